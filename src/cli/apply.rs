@@ -1,0 +1,196 @@
+//! `filterplane apply`
+
+use std::collections::HashMap;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use serde_json::{Value, json};
+
+use super::Status;
+use super::arguments::{FilterSource, named};
+use super::console::{Console, merged};
+use crate::engine::apply::{Algorithm, Border, Filtering, Options, Tone};
+use crate::engine::numeric::significant;
+use crate::engine::{Error, Result, ensure, failure};
+use crate::files::process::{Process, Processed};
+use crate::files::raster::{Encoding, Format, Kind};
+
+/// Filter images, grids and seismic sections
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  filterplane apply lowpass photo.png -o smooth.png
+  filterplane apply highpass scan.tif -o detail.tif --type f32
+  filterplane apply notch.json frames/*.tif -o cleaned/
+  filterplane apply lowpass.json huge.npy -o out.npy --memory 256")]
+pub struct Arguments {
+    #[command(flatten)]
+    source: FilterSource,
+    /// The rasters to filter
+    #[arg(required = true, value_name = "INPUT")]
+    inputs: Vec<PathBuf>,
+    /// The file to write, whose suffix names its format; for several inputs, a folder
+    #[arg(short, long)]
+    output: PathBuf,
+    /// How the input goes on beyond its edges
+    #[arg(long, value_name = "RULE", value_parser = named::<Border>(), default_value = "reflect")]
+    border: Border,
+    /// Force an algorithm
+    #[arg(long, value_name = "NAME", value_parser = named::<Algorithm>(), default_value = "auto")]
+    algorithm: Algorithm,
+    /// Threads to use [default: all cores]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    threads: Option<u16>,
+    /// Stay under this much memory, by streaming .npy and TIFF files in strips
+    #[arg(long, value_name = "MIB", value_parser = clap::value_parser!(u32).range(1..))]
+    memory: Option<u32>,
+    /// Work in f64 whatever the input is
+    #[arg(long)]
+    double: bool,
+    /// Decode sRGB values to light before filtering, and encode them after
+    #[arg(long, conflicts_with = "homomorphic")]
+    linear_light: bool,
+    /// Filter the logarithm of the samples
+    #[arg(long)]
+    homomorphic: bool,
+    /// The output's sample type: u8, u16, u32, i8, i16, i32, f32 or f64 [default: the input's]
+    #[arg(long = "type", value_name = "TYPE", help_heading = "Output")]
+    kind: Option<Kind>,
+    /// Add this to every sample, such as 128 to keep a high-pass within 8 bits
+    #[arg(long, default_value_t = 0.0, allow_negative_numbers = true, help_heading = "Output")]
+    offset: f64,
+    /// Stretch the result over the output's range
+    #[arg(long, conflicts_with = "offset", help_heading = "Output")]
+    rescale: bool,
+    /// The suffix of the files written into a folder [default: each input's own]
+    #[arg(long, help_heading = "Output")]
+    suffix: Option<String>,
+}
+
+impl Arguments {
+    fn options(&self) -> Result<Options> {
+        let tone = if self.homomorphic {
+            Tone::Logarithm
+        } else if self.linear_light {
+            Tone::LinearLight
+        } else {
+            Tone::Stored
+        };
+        Ok(Options { border: self.border, algorithm: self.algorithm, double: self.double, tone })
+    }
+
+    fn is_batch(&self) -> bool {
+        self.inputs.len() > 1
+            || self.output.is_dir()
+            || self.output.to_string_lossy().ends_with(std::path::is_separator)
+    }
+
+    /// Where each input goes in the output folder. No result may land on another, or on an input.
+    fn batch_outputs(&self) -> Result<Vec<PathBuf>> {
+        let folder = &self.output;
+        ensure!(
+            folder.is_dir() || (!folder.exists() && Format::of(folder).is_err()),
+            "{}: with several inputs, -o must name a folder",
+            folder.display()
+        );
+        std::fs::create_dir_all(folder).map_err(|error| Error::from(error).within(folder.display()))?;
+        let originals: Vec<PathBuf> = self.inputs.iter().filter_map(|input| input.canonicalize().ok()).collect();
+        let mut taken = HashMap::new();
+        let place = |input: &PathBuf| {
+            let mut output = folder.join(input.file_name().unwrap_or_default());
+            self.suffix.as_ref().inspect(|suffix| {
+                _ = output.set_extension(suffix.trim_start_matches('.').replace(std::path::is_separator, ""))
+            });
+            let overwrites = output.canonicalize().is_ok_and(|output| originals.contains(&output));
+            ensure!(!overwrites, "{} is an input and would be overwritten; choose another folder", output.display());
+            match taken.insert(output.clone(), input.clone()) {
+                Some(other) => Err(failure!(
+                    "{} and {} would both become {}; run them apart",
+                    other.display(),
+                    input.display(),
+                    output.display()
+                )),
+                None => Ok(output),
+            }
+        };
+        self.inputs.iter().map(place).collect()
+    }
+}
+
+/// Filters one file, warns of what was lost, and gives the result as fields and in words.
+fn one_file(process: &mut Process, input: &Path, output: &Path, console: &Console) -> Result<(Value, String)> {
+    let Processed { size, pages, streamed, seconds, written } = process.run(input, output)?;
+    written.warnings.iter().for_each(|warning| console.warn(&format!("{}: {warning}", output.display())));
+    if written.clipped > 0 {
+        console.warn(&format!(
+            "{}: {} samples were clipped; keep them with --type f32 in a TIFF or .npy file, --offset or --rescale",
+            output.display(),
+            written.clipped
+        ));
+    }
+    let ran = &process.filtering.last;
+    let precision = if ran.double { "f64" } else { "f32" };
+    let fields = json!({
+        "input": input.to_string_lossy(), "output": output.to_string_lossy(), "size": size, "pages": pages, "algorithm": ran.algorithm,
+        "precision": precision, "streamed": streamed, "seconds": seconds, "clipped": written.clipped,
+    });
+    let how = format!("{} in {precision}{}", ran.algorithm, if streamed { ", streamed" } else { "" });
+    let words = format!(
+        "wrote {}: {}×{}, {how}, {} s to filter",
+        output.display(),
+        size[0],
+        size[1],
+        significant(seconds.filter, 2)
+    );
+    Ok((fields, words))
+}
+
+fn batch(process: &mut Process, arguments: &Arguments, console: &Console) -> Result<Status> {
+    let (mut files, mut lines, mut failed) = (Vec::new(), Vec::new(), 0);
+    for (index, (input, output)) in arguments.inputs.iter().zip(arguments.batch_outputs()?).enumerate() {
+        console.bar.set_position(Console::STEPS * index as u64 / arguments.inputs.len() as u64);
+        console.bar.set_message(format!("{} of {}: {}", index + 1, arguments.inputs.len(), input.display()));
+        match one_file(process, input, &output, console) {
+            Ok((fields, words)) => {
+                files.push(fields);
+                lines.push(words);
+            }
+            Err(Error::Cancelled) => return Err(Error::Cancelled),
+            Err(error) => {
+                console.error(&error.to_string());
+                files.push(json!({"input": input.to_string_lossy(), "error": error.to_string()}));
+                failed += 1;
+            }
+        }
+    }
+    let total = |pointer: &str| files.iter().filter_map(|file| file.pointer(pointer)?.as_f64()).sum::<f64>();
+    let seconds =
+        json!({"read": total("/seconds/read"), "filter": total("/seconds/filter"), "write": total("/seconds/write")});
+    let totals = json!({"algorithm": process.filtering.last.algorithm, "seconds": seconds, "clipped": total("/clipped") as u64, "failed": failed});
+    lines.push(format!("{} of {} files filtered", files.len() - failed, files.len()));
+    console.result(&merged(totals, json!({"files": files})), &lines.join("\n"))?;
+    Ok(if failed > 0 { Status::Failed } else { Status::Done })
+}
+
+pub fn run(arguments: &Arguments, console: &Console) -> Result<Status> {
+    ensure!(arguments.offset.is_finite(), "--offset must be a number");
+    let threads = rayon::ThreadPoolBuilder::new().num_threads(arguments.threads.unwrap_or(0).into()).build_global();
+    threads.map_err(|error| failure!("the threads cannot be started ({error}); ask for fewer"))?;
+    if !arguments.is_batch() {
+        Format::of(&arguments.output)?;
+    }
+    let (file, met) = arguments.source.load(console)?;
+    let filtering = Filtering::new(Arc::new(file.system), arguments.options()?, &console.control);
+    let mut process = Process {
+        filtering: &mut filtering.map_err(|error| error.within(arguments.source.filter.display()))?,
+        encoding: &Encoding { kind: arguments.kind, offset: arguments.offset, rescale: arguments.rescale },
+        memory: arguments.memory.map(|mebibytes| u64::from(mebibytes) << 20),
+        control: &if arguments.inputs.len() > 1 { console.control.silent() } else { console.control.clone() },
+    };
+    if !arguments.is_batch() {
+        let (fields, words) = one_file(&mut process, &arguments.inputs[0], &arguments.output, console)?;
+        console.result(&fields, &words)?;
+    } else if let Status::Failed = batch(&mut process, arguments, console)? {
+        return Ok(Status::Failed);
+    }
+    Ok(Status::of(met))
+}

@@ -1,0 +1,71 @@
+//! Arguments that several commands share.
+
+use std::path::{Path, PathBuf};
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+
+use super::console::Console;
+use crate::engine::design::{self, Design, Session};
+use crate::engine::filter::{Kernel, System};
+use crate::engine::names::Named;
+use crate::engine::{Result, ensure};
+use crate::files::document::{Document, FilterFile};
+
+/// Parses a variant's name, and lists the names in the help.
+pub fn named<T: Named>() -> impl TypedValueParser<Value = T> {
+    let variant = |name: String| T::ALL.iter().copied().find(|variant| variant.name() == name).unwrap_or(T::ALL[0]);
+    PossibleValuesParser::new(T::ALL.iter().map(|variant| variant.name())).map(variant)
+}
+
+/// Parses `N` whole numbers with commas between them.
+pub fn numbers<T: std::str::FromStr, const N: usize>(text: &str) -> Result<[T; N], String> {
+    let numbers: Option<Vec<T>> = text.split(',').map(|number| number.trim().parse().ok()).collect();
+    numbers
+        .and_then(|numbers| numbers.try_into().ok())
+        .ok_or_else(|| format!("give {N} whole numbers with commas between them"))
+}
+
+pub fn read_design(name: &Path) -> Result<Design> {
+    Document::find(name)?.into_design().map_err(|error| error.within(name.display()))
+}
+
+#[derive(clap::Args)]
+pub struct FilterSource {
+    /// A filter file, a bare matrix (file or text), or a design or preset to design first
+    #[arg(value_name = "FILTER")]
+    pub filter: PathBuf,
+    /// A bare matrix's origin, counted from 0 [default: height/2,width/2]
+    #[arg(long, value_name = "ROW,COLUMN", value_parser = numbers::<isize, 2>, allow_hyphen_values = true)]
+    origin: Option<[isize; 2]>,
+}
+
+impl FilterSource {
+    /// The filter, and whether it met its specification if it had to be designed.
+    pub fn load(&self, console: &Console) -> Result<(FilterFile, bool)> {
+        let typed =
+            self.filter.to_str().filter(|text| text.contains('[') && text.contains(']') && !self.filter.exists());
+        let document = typed.map_or_else(|| Document::find(&self.filter), Document::parse)?;
+        ensure!(
+            self.origin.is_none() || matches!(document, Document::Matrix(_)),
+            "--origin is for a bare matrix; this filter has its own"
+        );
+        match document {
+            Document::Filter(file) => Ok((file, true)),
+            Document::Matrix(taps) => {
+                let system = System::fir(Kernel { origin: self.origin.unwrap_or(taps.origin), ..taps });
+                system.check().map(|()| (FilterFile { system, design: None }, true))
+            }
+            Document::Design(design) => {
+                let outcome = design::run(&design, Session::default(), &console.control)
+                    .map_err(|e| e.within(self.filter.display()))?;
+                if let Some(complaint) = outcome.report.complaint() {
+                    console.warn(&format!("the design is not met: {complaint}"));
+                }
+                Ok((
+                    FilterFile { system: outcome.proposal.system, design: Some(outcome.design) },
+                    outcome.report.is_good(),
+                ))
+            }
+        }
+    }
+}

@@ -1,0 +1,87 @@
+//! Results go to standard output; progress, warnings and errors go to standard error.
+
+use std::io::{ErrorKind, Write};
+use std::time::Duration;
+
+use indicatif::{ProgressBar, ProgressStyle};
+use serde_json::{Value, json};
+
+use crate::engine::{Control, Result};
+use crate::files::json;
+
+pub struct Console {
+    json: bool,
+    /// Drawn only on a terminal.
+    pub bar: ProgressBar,
+    pub control: Control,
+}
+
+impl Console {
+    pub const STEPS: u64 = 1000;
+
+    pub fn new(json: bool) -> Self {
+        let style = ProgressStyle::with_template("{bar:24} {prefix}{wide_msg}").expect("the template is valid");
+        let bar = ProgressBar::new(Self::STEPS).with_style(style);
+        let shown = bar.clone();
+        let control = Control::default().reporting_to(move |progress| {
+            shown.set_position((progress.fraction.unwrap_or(0.0) * Self::STEPS as f32) as u64);
+            shown.set_message(progress.stage);
+        });
+        Self { json, bar, control }
+    }
+
+    /// An interrupt stops the work at its next check, so that drafts are removed. Work that is blocked, as on a
+    /// pipe, gets a moment and is then ended.
+    pub fn cancel_on_interrupt(&self) {
+        let control = self.control.clone();
+        // Without a handler the default still ends the process, and files are only ever replaced whole.
+        let _ = ctrlc::set_handler(move || {
+            control.cancel();
+            std::thread::sleep(Duration::from_secs(2));
+            std::process::exit(1);
+        });
+    }
+
+    pub fn print(&self, text: &str) -> Result<()> {
+        self.bar.finish_and_clear();
+        match std::io::stdout().write_all(text.as_bytes()) {
+            Err(error) if error.kind() != ErrorKind::BrokenPipe => Err(error.into()),
+            _ => Ok(()),
+        }
+    }
+
+    /// Prints a command's result, in the form that was asked for.
+    pub fn result(&self, fields: &Value, words: &str) -> Result<()> {
+        self.print(&if self.json { json::pretty(fields) } else { format!("{}\n", words.trim_end()) })
+    }
+
+    fn remark(&self, kind: &str, message: &str) {
+        // There is nowhere left to report a failure to write to standard error.
+        let _ = self.bar.suspend(|| writeln!(std::io::stderr(), "{kind}: {message}"));
+    }
+
+    pub fn warn(&self, message: &str) {
+        self.remark("warning", message);
+    }
+
+    pub fn error(&self, message: &str) {
+        self.remark("error", message);
+    }
+
+    /// The error that ends a command.
+    pub fn fail(&self, message: &str) {
+        self.bar.finish_and_clear();
+        self.error(message);
+        if self.json {
+            let _ = self.print(&json::pretty(&json!({"error": message})));
+        }
+    }
+}
+
+/// The fields of both objects.
+pub fn merged(mut fields: Value, more: Value) -> Value {
+    if let (Some(fields), Value::Object(more)) = (fields.as_object_mut(), more) {
+        fields.extend(more.into_iter().filter(|(_, value)| !value.is_null()));
+    }
+    fields
+}

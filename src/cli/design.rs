@@ -1,0 +1,111 @@
+//! `filterplane design`
+
+use std::path::PathBuf;
+
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
+use serde_json::{Value, json};
+
+use super::arguments::read_design;
+use super::console::{Console, merged};
+use super::{Status, check};
+use crate::engine::design::{self, Family, Method, MethodChoice, Outcome, Session, Size};
+use crate::engine::numeric::significant;
+use crate::engine::{Result, ensure};
+use crate::files::document::FilterFile;
+use crate::files::{atomic, json};
+
+/// Design a filter and write it as JSON
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  filterplane design lowpass -o lowpass.json
+  filterplane design bands.json -o small.json --method magnitude
+  filterplane design diamond -o hann.json --method window --size 41 --option window=hann")]
+pub struct Arguments {
+    /// A design file, or a preset's name
+    design: PathBuf,
+    /// Where to write the filter. Without it, the filter is only reported
+    #[arg(short, long, value_name = "FILTER.json")]
+    output: Option<PathBuf>,
+    /// Another method than the design's, with its default options and size
+    #[arg(long, value_name = "NAME", value_parser = methods())]
+    method: Option<Method>,
+    /// The size of the kernel, or of the numerator
+    #[arg(long, value_name = "N|WxH|auto")]
+    size: Option<Size>,
+    /// The size of the denominator
+    #[arg(long, value_name = "N|WxH|auto")]
+    denominator_size: Option<Size>,
+    /// Set one of the method's options, as in a design file
+    #[arg(long, value_name = "NAME=VALUE", value_parser = option)]
+    option: Vec<(String, Value)>,
+}
+
+fn methods() -> impl TypedValueParser<Value = Method> {
+    let names = Method::all().into_iter().map(|method| PossibleValue::new(method.name()).help(method.when()));
+    PossibleValuesParser::new(names).try_map(|name| Method::named(&name))
+}
+
+fn option(text: &str) -> Result<(String, Value), &'static str> {
+    let (name, value) = text.split_once('=').ok_or("write NAME=VALUE, such as exact_dc=true")?;
+    Ok((name.into(), serde_json::from_str(value).unwrap_or_else(|_| value.into())))
+}
+
+impl Arguments {
+    fn method(&self, mut choice: MethodChoice) -> Result<MethodChoice> {
+        if let Some(method) = &self.method {
+            choice.switch_to(method.clone());
+        }
+        if !self.option.is_empty() {
+            let mut fields = json!(choice);
+            self.option.iter().for_each(|(name, value)| fields[name] = value.clone());
+            choice = json::from_value(fields).map_err(|error| error.within("--option"))?;
+        }
+        let name = choice.options.name();
+        ensure!(
+            self.denominator_size.is_none() || choice.options.family() != Family::Fir,
+            "{name} makes no denominator; drop --denominator-size"
+        );
+        Ok(MethodChoice {
+            size: self.size.unwrap_or(choice.size),
+            denominator_size: self.denominator_size.unwrap_or(choice.denominator_size),
+            ..choice
+        })
+    }
+}
+
+pub fn fields(outcome: &Outcome) -> Value {
+    let Outcome { proposal, design, report, seconds } = outcome;
+    let own = json!({
+        "method": design.method.options.name(),
+        "size": proposal.size,
+        "denominator_size": proposal.denominator_size,
+        "lower_bound": proposal.lower_bound,
+        "seconds": seconds,
+        "notes": proposal.notes,
+    });
+    merged(json!(report), own)
+}
+
+pub fn run(arguments: &Arguments, console: &Console) -> Result<Status> {
+    let mut design = read_design(&arguments.design)?;
+    design.method = arguments.method(design.method)?;
+    // Fails now, not after the design, if the file cannot be written.
+    arguments.output.iter().try_for_each(|output| atomic::Draft::new(output).map(drop))?;
+    let outcome = design::run(&design, Session::default(), &console.control)
+        .map_err(|error| error.within(arguments.design.display()))?;
+    let mut words = format!(
+        "{}, {}, in {} s\n",
+        design.method.options.name(),
+        outcome.proposal.sizes(),
+        significant(outcome.seconds, 2)
+    );
+    words += &check::words(&outcome.report, Some(&design), outcome.proposal.lower_bound);
+    outcome.proposal.notes.iter().for_each(|note| words += &format!("note: {note}\n"));
+    outcome.advice().inspect(|advice| words += &format!("to mend it: {advice}\n"));
+    if let Some(output) = &arguments.output {
+        let file = FilterFile { system: outcome.proposal.system.clone(), design: Some(outcome.design.clone()) };
+        atomic::write_bytes(output, file.to_json(Some(&outcome.report)).as_bytes())?;
+        words += &format!("wrote {}", output.display());
+    }
+    console.result(&fields(&outcome), &words).map(|()| Status::of(outcome.report.is_good()))
+}

@@ -1,0 +1,109 @@
+//! The command line: one file for each command.
+
+mod apply;
+mod arguments;
+mod check;
+mod console;
+mod design;
+mod presets;
+mod workbench;
+
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use clap::{CommandFactory, Parser, Subcommand};
+
+use crate::engine::{Error, Result};
+use console::Console;
+
+const EXAMPLES: &str = "\
+Examples:
+  filterplane photo.png                          open the workbench on an image
+  filterplane design lowpass -o lowpass.json     design a preset
+  filterplane apply lowpass.json in.tif -o out.tif
+  filterplane check lowpass.json --bits 10       test it with 10-bit coefficients
+  filterplane export lowpass.json -o lowpass.h --bits 12
+  filterplane compare fan                        find the cheapest method
+
+Exit status: 0 done; 1 failed; 2 wrong usage; 3 done, but the specification is not met or the filter is not stable.";
+
+/// Design two-dimensional digital filters, and run them. With no command, open the workbench.
+#[derive(Parser)]
+#[command(name = "filterplane", version, after_help = EXAMPLES)]
+struct Cli {
+    #[command(subcommand)]
+    command: Option<Command>,
+    /// Designs, filters, presets or images to open in the workbench
+    #[arg(value_name = "FILE")]
+    files: Vec<PathBuf>,
+    /// Print the result as one JSON object
+    #[arg(long, global = true)]
+    json: bool,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Presets(presets::Arguments),
+    Design(design::Arguments),
+    Check(check::Arguments),
+    Apply(apply::Arguments),
+    /// Print a completion script for a shell
+    #[command(
+        after_help = "Example:\n  filterplane completions bash > ~/.local/share/bash-completion/completions/filterplane"
+    )]
+    Completions {
+        shell: clap_complete::Shell,
+    },
+}
+
+/// How a command that ran to its end came out.
+#[derive(Clone, Copy)]
+enum Status {
+    Done = 0,
+    Failed = 1,
+    NotMet = 3,
+}
+
+impl Status {
+    fn of(good: bool) -> Self {
+        if good { Self::Done } else { Self::NotMet }
+    }
+}
+
+fn run(command: Command, console: &Console) -> Result<Status> {
+    match command {
+        Command::Presets(arguments) => presets::run(&arguments, console),
+        Command::Design(arguments) => design::run(&arguments, console),
+        Command::Check(arguments) => check::run(&arguments, console),
+        Command::Apply(arguments) => apply::run(&arguments, console),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Cli::command(), "filterplane", &mut script);
+            console.print(&String::from_utf8_lossy(&script)).map(|()| Status::Done)
+        }
+    }
+}
+
+/// Runs the program on the process's own arguments.
+pub fn main() -> ExitCode {
+    let Cli { command, files, json } = Cli::parse();
+    let console = Console::new(json);
+    let result = match command {
+        Some(command) => {
+            console.cancel_on_interrupt();
+            run(command, &console)
+        }
+        None => workbench::run(files, &Cli::command()),
+    };
+    ExitCode::from(match result {
+        Ok(status) => status as u8,
+        Err(error) => {
+            console.fail(&if error == Error::Cancelled {
+                "interrupted; nothing was overwritten".into()
+            } else {
+                error.to_string()
+            });
+            Status::Failed as u8
+        }
+    })
+}

@@ -1,0 +1,41 @@
+//! The bare command, which opens the window.
+
+use std::path::PathBuf;
+
+use clap::error::ErrorKind;
+
+use super::Status;
+use crate::engine::design::presets::Preset;
+use crate::engine::{Result, failure};
+
+const WITHOUT_WINDOW: &str =
+    "the commands `presets`, `design`, `check` and `apply` work without one; see `filterplane --help`";
+
+pub fn run(files: Vec<PathBuf>, command: &clap::Command) -> Result<Status> {
+    // A bare word that names nothing is a misspelt command, not a file.
+    let is_word = |file: &&PathBuf| !file.exists() && file.components().count() == 1 && file.extension().is_none();
+    if let Some(word) =
+        files.first().filter(is_word).and_then(|file| file.to_str()).filter(|word| Preset::named(word).is_none())
+    {
+        let names: Vec<&str> = command.get_subcommands().map(clap::Command::get_name).collect();
+        let message = format!("`{word}` is no file, preset or command; the commands are {}", names.join(", "));
+        command.clone().error(ErrorKind::InvalidSubcommand, message).exit();
+    }
+    open(files).map(|()| Status::Done)
+}
+
+#[cfg(feature = "gui")]
+fn open(files: Vec<PathBuf>) -> Result<()> {
+    let named = |variable: &&str| std::env::var_os(variable).is_some_and(|value| !value.is_empty());
+    if cfg!(all(unix, not(target_os = "macos"))) && !["DISPLAY", "WAYLAND_DISPLAY", "WAYLAND_SOCKET"].iter().any(named)
+    {
+        return Err(failure!("there is no display to open the workbench on; {WITHOUT_WINDOW}"));
+    }
+    crate::app::run(files)
+        .map_err(|cause| failure!("the workbench cannot open a window on this display ({cause}); {WITHOUT_WINDOW}"))
+}
+
+#[cfg(not(feature = "gui"))]
+fn open(_: Vec<PathBuf>) -> Result<()> {
+    Err(failure!("this build has no window; {WITHOUT_WINDOW}"))
+}

@@ -1,0 +1,123 @@
+//! How far a filter is from a specification, on the continuous bands.
+
+use ndarray::Array2;
+use serde::Serialize;
+
+use super::survey::{Area, Domain, Peak, Surface, Survey};
+use crate::engine::filter::System;
+use crate::engine::numeric::{Point, magnitude};
+use crate::engine::spec::Spec;
+
+/// A filter's |H|. Where a denominator vanishes it is a large finite number, so that it still sorts and prints.
+pub struct Magnitude<'a>(pub &'a System);
+
+const UNBOUNDED: f64 = 1e150;
+
+impl Surface for Magnitude<'_> {
+    fn on_grid(&self, xs: &[f64], ys: &[f64]) -> Array2<f64> {
+        self.0.response_on_grid(xs, ys).mapv(|h| magnitude(h).min(UNBOUNDED))
+    }
+
+    fn at(&self, points: &[Point]) -> Vec<f64> {
+        self.0.response_at(points).into_iter().map(|h| magnitude(h).min(UNBOUNDED)).collect()
+    }
+}
+
+#[derive(Clone, Debug, Serialize)]
+pub struct BandError {
+    /// The largest | |H| − gain | in the band.
+    pub error: f64,
+    /// The error over the tolerance.
+    pub ratio: f64,
+    pub at: Point,
+}
+
+#[derive(Clone, Debug, Serialize)]
+pub struct Compliance {
+    pub worst_ratio: f64,
+    pub bands: Vec<BandError>,
+}
+
+impl Compliance {
+    pub fn worst_band(&self) -> usize {
+        self.bands.iter().position(|band| band.ratio == self.worst_ratio).unwrap_or(0)
+    }
+}
+
+/// A filter's magnitude, surveyed once for any number of questions.
+pub struct Measurement<'a> {
+    magnitude: &'a Magnitude<'a>,
+    survey: Survey<'a, Magnitude<'a>>,
+    /// Where a denominator is least. A spike there may be narrower than the grid.
+    resonances: Vec<Point>,
+}
+
+impl<'a> Measurement<'a> {
+    pub fn new(magnitude: &'a Magnitude<'a>, spec: Option<&Spec>) -> Self {
+        let system = magnitude.0;
+        let domain = if system.is_real() { Domain::Half } else { Domain::Whole };
+        let rational = system.denominators().next().is_some();
+        // 24 samples to the shortest ripple, but for the largest kernels.
+        let density = (6 * system.span()).clamp(if rational { 256 } else { 96 }, 768.max(2 * system.span()));
+        let mut survey = Survey::new(magnitude, domain, density).with_patches(spec.map_or(&[], |spec| &spec.regions));
+        survey.edge_spacing /= if rational { 6.0 } else { 2.0 };
+        let dips = |denominator| deepest_dips(&System::fir(Clone::clone(denominator)), 6);
+        Self { magnitude, survey, resonances: system.denominators().flat_map(dips).map(|dip| dip.at).collect() }
+    }
+
+    fn highest(&self, area: &Area, score: impl Fn(Point, f64) -> f64, mirrored: bool) -> Peak {
+        let mut peaks = self.survey.peaks(area, &score, f64::NEG_INFINITY);
+        peaks.truncate(12);
+        let mut seeds: Vec<Point> = self.resonances.iter().copied().chain([Point::ZERO]).collect();
+        if mirrored {
+            // The edges stand for their mirror images only where the magnitude is symmetric.
+            seeds.extend(area.edges.iter().flat_map(|edge| edge.points(self.survey.edge_spacing)).map(|f| -f));
+        }
+        seeds.retain(|f| (area.contains)(*f));
+        let mut seeds: Vec<Peak> = seeds
+            .iter()
+            .zip(self.magnitude.at(&seeds))
+            .map(|(&at, value)| Peak { at, value: score(at, value) })
+            .collect();
+        seeds.sort_by(|a, b| b.value.total_cmp(&a.value));
+        let steps = if self.resonances.is_empty() { 4 } else { 14 };
+        let tops =
+            peaks.into_iter().chain(seeds.into_iter().take(8)).map(|peak| self.survey.climb(peak, area, &score, steps));
+        tops.max_by(|a, b| a.value.total_cmp(&b.value)).unwrap_or(Peak { at: Point::ZERO, value: 0.0 })
+    }
+
+    pub fn peak_gain(&self) -> f64 {
+        self.highest(&Area::open(|_| true), |_, gain| gain, false).value
+    }
+
+    pub fn against(&self, spec: &Spec) -> Compliance {
+        let complex = !self.magnitude.0.is_real();
+        let errors = spec.each().map(|(band, region)| {
+            let Peak { at, value } = self.highest(&Area::of(region), |f, gain| (gain - band.gain_at(f)).abs(), complex);
+            BandError { error: value, ratio: value / band.tolerance, at }
+        });
+        let bands: Vec<BandError> = errors.collect();
+        Compliance { worst_ratio: bands.iter().fold(0.0, |worst, band| band.ratio.max(worst)), bands }
+    }
+}
+
+pub fn measure(system: &System, spec: &Spec) -> Compliance {
+    Measurement::new(&Magnitude(system), Some(spec)).against(spec)
+}
+
+/// The `count` lowest local minima of a filter's magnitude, lowest first.
+pub fn deepest_dips(system: &System, count: usize) -> Vec<Peak> {
+    let magnitude = Magnitude(system);
+    let domain = if system.is_real() { Domain::Half } else { Domain::Whole };
+    let survey = Survey::new(&magnitude, domain, (6 * system.span()).clamp(24, 256));
+    // The square is smooth at a zero, where the magnitude has a cusp.
+    let (anywhere, score) = (Area::open(|_| true), |_, gain: f64| -gain * gain);
+    let mut starts = survey.peaks(&anywhere, &score, f64::NEG_INFINITY);
+    starts.truncate(count);
+    starts.push(Peak { at: Point::ZERO, value: f64::NEG_INFINITY });
+    let bottoms = starts.into_iter().map(|start| survey.climb(start, &anywhere, &score, 24));
+    let mut dips: Vec<Peak> = bottoms.map(|dip| Peak { at: dip.at.wrapped(), value: (-dip.value).sqrt() }).collect();
+    dips.sort_by(|a, b| a.value.total_cmp(&b.value));
+    dips.truncate(count);
+    dips
+}

@@ -1,0 +1,7 @@
+//! Measurements of finished filters. It knows nothing of how they were designed.
+
+pub mod compliance;
+pub mod report;
+pub mod roundoff;
+pub mod stability;
+pub mod survey;

@@ -1,0 +1,151 @@
+//! Round-off noise in fixed-point arithmetic (Costa and Venetsanopoulos, 1979).
+//!
+//! Each section sums its products exactly and rounds once for each value that it stores. A rounding to steps of q
+//! adds white noise of variance q² / 12, which reaches the output through that section's feedback and everything
+//! after it. Parseval's theorem turns each path into an integral over the plane.
+
+use ndarray::Array2;
+use serde::Serialize;
+
+use super::stability::{self, Verdict};
+use crate::engine::Control;
+use crate::engine::filter::structure::{Link, chains};
+use crate::engine::filter::{Kernel, Section, System};
+use crate::engine::numeric::{Complex, linspace};
+
+/// How a link is computed.
+pub enum Realised {
+    Direct(Section),
+    /// A complex section and its conjugate, by complex cascade programming: three real values are stored.
+    Pair(Section),
+}
+
+/// Complex cascade programming divides by the denominator's real part. Where that is unstable, the pair is
+/// multiplied out.
+pub fn realise(link: &Link) -> Realised {
+    let real_part =
+        || stability::recursive(&link.section.denominator.map(|value| value.re.into()), &Control::default());
+    if link.pair && real_part().is_ok_and(|stability| stability.verdict == Verdict::Stable) {
+        Realised::Pair(link.section.clone())
+    } else {
+        Realised::Direct(link.multiplied_out())
+    }
+}
+
+#[derive(Clone, Debug, Serialize)]
+pub struct SectionNoise {
+    /// Counted from 1. A conjugate pair goes by its first section.
+    pub section: usize,
+    /// Its share of the output's noise variance, in units of q² / 12.
+    pub gain: f64,
+}
+
+#[derive(Clone, Debug, Serialize)]
+pub struct Noise {
+    /// The output's noise variance, in units of q² / 12.
+    pub gain: f64,
+    pub sections: Vec<SectionNoise>,
+    /// The sections in the order that gives the least noise, and the gain then.
+    pub best_order: Vec<usize>,
+    pub best_gain: f64,
+}
+
+/// A link's |H|², and the power spectrum of its own noise at its output.
+struct Spectra {
+    power: Array2<f64>,
+    noise: Array2<f64>,
+}
+
+impl Spectra {
+    fn new(link: &Link, density: usize) -> Self {
+        let half = 0.5 / density as f64;
+        let (xs, ys) = (linspace(half - 1.0, 1.0 - half, 2 * density), linspace(half, 1.0 - half, density));
+        let power = |values: Array2<Complex>| values.mapv(|value| value.norm_sqr());
+        let noise = match realise(link) {
+            Realised::Direct(section) => 1.0 / power(section.denominator.response_on_grid(&xs, &ys)),
+            Realised::Pair(Section { numerator, denominator }) => {
+                let parts = |kernel: &Kernel| {
+                    [kernel.map(|v| v.re.into()), kernel.map(|v| v.im.into())]
+                        .map(|part| part.response_on_grid(&xs, &ys))
+                };
+                let ([nr, ni], [dr, di]) = (parts(&numerator), parts(&denominator));
+                // Noise in Re e and Im e goes round the complex loop, 1 / (Dr² + Di²), and then through the output's.
+                let looped = power(&nr * &dr - &ni * &di) + power(&nr * &di + &ni * &dr);
+                (looped / power(&dr * &dr + &di * &di) + 1.0) / power(dr)
+            }
+        };
+        Self { power: power(link.system().response_on_grid(&xs, &ys)), noise }
+    }
+}
+
+/// Each link's noise gain, with the links in `order`.
+fn gains(spectra: &[Spectra], order: &[usize]) -> Vec<f64> {
+    let mut after = Array2::<f64>::ones(spectra[0].power.dim());
+    let mut gains = vec![0.0; order.len()];
+    for (gain, &link) in gains.iter_mut().zip(order).rev() {
+        *gain = spectra[link].noise.iter().zip(&after).map(|(noise, after)| noise * after).sum::<f64>()
+            / after.len() as f64;
+        after *= &spectra[link].power;
+    }
+    gains
+}
+
+/// Moves one link at a time to wherever it lowers the noise, until none does.
+fn quietest_order(spectra: &[Spectra]) -> Vec<usize> {
+    let total = |order: &[usize]| gains(spectra, order).iter().sum::<f64>();
+    let mut best: Vec<usize> = (0..spectra.len()).collect();
+    let mut least = total(&best);
+    // A long cascade only swaps neighbours.
+    let reach = if spectra.len() <= 12 { spectra.len() } else { 1 };
+    for _ in 0..8 {
+        let before = least;
+        let moves = (0..spectra.len()).flat_map(|from| (0..spectra.len()).map(move |to| (from, to)));
+        for (from, to) in moves.filter(|(from, to)| (1..=reach).contains(&from.abs_diff(*to))) {
+            let mut order = best.clone();
+            let link = order.remove(from);
+            order.insert(to, link);
+            let noise = total(&order);
+            if noise < least * (1.0 - 1e-9) {
+                (best, least) = (order, noise);
+            }
+        }
+        if least == before {
+            break;
+        }
+    }
+    best
+}
+
+/// The noise of a stable filter whose largest root has `radius`. `None` for a filter that is not run by recursion.
+pub fn predict(system: &System, radius: f64) -> Option<Noise> {
+    let mut noise = Noise { gain: 0.0, sections: Vec::new(), best_order: Vec::new(), best_gain: 0.0 };
+    for chain in chains(system)? {
+        // The grid must outlast the impulse response.
+        let most = (4e6 / chain.len() as f64).sqrt().min(768.0);
+        let density = (2.0 / (1.0 - radius)).max(system.span() as f64).clamp(48.0, most) as usize;
+        let spectra: Vec<Spectra> = chain.iter().map(|link| Spectra::new(link, density)).collect();
+        let written = gains(&spectra, &(0..chain.len()).collect::<Vec<_>>());
+        noise.gain += written.iter().sum::<f64>();
+        noise
+            .sections
+            .extend(chain.iter().zip(written).map(|(link, gain)| SectionNoise { section: link.leaf + 1, gain }));
+        let order = quietest_order(&spectra);
+        noise.best_gain += gains(&spectra, &order).iter().sum::<f64>();
+        noise.best_order.extend(order.iter().map(|&link| chain[link].leaf + 1));
+    }
+    Some(noise)
+}
+
+/// A plain cascade with its sections in the order of the least noise. Any other filter comes back as it is.
+pub fn reordered(system: &System, noise: &Noise) -> System {
+    let leaves = system.leaves();
+    let Some([chain]) = chains(system).and_then(|chains| <[_; 1]>::try_from(chains).ok()) else {
+        return system.clone();
+    };
+    let parts = noise.best_order.iter().flat_map(|section| {
+        let leaf = leaves[section - 1];
+        let paired = chain.iter().any(|link| link.leaf + 1 == *section && link.pair);
+        [Some(leaf.clone()), paired.then(|| leaf.map_kernels(|kernel| kernel.map(|value| value.conj())))]
+    });
+    if leaves.len() > 1 { System::Cascade(parts.flatten().collect()) } else { system.clone() }
+}

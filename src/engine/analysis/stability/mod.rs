@@ -1,0 +1,146 @@
+//! Whether a bounded input gives a bounded output.
+//!
+//! A recursive denominator, with its mask mapped into the first quadrant, must meet the three conditions of
+//! DeCarlo and Strintzis: the roots of A(z₁, 1) and of A(1, z₂) lie inside the unit circle, and A has no zero on
+//! the unit surface. A noncausal one needs only the last. The numerator is not taken into account.
+
+pub mod root_map;
+mod unit_surface;
+
+use serde::Serialize;
+
+use super::compliance::deepest_dips;
+use crate::engine::filter::{Kernel, System};
+use crate::engine::numeric::{Point, largest, significant, smallest};
+use crate::engine::{Control, Result};
+use root_map::{Root, RootMaps};
+
+/// A root this near the unit circle is taken to lie on it. A double root is only known to about 1e-8.
+const ON_CIRCLE: f64 = 1e-7;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Verdict {
+    Stable,
+    Marginal,
+    Unstable,
+}
+
+impl Verdict {
+    pub fn word(self) -> &'static str {
+        match self {
+            Self::Stable => "stable",
+            Self::Marginal => "marginal",
+            Self::Unstable => "unstable",
+        }
+    }
+}
+
+#[derive(Clone, Debug, Serialize)]
+pub struct Fault {
+    /// The condition that fails, in words.
+    pub cause: String,
+    pub frequency: Point,
+}
+
+#[derive(Clone, Debug, Serialize)]
+pub struct Stability {
+    #[serde(rename = "stability")]
+    pub verdict: Verdict,
+    /// The largest root over the root maps of all recursive sections.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub root_radius: Option<f64>,
+    /// The least |A| over the greatest, for the noncausal section where that is least.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub denominator_margin: Option<f64>,
+    #[serde(rename = "instability", skip_serializing_if = "Option::is_none")]
+    pub fault: Option<Fault>,
+}
+
+impl Stability {
+    const UNCONDITIONAL: Self =
+        Self { verdict: Verdict::Stable, root_radius: None, denominator_margin: None, fault: None };
+
+    /// The verdict, with the figure behind it.
+    pub fn summary(&self) -> String {
+        let radius = self.root_radius.map(|radius| {
+            format!(" (root radius {})", significant(radius, if (radius - 1.0).abs() < 1e-3 { 7 } else { 4 }))
+        });
+        let margin = self.denominator_margin.map(|margin| format!(" (denominator margin {})", significant(margin, 3)));
+        format!("{}{}", self.verdict.word(), radius.or(margin).unwrap_or_default())
+    }
+
+    /// How far from unstable: 1 less the root radius, or the denominator's margin.
+    pub fn margin(&self) -> Option<f64> {
+        self.root_radius.map(|radius| 1.0 - radius).into_iter().chain(self.denominator_margin).reduce(f64::min)
+    }
+}
+
+pub fn test(system: &System, control: &Control) -> Result<Stability> {
+    let leaves = system.leaves();
+    let mut all = Stability::UNCONDITIONAL;
+    for (index, leaf) in leaves.iter().enumerate() {
+        let one = match leaf {
+            System::Recursive(section) => recursive(&section.denominator, control)?,
+            System::Noncausal(section) => noncausal(&section.denominator, control)?,
+            _ => continue,
+        };
+        all.root_radius = all.root_radius.into_iter().chain(one.root_radius).reduce(f64::max);
+        all.denominator_margin = all.denominator_margin.into_iter().chain(one.denominator_margin).reduce(f64::min);
+        if one.verdict > all.verdict {
+            let place = if leaves.len() > 1 { format!("in section {}, ", index + 1) } else { String::new() };
+            all.fault = one.fault.map(|fault| Fault { cause: place + &fault.cause, ..fault });
+            all.verdict = one.verdict;
+        }
+    }
+    Ok(all)
+}
+
+pub fn recursive(denominator: &Kernel, control: &Control) -> Result<Stability> {
+    let maps = RootMaps::new(denominator)?;
+    let zero = unit_surface::find_zero(&maps.straightened, control)?;
+    let worst = maps.outermost(zero);
+    let radius = worst.map_or(0.0, |root| root.radius());
+    let verdict =
+        |verdict, fault| Ok(Stability { verdict, root_radius: Some(radius), denominator_margin: None, fault });
+    let fault = |cause: String, frequency: Point| Some(Fault { cause, frequency });
+    let outside = |root: &Root| root.radius() > 1.0 + ON_CIRCLE;
+    for (map, condition) in [(0, "A(z1, 1)"), (1, "A(1, z2)")] {
+        if let Some(root) = maps.outermost_at(map, 0.0).filter(outside) {
+            let (radius, at) = (significant(root.radius(), 6), root.frequency);
+            let cause =
+                format!("{condition} has a root outside the unit circle, of radius {radius}, at frequency {at}");
+            return verdict(Verdict::Unstable, fault(cause, at));
+        }
+    }
+    match (zero.map(|f| maps.wedge.plane_from_straightened(f)), worst.filter(outside)) {
+        (None, None) => verdict(Verdict::Stable, None),
+        (Some(at), None) => {
+            let cause = format!("the denominator touches zero on the unit surface at frequency {at}");
+            verdict(Verdict::Marginal, fault(cause, at))
+        }
+        (at, Some(root)) => {
+            let (radius, at) = (significant(root.radius(), 6), at.unwrap_or(root.frequency));
+            let cause = format!(
+                "the denominator is zero on the unit surface at frequency {at}, and its roots reach radius {radius}"
+            );
+            verdict(Verdict::Unstable, fault(cause, at))
+        }
+    }
+}
+
+fn noncausal(denominator: &Kernel, control: &Control) -> Result<Stability> {
+    if let Some(frequency) = unit_surface::find_zero(denominator, control)? {
+        let fault = Some(Fault { cause: format!("the denominator is zero at frequency {frequency}"), frequency });
+        return Ok(Stability { verdict: Verdict::Unstable, root_radius: None, denominator_margin: Some(0.0), fault });
+    }
+    let [least, greatest] = magnitude_range(denominator);
+    Ok(Stability { denominator_margin: Some(least / greatest), ..Stability::UNCONDITIONAL })
+}
+
+/// The least and the greatest magnitude of a small kernel's response.
+pub fn magnitude_range(kernel: &Kernel) -> [f64; 2] {
+    let axis = crate::engine::numeric::linspace(-1.0, 1.0, 129);
+    let least = smallest(deepest_dips(&System::fir(kernel.clone()), 4).iter().map(|dip| dip.value));
+    [least, largest(kernel.response_on_grid(&axis, &axis).iter().map(|a| a.norm_sqr())).sqrt()]
+}

@@ -1,0 +1,92 @@
+//! Root maps: the roots in one variable while the other goes round the unit circle.
+
+use std::f64::consts::PI;
+
+use ndarray::Axis;
+
+use super::super::compliance::deepest_dips;
+use crate::engine::Result;
+use crate::engine::filter::{Kernel, System, Wedge};
+use crate::engine::numeric::search::golden_minimum;
+use crate::engine::numeric::{Complex, Point, linspace, magnitude, point, polynomial};
+
+#[derive(Clone, Copy, Debug)]
+pub struct Root {
+    /// 0 for a root in z₁, 1 for a root in z₂.
+    pub map: usize,
+    pub value: Complex,
+    /// The frequency of the other variable.
+    pub sweep: f64,
+    /// Where on the plane the root is nearest.
+    pub frequency: Point,
+}
+
+impl Root {
+    pub fn radius(&self) -> f64 {
+        magnitude(self.value)
+    }
+}
+
+pub struct RootMaps {
+    pub wedge: Wedge,
+    /// The denominator, with its mask in the first quadrant.
+    pub straightened: Kernel,
+}
+
+impl RootMaps {
+    pub fn new(denominator: &Kernel) -> Result<Self> {
+        let wedge = Wedge::of(denominator)?;
+        Ok(Self { wedge, straightened: wedge.straightened(denominator) })
+    }
+
+    /// The polynomial in the map's variable, with the other at exp(jπ sweep).
+    pub fn polynomial(&self, map: usize, sweep: f64) -> Vec<Complex> {
+        let turn = Complex::cis(-PI * sweep);
+        let lines = self.straightened.values.axis_iter(Axis(1 - map));
+        lines.map(|line| line.iter().rev().fold(Complex::ZERO, |sum, a| sum * turn + a)).collect()
+    }
+
+    pub fn roots_at(&self, map: usize, sweep: f64) -> impl Iterator<Item = Root> + '_ {
+        polynomial::roots(&self.polynomial(map, sweep)).into_iter().map(move |value| {
+            let own = value.arg() / PI;
+            let straightened = if map == 0 { point(own, sweep) } else { point(sweep, own) };
+            Root { map, value, sweep, frequency: self.wedge.plane_from_straightened(straightened) }
+        })
+    }
+
+    pub fn outermost_at(&self, map: usize, sweep: f64) -> Option<Root> {
+        self.roots_at(map, sweep).max_by(|a, b| a.radius().total_cmp(&b.radius()))
+    }
+
+    /// The largest root of both maps. Besides a sweep, it looks closely wherever the denominator is small,
+    /// and around `zero`, a zero of the straightened denominator if one is known.
+    pub fn outermost(&self, zero: Option<Point>) -> Option<Root> {
+        let dips = deepest_dips(&System::fir(self.straightened.clone()), 3);
+        let suspects: Vec<Point> = dips.iter().map(|dip| dip.at).chain(zero).collect();
+        let tops = [0, 1].into_iter().flat_map(|map| {
+            let radius = move |sweep: f64| self.outermost_at(map, sweep).map_or(0.0, |root| root.radius());
+            let from = if self.straightened.is_real() { 0.0 } else { -1.0 };
+            let steps = (4 * self.straightened.size()[1 - map]).clamp(48, 256);
+            let mut sweeps = linspace(from, 1.0, steps * (1.0 - from) as usize + 1);
+            for suspect in &suspects {
+                let middle = if map == 0 { suspect.y } else { suspect.x };
+                sweeps.extend(
+                    (3..10).flat_map(|n| [1.0, -1.0].map(|side| middle + side * 0.2f64.powi(n))).chain([middle]),
+                );
+            }
+            sweeps.sort_by(f64::total_cmp);
+            sweeps.dedup();
+            let radii: Vec<f64> = sweeps.iter().map(|sweep| radius(*sweep)).collect();
+            let around = |i: usize| [i.saturating_sub(1), (i + 1).min(radii.len() - 1)];
+            let mut summits: Vec<usize> =
+                (0..radii.len()).filter(|&i| around(i).iter().all(|&j| radii[i] >= radii[j])).collect();
+            summits.sort_by(|a, b| radii[*b].total_cmp(&radii[*a]));
+            let refined = summits.iter().take(4).flat_map(|&i| {
+                let [low, high] = around(i).map(|j| sweeps[j]);
+                [sweeps[i], golden_minimum(low, high, 16, |sweep| -radius(sweep)).0]
+            });
+            refined.filter_map(|sweep| self.outermost_at(map, sweep)).collect::<Vec<_>>()
+        });
+        tops.max_by(|a, b| a.radius().total_cmp(&b.radius()))
+    }
+}

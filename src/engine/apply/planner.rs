@@ -1,0 +1,277 @@
+//! Lists the algorithms that can run a filter, and picks the cheapest.
+
+use pulp::Arch;
+
+use super::border::{Border, Extension};
+use super::columns::Columns;
+use super::direct_form::DirectForm;
+use super::operator::{Margins, Operator};
+use super::recursion::{Passes, Recursion, error_gain, runs_upward};
+use super::simd::lane_count;
+use super::spectral::Blocks;
+use super::{chebyshev, decay};
+use crate::engine::filter::structure::{Link, chains};
+use crate::engine::filter::{Kernel, System};
+use crate::engine::names::{Named, named_variants};
+use crate::engine::numeric::{fft, largest, linspace, magnitude};
+use crate::engine::raster::Sample;
+use crate::engine::{Result, ensure, failure};
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Algorithm {
+    #[default]
+    Auto,
+    Direct,
+    Separable,
+    Fft,
+    Chebyshev,
+    Recursive,
+    DirectForm,
+}
+
+named_variants!(Algorithm {
+    Auto: "auto",
+    Direct: "direct",
+    Separable: "separable",
+    Fft: "fft",
+    Chebyshev: "chebyshev",
+    Recursive: "recursive",
+    DirectForm: "direct-form",
+});
+
+#[derive(Clone, Copy, Debug)]
+pub struct Request {
+    /// `[width, height]` of the raster.
+    pub size: [usize; 2],
+    pub extension: Extension,
+    pub algorithm: Algorithm,
+    /// The data is f64, or f64 was asked for.
+    pub double: bool,
+    /// The error allowed, as a share of what the documented accuracy allows.
+    pub tolerance: f64,
+    /// The most bytes that one thread's work on a tile may take. With a limit, the raster comes in strips.
+    pub scratch_bytes: usize,
+    pub arch: Arch,
+}
+
+impl Request {
+    pub fn new(size: [usize; 2], extension: Extension, double: bool) -> Self {
+        Self {
+            size,
+            extension,
+            algorithm: Algorithm::Auto,
+            double,
+            tolerance: 1.0,
+            scratch_bytes: usize::MAX,
+            arch: Arch::new(),
+        }
+    }
+}
+
+pub enum Recipe {
+    Columns(Columns),
+    Blocks(Blocks),
+    Passes(Vec<Passes>),
+    Chains(Vec<Vec<Link>>),
+}
+
+pub struct Candidate {
+    pub algorithm: Algorithm,
+    pub recipe: Recipe,
+    /// `None` where every output needs the whole raster.
+    pub margins: Option<Margins>,
+    pub tile: [usize; 2],
+    pub double: bool,
+    /// Cycles for a pixel in f32.
+    cycles: f64,
+}
+
+impl Candidate {
+    pub fn operator<W: Sample>(&self, system: &System, arch: Arch) -> Box<dyn Operator<W>> {
+        let margins = self.margins.unwrap_or_default();
+        match &self.recipe {
+            Recipe::Columns(columns) => columns.operator(arch),
+            Recipe::Blocks(blocks) => blocks.operator(system),
+            Recipe::Passes(passes) => Box::new(Recursion::new(passes, margins, arch)),
+            Recipe::Chains(chains) => Box::new(DirectForm::new(chains, margins)),
+        }
+    }
+
+    fn cost(&self) -> f64 {
+        self.cycles * if self.double { 2.0 } else { 1.0 }
+    }
+}
+
+struct Planner<'a> {
+    system: &'a System,
+    request: &'a Request,
+    /// The largest error allowed, relative to the largest sample.
+    accuracy: f64,
+    lanes: f64,
+}
+
+pub fn choose(system: &System, request: &Request) -> Result<Candidate> {
+    ensure!(
+        system.is_real(),
+        "the filter is complex, so its output would be too; give each complex section its conjugate"
+    );
+    let kernel = system.as_kernel();
+    let accuracy = [[1e-4, 1e-6], [1e-5, 1e-10]][usize::from(kernel.is_some())][usize::from(request.double)];
+    let planner = Planner {
+        system,
+        request,
+        accuracy: accuracy * request.tolerance,
+        lanes: lane_count::<f32>(request.arch) as f64,
+    };
+    let mut candidates = kernel.map_or_else(|| planner.with_denominator(), |kernel| planner.fir(&kernel));
+    let able: Vec<_> = candidates.iter().map(|candidate| candidate.algorithm.name()).collect();
+    for candidate in &mut candidates {
+        // Far beyond a small raster, the odd border grows to many times the largest sample.
+        let far = (0..2).any(|axis| candidate.margins.unwrap_or_default().total()[axis] > request.size[axis]);
+        candidate.double |= far && request.extension == Extension::Border(Border::Odd);
+    }
+    let allowed = candidates.into_iter().filter(|candidate| planner.wants(candidate.algorithm));
+    allowed.min_by(|a, b| a.cost().total_cmp(&b.cost())).ok_or_else(|| match able.first() {
+        Some(other) => failure!("the {} algorithm cannot run this filter; use auto or {other}", request.algorithm.name()),
+        None => failure!(
+            "the filter's impulse response dies away too slowly for this border and size; use the reflect, mirror or wrap \
+             border on a raster that fits in memory, or a filter further from instability"
+        ),
+    })
+}
+
+impl Planner<'_> {
+    fn wants(&self, algorithm: Algorithm) -> bool {
+        [Algorithm::Auto, algorithm].contains(&self.request.algorithm)
+    }
+
+    /// Whether f32 will not do, where rounding is magnified by `error_gain`.
+    fn needs_double(&self, error_gain: f64) -> bool {
+        self.request.double || 3.0 * error_gain * f64::from(f32::EPSILON) > self.accuracy || error_gain.is_nan()
+    }
+
+    fn fir(&self, kernel: &Kernel) -> Vec<Candidate> {
+        let (margins, gain) = (Margins::of_extent(kernel.extent()), kernel.absolute_sum());
+        let by_columns = |algorithm, columns: Columns| Candidate {
+            algorithm,
+            margins: Some(columns.margins()),
+            tile: columns.tile_size(),
+            double: self.needs_double(gain * (columns.cycles() / 200.0).sqrt().max(1.0)),
+            cycles: columns.cycles() / self.lanes
+                * (1.0 + margins.total()[0] as f64 / self.request.size[0].min(columns.tile_size()[0]) as f64),
+            recipe: Recipe::Columns(columns),
+        };
+        let mut candidates = vec![by_columns(Algorithm::Direct, Columns::direct(kernel))];
+        // The decomposition of a very large kernel takes longer than it could save.
+        if kernel.values.len() <= 128 * 128 || self.request.algorithm == Algorithm::Separable {
+            candidates.extend(
+                Columns::separable(kernel, 0.3 * self.accuracy)
+                    .map(|columns| by_columns(Algorithm::Separable, columns)),
+            );
+        }
+        candidates
+            .extend(Blocks::best(margins, self.request.size).map(|blocks| self.by_blocks(blocks, Some(margins), gain)));
+        if let System::Fir { taps, transformation: Some(record) } = self.system
+            && let Some(down) = chebyshev::stages(record, taps)
+        {
+            let error_gain =
+                record.series().iter().enumerate().map(|(n, a)| a.abs() * (1 + n * n) as f64).sum::<f64>() / 4.0;
+            let passes = vec![Passes { down, ..Passes::default() }];
+            candidates
+                .push(Candidate { algorithm: Algorithm::Chebyshev, ..self.by_passes(passes, margins, error_gain) });
+        }
+        candidates
+    }
+
+    fn by_blocks(&self, blocks: Blocks, margins: Option<Margins>, gain: f64) -> Candidate {
+        let (tile, double) = (blocks.tile_size(), self.needs_double(2.0 * gain));
+        // Past the budget it stays possible, but only as a last resort.
+        let penalty = if 32 * blocks.period[0] * blocks.period[1] > self.request.scratch_bytes { 1e6 } else { 1.0 };
+        let cycles = penalty * blocks.cycles(self.request.size);
+        Candidate { algorithm: Algorithm::Fft, recipe: Recipe::Blocks(blocks), margins, tile, double, cycles }
+    }
+
+    /// Tiles of even size that are large beside their margins, and two at least where that costs little.
+    fn tile_for(&self, margins: Margins) -> [usize; 2] {
+        [0, 1].map(|axis| {
+            let (size, margin) = (self.request.size[axis], margins.total()[axis]);
+            let halves = if axis == 0 && size > 4 * margin + 256 { 2 } else { 1 };
+            size.div_ceil(size.div_ceil((8 * margin).clamp(1024, 4096)).max(halves))
+        })
+    }
+
+    fn by_passes(&self, passes: Vec<Passes>, margins: Margins, error_gain: f64) -> Candidate {
+        let tile = self.tile_for(margins);
+        let cycles: f64 = passes.iter().map(|chain| chain.down.cycles() + chain.up.cycles()).sum();
+        let (double, cycles) = (self.needs_double(error_gain), cycles / self.lanes * margins.overhead(tile));
+        Candidate {
+            algorithm: Algorithm::Recursive,
+            recipe: Recipe::Passes(passes),
+            margins: Some(margins),
+            tile,
+            double,
+            cycles,
+        }
+    }
+
+    fn with_denominator(&self) -> Vec<Candidate> {
+        let Request { size, extension, .. } = *self.request;
+        let tolerance = self.accuracy / 10.0;
+        let mut candidates = Vec::new();
+        let chains = chains(self.system);
+        let margins = match &chains {
+            Some(chains) => chains.iter().try_fold(Margins::default(), |all, chain| {
+                Some(all.union(chain_margins(chain, tolerance / chains.len() as f64)?))
+            }),
+            None => decay::margins(std::slice::from_ref(self.system), &[vec![0]], tolerance),
+        };
+        if let (Some(chains), Some(margins)) = (chains, margins) {
+            if let Some(passes) = chains.iter().map(|chain| Passes::new(chain)).collect() {
+                candidates.push(self.by_passes(
+                    passes,
+                    margins,
+                    chains.iter().map(|chain| error_gain(chain)).sum::<f64>() / 3.0,
+                ));
+            }
+            let tile = self.tile_for(margins);
+            let cycles = (100 + 8 * self.system.multiplies()) as f64 * margins.overhead(tile);
+            let (algorithm, recipe) = (Algorithm::DirectForm, Recipe::Chains(chains));
+            candidates.push(Candidate { algorithm, recipe, margins: Some(margins), tile, double: true, cycles });
+        }
+        // A tile and its margins must fit in memory.
+        candidates.retain(|c| c.margins.unwrap_or_default().overhead(c.tile) * (c.tile[0] * c.tile[1]) as f64 <= 1e8);
+        let gain =
+            largest(self.system.response_on_grid(&fft::frequencies(32), &linspace(0.0, 1.0, 17)).mapv(magnitude));
+        candidates.extend(
+            margins.and_then(|margins| Blocks::best(margins, size)).map(|blocks| self.by_blocks(blocks, margins, gain)),
+        );
+        // A periodic extension is filtered exactly by one transform of its period, however slow the decay.
+        let period = extension.period(size[0]).zip(extension.period(size[1]));
+        let whole = period
+            .map(|(x, y)| Blocks { period: [x, y], margins: Margins::default(), whole_period: true })
+            .filter(|blocks| blocks.fits_in_memory() && self.request.scratch_bytes == usize::MAX);
+        let gain = if margins.is_some() { gain } else { f64::INFINITY };
+        candidates.extend(whole.map(|blocks| self.by_blocks(blocks, None, gain)));
+        candidates
+    }
+}
+
+/// Margins for the whole chain, for each of its two passes, and for each link: each is cut off at the tile's margin.
+pub fn chain_margins(chain: &[Link], tolerance: f64) -> Option<Margins> {
+    let factors: Vec<System> = chain.iter().map(Link::system).collect();
+    let all: Vec<usize> = (0..chain.len()).collect();
+    let (up, down): (Vec<usize>, Vec<usize>) =
+        all.iter().partition(|&&link| runs_upward(&chain[link].section.denominator));
+    let mut products = vec![all.clone()];
+    for product in [down, up].into_iter().chain(all.iter().map(|link| vec![*link])) {
+        if !product.is_empty() && !products.contains(&product) {
+            products.push(product);
+        }
+    }
+    let mut margins = decay::margins(&factors, &products, tolerance)?;
+    for factor in &factors {
+        let reach = Margins::of_extent(factor.kernels()[0].extent());
+        (0..4).for_each(|side| margins.0[side / 2][side % 2] += reach.0[side / 2][side % 2]);
+    }
+    Some(margins)
+}

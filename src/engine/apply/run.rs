@@ -1,0 +1,104 @@
+//! Filters whole rasters: every colour, with opacity, no-data cells and the tone scale seen to.
+
+use std::sync::Arc;
+
+use ndarray::{Array2, ArrayView2, s};
+
+use super::border::{Border, Extension};
+use super::colour::Colour;
+use super::holes;
+use super::operator::Extended;
+use super::plan::Plan;
+use super::planner::{Algorithm, Request};
+use super::tone::{Curve, Tone};
+use crate::engine::analysis::stability;
+use crate::engine::filter::System;
+use crate::engine::names::Named;
+use crate::engine::raster::{Raster, Sample, Tile, has_holes, with_planes};
+use crate::engine::{Control, Result, failure};
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Options {
+    pub border: Border,
+    pub algorithm: Algorithm,
+    /// Work in f64 whatever the data is.
+    pub double: bool,
+    pub tone: Tone,
+}
+
+/// What did the work.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Ran {
+    pub algorithm: &'static str,
+    pub double: bool,
+}
+
+/// A stable filter with its options. It keeps its plan for the next raster of the same size.
+pub struct Filtering {
+    pub(super) system: Arc<System>,
+    pub(super) options: Options,
+    plan: Option<(([usize; 2], bool), Plan)>,
+    pub last: Ran,
+}
+
+impl Filtering {
+    pub fn new(system: Arc<System>, options: Options, control: &Control) -> Result<Self> {
+        let stability = stability::test(&system, control)?;
+        if let Some(fault) = stability.fault {
+            let mend = if stability.root_radius.is_some() { "stabilize it first" } else { "change its denominator" };
+            return Err(failure!("the filter is {}: {}; {mend}", stability.verdict.word(), fault.cause));
+        }
+        Ok(Self { system, options, plan: None, last: Ran::default() })
+    }
+
+    pub(super) fn request(&self, size: [usize; 2], double: bool) -> Request {
+        let request = Request::new(size, Extension::Border(self.options.border), double || self.options.double);
+        Request { algorithm: self.options.algorithm, ..request }
+    }
+
+    /// Memory that filtering a raster of this size takes beyond a few copies of it.
+    pub fn extra_bytes(&self, size: [usize; 2]) -> u64 {
+        let tiles = if self.system.as_kernel().is_some() { 0 } else { 16 * size[0].min(4096) * size[1].min(4096) };
+        tiles as u64
+    }
+
+    /// The filtered raster within `part`.
+    pub fn run(&mut self, raster: &Raster, part: Tile, control: &Control) -> Result<Raster> {
+        let planes = with_planes!(&raster.planes, planes => {
+            let (alpha, mut outputs) = (planes.get(raster.colours()), Vec::new());
+            for (index, plane) in planes[..raster.colours()].iter().enumerate() {
+                control.report("filtering", (index > 0).then(|| index as f32 / raster.colours() as f32))?;
+                let curve = self.options.tone.curve(raster.channels, plane)?;
+                outputs.push(self.run_colour(&Colour { plane: plane.view(), alpha, has_holes: raster.has_holes, curve }, part, control)?);
+            }
+            outputs.extend(alpha.map(|alpha| alpha.slice(s![part.rows(), part.columns()]).to_owned()));
+            outputs.into()
+        });
+        Ok(Raster { planes, channels: raster.channels, has_holes: raster.has_holes })
+    }
+
+    /// The whole of one plane of plain values.
+    pub fn run_grey<T: Sample>(&mut self, plane: ArrayView2<T>, control: &Control) -> Result<Array2<T>> {
+        let colour = Colour { plane, alpha: None, has_holes: has_holes(plane), curve: Curve::Straight };
+        self.run_colour(&colour, Tile::whole([plane.ncols(), plane.nrows()]), control)
+    }
+
+    fn run_colour<T: Sample>(&mut self, colour: &Colour<T>, part: Tile, control: &Control) -> Result<Array2<T>> {
+        let Some(mut prepared) = colour.prepared() else { return self.run_plane(colour.plane, part, control) };
+        holes::fill(&mut prepared);
+        let mut output = self.run_plane(prepared.view(), part, control)?;
+        colour.restore(&mut output, part);
+        Ok(output)
+    }
+
+    fn run_plane<T: Sample>(&mut self, plane: ArrayView2<T>, part: Tile, control: &Control) -> Result<Array2<T>> {
+        let key = ([plane.ncols(), plane.nrows()], T::DOUBLE);
+        let plan = match self.plan.take() {
+            Some((planned, plan)) if planned == key => plan,
+            _ => Plan::new(&self.system, &self.request(key.0, key.1))?,
+        };
+        self.last = Ran { algorithm: plan.algorithm.name(), double: plan.is_double() };
+        let input = Extended { plane, extension: Extension::Border(self.options.border) };
+        self.plan.insert((key, plan)).1.run(&input, part, control)
+    }
+}

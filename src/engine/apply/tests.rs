@@ -1,0 +1,185 @@
+//! Every algorithm against a plain reference in f64.
+
+use ndarray::{Array2, array, s};
+use pulp::Arch;
+
+use super::border::Extension;
+use super::operator::Extended;
+use super::plan::Plan;
+use super::planner::Request;
+use super::*;
+use crate::engine::Control;
+use crate::engine::filter::{Kernel, System, Transformation};
+use crate::engine::names::Named;
+use crate::engine::numeric::fft;
+use crate::engine::raster::{Sample, Tile};
+use crate::engine::testing::{filter, random_plane};
+
+/// One line, extended by `margin` a sample at a time, from the rule's own definition.
+fn extend(line: Vec<f64>, margin: usize, border: Border) -> Vec<f64> {
+    let (n, mut line) = (line.len(), std::collections::VecDeque::from(line));
+    for grown in 0..margin {
+        // Reflections pivot on the last edge that was passed.
+        let outward = |at: &dyn Fn(usize) -> f64| match border {
+            Border::Zero => 0.0,
+            Border::Reflect => at(2 * (grown % n)),
+            Border::Wrap => at(n - 1),
+            Border::Mirror if n > 1 => at(2 * (grown % (n - 1)) + 1),
+            Border::Odd if n > 1 => 2.0 * at(grown % (n - 1)) - at(2 * (grown % (n - 1)) + 1),
+            _ => at(0),
+        };
+        let (before, after) = (outward(&|i| line[i]), outward(&|i| line[line.len() - 1 - i]));
+        line.push_front(before);
+        line.push_back(after);
+    }
+    line.into()
+}
+
+fn padded(plane: &Array2<f64>, margin: usize, border: Border) -> Array2<f64> {
+    (0..2).fold(plane.clone(), |plane, _| {
+        let lines: Vec<_> = plane.outer_iter().map(|row| extend(row.to_vec(), margin, border)).collect();
+        Array2::from_shape_fn((lines[0].len(), lines.len()), |(i, j)| lines[j][i])
+    })
+}
+
+fn reference(system: &System, plane: &Array2<f64>, border: Border) -> Array2<f64> {
+    let margin = if system.as_kernel().is_some() { 40 } else { 500 };
+    let padded = padded(plane, margin, border);
+    if let Some(kernel) = system.as_kernel() {
+        let at = |i: usize, offset: isize| (i + margin).wrapping_add_signed(-offset);
+        return Array2::from_shape_fn(plane.dim(), |(y, x)| {
+            kernel.terms().map(|t| t.value.re * padded[[at(y, t.y), at(x, t.x)]]).sum()
+        });
+    }
+    let response = system.response_on_grid(&fft::frequencies(padded.ncols()), &fft::frequencies(padded.nrows()));
+    let whole = fft::inverse(fft::forward(padded.mapv(Into::into)) * response);
+    whole.slice(s![margin..margin + plane.nrows(), margin..margin + plane.ncols()]).mapv(|value| value.re)
+}
+
+fn run<T: Sample>(system: &System, plane: &Array2<f64>, request: Request) -> Array2<f64> {
+    let (plane, request) = (plane.mapv(T::of), Request { double: T::DOUBLE, ..request });
+    let plan = Plan::new(system, &request).unwrap();
+    assert!([Algorithm::Auto, plan.algorithm].contains(&request.algorithm));
+    let input = Extended { plane: plane.view(), extension: request.extension };
+    plan.run(&input, Tile::whole(request.size), &Control::default()).unwrap().mapv(T::widened)
+}
+
+fn instruction_sets() -> Vec<Arch> {
+    let mut sets = vec![Arch::new(), Arch::Scalar];
+    #[cfg(target_arch = "x86_64")]
+    sets.extend(pulp::x86::V3::try_new().map(Arch::V3));
+    sets
+}
+
+fn check(system: &System, algorithms: &[Algorithm], sizes: &[[usize; 2]], borders: &[Border]) {
+    let tolerances = if system.as_kernel().is_some() { [1e-5, 1e-10] } else { [1e-4, 1e-6] };
+    let mut sets = instruction_sets().into_iter().cycle();
+    for (&size, &border) in sizes.iter().flat_map(|size| borders.iter().map(move |border| (size, border))) {
+        let plane = random_plane(size, 7);
+        let wanted = reference(system, &plane, border);
+        let scale = wanted.iter().chain(&plane).fold(0.0f64, |most, value| most.max(value.abs()));
+        for &algorithm in algorithms {
+            let request = Request {
+                algorithm,
+                arch: sets.next().unwrap(),
+                ..Request::new(size, Extension::Border(border), false)
+            };
+            for (got, tolerance) in
+                [run::<f32>(system, &plane, request), run::<f64>(system, &plane, request)].iter().zip(tolerances)
+            {
+                let worst = (got - &wanted).iter().map(|error| error.abs() / scale).max_by(f64::total_cmp).unwrap();
+                assert!(worst <= tolerance, "{request:?}: off by {worst:e}");
+            }
+        }
+        // Shifts which algorithm meets which instruction set.
+        sets.next();
+    }
+}
+
+const AWKWARD: [[usize; 2]; 6] = [[1, 1], [67, 1], [1, 13], [2, 3], [131, 37], [5, 139]];
+
+#[test]
+fn kernels_of_every_shape_match_plain_convolution() {
+    let algorithms = [Algorithm::Direct, Algorithm::Separable, Algorithm::Fft, Algorithm::Auto];
+    for (seed, size) in [[1, 1], [3, 3], [4, 2], [1, 9], [6, 7], [13, 13], [24, 17]].into_iter().enumerate() {
+        let taps = random_plane(size, seed as u64) - 0.4;
+        let mirrored = &taps + &taps.slice(s![..;-1, ..]);
+        let symmetric = &mirrored + &mirrored.slice(s![.., ..;-1]);
+        for kernel in [Kernel::real(&taps, [0, 2]), Kernel::centred(&mirrored), Kernel::centred(&(symmetric / 50.0))] {
+            check(&System::fir(kernel), &algorithms, &AWKWARD, Border::ALL);
+        }
+    }
+    check(&System::fir(Kernel::constant(0.0)), &algorithms, &AWKWARD, &[Border::Zero]);
+}
+
+#[test]
+fn tiles_join_without_a_seam() {
+    let kernel = System::fir(Kernel::centred(&(random_plane([9, 12], 1) / 50.0)));
+    check(&kernel, &[Algorithm::Direct, Algorithm::Fft], &[[9001, 3], [610, 401]], &[Border::Reflect]);
+    check(&filter("recursive-zero-phase"), &[Algorithm::Recursive], &[[4200, 8], [8, 4200]], &[Border::Nearest]);
+}
+
+#[test]
+fn the_chebyshev_recursion_matches_the_expanded_taps() {
+    let kernel = Kernel::centred(&(array![[1.0, 2.0, 0.5], [2.0, -4.0, 2.0], [0.5, 2.0, 1.0]] / 8.0));
+    for prototype in [vec![0.7], vec![0.25, 0.5, 0.25], vec![0.02, -0.05, 0.0, 0.3, 0.45, 0.3, 0.0, -0.05, 0.02]] {
+        let record = Transformation { kernel: kernel.clone(), prototype };
+        check(
+            &System::Fir { taps: record.expanded(), transformation: Some(record) },
+            &[Algorithm::Chebyshev],
+            &AWKWARD,
+            Border::ALL,
+        );
+    }
+}
+
+#[test]
+fn recursion_runs_in_every_quadrant() {
+    let numerator = Kernel::real(&array![[0.2, 0.1, 0.0], [0.05, 0.1, 0.3]], [1, 0]);
+    let denominator = Kernel::real(&array![[2.0, -0.8, 0.1], [-0.7, 0.2, 0.0]], [0, 0]);
+    let quadrants: Vec<_> =
+        (0..4).map(|q| System::recursive(numerator.clone(), denominator.flipped(q % 2 == 1, q >= 2))).collect();
+    let algorithms = [Algorithm::Recursive, Algorithm::DirectForm, Algorithm::Fft];
+    for (system, border) in quadrants.iter().zip([Border::Zero, Border::Nearest, Border::Wrap, Border::Odd]) {
+        check(system, &algorithms, &[[1, 1], [80, 24]], &[border]);
+    }
+    let nested = System::Cascade(vec![System::Parallel(quadrants), System::fir(numerator)]);
+    check(&nested, &algorithms, &[[24, 80]], Border::ALL);
+}
+
+#[test]
+fn a_wedge_that_no_row_order_serves_is_still_recursed() {
+    let denominator = Kernel::real(
+        &array![[0.0, 0.0, 0.0, -0.3], [0.0, 1.0, 0.0, 0.0], [0.0, 0.0, 0.1, 0.0], [0.3, 0.0, 0.0, 0.0]],
+        [1, 1],
+    );
+    check(
+        &System::recursive(Kernel::constant(1.0), denominator),
+        &[Algorithm::DirectForm, Algorithm::Auto],
+        &[[24, 24]],
+        &[Border::Reflect],
+    );
+}
+
+#[test]
+fn half_plane_complex_and_noncausal_filters_match_their_response() {
+    check(&filter("recursive-zero-phase"), &[Algorithm::Recursive, Algorithm::Fft], &[[80, 24]], Border::ALL);
+    check(&filter("rotated-cascade"), &[Algorithm::Recursive, Algorithm::DirectForm], &[[24, 24]], &[Border::Zero]);
+    check(&filter("noncausal-fan"), &[Algorithm::Auto], &[[1, 1], [24, 80]], Border::ALL);
+}
+
+#[test]
+fn the_result_does_not_depend_on_the_number_of_threads() {
+    let plane = random_plane([1500, 300], 3);
+    for system in [filter("recursive-zero-phase"), filter("fir-even-asymmetric"), filter("noncausal-lowpass")] {
+        let request = Request::new([1500, 300], Extension::Border(Border::Reflect), false);
+        let on = |threads| {
+            rayon::ThreadPoolBuilder::new()
+                .num_threads(threads)
+                .build()
+                .unwrap()
+                .install(|| run::<f32>(&system, &plane, request))
+        };
+        assert!(on(1) == on(3));
+    }
+}

@@ -1,0 +1,64 @@
+//! The scale on which samples are filtered.
+
+use ndarray::Array2;
+
+use crate::engine::names::named_variants;
+use crate::engine::raster::{Channels, Sample};
+use crate::engine::{Result, ensure};
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Tone {
+    /// The values as they are.
+    #[default]
+    Stored,
+    /// sRGB values are decoded to light, filtered, and encoded again.
+    LinearLight,
+    /// Homomorphic filtering: the filter works on ln(value + 1), so on ratios and not differences.
+    Logarithm,
+}
+
+named_variants!(Tone { Stored: "stored", LinearLight: "linear-light", Logarithm: "logarithm" });
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Curve {
+    Straight,
+    Srgb { white: f64 },
+    Logarithm,
+}
+
+impl Tone {
+    pub fn curve<T: Sample>(self, channels: Channels, plane: &Array2<T>) -> Result<Curve> {
+        Ok(match self {
+            Self::Stored => Curve::Straight,
+            Self::LinearLight => Curve::Srgb { white: channels.white.unwrap_or(1.0) },
+            Self::Logarithm => {
+                let negative = plane.iter().any(|value| value.is_finite() && value.widened() <= -1.0);
+                ensure!(
+                    !negative,
+                    "the logarithm needs samples above -1; add an offset to them, or filter them as stored"
+                );
+                Curve::Logarithm
+            }
+        })
+    }
+}
+
+impl Curve {
+    pub fn forward(self, value: f64) -> f64 {
+        match self {
+            Self::Straight => value,
+            Self::Srgb { white } if value <= 0.04045 * white => value / 12.92,
+            Self::Srgb { white } => white * ((value / white + 0.055) / 1.055).powf(2.4),
+            Self::Logarithm => value.ln_1p(),
+        }
+    }
+
+    pub fn backward(self, value: f64) -> f64 {
+        match self {
+            Self::Straight => value,
+            Self::Srgb { white } if value <= 0.04045 / 12.92 * white => value * 12.92,
+            Self::Srgb { white } => white * (1.055 * (value / white).powf(1.0 / 2.4) - 0.055),
+            Self::Logarithm => value.exp_m1(),
+        }
+    }
+}

@@ -1,0 +1,57 @@
+//! A design as it is saved: the bands, and the method to meet them with.
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::MethodChoice;
+use crate::engine::Result;
+use crate::engine::spec::{Band, Sampling, Spec, Transition};
+
+/// The version of both file formats that this build writes.
+pub const FORMAT_VERSION: u32 = 1;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+enum DesignFormat {
+    #[default]
+    #[serde(rename = "filterplane-design")]
+    Design,
+}
+
+fn current_version() -> u32 {
+    FORMAT_VERSION
+}
+
+/// What a two-dimensional filter should do, and how to design it.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Design {
+    #[serde(default)]
+    format: DesignFormat,
+    #[serde(default = "current_version")]
+    version: u32,
+    #[serde(default)]
+    pub name: String,
+    pub bands: Vec<Band>,
+    #[serde(default, skip_serializing_if = "is_bounded")]
+    pub transition: Transition,
+    #[serde(default)]
+    pub method: MethodChoice,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub sampling: Option<Sampling>,
+}
+
+fn is_bounded(transition: &Transition) -> bool {
+    *transition == Transition::Bounded
+}
+
+impl Design {
+    pub fn new(name: &str, bands: Vec<Band>) -> Self {
+        let (format, transition, method) = Default::default();
+        Self { format, version: FORMAT_VERSION, name: name.into(), bands, transition, method, sampling: None }
+    }
+
+    pub fn spec(&self) -> Result<Spec> {
+        self.sampling.as_ref().map_or(Ok(()), Sampling::check)?;
+        Spec::new(&self.bands, self.transition)
+    }
+}

@@ -1,0 +1,241 @@
+//! Minimax approximation on continuous bands, by linear programmes on a growing set of points.
+//!
+//! Each round solves the programme, which bounds the optimum from below, and then finds the error's peaks on
+//! the continuous bands, which bound it from above and join the set. Early rounds are solved only roughly.
+
+use ndarray::Array2;
+
+use crate::engine::Result;
+use crate::engine::analysis::survey::{Area, Domain, Peak, Surface, Survey};
+use crate::engine::design::points::{distinct, edge_nodes, grid_nodes};
+use crate::engine::design::{Brief, Proposal};
+use crate::engine::filter::System;
+use crate::engine::numeric::basis::Basis;
+use crate::engine::numeric::chebyshev::{Programme, Row};
+use crate::engine::numeric::interior_point::{Gap, Solver};
+use crate::engine::numeric::nodes::Nodes;
+use crate::engine::numeric::{Point, largest};
+use crate::engine::spec::{Band, Transition};
+
+/// A free transition is still held to this many times the top gain, to keep the arithmetic sound.
+const FREE_CEILING: f64 = 1e6;
+
+/// A pin is a band of one point with this share of its band's tolerance. The caller removes what is left.
+const PIN_SLACK: f64 = 1e-3;
+
+/// A frequency at which the amplitude is to be exact.
+pub struct Pin {
+    pub at: Point,
+    pub target: f64,
+    pub tolerance: f64,
+}
+
+pub struct Exchange<'a> {
+    pub brief: &'a Brief<'a>,
+    pub basis: &'a Basis,
+    pub pins: &'a [Pin],
+    pub gap: f64,
+    /// Give up as soon as it is proven that the specification cannot be met.
+    pub stop_on_miss: bool,
+}
+
+pub struct Optimum {
+    pub unknowns: Vec<f64>,
+    pub ratio: f64,
+    pub bound: f64,
+    pub peaks: Vec<Point>,
+}
+
+/// The signed response of a linear-phase kernel.
+pub struct Amplitude<'a>(pub &'a Basis, pub &'a [f64]);
+
+impl Surface for Amplitude<'_> {
+    fn on_grid(&self, xs: &[f64], ys: &[f64]) -> Array2<f64> {
+        let values = Nodes::new(self.0.size, xs, ys, &[]).evaluate(self.0, self.1);
+        Array2::from_shape_vec((ys.len(), xs.len()), values).expect("one value for each node")
+    }
+
+    fn at(&self, points: &[Point]) -> Vec<f64> {
+        Nodes::new(self.0.size, &[], &[], points).evaluate(self.0, self.1)
+    }
+}
+
+/// What the amplitude must stay between, besides the bands' own targets.
+#[derive(Clone, Copy)]
+struct Limits {
+    /// In the transition, |H| ≤ ceiling + ratio × tolerance.
+    ceiling: f64,
+    tolerance: f64,
+    /// A ratio that is known to be out of reach. A band whose gain over its tolerance is no more than this
+    /// allows a magnitude of zero, so its amplitude may as well be negative.
+    floor: f64,
+}
+
+struct Peaks {
+    places: Vec<Point>,
+    in_bands: f64,
+    in_transition: f64,
+}
+
+impl Exchange<'_> {
+    pub fn run(&self, start: Option<&Proposal>) -> Result<Optimum> {
+        let spec = self.brief.spec;
+        let (top, tolerance) = spec.top();
+        let ceiling = if spec.transition == Transition::Free { top * FREE_CEILING } else { top };
+        let mut limits = Limits { ceiling, tolerance, floor: 0.0 };
+        loop {
+            let mut optimum = self.converge(limits, start)?;
+            let thresholds = spec.bands.iter().map(|band| band.gain / band.tolerance);
+            let crossed = thresholds.filter(|t| *t > limits.floor && *t < 0.999 * optimum.bound).reduce(f64::min);
+            match crossed {
+                Some(threshold) if self.pins.is_empty() => limits.floor = threshold,
+                _ => {
+                    optimum.bound = optimum.bound.max(limits.floor);
+                    return Ok(optimum);
+                }
+            }
+        }
+    }
+
+    /// The least and the greatest amplitude that a band allows at a ratio of zero.
+    fn span(band: &Band, f: Point, limits: Limits) -> [f64; 2] {
+        let target = band.target_at(f);
+        if band.gain / band.tolerance <= limits.floor { [-target.abs(), target.abs()] } else { [target; 2] }
+    }
+
+    fn add_rows(&self, programme: &mut Programme, nodes: impl Iterator<Item = usize>, limits: Limits) {
+        for node in nodes {
+            let (f, before) = (programme.nodes.point(node), programme.rows.len());
+            for band in self.brief.spec.bands_at(f) {
+                programme.rows.extend(Row::between(node, Self::span(band, f, limits), band.tolerance));
+            }
+            if programme.rows.len() == before {
+                programme.rows.extend(Row::between(node, [-limits.ceiling, limits.ceiling], limits.tolerance));
+            }
+        }
+    }
+
+    fn first_programme(&self, limits: Limits, known_peaks: &[Point]) -> Programme {
+        let Basis { size, symmetry, .. } = *self.basis;
+        let density = size.map(|side| (3 * (side / 2)).max(6));
+        let mut scattered = edge_nodes(self.brief.spec, 1.0 / density[0].max(density[1]) as f64);
+        scattered.extend(known_peaks);
+        let pins = self.pins.iter().map(|pin| pin.at);
+        let scattered: Vec<Point> = pins.chain(distinct(scattered, symmetry)).collect();
+        let (nodes, wanted) = grid_nodes(size, symmetry, density, &scattered);
+        let mut programme = Programme { bases: vec![self.basis.clone()], nodes, rows: Vec::new() };
+        self.add_rows(&mut programme, wanted.into_iter(), limits);
+        for (node, pin) in (programme.nodes.on_grid()..).zip(self.pins) {
+            programme.rows.extend(Row::between(node, [pin.target; 2], PIN_SLACK * pin.tolerance));
+        }
+        programme
+    }
+
+    /// The error's peaks above `level`. A `thorough` search uses a finer grid, and climbs the highest peaks.
+    fn peaks(&self, unknowns: &[f64], limits: Limits, level: f64, thorough: bool) -> Peaks {
+        let (spec, amplitude) = (self.brief.spec, Amplitude(self.basis, unknowns));
+        let domain = if self.basis.symmetry.axes { Domain::Quadrant } else { Domain::Half };
+        let side = self.basis.size[0].max(self.basis.size[1]);
+        let density = if thorough { (7 * side).clamp(96, 900) } else { (4 * side).max(48) };
+        let mut survey = Survey::new(&amplitude, domain, density).with_patches(&spec.regions);
+        survey.edge_spacing /= 1.5;
+        let mut places = Vec::new();
+        let mut search = |area: &Area, score: &dyn Fn(Point, f64) -> f64| {
+            let mut peaks: Vec<Peak> = survey.peaks(area, &score, 0.5 * level);
+            for peak in peaks.iter_mut().take(if thorough { 6 } else { 0 }) {
+                *peak = survey.climb(*peak, area, &score, 4);
+            }
+            places.extend(peaks.iter().filter(|peak| peak.value > level).map(|peak| peak.at));
+            largest(peaks.iter().map(|peak| peak.value))
+        };
+        let mut in_bands: f64 = 0.0;
+        for (band, region) in spec.each() {
+            let (area, weight) = (Area::of(region), 1.0 / band.tolerance);
+            in_bands = in_bands.max(search(&area, &|f, h| (h - Self::span(band, f, limits)[1]) * weight));
+            in_bands = in_bands.max(search(&area, &|f, h| (Self::span(band, f, limits)[0] - h) * weight));
+        }
+        let between_bands = Area::open(|f| spec.bands_at(f).next().is_none());
+        let rise = |h: f64| (h.abs() - limits.ceiling) / limits.tolerance;
+        let mut peaks = survey.peaks(&between_bands, &|_, h: f64| h.abs(), 0.9 * limits.ceiling);
+        for peak in peaks.iter_mut().take(if thorough { 12 } else { 4 }) {
+            *peak = survey.climb(*peak, &between_bands, &|_, h: f64| h.abs(), 5);
+        }
+        places.extend(peaks.iter().filter(|peak| rise(peak.value) > level).map(|peak| peak.at));
+        let in_transition = largest(peaks.iter().map(|peak| rise(peak.value)));
+        Peaks { places: distinct(places, self.basis.symmetry), in_bands, in_transition }
+    }
+
+    fn converge(&self, limits: Limits, start: Option<&Proposal>) -> Result<Optimum> {
+        let Brief { spec, control, session, .. } = self.brief;
+        let start = start.and_then(|start| match &start.system {
+            System::Fir { taps, .. } if start.lower_bound.is_some() => {
+                Some((self.basis.nearest(&taps.real_part()), start))
+            }
+            _ => None,
+        });
+        let mut programme = self.first_programme(limits, start.as_ref().map_or(&[], |(_, start)| &start.peaks));
+        let mut solver = Solver::new(start.map_or_else(|| vec![0.0; self.basis.unknowns()], |(unknowns, _)| unknowns));
+        let rounding = 1e-13 * spec.top().0.max(1e-3 * spec.tightest_tolerance()) / spec.tightest_tolerance();
+        let mut best =
+            Optimum { unknowns: solver.coefficients().to_vec(), ratio: f64::INFINITY, bound: 0.0, peaks: Vec::new() };
+        let (mut accuracy, mut idle_rounds) = (0.03, 0);
+        for round in 1..=60 {
+            solver.recentre(&programme, best.bound);
+            let bound = solver.solve(&programme, Gap { relative: accuracy, absolute: rounding }, control)?;
+            let gap_before = best.ratio - best.bound;
+            best.bound = best.bound.max(bound);
+            if self.stop_on_miss && best.bound > 1.0 {
+                best.unknowns = solver.coefficients().to_vec();
+                break;
+            }
+            let level = bound.max(0.9 * solver.level()).max(rounding);
+            let mut peaks = self.peaks(solver.coefficients(), limits, level, false);
+            // A bound under 1 with a ratio over it leaves open whether the bands can be met.
+            let wanted_gap =
+                |ratio: f64| if best.bound <= 1.0 && ratio > 0.9998 { self.gap.min(2e-4) } else { self.gap };
+            let closed =
+                |ratio: f64| ratio <= best.bound.max(limits.floor) * (1.0 + wanted_gap(ratio)) + 30.0 * rounding;
+            if closed(peaks.in_bands.max(peaks.in_transition)) {
+                peaks = self.peaks(solver.coefficients(), limits, level, true);
+            }
+            let ratio = peaks.in_bands.max(peaks.in_transition).max(solver.level().min(level));
+            let (done, wanted_gap) = (closed(ratio), wanted_gap(ratio));
+            if ratio < best.ratio || done {
+                best.unknowns = self.under_ceiling(solver.coefficients(), &peaks, limits);
+                best.ratio = ratio;
+                (session.draft)(&Proposal::fir(self.basis, &best.unknowns).system);
+            }
+            idle_rounds = if best.ratio - best.bound < 0.98 * gap_before { 0 } else { idle_rounds + 1 };
+            if done || idle_rounds >= 5 {
+                break;
+            }
+            let (gap, [width, height]) = (best.ratio / best.bound.max(1e-300) - 1.0, self.basis.size);
+            let stage = format!("{width}×{height}, round {round}: within {:.1} % of the best", 100.0 * gap.min(9.99));
+            control.report(stage, Some((gap.ln() / self.gap.ln()).clamp(0.05, 0.95) as f32))?;
+            accuracy = (0.06 * gap).clamp(0.3 * wanted_gap, 0.03f64.max(0.3 * wanted_gap));
+            let first_new = programme.nodes.count();
+            programme.nodes.extend(peaks.places);
+            let added = first_new..programme.nodes.count();
+            self.add_rows(&mut programme, added, limits);
+        }
+        best.peaks = binding_points(&programme, &solver);
+        Ok(best)
+    }
+
+    /// The last round can leave the transition a hair above what the bands' own ratio allows. Scaling the
+    /// filter down by that hair mends it, and raises the bands' ratio by no more.
+    fn under_ceiling(&self, unknowns: &[f64], peaks: &Peaks, limits: Limits) -> Vec<f64> {
+        let height = |ratio: f64| limits.ceiling + ratio * limits.tolerance;
+        let over = peaks.in_transition > peaks.in_bands && self.pins.is_empty();
+        let scale = if over { height(peaks.in_bands) / height(peaks.in_transition) } else { 1.0 };
+        unknowns.iter().map(|value| value * scale).collect()
+    }
+}
+
+/// The points off the grid that carry the most of the dual's weight.
+fn binding_points(programme: &Programme, solver: &Solver) -> Vec<Point> {
+    let mut priced: Vec<_> =
+        programme.rows.iter().zip(solver.prices()).filter(|(row, _)| row.node >= programme.nodes.on_grid()).collect();
+    priced.sort_by(|a, b| b.1.total_cmp(a.1));
+    priced.iter().take(3 * programme.unknowns() / 2).map(|(row, _)| programme.nodes.point(row.node)).collect()
+}

@@ -1,0 +1,101 @@
+//! The FIR filter whose response passes through samples of the bands (Hu and Rabiner, 1972).
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::exchange::{Amplitude, Exchange, Pin};
+use super::least_squares::fit;
+use crate::engine::analysis::survey::Surface;
+use crate::engine::design::ideal::ramped;
+use crate::engine::design::method::{Designer, Sizes};
+use crate::engine::design::points::{distinct, edge_nodes};
+use crate::engine::design::{Brief, Proposal};
+use crate::engine::numeric::basis::Basis;
+use crate::engine::numeric::nodes::Nodes;
+use crate::engine::numeric::{Point, add_scaled, point};
+use crate::engine::{Result, ensure, limits};
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+pub enum Samples {
+    /// The DFT's grid, with a straight ramp across each transition.
+    #[default]
+    Interpolated,
+    /// The DFT's grid, with the transition samples that give the least worst ratio.
+    Optimised,
+    /// The grid's points within the bands and points along the band edges, fitted by least squares.
+    BandEdges,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+pub struct FrequencySampling {
+    pub samples: Samples,
+    /// Frequencies anywhere on the plane at which the response is then made exact, by the least change of the taps.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub points: Vec<Point>,
+}
+
+impl Designer for FrequencySampling {
+    fn propose(&self, brief: &Brief, sizes: Sizes) -> Result<Proposal> {
+        ensure!(self.points.iter().all(|f| f.reach() <= 1.0), "method.points must lie on the plane, from -1 to 1");
+        let direct = self.samples == Samples::Interpolated && self.points.is_empty();
+        let limit = if direct { limits::DESIGN_SIDE } else { super::dense_limit(brief) };
+        super::at_size(brief, sizes, limit, |size| {
+            let basis = brief.basis(size);
+            if !direct {
+                super::check_unknowns(&basis)?;
+            }
+            let mut unknowns = self.on_grid(brief, &basis)?;
+            if !self.points.is_empty() {
+                pass_through(brief, &basis, &self.points, 1e-11, &mut unknowns)?;
+            }
+            Ok(Proposal::fir(&basis, &unknowns))
+        })
+    }
+}
+
+impl FrequencySampling {
+    fn on_grid(&self, brief: &Brief, basis: &Basis) -> Result<Vec<f64>> {
+        let spec = brief.spec;
+        // An even side has a zero at Nyquist, so that sample is left out.
+        let [xs, ys] = basis.size.map(|side| {
+            let half = (side as isize - 1) / 2;
+            (-half..=half).map(|k| 2.0 * k as f64 / side as f64).collect::<Vec<_>>()
+        });
+        let grid: Vec<Point> = ys.iter().flat_map(|&y| xs.iter().map(move |&x| point(x, y))).collect();
+        let band_at = |f: Point| spec.bands_at(f).next();
+        let inverse_dft = |samples: Vec<f64>| -> Vec<f64> {
+            let sums = Nodes::new(basis.size, &xs, &ys, &[]).correlate(basis, &samples);
+            let count = (basis.size[0] * basis.size[1]) as f64;
+            sums.iter().enumerate().map(|(j, sum)| sum * basis.distinct_taps(j) / count).collect()
+        };
+        let mut samples: Vec<f64> = grid.iter().map(|f| ramped(spec, *f)).collect();
+        let in_bands = || distinct(grid.iter().copied().filter(|f| band_at(*f).is_some()).collect(), basis.symmetry);
+        if self.samples == Samples::Optimised {
+            let pin = |at| band_at(at).map(|band| Pin { at, target: band.target_at(at), tolerance: band.tolerance });
+            let pins: Vec<Pin> = in_bands().into_iter().filter_map(pin).collect();
+            let optimum = Exchange { brief, basis, pins: &pins, gap: 0.01, stop_on_miss: false }.run(None)?;
+            let optimal = Amplitude(basis, &optimum.unknowns).on_grid(&xs, &ys);
+            for ((sample, f), optimal) in samples.iter_mut().zip(&grid).zip(optimal) {
+                *sample = band_at(*f).map_or(optimal, |band| band.target_at(*f));
+            }
+        }
+        let mut unknowns = inverse_dft(samples);
+        if self.samples == Samples::BandEdges {
+            let edges = edge_nodes(spec, 2.0 / basis.size[0].max(basis.size[1]) as f64);
+            let points = distinct([in_bands(), edges].concat(), basis.symmetry);
+            pass_through(brief, basis, &points, 1e-3, &mut unknowns)?;
+        }
+        Ok(unknowns)
+    }
+}
+
+/// Changes the filter as little as will bring it to its targets at `points`. `ridge` sets how hard it tries.
+fn pass_through(brief: &Brief, basis: &Basis, points: &[Point], ridge: f64, unknowns: &mut [f64]) -> Result<()> {
+    let nodes = Nodes::new(basis.size, &[], &[], points);
+    let now = nodes.evaluate(basis, unknowns);
+    let misses: Vec<f64> = points.iter().zip(now).map(|(f, now)| ramped(brief.spec, *f) - now).collect();
+    add_scaled(unknowns, 1.0, &fit(&nodes, basis, &vec![1.0; points.len()], &misses, ridge, brief.control)?);
+    Ok(())
+}

@@ -1,0 +1,76 @@
+//! The FIR filter with the least integral of (error ÷ tolerance)² over the bands.
+
+use faer::Mat;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use crate::engine::design::ideal::{cell_centres, ramped};
+use crate::engine::design::method::{Designer, Sizes};
+use crate::engine::design::points::edge_nodes;
+use crate::engine::design::{Brief, Proposal};
+use crate::engine::numeric::basis::Basis;
+use crate::engine::numeric::dense::Cholesky;
+use crate::engine::numeric::nodes::Nodes;
+use crate::engine::{Control, Result, ensure, failure};
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+pub struct LeastSquares {
+    /// The tolerance of a straight ramp across each transition, as a multiple of the top gain. It keeps a wide
+    /// transition from bulging.
+    pub transition_tolerance: f64,
+}
+
+impl Default for LeastSquares {
+    fn default() -> Self {
+        Self { transition_tolerance: 10.0 }
+    }
+}
+
+impl Designer for LeastSquares {
+    fn propose(&self, brief: &Brief, sizes: Sizes) -> Result<Proposal> {
+        ensure!(self.transition_tolerance >= 1e-6, "method.transition_tolerance must be at least 1e-6");
+        super::at_size(brief, sizes, super::dense_limit(brief), |size| self.design(brief, size))
+    }
+}
+
+impl LeastSquares {
+    fn design(&self, brief: &Brief, size: [usize; 2]) -> Result<Proposal> {
+        let (spec, basis) = (brief.spec, brief.basis(size));
+        super::check_unknowns(&basis)?;
+        let density = (4 * size[0].max(size[1])).clamp(128, 512);
+        let [xs, ys] = cell_centres(density);
+        // The edges carry a little weight, so that a band thinner than a cell is not lost.
+        let nodes = Nodes::new(size, &xs, &ys, &edge_nodes(spec, 1.0 / density as f64));
+        let (top, top_tolerance) = spec.top();
+        let ramp_weight = (self.transition_tolerance * top.max(top_tolerance)).powi(-2);
+        let (weights, targets): (Vec<f64>, Vec<f64>) = (0..nodes.count())
+            .map(|node| {
+                let (f, area) = (nodes.point(node), if node < nodes.on_grid() { 1.0 } else { 0.05 });
+                match spec.bands_at(f).min_by(|a, b| a.tolerance.total_cmp(&b.tolerance)) {
+                    Some(band) => (area * band.tolerance.powi(-2), band.target_at(f)),
+                    None => (area * ramp_weight, ramped(spec, f)),
+                }
+            })
+            .unzip();
+        Ok(Proposal::fir(&basis, &fit(&nodes, &basis, &weights, &targets, 1e-14, brief.control)?))
+    }
+}
+
+/// The unknowns with the least Σ weight × (amplitude − target)², held toward zero by a relative `ridge`.
+pub fn fit(
+    nodes: &Nodes,
+    basis: &Basis,
+    weights: &[f64],
+    targets: &[f64],
+    ridge: f64,
+    control: &Control,
+) -> Result<Vec<f64>> {
+    let mut gram = Mat::zeros(basis.unknowns(), basis.unknowns());
+    nodes.gram([basis, basis], weights, true, gram.as_mut());
+    let factor = Cholesky::with_ridge(&gram, ridge, control)?;
+    let factor =
+        factor.ok_or_else(|| failure!("the least-squares equations cannot be solved; use the minimax method"))?;
+    let weighted: Vec<f64> = weights.iter().zip(targets).map(|(weight, target)| weight * target).collect();
+    Ok(factor.solve(nodes.correlate(basis, &weighted)))
+}

@@ -1,0 +1,235 @@
+//! The FIR methods against published figures, and against a plain measurement.
+
+use super::frequency_sampling::Samples;
+use super::transformation::Contours;
+use super::window::{Support, Taper};
+use super::*;
+use crate::engine::Control;
+use crate::engine::design::{Design, Method, MethodChoice, Outcome, Session, Size, run};
+use crate::engine::filter::System;
+use crate::engine::numeric::{Point, largest, linspace, point};
+use crate::engine::spec::{Band, Shape, Transition};
+use crate::engine::testing::case;
+
+fn try_design(mut design: Design, method: Method, size: Size) -> Result<Outcome> {
+    design.method = MethodChoice { size, ..method.into() };
+    run(&design, Session::default(), &Control::default())
+}
+
+fn design(name: &str, method: Method, size: Size) -> Outcome {
+    try_design(case(name), method, size).unwrap()
+}
+
+fn minimax(gap: f64) -> Method {
+    Method::Minimax(Minimax { gap, exact_dc: false })
+}
+
+fn square(side: usize) -> Size {
+    Size::Fixed([side; 2])
+}
+
+fn ratio(outcome: &Outcome) -> f64 {
+    outcome.report.worst_ratio().unwrap()
+}
+
+fn gain_at(system: &System, f: Point) -> f64 {
+    system.response_at(&[f])[0].norm()
+}
+
+/// The worst ratio, and the highest gain between the bands, from dense samples and no search.
+fn plainly_measured(outcome: &Outcome) -> (f64, f64) {
+    let (spec, system) = (outcome.design.spec().unwrap(), &outcome.proposal.system);
+    let (xs, ys) = (linspace(-1.0, 1.0, 601), linspace(0.0, 1.0, 301));
+    let mut samples: Vec<_> =
+        system.response_on_grid(&xs, &ys).indexed_iter().map(|((r, c), h)| (point(xs[c], ys[r]), *h)).collect();
+    let edges: Vec<Point> = spec.regions.iter().flat_map(|region| region.edge_points(1e-3)).collect();
+    samples.extend(edges.iter().copied().zip(system.response_at(&edges)));
+    let ratios = samples
+        .iter()
+        .flat_map(|(f, h)| spec.bands_at(*f).map(move |band| (h.norm() - band.gain).abs() / band.tolerance));
+    (
+        largest(ratios),
+        largest(samples.iter().filter(|(f, _)| spec.bands_at(*f).next().is_none()).map(|(_, h)| h.norm())),
+    )
+}
+
+#[test]
+fn minimax_reaches_the_known_optima() {
+    let optima = [
+        ("lowpass-wide", 11, 0.9484, 0.9495),
+        ("lowpass", 27, 0.9406, 0.9413),
+        ("lowpass-sharp", 63, 0.9307, 0.9313),
+        ("bandpass", 29, 0.9626, 0.9633),
+        ("bandpass", 27, 0.9964, 0.9984),
+        ("square", 15, 0.5016, 0.5027),
+        ("diamond", 23, 0.7708, 0.7722),
+        ("tilted-ellipse", 31, 0.7402, 0.7411),
+        ("fan", 19, 0.7428, 0.7441),
+        ("notch", 25, 0.7629, 0.7643),
+    ];
+    for (name, side, low, high) in optima {
+        let outcome = design(name, minimax(0.004), square(side));
+        let (bound, ratio) = (outcome.proposal.lower_bound.unwrap(), ratio(&outcome));
+        assert!(bound <= high && low <= ratio && ratio <= 1.01 * bound, "{name}: {bound} to {ratio}");
+    }
+}
+
+#[test]
+fn smaller_sizes_miss_by_the_known_ratios() {
+    let known = [
+        ("lowpass", 25, 1.236),
+        ("bandpass", 25, 1.025),
+        ("square", 13, 1.116),
+        ("diamond", 21, 1.126),
+        ("fan", 17, 0.987),
+        ("fan", 15, 1.333),
+    ];
+    for (name, side, wanted) in known {
+        let got = ratio(&design(name, minimax(2e-4), square(side)));
+        assert!((got / wanted - 1.0).abs() < 2e-3, "{name} at {side}: {got}");
+    }
+    // Lim's figure 4.24.
+    for (side, ripple) in [(5, 0.2670), (7, 0.1272), (9, 0.1142), (11, 0.0569)] {
+        let got = 0.06 * ratio(&design("lowpass-wide", minimax(1e-4), square(side)));
+        assert!((got - ripple).abs() < 1.5e-4, "{side}: {got}");
+    }
+}
+
+#[test]
+fn auto_finds_the_smallest_size() {
+    for (name, side) in
+        [("lowpass", 27), ("bandpass", 27), ("square", 15), ("diamond", 23), ("fan", 17), ("lowpass-wide", 11)]
+    {
+        let outcome = design(name, minimax(0.004), Size::Auto);
+        assert_eq!((outcome.proposal.size, outcome.report.met), ([side; 2], Some(true)), "{name}");
+    }
+}
+
+#[test]
+fn transformation_needs_the_textbook_sizes() {
+    let with = |kernel| Method::Transformation(TransformationMethod { kernel });
+    for (name, side) in [("lowpass", 31), ("bandpass", 41)] {
+        let outcome = design(name, with(Contours::Auto), Size::Auto);
+        assert_eq!((outcome.proposal.size, outcome.report.met), ([side; 2], Some(true)), "{name}");
+    }
+    assert_eq!(design("lowpass", with(Contours::Mcclellan), square(29)).report.met, Some(false));
+    let fitted = design("square", with(Contours::Fitted), Size::Auto);
+    assert!(fitted.report.met == Some(true) && fitted.proposal.size[0] <= 25, "{:?}", fitted.proposal.size);
+    assert_eq!(design("fan", with(Contours::Auto), Size::Auto).report.met, Some(true));
+    let refusal = try_design(case("fan"), with(Contours::Mcclellan), Size::Auto).unwrap_err();
+    assert!(refusal.to_string().contains("minimax"));
+}
+
+#[test]
+fn every_method_meets_a_specification_and_none_beats_the_bound() {
+    let mut methods = vec![Method::LeastSquares(LeastSquares::default())];
+    for window in [Taper::Hamming, Taper::Hann, Taper::Kaiser] {
+        methods.extend(
+            [Support::Circular, Support::Separable]
+                .map(|support| Method::Window(Window { window, support, beta: None })),
+        );
+    }
+    for samples in [Samples::Interpolated, Samples::Optimised, Samples::BandEdges] {
+        methods.push(Method::FrequencySampling(FrequencySampling { samples, points: Vec::new() }));
+    }
+    for method in methods {
+        assert_eq!(design("lowpass-wide", method.clone(), Size::Auto).report.met, Some(true), "{method:?}");
+        assert!(ratio(&design("lowpass-wide", method.clone(), square(11))) >= 0.9484, "{method:?}");
+    }
+}
+
+#[test]
+fn an_even_size_has_a_half_sample_delay() {
+    let system = design("lowpass", Method::Window(Window::default()), Size::Fixed([20, 21])).proposal.system;
+    let phase = system.response_at(&[point(0.2, 0.1)])[0].arg();
+    assert!((phase.abs() - 0.1 * std::f64::consts::PI).abs() < 1e-12);
+}
+
+#[test]
+fn frequency_sampling_is_exact_at_its_samples() {
+    let off_grid = point(0.13, 0.27);
+    for (samples, points, exact_at) in
+        [(Samples::Optimised, vec![], point(2.0 / 15.0, 4.0 / 15.0)), (Samples::Interpolated, vec![off_grid], off_grid)]
+    {
+        let outcome =
+            design("lowpass-wide", Method::FrequencySampling(FrequencySampling { samples, points }), square(15));
+        assert!((gain_at(&outcome.proposal.system, exact_at) - 1.0).abs() < 1e-8);
+    }
+}
+
+#[test]
+fn the_gain_at_dc_can_be_exact() {
+    let outcome = design("lowpass-wide", Method::Minimax(Minimax { exact_dc: true, gap: 0.004 }), square(11));
+    assert!((gain_at(&outcome.proposal.system, Point::ZERO) - 1.0).abs() < 1e-14);
+    assert!(ratio(&outcome) <= 1.01 * outcome.proposal.lower_bound.unwrap());
+}
+
+#[test]
+fn minimax_gives_a_filter_for_extreme_specifications() {
+    let lowpass = |pass: f64, stop: f64| {
+        let circle = |radius| vec![Shape::circle(Point::ZERO, radius)];
+        Design::new("", vec![Band::new(1.0, 0.01, circle(pass), vec![]), Band::new(0.0, 0.01, vec![], circle(stop))])
+    };
+    let mut free = lowpass(0.05, 1.3);
+    free.transition = Transition::Free;
+    for (design, most) in
+        [(lowpass(0.05, 1.3), 1e-6), (free, 1e-6), (lowpass(0.4, 0.4001), 50.0), (lowpass(1e-4, 0.3), 1.0)]
+    {
+        let outcome = try_design(design, minimax(0.004), square(31)).unwrap();
+        assert!(
+            outcome.proposal.lower_bound.unwrap() <= ratio(&outcome) && ratio(&outcome) <= most,
+            "{}",
+            ratio(&outcome)
+        );
+    }
+    let hopeless = try_design(lowpass(0.4, 0.402), minimax(0.004), Size::Auto).unwrap();
+    assert!(hopeless.proposal.size[0] < 50 && hopeless.proposal.notes[0].contains("too slowly"));
+}
+
+/// A random shape, and the same one grown by `gap`.
+fn nested_shapes(random: &mut fastrand::Rng, gap: f64) -> [Shape; 2] {
+    let (kind, centred, corners) = (random.u8(0..4), random.bool(), random.usize(3..7));
+    let mut between = |low: f64, high: f64| low + (high - low) * random.f64();
+    let center = if centred { Point::ZERO } else { point(between(-0.6, 0.6), between(0.0, 0.6)) };
+    let (size, angle) = (point(between(0.03, 0.5), between(0.03, 0.5)), between(-90.0, 180.0).max(0.0));
+    let spokes: Vec<f64> = (0..corners).map(|_| between(0.1, 0.5)).collect();
+    [0.0, gap].map(|grown| match kind {
+        0 | 1 => Shape::Ellipse { radii: size + point(grown, grown), center, angle },
+        2 => Shape::Rectangle { half_size: size + point(grown, grown), center, angle },
+        _ => {
+            let corner = |(i, spoke): (usize, &f64)| {
+                center + Point::toward(angle + (360 * i / corners) as f64) * (spoke + 1.5 * grown)
+            };
+            Shape::Polygon { points: spokes.iter().enumerate().map(corner).collect() }
+        }
+    })
+}
+
+#[test]
+fn minimax_is_within_one_percent_of_its_bound_on_random_shapes() {
+    let mut designed = 0;
+    for seed in 0..std::env::var("FILTERPLANE_SEEDS").map_or(60, |seeds| seeds.parse().unwrap()) {
+        let mut random = fastrand::Rng::with_seed(seed);
+        let gap = 0.05 + 0.6 * random.f64().powi(2);
+        let [inner, outer] = nested_shapes(&mut random, gap);
+        let gains = [[1.0, 0.0], [0.0, 1.0], [2.0, 0.5]][random.usize(0..3)];
+        let tolerances = [0, 1].map(|_| 0.1 * 0.03f64.powf(random.f64()));
+        let bands = vec![
+            Band::new(gains[0], tolerances[0], vec![inner], vec![]),
+            Band::new(gains[1], tolerances[1], vec![], vec![outer]),
+        ];
+        let size = Size::Fixed([0, 1].map(|_| 2 * random.usize(1..11) + 1));
+        let Ok(outcome) = try_design(Design::new("", bands), minimax(0.004), size) else { continue };
+        let (bound, (plain, transition)) = (outcome.proposal.lower_bound.unwrap(), plainly_measured(&outcome));
+        let reported = ratio(&outcome);
+        assert!(plain <= 1.0005 * reported && reported <= 1.005 * plain, "seed {seed}: {plain} reported as {reported}");
+        assert!(
+            bound <= reported && (reported <= 1.01 * bound || reported < 1e-7),
+            "seed {seed}: {bound} to {reported}"
+        );
+        let (top, tolerance) = outcome.design.spec().unwrap().top();
+        assert!(transition <= top + 1.001 * reported * tolerance, "seed {seed}: the transition rises to {transition}");
+        designed += 1;
+    }
+    assert!(designed >= 40);
+}

@@ -1,0 +1,159 @@
+//! Translates the bands to one dimension through a transformation, and fits a transformation to the bands.
+
+use faer::{Mat, Side};
+use ndarray::Array2;
+
+use super::prototype::LineBand;
+use crate::engine::analysis::survey::{Area, Domain, Survey};
+use crate::engine::design::Brief;
+use crate::engine::design::fir::exchange::Amplitude;
+use crate::engine::numeric::basis::Basis;
+use crate::engine::numeric::nodes::Nodes;
+use crate::engine::numeric::search::random_descent;
+use crate::engine::numeric::{Point, Symmetry, dot, largest, point, smallest};
+use crate::engine::spec::Spec;
+use crate::engine::{Result, ensure};
+
+pub struct Translation {
+    /// The transformation, with its response within [-1, 1].
+    pub kernel: Array2<f64>,
+    pub bands: Vec<LineBand>,
+    /// The narrowest transition in one dimension.
+    pub narrowest_gap: f64,
+}
+
+/// The 1-D frequency, as a fraction of Nyquist, whose cosine is `t`.
+fn line_frequency(t: f64) -> f64 {
+    t.clamp(-1.0, 1.0).acos() / std::f64::consts::PI
+}
+
+/// How far apart the nearest two intervals are whose bands disagree, and which they are.
+fn narrowest_gap(spec: &Spec, intervals: &[(usize, [f64; 2])]) -> (f64, [usize; 2]) {
+    let pairs = intervals.iter().enumerate().flat_map(|(i, a)| intervals[..i].iter().map(move |b| (a, b)));
+    let gaps = pairs.filter(|(a, b)| spec.bands[a.0].opposes(&spec.bands[b.0]));
+    let gaps = gaps.map(|(a, b)| ((a.1[0] - b.1[1]).max(b.1[0] - a.1[1]), [b.0, a.0]));
+    gaps.min_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or((1.0, [0, 0]))
+}
+
+impl Translation {
+    pub fn new(mut kernel: Array2<f64>, spec: &Spec) -> Result<Self> {
+        let basis = Basis::new([kernel.ncols(), kernel.nrows()], Symmetry::default(), false);
+        let unknowns = basis.nearest(&kernel);
+        let amplitude = Amplitude(&basis, &unknowns);
+        let survey = Survey::new(&amplitude, Domain::Half, 128);
+        let extremes = |area: &Area, sign: f64| -> Vec<f64> {
+            let score = |_, t: f64| sign * t;
+            let peaks = survey.peaks(area, &score, f64::NEG_INFINITY);
+            peaks.iter().take(64).map(|peak| sign * survey.climb(*peak, area, &score, 3).value).collect()
+        };
+        let everywhere = Area::open(|_| true);
+        let (low, high) = (smallest(extremes(&everywhere, -1.0)), largest(extremes(&everywhere, 1.0)));
+        ensure!(high - low > 1e-9, "the transformation is constant; give a kernel with more than its centre");
+        // Lim's rescaling, which keeps the contours: T′ = (2T − high − low) / (high − low).
+        let fills_range = (high - 1.0).abs() < 1e-6 && (low + 1.0).abs() < 1e-6;
+        let (scale, shift) = if fills_range { (1.0, 0.0) } else { (2.0 / (high - low), (high + low) / (low - high)) };
+        kernel *= scale;
+        let centre = [kernel.nrows() / 2, kernel.ncols() / 2];
+        kernel[centre] += shift;
+        let to_line = |t: f64| line_frequency(scale * t + shift);
+
+        let (mut bands, mut intervals) = (Vec::new(), Vec::new());
+        for (index, (band, region)) in spec.each().enumerate() {
+            let area = Area::of(region);
+            let places = sample_points(spec, index, 96);
+            let values = Nodes::new(basis.size, &[], &[], &places).evaluate(&basis, &unknowns);
+            let mut samples: Vec<(f64, f64)> =
+                values.iter().zip(&places).map(|(t, f)| (to_line(*t), band.target_at(*f))).collect();
+            samples.sort_by(|a, b| a.0.total_cmp(&b.0));
+            let mut covered: Vec<f64> =
+                [extremes(&area, 1.0), extremes(&area, -1.0), values].concat().into_iter().map(to_line).collect();
+            covered.sort_by(f64::total_cmp);
+            // A band in several pieces may cover several intervals.
+            for run in covered.chunk_by(|a, b| b - a < 0.04) {
+                let span = [run[0], run[run.len() - 1]];
+                intervals.push((index, span));
+                bands.push(LineBand::new(span, &samples, band.tolerance));
+            }
+        }
+        let (narrowest_gap, [a, b]) = narrowest_gap(spec, &intervals);
+        ensure!(
+            narrowest_gap > 1e-4,
+            "bands {} and {} share a contour of the transformation, so no 1-D filter can tell them apart; use the minimax method",
+            a + 1,
+            b + 1
+        );
+        Ok(Self { kernel, bands, narrowest_gap })
+    }
+}
+
+/// Points over one band and along its edges, `density` to a unit.
+fn sample_points(spec: &Spec, band: usize, density: usize) -> Vec<Point> {
+    let (region, [xs, ys]) = (&spec.regions[band], Domain::Half.axes([density; 2]));
+    let grid = ys.iter().flat_map(|&y| xs.iter().map(move |&x| point(x, y)));
+    grid.filter(|f| region.contains(*f)).chain(region.edge_points(0.5 / density as f64)).collect()
+}
+
+/// Each function of the basis at each point: a row for each point.
+fn features(basis: &Basis, points: &[Point]) -> Vec<Vec<f64>> {
+    let nodes = Nodes::new(basis.size, &[], &[], points);
+    let n = basis.unknowns();
+    let columns: Vec<_> =
+        (0..n).map(|j| nodes.evaluate(basis, &(0..n).map(|i| f64::from(i == j)).collect::<Vec<_>>())).collect();
+    (0..points.len()).map(|i| columns.iter().map(|column| column[i]).collect()).collect()
+}
+
+/// Lim's second design method: the 3×3 kernel that is most nearly constant along each band edge. From there, and
+/// from McClellan's, a search widens the narrowest transition in one dimension, which is what sets the size.
+pub fn fit(brief: &Brief) -> Array2<f64> {
+    let spec = brief.spec;
+    let mut basis = Basis::new([3, 3], brief.symmetry, false);
+    // The constant moves no contour.
+    basis.orbits.remove(0);
+    let [xs, ys] = Domain::Half.axes([12; 2]);
+    let plane = features(&basis, &ys.iter().flat_map(|&y| xs.iter().map(move |&x| point(x, y))).collect::<Vec<_>>());
+    let bands: Vec<_> = (0..spec.bands.len()).map(|band| features(&basis, &sample_points(spec, band, 14))).collect();
+    let gap = |unknowns: &[f64]| {
+        let range = |rows: &[Vec<f64>]| {
+            rows.iter()
+                .map(|row| dot(row, unknowns))
+                .fold([f64::INFINITY, f64::NEG_INFINITY], |[l, h], t| [l.min(t), h.max(t)])
+        };
+        let [low, high] = range(&plane);
+        let to_line = |t: f64| line_frequency((2.0 * t - high - low) / (high - low));
+        let intervals: Vec<_> =
+            bands.iter().map(|rows| range(rows)).map(|[l, h]| [to_line(h), to_line(l)]).enumerate().collect();
+        narrowest_gap(spec, &intervals).0
+    };
+    let starts = [flattest_on_edges(spec, &basis), Some(basis.nearest(&super::mcclellan()))];
+    let searches = starts.into_iter().flatten().map(|start| random_descent(start, 0.1, 400, |unknowns| -gap(unknowns)));
+    let (unknowns, _) = searches.min_by(|a, b| a.1.total_cmp(&b.1)).expect("McClellan's is always a start");
+    basis.taps(&unknowns)
+}
+
+/// The unit combination with the least variance along each shape's outline.
+fn flattest_on_edges(spec: &Spec, basis: &Basis) -> Option<Vec<f64>> {
+    let n = basis.unknowns();
+    let mut scatter = Mat::<f64>::zeros(n, n);
+    for outline in spec.regions.iter().flat_map(|region| region.edges.chunk_by(|a, b| a.shape == b.shape)) {
+        let points: Vec<Point> =
+            outline.iter().filter(|edge| edge.shape.is_some()).flat_map(|edge| edge.points(0.03)).collect();
+        let rows = features(basis, &points);
+        let mean: Vec<f64> = (0..n).map(|j| rows.iter().map(|row| row[j]).sum::<f64>() / rows.len() as f64).collect();
+        rows.iter().for_each(|row| scatter += Mat::from_fn(n, n, |i, j| (row[i] - mean[i]) * (row[j] - mean[j])));
+    }
+    Some(scatter.self_adjoint_eigen(Side::Lower).ok()?.U().col(0).iter().copied().collect())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::engine::design::presets::Preset;
+
+    #[test]
+    fn mcclellan_translates_the_lowpass_to_the_textbook_edges() {
+        let spec = Preset::named("lowpass").unwrap().design().spec().unwrap();
+        let bands = Translation::new(super::super::mcclellan(), &spec).unwrap().bands;
+        assert_eq!(bands.len(), 2);
+        assert!((bands[0].span[1] - 0.4).abs() < 1e-4 && (bands[1].span[0] - 0.4864).abs() < 1e-4);
+    }
+}

@@ -1,0 +1,112 @@
+//! The ideal impulse response, tapered by a window (Huang, 1972; Speake and Mersereau, 1981).
+
+use std::f64::consts::PI;
+
+use ndarray::Array2;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use crate::engine::analysis::compliance::measure;
+use crate::engine::design::method::{Designer, Sizes};
+use crate::engine::design::{Brief, Proposal};
+use crate::engine::filter::{Kernel, System};
+use crate::engine::numeric::search::golden_minimum;
+use crate::engine::numeric::{Point, point};
+use crate::engine::{Result, ensure, limits};
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "lowercase")]
+pub enum Taper {
+    Rectangular,
+    Hamming,
+    Hann,
+    #[default]
+    Kaiser,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "lowercase")]
+pub enum Support {
+    /// The 1-D window, turned about the centre.
+    #[default]
+    Circular,
+    /// The product of a window along x and one along y.
+    Separable,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+pub struct Window {
+    pub window: Taper,
+    pub support: Support,
+    /// Kaiser's parameter. Left out, it is the one with the least worst ratio.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub beta: Option<f64>,
+}
+
+/// The modified Bessel function I₀.
+fn bessel(x: f64) -> f64 {
+    puruspe::In(0, x)
+}
+
+impl Window {
+    /// The window at `t` half-widths from its centre. It is zero from 1 on.
+    fn profile(&self, t: f64, beta: f64) -> f64 {
+        match self.window {
+            _ if t >= 1.0 => 0.0,
+            Taper::Rectangular => 1.0,
+            Taper::Hamming => 0.54 + 0.46 * (PI * t).cos(),
+            Taper::Hann => 0.5 + 0.5 * (PI * t).cos(),
+            Taper::Kaiser => bessel(beta * (1.0 - t * t).sqrt()) / bessel(beta),
+        }
+    }
+
+    /// The window ends one sample beyond the outermost taps, so that none of them is wasted on a zero.
+    pub fn weights(&self, size: [usize; 2], beta: f64) -> Array2<f64> {
+        let half_width = point(size[0] as f64 + 1.0, size[1] as f64 + 1.0) * 0.5;
+        Array2::from_shape_fn((size[1], size[0]), |(row, column)| {
+            let t: Point = (point(column as f64 + 1.0, row as f64 + 1.0) - half_width).divided(half_width);
+            match self.support {
+                Support::Circular => self.profile(t.length(), beta),
+                Support::Separable => self.profile(t.x.abs(), beta) * self.profile(t.y.abs(), beta),
+            }
+        })
+    }
+
+    fn design(&self, brief: &Brief, size: [usize; 2]) -> Result<Proposal> {
+        let basis = brief.basis(size);
+        let ideal = basis.taps(&brief.stepped_ideal().truncated(&basis));
+        let tapered = |beta: f64| System::fir(Kernel::centred(&(&ideal * &self.weights(size, beta))));
+        if self.window != Taper::Kaiser || self.beta.is_some() {
+            return Ok(Proposal::new(tapered(self.beta.unwrap_or(0.0)), size));
+        }
+        // Kaiser's rule for the tightest tolerance, with room to spare, ends the range.
+        let attenuation = -20.0 * (brief.spec.tightest_tolerance() / brief.spec.top().0.max(1e-300)).log10();
+        let highest = (0.1102 * (attenuation - 8.7) + 2.5).clamp(3.0, 30.0);
+        let ratio =
+            |beta| if brief.control.check().is_ok() { measure(&tapered(beta), brief.spec).worst_ratio } else { 0.0 };
+        let (beta, _) = golden_minimum(0.0, highest, 9, ratio);
+        brief.control.check()?;
+        Ok(Proposal::new(tapered(beta), size).noting(format!("Kaiser's parameter is {beta:.2}")))
+    }
+}
+
+impl Designer for Window {
+    fn propose(&self, brief: &Brief, sizes: Sizes) -> Result<Proposal> {
+        ensure!(self.beta.is_none_or(|beta| (0.0..=100.0).contains(&beta)), "method.beta must be from 0 to 100");
+        super::at_size(brief, sizes, limits::DESIGN_SIDE, |size| self.design(brief, size))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn windows_of_radius_eight_have_the_textbook_supports() {
+        for (support, points) in [(Support::Circular, 193), (Support::Separable, 225)] {
+            let weights = Window { support, ..Window::default() }.weights([15, 15], 2.0);
+            assert_eq!(weights.iter().filter(|weight| **weight != 0.0).count(), points);
+        }
+    }
+}

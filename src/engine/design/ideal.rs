@@ -1,0 +1,70 @@
+//! The bands, continued across their transitions into a response for the whole plane.
+
+use rayon::prelude::*;
+
+use crate::engine::numeric::basis::Basis;
+use crate::engine::numeric::nodes::Nodes;
+use crate::engine::numeric::{Point, linspace, point, smallest};
+use crate::engine::spec::Spec;
+
+/// The response at the centres of the cells of a grid over half the plane.
+pub struct Ideal {
+    xs: Vec<f64>,
+    ys: Vec<f64>,
+    values: Vec<f64>,
+}
+
+/// Cells to a unit of frequency: enough for the largest kernel that is designed.
+const DENSITY: usize = 256;
+
+/// A mean of the bands' targets at `f`. `weight` is given a band's distance, and the least of the distances.
+fn blend(spec: &Spec, f: Point, weight: impl Fn(f64, f64) -> f64) -> f64 {
+    let mut distances = [0.0; crate::engine::limits::BANDS];
+    let distances = &mut distances[..spec.regions.len()];
+    distances.iter_mut().zip(&spec.regions).for_each(|(distance, region)| *distance = region.distance(f).max(1e-12));
+    let nearest = smallest(distances.iter().copied());
+    let shares = spec.bands.iter().zip(distances).map(|(band, distance)| (band, weight(*distance, nearest)));
+    let (sum, total) = shares
+        .filter(|(_, share)| *share > 1e-9)
+        .fold((0.0, 0.0), |(sum, total), (band, share)| (sum + share * band.target_at(f), total + share));
+    sum / total
+}
+
+/// A straight ramp across each transition.
+pub fn ramped(spec: &Spec, f: Point) -> f64 {
+    blend(spec, f, |distance, nearest| nearest / distance)
+}
+
+/// The centres of the cells of a grid over half the plane, `density` cells to a unit.
+pub fn cell_centres(density: usize) -> [Vec<f64>; 2] {
+    let half = 0.5 / density as f64;
+    [linspace(half - 1.0, 1.0 - half, 2 * density), linspace(half, 1.0 - half, density)]
+}
+
+impl Ideal {
+    fn sampled(response: impl Fn(Point) -> f64 + Sync) -> Self {
+        let [xs, ys] = cell_centres(DENSITY);
+        let values =
+            ys.par_iter().flat_map_iter(|&y| xs.iter().map(|&x| response(point(x, y))).collect::<Vec<_>>()).collect();
+        Self { xs, ys, values }
+    }
+
+    /// Each point takes its nearest band's gain. The step is a cell wide, so that it does not alias.
+    pub fn stepped(spec: &Spec) -> Self {
+        let share = |distance: f64, nearest: f64| {
+            let lead = (distance - nearest) * DENSITY as f64;
+            if nearest > 1e-12 { (1.0 - lead) / (1.0 + lead) } else { f64::from(lead == 0.0) }
+        };
+        Self::sampled(|f| blend(spec, f, share))
+    }
+
+    pub fn smooth(spec: &Spec) -> Self {
+        Self::sampled(|f| blend(spec, f, |distance, nearest| (nearest / distance).powf(1.5)))
+    }
+
+    /// The unknowns of the impulse response, cut off at the basis's size.
+    pub fn truncated(&self, basis: &Basis) -> Vec<f64> {
+        let means = Nodes::new(basis.size, &self.xs, &self.ys, &[]).correlate(basis, &self.values);
+        means.iter().enumerate().map(|(j, mean)| mean * basis.distinct_taps(j) / self.values.len() as f64).collect()
+    }
+}

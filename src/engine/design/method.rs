@@ -1,0 +1,131 @@
+//! The list of design methods, and a design's choice among them.
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Deserializer, Serialize, de};
+use serde_json::{Map, Value};
+
+use super::fir::{FrequencySampling, LeastSquares, Minimax, TransformationMethod, Window};
+use super::{Brief, Proposal, Size};
+use crate::engine::{Result, failure};
+
+/// The sizes asked for: `None` leaves one to the method.
+#[derive(Clone, Copy)]
+pub struct Sizes {
+    pub numerator: Option<[usize; 2]>,
+    pub denominator: Option<[usize; 2]>,
+}
+
+/// A method's options, and the method itself.
+pub trait Designer {
+    fn propose(&self, brief: &Brief, sizes: Sizes) -> Result<Proposal>;
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Family {
+    Fir,
+    Recursive,
+    Noncausal,
+}
+
+macro_rules! methods {
+    ($($variant:ident($options:ty), $name:literal, $family:ident, $when:literal;)*) => {
+        #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+        #[serde(tag = "name")]
+        pub enum Method {
+            $(#[doc = $when] #[serde(rename = $name)] $variant($options),)*
+        }
+
+        impl Method {
+            /// Every method, with its default options.
+            pub fn all() -> Vec<Self> {
+                vec![$(Self::$variant(Default::default())),*]
+            }
+
+            pub fn name(&self) -> &'static str {
+                match self { $(Self::$variant(_) => $name,)* }
+            }
+
+            pub fn family(&self) -> Family {
+                match self { $(Self::$variant(_) => Family::$family,)* }
+            }
+
+            /// When to choose it, in one line.
+            pub fn when(&self) -> &'static str {
+                match self { $(Self::$variant(_) => $when,)* }
+            }
+
+            fn designer(&self) -> &dyn Designer {
+                match self { $(Self::$variant(options) => options,)* }
+            }
+        }
+    };
+}
+
+methods! {
+    Minimax(Minimax), "minimax", Fir, "The smallest FIR kernel that meets the bands, proven best. Start here.";
+    LeastSquares(LeastSquares), "least-squares", Fir, "When the total error matters more than the worst, as with noise.";
+    Window(Window), "window", Fir, "The textbook method: instant at any size, but needs a larger kernel.";
+    FrequencySampling(FrequencySampling), "frequency-sampling", Fir, "When the gain must be exact at chosen frequencies.";
+    Transformation(TransformationMethod), "transformation", Fir, "For large, sharp, near-circular filters that run cheaply in hardware.";
+}
+
+impl Method {
+    pub fn named(name: &str) -> Result<Self> {
+        let all = Self::all();
+        let names: Vec<_> = all.iter().map(Self::name).collect();
+        let found = all.into_iter().find(|method| method.name() == name);
+        found.ok_or_else(|| failure!("there is no method `{name}`; choose one of {}", names.join(", ")))
+    }
+}
+
+/// A design method with its sizes and options.
+#[derive(Clone, Debug, PartialEq, Serialize, JsonSchema)]
+pub struct MethodChoice {
+    #[serde(flatten)]
+    pub options: Method,
+    #[serde(default)]
+    pub size: Size,
+    #[serde(default, skip_serializing_if = "Size::is_auto")]
+    pub denominator_size: Size,
+}
+
+impl MethodChoice {
+    pub(super) fn propose(&self, brief: &Brief) -> Result<Proposal> {
+        let sizes = Sizes { numerator: self.size.fixed(), denominator: self.denominator_size.fixed() };
+        self.options.designer().propose(brief, sizes)
+    }
+
+    /// Changes the method. Another method's options and sizes would mean nothing to it, so they are dropped.
+    pub fn switch_to(&mut self, method: Method) {
+        if method.name() != self.options.name() {
+            *self = method.into();
+        }
+    }
+}
+
+impl From<Method> for MethodChoice {
+    fn from(options: Method) -> Self {
+        Self { options, size: Size::Auto, denominator_size: Size::Auto }
+    }
+}
+
+impl Default for MethodChoice {
+    fn default() -> Self {
+        Method::Minimax(Minimax::default()).into()
+    }
+}
+
+// By hand, so that the name may be left out.
+impl<'de> Deserialize<'de> for MethodChoice {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let mut fields = Map::deserialize(deserializer)?;
+        fields.entry("name").or_insert("minimax".into());
+        let mut size = |key: &str| {
+            let size = fields.remove(key).map_or(Ok(Size::Auto), Size::try_from);
+            size.map_err(|error| de::Error::custom(error.within(key)))
+        };
+        let (size, denominator_size) = (size("size")?, size("denominator_size")?);
+        let options = Method::deserialize(Value::Object(fields)).map_err(de::Error::custom)?;
+        Ok(Self { options, size, denominator_size })
+    }
+}

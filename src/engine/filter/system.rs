@@ -1,0 +1,246 @@
+//! The five kinds of filter, and their frequency response.
+
+use ndarray::{Array, Array1, Array2, Dimension};
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::{Kernel, Transformation, Wedge};
+use crate::engine::numeric::{Complex, Point, largest, magnitude, point};
+use crate::engine::{Error, Result, ensure, failure, limits};
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(try_from = "StoredSystem", into = "StoredSystem")]
+pub enum System {
+    Fir { taps: Kernel, transformation: Option<Transformation> },
+    Recursive(Section),
+    Noncausal(Section),
+    Cascade(Vec<System>),
+    Parallel(Vec<System>),
+}
+
+/// B / A.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Section {
+    pub numerator: Kernel,
+    pub denominator: Kernel,
+}
+
+impl System {
+    pub fn fir(taps: Kernel) -> Self {
+        Self::Fir { taps, transformation: None }
+    }
+
+    pub fn recursive(numerator: Kernel, denominator: Kernel) -> Self {
+        Self::Recursive(Section { numerator, denominator })
+    }
+
+    pub fn kind(&self) -> &'static str {
+        match self {
+            Self::Fir { .. } => "fir",
+            Self::Recursive(_) => "recursive",
+            Self::Noncausal(_) => "noncausal",
+            Self::Cascade(_) => "cascade",
+            Self::Parallel(_) => "parallel",
+        }
+    }
+
+    /// The FIR, recursive and noncausal parts, in the order written.
+    pub fn leaves(&self) -> Vec<&Self> {
+        match self {
+            Self::Cascade(parts) | Self::Parallel(parts) => parts.iter().flat_map(Self::leaves).collect(),
+            leaf => vec![leaf],
+        }
+    }
+
+    pub fn section(&self) -> Option<&Section> {
+        match self {
+            Self::Recursive(section) | Self::Noncausal(section) => Some(section),
+            _ => None,
+        }
+    }
+
+    pub fn denominators(&self) -> impl Iterator<Item = &Kernel> {
+        self.leaves().into_iter().filter_map(Self::section).map(|section| &section.denominator)
+    }
+
+    /// Every kernel, each numerator before its denominator.
+    pub fn kernels(&self) -> Vec<&Kernel> {
+        match self {
+            Self::Fir { taps, .. } => vec![taps],
+            Self::Recursive(section) | Self::Noncausal(section) => vec![&section.numerator, &section.denominator],
+            Self::Cascade(parts) | Self::Parallel(parts) => parts.iter().flat_map(Self::kernels).collect(),
+        }
+    }
+
+    /// The same structure with each leaf replaced.
+    pub fn try_map_leaves<E>(&self, change: &mut impl FnMut(&Self) -> Result<Self, E>) -> Result<Self, E> {
+        let mut each = |parts: &[Self]| parts.iter().map(|part| part.try_map_leaves(change)).collect::<Result<_, E>>();
+        match self {
+            Self::Cascade(parts) => each(parts).map(Self::Cascade),
+            Self::Parallel(parts) => each(parts).map(Self::Parallel),
+            leaf => change(leaf),
+        }
+    }
+
+    /// The same structure with each kernel replaced, in the order of [`Self::kernels`].
+    pub fn map_kernels(&self, mut change: impl FnMut(&Kernel) -> Kernel) -> Self {
+        let Ok(changed) = self.try_map_leaves::<std::convert::Infallible>(&mut |leaf| {
+            let mut both =
+                |s: &Section| Section { numerator: change(&s.numerator), denominator: change(&s.denominator) };
+            Ok(match leaf {
+                Self::Recursive(section) => Self::Recursive(both(section)),
+                Self::Noncausal(section) => Self::Noncausal(both(section)),
+                _ => Self::fir(change(leaf.kernels()[0])),
+            })
+        });
+        changed
+    }
+
+    /// The whole filter as one kernel, if it has no denominator.
+    pub fn as_kernel(&self) -> Option<Kernel> {
+        let all = |parts: &[Self]| parts.iter().map(Self::as_kernel).collect::<Option<Vec<_>>>();
+        match self {
+            Self::Fir { taps, .. } => Some(taps.clone()),
+            Self::Recursive(_) | Self::Noncausal(_) => None,
+            Self::Cascade(parts) => all(parts)?.into_iter().reduce(|a, b| a.convolved(&b)),
+            Self::Parallel(parts) => all(parts)?.into_iter().reduce(|a, b| a.plus(&b)),
+        }
+    }
+
+    fn response<D: Dimension>(&self, of: &impl Fn(&Kernel) -> Array<Complex, D>) -> Array<Complex, D> {
+        match self {
+            Self::Fir { taps, .. } => of(taps),
+            Self::Recursive(section) | Self::Noncausal(section) => of(&section.numerator) / of(&section.denominator),
+            Self::Cascade(parts) => parts[1..].iter().fold(parts[0].response(of), |all, part| all * part.response(of)),
+            Self::Parallel(parts) => parts[1..].iter().fold(parts[0].response(of), |all, part| all + part.response(of)),
+        }
+    }
+
+    /// The response at `[row of ys, column of xs]`.
+    pub fn response_on_grid(&self, xs: &[f64], ys: &[f64]) -> Array2<Complex> {
+        self.response(&|kernel| kernel.response_on_grid(xs, ys))
+    }
+
+    pub fn response_at(&self, points: &[Point]) -> Vec<Complex> {
+        self.response(&|kernel| Array1::from(kernel.response_at(points))).to_vec()
+    }
+
+    /// Whether a real input gives a real output: H(−f) is the conjugate of H(f).
+    pub fn is_real(&self) -> bool {
+        if self.kernels().iter().all(|kernel| kernel.is_real()) {
+            return true;
+        }
+        let probes = (1..=16).map(|n| (point(0.754_877_666, 0.569_840_291) * f64::from(n)).wrapped());
+        let response = self.response_at(&probes.flat_map(|p| [p, -p]).collect::<Vec<_>>());
+        let scale = largest(response.iter().map(|h| magnitude(*h)));
+        response.chunks(2).all(|pair| magnitude(pair[0] - pair[1].conj()) <= 1e-8 * scale)
+    }
+
+    /// The greatest distance between two coefficients along an axis, once a cascade is multiplied out.
+    pub fn span(&self) -> usize {
+        match self {
+            Self::Cascade(parts) => parts.iter().map(Self::span).sum(),
+            Self::Parallel(parts) => parts.iter().map(Self::span).max().unwrap_or(0),
+            leaf => leaf.kernels().iter().flat_map(|kernel| kernel.size()).max().unwrap_or(1) - 1,
+        }
+    }
+
+    /// Real multiplications a sample in direct form. A part of a complex kernel multiplies two parts of a signal.
+    pub fn multiplies(&self) -> usize {
+        let count = |kernel: &Kernel| {
+            let parts = kernel.values.iter().flat_map(|value| [value.re, value.im]);
+            parts.filter(|part| *part != 0.0 && *part != 1.0).count() * if kernel.is_real() { 1 } else { 2 }
+        };
+        self.kernels().into_iter().map(count).sum()
+    }
+
+    fn depth(&self) -> usize {
+        match self {
+            Self::Cascade(parts) | Self::Parallel(parts) => 1 + parts.iter().map(Self::depth).max().unwrap_or(0),
+            _ => 0,
+        }
+    }
+
+    /// Refuses what is past a limit, or cannot be computed.
+    pub fn check(&self) -> Result<()> {
+        ensure!(self.depth() <= limits::NESTING, "parts are nested more than {} deep; flatten them", limits::NESTING);
+        ensure!(self.leaves().len() <= limits::SECTIONS, "the filter has more than {} sections", limits::SECTIONS);
+        let widest = 2 * limits::KERNEL_SIDE;
+        ensure!(self.span() < widest, "the cascade multiplies out to more than {widest} samples across");
+        self.kernels().into_iter().try_for_each(Kernel::check)?;
+        for denominator in self.denominators() {
+            let ([width, height], most) = (denominator.size(), limits::DENOMINATOR_SIDE);
+            ensure!(width.max(height) <= most, "the denominator is {width}×{height}; the limit is {most}×{most}");
+            ensure!(denominator.terms().next().is_some(), "the denominator is all zeros; give it a coefficient");
+        }
+        self.leaves().into_iter().try_for_each(|leaf| match leaf {
+            Self::Recursive(section) => Wedge::of(&section.denominator).map(drop),
+            _ => Ok(()),
+        })
+    }
+}
+
+/// A filter. `fir` has `taps`; `recursive` and `noncausal` have `numerator` and `denominator`; `cascade` and
+/// `parallel` have `parts`.
+// One flat record, not a tagged enum: serde buffers those, and an error inside would lose its place.
+#[derive(Default, Serialize, Deserialize, JsonSchema)]
+struct StoredSystem {
+    #[schemars(extend("enum" = ["fir", "recursive", "noncausal", "cascade", "parallel"]))]
+    kind: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    taps: Option<Kernel>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    numerator: Option<Kernel>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    denominator: Option<Kernel>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    parts: Option<Vec<System>>,
+    /// A record of structure. It never changes what the filter does, so one in another form is passed over.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schemars(with = "Option<Transformation>")]
+    transformation: Option<serde_json::Value>,
+}
+
+impl TryFrom<StoredSystem> for System {
+    type Error = Error;
+
+    fn try_from(stored: StoredSystem) -> Result<Self> {
+        let StoredSystem { kind, taps, numerator, denominator, parts, transformation } = stored;
+        let missing = |field: &str| failure!("a filter of kind `{kind}` needs the field `{field}`");
+        let section = || -> Result<Section> {
+            let numerator = numerator.ok_or_else(|| missing("numerator"))?;
+            Ok(Section { numerator, denominator: denominator.ok_or_else(|| missing("denominator"))? })
+        };
+        let parts = parts.filter(|parts| !parts.is_empty()).ok_or_else(|| missing("parts`, with at least one `system"));
+        let system = match kind.as_str() {
+            "fir" => {
+                let record = transformation.and_then(|value| serde_json::from_value::<Transformation>(value).ok());
+                let transformation = record.filter(|record| record.is_sound());
+                Self::Fir { taps: taps.ok_or_else(|| missing("taps"))?, transformation }
+            }
+            "recursive" => Self::Recursive(section()?),
+            "noncausal" => Self::Noncausal(section()?),
+            "cascade" => Self::Cascade(parts?),
+            "parallel" => Self::Parallel(parts?),
+            _ => return Err(failure!("unknown kind `{kind}`; use fir, recursive, noncausal, cascade or parallel")),
+        };
+        system.check().map(|()| system)
+    }
+}
+
+impl From<System> for StoredSystem {
+    fn from(system: System) -> Self {
+        let stored = Self { kind: system.kind().into(), ..Self::default() };
+        match system {
+            System::Fir { taps, transformation } => Self {
+                taps: Some(taps),
+                transformation: transformation.map(|record| serde_json::json!(record)),
+                ..stored
+            },
+            System::Recursive(section) | System::Noncausal(section) => {
+                Self { numerator: Some(section.numerator), denominator: Some(section.denominator), ..stored }
+            }
+            System::Cascade(parts) | System::Parallel(parts) => Self { parts: Some(parts), ..stored },
+        }
+    }
+}

@@ -1,0 +1,45 @@
+//! The structure of a filter made by transformation.
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::Kernel;
+use crate::engine::limits;
+
+/// How an FIR filter was made from a 1-D one: cos ω in the prototype is replaced by the kernel's response.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+pub struct Transformation {
+    pub kernel: Kernel,
+    /// The taps of the 1-D zero-phase filter.
+    pub prototype: Vec<f64>,
+}
+
+impl Transformation {
+    /// Whether it can be expanded: both parts have a centre, and the result is not past the limit.
+    pub fn is_sound(&self) -> bool {
+        let ([width, height], length) = (self.kernel.size(), self.prototype.len());
+        let centred = self.kernel.origin == [height as isize / 2, width as isize / 2];
+        centred && width * height * length % 2 == 1 && width.max(height) / 2 * length <= limits::DESIGN_SIDE
+    }
+
+    /// The a(n) of H = Σ a(n) Tₙ(kernel), with Tₙ Chebyshev's polynomials.
+    pub fn series(&self) -> Vec<f64> {
+        let half = &self.prototype[self.prototype.len() / 2..];
+        half.iter().enumerate().map(|(n, tap)| if n == 0 { *tap } else { 2.0 * tap }).collect()
+    }
+
+    /// The taps of the whole filter, by Clenshaw's recurrence b(n) = a(n) + 2 T b(n + 1) − b(n + 2).
+    pub fn expanded(&self) -> Kernel {
+        let series = self.series();
+        let (mut next, mut after) = (Kernel::constant(series[series.len() - 1]), Kernel::constant(0.0));
+        for (n, a) in series.iter().enumerate().rev().skip(1) {
+            let mut current = next.convolved(&self.kernel.map(|t| t * if n == 0 { 1.0 } else { 2.0 }));
+            for term in after.terms().chain(Kernel::constant(-a).terms()) {
+                current.values[[(term.y + current.origin[0]) as usize, (term.x + current.origin[1]) as usize]] -=
+                    term.value;
+            }
+            after = std::mem::replace(&mut next, current);
+        }
+        next
+    }
+}

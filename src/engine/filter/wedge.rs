@@ -1,0 +1,79 @@
+//! The wedge that holds a recursive denominator's mask, which gives the direction of recursion (Lim, 1990, §2.2).
+
+use super::{Kernel, Term};
+use crate::engine::numeric::{Complex, Point, point};
+use crate::engine::{Result, ensure, failure};
+
+type Offset = [isize; 2];
+
+fn cross(a: Offset, b: Offset) -> isize {
+    a[0] * b[1] - a[1] * b[0]
+}
+
+/// Every offset of the mask is a sum of the two `edges` with weights that are not negative.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Wedge {
+    edges: [Offset; 2],
+}
+
+impl Wedge {
+    pub fn of(denominator: &Kernel) -> Result<Self> {
+        ensure!(
+            denominator.at(0, 0) != Complex::ZERO,
+            "the denominator is zero at its origin, so no output can be computed; move the origin onto a corner of the mask"
+        );
+        let offsets: Vec<Offset> = denominator.terms().map(|term| [term.x, term.y]).filter(|o| *o != [0, 0]).collect();
+        let holds = |wedge: &Self| offsets.iter().all(|o| wedge.coordinates(*o).iter().all(|weight| *weight >= 0));
+        let quadrants = [[1, 1], [-1, 1], [1, -1], [-1, -1]].map(|[x, y]| Self { edges: [[x, 0], [0, y]] });
+        if let Some(quadrant) = quadrants.into_iter().find(holds) {
+            return Ok(quadrant);
+        }
+        let outermost = |turn: isize| {
+            let leads = |edge: &&Offset| offsets.iter().all(|other| turn * cross(**edge, *other) >= 0);
+            offsets.iter().filter(leads).min_by_key(|edge| edge[0].abs() + edge[1].abs()).map(|edge| primitive(*edge))
+        };
+        let mut edges = [outermost(1), outermost(-1)];
+        edges.sort_by_key(|edge| edge.map(|[_, y]| y.abs()));
+        let wedge = edges[0].zip(edges[1]).map(|(first, second)| Self { edges: [first, second] });
+        wedge.filter(|wedge| cross(wedge.edges[0], wedge.edges[1]) != 0 && holds(wedge)).ok_or_else(|| {
+            failure!(
+                "the denominator cannot be computed recursively: its entries do not lie in one wedge from its origin, \
+                 so outputs would wait on each other; move the origin to a corner, or make the filter `noncausal`"
+            )
+        })
+    }
+
+    /// The offset along each edge, scaled to whole numbers. This maps the wedge into the first quadrant.
+    pub fn coordinates(&self, offset: Offset) -> Offset {
+        let [first, second] = self.edges;
+        let sign = cross(first, second).signum();
+        [sign * cross(offset, second), sign * cross(first, offset)]
+    }
+
+    /// The denominator with its mask mapped into the first quadrant. It is stable if and only if the original is.
+    pub fn straightened(&self, denominator: &Kernel) -> Kernel {
+        Kernel::from_terms(denominator.terms().map(|term| {
+            let [x, y] = self.coordinates([term.x, term.y]);
+            Term { x, y, ..term }
+        }))
+    }
+
+    /// The frequency on the plane at which the original has the value that the straightened kernel has at `f`.
+    pub fn plane_from_straightened(&self, f: Point) -> Point {
+        let along = |offset: Offset| {
+            let [first, second] = self.coordinates(offset);
+            first as f64 * f.x + second as f64 * f.y
+        };
+        point(along([1, 0]), along([0, 1])).wrapped()
+    }
+
+    /// Outputs computed in rising order of this number have their past ready.
+    pub fn rank(&self, x: isize, y: isize) -> isize {
+        self.coordinates([x, y]).iter().sum()
+    }
+}
+
+fn primitive([x, y]: Offset) -> Offset {
+    let divisor = (1..=x.abs().max(y.abs())).rev().find(|d| x % d == 0 && y % d == 0).unwrap_or(1);
+    [x / divisor, y / divisor]
+}

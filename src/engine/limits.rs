@@ -1,0 +1,27 @@
+//! The largest inputs that are taken. `docs/limits.md` lists them for users.
+
+pub const BANDS: usize = 64;
+/// Shapes in one design.
+pub const SHAPES: usize = 512;
+/// Polygon corners in one design.
+pub const CORNERS: usize = 2048;
+/// The largest coordinate or radius of a shape. The plane ends at 1.
+pub const COORDINATE: f64 = 1000.0;
+/// The side of a kernel that is read.
+pub const KERNEL_SIDE: usize = 1025;
+/// The side of a denominator that is read.
+pub const DENOMINATOR_SIDE: usize = 33;
+/// The magnitude of a coefficient, so that products of responses stay finite.
+pub const COEFFICIENT: f64 = 1e30;
+/// The side of a kernel that is designed.
+pub const DESIGN_SIDE: usize = 255;
+/// Sections in one filter.
+pub const SECTIONS: usize = 256;
+/// Cascades and parallels within one another.
+pub const NESTING: usize = 16;
+/// The side of a raster.
+pub const RASTER_SIDE: usize = 1 << 24;
+/// Samples in one raster, over all its channels.
+pub const RASTER_SAMPLES: u64 = 1 << 38;
+/// Bytes in a design, filter or matrix file.
+pub const DOCUMENT_BYTES: u64 = 256 << 20;

@@ -1,0 +1,104 @@
+//! The linear programme of Chebyshev approximation on the plane: find the least level t with
+//!
+//! ```text
+//! Σ factor[p] × polynomial[p](node) − give × t ≤ limit      for every row.
+//! ```
+//!
+//! An FIR filter has one polynomial, and a ratio B / A has two. The unknowns are their coefficients, then t.
+
+use faer::Mat;
+
+use super::basis::Basis;
+use super::nodes::Nodes;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Row {
+    pub node: usize,
+    pub factors: [f64; 2],
+    pub give: f64,
+    pub limit: f64,
+}
+
+impl Row {
+    /// The two rows of low − t × tolerance ≤ first polynomial ≤ high + t × tolerance.
+    pub fn between(node: usize, [low, high]: [f64; 2], tolerance: f64) -> [Self; 2] {
+        [(1.0, high), (-1.0, low)].map(|(sign, limit)| Self {
+            node,
+            factors: [sign / tolerance, 0.0],
+            give: 1.0,
+            limit: sign * limit / tolerance,
+        })
+    }
+}
+
+pub struct Programme {
+    pub bases: Vec<Basis>,
+    pub nodes: Nodes,
+    pub rows: Vec<Row>,
+}
+
+impl Programme {
+    /// Where each polynomial's coefficients start among the unknowns.
+    fn start(&self, polynomial: usize) -> usize {
+        self.bases[..polynomial].iter().map(Basis::unknowns).sum()
+    }
+
+    pub fn unknowns(&self) -> usize {
+        self.start(self.bases.len()) + 1
+    }
+
+    /// G u: the left side of every row.
+    pub fn multiply(&self, unknowns: &[f64]) -> Vec<f64> {
+        let level = unknowns[unknowns.len() - 1];
+        let mut sides: Vec<f64> = self.rows.iter().map(|row| -row.give * level).collect();
+        for (p, basis) in self.bases.iter().enumerate() {
+            let values = self.nodes.evaluate(basis, &unknowns[self.start(p)..]);
+            sides.iter_mut().zip(&self.rows).for_each(|(side, row)| *side += row.factors[p] * values[row.node]);
+        }
+        sides
+    }
+
+    fn per_node(&self, weights: &[f64], factor: impl Fn(&Row) -> f64) -> Vec<f64> {
+        let mut sums = vec![0.0; self.nodes.count()];
+        self.rows.iter().zip(weights).for_each(|(row, weight)| sums[row.node] += weight * factor(row));
+        sums
+    }
+
+    /// Gᵀ z.
+    pub fn transposed(&self, weights: &[f64]) -> Vec<f64> {
+        let mut sums = Vec::with_capacity(self.unknowns());
+        for (p, basis) in self.bases.iter().enumerate() {
+            sums.extend(self.nodes.correlate(basis, &self.per_node(weights, |row| row.factors[p])));
+        }
+        sums.push(-self.rows.iter().zip(weights).map(|(row, weight)| row.give * weight).sum::<f64>());
+        sums
+    }
+
+    /// The lower triangle of Gᵀ diag(weights) G.
+    pub fn normal_matrix(&self, weights: &[f64]) -> Mat<f64> {
+        let n = self.unknowns();
+        let mut matrix = Mat::zeros(n, n);
+        for (p, rows) in self.bases.iter().enumerate() {
+            for (q, columns) in self.bases.iter().enumerate().take(p + 1) {
+                let block = matrix.submatrix_mut(self.start(p), self.start(q), rows.unknowns(), columns.unknowns());
+                let weights = self.per_node(weights, |row| row.factors[p] * row.factors[q]);
+                self.nodes.gram([rows, columns], &weights, p == q, block);
+            }
+        }
+        let level_column: Vec<f64> = self.rows.iter().zip(weights).map(|(row, weight)| -row.give * weight).collect();
+        self.transposed(&level_column).into_iter().enumerate().for_each(|(j, sum)| matrix[(n - 1, j)] = sum);
+        matrix
+    }
+
+    /// diag(√weights) G, written out.
+    pub fn weighted_rows(&self, weights: &[f64]) -> Mat<f64> {
+        let n = self.unknowns();
+        let roots: Vec<f64> = weights.iter().map(|weight| weight.sqrt()).collect();
+        let mut matrix = Mat::zeros(self.rows.len(), n);
+        for j in 0..n {
+            let column = self.multiply(&(0..n).map(|i| f64::from(i == j)).collect::<Vec<_>>());
+            matrix.col_as_slice_mut(j).iter_mut().zip(column.iter().zip(&roots)).for_each(|(to, (g, w))| *to = g * w);
+        }
+        matrix
+    }
+}

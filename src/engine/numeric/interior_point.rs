@@ -1,0 +1,218 @@
+//! Mehrotra's primal-dual interior-point method, with Gondzio's correctors, for a [`Programme`].
+//!
+//! It minimises t subject to G u + s = limits with slacks s > 0. The prices z > 0 of the dual have
+//! Gᵀz = −e, where e picks t, and prove that t ≥ −limits·z.
+
+use super::chebyshev::Programme;
+use super::dense::Cholesky;
+use super::{add_scaled, dot, largest, norm};
+use crate::engine::{Control, Result};
+
+/// The most rows × unknowns² for which a step may use a QR factorisation.
+const QR_BUDGET: f64 = 6e9;
+
+pub struct Solver {
+    /// The coefficients, and last the level t.
+    pub unknowns: Vec<f64>,
+    slacks: Vec<f64>,
+    prices: Vec<f64>,
+    /// The normal equations have run out of digits.
+    ill_conditioned: bool,
+}
+
+/// When to stop: once level − bound ≤ `relative` × |level| + `absolute`.
+#[derive(Clone, Copy)]
+pub struct Gap {
+    pub relative: f64,
+    pub absolute: f64,
+}
+
+#[derive(Clone)]
+struct Step {
+    unknowns: Vec<f64>,
+    slacks: Vec<f64>,
+    prices: Vec<f64>,
+}
+
+impl Solver {
+    pub fn new(mut coefficients: Vec<f64>) -> Self {
+        coefficients.push(0.0);
+        Self { unknowns: coefficients, slacks: Vec::new(), prices: Vec::new(), ill_conditioned: false }
+    }
+
+    pub fn level(&self) -> f64 {
+        self.unknowns[self.unknowns.len() - 1]
+    }
+
+    pub fn coefficients(&self) -> &[f64] {
+        &self.unknowns[..self.unknowns.len() - 1]
+    }
+
+    pub fn prices(&self) -> &[f64] {
+        &self.prices
+    }
+
+    /// Moves well inside the rows, some of which may be new, keeping the coefficients and what is known of the
+    /// prices. `floor` is a level that is known or thought to be out of reach.
+    pub fn recentre(&mut self, programme: &Programme, floor: f64) {
+        let last = self.unknowns.len() - 1;
+        self.unknowns[last] = 0.0;
+        let sides = programme.multiply(&self.unknowns);
+        let rows = || programme.rows.iter().zip(&sides);
+        let needed = largest(rows().filter(|(row, _)| row.give > 0.0).map(|(row, side)| (side - row.limit) / row.give));
+        let gap = (needed - floor).max(1e-4 * needed.abs()).max(1e-30);
+        let level = needed + 0.3 * gap;
+        self.unknowns[last] = level;
+        let least = |give: f64| if give > 0.0 { 0.1 * gap * give } else { 0.1 * gap.min(1.0) };
+        self.slacks = rows().map(|(row, side)| (row.limit + row.give * level - side).max(least(row.give))).collect();
+        let centre = 0.5 * gap / self.slacks.len() as f64;
+        self.prices.resize(self.slacks.len(), 0.0);
+        self.prices.iter_mut().zip(&self.slacks).for_each(|(price, slack)| *price += centre / slack);
+        let total: f64 = programme.rows.iter().zip(&self.prices).map(|(row, price)| row.give * price).sum();
+        self.prices.iter_mut().for_each(|price| *price /= total);
+    }
+
+    /// Steps until `gap` is closed or rounding stops the progress. Returns the best lower bound on t.
+    pub fn solve(&mut self, programme: &Programme, gap: Gap, control: &Control) -> Result<f64> {
+        let mut bound = f64::NEG_INFINITY;
+        let (mut least_gap, mut stalled) = (f64::INFINITY, 0);
+        for _ in 0..120 {
+            let sides = programme.multiply(&self.unknowns);
+            let rows = programme.rows.iter().zip(sides.iter().zip(&self.slacks));
+            let primal: Vec<f64> = rows.map(|(row, (side, slack))| row.limit - side - slack).collect();
+            let dual = self.dual_residual(programme, &self.prices);
+            bound = bound.max(self.proven_bound(programme, &dual));
+            let allowed = gap.relative * self.level().abs() + gap.absolute;
+            let feasible = primal.iter().zip(&self.slacks).all(|(r, slack)| r.abs() <= allowed.max(0.01 * slack));
+            let complementarity = dot(&self.slacks, &self.prices);
+            (least_gap, stalled) =
+                if complementarity < 0.9 * least_gap { (complementarity, 0) } else { (least_gap, stalled + 1) };
+            if (feasible && self.level() - bound <= allowed) || complementarity < 1e-3 * allowed || stalled > 12 {
+                break;
+            }
+            if !self.step(programme, &primal, &dual, control)? {
+                break;
+            }
+        }
+        Ok(bound)
+    }
+
+    /// −e − Gᵀz.
+    fn dual_residual(&self, programme: &Programme, prices: &[f64]) -> Vec<f64> {
+        let mut residual: Vec<f64> = programme.transposed(prices).iter().map(|sum| -sum).collect();
+        residual[self.unknowns.len() - 1] -= 1.0;
+        residual
+    }
+
+    /// Weak duality, less what the dual's residual r could hide: |r·x| ≤ ‖r‖ ‖x‖, for coefficients x up to
+    /// twice the size of the present ones.
+    fn proven_bound(&self, programme: &Programme, dual: &[f64]) -> f64 {
+        let (residual, level_residual) = dual.split_at(dual.len() - 1);
+        let value: f64 = programme.rows.iter().zip(&self.prices).map(|(row, price)| -row.limit * price).sum();
+        (value - norm(residual) * 2.0 * norm(self.coefficients()).max(0.5)) / (1.0 + level_residual[0])
+    }
+
+    fn factor(&mut self, programme: &Programme, weights: &[f64], control: &Control) -> Result<Option<Cholesky>> {
+        if !self.ill_conditioned {
+            match Cholesky::new(programme.normal_matrix(weights), control)? {
+                Some(factor) => return Ok(Some(factor)),
+                None => self.ill_conditioned = true,
+            }
+        }
+        if weights.len() as f64 * (self.unknowns.len() as f64).powi(2) <= QR_BUDGET {
+            return Cholesky::of_rows(programme.weighted_rows(weights).as_ref(), control).map(Some);
+        }
+        Cholesky::with_ridge(&programme.normal_matrix(weights), 1e-15, control)
+    }
+
+    fn step(&mut self, programme: &Programme, primal: &[f64], dual: &[f64], control: &Control) -> Result<bool> {
+        let weights: Vec<f64> = self.prices.iter().zip(&self.slacks).map(|(z, s)| z / s).collect();
+        let Some(factor) = self.factor(programme, &weights, control)? else { return Ok(false) };
+        let count = weights.len();
+        // The Newton step that changes each product s z by `change`.
+        let newton = |change: &[f64]| {
+            let mut prices: Vec<f64> =
+                (0..count).map(|i| change[i] / self.slacks[i] - weights[i] * primal[i]).collect();
+            let mut right = dual.to_vec();
+            add_scaled(&mut right, -1.0, &programme.transposed(&prices));
+            let unknowns = factor.solve(right);
+            let sides = programme.multiply(&unknowns);
+            (0..count).for_each(|i| prices[i] += weights[i] * sides[i]);
+            Step { unknowns, prices, slacks: (0..count).map(|i| primal[i] - sides[i]).collect() }
+        };
+        let mut change: Vec<f64> = (0..count).map(|i| -self.slacks[i] * self.prices[i]).collect();
+        let affine = newton(&change);
+        let now = dot(&self.slacks, &self.prices);
+        let reached: f64 = self.products_after(&affine, self.lengths(&affine)).sum();
+        let target = (reached / now).powi(3).clamp(1e-3, 0.8) * now / count as f64;
+        (0..count).for_each(|i| change[i] += target - affine.slacks[i] * affine.prices[i]);
+        let mut step = newton(&change);
+        let mut lengths = self.lengths(&step);
+        for _ in 0..(self.unknowns.len() / 100).clamp(1, 4) {
+            control.check()?;
+            if lengths[0].min(lengths[1]) > 0.85 {
+                break;
+            }
+            let products = self.products_after(&step, lengths.map(|length| (1.3 * length + 0.2).min(1.0)));
+            let pull = |product: f64| (product.clamp(0.1 * target, 10.0 * target) - product).max(-10.0 * target);
+            change.iter_mut().zip(products).for_each(|(change, product)| *change += pull(product));
+            let corrected = newton(&change);
+            let longer = self.lengths(&corrected);
+            if longer[0] + longer[1] < 1.02 * (lengths[0] + lengths[1]) {
+                break;
+            }
+            (step, lengths) = (corrected, longer);
+        }
+        let accurate = self.refine(programme, &factor, &weights, dual, &mut step);
+        if !accurate && !self.ill_conditioned {
+            self.ill_conditioned = true;
+            return Ok(true);
+        }
+        if !step.unknowns.iter().all(|value| value.is_finite()) {
+            return Ok(false);
+        }
+        let [primal_length, dual_length] = self.lengths(&step);
+        add_scaled(&mut self.unknowns, primal_length, &step.unknowns);
+        add_scaled(&mut self.slacks, primal_length, &step.slacks);
+        add_scaled(&mut self.prices, dual_length, &step.prices);
+        Ok(true)
+    }
+
+    /// Iterative refinement, until the step's error in the dual is too small to hurt the bound.
+    fn refine(&self, programme: &Programme, factor: &Cholesky, weights: &[f64], dual: &[f64], step: &mut Step) -> bool {
+        let harmless = 0.01 * dot(&self.slacks, &self.prices) / norm(self.coefficients()).max(0.5);
+        let mut previous = f64::INFINITY;
+        for _ in 0..6 {
+            let mut error = dual.to_vec();
+            add_scaled(&mut error, -1.0, &programme.transposed(&step.prices));
+            let size = norm(&error[..error.len() - 1]);
+            if size <= harmless {
+                return true;
+            }
+            if size > 0.7 * previous {
+                break;
+            }
+            previous = size;
+            let correction = factor.solve(error);
+            let sides = programme.multiply(&correction);
+            add_scaled(&mut step.unknowns, 1.0, &correction);
+            add_scaled(&mut step.slacks, -1.0, &sides);
+            (0..sides.len()).for_each(|i| step.prices[i] += weights[i] * sides[i]);
+        }
+        false
+    }
+
+    /// How far the primal and the dual may go along `step` and stay positive.
+    fn lengths(&self, step: &Step) -> [f64; 2] {
+        [(&self.slacks, &step.slacks), (&self.prices, &step.prices)].map(|(values, changes)| {
+            let steepest =
+                values.iter().zip(changes).fold(0.0, |most, (v, d)| if -d > most * v { -d / v } else { most });
+            (0.99 / steepest).min(1.0)
+        })
+    }
+
+    fn products_after<'a>(&'a self, step: &'a Step, [primal, dual]: [f64; 2]) -> impl Iterator<Item = f64> + 'a {
+        let slacks = self.slacks.iter().zip(&step.slacks).map(move |(s, ds)| s + primal * ds);
+        slacks.zip(self.prices.iter().zip(&step.prices)).map(move |(s, (z, dz))| s * (z + dual * dz))
+    }
+}

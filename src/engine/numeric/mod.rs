@@ -1,0 +1,66 @@
+//! Numerical tools. They know nothing of filters, bands or images.
+
+pub mod basis;
+pub mod chebyshev;
+pub mod dense;
+pub mod fft;
+pub mod interior_point;
+pub mod nodes;
+mod point;
+pub mod polynomial;
+pub mod search;
+mod symmetry;
+
+pub use num_complex::Complex64 as Complex;
+pub use point::{Point, point};
+pub use symmetry::Symmetry;
+
+/// `count` values from `from` to `to`, both included.
+pub fn linspace(from: f64, to: f64, count: usize) -> Vec<f64> {
+    (0..count).map(|i| from + (to - from) * i as f64 / (count - 1).max(1) as f64).collect()
+}
+
+/// The largest value, or -∞ where there is none.
+pub fn largest(values: impl IntoIterator<Item = f64>) -> f64 {
+    values.into_iter().fold(f64::NEG_INFINITY, f64::max)
+}
+
+/// The smallest value, or ∞ where there is none.
+pub fn smallest(values: impl IntoIterator<Item = f64>) -> f64 {
+    values.into_iter().fold(f64::INFINITY, f64::min)
+}
+
+pub fn dot(a: &[f64], b: &[f64]) -> f64 {
+    a.iter().zip(b).map(|(a, b)| a * b).sum()
+}
+
+pub fn norm(a: &[f64]) -> f64 {
+    dot(a, a).sqrt()
+}
+
+/// `to += factor × from`.
+pub fn add_scaled(to: &mut [f64], factor: f64, from: &[f64]) {
+    to.iter_mut().zip(from).for_each(|(to, from)| *to += factor * from);
+}
+
+/// |z| without `hypot`'s guard against overflow, which is several times slower.
+pub fn magnitude(z: Complex) -> f64 {
+    z.norm_sqr().sqrt()
+}
+
+pub fn decibels(gain: f64) -> f64 {
+    20.0 * gain.max(1e-300).log10()
+}
+
+/// `value` with `digits` significant digits and no trailing zeros, for people to read.
+pub fn significant(value: f64, digits: usize) -> String {
+    if value == 0.0 || !value.is_finite() {
+        return format!("{}", value + 0.0);
+    }
+    let exponent = value.abs().log10().floor() as i32;
+    if !(-4..7).contains(&exponent) {
+        return format!("{value:.*e}", digits - 1);
+    }
+    let text = format!("{value:.*}", (digits as i32 - 1 - exponent).max(0) as usize);
+    if text.contains('.') { text.trim_end_matches('0').trim_end_matches('.').into() } else { text }
+}

@@ -1,0 +1,144 @@
+//! Samples in memory: one plane for each channel, on the scale that the file gave them.
+
+mod sample;
+mod tile;
+
+use ndarray::{Array2, ArrayView2, s};
+use rayon::prelude::*;
+pub use sample::{Sample, aligned, convert, zeroed};
+pub use tile::Tile;
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Planes {
+    Single(Vec<Array2<f32>>),
+    Double(Vec<Array2<f64>>),
+}
+
+/// Runs the same code on the planes of either precision.
+macro_rules! with_planes {
+    ($planes:expr, $name:ident => $body:expr) => {
+        match $planes {
+            $crate::engine::raster::Planes::Single($name) => $body,
+            $crate::engine::raster::Planes::Double($name) => $body,
+        }
+    };
+}
+
+pub(crate) use with_planes;
+
+impl From<Vec<Array2<f32>>> for Planes {
+    fn from(planes: Vec<Array2<f32>>) -> Self {
+        Self::Single(planes)
+    }
+}
+
+impl From<Vec<Array2<f64>>> for Planes {
+    fn from(planes: Vec<Array2<f64>>) -> Self {
+        Self::Double(planes)
+    }
+}
+
+/// What a larger value looks like.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub enum Ink {
+    #[default]
+    Light,
+    /// Grey, with white at zero.
+    Black,
+    Cmyk,
+}
+
+/// What the channels mean.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Channels {
+    /// The last one is opacity.
+    pub alpha: bool,
+    /// The value of white, in a picture. Measurements have none.
+    pub white: Option<f64>,
+    pub ink: Ink,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Raster {
+    pub planes: Planes,
+    pub channels: Channels,
+    /// Some cells are not finite: they hold no data.
+    pub has_holes: bool,
+}
+
+pub fn has_holes<T: Sample>(plane: ArrayView2<T>) -> bool {
+    plane
+        .outer_iter()
+        .into_par_iter()
+        .with_min_len(64)
+        .any(|row| row.fold(false, |any, value| any | !value.is_finite()))
+}
+
+impl Raster {
+    pub fn new(planes: impl Into<Planes>, channels: Channels) -> Self {
+        let planes = planes.into();
+        let has_holes = with_planes!(&planes, planes => planes.iter().any(|plane| has_holes(plane.view())));
+        Self { planes, channels, has_holes }
+    }
+
+    /// `[width, height]`.
+    pub fn size(&self) -> [usize; 2] {
+        with_planes!(&self.planes, planes => [planes[0].ncols(), planes[0].nrows()])
+    }
+
+    pub fn count(&self) -> usize {
+        with_planes!(&self.planes, planes => planes.len())
+    }
+
+    /// The channels that are filtered: all but opacity.
+    pub fn colours(&self) -> usize {
+        self.count() - usize::from(self.channels.alpha)
+    }
+
+    pub fn is_double(&self) -> bool {
+        matches!(self.planes, Planes::Double(_))
+    }
+
+    pub fn value(&self, channel: usize, x: usize, y: usize) -> f64 {
+        with_planes!(&self.planes, planes => planes[channel][[y, x]].widened())
+    }
+
+    /// Red, green and blue as they look. Of a raster with many bands, these are the first three.
+    pub fn colour(&self, x: usize, y: usize) -> [f64; 3] {
+        let (value, white) = (|channel| self.value(channel, x, y), self.channels.white.unwrap_or(1.0));
+        match self.channels.ink {
+            Ink::Cmyk => [0, 1, 2].map(|channel| (white - value(channel)) * (1.0 - value(3) / white)),
+            Ink::Black => [white - value(0); 3],
+            Ink::Light if self.colours() >= 3 => [0, 1, 2].map(value),
+            Ink::Light => [value(0); 3],
+        }
+    }
+
+    /// The least and the greatest finite colour sample. Both are zero if there is none.
+    pub fn range(&self) -> [f64; 2] {
+        let widen = |[low, high]: [f64; 2], value: f64| {
+            if value.is_finite() { [low.min(value), high.max(value)] } else { [low, high] }
+        };
+        let range = with_planes!(&self.planes, planes => {
+            planes[..self.colours()].iter().fold([f64::INFINITY, f64::NEG_INFINITY], |range, plane| plane.fold(range, |range, v| widen(range, v.widened())))
+        });
+        if range[0] <= range[1] { range } else { [0.0; 2] }
+    }
+
+    pub fn cropped(&self, part: Tile) -> Self {
+        let planes = with_planes!(&self.planes, planes => {
+            planes.iter().map(|plane| plane.slice(s![part.rows(), part.columns()]).to_owned()).collect::<Vec<_>>().into()
+        });
+        Self { planes, ..*self }
+    }
+
+    /// The mean of the colours over `part`.
+    pub fn grey(&self, part: Tile) -> Array2<f64> {
+        let mut grey = Array2::zeros((part.height, part.width));
+        let share = 1.0 / self.colours() as f64;
+        with_planes!(&self.planes, planes => for plane in &planes[..self.colours()] {
+            grey.zip_mut_with(&plane.slice(s![part.rows(), part.columns()]), |grey, v| *grey += share * v.widened());
+        });
+        grey
+    }
+}

@@ -1,0 +1,29 @@
+//! A rectangle of pixels.
+
+use std::ops::Range;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Tile {
+    pub x: usize,
+    pub y: usize,
+    pub width: usize,
+    pub height: usize,
+}
+
+impl Tile {
+    pub fn whole([width, height]: [usize; 2]) -> Self {
+        Self { x: 0, y: 0, width, height }
+    }
+
+    pub fn size(self) -> [usize; 2] {
+        [self.width, self.height]
+    }
+
+    pub fn rows(self) -> Range<usize> {
+        self.y..self.y + self.height
+    }
+
+    pub fn columns(self) -> Range<usize> {
+        self.x..self.x + self.width
+    }
+}

@@ -1,0 +1,68 @@
+//! A band: a region of the plane, the gain wanted there, and the tolerance.
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::Shape;
+use crate::engine::numeric::Point;
+use crate::engine::{Result, ensure};
+
+/// The union of the `inside` shapes (none: the whole plane) less the union of the `outside` shapes.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Band {
+    pub gain: f64,
+    /// How far the magnitude may stray from the gain.
+    pub tolerance: f64,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub inside: Vec<Shape>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub outside: Vec<Shape>,
+}
+
+impl Band {
+    pub fn new(gain: f64, tolerance: f64, inside: Vec<Shape>, outside: Vec<Shape>) -> Self {
+        Self { gain, tolerance, inside, outside }
+    }
+
+    /// The amplitude wanted at `f`, with its sign.
+    pub fn target_at(&self, _f: Point) -> f64 {
+        self.gain
+    }
+
+    /// The magnitude wanted at `f`.
+    pub fn gain_at(&self, f: Point) -> f64 {
+        self.target_at(f).abs()
+    }
+
+    /// Whether no one magnitude would satisfy both.
+    pub fn opposes(&self, other: &Self) -> bool {
+        (self.gain - other.gain).abs() > self.tolerance + other.tolerance
+    }
+
+    pub fn shapes(&self) -> impl Iterator<Item = &Shape> {
+        self.inside.iter().chain(&self.outside)
+    }
+
+    pub fn shapes_mut(&mut self) -> impl Iterator<Item = &mut Shape> {
+        self.inside.iter_mut().chain(&mut self.outside)
+    }
+
+    /// What people call it.
+    pub fn role(&self) -> &'static str {
+        if self.gain == 0.0 { "stop" } else { "pass" }
+    }
+
+    pub fn check(&self) -> Result<()> {
+        let Self { gain, tolerance, .. } = self;
+        ensure!((0.0..=1e9).contains(gain), "gain is {gain}; it is a magnitude, from 0 to 1e9");
+        ensure!(*tolerance > 0.0, "tolerance is {tolerance}; it must be above 0, such as 0.01");
+        ensure!((1e-15..=1e9).contains(tolerance), "tolerance is {tolerance:e}; it must be from 1e-15 to 1e9");
+        for (field, shapes) in [("inside", &self.inside), ("outside", &self.outside)] {
+            for (index, shape) in shapes.iter().enumerate() {
+                shape.check().map_err(|error| error.within(format!("{field}[{index}]")))?;
+            }
+        }
+        Ok(())
+    }
+}

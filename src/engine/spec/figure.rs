@@ -1,0 +1,168 @@
+//! The geometry of one shape: what lies in it, and where its outline crosses another.
+
+use std::f64::consts::TAU;
+
+use crate::engine::numeric::{Complex, Point, largest, point, polynomial};
+
+#[derive(Clone, Copy, Debug)]
+pub struct Ellipse {
+    pub center: Point,
+    pub radii: Point,
+    /// The direction of the first radius.
+    pub axis: Point,
+}
+
+impl Ellipse {
+    /// In these coordinates the ellipse is the unit circle.
+    fn unit_from_plane(&self, p: Point) -> Point {
+        (p - self.center).unturned(self.axis).divided(self.radii)
+    }
+}
+
+#[derive(Clone, Debug)]
+pub enum Figure {
+    Ellipse(Ellipse),
+    Polygon(Vec<Point>),
+}
+
+impl Figure {
+    pub fn polygon(mut corners: Vec<Point>) -> Self {
+        corners.dedup();
+        Self::Polygon(corners)
+    }
+
+    /// The distance to the outline, positive inside. For an ellipse it is exact to first order.
+    pub fn depth(&self, p: Point) -> f64 {
+        match self {
+            Self::Ellipse(ellipse) => {
+                let unit = ellipse.unit_from_plane(p);
+                let radius = unit.length();
+                if radius < 1e-12 {
+                    return ellipse.radii.x.min(ellipse.radii.y);
+                }
+                (1.0 - radius) * radius / unit.divided(ellipse.radii).length()
+            }
+            Self::Polygon(corners) => {
+                let (mut nearest, mut winding) = (f64::INFINITY, 0);
+                let mut from = corners[corners.len() - 1];
+                for &to in corners {
+                    let (side, offset) = (to - from, p - from);
+                    let away = offset - side * (offset.dot(side) / side.dot(side).max(1e-300)).clamp(0.0, 1.0);
+                    nearest = nearest.min(away.dot(away));
+                    if (from.y <= p.y) != (to.y <= p.y) && (side.cross(offset) > 0.0) == (side.y > 0.0) {
+                        winding += if side.y > 0.0 { 1 } else { -1 };
+                    }
+                    from = to;
+                }
+                if winding == 0 { -nearest.sqrt() } else { nearest.sqrt() }
+            }
+        }
+    }
+
+    pub fn curves(&self) -> Vec<Curve> {
+        match self {
+            Self::Ellipse(ellipse) => vec![Curve::Ellipse(*ellipse)],
+            Self::Polygon(corners) => {
+                let sides = corners.iter().zip(corners.iter().cycle().skip(1));
+                sides.filter(|(from, to)| from != to).map(|(from, to)| Curve::Segment(*from, *to)).collect()
+            }
+        }
+    }
+
+    /// The centre and radius of a circle around it.
+    pub fn bounding_circle(&self) -> (Point, f64) {
+        match self {
+            Self::Ellipse(ellipse) => (ellipse.center, ellipse.radii.reach()),
+            Self::Polygon(corners) => {
+                let center = corners.iter().fold(Point::ZERO, |sum, p| sum + *p) * (1.0 / corners.len() as f64);
+                (center, largest(corners.iter().map(|p| (*p - center).length())))
+            }
+        }
+    }
+}
+
+/// A piece of an outline, followed as t goes from 0 to 1.
+#[derive(Clone, Copy, Debug)]
+pub enum Curve {
+    Segment(Point, Point),
+    Ellipse(Ellipse),
+}
+
+impl Curve {
+    pub fn at(&self, t: f64) -> Point {
+        match *self {
+            Self::Segment(from, to) => from.lerp(to, t),
+            Self::Ellipse(e) => e.center + Point::toward(360.0 * t).scaled(e.radii).turned(e.axis),
+        }
+    }
+
+    /// A unit vector across the curve.
+    pub fn normal(&self, t: f64) -> Point {
+        let across = match *self {
+            Self::Segment(from, to) => point(to.y - from.y, from.x - to.x),
+            Self::Ellipse(e) => Point::toward(360.0 * t).divided(e.radii).turned(e.axis),
+        };
+        across * (1.0 / across.length())
+    }
+
+    /// A bound on the distance covered for each unit of t.
+    pub fn speed(&self) -> f64 {
+        match self {
+            Self::Segment(from, to) => (*to - *from).length(),
+            Self::Ellipse(ellipse) => TAU * ellipse.radii.reach(),
+        }
+    }
+
+    pub fn mirrored(&self) -> Self {
+        match *self {
+            Self::Segment(from, to) => Self::Segment(-from, -to),
+            Self::Ellipse(ellipse) => Self::Ellipse(Ellipse { center: -ellipse.center, ..ellipse }),
+        }
+    }
+
+    /// Adds every t at which this curve meets `other`. It may add near misses too, which do no harm.
+    pub fn crossings(&self, other: &Self, found: &mut Vec<f64>) {
+        let turn = |unit: Point| (unit.degrees() / 360.0).rem_euclid(1.0);
+        match (*self, *other) {
+            (Self::Segment(a, b), Self::Segment(c, d)) => {
+                let (ours, theirs) = (b - a, d - c);
+                let skew = ours.cross(theirs);
+                // Collinear sides are split where the neighbouring sides leave them.
+                if skew != 0.0 && (-1e-9..=1.0 + 1e-9).contains(&((c - a).cross(ours) / skew)) {
+                    found.push((c - a).cross(theirs) / skew);
+                }
+            }
+            (Self::Segment(a, b), Self::Ellipse(e)) => {
+                found.extend(on_unit_circle(e.unit_from_plane(a), e.unit_from_plane(b)))
+            }
+            (Self::Ellipse(e), Self::Segment(a, b)) => {
+                let (a, b) = (e.unit_from_plane(a), e.unit_from_plane(b));
+                found.extend(
+                    on_unit_circle(a, b).filter(|t| (-1e-9..=1.0 + 1e-9).contains(t)).map(|t| turn(a.lerp(b, t))),
+                );
+            }
+            (Self::Ellipse(ours), Self::Ellipse(theirs)) => {
+                if (ours.center - theirs.center).length() > ours.radii.reach() + theirs.radii.reach() + 1e-6 {
+                    return;
+                }
+                // |c + u cos θ + v sin θ|² = 1 is a quartic in exp(jθ).
+                let c = theirs.unit_from_plane(ours.center);
+                let [u, v] = [0.0, 0.25].map(|t| theirs.unit_from_plane(self.at(t)) - c);
+                let second = Complex::new((u.dot(u) - v.dot(v)) / 4.0, -u.dot(v) / 2.0);
+                let first = Complex::new(c.dot(u), -c.dot(v));
+                let constant = Complex::from(c.dot(c) + (u.dot(u) + v.dot(v)) / 2.0 - 1.0);
+                let roots = polynomial::roots(&[second, first, constant, first.conj(), second.conj()]);
+                found.extend(roots.iter().filter(|z| (z.norm() - 1.0).abs() < 0.01).map(|z| turn(point(z.re, z.im))));
+            }
+        }
+    }
+}
+
+/// Where the line from `a` to `b` meets or grazes the unit circle.
+fn on_unit_circle(a: Point, b: Point) -> impl Iterator<Item = f64> {
+    let along = b - a;
+    let nearest = -a.dot(along) / along.dot(along);
+    let inside = 1.0 - a.lerp(b, nearest).length().powi(2);
+    let half = (inside.max(0.0) / along.dot(along)).sqrt();
+    [nearest - half, nearest + half].into_iter().filter(move |_| inside > -1e-6)
+}

@@ -1,0 +1,127 @@
+//! The part of the plane that one band covers, with its edges and corners found exactly.
+
+use super::figure::{Curve, Figure};
+use super::shape::Shape;
+use crate::engine::numeric::{Point, largest, linspace, point};
+
+/// A point this close to an outline belongs to both of its sides.
+const ON_EDGE: f64 = 1e-9;
+
+/// With their mirror images, these are the four sides of the plane.
+const PLANE_SIDES: [Curve; 2] =
+    [Curve::Segment(point(1.0, -1.0), point(1.0, 1.0)), Curve::Segment(point(-1.0, 1.0), point(1.0, 1.0))];
+
+/// A stretch of an outline between two corners.
+#[derive(Clone, Copy, Debug)]
+pub struct Edge {
+    pub curve: Curve,
+    pub from: f64,
+    pub to: f64,
+    /// Which of the band's shapes it belongs to, counting those inside first. `None` is the plane's own side.
+    pub shape: Option<usize>,
+}
+
+impl Edge {
+    /// Values of t at most `spacing` apart on the plane, both ends included.
+    pub fn steps(&self, spacing: f64) -> Vec<f64> {
+        let least = if matches!(self.curve, Curve::Ellipse(_)) { 16.0 * (self.to - self.from) } else { 0.0 };
+        let count = (self.curve.speed() * (self.to - self.from) / spacing).max(least).ceil() as usize;
+        linspace(self.from, self.to, count.clamp(2, 1 << 16) + 1)
+    }
+
+    pub fn points(&self, spacing: f64) -> Vec<Point> {
+        self.steps(spacing).into_iter().map(|t| self.curve.at(t)).collect()
+    }
+
+    fn middle(&self) -> f64 {
+        (self.from + self.to) / 2.0
+    }
+
+    /// The pieces between its crossings with `others`.
+    fn split(&self, others: &[Curve]) -> Vec<Self> {
+        let mut cuts = Vec::new();
+        others.iter().for_each(|other| self.curve.crossings(other, &mut cuts));
+        cuts.retain(|t| *t > self.from + 1e-13 && *t < self.to - 1e-13);
+        cuts.extend([self.from, self.to]);
+        cuts.sort_by(f64::total_cmp);
+        cuts.dedup_by(|a, b| (*a - *b).abs() < 1e-13);
+        cuts.windows(2).map(|ends| Self { from: ends[0], to: ends[1], ..*self }).collect()
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Region {
+    inside: Vec<Figure>,
+    outside: Vec<Figure>,
+    /// Every outline, mirror images and the plane's sides included.
+    outlines: Vec<Curve>,
+    /// With their mirror images, these hold the region's whole boundary.
+    pub edges: Vec<Edge>,
+}
+
+impl Region {
+    pub fn new(inside: &[Shape], outside: &[Shape]) -> Self {
+        let figures = |shapes: &[Shape]| shapes.iter().map(Shape::figure).collect::<Vec<_>>();
+        let (inside, outside) = (figures(inside), figures(outside));
+        let mut whole: Vec<Edge> = PLANE_SIDES.map(|curve| Edge { curve, from: 0.0, to: 1.0, shape: None }).to_vec();
+        for (index, figure) in inside.iter().chain(&outside).enumerate() {
+            whole.extend(figure.curves().into_iter().map(|curve| Edge {
+                curve,
+                from: 0.0,
+                to: 1.0,
+                shape: Some(index),
+            }));
+        }
+        let outlines = whole.iter().flat_map(|edge| [edge.curve, edge.curve.mirrored()]).collect();
+        let mut region = Self { inside, outside, outlines, edges: Vec::new() };
+        let pieces = whole.iter().flat_map(|edge| edge.split(&region.outlines));
+        region.edges = pieces.filter(|edge| region.contains(edge.curve.at(edge.middle()))).collect();
+        region
+    }
+
+    /// Roughly how far `p` is from the region, and negative within it. The plane's sides do not count.
+    pub fn distance(&self, p: Point) -> f64 {
+        let deepest = |figures: &[Figure]| largest(figures.iter().map(|figure| figure.depth(p).max(figure.depth(-p))));
+        let beyond = if self.inside.is_empty() { -4.0 } else { -deepest(&self.inside) };
+        beyond.max(deepest(&self.outside))
+    }
+
+    pub fn contains(&self, p: Point) -> bool {
+        let holds =
+            |figures: &[Figure], margin: f64| figures.iter().any(|f| f.depth(p) > margin || f.depth(-p) > margin);
+        p.reach() <= 1.0 + ON_EDGE
+            && (self.inside.is_empty() || holds(&self.inside, -ON_EDGE))
+            && !holds(&self.outside, ON_EDGE)
+    }
+
+    /// Points just off each side of the edges.
+    pub fn probes(&self, spacing: f64) -> impl Iterator<Item = Point> + '_ {
+        self.edges.iter().flat_map(move |edge| {
+            let steps = edge.steps(spacing);
+            let between: Vec<f64> = steps.windows(2).map(|pair| pair[0] + 0.437 * (pair[1] - pair[0])).collect();
+            between.into_iter().flat_map(|t| [1e-7, -1e-7].map(|off| edge.curve.at(t) + edge.curve.normal(t) * off))
+        })
+    }
+
+    pub fn has_area(&self) -> bool {
+        self.probes(1.0).any(|p| p.reach() < 1.0 && self.distance(p) < -ON_EDGE)
+    }
+
+    pub fn edge_points(&self, spacing: f64) -> Vec<Point> {
+        self.edges.iter().flat_map(|edge| edge.points(spacing)).collect()
+    }
+
+    /// The centre and radius of each shape whose inside is part of the region.
+    pub fn patches(&self) -> impl Iterator<Item = (Point, f64)> + '_ {
+        self.inside.iter().map(Figure::bounding_circle)
+    }
+
+    /// Points of this region's boundary that `other` holds too, directly or across the plane's periodic edge.
+    pub fn contacts<'a>(&'a self, other: &'a Self) -> impl Iterator<Item = Point> + 'a {
+        let pieces = self.edges.iter().flat_map(|edge| edge.split(&other.outlines));
+        pieces.flat_map(|edge| [edge.middle(), edge.from, edge.to].map(|t| edge.curve.at(t))).filter(|p| {
+            let across = |f: f64| if f.abs() >= 1.0 - ON_EDGE { -f } else { f };
+            [*p, point(across(p.x), p.y), point(p.x, across(p.y))].iter().any(|image| other.contains(*image))
+        })
+    }
+}

@@ -1,0 +1,34 @@
+//! Fixtures for the engine's tests.
+
+use ndarray::Array2;
+
+use super::design::Design;
+use super::filter::System;
+
+macro_rules! fixtures {
+    ($folder:literal: $($name:literal)*) => {
+        [$(($name, include_str!(concat!("../../tests/", $folder, "/", $name, ".json")))),*]
+    };
+}
+
+fn parse(fixtures: &[(&str, &str)], name: &str) -> serde_json::Value {
+    serde_json::from_str(fixtures.iter().find(|(known, _)| *known == name).unwrap().1).unwrap()
+}
+
+pub fn filter(name: &str) -> System {
+    let all = fixtures!("filters": "fir-even-asymmetric" "noncausal-edges" "noncausal-fan" "noncausal-highpass" "noncausal-lowpass"
+        "noncausal-singular" "recursive-marginal" "recursive-sliver-stable" "recursive-sliver-unstable" "recursive-stable"
+        "recursive-unstable" "recursive-zero-phase" "rotated-cascade");
+    serde_json::from_value(parse(&all, name)["system"].take()).unwrap()
+}
+
+pub fn case(name: &str) -> Design {
+    let all = fixtures!("cases": "bandpass" "diamond" "fan" "lowpass" "lowpass-sharp" "lowpass-wide" "notch" "square" "tilted-ellipse");
+    serde_json::from_value(parse(&all, name)).unwrap()
+}
+
+/// Uniform in [0, 1), and exact in f32.
+pub fn random_plane([width, height]: [usize; 2], seed: u64) -> Array2<f64> {
+    let mut random = fastrand::Rng::with_seed(seed);
+    Array2::from_shape_simple_fn((height, width), || random.f32().into())
+}

@@ -1,0 +1,126 @@
+//! Writes a file whole or not at all. An interruption or a full disk leaves what was there before.
+
+use std::fs::{self, File};
+use std::io::{Seek, Write};
+use std::path::{Path, PathBuf};
+
+use crate::engine::{Error, Result, ensure};
+
+pub fn write_bytes(path: &Path, bytes: &[u8]) -> Result<()> {
+    let mut draft = Draft::new(path)?;
+    super::about(path, || Ok(draft.file.write_all(bytes)?))?;
+    draft.commit()
+}
+
+/// A file that takes its name only once it is complete.
+pub struct Draft {
+    pub file: File,
+    path: PathBuf,
+    /// `None` where the system lets a file have no name, so that not even a kill leaves it behind.
+    name: Option<tempfile::TempPath>,
+}
+
+pub fn folder_of(path: &Path) -> &Path {
+    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
+fn hidden_name() -> tempfile::Builder<'static, 'static> {
+    let mut builder = tempfile::Builder::new();
+    builder.prefix(".filterplane-").suffix(".part");
+    builder
+}
+
+/// A pipe or a device, which cannot be replaced.
+fn is_special(path: &Path) -> bool {
+    fs::metadata(path).is_ok_and(|metadata| !metadata.is_file())
+}
+
+impl Draft {
+    pub fn new(path: &Path) -> Result<Self> {
+        super::about(path, || {
+            ensure!(!path.is_dir(), "this is a folder; name a file");
+            if is_special(path) {
+                return Ok(Self { file: tempfile::tempfile()?, path: path.into(), name: None });
+            }
+            // A link is written through, not replaced.
+            let path = if path.is_symlink() { fs::canonicalize(path)? } else { path.into() };
+            let folder = folder_of(&path);
+            ensure!(folder.is_dir(), "the folder {} does not exist; make it first", folder.display());
+            let permissions = fs::metadata(&path).ok().map(|metadata| metadata.permissions());
+            ensure!(!permissions.as_ref().is_some_and(|p| p.readonly()), "the file is read-only; choose another name");
+            let (file, name) = match unnamed::create(folder) {
+                Some(file) => (file, None),
+                None => {
+                    let (file, name) = hidden_name().make_in(folder, |name| File::create_new(name))?.into_parts();
+                    (file, Some(name))
+                }
+            };
+            permissions.map_or(Ok(()), |permissions| file.set_permissions(permissions))?;
+            Ok(Self { file, path, name })
+        })
+    }
+
+    pub fn commit(self) -> Result<()> {
+        let Self { mut file, path, name } = self;
+        super::about(&path, || {
+            if is_special(&path) {
+                file.rewind()?;
+                std::io::copy(&mut file, &mut File::options().write(true).open(&path)?)?;
+                return Ok(());
+            }
+            file.sync_all()?;
+            let name = match name {
+                Some(name) => name,
+                None => hidden_name().make_in(folder_of(&path), |name| unnamed::link(&file, name))?.into_temp_path(),
+            };
+            name.persist(&path).map_err(|failure| Error::from(failure.error))
+        })
+    }
+}
+
+#[cfg(target_os = "linux")]
+mod unnamed {
+    use std::os::fd::AsRawFd;
+
+    use rustix::fs::{AtFlags, CWD, Mode, OFlags};
+
+    use super::{File, Path};
+
+    pub fn create(folder: &Path) -> Option<File> {
+        let file =
+            rustix::fs::open(folder, OFlags::TMPFILE | OFlags::RDWR | OFlags::CLOEXEC, Mode::from(0o666)).ok()?;
+        Path::new("/proc/self/fd").is_dir().then(|| file.into())
+    }
+
+    pub fn link(file: &File, name: &Path) -> std::io::Result<()> {
+        Ok(rustix::fs::linkat(CWD, format!("/proc/self/fd/{}", file.as_raw_fd()), CWD, name, AtFlags::SYMLINK_FOLLOW)?)
+    }
+}
+
+#[cfg(not(target_os = "linux"))]
+mod unnamed {
+    use super::{File, Path};
+
+    pub fn create(_: &Path) -> Option<File> {
+        None
+    }
+
+    pub fn link(_: &File, _: &Path) -> std::io::Result<()> {
+        Err(std::io::ErrorKind::Unsupported.into())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_abandoned_draft_leaves_the_old_file_and_nothing_else() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("kept");
+        write_bytes(&path, b"old").unwrap();
+        Draft::new(&path).unwrap().file.write_all(b"half of the new").unwrap();
+        assert_eq!(fs::read(&path).unwrap(), b"old");
+        assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 1);
+    }
+}

@@ -1,0 +1,184 @@
+//! Design files, filter files and bare matrices, told apart by their content.
+
+use std::io::Read;
+use std::path::Path;
+
+use ndarray::Array2;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+use serde_json::{Map, Value, json};
+
+use super::{about, json, matrix, raster, text};
+use crate::engine::analysis::report::Report;
+use crate::engine::design::presets::Preset;
+use crate::engine::design::{Design, FORMAT_VERSION};
+use crate::engine::filter::{Kernel, System};
+use crate::engine::raster::Tile;
+use crate::engine::{Result, ensure, failure, limits};
+
+const DESIGN: &str = "filterplane-design";
+const FILTER: &str = "filterplane-filter";
+
+pub enum Document {
+    Design(Design),
+    Filter(FilterFile),
+    Matrix(Kernel),
+}
+
+/// A two-dimensional filter. Only `system` decides what it does.
+#[derive(Clone, Debug)]
+pub struct FilterFile {
+    pub system: System,
+    /// The design that made it.
+    pub design: Option<Design>,
+}
+
+/// A two-dimensional filter. Only `system` decides what it does.
+#[derive(Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+struct StoredFilter<D> {
+    #[schemars(extend("const" = FILTER))]
+    format: Option<String>,
+    version: Option<u32>,
+    system: System,
+    /// The design file that made it, with the size that was found.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    design: Option<D>,
+    /// What `check` prints. It is never read back.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    report: Option<Value>,
+}
+
+impl FilterFile {
+    pub fn to_json(&self, report: Option<&Report>) -> String {
+        json::pretty(&StoredFilter {
+            format: Some(FILTER.into()),
+            version: Some(FORMAT_VERSION),
+            system: self.system.clone(),
+            design: self.design.as_ref(),
+            report: report.map(|report| json!(report)),
+        })
+    }
+}
+
+pub fn design_schema() -> String {
+    json::pretty(&schemars::schema_for!(Design))
+}
+
+pub fn filter_schema() -> String {
+    let mut schema = schemars::schema_for!(StoredFilter<Design>);
+    schema.insert("title".into(), "Filter".into());
+    json::pretty(&schema)
+}
+
+fn kernel(values: &Array2<f64>) -> Result<Document> {
+    ensure!(
+        values.iter().all(|value| value.is_finite()),
+        "the matrix has an empty or infinite cell; a kernel needs a number in each"
+    );
+    let kernel = Kernel::centred(values);
+    kernel.check().map(|()| Document::Matrix(kernel))
+}
+
+/// The text from its opening brace on, with any title before it blanked so that lines keep their numbers.
+fn json_object(text: &str) -> Option<String> {
+    let title = text.lines().take(20).position(|line| line.trim_start().starts_with('{'))?;
+    Some(
+        text.lines()
+            .enumerate()
+            .map(|(index, line)| if index < title { "" } else { line })
+            .collect::<Vec<_>>()
+            .join("\n"),
+    )
+}
+
+/// Whether a file that starts with these bytes is a design or a filter, and not a raster.
+pub fn is_json(head: &[u8]) -> bool {
+    text::decode(head).is_some_and(|text| json_object(&text).is_some())
+}
+
+impl Document {
+    pub fn parse(text: &str) -> Result<Self> {
+        let text = &text::decode(text.as_bytes()).ok_or_else(|| failure!("this is not text"))?;
+        ensure!(!text.trim().is_empty(), "it is empty; give a design, a filter or a matrix");
+        let Some(text) = json_object(text) else { return kernel(&matrix::parse(text)?) };
+        let fields: Map<String, Value> = json::parse(&text)?;
+        for fields in [Some(&fields), fields.get("design").and_then(Value::as_object)].into_iter().flatten() {
+            let version = fields.get("version").and_then(Value::as_u64).unwrap_or(1);
+            ensure!(version >= 1, "there is no format version 0; write 1");
+            ensure!(
+                version <= u64::from(FORMAT_VERSION),
+                "it has format version {version}, from a newer filterplane; this one reads up to version {FORMAT_VERSION}, so update it"
+            );
+        }
+        let guess = [("system", FILTER), ("bands", DESIGN)].into_iter().find(|(key, _)| fields.contains_key(*key));
+        match fields.get("format").and_then(Value::as_str).or(guess.map(|(_, format)| format)) {
+            Some(DESIGN) => {
+                let design: Design = json::parse(&text)?;
+                design.spec().map(|_| Self::Design(design))
+            }
+            Some(FILTER) if fields.get("design").is_none_or(|design| design.is_null() || *design == json!({})) => {
+                Ok(Self::Filter(FilterFile { system: json::parse::<StoredFilter<Value>>(&text)?.system, design: None }))
+            }
+            Some(FILTER) => {
+                let StoredFilter::<Design> { system, design, .. } = json::parse(&text)?;
+                design.iter().try_for_each(|design| design.spec().map(drop)).map_err(|error| error.within("design"))?;
+                Ok(Self::Filter(FilterFile { system, design }))
+            }
+            _ => Err(failure!(
+                "this JSON is neither a design nor a filter: its `format` must be \"{DESIGN}\" or \"{FILTER}\""
+            )),
+        }
+    }
+
+    pub fn read(path: &Path) -> Result<Self> {
+        let bytes = about(path, || {
+            let (file, mut bytes) = (std::fs::File::open(path)?, Vec::new());
+            let small = |length: u64| -> Result<()> {
+                ensure!(
+                    length <= limits::DOCUMENT_BYTES,
+                    "a design or filter may be {} MiB at most",
+                    limits::DOCUMENT_BYTES >> 20
+                );
+                Ok(())
+            };
+            small(file.metadata()?.len())?;
+            small(file.take(limits::DOCUMENT_BYTES + 1).read_to_end(&mut bytes)? as u64).map(|()| bytes)
+        })?;
+        if bytes.starts_with(raster::NPY_MAGIC) {
+            let (header, array) = raster::read(path)?;
+            return about(path, || {
+                ensure!(
+                    array.count() == 1 && header.pages == 1,
+                    "a kernel has two dimensions, and this array has more"
+                );
+                kernel(&array.grey(Tile::whole(array.size())))
+            });
+        }
+        about(path, || {
+            Self::parse(
+                &text::decode(&bytes)
+                    .ok_or_else(|| failure!("this is not a design, a filter or a matrix; is it the image?"))?,
+            )
+        })
+    }
+
+    /// A file, or else a preset of that name.
+    pub fn find(name: &Path) -> Result<Self> {
+        match name.to_str().and_then(Preset::named) {
+            Some(preset) if !name.is_file() => Self::parse(preset.json()),
+            _ if !name.exists() && name.extension().is_none() => {
+                Err(failure!("{}: no such file or preset; `filterplane presets` lists the presets", name.display()))
+            }
+            _ => Self::read(name),
+        }
+    }
+
+    /// The design itself, or the one that a filter records.
+    pub fn into_design(self) -> Result<Design> {
+        match self {
+            Self::Design(design) | Self::Filter(FilterFile { design: Some(design), .. }) => Ok(design),
+            _ => Err(failure!("this filter has no bands; give a design file or a preset's name")),
+        }
+    }
+}

@@ -1,0 +1,87 @@
+//! JSON with errors that name their place, and with each row of numbers on one line.
+
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+use serde_json::Value;
+
+use crate::engine::{Result, failure};
+
+pub fn parse<T: DeserializeOwned>(text: &str) -> Result<T> {
+    let mut deserializer = serde_json::Deserializer::from_str(text);
+    let value = serde_path_to_error::deserialize(&mut deserializer).map_err(|error| {
+        let (path, error) = (error.path().to_string(), error.into_inner());
+        match error.classify() {
+            serde_json::error::Category::Data if path != "." => failure!("{path}: {}", in_plain_words(&error)),
+            serde_json::error::Category::Data => failure!("{}", in_plain_words(&error)),
+            _ => broken(&error, text),
+        }
+    })?;
+    deserializer.end().map(|()| value).map_err(|error| broken(&error, text))
+}
+
+pub fn from_value<T: DeserializeOwned>(value: Value) -> Result<T> {
+    serde_json::from_value(value).map_err(|error| failure!("{}", in_plain_words(&error)))
+}
+
+fn broken(error: &serde_json::Error, text: &str) -> crate::engine::Error {
+    let line = text.lines().nth(error.line().saturating_sub(1)).unwrap_or_default().as_bytes();
+    let decimal_comma = line.windows(3).any(|w| w[0].is_ascii_digit() && w[1] == b',' && w[2].is_ascii_digit());
+    let mend = match () {
+        () if error.is_eof() => "the file may be cut short, or a bracket left open",
+        () if error.to_string().starts_with("recursion") => "flatten the nesting",
+        () if decimal_comma || line.contains(&b';') => "JSON needs decimal points, and commas between values",
+        () => "look there for a missing or extra comma, quote or bracket",
+    };
+    failure!("broken JSON: {error}; {mend}")
+}
+
+/// Serde's message, with the likeliest spelling for an unknown name.
+fn in_plain_words(error: &serde_json::Error) -> String {
+    let message = error
+        .to_string()
+        .replace("f64", "a number")
+        .replace("isize", "a whole number")
+        .replace("usize", "a whole number");
+    let mut quoted = message.split('`').skip(1).step_by(2);
+    let given = quoted.next().filter(|_| message.starts_with("unknown"));
+    let likeness = |name: &&str| (100.0 * strsim::jaro_winkler(given.unwrap_or_default(), name)) as u32;
+    match quoted.max_by_key(likeness).filter(|name| likeness(name) >= 80) {
+        Some(name) => format!("{message}; did you mean `{name}`?"),
+        None => message,
+    }
+}
+
+pub fn pretty(value: &impl Serialize) -> String {
+    let mut text = String::new();
+    write(&serde_json::to_value(value).expect("documents have only text keys"), 0, &mut text);
+    text + "\n"
+}
+
+fn write(value: &Value, depth: usize, text: &mut String) {
+    let (entries, [open, close]): (Vec<(String, &Value)>, _) = match value {
+        Value::Array(items) => (items.iter().map(|item| (String::new(), item)).collect(), ['[', ']']),
+        Value::Object(fields) => {
+            (fields.iter().map(|(key, item)| (format!("{}: ", Value::from(key.as_str())), item)).collect(), ['{', '}'])
+        }
+        scalar => return *text += &scalar.to_string(),
+    };
+    let is_scalar = |value: &Value| !value.is_array() && !value.is_object();
+    let is_pair = |item: &Value| item.as_array().is_some_and(|pair| pair.len() == 2 && pair.iter().all(is_scalar));
+    let one_line = entries.iter().all(|(_, item)| is_scalar(item) || (value.is_object() && is_pair(item)))
+        && (depth > 0 || entries.is_empty());
+    let line_break = |depth: usize| if one_line { String::new() } else { format!("\n{}", "  ".repeat(depth)) };
+    text.push(open);
+    for (index, (key, item)) in entries.iter().enumerate() {
+        *text += if index == 0 {
+            ""
+        } else if one_line {
+            ", "
+        } else {
+            ","
+        };
+        *text += &(line_break(depth + 1) + key);
+        write(item, depth + 1, text);
+    }
+    *text += &line_break(depth);
+    text.push(close);
+}

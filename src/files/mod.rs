@@ -1,0 +1,23 @@
+//! Designs, filters and rasters, to and from disk. It knows nothing of the window or the command line.
+
+pub mod atomic;
+pub mod document;
+pub mod json;
+pub mod matrix;
+pub mod process;
+pub mod raster;
+mod text;
+
+use std::path::Path;
+
+use crate::engine::Result;
+
+/// Runs `work`, and names the file in any error.
+fn about<T>(path: &Path, work: impl FnOnce() -> Result<T>) -> Result<T> {
+    work().map_err(|error| error.within(path.display()))
+}
+
+/// The part of the name after the last dot, in lower case.
+pub fn suffix(path: &Path) -> String {
+    path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
+}

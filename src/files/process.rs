@@ -1,0 +1,130 @@
+//! Filters one raster file into another: page by page, and in strips where it would not fit in memory.
+
+use std::cell::Cell;
+use std::ops::Range;
+use std::path::Path;
+use std::time::Instant;
+
+use serde::Serialize;
+
+use super::raster::{self, Encoding, Format, Header, Pages, Reader, STRIP_ROWS, Sink, Written};
+use super::{about, atomic};
+use crate::engine::apply::{Filtering, Spool, Stream};
+use crate::engine::raster::{Raster, Tile};
+use crate::engine::{Control, Result, ensure};
+
+#[derive(Clone, Copy, Debug, Default, Serialize)]
+pub struct Seconds {
+    pub read: f64,
+    /// Planning included.
+    pub filter: f64,
+    pub write: f64,
+}
+
+pub struct Processed {
+    pub size: [usize; 2],
+    pub pages: usize,
+    pub streamed: bool,
+    pub seconds: Seconds,
+    pub written: Written,
+}
+
+pub struct Process<'a> {
+    pub filtering: &'a mut Filtering,
+    pub encoding: &'a Encoding,
+    /// The most bytes to use. `None` is what is free.
+    pub memory: Option<u64>,
+    pub control: &'a Control,
+}
+
+/// Opens an input within a limit on memory, if there is one.
+pub fn open(input: &Path, memory: Option<u64>) -> Result<Box<dyn Reader>> {
+    raster::open(input, memory.unwrap_or_else(raster::available_memory))
+}
+
+impl Process<'_> {
+    pub fn run(&mut self, input: &Path, output: &Path) -> Result<Processed> {
+        let (started, format) = (Instant::now(), Format::of(output)?);
+        let reader = open(input, self.memory)?;
+        let (seconds, encoding) =
+            (Seconds { read: started.elapsed().as_secs_f64(), ..Seconds::default() }, self.encoding);
+        let Header { size, pages, .. } = *reader.header();
+        let mut job = Job { process: self, reader, input, output, format, seconds, streamed: false };
+        let written = raster::write(output, &mut job, encoding)?;
+        let seconds =
+            Seconds { write: started.elapsed().as_secs_f64() - job.seconds.read - job.seconds.filter, ..job.seconds };
+        Ok(Processed { size, pages, streamed: job.streamed, seconds, written })
+    }
+}
+
+struct Job<'a, 'b> {
+    process: &'a mut Process<'b>,
+    reader: Box<dyn Reader>,
+    input: &'a Path,
+    output: &'a Path,
+    format: Format,
+    seconds: Seconds,
+    streamed: bool,
+}
+
+fn timed<T>(clock: &Cell<f64>, work: impl FnOnce() -> T) -> T {
+    let started = Instant::now();
+    let result = work();
+    clock.set(clock.get() + started.elapsed().as_secs_f64());
+    result
+}
+
+impl Pages for Job<'_, '_> {
+    fn turn_to(&mut self, page: usize) -> Result<Header> {
+        about(self.input, || self.reader.turn_to(page)).map(|()| self.reader.header().clone())
+    }
+
+    fn produce(&mut self, sink: &mut Sink) -> Result<()> {
+        let (header, working) = (self.reader.header().clone(), self.reader.working_bytes() as u64);
+        let Process { filtering, encoding, memory, control } = self.process;
+        let (all, reading, writing, input) = (Cell::new(0.0), Cell::new(0.0), Cell::new(0.0), self.input);
+        let mut read = |rows: Range<usize>| timed(&reading, || about(input, || self.reader.rows(rows)));
+        let mut write = |first: usize, strip: &Raster| timed(&writing, || sink(first, strip));
+        // The input, a prepared copy, the output, and room for the algorithm.
+        let needed = 4 * header.bytes_in_memory() + working + filtering.extra_bytes(header.size);
+        let limit = memory.unwrap_or_else(raster::available_memory);
+        timed(&all, || {
+            if needed <= limit {
+                let raster = read(0..header.size[1])?;
+                return write(0, &about(input, || filtering.run(&raster, Tile::whole(header.size), control))?);
+            }
+            let too_large = format!(
+                "{} needs {} MiB in memory, and the limit is {} MiB",
+                input.display(),
+                needed.div_ceil(1 << 20),
+                limit >> 20
+            );
+            ensure!(self.format.streams(), "{too_large}; write a .npy or TIFF file, which can be streamed");
+            ensure!(
+                !encoding.rescale,
+                "{too_large}; rescaling needs the whole result, so give an offset or a float type instead"
+            );
+            ensure!(
+                2 * working < limit,
+                "{too_large}, and it is stored in pieces too large to stream; raise the limit"
+            );
+            self.streamed = true;
+            filtering.stream(&mut Stream {
+                size: header.size,
+                count: header.count,
+                channels: header.channels,
+                double: header.kind.needs_double(),
+                budget: (memory.unwrap_or((limit / 2).min(1 << 30).max(2 * working)) - working) as usize,
+                alignment: STRIP_ROWS,
+                read: &mut read,
+                write: &mut write,
+                // Beside the output: the system's temporary folder may itself be memory.
+                spool: &|| Ok(Box::new(tempfile::tempfile_in(atomic::folder_of(self.output))?) as Box<dyn Spool>),
+                control,
+            })
+        })?;
+        self.seconds.read += reading.get();
+        self.seconds.filter += all.get() - reading.get() - writing.get();
+        Ok(())
+    }
+}

@@ -1,0 +1,39 @@
+//! Designs two-dimensional digital filters, and runs them.
+//!
+//! This is the library behind the `filterplane` workbench. A [`Design`] says which frequencies to pass and to stop,
+//! in the JSON of the design files. It gives a [`Filter`], whose [`Report`] is measured from its coefficients.
+//!
+//! ```
+//! use filterplane::{Border, Design};
+//!
+//! let design = Design::from_json(
+//!     r#"{"bands": [
+//!         {"gain": 1, "tolerance": 0.06, "inside": [{"shape": "ellipse", "radii": [0.4, 0.4]}]},
+//!         {"gain": 0, "tolerance": 0.06, "outside": [{"shape": "ellipse", "radii": [0.6, 0.6]}]}
+//!     ]}"#,
+//! )?;
+//! let filter = design.filter()?;
+//! assert_eq!(filter.report()?.met, Some(true));
+//!
+//! // A checkerboard is the highest frequency there is, so the low-pass removes it.
+//! let board: Vec<f32> = (0..64 * 64).map(|i| if (i + i / 64) % 2 == 0 { 1.0 } else { -1.0 }).collect();
+//! let smooth = filter.apply(&board, 64, Border::Wrap)?;
+//! assert!(smooth.iter().all(|sample| sample.abs() < 0.06));
+//! # Ok::<(), filterplane::Error>(())
+//! ```
+#![warn(missing_docs)]
+// The engine also serves the window, so a build without the window leaves some of it unused.
+#![cfg_attr(not(feature = "gui"), allow(dead_code, unused_imports))]
+
+mod api;
+#[cfg(feature = "gui")]
+mod app;
+mod cli;
+mod engine;
+mod files;
+
+pub use api::{Design, Filter, Report};
+#[doc(hidden)]
+pub use cli::main;
+pub use engine::Error;
+pub use engine::apply::Border;
