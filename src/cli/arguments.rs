@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
 use super::console::Console;
+use crate::engine::analysis::word_length::BITS;
 use crate::engine::design::{self, Design, Session};
 use crate::engine::filter::{Kernel, System};
 use crate::engine::names::Named;
@@ -13,8 +14,14 @@ use crate::files::document::{Document, FilterFile};
 
 /// Parses a variant's name, and lists the names in the help.
 pub fn named<T: Named>() -> impl TypedValueParser<Value = T> {
-    let variant = |name: String| T::ALL.iter().copied().find(|variant| variant.name() == name).unwrap_or(T::ALL[0]);
+    let variant = |name: String| {
+        T::ALL.iter().copied().find(|variant| variant.name().eq_ignore_ascii_case(&name)).unwrap_or(T::ALL[0])
+    };
     PossibleValuesParser::new(T::ALL.iter().map(|variant| variant.name())).map(variant)
+}
+
+pub fn bits() -> impl TypedValueParser<Value = u32> {
+    clap::value_parser!(u32).range(i64::from(*BITS.start())..=i64::from(*BITS.end()))
 }
 
 /// Parses `N` whole numbers with commas between them.

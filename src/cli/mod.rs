@@ -5,6 +5,7 @@ mod arguments;
 mod check;
 mod console;
 mod design;
+mod export;
 mod presets;
 mod workbench;
 
@@ -47,6 +48,7 @@ enum Command {
     Design(design::Arguments),
     Check(check::Arguments),
     Apply(apply::Arguments),
+    Export(export::Arguments),
     /// Print a completion script for a shell
     #[command(
         after_help = "Example:\n  filterplane completions bash > ~/.local/share/bash-completion/completions/filterplane"
@@ -76,6 +78,7 @@ fn run(command: Command, console: &Console) -> Result<Status> {
         Command::Design(arguments) => design::run(&arguments, console),
         Command::Check(arguments) => check::run(&arguments, console),
         Command::Apply(arguments) => apply::run(&arguments, console),
+        Command::Export(arguments) => export::run(&arguments, console),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Cli::command(), "filterplane", &mut script);

@@ -12,9 +12,11 @@ pub mod limits;
 pub mod names;
 pub mod numeric;
 pub mod raster;
+pub mod samples;
 pub mod spec;
 #[cfg(test)]
 pub mod testing;
+pub mod worker;
 
 pub use control::{Control, Progress};
 pub use error::{Error, Result};

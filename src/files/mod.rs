@@ -2,6 +2,7 @@
 
 pub mod atomic;
 pub mod document;
+pub mod export;
 pub mod json;
 pub mod matrix;
 pub mod process;

@@ -3,7 +3,7 @@
 use ndarray::Array2;
 use serde::Serialize;
 
-use super::survey::{Area, Domain, Peak, Surface, Survey};
+use super::survey::{Area, Domain, Peak, Surface, Survey, contenders};
 use crate::engine::filter::System;
 use crate::engine::numeric::{Point, magnitude};
 use crate::engine::spec::Spec;
@@ -67,6 +67,8 @@ impl<'a> Measurement<'a> {
 
     fn highest(&self, area: &Area, score: impl Fn(Point, f64) -> f64, mirrored: bool) -> Peak {
         let mut peaks = self.survey.peaks(area, &score, f64::NEG_INFINITY);
+        let count = contenders(&peaks, 400);
+        self.survey.climb(&mut peaks[..count], area, &score, 2);
         peaks.truncate(12);
         let mut seeds: Vec<Point> = self.resonances.iter().copied().chain([Point::ZERO]).collect();
         if mirrored {
@@ -81,9 +83,9 @@ impl<'a> Measurement<'a> {
             .collect();
         seeds.sort_by(|a, b| b.value.total_cmp(&a.value));
         let steps = if self.resonances.is_empty() { 4 } else { 14 };
-        let tops =
-            peaks.into_iter().chain(seeds.into_iter().take(8)).map(|peak| self.survey.climb(peak, area, &score, steps));
-        tops.max_by(|a, b| a.value.total_cmp(&b.value)).unwrap_or(Peak { at: Point::ZERO, value: 0.0 })
+        peaks.extend(seeds.into_iter().take(8));
+        self.survey.climb(&mut peaks, area, &score, steps);
+        peaks.first().copied().unwrap_or(Peak { at: Point::ZERO, value: 0.0 })
     }
 
     pub fn peak_gain(&self) -> f64 {
@@ -115,9 +117,6 @@ pub fn deepest_dips(system: &System, count: usize) -> Vec<Peak> {
     let mut starts = survey.peaks(&anywhere, &score, f64::NEG_INFINITY);
     starts.truncate(count);
     starts.push(Peak { at: Point::ZERO, value: f64::NEG_INFINITY });
-    let bottoms = starts.into_iter().map(|start| survey.climb(start, &anywhere, &score, 24));
-    let mut dips: Vec<Peak> = bottoms.map(|dip| Peak { at: dip.at.wrapped(), value: (-dip.value).sqrt() }).collect();
-    dips.sort_by(|a, b| a.value.total_cmp(&b.value));
-    dips.truncate(count);
-    dips
+    survey.climb(&mut starts, &anywhere, &score, 24);
+    starts.iter().take(count).map(|dip| Peak { at: dip.at.wrapped(), value: (-dip.value).sqrt() }).collect()
 }

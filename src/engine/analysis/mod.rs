@@ -1,7 +1,9 @@
 //! Measurements of finished filters. It knows nothing of how they were designed.
 
 pub mod compliance;
+pub mod impulse;
 pub mod report;
 pub mod roundoff;
 pub mod stability;
 pub mod survey;
+pub mod word_length;

@@ -192,26 +192,39 @@ impl<'a, S: Surface> Survey<'a, S> {
         }
     }
 
-    /// Follows `score` upward from `start` without leaving the area.
-    pub fn climb(&self, start: Peak, area: &Area, score: &impl Fn(Point, f64) -> f64, steps: usize) -> Peak {
-        let (mut best, mut centre, mut cell) = (start, start.at, self.sheets[0].step().x / 2.0);
+    /// Follows `score` upward from each peak without leaving the area, and sorts them highest first.
+    pub fn climb(&self, peaks: &mut [Peak], area: &Area, score: &impl Fn(Point, f64) -> f64, steps: usize) {
+        let mut stencils: Vec<(Point, f64)> =
+            peaks.iter().map(|peak| (peak.at, self.sheets[0].step().x / 3.0)).collect();
+        let around = |&(centre, cell): &(Point, f64)| {
+            (0..9).map(move |i| centre + point(f64::from(i % 3 - 1), f64::from(i / 3 - 1)) * cell)
+        };
         for _ in 0..steps {
-            let sheet = Sheet::new(self.surface, [centre.x, centre.y].map(|middle| vec![middle, middle + cell]));
-            let (scores, before) = (sheet.scores(score), best.value);
-            for (index, &value) in scores.iter().enumerate() {
-                let at = point(sheet.xs[index % 4], sheet.ys[index / 4]);
-                if value > best.value && (area.contains)(at) {
-                    best = Peak { at, value };
+            let places: Vec<Point> = stencils.iter().flat_map(around).collect();
+            let scores: Vec<f64> =
+                places.iter().zip(self.surface.at(&places)).map(|(f, value)| score(*f, value)).collect();
+            for ((best, (centre, cell)), (places, scores)) in
+                peaks.iter_mut().zip(&mut stencils).zip(places.chunks(9).zip(scores.chunks(9)))
+            {
+                let before = best.value;
+                for (&at, &value) in places.iter().zip(scores) {
+                    if value > best.value && (area.contains)(at) {
+                        *best = Peak { at, value };
+                    }
                 }
-            }
-            let step = uphill(&[0, 4, 8].map(|row| [scores[row], scores[row + 1], scores[row + 2]]));
-            let next = centre + step * cell;
-            let on_course = scores[5] >= before && (area.contains)(next);
-            centre = if on_course { next } else { best.at };
-            if !on_course || step.length() < 0.7 {
-                cell *= 0.35;
+                let step = uphill(&[0, 3, 6].map(|row| [scores[row], scores[row + 1], scores[row + 2]]));
+                let next = *centre + step * *cell;
+                let on_course = scores[4] >= before - 1e-3 * before.abs() && (area.contains)(next);
+                *centre = if on_course { next } else { best.at };
+                // Along a ridge the top may be many cells away.
+                *cell *= if on_course && step.length() > 1.4 { 1.4 } else { 0.4 };
             }
         }
-        best
+        peaks.sort_by(|a, b| b.value.total_cmp(&a.value));
     }
+}
+
+/// How many of `peaks`, which come highest first, could turn out the highest once climbed.
+pub fn contenders(peaks: &[Peak], most: usize) -> usize {
+    peaks.iter().take(most).take_while(|peak| peak.value >= peaks[0].value - 0.015 * peaks[0].value.abs()).count()
 }

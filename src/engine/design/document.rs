@@ -5,7 +5,8 @@ use serde::{Deserialize, Serialize};
 
 use super::MethodChoice;
 use crate::engine::Result;
-use crate::engine::spec::{Band, Sampling, Spec, Transition};
+use crate::engine::numeric::Point;
+use crate::engine::spec::{Band, Region, Sampling, Shape, Spec, Transition};
 
 /// The version of both file formats that this build writes.
 pub const FORMAT_VERSION: u32 = 1;
@@ -48,6 +49,27 @@ impl Design {
     pub fn new(name: &str, bands: Vec<Band>) -> Self {
         let (format, transition, method) = Default::default();
         Self { format, version: FORMAT_VERSION, name: name.into(), bands, transition, method, sampling: None }
+    }
+
+    /// Cuts `shape` out of every band that opposes band `index`, to leave a transition.
+    pub fn clear_around(&mut self, index: usize, shape: &Shape) {
+        let (band, cleared) = (self.bands[index].clone(), Region::new(std::slice::from_ref(shape), &[]));
+        for other in self.bands.iter_mut().filter(|other| other.opposes(&band) && other.check().is_ok()) {
+            let region = Region::new(&other.inside, &other.outside);
+            if cleared.contacts(&region).chain(region.contacts(&cleared)).next().is_some() {
+                other.outside.push(shape.clone());
+            }
+        }
+    }
+
+    /// Removes a band, and the holes that were cut around its small shapes.
+    pub fn remove_band(&mut self, index: usize) {
+        let centre = |shape: &Shape| shape.figure().bounding_circle().0;
+        let centres: Vec<Point> =
+            self.bands.remove(index).inside.iter().map(centre).filter(|centre| centre.length() > 0.01).collect();
+        for band in &mut self.bands {
+            band.outside.retain(|shape| centres.iter().all(|removed| (centre(shape) - *removed).length() > 2e-3));
+        }
     }
 
     pub fn spec(&self) -> Result<Spec> {

@@ -1,32 +1,36 @@
 //! The designs that are built in.
 
 use super::Design;
+use crate::engine::samples::Scene;
 
 pub struct Preset {
     pub name: &'static str,
     pub summary: &'static str,
+    /// The sample image that shows it best.
+    pub scene: Scene,
     json: &'static str,
 }
 
 macro_rules! presets {
-    ($($name:literal: $summary:literal,)*) => {
+    ($($name:literal on $scene:ident: $summary:literal,)*) => {
         pub const PRESETS: &[Preset] = &[$(Preset {
             name: $name,
             summary: $summary,
+            scene: Scene::$scene,
             json: include_str!(concat!("../../../presets/", $name, ".json")),
         }),*];
     };
 }
 
 presets! {
-    "lowpass": "Smooths alike in every direction",
-    "highpass": "Keeps fine detail and drops the background",
-    "bandpass": "Keeps one range of scales",
-    "bandstop": "Drops one range of scales",
-    "elliptical": "Smooths more across a tilted direction than along it",
-    "diamond": "The anti-alias filter for quincunx sampling",
-    "fan": "Keeps one range of directions",
-    "notch": "Drops one periodic pattern",
+    "lowpass" on DeadLeaves: "Smooths alike in every direction",
+    "highpass" on DeadLeaves: "Keeps fine detail and drops the background",
+    "bandpass" on ZonePlate: "Keeps one range of scales",
+    "bandstop" on ZonePlate: "Drops one range of scales",
+    "elliptical" on DeadLeaves: "Smooths more across a tilted direction than along it",
+    "diamond" on ZonePlate: "The anti-alias filter for quincunx sampling",
+    "fan" on ZonePlate: "Keeps one range of directions",
+    "notch" on ZonePlate: "Drops one periodic pattern",
 }
 
 impl Preset {

@@ -10,6 +10,7 @@ use faer::Mat;
 
 use super::basis::Basis;
 use super::nodes::Nodes;
+use super::search::golden_minimum;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Row {
@@ -56,6 +57,18 @@ impl Programme {
             sides.iter_mut().zip(&self.rows).for_each(|(side, row)| *side += row.factors[p] * values[row.node]);
         }
         sides
+    }
+
+    /// The coefficients on the line from `a` to `b` that need the least level. Every row must have some give.
+    pub fn best_blend(&self, a: &[f64], b: &[f64]) -> Vec<f64> {
+        let levels = |coefficients: &[f64]| -> Vec<f64> {
+            let sides = self.multiply(&[coefficients, &[0.0]].concat());
+            sides.iter().zip(&self.rows).map(|(side, row)| (side - row.limit) / row.give).collect()
+        };
+        let (from, to) = (levels(a), levels(b));
+        let level = |share: f64| super::largest(from.iter().zip(&to).map(|(from, to)| from + share * (to - from)));
+        let (share, _) = golden_minimum(0.0, 1.0, 12, level);
+        a.iter().zip(b).map(|(a, b)| a + share * (b - a)).collect()
     }
 
     fn per_node(&self, weights: &[f64], factor: impl Fn(&Row) -> f64) -> Vec<f64> {

@@ -9,15 +9,15 @@ use super::{add_scaled, dot, largest, norm};
 use crate::engine::{Control, Result};
 
 /// The most rows × unknowns² for which a step may use a QR factorisation.
-const QR_BUDGET: f64 = 6e9;
+const QR_BUDGET: f64 = 3e9;
 
 pub struct Solver {
     /// The coefficients, and last the level t.
     pub unknowns: Vec<f64>,
     slacks: Vec<f64>,
     prices: Vec<f64>,
-    /// The normal equations have run out of digits.
-    ill_conditioned: bool,
+    /// Steps in which the normal equations ran out of digits.
+    inaccurate_steps: usize,
 }
 
 /// When to stop: once level − bound ≤ `relative` × |level| + `absolute`.
@@ -37,7 +37,7 @@ struct Step {
 impl Solver {
     pub fn new(mut coefficients: Vec<f64>) -> Self {
         coefficients.push(0.0);
-        Self { unknowns: coefficients, slacks: Vec::new(), prices: Vec::new(), ill_conditioned: false }
+        Self { unknowns: coefficients, slacks: Vec::new(), prices: Vec::new(), inaccurate_steps: 0 }
     }
 
     pub fn level(&self) -> f64 {
@@ -90,7 +90,7 @@ impl Solver {
             if (feasible && self.level() - bound <= allowed) || complementarity < 1e-3 * allowed || stalled > 12 {
                 break;
             }
-            if !self.step(programme, &primal, &dual, control)? {
+            if !self.step(programme, [&primal, &dual], allowed, control)? {
                 break;
             }
         }
@@ -112,20 +112,23 @@ impl Solver {
         (value - norm(residual) * 2.0 * norm(self.coefficients()).max(0.5)) / (1.0 + level_residual[0])
     }
 
-    fn factor(&mut self, programme: &Programme, weights: &[f64], control: &Control) -> Result<Option<Cholesky>> {
-        if !self.ill_conditioned {
-            match Cholesky::new(programme.normal_matrix(weights), control)? {
-                Some(factor) => return Ok(Some(factor)),
-                None => self.ill_conditioned = true,
-            }
-        }
-        if weights.len() as f64 * (self.unknowns.len() as f64).powi(2) <= QR_BUDGET {
+    fn factor(&self, programme: &Programme, weights: &[f64], control: &Control) -> Result<Option<Cholesky>> {
+        if self.inaccurate_steps >= 2 && weights.len() as f64 * (self.unknowns.len() as f64).powi(2) <= QR_BUDGET {
             return Cholesky::of_rows(programme.weighted_rows(weights).as_ref(), control).map(Some);
         }
-        Cholesky::with_ridge(&programme.normal_matrix(weights), 1e-15, control)
+        match Cholesky::new(programme.normal_matrix(weights), control)? {
+            None => Cholesky::with_ridge(&programme.normal_matrix(weights), 1e-15, control),
+            factor => Ok(factor),
+        }
     }
 
-    fn step(&mut self, programme: &Programme, primal: &[f64], dual: &[f64], control: &Control) -> Result<bool> {
+    fn step(
+        &mut self,
+        programme: &Programme,
+        [primal, dual]: [&[f64]; 2],
+        allowed: f64,
+        control: &Control,
+    ) -> Result<bool> {
         let weights: Vec<f64> = self.prices.iter().zip(&self.slacks).map(|(z, s)| z / s).collect();
         let Some(factor) = self.factor(programme, &weights, control)? else { return Ok(false) };
         let count = weights.len();
@@ -163,10 +166,9 @@ impl Solver {
             }
             (step, lengths) = (corrected, longer);
         }
-        let accurate = self.refine(programme, &factor, &weights, dual, &mut step);
-        if !accurate && !self.ill_conditioned {
-            self.ill_conditioned = true;
-            return Ok(true);
+        let harmless = (0.01 * now).max(0.1 * allowed) / norm(self.coefficients()).max(0.5);
+        if !refine(programme, &factor, &weights, (dual, harmless), &mut step) {
+            self.inaccurate_steps += 1;
         }
         if !step.unknowns.iter().all(|value| value.is_finite()) {
             return Ok(false);
@@ -176,30 +178,6 @@ impl Solver {
         add_scaled(&mut self.slacks, primal_length, &step.slacks);
         add_scaled(&mut self.prices, dual_length, &step.prices);
         Ok(true)
-    }
-
-    /// Iterative refinement, until the step's error in the dual is too small to hurt the bound.
-    fn refine(&self, programme: &Programme, factor: &Cholesky, weights: &[f64], dual: &[f64], step: &mut Step) -> bool {
-        let harmless = 0.01 * dot(&self.slacks, &self.prices) / norm(self.coefficients()).max(0.5);
-        let mut previous = f64::INFINITY;
-        for _ in 0..6 {
-            let mut error = dual.to_vec();
-            add_scaled(&mut error, -1.0, &programme.transposed(&step.prices));
-            let size = norm(&error[..error.len() - 1]);
-            if size <= harmless {
-                return true;
-            }
-            if size > 0.7 * previous {
-                break;
-            }
-            previous = size;
-            let correction = factor.solve(error);
-            let sides = programme.multiply(&correction);
-            add_scaled(&mut step.unknowns, 1.0, &correction);
-            add_scaled(&mut step.slacks, -1.0, &sides);
-            (0..sides.len()).for_each(|i| step.prices[i] += weights[i] * sides[i]);
-        }
-        false
     }
 
     /// How far the primal and the dual may go along `step` and stay positive.
@@ -215,4 +193,33 @@ impl Solver {
         let slacks = self.slacks.iter().zip(&step.slacks).map(move |(s, ds)| s + primal * ds);
         slacks.zip(self.prices.iter().zip(&step.prices)).map(move |(s, (z, dz))| s * (z + dual * dz))
     }
+}
+
+/// Iterative refinement, until the step's error in the dual is too small to hurt the bound.
+fn refine(
+    programme: &Programme,
+    factor: &Cholesky,
+    weights: &[f64],
+    (dual, harmless): (&[f64], f64),
+    step: &mut Step,
+) -> bool {
+    let mut previous = f64::INFINITY;
+    for _ in 0..6 {
+        let mut error = dual.to_vec();
+        add_scaled(&mut error, -1.0, &programme.transposed(&step.prices));
+        let size = norm(&error[..error.len() - 1]);
+        if size <= harmless {
+            return true;
+        }
+        if size > 0.7 * previous {
+            break;
+        }
+        previous = size;
+        let correction = factor.solve(error);
+        let sides = programme.multiply(&correction);
+        add_scaled(&mut step.unknowns, 1.0, &correction);
+        add_scaled(&mut step.slacks, -1.0, &sides);
+        (0..sides.len()).for_each(|i| step.prices[i] += weights[i] * sides[i]);
+    }
+    false
 }

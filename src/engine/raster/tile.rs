@@ -15,6 +15,13 @@ impl Tile {
         Self { x: 0, y: 0, width, height }
     }
 
+    /// The part that `other` covers too.
+    pub fn within(self, other: Self) -> Option<Self> {
+        let (x, y) = (self.x.max(other.x), self.y.max(other.y));
+        let (right, bottom) = (self.columns().end.min(other.columns().end), self.rows().end.min(other.rows().end));
+        (x < right && y < bottom).then(|| Self { x, y, width: right - x, height: bottom - y })
+    }
+
     pub fn size(self) -> [usize; 2] {
         [self.width, self.height]
     }

@@ -6,7 +6,7 @@
 use ndarray::Array2;
 
 use crate::engine::Result;
-use crate::engine::analysis::survey::{Area, Domain, Peak, Surface, Survey};
+use crate::engine::analysis::survey::{Area, Domain, Peak, Surface, Survey, contenders};
 use crate::engine::design::points::{distinct, edge_nodes, grid_nodes};
 use crate::engine::design::{Brief, Proposal};
 use crate::engine::filter::System;
@@ -69,12 +69,22 @@ struct Limits {
     /// A ratio that is known to be out of reach. A band whose gain over its tolerance is no more than this
     /// allows a magnitude of zero, so its amplitude may as well be negative.
     floor: f64,
+    /// The bands at the floor take the negative of their gain, and not either sign.
+    inverted: bool,
 }
 
 struct Peaks {
     places: Vec<Point>,
     in_bands: f64,
     in_transition: f64,
+    /// Peaks under this were not looked for.
+    floor: f64,
+}
+
+impl Peaks {
+    fn ratio(&self) -> f64 {
+        self.in_bands.max(self.in_transition).max(self.floor)
+    }
 }
 
 impl Exchange<'_> {
@@ -82,17 +92,20 @@ impl Exchange<'_> {
         let spec = self.brief.spec;
         let (top, tolerance) = spec.top();
         let ceiling = if spec.transition == Transition::Free { top * FREE_CEILING } else { top };
-        let mut limits = Limits { ceiling, tolerance, floor: 0.0 };
+        let mut limits = Limits { ceiling, tolerance, floor: 0.0, inverted: false };
         loop {
             let mut optimum = self.converge(limits, start)?;
             let thresholds = spec.bands.iter().map(|band| band.gain / band.tolerance);
             let crossed = thresholds.filter(|t| *t > limits.floor && *t < 0.999 * optimum.bound).reduce(f64::min);
             match crossed {
                 Some(threshold) if self.pins.is_empty() => limits.floor = threshold,
-                _ => {
-                    optimum.bound = optimum.bound.max(limits.floor);
-                    return Ok(optimum);
+                // Only a filter that inverts such a band gets under the floor.
+                _ if optimum.bound < limits.floor => {
+                    let inverted = self.converge(Limits { inverted: true, ..limits }, None)?;
+                    optimum.bound = limits.floor.min(inverted.bound);
+                    return Ok(if inverted.ratio < limits.floor { inverted } else { optimum });
                 }
+                _ => return Ok(optimum),
             }
         }
     }
@@ -100,7 +113,11 @@ impl Exchange<'_> {
     /// The least and the greatest amplitude that a band allows at a ratio of zero.
     fn span(band: &Band, f: Point, limits: Limits) -> [f64; 2] {
         let target = band.target_at(f);
-        if band.gain / band.tolerance <= limits.floor { [-target.abs(), target.abs()] } else { [target; 2] }
+        match band.gain / band.tolerance {
+            threshold if threshold == limits.floor && limits.inverted => [-target; 2],
+            threshold if threshold <= limits.floor => [-target.abs(), target.abs()],
+            _ => [target; 2],
+        }
     }
 
     fn add_rows(&self, programme: &mut Programme, nodes: impl Iterator<Item = usize>, limits: Limits) {
@@ -142,9 +159,8 @@ impl Exchange<'_> {
         let mut places = Vec::new();
         let mut search = |area: &Area, score: &dyn Fn(Point, f64) -> f64| {
             let mut peaks: Vec<Peak> = survey.peaks(area, &score, 0.5 * level);
-            for peak in peaks.iter_mut().take(if thorough { 6 } else { 0 }) {
-                *peak = survey.climb(*peak, area, &score, 4);
-            }
+            let count = if thorough { contenders(&peaks, 1000) } else { 0 };
+            survey.climb(&mut peaks[..count], area, &score, 3);
             places.extend(peaks.iter().filter(|peak| peak.value > level).map(|peak| peak.at));
             largest(peaks.iter().map(|peak| peak.value))
         };
@@ -157,12 +173,11 @@ impl Exchange<'_> {
         let between_bands = Area::open(|f| spec.bands_at(f).next().is_none());
         let rise = |h: f64| (h.abs() - limits.ceiling) / limits.tolerance;
         let mut peaks = survey.peaks(&between_bands, &|_, h: f64| h.abs(), 0.9 * limits.ceiling);
-        for peak in peaks.iter_mut().take(if thorough { 12 } else { 4 }) {
-            *peak = survey.climb(*peak, &between_bands, &|_, h: f64| h.abs(), 5);
-        }
+        peaks.truncate(500);
+        survey.climb(&mut peaks, &between_bands, &|_, h: f64| h.abs(), 5);
         places.extend(peaks.iter().filter(|peak| rise(peak.value) > level).map(|peak| peak.at));
         let in_transition = largest(peaks.iter().map(|peak| rise(peak.value)));
-        Peaks { places: distinct(places, self.basis.symmetry), in_bands, in_transition }
+        Peaks { places: distinct(places, self.basis.symmetry), in_bands, in_transition, floor: 0.5 * level }
     }
 
     fn converge(&self, limits: Limits, start: Option<&Proposal>) -> Result<Optimum> {
@@ -181,28 +196,40 @@ impl Exchange<'_> {
         let (mut accuracy, mut idle_rounds) = (0.03, 0);
         for round in 1..=60 {
             solver.recentre(&programme, best.bound);
-            let bound = solver.solve(&programme, Gap { relative: accuracy, absolute: rounding }, control)?;
             let gap_before = best.ratio - best.bound;
-            best.bound = best.bound.max(bound);
+            best.bound =
+                best.bound.max(solver.solve(&programme, Gap { relative: accuracy, absolute: rounding }, control)?);
             if self.stop_on_miss && best.bound > 1.0 {
                 best.unknowns = solver.coefficients().to_vec();
                 break;
             }
-            let level = bound.max(0.9 * solver.level()).max(rounding);
-            let mut peaks = self.peaks(solver.coefficients(), limits, level, false);
+            let (bound, level) = (best.bound, (0.97 * solver.level()).max(rounding));
             // A bound under 1 with a ratio over it leaves open whether the bands can be met.
-            let wanted_gap =
-                |ratio: f64| if best.bound <= 1.0 && ratio > 0.9998 { self.gap.min(2e-4) } else { self.gap };
-            let closed =
-                |ratio: f64| ratio <= best.bound.max(limits.floor) * (1.0 + wanted_gap(ratio)) + 30.0 * rounding;
-            if closed(peaks.in_bands.max(peaks.in_transition)) {
-                peaks = self.peaks(solver.coefficients(), limits, level, true);
+            let wanted_gap = |ratio: f64| if bound <= 1.0 && ratio > 0.9998 { self.gap.min(2e-4) } else { self.gap };
+            let closed = |ratio: f64| ratio <= bound * (1.0 + wanted_gap(ratio)) + 30.0 * rounding;
+            let examine = |unknowns: &[f64], programme: &mut Programme| {
+                let mut peaks = self.peaks(unknowns, limits, level, false);
+                if closed(peaks.ratio()) {
+                    peaks = self.peaks(unknowns, limits, level, true);
+                }
+                let first_new = programme.nodes.count();
+                programme.nodes.extend(std::mem::take(&mut peaks.places));
+                let added = first_new..programme.nodes.count();
+                self.add_rows(programme, added, limits);
+                peaks
+            };
+            let mut candidate = solver.coefficients().to_vec();
+            let mut peaks = examine(&candidate, &mut programme);
+            if round > 1 && !closed(peaks.ratio()) {
+                // The optimum is seldom unique, and each round overshoots somewhere else. The ratio is convex,
+                // so a blend with the best filter so far is better than either.
+                candidate = programme.best_blend(&best.unknowns, &candidate);
+                peaks = examine(&candidate, &mut programme);
+                solver.unknowns[..candidate.len()].copy_from_slice(&candidate);
             }
-            let ratio = peaks.in_bands.max(peaks.in_transition).max(solver.level().min(level));
-            let (done, wanted_gap) = (closed(ratio), wanted_gap(ratio));
-            if ratio < best.ratio || done {
-                best.unknowns = self.under_ceiling(solver.coefficients(), &peaks, limits);
-                best.ratio = ratio;
+            let done = closed(peaks.ratio());
+            if peaks.ratio() < best.ratio || done {
+                (best.unknowns, best.ratio) = (self.under_ceiling(&candidate, &peaks, limits), peaks.ratio());
                 (session.draft)(&Proposal::fir(self.basis, &best.unknowns).system);
             }
             idle_rounds = if best.ratio - best.bound < 0.98 * gap_before { 0 } else { idle_rounds + 1 };
@@ -212,11 +239,7 @@ impl Exchange<'_> {
             let (gap, [width, height]) = (best.ratio / best.bound.max(1e-300) - 1.0, self.basis.size);
             let stage = format!("{width}×{height}, round {round}: within {:.1} % of the best", 100.0 * gap.min(9.99));
             control.report(stage, Some((gap.ln() / self.gap.ln()).clamp(0.05, 0.95) as f32))?;
-            accuracy = (0.06 * gap).clamp(0.3 * wanted_gap, 0.03f64.max(0.3 * wanted_gap));
-            let first_new = programme.nodes.count();
-            programme.nodes.extend(peaks.places);
-            let added = first_new..programme.nodes.count();
-            self.add_rows(&mut programme, added, limits);
+            accuracy = (0.1 * gap).min(0.03).max(0.4 * wanted_gap(best.ratio));
         }
         best.peaks = binding_points(&programme, &solver);
         Ok(best)

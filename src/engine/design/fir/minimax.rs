@@ -21,7 +21,7 @@ pub struct Minimax {
 
 impl Default for Minimax {
     fn default() -> Self {
-        Self { exact_dc: false, gap: 0.004 }
+        Self { exact_dc: false, gap: 0.007 }
     }
 }
 

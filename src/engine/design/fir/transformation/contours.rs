@@ -43,8 +43,10 @@ impl Translation {
         let survey = Survey::new(&amplitude, Domain::Half, 128);
         let extremes = |area: &Area, sign: f64| -> Vec<f64> {
             let score = |_, t: f64| sign * t;
-            let peaks = survey.peaks(area, &score, f64::NEG_INFINITY);
-            peaks.iter().take(64).map(|peak| sign * survey.climb(*peak, area, &score, 3).value).collect()
+            let mut peaks = survey.peaks(area, &score, f64::NEG_INFINITY);
+            peaks.truncate(64);
+            survey.climb(&mut peaks, area, &score, 3);
+            peaks.iter().map(|peak| sign * peak.value).collect()
         };
         let everywhere = Area::open(|_| true);
         let (low, high) = (smallest(extremes(&everywhere, -1.0)), largest(extremes(&everywhere, 1.0)));

@@ -1,0 +1,142 @@
+//! A thread that runs one job at a time, where the newest request wins.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::mpsc::{Receiver, Sender, channel};
+use std::sync::{Arc, Mutex, MutexGuard};
+use std::time::{Duration, Instant};
+
+use super::{Control, Error, Progress, Result, failure};
+
+/// A job that has shown nothing yet may run this long before a newer one cancels it. Otherwise a steady drag
+/// would cancel every job before its first picture.
+const PATIENCE: Duration = Duration::from_millis(120);
+
+/// A job may hand drafts to its second argument.
+type Job<T> = Box<dyn FnOnce(&Control, &(dyn Fn(T) + Sync)) -> Result<T> + Send>;
+
+pub enum Event<T> {
+    Progress(Progress),
+    Draft(T),
+    Done(Result<T>),
+}
+
+struct Running {
+    control: Control,
+    started: Instant,
+    has_drafted: bool,
+}
+
+/// `K` says which request an event belongs to.
+struct Slots<K, T> {
+    waiting: Option<(K, Job<T>)>,
+    running: Option<Running>,
+}
+
+struct Shared<K, T>(Mutex<Slots<K, T>>);
+
+impl<K, T> Shared<K, T> {
+    fn lock(&self) -> MutexGuard<'_, Slots<K, T>> {
+        self.0.lock().unwrap_or_else(std::sync::PoisonError::into_inner)
+    }
+
+    fn cancel_if_overtaken(&self) {
+        if let Slots { waiting: Some(_), running: Some(running) } = &*self.lock()
+            && (running.has_drafted || running.started.elapsed() > PATIENCE)
+        {
+            running.control.cancel();
+        }
+    }
+}
+
+pub struct Worker<K, T> {
+    shared: Arc<Shared<K, T>>,
+    doorbell: Sender<()>,
+    events: Receiver<(K, Event<T>)>,
+}
+
+/// Runs `work`, and turns a panic into an error.
+pub fn guarded<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
+    catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|panic| {
+        let cause = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
+        Err(failure!(
+            "internal error: {}; your work is unharmed, and this is worth reporting",
+            cause.unwrap_or("a panic")
+        ))
+    })
+}
+
+impl<K: Clone + Send + Sync + 'static, T: Send + 'static> Worker<K, T> {
+    /// `wake` is called after each event.
+    pub fn new(wake: impl Fn() + Clone + Send + Sync + 'static) -> Self {
+        let shared = Arc::new(Shared(Mutex::new(Slots { waiting: None::<(K, Job<T>)>, running: None })));
+        let ((doorbell, rings), (sender, events), theirs) = (channel(), channel(), shared.clone());
+        std::thread::spawn(move || {
+            for () in rings {
+                let (mut slots, control) = (theirs.lock(), Control::default());
+                let Some((key, job)) = slots.waiting.take() else { continue };
+                slots.running = Some(Running { control: control.clone(), started: Instant::now(), has_drafted: false });
+                drop(slots);
+                let (sender, wake) = (sender.clone(), wake.clone());
+                let send = move |event| sender.send((key.clone(), event)).map_or((), |()| wake());
+                let report = send.clone();
+                let draft = |draft| {
+                    send(Event::Draft(draft));
+                    theirs.lock().running.iter_mut().for_each(|running| running.has_drafted = true);
+                    theirs.cancel_if_overtaken();
+                };
+                let result =
+                    guarded(|| job(&control.reporting_to(move |progress| report(Event::Progress(progress))), &draft));
+                theirs.lock().running = None;
+                if !matches!(result, Err(Error::Cancelled)) {
+                    send(Event::Done(result));
+                }
+            }
+        });
+        Self { shared, doorbell, events }
+    }
+
+    pub fn submit(&self, key: K, job: impl FnOnce(&Control, &(dyn Fn(T) + Sync)) -> Result<T> + Send + 'static) {
+        self.shared.lock().waiting = Some((key, Box::new(job)));
+        self.shared.cancel_if_overtaken();
+        self.doorbell.send(()).expect("the thread outlives its worker");
+    }
+
+    /// What has happened since the last call. It never waits.
+    pub fn poll(&self) -> impl Iterator<Item = (K, Event<T>)> + '_ {
+        self.shared.cancel_if_overtaken();
+        self.events.try_iter()
+    }
+}
+
+impl<K, T> Worker<K, T> {
+    pub fn cancel(&self) {
+        let mut slots = self.shared.lock();
+        slots.waiting = None;
+        slots.running.iter().for_each(|running| running.control.cancel());
+    }
+}
+
+impl<K, T> Drop for Worker<K, T> {
+    fn drop(&mut self) {
+        self.cancel();
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_newest_job_cancels_an_endless_one_and_a_panic_is_an_error() {
+        let worker: Worker<u8, ()> = Worker::new(|| ());
+        worker.submit(1, |control, draft| {
+            draft(());
+            loop {
+                control.check()?;
+            }
+        });
+        assert!(matches!(worker.events.recv(), Ok((1, Event::Draft(())))));
+        worker.submit(2, |_, _| panic!("boom"));
+        assert!(matches!(worker.events.recv(), Ok((2, Event::Done(Err(error)))) if error.to_string().contains("boom")));
+    }
+}

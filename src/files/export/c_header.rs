@@ -1,0 +1,63 @@
+//! A C header with one array for each kernel. Sections stay sections.
+
+use super::Subject;
+use crate::engine::filter::{Kernel, System};
+use crate::files::matrix::{exact, lines};
+
+/// How the sections combine, such as `(s1 * s2) + s3`.
+fn structure(system: &System, next: &mut usize) -> String {
+    let mut joined = |parts: &[System], sign: &str| {
+        format!("({})", parts.iter().map(|part| structure(part, next)).collect::<Vec<_>>().join(sign))
+    };
+    match system {
+        System::Cascade(parts) => joined(parts, " then "),
+        System::Parallel(parts) => joined(parts, " plus "),
+        leaf => {
+            *next += 1;
+            format!("s{next}: {}", leaf.kind())
+        }
+    }
+}
+
+fn array(subject: &Subject, name: &str, kernel: &Kernel) -> String {
+    let ((kernel, shift), upper) = (subject.written(kernel), name.to_uppercase());
+    let ([width, height], [row, column]) = (kernel.size(), kernel.origin);
+    let mut text = format!("\n#define {upper}_WIDTH {width}\n#define {upper}_HEIGHT {height}\n");
+    text += &format!("#define {upper}_ORIGIN_ROW ({row})\n#define {upper}_ORIGIN_COLUMN ({column})\n");
+    subject.bits.inspect(|_| text += &format!("#define {upper}_SHIFT ({shift})\n"));
+    let kind = subject.bits.map_or("double".into(), |bits| format!("int{}_t", bits.next_power_of_two().max(8)));
+    let imaginary = (!kernel.is_real()).then(|| ("_imaginary", kernel.values.mapv(|value| value.im)));
+    for (part, values) in [("", kernel.real_part())].into_iter().chain(imaginary) {
+        let rows: String = lines(&values, ", ", exact).iter().map(|row| format!("    {{{row}}},\n")).collect();
+        text += &format!("static const {kind} {name}{part}[{upper}_HEIGHT][{upper}_WIDTH] = {{\n{rows}}};\n");
+    }
+    text
+}
+
+pub fn write(subject: &Subject) -> String {
+    let words = subject.name.split(|c: char| !c.is_ascii_alphanumeric()).filter(|word| !word.is_empty()).take(4);
+    let prefix = std::iter::once("filter").chain(words).collect::<Vec<_>>().join("_").to_lowercase();
+    let (guard, leaves) = (prefix.to_uppercase() + "_H", subject.system.leaves());
+    let mut text = format!("/* {}\n *\n * Each array k is a convolution kernel:\n", subject.comment());
+    text += " *     (k applied to u)[y][x] = sum of k[r][c] * u[y - (r - ORIGIN_ROW)][x - (c - ORIGIN_COLUMN)]\n";
+    if subject.system.denominators().next().is_some() {
+        text += " * A section's output satisfies: denominator applied to output = numerator applied to input.\n";
+    }
+    if leaves.len() > 1 {
+        text += &format!(" * The filter is {}.\n", structure(subject.system, &mut 0));
+    }
+    subject.bits.inspect(|bits| {
+        text +=
+            &format!(" * The entries are {bits}-bit integers: a coefficient is its entry over 2 to the power SHIFT.\n")
+    });
+    text += &format!(" */\n#ifndef {guard}\n#define {guard}\n\n#include <stdint.h>\n");
+    for (index, leaf) in leaves.iter().enumerate() {
+        let section = if leaves.len() > 1 { format!("{prefix}_s{}", index + 1) } else { prefix.clone() };
+        let names = if leaf.section().is_some() { &["numerator", "denominator"][..] } else { &["taps"] };
+        names
+            .iter()
+            .zip(leaf.kernels())
+            .for_each(|(name, kernel)| text += &array(subject, &format!("{section}_{name}"), kernel));
+    }
+    text + "\n#endif\n"
+}

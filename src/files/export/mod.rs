@@ -1,0 +1,154 @@
+//! A filter in the forms that other tools read, flipped and padded so that each gives this program's result.
+
+mod c_header;
+mod kernels;
+mod scripts;
+
+use std::path::Path;
+
+use super::document::FilterFile;
+use super::{matrix, raster, suffix};
+use crate::engine::analysis::report::Report;
+use crate::engine::analysis::word_length::{self, shift_for};
+use crate::engine::design::Design;
+use crate::engine::filter::{Kernel, System};
+use crate::engine::names::named_variants;
+use crate::engine::{Control, Result, failure};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ExportFormat {
+    Json,
+    Csv,
+    Npy,
+    C,
+    Python,
+    Matlab,
+    ImageJ,
+    ImageMagick,
+}
+
+named_variants!(ExportFormat {
+    Json: "json",
+    Csv: "csv",
+    Npy: "npy",
+    C: "c",
+    Python: "python",
+    Matlab: "matlab",
+    ImageJ: "imagej",
+    ImageMagick: "imagemagick"
+});
+
+impl ExportFormat {
+    fn describe(self) -> (&'static str, &'static str) {
+        match self {
+            Self::Json => ("json", "JSON (opens here again)"),
+            Self::Csv => ("csv", "CSV"),
+            Self::Npy => ("npy", "NumPy .npy"),
+            Self::C => ("h", "C header"),
+            Self::Python => ("py", "Python, for SciPy and OpenCV"),
+            Self::Matlab => ("m", "MATLAB or Octave"),
+            Self::ImageJ => ("txt", "ImageJ kernel"),
+            Self::ImageMagick => ("kernel", "ImageMagick kernel"),
+        }
+    }
+
+    pub fn suffix(self) -> &'static str {
+        self.describe().0
+    }
+
+    pub fn title(self) -> &'static str {
+        self.describe().1
+    }
+
+    pub fn of(path: &Path) -> Option<Self> {
+        <Self as crate::engine::names::Named>::ALL.iter().copied().find(|format| format.suffix() == suffix(path))
+    }
+}
+
+pub struct Exported {
+    pub bytes: Vec<u8>,
+    /// How to use it.
+    pub notes: Vec<String>,
+    /// On the coefficients as they were written.
+    pub report: Report,
+    /// With a word length, each kernel's integers are its coefficients times 2 to this power.
+    pub shifts: Vec<i32>,
+}
+
+/// What every format is written from.
+struct Subject<'a> {
+    system: &'a System,
+    name: &'a str,
+    bits: Option<u32>,
+}
+
+impl Subject<'_> {
+    /// The kernel as it is written, and its shift: whole numbers if there is a word length.
+    fn written(&self, kernel: &Kernel) -> (Kernel, i32) {
+        // Rounding may have left room for a larger shift, which would only add zeros.
+        let whole = |shift: &i32| {
+            kernel.values.iter().all(|v| [v.re, v.im].iter().all(|part| (part * 2f64.powi(*shift)).fract() == 0.0))
+        };
+        let shift = self.bits.map_or(0, |bits| {
+            [shift_for(kernel, bits), shift_for(kernel, bits) + 1].into_iter().find(whole).unwrap_or(0)
+        });
+        (kernel.map(|value| value * 2f64.powi(shift)), shift)
+    }
+
+    /// The one kernel, for a format that holds no more.
+    fn only_kernel(&self, format: ExportFormat) -> Result<&Kernel> {
+        match self.system {
+            System::Fir { taps, .. } if taps.is_real() => Ok(taps),
+            other => Err(failure!(
+                "{} holds one real FIR kernel, and this is a {} filter; use json, c, python or matlab",
+                format.title(),
+                other.kind()
+            )),
+        }
+    }
+
+    /// The name as one line of plain characters that no language takes for the end of a comment.
+    fn comment(&self) -> String {
+        let safe = |c: char| if c.is_alphanumeric() || " -_.,()+×'&#!".contains(c) { c } else { ' ' };
+        format!("Filter: {}.", self.name.chars().take(200).map(safe).collect::<String>().trim())
+    }
+}
+
+pub fn render(file: &FilterFile, format: ExportFormat, bits: Option<u32>, control: &Control) -> Result<Exported> {
+    let system = bits.map_or_else(|| Ok(file.system.clone()), |bits| word_length::rounded(&file.system, bits))?;
+    let spec = file.design.as_ref().map(Design::spec).transpose()?;
+    let report = Report::new(&system, spec.as_ref(), control)?;
+    let subject =
+        Subject { system: &system, name: file.design.as_ref().map_or("unnamed", |design| &design.name), bits };
+    let shifts: Vec<i32> =
+        system.kernels().iter().filter(|_| bits.is_some()).map(|kernel| subject.written(kernel).1).collect();
+    let mut notes = Vec::new();
+    let bytes = match format {
+        ExportFormat::Json => {
+            FilterFile { system: system.clone(), design: file.design.clone() }.to_json(Some(&report)).into_bytes()
+        }
+        ExportFormat::Csv | ExportFormat::Npy => {
+            let (taps, shift) = subject.written(subject.only_kernel(format)?);
+            let taps = kernels::around_centre(&taps, false);
+            notes.extend(bits.map(|_| format!("The taps are integers: divide the result by 2^{shift}.")));
+            match format {
+                ExportFormat::Csv => (matrix::lines(&taps, ",", matrix::exact).join("\n") + "\n").into_bytes(),
+                _ => {
+                    raster::npy_bytes(&taps, if bits.is_some() { raster::Kind::Signed(32) } else { raster::Kind::F64 })
+                }
+            }
+        }
+        ExportFormat::C => c_header::write(&subject).into_bytes(),
+        ExportFormat::Python => scripts::python(&subject, &report)?.into_bytes(),
+        ExportFormat::Matlab => scripts::matlab(&subject, &report)?.into_bytes(),
+        ExportFormat::ImageJ => {
+            notes.push("In ImageJ, open it in Process > Filters > Convolve, and untick Normalize Kernel.".into());
+            kernels::imagej(subject.only_kernel(format)?).into_bytes()
+        }
+        ExportFormat::ImageMagick => {
+            notes.push("Use it as: magick in.png -morphology Convolve @FILE out.png".into());
+            kernels::imagemagick(subject.only_kernel(format)?).into_bytes()
+        }
+    };
+    Ok(Exported { bytes, notes, report, shifts })
+}

@@ -1,0 +1,146 @@
+//! Python and MATLAB code that runs the filter with the reflect border.
+//!
+//! Neither has a 2-D recursive filter, so sections are run in the frequency domain. That is exact: the reflected
+//! image repeats at twice its size.
+
+use super::Subject;
+use super::kernels::around_centre;
+use crate::engine::analysis::report::Report;
+use crate::engine::filter::{Kernel, System};
+use crate::engine::{Result, ensure};
+use crate::files::matrix::{exact, lines};
+
+/// How a language writes things.
+struct Language {
+    matrix: fn(&[String]) -> String,
+    /// Products and quotients are of single elements.
+    times: &'static str,
+    over: &'static str,
+    power: &'static str,
+}
+
+const PYTHON: Language = Language {
+    matrix: |rows| format!("np.array([\n{}])", rows.iter().map(|row| format!("    [{row}],\n")).collect::<String>()),
+    times: " * ",
+    over: " / ",
+    power: "**",
+};
+
+const MATLAB: Language =
+    Language { matrix: |rows| format!("[\n    {}\n]", rows.join("\n    ")), times: " .* ", over: " ./ ", power: "^" };
+
+impl Language {
+    fn kernel(&self, subject: &Subject, kernel: &Kernel, centred: bool) -> String {
+        let (kernel, shift) = subject.written(kernel);
+        let matrix = |values: ndarray::Array2<f64>| (self.matrix)(&lines(&values, ", ", exact));
+        let real = matrix(if centred { around_centre(&kernel, false) } else { kernel.real_part() });
+        let whole = if kernel.is_real() {
+            real
+        } else {
+            format!("({real} + 1j * {})", matrix(kernel.values.mapv(|value| value.im)))
+        };
+        if subject.bits.is_some() { format!("{whole} / 2.0{}({shift})", self.power) } else { format!("{whole} * 1.0") }
+    }
+
+    /// Statements that name each kernel, and the response in terms of them.
+    fn sections(&self, subject: &Subject, system: &System, names: &mut Vec<String>) -> String {
+        let mut joined = |parts: &[System], sign: &str| {
+            format!("({})", parts.iter().map(|part| self.sections(subject, part, names)).collect::<Vec<_>>().join(sign))
+        };
+        match system {
+            System::Cascade(parts) => joined(parts, self.times),
+            System::Parallel(parts) => joined(parts, " + "),
+            leaf => {
+                let section = names.iter().filter(|statement| statement.starts_with('b')).count() + 1;
+                let transforms = ['b', 'a'].into_iter().zip(leaf.kernels()).map(|(letter, kernel)| {
+                    names.push(format!("{letter}{section} = {}", self.kernel(subject, kernel, false)));
+                    format!("transform({letter}{section}, {}, {})", kernel.origin[0], kernel.origin[1])
+                });
+                format!("({})", transforms.collect::<Vec<_>>().join(self.over))
+            }
+        }
+    }
+}
+
+fn plain_taps<'a>(subject: &Subject<'a>, report: &Report) -> Result<Option<&'a Kernel>> {
+    ensure!(
+        report.is_stable(),
+        "a script cannot run a filter that is not stable; stabilize it, use more bits, or export it as json or c"
+    );
+    Ok(if let System::Fir { taps, .. } = subject.system { Some(taps).filter(|taps| taps.is_real()) } else { None })
+}
+
+pub fn python(subject: &Subject, report: &Report) -> Result<String> {
+    let head = format!("# {}\nimport numpy as np\n\n", subject.comment());
+    if let Some(taps) = plain_taps(subject, report)? {
+        return Ok(format!(
+            r#"{head}# A convolution kernel, with its origin in the middle.
+kernel = {}
+
+
+def apply(image: np.ndarray) -> np.ndarray:
+    """Filters a 2-D array with SciPy."""
+    from scipy import signal
+
+    reach = [(side // 2, side // 2) for side in kernel.shape]
+    return signal.convolve(np.pad(np.asarray(image, float), reach, "symmetric"), kernel, "valid")
+
+
+def apply_opencv(image: np.ndarray) -> np.ndarray:
+    """The same with OpenCV, which correlates, so the kernel is flipped."""
+    import cv2
+
+    return cv2.filter2D(np.asarray(image, float), -1, kernel[::-1, ::-1].copy(), borderType=cv2.BORDER_REFLECT)
+"#,
+            PYTHON.kernel(subject, taps, true)
+        ));
+    }
+    let mut names = Vec::new();
+    let response = PYTHON.sections(subject, subject.system, &mut names);
+    Ok(format!(
+        r#"{head}# Each section's numerator b and denominator a.
+{}
+
+
+def apply(image: np.ndarray) -> np.ndarray:
+    """Filters a 2-D array. Reflected, it repeats at twice its size, so the FFT is exact."""
+    height, width = np.shape(image)
+    period = np.pad(np.asarray(image, float), [(0, height), (0, width)], "symmetric")
+
+    def transform(k: np.ndarray, origin_row: int, origin_column: int) -> np.ndarray:
+        down = np.outer(np.fft.fftfreq(2 * height), np.arange(k.shape[0]) - origin_row)
+        across = np.outer(np.arange(k.shape[1]) - origin_column, np.fft.fftfreq(2 * width))
+        return np.exp(-2j * np.pi * down) @ k @ np.exp(-2j * np.pi * across)
+
+    response = {response}
+    return np.fft.ifft2(np.fft.fft2(period) * response).real[:height, :width]
+"#,
+        names.join("\n")
+    ))
+}
+
+pub fn matlab(subject: &Subject, report: &Report) -> Result<String> {
+    let head = format!("% {}\n% Run this script, then: out = apply_filter(image);\n\n", subject.comment());
+    let reflect = "reflect = @(i, n) min(mod(i - 1, 2 * n), 2 * n - 1 - mod(i - 1, 2 * n)) + 1;";
+    if let Some(taps) = plain_taps(subject, report)? {
+        return Ok(format!(
+            "{head}% A convolution kernel, with its origin in the middle.\nkernel = {};\n\n{reflect}
+reach = (size(kernel) - 1) / 2;
+extended = @(x, d) reflect(1 - reach(d):size(x, d) + reach(d), size(x, d));
+apply_filter = @(x) conv2(double(x(extended(x, 1), extended(x, 2))), kernel, 'valid');\n",
+            MATLAB.kernel(subject, taps, true)
+        ));
+    }
+    let mut names = Vec::new();
+    let response = MATLAB.sections(subject, subject.system, &mut names);
+    Ok(format!(
+        "{head}% Each section's numerator b and denominator a.\n{};\n\n% Reflected, the image repeats at twice its size, so the FFT is exact.\n{reflect}
+phasors = @(n, count, origin) exp(-1j * pi * (0:2 * n - 1).' * ((0:count - 1) - origin) / n);
+transform_for = @(h, w) @(k, row, column) phasors(h, size(k, 1), row) * k * phasors(w, size(k, 2), column).';
+response = @(transform) {response};
+corner = @(y, h, w) real(y(1:h, 1:w));
+filtered = @(x, h, w) corner(ifft2(fft2(x(reflect(1:2 * h, h), reflect(1:2 * w, w))) .* response(transform_for(h, w))), h, w);
+apply_filter = @(x) filtered(double(x), size(x, 1), size(x, 2));\n",
+        names.join(";\n")
+    ))
+}
