@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use egui::{Key, Modal, TextEdit, Ui};
 
-use super::file_tasks::{self, typed_path};
+use super::file_tasks::{self, Slot, typed_path};
 use super::message::Message;
 use super::storage::Settings;
 use super::views::{Context, Figure};
@@ -16,6 +16,7 @@ use crate::files::raster::{Encoding, Kind};
 #[derive(Clone)]
 pub enum Purpose {
     Open,
+    Load(Slot),
     Save { then_quit: bool },
     Export(ExportFormat),
     SaveImage(Encoding),
@@ -54,7 +55,7 @@ impl Dialog {
             name.split(|c: char| !c.is_alphanumeric() && c != '.').filter(|word| !word.is_empty()).take(8).collect();
         let stem = if words.is_empty() { "filter".into() } else { words.join("-").to_lowercase() };
         let file = match &purpose {
-            Purpose::Open => String::new(),
+            Purpose::Open | Purpose::Load(_) => String::new(),
             Purpose::Save { .. } => stem + ".design.json",
             Purpose::Export(format) => format!("{stem}.{}", format.suffix()),
             Purpose::SaveImage(_) => stem,
@@ -147,6 +148,7 @@ fn file_ui(
 ) -> Answer {
     let (title, verb) = match purpose {
         Purpose::Open => ("Open an image, a design or a filter", "Open"),
+        Purpose::Load(slot) => (slot.title(), "Load"),
         Purpose::Save { .. } => ("Save the design", "Save"),
         Purpose::Export(_) => ("Export the filter", "Export"),
         Purpose::SaveImage(_) => ("Save the filtered image", "Save"),
@@ -154,7 +156,7 @@ fn file_ui(
         Purpose::SaveData(_) => ("Save the plot's data as CSV", "Save"),
     };
     ui.heading(title);
-    let opening = matches!(purpose, Purpose::Open);
+    let opening = matches!(purpose, Purpose::Open | Purpose::Load(_));
     let row = ui.horizontal(|ui| {
         let field = ui
             .add(TextEdit::singleline(path).desired_width(470.0))

@@ -7,6 +7,7 @@ use super::message::Message;
 use super::picture::{Picture, Source, file_name};
 use super::work::{Solved, Work};
 use crate::engine::apply::{Filtering, Options};
+use crate::engine::design::Design;
 use crate::engine::design::presets::Preset;
 use crate::engine::filter::System;
 use crate::engine::raster::Tile;
@@ -44,6 +45,29 @@ pub fn open(path: PathBuf) -> Result<Message> {
         });
     }
     Ok(Message::Opened(Work::of(Document::read(&path)?, &name), Some(path)))
+}
+
+/// A part of a design, or of the filtering, that comes from a file.
+#[derive(Clone, Copy)]
+pub enum Slot {
+    ImpulseResponse,
+}
+
+impl Slot {
+    pub fn title(self) -> &'static str {
+        match self {
+            Self::ImpulseResponse => "Load an impulse response to fit",
+        }
+    }
+}
+
+pub fn load(slot: Slot, mut design: Design, path: PathBuf) -> Message {
+    Message::task(move || {
+        match slot {
+            Slot::ImpulseResponse => design.method.options.set_target(document::read_impulse_response(&path)?)?,
+        }
+        Ok(Message::SetDesign(design))
+    })
 }
 
 fn wrote(path: &Path) -> String {

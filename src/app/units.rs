@@ -76,7 +76,9 @@ impl<'a> Units<'a> {
                 let first = (input.bounds.0.min(input.bounds.1) / step).floor();
                 let count = ((input.bounds.1 - input.bounds.0).abs() / step).min(100.0) as usize + 2;
                 let marks = (0..count).map(|n| GridMark { value: (first + n as f64) * step, step_size: 2.0 * step });
-marks.filter(|mark| (mark.value - input.bounds.0) * (input.bounds.1 - mark.value) >= -1e-3 * step * step).collect()
+                marks
+                    .filter(|mark| (mark.value - input.bounds.0) * (input.bounds.1 - mark.value) >= -1e-3 * step * step)
+                    .collect()
             }
         };
         let text = move |axis: usize| {

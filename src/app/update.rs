@@ -150,6 +150,7 @@ impl App {
         let verdict = self.solved.current().cloned();
         let message = match (purpose, verdict, self.picture.clone()) {
             (Purpose::Open, ..) => Message::Open(path),
+            (Purpose::Load(slot), ..) => file_tasks::load(slot, self.work.design.clone(), path),
             (Purpose::Save { then_quit }, ..) => {
                 (self.design_path, self.leaving) =
                     (Some(path.clone()).filter(|_| self.work.given.is_none()), then_quit);

@@ -5,12 +5,15 @@ use std::path::PathBuf;
 use serde_json::json;
 
 use super::Status;
-use super::arguments::{FilterSource, read_design};
-use super::console::Console;
+use super::arguments::{FilterSource, bits, read_design};
+use super::console::{Console, merged};
 use crate::engine::Result;
 use crate::engine::analysis::report::Report;
+use crate::engine::analysis::{roundoff, word_length};
 use crate::engine::design::Design;
 use crate::engine::numeric::significant;
+use crate::files::atomic;
+use crate::files::document::FilterFile;
 
 /// Test a filter's stability, and measure it against its bands
 #[derive(clap::Args)]
@@ -23,6 +26,12 @@ pub struct Arguments {
     /// The bands to measure against [default: those of the design that made the filter]
     #[arg(long, value_name = "DESIGN")]
     against: Option<PathBuf>,
+    /// Round the coefficients to this many bits first, and predict the round-off noise
+    #[arg(long, value_name = "N", value_parser = bits())]
+    bits: Option<u32>,
+    /// Write the filter with its sections in the order of the least noise
+    #[arg(long, value_name = "FILTER.json", requires = "bits")]
+    reordered: Option<PathBuf>,
 }
 
 /// A report in words.
@@ -56,6 +65,21 @@ pub fn run(arguments: &Arguments, console: &Console) -> Result<Status> {
     let (file, _) = arguments.source.load(console)?;
     let design = arguments.against.as_deref().map(read_design).transpose()?.or(file.design);
     let spec = design.as_ref().map(Design::spec).transpose()?;
-    let report = Report::new(&file.system, spec.as_ref(), &console.control)?;
-    console.result(&json!(report), &words(&report, design.as_ref(), None)).map(|()| Status::of(report.is_good()))
+    let Some(bits) = arguments.bits else {
+        let report = Report::new(&file.system, spec.as_ref(), &console.control)?;
+        return console
+            .result(&json!(report), &words(&report, design.as_ref(), None))
+            .map(|()| Status::of(report.is_good()));
+    };
+    let study = word_length::study(&file.system, bits, spec.as_ref(), &console.control)?;
+    let words = format!(
+        "with {bits}-bit coefficients:\n{}  {}",
+        words(&study.report, design.as_ref(), None),
+        study.noise_lines().join("\n  ")
+    );
+    if let Some(path) = &arguments.reordered {
+        let system = study.noise.as_ref().map_or(file.system.clone(), |noise| roundoff::reordered(&file.system, noise));
+        atomic::write_bytes(path, FilterFile { system, design }.to_json(None).as_bytes())?;
+    }
+    console.result(&merged(json!(study.report), json!(study)), &words).map(|()| Status::of(study.report.is_good()))
 }

@@ -11,7 +11,7 @@ use super::{Status, check};
 use crate::engine::design::{self, Family, Method, MethodChoice, Outcome, Session, Size};
 use crate::engine::numeric::significant;
 use crate::engine::{Result, ensure};
-use crate::files::document::FilterFile;
+use crate::files::document::{FilterFile, read_impulse_response};
 use crate::files::{atomic, json};
 
 /// Design a filter and write it as JSON
@@ -35,6 +35,9 @@ pub struct Arguments {
     /// The size of the denominator
     #[arg(long, value_name = "N|WxH|auto")]
     denominator_size: Option<Size>,
+    /// An impulse response for a method that fits in space: a filter, or a matrix that starts at its top left
+    #[arg(long, value_name = "FILE")]
+    target: Option<PathBuf>,
     /// Set one of the method's options, as in a design file
     #[arg(long, value_name = "NAME=VALUE", value_parser = option)]
     option: Vec<(String, Value)>,
@@ -60,6 +63,7 @@ impl Arguments {
             self.option.iter().for_each(|(name, value)| fields[name] = value.clone());
             choice = json::from_value(fields).map_err(|error| error.within("--option"))?;
         }
+        self.target.iter().try_for_each(|path| choice.options.set_target(read_impulse_response(path)?))?;
         let name = choice.options.name();
         ensure!(
             self.denominator_size.is_none() || choice.options.family() != Family::Fir,

@@ -7,6 +7,7 @@ mod console;
 mod design;
 mod export;
 mod presets;
+mod stabilize;
 mod workbench;
 
 use std::path::PathBuf;
@@ -47,6 +48,7 @@ enum Command {
     Presets(presets::Arguments),
     Design(design::Arguments),
     Check(check::Arguments),
+    Stabilize(stabilize::Arguments),
     Apply(apply::Arguments),
     Export(export::Arguments),
     /// Print a completion script for a shell
@@ -79,6 +81,7 @@ fn run(command: Command, console: &Console) -> Result<Status> {
         Command::Check(arguments) => check::run(&arguments, console),
         Command::Apply(arguments) => apply::run(&arguments, console),
         Command::Export(arguments) => export::run(&arguments, console),
+        Command::Stabilize(arguments) => stabilize::run(&arguments, console),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Cli::command(), "filterplane", &mut script);

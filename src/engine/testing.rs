@@ -2,7 +2,8 @@
 
 use ndarray::Array2;
 
-use super::design::Design;
+use super::Control;
+use super::design::{self, Design, Method, MethodChoice, Outcome, Session, Size};
 use super::filter::System;
 
 macro_rules! fixtures {
@@ -25,6 +26,13 @@ pub fn filter(name: &str) -> System {
 pub fn case(name: &str) -> Design {
     let all = fixtures!("cases": "bandpass" "diamond" "fan" "lowpass" "lowpass-sharp" "lowpass-wide" "notch" "square" "tilted-ellipse");
     serde_json::from_value(parse(&all, name)).unwrap()
+}
+
+/// A case, designed with the sizes of a numerator and a denominator.
+pub fn designed(name: &str, options: Method, [size, denominator_size]: [Size; 2]) -> Outcome {
+    let mut design = case(name);
+    design.method = MethodChoice { options, size, denominator_size };
+    design::run(&design, Session::default(), &Control::default()).unwrap()
 }
 
 /// Uniform in [0, 1), and exact in f32.

@@ -97,6 +97,17 @@ pub fn is_json(head: &[u8]) -> bool {
     text::decode(head).is_some_and(|text| json_object(&text).is_some())
 }
 
+/// A filter's impulse response, or a bare matrix that starts at its top left.
+pub fn read_impulse_response(path: &Path) -> Result<Kernel> {
+    match Document::read(path)? {
+        Document::Matrix(kernel) => Ok(Kernel { origin: [0, 0], ..kernel }),
+        Document::Filter(file) => {
+            Ok(crate::engine::analysis::impulse::response(&file.system).map(|value| value.re.into()))
+        }
+        Document::Design(_) => Err(failure!("{}: this is a design; give a matrix or a filter", path.display())),
+    }
+}
+
 impl Document {
     pub fn parse(text: &str) -> Result<Self> {
         let text = &text::decode(text.as_bytes()).ok_or_else(|| failure!("this is not text"))?;

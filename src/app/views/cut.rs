@@ -95,13 +95,15 @@ impl CutView {
         let along = move |distance: f64| {
             significant(units.sampling.map_or(distance, |_| units.shown(axis, distance * direction.reach())), 3)
         };
-        let plot = line_plot(ui, ("cut", in_decibels, context.for_print), [&title, if in_decibels { "gain (dB)" } else { "gain" }]);
+        let plot = line_plot(
+            ui,
+            ("cut", in_decibels, context.for_print),
+            [&title, if in_decibels { "gain (dB)" } else { "gain" }],
+        );
         let plot = plot
             .default_x_bounds(0.0, 1.0 / direction.reach())
             .default_y_bounds(low - 0.03 * (high - low), high + 0.12 * (high - low));
-        let plot = plot
-            .x_axis_formatter(move |mark, _| along(mark.value))
-            ;
+        let plot = plot.x_axis_formatter(move |mark, _| along(mark.value));
         let (pinned, colour) = (&context.shared.pinned, theme::curve(ui));
         let shown =
             if pinned.is_empty() { plot } else { plot.legend(egui_plot::Legend::default()) }.show(ui, |plot_ui| {

@@ -3,6 +3,8 @@
 use egui::{ComboBox, Ui};
 
 use super::Context;
+use crate::app::dialog::Purpose;
+use crate::app::file_tasks::Slot;
 use crate::app::message::Message;
 use crate::app::widgets::{
     button, check, heading_ui, labelled_choice, labelled_number, note_ui, number, optional_number,
@@ -11,6 +13,8 @@ use crate::engine::analysis::word_length::BITS;
 use crate::engine::design::fir::frequency_sampling::Samples;
 use crate::engine::design::fir::transformation::{Contours, mcclellan};
 use crate::engine::design::fir::window::{Support, Taper};
+use crate::engine::design::recursive::magnitude::Mask;
+use crate::engine::design::recursive::rotated::{Prototype, Rotated};
 use crate::engine::design::{Family, Method, Size};
 use crate::engine::limits;
 use crate::engine::numeric::point;
@@ -186,6 +190,104 @@ fn options_ui(ui: &mut Ui, method: &mut Method, context: &mut Context) {
                 symmetric_kernel_ui(ui, rows);
             }
         }
+        Method::Pade(options)
+        | Method::Prony(options)
+        | Method::ModifiedProny(options)
+        | Method::Prefiltering(options)
+        | Method::Descent(options) => {
+            note_ui(
+                ui,
+                options.target.as_ref().map_or("It fits the bands' impulse response.".into(), |target| {
+                    format!("It fits your {} impulse response.", Size::Fixed(target.size()))
+                }),
+            );
+            if button(ui, "Load a target…", "Fit an impulse response from a file. A bare matrix starts at its top left")
+            {
+                context.ask(Purpose::Load(Slot::ImpulseResponse));
+            }
+            if options.target.is_some() && button(ui, "Use the bands", "Drop the loaded target") {
+                options.target = None;
+            }
+        }
+        Method::Magnitude(options) => {
+            let masks = [(Mask::HalfPlane, "half plane"), (Mask::Quadrant, "quadrant"), (Mask::Separable, "separable")];
+            labelled_choice(ui, "Mask", &mut options.denominator, &masks, "Which earlier outputs the recursion uses");
+            check(ui, &mut options.zero_phase, "Zero phase", "Run each recursion forward and then backward");
+            labelled_number(
+                ui,
+                "Power p",
+                &mut options.p,
+                2.0..=1024.0,
+                "2 is least squares; higher is nearer to minimax",
+            );
+        }
+        Method::Rotated(options) => rotated_ui(ui, options),
+        Method::NoncausalMinimax(options) => {
+            labelled_number(
+                ui,
+                "Denominator floor",
+                &mut options.floor,
+                1e-6..=0.5,
+                "Higher gives a shorter impulse response, and a larger error",
+            );
+        }
+    }
+}
+
+fn rotated_ui(ui: &mut Ui, options: &mut Rotated) {
+    let prototypes = [
+        (Prototype::Butterworth, "Butterworth"),
+        (Prototype::Chebyshev, "Chebyshev"),
+        (Prototype::Gaussian, "Gaussian"),
+    ];
+    labelled_choice(
+        ui,
+        "Prototype",
+        &mut options.prototype,
+        &prototypes,
+        "The 1-D filter that is turned. Its order is the size less one",
+    );
+    if options.prototype == Prototype::Chebyshev {
+        labelled_number(
+            ui,
+            "Ripple, dB",
+            &mut options.ripple,
+            1e-3..=2.0,
+            "The pass-band ripple of each turned filter",
+        );
+    }
+    check(ui, &mut options.zero_phase, "Zero phase", "Follow each section by its reverse");
+    if labelled_number(
+        ui,
+        "Angles",
+        &mut options.count,
+        1.0..=16.0,
+        "How many turned filters to spread over half a turn",
+    ) {
+        (options.angles, options.cutoffs) = Default::default();
+    }
+    let count = if options.angles.is_empty() { options.count } else { options.angles.len() };
+    let lists = [
+        (
+            "Set each angle",
+            &mut options.angles,
+            -360.0..=720.0,
+            0.5,
+            (0..count).map(|n| 270.0 + 180.0 * (n as f64 + 0.5) / count as f64).collect(),
+        ),
+        ("Set each cutoff", &mut options.cutoffs, 0.005..=0.95, 0.002, vec![0.2; count]),
+    ];
+    for (label, values, range, speed, start) in lists {
+        let mut own = !values.is_empty();
+        if check(ui, &mut own, label, "Give your own values, one for each turned filter") {
+            *values = if own { start } else { Vec::new() };
+        }
+        ui.horizontal_wrapped(|ui| {
+            values
+                .iter_mut()
+                .enumerate()
+                .for_each(|(n, value)| drop(number(ui, value, range.clone(), speed, &format!("{label} {}", n + 1))))
+        });
     }
 }
 

@@ -7,7 +7,7 @@ use serde::Serialize;
 use super::report::Report;
 use super::roundoff::{self, Noise};
 use crate::engine::filter::{Kernel, System};
-use crate::engine::numeric::{Complex, Point, largest};
+use crate::engine::numeric::{Complex, Point, largest, significant};
 use crate::engine::spec::Spec;
 use crate::engine::{Control, Result, ensure};
 
@@ -80,6 +80,33 @@ pub struct WordLength {
     pub noise: Option<Noise>,
     /// The standard deviation of the output's noise, with signals of this many bits between -1 and 1.
     pub noise_rms: Option<f64>,
+}
+
+impl WordLength {
+    /// The noise in words, section by section.
+    pub fn noise_lines(&self) -> Vec<String> {
+        let Some((noise, rms)) = self.noise.as_ref().zip(self.noise_rms) else { return Vec::new() };
+        let steps = |gain: f64| significant((gain / 12.0).sqrt(), 3);
+        let mut lines = vec![format!(
+            "round-off noise: {} steps rms, or {} with signals from -1 to 1",
+            steps(noise.gain),
+            significant(rms, 3)
+        )];
+        if noise.sections.len() > 1 {
+            lines.extend(
+                noise
+                    .sections
+                    .iter()
+                    .map(|one| format!("section {}: {:.1} % of its power", one.section, 100.0 * one.gain / noise.gain)),
+            );
+            lines.push(format!(
+                "the order {:?} gives the least: {} steps rms",
+                noise.best_order,
+                steps(noise.best_gain)
+            ));
+        }
+        lines
+    }
 }
 
 pub fn study(system: &System, bits: u32, spec: Option<&Spec>, control: &Control) -> Result<WordLength> {

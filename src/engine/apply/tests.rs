@@ -183,3 +183,30 @@ fn the_result_does_not_depend_on_the_number_of_threads() {
         assert!(on(1) == on(3));
     }
 }
+
+#[test]
+fn predicted_round_off_noise_matches_a_fixed_point_simulation() {
+    use crate::engine::analysis::{roundoff, word_length};
+    let (step, input) = (2f64.powi(-15), random_plane([300, 300], 1) - 0.5);
+    for name in ["recursive-stable", "recursive-zero-phase", "rotated-cascade"] {
+        let study = word_length::study(&filter(name), 16, None, &Control::default()).unwrap();
+        let chain: Vec<_> =
+            crate::engine::filter::structure::chains(&study.system).unwrap()[0].iter().map(roundoff::realise).collect();
+        // Products of 16-bit numbers and their sums are exact in f64, so this is bit-true.
+        let round = |value: f64| (value / step).round_ties_even() * step;
+        let input = input.mapv(round);
+        let error =
+            direct_form::run_chain(&chain, &input, &round) - direct_form::run_chain(&chain, &input, &|value| value);
+        let variance = error.slice(s![50..250, 50..250]).mapv(|e| e * e).mean().unwrap();
+        assert!(
+            (variance / study.noise_rms.unwrap().powi(2) - 1.0).abs() < 0.1,
+            "{name}: {variance:e} against {:?}",
+            study.noise_rms
+        );
+        let noise = study.noise.unwrap();
+        let again =
+            roundoff::predict(&roundoff::reordered(&study.system, &noise), study.report.stability.root_radius.unwrap())
+                .unwrap();
+        assert!(noise.best_gain <= noise.gain && (again.gain / noise.best_gain - 1.0).abs() < 1e-9);
+    }
+}

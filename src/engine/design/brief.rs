@@ -8,11 +8,30 @@ use crate::engine::Control;
 use crate::engine::filter::{Kernel, System};
 use crate::engine::numeric::basis::Basis;
 use crate::engine::numeric::{Point, Symmetry};
-use crate::engine::spec::Spec;
+use crate::engine::spec::{Spec, Transition};
+
+/// A free transition is still held to this many times the top gain, to keep the arithmetic sound.
+const FREE_CEILING: f64 = 1e6;
+
+/// What the amplitude should stay between, and what it may stray beyond that at a ratio of 1.
+#[derive(Clone, Copy)]
+pub struct Limit {
+    pub low: f64,
+    pub high: f64,
+    pub tolerance: f64,
+}
+
+impl Limit {
+    pub fn ratio(&self, amplitude: f64) -> f64 {
+        (amplitude - self.high).max(self.low - amplitude) / self.tolerance
+    }
+}
 
 pub struct Brief<'a> {
     pub spec: &'a Spec,
     pub symmetry: Symmetry,
+    /// The limit between the bands.
+    pub transition: Limit,
     pub session: Session<'a>,
     pub control: &'a Control,
     /// Kept from one size to the next.
@@ -22,11 +41,31 @@ pub struct Brief<'a> {
 
 impl<'a> Brief<'a> {
     pub fn new(spec: &'a Spec, session: Session<'a>, control: &'a Control) -> Self {
-        Self { spec, symmetry: spec.symmetry(), session, control, stepped: OnceLock::new(), smooth: OnceLock::new() }
+        let (top, tolerance) = spec.top();
+        let high = if spec.transition == Transition::Free { top * FREE_CEILING } else { top };
+        Self {
+            spec,
+            transition: Limit { low: -high, high, tolerance },
+            symmetry: spec.symmetry(),
+            session,
+            control,
+            stepped: OnceLock::new(),
+            smooth: OnceLock::new(),
+        }
     }
 
     pub fn basis(&self, size: [usize; 2]) -> Basis {
-        Basis::new(size, self.symmetry, false)
+        Basis::new(size, self.symmetry, self.spec.is_antisymmetric())
+    }
+
+    /// One limit for each band that holds `f`, or else the transition's.
+    pub fn limits_at(&self, f: Point) -> Vec<Limit> {
+        let limits: Vec<Limit> = self
+            .spec
+            .bands_at(f)
+            .map(|band| Limit { low: band.target_at(f), high: band.target_at(f), tolerance: band.tolerance })
+            .collect();
+        if limits.is_empty() { vec![self.transition] } else { limits }
     }
 
     /// The response that steps from band to band halfway across each transition.

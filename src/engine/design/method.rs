@@ -5,7 +5,12 @@ use serde::{Deserialize, Deserializer, Serialize, de};
 use serde_json::{Map, Value};
 
 use super::fir::{FrequencySampling, LeastSquares, Minimax, TransformationMethod, Window};
+use super::noncausal::NoncausalMinimax;
+use super::recursive::magnitude::MagnitudeFit;
+use super::recursive::rotated::Rotated;
+use super::recursive::spatial::{Procedure, SpatialFit};
 use super::{Brief, Proposal, Size};
+use crate::engine::filter::Kernel;
 use crate::engine::{Result, failure};
 
 /// The sizes asked for: `None` leaves one to the method.
@@ -28,7 +33,7 @@ pub enum Family {
 }
 
 macro_rules! methods {
-    ($($variant:ident($options:ty), $name:literal, $family:ident, $when:literal;)*) => {
+    ($($variant:ident($options:ty $(, $procedure:ident)?), $name:literal, $family:ident, $when:literal;)*) => {
         #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
         #[serde(tag = "name")]
         pub enum Method {
@@ -54,8 +59,8 @@ macro_rules! methods {
                 match self { $(Self::$variant(_) => $when,)* }
             }
 
-            fn designer(&self) -> &dyn Designer {
-                match self { $(Self::$variant(options) => options,)* }
+            fn propose(&self, brief: &Brief, sizes: Sizes) -> Result<Proposal> {
+                match self { $(Self::$variant(options) => options.propose($(Procedure::$procedure,)? brief, sizes),)* }
             }
         }
     };
@@ -67,9 +72,34 @@ methods! {
     Window(Window), "window", Fir, "The textbook method: instant at any size, but needs a larger kernel.";
     FrequencySampling(FrequencySampling), "frequency-sampling", Fir, "When the gain must be exact at chosen frequencies.";
     Transformation(TransformationMethod), "transformation", Fir, "For large, sharp, near-circular filters that run cheaply in hardware.";
+    Pade(SpatialFit, Pade), "pade", Recursive, "Matches the first samples of an impulse response exactly, and ignores the rest.";
+    Prony(SpatialFit, Prony), "prony", Recursive, "A quick linear fit to a whole impulse response.";
+    ModifiedProny(SpatialFit, ModifiedProny), "modified-prony", Recursive, "Prony's denominator, with the best numerator for it.";
+    Prefiltering(SpatialFit, Prefiltering), "prefiltering", Recursive, "Repeats Prony's fit until it nears the least true error.";
+    Descent(SpatialFit, Descent), "descent", Recursive, "The closest fit to an impulse response, and the slowest.";
+    Magnitude(MagnitudeFit), "magnitude", Recursive, "The fewest multiplies for any bands, stable and with zero phase.";
+    Rotated(Rotated), "rotated", Recursive, "Smooth circular or elliptical filters from tiny sections, at any cutoff.";
+    NoncausalMinimax(NoncausalMinimax), "noncausal-minimax", Noncausal, "The fewest coefficients, when the whole image is at hand.";
 }
 
 impl Method {
+    /// Gives a method that fits in space its impulse response.
+    pub fn set_target(&mut self, target: Kernel) -> Result<()> {
+        let (Self::Pade(fit)
+        | Self::Prony(fit)
+        | Self::ModifiedProny(fit)
+        | Self::Prefiltering(fit)
+        | Self::Descent(fit)) = self
+        else {
+            return Err(failure!(
+                "{} fits no impulse response; use pade, prony, modified-prony, prefiltering or descent",
+                self.name()
+            ));
+        };
+        fit.target = Some(target);
+        Ok(())
+    }
+
     pub fn named(name: &str) -> Result<Self> {
         let all = Self::all();
         let names: Vec<_> = all.iter().map(Self::name).collect();
@@ -92,7 +122,7 @@ pub struct MethodChoice {
 impl MethodChoice {
     pub(super) fn propose(&self, brief: &Brief) -> Result<Proposal> {
         let sizes = Sizes { numerator: self.size.fixed(), denominator: self.denominator_size.fixed() };
-        self.options.designer().propose(brief, sizes)
+        self.options.propose(brief, sizes)
     }
 
     /// Changes the method. Another method's options and sizes would mean nothing to it, so they are dropped.

@@ -5,8 +5,11 @@ mod document;
 pub mod fir;
 mod ideal;
 mod method;
+pub mod noncausal;
+mod pair_search;
 mod points;
 pub mod presets;
+pub mod recursive;
 mod size;
 mod size_search;
 

@@ -1,8 +1,12 @@
-//! The sets of frequencies on which the optimising methods work.
+//! The sets of frequencies on which the optimising methods work, and the peaks that join them.
 
 use std::collections::HashSet;
 
-use crate::engine::analysis::survey::Domain;
+use ndarray::Array2;
+
+use super::Brief;
+use crate::engine::analysis::survey::{Area, Domain, Peak, Surface, Survey, contenders};
+use crate::engine::numeric::basis::Basis;
 use crate::engine::numeric::nodes::Nodes;
 use crate::engine::numeric::{Point, Symmetry};
 use crate::engine::spec::Spec;
@@ -32,4 +36,39 @@ pub fn grid_nodes(
     let wanted =
         (0..nodes.count()).filter(|&node| node >= nodes.on_grid() || stands_for_itself(nodes.point(node))).collect();
     (nodes, wanted)
+}
+
+/// The signed response of a linear-phase kernel.
+pub struct Amplitude<'a>(pub &'a Basis, pub &'a [f64]);
+
+impl Surface for Amplitude<'_> {
+    fn on_grid(&self, xs: &[f64], ys: &[f64]) -> Array2<f64> {
+        let values = Nodes::new(self.0.size, xs, ys, &[]).evaluate(self.0, self.1);
+        Array2::from_shape_vec((ys.len(), xs.len()), values).expect("one value for each node")
+    }
+
+    fn at(&self, points: &[Point]) -> Vec<f64> {
+        Nodes::new(self.0.size, &[], &[], points).evaluate(self.0, self.1)
+    }
+}
+
+/// Where the error of a response peaks above `level`, highest first, and the worst ratio.
+pub fn error_peaks<S: Surface>(brief: &Brief, survey: &Survey<S>, level: f64) -> (Vec<Point>, f64) {
+    let mut all: Vec<Peak> = Vec::new();
+    let mut search = |area: &Area, score: &dyn Fn(Point, f64) -> f64| {
+        let mut peaks = survey.peaks(area, &score, 0.5 * level);
+        peaks.truncate(400);
+        let count = contenders(&peaks, 100);
+        survey.climb(&mut peaks[..count], area, &score, 3);
+        all.extend(peaks);
+    };
+    for (band, region) in brief.spec.each() {
+        search(&Area::of(region), &|f, h| (h.abs() - band.gain_at(f)).abs() / band.tolerance);
+    }
+    search(&Area::open(|f| brief.spec.bands_at(f).next().is_none()), &|_, h| brief.transition.ratio(h));
+    all.sort_by(|a, b| b.value.total_cmp(&a.value));
+    (
+        all.iter().filter(|peak| peak.value > level).map(|peak| peak.at).collect(),
+        all.first().map_or(0.5 * level, |peak| peak.value),
+    )
 }

@@ -101,6 +101,17 @@ impl Kernel {
         Self { values: Array2::from_shape_fn(view.dim(), |index| view[index]), origin }
     }
 
+    /// The `[width, height]` around its origin.
+    pub fn cropped(&self, [width, height]: [usize; 2]) -> Self {
+        let origin = [height as isize / 2, width as isize / 2];
+        Self {
+            values: Array2::from_shape_fn((height, width), |(r, c)| {
+                self.at(c as isize - origin[1], r as isize - origin[0])
+            }),
+            origin,
+        }
+    }
+
     pub fn convolved(&self, other: &Self) -> Self {
         let (height, width) = self.values.dim();
         let mut values = Array2::zeros((height + other.values.nrows() - 1, width + other.values.ncols() - 1));

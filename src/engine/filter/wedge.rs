@@ -33,7 +33,7 @@ impl Wedge {
             offsets.iter().filter(leads).min_by_key(|edge| edge[0].abs() + edge[1].abs()).map(|edge| primitive(*edge))
         };
         let mut edges = [outermost(1), outermost(-1)];
-        edges.sort_by_key(|edge| edge.map(|[_, y]| y.abs()));
+        edges.sort_by_key(|edge| edge.map(|[x, y]| (x * y != 0, y.abs())));
         let wedge = edges[0].zip(edges[1]).map(|(first, second)| Self { edges: [first, second] });
         wedge.filter(|wedge| cross(wedge.edges[0], wedge.edges[1]) != 0 && holds(wedge)).ok_or_else(|| {
             failure!(
@@ -65,6 +65,12 @@ impl Wedge {
             first as f64 * f.x + second as f64 * f.y
         };
         point(along([1, 0]), along([0, 1])).wrapped()
+    }
+
+    /// Whether it has one edge along an axis and is wider than a quadrant.
+    pub fn is_half_plane(&self) -> bool {
+        let [first, second] = self.edges;
+        first[0] * first[1] == 0 && first[0] * second[0] + first[1] * second[1] < 0
     }
 
     /// Outputs computed in rising order of this number have their past ready.

@@ -109,7 +109,7 @@ impl Programme {
         let roots: Vec<f64> = weights.iter().map(|weight| weight.sqrt()).collect();
         let mut matrix = Mat::zeros(self.rows.len(), n);
         for j in 0..n {
-            let column = self.multiply(&(0..n).map(|i| f64::from(i == j)).collect::<Vec<_>>());
+            let column = self.multiply(&super::unit_vector(n, j));
             matrix.col_as_slice_mut(j).iter_mut().zip(column.iter().zip(&roots)).for_each(|(to, (g, w))| *to = g * w);
         }
         matrix

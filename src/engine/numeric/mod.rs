@@ -30,6 +30,10 @@ pub fn smallest(values: impl IntoIterator<Item = f64>) -> f64 {
     values.into_iter().fold(f64::INFINITY, f64::min)
 }
 
+pub fn unit_vector(length: usize, index: usize) -> Vec<f64> {
+    (0..length).map(|i| f64::from(i == index)).collect()
+}
+
 pub fn dot(a: &[f64], b: &[f64]) -> f64 {
     a.iter().zip(b).map(|(a, b)| a * b).sum()
 }

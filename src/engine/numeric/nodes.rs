@@ -153,6 +153,14 @@ impl Nodes {
         values
     }
 
+    /// The basis written out: a row for each node. It is for small problems.
+    pub fn matrix(&self, basis: &Basis) -> Mat<f64> {
+        let (n, mut matrix) = (basis.unknowns(), Mat::zeros(self.count(), basis.unknowns()));
+        (0..n)
+            .for_each(|j| matrix.col_as_slice_mut(j).copy_from_slice(&self.evaluate(basis, &super::unit_vector(n, j))));
+        matrix
+    }
+
     /// The transpose of [`Self::evaluate`].
     pub fn correlate(&self, basis: &Basis, weights: &[f64]) -> Vec<f64> {
         let sums = self.taps.project(weights, terms(basis, basis.antisymmetric), self.size);
@@ -164,7 +172,12 @@ impl Nodes {
     pub fn gram(&self, [rows, columns]: [&Basis; 2], weights: &[f64], lower: bool, mut gram: MatMut<'_, f64>) {
         let size = self.size.map(|side| 2 * side - 1);
         let lags = self.lags.get_or_init(|| Tables::new(&self.xs, &self.ys, &self.scattered, size));
-        let mut mu = lags.project(weights, terms(rows, false), size);
+        // A sine times a cosine sums to the sines of the same lags.
+        let mixed = rows.antisymmetric != columns.antisymmetric;
+        let mut mu = lags.project(weights, terms(rows, mixed), size);
+        if mixed && columns.antisymmetric {
+            mu *= -1.0;
+        }
         if rows.symmetry.diagonals {
             mu = (&mu + &mu.t()) * 0.5;
         }

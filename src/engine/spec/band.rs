@@ -30,6 +30,10 @@ impl Band {
         self.gain
     }
 
+    pub fn is_antisymmetric(&self) -> bool {
+        false
+    }
+
     /// The magnitude wanted at `f`.
     pub fn gain_at(&self, f: Point) -> f64 {
         self.target_at(f).abs()

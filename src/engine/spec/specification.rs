@@ -97,6 +97,11 @@ impl Spec {
         peaks.fold((0.0, 0.0), |top, peak| if peak > top { peak } else { top })
     }
 
+    /// Whether the targets change sign through the origin, as a derivative's does.
+    pub fn is_antisymmetric(&self) -> bool {
+        self.bands.iter().any(Band::is_antisymmetric)
+    }
+
     pub fn tightest_tolerance(&self) -> f64 {
         smallest(self.bands.iter().map(|band| band.tolerance))
     }

@@ -3,6 +3,7 @@
 mod c_header;
 mod kernels;
 mod scripts;
+mod state_space;
 
 use std::path::Path;
 
@@ -25,6 +26,7 @@ pub enum ExportFormat {
     Matlab,
     ImageJ,
     ImageMagick,
+    Roesser,
 }
 
 named_variants!(ExportFormat {
@@ -35,7 +37,8 @@ named_variants!(ExportFormat {
     Python: "python",
     Matlab: "matlab",
     ImageJ: "imagej",
-    ImageMagick: "imagemagick"
+    ImageMagick: "imagemagick",
+    Roesser: "roesser"
 });
 
 impl ExportFormat {
@@ -49,6 +52,7 @@ impl ExportFormat {
             Self::Matlab => ("m", "MATLAB or Octave"),
             Self::ImageJ => ("txt", "ImageJ kernel"),
             Self::ImageMagick => ("kernel", "ImageMagick kernel"),
+            Self::Roesser => ("json", "Roesser state space"),
         }
     }
 
@@ -141,6 +145,7 @@ pub fn render(file: &FilterFile, format: ExportFormat, bits: Option<u32>, contro
         ExportFormat::C => c_header::write(&subject).into_bytes(),
         ExportFormat::Python => scripts::python(&subject, &report)?.into_bytes(),
         ExportFormat::Matlab => scripts::matlab(&subject, &report)?.into_bytes(),
+        ExportFormat::Roesser => state_space::write(&system)?.into_bytes(),
         ExportFormat::ImageJ => {
             notes.push("In ImageJ, open it in Process > Filters > Convolve, and untick Normalize Kernel.".into());
             kernels::imagej(subject.only_kernel(format)?).into_bytes()

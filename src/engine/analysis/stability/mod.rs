@@ -4,7 +4,10 @@
 //! DeCarlo and Strintzis: the roots of A(z₁, 1) and of A(1, z₂) lie inside the unit circle, and A has no zero on
 //! the unit surface. A noncausal one needs only the last. The numerator is not taken into account.
 
+pub mod cross_check;
 pub mod root_map;
+#[cfg(test)]
+mod tests;
 mod unit_surface;
 
 use serde::Serialize;
@@ -106,7 +109,7 @@ pub fn recursive(denominator: &Kernel, control: &Control) -> Result<Stability> {
     let fault = |cause: String, frequency: Point| Some(Fault { cause, frequency });
     let outside = |root: &Root| root.radius() > 1.0 + ON_CIRCLE;
     for (map, condition) in [(0, "A(z1, 1)"), (1, "A(1, z2)")] {
-        if let Some(root) = maps.outermost_at(map, 0.0).filter(outside) {
+        if let Some(root) = maps.outermost_on_axis(map).filter(outside) {
             let (radius, at) = (significant(root.radius(), 6), root.frequency);
             let cause =
                 format!("{condition} has a root outside the unit circle, of radius {radius}, at frequency {at}");
@@ -127,6 +130,17 @@ pub fn recursive(denominator: &Kernel, control: &Control) -> Result<Stability> {
             verdict(Verdict::Unstable, fault(cause, at))
         }
     }
+}
+
+/// Whether a recursive denominator is proven stable, with no root beyond `radius` on a coarse sweep.
+/// It is far quicker than a full verdict.
+pub fn is_stable_within(denominator: &Kernel, radius: f64, control: &Control) -> Result<bool> {
+    let maps = RootMaps::new(denominator)?;
+    let sweeps = crate::engine::numeric::linspace(if denominator.is_real() { 0.0 } else { -1.0 }, 1.0, 33);
+    let swept =
+        sweeps.iter().all(|sweep| (0..2).all(|map| maps.roots_at(map, *sweep).all(|root| root.radius() < radius)));
+    let on_axes = || (0..2).filter_map(|map| maps.outermost_on_axis(map)).all(|root| root.radius() < 1.0);
+    Ok(swept && on_axes() && unit_surface::find_zero(denominator, control)?.is_none())
 }
 
 fn noncausal(denominator: &Kernel, control: &Control) -> Result<Stability> {

@@ -46,8 +46,25 @@ impl RootMaps {
         lines.map(|line| line.iter().rev().fold(Complex::ZERO, |sum, a| sum * turn + a)).collect()
     }
 
+    /// The roots that are drawn and measured. For a half-plane mask, the first map would depend on how the mask was
+    /// sheared, so by Huang's theorem the roots of the origin's own line stand for it.
     pub fn roots_at(&self, map: usize, sweep: f64) -> impl Iterator<Item = Root> + '_ {
-        polynomial::roots(&self.polynomial(map, sweep)).into_iter().map(move |value| {
+        let own_line = (map == 0 && self.wedge.is_half_plane()).then(|| self.straightened.values.row(0).to_vec());
+        self.roots_of(&own_line.unwrap_or_else(|| self.polynomial(map, sweep)), map, sweep)
+    }
+
+    /// The largest root of A(z₁, 1) or of A(1, z₂).
+    pub fn outermost_on_axis(&self, map: usize) -> Option<Root> {
+        self.roots_of(&self.polynomial(map, 0.0), map, 0.0).max_by(|a, b| a.radius().total_cmp(&b.radius()))
+    }
+
+    fn roots_of<'a>(
+        &'a self,
+        coefficients: &[Complex],
+        map: usize,
+        sweep: f64,
+    ) -> impl Iterator<Item = Root> + use<'a> {
+        polynomial::roots(coefficients).into_iter().map(move |value| {
             let own = value.arg() / PI;
             let straightened = if map == 0 { point(own, sweep) } else { point(sweep, own) };
             Root { map, value, sweep, frequency: self.wedge.plane_from_straightened(straightened) }

@@ -3,11 +3,9 @@
 //! Each round solves the programme, which bounds the optimum from below, and then finds the error's peaks on
 //! the continuous bands, which bound it from above and join the set. Early rounds are solved only roughly.
 
-use ndarray::Array2;
-
 use crate::engine::Result;
-use crate::engine::analysis::survey::{Area, Domain, Peak, Surface, Survey, contenders};
-use crate::engine::design::points::{distinct, edge_nodes, grid_nodes};
+use crate::engine::analysis::survey::{Area, Domain, Peak, Survey, contenders};
+use crate::engine::design::points::{Amplitude, distinct, edge_nodes, grid_nodes};
 use crate::engine::design::{Brief, Proposal};
 use crate::engine::filter::System;
 use crate::engine::numeric::basis::Basis;
@@ -16,9 +14,6 @@ use crate::engine::numeric::interior_point::{Gap, Solver};
 use crate::engine::numeric::nodes::Nodes;
 use crate::engine::numeric::{Point, largest};
 use crate::engine::spec::{Band, Transition};
-
-/// A free transition is still held to this many times the top gain, to keep the arithmetic sound.
-const FREE_CEILING: f64 = 1e6;
 
 /// A pin is a band of one point with this share of its band's tolerance. The caller removes what is left.
 const PIN_SLACK: f64 = 1e-3;
@@ -44,20 +39,6 @@ pub struct Optimum {
     pub ratio: f64,
     pub bound: f64,
     pub peaks: Vec<Point>,
-}
-
-/// The signed response of a linear-phase kernel.
-pub struct Amplitude<'a>(pub &'a Basis, pub &'a [f64]);
-
-impl Surface for Amplitude<'_> {
-    fn on_grid(&self, xs: &[f64], ys: &[f64]) -> Array2<f64> {
-        let values = Nodes::new(self.0.size, xs, ys, &[]).evaluate(self.0, self.1);
-        Array2::from_shape_vec((ys.len(), xs.len()), values).expect("one value for each node")
-    }
-
-    fn at(&self, points: &[Point]) -> Vec<f64> {
-        Nodes::new(self.0.size, &[], &[], points).evaluate(self.0, self.1)
-    }
 }
 
 /// What the amplitude must stay between, besides the bands' own targets.
@@ -89,10 +70,19 @@ impl Peaks {
 
 impl Exchange<'_> {
     pub fn run(&self, start: Option<&Proposal>) -> Result<Optimum> {
+        let (spec, transition) = (self.brief.spec, self.brief.transition);
+        let limits = Limits { ceiling: transition.high, tolerance: transition.tolerance, floor: 0.0, inverted: false };
+        let optimum = self.over_all_signs(limits, start)?;
+        if spec.transition == Transition::Bounded || optimum.ratio <= 1.01 * optimum.bound {
+            return Ok(optimum);
+        }
+        // A wide free transition runs out of digits long before a bounded one does.
+        let bounded = self.over_all_signs(Limits { ceiling: spec.top().0, ..limits }, start)?;
+        Ok(if bounded.ratio < optimum.ratio { Optimum { bound: optimum.bound, ..bounded } } else { optimum })
+    }
+
+    fn over_all_signs(&self, mut limits: Limits, start: Option<&Proposal>) -> Result<Optimum> {
         let spec = self.brief.spec;
-        let (top, tolerance) = spec.top();
-        let ceiling = if spec.transition == Transition::Free { top * FREE_CEILING } else { top };
-        let mut limits = Limits { ceiling, tolerance, floor: 0.0, inverted: false };
         loop {
             let mut optimum = self.converge(limits, start)?;
             let thresholds = spec.bands.iter().map(|band| band.gain / band.tolerance);

@@ -3,12 +3,12 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::exchange::{Amplitude, Exchange, Pin};
+use super::exchange::{Exchange, Pin};
 use super::least_squares::fit;
 use crate::engine::analysis::survey::Surface;
 use crate::engine::design::ideal::ramped;
 use crate::engine::design::method::{Designer, Sizes};
-use crate::engine::design::points::{distinct, edge_nodes};
+use crate::engine::design::points::{Amplitude, distinct, edge_nodes};
 use crate::engine::design::{Brief, Proposal};
 use crate::engine::numeric::basis::Basis;
 use crate::engine::numeric::nodes::Nodes;

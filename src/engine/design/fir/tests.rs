@@ -9,7 +9,7 @@ use crate::engine::design::{Design, Method, MethodChoice, Outcome, Session, Size
 use crate::engine::filter::System;
 use crate::engine::numeric::{Point, largest, linspace, point};
 use crate::engine::spec::{Band, Shape, Transition};
-use crate::engine::testing::case;
+use crate::engine::testing::{case, designed};
 
 fn try_design(mut design: Design, method: Method, size: Size) -> Result<Outcome> {
     design.method = MethodChoice { size, ..method.into() };
@@ -17,7 +17,7 @@ fn try_design(mut design: Design, method: Method, size: Size) -> Result<Outcome>
 }
 
 fn design(name: &str, method: Method, size: Size) -> Outcome {
-    try_design(case(name), method, size).unwrap()
+    designed(name, method, [size, Size::Auto])
 }
 
 fn minimax(gap: f64) -> Method {

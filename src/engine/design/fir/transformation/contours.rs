@@ -6,7 +6,7 @@ use ndarray::Array2;
 use super::prototype::LineBand;
 use crate::engine::analysis::survey::{Area, Domain, Survey};
 use crate::engine::design::Brief;
-use crate::engine::design::fir::exchange::Amplitude;
+use crate::engine::design::points::Amplitude;
 use crate::engine::numeric::basis::Basis;
 use crate::engine::numeric::nodes::Nodes;
 use crate::engine::numeric::search::random_descent;
@@ -97,11 +97,8 @@ fn sample_points(spec: &Spec, band: usize, density: usize) -> Vec<Point> {
 
 /// Each function of the basis at each point: a row for each point.
 fn features(basis: &Basis, points: &[Point]) -> Vec<Vec<f64>> {
-    let nodes = Nodes::new(basis.size, &[], &[], points);
-    let n = basis.unknowns();
-    let columns: Vec<_> =
-        (0..n).map(|j| nodes.evaluate(basis, &(0..n).map(|i| f64::from(i == j)).collect::<Vec<_>>())).collect();
-    (0..points.len()).map(|i| columns.iter().map(|column| column[i]).collect()).collect()
+    let matrix = Nodes::new(basis.size, &[], &[], points).matrix(basis);
+    matrix.row_iter().map(|row| row.iter().copied().collect()).collect()
 }
 
 /// Lim's second design method: the 3×3 kernel that is most nearly constant along each band edge. From there, and

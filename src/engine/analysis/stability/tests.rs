@@ -1,0 +1,59 @@
+use ndarray::array;
+
+use super::cross_check::{argument_principle, marden_jury};
+use super::*;
+use crate::engine::testing::{filter, random_plane};
+
+#[test]
+fn known_filters_get_their_verdicts_and_radii() {
+    let known = [
+        ("recursive-unstable", Verdict::Unstable, 1.5, 1e-9),
+        ("recursive-stable", Verdict::Stable, 0.75, 1e-9),
+        ("recursive-marginal", Verdict::Marginal, 1.0, 1e-9),
+        ("recursive-sliver-unstable", Verdict::Unstable, 1.0002, 2e-5),
+        ("recursive-sliver-stable", Verdict::Stable, 0.99999, 2e-6),
+        ("recursive-zero-phase", Verdict::Stable, 0.955, 1e-3),
+    ];
+    for ((name, verdict, radius, within), flips) in
+        known.into_iter().flat_map(|case| (0..4).map(move |flips| (case, flips)))
+    {
+        let found =
+            test(&filter(name).map_kernels(|kernel| kernel.flipped(flips % 2 == 1, flips >= 2)), &Control::default())
+                .unwrap();
+        assert!(found.verdict == verdict && (found.root_radius.unwrap() - radius).abs() < within, "{name}: {found:?}");
+    }
+    for (name, verdict) in [
+        ("rotated-cascade", Verdict::Stable),
+        ("noncausal-fan", Verdict::Stable),
+        ("noncausal-singular", Verdict::Unstable),
+    ] {
+        assert_eq!(test(&filter(name), &Control::default()).unwrap().verdict, verdict, "{name}");
+    }
+}
+
+#[test]
+fn the_verdict_agrees_with_the_classic_tests_away_from_the_margin() {
+    let mut stable = 0;
+    for seed in 0..60 {
+        let mut values = (random_plane([2 + seed % 4, 2 + seed % 3], seed as u64) - 0.5) * 0.7;
+        let column = if seed % 2 == 0 { 0 } else { 1 };
+        (values[[0, 0]], values[[0, column]]) = (0.0, 1.0);
+        let kernel = Kernel::real(&values, [0, column as isize]);
+        let (found, maps) = (recursive(&kernel, &Control::default()).unwrap(), RootMaps::new(&kernel).unwrap());
+        if found.margin().unwrap().abs() > 0.02 {
+            assert_eq!(
+                [marden_jury(&maps), argument_principle(&maps)],
+                [found.verdict == Verdict::Stable; 2],
+                "seed {seed}"
+            );
+            stable += usize::from(found.verdict == Verdict::Stable);
+        }
+    }
+    assert!((10..50).contains(&stable));
+}
+
+#[test]
+fn a_mask_around_its_origin_is_refused() {
+    let refusal = recursive(&Kernel::centred(&array![[0.1, 1.0, 0.1]]), &Control::default()).unwrap_err();
+    assert!(refusal.to_string().contains("cannot be computed recursively"));
+}

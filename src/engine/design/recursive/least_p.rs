@@ -1,0 +1,223 @@
+//! Minimises Σ |error ÷ tolerance|^p for H = B / Π |Dᵢ|^power, with B of linear phase, by Levenberg-Marquardt steps.
+//! p doubles from stage to stage, and a step is taken only if every Dᵢ is then proven stable.
+
+use std::f64::consts::PI;
+
+use faer::Mat;
+
+use super::cepstrum::Offset;
+use crate::engine::Result;
+use crate::engine::analysis::compliance::{Magnitude, measure};
+use crate::engine::analysis::stability::is_stable_within;
+use crate::engine::analysis::survey::{Domain, Survey};
+use crate::engine::design::Brief;
+use crate::engine::design::brief::Limit;
+use crate::engine::design::ideal::cell_centres;
+use crate::engine::design::points::{edge_nodes, error_peaks};
+use crate::engine::filter::{Kernel, System, Term};
+use crate::engine::numeric::basis::Basis;
+use crate::engine::numeric::dense::{Cholesky, product};
+use crate::engine::numeric::nodes::Nodes;
+use crate::engine::numeric::{Point, Symmetry, largest, point};
+
+/// Roots stay within this, so that resonances are wide enough to be seen and the impulse response is short.
+pub const LARGEST_RADIUS: f64 = 0.975;
+
+pub struct Fit<'a> {
+    brief: &'a Brief<'a>,
+    basis: Basis,
+    /// Each denominator's offsets, without the origin.
+    masks: Vec<Vec<Offset>>,
+    power: i32,
+    /// The numerator's unknowns, then each denominator's coefficients.
+    unknowns: Vec<f64>,
+    samples: Vec<(Point, Limit)>,
+    /// A row for each sample: the numerator's functions, and each offset's cosine and sine.
+    functions: Mat<f64>,
+    waves: Vec<[Mat<f64>; 2]>,
+}
+
+/// The model at every sample.
+struct Evaluation {
+    values: Vec<f64>,
+    /// 1 / Π |Dᵢ|^power.
+    gains: Vec<f64>,
+    /// Each Dᵢ as Σ d cos and Σ d sin.
+    parts: Vec<[Vec<f64>; 2]>,
+    ratios: Vec<f64>,
+}
+
+fn times(matrix: &Mat<f64>, vector: &[f64]) -> Vec<f64> {
+    product(matrix.as_ref(), faer::MatRef::from_column_major_slice(&vector[..matrix.ncols()], matrix.ncols(), 1))
+        .col_as_slice(0)
+        .to_vec()
+}
+
+impl Evaluation {
+    fn norm(&self, p: f64) -> f64 {
+        let most = largest(self.ratios.iter().map(|ratio| ratio.abs())).max(1e-300);
+        let significant = self.ratios.iter().map(|ratio| ratio.abs() / most).filter(|share| *share > 1.0 - 20.0 / p);
+        most * significant.map(|share| share.powf(p)).sum::<f64>().powf(1.0 / p)
+    }
+}
+
+impl<'a> Fit<'a> {
+    pub fn new(brief: &'a Brief<'a>, numerator: &Kernel, factors: &[(Vec<Offset>, Kernel)], power: i32) -> Self {
+        // A half-plane mask has no mirror symmetry, so the numerator is left free to make up for it.
+        let basis = Basis::new(numerator.size(), Symmetry::default(), brief.spec.is_antisymmetric());
+        let masks: Vec<Vec<Offset>> = factors.iter().map(|(mask, _)| mask[1..].to_vec()).collect();
+        let coefficients = factors.iter().flat_map(|(mask, factor)| mask[1..].iter().map(|&(x, y)| factor.at(x, y).re));
+        let unknowns = basis.nearest(&numerator.real_part()).into_iter().chain(coefficients).collect();
+        let mut fit = Self {
+            brief,
+            basis,
+            masks,
+            power,
+            unknowns,
+            samples: Vec::new(),
+            functions: Mat::new(),
+            waves: Vec::new(),
+        };
+        let [xs, ys] = cell_centres((3 * numerator.size()[0]).max(30));
+        fit.add_samples(
+            ys.iter().flat_map(|&y| xs.iter().map(move |&x| point(x, y))).chain(edge_nodes(brief.spec, 0.02)),
+        );
+        fit
+    }
+
+    fn add_samples(&mut self, points: impl IntoIterator<Item = Point>) {
+        self.samples
+            .extend(points.into_iter().flat_map(|f| self.brief.limits_at(f).into_iter().map(move |limit| (f, limit))));
+        let points: Vec<Point> = self.samples.iter().map(|(f, _)| *f).collect();
+        self.functions = Nodes::new(self.basis.size, &[], &[], &points).matrix(&self.basis);
+        let table = |mask: &[Offset], wave: fn(f64) -> f64| {
+            Mat::from_fn(points.len(), mask.len(), |i, k| {
+                wave(PI * points[i].dot(point(mask[k].0 as f64, mask[k].1 as f64)))
+            })
+        };
+        self.waves = self.masks.iter().map(|mask| [table(mask, f64::cos), table(mask, f64::sin)]).collect();
+    }
+
+    fn denominators(&self, unknowns: &[f64]) -> Vec<Kernel> {
+        let mut coefficients = unknowns[self.basis.unknowns()..].iter();
+        let mut kernel = |mask: &Vec<Offset>| {
+            let terms =
+                mask.iter().zip(coefficients.by_ref()).map(|(&(x, y), value)| Term { x, y, value: value.into() });
+            Kernel::from_terms(terms.chain(Kernel::constant(1.0).terms()))
+        };
+        self.masks.iter().map(&mut kernel).collect()
+    }
+
+    fn system(&self) -> System {
+        let forward = self.denominators(&self.unknowns);
+        let backward = forward.iter().rev().filter(|_| self.power == 2).map(|kernel| kernel.flipped(true, true));
+        let numerators = std::iter::once(Kernel::centred(&self.basis.taps(&self.unknowns)))
+            .chain(std::iter::repeat(Kernel::constant(1.0)));
+        let mut sections: Vec<System> =
+            numerators.zip(forward.iter().cloned().chain(backward)).map(|(b, a)| System::recursive(b, a)).collect();
+        if sections.len() == 1 { sections.remove(0) } else { System::Cascade(sections) }
+    }
+
+    fn evaluate(&self, unknowns: &[f64]) -> Evaluation {
+        let (mut gains, mut parts, mut start) = (vec![1.0; self.samples.len()], Vec::new(), self.basis.unknowns());
+        for waves in &self.waves {
+            let [mut cos, sin] = [0, 1].map(|wave| times(&waves[wave], &unknowns[start..]));
+            for ((gain, cos), sin) in gains.iter_mut().zip(&mut cos).zip(&sin) {
+                *cos += 1.0;
+                *gain /= (*cos * *cos + sin * sin).sqrt().powi(self.power);
+            }
+            start += waves[0].ncols();
+            parts.push([cos, sin]);
+        }
+        let values: Vec<f64> = times(&self.functions, unknowns).iter().zip(&gains).map(|(b, gain)| b * gain).collect();
+        let ratios = values
+            .iter()
+            .zip(&self.samples)
+            .map(|(h, (_, limit))| (h - h.clamp(limit.low, limit.high)) / limit.tolerance)
+            .collect();
+        Evaluation { values, gains, parts, ratios }
+    }
+
+    /// JᵀWJ and JᵀW e, with W = |e|^(p − 2), over the samples whose weight counts.
+    fn normal_equations(&self, now: &Evaluation, p: f64) -> (Mat<f64>, Vec<f64>) {
+        let most = largest(now.ratios.iter().map(|ratio| ratio.abs())).max(1e-300);
+        let roots =
+            now.ratios.iter().map(|ratio| if *ratio == 0.0 { 0.0 } else { (ratio.abs() / most).powf(p / 2.0 - 1.0) });
+        let rows: Vec<(usize, f64)> = roots.enumerate().filter(|(_, root)| *root > 1e-4).collect();
+        let (mut jacobian, mut column) = (Mat::zeros(rows.len(), self.unknowns.len()), 0);
+        let mut push = |slope: &dyn Fn(usize) -> f64| {
+            jacobian
+                .col_as_slice_mut(column)
+                .iter_mut()
+                .zip(&rows)
+                .for_each(|(entry, &(i, root))| *entry = slope(i) * root / self.samples[i].1.tolerance);
+            column += 1;
+        };
+        (0..self.basis.unknowns()).for_each(|j| push(&|i| self.functions[(i, j)] * now.gains[i]));
+        for ([cosines, sines], [cos, sin]) in self.waves.iter().zip(&now.parts) {
+            let factors: Vec<f64> = (0..cos.len())
+                .map(|i| -f64::from(self.power) * now.values[i] / (cos[i] * cos[i] + sin[i] * sin[i]))
+                .collect();
+            (0..cosines.ncols())
+                .for_each(|k| push(&|i| factors[i] * (cos[i] * cosines[(i, k)] + sin[i] * sines[(i, k)])));
+        }
+        let errors = Mat::from_fn(rows.len(), 1, |row, _| now.ratios[rows[row].0] * rows[row].1);
+        (
+            product(jacobian.transpose(), jacobian.as_ref()),
+            product(jacobian.transpose(), errors.as_ref()).col_as_slice(0).to_vec(),
+        )
+    }
+
+    fn stage(&mut self, p: f64) -> Result<()> {
+        let (mut now, mut damping, mut slow_steps) = (self.evaluate(&self.unknowns), 1e-4, 0);
+        for _ in 0..40 {
+            let ((matrix, slope), before) = (self.normal_equations(&now, p), now.norm(p));
+            loop {
+                let Some(factor) = Cholesky::with_ridge(&matrix, damping, self.brief.control)? else { return Ok(()) };
+                let step = factor.solve(slope.clone());
+                // Newton's step is 1 / (p − 1) of this one, which is often too timid.
+                let trials = [1.0, 2.5].map(|times: f64| {
+                    let length = (times / (p - 1.0)).min(1.0);
+                    let unknowns: Vec<f64> = self.unknowns.iter().zip(&step).map(|(x, dx)| x - length * dx).collect();
+                    let evaluation = self.evaluate(&unknowns);
+                    (evaluation.norm(p), unknowns, evaluation)
+                });
+                let (norm, unknowns, evaluation) =
+                    trials.into_iter().min_by(|a, b| a.0.total_cmp(&b.0)).expect("two trials");
+                let stable = |all: bool, kernel: &Kernel| {
+                    Ok::<_, crate::engine::Error>(all && is_stable_within(kernel, LARGEST_RADIUS, self.brief.control)?)
+                };
+                if self.denominators(&unknowns).iter().try_fold(norm < before, stable)? {
+                    (self.unknowns, now, damping) = (unknowns, evaluation, (damping / 5.0).max(1e-12));
+                    break;
+                }
+                damping *= 6.0;
+            }
+            slow_steps = if now.norm(p) > 0.997 * before { slow_steps + 1 } else { 0 };
+            if slow_steps >= 3 {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    /// The best filter of all stages, and its measured worst ratio. A fit that stays above `enough` is given up early.
+    pub fn run(mut self, last_p: f64, enough: f64) -> Result<(System, f64)> {
+        let mut best = (self.system(), f64::INFINITY);
+        for p in std::iter::successors(Some(last_p.min(4.0)), |p| (*p < last_p).then(|| (2.0 * p).min(last_p))) {
+            self.stage(p)?;
+            let system = self.system();
+            let (peaks, ratio) = error_peaks(self.brief, &Survey::new(&Magnitude(&system), Domain::Half, 160), 0.0);
+            // A plain least-squares fit is wanted for itself, not for its worst ratio.
+            if ratio < best.1 || last_p <= 4.0 {
+                best = (system, ratio);
+            }
+            if p >= 16.0 && best.1 > enough {
+                break;
+            }
+            self.add_samples(peaks.into_iter().take(300));
+        }
+        let ratio = if best.1 > enough { best.1 } else { measure(&best.0, self.brief.spec).worst_ratio };
+        Ok((best.0, ratio))
+    }
+}

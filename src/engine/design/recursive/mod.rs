@@ -1,0 +1,12 @@
+//! Methods that design a filter which runs by recursion, and the mending of unstable ones.
+
+mod cepstrum;
+mod least_p;
+pub mod magnitude;
+mod prototype;
+mod quadrant_fit;
+pub mod rotated;
+pub mod spatial;
+pub mod stabilize;
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,34 @@
+//! Roesser's state-space form of each section, as JSON.
+
+use serde_json::{Value, json};
+
+use crate::engine::filter::structure::{Link, chains};
+use crate::engine::filter::{Kernel, Roesser, Section, System, Term};
+use crate::engine::{Result, failure};
+use crate::files::json;
+
+fn section(link: &Link) -> Option<Value> {
+    let Section { numerator, denominator } = link.multiplied_out();
+    let flips = [denominator.terms().any(|term| term.x < 0), denominator.terms().any(|term| term.y < 0)];
+    let [numerator, denominator] = [numerator, denominator].map(|kernel| kernel.flipped(flips[0], flips[1]));
+    let advance = numerator.extent().map(|[least, _]| (-least).max(0));
+    let numerator = Kernel::from_terms(numerator.terms().map(|term| Term {
+        x: term.x + advance[0],
+        y: term.y + advance[1],
+        ..term
+    }));
+    let form = Roesser::new(&Section { numerator, denominator })?;
+    Some(json!({"direction": flips.map(|flipped| if flipped { -1 } else { 1 }), "advance": advance, "model": form}))
+}
+
+pub fn write(system: &System) -> Result<String> {
+    let cascades = chains(system).and_then(|chains| {
+        chains.iter().map(|chain| chain.iter().map(section).collect()).collect::<Option<Vec<Vec<Value>>>>()
+    });
+    let cascades = cascades.ok_or_else(|| {
+        failure!(
+            "Roesser's form holds real filters with quadrant denominators; design one with a quadrant or separable mask"
+        )
+    })?;
+    Ok(json::pretty(&json!({"format": "filterplane-roesser", "version": 1, "sum_of_cascades": cascades})))
+}
