@@ -14,7 +14,7 @@ use crate::engine::raster::Tile;
 use crate::engine::{Control, Result, failure};
 use crate::files::document::{self, Document, FilterFile};
 use crate::files::export::{self, ExportFormat};
-use crate::files::process::Process;
+use crate::files::process::{Process, read_map};
 use crate::files::raster::{self, Encoding};
 use crate::files::{atomic, json};
 
@@ -51,12 +51,16 @@ pub fn open(path: PathBuf) -> Result<Message> {
 #[derive(Clone, Copy)]
 pub enum Slot {
     ImpulseResponse,
+    Mask,
+    Strength,
 }
 
 impl Slot {
     pub fn title(self) -> &'static str {
         match self {
             Self::ImpulseResponse => "Load an impulse response to fit",
+            Self::Mask => "Load a mask: only its bright pixels are filtered",
+            Self::Strength => "Load a strength map: black leaves a pixel, white filters it fully",
         }
     }
 }
@@ -64,6 +68,7 @@ impl Slot {
 pub fn load(slot: Slot, mut design: Design, path: PathBuf) -> Message {
     Message::task(move || {
         match slot {
+            Slot::Mask | Slot::Strength => return read_map(&path).map(|map| Message::SetMap(slot, map)),
             Slot::ImpulseResponse => design.method.options.set_target(document::read_impulse_response(&path)?)?,
         }
         Ok(Message::SetDesign(design))

@@ -3,8 +3,10 @@
 use std::path::PathBuf;
 
 use super::dialog::Dialog;
+use super::file_tasks::Slot;
 use super::picture::Picture;
 use super::work::Work;
+use crate::engine::apply::boundary::Map;
 use crate::engine::design::Design;
 use crate::engine::filter::System;
 use crate::engine::samples::Scene;
@@ -16,6 +18,7 @@ pub enum Message {
     /// Go back to designing from the bands.
     Redesign,
     SetBits(Option<u32>),
+    SetMap(Slot, Map),
     Undo,
     Redo,
     LoadPreset(&'static str),
@@ -44,6 +47,7 @@ pub enum Message {
     Finished(Box<Message>),
     /// The plot that was drawn alone has been saved, or could not be.
     Captured(Box<Message>),
+    All(Vec<Message>),
     Nothing,
 }
 

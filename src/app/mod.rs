@@ -116,7 +116,7 @@ impl App {
             idle: false,
             title: String::new(),
         };
-        let (source, mail) = (recovery.and_then(|recovery| recovery.picture), app.mail.0.clone());
+        let source = recovery.and_then(|recovery| recovery.picture);
         // One task, so that the files arrive in order and after the first picture.
         let open_all = Message::task(move || {
             let sample = || Picture::load(Source::Sample(Scene::DeadLeaves));
@@ -126,8 +126,7 @@ impl App {
             let opened = files
                 .into_iter()
                 .map(|file| file_tasks::open(file).unwrap_or_else(|error| Message::Failed(error.to_string())));
-            std::iter::once(first).chain(opened).for_each(|message| drop(mail.send(message)));
-            Ok(Message::Nothing)
+            Ok(Message::All(std::iter::once(first).chain(opened).collect()))
         });
         app.update(open_all, ctx);
         app

@@ -20,6 +20,11 @@ impl App {
             Message::SetSystem(system) => self.change(Work { given: Some(Arc::new(system)), ..self.work.clone() }),
             Message::Redesign => self.change(Work { given: None, ..self.work.clone() }),
             Message::SetBits(bits) => self.change(Work { bits, ..self.work.clone() }),
+            Message::SetMap(slot, map) => {
+                let boundary = self.shared.options.boundary.get_or_insert_default();
+                *(if matches!(slot, file_tasks::Slot::Mask) { &mut boundary.mask } else { &mut boundary.strength }) =
+                    Some(map);
+            }
             Message::Undo => self.history.undo(&mut self.work),
             Message::Redo => self.history.redo(&mut self.work),
             Message::LoadPreset(name) => self.load_preset(name, ctx),
@@ -82,6 +87,7 @@ impl App {
             Message::Failed(text) => (self.notice, self.leaving) = (Some(Notice { text, is_error: true }), false),
             Message::Quit if self.is_unsaved() && !self.leaving => self.dialog = Some(Dialog::Unsaved),
             Message::Quit => self.leaving = true,
+            Message::All(messages) => messages.into_iter().for_each(|message| self.update(message, ctx)),
             Message::Nothing => {}
         }
     }

@@ -9,10 +9,11 @@ use serde_json::{Value, json};
 use super::Status;
 use super::arguments::{FilterSource, named};
 use super::console::{Console, merged};
+use crate::engine::apply::boundary::{Boundary, Condition, Solver};
 use crate::engine::apply::{Algorithm, Border, Filtering, Options, Tone};
 use crate::engine::numeric::significant;
 use crate::engine::{Error, Result, ensure, failure};
-use crate::files::process::{Process, Processed};
+use crate::files::process::{Process, Processed, read_map};
 use crate::files::raster::{Encoding, Format, Kind};
 
 /// Filter images, grids and seismic sections
@@ -52,6 +53,21 @@ pub struct Arguments {
     /// Filter the logarithm of the samples
     #[arg(long)]
     homomorphic: bool,
+    /// Solve a noncausal filter's boundary-value problem, in place of extending the input
+    #[arg(long, value_parser = named::<Condition>(), conflicts_with_all = ["border", "algorithm"], help_heading = "Noncausal filters")]
+    boundary: Option<Condition>,
+    /// How to solve it. This and the options below imply --boundary dirichlet
+    #[arg(long, value_parser = named::<Solver>(), default_value = "auto", help_heading = "Noncausal filters")]
+    solver: Solver,
+    /// Run the banded or cyclic approximation as published, with no refinement
+    #[arg(long, value_name = "BETA", value_parser = clap::value_parser!(u16), conflicts_with = "border", help_heading = "Noncausal filters")]
+    bandwidth: Option<u16>,
+    /// An image: only its pixels above zero are filtered
+    #[arg(long, value_name = "FILE", conflicts_with = "border", help_heading = "Noncausal filters")]
+    mask: Option<PathBuf>,
+    /// An image from black (leave the pixel) to white (the whole filter), or an array from 0 to 1
+    #[arg(long, value_name = "FILE", conflicts_with = "border", help_heading = "Noncausal filters")]
+    strength: Option<PathBuf>,
     /// The output's sample type: u8, u16, u32, i8, i16, i32, f32 or f64 [default: the input's]
     #[arg(long = "type", value_name = "TYPE", help_heading = "Output")]
     kind: Option<Kind>,
@@ -75,7 +91,20 @@ impl Arguments {
         } else {
             Tone::Stored
         };
-        Ok(Options { border: self.border, algorithm: self.algorithm, double: self.double, tone })
+        let map = |path: &Option<PathBuf>| path.as_deref().map(read_map).transpose();
+        let boundary = Boundary {
+            condition: self.boundary.unwrap_or_default(),
+            solver: self.solver,
+            bandwidth: self.bandwidth.map(Into::into),
+            mask: map(&self.mask)?,
+            strength: map(&self.strength)?,
+        };
+        let boundary = (self.boundary.is_some() || boundary != Boundary::default()).then_some(boundary);
+        ensure!(
+            boundary.is_none() || self.border == Border::Reflect,
+            "--solver is for a boundary condition; drop it or --border"
+        );
+        Ok(Options { boundary, border: self.border, algorithm: self.algorithm, double: self.double, tone })
     }
 
     fn is_batch(&self) -> bool {
@@ -133,7 +162,12 @@ fn one_file(process: &mut Process, input: &Path, output: &Path, console: &Consol
         "input": input.to_string_lossy(), "output": output.to_string_lossy(), "size": size, "pages": pages, "algorithm": ran.algorithm,
         "precision": precision, "streamed": streamed, "seconds": seconds, "clipped": written.clipped,
     });
-    let how = format!("{} in {precision}{}", ran.algorithm, if streamed { ", streamed" } else { "" });
+    let fields = merged(
+        fields,
+        json!(ran.solution.map(|s| json!({"solver": s.solver, "bandwidth": s.bandwidth, "residual": s.residual}))),
+    );
+    let name = ran.solution.map_or(ran.algorithm.into(), |solution| solution.to_string());
+    let how = format!("{name}, in {precision}{}", if streamed { ", streamed" } else { "" });
     let words = format!(
         "wrote {}: {}×{}, {how}, {} s to filter",
         output.display(),

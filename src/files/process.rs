@@ -3,12 +3,14 @@
 use std::cell::Cell;
 use std::ops::Range;
 use std::path::Path;
+use std::sync::Arc;
 use std::time::Instant;
 
 use serde::Serialize;
 
 use super::raster::{self, Encoding, Format, Header, Pages, Reader, STRIP_ROWS, Sink, Written};
 use super::{about, atomic};
+use crate::engine::apply::boundary::Map;
 use crate::engine::apply::{Filtering, Spool, Stream};
 use crate::engine::raster::{Raster, Tile};
 use crate::engine::{Control, Result, ensure};
@@ -37,15 +39,19 @@ pub struct Process<'a> {
     pub control: &'a Control,
 }
 
-/// Opens an input within a limit on memory, if there is one.
-pub fn open(input: &Path, memory: Option<u64>) -> Result<Box<dyn Reader>> {
-    raster::open(input, memory.unwrap_or_else(raster::available_memory))
+/// A mask or a strength map: a picture from black to white, or an array from 0 to 1. Larger values count as 1.
+pub fn read_map(path: &Path) -> Result<Map> {
+    let (header, map) = raster::read(path)?;
+    let white = header.channels.white.unwrap_or(1.0);
+    Ok(Map(Arc::new(
+        map.grey(Tile::whole(header.size)).mapv(|value| if value > 0.0 { (value / white).min(1.0) } else { 0.0 }),
+    )))
 }
 
 impl Process<'_> {
     pub fn run(&mut self, input: &Path, output: &Path) -> Result<Processed> {
         let (started, format) = (Instant::now(), Format::of(output)?);
-        let reader = open(input, self.memory)?;
+        let reader = raster::open(input, self.memory.unwrap_or_else(raster::available_memory))?;
         let (seconds, encoding) =
             (Seconds { read: started.elapsed().as_secs_f64(), ..Seconds::default() }, self.encoding);
         let Header { size, pages, .. } = *reader.header();

@@ -7,7 +7,8 @@ use super::image_jobs::{FilterRequest, Filtered, RenderRequest, Rendered};
 use super::menu::{self, Command};
 use crate::app::derived::{Derived, Same};
 use crate::app::picture::Picture;
-use crate::app::widgets::{button, caption, handle, labelled_choice, segments, variants};
+use crate::app::widgets::{button, caption, handle, segments};
+use crate::engine::filter::System;
 use crate::engine::numeric::significant;
 use crate::engine::raster::{Raster, Tile};
 
@@ -172,22 +173,7 @@ impl ImageView {
                 .on_hover_text("Borders, the tone scale and the test bench");
         });
         if context.shared.show_options {
-            ui.horizontal_wrapped(|ui| {
-                labelled_choice(
-                    ui,
-                    "Border",
-                    &mut context.shared.options.border,
-                    &variants(),
-                    "How the image goes on beyond its edges",
-                );
-                labelled_choice(
-                    ui,
-                    "Filter on",
-                    &mut context.shared.options.tone,
-                    &variants(),
-                    "The values as stored, light decoded from sRGB, or the logarithm (homomorphic)",
-                );
-            });
+            super::image_options::ui(ui, context);
         }
     }
 
@@ -229,6 +215,7 @@ impl ImageView {
     fn follow(&mut self, ui: &Ui, picture: &Picture, visible: Tile, zoom: f32, context: &mut Context) {
         let input = picture.raster.clone();
         if let Some(system) = context.system() {
+            context.shared.options.boundary.take_if(|_| !matches!(**system, System::Noncausal(_)));
             let (request, levels) = (
                 FilterRequest {
                     system: system.clone(),

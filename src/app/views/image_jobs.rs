@@ -51,9 +51,17 @@ impl FilterRequest {
                 [low, high] if (dc - 1.0).abs() > 0.3 && levels[0] != -levels[1] && high > low => [low, high],
                 _ => levels,
             };
-            Ok(Filtered { raster: Same::new(raster), part, levels, signed, remark: None })
+            Ok(Filtered {
+                raster: Same::new(raster),
+                part,
+                levels,
+                signed,
+                remark: filtering.last.solution.map(|solution| solution.to_string()),
+            })
         };
-        if whole.width * whole.height > 2_000_000.max(3 * visible.width * visible.height) {
+        if self.options.boundary.is_none()
+            && whole.width * whole.height > 2_000_000.max(3 * visible.width * visible.height)
+        {
             draft(filter(visible)?);
         }
         filter(whole)

@@ -2,17 +2,22 @@
 
 mod bands;
 mod capture;
+mod coefficients;
 mod cut;
 mod heat;
 mod image;
 mod image_jobs;
+mod image_options;
 mod impulse;
 mod menu;
 mod method;
+mod phase;
 mod plane;
 mod plane_overlay;
 mod plane_picture;
+mod root_maps;
 mod status;
+mod structure;
 mod surface;
 
 use egui::{CentralPanel, Panel, ScrollArea, Ui};
@@ -163,6 +168,10 @@ pub enum Figure {
     Cut,
     Surface,
     Impulse,
+    Phase,
+    RootMaps,
+    Coefficients,
+    Structure,
 }
 
 impl Figure {
@@ -170,6 +179,10 @@ impl Figure {
         (Self::Cut, "Cut", "The response along a line through the plane, within its tolerances"),
         (Self::Surface, "Surface", "The response or the impulse response in perspective"),
         (Self::Impulse, "Impulse", "What the filter makes of a single bright pixel"),
+        (Self::Phase, "Phase", "The phase and the group delay"),
+        (Self::RootMaps, "Root maps", "Why a recursive filter is stable, or is not"),
+        (Self::Coefficients, "Coefficients", "Read, change or paste the coefficients"),
+        (Self::Structure, "Structure", "A transformation's contours, or a noncausal filter's denominator and solvers"),
     ];
 
     fn name(self) -> &'static str {
@@ -186,6 +199,10 @@ pub struct Views {
     cut: cut::CutView,
     surface: surface::SurfaceView,
     impulse: impulse::ImpulseView,
+    phase: phase::PhaseView,
+    root_maps: root_maps::RootMapsView,
+    coefficients: coefficients::CoefficientsView,
+    structure: structure::StructureView,
 }
 
 impl Views {
@@ -231,6 +248,10 @@ impl Views {
             Figure::Cut => self.cut.ui(ui, context),
             Figure::Surface => self.surface.ui(ui, context),
             Figure::Impulse => self.impulse.ui(ui, context),
+            Figure::Phase => self.phase.ui(ui, context),
+            Figure::RootMaps => self.root_maps.ui(ui, context),
+            Figure::Coefficients => self.coefficients.ui(ui, context),
+            Figure::Structure => self.structure.ui(ui, context),
         }
     }
 }

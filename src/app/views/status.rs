@@ -4,9 +4,12 @@ use egui::{Align, Label, Layout, RichText, Ui};
 
 use super::Context;
 use super::menu::Command;
+use crate::app::message::Message;
 use crate::app::theme;
 use crate::app::widgets::{button, remove_button};
 use crate::app::work::Verdict;
+use crate::engine::Control;
+use crate::engine::design::recursive::stabilize::{MagnitudeChange, Stabilizer, stabilize};
 use crate::engine::numeric::significant;
 
 fn figures(verdict: &Verdict) -> String {
@@ -45,6 +48,31 @@ fn sentence(text: &str) -> String {
     text.chars().take(1).flat_map(char::to_uppercase).chain(text.chars().skip(1)).collect()
 }
 
+fn stabilize_ui(ui: &mut Ui, context: &mut Context) {
+    let unstable = |verdict: &&Verdict| {
+        !verdict.report.is_stable() && verdict.report.stability.root_radius.is_some() && verdict.word_length.is_none()
+    };
+    let Some(verdict) = context.verdict().filter(unstable) else { return };
+    let ways = [
+        (
+            Stabilizer::Plsi,
+            "Stabilise in its mask",
+            "By the double least-squares inverse, which keeps the mask but moves the magnitude more",
+        ),
+        (Stabilizer::Cepstrum, "Stabilise", "By the cepstrum, which keeps the magnitude best but may enlarge the mask"),
+    ];
+    for (method, text, tip) in ways {
+        if button(ui, text, tip) {
+            let system = verdict.exact.clone();
+            context.send(Message::task(move || {
+                let stable = stabilize(&system, method, &Control::default())?;
+                let report = Message::Notice(format!("Stabilised: {}.", MagnitudeChange::between(&system, &stable)));
+                Ok(Message::All(vec![Message::SetSystem(stable), report]))
+            }));
+        }
+    }
+}
+
 pub fn ui(ui: &mut Ui, context: &mut Context) {
     ui.add_space(4.0);
     ui.horizontal(|ui| {
@@ -75,8 +103,9 @@ pub fn ui(ui: &mut Ui, context: &mut Context) {
             if button(ui, "Export…", "Write the coefficients as JSON, or for another tool") {
                 Command::Export.run(context);
             }
+            stabilize_ui(ui, context);
             if context.file_tasks > 0 {
-                ui.weak("working on a file…");
+                ui.weak("working…");
             }
         });
     });

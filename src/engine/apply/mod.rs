@@ -4,6 +4,7 @@
 //! the tiles from the filter and the raster's size alone, so the result does not depend on the number of threads.
 
 mod border;
+pub mod boundary;
 mod chebyshev;
 mod colour;
 mod columns;

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use ndarray::{Array2, ArrayView2, s};
 
 use super::border::{Border, Extension};
+use super::boundary::{Boundary, Prepared, Solution};
 use super::colour::Colour;
 use super::holes;
 use super::operator::Extended;
@@ -15,7 +16,7 @@ use crate::engine::analysis::stability;
 use crate::engine::filter::System;
 use crate::engine::names::Named;
 use crate::engine::raster::{Raster, Sample, Tile, has_holes, with_planes};
-use crate::engine::{Control, Result, failure};
+use crate::engine::{Control, Result, ensure, failure};
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Options {
@@ -24,6 +25,8 @@ pub struct Options {
     /// Work in f64 whatever the data is.
     pub double: bool,
     pub tone: Tone,
+    /// Solve a noncausal filter's boundary-value problem, in place of extending the input.
+    pub boundary: Option<Boundary>,
 }
 
 /// What did the work.
@@ -31,6 +34,7 @@ pub struct Options {
 pub struct Ran {
     pub algorithm: &'static str,
     pub double: bool,
+    pub solution: Option<Solution>,
 }
 
 /// A stable filter with its options. It keeps its plan for the next raster of the same size.
@@ -38,6 +42,7 @@ pub struct Filtering {
     pub(super) system: Arc<System>,
     pub(super) options: Options,
     plan: Option<(([usize; 2], bool), Plan)>,
+    prepared: Option<Prepared>,
     pub last: Ran,
 }
 
@@ -48,7 +53,14 @@ impl Filtering {
             let mend = if stability.root_radius.is_some() { "stabilize it first" } else { "change its denominator" };
             return Err(failure!("the filter is {}: {}; {mend}", stability.verdict.word(), fault.cause));
         }
-        Ok(Self { system, options, plan: None, last: Ran::default() })
+        let solvable =
+            matches!(*system, System::Noncausal(_)) && system.kernels().iter().all(|kernel| kernel.is_real());
+        ensure!(
+            options.boundary.is_none() || solvable,
+            "a boundary condition is for one real noncausal filter, and this is {}; use a border rule",
+            system.kind()
+        );
+        Ok(Self { system, options, plan: None, prepared: None, last: Ran::default() })
     }
 
     pub(super) fn request(&self, size: [usize; 2], double: bool) -> Request {
@@ -59,7 +71,7 @@ impl Filtering {
     /// Memory that filtering a raster of this size takes beyond a few copies of it.
     pub fn extra_bytes(&self, size: [usize; 2]) -> u64 {
         let tiles = if self.system.as_kernel().is_some() { 0 } else { 16 * size[0].min(4096) * size[1].min(4096) };
-        tiles as u64
+        (tiles + self.options.boundary.as_ref().map_or(0, |_| 80 * size[0] * size[1])) as u64
     }
 
     /// The filtered raster within `part`.
@@ -84,6 +96,21 @@ impl Filtering {
     }
 
     fn run_colour<T: Sample>(&mut self, colour: &Colour<T>, part: Tile, control: &Control) -> Result<Array2<T>> {
+        if let (Some(boundary), Some(section)) = (&self.options.boundary, self.system.section()) {
+            // Cells with no data are left out of the equations, so they need no filling.
+            let (toned, double) = (colour.prepared(), T::DOUBLE || self.options.double);
+            let plane = toned.as_ref().map_or(colour.plane.view(), |toned| toned.view());
+            let prepared = Prepared::for_plane(self.prepared.take(), section, boundary, plane, double)?;
+            let (output, solution) = self.prepared.insert(prepared).solve(plane, control)?;
+            self.last = Ran { algorithm: solution.solver, double: solution.double, solution: Some(solution) };
+            let mut output = if part.size() == [plane.ncols(), plane.nrows()] {
+                output
+            } else {
+                output.slice(s![part.rows(), part.columns()]).to_owned()
+            };
+            toned.inspect(|_| colour.restore(&mut output, part));
+            return Ok(output);
+        }
         let Some(mut prepared) = colour.prepared() else { return self.run_plane(colour.plane, part, control) };
         holes::fill(&mut prepared);
         let mut output = self.run_plane(prepared.view(), part, control)?;
@@ -97,7 +124,7 @@ impl Filtering {
             Some((planned, plan)) if planned == key => plan,
             _ => Plan::new(&self.system, &self.request(key.0, key.1))?,
         };
-        self.last = Ran { algorithm: plan.algorithm.name(), double: plan.is_double() };
+        self.last = Ran { algorithm: plan.algorithm.name(), double: plan.is_double(), solution: None };
         let input = Extended { plane, extension: Extension::Border(self.options.border) };
         self.plan.insert((key, plan)).1.run(&input, part, control)
     }

@@ -51,6 +51,10 @@ pub struct Strip<T> {
 
 impl Filtering {
     pub fn stream(&mut self, stream: &mut Stream) -> Result<()> {
+        ensure!(
+            self.options.boundary.is_none(),
+            "a boundary-value problem needs the whole raster in memory; raise the limit, or use a border rule"
+        );
         let scratch_bytes = stream.budget / 8 / rayon::current_num_threads();
         let mut request = Request { scratch_bytes, ..self.request(stream.size, stream.double) };
         let recursive = self.system.as_kernel().is_none() && chains(&self.system).is_some();
@@ -62,7 +66,7 @@ impl Filtering {
                 choose(&self.system, &request)?
             }
         };
-        self.last = Ran { algorithm: choice.algorithm.name(), double: choice.double };
+        self.last = Ran { algorithm: choice.algorithm.name(), double: choice.double, solution: None };
         let (margins, job) = (choice.margins.unwrap_or_default(), (request.extension, self.options.tone));
         if let Recipe::Passes(passes) = &choice.recipe {
             return match (stream.double, choice.double) {

@@ -1,5 +1,6 @@
 //! Numerical tools. They know nothing of filters, bands or images.
 
+pub mod banded;
 pub mod basis;
 pub mod chebyshev;
 pub mod dense;

@@ -22,6 +22,12 @@ impl Tile {
         (x < right && y < bottom).then(|| Self { x, y, width: right - x, height: bottom - y })
     }
 
+    /// Its middle, `most` pixels across at most.
+    pub fn middle(self, most: usize) -> Self {
+        let (width, height) = (self.width.min(most), self.height.min(most));
+        Self { x: self.x + (self.width - width) / 2, y: self.y + (self.height - height) / 2, width, height }
+    }
+
     pub fn size(self) -> [usize; 2] {
         [self.width, self.height]
     }

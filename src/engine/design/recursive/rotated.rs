@@ -276,8 +276,11 @@ impl Designer for Rotated {
             }
             let proposal =
                 Proposal { denominator_size: Some([order + 1; 2]), notes, ..Proposal::new(system, [order + 1; 2]) };
+            // Even at the present rate of gain, the highest order would miss.
+            let hopeless = order >= 4
+                && best.as_ref().is_some_and(|(_, least)| ratio * (ratio / least).powi((most - order) as i32) > 1.5);
             best = best.filter(|(_, least)| *least <= ratio).or(Some((proposal, ratio)));
-            if ratio <= 1.0 {
+            if ratio <= 1.0 || hopeless {
                 break;
             }
         }

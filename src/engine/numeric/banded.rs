@@ -1,0 +1,123 @@
+//! Square matrices that are zero beyond a band around the diagonal.
+
+use crate::engine::{Result, ensure};
+
+#[derive(Clone, Debug)]
+pub struct Banded {
+    size: usize,
+    /// The number of diagonals on each side of the main one.
+    reach: usize,
+    /// Row by row, each of 2 × reach + 1 entries.
+    entries: Vec<f64>,
+}
+
+impl std::ops::Index<[usize; 2]> for Banded {
+    type Output = f64;
+
+    fn index(&self, [row, column]: [usize; 2]) -> &f64 {
+        &self.entries[2 * self.reach * row + self.reach + column]
+    }
+}
+
+impl std::ops::IndexMut<[usize; 2]> for Banded {
+    fn index_mut(&mut self, [row, column]: [usize; 2]) -> &mut f64 {
+        &mut self.entries[2 * self.reach * row + self.reach + column]
+    }
+}
+
+impl Banded {
+    pub fn zeros(size: usize, reach: usize) -> Self {
+        Self { size, reach, entries: vec![0.0; size * (2 * reach + 1)] }
+    }
+
+    pub fn zeroed(&self) -> Self {
+        Self::zeros(self.size, self.reach)
+    }
+
+    /// The columns of `row` within the band.
+    fn span(&self, row: usize) -> std::ops::Range<usize> {
+        row.saturating_sub(self.reach)..(row + self.reach + 1).min(self.size)
+    }
+
+    fn row(&self, row: usize, columns: std::ops::Range<usize>) -> &[f64] {
+        &self.entries[2 * self.reach * row + self.reach + columns.start..][..columns.len()]
+    }
+
+    /// Adds `sign` × the part of a b that lies within the band.
+    pub fn add_product(mut self, sign: f64, a: &Self, b: &Self) -> Self {
+        for i in 0..self.size {
+            for k in a.span(i).filter(|k| a[[i, *k]] != 0.0) {
+                let (ours, theirs, factor) = (self.span(i), b.span(k), sign * a[[i, k]]);
+                (ours.start.max(theirs.start)..ours.end.min(theirs.end))
+                    .for_each(|j| self[[i, j]] += factor * b[[k, j]]);
+            }
+        }
+        self
+    }
+
+    /// The part of `self` × `other` that lies within the band.
+    pub fn times(&self, other: &Self) -> Self {
+        self.zeroed().add_product(1.0, self, other)
+    }
+
+    /// `target −= self × vector`.
+    pub fn subtract_from(&self, target: &mut [f64], vector: &[f64]) {
+        target
+            .iter_mut()
+            .enumerate()
+            .for_each(|(i, value)| *value -= super::dot(self.row(i, self.span(i)), &vector[self.span(i)]));
+    }
+
+    /// Equal but for rounding.
+    pub fn is_near(&self, other: &Self) -> bool {
+        let scale = super::largest(self.entries.iter().map(|entry| entry.abs()));
+        self.entries.iter().zip(&other.entries).all(|(a, b)| (a - b).abs() <= 1e-14 * scale)
+    }
+
+    /// L D U with unit triangles, without pivoting.
+    pub fn factor(mut self) -> Result<Factors> {
+        for k in 0..self.size {
+            let (pivot, later) = (self[[k, k]], k + 1..self.span(k).end);
+            ensure!(pivot.is_normal(), "pivot {k} of a block is {pivot}");
+            for i in later.clone() {
+                self[[i, k]] /= pivot;
+                later.clone().for_each(|j| self[[i, j]] -= self[[i, k]] * self[[k, j]]);
+            }
+            later.for_each(|j| self[[k, j]] /= pivot);
+            self[[k, k]] = 1.0 / pivot;
+        }
+        Ok(Factors(self))
+    }
+}
+
+/// L below the diagonal, D⁻¹ on it, and U above.
+pub struct Factors(Banded);
+
+impl Factors {
+    pub fn solve(&self, x: &mut [f64]) {
+        let Self(m) = self;
+        for i in 0..m.size {
+            let earlier = m.span(i).start..i;
+            x[i] -= super::dot(m.row(i, earlier.clone()), &x[earlier]);
+        }
+        for i in (0..m.size).rev() {
+            x[i] = (i + 1..m.span(i).end).rev().fold(x[i] * m[[i, i]], |sum, j| sum - m[[i, j]] * x[j]);
+        }
+    }
+
+    /// The entries of the inverse Z within the band, exactly, in O(reach² × size). They follow from one another by
+    /// Z = D⁻¹L⁻¹ + (I − U) Z and Z = U⁻¹D⁻¹ + Z (I − L) (Takahashi, Fagan and Chin, 1973).
+    pub fn band_of_inverse(&self) -> Banded {
+        let Self(m) = self;
+        let mut z = Banded::zeros(m.size, m.reach);
+        for i in (0..m.size).rev() {
+            let later = || i + 1..m.span(i).end;
+            for j in later() {
+                z[[i, j]] = -later().map(|k| m[[i, k]] * z[[k, j]]).sum::<f64>();
+                z[[j, i]] = -later().map(|k| z[[j, k]] * m[[k, i]]).sum::<f64>();
+            }
+            z[[i, i]] = m[[i, i]] - later().map(|k| m[[i, k]] * z[[k, i]]).sum::<f64>();
+        }
+        z
+    }
+}
