@@ -4,7 +4,7 @@ use std::ops::Deref;
 use std::sync::Arc;
 use std::time::Duration;
 
-use crate::engine::worker::{Event, Worker};
+use crate::engine::worker::{Event, INTERNAL_ERROR, Worker};
 use crate::engine::{Control, Progress, Result};
 
 /// A shared value that compares by identity, so that a large input makes a cheap key.
@@ -77,6 +77,9 @@ impl<K: PartialEq + Send + Sync + 'static, T: Send + Sync + 'static> Derived<K, 
             match event {
                 Event::Progress(progress) => self.progress = Some(progress),
                 Event::Draft(value) | Event::Done(Ok(value)) => self.value = Some((key, Same::new(value))),
+                Event::Done(Err(error)) if error.to_string().starts_with(INTERNAL_ERROR) => {
+                    ctx.data_mut(|data| data.insert_temp(egui::Id::new(INTERNAL_ERROR), error.to_string()));
+                }
                 Event::Done(Err(_)) => {}
             }
         }
@@ -119,4 +122,9 @@ const BUSY: &str = "some derived value is being made";
 /// Whether any value that was followed since the last call is still being made.
 pub fn take_busy(ctx: &egui::Context) -> bool {
     ctx.data_mut(|data| data.remove_temp::<bool>(egui::Id::new(BUSY))).unwrap_or(false)
+}
+
+/// The message of a job that has panicked since the last call. Most views show no errors of their own.
+pub fn take_internal_error(ctx: &egui::Context) -> Option<String> {
+    ctx.data_mut(|data| data.remove_temp(egui::Id::new(INTERNAL_ERROR)))
 }

@@ -11,6 +11,7 @@ use crate::engine::design::Design;
 use crate::engine::design::presets::Preset;
 use crate::engine::filter::System;
 use crate::engine::raster::Tile;
+use crate::engine::spec::{Blur, Profile, Surface};
 use crate::engine::{Control, Result, failure};
 use crate::files::document::{self, Document, FilterFile};
 use crate::files::export::{self, ExportFormat};
@@ -53,12 +54,17 @@ pub enum Slot {
     ImpulseResponse,
     Mask,
     Strength,
+    /// For the band of this index.
+    Array(usize),
+    PointSpread(usize),
 }
 
 impl Slot {
     pub fn title(self) -> &'static str {
         match self {
             Self::ImpulseResponse => "Load an impulse response to fit",
+            Self::Array(_) => "Load an array of gains, with zero frequency in its middle",
+            Self::PointSpread(_) => "Load a point-spread function",
             Self::Mask => "Load a mask: only its bright pixels are filtered",
             Self::Strength => "Load a strength map: black leaves a pixel, white filters it fully",
         }
@@ -69,6 +75,20 @@ pub fn load(slot: Slot, mut design: Design, path: PathBuf) -> Message {
     Message::task(move || {
         match slot {
             Slot::Mask | Slot::Strength => return read_map(&path).map(|map| Message::SetMap(slot, map)),
+            Slot::Array(index) | Slot::PointSpread(index) => {
+                let (header, array) = raster::read(&path)?;
+                let (values, profile) =
+                    (array.grey(Tile::whole(header.size)), design.bands.get_mut(index).map(|band| &mut band.profile));
+                let loaded = match (slot, profile) {
+                    (Slot::PointSpread(_), Some(Some(Profile::Deblur { blur, .. }))) => {
+                        Blur::of_point_spread(&values).map(|loaded| *blur = loaded)
+                    }
+                    (_, Some(profile)) => Surface::new(&(values / header.channels.white.unwrap_or(1.0)))
+                        .map(|rows| *profile = Some(Profile::Array { rows })),
+                    _ => Ok(()),
+                };
+                loaded.map_err(|error| error.within(path.display()))?;
+            }
             Slot::ImpulseResponse => design.method.options.set_target(document::read_impulse_response(&path)?)?,
         }
         Ok(Message::SetDesign(design))

@@ -89,7 +89,7 @@ impl App {
     fn new(ctx: &egui::Context, storage: Option<Storage>, files: Vec<PathBuf>) -> Self {
         theme::install(ctx);
         let (start, recovery) = (
-            Work { design: PRESETS[0].design(), given: None, bits: None },
+            Work { design: PRESETS[0].design().expect("the first preset is a design"), given: None, bits: None },
             storage.as_ref().and_then(Storage::recovery),
         );
         let mut app = Self {
@@ -181,11 +181,18 @@ impl App {
     }
 }
 
+impl Drop for App {
+    fn drop(&mut self) {
+        self.storage.iter().for_each(|storage| storage.release());
+    }
+}
+
 impl eframe::App for App {
     fn ui(&mut self, ui: &mut egui::Ui, _: &mut eframe::Frame) {
         let ctx = ui.ctx().clone();
         let mut messages: Vec<Message> = self.mail.1.try_iter().collect();
         self.follow(&ctx);
+        messages.extend(derived::take_internal_error(&ctx).map(Message::Failed));
         self.window_chores(&ctx, &mut messages);
         let mut context = Context {
             work: &self.work,

@@ -42,7 +42,7 @@ pub struct Recovery {
 pub struct Storage {
     settings: PathBuf,
     recovery: PathBuf,
-    _lock: File,
+    lock: File,
 }
 
 impl Storage {
@@ -60,8 +60,13 @@ impl Storage {
         slots.iter().find_map(|slot| {
             let lock =
                 File::create(folder.join(format!("window-{slot}.lock"))).ok().filter(|lock| lock.try_lock().is_ok())?;
-            Some(Self { settings: folder.join("settings.json"), recovery: recovery(slot), _lock: lock })
+            Some(Self { settings: folder.join("settings.json"), recovery: recovery(slot), lock })
         })
+    }
+
+    /// Frees the slot now. A worker may hold on to the storage for a moment after its window has gone.
+    pub fn release(&self) {
+        drop(self.lock.unlock());
     }
 
     pub fn settings(&self) -> Settings {

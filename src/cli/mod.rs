@@ -3,10 +3,12 @@
 mod apply;
 mod arguments;
 mod check;
+mod compare;
 mod console;
 mod design;
 mod export;
 mod presets;
+mod spectrum;
 mod stabilize;
 mod workbench;
 
@@ -16,6 +18,7 @@ use std::process::ExitCode;
 use clap::{CommandFactory, Parser, Subcommand};
 
 use crate::engine::{Error, Result};
+use crate::files::document::{design_schema, filter_schema};
 use console::Console;
 
 const EXAMPLES: &str = "\
@@ -48,9 +51,16 @@ enum Command {
     Presets(presets::Arguments),
     Design(design::Arguments),
     Check(check::Arguments),
+    Compare(compare::Arguments),
     Stabilize(stabilize::Arguments),
     Apply(apply::Arguments),
     Export(export::Arguments),
+    Spectrum(spectrum::Arguments),
+    /// Print the JSON Schema of design files or of filter files
+    Schema {
+        #[arg(value_parser = ["design", "filter"])]
+        file: String,
+    },
     /// Print a completion script for a shell
     #[command(
         after_help = "Example:\n  filterplane completions bash > ~/.local/share/bash-completion/completions/filterplane"
@@ -82,6 +92,11 @@ fn run(command: Command, console: &Console) -> Result<Status> {
         Command::Apply(arguments) => apply::run(&arguments, console),
         Command::Export(arguments) => export::run(&arguments, console),
         Command::Stabilize(arguments) => stabilize::run(&arguments, console),
+        Command::Compare(arguments) => compare::run(&arguments, console),
+        Command::Spectrum(arguments) => spectrum::run(&arguments, console),
+        Command::Schema { file } => {
+            console.print(&if file == "design" { design_schema() } else { filter_schema() }).map(|()| Status::Done)
+        }
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Cli::command(), "filterplane", &mut script);

@@ -5,6 +5,7 @@
 pub mod analysis;
 pub mod apply;
 mod control;
+pub mod degrade;
 pub mod design;
 mod error;
 pub mod filter;

@@ -54,12 +54,15 @@ pub struct Worker<K, T> {
     events: Receiver<(K, Event<T>)>,
 }
 
+/// How the message of a panic starts.
+pub const INTERNAL_ERROR: &str = "internal error";
+
 /// Runs `work`, and turns a panic into an error.
 pub fn guarded<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
     catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|panic| {
         let cause = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
         Err(failure!(
-            "internal error: {}; your work is unharmed, and this is worth reporting",
+            "{INTERNAL_ERROR}: {}; your work is unharmed, and this is worth reporting",
             cause.unwrap_or("a panic")
         ))
     })

@@ -140,6 +140,7 @@ impl BandsView {
                 }
             }
         }
+        band.profile.iter_mut().for_each(|profile| super::profile::numbers_ui(ui, index, profile, context));
         ui.horizontal(|ui| {
             let menu = ui.menu_button("+ shape", |ui| {
                 for (inside, (name, make)) in
@@ -157,6 +158,9 @@ impl BandsView {
                 }
             });
             menu.response.accessible_name(format!("Add a shape to {title}")).on_hover_text("Add a shape to this band");
+            if band.gain != 0.0 {
+                super::profile::choice_ui(ui, index, &mut band.profile, context);
+            }
         });
         changed
     }

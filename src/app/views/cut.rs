@@ -12,7 +12,7 @@ use crate::app::theme;
 use crate::app::widgets::{check, handle, line_plot, number};
 use crate::engine::filter::System;
 use crate::engine::numeric::{Point, decibels, largest, linspace, significant};
-use crate::engine::spec::{Band, Region};
+use crate::engine::spec::{Band, Profile, Region};
 
 #[derive(Default)]
 pub struct CutView {
@@ -87,6 +87,7 @@ impl CutView {
         let (in_decibels, units) = (context.shared.decibels, context.units());
         let [low, high] = scale_for(&design.bands, largest(cut.gains[0].iter().copied()), in_decibels).range;
         let level = |gain: f64| if in_decibels { decibels(gain).max(low - 60.0) } else { gain.max(0.0) };
+        let gain_of = |level: f64| if in_decibels { 10f64.powf(level / 20.0) } else { level };
         let direction = Point::toward(request.angle);
         let axis = usize::from(direction.y.abs() > direction.x.abs());
         let title = units.sampling.map_or("distance from DC (× Nyquist)".into(), |_| {
@@ -143,6 +144,35 @@ impl CutView {
         shown.response.accessible_name("Cut through the response");
         let painter = ui.painter_at(*shown.transform.frame());
         for (index, band) in design.bands.iter().enumerate().filter(|_| !context.for_print).collect::<Vec<_>>() {
+            if let Some(Profile::Radial { points }) = &band.profile {
+                for (n, p) in points.iter().enumerate().take(32) {
+                    let at = shown.transform.position_from_point(&PlotPoint::new(p.x, level(band.gain * p.y)));
+                    let response = handle(
+                        ui,
+                        &painter,
+                        painter.clip_rect().shrink(5.0).clamp(at),
+                        Color32::LIGHT_GRAY,
+                        &format!("Point {} of band {}", n + 1, index + 1),
+                    );
+                    let Some(at) =
+                        response.interact_pointer_pos().filter(|_| response.drag_delta() != egui::Vec2::ZERO)
+                    else {
+                        continue;
+                    };
+                    let (to, mut points, mut changed) =
+                        (shown.transform.value_from_position(at), points.clone(), design.clone());
+                    let (least, most) = (
+                        n.checked_sub(1).map_or(0.0, |before| points[before].x + 0.02),
+                        points.get(n + 1).map_or(1.5, |after| after.x - 0.02),
+                    );
+                    points[n] = Point {
+                        x: if least < most { to.x.clamp(least, most) } else { p.x },
+                        y: (gain_of(to.y) / band.gain.max(1e-9)).clamp(0.0, 100.0),
+                    };
+                    changed.bands[index].profile = Some(Profile::Radial { points });
+                    context.propose(changed);
+                }
+            }
             let Some((_, stretch)) = cut.stretches.iter().find(|(owner, _)| *owner == index) else { continue };
             let [x, gain] = stretch[stretch.len() / 2];
             let at = shown.transform.position_from_point(&PlotPoint::new(x, level(gain + band.tolerance)));
@@ -150,8 +180,7 @@ impl CutView {
                 handle(ui, &painter, at, theme::series(index), &format!("Tolerance handle of band {}", index + 1));
             if let Some(at) = response.interact_pointer_pos().filter(|_| response.drag_delta().y != 0.0) {
                 let y = shown.transform.value_from_position(painter.clip_rect().clamp(at)).y;
-                let tolerance = (if in_decibels { 10f64.powf(y / 20.0) } else { y } - gain)
-                    .clamp(1e-6f64.max(1e-3 * gain), 0.45 * gain.max(1.0));
+                let tolerance = (gain_of(y) - gain).clamp(1e-6f64.max(1e-3 * gain), 0.45 * gain.max(1.0));
                 let mut changed = design.clone();
                 changed.bands[index].tolerance = significant(tolerance, 2).parse().unwrap_or(tolerance);
                 context.propose(changed);

@@ -3,6 +3,7 @@
 use egui::{Align2, Color32, Painter, Pos2, Rect, Sense, TextureHandle, Ui, Vec2, pos2, vec2};
 
 use super::Context;
+use super::bench::Bench;
 use super::image_jobs::{FilterRequest, Filtered, RenderRequest, Rendered};
 use super::menu::{self, Command};
 use crate::app::derived::{Derived, Same};
@@ -28,6 +29,7 @@ pub struct ImageView {
     /// The image point in the middle of the view, and screen points to a pixel. `None` fits the whole image.
     camera: Option<(Pos2, f32)>,
     shown: Option<Same<Raster>>,
+    bench: Bench,
     filtered: Derived<FilterRequest, Filtered>,
     rendered: Derived<RenderRequest, Rendered>,
 }
@@ -174,6 +176,7 @@ impl ImageView {
         });
         if context.shared.show_options {
             super::image_options::ui(ui, context);
+            self.bench.ui(ui, context);
         }
     }
 
@@ -213,7 +216,8 @@ impl ImageView {
     }
 
     fn follow(&mut self, ui: &Ui, picture: &Picture, visible: Tile, zoom: f32, context: &mut Context) {
-        let input = picture.raster.clone();
+        let input = self.bench.input(ui, &picture.raster);
+        context.shared.input = Some(input.clone());
         if let Some(system) = context.system() {
             context.shared.options.boundary.take_if(|_| !matches!(**system, System::Noncausal(_)));
             let (request, levels) = (
@@ -230,7 +234,10 @@ impl ImageView {
         }
         let filtered = self.filtered.latest().cloned();
         context.shared.signed_result = filtered.as_ref().is_some_and(|filtered| filtered.signed);
-        context.shared.filtered = self.filtered.current().map(|filtered| filtered.raster.clone());
+        context.shared.filtered = filtered
+            .as_ref()
+            .filter(|filtered| filtered.part.size() == input.size())
+            .map(|filtered| filtered.raster.clone());
         let (scale, largest) = (zoom * ui.pixels_per_point(), ui.input(|input| input.max_texture_side));
         let shrink = ((1.0 / scale) as usize).max(visible.width.max(visible.height).div_ceil(largest));
         let request = RenderRequest {

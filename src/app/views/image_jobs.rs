@@ -7,6 +7,7 @@ use crate::app::derived::Same;
 use crate::app::picture::{bulk_range, bulk_range_of};
 use crate::app::theme::ColourMap;
 use crate::engine::apply::{Filtering, Options};
+use crate::engine::degrade::nmse;
 use crate::engine::filter::System;
 use crate::engine::numeric::{Point, significant};
 use crate::engine::raster::{Raster, Tile};
@@ -42,7 +43,7 @@ impl FilterRequest {
     ) -> Result<Filtered> {
         let mut filtering = Filtering::new(self.system.0.clone(), self.options.clone(), control)?;
         let (whole, dc) = (Tile::whole(self.input.size()), self.system.response_at(&[Point::ZERO])[0].re);
-        let mut filter = |part: Tile| {
+        let mut filter = |part: Tile| -> Result<Filtered> {
             let raster = filtering.run(&self.input, part, control)?;
             let signed =
                 dc.abs() < 0.3 && levels[0] != -levels[1] && self.options.tone != crate::engine::apply::Tone::Logarithm;
@@ -64,7 +65,14 @@ impl FilterRequest {
         {
             draft(filter(visible)?);
         }
-        filter(whole)
+        let mut filtered = filter(whole)?;
+        if self.clean != self.input {
+            let [before, after] = [&self.input, &filtered.raster].map(|raster| nmse(&self.clean, raster));
+            let (gain, [before, after]) =
+                (10.0 * (before / after).log10(), [before, after].map(|error| significant(error, 3)));
+            filtered.remark = Some(format!("NMSE {before} % before, {after} % after: SNR improves by {gain:.2} dB"));
+        }
+        Ok(filtered)
     }
 }
 

@@ -1,8 +1,10 @@
 //! One file for each view, and the layout that holds them.
 
 mod bands;
+mod bench;
 mod capture;
 mod coefficients;
+mod compare;
 mod cut;
 mod heat;
 mod image;
@@ -15,7 +17,9 @@ mod phase;
 mod plane;
 mod plane_overlay;
 mod plane_picture;
+mod profile;
 mod root_maps;
+mod spectrum;
 mod status;
 mod structure;
 mod surface;
@@ -57,12 +61,14 @@ pub struct Shared {
     pub pinned: Vec<(String, Same<System>)>,
     /// The part of the image that the spectrum is taken from.
     pub region: Option<Tile>,
+    /// The image that is filtered, as the test bench leaves it, and the result.
+    pub input: Option<Same<Raster>>,
     pub filtered: Option<Same<Raster>>,
 }
 
 impl Default for Shared {
     fn default() -> Self {
-        let (options, cut_angle, marker, pinned, region, filtered) = Default::default();
+        let (options, cut_angle, marker, pinned, region, input, filtered) = Default::default();
         Self {
             selected: Some((0, 0)),
             options,
@@ -74,6 +80,7 @@ impl Default for Shared {
             show_options: false,
             pinned,
             region,
+            input,
             filtered,
         }
     }
@@ -172,6 +179,7 @@ pub enum Figure {
     RootMaps,
     Coefficients,
     Structure,
+    Compare,
 }
 
 impl Figure {
@@ -183,6 +191,7 @@ impl Figure {
         (Self::RootMaps, "Root maps", "Why a recursive filter is stable, or is not"),
         (Self::Coefficients, "Coefficients", "Read, change or paste the coefficients"),
         (Self::Structure, "Structure", "A transformation's contours, or a noncausal filter's denominator and solvers"),
+        (Self::Compare, "Compare", "Every method on these bands, side by side"),
     ];
 
     fn name(self) -> &'static str {
@@ -203,10 +212,12 @@ pub struct Views {
     root_maps: root_maps::RootMapsView,
     coefficients: coefficients::CoefficientsView,
     structure: structure::StructureView,
+    compare: compare::CompareView,
 }
 
 impl Views {
     pub fn ui(&mut self, ui: &mut Ui, context: &mut Context, takes_keys: bool) {
+        self.compare.forget_if_outdated(&context.work.design);
         if takes_keys {
             menu::shortcuts(ui, context);
         }
@@ -252,6 +263,7 @@ impl Views {
             Figure::RootMaps => self.root_maps.ui(ui, context),
             Figure::Coefficients => self.coefficients.ui(ui, context),
             Figure::Structure => self.structure.ui(ui, context),
+            Figure::Compare => self.compare.ui(ui, context),
         }
     }
 }

@@ -23,8 +23,11 @@ pub struct Request {
 
 /// A range that shows every band's limits, whatever the filter does.
 pub fn scale_for(bands: &[Band], peak: f64, in_decibels: bool) -> Scale {
-    let limits = largest(bands.iter().map(|band| band.gain + band.tolerance));
-    let top = if limits > peak / 1.5 { limits } else { peak.clamp(1e-12, 1e12) };
+    let rays = || (0..64).map(|n| Point::toward(f64::from(n % 4) * 45.0) * (f64::from(n / 4) / 15.0));
+    let sound = bands.iter().filter(|band| band.check().is_ok());
+    let limits = largest(sound.map(|band| largest(rays().map(|f| band.gain_at(f))) + band.tolerance));
+    let top =
+        if limits > peak / 1.5 && (peak == 0.0 || limits < 1.5 * peak) { limits } else { peak.clamp(1e-12, 1e12) };
     if !in_decibels {
         return Scale { map: ColourMap::Sequential, range: [0.0, top], unit: "gain" };
     }

@@ -57,8 +57,8 @@ impl<'a> Measurement<'a> {
         let system = magnitude.0;
         let domain = if system.is_real() { Domain::Half } else { Domain::Whole };
         let rational = system.denominators().next().is_some();
-        // 24 samples to the shortest ripple, but for the largest kernels.
-        let density = (6 * system.span()).clamp(if rational { 256 } else { 96 }, 768.max(2 * system.span()));
+        // 32 samples to the shortest ripple, but for the largest kernels.
+        let density = (8 * system.span()).clamp(if rational { 256 } else { 192 }, 768.max(2 * system.span()));
         let mut survey = Survey::new(magnitude, domain, density).with_patches(spec.map_or(&[], |spec| &spec.regions));
         survey.edge_spacing /= if rational { 6.0 } else { 2.0 };
         let dips = |denominator| deepest_dips(&System::fir(Clone::clone(denominator)), 6);

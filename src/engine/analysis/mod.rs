@@ -4,6 +4,7 @@ pub mod compliance;
 pub mod impulse;
 pub mod report;
 pub mod roundoff;
+pub mod spectrum;
 pub mod stability;
 pub mod survey;
 pub mod word_length;

@@ -50,6 +50,18 @@ pub struct Noise {
     pub best_gain: f64,
 }
 
+/// With coefficients that are all multiples of 1 / L, a sum can only miss a step by such multiples. The variance
+/// of its rounding is then 1 + 2 / L² times the usual, and none at all for whole numbers.
+fn coarseness(section: &Section) -> f64 {
+    let multiples = |levels: &f64| {
+        section.numerator.terms().chain(section.denominator.terms()).all(|term| (term.value.re * levels).fract() == 0.0)
+    };
+    [1.0, 2.0, 4.0, 8.0, 16.0]
+        .into_iter()
+        .find(multiples)
+        .map_or(1.0, |levels| if levels == 1.0 { 0.0 } else { 1.0 + 2.0 / (levels * levels) })
+}
+
 /// A link's |H|², and the power spectrum of its own noise at its output.
 struct Spectra {
     power: Array2<f64>,
@@ -62,7 +74,7 @@ impl Spectra {
         let (xs, ys) = (linspace(half - 1.0, 1.0 - half, 2 * density), linspace(half, 1.0 - half, density));
         let power = |values: Array2<Complex>| values.mapv(|value| value.norm_sqr());
         let noise = match realise(link) {
-            Realised::Direct(section) => 1.0 / power(section.denominator.response_on_grid(&xs, &ys)),
+            Realised::Direct(section) => coarseness(&section) / power(section.denominator.response_on_grid(&xs, &ys)),
             Realised::Pair(Section { numerator, denominator }) => {
                 let parts = |kernel: &Kernel| {
                     [kernel.map(|v| v.re.into()), kernel.map(|v| v.im.into())]

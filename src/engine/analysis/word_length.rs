@@ -92,7 +92,7 @@ impl WordLength {
             steps(noise.gain),
             significant(rms, 3)
         )];
-        if noise.sections.len() > 1 {
+        if noise.sections.len() > 1 && noise.gain > 0.0 {
             lines.extend(
                 noise
                     .sections

@@ -188,8 +188,12 @@ fn the_result_does_not_depend_on_the_number_of_threads() {
 fn predicted_round_off_noise_matches_a_fixed_point_simulation() {
     use crate::engine::analysis::{roundoff, word_length};
     let (step, input) = (2f64.powi(-15), random_plane([300, 300], 1) - 0.5);
-    for name in ["recursive-stable", "recursive-zero-phase", "rotated-cascade"] {
-        let study = word_length::study(&filter(name), 16, None, &Control::default()).unwrap();
+    let quadrant =
+        System::recursive(Kernel::constant(0.31), Kernel::real(&array![[1.0, -0.47], [-0.33, 0.09]], [0, 0]));
+    for (name, system) in
+        [("quadrant", quadrant), ("half plane", filter("recursive-zero-phase")), ("pairs", filter("rotated-cascade"))]
+    {
+        let study = word_length::study(&system, 16, None, &Control::default()).unwrap();
         let chain: Vec<_> =
             crate::engine::filter::structure::chains(&study.system).unwrap()[0].iter().map(roundoff::realise).collect();
         // Products of 16-bit numbers and their sums are exact in f64, so this is bit-true.

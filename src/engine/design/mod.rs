@@ -1,8 +1,10 @@
 //! From a specification to a filter. A method only proposes coefficients: the verdict is measured afterwards.
 
 mod brief;
+pub mod compare;
 mod document;
 pub mod fir;
+pub mod from_image;
 mod ideal;
 mod method;
 pub mod noncausal;

@@ -31,6 +31,17 @@ presets! {
     "diamond" on ZonePlate: "The anti-alias filter for quincunx sampling",
     "fan" on ZonePlate: "Keeps one range of directions",
     "notch" on ZonePlate: "Drops one periodic pattern",
+    "destripe" on Striped: "Removes oblique stripes",
+    "descreen" on Halftone: "Removes a halftone screen",
+    "denoise" on Noisy: "Wiener's filter for a natural scene in white noise",
+    "deblur" on Blurred: "Undoes a sideways shake of nine pixels",
+    "sharpen" on Soft: "An unsharp mask",
+    "derivative" on DeadLeaves: "The slope along x, without the finest noise",
+    "ground-roll" on Gather: "Rejects slow surface waves from a seismic gather",
+    "noncausal-lowpass" on DeadLeaves: "Daniel and Willsky's low-pass filter",
+    "noncausal-highpass" on DeadLeaves: "Their high-pass filter",
+    "noncausal-edges" on DeadLeaves: "Their edge enhancer",
+    "noncausal-fan" on ZonePlate: "Their fan filter",
 }
 
 impl Preset {
@@ -42,7 +53,8 @@ impl Preset {
         self.json
     }
 
-    pub fn design(&self) -> Design {
-        serde_json::from_str(self.json).expect("the tests read every preset")
+    /// `None` for one that is a ready filter.
+    pub fn design(&self) -> Option<Design> {
+        serde_json::from_str(self.json).ok()
     }
 }

@@ -3,7 +3,7 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::Shape;
+use super::{Profile, Shape};
 use crate::engine::numeric::Point;
 use crate::engine::{Result, ensure};
 
@@ -18,20 +18,23 @@ pub struct Band {
     pub inside: Vec<Shape>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub outside: Vec<Shape>,
+    /// A curve or a surface that the gain multiplies.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub profile: Option<Profile>,
 }
 
 impl Band {
     pub fn new(gain: f64, tolerance: f64, inside: Vec<Shape>, outside: Vec<Shape>) -> Self {
-        Self { gain, tolerance, inside, outside }
+        Self { gain, tolerance, inside, outside, profile: None }
     }
 
     /// The amplitude wanted at `f`, with its sign.
-    pub fn target_at(&self, _f: Point) -> f64 {
-        self.gain
+    pub fn target_at(&self, f: Point) -> f64 {
+        self.profile.as_ref().map_or(self.gain, |profile| self.gain * profile.at(f))
     }
 
     pub fn is_antisymmetric(&self) -> bool {
-        false
+        matches!(self.profile, Some(Profile::Derivative { .. }))
     }
 
     /// The magnitude wanted at `f`.
@@ -39,9 +42,9 @@ impl Band {
         self.target_at(f).abs()
     }
 
-    /// Whether no one magnitude would satisfy both.
+    /// Whether no one magnitude would satisfy both, somewhere.
     pub fn opposes(&self, other: &Self) -> bool {
-        (self.gain - other.gain).abs() > self.tolerance + other.tolerance
+        self.profile != other.profile || (self.gain - other.gain).abs() > self.tolerance + other.tolerance
     }
 
     pub fn shapes(&self) -> impl Iterator<Item = &Shape> {
@@ -62,6 +65,7 @@ impl Band {
         ensure!((0.0..=1e9).contains(gain), "gain is {gain}; it is a magnitude, from 0 to 1e9");
         ensure!(*tolerance > 0.0, "tolerance is {tolerance}; it must be above 0, such as 0.01");
         ensure!((1e-15..=1e9).contains(tolerance), "tolerance is {tolerance:e}; it must be from 1e-15 to 1e9");
+        self.profile.iter().try_for_each(Profile::check).map_err(|error| error.within("profile"))?;
         for (field, shapes) in [("inside", &self.inside), ("outside", &self.outside)] {
             for (index, shape) in shapes.iter().enumerate() {
                 shape.check().map_err(|error| error.within(format!("{field}[{index}]")))?;

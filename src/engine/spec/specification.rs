@@ -36,6 +36,11 @@ impl Spec {
             let mend = "move its inside shapes onto the plane, or shrink its outside shapes";
             ensure!(region.has_area(), "{} has no area; {mend}", spec.title(index));
         }
+        let mixed = spec.is_antisymmetric() && bands.iter().any(|band| band.gain != 0.0 && !band.is_antisymmetric());
+        ensure!(
+            !mixed,
+            "a derivative needs an antisymmetric kernel, which no other pass band can share; give the others a gain of 0"
+        );
         spec.check_clashes()?;
         Ok(spec)
     }
@@ -67,7 +72,16 @@ impl Spec {
 
     fn check_clashes(&self) -> Result<()> {
         for (a, b) in self.pairs() {
-            if let Some(place) = self.regions[a].contacts(&self.regions[b]).find(|f| self.disagree((a, b), *f)) {
+            // Gains that vary can part company well inside an overlap.
+            let varies = self.bands[a].profile.is_some();
+            let shared = varies
+                .then(coarse_grid)
+                .into_iter()
+                .flatten()
+                .filter(|f| self.regions[a].contains(*f) && self.regions[b].contains(*f));
+            if let Some(place) =
+                self.regions[a].contacts(&self.regions[b]).chain(shared).find(|f| self.disagree((a, b), *f))
+            {
                 let how = if self.regions[b].contains(place) { "" } else { " across the plane's periodic edge" };
                 let (first, second) = (self.title(a.min(b)), self.title(a.max(b)));
                 return Err(failure!(
@@ -91,7 +105,11 @@ impl Spec {
     /// The highest gain, and the tolerance of the band that has it.
     pub fn top(&self) -> (f64, f64) {
         let peaks = self.each().map(|(band, region)| {
-            let places = coarse_grid().filter(|f| region.contains(*f)).chain(region.edge_points(0.02));
+            let fine = band
+                .profile
+                .iter()
+                .flat_map(|_| (0..20_000).map(|n| (point(0.754_877_666, 0.569_840_291) * f64::from(2 * n)).wrapped()));
+            let places = coarse_grid().chain(fine).filter(|f| region.contains(*f)).chain(region.edge_points(0.02));
             (largest(places.map(|f| band.gain_at(f))), band.tolerance)
         });
         peaks.fold((0.0, 0.0), |top, peak| if peak > top { peak } else { top })
@@ -112,8 +130,8 @@ impl Spec {
             self.regions.iter().flat_map(|region| region.probes(0.05)).chain(coarse_grid()).collect();
         let covered = |from: Point, to: Point| {
             self.bands_at(from).all(|band| {
-                let gain = band.gain_at(from);
-                let alike = |other: &Band| (other.gain_at(to) - gain).abs() <= 1e-6 * band.tolerance;
+                let gain = band.target_at(from);
+                let alike = |other: &Band| (other.target_at(to) - gain).abs() <= 1e-6 * band.tolerance;
                 self.bands_at(to).any(|other| other.tolerance == band.tolerance && alike(other))
             })
         };

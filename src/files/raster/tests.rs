@@ -1,1 +1,166 @@
+use std::path::Path;
 
+use ndarray::{Array2, array};
+use proptest::prelude::*;
+
+use super::*;
+use crate::engine::raster::Channels;
+use crate::engine::testing::random_plane;
+use crate::files::document::Document;
+
+fn picture(kind: Kind, count: usize) -> (Header, Raster) {
+    let [low, high] = kind.range().unwrap_or([-1000.0, 1000.0]).map(|end| end.clamp(-1e6, 1e6));
+    let planes: Vec<_> = (0..count)
+        .map(|seed| random_plane([13, 19], seed as u64).mapv(|v| (low + v * (high - low)).round() as f32))
+        .collect();
+    let channels =
+        Channels { alpha: count.is_multiple_of(2), white: (low == 0.0).then_some(high), ..Channels::default() };
+    (Header { channels, ..Header::new([13, 19], count, kind).unwrap() }, Raster::new(planes, channels))
+}
+
+fn values(raster: &Raster) -> Vec<f64> {
+    let [width, height] = raster.size();
+    (0..raster.count() * width * height)
+        .map(|i| raster.value(i / (width * height), i % width, i / width % height))
+        .collect()
+}
+
+fn saved(path: &Path, (header, raster): &(Header, Raster), encoding: &Encoding) -> (Written, Header, Raster) {
+    let written = write(path, &mut (header, raster), encoding).unwrap();
+    // Under another name, since content decides the format.
+    let renamed = path.with_extension("data");
+    std::fs::copy(path, &renamed).unwrap();
+    let (header, raster) = read(&renamed).unwrap();
+    (written, header, raster)
+}
+
+const FORMATS: [(&str, Kind, usize); 15] = [
+    ("png", Kind::U8, 4),
+    ("png", Kind::U16, 2),
+    ("bmp", Kind::U8, 3),
+    ("pgm", Kind::Unsigned(10), 1),
+    ("ppm", Kind::U8, 3),
+    ("tif", Kind::Unsigned(1), 1),
+    ("tif", Kind::Unsigned(12), 3),
+    ("tif", Kind::Signed(16), 1),
+    ("tif", Kind::Signed(32), 5),
+    ("tif", Kind::F32, 4),
+    ("npy", Kind::F64, 3),
+    ("csv", Kind::F32, 1),
+    ("asc", Kind::F32, 1),
+    ("grd", Kind::F32, 1),
+    ("sgy", Kind::F32, 1),
+];
+
+#[test]
+fn every_format_keeps_its_values() {
+    let folder = tempfile::tempdir().unwrap();
+    for (suffix, kind, count) in FORMATS {
+        let original = picture(kind, count);
+        let (written, header, raster) =
+            saved(&folder.path().join(format!("a.{suffix}")), &original, &Encoding::default());
+        assert!(values(&raster) == values(&original.1) && written.clipped == 0, "{suffix} {kind}");
+        assert!(header.kind == kind || suffix != "tif");
+    }
+}
+
+#[test]
+fn integers_round_clamp_and_count_what_was_clipped() {
+    let folder = tempfile::tempdir().unwrap();
+    let raster =
+        Raster::new(vec![array![[-20.0f32, 0.4, 99.6, 300.0]]], Channels { white: Some(255.0), ..Channels::default() });
+    let asked = [
+        (Encoding::default(), [0.0, 0.0, 100.0, 255.0], 2),
+        (Encoding { offset: 20.0, ..Encoding::default() }, [0.0, 20.0, 120.0, 255.0], 1),
+        (Encoding { rescale: true, ..Encoding::default() }, [0.0, 16.0, 95.0, 255.0], 0),
+    ];
+    for (encoding, wanted, clipped) in asked {
+        let (written, _, read) =
+            saved(&folder.path().join("a.png"), &(Header::of(&raster).unwrap(), raster.clone()), &encoding);
+        assert_eq!((values(&read), written.clipped), (wanted.to_vec(), clipped));
+    }
+}
+
+#[test]
+fn a_grid_keeps_its_place_its_spacing_and_its_holes() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("a.asc");
+    std::fs::write(
+        &path,
+        "ncols 3\nnrows 2\nxllcorner 100\nyllcorner 200\ncellsize 25\nNODATA_value -9999\n1 2 3\n4 -9999 6.5\n",
+    )
+    .unwrap();
+    let original = read(&path).unwrap();
+    for suffix in ["asc", "grd", "tif"] {
+        let (_, header, raster) = saved(&folder.path().join(format!("b.{suffix}")), &original, &Encoding::default());
+        assert_eq!((header.corner, header.sampling.unwrap().y.step), (Some([100.0, 200.0]), 25.0), "{suffix}");
+        assert!(
+            raster.value(0, 1, 1).is_nan() && raster.value(0, 2, 1) == 6.5 && raster.value(0, 0, 0) == 1.0,
+            "{suffix}"
+        );
+    }
+}
+
+fn npy(dictionary: &str, samples: &[u8]) -> Vec<u8> {
+    [NPY_MAGIC, &[1, 0, dictionary.len() as u8, 0], dictionary.as_bytes(), samples].concat()
+}
+
+#[test]
+fn npy_is_read_in_either_order_and_a_false_claim_is_refused() {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    std::fs::write(
+        &file,
+        npy("{'descr': '>i2', 'fortran_order': True, 'shape': (2, 3)}", &[0, 1, 0, 4, 0, 2, 0, 5, 0, 3, 255, 250]),
+    )
+    .unwrap();
+    assert_eq!(values(&read(file.path()).unwrap().1), [1.0, 2.0, 3.0, 4.0, 5.0, -6.0]);
+    std::fs::write(&file, npy("{'descr': '<f4', 'fortran_order': False, 'shape': (90000, 90000)}", &[0; 16])).unwrap();
+    assert!(read(file.path()).err().unwrap().to_string().contains("claims 90000×90000"));
+}
+
+#[test]
+fn exif_orientation_is_applied_once() {
+    let folder = tempfile::tempdir().unwrap();
+    let raster =
+        Raster::new(vec![Array2::<f32>::zeros((8, 16))], Channels { white: Some(255.0), ..Channels::default() });
+    // One entry: orientation 6, a quarter turn.
+    let exif = b"MM\0*\0\0\0\x08\0\x01\x01\x12\0\x03\0\0\0\x01\0\x06\0\0\0\0\0\0".to_vec();
+    let tagged = Header { native: header::Native::Exif(exif), ..Header::of(&raster).unwrap() };
+    let (_, header, upright) = saved(&folder.path().join("a.jpg"), &(tagged, raster), &Encoding::default());
+    assert_eq!(upright.size(), [8, 16]);
+    assert_eq!(saved(&folder.path().join("b.jpg"), &(header, upright), &Encoding::default()).2.size(), [8, 16]);
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig { cases: 1500, failure_persistence: None, rng_seed: prop::test_runner::RngSeed::Fixed(1), ..ProptestConfig::default() })]
+
+    #[test]
+    fn a_damaged_raster_is_an_error_or_a_raster_of_its_stated_size(
+        format in 0..FORMATS.len(),
+        damage in prop::collection::vec((any::<prop::sample::Index>(), 0..3usize, any::<u8>()), 0..4),
+        cut in prop::option::weighted(0.2, any::<prop::sample::Index>()),
+    ) {
+        let ((suffix, kind, count), mut file) = (FORMATS[format], std::io::Cursor::new(Vec::new()));
+        let (header, raster) = picture(kind, count);
+        encode(&mut file, Format::of(Path::new(&format!("a.{suffix}"))).unwrap(), &mut (&header, &raster), &Encoding::default()).unwrap();
+        let (mut bytes, path) = (file.into_inner(), tempfile::NamedTempFile::new().unwrap());
+        for (place, part, byte) in damage {
+            // Headers lie at the start, at a TIFF's end, and after SEG-Y's text.
+            let at = [place.index(80), bytes.len() - 1 - place.index(200.min(bytes.len())), 3210 + place.index(20)][part] % bytes.len();
+            bytes[at] = byte;
+        }
+        bytes.truncate(cut.map_or(bytes.len(), |cut| cut.index(bytes.len())));
+        std::fs::write(&path, bytes).unwrap();
+        match read(path.path()) {
+            Ok((header, raster)) => prop_assert_eq!((header.size, header.count), (raster.size(), raster.count())),
+            Err(error) => prop_assert!(error.to_string().starts_with(path.path().to_str().unwrap())),
+        }
+    }
+
+    #[test]
+    fn any_text_is_an_error_or_a_sound_kernel(text in r#"[-0-9.,;\[\]eE/*= \t\n"'%µ]{0,40}"#) {
+        if let Ok(Document::Matrix(kernel)) = Document::parse(&text) {
+            prop_assert!(kernel.check().is_ok());
+        }
+    }
+}

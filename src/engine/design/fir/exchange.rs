@@ -85,7 +85,8 @@ impl Exchange<'_> {
         let spec = self.brief.spec;
         loop {
             let mut optimum = self.converge(limits, start)?;
-            let thresholds = spec.bands.iter().map(|band| band.gain / band.tolerance);
+            let thresholds =
+                spec.bands.iter().filter(|band| band.profile.is_none()).map(|band| band.gain / band.tolerance);
             let crossed = thresholds.filter(|t| *t > limits.floor && *t < 0.999 * optimum.bound).reduce(f64::min);
             match crossed {
                 Some(threshold) if self.pins.is_empty() => limits.floor = threshold,
@@ -104,6 +105,7 @@ impl Exchange<'_> {
     fn span(band: &Band, f: Point, limits: Limits) -> [f64; 2] {
         let target = band.target_at(f);
         match band.gain / band.tolerance {
+            _ if band.profile.is_some() => [target; 2],
             threshold if threshold == limits.floor && limits.inverted => [-target; 2],
             threshold if threshold <= limits.floor => [-target.abs(), target.abs()],
             _ => [target; 2],
@@ -143,7 +145,7 @@ impl Exchange<'_> {
         let (spec, amplitude) = (self.brief.spec, Amplitude(self.basis, unknowns));
         let domain = if self.basis.symmetry.axes { Domain::Quadrant } else { Domain::Half };
         let side = self.basis.size[0].max(self.basis.size[1]);
-        let density = if thorough { (7 * side).clamp(96, 900) } else { (4 * side).max(48) };
+        let density = if thorough { (7 * side).clamp(160, 900) } else { (4 * side).max(48) };
         let mut survey = Survey::new(&amplitude, domain, density).with_patches(&spec.regions);
         survey.edge_spacing /= 1.5;
         let mut places = Vec::new();

@@ -146,11 +146,11 @@ fn flattest_on_edges(spec: &Spec, basis: &Basis) -> Option<Vec<f64>> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::engine::design::presets::Preset;
+    use crate::engine::testing::case;
 
     #[test]
     fn mcclellan_translates_the_lowpass_to_the_textbook_edges() {
-        let spec = Preset::named("lowpass").unwrap().design().spec().unwrap();
+        let spec = case("lowpass").spec().unwrap();
         let bands = Translation::new(super::super::mcclellan(), &spec).unwrap().bands;
         assert_eq!(bands.len(), 2);
         assert!((bands[0].span[1] - 0.4).abs() < 1e-4 && (bands[1].span[0] - 0.4864).abs() < 1e-4);

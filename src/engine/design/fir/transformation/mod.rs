@@ -74,6 +74,10 @@ impl TransformationMethod {
 
 impl Designer for TransformationMethod {
     fn propose(&self, brief: &Brief, sizes: Sizes) -> Result<Proposal> {
+        ensure!(
+            !brief.spec.is_antisymmetric(),
+            "a transformation has zero phase, so it cannot make a derivative; use the minimax method"
+        );
         let (translation, name) = self.translation(brief)?;
         let reach = [translation.kernel.ncols() / 2, translation.kernel.nrows() / 2];
         let design = |size: [usize; 2]| {

@@ -1,0 +1,46 @@
+//! `filterplane compare`
+
+use std::path::PathBuf;
+
+use serde_json::json;
+
+use super::arguments::read_design;
+use super::console::{Console, merged};
+use super::{Status, design};
+use crate::engine::Result;
+use crate::engine::design::compare::{COLUMNS, Entry, cheapest, compare};
+
+/// Design the bands with every method, each at its smallest size, and compare them
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  filterplane compare fan")]
+pub struct Arguments {
+    /// A design file, or a preset's name
+    design: PathBuf,
+}
+
+fn line(name: &str, cells: &[impl AsRef<str>]) -> String {
+    cells
+        .iter()
+        .zip([10, 13, 17, 12, 10, 11, 0])
+        .fold(format!("{name:<21}"), |line, (cell, width)| line + &format!("{:<width$}", cell.as_ref()))
+}
+
+pub fn run(arguments: &Arguments, console: &Console) -> Result<Status> {
+    let entries = compare(&read_design(&arguments.design)?, &console.control, &|_| ())?;
+    let best = cheapest(&entries);
+    let mut lines = vec![line("  method", &COLUMNS)];
+    for (index, entry) in entries.iter().enumerate() {
+        let name = format!("{} {}", if best == Some(index) { '*' } else { ' ' }, entry.method.name());
+        lines.push(entry.cells().map_or_else(|cause| line(&name, &[cause.to_string()]), |cells| line(&name, &cells)));
+    }
+    lines.push(best.map_or("no method meets the bands", |_| "* meets the bands with the fewest multiplies").into());
+    let fields = |Entry { method, outcome, seconds_per_megapixel }: &Entry| match outcome {
+        Ok(outcome) => merged(
+            json!({"name": method.name(), "seconds_per_megapixel": seconds_per_megapixel, "stability_margin": outcome.report.stability.margin()}),
+            design::fields(outcome),
+        ),
+        Err(error) => json!({"name": method.name(), "met": false, "error": error.to_string()}),
+    };
+    let result = json!({"methods": entries.iter().map(fields).collect::<Vec<_>>(), "cheapest": best.map(|index| entries[index].method.name())});
+    console.result(&result, &lines.join("\n")).map(|()| Status::of(best.is_some()))
+}

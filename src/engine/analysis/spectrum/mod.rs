@@ -1,0 +1,97 @@
+//! Estimates of an image's power spectrum (Lim, 1990, chapter 6). White noise of variance v has the level v.
+
+mod correlation;
+mod entropy;
+mod models;
+pub mod peaks;
+#[cfg(test)]
+mod tests;
+
+use ndarray::Array2;
+
+use crate::engine::names::named_variants;
+use crate::engine::numeric::{fft, largest};
+use crate::engine::{Control, Result, ensure};
+use correlation::{Correlation, tapered};
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Estimator {
+    Periodogram,
+    #[default]
+    Averaged,
+    Smoothed,
+    MaximumLikelihood,
+    ImprovedMaximumLikelihood,
+    Autoregressive,
+    MaximumEntropy,
+}
+
+named_variants!(Estimator {
+    Periodogram: "periodogram",
+    Averaged: "averaged",
+    Smoothed: "smoothed",
+    MaximumLikelihood: "maximum-likelihood",
+    ImprovedMaximumLikelihood: "improved-maximum-likelihood",
+    Autoregressive: "autoregressive",
+    MaximumEntropy: "maximum-entropy",
+});
+
+/// The image less its mean, with zero where it has no data.
+fn without_mean(image: &Array2<f64>) -> Array2<f64> {
+    let known = || image.iter().filter(|value| value.is_finite());
+    let mean = known().sum::<f64>() / known().count().max(1) as f64;
+    image.mapv(|value| if value.is_finite() { value - mean } else { 0.0 })
+}
+
+fn periodogram(image: &Array2<f64>) -> Array2<f64> {
+    fft::forward(tapered(image.view()).mapv(Into::into)).mapv(|value| value.norm_sqr())
+}
+
+/// From the FFT's order to zero frequency at row height / 2 and column width / 2.
+fn centred(values: &Array2<f64>) -> Array2<f64> {
+    let (height, width) = values.dim();
+    Array2::from_shape_fn(values.dim(), |(row, column)| {
+        values[[(row + height - height / 2) % height, (column + width - width / 2) % width]]
+    })
+}
+
+impl Estimator {
+    /// The spectrum on a grid of `[width, height]`, with zero frequency in the middle. `order` is the longest lag
+    /// that the estimator uses, and has a default for each.
+    pub fn estimate(
+        self,
+        image: &Array2<f64>,
+        size: [usize; 2],
+        order: Option<usize>,
+        control: &Control,
+    ) -> Result<Array2<f64>> {
+        let (image, side) =
+            (without_mean(image), image.ncols().min(image.nrows()).max(image.ncols().max(image.nrows()) / 8));
+        let (default, most) = match self {
+            Self::Periodogram => (image.ncols().max(image.nrows()), usize::MAX),
+            Self::Averaged => ((side / 4).clamp(31, 255), 4095),
+            Self::Smoothed => ((side / 8).clamp(16, 128), 4095),
+            Self::MaximumEntropy => (5, 12),
+            _ => (10, 24),
+        };
+        let order = order.unwrap_or(default);
+        ensure!((1..=most).contains(&order), "the order is {order}; this estimator takes from 1 to {most}");
+        if largest(image.iter().map(|value| value.abs())) == 0.0 {
+            return Ok(Array2::zeros((size[1], size[0])));
+        }
+        let measured = || Correlation::of(&image, order);
+        let spectrum = match self {
+            Self::Periodogram if size == [image.ncols(), image.nrows()] => periodogram(&image),
+            Self::Periodogram => measured().transform(size),
+            Self::Averaged => Correlation::averaged(&image, order + 1, control)?.transform(size),
+            Self::Smoothed => measured().under_triangle().transform(size),
+            Self::MaximumLikelihood => models::maximum_likelihood(&measured(), false, size)?,
+            Self::ImprovedMaximumLikelihood => models::maximum_likelihood(&measured(), true, size)?,
+            Self::Autoregressive => models::autoregressive(&measured(), size)?,
+            Self::MaximumEntropy => {
+                1.0 / entropy::inverse_spectrum(&measured(), control)?.transform(size).mapv(f64::abs)
+            }
+        };
+        Ok(centred(&spectrum.mapv(|power| power.max(0.0))))
+    }
+}

@@ -1,0 +1,80 @@
+//! Designs one set of bands with every method, each at its smallest size.
+
+use std::sync::Arc;
+use std::time::Instant;
+
+use ndarray::Array2;
+
+use super::{Design, Method, Outcome, Session, run};
+use crate::engine::apply::{Filtering, Options};
+use crate::engine::{Control, Result};
+
+#[derive(Clone)]
+pub struct Entry {
+    pub method: Method,
+    /// Or why the method cannot serve these bands.
+    pub outcome: Result<Arc<Outcome>>,
+    /// To filter 1024² f32 samples on this machine, planning included.
+    pub seconds_per_megapixel: Option<f64>,
+}
+
+fn time_a_megapixel(outcome: &Outcome, control: &Control) -> Result<f64> {
+    let image = Array2::from_shape_fn((1024, 1024), |(y, x)| ((x * 31 + y * 17) % 255) as f32);
+    let once = || {
+        let mut filtering = Filtering::new(Arc::new(outcome.proposal.system.clone()), Options::default(), control)?;
+        let started = Instant::now();
+        filtering.run_grey(image.view(), control).map(|_| started.elapsed().as_secs_f64())
+    };
+    Ok(once()?.min(once()?))
+}
+
+/// `so_far` is shown the table each time it grows.
+pub fn compare(design: &Design, control: &Control, so_far: &dyn Fn(&[Entry])) -> Result<Vec<Entry>> {
+    design.spec()?;
+    let (methods, mut entries) = (Method::all(), Vec::new());
+    for (index, method) in methods.iter().enumerate() {
+        control.report(method.name(), Some(index as f32 / methods.len() as f32))?;
+        let mut design = design.clone();
+        design.method = method.clone().into();
+        let outcome =
+            crate::engine::worker::guarded(|| run(&design, Session::default(), &control.silent())).map(Arc::new);
+        let seconds_per_megapixel =
+            outcome.as_ref().ok().and_then(|outcome| time_a_megapixel(outcome, &control.silent()).ok());
+        control.check()?;
+        entries.push(Entry { method: method.clone(), outcome, seconds_per_megapixel });
+        so_far(&entries);
+    }
+    Ok(entries)
+}
+
+/// The entry that meets the bands with the fewest multiplies.
+pub fn cheapest(entries: &[Entry]) -> Option<usize> {
+    let cost = |entry: &Entry| {
+        entry.outcome.as_ref().ok().filter(|outcome| outcome.report.is_good()).map(|outcome| outcome.report.multiplies)
+    };
+    entries.iter().enumerate().filter_map(|(index, entry)| Some((cost(entry)?, index))).min().map(|(_, index)| index)
+}
+
+pub const COLUMNS: [&str; 7] = ["verdict", "worst ratio", "size", "multiplies", "margin", "design", "per megapixel"];
+
+impl Entry {
+    /// One text for each of [`COLUMNS`].
+    pub fn cells(&self) -> Result<[String; 7]> {
+        let Outcome { proposal, report, seconds, .. } = &*self.outcome.clone()?;
+        let number = |value: Option<f64>, unit: &str| {
+            value.map_or("-".into(), |value| crate::engine::numeric::significant(value, 3) + unit)
+        };
+        let times =
+            [number(Some(*seconds), " s"), number(self.seconds_per_megapixel.map(|seconds| 1e3 * seconds), " ms")];
+        let [design, filter] = times;
+        Ok([
+            report.headline().into(),
+            number(report.worst_ratio(), ""),
+            proposal.sizes(),
+            report.multiplies.to_string(),
+            number(report.stability.margin(), ""),
+            design,
+            filter,
+        ])
+    }
+}

@@ -1,0 +1,153 @@
+//! A gain that varies over its band. Frequencies are fractions of Nyquist.
+
+use std::f64::consts::PI;
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::{Blur, Surface};
+use crate::engine::numeric::Point;
+use crate::engine::{Result, ensure};
+
+/// How a blur B is undone.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(tag = "kind", rename_all = "kebab-case", deny_unknown_fields)]
+pub enum Inverse {
+    /// 1 / B where that is under `cap`, and falling smoothly to zero where B does.
+    Capped { cap: f64 },
+    /// So many steps of Landweber's iteration: (1 − (1 − B²)ⁿ) / B.
+    Iterative { steps: u32 },
+    /// B / (B² + noise × f²), which is Wiener's for an image whose spectrum falls as 1 / f².
+    Wiener { noise: f64 },
+}
+
+/// The band's `gain` multiplies it.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(tag = "kind", rename_all = "kebab-case", deny_unknown_fields)]
+pub enum Profile {
+    /// A Gaussian blur of `sigma` samples.
+    Gaussian {
+        sigma: f64,
+    },
+    Butterworth {
+        cutoff: f64,
+        order: f64,
+    },
+    /// With a peak of 1.
+    LaplacianOfGaussian {
+        sigma: f64,
+    },
+    /// 1 + amount × (1 − Gaussian).
+    Unsharp {
+        sigma: f64,
+        amount: f64,
+    },
+    /// A smooth curve through points `[radius, gain]`, level beyond its ends.
+    Radial {
+        points: Vec<Point>,
+    },
+    Array {
+        rows: Surface,
+    },
+    /// The slope for each sample toward `angle`. The kernel is antisymmetric.
+    Derivative {
+        angle: f64,
+    },
+    /// (S / (S + alpha × noise))^beta, for a signal with the spectrum S, stored in decibels, in white noise of variance `noise`.
+    Wiener {
+        signal: Surface,
+        noise: f64,
+        alpha: f64,
+        beta: f64,
+    },
+    Deblur {
+        blur: Blur,
+        inverse: Inverse,
+    },
+}
+
+pub fn gaussian(sigma: f64, f: Point) -> f64 {
+    (-0.5 * (PI * sigma).powi(2) * f.dot(f)).exp()
+}
+
+/// Cubic pieces that never overshoot their points (Fritsch and Butland, 1984).
+fn through(points: &[Point], radius: f64) -> f64 {
+    let after = points.partition_point(|p| p.x <= radius);
+    if after == 0 || after == points.len() {
+        return points[after.saturating_sub(1)].y;
+    }
+    let chord =
+        |i: usize| points.get(i).zip(points.get(i.wrapping_add(1))).map_or(0.0, |(a, b)| (b.y - a.y) / (b.x - a.x));
+    let slope = |i: usize| match (chord(i.wrapping_sub(1)), chord(i)) {
+        (left, right) if left * right > 0.0 => 2.0 * left * right / (left + right),
+        _ => 0.0,
+    };
+    let (a, b) = (points[after - 1], points[after]);
+    let t = (radius - a.x) / (b.x - a.x);
+    a.y + (b.y - a.y) * t * t * (3.0 - 2.0 * t)
+        + (b.x - a.x) * t * (1.0 - t) * (slope(after - 1) * (1.0 - t) - slope(after) * t)
+}
+
+impl Profile {
+    /// The amplitude at `f`, with its sign.
+    pub fn at(&self, f: Point) -> f64 {
+        match self {
+            Self::Gaussian { sigma } => gaussian(*sigma, f),
+            Self::Butterworth { cutoff, order } => (1.0 + (f.dot(f) / (cutoff * cutoff)).powf(*order)).sqrt().recip(),
+            Self::LaplacianOfGaussian { sigma } => {
+                0.5 * (PI * sigma).powi(2) * f.dot(f) * std::f64::consts::E * gaussian(*sigma, f)
+            }
+            Self::Unsharp { sigma, amount } => 1.0 + amount * (1.0 - gaussian(*sigma, f)),
+            Self::Radial { points } => through(points, f.length()),
+            Self::Array { rows } => rows.at(f),
+            Self::Derivative { angle } => PI * f.dot(Point::toward(*angle)),
+            // On a logarithmic scale the spectrum is smooth enough to interpolate.
+            Self::Wiener { signal, noise, alpha, beta } => {
+                (1.0 + alpha * noise * 10f64.powf(-signal.at(f) / 10.0)).powf(-beta)
+            }
+            Self::Deblur { blur, inverse } => {
+                let b = blur.at(f);
+                match inverse {
+                    Inverse::Capped { cap } => b.powi(3) / (b.powi(4) + 27.0 / (256.0 * cap.powi(4))),
+                    Inverse::Iterative { .. } if b.abs() < 1e-9 => 0.0,
+                    Inverse::Iterative { steps } => (1.0 - (1.0 - (b * b).min(1.0)).powi(*steps as i32)) / b,
+                    Inverse::Wiener { noise } => b / (b * b + noise * f.dot(f)).max(1e-300),
+                }
+            }
+        }
+    }
+
+    pub fn check(&self) -> Result<()> {
+        let numbers = match self {
+            Self::Gaussian { sigma } | Self::LaplacianOfGaussian { sigma } => vec![("sigma", *sigma, 0.01, 1e3)],
+            Self::Butterworth { cutoff, order } => vec![("cutoff", *cutoff, 1e-4, 1e2), ("order", *order, 0.1, 100.0)],
+            Self::Unsharp { sigma, amount } => vec![("sigma", *sigma, 0.01, 1e3), ("amount", *amount, -1.0, 1e3)],
+            Self::Radial { points } => {
+                ensure!(
+                    (1..=1024).contains(&points.len()) && points.is_sorted_by(|a, b| a.x < b.x),
+                    "points needs 1 to 1024 pairs, in rising order of radius"
+                );
+                points.iter().map(|p| ("a point's gain", p.y, 0.0, 1e6)).collect()
+            }
+            Self::Array { rows } => return rows.check(),
+            Self::Derivative { angle } => vec![("angle", *angle, -720.0, 720.0)],
+            Self::Wiener { signal, noise, alpha, beta } => signal.check().map(|()| {
+                vec![("noise", *noise, 0.0, 1e100), ("alpha", *alpha, 0.0, 1e6), ("beta", *beta, 0.01, 10.0)]
+            })?,
+            Self::Deblur { blur, inverse } => {
+                let own = match inverse {
+                    Inverse::Capped { cap } => ("cap", *cap, 1.0, 1e4),
+                    Inverse::Iterative { steps } => ("steps", f64::from(*steps), 1.0, 1e5),
+                    Inverse::Wiener { noise } => ("noise", *noise, 1e-9, 1e6),
+                };
+                blur.check().map(|()| vec![own])?
+            }
+        };
+        numbers.into_iter().try_for_each(|(name, value, least, most)| within(name, value, least, most))
+    }
+}
+
+pub fn within(name: &str, value: f64, least: f64, most: f64) -> Result<()> {
+    ensure!((least..=most).contains(&value), "{name} is {value}; it must be from {least} to {most:e}");
+    Ok(())
+}

@@ -1,0 +1,52 @@
+//! Values on a grid over the plane, stored in a design.
+
+use std::sync::Arc;
+
+use ndarray::Array2;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use crate::engine::numeric::Point;
+use crate::engine::{Result, ensure};
+
+/// Rows over the whole plane, with zero frequency at row height / 2 and column width / 2.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+pub struct Surface(Arc<Vec<Vec<f64>>>);
+
+impl Surface {
+    const SIDE: usize = 1024;
+
+    pub fn new(values: &Array2<f64>) -> Result<Self> {
+        let surface = Self(Arc::new(values.outer_iter().map(|row| row.to_vec()).collect()));
+        surface.check().map(|()| surface)
+    }
+
+    pub fn check(&self) -> Result<()> {
+        let (height, width) = (self.0.len(), self.0.first().map_or(0, Vec::len));
+        let sound = width > 0
+            && width.max(height) <= Self::SIDE
+            && self.0.iter().all(|row| row.len() == width && row.iter().all(|v| v.abs() <= 1e9));
+        ensure!(
+            sound,
+            "the array needs rows of equal length, with a number in each cell, and at most {0}×{0} cells",
+            Self::SIDE
+        );
+        Ok(())
+    }
+
+    /// Bilinear, and the mean of `f` and its mirror image, since filters are real.
+    pub fn at(&self, f: Point) -> f64 {
+        let cells = |f: f64, count: usize| {
+            let place = f * count as f64 / 2.0 + (count / 2) as f64;
+            [(0.0, 1.0 - (place - place.floor())), (1.0, place - place.floor())]
+                .map(|(next, share)| ((place.floor() + next).rem_euclid(count as f64) as usize, share))
+        };
+        let one = |f: Point| {
+            cells(f.y, self.0.len())
+                .iter()
+                .flat_map(|(row, a)| cells(f.x, self.0[0].len()).map(|(column, b)| a * b * self.0[*row][column]))
+                .sum::<f64>()
+        };
+        (one(f) + one(-f)) / 2.0
+    }
+}

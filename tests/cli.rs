@@ -1,0 +1,278 @@
+//! The command line, as a script would use it.
+
+use std::path::Path;
+use std::process::Command;
+
+use serde_json::{Value, json};
+
+struct Shell(tempfile::TempDir);
+
+struct Ran {
+    status: i32,
+    json: Value,
+    errors: String,
+}
+
+impl Shell {
+    fn new() -> Self {
+        Self(tempfile::tempdir().unwrap())
+    }
+
+    /// `@` stands for the folder of the tests.
+    fn run(&self, line: &str) -> Ran {
+        let tests = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/").display().to_string();
+        let mut command = Command::new(env!("CARGO_BIN_EXE_filterplane"));
+        command.args(line.split_whitespace().map(|word| word.replace('@', &tests))).arg("--json").current_dir(&self.0);
+        let output = command.env_remove("DISPLAY").env_remove("WAYLAND_DISPLAY").output().unwrap();
+        let json = serde_json::from_slice(&output.stdout).unwrap_or_default();
+        Ran { status: output.status.code().unwrap(), json, errors: String::from_utf8(output.stderr).unwrap() }
+    }
+
+    fn ok(&self, line: &str) -> Value {
+        let ran = self.run(line);
+        assert_eq!(ran.status, 0, "{line}: {}", ran.errors);
+        ran.json
+    }
+
+    fn write(&self, name: &str, bytes: impl AsRef<[u8]>) {
+        std::fs::write(self.0.path().join(name), bytes).unwrap();
+    }
+
+    fn read(&self, name: &str) -> Vec<u8> {
+        std::fs::read(self.0.path().join(name)).unwrap()
+    }
+
+    fn write_array(&self, name: &str, [width, height]: [usize; 2], value: impl Fn(usize, usize) -> f32) {
+        let header =
+            format!("{:<117}\n", format!("{{'descr': '<f4', 'fortran_order': False, 'shape': ({height}, {width}), }}"));
+        let samples: Vec<u8> = (0..width * height).flat_map(|i| value(i % width, i / width).to_le_bytes()).collect();
+        self.write(name, [b"\x93NUMPY\x01\x00\x76\x00", header.as_bytes(), &samples].concat());
+    }
+
+    fn read_array(&self, name: &str) -> Vec<f32> {
+        self.read(name)[128..].chunks(4).map(|bytes| f32::from_le_bytes(bytes.try_into().unwrap())).collect()
+    }
+}
+
+fn noise(x: usize, y: usize) -> f32 {
+    fastrand::Rng::with_seed((x * 7919 + y) as u64).f32()
+}
+
+#[test]
+fn design_then_check_agree_and_a_miss_is_status_three() {
+    let shell = Shell::new();
+    let (designed, checked) = (shell.ok("design @cases/lowpass.json -o f.json"), shell.ok("check f.json"));
+    assert_eq!(
+        (&designed["size"], &designed["multiplies"], &designed["stability"]),
+        (&json!([27, 27]), &json!(729), &json!("stable"))
+    );
+    assert!(
+        designed["worst_ratio"] == checked["worst_ratio"]
+            && designed["lower_bound"].as_f64() < checked["worst_ratio"].as_f64()
+    );
+    let missed = shell.run("design lowpass --size 9x7 -o small.json");
+    assert_eq!((missed.status, &missed.json["met"]), (3, &json!(false)));
+    assert_eq!(shell.run("check small.json --against @cases/lowpass.json").json["bands"], missed.json["bands"]);
+    assert_eq!(shell.ok("check @filters/recursive-zero-phase.json --against lowpass")["multiplies"], 111);
+}
+
+#[test]
+fn bad_input_is_one_message_with_the_file_the_place_and_the_cause() {
+    let shell = Shell::new();
+    let bands = |first: &str, second: &str| {
+        format!(r#"{{"bands": [{{"gain": 1, "tolerance": 0.1, {first}}}, {{"gain": 0, {second}}}]}}"#)
+    };
+    let (disc, strip) = (r#"[{"shape": "ellipse", "radii": [0.4, 0.4]}]"#, |y| {
+        format!(r#"[{{"shape": "rectangle", "half_size": [0.1, 0.1], "center": [1, {y}]}}]"#)
+    });
+    let designs = [
+        ("{\"bands\": [".to_owned(), "line 1"),
+        (bands(&format!("\"inside\": {disc}"), "\"tolerence\": 0.1"), "bands[1].tolerence: unknown field"),
+        (bands(&format!("\"inside\": {disc}"), "\"tolerance\": -0.1"), "bands[1]: tolerance is -0.1"),
+        (
+            bands(&format!("\"inside\": {disc}"), &format!("\"tolerance\": 0.1, \"outside\": {disc}")),
+            "band 1 (bands[0], gain 1) and band 2",
+        ),
+        (
+            bands(&format!("\"inside\": {}", strip(0.5)), &format!("\"tolerance\": 0.1, \"inside\": {}", strip(-0.5))),
+            "periodic edge",
+        ),
+        (bands(&format!("\"inside\": {disc}, \"outside\": {disc}"), "\"tolerance\": 2"), "has no area"),
+        (r#"{"format": "filterplane-design", "version": 2, "novel": 1}"#.to_owned(), "newer filterplane"),
+    ];
+    for (text, cause) in designs {
+        shell.write("bad.json", text);
+        let ran = shell.run("design bad.json -o f.json");
+        assert!(
+            ran.status == 1
+                && ran.errors.starts_with("error: bad.json: ")
+                && ran.errors.contains(cause)
+                && ran.errors.lines().count() == 1,
+            "{}",
+            ran.errors
+        );
+    }
+    shell.write_array("in.npy", [8, 8], noise);
+    shell.write("junk.png", [0, 1, 2, 3]);
+    let refusals = [
+        ("apply [1] junk.png -o out.png", 1, "junk.png: this is not an image"),
+        ("apply @filters/recursive-unstable.json in.npy -o out.npy", 1, "stabilize"),
+        ("apply @filters/noncausal-singular.json in.npy -o out.npy", 1, "zero at frequency"),
+        ("export @filters/rotated-cascade.json -o k.csv", 1, "holds one real FIR kernel"),
+        ("design lowpass --size 0", 2, "from 1 to"),
+        ("desing", 2, "no file, preset or command"),
+        ("", 1, "`design`"),
+    ];
+    for (line, status, cause) in refusals {
+        let ran = shell.run(line);
+        assert!(ran.status == status && ran.errors.contains(cause), "{line}: {}", ran.errors);
+    }
+}
+
+#[test]
+fn text_reads_the_same_in_any_encoding() {
+    let (shell, text) = (Shell::new(), "Kernel für µ\r\n\r\n0,25;0,5;0,25\r\n");
+    let utf16 =
+        |bytes: fn(u16) -> [u8; 2]| format!("\u{feff}{text}").encode_utf16().flat_map(bytes).collect::<Vec<_>>();
+    for bytes in [
+        format!("\u{feff}{text}").into_bytes(),
+        utf16(u16::to_le_bytes),
+        utf16(u16::to_be_bytes),
+        text.chars().map(|c| c as u8).collect(),
+    ] {
+        shell.write("k.txt", bytes);
+        shell.ok("export k.txt -o k.csv");
+        assert_eq!(shell.read("k.csv"), b"0.25,0.5,0.25\n");
+    }
+}
+
+#[test]
+fn streaming_equals_the_result_in_memory() {
+    let shell = Shell::new();
+    shell.write_array("in.npy", [700, 1500], |x, y| noise(x, y) + 0.001 * y as f32);
+    shell.ok("design @cases/lowpass-wide.json --method prony --size 4 --denominator-size 4 -o parallel.json");
+    shell.ok("apply [1] in.npy -o in.tif");
+    let filters = [
+        "@filters/fir-even-asymmetric.json",
+        "@filters/recursive-zero-phase.json",
+        "@filters/recursive-stable.json",
+        "@filters/rotated-cascade.json",
+        "noncausal-lowpass",
+        "parallel.json",
+    ];
+    for (filter, border) in filters.into_iter().zip(["wrap", "reflect", "zero", "odd", "mirror", "nearest"]) {
+        assert_eq!(shell.ok(&format!("apply {filter} in.npy -o whole.npy --border {border}"))["streamed"], false);
+        assert_eq!(
+            shell.ok(&format!("apply {filter} in.tif -o strips.tif --border {border} --memory 6"))["streamed"],
+            true
+        );
+        shell.ok("apply [1] strips.tif -o strips.npy --memory 2");
+        let (whole, strips) = (shell.read_array("whole.npy"), shell.read_array("strips.npy"));
+        assert!(
+            whole.len() == strips.len() && whole.iter().zip(&strips).all(|(a, b)| (a - b).abs() < 1e-4),
+            "{filter}"
+        );
+    }
+}
+
+#[test]
+fn holes_never_spread() {
+    let (shell, is_hole) = (Shell::new(), |x: usize, y: usize| (10..25).contains(&x) && y < 9);
+    shell.write_array("in.npy", [40, 30], |x, y| if is_hole(x, y) { f32::NAN } else { 5.0 });
+    for (filter, gain) in [
+        ("[0.25,0.5,0.25]", 1.0),
+        ("@filters/recursive-stable.json", 4.0),
+        ("noncausal-lowpass", 1.0),
+        ("noncausal-lowpass --boundary neumann", 1.0),
+    ] {
+        shell.ok(&format!("apply {filter} in.npy -o out.npy"));
+        assert!(
+            shell.read_array("out.npy").iter().enumerate().all(|(i, v)| if is_hole(i % 40, i / 40) {
+                v.is_nan()
+            } else {
+                (v - 5.0 * gain).abs() < 2e-3
+            }),
+            "{filter}"
+        );
+    }
+}
+
+#[test]
+fn transparent_pixels_lend_no_colour() {
+    let shell = Shell::new();
+    let picture =
+        image::RgbaImage::from_fn(16, 4, |x, _| image::Rgba(if x < 8 { [0, 90, 0, 255] } else { [255, 0, 0, 0] }));
+    picture.save(shell.0.path().join("in.png")).unwrap();
+    for option in ["", "--linear-light", "--homomorphic"] {
+        shell.ok(&format!("apply [0.25,0.5,0.25] in.png -o out.png {option}"));
+        assert_eq!(image::load_from_memory(&shell.read("out.png")).unwrap().into_rgba8(), picture);
+    }
+}
+
+#[test]
+fn a_batch_carries_on_past_a_bad_file() {
+    let shell = Shell::new();
+    ["a.npy", "c.npy"].into_iter().for_each(|name| shell.write_array(name, [4, 4], |_, _| 1.0));
+    shell.write("b.npy", b"\x93NUMPY");
+    let ran = shell.run("apply [2] a.npy b.npy c.npy -o out");
+    assert!(ran.status == 1 && ran.json["failed"] == 1 && ran.errors.contains("b.npy"));
+    assert_eq!(shell.read_array("out/c.npy"), [2.0; 16]);
+}
+
+#[test]
+fn rounded_taps_keep_the_gain_at_dc_and_a_name_stays_text() {
+    let shell = Shell::new();
+    let mut design: Value = serde_json::from_str(include_str!("cases/diamond.json")).unwrap();
+    (design["name"], design["method"]["exact_dc"]) = (json!("a */ b\n#error \"\"\" \\"), json!(true));
+    shell.write("d.json", design.to_string());
+    let shift = shell.run("export d.json -o k.csv --bits 10").json["shift"].as_u64().unwrap();
+    let taps: Vec<i64> = String::from_utf8(shell.read("k.csv"))
+        .unwrap()
+        .trim()
+        .split([',', '\n'])
+        .map(|tap| tap.parse().unwrap())
+        .collect();
+    assert!(taps.iter().sum::<i64>() == 1 << shift && (256..512).contains(taps.iter().max().unwrap()));
+    shell.ok("export d.json -o k.h");
+    assert!(String::from_utf8(shell.read("k.h")).unwrap().starts_with("/* Filter: a    b #error.\n"));
+}
+
+/// Every value of `old` is in `new`.
+fn is_kept(old: &Value, new: &Value) -> bool {
+    match old {
+        Value::Object(fields) => fields.iter().all(|(key, value)| is_kept(value, &new[key])),
+        Value::Array(items) => items.iter().enumerate().all(|(index, item)| is_kept(item, &new[index])),
+        _ => old == new || (old.is_number() && old.as_f64() == new.as_f64()),
+    }
+}
+
+#[test]
+fn files_of_format_version_one_open_whole() {
+    let parse = |text: &str| serde_json::from_str::<Value>(text).unwrap();
+    for design in parse(include_str!("formats/v1/designs.json")).as_array().unwrap() {
+        assert!(
+            is_kept(design, &parse(&filterplane::Design::from_json(&design.to_string()).unwrap().to_json())),
+            "{design}"
+        );
+    }
+    for text in [
+        include_str!("formats/v1/filter.json"),
+        include_str!("filters/rotated-cascade.json"),
+        include_str!("filters/noncausal-fan.json"),
+    ] {
+        let (old, new) = (parse(text), parse(&filterplane::Filter::from_json(text).unwrap().to_json()));
+        assert!(is_kept(&old["system"], &new["system"]) && is_kept(&old["design"], &new["design"]));
+    }
+}
+
+#[test]
+fn the_schemas_in_the_docs_are_current() {
+    assert_eq!(
+        Shell::new().ok("schema design"),
+        serde_json::from_str::<Value>(include_str!("../docs/design.schema.json")).unwrap()
+    );
+    assert_eq!(
+        Shell::new().ok("schema filter"),
+        serde_json::from_str::<Value>(include_str!("../docs/filter.schema.json")).unwrap()
+    );
+}
