@@ -78,14 +78,14 @@ impl<K: PartialEq + Send + Sync + 'static, T: Send + Sync + 'static> Derived<K, 
                 Event::Progress(progress) => self.progress = Some(progress),
                 Event::Draft(value) | Event::Done(Ok(value)) => self.value = Some((key, Same::new(value))),
                 Event::Done(Err(error)) if error.to_string().starts_with(INTERNAL_ERROR) => {
-                    ctx.data_mut(|data| data.insert_temp(egui::Id::new(INTERNAL_ERROR), error.to_string()));
+                    ctx.data_mut(|data| data.insert_temp(egui::Id::unique(INTERNAL_ERROR), error.to_string()));
                 }
                 Event::Done(Err(_)) => {}
             }
         }
         if self.is_busy() {
             ctx.request_repaint_after(Duration::from_millis(100));
-            ctx.data_mut(|data| data.insert_temp(egui::Id::new(BUSY), true));
+            ctx.data_mut(|data| data.insert_temp(egui::Id::unique(BUSY), true));
         }
     }
 
@@ -121,10 +121,10 @@ const BUSY: &str = "some derived value is being made";
 
 /// Whether any value that was followed since the last call is still being made.
 pub fn take_busy(ctx: &egui::Context) -> bool {
-    ctx.data_mut(|data| data.remove_temp::<bool>(egui::Id::new(BUSY))).unwrap_or(false)
+    ctx.data_mut(|data| data.remove_temp::<bool>(egui::Id::unique(BUSY))).unwrap_or(false)
 }
 
 /// The message of a job that has panicked since the last call. Most views show no errors of their own.
 pub fn take_internal_error(ctx: &egui::Context) -> Option<String> {
-    ctx.data_mut(|data| data.remove_temp(egui::Id::new(INTERNAL_ERROR)))
+    ctx.data_mut(|data| data.remove_temp(egui::Id::unique(INTERNAL_ERROR)))
 }

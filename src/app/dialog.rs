@@ -83,7 +83,7 @@ enum Answer {
 
 pub fn ui(ctx: &egui::Context, slot: &mut Option<Dialog>, context: &mut Context) {
     let Some(dialog) = slot else { return };
-    let modal = Modal::new(egui::Id::new("dialog")).show(ctx, |ui| {
+    let modal = Modal::new(egui::Id::unique("dialog")).show(ctx, |ui| {
         ui.set_width(560.0);
         ui.spacing_mut().item_spacing.y = 8.0;
         match dialog {

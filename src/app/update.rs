@@ -72,7 +72,8 @@ impl App {
                 let (mail, ctx) = (self.mail.0.clone(), ctx.clone());
                 std::thread::spawn(move || {
                     let answer = guarded(task).unwrap_or_else(|error| Message::Failed(error.to_string()));
-                    mail.send(Message::Finished(Box::new(answer))).map_or((), |()| ctx.request_repaint());
+                    drop(mail.send(Message::Finished(Box::new(answer))));
+                    ctx.request_repaint();
                 });
             }
             Message::Finished(answer) => {

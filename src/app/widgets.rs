@@ -137,7 +137,7 @@ pub fn caption(painter: &egui::Painter, at: egui::Pos2, anchor: egui::Align2, te
 /// A round grip that lights up under the pointer.
 pub fn handle(ui: &Ui, painter: &egui::Painter, at: egui::Pos2, colour: egui::Color32, name: &str) -> Response {
     let rect = egui::Rect::from_center_size(at, egui::Vec2::splat(16.0)).intersect(painter.clip_rect());
-    let response = ui.interact(rect, egui::Id::new(name), egui::Sense::click_and_drag());
+    let response = ui.interact(rect, egui::Id::unique(name), egui::Sense::click_and_drag());
     response.widget_info(|| egui::WidgetInfo::labeled(egui::Role::Button, true, name));
     let lit = response.hovered() || response.dragged() || response.has_focus();
     let (radius, fill) = if lit { (6.5, egui::Color32::WHITE) } else { (4.5, colour) };

@@ -125,7 +125,7 @@ impl ImageView {
             self.wipe = (self.wipe + grip.drag_delta().x / rect.width()).clamp(-0.49, 0.49);
         }
         context.shared.region.inspect(|region| {
-            drop(painter.rect_stroke(before.rect_of(*region), 0.0, (1.5, Color32::YELLOW), egui::StrokeKind::Outside))
+            _ = painter.rect_stroke(before.rect_of(*region), 0.0, (1.5, Color32::YELLOW), egui::StrokeKind::Outside)
         });
         let hovered =
             response.hover_pos().map(|at| if after.rect.contains(at) { after } else { before }.image_from_screen(at));

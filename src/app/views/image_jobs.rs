@@ -158,7 +158,11 @@ impl RenderRequest {
                 (true, false) => paint(sum.map(|sum| sum / count)),
                 (true, true) => {
                     let opacity = self.input.value(self.input.colours(), left, top) / channels.white.unwrap_or(1.0);
-                    paint(sum.map(|sum| sum / count)).gamma_multiply((opacity as f32).max(0.0).min(1.0))
+                    paint(sum.map(|sum| sum / count)).gamma_multiply(if opacity >= 0.0 {
+                        opacity.min(1.0) as f32
+                    } else {
+                        0.0
+                    })
                 }
             }
         });

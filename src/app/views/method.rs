@@ -108,7 +108,7 @@ fn size_ui(ui: &mut Ui, label: &str, size: &mut Size, found: Option<[usize; 2]>)
 fn options_ui(ui: &mut Ui, method: &mut Method, context: &mut Context) {
     match method {
         Method::Minimax(options) => {
-            drop(check(ui, &mut options.exact_dc, "Exact gain at DC", "Flat areas keep their brightness exactly"))
+            _ = check(ui, &mut options.exact_dc, "Exact gain at DC", "Flat areas keep their brightness exactly")
         }
         Method::LeastSquares(options) => {
             labelled_number(

@@ -122,7 +122,7 @@ impl Overlay {
         if let Some((hold, at)) = self.hovered.zip(ui.ctx().pointer_latest_pos()) {
             let response = ui.interact(
                 Rect::from_center_size(at, Vec2::splat(24.0)),
-                egui::Id::new("outline"),
+                egui::Id::unique("outline"),
                 Sense::CLICK | Sense::DRAG,
             );
             self.act(ui, &response.on_hover_and_drag_cursor(CursorIcon::Grab), hold, screen, context);

@@ -36,7 +36,7 @@ pub fn blur_ui(ui: &mut Ui, blur: &mut Blur) {
             labelled_number(ui, "Angle", angle, -180.0..=180.0, "The direction of the motion, in degrees");
         }
         Blur::Defocus { radius } => {
-            drop(labelled_number(ui, "Radius", radius, 0.1..=50.0, "Of the disc that a point becomes, in pixels"))
+            _ = labelled_number(ui, "Radius", radius, 0.1..=50.0, "Of the disc that a point becomes, in pixels")
         }
         Blur::Gaussian { sigma } => sigma_ui(ui, sigma),
         Blur::Measured { .. } => {}
@@ -71,7 +71,7 @@ pub fn choice_ui(ui: &mut Ui, index: usize, profile: &mut Option<Profile>, conte
             "deblur",
             Some(Profile::Deblur {
                 blur: Blur::Motion { length: 9.0, angle: 0.0 },
-                inverse: Inverse::Wiener { noise: 0.1 },
+                inverse: Inverse::Wiener { noise: 0.5 },
             }),
         ),
     ];
@@ -154,7 +154,7 @@ pub fn numbers_ui(ui: &mut Ui, index: usize, profile: &mut Profile, context: &mu
                 context.ask(Purpose::Load(Slot::PointSpread(index)));
             }
             let kinds = vec![
-                (Inverse::Wiener { noise: 0.1 }, "Wiener's"),
+                (Inverse::Wiener { noise: 0.5 }, "Wiener's"),
                 (Inverse::Capped { cap: 3.0 }, "capped"),
                 (Inverse::Iterative { steps: 20 }, "iterative"),
             ];

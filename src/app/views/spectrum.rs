@@ -93,7 +93,7 @@ impl SpectrumLayer {
             );
             let rect = egui::Rect::from_center_size(at, egui::Vec2::splat(18.0)).intersect(painter.clip_rect());
             let response = ui
-                .interact(rect, egui::Id::new(&name), egui::Sense::click())
+                .interact(rect, egui::Id::unique(&name), egui::Sense::click())
                 .on_hover_cursor(egui::CursorIcon::PointingHand);
             response.widget_info(|| egui::WidgetInfo::labeled(egui::Role::Button, true, &name));
             painter.circle_stroke(

@@ -22,8 +22,11 @@ use crate::engine::{Control, Result};
 #[derive(Default)]
 pub struct StructureView {
     transient: bool,
-    parts: Derived<(Same<System>, Option<Same<Raster>>, Boundary), Parts>,
+    parts: Derived<Request, Parts>,
 }
+
+/// The filter, and the image and boundary on which its solvers are tried.
+type Request = (Same<System>, Option<Same<Raster>>, Boundary);
 
 struct Parts {
     heats: Vec<(Heat, String)>,

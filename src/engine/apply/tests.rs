@@ -187,7 +187,7 @@ fn the_result_does_not_depend_on_the_number_of_threads() {
 #[test]
 fn predicted_round_off_noise_matches_a_fixed_point_simulation() {
     use crate::engine::analysis::{roundoff, word_length};
-    let (step, input) = (2f64.powi(-15), random_plane([300, 300], 1) - 0.5);
+    let (step, input) = (2f64.powi(-15), random_plane([700, 700], 1) - 0.5);
     let quadrant =
         System::recursive(Kernel::constant(0.31), Kernel::real(&array![[1.0, -0.47], [-0.33, 0.09]], [0, 0]));
     for (name, system) in
@@ -201,7 +201,7 @@ fn predicted_round_off_noise_matches_a_fixed_point_simulation() {
         let input = input.mapv(round);
         let error =
             direct_form::run_chain(&chain, &input, &round) - direct_form::run_chain(&chain, &input, &|value| value);
-        let variance = error.slice(s![50..250, 50..250]).mapv(|e| e * e).mean().unwrap();
+        let variance = error.slice(s![50..650, 50..650]).mapv(|e| e * e).mean().unwrap();
         assert!(
             (variance / study.noise_rms.unwrap().powi(2) - 1.0).abs() < 0.1,
             "{name}: {variance:e} against {:?}",

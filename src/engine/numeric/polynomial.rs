@@ -14,10 +14,8 @@ pub fn roots(coefficients: &[Complex]) -> Vec<Complex> {
     let mut found: Vec<Complex> = (0..degree).map(start).collect();
     let mut settled = vec![false; degree];
     for _ in 0..200 {
-        for k in 0..degree {
-            if !settled[k] {
-                settled[k] = !improve(core, &mut found, k);
-            }
+        for (k, settled) in settled.iter_mut().enumerate().filter(|(_, settled)| !**settled) {
+            *settled = !improve(core, &mut found, k);
         }
         if settled.iter().all(|s| *s) {
             break;

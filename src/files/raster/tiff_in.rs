@@ -57,8 +57,9 @@ struct Layout {
     bits: usize,
     palette: Vec<u16>,
     chunk_bytes: Vec<u64>,
-    /// Where each strip starts, if rows can be read from them directly.
-    plain_strips: Option<Vec<u64>>,
+    chunk_starts: Vec<u64>,
+    /// Rows can be read from the strips directly.
+    plain: bool,
 }
 
 impl TiffReader {
@@ -133,6 +134,31 @@ impl TiffReader {
         Some((spaced(step, unit)?, top_left.map(|[x, y]| [x, y - height as f64 * step[1]])))
     }
 
+    /// A chunk, decompressed. It must hold `length` bytes.
+    fn unpacked_chunk(&mut self, index: usize, length: usize) -> Result<Vec<u8>> {
+        let (compression, stored) = (self.first_of(Tag::Compression)?.unwrap_or(1), self.layout.chunk_bytes[index]);
+        self.decoder.inner().seek(SeekFrom::Start(self.layout.chunk_starts[index].min(1 << 60)))?;
+        let (mut packed, mut bytes) = (Vec::new(), Vec::new());
+        self.decoder.inner().take(stored).read_to_end(&mut packed)?;
+        match compression {
+            1 => bytes = packed,
+            5 => {
+                bytes = weezl::decode::Decoder::with_tiff_size_switch(weezl::BitOrder::Msb, 8)
+                    .decode(&packed)
+                    .unwrap_or_default()
+            }
+            8 | 32946 => _ = flate2::read::ZlibDecoder::new(&packed[..]).take(length as u64).read_to_end(&mut bytes)?,
+            _ => {
+                return Err(failure!(
+                    "a {}-bit TIFF can only be read uncompressed, or with LZW or Deflate",
+                    self.layout.bits
+                ));
+            }
+        }
+        ensure!(bytes.len() >= length, "the TIFF is damaged: a strip or tile is cut short");
+        Ok(bytes)
+    }
+
     /// Decodes the rows of one chunk that lie within `rows`.
     fn read_chunk(
         &mut self,
@@ -146,9 +172,9 @@ impl TiffReader {
         let wanted = rows.start.max(top)..rows.end.min(top + height as usize);
         let (bits, samples) = (self.layout.bits, width as usize * channels.len());
         let (row_bytes, kind) = ((samples * bits).div_ceil(8), self.header.kind);
-        if let Some(strips) = &self.layout.plain_strips {
+        if self.layout.plain {
             let (big_endian, mut bytes) = (self.decoder.byte_order() == ByteOrder::BigEndian, vec![0; row_bytes]);
-            let start = strips[index].saturating_add(((wanted.start - top) * row_bytes) as u64);
+            let start = self.layout.chunk_starts[index].saturating_add(((wanted.start - top) * row_bytes) as u64);
             self.decoder.inner().seek(SeekFrom::Start(start.min(1 << 60)))?;
             for row in wanted {
                 self.decoder.inner().read_exact(&mut bytes)?;
@@ -162,11 +188,18 @@ impl TiffReader {
             with_planes!(planes, planes => planes[channels].iter_mut().for_each(|plane| plane.slice_mut(part).fill(Sample::of(self.header.no_data.unwrap_or(0.0)))));
             return Ok(());
         }
-        let mut bytes =
-            vec![0; self.decoder.image_chunk_buffer_layout(index as u32)?.len.max(row_bytes * height as usize)];
-        self.decoder.read_chunk_bytes(index as u32, &mut bytes)?;
+        // The decoder has no place for samples of 9 to 15 bits.
+        let (bytes, stride) = if (9..16).contains(&bits) {
+            let stride = (self.decoder.chunk_dimensions().0 as usize * channels.len() * bits).div_ceil(8);
+            (self.unpacked_chunk(index, stride * height as usize)?, stride)
+        } else {
+            let mut bytes =
+                vec![0; self.decoder.image_chunk_buffer_layout(index as u32)?.len.max(row_bytes * height as usize)];
+            self.decoder.read_chunk_bytes(index as u32, &mut bytes)?;
+            (bytes, row_bytes)
+        };
         for row in wanted {
-            let (line, place) = (&bytes[(row - top) * row_bytes..][..row_bytes], [x, row - rows.start]);
+            let (line, place) = (&bytes[(row - top) * stride..][..row_bytes], [x, row - rows.start]);
             if matches!(bits, 8 | 16 | 32 | 64) {
                 let stored = if self.layout.photometric == PALETTE { Kind::Unsigned(bits as u8) } else { kind };
                 stored.decode_pixels(line, cfg!(target_endian = "big"), planes, channels.clone(), place);
@@ -271,7 +304,8 @@ impl Reader for TiffReader {
             } else {
                 Tag::TileByteCounts
             })?,
-            plain_strips: if plain { Some(self.decoder.get_tag_u64_vec(Tag::StripOffsets)?) } else { None },
+            chunk_starts: self.decoder.get_tag_u64_vec(if stripped { Tag::StripOffsets } else { Tag::TileOffsets })?,
+            plain,
         };
         self.header = header;
         Ok(())
@@ -283,7 +317,7 @@ impl Reader for TiffReader {
         let [across, down] = [0, 1].map(|axis| self.header.size[axis].div_ceil(chunk[axis]));
         let Layout { samples, interleaved, .. } = self.layout;
         ensure!(
-            self.layout.chunk_bytes.len() >= across * down * samples / interleaved,
+            self.layout.chunk_bytes.len().min(self.layout.chunk_starts.len()) >= across * down * samples / interleaved,
             "the TIFF lacks some strips or tiles; it is damaged"
         );
         let mut planes = self.header.blank(rows.len());
@@ -302,7 +336,7 @@ impl Reader for TiffReader {
 
     fn working_bytes(&self) -> usize {
         let (width, height) = self.decoder.chunk_dimensions();
-        let rows = if self.layout.plain_strips.is_some() { 1 } else { self.header.size[1].min(height as usize) };
+        let rows = if self.layout.plain { 1 } else { self.header.size[1].min(height as usize) };
         rows * width as usize * self.layout.interleaved * self.header.kind.bytes()
     }
 }

@@ -11,11 +11,11 @@ use crate::engine::filter::System;
 use crate::engine::numeric::basis::Basis;
 use crate::engine::numeric::chebyshev::{Programme, Row};
 use crate::engine::numeric::interior_point::{Gap, Solver};
-use crate::engine::numeric::nodes::Nodes;
+use crate::engine::numeric::search::golden_minimum;
 use crate::engine::numeric::{Point, largest};
 use crate::engine::spec::{Band, Transition};
 
-/// A pin is a band of one point with this share of its band's tolerance. The caller removes what is left.
+/// A pin is a band of one point with this share of its tolerance. The caller removes what is left.
 const PIN_SLACK: f64 = 1e-3;
 
 /// A frequency at which the amplitude is to be exact.
@@ -50,8 +50,6 @@ struct Limits {
     /// A ratio that is known to be out of reach. A band whose gain over its tolerance is no more than this
     /// allows a magnitude of zero, so its amplitude may as well be negative.
     floor: f64,
-    /// The bands at the floor take the negative of their gain, and not either sign.
-    inverted: bool,
 }
 
 struct Peaks {
@@ -71,44 +69,51 @@ impl Peaks {
 impl Exchange<'_> {
     pub fn run(&self, start: Option<&Proposal>) -> Result<Optimum> {
         let (spec, transition) = (self.brief.spec, self.brief.transition);
-        let limits = Limits { ceiling: transition.high, tolerance: transition.tolerance, floor: 0.0, inverted: false };
-        let optimum = self.over_all_signs(limits, start)?;
+        let limits = Limits { ceiling: transition.high, tolerance: transition.tolerance, floor: 0.0 };
+        let optimum = self.relaxing(limits, start)?;
         if spec.transition == Transition::Bounded || optimum.ratio <= 1.01 * optimum.bound {
             return Ok(optimum);
         }
         // A wide free transition runs out of digits long before a bounded one does.
-        let bounded = self.over_all_signs(Limits { ceiling: spec.top().0, ..limits }, start)?;
+        let bounded = self.relaxing(Limits { ceiling: spec.top().0, ..limits }, start)?;
         Ok(if bounded.ratio < optimum.ratio { Optimum { bound: optimum.bound, ..bounded } } else { optimum })
     }
 
-    fn over_all_signs(&self, mut limits: Limits, start: Option<&Proposal>) -> Result<Optimum> {
-        let spec = self.brief.spec;
-        loop {
-            let mut optimum = self.converge(limits, start)?;
-            let thresholds =
-                spec.bands.iter().filter(|band| band.profile.is_none()).map(|band| band.gain / band.tolerance);
-            let crossed = thresholds.filter(|t| *t > limits.floor && *t < 0.999 * optimum.bound).reduce(f64::min);
-            match crossed {
-                Some(threshold) if self.pins.is_empty() => limits.floor = threshold,
-                // Only a filter that inverts such a band gets under the floor.
-                _ if optimum.bound < limits.floor => {
-                    let inverted = self.converge(Limits { inverted: true, ..limits }, None)?;
-                    optimum.bound = limits.floor.min(inverted.bound);
-                    return Ok(if inverted.ratio < limits.floor { inverted } else { optimum });
-                }
-                _ => return Ok(optimum),
+    /// A filter that misses by more than a band's whole gain may as well be negative there. Each time the bound
+    /// shows that, the band is relaxed and the design repeated.
+    fn relaxing(&self, mut limits: Limits, start: Option<&Proposal>) -> Result<Optimum> {
+        let flat = self.brief.spec.bands.iter().filter(|band| band.profile.is_none() && self.pins.is_empty());
+        let thresholds: Vec<f64> = flat.map(|band| band.gain / band.tolerance).collect();
+        let mut optimum = self.converge(limits, start)?;
+        while let Some(floor) =
+            thresholds.iter().copied().filter(|t| *t > limits.floor && *t < 0.999 * optimum.bound).reduce(f64::min)
+        {
+            limits.floor = floor;
+            let relaxed = self.converge(limits, None)?;
+            if relaxed.ratio >= floor {
+                optimum = Optimum { bound: relaxed.bound.max(floor), ..relaxed };
+                continue;
             }
+            // Only a filter that inverts the band gets under the floor, and it has no zero phase. On the way to it
+            // lies one that just reaches the floor.
+            let blend = |share: f64| {
+                relaxed.unknowns.iter().zip(&optimum.unknowns).map(|(a, b)| a + share * (b - a)).collect::<Vec<_>>()
+            };
+            let (share, _) = golden_minimum(0.0, 1.0, 18, |share| {
+                (self.peaks(&blend(share), limits, floor, true).ratio() - 1.002 * floor).abs()
+            });
+            return Ok(Optimum { unknowns: blend(share), ratio: 1.002 * floor, bound: floor, peaks: Vec::new() });
         }
+        Ok(optimum)
     }
 
     /// The least and the greatest amplitude that a band allows at a ratio of zero.
     fn span(band: &Band, f: Point, limits: Limits) -> [f64; 2] {
         let target = band.target_at(f);
-        match band.gain / band.tolerance {
-            _ if band.profile.is_some() => [target; 2],
-            threshold if threshold == limits.floor && limits.inverted => [-target; 2],
-            threshold if threshold <= limits.floor => [-target.abs(), target.abs()],
-            _ => [target; 2],
+        if band.profile.is_none() && band.gain / band.tolerance <= limits.floor {
+            [-target, target]
+        } else {
+            [target; 2]
         }
     }
 

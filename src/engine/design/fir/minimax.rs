@@ -78,5 +78,5 @@ fn dc_pin(brief: &Brief) -> Result<Pin> {
     let band = brief.spec.bands_at(Point::ZERO).next();
     let band =
         band.ok_or_else(|| failure!("exact_dc needs a band that holds DC; cover (0, 0) with one, or turn it off"))?;
-    Ok(Pin { at: Point::ZERO, target: band.target_at(Point::ZERO), tolerance: band.tolerance })
+    Ok(Pin { at: Point::ZERO, target: band.target_at(Point::ZERO), tolerance: brief.spec.tightest_tolerance() })
 }

@@ -1,0 +1,207 @@
+#!/usr/bin/env python3
+"""Measures filterplane beside SciPy and OpenCV in one run, and prints Markdown tables.
+
+Usage: peers.py PATH/TO/filterplane [design] [filter] [noncausal] [scale]
+
+It needs NumPy, SciPy and OpenCV. `scale` writes about 14 GiB of temporary files.
+"""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import cv2
+import numpy as np
+from scipy import optimize, sparse
+from scipy.sparse import linalg
+
+TESTS = Path(__file__).resolve().parent.parent / "tests"
+LOWPASS = TESTS / "cases/lowpass.json"
+ZERO_PHASE = TESTS / "filters/recursive-zero-phase.json"
+PROGRAM = str(Path(sys.argv[1]).resolve()) if len(sys.argv) > 1 else sys.exit(__doc__)
+THREADS = 2
+RANDOM = np.random.default_rng(0)
+
+
+def run(*arguments: object) -> Any:
+    done = subprocess.run([PROGRAM, *map(str, arguments), "--json"], capture_output=True, check=False, text=True)
+    if done.returncode not in (0, 3):
+        sys.exit(done.stderr)
+    return json.loads(done.stdout)
+
+
+def fastest(work: Callable[[], object], repeats: int = 5) -> float:
+    def once() -> float:
+        started = time.perf_counter()
+        work()
+        return time.perf_counter() - started
+
+    return min(once() for _ in range(repeats))
+
+
+def apply(*arguments: object, repeats: int = 5) -> tuple[float, str]:
+    """The least time to plan, allocate and filter, each in a new process."""
+    results = [run("apply", *arguments, "-o", "out.npy", "--threads", THREADS) for _ in range(repeats)]
+    return min(result["seconds"]["filter"] for result in results), results[0]["algorithm"]
+
+
+def table(*titles: str) -> None:
+    print(f"\n| {' | '.join(titles)} |\n|{' --- |' * len(titles)}")
+
+
+def row(*cells: object) -> None:
+    print(f"| {' | '.join(map(str, cells))} |", flush=True)
+
+
+def ms(seconds: float) -> str:
+    return f"{1e3 * seconds:.0f} ms"
+
+
+def image(side: int, name: str = "in.npy") -> np.ndarray:
+    samples = RANDOM.random((side, side), dtype=np.float32)
+    np.save(name, samples)
+    return samples
+
+
+def lowpass_by_highs() -> None:
+    """The eightfold basis for 27×27, on a grid of step 1/216 and the band edges."""
+    down, across = np.triu_indices(217)
+    turn = np.linspace(0, np.pi / 4, 86)
+    x = np.r_[across / 216, 0.4 * np.cos(turn), 0.5 * np.cos(turn)]
+    y = np.r_[down / 216, 0.4 * np.sin(turn), 0.5 * np.sin(turn)]
+    held = abs(np.hypot(x, y) - 0.45) >= 0.05 - 1e-9
+    x, y = x[held], y[held]
+    gain = 1.0 * (np.hypot(x, y) < 0.45)
+    tolerance = np.where(gain, 0.05, 0.025)[:, None]
+    i, j = np.tril_indices(14)
+    wave = [[np.cos(np.pi * np.outer(f, k)) for k in (i, j)] for f in (x, y)]
+    basis = wave[0][0] * wave[1][1] + wave[0][1] * wave[1][0]
+    rows = np.block([[basis, -tolerance], [-basis, -tolerance]])
+    found = optimize.linprog(np.r_[np.zeros(105), 1], rows, np.r_[gain, -gain], bounds=(None, None))
+    assert abs(found.fun - 0.94) < 0.005
+
+
+def design() -> None:
+    def seconds(case: str, *options: object) -> float:
+        return min(run("design", TESTS / f"cases/{case}.json", *options)["seconds"] for _ in range(5))
+
+    table("design", "filterplane", "peer")
+    ours, theirs = seconds("lowpass"), fastest(lowpass_by_highs, 1)
+    row("minimax, `lowpass`, 27×27", ms(ours), f"HiGHS: {theirs:.0f} s, {theirs / ours:.0f} times as long")
+    row("minimax, `tilted-ellipse`, 31×31", ms(seconds("tilted-ellipse")), "")
+    row("minimax, `lowpass-sharp`, 63×63", ms(seconds("lowpass-sharp")), "")
+    row("magnitude, `lowpass`, auto", ms(seconds("lowpass", "--method", "magnitude")), "")
+    sizes = ["--size", 7, "--denominator-size", 5]
+    row(
+        "noncausal-minimax, `lowpass`, 7×7 over 5×5",
+        ms(seconds("lowpass", "--method", "noncausal-minimax", *sizes)),
+        "",
+    )
+
+
+def filtering() -> None:
+    samples = image(4096)
+    copy = fastest(samples.copy)
+    table("4096² f32", "filterplane", "algorithm", "plain copies", "OpenCV", "speed-up")
+    row("a plain copy", ms(copy), "", 1, "", "")
+    for kind in ("minimax", "random"):
+        gains = []
+        for side in (3, 5, 7, 11, 15, 27, 63):
+            run("design", LOWPASS, "--size", side, "-o", "kernel.json")
+            designed = json.loads(Path("kernel.json").read_text())["system"]["taps"]["rows"]
+            taps = np.array(designed) if kind == "minimax" else RANDOM.normal(size=(side, side)) / side**2
+            np.save("kernel.npy", taps)
+            ours, algorithm = apply("kernel.npy", "in.npy")
+            theirs = fastest(partial(cv2.filter2D, samples, -1, taps.astype(np.float32), borderType=cv2.BORDER_REFLECT))
+            gains.append(theirs / ours)
+            row(f"{kind} {side}×{side}", ms(ours), algorithm, f"{ours / copy:.1f}", ms(theirs), f"{gains[-1]:.1f}")
+        row(f"{kind}, geometric mean", "", "", "", "", f"{np.exp(np.log(gains).mean()):.1f}")
+    run("design", LOWPASS, "--method", "prony", "--size", 3, "--denominator-size", 3, "-o", "four.json")
+    quadrant = json.loads(Path("four.json").read_text())["system"]["parts"][0]
+    Path("quadrant.json").write_text(json.dumps({"system": quadrant}))
+    for name, path in (("`recursive-zero-phase`", ZERO_PHASE), ("3×3 over 3×3 quadrant", "quadrant.json")):
+        ours, algorithm = apply(path, "in.npy")
+        row(name, ms(ours), algorithm, f"{ours / copy:.1f}", "", "")
+
+
+def noncausal() -> None:
+    right = image(1024).astype(float).ravel()
+    line = sparse.diags([1.0, 1.0, 1.0], [-1, 0, 1], shape=(1024, 1024))
+    matrix = (10 * sparse.identity(1024**2) - sparse.kron(line, line)).tocsr()
+    ours, _ = apply("noncausal-lowpass", "in.npy", "--boundary", "dirichlet")
+    table("`noncausal-lowpass`, Dirichlet", "time", "against filterplane")
+    row("filterplane, 1024²", ms(ours), 1)
+    for name, solve in (
+        ("SciPy's conjugate gradients", lambda: linalg.cg(matrix, right, rtol=1e-5)),
+        ("SciPy's splu", lambda: linalg.splu(matrix.tocsc()).solve(right)),
+    ):
+        theirs = fastest(solve, 1)
+        row(name, ms(theirs), f"{theirs / ours:.0f}")
+    for side in (512, 4096):
+        image(side)
+        seconds, _ = apply("noncausal-lowpass", "in.npy", "--solver", "banded", "--bandwidth", 4, repeats=3)
+        row(f"banded, β = 4, {side}²", f"{1e9 * seconds / side**2:.0f} ns a pixel", "")
+
+
+def streamed(path: object) -> tuple[float, float]:
+    """MiB resident, and seconds. A small process starts it, since a child inherits its parent's peak."""
+    launch = "import resource as r, subprocess as s, sys; s.run(sys.argv[1:], check=True, stdout=s.DEVNULL);"
+    launch += "print(r.getrusage(r.RUSAGE_CHILDREN).ru_maxrss)"
+    command = [
+        sys.executable,
+        "-c",
+        launch,
+        PROGRAM,
+        "apply",
+        str(path),
+        "in.npy",
+        "-o",
+        "strips.npy",
+        "--memory",
+        "256",
+    ]
+    started = time.perf_counter()
+    return int(subprocess.check_output(command)) / 1024, time.perf_counter() - started
+
+
+def scale() -> None:
+    run("design", LOWPASS, "-o", "fir.json")
+    filters = {"27×27 minimax": "fir.json", "`recursive-zero-phase`": ZERO_PHASE}
+    table("size", *filters)
+    for side in (4096, 12288):
+        image(side)
+        row(
+            f"{side}²",
+            *(f"{1e9 * apply(path, 'in.npy', repeats=3)[0] / side**2:.1f} ns a pixel" for path in filters.values()),
+        )
+    image(32768)
+    cells = []
+    for path in filters.values():
+        resident, seconds = streamed(path)
+        assert not run("apply", path, "in.npy", "-o", "out.npy", "--memory", 20000)["streamed"]
+        whole, strips = (np.load(name, mmap_mode="r") for name in ("out.npy", "strips.npy"))
+        worst = max(abs(whole[top : top + 512] - strips[top : top + 512]).max() for top in range(0, 32768, 512))
+        cells.append(
+            f"{resident:.0f} MiB resident, {seconds:.0f} s with the disk, {worst:.0e} from the result in memory"
+        )
+    row("4 GiB with `--memory 256`", *cells)
+
+
+def main() -> None:
+    cv2.setNumThreads(THREADS)
+    parts = {"design": design, "filter": filtering, "noncausal": noncausal, "scale": scale}
+    with tempfile.TemporaryDirectory() as folder:
+        os.chdir(folder)
+        for name in sys.argv[2:] or parts:
+            parts[name]()
+
+
+if __name__ == "__main__":
+    main()
