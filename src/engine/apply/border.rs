@@ -39,12 +39,18 @@ pub enum Extension {
 
 impl Extension {
     /// The sample at `index` of a line of `length`, as indices with weights. Unused entries weigh nothing.
+    #[inline(always)]
     pub fn terms(self, index: isize, length: usize) -> [(usize, f64); 3] {
         let (n, none) = (length as isize, (0, 0.0));
         let one = |index: isize, weight: f64| [(index as usize, weight), none, none];
-        let phase = index.rem_euclid(self.period(length).unwrap_or(1) as isize);
+        if (0..n).contains(&index) {
+            return one(index, 1.0);
+        }
+        let period = self.period(length).unwrap_or(1) as isize;
+        let near = if index < 0 { index + period } else { index };
+        // Nearly always this saves the division.
+        let phase = if (0..period).contains(&near) { near } else { index.rem_euclid(period) };
         match self {
-            _ if (0..n).contains(&index) => one(index, 1.0),
             Self::Border(Border::Zero) => [none; 3],
             Self::Border(Border::Nearest) => one(index.clamp(0, n - 1), 1.0),
             Self::Border(Border::Wrap) => one(phase, 1.0),

@@ -1,7 +1,8 @@
 //! The Chebyshev recursion for a filter made by transformation (McClellan and Chan, 1977): its work grows with
 //! the side of the kernel, not with its area.
 
-use super::pipeline::{Stage, Stages, Tap};
+use super::pipeline::{Stage, Stages};
+use super::tap_runs::Tap;
 use crate::engine::filter::{Kernel, Transformation};
 
 /// Clenshaw's form, b(n) = a(n) x + 2 T b(n + 1) − b(n + 2), with a stage for each n from the highest down.

@@ -1,4 +1,4 @@
-//! Convolution in two steps: weighted sums down the columns, then a weighted sum along the row.
+//! Convolution by a [`Stencil`] that moves down the rows.
 //!
 //! Direct convolution has one column sum for each distinct column of the kernel, so a kernel that is mirrored left
 //! to right needs half of them. A sum of separable passes has one for each singular vector. Either way, rows that
@@ -8,8 +8,9 @@ use faer::Mat;
 use ndarray::Array2;
 use pulp::Arch;
 
-use super::operator::{Emit, Input, Margins, Operator};
-use super::simd::{BLOCK, ColumnSums, GROUP, WeightedSum, whole_blocks};
+use super::operator::{Input, Operator, Rows};
+use super::simd::{BLOCK, whole_blocks};
+use super::stencil::{GROUP, RunStencil, Stencil};
 use crate::engine::filter::Kernel;
 use crate::engine::raster::{Sample, Tile, aligned};
 
@@ -26,7 +27,7 @@ pub struct Columns {
 }
 
 /// The taps in the order in which they meet the input.
-fn correlation(kernel: &Kernel) -> Array2<f64> {
+pub fn correlation(kernel: &Kernel) -> Array2<f64> {
     kernel.flipped(true, true).real_part()
 }
 
@@ -70,10 +71,6 @@ impl Columns {
         if self.folded { self.size[1].div_ceil(2) } else { self.size[1] }
     }
 
-    pub fn margins(&self) -> Margins {
-        Margins::of_extent([0, 1].map(|axis| [-self.start[axis] - self.size[axis] as isize + 1, -self.start[axis]]))
-    }
-
     /// Wide for long runs through memory, but with the rows in hand fitting the second-level cache.
     pub fn tile_size(&self) -> [usize; 2] {
         let width = (64_000 / (self.size[1] + self.columns.len())).clamp(4 * self.size[0], 8192.max(4 * self.size[0]));
@@ -91,54 +88,39 @@ impl Columns {
     pub fn operator<W: Sample>(&self, arch: Arch) -> Box<dyn Operator<W>> {
         // The middle row of a folded kernel is paired with itself.
         let share = |row: usize| if self.folded && 2 * row + 1 == self.size[1] { 0.5 } else { 1.0 };
-        let even_group = self.columns.len().div_ceil(self.columns.len().div_ceil(GROUP).max(1)).max(1);
-        let groups = self.columns.chunks(even_group).map(|group| {
-            let weights = |row: usize| {
-                std::array::from_fn(|j| W::of(group.get(j).map_or(0.0, |column| column[row] * share(row))))
-            };
-            (group.len(), (0..self.rows()).map(weights).collect())
-        });
-        Box::new(Convolver { groups: groups.collect(), shape: self.clone(), arch })
+        let shared = |column: &Vec<f64>| (0..self.rows()).map(|row| column[row] * share(row)).collect();
+        let stencil = Stencil::new(&self.columns.iter().map(shared).collect::<Vec<_>>(), &self.spread, self.folded);
+        Box::new(Convolver { stencil, shape: self.clone(), arch })
     }
 }
 
 /// Equal but for the rounding of a design.
-fn alike<'a>(a: impl IntoIterator<Item = &'a f64>, b: impl IntoIterator<Item = &'a f64>) -> bool {
+pub fn alike<'a>(a: impl IntoIterator<Item = &'a f64>, b: impl IntoIterator<Item = &'a f64>) -> bool {
     a.into_iter().zip(b).all(|(a, b)| (a - b).abs() <= 1e-13 * a.abs())
 }
 
 struct Convolver<W> {
     shape: Columns,
-    groups: Vec<(usize, Vec<[W; GROUP]>)>,
+    stencil: Stencil<W>,
     arch: Arch,
 }
 
 impl<W: Sample> Operator<W> for Convolver<W> {
-    fn run(&self, input: &dyn Input<W>, tile: Tile, scratch: &mut Vec<W>, emit: &mut Emit<W>) {
-        let Columns { size: [width, height], start, folded, .. } = self.shape;
+    fn run(&self, input: &dyn Input<W>, tile: Tile, scratch: &mut Vec<W>, output: &mut Rows<W>) {
+        let (Columns { size: [width, height], start, .. }, stencil) = (&self.shape, &self.stencil);
         let (outputs, inputs) = (whole_blocks(tile.width), tile.width + width - 1);
         // The odd quarter of a block keeps rows from falling into the same cache sets.
         let stride = whole_blocks(outputs + width - 1) + BLOCK / 4;
-        // A ring of input rows, the column sums, and the output row.
-        let (sums_at, output_at) = (height * stride, (height + self.shape.columns.len()) * stride);
-        let buffer = aligned(scratch, output_at + stride);
-        let spread =
-            self.shape.spread.iter().map(|&(column, shift, weight)| (sums_at + column * stride + shift, W::of(weight)));
-        let (taps, mut rows): (Vec<_>, _) = (spread.collect(), Vec::with_capacity(height));
+        let (ring, scratch) =
+            aligned(scratch, height * stride + stencil.scratch_length()).split_at_mut(height * stride);
+        let mut rows = Vec::with_capacity(*height);
         for read in 0..tile.height + height - 1 {
             let y = (tile.y + read) as isize + start[1];
-            input.read(tile.x as isize + start[0], y, &mut buffer[read % height * stride..][..inputs]);
+            input.read(tile.x as isize + start[0], y, &mut ring[read % height * stride..][..inputs]);
             let Some(row) = read.checked_sub(height - 1) else { continue };
             rows.clear();
             rows.extend((0..self.shape.rows()).map(|i| [row + i, read - i].map(|line| line % height * stride)));
-            let mut at = sums_at;
-            for (count, weights) in &self.groups {
-                let span = at..at + whole_blocks(inputs);
-                self.arch.dispatch(ColumnSums { buffer, span, stride, rows: &rows, folded, weights, count: *count });
-                at += count * stride;
-            }
-            self.arch.dispatch(WeightedSum { buffer, span: output_at..output_at + outputs, taps: &taps });
-            emit(row, &buffer[output_at..][..tile.width]);
+            self.arch.dispatch(RunStencil { stencil, samples: ring, rows: &rows, output: output[row], scratch });
         }
     }
 }

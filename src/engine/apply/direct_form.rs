@@ -3,7 +3,7 @@
 
 use ndarray::{Array2, s};
 
-use super::operator::{Emit, Input, Margins, Operator};
+use super::operator::{Input, Margins, Operator, Rows};
 use crate::engine::analysis::roundoff::{Realised, realise};
 use crate::engine::filter::structure::Link;
 use crate::engine::filter::{Kernel, Section, Term, Wedge};
@@ -64,7 +64,7 @@ impl DirectForm {
 }
 
 impl<W: Sample> Operator<W> for DirectForm {
-    fn run(&self, input: &dyn Input<W>, tile: Tile, _: &mut Vec<W>, emit: &mut Emit<W>) {
+    fn run(&self, input: &dyn Input<W>, tile: Tile, _: &mut Vec<W>, output: &mut Rows<W>) {
         let ([x, y], [[left, right], [top, bottom]]) = (self.margins.corner(tile), self.margins.0);
         let mut padded = Array2::zeros((top + tile.height + bottom, left + tile.width + right));
         let mut line = vec![W::zero(); padded.ncols()];
@@ -74,9 +74,8 @@ impl<W: Sample> Operator<W> for DirectForm {
         }
         let outputs = self.chains.iter().map(|chain| run_chain(chain, &padded, &|value| value));
         let sum = outputs.fold(Array2::<f64>::zeros(padded.dim()), |sum, output| sum + output);
-        for row in 0..tile.height {
-            convert(&sum.slice(s![top + row, left..left + tile.width]).to_vec(), &mut line[..tile.width]);
-            emit(row, &line[..tile.width]);
+        for (row, output) in (top..).zip(output) {
+            convert(&sum.slice(s![row, left..left + tile.width]).to_vec(), output);
         }
     }
 }

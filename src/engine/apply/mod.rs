@@ -3,6 +3,7 @@
 //! Every algorithm computes one tile of the output from the input extended by the border rule. The planner fixes
 //! the tiles from the filter and the raster's size alone, so the result does not depend on the number of threads.
 
+mod blocked;
 mod border;
 pub mod boundary;
 mod chebyshev;
@@ -10,8 +11,11 @@ mod colour;
 mod columns;
 mod decay;
 pub mod direct_form;
+mod feedback;
 mod holes;
+mod lane_fft;
 mod operator;
+mod periodic;
 mod pipeline;
 mod plan;
 mod planner;
@@ -19,10 +23,13 @@ mod recursion;
 mod run;
 mod simd;
 mod spectral;
+mod stencil;
 mod strips;
+mod tap_runs;
 #[cfg(test)]
 mod tests;
 mod tone;
+mod transpose;
 mod two_pass;
 
 pub use border::Border;

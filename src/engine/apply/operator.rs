@@ -1,4 +1,4 @@
-//! What every algorithm has in common: it reads rows of the extended input, and emits the rows of one tile.
+//! What every algorithm has in common: it reads rows of the extended input, and fills the rows of one tile.
 
 use ndarray::ArrayView2;
 
@@ -37,14 +37,17 @@ impl Margins {
 pub trait Input<W>: Sync {
     /// Fills `row` with the samples from (`x`, `y`) rightward. Any coordinates will do.
     fn read(&self, x: isize, y: isize, row: &mut [W]);
+
+    /// The samples from (`x`, `y`) on and the distance between their rows, if a `[width, height]` part needs no copy.
+    fn in_place(&self, x: isize, y: isize, size: [usize; 2]) -> Option<(&[W], usize)>;
 }
 
-/// Takes each row of a tile, counted from the tile's top, in any order.
-pub type Emit<'a, W> = dyn FnMut(usize, &[W]) + 'a;
+/// The rows of a tile of the output. They start as zeros.
+pub type Rows<'a, W> = [&'a mut [W]];
 
 pub trait Operator<W>: Send + Sync {
     /// `scratch` is kept from one tile to the next.
-    fn run(&self, input: &dyn Input<W>, tile: Tile, scratch: &mut Vec<W>, emit: &mut Emit<W>);
+    fn run(&self, input: &dyn Input<W>, tile: Tile, scratch: &mut Vec<W>, output: &mut Rows<W>);
 }
 
 /// A plane with contiguous rows, extended without end.
@@ -70,6 +73,13 @@ impl<T: Sample> Extended<'_, T> {
 }
 
 impl<T: Sample, W: Sample> Input<W> for Extended<'_, T> {
+    fn in_place(&self, x: isize, y: isize, [width, height]: [usize; 2]) -> Option<(&[W], usize)> {
+        let (x, y, stride) = (usize::try_from(x).ok()?, usize::try_from(y).ok()?, self.plane.ncols());
+        let fits = T::DOUBLE == W::DOUBLE && x + width <= stride && y + height <= self.plane.nrows();
+        let samples = self.plane.as_slice().filter(|_| fits)?;
+        Some((bytemuck::cast_slice(&samples[y * stride + x..]), stride))
+    }
+
     fn read(&self, x: isize, y: isize, row: &mut [W]) {
         match self.extension.terms(y, self.plane.nrows()) {
             [(y, 1.0), (_, 0.0), (_, 0.0)] => self.read_line(x, y, row),

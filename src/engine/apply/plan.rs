@@ -6,7 +6,7 @@ use rayon::prelude::*;
 use super::operator::{Extended, Operator};
 use super::planner::{Algorithm, Candidate, Request, choose};
 use crate::engine::filter::System;
-use crate::engine::raster::{Sample, Tile, convert, zeroed};
+use crate::engine::raster::{Sample, Tile, convert, zeroed, zeroed_vec};
 use crate::engine::{Control, Result};
 
 enum Precision {
@@ -71,9 +71,14 @@ fn run_tiles<T: Sample, W: Sample>(
         tiles.len().div_ceil(4 * rayon::current_num_threads()).max(tiles.len().min(4) / rayon::current_num_threads());
     tiles.into_par_iter().with_min_len(shortest_run.max(1)).try_for_each_init(Vec::new, |scratch, (tile, mut view)| {
         control.check()?;
-        operator.run(input, tile, scratch, &mut |row, line| {
-            convert(line, view.row_mut(row).as_slice_mut().expect("planes have contiguous rows"));
-        });
+        let rows = view.outer_iter_mut().map(|row| row.into_slice().expect("planes have contiguous rows"));
+        if T::DOUBLE == W::DOUBLE {
+            operator.run(input, tile, scratch, &mut rows.map(bytemuck::cast_slice_mut).collect::<Vec<_>>());
+        } else {
+            let mut wide = zeroed_vec(tile.width * tile.height);
+            operator.run(input, tile, scratch, &mut wide.chunks_mut(tile.width).collect::<Vec<_>>());
+            rows.zip(wide.chunks(tile.width)).for_each(|(row, line)| convert(line, row));
+        }
         Ok(())
     })
 }

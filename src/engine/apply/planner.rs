@@ -2,10 +2,12 @@
 
 use pulp::Arch;
 
+use super::blocked::Blocked;
 use super::border::{Border, Extension};
 use super::columns::Columns;
 use super::direct_form::DirectForm;
 use super::operator::{Margins, Operator};
+use super::periodic::Periodic;
 use super::recursion::{Passes, Recursion, error_gain, runs_upward};
 use super::simd::lane_count;
 use super::spectral::Blocks;
@@ -70,7 +72,9 @@ impl Request {
 
 pub enum Recipe {
     Columns(Columns),
+    Blocked(Blocked),
     Blocks(Blocks),
+    Period([usize; 2]),
     Passes(Vec<Passes>),
     Chains(Vec<Vec<Link>>),
 }
@@ -91,8 +95,10 @@ impl Candidate {
         let margins = self.margins.unwrap_or_default();
         match &self.recipe {
             Recipe::Columns(columns) => columns.operator(arch),
-            Recipe::Blocks(blocks) => blocks.operator(system),
-            Recipe::Passes(passes) => Box::new(Recursion::new(passes, margins, arch)),
+            Recipe::Blocked(blocked) => blocked.operator(arch),
+            Recipe::Blocks(blocks) => blocks.operator(system, arch),
+            Recipe::Period(period) => Box::new(Periodic::new(system, *period)),
+            Recipe::Passes(passes) => Box::new(Recursion { chains: passes.clone(), margins, arch }),
             Recipe::Chains(chains) => Box::new(DirectForm::new(chains, margins)),
         }
     }
@@ -107,6 +113,7 @@ struct Planner<'a> {
     request: &'a Request,
     /// The largest error allowed, relative to the largest sample.
     accuracy: f64,
+    /// What the registers are worth: twice as wide is less than twice as fast.
     lanes: f64,
 }
 
@@ -121,7 +128,7 @@ pub fn choose(system: &System, request: &Request) -> Result<Candidate> {
         system,
         request,
         accuracy: accuracy * request.tolerance,
-        lanes: lane_count::<f32>(request.arch) as f64,
+        lanes: 8.0 * (lane_count::<f32>(request.arch) as f64 / 8.0).powf(0.7),
     };
     let mut candidates = kernel.map_or_else(|| planner.with_denominator(), |kernel| planner.fir(&kernel));
     let able: Vec<_> = candidates.iter().map(|candidate| candidate.algorithm.name()).collect();
@@ -154,7 +161,7 @@ impl Planner<'_> {
         let (margins, gain) = (Margins::of_extent(kernel.extent()), kernel.absolute_sum());
         let by_columns = |algorithm, columns: Columns| Candidate {
             algorithm,
-            margins: Some(columns.margins()),
+            margins: Some(margins),
             tile: columns.tile_size(),
             double: self.needs_double(gain * (columns.cycles() / 200.0).sqrt().max(1.0)),
             cycles: columns.cycles() / self.lanes
@@ -162,6 +169,14 @@ impl Planner<'_> {
             recipe: Recipe::Columns(columns),
         };
         let mut candidates = vec![by_columns(Algorithm::Direct, Columns::direct(kernel))];
+        candidates.extend(Blocked::new(kernel).map(|blocked| Candidate {
+            algorithm: Algorithm::Direct,
+            margins: Some(margins),
+            tile: Blocked::TILE,
+            double: self.needs_double(gain * (blocked.cycles() / 50.0).sqrt().max(1.0)),
+            cycles: blocked.cycles() / self.lanes,
+            recipe: Recipe::Blocked(blocked),
+        }));
         // The decomposition of a very large kernel takes longer than it could save.
         if kernel.values.len() <= 128 * 128 || self.request.algorithm == Algorithm::Separable {
             candidates.extend(
@@ -169,8 +184,7 @@ impl Planner<'_> {
                     .map(|columns| by_columns(Algorithm::Separable, columns)),
             );
         }
-        candidates
-            .extend(Blocks::best(margins, self.request.size).map(|blocks| self.by_blocks(blocks, Some(margins), gain)));
+        candidates.extend(self.by_blocks(margins, gain));
         if let System::Fir { taps, transformation: Some(record) } = self.system
             && let Some(down) = chebyshev::stages(record, taps)
         {
@@ -183,20 +197,45 @@ impl Planner<'_> {
         candidates
     }
 
-    fn by_blocks(&self, blocks: Blocks, margins: Option<Margins>, gain: f64) -> Candidate {
-        let (tile, double) = (blocks.tile_size(), self.needs_double(2.0 * gain));
+    /// Cycles to sample the response at one frequency.
+    fn sampling(&self) -> f64 {
+        self.system.kernels().iter().map(|kernel| 25.0 + kernel.size()[1] as f64).sum()
+    }
+
+    fn by_blocks(&self, margins: Margins, gain: f64) -> Option<Candidate> {
+        let blocks = Blocks::best(margins, self.request.size, self.sampling())?;
         // Past the budget it stays possible, but only as a last resort.
-        let penalty = if 32 * blocks.period[0] * blocks.period[1] > self.request.scratch_bytes { 1e6 } else { 1.0 };
-        let cycles = penalty * blocks.cycles(self.request.size);
-        Candidate { algorithm: Algorithm::Fft, recipe: Recipe::Blocks(blocks), margins, tile, double, cycles }
+        let penalty = if 48 * blocks.area() > self.request.scratch_bytes { 1e6 } else { 1.0 };
+        Some(Candidate {
+            algorithm: Algorithm::Fft,
+            recipe: Recipe::Blocks(blocks),
+            margins: Some(margins),
+            tile: blocks.tile_size(),
+            double: self.needs_double(2.0 * gain),
+            cycles: penalty * blocks.cycles(self.request.size, self.sampling()) * 8.0 / self.lanes,
+        })
+    }
+
+    fn by_period(&self) -> Option<Candidate> {
+        let Request { size, extension, scratch_bytes, .. } = *self.request;
+        let period = [extension.period(size[0])?, extension.period(size[1])?];
+        let area = period[0] * period[1];
+        (area <= Periodic::LIMIT && scratch_bytes == usize::MAX).then(|| Candidate {
+            algorithm: Algorithm::Fft,
+            recipe: Recipe::Period(period),
+            margins: None,
+            tile: size,
+            double: true,
+            cycles: (150.0 + self.sampling()) * area as f64 / (size[0] * size[1]) as f64,
+        })
     }
 
     /// Tiles of even size that are large beside their margins, and two at least where that costs little.
     fn tile_for(&self, margins: Margins) -> [usize; 2] {
         [0, 1].map(|axis| {
             let (size, margin) = (self.request.size[axis], margins.total()[axis]);
-            let halves = if axis == 0 && size > 4 * margin + 256 { 2 } else { 1 };
-            size.div_ceil(size.div_ceil((8 * margin).clamp(1024, 4096)).max(halves))
+            let halves = if axis == 1 && size > 4 * margin + 256 { 2 } else { 1 };
+            size.div_ceil(size.div_ceil((8 * margin).clamp([4096, 1024][axis], 4096)).max(halves))
         })
     }
 
@@ -215,7 +254,6 @@ impl Planner<'_> {
     }
 
     fn with_denominator(&self) -> Vec<Candidate> {
-        let Request { size, extension, .. } = *self.request;
         let tolerance = self.accuracy / 10.0;
         let mut candidates = Vec::new();
         let chains = chains(self.system);
@@ -242,16 +280,8 @@ impl Planner<'_> {
         candidates.retain(|c| c.margins.unwrap_or_default().overhead(c.tile) * (c.tile[0] * c.tile[1]) as f64 <= 1e8);
         let gain =
             largest(self.system.response_on_grid(&fft::frequencies(32), &linspace(0.0, 1.0, 17)).mapv(magnitude));
-        candidates.extend(
-            margins.and_then(|margins| Blocks::best(margins, size)).map(|blocks| self.by_blocks(blocks, margins, gain)),
-        );
-        // A periodic extension is filtered exactly by one transform of its period, however slow the decay.
-        let period = extension.period(size[0]).zip(extension.period(size[1]));
-        let whole = period
-            .map(|(x, y)| Blocks { period: [x, y], margins: Margins::default(), whole_period: true })
-            .filter(|blocks| blocks.fits_in_memory() && self.request.scratch_bytes == usize::MAX);
-        let gain = if margins.is_some() { gain } else { f64::INFINITY };
-        candidates.extend(whole.map(|blocks| self.by_blocks(blocks, None, gain)));
+        candidates.extend(margins.and_then(|margins| self.by_blocks(margins, gain)));
+        candidates.extend(self.by_period());
         candidates
     }
 }

@@ -4,8 +4,9 @@
 
 use pulp::Arch;
 
-use super::operator::{Emit, Input, Margins, Operator};
-use super::pipeline::{Pipeline, Stage, Stages, Tap};
+use super::operator::{Input, Margins, Operator, Rows};
+use super::pipeline::{Stage, Stages};
+use super::tap_runs::Tap;
 use crate::engine::filter::structure::Link;
 use crate::engine::filter::{Kernel, Section};
 use crate::engine::numeric::{fft, largest, linspace, magnitude};
@@ -76,30 +77,19 @@ pub fn error_gain(chain: &[Link]) -> f64 {
     errors.sum()
 }
 
-pub struct Recursion<W> {
-    chains: Vec<[Pipeline<W>; 2]>,
-    two_pass: bool,
-    margins: Margins,
+pub struct Recursion {
+    pub chains: Vec<Passes>,
+    pub margins: Margins,
+    pub arch: Arch,
 }
 
-impl<W: Sample> Recursion<W> {
-    pub fn new(chains: &[Passes], margins: Margins, arch: Arch) -> Self {
-        let two_pass = chains.len() > 1 || !chains[0].up.stages.is_empty();
-        Self {
-            chains: chains.iter().map(|c| [&c.down, &c.up].map(|pass| Pipeline::new(pass, arch))).collect(),
-            two_pass,
-            margins,
-        }
-    }
-}
-
-impl<W: Sample> Operator<W> for Recursion<W> {
-    fn run(&self, input: &dyn Input<W>, tile: Tile, scratch: &mut Vec<W>, emit: &mut Emit<W>) {
+impl<W: Sample> Operator<W> for Recursion {
+    fn run(&self, input: &dyn Input<W>, tile: Tile, scratch: &mut Vec<W>, output: &mut Rows<W>) {
         let [[left, right], [top, bottom]] = self.margins.0;
         let ([x, y], width) = (self.margins.corner(tile), left + tile.width + right);
         // Runs a downward pass, and hands on its rows from `first` to `end`, counted from the top of the margin.
-        let descend = |down: &Pipeline<W>, first: usize, end: usize, take: &mut Emit<W>| {
-            let mut pass = down.start(width);
+        let descend = |down: &Stages, first: usize, end: usize, take: &mut dyn FnMut(usize, &[W])| {
+            let mut pass = down.start(width, self.arch);
             for pushed in 0..end + down.delay {
                 let output = pass.push(|row| input.read(x, y + pushed as isize, row));
                 if let Some(row) = pushed.checked_sub(down.delay + first) {
@@ -107,32 +97,42 @@ impl<W: Sample> Operator<W> for Recursion<W> {
                 }
             }
         };
-        if !self.two_pass {
-            return descend(&self.chains[0][0], top, top + tile.height, &mut |row, line| {
-                emit(row, &line[left..][..tile.width])
+        if let [Passes { down, up }] = &self.chains[..]
+            && up.stages.is_empty()
+        {
+            return descend(down, top, top + tile.height, &mut |row, line| {
+                output[row].copy_from_slice(&line[left..][..tile.width])
             });
         }
-        let kept = (top + tile.height + bottom) * width;
-        let summed = if self.chains.len() > 1 { tile.width * tile.height } else { 0 };
-        let (between, sums) = aligned(scratch, kept + summed).split_at_mut(kept);
-        sums.fill(W::zero());
-        for (index, [down, up]) in self.chains.iter().enumerate() {
-            let rows = up.delay + tile.height + bottom;
-            descend(down, top - up.delay, top + tile.height + bottom, &mut |row, line| {
-                between[row * width..][..width].copy_from_slice(line)
+        // Between its passes, a lone cascade keeps the tile's own pixels in the output.
+        let (rows, lent) = (top + tile.height + bottom, if self.chains.len() == 1 { tile.height } else { 0 });
+        let mut spare = aligned(scratch, rows * width - lent * tile.width);
+        let mut between: Vec<&mut [W]> = (0..rows)
+            .map(|row| spare.split_off_mut(..if row < lent { left + right } else { width }).expect("room for each row"))
+            .collect();
+        for Passes { down, up } in &self.chains {
+            descend(down, top - up.delay, rows, &mut |row, line| match row < lent {
+                true => {
+                    between[row][..left].copy_from_slice(&line[..left]);
+                    output[row].copy_from_slice(&line[left..][..tile.width]);
+                    between[row][left..].copy_from_slice(&line[left + tile.width..]);
+                }
+                false => between[row].copy_from_slice(line),
             });
-            let mut pass = up.start(width);
-            for row in (0..rows).rev() {
-                let output =
-                    &pass.push(|line| line.copy_from_slice(&between[row * width..][..width]))[left..][..tile.width];
-                if row < tile.height && summed == 0 {
-                    emit(row, output);
-                } else if row < tile.height {
-                    let sum = &mut sums[row * tile.width..][..tile.width];
-                    sum.iter_mut().zip(output).for_each(|(sum, value)| *sum += *value);
-                    if index + 1 == self.chains.len() {
-                        emit(row, sum);
+            let mut pass = up.start(width, self.arch);
+            for row in (0..up.delay + tile.height + bottom).rev() {
+                let line = pass.push(|line| match row < lent {
+                    true => {
+                        line[..left].copy_from_slice(&between[row][..left]);
+                        line[left..][..tile.width].copy_from_slice(output[row]);
+                        line[left + tile.width..].copy_from_slice(&between[row][left..]);
                     }
+                    false => line.copy_from_slice(between[row]),
+                });
+                match output.get_mut(row) {
+                    Some(output) if row < lent => output.copy_from_slice(&line[left..][..tile.width]),
+                    Some(sums) => sums.iter_mut().zip(&line[left..]).for_each(|(sum, value)| *sum += *value),
+                    None => {}
                 }
             }
         }

@@ -3,43 +3,37 @@
 //!
 //! Two real blocks share one complex transform, as its real and imaginary parts. A real filter keeps them apart.
 
-use std::sync::Arc;
+use pulp::{Arch, Simd, WithSimd};
+use rayon::prelude::*;
 
-use num_complex::Complex;
-use rustfft::{Fft, FftPlanner};
-
-use super::operator::{Emit, Input, Margins, Operator};
+use super::lane_fft::{LaneFft, Packed, times};
+use super::operator::{Input, Margins, Operator, Rows};
+use super::simd::{lane_count, lanes, load, prefetch, store};
+use super::transpose::transpose;
 use crate::engine::filter::System;
-use crate::engine::numeric::fft::frequencies;
-use crate::engine::raster::{Sample, Tile, aligned};
+use crate::engine::raster::{Sample, Tile, aligned, zeroed_vec};
 
-/// Columns transformed together: two cache lines of each row.
-const BATCH: usize = 16;
+/// The rows of a block are too short for the processor to foresee, so they are fetched this many ahead.
+const AHEAD: usize = 3;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Blocks {
     /// `[width, height]` of the transform.
     pub period: [usize; 2],
-    pub margins: Margins,
-    /// The transform is one period of the extended input, so every output needs all of it.
-    pub whole_period: bool,
+    margins: Margins,
 }
 
 impl Blocks {
-    /// The cheapest blocks for a raster of `size`.
-    pub fn best(margins: Margins, size: [usize; 2]) -> Option<Self> {
-        let lengths = |axis: usize| {
-            let (margin, most) = (margins.total()[axis], margins.total()[axis] + size[axis]);
-            let smooth = (4..15).flat_map(|power| [2 << power, 3 << power]);
-            smooth.filter(move |length| *length > margin && *length <= (2 * most).max(32))
-        };
-        let all =
-            lengths(0).flat_map(|x| lengths(1).map(move |y| Self { period: [x, y], margins, whole_period: false }));
-        all.filter(Self::fits_in_memory).min_by(|a, b| a.cycles(size).total_cmp(&b.cycles(size)))
+    /// The cheapest blocks for a raster of `size`. A point of the response takes `sampling` cycles.
+    pub fn best(margins: Margins, size: [usize; 2], sampling: f64) -> Option<Self> {
+        let lengths = |axis: usize| (4..16).map(|power| 1 << power).filter(move |n| *n > margins.total()[axis]);
+        let all = lengths(0).flat_map(|x| lengths(1).map(move |y| Self { period: [x, y], margins }));
+        all.filter(|blocks| blocks.area() <= 1 << 27)
+            .min_by(|a, b| a.cycles(size, sampling).total_cmp(&b.cycles(size, sampling)))
     }
 
-    pub fn fits_in_memory(&self) -> bool {
-        self.period[0] * self.period[1] <= 1 << 27
+    pub fn area(&self) -> usize {
+        self.period[0] * self.period[1]
     }
 
     fn kept(&self) -> [usize; 2] {
@@ -50,103 +44,131 @@ impl Blocks {
         [2 * self.kept()[0], self.kept()[1]]
     }
 
-    /// Cycles for a pixel of a raster of `size`, the sampling of the response included.
-    pub fn cycles(&self, size: [usize; 2]) -> f64 {
-        let area = (self.period[0] * self.period[1]) as f64;
+    /// Cycles for a pixel of a raster of `size` with eight lanes, the sampling of the response included.
+    pub fn cycles(&self, size: [usize; 2], sampling: f64) -> f64 {
+        let area = self.area() as f64;
         let tiles: usize = (0..2).map(|axis| size[axis].div_ceil(self.tile_size()[axis])).product();
-        let beyond_cache = 1.0 + 0.12 * (area / 1e5).log2().max(0.0);
-        let awkward = if self.period.iter().all(|length| length >> length.trailing_zeros() <= 3) { 1.0 } else { 2.0 };
-        area * (tiles as f64 * (9.0 + 0.9 * area.log2()) * beyond_cache * awkward + 150.0) / (size[0] * size[1]) as f64
+        let beyond_cache = 1.0 + 0.12 * (area / 4e4).log2().max(0.0);
+        // Each row of a block starts with a wait for memory.
+        let point = (3.0 + 0.45 * area.log2()) * beyond_cache + 400.0 / self.period[0] as f64;
+        area * (tiles as f64 * point + sampling) / (size[0] * size[1]) as f64
     }
 
-    pub fn operator<W: Sample>(&self, system: &System) -> Box<dyn Operator<W>> {
-        let [xs, ys] = self.period.map(frequencies);
-        let scale = 1.0 / (xs.len() * ys.len()) as f64;
-        let mut response = Vec::with_capacity(xs.len() * ys.len());
-        for xs in xs.chunks(256) {
-            let part = system.response_on_grid(xs, &ys);
-            response.extend(part.t().iter().map(|h| Complex::new(W::of(h.re * scale), W::of(h.im * scale))));
-        }
-        let mut planner = FftPlanner::new();
-        let transforms = self.period.map(|length| [planner.plan_fft_forward(length), planner.plan_fft_inverse(length)]);
-        Box::new(OverlapSave { blocks: *self, response, transforms })
+    pub fn operator<W: Sample>(&self, system: &System, arch: Arch) -> Box<dyn Operator<W>> {
+        let (transforms, lanes) = (self.period.map(LaneFft::<W>::new), lane_count::<W>(arch));
+        let ([xs, ys], scale) = (transforms.each_ref().map(LaneFft::frequencies), 1.0 / self.area() as f64);
+        let mut response = zeroed_vec(2 * self.area());
+        response.par_chunks_mut(2 * 64 * xs.len()).zip(ys.par_chunks(64)).for_each(|(packed, ys)| {
+            for ((row, column), h) in system.response_on_grid(&xs, ys).indexed_iter() {
+                let at = 2 * lanes * (row / lanes * xs.len() + column) + row % lanes;
+                (packed[at], packed[at + lanes]) = (W::of(h.re * scale), W::of(h.im * scale));
+            }
+        });
+        Box::new(OverlapSave { blocks: *self, response, transforms, arch })
     }
 }
 
 struct OverlapSave<W> {
     blocks: Blocks,
-    /// Column by column.
-    response: Vec<Complex<W>>,
-    /// Forward and inverse, along x and along y.
-    transforms: [[Arc<dyn Fft<W>>; 2]; 2],
+    /// [`Packed`], with neighbouring rows of the spectrum in the lanes.
+    response: Vec<W>,
+    /// Along x and along y.
+    transforms: [LaneFft<W>; 2],
+    arch: Arch,
 }
 
 impl<W: Sample> Operator<W> for OverlapSave<W> {
-    fn run(&self, input: &dyn Input<W>, tile: Tile, scratch: &mut Vec<W>, emit: &mut Emit<W>) {
-        let Blocks { period: [width, height], margins, whole_period } = self.blocks;
-        let ([x, y], [[left, _], [top, _]], kept) = (margins.corner(tile), margins.0, self.blocks.kept()[0]);
-        let [[forward_x, inverse_x], [forward_y, inverse_y]] = &self.transforms;
-        let spare = self.transforms.iter().flatten().map(|fft| fft.get_inplace_scratch_len()).max().unwrap_or(0);
-        // The extra cache line keeps the rows of a column out of one another's cache sets.
-        let stride = width.next_multiple_of(8) + 8;
-        let complex_length = (height * (stride + BATCH) + spare).next_multiple_of(8);
-        let (complex, line) = aligned(scratch, 2 * complex_length + kept + width).split_at_mut(2 * complex_length);
-        let (block, rest) = bytemuck::cast_slice_mut::<W, Complex<W>>(complex).split_at_mut(height * stride);
-        let (columns, spare) = rest.split_at_mut(height * BATCH);
-        let needed =
-            if whole_period { [width, height] } else { [0, 1].map(|axis| tile.size()[axis] + margins.total()[axis]) };
+    fn run(&self, input: &dyn Input<W>, tile: Tile, scratch: &mut Vec<W>, output: &mut Rows<W>) {
+        self.arch.dispatch(Job { plan: self, input, tile, scratch, output });
+    }
+}
+
+struct Job<'a, 'b, W> {
+    plan: &'a OverlapSave<W>,
+    input: &'a dyn Input<W>,
+    tile: Tile,
+    scratch: &'a mut Vec<W>,
+    output: &'a mut Rows<'b, W>,
+}
+
+impl<W: Sample> WithSimd for Job<'_, '_, W> {
+    type Output = ();
+
+    /// The block is kept as strips, each one register wide.
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) {
+        let Self { plan: OverlapSave { blocks, response, transforms: [along_x, along_y], arch }, input, tile, .. } =
+            self;
+        let (Blocks { period: [width, height], margins }, lanes) = (*blocks, lanes::<W, S>());
+        let ([x, y], [[left, _], [top, _]], kept) = (margins.corner(tile), margins.0, blocks.kept()[0]);
+        // The spare entry keeps the strips out of one another's cache sets.
+        let (stride, strips) = (height + 1, width / lanes);
+        let (line, packed) = aligned(self.scratch, 2 * width * (1 + stride + lanes)).split_at_mut(2 * width);
+        let (turned, block) = bytemuck::cast_slice_mut::<W, Packed<W, S>>(packed).split_at_mut(width);
+
+        let needed = [0, 1].map(|axis| tile.size()[axis] + margins.total()[axis]);
+        let in_place = input.in_place(x, y, [kept + width, height]);
         line.fill(W::zero());
-        for (index, row) in block.chunks_mut(stride).enumerate() {
-            if index >= needed[1] {
-                row.fill(Complex::default());
-                continue;
+        for row in 0..height {
+            let samples = match in_place {
+                Some((samples, stride)) => &samples[row * stride..],
+                None if row < needed[1] => {
+                    input.read(x, y + row as isize, &mut line[..needed[0]]);
+                    &*line
+                }
+                None => {
+                    line.fill(W::zero());
+                    &*line
+                }
+            };
+            if let Some((samples, stride)) = in_place.filter(|_| row + AHEAD < height) {
+                prefetch(&samples[(row + AHEAD) * stride..][..kept + width]);
             }
-            input.read(x, y + index as isize, &mut line[..needed[0]]);
-            row.iter_mut().zip(line.iter().zip(&line[kept..])).for_each(|(z, (re, im))| *z = Complex::new(*re, *im));
-            forward_x.process_with_scratch(&mut row[..width], spare);
+            for strip in 0..strips {
+                let ([re], [im]) =
+                    (load::<W, S, 1>(samples, strip * lanes), load::<W, S, 1>(samples, kept + strip * lanes));
+                block[strip * stride + row] = [re, im];
+            }
         }
-        for (first, response) in (0..width).step_by(BATCH).zip(self.response.chunks(BATCH * height)) {
-            let (columns, count) = (&mut columns[..response.len()], response.len() / height);
-            transpose(&block[first..], stride, columns, height, [count, height]);
-            forward_y.process_with_scratch(columns, spare);
-            pulp::Arch::new().dispatch(
-                #[inline(always)]
-                || columns.iter_mut().zip(response).for_each(|(z, h)| *z *= h),
-            );
-            inverse_y.process_with_scratch(columns, spare);
-            transpose(&columns[top..], height, &mut block[top * stride + first..], stride, [tile.height, count]);
+        for strip in block.chunks_exact_mut(stride) {
+            along_y.forward(simd, &mut strip[..height]);
         }
-        for (index, row) in block.chunks_mut(stride).skip(top).take(tile.height).enumerate() {
-            inverse_x.process_with_scratch(&mut row[..width], spare);
-            let (first, second) = line.split_at_mut(kept);
-            first.iter_mut().zip(second).zip(&row[left..]).for_each(|((re, im), z)| (*re, *im) = (z.re, z.im));
-            emit(index, &line[..tile.width]);
+        for (group, response) in bytemuck::cast_slice::<W, Packed<W, S>>(response).chunks_exact(width).enumerate() {
+            for (strip, square) in block.chunks_exact(stride).zip(turned.chunks_exact_mut(lanes)) {
+                transpose_packed::<W, S>(*arch, &strip[group * lanes..], square);
+            }
+            along_x.forward(simd, turned);
+            for (value, gain) in turned.iter_mut().zip(response) {
+                *value = times::<W, S>(simd, *value, *gain, false);
+            }
+            along_x.inverse(simd, turned);
+            for (strip, square) in block.chunks_exact_mut(stride).zip(turned.chunks_exact(lanes)) {
+                transpose_packed::<W, S>(*arch, square, &mut strip[group * lanes..]);
+            }
+        }
+        let wanted = left / lanes..(left + kept).div_ceil(lanes);
+        for strip in wanted.clone() {
+            along_y.inverse(simd, &mut block[strip * stride..][..height]);
+        }
+        for row in 0..tile.height {
+            prefetch(self.output.get(row + AHEAD).map_or(&[], |row| row));
+            for strip in wanted.clone() {
+                let [re, im] = block[strip * stride + top + row];
+                store::<W, S>(line, strip * lanes, &[re]);
+                store::<W, S>(line, width + strip * lanes, &[im]);
+            }
+            for (half, part) in self.output[row].chunks_mut(kept).zip(line.chunks(width)) {
+                half.copy_from_slice(&part[left..][..half.len()]);
+            }
         }
     }
 }
 
-/// Transposes a `[width, height]` part of `from` into `to`, in squares of four so that each moves through registers.
-fn transpose<T: Copy>(from: &[T], from_stride: usize, to: &mut [T], to_stride: usize, [width, height]: [usize; 2]) {
-    pulp::Arch::new().dispatch(
-        #[inline(always)]
-        || {
-            for y in (0..height / 4).map(|y| 4 * y) {
-                for x in (0..width / 4).map(|x| 4 * x) {
-                    let square: [&[T]; 4] = std::array::from_fn(|i| &from[(y + i) * from_stride + x..][..4]);
-                    for i in 0..4 {
-                        to[(x + i) * to_stride + y..][..4].copy_from_slice(&[
-                            square[0][i],
-                            square[1][i],
-                            square[2][i],
-                            square[3][i],
-                        ]);
-                    }
-                }
-            }
-        },
-    );
-    for y in 0..height {
-        let done = if y < height / 4 * 4 { width / 4 * 4 } else { 0 };
-        (done..width).for_each(|x| to[x * to_stride + y] = from[y * from_stride + x]);
+#[inline(always)]
+fn transpose_packed<W: Sample, S: Simd>(arch: Arch, from: &[Packed<W, S>], to: &mut [Packed<W, S>]) {
+    let n = lanes::<W, S>();
+    let (from, to): (&[W], &mut [W]) = (bytemuck::cast_slice(&from[..n]), bytemuck::cast_slice_mut(&mut to[..n]));
+    for part in [0, n] {
+        transpose::<W, S>(arch, (&from[part..], 2 * n), (&mut to[part..], 2 * n));
     }
 }

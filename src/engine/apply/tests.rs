@@ -116,6 +116,10 @@ fn kernels_of_every_shape_match_plain_convolution() {
 fn tiles_join_without_a_seam() {
     let kernel = System::fir(Kernel::centred(&(random_plane([9, 12], 1) / 50.0)));
     check(&kernel, &[Algorithm::Direct, Algorithm::Fft], &[[9001, 3], [610, 401]], &[Border::Reflect]);
+    let taps = random_plane([5, 5], 2) / 25.0;
+    for small in [Kernel::centred(&taps), Kernel::centred(&(&taps + &taps.slice(s![.., ..;-1])))] {
+        check(&System::fir(small), &[Algorithm::Direct; 3], &[[4301, 43], [333, 150]], &[Border::Mirror]);
+    }
     check(&filter("recursive-zero-phase"), &[Algorithm::Recursive], &[[4200, 8], [8, 4200]], &[Border::Nearest]);
 }
 
@@ -145,6 +149,25 @@ fn recursion_runs_in_every_quadrant() {
     }
     let nested = System::Cascade(vec![System::Parallel(quadrants), System::fir(numerator)]);
     check(&nested, &algorithms, &[[24, 80]], Border::ALL);
+}
+
+#[test]
+fn a_long_slow_feedback_carries_from_one_end_of_a_row_to_the_other() {
+    let row = array![[1.0, -0.5, -0.1, 0.05, -0.1, -0.05, -0.1, -0.1]];
+    for leftward in [false, true] {
+        let system = System::recursive(Kernel::constant(0.1), Kernel::real(&row, [0, 0]).flipped(leftward, false));
+        check(&system, &[Algorithm::Recursive; 3], &[[3, 2], [200, 2]], &[Border::Zero]);
+    }
+}
+
+#[test]
+fn a_filter_that_barely_decays_runs_on_one_period() {
+    let denominator = Kernel::real(&array![[1.0, -0.9999]], [0, 0]);
+    let (system, plane) = (System::recursive(Kernel::constant(1e-4), denominator), random_plane([7, 3], 1));
+    let output = run::<f64>(&system, &plane, Request::new([7, 3], Extension::Border(Border::Wrap), true));
+    for ((y, x), value) in output.indexed_iter() {
+        assert!((value - 0.9999 * output[[y, (x + 6) % 7]] - 1e-4 * plane[[y, x]]).abs() < 1e-10);
+    }
 }
 
 #[test]

@@ -10,7 +10,7 @@ use rayon::prelude::*;
 
 use super::border::Extension;
 use super::operator::{Extended, Input, Margins};
-use super::pipeline::{Pass, Pipeline};
+use super::pipeline::Pass;
 use super::recursion::Passes;
 use super::strips::Stream;
 use super::tone::Tone;
@@ -18,11 +18,11 @@ use crate::engine::Result;
 use crate::engine::raster::{Sample, zeroed};
 
 /// One cascade on one band of columns of one colour: what a thread works on.
-struct Lane<'a, W> {
+struct Lane<W> {
     colour: usize,
     columns: Range<usize>,
-    down: Pass<'a, W>,
-    up: Pass<'a, W>,
+    down: Pass<W>,
+    up: Pass<W>,
     /// How far below a row the input is read for it, so that the passes' delays cancel.
     lead: isize,
     /// The rows of the strip in hand, with their margins.
@@ -36,18 +36,17 @@ pub fn run<T: Sample, W: Sample>(
     (extension, tone): (Extension, Tone),
 ) -> Result<()> {
     let ([width, height], [[left, right], [top, bottom]]) = (stream.size, margins.0);
-    let pipelines: Vec<[Pipeline<W>; 2]> =
-        chains.iter().map(|c| [&c.down, &c.up].map(|pass| Pipeline::new(pass, Arch::new()))).collect();
-    let delay = pipelines.iter().map(|[down, up]| down.delay.max(up.delay)).max().unwrap_or(0) as isize;
+
+    let delay = chains.iter().map(|Passes { down, up }| down.delay.max(up.delay)).max().unwrap_or(0) as isize;
     let band = width.div_ceil(width.div_ceil((8 * (left + right)).max(4096)));
     let colours = stream.count - usize::from(stream.channels.alpha);
-    let mut lanes = Vec::new();
+    let mut lanes: Vec<Lane<W>> = Vec::new();
     for (colour, x) in (0..colours).flat_map(|colour| (0..width).step_by(band).map(move |x| (colour, x))) {
         let columns = x..width.min(x + band);
-        lanes.extend(pipelines.iter().map(|[down, up]| Lane {
+        lanes.extend(chains.iter().map(|Passes { down, up }| Lane {
             colour,
-            down: down.start(left + columns.len() + right),
-            up: up.start(left + columns.len() + right),
+            down: down.start(left + columns.len() + right, Arch::new()),
+            up: up.start(left + columns.len() + right, Arch::new()),
             columns: columns.clone(),
             lead: down.delay as isize - up.delay as isize,
             rows: Vec::new(),

@@ -5,7 +5,7 @@ mod tile;
 
 use ndarray::{Array2, ArrayView2, s};
 use rayon::prelude::*;
-pub use sample::{Sample, aligned, convert, zeroed};
+pub use sample::{Sample, aligned, convert, zeroed, zeroed_vec};
 pub use tile::Tile;
 
 #[derive(Clone, Debug, PartialEq)]

@@ -7,7 +7,7 @@ use pulp::Simd;
 
 use super::Planes;
 
-pub trait Sample: Float + NumAssign + rustfft::FftNum + Pod + Default {
+pub trait Sample: Float + NumAssign + Pod + Default + Send + Sync + std::fmt::Debug {
     const DOUBLE: bool;
     /// As many samples as fill one register.
     type Lanes<S: Simd>: Pod;
@@ -19,6 +19,10 @@ pub trait Sample: Float + NumAssign + rustfft::FftNum + Pod + Default {
     fn widened(self) -> f64;
     fn splat<S: Simd>(self, simd: S) -> Self::Lanes<S>;
     fn sum<S: Simd>(simd: S, a: Self::Lanes<S>, b: Self::Lanes<S>) -> Self::Lanes<S>;
+    fn difference<S: Simd>(simd: S, a: Self::Lanes<S>, b: Self::Lanes<S>) -> Self::Lanes<S>;
+    fn product<S: Simd>(simd: S, a: Self::Lanes<S>, b: Self::Lanes<S>) -> Self::Lanes<S>;
+    /// c − a × b.
+    fn multiply_subtract<S: Simd>(simd: S, a: Self::Lanes<S>, b: Self::Lanes<S>, c: Self::Lanes<S>) -> Self::Lanes<S>;
     /// a × b + c.
     fn multiply_add<S: Simd>(simd: S, a: Self::Lanes<S>, b: Self::Lanes<S>, c: Self::Lanes<S>) -> Self::Lanes<S>;
 
@@ -29,7 +33,7 @@ pub trait Sample: Float + NumAssign + rustfft::FftNum + Pod + Default {
 }
 
 macro_rules! sample {
-    ($float:ty, $variant:ident, $double:literal, $lanes:ident, $splat:ident, $add:ident, $multiply_add:ident) => {
+    ($float:ty, $variant:ident, $double:literal, $lanes:ident, $splat:ident, $($name:ident($($argument:ident),*): $operation:ident),*) => {
         impl Sample for $float {
             const DOUBLE: bool = $double;
             type Lanes<S: Simd> = S::$lanes;
@@ -61,21 +65,18 @@ macro_rules! sample {
                 simd.$splat(self)
             }
 
-            #[inline(always)]
-            fn sum<S: Simd>(simd: S, a: S::$lanes, b: S::$lanes) -> S::$lanes {
-                simd.$add(a, b)
-            }
-
-            #[inline(always)]
-            fn multiply_add<S: Simd>(simd: S, a: S::$lanes, b: S::$lanes, c: S::$lanes) -> S::$lanes {
-                simd.$multiply_add(a, b, c)
-            }
+            $(#[inline(always)]
+            fn $name<S: Simd>(simd: S, $($argument: S::$lanes),*) -> S::$lanes {
+                simd.$operation($($argument),*)
+            })*
         }
     };
 }
 
-sample!(f32, Single, false, f32s, splat_f32s, add_f32s, mul_add_e_f32s);
-sample!(f64, Double, true, f64s, splat_f64s, add_f64s, mul_add_e_f64s);
+sample!(f32, Single, false, f32s, splat_f32s, sum(a, b): add_f32s, difference(a, b): sub_f32s, product(a, b): mul_f32s,
+    multiply_add(a, b, c): mul_add_e_f32s, multiply_subtract(a, b, c): negate_mul_add_e_f32s);
+sample!(f64, Double, true, f64s, splat_f64s, sum(a, b): add_f64s, difference(a, b): sub_f64s, product(a, b): mul_f64s,
+    multiply_add(a, b, c): mul_add_e_f64s, multiply_subtract(a, b, c): negate_mul_add_e_f64s);
 
 /// Copies samples, changing their precision if it differs.
 pub fn convert<A: Sample, B: Sample>(from: &[A], to: &mut [B]) {

@@ -1,7 +1,7 @@
 //! From filtered values to the values that a file can hold. Integers round and clamp, and never wrap.
 
 use super::Kind;
-use crate::engine::raster::{Raster, Sample, with_planes};
+use crate::engine::raster::{Raster, Sample, convert, with_planes};
 
 /// What the user asked of the output.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -70,6 +70,9 @@ impl<'a> Encoder<'a> {
         with_planes!(&raster.planes, planes => for (channel, plane) in planes.iter().enumerate() {
             let (scale, offset) = if channel < raster.colours() { (mapping.scale, mapping.offset) } else { (mapping.alpha_scale, 0.0) };
             let marker = mapping.no_data.filter(|_| channel < raster.colours());
+            if count == 1 && (scale, offset, mapping.range, marker) == (1.0, 0.0, None, None) {
+                return convert(plane.row(y).as_slice().expect("planes have contiguous rows"), values);
+            }
             for (stored, value) in values[channel..].iter_mut().step_by(count).zip(plane.row(y)) {
                 *stored = self.store(if (scale, offset) == (1.0, 0.0) { value.widened() } else { value.widened() * scale + offset }, mapping.range, marker);
             }
