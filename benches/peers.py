@@ -1,13 +1,14 @@
 #!/usr/bin/env python3
 """Measures filterplane beside SciPy and OpenCV in one run, and prints Markdown tables.
 
-Usage: peers.py PATH/TO/filterplane [design] [filter] [noncausal] [scale]
+Usage: peers.py PATH/TO/filterplane [design] [interrupt] [filter] [noncausal] [scale]
 
 It needs NumPy, SciPy and OpenCV. `scale` writes about 14 GiB of temporary files.
 """
 
 import json
 import os
+import signal
 import subprocess
 import sys
 import tempfile
@@ -97,6 +98,8 @@ def design() -> None:
     row("minimax, `lowpass`, 27×27", ms(ours), f"HiGHS: {theirs:.0f} s, {theirs / ours:.0f} times as long")
     row("minimax, `tilted-ellipse`, 31×31", ms(seconds("tilted-ellipse")), "")
     row("minimax, `lowpass-sharp`, 63×63", ms(seconds("lowpass-sharp")), "")
+    peak, whole = resident("design", TESTS / "cases/lowpass-sharp.json", "--size", 127)
+    row("minimax, `lowpass-sharp`, 127×127", f"{whole:.0f} s in {peak:.0f} MiB", "")
     row("magnitude, `lowpass`, auto", ms(seconds("lowpass", "--method", "magnitude")), "")
     sizes = ["--size", 7, "--denominator-size", 5]
     row(
@@ -104,6 +107,26 @@ def design() -> None:
         ms(seconds("lowpass", "--method", "noncausal-minimax", *sizes)),
         "",
     )
+
+
+def interrupt() -> None:
+    """From a signal to the end of the process, which is the longest that a cancelled job can take."""
+
+    def latency(case: str, options: str, delay: float) -> float:
+        command = [PROGRAM, "design", str(TESTS / f"cases/{case}.json"), *options.split()]
+        with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as child:
+            time.sleep(delay)
+            child.send_signal(signal.SIGINT)
+            return fastest(child.wait, 1)
+
+    table("cancelled", "slowest of 15")
+    for case, options in (
+        ("tilted-ellipse", "--size 31"),
+        ("lowpass-sharp", "--size 63"),
+        ("lowpass", "--method magnitude"),
+        ("tilted-ellipse", "--method noncausal-minimax"),
+    ):
+        row(f"`{case} {options}`", ms(max(latency(case, options, delay) for delay in np.linspace(0.03, 0.5, 15))))
 
 
 def filtering() -> None:
@@ -150,23 +173,11 @@ def noncausal() -> None:
         row(f"banded, β = 4, {side}²", f"{1e9 * seconds / side**2:.0f} ns a pixel", "")
 
 
-def streamed(path: object) -> tuple[float, float]:
+def resident(*arguments: object) -> tuple[float, float]:
     """MiB resident, and seconds. A small process starts it, since a child inherits its parent's peak."""
     launch = "import resource as r, subprocess as s, sys; s.run(sys.argv[1:], check=True, stdout=s.DEVNULL);"
     launch += "print(r.getrusage(r.RUSAGE_CHILDREN).ru_maxrss)"
-    command = [
-        sys.executable,
-        "-c",
-        launch,
-        PROGRAM,
-        "apply",
-        str(path),
-        "in.npy",
-        "-o",
-        "strips.npy",
-        "--memory",
-        "256",
-    ]
+    command = [sys.executable, "-c", launch, PROGRAM, *map(str, arguments)]
     started = time.perf_counter()
     return int(subprocess.check_output(command)) / 1024, time.perf_counter() - started
 
@@ -184,19 +195,17 @@ def scale() -> None:
     image(32768)
     cells = []
     for path in filters.values():
-        resident, seconds = streamed(path)
+        peak, seconds = resident("apply", path, "in.npy", "-o", "strips.npy", "--memory", 256)
         assert not run("apply", path, "in.npy", "-o", "out.npy", "--memory", 20000)["streamed"]
         whole, strips = (np.load(name, mmap_mode="r") for name in ("out.npy", "strips.npy"))
         worst = max(abs(whole[top : top + 512] - strips[top : top + 512]).max() for top in range(0, 32768, 512))
-        cells.append(
-            f"{resident:.0f} MiB resident, {seconds:.0f} s with the disk, {worst:.0e} from the result in memory"
-        )
+        cells.append(f"{peak:.0f} MiB resident, {seconds:.0f} s with the disk, {worst:.0e} from the result in memory")
     row("4 GiB with `--memory 256`", *cells)
 
 
 def main() -> None:
     cv2.setNumThreads(THREADS)
-    parts = {"design": design, "filter": filtering, "noncausal": noncausal, "scale": scale}
+    parts = {"design": design, "interrupt": interrupt, "filter": filtering, "noncausal": noncausal, "scale": scale}
     with tempfile.TemporaryDirectory() as folder:
         os.chdir(folder)
         for name in sys.argv[2:] or parts:

@@ -84,7 +84,7 @@ impl<K: PartialEq + Send + Sync + 'static, T: Send + Sync + 'static> Derived<K, 
             }
         }
         if self.is_busy() {
-            ctx.request_repaint_after(Duration::from_millis(100));
+            ctx.request_repaint_after(Duration::from_millis(130));
             ctx.data_mut(|data| data.insert_temp(egui::Id::unique(BUSY), true));
         }
     }

@@ -35,6 +35,8 @@ pub enum Message {
     Browsed(Option<PathBuf>),
     Opened(Work, Option<PathBuf>),
     OpenedPicture(Picture),
+    /// A preset's sample, which never displaces the user's own image.
+    OfferedPicture(Picture),
     /// This work is safe in this file.
     Saved(Work, PathBuf, String),
     Copy(String),

@@ -11,6 +11,7 @@ mod storage;
 #[cfg(test)]
 mod tests;
 mod theme;
+mod timings;
 mod units;
 mod update;
 mod views;
@@ -20,12 +21,14 @@ mod work;
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::mpsc::{Receiver, Sender, channel};
+use std::time::Instant;
 
 use derived::{Derived, Same};
 use dialog::Dialog;
 use message::Message;
 use picture::{Picture, Source};
 use storage::{Recovery, Settings, Storage};
+use timings::Timings;
 use views::{Context, Shared, Views};
 use work::{History, Solved, Work};
 
@@ -83,6 +86,7 @@ struct App {
     /// Nothing is being computed.
     idle: bool,
     title: String,
+    timings: Option<Timings>,
 }
 
 impl App {
@@ -115,6 +119,7 @@ impl App {
             leaving: false,
             idle: false,
             title: String::new(),
+            timings: Timings::if_wanted(),
         };
         let source = recovery.and_then(|recovery| recovery.picture);
         // One task, so that the files arrive in order and after the first picture.
@@ -138,11 +143,9 @@ impl App {
 
     /// Sets the workers going on whatever has changed.
     fn follow(&mut self, ctx: &egui::Context) {
-        let previous = self.previous.clone();
+        let (previous, asked) = (self.previous.clone(), Instant::now());
         self.solved.follow(ctx, self.work.essentials(), move |work, control, draft| {
-            let outcome = previous.as_ref().and_then(|solved| solved.verdict.as_ref()?.outcome.as_ref());
-            let alike = outcome.filter(|outcome| outcome.design.method.options == work.design.method.options);
-            work.solve(alike.map(|outcome| &outcome.proposal), control, draft)
+            work.solve(previous.as_deref(), asked, control, draft)
         });
         self.previous =
             self.solved.latest().filter(|solved| solved.verdict.is_some()).or(self.previous.as_ref()).cloned();
@@ -189,7 +192,7 @@ impl Drop for App {
 
 impl eframe::App for App {
     fn ui(&mut self, ui: &mut egui::Ui, _: &mut eframe::Frame) {
-        let ctx = ui.ctx().clone();
+        let (ctx, started) = (ui.ctx().clone(), Instant::now());
         let mut messages: Vec<Message> = self.mail.1.try_iter().collect();
         self.follow(&ctx);
         messages.extend(derived::take_internal_error(&ctx).map(Message::Failed));
@@ -223,5 +226,6 @@ impl eframe::App for App {
             ctx.request_repaint();
         }
         self.idle = !derived::take_busy(&ctx) && !acted && self.tasks == 0;
+        self.timings.iter_mut().for_each(|timings| timings.end_frame(started, self.views.plane_asked()));
     }
 }

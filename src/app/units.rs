@@ -1,9 +1,9 @@
 //! Frequencies as the user reads and types them.
 
 use egui::Ui;
-use egui_plot::{GridInput, GridMark, Plot};
+use egui_plot::{GridMark, Plot};
 
-use super::widgets::number;
+use super::widgets::{number, round_marks};
 use crate::engine::numeric::{Point, significant};
 use crate::engine::spec::{Sampling, Spacing};
 
@@ -19,12 +19,16 @@ impl<'a> Units<'a> {
         self.sampling.map(|sampling| if axis == 0 { &sampling.x } else { &sampling.y })
     }
 
-    fn nyquist(self, axis: usize) -> f64 {
+    pub fn nyquist(self, axis: usize) -> f64 {
         self.spacing(axis).map_or(1.0, Spacing::nyquist)
     }
 
     fn inverted(self) -> bool {
         self.wavelengths && self.sampling.is_some()
+    }
+
+    pub fn quantity(self, axis: usize) -> String {
+        format!("{}{}", if self.inverted() { "wavelength " } else { "f" }, ["x", "y"][axis])
     }
 
     pub fn unit(self, axis: usize) -> String {
@@ -63,24 +67,7 @@ impl<'a> Units<'a> {
 
     /// Names a plot's axes, and puts their marks on round values in these units.
     pub fn label_axes(self, plot: Plot<'a>) -> Plot<'a> {
-        let title = |axis: usize| {
-            format!("{}{} ({})", if self.inverted() { "wavelength " } else { "f" }, ["x", "y"][axis], self.unit(axis))
-        };
-        let marks = move |axis: usize| {
-            move |input: GridInput| {
-                let scale = self.nyquist(axis);
-                let step = [1.0, 2.0, 5.0, 10.0]
-                    .map(|digit| digit * 10f64.powf((6.0 * input.base_step_size * scale).log10().floor()));
-                let step =
-                    step.into_iter().find(|step| *step >= 6.0 * input.base_step_size * scale).unwrap_or(1.0) / scale;
-                let first = (input.bounds.0.min(input.bounds.1) / step).floor();
-                let count = ((input.bounds.1 - input.bounds.0).abs() / step).min(100.0) as usize + 2;
-                let marks = (0..count).map(|n| GridMark { value: (first + n as f64) * step, step_size: 2.0 * step });
-                marks
-                    .filter(|mark| (mark.value - input.bounds.0) * (input.bounds.1 - mark.value) >= -1e-3 * step * step)
-                    .collect()
-            }
-        };
+        let title = |axis: usize| format!("{} ({})", self.quantity(axis), self.unit(axis));
         let text = move |axis: usize| {
             move |mark: GridMark, _: &std::ops::RangeInclusive<f64>| {
                 significant(self.shown(axis, mark.value), 4).replace("inf", "∞")
@@ -88,8 +75,8 @@ impl<'a> Units<'a> {
         };
         plot.x_axis_label(title(0))
             .y_axis_label(title(1))
-            .x_grid_spacer(marks(0))
-            .y_grid_spacer(marks(1))
+            .x_grid_spacer(round_marks(self.nyquist(0), 6.0))
+            .y_grid_spacer(round_marks(self.nyquist(1), 5.0))
             .x_axis_formatter(text(0))
             .y_axis_formatter(text(1))
     }

@@ -57,7 +57,8 @@ impl App {
                 self.design_path = path.filter(|_| work.given.is_none());
                 self.replace(work);
             }
-            Message::OpenedPicture(picture) => self.show_picture(picture),
+            Message::OfferedPicture(_) if self.own_picture().is_some() => {}
+            Message::OpenedPicture(picture) | Message::OfferedPicture(picture) => self.show_picture(picture),
             Message::Saved(work, path, report) => {
                 self.settings.remember(&path);
                 self.saved = Some(work);
@@ -94,6 +95,8 @@ impl App {
     }
 
     fn change(&mut self, work: Work) {
+        // News of earlier work would hide the remark on this.
+        self.notice.take_if(|notice| !notice.is_error && work.essentials() != self.work.essentials());
         self.history.change(&mut self.work, work);
     }
 
@@ -113,16 +116,23 @@ impl App {
         self.change(work);
     }
 
+    fn own_picture(&self) -> Option<&Picture> {
+        self.picture.as_ref().filter(|picture| matches!(picture.source, Source::File(_)))
+    }
+
     fn load_preset(&mut self, name: &str, ctx: &egui::Context) {
         let Some(preset) = Preset::named(name) else { return };
-        let own_picture = self.picture.as_ref().filter(|picture| matches!(picture.source, Source::File(_)));
+
         let mut work = match Document::parse(preset.json()) {
             Ok(document) => Work::of(document, preset.name),
             Err(error) => return self.update(Message::Failed(error.to_string()), ctx),
         };
-        match own_picture {
+        match self.own_picture() {
             Some(picture) => work.design.sampling = picture.header.sampling.clone().or(work.design.sampling),
-            None => self.update(Message::LoadSample(preset.scene), ctx),
+            None => {
+                let source = Source::Sample(preset.scene);
+                self.update(Message::task(move || Picture::load(source).map(Message::OfferedPicture)), ctx);
+            }
         }
         (self.saved, self.design_path) = (if self.is_unsaved() { None } else { Some(work.clone()) }, None);
         self.replace(work);

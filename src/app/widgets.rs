@@ -117,7 +117,26 @@ pub fn segments<T: PartialEq + Copy>(ui: &mut Ui, value: &mut T, options: &[(T, 
 /// A plot of curves, with a quiet grid.
 pub fn line_plot<'a>(ui: &Ui, id: impl std::hash::Hash + std::fmt::Debug, [x, y]: [&str; 2]) -> egui_plot::Plot<'a> {
     let plot = egui_plot::Plot::new(id).x_axis_label(x).y_axis_label(y).y_axis_min_width(36.0).allow_scroll(false);
-    plot.grid_spacing(12.0..=90.0).grid_color(ui.visuals().text_color().gamma_multiply(0.2))
+    let plot = plot.x_grid_spacer(round_marks(1.0, 4.0)).y_grid_spacer(round_marks(1.0, 2.0));
+    plot.grid_spacing(12.0..=120.0).grid_color(ui.visuals().text_color().gamma_multiply(0.2))
+}
+
+/// Marks on round values of `scale` times an axis, at least `apart` of the plot's finest grid steps apart.
+pub fn round_marks(scale: f64, apart: f64) -> impl Fn(egui_plot::GridInput) -> Vec<egui_plot::GridMark> {
+    move |input| {
+        let (step, (from, to)) = (round_step(apart * input.base_step_size * scale) / scale, input.bounds);
+        let (first, count) = ((from.min(to) / step).floor(), ((to - from).abs() / step).min(100.0) as usize + 2);
+        let values = (0..count).map(|n| (first + n as f64) * step);
+        // A mark that claims a wide step keeps its label from fading.
+        let inside = values.filter(|value| (value - from) * (to - value) >= -1e-3 * step * step);
+        inside.map(|value| egui_plot::GridMark { value, step_size: 2.0 * step }).collect()
+    }
+}
+
+/// The first of 1, 2 and 5 times a power of ten that is no less than `least`.
+pub fn round_step(least: f64) -> f64 {
+    let steps = [1.0, 2.0, 5.0, 10.0].map(|digit| digit * 10f64.powf(least.log10().floor()));
+    steps.into_iter().find(|step| *step >= least).unwrap_or(least)
 }
 
 /// Text on a plate, readable over any picture.

@@ -1,16 +1,21 @@
 //! What the user is making, its history, and the filter that follows from it.
 
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
+use std::time::{Duration, Instant};
 
 use serde::{Deserialize, Serialize};
 
 use super::derived::Same;
 use crate::engine::analysis::report::Report;
 use crate::engine::analysis::word_length::{self, WordLength};
-use crate::engine::design::{self, Design, Outcome, Proposal, Session};
+use crate::engine::design::{self, Design, Outcome, Session};
 use crate::engine::filter::System;
+use crate::engine::spec::Shape;
 use crate::engine::{Control, Result};
 use crate::files::document::{Document, FilterFile};
+
+/// Drawing a draft takes time from the design.
+const BETWEEN_DRAFTS: Duration = Duration::from_millis(200);
 
 /// Everything that undo, saving and recovery cover.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -46,11 +51,23 @@ impl Work {
 
     pub fn solve(
         &self,
-        previous: Option<&Proposal>,
+        previous: Option<&Solved>,
+        asked: Instant,
         control: &Control,
         draft: &(dyn Fn(Solved) + Sync),
     ) -> Result<Solved> {
-        let show = |system: &System| draft(Solved { system: Same::new(system.clone()), verdict: None });
+        let outcome = previous.and_then(|solved| solved.verdict.as_ref()?.outcome.as_ref());
+        let previous =
+            outcome.filter(|outcome| resemble(&outcome.design, &self.design)).map(|outcome| &outcome.proposal);
+        let next_draft = Mutex::new(asked);
+        let show = |system: &System| {
+            if let Ok(mut next) = next_draft.lock()
+                && Instant::now() >= *next
+            {
+                *next = Instant::now() + BETWEEN_DRAFTS;
+                draft(Solved { system: Same::new(system.clone()), verdict: None, asked });
+            }
+        };
         let spec = (!self.design.bands.is_empty()).then(|| self.design.spec()).transpose()?;
         let (exact, outcome) = match &self.given {
             Some(system) => (system.clone(), None),
@@ -66,12 +83,25 @@ impl Work {
             (None, Some(outcome)) => (Same(exact.clone()), outcome.report.clone()),
             (None, None) => (Same(exact.clone()), Report::new(&exact, spec.as_ref(), control)?),
         };
-        Ok(Solved { system, verdict: Some(Verdict { work: self.clone(), exact, report, outcome, word_length }) })
+        Ok(Solved { system, asked, verdict: Some(Verdict { work: self.clone(), exact, report, outcome, word_length }) })
     }
+}
+
+/// Whether one could be the other after a drag, and so is a good place to start from.
+fn resemble(a: &Design, b: &Design) -> bool {
+    let outline = |design: &Design| -> Vec<_> {
+        design
+            .bands
+            .iter()
+            .map(|band| (band.role(), band.inside.len(), band.shapes().map(Shape::name).collect::<Vec<_>>()))
+            .collect()
+    };
+    a.method.options == b.method.options && outline(a) == outline(b)
 }
 
 /// The filter on screen. A draft has no verdict.
 pub struct Solved {
+    pub asked: Instant,
     pub system: Same<System>,
     pub verdict: Option<Verdict>,
 }

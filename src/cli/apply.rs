@@ -35,6 +35,9 @@ pub struct Arguments {
     /// How the input goes on beyond its edges
     #[arg(long, value_name = "RULE", value_parser = named::<Border>(), default_value = "reflect")]
     border: Border,
+    /// Carry stripes and other periodic patterns on beyond the edges, so that a notch leaves no frame of them
+    #[arg(long, conflicts_with_all = ["boundary", "solver", "bandwidth", "mask", "strength"])]
+    continue_patterns: bool,
     /// Force an algorithm
     #[arg(long, value_name = "NAME", value_parser = named::<Algorithm>(), default_value = "auto")]
     algorithm: Algorithm,
@@ -104,7 +107,14 @@ impl Arguments {
             boundary.is_none() || self.border == Border::Reflect,
             "--solver is for a boundary condition; drop it or --border"
         );
-        Ok(Options { boundary, border: self.border, algorithm: self.algorithm, double: self.double, tone })
+        Ok(Options {
+            boundary,
+            border: self.border,
+            algorithm: self.algorithm,
+            double: self.double,
+            tone,
+            continue_patterns: self.continue_patterns,
+        })
     }
 
     fn is_batch(&self) -> bool {

@@ -99,6 +99,9 @@ pub fn run(arguments: &Arguments, console: &Console) -> Result<Status> {
         save(path, from_image::with_notches(from_image::all_pass("Notches", 0.02), &frequencies))
     })?;
     arguments.wiener.iter().try_for_each(|path| save(path, from_image::wiener(&image, &console.control)?))?;
+    lines.extend(
+        arguments.notch.is_some().then(|| "apply the notches with --continue-patterns to clean the edges too".into()),
+    );
     console
         .result(
             &json!({"estimator": arguments.estimator.name(), "size": part.size(), "peaks": found}),

@@ -69,7 +69,7 @@ pub fn guarded<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
 }
 
 impl<K: Clone + Send + Sync + 'static, T: Send + 'static> Worker<K, T> {
-    /// `wake` is called after each event.
+    /// `wake` is called after each draft and each result. Progress waits for the next poll.
     pub fn new(wake: impl Fn() + Clone + Send + Sync + 'static) -> Self {
         let shared = Arc::new(Shared(Mutex::new(Slots { waiting: None::<(K, Job<T>)>, running: None })));
         let ((doorbell, rings), (sender, events), theirs) = (channel(), channel(), shared.clone());
@@ -80,7 +80,12 @@ impl<K: Clone + Send + Sync + 'static, T: Send + 'static> Worker<K, T> {
                 slots.running = Some(Running { control: control.clone(), started: Instant::now(), has_drafted: false });
                 drop(slots);
                 let (sender, wake) = (sender.clone(), wake.clone());
-                let send = move |event| sender.send((key.clone(), event)).map_or((), |()| wake());
+                let send = move |event| {
+                    let urgent = !matches!(event, Event::Progress(_));
+                    if sender.send((key.clone(), event)).is_ok() && urgent {
+                        wake();
+                    }
+                };
                 let report = send.clone();
                 let draft = |draft| {
                     send(Event::Draft(draft));

@@ -48,11 +48,17 @@ impl BandsView {
         ui.horizontal(|ui| {
             let presets =
                 ComboBox::from_id_salt("presets").selected_text("Preset").width(0.0).height(600.0).show_ui(ui, |ui| {
-                    for preset in PRESETS {
-                        if ui.selectable_label(false, preset.name).on_hover_text(preset.summary).clicked() {
-                            context.send(Message::LoadPreset(preset.name));
+                    ui.horizontal_top(|ui| {
+                        for column in PRESETS.chunks(PRESETS.len().div_ceil(2)) {
+                            ui.vertical(|ui| {
+                                for preset in column {
+                                    if ui.selectable_label(false, preset.name).on_hover_text(preset.summary).clicked() {
+                                        context.send(Message::LoadPreset(preset.name));
+                                    }
+                                }
+                            });
                         }
-                    }
+                    });
                 });
             presets.response.accessible_name("Preset").on_hover_text("Start from a built-in design");
             ui.add(TextEdit::singleline(&mut design.name).desired_width(f32::INFINITY))

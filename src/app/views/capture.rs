@@ -64,10 +64,12 @@ fn trimmed(screen: &ColorImage) -> image::RgbImage {
             .enumerate()
             .filter(|(_, pixel)| **pixel != Color32::WHITE)
             .map(|(i, _)| [i % screen.width(), i / screen.width()])
+// Rounding can leave the window's last pixels unpainted.
+.filter(|[x, y]| x + 3 < screen.width() && y + 3 < screen.height())
     };
     let [[left, right], [top, bottom]] = [0, 1].map(|axis| {
         let places = || inked().map(|place| place[axis]);
-        [places().min().unwrap_or(0).saturating_sub(12), (places().max().unwrap_or(0) + 13).min(screen.size[axis])]
+        [places().min().unwrap_or(0).saturating_sub(12), (places().max().unwrap_or(0) + 13).min(screen.size[axis] - 3)]
     });
     image::RgbImage::from_fn((right - left) as u32, (bottom - top) as u32, |x, y| {
         let pixel = screen[(left + x as usize, top + y as usize)];

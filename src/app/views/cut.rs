@@ -1,15 +1,16 @@
-//! The response along a line through the origin, inside the tolerance scheme.
+//! The response along a path across the plane, inside the tolerance scheme.
 
 use egui::{Color32, Ui};
 use egui_plot::{FilledArea, Line, PlotPoint};
 
+use super::cut_path::CutPath;
 use super::heat::csv;
 use super::plane_picture::scale_for;
 use super::{Context, Figure};
 use crate::app::derived::{Derived, Same};
-use crate::app::editing::{self, Frame};
+
 use crate::app::theme;
-use crate::app::widgets::{check, handle, line_plot, number};
+use crate::app::widgets::{check, handle, line_plot, number, round_marks};
 use crate::engine::filter::System;
 use crate::engine::numeric::{Point, decibels, largest, linspace, significant};
 use crate::engine::spec::{Band, Profile, Region};
@@ -17,6 +18,8 @@ use crate::engine::spec::{Band, Profile, Region};
 #[derive(Default)]
 pub struct CutView {
     cut: Derived<Request, Cut>,
+    /// The length and the range of levels that the plot was last fitted to.
+    fitted: [f64; 3],
 }
 
 #[derive(PartialEq)]
@@ -24,7 +27,7 @@ struct Request {
     /// The filter in hand, then the pinned ones.
     systems: Vec<Same<System>>,
     bands: Vec<Band>,
-    angle: f64,
+    path: CutPath,
 }
 
 struct Cut {
@@ -34,19 +37,10 @@ struct Cut {
     stretches: Vec<(usize, Vec<[f64; 2]>)>,
 }
 
-/// The cut's direction: as set, or else through the selected shape.
-pub fn angle(context: &Context) -> f64 {
-    let frame = context.shared.selected.and_then(|place| editing::shape_at(&context.work.design, place)).map(Frame::of);
-    let through =
-        |frame: Frame| if frame.center.length() > 0.01 { frame.center.degrees().round() } else { frame.angle };
-    context.shared.cut_angle.or(frame.map(through)).unwrap_or(0.0)
-}
-
 impl Request {
     fn cut(&self) -> Cut {
-        let direction = Point::toward(self.angle);
-        let distances = linspace(0.0, 1.0 / direction.reach(), 901);
-        let points: Vec<Point> = distances.iter().map(|distance| direction * *distance).collect();
+        let distances = linspace(0.0, self.path.length(), 901);
+        let points: Vec<Point> = distances.iter().map(|distance| self.path.at(*distance)).collect();
         let gains = self
             .systems
             .iter()
@@ -72,13 +66,13 @@ impl CutView {
             std::iter::once(system).chain(context.shared.pinned.iter().map(|(_, system)| system)).cloned().collect();
         self.cut.follow(
             ui.ctx(),
-            Request { systems, bands: design.bands.clone(), angle: angle(context) },
+            Request { systems, bands: design.bands.clone(), path: CutPath::of(context) },
             |request, _, _| Ok(request.cut()),
         );
         let Some((request, cut)) = self.cut.latest_with_key() else { return };
         let data = || {
             csv(
-                ["distance", "gain"],
+                [if request.path == CutPath::Arc { "degrees" } else { "distance" }, "gain"],
                 cut.distances.iter().zip(&cut.gains[0]).map(|(distance, gain)| [*distance, *gain]),
             )
         };
@@ -88,23 +82,27 @@ impl CutView {
         let [low, high] = scale_for(&design.bands, largest(cut.gains[0].iter().copied()), in_decibels).range;
         let level = |gain: f64| if in_decibels { decibels(gain).max(low - 60.0) } else { gain.max(0.0) };
         let gain_of = |level: f64| if in_decibels { 10f64.powf(level / 20.0) } else { level };
-        let direction = Point::toward(request.angle);
-        let axis = usize::from(direction.y.abs() > direction.x.abs());
-        let title = units.sampling.map_or("distance from DC (× Nyquist)".into(), |_| {
-            format!("{} along the cut ({})", ["fx", "fy"][axis], units.unit(axis))
-        });
-        let along = move |distance: f64| {
-            significant(units.sampling.map_or(distance, |_| units.shown(axis, distance * direction.reach())), 3)
+        let (path, length) = (request.path, request.path.length());
+        let (axis, share) = (usize::from(path.at(1.0).y.abs() > path.at(1.0).x.abs()), 1.0 / length);
+        let physical = units.sampling.is_some() && path != CutPath::Arc;
+        let title = match path {
+            CutPath::Arc => format!("direction at {} of Nyquist (degrees)", CutPath::ARC_RADIUS),
+            _ if physical => format!("{} along the cut ({})", units.quantity(axis), units.unit(axis)),
+            _ => "distance from DC (× Nyquist)".into(),
         };
-        let plot = line_plot(
-            ui,
-            ("cut", in_decibels, context.for_print),
-            [&title, if in_decibels { "gain (dB)" } else { "gain" }],
-        );
-        let plot = plot
-            .default_x_bounds(0.0, 1.0 / direction.reach())
-            .default_y_bounds(low - 0.03 * (high - low), high + 0.12 * (high - low));
-        let plot = plot.x_axis_formatter(move |mark, _| along(mark.value));
+        let along =
+            move |distance| significant(if physical { units.shown(axis, distance * share) } else { distance }, 4);
+        let level_title = if in_decibels { "gain (dB)" } else { "gain" };
+        let mut plot = line_plot(ui, ("cut", context.for_print), [&title, level_title])
+            .default_x_bounds(0.0, length)
+            .default_y_bounds(low - 0.03 * (high - low), high + 0.12 * (high - low))
+            .x_grid_spacer(round_marks(if physical { units.nyquist(axis) * share } else { 1.0 }, 5.0))
+            .x_axis_formatter(move |mark, _| along(mark.value));
+        // The scale holds still under a handle that is being dragged.
+        let held = ui.ctx().dragged_id().is_some() && ui.ui_contains_pointer();
+        if !held && std::mem::replace(&mut self.fitted, [length, low, high]) != [length, low, high] {
+            plot = plot.reset();
+        }
         let (pinned, colour) = (&context.shared.pinned, theme::curve(ui));
         let shown =
             if pinned.is_empty() { plot } else { plot.legend(egui_plot::Legend::default()) }.show(ui, |plot_ui| {
@@ -144,7 +142,7 @@ impl CutView {
         shown.response.accessible_name("Cut through the response");
         let painter = ui.painter_at(*shown.transform.frame());
         for (index, band) in design.bands.iter().enumerate().filter(|_| !context.for_print).collect::<Vec<_>>() {
-            if let Some(Profile::Radial { points }) = &band.profile {
+            if let (Some(Profile::Radial { points }), CutPath::Ray(_)) = (&band.profile, request.path) {
                 for (n, p) in points.iter().enumerate().take(32) {
                     let at = shown.transform.position_from_point(&PlotPoint::new(p.x, level(band.gain * p.y)));
                     let response = handle(
@@ -191,11 +189,11 @@ impl CutView {
 }
 
 fn controls_ui(ui: &mut Ui, context: &mut Context) {
-    let (mut degrees, mut follows) = (angle(context), context.shared.cut_angle.is_none());
+    let mut follows = context.shared.cut_angle.is_none();
+    let mut degrees = if let CutPath::Ray(angle) = CutPath::of(context) { angle } else { 0.0 };
     ui.label("Direction");
     let turned = number(ui, &mut degrees, -180.0..=180.0, 0.5, "Direction of the cut in degrees").changed();
-    if check(ui, &mut follows, "through the selected shape", "Let the cut follow the shape that is selected") || turned
-    {
+    if check(ui, &mut follows, "across the selected shape", "Let the cut follow the shape that is selected") || turned {
         context.shared.cut_angle = (turned || !follows).then_some(degrees);
     }
     ui.separator();

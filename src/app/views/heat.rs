@@ -5,6 +5,7 @@ use egui_plot::{Plot, PlotImage, PlotPoint, PlotResponse};
 use ndarray::Array2;
 
 use crate::app::theme::ColourMap;
+use crate::app::widgets::round_step;
 use crate::engine::numeric::{Point, largest, point, significant};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -31,12 +32,7 @@ impl Scale {
 
     /// A round step that parts the range into at most `count` pieces.
     pub fn step(&self, count: f64) -> f64 {
-        let least = (self.range[1] - self.range[0]) / count;
-        [1.0, 2.0, 5.0, 10.0]
-            .map(|digit| digit * 10f64.powf(least.log10().floor()))
-            .into_iter()
-            .find(|step| *step >= least)
-            .unwrap_or(least)
+        round_step((self.range[1] - self.range[0]) / count)
     }
 
     fn bar_ui(&self, ui: &Ui, rect: Rect) {

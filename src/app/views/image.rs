@@ -7,11 +7,12 @@ use super::bench::Bench;
 use super::image_jobs::{FilterRequest, Filtered, RenderRequest, Rendered};
 use super::menu::{self, Command};
 use crate::app::derived::{Derived, Same};
-use crate::app::picture::Picture;
+use crate::app::picture::{Picture, Source};
 use crate::app::widgets::{button, caption, handle, segments};
 use crate::engine::filter::System;
 use crate::engine::numeric::significant;
 use crate::engine::raster::{Raster, Tile};
+use crate::engine::samples::Scene;
 
 #[derive(Clone, Copy, Default, PartialEq)]
 enum Mode {
@@ -28,6 +29,8 @@ pub struct ImageView {
     wipe: f32,
     /// The image point in the middle of the view, and screen points to a pixel. `None` fits the whole image.
     camera: Option<(Pos2, f32)>,
+    /// With no camera, the image is shown no smaller than it is, so that what a filter does to its detail can be seen.
+    close_up: bool,
     shown: Option<Same<Raster>>,
     bench: Bench,
     filtered: Derived<FilterRequest, Filtered>,
@@ -84,7 +87,9 @@ impl ImageView {
     pub fn ui(&mut self, ui: &mut Ui, context: &mut Context) {
         let Some(picture) = context.picture else { return };
         if self.shown.as_ref() != Some(&picture.raster) {
-            *self = Self { mode: self.mode, shown: Some(picture.raster.clone()), ..Self::default() };
+            let close_up =
+                matches!(picture.source, Source::Sample(scene) if ![Scene::ZonePlate, Scene::Gather].contains(&scene));
+            *self = Self { mode: self.mode, close_up, shown: Some(picture.raster.clone()), ..Self::default() };
             context.shared.region = None;
         }
         self.toolbar_ui(ui, context);
@@ -151,12 +156,14 @@ impl ImageView {
             ui.separator();
             if button(
                 ui,
-                if self.camera.is_some() { "Fit" } else { "1:1" },
+                if self.camera.is_some() || self.close_up { "Fit" } else { "1:1" },
                 "Show the whole image, or one pixel to a pixel",
             ) {
                 let middle = context.picture.map(|picture| picture.raster.size().map(|side| side as f32 / 2.0).into());
-                self.camera =
-                    middle.filter(|_| self.camera.is_none()).map(|middle| (middle, 1.0 / ui.pixels_per_point()));
+                self.camera = middle
+                    .filter(|_| self.camera.is_none() && !self.close_up)
+                    .map(|middle| (middle, 1.0 / ui.pixels_per_point()));
+                self.close_up = false;
             }
             let image = ui.menu_button("Image", |ui| {
                 for (command, text, tip) in [
@@ -191,7 +198,8 @@ impl ImageView {
     ) -> [Pane; 2] {
         let size = Vec2::from(picture.raster.size().map(|side| side as f32));
         let fit = (rects[0].size() / size).min_elem().max(1e-9);
-        let (centre, zoom) = self.camera.unwrap_or(((size / 2.0).to_pos2(), fit));
+        let (centre, zoom) =
+            self.camera.unwrap_or(((size / 2.0).to_pos2(), if self.close_up { fit.max(1.0) } else { fit }));
         let pointer = ui.ctx().pointer_latest_pos().unwrap_or_default();
         let mut pane = Pane { rect: rects[usize::from(rects[1].contains(pointer))], centre, zoom };
         let (growth, shift, origin) = ui.input(|input| {
@@ -210,7 +218,7 @@ impl ImageView {
             self.camera = Some((pane.centre, pane.zoom));
         }
         if response.double_clicked() {
-            (self.camera, context.shared.region) = (None, None);
+            (self.camera, self.close_up, context.shared.region) = (None, false, None);
         }
         rects.map(|rect| Pane { rect, ..pane })
     }
@@ -239,7 +247,7 @@ impl ImageView {
             .filter(|filtered| filtered.part.size() == input.size())
             .map(|filtered| filtered.raster.clone());
         let (scale, largest) = (zoom * ui.pixels_per_point(), ui.input(|input| input.max_texture_side));
-        let shrink = ((1.0 / scale) as usize).max(visible.width.max(visible.height).div_ceil(largest));
+        let shrink = f64::from(1.0 / scale).max(visible.width.max(visible.height) as f64 / largest as f64).max(1.0);
         let request = RenderRequest {
             input,
             levels: picture.levels,

@@ -83,7 +83,7 @@ pub struct RenderRequest {
     pub filtered: Option<Same<Filtered>>,
     pub visible: Tile,
     /// Pixels along the side of one texel. They are averaged, so that fine patterns do not alias.
-    pub shrink: usize,
+    pub shrink: f64,
     pub blocky: bool,
     pub difference: bool,
 }
@@ -97,6 +97,17 @@ pub struct Rendered {
 fn shade(colour: [f64; 3], [black, white]: [f64; 2]) -> Color32 {
     let [r, g, b] = colour.map(|value| (255.0 * (value - black) / (white - black) + 0.5) as u8);
     Color32::from_rgb(r, g, b)
+}
+
+/// For each of `count` texels along one axis, the pixels under it and how much of each.
+fn shares(pixels: std::ops::Range<usize>, count: usize) -> Vec<Vec<(usize, f64)>> {
+    let under = |texel: usize| {
+        // In units of 1 / count of a pixel.
+        let (from, to) = (texel * pixels.len(), (texel + 1) * pixels.len());
+        let share = |pixel: usize| (to.min((pixel + 1) * count) - from.max(pixel * count)) as f64;
+        (from / count..to.div_ceil(count)).map(|pixel| (pixels.start + pixel, share(pixel))).collect()
+    };
+    (0..count).map(under).collect()
 }
 
 impl RenderRequest {
@@ -141,16 +152,18 @@ impl RenderRequest {
         colour: impl Fn(usize, usize) -> [f64; 3] + Sync,
         paint: impl Fn([f64; 3]) -> Color32 + Sync,
     ) -> (TextureHandle, Tile) {
-        let (size, channels) = (tile.size().map(|side| side.div_ceil(self.shrink)), self.input.channels);
+        let (size, channels) =
+            (tile.size().map(|side| ((side as f64 / self.shrink) as usize).max(1)), self.input.channels);
+        let (columns, rows) = (shares(tile.columns(), size[0]), shares(tile.rows(), size[1]));
         let texels = (0..size[0] * size[1]).into_par_iter().with_min_len(1024).map(|index| {
-            let (left, top) = (tile.x + index % size[0] * self.shrink, tile.y + index / size[0] * self.shrink);
-            let (mut sum, mut count) = ([0.0; 3], 0.0);
-            for y in top..(top + self.shrink).min(tile.rows().end) {
-                for pixel in (left..(left + self.shrink).min(tile.columns().end))
-                    .map(|x| colour(x, y))
-                    .filter(|pixel| pixel[0].is_finite())
-                {
-                    (sum, count) = ([0, 1, 2].map(|channel| sum[channel] + pixel[channel]), count + 1.0);
+            let (columns, rows) = (&columns[index % size[0]], &rows[index / size[0]]);
+            let (left, top, mut sum, mut count) = (columns[0].0, rows[0].0, [0.0; 3], 0.0);
+            for &(y, height) in rows {
+                for &(x, width) in columns {
+                    let (pixel, area) = (colour(x, y), width * height);
+                    if pixel[0].is_finite() {
+                        (sum, count) = ([0, 1, 2].map(|channel| sum[channel] + area * pixel[channel]), count + area);
+                    }
                 }
             }
             match (count > 0.0, channels.alpha) {

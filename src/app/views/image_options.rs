@@ -33,6 +33,12 @@ pub fn ui(ui: &mut Ui, context: &mut Context) {
         }
         if options.boundary.is_none() {
             labelled_choice(ui, "Border", &mut options.border, &variants(), "How the image goes on beyond its edges");
+            check(
+                ui,
+                &mut options.continue_patterns,
+                "Continue stripes",
+                "Carry periodic patterns on beyond the edges, so that a notch leaves no frame of them",
+            );
         }
         labelled_choice(
             ui,

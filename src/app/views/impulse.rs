@@ -1,7 +1,7 @@
 //! The impulse response, as a picture and along its middle row and column.
 
 use egui::Ui;
-use egui_plot::{Legend, Line, Plot, Points};
+use egui_plot::{Legend, Line, Points};
 
 use super::heat::{Heat, Scale};
 use super::{Context, Figure};
@@ -40,7 +40,7 @@ impl ImpulseView {
         ui.allocate_ui_with_layout(ui.available_size(), egui::Layout::left_to_right(egui::Align::Min), |ui| {
             heat.ui(
                 ui,
-                Plot::new(("impulse", heat.values.dim())).x_axis_label("x (samples)").y_axis_label("y (samples)"),
+                line_plot(ui, ("impulse", format!("{:?}", heat.bounds)), ["x (samples)", "y (samples)"]),
                 "h(x, y)",
             );
             let plot = line_plot(ui, "impulse lines", ["offset (samples)", "h"]).legend(Legend::default());

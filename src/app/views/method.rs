@@ -52,20 +52,15 @@ pub fn ui(ui: &mut Ui, context: &mut Context) {
             });
         list.response.accessible_name("Method").on_hover_text("How the filter is designed");
         note_ui(ui, choice.options.when());
-        let found = context
-            .solved
-            .latest()
-            .and_then(|solved| solved.verdict.as_ref()?.outcome.as_ref())
-            .map(|outcome| &outcome.proposal);
+        // From the filter on screen, so that the numbers hold still while a design runs.
+        let kernels = context.system().map_or(Vec::new(), |system| system.kernels());
+        let outcome = context.solved.latest().and_then(|solved| solved.verdict.as_ref()?.outcome.as_ref());
+        let found = outcome.map(|outcome| (outcome.proposal.size, outcome.proposal.denominator_size));
+        let found = found.or(kernels.first().map(|first| (first.size(), kernels.get(1).map(|second| second.size()))));
         let rational = choice.options.family() != Family::Fir;
-        size_ui(ui, if rational { "Numerator" } else { "Size" }, &mut choice.size, found.map(|proposal| proposal.size));
+        size_ui(ui, if rational { "Numerator" } else { "Size" }, &mut choice.size, found.map(|sizes| sizes.0));
         if rational {
-            size_ui(
-                ui,
-                "Denominator",
-                &mut choice.denominator_size,
-                found.and_then(|proposal| proposal.denominator_size),
-            );
+            size_ui(ui, "Denominator", &mut choice.denominator_size, found.and_then(|sizes| sizes.1));
         }
         options_ui(ui, &mut choice.options, context);
         let mut free = design.transition == Transition::Free;

@@ -6,6 +6,7 @@ mod capture;
 mod coefficients;
 mod compare;
 mod cut;
+mod cut_path;
 mod heat;
 mod image;
 mod image_jobs;
@@ -251,6 +252,11 @@ impl Views {
             .frame(egui::Frame::central_panel(ui.style()))
             .show(ui, |ui| self.plane.ui(ui, context));
         CentralPanel::default().show(ui, |ui| self.image.ui(ui, context));
+    }
+
+    /// When the filter whose response is on the plane was asked for.
+    pub fn plane_asked(&self) -> Option<std::time::Instant> {
+        self.plane.asked()
     }
 
     fn figure_ui(&mut self, ui: &mut Ui, figure: Figure, context: &mut Context) {

@@ -98,9 +98,13 @@ impl PlaneView {
             {
                 return;
             }
-            None => "Drag an outline or its handles. The filter and the image follow.".into(),
+            None => "Drag an outline: the filter follows".into(),
         };
         caption(&painter, painter.clip_rect().left_bottom() + vec2(4.0, -4.0), Align2::LEFT_BOTTOM, text);
+    }
+
+    pub fn asked(&self) -> Option<std::time::Instant> {
+        self.picture.latest_with_key().map(|(request, _)| request.solved.asked)
     }
 
     fn follow(&mut self, ui: &Ui, screen: Screen, context: &Context) {

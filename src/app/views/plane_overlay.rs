@@ -3,7 +3,8 @@
 use egui::{Align2, Color32, CursorIcon, Painter, Pos2, Rect, Response, Sense, Stroke, Ui, Vec2, vec2};
 use egui_plot::{PlotPoint, PlotTransform};
 
-use super::{Context, cut, menu};
+use super::cut_path::CutPath;
+use super::{Context, menu};
 use crate::app::editing::{self, Frame, Grip, Place};
 use crate::app::theme;
 use crate::app::units::Units;
@@ -156,8 +157,8 @@ impl Overlay {
     fn paint(&self, painter: &Painter, screen: Screen, context: &mut Context) {
         let design = &context.work.design;
         if !context.for_print {
-            let far = Point::toward(cut::angle(context)) * 1.5;
-            let line = [-far, far].map(|f| painter.clip_rect().expand(2000.0).clamp(screen.screen_from_plane(f)));
+            let near = |f: &Point| painter.clip_rect().expand(2000.0).clamp(screen.screen_from_plane(*f));
+            let line: Vec<Pos2> = CutPath::of(context).outline().iter().map(near).collect();
             painter.extend(egui::Shape::dashed_line(&line, Stroke::new(1.0, Color32::from_white_alpha(110)), 4.0, 5.0));
         }
         for (place, shape) in editing::places(design).filter(|(_, shape)| shape.check().is_ok()) {

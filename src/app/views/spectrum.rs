@@ -80,6 +80,7 @@ impl SpectrumLayer {
             let mut design = with_notches(all_pass("Notches", 0.02), &frequencies);
             design.sampling = context.work.design.sampling.clone();
             context.propose(design);
+            context.shared.options.continue_patterns = true;
         }
     }
 
@@ -109,6 +110,7 @@ impl SpectrumLayer {
             if response.on_hover_text(tip).clicked() {
                 let design = Some(context.work.design.clone()).filter(|design| !design.bands.is_empty());
                 context.propose(with_notches(design.unwrap_or_else(|| all_pass("Notches", 0.02)), &[peak.frequency]));
+                context.shared.options.continue_patterns = true;
             }
         }
     }

@@ -116,8 +116,8 @@ pub fn ui(ui: &mut Ui, context: &mut Context) {
         if let Some(notice) = context.notice.as_ref().filter(|notice| notice.is_error || problem.is_none()) {
             let text =
                 RichText::new(&notice.text).color(if notice.is_error { theme::bad(ui) } else { theme::good(ui) });
-            let stale = !notice.is_error && context.solved.is_busy() && ui.input(|input| input.pointer.any_down());
-            if remove_button(ui, "this message") || stale {
+
+            if remove_button(ui, "this message") {
                 *context.notice = None;
             }
             ui.add(Label::new(text).wrap());

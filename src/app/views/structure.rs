@@ -153,16 +153,11 @@ impl StructureView {
             parts.heats.first().into_iter().chain(parts.heats.get(1 + usize::from(self.transient))).collect();
         ui.columns(shown.len() + 1, |columns| {
             for (index, (heat, name)) in shown.iter().enumerate() {
-                let plot = Plot::new(("structure", index));
-                heat.ui(
-                    &mut columns[index],
-                    if index == 0 {
-                        context.units().label_axes(plot)
-                    } else {
-                        plot.x_axis_label("x (pixels)").y_axis_label("y (pixels)")
-                    },
-                    name,
-                );
+                let plot = match index {
+                    0 => context.units().label_axes(Plot::new("structure")),
+                    _ => line_plot(&columns[index], ("solver error", heat.values.dim()), ["x (pixels)", "y (pixels)"]),
+                };
+                heat.ui(&mut columns[index], plot, name);
             }
             let (ui, colour) = (&mut columns[shown.len()], theme::series(0));
             let plot = line_plot(ui, parts.axes, parts.axes).show(ui, |plot_ui| {

@@ -15,6 +15,7 @@ mod feedback;
 mod holes;
 mod lane_fft;
 mod operator;
+mod patterns;
 mod periodic;
 mod pipeline;
 mod plan;

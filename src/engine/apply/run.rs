@@ -7,11 +7,11 @@ use ndarray::{Array2, ArrayView2, s};
 use super::border::{Border, Extension};
 use super::boundary::{Boundary, Prepared, Solution};
 use super::colour::Colour;
-use super::holes;
 use super::operator::Extended;
 use super::plan::Plan;
 use super::planner::{Algorithm, Request};
 use super::tone::{Curve, Tone};
+use super::{holes, patterns};
 use crate::engine::analysis::stability;
 use crate::engine::filter::System;
 use crate::engine::names::Named;
@@ -25,6 +25,8 @@ pub struct Options {
     /// Work in f64 whatever the data is.
     pub double: bool,
     pub tone: Tone,
+    /// Periodic patterns go on beyond the edges, and the border rule takes the rest.
+    pub continue_patterns: bool,
     /// Solve a noncausal filter's boundary-value problem, in place of extending the input.
     pub boundary: Option<Boundary>,
 }
@@ -119,13 +121,17 @@ impl Filtering {
     }
 
     fn run_plane<T: Sample>(&mut self, plane: ArrayView2<T>, part: Tile, control: &Control) -> Result<Array2<T>> {
+        let extension = Extension::Border(self.options.border);
+        let margin = if self.options.continue_patterns { self.system.span().clamp(64, 256) } else { 0 };
+        let padded = (margin > 0).then(|| patterns::continued(plane, margin, extension));
+        let plane = padded.as_ref().map_or(plane.view(), |padded| padded.view());
+        let part = Tile { x: part.x + margin, y: part.y + margin, ..part };
         let key = ([plane.ncols(), plane.nrows()], T::DOUBLE);
         let plan = match self.plan.take() {
             Some((planned, plan)) if planned == key => plan,
             _ => Plan::new(&self.system, &self.request(key.0, key.1))?,
         };
         self.last = Ran { algorithm: plan.algorithm.name(), double: plan.is_double(), solution: None };
-        let input = Extended { plane, extension: Extension::Border(self.options.border) };
-        self.plan.insert((key, plan)).1.run(&input, part, control)
+        self.plan.insert((key, plan)).1.run(&Extended { plane, extension }, part, control)
     }
 }

@@ -55,6 +55,10 @@ impl Filtering {
             self.options.boundary.is_none(),
             "a boundary-value problem needs the whole raster in memory; raise the limit, or use a border rule"
         );
+        ensure!(
+            !self.options.continue_patterns,
+            "continuing patterns needs the whole raster in memory; raise the limit, or do without"
+        );
         let scratch_bytes = stream.budget / 8 / rayon::current_num_threads();
         let mut request = Request { scratch_bytes, ..self.request(stream.size, stream.double) };
         let recursive = self.system.as_kernel().is_none() && chains(&self.system).is_some();

@@ -105,10 +105,14 @@ mod tests {
         let spoilt = degradation.apply(&clean, &control).unwrap();
         let outcome = run(&design(&spoilt.grey(whole)), Session::default(), &control).unwrap();
         assert_eq!(outcome.report.met, Some(true));
-        let restored = Filtering::new(Arc::new(outcome.proposal.system), Options::default(), &control)
-            .unwrap()
-            .run(&spoilt, whole, &control)
-            .unwrap();
+        let restored = Filtering::new(
+            Arc::new(outcome.proposal.system),
+            Options { continue_patterns: true, ..Options::default() },
+            &control,
+        )
+        .unwrap()
+        .run(&spoilt, whole, &control)
+        .unwrap();
         10.0 * (nmse(&clean, &spoilt) / nmse(&clean, &restored)).log10()
     }
 
@@ -122,6 +126,6 @@ mod tests {
         let noise = improvement(&Degradation { noise_snr: Some(7.0), ..Degradation::default() }, |image| {
             wiener(image, &Control::default()).unwrap()
         });
-        assert!(stripes > 20.0 && noise > 7.0, "{stripes} dB and {noise} dB");
+        assert!(stripes > 25.0 && noise > 7.0, "{stripes} dB and {noise} dB");
     }
 }

@@ -96,7 +96,7 @@ impl NoncausalMinimax {
         let mut best = (present.clone(), f64::INFINITY);
         for _ in 0..60 {
             let level = self.write_rows(brief, &mut programme, &wanted, &present);
-            let mut solver = Solver::new(present.clone());
+            let mut solver = Solver::new(present.clone(), brief.spec.top().0.max(1.0));
             solver.recentre(&programme, -level);
             solver.solve(&programme, Gap { relative: 0.05, absolute: 2e-4 * level }, brief.control)?;
             let gain = -solver.level() / level;

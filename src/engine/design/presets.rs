@@ -33,7 +33,7 @@ presets! {
     "notch" on ZonePlate: "Drops one periodic pattern",
     "destripe" on Striped: "Removes oblique stripes",
     "descreen" on Halftone: "Removes a halftone screen",
-    "denoise" on Noisy: "Wiener's filter for a natural scene in white noise",
+    "denoise" on Noisy: "A radial curve like Wiener's, for a natural scene in white noise",
     "deblur" on Blurred: "Undoes a sideways shake of nine pixels",
     "sharpen" on Soft: "An unsharp mask",
     "derivative" on DeadLeaves: "The slope along x, without the finest noise",

@@ -18,6 +18,8 @@ pub struct Solver {
     prices: Vec<f64>,
     /// Steps in which the normal equations ran out of digits.
     inaccurate_steps: usize,
+    /// The polynomials' greatest magnitude at the optimum, as far as it is known beforehand.
+    height: f64,
 }
 
 /// When to stop: once level − bound ≤ `relative` × |level| + `absolute`.
@@ -35,9 +37,9 @@ struct Step {
 }
 
 impl Solver {
-    pub fn new(mut coefficients: Vec<f64>) -> Self {
+    pub fn new(mut coefficients: Vec<f64>, height: f64) -> Self {
         coefficients.push(0.0);
-        Self { unknowns: coefficients, slacks: Vec::new(), prices: Vec::new(), inaccurate_steps: 0 }
+        Self { unknowns: coefficients, slacks: Vec::new(), prices: Vec::new(), inaccurate_steps: 0, height }
     }
 
     pub fn level(&self) -> f64 {
@@ -74,14 +76,15 @@ impl Solver {
 
     /// Steps until `gap` is closed or rounding stops the progress. Returns the best lower bound on t.
     pub fn solve(&mut self, programme: &Programme, gap: Gap, control: &Control) -> Result<f64> {
-        let mut bound = f64::NEG_INFINITY;
+        let (mut bound, mut proofs) = (f64::NEG_INFINITY, Vec::new());
         let (mut least_gap, mut stalled) = (f64::INFINITY, 0);
         for _ in 0..120 {
             let sides = programme.multiply(&self.unknowns);
             let rows = programme.rows.iter().zip(sides.iter().zip(&self.slacks));
             let primal: Vec<f64> = rows.map(|(row, (side, slack))| row.limit - side - slack).collect();
             let dual = self.dual_residual(programme, &self.prices);
-            bound = bound.max(self.proven_bound(programme, &dual));
+            proofs.push(self.proof(programme, &dual));
+            bound = largest(proofs.iter().map(|[value, residual]| value - residual * self.reach()));
             let allowed = gap.relative * self.level().abs() + gap.absolute;
             let feasible = primal.iter().zip(&self.slacks).all(|(r, slack)| r.abs() <= allowed.max(0.01 * slack));
             let complementarity = dot(&self.slacks, &self.prices);
@@ -104,12 +107,17 @@ impl Solver {
         residual
     }
 
-    /// Weak duality, less what the dual's residual r could hide: |r·x| ≤ ‖r‖ ‖x‖, for coefficients x up to
-    /// twice the size of the present ones.
-    fn proven_bound(&self, programme: &Programme, dual: &[f64]) -> f64 {
+    /// The largest ‖x‖ that the optimal coefficients x could have. By Parseval's theorem it is under √8 times the
+    /// polynomial's height. Where that height is exceeded, the present coefficients show by how much.
+    fn reach(&self) -> f64 {
+        (2.0 * norm(self.coefficients())).max(8f64.sqrt() * self.height)
+    }
+
+    /// The bound from weak duality, and the ‖r‖ of the dual's residual, which can hide up to ‖r‖ ‖x‖ of it.
+    fn proof(&self, programme: &Programme, dual: &[f64]) -> [f64; 2] {
         let (residual, level_residual) = dual.split_at(dual.len() - 1);
         let value: f64 = programme.rows.iter().zip(&self.prices).map(|(row, price)| -row.limit * price).sum();
-        (value - norm(residual) * 2.0 * norm(self.coefficients()).max(0.5)) / (1.0 + level_residual[0])
+        [value, norm(residual)].map(|term| term / (1.0 + level_residual[0]))
     }
 
     fn factor(&self, programme: &Programme, weights: &[f64], control: &Control) -> Result<Option<Cholesky>> {
@@ -166,7 +174,7 @@ impl Solver {
             }
             (step, lengths) = (corrected, longer);
         }
-        let harmless = (0.01 * now).max(0.1 * allowed) / norm(self.coefficients()).max(0.5);
+        let harmless = (0.01 * now).max(0.1 * allowed) / (0.5 * self.reach());
         if !refine(programme, &factor, &weights, (dual, harmless), &mut step) {
             self.inaccurate_steps += 1;
         }

@@ -18,6 +18,9 @@ use crate::engine::spec::{Band, Transition};
 /// A pin is a band of one point with this share of its tolerance. The caller removes what is left.
 const PIN_SLACK: f64 = 1e-3;
 
+/// A ratio that meets the bands with much to spare.
+pub const AMPLE: f64 = 0.5;
+
 /// A frequency at which the amplitude is to be exact.
 pub struct Pin {
     pub at: Point,
@@ -30,8 +33,8 @@ pub struct Exchange<'a> {
     pub basis: &'a Basis,
     pub pins: &'a [Pin],
     pub gap: f64,
-    /// Give up as soon as it is proven that the specification cannot be met.
-    pub stop_on_miss: bool,
+    /// Stop as soon as it is plain that this size is too small, or far larger than it need be.
+    pub probing: bool,
 }
 
 pub struct Optimum {
@@ -186,7 +189,8 @@ impl Exchange<'_> {
             _ => None,
         });
         let mut programme = self.first_programme(limits, start.as_ref().map_or(&[], |(_, start)| &start.peaks));
-        let mut solver = Solver::new(start.map_or_else(|| vec![0.0; self.basis.unknowns()], |(unknowns, _)| unknowns));
+        let first = start.map_or_else(|| vec![0.0; self.basis.unknowns()], |(unknowns, _)| unknowns);
+        let mut solver = Solver::new(first, spec.top().0);
         let rounding = 1e-13 * spec.top().0.max(1e-3 * spec.tightest_tolerance()) / spec.tightest_tolerance();
         let mut best =
             Optimum { unknowns: solver.coefficients().to_vec(), ratio: f64::INFINITY, bound: 0.0, peaks: Vec::new() };
@@ -196,7 +200,7 @@ impl Exchange<'_> {
             let gap_before = best.ratio - best.bound;
             best.bound =
                 best.bound.max(solver.solve(&programme, Gap { relative: accuracy, absolute: rounding }, control)?);
-            if self.stop_on_miss && best.bound > 1.0 {
+            if self.probing && best.bound > 1.0 {
                 best.unknowns = solver.coefficients().to_vec();
                 break;
             }
@@ -230,7 +234,7 @@ impl Exchange<'_> {
                 (session.draft)(&Proposal::fir(self.basis, &best.unknowns).system);
             }
             idle_rounds = if best.ratio - best.bound < 0.98 * gap_before { 0 } else { idle_rounds + 1 };
-            if done || idle_rounds >= 5 {
+            if done || idle_rounds >= 5 || (self.probing && best.ratio < AMPLE) {
                 break;
             }
             let (gap, [width, height]) = (best.ratio / best.bound.max(1e-300) - 1.0, self.basis.size);

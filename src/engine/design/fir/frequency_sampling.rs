@@ -75,7 +75,7 @@ impl FrequencySampling {
         if self.samples == Samples::Optimised {
             let pin = |at| band_at(at).map(|band| Pin { at, target: band.target_at(at), tolerance: band.tolerance });
             let pins: Vec<Pin> = in_bands().into_iter().filter_map(pin).collect();
-            let optimum = Exchange { brief, basis, pins: &pins, gap: 0.01, stop_on_miss: false }.run(None)?;
+            let optimum = Exchange { brief, basis, pins: &pins, gap: 0.01, probing: false }.run(None)?;
             let optimal = Amplitude(basis, &optimum.unknowns).on_grid(&xs, &ys);
             for ((sample, f), optimal) in samples.iter_mut().zip(&grid).zip(optimal) {
                 *sample = band_at(*f).map_or(optimal, |band| band.target_at(*f));

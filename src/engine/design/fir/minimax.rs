@@ -3,7 +3,7 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::exchange::{Exchange, Pin};
+use super::exchange::{AMPLE, Exchange, Pin};
 use crate::engine::design::method::{Designer, Sizes};
 use crate::engine::design::size_search::SizeSearch;
 use crate::engine::design::{Brief, Proposal};
@@ -33,25 +33,20 @@ impl Designer for Minimax {
         }
         let search = SizeSearch { limit: super::dense_limit(brief), misses: 1 };
         let found = search.run(brief, |size, start| self.design(brief, size, start, true))?;
-        if found.lower_bound.is_some_and(|bound| bound > 1.0) {
-            return Ok(Proposal { notes: found.notes.clone(), ..self.design(brief, found.size, Some(&found), false)? });
+        if found.lower_bound.is_some_and(|bound| !(AMPLE..=1.0).contains(&bound)) {
+            let finished = self.design(brief, found.size, Some(&found), false)?;
+            return Ok(found.notes.into_iter().fold(finished, Proposal::noting));
         }
         Ok(found)
     }
 }
 
 impl Minimax {
-    fn design(
-        &self,
-        brief: &Brief,
-        size: [usize; 2],
-        start: Option<&Proposal>,
-        stop_on_miss: bool,
-    ) -> Result<Proposal> {
+    fn design(&self, brief: &Brief, size: [usize; 2], start: Option<&Proposal>, probing: bool) -> Result<Proposal> {
         let basis = brief.basis(size);
         super::check_unknowns(&basis)?;
         let pins = if self.exact_dc && !basis.antisymmetric { vec![dc_pin(brief)?] } else { Vec::new() };
-        let exchange = Exchange { brief, basis: &basis, pins: &pins, gap: self.gap, stop_on_miss };
+        let exchange = Exchange { brief, basis: &basis, pins: &pins, gap: self.gap, probing };
         let mut optimum = exchange.run(start)?;
         if let [pin] = &pins[..] {
             // Every function of the basis is 1 at DC, so the gain there is the sum of the unknowns.
@@ -63,8 +58,8 @@ impl Minimax {
             peaks: optimum.peaks,
             ..Proposal::fir(&basis, &optimum.unknowns)
         };
-        let stopped_short =
-            optimum.ratio > optimum.bound * (1.0 + self.gap.max(0.01)) && !(stop_on_miss && optimum.bound > 1.0);
+        let stopped_short = optimum.ratio > optimum.bound * (1.0 + self.gap.max(0.01))
+            && (!probing || (AMPLE..=1.0).contains(&optimum.bound));
         if stopped_short {
             let bound = significant(optimum.bound, 3);
             proposal = proposal

@@ -92,7 +92,7 @@ fn linear_programme(bands: &[LineBand], order: usize, top: f64, control: &Contro
         rows.extend(Row::between(node, [-top, top], loosest));
     }
     let programme = Programme { nodes: Nodes::new(basis.size, &[], &[], &points), bases: vec![basis], rows };
-    let mut solver = Solver::new(vec![0.0; order + 1]);
+    let mut solver = Solver::new(vec![0.0; order + 1], top);
     solver.recentre(&programme, 0.0);
     solver.solve(&programme, Gap { relative: 1e-3, absolute: 1e-7 }, control)?;
     Ok(programme.bases[0].taps(solver.coefficients()).into_iter().collect())

@@ -1,0 +1,62 @@
+#!/usr/bin/env python3
+"""Drags a band in the real window, and prints the frame times, the plane's lag and the idle load as Markdown.
+
+Usage: xvfb-run -s '-screen 0 1280x720x24' window.py PATH/TO/filterplane
+
+It needs xdotool and Linux.
+"""
+
+import os
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+TILTED = Path(__file__).resolve().parent.parent / "tests/cases/tilted-ellipse.json"
+# The middle of the plane on the screen, and the pixels from there to Nyquist.
+MIDDLE, NYQUIST = (485, 216), 158
+
+
+def xdotool(*arguments: object) -> str:
+    return subprocess.check_output(["xdotool", *map(str, arguments)], text=True).strip()
+
+
+def processor_seconds(pid: int) -> float:
+    fields = Path(f"/proc/{pid}/stat").read_text().rsplit(")", 1)[1].split()
+    return (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")
+
+
+def measure(name: str, files: list[str], outline: tuple[float, float]) -> None:
+    """`outline` is a frequency on the edge of the pass band."""
+    with tempfile.TemporaryDirectory() as home, tempfile.TemporaryFile("w+") as log:
+        settings = {"FILTERPLANE_HOME": home, "FILTERPLANE_TIMINGS": "1"}
+        window = subprocess.Popen([sys.argv[1], *files], env=os.environ | settings, stderr=log)
+        try:
+            xdotool("windowmove", xdotool("search", "--sync", "--name", " - filterplane"), 0, 0, "sleep", 4)
+            x, y = (middle + round(NYQUIST * f) for middle, f in zip(MIDDLE, outline, strict=True))
+            start = log.seek(0, os.SEEK_END)
+            xdotool("mousemove", x, y, "sleep", 0.5, "mousedown", 1)
+            for offset in 3 * [*range(0, -16, -1), *range(-16, 0)]:
+                xdotool("mousemove", x + offset, y, "sleep", 0.03)
+            xdotool("mouseup", 1, "sleep", 5)
+            before = processor_seconds(window.pid)
+            time.sleep(5)
+            idle = (processor_seconds(window.pid) - before) / 5
+        finally:
+            window.terminate()
+            window.wait()
+        log.seek(start)
+        lines = [line.split() for line in log]
+    cells = []
+    for kind in ("frame", "lag"):
+        times = [float(words[1]) for words in lines if words[:1] == [kind]]
+        cells.append(f"{statistics.median(times):.1f} ms, {statistics.quantiles(times, n=20)[-1]:.1f} ms")
+    print(f"| {name} | {' | '.join(cells)} | {100 * idle:.1f} % |")
+
+
+print("| dragging | own work for a frame: median, 95th percentile | the plane's lag | idle load |")
+print("| --- | --- | --- | --- |")
+measure("the default preset", [], (0.4, 0))
+measure("`tilted-ellipse`", [str(TILTED)], (0.433, 0.25))
