@@ -129,29 +129,42 @@ def interrupt() -> None:
         row(f"`{case} {options}`", ms(max(latency(case, options, delay) for delay in np.linspace(0.03, 0.5, 15))))
 
 
+def race(path: object, samples: np.ndarray, taps: np.ndarray) -> tuple[float, str, float]:
+    """Our least time, our algorithm and OpenCV's least time. They take turns, so that a busy spell slows both."""
+    opencv = partial(cv2.filter2D, samples, -1, taps.astype(np.float32), borderType=cv2.BORDER_REFLECT)
+    turns = [(apply(path, "in.npy", repeats=1), fastest(opencv, 1)) for _ in range(12)]
+    return *min(ours for ours, _ in turns), min(theirs for _, theirs in turns)
+
+
+def lowpass_taps(side: int) -> np.ndarray:
+    run("design", LOWPASS, "--size", side, "-o", "kernel.json")
+    return np.array(json.loads(Path("kernel.json").read_text())["system"]["taps"]["rows"])
+
+
 def filtering() -> None:
     samples = image(4096)
-    copy = fastest(samples.copy)
+    copy = fastest(samples.copy, 12)
+
+    def compare(name: str, path: object, taps: np.ndarray) -> float:
+        ours, algorithm, theirs = race(path, samples, taps)
+        row(name, ms(ours), algorithm, f"{ours / copy:.1f}", ms(theirs), f"{theirs / ours:.1f}")
+        return theirs / ours
+
     table("4096² f32", "filterplane", "algorithm", "plain copies", "OpenCV", "speed-up")
     row("a plain copy", ms(copy), "", 1, "", "")
     for kind in ("minimax", "random"):
         gains = []
         for side in (3, 5, 7, 11, 15, 27, 63):
-            run("design", LOWPASS, "--size", side, "-o", "kernel.json")
-            designed = json.loads(Path("kernel.json").read_text())["system"]["taps"]["rows"]
-            taps = np.array(designed) if kind == "minimax" else RANDOM.normal(size=(side, side)) / side**2
+            taps = lowpass_taps(side) if kind == "minimax" else RANDOM.normal(size=(side, side)) / side**2
             np.save("kernel.npy", taps)
-            ours, algorithm = apply("kernel.npy", "in.npy")
-            theirs = fastest(partial(cv2.filter2D, samples, -1, taps.astype(np.float32), borderType=cv2.BORDER_REFLECT))
-            gains.append(theirs / ours)
-            row(f"{kind} {side}×{side}", ms(ours), algorithm, f"{ours / copy:.1f}", ms(theirs), f"{gains[-1]:.1f}")
+            gains.append(compare(f"{kind} {side}×{side}", "kernel.npy", taps))
         row(f"{kind}, geometric mean", "", "", "", "", f"{np.exp(np.log(gains).mean()):.1f}")
+    compare("`recursive-zero-phase`, against minimax 27×27", ZERO_PHASE, lowpass_taps(27))
     run("design", LOWPASS, "--method", "prony", "--size", 3, "--denominator-size", 3, "-o", "four.json")
     quadrant = json.loads(Path("four.json").read_text())["system"]["parts"][0]
     Path("quadrant.json").write_text(json.dumps({"system": quadrant}))
-    for name, path in (("`recursive-zero-phase`", ZERO_PHASE), ("3×3 over 3×3 quadrant", "quadrant.json")):
-        ours, algorithm = apply(path, "in.npy")
-        row(name, ms(ours), algorithm, f"{ours / copy:.1f}", "", "")
+    ours, algorithm = apply("quadrant.json", "in.npy", repeats=12)
+    row("3×3 over 3×3 quadrant", ms(ours), algorithm, f"{ours / copy:.1f}", "", "")
 
 
 def noncausal() -> None:

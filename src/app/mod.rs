@@ -29,7 +29,7 @@ use message::Message;
 use picture::{Picture, Source};
 use storage::{Recovery, Settings, Storage};
 use timings::Timings;
-use views::{Context, Shared, Views};
+use views::{Canvas, Context, Shared, Views};
 use work::{History, Solved, Work};
 
 use crate::engine::design::presets::PRESETS;
@@ -143,9 +143,15 @@ impl App {
 
     /// Sets the workers going on whatever has changed.
     fn follow(&mut self, ctx: &egui::Context) {
-        let (previous, asked) = (self.previous.clone(), Instant::now());
+        let (previous, asked, canvas, painter) =
+            (self.previous.clone(), Instant::now(), self.views.plane.canvas, ctx.clone());
         self.solved.follow(ctx, self.work.essentials(), move |work, control, draft| {
-            work.solve(previous.as_deref(), asked, control, draft)
+            // Painting the plane here, and not in a job of its own, shows it a frame sooner.
+            let painted = |solved: Solved| {
+                let paint = |canvas: Canvas| (canvas, Same::new(canvas.paint(&painter, &solved, &work.design.bands)));
+                Solved { picture: canvas.map(paint), ..solved }
+            };
+            work.solve(previous.as_deref(), asked, control, &|solved| draft(painted(solved))).map(painted)
         });
         self.previous =
             self.solved.latest().filter(|solved| solved.verdict.is_some()).or(self.previous.as_ref()).cloned();
@@ -226,6 +232,8 @@ impl eframe::App for App {
             ctx.request_repaint();
         }
         self.idle = !derived::take_busy(&ctx) && !acted && self.tasks == 0;
-        self.timings.iter_mut().for_each(|timings| timings.end_frame(started, self.views.plane_asked()));
+        self.timings.iter_mut().for_each(|timings| {
+            timings.end_frame(started, self.views.plane.response.as_ref().map(|(_, asked)| *asked))
+        });
     }
 }

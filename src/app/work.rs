@@ -6,6 +6,7 @@ use std::time::{Duration, Instant};
 use serde::{Deserialize, Serialize};
 
 use super::derived::Same;
+use super::views::{Canvas, Heat};
 use crate::engine::analysis::report::Report;
 use crate::engine::analysis::word_length::{self, WordLength};
 use crate::engine::design::{self, Design, Outcome, Session};
@@ -65,7 +66,7 @@ impl Work {
                 && Instant::now() >= *next
             {
                 *next = Instant::now() + BETWEEN_DRAFTS;
-                draft(Solved { system: Same::new(system.clone()), verdict: None, asked });
+                draft(Solved { system: Same::new(system.clone()), verdict: None, asked, picture: None });
             }
         };
         let spec = (!self.design.bands.is_empty()).then(|| self.design.spec()).transpose()?;
@@ -83,7 +84,12 @@ impl Work {
             (None, Some(outcome)) => (Same(exact.clone()), outcome.report.clone()),
             (None, None) => (Same(exact.clone()), Report::new(&exact, spec.as_ref(), control)?),
         };
-        Ok(Solved { system, asked, verdict: Some(Verdict { work: self.clone(), exact, report, outcome, word_length }) })
+        Ok(Solved {
+            system,
+            asked,
+            picture: None,
+            verdict: Some(Verdict { work: self.clone(), exact, report, outcome, word_length }),
+        })
     }
 }
 
@@ -102,6 +108,8 @@ fn resemble(a: &Design, b: &Design) -> bool {
 /// The filter on screen. A draft has no verdict.
 pub struct Solved {
     pub asked: Instant,
+    /// Its response on the plane.
+    pub picture: Option<(Canvas, Same<Heat>)>,
     pub system: Same<System>,
     pub verdict: Option<Verdict>,
 }

@@ -217,8 +217,10 @@ fn batch(process: &mut Process, arguments: &Arguments, console: &Console) -> Res
 
 pub fn run(arguments: &Arguments, console: &Console) -> Result<Status> {
     ensure!(arguments.offset.is_finite(), "--offset must be a number");
-    let threads = rayon::ThreadPoolBuilder::new().num_threads(arguments.threads.unwrap_or(0).into()).build_global();
-    threads.map_err(|error| failure!("the threads cannot be started ({error}); ask for fewer"))?;
+    // With this thread at work too, the others are not all woken onto the cores that it leaves free.
+    let threads =
+        rayon::ThreadPoolBuilder::new().num_threads(arguments.threads.unwrap_or(0).into()).use_current_thread();
+    threads.build_global().map_err(|error| failure!("the threads cannot be started ({error}); ask for fewer"))?;
     if !arguments.is_batch() {
         Format::of(&arguments.output)?;
     }

@@ -64,8 +64,8 @@ fn trimmed(screen: &ColorImage) -> image::RgbImage {
             .enumerate()
             .filter(|(_, pixel)| **pixel != Color32::WHITE)
             .map(|(i, _)| [i % screen.width(), i / screen.width()])
-// Rounding can leave the window's last pixels unpainted.
-.filter(|[x, y]| x + 3 < screen.width() && y + 3 < screen.height())
+            // Rounding can leave the window's last pixels unpainted.
+            .filter(|[x, y]| x + 3 < screen.width() && y + 3 < screen.height())
     };
     let [[left, right], [top, bottom]] = [0, 1].map(|axis| {
         let places = || inked().map(|place| place[axis]);

@@ -28,7 +28,9 @@ mod surface;
 use egui::{CentralPanel, Panel, ScrollArea, Ui};
 
 pub use capture::Capture;
+pub use heat::Heat;
 pub use method::word_length_ui;
+pub use plane_picture::Canvas;
 
 use super::Notice;
 use super::derived::{Derived, Same};
@@ -204,7 +206,7 @@ impl Figure {
 pub struct Views {
     pub tab: Figure,
     bands: bands::BandsView,
-    plane: plane::PlaneView,
+    pub plane: plane::PlaneView,
     image: image::ImageView,
     cut: cut::CutView,
     surface: surface::SurfaceView,
@@ -252,11 +254,6 @@ impl Views {
             .frame(egui::Frame::central_panel(ui.style()))
             .show(ui, |ui| self.plane.ui(ui, context));
         CentralPanel::default().show(ui, |ui| self.image.ui(ui, context));
-    }
-
-    /// When the filter whose response is on the plane was asked for.
-    pub fn plane_asked(&self) -> Option<std::time::Instant> {
-        self.plane.asked()
     }
 
     fn figure_ui(&mut self, ui: &mut Ui, figure: Figure, context: &mut Context) {

@@ -1,16 +1,19 @@
 //! The frequency plane: the magnitude as colour, under the bands.
 
+use std::time::Instant;
+
 use egui::{Align2, Ui, vec2};
 use egui_plot::Plot;
 
 use super::heat::Heat;
 use super::plane_overlay::{Overlay, Screen};
-use super::plane_picture::Request;
+use super::plane_picture::Canvas;
 use super::spectrum::SpectrumLayer;
 use super::{Context, Figure};
-use crate::app::derived::Derived;
+use crate::app::derived::{Derived, Same};
 use crate::app::editing;
 use crate::app::widgets::{caption, choice, segments};
+use crate::app::work::Solved;
 use crate::engine::numeric::{Point, decibels, point, significant};
 
 pub const WHOLE_PLANE: [Point; 2] = [point(-1.0, -1.0), point(1.0, 1.0)];
@@ -26,16 +29,22 @@ enum Layer {
 #[derive(Default)]
 pub struct PlaneView {
     layer: Layer,
-    picture: Derived<Request, Heat>,
+    /// What the response is to be painted on, while it is shown.
+    pub canvas: Option<Canvas>,
+    /// The response on screen, and when its filter was asked for.
+    pub response: Option<(Same<Heat>, Instant)>,
+    /// A filter comes with its picture. This paints it again once the canvas has changed.
+    repainted: Derived<(Same<Solved>, Canvas), Same<Heat>>,
     spectrum: SpectrumLayer,
     overlay: Overlay,
 }
 
 impl PlaneView {
     pub fn ui(&mut self, ui: &mut Ui, context: &mut Context) {
-        let (response, spectrum) = (self.picture.latest().cloned(), self.spectrum.latest());
+        self.follow(ui, context);
+        let (response, spectrum) = (self.response.clone(), self.spectrum.latest());
         let heat = if self.layer == Layer::Response {
-            response.as_deref()
+            response.as_ref().map(|(heat, _)| &**heat)
         } else {
             spectrum.as_ref().map(|spectrum| &spectrum.heat)
         };
@@ -73,7 +82,14 @@ impl PlaneView {
         let shown = Heat::plot_ui(heat, ui, plot, WHOLE_PLANE);
         let (screen, painter) = (Screen(shown.transform), ui.painter_at(*shown.transform.frame()));
         let response = shown.response.accessible_name("Frequency plane");
-        self.follow(ui, screen, context);
+        let frame = screen.0.frame();
+        let bounds = [frame.min, frame.max].map(|corner| screen.plane_from_screen(corner));
+        let pixels = ((frame.width() * ui.pixels_per_point()) as usize).clamp(32, 1024);
+        let canvas =
+            (self.layer == Layer::Response).then_some(Canvas { bounds, pixels, decibels: context.shared.decibels });
+        if std::mem::replace(&mut self.canvas, canvas) != canvas {
+            ui.ctx().request_repaint();
+        }
         self.overlay.ui(ui, &painter, screen, context);
         if self.layer != Layer::Response {
             self.spectrum.peaks_ui(ui, &painter, screen, context);
@@ -103,30 +119,21 @@ impl PlaneView {
         caption(&painter, painter.clip_rect().left_bottom() + vec2(4.0, -4.0), Align2::LEFT_BOTTOM, text);
     }
 
-    pub fn asked(&self) -> Option<std::time::Instant> {
-        self.picture.latest_with_key().map(|(request, _)| request.solved.asked)
-    }
-
-    fn follow(&mut self, ui: &Ui, screen: Screen, context: &Context) {
+    fn follow(&mut self, ui: &Ui, context: &Context) {
         let raster = if self.layer == Layer::SpectrumAfter { &context.shared.filtered } else { &context.shared.input };
-        match (self.layer, context.solved.latest(), raster) {
-            (Layer::Response, Some(solved), _) => {
-                let frame = screen.0.frame();
-                let (bounds, pixels) = (
-                    [frame.min, frame.max].map(|corner| screen.plane_from_screen(corner)),
-                    ((frame.width() * ui.pixels_per_point()) as usize).clamp(32, 1024),
-                );
-                let (request, ctx, bands) = (
-                    Request { solved: solved.clone(), bounds, pixels, decibels: context.shared.decibels },
-                    ui.ctx().clone(),
-                    context.work.design.bands.clone(),
-                );
-                self.picture.follow(ui.ctx(), request, move |request, _, _| Ok(request.paint(&ctx, &bands)));
-            }
-            (Layer::SpectrumBefore | Layer::SpectrumAfter, _, Some(raster)) => {
-                self.spectrum.follow(ui, raster, context)
-            }
-            _ => {}
+        if let Some(raster) = raster.as_ref().filter(|_| self.layer != Layer::Response) {
+            self.spectrum.follow(ui, raster, context);
         }
+        let Some((solved, canvas)) = context.solved.latest().zip(self.canvas) else { return };
+        if let Some((_, heat)) = solved.picture.as_ref().filter(|(painted_on, _)| *painted_on == canvas) {
+            self.response = Some((heat.clone(), solved.asked));
+            return self.repainted.clear();
+        }
+        let (ctx, bands) = (ui.ctx().clone(), context.work.design.bands.clone());
+        self.repainted.follow(ui.ctx(), (solved.clone(), canvas), move |(solved, canvas), _, _| {
+            Ok(Same::new(canvas.paint(&ctx, solved, &bands)))
+        });
+        let repainted = self.repainted.latest_with_key().map(|((solved, _), heat)| (heat.clone(), solved.asked));
+        self.response = repainted.or(self.response.take());
     }
 }

@@ -5,7 +5,7 @@ use ndarray::Array2;
 use rayon::prelude::*;
 
 use super::heat::{Heat, Scale};
-use crate::app::derived::Same;
+
 use crate::app::theme::{ColourMap, VIOLATION};
 use crate::app::work::Solved;
 use crate::engine::analysis::compliance::Magnitude;
@@ -13,9 +13,9 @@ use crate::engine::analysis::survey::Surface;
 use crate::engine::numeric::{Point, decibels, largest, linspace, point, smallest};
 use crate::engine::spec::{Band, Spec, Transition};
 
-#[derive(PartialEq)]
-pub struct Request {
-    pub solved: Same<Solved>,
+/// The part of the plane in view, and how it is shown.
+#[derive(Clone, Copy, PartialEq)]
+pub struct Canvas {
     pub bounds: [Point; 2],
     pub pixels: usize,
     pub decibels: bool,
@@ -55,11 +55,11 @@ pub fn pixel_centres([first, last]: [Point; 2], pixels: usize) -> [Vec<f64>; 2] 
     [linspace(first.x + half.x, last.x - half.x, pixels), linspace(first.y + half.y, last.y - half.y, pixels)]
 }
 
-impl Request {
-    pub fn paint(&self, ctx: &egui::Context, bands: &[Band]) -> Heat {
+impl Canvas {
+    pub fn paint(&self, ctx: &egui::Context, solved: &Solved, bands: &[Band]) -> Heat {
         let [xs, ys] = pixel_centres(self.bounds, self.pixels);
-        let gains = Magnitude(&self.solved.system).on_grid(&xs, &ys);
-        let verdict = self.solved.verdict.as_ref();
+        let gains = Magnitude(&solved.system).on_grid(&xs, &ys);
+        let verdict = solved.verdict.as_ref();
         let scale = scale_for(bands, verdict.map_or(0.0, |verdict| verdict.report.peak_gain), self.decibels);
         let mut levels = gains.clone();
         if self.decibels {

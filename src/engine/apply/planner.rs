@@ -177,14 +177,15 @@ impl Planner<'_> {
             cycles: blocked.cycles() / self.lanes,
             recipe: Recipe::Blocked(blocked),
         }));
-        // The decomposition of a very large kernel takes longer than it could save.
-        if kernel.values.len() <= 128 * 128 || self.request.algorithm == Algorithm::Separable {
+        candidates.extend(self.by_blocks(margins, gain));
+        // The decomposition is skipped where even one pass would cost too much.
+        let one_pass = (kernel.size()[1] + 2 * kernel.size()[0]) as f64 / self.lanes;
+        if candidates.iter().all(|other| one_pass < other.cycles) || self.request.algorithm == Algorithm::Separable {
             candidates.extend(
                 Columns::separable(kernel, 0.3 * self.accuracy)
                     .map(|columns| by_columns(Algorithm::Separable, columns)),
             );
         }
-        candidates.extend(self.by_blocks(margins, gain));
         if let System::Fir { taps, transformation: Some(record) } = self.system
             && let Some(down) = chebyshev::stages(record, taps)
         {

@@ -48,7 +48,7 @@ impl Blocks {
     pub fn cycles(&self, size: [usize; 2], sampling: f64) -> f64 {
         let area = self.area() as f64;
         let tiles: usize = (0..2).map(|axis| size[axis].div_ceil(self.tile_size()[axis])).product();
-        let beyond_cache = 1.0 + 0.12 * (area / 4e4).log2().max(0.0);
+        let beyond_cache = 1.0 + 0.14 * (area / 3e4).log2().max(0.0);
         // Each row of a block starts with a wait for memory.
         let point = (3.0 + 0.45 * area.log2()) * beyond_cache + 400.0 / self.period[0] as f64;
         area * (tiles as f64 * point + sampling) / (size[0] * size[1]) as f64
@@ -59,9 +59,11 @@ impl Blocks {
         let ([xs, ys], scale) = (transforms.each_ref().map(LaneFft::frequencies), 1.0 / self.area() as f64);
         let mut response = zeroed_vec(2 * self.area());
         response.par_chunks_mut(2 * 64 * xs.len()).zip(ys.par_chunks(64)).for_each(|(packed, ys)| {
-            for ((row, column), h) in system.response_on_grid(&xs, ys).indexed_iter() {
-                let at = 2 * lanes * (row / lanes * xs.len() + column) + row % lanes;
-                (packed[at], packed[at + lanes]) = (W::of(h.re * scale), W::of(h.im * scale));
+            for (row, gains) in system.response_on_grid(&xs, ys).outer_iter().enumerate() {
+                let entries = packed[2 * lanes * xs.len() * (row / lanes) + row % lanes..].chunks_mut(2 * lanes);
+                for (entry, h) in entries.zip(gains) {
+                    (entry[0], entry[lanes]) = (W::of(h.re * scale), W::of(h.im * scale));
+                }
             }
         });
         Box::new(OverlapSave { blocks: *self, response, transforms, arch })

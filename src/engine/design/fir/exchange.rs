@@ -197,6 +197,11 @@ impl Exchange<'_> {
         let (mut accuracy, mut idle_rounds) = (0.03, 0);
         for round in 1..=60 {
             solver.recentre(&programme, best.bound);
+            if round == 1 && session.previous.is_some() {
+                // A few steps give a picture good enough to follow a drag.
+                solver.solve(&programme, Gap { relative: 0.4, absolute: rounding }, control)?;
+                (session.draft)(&Proposal::fir(self.basis, solver.coefficients()).system);
+            }
             let gap_before = best.ratio - best.bound;
             best.bound =
                 best.bound.max(solver.solve(&programme, Gap { relative: accuracy, absolute: rounding }, control)?);
