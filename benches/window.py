@@ -50,13 +50,13 @@ def measure(name: str, files: list[str], outline: tuple[float, float]) -> None:
         log.seek(start)
         lines = [line.split() for line in log]
     cells = []
-    for kind in ("frame", "lag"):
+    for kind in ("frame", "ready", "shown"):
         times = [float(words[1]) for words in lines if words[:1] == [kind]]
-        cells.append(f"{statistics.median(times):.1f} ms, {statistics.quantiles(times, n=20)[-1]:.1f} ms")
+        cells.append(f"{statistics.median(times):.0f} ms ({statistics.quantiles(times, n=20)[-1]:.0f})")
     print(f"| {name} | {' | '.join(cells)} | {100 * idle:.1f} % |")
 
 
-print("| dragging | own work for a frame: median, 95th percentile | the plane's lag | idle load |")
-print("| --- | --- | --- | --- |")
+print("| dragging | own work for a frame | the plane is ready | the plane is shown | idle load |")
+print("| --- | --- | --- | --- | --- |")
 measure("the default preset", [], (0.4, 0))
 measure("`tilted-ellipse`", [str(TILTED)], (0.433, 0.25))

@@ -41,7 +41,7 @@ pub fn run(files: Vec<PathBuf>) -> Result<(), String> {
         .with_app_id("filterplane")
         .with_inner_size([1280.0, 720.0])
         .with_min_inner_size([900.0, 560.0]);
-    let options = eframe::NativeOptions { viewport: viewport.with_icon(icon), ..Default::default() };
+    let options = eframe::NativeOptions { viewport: viewport.with_icon(icon), dithering: false, ..Default::default() };
     let storage = Storage::default_folder().and_then(|folder| Storage::open(&folder));
     eframe::run_native(
         "filterplane",
@@ -86,7 +86,7 @@ struct App {
     /// Nothing is being computed.
     idle: bool,
     title: String,
-    timings: Option<Timings>,
+    timings: Timings,
 }
 
 impl App {
@@ -119,7 +119,7 @@ impl App {
             leaving: false,
             idle: false,
             title: String::new(),
-            timings: Timings::if_wanted(),
+            timings: Timings::default(),
         };
         let source = recovery.and_then(|recovery| recovery.picture);
         // One task, so that the files arrive in order and after the first picture.
@@ -149,7 +149,9 @@ impl App {
             // Painting the plane here, and not in a job of its own, shows it a frame sooner.
             let painted = |solved: Solved| {
                 let paint = |canvas: Canvas| (canvas, Same::new(canvas.paint(&painter, &solved, &work.design.bands)));
-                Solved { picture: canvas.map(paint), ..solved }
+                let picture = canvas.map(paint);
+                timings::report("ready", asked);
+                Solved { picture, ..solved }
             };
             work.solve(previous.as_deref(), asked, control, &|solved| draft(painted(solved))).map(painted)
         });
@@ -232,8 +234,6 @@ impl eframe::App for App {
             ctx.request_repaint();
         }
         self.idle = !derived::take_busy(&ctx) && !acted && self.tasks == 0;
-        self.timings.iter_mut().for_each(|timings| {
-            timings.end_frame(started, self.views.plane.response.as_ref().map(|(_, asked)| *asked))
-        });
+        self.timings.end_frame(started, self.views.plane.response.as_ref().map(|(_, asked)| *asked));
     }
 }

@@ -208,6 +208,16 @@ fn every_preset_meets_its_bands_and_shows_in_every_tab() {
 }
 
 #[test]
+fn a_preset_leaves_the_image_that_is_opened_with_it() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("own.pgm");
+    std::fs::write(&path, [&b"P5 2 2 255 "[..], &[0, 80, 160, 240]].concat()).unwrap();
+    let window = Window::open(None, &["fan".as_ref(), &path]);
+    assert_eq!(window.app().picture.as_ref().unwrap().raster.size(), [2, 2]);
+    window.0.get_by_label("Tolerance handle of band 2");
+}
+
+#[test]
 fn a_row_of_the_comparison_can_be_adopted() {
     let mut window = Window::open(None, &[]);
     window.send(Message::LoadPreset("fan"));

@@ -1,7 +1,19 @@
-//! With `FILTERPLANE_TIMINGS` set, prints how long each frame takes, and how far the plane lags behind an edit.
+//! With `FILTERPLANE_TIMINGS` set, prints the work for each frame, and how long after an edit the plane's picture is
+//! ready and then shown.
 
 use std::io::Write;
+use std::sync::LazyLock;
 use std::time::Instant;
+
+static WANTED: LazyLock<bool> = LazyLock::new(|| std::env::var_os("FILTERPLANE_TIMINGS").is_some());
+
+pub fn report(name: &str, since: Instant) {
+    if *WANTED {
+        // Nothing depends on these lines.
+        let _ =
+            std::io::stderr().write_all(format!("{name} {:.2} ms\n", 1e3 * since.elapsed().as_secs_f64()).as_bytes());
+    }
+}
 
 #[derive(Default)]
 pub struct Timings {
@@ -10,15 +22,10 @@ pub struct Timings {
 }
 
 impl Timings {
-    pub fn if_wanted() -> Option<Self> {
-        std::env::var_os("FILTERPLANE_TIMINGS").map(|_| Self::default())
-    }
-
     pub fn end_frame(&mut self, started: Instant, shown: Option<Instant>) {
-        let lag = shown.filter(|_| std::mem::replace(&mut self.shown, shown) != shown);
-        for (name, since) in [("frame", started)].into_iter().chain(lag.map(|asked| ("lag", asked))) {
-            // Nothing depends on these lines.
-            let _ = writeln!(std::io::stderr(), "{name} {:.2} ms", 1e3 * since.elapsed().as_secs_f64());
+        report("frame", started);
+        if std::mem::replace(&mut self.shown, shown) != shown {
+            shown.inspect(|asked| report("shown", *asked));
         }
     }
 }

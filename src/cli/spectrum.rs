@@ -43,6 +43,9 @@ pub struct Arguments {
     /// Write a Wiener denoising design for this image
     #[arg(long, value_name = "DESIGN.json")]
     wiener: Option<PathBuf>,
+    /// Write a design that undoes the motion blur found in the image
+    #[arg(long, value_name = "DESIGN.json")]
+    deblur: Option<PathBuf>,
 }
 
 pub fn run(arguments: &Arguments, console: &Console) -> Result<Status> {
@@ -99,6 +102,7 @@ pub fn run(arguments: &Arguments, console: &Console) -> Result<Status> {
         save(path, from_image::with_notches(from_image::all_pass("Notches", 0.02), &frequencies))
     })?;
     arguments.wiener.iter().try_for_each(|path| save(path, from_image::wiener(&image, &console.control)?))?;
+    arguments.deblur.iter().try_for_each(|path| save(path, from_image::deblur(&image)?))?;
     lines.extend(
         arguments.notch.is_some().then(|| "apply the notches with --continue-patterns to clean the edges too".into()),
     );

@@ -8,9 +8,15 @@ use crate::engine::{Result, ensure, failure};
 /// A row's fields, and where it stands for messages.
 type Row = (String, Vec<String>);
 
+const SPREADSHEET_ERRORS: [&str; 7] = ["#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NUM!", "#NAME?", "#NULL!"];
+
 /// An empty cell becomes NaN.
 pub fn parse(text: &str) -> Result<Array2<f64>> {
     let uncommented = |line: &str| {
+        // A spreadsheet's error in the first cell would otherwise hide its row.
+        if SPREADSHEET_ERRORS.iter().any(|error| line.contains(error)) {
+            return line.to_owned();
+        }
         line.split(['#', '%']).next().unwrap_or_default().split("//").next().unwrap_or_default().to_owned()
     };
     let lines: Vec<String> = text.lines().map(uncommented).collect();
@@ -77,7 +83,9 @@ fn is_title(line: &str) -> bool {
 
 fn delimited(lines: &[String]) -> Result<Vec<Row>> {
     let lines = lines.iter().map(|line| line.trim_matches(' ')).enumerate().filter(|(_, line)| !line.trim().is_empty());
-    let lines: Vec<(usize, &str)> = lines.skip_while(|(_, line)| is_title(line)).collect();
+    let mut lines: Vec<(usize, &str)> = lines.skip_while(|(_, line)| is_title(line)).collect();
+    // Spreadsheets end with rows of bare separators.
+    while lines.pop_if(|(_, line)| line.chars().all(|c| ",; \t".contains(c))).is_some() {}
     let any = |test: &dyn Fn(&str) -> bool| lines.iter().any(|(_, line)| test(line));
     if let [(_, line)] = lines[..]
         && line.contains(';')
@@ -173,6 +181,7 @@ mod tests {
             "# note\n 0,5  -1 2\n3 4,25 0 % more",
             "h = [0.5 -1 2; 3, 4.25, 0];",
             "0.5 -1 2; 3 4.25 0",
+            "0.5,-1,2\n3,4.25,0\n,,\n,,",
             "[1/2 -1 ...\n 2\n 3 4.25 0]",
             "np.array([[1, -2,\n 4], [6, 8.5, 0.]], dtype=float) / 2",
             "1/4 * [[2 -4 8]\n [12 17 0]]",
@@ -190,6 +199,7 @@ mod tests {
             ("1 2o 3\n4 5 6", "line 1, column 2"),
             ("[1 2; 3 4]'", "operator"),
             ("[[1, 2], [3", "brackets"),
+            ("#DIV/0!,2,3\n4,5,6", "line 1, column 1"),
             ("only words", "no numbers"),
         ] {
             assert!(parse(text).unwrap_err().to_string().contains(cause), "{text}");

@@ -1,6 +1,7 @@
 //! The editor for a gain that varies over its band.
 
 use egui::Ui;
+use ndarray::Array2;
 
 use super::Context;
 use super::spectrum::part_of;
@@ -8,10 +9,11 @@ use crate::app::dialog::Purpose;
 use crate::app::file_tasks::Slot;
 use crate::app::message::Message;
 use crate::app::widgets::{button, choice, labelled_choice, labelled_number, note_ui, number, remove_button};
-use crate::engine::Control;
+use crate::engine::analysis::spectrum::motion;
 use crate::engine::design::from_image::wiener_profile;
 use crate::engine::numeric::point;
 use crate::engine::spec::{Blur, Inverse, Profile};
+use crate::engine::{Control, Result};
 
 /// Picks among values of an enum by their variant alone, so that the one in hand keeps its numbers.
 fn variant_ui<T: Clone + PartialEq>(ui: &mut Ui, label: &str, value: &mut T, mut options: Vec<(T, &str)>, tip: &str) {
@@ -47,14 +49,22 @@ fn sigma_ui(ui: &mut Ui, sigma: &mut f64) {
     labelled_number(ui, "Sigma", sigma, 0.1..=50.0, "The Gaussian's standard deviation, in pixels");
 }
 
-/// Estimates Wiener's filter from the image on screen, for band `index`.
-fn estimate_wiener(index: usize, context: &mut Context) {
+/// Sets the target of band `index` from the image on screen.
+fn estimate(
+    index: usize,
+    context: &mut Context,
+    profile: impl FnOnce(&Array2<f64>) -> Result<Profile> + Send + 'static,
+) {
     let Some(raster) = context.shared.input.clone() else { return };
     let (mut design, part) = (context.work.design.clone(), part_of(&raster, context.shared.region));
     context.send(Message::task(move || {
-        design.bands[index].profile = Some(wiener_profile(&raster.grey(part), &Control::default())?);
+        design.bands[index].profile = Some(profile(&raster.grey(part))?);
         Ok(Message::SetDesign(design))
     }));
+}
+
+fn estimate_wiener(index: usize, context: &mut Context) {
+    estimate(index, context, |image| wiener_profile(image, &Control::default()));
 }
 
 pub fn choice_ui(ui: &mut Ui, index: usize, profile: &mut Option<Profile>, context: &mut Context) {
@@ -71,7 +81,7 @@ pub fn choice_ui(ui: &mut Ui, index: usize, profile: &mut Option<Profile>, conte
             "deblur",
             Some(Profile::Deblur {
                 blur: Blur::Motion { length: 9.0, angle: 0.0 },
-                inverse: Inverse::Wiener { noise: 0.5 },
+                inverse: Inverse::Wiener { noise: 0.15 },
             }),
         ),
     ];
@@ -150,11 +160,18 @@ pub fn numbers_ui(ui: &mut Ui, index: usize, profile: &mut Profile, context: &mu
         }
         Profile::Deblur { blur, inverse } => {
             blur_ui(ui, blur);
+            if button(ui, "Find the motion", "Measure the length and the angle of motion blur in the image on screen") {
+                let inverse = inverse.clone();
+                estimate(index, context, |image| Ok(Profile::Deblur { blur: motion::find(image)?, inverse }));
+            }
             if button(ui, "Load a point spread…", "A small image or matrix of what the blur makes of one point") {
                 context.ask(Purpose::Load(Slot::PointSpread(index)));
             }
+            if matches!(context.work.design.method.options, crate::engine::design::Method::Minimax(_)) {
+                note_ui(ui, "A long blur needs the large sizes of frequency-sampling.");
+            }
             let kinds = vec![
-                (Inverse::Wiener { noise: 0.5 }, "Wiener's"),
+                (Inverse::Wiener { noise: 0.15 }, "Wiener's"),
                 (Inverse::Capped { cap: 3.0 }, "capped"),
                 (Inverse::Iterative { steps: 20 }, "iterative"),
             ];
@@ -171,7 +188,7 @@ pub fn numbers_ui(ui: &mut Ui, index: usize, profile: &mut Profile, context: &mu
                     "Noise",
                     noise,
                     1e-5..=100.0,
-                    "Noise over signal at Nyquist. Lower is sharper and noisier",
+                    "About the noise over the signal at Nyquist. Lower is sharper and noisier",
                 ),
             };
         }

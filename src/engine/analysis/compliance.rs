@@ -54,11 +54,16 @@ pub struct Measurement<'a> {
 
 impl<'a> Measurement<'a> {
     pub fn new(magnitude: &'a Magnitude<'a>, spec: Option<&Spec>) -> Self {
+        // 32 samples to the shortest ripple, but for the largest kernels.
+        let (span, rational) = (magnitude.0.span(), magnitude.0.denominators().next().is_some());
+        Self::with_density(magnitude, spec, (8 * span).clamp(if rational { 256 } else { 192 }, 768.max(2 * span)))
+    }
+
+    fn with_density(magnitude: &'a Magnitude<'a>, spec: Option<&Spec>, density: usize) -> Self {
         let system = magnitude.0;
         let domain = if system.is_real() { Domain::Half } else { Domain::Whole };
         let rational = system.denominators().next().is_some();
-        // 32 samples to the shortest ripple, but for the largest kernels.
-        let density = (8 * system.span()).clamp(if rational { 256 } else { 192 }, 768.max(2 * system.span()));
+
         let mut survey = Survey::new(magnitude, domain, density).with_patches(spec.map_or(&[], |spec| &spec.regions));
         survey.edge_spacing /= if rational { 6.0 } else { 2.0 };
         let dips = |denominator| deepest_dips(&System::fir(Clone::clone(denominator)), 6);
@@ -105,6 +110,12 @@ impl<'a> Measurement<'a> {
 
 pub fn measure(system: &System, spec: &Spec) -> Compliance {
     Measurement::new(&Magnitude(system), Some(spec)).against(spec)
+}
+
+/// The worst ratio from a coarser search: good enough to choose between filters, but no verdict.
+pub fn rough_ratio(system: &System, spec: &Spec) -> f64 {
+    let density = (2 * system.span()).clamp(64, 200.max(system.span()));
+    Measurement::with_density(&Magnitude(system), Some(spec), density).against(spec).worst_ratio
 }
 
 /// The `count` lowest local minima of a filter's magnitude, lowest first.

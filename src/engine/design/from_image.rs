@@ -4,9 +4,9 @@ use ndarray::Array2;
 
 use super::fir::Minimax;
 use super::{Design, Method};
-use crate::engine::analysis::spectrum::Estimator;
+use crate::engine::analysis::spectrum::{Estimator, motion};
 use crate::engine::numeric::{Point, point, significant};
-use crate::engine::spec::{Band, Profile, Shape, Surface};
+use crate::engine::spec::{Band, Inverse, Profile, Shape, Surface};
 use crate::engine::{Control, Result, ensure};
 
 const NOTCH_RADIUS: f64 = 0.008;
@@ -86,6 +86,15 @@ pub fn wiener(image: &Array2<f64>, control: &Control) -> Result<Design> {
     Ok(design)
 }
 
+/// Undoes the motion blur that is found in the image. Sampling reaches the large sizes that a long blur needs.
+pub fn deblur(image: &Array2<f64>) -> Result<Design> {
+    let mut design = all_pass("Motion deblurring", 0.35);
+    design.bands[0].profile =
+        Some(Profile::Deblur { blur: motion::find(image)?, inverse: Inverse::Wiener { noise: 0.15 } });
+    design.method = Method::FrequencySampling(Default::default()).into();
+    Ok(design)
+}
+
 #[cfg(test)]
 mod tests {
     use std::sync::Arc;
@@ -117,6 +126,19 @@ mod tests {
     }
 
     #[test]
+    fn motion_blur_is_found_and_undone() {
+        use crate::engine::spec::Blur;
+        let blur = Some(Blur::Motion { length: 13.0, angle: 25.0 });
+        let gain = improvement(&Degradation { blur, noise_snr: Some(40.0), ..Degradation::default() }, |image| {
+            let Ok(Blur::Motion { length, angle }) = motion::find(image) else { panic!("no blur was found") };
+            assert!((length - 13.0).abs() < 0.7 && (angle - 25.0).abs() < 3.0, "{length} at {angle}");
+            deblur(image).unwrap()
+        });
+        assert!(gain > 3.0, "{gain} dB");
+        assert!(motion::find(&Scene::DeadLeaves.raster().grey(Tile::whole([512, 512]))).is_err());
+    }
+
+    #[test]
     fn the_automatic_notch_and_the_wiener_design_restore_an_image() {
         let notches = |image: &Array2<f64>| {
             with_notches(all_pass("", 0.02), &peaks::find(image).iter().map(|peak| peak.frequency).collect::<Vec<_>>())
@@ -126,6 +148,6 @@ mod tests {
         let noise = improvement(&Degradation { noise_snr: Some(7.0), ..Degradation::default() }, |image| {
             wiener(image, &Control::default()).unwrap()
         });
-        assert!(stripes > 25.0 && noise > 7.0, "{stripes} dB and {noise} dB");
+        assert!(stripes > 30.0 && noise > 7.0, "{stripes} dB and {noise} dB");
     }
 }

@@ -7,7 +7,7 @@ use std::collections::BTreeMap;
 
 use super::{Brief, Proposal};
 use crate::engine::Result;
-use crate::engine::analysis::compliance::measure;
+use crate::engine::analysis::compliance::{measure, rough_ratio};
 
 pub struct SizeSearch {
     /// The largest side to try.
@@ -56,7 +56,10 @@ impl SizeSearch {
             (brief.session.draft)(&proposal.system);
             let ratio = match proposal.lower_bound {
                 Some(bound) if bound > 1.0 => bound,
-                _ => measure(&proposal.system, brief.spec).worst_ratio,
+                // A coarse search can only find too little, so a miss needs no second look.
+                _ => Some(rough_ratio(&proposal.system, brief.spec))
+                    .filter(|ratio| *ratio > 1.0)
+                    .unwrap_or_else(|| measure(&proposal.system, brief.spec).worst_ratio),
             };
             tried.insert(side, Tried { proposal, excess: ratio.max(1e-12).ln() });
             match self.next(&tried, fall) {

@@ -17,8 +17,31 @@ pub enum Inverse {
     Capped { cap: f64 },
     /// So many steps of Landweber's iteration: (1 − (1 − B²)ⁿ) / B.
     Iterative { steps: u32 },
-    /// B / (B² + noise × f²), which is Wiener's for an image whose spectrum falls as 1 / f².
+    /// B / (B² + noise × (f² + 0.15)), scaled to 1 at DC: Wiener's, for a spectrum that falls as 1 / (f² + 0.15).
     Wiener { noise: f64 },
+}
+
+impl Inverse {
+    /// The gain at `f`, where the blur's is `b`.
+    fn of(&self, b: f64, f: Point) -> f64 {
+        match self {
+            Self::Capped { cap } => b.powi(3) / (b.powi(4) + 27.0 / (256.0 * cap.powi(4))),
+            Self::Iterative { .. } if b.abs() < 1e-9 => 0.0,
+            Self::Iterative { steps } => (1.0 - (1.0 - (b * b).min(1.0)).powi(*steps as i32)) / b,
+            Self::Wiener { noise } => b * (1.0 + 0.15 * noise) / (b * b + noise * (f.dot(f) + 0.15)),
+        }
+    }
+}
+
+/// An oblique target jumps at the plane's periodic edges, which no filter can. Near each edge, this fades it into
+/// its mirror image, so that the two sides agree.
+fn without_a_seam(f: Point, target: impl Fn(Point) -> f64) -> f64 {
+    let edge = |f: f64| (0.5 * PI * ((f.abs() - 0.85) / 0.15).clamp(0.0, 1.0)).sin().powi(2);
+    if f.reach() <= 0.85 {
+        return target(f);
+    }
+    let mirrored = 0.5 * (1.0 - (1.0 - edge(f.x)) * (1.0 - edge(f.y)));
+    (1.0 - mirrored) * target(f) + mirrored * target(crate::engine::numeric::point(-f.x, f.y))
 }
 
 /// The band's `gain` multiplies it.
@@ -105,15 +128,7 @@ impl Profile {
             Self::Wiener { signal, noise, alpha, beta } => {
                 (1.0 + alpha * noise * 10f64.powf(-signal.at(f) / 10.0)).powf(-beta)
             }
-            Self::Deblur { blur, inverse } => {
-                let b = blur.at(f);
-                match inverse {
-                    Inverse::Capped { cap } => b.powi(3) / (b.powi(4) + 27.0 / (256.0 * cap.powi(4))),
-                    Inverse::Iterative { .. } if b.abs() < 1e-9 => 0.0,
-                    Inverse::Iterative { steps } => (1.0 - (1.0 - (b * b).min(1.0)).powi(*steps as i32)) / b,
-                    Inverse::Wiener { noise } => b / (b * b + noise * f.dot(f)).max(1e-300),
-                }
-            }
+            Self::Deblur { blur, inverse } => without_a_seam(f, |f| inverse.of(blur.at(f), f)),
         }
     }
 

@@ -3,6 +3,7 @@
 mod correlation;
 mod entropy;
 mod models;
+pub mod motion;
 pub mod peaks;
 #[cfg(test)]
 mod tests;

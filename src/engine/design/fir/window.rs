@@ -6,7 +6,7 @@ use ndarray::Array2;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::engine::analysis::compliance::measure;
+use crate::engine::analysis::compliance::rough_ratio;
 use crate::engine::design::method::{Designer, Sizes};
 use crate::engine::design::{Brief, Proposal};
 use crate::engine::filter::{Kernel, System};
@@ -83,8 +83,7 @@ impl Window {
         // Kaiser's rule for the tightest tolerance, with room to spare, ends the range.
         let attenuation = -20.0 * (brief.spec.tightest_tolerance() / brief.spec.top().0.max(1e-300)).log10();
         let highest = (0.1102 * (attenuation - 8.7) + 2.5).clamp(3.0, 30.0);
-        let ratio =
-            |beta| if brief.control.check().is_ok() { measure(&tapered(beta), brief.spec).worst_ratio } else { 0.0 };
+        let ratio = |beta| if brief.control.check().is_ok() { rough_ratio(&tapered(beta), brief.spec) } else { 0.0 };
         let (beta, _) = golden_minimum(0.0, highest, 9, ratio);
         brief.control.check()?;
         Ok(Proposal::new(tapered(beta), size).noting(format!("Kaiser's parameter is {beta:.2}")))

@@ -1,0 +1,35 @@
+//! Finds motion blur. It puts evenly spaced zeros into the spectrum, and so a dip into the cepstrum at the
+//! distance that the picture moved (Cannon, 1976).
+
+use ndarray::Array2;
+
+use super::{periodogram, without_mean};
+use crate::engine::numeric::{Point, Symmetry, fft, point};
+use crate::engine::spec::Blur;
+use crate::engine::{Result, failure};
+
+/// Nearer than this, the cepstrum is the scene's own.
+const SHORTEST: f64 = 3.5;
+
+pub fn find(image: &Array2<f64>) -> Result<Blur> {
+    let (power, (height, width)) = (periodogram(&without_mean(image)), image.dim());
+    let floor = 1e-12 * power.mean().unwrap_or(0.0) + 1e-300;
+    let cepstrum = fft::inverse(power.mapv(|power| (power + floor).ln().into())).mapv(|value| value.re);
+    let reach = (width.min(height) / 3).min(120) as isize;
+    let square =
+        |reach: isize| (-reach..=reach).flat_map(move |y| (-reach..=reach).map(move |x| point(x as f64, y as f64)));
+    let depth = |lag: Point| -cepstrum[fft::wrapped_index(&cepstrum, lag.x as isize, lag.y as isize)];
+    // The cepstrum of noise has a variance of π² / 6 over the number of pixels, and the window about doubles it.
+    // Sharp scenes have dips of their own, of up to about 0.05.
+    let chance = (6.0 * (3.3 / image.len() as f64).sqrt()).max(0.05);
+    let deepest = square(reach).filter(|lag| lag.length() > SHORTEST).max_by(|a, b| depth(*a).total_cmp(&depth(*b)));
+    let deepest = deepest
+        .filter(|lag| depth(*lag) > chance)
+        .ok_or_else(|| failure!("no motion blur stands out in the image; give its length and angle yourself"))?;
+    let near = square(1).map(|step| (step, (depth(deepest + step) - 0.25 * depth(deepest)).max(0.0)));
+    let (moment, mass) =
+        near.fold((Point::ZERO, 0.0), |(moment, mass), (step, weight)| (moment + step * weight, mass + weight));
+    let lag = Symmetry::default().fold(deepest + moment * (1.0 / mass));
+    let tenths = |value: f64| (10.0 * value).round() / 10.0;
+    Ok(Blur::Motion { length: tenths(lag.length()), angle: tenths((lag.degrees() + 90.0) % 180.0 - 90.0) })
+}
