@@ -7,7 +7,9 @@ use ndarray::Array2;
 use rustfft::FftPlanner;
 
 use super::operator::Margins;
-use crate::engine::filter::System;
+use super::recursion::runs_upward;
+use crate::engine::filter::structure::Link;
+use crate::engine::filter::{Kernel, System};
 use crate::engine::numeric::{Complex, fft, largest, linspace, magnitude};
 
 /// The longest stretch of impulse response that is looked at.
@@ -27,6 +29,31 @@ pub fn margins(factors: &[System], products: &[Vec<usize>], tolerance: f64) -> O
     };
     let (x, y) = rayon::join(|| along(0), || along(1));
     Some(Margins([x?, y?]))
+}
+
+/// Margins for the whole chain, for each of its two passes, and for each link and its bare recursion: each of them is
+/// cut off at the tile's margin.
+pub fn chain_margins(chain: &[Link], tolerance: f64) -> Option<Margins> {
+    let mut factors: Vec<System> = chain.iter().map(Link::system).collect();
+    let all: Vec<usize> = (0..chain.len()).collect();
+    let (up, down): (Vec<usize>, Vec<usize>) =
+        all.iter().partition(|&&link| runs_upward(&chain[link].section.denominator));
+    let sections: Vec<_> = chain.iter().map(Link::multiplied_out).collect();
+    let shaped =
+        sections.iter().filter(|s| s.numerator.extent() != [[0; 2]; 2] && s.denominator.extent() != [[0; 2]; 2]);
+    factors.extend(shaped.map(|section| System::recursive(Kernel::constant(1.0), section.denominator.clone())));
+    let mut products = vec![all];
+    for product in [down, up].into_iter().chain((0..factors.len()).map(|factor| vec![factor])) {
+        if !product.is_empty() && !products.contains(&product) {
+            products.push(product);
+        }
+    }
+    let mut margins = margins(&factors, &products, tolerance)?;
+    for section in &sections {
+        let reach = Margins::of_extent(section.numerator.extent());
+        (0..4).for_each(|side| margins.0[side / 2][side % 2] += reach.0[side / 2][side % 2]);
+    }
+    Some(margins)
 }
 
 fn reach(

@@ -8,7 +8,7 @@ use super::columns::Columns;
 use super::direct_form::DirectForm;
 use super::operator::{Margins, Operator};
 use super::periodic::Periodic;
-use super::recursion::{Passes, Recursion, error_gain, runs_upward};
+use super::recursion::{Passes, Recursion, error_gain};
 use super::simd::lane_count;
 use super::spectral::Blocks;
 use super::{chebyshev, decay};
@@ -108,6 +108,9 @@ impl Candidate {
     }
 }
 
+/// The factor on the cost of an algorithm that would exceed the memory budget or miss the accuracy.
+const LAST_RESORT: f64 = 1e6;
+
 struct Planner<'a> {
     system: &'a System,
     request: &'a Request,
@@ -198,6 +201,10 @@ impl Planner<'_> {
         candidates
     }
 
+    fn penalty(&self, scratch_bytes: usize) -> f64 {
+        if scratch_bytes > self.request.scratch_bytes { LAST_RESORT } else { 1.0 }
+    }
+
     /// Cycles to sample the response at one frequency.
     fn sampling(&self) -> f64 {
         self.system.kernels().iter().map(|kernel| 25.0 + kernel.size()[1] as f64).sum()
@@ -205,8 +212,7 @@ impl Planner<'_> {
 
     fn by_blocks(&self, margins: Margins, gain: f64) -> Option<Candidate> {
         let blocks = Blocks::best(margins, self.request.size, self.sampling())?;
-        // Past the budget it stays possible, but only as a last resort.
-        let penalty = if 48 * blocks.area() > self.request.scratch_bytes { 1e6 } else { 1.0 };
+        let penalty = self.penalty(48 * blocks.area());
         Some(Candidate {
             algorithm: Algorithm::Fft,
             recipe: Recipe::Blocks(blocks),
@@ -254,28 +260,37 @@ impl Planner<'_> {
         }
     }
 
-    fn with_denominator(&self) -> Vec<Candidate> {
-        let tolerance = self.accuracy / 10.0;
-        let mut candidates = Vec::new();
-        let chains = chains(self.system);
-        let margins = match &chains {
+    fn margins(&self, chains: Option<&[Vec<Link>]>) -> Option<Margins> {
+        let within = |tolerance: f64| match chains {
             Some(chains) => chains.iter().try_fold(Margins::default(), |all, chain| {
-                Some(all.union(chain_margins(chain, tolerance / chains.len() as f64)?))
+                Some(all.union(decay::chain_margins(chain, tolerance / chains.len() as f64)?))
             }),
             None => decay::margins(std::slice::from_ref(self.system), &[vec![0]], tolerance),
         };
+        let margins = within(self.accuracy / 10.0)?;
+        if self.request.extension != Extension::Border(Border::Odd) {
+            return Some(margins);
+        }
+        // The odd border grows with the distance from the raster.
+        let growth = |axis: usize| 3.0 + 4.0 * margins.total()[axis] as f64 / self.request.size[axis] as f64;
+        within(self.accuracy / 10.0 / (growth(0) * growth(1)))
+    }
+
+    fn with_denominator(&self) -> Vec<Candidate> {
+        let (mut candidates, chains) = (Vec::new(), chains(self.system));
+        let margins = self.margins(chains.as_deref());
         if let (Some(chains), Some(margins)) = (chains, margins) {
-            if let Some(passes) = chains.iter().map(|chain| Passes::new(chain)).collect() {
-                candidates.push(self.by_passes(
-                    passes,
-                    margins,
-                    chains.iter().map(|chain| error_gain(chain)).sum::<f64>() / 3.0,
-                ));
-            }
+            let error_gain = chains.iter().map(|chain| error_gain(chain)).sum::<f64>() / 3.0;
+            let passes: Option<Vec<_>> = chains.iter().map(|chain| Passes::new(chain)).collect();
+            candidates.extend(passes.map(|passes| self.by_passes(passes, margins, error_gain)));
             let tile = self.tile_for(margins);
             let cycles = (100 + 8 * self.system.multiplies()) as f64 * margins.overhead(tile);
+            let cycles = cycles * self.penalty(48 * tile[0] * tile[1]);
             let (algorithm, recipe) = (Algorithm::DirectForm, Recipe::Chains(chains));
             candidates.push(Candidate { algorithm, recipe, margins: Some(margins), tile, double: true, cycles });
+            if 10.0 * error_gain * f64::EPSILON > self.accuracy {
+                candidates.iter_mut().for_each(|candidate| candidate.cycles *= LAST_RESORT);
+            }
         }
         // A tile and its margins must fit in memory.
         candidates.retain(|c| c.margins.unwrap_or_default().overhead(c.tile) * (c.tile[0] * c.tile[1]) as f64 <= 1e8);
@@ -285,24 +300,4 @@ impl Planner<'_> {
         candidates.extend(self.by_period());
         candidates
     }
-}
-
-/// Margins for the whole chain, for each of its two passes, and for each link: each is cut off at the tile's margin.
-pub fn chain_margins(chain: &[Link], tolerance: f64) -> Option<Margins> {
-    let factors: Vec<System> = chain.iter().map(Link::system).collect();
-    let all: Vec<usize> = (0..chain.len()).collect();
-    let (up, down): (Vec<usize>, Vec<usize>) =
-        all.iter().partition(|&&link| runs_upward(&chain[link].section.denominator));
-    let mut products = vec![all.clone()];
-    for product in [down, up].into_iter().chain(all.iter().map(|link| vec![*link])) {
-        if !product.is_empty() && !products.contains(&product) {
-            products.push(product);
-        }
-    }
-    let mut margins = decay::margins(&factors, &products, tolerance)?;
-    for factor in &factors {
-        let reach = Margins::of_extent(factor.kernels()[0].extent());
-        (0..4).for_each(|side| margins.0[side / 2][side % 2] += reach.0[side / 2][side % 2]);
-    }
-    Some(margins)
 }

@@ -56,13 +56,13 @@ impl Blocks {
 
     pub fn operator<W: Sample>(&self, system: &System, arch: Arch) -> Box<dyn Operator<W>> {
         let (transforms, lanes) = (self.period.map(LaneFft::<W>::new), lane_count::<W>(arch));
-        let ([xs, ys], scale) = (transforms.each_ref().map(LaneFft::frequencies), 1.0 / self.area() as f64);
+        let [xs, ys] = transforms.each_ref().map(LaneFft::frequencies);
         let mut response = zeroed_vec(2 * self.area());
         response.par_chunks_mut(2 * 64 * xs.len()).zip(ys.par_chunks(64)).for_each(|(packed, ys)| {
             for (row, gains) in system.response_on_grid(&xs, ys).outer_iter().enumerate() {
                 let entries = packed[2 * lanes * xs.len() * (row / lanes) + row % lanes..].chunks_mut(2 * lanes);
                 for (entry, h) in entries.zip(gains) {
-                    (entry[0], entry[lanes]) = (W::of(h.re * scale), W::of(h.im * scale));
+                    (entry[0], entry[lanes]) = (W::of(h.re), W::of(h.im));
                 }
             }
         });
@@ -109,6 +109,8 @@ impl<W: Sample> WithSimd for Job<'_, '_, W> {
         let (turned, block) = bytemuck::cast_slice_mut::<W, Packed<W, S>>(packed).split_at_mut(width);
 
         let needed = [0, 1].map(|axis| tile.size()[axis] + margins.total()[axis]);
+        // Scaling first keeps the sums from overflowing.
+        let scale = W::of(1.0 / blocks.area() as f64).splat(simd);
         let in_place = input.in_place(x, y, [kept + width, height]);
         line.fill(W::zero());
         for row in 0..height {
@@ -129,7 +131,7 @@ impl<W: Sample> WithSimd for Job<'_, '_, W> {
             for strip in 0..strips {
                 let ([re], [im]) =
                     (load::<W, S, 1>(samples, strip * lanes), load::<W, S, 1>(samples, kept + strip * lanes));
-                block[strip * stride + row] = [re, im];
+                block[strip * stride + row] = [W::product(simd, re, scale), W::product(simd, im, scale)];
             }
         }
         for strip in block.chunks_exact_mut(stride) {

@@ -185,6 +185,16 @@ fn a_wedge_that_no_row_order_serves_is_still_recursed() {
 }
 
 #[test]
+fn margins_allow_for_a_shifted_numerator_and_for_the_growth_of_the_odd_border() {
+    let wedge = array![[0.07, 0.0, 0.0, 0.0], [0.0, -0.05, 1.0, 0.0], [0.0, 0.0, 0.0, 0.07]];
+    let shifted =
+        System::recursive(Kernel::real(&array![[0.2, 0.0], [-0.6, -1.7]], [3, 2]), Kernel::real(&wedge, [1, 2]));
+    check(&shifted, &[Algorithm::DirectForm], &[[24, 24]], &[Border::Reflect]);
+    let skew = Kernel::real(&array![[0.0, 0.0, 0.0, 1.0], [-0.8, 0.0, 0.0, 0.0]], [0, 3]);
+    check(&System::recursive(Kernel::constant(0.2), skew), &[Algorithm::Recursive], &[[5, 3]], &[Border::Odd]);
+}
+
+#[test]
 fn half_plane_complex_and_noncausal_filters_match_their_response() {
     check(&filter("recursive-zero-phase"), &[Algorithm::Recursive, Algorithm::Fft], &[[80, 24]], Border::ALL);
     check(&filter("rotated-cascade"), &[Algorithm::Recursive, Algorithm::DirectForm], &[[24, 24]], &[Border::Zero]);

@@ -94,7 +94,7 @@ impl NoncausalMinimax {
         let mut present: Vec<f64> =
             (0..split + denominator.unknowns()).map(|j| if j == split { 0.5 } else { 0.0 }).collect();
         let mut best = (present.clone(), f64::INFINITY);
-        for _ in 0..60 {
+        for round in 1..=60 {
             let level = self.write_rows(brief, &mut programme, &wanted, &present);
             let mut solver = Solver::new(present.clone(), brief.spec.top().0.max(1.0));
             solver.recentre(&programme, -level);
@@ -103,7 +103,7 @@ impl NoncausalMinimax {
             if gain > 0.0 {
                 present = solver.coefficients().to_vec();
             }
-            if gain > 0.02 {
+            if gain > 0.02 && level > 1e-8 && round < 60 {
                 continue;
             }
             let ratio = Ratio(Amplitude(&numerator, &present[..split]), Amplitude(&denominator, &present[split..]));

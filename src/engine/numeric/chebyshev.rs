@@ -59,13 +59,15 @@ impl Programme {
         sides
     }
 
-    /// The coefficients on the line from `a` to `b` that need the least level. Every row must have some give.
+    /// The level that each row needs. Every row must have some give.
+    pub fn levels(&self, coefficients: &[f64]) -> Vec<f64> {
+        let sides = self.multiply(&[coefficients, &[0.0]].concat());
+        sides.iter().zip(&self.rows).map(|(side, row)| (side - row.limit) / row.give).collect()
+    }
+
+    /// The coefficients on the line from `a` to `b` that need the least level.
     pub fn best_blend(&self, a: &[f64], b: &[f64]) -> Vec<f64> {
-        let levels = |coefficients: &[f64]| -> Vec<f64> {
-            let sides = self.multiply(&[coefficients, &[0.0]].concat());
-            sides.iter().zip(&self.rows).map(|(side, row)| (side - row.limit) / row.give).collect()
-        };
-        let (from, to) = (levels(a), levels(b));
+        let (from, to) = (self.levels(a), self.levels(b));
         let level = |share: f64| super::largest(from.iter().zip(&to).map(|(from, to)| from + share * (to - from)));
         let (share, _) = golden_minimum(0.0, 1.0, 12, level);
         a.iter().zip(b).map(|(a, b)| a + share * (b - a)).collect()
@@ -103,15 +105,23 @@ impl Programme {
         matrix
     }
 
-    /// diag(√weights) G, written out.
-    pub fn weighted_rows(&self, weights: &[f64]) -> Mat<f64> {
-        let n = self.unknowns();
-        let roots: Vec<f64> = weights.iter().map(|weight| weight.sqrt()).collect();
-        let mut matrix = Mat::zeros(self.rows.len(), n);
-        for j in 0..n {
-            let column = self.multiply(&super::unit_vector(n, j));
-            matrix.col_as_slice_mut(j).iter_mut().zip(column.iter().zip(&roots)).for_each(|(to, (g, w))| *to = g * w);
+    /// The `chosen` rows of diag(√weights) G, written out.
+    pub fn weighted_rows(&self, chosen: &[usize], weights: &[f64]) -> Mat<f64> {
+        let points: Vec<_> = chosen.iter().map(|row| self.nodes.point(self.rows[*row].node)).collect();
+        let (nodes, n) = (Nodes::new(self.bases[0].size, &[], &[], &points), self.unknowns());
+        let mut matrix = Mat::zeros(chosen.len(), n);
+        for (p, basis) in self.bases.iter().enumerate() {
+            let factors: Vec<f64> =
+                chosen.iter().map(|row| self.rows[*row].factors[p] * weights[*row].sqrt()).collect();
+            for (j, column) in nodes.matrix(basis).col_iter().enumerate() {
+                let entries = matrix.col_as_slice_mut(self.start(p) + j).iter_mut().zip(column.iter().zip(&factors));
+                entries.for_each(|(entry, (value, factor))| *entry = value * factor);
+            }
         }
+        chosen
+            .iter()
+            .enumerate()
+            .for_each(|(i, row)| matrix[(i, n - 1)] = -self.rows[*row].give * weights[*row].sqrt());
         matrix
     }
 }

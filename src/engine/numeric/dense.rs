@@ -3,6 +3,7 @@
 use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::linalg::cholesky::llt::factor::{cholesky_in_place, cholesky_in_place_scratch};
 use faer::linalg::matmul::triangular::{self, BlockStructure};
+use faer::linalg::qr::no_pivoting::factor as qr;
 use faer::linalg::triangular_solve::{solve_lower_triangular_in_place, solve_upper_triangular_in_place};
 use faer::prelude::{Reborrow, ReborrowMut, SolveLstsq};
 use faer::traits::ComplexField;
@@ -56,15 +57,19 @@ impl Cholesky {
         Ok(None)
     }
 
-    /// The factor of AᵀA from a QR factorisation of A, which does not square A's condition number.
+    pub fn zero(n: usize) -> Self {
+        Self(Mat::zeros(n, n))
+    }
+
+    /// The factor of L Lᵀ + AᵀA, by a QR factorisation, which does not square A's condition number.
     /// The rows are taken in batches so that it can be cancelled.
-    pub fn of_rows(rows: MatRef<'_, f64>, control: &Control) -> Result<Self> {
+    pub fn with_rows(self, rows: MatRef<'_, f64>, control: &Control) -> Result<Self> {
         let n = rows.ncols();
-        let mut upper = Mat::zeros(n, n);
+        let mut upper = Mat::from_fn(n, n, |i, j| if i <= j { self.0[(j, i)] } else { 0.0 });
         for start in (0..rows.nrows()).step_by(2048) {
             control.check()?;
             let batch = rows.subrows(start, 2048.min(rows.nrows() - start));
-            upper = faer::concat![[upper], [batch]].qr().thin_R().to_owned();
+            upper = triangle_of_qr(faer::concat![[upper], [batch]]);
         }
         Ok(Self(upper.transpose().to_owned()))
     }
@@ -76,6 +81,16 @@ impl Cholesky {
         solve_upper_triangular_in_place(self.0.transpose(), column, Par::Seq);
         right
     }
+}
+
+/// The R of a QR factorisation of a tall matrix.
+fn triangle_of_qr(mut matrix: Mat<f64>) -> Mat<f64> {
+    let (m, n) = matrix.shape();
+    let block = qr::recommended_block_size::<f64>(m, n);
+    let mut scratch = MemBuffer::new(qr::qr_in_place_scratch::<f64>(m, n, block, Par::Seq, Default::default()));
+    let mut reflectors = Mat::zeros(block, n);
+    qr::qr_in_place(matrix.as_mut(), reflectors.as_mut(), Par::Seq, MemStack::new(&mut scratch), Default::default());
+    Mat::from_fn(n, n, |i, j| if i <= j { matrix[(i, j)] } else { 0.0 })
 }
 
 /// The x with the least ‖Ax − b‖. A ridge near rounding settles the directions that A leaves open.

@@ -8,16 +8,19 @@ use super::dense::Cholesky;
 use super::{add_scaled, dot, largest, norm};
 use crate::engine::{Control, Result};
 
-/// The most rows × unknowns² for which a step may use a QR factorisation.
-const QR_BUDGET: f64 = 3e9;
+/// The most rows × unknowns² for which one step may use a QR factorisation, and all steps together.
+const QR_STEP: f64 = 3e9;
+pub const QR_BUDGET: f64 = 2e10;
 
 pub struct Solver {
     /// The coefficients, and last the level t.
     pub unknowns: Vec<f64>,
     slacks: Vec<f64>,
     prices: Vec<f64>,
-    /// Steps in which the normal equations ran out of digits.
+    /// Steps since the last recentring in which the normal equations ran out of digits.
     inaccurate_steps: usize,
+    /// Rows × unknowns² over all QR factorisations so far.
+    pub qr_work: f64,
     /// The polynomials' greatest magnitude at the optimum, as far as it is known beforehand.
     height: f64,
 }
@@ -39,7 +42,14 @@ struct Step {
 impl Solver {
     pub fn new(mut coefficients: Vec<f64>, height: f64) -> Self {
         coefficients.push(0.0);
-        Self { unknowns: coefficients, slacks: Vec::new(), prices: Vec::new(), inaccurate_steps: 0, height }
+        Self {
+            unknowns: coefficients,
+            slacks: Vec::new(),
+            prices: Vec::new(),
+            inaccurate_steps: 0,
+            qr_work: 0.0,
+            height,
+        }
     }
 
     pub fn level(&self) -> f64 {
@@ -58,7 +68,7 @@ impl Solver {
     /// prices. `floor` is a level that is known or thought to be out of reach.
     pub fn recentre(&mut self, programme: &Programme, floor: f64) {
         let last = self.unknowns.len() - 1;
-        self.unknowns[last] = 0.0;
+        (self.unknowns[last], self.inaccurate_steps) = (0.0, 0);
         let sides = programme.multiply(&self.unknowns);
         let rows = || programme.rows.iter().zip(&sides);
         let needed = largest(rows().filter(|(row, _)| row.give > 0.0).map(|(row, side)| (side - row.limit) / row.give));
@@ -100,6 +110,12 @@ impl Solver {
         Ok(bound)
     }
 
+    /// The bound that the present prices prove, whatever has become of the rows' limits.
+    pub fn bound(&self, programme: &Programme) -> f64 {
+        let [value, residual] = self.proof(programme, &self.dual_residual(programme, &self.prices));
+        value - residual * self.reach()
+    }
+
     /// −e − Gᵀz.
     fn dual_residual(&self, programme: &Programme, prices: &[f64]) -> Vec<f64> {
         let mut residual: Vec<f64> = programme.transposed(prices).iter().map(|sum| -sum).collect();
@@ -120,10 +136,30 @@ impl Solver {
         [value, norm(residual)].map(|term| term / (1.0 + level_residual[0]))
     }
 
-    fn factor(&self, programme: &Programme, weights: &[f64], control: &Control) -> Result<Option<Cholesky>> {
-        if self.inaccurate_steps >= 2 && weights.len() as f64 * (self.unknowns.len() as f64).powi(2) <= QR_BUDGET {
-            return Cholesky::of_rows(programme.weighted_rows(weights).as_ref(), control).map(Some);
-        }
+    /// The normal equations square the condition number. Once they run out of digits, the heaviest rows go through a QR
+    /// factorisation instead, and if that is not enough, all of them do.
+    fn factor(&mut self, programme: &Programme, weights: &[f64], control: &Control) -> Result<Option<Cholesky>> {
+        let n = self.unknowns.len();
+        let work = |rows: usize| rows as f64 * (n * n) as f64;
+        let wanted = [(5, weights.len()), (2, weights.len().min(3 * n))].into_iter();
+        let mut affordable = wanted.filter(|(_, rows)| work(*rows) <= QR_STEP && self.qr_work <= QR_BUDGET);
+        let Some((_, count)) = affordable.find(|(after, _)| self.inaccurate_steps >= *after) else {
+            return Self::by_normal_equations(programme, weights, control);
+        };
+        self.qr_work += work(count + n);
+        let (mut heavy, mut light) = (Vec::from_iter(0..weights.len()), weights.to_vec());
+        heavy.sort_by(|a, b| weights[*b].total_cmp(&weights[*a]));
+        heavy.truncate(count);
+        heavy.iter().for_each(|row| light[*row] = 0.0);
+        let rest = if count < light.len() {
+            Self::by_normal_equations(programme, &light, control)?
+        } else {
+            Some(Cholesky::zero(n))
+        };
+        rest.map(|rest| rest.with_rows(programme.weighted_rows(&heavy, weights).as_ref(), control)).transpose()
+    }
+
+    fn by_normal_equations(programme: &Programme, weights: &[f64], control: &Control) -> Result<Option<Cholesky>> {
         match Cholesky::new(programme.normal_matrix(weights), control)? {
             None => Cholesky::with_ridge(&programme.normal_matrix(weights), 1e-15, control),
             factor => Ok(factor),

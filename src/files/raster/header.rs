@@ -18,6 +18,8 @@ pub struct Header {
     pub channels: Channels,
     /// The value that marks a cell with no data. In memory such cells are NaN.
     pub no_data: Option<f64>,
+    /// A picture's format, and the bytes in which that gives its printing resolution.
+    pub resolution: Option<(image::ImageFormat, Vec<u8>)>,
     pub sampling: Option<Sampling>,
     /// The map coordinates of the lower left corner of the lower left cell.
     pub corner: Option<[f64; 2]>,
@@ -64,6 +66,7 @@ impl Header {
             sampling: None,
             corner: None,
             icc_profile: None,
+            resolution: None,
             native,
         })
     }
@@ -95,10 +98,14 @@ impl Header {
     /// Decoded planes as a raster, with NaN in the cells that hold no data.
     pub fn raster(&self, mut planes: Planes) -> Raster {
         if let Some(marker) = self.no_data {
-            let marker = if self.kind == Kind::F32 { f64::from(marker as f32) } else { marker };
+            let marker =
+                if self.kind == Kind::F32 { f64::from((marker as f32).clamp(f32::MIN, f32::MAX)) } else { marker };
+            // The largest float is a common marker, and is often written with too few digits.
+            let is_hole =
+                |value: f64| value == marker || (marker.abs() > 3.4e38 && (value / marker - 1.0).abs() < 1e-5);
             let colours = self.count - usize::from(self.channels.alpha);
             with_planes!(&mut planes, planes => for plane in &mut planes[..colours] {
-                plane.mapv_inplace(|value| if value.widened() == marker { Sample::of(f64::NAN) } else { value });
+                plane.mapv_inplace(|value| if is_hole(value.widened()) { Sample::of(f64::NAN) } else { value });
             });
         }
         Raster::new(planes, self.channels)

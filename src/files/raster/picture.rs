@@ -1,6 +1,7 @@
 //! PNG, JPEG, BMP and PNM.
 
 use std::io::Cursor;
+use std::ops::Range;
 
 use image::codecs::{bmp::BmpEncoder, jpeg::JpegEncoder, png::PngEncoder, pnm::PnmDecoder};
 use image::metadata::Orientation;
@@ -28,6 +29,16 @@ fn damaged(error: ImageError) -> Error {
     failure!("the image is damaged or cut short: {error}")
 }
 
+/// Where a PNG's pHYs chunk lies, or the density in a JPEG's JFIF header.
+fn resolution_of(bytes: &[u8], format: ImageFormat) -> Option<Range<usize>> {
+    if format != ImageFormat::Png {
+        return (format == ImageFormat::Jpeg && bytes.get(6..11)? == b"JFIF\0" && bytes.len() > 18).then_some(13..18);
+    }
+    let end = |at: usize| Some(at + 12 + u32::from_be_bytes(*bytes.get(at..)?.first_chunk()?) as usize);
+    let at = std::iter::successors(Some(8), |at| end(*at)).find(|at| bytes.get(at + 4..at + 8) == Some(b"pHYs"))?;
+    Some(at..end(at).filter(|end| *end <= bytes.len())?)
+}
+
 pub fn read(bytes: &[u8], format: ImageFormat, memory: u64) -> Result<(Header, Raster)> {
     let mut reader = ImageReader::with_format(Cursor::new(bytes), format);
     reader.no_limits();
@@ -49,6 +60,7 @@ pub fn read(bytes: &[u8], format: ImageFormat, memory: u64) -> Result<(Header, R
         let last = |marker: u8| bytes.windows(2).rposition(|pair| pair == [0xff, marker]);
         ensure!(last(0xd9) > last(0xda), "the JPEG has no end marker; it was cut short");
     }
+    header.resolution = resolution_of(bytes, format).map(|span| (format, bytes[span].to_vec()));
     header.icc_profile = decoder.icc_profile().map_err(damaged)?;
     let mut exif = decoder.exif_metadata().map_err(damaged)?;
     // Taken out as it is applied, so that no viewer applies it again.
@@ -134,6 +146,10 @@ pub fn write(header: &Header, raster: &Raster, format: ImageFormat, encoder: &mu
         ImageFormat::Jpeg => pixels.encode(JpegEncoder::new_with_quality(&mut file, 95))?,
         ImageFormat::Bmp => pixels.encode(BmpEncoder::new(&mut file))?,
         _ => file = [format!("P{}\n{width} {height}\n{top}\n", 5 + raster.count() / 3).as_bytes(), &samples].concat(),
+    }
+    if let Some((_, resolution)) = header.resolution.as_ref().filter(|(from, _)| *from == format) {
+        // A PNG's first chunk ends at byte 33.
+        file.splice(resolution_of(&file, format).unwrap_or(33..33), resolution.iter().copied());
     }
     Ok(file)
 }

@@ -289,6 +289,10 @@ impl Reader for TiffReader {
             262,
             ValueBuffer::from_value(&if matches!(photometric, PALETTE | YCBCR) { 2 } else { photometric }),
         ));
+        // Such a description gives the layout of separate planes, and the output's are interleaved.
+        let description = self.decoder.get_tag_ascii_string(Tag::ImageDescription).unwrap_or_default();
+        let planar = self.decoder.find_tag_unsigned::<u16>(Tag::PlanarConfiguration).ok().flatten() == Some(2);
+        tags.retain(|(code, _)| !(*code == 270 && planar && description.starts_with("{\"shape\"")));
         header.native = Native::Tiff(Arc::new(tags), compression != 1);
 
         let stripped = self.decoder.get_chunk_type() == ChunkType::Strip;

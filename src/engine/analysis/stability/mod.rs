@@ -119,7 +119,9 @@ pub fn recursive(denominator: &Kernel, control: &Control) -> Result<Stability> {
     match (zero.map(|f| maps.wedge.plane_from_straightened(f)), worst.filter(outside)) {
         (None, None) => verdict(Verdict::Stable, None),
         (Some(at), None) => {
-            let cause = format!("the denominator touches zero on the unit surface at frequency {at}");
+            let cause = format!(
+                "the denominator touches zero, or is too near it to tell, on the unit surface at frequency {at}"
+            );
             verdict(Verdict::Marginal, fault(cause, at))
         }
         (at, Some(root)) => {

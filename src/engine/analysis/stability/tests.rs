@@ -57,3 +57,12 @@ fn a_mask_around_its_origin_is_refused() {
     let refusal = recursive(&Kernel::centred(&array![[0.1, 1.0, 0.1]]), &Control::default()).unwrap_err();
     assert!(refusal.to_string().contains("cannot be computed recursively"));
 }
+
+#[test]
+fn a_sharp_separable_filter_is_proven_stable() {
+    // Eight poles at 0.7 along each axis: the denominator falls to 1e-12 of its peak.
+    let line =
+        (0..8).fold(Kernel::constant(1.0), |line, _| line.convolved(&Kernel::real(&array![[1.0, -0.7]], [0, 0])));
+    let denominator = line.convolved(&Kernel::real(&line.real_part().reversed_axes(), [0, 0]));
+    assert_eq!(recursive(&denominator, &Control::default()).unwrap().verdict, Verdict::Stable);
+}

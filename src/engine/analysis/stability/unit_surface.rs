@@ -5,44 +5,70 @@
 
 use std::f64::consts::PI;
 
-use crate::engine::filter::{Kernel, Term};
+use crate::engine::filter::Kernel;
 use crate::engine::numeric::{Complex, Point, magnitude, point};
 use crate::engine::{Control, Result};
 
 /// A response this small, against the sum of the coefficients' magnitudes, is zero within rounding.
 const ZERO: f64 = 2e-14;
 
-/// Terms evaluated before a response that stays barely clear of zero along a whole curve is called zero.
-const BUDGET: usize = 400_000_000;
+/// Multiplications spent before a response that stays barely clear of zero along a whole curve is called zero.
+const BUDGET: usize = 1_000_000_000;
 
-/// The response and its derivatives at one frequency.
-struct Taylor {
-    value: Complex,
-    slope: [Complex; 2],
-    /// ∂²/∂x², ∂²/∂x∂y and ∂²/∂y².
-    bend: [Complex; 3],
+/// The order of the remainder. A sharp filter's denominator is tiny over a wide area, and a low order would need
+/// minute cells there.
+const ORDER: usize = 7;
+
+/// `[i][j]` multiplies dxⁱ dyʲ, for i + j under [`ORDER`].
+type Taylor = [[Complex; ORDER]; ORDER];
+
+/// 1, x, x² / 2!, …
+fn series<const N: usize>(x: f64) -> [f64; N] {
+    let mut term = 1.0;
+    std::array::from_fn(|n| {
+        term *= if n == 0 { 1.0 } else { x / n as f64 };
+        term
+    })
 }
 
 struct Polynomial {
-    /// Each coefficient, with its column and row, and π times its offset from the coefficients' centre of mass.
+    /// For each row with any, its non-zero coefficients and their columns.
+    rows: Vec<(usize, Vec<(usize, Complex)>)>,
+    /// For each column and each row, the [`series`] of π times its offset from the coefficients' centre of mass.
     /// A shift changes no zero, and from there the derivatives are least.
-    terms: Vec<(Complex, [usize; 2], Point)>,
+    powers: [Vec<[f64; ORDER + 1]>; 2],
     phasors: [Vec<Complex>; 2],
-    /// Σ |a| |kx|ⁱ |ky|³⁻ⁱ, which bound the third derivatives.
-    third: [f64; 4],
+    /// `[i]` bounds the remainder's factor of dxⁱ and the rest in dy.
+    remainder: [f64; ORDER + 1],
 }
 
 impl Polynomial {
     fn new(kernel: &Kernel) -> Self {
         let total = kernel.absolute_sum();
-        let offset = |term: &Term| point(term.x as f64, term.y as f64);
-        let centre =
-            kernel.terms().fold(Point::ZERO, |sum, term| sum + offset(&term) * (magnitude(term.value) / total));
-        let index = |term: &Term| [(term.x + kernel.origin[1]) as usize, (term.y + kernel.origin[0]) as usize];
-        let terms: Vec<_> = kernel.terms().map(|t| (t.value / total, index(&t), (offset(&t) - centre) * PI)).collect();
-        let moment =
-            |i: i32| terms.iter().map(|(a, _, k)| magnitude(*a) * k.x.abs().powi(i) * k.y.abs().powi(3 - i)).sum();
-        Self { third: [0, 1, 2, 3].map(moment), phasors: kernel.size().map(|side| vec![Complex::ONE; side]), terms }
+        let terms = || {
+            kernel.values.indexed_iter().filter(|(_, a)| **a != Complex::ZERO).map(|((y, x), a)| ([x, y], a / total))
+        };
+        let powers = [0, 1].map(|axis| {
+            let centre: f64 = terms().map(|(place, a)| place[axis] as f64 * magnitude(a)).sum();
+            (0..kernel.size()[axis])
+                .map(|index| series(PI * (index as f64 - centre)))
+                .collect::<Vec<[f64; ORDER + 1]>>()
+        });
+        let moment = |i: usize| {
+            terms().map(|([x, y], a)| magnitude(a) * (powers[0][x][i] * powers[1][y][ORDER - i]).abs()).sum()
+        };
+        let all: Vec<_> = terms().collect();
+        let row = |row: &[([usize; 2], Complex)]| (row[0].0[1], row.iter().map(|([x, _], a)| (*x, *a)).collect());
+        Self {
+            rows: all.chunk_by(|a, b| a.0[1] == b.0[1]).map(row).collect(),
+            remainder: std::array::from_fn(moment),
+            phasors: kernel.size().map(|side| vec![Complex::ONE; side]),
+            powers,
+        }
+    }
+
+    fn multiplications(&self) -> usize {
+        self.rows.iter().map(|(_, terms)| 2 * ORDER * terms.len() + ORDER * ORDER).sum::<usize>() + 5 * ORDER * ORDER
     }
 
     /// Up to a common factor of magnitude 1.
@@ -51,29 +77,38 @@ impl Polynomial {
             let turn = Complex::cis(-PI * f);
             (1..phasors.len()).for_each(|k| phasors[k] = phasors[k - 1] * turn);
         }
-        let mut sums = [Complex::ZERO; 6];
-        for &(a, [column, row], k) in &self.terms {
-            let term = a * self.phasors[0][column] * self.phasors[1][row];
-            let weights = [1.0, k.x, k.y, k.x * k.x, k.x * k.y, k.y * k.y];
-            sums.iter_mut().zip(weights).for_each(|(sum, weight)| *sum += term * weight);
+        let mut taylor = Taylor::default();
+        for (y, terms) in &self.rows {
+            let mut along_x = [Complex::ZERO; ORDER];
+            for &(x, a) in terms {
+                let term = a * self.phasors[0][x];
+                along_x.iter_mut().zip(&self.powers[0][x]).for_each(|(sum, power)| *sum += term * power);
+            }
+            for (i, sum) in along_x.iter().enumerate() {
+                let term = sum * self.phasors[1][*y];
+                taylor[i][..ORDER - i]
+                    .iter_mut()
+                    .zip(&self.powers[1][*y])
+                    .for_each(|(sum, power)| *sum += term * power);
+            }
         }
-        Taylor {
-            value: sums[0],
-            slope: [sums[1], sums[2]].map(|s| -Complex::I * s),
-            bend: [-sums[3], -sums[4], -sums[5]],
+        // Each derivative brings a factor of −j.
+        let turns = [Complex::ONE, -Complex::I, -Complex::ONE, Complex::I];
+        for (i, line) in taylor.iter_mut().enumerate() {
+            line[..ORDER - i].iter_mut().enumerate().for_each(|(j, sum)| *sum *= turns[(i + j) % 4]);
         }
+        taylor
     }
 
     /// Whether some line through zero has the response on one side of it, all over the cell of half size `h`.
     fn clears(&self, taylor: &Taylor, h: Point) -> bool {
-        let [yyy, xyy, xxy, xxx] = self.third;
-        let remainder = (yyy * h.y.powi(3) + 3.0 * h.x * h.y * (xyy * h.y + xxy * h.x) + xxx * h.x.powi(3)) / 6.0;
-        [taylor.value, Complex::I * taylor.slope[0], Complex::I * taylor.slope[1]].into_iter().any(|direction| {
+        let [xs, ys]: [[f64; ORDER + 1]; 2] = [h.x, h.y].map(|h| std::array::from_fn(|n| h.powi(n as i32)));
+        let remainder: f64 = (0..=ORDER).map(|i| self.remainder[i] * xs[i] * ys[ORDER - i]).sum();
+        [taylor[0][0], Complex::I * taylor[1][0], Complex::I * taylor[0][1]].into_iter().any(|direction| {
             let along = |z: Complex| (z * direction.conj()).re.abs();
-            let linear = along(taylor.slope[0]) * h.x + along(taylor.slope[1]) * h.y;
-            let [xx, xy, yy] = taylor.bend.map(along);
-            let quadratic = (xx * h.x * h.x + yy * h.y * h.y) / 2.0 + xy * h.x * h.y;
-            along(taylor.value) - linear - quadratic > (remainder + ZERO / 2.0) * magnitude(direction)
+            let line = |i: usize| (usize::from(i == 0)..ORDER - i).map(|j| along(taylor[i][j]) * ys[j]).sum::<f64>();
+            let change: f64 = (0..ORDER).map(|i| line(i) * xs[i]).sum();
+            along(taylor[0][0]) - change > (remainder + ZERO / 2.0) * magnitude(direction)
         })
     }
 
@@ -81,7 +116,7 @@ impl Polynomial {
     fn descend(&mut self, mut f: Point) -> Option<Point> {
         let mut previous = f64::INFINITY;
         for _ in 0..80 {
-            let Taylor { value, slope: [dx, dy], .. } = self.expand(f);
+            let [[value, dy, ..], [dx, ..], ..] = self.expand(f);
             let size = magnitude(value);
             if size <= ZERO {
                 return Some(f.wrapped());
@@ -106,10 +141,10 @@ impl Polynomial {
 pub fn find_zero(kernel: &Kernel, control: &Control) -> Result<Option<Point>> {
     let mut polynomial = Polynomial::new(kernel);
     let whole = if kernel.is_real() { (point(0.0, 0.5), point(1.0, 0.5)) } else { (Point::ZERO, point(1.0, 1.0)) };
-    let steepness = point(polynomial.third[3].cbrt(), polynomial.third[0].cbrt());
+    let steepness = Point::from([ORDER, 0].map(|i| polynomial.remainder[i].powf(1.0 / ORDER as f64)));
     let mut cells = vec![whole];
     let mut lowest = (f64::INFINITY, Point::ZERO);
-    for visited in 0..BUDGET / (polynomial.terms.len() + 30) {
+    for visited in 0..BUDGET / polynomial.multiplications() {
         let Some((centre, half)) = cells.pop() else { return Ok(None) };
         if visited % 1024 == 0 {
             control.check()?;
@@ -118,7 +153,7 @@ pub fn find_zero(kernel: &Kernel, control: &Control) -> Result<Option<Point>> {
         if polynomial.clears(&taylor, half) {
             continue;
         }
-        let size = magnitude(taylor.value);
+        let size = magnitude(taylor[0][0]);
         if size < 0.7 * lowest.0 {
             lowest = (size, centre);
             if let Some(zero) = polynomial.descend(centre) {

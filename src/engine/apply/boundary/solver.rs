@@ -303,6 +303,8 @@ impl Prepared {
             Way::Banded(beta) => ("banded", Some(beta)),
             Way::Cyclic(beta) => ("cyclic", Some(beta)),
         };
-        Ok((output, Solution { solver, bandwidth, double: T::DOUBLE, residual: f64::sqrt(missed / whole) }))
+        let residual = f64::sqrt(missed / whole);
+        ensure!(residual < 1e3, "the {solver} solver diverges for this filter; use a larger bandwidth, or none");
+        Ok((output, Solution { solver, bandwidth, double: T::DOUBLE, residual }))
     }
 }

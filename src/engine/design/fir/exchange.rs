@@ -3,6 +3,7 @@
 //! Each round solves the programme, which bounds the optimum from below, and then finds the error's peaks on
 //! the continuous bands, which bound it from above and join the set. Early rounds are solved only roughly.
 
+use super::headroom::Headroom;
 use crate::engine::Result;
 use crate::engine::analysis::survey::{Area, Domain, Peak, Survey, contenders};
 use crate::engine::design::points::{Amplitude, distinct, edge_nodes, grid_nodes};
@@ -10,7 +11,7 @@ use crate::engine::design::{Brief, Proposal};
 use crate::engine::filter::System;
 use crate::engine::numeric::basis::Basis;
 use crate::engine::numeric::chebyshev::{Programme, Row};
-use crate::engine::numeric::interior_point::{Gap, Solver};
+use crate::engine::numeric::interior_point::{Gap, QR_BUDGET, Solver};
 use crate::engine::numeric::search::golden_minimum;
 use crate::engine::numeric::{Point, largest};
 use crate::engine::spec::{Band, Transition};
@@ -61,11 +62,13 @@ struct Peaks {
     in_transition: f64,
     /// Peaks under this were not looked for.
     floor: f64,
+    /// By how much the bands' ratio can rise when the filter is scaled to lower the transition's by 1.
+    leverage: f64,
 }
 
 impl Peaks {
     fn ratio(&self) -> f64 {
-        self.in_bands.max(self.in_transition).max(self.floor)
+        (self.in_bands + self.leverage * (self.in_transition - self.in_bands).max(0.0)).max(self.floor)
     }
 }
 
@@ -176,8 +179,10 @@ impl Exchange<'_> {
         peaks.truncate(500);
         survey.climb(&mut peaks, &between_bands, &|_, h: f64| h.abs(), 5);
         places.extend(peaks.iter().filter(|peak| rise(peak.value) > level).map(|peak| peak.at));
+        let steepest = largest(spec.bands.iter().map(|band| band.gain / band.tolerance));
+        let leverage = (steepest * limits.tolerance / limits.ceiling).max(1.0);
         let in_transition = largest(peaks.iter().map(|peak| rise(peak.value)));
-        Peaks { places: distinct(places, self.basis.symmetry), in_bands, in_transition, floor: 0.5 * level }
+        Peaks { places: distinct(places, self.basis.symmetry), in_bands, in_transition, floor: 0.5 * level, leverage }
     }
 
     fn converge(&self, limits: Limits, start: Option<&Proposal>) -> Result<Optimum> {
@@ -195,7 +200,17 @@ impl Exchange<'_> {
         let mut best =
             Optimum { unknowns: solver.coefficients().to_vec(), ratio: f64::INFINITY, bound: 0.0, peaks: Vec::new() };
         let (mut accuracy, mut idle_rounds) = (0.03, 0);
+        let (mut headroom, mut pokes) = (Headroom::default(), 0);
         for round in 1..=60 {
+            if pokes >= 3 && !(best.bound <= 1.0 && best.bound > 1.0 - self.gap) {
+                headroom.lower(
+                    &mut programme,
+                    spec,
+                    solver.prices(),
+                    0.4 * self.gap * best.bound,
+                    0.03 * limits.ceiling / limits.tolerance,
+                );
+            }
             solver.recentre(&programme, best.bound);
             if round == 1 && session.previous.is_some() {
                 // A few steps give a picture good enough to follow a drag.
@@ -203,19 +218,22 @@ impl Exchange<'_> {
                 (session.draft)(&Proposal::fir(self.basis, solver.coefficients()).system);
             }
             let gap_before = best.ratio - best.bound;
+            let proven = solver.solve(&programme, Gap { relative: accuracy, absolute: rounding }, control)?;
             best.bound =
-                best.bound.max(solver.solve(&programme, Gap { relative: accuracy, absolute: rounding }, control)?);
+                best.bound.max(if headroom.restore(&mut programme) { solver.bound(&programme) } else { proven });
             if self.probing && best.bound > 1.0 {
                 best.unknowns = solver.coefficients().to_vec();
                 break;
             }
             let (bound, level) = (best.bound, (0.97 * solver.level()).max(rounding));
             // A bound under 1 with a ratio over it leaves open whether the bands can be met.
-            let wanted_gap = |ratio: f64| if bound <= 1.0 && ratio > 0.9998 { self.gap.min(2e-4) } else { self.gap };
+            let costly = solver.qr_work > 0.1 * QR_BUDGET || self.basis.unknowns() > 600;
+            let gap = if costly { self.gap.max(0.008) } else { self.gap };
+            let wanted_gap = |ratio: f64| if bound <= 1.0 && ratio > 0.9998 { gap.min(2e-4) } else { gap };
             let closed = |ratio: f64| ratio <= bound * (1.0 + wanted_gap(ratio)) + 30.0 * rounding;
             let examine = |unknowns: &[f64], programme: &mut Programme| {
                 let mut peaks = self.peaks(unknowns, limits, level, false);
-                if closed(peaks.ratio()) {
+                if closed(peaks.ratio()) || (round > 8 && peaks.ratio() < 1.1 * bound) {
                     peaks = self.peaks(unknowns, limits, level, true);
                 }
                 let first_new = programme.nodes.count();
@@ -226,6 +244,7 @@ impl Exchange<'_> {
             };
             let mut candidate = solver.coefficients().to_vec();
             let mut peaks = examine(&candidate, &mut programme);
+            pokes += usize::from(peaks.in_transition > peaks.in_bands.max(1.05 * solver.level()));
             if round > 1 && !closed(peaks.ratio()) {
                 // The optimum is seldom unique, and each round overshoots somewhere else. The ratio is convex,
                 // so a blend with the best filter so far is better than either.
@@ -234,25 +253,29 @@ impl Exchange<'_> {
                 solver.unknowns[..candidate.len()].copy_from_slice(&candidate);
             }
             let done = closed(peaks.ratio());
+            // A later search may have found a peak that the best filter's own had missed.
+            best.ratio = best.ratio.max(largest(programme.levels(&best.unknowns)));
             if peaks.ratio() < best.ratio || done {
                 (best.unknowns, best.ratio) = (self.under_ceiling(&candidate, &peaks, limits), peaks.ratio());
                 (session.draft)(&Proposal::fir(self.basis, &best.unknowns).system);
             }
             idle_rounds = if best.ratio - best.bound < 0.98 * gap_before { 0 } else { idle_rounds + 1 };
-            if done || idle_rounds >= 5 || (self.probing && best.ratio < AMPLE) {
+            // Out of digits and far within the tolerances, more rounds would be slow and serve nobody.
+            let enough = (self.probing || solver.qr_work > QR_BUDGET) && best.ratio < AMPLE;
+            if done || idle_rounds >= if costly { 5 } else { 14 } || enough {
                 break;
             }
             let (gap, [width, height]) = (best.ratio / best.bound.max(1e-300) - 1.0, self.basis.size);
             let stage = format!("{width}×{height}, round {round}: within {:.1} % of the best", 100.0 * gap.min(9.99));
             control.report(stage, Some((gap.ln() / self.gap.ln()).clamp(0.05, 0.95) as f32))?;
-            accuracy = (0.1 * gap).min(0.03).max(0.4 * wanted_gap(best.ratio));
+            accuracy = (0.1 * gap).min(0.03).max(if pokes >= 3 { 0.2 } else { 0.4 } * wanted_gap(best.ratio));
         }
         best.peaks = binding_points(&programme, &solver);
         Ok(best)
     }
 
     /// The last round can leave the transition a hair above what the bands' own ratio allows. Scaling the
-    /// filter down by that hair mends it, and raises the bands' ratio by no more.
+    /// filter down by that hair mends it.
     fn under_ceiling(&self, unknowns: &[f64], peaks: &Peaks, limits: Limits) -> Vec<f64> {
         let height = |ratio: f64| limits.ceiling + ratio * limits.tolerance;
         let over = peaks.in_transition > peaks.in_bands && self.pins.is_empty();

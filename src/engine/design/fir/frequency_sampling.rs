@@ -9,6 +9,7 @@ use crate::engine::analysis::survey::Surface;
 use crate::engine::design::ideal::ramped;
 use crate::engine::design::method::{Designer, Sizes};
 use crate::engine::design::points::{Amplitude, distinct, edge_nodes};
+use crate::engine::design::size_search::SizeSearch;
 use crate::engine::design::{Brief, Proposal};
 use crate::engine::numeric::basis::Basis;
 use crate::engine::numeric::nodes::Nodes;
@@ -41,7 +42,8 @@ impl Designer for FrequencySampling {
         ensure!(self.points.iter().all(|f| f.reach() <= 1.0), "method.points must lie on the plane, from -1 to 1");
         let direct = self.samples == Samples::Interpolated && self.points.is_empty();
         let limit = if direct { limits::DESIGN_SIDE } else { super::dense_limit(brief) };
-        super::at_size(brief, sizes, limit, |size| {
+        // The error swings widely with where the samples fall on the bands' edges.
+        super::at_size(brief, sizes, SizeSearch { limit, misses: if direct { 12 } else { 3 } }, |size| {
             let basis = brief.basis(size);
             if !direct {
                 super::check_unknowns(&basis)?;

@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 use crate::engine::design::ideal::{cell_centres, ramped};
 use crate::engine::design::method::{Designer, Sizes};
 use crate::engine::design::points::edge_nodes;
+use crate::engine::design::size_search::SizeSearch;
 use crate::engine::design::{Brief, Proposal};
 use crate::engine::numeric::basis::Basis;
 use crate::engine::numeric::dense::Cholesky;
@@ -30,7 +31,9 @@ impl Default for LeastSquares {
 impl Designer for LeastSquares {
     fn propose(&self, brief: &Brief, sizes: Sizes) -> Result<Proposal> {
         ensure!(self.transition_tolerance >= 1e-6, "method.transition_tolerance must be at least 1e-6");
-        super::at_size(brief, sizes, super::dense_limit(brief), |size| self.design(brief, size))
+        super::at_size(brief, sizes, SizeSearch { limit: super::dense_limit(brief), misses: 3 }, |size| {
+            self.design(brief, size)
+        })
     }
 }
 

@@ -2,6 +2,7 @@
 
 mod exchange;
 pub mod frequency_sampling;
+mod headroom;
 mod least_squares;
 mod minimax;
 #[cfg(test)]
@@ -43,15 +44,15 @@ fn dense_limit(brief: &Brief) -> usize {
     }
 }
 
-/// Runs a method that needs no start, at the size asked for or in a search up to `limit`.
+/// Runs a method that needs no start, at the size asked for or in a search.
 fn at_size(
     brief: &Brief,
     sizes: Sizes,
-    limit: usize,
+    search: SizeSearch,
     design: impl Fn([usize; 2]) -> Result<Proposal>,
 ) -> Result<Proposal> {
     match sizes.numerator {
         Some(size) => design(size),
-        None => SizeSearch { limit, misses: 3 }.run(brief, |size, _| design(size)),
+        None => search.run(brief, |size, _| design(size)),
     }
 }

@@ -187,6 +187,15 @@ fn minimax_gives_a_filter_for_extreme_specifications() {
     assert!(hopeless.proposal.size[0] < 50 && hopeless.proposal.notes[0].contains("too slowly"));
 }
 
+#[test]
+fn minimax_closes_its_gap_where_the_transition_is_nearly_the_whole_plane() {
+    let disc = |x, y, radius| vec![Shape::circle(point(x, y), radius)];
+    let bands =
+        vec![Band::new(1.0, 0.01, disc(0.0, 0.0, 0.1), vec![]), Band::new(0.0, 0.001, disc(0.4, 0.2, 0.05), vec![])];
+    let outcome = try_design(Design::new("", bands), minimax(0.004), square(17)).unwrap();
+    assert!((1.0..=1.01).contains(&(ratio(&outcome) / outcome.proposal.lower_bound.unwrap())));
+}
+
 /// A random shape, and the same one grown by `gap`.
 fn nested_shapes(random: &mut fastrand::Rng, gap: f64) -> [Shape; 2] {
     let (kind, centred, corners) = (random.u8(0..4), random.bool(), random.usize(3..7));
