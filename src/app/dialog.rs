@@ -102,7 +102,7 @@ pub fn ui(ctx: &egui::Context, slot: &mut Option<Dialog>, context: &mut Context)
                 ui.heading("Save your work before closing?");
                 buttons_ui(ui, "Close without saving", true, |ui| {
                     if button(ui, "Save…", "Save the design, then close") {
-                        context.ask(Purpose::Save { then_quit: true });
+                        context.send(Message::Save { then_quit: true });
                     }
                 })
             }
@@ -158,8 +158,13 @@ fn file_ui(
     ui.heading(title);
     let opening = matches!(purpose, Purpose::Open | Purpose::Load(_));
     let row = ui.horizontal(|ui| {
+        let id = egui::Id::unique("path");
+        if *fresh {
+            // Forgets where the last dialog left the caret.
+            TextEdit::store_state(ui.ctx(), id, Default::default());
+        }
         let field = ui
-            .add(TextEdit::singleline(path).desired_width(470.0))
+            .add(TextEdit::singleline(path).id(id).desired_width(470.0))
             .accessible_name("Path")
             .on_hover_text("Type or paste the file's path");
         if std::mem::take(fresh) {

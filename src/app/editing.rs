@@ -95,6 +95,13 @@ pub enum Grip {
     Corner(usize),
 }
 
+/// Of a polygon that is its own mirror image. The two must change together, or the image would cover the change.
+pub fn opposite_corner(points: &[Point], index: usize) -> Option<usize> {
+    let (first, second) = points.split_at(points.len() / 2);
+    let symmetric = first.len() == second.len() && first.iter().zip(second).all(|(a, b)| (*a + *b).reach() < 1e-9);
+    symmetric.then(|| (index + first.len()) % points.len())
+}
+
 impl Grip {
     /// The handles of a shape, and where they sit.
     pub fn all(shape: &Shape) -> Vec<(Self, Point)> {
@@ -132,8 +139,10 @@ impl Grip {
             (from - frame.center, to - frame.center, (to - from).unturned(Point::toward(frame.angle)));
         match (self, shape) {
             (Self::Corner(index), Shape::Polygon { points }) => {
-                let points = points.iter().enumerate().map(|(i, p)| if i == index { tidy(*p + to - from) } else { *p });
-                return Shape::Polygon { points: points.collect() };
+                let (mut moved, corner) = (points.clone(), tidy(points[index] + to - from));
+                moved[index] = corner;
+                opposite_corner(points, index).inspect(|opposite| moved[*opposite] = Point::ZERO - corner);
+                return Shape::Polygon { points: moved };
             }
             (Self::Center, _) => {
                 let center = frame.center + to - from;

@@ -27,7 +27,9 @@ pub enum Message {
     /// Read pasted text as a design, a filter or a kernel.
     Paste(String),
     /// Save the design to its file, or ask for one.
-    Save,
+    Save {
+        then_quit: bool,
+    },
     Show(Dialog),
     /// Carry out what the dialog asked about.
     Confirm(Dialog),

@@ -218,6 +218,19 @@ fn a_preset_leaves_the_image_that_is_opened_with_it() {
 }
 
 #[test]
+fn a_rounded_diamond_names_a_word_length_that_meets_its_bands() {
+    let mut window = Window::open(None, &["diamond".as_ref()]);
+    window.drag_handle("corner 1 handle of shape 1 of band 1", -10.0, 0.0);
+    assert_eq!(window.frame_of(0).center, point(0.0, 0.0));
+    window.send(Message::SetBits(Some(8)));
+    window.settle();
+    let enough = window.app().solved.current().unwrap().verdict.as_ref().unwrap().enough_bits;
+    window.send(Message::SetBits(enough));
+    window.settle();
+    assert!(enough > Some(8) && window.report().is_good());
+}
+
+#[test]
 fn a_row_of_the_comparison_can_be_adopted() {
     let mut window = Window::open(None, &[]);
     window.send(Message::LoadPreset("fan"));

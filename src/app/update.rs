@@ -25,7 +25,12 @@ impl App {
                 *(if matches!(slot, file_tasks::Slot::Mask) { &mut boundary.mask } else { &mut boundary.strength }) =
                     Some(map);
             }
-            Message::Undo => self.history.undo(&mut self.work),
+            Message::Undo => {
+                self.history.undo(&mut self.work);
+                let selected =
+                    self.shared.selected.filter(|place| super::editing::shape_at(&self.work.design, *place).is_some());
+                self.shared.selected = selected.or(Some((0, 0)));
+            }
             Message::Redo => self.history.redo(&mut self.work),
             Message::LoadPreset(name) => self.load_preset(name, ctx),
             Message::LoadSample(scene) => self
@@ -40,11 +45,14 @@ impl App {
                 };
                 self.update(Message::task(read), ctx);
             }
-            Message::Save => match self.design_path.clone().filter(|_| self.work.given.is_none()) {
-                Some(path) => self.update(file_tasks::save(self.work.clone(), path), ctx),
+            Message::Save { then_quit } => match self.design_path.clone().filter(|_| self.work.given.is_none()) {
+                Some(path) => {
+                    (self.dialog, self.leaving) = (None, then_quit);
+                    self.update(file_tasks::save(self.work.clone(), path), ctx);
+                }
                 None => {
                     self.dialog =
-                        Some(Dialog::file(Purpose::Save { then_quit: false }, &self.work.design.name, &self.settings))
+                        Some(Dialog::file(Purpose::Save { then_quit }, &self.work.design.name, &self.settings))
                 }
             },
             Message::Show(dialog) => self.dialog = Some(dialog),

@@ -118,7 +118,13 @@ pub fn segments<T: PartialEq + Copy>(ui: &mut Ui, value: &mut T, options: &[(T, 
 pub fn line_plot<'a>(ui: &Ui, id: impl std::hash::Hash + std::fmt::Debug, [x, y]: [&str; 2]) -> egui_plot::Plot<'a> {
     let plot = egui_plot::Plot::new(id).x_axis_label(x).y_axis_label(y).y_axis_min_width(36.0).allow_scroll(false);
     let plot = plot.x_grid_spacer(round_marks(1.0, 4.0)).y_grid_spacer(round_marks(1.0, 2.0));
-    plot.grid_spacing(12.0..=120.0).grid_color(ui.visuals().text_color().gamma_multiply(0.2))
+    let text = |mark: egui_plot::GridMark, _: &std::ops::RangeInclusive<f64>| {
+        crate::engine::numeric::significant(mark.value, 6)
+    };
+    plot.x_axis_formatter(text)
+        .y_axis_formatter(text)
+        .grid_spacing(12.0..=120.0)
+        .grid_color(ui.visuals().text_color().gamma_multiply(0.2))
 }
 
 /// Marks on round values of `scale` times an axis, at least `apart` of the plot's finest grid steps apart.

@@ -79,6 +79,11 @@ impl Work {
         };
         exact.check()?;
         let word_length = self.bits.map(|bits| word_length::study(&exact, bits, spec.as_ref(), control)).transpose()?;
+        let enough_bits =
+            match self.bits.filter(|_| word_length.as_ref().is_some_and(|rounded| !rounded.report.is_good())) {
+                Some(bits) => word_length::enough_bits(&exact, bits + 1, spec.as_ref(), control)?,
+                None => None,
+            };
         let (system, report) = match (&word_length, &outcome) {
             (Some(rounded), _) => (Same::new(rounded.system.clone()), rounded.report.clone()),
             (None, Some(outcome)) => (Same(exact.clone()), outcome.report.clone()),
@@ -88,7 +93,7 @@ impl Work {
             system,
             asked,
             picture: None,
-            verdict: Some(Verdict { work: self.clone(), exact, report, outcome, word_length }),
+            verdict: Some(Verdict { work: self.clone(), exact, report, outcome, word_length, enough_bits }),
         })
     }
 }
@@ -122,6 +127,8 @@ pub struct Verdict {
     pub report: Report,
     pub outcome: Option<Outcome>,
     pub word_length: Option<WordLength>,
+    /// Where rounding spoils the filter, a longer word that would not.
+    pub enough_bits: Option<u32>,
 }
 
 impl Verdict {

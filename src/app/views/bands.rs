@@ -111,8 +111,12 @@ impl BandsView {
         if let Some(measured) =
             context.verdict().and_then(|verdict| verdict.report.compliance.as_ref()?.bands.get(index))
         {
-            let text =
-                format!("error {}, {:.0} % of the tolerance", significant(measured.error, 3), 100.0 * measured.ratio);
+            let error = significant(measured.error, 3);
+            let text = match measured.ratio {
+                _ if measured.error > 1e100 => "the error is unbounded".into(),
+                ratio if ratio > 10.0 => format!("error {error}, {} times the tolerance", significant(ratio, 3)),
+                ratio => format!("error {error}, {:.0} % of the tolerance", 100.0 * ratio),
+            };
             ui.label(egui::RichText::new(text).size(12.0).color(if measured.ratio <= 1.0 {
                 ui.visuals().weak_text_color()
             } else {
@@ -176,7 +180,9 @@ impl BandsView {
         ui.label(if self.tolerances_in_decibels && band.gain == 0.0 { "≤" } else { "±" });
         if !self.tolerances_in_decibels {
             let speed = 0.01 * band.tolerance.abs();
-            return drop(number(ui, &mut band.tolerance, 1e-12..=1e6, speed, name));
+            // A typed number stands, and gets its message. A drag stops short of zero.
+            let least = if ui.ctx().dragged_id().is_some() { 1e-12 } else { -1e6 };
+            return drop(number(ui, &mut band.tolerance, least..=1e6, speed, name));
         }
         let (reference, range, speed) =
             if band.gain == 0.0 { (0.0, -240.0..=120.0, 0.2) } else { (1.0, 1e-9..=60.0, 0.005) };

@@ -52,7 +52,7 @@ impl CompareView {
                 }
             }
             (_, _, Some(error)) => drop(ui.colored_label(theme::bad(ui), error)),
-            _ => note_ui(ui, "Click a method to adopt it. The cheapest meets the bands with the fewest multiplies."),
+            _ => note_ui(ui, "Click a row to adopt it. The cheapest meets the bands with the fewest multiplies."),
         });
         let Some(entries) = self.table.latest() else { return };
         let (best, mut order) = (cheapest(entries), (0..entries.len()).collect::<Vec<_>>());
@@ -84,14 +84,21 @@ fn row_ui(ui: &mut Ui, entry: &Entry, is_cheapest: bool, context: &mut Context) 
         );
     };
     let adopt = ui.selectable_label(context.work.design.method == outcome.design.method, name);
-    if adopt.accessible_name(format!("Adopt {name}")).on_hover_text(entry.method.when()).clicked() {
+    let mut adopted = adopt.accessible_name(format!("Adopt {name}")).on_hover_text(entry.method.when()).clicked();
+    let colour = if outcome.report.is_good() { theme::good(ui) } else { theme::bad(ui) };
+    let verdict = RichText::new(if is_cheapest { verdict + ", cheapest" } else { verdict }).color(colour);
+    for text in std::iter::once(verdict).chain(cells.map(RichText::new)) {
+        adopted |= ui
+            .add(egui::Label::new(text).sense(egui::Sense::CLICK))
+            .on_hover_cursor(egui::CursorIcon::PointingHand)
+            .clicked();
+    }
+    if adopted {
         let mut design = context.work.design.clone();
         design.method = outcome.design.method.clone();
         context.send(Message::SetDesign(design));
     }
-    let colour = if outcome.report.is_good() { theme::good(ui) } else { theme::bad(ui) };
-    ui.label(RichText::new(if is_cheapest { verdict + ", cheapest" } else { verdict }).color(colour));
-    cells.into_iter().for_each(|cell| drop(ui.label(cell)));
+
     if ui
         .small_button("Pin")
         .accessible_name(format!("Pin {name}"))

@@ -79,7 +79,9 @@ impl CutView {
         context.toolbar_ui(ui, Figure::Cut, data, controls_ui);
 
         let (in_decibels, units) = (context.shared.decibels, context.units());
-        let [low, high] = scale_for(&design.bands, largest(cut.gains[0].iter().copied()), in_decibels).range;
+        let targets = cut.stretches.iter().flat_map(|(_, stretch)| stretch).map(|[_, gain]| *gain);
+        let [low, high] =
+            scale_for(&design.bands, largest(cut.gains[0].iter().copied().chain(targets)), in_decibels).range;
         let level = |gain: f64| if in_decibels { decibels(gain).max(low - 60.0) } else { gain.max(0.0) };
         let gain_of = |level: f64| if in_decibels { 10f64.powf(level / 20.0) } else { level };
         let (path, length) = (request.path, request.path.length());
@@ -94,7 +96,7 @@ impl CutView {
             move |distance| significant(if physical { units.shown(axis, distance * share) } else { distance }, 4);
         let level_title = if in_decibels { "gain (dB)" } else { "gain" };
         let mut plot = line_plot(ui, ("cut", context.for_print), [&title, level_title])
-            .default_x_bounds(0.0, length)
+            .default_x_bounds(0.0, 1.015 * length)
             .default_y_bounds(low - 0.03 * (high - low), high + 0.12 * (high - low))
             .x_grid_spacer(round_marks(if physical { units.nyquist(axis) * share } else { 1.0 }, 5.0))
             .x_axis_formatter(move |mark, _| along(mark.value));

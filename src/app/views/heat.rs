@@ -54,7 +54,7 @@ impl Scale {
                 colour,
             );
         }
-        painter.text(rect.left_bottom() + vec2(0.0, 8.0), Align2::LEFT_TOP, self.unit, font, colour);
+        painter.text(rect.left_bottom() + vec2(0.0, 17.0), Align2::LEFT_TOP, self.unit, font, colour);
     }
 }
 

@@ -60,7 +60,7 @@ impl Command {
     pub fn run(self, context: &mut Context) {
         match self {
             Self::Open => context.ask(Purpose::Open),
-            Self::Save => context.send(Message::Save),
+            Self::Save => context.send(Message::Save { then_quit: false }),
             Self::SaveAs => context.ask(Purpose::Save { then_quit: false }),
             Self::Export => context.ask(Purpose::Export(ExportFormat::Json)),
             Self::SaveImage => ask_to_save_image(context),

@@ -90,10 +90,16 @@ impl PlaneView {
         if std::mem::replace(&mut self.canvas, canvas) != canvas {
             ui.ctx().request_repaint();
         }
+        self.caption_ui(ui, &response, heat, screen, context);
         self.overlay.ui(ui, &painter, screen, context);
         if self.layer != Layer::Response {
             self.spectrum.peaks_ui(ui, &painter, screen, context);
         }
+    }
+
+    /// What lies under the pointer, or else the hint for a first start.
+    fn caption_ui(&self, ui: &Ui, response: &egui::Response, heat: Option<&Heat>, screen: Screen, context: &Context) {
+        let painter = ui.painter_at(*screen.0.frame());
         let pointer = response
             .contains_pointer()
             .then(|| ui.ctx().pointer_hover_pos())

@@ -92,7 +92,11 @@ fn with_corner_toggled(shape: &Shape, grip: Grip, f: Point) -> Option<Shape> {
     let Shape::Polygon { points } = shape else { return None };
     let mut points = points.clone();
     match grip {
-        Grip::Corner(index) if points.len() > 3 => drop(points.remove(index)),
+        Grip::Corner(index) if points.len() > 3 => {
+            let opposite = editing::opposite_corner(&points, index).filter(|_| points.len() > 4);
+            points.remove(index.max(opposite.unwrap_or(0)));
+            opposite.map(|opposite| points.remove(index.min(opposite)));
+        }
         Grip::Outline => {
             let ends = |side: usize| (points[side], points[(side + 1) % points.len()]);
             let foot = |side: usize| {
@@ -100,7 +104,9 @@ fn with_corner_toggled(shape: &Shape, grip: Grip, f: Point) -> Option<Shape> {
                 a.lerp(b, ((f - a).dot(b - a) / (b - a).dot(b - a).max(1e-18)).clamp(0.0, 1.0))
             };
             let side = (0..points.len()).min_by(|a, b| (foot(*a) - f).length().total_cmp(&(foot(*b) - f).length()))?;
-            points.insert(side + 1, foot(side));
+            let (corner, opposite) = (foot(side), editing::opposite_corner(&points, side));
+            points.insert(side + 1, corner);
+            opposite.inspect(|opposite| points.insert(opposite + 1 + usize::from(*opposite > side), -corner));
         }
         _ => return None,
     }

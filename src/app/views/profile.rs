@@ -81,7 +81,7 @@ pub fn choice_ui(ui: &mut Ui, index: usize, profile: &mut Option<Profile>, conte
             "deblur",
             Some(Profile::Deblur {
                 blur: Blur::Motion { length: 9.0, angle: 0.0 },
-                inverse: Inverse::Wiener { noise: 0.15 },
+                inverse: Inverse::Wiener { noise: 0.2 },
             }),
         ),
     ];
@@ -171,7 +171,7 @@ pub fn numbers_ui(ui: &mut Ui, index: usize, profile: &mut Profile, context: &mu
                 note_ui(ui, "A long blur needs the large sizes of frequency-sampling.");
             }
             let kinds = vec![
-                (Inverse::Wiener { noise: 0.15 }, "Wiener's"),
+                (Inverse::Wiener { noise: 0.2 }, "Wiener's"),
                 (Inverse::Capped { cap: 3.0 }, "capped"),
                 (Inverse::Iterative { steps: 20 }, "iterative"),
             ];

@@ -85,8 +85,9 @@ impl RootMapsView {
         let side = ui.available_height().min(ui.available_width() / 2.6);
         ui.horizontal_top(|ui| {
             (0..2).for_each(|map| map_ui(ui, maps, map, side, context));
-            ui.vertical(|ui| {
-                if let Some(worst) = maps.worst {
+            if context.for_print { return; }
+ui.vertical(|ui| {
+ if let Some(worst) = maps.worst {
                     let (radius, margin) = (significant(worst.radius(), 6), significant(1.0 - worst.radius(), 3));
                     ui.label(format!("The largest root has radius {radius}, at {}. The margin is {margin}.", context.units().describe(worst.frequency)));
                 }

@@ -14,7 +14,7 @@ use crate::engine::numeric::significant;
 
 fn figures(verdict: &Verdict) -> String {
     let Verdict { report, outcome, word_length, .. } = verdict;
-    let bound = outcome.as_ref().and_then(|outcome| outcome.proposal.lower_bound);
+    let bound = outcome.as_ref().and_then(|outcome| outcome.proposal.lower_bound).filter(|_| word_length.is_none());
     let bound = bound.map_or(String::new(), |bound| format!(" (best possible {})", significant(bound, 3)));
     let parts = [
         report.worst_ratio().map(|ratio| {
@@ -39,8 +39,9 @@ fn remark(verdict: &Verdict) -> String {
             .collect::<Vec<_>>()
             .join("; ");
     };
-    let rounded = verdict.word_length.is_some().then_some("use more bits, or a larger size to leave room for rounding");
-    let advice = verdict.outcome.as_ref().and_then(|outcome| outcome.advice()).or(rounded);
+    let rounded = verdict.enough_bits.map(|bits| format!("rounding did this, and {bits} bits would be enough"));
+    let rounded = rounded.or(verdict.word_length.is_some().then(|| "use more bits".into()));
+    let advice = verdict.outcome.as_ref().and_then(|outcome| outcome.advice()).map(String::from).or(rounded);
     advice.map_or(complaint.clone(), |advice| format!("{complaint}; {advice}"))
 }
 

@@ -146,13 +146,18 @@ impl SurfaceView {
         ));
         painter.add(mesh);
         // The names go on the two sides nearest the eye, and the height on the leftmost corner.
-        let near = |toward: f64| if toward >= 0.0 { 1.12 } else { -0.12 };
+        let near = |toward: f64| if toward >= 0.0 { 1.2 } else { -0.2 };
         for (index, share) in [point(0.5, near(axis.x)), point(near(axis.y), 0.5)].into_iter().enumerate() {
-            let [from, to] = relief.bounds.map(|bound| [bound.x, bound.y][index]);
+            let (units, name) =
+                (crate::app::units::Units { wavelengths: false, ..context.units() }, relief.names[index]);
+            let physical = units.sampling.is_some() && name.starts_with('f');
+            let ends = relief.bounds.map(|bound| [bound.x, bound.y][index]);
+            let [from, to] = ends.map(|end| significant(if physical { units.shown(index, end) } else { end }, 4));
+            let unit = if physical { units.unit(index) } else { String::new() };
             painter.text(
                 project(share, low).0,
                 Align2::CENTER_CENTER,
-                format!("{}: {from} to {to}", relief.names[index]),
+                format!("{name}: {from} to {to} {unit}"),
                 font.clone(),
                 ink,
             );

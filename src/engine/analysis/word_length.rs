@@ -117,3 +117,16 @@ pub fn study(system: &System, bits: u32, spec: Option<&Spec>, control: &Control)
     let noise_rms = noise.as_ref().map(|noise| 2f64.powi(1 - bits as i32) * (noise.gain / 12.0).sqrt());
     Ok(WordLength { bits, system, report, noise, noise_rms })
 }
+
+/// The shortest of a few word lengths, from `least` up, with which the filter is still good.
+pub fn enough_bits(system: &System, least: u32, spec: Option<&Spec>, control: &Control) -> Result<Option<u32>> {
+    if Report::new(system, spec, control)?.is_good() {
+        for bits in (least..=*BITS.end()).take(10) {
+            let Ok(rounded) = rounded(system, bits) else { continue };
+            if Report::new(&rounded, spec, control)?.is_good() {
+                return Ok(Some(bits));
+            }
+        }
+    }
+    Ok(None)
+}

@@ -88,9 +88,9 @@ pub fn wiener(image: &Array2<f64>, control: &Control) -> Result<Design> {
 
 /// Undoes the motion blur that is found in the image. Sampling reaches the large sizes that a long blur needs.
 pub fn deblur(image: &Array2<f64>) -> Result<Design> {
-    let mut design = all_pass("Motion deblurring", 0.35);
+    let mut design = all_pass("Motion deblurring", 0.5);
     design.bands[0].profile =
-        Some(Profile::Deblur { blur: motion::find(image)?, inverse: Inverse::Wiener { noise: 0.15 } });
+        Some(Profile::Deblur { blur: motion::find(image)?, inverse: Inverse::Wiener { noise: 0.2 } });
     design.method = Method::FrequencySampling(Default::default()).into();
     Ok(design)
 }
