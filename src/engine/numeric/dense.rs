@@ -3,7 +3,6 @@
 use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::linalg::cholesky::llt::factor::{cholesky_in_place, cholesky_in_place_scratch};
 use faer::linalg::matmul::triangular::{self, BlockStructure};
-use faer::linalg::qr::no_pivoting::factor as qr;
 use faer::linalg::triangular_solve::{solve_lower_triangular_in_place, solve_upper_triangular_in_place};
 use faer::prelude::{Reborrow, ReborrowMut, SolveLstsq};
 use faer::traits::ComplexField;
@@ -69,7 +68,7 @@ impl Cholesky {
         for start in (0..rows.nrows()).step_by(2048) {
             control.check()?;
             let batch = rows.subrows(start, 2048.min(rows.nrows() - start));
-            upper = triangle_of_qr(faer::concat![[upper], [batch]]);
+            upper = faer::concat![[upper], [batch]].qr().thin_R().to_owned();
         }
         Ok(Self(upper.transpose().to_owned()))
     }
@@ -81,16 +80,6 @@ impl Cholesky {
         solve_upper_triangular_in_place(self.0.transpose(), column, Par::Seq);
         right
     }
-}
-
-/// The R of a QR factorisation of a tall matrix.
-fn triangle_of_qr(mut matrix: Mat<f64>) -> Mat<f64> {
-    let (m, n) = matrix.shape();
-    let block = qr::recommended_block_size::<f64>(m, n);
-    let mut scratch = MemBuffer::new(qr::qr_in_place_scratch::<f64>(m, n, block, Par::Seq, Default::default()));
-    let mut reflectors = Mat::zeros(block, n);
-    qr::qr_in_place(matrix.as_mut(), reflectors.as_mut(), Par::Seq, MemStack::new(&mut scratch), Default::default());
-    Mat::from_fn(n, n, |i, j| if i <= j { matrix[(i, j)] } else { 0.0 })
 }
 
 /// The x with the least ‖Ax − b‖. A ridge near rounding settles the directions that A leaves open.
