@@ -34,7 +34,7 @@ pub fn open(path: PathBuf) -> Result<Message> {
         return Ok(Message::LoadPreset(preset.name));
     }
     let (head, name) = (raster::head(&path)?, path.file_stem().unwrap_or_default().to_string_lossy().into_owned());
-    if !document::is_json(&head) {
+    if !json::is_json(&head) {
         let picture = Picture::load(Source::File(std::path::absolute(&path)?))?;
         let header = &picture.header;
         let plain =

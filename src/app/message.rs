@@ -9,7 +9,7 @@ use super::work::Work;
 use crate::engine::apply::boundary::Map;
 use crate::engine::design::Design;
 use crate::engine::filter::System;
-use crate::engine::samples::Scene;
+use crate::engine::raster::scenes::Scene;
 
 pub enum Message {
     SetDesign(Design),

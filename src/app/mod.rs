@@ -33,7 +33,7 @@ use views::{Canvas, Context, Shared, Views};
 use work::{History, Solved, Work};
 
 use crate::engine::design::presets::PRESETS;
-use crate::engine::samples::Scene;
+use crate::engine::raster::scenes::Scene;
 
 pub fn run(files: Vec<PathBuf>) -> Result<(), String> {
     let icon = eframe::icon_data::from_png_bytes(include_bytes!("../../assets/icon.png")).unwrap_or_default();

@@ -8,7 +8,7 @@ use super::derived::Same;
 use crate::engine::Result;
 use crate::engine::names::Named;
 use crate::engine::raster::Raster;
-use crate::engine::samples::Scene;
+use crate::engine::raster::scenes::Scene;
 use crate::files::raster::{self, Header};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

@@ -6,9 +6,9 @@ use std::sync::Arc;
 
 use serde_json::{Value, json};
 
-use super::Status;
 use super::arguments::{FilterSource, named};
 use super::console::{Console, merged};
+use super::status::Status;
 use crate::engine::apply::boundary::{Boundary, Condition, Solver};
 use crate::engine::apply::{Algorithm, Border, Filtering, Options, Tone};
 use crate::engine::numeric::significant;

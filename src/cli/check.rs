@@ -4,9 +4,9 @@ use std::path::PathBuf;
 
 use serde_json::json;
 
-use super::Status;
 use super::arguments::{FilterSource, bits, read_design};
 use super::console::{Console, merged};
+use super::status::Status;
 use crate::engine::Result;
 use crate::engine::analysis::report::Report;
 use crate::engine::analysis::{roundoff, word_length};

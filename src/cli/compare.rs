@@ -6,7 +6,8 @@ use serde_json::json;
 
 use super::arguments::read_design;
 use super::console::{Console, merged};
-use super::{Status, design};
+use super::design;
+use super::status::Status;
 use crate::engine::Result;
 use crate::engine::design::compare::{COLUMNS, Entry, cheapest, compare};
 

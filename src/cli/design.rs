@@ -6,8 +6,9 @@ use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use serde_json::{Value, json};
 
 use super::arguments::read_design;
+use super::check;
 use super::console::{Console, merged};
-use super::{Status, check};
+use super::status::Status;
 use crate::engine::design::{self, Family, Method, MethodChoice, Outcome, Session, Size};
 use crate::engine::numeric::significant;
 use crate::engine::{Result, ensure};

@@ -5,8 +5,9 @@ use std::path::PathBuf;
 use serde_json::json;
 
 use super::arguments::{FilterSource, bits, named};
+use super::check;
 use super::console::{Console, merged};
-use super::{Status, check};
+use super::status::Status;
 use crate::engine::names::Named;
 use crate::engine::{Result, failure};
 use crate::files::atomic;

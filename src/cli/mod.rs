@@ -10,6 +10,7 @@ mod export;
 mod presets;
 mod spectrum;
 mod stabilize;
+mod status;
 mod workbench;
 
 use std::path::PathBuf;
@@ -20,6 +21,7 @@ use clap::{CommandFactory, Parser, Subcommand};
 use crate::engine::{Error, Result};
 use crate::files::document::{design_schema, filter_schema};
 use console::Console;
+use status::Status;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -68,20 +70,6 @@ enum Command {
     Completions {
         shell: clap_complete::Shell,
     },
-}
-
-/// How a command that ran to its end came out.
-#[derive(Clone, Copy)]
-enum Status {
-    Done = 0,
-    Failed = 1,
-    NotMet = 3,
-}
-
-impl Status {
-    fn of(good: bool) -> Self {
-        if good { Self::Done } else { Self::NotMet }
-    }
 }
 
 fn run(command: Command, console: &Console) -> Result<Status> {

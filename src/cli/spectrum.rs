@@ -4,9 +4,9 @@ use std::path::PathBuf;
 
 use serde_json::json;
 
-use super::Status;
 use super::arguments::{named, numbers};
 use super::console::Console;
+use super::status::Status;
 use crate::engine::analysis::spectrum::{Estimator, peaks};
 use crate::engine::design::{Design, from_image};
 use crate::engine::names::Named;

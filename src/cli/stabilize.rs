@@ -5,8 +5,9 @@ use std::path::PathBuf;
 use serde_json::json;
 
 use super::arguments::{FilterSource, named};
+use super::check;
 use super::console::{Console, merged};
-use super::{Status, check};
+use super::status::Status;
 use crate::engine::Result;
 use crate::engine::analysis::report::Report;
 use crate::engine::design::Design;

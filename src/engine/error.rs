@@ -39,6 +39,11 @@ impl From<std::io::Error> for Error {
     }
 }
 
+pub fn within(name: &str, value: f64, least: f64, most: f64) -> Result<()> {
+    crate::engine::ensure!((least..=most).contains(&value), "{name} is {value}; it must be from {least} to {most:e}");
+    Ok(())
+}
+
 /// An [`Error::Failed`] from a format string.
 macro_rules! failure {
     ($($message:tt)*) => { $crate::engine::Error::Failed(format!($($message)*)) };

@@ -80,23 +80,6 @@ fn kernel(values: &Array2<f64>) -> Result<Document> {
     kernel.check().map(|()| Document::Matrix(kernel))
 }
 
-/// The text from its opening brace on, with any title before it blanked so that lines keep their numbers.
-fn json_object(text: &str) -> Option<String> {
-    let title = text.lines().take(20).position(|line| line.trim_start().starts_with('{'))?;
-    Some(
-        text.lines()
-            .enumerate()
-            .map(|(index, line)| if index < title { "" } else { line })
-            .collect::<Vec<_>>()
-            .join("\n"),
-    )
-}
-
-/// Whether a file that starts with these bytes is a design or a filter, and not a raster.
-pub fn is_json(head: &[u8]) -> bool {
-    text::decode(head).is_some_and(|text| json_object(&text).is_some())
-}
-
 /// A filter's impulse response, or a bare matrix that starts at its top left.
 pub fn read_impulse_response(path: &Path) -> Result<Kernel> {
     match Document::read(path)? {
@@ -112,7 +95,7 @@ impl Document {
     pub fn parse(text: &str) -> Result<Self> {
         let text = &text::decode(text.as_bytes()).ok_or_else(|| failure!("this is not text"))?;
         ensure!(!text.trim().is_empty(), "it is empty; give a design, a filter or a matrix");
-        let Some(text) = json_object(text) else { return kernel(&matrix::parse(text)?) };
+        let Some(text) = json::object(text) else { return kernel(&matrix::parse(text)?) };
         let fields: Map<String, Value> = json::parse(&text)?;
         for fields in [Some(&fields), fields.get("design").and_then(Value::as_object)].into_iter().flatten() {
             let version = fields.get("version").and_then(Value::as_u64).unwrap_or(1);

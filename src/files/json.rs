@@ -6,6 +6,23 @@ use serde_json::Value;
 
 use crate::engine::{Result, failure};
 
+/// The text from its opening brace on, with any title before it blanked so that lines keep their numbers.
+pub fn object(text: &str) -> Option<String> {
+    let title = text.lines().take(20).position(|line| line.trim_start().starts_with('{'))?;
+    Some(
+        text.lines()
+            .enumerate()
+            .map(|(index, line)| if index < title { "" } else { line })
+            .collect::<Vec<_>>()
+            .join("\n"),
+    )
+}
+
+/// Whether a file that starts with these bytes is a design or a filter, and not a raster.
+pub fn is_json(head: &[u8]) -> bool {
+    super::text::decode(head).is_some_and(|text| object(&text).is_some())
+}
+
 pub fn parse<T: DeserializeOwned>(text: &str) -> Result<T> {
     let mut deserializer = serde_json::Deserializer::from_str(text);
     let value = serde_path_to_error::deserialize(&mut deserializer).map_err(|error| {

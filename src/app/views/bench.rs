@@ -5,7 +5,7 @@ use egui::Ui;
 use super::Context;
 use crate::app::derived::{Derived, Same};
 use crate::app::widgets::{check, number, optional_number};
-use crate::engine::degrade::Degradation;
+use crate::engine::apply::degrade::Degradation;
 use crate::engine::numeric::point;
 use crate::engine::raster::Raster;
 use crate::engine::spec::Blur;

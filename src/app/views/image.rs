@@ -11,8 +11,8 @@ use crate::app::picture::{Picture, Source};
 use crate::app::widgets::{button, caption, handle, segments};
 use crate::engine::filter::System;
 use crate::engine::numeric::significant;
+use crate::engine::raster::scenes::Scene;
 use crate::engine::raster::{Raster, Tile};
-use crate::engine::samples::Scene;
 
 #[derive(Clone, Copy, Default, PartialEq)]
 enum Mode {

@@ -10,7 +10,7 @@ use crate::app::picture::{Source, file_name};
 use crate::app::widgets::{button, segments};
 use crate::engine::names::Named;
 use crate::engine::numeric::{Point, point};
-use crate::engine::samples::Scene;
+use crate::engine::raster::scenes::Scene;
 use crate::files::export::ExportFormat;
 use crate::files::raster::{Encoding, Format};
 

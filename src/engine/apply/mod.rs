@@ -3,38 +3,24 @@
 //! Every algorithm computes one tile of the output from the input extended by the border rule. The planner fixes
 //! the tiles from the filter and the raster's size alone, so the result does not depend on the number of threads.
 
-mod blocked;
 mod border;
 pub mod boundary;
-mod chebyshev;
-mod colour;
-mod columns;
-mod decay;
-pub mod direct_form;
-mod feedback;
-mod holes;
-mod lane_fft;
+pub mod degrade;
+mod direct;
+mod fft;
 mod operator;
-mod patterns;
-mod periodic;
-mod pipeline;
 mod plan;
-mod planner;
-mod recursion;
+mod prepare;
+mod recursive;
 mod run;
 mod simd;
-mod spectral;
-mod stencil;
-mod strips;
-mod tap_runs;
+mod stream;
 #[cfg(test)]
 mod tests;
-mod tone;
 mod transpose;
-mod two_pass;
 
 pub use border::Border;
-pub use planner::Algorithm;
+pub use plan::Algorithm;
+pub use prepare::tone::Tone;
 pub use run::{Filtering, Options};
-pub use strips::{Spool, Stream};
-pub use tone::Tone;
+pub use stream::{Spool, Stream};

@@ -6,12 +6,12 @@ use ndarray::{Array2, ArrayView2, s};
 
 use super::border::{Border, Extension};
 use super::boundary::{Boundary, Prepared, Solution};
-use super::colour::Colour;
 use super::operator::Extended;
-use super::plan::Plan;
-use super::planner::{Algorithm, Request};
-use super::tone::{Curve, Tone};
-use super::{holes, patterns};
+use super::plan::{Algorithm, Plan, Request};
+use super::prepare::colour::Colour;
+use super::prepare::holes;
+use super::prepare::patterns;
+use super::prepare::tone::{Curve, Tone};
 use crate::engine::analysis::stability;
 use crate::engine::filter::System;
 use crate::engine::names::Named;

@@ -5,8 +5,8 @@ use pulp::Arch;
 
 use super::border::Extension;
 use super::operator::Extended;
-use super::plan::Plan;
-use super::planner::Request;
+use super::plan::{Plan, Request};
+use super::recursive::direct_form;
 use super::*;
 use crate::engine::Control;
 use crate::engine::filter::{Kernel, System, Transformation};

@@ -2,8 +2,8 @@
 
 use std::sync::OnceLock;
 
+use super::Size;
 use super::ideal::Ideal;
-use super::{Session, Size};
 use crate::engine::Control;
 use crate::engine::filter::{Kernel, System};
 use crate::engine::numeric::basis::Basis;
@@ -24,6 +24,21 @@ pub struct Limit {
 impl Limit {
     pub fn ratio(&self, amplitude: f64) -> f64 {
         (amplitude - self.high).max(self.low - amplitude) / self.tolerance
+    }
+}
+
+/// What makes a run interactive.
+#[derive(Clone, Copy)]
+pub struct Session<'a> {
+    /// The result for a similar design, to start from.
+    pub previous: Option<&'a Proposal>,
+    /// Is shown filters that are not yet the best.
+    pub draft: &'a (dyn Fn(&System) + Sync),
+}
+
+impl Default for Session<'_> {
+    fn default() -> Self {
+        Self { previous: None, draft: &|_| () }
     }
 }
 

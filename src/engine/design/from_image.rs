@@ -101,11 +101,11 @@ mod tests {
 
     use super::*;
     use crate::engine::analysis::spectrum::peaks;
+    use crate::engine::apply::degrade::{Degradation, nmse};
     use crate::engine::apply::{Filtering, Options};
-    use crate::engine::degrade::{Degradation, nmse};
     use crate::engine::design::{Session, run};
+    use crate::engine::raster::scenes::Scene;
     use crate::engine::raster::{Raster, Tile};
-    use crate::engine::samples::Scene;
 
     /// The improvement in decibels from a design that sees only the spoilt image.
     fn improvement(degradation: &Degradation, design: impl Fn(&Array2<f64>) -> Design) -> f64 {

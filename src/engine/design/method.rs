@@ -4,6 +4,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Deserializer, Serialize, de};
 use serde_json::{Map, Value};
 
+use super::designer::{Designer, Sizes};
 use super::fir::{FrequencySampling, LeastSquares, Minimax, TransformationMethod, Window};
 use super::noncausal::NoncausalMinimax;
 use super::recursive::magnitude::MagnitudeFit;
@@ -12,18 +13,6 @@ use super::recursive::spatial::{Procedure, SpatialFit};
 use super::{Brief, Proposal, Size};
 use crate::engine::filter::Kernel;
 use crate::engine::{Result, failure};
-
-/// The sizes asked for: `None` leaves one to the method.
-#[derive(Clone, Copy)]
-pub struct Sizes {
-    pub numerator: Option<[usize; 2]>,
-    pub denominator: Option<[usize; 2]>,
-}
-
-/// A method's options, and the method itself.
-pub trait Designer {
-    fn propose(&self, brief: &Brief, sizes: Sizes) -> Result<Proposal>;
-}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Family {

@@ -1,7 +1,7 @@
 //! The designs that are built in.
 
 use super::Design;
-use crate::engine::samples::Scene;
+use crate::engine::raster::scenes::Scene;
 
 pub struct Preset {
     pub name: &'static str,

@@ -1,6 +1,7 @@
 //! Samples in memory: one plane for each channel, on the scale that the file gave them.
 
 mod sample;
+pub mod scenes;
 mod tile;
 
 use ndarray::{Array2, ArrayView2, s};

@@ -7,10 +7,9 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::Surface;
-use super::profile::{gaussian, within};
 use crate::engine::filter::Kernel;
 use crate::engine::numeric::{Point, largest, point};
-use crate::engine::{Result, ensure};
+use crate::engine::{Result, ensure, within};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(tag = "kind", rename_all = "kebab-case", deny_unknown_fields)]
@@ -29,6 +28,10 @@ pub enum Blur {
     Measured {
         response: Surface,
     },
+}
+
+pub fn gaussian(sigma: f64, f: Point) -> f64 {
+    (-0.5 * (PI * sigma).powi(2) * f.dot(f)).exp()
 }
 
 impl Blur {

@@ -5,9 +5,10 @@ use std::f64::consts::PI;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use super::blur::gaussian;
 use super::{Blur, Surface};
 use crate::engine::numeric::Point;
-use crate::engine::{Result, ensure};
+use crate::engine::{Result, ensure, within};
 
 /// How a blur B is undone.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -89,10 +90,6 @@ pub enum Profile {
     },
 }
 
-pub fn gaussian(sigma: f64, f: Point) -> f64 {
-    (-0.5 * (PI * sigma).powi(2) * f.dot(f)).exp()
-}
-
 /// Cubic pieces that never overshoot their points (Fritsch and Butland, 1984).
 fn through(points: &[Point], radius: f64) -> f64 {
     let after = points.partition_point(|p| p.x <= radius);
@@ -160,9 +157,4 @@ impl Profile {
         };
         numbers.into_iter().try_for_each(|(name, value, least, most)| within(name, value, least, most))
     }
-}
-
-pub fn within(name: &str, value: f64, least: f64, most: f64) -> Result<()> {
-    ensure!((least..=most).contains(&value), "{name} is {value}; it must be from {least} to {most:e}");
-    Ok(())
 }

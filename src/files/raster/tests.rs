@@ -3,8 +3,9 @@ use std::path::Path;
 use ndarray::{Array2, array};
 use proptest::prelude::*;
 
+use super::writing::encode;
 use super::*;
-use crate::engine::raster::Channels;
+use crate::engine::raster::{Channels, Raster};
 use crate::engine::testing::random_plane;
 use crate::files::document::Document;
 

@@ -5,15 +5,17 @@ mod entropy;
 mod models;
 pub mod motion;
 pub mod peaks;
+mod periodogram;
 #[cfg(test)]
 mod tests;
 
 use ndarray::Array2;
 
 use crate::engine::names::named_variants;
-use crate::engine::numeric::{fft, largest};
+use crate::engine::numeric::largest;
 use crate::engine::{Control, Result, ensure};
-use correlation::{Correlation, tapered};
+use correlation::Correlation;
+use periodogram::{periodogram, without_mean};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Estimator {
@@ -36,17 +38,6 @@ named_variants!(Estimator {
     Autoregressive: "autoregressive",
     MaximumEntropy: "maximum-entropy",
 });
-
-/// The image less its mean, with zero where it has no data.
-fn without_mean(image: &Array2<f64>) -> Array2<f64> {
-    let known = || image.iter().filter(|value| value.is_finite());
-    let mean = known().sum::<f64>() / known().count().max(1) as f64;
-    image.mapv(|value| if value.is_finite() { value - mean } else { 0.0 })
-}
-
-fn periodogram(image: &Array2<f64>) -> Array2<f64> {
-    fft::forward(tapered(image.view()).mapv(Into::into)).mapv(|value| value.norm_sqr())
-}
 
 /// From the FFT's order to zero frequency at row height / 2 and column width / 2.
 fn centred(values: &Array2<f64>) -> Array2<f64> {

@@ -3,7 +3,7 @@
 
 use ndarray::Array2;
 
-use super::{periodogram, without_mean};
+use super::periodogram::{periodogram, without_mean};
 use crate::engine::numeric::{Point, Symmetry, fft, point};
 use crate::engine::spec::Blur;
 use crate::engine::{Result, failure};

@@ -3,7 +3,7 @@
 use ndarray::Array2;
 use serde::Serialize;
 
-use super::{periodogram, without_mean};
+use super::periodogram::{periodogram, without_mean};
 use crate::engine::numeric::{Point, Symmetry, fft, point};
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize)]

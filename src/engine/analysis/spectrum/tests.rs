@@ -2,9 +2,9 @@ use std::f64::consts::PI;
 
 use super::*;
 use crate::engine::names::Named;
-use crate::engine::numeric::{Point, point};
+use crate::engine::numeric::{Point, fft, point};
 use crate::engine::raster::Tile;
-use crate::engine::samples::{Scene, normal};
+use crate::engine::raster::scenes::{Scene, normal};
 
 const TONES: [Point; 2] = [point(0.31, 0.22), point(-0.46, 0.58)];
 

@@ -1,4 +1,5 @@
 use std::f64::consts::TAU;
+use std::sync::Arc;
 
 use faer::Mat;
 use faer::prelude::Solve;

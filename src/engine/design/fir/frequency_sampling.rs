@@ -5,11 +5,12 @@ use serde::{Deserialize, Serialize};
 
 use super::exchange::{Exchange, Pin};
 use super::least_squares::fit;
+use super::sizing::{at_size, check_unknowns, dense_limit};
 use crate::engine::analysis::survey::Surface;
+use crate::engine::design::designer::{Designer, Sizes};
 use crate::engine::design::ideal::ramped;
-use crate::engine::design::method::{Designer, Sizes};
 use crate::engine::design::points::{Amplitude, distinct, edge_nodes};
-use crate::engine::design::size_search::SizeSearch;
+use crate::engine::design::search::SizeSearch;
 use crate::engine::design::{Brief, Proposal};
 use crate::engine::numeric::basis::Basis;
 use crate::engine::numeric::nodes::Nodes;
@@ -41,12 +42,12 @@ impl Designer for FrequencySampling {
     fn propose(&self, brief: &Brief, sizes: Sizes) -> Result<Proposal> {
         ensure!(self.points.iter().all(|f| f.reach() <= 1.0), "method.points must lie on the plane, from -1 to 1");
         let direct = self.samples == Samples::Interpolated && self.points.is_empty();
-        let limit = if direct { limits::DESIGN_SIDE } else { super::dense_limit(brief) };
+        let limit = if direct { limits::DESIGN_SIDE } else { dense_limit(brief) };
         // The error swings widely with where the samples fall on the bands' edges.
-        super::at_size(brief, sizes, SizeSearch { limit, misses: if direct { 12 } else { 3 } }, |size| {
+        at_size(brief, sizes, SizeSearch { limit, misses: if direct { 12 } else { 3 } }, |size| {
             let basis = brief.basis(size);
             if !direct {
-                super::check_unknowns(&basis)?;
+                check_unknowns(&basis)?;
             }
             let mut unknowns = self.on_grid(brief, &basis)?;
             if !self.points.is_empty() {

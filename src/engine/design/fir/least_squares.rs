@@ -4,10 +4,11 @@ use faer::Mat;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use super::sizing::{at_size, check_unknowns, dense_limit};
+use crate::engine::design::designer::{Designer, Sizes};
 use crate::engine::design::ideal::{cell_centres, ramped};
-use crate::engine::design::method::{Designer, Sizes};
 use crate::engine::design::points::edge_nodes;
-use crate::engine::design::size_search::SizeSearch;
+use crate::engine::design::search::SizeSearch;
 use crate::engine::design::{Brief, Proposal};
 use crate::engine::numeric::basis::Basis;
 use crate::engine::numeric::dense::Cholesky;
@@ -31,16 +32,14 @@ impl Default for LeastSquares {
 impl Designer for LeastSquares {
     fn propose(&self, brief: &Brief, sizes: Sizes) -> Result<Proposal> {
         ensure!(self.transition_tolerance >= 1e-6, "method.transition_tolerance must be at least 1e-6");
-        super::at_size(brief, sizes, SizeSearch { limit: super::dense_limit(brief), misses: 3 }, |size| {
-            self.design(brief, size)
-        })
+        at_size(brief, sizes, SizeSearch { limit: dense_limit(brief), misses: 3 }, |size| self.design(brief, size))
     }
 }
 
 impl LeastSquares {
     fn design(&self, brief: &Brief, size: [usize; 2]) -> Result<Proposal> {
         let (spec, basis) = (brief.spec, brief.basis(size));
-        super::check_unknowns(&basis)?;
+        check_unknowns(&basis)?;
         let density = (4 * size[0].max(size[1])).clamp(128, 512);
         let [xs, ys] = cell_centres(density);
         // The edges carry a little weight, so that a band thinner than a cell is not lost.

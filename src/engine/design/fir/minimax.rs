@@ -4,8 +4,9 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::exchange::{AMPLE, Exchange, Pin};
-use crate::engine::design::method::{Designer, Sizes};
-use crate::engine::design::size_search::SizeSearch;
+use super::sizing::{check_unknowns, dense_limit};
+use crate::engine::design::designer::{Designer, Sizes};
+use crate::engine::design::search::SizeSearch;
 use crate::engine::design::{Brief, Proposal};
 use crate::engine::numeric::{Point, significant};
 use crate::engine::{Result, ensure, failure};
@@ -31,7 +32,7 @@ impl Designer for Minimax {
         if let Some(size) = sizes.numerator {
             return self.design(brief, size, brief.session.previous, false);
         }
-        let search = SizeSearch { limit: super::dense_limit(brief), misses: 1 };
+        let search = SizeSearch { limit: dense_limit(brief), misses: 1 };
         let found = search.run(brief, |size, start| self.design(brief, size, start, true))?;
         if found.lower_bound.is_some_and(|bound| !(AMPLE..=1.0).contains(&bound)) {
             let finished = self.design(brief, found.size, Some(&found), false)?;
@@ -44,7 +45,7 @@ impl Designer for Minimax {
 impl Minimax {
     fn design(&self, brief: &Brief, size: [usize; 2], start: Option<&Proposal>, probing: bool) -> Result<Proposal> {
         let basis = brief.basis(size);
-        super::check_unknowns(&basis)?;
+        check_unknowns(&basis)?;
         let pins = if self.exact_dc && !basis.antisymmetric { vec![dc_pin(brief)?] } else { Vec::new() };
         let exchange = Exchange { brief, basis: &basis, pins: &pins, gap: self.gap, probing };
         let mut optimum = exchange.run(start)?;

@@ -4,12 +4,12 @@ use super::frequency_sampling::Samples;
 use super::transformation::Contours;
 use super::window::{Support, Taper};
 use super::*;
-use crate::engine::Control;
 use crate::engine::design::{Design, Method, MethodChoice, Outcome, Session, Size, run};
 use crate::engine::filter::System;
 use crate::engine::numeric::{Point, largest, linspace, point};
 use crate::engine::spec::{Band, Shape, Transition};
 use crate::engine::testing::{case, designed};
+use crate::engine::{Control, Result};
 
 fn try_design(mut design: Design, method: Method, size: Size) -> Result<Outcome> {
     design.method = MethodChoice { size, ..method.into() };

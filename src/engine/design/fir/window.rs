@@ -6,9 +6,10 @@ use ndarray::Array2;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use super::sizing::at_size;
 use crate::engine::analysis::compliance::rough_ratio;
-use crate::engine::design::method::{Designer, Sizes};
-use crate::engine::design::size_search::SizeSearch;
+use crate::engine::design::designer::{Designer, Sizes};
+use crate::engine::design::search::SizeSearch;
 use crate::engine::design::{Brief, Proposal};
 use crate::engine::filter::{Kernel, System};
 use crate::engine::numeric::search::golden_minimum;
@@ -94,9 +95,7 @@ impl Window {
 impl Designer for Window {
     fn propose(&self, brief: &Brief, sizes: Sizes) -> Result<Proposal> {
         ensure!(self.beta.is_none_or(|beta| (0.0..=100.0).contains(&beta)), "method.beta must be from 0 to 100");
-        super::at_size(brief, sizes, SizeSearch { limit: limits::DESIGN_SIDE, misses: 3 }, |size| {
-            self.design(brief, size)
-        })
+        at_size(brief, sizes, SizeSearch { limit: limits::DESIGN_SIDE, misses: 3 }, |size| self.design(brief, size))
     }
 }
 

@@ -9,9 +9,9 @@ use serde::{Deserialize, Serialize};
 use super::cepstrum::{Cepstrum, Offset, damped, half_plane, in_half_plane, quadrant};
 use super::least_p::{Fit, LARGEST_RADIUS};
 use crate::engine::analysis::stability::is_stable_within;
-use crate::engine::design::method::{Designer, Sizes};
+use crate::engine::design::designer::{Designer, Sizes};
 use crate::engine::design::noncausal::NoncausalMinimax;
-use crate::engine::design::pair_search::Ladders;
+use crate::engine::design::search::Ladders;
 use crate::engine::design::{Brief, Proposal};
 use crate::engine::{Result, ensure};
 

@@ -10,7 +10,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 pub use super::prototype::Prototype;
-use crate::engine::design::method::{Designer, Sizes};
+use crate::engine::design::designer::{Designer, Sizes};
 use crate::engine::design::{Brief, Proposal};
 use crate::engine::filter::{Kernel, System};
 use crate::engine::numeric::search::golden_minimum;

@@ -9,7 +9,7 @@ use super::cepstrum::damped;
 use super::quadrant_fit::{QuadrantFit, Rational};
 use crate::engine::analysis::compliance::measure;
 use crate::engine::analysis::stability::is_stable_within;
-use crate::engine::design::method::Sizes;
+use crate::engine::design::designer::Sizes;
 use crate::engine::design::{Brief, Proposal};
 use crate::engine::filter::{Kernel, System};
 use crate::engine::numeric::significant;

@@ -1,7 +1,7 @@
 //! Translates the bands to one dimension through a transformation, and fits a transformation to the bands.
 
 use faer::{Mat, Side};
-use ndarray::Array2;
+use ndarray::{Array2, array};
 
 use super::prototype::LineBand;
 use crate::engine::analysis::survey::{Area, Domain, Survey};
@@ -13,6 +13,10 @@ use crate::engine::numeric::search::random_descent;
 use crate::engine::numeric::{Point, Symmetry, dot, largest, point, smallest};
 use crate::engine::spec::Spec;
 use crate::engine::{Result, ensure};
+
+pub fn mcclellan() -> Array2<f64> {
+    array![[1.0, 2.0, 1.0], [2.0, -4.0, 2.0], [1.0, 2.0, 1.0]] / 8.0
+}
 
 pub struct Translation {
     /// The transformation, with its response within [-1, 1].
@@ -123,7 +127,7 @@ pub fn fit(brief: &Brief) -> Array2<f64> {
             bands.iter().map(|rows| range(rows)).map(|[l, h]| [to_line(h), to_line(l)]).enumerate().collect();
         narrowest_gap(spec, &intervals).0
     };
-    let starts = [flattest_on_edges(spec, &basis), Some(basis.nearest(&super::mcclellan()))];
+    let starts = [flattest_on_edges(spec, &basis), Some(basis.nearest(&mcclellan()))];
     let searches = starts.into_iter().flatten().map(|start| random_descent(start, 0.1, 400, |unknowns| -gap(unknowns)));
     let (unknowns, _) = searches.min_by(|a, b| a.1.total_cmp(&b.1)).expect("McClellan's is always a start");
     basis.taps(&unknowns)
@@ -151,7 +155,7 @@ mod tests {
     #[test]
     fn mcclellan_translates_the_lowpass_to_the_textbook_edges() {
         let spec = case("lowpass").spec().unwrap();
-        let bands = Translation::new(super::super::mcclellan(), &spec).unwrap().bands;
+        let bands = Translation::new(mcclellan(), &spec).unwrap().bands;
         assert_eq!(bands.len(), 2);
         assert!((bands[0].span[1] - 0.4).abs() < 1e-4 && (bands[1].span[0] - 0.4864).abs() < 1e-4);
     }

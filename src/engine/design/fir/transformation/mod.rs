@@ -4,16 +4,17 @@
 mod contours;
 mod prototype;
 
-use ndarray::{Array2, array, s};
+use ndarray::{Array2, s};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::engine::design::method::{Designer, Sizes};
-use crate::engine::design::size_search::SizeSearch;
+use crate::engine::design::designer::{Designer, Sizes};
+use crate::engine::design::search::SizeSearch;
 use crate::engine::design::{Brief, Proposal};
 use crate::engine::filter::{Kernel, System, Transformation};
 use crate::engine::{Result, ensure, limits};
 use contours::Translation;
+pub use contours::mcclellan;
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "lowercase")]
@@ -34,10 +35,6 @@ pub enum Contours {
 #[serde(default, deny_unknown_fields)]
 pub struct TransformationMethod {
     pub kernel: Contours,
-}
-
-pub fn mcclellan() -> Array2<f64> {
-    array![[1.0, 2.0, 1.0], [2.0, -4.0, 2.0], [1.0, 2.0, 1.0]] / 8.0
 }
 
 fn given(rows: &[Vec<f64>]) -> Result<Array2<f64>> {

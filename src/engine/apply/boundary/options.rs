@@ -1,0 +1,51 @@
+//! Which boundary-value problem to solve, and how.
+
+use std::sync::Arc;
+
+use ndarray::Array2;
+
+use crate::engine::names::named_variants;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Condition {
+    /// The output beyond the edge is zero.
+    #[default]
+    Dirichlet,
+    /// It equals the nearest pixel's.
+    Neumann,
+}
+
+named_variants!(Condition { Dirichlet: "dirichlet", Neumann: "neumann" });
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Solver {
+    #[default]
+    Auto,
+    Exact,
+    Banded,
+    Cyclic,
+}
+
+named_variants!(Solver { Auto: "auto", Exact: "exact", Banded: "banded", Cyclic: "cyclic" });
+
+/// A value from 0 to 1 for each pixel. It compares by identity.
+#[derive(Clone, Debug)]
+pub struct Map(pub Arc<Array2<f64>>);
+
+impl PartialEq for Map {
+    fn eq(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.0, &other.0)
+    }
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Boundary {
+    pub condition: Condition,
+    pub solver: Solver,
+    /// Run the approximation as published, with this β and no refinement.
+    pub bandwidth: Option<usize>,
+    /// Only pixels where it is above zero are filtered. The condition holds along its edge.
+    pub mask: Option<Map>,
+    /// 0 leaves a pixel as it is, and 1 is the whole filter.
+    pub strength: Option<Map>,
+}

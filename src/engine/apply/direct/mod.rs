@@ -1,0 +1,5 @@
+//! Convolution as it is written: a weighted sum for each output.
+
+pub mod blocked;
+pub mod columns;
+mod stencil;

@@ -1,0 +1,99 @@
+//! How far an endless impulse response reaches before the rest of it no longer matters.
+//!
+//! For each of a sweep of frequencies along one axis, the response along the other is a 1-D filter. Its tail,
+//! summed in magnitude, is the most that cutting it off can cost. The worst of the sweep sets the margin.
+
+use ndarray::Array2;
+use rayon::prelude::*;
+use rustfft::{Fft, FftPlanner};
+
+use crate::engine::apply::operator::Margins;
+use crate::engine::apply::recursive::recursion::runs_upward;
+use crate::engine::filter::structure::Link;
+use crate::engine::filter::{Kernel, System};
+use crate::engine::numeric::{Complex, fft, largest, linspace, magnitude};
+
+/// The stretches of impulse response that are looked at, until one holds it.
+const LENGTHS: [usize; 6] = [128, 512, 1024, 2048, 4096, 16384];
+
+/// The margins that hold the error of each product of `factors` in `products` under `tolerance`, for an input
+/// of magnitude 1. The first product is the whole filter, and the others are scaled to its gain.
+/// `None` where the response dies away too slowly.
+pub fn margins(factors: &[System], products: &[Vec<usize>], tolerance: f64) -> Option<Margins> {
+    let span: usize = factors.iter().map(System::span).sum();
+    let (xs, ys) = (fft::frequencies(64), linspace(0.0, 1.0, 33));
+    let responses: Vec<_> = factors.iter().map(|factor| factor.response_on_grid(&xs, &ys)).collect();
+    let gain = |product: &[usize]| largest(multiplied(&responses, product).iter().map(|h| h.norm_sqr())).sqrt();
+    let share = (tolerance / gain(&products[0]).max(1e-300)).max(1e-13);
+    let allowed: Vec<_> = products.iter().map(|product| (&product[..], (share * gain(product)).max(1e-300))).collect();
+    let along = |axis: usize| {
+        let mut lengths = LENGTHS.into_iter().filter(|length| *length >= (4 * span).min(16384));
+        lengths.find_map(|length| {
+            let sweep = linspace(0.0, 1.0, (length / 32).clamp(24, 96) + 1);
+            let (inverse, own) = (FftPlanner::new().plan_fft_inverse(length), fft::frequencies(length));
+            let reaches = sweep.par_chunks(13).map(|sweep| {
+                let response = |factor: &System| match axis {
+                    0 => factor.response_on_grid(&own, sweep),
+                    _ => factor.response_on_grid(sweep, &own).t().as_standard_layout().into_owned(),
+                };
+                reach(&factors.iter().map(response).collect::<Vec<_>>(), &allowed, inverse.as_ref())
+            });
+            reaches.try_reduce(|| [0; 2], |a, b| Some([a[0].max(b[0]), a[1].max(b[1])]))
+        })
+    };
+    Some(Margins([along(0)?, along(1)?]))
+}
+
+/// Margins for the whole chain, for each of its two passes, and for each link and its bare recursion: each of them is
+/// cut off at the tile's margin.
+pub fn chain_margins(chain: &[Link], tolerance: f64) -> Option<Margins> {
+    let mut factors: Vec<System> = chain.iter().map(Link::system).collect();
+    let all: Vec<usize> = (0..chain.len()).collect();
+    let (up, down): (Vec<usize>, Vec<usize>) =
+        all.iter().partition(|&&link| runs_upward(&chain[link].section.denominator));
+    let sections: Vec<_> = chain.iter().map(Link::multiplied_out).collect();
+    let shaped =
+        sections.iter().filter(|s| s.numerator.extent() != [[0; 2]; 2] && s.denominator.extent() != [[0; 2]; 2]);
+    factors.extend(shaped.map(|section| System::recursive(Kernel::constant(1.0), section.denominator.clone())));
+    let mut products = vec![all];
+    for product in [down, up].into_iter().chain((0..factors.len()).map(|factor| vec![factor])) {
+        if !product.is_empty() && !products.contains(&product) {
+            products.push(product);
+        }
+    }
+    let mut margins = margins(&factors, &products, tolerance)?;
+    for section in &sections {
+        let reach = Margins::of_extent(section.numerator.extent());
+        (0..4).for_each(|side| margins.0[side / 2][side % 2] += reach.0[side / 2][side % 2]);
+    }
+    Some(margins)
+}
+
+fn multiplied(responses: &[Array2<Complex>], product: &[usize]) -> Array2<Complex> {
+    product[1..].iter().fold(responses[product[0]].clone(), |all, factor| all * &responses[*factor])
+}
+
+/// The lags on each side beyond which every product's tail is within what it is allowed. Each row of a response is
+/// one 1-D filter. `None` where the rows are too short to tell.
+fn reach(responses: &[Array2<Complex>], allowed: &[(&[usize], f64)], inverse: &dyn Fft<f64>) -> Option<[usize; 2]> {
+    let (mut margins, length) = ([0; 2], inverse.len());
+    for (product, allowed) in allowed {
+        let mut lines = multiplied(responses, product);
+        let lines = lines.as_slice_mut().expect("a new array is contiguous");
+        inverse.process(lines);
+        for line in lines.chunks(length) {
+            for (side, margin) in margins.iter_mut().enumerate() {
+                let mut tail = 0.0;
+                let last = (*margin + 1..=length / 2).rev().find(|&lag| {
+                    tail += magnitude(line[if side == 0 { lag } else { length - lag }]);
+                    tail > allowed * length as f64 || tail.is_nan()
+                });
+                *margin = last.unwrap_or(*margin);
+            }
+        }
+        if margins.iter().any(|margin| 5 * margin > 2 * length) {
+            return None;
+        }
+    }
+    Some(margins)
+}

@@ -1,0 +1,304 @@
+//! Lists the algorithms that can run a filter, and picks the cheapest.
+
+use pulp::Arch;
+
+use super::decay;
+use crate::engine::apply::border::{Border, Extension};
+use crate::engine::apply::direct::blocked::Blocked;
+use crate::engine::apply::direct::columns::Columns;
+use crate::engine::apply::fft::overlap_save::Blocks;
+use crate::engine::apply::fft::periodic::Periodic;
+use crate::engine::apply::operator::{Margins, Operator};
+use crate::engine::apply::recursive::chebyshev;
+use crate::engine::apply::recursive::direct_form::DirectForm;
+use crate::engine::apply::recursive::recursion::{Passes, Recursion, error_gain};
+use crate::engine::apply::simd::lane_count;
+use crate::engine::filter::structure::{Link, chains};
+use crate::engine::filter::{Kernel, System};
+use crate::engine::names::{Named, named_variants};
+use crate::engine::numeric::{fft, largest, linspace, magnitude};
+use crate::engine::raster::Sample;
+use crate::engine::{Result, ensure, failure};
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Algorithm {
+    #[default]
+    Auto,
+    Direct,
+    Separable,
+    Fft,
+    Chebyshev,
+    Recursive,
+    DirectForm,
+}
+
+named_variants!(Algorithm {
+    Auto: "auto",
+    Direct: "direct",
+    Separable: "separable",
+    Fft: "fft",
+    Chebyshev: "chebyshev",
+    Recursive: "recursive",
+    DirectForm: "direct-form",
+});
+
+#[derive(Clone, Copy, Debug)]
+pub struct Request {
+    /// `[width, height]` of the raster.
+    pub size: [usize; 2],
+    pub extension: Extension,
+    pub algorithm: Algorithm,
+    /// The data is f64, or f64 was asked for.
+    pub double: bool,
+    /// The error allowed, as a share of what the documented accuracy allows.
+    pub tolerance: f64,
+    /// The most bytes that one thread's work on a tile may take. With a limit, the raster comes in strips.
+    pub scratch_bytes: usize,
+    pub arch: Arch,
+}
+
+impl Request {
+    pub fn new(size: [usize; 2], extension: Extension, double: bool) -> Self {
+        Self {
+            size,
+            extension,
+            algorithm: Algorithm::Auto,
+            double,
+            tolerance: 1.0,
+            scratch_bytes: usize::MAX,
+            arch: Arch::new(),
+        }
+    }
+}
+
+pub enum Recipe {
+    Columns(Columns),
+    Blocked(Blocked),
+    Blocks(Blocks),
+    Period([usize; 2]),
+    Passes(Vec<Passes>),
+    Chains(Vec<Vec<Link>>),
+}
+
+pub struct Candidate {
+    pub algorithm: Algorithm,
+    pub recipe: Recipe,
+    /// `None` where every output needs the whole raster.
+    pub margins: Option<Margins>,
+    pub tile: [usize; 2],
+    pub double: bool,
+    /// Cycles for a pixel in f32.
+    cycles: f64,
+}
+
+impl Candidate {
+    pub fn operator<W: Sample>(&self, system: &System, arch: Arch) -> Box<dyn Operator<W>> {
+        let margins = self.margins.unwrap_or_default();
+        match &self.recipe {
+            Recipe::Columns(columns) => columns.operator(arch),
+            Recipe::Blocked(blocked) => blocked.operator(arch),
+            Recipe::Blocks(blocks) => blocks.operator(system, arch),
+            Recipe::Period(period) => Box::new(Periodic::new(system, *period)),
+            Recipe::Passes(passes) => Box::new(Recursion { chains: passes.clone(), margins, arch }),
+            Recipe::Chains(chains) => Box::new(DirectForm::new(chains, margins)),
+        }
+    }
+
+    fn cost(&self) -> f64 {
+        self.cycles * if self.double { 2.0 } else { 1.0 }
+    }
+}
+
+/// The factor on the cost of an algorithm that would exceed the memory budget or miss the accuracy.
+const LAST_RESORT: f64 = 1e6;
+
+struct Planner<'a> {
+    system: &'a System,
+    request: &'a Request,
+    /// The largest error allowed, relative to the largest sample.
+    accuracy: f64,
+    /// What the registers are worth: twice as wide is less than twice as fast.
+    lanes: f64,
+}
+
+pub fn choose(system: &System, request: &Request) -> Result<Candidate> {
+    ensure!(
+        system.is_real(),
+        "the filter is complex, so its output would be too; give each complex section its conjugate"
+    );
+    let kernel = system.as_kernel();
+    let accuracy = [[1e-4, 1e-6], [1e-5, 1e-10]][usize::from(kernel.is_some())][usize::from(request.double)];
+    let planner = Planner {
+        system,
+        request,
+        accuracy: accuracy * request.tolerance,
+        lanes: 8.0 * (lane_count::<f32>(request.arch) as f64 / 8.0).powf(0.7),
+    };
+    let mut candidates = kernel.map_or_else(|| planner.with_denominator(), |kernel| planner.fir(&kernel));
+    let able: Vec<_> = candidates.iter().map(|candidate| candidate.algorithm.name()).collect();
+    for candidate in &mut candidates {
+        // Far beyond a small raster, the odd border grows to many times the largest sample.
+        let far = (0..2).any(|axis| candidate.margins.unwrap_or_default().total()[axis] > request.size[axis]);
+        candidate.double |= far && request.extension == Extension::Border(Border::Odd);
+    }
+    let allowed = candidates.into_iter().filter(|candidate| planner.wants(candidate.algorithm));
+    allowed.min_by(|a, b| a.cost().total_cmp(&b.cost())).ok_or_else(|| match able.first() {
+        Some(other) => failure!("the {} algorithm cannot run this filter; use auto or {other}", request.algorithm.name()),
+        None => failure!(
+            "the filter's impulse response dies away too slowly for this border and size; use the reflect, mirror or wrap \
+             border on a raster that fits in memory, or a filter further from instability"
+        ),
+    })
+}
+
+impl Planner<'_> {
+    fn wants(&self, algorithm: Algorithm) -> bool {
+        [Algorithm::Auto, algorithm].contains(&self.request.algorithm)
+    }
+
+    /// Whether f32 will not do, where rounding is magnified by `error_gain`.
+    fn needs_double(&self, error_gain: f64) -> bool {
+        self.request.double || 3.0 * error_gain * f64::from(f32::EPSILON) > self.accuracy || error_gain.is_nan()
+    }
+
+    fn fir(&self, kernel: &Kernel) -> Vec<Candidate> {
+        let (margins, gain) = (Margins::of_extent(kernel.extent()), kernel.absolute_sum());
+        let by_columns = |algorithm, columns: Columns| Candidate {
+            algorithm,
+            margins: Some(margins),
+            tile: columns.tile_size(),
+            double: self.needs_double(gain * (columns.cycles() / 200.0).sqrt().max(1.0)),
+            cycles: columns.cycles() / self.lanes
+                * (1.0 + margins.total()[0] as f64 / self.request.size[0].min(columns.tile_size()[0]) as f64),
+            recipe: Recipe::Columns(columns),
+        };
+        let mut candidates = vec![by_columns(Algorithm::Direct, Columns::direct(kernel))];
+        candidates.extend(Blocked::new(kernel).map(|blocked| Candidate {
+            algorithm: Algorithm::Direct,
+            margins: Some(margins),
+            tile: Blocked::TILE,
+            double: self.needs_double(gain * (blocked.cycles() / 50.0).sqrt().max(1.0)),
+            cycles: blocked.cycles() / self.lanes,
+            recipe: Recipe::Blocked(blocked),
+        }));
+        candidates.extend(self.by_blocks(margins, gain));
+        // The decomposition is skipped where even one pass would cost too much.
+        let one_pass = (kernel.size()[1] + 2 * kernel.size()[0]) as f64 / self.lanes;
+        if candidates.iter().all(|other| one_pass < other.cycles) || self.request.algorithm == Algorithm::Separable {
+            candidates.extend(
+                Columns::separable(kernel, 0.3 * self.accuracy)
+                    .map(|columns| by_columns(Algorithm::Separable, columns)),
+            );
+        }
+        if let System::Fir { taps, transformation: Some(record) } = self.system
+            && let Some(down) = chebyshev::stages(record, taps)
+        {
+            let error_gain =
+                record.series().iter().enumerate().map(|(n, a)| a.abs() * (1 + n * n) as f64).sum::<f64>() / 4.0;
+            let passes = vec![Passes { down, ..Passes::default() }];
+            candidates
+                .push(Candidate { algorithm: Algorithm::Chebyshev, ..self.by_passes(passes, margins, error_gain) });
+        }
+        candidates
+    }
+
+    fn penalty(&self, scratch_bytes: usize) -> f64 {
+        if scratch_bytes > self.request.scratch_bytes { LAST_RESORT } else { 1.0 }
+    }
+
+    /// Cycles to sample the response at one frequency.
+    fn sampling(&self) -> f64 {
+        self.system.kernels().iter().map(|kernel| 25.0 + kernel.size()[1] as f64).sum()
+    }
+
+    fn by_blocks(&self, margins: Margins, gain: f64) -> Option<Candidate> {
+        let blocks = Blocks::best(margins, self.request.size, self.sampling())?;
+        let penalty = self.penalty(48 * blocks.area());
+        Some(Candidate {
+            algorithm: Algorithm::Fft,
+            recipe: Recipe::Blocks(blocks),
+            margins: Some(margins),
+            tile: blocks.tile_size(),
+            double: self.needs_double(2.0 * gain),
+            cycles: penalty * blocks.cycles(self.request.size, self.sampling()) * 8.0 / self.lanes,
+        })
+    }
+
+    fn by_period(&self) -> Option<Candidate> {
+        let Request { size, extension, scratch_bytes, .. } = *self.request;
+        let period = [extension.period(size[0])?, extension.period(size[1])?];
+        let area = period[0] * period[1];
+        (area <= Periodic::LIMIT && scratch_bytes == usize::MAX).then(|| Candidate {
+            algorithm: Algorithm::Fft,
+            recipe: Recipe::Period(period),
+            margins: None,
+            tile: size,
+            double: true,
+            cycles: (150.0 + self.sampling()) * area as f64 / (size[0] * size[1]) as f64,
+        })
+    }
+
+    /// Tiles of even size that are large beside their margins, and two at least where that costs little.
+    fn tile_for(&self, margins: Margins) -> [usize; 2] {
+        [0, 1].map(|axis| {
+            let (size, margin) = (self.request.size[axis], margins.total()[axis]);
+            let halves = if axis == 1 && size > 4 * margin + 256 { 2 } else { 1 };
+            size.div_ceil(size.div_ceil((8 * margin).clamp([4096, 1024][axis], 4096)).max(halves))
+        })
+    }
+
+    fn by_passes(&self, passes: Vec<Passes>, margins: Margins, error_gain: f64) -> Candidate {
+        let tile = self.tile_for(margins);
+        let cycles: f64 = passes.iter().map(|chain| chain.down.cycles() + chain.up.cycles()).sum();
+        let (double, cycles) = (self.needs_double(error_gain), cycles / self.lanes * margins.overhead(tile));
+        Candidate {
+            algorithm: Algorithm::Recursive,
+            recipe: Recipe::Passes(passes),
+            margins: Some(margins),
+            tile,
+            double,
+            cycles,
+        }
+    }
+
+    fn margins(&self, chains: Option<&[Vec<Link>]>) -> Option<Margins> {
+        let within = |tolerance: f64| match chains {
+            Some(chains) => chains.iter().try_fold(Margins::default(), |all, chain| {
+                Some(all.union(decay::chain_margins(chain, tolerance / chains.len() as f64)?))
+            }),
+            None => decay::margins(std::slice::from_ref(self.system), &[vec![0]], tolerance),
+        };
+        let margins = within(self.accuracy / 10.0)?;
+        if self.request.extension != Extension::Border(Border::Odd) {
+            return Some(margins);
+        }
+        // The odd border grows with the distance from the raster.
+        let growth = |axis: usize| 3.0 + 4.0 * margins.total()[axis] as f64 / self.request.size[axis] as f64;
+        within(self.accuracy / 10.0 / (growth(0) * growth(1)))
+    }
+
+    fn with_denominator(&self) -> Vec<Candidate> {
+        let (mut candidates, chains) = (Vec::new(), chains(self.system));
+        let margins = self.margins(chains.as_deref());
+        if let (Some(chains), Some(margins)) = (chains, margins) {
+            let error_gain = chains.iter().map(|chain| error_gain(chain)).sum::<f64>() / 3.0;
+            let passes: Option<Vec<_>> = chains.iter().map(|chain| Passes::new(chain)).collect();
+            candidates.extend(passes.map(|passes| self.by_passes(passes, margins, error_gain)));
+            let tile = self.tile_for(margins);
+            let cycles = (100 + 8 * self.system.multiplies()) as f64 * margins.overhead(tile);
+            let cycles = cycles * self.penalty(48 * tile[0] * tile[1]);
+            let (algorithm, recipe) = (Algorithm::DirectForm, Recipe::Chains(chains));
+            candidates.push(Candidate { algorithm, recipe, margins: Some(margins), tile, double: true, cycles });
+            if 10.0 * error_gain * f64::EPSILON > self.accuracy {
+                candidates.iter_mut().for_each(|candidate| candidate.cycles *= LAST_RESORT);
+            }
+        }
+        // A tile and its margins must fit in memory.
+        candidates.retain(|c| c.margins.unwrap_or_default().overhead(c.tile) * (c.tile[0] * c.tile[1]) as f64 <= 1e8);
+        let gain =
+            largest(self.system.response_on_grid(&fft::frequencies(32), &linspace(0.0, 1.0, 17)).mapv(magnitude));
+        candidates.extend(margins.and_then(|margins| self.by_blocks(margins, gain)));
+        candidates.extend(self.by_period());
+        candidates
+    }
+}

@@ -1,0 +1,93 @@
+//! The recursion y(i) = v(i) − Σ a(k) y(i − k) along a row whose segments lie side by side in the lanes.
+//!
+//! Every segment is first solved from rest. What the segment before it leaves behind is then added.
+
+use pulp::Simd;
+
+use crate::engine::apply::simd::lanes;
+use crate::engine::numeric::largest;
+use crate::engine::raster::Sample;
+
+/// Earlier outputs that stay in registers, so that no step waits for memory.
+const HELD: usize = 4;
+
+pub struct Feedback<W> {
+    leftward: bool,
+    /// a(1), a(2), …, with zeros up to [`HELD`].
+    coefficients: Vec<W>,
+    order: usize,
+    /// For each step of a segment, the weight of each output before the segment, the nearest first.
+    /// It ends where they have died away.
+    carry: Vec<W>,
+}
+
+impl<W: Sample> Feedback<W> {
+    /// `coefficients` are a(1), a(2), …. `segment` is the length of a segment, and no less than their number.
+    pub fn new(coefficients: &[f64], leftward: bool, segment: usize) -> Self {
+        let (order, mut carry) = (coefficients.len(), Vec::new());
+        let mut recent: Vec<Vec<f64>> = (0..order).map(|k| (0..order).map(|i| f64::from(i == k)).collect()).collect();
+        let negligible = 1e-3 * W::epsilon().widened();
+        while carry.len() < order * segment && largest(recent.iter().flatten().map(|y| y.abs())) > negligible {
+            for outputs in &mut recent {
+                let next = -coefficients.iter().zip(&*outputs).map(|(a, y)| a * y).sum::<f64>();
+                outputs.rotate_right(1);
+                outputs[0] = next;
+                carry.push(W::of(next));
+            }
+        }
+        let padded = (0..order.max(HELD)).map(|k| coefficients.get(k).map_or(W::zero(), |a| W::of(*a)));
+        Self { leftward, coefficients: padded.collect(), order, carry }
+    }
+
+    /// Turns v into y, in place.
+    #[inline(always)]
+    pub fn run<S: Simd>(&self, simd: S, row: &mut [W]) {
+        let (lanes, order) = (lanes::<W, S>(), self.order);
+        // From the order of the recursion to that of memory.
+        let turned = |index: usize, count: usize| if self.leftward { count - 1 - index } else { index };
+        let registers: &mut [W::Lanes<S>] = bytemuck::cast_slice_mut(row);
+        let segment = registers.len();
+        match (order <= HELD, self.leftward) {
+            (true, false) => self.short_from_rest(simd, registers.iter_mut()),
+            (true, true) => self.short_from_rest(simd, registers.iter_mut().rev()),
+            (false, _) => {
+                for i in 1..segment {
+                    let mut y = registers[turned(i, segment)];
+                    for (a, earlier) in self.coefficients[..order.min(i)].iter().rev().zip(i - order.min(i)..) {
+                        y = W::multiply_subtract(simd, a.splat(simd), registers[turned(earlier, segment)], y);
+                    }
+                    registers[turned(i, segment)] = y;
+                }
+            }
+        }
+
+        let mut before = vec![W::zero(); order * lanes];
+        for lane in 1..lanes {
+            let (from, to) = (turned(lane - 1, lanes), turned(lane, lanes));
+            for (k, i) in (0..segment).rev().take(order).enumerate() {
+                let weights = self.carry.iter().skip(i * order).take(order).enumerate();
+                let solved = row[turned(i, segment) * lanes + from];
+                before[k * lanes + to] = weights.fold(solved, |y, (j, weight)| y + *weight * before[j * lanes + from]);
+            }
+        }
+        let registers: &mut [W::Lanes<S>] = bytemuck::cast_slice_mut(row);
+        for (i, weights) in self.carry.chunks_exact(order).enumerate() {
+            let y = &mut registers[turned(i, segment)];
+            for (weight, earlier) in weights.iter().zip(bytemuck::cast_slice(&before)) {
+                *y = W::multiply_add(simd, weight.splat(simd), *earlier, *y);
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn short_from_rest<'a, S: Simd>(&self, simd: S, registers: impl Iterator<Item = &'a mut W::Lanes<S>>) {
+        let (a, mut held) = (&self.coefficients[..HELD], [W::zero().splat(simd); HELD]);
+        for register in registers {
+            let mut y = *register;
+            for k in (0..HELD).rev() {
+                y = W::multiply_subtract(simd, a[k].splat(simd), held[k], y);
+            }
+            (*register, held) = (y, [y, held[0], held[1], held[2]]);
+        }
+    }
+}

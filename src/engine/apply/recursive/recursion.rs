@@ -1,0 +1,140 @@
+//! Recursive filters, row by row. The sections of a cascade commute, so all that run downward share one pass and
+//! all that run upward share another (Costa and Venetsanopoulos, 1979). A pass starts from rest a margin away,
+//! where the filter has forgotten its start by the time it reaches the tile.
+
+use pulp::Arch;
+
+use super::pipeline::{Stage, Stages};
+use super::tap_runs::Tap;
+use crate::engine::apply::operator::{Input, Margins, Operator, Rows};
+use crate::engine::filter::structure::Link;
+use crate::engine::filter::{Kernel, Section};
+use crate::engine::numeric::{fft, largest, linspace, magnitude};
+use crate::engine::raster::{Sample, Tile, aligned};
+
+/// One cascade: its pass down the rows, and its pass back up.
+#[derive(Clone, Default)]
+pub struct Passes {
+    pub down: Stages,
+    pub up: Stages,
+}
+
+impl Passes {
+    /// `None` where a section's wedge cannot be swept row by row.
+    pub fn new(chain: &[Link]) -> Option<Self> {
+        let mut passes = Self::default();
+        for link in chain {
+            let Section { numerator, denominator } = link.multiplied_out();
+            if runs_upward(&denominator) {
+                append(&mut passes.up, &numerator.flipped(false, true), &denominator.flipped(false, true))?;
+            } else {
+                append(&mut passes.down, &numerator, &denominator)?;
+            }
+        }
+        Some(passes)
+    }
+}
+
+pub fn runs_upward(denominator: &Kernel) -> bool {
+    denominator.terms().any(|term| term.y < 0)
+}
+
+fn append(pass: &mut Stages, numerator: &Kernel, denominator: &Kernel) -> Option<()> {
+    let in_row: Vec<isize> = denominator.terms().filter(|term| term.y == 0).map(|term| term.x).collect();
+    let leftward = in_row.iter().any(|x| *x < 0);
+    if runs_upward(denominator) || (leftward && in_row.iter().any(|x| *x > 0)) {
+        return None;
+    }
+    let (input, lookahead) = (pass.stages.len(), numerator.terms().map(|term| -term.y).fold(0, isize::max));
+    let forward = numerator.terms().map(|t| Tap {
+        signal: input,
+        back: (t.y + lookahead) as usize,
+        left: t.x,
+        weight: t.value.re,
+    });
+    let earlier_rows = denominator.terms().filter(|term| term.y > 0);
+    let backward = earlier_rows.map(|t| Tap { signal: input + 1, back: t.y as usize, left: t.x, weight: -t.value.re });
+    let order = in_row.iter().map(|x| x.abs()).max().unwrap_or(0);
+    let feedback = (1..=order).map(|k| denominator.at(if leftward { -k } else { k }, 0).re).collect();
+    pass.stages.push(Stage { taps: forward.chain(backward).collect(), feedback, leftward });
+    pass.delay += lookahead as usize;
+    Some(())
+}
+
+/// Roughly the error of a cascade at its worst frequency, in units of the precision's epsilon: what rounding the
+/// coefficients and the sums of each section comes to at the output.
+pub fn error_gain(chain: &[Link]) -> f64 {
+    let (xs, ys) = (fft::frequencies(64), linspace(0.0, 1.0, 33));
+    let gains = |kernel: &Kernel| kernel.response_on_grid(&xs, &ys).mapv(magnitude);
+    let size = |kernel: &Kernel| kernel.values.iter().map(|value| value.norm_sqr()).sum::<f64>().sqrt();
+    let sections: Vec<Section> = chain.iter().map(Link::multiplied_out).collect();
+    let parts: Vec<_> = sections.iter().map(|s| (gains(&s.numerator), gains(&s.denominator))).collect();
+    let errors = sections.iter().zip(&parts).enumerate().map(|(index, (section, (b, a)))| {
+        let others = parts.iter().enumerate().filter(|(other, _)| *other != index);
+        let rest = others.fold(a.mapv(f64::recip), |rest, (_, (b, a))| rest * b / a);
+        largest(rest * (b / a * size(&section.denominator) + size(&section.numerator)))
+    });
+    errors.sum()
+}
+
+pub struct Recursion {
+    pub chains: Vec<Passes>,
+    pub margins: Margins,
+    pub arch: Arch,
+}
+
+impl<W: Sample> Operator<W> for Recursion {
+    fn run(&self, input: &dyn Input<W>, tile: Tile, scratch: &mut Vec<W>, output: &mut Rows<W>) {
+        let [[left, right], [top, bottom]] = self.margins.0;
+        let ([x, y], width) = (self.margins.corner(tile), left + tile.width + right);
+        // Runs a downward pass, and hands on its rows from `first` to `end`, counted from the top of the margin.
+        let descend = |down: &Stages, first: usize, end: usize, take: &mut dyn FnMut(usize, &[W])| {
+            let mut pass = down.start(width, self.arch);
+            for pushed in 0..end + down.delay {
+                let output = pass.push(|row| input.read(x, y + pushed as isize, row));
+                if let Some(row) = pushed.checked_sub(down.delay + first) {
+                    take(row, output);
+                }
+            }
+        };
+        if let [Passes { down, up }] = &self.chains[..]
+            && up.stages.is_empty()
+        {
+            return descend(down, top, top + tile.height, &mut |row, line| {
+                output[row].copy_from_slice(&line[left..][..tile.width])
+            });
+        }
+        // Between its passes, a lone cascade keeps the tile's own pixels in the output.
+        let (rows, lent) = (top + tile.height + bottom, if self.chains.len() == 1 { tile.height } else { 0 });
+        let mut spare = aligned(scratch, rows * width - lent * tile.width);
+        let mut between: Vec<&mut [W]> = (0..rows)
+            .map(|row| spare.split_off_mut(..if row < lent { left + right } else { width }).expect("room for each row"))
+            .collect();
+        for Passes { down, up } in &self.chains {
+            descend(down, top - up.delay, rows, &mut |row, line| match row < lent {
+                true => {
+                    between[row][..left].copy_from_slice(&line[..left]);
+                    output[row].copy_from_slice(&line[left..][..tile.width]);
+                    between[row][left..].copy_from_slice(&line[left + tile.width..]);
+                }
+                false => between[row].copy_from_slice(line),
+            });
+            let mut pass = up.start(width, self.arch);
+            for row in (0..up.delay + tile.height + bottom).rev() {
+                let line = pass.push(|line| match row < lent {
+                    true => {
+                        line[..left].copy_from_slice(&between[row][..left]);
+                        line[left..][..tile.width].copy_from_slice(output[row]);
+                        line[left + tile.width..].copy_from_slice(&between[row][left..]);
+                    }
+                    false => line.copy_from_slice(between[row]),
+                });
+                match output.get_mut(row) {
+                    Some(output) if row < lent => output.copy_from_slice(&line[left..][..tile.width]),
+                    Some(sums) => sums.iter_mut().zip(&line[left..]).for_each(|(sum, value)| *sum += *value),
+                    None => {}
+                }
+            }
+        }
+    }
+}

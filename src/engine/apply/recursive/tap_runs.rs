@@ -1,0 +1,71 @@
+//! The weighted sum of one stage of a pipeline. Neighbouring taps are taken together, so that they share loads.
+
+use std::ops::Range;
+
+use pulp::Simd;
+
+use crate::engine::apply::simd::{lanes, store};
+use crate::engine::raster::Sample;
+
+/// Registers of outputs that are summed at once.
+pub const WIDE: usize = 8;
+
+const LONGEST_RUN: usize = 4;
+
+/// A weighted sample of a signal, `back` rows earlier and `left` columns to the left.
+/// Signal 0 is the input, and signal n is the output of the nth stage.
+#[derive(Clone, Copy)]
+pub struct Tap {
+    pub signal: usize,
+    pub back: usize,
+    pub left: isize,
+    pub weight: f64,
+}
+
+/// Each run has its leftmost tap, and the weights from there on.
+pub struct TapRuns<W>(Vec<(Tap, Vec<W>)>);
+
+impl<W: Sample> TapRuns<W> {
+    pub fn new(taps: &[Tap]) -> Self {
+        let mut taps = taps.to_vec();
+        taps.sort_by_key(|tap| (tap.signal, tap.back, -tap.left));
+        let lines = taps.chunk_by(|a, b| (a.signal, a.back, a.left - 1) == (b.signal, b.back, b.left));
+        let runs = lines.flat_map(|line| line.chunks(line.len().div_ceil(line.len().div_ceil(LONGEST_RUN))));
+        Self(runs.map(|run| (run[0], run.iter().map(|tap| W::of(tap.weight)).collect())).collect())
+    }
+
+    /// Fills `span` of the buffer. `rows[signal][back]` is where that row starts, with a register to each column.
+    #[inline(always)]
+    pub fn sum<S: Simd>(&self, simd: S, buffer: &mut [W], rows: &[Vec<usize>], span: Range<usize>) {
+        let lanes = lanes::<W, S>();
+        let start = |tap: &Tap| (rows[tap.signal][tap.back] / lanes).wrapping_add_signed(-tap.left);
+        let runs: Vec<(usize, &[W])> = self.0.iter().map(|(tap, weights)| (start(tap), &weights[..])).collect();
+        for column in (0..span.len() / lanes).step_by(WIDE) {
+            let (registers, mut sums) = (&bytemuck::cast_slice(buffer)[column..], [W::zero().splat(simd); WIDE]);
+            for &(start, weights) in &runs {
+                match *weights {
+                    [a, b, c, d] => add_run(simd, &mut sums, &registers[start..], [a, b, c, d]),
+                    [a, b, c] => add_run(simd, &mut sums, &registers[start..], [a, b, c]),
+                    [a, b] => add_run(simd, &mut sums, &registers[start..], [a, b]),
+                    _ => add_run(simd, &mut sums, &registers[start..], [weights[0]]),
+                }
+            }
+            store::<W, S>(buffer, span.start + column * lanes, &sums);
+        }
+    }
+}
+
+#[inline(always)]
+fn add_run<W: Sample, S: Simd, const N: usize>(
+    simd: S,
+    sums: &mut [W::Lanes<S>; WIDE],
+    values: &[W::Lanes<S>],
+    weights: [W; N],
+) {
+    let values = &values[..WIDE + N - 1];
+    for (i, sum) in sums.iter_mut().enumerate() {
+        for (k, weight) in weights.iter().enumerate() {
+            *sum = W::multiply_add(simd, weight.splat(simd), values[i + k], *sum);
+        }
+    }
+}

@@ -1,0 +1,5 @@
+//! Methods that design a filter whose outputs are all solved for at once.
+
+mod minimax;
+
+pub use minimax::NoncausalMinimax;

@@ -1,0 +1,143 @@
+//! Sample images, generated from fixed seeds.
+
+use std::f64::consts::{PI, TAU};
+
+use ndarray::{Array2, Zip};
+
+use super::{Channels, Raster};
+use crate::engine::names::named_variants;
+use crate::engine::numeric::{Point, point};
+
+const SIDE: usize = 512;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Scene {
+    DeadLeaves,
+    ZonePlate,
+    Striped,
+    Halftone,
+    Noisy,
+    Blurred,
+    Soft,
+    Gather,
+}
+
+named_variants!(Scene {
+    DeadLeaves: "dead leaves",
+    ZonePlate: "zone plate",
+    Striped: "striped leaves",
+    Halftone: "halftone",
+    Noisy: "noisy leaves",
+    Blurred: "shaken leaves",
+    Soft: "soft leaves",
+    Gather: "seismic gather",
+});
+
+fn plane(value: impl Fn(Point) -> f64) -> Array2<f32> {
+    Array2::from_shape_fn((SIDE, SIDE), |(y, x)| value(point(x as f64, y as f64)) as f32)
+}
+
+/// A normal deviate, by the method of Box and Muller.
+pub fn normal(random: &mut fastrand::Rng) -> f64 {
+    (-2.0 * (1.0 - random.f64()).ln()).sqrt() * (TAU * random.f64()).cos()
+}
+
+/// Matheron's dead leaves: discs fall on one another, with radii that follow a power law as natural scenes do.
+fn dead_leaves() -> Vec<Array2<f32>> {
+    let palette = [
+        [196.0, 92.0, 48.0],
+        [228.0, 170.0, 70.0],
+        [104.0, 132.0, 62.0],
+        [126.0, 72.0, 50.0],
+        [232.0, 214.0, 168.0],
+        [52.0, 82.0, 70.0],
+    ];
+    let (mut random, mut planes) = (fastrand::Rng::with_seed(11), vec![Array2::from_elem((SIDE, SIDE), 60.0); 3]);
+    for _ in 0..9000 {
+        let radius = (4.0 / random.f64().powf(0.62)).min(70.0);
+        let (centre, axis) = (point(random.f64(), random.f64()) * SIDE as f64, Point::toward(360.0 * random.f64()));
+        let (colour, light) = (palette[random.usize(..palette.len())], 0.6 + 0.4 * random.f64());
+        let span = |middle: f64| (middle - radius - 1.0) as usize..((middle + radius + 2.0) as usize).min(SIDE);
+        for (y, x) in span(centre.y).flat_map(|y| span(centre.x).map(move |x| (y, x))) {
+            let local = (point(x as f64, y as f64) - centre).unturned(axis);
+            let cover = (radius - point(local.x, 1.5 * local.y).length()).clamp(0.0, 1.0) as f32;
+            for (plane, tint) in planes.iter_mut().zip(colour) {
+                plane[[y, x]] += cover * ((tint * light * (1.0 + 0.12 * local.y / radius)) as f32 - plane[[y, x]]);
+            }
+        }
+    }
+    planes
+}
+
+fn grey_leaves() -> Array2<f32> {
+    dead_leaves().swap_remove(1) + 15.0
+}
+
+/// The mean of the picture over `offsets`.
+fn smeared(picture: &Array2<f32>, offsets: &[(isize, isize, f32)]) -> Array2<f32> {
+    let total: f32 = offsets.iter().map(|(_, _, weight)| weight).sum();
+    let near = |i: usize, offset: isize| i.saturating_add_signed(offset).min(SIDE - 1);
+    Array2::from_shape_fn(picture.dim(), |(y, x)| {
+        offsets.iter().map(|&(dx, dy, w)| w * picture[[near(y, dy), near(x, dx)]]).sum::<f32>() / total
+    })
+}
+
+/// Traces 5 m apart, sampled every 4 ms: hyperbolic reflections under slow, strong ground roll.
+fn gather() -> Array2<f32> {
+    let ricker = |t: f64, hertz: f64| (1.0 - 2.0 * (PI * hertz * t).powi(2)) * (-(PI * hertz * t).powi(2)).exp();
+    plane(|p| {
+        let (offset, time) = ((p.x - SIDE as f64 / 2.0) * 5.0, p.y * 0.004);
+        let reflectors = [
+            (0.3, 2300.0, 1.0),
+            (0.55, 2500.0, -0.8),
+            (0.8, 2700.0, 0.9),
+            (1.1, 3000.0, 0.7),
+            (1.4, 3300.0, -0.8),
+            (1.75, 3600.0, 0.7),
+        ];
+        let reflections = reflectors.map(|(delay, speed, strength): (f64, f64, f64)| {
+            strength * ricker(time - delay.hypot(offset / speed), 28.0)
+        });
+        let roll = [300.0, 380.0, 480.0].map(|speed| 2.0 * ricker(time - offset.abs() / speed, 15.0));
+        reflections.iter().chain(&roll).sum()
+    })
+}
+
+impl Scene {
+    pub fn raster(self) -> Raster {
+        let wave = |f: Point| plane(|p| (PI * f.dot(p)).cos());
+        let planes = match self {
+            Self::DeadLeaves => dead_leaves(),
+            // The local frequency is the distance from the centre, so the picture is a map of the plane.
+            Self::ZonePlate => {
+                vec![plane(|p| 127.5 + 100.0 * (PI * (p - point(256.0, 256.0)).length().powi(2) / SIDE as f64).cos())]
+            }
+            Self::Striped => vec![grey_leaves() * 0.8 + wave(point(0.36, 0.2)) * 35.0 + 25.0],
+            Self::Halftone => {
+                let screen = (wave(point(0.31, 0.31)) + wave(point(-0.31, 0.31))) * 0.25 + 0.5;
+                vec![
+                    Zip::from(&grey_leaves())
+                        .and(&screen)
+                        .map_collect(|grey, screen| 127.5 + 127.5 * (4.0 * (grey / 255.0 - screen)).tanh()),
+                ]
+            }
+            Self::Noisy => {
+                let mut random = fastrand::Rng::with_seed(5);
+                vec![grey_leaves().mapv(|grey| grey + 20.0 * normal(&mut random) as f32)]
+            }
+            Self::Blurred => vec![smeared(&grey_leaves(), &(-4..=4).map(|dx| (dx, 0, 1.0)).collect::<Vec<_>>())],
+            Self::Soft => {
+                let bell: Vec<_> = (0..25)
+                    .map(|i| (i % 5 - 2, i / 5 - 2))
+                    .map(|(x, y)| (x, y, (-(x * x + y * y) as f32 / 2.4).exp()))
+                    .collect();
+                dead_leaves().iter().map(|plane| smeared(plane, &bell)).collect()
+            }
+            Self::Gather => return Raster::new(vec![gather()], Channels::default()),
+        };
+        let planes: Vec<_> =
+            planes.into_iter().map(|plane| plane.mapv_into(|value| value.round().clamp(0.0, 255.0))).collect();
+        Raster::new(planes, Channels { white: Some(255.0), ..Channels::default() })
+    }
+}

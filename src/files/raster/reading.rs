@@ -1,0 +1,83 @@
+//! Opens a raster file, whose content says what it is.
+
+use std::fs::File;
+use std::io::Read;
+use std::ops::Range;
+use std::path::Path;
+
+use super::formats::{grid, npy, picture, segy, tiff};
+use super::{Header, Reader, available_memory, check_fits};
+use crate::engine::raster::{Raster, Tile};
+use crate::engine::{Result, ensure, failure};
+use crate::files::{about, json, text};
+
+/// A format that can only be decoded whole.
+struct Loaded(Header, Raster);
+
+impl Reader for Loaded {
+    fn header(&self) -> &Header {
+        &self.0
+    }
+
+    fn turn_to(&mut self, _: usize) -> Result<()> {
+        Ok(())
+    }
+
+    fn rows(&mut self, rows: Range<usize>) -> Result<Raster> {
+        Ok(self.1.cropped(Tile { x: 0, y: rows.start, width: self.0.size[0], height: rows.len() }))
+    }
+
+    fn working_bytes(&self) -> usize {
+        self.0.bytes_in_memory() as usize
+    }
+}
+
+/// The first bytes of a file, enough to tell what it is.
+pub fn head(path: &Path) -> Result<Vec<u8>> {
+    about(path, || {
+        let mut head = Vec::new();
+        File::open(path)?.take(4096).read_to_end(&mut head)?;
+        Ok(head)
+    })
+}
+
+/// `memory` is the most bytes that a format which is decoded whole may take.
+pub fn open(path: &Path, memory: u64) -> Result<Box<dyn Reader>> {
+    let head = head(path)?;
+    about(path, || {
+        ensure!(!head.is_empty(), "the file is empty");
+        let mut file = File::open(path)?;
+        if head.starts_with(npy::MAGIC) {
+            return Ok(Box::new(npy::NpyReader::new(file)?) as Box<dyn Reader>);
+        }
+        if tiff::is_tiff(&head) {
+            return Ok(Box::new(tiff::TiffReader::new(file)?));
+        }
+        let unknown = || {
+            failure!(
+                "this is not an image or a grid; PNG, JPEG, BMP, PNM, TIFF, .npy, CSV, ASCII grids and SEG-Y can be read"
+            )
+        };
+        let format = picture::format_of(&head);
+        ensure!(format.is_some() || segy::is_segy(&head) || text::decode(&head).is_some(), "{}", unknown());
+        ensure!(!json::is_json(&head), "this is a design or a filter, not an image; check the order of the files");
+        check_fits(4 * file.metadata()?.len(), memory)?;
+        let mut bytes = Vec::new();
+        file.read_to_end(&mut bytes)?;
+        let (header, raster) = match format {
+            Some(format) => picture::read(&bytes, format, memory)?,
+            None if segy::is_segy(&head) => segy::read(bytes)?,
+            None => grid::read(&text::decode(&bytes).ok_or_else(unknown)?)?,
+        };
+        Ok(Box::new(Loaded(header, raster)))
+    })
+}
+
+/// The first page, whole.
+pub fn read(path: &Path) -> Result<(Header, Raster)> {
+    let memory = available_memory();
+    let mut reader = open(path, memory)?;
+    let header = reader.header().clone();
+    about(path, || check_fits(header.bytes_in_memory(), memory).and_then(|()| reader.rows(0..header.size[1])))
+        .map(|raster| (header, raster))
+}
