@@ -61,7 +61,8 @@ fn noise(x: usize, y: usize) -> f32 {
 #[test]
 fn design_then_check_agree_and_a_miss_is_status_three() {
     let shell = Shell::new();
-    let (designed, checked) = (shell.ok("design @cases/lowpass.json -o f.json"), shell.ok("check f.json"));
+    let designed = shell.ok("design @cases/lowpass.json -o f.json");
+    let checked = shell.ok("check f.json");
     assert_eq!(
         (&designed["size"], &designed["multiplies"], &designed["stability"]),
         (&json!([27, 27]), &json!(729), &json!("stable"))
@@ -82,9 +83,8 @@ fn bad_input_is_one_message_with_the_file_the_place_and_the_cause() {
     let bands = |first: &str, second: &str| {
         format!(r#"{{"bands": [{{"gain": 1, "tolerance": 0.1, {first}}}, {{"gain": 0, {second}}}]}}"#)
     };
-    let (disc, strip) = (r#"[{"shape": "ellipse", "radii": [0.4, 0.4]}]"#, |y| {
-        format!(r#"[{{"shape": "rectangle", "half_size": [0.1, 0.1], "center": [1, {y}]}}]"#)
-    });
+    let disc = r#"[{"shape": "ellipse", "radii": [0.4, 0.4]}]"#;
+    let strip = |y| format!(r#"[{{"shape": "rectangle", "half_size": [0.1, 0.1], "center": [1, {y}]}}]"#);
     let designs = [
         ("{\"bands\": [".to_owned(), "line 1"),
         (bands(&format!("\"inside\": {disc}"), "\"tolerence\": 0.1"), "bands[1].tolerence: unknown field"),
@@ -131,7 +131,8 @@ fn bad_input_is_one_message_with_the_file_the_place_and_the_cause() {
 
 #[test]
 fn text_reads_the_same_in_any_encoding() {
-    let (shell, text) = (Shell::new(), "Kernel für µ\r\n\r\n0,25;0,5;0,25\r\n");
+    let shell = Shell::new();
+    let text = "Kernel für µ\r\n\r\n0,25;0,5;0,25\r\n";
     let utf16 =
         |bytes: fn(u16) -> [u8; 2]| format!("\u{feff}{text}").encode_utf16().flat_map(bytes).collect::<Vec<_>>();
     for bytes in [
@@ -167,7 +168,8 @@ fn streaming_equals_the_result_in_memory() {
             true
         );
         shell.ok("apply [1] strips.tif -o strips.npy --memory 2");
-        let (whole, strips) = (shell.read_array("whole.npy"), shell.read_array("strips.npy"));
+        let whole = shell.read_array("whole.npy");
+        let strips = shell.read_array("strips.npy");
         assert!(
             whole.len() == strips.len() && whole.iter().zip(&strips).all(|(a, b)| (a - b).abs() < 1e-4),
             "{filter}"
@@ -177,7 +179,8 @@ fn streaming_equals_the_result_in_memory() {
 
 #[test]
 fn holes_never_spread() {
-    let (shell, is_hole) = (Shell::new(), |x: usize, y: usize| (10..25).contains(&x) && y < 9);
+    let shell = Shell::new();
+    let is_hole = |x: usize, y: usize| (10..25).contains(&x) && y < 9;
     shell.write_array("in.npy", [40, 30], |x, y| if is_hole(x, y) { f32::NAN } else { 5.0 });
     for (filter, gain) in [
         ("[0.25,0.5,0.25]", 1.0),
@@ -212,7 +215,9 @@ fn transparent_pixels_lend_no_colour() {
 #[test]
 fn a_batch_carries_on_past_a_bad_file() {
     let shell = Shell::new();
-    ["a.npy", "c.npy"].into_iter().for_each(|name| shell.write_array(name, [4, 4], |_, _| 1.0));
+    for name in ["a.npy", "c.npy"] {
+        shell.write_array(name, [4, 4], |_, _| 1.0);
+    }
     shell.write("b.npy", b"\x93NUMPY");
     let ran = shell.run("apply [2] a.npy b.npy c.npy -o out");
     assert!(ran.status == 1 && ran.json["failed"] == 1 && ran.errors.contains("b.npy"));
@@ -223,7 +228,8 @@ fn a_batch_carries_on_past_a_bad_file() {
 fn rounded_taps_keep_the_gain_at_dc_and_a_name_stays_text() {
     let shell = Shell::new();
     let mut design: Value = serde_json::from_str(include_str!("cases/diamond.json")).unwrap();
-    (design["name"], design["method"]["exact_dc"]) = (json!("a */ b\n#error \"\"\" \\"), json!(true));
+    design["name"] = json!("a */ b\n#error \"\"\" \\");
+    design["method"]["exact_dc"] = json!(true);
     shell.write("d.json", design.to_string());
     let shift = shell.run("export d.json -o k.csv --bits 10").json["shift"].as_u64().unwrap();
     let taps: Vec<i64> = String::from_utf8(shell.read("k.csv"))
@@ -260,7 +266,8 @@ fn files_of_format_version_one_open_whole() {
         include_str!("filters/rotated-cascade.json"),
         include_str!("filters/noncausal-fan.json"),
     ] {
-        let (old, new) = (parse(text), parse(&filterplane::Filter::from_json(text).unwrap().to_json()));
+        let old = parse(text);
+        let new = parse(&filterplane::Filter::from_json(text).unwrap().to_json());
         assert!(is_kept(&old["system"], &new["system"]) && is_kept(&old["design"], &new["design"]));
     }
 }

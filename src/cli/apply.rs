@@ -136,9 +136,9 @@ impl Arguments {
         let mut taken = HashMap::new();
         let place = |input: &PathBuf| {
             let mut output = folder.join(input.file_name().unwrap_or_default());
-            self.suffix.as_ref().inspect(|suffix| {
-                _ = output.set_extension(suffix.trim_start_matches('.').replace(std::path::is_separator, ""))
-            });
+            if let Some(suffix) = self.suffix.as_ref() {
+                output.set_extension(suffix.trim_start_matches('.').replace(std::path::is_separator, ""));
+            }
             let overwrites = output.canonicalize().is_ok_and(|output| originals.contains(&output));
             ensure!(!overwrites, "{} is an input and would be overwritten; choose another folder", output.display());
             match taken.insert(output.clone(), input.clone()) {
@@ -158,7 +158,9 @@ impl Arguments {
 /// Filters one file, warns of what was lost, and gives the result as fields and in words.
 fn one_file(process: &mut Process, input: &Path, output: &Path, console: &Console) -> Result<(Value, String)> {
     let Processed { size, pages, streamed, seconds, written } = process.run(input, output)?;
-    written.warnings.iter().for_each(|warning| console.warn(&format!("{}: {warning}", output.display())));
+    for warning in &written.warnings {
+        console.warn(&format!("{}: {warning}", output.display()));
+    }
     if written.clipped > 0 {
         console.warn(&format!(
             "{}: {} samples were clipped; keep them with --type f32 in a TIFF or .npy file, --offset or --rescale",
@@ -189,7 +191,9 @@ fn one_file(process: &mut Process, input: &Path, output: &Path, console: &Consol
 }
 
 fn batch(process: &mut Process, arguments: &Arguments, console: &Console) -> Result<Status> {
-    let (mut files, mut lines, mut failed) = (Vec::new(), Vec::new(), 0);
+    let mut files = Vec::new();
+    let mut lines = Vec::new();
+    let mut failed = 0;
     for (index, (input, output)) in arguments.inputs.iter().zip(arguments.batch_outputs()?).enumerate() {
         console.bar.set_position(Console::STEPS * index as u64 / arguments.inputs.len() as u64);
         console.bar.set_message(format!("{} of {}: {}", index + 1, arguments.inputs.len(), input.display()));

@@ -60,7 +60,8 @@ impl FilterSource {
             Document::Filter(file) => Ok((file, true)),
             Document::Matrix(taps) => {
                 let system = System::fir(Kernel { origin: self.origin.unwrap_or(taps.origin), ..taps });
-                system.check().map(|()| (FilterFile { system, design: None }, true))
+                system.check()?;
+                Ok((FilterFile { system, design: None }, true))
             }
             Document::Design(design) => {
                 let outcome = design::run(&design, Session::default(), &console.control)

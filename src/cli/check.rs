@@ -37,13 +37,18 @@ pub struct Arguments {
 /// A report in words.
 pub fn words(report: &Report, design: Option<&Design>, lower_bound: Option<f64>) -> String {
     let mut words = report.headline().to_owned();
-    report.worst_ratio().inspect(|ratio| words += &format!(": worst ratio {}", significant(*ratio, 4)));
-    lower_bound.inspect(|bound| words += &format!(" (best possible {})", significant(*bound, 4)));
+    if let Some(ratio) = report.worst_ratio() {
+        words += &format!(": worst ratio {}", significant(ratio, 4));
+    }
+    if let Some(bound) = lower_bound {
+        words += &format!(" (best possible {})", significant(bound, 4));
+    }
     words += "\n";
     for (index, (band, measured)) in
         design.iter().flat_map(|d| &d.bands).zip(report.compliance.iter().flat_map(|c| &c.bands)).enumerate()
     {
-        let (error, tolerance) = (significant(measured.error, 4), significant(band.tolerance, 4));
+        let error = significant(measured.error, 4);
+        let tolerance = significant(band.tolerance, 4);
         words += &format!(
             "  band {} ({}): error {error} at {}, tolerance {tolerance}\n",
             index + 1,
@@ -57,7 +62,9 @@ pub fn words(report: &Report, design: Option<&Design>, lower_bound: Option<f64>)
         report.multiplies,
         significant(report.peak_gain, 4)
     );
-    report.complaint().inspect(|complaint| words += &format!("  {complaint}\n"));
+    if let Some(complaint) = report.complaint() {
+        words += &format!("  {complaint}\n");
+    }
     words
 }
 
@@ -67,9 +74,8 @@ pub fn run(arguments: &Arguments, console: &Console) -> Result<Status> {
     let spec = design.as_ref().map(Design::spec).transpose()?;
     let Some(bits) = arguments.bits else {
         let report = Report::new(&file.system, spec.as_ref(), &console.control)?;
-        return console
-            .result(&json!(report), &words(&report, design.as_ref(), None))
-            .map(|()| Status::of(report.is_good()));
+        console.result(&json!(report), &words(&report, design.as_ref(), None))?;
+        return Ok(Status::of(report.is_good()));
     };
     let study = word_length::study(&file.system, bits, spec.as_ref(), &console.control)?;
     let words = format!(
@@ -81,5 +87,6 @@ pub fn run(arguments: &Arguments, console: &Console) -> Result<Status> {
         let system = study.noise.as_ref().map_or(file.system.clone(), |noise| roundoff::reordered(&file.system, noise));
         atomic::write_bytes(path, FilterFile { system, design }.to_json(None).as_bytes())?;
     }
-    console.result(&merged(json!(study.report), json!(study)), &words).map(|()| Status::of(study.report.is_good()))
+    console.result(&merged(json!(study.report), json!(study)), &words)?;
+    Ok(Status::of(study.report.is_good()))
 }

@@ -43,5 +43,6 @@ pub fn run(arguments: &Arguments, console: &Console) -> Result<Status> {
         Err(error) => json!({"name": method.name(), "met": false, "error": error.to_string()}),
     };
     let result = json!({"methods": entries.iter().map(fields).collect::<Vec<_>>(), "cheapest": best.map(|index| entries[index].method.name())});
-    console.result(&result, &lines.join("\n")).map(|()| Status::of(best.is_some()))
+    console.result(&result, &lines.join("\n"))?;
+    Ok(Status::of(best.is_some()))
 }

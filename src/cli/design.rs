@@ -61,10 +61,14 @@ impl Arguments {
         }
         if !self.option.is_empty() {
             let mut fields = json!(choice);
-            self.option.iter().for_each(|(name, value)| fields[name] = value.clone());
+            for (name, value) in &self.option {
+                fields[name] = value.clone();
+            }
             choice = json::from_value(fields).map_err(|error| error.within("--option"))?;
         }
-        self.target.iter().try_for_each(|path| choice.options.set_target(read_impulse_response(path)?))?;
+        if let Some(path) = &self.target {
+            choice.options.set_target(read_impulse_response(path)?)?;
+        }
         let name = choice.options.name();
         ensure!(
             self.denominator_size.is_none() || choice.options.family() != Family::Fir,
@@ -95,7 +99,9 @@ pub fn run(arguments: &Arguments, console: &Console) -> Result<Status> {
     let mut design = read_design(&arguments.design)?;
     design.method = arguments.method(design.method)?;
     // Fails now, not after the design, if the file cannot be written.
-    arguments.output.iter().try_for_each(|output| atomic::Draft::new(output).map(drop))?;
+    if let Some(output) = &arguments.output {
+        atomic::Draft::new(output)?;
+    }
     let outcome = design::run(&design, Session::default(), &console.control)
         .map_err(|error| error.within(arguments.design.display()))?;
     let mut words = format!(
@@ -105,12 +111,17 @@ pub fn run(arguments: &Arguments, console: &Console) -> Result<Status> {
         significant(outcome.seconds, 2)
     );
     words += &check::words(&outcome.report, Some(&design), outcome.proposal.lower_bound);
-    outcome.proposal.notes.iter().for_each(|note| words += &format!("note: {note}\n"));
-    outcome.advice().inspect(|advice| words += &format!("to mend it: {advice}\n"));
+    for note in &outcome.proposal.notes {
+        words += &format!("note: {note}\n");
+    }
+    if let Some(advice) = outcome.advice() {
+        words += &format!("to mend it: {advice}\n");
+    }
     if let Some(output) = &arguments.output {
         let file = FilterFile { system: outcome.proposal.system.clone(), design: Some(outcome.design.clone()) };
         atomic::write_bytes(output, file.to_json(Some(&outcome.report)).as_bytes())?;
         words += &format!("wrote {}", output.display());
     }
-    console.result(&fields(&outcome), &words).map(|()| Status::of(outcome.report.is_good()))
+    console.result(&fields(&outcome), &words)?;
+    Ok(Status::of(outcome.report.is_good()))
 }

@@ -45,5 +45,6 @@ pub fn run(arguments: &Arguments, console: &Console) -> Result<Status> {
     let words =
         format!("{rounding}{}wrote {output}\n{}", check::words(&report, file.design.as_ref(), None), notes.join("\n"));
     let fields = json!({"format": format.name(), "bits": arguments.bits, "shift": shifts.first(), "shifts": shifts, "notes": notes});
-    console.result(&merged(json!(report), fields), &words).map(|()| Status::of(report.is_good()))
+    console.result(&merged(json!(report), fields), &words)?;
+    Ok(Status::of(report.is_good()))
 }

@@ -83,12 +83,14 @@ fn run(command: Command, console: &Console) -> Result<Status> {
         Command::Compare(arguments) => compare::run(&arguments, console),
         Command::Spectrum(arguments) => spectrum::run(&arguments, console),
         Command::Schema { file } => {
-            console.print(&if file == "design" { design_schema() } else { filter_schema() }).map(|()| Status::Done)
+            console.print(&if file == "design" { design_schema() } else { filter_schema() })?;
+            Ok(Status::Done)
         }
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Cli::command(), "filterplane", &mut script);
-            console.print(&String::from_utf8_lossy(&script)).map(|()| Status::Done)
+            console.print(&String::from_utf8_lossy(&script))?;
+            Ok(Status::Done)
         }
     }
 }

@@ -19,10 +19,12 @@ pub fn run(arguments: &Arguments, console: &Console) -> Result<Status> {
     if let Some(name) = &arguments.name {
         let preset = Preset::named(name)
             .ok_or_else(|| failure!("there is no preset `{name}`; `filterplane presets` lists them"))?;
-        return console.print(preset.json()).map(|()| Status::Done);
+        console.print(preset.json())?;
+        return Ok(Status::Done);
     }
     let fields: Vec<_> =
         PRESETS.iter().map(|p| json!({"name": p.name, "kind": if p.design().is_some() { "design" } else { "filter" }, "summary": p.summary})).collect();
     let lines: Vec<_> = PRESETS.iter().map(|preset| format!("{:<20}{}", preset.name, preset.summary)).collect();
-    console.result(&json!({"presets": fields}), &lines.join("\n")).map(|()| Status::Done)
+    console.result(&json!({"presets": fields}), &lines.join("\n"))?;
+    Ok(Status::Done)
 }

@@ -51,7 +51,8 @@ pub struct Arguments {
 pub fn run(arguments: &Arguments, console: &Console) -> Result<Status> {
     let format = arguments.output.as_deref().map(Format::of).transpose()?;
     let (header, input) = raster::read(&arguments.input)?;
-    let (whole, [width, height]) = (Tile::whole(header.size), header.size);
+    let whole = Tile::whole(header.size);
+    let [width, height] = header.size;
     let part = arguments.region.map(|region| region.map(|n| n as usize)).map_or(whole, |[x, y, width, height]| Tile {
         x,
         y,
@@ -77,12 +78,12 @@ pub fn run(arguments: &Arguments, console: &Console) -> Result<Status> {
             )
         })
         .collect();
-    lines.extend(found.is_empty().then(|| "no periodic interference stands out".into()));
+    if found.is_empty() {
+        lines.push("no periodic interference stands out".into());
+    }
     if let Some(path) = &arguments.output {
-        let (mut values, mut encoding) = (
-            arguments.estimator.estimate(&image, part.size(), arguments.order, &console.control)?,
-            Encoding::default(),
-        );
+        let mut values = arguments.estimator.estimate(&image, part.size(), arguments.order, &console.control)?;
+        let mut encoding = Encoding::default();
         if let Some(Format::Picture(_)) = format {
             let floor = 1e-10 * crate::engine::numeric::largest(values.iter().copied());
             values.mapv_inplace(|power| 10.0 * power.max(floor).max(1e-300).log10());
@@ -98,18 +99,21 @@ pub fn run(arguments: &Arguments, console: &Console) -> Result<Status> {
         design.spec().and_then(|_| atomic::write_bytes(path, json::pretty(&design).as_bytes()))
     };
     let frequencies: Vec<_> = found.iter().map(|peak| peak.frequency).collect();
-    arguments.notch.iter().try_for_each(|path| {
-        save(path, from_image::with_notches(from_image::all_pass("Notches", 0.02), &frequencies))
-    })?;
-    arguments.wiener.iter().try_for_each(|path| save(path, from_image::wiener(&image, &console.control)?))?;
-    arguments.deblur.iter().try_for_each(|path| save(path, from_image::deblur(&image)?))?;
-    lines.extend(
-        arguments.notch.is_some().then(|| "apply the notches with --continue-patterns to clean the edges too".into()),
-    );
-    console
-        .result(
-            &json!({"estimator": arguments.estimator.name(), "size": part.size(), "peaks": found}),
-            &lines.join("\n"),
-        )
-        .map(|()| Status::Done)
+    if let Some(path) = &arguments.notch {
+        save(path, from_image::with_notches(from_image::all_pass("Notches", 0.02), &frequencies))?;
+    }
+    if let Some(path) = &arguments.wiener {
+        save(path, from_image::wiener(&image, &console.control)?)?;
+    }
+    if let Some(path) = &arguments.deblur {
+        save(path, from_image::deblur(&image)?)?;
+    }
+    if arguments.notch.is_some() {
+        lines.push("apply the notches with --continue-patterns to clean the edges too".into());
+    }
+    console.result(
+        &json!({"estimator": arguments.estimator.name(), "size": part.size(), "peaks": found}),
+        &lines.join("\n"),
+    )?;
+    Ok(Status::Done)
 }

@@ -34,12 +34,12 @@ pub fn run(arguments: &Arguments, console: &Console) -> Result<Status> {
     let system = stabilize(&original, arguments.method, &console.control)
         .map_err(|error| error.within(arguments.source.filter.display()))?;
     let report = Report::new(&system, design.as_ref().map(Design::spec).transpose()?.as_ref(), &console.control)?;
-    let (change, changed) = (MagnitudeChange::between(&original, &system), system != original);
+    let change = MagnitudeChange::between(&original, &system);
+    let changed = system != original;
     let remark = if changed { change.to_string() } else { "it was stable already".into() };
     let words =
         format!("{}  {remark}\nwrote {}", check::words(&report, design.as_ref(), None), arguments.output.display());
     atomic::write_bytes(&arguments.output, FilterFile { system, design }.to_json(Some(&report)).as_bytes())?;
-    console
-        .result(&merged(json!(report), json!({"changed": changed, "magnitude_change": change})), &words)
-        .map(|()| Status::of(report.is_good()))
+    console.result(&merged(json!(report), json!({"changed": changed, "magnitude_change": change})), &words)?;
+    Ok(Status::of(report.is_good()))
 }

@@ -21,7 +21,8 @@ pub fn run(files: Vec<PathBuf>, command: &clap::Command) -> Result<Status> {
         let message = format!("`{word}` is no file, preset or command; the commands are {}", names.join(", "));
         command.clone().error(ErrorKind::InvalidSubcommand, message).exit();
     }
-    open(files).map(|()| Status::Done)
+    open(files)?;
+    Ok(Status::Done)
 }
 
 #[cfg(feature = "gui")]

@@ -72,14 +72,18 @@ impl<K: Clone + Send + Sync + 'static, T: Send + 'static> Worker<K, T> {
     /// `wake` is called after each draft and each result. Progress waits for the next poll.
     pub fn new(wake: impl Fn() + Clone + Send + Sync + 'static) -> Self {
         let shared = Arc::new(Shared(Mutex::new(Slots { waiting: None::<(K, Job<T>)>, running: None })));
-        let ((doorbell, rings), (sender, events), theirs) = (channel(), channel(), shared.clone());
+        let (doorbell, rings) = channel();
+        let (sender, events) = channel();
+        let theirs = shared.clone();
         std::thread::spawn(move || {
             for () in rings {
-                let (mut slots, control) = (theirs.lock(), Control::default());
+                let mut slots = theirs.lock();
+                let control = Control::default();
                 let Some((key, job)) = slots.waiting.take() else { continue };
                 slots.running = Some(Running { control: control.clone(), started: Instant::now(), has_drafted: false });
                 drop(slots);
-                let (sender, wake) = (sender.clone(), wake.clone());
+                let sender = sender.clone();
+                let wake = wake.clone();
                 let send = move |event| {
                     let urgent = !matches!(event, Event::Progress(_));
                     if sender.send((key.clone(), event)).is_ok() && urgent {
@@ -89,7 +93,9 @@ impl<K: Clone + Send + Sync + 'static, T: Send + 'static> Worker<K, T> {
                 let report = send.clone();
                 let draft = |draft| {
                     send(Event::Draft(draft));
-                    theirs.lock().running.iter_mut().for_each(|running| running.has_drafted = true);
+                    if let Some(running) = &mut theirs.lock().running {
+                        running.has_drafted = true;
+                    }
                     theirs.cancel_if_overtaken();
                 };
                 let result =
@@ -120,7 +126,9 @@ impl<K, T> Worker<K, T> {
     pub fn cancel(&self) {
         let mut slots = self.shared.lock();
         slots.waiting = None;
-        slots.running.iter().for_each(|running| running.control.cancel());
+        if let Some(running) = &slots.running {
+            running.control.cancel();
+        }
     }
 }
 

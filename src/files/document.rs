@@ -77,7 +77,8 @@ fn kernel(values: &Array2<f64>) -> Result<Document> {
         "the matrix has an empty or infinite cell; a kernel needs a number in each"
     );
     let kernel = Kernel::centred(values);
-    kernel.check().map(|()| Document::Matrix(kernel))
+    kernel.check()?;
+    Ok(Document::Matrix(kernel))
 }
 
 /// A filter's impulse response, or a bare matrix that starts at its top left.
@@ -116,7 +117,9 @@ impl Document {
             }
             Some(FILTER) => {
                 let StoredFilter::<Design> { system, design, .. } = json::parse(&text)?;
-                design.iter().try_for_each(|design| design.spec().map(drop)).map_err(|error| error.within("design"))?;
+                if let Some(design) = &design {
+                    design.spec().map_err(|error| error.within("design"))?;
+                }
                 Ok(Self::Filter(FilterFile { system, design }))
             }
             _ => Err(failure!(
@@ -127,7 +130,8 @@ impl Document {
 
     pub fn read(path: &Path) -> Result<Self> {
         let bytes = about(path, || {
-            let (file, mut bytes) = (std::fs::File::open(path)?, Vec::new());
+            let file = std::fs::File::open(path)?;
+            let mut bytes = Vec::new();
             let small = |length: u64| -> Result<()> {
                 ensure!(
                     length <= limits::DOCUMENT_BYTES,
@@ -137,7 +141,8 @@ impl Document {
                 Ok(())
             };
             small(file.metadata()?.len())?;
-            small(file.take(limits::DOCUMENT_BYTES + 1).read_to_end(&mut bytes)? as u64).map(|()| bytes)
+            small(file.take(limits::DOCUMENT_BYTES + 1).read_to_end(&mut bytes)? as u64)?;
+            Ok(bytes)
         })?;
         if bytes.starts_with(raster::NPY_MAGIC) {
             let (header, array) = raster::read(path)?;

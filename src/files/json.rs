@@ -26,7 +26,8 @@ pub fn is_json(head: &[u8]) -> bool {
 pub fn parse<T: DeserializeOwned>(text: &str) -> Result<T> {
     let mut deserializer = serde_json::Deserializer::from_str(text);
     let value = serde_path_to_error::deserialize(&mut deserializer).map_err(|error| {
-        let (path, error) = (error.path().to_string(), error.into_inner());
+        let path = error.path().to_string();
+        let error = error.into_inner();
         match error.classify() {
             serde_json::error::Category::Data if path != "." => failure!("{path}: {}", in_plain_words(&error)),
             serde_json::error::Category::Data => failure!("{}", in_plain_words(&error)),

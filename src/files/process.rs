@@ -50,10 +50,11 @@ pub fn read_map(path: &Path) -> Result<Map> {
 
 impl Process<'_> {
     pub fn run(&mut self, input: &Path, output: &Path) -> Result<Processed> {
-        let (started, format) = (Instant::now(), Format::of(output)?);
+        let started = Instant::now();
+        let format = Format::of(output)?;
         let reader = raster::open(input, self.memory.unwrap_or_else(raster::available_memory))?;
-        let (seconds, encoding) =
-            (Seconds { read: started.elapsed().as_secs_f64(), ..Seconds::default() }, self.encoding);
+        let seconds = Seconds { read: started.elapsed().as_secs_f64(), ..Seconds::default() };
+        let encoding = self.encoding;
         let Header { size, pages, .. } = *reader.header();
         let mut job = Job { process: self, reader, input, output, format, seconds, streamed: false };
         let written = raster::write(output, &mut job, encoding)?;
@@ -82,13 +83,18 @@ fn timed<T>(clock: &Cell<f64>, work: impl FnOnce() -> T) -> T {
 
 impl Pages for Job<'_, '_> {
     fn turn_to(&mut self, page: usize) -> Result<Header> {
-        about(self.input, || self.reader.turn_to(page)).map(|()| self.reader.header().clone())
+        about(self.input, || self.reader.turn_to(page))?;
+        Ok(self.reader.header().clone())
     }
 
     fn produce(&mut self, sink: &mut Sink) -> Result<()> {
-        let (header, working) = (self.reader.header().clone(), self.reader.working_bytes() as u64);
+        let header = self.reader.header().clone();
+        let working = self.reader.working_bytes() as u64;
         let Process { filtering, encoding, memory, control } = self.process;
-        let (all, reading, writing, input) = (Cell::new(0.0), Cell::new(0.0), Cell::new(0.0), self.input);
+        let all = Cell::new(0.0);
+        let reading = Cell::new(0.0);
+        let writing = Cell::new(0.0);
+        let input = self.input;
         let mut read = |rows: Range<usize>| timed(&reading, || about(input, || self.reader.rows(rows)));
         let mut write = |first: usize, strip: &Raster| timed(&writing, || sink(first, strip));
         // The input, a prepared copy, the output, and room for the algorithm.

@@ -55,7 +55,8 @@ pub struct Measurement<'a> {
 impl<'a> Measurement<'a> {
     pub fn new(magnitude: &'a Magnitude<'a>, spec: Option<&Spec>) -> Self {
         // 32 samples to the shortest ripple, but for the largest kernels.
-        let (span, rational) = (magnitude.0.span(), magnitude.0.denominators().next().is_some());
+        let span = magnitude.0.span();
+        let rational = magnitude.0.denominators().next().is_some();
         Self::with_density(magnitude, spec, (8 * span).clamp(if rational { 256 } else { 192 }, 768.max(2 * span)))
     }
 
@@ -124,7 +125,8 @@ pub fn deepest_dips(system: &System, count: usize) -> Vec<Peak> {
     let domain = if system.is_real() { Domain::Half } else { Domain::Whole };
     let survey = Survey::new(&magnitude, domain, (6 * system.span()).clamp(24, 256));
     // The square is smooth at a zero, where the magnitude has a cusp.
-    let (anywhere, score) = (Area::open(|_| true), |_, gain: f64| -gain * gain);
+    let anywhere = Area::open(|_| true);
+    let score = |_, gain: f64| -gain * gain;
     let mut starts = survey.peaks(&anywhere, &score, f64::NEG_INFINITY);
     starts.truncate(count);
     starts.push(Peak { at: Point::ZERO, value: f64::NEG_INFINITY });

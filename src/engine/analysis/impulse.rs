@@ -15,7 +15,8 @@ pub fn response(system: &System) -> Kernel {
             y: fft::signed_index(row, PERIOD),
             value: *value,
         };
-        let (terms, peak) = (|| periodic.indexed_iter().map(term), largest(periodic.iter().map(|h| magnitude(*h))));
+        let terms = || periodic.indexed_iter().map(term);
+        let peak = largest(periodic.iter().map(|h| magnitude(*h)));
         let distance = |term: &Term| term.x.abs().max(term.y.abs());
         let reach = terms()
             .filter(|term| magnitude(term.value) > 2e-3 * peak)

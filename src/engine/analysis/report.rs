@@ -64,7 +64,8 @@ impl Report {
         let compliance = self.compliance.as_ref().filter(|compliance| compliance.worst_ratio > 1.0)?;
         let index = compliance.worst_band();
         let band = &compliance.bands[index];
-        let (error, ratio) = (significant(band.error, 3), significant(band.ratio, 4));
+        let error = significant(band.error, 3);
+        let ratio = significant(band.ratio, 4);
         Some(format!("band {} is off by {error} at {}, {ratio} times its tolerance", index + 1, band.at))
     }
 }

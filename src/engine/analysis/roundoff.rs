@@ -71,7 +71,8 @@ struct Spectra {
 impl Spectra {
     fn new(link: &Link, density: usize) -> Self {
         let half = 0.5 / density as f64;
-        let (xs, ys) = (linspace(half - 1.0, 1.0 - half, 2 * density), linspace(half, 1.0 - half, density));
+        let xs = linspace(half - 1.0, 1.0 - half, 2 * density);
+        let ys = linspace(half, 1.0 - half, density);
         let power = |values: Array2<Complex>| values.mapv(|value| value.norm_sqr());
         let noise = match realise(link) {
             Realised::Direct(section) => coarseness(&section) / power(section.denominator.response_on_grid(&xs, &ys)),
@@ -80,7 +81,8 @@ impl Spectra {
                     [kernel.map(|v| v.re.into()), kernel.map(|v| v.im.into())]
                         .map(|part| part.response_on_grid(&xs, &ys))
                 };
-                let ([nr, ni], [dr, di]) = (parts(&numerator), parts(&denominator));
+                let [nr, ni] = parts(&numerator);
+                let [dr, di] = parts(&denominator);
                 // Noise in Re e and Im e goes round the complex loop, 1 / (Dr² + Di²), and then through the output's.
                 let looped = power(&nr * &dr - &ni * &di) + power(&nr * &di + &ni * &dr);
                 (looped / power(&dr * &dr + &di * &di) + 1.0) / power(dr)
@@ -118,7 +120,8 @@ fn quietest_order(spectra: &[Spectra]) -> Vec<usize> {
             order.insert(to, link);
             let noise = total(&order);
             if noise < least * (1.0 - 1e-9) {
-                (best, least) = (order, noise);
+                best = order;
+                least = noise;
             }
         }
         if least == before {

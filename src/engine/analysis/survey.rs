@@ -84,7 +84,8 @@ impl Sheet {
 
     /// Each local maximum above `floor`, both at its node and where a quadratic puts its top.
     fn summits(&self, score: &impl Fn(Point, f64) -> f64, floor: f64, area: &Area, found: &mut Vec<Peak>) {
-        let (scores, width) = (self.scores(score), self.xs.len());
+        let scores = self.scores(score);
+        let width = self.xs.len();
         for row in 1..self.ys.len() - 1 {
             let [above, here, below] = [row - 1, row, row + 1].map(|r| &scores[r * width..][..width]);
             for column in 1..width - 1 {
@@ -114,10 +115,12 @@ fn onto_plane(f: Point) -> Point {
 /// curvature vanishes, it is held to a cell and a half.
 fn uphill(s: &[[f64; 3]; 3]) -> Point {
     let slope = point(s[1][2] - s[1][0], s[2][1] - s[0][1]) * 0.5;
-    let (xx, yy) = (s[1][0] + s[1][2] - 2.0 * s[1][1], s[0][1] + s[2][1] - 2.0 * s[1][1]);
+    let xx = s[1][0] + s[1][2] - 2.0 * s[1][1];
+    let yy = s[0][1] + s[2][1] - 2.0 * s[1][1];
     let xy = (s[0][0] + s[2][2] - s[0][2] - s[2][0]) / 4.0;
     let axis = Point::toward(point(xx - yy, 2.0 * xy).degrees() / 2.0);
-    let (mean, spread) = ((xx + yy) / 2.0, point((xx - yy) / 2.0, xy).length());
+    let mean = (xx + yy) / 2.0;
+    let spread = point((xx - yy) / 2.0, xy).length();
     let along = |slope: f64, curvature: f64| slope / (-curvature).max(slope.abs() / 1.5).max(1e-300);
     let slope = slope.unturned(axis);
     let step = point(along(slope.x, mean + spread), along(slope.y, mean - spread)).turned(axis);
@@ -159,13 +162,17 @@ impl<'a, S: Surface> Survey<'a, S> {
     /// Those well under `floor` are passed over.
     pub fn peaks(&self, area: &Area, score: &impl Fn(Point, f64) -> f64, floor: f64) -> Vec<Peak> {
         let mut peaks = Vec::new();
-        self.sheets.iter().for_each(|sheet| sheet.summits(score, floor, area, &mut peaks));
+        for sheet in &self.sheets {
+            sheet.summits(score, floor, area, &mut peaks);
+        }
         self.edge_summits(area.edges, score, floor, &mut peaks);
         let highest_first = |a: &Peak, b: &Peak| b.value.total_cmp(&a.value);
         peaks.sort_by(highest_first);
         peaks.truncate(Self::MOST_PEAKS);
         let places: Vec<Point> = peaks.iter().map(|peak| peak.at).collect();
-        peaks.iter_mut().zip(self.surface.at(&places)).for_each(|(peak, value)| peak.value = score(peak.at, value));
+        for (peak, value) in peaks.iter_mut().zip(self.surface.at(&places)) {
+            peak.value = score(peak.at, value);
+        }
         peaks.retain(|peak| !peak.value.is_nan());
         peaks.sort_by(highest_first);
         peaks
@@ -177,11 +184,13 @@ impl<'a, S: Surface> Survey<'a, S> {
             edges.iter().zip(&steps).flat_map(|(e, ts)| ts.iter().map(|t| e.curve.at(*t))).collect();
         let mut scores = places.iter().zip(self.surface.at(&places)).map(|(f, value)| score(*f, value));
         for (edge, ts) in edges.iter().zip(&steps) {
-            let (values, last) = (scores.by_ref().take(ts.len()).collect::<Vec<f64>>(), ts.len() - 1);
+            let values = scores.by_ref().take(ts.len()).collect::<Vec<f64>>();
+            let last = ts.len() - 1;
             for (i, &value) in values.iter().enumerate() {
                 if value > floor && (i == 0 || value > values[i - 1]) && (i == last || value >= values[i + 1]) {
                     let middle = i.clamp(1, last - 1);
-                    let (before, after) = (values[middle - 1], values[middle + 1]);
+                    let before = values[middle - 1];
+                    let after = values[middle + 1];
                     let bend = 2.0 * values[middle] - before - after;
                     let top = ts[middle] + (ts[1] - ts[0]) * (after - before) / (2.0 * bend);
                     let turns = bend > 0.0 && top > edge.from && top < edge.to;

@@ -23,7 +23,8 @@ pub fn shift_for(kernel: &Kernel, bits: u32) -> i32 {
 /// Rounds to multiples of 2^−shift. With `sum`, the taps that lost most are then moved a step until the real parts
 /// add up to it. Taps that are equal move together where they can, which keeps a kernel's symmetry.
 fn rounded_kernel(kernel: &Kernel, bits: u32, sum: Option<f64>) -> Kernel {
-    let (scale, limit) = (2f64.powi(shift_for(kernel, bits)), 2f64.powi(bits as i32 - 1) - 1.0);
+    let scale = 2f64.powi(shift_for(kernel, bits));
+    let limit = 2f64.powi(bits as i32 - 1) - 1.0;
     let exact: Vec<Complex> = kernel.values.iter().map(|value| value * scale).collect();
     let mut whole: Vec<Complex> =
         exact.iter().map(|value| Complex::new(value.re.round() + 0.0, value.im.round() + 0.0)).collect();
@@ -40,7 +41,9 @@ fn rounded_kernel(kernel: &Kernel, bits: u32, sum: Option<f64>) -> Kernel {
                 .filter(|group| group.len() as f64 <= missing.abs() && (whole[group[0]].re + step).abs() <= limit);
             let loss = |group: &[usize]| step * (exact[group[0]].re - whole[group[0]].re);
             let Some(group) = able.max_by(|a, b| loss(a).total_cmp(&loss(b))) else { break };
-            group.iter().for_each(|i| whole[*i].re += step);
+            for i in *group {
+                whole[*i].re += step;
+            }
             missing -= step * group.len() as f64;
         }
     }
@@ -53,7 +56,8 @@ pub fn rounded(system: &System, bits: u32) -> Result<System> {
     ensure!(BITS.contains(&bits), "the word length must be from {} to {} bits", BITS.start(), BITS.end());
     let dc = |kernel: &Kernel| kernel.response_at(&[Point::ZERO])[0].re;
     system.try_map_leaves(&mut |leaf| {
-        let (kernels, real) = (leaf.kernels(), leaf.kernels().iter().all(|kernel| kernel.is_real()));
+        let kernels = leaf.kernels();
+        let real = leaf.kernels().iter().all(|kernel| kernel.is_real());
         let Some(denominator) = kernels.get(1) else {
             return Ok(System::fir(rounded_kernel(kernels[0], bits, real.then(|| dc(kernels[0])))));
         };

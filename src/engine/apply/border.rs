@@ -41,7 +41,8 @@ impl Extension {
     /// The sample at `index` of a line of `length`, as indices with weights. Unused entries weigh nothing.
     #[inline(always)]
     pub fn terms(self, index: isize, length: usize) -> [(usize, f64); 3] {
-        let (n, none) = (length as isize, (0, 0.0));
+        let n = length as isize;
+        let none = (0, 0.0);
         let one = |index: isize, weight: f64| [(index as usize, weight), none, none];
         if (0..n).contains(&index) {
             return one(index, 1.0);
@@ -59,7 +60,8 @@ impl Extension {
             Self::Border(Border::Odd) if n == 1 => one(0, 1.0),
             Self::Border(Border::Odd) => {
                 // Each double reflection repeats the line, raised by twice its rise.
-                let (turns, phase) = (2.0 * index.div_euclid(2 * n - 2) as f64, index.rem_euclid(2 * n - 2));
+                let turns = 2.0 * index.div_euclid(2 * n - 2) as f64;
+                let phase = index.rem_euclid(2 * n - 2);
                 let (index, weight, pivot) = if phase < n { (phase, 1.0, 0.0) } else { (2 * n - 2 - phase, -1.0, 2.0) };
                 [(index as usize, weight), (0, -turns), (length - 1, turns + pivot)]
             }

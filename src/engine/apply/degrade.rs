@@ -65,8 +65,8 @@ impl Degradation {
             None => clean.clone(),
         };
         let deviation = variance(clean, |c, x, y| clean.value(c, x, y)).sqrt();
-        let (noise, (f, amplitude)) =
-            (self.noise_snr.map_or(0.0, |snr| 10f64.powf(-snr / 20.0)), self.stripes.unwrap_or_default());
+        let noise = self.noise_snr.map_or(0.0, |snr| 10f64.powf(-snr / 20.0));
+        let (f, amplitude) = self.stripes.unwrap_or_default();
         let mut random = fastrand::Rng::with_seed(7);
         with_planes!(&mut spoilt.planes, planes => for ((y, x), value) in planes[..clean.colours()].iter_mut().flat_map(|plane| plane.indexed_iter_mut()) {
             let added = noise * normal(&mut random) + amplitude * (PI * f.dot(point(x as f64, y as f64))).cos();

@@ -61,7 +61,8 @@ impl<T: Sample> Extended<'_, T> {
         let line = self.plane.row(y);
         let line = line.as_slice().expect("planes have contiguous rows");
         let inside = |column: isize| (column - x).clamp(0, row.len() as isize) as usize;
-        let (start, end) = (inside(0), inside(line.len() as isize));
+        let start = inside(0);
+        let end = inside(line.len() as isize);
         if start < end {
             convert(&line[(x + start as isize) as usize..][..end - start], &mut row[start..end]);
         }
@@ -74,7 +75,9 @@ impl<T: Sample> Extended<'_, T> {
 
 impl<T: Sample, W: Sample> Input<W> for Extended<'_, T> {
     fn in_place(&self, x: isize, y: isize, [width, height]: [usize; 2]) -> Option<(&[W], usize)> {
-        let (x, y, stride) = (usize::try_from(x).ok()?, usize::try_from(y).ok()?, self.plane.ncols());
+        let x = usize::try_from(x).ok()?;
+        let y = usize::try_from(y).ok()?;
+        let stride = self.plane.ncols();
         let fits = T::DOUBLE == W::DOUBLE && x + width <= stride && y + height <= self.plane.nrows();
         let samples = self.plane.as_slice().filter(|_| fits)?;
         Some((bytemuck::cast_slice(&samples[y * stride + x..]), stride))
@@ -88,7 +91,9 @@ impl<T: Sample, W: Sample> Input<W> for Extended<'_, T> {
                 for (y, weight) in terms.into_iter().filter(|(_, weight)| *weight != 0.0) {
                     let mut line = vec![0.0f64; row.len()];
                     self.read_line(x, y, &mut line);
-                    row.iter_mut().zip(line).for_each(|(sum, value)| *sum += W::of(weight * value));
+                    for (sum, value) in row.iter_mut().zip(line) {
+                        *sum += W::of(weight * value);
+                    }
                 }
             }
         }

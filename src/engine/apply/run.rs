@@ -78,17 +78,29 @@ impl Filtering {
 
     /// The filtered raster within `part`.
     pub fn run(&mut self, raster: &Raster, part: Tile, control: &Control) -> Result<Raster> {
-        let planes = with_planes!(&raster.planes, planes => {
-            let (alpha, mut outputs) = (planes.get(raster.colours()), Vec::new());
-            for (index, plane) in planes[..raster.colours()].iter().enumerate() {
-                control.report("filtering", (index > 0).then(|| index as f32 / raster.colours() as f32))?;
-                let curve = self.options.tone.curve(raster.channels, plane)?;
-                outputs.push(self.run_colour(&Colour { plane: plane.view(), alpha, has_holes: raster.has_holes, curve }, part, control)?);
-            }
-            outputs.extend(alpha.map(|alpha| alpha.slice(s![part.rows(), part.columns()]).to_owned()));
-            outputs.into()
-        });
+        let planes = with_planes!(&raster.planes, planes => self.run_planes(raster, planes, part, control)?.into());
         Ok(Raster { planes, channels: raster.channels, has_holes: raster.has_holes })
+    }
+
+    fn run_planes<T: Sample>(
+        &mut self,
+        raster: &Raster,
+        planes: &[Array2<T>],
+        part: Tile,
+        control: &Control,
+    ) -> Result<Vec<Array2<T>>> {
+        let alpha = planes.get(raster.colours());
+        let mut outputs = Vec::new();
+        for (index, plane) in planes[..raster.colours()].iter().enumerate() {
+            control.report("filtering", (index > 0).then(|| index as f32 / raster.colours() as f32))?;
+            let curve = self.options.tone.curve(raster.channels, plane)?;
+            let colour = Colour { plane: plane.view(), alpha, has_holes: raster.has_holes, curve };
+            outputs.push(self.run_colour(&colour, part, control)?);
+        }
+        if let Some(alpha) = alpha {
+            outputs.push(alpha.slice(s![part.rows(), part.columns()]).to_owned());
+        }
+        Ok(outputs)
     }
 
     /// The whole of one plane of plain values.
@@ -100,7 +112,8 @@ impl Filtering {
     fn run_colour<T: Sample>(&mut self, colour: &Colour<T>, part: Tile, control: &Control) -> Result<Array2<T>> {
         if let (Some(boundary), Some(section)) = (&self.options.boundary, self.system.section()) {
             // Cells with no data are left out of the equations, so they need no filling.
-            let (toned, double) = (colour.prepared(), T::DOUBLE || self.options.double);
+            let toned = colour.prepared();
+            let double = T::DOUBLE || self.options.double;
             let plane = toned.as_ref().map_or(colour.plane.view(), |toned| toned.view());
             let prepared = Prepared::for_plane(self.prepared.take(), section, boundary, plane, double)?;
             let (output, solution) = self.prepared.insert(prepared).solve(plane, control)?;
@@ -110,7 +123,9 @@ impl Filtering {
             } else {
                 output.slice(s![part.rows(), part.columns()]).to_owned()
             };
-            toned.inspect(|_| colour.restore(&mut output, part));
+            if toned.is_some() {
+                colour.restore(&mut output, part);
+            }
             return Ok(output);
         }
         let Some(mut prepared) = colour.prepared() else { return self.run_plane(colour.plane, part, control) };

@@ -17,7 +17,8 @@ use crate::engine::testing::{filter, random_plane};
 
 /// One line, extended by `margin` a sample at a time, from the rule's own definition.
 fn extend(line: Vec<f64>, margin: usize, border: Border) -> Vec<f64> {
-    let (n, mut line) = (line.len(), std::collections::VecDeque::from(line));
+    let n = line.len();
+    let mut line = std::collections::VecDeque::from(line);
     for grown in 0..margin {
         // Reflections pivot on the last edge that was passed.
         let outward = |at: &dyn Fn(usize) -> f64| match border {
@@ -28,7 +29,8 @@ fn extend(line: Vec<f64>, margin: usize, border: Border) -> Vec<f64> {
             Border::Odd if n > 1 => 2.0 * at(grown % (n - 1)) - at(2 * (grown % (n - 1)) + 1),
             _ => at(0),
         };
-        let (before, after) = (outward(&|i| line[i]), outward(&|i| line[line.len() - 1 - i]));
+        let before = outward(&|i| line[i]);
+        let after = outward(&|i| line[line.len() - 1 - i]);
         line.push_front(before);
         line.push_back(after);
     }
@@ -57,7 +59,8 @@ fn reference(system: &System, plane: &Array2<f64>, border: Border) -> Array2<f64
 }
 
 fn run<T: Sample>(system: &System, plane: &Array2<f64>, request: Request) -> Array2<f64> {
-    let (plane, request) = (plane.mapv(T::of), Request { double: T::DOUBLE, ..request });
+    let plane = plane.mapv(T::of);
+    let request = Request { double: T::DOUBLE, ..request };
     let plan = Plan::new(system, &request).unwrap();
     assert!([Algorithm::Auto, plan.algorithm].contains(&request.algorithm));
     let input = Extended { plane: plane.view(), extension: request.extension };
@@ -163,7 +166,8 @@ fn a_long_slow_feedback_carries_from_one_end_of_a_row_to_the_other() {
 #[test]
 fn a_filter_that_barely_decays_runs_on_one_period() {
     let denominator = Kernel::real(&array![[1.0, -0.9999]], [0, 0]);
-    let (system, plane) = (System::recursive(Kernel::constant(1e-4), denominator), random_plane([7, 3], 1));
+    let system = System::recursive(Kernel::constant(1e-4), denominator);
+    let plane = random_plane([7, 3], 1);
     let output = run::<f64>(&system, &plane, Request::new([7, 3], Extension::Border(Border::Wrap), true));
     for ((y, x), value) in output.indexed_iter() {
         assert!((value - 0.9999 * output[[y, (x + 6) % 7]] - 1e-4 * plane[[y, x]]).abs() < 1e-10);
@@ -220,7 +224,8 @@ fn the_result_does_not_depend_on_the_number_of_threads() {
 #[test]
 fn predicted_round_off_noise_matches_a_fixed_point_simulation() {
     use crate::engine::analysis::{roundoff, word_length};
-    let (step, input) = (2f64.powi(-15), random_plane([700, 700], 1) - 0.5);
+    let step = 2f64.powi(-15);
+    let input = random_plane([700, 700], 1) - 0.5;
     let quadrant =
         System::recursive(Kernel::constant(0.31), Kernel::real(&array![[1.0, -0.47], [-0.33, 0.09]], [0, 0]));
     for (name, system) in

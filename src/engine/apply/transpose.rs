@@ -42,7 +42,8 @@ mod avx {
         (from, from_stride): (&[W], usize),
         (to, to_stride): (&mut [W], usize),
     ) {
-        let (avx, half) = (simd.avx, 16 / size_of::<W>());
+        let avx = simd.avx;
+        let half = 16 / size_of::<W>();
 
         for row in (0..n / half / 2).map(|row| 2 * half * row) {
             for column in (0..n / half).map(|column| half * column) {
@@ -55,8 +56,10 @@ mod avx {
                 }
                 let [mut a, mut b, mut c, mut d] = lines;
                 if !W::DOUBLE {
-                    (a, c) = (avx._mm256_unpacklo_ps(lines[0], lines[1]), avx._mm256_unpackhi_ps(lines[0], lines[1]));
-                    (b, d) = (avx._mm256_unpacklo_ps(lines[2], lines[3]), avx._mm256_unpackhi_ps(lines[2], lines[3]));
+                    a = avx._mm256_unpacklo_ps(lines[0], lines[1]);
+                    c = avx._mm256_unpackhi_ps(lines[0], lines[1]);
+                    b = avx._mm256_unpacklo_ps(lines[2], lines[3]);
+                    d = avx._mm256_unpackhi_ps(lines[2], lines[3]);
                 }
                 let turned: [__m256; 4] = cast([
                     avx._mm256_unpacklo_pd(cast(a), cast(b)),

@@ -31,7 +31,8 @@ fn time_a_megapixel(outcome: &Outcome, control: &Control) -> Result<f64> {
 /// `so_far` is shown the table each time it grows.
 pub fn compare(design: &Design, control: &Control, so_far: &dyn Fn(&[Entry])) -> Result<Vec<Entry>> {
     design.spec()?;
-    let (methods, mut entries) = (Method::all(), Vec::new());
+    let methods = Method::all();
+    let mut entries = Vec::new();
     for (index, method) in methods.iter().enumerate() {
         control.report(method.name(), Some(index as f32 / methods.len() as f32))?;
         let mut design = design.clone();

@@ -53,7 +53,8 @@ impl Design {
 
     /// Cuts `shape` out of every band that opposes band `index`, to leave a transition.
     pub fn clear_around(&mut self, index: usize, shape: &Shape) {
-        let (band, cleared) = (self.bands[index].clone(), Region::new(std::slice::from_ref(shape), &[]));
+        let band = self.bands[index].clone();
+        let cleared = Region::new(std::slice::from_ref(shape), &[]);
         for other in self.bands.iter_mut().filter(|other| other.opposes(&band) && other.check().is_ok()) {
             let region = Region::new(&other.inside, &other.outside);
             if cleared.contacts(&region).chain(region.contacts(&cleared)).next().is_some() {

@@ -61,7 +61,8 @@ pub fn wiener_profile(image: &Array2<f64>, control: &Control) -> Result<Profile>
     // Weighting by the radius squared levels a natural image's fall, so that the mean is not biased by it.
     let level = |f: Point| f.dot(f) + 1e-3;
     let signal = Array2::from_shape_fn(spectrum.dim(), |index| {
-        let (f, width) = (place(index), 0.01 + 0.14 * place(index).length());
+        let f = place(index);
+        let width = 0.01 + 0.14 * place(index).length();
         let near = spectrum
             .indexed_iter()
             .map(|(other, power)| (place(other), (place(other) - f).wrapped().length() / width, power));
@@ -109,7 +110,8 @@ mod tests {
 
     /// The improvement in decibels from a design that sees only the spoilt image.
     fn improvement(degradation: &Degradation, design: impl Fn(&Array2<f64>) -> Design) -> f64 {
-        let (control, whole) = (Control::default(), Tile::whole([512, 512]));
+        let control = Control::default();
+        let whole = Tile::whole([512, 512]);
         let clean = Raster::new(vec![Scene::Soft.raster().grey(whole)], Default::default());
         let spoilt = degradation.apply(&clean, &control).unwrap();
         let outcome = run(&design(&spoilt.grey(whole)), Session::default(), &control).unwrap();

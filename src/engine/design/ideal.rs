@@ -21,7 +21,9 @@ const DENSITY: usize = 256;
 fn blend(spec: &Spec, f: Point, weight: impl Fn(f64, f64) -> f64) -> f64 {
     let mut distances = [0.0; crate::engine::limits::BANDS];
     let distances = &mut distances[..spec.regions.len()];
-    distances.iter_mut().zip(&spec.regions).for_each(|(distance, region)| *distance = region.distance(f).max(1e-12));
+    for (distance, region) in distances.iter_mut().zip(&spec.regions) {
+        *distance = region.distance(f).max(1e-12);
+    }
     let nearest = smallest(distances.iter().copied());
     let shares = spec.bands.iter().zip(distances).map(|(band, distance)| (band, weight(*distance, nearest)));
     let (sum, total) = shares

@@ -139,11 +139,12 @@ impl<'de> Deserialize<'de> for MethodChoice {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         let mut fields = Map::deserialize(deserializer)?;
         fields.entry("name").or_insert("minimax".into());
-        let mut size = |key: &str| {
+        let mut take_size = |key: &str| {
             let size = fields.remove(key).map_or(Ok(Size::Auto), Size::try_from);
             size.map_err(|error| de::Error::custom(error.within(key)))
         };
-        let (size, denominator_size) = (size("size")?, size("denominator_size")?);
+        let size = take_size("size")?;
+        let denominator_size = take_size("denominator_size")?;
         let options = Method::deserialize(Value::Object(fields)).map_err(de::Error::custom)?;
         Ok(Self { options, size, denominator_size })
     }

@@ -46,9 +46,12 @@ impl Kernel {
         let terms: Vec<Term> = terms.into_iter().collect();
         let span =
             |of: fn(&Term) -> isize| terms.iter().map(of).fold((0, 0), |(low, high), v| (v.min(low), v.max(high)));
-        let ((left, right), (top, bottom)) = (span(|term| term.x), span(|term| term.y));
+        let (left, right) = span(|term| term.x);
+        let (top, bottom) = span(|term| term.y);
         let mut values = Array2::zeros(((bottom - top + 1) as usize, (right - left + 1) as usize));
-        terms.iter().for_each(|term| values[[(term.y - top) as usize, (term.x - left) as usize]] += term.value);
+        for term in &terms {
+            values[[(term.y - top) as usize, (term.x - left) as usize]] += term.value;
+        }
         Self { values, origin: [-top, -left] }
     }
 
@@ -150,7 +153,8 @@ impl Kernel {
     pub fn response_on_grid(&self, xs: &[f64], ys: &[f64]) -> Array2<Complex> {
         let mut response = vec![Complex::ZERO; xs.len() * ys.len()];
         let target = MatMut::from_column_major_slice_mut(&mut response, xs.len(), ys.len());
-        let (along_x, along_y) = (self.row_sums(xs.iter().copied()), self.phasors(ys.iter().copied(), 1));
+        let along_x = self.row_sums(xs.iter().copied());
+        let along_y = self.phasors(ys.iter().copied(), 1);
         faer::linalg::matmul::matmul(target, Accum::Replace, along_x, along_y.transpose(), Complex::ONE, Par::Seq);
         Array2::from_shape_vec((ys.len(), xs.len()), response).expect("one value for each node")
     }
@@ -158,18 +162,21 @@ impl Kernel {
     pub fn response_at(&self, points: &[Point]) -> Vec<Complex> {
         let mut response = vec![Complex::ZERO; points.len()];
         for (points, sums) in points.chunks(1024).zip(response.chunks_mut(1024)) {
-            let (along_x, along_y) =
-                (self.row_sums(points.iter().map(|p| p.x)), self.phasors(points.iter().map(|p| p.y), 1));
+            let along_x = self.row_sums(points.iter().map(|p| p.x));
+            let along_y = self.phasors(points.iter().map(|p| p.y), 1);
             for k in 0..along_x.ncols() {
                 let factors = along_x.col_as_slice(k).iter().zip(along_y.col_as_slice(k));
-                sums.iter_mut().zip(factors).for_each(|(sum, (x, y))| *sum += x * y);
+                for (sum, (x, y)) in sums.iter_mut().zip(factors) {
+                    *sum += x * y;
+                }
             }
         }
         response
     }
 
     pub fn check(&self) -> Result<()> {
-        let ([width, height], most) = (self.size(), limits::KERNEL_SIDE);
+        let [width, height] = self.size();
+        let most = limits::KERNEL_SIDE;
         ensure!(width > 0 && height > 0, "the kernel is empty; give at least one coefficient");
         ensure!(width.max(height) <= most, "the kernel is {width}×{height}; the limit is {most}×{most}");
         ensure!(
@@ -219,7 +226,8 @@ impl TryFrom<StoredKernel> for Kernel {
             |(r, c): (usize, usize)| Complex::new(rows[r][c], imaginary_rows.as_ref().map_or(0.0, |rows| rows[r][c]));
         let kernel =
             Self { values: Array2::from_shape_fn((rows.len(), width), value), origin: [origin.row, origin.column] };
-        kernel.check().map(|()| kernel)
+        kernel.check()?;
+        Ok(kernel)
     }
 }
 

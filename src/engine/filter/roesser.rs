@@ -26,7 +26,8 @@ impl Roesser {
         let [inputs, outputs] =
             [numerator, denominator].map(|kernel| kernel.terms().map(|term| term.x as usize).max().unwrap_or(0));
         let rows = numerator.terms().chain(denominator.terms()).map(|term| term.y as usize).max().unwrap_or(0);
-        let (horizontal, count) = (inputs + outputs, inputs + outputs + rows);
+        let horizontal = inputs + outputs;
+        let count = inputs + outputs + rows;
         // A signal as weights of the states and, last, of the input.
         let unit = |index: usize| (0..=count).map(|i| f64::from(i == index)).collect::<Vec<_>>();
         // What row `y` of the kernels adds, with the sum of the rows below it, but without the present output.

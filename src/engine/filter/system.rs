@@ -167,16 +167,21 @@ impl System {
         ensure!(self.leaves().len() <= limits::SECTIONS, "the filter has more than {} sections", limits::SECTIONS);
         let widest = 2 * limits::KERNEL_SIDE;
         ensure!(self.span() < widest, "the cascade multiplies out to more than {widest} samples across");
-        self.kernels().into_iter().try_for_each(Kernel::check)?;
+        for kernel in self.kernels() {
+            kernel.check()?;
+        }
         for denominator in self.denominators() {
-            let ([width, height], most) = (denominator.size(), limits::DENOMINATOR_SIDE);
+            let [width, height] = denominator.size();
+            let most = limits::DENOMINATOR_SIDE;
             ensure!(width.max(height) <= most, "the denominator is {width}×{height}; the limit is {most}×{most}");
             ensure!(denominator.terms().next().is_some(), "the denominator is all zeros; give it a coefficient");
         }
-        self.leaves().into_iter().try_for_each(|leaf| match leaf {
-            Self::Recursive(section) => Wedge::of(&section.denominator).map(drop),
-            _ => Ok(()),
-        })
+        for leaf in self.leaves() {
+            if let Self::Recursive(section) = leaf {
+                Wedge::of(&section.denominator)?;
+            }
+        }
+        Ok(())
     }
 }
 
@@ -224,7 +229,8 @@ impl TryFrom<StoredSystem> for System {
             "parallel" => Self::Parallel(parts?),
             _ => return Err(failure!("unknown kind `{kind}`; use fir, recursive, noncausal, cascade or parallel")),
         };
-        system.check().map(|()| system)
+        system.check()?;
+        Ok(system)
     }
 }
 

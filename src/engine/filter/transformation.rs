@@ -17,7 +17,8 @@ pub struct Transformation {
 impl Transformation {
     /// Whether it can be expanded: both parts have a centre, and the result is not past the limit.
     pub fn is_sound(&self) -> bool {
-        let ([width, height], length) = (self.kernel.size(), self.prototype.len());
+        let [width, height] = self.kernel.size();
+        let length = self.prototype.len();
         let centred = self.kernel.origin == [height as isize / 2, width as isize / 2];
         centred && width * height * length % 2 == 1 && width.max(height) / 2 * length <= limits::DESIGN_SIDE
     }
@@ -31,7 +32,8 @@ impl Transformation {
     /// The taps of the whole filter, by Clenshaw's recurrence b(n) = a(n) + 2 T b(n + 1) − b(n + 2).
     pub fn expanded(&self) -> Kernel {
         let series = self.series();
-        let (mut next, mut after) = (Kernel::constant(series[series.len() - 1]), Kernel::constant(0.0));
+        let mut next = Kernel::constant(series[series.len() - 1]);
+        let mut after = Kernel::constant(0.0);
         for (n, a) in series.iter().enumerate().rev().skip(1) {
             let mut current = next.convolved(&self.kernel.map(|t| t * if n == 0 { 1.0 } else { 2.0 }));
             for term in after.terms().chain(Kernel::constant(-a).terms()) {

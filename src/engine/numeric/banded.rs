@@ -47,9 +47,12 @@ impl Banded {
     pub fn add_product(mut self, sign: f64, a: &Self, b: &Self) -> Self {
         for i in 0..self.size {
             for k in a.span(i).filter(|k| a[[i, *k]] != 0.0) {
-                let (ours, theirs, factor) = (self.span(i), b.span(k), sign * a[[i, k]]);
-                (ours.start.max(theirs.start)..ours.end.min(theirs.end))
-                    .for_each(|j| self[[i, j]] += factor * b[[k, j]]);
+                let ours = self.span(i);
+                let theirs = b.span(k);
+                let factor = sign * a[[i, k]];
+                for j in ours.start.max(theirs.start)..ours.end.min(theirs.end) {
+                    self[[i, j]] += factor * b[[k, j]];
+                }
             }
         }
         self
@@ -62,10 +65,9 @@ impl Banded {
 
     /// `target −= self × vector`.
     pub fn subtract_from(&self, target: &mut [f64], vector: &[f64]) {
-        target
-            .iter_mut()
-            .enumerate()
-            .for_each(|(i, value)| *value -= super::dot(self.row(i, self.span(i)), &vector[self.span(i)]));
+        for (i, value) in target.iter_mut().enumerate() {
+            *value -= super::dot(self.row(i, self.span(i)), &vector[self.span(i)]);
+        }
     }
 
     /// Equal but for rounding.
@@ -77,13 +79,18 @@ impl Banded {
     /// L D U with unit triangles, without pivoting.
     pub fn factor(mut self) -> Result<Factors> {
         for k in 0..self.size {
-            let (pivot, later) = (self[[k, k]], k + 1..self.span(k).end);
+            let pivot = self[[k, k]];
+            let later = k + 1..self.span(k).end;
             ensure!(pivot.is_normal(), "pivot {k} of a block is {pivot}");
             for i in later.clone() {
                 self[[i, k]] /= pivot;
-                later.clone().for_each(|j| self[[i, j]] -= self[[i, k]] * self[[k, j]]);
+                for j in later.clone() {
+                    self[[i, j]] -= self[[i, k]] * self[[k, j]];
+                }
             }
-            later.for_each(|j| self[[k, j]] /= pivot);
+            for j in later {
+                self[[k, j]] /= pivot;
+            }
             self[[k, k]] = 1.0 / pivot;
         }
         Ok(Factors(self))

@@ -50,7 +50,9 @@ impl Basis {
     pub fn taps(&self, unknowns: &[f64]) -> Array2<f64> {
         let mut taps = Array2::zeros((self.size[1], self.size[0]));
         for (orbit, value) in self.orbits.iter().zip(unknowns) {
-            orbit.iter().enumerate().for_each(|(n, tap)| taps[*tap] += self.share(n) * value);
+            for (n, tap) in orbit.iter().enumerate() {
+                taps[*tap] += self.share(n) * value;
+            }
         }
         taps
     }

@@ -54,7 +54,9 @@ impl Programme {
         let mut sides: Vec<f64> = self.rows.iter().map(|row| -row.give * level).collect();
         for (p, basis) in self.bases.iter().enumerate() {
             let values = self.nodes.evaluate(basis, &unknowns[self.start(p)..]);
-            sides.iter_mut().zip(&self.rows).for_each(|(side, row)| *side += row.factors[p] * values[row.node]);
+            for (side, row) in sides.iter_mut().zip(&self.rows) {
+                *side += row.factors[p] * values[row.node];
+            }
         }
         sides
     }
@@ -67,7 +69,8 @@ impl Programme {
 
     /// The coefficients on the line from `a` to `b` that need the least level.
     pub fn best_blend(&self, a: &[f64], b: &[f64]) -> Vec<f64> {
-        let (from, to) = (self.levels(a), self.levels(b));
+        let from = self.levels(a);
+        let to = self.levels(b);
         let level = |share: f64| super::largest(from.iter().zip(&to).map(|(from, to)| from + share * (to - from)));
         let (share, _) = golden_minimum(0.0, 1.0, 12, level);
         a.iter().zip(b).map(|(a, b)| a + share * (b - a)).collect()
@@ -75,7 +78,9 @@ impl Programme {
 
     fn per_node(&self, weights: &[f64], factor: impl Fn(&Row) -> f64) -> Vec<f64> {
         let mut sums = vec![0.0; self.nodes.count()];
-        self.rows.iter().zip(weights).for_each(|(row, weight)| sums[row.node] += weight * factor(row));
+        for (row, weight) in self.rows.iter().zip(weights) {
+            sums[row.node] += weight * factor(row);
+        }
         sums
     }
 
@@ -101,27 +106,31 @@ impl Programme {
             }
         }
         let level_column: Vec<f64> = self.rows.iter().zip(weights).map(|(row, weight)| -row.give * weight).collect();
-        self.transposed(&level_column).into_iter().enumerate().for_each(|(j, sum)| matrix[(n - 1, j)] = sum);
+        for (j, sum) in self.transposed(&level_column).into_iter().enumerate() {
+            matrix[(n - 1, j)] = sum;
+        }
         matrix
     }
 
     /// The `chosen` rows of diag(√weights) G, written out.
     pub fn weighted_rows(&self, chosen: &[usize], weights: &[f64]) -> Mat<f64> {
         let points: Vec<_> = chosen.iter().map(|row| self.nodes.point(self.rows[*row].node)).collect();
-        let (nodes, n) = (Nodes::new(self.bases[0].size, &[], &[], &points), self.unknowns());
+        let nodes = Nodes::new(self.bases[0].size, &[], &[], &points);
+        let n = self.unknowns();
         let mut matrix = Mat::zeros(chosen.len(), n);
         for (p, basis) in self.bases.iter().enumerate() {
             let factors: Vec<f64> =
                 chosen.iter().map(|row| self.rows[*row].factors[p] * weights[*row].sqrt()).collect();
             for (j, column) in nodes.matrix(basis).col_iter().enumerate() {
                 let entries = matrix.col_as_slice_mut(self.start(p) + j).iter_mut().zip(column.iter().zip(&factors));
-                entries.for_each(|(entry, (value, factor))| *entry = value * factor);
+                for (entry, (value, factor)) in entries {
+                    *entry = value * factor;
+                }
             }
         }
-        chosen
-            .iter()
-            .enumerate()
-            .for_each(|(i, row)| matrix[(i, n - 1)] = -self.rows[*row].give * weights[*row].sqrt());
+        for (i, row) in chosen.iter().enumerate() {
+            matrix[(i, n - 1)] = -self.rows[*row].give * weights[*row].sqrt();
+        }
         matrix
     }
 }

@@ -35,7 +35,8 @@ impl Cholesky {
                 return Ok(None);
             }
             solve_lower_triangular_in_place(corner.rb(), below.rb_mut().transpose_mut(), Par::Seq);
-            let (lower, full) = (BlockStructure::TriangularLower, BlockStructure::Rectangular);
+            let lower = BlockStructure::TriangularLower;
+            let full = BlockStructure::Rectangular;
             let below = below.rb();
             triangular::matmul(rest, lower, Accum::Add, below, full, below.transpose(), full, -1.0, Par::Seq);
         }
@@ -47,7 +48,9 @@ impl Cholesky {
         let floor = 1e-14 * super::largest((0..matrix.nrows()).map(|i| matrix[(i, i)])).max(1e-280);
         while ridge < 1.0 {
             let mut shifted = matrix.clone();
-            (0..matrix.nrows()).for_each(|i| shifted[(i, i)] += ridge * matrix[(i, i)].max(floor));
+            for i in 0..matrix.nrows() {
+                shifted[(i, i)] += ridge * matrix[(i, i)].max(floor);
+            }
             if let Some(factor) = Self::new(shifted, control)? {
                 return Ok(Some(factor));
             }

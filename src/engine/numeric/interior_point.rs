@@ -68,7 +68,8 @@ impl Solver {
     /// prices. `floor` is a level that is known or thought to be out of reach.
     pub fn recentre(&mut self, programme: &Programme, floor: f64) {
         let last = self.unknowns.len() - 1;
-        (self.unknowns[last], self.inaccurate_steps) = (0.0, 0);
+        self.unknowns[last] = 0.0;
+        self.inaccurate_steps = 0;
         let sides = programme.multiply(&self.unknowns);
         let rows = || programme.rows.iter().zip(&sides);
         let needed = largest(rows().filter(|(row, _)| row.give > 0.0).map(|(row, side)| (side - row.limit) / row.give));
@@ -79,15 +80,21 @@ impl Solver {
         self.slacks = rows().map(|(row, side)| (row.limit + row.give * level - side).max(least(row.give))).collect();
         let centre = 0.5 * gap / self.slacks.len() as f64;
         self.prices.resize(self.slacks.len(), 0.0);
-        self.prices.iter_mut().zip(&self.slacks).for_each(|(price, slack)| *price += centre / slack);
+        for (price, slack) in self.prices.iter_mut().zip(&self.slacks) {
+            *price += centre / slack;
+        }
         let total: f64 = programme.rows.iter().zip(&self.prices).map(|(row, price)| row.give * price).sum();
-        self.prices.iter_mut().for_each(|price| *price /= total);
+        for price in &mut self.prices {
+            *price /= total;
+        }
     }
 
     /// Steps until `gap` is closed or rounding stops the progress. Returns the best lower bound on t.
     pub fn solve(&mut self, programme: &Programme, gap: Gap, control: &Control) -> Result<f64> {
-        let (mut bound, mut proofs) = (f64::NEG_INFINITY, Vec::new());
-        let (mut least_gap, mut stalled) = (f64::INFINITY, 0);
+        let mut bound = f64::NEG_INFINITY;
+        let mut proofs = Vec::new();
+        let mut least_gap = f64::INFINITY;
+        let mut stalled = 0;
         for _ in 0..120 {
             let sides = programme.multiply(&self.unknowns);
             let rows = programme.rows.iter().zip(sides.iter().zip(&self.slacks));
@@ -147,10 +154,13 @@ impl Solver {
             return Self::by_normal_equations(programme, weights, control);
         };
         self.qr_work += work(count + n);
-        let (mut heavy, mut light) = (Vec::from_iter(0..weights.len()), weights.to_vec());
+        let mut heavy = Vec::from_iter(0..weights.len());
+        let mut light = weights.to_vec();
         heavy.sort_by(|a, b| weights[*b].total_cmp(&weights[*a]));
         heavy.truncate(count);
-        heavy.iter().for_each(|row| light[*row] = 0.0);
+        for row in &heavy {
+            light[*row] = 0.0;
+        }
         let rest = if count < light.len() {
             Self::by_normal_equations(programme, &light, control)?
         } else {
@@ -184,7 +194,9 @@ impl Solver {
             add_scaled(&mut right, -1.0, &programme.transposed(&prices));
             let unknowns = factor.solve(right);
             let sides = programme.multiply(&unknowns);
-            (0..count).for_each(|i| prices[i] += weights[i] * sides[i]);
+            for i in 0..count {
+                prices[i] += weights[i] * sides[i];
+            }
             Step { unknowns, prices, slacks: (0..count).map(|i| primal[i] - sides[i]).collect() }
         };
         let mut change: Vec<f64> = (0..count).map(|i| -self.slacks[i] * self.prices[i]).collect();
@@ -192,7 +204,9 @@ impl Solver {
         let now = dot(&self.slacks, &self.prices);
         let reached: f64 = self.products_after(&affine, self.lengths(&affine)).sum();
         let target = (reached / now).powi(3).clamp(1e-3, 0.8) * now / count as f64;
-        (0..count).for_each(|i| change[i] += target - affine.slacks[i] * affine.prices[i]);
+        for (i, change) in change.iter_mut().enumerate() {
+            *change += target - affine.slacks[i] * affine.prices[i];
+        }
         let mut step = newton(&change);
         let mut lengths = self.lengths(&step);
         for _ in 0..(self.unknowns.len() / 100).clamp(1, 4) {
@@ -202,13 +216,16 @@ impl Solver {
             }
             let products = self.products_after(&step, lengths.map(|length| (1.3 * length + 0.2).min(1.0)));
             let pull = |product: f64| (product.clamp(0.1 * target, 10.0 * target) - product).max(-10.0 * target);
-            change.iter_mut().zip(products).for_each(|(change, product)| *change += pull(product));
+            for (change, product) in change.iter_mut().zip(products) {
+                *change += pull(product);
+            }
             let corrected = newton(&change);
             let longer = self.lengths(&corrected);
             if longer[0] + longer[1] < 1.02 * (lengths[0] + lengths[1]) {
                 break;
             }
-            (step, lengths) = (corrected, longer);
+            step = corrected;
+            lengths = longer;
         }
         let harmless = (0.01 * now).max(0.1 * allowed) / (0.5 * self.reach());
         if !refine(programme, &factor, &weights, (dual, harmless), &mut step) {
@@ -263,7 +280,9 @@ fn refine(
         let sides = programme.multiply(&correction);
         add_scaled(&mut step.unknowns, 1.0, &correction);
         add_scaled(&mut step.slacks, -1.0, &sides);
-        (0..sides.len()).for_each(|i| step.prices[i] += weights[i] * sides[i]);
+        for i in 0..sides.len() {
+            step.prices[i] += weights[i] * sides[i];
+        }
     }
     false
 }

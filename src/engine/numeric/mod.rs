@@ -45,7 +45,9 @@ pub fn norm(a: &[f64]) -> f64 {
 
 /// `to += factor × from`.
 pub fn add_scaled(to: &mut [f64], factor: f64, from: &[f64]) {
-    to.iter_mut().zip(from).for_each(|(to, from)| *to += factor * from);
+    for (to, from) in to.iter_mut().zip(from) {
+        *to += factor * from;
+    }
 }
 
 /// |z| without `hypot`'s guard against overflow, which is several times slower.

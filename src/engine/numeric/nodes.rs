@@ -15,7 +15,8 @@ struct Waves([Mat<f64>; 2]);
 
 impl Waves {
     fn new(frequencies: &[f64], first: f64, count: usize) -> Self {
-        let (mut cos, mut sin) = (Mat::zeros(frequencies.len(), count), Mat::zeros(frequencies.len(), count));
+        let mut cos = Mat::zeros(frequencies.len(), count);
+        let mut sin = Mat::zeros(frequencies.len(), count);
         let turns: Vec<_> = frequencies.iter().map(|f| (PI * f).sin_cos()).collect();
         let start = |f: &f64| if first == 0.0 { (0.0, 1.0) } else { (PI * f * first).sin_cos() };
         let mut phases: Vec<_> = frequencies.iter().map(start).collect();
@@ -65,12 +66,15 @@ impl Tables {
 
     /// Σ weight × (wave along x) × (wave along y) over the nodes, for each pair of offsets: x by row.
     fn moments(&self, weights: &[f64], (wave_x, wave_y, _): Term) -> Mat<f64> {
-        let (grid_x, grid_y) = (&self.grid[0].0[wave_x], &self.grid[1].0[wave_y]);
+        let grid_x = &self.grid[0].0[wave_x];
+        let grid_y = &self.grid[1].0[wave_y];
         let (on_grid, elsewhere) = weights.split_at(grid_x.nrows() * grid_y.nrows());
         let on_grid = MatRef::from_column_major_slice(on_grid, grid_x.nrows(), grid_y.nrows());
         let mut weighted = self.scattered[0].0[wave_x].clone();
         for k in 0..weighted.ncols() {
-            weighted.col_as_slice_mut(k).iter_mut().zip(elsewhere).for_each(|(wave, weight)| *wave *= weight);
+            for (wave, weight) in weighted.col_as_slice_mut(k).iter_mut().zip(elsewhere) {
+                *wave *= weight;
+            }
         }
         product(product(grid_x.transpose(), on_grid).as_ref(), grid_y.as_ref())
             + product(weighted.transpose(), self.scattered[1].0[wave_y].as_ref())
@@ -82,7 +86,8 @@ impl Tables {
         for &term in terms {
             let moments = self.moments(weights, term);
             for ((row, column), sum) in sums.indexed_iter_mut() {
-                let ((i, sign_x), (j, sign_y)) = (folded(column, size[0], term.0), folded(row, size[1], term.1));
+                let (i, sign_x) = folded(column, size[0], term.0);
+                let (j, sign_y) = folded(row, size[1], term.1);
                 *sum += term.2 * sign_x * sign_y * moments[(i, j)];
             }
         }
@@ -136,7 +141,8 @@ impl Nodes {
             for (orbit, value) in basis.orbits.iter().zip(unknowns) {
                 // A tap and its opposite add the same.
                 for &[row, column] in orbit.iter().step_by(2) {
-                    let (x, y) = (folded(column, self.size[0], wave_x), folded(row, self.size[1], wave_y));
+                    let x = folded(column, self.size[0], wave_x);
+                    let y = folded(row, self.size[1], wave_y);
                     table[(x.0, y.0)] += 2.0 * basis.share(0) * sign * x.1 * y.1 * value;
                 }
             }
@@ -147,7 +153,9 @@ impl Nodes {
             let along_x = product(self.taps.scattered[0].0[wave_x].as_ref(), table.as_ref());
             for k in 0..along_x.ncols() {
                 let factors = along_x.col_as_slice(k).iter().zip(self.taps.scattered[1].0[wave_y].col_as_slice(k));
-                elsewhere.iter_mut().zip(factors).for_each(|(sum, (x, y))| *sum += x * y);
+                for (sum, (x, y)) in elsewhere.iter_mut().zip(factors) {
+                    *sum += x * y;
+                }
             }
         }
         values
@@ -155,9 +163,11 @@ impl Nodes {
 
     /// The basis written out: a row for each node. It is for small problems.
     pub fn matrix(&self, basis: &Basis) -> Mat<f64> {
-        let (n, mut matrix) = (basis.unknowns(), Mat::zeros(self.count(), basis.unknowns()));
-        (0..n)
-            .for_each(|j| matrix.col_as_slice_mut(j).copy_from_slice(&self.evaluate(basis, &super::unit_vector(n, j))));
+        let n = basis.unknowns();
+        let mut matrix = Mat::zeros(self.count(), basis.unknowns());
+        for j in 0..n {
+            matrix.col_as_slice_mut(j).copy_from_slice(&self.evaluate(basis, &super::unit_vector(n, j)));
+        }
         matrix
     }
 
@@ -225,7 +235,8 @@ mod tests {
                     .map(|i| taps.indexed_iter().map(|(k, h)| h * wave(nodes.point(i), k)).sum())
                     .collect()
             };
-            let (unknowns, weights) = (draw(n), draw(nodes.count()));
+            let unknowns = draw(n);
+            let weights = draw(nodes.count());
             let correlated = nodes.correlate(&basis, &weights);
             assert!((dot(&nodes.evaluate(&basis, &unknowns), &weights) - dot(&correlated, &unknowns)).abs() < 1e-12);
             assert!(basis.nearest(&basis.taps(&unknowns)).iter().zip(&unknowns).all(|(a, b)| (a - b).abs() < 1e-14));

@@ -27,8 +27,11 @@ pub fn roots(coefficients: &[Complex]) -> Vec<Complex> {
 
 /// One step on root `k`. False once the polynomial's value there is lost in rounding.
 fn improve(coefficients: &[Complex], roots: &mut [Complex], k: usize) -> bool {
-    let (z, radius) = (roots[k], magnitude(roots[k]));
-    let (mut value, mut slope, mut size) = (Complex::ZERO, Complex::ZERO, 0.0);
+    let z = roots[k];
+    let radius = magnitude(roots[k]);
+    let mut value = Complex::ZERO;
+    let mut slope = Complex::ZERO;
+    let mut size = 0.0;
     for c in coefficients {
         slope = slope * z + value;
         value = value * z + c;
@@ -58,9 +61,9 @@ mod tests {
             let mut coefficients = vec![Complex::ONE];
             for root in &wanted {
                 coefficients.push(Complex::ZERO);
-                (1..coefficients.len())
-                    .rev()
-                    .for_each(|i| coefficients[i] = coefficients[i] - root * coefficients[i - 1]);
+                for i in (1..coefficients.len()).rev() {
+                    coefficients[i] = coefficients[i] - root * coefficients[i - 1];
+                }
             }
             let found = roots(&coefficients);
             assert_eq!(found.len(), degree);

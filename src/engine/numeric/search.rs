@@ -32,7 +32,9 @@ pub fn random_descent(
         let trial: Vec<f64> = best.iter().map(|x| x + step * (2.0 * random.f64() - 1.0)).collect();
         let trial_value = f(&trial);
         if trial_value < value {
-            (best, value, step) = (trial, trial_value, step * 1.5);
+            best = trial;
+            value = trial_value;
+            step *= 1.5;
         } else {
             step *= 0.97;
         }

@@ -106,7 +106,8 @@ impl Raster {
 
     /// Red, green and blue as they look. Of a raster with many bands, these are the first three.
     pub fn colour(&self, x: usize, y: usize) -> [f64; 3] {
-        let (value, white) = (|channel| self.value(channel, x, y), self.channels.white.unwrap_or(1.0));
+        let value = |channel| self.value(channel, x, y);
+        let white = self.channels.white.unwrap_or(1.0);
         match self.channels.ink {
             Ink::Cmyk => [0, 1, 2].map(|channel| (white - value(channel)) * (1.0 - value(3) / white)),
             Ink::Black => [white - value(0); 3],

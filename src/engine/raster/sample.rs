@@ -83,7 +83,9 @@ pub fn convert<A: Sample, B: Sample>(from: &[A], to: &mut [B]) {
     if A::DOUBLE == B::DOUBLE {
         to.copy_from_slice(bytemuck::cast_slice(from));
     } else {
-        to.iter_mut().zip(from).for_each(|(to, from)| *to = from.cast());
+        for (to, from) in to.iter_mut().zip(from) {
+            *to = from.cast();
+        }
     }
 }
 

@@ -53,11 +53,14 @@ fn dead_leaves() -> Vec<Array2<f32>> {
         [232.0, 214.0, 168.0],
         [52.0, 82.0, 70.0],
     ];
-    let (mut random, mut planes) = (fastrand::Rng::with_seed(11), vec![Array2::from_elem((SIDE, SIDE), 60.0); 3]);
+    let mut random = fastrand::Rng::with_seed(11);
+    let mut planes = vec![Array2::from_elem((SIDE, SIDE), 60.0); 3];
     for _ in 0..9000 {
         let radius = (4.0 / random.f64().powf(0.62)).min(70.0);
-        let (centre, axis) = (point(random.f64(), random.f64()) * SIDE as f64, Point::toward(360.0 * random.f64()));
-        let (colour, light) = (palette[random.usize(..palette.len())], 0.6 + 0.4 * random.f64());
+        let centre = point(random.f64(), random.f64()) * SIDE as f64;
+        let axis = Point::toward(360.0 * random.f64());
+        let colour = palette[random.usize(..palette.len())];
+        let light = 0.6 + 0.4 * random.f64();
         let span = |middle: f64| (middle - radius - 1.0) as usize..((middle + radius + 2.0) as usize).min(SIDE);
         for (y, x) in span(centre.y).flat_map(|y| span(centre.x).map(move |x| (y, x))) {
             let local = (point(x as f64, y as f64) - centre).unturned(axis);
@@ -87,7 +90,8 @@ fn smeared(picture: &Array2<f32>, offsets: &[(isize, isize, f32)]) -> Array2<f32
 fn gather() -> Array2<f32> {
     let ricker = |t: f64, hertz: f64| (1.0 - 2.0 * (PI * hertz * t).powi(2)) * (-(PI * hertz * t).powi(2)).exp();
     plane(|p| {
-        let (offset, time) = ((p.x - SIDE as f64 / 2.0) * 5.0, p.y * 0.004);
+        let offset = (p.x - SIDE as f64 / 2.0) * 5.0;
+        let time = p.y * 0.004;
         let reflectors = [
             (0.3, 2300.0, 1.0),
             (0.55, 2500.0, -0.8),

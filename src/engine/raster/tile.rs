@@ -17,14 +17,17 @@ impl Tile {
 
     /// The part that `other` covers too.
     pub fn within(self, other: Self) -> Option<Self> {
-        let (x, y) = (self.x.max(other.x), self.y.max(other.y));
-        let (right, bottom) = (self.columns().end.min(other.columns().end), self.rows().end.min(other.rows().end));
+        let x = self.x.max(other.x);
+        let y = self.y.max(other.y);
+        let right = self.columns().end.min(other.columns().end);
+        let bottom = self.rows().end.min(other.rows().end);
         (x < right && y < bottom).then(|| Self { x, y, width: right - x, height: bottom - y })
     }
 
     /// Its middle, `most` pixels across at most.
     pub fn middle(self, most: usize) -> Self {
-        let (width, height) = (self.width.min(most), self.height.min(most));
+        let width = self.width.min(most);
+        let height = self.height.min(most);
         Self { x: self.x + (self.width - width) / 2, y: self.y + (self.height - height) / 2, width, height }
     }
 

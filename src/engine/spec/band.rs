@@ -65,7 +65,9 @@ impl Band {
         ensure!((0.0..=1e9).contains(gain), "gain is {gain}; it is a magnitude, from 0 to 1e9");
         ensure!(*tolerance > 0.0, "tolerance is {tolerance}; it must be above 0, such as 0.01");
         ensure!((1e-15..=1e9).contains(tolerance), "tolerance is {tolerance:e}; it must be from 1e-15 to 1e9");
-        self.profile.iter().try_for_each(Profile::check).map_err(|error| error.within("profile"))?;
+        if let Some(profile) = &self.profile {
+            profile.check().map_err(|error| error.within("profile"))?;
+        }
         for (field, shapes) in [("inside", &self.inside), ("outside", &self.outside)] {
             for (index, shape) in shapes.iter().enumerate() {
                 shape.check().map_err(|error| error.within(format!("{field}[{index}]")))?;

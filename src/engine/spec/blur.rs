@@ -38,7 +38,8 @@ impl Blur {
     /// Scaled to a gain of 1 at DC, and centred on its centre of mass. A zero-phase filter can only undo the
     /// part that is symmetric about that centre.
     pub fn of_point_spread(spread: &Array2<f64>) -> Result<Self> {
-        let (kernel, total) = (Kernel::centred(spread), spread.sum());
+        let kernel = Kernel::centred(spread);
+        let total = spread.sum();
         ensure!(
             total > 1e-9 * largest(spread.iter().map(|v| v.abs())),
             "a point-spread function must have a positive sum"

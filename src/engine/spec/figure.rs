@@ -43,10 +43,12 @@ impl Figure {
                 (1.0 - radius) * radius / unit.divided(ellipse.radii).length()
             }
             Self::Polygon(corners) => {
-                let (mut nearest, mut winding) = (f64::INFINITY, 0);
+                let mut nearest = f64::INFINITY;
+                let mut winding = 0;
                 let mut from = corners[corners.len() - 1];
                 for &to in corners {
-                    let (side, offset) = (to - from, p - from);
+                    let side = to - from;
+                    let offset = p - from;
                     let away = offset - side * (offset.dot(side) / side.dot(side).max(1e-300)).clamp(0.0, 1.0);
                     nearest = nearest.min(away.dot(away));
                     if (from.y <= p.y) != (to.y <= p.y) && (side.cross(offset) > 0.0) == (side.y > 0.0) {
@@ -125,7 +127,8 @@ impl Curve {
         let turn = |unit: Point| (unit.degrees() / 360.0).rem_euclid(1.0);
         match (*self, *other) {
             (Self::Segment(a, b), Self::Segment(c, d)) => {
-                let (ours, theirs) = (b - a, d - c);
+                let ours = b - a;
+                let theirs = d - c;
                 let skew = ours.cross(theirs);
                 // Collinear sides are split where the neighbouring sides leave them.
                 if skew != 0.0 && (-1e-9..=1.0 + 1e-9).contains(&((c - a).cross(ours) / skew)) {
@@ -136,7 +139,8 @@ impl Curve {
                 found.extend(on_unit_circle(e.unit_from_plane(a), e.unit_from_plane(b)))
             }
             (Self::Ellipse(e), Self::Segment(a, b)) => {
-                let (a, b) = (e.unit_from_plane(a), e.unit_from_plane(b));
+                let a = e.unit_from_plane(a);
+                let b = e.unit_from_plane(b);
                 found.extend(
                     on_unit_circle(a, b).filter(|t| (-1e-9..=1.0 + 1e-9).contains(t)).map(|t| turn(a.lerp(b, t))),
                 );

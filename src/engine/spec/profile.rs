@@ -102,7 +102,8 @@ fn through(points: &[Point], radius: f64) -> f64 {
         (left, right) if left * right > 0.0 => 2.0 * left * right / (left + right),
         _ => 0.0,
     };
-    let (a, b) = (points[after - 1], points[after]);
+    let a = points[after - 1];
+    let b = points[after];
     let t = (radius - a.x) / (b.x - a.x);
     a.y + (b.y - a.y) * t * t * (3.0 - 2.0 * t)
         + (b.x - a.x) * t * (1.0 - t) * (slope(after - 1) * (1.0 - t) - slope(after) * t)
@@ -143,18 +144,23 @@ impl Profile {
             }
             Self::Array { rows } => return rows.check(),
             Self::Derivative { angle } => vec![("angle", *angle, -720.0, 720.0)],
-            Self::Wiener { signal, noise, alpha, beta } => signal.check().map(|()| {
+            Self::Wiener { signal, noise, alpha, beta } => {
+                signal.check()?;
                 vec![("noise", *noise, 0.0, 1e100), ("alpha", *alpha, 0.0, 1e6), ("beta", *beta, 0.01, 10.0)]
-            })?,
+            }
             Self::Deblur { blur, inverse } => {
                 let own = match inverse {
                     Inverse::Capped { cap } => ("cap", *cap, 1.0, 1e4),
                     Inverse::Iterative { steps } => ("steps", f64::from(*steps), 1.0, 1e5),
                     Inverse::Wiener { noise } => ("noise", *noise, 1e-9, 1e6),
                 };
-                blur.check().map(|()| vec![own])?
+                blur.check()?;
+                vec![own]
             }
         };
-        numbers.into_iter().try_for_each(|(name, value, least, most)| within(name, value, least, most))
+        for (name, value, least, most) in numbers {
+            within(name, value, least, most)?;
+        }
+        Ok(())
     }
 }

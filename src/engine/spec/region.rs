@@ -40,7 +40,9 @@ impl Edge {
     /// The pieces between its crossings with `others`.
     fn split(&self, others: &[Curve]) -> Vec<Self> {
         let mut cuts = Vec::new();
-        others.iter().for_each(|other| self.curve.crossings(other, &mut cuts));
+        for other in others {
+            self.curve.crossings(other, &mut cuts);
+        }
         cuts.retain(|t| *t > self.from + 1e-13 && *t < self.to - 1e-13);
         cuts.extend([self.from, self.to]);
         cuts.sort_by(f64::total_cmp);
@@ -62,7 +64,8 @@ pub struct Region {
 impl Region {
     pub fn new(inside: &[Shape], outside: &[Shape]) -> Self {
         let figures = |shapes: &[Shape]| shapes.iter().map(Shape::figure).collect::<Vec<_>>();
-        let (inside, outside) = (figures(inside), figures(outside));
+        let inside = figures(inside);
+        let outside = figures(outside);
         let mut whole: Vec<Edge> = PLANE_SIDES.map(|curve| Edge { curve, from: 0.0, to: 1.0, shape: None }).to_vec();
         for (index, figure) in inside.iter().chain(&outside).enumerate() {
             whole.extend(figure.curves().into_iter().map(|curve| Edge {

@@ -66,7 +66,8 @@ impl Spec {
 
     /// Whether no magnitude at `f` would satisfy both bands.
     fn disagree(&self, (a, b): (usize, usize), f: Point) -> bool {
-        let (a, b) = (&self.bands[a], &self.bands[b]);
+        let a = &self.bands[a];
+        let b = &self.bands[b];
         (a.gain_at(f) - b.gain_at(f)).abs() > (a.tolerance + b.tolerance) * (1.0 + 1e-12)
     }
 
@@ -83,7 +84,8 @@ impl Spec {
                 self.regions[a].contacts(&self.regions[b]).chain(shared).find(|f| self.disagree((a, b), *f))
             {
                 let how = if self.regions[b].contains(place) { "" } else { " across the plane's periodic edge" };
-                let (first, second) = (self.title(a.min(b)), self.title(a.max(b)));
+                let first = self.title(a.min(b));
+                let second = self.title(a.max(b));
                 return Err(failure!(
                     "{first} and {second} meet{how} at {place}, where no filter can satisfy both; leave a gap between them"
                 ));

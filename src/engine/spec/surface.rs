@@ -18,11 +18,13 @@ impl Surface {
 
     pub fn new(values: &Array2<f64>) -> Result<Self> {
         let surface = Self(Arc::new(values.outer_iter().map(|row| row.to_vec()).collect()));
-        surface.check().map(|()| surface)
+        surface.check()?;
+        Ok(surface)
     }
 
     pub fn check(&self) -> Result<()> {
-        let (height, width) = (self.0.len(), self.0.first().map_or(0, Vec::len));
+        let height = self.0.len();
+        let width = self.0.first().map_or(0, Vec::len);
         let sound = width > 0
             && width.max(height) <= Self::SIDE
             && self.0.iter().all(|row| row.len() == width && row.iter().all(|v| v.abs() <= 1e9));

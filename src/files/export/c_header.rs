@@ -1,6 +1,6 @@
 //! A C header with one array for each kernel. Sections stay sections.
 
-use super::Subject;
+use super::subject::Subject;
 use crate::engine::filter::{Kernel, System};
 use crate::files::matrix::{exact, lines};
 
@@ -20,11 +20,15 @@ fn structure(system: &System, next: &mut usize) -> String {
 }
 
 fn array(subject: &Subject, name: &str, kernel: &Kernel) -> String {
-    let ((kernel, shift), upper) = (subject.written(kernel), name.to_uppercase());
-    let ([width, height], [row, column]) = (kernel.size(), kernel.origin);
+    let (kernel, shift) = subject.written(kernel);
+    let upper = name.to_uppercase();
+    let [width, height] = kernel.size();
+    let [row, column] = kernel.origin;
     let mut text = format!("\n#define {upper}_WIDTH {width}\n#define {upper}_HEIGHT {height}\n");
     text += &format!("#define {upper}_ORIGIN_ROW ({row})\n#define {upper}_ORIGIN_COLUMN ({column})\n");
-    subject.bits.inspect(|_| text += &format!("#define {upper}_SHIFT ({shift})\n"));
+    if subject.bits.is_some() {
+        text += &format!("#define {upper}_SHIFT ({shift})\n");
+    }
     let kind = subject.bits.map_or("double".into(), |bits| format!("int{}_t", bits.next_power_of_two().max(8)));
     let imaginary = (!kernel.is_real()).then(|| ("_imaginary", kernel.values.mapv(|value| value.im)));
     for (part, values) in [("", kernel.real_part())].into_iter().chain(imaginary) {
@@ -37,7 +41,8 @@ fn array(subject: &Subject, name: &str, kernel: &Kernel) -> String {
 pub fn write(subject: &Subject) -> String {
     let words = subject.name.split(|c: char| !c.is_ascii_alphanumeric()).filter(|word| !word.is_empty()).take(4);
     let prefix = std::iter::once("filter").chain(words).collect::<Vec<_>>().join("_").to_lowercase();
-    let (guard, leaves) = (prefix.to_uppercase() + "_H", subject.system.leaves());
+    let guard = prefix.to_uppercase() + "_H";
+    let leaves = subject.system.leaves();
     let mut text = format!("/* {}\n *\n * Each array k is a convolution kernel:\n", subject.comment());
     text += " *     (k applied to u)[y][x] = sum of k[r][c] * u[y - (r - ORIGIN_ROW)][x - (c - ORIGIN_COLUMN)]\n";
     if subject.system.denominators().next().is_some() {
@@ -46,18 +51,17 @@ pub fn write(subject: &Subject) -> String {
     if leaves.len() > 1 {
         text += &format!(" * The filter is {}.\n", structure(subject.system, &mut 0));
     }
-    subject.bits.inspect(|bits| {
+    if let Some(bits) = subject.bits {
         text +=
-            &format!(" * The entries are {bits}-bit integers: a coefficient is its entry over 2 to the power SHIFT.\n")
-    });
+            &format!(" * The entries are {bits}-bit integers: a coefficient is its entry over 2 to the power SHIFT.\n");
+    }
     text += &format!(" */\n#ifndef {guard}\n#define {guard}\n\n#include <stdint.h>\n");
     for (index, leaf) in leaves.iter().enumerate() {
         let section = if leaves.len() > 1 { format!("{prefix}_s{}", index + 1) } else { prefix.clone() };
         let names = if leaf.section().is_some() { &["numerator", "denominator"][..] } else { &["taps"] };
-        names
-            .iter()
-            .zip(leaf.kernels())
-            .for_each(|(name, kernel)| text += &array(subject, &format!("{section}_{name}"), kernel));
+        for (name, kernel) in names.iter().zip(leaf.kernels()) {
+            text += &array(subject, &format!("{section}_{name}"), kernel);
+        }
     }
     text + "\n#endif\n"
 }

@@ -4,17 +4,19 @@ mod c_header;
 mod kernels;
 mod scripts;
 mod state_space;
+mod subject;
 
 use std::path::Path;
 
 use super::document::FilterFile;
 use super::{matrix, raster, suffix};
 use crate::engine::analysis::report::Report;
-use crate::engine::analysis::word_length::{self, shift_for};
+use crate::engine::analysis::word_length;
 use crate::engine::design::Design;
 use crate::engine::filter::{Kernel, System};
 use crate::engine::names::named_variants;
 use crate::engine::{Control, Result, failure};
+use subject::Subject;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum ExportFormat {
@@ -79,42 +81,15 @@ pub struct Exported {
     pub shifts: Vec<i32>,
 }
 
-/// What every format is written from.
-struct Subject<'a> {
-    system: &'a System,
-    name: &'a str,
-    bits: Option<u32>,
-}
-
-impl Subject<'_> {
-    /// The kernel as it is written, and its shift: whole numbers if there is a word length.
-    fn written(&self, kernel: &Kernel) -> (Kernel, i32) {
-        // Rounding may have left room for a larger shift, which would only add zeros.
-        let whole = |shift: &i32| {
-            kernel.values.iter().all(|v| [v.re, v.im].iter().all(|part| (part * 2f64.powi(*shift)).fract() == 0.0))
-        };
-        let shift = self.bits.map_or(0, |bits| {
-            [shift_for(kernel, bits), shift_for(kernel, bits) + 1].into_iter().find(whole).unwrap_or(0)
-        });
-        (kernel.map(|value| value * 2f64.powi(shift)), shift)
-    }
-
-    /// The one kernel, for a format that holds no more.
-    fn only_kernel(&self, format: ExportFormat) -> Result<&Kernel> {
-        match self.system {
-            System::Fir { taps, .. } if taps.is_real() => Ok(taps),
-            other => Err(failure!(
-                "{} holds one real FIR kernel, and this is a {} filter; use json, c, python or matlab",
-                format.title(),
-                other.kind()
-            )),
-        }
-    }
-
-    /// The name as one line of plain characters that no language takes for the end of a comment.
-    fn comment(&self) -> String {
-        let safe = |c: char| if c.is_alphanumeric() || " -_.,()+×'&#!".contains(c) { c } else { ' ' };
-        format!("Filter: {}.", self.name.chars().take(200).map(safe).collect::<String>().trim())
+/// The one kernel, for a format that holds no more.
+fn only_kernel(system: &System, format: ExportFormat) -> Result<&Kernel> {
+    match system {
+        System::Fir { taps, .. } if taps.is_real() => Ok(taps),
+        other => Err(failure!(
+            "{} holds one real FIR kernel, and this is a {} filter; use json, c, python or matlab",
+            format.title(),
+            other.kind()
+        )),
     }
 }
 
@@ -132,9 +107,11 @@ pub fn render(file: &FilterFile, format: ExportFormat, bits: Option<u32>, contro
             FilterFile { system: system.clone(), design: file.design.clone() }.to_json(Some(&report)).into_bytes()
         }
         ExportFormat::Csv | ExportFormat::Npy => {
-            let (taps, shift) = subject.written(subject.only_kernel(format)?);
+            let (taps, shift) = subject.written(only_kernel(&system, format)?);
             let taps = kernels::around_centre(&taps, false);
-            notes.extend(bits.map(|_| format!("The taps are integers: divide the result by 2^{shift}.")));
+            if bits.is_some() {
+                notes.push(format!("The taps are integers: divide the result by 2^{shift}."));
+            }
             match format {
                 ExportFormat::Csv => (matrix::lines(&taps, ",", matrix::exact).join("\n") + "\n").into_bytes(),
                 _ => {
@@ -148,11 +125,11 @@ pub fn render(file: &FilterFile, format: ExportFormat, bits: Option<u32>, contro
         ExportFormat::Roesser => state_space::write(&system)?.into_bytes(),
         ExportFormat::ImageJ => {
             notes.push("In ImageJ, open it in Process > Filters > Convolve, and untick Normalize Kernel.".into());
-            kernels::imagej(subject.only_kernel(format)?).into_bytes()
+            kernels::imagej(only_kernel(&system, format)?).into_bytes()
         }
         ExportFormat::ImageMagick => {
             notes.push("Use it as: magick in.png -morphology Convolve @FILE out.png".into());
-            kernels::imagemagick(subject.only_kernel(format)?).into_bytes()
+            kernels::imagemagick(only_kernel(&system, format)?).into_bytes()
         }
     };
     Ok(Exported { bytes, notes, report, shifts })

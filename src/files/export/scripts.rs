@@ -3,8 +3,8 @@
 //! Neither has a 2-D recursive filter, so sections are run in the frequency domain. That is exact: the reflected
 //! image repeats at twice its size.
 
-use super::Subject;
 use super::kernels::around_centre;
+use super::subject::Subject;
 use crate::engine::analysis::report::Report;
 use crate::engine::filter::{Kernel, System};
 use crate::engine::{Result, ensure};

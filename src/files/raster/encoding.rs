@@ -56,7 +56,8 @@ impl<'a> Encoder<'a> {
         }
         let mut mapping = Mapping { range, no_data, scale, offset: self.asked.offset * scale, alpha_scale: scale };
         if self.asked.rescale {
-            let ([least, greatest], [low, high]) = (raster.range(), range.unwrap_or([0.0, 1.0]));
+            let [least, greatest] = raster.range();
+            let [low, high] = range.unwrap_or([0.0, 1.0]);
             mapping.scale = if greatest > least { (high - low) / (greatest - least) } else { 0.0 };
             mapping.offset = low - least * mapping.scale;
         }
@@ -99,7 +100,8 @@ impl<'a> Encoder<'a> {
 
     /// All of the raster as it is stored.
     pub fn all(&mut self, raster: &Raster, mapping: &Mapping) -> Vec<f64> {
-        let (mut all, mut row) = (Vec::new(), Vec::new());
+        let mut all = Vec::new();
+        let mut row = Vec::new();
         for y in 0..raster.size()[1] {
             self.row(raster, y, mapping, &mut row);
             all.extend(&row);

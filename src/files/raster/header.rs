@@ -50,7 +50,8 @@ impl Header {
     pub fn new(size: [usize; 2], count: usize, kind: Kind) -> Result<Self> {
         let [width, height] = size;
         ensure!(width > 0 && height > 0 && count > 0, "the raster is {width}×{height}, so it has no samples");
-        let (side, samples) = (limits::RASTER_SIDE, limits::RASTER_SAMPLES);
+        let side = limits::RASTER_SIDE;
+        let samples = limits::RASTER_SAMPLES;
         ensure!(
             width.max(height) <= side && width as f64 * height as f64 * count as f64 <= samples as f64,
             "the raster claims to be {width}×{height}; the limits are {side} a side and {samples} samples"
@@ -113,7 +114,8 @@ impl Header {
 
     /// Refuses a header that claims more than `file_bytes` could hold at the format's best compression.
     pub fn check_claim(&self, bits_a_pixel: u64, file_bytes: u64, best_ratio: u64) -> Result<()> {
-        let ([width, height], claimed) = (self.size, self.samples() / self.count as u64 * bits_a_pixel / 8);
+        let [width, height] = self.size;
+        let claimed = self.samples() / self.count as u64 * bits_a_pixel / 8;
         ensure!(
             claimed <= file_bytes.saturating_mul(best_ratio),
             "the header claims {width}×{height} pixels, more than a file of {file_bytes} bytes can hold; it is cut short or damaged"

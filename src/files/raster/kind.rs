@@ -83,8 +83,16 @@ impl Kind {
                     }))
                 };
                 match to.as_slice_mut() {
-                    Some(to) if step == 1 => to.iter_mut().zip(samples).for_each(|(to, bytes)| *to = value(bytes)),
-                    _ => to.iter_mut().zip(samples.iter().step_by(step)).for_each(|(to, bytes)| *to = value(bytes)),
+                    Some(to) if step == 1 => {
+                        for (to, bytes) in to.iter_mut().zip(samples) {
+                            *to = value(bytes);
+                        }
+                    }
+                    _ => {
+                        for (to, bytes) in to.iter_mut().zip(samples.iter().step_by(step)) {
+                            *to = value(bytes);
+                        }
+                    }
                 }
             }};
         }
@@ -100,7 +108,8 @@ impl Kind {
         channels: std::ops::Range<usize>,
         [x, y]: [usize; 2],
     ) {
-        let (step, width) = (channels.len(), bytes.len() / self.bytes() / channels.len());
+        let step = channels.len();
+        let width = bytes.len() / self.bytes() / channels.len();
         with_planes!(planes, planes => for (index, plane) in planes[channels].iter_mut().enumerate() {
             self.decode(&bytes[index * self.bytes()..], big_endian, step, plane.slice_mut(s![y, x..x + width]));
         });

@@ -141,10 +141,12 @@ proptest! {
         damage in prop::collection::vec((any::<prop::sample::Index>(), 0..3usize, any::<u8>()), 0..4),
         cut in prop::option::weighted(0.2, any::<prop::sample::Index>()),
     ) {
-        let ((suffix, kind, count), mut file) = (FORMATS[format], std::io::Cursor::new(Vec::new()));
+        let (suffix, kind, count) = FORMATS[format];
+        let mut file = std::io::Cursor::new(Vec::new());
         let (header, raster) = picture(kind, count);
         encode(&mut file, Format::of(Path::new(&format!("a.{suffix}"))).unwrap(), &mut (&header, &raster), &Encoding::default()).unwrap();
-        let (mut bytes, path) = (file.into_inner(), tempfile::NamedTempFile::new().unwrap());
+        let mut bytes = file.into_inner();
+        let path = tempfile::NamedTempFile::new().unwrap();
         for (place, part, byte) in damage {
             // Headers lie at the start, at a TIFF's end, and after SEG-Y's text.
             let at = [place.index(80), bytes.len() - 1 - place.index(200.min(bytes.len())), 3210 + place.index(20)][part] % bytes.len();

@@ -11,11 +11,13 @@ use crate::engine::{Result, ensure};
 use crate::files::atomic::Draft;
 
 pub fn write(path: &Path, pages: &mut dyn Pages, encoding: &Encoding) -> Result<Written> {
-    let (format, mut draft) = (Format::of(path)?, Draft::new(path)?);
+    let format = Format::of(path)?;
+    let mut draft = Draft::new(path)?;
     let mut pages = Blamed { pages, failed: false };
     let written = encode(&mut draft.file, format, &mut pages, encoding);
     let written = written.map_err(|error| if pages.failed { error } else { error.within(path.display()) })?;
-    draft.commit().map(|()| written)
+    draft.commit()?;
+    Ok(written)
 }
 
 /// Notes whether an error came from making the pages, so that it is not laid to the output file.
@@ -42,7 +44,8 @@ pub fn encode(
     pages: &mut dyn Pages,
     encoding: &Encoding,
 ) -> Result<Written> {
-    let (header, mut encoder) = (pages.turn_to(0)?, Encoder::new(encoding));
+    let header = pages.turn_to(0)?;
+    let mut encoder = Encoder::new(encoding);
     ensure!(
         header.pages == 1 || format.streams(),
         "the input is a stack of {} pages; write a .tif or .npy file",

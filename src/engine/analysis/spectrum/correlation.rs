@@ -55,7 +55,8 @@ impl Correlation {
         let corners: Vec<_> = starts(image.nrows(), block[1])
             .flat_map(|y| starts(image.ncols(), block[0]).map(move |x| (x, y)))
             .collect();
-        let (reach, mut sum) = (block.map(|side| side - 1), None::<Array2<f64>>);
+        let reach = block.map(|side| side - 1);
+        let mut sum = None::<Array2<f64>>;
         for &(x, y) in &corners {
             control.check()?;
             let power = Self::power(image.slice(s![y..y + block[1], x..x + block[0]]), reach) / corners.len() as f64;
@@ -75,7 +76,8 @@ impl Correlation {
 
     /// Times Bartlett's lag window, which smooths the spectrum and keeps it positive.
     pub fn under_triangle(&self) -> Self {
-        let ([x, y], weight) = (self.reach(), |lag: isize, reach: isize| 1.0 - lag.abs() as f64 / (reach + 1) as f64);
+        let [x, y] = self.reach();
+        let weight = |lag: isize, reach: isize| 1.0 - lag.abs() as f64 / (reach + 1) as f64;
         Self(Kernel::from_terms(
             self.0.terms().map(|term| Term { value: term.value * weight(term.x, x) * weight(term.y, y), ..term }),
         ))

@@ -17,9 +17,12 @@ use crate::engine::{Control, Result};
 pub const GRID: usize = 256;
 
 pub fn inverse_spectrum(correlation: &Correlation, control: &Control) -> Result<Correlation> {
-    let (basis, axis) = (Basis::new(correlation.0.size(), Symmetry::default(), false), fft::frequencies(GRID));
-    let (nodes, power) = (Nodes::new(basis.size, &axis, &axis, &[]), correlation.at(0, 0));
-    let (share, lags) = (1.0 / nodes.count() as f64, correlation.0.real_part() / power);
+    let basis = Basis::new(correlation.0.size(), Symmetry::default(), false);
+    let axis = fft::frequencies(GRID);
+    let nodes = Nodes::new(basis.size, &axis, &axis, &[]);
+    let power = correlation.at(0, 0);
+    let share = 1.0 / nodes.count() as f64;
+    let lags = correlation.0.real_part() / power;
     let mut wanted = basis.gather(|lag| lags[lag]);
     let mut unknowns = crate::engine::numeric::unit_vector(basis.unknowns(), 0);
     let objective = |unknowns: &[f64], wanted: &[f64]| {
@@ -41,7 +44,8 @@ pub fn inverse_spectrum(correlation: &Correlation, control: &Control) -> Result<
                 hessian.as_mut(),
             );
             let Some(factor) = Cholesky::with_ridge(&hessian, 1e-15, control)? else { break };
-            let (step, before) = (factor.solve(mismatch.clone()), objective(&unknowns, &wanted));
+            let step = factor.solve(mismatch.clone());
+            let before = objective(&unknowns, &wanted);
             let decrement = dot(&step, &mismatch);
             // Where Q is not positive the objective is NaN, and the step is refused.
             let mut trials = (0..30)

@@ -57,8 +57,8 @@ impl Estimator {
         order: Option<usize>,
         control: &Control,
     ) -> Result<Array2<f64>> {
-        let (image, side) =
-            (without_mean(image), image.ncols().min(image.nrows()).max(image.ncols().max(image.nrows()) / 8));
+        let image = without_mean(image);
+        let side = image.ncols().min(image.nrows()).max(image.ncols().max(image.nrows()) / 8);
         let (default, most) = match self {
             Self::Periodogram => (image.ncols().max(image.nrows()), usize::MAX),
             Self::Averaged => ((side / 4).clamp(31, 255), 4095),

@@ -12,7 +12,8 @@ use crate::engine::{Result, failure};
 const SHORTEST: f64 = 3.5;
 
 pub fn find(image: &Array2<f64>) -> Result<Blur> {
-    let (power, (height, width)) = (periodogram(&without_mean(image)), image.dim());
+    let power = periodogram(&without_mean(image));
+    let (height, width) = image.dim();
     let floor = 1e-12 * power.mean().unwrap_or(0.0) + 1e-300;
     let cepstrum = fft::inverse(power.mapv(|power| (power + floor).ln().into())).mapv(|value| value.re);
     let reach = (width.min(height) / 3).min(120) as isize;

@@ -25,12 +25,14 @@ pub fn find(image: &Array2<f64>) -> Vec<Peak> {
     let at = |x: isize, y: isize| power[fft::wrapped_index(&power, x, y)];
     let square = |reach: isize| (-reach..=reach).flat_map(move |y| (-reach..=reach).map(move |x| (x, y)));
     // Noise exceeds its median this many times over in about one image of ten thousand.
-    let (chance, total) = ((1e4 * power.len() as f64).log2(), power.sum());
+    let chance = (1e4 * power.len() as f64).log2();
+    let total = power.sum();
     let mut peaks = Vec::new();
     for ((row, column), &top) in
         power.indexed_iter().filter(|((row, _), top)| 2 * row <= height && **top > 1e-7 * total)
     {
-        let (x, y) = (fft::signed_index(column, width), row as isize);
+        let x = fft::signed_index(column, width);
+        let y = row as isize;
         if (x.abs() < 4 && y < 4) || square(1).any(|(dx, dy)| at(x + dx, y + dy) > top) {
             continue;
         }
@@ -38,7 +40,8 @@ pub fn find(image: &Array2<f64>) -> Vec<Peak> {
             square(7).filter(|(dx, dy)| dx.abs().max(dy.abs()) >= 3).map(|(dx, dy)| at(x + dx, y + dy)).collect();
         ring.sort_unstable_by(f64::total_cmp);
         // A straight edge in the picture makes a ridge, which crosses the ring; interference does not.
-        let (median, ridge) = (ring[ring.len() / 2], ring[ring.len() * 95 / 100]);
+        let median = ring[ring.len() / 2];
+        let ridge = ring[ring.len() * 95 / 100];
         if top < chance * median || top < 12.0 * ridge {
             continue;
         }

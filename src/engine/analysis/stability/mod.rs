@@ -110,7 +110,8 @@ pub fn recursive(denominator: &Kernel, control: &Control) -> Result<Stability> {
     let outside = |root: &Root| root.radius() > 1.0 + ON_CIRCLE;
     for (map, condition) in [(0, "A(z1, 1)"), (1, "A(1, z2)")] {
         if let Some(root) = maps.outermost_on_axis(map).filter(outside) {
-            let (radius, at) = (significant(root.radius(), 6), root.frequency);
+            let radius = significant(root.radius(), 6);
+            let at = root.frequency;
             let cause =
                 format!("{condition} has a root outside the unit circle, of radius {radius}, at frequency {at}");
             return verdict(Verdict::Unstable, fault(cause, at));
@@ -125,7 +126,8 @@ pub fn recursive(denominator: &Kernel, control: &Control) -> Result<Stability> {
             verdict(Verdict::Marginal, fault(cause, at))
         }
         (at, Some(root)) => {
-            let (radius, at) = (significant(root.radius(), 6), at.unwrap_or(root.frequency));
+            let radius = significant(root.radius(), 6);
+            let at = at.unwrap_or(root.frequency);
             let cause = format!(
                 "the denominator is zero on the unit surface at frequency {at}, and its roots reach radius {radius}"
             );

@@ -37,9 +37,11 @@ fn the_verdict_agrees_with_the_classic_tests_away_from_the_margin() {
     for seed in 0..60 {
         let mut values = (random_plane([2 + seed % 4, 2 + seed % 3], seed as u64) - 0.5) * 0.7;
         let column = if seed % 2 == 0 { 0 } else { 1 };
-        (values[[0, 0]], values[[0, column]]) = (0.0, 1.0);
+        values[[0, 0]] = 0.0;
+        values[[0, column]] = 1.0;
         let kernel = Kernel::real(&values, [0, column as isize]);
-        let (found, maps) = (recursive(&kernel, &Control::default()).unwrap(), RootMaps::new(&kernel).unwrap());
+        let found = recursive(&kernel, &Control::default()).unwrap();
+        let maps = RootMaps::new(&kernel).unwrap();
         if found.margin().unwrap().abs() > 0.02 {
             assert_eq!(
                 [marden_jury(&maps), argument_principle(&maps)],

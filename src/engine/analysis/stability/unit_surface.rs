@@ -75,27 +75,32 @@ impl Polynomial {
     fn expand(&mut self, f: Point) -> Taylor {
         for (phasors, f) in self.phasors.iter_mut().zip([f.x, f.y]) {
             let turn = Complex::cis(-PI * f);
-            (1..phasors.len()).for_each(|k| phasors[k] = phasors[k - 1] * turn);
+            for k in 1..phasors.len() {
+                phasors[k] = phasors[k - 1] * turn;
+            }
         }
         let mut taylor = Taylor::default();
         for (y, terms) in &self.rows {
             let mut along_x = [Complex::ZERO; ORDER];
             for &(x, a) in terms {
                 let term = a * self.phasors[0][x];
-                along_x.iter_mut().zip(&self.powers[0][x]).for_each(|(sum, power)| *sum += term * power);
+                for (sum, power) in along_x.iter_mut().zip(&self.powers[0][x]) {
+                    *sum += term * power;
+                }
             }
             for (i, sum) in along_x.iter().enumerate() {
                 let term = sum * self.phasors[1][*y];
-                taylor[i][..ORDER - i]
-                    .iter_mut()
-                    .zip(&self.powers[1][*y])
-                    .for_each(|(sum, power)| *sum += term * power);
+                for (sum, power) in taylor[i][..ORDER - i].iter_mut().zip(&self.powers[1][*y]) {
+                    *sum += term * power;
+                }
             }
         }
         // Each derivative brings a factor of −j.
         let turns = [Complex::ONE, -Complex::I, -Complex::ONE, Complex::I];
         for (i, line) in taylor.iter_mut().enumerate() {
-            line[..ORDER - i].iter_mut().enumerate().for_each(|(j, sum)| *sum *= turns[(i + j) % 4]);
+            for (j, sum) in line[..ORDER - i].iter_mut().enumerate() {
+                *sum *= turns[(i + j) % 4];
+            }
         }
         taylor
     }
@@ -126,8 +131,11 @@ impl Polynomial {
             }
             previous = size;
             let damping = 1e-14 * (dx.norm_sqr() + dy.norm_sqr()) + 1e-300;
-            let (xx, xy, yy) = (dx.norm_sqr() + damping, (dx * dy.conj()).re, dy.norm_sqr() + damping);
-            let (gx, gy) = ((value * dx.conj()).re, (value * dy.conj()).re);
+            let xx = dx.norm_sqr() + damping;
+            let xy = (dx * dy.conj()).re;
+            let yy = dy.norm_sqr() + damping;
+            let gx = (value * dx.conj()).re;
+            let gy = (value * dy.conj()).re;
             f = f - point(yy * gx - xy * gy, xx * gy - xy * gx) * (1.0 / (xx * yy - xy * xy));
             if !f.length().is_finite() {
                 break;

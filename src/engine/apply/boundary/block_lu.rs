@@ -28,7 +28,9 @@ pub struct BlockLu {
 
 impl BlockLu {
     pub fn new(problem: &Problem, blocks: Blocks, control: &Control) -> Result<Self> {
-        let (mut steps, mut last_own, mut settled): (Vec<Arc<Step>>, Option<Banded>, _) = (Vec::new(), None, false);
+        let mut steps: Vec<Arc<Step>> = Vec::new();
+        let mut last_own: Option<Banded> = None;
+        let mut settled = false;
         for block in 0..blocks.count {
             if let Some(last) = steps.last().filter(|_| settled && blocks.repeats(problem, block)) {
                 steps.push(last.clone());
@@ -51,7 +53,9 @@ impl BlockLu {
         self.blocks.solving(right, |values| {
             for (block, step) in self.steps.iter().enumerate() {
                 let (earlier, later) = values.split_at_mut(block);
-                earlier.last().inspect(|last| step.before.subtract_from(later[0], last));
+                if let Some(last) = earlier.last() {
+                    step.before.subtract_from(later[0], last);
+                }
                 step.own.solve(later[0]);
             }
             for block in (1..values.len()).rev() {

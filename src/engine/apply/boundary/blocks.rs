@@ -25,7 +25,8 @@ pub struct Blocks {
 
 impl Blocks {
     pub fn new(problem: &Problem, bandwidth: usize) -> Self {
-        let ([across, down], (height, width)) = (problem.reach(), problem.shape);
+        let [across, down] = problem.reach();
+        let (height, width) = problem.shape;
         let columns = across.max(1);
         Self {
             count: width.div_ceil(columns),
@@ -59,16 +60,29 @@ impl Blocks {
     /// Runs `solve` on the image, laid out block after block.
     pub fn solving(&self, image: &Array2<f64>, solve: impl FnOnce(&mut [&mut [f64]])) -> Array2<f64> {
         const BAND: usize = 16;
-        let ((height, width), mut output) = (image.dim(), Array2::zeros(image.dim()));
+        let (height, width) = image.dim();
+        let mut output = Array2::zeros(image.dim());
         let place = |y: usize, x: usize| x / self.columns * self.length + y * self.columns + x % self.columns;
         // A band of rows at a time, so that both layouts are walked a cache line at a time.
         let pixels = |each: &mut dyn FnMut(std::ops::Range<usize>, usize)| {
-            (0..height).step_by(BAND).for_each(|top| (0..width).for_each(|x| each(top..height.min(top + BAND), x)))
+            for top in (0..height).step_by(BAND) {
+                for x in 0..width {
+                    each(top..height.min(top + BAND), x);
+                }
+            }
         };
         let mut values = vec![0.0; self.count * self.length];
-        pixels(&mut |rows, x| rows.for_each(|y| values[place(y, x)] = image[[y, x]]));
+        pixels(&mut |rows, x| {
+            for y in rows {
+                values[place(y, x)] = image[[y, x]];
+            }
+        });
         solve(&mut values.chunks_mut(self.length).collect::<Vec<_>>());
-        pixels(&mut |rows, x| rows.for_each(|y| output[[y, x]] = values[place(y, x)]));
+        pixels(&mut |rows, x| {
+            for y in rows {
+                output[[y, x]] = values[place(y, x)];
+            }
+        });
         output
     }
 }

@@ -65,7 +65,9 @@ impl Cyclic {
                 rows.len() / 2,
                 |i| (0..3).all(|near| same(2 * i + near)),
                 |i| {
-                    let (row, left, zero) = (&rows[2 * i + 1], &eliminated[i], || rows[0].own.zeroed());
+                    let row = &rows[2 * i + 1];
+                    let left = &eliminated[i];
+                    let zero = || rows[0].own.zeroed();
                     let own = row.own.clone().add_product(-1.0, &row.before, &left.after);
                     let (own, after) = match eliminated.get(i + 1) {
                         Some(right) => (
@@ -90,19 +92,25 @@ impl Cyclic {
 
 fn reduce(levels: &[Level], values: Vec<&mut [f64]>) {
     let Some((level, deeper)) = levels.split_first() else { return };
-    let (mut going, mut staying) = (Vec::new(), Vec::new());
-    values
-        .into_iter()
-        .enumerate()
-        .for_each(|(index, block)| if index % 2 == 0 { going.push(block) } else { staying.push(block) });
+    let mut going = Vec::new();
+    let mut staying = Vec::new();
+    for (index, block) in values.into_iter().enumerate() {
+        if index % 2 == 0 { going.push(block) } else { staying.push(block) }
+    }
     going.par_iter_mut().zip(&level.eliminated).for_each(|(block, eliminated)| eliminated.own.solve(block));
     staying.par_iter_mut().zip(&level.kept).enumerate().for_each(|(i, (block, row))| {
         row.before.subtract_from(block, going[i]);
-        going.get(i + 1).inspect(|right| row.after.subtract_from(block, right));
+        if let Some(right) = going.get(i + 1) {
+            row.after.subtract_from(block, right);
+        }
     });
     reduce(deeper, staying.iter_mut().map(|block| &mut **block).collect());
     going.par_iter_mut().zip(&level.eliminated).enumerate().for_each(|(i, (block, eliminated))| {
-        staying.get(i.wrapping_sub(1)).inspect(|left| eliminated.before.subtract_from(block, left));
-        staying.get(i).inspect(|right| eliminated.after.subtract_from(block, right));
+        if let Some(left) = staying.get(i.wrapping_sub(1)) {
+            eliminated.before.subtract_from(block, left);
+        }
+        if let Some(right) = staying.get(i) {
+            eliminated.after.subtract_from(block, right);
+        }
     });
 }

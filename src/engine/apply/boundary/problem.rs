@@ -21,7 +21,8 @@ pub struct Problem {
 
 impl Problem {
     pub fn new(section: &Section, boundary: &Boundary, shape: (usize, usize), domain: Option<Array2<bool>>) -> Self {
-        let (numerator, denominator) = (section.numerator.terms().collect(), section.denominator.terms().collect());
+        let numerator = section.numerator.terms().collect();
+        let denominator = section.denominator.terms().collect();
         let neutral = section.denominator.response_at(&[Point::ZERO])[0].re;
         Self { section: section.clone(), boundary: boundary.clone(), shape, domain, numerator, denominator, neutral }
     }

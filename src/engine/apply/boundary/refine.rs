@@ -24,8 +24,12 @@ pub fn refine(
     approximate: impl Fn(&Image) -> Result<Image>,
     control: &Control,
 ) -> Result<Option<Image>> {
-    let (mut solution, mut residual, mut direction) = (Image::zeros(right.dim()), right.clone(), right.clone());
-    let (mut rho, mut least, mut stalled) = (dot(right, right), f64::INFINITY, 0);
+    let mut solution = Image::zeros(right.dim());
+    let mut residual = right.clone();
+    let mut direction = right.clone();
+    let mut rho = dot(right, right);
+    let mut least = f64::INFINITY;
+    let mut stalled = 0;
     for _ in 0..200 {
         control.check()?;
         let size = peak(&residual);

@@ -161,7 +161,8 @@ impl Prepared {
                 )?)
             }
             Way::Sparse => {
-                let ((height, width), order) = (problem.shape, problem.reach()[0].max(problem.reach()[1]));
+                let (height, width) = problem.shape;
+                let order = problem.reach()[0].max(problem.reach()[1]);
                 ensure!(
                     height * width * (order + 1).pow(2) <= SPARSE_LIMIT,
                     "{width}×{height} is too large for a sparse factorisation"
@@ -216,11 +217,8 @@ impl Prepared {
     pub fn solve<T: Sample>(&mut self, plane: ArrayView2<T>, control: &Control) -> Result<(Array2<T>, Solution)> {
         let Section { numerator, denominator } = self.problem.section.clone();
         let [least_gain, _] = magnitude_range(&denominator);
-        if let (true, false, [Way::Transform]) = (
-            self.problem.is_diagonalised_by_transform(),
-            !self.double && denominator.absolute_sum() > 100.0 * least_gain,
-            &self.ways[..],
-        ) {
+        let needs_double = !self.double && denominator.absolute_sum() > 100.0 * least_gain;
+        if self.problem.is_diagonalised_by_transform() && !needs_double && self.ways == [Way::Transform] {
             // Nothing here needs a copy in f64.
             let right = self.convolved(&numerator, plane, Border::Zero, control)?;
             let inverse = self.inverse.take().map_or_else(|| self.invert(Way::Transform, control), Ok)?;
@@ -265,7 +263,10 @@ impl Prepared {
                         ));
                     }
                 }
-                Err(error) => cause = control.check().map(|()| error.to_string())?,
+                Err(error) => {
+                    control.check()?;
+                    cause = error.to_string();
+                }
             }
             self.ways.pop();
         }

@@ -80,11 +80,13 @@ fn the_error_does_not_grow_with_the_image_and_falls_with_the_bandwidth() {
 }
 
 fn dense(section: &Section, input: &Array2<f64>, condition: Condition) -> Array2<f64> {
-    let (height, width) = (input.nrows() as isize, input.ncols() as isize);
+    let height = input.nrows() as isize;
+    let width = input.ncols() as isize;
     let matrix = |kernel: &Kernel, clamp: bool| {
         let mut matrix = Mat::<f64>::zeros(input.len(), input.len());
         for (pixel, term) in (0..height * width).flat_map(|pixel| kernel.terms().map(move |term| (pixel, term))) {
-            let (y, x) = (pixel / width - term.y, pixel % width - term.x);
+            let y = pixel / width - term.y;
+            let x = pixel % width - term.x;
             let nearest = (y.clamp(0, height - 1), x.clamp(0, width - 1));
             if clamp || nearest == (y, x) {
                 matrix[(pixel as usize, (nearest.0 * width + nearest.1) as usize)] += term.value.re;
@@ -130,7 +132,8 @@ fn auto_refines_what_no_transform_solves() {
 
 #[test]
 fn a_masked_rectangle_is_solved_as_an_image_of_its_own() {
-    let (input, part) = (random_plane([20, 16], 4), ndarray::s![3..12, 5..18]);
+    let input = random_plane([20, 16], 4);
+    let part = ndarray::s![3..12, 5..18];
     let mut mask = Array2::zeros(input.dim());
     mask.slice_mut(part).fill(1.0);
     for condition in [Condition::Dirichlet, Condition::Neumann] {

@@ -32,7 +32,8 @@ impl Blocked {
 
     /// `None` for a kernel too low to fill the block, or so large that another algorithm must be cheaper.
     pub fn new(kernel: &Kernel) -> Option<Self> {
-        let (taps, [width, height]) = (correlation(kernel), kernel.size());
+        let taps = correlation(kernel);
+        let [width, height] = kernel.size();
         if height < ROWS - 1 || width.max(height) > BLOCK {
             return None;
         }
@@ -72,7 +73,8 @@ impl<W: Sample> Operator<W> for Convolver<W> {
             [0, BLOCK.min(tile.width), tile.width.saturating_sub(2 * BLOCK).max(BLOCK).min(tile.width), tile.width];
         for (index, band) in output.chunks_mut(BAND).enumerate() {
             for span in cuts.windows(2).map(|pair| pair[0]..pair[1]).filter(|span| !span.is_empty()) {
-                let (x, y) = ((tile.x + span.start) as isize + start[0], (tile.y + index * BAND) as isize + start[1]);
+                let x = (tile.x + span.start) as isize + start[0];
+                let y = (tile.y + index * BAND) as isize + start[1];
                 let size = [span.len() + BLOCK + width - 1, band.len().next_multiple_of(ROWS) + taps.nrows() - 1];
                 let (samples, stride) = input.in_place(x, y, size).unwrap_or_else(|| {
                     let copy = aligned(scratch, size[0] * size[1]);
@@ -119,7 +121,9 @@ impl<W: Sample> Block<'_, W> {
     #[inline(always)]
     fn sweep<S: Simd, const WIDE: usize, const FOLDED: bool>(self, simd: S) {
         let Self { convolver: Convolver { shape, weights, .. }, samples, stride, mut output } = self;
-        let ((height, columns), width, step) = (shape.taps.dim(), shape.width, WIDE * lanes::<W, S>());
+        let (height, columns) = shape.taps.dim();
+        let width = shape.width;
+        let step = WIDE * lanes::<W, S>();
         for x in (0..output[0].len()).step_by(step) {
             let mut sums = [[W::zero().splat(simd); WIDE]; ROWS];
             // Adds input row `y` to the output rows that it reaches.
@@ -128,7 +132,8 @@ impl<W: Sample> Block<'_, W> {
                     let line = &samples[$y * stride + x..][..step + width - 1];
                     let pairs = line.windows(step).zip(line.windows(step).rev());
                     for ((left, right), weights) in pairs.zip(&weights[$y * columns..][..columns]) {
-                        let (mut values, others) = (load::<W, S, WIDE>(left, 0), load::<W, S, WIDE>(right, 0));
+                        let mut values = load::<W, S, WIDE>(left, 0);
+                        let others = load::<W, S, WIDE>(right, 0);
                         for v in 0..WIDE * usize::from(FOLDED) {
                             values[v] = W::sum(simd, values[v], others[v]);
                         }
@@ -162,5 +167,7 @@ impl<W: Sample> Block<'_, W> {
 
 #[cold]
 fn store_tail<W: Copy>(row: &mut [W], x: usize, values: &[W]) {
-    row.iter_mut().skip(x).zip(values).for_each(|(to, value)| *to = *value);
+    for (to, value) in row.iter_mut().skip(x).zip(values) {
+        *to = *value;
+    }
 }

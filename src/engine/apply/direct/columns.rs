@@ -33,18 +33,22 @@ pub fn correlation(kernel: &Kernel) -> Array2<f64> {
 
 impl Columns {
     fn new(kernel: &Kernel, columns: Vec<Vec<f64>>, spread: Vec<(usize, usize, f64)>) -> Self {
-        let (size, taps) = (kernel.size(), kernel.real_part());
+        let size = kernel.size();
+        let taps = kernel.real_part();
         let folded = size[1] > 1 && (0..size[1] / 2).all(|row| alike(taps.row(row), taps.row(size[1] - 1 - row)));
         Self { columns, spread, folded, size, start: kernel.extent().map(|[_, greatest]| -greatest) }
     }
 
     pub fn direct(kernel: &Kernel) -> Self {
-        let (mut columns, mut spread) = (Vec::<Vec<f64>>::new(), Vec::new());
+        let mut columns = Vec::<Vec<f64>>::new();
+        let mut spread = Vec::new();
         for (shift, column) in correlation(kernel).columns().into_iter().enumerate() {
             if column.iter().any(|tap| *tap != 0.0) {
                 let known = columns.iter().position(|other| alike(other, column));
                 spread.push((known.unwrap_or(columns.len()), shift, 1.0));
-                columns.extend(known.is_none().then(|| column.to_vec()));
+                if known.is_none() {
+                    columns.push(column.to_vec());
+                }
             }
         }
         Self::new(kernel, columns, spread)
@@ -54,13 +58,16 @@ impl Columns {
     pub fn separable(kernel: &Kernel, tolerance: f64) -> Option<Self> {
         let mut rest = correlation(kernel);
         let svd = Mat::from_fn(rest.nrows(), rest.ncols(), |row, column| rest[[row, column]]).thin_svd().ok()?;
-        let (mut columns, mut spread) = (Vec::new(), Vec::new());
+        let mut columns = Vec::new();
+        let mut spread = Vec::new();
         for rank in 0..svd.U().ncols() {
             if rest.iter().map(|tap| tap.abs()).sum::<f64>() <= tolerance {
                 break;
             }
             let column: Vec<f64> = svd.U().col(rank).iter().map(|u| u * svd.S()[rank]).collect();
-            rest.indexed_iter_mut().for_each(|((r, c), tap)| *tap -= column[r] * svd.V()[(c, rank)]);
+            for ((r, c), tap) in rest.indexed_iter_mut() {
+                *tap -= column[r] * svd.V()[(c, rank)];
+            }
             spread.extend(svd.V().col(rank).iter().enumerate().map(|(shift, v)| (rank, shift, *v)));
             columns.push(column);
         }
@@ -107,8 +114,10 @@ struct Convolver<W> {
 
 impl<W: Sample> Operator<W> for Convolver<W> {
     fn run(&self, input: &dyn Input<W>, tile: Tile, scratch: &mut Vec<W>, output: &mut Rows<W>) {
-        let (Columns { size: [width, height], start, .. }, stencil) = (&self.shape, &self.stencil);
-        let (outputs, inputs) = (whole_blocks(tile.width), tile.width + width - 1);
+        let Columns { size: [width, height], start, .. } = &self.shape;
+        let stencil = &self.stencil;
+        let outputs = whole_blocks(tile.width);
+        let inputs = tile.width + width - 1;
         // The odd quarter of a block keeps rows from falling into the same cache sets.
         let stride = whole_blocks(outputs + width - 1) + BLOCK / 4;
         let (ring, scratch) =

@@ -68,7 +68,8 @@ impl<W: Sample> WithSimd for RunStencil<'_, W> {
         } = self;
         let stride = run + overhang;
         for (index, output) in output.chunks_mut(run).enumerate() {
-            let (count, known) = (whole_blocks(output.len()), if index == 0 { 0 } else { overhang });
+            let count = whole_blocks(output.len());
+            let known = if index == 0 { 0 } else { overhang };
             let mut rest = &mut *scratch;
             for (columns, weights) in groups {
                 let sums = rest.split_off_mut(..columns * stride).expect("the scratch holds every column");
@@ -77,7 +78,8 @@ impl<W: Sample> WithSimd for RunStencil<'_, W> {
                         sum.copy_within(run + i..run + i + BLOCK, i);
                     }
                 }
-                let (samples, span) = (&samples[index * run..], known..count + overhang);
+                let samples = &samples[index * run..];
+                let span = known..count + overhang;
                 simd.vectorize(ColumnSums { samples, rows, weights, folded, sums, stride, span });
             }
             let at = self.stencil.scratch_length() - run;
@@ -121,7 +123,8 @@ impl<W: Sample> ColumnSums<'_, W> {
     #[inline(always)]
     fn blocked<S: Simd, const COUNT: usize, const WIDE: usize>(self, simd: S) {
         for i in self.span.step_by(WIDE * lanes::<W, S>()) {
-            let (samples, mut sums) = (&self.samples[i..], [[W::zero().splat(simd); WIDE]; COUNT]);
+            let samples = &self.samples[i..];
+            let mut sums = [[W::zero().splat(simd); WIDE]; COUNT];
             for (&[first, second], weights) in self.rows.iter().zip(self.weights) {
                 let mut values = load::<W, S, WIDE>(samples, first);
                 if self.folded {
@@ -164,9 +167,11 @@ impl<W: Sample> WeightedSum<'_, W> {
     #[inline(always)]
     fn blocked<S: Simd, const WIDE: usize>(self, simd: S) {
         for i in (0..self.span.len()).step_by(WIDE * lanes::<W, S>()) {
-            let (samples, mut sums) = (&self.buffer[i..], [W::zero().splat(simd); WIDE]);
+            let samples = &self.buffer[i..];
+            let mut sums = [W::zero().splat(simd); WIDE];
             for &(offset, weight) in self.taps {
-                let (values, weight) = (load::<W, S, WIDE>(samples, offset), weight.splat(simd));
+                let values = load::<W, S, WIDE>(samples, offset);
+                let weight = weight.splat(simd);
                 for v in 0..WIDE {
                     sums[v] = W::multiply_add(simd, weight, values[v], sums[v]);
                 }

@@ -21,7 +21,8 @@ pub struct LaneFft<W> {
 /// a × b, or a × conj b.
 #[inline(always)]
 pub fn times<W: Sample, S: Simd>(simd: S, a: Packed<W, S>, b: Packed<W, S>, conjugate: bool) -> Packed<W, S> {
-    let (re, im) = (W::product(simd, a[0], b[0]), W::product(simd, a[1], b[0]));
+    let re = W::product(simd, a[0], b[0]);
+    let im = W::product(simd, a[1], b[0]);
     match conjugate {
         false => [W::multiply_subtract(simd, a[1], b[1], re), W::multiply_add(simd, a[0], b[1], im)],
         true => [W::multiply_add(simd, a[1], b[1], re), W::multiply_subtract(simd, a[0], b[1], im)],
@@ -39,11 +40,13 @@ fn two_points<W: Sample, S: Simd>(simd: S, a: Packed<W, S>, b: Packed<W, S>) -> 
 
 #[inline(always)]
 fn four_points<W: Sample, S: Simd>(simd: S, x: [Packed<W, S>; 4], inverse: bool) -> [Packed<W, S>; 4] {
-    let ([even, p], [odd, q]) = (two_points::<W, S>(simd, x[0], x[2]), two_points::<W, S>(simd, x[1], x[3]));
-    let ([first, third], [sum, difference]) =
-        (two_points::<W, S>(simd, even, odd), two_points::<W, S>(simd, p, [q[1], q[0]]));
+    let [even, p] = two_points::<W, S>(simd, x[0], x[2]);
+    let [odd, q] = two_points::<W, S>(simd, x[1], x[3]);
+    let [first, third] = two_points::<W, S>(simd, even, odd);
+    let [sum, difference] = two_points::<W, S>(simd, p, [q[1], q[0]]);
     // p − jq and p + jq.
-    let (behind, ahead) = ([sum[0], difference[1]], [difference[0], sum[1]]);
+    let behind = [sum[0], difference[1]];
+    let ahead = [difference[0], sum[1]];
     if inverse { [first, ahead, third, behind] } else { [first, behind, third, ahead] }
 }
 

@@ -55,14 +55,16 @@ impl Blocks {
     }
 
     pub fn operator<W: Sample>(&self, system: &System, arch: Arch) -> Box<dyn Operator<W>> {
-        let (transforms, lanes) = (self.period.map(LaneFft::<W>::new), lane_count::<W>(arch));
+        let transforms = self.period.map(LaneFft::<W>::new);
+        let lanes = lane_count::<W>(arch);
         let [xs, ys] = transforms.each_ref().map(LaneFft::frequencies);
         let mut response = zeroed_vec(2 * self.area());
         response.par_chunks_mut(2 * 64 * xs.len()).zip(ys.par_chunks(64)).for_each(|(packed, ys)| {
             for (row, gains) in system.response_on_grid(&xs, ys).outer_iter().enumerate() {
                 let entries = packed[2 * lanes * xs.len() * (row / lanes) + row % lanes..].chunks_mut(2 * lanes);
                 for (entry, h) in entries.zip(gains) {
-                    (entry[0], entry[lanes]) = (W::of(h.re), W::of(h.im));
+                    entry[0] = W::of(h.re);
+                    entry[lanes] = W::of(h.im);
                 }
             }
         });
@@ -101,10 +103,14 @@ impl<W: Sample> WithSimd for Job<'_, '_, W> {
     fn with_simd<S: Simd>(self, simd: S) {
         let Self { plan: OverlapSave { blocks, response, transforms: [along_x, along_y], arch }, input, tile, .. } =
             self;
-        let (Blocks { period: [width, height], margins }, lanes) = (*blocks, lanes::<W, S>());
-        let ([x, y], [[left, _], [top, _]], kept) = (margins.corner(tile), margins.0, blocks.kept()[0]);
+        let Blocks { period: [width, height], margins } = *blocks;
+        let lanes = lanes::<W, S>();
+        let [x, y] = margins.corner(tile);
+        let [[left, _], [top, _]] = margins.0;
+        let kept = blocks.kept()[0];
         // The spare entry keeps the strips out of one another's cache sets.
-        let (stride, strips) = (height + 1, width / lanes);
+        let stride = height + 1;
+        let strips = width / lanes;
         let (line, packed) = aligned(self.scratch, 2 * width * (1 + stride + lanes)).split_at_mut(2 * width);
         let (turned, block) = bytemuck::cast_slice_mut::<W, Packed<W, S>>(packed).split_at_mut(width);
 
@@ -129,8 +135,8 @@ impl<W: Sample> WithSimd for Job<'_, '_, W> {
                 prefetch(&samples[(row + AHEAD) * stride..][..kept + width]);
             }
             for strip in 0..strips {
-                let ([re], [im]) =
-                    (load::<W, S, 1>(samples, strip * lanes), load::<W, S, 1>(samples, kept + strip * lanes));
+                let [re] = load::<W, S, 1>(samples, strip * lanes);
+                let [im] = load::<W, S, 1>(samples, kept + strip * lanes);
                 block[strip * stride + row] = [W::product(simd, re, scale), W::product(simd, im, scale)];
             }
         }
@@ -171,7 +177,8 @@ impl<W: Sample> WithSimd for Job<'_, '_, W> {
 #[inline(always)]
 fn transpose_packed<W: Sample, S: Simd>(arch: Arch, from: &[Packed<W, S>], to: &mut [Packed<W, S>]) {
     let n = lanes::<W, S>();
-    let (from, to): (&[W], &mut [W]) = (bytemuck::cast_slice(&from[..n]), bytemuck::cast_slice_mut(&mut to[..n]));
+    let from: &[W] = bytemuck::cast_slice(&from[..n]);
+    let to: &mut [W] = bytemuck::cast_slice_mut(&mut to[..n]);
     for part in [0, n] {
         transpose::<W, S>(arch, (&from[part..], 2 * n), (&mut to[part..], 2 * n));
     }

@@ -22,14 +22,19 @@ impl Periodic {
 
 impl<W: Sample> Operator<W> for Periodic {
     fn run(&self, input: &dyn Input<W>, tile: Tile, _: &mut Vec<W>, output: &mut Rows<W>) {
-        let (mut period, mut line) = (Array2::zeros(self.response.dim()), vec![W::zero(); self.response.ncols()]);
+        let mut period = Array2::zeros(self.response.dim());
+        let mut line = vec![W::zero(); self.response.ncols()];
         for (y, row) in (0..).zip(period.outer_iter_mut()) {
             input.read(0, y, &mut line);
-            row.into_iter().zip(&line).for_each(|(to, from)| *to = from.widened().into());
+            for (to, from) in row.into_iter().zip(&line) {
+                *to = from.widened().into();
+            }
         }
         let filtered = fft::inverse(fft::forward(period) * &self.response);
         for (row, output) in filtered.slice(s![tile.rows(), tile.columns()]).outer_iter().zip(output) {
-            output.iter_mut().zip(row).for_each(|(to, from)| *to = W::of(from.re));
+            for (to, from) in output.iter_mut().zip(row) {
+                *to = W::of(from.re);
+            }
         }
     }
 }

@@ -21,7 +21,8 @@ const LENGTHS: [usize; 6] = [128, 512, 1024, 2048, 4096, 16384];
 /// `None` where the response dies away too slowly.
 pub fn margins(factors: &[System], products: &[Vec<usize>], tolerance: f64) -> Option<Margins> {
     let span: usize = factors.iter().map(System::span).sum();
-    let (xs, ys) = (fft::frequencies(64), linspace(0.0, 1.0, 33));
+    let xs = fft::frequencies(64);
+    let ys = linspace(0.0, 1.0, 33);
     let responses: Vec<_> = factors.iter().map(|factor| factor.response_on_grid(&xs, &ys)).collect();
     let gain = |product: &[usize]| largest(multiplied(&responses, product).iter().map(|h| h.norm_sqr())).sqrt();
     let share = (tolerance / gain(&products[0]).max(1e-300)).max(1e-13);
@@ -30,7 +31,8 @@ pub fn margins(factors: &[System], products: &[Vec<usize>], tolerance: f64) -> O
         let mut lengths = LENGTHS.into_iter().filter(|length| *length >= (4 * span).min(16384));
         lengths.find_map(|length| {
             let sweep = linspace(0.0, 1.0, (length / 32).clamp(24, 96) + 1);
-            let (inverse, own) = (FftPlanner::new().plan_fft_inverse(length), fft::frequencies(length));
+            let inverse = FftPlanner::new().plan_fft_inverse(length);
+            let own = fft::frequencies(length);
             let reaches = sweep.par_chunks(13).map(|sweep| {
                 let response = |factor: &System| match axis {
                     0 => factor.response_on_grid(&own, sweep),
@@ -64,7 +66,9 @@ pub fn chain_margins(chain: &[Link], tolerance: f64) -> Option<Margins> {
     let mut margins = margins(&factors, &products, tolerance)?;
     for section in &sections {
         let reach = Margins::of_extent(section.numerator.extent());
-        (0..4).for_each(|side| margins.0[side / 2][side % 2] += reach.0[side / 2][side % 2]);
+        for side in 0..4 {
+            margins.0[side / 2][side % 2] += reach.0[side / 2][side % 2];
+        }
     }
     Some(margins)
 }
@@ -76,7 +80,8 @@ fn multiplied(responses: &[Array2<Complex>], product: &[usize]) -> Array2<Comple
 /// The lags on each side beyond which every product's tail is within what it is allowed. Each row of a response is
 /// one 1-D filter. `None` where the rows are too short to tell.
 fn reach(responses: &[Array2<Complex>], allowed: &[(&[usize], f64)], inverse: &dyn Fft<f64>) -> Option<[usize; 2]> {
-    let (mut margins, length) = ([0; 2], inverse.len());
+    let mut margins = [0; 2];
+    let length = inverse.len();
     for (product, allowed) in allowed {
         let mut lines = multiplied(responses, product);
         let lines = lines.as_slice_mut().expect("a new array is contiguous");

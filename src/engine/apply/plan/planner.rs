@@ -162,7 +162,8 @@ impl Planner<'_> {
     }
 
     fn fir(&self, kernel: &Kernel) -> Vec<Candidate> {
-        let (margins, gain) = (Margins::of_extent(kernel.extent()), kernel.absolute_sum());
+        let margins = Margins::of_extent(kernel.extent());
+        let gain = kernel.absolute_sum();
         let by_columns = |algorithm, columns: Columns| Candidate {
             algorithm,
             margins: Some(margins),
@@ -241,7 +242,8 @@ impl Planner<'_> {
     /// Tiles of even size that are large beside their margins, and two at least where that costs little.
     fn tile_for(&self, margins: Margins) -> [usize; 2] {
         [0, 1].map(|axis| {
-            let (size, margin) = (self.request.size[axis], margins.total()[axis]);
+            let size = self.request.size[axis];
+            let margin = margins.total()[axis];
             let halves = if axis == 1 && size > 4 * margin + 256 { 2 } else { 1 };
             size.div_ceil(size.div_ceil((8 * margin).clamp([4096, 1024][axis], 4096)).max(halves))
         })
@@ -250,7 +252,8 @@ impl Planner<'_> {
     fn by_passes(&self, passes: Vec<Passes>, margins: Margins, error_gain: f64) -> Candidate {
         let tile = self.tile_for(margins);
         let cycles: f64 = passes.iter().map(|chain| chain.down.cycles() + chain.up.cycles()).sum();
-        let (double, cycles) = (self.needs_double(error_gain), cycles / self.lanes * margins.overhead(tile));
+        let double = self.needs_double(error_gain);
+        let cycles = cycles / self.lanes * margins.overhead(tile);
         Candidate {
             algorithm: Algorithm::Recursive,
             recipe: Recipe::Passes(passes),
@@ -278,7 +281,8 @@ impl Planner<'_> {
     }
 
     fn with_denominator(&self) -> Vec<Candidate> {
-        let (mut candidates, chains) = (Vec::new(), chains(self.system));
+        let mut candidates = Vec::new();
+        let chains = chains(self.system);
         let margins = self.margins(chains.as_deref());
         if let (Some(chains), Some(margins)) = (chains, margins) {
             let error_gain = chains.iter().map(|chain| error_gain(chain)).sum::<f64>() / 3.0;
@@ -287,10 +291,13 @@ impl Planner<'_> {
             let tile = self.tile_for(margins);
             let cycles = (100 + 8 * self.system.multiplies()) as f64 * margins.overhead(tile);
             let cycles = cycles * self.penalty(48 * tile[0] * tile[1]);
-            let (algorithm, recipe) = (Algorithm::DirectForm, Recipe::Chains(chains));
+            let algorithm = Algorithm::DirectForm;
+            let recipe = Recipe::Chains(chains);
             candidates.push(Candidate { algorithm, recipe, margins: Some(margins), tile, double: true, cycles });
             if 10.0 * error_gain * f64::EPSILON > self.accuracy {
-                candidates.iter_mut().for_each(|candidate| candidate.cycles *= LAST_RESORT);
+                for candidate in &mut candidates {
+                    candidate.cycles *= LAST_RESORT;
+                }
             }
         }
         // A tile and its margins must fit in memory.

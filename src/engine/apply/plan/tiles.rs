@@ -48,7 +48,8 @@ impl Plan {
                 let width = self.tile[0].min(band.ncols());
                 let (view, rest) = band.split_at(Axis(1), width);
                 tiles.push((Tile { x, y: part.y + row * self.tile[1], width, height: view.nrows() }, view));
-                (x, band) = (x + width, rest);
+                x += width;
+                band = rest;
             }
         }
         match &self.operator {
@@ -77,7 +78,9 @@ fn run_tiles<T: Sample, W: Sample>(
         } else {
             let mut wide = zeroed_vec(tile.width * tile.height);
             operator.run(input, tile, scratch, &mut wide.chunks_mut(tile.width).collect::<Vec<_>>());
-            rows.zip(wide.chunks(tile.width)).for_each(|(row, line)| convert(line, row));
+            for (row, line) in rows.zip(wide.chunks(tile.width)) {
+                convert(line, row);
+            }
         }
         Ok(())
     })

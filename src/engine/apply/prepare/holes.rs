@@ -23,7 +23,8 @@ pub fn fill<T: Sample>(plane: &mut Array2<T>) {
     // A cell lies a quarter of the way from its own coarse cell to the next.
     let neighbours = |i: usize, count: usize| [(i / 2, 0.75), ((i / 2 + 2 * (i % 2)).clamp(1, count) - 1, 0.25)];
     for ((y, x), value) in plane.indexed_iter_mut().filter(|(_, value)| !value.is_finite()) {
-        let (rows, columns) = (neighbours(y, coarse.nrows()), neighbours(x, coarse.ncols()));
+        let rows = neighbours(y, coarse.nrows());
+        let columns = neighbours(x, coarse.ncols());
         *value = T::of(rows.iter().flat_map(|(r, a)| columns.map(|(c, b)| a * b * coarse[[*r, c]].widened())).sum());
     }
 }

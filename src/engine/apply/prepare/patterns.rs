@@ -74,6 +74,8 @@ fn take_pattern(strip: &mut Array2<f64>, f: Point) -> Vec<Complex> {
         near.iter().enumerate().map(|(i, probe)| probe * hann(i, length)).sum::<Complex>() * scale * turn(y)
     };
     let amplitudes: Vec<Complex> = (0..height).map(amplitude).collect();
-    strip.indexed_iter_mut().for_each(|((y, x), value)| *value -= (amplitudes[y] * waves[x]).re);
+    for ((y, x), value) in strip.indexed_iter_mut() {
+        *value -= (amplitudes[y] * waves[x]).re;
+    }
     amplitudes
 }

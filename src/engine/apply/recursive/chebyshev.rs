@@ -11,7 +11,8 @@ pub fn stages(record: &Transformation, taps: &Kernel) -> Option<Stages> {
     if record.expanded().plus(&taps.map(|tap| -tap)).absolute_sum() > 1e-11 {
         return None;
     }
-    let (series, lag) = (record.series(), record.kernel.size()[1] / 2);
+    let series = record.series();
+    let lag = record.kernel.size()[1] / 2;
     let stage = |(index, a): (usize, &f64)| {
         let mut taps = vec![Tap { signal: 0, back: index * lag, left: 0, weight: *a }];
         if index >= 1 {

@@ -65,12 +65,15 @@ impl DirectForm {
 
 impl<W: Sample> Operator<W> for DirectForm {
     fn run(&self, input: &dyn Input<W>, tile: Tile, _: &mut Vec<W>, output: &mut Rows<W>) {
-        let ([x, y], [[left, right], [top, bottom]]) = (self.margins.corner(tile), self.margins.0);
+        let [x, y] = self.margins.corner(tile);
+        let [[left, right], [top, bottom]] = self.margins.0;
         let mut padded = Array2::zeros((top + tile.height + bottom, left + tile.width + right));
         let mut line = vec![W::zero(); padded.ncols()];
         for (index, mut row) in padded.outer_iter_mut().enumerate() {
             input.read(x, y + index as isize, &mut line);
-            row.iter_mut().zip(&line).for_each(|(to, from)| *to = from.widened());
+            for (to, from) in row.iter_mut().zip(&line) {
+                *to = from.widened();
+            }
         }
         let outputs = self.chains.iter().map(|chain| run_chain(chain, &padded, &|value| value));
         let sum = outputs.fold(Array2::<f64>::zeros(padded.dim()), |sum, output| sum + output);

@@ -24,7 +24,8 @@ pub struct Feedback<W> {
 impl<W: Sample> Feedback<W> {
     /// `coefficients` are a(1), a(2), …. `segment` is the length of a segment, and no less than their number.
     pub fn new(coefficients: &[f64], leftward: bool, segment: usize) -> Self {
-        let (order, mut carry) = (coefficients.len(), Vec::new());
+        let order = coefficients.len();
+        let mut carry = Vec::new();
         let mut recent: Vec<Vec<f64>> = (0..order).map(|k| (0..order).map(|i| f64::from(i == k)).collect()).collect();
         let negligible = 1e-3 * W::epsilon().widened();
         while carry.len() < order * segment && largest(recent.iter().flatten().map(|y| y.abs())) > negligible {
@@ -42,7 +43,8 @@ impl<W: Sample> Feedback<W> {
     /// Turns v into y, in place.
     #[inline(always)]
     pub fn run<S: Simd>(&self, simd: S, row: &mut [W]) {
-        let (lanes, order) = (lanes::<W, S>(), self.order);
+        let lanes = lanes::<W, S>();
+        let order = self.order;
         // From the order of the recursion to that of memory.
         let turned = |index: usize, count: usize| if self.leftward { count - 1 - index } else { index };
         let registers: &mut [W::Lanes<S>] = bytemuck::cast_slice_mut(row);
@@ -63,7 +65,8 @@ impl<W: Sample> Feedback<W> {
 
         let mut before = vec![W::zero(); order * lanes];
         for lane in 1..lanes {
-            let (from, to) = (turned(lane - 1, lanes), turned(lane, lanes));
+            let from = turned(lane - 1, lanes);
+            let to = turned(lane, lanes);
             for (k, i) in (0..segment).rev().take(order).enumerate() {
                 let weights = self.carry.iter().skip(i * order).take(order).enumerate();
                 let solved = row[turned(i, segment) * lanes + from];
@@ -81,13 +84,15 @@ impl<W: Sample> Feedback<W> {
 
     #[inline(always)]
     fn short_from_rest<'a, S: Simd>(&self, simd: S, registers: impl Iterator<Item = &'a mut W::Lanes<S>>) {
-        let (a, mut held) = (&self.coefficients[..HELD], [W::zero().splat(simd); HELD]);
+        let a = &self.coefficients[..HELD];
+        let mut held = [W::zero().splat(simd); HELD];
         for register in registers {
             let mut y = *register;
             for k in (0..HELD).rev() {
                 y = W::multiply_subtract(simd, a[k].splat(simd), held[k], y);
             }
-            (*register, held) = (y, [y, held[0], held[1], held[2]]);
+            *register = y;
+            held = [y, held[0], held[1], held[2]];
         }
     }
 }

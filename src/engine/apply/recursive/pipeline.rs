@@ -36,12 +36,14 @@ impl Stages {
 
     /// Starts a pass, at rest, over rows of `width` samples.
     pub fn start<W: Sample>(&self, width: usize, arch: Arch) -> Pass<W> {
-        let (stages, lanes) = (&self.stages, lane_count::<W>(arch));
+        let stages = &self.stages;
+        let lanes = lane_count::<W>(arch);
         let taps = || stages.iter().flat_map(|stage| &stage.taps);
         let padding = taps().map(|tap| tap.left.unsigned_abs()).max().unwrap_or(0).max(1);
         let shortest = stages.iter().map(|stage| stage.feedback.len()).fold(padding, usize::max);
         let segment = width.div_ceil(lanes).max(shortest).next_multiple_of(lanes.max(WIDE));
-        let (stride, mut end) = ((segment + 2 * padding) * lanes, 2 * segment * lanes);
+        let stride = (segment + 2 * padding) * lanes;
+        let mut end = 2 * segment * lanes;
         let ring = |signal: usize| {
             let depth = taps().filter(|tap| tap.signal == signal).map(|tap| tap.back).max().unwrap_or(0) + 1;
             let rows = (0..depth).map(|row| end + row * stride + padding * lanes).collect();
@@ -93,9 +95,12 @@ impl<W: Sample> WithSimd for Step<'_, W> {
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) -> usize {
         let &mut Pass { ref stages, ref mut store, length, ref mut rings, segment, padding, arch, .. } = self.0;
-        let (buffer, lanes) = (aligned(store, length), lanes::<W, S>());
+        let buffer = aligned(store, length);
+        let lanes = lanes::<W, S>();
         let row_length = segment * lanes;
-        rings.iter_mut().for_each(|ring| ring.rotate_right(1));
+        for ring in rings.iter_mut() {
+            ring.rotate_right(1);
+        }
         let (plain, row) = buffer.split_at_mut(rings[0][0]);
         for i in (0..segment).step_by(lanes) {
             transpose::<W, S>(arch, (&plain[i..], segment), (&mut row[i * lanes..], lanes));
@@ -125,6 +130,7 @@ fn pad<W: Sample>(padded: &mut [W], side: usize, row: usize, lanes: usize) {
     padded.copy_within(row..row + side - 1, 1);
     padded.copy_within(side + 1..2 * side, side + row);
     for register in (0..side).step_by(lanes) {
-        (padded[register], padded[side + row + register + lanes - 1]) = (W::zero(), W::zero());
+        padded[register] = W::zero();
+        padded[side + row + register + lanes - 1] = W::zero();
     }
 }

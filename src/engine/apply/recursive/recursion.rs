@@ -45,7 +45,8 @@ fn append(pass: &mut Stages, numerator: &Kernel, denominator: &Kernel) -> Option
     if runs_upward(denominator) || (leftward && in_row.iter().any(|x| *x > 0)) {
         return None;
     }
-    let (input, lookahead) = (pass.stages.len(), numerator.terms().map(|term| -term.y).fold(0, isize::max));
+    let input = pass.stages.len();
+    let lookahead = numerator.terms().map(|term| -term.y).fold(0, isize::max);
     let forward = numerator.terms().map(|t| Tap {
         signal: input,
         back: (t.y + lookahead) as usize,
@@ -64,7 +65,8 @@ fn append(pass: &mut Stages, numerator: &Kernel, denominator: &Kernel) -> Option
 /// Roughly the error of a cascade at its worst frequency, in units of the precision's epsilon: what rounding the
 /// coefficients and the sums of each section comes to at the output.
 pub fn error_gain(chain: &[Link]) -> f64 {
-    let (xs, ys) = (fft::frequencies(64), linspace(0.0, 1.0, 33));
+    let xs = fft::frequencies(64);
+    let ys = linspace(0.0, 1.0, 33);
     let gains = |kernel: &Kernel| kernel.response_on_grid(&xs, &ys).mapv(magnitude);
     let size = |kernel: &Kernel| kernel.values.iter().map(|value| value.norm_sqr()).sum::<f64>().sqrt();
     let sections: Vec<Section> = chain.iter().map(Link::multiplied_out).collect();
@@ -86,7 +88,8 @@ pub struct Recursion {
 impl<W: Sample> Operator<W> for Recursion {
     fn run(&self, input: &dyn Input<W>, tile: Tile, scratch: &mut Vec<W>, output: &mut Rows<W>) {
         let [[left, right], [top, bottom]] = self.margins.0;
-        let ([x, y], width) = (self.margins.corner(tile), left + tile.width + right);
+        let [x, y] = self.margins.corner(tile);
+        let width = left + tile.width + right;
         // Runs a downward pass, and hands on its rows from `first` to `end`, counted from the top of the margin.
         let descend = |down: &Stages, first: usize, end: usize, take: &mut dyn FnMut(usize, &[W])| {
             let mut pass = down.start(width, self.arch);
@@ -105,7 +108,8 @@ impl<W: Sample> Operator<W> for Recursion {
             });
         }
         // Between its passes, a lone cascade keeps the tile's own pixels in the output.
-        let (rows, lent) = (top + tile.height + bottom, if self.chains.len() == 1 { tile.height } else { 0 });
+        let rows = top + tile.height + bottom;
+        let lent = if self.chains.len() == 1 { tile.height } else { 0 };
         let mut spare = aligned(scratch, rows * width - lent * tile.width);
         let mut between: Vec<&mut [W]> = (0..rows)
             .map(|row| spare.split_off_mut(..if row < lent { left + right } else { width }).expect("room for each row"))
@@ -131,7 +135,11 @@ impl<W: Sample> Operator<W> for Recursion {
                 });
                 match output.get_mut(row) {
                     Some(output) if row < lent => output.copy_from_slice(&line[left..][..tile.width]),
-                    Some(sums) => sums.iter_mut().zip(&line[left..]).for_each(|(sum, value)| *sum += *value),
+                    Some(sums) => {
+                        for (sum, value) in sums.iter_mut().zip(&line[left..]) {
+                            *sum += *value;
+                        }
+                    }
                     None => {}
                 }
             }

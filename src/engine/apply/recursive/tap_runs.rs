@@ -41,7 +41,8 @@ impl<W: Sample> TapRuns<W> {
         let start = |tap: &Tap| (rows[tap.signal][tap.back] / lanes).wrapping_add_signed(-tap.left);
         let runs: Vec<(usize, &[W])> = self.0.iter().map(|(tap, weights)| (start(tap), &weights[..])).collect();
         for column in (0..span.len() / lanes).step_by(WIDE) {
-            let (registers, mut sums) = (&bytemuck::cast_slice(buffer)[column..], [W::zero().splat(simd); WIDE]);
+            let registers = &bytemuck::cast_slice(buffer)[column..];
+            let mut sums = [W::zero().splat(simd); WIDE];
             for &(start, weights) in &runs {
                 match *weights {
                     [a, b, c, d] => add_run(simd, &mut sums, &registers[start..], [a, b, c, d]),

@@ -34,7 +34,8 @@ impl Filtering {
             }
         };
         self.last = Ran { algorithm: choice.algorithm.name(), double: choice.double, solution: None };
-        let (margins, job) = (choice.margins.unwrap_or_default(), (request.extension, self.options.tone));
+        let margins = choice.margins.unwrap_or_default();
+        let job = (request.extension, self.options.tone);
         if let Recipe::Passes(passes) = &choice.recipe {
             return match (stream.double, choice.double) {
                 (false, false) => two_pass::run::<f32, f32>(stream, passes, margins, job),

@@ -112,7 +112,8 @@ impl Stream<'_> {
         let mut has_holes = false;
         if needs_restoring {
             let original = (self.read)(first..first + outputs[0].nrows())?;
-            let (planes, colours) = (T::planes(&original.planes), outputs.len());
+            let planes = T::planes(&original.planes);
+            let colours = outputs.len();
             for (output, plane) in outputs.iter_mut().zip(planes) {
                 colour(&original, plane, tone)?.restore(output, Tile::whole(original.size()));
             }

@@ -35,7 +35,8 @@ pub fn run<T: Sample, W: Sample>(
     margins: Margins,
     (extension, tone): (Extension, Tone),
 ) -> Result<()> {
-    let ([width, height], [[left, right], [top, bottom]]) = (stream.size, margins.0);
+    let [width, height] = stream.size;
+    let [[left, right], [top, bottom]] = margins.0;
 
     let delay = chains.iter().map(|Passes { down, up }| down.delay.max(up.delay)).max().unwrap_or(0) as isize;
     let band = width.div_ceil(width.div_ceil((8 * (left + right)).max(4096)));
@@ -57,7 +58,8 @@ pub fn run<T: Sample, W: Sample>(
     let step = stream
         .rows_within_budget(stream.row_bytes(3) + lane_bytes, state + 2 * delay as usize * stream.row_bytes(3))?
         as isize;
-    let (start, end) = (-(top as isize) - delay, (height + bottom) as isize + delay);
+    let start = -(top as isize) - delay;
+    let end = (height + bottom) as isize + delay;
     let strips: Vec<Range<isize>> =
         (start.div_euclid(step)..=(end - 1) / step).map(|n| (n * step).max(start)..((n + 1) * step).min(end)).collect();
     let mut spool = chains.iter().any(|chain| !chain.up.stages.is_empty()).then(stream.spool).transpose()?;
@@ -86,10 +88,8 @@ pub fn run<T: Sample, W: Sample>(
         let strip = stream.strip::<T>(rows.start - delay..rows.end + delay, extension, tone)?;
         needs_restoring |= strip.needs_restoring;
         lanes.par_iter_mut().for_each(|lane| {
-            let (input, x) = (
-                Extended { plane: strip.colours[lane.colour].view(), extension },
-                lane.columns.start as isize - left as isize,
-            );
+            let input = Extended { plane: strip.colours[lane.colour].view(), extension };
+            let x = lane.columns.start as isize - left as isize;
             lane.rows.clear();
             lane.rows.reserve_exact(rows.len() * (left + lane.columns.len() + right));
             for y in 0..rows.len() as isize {
@@ -99,7 +99,9 @@ pub fn run<T: Sample, W: Sample>(
         drop(strip);
         match &mut spool {
             Some(spool) if rows.start >= 0 => {
-                lanes.iter().try_for_each(|lane| spool.write_all(bytemuck::cast_slice(&lane.rows)))?
+                for lane in &lanes {
+                    spool.write_all(bytemuck::cast_slice(&lane.rows))?;
+                }
             }
             Some(_) => {}
             None => finish(stream, &lanes, rows, needs_restoring)?,

@@ -74,7 +74,8 @@ impl Peaks {
 
 impl Exchange<'_> {
     pub fn run(&self, start: Option<&Proposal>) -> Result<Optimum> {
-        let (spec, transition) = (self.brief.spec, self.brief.transition);
+        let spec = self.brief.spec;
+        let transition = self.brief.transition;
         let limits = Limits { ceiling: transition.high, tolerance: transition.tolerance, floor: 0.0 };
         let optimum = self.relaxing(limits, start)?;
         if spec.transition == Transition::Bounded || optimum.ratio <= 1.01 * optimum.bound {
@@ -125,7 +126,8 @@ impl Exchange<'_> {
 
     fn add_rows(&self, programme: &mut Programme, nodes: impl Iterator<Item = usize>, limits: Limits) {
         for node in nodes {
-            let (f, before) = (programme.nodes.point(node), programme.rows.len());
+            let f = programme.nodes.point(node);
+            let before = programme.rows.len();
             for band in self.brief.spec.bands_at(f) {
                 programme.rows.extend(Row::between(node, Self::span(band, f, limits), band.tolerance));
             }
@@ -153,7 +155,8 @@ impl Exchange<'_> {
 
     /// The error's peaks above `level`. A `thorough` search uses a finer grid, and climbs the highest peaks.
     fn peaks(&self, unknowns: &[f64], limits: Limits, level: f64, thorough: bool) -> Peaks {
-        let (spec, amplitude) = (self.brief.spec, Amplitude(self.basis, unknowns));
+        let spec = self.brief.spec;
+        let amplitude = Amplitude(self.basis, unknowns);
         let domain = if self.basis.symmetry.axes { Domain::Quadrant } else { Domain::Half };
         let side = self.basis.size[0].max(self.basis.size[1]);
         let density = if thorough { (7 * side).clamp(160, 900) } else { (4 * side).max(48) };
@@ -169,7 +172,8 @@ impl Exchange<'_> {
         };
         let mut in_bands: f64 = 0.0;
         for (band, region) in spec.each() {
-            let (area, weight) = (Area::of(region), 1.0 / band.tolerance);
+            let area = Area::of(region);
+            let weight = 1.0 / band.tolerance;
             in_bands = in_bands.max(search(&area, &|f, h| (h - Self::span(band, f, limits)[1]) * weight));
             in_bands = in_bands.max(search(&area, &|f, h| (Self::span(band, f, limits)[0] - h) * weight));
         }
@@ -199,8 +203,10 @@ impl Exchange<'_> {
         let rounding = 1e-13 * spec.top().0.max(1e-3 * spec.tightest_tolerance()) / spec.tightest_tolerance();
         let mut best =
             Optimum { unknowns: solver.coefficients().to_vec(), ratio: f64::INFINITY, bound: 0.0, peaks: Vec::new() };
-        let (mut accuracy, mut idle_rounds) = (0.03, 0);
-        let (mut headroom, mut pokes) = (Headroom::default(), 0);
+        let mut accuracy = 0.03;
+        let mut idle_rounds = 0;
+        let mut headroom = Headroom::default();
+        let mut pokes = 0;
         for round in 1..=60 {
             if pokes >= 3 && !(best.bound <= 1.0 && best.bound > 1.0 - self.gap) {
                 headroom.lower(
@@ -225,7 +231,8 @@ impl Exchange<'_> {
                 best.unknowns = solver.coefficients().to_vec();
                 break;
             }
-            let (bound, level) = (best.bound, (0.97 * solver.level()).max(rounding));
+            let bound = best.bound;
+            let level = (0.97 * solver.level()).max(rounding);
             // A bound under 1 with a ratio over it leaves open whether the bands can be met.
             let costly = solver.qr_work > 0.1 * QR_BUDGET || self.basis.unknowns() > 600;
             let gap = if costly { self.gap.max(0.008) } else { self.gap };
@@ -256,7 +263,8 @@ impl Exchange<'_> {
             // A later search may have found a peak that the best filter's own had missed.
             best.ratio = best.ratio.max(largest(programme.levels(&best.unknowns)));
             if peaks.ratio() < best.ratio || done {
-                (best.unknowns, best.ratio) = (self.under_ceiling(&candidate, &peaks, limits), peaks.ratio());
+                best.unknowns = self.under_ceiling(&candidate, &peaks, limits);
+                best.ratio = peaks.ratio();
                 (session.draft)(&Proposal::fir(self.basis, &best.unknowns).system);
             }
             idle_rounds = if best.ratio - best.bound < 0.98 * gap_before { 0 } else { idle_rounds + 1 };
@@ -265,7 +273,8 @@ impl Exchange<'_> {
             if done || idle_rounds >= if costly { 5 } else { 14 } || enough {
                 break;
             }
-            let (gap, [width, height]) = (best.ratio / best.bound.max(1e-300) - 1.0, self.basis.size);
+            let gap = best.ratio / best.bound.max(1e-300) - 1.0;
+            let [width, height] = self.basis.size;
             let stage = format!("{width}×{height}, round {round}: within {:.1} % of the best", 100.0 * gap.min(9.99));
             control.report(stage, Some((gap.ln() / self.gap.ln()).clamp(0.05, 0.95) as f32))?;
             accuracy = (0.1 * gap).min(0.03).max(if pokes >= 3 { 0.2 } else { 0.4 } * wanted_gap(best.ratio));

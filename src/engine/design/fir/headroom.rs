@@ -28,7 +28,9 @@ impl Headroom {
         let depth = (cost / dot(&self.shares[..prices.len()], prices)).min(self.depth.unwrap_or(most));
         self.depth = Some(depth);
         self.lowered = self.shares.iter().map(|share| depth * share).collect();
-        programme.rows.iter_mut().zip(&self.lowered).for_each(|(row, lowered)| row.limit -= lowered);
+        for (row, lowered) in programme.rows.iter_mut().zip(&self.lowered) {
+            row.limit -= lowered;
+        }
     }
 
     /// Puts the limits back, if they were lowered.

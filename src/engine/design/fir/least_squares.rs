@@ -38,7 +38,8 @@ impl Designer for LeastSquares {
 
 impl LeastSquares {
     fn design(&self, brief: &Brief, size: [usize; 2]) -> Result<Proposal> {
-        let (spec, basis) = (brief.spec, brief.basis(size));
+        let spec = brief.spec;
+        let basis = brief.basis(size);
         check_unknowns(&basis)?;
         let density = (4 * size[0].max(size[1])).clamp(128, 512);
         let [xs, ys] = cell_centres(density);
@@ -48,7 +49,8 @@ impl LeastSquares {
         let ramp_weight = (self.transition_tolerance * top.max(top_tolerance)).powi(-2);
         let (weights, targets): (Vec<f64>, Vec<f64>) = (0..nodes.count())
             .map(|node| {
-                let (f, area) = (nodes.point(node), if node < nodes.on_grid() { 1.0 } else { 0.05 });
+                let f = nodes.point(node);
+                let area = if node < nodes.on_grid() { 1.0 } else { 0.05 };
                 match spec.bands_at(f).min_by(|a, b| a.tolerance.total_cmp(&b.tolerance)) {
                     Some(band) => (area * band.tolerance.powi(-2), band.target_at(f)),
                     None => (area * ramp_weight, ramped(spec, f)),

@@ -10,7 +10,8 @@ use crate::engine::{Result, ensure};
 const MOST_UNKNOWNS: usize = 8200;
 
 pub fn check_unknowns(basis: &Basis) -> Result<()> {
-    let ([width, height], unknowns) = (basis.size, basis.unknowns());
+    let [width, height] = basis.size;
+    let unknowns = basis.unknowns();
     ensure!(
         unknowns <= MOST_UNKNOWNS,
         "{width}×{height} leaves {unknowns} unknowns with these bands' symmetry, and this method solves for at most \

@@ -38,8 +38,10 @@ fn gain_at(system: &System, f: Point) -> f64 {
 
 /// The worst ratio, and the highest gain between the bands, from dense samples and no search.
 fn plainly_measured(outcome: &Outcome) -> (f64, f64) {
-    let (spec, system) = (outcome.design.spec().unwrap(), &outcome.proposal.system);
-    let (xs, ys) = (linspace(-1.0, 1.0, 601), linspace(0.0, 1.0, 301));
+    let spec = outcome.design.spec().unwrap();
+    let system = &outcome.proposal.system;
+    let xs = linspace(-1.0, 1.0, 601);
+    let ys = linspace(0.0, 1.0, 301);
     let mut samples: Vec<_> =
         system.response_on_grid(&xs, &ys).indexed_iter().map(|((r, c), h)| (point(xs[c], ys[r]), *h)).collect();
     let edges: Vec<Point> = spec.regions.iter().flat_map(|region| region.edge_points(1e-3)).collect();
@@ -70,7 +72,8 @@ fn minimax_reaches_the_known_optima() {
     ];
     for (name, side, low, high) in optima {
         let outcome = design(name, minimax(0.004), square(side));
-        let (bound, ratio) = (outcome.proposal.lower_bound.unwrap(), ratio(&outcome));
+        let bound = outcome.proposal.lower_bound.unwrap();
+        let ratio = ratio(&outcome);
         assert!(bound <= high && low <= ratio && ratio <= 1.01 * bound, "{name}: {bound} to {ratio}");
     }
 }
@@ -198,10 +201,13 @@ fn minimax_closes_its_gap_where_the_transition_is_nearly_the_whole_plane() {
 
 /// A random shape, and the same one grown by `gap`.
 fn nested_shapes(random: &mut fastrand::Rng, gap: f64) -> [Shape; 2] {
-    let (kind, centred, corners) = (random.u8(0..4), random.bool(), random.usize(3..7));
+    let kind = random.u8(0..4);
+    let centred = random.bool();
+    let corners = random.usize(3..7);
     let mut between = |low: f64, high: f64| low + (high - low) * random.f64();
     let center = if centred { Point::ZERO } else { point(between(-0.6, 0.6), between(0.0, 0.6)) };
-    let (size, angle) = (point(between(0.03, 0.5), between(0.03, 0.5)), between(-90.0, 180.0).max(0.0));
+    let size = point(between(0.03, 0.5), between(0.03, 0.5));
+    let angle = between(-90.0, 180.0).max(0.0);
     let spokes: Vec<f64> = (0..corners).map(|_| between(0.1, 0.5)).collect();
     [0.0, gap].map(|grown| match kind {
         0 | 1 => Shape::Ellipse { radii: size + point(grown, grown), center, angle },
@@ -230,7 +236,8 @@ fn minimax_is_within_one_percent_of_its_bound_on_random_shapes() {
         ];
         let size = Size::Fixed([0, 1].map(|_| 2 * random.usize(1..11) + 1));
         let Ok(outcome) = try_design(Design::new("", bands), minimax(0.004), size) else { continue };
-        let (bound, (plain, transition)) = (outcome.proposal.lower_bound.unwrap(), plainly_measured(&outcome));
+        let bound = outcome.proposal.lower_bound.unwrap();
+        let (plain, transition) = plainly_measured(&outcome);
         let reported = ratio(&outcome);
         assert!(plain <= 1.0005 * reported && reported <= 1.005 * plain, "seed {seed}: {plain} reported as {reported}");
         assert!(

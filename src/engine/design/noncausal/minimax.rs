@@ -82,8 +82,9 @@ impl NoncausalMinimax {
         let symmetry = brief.symmetry.in_frame(sizes[0]).in_frame(sizes[1]);
         let numerator = Basis::new(frame, symmetry, brief.spec.is_antisymmetric()).within(sizes[0]);
         let denominator = Basis::new(frame, numerator.symmetry, false).within(sizes[1]);
-        let (symmetry, split, density) =
-            (numerator.symmetry, numerator.unknowns(), (2 * frame[0].max(frame[1])).max(16));
+        let symmetry = numerator.symmetry;
+        let split = numerator.unknowns();
+        let density = (2 * frame[0].max(frame[1])).max(16);
         let (nodes, mut wanted) = grid_nodes(
             frame,
             symmetry,
@@ -109,8 +110,9 @@ impl NoncausalMinimax {
             let ratio = Ratio(Amplitude(&numerator, &present[..split]), Amplitude(&denominator, &present[split..]));
             let domain = if symmetry.axes { Domain::Quadrant } else { Domain::Half };
             let (mut places, worst) = error_peaks(brief, &Survey::new(&ratio, domain, 8 * density), 0.97 * level);
-            let (floor, anywhere, depth) =
-                (Survey::new(&ratio.1, domain, 4 * density), Area::open(|_| true), |_, a: f64| -a);
+            let floor = Survey::new(&ratio.1, domain, 4 * density);
+            let anywhere = Area::open(|_| true);
+            let depth = |_, a: f64| -a;
             let mut dips = floor.peaks(&anywhere, &depth, -0.05);
             dips.truncate(100);
             floor.climb(&mut dips, &anywhere, &depth, 4);

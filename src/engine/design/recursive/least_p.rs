@@ -119,7 +119,9 @@ impl<'a> Fit<'a> {
     }
 
     fn evaluate(&self, unknowns: &[f64]) -> Evaluation {
-        let (mut gains, mut parts, mut start) = (vec![1.0; self.samples.len()], Vec::new(), self.basis.unknowns());
+        let mut gains = vec![1.0; self.samples.len()];
+        let mut parts = Vec::new();
+        let mut start = self.basis.unknowns();
         for waves in &self.waves {
             let [mut cos, sin] = [0, 1].map(|wave| times(&waves[wave], &unknowns[start..]));
             for ((gain, cos), sin) in gains.iter_mut().zip(&mut cos).zip(&sin) {
@@ -144,22 +146,24 @@ impl<'a> Fit<'a> {
         let roots =
             now.ratios.iter().map(|ratio| if *ratio == 0.0 { 0.0 } else { (ratio.abs() / most).powf(p / 2.0 - 1.0) });
         let rows: Vec<(usize, f64)> = roots.enumerate().filter(|(_, root)| *root > 1e-4).collect();
-        let (mut jacobian, mut column) = (Mat::zeros(rows.len(), self.unknowns.len()), 0);
+        let mut jacobian = Mat::zeros(rows.len(), self.unknowns.len());
+        let mut column = 0;
         let mut push = |slope: &dyn Fn(usize) -> f64| {
-            jacobian
-                .col_as_slice_mut(column)
-                .iter_mut()
-                .zip(&rows)
-                .for_each(|(entry, &(i, root))| *entry = slope(i) * root / self.samples[i].1.tolerance);
+            for (entry, &(i, root)) in jacobian.col_as_slice_mut(column).iter_mut().zip(&rows) {
+                *entry = slope(i) * root / self.samples[i].1.tolerance;
+            }
             column += 1;
         };
-        (0..self.basis.unknowns()).for_each(|j| push(&|i| self.functions[(i, j)] * now.gains[i]));
+        for j in 0..self.basis.unknowns() {
+            push(&|i| self.functions[(i, j)] * now.gains[i]);
+        }
         for ([cosines, sines], [cos, sin]) in self.waves.iter().zip(&now.parts) {
             let factors: Vec<f64> = (0..cos.len())
                 .map(|i| -f64::from(self.power) * now.values[i] / (cos[i] * cos[i] + sin[i] * sin[i]))
                 .collect();
-            (0..cosines.ncols())
-                .for_each(|k| push(&|i| factors[i] * (cos[i] * cosines[(i, k)] + sin[i] * sines[(i, k)])));
+            for k in 0..cosines.ncols() {
+                push(&|i| factors[i] * (cos[i] * cosines[(i, k)] + sin[i] * sines[(i, k)]));
+            }
         }
         let errors = Mat::from_fn(rows.len(), 1, |row, _| now.ratios[rows[row].0] * rows[row].1);
         (
@@ -169,9 +173,12 @@ impl<'a> Fit<'a> {
     }
 
     fn stage(&mut self, p: f64) -> Result<()> {
-        let (mut now, mut damping, mut slow_steps) = (self.evaluate(&self.unknowns), 1e-4, 0);
+        let mut now = self.evaluate(&self.unknowns);
+        let mut damping = 1e-4;
+        let mut slow_steps = 0;
         for _ in 0..40 {
-            let ((matrix, slope), before) = (self.normal_equations(&now, p), now.norm(p));
+            let (matrix, slope) = self.normal_equations(&now, p);
+            let before = now.norm(p);
             loop {
                 let Some(factor) = Cholesky::with_ridge(&matrix, damping, self.brief.control)? else { return Ok(()) };
                 let step = factor.solve(slope.clone());
@@ -188,7 +195,9 @@ impl<'a> Fit<'a> {
                     Ok::<_, crate::engine::Error>(all && is_stable_within(kernel, LARGEST_RADIUS, self.brief.control)?)
                 };
                 if self.denominators(&unknowns).iter().try_fold(norm < before, stable)? {
-                    (self.unknowns, now, damping) = (unknowns, evaluation, (damping / 5.0).max(1e-12));
+                    self.unknowns = unknowns;
+                    now = evaluation;
+                    damping = (damping / 5.0).max(1e-12);
                     break;
                 }
                 damping *= 6.0;

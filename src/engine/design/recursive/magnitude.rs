@@ -90,7 +90,8 @@ impl MagnitudeFit {
             [numerator, [side; 2]],
             0.0,
         )?;
-        let (cepstrum, power) = (Cepstrum::of(&start.denominator, 0.0), if self.zero_phase { 2 } else { 1 });
+        let cepstrum = Cepstrum::of(&start.denominator, 0.0);
+        let power = if self.zero_phase { 2 } else { 1 };
         let mut factors = Vec::new();
         for (mask, share) in self.parts(denominator) {
             let mut factor = cepstrum.factor(|offset| share(offset) * 2.0 / f64::from(power)).truncated(&mask, true);

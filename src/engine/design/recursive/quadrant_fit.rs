@@ -33,7 +33,8 @@ fn delayed(signal: &Array2<f64>, n: Index, k: Index) -> f64 {
 
 /// `signal` through 1 / A, over a window of `shape`.
 pub fn divided(signal: &Array2<f64>, a: &Array2<f64>, shape: (usize, usize)) -> Array2<f64> {
-    let (mut output, past) = (Array2::zeros(shape), indices(a.dim()));
+    let mut output = Array2::zeros(shape);
+    let past = indices(a.dim());
     for n in indices(shape) {
         output[n] = delayed(signal, n, [0, 0]) - past[1..].iter().map(|k| a[*k] * delayed(&output, n, *k)).sum::<f64>();
     }
@@ -101,7 +102,9 @@ impl QuadrantFit<'_> {
 
     /// A column for each unknown: `inverse` delayed for B's, and minus `signal` delayed for A's.
     fn columns(&self, inverse: &Array2<f64>, signal: Option<&Array2<f64>>) -> Mat<f64> {
-        let (places, b, a) = (indices(self.target.dim()), indices(self.numerator), indices(self.denominator));
+        let places = indices(self.target.dim());
+        let b = indices(self.numerator);
+        let a = indices(self.denominator);
         Mat::from_fn(places.len(), b.len() + signal.map_or(0, |_| a.len() - 1), |i, j| {
             match signal.filter(|_| j >= b.len()) {
                 Some(signal) => -delayed(signal, places[i], a[j - b.len() + 1]),
@@ -154,7 +157,8 @@ impl QuadrantFit<'_> {
             ((0..jacobian.ncols()).map(|j| dot(jacobian.col_as_slice(j), &residual)).collect::<Vec<f64>>(), jacobian)
         };
         let (mut gradient, jacobian) = linearised(&start);
-        let (mut hessian, mut error) = (product(jacobian.transpose(), jacobian.as_ref()), self.error(&start));
+        let mut hessian = product(jacobian.transpose(), jacobian.as_ref());
+        let mut error = self.error(&start);
         for _ in 0..80 {
             let Some(factor) = Cholesky::with_ridge(&hessian, 1e-12, control)? else { break };
             let direction = factor.solve(gradient.clone());
@@ -165,12 +169,15 @@ impl QuadrantFit<'_> {
             let Some(step) = trials.find(|step| self.error(&moved(step)) < error + 2e-4 * dot(step, &gradient)) else {
                 break;
             };
-            let (fit, mut change) = (moved(&step), gradient);
-            (gradient, error) = (linearised(&fit).0, self.error(&fit));
+            let fit = moved(&step);
+            let mut change = gradient;
+            gradient = linearised(&fit).0;
+            error = self.error(&fit);
             add_scaled(&mut change, -1.0, &gradient);
             add_scaled(&mut unknowns, 1.0, &step);
             let pushed: Vec<f64> = (0..step.len()).map(|j| dot(hessian.col_as_slice(j), &step)).collect();
-            let (curvature, expected) = (-dot(&change, &step), dot(&pushed, &step));
+            let curvature = -dot(&change, &step);
+            let expected = dot(&pushed, &step);
             if curvature > 0.0 && expected > 0.0 {
                 hessian += Mat::from_fn(step.len(), step.len(), |i, j| {
                     change[i] * change[j] / curvature - pushed[i] * pushed[j] / expected

@@ -67,7 +67,8 @@ struct Step {
 impl Rotated {
     /// The sections of one turned prototype, with its own half-power point at `cutoff`.
     pub fn sections(&self, poles: &[Complex], acts: Point, cutoff: f64) -> Vec<System> {
-        let (sum, difference) = ([1.0, self.rho], [0.5 + 0.5 * self.rho, -0.5 - 0.5 * self.rho]);
+        let sum = [1.0, self.rho];
+        let difference = [0.5 + 0.5 * self.rho, -0.5 - 0.5 * self.rho];
         // Along an axis the other variable drops out.
         let used = [acts.x, acts.y].map(|part| part.abs() > 1e-9);
         let kernel = |entry: &dyn Fn(usize, usize) -> Complex| {
@@ -123,8 +124,8 @@ impl Rotated {
         let level = if self.zero_phase { FRAC_1_SQRT_2.sqrt() } else { FRAC_1_SQRT_2 };
         let mut cutoffs: Vec<f64> =
             directions.iter().zip(wanted).map(|(d, wanted)| wanted * d.acts.dot(d.ray)).collect();
-        let (mut best, mut reason) =
-            ((cutoffs.clone(), f64::INFINITY), "it reached its limit of 40 updates".to_owned());
+        let mut best = (cutoffs.clone(), f64::INFINITY);
+        let mut reason = "it reached its limit of 40 updates".to_owned();
         for update in 0..=40 {
             let cascade = System::Cascade(forward(&cutoffs));
             let Some(found) =
@@ -178,7 +179,9 @@ impl Rotated {
                 (if step.fall == 1.0 { lowpass } else { System::Cascade(vec![gain(step.fall), lowpass]) }, note)
             })
             .unzip();
-        parts.extend((*outermost != 0.0).then(|| gain(*outermost)));
+        if *outermost != 0.0 {
+            parts.push(gain(*outermost));
+        }
         (if parts.len() == 1 { parts.remove(0) } else { System::Parallel(parts) }, notes)
     }
 

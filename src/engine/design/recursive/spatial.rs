@@ -95,7 +95,9 @@ fn design(
     [b, a]: [[usize; 2]; 2],
 ) -> Result<(Proposal, f64)> {
     ensure!(b.iter().chain(&a).all(|side| *side <= 16), "the methods that fit in space go up to 16×16");
-    let (mut fits, mut error, mut mended): (Vec<(&Array2<f64>, Rational)>, _, _) = (Vec::new(), 0.0, false);
+    let mut fits: Vec<(&Array2<f64>, Rational)> = Vec::new();
+    let mut error = 0.0;
+    let mut mended = false;
     let mut parts = Vec::new();
     for (target, [flip_x, flip_y]) in quadrants {
         let problem = QuadrantFit { target, numerator: (b[1], b[0]), denominator: (a[1], a[0]) };
@@ -119,7 +121,8 @@ fn design(
             denominator = damped(&denominator, 0.96);
         }
         if denominator != fitted {
-            (fit, mended) = (problem.with_best_numerator(denominator.real_part()), true);
+            fit = problem.with_best_numerator(denominator.real_part());
+            mended = true;
         }
         error += problem.error(&fit);
         parts.push(

@@ -81,7 +81,8 @@ pub fn stable_denominator(denominator: &Kernel, method: Stabilizer, control: &Co
 }
 
 fn by_cepstrum(denominator: &Kernel) -> Vec<Kernel> {
-    let ([width, height], scale) = (denominator.size(), denominator.absolute_sum());
+    let [width, height] = denominator.size();
+    let scale = denominator.absolute_sum();
     let sizes = [1, 2, 4].map(|times| [(2 * times * (width - 1) + 1).min(33), (times * (height - 1) + 1).min(17)]);
     let factors = [1e-9, 0.003, 0.02, 0.08, 0.3].map(|floor| {
         let cepstrum = Cepstrum::of(denominator, floor * scale);

@@ -13,7 +13,8 @@ use crate::engine::testing::{designed, filter};
 
 #[test]
 fn each_fit_in_space_recovers_a_rational_filter() {
-    let (b, a) = (array![[1.0, 0.4], [-0.3, 0.2]], array![[1.0, -0.5, 0.1], [-0.4, 0.15, 0.05], [0.08, -0.02, 0.03]]);
+    let b = array![[1.0, 0.4], [-0.3, 0.2]];
+    let a = array![[1.0, -0.5, 0.1], [-0.4, 0.15, 0.05], [0.08, -0.02, 0.03]];
     let options = SpatialFit { target: Some(Kernel::real(&divided(&b, &a, (24, 24)), [0, 0])) };
     for method in [Method::Pade, Method::Prony, Method::ModifiedProny, Method::Prefiltering, Method::Descent] {
         let outcome = designed("lowpass", method(options.clone()), [Size::Fixed([2, 2]), Size::Fixed([3, 3])]);
@@ -45,7 +46,8 @@ fn the_magnitude_fit_meets_the_bands_with_few_multiplies() {
 
 #[test]
 fn rotated_sections_have_the_known_radii() {
-    let (method, poles) = (Rotated::default(), Prototype::Butterworth.poles(2, 0.1));
+    let method = Rotated::default();
+    let poles = Prototype::Butterworth.poles(2, 0.1);
     for (angle, radius) in [(285.0, 0.975), (315.0, 0.961), (345.0, 0.975)] {
         let system = System::Cascade(method.sections(&poles, Point::toward(angle + 90.0), 0.2));
         let found = stability::test(&system, &Control::default()).unwrap().root_radius.unwrap();

@@ -28,7 +28,8 @@ impl Ladders<'_> {
         let mut tried: BTreeMap<(usize, usize), (Proposal, f64)> = BTreeMap::new();
         let mut ratio = |(n, d): (usize, usize)| -> Result<f64> {
             if let std::collections::btree_map::Entry::Vacant(entry) = tried.entry((n, d)) {
-                let ([width, height], [across, down]) = (numerators[n], denominators[d]);
+                let [width, height] = numerators[n];
+                let [across, down] = denominators[d];
                 brief.control.report(format!("trying {width}×{height} over {across}×{down}"), None)?;
                 (brief.session.draft)(&entry.insert(design(numerators[n], denominators[d])?).0.system);
             }
@@ -36,7 +37,8 @@ impl Ladders<'_> {
         };
         let cost = |(n, d): (usize, usize)| (self.cost)(numerators[n], denominators[d]);
         // Up both ladders together until the bands are met, or two rungs have brought little.
-        let (mut best, mut ratios) = (None, Vec::new());
+        let mut best = None;
+        let mut ratios = Vec::new();
         for rung in 1..numerators.len().max(denominators.len()).max(2) {
             let pair = (rung.min(numerators.len() - 1), rung.min(denominators.len() - 1));
             ratios.push(ratio(pair)?);

@@ -74,7 +74,8 @@ fn esri(lines: &[&str]) -> Result<(Header, Array2<f64>)> {
         entry(&format!("{axis}llcorner")).or(entry(&format!("{axis}llcenter")).map(|c| c - step / 2.0))
     };
     header.corner = edge("x", step[0]).zip(edge("y", step[1])).map(Into::into);
-    (header.sampling, header.no_data) = (spaced(step), entry("nodata_value"));
+    header.sampling = spaced(step);
+    header.no_data = entry("nodata_value");
     header.native =
         Native::Esri(keys.iter().map(|line| line.trim().replace(',', ".").replace(';', " ") + "\n").collect());
     cells(fields(body), header.size).map(|values| (header, values))
@@ -88,7 +89,8 @@ fn surfer(lines: &[&str]) -> Result<(Header, Array2<f64>)> {
     };
     let mut header = Header::new([width as usize, height as usize], 1, Kind::F64)?;
     let step = [(east - west) / (width - 1.0), (north - south) / (height - 1.0)];
-    (header.sampling, header.corner) = (spaced(step), Some([west - step[0] / 2.0, south - step[1] / 2.0]));
+    header.sampling = spaced(step);
+    header.corner = Some([west - step[0] / 2.0, south - step[1] / 2.0]);
     header.native = Native::Surfer(format!("{} {}\n{} {}\n", exact(west), exact(east), exact(south), exact(north)));
     let values = cells(fields, header.size)?;
     let northward = values.slice(s![..;-1, ..]);

@@ -55,7 +55,8 @@ fn kind_of(descriptor: &str) -> Result<Kind> {
 
 impl NpyReader {
     pub fn new(mut file: File) -> Result<Self> {
-        let (mut preamble, mut length) = ([0; 8], [0; 4]);
+        let mut preamble = [0; 8];
+        let mut length = [0; 4];
         file.read_exact(&mut preamble)?;
         ensure!(
             (1..=3).contains(&preamble[6]),
@@ -184,7 +185,8 @@ pub fn write(
     let kind = encoder.asked.kind.unwrap_or(kind);
     let preamble = preamble(kind, big_endian, shape);
     file.write_all(&preamble)?;
-    let (mut values, mut bytes) = (Vec::new(), Vec::new());
+    let mut values = Vec::new();
+    let mut bytes = Vec::new();
     for page in 0..header.pages {
         let this = pages.turn_to(page)?;
         ensure!((this.size, this.count) == (header.size, header.count), "the pages differ in size; write a TIFF");
@@ -192,12 +194,13 @@ pub fn write(
             let row_bytes = (width * header.count * kind.bytes()) as u64;
             file.seek(SeekFrom::Start(preamble.len() as u64 + (page * height + first) as u64 * row_bytes))?;
             let mapping = encoder.mapping(strip, kind.range(), kind.range().and(header.no_data), 1.0);
-            (0..strip.size()[1]).try_for_each(|y| {
+            for y in 0..strip.size()[1] {
                 encoder.row(strip, y, &mapping, &mut values);
                 bytes.clear();
                 kind.encode(&values, big_endian, &mut bytes);
-                Ok(file.write_all(&bytes)?)
-            })
+                file.write_all(&bytes)?;
+            }
+            Ok(())
         })?;
     }
     Ok(())

@@ -43,7 +43,8 @@ pub fn read(bytes: &[u8], format: ImageFormat, memory: u64) -> Result<(Header, R
     let mut reader = ImageReader::with_format(Cursor::new(bytes), format);
     reader.no_limits();
     let mut decoder = reader.into_decoder().map_err(damaged)?;
-    let ((width, height), colour) = (decoder.dimensions(), decoder.color_type());
+    let (width, height) = decoder.dimensions();
+    let colour = decoder.color_type();
     let kind = if colour.bytes_per_pixel() > colour.channel_count() { Kind::U16 } else { Kind::U8 };
     let mut header = Header::new([width as usize, height as usize], colour.channel_count().into(), kind)?;
     // Bits a pixel at least, and the best compression.
@@ -90,17 +91,21 @@ pub fn read(bytes: &[u8], format: ImageFormat, memory: u64) -> Result<(Header, R
 
 /// Grey or red, green and blue, as the picture looks, with opacity if it can be kept.
 fn as_light(raster: &Raster, keep_alpha: bool) -> Raster {
-    let ([width, height], alpha) = (raster.size(), keep_alpha && raster.channels.alpha);
+    let [width, height] = raster.size();
+    let alpha = keep_alpha && raster.channels.alpha;
     let plane =
         |value: &dyn Fn(usize, usize) -> f64| Array2::from_shape_fn((height, width), |(y, x)| value(x, y) as f32);
     let colours = if raster.colours() >= 3 { 3 } else { 1 };
     let mut planes: Vec<_> = (0..colours).map(|channel| plane(&|x, y| raster.colour(x, y)[channel])).collect();
-    planes.extend(alpha.then(|| plane(&|x, y| raster.value(raster.colours(), x, y))));
+    if alpha {
+        planes.push(plane(&|x, y| raster.value(raster.colours(), x, y)));
+    }
     Raster::new(planes, Channels { alpha, ink: Ink::Light, ..raster.channels })
 }
 
 pub fn write(header: &Header, raster: &Raster, format: ImageFormat, encoder: &mut Encoder) -> Result<Vec<u8>> {
-    let (ink, holds_alpha) = (raster.channels.ink, matches!(format, ImageFormat::Png | ImageFormat::Bmp));
+    let ink = raster.channels.ink;
+    let holds_alpha = matches!(format, ImageFormat::Png | ImageFormat::Bmp);
     ensure!(
         raster.count() <= 4 || ink == Ink::Cmyk,
         "a picture cannot hold {} channels; write a TIFF or .npy file",
@@ -134,7 +139,9 @@ pub fn write(header: &Header, raster: &Raster, format: ImageFormat, encoder: &mu
         _ => (full, 1.0),
     };
     let mapping = encoder.mapping(raster, Some([0.0, top]), None, scale);
-    let (mut samples, mut row, mut file) = (Vec::new(), Vec::new(), Vec::new());
+    let mut samples = Vec::new();
+    let mut row = Vec::new();
+    let mut file = Vec::new();
     for y in 0..raster.size()[1] {
         encoder.row(raster, y, &mapping, &mut row);
         kind.encode(&row, format == ImageFormat::Pnm || NATIVE_BIG_ENDIAN, &mut samples);

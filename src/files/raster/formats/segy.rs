@@ -52,7 +52,8 @@ pub fn is_segy(head: &[u8]) -> bool {
 
 impl<'a> Layout<'a> {
     fn new(bytes: &'a [u8]) -> Result<Self> {
-        let (big_endian, code) = (bytes[FORMAT] == 0, i64::from(bytes[FORMAT] | bytes[FORMAT + 1]));
+        let big_endian = bytes[FORMAT] == 0;
+        let code = i64::from(bytes[FORMAT] | bytes[FORMAT + 1]);
         let kind = FORMATS.iter().find(|(known, _)| *known == code).map(|(_, kind)| *kind);
         let kind = kind
             .ok_or_else(|| failure!("SEG-Y sample format {code} cannot be read; convert the samples to IEEE floats"))?;
@@ -126,7 +127,8 @@ fn to_ibm(value: f64) -> u32 {
 pub fn read(bytes: Vec<u8>) -> Result<(Header, Raster)> {
     let layout = Layout::new(&bytes)?;
     let mut header = Header::new([layout.trace_starts().len(), layout.samples], 1, layout.kind)?;
-    let (mut planes, mut trace) = (header.blank(layout.samples), Array1::<f64>::zeros(layout.samples));
+    let mut planes = header.blank(layout.samples);
+    let mut trace = Array1::<f64>::zeros(layout.samples);
     for (x, start) in layout.trace_starts().enumerate() {
         let stored = if layout.code == IBM_FLOAT { Kind::Unsigned(32) } else { layout.kind };
         stored.decode(
@@ -159,7 +161,8 @@ fn template(header: &Header) -> Result<Vec<u8>> {
     );
     let seconds =
         header.sampling.as_ref().filter(|sampling| sampling.y.unit == "s").map_or(0.004, |sampling| sampling.y.step);
-    let (samples, interval) = ((samples as u16).to_be_bytes(), ((seconds * 1e6).round() as u16).to_be_bytes());
+    let samples = (samples as u16).to_be_bytes();
+    let interval = ((seconds * 1e6).round() as u16).to_be_bytes();
     let mut bytes: Vec<u8> = (1..=40).flat_map(|line| format!("C{line:2}{:77}", "").into_bytes()).collect();
     bytes.resize(FILE_HEADER, 0);
     for (at, value) in [(INTERVAL, interval), (SAMPLES, samples), (FORMAT, [0, 5]), (3500, [1, 0]), (3502, [0, 1])] {

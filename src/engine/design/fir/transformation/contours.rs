@@ -53,7 +53,8 @@ impl Translation {
             peaks.iter().map(|peak| sign * peak.value).collect()
         };
         let everywhere = Area::open(|_| true);
-        let (low, high) = (smallest(extremes(&everywhere, -1.0)), largest(extremes(&everywhere, 1.0)));
+        let low = smallest(extremes(&everywhere, -1.0));
+        let high = largest(extremes(&everywhere, 1.0));
         ensure!(high - low > 1e-9, "the transformation is constant; give a kernel with more than its centre");
         // Lim's rescaling, which keeps the contours: T′ = (2T − high − low) / (high − low).
         let fills_range = (high - 1.0).abs() < 1e-6 && (low + 1.0).abs() < 1e-6;
@@ -63,7 +64,8 @@ impl Translation {
         kernel[centre] += shift;
         let to_line = |t: f64| line_frequency(scale * t + shift);
 
-        let (mut bands, mut intervals) = (Vec::new(), Vec::new());
+        let mut bands = Vec::new();
+        let mut intervals = Vec::new();
         for (index, (band, region)) in spec.each().enumerate() {
             let area = Area::of(region);
             let places = sample_points(spec, index, 96);
@@ -94,7 +96,8 @@ impl Translation {
 
 /// Points over one band and along its edges, `density` to a unit.
 fn sample_points(spec: &Spec, band: usize, density: usize) -> Vec<Point> {
-    let (region, [xs, ys]) = (&spec.regions[band], Domain::Half.axes([density; 2]));
+    let region = &spec.regions[band];
+    let [xs, ys] = Domain::Half.axes([density; 2]);
     let grid = ys.iter().flat_map(|&y| xs.iter().map(move |&x| point(x, y)));
     grid.filter(|f| region.contains(*f)).chain(region.edge_points(0.5 / density as f64)).collect()
 }
@@ -142,7 +145,9 @@ fn flattest_on_edges(spec: &Spec, basis: &Basis) -> Option<Vec<f64>> {
             outline.iter().filter(|edge| edge.shape.is_some()).flat_map(|edge| edge.points(0.03)).collect();
         let rows = features(basis, &points);
         let mean: Vec<f64> = (0..n).map(|j| rows.iter().map(|row| row[j]).sum::<f64>() / rows.len() as f64).collect();
-        rows.iter().for_each(|row| scatter += Mat::from_fn(n, n, |i, j| (row[i] - mean[i]) * (row[j] - mean[j])));
+        for row in &rows {
+            scatter += Mat::from_fn(n, n, |i, j| (row[i] - mean[i]) * (row[j] - mean[j]));
+        }
     }
     Some(scatter.self_adjoint_eigen(Side::Lower).ok()?.U().col(0).iter().copied().collect())
 }

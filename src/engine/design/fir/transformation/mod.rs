@@ -38,7 +38,8 @@ pub struct TransformationMethod {
 }
 
 fn given(rows: &[Vec<f64>]) -> Result<Array2<f64>> {
-    let (height, width) = (rows.len(), rows.first().map_or(0, Vec::len));
+    let height = rows.len();
+    let width = rows.first().map_or(0, Vec::len);
     let odd = height % 2 == 1 && width % 2 == 1 && rows.iter().all(|row| row.len() == width);
     ensure!(
         odd && (3..=15).contains(&width.max(height)),

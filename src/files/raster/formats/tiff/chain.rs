@@ -23,13 +23,13 @@ pub struct AsStored {
 
 impl Read for AsStored {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let (start, count) = (self.position, self.file.read(buffer)?);
+        let start = self.position;
+        let count = self.file.read(buffer)?;
         self.position += count as u64;
         let patches = &self.patches[self.patches.partition_point(|(place, _)| *place < start)..];
-        patches
-            .iter()
-            .take_while(|(place, _)| *place < self.position)
-            .for_each(|(place, byte)| buffer[(place - start) as usize] = *byte);
+        for (place, byte) in patches.iter().take_while(|(place, _)| *place < self.position) {
+            buffer[(place - start) as usize] = *byte;
+        }
         Ok(count)
     }
 }
@@ -44,35 +44,42 @@ impl Seek for AsStored {
 impl AsStored {
     /// Walks the chain of directories. Overviews and masks are not pages.
     pub fn new(file: File) -> Result<(Self, Vec<Directory>)> {
-        let (mut file, mut magic) = (BufReader::new(file), [0; 4]);
+        let mut file = BufReader::new(file);
+        let mut magic = [0; 4];
         file.read_exact(&mut magic)?;
-        let (big_endian, word) = (magic[0] == b'M', if magic.contains(&b'+') { 8 } else { 4 });
+        let big_endian = magic[0] == b'M';
+        let word = if magic.contains(&b'+') { 8 } else { 4 };
         let number = |bytes: &[u8]| {
             let add = |sum: u64, byte: &u8| sum << 8 | u64::from(*byte);
             if big_endian { bytes.iter().fold(0, add) } else { bytes.iter().rev().fold(0, add) }
         };
         let mut read = |at: u64, length: usize| {
             let mut bytes = vec![0; length];
-            file.seek(SeekFrom::Start(at.min(1 << 60))).and_then(|_| file.read_exact(&mut bytes)).map(|()| bytes)
+            file.seek(SeekFrom::Start(at.min(1 << 60)))?;
+            file.read_exact(&mut bytes)?;
+            std::io::Result::Ok(bytes)
         };
-        let (mut pages, mut patches, mut seen) = (Vec::new(), Vec::new(), HashSet::new());
-        let (count_bytes, entry_bytes) = (if word == 8 { 8 } else { 2 }, 4 + 2 * word);
+        let mut pages = Vec::new();
+        let mut patches = Vec::new();
+        let mut seen = HashSet::new();
+        let count_bytes = if word == 8 { 8 } else { 2 };
+        let entry_bytes = 4 + 2 * word;
         let mut next = number(&read(word as u64, word)?);
         while next != 0 {
             ensure!(seen.insert(next), "the TIFF's pages run in a circle; it is damaged");
-            let (count, first) = (number(&read(next, count_bytes)?).min(1 << 16) as usize, next + count_bytes as u64);
+            let count = number(&read(next, count_bytes)?).min(1 << 16) as usize;
+            let first = next + count_bytes as u64;
             let entries = read(first, count * entry_bytes + word)?;
-            let (mut photometric, mut subfile) = (1, 0);
+            let mut photometric = 1;
+            let mut subfile = 0;
             for (index, entry) in entries.chunks_exact(entry_bytes).enumerate() {
                 let value = &entry[4 + word..][..if number(&entry[2..4]) == 3 { 2 } else { 4 }];
                 match number(&entry[..2]) {
                     254 => subfile = number(value),
                     262 => {
                         photometric = number(value) as u16;
-                        let (at, lowest) = (
-                            first + (index * entry_bytes + 4 + word) as u64,
-                            if big_endian { value.len() - 1 } else { 0 },
-                        );
+                        let at = first + (index * entry_bytes + 4 + word) as u64;
+                        let lowest = if big_endian { value.len() - 1 } else { 0 };
                         patches.extend((0..value.len()).map(|i| (at + i as u64, u8::from(i == lowest))));
                     }
                     _ => {}

@@ -67,8 +67,9 @@ impl TiffReader {
         let file_bytes = file.metadata()?.len();
         let (file, directories) = AsStored::new(file)?;
         let mut limits = Limits::default();
-        (limits.decoding_buffer_size, limits.intermediate_buffer_size, limits.ifd_value_size) =
-            (1 << 30, 1 << 32, 1 << 26);
+        limits.decoding_buffer_size = 1 << 30;
+        limits.intermediate_buffer_size = 1 << 32;
+        limits.ifd_value_size = 1 << 26;
         let decoder = Decoder::new(file)?.with_limits(limits);
         let mut reader = Self {
             decoder,
@@ -77,7 +78,8 @@ impl TiffReader {
             header: Header::new([1, 1], 1, Kind::U8)?,
             layout: Layout::default(),
         };
-        reader.turn_to(0).map(|()| reader)
+        reader.turn_to(0)?;
+        Ok(reader)
     }
 
     fn first_of(&mut self, tag: Tag) -> Result<Option<u64>> {
@@ -136,9 +138,11 @@ impl TiffReader {
 
     /// A chunk, decompressed. It must hold `length` bytes.
     fn unpacked_chunk(&mut self, index: usize, length: usize) -> Result<Vec<u8>> {
-        let (compression, stored) = (self.first_of(Tag::Compression)?.unwrap_or(1), self.layout.chunk_bytes[index]);
+        let compression = self.first_of(Tag::Compression)?.unwrap_or(1);
+        let stored = self.layout.chunk_bytes[index];
         self.decoder.inner().seek(SeekFrom::Start(self.layout.chunk_starts[index].min(1 << 60)))?;
-        let (mut packed, mut bytes) = (Vec::new(), Vec::new());
+        let mut packed = Vec::new();
+        let mut bytes = Vec::new();
         self.decoder.inner().take(stored).read_to_end(&mut packed)?;
         match compression {
             1 => bytes = packed,
@@ -170,10 +174,13 @@ impl TiffReader {
     ) -> Result<()> {
         let (width, height) = self.decoder.chunk_data_dimensions(index as u32);
         let wanted = rows.start.max(top)..rows.end.min(top + height as usize);
-        let (bits, samples) = (self.layout.bits, width as usize * channels.len());
-        let (row_bytes, kind) = ((samples * bits).div_ceil(8), self.header.kind);
+        let bits = self.layout.bits;
+        let samples = width as usize * channels.len();
+        let row_bytes = (samples * bits).div_ceil(8);
+        let kind = self.header.kind;
         if self.layout.plain {
-            let (big_endian, mut bytes) = (self.decoder.byte_order() == ByteOrder::BigEndian, vec![0; row_bytes]);
+            let big_endian = self.decoder.byte_order() == ByteOrder::BigEndian;
+            let mut bytes = vec![0; row_bytes];
             let start = self.layout.chunk_starts[index].saturating_add(((wanted.start - top) * row_bytes) as u64);
             self.decoder.inner().seek(SeekFrom::Start(start.min(1 << 60)))?;
             for row in wanted {
@@ -185,7 +192,10 @@ impl TiffReader {
         if self.layout.chunk_bytes.get(index) == Some(&0) {
             // A sparse file leaves out the chunks that hold no data.
             let part = ndarray::s![wanted.start - rows.start..wanted.end - rows.start, x..x + width as usize];
-            with_planes!(planes, planes => planes[channels].iter_mut().for_each(|plane| plane.slice_mut(part).fill(Sample::of(self.header.no_data.unwrap_or(0.0)))));
+            let no_data = self.header.no_data.unwrap_or(0.0);
+            with_planes!(planes, planes => for plane in &mut planes[channels] {
+                plane.slice_mut(part).fill(Sample::of(no_data));
+            });
             return Ok(());
         }
         // The decoder has no place for samples of 9 to 15 bits.
@@ -199,7 +209,8 @@ impl TiffReader {
             (bytes, row_bytes)
         };
         for row in wanted {
-            let (line, place) = (&bytes[(row - top) * stride..][..row_bytes], [x, row - rows.start]);
+            let line = &bytes[(row - top) * stride..][..row_bytes];
+            let place = [x, row - rows.start];
             if matches!(bits, 8 | 16 | 32 | 64) {
                 let stored = if self.layout.photometric == PALETTE { Kind::Unsigned(bits as u8) } else { kind };
                 stored.decode_pixels(line, cfg!(target_endian = "big"), planes, channels.clone(), place);
@@ -226,7 +237,9 @@ impl TiffReader {
             return;
         };
         ndarray::Zip::from(red).and(green).and(blue).for_each(|r, g, b| {
-            let (first, cb, cr) = (r.widened(), g.widened() - 128.0, b.widened() - 128.0);
+            let first = r.widened();
+            let cb = g.widened() - 128.0;
+            let cr = b.widened() - 128.0;
             let colour = match palette.len() / 3 {
                 0 => [first + 1.402 * cr, first - 0.344136 * cb - 0.714136 * cr, first + 1.772 * cb]
                     .map(|v| v.round().clamp(0.0, 255.0)),
@@ -248,8 +261,8 @@ impl Reader for TiffReader {
         self.decoder.seek_to_image(index)?;
         let (width, height) = self.decoder.dimensions()?;
         let samples = self.first_of(Tag::SamplesPerPixel)?.unwrap_or(1) as usize;
-        let (bits, compression) =
-            (self.first_of(Tag::BitsPerSample)?.unwrap_or(1), self.first_of(Tag::Compression)?.unwrap_or(1));
+        let bits = self.first_of(Tag::BitsPerSample)?.unwrap_or(1);
+        let compression = self.first_of(Tag::Compression)?.unwrap_or(1);
         let kind = match (self.first_of(Tag::SampleFormat)?.unwrap_or(1), bits) {
             (1, 1..=16) if photometric == PALETTE && samples == 1 => Kind::U8,
             (1 | 4, 1..=16 | 32 | 64) if photometric != PALETTE => Kind::Unsigned(bits as u8),
@@ -328,8 +341,8 @@ impl Reader for TiffReader {
         for band in 0..samples / interleaved {
             for row in rows.start / chunk[1]..rows.end.div_ceil(chunk[1]) {
                 for column in 0..across {
-                    let (index, channels) =
-                        ((band * down + row) * across + column, band * interleaved..(band + 1) * interleaved);
+                    let index = (band * down + row) * across + column;
+                    let channels = band * interleaved..(band + 1) * interleaved;
                     self.read_chunk(index, channels, [column * chunk[0], row * chunk[1]], &rows, &mut planes)?;
                 }
             }

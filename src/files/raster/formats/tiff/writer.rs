@@ -34,13 +34,15 @@ fn write_pages<K: TiffKind>(
 ) -> Result<()> {
     let mut tiff = TiffEncoder::<_, K>::new_generic(file)?;
     for page in 0..count {
-        let (header, mut directory) = (pages.turn_to(page)?, tiff.image_directory()?);
-        let (kind, compressed) =
-            (encoder.asked.kind.unwrap_or(header.kind), matches!(header.native, Native::Tiff(_, true)));
+        let header = pages.turn_to(page)?;
+        let mut directory = tiff.image_directory()?;
+        let kind = encoder.asked.kind.unwrap_or(header.kind);
+        let compressed = matches!(header.native, Native::Tiff(_, true));
         let no_data =
             header.no_data.filter(|marker| kind.range().is_none_or(|[low, high]| (low..=high).contains(marker)));
         let mut strips = vec![[0; 2]; header.size[1].div_ceil(STRIP_ROWS)];
-        let (mut values, mut bytes) = (Vec::new(), Vec::new());
+        let mut values = Vec::new();
+        let mut bytes = Vec::new();
         pages.produce(&mut |first, raster| {
             let mapping = encoder.mapping(raster, kind.range(), no_data, 1.0);
             for top in (0..raster.size()[1]).step_by(STRIP_ROWS) {
@@ -74,7 +76,8 @@ fn write_pages<K: TiffKind>(
 
 /// Appends one row. Samples of an odd width are packed from the top bit down.
 fn pack(values: &[f64], kind: Kind, bytes: &mut Vec<u8>) {
-    let (bits, start) = (kind.bits(), bytes.len());
+    let bits = kind.bits();
+    let start = bytes.len();
     if bits == 8 * kind.bytes() {
         return kind.encode(values, cfg!(target_endian = "big"), bytes);
     }
@@ -105,9 +108,10 @@ fn describe<W: Write + Seek, K: TiffKind>(directory: &mut DirectoryEncoder<W, K>
         directory.extend_from(&[(Tag::IccProfile, entry)].into_iter().collect());
     }
     if let Native::Tiff(tags, _) = &header.native {
-        return tags
-            .iter()
-            .try_for_each(|(code, value)| Ok(directory.write_tag_buf(Tag::from_u16_exhaustive(*code), value)?));
+        for (code, value) in tags.iter() {
+            directory.write_tag_buf(Tag::from_u16_exhaustive(*code), value)?;
+        }
+        return Ok(());
     }
     let colours = if header.count - usize::from(header.channels.alpha) == 3 { 3 } else { 1 };
     directory.write_tag(Tag::PhotometricInterpretation, if colours == 3 { 2u16 } else { 1 })?;
