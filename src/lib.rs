@@ -32,8 +32,6 @@ mod cli;
 mod engine;
 mod files;
 
-pub use api::{Design, Filter, Report};
+pub use api::{Border, Design, Error, Filter, Report};
 #[doc(hidden)]
 pub use cli::main;
-pub use engine::Error;
-pub use engine::apply::Border;

@@ -1,9 +1,9 @@
 //! What a filter should do.
 
-use super::Filter;
+use super::{Error, Filter};
 use crate::engine::design::presets::Preset;
 use crate::engine::design::{self, Session};
-use crate::engine::{Control, Error, failure};
+use crate::engine::{self, Control};
 use crate::files::document::{Document, FilterFile};
 use crate::files::json;
 
@@ -14,12 +14,13 @@ pub struct Design(design::Design);
 impl Design {
     /// Reads the text of a design file, and checks its bands.
     pub fn from_json(text: &str) -> Result<Self, Error> {
-        Document::parse(text)?.into_design().map(Self)
+        Ok(Self(Document::parse(text)?.into_design()?))
     }
 
     /// One of the designs that `filterplane presets` lists.
     pub fn preset(name: &str) -> Result<Self, Error> {
-        Self::from_json(Preset::named(name).ok_or_else(|| failure!("there is no preset `{name}`"))?.json())
+        let preset = Preset::named(name).ok_or_else(|| engine::Error::UnknownPreset(name.into()))?;
+        Self::from_json(preset.json())
     }
 
     /// The text of a design file.

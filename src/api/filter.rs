@@ -4,14 +4,14 @@ use std::sync::Arc;
 
 use ndarray::ArrayView2;
 
-use super::Report;
+use super::{Border, Error, Report};
+use crate::engine::Control;
 use crate::engine::analysis::report;
-use crate::engine::apply::{Border, Filtering, Options};
+use crate::engine::apply::{Filtering, Options};
 use crate::engine::design;
 use crate::engine::filter::System;
 use crate::engine::numeric::point;
 use crate::engine::raster::Sample;
-use crate::engine::{Control, Error, ensure, failure};
 use crate::files::document::{Document, FilterFile};
 
 /// An FIR, recursive or noncausal filter, or a cascade or sum of them.
@@ -24,7 +24,7 @@ impl Filter {
         match Document::parse(text)? {
             Document::Filter(file) => Ok(Self(file)),
             Document::Matrix(taps) => Ok(Self(FilterFile { system: System::fir(taps), design: None })),
-            Document::Design(_) => Err(failure!("this is a design; read it with Design::from_json")),
+            Document::Design(_) => Err(Error::Failed("this is a design; read it with Design::from_json".into())),
         }
     }
 
@@ -63,11 +63,13 @@ impl Filter {
 
     fn apply_to<T: Sample>(&self, samples: &[T], width: usize, border: Border) -> Result<Vec<T>, Error> {
         let count = samples.len();
-        ensure!(count > 0 && count.is_multiple_of(width), "{count} samples do not make whole rows of {width}");
+        if count == 0 || !count.is_multiple_of(width) {
+            return Err(Error::Failed(format!("{count} samples do not make whole rows of {width}")));
+        }
         let plane = ArrayView2::from_shape((count / width, width), samples).expect("the rows are whole");
         let mut filtering = Filtering::new(
             Arc::new(self.0.system.clone()),
-            Options { border, ..Options::default() },
+            Options { border: border.rule(), ..Options::default() },
             &Control::default(),
         )?;
         Ok(filtering.run_grey(plane, &Control::default())?.into_raw_vec_and_offset().0)

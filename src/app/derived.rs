@@ -4,7 +4,7 @@ use std::ops::Deref;
 use std::sync::Arc;
 use std::time::Duration;
 
-use crate::engine::worker::{Event, INTERNAL_ERROR, Worker};
+use crate::engine::worker::{Event, Worker};
 use crate::engine::{Control, Progress, Result};
 
 /// A shared value that compares by identity, so that a large input makes a cheap key.
@@ -77,7 +77,7 @@ impl<K: PartialEq + Send + Sync + 'static, T: Send + Sync + 'static> Derived<K, 
             match event {
                 Event::Progress(progress) => self.progress = Some(progress),
                 Event::Draft(value) | Event::Done(Ok(value)) => self.value = Some((key, Same::new(value))),
-                Event::Done(Err(error)) if error.to_string().starts_with(INTERNAL_ERROR) => {
+                Event::Done(Err(error)) if matches!(error.cause(), crate::engine::Error::Panicked(_)) => {
                     ctx.data_mut(|data| data.insert_temp(egui::Id::unique(INTERNAL_ERROR), error.to_string()));
                 }
                 Event::Done(Err(_)) => {}
@@ -117,6 +117,7 @@ impl<K: PartialEq + Send + Sync + 'static, T: Send + Sync + 'static> Derived<K, 
     }
 }
 
+const INTERNAL_ERROR: &str = "internal error";
 const BUSY: &str = "some derived value is being made";
 
 /// Whether any value that was followed since the last call is still being made.

@@ -119,12 +119,12 @@ pub fn save(work: Work, path: PathBuf) -> Message {
 /// Exports to a file, or with no path to the clipboard.
 pub fn export(work: Work, solved: Same<Solved>, format: ExportFormat, path: Option<PathBuf>) -> Message {
     Message::task(move || {
-        let verdict = solved.verdict.as_ref().ok_or_else(|| failure!("the design has not finished"))?;
+        let verdict = solved.verdict.as_ref().ok_or_else(|| failure!(Invalid, "the design has not finished"))?;
         let exported = export::render(&verdict.filter_file(&work), format, work.bits, &Control::default())?;
         let Some(path) = path else {
             return String::from_utf8(exported.bytes)
                 .map(Message::Copy)
-                .map_err(|_| failure!("this format is not text; export it to a file"));
+                .map_err(|_| failure!(Unsupported, "this format is not text; export it to a file"));
         };
         atomic::write_bytes(&path, &exported.bytes)?;
         let report = [wrote(&path)].into_iter().chain(exported.notes).collect::<Vec<_>>().join(" ");

@@ -105,6 +105,7 @@ impl Arguments {
         let boundary = (self.boundary.is_some() || boundary != Boundary::default()).then_some(boundary);
         ensure!(
             boundary.is_none() || self.border == Border::Reflect,
+            Invalid,
             "--solver is for a boundary condition; drop it or --border"
         );
         Ok(Options {
@@ -128,6 +129,7 @@ impl Arguments {
         let folder = &self.output;
         ensure!(
             folder.is_dir() || (!folder.exists() && Format::of(folder).is_err()),
+            Invalid,
             "{}: with several inputs, -o must name a folder",
             folder.display()
         );
@@ -140,9 +142,15 @@ impl Arguments {
                 output.set_extension(suffix.trim_start_matches('.').replace(std::path::is_separator, ""));
             }
             let overwrites = output.canonicalize().is_ok_and(|output| originals.contains(&output));
-            ensure!(!overwrites, "{} is an input and would be overwritten; choose another folder", output.display());
+            ensure!(
+                !overwrites,
+                Unwritable,
+                "{} is an input and would be overwritten; choose another folder",
+                output.display()
+            );
             match taken.insert(output.clone(), input.clone()) {
                 Some(other) => Err(failure!(
+                    Unwritable,
                     "{} and {} would both become {}; run them apart",
                     other.display(),
                     input.display(),
@@ -220,11 +228,13 @@ fn batch(process: &mut Process, arguments: &Arguments, console: &Console) -> Res
 }
 
 pub fn run(arguments: &Arguments, console: &Console) -> Result<Status> {
-    ensure!(arguments.offset.is_finite(), "--offset must be a number");
+    ensure!(arguments.offset.is_finite(), Invalid, "--offset must be a number");
     // With this thread at work too, the others are not all woken onto the cores that it leaves free.
     let threads =
         rayon::ThreadPoolBuilder::new().num_threads(arguments.threads.unwrap_or(0).into()).use_current_thread();
-    threads.build_global().map_err(|error| failure!("the threads cannot be started ({error}); ask for fewer"))?;
+    threads
+        .build_global()
+        .map_err(|error| failure!(Unavailable, "the threads cannot be started ({error}); ask for fewer"))?;
     if !arguments.is_batch() {
         Format::of(&arguments.output)?;
     }

@@ -54,6 +54,7 @@ impl FilterSource {
         let document = typed.map_or_else(|| Document::find(&self.filter), Document::parse)?;
         ensure!(
             self.origin.is_none() || matches!(document, Document::Matrix(_)),
+            Invalid,
             "--origin is for a bare matrix; this filter has its own"
         );
         match document {

@@ -72,6 +72,7 @@ impl Arguments {
         let name = choice.options.name();
         ensure!(
             self.denominator_size.is_none() || choice.options.family() != Family::Fir,
+            Invalid,
             "{name} makes no denominator; drop --denominator-size"
         );
         Ok(MethodChoice {

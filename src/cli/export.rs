@@ -36,7 +36,7 @@ pub struct Arguments {
 pub fn run(arguments: &Arguments, console: &Console) -> Result<Status> {
     let output = arguments.output.display();
     let format = arguments.format.or(ExportFormat::of(&arguments.output));
-    let format = format.ok_or_else(|| failure!("{output}: the suffix names no format; name one with --as"))?;
+    let format = format.ok_or_else(|| failure!(Invalid, "{output}: the suffix names no format; name one with --as"))?;
     let (file, _) = arguments.source.load(console)?;
     let Exported { bytes, notes, report, shifts } = export::render(&file, format, arguments.bits, &console.control)?;
     atomic::write_bytes(&arguments.output, &bytes)?;

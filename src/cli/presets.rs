@@ -5,7 +5,7 @@ use serde_json::json;
 use super::console::Console;
 use super::status::Status;
 use crate::engine::design::presets::{PRESETS, Preset};
-use crate::engine::{Result, failure};
+use crate::engine::{Error, Result};
 
 /// List the built-in designs, or print one as a design file
 #[derive(clap::Args)]
@@ -17,8 +17,7 @@ pub struct Arguments {
 
 pub fn run(arguments: &Arguments, console: &Console) -> Result<Status> {
     if let Some(name) = &arguments.name {
-        let preset = Preset::named(name)
-            .ok_or_else(|| failure!("there is no preset `{name}`; `filterplane presets` lists them"))?;
+        let preset = Preset::named(name).ok_or_else(|| Error::UnknownPreset(name.clone()))?;
         console.print(preset.json())?;
         return Ok(Status::Done);
     }

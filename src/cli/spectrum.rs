@@ -61,6 +61,7 @@ pub fn run(arguments: &Arguments, console: &Console) -> Result<Status> {
     });
     ensure!(
         part.within(whole) == Some(part),
+        Invalid,
         "the region must have pixels, and lie within the image's {width}×{height}"
     );
     raster::check_fits(96 * (part.width * part.height) as u64, raster::available_memory())

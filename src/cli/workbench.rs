@@ -30,13 +30,14 @@ fn open(files: Vec<PathBuf>) -> Result<()> {
     let named = |variable: &&str| std::env::var_os(variable).is_some_and(|value| !value.is_empty());
     if cfg!(all(unix, not(target_os = "macos"))) && !["DISPLAY", "WAYLAND_DISPLAY", "WAYLAND_SOCKET"].iter().any(named)
     {
-        return Err(failure!("there is no display to open the workbench on; {WITHOUT_WINDOW}"));
+        return Err(failure!(Unavailable, "there is no display to open the workbench on; {WITHOUT_WINDOW}"));
     }
-    crate::app::run(files)
-        .map_err(|cause| failure!("the workbench cannot open a window on this display ({cause}); {WITHOUT_WINDOW}"))
+    crate::app::run(files).map_err(|cause| {
+        failure!(Unavailable, "the workbench cannot open a window on this display ({cause}); {WITHOUT_WINDOW}")
+    })
 }
 
 #[cfg(not(feature = "gui"))]
 fn open(_: Vec<PathBuf>) -> Result<()> {
-    Err(failure!("this build has no window; {WITHOUT_WINDOW}"))
+    Err(failure!(Unavailable, "this build has no window; {WITHOUT_WINDOW}"))
 }

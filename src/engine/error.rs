@@ -1,60 +1,121 @@
-//! The one error type.
+//! Why something could not be done. Each variant is something that a caller can act on, and each message names the
+//! cause and, where there is one, the mend.
 
 use std::fmt::Display;
+use std::io::ErrorKind;
 
-/// Why something could not be done.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[non_exhaustive]
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
 pub enum Error {
     /// The work was stopped before it finished.
     #[error("cancelled")]
     Cancelled,
-    /// The message names the cause and, where there is one, the mend.
+    /// A fault of this program's own.
+    #[error("internal error: {0}; your work is unharmed, and this is worth reporting")]
+    Panicked(String),
+    /// Another error, with the file or the field that it is about.
+    #[error("{place}: {cause}")]
+    Within { place: String, cause: Box<Error> },
+
+    #[error("{name} is {value}; it must be from {least} to {most:e}")]
+    OutOfRange { name: &'static str, value: f64, least: f64, most: f64 },
+    #[error("{band} has no area; move its inside shapes onto the plane, or shrink its outside shapes")]
+    BandWithoutArea { band: String },
+    #[error(
+        "{first} and {second} meet{} at {place}, where no filter can satisfy both; leave a gap between them",
+        if *.across_edge { " across the plane's periodic edge" } else { "" }
+    )]
+    BandsMeet { first: String, second: String, place: String, across_edge: bool },
+    #[error(
+        "the filter is {verdict}: {cause}; {}",
+        if *.can_be_stabilized { "stabilize it first" } else { "change its denominator" }
+    )]
+    Unstable { verdict: &'static str, cause: String, can_be_stabilized: bool },
+    #[error("there is no preset `{0}`; `filterplane presets` lists them")]
+    UnknownPreset(String),
+    /// Any other value in a design, a filter or an option that has to change.
     #[error("{0}")]
-    Failed(String),
+    Invalid(String),
+
+    /// The input is sound, but needs another method, algorithm or format.
+    #[error("{0}")]
+    Unsupported(String),
+    /// Past a fixed limit, which no more memory would lift.
+    #[error("{0}")]
+    TooLarge(String),
+    #[error("{0}")]
+    OutOfMemory(String),
+    /// A search or a solver ran, and found nothing.
+    #[error("{0}")]
+    NoSolution(String),
+
+    /// A file or a text does not follow its format.
+    #[error("{0}")]
+    Malformed(String),
+    /// A file or a text holds something other than what was wanted.
+    #[error("{0}")]
+    WrongKind(String),
+    #[error(
+        "it has format version {found}, from a newer filterplane; this one reads up to version {known}, so update it"
+    )]
+    NewerFormat { found: u64, known: u32 },
+    /// The output needs another path.
+    #[error("{0}")]
+    Unwritable(String),
+    #[error("{message}")]
+    Io { kind: ErrorKind, message: String },
+    /// This machine or this build lacks something, such as a display.
+    #[error("{0}")]
+    Unavailable(String),
 }
 
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
 impl Error {
     /// Puts the file or field in front of the cause.
-    pub(crate) fn within(self, place: impl Display) -> Self {
+    pub fn within(self, place: impl Display) -> Self {
         match self {
-            Self::Failed(cause) => Self::Failed(format!("{place}: {cause}")),
-            cancelled => cancelled,
+            Self::Cancelled => Self::Cancelled,
+            cause => Self::Within { place: place.to_string(), cause: Box::new(cause) },
+        }
+    }
+
+    /// Without the places in front of it.
+    pub fn cause(&self) -> &Self {
+        match self {
+            Self::Within { cause, .. } => cause.cause(),
+            cause => cause,
         }
     }
 }
 
 impl From<std::io::Error> for Error {
     fn from(error: std::io::Error) -> Self {
-        use std::io::ErrorKind::{IsADirectory, NotFound, StorageFull, UnexpectedEof};
-        Self::Failed(match error.kind() {
-            NotFound => "no such file or folder; check the path".into(),
-            UnexpectedEof => "the file ends too early; it may have been cut short in a copy".into(),
-            IsADirectory => "this is a folder; name a file".into(),
-            StorageFull => "the disk is full; free some space or write elsewhere".into(),
+        let message = match error.kind() {
+            ErrorKind::NotFound => "no such file or folder; check the path".into(),
+            ErrorKind::UnexpectedEof => "the file ends too early; it may have been cut short in a copy".into(),
+            ErrorKind::IsADirectory => "this is a folder; name a file".into(),
+            ErrorKind::StorageFull => "the disk is full; free some space or write elsewhere".into(),
             _ => error.to_string(),
-        })
+        };
+        Self::Io { kind: error.kind(), message }
     }
 }
 
-pub fn within(name: &str, value: f64, least: f64, most: f64) -> Result<()> {
-    crate::engine::ensure!((least..=most).contains(&value), "{name} is {value}; it must be from {least} to {most:e}");
-    Ok(())
+pub fn within(name: &'static str, value: f64, least: f64, most: f64) -> Result<()> {
+    if (least..=most).contains(&value) { Ok(()) } else { Err(Error::OutOfRange { name, value, least, most }) }
 }
 
-/// An [`Error::Failed`] from a format string.
+/// A variant of [`Error`], with its message from a format string.
 macro_rules! failure {
-    ($($message:tt)*) => { $crate::engine::Error::Failed(format!($($message)*)) };
+    ($variant:ident, $($message:tt)*) => { $crate::engine::Error::$variant(format!($($message)*)) };
 }
 
 /// Returns a [`failure!`] unless the condition holds. A NaN fails every comparison, so it is caught too.
 macro_rules! ensure {
-    ($condition:expr, $($message:tt)*) => {
+    ($condition:expr, $($failure:tt)*) => {
         let holds: bool = $condition;
         if !holds {
-            return Err($crate::engine::failure!($($message)*));
+            return Err($crate::engine::failure!($($failure)*));
         }
     };
 }

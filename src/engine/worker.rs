@@ -5,7 +5,7 @@ use std::sync::mpsc::{Receiver, Sender, channel};
 use std::sync::{Arc, Mutex, MutexGuard};
 use std::time::{Duration, Instant};
 
-use super::{Control, Error, Progress, Result, failure};
+use super::{Control, Error, Progress, Result};
 
 /// A job that has shown nothing yet may run this long before a newer one cancels it. Otherwise a steady drag
 /// would cancel every job before its first picture.
@@ -54,17 +54,11 @@ pub struct Worker<K, T> {
     events: Receiver<(K, Event<T>)>,
 }
 
-/// How the message of a panic starts.
-pub const INTERNAL_ERROR: &str = "internal error";
-
 /// Runs `work`, and turns a panic into an error.
 pub fn guarded<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
     catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|panic| {
         let cause = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
-        Err(failure!(
-            "{INTERNAL_ERROR}: {}; your work is unharmed, and this is worth reporting",
-            cause.unwrap_or("a panic")
-        ))
+        Err(Error::Panicked(cause.unwrap_or("a panic").into()))
     })
 }
 
@@ -153,6 +147,6 @@ mod tests {
         });
         assert!(matches!(worker.events.recv(), Ok((1, Event::Draft(())))));
         worker.submit(2, |_, _| panic!("boom"));
-        assert!(matches!(worker.events.recv(), Ok((2, Event::Done(Err(error)))) if error.to_string().contains("boom")));
+        assert!(matches!(worker.events.recv(), Ok((2, Event::Done(Err(Error::Panicked(cause))))) if cause == "boom"));
     }
 }

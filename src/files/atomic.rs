@@ -38,16 +38,20 @@ fn is_special(path: &Path) -> bool {
 impl Draft {
     pub fn new(path: &Path) -> Result<Self> {
         super::about(path, || {
-            ensure!(!path.is_dir(), "this is a folder; name a file");
+            ensure!(!path.is_dir(), Unwritable, "this is a folder; name a file");
             if is_special(path) {
                 return Ok(Self { file: tempfile::tempfile()?, path: path.into(), name: None });
             }
             // A link is written through, not replaced.
             let path = if path.is_symlink() { fs::canonicalize(path)? } else { path.into() };
             let folder = folder_of(&path);
-            ensure!(folder.is_dir(), "the folder {} does not exist; make it first", folder.display());
+            ensure!(folder.is_dir(), Unwritable, "the folder {} does not exist; make it first", folder.display());
             let permissions = fs::metadata(&path).ok().map(|metadata| metadata.permissions());
-            ensure!(!permissions.as_ref().is_some_and(|p| p.readonly()), "the file is read-only; choose another name");
+            ensure!(
+                !permissions.as_ref().is_some_and(|p| p.readonly()),
+                Unwritable,
+                "the file is read-only; choose another name"
+            );
             let (file, name) = match unnamed::create(folder) {
                 Some(file) => (file, None),
                 None => {

@@ -14,7 +14,7 @@ use crate::engine::design::presets::Preset;
 use crate::engine::design::{Design, FORMAT_VERSION};
 use crate::engine::filter::{Kernel, System};
 use crate::engine::raster::Tile;
-use crate::engine::{Result, ensure, failure, limits};
+use crate::engine::{Error, Result, ensure, failure, limits};
 
 const DESIGN: &str = "filterplane-design";
 const FILTER: &str = "filterplane-filter";
@@ -74,6 +74,7 @@ pub fn filter_schema() -> String {
 fn kernel(values: &Array2<f64>) -> Result<Document> {
     ensure!(
         values.iter().all(|value| value.is_finite()),
+        Invalid,
         "the matrix has an empty or infinite cell; a kernel needs a number in each"
     );
     let kernel = Kernel::centred(values);
@@ -88,23 +89,24 @@ pub fn read_impulse_response(path: &Path) -> Result<Kernel> {
         Document::Filter(file) => {
             Ok(crate::engine::analysis::impulse::response(&file.system).map(|value| value.re.into()))
         }
-        Document::Design(_) => Err(failure!("{}: this is a design; give a matrix or a filter", path.display())),
+        Document::Design(_) => {
+            Err(failure!(WrongKind, "{}: this is a design; give a matrix or a filter", path.display()))
+        }
     }
 }
 
 impl Document {
     pub fn parse(text: &str) -> Result<Self> {
-        let text = &text::decode(text.as_bytes()).ok_or_else(|| failure!("this is not text"))?;
-        ensure!(!text.trim().is_empty(), "it is empty; give a design, a filter or a matrix");
+        let text = &text::decode(text.as_bytes()).ok_or_else(|| failure!(WrongKind, "this is not text"))?;
+        ensure!(!text.trim().is_empty(), Malformed, "it is empty; give a design, a filter or a matrix");
         let Some(text) = json::object(text) else { return kernel(&matrix::parse(text)?) };
         let fields: Map<String, Value> = json::parse(&text)?;
         for fields in [Some(&fields), fields.get("design").and_then(Value::as_object)].into_iter().flatten() {
             let version = fields.get("version").and_then(Value::as_u64).unwrap_or(1);
-            ensure!(version >= 1, "there is no format version 0; write 1");
-            ensure!(
-                version <= u64::from(FORMAT_VERSION),
-                "it has format version {version}, from a newer filterplane; this one reads up to version {FORMAT_VERSION}, so update it"
-            );
+            ensure!(version >= 1, Malformed, "there is no format version 0; write 1");
+            if version > u64::from(FORMAT_VERSION) {
+                return Err(Error::NewerFormat { found: version, known: FORMAT_VERSION });
+            }
         }
         let guess = [("system", FILTER), ("bands", DESIGN)].into_iter().find(|(key, _)| fields.contains_key(*key));
         match fields.get("format").and_then(Value::as_str).or(guess.map(|(_, format)| format)) {
@@ -123,6 +125,7 @@ impl Document {
                 Ok(Self::Filter(FilterFile { system, design }))
             }
             _ => Err(failure!(
+                WrongKind,
                 "this JSON is neither a design nor a filter: its `format` must be \"{DESIGN}\" or \"{FILTER}\""
             )),
         }
@@ -135,6 +138,7 @@ impl Document {
             let small = |length: u64| -> Result<()> {
                 ensure!(
                     length <= limits::DOCUMENT_BYTES,
+                    TooLarge,
                     "a design or filter may be {} MiB at most",
                     limits::DOCUMENT_BYTES >> 20
                 );
@@ -149,6 +153,7 @@ impl Document {
             return about(path, || {
                 ensure!(
                     array.count() == 1 && header.pages == 1,
+                    WrongKind,
                     "a kernel has two dimensions, and this array has more"
                 );
                 kernel(&array.grey(Tile::whole(array.size())))
@@ -156,8 +161,9 @@ impl Document {
         }
         about(path, || {
             Self::parse(
-                &text::decode(&bytes)
-                    .ok_or_else(|| failure!("this is not a design, a filter or a matrix; is it the image?"))?,
+                &text::decode(&bytes).ok_or_else(|| {
+                    failure!(WrongKind, "this is not a design, a filter or a matrix; is it the image?")
+                })?,
             )
         })
     }
@@ -166,9 +172,11 @@ impl Document {
     pub fn find(name: &Path) -> Result<Self> {
         match name.to_str().and_then(Preset::named) {
             Some(preset) if !name.is_file() => Self::parse(preset.json()),
-            _ if !name.exists() && name.extension().is_none() => {
-                Err(failure!("{}: no such file or preset; `filterplane presets` lists the presets", name.display()))
-            }
+            _ if !name.exists() && name.extension().is_none() => Err(failure!(
+                Invalid,
+                "{}: no such file or preset; `filterplane presets` lists the presets",
+                name.display()
+            )),
             _ => Self::read(name),
         }
     }
@@ -177,7 +185,7 @@ impl Document {
     pub fn into_design(self) -> Result<Design> {
         match self {
             Self::Design(design) | Self::Filter(FilterFile { design: Some(design), .. }) => Ok(design),
-            _ => Err(failure!("this filter has no bands; give a design file or a preset's name")),
+            _ => Err(failure!(WrongKind, "this filter has no bands; give a design file or a preset's name")),
         }
     }
 }

@@ -29,8 +29,10 @@ pub fn parse<T: DeserializeOwned>(text: &str) -> Result<T> {
         let path = error.path().to_string();
         let error = error.into_inner();
         match error.classify() {
-            serde_json::error::Category::Data if path != "." => failure!("{path}: {}", in_plain_words(&error)),
-            serde_json::error::Category::Data => failure!("{}", in_plain_words(&error)),
+            serde_json::error::Category::Data if path != "." => {
+                failure!(Malformed, "{path}: {}", in_plain_words(&error))
+            }
+            serde_json::error::Category::Data => failure!(Malformed, "{}", in_plain_words(&error)),
             _ => broken(&error, text),
         }
     })?;
@@ -38,7 +40,7 @@ pub fn parse<T: DeserializeOwned>(text: &str) -> Result<T> {
 }
 
 pub fn from_value<T: DeserializeOwned>(value: Value) -> Result<T> {
-    serde_json::from_value(value).map_err(|error| failure!("{}", in_plain_words(&error)))
+    serde_json::from_value(value).map_err(|error| failure!(Malformed, "{}", in_plain_words(&error)))
 }
 
 fn broken(error: &serde_json::Error, text: &str) -> crate::engine::Error {
@@ -50,7 +52,7 @@ fn broken(error: &serde_json::Error, text: &str) -> crate::engine::Error {
         () if decimal_comma || line.contains(&b';') => "JSON needs decimal points, and commas between values",
         () => "look there for a missing or extra comma, quote or bracket",
     };
-    failure!("broken JSON: {error}; {mend}")
+    failure!(Malformed, "broken JSON: {error}; {mend}")
 }
 
 /// Serde's message, with the likeliest spelling for an unknown name.

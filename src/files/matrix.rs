@@ -40,12 +40,14 @@ fn loose_fields(text: &str) -> Vec<String> {
 fn bracketed(text: &str) -> Result<Array2<f64>> {
     ensure!(
         text.matches('[').count() == text.matches(']').count(),
+        Malformed,
         "the brackets do not pair up; is the matrix cut short?"
     );
     let (before, rest) = text.split_once('[').unwrap_or_default();
-    let (body, after) = rest.rsplit_once(']').ok_or_else(|| failure!("the matrix closes before it opens"))?;
+    let (body, after) =
+        rest.rsplit_once(']').ok_or_else(|| failure!(Malformed, "the matrix closes before it opens"))?;
     let nested = body.contains('[');
-    ensure!(!body.replace(char::is_whitespace, "").contains("[["), "the array has more than two dimensions");
+    ensure!(!body.replace(char::is_whitespace, "").contains("[["), Malformed, "the array has more than two dimensions");
     let body = body.replace("...\n", " ").replace('[', " ");
     let rows = body.split(if nested { &[']'][..] } else { &[';', '\n'][..] }).map(|row| match row.contains(';') {
         true => row.split(';').map(str::trim).filter(|field| !field.is_empty()).map(String::from).collect(),
@@ -59,12 +61,15 @@ fn bracketed(text: &str) -> Result<Array2<f64>> {
 fn scale(before: &str, after: &str) -> Result<f64> {
     let factor = |text: &str| {
         let text = text.trim_matches(|c: char| c.is_whitespace() || "();".contains(c));
-        number(text).ok_or_else(|| failure!("`{text}` beside the matrix is not a plain number; multiply it in first"))
+        number(text).ok_or_else(|| {
+            failure!(Malformed, "`{text}` beside the matrix is not a plain number; multiply it in first")
+        })
     };
     let before = before.rsplit('=').next().unwrap_or_default().rsplit_once('*');
     let after = after.lines().next().unwrap_or_default();
     ensure!(
         !after.contains(".T") && !after.trim_start().starts_with(['\'', '.']),
+        Malformed,
         "the matrix is followed by an operator; apply it first"
     );
     let trailing = match (after.split_once('*'), after.split_once('/')) {
@@ -115,6 +120,7 @@ fn delimited(lines: &[String]) -> Result<Vec<Row>> {
         |(_, row): &Row| row[0] == "-0" || (row[1].len() > 1 && (row[0] == "0" || row[1].starts_with('0')));
     ensure!(
         !(delimiter == Some(b',') && pairs && !any(&|line| line.contains(' ')) && rows.iter().any(looks_decimal)),
+        Malformed,
         "the commas could part two columns or be decimal commas; use decimal points, or semicolons between columns"
     );
     Ok(rows)
@@ -137,19 +143,23 @@ fn numbers(rows: Vec<Row>) -> Result<Array2<f64>> {
     let (first, width) = rows
         .first()
         .map(|(place, fields)| (place, fields.len()))
-        .ok_or_else(|| failure!("there are no numbers in it"))?;
-    ensure!(width > 0, "{first} has no numbers");
+        .ok_or_else(|| failure!(Malformed, "there are no numbers in it"))?;
+    ensure!(width > 0, Malformed, "{first} has no numbers");
     let mut values = Vec::new();
     for (place, fields) in &rows {
         ensure!(
             fields.len() == width,
+            Malformed,
             "{place} has {} numbers but {first} has {width}; make the rows equal",
             fields.len()
         );
         for (column, field) in fields.iter().enumerate() {
             let value = if field.is_empty() || field == "NA" { Some(f64::NAN) } else { number(field) };
             let shown: String = field.chars().take(24).collect();
-            values.push(value.ok_or_else(|| failure!("{place}, column {}: `{shown}` is not a number", column + 1))?);
+            values.push(
+                value
+                    .ok_or_else(|| failure!(Malformed, "{place}, column {}: `{shown}` is not a number", column + 1))?,
+            );
         }
     }
     Ok(Array2::from_shape_vec((rows.len(), width), values).expect("the rows are equally long"))

@@ -111,13 +111,19 @@ impl Pages for Job<'_, '_> {
                 needed.div_ceil(1 << 20),
                 limit >> 20
             );
-            ensure!(self.format.streams(), "{too_large}; write a .npy or TIFF file, which can be streamed");
+            ensure!(
+                self.format.streams(),
+                OutOfMemory,
+                "{too_large}; write a .npy or TIFF file, which can be streamed"
+            );
             ensure!(
                 !encoding.rescale,
+                OutOfMemory,
                 "{too_large}; rescaling needs the whole result, so give an offset or a float type instead"
             );
             ensure!(
                 2 * working < limit,
+                OutOfMemory,
                 "{too_large}, and it is stored in pieces too large to stream; raise the limit"
             );
             self.streamed = true;

@@ -44,7 +44,7 @@ impl Capture {
                     let mut png = std::io::Cursor::new(Vec::new());
                     trimmed(&screen)
                         .write_to(&mut png, image::ImageFormat::Png)
-                        .map_err(|error| failure!("{error}"))?;
+                        .map_err(|error| failure!(Unwritable, "{error}"))?;
                     atomic::write_bytes(&path, png.get_ref())
                         .map(|()| Message::Notice(format!("Saved {}.", file_name(&path))))
                 });

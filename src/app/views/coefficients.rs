@@ -33,7 +33,7 @@ fn with_kernel(system: &System, index: usize, kernel: &Kernel) -> System {
 /// A pasted denominator starts at its top left, as a recursion's does, unless it is a noncausal one.
 fn with_pasted(system: &System, text: &str, as_denominator: bool, index: usize) -> Result<System> {
     let values = matrix::parse(text)?;
-    ensure!(values.iter().all(|value| value.is_finite()), "every cell needs a number");
+    ensure!(values.iter().all(|value| value.is_finite()), Invalid, "every cell needs a number");
     let firsts: Vec<usize> = system
         .leaves()
         .iter()

@@ -128,7 +128,7 @@ impl StructureView {
             (System::Noncausal(section), Some(raster)) => {
                 of_noncausal(system, section, raster, boundary, &ctx, control)
             }
-            _ => Err(crate::engine::failure!("there is no image yet")),
+            _ => Err(crate::engine::failure!(Invalid, "there is no image yet")),
         });
         let Some(parts) = self.parts.latest() else { return };
         context.toolbar_ui(

@@ -53,7 +53,7 @@ fn rounded_kernel(kernel: &Kernel, bits: u32, sum: Option<f64>) -> Kernel {
 
 /// Each kernel gets its own shift. Each real section keeps its gain at DC, as nearly as one step allows.
 pub fn rounded(system: &System, bits: u32) -> Result<System> {
-    ensure!(BITS.contains(&bits), "the word length must be from {} to {} bits", BITS.start(), BITS.end());
+    ensure!(BITS.contains(&bits), Invalid, "the word length must be from {} to {} bits", BITS.start(), BITS.end());
     let dc = |kernel: &Kernel| kernel.response_at(&[Point::ZERO])[0].re;
     system.try_map_leaves(&mut |leaf| {
         let kernels = leaf.kernels();

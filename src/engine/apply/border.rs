@@ -4,7 +4,6 @@ use crate::engine::names::named_variants;
 
 /// How the input is extended beyond its edges. The result is that endless extension, filtered.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
 pub enum Border {
     /// `0 0 | a b c`
     Zero,

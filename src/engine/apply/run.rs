@@ -16,7 +16,7 @@ use crate::engine::analysis::stability;
 use crate::engine::filter::System;
 use crate::engine::names::Named;
 use crate::engine::raster::{Raster, Sample, Tile, has_holes, with_planes};
-use crate::engine::{Control, Result, ensure, failure};
+use crate::engine::{Control, Error, Result, ensure};
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Options {
@@ -52,13 +52,14 @@ impl Filtering {
     pub fn new(system: Arc<System>, options: Options, control: &Control) -> Result<Self> {
         let stability = stability::test(&system, control)?;
         if let Some(fault) = stability.fault {
-            let mend = if stability.root_radius.is_some() { "stabilize it first" } else { "change its denominator" };
-            return Err(failure!("the filter is {}: {}; {mend}", stability.verdict.word(), fault.cause));
+            let can_be_stabilized = stability.root_radius.is_some();
+            return Err(Error::Unstable { verdict: stability.verdict.word(), cause: fault.cause, can_be_stabilized });
         }
         let solvable =
             matches!(*system, System::Noncausal(_)) && system.kernels().iter().all(|kernel| kernel.is_real());
         ensure!(
             options.boundary.is_none() || solvable,
+            Unsupported,
             "a boundary condition is for one real noncausal filter, and this is {}; use a border rule",
             system.kind()
         );

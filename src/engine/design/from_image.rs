@@ -56,7 +56,7 @@ pub fn wiener_profile(image: &Array2<f64>, control: &Control) -> Result<Profile>
         spectrum.indexed_iter().filter(|(index, _)| place(*index).length() > 1.0).map(|(_, power)| *power).collect();
     corners.sort_by(f64::total_cmp);
     let noise = corners[corners.len() / 2];
-    ensure!(noise > 0.0, "the image is flat, so it has no noise to measure");
+    ensure!(noise > 0.0, NoSolution, "the image is flat, so it has no noise to measure");
     // Far from DC the signal is a small difference of large numbers, so it is averaged over a wider patch there.
     // Weighting by the radius squared levels a natural image's fall, so that the mean is not biased by it.
     let level = |f: Point| f.dot(f) + 1e-3;

@@ -81,6 +81,7 @@ impl Method {
         | Self::Descent(fit)) = self
         else {
             return Err(failure!(
+                Unsupported,
                 "{} fits no impulse response; use pade, prony, modified-prony, prefiltering or descent",
                 self.name()
             ));
@@ -93,7 +94,7 @@ impl Method {
         let all = Self::all();
         let names: Vec<_> = all.iter().map(Self::name).collect();
         let found = all.into_iter().find(|method| method.name() == name);
-        found.ok_or_else(|| failure!("there is no method `{name}`; choose one of {}", names.join(", ")))
+        found.ok_or_else(|| failure!(Invalid, "there is no method `{name}`; choose one of {}", names.join(", ")))
     }
 }
 

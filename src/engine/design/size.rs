@@ -24,6 +24,7 @@ impl Size {
         let most = limits::DESIGN_SIDE;
         ensure!(
             width.min(height) >= 1 && width.max(height) <= most,
+            Invalid,
             "the size is {width}×{height}; each side must be from 1 to {most}"
         );
         Ok(Self::Fixed([width, height]))
@@ -59,7 +60,8 @@ impl FromStr for Size {
         }
         let (width, height) = text.split_once(['x', 'X', '×']).unwrap_or((text, text));
         let sides = width.trim().parse().ok().zip(height.trim().parse().ok());
-        let (width, height) = sides.ok_or_else(|| failure!("`{text}` is not a size; write 27, 31x15 or auto"))?;
+        let (width, height) =
+            sides.ok_or_else(|| failure!(Invalid, "`{text}` is not a size; write 27, 31x15 or auto"))?;
         Self::checked(width, height)
     }
 }
@@ -74,7 +76,8 @@ impl TryFrom<Value> for Size {
             Value::Array(pair) if pair.len() == 2 => side(&pair[0]).zip(side(&pair[1])),
             one => side(one).zip(side(one)),
         };
-        let (width, height) = sides.ok_or_else(|| failure!("{value} is not a size; write 27, [31, 15] or \"auto\""))?;
+        let (width, height) =
+            sides.ok_or_else(|| failure!(Invalid, "{value} is not a size; write 27, [31, 15] or \"auto\""))?;
         Self::checked(width, height)
     }
 }

@@ -177,14 +177,15 @@ impl Kernel {
     pub fn check(&self) -> Result<()> {
         let [width, height] = self.size();
         let most = limits::KERNEL_SIDE;
-        ensure!(width > 0 && height > 0, "the kernel is empty; give at least one coefficient");
-        ensure!(width.max(height) <= most, "the kernel is {width}×{height}; the limit is {most}×{most}");
+        ensure!(width > 0 && height > 0, Invalid, "the kernel is empty; give at least one coefficient");
+        ensure!(width.max(height) <= most, TooLarge, "the kernel is {width}×{height}; the limit is {most}×{most}");
         ensure!(
             self.origin.iter().all(|o| o.unsigned_abs() <= most),
+            TooLarge,
             "the origin must lie within {most} of the corner"
         );
         let sound = self.values.iter().all(|value| value.l1_norm() <= limits::COEFFICIENT);
-        ensure!(sound, "every coefficient must be a number of at most {:e}", limits::COEFFICIENT);
+        ensure!(sound, TooLarge, "every coefficient must be a number of at most {:e}", limits::COEFFICIENT);
         Ok(())
     }
 }
@@ -214,13 +215,14 @@ impl TryFrom<StoredKernel> for Kernel {
         for (index, row) in rows.iter().enumerate() {
             ensure!(
                 row.len() == width,
+                Malformed,
                 "rows[{index}] has {} numbers but rows[0] has {width}; make them equal",
                 row.len()
             );
         }
         if let Some(imaginary) = &imaginary_rows {
             let alike = imaginary.len() == rows.len() && imaginary.iter().all(|row| row.len() == width);
-            ensure!(alike, "imaginary_rows must have the shape of rows");
+            ensure!(alike, Malformed, "imaginary_rows must have the shape of rows");
         }
         let value =
             |(r, c): (usize, usize)| Complex::new(rows[r][c], imaginary_rows.as_ref().map_or(0.0, |rows| rows[r][c]));

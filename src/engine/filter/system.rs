@@ -163,18 +163,36 @@ impl System {
 
     /// Refuses what is past a limit, or cannot be computed.
     pub fn check(&self) -> Result<()> {
-        ensure!(self.depth() <= limits::NESTING, "parts are nested more than {} deep; flatten them", limits::NESTING);
-        ensure!(self.leaves().len() <= limits::SECTIONS, "the filter has more than {} sections", limits::SECTIONS);
+        ensure!(
+            self.depth() <= limits::NESTING,
+            TooLarge,
+            "parts are nested more than {} deep; flatten them",
+            limits::NESTING
+        );
+        ensure!(
+            self.leaves().len() <= limits::SECTIONS,
+            TooLarge,
+            "the filter has more than {} sections",
+            limits::SECTIONS
+        );
         let widest = 2 * limits::KERNEL_SIDE;
-        ensure!(self.span() < widest, "the cascade multiplies out to more than {widest} samples across");
+        ensure!(self.span() < widest, TooLarge, "the cascade multiplies out to more than {widest} samples across");
         for kernel in self.kernels() {
             kernel.check()?;
         }
         for denominator in self.denominators() {
             let [width, height] = denominator.size();
             let most = limits::DENOMINATOR_SIDE;
-            ensure!(width.max(height) <= most, "the denominator is {width}×{height}; the limit is {most}×{most}");
-            ensure!(denominator.terms().next().is_some(), "the denominator is all zeros; give it a coefficient");
+            ensure!(
+                width.max(height) <= most,
+                TooLarge,
+                "the denominator is {width}×{height}; the limit is {most}×{most}"
+            );
+            ensure!(
+                denominator.terms().next().is_some(),
+                Invalid,
+                "the denominator is all zeros; give it a coefficient"
+            );
         }
         for leaf in self.leaves() {
             if let Self::Recursive(section) = leaf {
@@ -211,7 +229,7 @@ impl TryFrom<StoredSystem> for System {
 
     fn try_from(stored: StoredSystem) -> Result<Self> {
         let StoredSystem { kind, taps, numerator, denominator, parts, transformation } = stored;
-        let missing = |field: &str| failure!("a filter of kind `{kind}` needs the field `{field}`");
+        let missing = |field: &str| failure!(Malformed, "a filter of kind `{kind}` needs the field `{field}`");
         let section = || -> Result<Section> {
             let numerator = numerator.ok_or_else(|| missing("numerator"))?;
             Ok(Section { numerator, denominator: denominator.ok_or_else(|| missing("denominator"))? })
@@ -227,7 +245,12 @@ impl TryFrom<StoredSystem> for System {
             "noncausal" => Self::Noncausal(section()?),
             "cascade" => Self::Cascade(parts?),
             "parallel" => Self::Parallel(parts?),
-            _ => return Err(failure!("unknown kind `{kind}`; use fir, recursive, noncausal, cascade or parallel")),
+            _ => {
+                return Err(failure!(
+                    Malformed,
+                    "unknown kind `{kind}`; use fir, recursive, noncausal, cascade or parallel"
+                ));
+            }
         };
         system.check()?;
         Ok(system)

@@ -20,6 +20,7 @@ impl Wedge {
     pub fn of(denominator: &Kernel) -> Result<Self> {
         ensure!(
             denominator.at(0, 0) != Complex::ZERO,
+            Invalid,
             "the denominator is zero at its origin, so no output can be computed; move the origin onto a corner of the mask"
         );
         let offsets: Vec<Offset> = denominator.terms().map(|term| [term.x, term.y]).filter(|o| *o != [0, 0]).collect();
@@ -37,6 +38,7 @@ impl Wedge {
         let wedge = edges[0].zip(edges[1]).map(|(first, second)| Self { edges: [first, second] });
         wedge.filter(|wedge| cross(wedge.edges[0], wedge.edges[1]) != 0 && holds(wedge)).ok_or_else(|| {
             failure!(
+                Invalid,
                 "the denominator cannot be computed recursively: its entries do not lie in one wedge from its origin, \
                  so outputs would wait on each other; move the origin to a corner, or make the filter `noncausal`"
             )

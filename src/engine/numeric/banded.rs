@@ -81,7 +81,7 @@ impl Banded {
         for k in 0..self.size {
             let pivot = self[[k, k]];
             let later = k + 1..self.span(k).end;
-            ensure!(pivot.is_normal(), "pivot {k} of a block is {pivot}");
+            ensure!(pivot.is_normal(), NoSolution, "pivot {k} of a block is {pivot}");
             for i in later.clone() {
                 self[[i, k]] /= pivot;
                 for j in later.clone() {

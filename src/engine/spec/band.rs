@@ -62,9 +62,9 @@ impl Band {
 
     pub fn check(&self) -> Result<()> {
         let Self { gain, tolerance, .. } = self;
-        ensure!((0.0..=1e9).contains(gain), "gain is {gain}; it is a magnitude, from 0 to 1e9");
-        ensure!(*tolerance > 0.0, "tolerance is {tolerance}; it must be above 0, such as 0.01");
-        ensure!((1e-15..=1e9).contains(tolerance), "tolerance is {tolerance:e}; it must be from 1e-15 to 1e9");
+        ensure!((0.0..=1e9).contains(gain), Invalid, "gain is {gain}; it is a magnitude, from 0 to 1e9");
+        ensure!(*tolerance > 0.0, Invalid, "tolerance is {tolerance}; it must be above 0, such as 0.01");
+        ensure!((1e-15..=1e9).contains(tolerance), Invalid, "tolerance is {tolerance:e}; it must be from 1e-15 to 1e9");
         if let Some(profile) = &self.profile {
             profile.check().map_err(|error| error.within("profile"))?;
         }

@@ -42,6 +42,7 @@ impl Blur {
         let total = spread.sum();
         ensure!(
             total > 1e-9 * largest(spread.iter().map(|v| v.abs())),
+            Invalid,
             "a point-spread function must have a positive sum"
         );
         let centre = kernel

@@ -138,6 +138,7 @@ impl Profile {
             Self::Radial { points } => {
                 ensure!(
                     (1..=1024).contains(&points.len()) && points.is_sorted_by(|a, b| a.x < b.x),
+                    Invalid,
                     "points needs 1 to 1024 pairs, in rising order of radius"
                 );
                 points.iter().map(|p| ("a point's gain", p.y, 0.0, 1e6)).collect()

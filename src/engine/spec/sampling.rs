@@ -34,7 +34,7 @@ pub struct Sampling {
 impl Sampling {
     pub fn check(&self) -> Result<()> {
         for (axis, Spacing { step, .. }) in [("x", &self.x), ("y", &self.y)] {
-            ensure!((1e-30..=1e30).contains(step), "sampling.{axis}.step is {step}; it must be above 0");
+            ensure!((1e-30..=1e30).contains(step), Invalid, "sampling.{axis}.step is {step}; it must be above 0");
         }
         Ok(())
     }

@@ -63,20 +63,36 @@ impl Shape {
         match self {
             Self::Ellipse { radii: size, center, angle } | Self::Rectangle { half_size: size, center, angle } => {
                 let field = if matches!(self, Self::Ellipse { .. }) { "radii" } else { "half_size" };
-                ensure!(size.x > 1e-9 && size.y > 1e-9, "{field} is [{}, {}]; both must be above 0", size.x, size.y);
-                ensure!(near(size) && near(center), "{field} and center must be within ±{most}; the plane ends at 1");
-                ensure!(angle.is_finite(), "angle must be a number of degrees");
+                ensure!(
+                    size.x > 1e-9 && size.y > 1e-9,
+                    Invalid,
+                    "{field} is [{}, {}]; both must be above 0",
+                    size.x,
+                    size.y
+                );
+                ensure!(
+                    near(size) && near(center),
+                    Invalid,
+                    "{field} and center must be within ±{most}; the plane ends at 1"
+                );
+                ensure!(angle.is_finite(), Invalid, "angle must be a number of degrees");
             }
             Self::Polygon { points } => {
-                ensure!(points.len() >= 3, "a polygon needs three or more points, and this has {}", points.len());
-                ensure!(points.iter().all(near), "points must be within ±{most}; the plane ends at 1");
+                ensure!(
+                    points.len() >= 3,
+                    Invalid,
+                    "a polygon needs three or more points, and this has {}",
+                    points.len()
+                );
+                ensure!(points.iter().all(near), Invalid, "points must be within ±{most}; the plane ends at 1");
             }
             Self::Wedge { angle, half_angle } => {
                 ensure!(
                     *half_angle > 0.0 && *half_angle < 90.0,
+                    Invalid,
                     "half_angle is {half_angle}; it must be between 0 and 90"
                 );
-                ensure!(angle.is_finite(), "angle must be a number of degrees");
+                ensure!(angle.is_finite(), Invalid, "angle must be a number of degrees");
             }
         }
         Ok(())

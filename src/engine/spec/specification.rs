@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{Band, Region, Shape};
 use crate::engine::numeric::{Point, Symmetry, largest, linspace, point, significant, smallest};
-use crate::engine::{Result, ensure, failure, limits};
+use crate::engine::{Error, Result, ensure, limits};
 
 /// What the optimal methods do where there is no band.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
@@ -33,12 +33,14 @@ impl Spec {
         let regions = bands.iter().map(|band| Region::new(&band.inside, &band.outside)).collect();
         let spec = Self { bands: bands.to_vec(), regions, transition };
         for (index, region) in spec.regions.iter().enumerate() {
-            let mend = "move its inside shapes onto the plane, or shrink its outside shapes";
-            ensure!(region.has_area(), "{} has no area; {mend}", spec.title(index));
+            if !region.has_area() {
+                return Err(Error::BandWithoutArea { band: spec.title(index) });
+            }
         }
         let mixed = spec.is_antisymmetric() && bands.iter().any(|band| band.gain != 0.0 && !band.is_antisymmetric());
         ensure!(
             !mixed,
+            Invalid,
             "a derivative needs an antisymmetric kernel, which no other pass band can share; give the others a gain of 0"
         );
         spec.check_clashes()?;
@@ -83,12 +85,12 @@ impl Spec {
             if let Some(place) =
                 self.regions[a].contacts(&self.regions[b]).chain(shared).find(|f| self.disagree((a, b), *f))
             {
-                let how = if self.regions[b].contains(place) { "" } else { " across the plane's periodic edge" };
-                let first = self.title(a.min(b));
-                let second = self.title(a.max(b));
-                return Err(failure!(
-                    "{first} and {second} meet{how} at {place}, where no filter can satisfy both; leave a gap between them"
-                ));
+                return Err(Error::BandsMeet {
+                    first: self.title(a.min(b)),
+                    second: self.title(a.max(b)),
+                    place: place.to_string(),
+                    across_edge: !self.regions[b].contains(place),
+                });
             }
         }
         Ok(())
@@ -153,14 +155,14 @@ fn check_counts(bands: &[Band]) -> Result<()> {
     let shapes = || bands.iter().flat_map(Band::shapes);
     let corners: usize =
         shapes().map(|shape| if let Shape::Polygon { points } = shape { points.len() } else { 0 }).sum();
-    ensure!(!bands.is_empty(), "there are no bands; add at least one");
+    ensure!(!bands.is_empty(), Invalid, "there are no bands; add at least one");
     let counts = [
         (bands.len(), limits::BANDS, "bands"),
         (shapes().count(), limits::SHAPES, "shapes"),
         (corners, limits::CORNERS, "polygon points"),
     ];
     for (count, most, what) in counts {
-        ensure!(count <= most, "the design has {count} {what}; the limit is {most}");
+        ensure!(count <= most, TooLarge, "the design has {count} {what}; the limit is {most}");
     }
     Ok(())
 }

@@ -30,6 +30,7 @@ impl Surface {
             && self.0.iter().all(|row| row.len() == width && row.iter().all(|v| v.abs() <= 1e9));
         ensure!(
             sound,
+            Invalid,
             "the array needs rows of equal length, with a number in each cell, and at most {0}×{0} cells",
             Self::SIDE
         );

@@ -86,6 +86,7 @@ fn only_kernel(system: &System, format: ExportFormat) -> Result<&Kernel> {
     match system {
         System::Fir { taps, .. } if taps.is_real() => Ok(taps),
         other => Err(failure!(
+            Unsupported,
             "{} holds one real FIR kernel, and this is a {} filter; use json, c, python or matlab",
             format.title(),
             other.kind()

@@ -65,6 +65,7 @@ impl Language {
 fn plain_taps<'a>(subject: &Subject<'a>, report: &Report) -> Result<Option<&'a Kernel>> {
     ensure!(
         report.is_stable(),
+        Unsupported,
         "a script cannot run a filter that is not stable; stabilize it, use more bits, or export it as json or c"
     );
     Ok(if let System::Fir { taps, .. } = subject.system { Some(taps).filter(|taps| taps.is_real()) } else { None })

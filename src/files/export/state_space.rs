@@ -27,6 +27,7 @@ pub fn write(system: &System) -> Result<String> {
     });
     let cascades = cascades.ok_or_else(|| {
         failure!(
+            Unsupported,
             "Roesser's form holds real filters with quadrant denominators; design one with a quadrant or separable mask"
         )
     })?;

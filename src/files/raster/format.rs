@@ -36,6 +36,7 @@ impl Format {
             "sgy" | "segy" => Self::Segy,
             _ => {
                 return Err(failure!(
+                    Invalid,
                     "{}: the suffix names no format; use one of {}",
                     path.display(),
                     SUFFIXES.join(", ")

@@ -49,11 +49,16 @@ impl Header {
     /// Refuses a size past the limits, before anything is allocated for it.
     pub fn new(size: [usize; 2], count: usize, kind: Kind) -> Result<Self> {
         let [width, height] = size;
-        ensure!(width > 0 && height > 0 && count > 0, "the raster is {width}×{height}, so it has no samples");
+        ensure!(
+            width > 0 && height > 0 && count > 0,
+            Malformed,
+            "the raster is {width}×{height}, so it has no samples"
+        );
         let side = limits::RASTER_SIDE;
         let samples = limits::RASTER_SAMPLES;
         ensure!(
             width.max(height) <= side && width as f64 * height as f64 * count as f64 <= samples as f64,
+            TooLarge,
             "the raster claims to be {width}×{height}; the limits are {side} a side and {samples} samples"
         );
         let (channels, native) = Default::default();
@@ -118,6 +123,7 @@ impl Header {
         let claimed = self.samples() / self.count as u64 * bits_a_pixel / 8;
         ensure!(
             claimed <= file_bytes.saturating_mul(best_ratio),
+            Malformed,
             "the header claims {width}×{height} pixels, more than a file of {file_bytes} bytes can hold; it is cut short or damaged"
         );
         Ok(())
@@ -135,6 +141,7 @@ pub fn available_memory() -> u64 {
 pub fn check_fits(needed: u64, memory: u64) -> Result<()> {
     ensure!(
         needed <= memory,
+        OutOfMemory,
         "it needs {} MiB of memory to open whole, and the limit is {} MiB; `filterplane apply` can stream .npy and TIFF files",
         needed.div_ceil(1 << 20),
         memory >> 20

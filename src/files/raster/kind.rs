@@ -156,6 +156,6 @@ impl FromStr for Kind {
         ];
         all.into_iter()
             .find(|kind| kind.to_string() == name)
-            .ok_or_else(|| failure!("use u8, u16, u32, i8, i16, i32, f32 or f64"))
+            .ok_or_else(|| failure!(Invalid, "use u8, u16, u32, i8, i16, i32, f32 or f64"))
     }
 }

@@ -45,7 +45,7 @@ pub fn head(path: &Path) -> Result<Vec<u8>> {
 pub fn open(path: &Path, memory: u64) -> Result<Box<dyn Reader>> {
     let head = head(path)?;
     about(path, || {
-        ensure!(!head.is_empty(), "the file is empty");
+        ensure!(!head.is_empty(), Malformed, "the file is empty");
         let mut file = File::open(path)?;
         if head.starts_with(npy::MAGIC) {
             return Ok(Box::new(npy::NpyReader::new(file)?) as Box<dyn Reader>);
@@ -55,12 +55,17 @@ pub fn open(path: &Path, memory: u64) -> Result<Box<dyn Reader>> {
         }
         let unknown = || {
             failure!(
+                WrongKind,
                 "this is not an image or a grid; PNG, JPEG, BMP, PNM, TIFF, .npy, CSV, ASCII grids and SEG-Y can be read"
             )
         };
         let format = picture::format_of(&head);
-        ensure!(format.is_some() || segy::is_segy(&head) || text::decode(&head).is_some(), "{}", unknown());
-        ensure!(!json::is_json(&head), "this is a design or a filter, not an image; check the order of the files");
+        ensure!(format.is_some() || segy::is_segy(&head) || text::decode(&head).is_some(), WrongKind, "{}", unknown());
+        ensure!(
+            !json::is_json(&head),
+            WrongKind,
+            "this is a design or a filter, not an image; check the order of the files"
+        );
         check_fits(4 * file.metadata()?.len(), memory)?;
         let mut bytes = Vec::new();
         file.read_to_end(&mut bytes)?;

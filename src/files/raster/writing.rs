@@ -48,13 +48,14 @@ pub fn encode(
     let mut encoder = Encoder::new(encoding);
     ensure!(
         header.pages == 1 || format.streams(),
+        Unsupported,
         "the input is a stack of {} pages; write a .tif or .npy file",
         header.pages
     );
     let mut file = BufWriter::with_capacity(1 << 20, file);
     let mut whole = |write: &mut dyn FnMut(&Raster) -> Result<Vec<u8>>| {
         pages.produce(&mut |_, raster| {
-            ensure!(raster.size() == header.size, "only .npy and TIFF files can be written in strips");
+            ensure!(raster.size() == header.size, Unsupported, "only .npy and TIFF files can be written in strips");
             Ok(file.write_all(&write(raster)?)?)
         })
     };

@@ -67,7 +67,7 @@ impl Estimator {
             _ => (10, 24),
         };
         let order = order.unwrap_or(default);
-        ensure!((1..=most).contains(&order), "the order is {order}; this estimator takes from 1 to {most}");
+        ensure!((1..=most).contains(&order), Invalid, "the order is {order}; this estimator takes from 1 to {most}");
         if largest(image.iter().map(|value| value.abs())) == 0.0 {
             return Ok(Array2::zeros((size[1], size[0])));
         }

@@ -22,7 +22,7 @@ fn inverse(correlation: &Correlation, mask: &[Offset]) -> Result<Mat<f64>> {
         correlation.at(mask[i].0 - mask[j].0, mask[i].1 - mask[j].1) * if i == j { 1.0 + 1e-9 } else { 1.0 }
     };
     let factor = Mat::from_fn(mask.len(), mask.len(), entry).llt(Side::Lower);
-    Ok(factor.map_err(|_| failure!("the image's correlations are singular; use a lower order"))?.inverse())
+    Ok(factor.map_err(|_| failure!(NoSolution, "the image's correlations are singular; use a lower order"))?.inverse())
 }
 
 /// eᴴ M e at each frequency, where e is the wave on the mask.

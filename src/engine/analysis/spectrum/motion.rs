@@ -24,9 +24,9 @@ pub fn find(image: &Array2<f64>) -> Result<Blur> {
     // Sharp scenes have dips of their own, of up to about 0.05.
     let chance = (6.0 * (3.3 / image.len() as f64).sqrt()).max(0.05);
     let deepest = square(reach).filter(|lag| lag.length() > SHORTEST).max_by(|a, b| depth(*a).total_cmp(&depth(*b)));
-    let deepest = deepest
-        .filter(|lag| depth(*lag) > chance)
-        .ok_or_else(|| failure!("no motion blur stands out in the image; give its length and angle yourself"))?;
+    let deepest = deepest.filter(|lag| depth(*lag) > chance).ok_or_else(|| {
+        failure!(NoSolution, "no motion blur stands out in the image; give its length and angle yourself")
+    })?;
     let near = square(1).map(|step| (step, (depth(deepest + step) - 0.25 * depth(deepest)).max(0.0)));
     let (moment, mass) =
         near.fold((Point::ZERO, 0.0), |(moment, mass), (step, weight)| (moment + step * weight, mass + weight));

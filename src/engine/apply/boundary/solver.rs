@@ -68,6 +68,7 @@ fn domain_of<T: Sample>(boundary: &Boundary, plane: ArrayView2<T>) -> Result<Opt
         let (height, width) = map.as_ref().map_or(plane.dim(), |map| map.0.dim());
         ensure!(
             (height, width) == plane.dim(),
+            Invalid,
             "the {name} is {width}×{height} but the image is {}×{}; make them equal",
             plane.ncols(),
             plane.nrows()
@@ -101,6 +102,7 @@ impl Prepared {
         let mut ways = match (boundary.solver, boundary.bandwidth) {
             (Solver::Exact, Some(_)) => {
                 return Err(failure!(
+                    Invalid,
                     "a bandwidth is for the banded and cyclic solvers; drop it, or choose one of them"
                 ));
             }
@@ -135,7 +137,11 @@ impl Prepared {
         let blocks = |beta: usize| -> Result<Blocks> {
             let blocks = Blocks::new(problem, beta);
             let stored = if problem.is_uniform() { 200.0 / blocks.count.max(200) as f64 } else { 1.0 };
-            ensure!(stored * blocks.bytes() <= BANDED_BYTES, "with β = {beta} its factors would not fit in memory");
+            ensure!(
+                stored * blocks.bytes() <= BANDED_BYTES,
+                OutOfMemory,
+                "with β = {beta} its factors would not fit in memory"
+            );
             Ok(blocks)
         };
         Ok(match way {
@@ -165,6 +171,7 @@ impl Prepared {
                 let order = problem.reach()[0].max(problem.reach()[1]);
                 ensure!(
                     height * width * (order + 1).pow(2) <= SPARSE_LIMIT,
+                    TooLarge,
                     "{width}×{height} is too large for a sparse factorisation"
                 );
                 let mut entries = Vec::new();
@@ -174,9 +181,9 @@ impl Prepared {
                     });
                 }
                 let matrix = SparseColMat::try_new_from_triplets(height * width, height * width, &entries)
-                    .map_err(|error| failure!("{error}"))?;
+                    .map_err(|error| failure!(TooLarge, "{error}"))?;
                 Inverse::Sparse(Box::new(
-                    matrix.sp_lu().map_err(|error| failure!("the equations are singular ({error})"))?,
+                    matrix.sp_lu().map_err(|error| failure!(NoSolution, "the equations are singular ({error})"))?,
                 ))
             }
         })
@@ -276,6 +283,7 @@ impl Prepared {
             "use the auto solver"
         };
         Err(failure!(
+            NoSolution,
             "the {} solver cannot reach the accuracy: {cause}; {mend}",
             crate::engine::names::Named::name(self.problem.boundary.solver)
         ))
@@ -304,7 +312,11 @@ impl Prepared {
             Way::Cyclic(beta) => ("cyclic", Some(beta)),
         };
         let residual = f64::sqrt(missed / whole);
-        ensure!(residual < 1e3, "the {solver} solver diverges for this filter; use a larger bandwidth, or none");
+        ensure!(
+            residual < 1e3,
+            NoSolution,
+            "the {solver} solver diverges for this filter; use a larger bandwidth, or none"
+        );
         Ok((output, Solution { solver, bandwidth, double: T::DOUBLE, residual }))
     }
 }

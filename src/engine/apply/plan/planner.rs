@@ -124,6 +124,7 @@ struct Planner<'a> {
 pub fn choose(system: &System, request: &Request) -> Result<Candidate> {
     ensure!(
         system.is_real(),
+        Unsupported,
         "the filter is complex, so its output would be too; give each complex section its conjugate"
     );
     let kernel = system.as_kernel();
@@ -143,8 +144,8 @@ pub fn choose(system: &System, request: &Request) -> Result<Candidate> {
     }
     let allowed = candidates.into_iter().filter(|candidate| planner.wants(candidate.algorithm));
     allowed.min_by(|a, b| a.cost().total_cmp(&b.cost())).ok_or_else(|| match able.first() {
-        Some(other) => failure!("the {} algorithm cannot run this filter; use auto or {other}", request.algorithm.name()),
-        None => failure!(
+        Some(other) => failure!(Unsupported, "the {} algorithm cannot run this filter; use auto or {other}", request.algorithm.name()),
+        None => failure!(Unsupported, 
             "the filter's impulse response dies away too slowly for this border and size; use the reflect, mirror or wrap \
              border on a raster that fits in memory, or a filter further from instability"
         ),

@@ -35,6 +35,7 @@ impl Tone {
                 let negative = plane.iter().any(|value| value.is_finite() && value.widened() <= -1.0);
                 ensure!(
                     !negative,
+                    Unsupported,
                     "the logarithm needs samples above -1; add an offset to them, or filter them as stored"
                 );
                 Curve::Logarithm

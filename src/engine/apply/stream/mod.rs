@@ -16,10 +16,12 @@ impl Filtering {
     pub fn stream(&mut self, stream: &mut Stream) -> Result<()> {
         ensure!(
             self.options.boundary.is_none(),
+            OutOfMemory,
             "a boundary-value problem needs the whole raster in memory; raise the limit, or use a border rule"
         );
         ensure!(
             !self.options.continue_patterns,
+            OutOfMemory,
             "continuing patterns needs the whole raster in memory; raise the limit, or do without"
         );
         let scratch_bytes = stream.budget / 8 / rayon::current_num_threads();

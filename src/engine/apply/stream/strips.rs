@@ -58,6 +58,7 @@ impl Stream<'_> {
         let needed = ((fixed + self.alignment * per_row) * 4).div_ceil(3);
         ensure!(
             needed <= self.budget,
+            OutOfMemory,
             "a strip of this raster needs {} MiB more than the memory limit allows; raise it",
             (needed - self.budget).div_ceil(1 << 20)
         );

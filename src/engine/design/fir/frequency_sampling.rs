@@ -40,7 +40,11 @@ pub struct FrequencySampling {
 
 impl Designer for FrequencySampling {
     fn propose(&self, brief: &Brief, sizes: Sizes) -> Result<Proposal> {
-        ensure!(self.points.iter().all(|f| f.reach() <= 1.0), "method.points must lie on the plane, from -1 to 1");
+        ensure!(
+            self.points.iter().all(|f| f.reach() <= 1.0),
+            Invalid,
+            "method.points must lie on the plane, from -1 to 1"
+        );
         let direct = self.samples == Samples::Interpolated && self.points.is_empty();
         let limit = if direct { limits::DESIGN_SIDE } else { dense_limit(brief) };
         // The error swings widely with where the samples fall on the bands' edges.

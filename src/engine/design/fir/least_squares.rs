@@ -31,7 +31,7 @@ impl Default for LeastSquares {
 
 impl Designer for LeastSquares {
     fn propose(&self, brief: &Brief, sizes: Sizes) -> Result<Proposal> {
-        ensure!(self.transition_tolerance >= 1e-6, "method.transition_tolerance must be at least 1e-6");
+        ensure!(self.transition_tolerance >= 1e-6, Invalid, "method.transition_tolerance must be at least 1e-6");
         at_size(brief, sizes, SizeSearch { limit: dense_limit(brief), misses: 3 }, |size| self.design(brief, size))
     }
 }
@@ -73,8 +73,8 @@ pub fn fit(
     let mut gram = Mat::zeros(basis.unknowns(), basis.unknowns());
     nodes.gram([basis, basis], weights, true, gram.as_mut());
     let factor = Cholesky::with_ridge(&gram, ridge, control)?;
-    let factor =
-        factor.ok_or_else(|| failure!("the least-squares equations cannot be solved; use the minimax method"))?;
+    let factor = factor
+        .ok_or_else(|| failure!(NoSolution, "the least-squares equations cannot be solved; use the minimax method"))?;
     let weighted: Vec<f64> = weights.iter().zip(targets).map(|(weight, target)| weight * target).collect();
     Ok(factor.solve(nodes.correlate(basis, &weighted)))
 }

@@ -28,7 +28,7 @@ impl Default for Minimax {
 
 impl Designer for Minimax {
     fn propose(&self, brief: &Brief, sizes: Sizes) -> Result<Proposal> {
-        ensure!((1e-6..=1.0).contains(&self.gap), "method.gap is {}; it must be from 1e-6 to 1", self.gap);
+        ensure!((1e-6..=1.0).contains(&self.gap), Invalid, "method.gap is {}; it must be from 1e-6 to 1", self.gap);
         if let Some(size) = sizes.numerator {
             return self.design(brief, size, brief.session.previous, false);
         }
@@ -72,7 +72,8 @@ impl Minimax {
 
 fn dc_pin(brief: &Brief) -> Result<Pin> {
     let band = brief.spec.bands_at(Point::ZERO).next();
-    let band =
-        band.ok_or_else(|| failure!("exact_dc needs a band that holds DC; cover (0, 0) with one, or turn it off"))?;
+    let band = band.ok_or_else(|| {
+        failure!(Invalid, "exact_dc needs a band that holds DC; cover (0, 0) with one, or turn it off")
+    })?;
     Ok(Pin { at: Point::ZERO, target: band.target_at(Point::ZERO), tolerance: brief.spec.tightest_tolerance() })
 }

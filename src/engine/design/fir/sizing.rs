@@ -14,6 +14,7 @@ pub fn check_unknowns(basis: &Basis) -> Result<()> {
     let unknowns = basis.unknowns();
     ensure!(
         unknowns <= MOST_UNKNOWNS,
+        TooLarge,
         "{width}×{height} leaves {unknowns} unknowns with these bands' symmetry, and this method solves for at most \
          {MOST_UNKNOWNS}; use a smaller size, or the window or transformation method"
     );

@@ -94,7 +94,11 @@ impl Window {
 
 impl Designer for Window {
     fn propose(&self, brief: &Brief, sizes: Sizes) -> Result<Proposal> {
-        ensure!(self.beta.is_none_or(|beta| (0.0..=100.0).contains(&beta)), "method.beta must be from 0 to 100");
+        ensure!(
+            self.beta.is_none_or(|beta| (0.0..=100.0).contains(&beta)),
+            Invalid,
+            "method.beta must be from 0 to 100"
+        );
         at_size(brief, sizes, SizeSearch { limit: limits::DESIGN_SIDE, misses: 3 }, |size| self.design(brief, size))
     }
 }

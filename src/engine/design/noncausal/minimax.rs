@@ -48,7 +48,12 @@ impl Surface for Ratio<'_> {
 
 impl Designer for NoncausalMinimax {
     fn propose(&self, brief: &Brief, sizes: Sizes) -> Result<Proposal> {
-        ensure!((1e-6..=0.5).contains(&self.floor), "method.floor is {}; it must be from 1e-6 to 0.5", self.floor);
+        ensure!(
+            (1e-6..=0.5).contains(&self.floor),
+            Invalid,
+            "method.floor is {}; it must be from 1e-6 to 0.5",
+            self.floor
+        );
         let squares = |most: usize| (1..=most).step_by(2).map(|side| [side; 2]).collect();
         let ladders =
             Ladders { numerators: squares(19), denominators: squares(11), cost: &|b, a| b[0] * b[1] + a[0] * a[1] };
@@ -72,10 +77,12 @@ impl NoncausalMinimax {
     pub fn design(&self, brief: &Brief, sizes: [[usize; 2]; 2], enough: f64) -> Result<(Section, f64)> {
         ensure!(
             sizes.as_flattened().iter().all(|side| side % 2 == 1),
+            Invalid,
             "a zero-phase numerator and denominator need odd sizes"
         );
         ensure!(
             sizes[0].iter().all(|side| *side <= 41) && sizes[1].iter().all(|side| *side <= 21),
+            TooLarge,
             "this method goes up to 41×41 over 21×21"
         );
         let frame = [0, 1].map(|axis| sizes[0][axis].max(sizes[1][axis]));

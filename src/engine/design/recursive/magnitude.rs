@@ -79,7 +79,7 @@ impl MagnitudeFit {
         denominator: [usize; 2],
         enough: f64,
     ) -> Result<(Proposal, f64)> {
-        ensure!(denominator.iter().all(|side| *side <= 17), "this method's denominator goes up to 17×17");
+        ensure!(denominator.iter().all(|side| *side <= 17), TooLarge, "this method's denominator goes up to 17×17");
         let side = if self.denominator == Mask::HalfPlane {
             (2 * denominator[1]).saturating_sub(3).clamp(denominator[1].min(5) | 1, 9)
         } else {
@@ -108,7 +108,7 @@ impl MagnitudeFit {
 
 impl Designer for MagnitudeFit {
     fn propose(&self, brief: &Brief, sizes: Sizes) -> Result<Proposal> {
-        ensure!((2.0..=1024.0).contains(&self.p), "method.p is {}; it must be from 2 to 1024", self.p);
+        ensure!((2.0..=1024.0).contains(&self.p), Invalid, "method.p is {}; it must be from 2 to 1024", self.p);
         let denominators = match self.denominator {
             Mask::HalfPlane => vec![[3, 2], [5, 3], [7, 4], [9, 4], [9, 5], [11, 6], [13, 7]],
             _ => (2..=7).map(|side| [side; 2]).collect(),

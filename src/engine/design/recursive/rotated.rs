@@ -189,6 +189,7 @@ impl Rotated {
         if !self.cutoffs.is_empty() {
             ensure!(
                 [1, directions.len()].contains(&self.cutoffs.len()),
+                Invalid,
                 "give one cutoff, or one for each of the {} angles",
                 directions.len()
             );
@@ -211,6 +212,7 @@ impl Rotated {
         let alike = rays.iter().all(|ray| ray.iter().map(|run| run.0).eq(rays[0].iter().map(|run| run.0)));
         ensure!(
             alike && (2..=4).contains(&rays[0].len()),
+            Unsupported,
             "rotated filters need flat bands that are rings around DC; use the magnitude or minimax method"
         );
         let step = |n: usize| Step {
@@ -236,13 +238,19 @@ pub fn first_crossing(system: &System, ray: Point, level: f64) -> Option<f64> {
 impl Designer for Rotated {
     /// The size is the prototype's order plus one: the side of one turned filter, multiplied out.
     fn propose(&self, brief: &Brief, sizes: Sizes) -> Result<Proposal> {
-        ensure!((1..=16).contains(&self.count) && self.angles.len() <= 16, "the method takes from 1 to 16 angles");
+        ensure!(
+            (1..=16).contains(&self.count) && self.angles.len() <= 16,
+            Invalid,
+            "the method takes from 1 to 16 angles"
+        );
         ensure!(
             self.rho > 0.0 && self.rho < 1.0 && (1e-3..=2.0).contains(&self.ripple),
+            Invalid,
             "method.rho must be between 0 and 1, and method.ripple from 0.001 to 2 dB"
         );
         ensure!(
             self.cutoffs.iter().all(|cutoff| *cutoff > 0.0 && *cutoff < 1.0),
+            Invalid,
             "method.cutoffs must be between 0 and 1"
         );
         let directions = self.directions(&brief.spec.bands);
@@ -252,6 +260,7 @@ impl Designer for Rotated {
             sizes.numerator.or(sizes.denominator).map(|size| size[0] - 1).or((!self.cutoffs.is_empty()).then_some(2));
         ensure!(
             asked.is_none_or(|order| (1..=most).contains(&order)),
+            Invalid,
             "the size is the prototype's order plus one, here from 2 to {}",
             most + 1
         );

@@ -94,7 +94,7 @@ fn design(
     quadrants: &[Quadrant],
     [b, a]: [[usize; 2]; 2],
 ) -> Result<(Proposal, f64)> {
-    ensure!(b.iter().chain(&a).all(|side| *side <= 16), "the methods that fit in space go up to 16×16");
+    ensure!(b.iter().chain(&a).all(|side| *side <= 16), TooLarge, "the methods that fit in space go up to 16×16");
     let mut fits: Vec<(&Array2<f64>, Rational)> = Vec::new();
     let mut error = 0.0;
     let mut mended = false;

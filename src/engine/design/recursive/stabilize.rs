@@ -57,7 +57,7 @@ pub fn stabilize(system: &System, method: Stabilizer, control: &Control) -> Resu
     system.try_map_leaves(&mut |leaf| match leaf {
         _ if stability::test(leaf, control)?.verdict == Verdict::Stable => Ok(leaf.clone()),
         System::Recursive(section) => Ok(System::recursive(section.numerator.clone(), stable_denominator(&section.denominator, method, control)?)),
-        _ => Err(failure!("a noncausal denominator with a zero has no stable twin; raise its centre coefficient until the zero is gone")),
+        _ => Err(failure!(Unsupported, "a noncausal denominator with a zero has no stable twin; raise its centre coefficient until the zero is gone")),
     })
 }
 
@@ -77,7 +77,8 @@ pub fn stable_denominator(denominator: &Kernel, method: Stabilizer, control: &Co
         }
     }
     let other = if method == Stabilizer::Plsi { "cepstrum" } else { "plsi" };
-    best.map(|(kernel, _)| kernel).ok_or_else(|| failure!("this method found no stable denominator; try {other}"))
+    best.map(|(kernel, _)| kernel)
+        .ok_or_else(|| failure!(NoSolution, "this method found no stable denominator; try {other}"))
 }
 
 fn by_cepstrum(denominator: &Kernel) -> Vec<Kernel> {
@@ -124,7 +125,7 @@ fn by_double_inverse(denominator: &Kernel) -> Result<Vec<Kernel>> {
         all.filter(|&(x, y)| wedge.coordinates([x, y]).iter().all(|weight| *weight >= 0)).collect()
     };
     let inverses: Vec<Vec<Offset>> = [1, 2, 4, 8, 16].map(mask).into_iter().filter(|mask| mask.len() <= 1100).collect();
-    ensure!(!inverses.is_empty(), "the denominator is too large for plsi; use cepstrum");
+    ensure!(!inverses.is_empty(), TooLarge, "the denominator is too large for plsi; use cepstrum");
     let gain = |kernel: &Kernel| Cepstrum::of(kernel, 1e-9 * kernel.absolute_sum()).mean_gain();
     let twice =
         inverses.iter().map(|inverse| least_squares_inverse(&least_squares_inverse(denominator, inverse), &mask(1)));

@@ -44,13 +44,21 @@ fn fields<'a>(lines: &'a [&str]) -> impl Iterator<Item = &'a str> {
 fn cells<'a>(fields: impl Iterator<Item = &'a str>, [width, height]: [usize; 2]) -> Result<Array2<f64>> {
     let value = |(index, field): (usize, &str)| {
         number(field).ok_or_else(|| {
-            failure!("row {}, column {}: `{field:.24}` is not a number", index / width + 1, index % width + 1)
+            failure!(
+                Malformed,
+                "row {}, column {}: `{field:.24}` is not a number",
+                index / width + 1,
+                index % width + 1
+            )
         })
     };
     let values: Vec<f64> = fields.enumerate().map(value).collect::<Result<_>>()?;
     let count = values.len();
     let mismatch = |_| {
-        failure!("the header says {width}×{height} cells but {count} values follow; the file is cut short or damaged")
+        failure!(
+            Malformed,
+            "the header says {width}×{height} cells but {count} values follow; the file is cut short or damaged"
+        )
     };
     Array2::from_shape_vec((height, width), values).map_err(mismatch)
 }
@@ -66,7 +74,9 @@ fn esri(lines: &[&str]) -> Result<(Header, Array2<f64>)> {
     let (keys, body) = lines.split_at(lines.iter().take_while(|line| is_key(line)).count());
     let entry = |key: &str| fields(keys).skip_while(|field| !field.eq_ignore_ascii_case(key)).nth(1).and_then(number);
     let side = |key: &str| {
-        entry(key).map(|side| side as usize).ok_or_else(|| failure!("the grid's header has no number for {key}"))
+        entry(key)
+            .map(|side| side as usize)
+            .ok_or_else(|| failure!(Malformed, "the grid's header has no number for {key}"))
     };
     let mut header = Header::new([side("ncols")?, side("nrows")?], 1, Kind::F64)?;
     let step = ["dx", "dy"].map(|key| entry(key).or(entry("cellsize")).unwrap_or(f64::NAN));
@@ -85,7 +95,10 @@ fn surfer(lines: &[&str]) -> Result<(Header, Array2<f64>)> {
     let mut fields = fields(lines);
     let head: Option<Vec<f64>> = fields.by_ref().take(8).map(number).collect();
     let Some(&[width, height, west, east, south, north, _, _]) = head.as_deref() else {
-        return Err(failure!("a Surfer grid needs eight numbers after DSAA: its size and the ranges of x, y and z"));
+        return Err(failure!(
+            Malformed,
+            "a Surfer grid needs eight numbers after DSAA: its size and the ranges of x, y and z"
+        ));
     };
     let mut header = Header::new([width as usize, height as usize], 1, Kind::F64)?;
     let step = [(east - west) / (width - 1.0), (north - south) / (height - 1.0)];
@@ -101,6 +114,7 @@ fn surfer(lines: &[&str]) -> Result<(Header, Array2<f64>)> {
 pub fn write(header: &Header, raster: &Raster, layout: Layout, encoder: &mut Encoder) -> Result<Vec<u8>> {
     ensure!(
         raster.count() == 1,
+        Unsupported,
         "a text grid holds one channel, and this has {}; write a TIFF or .npy file",
         raster.count()
     );

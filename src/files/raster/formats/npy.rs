@@ -29,7 +29,7 @@ fn entry<'a>(dictionary: &'a str, key: &str) -> Result<&'a str> {
     let value = dictionary.split_once(key).and_then(|(_, rest)| rest.split_once(':'));
     value
         .map(|(_, value)| value.trim_start())
-        .ok_or_else(|| failure!("the .npy header has no `{key}`; the file is damaged"))
+        .ok_or_else(|| failure!(Malformed, "the .npy header has no `{key}`; the file is damaged"))
 }
 
 fn kind_of(descriptor: &str) -> Result<Kind> {
@@ -47,6 +47,7 @@ fn kind_of(descriptor: &str) -> Result<Kind> {
         "f8" => Kind::F64,
         _ => {
             return Err(failure!(
+                Unsupported,
                 "the array's type is not a real number of up to 64 bits; convert it with astype(float)"
             ));
         }
@@ -60,11 +61,12 @@ impl NpyReader {
         file.read_exact(&mut preamble)?;
         ensure!(
             (1..=3).contains(&preamble[6]),
+            Unsupported,
             "this is .npy version {}, and versions 1 to 3 can be read",
             preamble[6]
         );
         file.read_exact(&mut length[..if preamble[6] == 1 { 2 } else { 4 }])?;
-        ensure!(u32::from_le_bytes(length) <= 1 << 20, "the .npy header is too long; the file is damaged");
+        ensure!(u32::from_le_bytes(length) <= 1 << 20, Malformed, "the .npy header is too long; the file is damaged");
         let mut dictionary = vec![0; u32::from_le_bytes(length) as usize];
         file.read_exact(&mut dictionary)?;
         let dictionary = String::from_utf8_lossy(&dictionary);
@@ -77,14 +79,14 @@ impl NpyReader {
         let shape: Vec<usize> = sides
             .map(str::parse)
             .collect::<Result<_, _>>()
-            .map_err(|_| failure!("the .npy header's shape is damaged"))?;
+            .map_err(|_| failure!(Malformed, "the .npy header's shape is damaged"))?;
         let [pages, height, width, count] = match shape[..] {
             [width] => [1, 1, width, 1],
             [height, width] => [1, height, width, 1],
             [height, width, count @ ..=4] => [1, height, width, count],
             [pages, height, width] => [pages, height, width, 1],
             [pages, height, width, count] => [pages, height, width, count],
-            _ => return Err(failure!("the array has {} dimensions; reshape it to two", shape.len())),
+            _ => return Err(failure!(Unsupported, "the array has {} dimensions; reshape it to two", shape.len())),
         };
         let big_endian = descriptor.starts_with('>');
         let header = Header {
@@ -93,7 +95,7 @@ impl NpyReader {
             ..Header::new([width, height], count, kind_of(descriptor)?)?
         };
         let start = file.stream_position()?;
-        ensure!(pages > 0, "the array has no pages");
+        ensure!(pages > 0, Malformed, "the array has no pages");
         header.check_claim((count * header.kind.bits()) as u64, (file.metadata()?.len() - start) / pages as u64, 1)?;
         Ok(Self {
             file,
@@ -189,7 +191,11 @@ pub fn write(
     let mut bytes = Vec::new();
     for page in 0..header.pages {
         let this = pages.turn_to(page)?;
-        ensure!((this.size, this.count) == (header.size, header.count), "the pages differ in size; write a TIFF");
+        ensure!(
+            (this.size, this.count) == (header.size, header.count),
+            Unsupported,
+            "the pages differ in size; write a TIFF"
+        );
         pages.produce(&mut |first, strip| {
             let row_bytes = (width * header.count * kind.bytes()) as u64;
             file.seek(SeekFrom::Start(preamble.len() as u64 + (page * height + first) as u64 * row_bytes))?;

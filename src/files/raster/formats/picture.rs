@@ -26,7 +26,7 @@ pub fn format_of(head: &[u8]) -> Option<ImageFormat> {
 }
 
 fn damaged(error: ImageError) -> Error {
-    failure!("the image is damaged or cut short: {error}")
+    failure!(Malformed, "the image is damaged or cut short: {error}")
 }
 
 /// Where a PNG's pHYs chunk lies, or the density in a JPEG's JFIF header.
@@ -59,7 +59,7 @@ pub fn read(bytes: &[u8], format: ImageFormat, memory: u64) -> Result<(Header, R
     if format == ImageFormat::Jpeg {
         // The decoder would paint the missing part grey.
         let last = |marker: u8| bytes.windows(2).rposition(|pair| pair == [0xff, marker]);
-        ensure!(last(0xd9) > last(0xda), "the JPEG has no end marker; it was cut short");
+        ensure!(last(0xd9) > last(0xda), Malformed, "the JPEG has no end marker; it was cut short");
     }
     header.resolution = resolution_of(bytes, format).map(|span| (format, bytes[span].to_vec()));
     header.icc_profile = decoder.icc_profile().map_err(damaged)?;
@@ -108,6 +108,7 @@ pub fn write(header: &Header, raster: &Raster, format: ImageFormat, encoder: &mu
     let holds_alpha = matches!(format, ImageFormat::Png | ImageFormat::Bmp);
     ensure!(
         raster.count() <= 4 || ink == Ink::Cmyk,
+        Unsupported,
         "a picture cannot hold {} channels; write a TIFF or .npy file",
         raster.count()
     );
@@ -119,6 +120,7 @@ pub fn write(header: &Header, raster: &Raster, format: ImageFormat, encoder: &mu
     let raster = converted.as_ref().unwrap_or(raster);
     ensure!(
         raster.count() % 2 == 1 || holds_alpha,
+        Unsupported,
         "this format cannot hold {} channels; write a PNG or TIFF",
         raster.count()
     );
@@ -127,6 +129,7 @@ pub fn write(header: &Header, raster: &Raster, format: ImageFormat, encoder: &mu
     let kind = encoder.asked.kind.unwrap_or(if deep && needs_depth() { Kind::U16 } else { Kind::U8 });
     ensure!(
         kind == Kind::U8 || (deep && kind == Kind::U16),
+        Unsupported,
         "this format cannot hold {kind} samples; write a TIFF or .npy file"
     );
     let full = if kind == Kind::U8 { 255.0 } else { 65535.0 };
@@ -185,6 +188,6 @@ impl Pixels<'_> {
         let [width, height] = self.raster.size().map(|side| side as u32);
         encoder
             .write_image(self.samples, width, height, colour)
-            .map_err(|error| failure!("{error}; write a TIFF instead"))
+            .map_err(|error| failure!(Unsupported, "{error}; write a TIFF instead"))
     }
 }

@@ -55,8 +55,9 @@ impl<'a> Layout<'a> {
         let big_endian = bytes[FORMAT] == 0;
         let code = i64::from(bytes[FORMAT] | bytes[FORMAT + 1]);
         let kind = FORMATS.iter().find(|(known, _)| *known == code).map(|(_, kind)| *kind);
-        let kind = kind
-            .ok_or_else(|| failure!("SEG-Y sample format {code} cannot be read; convert the samples to IEEE floats"))?;
+        let kind = kind.ok_or_else(|| {
+            failure!(Unsupported, "SEG-Y sample format {code} cannot be read; convert the samples to IEEE floats")
+        })?;
         let mut layout = Self { bytes, big_endian, code, kind, samples: 0, first_trace: FILE_HEADER };
         // Before revision 1 this count of extended text headers was unassigned, and may hold anything.
         let extended = FILE_HEADER + 3200 * layout.number(3504, 2).max(0) as usize;
@@ -64,12 +65,13 @@ impl<'a> Layout<'a> {
         if extended < bytes.len() && (bytes.len() - extended).is_multiple_of(layout.trace_bytes()) {
             layout.first_trace = extended;
         }
-        ensure!(bytes.len() > layout.first_trace + TRACE_HEADER, "the SEG-Y file has no traces");
+        ensure!(bytes.len() > layout.first_trace + TRACE_HEADER, Malformed, "the SEG-Y file has no traces");
         if layout.samples == 0 {
             layout.samples = layout.number(layout.first_trace + 114, 2) as u16 as usize;
         }
         ensure!(
             (bytes.len() - layout.first_trace).is_multiple_of(layout.trace_bytes()),
+            Malformed,
             "the SEG-Y file does not hold whole traces of {} samples; it is cut short, or its traces vary in length",
             layout.samples
         );
@@ -157,6 +159,7 @@ fn template(header: &Header) -> Result<Vec<u8>> {
     let [traces, samples] = header.size;
     ensure!(
         samples <= 32767,
+        Unsupported,
         "a SEG-Y trace holds 32767 samples at most, and these have {samples}; write a TIFF or .npy file"
     );
     let seconds =
@@ -178,7 +181,12 @@ fn template(header: &Header) -> Result<Vec<u8>> {
 }
 
 pub fn write(header: &Header, raster: &Raster, encoder: &mut Encoder) -> Result<Vec<u8>> {
-    ensure!(raster.count() == 1, "SEG-Y holds one channel, and this has {}; write a TIFF or .npy file", raster.count());
+    ensure!(
+        raster.count() == 1,
+        Unsupported,
+        "SEG-Y holds one channel, and this has {}; write a TIFF or .npy file",
+        raster.count()
+    );
     let original = if let Native::Segy(bytes) = &header.native { bytes.clone() } else { Arc::new(template(header)?) };
     let layout = Layout::new(&original)?;
     let asked = encoder.asked.kind.and_then(|asked| FORMATS.into_iter().find(|(_, kind)| *kind == asked));

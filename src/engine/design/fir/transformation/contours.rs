@@ -55,7 +55,7 @@ impl Translation {
         let everywhere = Area::open(|_| true);
         let low = smallest(extremes(&everywhere, -1.0));
         let high = largest(extremes(&everywhere, 1.0));
-        ensure!(high - low > 1e-9, "the transformation is constant; give a kernel with more than its centre");
+        ensure!(high - low > 1e-9, Invalid, "the transformation is constant; give a kernel with more than its centre");
         // Lim's rescaling, which keeps the contours: T′ = (2T − high − low) / (high − low).
         let fills_range = (high - 1.0).abs() < 1e-6 && (low + 1.0).abs() < 1e-6;
         let (scale, shift) = if fills_range { (1.0, 0.0) } else { (2.0 / (high - low), (high + low) / (low - high)) };
@@ -86,6 +86,7 @@ impl Translation {
         let (narrowest_gap, [a, b]) = narrowest_gap(spec, &intervals);
         ensure!(
             narrowest_gap > 1e-4,
+            Unsupported,
             "bands {} and {} share a contour of the transformation, so no 1-D filter can tell them apart; use the minimax method",
             a + 1,
             b + 1

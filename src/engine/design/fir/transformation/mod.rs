@@ -43,12 +43,13 @@ fn given(rows: &[Vec<f64>]) -> Result<Array2<f64>> {
     let odd = height % 2 == 1 && width % 2 == 1 && rows.iter().all(|row| row.len() == width);
     ensure!(
         odd && (3..=15).contains(&width.max(height)),
+        Invalid,
         "method.kernel needs an odd number of equal rows of odd length, 3 to 15"
     );
     let kernel = Array2::from_shape_fn((height, width), |(row, column)| rows[row][column]);
     Kernel::centred(&kernel).check()?;
     let asymmetry: f64 = (&kernel - &kernel.slice(s![..;-1, ..;-1])).iter().map(|v| v.abs()).sum();
-    ensure!(asymmetry <= 1e-9, "method.kernel must have zero phase: make it symmetric through its centre");
+    ensure!(asymmetry <= 1e-9, Invalid, "method.kernel must have zero phase: make it symmetric through its centre");
     Ok(kernel)
 }
 
@@ -74,6 +75,7 @@ impl Designer for TransformationMethod {
     fn propose(&self, brief: &Brief, sizes: Sizes) -> Result<Proposal> {
         ensure!(
             !brief.spec.is_antisymmetric(),
+            Unsupported,
             "a transformation has zero phase, so it cannot make a derivative; use the minimax method"
         );
         let (translation, name) = self.translation(brief)?;

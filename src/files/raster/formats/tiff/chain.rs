@@ -66,7 +66,7 @@ impl AsStored {
         let entry_bytes = 4 + 2 * word;
         let mut next = number(&read(word as u64, word)?);
         while next != 0 {
-            ensure!(seen.insert(next), "the TIFF's pages run in a circle; it is damaged");
+            ensure!(seen.insert(next), Malformed, "the TIFF's pages run in a circle; it is damaged");
             let count = number(&read(next, count_bytes)?).min(1 << 16) as usize;
             let first = next + count_bytes as u64;
             let entries = read(first, count * entry_bytes + word)?;
@@ -90,7 +90,7 @@ impl AsStored {
             }
             next = number(&entries[count * entry_bytes..]);
         }
-        ensure!(!pages.is_empty(), "the TIFF holds no image");
+        ensure!(!pages.is_empty(), Malformed, "the TIFF holds no image");
         patches.sort_unstable();
         file.rewind()?;
         Ok((Self { file, position: 0, patches }, pages))

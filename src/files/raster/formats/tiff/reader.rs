@@ -33,9 +33,9 @@ impl From<tiff::TiffError> for Error {
         match error {
             tiff::TiffError::IoError(error) => error.into(),
             tiff::TiffError::UnsupportedError(what) => {
-                failure!("this kind of TIFF cannot be read ({what}); save it with LZW or Deflate")
+                failure!(Unsupported, "this kind of TIFF cannot be read ({what}); save it with LZW or Deflate")
             }
-            error => failure!("the TIFF is damaged: {error}"),
+            error => failure!(Malformed, "the TIFF is damaged: {error}"),
         }
     }
 }
@@ -154,12 +154,13 @@ impl TiffReader {
             8 | 32946 => _ = flate2::read::ZlibDecoder::new(&packed[..]).take(length as u64).read_to_end(&mut bytes)?,
             _ => {
                 return Err(failure!(
+                    Unsupported,
                     "a {}-bit TIFF can only be read uncompressed, or with LZW or Deflate",
                     self.layout.bits
                 ));
             }
         }
-        ensure!(bytes.len() >= length, "the TIFF is damaged: a strip or tile is cut short");
+        ensure!(bytes.len() >= length, Malformed, "the TIFF is damaged: a strip or tile is cut short");
         Ok(bytes)
     }
 
@@ -272,12 +273,14 @@ impl Reader for TiffReader {
             (3, 64) => Kind::F64,
             _ => {
                 return Err(failure!(
+                    Unsupported,
                     "this TIFF's {bits}-bit samples are of a type that cannot be read; convert them to floats"
                 ));
             }
         };
         ensure!(
             photometric != YCBCR || compression == 7,
+            Unsupported,
             "a YCbCr TIFF can only be read if it is JPEG-compressed; save it as RGB"
         );
         let mut header =
@@ -335,6 +338,7 @@ impl Reader for TiffReader {
         let Layout { samples, interleaved, .. } = self.layout;
         ensure!(
             self.layout.chunk_bytes.len().min(self.layout.chunk_starts.len()) >= across * down * samples / interleaved,
+            Malformed,
             "the TIFF lacks some strips or tiles; it is damaged"
         );
         let mut planes = self.header.blank(rows.len());
