@@ -3,13 +3,13 @@
 use std::path::{Path, PathBuf};
 
 use egui::{Key, Modal, TextEdit, Ui};
+use strum::VariantArray;
 
 use super::file_tasks::{self, Slot, typed_path};
 use super::message::Message;
 use super::storage::Settings;
 use super::views::{Context, Figure};
 use super::widgets::{button, check, labelled_choice, labelled_number, note_ui};
-use crate::engine::names::Named;
 use crate::files::export::ExportFormat;
 use crate::files::raster::{Encoding, Kind};
 
@@ -214,7 +214,7 @@ fn export_ui(ui: &mut Ui, format: &mut ExportFormat, (path, retyped): (&mut Stri
     if retyped {
         *format = ExportFormat::of(&typed_path(path)).unwrap_or(*format);
     }
-    let formats: Vec<_> = ExportFormat::ALL.iter().map(|format| (*format, format.title())).collect();
+    let formats: Vec<_> = ExportFormat::VARIANTS.iter().map(|format| (*format, format.title())).collect();
     if labelled_choice(ui, "Format", format, &formats, "The tool that will read the filter") {
         *path = typed_path(path).with_extension(format.suffix()).display().to_string();
     }

@@ -6,7 +6,6 @@ use serde::{Deserialize, Serialize};
 
 use super::derived::Same;
 use crate::engine::Result;
-use crate::engine::names::Named;
 use crate::engine::raster::Raster;
 use crate::engine::raster::scenes::Scene;
 use crate::files::raster::{self, Header};
@@ -52,7 +51,7 @@ impl Picture {
 
     pub fn name(&self) -> String {
         match &self.source {
-            Source::Sample(scene) => scene.name().into(),
+            Source::Sample(scene) => scene.to_string(),
             Source::File(path) => file_name(path),
         }
     }

@@ -3,8 +3,8 @@
 use std::ops::RangeInclusive;
 
 use egui::{Button, ComboBox, DragValue, Response, RichText, Ui, emath::Numeric};
+use strum::VariantArray;
 
-use crate::engine::names::Named;
 use crate::engine::numeric::significant;
 
 pub fn heading_ui(ui: &mut Ui, text: &str) {
@@ -105,8 +105,8 @@ pub fn labelled_choice<T: PartialEq + Clone>(
     .inner
 }
 
-pub fn variants<T: Named>() -> Vec<(T, &'static str)> {
-    T::ALL.iter().map(|variant| (*variant, variant.name())).collect()
+pub fn variants<T: VariantArray + Copy + Into<&'static str>>() -> Vec<(T, &'static str)> {
+    T::VARIANTS.iter().map(|variant| (*variant, (*variant).into())).collect()
 }
 
 /// Buttons side by side, of which one is chosen.

@@ -3,21 +3,24 @@
 use std::path::{Path, PathBuf};
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
+use strum::VariantArray;
 
 use super::console::Console;
 use crate::engine::analysis::word_length::BITS;
 use crate::engine::design::{self, Design, Session};
 use crate::engine::filter::{Kernel, System};
-use crate::engine::names::Named;
 use crate::engine::{Result, ensure};
 use crate::files::document::{Document, FilterFile};
 
 /// Parses a variant's name, and lists the names in the help.
-pub fn named<T: Named>() -> impl TypedValueParser<Value = T> {
-    let variant = |name: String| {
-        T::ALL.iter().copied().find(|variant| variant.name().eq_ignore_ascii_case(&name)).unwrap_or(T::ALL[0])
-    };
-    PossibleValuesParser::new(T::ALL.iter().map(|variant| variant.name())).map(variant)
+pub fn named<T>() -> impl TypedValueParser<Value = T>
+where
+    T: VariantArray + Copy + Into<&'static str> + Send + Sync,
+{
+    let name_of = |variant: &T| -> &'static str { (*variant).into() };
+    PossibleValuesParser::new(T::VARIANTS.iter().map(name_of)).try_map(move |name| {
+        T::VARIANTS.iter().find(|variant| name_of(variant).eq_ignore_ascii_case(&name)).copied().ok_or("no such name")
+    })
 }
 
 pub fn bits() -> impl TypedValueParser<Value = u32> {

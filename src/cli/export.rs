@@ -8,7 +8,6 @@ use super::arguments::{FilterSource, bits, named};
 use super::check;
 use super::console::{Console, merged};
 use super::status::Status;
-use crate::engine::names::Named;
 use crate::engine::{Result, failure};
 use crate::files::atomic;
 use crate::files::export::{self, ExportFormat, Exported};
@@ -44,7 +43,7 @@ pub fn run(arguments: &Arguments, console: &Console) -> Result<Status> {
         arguments.bits.map_or(String::new(), |bits| format!("with {bits}-bit coefficients, shifted by {shifts:?}:\n"));
     let words =
         format!("{rounding}{}wrote {output}\n{}", check::words(&report, file.design.as_ref(), None), notes.join("\n"));
-    let fields = json!({"format": format.name(), "bits": arguments.bits, "shift": shifts.first(), "shifts": shifts, "notes": notes});
+    let fields = json!({"format": format.to_string(), "bits": arguments.bits, "shift": shifts.first(), "shifts": shifts, "notes": notes});
     console.result(&merged(json!(report), fields), &words)?;
     Ok(Status::of(report.is_good()))
 }

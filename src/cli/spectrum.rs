@@ -9,7 +9,6 @@ use super::console::Console;
 use super::status::Status;
 use crate::engine::analysis::spectrum::{Estimator, peaks};
 use crate::engine::design::{Design, from_image};
-use crate::engine::names::Named;
 use crate::engine::numeric::significant;
 use crate::engine::raster::{Raster, Tile};
 use crate::engine::{Result, ensure};
@@ -113,7 +112,7 @@ pub fn run(arguments: &Arguments, console: &Console) -> Result<Status> {
         lines.push("apply the notches with --continue-patterns to clean the edges too".into());
     }
     console.result(
-        &json!({"estimator": arguments.estimator.name(), "size": part.size(), "peaks": found}),
+        &json!({"estimator": arguments.estimator.to_string(), "size": part.size(), "peaks": found}),
         &lines.join("\n"),
     )?;
     Ok(Status::Done)

@@ -1,6 +1,7 @@
 //! The menu bar and the keyboard.
 
 use egui::{Button, Event, Key, KeyboardShortcut, Modifiers, Ui};
+use strum::VariantArray;
 
 use super::Context;
 use crate::app::dialog::{Dialog, Purpose};
@@ -8,7 +9,6 @@ use crate::app::editing::{self, Frame};
 use crate::app::message::Message;
 use crate::app::picture::{Source, file_name};
 use crate::app::widgets::{button, segments};
-use crate::engine::names::Named;
 use crate::engine::numeric::{Point, point};
 use crate::engine::raster::scenes::Scene;
 use crate::files::export::ExportFormat;
@@ -99,8 +99,8 @@ fn ask_to_save_image(context: &mut Context) {
 }
 
 pub fn samples_ui(ui: &mut Ui, context: &mut Context) {
-    for scene in Scene::ALL {
-        if button(ui, scene.name(), "Show this generated image") {
+    for scene in Scene::VARIANTS {
+        if button(ui, scene.into(), "Show this generated image") {
             context.send(Message::LoadSample(*scene));
         }
     }

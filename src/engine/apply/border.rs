@@ -1,9 +1,10 @@
 //! How the input goes on beyond its edges.
 
-use crate::engine::names::named_variants;
+use strum::{IntoStaticStr, VariantArray};
 
 /// How the input is extended beyond its edges. The result is that endless extension, filtered.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, IntoStaticStr, VariantArray)]
+#[strum(serialize_all = "kebab-case")]
 pub enum Border {
     /// `0 0 | a b c`
     Zero,
@@ -19,15 +20,6 @@ pub enum Border {
     /// `2a−c 2a−b | a b c`: reflection through the edge value, which carries a slope on.
     Odd,
 }
-
-named_variants!(Border {
-    Zero: "zero",
-    Nearest: "nearest",
-    Reflect: "reflect",
-    Mirror: "mirror",
-    Wrap: "wrap",
-    Odd: "odd"
-});
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Extension {

@@ -14,7 +14,6 @@ use super::prepare::patterns;
 use super::prepare::tone::{Curve, Tone};
 use crate::engine::analysis::stability;
 use crate::engine::filter::System;
-use crate::engine::names::Named;
 use crate::engine::raster::{Raster, Sample, Tile, has_holes, with_planes};
 use crate::engine::{Control, Error, Result, ensure};
 
@@ -147,7 +146,7 @@ impl Filtering {
             Some((planned, plan)) if planned == key => plan,
             _ => Plan::new(&self.system, &self.request(key.0, key.1))?,
         };
-        self.last = Ran { algorithm: plan.algorithm.name(), double: plan.is_double(), solution: None };
+        self.last = Ran { algorithm: plan.algorithm.into(), double: plan.is_double(), solution: None };
         self.plan.insert((key, plan)).1.run(&Extended { plane, extension }, part, control)
     }
 }

@@ -2,6 +2,7 @@
 
 use ndarray::{Array2, array, s};
 use pulp::Arch;
+use strum::VariantArray;
 
 use super::border::Extension;
 use super::operator::Extended;
@@ -10,7 +11,6 @@ use super::recursive::direct_form;
 use super::*;
 use crate::engine::Control;
 use crate::engine::filter::{Kernel, System, Transformation};
-use crate::engine::names::Named;
 use crate::engine::numeric::fft;
 use crate::engine::raster::{Sample, Tile};
 use crate::engine::testing::{filter, random_plane};
@@ -109,7 +109,7 @@ fn kernels_of_every_shape_match_plain_convolution() {
         let mirrored = &taps + &taps.slice(s![..;-1, ..]);
         let symmetric = &mirrored + &mirrored.slice(s![.., ..;-1]);
         for kernel in [Kernel::real(&taps, [0, 2]), Kernel::centred(&mirrored), Kernel::centred(&(symmetric / 50.0))] {
-            check(&System::fir(kernel), &algorithms, &AWKWARD, Border::ALL);
+            check(&System::fir(kernel), &algorithms, &AWKWARD, Border::VARIANTS);
         }
     }
     check(&System::fir(Kernel::constant(0.0)), &algorithms, &AWKWARD, &[Border::Zero]);
@@ -135,7 +135,7 @@ fn the_chebyshev_recursion_matches_the_expanded_taps() {
             &System::Fir { taps: record.expanded(), transformation: Some(record) },
             &[Algorithm::Chebyshev],
             &AWKWARD,
-            Border::ALL,
+            Border::VARIANTS,
         );
     }
 }
@@ -151,7 +151,7 @@ fn recursion_runs_in_every_quadrant() {
         check(system, &algorithms, &[[1, 1], [80, 24]], &[border]);
     }
     let nested = System::Cascade(vec![System::Parallel(quadrants), System::fir(numerator)]);
-    check(&nested, &algorithms, &[[24, 80]], Border::ALL);
+    check(&nested, &algorithms, &[[24, 80]], Border::VARIANTS);
 }
 
 #[test]
@@ -200,9 +200,9 @@ fn margins_allow_for_a_shifted_numerator_and_for_the_growth_of_the_odd_border() 
 
 #[test]
 fn half_plane_complex_and_noncausal_filters_match_their_response() {
-    check(&filter("recursive-zero-phase"), &[Algorithm::Recursive, Algorithm::Fft], &[[80, 24]], Border::ALL);
+    check(&filter("recursive-zero-phase"), &[Algorithm::Recursive, Algorithm::Fft], &[[80, 24]], Border::VARIANTS);
     check(&filter("rotated-cascade"), &[Algorithm::Recursive, Algorithm::DirectForm], &[[24, 24]], &[Border::Zero]);
-    check(&filter("noncausal-fan"), &[Algorithm::Auto], &[[1, 1], [24, 80]], Border::ALL);
+    check(&filter("noncausal-fan"), &[Algorithm::Auto], &[[1, 1], [24, 80]], Border::VARIANTS);
 }
 
 #[test]

@@ -3,36 +3,35 @@
 use std::f64::consts::{PI, TAU};
 
 use ndarray::{Array2, Zip};
+use strum::{Display, IntoStaticStr, VariantArray};
 
 use super::{Channels, Raster};
-use crate::engine::names::named_variants;
 use crate::engine::numeric::{Point, point};
 
 const SIDE: usize = 512;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+#[derive(
+    Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize, Display, IntoStaticStr, VariantArray,
+)]
 #[serde(rename_all = "kebab-case")]
+#[strum(serialize_all = "kebab-case")]
 pub enum Scene {
+    #[strum(serialize = "dead leaves")]
     DeadLeaves,
+    #[strum(serialize = "zone plate")]
     ZonePlate,
+    #[strum(serialize = "striped leaves")]
     Striped,
     Halftone,
+    #[strum(serialize = "noisy leaves")]
     Noisy,
+    #[strum(serialize = "shaken leaves")]
     Blurred,
+    #[strum(serialize = "soft leaves")]
     Soft,
+    #[strum(serialize = "seismic gather")]
     Gather,
 }
-
-named_variants!(Scene {
-    DeadLeaves: "dead leaves",
-    ZonePlate: "zone plate",
-    Striped: "striped leaves",
-    Halftone: "halftone",
-    Noisy: "noisy leaves",
-    Blurred: "shaken leaves",
-    Soft: "soft leaves",
-    Gather: "seismic gather",
-});
 
 fn plane(value: impl Fn(Point) -> f64) -> Array2<f32> {
     Array2::from_shape_fn((SIDE, SIDE), |(y, x)| value(point(x as f64, y as f64)) as f32)

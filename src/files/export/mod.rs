@@ -8,17 +8,19 @@ mod subject;
 
 use std::path::Path;
 
+use strum::{Display, IntoStaticStr, VariantArray};
+
 use super::document::FilterFile;
 use super::{matrix, raster, suffix};
 use crate::engine::analysis::report::Report;
 use crate::engine::analysis::word_length;
 use crate::engine::design::Design;
 use crate::engine::filter::{Kernel, System};
-use crate::engine::names::named_variants;
 use crate::engine::{Control, Result, failure};
 use subject::Subject;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Display, IntoStaticStr, VariantArray)]
+#[strum(serialize_all = "kebab-case")]
 pub enum ExportFormat {
     Json,
     Csv,
@@ -26,22 +28,12 @@ pub enum ExportFormat {
     C,
     Python,
     Matlab,
+    #[strum(serialize = "imagej")]
     ImageJ,
+    #[strum(serialize = "imagemagick")]
     ImageMagick,
     Roesser,
 }
-
-named_variants!(ExportFormat {
-    Json: "json",
-    Csv: "csv",
-    Npy: "npy",
-    C: "c",
-    Python: "python",
-    Matlab: "matlab",
-    ImageJ: "imagej",
-    ImageMagick: "imagemagick",
-    Roesser: "roesser"
-});
 
 impl ExportFormat {
     fn describe(self) -> (&'static str, &'static str) {
@@ -67,7 +59,7 @@ impl ExportFormat {
     }
 
     pub fn of(path: &Path) -> Option<Self> {
-        <Self as crate::engine::names::Named>::ALL.iter().copied().find(|format| format.suffix() == suffix(path))
+        Self::VARIANTS.iter().copied().find(|format| format.suffix() == suffix(path))
     }
 }
 

@@ -10,14 +10,15 @@ mod periodogram;
 mod tests;
 
 use ndarray::Array2;
+use strum::{Display, IntoStaticStr, VariantArray};
 
-use crate::engine::names::named_variants;
 use crate::engine::numeric::largest;
 use crate::engine::{Control, Result, ensure};
 use correlation::Correlation;
 use periodogram::{periodogram, without_mean};
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Display, IntoStaticStr, VariantArray)]
+#[strum(serialize_all = "kebab-case")]
 pub enum Estimator {
     Periodogram,
     #[default]
@@ -28,16 +29,6 @@ pub enum Estimator {
     Autoregressive,
     MaximumEntropy,
 }
-
-named_variants!(Estimator {
-    Periodogram: "periodogram",
-    Averaged: "averaged",
-    Smoothed: "smoothed",
-    MaximumLikelihood: "maximum-likelihood",
-    ImprovedMaximumLikelihood: "improved-maximum-likelihood",
-    Autoregressive: "autoregressive",
-    MaximumEntropy: "maximum-entropy",
-});
 
 /// From the FFT's order to zero frequency at row height / 2 and column width / 2.
 fn centred(values: &Array2<f64>) -> Array2<f64> {

@@ -1,7 +1,7 @@
 use std::f64::consts::PI;
+use strum::VariantArray;
 
 use super::*;
-use crate::engine::names::Named;
 use crate::engine::numeric::{Point, fft, point};
 use crate::engine::raster::Tile;
 use crate::engine::raster::scenes::{Scene, normal};
@@ -16,7 +16,7 @@ fn tones_in_noise() -> Array2<f64> {
 
 #[test]
 fn each_estimator_finds_two_sinusoids_in_noise() {
-    for estimator in Estimator::ALL {
+    for estimator in Estimator::VARIANTS {
         let spectrum = estimator.estimate(&tones_in_noise(), [200, 200], None, &Control::default()).unwrap();
         let mut cells: Vec<_> = spectrum
             .indexed_iter()

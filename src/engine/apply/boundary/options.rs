@@ -3,10 +3,10 @@
 use std::sync::Arc;
 
 use ndarray::Array2;
+use strum::{Display, IntoStaticStr, VariantArray};
 
-use crate::engine::names::named_variants;
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Display, IntoStaticStr, VariantArray)]
+#[strum(serialize_all = "kebab-case")]
 pub enum Condition {
     /// The output beyond the edge is zero.
     #[default]
@@ -15,9 +15,8 @@ pub enum Condition {
     Neumann,
 }
 
-named_variants!(Condition { Dirichlet: "dirichlet", Neumann: "neumann" });
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Display, IntoStaticStr, VariantArray)]
+#[strum(serialize_all = "kebab-case")]
 pub enum Solver {
     #[default]
     Auto,
@@ -25,8 +24,6 @@ pub enum Solver {
     Banded,
     Cyclic,
 }
-
-named_variants!(Solver { Auto: "auto", Exact: "exact", Banded: "banded", Cyclic: "cyclic" });
 
 /// A value from 0 to 1 for each pixel. It compares by identity.
 #[derive(Clone, Debug)]

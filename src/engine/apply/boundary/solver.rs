@@ -285,7 +285,7 @@ impl Prepared {
         Err(failure!(
             NoSolution,
             "the {} solver cannot reach the accuracy: {cause}; {mend}",
-            crate::engine::names::Named::name(self.problem.boundary.solver)
+            self.problem.boundary.solver
         ))
     }
 

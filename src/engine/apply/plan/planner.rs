@@ -1,6 +1,7 @@
 //! Lists the algorithms that can run a filter, and picks the cheapest.
 
 use pulp::Arch;
+use strum::{Display, IntoStaticStr, VariantArray};
 
 use super::decay;
 use crate::engine::apply::border::{Border, Extension};
@@ -15,12 +16,12 @@ use crate::engine::apply::recursive::recursion::{Passes, Recursion, error_gain};
 use crate::engine::apply::simd::lane_count;
 use crate::engine::filter::structure::{Link, chains};
 use crate::engine::filter::{Kernel, System};
-use crate::engine::names::{Named, named_variants};
 use crate::engine::numeric::{fft, largest, linspace, magnitude};
 use crate::engine::raster::Sample;
 use crate::engine::{Result, ensure, failure};
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Display, IntoStaticStr, VariantArray)]
+#[strum(serialize_all = "kebab-case")]
 pub enum Algorithm {
     #[default]
     Auto,
@@ -31,16 +32,6 @@ pub enum Algorithm {
     Recursive,
     DirectForm,
 }
-
-named_variants!(Algorithm {
-    Auto: "auto",
-    Direct: "direct",
-    Separable: "separable",
-    Fft: "fft",
-    Chebyshev: "chebyshev",
-    Recursive: "recursive",
-    DirectForm: "direct-form",
-});
 
 #[derive(Clone, Copy, Debug)]
 pub struct Request {
@@ -136,7 +127,7 @@ pub fn choose(system: &System, request: &Request) -> Result<Candidate> {
         lanes: 8.0 * (lane_count::<f32>(request.arch) as f64 / 8.0).powf(0.7),
     };
     let mut candidates = kernel.map_or_else(|| planner.with_denominator(), |kernel| planner.fir(&kernel));
-    let able: Vec<_> = candidates.iter().map(|candidate| candidate.algorithm.name()).collect();
+    let able: Vec<Algorithm> = candidates.iter().map(|candidate| candidate.algorithm).collect();
     for candidate in &mut candidates {
         // Far beyond a small raster, the odd border grows to many times the largest sample.
         let far = (0..2).any(|axis| candidate.margins.unwrap_or_default().total()[axis] > request.size[axis]);
@@ -144,7 +135,7 @@ pub fn choose(system: &System, request: &Request) -> Result<Candidate> {
     }
     let allowed = candidates.into_iter().filter(|candidate| planner.wants(candidate.algorithm));
     allowed.min_by(|a, b| a.cost().total_cmp(&b.cost())).ok_or_else(|| match able.first() {
-        Some(other) => failure!(Unsupported, "the {} algorithm cannot run this filter; use auto or {other}", request.algorithm.name()),
+        Some(other) => failure!(Unsupported, "the {} algorithm cannot run this filter; use auto or {other}", request.algorithm),
         None => failure!(Unsupported, 
             "the filter's impulse response dies away too slowly for this border and size; use the reflect, mirror or wrap \
              border on a raster that fits in memory, or a filter further from instability"

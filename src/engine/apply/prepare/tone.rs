@@ -1,12 +1,13 @@
 //! The scale on which samples are filtered.
 
 use ndarray::Array2;
+use strum::{IntoStaticStr, VariantArray};
 
-use crate::engine::names::named_variants;
 use crate::engine::raster::{Channels, Sample};
 use crate::engine::{Result, ensure};
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, IntoStaticStr, VariantArray)]
+#[strum(serialize_all = "kebab-case")]
 pub enum Tone {
     /// The values as they are.
     #[default]
@@ -16,8 +17,6 @@ pub enum Tone {
     /// Homomorphic filtering: the filter works on ln(value + 1), so on ratios and not differences.
     Logarithm,
 }
-
-named_variants!(Tone { Stored: "stored", LinearLight: "linear-light", Logarithm: "logarithm" });
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Curve {

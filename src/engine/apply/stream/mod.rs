@@ -9,7 +9,6 @@ pub use strips::{Spool, Stream};
 use super::plan::{Algorithm, Plan, Recipe, Request, choose};
 use super::run::{Filtering, Ran};
 use crate::engine::filter::structure::chains;
-use crate::engine::names::Named;
 use crate::engine::{Result, ensure};
 
 impl Filtering {
@@ -35,7 +34,7 @@ impl Filtering {
                 choose(&self.system, &request)?
             }
         };
-        self.last = Ran { algorithm: choice.algorithm.name(), double: choice.double, solution: None };
+        self.last = Ran { algorithm: choice.algorithm.into(), double: choice.double, solution: None };
         let margins = choice.margins.unwrap_or_default();
         let job = (request.extension, self.options.tone);
         if let Recipe::Passes(passes) = &choice.recipe {

@@ -3,23 +3,22 @@
 use faer::Mat;
 use faer::prelude::Solve;
 use serde::Serialize;
+use strum::{IntoStaticStr, VariantArray};
 
 use super::cepstrum::{Cepstrum, Offset, half_plane, in_half_plane};
 use crate::engine::analysis::stability::{self, Verdict};
 use crate::engine::filter::{Kernel, System, Term, Wedge};
-use crate::engine::names::named_variants;
 use crate::engine::numeric::{Complex, decibels, linspace, magnitude};
 use crate::engine::{Control, Result, ensure, failure};
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, IntoStaticStr, VariantArray)]
+#[strum(serialize_all = "kebab-case")]
 pub enum Stabilizer {
     #[default]
     Cepstrum,
     /// The double planar least-squares inverse (Shanks, Treitel and Justice, 1972).
     Plsi,
 }
-
-named_variants!(Stabilizer { Cepstrum: "cepstrum", Plsi: "plsi" });
 
 /// How far the magnitude moved over the plane, in decibels.
 #[derive(Clone, Copy, Debug, Serialize)]
