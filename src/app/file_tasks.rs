@@ -11,7 +11,7 @@ use crate::engine::design::Design;
 use crate::engine::design::presets::Preset;
 use crate::engine::filter::System;
 use crate::engine::raster::Tile;
-use crate::engine::spec::{Blur, Profile, Surface};
+use crate::engine::spec::{Blur, PlaneArray, Profile};
 use crate::engine::{Control, Result, failure};
 use crate::files::document::{self, Document, FilterFile};
 use crate::files::export::{self, ExportFormat};
@@ -83,7 +83,7 @@ pub fn load(slot: Slot, mut design: Design, path: PathBuf) -> Message {
                     (Slot::PointSpread(_), Some(Some(Profile::Deblur { blur, .. }))) => {
                         Blur::of_point_spread(&values).map(|loaded| *blur = loaded)
                     }
-                    (_, Some(profile)) => Surface::new(&(values / header.channels.white.unwrap_or(1.0)))
+                    (_, Some(profile)) => PlaneArray::new(&(values / header.channels.white.unwrap_or(1.0)))
                         .map(|rows| *profile = Some(Profile::Array { rows })),
                     _ => Ok(()),
                 };

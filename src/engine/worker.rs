@@ -32,9 +32,9 @@ struct Slots<K, T> {
     running: Option<Running>,
 }
 
-struct Shared<K, T>(Mutex<Slots<K, T>>);
+struct LockedSlots<K, T>(Mutex<Slots<K, T>>);
 
-impl<K, T> Shared<K, T> {
+impl<K, T> LockedSlots<K, T> {
     fn lock(&self) -> MutexGuard<'_, Slots<K, T>> {
         self.0.lock().unwrap_or_else(std::sync::PoisonError::into_inner)
     }
@@ -49,7 +49,7 @@ impl<K, T> Shared<K, T> {
 }
 
 pub struct Worker<K, T> {
-    shared: Arc<Shared<K, T>>,
+    shared: Arc<LockedSlots<K, T>>,
     doorbell: Sender<()>,
     events: Receiver<(K, Event<T>)>,
 }
@@ -65,7 +65,7 @@ pub fn guarded<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
 impl<K: Clone + Send + Sync + 'static, T: Send + 'static> Worker<K, T> {
     /// `wake` is called after each draft and each result. Progress waits for the next poll.
     pub fn new(wake: impl Fn() + Clone + Send + Sync + 'static) -> Self {
-        let shared = Arc::new(Shared(Mutex::new(Slots { waiting: None::<(K, Job<T>)>, running: None })));
+        let shared = Arc::new(LockedSlots(Mutex::new(Slots { waiting: None::<(K, Job<T>)>, running: None })));
         let (doorbell, rings) = channel();
         let (sender, events) = channel();
         let theirs = shared.clone();

@@ -6,7 +6,7 @@ use super::text::number;
 use crate::engine::{Result, ensure, failure};
 
 /// A row's fields, and where it stands for messages.
-type Row = (String, Vec<String>);
+type TextRow = (String, Vec<String>);
 
 const SPREADSHEET_ERRORS: [&str; 7] = ["#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NUM!", "#NAME?", "#NULL!"];
 
@@ -86,7 +86,7 @@ fn is_title(line: &str) -> bool {
     fields.first().is_none_or(|first| number(first).is_none() && 3 * words > fields.len()) || 2 * words > fields.len()
 }
 
-fn delimited(lines: &[String]) -> Result<Vec<Row>> {
+fn delimited(lines: &[String]) -> Result<Vec<TextRow>> {
     let lines = lines.iter().map(|line| line.trim_matches(' ')).enumerate().filter(|(_, line)| !line.trim().is_empty());
     let mut lines: Vec<(usize, &str)> = lines.skip_while(|(_, line)| is_title(line)).collect();
     // Spreadsheets end with rows of bare separators.
@@ -110,14 +110,14 @@ fn delimited(lines: &[String]) -> Result<Vec<Row>> {
         () if any(&|line| line.contains(',')) && !any(&spaced_decimals) => Some(b','),
         () => None,
     };
-    let rows: Vec<Row> =
+    let rows: Vec<TextRow> =
         lines.iter().map(|(index, line)| (format!("line {}", index + 1), split(line, delimiter))).collect();
     // 0,5 over 0,25 may be two columns of whole numbers, or one column of decimals.
     let digits = |field: &str| !field.is_empty() && field.bytes().all(|byte| byte.is_ascii_digit());
     let pairs =
         rows.iter().all(|(_, row)| matches!(&row[..], [a, b] if digits(a.trim_start_matches('-')) && digits(b)));
     let looks_decimal =
-        |(_, row): &Row| row[0] == "-0" || (row[1].len() > 1 && (row[0] == "0" || row[1].starts_with('0')));
+        |(_, row): &TextRow| row[0] == "-0" || (row[1].len() > 1 && (row[0] == "0" || row[1].starts_with('0')));
     ensure!(
         !(delimiter == Some(b',') && pairs && !any(&|line| line.contains(' ')) && rows.iter().any(looks_decimal)),
         Malformed,
@@ -139,7 +139,7 @@ fn split(line: &str, delimiter: Option<u8>) -> Vec<String> {
     record.iter().map(|field| field.trim().trim_matches('"').to_owned()).collect()
 }
 
-fn numbers(rows: Vec<Row>) -> Result<Array2<f64>> {
+fn numbers(rows: Vec<TextRow>) -> Result<Array2<f64>> {
     let (first, width) = rows
         .first()
         .map(|(place, fields)| (place, fields.len()))

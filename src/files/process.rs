@@ -56,7 +56,7 @@ impl Process<'_> {
         let seconds = Seconds { read: started.elapsed().as_secs_f64(), ..Seconds::default() };
         let encoding = self.encoding;
         let Header { size, pages, .. } = *reader.header();
-        let mut job = Job { process: self, reader, input, output, format, seconds, streamed: false };
+        let mut job = FilteredPages { process: self, reader, input, output, format, seconds, streamed: false };
         let written = raster::write(output, &mut job, encoding)?;
         let seconds =
             Seconds { write: started.elapsed().as_secs_f64() - job.seconds.read - job.seconds.filter, ..job.seconds };
@@ -64,7 +64,7 @@ impl Process<'_> {
     }
 }
 
-struct Job<'a, 'b> {
+struct FilteredPages<'a, 'b> {
     process: &'a mut Process<'b>,
     reader: Box<dyn Reader>,
     input: &'a Path,
@@ -81,7 +81,7 @@ fn timed<T>(clock: &Cell<f64>, work: impl FnOnce() -> T) -> T {
     result
 }
 
-impl Pages for Job<'_, '_> {
+impl Pages for FilteredPages<'_, '_> {
     fn turn_to(&mut self, page: usize) -> Result<Header> {
         about(self.input, || self.reader.turn_to(page))?;
         Ok(self.reader.header().clone())

@@ -10,7 +10,7 @@ use crate::app::picture::bulk_range_of;
 use crate::app::theme::ColourMap;
 use crate::app::widgets::{button, choice, variants};
 use crate::engine::analysis::spectrum::Estimator;
-use crate::engine::analysis::spectrum::peaks::{self, Peak};
+use crate::engine::analysis::spectrum::peaks::{self, Sinusoid};
 use crate::engine::design::from_image::{all_pass, with_notches};
 use crate::engine::numeric::{Point, largest, point, significant};
 use crate::engine::raster::{Raster, Tile};
@@ -23,7 +23,7 @@ pub struct SpectrumLayer {
 
 pub struct Spectrum {
     pub heat: Heat,
-    peaks: Vec<Peak>,
+    peaks: Vec<Sinusoid>,
 }
 
 /// The pixels that estimates are made from: the selected region, or else the middle of the image.

@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 use super::compliance::{Compliance, Magnitude, Measurement};
-use super::stability::{self, Stability, Verdict};
+use super::stability::{self, Stability, StabilityClass};
 use crate::engine::filter::System;
 use crate::engine::numeric::significant;
 use crate::engine::spec::Spec;
@@ -28,12 +28,12 @@ impl Report {
         let measurement = Measurement::new(&magnitude, spec);
         control.check()?;
         let compliance = spec.map(|spec| measurement.against(spec));
-        let met = compliance.as_ref().map(|c| c.worst_ratio <= 1.0 && stability.verdict == Verdict::Stable);
+        let met = compliance.as_ref().map(|c| c.worst_ratio <= 1.0 && stability.verdict == StabilityClass::Stable);
         Ok(Self { met, compliance, stability, multiplies: system.multiplies(), peak_gain: measurement.peak_gain() })
     }
 
     pub fn is_stable(&self) -> bool {
-        self.stability.verdict == Verdict::Stable
+        self.stability.verdict == StabilityClass::Stable
     }
 
     /// Stable, and within its specification if it has one.
@@ -48,11 +48,11 @@ impl Report {
     /// The verdict in a word or two.
     pub fn headline(&self) -> &'static str {
         match (self.stability.verdict, self.met) {
-            (Verdict::Unstable, _) => "Unstable",
-            (Verdict::Marginal, _) => "Marginal",
-            (Verdict::Stable, None) => "Stable",
-            (Verdict::Stable, Some(true)) => "Met",
-            (Verdict::Stable, Some(false)) => "Not met",
+            (StabilityClass::Unstable, _) => "Unstable",
+            (StabilityClass::Marginal, _) => "Marginal",
+            (StabilityClass::Stable, None) => "Stable",
+            (StabilityClass::Stable, Some(true)) => "Met",
+            (StabilityClass::Stable, Some(false)) => "Not met",
         }
     }
 

@@ -7,7 +7,7 @@
 use ndarray::Array2;
 use serde::Serialize;
 
-use super::stability::{self, Verdict};
+use super::stability::{self, StabilityClass};
 use crate::engine::Control;
 use crate::engine::filter::structure::{Link, chains};
 use crate::engine::filter::{Kernel, Section, System};
@@ -25,7 +25,7 @@ pub enum Realised {
 pub fn realise(link: &Link) -> Realised {
     let real_part =
         || stability::recursive(&link.section.denominator.map(|value| value.re.into()), &Control::default());
-    if link.pair && real_part().is_ok_and(|stability| stability.verdict == Verdict::Stable) {
+    if link.pair && real_part().is_ok_and(|stability| stability.verdict == StabilityClass::Stable) {
         Realised::Pair(link.section.clone())
     } else {
         Realised::Direct(link.multiplied_out())

@@ -11,7 +11,7 @@ use super::plan::{Algorithm, Plan, Request};
 use super::prepare::colour::Colour;
 use super::prepare::holes;
 use super::prepare::patterns;
-use super::prepare::tone::{Curve, Tone};
+use super::prepare::tone::{Tone, ToneCurve};
 use crate::engine::analysis::stability;
 use crate::engine::filter::System;
 use crate::engine::raster::{Raster, Sample, Tile, has_holes, with_planes};
@@ -105,7 +105,7 @@ impl Filtering {
 
     /// The whole of one plane of plain values.
     pub fn run_grey<T: Sample>(&mut self, plane: ArrayView2<T>, control: &Control) -> Result<Array2<T>> {
-        let colour = Colour { plane, alpha: None, has_holes: has_holes(plane), curve: Curve::Straight };
+        let colour = Colour { plane, alpha: None, has_holes: has_holes(plane), curve: ToneCurve::Straight };
         self.run_colour(&colour, Tile::whole([plane.ncols(), plane.nrows()]), control)
     }
 

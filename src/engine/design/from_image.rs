@@ -6,7 +6,7 @@ use super::fir::Minimax;
 use super::{Design, Method};
 use crate::engine::analysis::spectrum::{Estimator, motion};
 use crate::engine::numeric::{Point, point, significant};
-use crate::engine::spec::{Band, Inverse, Profile, Shape, Surface};
+use crate::engine::spec::{Band, Inverse, PlaneArray, Profile, Shape};
 use crate::engine::{Control, Result, ensure};
 
 const NOTCH_RADIUS: f64 = 0.008;
@@ -74,7 +74,7 @@ pub fn wiener_profile(image: &Array2<f64>, control: &Control) -> Result<Profile>
         (100.0 * (sum / total / level(f)).max(0.01 * noise).log10()).round() / 10.0
     });
     Ok(Profile::Wiener {
-        signal: Surface::new(&signal)?,
+        signal: PlaneArray::new(&signal)?,
         noise: significant(noise, 4).parse().unwrap_or(noise),
         alpha: 1.0,
         beta: 1.0,

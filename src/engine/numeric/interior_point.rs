@@ -1,6 +1,6 @@
 //! Mehrotra's primal-dual interior-point method, with Gondzio's correctors, for a [`Programme`].
 //!
-//! It minimises t subject to G u + s = limits with slacks s > 0. The prices z > 0 of the dual have
+//! It minimises t subject to G u + s = limits with slacks s > 0. The duals z > 0 have
 //! Gᵀz = −e, where e picks t, and prove that t ≥ −limits·z.
 
 use super::chebyshev::Programme;
@@ -12,11 +12,11 @@ use crate::engine::{Control, Result};
 const QR_STEP: f64 = 3e9;
 pub const QR_BUDGET: f64 = 2e10;
 
-pub struct Solver {
+pub struct InteriorPoint {
     /// The coefficients, and last the level t.
     pub unknowns: Vec<f64>,
     slacks: Vec<f64>,
-    prices: Vec<f64>,
+    duals: Vec<f64>,
     /// Steps since the last recentring in which the normal equations ran out of digits.
     inaccurate_steps: usize,
     /// Rows × unknowns² over all QR factorisations so far.
@@ -33,19 +33,19 @@ pub struct Gap {
 }
 
 #[derive(Clone)]
-struct Step {
+struct NewtonStep {
     unknowns: Vec<f64>,
     slacks: Vec<f64>,
-    prices: Vec<f64>,
+    duals: Vec<f64>,
 }
 
-impl Solver {
+impl InteriorPoint {
     pub fn new(mut coefficients: Vec<f64>, height: f64) -> Self {
         coefficients.push(0.0);
         Self {
             unknowns: coefficients,
             slacks: Vec::new(),
-            prices: Vec::new(),
+            duals: Vec::new(),
             inaccurate_steps: 0,
             qr_work: 0.0,
             height,
@@ -60,12 +60,12 @@ impl Solver {
         &self.unknowns[..self.unknowns.len() - 1]
     }
 
-    pub fn prices(&self) -> &[f64] {
-        &self.prices
+    pub fn duals(&self) -> &[f64] {
+        &self.duals
     }
 
     /// Moves well inside the rows, some of which may be new, keeping the coefficients and what is known of the
-    /// prices. `floor` is a level that is known or thought to be out of reach.
+    /// duals. `floor` is a level that is known or thought to be out of reach.
     pub fn recentre(&mut self, programme: &Programme, floor: f64) {
         let last = self.unknowns.len() - 1;
         self.unknowns[last] = 0.0;
@@ -79,13 +79,13 @@ impl Solver {
         let least = |give: f64| if give > 0.0 { 0.1 * gap * give } else { 0.1 * gap.min(1.0) };
         self.slacks = rows().map(|(row, side)| (row.limit + row.give * level - side).max(least(row.give))).collect();
         let centre = 0.5 * gap / self.slacks.len() as f64;
-        self.prices.resize(self.slacks.len(), 0.0);
-        for (price, slack) in self.prices.iter_mut().zip(&self.slacks) {
-            *price += centre / slack;
+        self.duals.resize(self.slacks.len(), 0.0);
+        for (multiplier, slack) in self.duals.iter_mut().zip(&self.slacks) {
+            *multiplier += centre / slack;
         }
-        let total: f64 = programme.rows.iter().zip(&self.prices).map(|(row, price)| row.give * price).sum();
-        for price in &mut self.prices {
-            *price /= total;
+        let total: f64 = programme.rows.iter().zip(&self.duals).map(|(row, multiplier)| row.give * multiplier).sum();
+        for multiplier in &mut self.duals {
+            *multiplier /= total;
         }
     }
 
@@ -99,12 +99,12 @@ impl Solver {
             let sides = programme.multiply(&self.unknowns);
             let rows = programme.rows.iter().zip(sides.iter().zip(&self.slacks));
             let primal: Vec<f64> = rows.map(|(row, (side, slack))| row.limit - side - slack).collect();
-            let dual = self.dual_residual(programme, &self.prices);
+            let dual = self.dual_residual(programme, &self.duals);
             proofs.push(self.proof(programme, &dual));
             bound = largest(proofs.iter().map(|[value, residual]| value - residual * self.reach()));
             let allowed = gap.relative * self.level().abs() + gap.absolute;
             let feasible = primal.iter().zip(&self.slacks).all(|(r, slack)| r.abs() <= allowed.max(0.01 * slack));
-            let complementarity = dot(&self.slacks, &self.prices);
+            let complementarity = dot(&self.slacks, &self.duals);
             (least_gap, stalled) =
                 if complementarity < 0.9 * least_gap { (complementarity, 0) } else { (least_gap, stalled + 1) };
             if (feasible && self.level() - bound <= allowed) || complementarity < 1e-3 * allowed || stalled > 12 {
@@ -117,15 +117,15 @@ impl Solver {
         Ok(bound)
     }
 
-    /// The bound that the present prices prove, whatever has become of the rows' limits.
+    /// The bound that the present duals prove, whatever has become of the rows' limits.
     pub fn bound(&self, programme: &Programme) -> f64 {
-        let [value, residual] = self.proof(programme, &self.dual_residual(programme, &self.prices));
+        let [value, residual] = self.proof(programme, &self.dual_residual(programme, &self.duals));
         value - residual * self.reach()
     }
 
     /// −e − Gᵀz.
-    fn dual_residual(&self, programme: &Programme, prices: &[f64]) -> Vec<f64> {
-        let mut residual: Vec<f64> = programme.transposed(prices).iter().map(|sum| -sum).collect();
+    fn dual_residual(&self, programme: &Programme, duals: &[f64]) -> Vec<f64> {
+        let mut residual: Vec<f64> = programme.transposed(duals).iter().map(|sum| -sum).collect();
         residual[self.unknowns.len() - 1] -= 1.0;
         residual
     }
@@ -139,7 +139,7 @@ impl Solver {
     /// The bound from weak duality, and the ‖r‖ of the dual's residual, which can hide up to ‖r‖ ‖x‖ of it.
     fn proof(&self, programme: &Programme, dual: &[f64]) -> [f64; 2] {
         let (residual, level_residual) = dual.split_at(dual.len() - 1);
-        let value: f64 = programme.rows.iter().zip(&self.prices).map(|(row, price)| -row.limit * price).sum();
+        let value: f64 = programme.rows.iter().zip(&self.duals).map(|(row, multiplier)| -row.limit * multiplier).sum();
         [value, norm(residual)].map(|term| term / (1.0 + level_residual[0]))
     }
 
@@ -183,29 +183,28 @@ impl Solver {
         allowed: f64,
         control: &Control,
     ) -> Result<bool> {
-        let weights: Vec<f64> = self.prices.iter().zip(&self.slacks).map(|(z, s)| z / s).collect();
+        let weights: Vec<f64> = self.duals.iter().zip(&self.slacks).map(|(z, s)| z / s).collect();
         let Some(factor) = self.factor(programme, &weights, control)? else { return Ok(false) };
         let count = weights.len();
         // The Newton step that changes each product s z by `change`.
         let newton = |change: &[f64]| {
-            let mut prices: Vec<f64> =
-                (0..count).map(|i| change[i] / self.slacks[i] - weights[i] * primal[i]).collect();
+            let mut duals: Vec<f64> = (0..count).map(|i| change[i] / self.slacks[i] - weights[i] * primal[i]).collect();
             let mut right = dual.to_vec();
-            add_scaled(&mut right, -1.0, &programme.transposed(&prices));
+            add_scaled(&mut right, -1.0, &programme.transposed(&duals));
             let unknowns = factor.solve(right);
             let sides = programme.multiply(&unknowns);
             for i in 0..count {
-                prices[i] += weights[i] * sides[i];
+                duals[i] += weights[i] * sides[i];
             }
-            Step { unknowns, prices, slacks: (0..count).map(|i| primal[i] - sides[i]).collect() }
+            NewtonStep { unknowns, duals, slacks: (0..count).map(|i| primal[i] - sides[i]).collect() }
         };
-        let mut change: Vec<f64> = (0..count).map(|i| -self.slacks[i] * self.prices[i]).collect();
+        let mut change: Vec<f64> = (0..count).map(|i| -self.slacks[i] * self.duals[i]).collect();
         let affine = newton(&change);
-        let now = dot(&self.slacks, &self.prices);
+        let now = dot(&self.slacks, &self.duals);
         let reached: f64 = self.products_after(&affine, self.lengths(&affine)).sum();
         let target = (reached / now).powi(3).clamp(1e-3, 0.8) * now / count as f64;
         for (i, change) in change.iter_mut().enumerate() {
-            *change += target - affine.slacks[i] * affine.prices[i];
+            *change += target - affine.slacks[i] * affine.duals[i];
         }
         let mut step = newton(&change);
         let mut lengths = self.lengths(&step);
@@ -237,22 +236,22 @@ impl Solver {
         let [primal_length, dual_length] = self.lengths(&step);
         add_scaled(&mut self.unknowns, primal_length, &step.unknowns);
         add_scaled(&mut self.slacks, primal_length, &step.slacks);
-        add_scaled(&mut self.prices, dual_length, &step.prices);
+        add_scaled(&mut self.duals, dual_length, &step.duals);
         Ok(true)
     }
 
     /// How far the primal and the dual may go along `step` and stay positive.
-    fn lengths(&self, step: &Step) -> [f64; 2] {
-        [(&self.slacks, &step.slacks), (&self.prices, &step.prices)].map(|(values, changes)| {
+    fn lengths(&self, step: &NewtonStep) -> [f64; 2] {
+        [(&self.slacks, &step.slacks), (&self.duals, &step.duals)].map(|(values, changes)| {
             let steepest =
                 values.iter().zip(changes).fold(0.0, |most, (v, d)| if -d > most * v { -d / v } else { most });
             (0.99 / steepest).min(1.0)
         })
     }
 
-    fn products_after<'a>(&'a self, step: &'a Step, [primal, dual]: [f64; 2]) -> impl Iterator<Item = f64> + 'a {
+    fn products_after<'a>(&'a self, step: &'a NewtonStep, [primal, dual]: [f64; 2]) -> impl Iterator<Item = f64> + 'a {
         let slacks = self.slacks.iter().zip(&step.slacks).map(move |(s, ds)| s + primal * ds);
-        slacks.zip(self.prices.iter().zip(&step.prices)).map(move |(s, (z, dz))| s * (z + dual * dz))
+        slacks.zip(self.duals.iter().zip(&step.duals)).map(move |(s, (z, dz))| s * (z + dual * dz))
     }
 }
 
@@ -262,12 +261,12 @@ fn refine(
     factor: &Cholesky,
     weights: &[f64],
     (dual, harmless): (&[f64], f64),
-    step: &mut Step,
+    step: &mut NewtonStep,
 ) -> bool {
     let mut previous = f64::INFINITY;
     for _ in 0..6 {
         let mut error = dual.to_vec();
-        add_scaled(&mut error, -1.0, &programme.transposed(&step.prices));
+        add_scaled(&mut error, -1.0, &programme.transposed(&step.duals));
         let size = norm(&error[..error.len() - 1]);
         if size <= harmless {
             return true;
@@ -281,7 +280,7 @@ fn refine(
         add_scaled(&mut step.unknowns, 1.0, &correction);
         add_scaled(&mut step.slacks, -1.0, &sides);
         for i in 0..sides.len() {
-            step.prices[i] += weights[i] * sides[i];
+            step.duals[i] += weights[i] * sides[i];
         }
     }
     false

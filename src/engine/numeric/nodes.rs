@@ -32,10 +32,10 @@ impl Waves {
 }
 
 /// One product of a wave along x with a wave along y (0 is the cosine, 1 the sine), and its sign.
-type Term = (usize, usize, f64);
+type Summand = (usize, usize, f64);
 
 /// cos(a + b) or sin(a + b), multiplied out. Symmetry about the axes cancels the product of sines.
-fn terms(basis: &Basis, antisymmetric: bool) -> &'static [Term] {
+fn terms(basis: &Basis, antisymmetric: bool) -> &'static [Summand] {
     match (antisymmetric, basis.symmetry.axes) {
         (true, _) => &[(1, 0, 1.0), (0, 1, 1.0)],
         (false, true) => &[(0, 0, 1.0)],
@@ -65,7 +65,7 @@ impl Tables {
     }
 
     /// Σ weight × (wave along x) × (wave along y) over the nodes, for each pair of offsets: x by row.
-    fn moments(&self, weights: &[f64], (wave_x, wave_y, _): Term) -> Mat<f64> {
+    fn moments(&self, weights: &[f64], (wave_x, wave_y, _): Summand) -> Mat<f64> {
         let grid_x = &self.grid[0].0[wave_x];
         let grid_y = &self.grid[1].0[wave_y];
         let (on_grid, elsewhere) = weights.split_at(grid_x.nrows() * grid_y.nrows());
@@ -81,7 +81,7 @@ impl Tables {
     }
 
     /// Σ weight × cos(π k·f), or the sine, for each offset k of a kernel of `size`.
-    fn project(&self, weights: &[f64], terms: &[Term], size: [usize; 2]) -> Array2<f64> {
+    fn project(&self, weights: &[f64], terms: &[Summand], size: [usize; 2]) -> Array2<f64> {
         let mut sums = Array2::zeros((size[1], size[0]));
         for &term in terms {
             let moments = self.moments(weights, term);

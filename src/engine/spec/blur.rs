@@ -6,7 +6,7 @@ use ndarray::Array2;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::Surface;
+use super::PlaneArray;
 use crate::engine::filter::Kernel;
 use crate::engine::numeric::{Point, largest, point};
 use crate::engine::{Result, ensure, within};
@@ -26,7 +26,7 @@ pub enum Blur {
     },
     /// The response of a point-spread function.
     Measured {
-        response: Surface,
+        response: PlaneArray,
     },
 }
 
@@ -55,7 +55,7 @@ impl Blur {
             (response[[row, column]] * num_complex::Complex::cis(PI * centre.dot(point(axis[column], axis[row])))).re
         };
         Ok(Self::Measured {
-            response: Surface::new(&Array2::from_shape_fn((side, side), |index| {
+            response: PlaneArray::new(&Array2::from_shape_fn((side, side), |index| {
                 (1e5 * centred(index) / total).round() / 1e5
             }))?,
         })

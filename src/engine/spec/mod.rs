@@ -3,18 +3,18 @@
 mod band;
 mod blur;
 mod figure;
+mod plane_array;
 mod profile;
 mod region;
 mod sampling;
 mod shape;
 mod specification;
-mod surface;
 
 pub use band::Band;
 pub use blur::Blur;
+pub use plane_array::PlaneArray;
 pub use profile::{Inverse, Profile};
 pub use region::{Edge, Region};
 pub use sampling::{Sampling, Spacing};
 pub use shape::Shape;
 pub use specification::{Spec, Transition};
-pub use surface::Surface;

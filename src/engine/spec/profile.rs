@@ -6,7 +6,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::blur::gaussian;
-use super::{Blur, Surface};
+use super::{Blur, PlaneArray};
 use crate::engine::numeric::Point;
 use crate::engine::{Result, ensure, within};
 
@@ -71,7 +71,7 @@ pub enum Profile {
         points: Vec<Point>,
     },
     Array {
-        rows: Surface,
+        rows: PlaneArray,
     },
     /// The slope for each sample toward `angle`. The kernel is antisymmetric.
     Derivative {
@@ -79,7 +79,7 @@ pub enum Profile {
     },
     /// (S / (S + alpha × noise))^beta, for a signal with the spectrum S, stored in decibels, in white noise of variance `noise`.
     Wiener {
-        signal: Surface,
+        signal: PlaneArray,
         noise: f64,
         alpha: f64,
         beta: f64,

@@ -16,7 +16,7 @@ pub enum Format {
     Npy,
     Tiff,
     Picture(image::ImageFormat),
-    Text(grid::Layout),
+    Text(grid::TextGrid),
     Segy,
 }
 
@@ -29,10 +29,10 @@ impl Format {
             "jpg" | "jpeg" => Self::Picture(image::ImageFormat::Jpeg),
             "bmp" => Self::Picture(image::ImageFormat::Bmp),
             "pgm" | "ppm" | "pbm" | "pnm" => Self::Picture(image::ImageFormat::Pnm),
-            "csv" => Self::Text(grid::Layout::Delimited(",")),
-            "tsv" | "txt" => Self::Text(grid::Layout::Delimited("\t")),
-            "asc" => Self::Text(grid::Layout::Esri),
-            "grd" => Self::Text(grid::Layout::Surfer),
+            "csv" => Self::Text(grid::TextGrid::Delimited(",")),
+            "tsv" | "txt" => Self::Text(grid::TextGrid::Delimited("\t")),
+            "asc" => Self::Text(grid::TextGrid::Esri),
+            "grd" => Self::Text(grid::TextGrid::Surfer),
             "sgy" | "segy" => Self::Segy,
             _ => {
                 return Err(failure!(

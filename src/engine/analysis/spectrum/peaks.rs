@@ -7,7 +7,7 @@ use super::periodogram::{periodogram, without_mean};
 use crate::engine::numeric::{Point, Symmetry, fft, point};
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize)]
-pub struct Peak {
+pub struct Sinusoid {
     /// The one of the pair ±f with fy ≥ 0.
     pub frequency: Point,
     /// Of the sinusoid, in the image's own units.
@@ -19,7 +19,7 @@ pub struct Peak {
 const MOST: usize = 24;
 
 /// The peaks of the periodogram, strongest first.
-pub fn find(image: &Array2<f64>) -> Vec<Peak> {
+pub fn find(image: &Array2<f64>) -> Vec<Sinusoid> {
     let power = periodogram(&without_mean(image));
     let (height, width) = power.dim();
     let at = |x: isize, y: isize| power[fft::wrapped_index(&power, x, y)];
@@ -54,14 +54,14 @@ pub fn find(image: &Array2<f64>) -> Vec<Peak> {
         let frequency =
             Symmetry::default().fold(point((f.x * 1e4).round() / 1e4 + 0.0, (f.y * 1e4).round() / 1e4 + 0.0).wrapped());
         let energy: f64 = square(2).map(|(dx, dy)| at(x + dx, y + dy)).sum();
-        peaks.push(Peak {
+        peaks.push(Sinusoid {
             frequency,
             amplitude: 2.0 * (energy / power.len() as f64).sqrt(),
             prominence_db: 10.0 * (top / median.max(1e-30 * top)).log10(),
         });
     }
     peaks.sort_by(|a, b| b.amplitude.total_cmp(&a.amplitude));
-    let mut distinct: Vec<Peak> = Vec::new();
+    let mut distinct: Vec<Sinusoid> = Vec::new();
     for peak in peaks {
         let bins =
             |other: Point| (peak.frequency - other).wrapped().scaled(point(width as f64, height as f64)).reach() / 2.0;

@@ -23,13 +23,13 @@ const ON_CIRCLE: f64 = 1e-7;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
 #[serde(rename_all = "lowercase")]
-pub enum Verdict {
+pub enum StabilityClass {
     Stable,
     Marginal,
     Unstable,
 }
 
-impl Verdict {
+impl StabilityClass {
     pub fn word(self) -> &'static str {
         match self {
             Self::Stable => "stable",
@@ -49,7 +49,7 @@ pub struct Fault {
 #[derive(Clone, Debug, Serialize)]
 pub struct Stability {
     #[serde(rename = "stability")]
-    pub verdict: Verdict,
+    pub verdict: StabilityClass,
     /// The largest root over the root maps of all recursive sections.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub root_radius: Option<f64>,
@@ -62,7 +62,7 @@ pub struct Stability {
 
 impl Stability {
     const UNCONDITIONAL: Self =
-        Self { verdict: Verdict::Stable, root_radius: None, denominator_margin: None, fault: None };
+        Self { verdict: StabilityClass::Stable, root_radius: None, denominator_margin: None, fault: None };
 
     /// The verdict, with the figure behind it.
     pub fn summary(&self) -> String {
@@ -114,16 +114,16 @@ pub fn recursive(denominator: &Kernel, control: &Control) -> Result<Stability> {
             let at = root.frequency;
             let cause =
                 format!("{condition} has a root outside the unit circle, of radius {radius}, at frequency {at}");
-            return verdict(Verdict::Unstable, fault(cause, at));
+            return verdict(StabilityClass::Unstable, fault(cause, at));
         }
     }
     match (zero.map(|f| maps.wedge.plane_from_straightened(f)), worst.filter(outside)) {
-        (None, None) => verdict(Verdict::Stable, None),
+        (None, None) => verdict(StabilityClass::Stable, None),
         (Some(at), None) => {
             let cause = format!(
                 "the denominator touches zero, or is too near it to tell, on the unit surface at frequency {at}"
             );
-            verdict(Verdict::Marginal, fault(cause, at))
+            verdict(StabilityClass::Marginal, fault(cause, at))
         }
         (at, Some(root)) => {
             let radius = significant(root.radius(), 6);
@@ -131,7 +131,7 @@ pub fn recursive(denominator: &Kernel, control: &Control) -> Result<Stability> {
             let cause = format!(
                 "the denominator is zero on the unit surface at frequency {at}, and its roots reach radius {radius}"
             );
-            verdict(Verdict::Unstable, fault(cause, at))
+            verdict(StabilityClass::Unstable, fault(cause, at))
         }
     }
 }
@@ -150,7 +150,12 @@ pub fn is_stable_within(denominator: &Kernel, radius: f64, control: &Control) ->
 fn noncausal(denominator: &Kernel, control: &Control) -> Result<Stability> {
     if let Some(frequency) = unit_surface::find_zero(denominator, control)? {
         let fault = Some(Fault { cause: format!("the denominator is zero at frequency {frequency}"), frequency });
-        return Ok(Stability { verdict: Verdict::Unstable, root_radius: None, denominator_margin: Some(0.0), fault });
+        return Ok(Stability {
+            verdict: StabilityClass::Unstable,
+            root_radius: None,
+            denominator_margin: Some(0.0),
+            fault,
+        });
     }
     let [least, greatest] = magnitude_range(denominator);
     Ok(Stability { denominator_margin: Some(least / greatest), ..Stability::UNCONDITIONAL })

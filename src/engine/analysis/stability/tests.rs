@@ -7,12 +7,12 @@ use crate::engine::testing::{filter, random_plane};
 #[test]
 fn known_filters_get_their_verdicts_and_radii() {
     let known = [
-        ("recursive-unstable", Verdict::Unstable, 1.5, 1e-9),
-        ("recursive-stable", Verdict::Stable, 0.75, 1e-9),
-        ("recursive-marginal", Verdict::Marginal, 1.0, 1e-9),
-        ("recursive-sliver-unstable", Verdict::Unstable, 1.0002, 2e-5),
-        ("recursive-sliver-stable", Verdict::Stable, 0.99999, 2e-6),
-        ("recursive-zero-phase", Verdict::Stable, 0.955, 1e-3),
+        ("recursive-unstable", StabilityClass::Unstable, 1.5, 1e-9),
+        ("recursive-stable", StabilityClass::Stable, 0.75, 1e-9),
+        ("recursive-marginal", StabilityClass::Marginal, 1.0, 1e-9),
+        ("recursive-sliver-unstable", StabilityClass::Unstable, 1.0002, 2e-5),
+        ("recursive-sliver-stable", StabilityClass::Stable, 0.99999, 2e-6),
+        ("recursive-zero-phase", StabilityClass::Stable, 0.955, 1e-3),
     ];
     for ((name, verdict, radius, within), flips) in
         known.into_iter().flat_map(|case| (0..4).map(move |flips| (case, flips)))
@@ -23,9 +23,9 @@ fn known_filters_get_their_verdicts_and_radii() {
         assert!(found.verdict == verdict && (found.root_radius.unwrap() - radius).abs() < within, "{name}: {found:?}");
     }
     for (name, verdict) in [
-        ("rotated-cascade", Verdict::Stable),
-        ("noncausal-fan", Verdict::Stable),
-        ("noncausal-singular", Verdict::Unstable),
+        ("rotated-cascade", StabilityClass::Stable),
+        ("noncausal-fan", StabilityClass::Stable),
+        ("noncausal-singular", StabilityClass::Unstable),
     ] {
         assert_eq!(test(&filter(name), &Control::default()).unwrap().verdict, verdict, "{name}");
     }
@@ -45,10 +45,10 @@ fn the_verdict_agrees_with_the_classic_tests_away_from_the_margin() {
         if found.margin().unwrap().abs() > 0.02 {
             assert_eq!(
                 [marden_jury(&maps), argument_principle(&maps)],
-                [found.verdict == Verdict::Stable; 2],
+                [found.verdict == StabilityClass::Stable; 2],
                 "seed {seed}"
             );
-            stable += usize::from(found.verdict == Verdict::Stable);
+            stable += usize::from(found.verdict == StabilityClass::Stable);
         }
     }
     assert!((10..50).contains(&stable));
@@ -66,5 +66,5 @@ fn a_sharp_separable_filter_is_proven_stable() {
     let line =
         (0..8).fold(Kernel::constant(1.0), |line, _| line.convolved(&Kernel::real(&array![[1.0, -0.7]], [0, 0])));
     let denominator = line.convolved(&Kernel::real(&line.real_part().reversed_axes(), [0, 0]));
-    assert_eq!(recursive(&denominator, &Control::default()).unwrap().verdict, Verdict::Stable);
+    assert_eq!(recursive(&denominator, &Control::default()).unwrap().verdict, StabilityClass::Stable);
 }

@@ -10,25 +10,25 @@ use std::sync::Arc;
 
 use ndarray::Array2;
 
-use super::blocks::{BlockRow, Blocks};
+use super::blocks::{BlockRow, ColumnBlocks};
 use super::problem::Problem;
 use crate::engine::numeric::banded::{Banded, Factors};
 use crate::engine::{Control, Result};
 
-struct Step {
+struct FactoredRow {
     before: Banded,
     own: Factors,
     after: Banded,
 }
 
 pub struct BlockLu {
-    blocks: Blocks,
-    steps: Vec<Arc<Step>>,
+    blocks: ColumnBlocks,
+    steps: Vec<Arc<FactoredRow>>,
 }
 
 impl BlockLu {
-    pub fn new(problem: &Problem, blocks: Blocks, control: &Control) -> Result<Self> {
-        let mut steps: Vec<Arc<Step>> = Vec::new();
+    pub fn new(problem: &Problem, blocks: ColumnBlocks, control: &Control) -> Result<Self> {
+        let mut steps: Vec<Arc<FactoredRow>> = Vec::new();
         let mut last_own: Option<Banded> = None;
         let mut settled = false;
         for block in 0..blocks.count {
@@ -44,7 +44,7 @@ impl BlockLu {
             settled = blocks.repeats(problem, block) && last_own.is_some_and(|last| last.is_near(&own));
             last_own = Some(own.clone());
             let own = own.factor()?;
-            steps.push(Arc::new(Step { before, after: own.band_of_inverse().times(&after), own }));
+            steps.push(Arc::new(FactoredRow { before, after: own.band_of_inverse().times(&after), own }));
         }
         Ok(Self { blocks, steps })
     }

@@ -15,7 +15,7 @@ pub struct BlockRow {
 }
 
 #[derive(Clone, Copy)]
-pub struct Blocks {
+pub struct ColumnBlocks {
     pub count: usize,
     /// Unknowns in one block.
     pub length: usize,
@@ -23,7 +23,7 @@ pub struct Blocks {
     reach: usize,
 }
 
-impl Blocks {
+impl ColumnBlocks {
     pub fn new(problem: &Problem, bandwidth: usize) -> Self {
         let [across, down] = problem.reach();
         let (height, width) = problem.shape;

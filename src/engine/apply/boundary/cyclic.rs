@@ -6,7 +6,7 @@ use std::sync::Arc;
 use ndarray::Array2;
 use rayon::prelude::*;
 
-use super::blocks::{BlockRow, Blocks};
+use super::blocks::{BlockRow, ColumnBlocks};
 use super::problem::Problem;
 use crate::engine::numeric::banded::{Banded, Factors};
 use crate::engine::{Control, Result};
@@ -25,7 +25,7 @@ struct Level {
 }
 
 pub struct Cyclic {
-    blocks: Blocks,
+    blocks: ColumnBlocks,
     levels: Vec<Level>,
 }
 
@@ -41,7 +41,7 @@ fn shared<T: Send + Sync>(
 }
 
 impl Cyclic {
-    pub fn new(problem: &Problem, blocks: Blocks, control: &Control) -> Result<Self> {
+    pub fn new(problem: &Problem, blocks: ColumnBlocks, control: &Control) -> Result<Self> {
         let mut rows =
             shared(blocks.count, |block| blocks.repeats(problem, block), |block| Ok(blocks.row(problem, block)))?;
         let mut levels = Vec::new();

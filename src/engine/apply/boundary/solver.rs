@@ -6,7 +6,7 @@ use faer::sparse::{SparseColMat, Triplet};
 use ndarray::{Array2, ArrayView2, Zip};
 
 use super::block_lu::BlockLu;
-use super::blocks::Blocks;
+use super::blocks::ColumnBlocks;
 use super::cyclic::Cyclic;
 use super::problem::Problem;
 use super::refine::{peak, refine};
@@ -48,7 +48,7 @@ enum Way {
     Cyclic(usize),
 }
 
-enum Inverse {
+enum Factorisation {
     Transform(Plan),
     Sparse(Box<Lu<usize, f64>>),
     Banded(BlockLu),
@@ -59,7 +59,7 @@ pub struct Prepared {
     problem: Problem,
     /// What is left to try, the next one last.
     ways: Vec<Way>,
-    inverse: Option<Inverse>,
+    inverse: Option<Factorisation>,
     double: bool,
 }
 
@@ -132,10 +132,10 @@ impl Prepared {
         [self.problem.shape.1, self.problem.shape.0]
     }
 
-    fn invert(&self, way: Way, control: &Control) -> Result<Inverse> {
+    fn invert(&self, way: Way, control: &Control) -> Result<Factorisation> {
         let problem = &self.problem;
-        let blocks = |beta: usize| -> Result<Blocks> {
-            let blocks = Blocks::new(problem, beta);
+        let blocks = |beta: usize| -> Result<ColumnBlocks> {
+            let blocks = ColumnBlocks::new(problem, beta);
             let stored = if problem.is_uniform() { 200.0 / blocks.count.max(200) as f64 } else { 1.0 };
             ensure!(
                 stored * blocks.bytes() <= BANDED_BYTES,
@@ -145,8 +145,8 @@ impl Prepared {
             Ok(blocks)
         };
         Ok(match way {
-            Way::Banded(beta) => Inverse::Banded(BlockLu::new(problem, blocks(beta)?, control)?),
-            Way::Cyclic(beta) => Inverse::Cyclic(Cyclic::new(problem, blocks(beta)?, control)?),
+            Way::Banded(beta) => Factorisation::Banded(BlockLu::new(problem, blocks(beta)?, control)?),
+            Way::Cyclic(beta) => Factorisation::Cyclic(Cyclic::new(problem, blocks(beta)?, control)?),
             Way::Transform => {
                 let exact = problem.boundary.solver == Solver::Exact;
                 let inverse = System::Noncausal(Section {
@@ -158,7 +158,7 @@ impl Prepared {
                     self.extension(),
                     self.double || exact || !problem.is_diagonalised_by_transform(),
                 );
-                Inverse::Transform(Plan::new(
+                Factorisation::Transform(Plan::new(
                     &inverse,
                     &Request {
                         tolerance: if exact { 1e-6 } else { 1.0 } / problem.section.numerator.absolute_sum().max(1e-30),
@@ -182,23 +182,23 @@ impl Prepared {
                 }
                 let matrix = SparseColMat::try_new_from_triplets(height * width, height * width, &entries)
                     .map_err(|error| failure!(TooLarge, "{error}"))?;
-                Inverse::Sparse(Box::new(
+                Factorisation::Sparse(Box::new(
                     matrix.sp_lu().map_err(|error| failure!(NoSolution, "the equations are singular ({error})"))?,
                 ))
             }
         })
     }
 
-    fn apply(&self, inverse: &Inverse, right: &Array2<f64>, control: &Control) -> Result<Array2<f64>> {
+    fn apply(&self, inverse: &Factorisation, right: &Array2<f64>, control: &Control) -> Result<Array2<f64>> {
         Ok(match inverse {
-            Inverse::Transform(plan) => plan.run(
+            Factorisation::Transform(plan) => plan.run(
                 &Extended { plane: right.view(), extension: self.extension() },
                 Tile::whole(self.size()),
                 control,
             )?,
-            Inverse::Banded(factors) => factors.solve(right),
-            Inverse::Cyclic(factors) => factors.solve(right),
-            Inverse::Sparse(factors) => {
+            Factorisation::Banded(factors) => factors.solve(right),
+            Factorisation::Cyclic(factors) => factors.solve(right),
+            Factorisation::Sparse(factors) => {
                 let solution = factors.solve(faer::Col::from_iter(right.iter().copied()));
                 Array2::from_shape_fn(right.dim(), |(y, x)| solution[y * right.ncols() + x])
             }
@@ -229,7 +229,7 @@ impl Prepared {
             // Nothing here needs a copy in f64.
             let right = self.convolved(&numerator, plane, Border::Zero, control)?;
             let inverse = self.inverse.take().map_or_else(|| self.invert(Way::Transform, control), Ok)?;
-            if let Inverse::Transform(plan) = &inverse {
+            if let Factorisation::Transform(plan) = &inverse {
                 let output = plan.run(
                     &Extended { plane: right.view(), extension: self.extension() },
                     Tile::whole(self.size()),

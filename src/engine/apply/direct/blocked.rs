@@ -54,18 +54,18 @@ impl Blocked {
         let weight = |y: usize, x, row| W::of(self.taps.get([y.wrapping_sub(row), x]).copied().unwrap_or(0.0));
         let places = ndarray::indices((height + ROWS - 1, columns)).into_iter();
         let weights = places.map(|(y, x)| std::array::from_fn(|row| weight(y, x, row))).collect();
-        Box::new(Convolver { weights, shape: self.clone(), arch })
+        Box::new(BlockConvolver { weights, shape: self.clone(), arch })
     }
 }
 
-struct Convolver<W> {
+struct BlockConvolver<W> {
     shape: Blocked,
     /// For each input sample of a block, its weight in each output row.
     weights: Vec<[W; ROWS]>,
     arch: Arch,
 }
 
-impl<W: Sample> Operator<W> for Convolver<W> {
+impl<W: Sample> Operator<W> for BlockConvolver<W> {
     fn run(&self, input: &dyn Input<W>, tile: Tile, scratch: &mut Vec<W>, output: &mut Rows<W>) {
         let Blocked { width, start, ref taps, .. } = self.shape;
         // The ends are apart so that the middle can lie within the raster.
@@ -95,7 +95,7 @@ impl<W: Sample> Operator<W> for Convolver<W> {
 }
 
 struct Block<'a, W> {
-    convolver: &'a Convolver<W>,
+    convolver: &'a BlockConvolver<W>,
     samples: &'a [W],
     stride: usize,
     /// Rows past the end of the tile are empty.
@@ -120,7 +120,7 @@ impl<W: Sample> WithSimd for Block<'_, W> {
 impl<W: Sample> Block<'_, W> {
     #[inline(always)]
     fn sweep<S: Simd, const WIDE: usize, const FOLDED: bool>(self, simd: S) {
-        let Self { convolver: Convolver { shape, weights, .. }, samples, stride, mut output } = self;
+        let Self { convolver: BlockConvolver { shape, weights, .. }, samples, stride, mut output } = self;
         let (height, columns) = shape.taps.dim();
         let width = shape.width;
         let step = WIDE * lanes::<W, S>();

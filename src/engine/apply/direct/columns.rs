@@ -97,7 +97,7 @@ impl Columns {
         let share = |row: usize| if self.folded && 2 * row + 1 == self.size[1] { 0.5 } else { 1.0 };
         let shared = |column: &Vec<f64>| (0..self.rows()).map(|row| column[row] * share(row)).collect();
         let stencil = Stencil::new(&self.columns.iter().map(shared).collect::<Vec<_>>(), &self.spread, self.folded);
-        Box::new(Convolver { stencil, shape: self.clone(), arch })
+        Box::new(ColumnConvolver { stencil, shape: self.clone(), arch })
     }
 }
 
@@ -106,13 +106,13 @@ pub fn alike<'a>(a: impl IntoIterator<Item = &'a f64>, b: impl IntoIterator<Item
     a.into_iter().zip(b).all(|(a, b)| (a - b).abs() <= 1e-13 * a.abs())
 }
 
-struct Convolver<W> {
+struct ColumnConvolver<W> {
     shape: Columns,
     stencil: Stencil<W>,
     arch: Arch,
 }
 
-impl<W: Sample> Operator<W> for Convolver<W> {
+impl<W: Sample> Operator<W> for ColumnConvolver<W> {
     fn run(&self, input: &dyn Input<W>, tile: Tile, scratch: &mut Vec<W>, output: &mut Rows<W>) {
         let Columns { size: [width, height], start, .. } = &self.shape;
         let stencil = &self.stencil;

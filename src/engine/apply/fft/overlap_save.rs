@@ -17,13 +17,13 @@ use crate::engine::raster::{Sample, Tile, aligned, zeroed_vec};
 const AHEAD: usize = 3;
 
 #[derive(Clone, Copy, Debug)]
-pub struct Blocks {
+pub struct FftBlocks {
     /// `[width, height]` of the transform.
     pub period: [usize; 2],
     margins: Margins,
 }
 
-impl Blocks {
+impl FftBlocks {
     /// The cheapest blocks for a raster of `size`. A point of the response takes `sampling` cycles.
     pub fn best(margins: Margins, size: [usize; 2], sampling: f64) -> Option<Self> {
         let lengths = |axis: usize| (4..16).map(|power| 1 << power).filter(move |n| *n > margins.total()[axis]);
@@ -73,7 +73,7 @@ impl Blocks {
 }
 
 struct OverlapSave<W> {
-    blocks: Blocks,
+    blocks: FftBlocks,
     /// [`Packed`], with neighbouring rows of the spectrum in the lanes.
     response: Vec<W>,
     /// Along x and along y.
@@ -83,11 +83,11 @@ struct OverlapSave<W> {
 
 impl<W: Sample> Operator<W> for OverlapSave<W> {
     fn run(&self, input: &dyn Input<W>, tile: Tile, scratch: &mut Vec<W>, output: &mut Rows<W>) {
-        self.arch.dispatch(Job { plan: self, input, tile, scratch, output });
+        self.arch.dispatch(RunTile { plan: self, input, tile, scratch, output });
     }
 }
 
-struct Job<'a, 'b, W> {
+struct RunTile<'a, 'b, W> {
     plan: &'a OverlapSave<W>,
     input: &'a dyn Input<W>,
     tile: Tile,
@@ -95,7 +95,7 @@ struct Job<'a, 'b, W> {
     output: &'a mut Rows<'b, W>,
 }
 
-impl<W: Sample> WithSimd for Job<'_, '_, W> {
+impl<W: Sample> WithSimd for RunTile<'_, '_, W> {
     type Output = ();
 
     /// The block is kept as strips, each one register wide.
@@ -103,7 +103,7 @@ impl<W: Sample> WithSimd for Job<'_, '_, W> {
     fn with_simd<S: Simd>(self, simd: S) {
         let Self { plan: OverlapSave { blocks, response, transforms: [along_x, along_y], arch }, input, tile, .. } =
             self;
-        let Blocks { period: [width, height], margins } = *blocks;
+        let FftBlocks { period: [width, height], margins } = *blocks;
         let lanes = lanes::<W, S>();
         let [x, y] = margins.corner(tile);
         let [[left, _], [top, _]] = margins.0;

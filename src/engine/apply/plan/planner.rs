@@ -7,7 +7,7 @@ use super::decay;
 use crate::engine::apply::border::{Border, Extension};
 use crate::engine::apply::direct::blocked::Blocked;
 use crate::engine::apply::direct::columns::Columns;
-use crate::engine::apply::fft::overlap_save::Blocks;
+use crate::engine::apply::fft::overlap_save::FftBlocks;
 use crate::engine::apply::fft::periodic::Periodic;
 use crate::engine::apply::operator::{Margins, Operator};
 use crate::engine::apply::recursive::chebyshev;
@@ -65,7 +65,7 @@ impl Request {
 pub enum Recipe {
     Columns(Columns),
     Blocked(Blocked),
-    Blocks(Blocks),
+    FftBlocks(FftBlocks),
     Period([usize; 2]),
     Passes(Vec<Passes>),
     Chains(Vec<Vec<Link>>),
@@ -88,7 +88,7 @@ impl Candidate {
         match &self.recipe {
             Recipe::Columns(columns) => columns.operator(arch),
             Recipe::Blocked(blocked) => blocked.operator(arch),
-            Recipe::Blocks(blocks) => blocks.operator(system, arch),
+            Recipe::FftBlocks(blocks) => blocks.operator(system, arch),
             Recipe::Period(period) => Box::new(Periodic::new(system, *period)),
             Recipe::Passes(passes) => Box::new(Recursion { chains: passes.clone(), margins, arch }),
             Recipe::Chains(chains) => Box::new(DirectForm::new(chains, margins)),
@@ -205,11 +205,11 @@ impl Planner<'_> {
     }
 
     fn by_blocks(&self, margins: Margins, gain: f64) -> Option<Candidate> {
-        let blocks = Blocks::best(margins, self.request.size, self.sampling())?;
+        let blocks = FftBlocks::best(margins, self.request.size, self.sampling())?;
         let penalty = self.penalty(48 * blocks.area());
         Some(Candidate {
             algorithm: Algorithm::Fft,
-            recipe: Recipe::Blocks(blocks),
+            recipe: Recipe::FftBlocks(blocks),
             margins: Some(margins),
             tile: blocks.tile_size(),
             double: self.needs_double(2.0 * gain),

@@ -2,14 +2,14 @@
 
 use ndarray::{Array2, ArrayView2, Zip};
 
-use super::tone::Curve;
+use super::tone::ToneCurve;
 use crate::engine::raster::{Sample, Tile};
 
 pub struct Colour<'a, T> {
     pub plane: ArrayView2<'a, T>,
     pub alpha: Option<&'a Array2<T>>,
     pub has_holes: bool,
-    pub curve: Curve,
+    pub curve: ToneCurve,
 }
 
 impl<T: Sample> Colour<'_, T> {
@@ -17,7 +17,7 @@ impl<T: Sample> Colour<'_, T> {
     /// `None` where it can be filtered as it is, and needs no restoring.
     pub fn prepared(&self) -> Option<Array2<T>> {
         let alpha = self.alpha.filter(|alpha| alpha.iter().any(T::is_zero));
-        if alpha.is_none() && !self.has_holes && self.curve == Curve::Straight {
+        if alpha.is_none() && !self.has_holes && self.curve == ToneCurve::Straight {
             return None;
         }
         let mut prepared = self.plane.mapv(|value| T::of(self.curve.forward(value.widened())));

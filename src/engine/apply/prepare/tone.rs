@@ -19,17 +19,17 @@ pub enum Tone {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Curve {
+pub enum ToneCurve {
     Straight,
     Srgb { white: f64 },
     Logarithm,
 }
 
 impl Tone {
-    pub fn curve<T: Sample>(self, channels: Channels, plane: &Array2<T>) -> Result<Curve> {
+    pub fn curve<T: Sample>(self, channels: Channels, plane: &Array2<T>) -> Result<ToneCurve> {
         Ok(match self {
-            Self::Stored => Curve::Straight,
-            Self::LinearLight => Curve::Srgb { white: channels.white.unwrap_or(1.0) },
+            Self::Stored => ToneCurve::Straight,
+            Self::LinearLight => ToneCurve::Srgb { white: channels.white.unwrap_or(1.0) },
             Self::Logarithm => {
                 let negative = plane.iter().any(|value| value.is_finite() && value.widened() <= -1.0);
                 ensure!(
@@ -37,13 +37,13 @@ impl Tone {
                     Unsupported,
                     "the logarithm needs samples above -1; add an offset to them, or filter them as stored"
                 );
-                Curve::Logarithm
+                ToneCurve::Logarithm
             }
         })
     }
 }
 
-impl Curve {
+impl ToneCurve {
     pub fn forward(self, value: f64) -> f64 {
         match self {
             Self::Straight => value,

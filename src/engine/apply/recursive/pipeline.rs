@@ -81,15 +81,15 @@ impl<W: Sample> Pass<W> {
     /// Lets `fill` write the next input row, and returns the next output row.
     pub fn push(&mut self, fill: impl FnOnce(&mut [W])) -> &[W] {
         fill(&mut aligned(&mut self.store, self.length)[..self.width]);
-        let output = if self.stages.is_empty() { 0 } else { self.arch.dispatch(Step(self)) };
+        let output = if self.stages.is_empty() { 0 } else { self.arch.dispatch(RunStages(self)) };
         &aligned(&mut self.store, self.length)[output..][..self.width]
     }
 }
 
 /// Runs every stage on one row, and says where the output is.
-struct Step<'a, W>(&'a mut Pass<W>);
+struct RunStages<'a, W>(&'a mut Pass<W>);
 
-impl<W: Sample> WithSimd for Step<'_, W> {
+impl<W: Sample> WithSimd for RunStages<'_, W> {
     type Output = usize;
 
     #[inline(always)]

@@ -11,7 +11,7 @@ use crate::engine::design::{Brief, Proposal};
 use crate::engine::filter::System;
 use crate::engine::numeric::basis::Basis;
 use crate::engine::numeric::chebyshev::{Programme, Row};
-use crate::engine::numeric::interior_point::{Gap, QR_BUDGET, Solver};
+use crate::engine::numeric::interior_point::{Gap, InteriorPoint, QR_BUDGET};
 use crate::engine::numeric::search::golden_minimum;
 use crate::engine::numeric::{Point, largest};
 use crate::engine::spec::{Band, Transition};
@@ -199,20 +199,20 @@ impl Exchange<'_> {
         });
         let mut programme = self.first_programme(limits, start.as_ref().map_or(&[], |(_, start)| &start.peaks));
         let first = start.map_or_else(|| vec![0.0; self.basis.unknowns()], |(unknowns, _)| unknowns);
-        let mut solver = Solver::new(first, spec.top().0);
+        let mut solver = InteriorPoint::new(first, spec.top().0);
         let rounding = 1e-13 * spec.top().0.max(1e-3 * spec.tightest_tolerance()) / spec.tightest_tolerance();
         let mut best =
             Optimum { unknowns: solver.coefficients().to_vec(), ratio: f64::INFINITY, bound: 0.0, peaks: Vec::new() };
         let mut accuracy = 0.03;
         let mut idle_rounds = 0;
         let mut headroom = Headroom::default();
-        let mut pokes = 0;
+        let mut transition_peaks = 0;
         for round in 1..=60 {
-            if pokes >= 3 && !(best.bound <= 1.0 && best.bound > 1.0 - self.gap) {
+            if transition_peaks >= 3 && !(best.bound <= 1.0 && best.bound > 1.0 - self.gap) {
                 headroom.lower(
                     &mut programme,
                     spec,
-                    solver.prices(),
+                    solver.duals(),
                     0.4 * self.gap * best.bound,
                     0.03 * limits.ceiling / limits.tolerance,
                 );
@@ -251,7 +251,7 @@ impl Exchange<'_> {
             };
             let mut candidate = solver.coefficients().to_vec();
             let mut peaks = examine(&candidate, &mut programme);
-            pokes += usize::from(peaks.in_transition > peaks.in_bands.max(1.05 * solver.level()));
+            transition_peaks += usize::from(peaks.in_transition > peaks.in_bands.max(1.05 * solver.level()));
             if round > 1 && !closed(peaks.ratio()) {
                 // The optimum is seldom unique, and each round overshoots somewhere else. The ratio is convex,
                 // so a blend with the best filter so far is better than either.
@@ -277,7 +277,8 @@ impl Exchange<'_> {
             let [width, height] = self.basis.size;
             let stage = format!("{width}×{height}, round {round}: within {:.1} % of the best", 100.0 * gap.min(9.99));
             control.report(stage, Some((gap.ln() / self.gap.ln()).clamp(0.05, 0.95) as f32))?;
-            accuracy = (0.1 * gap).min(0.03).max(if pokes >= 3 { 0.2 } else { 0.4 } * wanted_gap(best.ratio));
+            accuracy =
+                (0.1 * gap).min(0.03).max(if transition_peaks >= 3 { 0.2 } else { 0.4 } * wanted_gap(best.ratio));
         }
         best.peaks = binding_points(&programme, &solver);
         Ok(best)
@@ -294,9 +295,9 @@ impl Exchange<'_> {
 }
 
 /// The points off the grid that carry the most of the dual's weight.
-fn binding_points(programme: &Programme, solver: &Solver) -> Vec<Point> {
+fn binding_points(programme: &Programme, solver: &InteriorPoint) -> Vec<Point> {
     let mut priced: Vec<_> =
-        programme.rows.iter().zip(solver.prices()).filter(|(row, _)| row.node >= programme.nodes.on_grid()).collect();
+        programme.rows.iter().zip(solver.duals()).filter(|(row, _)| row.node >= programme.nodes.on_grid()).collect();
     priced.sort_by(|a, b| b.1.total_cmp(a.1));
     priced.iter().take(3 * programme.unknowns() / 2).map(|(row, _)| programme.nodes.point(row.node)).collect()
 }

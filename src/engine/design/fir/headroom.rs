@@ -1,5 +1,5 @@
 //! Where the transition is wide, the optimum rides its ceiling in many places, and each round finds it poking through
-//! between the nodes somewhere else. Holding the nodes a little lower ends that. The prices say what it costs, so
+//! between the nodes somewhere else. Holding the nodes a little lower ends that. The duals say what it costs, so
 //! the bound for the true ceiling is still known.
 
 use crate::engine::numeric::chebyshev::Programme;
@@ -20,12 +20,12 @@ pub struct Headroom {
 
 impl Headroom {
     /// Lowers the transition's rows by what should raise the level by `cost`, and by `most` at most.
-    pub fn lower(&mut self, programme: &mut Programme, spec: &Spec, prices: &[f64], cost: f64, most: f64) {
+    pub fn lower(&mut self, programme: &mut Programme, spec: &Spec, duals: &[f64], cost: f64, most: f64) {
         let share = |f| (smallest(spec.regions.iter().map(|region| region.distance(f))) / RAMP).clamp(0.0, 1.0).powi(2);
         let new_rows = &programme.rows[self.shares.len()..];
         self.shares.extend(new_rows.iter().map(|row| share(programme.nodes.point(row.node))));
         // It never grows: rows that cost nothing now might cost much further down.
-        let depth = (cost / dot(&self.shares[..prices.len()], prices)).min(self.depth.unwrap_or(most));
+        let depth = (cost / dot(&self.shares[..duals.len()], duals)).min(self.depth.unwrap_or(most));
         self.depth = Some(depth);
         self.lowered = self.shares.iter().map(|share| depth * share).collect();
         for (row, lowered) in programme.rows.iter_mut().zip(&self.lowered) {

@@ -16,7 +16,7 @@ use crate::engine::design::{Brief, Proposal};
 use crate::engine::filter::{Kernel, Section, System};
 use crate::engine::numeric::basis::Basis;
 use crate::engine::numeric::chebyshev::{Programme, Row};
-use crate::engine::numeric::interior_point::{Gap, Solver};
+use crate::engine::numeric::interior_point::{Gap, InteriorPoint};
 use crate::engine::numeric::{Point, largest};
 use crate::engine::{Result, ensure};
 
@@ -104,7 +104,7 @@ impl NoncausalMinimax {
         let mut best = (present.clone(), f64::INFINITY);
         for round in 1..=60 {
             let level = self.write_rows(brief, &mut programme, &wanted, &present);
-            let mut solver = Solver::new(present.clone(), brief.spec.top().0.max(1.0));
+            let mut solver = InteriorPoint::new(present.clone(), brief.spec.top().0.max(1.0));
             solver.recentre(&programme, -level);
             solver.solve(&programme, Gap { relative: 0.05, absolute: 2e-4 * level }, brief.control)?;
             let gain = -solver.level() / level;

@@ -58,7 +58,7 @@ struct Direction {
 }
 
 /// A change of gain along every ray.
-struct Step {
+struct GainStep {
     fall: f64,
     /// Where the transition starts and ends on each ray.
     spans: Vec<[f64; 2]>,
@@ -164,7 +164,7 @@ impl Rotated {
         &self,
         poles: &[Complex],
         directions: &[Direction],
-        (steps, outermost): &(Vec<Step>, f64),
+        (steps, outermost): &(Vec<GainStep>, f64),
         share: f64,
     ) -> (System, Vec<String>) {
         let gain = |gain: f64| System::fir(Kernel::constant(gain));
@@ -185,7 +185,7 @@ impl Rotated {
         (if parts.len() == 1 { parts.remove(0) } else { System::Parallel(parts) }, notes)
     }
 
-    fn steps(&self, brief: &Brief, directions: &[Direction]) -> Result<(Vec<Step>, f64)> {
+    fn steps(&self, brief: &Brief, directions: &[Direction]) -> Result<(Vec<GainStep>, f64)> {
         if !self.cutoffs.is_empty() {
             ensure!(
                 [1, directions.len()].contains(&self.cutoffs.len()),
@@ -194,7 +194,7 @@ impl Rotated {
                 directions.len()
             );
             return Ok((
-                vec![Step {
+                vec![GainStep {
                     fall: 1.0,
                     spans: self.cutoffs.iter().cycle().take(directions.len()).map(|f| [*f; 2]).collect(),
                 }],
@@ -215,7 +215,7 @@ impl Rotated {
             Unsupported,
             "rotated filters need flat bands that are rings around DC; use the magnitude or minimax method"
         );
-        let step = |n: usize| Step {
+        let step = |n: usize| GainStep {
             fall: rays[0][n - 1].0 - rays[0][n].0,
             spans: rays.iter().map(|ray| [ray[n - 1].1[1], ray[n].1[0]]).collect(),
         };

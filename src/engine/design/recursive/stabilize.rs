@@ -6,7 +6,7 @@ use serde::Serialize;
 use strum::{IntoStaticStr, VariantArray};
 
 use super::cepstrum::{Cepstrum, Offset, half_plane, in_half_plane};
-use crate::engine::analysis::stability::{self, Verdict};
+use crate::engine::analysis::stability::{self, StabilityClass};
 use crate::engine::filter::{Kernel, System, Term, Wedge};
 use crate::engine::numeric::{Complex, decibels, linspace, magnitude};
 use crate::engine::{Control, Result, ensure, failure};
@@ -54,7 +54,7 @@ impl std::fmt::Display for MagnitudeChange {
 /// Stable sections are left as they are.
 pub fn stabilize(system: &System, method: Stabilizer, control: &Control) -> Result<System> {
     system.try_map_leaves(&mut |leaf| match leaf {
-        _ if stability::test(leaf, control)?.verdict == Verdict::Stable => Ok(leaf.clone()),
+        _ if stability::test(leaf, control)?.verdict == StabilityClass::Stable => Ok(leaf.clone()),
         System::Recursive(section) => Ok(System::recursive(section.numerator.clone(), stable_denominator(&section.denominator, method, control)?)),
         _ => Err(failure!(Unsupported, "a noncausal denominator with a zero has no stable twin; raise its centre coefficient until the zero is gone")),
     })

@@ -5,7 +5,7 @@ use super::rotated::{Prototype, Rotated, first_crossing};
 use super::spatial::SpatialFit;
 use super::stabilize::{MagnitudeChange, Stabilizer, stabilize};
 use crate::engine::Control;
-use crate::engine::analysis::stability::{self, Verdict};
+use crate::engine::analysis::stability::{self, StabilityClass};
 use crate::engine::design::{Method, Size};
 use crate::engine::filter::{Kernel, System};
 use crate::engine::numeric::{Point, point};
@@ -91,7 +91,7 @@ fn stabilising_keeps_the_magnitude_where_it_can() {
             [(separable.clone(), 0.05), (filter("recursive-unstable"), 2.0), (filter("recursive-marginal"), 1.0)]
         {
             let stable = stabilize(&system, method, &Control::default()).unwrap();
-            assert_eq!(stability::test(&stable, &Control::default()).unwrap().verdict, Verdict::Stable);
+            assert_eq!(stability::test(&stable, &Control::default()).unwrap().verdict, StabilityClass::Stable);
             let change = MagnitudeChange::between(&system, &stable);
             assert!(change.median_db < most, "{method:?}: {change}");
         }

@@ -6,13 +6,13 @@ use crate::engine::Result;
 use crate::engine::design::designer::Sizes;
 use crate::engine::design::{Brief, Proposal};
 
-type Size = [usize; 2];
+type Sides = [usize; 2];
 
 /// Sizes to choose from, each list from the smallest up, and what a pair of them costs.
 pub struct Ladders<'a> {
-    pub numerators: Vec<Size>,
-    pub denominators: Vec<Size>,
-    pub cost: &'a dyn Fn(Size, Size) -> usize,
+    pub numerators: Vec<Sides>,
+    pub denominators: Vec<Sides>,
+    pub cost: &'a dyn Fn(Sides, Sides) -> usize,
 }
 
 impl Ladders<'_> {
@@ -21,7 +21,7 @@ impl Ladders<'_> {
         &self,
         brief: &Brief,
         sizes: Sizes,
-        design: impl Fn(Size, Size) -> Result<(Proposal, f64)>,
+        design: impl Fn(Sides, Sides) -> Result<(Proposal, f64)>,
     ) -> Result<Proposal> {
         let numerators = sizes.numerator.map_or(self.numerators.clone(), |size| vec![size]);
         let denominators = sizes.denominator.map_or(self.denominators.clone(), |size| vec![size]);

@@ -15,7 +15,7 @@ use crate::files::text::number;
 const BLANK: f64 = 1.70141e38;
 
 #[derive(Clone, Copy, PartialEq)]
-pub enum Layout {
+pub enum TextGrid {
     Delimited(&'static str),
     Esri,
     Surfer,
@@ -111,7 +111,7 @@ fn surfer(lines: &[&str]) -> Result<(Header, Array2<f64>)> {
     Ok((header, Array2::from_shape_fn(values.dim(), value)))
 }
 
-pub fn write(header: &Header, raster: &Raster, layout: Layout, encoder: &mut Encoder) -> Result<Vec<u8>> {
+pub fn write(header: &Header, raster: &Raster, layout: TextGrid, encoder: &mut Encoder) -> Result<Vec<u8>> {
     ensure!(
         raster.count() == 1,
         Unsupported,
@@ -120,9 +120,9 @@ pub fn write(header: &Header, raster: &Raster, layout: Layout, encoder: &mut Enc
     );
     let [width, height] = raster.size();
     let no_data = match layout {
-        Layout::Delimited(_) => None,
-        Layout::Esri => header.no_data.filter(|marker| !marker.is_nan()).or(raster.has_holes.then_some(-9999.0)),
-        Layout::Surfer => Some(BLANK),
+        TextGrid::Delimited(_) => None,
+        TextGrid::Esri => header.no_data.filter(|marker| !marker.is_nan()).or(raster.has_holes.then_some(-9999.0)),
+        TextGrid::Surfer => Some(BLANK),
     };
     let mapping = encoder.mapping(raster, encoder.asked.kind.and_then(Kind::range), no_data, 1.0);
     let values =
@@ -131,18 +131,18 @@ pub fn write(header: &Header, raster: &Raster, layout: Layout, encoder: &mut Enc
         if raster.is_double() || value.fract() == 0.0 { exact(value) } else { format!("{:?}", value as f32) }
     };
     let mut rows =
-        matrix::lines(&values, if let Layout::Delimited(separator) = layout { separator } else { " " }, show);
+        matrix::lines(&values, if let TextGrid::Delimited(separator) = layout { separator } else { " " }, show);
     let [dx, dy] = header.sampling.as_ref().map_or([1.0; 2], |sampling| [sampling.x.step, sampling.y.step]);
     let [west, south] = header.corner.unwrap_or_default();
     let head = match (layout, &header.native) {
-        (Layout::Delimited(_), _) => String::new(),
-        (Layout::Esri, Native::Esri(lines)) if no_data.is_none() || no_data == header.no_data => lines.clone(),
-        (Layout::Esri, _) => {
+        (TextGrid::Delimited(_), _) => String::new(),
+        (TextGrid::Esri, Native::Esri(lines)) if no_data.is_none() || no_data == header.no_data => lines.clone(),
+        (TextGrid::Esri, _) => {
             let cell = if dx == dy { format!("cellsize {dx}") } else { format!("dx {dx}\ndy {dy}") };
             let marker = no_data.map_or(String::new(), |marker| format!("NODATA_value {}\n", exact(marker)));
             format!("ncols {width}\nnrows {height}\nxllcorner {west}\nyllcorner {south}\n{cell}\n{marker}")
         }
-        (Layout::Surfer, native) => {
+        (TextGrid::Surfer, native) => {
             rows.reverse();
             let centres = |edge: f64, step: f64, count: usize| {
                 format!("{} {}\n", edge + step / 2.0, edge + step * (count as f64 - 0.5))

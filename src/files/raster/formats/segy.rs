@@ -34,7 +34,7 @@ const FORMATS: [(i64, Kind); 11] = [
 ];
 
 /// A file's bytes, with where its traces lie.
-struct Layout<'a> {
+struct Traces<'a> {
     bytes: &'a [u8],
     big_endian: bool,
     code: i64,
@@ -50,7 +50,7 @@ pub fn is_segy(head: &[u8]) -> bool {
         && head[3200..FILE_HEADER].windows(4).any(|w| w == [0; 4])
 }
 
-impl<'a> Layout<'a> {
+impl<'a> Traces<'a> {
     fn new(bytes: &'a [u8]) -> Result<Self> {
         let big_endian = bytes[FORMAT] == 0;
         let code = i64::from(bytes[FORMAT] | bytes[FORMAT + 1]);
@@ -127,7 +127,7 @@ fn to_ibm(value: f64) -> u32 {
 }
 
 pub fn read(bytes: Vec<u8>) -> Result<(Header, Raster)> {
-    let layout = Layout::new(&bytes)?;
+    let layout = Traces::new(&bytes)?;
     let mut header = Header::new([layout.trace_starts().len(), layout.samples], 1, layout.kind)?;
     let mut planes = header.blank(layout.samples);
     let mut trace = Array1::<f64>::zeros(layout.samples);
@@ -188,7 +188,7 @@ pub fn write(header: &Header, raster: &Raster, encoder: &mut Encoder) -> Result<
         raster.count()
     );
     let original = if let Native::Segy(bytes) = &header.native { bytes.clone() } else { Arc::new(template(header)?) };
-    let layout = Layout::new(&original)?;
+    let layout = Traces::new(&original)?;
     let asked = encoder.asked.kind.and_then(|asked| FORMATS.into_iter().find(|(_, kind)| *kind == asked));
     let (code, kind) = asked.unwrap_or((layout.code, layout.kind));
     let mapping = encoder.mapping(raster, kind.range(), None, 1.0);

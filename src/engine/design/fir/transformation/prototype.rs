@@ -6,7 +6,7 @@ use pm_remez::{PMParameters, pm_remez};
 
 use crate::engine::numeric::basis::Basis;
 use crate::engine::numeric::chebyshev::{Programme, Row};
-use crate::engine::numeric::interior_point::{Gap, Solver};
+use crate::engine::numeric::interior_point::{Gap, InteriorPoint};
 use crate::engine::numeric::nodes::Nodes;
 use crate::engine::numeric::{Symmetry, largest, linspace, point, smallest};
 use crate::engine::{Control, Result};
@@ -92,7 +92,7 @@ fn linear_programme(bands: &[LineBand], order: usize, top: f64, control: &Contro
         rows.extend(Row::between(node, [-top, top], loosest));
     }
     let programme = Programme { nodes: Nodes::new(basis.size, &[], &[], &points), bases: vec![basis], rows };
-    let mut solver = Solver::new(vec![0.0; order + 1], top);
+    let mut solver = InteriorPoint::new(vec![0.0; order + 1], top);
     solver.recentre(&programme, 0.0);
     solver.solve(&programme, Gap { relative: 1e-3, absolute: 1e-7 }, control)?;
     Ok(programme.bases[0].taps(solver.coefficients()).into_iter().collect())

@@ -45,11 +45,11 @@ pub struct TiffReader {
     directories: Vec<Directory>,
     file_bytes: u64,
     header: Header,
-    layout: Layout,
+    layout: PageLayout,
 }
 
 #[derive(Default)]
-struct Layout {
+struct PageLayout {
     photometric: u16,
     /// Samples a pixel in the file, and in one chunk.
     samples: usize,
@@ -76,7 +76,7 @@ impl TiffReader {
             directories,
             file_bytes,
             header: Header::new([1, 1], 1, Kind::U8)?,
-            layout: Layout::default(),
+            layout: PageLayout::default(),
         };
         reader.turn_to(0)?;
         Ok(reader)
@@ -233,7 +233,7 @@ impl TiffReader {
 
     /// Turns palette indices, or luma and chroma, into red, green and blue.
     fn expand_colours<T: Sample>(&self, planes: &mut [ndarray::Array2<T>]) {
-        let (Layout { palette, photometric: PALETTE | YCBCR, .. }, [red, green, blue, ..]) = (&self.layout, planes)
+        let (PageLayout { palette, photometric: PALETTE | YCBCR, .. }, [red, green, blue, ..]) = (&self.layout, planes)
         else {
             return;
         };
@@ -313,7 +313,7 @@ impl Reader for TiffReader {
 
         let stripped = self.decoder.get_chunk_type() == ChunkType::Strip;
         let plain = stripped && compression == 1 && matches!(bits, 8 | 16 | 32 | 64) && photometric != PALETTE;
-        self.layout = Layout {
+        self.layout = PageLayout {
             photometric,
             samples,
             interleaved: if self.first_of(Tag::PlanarConfiguration)? == Some(2) { 1 } else { samples },
@@ -335,7 +335,7 @@ impl Reader for TiffReader {
         let (chunk_width, chunk_height) = self.decoder.chunk_dimensions();
         let chunk = [chunk_width.max(1) as usize, chunk_height.max(1) as usize];
         let [across, down] = [0, 1].map(|axis| self.header.size[axis].div_ceil(chunk[axis]));
-        let Layout { samples, interleaved, .. } = self.layout;
+        let PageLayout { samples, interleaved, .. } = self.layout;
         ensure!(
             self.layout.chunk_bytes.len().min(self.layout.chunk_starts.len()) >= across * down * samples / interleaved,
             Malformed,

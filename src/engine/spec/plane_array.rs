@@ -11,9 +11,9 @@ use crate::engine::{Result, ensure};
 
 /// Rows over the whole plane, with zero frequency at row height / 2 and column width / 2.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
-pub struct Surface(Arc<Vec<Vec<f64>>>);
+pub struct PlaneArray(Arc<Vec<Vec<f64>>>);
 
-impl Surface {
+impl PlaneArray {
     const SIDE: usize = 1024;
 
     pub fn new(values: &Array2<f64>) -> Result<Self> {
