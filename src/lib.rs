@@ -31,6 +31,7 @@ mod app;
 mod cli;
 mod engine;
 mod files;
+mod plots;
 
 pub use api::{Border, Design, Error, Filter, Report};
 #[doc(hidden)]

@@ -67,10 +67,10 @@ fn design_then_check_agree_and_a_miss_is_status_three() {
         (&designed["size"], &designed["multiplies"], &designed["stability"]),
         (&json!([27, 27]), &json!(729), &json!("stable"))
     );
-    assert!(
-        designed["worst_ratio"] == checked["worst_ratio"]
-            && designed["lower_bound"].as_f64() < checked["worst_ratio"].as_f64()
-    );
+    let ratio = checked["worst_ratio"].as_f64().unwrap();
+    let bound = designed["lower_bound"].as_f64().unwrap();
+    assert_eq!(designed["worst_ratio"], ratio);
+    assert!(bound <= ratio && ratio <= 1.01 * bound, "{bound} to {ratio}");
     let missed = shell.run("design lowpass --size 9x7 -o small.json");
     assert_eq!((missed.status, &missed.json["met"]), (3, &json!(false)));
     assert_eq!(shell.run("check small.json --against @cases/lowpass.json").json["bands"], missed.json["bands"]);
@@ -241,6 +241,47 @@ fn rounded_taps_keep_the_gain_at_dc_and_a_name_stays_text() {
     assert!(taps.iter().sum::<i64>() == 1 << shift && (256..512).contains(taps.iter().max().unwrap()));
     shell.ok("export d.json -o k.h");
     assert!(String::from_utf8(shell.read("k.h")).unwrap().starts_with("/* Filter: a    b #error.\n"));
+}
+
+#[test]
+fn a_word_length_in_the_design_reaches_the_filter_its_verdict_and_its_exports() {
+    let shell = Shell::new();
+    let mut design: Value = serde_json::from_str(include_str!("cases/diamond.json")).unwrap();
+    design["bits"] = json!(8);
+    shell.write("d.json", design.to_string());
+    let missed = shell.run("design d.json -o f.json");
+    assert_eq!((missed.status, &missed.json["met"]), (3, &json!(false)));
+    assert_eq!(shell.run("check f.json").json["worst_ratio"].as_f64().unwrap(), missed.json["worst_ratio"]);
+    let scale = 2f64.powf(missed.json["shift"].as_f64().unwrap());
+    let file: Value = serde_json::from_slice(&shell.read("f.json")).unwrap();
+    let rows: Vec<Vec<f64>> = serde_json::from_value(file["system"]["taps"]["rows"].clone()).unwrap();
+    assert!(rows.iter().flatten().all(|tap| (tap * scale).fract() == 0.0 && (tap * scale).abs() < 128.0));
+    for source in ["d.json", "f.json"] {
+        shell.run(&format!("export {source} -o k.h"));
+        assert!(String::from_utf8(shell.read("k.h")).unwrap().contains("const int8_t"), "{source}");
+    }
+    // Another word length starts from the exact filter.
+    assert_eq!(
+        shell.ok("export d.json -o k.h --bits 16")["worst_ratio"],
+        shell.ok("design d.json --bits 16")["worst_ratio"]
+    );
+}
+
+#[test]
+fn image_options_that_the_window_saved_are_named_where_they_are_not_used() {
+    let shell = Shell::new();
+    let mut design: Value = serde_json::from_str(include_str!("cases/lowpass-wide.json")).unwrap();
+    design["workbench"] = json!({"image": {"border": "wrap", "tone": "linear-light"}});
+    shell.write("d.json", design.to_string());
+    shell.write_array("in.npy", [8, 8], noise);
+    assert!(shell.run("apply d.json in.npy -o out.npy").errors.contains("add --border wrap --linear-light"));
+    assert_eq!(shell.run("apply d.json in.npy -o out.npy --border zero --linear-light").errors, "");
+}
+
+#[test]
+fn the_library_fails_with_its_released_error() {
+    assert!(matches!(filterplane::Design::from_json("{"), Err(filterplane::Error::Failed(_))));
+    assert!(matches!(filterplane::Design::preset("none"), Err(filterplane::Error::Failed(_))));
 }
 
 /// Every value of `old` is in `new`.

@@ -4,7 +4,8 @@ use super::{Error, Filter};
 use crate::engine::design::presets::Preset;
 use crate::engine::design::{self, Session};
 use crate::engine::{self, Control};
-use crate::files::document::{Document, FilterFile};
+use crate::files::document::Document;
+use crate::files::filter_file::FilterFile;
 use crate::files::json;
 
 /// Bands on the frequency plane, and the method to meet them with.
@@ -31,6 +32,6 @@ impl Design {
     /// Runs the method. A filter that misses the bands is no error: ask for its [`Filter::report`].
     pub fn filter(&self) -> Result<Filter, Error> {
         let outcome = design::run(&self.0, Session::default(), &Control::default())?;
-        Ok(Filter(FilterFile { system: outcome.proposal.system, design: Some(outcome.design) }))
+        Ok(Filter(FilterFile::from(&outcome)))
     }
 }

@@ -12,7 +12,8 @@ use crate::engine::design;
 use crate::engine::filter::System;
 use crate::engine::numeric::point;
 use crate::engine::raster::Sample;
-use crate::files::document::{Document, FilterFile};
+use crate::files::document::Document;
+use crate::files::filter_file::FilterFile;
 
 /// An FIR, recursive or noncausal filter, or a cascade or sum of them.
 #[derive(Clone, Debug)]
@@ -23,7 +24,7 @@ impl Filter {
     pub fn from_json(text: &str) -> Result<Self, Error> {
         match Document::parse(text)? {
             Document::Filter(file) => Ok(Self(file)),
-            Document::Matrix(taps) => Ok(Self(FilterFile { system: System::fir(taps), design: None })),
+            Document::Matrix(taps) => Ok(Self(FilterFile::new(System::fir(taps), None))),
             Document::Design(_) => Err(Error::Failed("this is a design; read it with Design::from_json".into())),
         }
     }

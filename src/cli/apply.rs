@@ -11,8 +11,11 @@ use super::console::{Console, merged};
 use super::status::Status;
 use crate::engine::apply::boundary::{Boundary, Condition, Solver};
 use crate::engine::apply::{Algorithm, Border, Filtering, Options, Tone};
+use crate::engine::design::ImageOptions;
+use crate::engine::filter::System;
 use crate::engine::numeric::significant;
 use crate::engine::{Error, Result, ensure, failure};
+use crate::files::atomic;
 use crate::files::process::{Process, Processed, read_map};
 use crate::files::raster::{Encoding, Format, Kind};
 
@@ -116,6 +119,39 @@ impl Arguments {
             tone,
             continue_patterns: self.continue_patterns,
         })
+    }
+
+    /// The flags that would filter as the window did, less those that are given in some form.
+    fn missing_flags(&self, saved: &ImageOptions, system: &System) -> Vec<String> {
+        let mut flags = Vec::new();
+        let has_edge_rule = self.boundary.is_some() || self.border != Border::default();
+        match saved.condition_for(system) {
+            Some(condition) if !has_edge_rule => flags.push(format!("--boundary {condition}")),
+            None if !has_edge_rule && saved.border != Border::default() => {
+                flags.push(format!("--border {}", saved.border))
+            }
+            _ => {}
+        }
+        if saved.condition_for(system).is_some() {
+            if let Some(beta) = saved.bandwidth.filter(|_| self.bandwidth.is_none()) {
+                flags.push(format!("--solver {} --bandwidth {beta}", saved.solver));
+            }
+            let maps = [("--mask", &saved.mask, &self.mask), ("--strength", &saved.strength, &self.strength)];
+            for (flag, saved, given) in maps {
+                if let Some(path) = saved.as_ref().filter(|_| given.is_none()) {
+                    flags.push(format!("{flag} {}", atomic::folder_of(&self.source.filter).join(path).display()));
+                }
+            }
+        } else if saved.continue_patterns && !self.continue_patterns {
+            flags.push("--continue-patterns".into());
+        }
+        match saved.tone {
+            _ if self.linear_light || self.homomorphic => {}
+            Tone::LinearLight => flags.push("--linear-light".into()),
+            Tone::Logarithm => flags.push("--homomorphic".into()),
+            Tone::Stored => {}
+        }
+        flags
     }
 
     fn is_batch(&self) -> bool {
@@ -239,6 +275,12 @@ pub fn run(arguments: &Arguments, console: &Console) -> Result<Status> {
         Format::of(&arguments.output)?;
     }
     let (file, met) = arguments.source.load(console)?;
+    if let Some(design) = file.settings() {
+        let flags = arguments.missing_flags(&design.workbench.image, &file.system).join(" ");
+        if !flags.is_empty() {
+            console.warn(&format!("the image options that the window saved are not used; for its result, add {flags}"));
+        }
+    }
     let filtering = Filtering::new(Arc::new(file.system), arguments.options()?, &console.control);
     let mut process = Process {
         filtering: &mut filtering.map_err(|error| error.within(arguments.source.filter.display()))?,

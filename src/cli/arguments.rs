@@ -10,7 +10,8 @@ use crate::engine::analysis::word_length::BITS;
 use crate::engine::design::{self, Design, Session};
 use crate::engine::filter::{Kernel, System};
 use crate::engine::{Result, ensure};
-use crate::files::document::{Document, FilterFile};
+use crate::files::document::Document;
+use crate::files::filter_file::FilterFile;
 
 /// Parses a variant's name, and lists the names in the help.
 pub fn named<T>() -> impl TypedValueParser<Value = T>
@@ -52,6 +53,24 @@ pub struct FilterSource {
 impl FilterSource {
     /// The filter, and whether it met its specification if it had to be designed.
     pub fn load(&self, console: &Console) -> Result<(FilterFile, bool)> {
+        self.finish(self.read()?, console)
+    }
+
+    /// The filter for a caller that rounds it to `bits`, and that word length, or else the filter's own.
+    pub fn load_to_round(&self, bits: Option<u32>, console: &Console) -> Result<(FilterFile, Option<u32>)> {
+        let mut document = self.read()?;
+        // Coefficients are rounded once only.
+        match &mut document {
+            Document::Design(design) if bits.is_some() => design.bits = None,
+            Document::Filter(file) if bits.is_some() => *file = file.unrounded(),
+            _ => {}
+        }
+        let (file, _) = self.finish(document, console)?;
+        let bits = bits.or(file.bits());
+        Ok((file, bits))
+    }
+
+    fn read(&self) -> Result<Document> {
         let typed =
             self.filter.to_str().filter(|text| text.contains('[') && text.contains(']') && !self.filter.exists());
         let document = typed.map_or_else(|| Document::find(&self.filter), Document::parse)?;
@@ -60,23 +79,24 @@ impl FilterSource {
             Invalid,
             "--origin is for a bare matrix; this filter has its own"
         );
+        Ok(document)
+    }
+
+    fn finish(&self, document: Document, console: &Console) -> Result<(FilterFile, bool)> {
         match document {
             Document::Filter(file) => Ok((file, true)),
             Document::Matrix(taps) => {
                 let system = System::fir(Kernel { origin: self.origin.unwrap_or(taps.origin), ..taps });
                 system.check()?;
-                Ok((FilterFile { system, design: None }, true))
+                Ok((FilterFile::new(system, None), true))
             }
             Document::Design(design) => {
                 let outcome = design::run(&design, Session::default(), &console.control)
-                    .map_err(|e| e.within(self.filter.display()))?;
+                    .map_err(|error| error.within(self.filter.display()))?;
                 if let Some(complaint) = outcome.report.complaint() {
                     console.warn(&format!("the design is not met: {complaint}"));
                 }
-                Ok((
-                    FilterFile { system: outcome.proposal.system, design: Some(outcome.design) },
-                    outcome.report.is_good(),
-                ))
+                Ok((FilterFile::from(&outcome), outcome.report.is_good()))
             }
         }
     }

@@ -13,7 +13,7 @@ use crate::engine::analysis::{roundoff, word_length};
 use crate::engine::design::Design;
 use crate::engine::numeric::significant;
 use crate::files::atomic;
-use crate::files::document::FilterFile;
+use crate::files::filter_file::FilterFile;
 
 /// Test a filter's stability, and measure it against its bands
 #[derive(clap::Args)]
@@ -69,7 +69,7 @@ pub fn words(report: &Report, design: Option<&Design>, lower_bound: Option<f64>)
 }
 
 pub fn run(arguments: &Arguments, console: &Console) -> Result<Status> {
-    let (file, _) = arguments.source.load(console)?;
+    let (file, _) = arguments.source.load_to_round(arguments.bits, console)?;
     let design = arguments.against.as_deref().map(read_design).transpose()?.or(file.design);
     let spec = design.as_ref().map(Design::spec).transpose()?;
     let Some(bits) = arguments.bits else {
@@ -85,7 +85,7 @@ pub fn run(arguments: &Arguments, console: &Console) -> Result<Status> {
     );
     if let Some(path) = &arguments.reordered {
         let system = study.noise.as_ref().map_or(file.system.clone(), |noise| roundoff::reordered(&file.system, noise));
-        atomic::write_bytes(path, FilterFile { system, design }.to_json(None).as_bytes())?;
+        atomic::write_bytes(path, FilterFile::new(system, design).to_json(None).as_bytes())?;
     }
     console.result(&merged(json!(study.report), json!(study)), &words)?;
     Ok(Status::of(study.report.is_good()))

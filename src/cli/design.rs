@@ -5,14 +5,16 @@ use std::path::PathBuf;
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use serde_json::{Value, json};
 
-use super::arguments::read_design;
+use super::arguments::{bits, read_design};
 use super::check;
 use super::console::{Console, merged};
 use super::status::Status;
+use crate::engine::analysis::word_length::shift_of;
 use crate::engine::design::{self, Family, Method, MethodChoice, Outcome, Session, Size};
 use crate::engine::numeric::significant;
 use crate::engine::{Result, ensure};
-use crate::files::document::{FilterFile, read_impulse_response};
+use crate::files::document::read_impulse_response;
+use crate::files::filter_file::FilterFile;
 use crate::files::{atomic, json};
 
 /// Design a filter and write it as JSON
@@ -36,6 +38,9 @@ pub struct Arguments {
     /// The size of the denominator
     #[arg(long, value_name = "N|WxH|auto")]
     denominator_size: Option<Size>,
+    /// Round the coefficients to integers of this many bits, sign included, over a power of two
+    #[arg(long, value_name = "N", value_parser = bits())]
+    bits: Option<u32>,
     /// An impulse response for a method that fits in space: a filter, or a matrix that starts at its top left
     #[arg(long, value_name = "FILE")]
     target: Option<PathBuf>,
@@ -84,12 +89,14 @@ impl Arguments {
 }
 
 pub fn fields(outcome: &Outcome) -> Value {
-    let Outcome { proposal, design, report, seconds } = outcome;
+    let Outcome { proposal, design, report, seconds, .. } = outcome;
     let own = json!({
         "method": design.method.options.name(),
         "size": proposal.size,
         "denominator_size": proposal.denominator_size,
         "lower_bound": proposal.lower_bound,
+        "bits": design.bits,
+        "shift": design.bits.and_then(|bits| shift_of(outcome.system().kernels()[0], bits)),
         "seconds": seconds,
         "notes": proposal.notes,
     });
@@ -99,6 +106,7 @@ pub fn fields(outcome: &Outcome) -> Value {
 pub fn run(arguments: &Arguments, console: &Console) -> Result<Status> {
     let mut design = read_design(&arguments.design)?;
     design.method = arguments.method(design.method)?;
+    design.bits = arguments.bits.or(design.bits);
     // Fails now, not after the design, if the file cannot be written.
     if let Some(output) = &arguments.output {
         atomic::Draft::new(output)?;
@@ -111,6 +119,9 @@ pub fn run(arguments: &Arguments, console: &Console) -> Result<Status> {
         outcome.proposal.sizes(),
         significant(outcome.seconds, 2)
     );
+    if let Some(bits) = design.bits {
+        words += &format!("with {bits}-bit coefficients:\n");
+    }
     words += &check::words(&outcome.report, Some(&design), outcome.proposal.lower_bound);
     for note in &outcome.proposal.notes {
         words += &format!("note: {note}\n");
@@ -119,7 +130,7 @@ pub fn run(arguments: &Arguments, console: &Console) -> Result<Status> {
         words += &format!("to mend it: {advice}\n");
     }
     if let Some(output) = &arguments.output {
-        let file = FilterFile { system: outcome.proposal.system.clone(), design: Some(outcome.design.clone()) };
+        let file = FilterFile::from(&outcome);
         atomic::write_bytes(output, file.to_json(Some(&outcome.report)).as_bytes())?;
         words += &format!("wrote {}", output.display());
     }

@@ -27,7 +27,7 @@ pub struct Arguments {
     /// The format [default: by the suffix: json, csv, npy, h, py, m, txt (ImageJ) or kernel (ImageMagick)]
     #[arg(long = "as", value_name = "FORMAT", value_parser = named::<ExportFormat>(), ignore_case = true)]
     format: Option<ExportFormat>,
-    /// Round to integers of this many bits, sign included, with a shift
+    /// Round to integers of this many bits, sign included, with a shift [default: the design's `bits`]
     #[arg(long, value_name = "N", value_parser = bits())]
     bits: Option<u32>,
 }
@@ -36,14 +36,14 @@ pub fn run(arguments: &Arguments, console: &Console) -> Result<Status> {
     let output = arguments.output.display();
     let format = arguments.format.or(ExportFormat::of(&arguments.output));
     let format = format.ok_or_else(|| failure!(Invalid, "{output}: the suffix names no format; name one with --as"))?;
-    let (file, _) = arguments.source.load(console)?;
-    let Exported { bytes, notes, report, shifts } = export::render(&file, format, arguments.bits, &console.control)?;
+    let (file, bits) = arguments.source.load_to_round(arguments.bits, console)?;
+    let Exported { bytes, notes, report, shifts } = export::render(&file, format, bits, &console.control)?;
     atomic::write_bytes(&arguments.output, &bytes)?;
-    let rounding =
-        arguments.bits.map_or(String::new(), |bits| format!("with {bits}-bit coefficients, shifted by {shifts:?}:\n"));
+    let rounding = bits.map_or(String::new(), |bits| format!("with {bits}-bit coefficients, shifted by {shifts:?}:\n"));
     let words =
         format!("{rounding}{}wrote {output}\n{}", check::words(&report, file.design.as_ref(), None), notes.join("\n"));
-    let fields = json!({"format": format.to_string(), "bits": arguments.bits, "shift": shifts.first(), "shifts": shifts, "notes": notes});
+    let fields =
+        json!({"format": format.to_string(), "bits": bits, "shift": shifts.first(), "shifts": shifts, "notes": notes});
     console.result(&merged(json!(report), fields), &words)?;
     Ok(Status::of(report.is_good()))
 }

@@ -19,7 +19,8 @@ use std::process::ExitCode;
 use clap::{CommandFactory, Parser, Subcommand};
 
 use crate::engine::{Error, Result};
-use crate::files::document::{design_schema, filter_schema};
+use crate::files::document::design_schema;
+use crate::files::filter_file::filter_schema;
 use console::Console;
 use status::Status;
 

@@ -100,7 +100,7 @@ pub fn run(arguments: &Arguments, console: &Console) -> Result<Status> {
     };
     let frequencies: Vec<_> = found.iter().map(|peak| peak.frequency).collect();
     if let Some(path) = &arguments.notch {
-        save(path, from_image::with_notches(from_image::all_pass("Notches", 0.02), &frequencies))?;
+        save(path, from_image::with_notches(from_image::notchable(), &frequencies))?;
     }
     if let Some(path) = &arguments.wiener {
         save(path, from_image::wiener(&image, &console.control)?)?;

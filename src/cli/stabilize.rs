@@ -13,7 +13,6 @@ use crate::engine::analysis::report::Report;
 use crate::engine::design::Design;
 use crate::engine::design::recursive::stabilize::{MagnitudeChange, Stabilizer, stabilize};
 use crate::files::atomic;
-use crate::files::document::FilterFile;
 
 /// Make a recursive filter stable, with nearly the same magnitude
 #[derive(clap::Args)]
@@ -30,16 +29,22 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: &Arguments, console: &Console) -> Result<Status> {
-    let (FilterFile { system: original, design }, _) = arguments.source.load(console)?;
-    let system = stabilize(&original, arguments.method, &console.control)
+    let (file, _) = arguments.source.load(console)?;
+    let system = stabilize(&file.system, arguments.method, &console.control)
         .map_err(|error| error.within(arguments.source.filter.display()))?;
-    let report = Report::new(&system, design.as_ref().map(Design::spec).transpose()?.as_ref(), &console.control)?;
-    let change = MagnitudeChange::between(&original, &system);
-    let changed = system != original;
+    let spec = file.design.as_ref().map(Design::spec).transpose()?;
+    let report = Report::new(&system, spec.as_ref(), &console.control)?;
+    let change = MagnitudeChange::between(&file.system, &system);
+    let changed = system != file.system;
+    let bits = file.bits().filter(|_| !changed);
+    if bits != file.bits() {
+        console.warn("the stable filter's coefficients are not rounded; round them with `export --bits`");
+    }
+    atomic::write_bytes(&arguments.output, file.with_system(system, bits).to_json(Some(&report)).as_bytes())?;
+
+    let verdict = check::words(&report, file.design.as_ref(), None);
     let remark = if changed { change.to_string() } else { "it was stable already".into() };
-    let words =
-        format!("{}  {remark}\nwrote {}", check::words(&report, design.as_ref(), None), arguments.output.display());
-    atomic::write_bytes(&arguments.output, FilterFile { system, design }.to_json(Some(&report)).as_bytes())?;
+    let words = format!("{verdict}  {remark}\nwrote {}", arguments.output.display());
     console.result(&merged(json!(report), json!({"changed": changed, "magnitude_change": change})), &words)?;
     Ok(Status::of(report.is_good()))
 }

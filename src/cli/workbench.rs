@@ -32,9 +32,7 @@ fn open(files: Vec<PathBuf>) -> Result<()> {
     {
         return Err(failure!(Unavailable, "there is no display to open the workbench on; {WITHOUT_WINDOW}"));
     }
-    crate::app::run(files).map_err(|cause| {
-        failure!(Unavailable, "the workbench cannot open a window on this display ({cause}); {WITHOUT_WINDOW}")
-    })
+    crate::app::run(files).map_err(|error| failure!(Unavailable, "{error}; {WITHOUT_WINDOW}"))
 }
 
 #[cfg(not(feature = "gui"))]

@@ -1,6 +1,7 @@
 //! Fixtures for the engine's tests.
 
 use ndarray::Array2;
+use pulp::Arch;
 
 use super::Control;
 use super::design::{self, Design, Method, MethodChoice, Outcome, Session, Size};
@@ -39,4 +40,11 @@ pub fn designed(name: &str, options: Method, [size, denominator_size]: [Size; 2]
 pub fn random_plane([width, height]: [usize; 2], seed: u64) -> Array2<f64> {
     let mut random = fastrand::Rng::with_seed(seed);
     Array2::from_shape_simple_fn((height, width), || random.f32().into())
+}
+
+pub fn instruction_sets() -> Vec<Arch> {
+    let mut sets = vec![Arch::new(), Arch::Scalar];
+    #[cfg(target_arch = "x86_64")]
+    sets.extend(pulp::x86::V3::try_new().map(Arch::V3));
+    sets
 }

@@ -1,15 +1,41 @@
 //! Writes a file whole or not at all. An interruption or a full disk leaves what was there before.
 
 use std::fs::{self, File};
-use std::io::{Seek, Write};
+use std::hash::{DefaultHasher, Hasher};
+use std::io::{Read, Seek, Write};
 use std::path::{Path, PathBuf};
 
-use crate::engine::{Error, Result, ensure};
+use serde::{Deserialize, Serialize};
+
+use crate::engine::{Error, Result, ensure, limits};
 
 pub fn write_bytes(path: &Path, bytes: &[u8]) -> Result<()> {
     let mut draft = Draft::new(path)?;
     super::about(path, || Ok(draft.file.write_all(bytes)?))?;
     draft.commit()
+}
+
+/// Tells whether a file still holds what it did. A later release may work it out differently, which only asks a
+/// needless question.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Fingerprint(u64);
+
+impl Fingerprint {
+    pub fn of(bytes: &[u8]) -> Self {
+        let mut hasher = DefaultHasher::new();
+        hasher.write(bytes);
+        Self(hasher.finish())
+    }
+
+    /// `None` where there is no plain file.
+    pub fn of_file(path: &Path) -> Result<Option<Self>> {
+        if !path.is_file() {
+            return Ok(None);
+        }
+        let mut bytes = Vec::new();
+        super::about(path, || Ok(File::open(path)?.take(limits::DOCUMENT_BYTES).read_to_end(&mut bytes)?))?;
+        Ok(Some(Self::of(&bytes)))
+    }
 }
 
 /// A file that takes its name only once it is complete.

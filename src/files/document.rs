@@ -4,71 +4,27 @@ use std::io::Read;
 use std::path::Path;
 
 use ndarray::Array2;
-use schemars::JsonSchema;
-use serde::{Deserialize, Serialize};
-use serde_json::{Map, Value, json};
+use serde_json::{Map, Value};
 
+use super::filter_file::{FILTER, FilterFile};
 use super::{about, json, matrix, raster, text};
-use crate::engine::analysis::report::Report;
 use crate::engine::design::presets::Preset;
 use crate::engine::design::{Design, FORMAT_VERSION};
-use crate::engine::filter::{Kernel, System};
+use crate::engine::filter::Kernel;
 use crate::engine::raster::Tile;
 use crate::engine::{Error, Result, ensure, failure, limits};
 
 const DESIGN: &str = "filterplane-design";
-const FILTER: &str = "filterplane-filter";
 
+#[expect(clippy::large_enum_variant, reason = "one is read at a time")]
 pub enum Document {
     Design(Design),
     Filter(FilterFile),
     Matrix(Kernel),
 }
 
-/// A two-dimensional filter. Only `system` decides what it does.
-#[derive(Clone, Debug)]
-pub struct FilterFile {
-    pub system: System,
-    /// The design that made it.
-    pub design: Option<Design>,
-}
-
-/// A two-dimensional filter. Only `system` decides what it does.
-#[derive(Serialize, Deserialize, JsonSchema)]
-#[serde(deny_unknown_fields)]
-struct StoredFilter<D> {
-    #[schemars(extend("const" = FILTER))]
-    format: Option<String>,
-    version: Option<u32>,
-    system: System,
-    /// The design file that made it, with the size that was found.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    design: Option<D>,
-    /// What `check` prints. It is never read back.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    report: Option<Value>,
-}
-
-impl FilterFile {
-    pub fn to_json(&self, report: Option<&Report>) -> String {
-        json::pretty(&StoredFilter {
-            format: Some(FILTER.into()),
-            version: Some(FORMAT_VERSION),
-            system: self.system.clone(),
-            design: self.design.as_ref(),
-            report: report.map(|report| json!(report)),
-        })
-    }
-}
-
 pub fn design_schema() -> String {
     json::pretty(&schemars::schema_for!(Design))
-}
-
-pub fn filter_schema() -> String {
-    let mut schema = schemars::schema_for!(StoredFilter<Design>);
-    schema.insert("title".into(), "Filter".into());
-    json::pretty(&schema)
 }
 
 fn kernel(values: &Array2<f64>) -> Result<Document> {
@@ -114,16 +70,7 @@ impl Document {
                 let design: Design = json::parse(&text)?;
                 design.spec().map(|_| Self::Design(design))
             }
-            Some(FILTER) if fields.get("design").is_none_or(|design| design.is_null() || *design == json!({})) => {
-                Ok(Self::Filter(FilterFile { system: json::parse::<StoredFilter<Value>>(&text)?.system, design: None }))
-            }
-            Some(FILTER) => {
-                let StoredFilter::<Design> { system, design, .. } = json::parse(&text)?;
-                if let Some(design) = &design {
-                    design.spec().map_err(|error| error.within("design"))?;
-                }
-                Ok(Self::Filter(FilterFile { system, design }))
-            }
+            Some(FILTER) => FilterFile::parse(&text, &fields).map(Self::Filter),
             _ => Err(failure!(
                 WrongKind,
                 "this JSON is neither a design nor a filter: its `format` must be \"{DESIGN}\" or \"{FILTER}\""

@@ -3,6 +3,7 @@
 pub mod atomic;
 pub mod document;
 pub mod export;
+pub mod filter_file;
 pub mod json;
 pub mod matrix;
 pub mod process;

@@ -2,6 +2,7 @@
 
 pub mod compliance;
 pub mod impulse;
+pub mod phase;
 pub mod report;
 pub mod roundoff;
 pub mod spectrum;

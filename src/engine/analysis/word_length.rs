@@ -14,10 +14,30 @@ use crate::engine::{Control, Result, ensure};
 /// The word lengths that can be asked for, sign included.
 pub const BITS: RangeInclusive<u32> = 2..=32;
 
+pub fn check_bits(bits: u32) -> Result<()> {
+    ensure!(BITS.contains(&bits), Invalid, "the word length must be from {} to {} bits", BITS.start(), BITS.end());
+    Ok(())
+}
+
 /// The largest power of two by which the coefficients can be scaled and still fit in `bits`.
-pub fn shift_for(kernel: &Kernel, bits: u32) -> i32 {
+fn shift_for(kernel: &Kernel, bits: u32) -> i32 {
     let most = largest(kernel.values.iter().flat_map(|value| [value.re.abs(), value.im.abs()]));
     if most > 0.0 { ((2f64.powi(bits as i32 - 1) - 1.0) / most).log2().floor().min(200.0) as i32 } else { 0 }
+}
+
+/// The power of two that turns the kernel into signed integers of `bits`, if one does.
+pub fn shift_of(kernel: &Kernel, bits: u32) -> Option<i32> {
+    let limit = 2f64.powi(bits as i32 - 1);
+    let is_word = |value: f64| value.fract() == 0.0 && value.abs() < limit;
+    let parts = || kernel.values.iter().flat_map(|value| [value.re, value.im]);
+    // The logarithm may fall just short where the largest coefficient fills the word.
+    let fitting = shift_for(kernel, bits);
+    [fitting, fitting + 1].into_iter().find(|shift| parts().all(|part| is_word(part * 2f64.powi(*shift))))
+}
+
+/// Whether every coefficient has this word length already.
+pub fn fits(system: &System, bits: u32) -> bool {
+    system.kernels().iter().all(|kernel| shift_of(kernel, bits).is_some())
 }
 
 /// Rounds to multiples of 2^−shift. With `sum`, the taps that lost most are then moved a step until the real parts
@@ -53,7 +73,7 @@ fn rounded_kernel(kernel: &Kernel, bits: u32, sum: Option<f64>) -> Kernel {
 
 /// Each kernel gets its own shift. Each real section keeps its gain at DC, as nearly as one step allows.
 pub fn rounded(system: &System, bits: u32) -> Result<System> {
-    ensure!(BITS.contains(&bits), Invalid, "the word length must be from {} to {} bits", BITS.start(), BITS.end());
+    check_bits(bits)?;
     let dc = |kernel: &Kernel| kernel.response_at(&[Point::ZERO])[0].re;
     system.try_map_leaves(&mut |leaf| {
         let kernels = leaf.kernels();
@@ -122,15 +142,43 @@ pub fn study(system: &System, bits: u32, spec: Option<&Spec>, control: &Control)
     Ok(WordLength { bits, system, report, noise, noise_rms })
 }
 
-/// The shortest of a few word lengths, from `least` up, with which the filter is still good.
-pub fn enough_bits(system: &System, least: u32, spec: Option<&Spec>, control: &Control) -> Result<Option<u32>> {
-    if Report::new(system, spec, control)?.is_good() {
-        for bits in (least..=*BITS.end()).take(10) {
-            let Ok(rounded) = rounded(system, bits) else { continue };
-            if Report::new(&rounded, spec, control)?.is_good() {
-                return Ok(Some(bits));
+/// A filter rounded to the word length that its design asks for.
+#[derive(Clone, Debug)]
+pub struct Rounding {
+    pub rounded: WordLength,
+    /// The filter was good until it was rounded.
+    spoilt_it: bool,
+    /// Then, a longer word with which it stays good.
+    pub enough_bits: Option<u32>,
+}
+
+impl Rounding {
+    /// How many longer words are tried.
+    const TRIES: usize = 10;
+
+    pub fn new(exact: &System, bits: u32, spec: Option<&Spec>, control: &Control) -> Result<Self> {
+        let is_good = |system: &System| Report::new(system, spec, control).map(|report| report.is_good());
+        let study = study(exact, bits, spec, control)?;
+        let spoilt_it = !study.report.is_good() && is_good(exact)?;
+        let mut rounding = Self { rounded: study, spoilt_it, enough_bits: None };
+        if spoilt_it {
+            for longer in (bits + 1..=*BITS.end()).take(Self::TRIES) {
+                let Ok(system) = rounded(exact, longer) else { continue };
+                if is_good(&system)? {
+                    rounding.enough_bits = Some(longer);
+                    break;
+                }
             }
         }
+        Ok(rounding)
     }
-    Ok(None)
+
+    /// What would mend a miss that rounding caused.
+    pub fn advice(&self) -> Option<String> {
+        match self.enough_bits {
+            Some(bits) => Some(format!("rounding did this, and {bits} bits would be enough")),
+            None if self.spoilt_it => Some("rounding did this, so use more bits".into()),
+            None => None,
+        }
+    }
 }

@@ -4,21 +4,27 @@ use std::f64::consts::PI;
 use std::sync::Arc;
 
 use ndarray::Array2;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
 
 use super::{Filtering, Options};
 use crate::engine::filter::{Kernel, System};
 use crate::engine::numeric::{Point, fft, point};
 use crate::engine::raster::scenes::normal;
-use crate::engine::raster::{Raster, Sample, with_planes};
+use crate::engine::raster::{Raster, Sample, Tile, with_planes};
 use crate::engine::spec::Blur;
 use crate::engine::{Control, Result};
 
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
 pub struct Degradation {
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub blur: Option<Blur>,
     /// White noise, at this ratio in decibels of the image's variance to its own.
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub noise_snr: Option<f64>,
     /// A frequency, and an amplitude in standard deviations of the image.
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub stripes: Option<(Point, f64)>,
 }
 
@@ -44,34 +50,46 @@ pub fn nmse(clean: &Raster, other: &Raster) -> f64 {
         / variance(clean, |c, x, y| clean.value(c, x, y))
 }
 
+/// The blur as a kernel, from its response.
+fn point_spread(blur: &Blur) -> Kernel {
+    /// Holds the longest blur that is taken.
+    const SIDE: usize = 255;
+    let axis = fft::frequencies(SIDE);
+    let response = Array2::from_shape_fn((SIDE, SIDE), |(row, column)| blur.at(point(axis[column], axis[row])).into());
+    let periodic = fft::inverse(response);
+    let from_centre = |index: usize| (index + SIDE.div_ceil(2)) % SIDE;
+    Kernel::centred(&Array2::from_shape_fn((SIDE, SIDE), |(row, column)| {
+        periodic[[from_centre(row), from_centre(column)]].re
+    }))
+}
+
 impl Degradation {
+    pub fn is_none(&self) -> bool {
+        *self == Self::default()
+    }
+
     pub fn apply(&self, clean: &Raster, control: &Control) -> Result<Raster> {
         let mut spoilt = match &self.blur {
             Some(blur) => {
                 blur.check()?;
-                let axis = fft::frequencies(255);
-                let periodic = fft::inverse(Array2::from_shape_fn((255, 255), |(row, column)| {
-                    blur.at(point(axis[column], axis[row])).into()
-                }));
-                let taps = Array2::from_shape_fn((255, 255), |(row, column)| {
-                    periodic[[(row + 128) % 255, (column + 128) % 255]].re
-                });
-                Filtering::new(Arc::new(System::fir(Kernel::centred(&taps))), Options::default(), control)?.run(
-                    clean,
-                    crate::engine::raster::Tile::whole(clean.size()),
-                    control,
-                )?
+                let mut blurring =
+                    Filtering::new(Arc::new(System::fir(point_spread(blur))), Options::default(), control)?;
+                blurring.run(clean, Tile::whole(clean.size()), control)?
             }
             None => clean.clone(),
         };
         let deviation = variance(clean, |c, x, y| clean.value(c, x, y)).sqrt();
+        with_planes!(&mut spoilt.planes, planes => self.add_noise_and_stripes(&mut planes[..clean.colours()], deviation));
+        Ok(spoilt)
+    }
+
+    fn add_noise_and_stripes<T: Sample>(&self, planes: &mut [Array2<T>], deviation: f64) {
         let noise = self.noise_snr.map_or(0.0, |snr| 10f64.powf(-snr / 20.0));
         let (f, amplitude) = self.stripes.unwrap_or_default();
         let mut random = fastrand::Rng::with_seed(7);
-        with_planes!(&mut spoilt.planes, planes => for ((y, x), value) in planes[..clean.colours()].iter_mut().flat_map(|plane| plane.indexed_iter_mut()) {
+        for ((y, x), value) in planes.iter_mut().flat_map(|plane| plane.indexed_iter_mut()) {
             let added = noise * normal(&mut random) + amplitude * (PI * f.dot(point(x as f64, y as f64))).cos();
-            *value = Sample::of(value.widened() + deviation * added);
-        });
-        Ok(spoilt)
+            *value = T::of(value.widened() + deviation * added);
+        }
     }
 }

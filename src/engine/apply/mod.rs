@@ -14,6 +14,7 @@ mod prepare;
 mod recursive;
 mod run;
 mod simd;
+pub mod solver_study;
 mod stream;
 #[cfg(test)]
 mod tests;

@@ -1,7 +1,6 @@
 //! Every algorithm against a plain reference in f64.
 
 use ndarray::{Array2, array, s};
-use pulp::Arch;
 use strum::VariantArray;
 
 use super::border::Extension;
@@ -13,7 +12,7 @@ use crate::engine::Control;
 use crate::engine::filter::{Kernel, System, Transformation};
 use crate::engine::numeric::fft;
 use crate::engine::raster::{Sample, Tile};
-use crate::engine::testing::{filter, random_plane};
+use crate::engine::testing::{filter, instruction_sets, random_plane};
 
 /// One line, extended by `margin` a sample at a time, from the rule's own definition.
 fn extend(line: Vec<f64>, margin: usize, border: Border) -> Vec<f64> {
@@ -62,16 +61,13 @@ fn run<T: Sample>(system: &System, plane: &Array2<f64>, request: Request) -> Arr
     let plane = plane.mapv(T::of);
     let request = Request { double: T::DOUBLE, ..request };
     let plan = Plan::new(system, &request).unwrap();
-    assert!([Algorithm::Auto, plan.algorithm].contains(&request.algorithm));
+    // What `Auto` becomes is tested in `plan`.
+    if request.algorithm != Algorithm::Auto {
+        assert_eq!(plan.algorithm, request.algorithm);
+    }
+    assert!(plan.is_double() || !T::DOUBLE);
     let input = Extended { plane: plane.view(), extension: request.extension };
     plan.run(&input, Tile::whole(request.size), &Control::default()).unwrap().mapv(T::widened)
-}
-
-fn instruction_sets() -> Vec<Arch> {
-    let mut sets = vec![Arch::new(), Arch::Scalar];
-    #[cfg(target_arch = "x86_64")]
-    sets.extend(pulp::x86::V3::try_new().map(Arch::V3));
-    sets
 }
 
 fn check(system: &System, algorithms: &[Algorithm], sizes: &[[usize; 2]], borders: &[Border]) {

@@ -21,7 +21,7 @@ pub struct Entry {
 fn time_a_megapixel(outcome: &Outcome, control: &Control) -> Result<f64> {
     let image = Array2::from_shape_fn((1024, 1024), |(y, x)| ((x * 31 + y * 17) % 255) as f32);
     let once = || {
-        let mut filtering = Filtering::new(Arc::new(outcome.proposal.system.clone()), Options::default(), control)?;
+        let mut filtering = Filtering::new(Arc::new(outcome.system().clone()), Options::default(), control)?;
         let started = Instant::now();
         filtering.run_grey(image.view(), control).map(|_| started.elapsed().as_secs_f64())
     };

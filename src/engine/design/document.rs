@@ -3,8 +3,9 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::MethodChoice;
+use super::{MethodChoice, Workbench, is_default};
 use crate::engine::Result;
+use crate::engine::analysis::word_length::{BITS, check_bits};
 use crate::engine::numeric::Point;
 use crate::engine::spec::{Band, Region, Sampling, Shape, Spec, Transition};
 
@@ -33,22 +34,33 @@ pub struct Design {
     #[serde(default)]
     pub name: String,
     pub bands: Vec<Band>,
-    #[serde(default, skip_serializing_if = "is_bounded")]
+    #[serde(default, skip_serializing_if = "is_default")]
     pub transition: Transition,
     #[serde(default)]
     pub method: MethodChoice,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub sampling: Option<Sampling>,
-}
-
-fn is_bounded(transition: &Transition) -> bool {
-    *transition == Transition::Bounded
+    /// Makes the coefficients signed integers of this many bits, over a power of two.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[schemars(range(min = *BITS.start(), max = *BITS.end()))]
+    pub bits: Option<u32>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub workbench: Workbench,
 }
 
 impl Design {
     pub fn new(name: &str, bands: Vec<Band>) -> Self {
-        let (format, transition, method) = Default::default();
-        Self { format, version: FORMAT_VERSION, name: name.into(), bands, transition, method, sampling: None }
+        Self {
+            format: DesignFormat::Design,
+            version: FORMAT_VERSION,
+            name: name.into(),
+            bands,
+            transition: Transition::default(),
+            method: MethodChoice::default(),
+            sampling: None,
+            bits: None,
+            workbench: Workbench::default(),
+        }
     }
 
     /// Cuts `shape` out of every band that opposes band `index`, to leave a transition.
@@ -73,8 +85,19 @@ impl Design {
         }
     }
 
+    /// Checks all but the bands.
+    pub fn check_settings(&self) -> Result<()> {
+        if let Some(sampling) = &self.sampling {
+            sampling.check()?;
+        }
+        if let Some(bits) = self.bits {
+            check_bits(bits).map_err(|error| error.within("bits"))?;
+        }
+        Ok(())
+    }
+
     pub fn spec(&self) -> Result<Spec> {
-        self.sampling.as_ref().map_or(Ok(()), Sampling::check)?;
+        self.check_settings()?;
         Spec::new(&self.bands, self.transition)
     }
 }

@@ -18,6 +18,11 @@ pub fn all_pass(name: &str, tolerance: f64) -> Design {
     design
 }
 
+/// What notches are cut into, where there is no other design.
+pub fn notchable() -> Design {
+    all_pass("Notches", 0.02)
+}
+
 /// `design` with a stop band of −40 dB at each frequency, and a transition cleared around it.
 pub fn with_notches(mut design: Design, frequencies: &[Point]) -> Design {
     let is_notch = |band: &Band| {

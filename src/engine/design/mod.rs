@@ -15,9 +15,11 @@ pub mod presets;
 pub mod recursive;
 mod search;
 mod size;
+mod workbench;
 
 pub use brief::{Brief, Proposal, Session};
 pub use document::{Design, FORMAT_VERSION};
 pub use method::{Family, Method, MethodChoice};
 pub use outcome::{Outcome, run};
 pub use size::Size;
+pub use workbench::{ImageOptions, Pinned, Workbench, is_default};

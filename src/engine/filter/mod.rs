@@ -9,6 +9,6 @@ mod wedge;
 
 pub use kernel::{Kernel, Term};
 pub use roesser::Roesser;
-pub use system::{Section, System};
+pub use system::{Section, System, Unchecked};
 pub use transformation::Transformation;
 pub use wedge::Wedge;

@@ -9,7 +9,7 @@ use crate::engine::numeric::{Complex, Point, largest, magnitude, point};
 use crate::engine::{Error, Result, ensure, failure, limits};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
-#[serde(try_from = "StoredSystem", into = "StoredSystem")]
+#[serde(try_from = "StoredSystem<System>", into = "StoredSystem<System>")]
 pub enum System {
     Fir { taps: Kernel, transformation: Option<Transformation> },
     Recursive(Section),
@@ -206,8 +206,8 @@ impl System {
 /// A filter. `fir` has `taps`; `recursive` and `noncausal` have `numerator` and `denominator`; `cascade` and
 /// `parallel` have `parts`.
 // One flat record, not a tagged enum: serde buffers those, and an error inside would lose its place.
-#[derive(Default, Serialize, Deserialize, JsonSchema)]
-struct StoredSystem {
+#[derive(Serialize, Deserialize, JsonSchema)]
+struct StoredSystem<Part> {
     #[schemars(extend("enum" = ["fir", "recursive", "noncausal", "cascade", "parallel"]))]
     kind: String,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -217,25 +217,59 @@ struct StoredSystem {
     #[serde(skip_serializing_if = "Option::is_none")]
     denominator: Option<Kernel>,
     #[serde(skip_serializing_if = "Option::is_none")]
-    parts: Option<Vec<System>>,
+    parts: Option<Vec<Part>>,
     /// A record of structure. It never changes what the filter does, so one in another form is passed over.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schemars(with = "Option<Transformation>")]
     transformation: Option<serde_json::Value>,
 }
 
-impl TryFrom<StoredSystem> for System {
+/// A filter that is read without [`System::check`]: one that was left half typed may not run, but must come back.
+#[derive(Clone, Serialize, Deserialize)]
+#[serde(try_from = "StoredSystem<Unchecked>", into = "StoredSystem<System>")]
+pub struct Unchecked(pub System);
+
+impl From<Unchecked> for System {
+    fn from(unchecked: Unchecked) -> Self {
+        unchecked.0
+    }
+}
+
+impl From<Unchecked> for StoredSystem<System> {
+    fn from(unchecked: Unchecked) -> Self {
+        unchecked.0.into()
+    }
+}
+
+impl TryFrom<StoredSystem<Unchecked>> for Unchecked {
     type Error = Error;
 
-    fn try_from(stored: StoredSystem) -> Result<Self> {
+    fn try_from(stored: StoredSystem<Unchecked>) -> Result<Self> {
+        System::assembled(stored).map(Self)
+    }
+}
+
+impl TryFrom<StoredSystem<System>> for System {
+    type Error = Error;
+
+    fn try_from(stored: StoredSystem<System>) -> Result<Self> {
+        let system = Self::assembled(stored)?;
+        system.check()?;
+        Ok(system)
+    }
+}
+
+impl System {
+    fn assembled(stored: StoredSystem<impl Into<Self>>) -> Result<Self> {
         let StoredSystem { kind, taps, numerator, denominator, parts, transformation } = stored;
         let missing = |field: &str| failure!(Malformed, "a filter of kind `{kind}` needs the field `{field}`");
         let section = || -> Result<Section> {
             let numerator = numerator.ok_or_else(|| missing("numerator"))?;
             Ok(Section { numerator, denominator: denominator.ok_or_else(|| missing("denominator"))? })
         };
+        let parts: Option<Vec<Self>> = parts.map(|parts| parts.into_iter().map(Into::into).collect());
         let parts = parts.filter(|parts| !parts.is_empty()).ok_or_else(|| missing("parts`, with at least one `system"));
-        let system = match kind.as_str() {
+        Ok(match kind.as_str() {
             "fir" => {
                 let record = transformation.and_then(|value| serde_json::from_value::<Transformation>(value).ok());
                 let transformation = record.filter(|record| record.is_sound());
@@ -251,15 +285,20 @@ impl TryFrom<StoredSystem> for System {
                     "unknown kind `{kind}`; use fir, recursive, noncausal, cascade or parallel"
                 ));
             }
-        };
-        system.check()?;
-        Ok(system)
+        })
     }
 }
 
-impl From<System> for StoredSystem {
+impl From<System> for StoredSystem<System> {
     fn from(system: System) -> Self {
-        let stored = Self { kind: system.kind().into(), ..Self::default() };
+        let stored = Self {
+            kind: system.kind().into(),
+            taps: None,
+            numerator: None,
+            denominator: None,
+            parts: None,
+            transformation: None,
+        };
         match system {
             System::Fir { taps, transformation } => Self {
                 taps: Some(taps),

@@ -1,5 +1,8 @@
 //! The structure of a filter made by transformation.
 
+use std::f64::consts::PI;
+
+use ndarray::Array2;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
@@ -21,6 +24,16 @@ impl Transformation {
         let length = self.prototype.len();
         let centred = self.kernel.origin == [height as isize / 2, width as isize / 2];
         centred && width * height * length % 2 == 1 && width.max(height) / 2 * length <= limits::DESIGN_SIDE
+    }
+
+    /// The prototype's frequency that each point of a grid takes its gain from, at `[row of ys, column of xs]`.
+    pub fn contours(&self, xs: &[f64], ys: &[f64]) -> Array2<f64> {
+        self.kernel.response_on_grid(xs, ys).mapv(|t| t.re.clamp(-1.0, 1.0).acos() / PI)
+    }
+
+    pub fn prototype_gains(&self, frequencies: &[f64]) -> Vec<f64> {
+        let taps = Kernel::centred(&Array2::from_shape_fn((1, self.prototype.len()), |(_, n)| self.prototype[n]));
+        taps.response_on_grid(frequencies, &[0.0]).iter().map(|h| h.norm()).collect()
     }
 
     /// The a(n) of H = Σ a(n) Tₙ(kernel), with Tₙ Chebyshev's polynomials.

@@ -1,5 +1,6 @@
 //! Samples in memory: one plane for each channel, on the scale that the file gave them.
 
+pub mod levels;
 mod sample;
 pub mod scenes;
 mod tile;

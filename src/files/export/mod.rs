@@ -10,7 +10,7 @@ use std::path::Path;
 
 use strum::{Display, IntoStaticStr, VariantArray};
 
-use super::document::FilterFile;
+use super::filter_file::FilterFile;
 use super::{matrix, raster, suffix};
 use crate::engine::analysis::report::Report;
 use crate::engine::analysis::word_length;
@@ -90,15 +90,12 @@ pub fn render(file: &FilterFile, format: ExportFormat, bits: Option<u32>, contro
     let system = bits.map_or_else(|| Ok(file.system.clone()), |bits| word_length::rounded(&file.system, bits))?;
     let spec = file.design.as_ref().map(Design::spec).transpose()?;
     let report = Report::new(&system, spec.as_ref(), control)?;
-    let subject =
-        Subject { system: &system, name: file.design.as_ref().map_or("unnamed", |design| &design.name), bits };
+    let subject = Subject { system: &system, name: file.settings().map_or("unnamed", |design| &design.name), bits };
     let shifts: Vec<i32> =
         system.kernels().iter().filter(|_| bits.is_some()).map(|kernel| subject.written(kernel).1).collect();
     let mut notes = Vec::new();
     let bytes = match format {
-        ExportFormat::Json => {
-            FilterFile { system: system.clone(), design: file.design.clone() }.to_json(Some(&report)).into_bytes()
-        }
+        ExportFormat::Json => file.with_system(system.clone(), bits).to_json(Some(&report)).into_bytes(),
         ExportFormat::Csv | ExportFormat::Npy => {
             let (taps, shift) = subject.written(only_kernel(&system, format)?);
             let taps = kernels::around_centre(&taps, false);

@@ -1,6 +1,6 @@
 //! A filter on its way into an export.
 
-use crate::engine::analysis::word_length::shift_for;
+use crate::engine::analysis::word_length::shift_of;
 use crate::engine::filter::{Kernel, System};
 
 /// What every format is written from.
@@ -13,13 +13,7 @@ pub struct Subject<'a> {
 impl Subject<'_> {
     /// The kernel as it is written, and its shift: whole numbers if there is a word length.
     pub fn written(&self, kernel: &Kernel) -> (Kernel, i32) {
-        // Rounding may have left room for a larger shift, which would only add zeros.
-        let whole = |shift: &i32| {
-            kernel.values.iter().all(|v| [v.re, v.im].iter().all(|part| (part * 2f64.powi(*shift)).fract() == 0.0))
-        };
-        let shift = self.bits.map_or(0, |bits| {
-            [shift_for(kernel, bits), shift_for(kernel, bits) + 1].into_iter().find(whole).unwrap_or(0)
-        });
+        let shift = self.bits.and_then(|bits| shift_of(kernel, bits)).unwrap_or(0);
         (kernel.map(|value| value * 2f64.powi(shift)), shift)
     }
 

@@ -5,6 +5,7 @@
 //! the unit surface. A noncausal one needs only the last. The numerator is not taken into account.
 
 pub mod cross_check;
+pub mod loci;
 pub mod root_map;
 #[cfg(test)]
 mod tests;

@@ -2,6 +2,8 @@
 
 mod decay;
 mod planner;
+#[cfg(test)]
+mod tests;
 mod tiles;
 
 pub use planner::{Algorithm, Recipe, Request, choose};

@@ -9,7 +9,7 @@ use crate::engine::filter::System;
 use crate::engine::numeric::{Point, largest, linspace, point};
 use crate::engine::spec::{Band, Shape, Transition};
 use crate::engine::testing::{case, designed};
-use crate::engine::{Control, Result};
+use crate::engine::{Control, Error, Result};
 
 fn try_design(mut design: Design, method: Method, size: Size) -> Result<Outcome> {
     design.method = MethodChoice { size, ..method.into() };
@@ -221,21 +221,31 @@ fn nested_shapes(random: &mut fastrand::Rng, gap: f64) -> [Shape; 2] {
     })
 }
 
-#[test]
-fn minimax_is_within_one_percent_of_its_bound_on_random_shapes() {
-    let mut designed = 0;
-    for seed in 0..std::env::var("FILTERPLANE_SEEDS").map_or(60, |seeds| seeds.parse().unwrap()) {
-        let mut random = fastrand::Rng::with_seed(seed);
+/// Two bands with a random shape between them. Shapes whose bands meet, or have no area, are drawn again.
+fn random_design(random: &mut fastrand::Rng) -> Design {
+    loop {
         let gap = 0.05 + 0.6 * random.f64().powi(2);
-        let [inner, outer] = nested_shapes(&mut random, gap);
+        let [inner, outer] = nested_shapes(random, gap);
         let gains = [[1.0, 0.0], [0.0, 1.0], [2.0, 0.5]][random.usize(0..3)];
         let tolerances = [0, 1].map(|_| 0.1 * 0.03f64.powf(random.f64()));
         let bands = vec![
             Band::new(gains[0], tolerances[0], vec![inner], vec![]),
             Band::new(gains[1], tolerances[1], vec![], vec![outer]),
         ];
+        let design = Design::new("", bands);
+        if !matches!(design.spec(), Err(Error::BandsMeet { .. } | Error::BandWithoutArea { .. })) {
+            return design;
+        }
+    }
+}
+
+#[test]
+fn minimax_is_within_one_percent_of_its_bound_on_random_shapes() {
+    for seed in 0..std::env::var("FILTERPLANE_SEEDS").map_or(60, |seeds| seeds.parse().unwrap()) {
+        let mut random = fastrand::Rng::with_seed(seed);
+        let design = random_design(&mut random);
         let size = Size::Fixed([0, 1].map(|_| 2 * random.usize(1..11) + 1));
-        let Ok(outcome) = try_design(Design::new("", bands), minimax(0.004), size) else { continue };
+        let outcome = try_design(design, minimax(0.004), size).unwrap_or_else(|error| panic!("seed {seed}: {error}"));
         let bound = outcome.proposal.lower_bound.unwrap();
         let (plain, transition) = plainly_measured(&outcome);
         let reported = ratio(&outcome);
@@ -246,7 +256,5 @@ fn minimax_is_within_one_percent_of_its_bound_on_random_shapes() {
         );
         let (top, tolerance) = outcome.design.spec().unwrap().top();
         assert!(transition <= top + 1.001 * reported * tolerance, "seed {seed}: the transition rises to {transition}");
-        designed += 1;
     }
-    assert!(designed >= 40);
 }

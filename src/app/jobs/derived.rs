@@ -1,0 +1,115 @@
+//! A value that a worker keeps up to date with its inputs, so that the window's thread never waits for it.
+
+use std::time::Duration;
+
+use crate::app::state::Same;
+use crate::engine::worker::{Event, Worker};
+use crate::engine::{Control, Error, Progress, Result};
+
+/// Progress wakes no one, so it is looked at this often.
+const PROGRESS_INTERVAL: Duration = Duration::from_millis(130);
+
+pub struct Derived<K, T> {
+    /// Started at the first request.
+    worker: Option<Worker<Same<K>, T>>,
+    wanted: Option<Same<K>>,
+    /// The last good value or draft, and what it was made from. It stays up while a newer one is made.
+    value: Option<(Same<K>, Same<T>)>,
+    /// How the job for `wanted` ended, once it has.
+    ended: Option<Result<()>>,
+    pub progress: Option<Progress>,
+}
+
+impl<K, T> Default for Derived<K, T> {
+    fn default() -> Self {
+        Self { worker: None, wanted: None, value: None, ended: None, progress: None }
+    }
+}
+
+impl<K: PartialEq + Send + Sync + 'static, T: Send + Sync + 'static> Derived<K, T> {
+    /// Starts `job` if `key` is new, and takes in whatever has arrived.
+    pub fn follow(
+        &mut self,
+        ctx: &egui::Context,
+        key: K,
+        job: impl FnOnce(&K, &Control, &(dyn Fn(T) + Sync)) -> Result<T> + Send + 'static,
+    ) {
+        let worker = self.worker.get_or_insert_with(|| {
+            let ctx = ctx.clone();
+            Worker::new(move || ctx.request_repaint())
+        });
+        if self.wanted.as_deref() != Some(&key) {
+            let key = Same::new(key);
+            self.wanted = Some(key.clone());
+            self.ended = None;
+            self.progress = None;
+            worker.submit(key.clone(), move |control, draft| job(&key, control, draft));
+        }
+        for (key, event) in worker.poll() {
+            let is_wanted = self.wanted.as_ref() == Some(&key);
+            match event {
+                Event::Progress(progress) => self.progress = Some(progress),
+                Event::Draft(value) => self.value = Some((key, Same::new(value))),
+                Event::Done(Ok(value)) => {
+                    self.value = Some((key, Same::new(value)));
+                    if is_wanted {
+                        self.ended = Some(Ok(()));
+                    }
+                }
+                Event::Done(Err(error)) => {
+                    if let Error::Panicked(_) = error.cause() {
+                        ctx.data_mut(|data| data.insert_temp(egui::Id::unique(PANIC), Some(error.clone())));
+                    }
+                    if is_wanted {
+                        self.ended = Some(Err(error));
+                    }
+                }
+            }
+        }
+        if self.is_busy() {
+            ctx.request_repaint_after(PROGRESS_INTERVAL);
+            ctx.data_mut(|data| data.insert_temp(egui::Id::unique(BUSY), true));
+        }
+    }
+
+    /// Stops the job and forgets its value.
+    pub fn clear(&mut self) {
+        *self = Self::default();
+    }
+
+    pub fn is_busy(&self) -> bool {
+        self.wanted.is_some() && self.ended.is_none()
+    }
+
+    /// The newest value, which may be a draft or belong to older inputs.
+    pub fn latest(&self) -> Option<&Same<T>> {
+        self.value.as_ref().map(|(_, value)| value)
+    }
+
+    pub fn latest_with_key(&self) -> Option<(&K, &T)> {
+        self.value.as_ref().map(|(key, value)| (&**key, &**value))
+    }
+
+    /// The finished value for the present inputs.
+    pub fn current(&self) -> Option<&Same<T>> {
+        self.latest().filter(|_| self.ended == Some(Ok(())))
+    }
+
+    /// Why there is no value for the present inputs.
+    pub fn error(&self) -> Option<&Error> {
+        self.ended.as_ref()?.as_ref().err()
+    }
+}
+
+const BUSY: &str = "some derived value is being made";
+const PANIC: &str = "some derived value's job has panicked";
+
+/// Whether any value that was followed since the last call is still being made.
+pub fn take_busy(ctx: &egui::Context) -> bool {
+    ctx.data_mut(|data| data.remove_temp::<bool>(egui::Id::unique(BUSY))).unwrap_or(false)
+}
+
+/// The error of a job that has panicked since the last call. Most views show no errors of their own.
+pub fn take_panic(ctx: &egui::Context) -> Option<Error> {
+    ctx.data_mut(|data| data.remove_temp::<Option<Error>>(egui::Id::unique(PANIC))).flatten()
+}

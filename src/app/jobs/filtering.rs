@@ -1,0 +1,191 @@
+//! The image on its way through the test bench and the filter, at full resolution.
+
+use std::path::PathBuf;
+
+use super::derived::Derived;
+use crate::app::state::picture::Picture;
+use crate::app::state::{Same, State};
+use crate::engine::apply::boundary::{Boundary, Map, Solver};
+use crate::engine::apply::degrade::{Degradation, nmse};
+use crate::engine::apply::{Filtering, Options, Tone};
+use crate::engine::design::ImageOptions;
+use crate::engine::filter::System;
+use crate::engine::numeric::{Point, significant};
+use crate::engine::raster::levels::bulk_range;
+use crate::engine::raster::{Raster, Tile};
+use crate::engine::{Control, Error, Result};
+use crate::files::process::read_map;
+
+/// A gain at DC further than this from 1 moves the result off the input's levels. One nearer to 0 drops the mean.
+const DC_MARGIN: f64 = 0.3;
+/// An image of fewer pixels is filtered so quickly that a draft would only delay it.
+const DRAFT_PIXELS: usize = 2_000_000;
+
+/// The mask and the strength map.
+type MapPaths = [Option<PathBuf>; 2];
+type Maps = [Option<Map>; 2];
+
+#[derive(Default)]
+pub struct ImageJobs {
+    /// The image that all the rest belongs to.
+    clean: Option<Same<Raster>>,
+    spoilt: Derived<Degradation, Same<Raster>>,
+    maps: Derived<MapPaths, Maps>,
+    pub filtered: Derived<FilterRequest, Filtered>,
+}
+
+#[derive(PartialEq)]
+pub struct FilterRequest {
+    system: Same<System>,
+    pub input: Same<Raster>,
+    options: Options,
+}
+
+pub struct Filtered {
+    pub raster: Same<Raster>,
+    /// Where it lies in the image.
+    pub part: Tile,
+    pub levels: [f64; 2],
+    /// The filter drops the image's mean, so the result swings about zero.
+    pub signed: bool,
+    pub remark: Option<String>,
+}
+
+impl ImageJobs {
+    pub fn follow(&mut self, ctx: &egui::Context, state: &State, system: Option<&Same<System>>) {
+        let Some(picture) = &state.picture else { return };
+        if self.clean.as_ref() != Some(&picture.raster) {
+            *self = Self { clean: Some(picture.raster.clone()), ..Self::default() };
+        }
+        let image = &state.work().design.workbench.image;
+        if image.test_bench.is_none() {
+            self.spoilt.clear();
+        } else {
+            let clean = picture.raster.clone();
+            self.spoilt.follow(ctx, image.test_bench.clone(), move |bench, control, _| {
+                bench.apply(&clean, control).map(Same::new)
+            });
+        }
+        let (Some(system), Some(input)) = (system, self.input().cloned()) else { return };
+        let maps = match map_paths(image, system) {
+            [None, None] => {
+                self.maps.clear();
+                Maps::default()
+            }
+            paths => {
+                self.maps.follow(ctx, paths, |paths, _, _| read_maps(paths));
+                let Some(maps) = self.maps.current() else { return self.filtered.clear() };
+                Maps::clone(maps)
+            }
+        };
+        let request = FilterRequest { system: system.clone(), input, options: options_with(image, system, maps) };
+        let picture = picture.clone();
+        let visible = state.viewing.visible;
+        self.filtered
+            .follow(ctx, request, move |request, control, draft| request.run(&picture, visible, control, draft));
+    }
+
+    /// The image that is filtered, as the test bench leaves it.
+    pub fn input(&self) -> Option<&Same<Raster>> {
+        self.spoilt.latest().map(|spoilt| &**spoilt).or(self.clean.as_ref())
+    }
+
+    /// The result, once all of it has been filtered.
+    pub fn output(&self) -> Option<&Same<Raster>> {
+        let (request, filtered) = self.filtered.latest_with_key()?;
+        (filtered.part.size() == request.input.size()).then_some(&filtered.raster)
+    }
+
+    pub fn error(&self) -> Option<&Error> {
+        self.spoilt.error().or(self.maps.error()).or(self.filtered.error())
+    }
+}
+
+fn map_paths(image: &ImageOptions, system: &System) -> MapPaths {
+    [&image.mask, &image.strength].map(|path| image.condition_for(system).and(path.clone()))
+}
+
+fn read_maps([mask, strength]: &MapPaths) -> Result<Maps> {
+    let read = |path: &Option<PathBuf>, name: &str| {
+        path.as_deref().map(read_map).transpose().map_err(|error| error.within(name))
+    };
+    Ok([read(mask, "the mask")?, read(strength, "the strength map")?])
+}
+
+fn options_with(image: &ImageOptions, system: &System, [mask, strength]: Maps) -> Options {
+    let bandwidth =
+        image.bandwidth.filter(|_| matches!(image.solver, Solver::Banded | Solver::Cyclic)).map(usize::from);
+    let boundary = image.condition_for(system).map(|condition| Boundary {
+        condition,
+        solver: image.solver,
+        bandwidth,
+        mask,
+        strength,
+    });
+    Options {
+        border: image.border,
+        tone: image.tone,
+        continue_patterns: image.continue_patterns,
+        boundary,
+        ..Options::default()
+    }
+}
+
+/// The engine's options for filtering with `system`. It reads the maps from their files.
+pub fn options(image: &ImageOptions, system: &System) -> Result<Options> {
+    Ok(options_with(image, system, read_maps(&map_paths(image, system))?))
+}
+
+impl FilterRequest {
+    /// Of a large image, the `visible` part is filtered first and shown as a draft.
+    fn run(
+        &self,
+        picture: &Picture,
+        visible: Option<Tile>,
+        control: &Control,
+        draft: &(dyn Fn(Filtered) + Sync),
+    ) -> Result<Filtered> {
+        let mut filtering = Filtering::new(self.system.0.clone(), self.options.clone(), control)?;
+        let mut filter = |part: Tile| -> Result<Filtered> {
+            let raster = filtering.run(&self.input, part, control)?;
+            let remark = filtering.last.solution.map(|solution| solution.to_string());
+            let (levels, signed) = self.levels(&raster, picture.levels);
+            Ok(Filtered { raster: Same::new(raster), part, levels, signed, remark })
+        };
+        let whole = Tile::whole(self.input.size());
+        let area = |tile: Tile| tile.width * tile.height;
+        let is_worth_a_draft =
+            |part: &Tile| self.options.boundary.is_none() && area(whole) > DRAFT_PIXELS.max(3 * area(*part));
+        if let Some(part) = visible.and_then(|visible| visible.within(whole)).filter(is_worth_a_draft) {
+            draft(filter(part)?);
+        }
+        let mut filtered = filter(whole)?;
+        if picture.raster != self.input {
+            filtered.remark = Some(score(&picture.raster, &self.input, &filtered.raster));
+        }
+        Ok(filtered)
+    }
+
+    /// What to show as black and white in `output`, and whether it swings about zero where the input did not.
+    fn levels(&self, output: &Raster, input_levels: [f64; 2]) -> ([f64; 2], bool) {
+        let dc = self.system.response_at(&[Point::ZERO])[0].re;
+        let [low, high] = bulk_range(output);
+        let has_mean = input_levels[0] != -input_levels[1];
+        if has_mean && dc.abs() < DC_MARGIN && self.options.tone != Tone::Logarithm {
+            let most = high.max(-low).max(1e-30);
+            ([-most, most], true)
+        } else if has_mean && (dc - 1.0).abs() > DC_MARGIN && high > low {
+            ([low, high], false)
+        } else {
+            (input_levels, false)
+        }
+    }
+}
+
+/// How much of what the test bench did has been undone.
+fn score(clean: &Raster, spoilt: &Raster, restored: &Raster) -> String {
+    let before = nmse(clean, spoilt);
+    let after = nmse(clean, restored);
+    let gain = 10.0 * (before / after).log10();
+    format!("NMSE {} % before, {} % after: SNR improves by {gain:.2} dB", significant(before, 3), significant(after, 3))
+}

@@ -1,0 +1,45 @@
+//! What is slow, and so runs off the window's thread. A derived value follows its inputs, and a task runs once.
+
+pub mod derived;
+pub mod filtering;
+pub mod plane_picture;
+pub mod reading;
+pub mod rendering;
+pub mod solving;
+pub mod storage;
+pub mod tasks;
+pub mod timings;
+pub mod writing;
+
+use super::state::State;
+use crate::engine::Result;
+use filtering::ImageJobs;
+use solving::FilterJob;
+use storage::{Storage, StorageJob};
+use tasks::Tasks;
+
+/// The jobs that do not belong to any one view.
+pub struct Jobs {
+    pub filter: FilterJob,
+    pub image: ImageJobs,
+    pub storage: StorageJob,
+    pub tasks: Tasks,
+}
+
+impl Jobs {
+    pub fn new(ctx: &egui::Context, storage: Result<Storage>) -> Self {
+        Self {
+            filter: FilterJob::default(),
+            image: ImageJobs::default(),
+            storage: StorageJob::new(storage),
+            tasks: Tasks::new(ctx),
+        }
+    }
+
+    /// Sets the workers going on whatever has changed, and takes in what they have made.
+    pub fn follow(&mut self, ctx: &egui::Context, state: &State) {
+        self.filter.follow(ctx, state);
+        self.image.follow(ctx, state, self.filter.system());
+        self.storage.follow(ctx, state);
+    }
+}

@@ -1,0 +1,158 @@
+//! Tasks that read: opening files, and working out a part of the design from a file or from the image.
+
+use std::path::{Path, PathBuf};
+
+use ndarray::Array2;
+
+use super::tasks::Answer;
+use crate::app::state::Pending;
+use crate::app::state::dialog::Slot;
+use crate::app::state::document::{Document, OwnFile};
+use crate::app::state::editing::Edit;
+use crate::app::state::message::Estimate;
+use crate::app::state::picture::{Picture, Source};
+use crate::app::state::work::Work;
+use crate::engine::analysis::spectrum::motion;
+use crate::engine::design::Design;
+use crate::engine::design::from_image::wiener_profile;
+use crate::engine::design::presets::Preset;
+use crate::engine::raster::Tile;
+use crate::engine::spec::{Blur, PlaneArray, Profile};
+use crate::engine::{Control, Result, ensure, failure};
+use crate::files::atomic::{Fingerprint, folder_of};
+use crate::files::process::read_map;
+use crate::files::raster::{self, Header};
+use crate::files::{document, json};
+
+/// A plain array no larger than this is opened as a kernel, not as an image.
+const KERNEL_SIDE: usize = 64;
+
+pub fn picture(source: Source) -> Result<Picture> {
+    let (header, raster) = match &source {
+        Source::File(path) => raster::read(path)?,
+        Source::Sample(scene) => {
+            let raster = scene.raster();
+            (Header::of(&raster)?, raster)
+        }
+    };
+    Ok(Picture::new(source, header, raster))
+}
+
+/// What a path or a preset's name stands for, and the file if it is one.
+pub fn open(path: PathBuf) -> Result<(Pending, Option<PathBuf>)> {
+    if let Some(preset) = path.to_str().and_then(Preset::named).filter(|_| !path.exists()) {
+        return Ok((Pending::Preset(preset), None));
+    }
+    let opened = if json::is_json(&raster::head(&path)?) {
+        Pending::Document(Box::new(open_json(&path)?))
+    } else {
+        open_array(&path)?
+    };
+    Ok((opened, Some(path)))
+}
+
+fn read_work(path: &Path) -> Result<Work> {
+    Ok(Work::of(document::Document::read(path)?, &path.file_stem().unwrap_or_default().to_string_lossy()))
+}
+
+fn open_json(path: &Path) -> Result<Document> {
+    // Before the contents, so that a change between the two counts as a change on disk.
+    let fingerprint = Fingerprint::of_file(path)?;
+    let mut work = read_work(path)?;
+    let path = path.canonicalize()?;
+    for map in work.design.workbench.image.map_paths_mut() {
+        *map = folder_of(&path).join(&map);
+    }
+    let file = fingerprint.map(|fingerprint| OwnFile { path, fingerprint, holds_coefficients: work.given.is_some() });
+    Ok(Document::saved(work, file))
+}
+
+fn open_array(path: &Path) -> Result<Pending> {
+    let picture = picture(Source::File(std::path::absolute(path)?))?;
+    let header = &picture.header;
+    let is_plain =
+        header.count == 1 && header.pages == 1 && header.sampling.is_none() && header.channels.white.is_none();
+    let may_be_kernel = is_plain && header.size.iter().all(|side| *side < KERNEL_SIDE);
+    Ok(match may_be_kernel.then(|| read_work(path)) {
+        // Save writes JSON, so this is not its file.
+        Some(Ok(kernel)) => Pending::Document(Box::new(Document::saved(kernel, None))),
+        _ => Pending::Picture(Box::new(picture)),
+    })
+}
+
+pub fn paste(text: &str) -> Result<Answer> {
+    let pasted = document::Document::parse(text).map_err(|error| error.within("the pasted text"))?;
+    Ok(Answer::Pasted(Box::new(Work::of(pasted, "Pasted filter"))))
+}
+
+pub fn check_file(file: OwnFile) -> Answer {
+    match Fingerprint::of_file(&file.path) {
+        Ok(found) if found == Some(file.fingerprint) => Answer::Nothing,
+        found => Answer::Lost { exists: found != Ok(None), file },
+    }
+}
+
+fn profile_of(design: &mut Design, band: usize) -> Result<&mut Option<Profile>> {
+    let band =
+        design.bands.get_mut(band).ok_or_else(|| failure!(Invalid, "the design has changed, and that band is gone"))?;
+    Ok(&mut band.profile)
+}
+
+fn with_blur(mut design: Design, band: usize, new: Blur) -> Result<Edit> {
+    let Some(Profile::Deblur { blur, .. }) = profile_of(&mut design, band)? else {
+        return Err(failure!(Invalid, "the design has changed, and that band no longer deblurs"));
+    };
+    *blur = new;
+    Ok(Edit::Bands(design.bands))
+}
+
+/// The edit that puts a file's contents into a part of the design.
+pub fn load(slot: Slot, mut design: Design, path: &Path) -> Result<Edit> {
+    let grey =
+        || raster::read(path).map(|(header, array)| (array.grey(Tile::whole(header.size)), header.channels.white));
+    match slot {
+        Slot::ImpulseResponse => {
+            design.method.options.set_target(document::read_impulse_response(path)?)?;
+            Ok(Edit::Method(design.method))
+        }
+        Slot::Array(band) => {
+            let (values, white) = grey()?;
+            let rows =
+                PlaneArray::new(&(values / white.unwrap_or(1.0))).map_err(|error| error.within(path.display()))?;
+            *profile_of(&mut design, band)? = Some(Profile::Array { rows });
+            Ok(Edit::Bands(design.bands))
+        }
+        Slot::PointSpread(band) => {
+            let blur = Blur::of_point_spread(&grey()?.0).map_err(|error| error.within(path.display()))?;
+            with_blur(design, band, blur)
+        }
+        Slot::Mask | Slot::Strength => {
+            read_map(path)?;
+            let path = path.canonicalize()?;
+            ensure!(
+                path.to_str().is_some(),
+                Unsupported,
+                "{}: a design can only hold a path that is Unicode; rename it",
+                path.display()
+            );
+            let mut image = design.workbench.image;
+            if slot == Slot::Mask {
+                image.mask = Some(path)
+            } else {
+                image.strength = Some(path)
+            }
+            Ok(Edit::Image(image))
+        }
+    }
+}
+
+/// The edit that sets the target of a band from an image.
+pub fn estimate(estimate: Estimate, mut design: Design, band: usize, image: &Array2<f64>) -> Result<Edit> {
+    match estimate {
+        Estimate::Motion => with_blur(design, band, motion::find(image)?),
+        Estimate::Wiener => {
+            *profile_of(&mut design, band)? = Some(wiener_profile(image, &Control::default())?);
+            Ok(Edit::Bands(design.bands))
+        }
+    }
+}

@@ -1,0 +1,171 @@
+//! The filter that follows from the work, and the verdict on it.
+
+use std::sync::{Arc, Mutex};
+use std::time::{Duration, Instant};
+
+use super::derived::Derived;
+use super::{plane_picture, timings};
+use crate::app::state::viewing::Canvas;
+use crate::app::state::work::Work;
+use crate::app::state::{Same, State};
+use crate::app::ui::heat::Heat;
+use crate::engine::analysis::report::Report;
+use crate::engine::analysis::word_length::Rounding;
+use crate::engine::design::{self, Design, Outcome, Session};
+use crate::engine::filter::System;
+use crate::engine::spec::Shape;
+use crate::engine::{Control, Result};
+use crate::files::filter_file::FilterFile;
+
+/// Drawing a draft takes time from the design.
+const BETWEEN_DRAFTS: Duration = Duration::from_millis(200);
+
+/// The filter on screen. A draft has no verdict.
+pub struct Solved {
+    pub asked: Instant,
+    /// Its response on the plane.
+    pub picture: Option<(Canvas, Same<Heat>)>,
+    pub system: Same<System>,
+    pub verdict: Option<Verdict>,
+}
+
+pub struct Verdict {
+    /// What it is the verdict on.
+    pub work: Work,
+    /// The filter before any rounding.
+    pub exact: Arc<System>,
+    pub rounding: Option<Rounding>,
+    pub report: Report,
+    /// `None` for given coefficients.
+    pub outcome: Option<Outcome>,
+}
+
+#[derive(Default)]
+pub struct FilterJob {
+    pub solved: Derived<Work, Solved>,
+    /// The last finished result, for the next design to start from.
+    previous: Option<Same<Solved>>,
+}
+
+impl FilterJob {
+    pub fn follow(&mut self, ctx: &egui::Context, state: &State) {
+        let previous = self.previous.clone();
+        let asked = Instant::now();
+        let canvas = state.viewing.canvas;
+        let painter = ctx.clone();
+        self.solved.follow(ctx, state.work().essentials(), move |work, control, draft| {
+            // Painting the plane here, and not in a job of its own, shows it a frame sooner.
+            let painted = |system: System, verdict: Option<Verdict>| {
+                let mut solved = Solved { asked, picture: None, system: Same::new(system), verdict };
+                solved.picture = canvas.map(|canvas| (canvas, solved.painted(&painter, canvas, &work.design)));
+                timings::report("ready", asked);
+                solved
+            };
+            let verdict = solve(work, previous.as_deref(), control, &|system| draft(painted(system.clone(), None)))?;
+            Ok(painted(verdict.system().clone(), Some(verdict)))
+        });
+        if let Some(finished) = self.solved.latest().filter(|solved| solved.verdict.is_some()) {
+            self.previous = Some(finished.clone());
+        }
+    }
+
+    /// The filter on screen, which may be a draft or belong to earlier work.
+    pub fn system(&self) -> Option<&Same<System>> {
+        self.solved.latest().map(|solved| &solved.system)
+    }
+
+    /// The verdict on the work that was last followed, and never on earlier work.
+    pub fn verdict(&self) -> Option<&Verdict> {
+        self.solved.current()?.verdict.as_ref()
+    }
+
+    /// The only coefficients that an edit may start from: those of `work` itself, finished and not rounded.
+    pub fn exact_filter<'a>(&'a self, work: &'a Work) -> Option<&'a Arc<System>> {
+        match &work.given {
+            Some(given) => Some(&given.system),
+            None => self.verdict().filter(|verdict| verdict.work == work.essentials()).map(|verdict| &verdict.exact),
+        }
+    }
+}
+
+fn solve(
+    work: &Work,
+    previous: Option<&Solved>,
+    control: &Control,
+    draft: &(dyn Fn(&System) + Sync),
+) -> Result<Verdict> {
+    let design = &work.design;
+    if let Some(given) = &work.given {
+        let exact = given.system.clone();
+        let spec = (!design.bands.is_empty()).then(|| design.spec()).transpose()?;
+        exact.check()?;
+        let rounding = design.bits.map(|bits| Rounding::new(&exact, bits, spec.as_ref(), control)).transpose()?;
+        let report = match &rounding {
+            Some(rounding) => rounding.rounded.report.clone(),
+            None => Report::new(&exact, spec.as_ref(), control)?,
+        };
+        return Ok(Verdict { work: work.clone(), exact, rounding, report, outcome: None });
+    }
+    let earlier = previous.and_then(|solved| solved.verdict.as_ref()?.outcome.as_ref());
+    let previous = earlier.filter(|earlier| resemble(&earlier.design, design)).map(|earlier| &earlier.proposal);
+    let next_draft = Mutex::new(Instant::now());
+    let draft_now_and_then = |system: &System| {
+        if let Ok(mut next) = next_draft.lock()
+            && Instant::now() >= *next
+        {
+            *next = Instant::now() + BETWEEN_DRAFTS;
+            draft(system);
+        }
+    };
+    let outcome = design::run(design, Session { previous, draft: &draft_now_and_then }, control)?;
+    Ok(Verdict {
+        work: work.clone(),
+        exact: Arc::new(outcome.proposal.system.clone()),
+        rounding: outcome.rounding.clone(),
+        report: outcome.report.clone(),
+        outcome: Some(outcome),
+    })
+}
+
+/// Whether one could be the other after a drag, and so is a good place to start from.
+fn resemble(a: &Design, b: &Design) -> bool {
+    let outline = |design: &Design| -> Vec<_> {
+        let bands = design.bands.iter();
+        bands.map(|band| (band.role(), band.inside.len(), band.shapes().map(Shape::name).collect::<Vec<_>>())).collect()
+    };
+    a.method.options == b.method.options && outline(a) == outline(b)
+}
+
+impl Solved {
+    /// Its response on the canvas, on a scale that suits `design`.
+    pub fn painted(&self, ctx: &egui::Context, canvas: Canvas, design: &Design) -> Same<Heat> {
+        let measured = self.verdict.as_ref().map(|verdict| (&verdict.report, &verdict.work.design.bands[..]));
+        Same::new(plane_picture::paint(ctx, canvas, &self.system, &design.bands, measured))
+    }
+}
+
+impl Verdict {
+    /// The finished filter.
+    pub fn system(&self) -> &System {
+        self.rounding.as_ref().map_or(&self.exact, |rounding| &rounding.rounded.system)
+    }
+
+    /// What would mend a miss.
+    pub fn advice(&self) -> Option<String> {
+        match &self.outcome {
+            Some(outcome) => outcome.advice(),
+            None => self.rounding.as_ref()?.advice(),
+        }
+    }
+
+    /// The filter before any rounding, with the design that made it.
+    pub fn filter_file(&self, work: &Work) -> FilterFile {
+        let mut design = work.design.clone();
+        if let Some(outcome) = &self.outcome {
+            design.method = outcome.design.method.clone();
+        }
+        let mut file = FilterFile::new((*self.exact).clone(), Some(design));
+        file.workbench.typed = work.is_typed();
+        file
+    }
+}

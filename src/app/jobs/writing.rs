@@ -1,0 +1,141 @@
+//! Tasks that write: the document, its exports, the filtered image and the plots.
+
+use std::path::{Path, PathBuf};
+
+use image::{Rgb, RgbImage};
+
+use super::filtering;
+use super::tasks::Answer;
+use crate::app::state::Same;
+use crate::app::state::document::{Document, OwnFile};
+use crate::app::state::picture::{Picture, Source};
+use crate::app::state::work::Work;
+use crate::engine::apply::Filtering;
+use crate::engine::design::ImageOptions;
+use crate::engine::filter::System;
+use crate::engine::raster::Tile;
+use crate::engine::{Control, Result, failure};
+use crate::files::atomic::{self, Fingerprint};
+use crate::files::export::{self, ExportFormat, Exported};
+use crate::files::filter_file::FilterFile;
+use crate::files::process::Process;
+use crate::files::raster::{self, Encoding};
+use crate::files::{document, json};
+
+/// The text of a design file in `folder`, or of a filter file where the coefficients are given.
+fn saved_text(work: &Work, folder: &Path) -> Result<String> {
+    let mut work = work.clone();
+    // So that the folder can be moved with its maps.
+    for map in work.design.workbench.image.map_paths_mut() {
+        if let Ok(relative) = map.strip_prefix(folder) {
+            *map = relative.into();
+        }
+    }
+    let text = match work.filter_file()? {
+        Some(file) => file.to_json(None),
+        None => json::pretty(&work.design),
+    };
+    document::Document::parse(&text)?;
+    Ok(text)
+}
+
+/// Unless it may `overwrite`, it leaves the document's own file alone if someone else has written there.
+pub fn save(document: Document, path: &Path, overwrite: bool) -> Result<Answer> {
+    let canonical = |path: &Path| path.canonicalize().unwrap_or_else(|_| path.into());
+    let folder = canonical(atomic::folder_of(&canonical(path)));
+    let text = saved_text(&document.work, &folder)
+        .map_err(|error| error.within("not saved, since it would not open again"))?;
+    let fingerprint = Fingerprint::of(text.as_bytes());
+
+    if let Some(file) = document.file.as_ref().filter(|file| file.path == canonical(path)) {
+        let found = Fingerprint::of_file(path)?;
+        if found == Some(file.fingerprint) && !document.is_unsaved() {
+            // Writing would only drop what another program put there, such as the report.
+            return Ok(Answer::Saved { id: document.id, file: file.clone(), work: Box::new(document.work) });
+        }
+        if !overwrite && found.is_some_and(|found| found != file.fingerprint && found != fingerprint) {
+            return Ok(Answer::WouldOverwrite(file.clone()));
+        }
+    }
+    atomic::write_bytes(path, text.as_bytes())?;
+    if !path.is_file() {
+        // A pipe or a device keeps nothing.
+        return Ok(Answer::Wrote { path: path.into(), remarks: Vec::new() });
+    }
+    let file = OwnFile { path: canonical(path), fingerprint, holds_coefficients: document.work.given.is_some() };
+    Ok(Answer::Saved { id: document.id, work: Box::new(document.work), file })
+}
+
+/// To a file, or with no path to the clipboard.
+pub fn export(file: &FilterFile, format: ExportFormat, path: Option<PathBuf>) -> Result<Answer> {
+    let bits = file.settings().and_then(|design| design.bits);
+    let Exported { bytes, notes, .. } = export::render(file, format, bits, &Control::default())?;
+    let Some(path) = path else {
+        let text = String::from_utf8(bytes)
+            .map_err(|_| failure!(Unsupported, "this format is not text; export it to a file"))?;
+        return Ok(Answer::Copy(text));
+    };
+    atomic::write_bytes(&path, &bytes)?;
+    Ok(Answer::Wrote { path, remarks: notes })
+}
+
+pub fn save_image(
+    system: Same<System>,
+    picture: &Picture,
+    image: &ImageOptions,
+    encoding: &Encoding,
+    path: PathBuf,
+) -> Result<Answer> {
+    let control = Control::default();
+    let options = filtering::options(image, &system)?;
+    let mut filtering = Filtering::new(system.0, options, &control)?;
+    let written = match &picture.source {
+        Source::File(input) if picture.header.pages > 1 => {
+            let mut process = Process { filtering: &mut filtering, encoding, memory: None, control: &control };
+            process.run(input, &path)?.written
+        }
+        _ => {
+            let filtered = filtering.run(&picture.raster, Tile::whole(picture.raster.size()), &control)?;
+            raster::write(&path, &mut (&picture.header, &filtered), encoding)?
+        }
+    };
+    let mut remarks = written.warnings;
+    if written.clipped > 0 {
+        remarks.insert(
+            0,
+            format!("{} samples were clipped: save as f32, add an offset or rescale to keep them.", written.clipped),
+        );
+    }
+    Ok(Answer::Wrote { path, remarks })
+}
+
+pub fn save_text(text: &str, path: PathBuf) -> Result<Answer> {
+    atomic::write_bytes(&path, text.as_bytes())?;
+    Ok(Answer::Wrote { path, remarks: Vec::new() })
+}
+
+/// A plot that was drawn on white, as a PNG.
+pub fn save_plot(screen: &RgbImage, path: PathBuf) -> Result<Answer> {
+    let mut png = std::io::Cursor::new(Vec::new());
+    trimmed(screen).write_to(&mut png, image::ImageFormat::Png).map_err(|error| failure!(Unwritable, "{error}"))?;
+    atomic::write_bytes(&path, png.get_ref())?;
+    Ok(Answer::Wrote { path, remarks: Vec::new() })
+}
+
+/// Without the white around the plot, but for a narrow margin.
+fn trimmed(screen: &RgbImage) -> RgbImage {
+    const MARGIN: u32 = 12;
+    /// Rounding can leave the window's last pixels unpainted.
+    const UNPAINTED: u32 = 3;
+    let size = [screen.width(), screen.height()].map(|side| side.saturating_sub(UNPAINTED));
+    let inked = || {
+        let pixels = screen.enumerate_pixels().filter(|(_, _, pixel)| **pixel != Rgb([255; 3]));
+        pixels.map(|(x, y, _)| [x, y]).filter(|[x, y]| *x < size[0] && *y < size[1])
+    };
+    let [[left, right], [top, bottom]] = [0, 1].map(|axis| {
+        let first = inked().map(|place| place[axis]).min().unwrap_or(0);
+        let last = inked().map(|place| place[axis]).max().unwrap_or(0);
+        [first.saturating_sub(MARGIN), (last + 1 + MARGIN).min(size[axis])]
+    });
+    image::imageops::crop_imm(screen, left, top, right - left, bottom - top).to_image()
+}

@@ -1,0 +1,124 @@
+//! The dialogs, as plain values.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use super::viewing::View;
+use crate::files::export::ExportFormat;
+use crate::files::raster::Encoding;
+
+#[derive(Clone, PartialEq)]
+pub enum Dialog {
+    File(FileDialog),
+    Paste(String),
+    /// Whether to save before the next pending thing, which this names: "closing", say.
+    Unsaved {
+        before: String,
+    },
+    /// Whether to write over the document's file, which someone else has written since.
+    ChangedOnDisk,
+    Help,
+}
+
+/// Asks for a path. One can always be typed, since the system's file chooser may not exist.
+#[derive(Clone, PartialEq)]
+pub struct FileDialog {
+    pub purpose: Purpose,
+    pub typed: String,
+    /// A file that the user has been told would be replaced.
+    pub replaces: Option<PathBuf>,
+    pub chooser_failed: bool,
+    /// It has been confirmed, and goes ahead once the design has finished.
+    pub waits_for_filter: bool,
+}
+
+#[derive(Clone, PartialEq)]
+pub enum Purpose {
+    Open,
+    Load(Slot),
+    Save,
+    Export(ExportFormat),
+    SaveImage(Encoding),
+    SavePlot(View),
+    /// With the text of the table.
+    SaveData(View, Arc<str>),
+}
+
+/// A part of the work that comes from a file.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Slot {
+    ImpulseResponse,
+    Mask,
+    Strength,
+    /// For the band of this index.
+    Array(usize),
+    PointSpread(usize),
+}
+
+impl Slot {
+    pub fn title(self) -> &'static str {
+        match self {
+            Self::ImpulseResponse => "Load an impulse response to fit",
+            Self::Array(_) => "Load an array of gains, with zero frequency in its middle",
+            Self::PointSpread(_) => "Load a point-spread function",
+            Self::Mask => "Load a mask: only its bright pixels are filtered",
+            Self::Strength => "Load a strength map: black leaves a pixel, white filters it fully",
+        }
+    }
+}
+
+impl Purpose {
+    pub fn title(&self) -> &'static str {
+        match self {
+            Self::Open => "Open an image, a design or a filter",
+            Self::Load(slot) => slot.title(),
+            Self::Save => "Save the design",
+            Self::Export(_) => "Export the filter",
+            Self::SaveImage(_) => "Save the filtered image",
+            Self::SavePlot(_) => "Save the plot as a PNG",
+            Self::SaveData(..) => "Save the plot's data as CSV",
+        }
+    }
+
+    pub fn verb(&self) -> &'static str {
+        match self {
+            Self::Open => "Open",
+            Self::Load(_) => "Load",
+            Self::Export(_) => "Export",
+            _ => "Save",
+        }
+    }
+
+    pub fn writes(&self) -> bool {
+        !matches!(self, Self::Open | Self::Load(_))
+    }
+
+    pub fn needs_filter(&self) -> bool {
+        matches!(self, Self::Export(_) | Self::SaveImage(_))
+    }
+}
+
+impl FileDialog {
+    pub fn new(purpose: Purpose, path: &Path) -> Self {
+        Self {
+            purpose,
+            typed: path.display().to_string(),
+            replaces: None,
+            chooser_failed: false,
+            waits_for_filter: false,
+        }
+    }
+
+    /// What was typed, as people paste it: perhaps quoted, or starting from their home.
+    pub fn path(&self) -> PathBuf {
+        let text = self.typed.trim().trim_matches(['"', '\'']);
+        text.strip_prefix("~/").zip(dirs::home_dir()).map_or(text.into(), |(rest, home)| home.join(rest))
+    }
+}
+
+/// The first words of `name`, as a file's name.
+pub fn file_stem(name: &str) -> String {
+    let words = name.split(|c: char| !c.is_alphanumeric() && c != '.').filter(|word| !word.is_empty());
+    let stem = words.take(8).collect::<Vec<_>>().join("-").to_lowercase();
+    if stem.is_empty() { "filter".into() } else { stem }
+}

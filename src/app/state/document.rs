@@ -1,0 +1,90 @@
+//! The work, with the file that it belongs to.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use serde::{Deserialize, Serialize};
+
+use super::work::Work;
+use crate::engine::design::{Workbench, is_default};
+use crate::files::atomic::Fingerprint;
+
+/// Tells apart the things that were opened. All versions of one share it.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct DocumentId(u64);
+
+#[derive(Clone, Debug)]
+pub struct Document {
+    pub id: DocumentId,
+    pub work: Work,
+    /// Where Save writes.
+    pub file: Option<OwnFile>,
+    /// The version that can be had again, from its file or as a preset.
+    pub saved: Option<Arc<Work>>,
+}
+
+/// A file as this window last read or wrote it.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct OwnFile {
+    /// Canonical, so that equal paths are one file.
+    pub path: PathBuf,
+    pub fingerprint: Fingerprint,
+    pub holds_coefficients: bool,
+}
+
+pub fn file_name(path: &Path) -> String {
+    path.file_name().unwrap_or_default().to_string_lossy().into_owned()
+}
+
+impl Document {
+    /// Work that is kept nowhere else.
+    pub fn unsaved(work: Work, file: Option<OwnFile>) -> Self {
+        static NEXT_ID: AtomicU64 = AtomicU64::new(0);
+        Self { id: DocumentId(NEXT_ID.fetch_add(1, Ordering::Relaxed)), work, file, saved: None }
+    }
+
+    pub fn saved(work: Work, file: Option<OwnFile>) -> Self {
+        Self { saved: Some(Arc::new(work.clone())), ..Self::unsaved(work, file) }
+    }
+
+    pub fn path(&self) -> Option<&Path> {
+        self.file.as_ref().map(|file| file.path.as_path())
+    }
+
+    pub fn is_unsaved(&self) -> bool {
+        self.saved.as_deref() != Some(&self.work)
+    }
+
+    /// Whether more is unsaved than the image's options and the pinned curves.
+    pub fn is_unsaved_beyond_workbench(&self) -> bool {
+        self.saved.as_ref().is_none_or(|saved| saved.with_workbench(self.work.design.workbench.clone()) != self.work)
+    }
+
+    /// Whether it keeps the image's options and the pinned curves of the document before it, as a preset does.
+    pub fn inherits_workbench(&self) -> bool {
+        self.file.is_none() && is_default(&self.work.design.workbench)
+    }
+
+    /// With the image's options and the pinned curves of `earlier`. If they were unsaved there, they are here too.
+    pub fn inheriting(self, earlier: &Self) -> Self {
+        let saved_before =
+            earlier.saved.as_ref().map_or_else(Workbench::default, |saved| saved.design.workbench.clone());
+        Self {
+            work: self.work.with_workbench(earlier.work.design.workbench.clone()),
+            saved: self.saved.map(|saved| Arc::new(saved.with_workbench(saved_before))),
+            ..self
+        }
+    }
+
+    /// Its file's name, or else the design's.
+    pub fn name(&self) -> String {
+        let name = self.path().map_or_else(|| self.work.design.name.clone(), file_name);
+        if name.trim().is_empty() { "Untitled".into() } else { name.replace(char::is_control, " ") }
+    }
+
+    /// Its name, with a star while it is unsaved.
+    pub fn title(&self) -> String {
+        self.name() + if self.is_unsaved() { " *" } else { "" }
+    }
+}

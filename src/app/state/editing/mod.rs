@@ -1,0 +1,86 @@
+//! The ways in which the work can change. None of this knows the screen.
+
+pub mod coefficients;
+pub mod neighbours;
+pub mod shapes;
+
+use std::sync::Arc;
+
+use super::work::{Given, Origin, Work};
+use crate::engine::design::{ImageOptions, MethodChoice, Pinned};
+use crate::engine::filter::System;
+use crate::engine::spec::{Band, Sampling, Transition};
+
+/// Each sets one part, so that two in the same frame do not undo each other.
+#[derive(Clone, Debug)]
+pub enum Edit {
+    Name(String),
+    Bands(Vec<Band>),
+    Method(MethodChoice),
+    Transition(Transition),
+    Sampling(Option<Sampling>),
+    Bits(Option<u32>),
+    Image(ImageOptions),
+    Pin {
+        name: String,
+        system: Arc<System>,
+    },
+    UnpinAll,
+    /// Use these in place of designed ones.
+    Coefficients(System),
+    /// Go back to designing from the bands.
+    Redesign,
+}
+
+/// What an edit did to the given coefficients, which the user must be told.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Fate {
+    /// They no longer follow from the bands.
+    Kept,
+    GaveWay,
+}
+
+impl Edit {
+    /// `None` where there is nothing to tell.
+    pub fn fate_of_coefficients(&self, work: &Work) -> Option<Fate> {
+        let origin = work.given.as_ref()?.origin;
+        match self {
+            Self::Bands(bands) if bands.is_empty() => None,
+            Self::Bands(_) if origin == Origin::Typed => Some(Fate::Kept),
+            Self::Bits(_) if origin != Origin::Rounded => None,
+            Self::Bands(_) | Self::Bits(_) | Self::Method(_) | Self::Transition(_) | Self::Redesign => {
+                (!work.design.bands.is_empty()).then_some(Fate::GaveWay)
+            }
+            _ => None,
+        }
+    }
+
+    pub fn applied_to(self, work: &Work) -> Work {
+        let gives_way = self.fate_of_coefficients(work) == Some(Fate::GaveWay);
+        let is_redesign = matches!(self, Self::Redesign);
+        let Work { mut design, mut given } = work.clone();
+        match self {
+            Self::Name(name) => design.name = name,
+            Self::Bands(bands) => design.bands = bands,
+            Self::Method(method) => design.method = method,
+            Self::Transition(transition) => design.transition = transition,
+            Self::Sampling(sampling) => design.sampling = sampling,
+            Self::Bits(bits) => design.bits = bits,
+            Self::Image(options) => design.workbench.image = options,
+            Self::Pin { name, system } => {
+                let pinned = &mut design.workbench.pinned;
+                pinned.push(Pinned { name: format!("{}: {name}", pinned.len() + 1), system });
+            }
+            Self::UnpinAll => design.workbench.pinned.clear(),
+            Self::Coefficients(system) => given = Some(Given { system: Arc::new(system), origin: Origin::Typed }),
+            Self::Redesign => {}
+        }
+        if gives_way && (is_redesign || design != work.design) {
+            given = None;
+        }
+        if let Some(given) = given.as_mut().filter(|_| design.bands.is_empty()) {
+            given.origin = Origin::Typed;
+        }
+        Work { design, given }
+    }
+}

@@ -1,0 +1,215 @@
+//! What a drag or a click does to one shape.
+
+use crate::engine::design::Design;
+use crate::engine::numeric::{Point, point};
+use crate::engine::spec::Shape;
+
+/// A shape whose centre is dragged this near to DC snaps to it.
+const SNAP: f64 = 0.015;
+/// Still large enough to take hold of again.
+const LEAST_SIZE: f64 = 0.003;
+
+/// A band's index, and a shape's index within it, counting those inside first.
+pub type Place = (usize, usize);
+
+pub fn shape_at(design: &Design, (band, shape): Place) -> Option<&Shape> {
+    design.bands.get(band)?.shapes().nth(shape)
+}
+
+pub fn places(design: &Design) -> impl Iterator<Item = (Place, &Shape)> {
+    design
+        .bands
+        .iter()
+        .enumerate()
+        .flat_map(|(b, band)| band.shapes().enumerate().map(move |(s, shape)| ((b, s), shape)))
+}
+
+pub fn with_shape(design: &Design, (band, index): Place, shape: Shape) -> Design {
+    let mut design = design.clone();
+    if let Some(old) = design.bands.get_mut(band).and_then(|band| band.shapes_mut().nth(index)) {
+        *old = shape;
+    }
+    design
+}
+
+/// A band that loses the last shape of its inside goes too: it would otherwise take the whole plane.
+pub fn without_shape(design: &Design, (index, shape): Place) -> Design {
+    let mut design = design.clone();
+    let band = &mut design.bands[index];
+    if let Some(outside) = shape.checked_sub(band.inside.len()) {
+        band.outside.remove(outside);
+    } else if band.inside.len() > 1 {
+        band.inside.remove(shape);
+    } else {
+        design.remove_band(index);
+    }
+    design
+}
+
+/// Where a shape stands, the same for every kind. A wedge's size is its half angle over 90°.
+#[derive(Clone, Copy, PartialEq)]
+pub struct Frame {
+    pub center: Point,
+    pub angle: f64,
+    pub size: Point,
+}
+
+impl Frame {
+    pub fn of(shape: &Shape) -> Self {
+        match *shape {
+            Shape::Ellipse { radii: size, center, angle } | Shape::Rectangle { half_size: size, center, angle } => {
+                Self { center, angle, size }
+            }
+            Shape::Wedge { angle, half_angle } => {
+                Self { center: Point::ZERO, angle, size: point(half_angle, half_angle) * (1.0 / 90.0) }
+            }
+            Shape::Polygon { .. } => {
+                let (center, radius) = shape.figure().bounding_circle();
+                Self { center, angle: 0.0, size: point(1.0, 1.0) * radius.max(1e-9) }
+            }
+        }
+    }
+
+    /// `shape`, moved, turned and sized to stand in this frame.
+    pub fn applied_to(self, shape: &Shape) -> Shape {
+        let old = Self::of(shape);
+        let center = self.center;
+        let angle = (self.angle + 180.0).rem_euclid(360.0) - 180.0;
+        let size = point(self.size.x.max(LEAST_SIZE), self.size.y.max(LEAST_SIZE));
+        match shape {
+            _ if self == old => shape.clone(),
+            Shape::Ellipse { .. } => Shape::Ellipse { radii: tidy(size), center: tidy(center), angle },
+            Shape::Rectangle { .. } => Shape::Rectangle { half_size: tidy(size), center: tidy(center), angle },
+            Shape::Wedge { .. } => {
+                Shape::Wedge { angle, half_angle: (900.0 * size.x).round().clamp(1.0, 899.0) / 10.0 }
+            }
+            Shape::Polygon { points } => {
+                let moved =
+                    |p: &Point| tidy(center + (*p - old.center).turned(Point::toward(angle)) * (size.x / old.size.x));
+                Shape::Polygon { points: points.iter().map(moved).collect() }
+            }
+        }
+    }
+}
+
+/// Rounded to what a hand can mean.
+fn tidy(p: Point) -> Point {
+    point((p.x * 1e3).round() / 1e3 + 0.0, (p.y * 1e3).round() / 1e3 + 0.0)
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Grip {
+    Center,
+    Turn,
+    Width,
+    Height,
+    /// Anywhere on the outline.
+    Outline,
+    Corner(usize),
+}
+
+/// Of a polygon that is its own mirror image. The two must change together, or the image would cover the change.
+fn opposite_corner(points: &[Point], index: usize) -> Option<usize> {
+    let (first, second) = points.split_at(points.len() / 2);
+    let symmetric = first.len() == second.len() && first.iter().zip(second).all(|(a, b)| (*a + *b).reach() < 1e-9);
+    symmetric.then(|| (index + first.len()) % points.len())
+}
+
+impl Grip {
+    /// The handles of a shape, and where they sit.
+    pub fn all(shape: &Shape) -> Vec<(Self, Point)> {
+        let Frame { center, angle, size } = Frame::of(shape);
+        let at = |x: f64, y: f64| center + point(x, y).turned(Point::toward(angle));
+        match shape {
+            Shape::Wedge { half_angle, .. } => {
+                vec![(Self::Turn, at(0.8, 0.0)), (Self::Outline, Point::toward(angle + half_angle) * 0.8)]
+            }
+            Shape::Polygon { points } => {
+                let corners = points.iter().enumerate().map(|(index, corner)| (Self::Corner(index), *corner));
+                corners.chain([(Self::Center, center), (Self::Turn, at(0.0, -0.5 * size.y))]).collect()
+            }
+            _ => vec![
+                (Self::Turn, at(0.0, -size.y)),
+                (Self::Center, center),
+                (Self::Height, at(0.0, size.y)),
+                (Self::Width, at(size.x, 0.0)),
+            ],
+        }
+    }
+
+    pub fn name(self) -> String {
+        match self {
+            Self::Corner(index) => format!("corner {}", index + 1),
+            Self::Center => "centre".into(),
+            other => format!("{other:?}").to_lowercase(),
+        }
+    }
+
+    /// The shape after this grip is dragged `from` one point `to` another.
+    pub fn dragged(self, shape: &Shape, [from, to]: [Point; 2], keep_proportions: bool) -> Shape {
+        let mut frame = Frame::of(shape);
+        let before = from - frame.center;
+        let after = to - frame.center;
+        let moved = (to - from).unturned(Point::toward(frame.angle));
+        match (self, shape) {
+            (Self::Corner(index), Shape::Polygon { points }) => {
+                let mut moved = points.clone();
+                let corner = tidy(points[index] + to - from);
+                moved[index] = corner;
+                if let Some(opposite) = opposite_corner(points, index) {
+                    moved[opposite] = Point::ZERO - corner;
+                }
+                return Shape::Polygon { points: moved };
+            }
+            (Self::Center, _) => {
+                let center = frame.center + to - from;
+                frame.center = if center.length() < SNAP { Point::ZERO } else { center };
+            }
+            (Self::Turn, _) => {
+                let step = if keep_proportions { 15.0 } else { 1.0 };
+                frame.angle = ((frame.angle + after.degrees() - before.degrees()) / step).round() * step;
+            }
+            (_, Shape::Wedge { .. }) => {
+                let local = after.unturned(Point::toward(frame.angle));
+                frame.size.x = point(local.x.abs(), local.y.abs()).degrees() / 90.0;
+            }
+            (Self::Width, _) if keep_proportions => frame.size = frame.size * (1.0 + moved.x / frame.size.x),
+            (Self::Height, _) if keep_proportions => frame.size = frame.size * (1.0 + moved.y / frame.size.y),
+            (Self::Width, _) => frame.size.x += moved.x,
+            (Self::Height, _) => frame.size.y += moved.y,
+            _ => frame.size = frame.size * (after.dot(before) / before.dot(before).max(1e-12)),
+        }
+        frame.applied_to(shape)
+    }
+}
+
+/// A polygon with a corner added on the side nearest to `f`, or with the corner that is gripped removed.
+pub fn with_corner_toggled(shape: &Shape, grip: Grip, f: Point) -> Option<Shape> {
+    let Shape::Polygon { points } = shape else { return None };
+    let mut points = points.clone();
+    match grip {
+        Grip::Corner(index) if points.len() > 3 => {
+            let opposite = opposite_corner(&points, index).filter(|_| points.len() > 4);
+            points.remove(index.max(opposite.unwrap_or(0)));
+            if let Some(opposite) = opposite {
+                points.remove(index.min(opposite));
+            }
+        }
+        Grip::Outline => {
+            let foot = |side: usize| {
+                let from = points[side];
+                let along = points[(side + 1) % points.len()] - from;
+                from + along * ((f - from).dot(along) / along.dot(along).max(1e-18)).clamp(0.0, 1.0)
+            };
+            let side = (0..points.len()).min_by(|a, b| (foot(*a) - f).length().total_cmp(&(foot(*b) - f).length()))?;
+            let corner = foot(side);
+            let opposite = opposite_corner(&points, side);
+            points.insert(side + 1, corner);
+            if let Some(opposite) = opposite {
+                points.insert(opposite + 1 + usize::from(opposite > side), -corner);
+            }
+        }
+        _ => return None,
+    }
+    Some(Shape::Polygon { points })
+}

@@ -1,0 +1,126 @@
+//! The document, with its past and its future. Every entry holds its own file and saved mark, so that undoing an
+//! opening goes back to the earlier file too.
+
+use std::sync::Arc;
+
+use super::document::{Document, DocumentId, OwnFile};
+use super::work::Work;
+
+/// Counts the changes of what is on screen, undo included. It never repeats.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Revision(u64);
+
+pub struct History {
+    past: Vec<Document>,
+    present: Document,
+    future: Vec<Document>,
+    revision: Revision,
+    /// A drag or a run of typing is under way, and its first change has been recorded.
+    in_gesture: bool,
+}
+
+impl History {
+    const DEPTH: usize = 1000;
+
+    pub fn new(present: Document) -> Self {
+        Self { past: Vec::new(), present, future: Vec::new(), revision: Revision::default(), in_gesture: false }
+    }
+
+    pub fn present(&self) -> &Document {
+        &self.present
+    }
+
+    pub fn revision(&self) -> Revision {
+        self.revision
+    }
+
+    pub fn in_gesture(&self) -> bool {
+        self.in_gesture
+    }
+
+    pub fn can_undo(&self) -> bool {
+        !self.past.is_empty()
+    }
+
+    pub fn can_redo(&self) -> bool {
+        !self.future.is_empty()
+    }
+
+    /// Changes the work. All changes up to [`Self::end_gesture`] are one step.
+    pub fn change(&mut self, work: Work) {
+        let earlier = self.show(Document { work, ..self.present.clone() });
+        if !self.in_gesture {
+            self.remember(earlier);
+        }
+        self.in_gesture = true;
+        self.future.clear();
+    }
+
+    pub fn end_gesture(&mut self) {
+        self.in_gesture = false;
+    }
+
+    /// Puts another document on screen, as a step of its own.
+    pub fn replace(&mut self, document: Document) {
+        let is_untouched_start = self.revision == Revision::default() && !self.present.is_unsaved();
+        let earlier = self.show(document);
+        if !is_untouched_start {
+            self.remember(earlier);
+        }
+        self.in_gesture = false;
+        self.future.clear();
+    }
+
+    pub fn undo(&mut self) {
+        self.in_gesture = false;
+        if let Some(earlier) = self.past.pop() {
+            let undone = self.show(earlier);
+            self.future.push(undone);
+        }
+    }
+
+    pub fn redo(&mut self) {
+        self.in_gesture = false;
+        if let Some(later) = self.future.pop() {
+            let earlier = self.show(later);
+            self.past.push(earlier);
+        }
+    }
+
+    /// `file` now holds this version of the document `id`, and so no longer what any other document had there.
+    pub fn mark_saved(&mut self, id: DocumentId, work: Work, file: &OwnFile) {
+        let saved = Arc::new(work);
+        for entry in self.entries_mut() {
+            if entry.id == id {
+                entry.file = Some(file.clone());
+                entry.saved = Some(saved.clone());
+            } else if entry.file.as_ref().is_some_and(|theirs| theirs.path == file.path && theirs != file) {
+                entry.saved = None;
+            }
+        }
+    }
+
+    /// The disk no longer holds `file` as it was.
+    pub fn mark_lost(&mut self, file: &OwnFile) {
+        for entry in self.entries_mut().filter(|entry| entry.file.as_ref() == Some(file)) {
+            entry.saved = None;
+        }
+    }
+
+    fn entries_mut(&mut self) -> impl Iterator<Item = &mut Document> {
+        self.past.iter_mut().chain([&mut self.present]).chain(&mut self.future)
+    }
+
+    /// Gives back the one that was on screen.
+    fn show(&mut self, document: Document) -> Document {
+        self.revision.0 += 1;
+        std::mem::replace(&mut self.present, document)
+    }
+
+    fn remember(&mut self, document: Document) {
+        if self.past.len() == Self::DEPTH {
+            self.past.remove(0);
+        }
+        self.past.push(document);
+    }
+}

@@ -1,0 +1,28 @@
+//! What the window keeps from one run to the next, whatever the design.
+
+use std::path::{Path, PathBuf};
+
+use serde::{Deserialize, Serialize};
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Settings {
+    /// `None` follows the system.
+    pub dark: Option<bool>,
+    pub hint_seen: bool,
+    pub recent: Vec<PathBuf>,
+}
+
+impl Settings {
+    const RECENT_FILES: usize = 10;
+
+    pub fn remember(&mut self, path: &Path) {
+        let path = std::path::absolute(path).unwrap_or_else(|_| path.into());
+        // JSON cannot hold a name that is not Unicode.
+        if path.to_str().is_some() {
+            self.recent.retain(|known| *known != path);
+            self.recent.insert(0, path);
+            self.recent.truncate(Self::RECENT_FILES);
+        }
+    }
+}

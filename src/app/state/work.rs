@@ -1,0 +1,93 @@
+//! What the user is making: everything that undo, saving and recovery cover.
+
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+use crate::engine::Result;
+use crate::engine::analysis::word_length;
+use crate::engine::design::{Design, Workbench};
+use crate::engine::filter::System;
+use crate::files::document::Document;
+use crate::files::filter_file::FilterFile;
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Work {
+    /// It has no bands if a filter came without any.
+    pub design: Design,
+    /// Coefficients that stand in place of designed ones.
+    pub given: Option<Given>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Given {
+    /// Before they are rounded to the design's word length. While they are being typed, they may not be sound.
+    pub system: Arc<System>,
+    pub origin: Origin,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Origin {
+    /// Typed, pasted, stabilised or opened with no bands: no design can make them again.
+    #[default]
+    Typed,
+    /// Opened with the design that made them.
+    Designed,
+    /// The same, but the file held them only as they were rounded.
+    Rounded,
+}
+
+impl Work {
+    /// `name` is for a filter that has none.
+    pub fn of(document: Document, name: &str) -> Self {
+        let file = match document {
+            Document::Design(design) => return Self { design, given: None },
+            Document::Filter(file) => file,
+            Document::Matrix(taps) => FilterFile::new(System::fir(taps), None),
+        };
+        let mut design = file.settings().cloned().unwrap_or_else(|| Design::new(name, Vec::new()));
+        design.bits = file.bits();
+        let system = file.unrounded().system;
+        let origin = if file.workbench.typed || design.bands.is_empty() {
+            Origin::Typed
+        } else if design.bits.is_some() && system == file.system {
+            Origin::Rounded
+        } else {
+            Origin::Designed
+        };
+        Self { design, given: Some(Given { system: Arc::new(system), origin }) }
+    }
+
+    /// The file that holds the given coefficients, if there are any. Otherwise the design is all there is to save.
+    pub fn filter_file(&self) -> Result<Option<FilterFile>> {
+        let Some(Given { system: exact, .. }) = &self.given else { return Ok(None) };
+        exact.check()?;
+        let system = match self.design.bits {
+            Some(bits) => word_length::rounded(exact, bits)?,
+            None => (**exact).clone(),
+        };
+        let mut file = FilterFile::new(system, Some(self.design.clone()));
+        file.workbench.typed = self.is_typed();
+        file.workbench.unrounded = (file.system != **exact).then(|| (**exact).clone());
+        Ok(Some(file))
+    }
+
+    pub fn is_typed(&self) -> bool {
+        self.given.as_ref().is_some_and(|given| given.origin == Origin::Typed)
+    }
+
+    pub fn with_workbench(&self, workbench: Workbench) -> Self {
+        let mut work = self.clone();
+        work.design.workbench = workbench;
+        work
+    }
+
+    /// Without what cannot change the filter.
+    pub fn essentials(&self) -> Self {
+        let mut work = self.with_workbench(Workbench::default());
+        work.design.name.clear();
+        work.design.sampling = None;
+        work
+    }
+}

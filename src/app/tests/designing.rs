@@ -1,0 +1,134 @@
+//! Dragging, the presets, the tabs and the image.
+
+use egui::Key;
+use egui_kittest::kittest::Queryable;
+
+use super::window::{Desk, WIDTH};
+use crate::app::jobs::derived::Derived;
+use crate::app::state::editing::Edit;
+use crate::app::state::message::Message;
+use crate::engine::design::from_image::all_pass;
+use crate::engine::design::presets::PRESETS;
+use crate::engine::numeric::point;
+use crate::engine::raster::scenes::Scene;
+
+#[test]
+fn a_drag_changes_the_design_the_filter_and_the_image_and_is_one_undo_step() {
+    let desk = Desk::new();
+    let mut window = desk.window(&[]);
+    let work = window.work();
+    let image = window.app().store.jobs().image.output().unwrap().clone();
+    window.drag_handle(WIDTH, -30.0, 0.0);
+    assert!((0.15..0.25).contains(&window.frame_of(0).size.x) && window.frame_of(0).size.y == 0.4);
+    assert!(**window.app().store.jobs().image.output().unwrap() != *image);
+    window.0.get_by_label("Met");
+    window.control(Key::Z);
+    assert!(window.work() == work && !window.state().history.can_undo());
+}
+
+#[test]
+fn an_edge_pushes_the_next_along_and_never_ends_in_an_error() {
+    let desk = Desk::new();
+    let mut window = desk.window(&[]);
+    window.enter("Size width", "9");
+    window.drag_handle(WIDTH, 50.0, 0.0);
+    assert!(window.frame_of(0).size.x > 0.6 && window.frame_of(1).size.x > window.frame_of(0).size.x + 0.05);
+    let drags = [
+        (WIDTH, 200.0, 0.0),
+        ("turn handle of shape 1 of band 1", 60.0, 20.0),
+        ("centre handle of shape 1 of band 1", 90.0, 70.0),
+    ];
+    for (handle, x, y) in drags {
+        window.drag_handle(handle, x, y);
+        assert_eq!(window.app().store.jobs().filter.solved.error(), None);
+    }
+}
+
+#[test]
+fn a_click_on_a_peak_notches_it() {
+    let desk = Desk::new();
+    let mut window = desk.window(&[]);
+    let design = all_pass("", 0.1);
+    window.send(Message::OpenSample(Scene::Striped));
+    window.send(Message::Edit(Edit::Bands(design.bands)));
+    window.send(Message::Edit(Edit::Method(design.method)));
+    window.choose("Plane shows", "spectrum");
+    window.click("Notch peak 1");
+    assert!((window.frame_of(1).center - point(0.36, 0.2)).length() < 1e-3 && window.report().is_good());
+    assert!(window.design().workbench.image.continue_patterns);
+}
+
+#[test]
+fn every_preset_meets_its_bands_and_shows_in_every_tab() {
+    let desk = Desk::new();
+    let mut window = desk.window(&[]);
+    window.click("Options");
+    for preset in PRESETS {
+        window.choose("Preset", preset.name);
+        let is_noncausal = preset.name.starts_with("noncausal");
+        let tabs = [
+            ("Cut", "Cut through the response"),
+            ("Surface", "Surface plot"),
+            ("Impulse", "Impulse response along the axes"),
+            ("Phase", "delay along y"),
+            ("Root maps", "Only a recursive filter"),
+            ("Coefficients", "Row 0, column 0"),
+            ("Structure", if is_noncausal { "bandwidth β" } else { "This shows the contours" }),
+            ("Compare", "Compare all methods"),
+        ];
+        for (tab, content) in tabs {
+            window.click(tab);
+            assert!(window.shows(content), "{}: {tab}", preset.name);
+        }
+        assert!(window.report().is_good(), "{}: {:?}", preset.name, window.report());
+        let image = &window.app().store.jobs().image;
+        assert!(image.error().is_none() && image.filtered.current().is_some(), "{}", preset.name);
+    }
+}
+
+#[test]
+#[should_panic(expected = "internal error: planted")]
+fn a_panic_in_any_job_reaches_the_window_and_fails_its_test() {
+    let desk = Desk::new();
+    let mut window = desk.window(&[]);
+    let mut job: Derived<(), ()> = Derived::default();
+    while job.error().is_none() {
+        job.follow(&window.0.ctx, (), |_, _, _| panic!("planted"));
+    }
+    window.step();
+}
+
+#[test]
+fn a_preset_leaves_the_image_that_is_opened_with_it() {
+    let desk = Desk::new();
+    desk.write("own.pgm", [&b"P5 2 2 255 "[..], &[0, 80, 160, 240]].concat());
+    let window = desk.window(&["fan", "own.pgm"]);
+    assert_eq!(window.state().picture.as_ref().unwrap().raster.size(), [2, 2]);
+    window.0.get_by_label("Tolerance handle of band 2");
+}
+
+#[test]
+fn a_rounded_diamond_names_a_word_length_that_meets_its_bands() {
+    let desk = Desk::new();
+    let mut window = desk.window(&["diamond"]);
+    window.drag_handle("corner 1 handle of shape 1 of band 1", -10.0, 0.0);
+    assert_eq!(window.frame_of(0).center, point(0.0, 0.0));
+    window.send(Message::Edit(Edit::Bits(Some(8))));
+    window.settle();
+    let enough = window.verdict().rounding.as_ref().unwrap().enough_bits.unwrap();
+    assert!(!window.report().is_good() && window.shows(&format!("{enough} bits would be enough")));
+    window.send(Message::Edit(Edit::Bits(Some(enough))));
+    window.settle();
+    assert!(window.report().is_good());
+}
+
+#[test]
+fn a_row_of_the_comparison_can_be_adopted() {
+    let desk = Desk::new();
+    let mut window = desk.window(&["fan"]);
+    window.click("Compare");
+    window.click("Compare all methods");
+    window.0.get_by_label("Met, cheapest");
+    window.click("Adopt magnitude");
+    assert!(window.design().method.options.name() == "magnitude" && window.report().is_good());
+}

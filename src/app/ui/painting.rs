@@ -1,0 +1,33 @@
+//! What is painted over a plot or a picture.
+
+use egui::{Align2, Color32, CursorIcon, FontId, Painter, Pos2, Rect, Response, Sense, Ui, Vec2, vec2};
+
+/// Text on a plate, readable over any picture.
+pub fn caption(painter: &Painter, at: Pos2, anchor: Align2, text: impl ToString) {
+    let galley = painter.layout(
+        text.to_string(),
+        FontId::proportional(12.0),
+        Color32::WHITE,
+        painter.clip_rect().width() - 16.0,
+    );
+    let rect = anchor.anchor_size(at, galley.size() + vec2(8.0, 4.0));
+    let rect = rect.translate((painter.clip_rect().max - rect.max).min(Vec2::ZERO));
+    painter.rect_filled(rect, 3.0, Color32::from_black_alpha(175));
+    painter.galley(rect.min + vec2(4.0, 2.0), galley, Color32::WHITE);
+}
+
+/// A round grip that lights up under the pointer.
+pub fn handle(ui: &Ui, painter: &Painter, at: Pos2, colour: Color32, name: &str) -> Response {
+    let rect = Rect::from_center_size(at, Vec2::splat(16.0)).intersect(painter.clip_rect());
+    let response = ui.interact(rect, egui::Id::unique(name), Sense::click_and_drag());
+    response.widget_info(|| egui::WidgetInfo::labeled(egui::Role::Button, true, name));
+    let lit = response.hovered() || response.dragged() || response.has_focus();
+    let (radius, fill) = if lit { (6.5, Color32::WHITE) } else { (4.5, colour) };
+    painter.circle(at, radius, fill, (1.5, Color32::from_black_alpha(220)));
+    response.on_hover_and_drag_cursor(CursorIcon::Grab)
+}
+
+/// The caption in a corner of the painter's area.
+pub fn corner_caption(painter: &Painter, corner: Align2, text: impl ToString) {
+    caption(painter, corner.pos_in_rect(&painter.clip_rect().shrink(4.0)), corner, text);
+}

@@ -1,0 +1,99 @@
+//! What a task's answer does to the state.
+
+use std::path::PathBuf;
+
+use super::Store;
+use crate::app::jobs::tasks::{Answer, Finished, Kind};
+use crate::app::state::dialog::Dialog;
+use crate::app::state::document::{Document, file_name};
+use crate::app::state::{Notice, Pending, Revision};
+use crate::engine::{Error, Result};
+use crate::files::suffix;
+
+impl Store {
+    pub(super) fn land(&mut self, Finished { kind, revision, answer }: Finished) {
+        match answer {
+            Ok(answer) => self.take_answer(answer, revision),
+            Err(error) => self.take_failure(kind, error),
+        }
+        if kind == Kind::Saving {
+            match self.next_save.take().filter(|_| self.state.dialog.is_none()) {
+                Some(Some(path)) => self.save_as(path),
+                Some(None) => self.save(),
+                None => {}
+            }
+        }
+    }
+
+    fn take_failure(&mut self, kind: Kind, error: Error) {
+        if kind == Kind::Saving {
+            self.drop_what_waited_for_the_save();
+        }
+        // The user must see that a file was not written.
+        if kind != Kind::Reading {
+            self.state.closing = false;
+        }
+        self.tell(error);
+    }
+
+    fn take_answer(&mut self, answer: Answer, revision: Revision) {
+        match answer {
+            Answer::Opened(opened) => self.take_opened(opened),
+            Answer::Pasted(work) => {
+                self.state.dialog.take_if(|dialog| matches!(dialog, Dialog::Paste(_)));
+                self.state.notice = None;
+                self.state.pending.push_back(Pending::Document(Box::new(Document::unsaved(*work, None))));
+            }
+            Answer::Offered(_) if self.state.own_picture().is_some() => {}
+            Answer::Offered(picture) => self.show_picture(*picture),
+            Answer::Edited { .. } if self.state.closing => {}
+            Answer::Edited { .. } if revision != self.state.history.revision() => {
+                let text =
+                    "The design changed while that was worked out, so its result was not used. Ask for it again.";
+                self.tell(Notice::warning(text, None));
+            }
+            Answer::Edited { edit, remark } => {
+                self.edit_as_one_step(*edit);
+                if let Some(remark) = remark {
+                    self.tell(Notice::news(remark));
+                }
+            }
+            Answer::Saved { id, work, file } => self.finish_save(id, *work, &file),
+            Answer::WouldOverwrite(file) => self.ask_to_overwrite(&file),
+            Answer::Lost { file, exists } => self.lose_file(&file, exists),
+            Answer::Wrote { path, mut remarks } => {
+                if suffix(&path) == "json" {
+                    self.state.settings.remember(&path);
+                }
+                remarks.insert(0, format!("Wrote {}.", file_name(&path)));
+                self.tell(Notice::news(remarks.join(" ")));
+                // It may have taken the place of the document's own file.
+                self.check_file();
+            }
+            Answer::Copy(text) => {
+                self.ctx.copy_text(text);
+                self.tell(Notice::news("Copied to the clipboard."));
+            }
+            Answer::Browsed(chosen) => self.take_browsed(chosen),
+            Answer::Nothing => {}
+        }
+    }
+
+    fn take_opened(&mut self, opened: Vec<Result<(Pending, Option<PathBuf>)>>) {
+        // An earlier file's failure is no longer news, but one at the start may be about the recovery.
+        if self.state.picture.is_some() {
+            self.state.notice = None;
+        }
+        for one in opened {
+            match one {
+                Ok((pending, path)) => {
+                    self.state.pending.push_back(pending);
+                    if let Some(path) = path {
+                        self.state.settings.remember(&path);
+                    }
+                }
+                Err(error) => self.tell(error),
+            }
+        }
+    }
+}

@@ -1,0 +1,131 @@
+//! Opening the dialogs, and acting on their answers.
+
+use std::path::{Path, PathBuf};
+
+use super::Store;
+use crate::app::jobs::tasks::{Answer, Kind};
+use crate::app::jobs::{reading, writing};
+use crate::app::state::dialog::{Dialog, FileDialog, Purpose, file_stem};
+use crate::app::state::document::file_name;
+use crate::app::state::picture::{Picture, Source};
+use crate::files::atomic::folder_of;
+use crate::files::raster::Format;
+use crate::files::suffix;
+
+fn filtered_name(picture: &Picture) -> String {
+    match &picture.source {
+        Source::File(path) if Format::of(path).is_ok() => {
+            format!("{}-filtered.{}", path.file_stem().unwrap_or_default().display(), suffix(path))
+        }
+        _ => format!(
+            "{}-filtered.{}",
+            file_stem(&picture.name()),
+            if picture.mid_grey().is_some() { "png" } else { "tif" }
+        ),
+    }
+}
+
+impl Store {
+    /// Suggests a file beside the last one that was used.
+    pub(super) fn ask(&mut self, mut purpose: Purpose) {
+        let stem = file_stem(&self.state.work().design.name);
+        let name = match &mut purpose {
+            Purpose::Open | Purpose::Load(_) => String::new(),
+            Purpose::Save => stem + ".design.json",
+            Purpose::Export(format) => format!("{stem}.{}", format.suffix()),
+            Purpose::SavePlot(view) => file_stem(&view.to_string()) + ".png",
+            Purpose::SaveData(view, _) => file_stem(&view.to_string()) + ".csv",
+            Purpose::SaveImage(encoding) => {
+                let Some(picture) = &self.state.picture else { return };
+                if self.jobs.image.filtered.latest().is_some_and(|filtered| filtered.signed) {
+                    encoding.offset = picture.mid_grey().unwrap_or(0.0);
+                }
+                filtered_name(picture)
+            }
+        };
+        let last_folder = self.state.settings.recent.first().and_then(|last| last.parent()).map(Path::to_path_buf);
+        let folder = last_folder.or_else(|| std::env::current_dir().ok()).unwrap_or_default();
+        self.show(Dialog::File(FileDialog::new(purpose, &folder.join(name))));
+    }
+
+    pub(super) fn show(&mut self, mut dialog: Dialog) {
+        if let Dialog::File(file) = &mut dialog {
+            file.replaces = Some(file.path()).filter(|path| file.purpose.writes() && path.is_file());
+            file.waits_for_filter = false;
+        }
+        self.state.dialog = Some(dialog);
+    }
+
+    pub(super) fn cancel(&mut self) {
+        let was_about_saving = matches!(
+            self.state.dialog.take(),
+            Some(
+                Dialog::Unsaved { .. }
+                    | Dialog::ChangedOnDisk
+                    | Dialog::File(FileDialog { purpose: Purpose::Save, .. })
+            )
+        );
+        if was_about_saving {
+            self.drop_what_waited_for_the_save();
+        }
+    }
+
+    pub(super) fn browse(&mut self) {
+        let Some(Dialog::File(dialog)) = &self.state.dialog else { return };
+        let path = dialog.path();
+        let folder = if path.is_dir() { &path } else { folder_of(&path) };
+        let chooser = rfd::FileDialog::new()
+            .set_title(dialog.purpose.title())
+            .set_directory(folder)
+            .set_file_name(file_name(&path));
+        let writes = dialog.purpose.writes();
+        self.start(Kind::Reading, move || {
+            Ok(Answer::Browsed(if writes { chooser.save_file() } else { chooser.pick_file() }))
+        });
+    }
+
+    pub(super) fn take_browsed(&mut self, chosen: Option<PathBuf>) {
+        let Some(Dialog::File(mut dialog)) = self.state.dialog.clone() else { return };
+        dialog.chooser_failed = chosen.is_none();
+        if let Some(path) = chosen {
+            dialog.typed = path.display().to_string();
+        }
+        self.show(Dialog::File(dialog));
+    }
+
+    pub(super) fn confirm(&mut self, dialog: FileDialog) {
+        let path = dialog.path();
+        let is_unwarned = dialog.purpose.writes() && path.is_file() && dialog.replaces.as_ref() != Some(&path);
+        if is_unwarned {
+            return self.show(Dialog::File(dialog));
+        }
+        self.follow();
+        if dialog.purpose.needs_filter() && self.jobs.filter.solved.is_busy() {
+            self.state.dialog = Some(Dialog::File(FileDialog { waits_for_filter: true, ..dialog }));
+            return;
+        }
+        self.state.dialog = None;
+        match dialog.purpose {
+            Purpose::Open => self.open(vec![path]),
+            Purpose::Load(slot) => {
+                let design = self.state.work().design.clone();
+                self.start_edit(move || reading::load(slot, design, &path));
+            }
+            Purpose::Save => self.save_as(path),
+            Purpose::Export(format) => self.export(format, Some(path)),
+            Purpose::SaveImage(encoding) => self.save_image(encoding, path),
+            Purpose::SavePlot(view) => self.state.capture = Some((view, path)),
+            Purpose::SaveData(_, table) => self.start(Kind::Writing, move || writing::save_text(&table, path)),
+        }
+    }
+
+    /// Goes ahead with a dialog that has waited for the design.
+    pub(super) fn resume_dialog(&mut self) {
+        if let Some(Dialog::File(dialog)) = &self.state.dialog
+            && dialog.waits_for_filter
+            && !self.jobs.filter.solved.is_busy()
+        {
+            self.confirm(dialog.clone());
+        }
+    }
+}

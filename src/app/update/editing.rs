@@ -1,0 +1,101 @@
+//! Changes to the work, and undoing them.
+
+use super::Store;
+use crate::app::jobs::reading;
+use crate::app::jobs::tasks::{Answer, Kind};
+use crate::app::state::editing::coefficients::CoefficientEdit;
+use crate::app::state::editing::shapes::shape_at;
+use crate::app::state::editing::{Edit, Fate};
+use crate::app::state::message::Estimate;
+use crate::app::state::{History, Notice, Offer};
+use crate::engine::design::recursive::stabilize::{MagnitudeChange, Stabilizer, stabilize};
+use crate::engine::{Control, Result};
+
+impl Store {
+    pub(super) fn edit(&mut self, edit: Edit) {
+        let before = self.state.work();
+        let fate = edit.fate_of_coefficients(before).filter(|_| !matches!(edit, Edit::Redesign));
+        let work = edit.applied_to(before);
+        if work == *before {
+            return;
+        }
+        // News of earlier work would hide the remark on this.
+        if !self.state.history.in_gesture() {
+            self.state.notice.take_if(|notice| notice.is_passing());
+        }
+        self.state.history.change(work);
+        self.state.closing = false;
+        match fate {
+            Some(Fate::Kept) => {
+                let text = "Your own coefficients stay as they are, and are measured against the new bands.";
+                self.tell(Notice::warning(text, Some(Offer::DesignAfresh)));
+            }
+            Some(Fate::GaveWay) => {
+                let text = "The coefficients that were opened or typed have given way to a new design.";
+                self.tell(Notice::warning(text, Some(Offer::Undo)));
+            }
+            None => {}
+        }
+    }
+
+    /// An edit that is no part of any gesture.
+    pub(super) fn edit_as_one_step(&mut self, edit: Edit) {
+        self.state.history.end_gesture();
+        self.edit(edit);
+        self.state.history.end_gesture();
+    }
+
+    pub(super) fn edit_coefficients(&mut self, edit: &CoefficientEdit) {
+        let Some(system) = self.jobs.filter.exact_filter(self.state.work()) else {
+            return self.tell(Notice::warning("The coefficients can be changed once the design has finished.", None));
+        };
+        match edit.applied_to(system) {
+            Ok(changed) => {
+                self.state.notice = None;
+                self.edit(Edit::Coefficients(changed));
+            }
+            Err(error) => self.tell(error),
+        }
+    }
+
+    /// Runs a task whose result is an edit.
+    pub(super) fn start_edit(&mut self, task: impl FnOnce() -> Result<Edit> + Send + 'static) {
+        self.start(Kind::Reading, move || Ok(Answer::Edited { edit: Box::new(task()?), remark: None }));
+    }
+
+    pub(super) fn stabilize(&mut self, method: Stabilizer) {
+        let Some(system) = self.jobs.filter.exact_filter(self.state.work()).cloned() else { return };
+        self.start(Kind::Reading, move || {
+            let stable = stabilize(&system, method, &Control::default())?;
+            let remark = format!("Stabilised: {}.", MagnitudeChange::between(&system, &stable));
+            Ok(Answer::Edited { edit: Box::new(Edit::Coefficients(stable)), remark: Some(remark) })
+        });
+    }
+
+    pub(super) fn estimate(&mut self, band: usize, estimate: Estimate) {
+        let Some(raster) = self.jobs.image.input().cloned() else { return };
+        let part = self.state.viewing.estimated_part(&raster);
+        let design = self.state.work().design.clone();
+        self.start_edit(move || reading::estimate(estimate, design, band, &raster.grey(part)));
+    }
+
+    /// Undoes or redoes.
+    pub(super) fn travel(&mut self, step: impl FnOnce(&mut History)) {
+        let left = self.state.document().clone();
+        step(&mut self.state.history);
+        self.state.closing = false;
+        self.state.notice.take_if(|notice| notice.is_passing());
+        let design = &self.state.history.present().work.design;
+        if self.state.viewing.selected.is_none_or(|place| shape_at(design, place).is_none()) {
+            self.state.viewing.selected = Some((0, 0));
+        }
+        if self.state.document().id != left.id {
+            self.tell(Notice::news(format!(
+                "This is {} again, in place of {}.",
+                self.state.document().name(),
+                left.name()
+            )));
+            self.check_file();
+        }
+    }
+}

@@ -1,0 +1,140 @@
+//! The only code that changes the state. Outside this folder, the state can only be borrowed to be read.
+
+mod answers;
+mod dialogs;
+mod editing;
+mod opening;
+mod saving;
+
+use std::path::PathBuf;
+
+use super::jobs::Jobs;
+use super::jobs::storage::Storage;
+use super::jobs::tasks::{Answer, Kind};
+use super::state::document::Document;
+use super::state::message::Message;
+use super::state::picture::Source;
+use super::state::work::Work;
+use super::state::{Notice, Pending, Settings, State};
+use crate::engine::Result;
+use crate::engine::design::presets::PRESETS;
+
+pub struct Store {
+    state: State,
+    jobs: Jobs,
+    ctx: egui::Context,
+    /// A save was asked for while another was running: to this path, or else to the document's own file.
+    next_save: Option<Option<PathBuf>>,
+}
+
+impl Store {
+    /// Starts on the work that a crash left behind, or else on the first preset, and then opens `files`.
+    pub fn new(ctx: &egui::Context, storage: Result<Storage>, files: Vec<PathBuf>) -> Self {
+        let design = PRESETS[0].design().expect("the first preset is a design");
+        let settings = storage.as_ref().map_or_else(|_| Settings::default(), Storage::settings);
+        let mut state = State::new(Document::saved(Work { design, given: None }, None), settings);
+        let mut picture = None;
+        match storage.as_ref().map(|storage| (storage.recovery(), storage)) {
+            Ok((Ok(Some(recovery)), storage)) => {
+                picture = recovery.picture.clone();
+                state = State::new(recovery.into_document(), state.settings);
+                let more = if storage.holds_more_recoveries() { " Open another window for more of it." } else { "" };
+                state.notice = Some(Notice::news(format!("Your unsaved work from last time is back.{more}")));
+            }
+            Ok((Err(error), _)) => state.notice = Some(error.into()),
+            Ok((Ok(None), _)) | Err(_) => {}
+        }
+        let mut store = Self { state, jobs: Jobs::new(ctx, storage), ctx: ctx.clone(), next_save: None };
+        store.open_at_start(picture.unwrap_or(Source::Sample(PRESETS[0].scene)), files);
+        store
+    }
+
+    pub fn state(&self) -> &State {
+        &self.state
+    }
+
+    pub fn jobs(&self) -> &Jobs {
+        &self.jobs
+    }
+
+    pub fn update(&mut self, message: Message) {
+        match message {
+            Message::Edit(edit) => self.edit(edit),
+            Message::EditCoefficients(edit) => self.edit_coefficients(&edit),
+            Message::Stabilize(method) => self.stabilize(method),
+            Message::Estimate(band, estimate) => self.estimate(band, estimate),
+            Message::EndGesture => self.state.history.end_gesture(),
+            Message::Undo => self.travel(|history| history.undo()),
+            Message::Redo => self.travel(|history| history.redo()),
+
+            Message::Look(look) => self.state.viewing.apply(look),
+            Message::Theme(dark) => self.state.settings.dark = dark,
+            Message::HintSeen => self.state.settings.hint_seen = true,
+            Message::DismissNotice => self.state.notice = None,
+            Message::Failed(error) => self.tell(error),
+
+            Message::Open(paths) => self.open(paths),
+            Message::OpenPreset(preset) => self.state.pending.push_back(Pending::Preset(preset)),
+            Message::OpenSample(scene) => self.open_sample(scene),
+            Message::Paste(text) => self.paste(text),
+            Message::Save => self.save(),
+            Message::Overwrite => self.overwrite(),
+            Message::CheckFile => self.check_file(),
+            Message::Reload => self.reload(),
+            Message::CopyExport(format) => self.export(format, None),
+            Message::Captured(screen) => self.save_plot(screen),
+            Message::Quit => self.quit(),
+
+            Message::Ask(purpose) => self.ask(purpose),
+            Message::Show(dialog) => self.show(dialog),
+            Message::Browse => self.browse(),
+            Message::Confirm(dialog) => self.confirm(dialog),
+            Message::Discard => self.discard(),
+            Message::Cancel => self.cancel(),
+        }
+        self.take_up_pending();
+    }
+
+    /// Acts on what the jobs have finished, and says whether a task has.
+    pub fn take_in_jobs(&mut self) -> bool {
+        let mut landed = false;
+        while let Some(finished) = self.jobs.tasks.take_finished() {
+            self.land(finished);
+            landed = true;
+        }
+        self.take_up_pending();
+        self.follow();
+        self.watch_recovery();
+        self.resume_dialog();
+        landed
+    }
+
+    /// Sets the jobs going on the state as it now is.
+    pub fn follow(&mut self) {
+        self.jobs.follow(&self.ctx, &self.state);
+    }
+
+    /// Whether it is closing, and has nothing left to write.
+    pub fn may_close(&self) -> bool {
+        let is_writing = [Kind::Writing, Kind::Saving].into_iter().any(|kind| self.jobs.tasks.is_running(kind));
+        self.state.closing && !is_writing && !self.jobs.storage.is_busy()
+    }
+
+    fn tell(&mut self, notice: impl Into<Notice>) {
+        self.state.notice = Some(notice.into());
+    }
+
+    fn start(&mut self, kind: Kind, task: impl FnOnce() -> Result<Answer> + Send + 'static) {
+        self.jobs.tasks.start(kind, self.state.history.revision(), task);
+    }
+
+    fn watch_recovery(&mut self) {
+        let problem = self.jobs.storage.problem();
+        if let Some(error) = problem.filter(|_| self.state.recovery_problem.is_none()) {
+            let lead =
+                "Unsaved work cannot be kept for recovery, so save often, or set FILTERPLANE_HOME to another folder";
+            self.state.notice = Some(error.clone().within(lead).into());
+        }
+        self.state.recovery_problem = problem.map(ToString::to_string);
+    }
+}

@@ -1,0 +1,172 @@
+//! Replacing what is on screen, and closing. Each waits its turn, and asks first if it would leave work unsaved.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use super::Store;
+use crate::app::jobs::reading;
+use crate::app::jobs::tasks::{Answer, Kind};
+use crate::app::state::dialog::Dialog;
+use crate::app::state::document::{Document, file_name};
+use crate::app::state::editing::Edit;
+use crate::app::state::picture::{Picture, Source};
+use crate::app::state::work::Work;
+use crate::app::state::{Notice, Pending};
+use crate::engine::design::presets::{PRESETS, Preset};
+use crate::engine::raster::scenes::Scene;
+use crate::files::document;
+
+fn shown(picture: Picture) -> (Pending, Option<PathBuf>) {
+    (Pending::Picture(Box::new(picture)), None)
+}
+
+impl Store {
+    /// One task, so that the files arrive in order and after the first picture.
+    pub(super) fn open_at_start(&mut self, first: Source, files: Vec<PathBuf>) {
+        self.start(Kind::Reading, move || {
+            let mut opened = vec![reading::picture(first).map(shown)];
+            if opened[0].is_err() {
+                opened.push(reading::picture(Source::Sample(PRESETS[0].scene)).map(shown));
+            }
+            opened.extend(files.into_iter().map(reading::open));
+            Ok(Answer::Opened(opened))
+        });
+    }
+
+    pub(super) fn open(&mut self, paths: Vec<PathBuf>) {
+        self.start(Kind::Reading, move || Ok(Answer::Opened(paths.into_iter().map(reading::open).collect())));
+    }
+
+    pub(super) fn open_sample(&mut self, scene: Scene) {
+        self.start(Kind::Reading, move || Ok(Answer::Opened(vec![reading::picture(Source::Sample(scene)).map(shown)])));
+    }
+
+    pub(super) fn paste(&mut self, text: String) {
+        self.start(Kind::Reading, move || reading::paste(&text));
+    }
+
+    pub(super) fn reload(&mut self) {
+        let Some(path) = self.state.document().path().map(PathBuf::from) else { return };
+        self.state.dialog = None;
+        self.drop_what_waited_for_the_save();
+        self.open(vec![path]);
+    }
+
+    pub(super) fn quit(&mut self) {
+        if !self.state.closing {
+            self.state.dialog = None;
+            self.state.pending.retain(|pending| !matches!(pending, Pending::Quit));
+            self.state.pending.push_front(Pending::Quit);
+        }
+    }
+
+    /// What to call `pending` in the question, if it would leave work unsaved.
+    fn threat(&self, pending: &Pending) -> Option<String> {
+        let document = self.state.document();
+        let loses_work =
+            |inherits: bool| if inherits { document.is_unsaved_beyond_workbench() } else { document.is_unsaved() };
+        match pending {
+            Pending::Document(next) => {
+                loses_work(next.inherits_workbench()).then(|| format!("opening {}", next.name()))
+            }
+            Pending::Preset(preset) => loses_work(true).then(|| format!("opening the {} preset", preset.name)),
+            Pending::Quit => loses_work(false).then(|| "closing".into()),
+            Pending::Picture(_) => None,
+        }
+    }
+
+    pub(super) fn take_up_pending(&mut self) {
+        while let Some(next) = self.state.pending.front() {
+            let is_first_picture = self.state.picture.is_none() && matches!(next, Pending::Picture(_));
+            let must_wait = self.state.dialog.is_some() || self.jobs.tasks.is_running(Kind::Saving);
+            if self.state.closing || (must_wait && !is_first_picture) {
+                return;
+            }
+            match self.threat(next) {
+                Some(before) => self.state.dialog = Some(Dialog::Unsaved { before }),
+                None => self.carry_out_next(),
+            }
+        }
+    }
+
+    pub(super) fn discard(&mut self) {
+        if self.state.dialog.take_if(|dialog| matches!(dialog, Dialog::Unsaved { .. })).is_some() {
+            self.carry_out_next();
+        }
+    }
+
+    /// The user has backed out of saving, or it has failed.
+    pub(super) fn drop_what_waited_for_the_save(&mut self) {
+        if self.state.pending.front().is_some_and(|next| self.threat(next).is_some()) {
+            self.state.pending.pop_front();
+        }
+    }
+
+    fn carry_out_next(&mut self) {
+        match self.state.pending.pop_front() {
+            Some(Pending::Document(document)) => self.replace_document(*document),
+            Some(Pending::Preset(preset)) => self.open_preset(preset),
+            Some(Pending::Picture(picture)) => self.show_picture(*picture),
+            Some(Pending::Quit) => self.state.closing = true,
+            None => {}
+        }
+    }
+
+    fn replace_document(&mut self, document: Document) {
+        let document =
+            if document.inherits_workbench() { document.inheriting(self.state.document()) } else { document };
+        self.state.history.replace(document);
+        self.state.viewing.selected = Some((0, 0));
+        self.state.notice.take_if(|notice| notice.is_passing());
+        // It may have waited for an answer for some time.
+        self.check_file();
+    }
+
+    fn open_preset(&mut self, preset: &'static Preset) {
+        let mut work = match document::Document::parse(preset.json()) {
+            Ok(document) => Work::of(document, preset.name),
+            Err(error) => return self.tell(error),
+        };
+        match self.state.own_picture() {
+            Some(picture) => work.design.sampling = picture.header.sampling.clone().or(work.design.sampling),
+            None => self.start(Kind::Reading, || {
+                Ok(Answer::Offered(Box::new(reading::picture(Source::Sample(preset.scene))?)))
+            }),
+        }
+        self.replace_document(Document::saved(work, None));
+    }
+
+    pub(super) fn show_picture(&mut self, picture: Picture) {
+        // A file's own spacing replaces the design's, and goes when that file does.
+        let sampling = &self.state.work().design.sampling;
+        let is_from_last_file = self.state.picture.as_ref().is_some_and(|last| last.header.sampling == *sampling);
+        if picture.header.sampling.is_some() || is_from_last_file {
+            self.take_sampling_from(&picture);
+        }
+        if let Source::File(path) = &picture.source
+            && picture.header.pages > 1
+        {
+            let name = file_name(path);
+            let pages = picture.header.pages;
+            self.tell(Notice::news(format!(
+                "{name} has {pages} pages. The first is shown, and saving filters them all."
+            )));
+        }
+        self.state.viewing.region = None;
+        self.state.viewing.visible = None;
+        self.state.picture = Some(picture);
+    }
+
+    fn take_sampling_from(&mut self, picture: &Picture) {
+        let edit = Edit::Sampling(picture.header.sampling.clone());
+        let document = self.state.document();
+        if document.file.is_some() || document.is_unsaved() {
+            return self.edit_as_one_step(edit);
+        }
+        // An untouched preset holds none of the user's work, with this spacing or without.
+        let work = edit.applied_to(&document.work);
+        if work != document.work {
+            self.state.history.replace(Document { saved: Some(Arc::new(work.clone())), work, ..document.clone() });
+        }
+    }
+}

@@ -1,0 +1,93 @@
+//! What every view is given: the state and the jobs to read, and a way to send messages. It draws nothing.
+
+use std::sync::mpsc::Sender;
+
+use crate::app::jobs::Jobs;
+use crate::app::jobs::solving::Verdict;
+use crate::app::state::editing::Edit;
+use crate::app::state::editing::shapes::{Place, shape_at};
+use crate::app::state::message::Message;
+use crate::app::state::viewing::Look;
+use crate::app::state::{Same, State};
+use crate::app::ui::units::Units;
+use crate::engine::design::{Design, ImageOptions};
+use crate::engine::filter::System;
+use crate::engine::spec::{Band, Shape};
+use crate::plots::cut::CutPath;
+
+pub struct Context<'a> {
+    pub state: &'a State,
+    pub jobs: &'a Jobs,
+    pub sender: &'a Sender<Message>,
+}
+
+impl<'a> Context<'a> {
+    pub fn new(state: &'a State, jobs: &'a Jobs, sender: &'a Sender<Message>) -> Self {
+        Self { state, jobs, sender }
+    }
+
+    pub fn send(&self, message: Message) {
+        self.sender.send(message).expect("the window outlives its frames");
+    }
+
+    pub fn edit(&self, edit: Edit) {
+        self.send(Message::Edit(edit));
+    }
+
+    pub fn look(&self, look: Look) {
+        self.send(Message::Look(look));
+    }
+
+    /// Sends `bands` if they differ from those in hand.
+    pub fn propose_bands(&self, bands: Vec<Band>) {
+        if bands != self.design().bands {
+            self.edit(Edit::Bands(bands));
+        }
+    }
+
+    /// Sends the image's options as `change` leaves them, if it does change them.
+    pub fn change_image_options(&self, change: impl FnOnce(&mut ImageOptions)) {
+        let mut options = self.design().workbench.image.clone();
+        change(&mut options);
+        if options != self.design().workbench.image {
+            self.edit(Edit::Image(options));
+        }
+    }
+
+    pub fn design(&self) -> &'a Design {
+        &self.state.work().design
+    }
+
+    pub fn selected(&self) -> Option<(Place, &'a Shape)> {
+        let place = self.state.viewing.selected?;
+        Some((place, shape_at(self.design(), place)?))
+    }
+
+    /// The filter on screen, which may be a draft.
+    pub fn system(&self) -> Option<&'a Same<System>> {
+        self.jobs.filter.system()
+    }
+
+    /// The verdict on the design on screen, and never on an earlier one.
+    pub fn verdict(&self) -> Option<&'a Verdict> {
+        self.jobs.filter.verdict()
+    }
+
+    pub fn units(&self) -> Units<'a> {
+        Units { sampling: self.design().sampling.as_ref(), wavelengths: self.state.viewing.wavelengths }
+    }
+
+    /// As the user has set it, or else across the selected shape.
+    pub fn cut_path(&self) -> CutPath {
+        match (self.state.viewing.cut_angle, self.selected()) {
+            (Some(angle), _) => CutPath::Ray(angle),
+            (None, Some((_, shape))) => CutPath::across(shape, &self.design().bands),
+            (None, None) => CutPath::Ray(0.0),
+        }
+    }
+
+    /// Whether a plot is being drawn alone, without its controls.
+    pub fn for_print(&self) -> bool {
+        self.state.capture.is_some()
+    }
+}

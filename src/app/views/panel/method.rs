@@ -1,0 +1,136 @@
+//! The choice of method, its sizes, and the word length.
+
+use egui::{ComboBox, Ui};
+
+use super::method_options;
+use crate::app::state::editing::Edit;
+use crate::app::ui::controls::{button, check, number, optional};
+use crate::app::ui::text::{heading_ui, note_ui};
+use crate::app::views::Context;
+use crate::engine::analysis::word_length::BITS;
+use crate::engine::design::{Family, Method, MethodChoice, Size};
+use crate::engine::limits;
+use crate::engine::spec::Transition;
+
+const FIRST_BITS: u32 = 12;
+
+pub fn ui(ui: &mut Ui, context: &Context) {
+    heading_ui(ui, "Method");
+    given_ui(ui, context);
+    if !context.design().bands.is_empty() {
+        let mut choice = context.design().method.clone();
+        list_ui(ui, &mut choice);
+        sizes_ui(ui, &mut choice, context);
+        method_options::ui(ui, &mut choice.options, context);
+        if choice != context.design().method {
+            context.edit(Edit::Method(choice));
+        }
+        transition_ui(ui, context);
+    }
+    word_length_ui(ui, context);
+}
+
+fn given_ui(ui: &mut Ui, context: &Context) {
+    let work = context.state.work();
+    if work.given.is_none() {
+        return;
+    }
+    if work.is_typed() {
+        note_ui(ui, "These coefficients are your own. Bands only measure them.");
+    } else {
+        note_ui(ui, "These coefficients were opened. They stay until you change the bands or the method.");
+    }
+    if !work.design.bands.is_empty()
+        && button(ui, "Design afresh", "Drop these coefficients, and design from the bands")
+    {
+        context.edit(Edit::Redesign);
+    }
+}
+
+fn list_ui(ui: &mut Ui, choice: &mut MethodChoice) {
+    let list = ComboBox::from_id_salt("method").selected_text(choice.options.name()).width(170.0).height(600.0);
+    let list = list.show_ui(ui, |ui| {
+        for family in Method::all().chunk_by(|a, b| a.family() == b.family()) {
+            heading_ui(ui, &format!("{:?}", family[0].family()));
+            for method in family {
+                let row = ui.selectable_label(method.name() == choice.options.name(), method.name());
+                if row.on_hover_text(method.when()).clicked() {
+                    choice.switch_to(method.clone());
+                }
+            }
+        }
+    });
+    list.response.accessible_name("Method").on_hover_text("How the filter is designed");
+    note_ui(ui, choice.options.when());
+}
+
+fn sizes_ui(ui: &mut Ui, choice: &mut MethodChoice, context: &Context) {
+    let [numerator, denominator] = sizes_on_screen(context);
+    if choice.options.family() == Family::Fir {
+        size_ui(ui, "Size", &mut choice.size, numerator);
+    } else {
+        size_ui(ui, "Numerator", &mut choice.size, numerator);
+        size_ui(ui, "Denominator", &mut choice.denominator_size, denominator);
+    }
+}
+
+/// From the filter on screen, so that the numbers hold still while a design runs.
+fn sizes_on_screen(context: &Context) -> [Option<[usize; 2]>; 2] {
+    let Some(solved) = context.jobs.filter.solved.latest() else { return [None; 2] };
+    match solved.verdict.as_ref().and_then(|verdict| verdict.outcome.as_ref()) {
+        Some(outcome) => [Some(outcome.proposal.size), outcome.proposal.denominator_size],
+        None => [0, 1].map(|index| solved.system.kernels().get(index).map(|kernel| kernel.size())),
+    }
+}
+
+fn size_ui(ui: &mut Ui, label: &str, size: &mut Size, found: Option<[usize; 2]>) {
+    ui.horizontal(|ui| {
+        ui.label(label);
+        let mut sides = size.fixed().or(found).unwrap_or([5, 5]);
+        let mut auto = size.is_auto();
+        let was_square = sides[0] == sides[1];
+        let range = 1.0..=limits::DESIGN_SIDE as f64;
+        if number(ui, &mut sides[0], range.clone(), 0.15, &format!("{label} width")).changed() {
+            *size = Size::Fixed([sides[0], if was_square { sides[0] } else { sides[1] }]);
+        }
+        ui.label("×");
+        if number(ui, &mut sides[1], range, 0.15, &format!("{label} height")).changed() {
+            *size = Size::Fixed(sides);
+        }
+        if ui
+            .checkbox(&mut auto, "auto")
+            .accessible_name(format!("{label} auto"))
+            .on_hover_text("The smallest that meets the bands")
+            .changed()
+        {
+            *size = if auto { Size::Auto } else { Size::Fixed(sides) };
+        }
+    });
+}
+
+fn transition_ui(ui: &mut Ui, context: &Context) {
+    let mut free = context.design().transition == Transition::Free;
+    if check(ui, &mut free, "Free transition", "Let an optimal method rise above the highest band between the bands") {
+        context.edit(Edit::Transition(if free { Transition::Free } else { Transition::Bounded }));
+    }
+}
+
+pub fn word_length_ui(ui: &mut Ui, context: &Context) {
+    let mut bits = context.design().bits;
+    ui.horizontal(|ui| {
+        optional(
+            ui,
+            &mut bits,
+            FIRST_BITS,
+            "Round to fixed point",
+            "Round the coefficients, and measure the rounded filter",
+        );
+        if let Some(bits) = &mut bits {
+            number(ui, bits, f64::from(*BITS.start())..=f64::from(*BITS.end()), 0.05, "Word length");
+            ui.label("bits");
+        }
+    });
+    if bits != context.design().bits {
+        context.edit(Edit::Bits(bits));
+    }
+}

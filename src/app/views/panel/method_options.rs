@@ -1,0 +1,189 @@
+//! Each method's own options.
+
+use std::ops::RangeInclusive;
+
+use egui::Ui;
+
+use crate::app::state::dialog::{Purpose, Slot};
+use crate::app::state::message::Message;
+use crate::app::ui::controls::{
+    button, check, labelled_choice, labelled_number, number, optional_number, remove_button,
+};
+use crate::app::ui::text::note_ui;
+use crate::app::views::Context;
+use crate::engine::design::fir::frequency_sampling::Samples;
+use crate::engine::design::fir::transformation::{Contours, mcclellan};
+use crate::engine::design::fir::window::{Support, Taper};
+use crate::engine::design::fir::{FrequencySampling, Window};
+use crate::engine::design::recursive::magnitude::{MagnitudeFit, Mask};
+use crate::engine::design::recursive::rotated::{Prototype, Rotated};
+use crate::engine::design::recursive::spatial::SpatialFit;
+use crate::engine::design::{Method, Size};
+use crate::engine::numeric::point;
+
+pub fn ui(ui: &mut Ui, method: &mut Method, context: &Context) {
+    match method {
+        Method::Minimax(options) => {
+            check(ui, &mut options.exact_dc, "Exact gain at DC", "Flat areas keep their brightness exactly");
+        }
+        Method::LeastSquares(options) => {
+            let tip = "Smaller holds the transition closer to a straight ramp";
+            labelled_number(ui, "Transition tolerance", &mut options.transition_tolerance, 1e-3..=1e4, tip);
+        }
+        Method::Window(options) => window_ui(ui, options),
+        Method::FrequencySampling(options) => frequency_sampling_ui(ui, options, context),
+        Method::Transformation(options) => contours_ui(ui, &mut options.kernel),
+        Method::Pade(options)
+        | Method::Prony(options)
+        | Method::ModifiedProny(options)
+        | Method::Prefiltering(options)
+        | Method::Descent(options) => spatial_fit_ui(ui, options, context),
+        Method::Magnitude(options) => magnitude_ui(ui, options),
+        Method::Rotated(options) => rotated_ui(ui, options),
+        Method::NoncausalMinimax(options) => {
+            let tip = "Higher gives a shorter impulse response, and a larger error";
+            labelled_number(ui, "Denominator floor", &mut options.floor, 1e-6..=0.5, tip);
+        }
+    }
+}
+
+fn window_ui(ui: &mut Ui, options: &mut Window) {
+    let tapers = [
+        (Taper::Kaiser, "Kaiser"),
+        (Taper::Hamming, "Hamming"),
+        (Taper::Hann, "Hann"),
+        (Taper::Rectangular, "rectangular"),
+    ];
+    labelled_choice(ui, "Window", &mut options.window, &tapers, "The taper on the ideal impulse response");
+    let supports = [(Support::Circular, "circular"), (Support::Separable, "separable")];
+    labelled_choice(ui, "Support", &mut options.support, &supports, "A turned window, or the product of two");
+    if options.window == Taper::Kaiser {
+        let tip = "Kaiser's parameter. Left alone, the best one is chosen";
+        optional_number(ui, "Set β", &mut options.beta, 2.0, 0.0..=30.0, tip);
+    }
+}
+
+fn frequency_sampling_ui(ui: &mut Ui, options: &mut FrequencySampling, context: &Context) {
+    let samples = [
+        (Samples::Interpolated, "interpolated"),
+        (Samples::Optimised, "optimised"),
+        (Samples::BandEdges, "band edges"),
+    ];
+    let tip = "How the response is pinned between the bands";
+    labelled_choice(ui, "Transition samples", &mut options.samples, &samples, tip);
+    let mut removed = None;
+    for (index, f) in options.points.iter_mut().enumerate() {
+        let name = format!("Point {}", index + 1);
+        ui.horizontal(|ui| {
+            ui.label("exact at");
+            context.units().field(ui, 0, &mut f.x, &name);
+            context.units().field(ui, 1, &mut f.y, &name);
+            if remove_button(ui, &name.to_lowercase()) {
+                removed = Some(index);
+            }
+        });
+    }
+    if let Some(index) = removed {
+        options.points.remove(index);
+    }
+    if button(ui, "+ exact point", "A frequency off the grid at which the gain is made exact") {
+        options.points.push(point(0.1, 0.05 * options.points.len() as f64 % 1.0));
+    }
+}
+
+fn contours_ui(ui: &mut Ui, contours: &mut Contours) {
+    let own = match contours {
+        Contours::Given(_) => contours.clone(),
+        _ => Contours::Given(mcclellan().outer_iter().map(|row| row.to_vec()).collect()),
+    };
+    let kernels = [
+        (Contours::Auto, "auto"),
+        (Contours::Mcclellan, "McClellan's"),
+        (Contours::Fitted, "fitted"),
+        (own, "your own"),
+    ];
+    labelled_choice(ui, "Transformation", contours, &kernels, "The small kernel whose contours the filter follows");
+    if let Contours::Given(rows) = contours {
+        egui::Grid::new("transformation").show(ui, |ui| symmetric_kernel_ui(ui, rows));
+    }
+}
+
+/// Editing an entry sets its opposite too, which keeps the phase zero.
+fn symmetric_kernel_ui(ui: &mut Ui, rows: &mut [Vec<f64>]) {
+    for row in 0..rows.len() {
+        for column in 0..rows[row].len() {
+            let name = format!("Transformation entry {row}, {column}");
+            if number(ui, &mut rows[row][column], -100.0..=100.0, 0.002, &name).changed() {
+                let value = rows[row][column];
+                if let Some(opposite) = rows[rows.len() - 1 - row].iter_mut().rev().nth(column) {
+                    *opposite = value;
+                }
+            }
+        }
+        ui.end_row();
+    }
+}
+
+fn spatial_fit_ui(ui: &mut Ui, options: &mut SpatialFit, context: &Context) {
+    match &options.target {
+        Some(target) => note_ui(ui, format!("It fits your {} impulse response.", Size::Fixed(target.size()))),
+        None => note_ui(ui, "It fits the bands' impulse response."),
+    }
+    if button(ui, "Load a target…", "Fit an impulse response from a file. A bare matrix starts at its top left") {
+        context.send(Message::Ask(Purpose::Load(Slot::ImpulseResponse)));
+    }
+    if options.target.is_some() && button(ui, "Use the bands", "Drop the loaded target") {
+        options.target = None;
+    }
+}
+
+fn magnitude_ui(ui: &mut Ui, options: &mut MagnitudeFit) {
+    let masks = [(Mask::HalfPlane, "half plane"), (Mask::Quadrant, "quadrant"), (Mask::Separable, "separable")];
+    labelled_choice(ui, "Mask", &mut options.denominator, &masks, "Which earlier outputs the recursion uses");
+    check(ui, &mut options.zero_phase, "Zero phase", "Run each recursion forward and then backward");
+    labelled_number(ui, "Power p", &mut options.p, 2.0..=1024.0, "2 is least squares; higher is nearer to minimax");
+}
+
+fn rotated_ui(ui: &mut Ui, options: &mut Rotated) {
+    let prototypes = [
+        (Prototype::Butterworth, "Butterworth"),
+        (Prototype::Chebyshev, "Chebyshev"),
+        (Prototype::Gaussian, "Gaussian"),
+    ];
+    let tip = "The 1-D filter that is turned. Its order is the size less one";
+    labelled_choice(ui, "Prototype", &mut options.prototype, &prototypes, tip);
+    if options.prototype == Prototype::Chebyshev {
+        let tip = "The pass-band ripple of each turned filter";
+        labelled_number(ui, "Ripple, dB", &mut options.ripple, 1e-3..=2.0, tip);
+    }
+    check(ui, &mut options.zero_phase, "Zero phase", "Follow each section by its reverse");
+    let tip = "How many turned filters to spread over half a turn";
+    if labelled_number(ui, "Angles", &mut options.count, 1.0..=16.0, tip) {
+        options.angles.clear();
+        options.cutoffs.clear();
+    }
+    let count = if options.angles.is_empty() { options.count } else { options.angles.len() };
+    let spread = || (0..count).map(|n| 270.0 + 180.0 * (n as f64 + 0.5) / count as f64).collect();
+    own_values_ui(ui, "Set each angle", &mut options.angles, spread, -360.0..=720.0, 0.5);
+    own_values_ui(ui, "Set each cutoff", &mut options.cutoffs, || vec![0.2; count], 0.005..=0.95, 0.002);
+}
+
+/// A value for each turned filter, or none to leave them to the method.
+fn own_values_ui(
+    ui: &mut Ui,
+    label: &str,
+    values: &mut Vec<f64>,
+    start: impl FnOnce() -> Vec<f64>,
+    range: RangeInclusive<f64>,
+    speed: f64,
+) {
+    let mut own = !values.is_empty();
+    if check(ui, &mut own, label, "Give your own values, one for each turned filter") {
+        *values = if own { start() } else { Vec::new() };
+    }
+    ui.horizontal_wrapped(|ui| {
+        for (index, value) in values.iter_mut().enumerate() {
+            number(ui, value, range.clone(), speed, &format!("{label} {}", index + 1));
+        }
+    });
+}

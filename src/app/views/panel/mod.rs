@@ -1,0 +1,65 @@
+//! The panel on the left, where every number of the design can be typed.
+
+mod bands;
+mod method;
+mod method_options;
+mod profile;
+mod sampling;
+mod shape;
+
+use egui::{ComboBox, ScrollArea, TextEdit, Ui};
+
+pub use method::word_length_ui;
+pub use profile::blur_ui;
+
+use super::Context;
+use crate::app::state::editing::Edit;
+use crate::app::state::message::Message;
+use crate::engine::design::presets::PRESETS;
+use bands::BandsView;
+
+#[derive(Default)]
+pub struct PanelView {
+    bands: BandsView,
+}
+
+impl PanelView {
+    pub fn ui(&mut self, ui: &mut Ui, context: &Context) {
+        ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
+            ui.add_space(6.0);
+            ui.horizontal(|ui| {
+                presets_ui(ui, context);
+                name_ui(ui, context);
+            });
+            self.bands.ui(ui, context);
+            sampling::ui(ui, context);
+            ui.separator();
+            method::ui(ui, context);
+        });
+    }
+}
+
+fn presets_ui(ui: &mut Ui, context: &Context) {
+    let list = ComboBox::from_id_salt("presets").selected_text("Preset").width(0.0).height(600.0).show_ui(ui, |ui| {
+        ui.horizontal_top(|ui| {
+            for column in PRESETS.chunks(PRESETS.len().div_ceil(2)) {
+                ui.vertical(|ui| {
+                    for preset in column {
+                        if ui.selectable_label(false, preset.name).on_hover_text(preset.summary).clicked() {
+                            context.send(Message::OpenPreset(preset));
+                        }
+                    }
+                });
+            }
+        });
+    });
+    list.response.accessible_name("Preset").on_hover_text("Start from a built-in design");
+}
+
+fn name_ui(ui: &mut Ui, context: &Context) {
+    let mut name = context.design().name.clone();
+    let field = ui.add(TextEdit::singleline(&mut name).desired_width(f32::INFINITY));
+    if field.accessible_name("Name").on_hover_text("The design's name").changed() {
+        context.edit(Edit::Name(name));
+    }
+}

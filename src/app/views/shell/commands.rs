@@ -1,0 +1,68 @@
+//! What the menus and their shortcuts do.
+
+use egui::{Key, KeyboardShortcut, Modifiers};
+
+use crate::app::state::dialog::{Dialog, Purpose};
+use crate::app::state::message::Message;
+use crate::files::export::ExportFormat;
+use crate::files::raster::Encoding;
+
+/// Those with Shift come first, since the same keys without it would match too.
+#[derive(Clone, Copy, strum::VariantArray)]
+pub enum MenuItem {
+    SaveAs,
+    Redo,
+    Open,
+    Save,
+    Export,
+    SaveImage,
+    Quit,
+    Undo,
+    Help,
+}
+
+impl MenuItem {
+    pub fn text_and_tip(self) -> (&'static str, &'static str) {
+        match self {
+            Self::Open => ("Open…", "Open an image, a grid, a design or a filter"),
+            Self::Save => ("Save design", "Save the bands, the method, the image's options and the pinned curves"),
+            Self::SaveAs => ("Save design as…", "Save it under a new name"),
+            Self::Export => ("Export filter…", "Write the coefficients as JSON, or for another tool"),
+            Self::SaveImage => ("Save filtered image…", "Filter the whole image and save it"),
+            Self::Quit => ("Quit", "Close the workbench"),
+            Self::Undo => ("Undo", "Take back the last change"),
+            Self::Redo => ("Redo", "Make the change again"),
+            Self::Help => ("Gestures and shortcuts", "What the pointer and the keys do"),
+        }
+    }
+
+    pub fn shortcut(self) -> KeyboardShortcut {
+        let plain = |key| KeyboardShortcut::new(Modifiers::COMMAND, key);
+        let shifted = |key| KeyboardShortcut::new(Modifiers::COMMAND | Modifiers::SHIFT, key);
+        match self {
+            Self::Open => plain(Key::O),
+            Self::Save => plain(Key::S),
+            Self::SaveAs => shifted(Key::S),
+            Self::Export => plain(Key::E),
+            Self::SaveImage => plain(Key::I),
+            Self::Quit => plain(Key::Q),
+            Self::Undo => plain(Key::Z),
+            Self::Redo => shifted(Key::Z),
+            Self::Help => KeyboardShortcut::new(Modifiers::NONE, Key::F1),
+        }
+    }
+
+    pub fn message(self) -> Message {
+        match self {
+            Self::Open => Message::Ask(Purpose::Open),
+            Self::Save => Message::Save,
+            Self::SaveAs => Message::Ask(Purpose::Save),
+            Self::Export => Message::Ask(Purpose::Export(ExportFormat::Json)),
+            Self::SaveImage => Message::Ask(Purpose::SaveImage(Encoding::default())),
+            Self::Quit => Message::Quit,
+            Self::Undo => Message::Undo,
+            Self::Redo => Message::Redo,
+            Self::Help => Message::Show(Dialog::Help),
+        }
+    }
+}

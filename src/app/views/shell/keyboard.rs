@@ -1,0 +1,74 @@
+//! The keys that work anywhere in the window.
+
+use egui::{Event, Key, Ui};
+use strum::VariantArray;
+
+use super::commands::MenuItem;
+use crate::app::state::editing::neighbours::{stopping_short, with_neighbours};
+use crate::app::state::editing::shapes::{Frame, without_shape};
+use crate::app::state::message::Message;
+use crate::app::ui::controls::arrow_presses;
+use crate::app::views::Context;
+use crate::engine::numeric::{Point, point};
+
+/// How far one press of an arrow moves the selected shape.
+const NUDGE: f64 = 0.005;
+
+#[derive(Default)]
+pub struct Keyboard {
+    /// A shortcut that was pressed in a field. It waits a frame, in which the field hands in what was typed.
+    deferred: Option<MenuItem>,
+}
+
+impl Keyboard {
+    /// Acts on the keys, but for a menu's shortcut, which it gives back.
+    pub fn read(&mut self, ui: &Ui, context: &Context) -> Option<MenuItem> {
+        if context.state.dialog.is_some() {
+            return None;
+        }
+        let typing = ui.ctx().text_edit_focused();
+        let is_pressed = |item: &MenuItem| {
+            let belongs_to_text = typing && matches!(item, MenuItem::Undo | MenuItem::Redo);
+            !belongs_to_text && ui.input_mut(|input| input.consume_shortcut(&item.shortcut()))
+        };
+        let pressed = MenuItem::VARIANTS.iter().copied().find(is_pressed);
+        if typing {
+            if pressed.is_some() {
+                ui.memory_mut(|memory| memory.stop_text_input());
+                ui.ctx().request_repaint();
+            }
+            return std::mem::replace(&mut self.deferred, pressed);
+        }
+        for event in ui.input(|input| input.events.clone()) {
+            if let Event::Paste(text) = event {
+                context.send(Message::Paste(text));
+            }
+        }
+        if ui.memory(|memory| memory.focused().is_none()) {
+            move_selected_shape(ui, context);
+        }
+        self.deferred.take().or(pressed)
+    }
+}
+
+fn move_selected_shape(ui: &Ui, context: &Context) {
+    let Some((place, shape)) = context.selected() else { return };
+    if ui.input(|input| input.key_pressed(Key::Delete)) {
+        return context.propose_bands(without_shape(context.design(), place).bands);
+    }
+    let step = arrow_presses(ui) * NUDGE;
+    if step == Point::ZERO {
+        return;
+    }
+    let frame = Frame::of(shape);
+    let resize = ui.input(|input| input.modifiers.shift);
+    let moved = stopping_short(|share| {
+        let moved = if resize {
+            Frame { size: frame.size + point(step.x, -step.y) * share, ..frame }
+        } else {
+            Frame { center: frame.center + step * share, ..frame }
+        };
+        with_neighbours(context.design(), place, moved.applied_to(shape))
+    });
+    context.propose_bands(moved.bands);
+}

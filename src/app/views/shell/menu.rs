@@ -1,0 +1,90 @@
+//! The menu bar, with the document's name beside it.
+
+use egui::{Align, Button, Label, Layout, Ui};
+
+use super::commands::MenuItem;
+use crate::app::state::dialog::Dialog;
+use crate::app::state::document::file_name;
+use crate::app::state::message::Message;
+use crate::app::ui::controls::{button, segments};
+use crate::app::ui::theme;
+use crate::app::views::Context;
+use crate::app::views::image::samples_ui;
+
+pub fn ui(ui: &mut Ui, context: &Context) {
+    egui::MenuBar::new().ui(ui, |ui| {
+        ui.menu_button("File", |ui| file_ui(ui, context));
+        ui.menu_button("Edit", |ui| edit_ui(ui, context));
+        ui.menu_button("View", |ui| view_ui(ui, context));
+        ui.menu_button("Help", |ui| item_ui(ui, MenuItem::Help, context));
+        ui.with_layout(Layout::right_to_left(Align::Center), |ui| document_ui(ui, context));
+    });
+}
+
+fn item_ui(ui: &mut Ui, item: MenuItem, context: &Context) {
+    let (text, tip) = item.text_and_tip();
+    let enabled = match item {
+        MenuItem::Undo => context.state.history.can_undo(),
+        MenuItem::Redo => context.state.history.can_redo(),
+        _ => true,
+    };
+    let button = Button::new(text).shortcut_text(ui.ctx().format_shortcut(&item.shortcut()));
+    if ui.add_enabled(enabled, button).accessible_name(text).on_hover_text(tip).clicked() {
+        context.send(item.message());
+    }
+}
+
+fn file_ui(ui: &mut Ui, context: &Context) {
+    item_ui(ui, MenuItem::Open, context);
+    let recent = &context.state.settings.recent;
+    ui.add_enabled_ui(!recent.is_empty(), |ui| {
+        ui.menu_button("Open recent", |ui| {
+            for path in recent {
+                if button(ui, &file_name(path), &path.display().to_string()) {
+                    context.send(Message::Open(vec![path.clone()]));
+                }
+            }
+        });
+    });
+    ui.menu_button("Sample images", |ui| samples_ui(ui, context));
+    ui.separator();
+    for item in [MenuItem::Save, MenuItem::SaveAs, MenuItem::Export, MenuItem::SaveImage] {
+        item_ui(ui, item, context);
+    }
+    ui.separator();
+    item_ui(ui, MenuItem::Quit, context);
+}
+
+fn edit_ui(ui: &mut Ui, context: &Context) {
+    item_ui(ui, MenuItem::Undo, context);
+    item_ui(ui, MenuItem::Redo, context);
+    if button(ui, "Paste a kernel…", "Type or paste a matrix, and use it as the filter") {
+        context.send(Message::Show(Dialog::Paste(String::new())));
+    }
+}
+
+fn view_ui(ui: &mut Ui, context: &Context) {
+    let themes = [
+        (None, "System theme", "Follow the desktop"),
+        (Some(true), "Dark", "Light on dark"),
+        (Some(false), "Light", "Dark on light"),
+    ];
+    let mut dark = context.state.settings.dark;
+    if segments(ui, &mut dark, &themes) {
+        context.send(Message::Theme(dark));
+    }
+    ui.separator();
+    egui::gui_zoom::zoom_menu_buttons(ui);
+}
+
+/// Not every desktop shows a window's title.
+fn document_ui(ui: &mut Ui, context: &Context) {
+    if let Some(problem) = &context.state.recovery_problem {
+        ui.colored_label(theme::bad(ui), "No recovery")
+            .on_hover_text(format!("A crash would lose unsaved work. {problem}"));
+    }
+    let document = context.state.document();
+    let place = document.path().map_or("It has no file yet".into(), |path| path.display().to_string());
+    let mark = if document.is_unsaved() { "\nThe star marks changes that are not saved" } else { "" };
+    ui.add(Label::new(egui::RichText::new(document.title()).weak()).truncate()).on_hover_text(place + mark);
+}

@@ -1,0 +1,133 @@
+//! The verdict, and what the program has to say.
+
+use egui::{Align, Label, Layout, ProgressBar, RichText, Ui};
+
+use super::commands::MenuItem;
+use crate::app::jobs::solving::Verdict;
+use crate::app::state::editing::Edit;
+use crate::app::state::message::Message;
+use crate::app::state::{Mood, Notice, Offer};
+use crate::app::ui::controls::{button, remove_button};
+use crate::app::ui::text::sentence;
+use crate::app::ui::theme;
+use crate::app::views::Context;
+use crate::engine::design::recursive::stabilize::Stabilizer;
+use crate::engine::numeric::significant;
+
+pub fn ui(ui: &mut Ui, context: &Context) {
+    ui.add_space(4.0);
+    ui.horizontal(|ui| {
+        verdict_ui(ui, context);
+        ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
+            if button(ui, "Export…", MenuItem::Export.text_and_tip().1) {
+                context.send(MenuItem::Export.message());
+            }
+            stabilize_ui(ui, context);
+            if !context.jobs.tasks.is_idle() {
+                ui.weak("working…");
+            }
+        });
+    });
+    // This line is always there, so that the plane does not jump under the pointer.
+    ui.horizontal(|ui| {
+        ui.set_min_height(20.0);
+        let problem = context.jobs.filter.solved.error();
+        let is_shown = |notice: &&Notice| notice.mood != Mood::News || problem.is_none();
+        if let Some(notice) = context.state.notice.as_ref().filter(is_shown) {
+            notice_ui(ui, notice, context);
+        } else if let Some(problem) = problem {
+            ui.add(Label::new(RichText::new(sentence(&problem.to_string())).color(theme::bad(ui))).truncate());
+        } else if let Some(verdict) = context.verdict() {
+            ui.add(Label::new(RichText::new(sentence(&remark(verdict))).weak()).truncate());
+        }
+    });
+}
+
+fn verdict_ui(ui: &mut Ui, context: &Context) {
+    let word = |text: &str| RichText::new(text).size(15.0);
+    let solved = &context.jobs.filter.solved;
+    if let Some(verdict) = context.verdict() {
+        let colour = if verdict.report.is_good() { theme::good(ui) } else { theme::bad(ui) };
+        ui.label(word(verdict.report.headline()).color(colour));
+        ui.label(figures(verdict)).on_hover_text(
+            "The worst ratio is the largest error over its tolerance. The bands are met when it is at most 1.",
+        );
+    } else if let Some(error) = solved.error() {
+        ui.label(word("No filter").color(theme::bad(ui))).on_hover_text(sentence(&error.to_string()));
+    } else {
+        let progress = solved.progress.clone().unwrap_or_default();
+        ui.label(word("Designing…").weak());
+        ui.add(ProgressBar::new(progress.fraction.unwrap_or(0.0)).desired_width(100.0).desired_height(6.0))
+            .accessible_name("Progress");
+        ui.weak(progress.stage);
+    }
+}
+
+fn figures(Verdict { report, outcome, rounding, .. }: &Verdict) -> String {
+    let mut parts = Vec::new();
+    if let Some(ratio) = report.worst_ratio() {
+        // Enough to tell on which side of 1 it lies.
+        let digits = if (ratio - 1.0).abs() < 0.005 { 5 } else { 3 };
+        let bound = outcome.as_ref().and_then(|outcome| outcome.proposal.lower_bound).filter(|_| rounding.is_none());
+        let bound = bound.map_or(String::new(), |bound| format!(" (best possible {})", significant(bound, 3)));
+        parts.push(format!("worst ratio {}{bound}", significant(ratio, digits)));
+    }
+    if let Some(outcome) = outcome {
+        parts.push(outcome.proposal.sizes());
+    }
+    if let Some(rounding) = rounding {
+        parts.push(format!("{} bits", rounding.rounded.bits));
+    }
+    parts.push(format!("{} multiplies", report.multiplies));
+    parts.push(report.stability.summary());
+    if let Some(outcome) = outcome {
+        parts.push(format!("{:.0} ms", 1e3 * outcome.seconds));
+    }
+    parts.join("  ·  ")
+}
+
+/// What is wrong and what would mend it, or failing that, what the method has to say.
+fn remark(verdict: &Verdict) -> String {
+    match (verdict.report.complaint(), verdict.advice()) {
+        (Some(complaint), Some(advice)) => format!("{complaint}; {advice}"),
+        (Some(complaint), None) => complaint,
+        (None, _) => verdict.outcome.as_ref().map_or(String::new(), |outcome| outcome.proposal.notes.join("; ")),
+    }
+}
+
+fn stabilize_ui(ui: &mut Ui, context: &Context) {
+    let can_be_stabilized = |verdict: &Verdict| {
+        !verdict.report.is_stable() && verdict.report.stability.root_radius.is_some() && verdict.rounding.is_none()
+    };
+    if !context.verdict().is_some_and(can_be_stabilized) {
+        return;
+    }
+    let tip = "By the double least-squares inverse, which keeps the mask but moves the magnitude more";
+    if button(ui, "Stabilise in its mask", tip) {
+        context.send(Message::Stabilize(Stabilizer::Plsi));
+    }
+    if button(ui, "Stabilise", "By the cepstrum, which keeps the magnitude best but may enlarge the mask") {
+        context.send(Message::Stabilize(Stabilizer::Cepstrum));
+    }
+}
+
+fn notice_ui(ui: &mut Ui, notice: &Notice, context: &Context) {
+    if remove_button(ui, "this message") {
+        context.send(Message::DismissNotice);
+    }
+    let colour = match notice.mood {
+        Mood::News => theme::good(ui),
+        Mood::Warning => theme::warning(ui),
+        Mood::Failure | Mood::Fault => theme::bad(ui),
+    };
+    ui.add(Label::new(RichText::new(&notice.text).color(colour)).wrap());
+    let (text, tip, message) = match notice.offer {
+        Some(Offer::Undo) => ("Bring them back", "Undo this change", Message::Undo),
+        Some(Offer::DesignAfresh) => ("Design for these bands", "Drop the coefficients", Message::Edit(Edit::Redesign)),
+        Some(Offer::Reload) => ("Open it again", "Open what is on disk now", Message::Reload),
+        None => return,
+    };
+    if button(ui, text, tip) {
+        context.send(message);
+    }
+}

@@ -1,0 +1,69 @@
+//! What the window keeps with a design. None of it changes the filter.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use crate::engine::apply::boundary::{Condition, Solver};
+use crate::engine::apply::degrade::Degradation;
+use crate::engine::apply::{Border, Tone};
+use crate::engine::filter::System;
+
+/// What the window keeps with a design. None of it changes the filter.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+pub struct Workbench {
+    #[serde(skip_serializing_if = "is_default")]
+    pub image: ImageOptions,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub pinned: Vec<Pinned>,
+}
+
+/// A filter whose curve stays in the cut.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Pinned {
+    pub name: String,
+    pub system: Arc<System>,
+}
+
+/// How the window filters its image.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+pub struct ImageOptions {
+    pub border: Border,
+    pub tone: Tone,
+    pub continue_patterns: bool,
+    /// For a noncausal filter, in place of the border rule. The solver, the bandwidth and both maps go with it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub boundary: Option<Condition>,
+    #[serde(skip_serializing_if = "is_default")]
+    pub solver: Solver,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub bandwidth: Option<u16>,
+    /// An image file. A relative path starts from the design's folder.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub mask: Option<PathBuf>,
+    /// An image file, like the mask.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub strength: Option<PathBuf>,
+    #[serde(skip_serializing_if = "is_default")]
+    pub test_bench: Degradation,
+}
+
+impl ImageOptions {
+    /// The boundary condition, if `system` can have one. For other filters it waits, with all that goes with it.
+    pub fn condition_for(&self, system: &System) -> Option<Condition> {
+        self.boundary.filter(|_| matches!(system, System::Noncausal(_)))
+    }
+
+    pub fn map_paths_mut(&mut self) -> impl Iterator<Item = &mut PathBuf> {
+        self.mask.iter_mut().chain(&mut self.strength)
+    }
+}
+
+pub fn is_default<T: Default + PartialEq>(value: &T) -> bool {
+    *value == T::default()
+}

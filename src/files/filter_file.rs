@@ -1,0 +1,140 @@
+//! A filter file: the coefficients, and a record of where they came from.
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+use serde_json::{Map, Value, json};
+
+use super::json;
+use crate::engine::Result;
+use crate::engine::analysis::report::Report;
+use crate::engine::analysis::word_length;
+use crate::engine::design::{Design, FORMAT_VERSION, Outcome, is_default};
+use crate::engine::filter::System;
+
+pub const FILTER: &str = "filterplane-filter";
+
+#[derive(Clone, Debug)]
+pub struct FilterFile {
+    pub system: System,
+    /// The design that made it. It has bands.
+    pub design: Option<Design>,
+    pub workbench: Leftovers,
+}
+
+/// What else the window needs to open the filter as it was left.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+pub struct Leftovers {
+    /// The coefficients were typed, so the design cannot make them again.
+    #[serde(skip_serializing_if = "is_default")]
+    pub typed: bool,
+    /// The coefficients before they were rounded to the design's `bits`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub unrounded: Option<System>,
+    /// The name, the word length and the options of a filter that has no bands.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub design: Option<Design>,
+}
+
+/// A two-dimensional filter. Only `system` decides what it does.
+#[derive(Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+struct StoredFilter<D> {
+    #[schemars(extend("const" = FILTER))]
+    format: Option<String>,
+    version: Option<u32>,
+    system: System,
+    /// The design file that made it, with the size that was found.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    design: Option<D>,
+    /// What `check` prints. It is never read back.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    report: Option<Value>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    workbench: Leftovers,
+}
+
+pub fn filter_schema() -> String {
+    let mut schema = schemars::schema_for!(StoredFilter<Design>);
+    schema.insert("title".into(), "Filter".into());
+    json::pretty(&schema)
+}
+
+impl From<&Outcome> for FilterFile {
+    fn from(outcome: &Outcome) -> Self {
+        Self::new(outcome.system().clone(), Some(outcome.design.clone()))
+    }
+}
+
+impl FilterFile {
+    /// `design` need not have bands.
+    pub fn new(system: System, design: Option<Design>) -> Self {
+        match design {
+            Some(design) if design.bands.is_empty() => {
+                Self { system, design: None, workbench: Leftovers { design: Some(design), ..Leftovers::default() } }
+            }
+            design => Self { system, design, workbench: Leftovers::default() },
+        }
+    }
+
+    /// `fields` are those of `text`.
+    pub(super) fn parse(text: &str, fields: &Map<String, Value>) -> Result<Self> {
+        let file = if fields.get("design") == Some(&json!({})) {
+            let StoredFilter::<Value> { system, workbench, .. } = json::parse(text)?;
+            Self { system, design: None, workbench }
+        } else {
+            let StoredFilter::<Design> { system, design, workbench, .. } = json::parse(text)?;
+            Self { system, design, workbench }
+        };
+        if let Some(design) = &file.design {
+            design.spec().map_err(|error| error.within("design"))?;
+        }
+        if let Some(design) = &file.workbench.design {
+            design.check_settings().map_err(|error| error.within("workbench.design"))?;
+        }
+        Ok(file)
+    }
+
+    /// Its design, with bands or without.
+    pub fn settings(&self) -> Option<&Design> {
+        self.design.as_ref().or(self.workbench.design.as_ref())
+    }
+
+    /// The word length of its design, if its coefficients have it. They alone decide what the filter does.
+    pub fn bits(&self) -> Option<u32> {
+        self.settings()?.bits.filter(|bits| word_length::fits(&self.system, *bits))
+    }
+
+    /// The filter before it was rounded, where the file holds that and it still rounds to the filter.
+    pub fn unrounded(&self) -> Self {
+        let rounds_to_it = |(system, bits): &(System, u32)| {
+            word_length::rounded(system, *bits).is_ok_and(|rounded| rounded == self.system)
+        };
+        match self.workbench.unrounded.clone().zip(self.bits()).filter(rounds_to_it) {
+            Some((system, _)) => self.with_system(system, None),
+            None => self.clone(),
+        }
+    }
+
+    /// The same record for other coefficients, which have been rounded to `bits`.
+    pub fn with_system(&self, system: System, bits: Option<u32>) -> Self {
+        let mut design = self.settings().cloned();
+        if let Some(design) = &mut design {
+            design.bits = bits;
+        }
+        let mut file = Self::new(system, design);
+        file.workbench.typed = self.workbench.typed;
+        file
+    }
+
+    pub fn to_json(&self, report: Option<&Report>) -> String {
+        json::pretty(&StoredFilter {
+            format: Some(FILTER.into()),
+            version: Some(FORMAT_VERSION),
+            system: self.system.clone(),
+            design: self.design.as_ref(),
+            report: report.map(|report| json!(report)),
+            workbench: self.workbench.clone(),
+        })
+    }
+}
