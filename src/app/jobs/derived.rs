@@ -9,9 +9,13 @@ use crate::engine::{Control, Error, Progress, Result};
 /// Progress wakes no one, so it is looked at this often.
 const PROGRESS_INTERVAL: Duration = Duration::from_millis(130);
 
+/// Counts the times that a value was cleared, so that what a job from before still sends can be told apart.
+type Generation = u64;
+
 pub struct Derived<K, T> {
-    /// Started at the first request.
-    worker: Option<Worker<Same<K>, T>>,
+    /// Started at the first request and then kept. A thread for each request would let jobs pile up without limit.
+    worker: Option<Worker<(Generation, Same<K>), T>>,
+    generation: Generation,
     wanted: Option<Same<K>>,
     /// The last good value or draft, and what it was made from. It stays up while a newer one is made.
     value: Option<(Same<K>, Same<T>)>,
@@ -22,7 +26,7 @@ pub struct Derived<K, T> {
 
 impl<K, T> Default for Derived<K, T> {
     fn default() -> Self {
-        Self { worker: None, wanted: None, value: None, ended: None, progress: None }
+        Self { worker: None, generation: 0, wanted: None, value: None, ended: None, progress: None }
     }
 }
 
@@ -43,9 +47,17 @@ impl<K: PartialEq + Send + Sync + 'static, T: Send + Sync + 'static> Derived<K, 
             self.wanted = Some(key.clone());
             self.ended = None;
             self.progress = None;
-            worker.submit(key.clone(), move |control, draft| job(&key, control, draft));
+            worker.submit((self.generation, key.clone()), move |control, draft| job(&key, control, draft));
         }
-        for (key, event) in worker.poll() {
+        for ((generation, key), event) in worker.poll() {
+            if let Event::Done(Err(error)) = &event
+                && let Error::Panicked(_) = error.cause()
+            {
+                ctx.data_mut(|data| data.insert_temp(egui::Id::unique(PANIC), Some(error.clone())));
+            }
+            if generation != self.generation {
+                continue;
+            }
             let is_wanted = self.wanted.as_ref() == Some(&key);
             match event {
                 Event::Progress(progress) => self.progress = Some(progress),
@@ -56,14 +68,8 @@ impl<K: PartialEq + Send + Sync + 'static, T: Send + Sync + 'static> Derived<K, 
                         self.ended = Some(Ok(()));
                     }
                 }
-                Event::Done(Err(error)) => {
-                    if let Error::Panicked(_) = error.cause() {
-                        ctx.data_mut(|data| data.insert_temp(egui::Id::unique(PANIC), Some(error.clone())));
-                    }
-                    if is_wanted {
-                        self.ended = Some(Err(error));
-                    }
-                }
+                Event::Done(Err(error)) if is_wanted => self.ended = Some(Err(error)),
+                Event::Done(Err(_)) => {}
             }
         }
         if self.is_busy() {
@@ -74,7 +80,10 @@ impl<K: PartialEq + Send + Sync + 'static, T: Send + Sync + 'static> Derived<K, 
 
     /// Stops the job and forgets its value.
     pub fn clear(&mut self) {
-        *self = Self::default();
+        if let Some(worker) = &self.worker {
+            worker.cancel();
+        }
+        *self = Self { worker: self.worker.take(), generation: self.generation + 1, ..Self::default() };
     }
 
     pub fn is_busy(&self) -> bool {
@@ -112,4 +121,38 @@ pub fn take_busy(ctx: &egui::Context) -> bool {
 /// The error of a job that has panicked since the last call. Most views show no errors of their own.
 pub fn take_panic(ctx: &egui::Context) -> Option<Error> {
     ctx.data_mut(|data| data.remove_temp::<Option<Error>>(egui::Id::unique(PANIC))).flatten()
+}
+
+#[cfg(test)]
+mod tests {
+    use std::sync::mpsc::channel;
+    use std::thread::{ThreadId, current};
+
+    use super::*;
+
+    #[test]
+    fn a_cleared_value_keeps_its_thread_and_never_shows_what_an_earlier_job_sends() {
+        let ctx = egui::Context::default();
+        let mut derived: Derived<&str, ThreadId> = Derived::default();
+        let (started, has_started) = channel();
+        let (release, released) = channel();
+        derived.follow(&ctx, "before", move |_, _, _| {
+            started.send(current().id()).unwrap();
+            released.recv().unwrap();
+            Ok(current().id())
+        });
+        let first_thread = has_started.recv().unwrap();
+
+        derived.clear();
+        release.send(()).unwrap();
+        while derived.error().is_none() {
+            derived.follow(&ctx, "failing", |_, _, _| Err(Error::Panicked("planted".into())));
+        }
+        assert!(derived.latest().is_none());
+
+        while derived.current().is_none() {
+            derived.follow(&ctx, "after", |_, _, _| Ok(current().id()));
+        }
+        assert_eq!(**derived.current().unwrap(), first_thread);
+    }
 }

@@ -55,7 +55,10 @@ impl ImageJobs {
     pub fn follow(&mut self, ctx: &egui::Context, state: &State, system: Option<&Same<System>>) {
         let Some(picture) = &state.picture else { return };
         if self.clean.as_ref() != Some(&picture.raster) {
-            *self = Self { clean: Some(picture.raster.clone()), ..Self::default() };
+            self.clean = Some(picture.raster.clone());
+            self.spoilt.clear();
+            self.maps.clear();
+            self.filtered.clear();
         }
         let image = &state.work().design.workbench.image;
         if image.test_bench.is_none() {

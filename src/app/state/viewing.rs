@@ -24,7 +24,7 @@ pub enum View {
 }
 
 /// The part of the plane in view, and how the response is shown there.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Canvas {
     pub bounds: [Point; 2],
     pub pixels: usize,

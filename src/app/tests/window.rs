@@ -113,10 +113,16 @@ impl Window {
     }
 
     pub fn step_until(&mut self, done: impl Fn(&Self) -> bool) {
+        /// A plot takes a few frames to fit its labels. One that never rests would be painted without end.
+        const MOST_CANVASES: usize = 100;
+        let mut canvases = vec![self.state().viewing.canvas];
         self.step();
         while !done(self) {
             std::thread::sleep(std::time::Duration::from_millis(1));
             self.step();
+            canvases.push(self.state().viewing.canvas);
+            canvases.dedup();
+            assert!(canvases.len() < MOST_CANVASES, "the plane never comes to rest: {:?}", canvases.last_chunk::<4>());
         }
     }
 

@@ -3,6 +3,7 @@
 use egui::{Align2, Color32, ColorImage, FontId, Rect, TextureHandle, TextureOptions, Ui, Vec2, pos2, vec2};
 use egui_plot::{Plot, PlotImage, PlotPoint, PlotResponse, PlotUi};
 
+use super::axes::show_to_scale;
 use super::painting::corner_caption;
 use super::theme;
 use crate::engine::numeric::{Point, point, significant};
@@ -47,9 +48,7 @@ impl Heat {
         let plot = plot
             .width(side + 50.0)
             .height(side + 34.0)
-            .y_axis_min_width(34.0)
             .invert_y(true)
-            .data_aspect(1.0)
             .default_x_bounds(home[0].x, home[1].x)
             .default_y_bounds(home[0].y, home[1].y)
             .set_margin_fraction(Vec2::ZERO)
@@ -59,7 +58,7 @@ impl Heat {
             .allow_scroll(false)
             .allow_boxed_zoom(false);
         let row = ui.horizontal_top(|ui| {
-            let shown = plot.show(ui, |plot_ui| {
+            let shown = show_to_scale(ui, plot, |plot_ui| {
                 zoom_by_wheel(plot_ui);
                 if let Some(heat) = heat {
                     plot_ui.image(heat.image());

@@ -73,8 +73,10 @@ impl ImageView {
         if self.shown.as_ref() != Some(&picture.raster) {
             let is_detailed =
                 matches!(picture.source, Source::Sample(scene) if ![Scene::ZonePlate, Scene::Gather].contains(&scene));
-            let camera = if is_detailed { Camera::CloseUp } else { Camera::Fit };
-            *self = Self { mode: self.mode, camera, shown: Some(picture.raster.clone()), ..Self::default() };
+            self.camera = if is_detailed { Camera::CloseUp } else { Camera::Fit };
+            self.wipe = 0.0;
+            self.shown = Some(picture.raster.clone());
+            self.rendered.clear();
         }
         ui.horizontal_wrapped(|ui| self.toolbar_ui(ui, picture, context));
         if context.state.viewing.shows_image_options {

@@ -27,8 +27,13 @@ impl CompareView {
             asked.bands != design.bands || asked.transition != design.transition || asked.bits != design.bits
         };
         if self.asked.as_ref().is_some_and(is_outdated) {
-            *self = Self::default();
+            self.forget();
         }
+    }
+
+    fn forget(&mut self) {
+        self.asked = None;
+        self.table.clear();
     }
 
     pub fn ui(&mut self, ui: &mut Ui, context: &Context) {
@@ -58,7 +63,7 @@ impl CompareView {
             let method = self.table.progress.as_ref().map_or("minimax", |progress| &progress.stage);
             note_ui(ui, format!("Designing with {method}…"));
             if button(ui, "Stop", "Stop comparing") {
-                *self = Self::default();
+                self.forget();
             }
         } else if let Some(error) = self.table.error() {
             ui.colored_label(theme::bad(ui), error.to_string());

@@ -6,7 +6,7 @@ use egui_plot::{Line, MarkerShape, PlotPoint, PlotUi, Points};
 use crate::app::jobs::derived::Derived;
 use crate::app::state::Same;
 use crate::app::state::viewing::{Look, View};
-use crate::app::ui::axes::line_plot;
+use crate::app::ui::axes::{line_plot, show_to_scale};
 use crate::app::ui::controls::choice;
 use crate::app::ui::text::note_ui;
 use crate::app::ui::theme;
@@ -100,9 +100,9 @@ fn place(root: &Root) -> [f64; 2] {
 /// Gives the frequency of the root under the pointer.
 fn map_ui(ui: &mut Ui, loci: &Loci, map: usize, side: f32, context: &Context) -> Option<Point> {
     let axes = [format!("Re z{}", map + 1), format!("Im z{}", map + 1)];
-    let plot = line_plot(ui, ("roots", map), [&axes[0], &axes[1]]).width(1.25 * side).height(side).data_aspect(1.0);
+    let plot = line_plot(ui, ("roots", map), [&axes[0], &axes[1]]).width(1.25 * side).height(side);
     let ink = ui.visuals().text_color();
-    let shown = plot.show_x(false).show_y(false).show(ui, |plot_ui| draw_roots(plot_ui, loci, map, ink));
+    let shown = show_to_scale(ui, plot.show_x(false).show_y(false), |plot_ui| draw_roots(plot_ui, loci, map, ink));
     let response = shown.response.accessible_name(format!("Root map {}", map + 1));
 
     let pointer = response.hover_pos()?;
