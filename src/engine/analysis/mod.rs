@@ -8,4 +8,6 @@ pub mod roundoff;
 pub mod spectrum;
 pub mod stability;
 pub mod survey;
+#[cfg(test)]
+mod tests;
 pub mod word_length;
