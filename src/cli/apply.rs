@@ -60,13 +60,14 @@ pub struct Arguments {
     #[arg(long)]
     homomorphic: bool,
     /// Solve a noncausal filter's boundary-value problem, in place of extending the input
-    #[arg(long, value_parser = named::<Condition>(), conflicts_with_all = ["border", "algorithm"], help_heading = "Noncausal filters")]
+    #[arg(long, value_parser = named::<Condition>(), help_heading = "Noncausal filters")]
+    #[arg(conflicts_with_all = ["border", "algorithm"])]
     boundary: Option<Condition>,
     /// How to solve it. This and the options below imply --boundary dirichlet
     #[arg(long, value_parser = named::<Solver>(), default_value = "auto", help_heading = "Noncausal filters")]
     solver: Solver,
     /// Run the banded or cyclic approximation as published, with no refinement
-    #[arg(long, value_name = "BETA", value_parser = clap::value_parser!(u16), conflicts_with = "border", help_heading = "Noncausal filters")]
+    #[arg(long, value_name = "BETA", conflicts_with = "border", help_heading = "Noncausal filters")]
     bandwidth: Option<u16>,
     /// An image: only its pixels above zero are filtered
     #[arg(long, value_name = "FILE", conflicts_with = "border", help_heading = "Noncausal filters")]
@@ -215,8 +216,15 @@ fn one_file(process: &mut Process, input: &Path, output: &Path, console: &Consol
     let ran = &process.filtering.last;
     let precision = if ran.double { "f64" } else { "f32" };
     let fields = json!({
-        "input": input.to_string_lossy(), "output": output.to_string_lossy(), "size": size, "pages": pages, "algorithm": ran.algorithm,
-        "precision": precision, "streamed": streamed, "seconds": seconds, "clipped": written.clipped,
+        "input": input.to_string_lossy(),
+        "output": output.to_string_lossy(),
+        "size": size,
+        "pages": pages,
+        "algorithm": ran.algorithm,
+        "precision": precision,
+        "streamed": streamed,
+        "seconds": seconds,
+        "clipped": written.clipped,
     });
     let fields = merged(
         fields,
@@ -257,7 +265,12 @@ fn batch(process: &mut Process, arguments: &Arguments, console: &Console) -> Res
     let total = |pointer: &str| files.iter().filter_map(|file| file.pointer(pointer)?.as_f64()).sum::<f64>();
     let seconds =
         json!({"read": total("/seconds/read"), "filter": total("/seconds/filter"), "write": total("/seconds/write")});
-    let totals = json!({"algorithm": process.filtering.last.algorithm, "seconds": seconds, "clipped": total("/clipped") as u64, "failed": failed});
+    let totals = json!({
+        "algorithm": process.filtering.last.algorithm,
+        "seconds": seconds,
+        "clipped": total("/clipped") as u64,
+        "failed": failed,
+    });
     lines.push(format!("{} of {} files filtered", files.len() - failed, files.len()));
     console.result(&merged(totals, json!({"files": files})), &lines.join("\n"))?;
     Ok(if failed > 0 { Status::Failed } else { Status::Done })

@@ -17,9 +17,9 @@ use crate::files::filter_file::FilterFile;
 
 /// Test a filter's stability, and measure it against its bands
 #[derive(clap::Args)]
-#[command(
-    after_help = "Examples:\n  filterplane check lowpass.json --bits 10\n  filterplane check '[1 2 1; 2 4 2; 1 2 1] / 16' --against lowpass"
-)]
+#[command(after_help = "Examples:
+  filterplane check lowpass.json --bits 10
+  filterplane check '[1 2 1; 2 4 2; 1 2 1] / 16' --against lowpass")]
 pub struct Arguments {
     #[command(flatten)]
     source: FilterSource,

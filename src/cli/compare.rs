@@ -35,14 +35,23 @@ pub fn run(arguments: &Arguments, console: &Console) -> Result<Status> {
         lines.push(entry.cells().map_or_else(|cause| line(&name, &[cause.to_string()]), |cells| line(&name, &cells)));
     }
     lines.push(best.map_or("no method meets the bands", |_| "* meets the bands with the fewest multiplies").into());
-    let fields = |Entry { method, outcome, seconds_per_megapixel }: &Entry| match outcome {
-        Ok(outcome) => merged(
-            json!({"name": method.name(), "seconds_per_megapixel": seconds_per_megapixel, "stability_margin": outcome.report.stability.margin()}),
-            design::fields(outcome),
-        ),
-        Err(error) => json!({"name": method.name(), "met": false, "error": error.to_string()}),
-    };
-    let result = json!({"methods": entries.iter().map(fields).collect::<Vec<_>>(), "cheapest": best.map(|index| entries[index].method.name())});
+    let methods: Vec<_> = entries.iter().map(fields).collect();
+    let result = json!({"methods": methods, "cheapest": best.map(|index| entries[index].method.name())});
     console.result(&result, &lines.join("\n"))?;
     Ok(Status::of(best.is_some()))
+}
+
+fn fields(entry: &Entry) -> serde_json::Value {
+    let name = entry.method.name();
+    match &entry.outcome {
+        Ok(outcome) => {
+            let own = json!({
+                "name": name,
+                "seconds_per_megapixel": entry.seconds_per_megapixel,
+                "stability_margin": outcome.report.stability.margin(),
+            });
+            merged(own, design::fields(outcome))
+        }
+        Err(error) => json!({"name": name, "met": false, "error": error.to_string()}),
+    }
 }

@@ -21,8 +21,11 @@ pub fn run(arguments: &Arguments, console: &Console) -> Result<Status> {
         console.print(preset.json())?;
         return Ok(Status::Done);
     }
-    let fields: Vec<_> =
-        PRESETS.iter().map(|p| json!({"name": p.name, "kind": if p.design().is_some() { "design" } else { "filter" }, "summary": p.summary})).collect();
+    let describe = |preset: &Preset| {
+        let kind = if preset.design().is_some() { "design" } else { "filter" };
+        json!({"name": preset.name, "kind": kind, "summary": preset.summary})
+    };
+    let fields: Vec<_> = PRESETS.iter().map(describe).collect();
     let lines: Vec<_> = PRESETS.iter().map(|preset| format!("{:<20}{}", preset.name, preset.summary)).collect();
     console.result(&json!({"presets": fields}), &lines.join("\n"))?;
     Ok(Status::Done)

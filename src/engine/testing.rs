@@ -18,14 +18,15 @@ fn parse(fixtures: &[(&str, &str)], name: &str) -> serde_json::Value {
 }
 
 pub fn filter(name: &str) -> System {
-    let all = fixtures!("filters": "fir-even-asymmetric" "noncausal-edges" "noncausal-fan" "noncausal-highpass" "noncausal-lowpass"
-        "noncausal-singular" "recursive-marginal" "recursive-sliver-stable" "recursive-sliver-unstable" "recursive-stable"
-        "recursive-unstable" "recursive-zero-phase" "rotated-cascade");
+    let all = fixtures!("filters": "fir-even-asymmetric" "noncausal-edges" "noncausal-fan" "noncausal-highpass"
+        "noncausal-lowpass" "noncausal-singular" "recursive-marginal" "recursive-sliver-stable"
+        "recursive-sliver-unstable" "recursive-stable" "recursive-unstable" "recursive-zero-phase" "rotated-cascade");
     serde_json::from_value(parse(&all, name)["system"].take()).unwrap()
 }
 
 pub fn case(name: &str) -> Design {
-    let all = fixtures!("cases": "bandpass" "diamond" "fan" "lowpass" "lowpass-sharp" "lowpass-wide" "notch" "square" "tilted-ellipse");
+    let all = fixtures!("cases": "bandpass" "diamond" "fan" "lowpass" "lowpass-sharp" "lowpass-wide"
+        "notch" "square" "tilted-ellipse");
     serde_json::from_value(parse(&all, name)).unwrap()
 }
 

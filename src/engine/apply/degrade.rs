@@ -79,7 +79,8 @@ impl Degradation {
             None => clean.clone(),
         };
         let deviation = variance(clean, |c, x, y| clean.value(c, x, y)).sqrt();
-        with_planes!(&mut spoilt.planes, planes => self.add_noise_and_stripes(&mut planes[..clean.colours()], deviation));
+        let colours = clean.colours();
+        with_planes!(&mut spoilt.planes, planes => self.add_noise_and_stripes(&mut planes[..colours], deviation));
         Ok(spoilt)
     }
 

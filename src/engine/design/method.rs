@@ -56,19 +56,32 @@ macro_rules! methods {
 }
 
 methods! {
-    Minimax(Minimax), "minimax", Fir, "The smallest FIR kernel that meets the bands, proven best. Start here.";
-    LeastSquares(LeastSquares), "least-squares", Fir, "When the total error matters more than the worst, as with noise.";
-    Window(Window), "window", Fir, "The textbook method: instant at any size, but needs a larger kernel.";
-    FrequencySampling(FrequencySampling), "frequency-sampling", Fir, "When the gain must be exact at chosen frequencies.";
-    Transformation(TransformationMethod), "transformation", Fir, "For large, sharp, near-circular filters that run cheaply in hardware.";
-    Pade(SpatialFit, Pade), "pade", Recursive, "Matches the first samples of an impulse response exactly, and ignores the rest.";
-    Prony(SpatialFit, Prony), "prony", Recursive, "A quick linear fit to a whole impulse response.";
-    ModifiedProny(SpatialFit, ModifiedProny), "modified-prony", Recursive, "Prony's denominator, with the best numerator for it.";
-    Prefiltering(SpatialFit, Prefiltering), "prefiltering", Recursive, "Repeats Prony's fit until it nears the least true error.";
-    Descent(SpatialFit, Descent), "descent", Recursive, "The closest fit to an impulse response, and the slowest.";
-    Magnitude(MagnitudeFit), "magnitude", Recursive, "The fewest multiplies for any bands, stable and with zero phase.";
-    Rotated(Rotated), "rotated", Recursive, "Smooth circular or elliptical filters from tiny sections, at any cutoff.";
-    NoncausalMinimax(NoncausalMinimax), "noncausal-minimax", Noncausal, "The fewest coefficients, when the whole image is at hand.";
+    Minimax(Minimax), "minimax", Fir,
+        "The smallest FIR kernel that meets the bands, proven best. Start here.";
+    LeastSquares(LeastSquares), "least-squares", Fir,
+        "When the total error matters more than the worst, as with noise.";
+    Window(Window), "window", Fir,
+        "The textbook method: instant at any size, but needs a larger kernel.";
+    FrequencySampling(FrequencySampling), "frequency-sampling", Fir,
+        "When the gain must be exact at chosen frequencies.";
+    Transformation(TransformationMethod), "transformation", Fir,
+        "For large, sharp, near-circular filters that run cheaply in hardware.";
+    Pade(SpatialFit, Pade), "pade", Recursive,
+        "Matches the first samples of an impulse response exactly, and ignores the rest.";
+    Prony(SpatialFit, Prony), "prony", Recursive,
+        "A quick linear fit to a whole impulse response.";
+    ModifiedProny(SpatialFit, ModifiedProny), "modified-prony", Recursive,
+        "Prony's denominator, with the best numerator for it.";
+    Prefiltering(SpatialFit, Prefiltering), "prefiltering", Recursive,
+        "Repeats Prony's fit until it nears the least true error.";
+    Descent(SpatialFit, Descent), "descent", Recursive,
+        "The closest fit to an impulse response, and the slowest.";
+    Magnitude(MagnitudeFit), "magnitude", Recursive,
+        "The fewest multiplies for any bands, stable and with zero phase.";
+    Rotated(Rotated), "rotated", Recursive,
+        "Smooth circular or elliptical filters from tiny sections, at any cutoff.";
+    NoncausalMinimax(NoncausalMinimax), "noncausal-minimax", Noncausal,
+        "The fewest coefficients, when the whole image is at hand.";
 }
 
 impl Method {

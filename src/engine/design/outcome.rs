@@ -54,7 +54,8 @@ impl Outcome {
         let advice = match self.proposal.lower_bound {
             _ if !self.report.is_stable() => "stabilise it, or use the magnitude method, which is always stable",
             Some(bound) if bound > 1.0 => {
-                "no zero-phase filter of this size can meet it: use a larger size, a wider transition or a looser tolerance"
+                "no zero-phase filter of this size can meet it: use a larger size, a wider transition or a looser \
+                 tolerance"
             }
             Some(_) => "use a larger size, a wider transition or a looser tolerance",
             None => "use a larger size, a wider transition, a looser tolerance or the minimax method",

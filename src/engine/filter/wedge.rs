@@ -21,7 +21,8 @@ impl Wedge {
         ensure!(
             denominator.at(0, 0) != Complex::ZERO,
             Invalid,
-            "the denominator is zero at its origin, so no output can be computed; move the origin onto a corner of the mask"
+            "the denominator is zero at its origin, so no output can be computed; move the origin onto a corner of \
+             the mask"
         );
         let offsets: Vec<Offset> = denominator.terms().map(|term| [term.x, term.y]).filter(|o| *o != [0, 0]).collect();
         let holds = |wedge: &Self| offsets.iter().all(|o| wedge.coordinates(*o).iter().all(|weight| *weight >= 0));

@@ -122,15 +122,17 @@ impl Raster {
         let widen = |[low, high]: [f64; 2], value: f64| {
             if value.is_finite() { [low.min(value), high.max(value)] } else { [low, high] }
         };
-        let range = with_planes!(&self.planes, planes => {
-            planes[..self.colours()].iter().fold([f64::INFINITY, f64::NEG_INFINITY], |range, plane| plane.fold(range, |range, v| widen(range, v.widened())))
+        let mut range = [f64::INFINITY, f64::NEG_INFINITY];
+        with_planes!(&self.planes, planes => for plane in &planes[..self.colours()] {
+            range = plane.fold(range, |range, value| widen(range, value.widened()));
         });
         if range[0] <= range[1] { range } else { [0.0; 2] }
     }
 
     pub fn cropped(&self, part: Tile) -> Self {
+        let within = s![part.rows(), part.columns()];
         let planes = with_planes!(&self.planes, planes => {
-            planes.iter().map(|plane| plane.slice(s![part.rows(), part.columns()]).to_owned()).collect::<Vec<_>>().into()
+            planes.iter().map(|plane| plane.slice(within).to_owned()).collect::<Vec<_>>().into()
         });
         Self { planes, ..*self }
     }

@@ -33,7 +33,10 @@ pub trait Sample: Float + NumAssign + Pod + Default + Send + Sync + std::fmt::De
 }
 
 macro_rules! sample {
-    ($float:ty, $variant:ident, $double:literal, $lanes:ident, $splat:ident, $($name:ident($($argument:ident),*): $operation:ident),*) => {
+    (
+        $float:ty, $variant:ident, $double:literal, $lanes:ident, $splat:ident,
+        $($name:ident($($argument:ident),*): $operation:ident),*
+    ) => {
         impl Sample for $float {
             const DOUBLE: bool = $double;
             type Lanes<S: Simd> = S::$lanes;

@@ -77,7 +77,8 @@ pub enum Profile {
     Derivative {
         angle: f64,
     },
-    /// (S / (S + alpha × noise))^beta, for a signal with the spectrum S, stored in decibels, in white noise of variance `noise`.
+    /// (S / (S + alpha × noise))^beta, for a signal with the spectrum S, stored in decibels, in white noise of variance
+    /// `noise`.
     Wiener {
         signal: PlaneArray,
         noise: f64,

@@ -41,7 +41,8 @@ impl Spec {
         ensure!(
             !mixed,
             Invalid,
-            "a derivative needs an antisymmetric kernel, which no other pass band can share; give the others a gain of 0"
+            "a derivative needs an antisymmetric kernel, which no other pass band can share; give the others a gain \
+             of 0"
         );
         spec.check_clashes()?;
         Ok(spec)

@@ -52,7 +52,10 @@ impl<'a> Encoder<'a> {
     pub fn mapping(&mut self, raster: &Raster, range: Option<[f64; 2]>, no_data: Option<f64>, scale: f64) -> Mapping {
         let no_data = no_data.filter(|marker| range.is_none_or(|[low, high]| (low..=high).contains(marker)));
         if raster.has_holes && range.is_some() && no_data.is_none() {
-            self.warn("cells with no data were written as 0, since this output cannot mark them; write a float TIFF or .npy to keep them");
+            self.warn(
+                "cells with no data were written as 0, since this output cannot mark them; write a float TIFF or .npy \
+                 to keep them",
+            );
         }
         let mut mapping = Mapping { range, no_data, scale, offset: self.asked.offset * scale, alpha_scale: scale };
         if self.asked.rescale {
@@ -69,13 +72,16 @@ impl<'a> Encoder<'a> {
         let count = raster.count();
         values.resize(raster.size()[0] * count, 0.0);
         with_planes!(&raster.planes, planes => for (channel, plane) in planes.iter().enumerate() {
-            let (scale, offset) = if channel < raster.colours() { (mapping.scale, mapping.offset) } else { (mapping.alpha_scale, 0.0) };
-            let marker = mapping.no_data.filter(|_| channel < raster.colours());
-            if count == 1 && (scale, offset, mapping.range, marker) == (1.0, 0.0, None, None) {
+            let is_colour = channel < raster.colours();
+            let (scale, offset) = if is_colour { (mapping.scale, mapping.offset) } else { (mapping.alpha_scale, 0.0) };
+            let is_scaled = (scale, offset) != (1.0, 0.0);
+            let marker = mapping.no_data.filter(|_| is_colour);
+            if count == 1 && !is_scaled && mapping.range.is_none() && marker.is_none() {
                 return convert(plane.row(y).as_slice().expect("planes have contiguous rows"), values);
             }
             for (stored, value) in values[channel..].iter_mut().step_by(count).zip(plane.row(y)) {
-                *stored = self.store(if (scale, offset) == (1.0, 0.0) { value.widened() } else { value.widened() * scale + offset }, mapping.range, marker);
+                let value = if is_scaled { value.widened() * scale + offset } else { value.widened() };
+                *stored = self.store(value, mapping.range, marker);
             }
         });
     }

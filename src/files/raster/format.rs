@@ -2,46 +2,46 @@
 
 use std::path::Path;
 
-use super::formats::grid;
+use image::ImageFormat;
+
+use super::formats::grid::TextGrid;
 use crate::engine::{Result, failure};
 use crate::files::suffix;
 
-pub const SUFFIXES: &[&str] = &[
-    "png", "tif", "tiff", "jpg", "jpeg", "bmp", "pgm", "ppm", "pbm", "pnm", "npy", "csv", "tsv", "txt", "asc", "grd",
-    "sgy", "segy",
+/// Each format, with the suffixes that name it.
+const FORMATS: &[(Format, &[&str])] = &[
+    (Format::Picture(ImageFormat::Png), &["png"]),
+    (Format::Tiff, &["tif", "tiff"]),
+    (Format::Picture(ImageFormat::Jpeg), &["jpg", "jpeg"]),
+    (Format::Picture(ImageFormat::Bmp), &["bmp"]),
+    (Format::Picture(ImageFormat::Pnm), &["pgm", "ppm", "pbm", "pnm"]),
+    (Format::Npy, &["npy"]),
+    (Format::Text(TextGrid::Delimited(",")), &["csv"]),
+    (Format::Text(TextGrid::Delimited("\t")), &["tsv", "txt"]),
+    (Format::Text(TextGrid::Esri), &["asc"]),
+    (Format::Text(TextGrid::Surfer), &["grd"]),
+    (Format::Segy, &["sgy", "segy"]),
 ];
+
+fn suffixes() -> Vec<&'static str> {
+    FORMATS.iter().flat_map(|(_, suffixes)| *suffixes).copied().collect()
+}
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Format {
     Npy,
     Tiff,
-    Picture(image::ImageFormat),
-    Text(grid::TextGrid),
+    Picture(ImageFormat),
+    Text(TextGrid),
     Segy,
 }
 
 impl Format {
     pub fn of(path: &Path) -> Result<Self> {
-        Ok(match suffix(path).as_str() {
-            "npy" => Self::Npy,
-            "tif" | "tiff" => Self::Tiff,
-            "png" => Self::Picture(image::ImageFormat::Png),
-            "jpg" | "jpeg" => Self::Picture(image::ImageFormat::Jpeg),
-            "bmp" => Self::Picture(image::ImageFormat::Bmp),
-            "pgm" | "ppm" | "pbm" | "pnm" => Self::Picture(image::ImageFormat::Pnm),
-            "csv" => Self::Text(grid::TextGrid::Delimited(",")),
-            "tsv" | "txt" => Self::Text(grid::TextGrid::Delimited("\t")),
-            "asc" => Self::Text(grid::TextGrid::Esri),
-            "grd" => Self::Text(grid::TextGrid::Surfer),
-            "sgy" | "segy" => Self::Segy,
-            _ => {
-                return Err(failure!(
-                    Invalid,
-                    "{}: the suffix names no format; use one of {}",
-                    path.display(),
-                    SUFFIXES.join(", ")
-                ));
-            }
+        let suffix = suffix(path);
+        let row = FORMATS.iter().find(|(_, suffixes)| suffixes.contains(&suffix.as_str()));
+        row.map(|(format, _)| *format).ok_or_else(|| {
+            failure!(Invalid, "{}: the suffix names no format; use one of {}", path.display(), suffixes().join(", "))
         })
     }
 

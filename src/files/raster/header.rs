@@ -124,7 +124,8 @@ impl Header {
         ensure!(
             claimed <= file_bytes.saturating_mul(best_ratio),
             Malformed,
-            "the header claims {width}×{height} pixels, more than a file of {file_bytes} bytes can hold; it is cut short or damaged"
+            "the header claims {width}×{height} pixels, more than a file of {file_bytes} bytes can hold; it is cut \
+             short or damaged"
         );
         Ok(())
     }
@@ -142,7 +143,8 @@ pub fn check_fits(needed: u64, memory: u64) -> Result<()> {
     ensure!(
         needed <= memory,
         OutOfMemory,
-        "it needs {} MiB of memory to open whole, and the limit is {} MiB; `filterplane apply` can stream .npy and TIFF files",
+        "it needs {} MiB of memory to open whole, and the limit is {} MiB; `filterplane apply` can stream .npy and \
+         TIFF files",
         needed.div_ceil(1 << 20),
         memory >> 20
     );

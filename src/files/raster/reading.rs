@@ -56,7 +56,8 @@ pub fn open(path: &Path, memory: u64) -> Result<Box<dyn Reader>> {
         let unknown = || {
             failure!(
                 WrongKind,
-                "this is not an image or a grid; PNG, JPEG, BMP, PNM, TIFF, .npy, CSV, ASCII grids and SEG-Y can be read"
+                "this is not an image or a grid; PNG, JPEG, BMP, PNM, TIFF, .npy, CSV, ASCII grids and SEG-Y can be \
+                 read"
             )
         };
         let format = picture::format_of(&head);

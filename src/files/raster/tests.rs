@@ -133,7 +133,12 @@ fn exif_orientation_is_applied_once() {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig { cases: 1500, failure_persistence: None, rng_seed: prop::test_runner::RngSeed::Fixed(1), ..ProptestConfig::default() })]
+    #![proptest_config(ProptestConfig {
+        cases: 1500,
+        failure_persistence: None,
+        rng_seed: prop::test_runner::RngSeed::Fixed(1),
+        ..ProptestConfig::default()
+    })]
 
     #[test]
     fn a_damaged_raster_is_an_error_or_a_raster_of_its_stated_size(
@@ -144,12 +149,14 @@ proptest! {
         let (suffix, kind, count) = FORMATS[format];
         let mut file = std::io::Cursor::new(Vec::new());
         let (header, raster) = picture(kind, count);
-        encode(&mut file, Format::of(Path::new(&format!("a.{suffix}"))).unwrap(), &mut (&header, &raster), &Encoding::default()).unwrap();
+        let format = Format::of(Path::new(&format!("a.{suffix}"))).unwrap();
+        encode(&mut file, format, &mut (&header, &raster), &Encoding::default()).unwrap();
         let mut bytes = file.into_inner();
         let path = tempfile::NamedTempFile::new().unwrap();
         for (place, part, byte) in damage {
             // Headers lie at the start, at a TIFF's end, and after SEG-Y's text.
-            let at = [place.index(80), bytes.len() - 1 - place.index(200.min(bytes.len())), 3210 + place.index(20)][part] % bytes.len();
+            let near_end = bytes.len() - 1 - place.index(200.min(bytes.len()));
+            let at = [place.index(80), near_end, 3210 + place.index(20)][part] % bytes.len();
             bytes[at] = byte;
         }
         bytes.truncate(cut.map_or(bytes.len(), |cut| cut.index(bytes.len())));

@@ -135,10 +135,13 @@ pub fn choose(system: &System, request: &Request) -> Result<Candidate> {
     }
     let allowed = candidates.into_iter().filter(|candidate| planner.wants(candidate.algorithm));
     allowed.min_by(|a, b| a.cost().total_cmp(&b.cost())).ok_or_else(|| match able.first() {
-        Some(other) => failure!(Unsupported, "the {} algorithm cannot run this filter; use auto or {other}", request.algorithm),
-        None => failure!(Unsupported,
-            "the filter's impulse response dies away too slowly for this border and size; use the reflect, mirror or wrap \
-             border on a raster that fits in memory, or a filter further from instability"
+        Some(other) => {
+            failure!(Unsupported, "the {} algorithm cannot run this filter; use auto or {other}", request.algorithm)
+        }
+        None => failure!(
+            Unsupported,
+            "the filter's impulse response dies away too slowly for this border and size; use the reflect, mirror or \
+             wrap border on a raster that fits in memory, or a filter further from instability"
         ),
     })
 }

@@ -39,11 +39,13 @@ fn recurse(
 /// Runs a cascade from rest. `round` is applied to every value that is stored.
 pub fn run_chain(chain: &[Realised], input: &Array2<f64>, round: &impl Fn(f64) -> f64) -> Array2<f64> {
     chain.iter().fold(input.clone(), |signal, realised| {
-        let (Realised::Direct(Section { numerator, denominator }) | Realised::Pair(Section { numerator, denominator })) = realised;
+        let (Realised::Direct(section) | Realised::Pair(section)) = realised;
+        let Section { numerator, denominator } = section;
         let forward: Vec<Term> = numerator.terms().collect();
         let mut output = recurse(denominator, signal.dim(), round, |place| weighted(&forward, &signal, place));
         if let Realised::Pair(_) = realised {
-            // Complex cascade programming: with D e = N d, the pair's output has Re D ∗ out = Re N ∗ Re e + Im N ∗ Im e.
+            // Complex cascade programming: with D e = N d, the pair's output has Re D ∗ out = Re N ∗ Re e + Im N ∗ Im
+            // e.
             let conjugate: Vec<Term> = numerator.map(|value| value.conj()).terms().collect();
             let drive = |place| weighted(&conjugate, &output, place).re.into();
             output = recurse(&denominator.map(|value| value.re.into()), signal.dim(), round, drive);

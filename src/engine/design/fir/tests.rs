@@ -60,7 +60,8 @@ fn minimax_reaches_the_known_optima() {
     let optima = [
         ("lowpass-wide", 11, 0.9484, 0.9495),
         ("lowpass", 27, 0.9406, 0.9413),
-        // The lower end is the dual value of a plain dense LP on 13 620 points, dense along the ripple by the stop edge.
+        // The lower end is the dual value of a plain dense LP on 13 620 points, dense along the ripple by the stop
+        // edge.
         ("lowpass-sharp", 63, 0.9319, 0.9335),
         ("bandpass", 29, 0.9626, 0.9633),
         ("bandpass", 27, 0.9964, 0.9984),

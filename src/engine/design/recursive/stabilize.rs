@@ -55,8 +55,15 @@ impl std::fmt::Display for MagnitudeChange {
 pub fn stabilize(system: &System, method: Stabilizer, control: &Control) -> Result<System> {
     system.try_map_leaves(&mut |leaf| match leaf {
         _ if stability::test(leaf, control)?.verdict == StabilityClass::Stable => Ok(leaf.clone()),
-        System::Recursive(section) => Ok(System::recursive(section.numerator.clone(), stable_denominator(&section.denominator, method, control)?)),
-        _ => Err(failure!(Unsupported, "a noncausal denominator with a zero has no stable twin; raise its centre coefficient until the zero is gone")),
+        System::Recursive(section) => {
+            let denominator = stable_denominator(&section.denominator, method, control)?;
+            Ok(System::recursive(section.numerator.clone(), denominator))
+        }
+        _ => Err(failure!(
+            Unsupported,
+            "a noncausal denominator with a zero has no stable twin; raise its centre coefficient until the zero is \
+             gone"
+        )),
     })
 }
 

@@ -75,9 +75,12 @@ impl SizeSearch {
         Ok(match (excess <= 0.0, largest < limit) {
             (true, _) => proposal,
             (false, true) => proposal.noting(format!(
-                "the search stopped at {largest}×{largest}: the error falls too slowly to meet the bands by {limit}×{limit}"
+                "the search stopped at {largest}×{largest}: the error falls too slowly to meet the bands by \
+                 {limit}×{limit}"
             )),
-            (false, false) => proposal.noting(format!("no size that was tried, up to {limit}×{limit}, meets the bands")),
+            (false, false) => {
+                proposal.noting(format!("no size that was tried, up to {limit}×{limit}, meets the bands"))
+            }
         })
     }
 

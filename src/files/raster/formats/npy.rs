@@ -130,7 +130,9 @@ impl Reader for NpyReader {
             let mut bytes = vec![0; ((rows.len() - 1) * pages + 1) * kind.bytes()];
             for column in 0..width * count {
                 self.read_at((column * height + rows.start) * pages + self.page, &mut bytes)?;
-                with_planes!(&mut planes, planes => kind.decode(&bytes, self.big_endian, pages, planes[column / width].column_mut(column % width)));
+                with_planes!(&mut planes, planes => {
+                    kind.decode(&bytes, self.big_endian, pages, planes[column / width].column_mut(column % width))
+                });
             }
         } else {
             let mut bytes = vec![0; width * count * kind.bytes()];

@@ -140,7 +140,9 @@ pub fn read(bytes: Vec<u8>) -> Result<(Header, Raster)> {
             trace.view_mut(),
         );
         let value = |stored: f64| if layout.code == IBM_FLOAT { from_ibm(stored as u32) } else { stored };
-        with_planes!(&mut planes, planes => planes[0].column_mut(x).zip_mut_with(&trace, |to, from| *to = Sample::of(value(*from))));
+        with_planes!(&mut planes, planes => {
+            planes[0].column_mut(x).zip_mut_with(&trace, |to, from| *to = Sample::of(value(*from)))
+        });
     }
     let microseconds = [INTERVAL, layout.first_trace + 116]
         .map(|at| layout.number(at, 2) as u16)

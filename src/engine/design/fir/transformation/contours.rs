@@ -87,7 +87,8 @@ impl Translation {
         ensure!(
             narrowest_gap > 1e-4,
             Unsupported,
-            "bands {} and {} share a contour of the transformation, so no 1-D filter can tell them apart; use the minimax method",
+            "bands {} and {} share a contour of the transformation, so no 1-D filter can tell them apart; use the \
+             minimax method",
             a + 1,
             b + 1
         );
