@@ -37,6 +37,20 @@ fn undoing_an_opening_goes_back_to_the_earlier_file() {
 }
 
 #[test]
+fn a_design_in_the_history_is_unsaved_once_another_is_saved_over_its_file() {
+    let desk = Desk::new();
+    let a = desk.write_design("a.json", 0.3);
+    let b = desk.write_design("b.json", 0.4);
+    let mut window = desk.window(&["a.json"]);
+    window.open(&b);
+    window.save_as(&a);
+    assert_eq!((window.title(), desk.work_in("a.json")), ("a.json", window.work()));
+
+    window.control(Key::Z);
+    assert_eq!(window.title(), "a.json *");
+}
+
+#[test]
 fn undoing_back_to_a_preset_asks_for_a_path() {
     let desk = Desk::new();
     let path = desk.write_design("a.json", 0.3);
