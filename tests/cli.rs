@@ -225,11 +225,62 @@ fn a_batch_carries_on_past_a_bad_file() {
 }
 
 #[test]
+fn a_flat_image_comes_out_at_its_bands_gain() {
+    let shell = Shell::new();
+    shell.write_array("flat.npy", [64, 64], |_, _| 200.0);
+    for (preset, level) in [("lowpass", 200.0), ("highpass", 0.0), ("bandstop", 200.0)] {
+        shell.ok(&format!("apply {preset} flat.npy -o out.npy"));
+        assert!(shell.read_array("out.npy").iter().all(|sample| (sample - level).abs() < 0.001), "{preset}");
+    }
+    // A small anomaly on a large background, as in a magnetic survey.
+    shell.write_array("field.npy", [64, 64], |x, y| if (x, y) == (32, 32) { 50_040.0 } else { 50_000.0 });
+    shell.ok("apply highpass field.npy -o out.npy");
+    assert!(shell.read_array("out.npy")[..64].iter().all(|sample| sample.abs() < 0.05));
+}
+
+#[test]
+fn a_wave_in_the_transition_keeps_its_polarity() {
+    let shell = Shell::new();
+    // 20 Hz at 2000, 1333 and 1000 m/s, with traces 5 m and samples 4 ms apart.
+    for fx in [0.1, 0.15, 0.2] {
+        let wave =
+            |x: usize, y: usize| (std::f32::consts::PI * (fx * (x as f32 - 48.0) + 0.16 * (y as f32 - 48.0))).cos();
+        shell.write_array("wave.npy", [96, 96], wave);
+        shell.ok("apply ground-roll wave.npy -o out.npy");
+        let crest = shell.read_array("out.npy")[48 * 96 + 48];
+        assert!((0.0..=1.05).contains(&crest), "{fx}: {crest}");
+    }
+}
+
+#[test]
+fn a_default_that_gives_way_is_said_to_wherever_the_design_is_used() {
+    let shell = Shell::new();
+    let mut design: Value = serde_json::from_str(include_str!("cases/fan.json")).unwrap();
+    design["method"]["size"] = json!(17);
+    shell.write("d.json", design.to_string());
+    shell.write_array("in.npy", [8, 8], noise);
+    assert!(shell.ok("design d.json")["notes"][0].as_str().unwrap().contains("gave way"));
+    assert!(shell.run("apply d.json in.npy -o out.npy").errors.contains("gave way"));
+}
+
+#[test]
+fn ringing_is_in_the_verdict_and_the_report() {
+    let shell = Shell::new();
+    let designed = shell.ok("design @cases/gentle.json -o f.json");
+    assert!((designed["overshoot"].as_f64().unwrap() - 0.01).abs() < 1e-4);
+    assert!((shell.ok("check f.json")["dc_gain"].as_f64().unwrap() - 1.0).abs() < 1e-12);
+    let mut design: Value = serde_json::from_str(include_str!("cases/gentle.json")).unwrap();
+    design["non_negative"] = json!(true);
+    shell.write("d.json", design.to_string());
+    let checked = shell.run("check f.json --against d.json");
+    assert!(checked.status == 3 && checked.json["least_tap"].as_f64().unwrap() < 0.0);
+}
+
+#[test]
 fn rounded_taps_keep_the_gain_at_dc_and_a_name_stays_text() {
     let shell = Shell::new();
     let mut design: Value = serde_json::from_str(include_str!("cases/diamond.json")).unwrap();
     design["name"] = json!("a */ b\n#error \"\"\" \\");
-    design["method"]["exact_dc"] = json!(true);
     shell.write("d.json", design.to_string());
     let shift = shell.run("export d.json -o k.csv --bits 10").json["shift"].as_u64().unwrap();
     let taps: Vec<i64> = String::from_utf8(shell.read("k.csv"))

@@ -43,6 +43,8 @@ impl Filter {
             met: report.met,
             worst_ratio: report.worst_ratio(),
             multiplies: report.multiplies,
+            dc_gain: report.dc_gain,
+            overshoot: report.overshoot,
         })
     }
 

@@ -6,10 +6,14 @@
 pub struct Report {
     /// Whether a bounded input gives a bounded output. A marginal filter is not stable.
     pub stable: bool,
-    /// Whether it is stable and within every tolerance, if it has a design.
+    /// Whether it is stable and within every tolerance and limit on ringing, if it has a design.
     pub met: Option<bool>,
     /// The largest error over its band's tolerance, if it has a design.
     pub worst_ratio: Option<f64>,
     /// Real multiplications a sample in direct form.
     pub multiplies: usize,
+    /// What a flat image is multiplied by.
+    pub dc_gain: f64,
+    /// How far the response to a unit step leaves the range from 0 to the gain at DC, if it is stable.
+    pub overshoot: Option<f64>,
 }

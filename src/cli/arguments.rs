@@ -96,6 +96,9 @@ impl FilterSource {
                 if let Some(complaint) = outcome.report.complaint() {
                     console.warn(&format!("the design is not met: {complaint}"));
                 }
+                for caveat in &outcome.caveats {
+                    console.warn(caveat);
+                }
                 Ok((FilterFile::from(&outcome), outcome.report.is_good()))
             }
         }

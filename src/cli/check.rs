@@ -41,7 +41,8 @@ pub fn words(report: &Report, design: Option<&Design>, lower_bound: Option<f64>)
         words += &format!(": worst ratio {}", significant(ratio, 4));
     }
     if let Some(bound) = lower_bound {
-        words += &format!(" (best possible {})", significant(bound, 4));
+        words +=
+            &format!(" (best possible {}, under the same conditions and with no band inverted)", significant(bound, 4));
     }
     words += "\n";
     for (index, (band, measured)) in
@@ -62,6 +63,7 @@ pub fn words(report: &Report, design: Option<&Design>, lower_bound: Option<f64>)
         report.multiplies,
         significant(report.peak_gain, 4)
     );
+    words += &format!("  {}\n", report.on_data());
     if let Some(complaint) = report.complaint() {
         words += &format!("  {complaint}\n");
     }

@@ -1,13 +1,19 @@
 //! Results go to standard output; progress, warnings and errors go to standard error.
 
 use std::io::{ErrorKind, Write};
-use std::time::Duration;
+use std::sync::Mutex;
+use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressStyle};
 use serde_json::{Value, json};
 
 use crate::engine::{Control, Result};
 use crate::files::json;
+
+/// Where no bar can be drawn, long work writes a line this often.
+const BETWEEN_LINES: Duration = Duration::from_secs(2);
+/// After an interrupt there is this long to measure and write the best filter so far.
+const GRACE: Duration = Duration::from_secs(4);
 
 pub struct Console {
     json: bool,
@@ -23,7 +29,17 @@ impl Console {
         let style = ProgressStyle::with_template("{bar:24} {prefix}{wide_msg}").expect("the template is valid");
         let bar = ProgressBar::new(Self::STEPS).with_style(style);
         let shown = bar.clone();
+        let next_line = Mutex::new(Instant::now() + BETWEEN_LINES);
         let control = Control::default().reporting_to(move |progress| {
+            if shown.is_hidden()
+                && let Ok(mut next) = next_line.lock()
+                && Instant::now() >= *next
+            {
+                *next = Instant::now() + BETWEEN_LINES;
+                let share = progress.fraction.map_or(String::new(), |fraction| format!("{:.0} %, ", 100.0 * fraction));
+                // Nothing depends on these lines.
+                let _ = writeln!(std::io::stderr(), "progress: {share}{}", progress.stage);
+            }
             shown.set_position((progress.fraction.unwrap_or(0.0) * Self::STEPS as f32) as u64);
             shown.set_message(progress.stage);
         });
@@ -37,7 +53,7 @@ impl Console {
         // Without a handler the default still ends the process, and files are only ever replaced whole.
         let _ = ctrlc::set_handler(move || {
             control.cancel();
-            std::thread::sleep(Duration::from_secs(2));
+            std::thread::sleep(GRACE);
             std::process::exit(1);
         });
     }

@@ -10,7 +10,7 @@ use super::check;
 use super::console::{Console, merged};
 use super::status::Status;
 use crate::engine::analysis::word_length::shift_of;
-use crate::engine::design::{self, Family, Method, MethodChoice, Outcome, Session, Size};
+use crate::engine::design::{self, Family, Method, MethodChoice, Outcome, Size};
 use crate::engine::numeric::significant;
 use crate::engine::{Result, ensure};
 use crate::files::document::read_impulse_response;
@@ -22,7 +22,9 @@ use crate::files::{atomic, json};
 #[command(after_help = "Examples:
   filterplane design lowpass -o lowpass.json
   filterplane design bands.json -o small.json --method magnitude
-  filterplane design diamond -o hann.json --method window --size 41 --option window=hann")]
+  filterplane design diamond -o hann.json --method window --size 41 --option window=hann
+
+An interrupt ends the design early, with its best filter so far.")]
 pub struct Arguments {
     /// A design file, or a preset's name
     design: PathBuf,
@@ -33,10 +35,10 @@ pub struct Arguments {
     #[arg(long, value_name = "NAME", value_parser = methods())]
     method: Option<Method>,
     /// The size of the kernel, or of the numerator
-    #[arg(long, value_name = "N|WxH|auto")]
+    #[arg(long, value_name = "N|WxH|auto|fewest")]
     size: Option<Size>,
     /// The size of the denominator
-    #[arg(long, value_name = "N|WxH|auto")]
+    #[arg(long, value_name = "N|WxH|auto|fewest")]
     denominator_size: Option<Size>,
     /// Round the coefficients to integers of this many bits, sign included, over a power of two
     #[arg(long, value_name = "N", value_parser = bits())]
@@ -55,7 +57,7 @@ fn methods() -> impl TypedValueParser<Value = Method> {
 }
 
 fn option(text: &str) -> Result<(String, Value), &'static str> {
-    let (name, value) = text.split_once('=').ok_or("write NAME=VALUE, such as exact_dc=true")?;
+    let (name, value) = text.split_once('=').ok_or("write NAME=VALUE, such as exact_dc=false")?;
     Ok((name.into(), serde_json::from_str(value).unwrap_or_else(|_| value.into())))
 }
 
@@ -98,7 +100,8 @@ pub fn fields(outcome: &Outcome) -> Value {
         "bits": design.bits,
         "shift": design.bits.and_then(|bits| shift_of(outcome.system().kernels()[0], bits)),
         "seconds": seconds,
-        "notes": proposal.notes,
+        "notes": outcome.notes(),
+        "advice": outcome.advice(),
     });
     merged(json!(report), own)
 }
@@ -111,7 +114,7 @@ pub fn run(arguments: &Arguments, console: &Console) -> Result<Status> {
     if let Some(output) = &arguments.output {
         atomic::Draft::new(output)?;
     }
-    let outcome = design::run(&design, Session::default(), &console.control)
+    let outcome = design::run_until_stopped(&design, &console.control)
         .map_err(|error| error.within(arguments.design.display()))?;
     let mut words = format!(
         "{}, {}, in {} s\n",
@@ -123,7 +126,7 @@ pub fn run(arguments: &Arguments, console: &Console) -> Result<Status> {
         words += &format!("with {bits}-bit coefficients:\n");
     }
     words += &check::words(&outcome.report, Some(&design), outcome.proposal.lower_bound);
-    for note in &outcome.proposal.notes {
+    for note in outcome.notes() {
         words += &format!("note: {note}\n");
     }
     if let Some(advice) = outcome.advice() {

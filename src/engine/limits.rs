@@ -15,6 +15,8 @@ pub const DENOMINATOR_SIDE: usize = 33;
 pub const COEFFICIENT: f64 = 1e30;
 /// The side of a kernel that is designed.
 pub const DESIGN_SIDE: usize = 255;
+/// Unknowns in a dense solve: a matrix of half a gigabyte.
+pub const UNKNOWNS: usize = 8200;
 /// Sections in one filter.
 pub const SECTIONS: usize = 256;
 /// Cascades and parallels within one another.

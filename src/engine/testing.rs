@@ -25,15 +25,15 @@ pub fn filter(name: &str) -> System {
 }
 
 pub fn case(name: &str) -> Design {
-    let all = fixtures!("cases": "bandpass" "diamond" "fan" "lowpass" "lowpass-sharp" "lowpass-wide"
-        "notch" "square" "tilted-ellipse");
+    let all = fixtures!("cases": "bandpass" "diamond" "fan" "gentle" "lowpass" "lowpass-sharp" "lowpass-wide"
+        "notch" "one-axis" "square" "tilted-ellipse");
     serde_json::from_value(parse(&all, name)).unwrap()
 }
 
 /// A case, designed with the sizes of a numerator and a denominator.
 pub fn designed(name: &str, options: Method, [size, denominator_size]: [Size; 2]) -> Outcome {
     let mut design = case(name);
-    design.method = MethodChoice { options, size, denominator_size };
+    design.method = MethodChoice { size, denominator_size, ..options.into() };
     design::run(&design, Session::default(), &Control::default()).unwrap()
 }
 

@@ -5,9 +5,9 @@ use ndarray::Array2;
 use super::{ColourMap, Scale, csv};
 use crate::engine::analysis::compliance::Magnitude;
 use crate::engine::analysis::spectrum::Estimator;
-use crate::engine::analysis::survey::Surface;
 use crate::engine::analysis::{impulse, phase};
 use crate::engine::filter::System;
+use crate::engine::numeric::extrema::Surface;
 use crate::engine::numeric::{Point, largest, linspace, point};
 use crate::engine::raster::levels::bulk_range_of;
 use crate::engine::{Control, Result};
@@ -35,7 +35,7 @@ impl Field {
     /// The magnitude over the whole plane.
     pub fn of_magnitude(system: &System, unit: &'static str) -> Self {
         let [xs, ys] = cell_centres(WHOLE_PLANE, Self::SMALL);
-        let values = Magnitude(system).on_grid(&xs, &ys);
+        let values = Magnitude::of(system).on_grid(&xs, &ys);
         let scale = Scale { map: ColourMap::Sequential, range: [0.0, largest(values.iter().copied())], unit };
         Self { values, bounds: WHOLE_PLANE, scale }
     }

@@ -4,6 +4,7 @@ pub mod cut;
 mod field;
 pub mod relief;
 mod scale;
+pub mod step;
 pub mod structure;
 mod table;
 

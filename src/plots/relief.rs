@@ -5,8 +5,8 @@ use ndarray::Array2;
 use super::{Scale, WHOLE_PLANE, csv};
 use crate::engine::analysis::compliance::Magnitude;
 use crate::engine::analysis::impulse;
-use crate::engine::analysis::survey::Surface;
 use crate::engine::filter::System;
+use crate::engine::numeric::extrema::Surface;
 use crate::engine::numeric::{Point, decibels, largest, linspace, point, smallest};
 use crate::engine::spec::Band;
 
@@ -25,7 +25,7 @@ impl Relief {
 
     pub fn of_response(system: &System, bands: &[Band], in_decibels: bool) -> Self {
         let axis = linspace(-1.0, 1.0, Self::NODES);
-        let gains = Magnitude(system).on_grid(&axis, &axis);
+        let gains = Magnitude::of(system).on_grid(&axis, &axis);
         let scale = Scale::of_gain(bands, largest(gains.iter().copied()), in_decibels);
         let heights = gains.mapv(|gain| if in_decibels { decibels(gain).max(scale.range[0]) } else { gain });
         Self { heights, bounds: WHOLE_PLANE, names: ["fx", "fy", scale.unit], scale }

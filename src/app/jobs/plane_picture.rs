@@ -8,10 +8,10 @@ use crate::app::ui::heat::Heat;
 use crate::app::ui::theme::{self, VIOLATION, VIOLATION_SHADE};
 use crate::engine::analysis::compliance::Magnitude;
 use crate::engine::analysis::report::Report;
-use crate::engine::analysis::survey::Surface;
 use crate::engine::filter::System;
+use crate::engine::numeric::extrema::Surface;
 use crate::engine::numeric::point;
-use crate::engine::spec::{Band, Spec, Transition};
+use crate::engine::spec::{Band, Spec};
 use crate::plots::{Field, Scale, cell_centres};
 
 /// How far a contour line darkens the colour under it.
@@ -26,14 +26,14 @@ pub fn paint(
     measured: Option<(&Report, &[Band])>,
 ) -> Heat {
     let [xs, ys] = cell_centres(canvas.bounds, canvas.pixels);
-    let gains = Magnitude(system).on_grid(&xs, &ys);
+    let gains = Magnitude::of(system).on_grid(&xs, &ys);
     let scale = Scale::of_gain(bands, measured.map_or(0.0, |(report, _)| report.peak_gain), canvas.decibels);
     let mut field = Field { values: gains.clone(), bounds: canvas.bounds, scale };
     if canvas.decibels {
         field.values.par_mapv_inplace(|gain| 20.0 * f64::from((gain as f32).max(1e-30).log10()));
     }
     let missed = measured.filter(|(report, _)| report.worst_ratio() > Some(1.0));
-    let missed = missed.and_then(|(_, bands)| Spec::new(bands, Transition::Free).ok());
+    let missed = missed.and_then(|(_, bands)| Spec::new(bands).ok());
     let step = scale.step(10.0);
     let pixel = |[row, column]: [usize; 2]| {
         let f = point(xs[column], ys[row]).wrapped();

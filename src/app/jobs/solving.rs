@@ -11,7 +11,7 @@ use crate::app::state::{Same, State};
 use crate::app::ui::heat::Heat;
 use crate::engine::analysis::report::Report;
 use crate::engine::analysis::word_length::Rounding;
-use crate::engine::design::{self, Design, Outcome, Session};
+use crate::engine::design::{self, Design, Outcome, Proposal, Session};
 use crate::engine::filter::System;
 use crate::engine::spec::Shape;
 use crate::engine::{Control, Result};
@@ -43,7 +43,7 @@ pub struct Verdict {
 #[derive(Default)]
 pub struct FilterJob {
     pub solved: Derived<Work, Solved>,
-    /// The last finished result, for the next design to start from.
+    /// The last finished result. The next design is sketched at its size.
     previous: Option<Same<Solved>>,
 }
 
@@ -72,6 +72,12 @@ impl FilterJob {
     /// The filter on screen, which may be a draft or belong to earlier work.
     pub fn system(&self) -> Option<&Same<System>> {
         self.solved.latest().map(|solved| &solved.system)
+    }
+
+    /// The best filter so far for `work`, while it is being designed.
+    pub fn draft(&self, work: &Work) -> Option<&Solved> {
+        let (drafted, solved) = self.solved.latest_with_key().filter(|_| self.solved.is_busy())?;
+        (work.given.is_none() && *drafted == work.essentials()).then_some(solved)
     }
 
     /// The verdict on the work that was last followed, and never on earlier work.
@@ -107,17 +113,17 @@ fn solve(
         return Ok(Verdict { work: work.clone(), exact, rounding, report, outcome: None });
     }
     let earlier = previous.and_then(|solved| solved.verdict.as_ref()?.outcome.as_ref());
-    let previous = earlier.filter(|earlier| resemble(&earlier.design, design)).map(|earlier| &earlier.proposal);
+    let sketch_size = earlier.filter(|earlier| resemble(&earlier.design, design)).map(|earlier| earlier.proposal.size);
     let next_draft = Mutex::new(Instant::now());
-    let draft_now_and_then = |system: &System| {
+    let draft_now_and_then = |proposal: &Proposal, _| {
         if let Ok(mut next) = next_draft.lock()
             && Instant::now() >= *next
         {
             *next = Instant::now() + BETWEEN_DRAFTS;
-            draft(system);
+            draft(&proposal.system);
         }
     };
-    let outcome = design::run(design, Session { previous, draft: &draft_now_and_then }, control)?;
+    let outcome = design::run(design, Session { sketch_size, draft: &draft_now_and_then }, control)?;
     Ok(Verdict {
         work: work.clone(),
         exact: Arc::new(outcome.proposal.system.clone()),
@@ -127,7 +133,7 @@ fn solve(
     })
 }
 
-/// Whether one could be the other after a drag, and so is a good place to start from.
+/// Whether one could be the other after a drag, and so needs about the same size.
 fn resemble(a: &Design, b: &Design) -> bool {
     let outline = |design: &Design| -> Vec<_> {
         let bands = design.bands.iter();

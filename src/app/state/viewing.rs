@@ -15,6 +15,7 @@ pub enum View {
     Cut,
     Surface,
     Impulse,
+    Step,
     Phase,
     #[strum(to_string = "Root maps")]
     RootMaps,

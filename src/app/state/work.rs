@@ -32,7 +32,7 @@ pub enum Origin {
     /// Typed, pasted, stabilised or opened with no bands: no design can make them again.
     #[default]
     Typed,
-    /// Opened with the design that made them.
+    /// Opened with the design that made them, or kept from a design that was stopped.
     Designed,
     /// The same, but the file held them only as they were rounded.
     Rounded,

@@ -70,6 +70,7 @@ fn every_preset_meets_its_bands_and_shows_in_every_tab() {
             ("Cut", "Cut through the response"),
             ("Surface", "Surface plot"),
             ("Impulse", "Impulse response along the axes"),
+            ("Step", "Step response"),
             ("Phase", "delay along y"),
             ("Root maps", "Only a recursive filter"),
             ("Coefficients", "Row 0, column 0"),
@@ -119,6 +120,45 @@ fn a_rounded_diamond_names_a_word_length_that_meets_its_bands() {
     assert!(!window.report().is_good() && window.shows(&format!("{enough} bits would be enough")));
     window.send(Message::Edit(Edit::Bits(Some(enough))));
     window.settle();
+    assert!(window.report().is_good());
+}
+
+#[test]
+fn ringing_is_limited_from_the_panel_and_shown_in_the_step_response() {
+    let desk = Desk::new();
+    desk.write("gentle.json", include_str!("../../../tests/cases/gentle.json"));
+    let mut window = desk.window(&["gentle.json"]);
+    window.click("Step");
+    assert!(window.shows("Overshoot 1 %") || window.shows("Overshoot 0.99"));
+    window.enter("Overshoot in percent", "2");
+    assert!(window.design().overshoot == Some(0.02) && (window.report().overshoot.unwrap() - 0.02).abs() < 2e-4);
+    window.choose("Ringing", "no negative tap");
+    assert!(window.shows("Not met") && window.shows("No overshoot"));
+    window.choose("Ringing", "any");
+    assert!(window.report().is_good() && window.shows("Overshoot 4."));
+}
+
+#[test]
+fn the_size_does_not_depend_on_the_edits_before() {
+    let desk = Desk::new();
+    let mut window = desk.window(&["notch"]);
+    let first = window.verdict().system().clone();
+    for side in ["5", "33"] {
+        window.enter("Size width", side);
+        window.choose("Size search", "auto");
+        assert_eq!(*window.verdict().system(), first);
+    }
+}
+
+#[test]
+fn a_long_design_can_be_stopped_and_its_draft_kept() {
+    let desk = Desk::new();
+    let mut window = desk.window(&["elliptical"]);
+    window.type_over("Size width", "75");
+    window.0.key_press(Key::Enter);
+    window.step_until(|window| window.0.query_by_label("Stop").is_some());
+    window.click("Stop");
+    assert!(window.work().given.is_some() && window.verdict().system().kernels()[0].size() == [75, 75]);
     assert!(window.report().is_good());
 }
 

@@ -12,10 +12,11 @@ use crate::engine::analysis::report::Report;
 use crate::engine::design::presets::PRESETS;
 use crate::engine::design::{Method, Size};
 
-const TABS: [View; 8] = [
+const TABS: [View; 9] = [
     View::Cut,
     View::Surface,
     View::Impulse,
+    View::Step,
     View::Phase,
     View::RootMaps,
     View::Coefficients,

@@ -31,7 +31,7 @@ impl Store {
                 self.tell(Notice::warning(text, Some(Offer::DesignAfresh)));
             }
             Some(Fate::GaveWay) => {
-                let text = "The coefficients that were opened or typed have given way to a new design.";
+                let text = "The coefficients that were kept have given way to a new design.";
                 self.tell(Notice::warning(text, Some(Offer::Undo)));
             }
             None => {}

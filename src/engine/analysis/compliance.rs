@@ -3,23 +3,49 @@
 use ndarray::Array2;
 use serde::Serialize;
 
-use super::survey::{Area, Domain, Peak, Surface, Survey, contenders};
+use super::survey::{Area, Domain, Survey, contenders};
 use crate::engine::filter::System;
+use crate::engine::limits::DESIGN_SIDE;
+use crate::engine::numeric::amplitude::{Amplitude, linear_phase};
+use crate::engine::numeric::basis::Basis;
+use crate::engine::numeric::extrema::{Peak, Surface};
 use crate::engine::numeric::{Point, magnitude};
 use crate::engine::spec::Spec;
 
 /// A filter's |H|. Where a denominator vanishes it is a large finite number, so that it still sorts and prints.
-pub struct Magnitude<'a>(pub &'a System);
+pub struct Magnitude<'a> {
+    system: &'a System,
+    /// An FIR filter with linear phase has a real amplitude, which costs a quarter as much or less.
+    amplitude: Option<(Basis, Vec<f64>)>,
+}
 
 const UNBOUNDED: f64 = 1e150;
 
+impl<'a> Magnitude<'a> {
+    pub fn of(system: &'a System) -> Self {
+        let amplitude = match system {
+            System::Fir { taps, .. } if taps.is_real() && system.span() < DESIGN_SIDE => {
+                linear_phase(&taps.real_part())
+            }
+            _ => None,
+        };
+        Self { system, amplitude }
+    }
+}
+
 impl Surface for Magnitude<'_> {
     fn on_grid(&self, xs: &[f64], ys: &[f64]) -> Array2<f64> {
-        self.0.response_on_grid(xs, ys).mapv(|h| magnitude(h).min(UNBOUNDED))
+        match &self.amplitude {
+            Some((basis, unknowns)) => Amplitude(basis, unknowns).on_grid(xs, ys).mapv_into(f64::abs),
+            None => self.system.response_on_grid(xs, ys).mapv(|h| magnitude(h).min(UNBOUNDED)),
+        }
     }
 
     fn at(&self, points: &[Point]) -> Vec<f64> {
-        self.0.response_at(points).into_iter().map(|h| magnitude(h).min(UNBOUNDED)).collect()
+        match &self.amplitude {
+            Some((basis, unknowns)) => Amplitude(basis, unknowns).at(points).into_iter().map(f64::abs).collect(),
+            None => self.system.response_at(points).into_iter().map(|h| magnitude(h).min(UNBOUNDED)).collect(),
+        }
     }
 }
 
@@ -55,13 +81,13 @@ pub struct Measurement<'a> {
 impl<'a> Measurement<'a> {
     pub fn new(magnitude: &'a Magnitude<'a>, spec: Option<&Spec>) -> Self {
         // 32 samples to the shortest ripple, but for the largest kernels.
-        let span = magnitude.0.span();
-        let rational = magnitude.0.denominators().next().is_some();
+        let span = magnitude.system.span();
+        let rational = magnitude.system.denominators().next().is_some();
         Self::with_density(magnitude, spec, (8 * span).clamp(if rational { 256 } else { 192 }, 768.max(2 * span)))
     }
 
     fn with_density(magnitude: &'a Magnitude<'a>, spec: Option<&Spec>, density: usize) -> Self {
-        let system = magnitude.0;
+        let system = magnitude.system;
         let domain = if system.is_real() { Domain::Half } else { Domain::Whole };
         let rational = system.denominators().next().is_some();
 
@@ -99,9 +125,10 @@ impl<'a> Measurement<'a> {
     }
 
     pub fn against(&self, spec: &Spec) -> Compliance {
-        let complex = !self.magnitude.0.is_real();
+        let complex = !self.magnitude.system.is_real();
         let errors = spec.each().map(|(band, region)| {
-            let Peak { at, value } = self.highest(&Area::of(region), |f, gain| (gain - band.gain_at(f)).abs(), complex);
+            let Peak { at, value } =
+                self.highest(&Area::of(band, region), |f, gain| (gain - band.gain_at(f)).abs(), complex);
             BandError { error: value, ratio: value / band.tolerance, at }
         });
         let bands: Vec<BandError> = errors.collect();
@@ -110,18 +137,18 @@ impl<'a> Measurement<'a> {
 }
 
 pub fn measure(system: &System, spec: &Spec) -> Compliance {
-    Measurement::new(&Magnitude(system), Some(spec)).against(spec)
+    Measurement::new(&Magnitude::of(system), Some(spec)).against(spec)
 }
 
 /// The worst ratio from a coarser search: good enough to choose between filters, but no verdict.
 pub fn rough_ratio(system: &System, spec: &Spec) -> f64 {
     let density = (2 * system.span()).clamp(64, 200.max(system.span()));
-    Measurement::with_density(&Magnitude(system), Some(spec), density).against(spec).worst_ratio
+    Measurement::with_density(&Magnitude::of(system), Some(spec), density).against(spec).worst_ratio
 }
 
 /// The `count` lowest local minima of a filter's magnitude, lowest first.
 pub fn deepest_dips(system: &System, count: usize) -> Vec<Peak> {
-    let magnitude = Magnitude(system);
+    let magnitude = Magnitude::of(system);
     let domain = if system.is_real() { Domain::Half } else { Domain::Whole };
     let survey = Survey::new(&magnitude, domain, (6 * system.span()).clamp(24, 256));
     // The square is smooth at a zero, where the magnitude has a cusp.

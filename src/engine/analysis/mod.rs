@@ -3,10 +3,12 @@
 pub mod compliance;
 pub mod impulse;
 pub mod phase;
+mod quantise;
 pub mod report;
 pub mod roundoff;
 pub mod spectrum;
 pub mod stability;
+pub mod step;
 pub mod survey;
 #[cfg(test)]
 mod tests;

@@ -3,10 +3,12 @@
 use serde::Serialize;
 
 use super::compliance::{Compliance, Magnitude, Measurement};
+use super::impulse;
 use super::stability::{self, Stability, StabilityClass};
+use super::step::StepResponse;
 use crate::engine::filter::System;
-use crate::engine::numeric::significant;
-use crate::engine::spec::Spec;
+use crate::engine::numeric::{largest, significant};
+use crate::engine::spec::{Ringing, Spec};
 use crate::engine::{Control, Result};
 
 #[derive(Clone, Debug, Serialize)]
@@ -19,17 +21,58 @@ pub struct Report {
     pub stability: Stability,
     pub multiplies: usize,
     pub peak_gain: f64,
+    pub dc_gain: f64,
+    /// How far the response to a unit step leaves the range from 0 to the gain at DC. `None` unless it is stable.
+    pub overshoot: Option<f64>,
+    /// The least sample of the impulse response, where none may be under zero.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub least_tap: Option<f64>,
+    /// How it breaks its limits on ringing.
+    #[serde(skip)]
+    pub ringing_fault: Option<String>,
 }
+
+/// Ringing under this share of the peak gain is the rounding of its own measurement.
+const ROUNDING: f64 = 1e-12;
 
 impl Report {
     pub fn new(system: &System, spec: Option<&Spec>, control: &Control) -> Result<Self> {
         let stability = stability::test(system, control)?;
-        let magnitude = Magnitude(system);
+        let magnitude = Magnitude::of(system);
         let measurement = Measurement::new(&magnitude, spec);
         control.check()?;
         let compliance = spec.map(|spec| measurement.against(spec));
-        let met = compliance.as_ref().map(|c| c.worst_ratio <= 1.0 && stability.verdict == StabilityClass::Stable);
-        Ok(Self { met, compliance, stability, multiplies: system.multiplies(), peak_gain: measurement.peak_gain() })
+        let mut report = Self {
+            met: None,
+            compliance,
+            stability,
+            multiplies: system.multiplies(),
+            peak_gain: measurement.peak_gain(),
+            dc_gain: system.dc_gain().re,
+            overshoot: None,
+            least_tap: None,
+            ringing_fault: None,
+        };
+        if report.is_stable() {
+            report.measure_ringing(system, spec.map_or_else(Ringing::default, |spec| spec.ringing));
+        }
+        report.met =
+            report.worst_ratio().map(|ratio| ratio <= 1.0 && report.is_stable() && report.ringing_fault.is_none());
+        Ok(report)
+    }
+
+    fn measure_ringing(&mut self, system: &System, limits: Ringing) {
+        let rounding = ROUNDING * self.peak_gain;
+        let overshoot = largest(StepResponse::all(system).iter().map(StepResponse::overshoot));
+        self.overshoot = Some(if overshoot > rounding { overshoot } else { 0.0 });
+        if let Some(limit) = limits.overshoot.filter(|limit| overshoot > limit + rounding) {
+            let [overshoot, limit] = [overshoot, limit].map(|share| significant(100.0 * share, 4));
+            self.ringing_fault = Some(format!("a step overshoots by {overshoot} %, and the limit is {limit} %"));
+        }
+        self.least_tap = limits.non_negative.then(|| impulse::least_sample(system, rounding));
+        if let Some(least) = self.least_tap.filter(|least| *least < 0.0) {
+            self.ringing_fault = Some(format!("a tap is {}, and none may be under 0", significant(least, 3)));
+        }
     }
 
     pub fn is_stable(&self) -> bool {
@@ -56,16 +99,29 @@ impl Report {
         }
     }
 
+    /// What it does to a flat area and to an edge.
+    pub fn on_data(&self) -> String {
+        let is_zero = self.dc_gain.abs() <= 1e-9 * self.peak_gain;
+        let mut words = format!("gain at DC {}", significant(if is_zero { 0.0 } else { self.dc_gain }, 6));
+        if let Some(overshoot) = self.overshoot {
+            words += &format!(", overshoot {} %", significant(100.0 * overshoot, 3));
+        }
+        words
+    }
+
     /// What is wrong, by how much and where.
     pub fn complaint(&self) -> Option<String> {
         if let Some(fault) = &self.stability.fault {
             return Some(fault.cause.clone());
         }
-        let compliance = self.compliance.as_ref().filter(|compliance| compliance.worst_ratio > 1.0)?;
+        let Some(compliance) = self.compliance.as_ref().filter(|compliance| compliance.worst_ratio > 1.0) else {
+            return self.ringing_fault.clone();
+        };
         let index = compliance.worst_band();
         let band = &compliance.bands[index];
         let error = significant(band.error, 3);
         let ratio = significant(band.ratio, 4);
-        Some(format!("band {} is off by {error} at {}, {ratio} times its tolerance", index + 1, band.at))
+        let also = self.ringing_fault.as_ref().map_or(String::new(), |fault| format!("; {fault}"));
+        Some(format!("band {} is off by {error} at {}, {ratio} times its tolerance{also}", index + 1, band.at))
     }
 }

@@ -1,16 +1,11 @@
 //! Finds the peaks of a function on a continuous region: within it, along its edges and in its corners.
 
-use ndarray::Array2;
+use std::borrow::Cow;
+use std::cell::OnceCell;
 
-use crate::engine::numeric::{Point, linspace, point};
-use crate::engine::spec::{Edge, Region};
-
-/// A real function on the plane that is cheapest to evaluate in bulk.
-pub trait Surface {
-    /// The values at `[row of ys, column of xs]`.
-    fn on_grid(&self, xs: &[f64], ys: &[f64]) -> Array2<f64>;
-    fn at(&self, points: &[Point]) -> Vec<f64>;
-}
+use crate::engine::numeric::extrema::{Ascent, Extremum, Grid, Peak, Surface, summits_along};
+use crate::engine::numeric::{Point, Symmetry, linspace};
+use crate::engine::spec::{Band, Edge, Region};
 
 /// The part of the plane that the surface's symmetry leaves to search.
 #[derive(Clone, Copy, PartialEq)]
@@ -21,6 +16,11 @@ pub enum Domain {
 }
 
 impl Domain {
+    /// For a real filter.
+    pub fn of(symmetry: Symmetry) -> Self {
+        if symmetry.axes { Self::Quadrant } else { Self::Half }
+    }
+
     /// Grid lines along x and y, with `density` steps to a unit.
     pub fn axes(self, density: [usize; 2]) -> [Vec<f64>; 2] {
         let both_signs = [self != Self::Quadrant, self == Self::Whole];
@@ -31,100 +31,66 @@ impl Domain {
     }
 }
 
-#[derive(Clone, Copy, Debug)]
-pub struct Peak {
-    pub at: Point,
-    pub value: f64,
+/// A finer grid over each shape that is small beside `step`: ripples crowd together inside one.
+pub fn patches(regions: &[Region], step: f64) -> impl Iterator<Item = Grid> + '_ {
+    let small = regions.iter().flat_map(Region::patches).filter(move |(_, radius)| *radius < 10.0 * step);
+    small.map(|(center, radius)| {
+        Grid::covering([center.x, center.y].map(|middle| linspace(middle - radius, middle + radius, 25)))
+    })
 }
 
 /// Where to search.
 pub struct Area<'a> {
     pub contains: Box<dyn Fn(Point) -> bool + 'a>,
-    pub edges: &'a [Edge],
+    pub edges: Cow<'a, [Edge]>,
+    /// The band, if its gain varies. Otherwise a score can peak only where the surface itself turns.
+    profiled: Option<&'a Band>,
 }
 
 impl<'a> Area<'a> {
-    pub fn of(region: &'a Region) -> Self {
-        Self { contains: Box::new(|f| region.contains(f)), edges: &region.edges }
+    pub fn of(band: &'a Band, region: &'a Region) -> Self {
+        let profiled = band.profile.is_some().then_some(band);
+        Self { edges: region.edges_with_rings(&band.rings()), profiled, ..Self::within(region) }
+    }
+
+    /// For a score that depends on the surface's value alone.
+    pub fn within(region: &'a Region) -> Self {
+        Self { edges: Cow::Borrowed(&region.edges), ..Self::open(|f| region.contains(f)) }
     }
 
     /// A region whose edges need no search.
     pub fn open(contains: impl Fn(Point) -> bool + 'a) -> Self {
-        Self { contains: Box::new(contains), edges: &[] }
+        Self { contains: Box::new(contains), edges: Cow::Borrowed(&[]), profiled: None }
     }
 }
 
-/// The surface on a grid that reaches one line beyond what it covers.
+/// The surface on a grid.
 struct Sheet {
-    xs: Vec<f64>,
-    ys: Vec<f64>,
-    values: Array2<f64>,
+    grid: Grid,
+    values: Vec<f64>,
+    extrema: OnceCell<Vec<Extremum>>,
 }
 
 impl Sheet {
-    fn new(surface: &impl Surface, axes: [Vec<f64>; 2]) -> Self {
-        let [xs, ys] = axes.map(|lines| {
-            let step = lines[1] - lines[0];
-            [&[lines[0] - step], &lines[..], &[lines[lines.len() - 1] + step]].concat()
-        });
-        Self { values: surface.on_grid(&xs, &ys), xs, ys }
+    fn new(surface: &impl Surface, grid: Grid) -> Self {
+        let values = surface.on_grid(&grid.xs, &grid.ys).into_raw_vec_and_offset().0;
+        Self { grid, values, extrema: OnceCell::new() }
     }
 
-    fn scores(&self, score: &impl Fn(Point, f64) -> f64) -> Vec<f64> {
-        let mut scores = Vec::with_capacity(self.values.len());
-        for (row, &y) in self.values.outer_iter().zip(&self.ys) {
-            scores.extend(row.iter().zip(&self.xs).map(|(value, &x)| score(point(x, y), *value)));
+    /// Where `score` may have a local maximum, with its value at the node.
+    fn summits(&self, score: &impl Fn(Point, f64) -> f64, area: &Area) -> Vec<Extremum> {
+        if area.profiled.is_none() {
+            let extrema = self.extrema.get_or_init(|| self.grid.extrema(&self.values));
+            let scored = |turn: &Extremum| {
+                let value = score(turn.node, turn.value);
+                let just_beside = score(turn.node, turn.value - turn.sign * 1e-9 * turn.value.abs().max(1e-100));
+                (value >= just_beside).then_some(Extremum { value, ..*turn })
+            };
+            return extrema.iter().filter_map(scored).collect();
         }
-        scores
+        let scores: Vec<f64> = self.grid.points().zip(&self.values).map(|(f, value)| score(f, *value)).collect();
+        self.grid.extrema(&scores).into_iter().filter(|turn| turn.sign > 0.0).collect()
     }
-
-    fn step(&self) -> Point {
-        point(self.xs[1] - self.xs[0], self.ys[1] - self.ys[0])
-    }
-
-    /// Each local maximum above `floor`, both at its node and where a quadratic puts its top.
-    fn summits(&self, score: &impl Fn(Point, f64) -> f64, floor: f64, area: &Area, found: &mut Vec<Peak>) {
-        let scores = self.scores(score);
-        let width = self.xs.len();
-        for row in 1..self.ys.len() - 1 {
-            let [above, here, below] = [row - 1, row, row + 1].map(|r| &scores[r * width..][..width]);
-            for column in 1..width - 1 {
-                let value = here[column];
-                // A tie goes to the earlier node, unless that lies beyond what the sheet covers.
-                let beats = |other: f64, at_start: bool| value > other || (at_start && value == other);
-                if !(value > floor && beats(here[column - 1], column == 1) && value >= here[column + 1]) {
-                    continue;
-                }
-                let stencil = [above, here, below].map(|line| [line[column - 1], line[column], line[column + 1]]);
-                if stencil[0].iter().all(|v| beats(*v, row == 1)) && stencil[2].iter().all(|v| value >= *v) {
-                    let node = point(self.xs[column], self.ys[row]);
-                    let top = node + uphill(&stencil).scaled(self.step());
-                    let inside = [onto_plane(top), onto_plane(node)].into_iter().find(|f| (area.contains)(*f));
-                    found.extend(inside.map(|at| Peak { at, value }));
-                }
-            }
-        }
-    }
-}
-
-fn onto_plane(f: Point) -> Point {
-    point(f.x.clamp(-1.0, 1.0), f.y.clamp(-1.0, 1.0))
-}
-
-/// Newton's step toward the top of the quadratic through a 3×3 stencil, in cells. Along a ridge, where the
-/// curvature vanishes, it is held to a cell and a half.
-fn uphill(s: &[[f64; 3]; 3]) -> Point {
-    let slope = point(s[1][2] - s[1][0], s[2][1] - s[0][1]) * 0.5;
-    let xx = s[1][0] + s[1][2] - 2.0 * s[1][1];
-    let yy = s[0][1] + s[2][1] - 2.0 * s[1][1];
-    let xy = (s[0][0] + s[2][2] - s[0][2] - s[2][0]) / 4.0;
-    let axis = Point::toward(point(xx - yy, 2.0 * xy).degrees() / 2.0);
-    let mean = (xx + yy) / 2.0;
-    let spread = point((xx - yy) / 2.0, xy).length();
-    let along = |slope: f64, curvature: f64| slope / (-curvature).max(slope.abs() / 1.5).max(1e-300);
-    let slope = slope.unturned(axis);
-    let step = point(along(slope.x, mean + spread), along(slope.y, mean - spread)).turned(axis);
-    if step.length().is_finite() { step } else { Point::ZERO }
 }
 
 pub struct Survey<'a, S> {
@@ -140,21 +106,17 @@ impl<'a, S: Surface> Survey<'a, S> {
 
     /// `density` is the number of grid steps to a unit of frequency.
     pub fn new(surface: &'a S, domain: Domain, density: usize) -> Self {
-        Self {
-            surface,
-            sheets: vec![Sheet::new(surface, domain.axes([density; 2]))],
-            edge_spacing: 1.0 / density as f64,
-        }
+        let sheet = Sheet::new(surface, Grid::covering(domain.axes([density; 2])));
+        Self { surface, sheets: vec![sheet], edge_spacing: 1.0 / density as f64 }
     }
 
-    /// Adds a finer grid over each small shape of the regions: ripples crowd together inside one.
+    fn step(&self) -> f64 {
+        self.sheets[0].grid.step().x
+    }
+
     pub fn with_patches(mut self, regions: &[Region]) -> Self {
-        for (center, radius) in regions.iter().flat_map(Region::patches) {
-            if radius < 10.0 * self.sheets[0].step().x {
-                let axes = [center.x, center.y].map(|middle| linspace(middle - radius, middle + radius, 25));
-                self.sheets.push(Sheet::new(self.surface, axes));
-            }
-        }
+        let patches = patches(regions, self.step());
+        self.sheets.extend(patches.map(|grid| Sheet::new(self.surface, grid)));
         self
     }
 
@@ -162,11 +124,20 @@ impl<'a, S: Surface> Survey<'a, S> {
     /// Those well under `floor` are passed over.
     pub fn peaks(&self, area: &Area, score: &impl Fn(Point, f64) -> f64, floor: f64) -> Vec<Peak> {
         let mut peaks = Vec::new();
-        for sheet in &self.sheets {
-            sheet.summits(score, floor, area, &mut peaks);
+        for summit in self.sheets.iter().flat_map(|sheet| sheet.summits(score, area)) {
+            let at = [summit.turn, summit.node].into_iter().find(|f| summit.value > floor && (area.contains)(*f));
+            peaks.extend(at.map(|at| Peak { at, value: summit.value }));
         }
-        self.edge_summits(area.edges, score, floor, &mut peaks);
-        let highest_first = |a: &Peak, b: &Peak| b.value.total_cmp(&a.value);
+        let mut edge_spacing = self.edge_spacing;
+        if let Some(lattice) = area.profiled.and_then(|band| band.lattice()) {
+            edge_spacing = edge_spacing.min(Band::edge_spacing_on(&lattice));
+            // The gain has its corners on the lattice's own nodes.
+            let summits = Sheet::new(self.surface, lattice).summits(score, area);
+            let inside = summits.iter().filter(|summit| summit.value > floor && (area.contains)(summit.node));
+            peaks.extend(inside.map(|summit| Peak { at: summit.node, value: summit.value }));
+        }
+        peaks.extend(self.edge_summits(&area.edges, edge_spacing, score, floor));
+
         peaks.sort_by(highest_first);
         peaks.truncate(Self::MOST_PEAKS);
         let places: Vec<Point> = peaks.iter().map(|peak| peak.at).collect();
@@ -178,59 +149,31 @@ impl<'a, S: Surface> Survey<'a, S> {
         peaks
     }
 
-    fn edge_summits(&self, edges: &[Edge], score: &impl Fn(Point, f64) -> f64, floor: f64, found: &mut Vec<Peak>) {
-        let steps: Vec<Vec<f64>> = edges.iter().map(|edge| edge.steps(self.edge_spacing)).collect();
+    fn edge_summits(&self, edges: &[Edge], spacing: f64, score: &impl Fn(Point, f64) -> f64, floor: f64) -> Vec<Peak> {
+        let steps: Vec<Vec<f64>> = edges.iter().map(|edge| edge.steps(spacing)).collect();
         let places: Vec<Point> =
-            edges.iter().zip(&steps).flat_map(|(e, ts)| ts.iter().map(|t| e.curve.at(*t))).collect();
+            edges.iter().zip(&steps).flat_map(|(edge, ts)| ts.iter().map(|t| edge.curve.at(*t))).collect();
         let mut scores = places.iter().zip(self.surface.at(&places)).map(|(f, value)| score(*f, value));
+        let mut found = Vec::new();
         for (edge, ts) in edges.iter().zip(&steps) {
-            let values = scores.by_ref().take(ts.len()).collect::<Vec<f64>>();
-            let last = ts.len() - 1;
-            for (i, &value) in values.iter().enumerate() {
-                if value > floor && (i == 0 || value > values[i - 1]) && (i == last || value >= values[i + 1]) {
-                    let middle = i.clamp(1, last - 1);
-                    let before = values[middle - 1];
-                    let after = values[middle + 1];
-                    let bend = 2.0 * values[middle] - before - after;
-                    let top = ts[middle] + (ts[1] - ts[0]) * (after - before) / (2.0 * bend);
-                    let turns = bend > 0.0 && top > edge.from && top < edge.to;
-                    let tops = [turns.then_some(top), (!turns || i != middle).then_some(ts[i])];
-                    found.extend(tops.into_iter().flatten().map(|t| Peak { at: edge.curve.at(t), value }));
-                }
-            }
+            let values: Vec<f64> = scores.by_ref().take(ts.len()).collect();
+            let summits = summits_along(ts, &values, floor);
+            found.extend(summits.into_iter().map(|(t, value)| Peak { at: edge.curve.at(t), value }));
         }
+        found
     }
 
     /// Follows `score` upward from each peak without leaving the area, and sorts them highest first.
     pub fn climb(&self, peaks: &mut [Peak], area: &Area, score: &impl Fn(Point, f64) -> f64, steps: usize) {
-        let mut stencils: Vec<(Point, f64)> =
-            peaks.iter().map(|peak| (peak.at, self.sheets[0].step().x / 3.0)).collect();
-        let around = |&(centre, cell): &(Point, f64)| {
-            (0..9).map(move |i| centre + point(f64::from(i % 3 - 1), f64::from(i / 3 - 1)) * cell)
-        };
-        for _ in 0..steps {
-            let places: Vec<Point> = stencils.iter().flat_map(around).collect();
-            let scores: Vec<f64> =
-                places.iter().zip(self.surface.at(&places)).map(|(f, value)| score(*f, value)).collect();
-            for ((best, (centre, cell)), (places, scores)) in
-                peaks.iter_mut().zip(&mut stencils).zip(places.chunks(9).zip(scores.chunks(9)))
-            {
-                let before = best.value;
-                for (&at, &value) in places.iter().zip(scores) {
-                    if value > best.value && (area.contains)(at) {
-                        *best = Peak { at, value };
-                    }
-                }
-                let step = uphill(&[0, 3, 6].map(|row| [scores[row], scores[row + 1], scores[row + 2]]));
-                let next = *centre + step * *cell;
-                let on_course = scores[4] >= before - 1e-3 * before.abs() && (area.contains)(next);
-                *centre = if on_course { next } else { best.at };
-                // Along a ridge the top may be many cells away.
-                *cell *= if on_course && step.length() > 1.4 { 1.4 } else { 0.4 };
-            }
-        }
-        peaks.sort_by(|a, b| b.value.total_cmp(&a.value));
+        let score = &|_, f, value| score(f, value);
+        let contains = &|_, f| (area.contains)(f);
+        Ascent { score, contains, cell: self.step() / 3.0, steps }.climb(self.surface, peaks);
+        peaks.sort_by(highest_first);
     }
+}
+
+fn highest_first(a: &Peak, b: &Peak) -> std::cmp::Ordering {
+    b.value.total_cmp(&a.value)
 }
 
 /// How many of `peaks`, which come highest first, could turn out the highest once climbed.

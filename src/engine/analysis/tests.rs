@@ -9,10 +9,10 @@ use super::report::Report;
 use crate::engine::Control;
 use crate::engine::filter::{Kernel, Section, System};
 use crate::engine::numeric::{Complex, Point, point};
-use crate::engine::spec::{Band, Shape, Spec, Transition};
+use crate::engine::spec::{Band, Shape, Spec};
 
 fn one_band(gain: f64, tolerance: f64, inside: Vec<Shape>) -> Spec {
-    Spec::new(&[Band::new(gain, tolerance, inside, vec![])], Transition::default()).unwrap()
+    Spec::new(&[Band::new(gain, tolerance, inside, vec![])]).unwrap()
 }
 
 fn report(system: &System, spec: &Spec) -> Report {

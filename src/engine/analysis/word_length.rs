@@ -4,10 +4,11 @@ use std::ops::RangeInclusive;
 
 use serde::Serialize;
 
+use super::quantise::{quantised, shift_for};
 use super::report::Report;
 use super::roundoff::{self, Noise};
 use crate::engine::filter::{Kernel, System};
-use crate::engine::numeric::{Complex, Point, largest, significant};
+use crate::engine::numeric::significant;
 use crate::engine::spec::Spec;
 use crate::engine::{Control, Result, ensure};
 
@@ -17,12 +18,6 @@ pub const BITS: RangeInclusive<u32> = 2..=32;
 pub fn check_bits(bits: u32) -> Result<()> {
     ensure!(BITS.contains(&bits), Invalid, "the word length must be from {} to {} bits", BITS.start(), BITS.end());
     Ok(())
-}
-
-/// The largest power of two by which the coefficients can be scaled and still fit in `bits`.
-fn shift_for(kernel: &Kernel, bits: u32) -> i32 {
-    let most = largest(kernel.values.iter().flat_map(|value| [value.re.abs(), value.im.abs()]));
-    if most > 0.0 { ((2f64.powi(bits as i32 - 1) - 1.0) / most).log2().floor().min(200.0) as i32 } else { 0 }
 }
 
 /// The power of two that turns the kernel into signed integers of `bits`, if one does.
@@ -40,57 +35,10 @@ pub fn fits(system: &System, bits: u32) -> bool {
     system.kernels().iter().all(|kernel| shift_of(kernel, bits).is_some())
 }
 
-/// Rounds to multiples of 2^−shift. With `sum`, the taps that lost most are then moved a step until the real parts
-/// add up to it. Taps that are equal move together where they can, which keeps a kernel's symmetry.
-fn rounded_kernel(kernel: &Kernel, bits: u32, sum: Option<f64>) -> Kernel {
-    let scale = 2f64.powi(shift_for(kernel, bits));
-    let limit = 2f64.powi(bits as i32 - 1) - 1.0;
-    let exact: Vec<Complex> = kernel.values.iter().map(|value| value * scale).collect();
-    let mut whole: Vec<Complex> =
-        exact.iter().map(|value| Complex::new(value.re.round() + 0.0, value.im.round() + 0.0)).collect();
-    let mut missing = sum.map_or(0.0, |sum| (sum * scale).round() - whole.iter().map(|value| value.re).sum::<f64>());
-    let mut order: Vec<usize> = (0..exact.len()).filter(|i| exact[*i].re != 0.0).collect();
-    order.sort_by(|a, b| exact[*a].re.total_cmp(&exact[*b].re));
-    let groups: Vec<&[usize]> = order.chunk_by(|a, b| (exact[*a].re - exact[*b].re).abs() < 1e-7).collect();
-    let singles: Vec<&[usize]> = order.chunks(1).collect();
-    for groups in [groups, singles] {
-        while missing != 0.0 {
-            let step = missing.signum();
-            let able = groups
-                .iter()
-                .filter(|group| group.len() as f64 <= missing.abs() && (whole[group[0]].re + step).abs() <= limit);
-            let loss = |group: &[usize]| step * (exact[group[0]].re - whole[group[0]].re);
-            let Some(group) = able.max_by(|a, b| loss(a).total_cmp(&loss(b))) else { break };
-            for i in *group {
-                whole[*i].re += step;
-            }
-            missing -= step * group.len() as f64;
-        }
-    }
-    let values = ndarray::Array2::from_shape_vec(kernel.values.dim(), whole).expect("one value for each tap");
-    Kernel { values: values.mapv(|value| value / scale), origin: kernel.origin }
-}
-
-/// Each kernel gets its own shift. Each real section keeps its gain at DC, as nearly as one step allows.
+/// Each kernel gets its own shift. The gain at DC is kept as nearly as the word allows, and a round one exactly.
 pub fn rounded(system: &System, bits: u32) -> Result<System> {
     check_bits(bits)?;
-    let dc = |kernel: &Kernel| kernel.response_at(&[Point::ZERO])[0].re;
-    system.try_map_leaves(&mut |leaf| {
-        let kernels = leaf.kernels();
-        let real = leaf.kernels().iter().all(|kernel| kernel.is_real());
-        let Some(denominator) = kernels.get(1) else {
-            return Ok(System::fir(rounded_kernel(kernels[0], bits, real.then(|| dc(kernels[0])))));
-        };
-        // A recursion needs a 1 at its origin, which any shift then holds exactly.
-        let lead = if matches!(leaf, System::Recursive(_)) { denominator.at(0, 0) } else { Complex::ONE };
-        let [numerator, denominator] = [kernels[0], denominator].map(|kernel| kernel.map(|value| value / lead));
-        let below = rounded_kernel(&denominator, bits, None);
-        let sum = Some(dc(&numerator) * dc(&below) / dc(&denominator))
-            .filter(|sum| real && (sum - dc(&numerator)).abs() <= 0.5 * dc(&numerator).abs());
-        let mut both = [rounded_kernel(&numerator, bits, sum), below].into_iter();
-        let section = leaf.map_kernels(|kernel| both.next().unwrap_or_else(|| kernel.clone()));
-        section.check().map(|()| section).map_err(|error| error.within(format!("with {bits} bits")))
-    })
+    quantised(system, bits).map_err(|error| error.within(format!("with {bits} bits")))
 }
 
 #[derive(Clone, Debug, Serialize)]
@@ -147,7 +95,7 @@ pub fn study(system: &System, bits: u32, spec: Option<&Spec>, control: &Control)
 pub struct Rounding {
     pub rounded: WordLength,
     /// The filter was good until it was rounded.
-    spoilt_it: bool,
+    pub spoilt_it: bool,
     /// Then, a longer word with which it stays good.
     pub enough_bits: Option<u32>,
 }

@@ -2,51 +2,40 @@
 
 use std::sync::OnceLock;
 
-use super::Size;
+use super::conditions::Conditions;
 use super::ideal::Ideal;
+use super::{Size, Transition};
 use crate::engine::Control;
 use crate::engine::filter::{Kernel, System};
 use crate::engine::numeric::basis::Basis;
+use crate::engine::numeric::chebyshev::Limit;
 use crate::engine::numeric::{Point, Symmetry};
-use crate::engine::spec::{Spec, Transition};
+use crate::engine::spec::Spec;
 
-/// A free transition is still held to this many times the top gain, to keep the arithmetic sound.
-const FREE_CEILING: f64 = 1e6;
-
-/// What the amplitude should stay between, and what it may stray beyond that at a ratio of 1.
-#[derive(Clone, Copy)]
-pub struct Limit {
-    pub low: f64,
-    pub high: f64,
-    pub tolerance: f64,
-}
-
-impl Limit {
-    pub fn ratio(&self, amplitude: f64) -> f64 {
-        (amplitude - self.high).max(self.low - amplitude) / self.tolerance
-    }
-}
-
-/// What makes a run interactive.
+/// What makes a run interactive. None of it changes the result.
 #[derive(Clone, Copy)]
 pub struct Session<'a> {
-    /// The result for a similar design, to start from.
-    pub previous: Option<&'a Proposal>,
-    /// Is shown filters that are not yet the best.
-    pub draft: &'a (dyn Fn(&System) + Sync),
+    /// The size of the filter on screen. A method that is slow may first sketch its result at this size.
+    pub sketch_size: Option<[usize; 2]>,
+    /// Is shown filters that are not yet the best, each with roughly its worst ratio.
+    pub draft: &'a (dyn Fn(&Proposal, f64) + Sync),
 }
 
 impl Default for Session<'_> {
     fn default() -> Self {
-        Self { previous: None, draft: &|_| () }
+        Self { sketch_size: None, draft: &|_, _| () }
     }
 }
 
 pub struct Brief<'a> {
     pub spec: &'a Spec,
     pub symmetry: Symmetry,
-    /// The limit between the bands.
-    pub transition: Limit,
+    pub transition: Transition,
+    pub between_bands: Limit,
+    /// The gain at DC, where that is to be exact.
+    pub dc_gain: Option<f64>,
+    /// A filter that misses the bands will be dropped, so it need not be finished.
+    pub wants_only_a_success: bool,
     pub session: Session<'a>,
     pub control: &'a Control,
     /// Kept from one size to the next.
@@ -55,13 +44,14 @@ pub struct Brief<'a> {
 }
 
 impl<'a> Brief<'a> {
-    pub fn new(spec: &'a Spec, session: Session<'a>, control: &'a Control) -> Self {
-        let (top, tolerance) = spec.top();
-        let high = if spec.transition == Transition::Free { top * FREE_CEILING } else { top };
+    pub fn new(spec: &'a Spec, conditions: Conditions, session: Session<'a>, control: &'a Control) -> Self {
         Self {
             spec,
-            transition: Limit { low: -high, high, tolerance },
             symmetry: spec.symmetry(),
+            transition: conditions.transition,
+            between_bands: conditions.transition.limit(spec),
+            dc_gain: conditions.dc_gain,
+            wants_only_a_success: false,
             session,
             control,
             stepped: OnceLock::new(),
@@ -69,18 +59,31 @@ impl<'a> Brief<'a> {
         }
     }
 
+    /// What a kernel of this size can use of the bands' symmetry.
+    pub fn symmetry_in(&self, size: [usize; 2]) -> Symmetry {
+        if self.spec.is_antisymmetric() { Symmetry::default() } else { self.symmetry.in_frame(size) }
+    }
+
     pub fn basis(&self, size: [usize; 2]) -> Basis {
         Basis::new(size, self.symmetry, self.spec.is_antisymmetric())
     }
 
+    /// What holds the amplitude to `target`, but for a trace that is removed afterwards.
+    pub fn pin(&self, target: f64) -> Limit {
+        /// Of the tightest tolerance: too little to show in the worst ratio, and enough to leave the rows an inside.
+        const SLACK: f64 = 1e-4;
+        Limit::around(target, SLACK * self.spec.tightest_tolerance())
+    }
+
+    pub fn dc_pin(&self) -> Option<Limit> {
+        self.dc_gain.map(|target| self.pin(target))
+    }
+
     /// One limit for each band that holds `f`, or else the transition's.
     pub fn limits_at(&self, f: Point) -> Vec<Limit> {
-        let limits: Vec<Limit> = self
-            .spec
-            .bands_at(f)
-            .map(|band| Limit { low: band.target_at(f), high: band.target_at(f), tolerance: band.tolerance })
-            .collect();
-        if limits.is_empty() { vec![self.transition] } else { limits }
+        let limits: Vec<Limit> =
+            self.spec.bands_at(f).map(|band| Limit::around(band.target_at(f), band.tolerance)).collect();
+        if limits.is_empty() { vec![self.between_bands] } else { limits }
     }
 
     /// The response that steps from band to band halfway across each transition.
@@ -99,17 +102,20 @@ pub struct Proposal {
     pub system: System,
     pub size: [usize; 2],
     pub denominator_size: Option<[usize; 2]>,
-    /// A worst ratio that no zero-phase filter of this size can beat.
+    /// A worst ratio that no zero-phase filter of this size can beat, under the same conditions and with no band
+    /// inverted.
     pub lower_bound: Option<f64>,
+    /// The share by which the worst ratio was to exceed that bound at most.
+    pub gap: Option<f64>,
     /// What the method chose or gave up on, for the user.
     pub notes: Vec<String>,
-    /// Where the error peaked, for the next design to start from.
-    pub peaks: Vec<Point>,
+    /// What would mend a miss, where the method knows better than the usual.
+    pub advice: Option<String>,
 }
 
 impl Proposal {
     pub fn new(system: System, size: [usize; 2]) -> Self {
-        Self { system, size, denominator_size: None, lower_bound: None, notes: Vec::new(), peaks: Vec::new() }
+        Self { system, size, denominator_size: None, lower_bound: None, gap: None, notes: Vec::new(), advice: None }
     }
 
     pub fn fir(basis: &Basis, unknowns: &[f64]) -> Self {

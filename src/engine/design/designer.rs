@@ -1,13 +1,19 @@
 //! What every design method does.
 
-use super::{Brief, Proposal};
+use super::{Brief, Proposal, Size};
 use crate::engine::Result;
 
-/// The sizes asked for: `None` leaves one to the method.
+/// The sizes asked for.
 #[derive(Clone, Copy)]
 pub struct Sizes {
-    pub numerator: Option<[usize; 2]>,
-    pub denominator: Option<[usize; 2]>,
+    pub numerator: Size,
+    pub denominator: Size,
+}
+
+impl Sizes {
+    pub fn are_stated(self) -> bool {
+        self.numerator.fixed().is_some() && self.denominator.fixed().is_some()
+    }
 }
 
 /// A method's options, and the method itself.

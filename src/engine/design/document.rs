@@ -3,11 +3,11 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::{MethodChoice, Workbench, is_default};
-use crate::engine::Result;
+use super::{MethodChoice, Transition, Workbench, is_default};
 use crate::engine::analysis::word_length::{BITS, check_bits};
 use crate::engine::numeric::Point;
-use crate::engine::spec::{Band, Region, Sampling, Shape, Spec, Transition};
+use crate::engine::spec::{Band, Region, Ringing, Sampling, Shape, Spec};
+use crate::engine::{Result, ensure};
 
 /// The version of both file formats that this build writes.
 pub const FORMAT_VERSION: u32 = 1;
@@ -34,8 +34,16 @@ pub struct Design {
     #[serde(default)]
     pub name: String,
     pub bands: Vec<Band>,
+    /// Left out, it is smooth, unless that alone would miss the bands.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub transition: Option<Transition>,
+    /// How far the response to a unit step may leave the range from 0 to the gain at DC.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[schemars(range(min = 0))]
+    pub overshoot: Option<f64>,
+    /// Allows no tap under zero.
     #[serde(default, skip_serializing_if = "is_default")]
-    pub transition: Transition,
+    pub non_negative: bool,
     #[serde(default)]
     pub method: MethodChoice,
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -55,7 +63,9 @@ impl Design {
             version: FORMAT_VERSION,
             name: name.into(),
             bands,
-            transition: Transition::default(),
+            transition: None,
+            overshoot: None,
+            non_negative: false,
             method: MethodChoice::default(),
             sampling: None,
             bits: None,
@@ -90,6 +100,13 @@ impl Design {
         if let Some(sampling) = &self.sampling {
             sampling.check()?;
         }
+        if let Some(overshoot) = self.overshoot {
+            ensure!(
+                (0.0..=1e9).contains(&overshoot),
+                Invalid,
+                "overshoot is {overshoot}; it is a share of a unit step, from 0 up, such as 0.01"
+            );
+        }
         if let Some(bits) = self.bits {
             check_bits(bits).map_err(|error| error.within("bits"))?;
         }
@@ -98,6 +115,12 @@ impl Design {
 
     pub fn spec(&self) -> Result<Spec> {
         self.check_settings()?;
-        Spec::new(&self.bands, self.transition)
+        let mut spec = Spec::new(&self.bands)?;
+        spec.ringing = self.ringing();
+        Ok(spec)
+    }
+
+    pub fn ringing(&self) -> Ringing {
+        Ringing { overshoot: self.overshoot, non_negative: self.non_negative }
     }
 }

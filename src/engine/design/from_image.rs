@@ -2,7 +2,6 @@
 
 use ndarray::Array2;
 
-use super::fir::Minimax;
 use super::{Design, Method};
 use crate::engine::analysis::spectrum::{Estimator, motion};
 use crate::engine::numeric::{Point, point, significant};
@@ -13,9 +12,7 @@ const NOTCH_RADIUS: f64 = 0.008;
 
 /// Passes everything, and keeps the mean exactly.
 pub fn all_pass(name: &str, tolerance: f64) -> Design {
-    let mut design = Design::new(name, vec![Band::new(1.0, tolerance, Vec::new(), Vec::new())]);
-    design.method = Method::Minimax(Minimax { exact_dc: true, ..Minimax::default() }).into();
-    design
+    Design::new(name, vec![Band::new(1.0, tolerance, Vec::new(), Vec::new())])
 }
 
 /// What notches are cut into, where there is no other design.

@@ -64,6 +64,17 @@ impl Ideal {
         Self::sampled(|f| blend(spec, f, |distance, nearest| (nearest / distance).powf(1.5)))
     }
 
+    /// The unknowns of the taper's impulse response, cut off at the basis's size. By Parseval's theorem, no kernel of
+    /// that size is nearer to the taper in the mean square.
+    pub fn taper(spec: &Spec, basis: &Basis) -> Vec<f64> {
+        // The taper is smooth, so little of its impulse response is left to alias from three sides away.
+        let density = (3 * basis.size[0].max(basis.size[1]) / 2).max(24);
+        let [both_signs, ys] = cell_centres(density);
+        let xs = if basis.symmetry.axes { ys.clone() } else { both_signs };
+        let values = ys.iter().flat_map(|&y| xs.iter().map(move |&x| spec.taper_at(point(x, y)))).collect();
+        Self { xs, ys, values }.truncated(basis)
+    }
+
     /// The unknowns of the impulse response, cut off at the basis's size.
     pub fn truncated(&self, basis: &Basis) -> Vec<f64> {
         let means = Nodes::new(basis.size, &self.xs, &self.ys, &[]).correlate(basis, &self.values);

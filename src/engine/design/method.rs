@@ -5,6 +5,7 @@ use serde::{Deserialize, Deserializer, Serialize, de};
 use serde_json::{Map, Value};
 
 use super::designer::{Designer, Sizes};
+use super::fir::frequency_sampling::Samples;
 use super::fir::{FrequencySampling, LeastSquares, Minimax, TransformationMethod, Window};
 use super::noncausal::NoncausalMinimax;
 use super::recursive::magnitude::MagnitudeFit;
@@ -57,7 +58,7 @@ macro_rules! methods {
 
 methods! {
     Minimax(Minimax), "minimax", Fir,
-        "The smallest FIR kernel that meets the bands, proven best. Start here.";
+        "The smallest FIR kernel that meets the bands, with a proven bound. Start here.";
     LeastSquares(LeastSquares), "least-squares", Fir,
         "When the total error matters more than the worst, as with noise.";
     Window(Window), "window", Fir,
@@ -103,6 +104,28 @@ impl Method {
         Ok(())
     }
 
+    /// Whether the bands are its goal. Its options can set another: an impulse response, or cutoffs.
+    pub fn follows_the_bands(&self) -> bool {
+        match self {
+            Self::Pade(fit)
+            | Self::Prony(fit)
+            | Self::ModifiedProny(fit)
+            | Self::Prefiltering(fit)
+            | Self::Descent(fit) => fit.target.is_none(),
+            Self::Rotated(rotated) => rotated.cutoffs.is_empty(),
+            _ => true,
+        }
+    }
+
+    /// Whether the design's `transition` bears on it.
+    pub fn shapes_the_transition(&self) -> bool {
+        match self {
+            Self::Minimax(_) | Self::Transformation(_) | Self::Magnitude(_) | Self::NoncausalMinimax(_) => true,
+            Self::FrequencySampling(options) => options.samples == Samples::Optimised,
+            _ => false,
+        }
+    }
+
     pub fn named(name: &str) -> Result<Self> {
         let all = Self::all();
         let names: Vec<_> = all.iter().map(Self::name).collect();
@@ -120,11 +143,15 @@ pub struct MethodChoice {
     pub size: Size,
     #[serde(default, skip_serializing_if = "Size::is_auto")]
     pub denominator_size: Size,
+    /// Makes the gain at DC exactly that of the band which holds DC. Left out, it is on wherever a band does, unless
+    /// that alone would miss the bands.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub exact_dc: Option<bool>,
 }
 
 impl MethodChoice {
     pub(super) fn propose(&self, brief: &Brief) -> Result<Proposal> {
-        let sizes = Sizes { numerator: self.size.fixed(), denominator: self.denominator_size.fixed() };
+        let sizes = Sizes { numerator: self.size, denominator: self.denominator_size };
         self.options.propose(brief, sizes)
     }
 
@@ -138,7 +165,7 @@ impl MethodChoice {
 
 impl From<Method> for MethodChoice {
     fn from(options: Method) -> Self {
-        Self { options, size: Size::Auto, denominator_size: Size::Auto }
+        Self { options, size: Size::Auto, denominator_size: Size::Auto, exact_dc: None }
     }
 }
 
@@ -159,7 +186,9 @@ impl<'de> Deserialize<'de> for MethodChoice {
         };
         let size = take_size("size")?;
         let denominator_size = take_size("denominator_size")?;
+        let exact_dc = Option::deserialize(fields.remove("exact_dc").unwrap_or_default())
+            .map_err(|error| de::Error::custom(format!("exact_dc: {error}")))?;
         let options = Method::deserialize(Value::Object(fields)).map_err(de::Error::custom)?;
-        Ok(Self { options, size, denominator_size })
+        Ok(Self { options, size, denominator_size, exact_dc })
     }
 }

@@ -1,12 +1,20 @@
 //! Runs a design's method, and measures what it proposes.
 
+use std::sync::{Mutex, PoisonError};
 use std::time::Instant;
 
+use super::conditions::Conditions;
 use super::{Brief, Design, Proposal, Session, Size};
+use crate::engine::analysis::compliance::measure;
 use crate::engine::analysis::report::Report;
 use crate::engine::analysis::word_length::Rounding;
 use crate::engine::filter::System;
-use crate::engine::{Control, Result};
+use crate::engine::numeric::{Point, significant};
+use crate::engine::spec::Spec;
+use crate::engine::{Control, Error, Result};
+
+/// A search that misses by more than this has more against it than a default, and is not run again without.
+const NEAR_MISS: f64 = 2.0;
 
 /// A finished design.
 #[derive(Clone, Debug)]
@@ -18,26 +26,127 @@ pub struct Outcome {
     pub design: Design,
     /// On [`Self::system`].
     pub report: Report,
+    /// What the filter does to data that the design did not ask for.
+    pub caveats: Vec<String>,
     pub seconds: f64,
 }
 
 pub fn run(design: &Design, session: Session, control: &Control) -> Result<Outcome> {
     let started = Instant::now();
     let spec = design.spec()?;
-    let proposal = design.method.propose(&Brief::new(&spec, session, control))?;
-    proposal.system.check()?;
-    let rounding = design.bits.map(|bits| Rounding::new(&proposal.system, bits, Some(&spec), control)).transpose()?;
-    let report = match &rounding {
-        Some(rounding) => rounding.rounded.report.clone(),
-        None => Report::new(&proposal.system, Some(&spec), control)?,
+    let asked = Conditions::of(design, &spec)?;
+    let proposal = design.method.propose(&Brief::new(&spec, asked, session, control))?;
+    let mut outcome = Outcome::measured(design, &spec, proposal, control)?;
+
+    if !outcome.report.is_good() && (design.method.size.fixed().is_some() || outcome.search_fell_just_short()) {
+        outcome = by_giving_way(design, &spec, asked, control)?.unwrap_or(outcome);
+    }
+    outcome.seconds = started.elapsed().as_secs_f64();
+    Ok(outcome)
+}
+
+/// [`run`], but if it is cancelled, it gives the best filter so far.
+pub fn run_until_stopped(design: &Design, control: &Control) -> Result<Outcome> {
+    let started = Instant::now();
+    let best: Mutex<Option<(Proposal, f64)>> = Mutex::new(None);
+    let keep = |draft: &Proposal, ratio: f64| {
+        let mut best = best.lock().unwrap_or_else(PoisonError::into_inner);
+        // Of two that meet the bands, the later is the smaller or the closer.
+        if best.as_ref().is_none_or(|(_, least)| ratio <= least.max(1.0)) {
+            *best = Some((draft.clone(), ratio));
+        }
     };
-    let mut design = design.clone();
-    design.method.size = Size::Fixed(proposal.size);
-    design.method.denominator_size = proposal.denominator_size.map_or(Size::Auto, Size::Fixed);
-    Ok(Outcome { proposal, rounding, design, report, seconds: started.elapsed().as_secs_f64() })
+    let result = run(design, Session { sketch_size: None, draft: &keep }, control);
+    let best = best.into_inner().unwrap_or_else(PoisonError::into_inner);
+    let (Err(Error::Cancelled), Some((draft, _))) = (&result, best) else { return result };
+
+    let proposal = draft.noting("the design was stopped before it had finished, and this is its best filter so far");
+    let outcome = Outcome::measured(design, &design.spec()?, proposal, &Control::default())?;
+    Ok(Outcome { seconds: started.elapsed().as_secs_f64(), ..outcome })
+}
+
+/// The design with the fewest of its defaults dropped that meets the bands, if one does.
+fn by_giving_way(design: &Design, spec: &Spec, asked: Conditions, control: &Control) -> Result<Option<Outcome>> {
+    let attempt = |conditions: Conditions| -> Result<Option<Outcome>> {
+        let mut brief = Brief::new(spec, conditions, Session::default(), control);
+        brief.wants_only_a_success = true;
+        let proposal = design.method.propose(&brief)?;
+        if proposal.lower_bound > Some(1.0) {
+            return Ok(None);
+        }
+        let mut outcome = Outcome::measured(design, spec, proposal, control)?;
+        outcome.caveats.extend(conditions.notes_on_giving_way(asked));
+        Ok(outcome.report.is_good().then_some(outcome))
+    };
+    let mut concessions = asked.concessions(design);
+    // Most misses are nothing to do with the defaults, which one attempt without any of them shows.
+    let Some(without_any) = concessions.pop().map(attempt).transpose()?.flatten() else { return Ok(None) };
+    for conditions in concessions {
+        if let Some(outcome) = attempt(conditions)? {
+            return Ok(Some(outcome));
+        }
+    }
+    Ok(Some(without_any))
+}
+
+/// What to say of a filter that is measured to be further from its lower bound than was asked.
+fn shortfall(proposal: &Proposal, ratio: f64, spec: &Spec) -> Option<String> {
+    let bound = proposal.lower_bound?;
+    let gap = proposal.gap?;
+    (ratio > bound * (1.0 + gap) + spec.rounding()).then(|| {
+        format!(
+            "the search stopped short of its gap of {} %: the worst ratio is {}, and the best possible is only known \
+             to be {} or more",
+            significant(100.0 * gap, 3),
+            significant(ratio, 6),
+            significant(bound, 6)
+        )
+    })
+}
+
+/// What to say of a gain at DC that was exact until it was rounded.
+fn loss_at_dc(exact: &System, rounded: &Report, spec: &Spec) -> Option<String> {
+    let target = spec.tightest_band_at(Point::ZERO)?.target_at(Point::ZERO);
+    let is_exact = |gain: f64| (gain - target).abs() <= 1e-9 * spec.top().gain;
+    (is_exact(exact.dc_gain().re) && !is_exact(rounded.dc_gain)).then(|| {
+        let error = significant((rounded.dc_gain - target).abs(), 2);
+        format!("these words cannot hold the gain at DC exactly, and it is off by {error}: more bits would come nearer")
+    })
 }
 
 impl Outcome {
+    fn measured(design: &Design, spec: &Spec, mut proposal: Proposal, control: &Control) -> Result<Self> {
+        proposal.system.check()?;
+        let rounding =
+            design.bits.map(|bits| Rounding::new(&proposal.system, bits, Some(spec), control)).transpose()?;
+        let report = match &rounding {
+            Some(rounding) => rounding.rounded.report.clone(),
+            None => Report::new(&proposal.system, Some(spec), control)?,
+        };
+        if proposal.gap.is_some() {
+            let measured = report.worst_ratio().filter(|_| rounding.is_none());
+            let ratio = measured.unwrap_or_else(|| measure(&proposal.system, spec).worst_ratio);
+            proposal.notes.extend(shortfall(&proposal, ratio, spec));
+        }
+        let caveats = Vec::from_iter(loss_at_dc(&proposal.system, &report, spec));
+
+        let mut design = design.clone();
+        design.method.size = Size::Fixed(proposal.size);
+        design.method.denominator_size = proposal.denominator_size.map_or(Size::Auto, Size::Fixed);
+        Ok(Self { proposal, rounding, design, report, caveats, seconds: 0.0 })
+    }
+
+    /// A search that found a size which only rounding spoils has more to gain from a longer word.
+    fn search_fell_just_short(&self) -> bool {
+        self.report.worst_ratio() < Some(NEAR_MISS)
+            && !self.rounding.as_ref().is_some_and(|rounding| rounding.spoilt_it)
+    }
+
+    /// All that there is to say of it, the gravest first.
+    pub fn notes(&self) -> Vec<String> {
+        [&self.caveats[..], &self.proposal.notes].concat()
+    }
+
     /// The finished filter.
     pub fn system(&self) -> &System {
         self.rounding.as_ref().map_or(&self.proposal.system, |rounding| &rounding.rounded.system)
@@ -48,14 +157,20 @@ impl Outcome {
         if self.report.is_good() {
             return None;
         }
-        if let Some(advice) = self.rounding.as_ref().and_then(Rounding::advice) {
+        if let Some(advice) = self.rounding.as_ref().and_then(Rounding::advice).or_else(|| self.proposal.advice.clone())
+        {
             return Some(advice);
         }
         let advice = match self.proposal.lower_bound {
             _ if !self.report.is_stable() => "stabilise it, or use the magnitude method, which is always stable",
+            None if self.report.ringing_fault.is_some() => "use the minimax method: no other designs against ringing",
+            Some(bound) if bound > 1.0 && self.design.ringing().is_limited() => {
+                "no zero-phase filter of this size meets it with so little ringing and no band inverted: allow more \
+                 ringing, or use a wider transition, a looser tolerance or a larger size"
+            }
             Some(bound) if bound > 1.0 => {
-                "no zero-phase filter of this size can meet it: use a larger size, a wider transition or a looser \
-                 tolerance"
+                "no zero-phase filter of this size meets it under these conditions with no band inverted: use a \
+                 larger size, a wider transition or a looser tolerance"
             }
             Some(_) => "use a larger size, a wider transition or a looser tolerance",
             None => "use a larger size, a wider transition, a looser tolerance or the minimax method",

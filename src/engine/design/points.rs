@@ -2,11 +2,9 @@
 
 use std::collections::HashSet;
 
-use ndarray::Array2;
-
 use super::Brief;
-use crate::engine::analysis::survey::{Area, Domain, Peak, Surface, Survey, contenders};
-use crate::engine::numeric::basis::Basis;
+use crate::engine::analysis::survey::{Area, Domain, Survey, contenders};
+use crate::engine::numeric::extrema::{Peak, Surface};
 use crate::engine::numeric::nodes::Nodes;
 use crate::engine::numeric::{Point, Symmetry};
 use crate::engine::spec::Spec;
@@ -30,7 +28,7 @@ pub fn grid_nodes(
     density: [usize; 2],
     scattered: &[Point],
 ) -> (Nodes, Vec<usize>) {
-    let [xs, ys] = if symmetry.axes { Domain::Quadrant } else { Domain::Half }.axes(density);
+    let [xs, ys] = Domain::of(symmetry).axes(density);
     let nodes = Nodes::new(size, &xs, &ys, scattered);
     let stands_for_itself = |f: Point| (symmetry.fold(f) - f).reach() < 1e-12;
     let wanted =
@@ -38,21 +36,7 @@ pub fn grid_nodes(
     (nodes, wanted)
 }
 
-/// The signed response of a linear-phase kernel.
-pub struct Amplitude<'a>(pub &'a Basis, pub &'a [f64]);
-
-impl Surface for Amplitude<'_> {
-    fn on_grid(&self, xs: &[f64], ys: &[f64]) -> Array2<f64> {
-        let values = Nodes::new(self.0.size, xs, ys, &[]).evaluate(self.0, self.1);
-        Array2::from_shape_vec((ys.len(), xs.len()), values).expect("one value for each node")
-    }
-
-    fn at(&self, points: &[Point]) -> Vec<f64> {
-        Nodes::new(self.0.size, &[], &[], points).evaluate(self.0, self.1)
-    }
-}
-
-/// Where the error of a response peaks above `level`, highest first, and the worst ratio.
+/// Where the error of a signed amplitude peaks above `level`, highest first, and the worst ratio.
 pub fn error_peaks<S: Surface>(brief: &Brief, survey: &Survey<S>, level: f64) -> (Vec<Point>, f64) {
     let mut all: Vec<Peak> = Vec::new();
     let mut search = |area: &Area, score: &dyn Fn(Point, f64) -> f64| {
@@ -63,9 +47,9 @@ pub fn error_peaks<S: Surface>(brief: &Brief, survey: &Survey<S>, level: f64) ->
         all.extend(peaks);
     };
     for (band, region) in brief.spec.each() {
-        search(&Area::of(region), &|f, h| (h.abs() - band.gain_at(f)).abs() / band.tolerance);
+        search(&Area::of(band, region), &|f, h| (h - band.target_at(f)).abs() / band.tolerance);
     }
-    search(&Area::open(|f| brief.spec.bands_at(f).next().is_none()), &|_, h| brief.transition.ratio(h));
+    search(&Area::open(|f| brief.spec.bands_at(f).next().is_none()), &|_, h| brief.between_bands.ratio(h));
     all.sort_by(|a, b| b.value.total_cmp(&a.value));
     (
         all.iter().filter(|peak| peak.value > level).map(|peak| peak.at).collect(),

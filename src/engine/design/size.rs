@@ -12,9 +12,11 @@ use crate::engine::{Error, Result, ensure, failure, limits};
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(try_from = "Value", into = "Value")]
 pub enum Size {
-    /// The smallest with which the method meets the specification.
+    /// The smallest square with which the method meets the specification.
     #[default]
     Auto,
+    /// The same for any width and height: the fewest taps.
+    Fewest,
     /// `[width, height]`.
     Fixed([usize; 2]),
 }
@@ -32,7 +34,7 @@ impl Size {
 
     pub fn fixed(self) -> Option<[usize; 2]> {
         match self {
-            Self::Auto => None,
+            Self::Auto | Self::Fewest => None,
             Self::Fixed(size) => Some(size),
         }
     }
@@ -46,6 +48,7 @@ impl fmt::Display for Size {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Auto => write!(f, "auto"),
+            Self::Fewest => write!(f, "fewest"),
             Self::Fixed([width, height]) => write!(f, "{width}×{height}"),
         }
     }
@@ -55,13 +58,13 @@ impl FromStr for Size {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
-        if text == "auto" {
-            return Ok(Self::Auto);
+        if let Some(open) = [Self::Auto, Self::Fewest].into_iter().find(|open| open.to_string() == text) {
+            return Ok(open);
         }
         let (width, height) = text.split_once(['x', 'X', '×']).unwrap_or((text, text));
         let sides = width.trim().parse().ok().zip(height.trim().parse().ok());
         let (width, height) =
-            sides.ok_or_else(|| failure!(Invalid, "`{text}` is not a size; write 27, 31x15 or auto"))?;
+            sides.ok_or_else(|| failure!(Invalid, "`{text}` is not a size; write 27, 31x15, auto or fewest"))?;
         Self::checked(width, height)
     }
 }
@@ -76,15 +79,15 @@ impl TryFrom<Value> for Size {
             Value::Array(pair) if pair.len() == 2 => side(&pair[0]).zip(side(&pair[1])),
             one => side(one).zip(side(one)),
         };
-        let (width, height) =
-            sides.ok_or_else(|| failure!(Invalid, "{value} is not a size; write 27, [31, 15] or \"auto\""))?;
+        let (width, height) = sides
+            .ok_or_else(|| failure!(Invalid, "{value} is not a size; write 27, [31, 15], \"auto\" or \"fewest\""))?;
         Self::checked(width, height)
     }
 }
 
 impl From<Size> for Value {
     fn from(size: Size) -> Self {
-        size.fixed().map_or(json!("auto"), |sides| json!(sides))
+        size.fixed().map_or(json!(size.to_string()), |sides| json!(sides))
     }
 }
 
@@ -96,8 +99,8 @@ impl schemars::JsonSchema for Size {
     fn json_schema(_: &mut schemars::SchemaGenerator) -> schemars::Schema {
         let side = json!({"type": "integer", "minimum": 1, "maximum": limits::DESIGN_SIDE});
         schemars::json_schema!({
-            "description": "[width, height], one number for a square, or the smallest that meets the bands.",
-            "anyOf": [{"const": "auto"}, side, {"type": "array", "items": side, "minItems": 2, "maxItems": 2}]
+            "description": "[width, height], one number for a square, the smallest square that meets the bands, or the fewest taps that do.",
+            "anyOf": [{"enum": ["auto", "fewest"]}, side, {"type": "array", "items": side, "minItems": 2, "maxItems": 2}]
         })
     }
 }

@@ -96,6 +96,25 @@ impl System {
         changed
     }
 
+    /// With its first kernel replaced: the taps or the numerator of a leaf.
+    pub fn with_numerator(&self, numerator: Kernel) -> Self {
+        let mut first = Some(numerator);
+        self.map_kernels(|kernel| first.take().unwrap_or_else(|| kernel.clone()))
+    }
+
+    /// With its response multiplied by `factor`.
+    pub fn scaled(&self, factor: f64) -> Self {
+        match self {
+            Self::Cascade(parts) => Self::Cascade([&[parts[0].scaled(factor)], &parts[1..]].concat()),
+            Self::Parallel(parts) => Self::Parallel(parts.iter().map(|part| part.scaled(factor)).collect()),
+            leaf => leaf.with_numerator(leaf.kernels()[0].map(|value| value * factor)),
+        }
+    }
+
+    pub fn dc_gain(&self) -> Complex {
+        self.response(&|kernel| ndarray::arr0(kernel.values.sum())).into_scalar()
+    }
+
     /// The whole filter as one kernel, if it has no denominator.
     pub fn as_kernel(&self) -> Option<Kernel> {
         let all = |parts: &[Self]| parts.iter().map(Self::as_kernel).collect::<Option<Vec<_>>>();

@@ -73,6 +73,11 @@ impl Basis {
         self.gather(at).iter().enumerate().map(|(j, mean)| mean * self.distinct_taps(j)).collect()
     }
 
+    /// The mean square over the plane of the difference of two combinations.
+    pub fn mean_square_between(&self, a: &[f64], b: &[f64]) -> f64 {
+        a.iter().zip(b).enumerate().map(|(j, (a, b))| (a - b).powi(2) / self.distinct_taps(j)).sum()
+    }
+
     /// How many different taps share unknown `j`: one over the mean square of its function.
     pub fn distinct_taps(&self, j: usize) -> f64 {
         let orbit = &self.orbits[j];

@@ -4,41 +4,122 @@
 //! Σ factor[p] × polynomial[p](node) − give × t ≤ limit      for every row.
 //! ```
 //!
-//! An FIR filter has one polynomial, and a ratio B / A has two. The unknowns are their coefficients, then t.
+//! An FIR filter has one polynomial, and a ratio B / A has two. The unknowns u are their coefficients, then t.
+//! All the rows together are G u ≤ limits, with the [`Inequality`]s first.
 
 use faer::Mat;
 
 use super::basis::Basis;
 use super::nodes::Nodes;
-use super::search::golden_minimum;
+use super::{Point, norm};
+
+/// What an amplitude should stay between, and how far it may stray beyond each end at a level of 1.
+#[derive(Clone, Copy, Debug)]
+pub struct Limit {
+    pub low: f64,
+    pub high: f64,
+    pub below: f64,
+    pub above: f64,
+}
+
+impl Limit {
+    pub fn around(target: f64, tolerance: f64) -> Self {
+        Self { low: target, high: target, below: tolerance, above: tolerance }
+    }
+
+    /// The level that `amplitude` needs.
+    pub fn ratio(&self, amplitude: f64) -> f64 {
+        self.beyond(1.0, amplitude).max(self.beyond(-1.0, amplitude))
+    }
+
+    /// The level that it needs at the high end, or with a negative `sign` at the low end.
+    pub fn beyond(&self, sign: f64, amplitude: f64) -> f64 {
+        if sign > 0.0 { (amplitude - self.high) / self.above } else { (self.low - amplitude) / self.below }
+    }
+
+    /// That of the end which `amplitude` is beyond.
+    pub fn tolerance_at(&self, amplitude: f64) -> f64 {
+        if amplitude > self.high { self.above } else { self.below }
+    }
+
+    /// Each end, as the sign that points outward, its value and its tolerance.
+    pub fn ends(&self) -> [(f64, f64, f64); 2] {
+        [(1.0, self.high, self.above), (-1.0, self.low, self.below)]
+    }
+}
 
 #[derive(Clone, Copy, Debug)]
 pub struct Row {
-    pub node: usize,
     pub factors: [f64; 2],
     pub give: f64,
     pub limit: f64,
 }
 
-impl Row {
-    /// The two rows of low − t × tolerance ≤ first polynomial ≤ high + t × tolerance.
-    pub fn between(node: usize, [low, high]: [f64; 2], tolerance: f64) -> [Self; 2] {
-        [(1.0, high), (-1.0, low)].map(|(sign, limit)| Self {
-            node,
+/// The rows that hold one node from above and from below.
+#[derive(Clone, Copy, Debug)]
+pub struct RowPair {
+    pub node: usize,
+    pub rows: [Row; 2],
+}
+
+impl RowPair {
+    /// Keeps the first polynomial within `limit`.
+    pub fn within(node: usize, limit: Limit) -> Self {
+        let row = |(sign, end, tolerance): (f64, f64, f64)| Row {
             factors: [sign / tolerance, 0.0],
             give: 1.0,
-            limit: sign * limit / tolerance,
-        })
+            limit: sign * end / tolerance,
+        };
+        Self { node, rows: limit.ends().map(row) }
+    }
+}
+
+/// Σ factor × coefficient ≤ limit, at any level.
+#[derive(Clone, Debug)]
+pub struct Inequality {
+    /// Each coefficient's index and factor, in rising order.
+    pub terms: Vec<(usize, f64)>,
+    pub limit: f64,
+}
+
+impl Inequality {
+    pub fn side(&self, coefficients: &[f64]) -> f64 {
+        self.terms.iter().map(|(j, factor)| factor * coefficients[*j]).sum()
+    }
+
+    /// But for the rounding of its own sum.
+    pub fn holds(&self, coefficients: &[f64]) -> bool {
+        let size: f64 = self.terms.iter().map(|(j, factor)| (factor * coefficients[*j]).abs()).sum();
+        self.side(coefficients) <= self.limit + 1e-14 * size
     }
 }
 
 pub struct Programme {
     pub bases: Vec<Basis>,
     pub nodes: Nodes,
-    pub rows: Vec<Row>,
+    pub inequalities: Vec<Inequality>,
+    pub pairs: Vec<RowPair>,
 }
 
 impl Programme {
+    pub fn new(bases: Vec<Basis>, nodes: Nodes, pairs: Vec<RowPair>) -> Self {
+        Self { bases, nodes, inequalities: Vec::new(), pairs }
+    }
+
+    /// Keeps one polynomial within a limit at each of some points.
+    pub fn at_points(basis: &Basis, limits: &[(Point, Limit)]) -> Self {
+        let points: Vec<Point> = limits.iter().map(|(f, _)| *f).collect();
+        let pairs = limits.iter().enumerate().map(|(node, (_, limit))| RowPair::within(node, *limit)).collect();
+        Self::new(vec![basis.clone()], Nodes::new(basis.size, &[], &[], &points), pairs)
+    }
+
+    /// Copies the `chosen` pairs of another programme.
+    pub fn adopt(&mut self, other: &Self, chosen: &[usize]) {
+        let pairs = || chosen.iter().map(|index| other.pairs[*index]);
+        self.pairs.extend((self.nodes.count()..).zip(pairs()).map(|(node, pair)| RowPair { node, ..pair }));
+        self.nodes.extend(pairs().map(|pair| other.nodes.point(pair.node)));
+    }
+
     /// Where each polynomial's coefficients start among the unknowns.
     fn start(&self, polynomial: usize) -> usize {
         self.bases[..polynomial].iter().map(Basis::unknowns).sum()
@@ -48,40 +129,78 @@ impl Programme {
         self.start(self.bases.len()) + 1
     }
 
+    /// Of all rows.
+    pub fn count(&self) -> usize {
+        self.inequalities.len() + 2 * self.pairs.len()
+    }
+
+    /// The part of a value for each row that belongs to the pairs.
+    fn by_pair<'a>(&'a self, values: &'a [f64]) -> impl Iterator<Item = (&'a RowPair, &'a [f64; 2])> {
+        self.pairs.iter().zip(values[self.inequalities.len()..].as_chunks().0)
+    }
+
+    fn by_pair_mut<'a>(&'a self, values: &'a mut [f64]) -> impl Iterator<Item = (&'a RowPair, &'a mut [f64; 2])> {
+        self.pairs.iter().zip(values[self.inequalities.len()..].as_chunks_mut().0)
+    }
+
+    pub fn gives(&self) -> impl Iterator<Item = f64> + '_ {
+        let of_pairs = self.pairs.iter().flat_map(|pair| pair.rows.map(|row| row.give));
+        self.inequalities.iter().map(|_| 0.0).chain(of_pairs)
+    }
+
     /// G u: the left side of every row.
     pub fn multiply(&self, unknowns: &[f64]) -> Vec<f64> {
-        let level = unknowns[unknowns.len() - 1];
-        let mut sides: Vec<f64> = self.rows.iter().map(|row| -row.give * level).collect();
+        let mut sides: Vec<f64> = self.inequalities.iter().map(|inequality| inequality.side(unknowns)).collect();
+        sides.resize(self.count(), 0.0);
         for (p, basis) in self.bases.iter().enumerate() {
             let values = self.nodes.evaluate(basis, &unknowns[self.start(p)..]);
-            for (side, row) in sides.iter_mut().zip(&self.rows) {
-                *side += row.factors[p] * values[row.node];
+            let level = if p == 0 { unknowns[unknowns.len() - 1] } else { 0.0 };
+            for (pair, sides) in self.by_pair_mut(&mut sides) {
+                for (side, row) in sides.iter_mut().zip(&pair.rows) {
+                    *side += row.factors[p] * values[pair.node] - row.give * level;
+                }
             }
         }
         sides
     }
 
-    /// The level that each row needs. Every row must have some give.
+    /// limits − G u.
+    pub fn slacks(&self, unknowns: &[f64]) -> Vec<f64> {
+        let mut slacks = self.multiply(unknowns);
+        for (side, inequality) in slacks.iter_mut().zip(&self.inequalities) {
+            *side = inequality.limit - *side;
+        }
+        for (pair, sides) in self.by_pair_mut(&mut slacks) {
+            *sides = [0, 1].map(|i| pair.rows[i].limit - sides[i]);
+        }
+        slacks
+    }
+
+    /// The level that each pair needs. One with no give needs none.
     pub fn levels(&self, coefficients: &[f64]) -> Vec<f64> {
-        let sides = self.multiply(&[coefficients, &[0.0]].concat());
-        sides.iter().zip(&self.rows).map(|(side, row)| (side - row.limit) / row.give).collect()
+        let slacks = self.slacks(&[coefficients, &[0.0]].concat());
+        let level = |row: &Row, slack: f64| if row.give > 0.0 { -slack / row.give } else { f64::NEG_INFINITY };
+        let of_pair = |(pair, slacks): (&RowPair, &[f64; 2])| {
+            level(&pair.rows[0], slacks[0]).max(level(&pair.rows[1], slacks[1]))
+        };
+        self.by_pair(&slacks).map(of_pair).collect()
     }
 
-    /// The coefficients on the line from `a` to `b` that need the least level.
-    pub fn best_blend(&self, a: &[f64], b: &[f64]) -> Vec<f64> {
-        let from = self.levels(a);
-        let to = self.levels(b);
-        let level = |share: f64| super::largest(from.iter().zip(&to).map(|(from, to)| from + share * (to - from)));
-        let (share, _) = golden_minimum(0.0, 1.0, 12, level);
-        a.iter().zip(b).map(|(a, b)| a + share * (b - a)).collect()
-    }
-
+    /// Σ weight × factor over the rows of each node.
     fn per_node(&self, weights: &[f64], factor: impl Fn(&Row) -> f64) -> Vec<f64> {
         let mut sums = vec![0.0; self.nodes.count()];
-        for (row, weight) in self.rows.iter().zip(weights) {
-            sums[row.node] += weight * factor(row);
+        for (pair, weights) in self.by_pair(weights) {
+            sums[pair.node] += weights[0] * factor(&pair.rows[0]) + weights[1] * factor(&pair.rows[1]);
         }
         sums
+    }
+
+    /// Σ weight × value over the rows of the pairs.
+    fn total(&self, weights: &[f64], value: impl Fn(&Row) -> f64) -> f64 {
+        let of_pair = |(pair, weights): (&RowPair, &[f64; 2])| {
+            weights[0] * value(&pair.rows[0]) + weights[1] * value(&pair.rows[1])
+        };
+        self.by_pair(weights).map(of_pair).sum()
     }
 
     /// Gᵀ z.
@@ -90,46 +209,89 @@ impl Programme {
         for (p, basis) in self.bases.iter().enumerate() {
             sums.extend(self.nodes.correlate(basis, &self.per_node(weights, |row| row.factors[p])));
         }
-        sums.push(-self.rows.iter().zip(weights).map(|(row, weight)| row.give * weight).sum::<f64>());
+        sums.push(-self.total(weights, |row| row.give));
+        for (inequality, weight) in self.inequalities.iter().zip(weights) {
+            for (j, factor) in &inequality.terms {
+                sums[*j] += weight * factor;
+            }
+        }
         sums
     }
 
-    /// The lower triangle of Gᵀ diag(weights) G.
-    pub fn normal_matrix(&self, weights: &[f64]) -> Mat<f64> {
-        let n = self.unknowns();
-        let mut matrix = Mat::zeros(n, n);
+    /// A level that no coefficients x with ‖x‖ ≤ `reach` get under, from any weights z on the rows.
+    ///
+    /// With z ≥ 0, the rows add up to t Σ give z ≥ r·x − limits·z, where r is Gᵀz without its last entry. Where the
+    /// rows of a pair are opposite, only their net weight moves r, so it all goes to one. That mends a weight under
+    /// zero, and tightens the bound.
+    pub fn proven_level(&self, mut duals: Vec<f64>, reach: f64) -> f64 {
+        for (pair, duals) in self.by_pair_mut(&mut duals) {
+            if let [[upper, 0.0], [lower, 0.0]] = pair.rows.map(|row| row.factors) {
+                let net = duals[0] * upper + duals[1] * lower;
+                *duals = [net / upper, net / lower];
+            }
+        }
+        for dual in &mut duals {
+            *dual = dual.max(0.0);
+        }
+        let mut residual = self.transposed(&duals);
+        let gives = -residual.pop().unwrap_or_default();
+        let of_inequalities: f64 = self.inequalities.iter().zip(&duals).map(|(one, dual)| one.limit * dual).sum();
+        let limits = of_inequalities + self.total(&duals, |row| row.limit);
+        (-limits - norm(&residual) * reach) / gives
+    }
+
+    /// Writes the lower triangle of Gᵀ diag(weights) G.
+    pub fn normal_matrix(&self, weights: &[f64], matrix: &mut Mat<f64>) {
+        let last = self.unknowns() - 1;
         for (p, rows) in self.bases.iter().enumerate() {
             for (q, columns) in self.bases.iter().enumerate().take(p + 1) {
                 let block = matrix.submatrix_mut(self.start(p), self.start(q), rows.unknowns(), columns.unknowns());
                 let weights = self.per_node(weights, |row| row.factors[p] * row.factors[q]);
                 self.nodes.gram([rows, columns], &weights, p == q, block);
             }
+            let with_level = self.nodes.correlate(rows, &self.per_node(weights, |row| -row.give * row.factors[p]));
+            for (j, sum) in with_level.into_iter().enumerate() {
+                matrix[(last, self.start(p) + j)] = sum;
+            }
         }
-        let level_column: Vec<f64> = self.rows.iter().zip(weights).map(|(row, weight)| -row.give * weight).collect();
-        for (j, sum) in self.transposed(&level_column).into_iter().enumerate() {
-            matrix[(n - 1, j)] = sum;
+        matrix[(last, last)] = self.total(weights, |row| row.give * row.give);
+        for (inequality, weight) in self.inequalities.iter().zip(weights) {
+            for (first, (j, across)) in inequality.terms.iter().enumerate() {
+                let column = matrix.col_as_slice_mut(*j);
+                for (i, down) in &inequality.terms[first..] {
+                    column[*i] += weight * across * down;
+                }
+            }
         }
-        matrix
     }
 
     /// The `chosen` rows of diag(√weights) G, written out.
     pub fn weighted_rows(&self, chosen: &[usize], weights: &[f64]) -> Mat<f64> {
-        let points: Vec<_> = chosen.iter().map(|row| self.nodes.point(self.rows[*row].node)).collect();
-        let nodes = Nodes::new(self.bases[0].size, &[], &[], &points);
-        let n = self.unknowns();
-        let mut matrix = Mat::zeros(chosen.len(), n);
-        for (p, basis) in self.bases.iter().enumerate() {
-            let factors: Vec<f64> =
-                chosen.iter().map(|row| self.rows[*row].factors[p] * weights[*row].sqrt()).collect();
-            for (j, column) in nodes.matrix(basis).col_iter().enumerate() {
-                let entries = matrix.col_as_slice_mut(self.start(p) + j).iter_mut().zip(column.iter().zip(&factors));
-                for (entry, (value, factor)) in entries {
-                    *entry = value * factor;
+        let last = self.unknowns() - 1;
+        let of_pair = |index: usize| {
+            let index = index.checked_sub(self.inequalities.len())?;
+            Some((self.pairs[index / 2].node, self.pairs[index / 2].rows[index % 2]))
+        };
+        let place = |index: &usize| of_pair(*index).map_or(Point::ZERO, |(node, _)| self.nodes.point(node));
+        let nodes = Nodes::new(self.bases[0].size, &[], &[], &chosen.iter().map(place).collect::<Vec<_>>());
+        let functions: Vec<Mat<f64>> = self.bases.iter().map(|basis| nodes.matrix(basis)).collect();
+
+        let mut matrix = Mat::zeros(chosen.len(), last + 1);
+        for (i, &index) in chosen.iter().enumerate() {
+            let root = weights[index].sqrt();
+            let Some((_, row)) = of_pair(index) else {
+                for (j, factor) in &self.inequalities[index].terms {
+                    matrix[(i, *j)] = root * factor;
+                }
+                continue;
+            };
+            for (p, functions) in functions.iter().enumerate() {
+                let start = self.start(p);
+                for j in 0..functions.ncols() {
+                    matrix[(i, start + j)] = root * row.factors[p] * functions[(i, j)];
                 }
             }
-        }
-        for (i, row) in chosen.iter().enumerate() {
-            matrix[(i, n - 1)] = -self.rows[*row].give * weights[*row].sqrt();
+            matrix[(i, last)] = -root * row.give;
         }
         matrix
     }

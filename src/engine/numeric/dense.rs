@@ -1,4 +1,5 @@
-//! Dense algebra on top of faer. It runs on one thread, so results do not depend on the machine's cores.
+//! Dense algebra on top of faer. Work is shared out in tiles of a fixed size, each on one thread, so results do not
+//! depend on the machine's cores.
 
 use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::linalg::cholesky::llt::factor::{cholesky_in_place, cholesky_in_place_scratch};
@@ -7,6 +8,7 @@ use faer::linalg::triangular_solve::{solve_lower_triangular_in_place, solve_uppe
 use faer::prelude::{Reborrow, ReborrowMut, SolveLstsq};
 use faer::traits::ComplexField;
 use faer::{Accum, Mat, MatMut, MatRef, Par};
+use rayon::prelude::*;
 
 use crate::engine::{Control, Result};
 
@@ -16,6 +18,46 @@ pub fn product<T: ComplexField>(a: MatRef<'_, T>, b: MatRef<'_, T>) -> Mat<T> {
     result
 }
 
+/// The matrix times the start of `vector`.
+pub fn times(matrix: &Mat<f64>, vector: &[f64]) -> Vec<f64> {
+    let column = MatRef::from_column_major_slice(&vector[..matrix.ncols()], matrix.ncols(), 1);
+    product(matrix.as_ref(), column).col_as_slice(0).to_vec()
+}
+
+/// Raises the diagonal by a share of itself. An entry that is lost in rounding beside the others counts as that much.
+pub fn add_ridge(matrix: &mut Mat<f64>, share: f64) {
+    let floor = 1e-14 * super::largest((0..matrix.nrows()).map(|i| matrix[(i, i)])).max(1e-280);
+    for i in 0..matrix.nrows() {
+        matrix[(i, i)] += share * matrix[(i, i)].max(floor);
+    }
+}
+
+/// With fewer rows than this, waking another thread costs more than it saves.
+pub const SHARED_FROM: usize = 400;
+
+/// Runs `work` on each tile, on all cores if the tiles come from enough `rows`.
+pub fn for_tiles<T: Send>(rows: usize, tiles: Vec<T>, work: impl Fn(T) + Sync + Send) {
+    if rows >= SHARED_FROM {
+        tiles.into_iter().par_bridge().for_each(work);
+    } else {
+        for tile in tiles {
+            work(tile);
+        }
+    }
+}
+
+/// Strips of `width` columns, each with the index of its first.
+pub fn column_strips(mut matrix: MatMut<'_, f64>, width: usize) -> Vec<(usize, MatMut<'_, f64>)> {
+    let mut strips = Vec::new();
+    for start in (0..matrix.ncols()).step_by(width) {
+        let taken = width.min(matrix.ncols());
+        let (strip, rest) = matrix.split_at_col_mut(taken);
+        strips.push((start, strip));
+        matrix = rest;
+    }
+    strips
+}
+
 /// A lower triangle L with L Lᵀ equal to some positive definite matrix.
 pub struct Cholesky(Mat<f64>);
 
@@ -23,34 +65,34 @@ impl Cholesky {
     /// Factors the lower triangle of `matrix`, panel by panel so that it can be cancelled.
     /// `None` where rounding leaves it indefinite.
     pub fn new(mut matrix: Mat<f64>, control: &Control) -> Result<Option<Self>> {
-        const PANEL: usize = 128;
         let n = matrix.nrows();
-        let mut scratch = MemBuffer::new(cholesky_in_place_scratch::<f64>(PANEL, Par::Seq, Default::default()));
-        for start in (0..n).step_by(PANEL) {
+        // Wide products run nearer to the processor's peak, but leave more to the one thread that factors a corner.
+        let panel = if n > 1000 { 192 } else { 96 };
+        let mut scratch = MemBuffer::new(cholesky_in_place_scratch::<f64>(panel, Par::Seq, Default::default()));
+        for start in (0..n).step_by(panel) {
             control.check()?;
-            let width = PANEL.min(n - start);
+            let width = panel.min(n - start);
             let (mut corner, _, mut below, rest) = matrix.get_mut(start.., start..).split_at_mut(width, width);
             let stack = MemStack::new(&mut scratch);
             if cholesky_in_place(corner.rb_mut(), Default::default(), Par::Seq, stack, Default::default()).is_err() {
                 return Ok(None);
             }
-            solve_lower_triangular_in_place(corner.rb(), below.rb_mut().transpose_mut(), Par::Seq);
-            let lower = BlockStructure::TriangularLower;
-            let full = BlockStructure::Rectangular;
-            let below = below.rb();
-            triangular::matmul(rest, lower, Accum::Add, below, full, below.transpose(), full, -1.0, Par::Seq);
+            let rows = below.nrows();
+            for_tiles(rows, column_strips(below.rb_mut().transpose_mut(), panel), |(_, strip)| {
+                solve_lower_triangular_in_place(corner.rb(), strip, Par::Seq);
+            });
+            for_tiles(rows, column_strips(rest, panel), |(first, strip)| {
+                subtract_outer_product(strip.get_mut(first.., ..), below.rb().get(first.., ..));
+            });
         }
         Ok(Some(Self(matrix)))
     }
 
     /// Factors `matrix` with the least ridge, from `ridge` × its diagonal upward, that makes it definite.
     pub fn with_ridge(matrix: &Mat<f64>, mut ridge: f64, control: &Control) -> Result<Option<Self>> {
-        let floor = 1e-14 * super::largest((0..matrix.nrows()).map(|i| matrix[(i, i)])).max(1e-280);
         while ridge < 1.0 {
             let mut shifted = matrix.clone();
-            for i in 0..matrix.nrows() {
-                shifted[(i, i)] += ridge * matrix[(i, i)].max(floor);
-            }
+            add_ridge(&mut shifted, ridge);
             if let Some(factor) = Self::new(shifted, control)? {
                 return Ok(Some(factor));
             }
@@ -59,8 +101,12 @@ impl Cholesky {
         Ok(None)
     }
 
-    pub fn zero(n: usize) -> Self {
-        Self(Mat::zeros(n, n))
+    pub fn order(&self) -> usize {
+        self.0.nrows()
+    }
+
+    pub fn into_matrix(self) -> Mat<f64> {
+        self.0
     }
 
     /// The factor of L Lᵀ + AᵀA, by a QR factorisation, which does not square A's condition number.
@@ -77,12 +123,34 @@ impl Cholesky {
     }
 
     pub fn solve(&self, mut right: Vec<f64>) -> Vec<f64> {
-        let n = right.len();
-        let mut column = MatMut::from_column_major_slice_mut(&mut right, n, 1);
-        solve_lower_triangular_in_place(self.0.as_ref(), column.rb_mut(), Par::Seq);
-        solve_upper_triangular_in_place(self.0.transpose(), column, Par::Seq);
+        self.solve_leading(&mut right);
         right
     }
+
+    /// Solves with as many of the matrix's first rows and columns as `right` has entries.
+    pub fn solve_leading(&self, right: &mut [f64]) {
+        let n = right.len();
+        let mut column = MatMut::from_column_major_slice_mut(right, n, 1);
+        solve_lower_triangular_in_place(self.0.get(..n, ..n), column.rb_mut(), Par::Seq);
+        self.divide_by_transpose(column);
+    }
+
+    /// L⁻ᵀ × `columns`, with as much of L as they have rows.
+    pub fn divide_by_transpose(&self, columns: MatMut<'_, f64>) {
+        let n = columns.nrows();
+        solve_upper_triangular_in_place(self.0.get(..n, ..n).transpose(), columns, Par::Seq);
+    }
+}
+
+/// Takes the first columns of `panel` × `panel`ᵀ from `strip`, on and under its diagonal.
+fn subtract_outer_product(strip: MatMut<'_, f64>, panel: MatRef<'_, f64>) {
+    let width = strip.ncols();
+    let (square, under) = strip.split_at_row_mut(width);
+    let (top, bottom) = panel.split_at_row(width);
+    let full = BlockStructure::Rectangular;
+    let lower = BlockStructure::TriangularLower;
+    triangular::matmul(square, lower, Accum::Add, top, full, top.transpose(), full, -1.0, Par::Seq);
+    faer::linalg::matmul::matmul(under, Accum::Add, bottom, top.transpose(), -1.0, Par::Seq);
 }
 
 /// The x with the least ‖Ax − b‖. A ridge near rounding settles the directions that A leaves open.

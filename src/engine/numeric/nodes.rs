@@ -7,8 +7,12 @@ use faer::{Mat, MatMut, MatRef};
 use ndarray::Array2;
 
 use super::basis::Basis;
-use super::dense::product;
+use super::dense::{column_strips, for_tiles, product};
 use super::{Point, point};
+
+/// Tables grow by this many rows at a time, and by a few more, so that their columns do not share cache sets.
+const ROOM: usize = 512;
+const SKEW: usize = 8;
 
 /// cos(π k f) and sin(π k f): a row for each f, and a column for each k = first, first + 1, …
 struct Waves([Mat<f64>; 2]);
@@ -28,6 +32,14 @@ impl Waves {
             }
         }
         Self([cos, sin])
+    }
+
+    fn append(&mut self, more: &Self) {
+        for (table, more) in self.0.iter_mut().zip(&more.0) {
+            let (rows, columns) = table.shape();
+            table.reserve((rows + more.nrows()).next_multiple_of(ROOM) + SKEW, columns);
+            table.resize_with(rows + more.nrows(), columns, |i, k| more[(i - rows, k)]);
+        }
     }
 }
 
@@ -62,6 +74,13 @@ impl Tables {
         };
         let (px, py): (Vec<_>, Vec<_>) = points.iter().map(|p| (p.x, p.y)).unzip();
         Self { grid: [waves(xs, size[0]), waves(ys, size[1])], scattered: [waves(&px, size[0]), waves(&py, size[1])] }
+    }
+
+    fn extend(&mut self, points: &[Point], size: [usize; 2]) {
+        let more = Self::new(&[], &[], points, size);
+        for (waves, more) in self.scattered.iter_mut().zip(&more.scattered) {
+            waves.append(more);
+        }
     }
 
     /// Σ weight × (wave along x) × (wave along y) over the nodes, for each pair of offsets: x by row.
@@ -128,8 +147,12 @@ impl Nodes {
     }
 
     pub fn extend(&mut self, points: impl IntoIterator<Item = Point>) {
+        let first = self.scattered.len();
         self.scattered.extend(points);
-        *self = Self::new(self.size, &self.xs, &self.ys, &self.scattered);
+        self.taps.extend(&self.scattered[first..], self.size);
+        if let Some(lags) = self.lags.get_mut() {
+            lags.extend(&self.scattered[first..], self.size.map(|side| 2 * side - 1));
+        }
     }
 
     /// The combination's value at every node.
@@ -179,7 +202,7 @@ impl Nodes {
 
     /// Fills `gram` with Σ weight × (function i of `rows`) × (function j of `columns`); with `lower`, only
     /// for i ≥ j. With μ(k) = Σ weight cos(π k·f), a product of two cosines sums to (μ(n − m) + μ(n + m)) / 2.
-    pub fn gram(&self, [rows, columns]: [&Basis; 2], weights: &[f64], lower: bool, mut gram: MatMut<'_, f64>) {
+    pub fn gram(&self, [rows, columns]: [&Basis; 2], weights: &[f64], lower: bool, gram: MatMut<'_, f64>) {
         let size = self.size.map(|side| 2 * side - 1);
         let lags = self.lags.get_or_init(|| Tables::new(&self.xs, &self.ys, &self.scattered, size));
         // A sine times a cosine sums to the sines of the same lags.
@@ -194,19 +217,23 @@ impl Nodes {
         let mu: Vec<f64> = mu.iter().copied().collect();
         let flat = |[row, column]: [usize; 2]| row * size[0] + column;
         let firsts: Vec<usize> = rows.orbits.iter().map(|orbit| flat(orbit[0])).collect();
-        for (j, orbit) in columns.orbits.iter().enumerate() {
+        let fill = |j: usize, column: &mut [f64]| {
             let skipped = if lower { j } else { 0 };
-            let column = gram.as_mut().col_mut(j).try_as_col_major_mut().expect("matrices are stored by columns");
-            let column = &mut column.as_slice_mut()[skipped..];
+            let column = &mut column[skipped..];
             column.fill(0.0);
-            for (n, pair) in orbit.chunks(2).enumerate() {
+            for (n, pair) in columns.orbits[j].chunks(2).enumerate() {
                 let [near, far] = [0, 1].map(|side| &mu[mu.len() / 2 - flat(pair[side])..]);
                 let shares = [columns.share(2 * n), columns.share(2 * n + 1)];
                 for (sum, &i) in column.iter_mut().zip(&firsts[skipped..]) {
                     *sum += shares[0] * near[i] + shares[1] * far[i];
                 }
             }
-        }
+        };
+        for_tiles(gram.nrows(), column_strips(gram, 64), |(first, strip)| {
+            for (j, column) in (first..).zip(strip.col_iter_mut()) {
+                fill(j, column.try_as_col_major_mut().expect("matrices are stored by columns").as_slice_mut());
+            }
+        });
     }
 }
 

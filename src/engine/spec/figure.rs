@@ -1,6 +1,6 @@
 //! The geometry of one shape: what lies in it, and where its outline crosses another.
 
-use std::f64::consts::TAU;
+use std::f64::consts::{FRAC_1_SQRT_2, TAU};
 
 use crate::engine::numeric::{Complex, Point, largest, point, polynomial};
 
@@ -16,6 +16,22 @@ impl Ellipse {
     /// In these coordinates the ellipse is the unit circle.
     fn unit_from_plane(&self, p: Point) -> Point {
         (p - self.center).unturned(self.axis).divided(self.radii)
+    }
+
+    /// The outline's nearest point to `p`, on the unit circle. Each round takes the outline for its circle of curvature.
+    fn nearest(&self, p: Point) -> Point {
+        let local = (p - self.center).unturned(self.axis);
+        let goal = point(local.x.abs(), local.y.abs());
+        let stretch = self.radii.x.powi(2) - self.radii.y.powi(2);
+        let mut unit = point(FRAC_1_SQRT_2, FRAC_1_SQRT_2);
+        for _ in 0..if stretch == 0.0 { 1 } else { 5 } {
+            let centre = point(unit.x.powi(3), -unit.y.powi(3)).divided(self.radii) * stretch;
+            let radius = (unit.scaled(self.radii) - centre).length();
+            let next = centre + (goal - centre) * (radius / (goal - centre).length().max(1e-300));
+            let next = point((next.x / self.radii.x).clamp(1e-12, 1.0), (next.y / self.radii.y).clamp(1e-12, 1.0));
+            unit = next * next.length().recip();
+        }
+        point(unit.x.copysign(local.x), unit.y.copysign(local.y))
     }
 }
 
@@ -95,6 +111,22 @@ impl Curve {
         match *self {
             Self::Segment(from, to) => from.lerp(to, t),
             Self::Ellipse(e) => e.center + Point::toward(360.0 * t).scaled(e.radii).turned(e.axis),
+        }
+    }
+
+    /// The distance from `p` to the piece between two values of t.
+    pub fn distance(&self, p: Point, [from, to]: [f64; 2]) -> f64 {
+        let from_place = |t: f64| (self.at(t) - p).length();
+        match *self {
+            Self::Segment(a, b) => from_place(((p - a).dot(b - a) / (b - a).dot(b - a)).clamp(from, to)),
+            Self::Ellipse(e) => {
+                let unit = e.nearest(p);
+                if to - from >= 1.0 || (from..=to).contains(&(unit.degrees() / 360.0).rem_euclid(1.0)) {
+                    (e.center + unit.scaled(e.radii).turned(e.axis) - p).length()
+                } else {
+                    from_place(from).min(from_place(to))
+                }
+            }
         }
     }
 

@@ -2,19 +2,23 @@
 
 mod band;
 mod blur;
+mod detail;
 mod figure;
 mod plane_array;
 mod profile;
 mod region;
+mod ringing;
 mod sampling;
 mod shape;
 mod specification;
+mod taper;
 
 pub use band::Band;
 pub use blur::Blur;
 pub use plane_array::PlaneArray;
 pub use profile::{Inverse, Profile};
 pub use region::{Edge, Region};
+pub use ringing::{Ringing, STEP_DIRECTIONS};
 pub use sampling::{Sampling, Spacing};
 pub use shape::Shape;
-pub use specification::{Spec, Transition};
+pub use specification::{Crossing, Spec};

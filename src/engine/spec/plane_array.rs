@@ -7,6 +7,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::engine::numeric::Point;
+use crate::engine::numeric::extrema::Grid;
 use crate::engine::{Result, ensure};
 
 /// Rows over the whole plane, with zero frequency at row height / 2 and column width / 2.
@@ -35,6 +36,16 @@ impl PlaneArray {
             Self::SIDE
         );
         Ok(())
+    }
+
+    /// A grid over half the plane through the cells' own frequencies, with `parts` steps from each to the next.
+    pub fn lattice(&self, parts: usize) -> Grid {
+        let lines = |cells: usize, both_signs: bool| {
+            let last = (cells * parts).div_ceil(2) as isize;
+            let first = if both_signs { -last } else { 0 };
+            (first..=last).map(|index| 2.0 * index as f64 / (cells * parts) as f64).collect()
+        };
+        Grid::covering([lines(self.0[0].len(), true), lines(self.0.len(), false)])
     }
 
     /// Bilinear, and the mean of `f` and its mirror image, since filters are real.

@@ -1,8 +1,10 @@
 //! The part of the plane that one band covers, with its edges and corners found exactly.
 
+use std::borrow::Cow;
+
 use super::figure::{Curve, Figure};
 use super::shape::Shape;
-use crate::engine::numeric::{Point, largest, linspace, point};
+use crate::engine::numeric::{Point, Symmetry, largest, linspace, point, smallest};
 
 /// A point this close to an outline belongs to both of its sides.
 const ON_EDGE: f64 = 1e-9;
@@ -31,6 +33,31 @@ impl Edge {
 
     pub fn points(&self, spacing: f64) -> Vec<Point> {
         self.steps(spacing).into_iter().map(|t| self.curve.at(t)).collect()
+    }
+
+    /// The runs of [`Self::steps`] that `symmetry` does not repeat elsewhere, each with a step to spare at its ends.
+    pub fn distinct_steps(&self, spacing: f64, symmetry: Symmetry) -> Vec<Vec<f64>> {
+        let steps = self.steps(spacing);
+        let is_distinct = |t: &f64| {
+            let f = self.curve.at(*t);
+            let folded = symmetry.fold(f);
+            (folded - f).reach().min((folded + f).reach()) <= 2.0 * spacing
+        };
+        let wanted: Vec<bool> = steps.iter().map(is_distinct).collect();
+        let mut runs = Vec::new();
+        let mut start: usize = 0;
+        for run in wanted.chunk_by(|a, b| a == b) {
+            if run[0] {
+                runs.push(steps[start.saturating_sub(2)..(start + run.len() + 2).min(steps.len())].to_vec());
+            }
+            start += run.len();
+        }
+        runs
+    }
+
+    /// A point just off each side.
+    pub fn beside(&self, t: f64) -> [Point; 2] {
+        [1e-7, -1e-7].map(|off| self.curve.at(t) + self.curve.normal(t) * off)
     }
 
     fn middle(&self) -> f64 {
@@ -89,6 +116,30 @@ impl Region {
         beyond.max(deepest(&self.outside))
     }
 
+    /// The true distance to the region from a point that it does not hold, across the plane's periodic edges too.
+    pub fn distance_from_outside(&self, p: Point) -> f64 {
+        let to_edge = |edge: &Edge, p: Point| edge.curve.distance(p, [edge.from, edge.to]);
+        let from = |p: Point| smallest(self.edges.iter().map(|edge| to_edge(edge, p).min(to_edge(edge, -p))));
+        let shift = point(-2f64.copysign(p.x), -2f64.copysign(p.y));
+        let mut least = from(p);
+        for image in [point(p.x + shift.x, p.y), point(p.x, p.y + shift.y), p + shift] {
+            if image.reach() - 1.0 < least {
+                least = least.min(from(image));
+            }
+        }
+        least
+    }
+
+    /// Its edges, and its parts of the circles around DC that have these radii.
+    pub fn edges_with_rings(&self, radii: &[f64]) -> Cow<'_, [Edge]> {
+        let mut edges = Cow::Borrowed(&self.edges[..]);
+        for curve in radii.iter().flat_map(|radius| Shape::circle(Point::ZERO, *radius).figure().curves()) {
+            let arcs = Edge { curve, from: 0.0, to: 0.5, shape: None }.split(&self.outlines);
+            edges.to_mut().extend(arcs.into_iter().filter(|arc| self.contains(curve.at(arc.middle()))));
+        }
+        edges
+    }
+
     pub fn contains(&self, p: Point) -> bool {
         let holds =
             |figures: &[Figure], margin: f64| figures.iter().any(|f| f.depth(p) > margin || f.depth(-p) > margin);
@@ -102,7 +153,7 @@ impl Region {
         self.edges.iter().flat_map(move |edge| {
             let steps = edge.steps(spacing);
             let between: Vec<f64> = steps.windows(2).map(|pair| pair[0] + 0.437 * (pair[1] - pair[0])).collect();
-            between.into_iter().flat_map(|t| [1e-7, -1e-7].map(|off| edge.curve.at(t) + edge.curve.normal(t) * off))
+            between.into_iter().flat_map(|t| edge.beside(t))
         })
     }
 

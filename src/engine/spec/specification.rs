@@ -1,37 +1,44 @@
 //! Bands that have been checked, with their geometry worked out.
 
-use schemars::JsonSchema;
-use serde::{Deserialize, Serialize};
+use std::sync::OnceLock;
 
-use super::{Band, Region, Shape};
+use super::{Band, Region, Ringing, Shape};
 use crate::engine::numeric::{Point, Symmetry, largest, linspace, point, significant, smallest};
 use crate::engine::{Error, Result, ensure, limits};
 
-/// What the optimal methods do where there is no band.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
-#[serde(rename_all = "lowercase")]
-pub enum Transition {
-    /// Keep the magnitude from rising above the highest band.
-    #[default]
-    Bounded,
-    Free,
+/// The highest or the lowest target of any band, and that band's tolerance.
+#[derive(Clone, Copy, Debug)]
+pub struct Extreme {
+    pub gain: f64,
+    pub tolerance: f64,
+}
+
+/// The way across a transition, from a point on one band's edge.
+#[derive(Clone, Copy, Debug)]
+pub struct Crossing {
+    pub at: Point,
+    pub width: f64,
+    pub direction: Point,
+    /// The geometric mean of the two tolerances, over the change of gain.
+    pub ripple: f64,
 }
 
 #[derive(Clone, Debug)]
 pub struct Spec {
     pub bands: Vec<Band>,
     pub regions: Vec<Region>,
-    pub transition: Transition,
+    pub ringing: Ringing,
+    extremes: OnceLock<[Extreme; 2]>,
 }
 
 impl Spec {
-    pub fn new(bands: &[Band], transition: Transition) -> Result<Self> {
+    pub fn new(bands: &[Band]) -> Result<Self> {
         check_counts(bands)?;
         for (index, band) in bands.iter().enumerate() {
             band.check().map_err(|error| error.within(format!("bands[{index}]")))?;
         }
         let regions = bands.iter().map(|band| Region::new(&band.inside, &band.outside)).collect();
-        let spec = Self { bands: bands.to_vec(), regions, transition };
+        let spec = Self { bands: bands.to_vec(), regions, ringing: Ringing::default(), extremes: OnceLock::new() };
         for (index, region) in spec.regions.iter().enumerate() {
             if !region.has_area() {
                 return Err(Error::BandWithoutArea { band: spec.title(index) });
@@ -60,6 +67,10 @@ impl Spec {
     /// The bands that hold `f`.
     pub fn bands_at(&self, f: Point) -> impl Iterator<Item = &Band> {
         self.each().filter(move |(_, region)| region.contains(f)).map(|(band, _)| band)
+    }
+
+    pub fn tightest_band_at(&self, f: Point) -> Option<&Band> {
+        self.bands_at(f).min_by(|a, b| a.tolerance.total_cmp(&b.tolerance))
     }
 
     fn pairs(&self) -> impl Iterator<Item = (usize, usize)> + use<> {
@@ -97,27 +108,63 @@ impl Spec {
         Ok(())
     }
 
-    /// Roughly the narrowest gap between two bands that disagree, and where it is.
-    pub fn narrowest_transition(&self) -> Option<(f64, Point)> {
-        let edges: Vec<Vec<Point>> = self.regions.iter().map(|region| region.edge_points(0.04)).collect();
-        let gaps = self.pairs().flat_map(|(a, b)| {
-            let disputed = edges[a].iter().filter(move |f| self.disagree((a, b), **f));
-            disputed.map(move |f| (self.regions[b].distance(*f), *f))
-        });
-        gaps.filter(|(gap, _)| *gap > 0.0).min_by(|a, b| a.0.total_cmp(&b.0))
+    /// Points along each band's edges, each with that band and another that disagrees with it there.
+    fn disputed_points(&self) -> impl Iterator<Item = (Point, (usize, usize))> + '_ {
+        self.pairs().flat_map(move |pair| {
+            let edges = self.regions[pair.0].edge_points(0.04).into_iter();
+            edges.filter(move |f| self.disagree(pair, *f)).map(move |f| (f, pair))
+        })
     }
 
-    /// The highest gain, and the tolerance of the band that has it.
-    pub fn top(&self) -> (f64, f64) {
-        let peaks = self.each().map(|(band, region)| {
-            let fine = band
-                .profile
-                .iter()
-                .flat_map(|_| (0..20_000).map(|n| (point(0.754_877_666, 0.569_840_291) * f64::from(2 * n)).wrapped()));
-            let places = coarse_grid().chain(fine).filter(|f| region.contains(*f)).chain(region.edge_points(0.02));
-            (largest(places.map(|f| band.gain_at(f))), band.tolerance)
-        });
-        peaks.fold((0.0, 0.0), |top, peak| if peak > top { peak } else { top })
+    /// Roughly the narrowest gap between two bands that disagree.
+    pub fn narrowest_transition(&self) -> Option<f64> {
+        let gaps = self.disputed_points().map(|(f, (_, other))| self.regions[other].distance(f));
+        gaps.filter(|gap| *gap > 0.0).reduce(f64::min)
+    }
+
+    /// The transitions between bands that disagree, seen from points along their edges.
+    pub fn crossings(&self) -> Vec<Crossing> {
+        let crossing = |(at, (a, b)): (Point, (usize, usize))| {
+            let [from, to] = [&self.bands[a], &self.bands[b]];
+            let distance = |f: Point| self.regions[b].distance_from_outside(f);
+            let width = distance(at);
+            let slope = point(distance(at + point(1e-6, 0.0)) - width, distance(at + point(0.0, 1e-6)) - width);
+            let direction = slope * slope.length().recip();
+            let ripple = (from.tolerance * to.tolerance).sqrt() / (from.gain_at(at) - to.gain_at(at)).abs();
+            (width > 0.0 && slope.length() > 0.0).then_some(Crossing { at, width, direction, ripple })
+        };
+        self.disputed_points().filter_map(crossing).collect()
+    }
+
+    /// A worst ratio that is lost in the rounding of the response.
+    pub fn rounding(&self) -> f64 {
+        3e-12 * (self.top().gain / self.tightest_tolerance()).max(1e-3)
+    }
+
+    /// The greatest magnitude that is asked for.
+    pub fn top(&self) -> Extreme {
+        self.extremes()[1]
+    }
+
+    /// The least amplitude that is asked for, with its sign.
+    pub fn bottom(&self) -> Extreme {
+        self.extremes()[0]
+    }
+
+    /// Of bands with the same gain, the loosest counts.
+    fn extremes(&self) -> [Extreme; 2] {
+        *self.extremes.get_or_init(|| {
+            let mut depth = (f64::NEG_INFINITY, 0.0);
+            let mut height = (f64::NEG_INFINITY, 0.0);
+            for (band, region) in self.each() {
+                let targets = sampled_targets(band, region);
+                let highest = (largest(targets.iter().map(|target| target.abs())), band.tolerance);
+                let deepest = if band.is_antisymmetric() { highest } else { (-smallest(targets), band.tolerance) };
+                height = if highest > height { highest } else { height };
+                depth = if deepest > depth { deepest } else { depth };
+            }
+            [Extreme { gain: -depth.0, tolerance: depth.1 }, Extreme { gain: height.0, tolerance: height.1 }]
+        })
     }
 
     /// Whether the targets change sign through the origin, as a derivative's does.
@@ -131,8 +178,12 @@ impl Spec {
 
     /// The mirrors that map the specification onto itself.
     pub fn symmetry(&self) -> Symmetry {
-        let probes: Vec<Point> =
+        let mut probes: Vec<Point> =
             self.regions.iter().flat_map(|region| region.probes(0.05)).chain(coarse_grid()).collect();
+        // A single cell of an array can break a symmetry.
+        for lattice in self.bands.iter().filter_map(Band::lattice) {
+            probes.extend(lattice.points().filter(|f| f.reach() < 1.0));
+        }
         let covered = |from: Point, to: Point| {
             self.bands_at(from).all(|band| {
                 let gain = band.target_at(from);
@@ -144,6 +195,17 @@ impl Spec {
             |mirror: fn(Point) -> Point| probes.iter().all(|f| covered(*f, mirror(*f)) && covered(mirror(*f), *f));
         Symmetry { axes: keeps(|f| point(-f.x, f.y)), diagonals: keeps(|f| point(f.y, f.x)) }
     }
+}
+
+fn sampled_targets(band: &Band, region: &Region) -> Vec<f64> {
+    if band.profile.is_none() {
+        return vec![band.gain];
+    }
+    let scattered = (0..20_000).map(|n| (point(0.754_877_666, 0.569_840_291) * f64::from(2 * n)).wrapped());
+    let lattice = band.lattice();
+    let within = scattered.chain(lattice.iter().flat_map(|lattice| lattice.points())).filter(|f| region.contains(*f));
+    let edges = region.edges_with_rings(&band.rings());
+    within.chain(edges.iter().flat_map(|edge| edge.points(0.02))).map(|f| band.target_at(f)).collect()
 }
 
 /// Points over half the plane, set off from round numbers, where outlines tend to lie.

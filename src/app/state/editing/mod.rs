@@ -7,9 +7,9 @@ pub mod shapes;
 use std::sync::Arc;
 
 use super::work::{Given, Origin, Work};
-use crate::engine::design::{ImageOptions, MethodChoice, Pinned};
+use crate::engine::design::{ImageOptions, MethodChoice, Pinned, Transition};
 use crate::engine::filter::System;
-use crate::engine::spec::{Band, Sampling, Transition};
+use crate::engine::spec::{Band, Ringing, Sampling};
 
 /// Each sets one part, so that two in the same frame do not undo each other.
 #[derive(Clone, Debug)]
@@ -17,7 +17,8 @@ pub enum Edit {
     Name(String),
     Bands(Vec<Band>),
     Method(MethodChoice),
-    Transition(Transition),
+    Transition(Option<Transition>),
+    Ringing(Ringing),
     Sampling(Option<Sampling>),
     Bits(Option<u32>),
     Image(ImageOptions),
@@ -28,6 +29,8 @@ pub enum Edit {
     UnpinAll,
     /// Use these in place of designed ones.
     Coefficients(System),
+    /// Stop designing, and use this draft until the design changes.
+    KeepDraft(Arc<System>),
     /// Go back to designing from the bands.
     Redesign,
 }
@@ -46,11 +49,14 @@ impl Edit {
         let origin = work.given.as_ref()?.origin;
         match self {
             Self::Bands(bands) if bands.is_empty() => None,
-            Self::Bands(_) if origin == Origin::Typed => Some(Fate::Kept),
+            Self::Bands(_) | Self::Ringing(_) if origin == Origin::Typed => Some(Fate::Kept),
             Self::Bits(_) if origin != Origin::Rounded => None,
-            Self::Bands(_) | Self::Bits(_) | Self::Method(_) | Self::Transition(_) | Self::Redesign => {
-                (!work.design.bands.is_empty()).then_some(Fate::GaveWay)
-            }
+            Self::Bands(_)
+            | Self::Bits(_)
+            | Self::Method(_)
+            | Self::Transition(_)
+            | Self::Ringing(_)
+            | Self::Redesign => (!work.design.bands.is_empty()).then_some(Fate::GaveWay),
             _ => None,
         }
     }
@@ -64,6 +70,10 @@ impl Edit {
             Self::Bands(bands) => design.bands = bands,
             Self::Method(method) => design.method = method,
             Self::Transition(transition) => design.transition = transition,
+            Self::Ringing(ringing) => {
+                design.overshoot = ringing.overshoot;
+                design.non_negative = ringing.non_negative;
+            }
             Self::Sampling(sampling) => design.sampling = sampling,
             Self::Bits(bits) => design.bits = bits,
             Self::Image(options) => design.workbench.image = options,
@@ -73,6 +83,7 @@ impl Edit {
             }
             Self::UnpinAll => design.workbench.pinned.clear(),
             Self::Coefficients(system) => given = Some(Given { system: Arc::new(system), origin: Origin::Typed }),
+            Self::KeepDraft(system) => given = Some(Given { system, origin: Origin::Designed }),
             Self::Redesign => {}
         }
         if gives_way && (is_redesign || design != work.design) {

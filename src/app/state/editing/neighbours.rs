@@ -76,7 +76,7 @@ fn pushed(size: f64, [old, new]: [f64; 2], others: impl Iterator<Item = f64>) ->
 
 /// The narrowest transition, or `None` if the design is in error.
 fn clearance(design: &Design) -> Option<f64> {
-    design.spec().ok().map(|spec| spec.narrowest_transition().map_or(1.0, |(gap, _)| gap))
+    design.spec().ok().map(|spec| spec.narrowest_transition().unwrap_or(1.0))
 }
 
 /// The design at the greatest share of a change, from 0 to 1, that leaves the bands apart.

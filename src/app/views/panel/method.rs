@@ -2,15 +2,14 @@
 
 use egui::{ComboBox, Ui};
 
-use super::method_options;
+use super::{conditions, method_options};
 use crate::app::state::editing::Edit;
-use crate::app::ui::controls::{button, check, number, optional};
+use crate::app::ui::controls::{button, choice, number, optional};
 use crate::app::ui::text::{heading_ui, note_ui};
 use crate::app::views::Context;
 use crate::engine::analysis::word_length::BITS;
 use crate::engine::design::{Family, Method, MethodChoice, Size};
 use crate::engine::limits;
-use crate::engine::spec::Transition;
 
 const FIRST_BITS: u32 = 12;
 
@@ -22,10 +21,11 @@ pub fn ui(ui: &mut Ui, context: &Context) {
         list_ui(ui, &mut choice);
         sizes_ui(ui, &mut choice, context);
         method_options::ui(ui, &mut choice.options, context);
+        conditions::dc_ui(ui, &mut choice);
         if choice != context.design().method {
             context.edit(Edit::Method(choice));
         }
-        transition_ui(ui, context);
+        conditions::ui(ui, context);
     }
     word_length_ui(ui, context);
 }
@@ -38,7 +38,7 @@ fn given_ui(ui: &mut Ui, context: &Context) {
     if work.is_typed() {
         note_ui(ui, "These coefficients are your own. Bands only measure them.");
     } else {
-        note_ui(ui, "These coefficients were opened. They stay until you change the bands or the method.");
+        note_ui(ui, "These coefficients are kept until you change the bands or the method.");
     }
     if !work.design.bands.is_empty()
         && button(ui, "Design afresh", "Drop these coefficients, and design from the bands")
@@ -87,7 +87,6 @@ fn size_ui(ui: &mut Ui, label: &str, size: &mut Size, found: Option<[usize; 2]>)
     ui.horizontal(|ui| {
         ui.label(label);
         let mut sides = size.fixed().or(found).unwrap_or([5, 5]);
-        let mut auto = size.is_auto();
         let was_square = sides[0] == sides[1];
         let range = 1.0..=limits::DESIGN_SIDE as f64;
         if number(ui, &mut sides[0], range.clone(), 0.15, &format!("{label} width")).changed() {
@@ -97,22 +96,10 @@ fn size_ui(ui: &mut Ui, label: &str, size: &mut Size, found: Option<[usize; 2]>)
         if number(ui, &mut sides[1], range, 0.15, &format!("{label} height")).changed() {
             *size = Size::Fixed(sides);
         }
-        if ui
-            .checkbox(&mut auto, "auto")
-            .accessible_name(format!("{label} auto"))
-            .on_hover_text("The smallest that meets the bands")
-            .changed()
-        {
-            *size = if auto { Size::Auto } else { Size::Fixed(sides) };
-        }
+        let ways = [(Size::Auto, "auto"), (Size::Fewest, "fewest"), (Size::Fixed(sides), "fixed")];
+        let tip = "auto: the smallest square that meets the bands. fewest: the fewest taps, of any width and height";
+        choice(ui, &format!("{label} search"), size, &ways, tip);
     });
-}
-
-fn transition_ui(ui: &mut Ui, context: &Context) {
-    let mut free = context.design().transition == Transition::Free;
-    if check(ui, &mut free, "Free transition", "Let an optimal method rise above the highest band between the bands") {
-        context.edit(Edit::Transition(if free { Transition::Free } else { Transition::Bounded }));
-    }
 }
 
 pub fn word_length_ui(ui: &mut Ui, context: &Context) {

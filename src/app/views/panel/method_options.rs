@@ -23,9 +23,7 @@ use crate::engine::numeric::point;
 
 pub fn ui(ui: &mut Ui, method: &mut Method, context: &Context) {
     match method {
-        Method::Minimax(options) => {
-            check(ui, &mut options.exact_dc, "Exact gain at DC", "Flat areas keep their brightness exactly");
-        }
+        Method::Minimax(_) => {}
         Method::LeastSquares(options) => {
             let tip = "Smaller holds the transition closer to a straight ramp";
             labelled_number(ui, "Transition tolerance", &mut options.transition_tolerance, 1e-3..=1e4, tip);

@@ -1,6 +1,7 @@
 //! The panel on the left, where every number of the design can be typed.
 
 mod bands;
+mod conditions;
 mod method;
 mod method_options;
 mod profile;

@@ -1,5 +1,7 @@
 //! The verdict, and what the program has to say.
 
+use std::time::Duration;
+
 use egui::{Align, Label, Layout, ProgressBar, RichText, Ui};
 
 use super::commands::MenuItem;
@@ -11,8 +13,15 @@ use crate::app::ui::controls::{button, remove_button};
 use crate::app::ui::text::sentence;
 use crate::app::ui::theme;
 use crate::app::views::Context;
+use crate::engine::design::Outcome;
 use crate::engine::design::recursive::stabilize::Stabilizer;
 use crate::engine::numeric::significant;
+
+const RATIO_TIP: &str = "The worst ratio is the largest error over its tolerance. The bands are met when it is at most 1.\n\n\
+    No zero-phase filter of this size gets under the best possible, under the same conditions on DC, the transition \
+    and ringing, and with no band inverted.";
+/// A design that has run this long offers to stop. Sooner, the button would flicker during a drag.
+const LONG_DESIGN: Duration = Duration::from_secs(1);
 
 pub fn ui(ui: &mut Ui, context: &Context) {
     ui.add_space(4.0);
@@ -38,7 +47,9 @@ pub fn ui(ui: &mut Ui, context: &Context) {
         } else if let Some(problem) = problem {
             ui.add(Label::new(RichText::new(sentence(&problem.to_string())).color(theme::bad(ui))).truncate());
         } else if let Some(verdict) = context.verdict() {
-            ui.add(Label::new(RichText::new(sentence(&remark(verdict))).weak()).truncate());
+            let remark = RichText::new(sentence(&remark(verdict)));
+            let has_caveats = verdict.outcome.as_ref().is_some_and(|outcome| !outcome.caveats.is_empty());
+            ui.add(Label::new(if has_caveats { remark.color(theme::warning(ui)) } else { remark.weak() }).truncate());
         }
     });
 }
@@ -49,9 +60,7 @@ fn verdict_ui(ui: &mut Ui, context: &Context) {
     if let Some(verdict) = context.verdict() {
         let colour = if verdict.report.is_good() { theme::good(ui) } else { theme::bad(ui) };
         ui.label(word(verdict.report.headline()).color(colour));
-        ui.label(figures(verdict)).on_hover_text(
-            "The worst ratio is the largest error over its tolerance. The bands are met when it is at most 1.",
-        );
+        ui.label(figures(verdict)).on_hover_text(format!("{RATIO_TIP}\n\n{}", sentence(&verdict.report.on_data())));
     } else if let Some(error) = solved.error() {
         ui.label(word("No filter").color(theme::bad(ui))).on_hover_text(sentence(&error.to_string()));
     } else {
@@ -59,11 +68,17 @@ fn verdict_ui(ui: &mut Ui, context: &Context) {
         ui.label(word("Designing…").weak());
         ui.add(ProgressBar::new(progress.fraction.unwrap_or(0.0)).desired_width(100.0).desired_height(6.0))
             .accessible_name("Progress");
+        let draft = context.jobs.filter.draft(context.state.work());
+        if let Some(draft) = draft.filter(|draft| draft.asked.elapsed() > LONG_DESIGN)
+            && button(ui, "Stop", "Stop designing, and keep the best filter so far")
+        {
+            context.edit(Edit::KeepDraft(draft.system.0.clone()));
+        }
         ui.weak(progress.stage);
     }
 }
 
-fn figures(Verdict { report, outcome, rounding, .. }: &Verdict) -> String {
+fn figures(Verdict { work, report, outcome, rounding, .. }: &Verdict) -> String {
     let mut parts = Vec::new();
     if let Some(ratio) = report.worst_ratio() {
         // Enough to tell on which side of 1 it lies.
@@ -79,6 +94,9 @@ fn figures(Verdict { report, outcome, rounding, .. }: &Verdict) -> String {
         parts.push(format!("{} bits", rounding.rounded.bits));
     }
     parts.push(format!("{} multiplies", report.multiplies));
+    if let Some(overshoot) = report.overshoot.filter(|_| work.design.ringing().is_limited()) {
+        parts.push(format!("overshoot {} %", significant(100.0 * overshoot, 3)));
+    }
     parts.push(report.stability.summary());
     if let Some(outcome) = outcome {
         parts.push(format!("{:.0} ms", 1e3 * outcome.seconds));
@@ -86,13 +104,18 @@ fn figures(Verdict { report, outcome, rounding, .. }: &Verdict) -> String {
     parts.join("  ·  ")
 }
 
-/// What is wrong and what would mend it, or failing that, what the method has to say.
+/// What is wrong, what would mend it, and what the method has to say.
 fn remark(verdict: &Verdict) -> String {
-    match (verdict.report.complaint(), verdict.advice()) {
-        (Some(complaint), Some(advice)) => format!("{complaint}; {advice}"),
-        (Some(complaint), None) => complaint,
-        (None, _) => verdict.outcome.as_ref().map_or(String::new(), |outcome| outcome.proposal.notes.join("; ")),
+    let mut parts = verdict.outcome.as_ref().map_or(Vec::new(), Outcome::notes);
+    // A search that says why it failed has more to tell than where the worst error lies.
+    let has_own_advice = verdict.outcome.as_ref().is_some_and(|outcome| outcome.proposal.advice.is_some());
+    if has_own_advice {
+        parts.truncate(1);
+        parts.extend(verdict.advice());
+    } else {
+        parts.splice(..0, verdict.report.complaint().into_iter().chain(verdict.advice()));
     }
+    parts.join("; ")
 }
 
 fn stabilize_ui(ui: &mut Ui, context: &Context) {

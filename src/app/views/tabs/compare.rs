@@ -24,7 +24,8 @@ impl CompareView {
     /// A table for other bands would mislead, so it goes as soon as they change.
     pub fn forget_if_outdated(&mut self, design: &Design) {
         let is_outdated = |asked: &Design| {
-            asked.bands != design.bands || asked.transition != design.transition || asked.bits != design.bits
+            let conditions = |design: &Design| (design.transition, design.ringing(), design.bits);
+            asked.bands != design.bands || conditions(asked) != conditions(design)
         };
         if self.asked.as_ref().is_some_and(is_outdated) {
             self.forget();

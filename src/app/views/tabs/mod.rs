@@ -6,6 +6,7 @@ mod cut;
 mod impulse;
 mod phase;
 mod root_maps;
+mod step;
 mod structure;
 mod surface;
 
@@ -14,10 +15,11 @@ use egui::Ui;
 use super::Context;
 use crate::app::state::viewing::{Look, View};
 
-const TABS: [(View, &str); 8] = [
+const TABS: [(View, &str); 9] = [
     (View::Cut, "The response along a line through the plane, within its tolerances"),
     (View::Surface, "The response or the impulse response in perspective"),
     (View::Impulse, "What the filter makes of a single bright pixel"),
+    (View::Step, "What it makes of a sharp edge, and how far that rings"),
     (View::Phase, "The phase and the group delay"),
     (View::RootMaps, "Why a recursive filter is stable, or is not"),
     (View::Coefficients, "Read, change or paste the coefficients"),
@@ -30,6 +32,7 @@ pub struct Tabs {
     cut: cut::CutView,
     surface: surface::SurfaceView,
     impulse: impulse::ImpulseView,
+    step: step::StepView,
     phase: phase::PhaseView,
     root_maps: root_maps::RootMapsView,
     coefficients: coefficients::CoefficientsView,
@@ -62,6 +65,7 @@ impl Tabs {
             View::Cut => self.cut.ui(ui, context),
             View::Surface => self.surface.ui(ui, context),
             View::Impulse => self.impulse.ui(ui, context),
+            View::Step => self.step.ui(ui, context),
             View::Phase => self.phase.ui(ui, context),
             View::RootMaps => self.root_maps.ui(ui, context),
             View::Coefficients => self.coefficients.ui(ui, context),

@@ -3,19 +3,20 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::exchange::{Exchange, Pin};
+use super::exchange::{Aim, Exchange, Pin, Problem};
 use super::least_squares::fit;
-use super::sizing::{at_size, check_unknowns, dense_limit};
-use crate::engine::analysis::survey::Surface;
+use super::sizing::{at_size, check_unknowns};
 use crate::engine::design::designer::{Designer, Sizes};
 use crate::engine::design::ideal::ramped;
-use crate::engine::design::points::{Amplitude, distinct, edge_nodes};
-use crate::engine::design::search::SizeSearch;
-use crate::engine::design::{Brief, Proposal};
+use crate::engine::design::points::{distinct, edge_nodes};
+use crate::engine::design::search::{Reach, SizeSearch};
+use crate::engine::design::{Brief, Proposal, Transition};
+use crate::engine::numeric::amplitude::Amplitude;
 use crate::engine::numeric::basis::Basis;
+use crate::engine::numeric::extrema::Surface;
 use crate::engine::numeric::nodes::Nodes;
 use crate::engine::numeric::{Point, add_scaled, point};
-use crate::engine::{Result, ensure, limits};
+use crate::engine::{Result, ensure};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
@@ -46,9 +47,9 @@ impl Designer for FrequencySampling {
             "method.points must lie on the plane, from -1 to 1"
         );
         let direct = self.samples == Samples::Interpolated && self.points.is_empty();
-        let limit = if direct { limits::DESIGN_SIDE } else { dense_limit(brief) };
+        let reach = if direct { Reach::AnySize } else { Reach::DenseSolve };
         // The error swings widely with where the samples fall on the bands' edges.
-        at_size(brief, sizes, SizeSearch { limit, misses: if direct { 12 } else { 3 } }, |size| {
+        at_size(brief, sizes, SizeSearch { reach, misses: if direct { 12 } else { 3 } }, |size| {
             let basis = brief.basis(size);
             if !direct {
                 check_unknowns(&basis)?;
@@ -71,19 +72,21 @@ impl FrequencySampling {
             (-half..=half).map(|k| 2.0 * k as f64 / side as f64).collect::<Vec<_>>()
         });
         let grid: Vec<Point> = ys.iter().flat_map(|&y| xs.iter().map(move |&x| point(x, y))).collect();
-        let band_at = |f: Point| spec.bands_at(f).next();
+        let band_at = |f: Point| spec.tightest_band_at(f);
         let inverse_dft = |samples: Vec<f64>| -> Vec<f64> {
             let sums = Nodes::new(basis.size, &xs, &ys, &[]).correlate(basis, &samples);
             let count = (basis.size[0] * basis.size[1]) as f64;
             sums.iter().enumerate().map(|(j, sum)| sum * basis.distinct_taps(j) / count).collect()
         };
-        let mut samples: Vec<f64> = grid.iter().map(|f| ramped(spec, *f)).collect();
+        let sample = |f: &Point| brief.dc_gain.filter(|_| *f == Point::ZERO).unwrap_or_else(|| ramped(spec, *f));
+        let mut samples: Vec<f64> = grid.iter().map(sample).collect();
         let in_bands = || distinct(grid.iter().copied().filter(|f| band_at(*f).is_some()).collect(), basis.symmetry);
         if self.samples == Samples::Optimised {
-            let pin = |at| band_at(at).map(|band| Pin { at, target: band.target_at(at), tolerance: band.tolerance });
+            let pin = |at| band_at(at).map(|band| Pin { at, target: band.target_at(at) });
             let pins: Vec<Pin> = in_bands().into_iter().filter_map(pin).collect();
-            let optimum = Exchange { brief, basis, pins: &pins, gap: 0.01, probing: false }.run(None)?;
-            let optimal = Amplitude(basis, &optimum.unknowns).on_grid(&xs, &ys);
+            let aim = if brief.transition == Transition::Smooth { Aim::Smoothest } else { Aim::Optimum };
+            let optimum = Exchange::new(&Problem { pins: &pins, ..Problem::new(brief, basis) }, 0.01).run(aim)?;
+            let optimal = Amplitude(basis, &optimum.filter.unknowns).on_grid(&xs, &ys);
             for ((sample, f), optimal) in samples.iter_mut().zip(&grid).zip(optimal) {
                 *sample = band_at(*f).map_or(optimal, |band| band.target_at(*f));
             }
@@ -103,6 +106,8 @@ fn pass_through(brief: &Brief, basis: &Basis, points: &[Point], ridge: f64, unkn
     let nodes = Nodes::new(basis.size, &[], &[], points);
     let now = nodes.evaluate(basis, unknowns);
     let misses: Vec<f64> = points.iter().zip(now).map(|(f, now)| ramped(brief.spec, *f) - now).collect();
-    add_scaled(unknowns, 1.0, &fit(&nodes, basis, &vec![1.0; points.len()], &misses, ridge, brief.control)?);
+    let missing_at_dc = brief.dc_gain.map(|target| target - unknowns.iter().sum::<f64>());
+    let change = fit(&nodes, basis, [&vec![1.0; points.len()], &misses], missing_at_dc, ridge, brief.control)?;
+    add_scaled(unknowns, 1.0, &change);
     Ok(())
 }

@@ -4,12 +4,13 @@ use faer::Mat;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::sizing::{at_size, check_unknowns, dense_limit};
+use super::sizing::{at_size, check_unknowns};
 use crate::engine::design::designer::{Designer, Sizes};
 use crate::engine::design::ideal::{cell_centres, ramped};
 use crate::engine::design::points::edge_nodes;
-use crate::engine::design::search::SizeSearch;
+use crate::engine::design::search::{Reach, SizeSearch};
 use crate::engine::design::{Brief, Proposal};
+use crate::engine::numeric::add_scaled;
 use crate::engine::numeric::basis::Basis;
 use crate::engine::numeric::dense::Cholesky;
 use crate::engine::numeric::nodes::Nodes;
@@ -32,7 +33,7 @@ impl Default for LeastSquares {
 impl Designer for LeastSquares {
     fn propose(&self, brief: &Brief, sizes: Sizes) -> Result<Proposal> {
         ensure!(self.transition_tolerance >= 1e-6, Invalid, "method.transition_tolerance must be at least 1e-6");
-        at_size(brief, sizes, SizeSearch { limit: dense_limit(brief), misses: 3 }, |size| self.design(brief, size))
+        at_size(brief, sizes, SizeSearch { reach: Reach::DenseSolve, misses: 3 }, |size| self.design(brief, size))
     }
 }
 
@@ -45,28 +46,29 @@ impl LeastSquares {
         let [xs, ys] = cell_centres(density);
         // The edges carry a little weight, so that a band thinner than a cell is not lost.
         let nodes = Nodes::new(size, &xs, &ys, &edge_nodes(spec, 1.0 / density as f64));
-        let (top, top_tolerance) = spec.top();
-        let ramp_weight = (self.transition_tolerance * top.max(top_tolerance)).powi(-2);
+        let top = spec.top();
+        let ramp_weight = (self.transition_tolerance * top.gain.max(top.tolerance)).powi(-2);
         let (weights, targets): (Vec<f64>, Vec<f64>) = (0..nodes.count())
             .map(|node| {
                 let f = nodes.point(node);
                 let area = if node < nodes.on_grid() { 1.0 } else { 0.05 };
-                match spec.bands_at(f).min_by(|a, b| a.tolerance.total_cmp(&b.tolerance)) {
+                match spec.tightest_band_at(f) {
                     Some(band) => (area * band.tolerance.powi(-2), band.target_at(f)),
                     None => (area * ramp_weight, ramped(spec, f)),
                 }
             })
             .unzip();
-        Ok(Proposal::fir(&basis, &fit(&nodes, &basis, &weights, &targets, 1e-14, brief.control)?))
+        Ok(Proposal::fir(&basis, &fit(&nodes, &basis, [&weights, &targets], brief.dc_gain, 1e-14, brief.control)?))
     }
 }
 
 /// The unknowns with the least Σ weight × (amplitude − target)², held toward zero by a relative `ridge`.
+/// `dc_gain` is met exactly.
 pub fn fit(
     nodes: &Nodes,
     basis: &Basis,
-    weights: &[f64],
-    targets: &[f64],
+    [weights, targets]: [&[f64]; 2],
+    dc_gain: Option<f64>,
     ridge: f64,
     control: &Control,
 ) -> Result<Vec<f64>> {
@@ -76,5 +78,12 @@ pub fn fit(
     let factor = factor
         .ok_or_else(|| failure!(NoSolution, "the least-squares equations cannot be solved; use the minimax method"))?;
     let weighted: Vec<f64> = weights.iter().zip(targets).map(|(weight, target)| weight * target).collect();
-    Ok(factor.solve(nodes.correlate(basis, &weighted)))
+    let mut unknowns = factor.solve(nodes.correlate(basis, &weighted));
+    if let Some(target) = dc_gain {
+        // Every function of the basis is 1 at DC, so this is the cheapest way to change the gain there.
+        let cheapest = factor.solve(vec![1.0; unknowns.len()]);
+        let missing = target - unknowns.iter().sum::<f64>();
+        add_scaled(&mut unknowns, missing / cheapest.iter().sum::<f64>(), &cheapest);
+    }
+    Ok(unknowns)
 }

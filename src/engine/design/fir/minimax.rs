@@ -3,77 +3,100 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::exchange::{AMPLE, Exchange, Pin};
-use super::sizing::{check_unknowns, dense_limit};
+use super::exchange::{Aim, Exchange, Optimum, Problem};
+use super::sizing::check_unknowns;
 use crate::engine::design::designer::{Designer, Sizes};
-use crate::engine::design::search::SizeSearch;
-use crate::engine::design::{Brief, Proposal};
-use crate::engine::numeric::{Point, significant};
-use crate::engine::{Result, ensure, failure};
+use crate::engine::design::search::{Reach, SizeSearch};
+use crate::engine::design::{Brief, Proposal, Transition};
+use crate::engine::{Result, ensure};
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+/// The smooth transition may spend this much of the worst ratio.
+const SMOOTH_GAP: f64 = 0.01;
+/// Otherwise a little less is reached in as many steps.
+const PLAIN_GAP: f64 = 0.007;
+/// A search that finds no size finishes its nearest filter only if that has so few unknowns as to take a moment.
+const QUICK_UNKNOWNS: usize = 600;
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 pub struct Minimax {
-    /// Makes the gain at DC exactly that of the band which holds DC.
-    pub exact_dc: bool,
-    /// The design ends once its worst ratio is within this fraction of the lower bound.
-    pub gap: f64,
-}
-
-impl Default for Minimax {
-    fn default() -> Self {
-        Self { exact_dc: false, gap: 0.007 }
-    }
+    /// The worst ratio ends within this fraction of the lower bound. Left out, it is 0.01 with a smooth transition,
+    /// and otherwise 0.007.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub gap: Option<f64>,
 }
 
 impl Designer for Minimax {
     fn propose(&self, brief: &Brief, sizes: Sizes) -> Result<Proposal> {
-        ensure!((1e-6..=1.0).contains(&self.gap), Invalid, "method.gap is {}; it must be from 1e-6 to 1", self.gap);
-        if let Some(size) = sizes.numerator {
-            return self.design(brief, size, brief.session.previous, false);
+        let is_smooth = brief.transition == Transition::Smooth;
+        let gap = self.gap.unwrap_or(if is_smooth { SMOOTH_GAP } else { PLAIN_GAP });
+        ensure!((1e-6..=1.0).contains(&gap), Invalid, "method.gap is {gap}; it must be from 1e-6 to 1");
+        let aim = if is_smooth { Aim::Smoothest } else { Aim::Optimum };
+        if let Some(size) = brief.session.sketch_size {
+            sketch(brief, sizes.numerator.fixed().unwrap_or(size))?;
         }
-        let search = SizeSearch { limit: dense_limit(brief), misses: 1 };
-        let found = search.run(brief, |size, start| self.design(brief, size, start, true))?;
-        if found.lower_bound.is_some_and(|bound| !(AMPLE..=1.0).contains(&bound)) {
-            let finished = self.design(brief, found.size, Some(&found), false)?;
-            return Ok(found.notes.into_iter().fold(finished, Proposal::noting));
-        }
-        Ok(found)
-    }
-}
+        let try_size = |size| design(brief, size, gap, Aim::Verdict);
 
-impl Minimax {
-    fn design(&self, brief: &Brief, size: [usize; 2], start: Option<&Proposal>, probing: bool) -> Result<Proposal> {
-        let basis = brief.basis(size);
-        check_unknowns(&basis)?;
-        let pins = if self.exact_dc && !basis.antisymmetric { vec![dc_pin(brief)?] } else { Vec::new() };
-        let exchange = Exchange { brief, basis: &basis, pins: &pins, gap: self.gap, probing };
-        let mut optimum = exchange.run(start)?;
-        if let [pin] = &pins[..] {
-            // Every function of the basis is 1 at DC, so the gain there is the sum of the unknowns.
-            let gain: f64 = optimum.unknowns.iter().sum();
-            optimum.unknowns[0] += pin.target - gain;
-        }
-        let mut proposal = Proposal {
-            lower_bound: Some(optimum.bound),
-            peaks: optimum.peaks,
-            ..Proposal::fir(&basis, &optimum.unknowns)
+        let trial = match sizes.numerator.fixed() {
+            Some(size) if brief.wants_only_a_success => try_size(size)?,
+            Some(size) => return design(brief, size, gap, aim),
+            None => SizeSearch { reach: Reach::DenseSolve, misses: 1 }.run(brief, sizes.numerator, try_size)?,
         };
-        let stopped_short = optimum.ratio > optimum.bound * (1.0 + self.gap.max(0.01))
-            && (!probing || (AMPLE..=1.0).contains(&optimum.bound));
-        if stopped_short {
-            let bound = significant(optimum.bound, 3);
-            proposal = proposal
-                .noting(format!("rounding ended the search early: the best possible is only known to exceed {bound}"));
+        let is_slow = brief.basis(trial.size).unknowns() > QUICK_UNKNOWNS;
+        if trial.lower_bound > Some(1.0) && (brief.wants_only_a_success || is_slow) {
+            return Ok(trial);
         }
-        Ok(proposal)
+        let mut finished = design(brief, trial.size, gap, aim)?;
+        finished.notes.splice(..0, trial.notes);
+        Ok(Proposal { advice: trial.advice, ..finished })
     }
 }
 
-fn dc_pin(brief: &Brief) -> Result<Pin> {
-    let band = brief.spec.bands_at(Point::ZERO).next();
-    let band = band.ok_or_else(|| {
-        failure!(Invalid, "exact_dc needs a band that holds DC; cover (0, 0) with one, or turn it off")
-    })?;
-    Ok(Pin { at: Point::ZERO, target: band.target_at(Point::ZERO), tolerance: brief.spec.tightest_tolerance() })
+/// Shows a likeness of the filter, soon enough to follow a drag.
+fn sketch(brief: &Brief, size: [usize; 2]) -> Result<()> {
+    let basis = brief.basis(size);
+    check_unknowns(&basis)?;
+    let unknowns = Exchange::new(&Problem::new(brief, &basis), SMOOTH_GAP).sketch()?;
+    (brief.session.draft)(&Proposal::fir(&basis, &unknowns), f64::INFINITY);
+    Ok(())
+}
+
+fn design(brief: &Brief, size: [usize; 2], gap: f64, aim: Aim) -> Result<Proposal> {
+    let basis = brief.basis(size);
+    check_unknowns(&basis)?;
+    let optimum = optimum(Problem::new(brief, &basis), gap, aim)?;
+    let mut proposal = Proposal::fir(&basis, &optimum.filter.unknowns);
+    proposal.lower_bound = Some(optimum.bound);
+    proposal.gap = Some(gap);
+    if optimum.is_unsmoothed {
+        proposal =
+            proposal.noting("the transition is held between the bands' gains, but could not be smoothed further");
+    }
+    Ok(proposal)
+}
+
+fn optimum(problem: Problem, gap: f64, aim: Aim) -> Result<Optimum> {
+    let brief = problem.brief;
+    let solve = |problem: Problem| Exchange::new(&problem, gap).run(aim);
+    let mut optimum = solve(problem)?;
+
+    let is_open = aim != Aim::Verdict || optimum.bound <= 1.0;
+    let target = if aim == Aim::Verdict { 1.0 } else { optimum.bound * (1.0 + gap) };
+    if brief.transition == Transition::Free && is_open && optimum.filter.ratio > target {
+        // A wide free transition runs out of digits long before a bounded one does.
+        let bounded = solve(Problem { between_bands: Transition::Bounded.limit(brief.spec), ..problem })?;
+        if bounded.filter.ratio < optimum.filter.ratio {
+            optimum = Optimum { bound: optimum.bound, ..bounded };
+        }
+    }
+    if brief.transition != Transition::Smooth
+        && optimum.filter.ratio > 1.0
+        && brief.spec.bands.iter().any(Problem::may_vanish)
+    {
+        let signless = solve(Problem { frees_signs: true, ..problem })?;
+        if signless.filter.ratio <= 1.0 {
+            optimum = signless;
+        }
+    }
+    Ok(optimum)
 }

@@ -2,9 +2,9 @@
 
 mod exchange;
 pub mod frequency_sampling;
-mod headroom;
 mod least_squares;
 mod minimax;
+mod ringing;
 mod sizing;
 #[cfg(test)]
 mod tests;

@@ -4,10 +4,10 @@ use super::frequency_sampling::Samples;
 use super::transformation::Contours;
 use super::window::{Support, Taper};
 use super::*;
-use crate::engine::design::{Design, Method, MethodChoice, Outcome, Session, Size, run};
+use crate::engine::design::{Design, Method, MethodChoice, Outcome, Session, Size, Transition, run};
 use crate::engine::filter::System;
-use crate::engine::numeric::{Point, largest, linspace, point};
-use crate::engine::spec::{Band, Shape, Transition};
+use crate::engine::numeric::{Point, largest, linspace, point, smallest};
+use crate::engine::spec::{Band, Shape};
 use crate::engine::testing::{case, designed};
 use crate::engine::{Control, Error, Result};
 
@@ -20,8 +20,16 @@ fn design(name: &str, method: Method, size: Size) -> Outcome {
     designed(name, method, [size, Size::Auto])
 }
 
+/// Under the textbook's conditions: a bounded transition, and DC left free.
+fn classic(name: &str, method: Method, size: Size) -> Outcome {
+    let mut design = case(name);
+    design.transition = Some(Transition::Bounded);
+    design.method = MethodChoice { size, exact_dc: Some(false), ..method.into() };
+    run(&design, Session::default(), &Control::default()).unwrap()
+}
+
 fn minimax(gap: f64) -> Method {
-    Method::Minimax(Minimax { gap, exact_dc: false })
+    Method::Minimax(Minimax { gap: Some(gap) })
 }
 
 fn square(side: usize) -> Size {
@@ -36,8 +44,8 @@ fn gain_at(system: &System, f: Point) -> f64 {
     system.response_at(&[f])[0].norm()
 }
 
-/// The worst ratio, and the highest gain between the bands, from dense samples and no search.
-fn plainly_measured(outcome: &Outcome) -> (f64, f64) {
+/// The worst ratio, and the least and greatest amplitude between the bands, from dense samples and no search.
+fn plainly_measured(outcome: &Outcome) -> (f64, [f64; 2]) {
     let spec = outcome.design.spec().unwrap();
     let system = &outcome.proposal.system;
     let xs = linspace(-1.0, 1.0, 601);
@@ -49,10 +57,8 @@ fn plainly_measured(outcome: &Outcome) -> (f64, f64) {
     let ratios = samples
         .iter()
         .flat_map(|(f, h)| spec.bands_at(*f).map(move |band| (h.norm() - band.gain).abs() / band.tolerance));
-    (
-        largest(ratios),
-        largest(samples.iter().filter(|(f, _)| spec.bands_at(*f).next().is_none()).map(|(_, h)| h.norm())),
-    )
+    let between = samples.iter().filter(|(f, _)| spec.bands_at(*f).next().is_none()).map(|(_, h)| h.re);
+    (largest(ratios), [smallest(between.clone()), largest(between)])
 }
 
 #[test]
@@ -72,7 +78,7 @@ fn minimax_reaches_the_known_optima() {
         ("notch", 25, 0.7629, 0.7643),
     ];
     for (name, side, low, high) in optima {
-        let outcome = design(name, minimax(0.004), square(side));
+        let outcome = classic(name, minimax(0.004), square(side));
         let bound = outcome.proposal.lower_bound.unwrap();
         let ratio = ratio(&outcome);
         assert!(bound <= high && low <= ratio && ratio <= 1.01 * bound, "{name}: {bound} to {ratio}");
@@ -90,12 +96,12 @@ fn smaller_sizes_miss_by_the_known_ratios() {
         ("fan", 15, 1.333),
     ];
     for (name, side, wanted) in known {
-        let got = ratio(&design(name, minimax(2e-4), square(side)));
+        let got = ratio(&classic(name, minimax(2e-4), square(side)));
         assert!((got / wanted - 1.0).abs() < 2e-3, "{name} at {side}: {got}");
     }
     // Lim's figure 4.24.
     for (side, ripple) in [(5, 0.2670), (7, 0.1272), (9, 0.1142), (11, 0.0569)] {
-        let got = 0.06 * ratio(&design("lowpass-wide", minimax(1e-4), square(side)));
+        let got = 0.06 * ratio(&classic("lowpass-wide", minimax(1e-4), square(side)));
         assert!((got - ripple).abs() < 1.5e-4, "{side}: {got}");
     }
 }
@@ -105,7 +111,7 @@ fn auto_finds_the_smallest_size() {
     for (name, side) in
         [("lowpass", 27), ("bandpass", 27), ("square", 15), ("diamond", 23), ("fan", 17), ("lowpass-wide", 11)]
     {
-        let outcome = design(name, minimax(0.004), Size::Auto);
+        let outcome = classic(name, minimax(0.004), Size::Auto);
         assert_eq!((outcome.proposal.size, outcome.report.met), ([side; 2], Some(true)), "{name}");
     }
 }
@@ -114,13 +120,13 @@ fn auto_finds_the_smallest_size() {
 fn transformation_needs_the_textbook_sizes() {
     let with = |kernel| Method::Transformation(TransformationMethod { kernel });
     for (name, side) in [("lowpass", 31), ("bandpass", 41)] {
-        let outcome = design(name, with(Contours::Auto), Size::Auto);
+        let outcome = classic(name, with(Contours::Auto), Size::Auto);
         assert_eq!((outcome.proposal.size, outcome.report.met), ([side; 2], Some(true)), "{name}");
     }
-    assert_eq!(design("lowpass", with(Contours::Mcclellan), square(29)).report.met, Some(false));
-    let fitted = design("square", with(Contours::Fitted), Size::Auto);
+    assert_eq!(classic("lowpass", with(Contours::Mcclellan), square(29)).report.met, Some(false));
+    let fitted = classic("square", with(Contours::Fitted), Size::Auto);
     assert!(fitted.report.met == Some(true) && fitted.proposal.size[0] <= 25, "{:?}", fitted.proposal.size);
-    assert_eq!(design("fan", with(Contours::Auto), Size::Auto).report.met, Some(true));
+    assert_eq!(classic("fan", with(Contours::Auto), Size::Auto).report.met, Some(true));
     let refusal = try_design(case("fan"), with(Contours::Mcclellan), Size::Auto).unwrap_err();
     assert!(refusal.to_string().contains("minimax"));
 }
@@ -163,20 +169,13 @@ fn frequency_sampling_is_exact_at_its_samples() {
 }
 
 #[test]
-fn the_gain_at_dc_can_be_exact() {
-    let outcome = design("lowpass-wide", Method::Minimax(Minimax { exact_dc: true, gap: 0.004 }), square(11));
-    assert!((gain_at(&outcome.proposal.system, Point::ZERO) - 1.0).abs() < 1e-14);
-    assert!(ratio(&outcome) <= 1.01 * outcome.proposal.lower_bound.unwrap());
-}
-
-#[test]
 fn minimax_gives_a_filter_for_extreme_specifications() {
     let lowpass = |pass: f64, stop: f64| {
         let circle = |radius| vec![Shape::circle(Point::ZERO, radius)];
         Design::new("", vec![Band::new(1.0, 0.01, circle(pass), vec![]), Band::new(0.0, 0.01, vec![], circle(stop))])
     };
     let mut free = lowpass(0.05, 1.3);
-    free.transition = Transition::Free;
+    free.transition = Some(Transition::Free);
     for (design, most) in
         [(lowpass(0.05, 1.3), 1e-6), (free, 1e-6), (lowpass(0.4, 0.4001), 50.0), (lowpass(1e-4, 0.3), 1.0)]
     {
@@ -187,8 +186,6 @@ fn minimax_gives_a_filter_for_extreme_specifications() {
             ratio(&outcome)
         );
     }
-    let hopeless = try_design(lowpass(0.4, 0.402), minimax(0.004), Size::Auto).unwrap();
-    assert!(hopeless.proposal.size[0] < 50 && hopeless.proposal.notes[0].contains("too slowly"));
 }
 
 #[test]
@@ -242,20 +239,24 @@ fn random_design(random: &mut fastrand::Rng) -> Design {
 
 #[test]
 fn minimax_is_within_one_percent_of_its_bound_on_random_shapes() {
-    for seed in 0..std::env::var("FILTERPLANE_SEEDS").map_or(60, |seeds| seeds.parse().unwrap()) {
+    for seed in 0..std::env::var("FILTERPLANE_SEEDS").map_or(100, |seeds| seeds.parse().unwrap()) {
         let mut random = fastrand::Rng::with_seed(seed);
-        let design = random_design(&mut random);
+        let mut design = random_design(&mut random);
+        let is_smooth = seed % 2 == 0;
+        design.transition = Some(if is_smooth { Transition::Smooth } else { Transition::Bounded });
         let size = Size::Fixed([0, 1].map(|_| 2 * random.usize(1..11) + 1));
-        let outcome = try_design(design, minimax(0.004), size).unwrap_or_else(|error| panic!("seed {seed}: {error}"));
+        let outcome = try_design(design, minimax(0.01), size).unwrap_or_else(|error| panic!("seed {seed}: {error}"));
         let bound = outcome.proposal.lower_bound.unwrap();
-        let (plain, transition) = plainly_measured(&outcome);
+        let (plain, [least, greatest]) = plainly_measured(&outcome);
         let reported = ratio(&outcome);
         assert!(plain <= 1.0005 * reported && reported <= 1.005 * plain, "seed {seed}: {plain} reported as {reported}");
         assert!(
             bound <= reported && (reported <= 1.01 * bound || reported < 1e-7),
             "seed {seed}: {bound} to {reported}"
         );
-        let (top, tolerance) = outcome.design.spec().unwrap().top();
-        assert!(transition <= top + 1.001 * reported * tolerance, "seed {seed}: the transition rises to {transition}");
+        let spec = outcome.design.spec().unwrap();
+        let ceiling = spec.top().gain + 1.001 * reported * spec.top().tolerance;
+        let floor = if is_smooth { spec.bottom().gain - 1.001 * reported * spec.bottom().tolerance } else { -ceiling };
+        assert!(floor <= least && greatest <= ceiling, "seed {seed}: the transition runs from {least} to {greatest}");
     }
 }

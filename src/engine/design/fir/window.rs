@@ -9,12 +9,12 @@ use serde::{Deserialize, Serialize};
 use super::sizing::at_size;
 use crate::engine::analysis::compliance::rough_ratio;
 use crate::engine::design::designer::{Designer, Sizes};
-use crate::engine::design::search::SizeSearch;
+use crate::engine::design::search::{Reach, SizeSearch};
 use crate::engine::design::{Brief, Proposal};
 use crate::engine::filter::{Kernel, System};
 use crate::engine::numeric::search::golden_minimum;
 use crate::engine::numeric::{Point, point};
-use crate::engine::{Result, ensure, limits};
+use crate::engine::{Result, ensure};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "lowercase")]
@@ -78,12 +78,21 @@ impl Window {
     fn design(&self, brief: &Brief, size: [usize; 2]) -> Result<Proposal> {
         let basis = brief.basis(size);
         let ideal = basis.taps(&brief.stepped_ideal().truncated(&basis));
-        let tapered = |beta: f64| System::fir(Kernel::centred(&(&ideal * &self.weights(size, beta))));
+        let tapered = |beta: f64| {
+            let weights = self.weights(size, beta);
+            let mut taps = &ideal * &weights;
+            if let Some(target) = brief.dc_gain {
+                // The window's own response is the narrowest bump at DC that this size and these side lobes allow.
+                let missing = target - taps.sum();
+                taps.scaled_add(missing / weights.sum(), &weights);
+            }
+            System::fir(Kernel::centred(&taps))
+        };
         if self.window != Taper::Kaiser || self.beta.is_some() {
             return Ok(Proposal::new(tapered(self.beta.unwrap_or(0.0)), size));
         }
         // Kaiser's rule for the tightest tolerance, with room to spare, ends the range.
-        let attenuation = -20.0 * (brief.spec.tightest_tolerance() / brief.spec.top().0.max(1e-300)).log10();
+        let attenuation = -20.0 * (brief.spec.tightest_tolerance() / brief.spec.top().gain.max(1e-300)).log10();
         let highest = (0.1102 * (attenuation - 8.7) + 2.5).clamp(3.0, 30.0);
         let ratio = |beta| if brief.control.check().is_ok() { rough_ratio(&tapered(beta), brief.spec) } else { 0.0 };
         let (beta, _) = golden_minimum(0.0, highest, 9, ratio);
@@ -99,7 +108,7 @@ impl Designer for Window {
             Invalid,
             "method.beta must be from 0 to 100"
         );
-        at_size(brief, sizes, SizeSearch { limit: limits::DESIGN_SIDE, misses: 3 }, |size| self.design(brief, size))
+        at_size(brief, sizes, SizeSearch { reach: Reach::AnySize, misses: 3 }, |size| self.design(brief, size))
     }
 }
 

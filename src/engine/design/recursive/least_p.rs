@@ -4,6 +4,7 @@
 use std::f64::consts::PI;
 
 use faer::Mat;
+use ndarray::Array2;
 
 use super::cepstrum::Offset;
 use crate::engine::Result;
@@ -11,14 +12,16 @@ use crate::engine::analysis::compliance::{Magnitude, measure};
 use crate::engine::analysis::stability::is_stable_within;
 use crate::engine::analysis::survey::{Domain, Survey};
 use crate::engine::design::Brief;
-use crate::engine::design::brief::Limit;
 use crate::engine::design::ideal::cell_centres;
 use crate::engine::design::points::{edge_nodes, error_peaks};
 use crate::engine::filter::{Kernel, System, Term};
+use crate::engine::numeric::amplitude::Amplitude;
 use crate::engine::numeric::basis::Basis;
-use crate::engine::numeric::dense::{Cholesky, product};
+use crate::engine::numeric::chebyshev::Limit;
+use crate::engine::numeric::dense::{Cholesky, product, times};
+use crate::engine::numeric::extrema::Surface;
 use crate::engine::numeric::nodes::Nodes;
-use crate::engine::numeric::{Point, Symmetry, largest, point};
+use crate::engine::numeric::{Point, Symmetry, add_scaled, dot, largest, point};
 
 /// Roots stay within this, so that resonances are wide enough to be seen and the impulse response is short.
 pub const LARGEST_RADIUS: f64 = 0.975;
@@ -47,10 +50,17 @@ struct Evaluation {
     ratios: Vec<f64>,
 }
 
-fn times(matrix: &Mat<f64>, vector: &[f64]) -> Vec<f64> {
-    product(matrix.as_ref(), faer::MatRef::from_column_major_slice(&vector[..matrix.ncols()], matrix.ncols(), 1))
-        .col_as_slice(0)
-        .to_vec()
+/// B's signed amplitude over the magnitude of the denominators.
+struct SignedResponse<'a>(Amplitude<'a>, Magnitude<'a>);
+
+impl Surface for SignedResponse<'_> {
+    fn on_grid(&self, xs: &[f64], ys: &[f64]) -> Array2<f64> {
+        self.0.on_grid(xs, ys) * self.1.on_grid(xs, ys)
+    }
+
+    fn at(&self, points: &[Point]) -> Vec<f64> {
+        self.0.at(points).iter().zip(self.1.at(points)).map(|(b, gain)| b * gain).collect()
+    }
 }
 
 impl Evaluation {
@@ -78,6 +88,7 @@ impl<'a> Fit<'a> {
             functions: Mat::new(),
             waves: Vec::new(),
         };
+        fit.unknowns = fit.with_exact_dc(fit.unknowns.clone());
         let [xs, ys] = cell_centres((3 * numerator.size()[0]).max(30));
         fit.add_samples(
             ys.iter().flat_map(|&y| xs.iter().map(move |&x| point(x, y))).chain(edge_nodes(brief.spec, 0.02)),
@@ -108,6 +119,37 @@ impl<'a> Fit<'a> {
         self.masks.iter().map(&mut kernel).collect()
     }
 
+    /// Each Dᵢ at DC.
+    fn denominator_sums(&self, unknowns: &[f64]) -> Vec<f64> {
+        self.denominators(unknowns).iter().map(|kernel| kernel.values.sum().re).collect()
+    }
+
+    /// B(0) = gain × Π Dᵢ(0)^power, where the gain at DC is to be exact. Each function of B is 1 there.
+    fn with_exact_dc(&self, mut unknowns: Vec<f64>) -> Vec<f64> {
+        let Some(target) = self.brief.dc_gain else { return unknowns };
+        let wanted = target * self.denominator_sums(&unknowns).iter().product::<f64>().powi(self.power);
+        let numerator = &mut unknowns[..self.basis.unknowns()];
+        let sum: f64 = numerator.iter().sum();
+        // The denominators amplify a change near their resonances, so it goes where B is large already.
+        let is_scalable = (0.25..4.0).contains(&(wanted / sum));
+        let even_share = (wanted - sum) / numerator.len() as f64;
+        for value in numerator {
+            *value = if is_scalable { *value * wanted / sum } else { *value + even_share };
+        }
+        unknowns
+    }
+
+    /// The gradient of B(0) − gain × Π Dᵢ(0)^power, which a step must not change.
+    fn dc_gradient(&self) -> Option<Vec<f64>> {
+        let sums = self.denominator_sums(&self.unknowns);
+        let wanted = self.brief.dc_gain? * sums.iter().product::<f64>().powi(self.power);
+        let mut gradient = vec![1.0; self.basis.unknowns()];
+        for (mask, sum) in self.masks.iter().zip(sums) {
+            gradient.extend(mask.iter().map(|_| -f64::from(self.power) * wanted / sum));
+        }
+        Some(gradient)
+    }
+
     fn system(&self) -> System {
         let forward = self.denominators(&self.unknowns);
         let backward = forward.iter().rev().filter(|_| self.power == 2).map(|kernel| kernel.flipped(true, true));
@@ -135,7 +177,7 @@ impl<'a> Fit<'a> {
         let ratios = values
             .iter()
             .zip(&self.samples)
-            .map(|(h, (_, limit))| (h - h.clamp(limit.low, limit.high)) / limit.tolerance)
+            .map(|(h, (_, limit))| (h - h.clamp(limit.low, limit.high)) / limit.tolerance_at(*h))
             .collect();
         Evaluation { values, gains, parts, ratios }
     }
@@ -150,7 +192,7 @@ impl<'a> Fit<'a> {
         let mut column = 0;
         let mut push = |slope: &dyn Fn(usize) -> f64| {
             for (entry, &(i, root)) in jacobian.col_as_slice_mut(column).iter_mut().zip(&rows) {
-                *entry = slope(i) * root / self.samples[i].1.tolerance;
+                *entry = slope(i) * root / self.samples[i].1.tolerance_at(now.values[i]);
             }
             column += 1;
         };
@@ -181,11 +223,17 @@ impl<'a> Fit<'a> {
             let before = now.norm(p);
             loop {
                 let Some(factor) = Cholesky::with_ridge(&matrix, damping, self.brief.control)? else { return Ok(()) };
-                let step = factor.solve(slope.clone());
+                let mut step = factor.solve(slope.clone());
+                if let Some(gradient) = self.dc_gradient() {
+                    let cheapest = factor.solve(gradient.clone());
+                    let share = dot(&gradient, &step) / dot(&gradient, &cheapest);
+                    add_scaled(&mut step, -share, &cheapest);
+                }
                 // Newton's step is 1 / (p − 1) of this one, which is often too timid.
                 let trials = [1.0, 2.5].map(|times: f64| {
                     let length = (times / (p - 1.0)).min(1.0);
-                    let unknowns: Vec<f64> = self.unknowns.iter().zip(&step).map(|(x, dx)| x - length * dx).collect();
+                    let moved = self.unknowns.iter().zip(&step).map(|(x, dx)| x - length * dx).collect();
+                    let unknowns = self.with_exact_dc(moved);
                     let evaluation = self.evaluate(&unknowns);
                     (evaluation.norm(p), unknowns, evaluation)
                 });
@@ -210,13 +258,19 @@ impl<'a> Fit<'a> {
         Ok(())
     }
 
+    fn peaks(&self, system: &System) -> (Vec<Point>, f64) {
+        let recursions = system.with_numerator(Kernel::constant(1.0));
+        let response = SignedResponse(Amplitude(&self.basis, &self.unknowns), Magnitude::of(&recursions));
+        error_peaks(self.brief, &Survey::new(&response, Domain::Half, 160), 0.0)
+    }
+
     /// The best filter of all stages, and its measured worst ratio. A fit that stays above `enough` is given up early.
     pub fn run(mut self, last_p: f64, enough: f64) -> Result<(System, f64)> {
         let mut best = (self.system(), f64::INFINITY);
         for p in std::iter::successors(Some(last_p.min(4.0)), |p| (*p < last_p).then(|| (2.0 * p).min(last_p))) {
             self.stage(p)?;
             let system = self.system();
-            let (peaks, ratio) = error_peaks(self.brief, &Survey::new(&Magnitude(&system), Domain::Half, 160), 0.0);
+            let (peaks, ratio) = self.peaks(&system);
             // A plain least-squares fit is wanted for itself, not for its worst ratio.
             if ratio < best.1 || last_p <= 4.0 {
                 best = (system, ratio);

@@ -85,11 +85,15 @@ impl MagnitudeFit {
         } else {
             denominator[0].min(7) | 1
         };
-        let (start, _) = NoncausalMinimax { floor: if self.zero_phase { 0.002 } else { 0.02 } }.design(
-            brief,
-            [numerator, [side; 2]],
-            0.0,
-        )?;
+        // Where the recursion has no reach along an axis, nor has its start.
+        let reach = match denominator {
+            [1, 1] => [1, 1],
+            [width, 1] => [width.min(9) | 1, 1],
+            [1, _] => [1, side],
+            _ => [side; 2],
+        };
+        let floor = if self.zero_phase { 0.002 } else { 0.02 };
+        let start = NoncausalMinimax { floor }.rough_design(brief, [numerator, reach])?;
         let cepstrum = Cepstrum::of(&start.denominator, 0.0);
         let power = if self.zero_phase { 2 } else { 1 };
         let mut factors = Vec::new();
@@ -117,9 +121,9 @@ impl Designer for MagnitudeFit {
         let cost = |b: [usize; 2], a| {
             b[0] * b[1] + passes * self.parts(a).iter().map(|(mask, _)| mask.len() - 1).sum::<usize>()
         };
-        let ladders =
-            Ladders { numerators: (3..=19).step_by(2).map(|side| [side; 2]).collect(), denominators, cost: &cost };
-        let enough = if sizes.numerator.is_some() && sizes.denominator.is_some() { f64::INFINITY } else { 2.0 };
+        let numerators = (3..=19).step_by(2).map(|side| [side; 2]).collect();
+        let ladders = Ladders { numerators, denominators, denominator_step: 1, cost: &cost };
+        let enough = if sizes.are_stated() { f64::INFINITY } else { 2.0 };
         ladders.search(brief, sizes, |numerator, denominator| self.design(brief, numerator, denominator, enough))
     }
 }

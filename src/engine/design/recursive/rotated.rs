@@ -11,7 +11,7 @@ use serde::{Deserialize, Serialize};
 
 pub use super::prototype::Prototype;
 use crate::engine::design::designer::{Designer, Sizes};
-use crate::engine::design::{Brief, Proposal};
+use crate::engine::design::{Brief, Proposal, dc};
 use crate::engine::filter::{Kernel, System};
 use crate::engine::numeric::search::golden_minimum;
 use crate::engine::numeric::{Complex, Point, largest, linspace, point};
@@ -256,8 +256,12 @@ impl Designer for Rotated {
         let directions = self.directions(&brief.spec.bands);
         let steps = self.steps(brief, &directions)?;
         let most = (240 / (directions.len() * steps.0.len() * if self.zero_phase { 2 } else { 1 })).min(12);
-        let asked =
-            sizes.numerator.or(sizes.denominator).map(|size| size[0] - 1).or((!self.cutoffs.is_empty()).then_some(2));
+        let asked = sizes
+            .numerator
+            .fixed()
+            .or(sizes.denominator.fixed())
+            .map(|size| size[0] - 1)
+            .or((!self.cutoffs.is_empty()).then_some(2));
         ensure!(
             asked.is_none_or(|order| (1..=most).contains(&order)),
             Invalid,
@@ -283,6 +287,7 @@ impl Designer for Rotated {
             };
             let (share, mut ratio) = golden_minimum(0.0, 1.0, if self.cutoffs.is_empty() { 6 } else { 0 }, ratio);
             let (system, notes) = self.combined(&poles, &directions, &steps, share);
+            let system = dc::made_exact(system, brief.dc_gain);
             if ratio <= 1.0 {
                 ratio = crate::engine::analysis::compliance::measure(&system, brief.spec).worst_ratio;
             }

@@ -10,7 +10,7 @@ use super::quadrant_fit::{QuadrantFit, Rational};
 use crate::engine::analysis::compliance::measure;
 use crate::engine::analysis::stability::is_stable_within;
 use crate::engine::design::designer::Sizes;
-use crate::engine::design::{Brief, Proposal};
+use crate::engine::design::{Brief, Proposal, dc};
 use crate::engine::filter::{Kernel, System};
 use crate::engine::numeric::significant;
 use crate::engine::{Result, ensure};
@@ -66,18 +66,18 @@ impl SpatialFit {
                 .unwrap_or_else(|| Kernel::centred(&basis.taps(&brief.smooth_ideal().truncated(&basis)))),
         );
         let mut best: Option<(Proposal, f64)> = None;
-        for side in 1..=if sizes.numerator.is_some() && sizes.denominator.is_some() { 1 } else { 9 } {
+        for side in 1..=if sizes.are_stated() { 1 } else { 9 } {
             brief.control.report(format!("trying order {}", side - 1), None)?;
             let (proposal, error) = design(
                 procedure,
                 brief,
                 &quadrants,
-                [sizes.numerator, sizes.denominator].map(|size| size.unwrap_or([side; 2])),
+                [sizes.numerator, sizes.denominator].map(|size| size.fixed().unwrap_or([side; 2])),
             )?;
-            (brief.session.draft)(&proposal.system);
             // A target of the user's own is the goal, whatever the bands are.
             let miss =
                 if self.target.is_some() { error / 1e-6 } else { measure(&proposal.system, brief.spec).worst_ratio };
+            (brief.session.draft)(&proposal, miss);
             best = best.filter(|(_, least)| *least <= miss).or(Some((proposal, miss)));
             if miss <= 1.0 {
                 break;
@@ -134,7 +134,8 @@ fn design(
     let error =
         (error / quadrants.iter().flat_map(|(target, _)| target).map(|h| h * h).sum::<f64>().max(1e-300)).sqrt();
     let system = if parts.len() == 1 { parts.remove(0) } else { System::Parallel(parts) };
-    let proposal = Proposal { denominator_size: Some(a), ..Proposal::new(system, b) };
+    let proposal =
+        Proposal { denominator_size: Some(a), ..Proposal::new(dc::made_exact_at_least_cost(system, brief), b) };
     let proposal = proposal.noting(format!("the impulse response is off by {} of its size", significant(error, 2)));
     Ok((
         if mended {

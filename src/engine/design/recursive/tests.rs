@@ -6,10 +6,10 @@ use super::spatial::SpatialFit;
 use super::stabilize::{MagnitudeChange, Stabilizer, stabilize};
 use crate::engine::Control;
 use crate::engine::analysis::stability::{self, StabilityClass};
-use crate::engine::design::{Method, Size};
+use crate::engine::design::{Method, MethodChoice, Size, Transition};
 use crate::engine::filter::{Kernel, System};
 use crate::engine::numeric::{Point, point};
-use crate::engine::testing::{designed, filter};
+use crate::engine::testing::{case, designed, filter};
 
 #[test]
 fn each_fit_in_space_recovers_a_rational_filter() {
@@ -101,8 +101,18 @@ fn stabilising_keeps_the_magnitude_where_it_can() {
 #[test]
 fn noncausal_minimax_reaches_the_known_ratios() {
     let sizes = [Size::Fixed([7, 7]), Size::Fixed([5, 5])];
-    let ratio =
-        |name| designed(name, Method::NoncausalMinimax(Default::default()), sizes).report.worst_ratio().unwrap();
+    let ratio = |name| {
+        // The known figures leave DC free, and the transition only bounded.
+        let mut design = case(name);
+        design.transition = Some(Transition::Bounded);
+        let options = Method::NoncausalMinimax(Default::default());
+        design.method = MethodChoice { options, size: sizes[0], denominator_size: sizes[1], exact_dc: Some(false) };
+        crate::engine::design::run(&design, Default::default(), &Control::default())
+            .unwrap()
+            .report
+            .worst_ratio()
+            .unwrap()
+    };
     assert!(
         ratio("lowpass") <= 0.90 && 0.06 * ratio("lowpass-wide") < 0.0070,
         "{} {}",

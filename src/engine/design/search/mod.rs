@@ -1,7 +1,12 @@
-//! Finds the sizes that a design leaves open.
+//! Finds the sizes that a design leaves open. The answer depends on the design alone.
 
+mod estimate;
+mod fewest;
+mod kernel;
+mod ladder;
 mod pair;
-mod square;
+mod trials;
 
+pub use kernel::SizeSearch;
 pub use pair::Ladders;
-pub use square::SizeSearch;
+pub use trials::Reach;

@@ -2,16 +2,17 @@
 
 use std::collections::BTreeMap;
 
+use super::trials::Sides;
 use crate::engine::Result;
 use crate::engine::design::designer::Sizes;
-use crate::engine::design::{Brief, Proposal};
-
-type Sides = [usize; 2];
+use crate::engine::design::{Brief, Proposal, Size};
 
 /// Sizes to choose from, each list from the smallest up, and what a pair of them costs.
 pub struct Ladders<'a> {
     pub numerators: Vec<Sides>,
     pub denominators: Vec<Sides>,
+    /// By how much a side of the denominator can change.
+    pub denominator_step: usize,
     pub cost: &'a dyn Fn(Sides, Sides) -> usize,
 }
 
@@ -23,15 +24,19 @@ impl Ladders<'_> {
         sizes: Sizes,
         design: impl Fn(Sides, Sides) -> Result<(Proposal, f64)>,
     ) -> Result<Proposal> {
-        let numerators = sizes.numerator.map_or(self.numerators.clone(), |size| vec![size]);
-        let denominators = sizes.denominator.map_or(self.denominators.clone(), |size| vec![size]);
+        let numerators = sizes.numerator.fixed().map_or(self.numerators.clone(), |size| vec![size]);
+        let denominators = sizes.denominator.fixed().map_or(self.denominators.clone(), |size| vec![size]);
+        let attempt = |[numerator, denominator]: [Sides; 2]| {
+            let stage = format!("trying {} over {}", Size::Fixed(numerator), Size::Fixed(denominator));
+            brief.control.report(stage, None)?;
+            let (proposal, ratio) = design(numerator, denominator)?;
+            (brief.session.draft)(&proposal, ratio);
+            Ok((proposal, ratio))
+        };
         let mut tried: BTreeMap<(usize, usize), (Proposal, f64)> = BTreeMap::new();
         let mut ratio = |(n, d): (usize, usize)| -> Result<f64> {
             if let std::collections::btree_map::Entry::Vacant(entry) = tried.entry((n, d)) {
-                let [width, height] = numerators[n];
-                let [across, down] = denominators[d];
-                brief.control.report(format!("trying {width}×{height} over {across}×{down}"), None)?;
-                (brief.session.draft)(&entry.insert(design(numerators[n], denominators[d])?).0.system);
+                entry.insert(attempt([numerators[n], denominators[d]])?);
             }
             Ok(tried[&(n, d)].1)
         };
@@ -61,10 +66,52 @@ impl Ladders<'_> {
         let searched = tried.len() > 1;
         let nearest = tried.iter().min_by(|a, b| a.1.1.total_cmp(&b.1.1)).map(|(pair, _)| *pair);
         let (proposal, _) = best.or(nearest).and_then(|pair| tried.remove(&pair)).expect("one pair is always tried");
-        Ok(if best.is_none() && searched {
-            proposal.noting("no sizes that were tried meet the bands; this is the nearest")
-        } else {
-            proposal
-        })
+        match best {
+            Some((n, d)) if [sizes.numerator, sizes.denominator].contains(&Size::Fewest) => {
+                self.trimmed(proposal, [numerators[n], denominators[d]], sizes, &attempt)
+            }
+            None if searched => Ok(proposal.noting("no sizes that were tried meet the bands; this is the nearest")),
+            _ => Ok(proposal),
+        }
+    }
+
+    /// Cuts the open sides of `pair`, one at a time, for as long as the bands stay met.
+    fn trimmed(
+        &self,
+        mut best: Proposal,
+        mut pair: [Sides; 2],
+        sizes: Sizes,
+        attempt: &dyn Fn([Sides; 2]) -> Result<(Proposal, f64)>,
+    ) -> Result<Proposal> {
+        let open = [(0, sizes.numerator, 2), (1, sizes.denominator, self.denominator_step)];
+        let open: Vec<_> = open.into_iter().filter(|(_, size, _)| size.fixed().is_none()).collect();
+        let mut is_met = |cut: [Sides; 2]| -> Result<bool> {
+            let (proposal, ratio) = attempt(cut)?;
+            if ratio <= 1.0 {
+                best = proposal;
+            }
+            Ok(ratio <= 1.0)
+        };
+        for axis in [1, 0] {
+            // Bands that do not vary along an axis need no reach along it, and half a cut would not show that.
+            let mut flat = pair;
+            for (part, ..) in &open {
+                flat[*part][axis] = 1;
+            }
+            if flat != pair && is_met(flat)? {
+                pair = flat;
+            }
+            for &(part, _, step) in &open {
+                while pair[part][axis] > step {
+                    let mut cut = pair;
+                    cut[part][axis] -= step;
+                    if !is_met(cut)? {
+                        break;
+                    }
+                    pair = cut;
+                }
+            }
+        }
+        Ok(best)
     }
 }

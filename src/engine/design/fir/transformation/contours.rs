@@ -6,7 +6,7 @@ use ndarray::{Array2, array};
 use super::prototype::LineBand;
 use crate::engine::analysis::survey::{Area, Domain, Survey};
 use crate::engine::design::Brief;
-use crate::engine::design::points::Amplitude;
+use crate::engine::numeric::amplitude::Amplitude;
 use crate::engine::numeric::basis::Basis;
 use crate::engine::numeric::nodes::Nodes;
 use crate::engine::numeric::search::random_descent;
@@ -40,6 +40,11 @@ fn narrowest_gap(spec: &Spec, intervals: &[(usize, [f64; 2])]) -> (f64, [usize; 
 }
 
 impl Translation {
+    /// The 1-D frequency that DC takes its gain from.
+    pub fn dc(&self) -> f64 {
+        line_frequency(self.kernel.sum())
+    }
+
     pub fn new(mut kernel: Array2<f64>, spec: &Spec) -> Result<Self> {
         let basis = Basis::new([kernel.ncols(), kernel.nrows()], Symmetry::default(), false);
         let unknowns = basis.nearest(&kernel);
@@ -67,7 +72,7 @@ impl Translation {
         let mut bands = Vec::new();
         let mut intervals = Vec::new();
         for (index, (band, region)) in spec.each().enumerate() {
-            let area = Area::of(region);
+            let area = Area::within(region);
             let places = sample_points(spec, index, 96);
             let values = Nodes::new(basis.size, &[], &[], &places).evaluate(&basis, &unknowns);
             let mut samples: Vec<(f64, f64)> =

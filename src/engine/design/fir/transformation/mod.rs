@@ -9,10 +9,10 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::engine::design::designer::{Designer, Sizes};
-use crate::engine::design::search::SizeSearch;
-use crate::engine::design::{Brief, Proposal};
+use crate::engine::design::search::{Reach, SizeSearch};
+use crate::engine::design::{Brief, Proposal, Size};
 use crate::engine::filter::{Kernel, System, Transformation};
-use crate::engine::{Result, ensure, limits};
+use crate::engine::{Result, ensure};
 use contours::Translation;
 pub use contours::mcclellan;
 
@@ -82,17 +82,18 @@ impl Designer for TransformationMethod {
         let reach = [translation.kernel.ncols() / 2, translation.kernel.nrows() / 2];
         let design = |size: [usize; 2]| {
             let order = (0..2).filter_map(|axis| ((size[axis] - 1) / 2).checked_div(reach[axis])).min().unwrap_or(0);
-            let prototype = prototype::design(&translation.bands, order, brief.control)?;
+            let prototype = prototype::design(brief, &translation.bands, translation.dc(), order)?;
             let record = Transformation { kernel: Kernel::centred(&translation.kernel), prototype };
             let taps = record.expanded();
             let size = taps.size();
             Ok(Proposal::new(System::Fir { taps, transformation: Some(record) }, size))
         };
-        let mut proposal = match sizes.numerator {
+        let mut proposal = match sizes.numerator.fixed() {
             Some(size) => design(size)?,
-            None => SizeSearch { limit: limits::DESIGN_SIDE, misses: 1 }.run(brief, |size, _| design(size))?,
+            // The kernel sets the proportions, so the lowest order has the fewest taps.
+            None => SizeSearch { reach: Reach::AnySize, misses: 1 }.run(brief, Size::Auto, design)?,
         };
-        if sizes.numerator.is_some_and(|size| size != proposal.size) {
+        if sizes.numerator.fixed().is_some_and(|size| size != proposal.size) {
             proposal =
                 proposal.noting("the size is the largest that this transformation gives within the one asked for");
         }

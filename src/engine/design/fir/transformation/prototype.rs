@@ -4,12 +4,12 @@ use std::f64::consts::PI;
 
 use pm_remez::{PMParameters, pm_remez};
 
+use crate::engine::Result;
+use crate::engine::design::{Brief, Transition};
 use crate::engine::numeric::basis::Basis;
-use crate::engine::numeric::chebyshev::{Programme, Row};
+use crate::engine::numeric::chebyshev::{Limit, Programme};
 use crate::engine::numeric::interior_point::{Gap, InteriorPoint};
-use crate::engine::numeric::nodes::Nodes;
 use crate::engine::numeric::{Symmetry, largest, linspace, point, smallest};
-use crate::engine::{Control, Result};
 
 /// A band in one dimension, in fractions of Nyquist.
 pub struct LineBand {
@@ -45,17 +45,26 @@ impl LineBand {
     }
 }
 
-/// The 2 × `order` + 1 taps of the minimax filter.
-pub fn design(bands: &[LineBand], order: usize, control: &Control) -> Result<Vec<f64>> {
-    let top = largest(bands.iter().flat_map(|band| &band.targets).map(|target| target.abs()));
-    match parks_mcclellan(bands, order, top) {
-        Some(taps) => Ok(taps),
-        None => linear_programme(bands, order, top, control),
-    }
+/// The 2 × `order` + 1 taps of the minimax filter. The plane's DC takes its gain from the frequency `dc`.
+pub fn design(brief: &Brief, bands: &[LineBand], dc: f64, order: usize) -> Result<Vec<f64>> {
+    // A transformation gains nothing from a transition that is free.
+    let transition = if brief.transition == Transition::Smooth { Transition::Smooth } else { Transition::Bounded };
+    let range = transition.limit(brief.spec);
+    let Some(target) = brief.dc_gain else {
+        return parks_mcclellan(bands, order, range)
+            .map_or_else(|| linear_programme(brief, bands, dc, order, range), Ok);
+    };
+    let mut taps = linear_programme(brief, bands, dc, order, range)?;
+    taps[order] += target - amplitude(&taps, dc);
+    Ok(taps)
 }
 
-/// `None` where the exchange does not apply, does not converge, or bulges between the bands.
-fn parks_mcclellan(bands: &[LineBand], order: usize, top: f64) -> Option<Vec<f64>> {
+fn amplitude(taps: &[f64], f: f64) -> f64 {
+    taps.iter().enumerate().map(|(n, tap)| tap * (PI * f * (n as f64 - (taps.len() / 2) as f64)).cos()).sum()
+}
+
+/// `None` where the exchange does not apply, does not converge, or leaves `range` between the bands.
+fn parks_mcclellan(bands: &[LineBand], order: usize, range: Limit) -> Option<Vec<f64>> {
     let flat = bands.iter().all(|band| band.targets.iter().all(|target| *target == band.targets[0]));
     if order < 2 || bands.len() < 2 || !flat {
         return None;
@@ -71,29 +80,30 @@ fn parks_mcclellan(bands: &[LineBand], order: usize, top: f64) -> Option<Vec<f64
         PMParameters::new(2 * order + 1, spans, |f| band_at(f).targets[0], |f| 1.0 / band_at(f).tolerance).ok()?;
     let design = pm_remez(&parameters).ok()?;
     let taps = design.impulse_response;
-    let amplitude =
-        |f: f64| taps.iter().enumerate().map(|(n, tap)| tap * (PI * f * (n as f64 - order as f64)).cos()).sum::<f64>();
-    let ceiling = top + 1.01 * design.weighted_error * largest(bands.iter().map(|band| band.tolerance));
-    let sound =
-        design.flatness < 0.01 && linspace(0.0, 1.0, 8 * order).into_iter().all(|f| amplitude(f).abs() <= ceiling);
+    let is_in_range = |f: f64| range.ratio(amplitude(&taps, f)) <= 1.01 * design.weighted_error;
+    let sound = design.flatness < 0.01 && linspace(0.0, 1.0, 8 * order).into_iter().all(is_in_range);
     sound.then_some(taps)
 }
 
-/// The same problem on a dense grid, with the transitions held down. Bands may overlap.
-fn linear_programme(bands: &[LineBand], order: usize, top: f64, control: &Control) -> Result<Vec<f64>> {
+/// The same problem on a dense grid, with the transitions held in `range` and DC pinned. Bands may overlap.
+fn linear_programme(brief: &Brief, bands: &[LineBand], dc: f64, order: usize, range: Limit) -> Result<Vec<f64>> {
     let basis = Basis::new([2 * order + 1, 1], Symmetry { axes: true, diagonals: false }, false);
     let frequencies = linspace(0.0, 1.0, 32 * order + 64).into_iter().chain(bands.iter().flat_map(|band| band.span));
-    let points: Vec<_> = frequencies.map(|f| point(f, 0.0)).collect();
-    let loosest = largest(bands.iter().map(|band| band.tolerance));
-    let mut rows = Vec::new();
-    for (node, f) in points.iter().enumerate() {
-        let here = bands.iter().filter(|band| band.distance(f.x) == 0.0);
-        rows.extend(here.flat_map(|band| Row::between(node, [band.target(f.x); 2], band.tolerance)));
-        rows.extend(Row::between(node, [-top, top], loosest));
+    let mut limits = Vec::new();
+    for f in frequencies {
+        let before = limits.len();
+        let here = bands.iter().filter(|band| band.distance(f) == 0.0);
+        limits.extend(here.map(|band| (point(f, 0.0), Limit::around(band.target(f), band.tolerance))));
+        if limits.len() == before {
+            limits.push((point(f, 0.0), range));
+        }
     }
-    let programme = Programme { nodes: Nodes::new(basis.size, &[], &[], &points), bases: vec![basis], rows };
-    let mut solver = InteriorPoint::new(vec![0.0; order + 1], top);
-    solver.recentre(&programme, 0.0);
-    solver.solve(&programme, Gap { relative: 1e-3, absolute: 1e-7 }, control)?;
-    Ok(programme.bases[0].taps(solver.coefficients()).into_iter().collect())
+    limits.extend(brief.dc_pin().map(|pin| (point(dc, 0.0), pin)));
+    let programme = Programme::at_points(&basis, &limits);
+
+    let mut start = vec![0.0; order + 1];
+    start[0] = brief.dc_gain.unwrap_or(0.0);
+    let mut solver = InteriorPoint::new(&programme, &start, 0.0, 4.0 * range.high);
+    solver.solve(&programme, Gap { relative: 1e-3, absolute: 1e-7 }, brief.control)?;
+    Ok(basis.taps(solver.coefficients()).into_iter().collect())
 }

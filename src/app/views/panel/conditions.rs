@@ -1,0 +1,81 @@
+//! What a filter must do to data, besides meeting its bands.
+
+use egui::Ui;
+
+use crate::app::state::editing::Edit;
+use crate::app::ui::controls::{choice, labelled_choice, number};
+use crate::app::views::Context;
+use crate::engine::design::{MethodChoice, Transition};
+use crate::engine::spec::Ringing;
+
+/// Too little to see as a halo.
+const FIRST_OVERSHOOT: f64 = 0.01;
+
+#[derive(Clone, Copy, PartialEq)]
+enum RingingLimit {
+    Unlimited,
+    Overshoot,
+    NonNegative,
+}
+
+pub fn dc_ui(ui: &mut Ui, method: &mut MethodChoice) {
+    let ways = [(None, "exact if it can be"), (Some(true), "always exact"), (Some(false), "within its band")];
+    let tip = "With an exact gain at DC, flat areas come out at exactly their band's gain. It needs a band that holds \
+               DC, and unless you insist, it gives way where it alone would miss the bands";
+    labelled_choice(ui, "Gain at DC", &mut method.exact_dc, &ways, tip);
+}
+
+pub fn ui(ui: &mut Ui, context: &Context) {
+    if context.design().method.options.shapes_the_transition() {
+        transition_ui(ui, context);
+    }
+    ringing_ui(ui, context);
+}
+
+fn transition_ui(ui: &mut Ui, context: &Context) {
+    let ways = [
+        (None, "smooth if it can be"),
+        (Some(Transition::Smooth), "always smooth"),
+        (Some(Transition::Bounded), "bounded"),
+        (Some(Transition::Free), "free"),
+    ];
+    let tip = "Between the bands, a smooth response glides from one gain to the next. A bounded one may dip and \
+               invert what lies there, and a free one may also rise";
+    let mut transition = context.design().transition;
+    if labelled_choice(ui, "Transition", &mut transition, &ways, tip) {
+        context.edit(Edit::Transition(transition));
+    }
+}
+
+fn ringing_ui(ui: &mut Ui, context: &Context) {
+    let ways = [
+        (RingingLimit::Unlimited, "any"),
+        (RingingLimit::Overshoot, "overshoot up to"),
+        (RingingLimit::NonNegative, "no negative tap"),
+    ];
+    let tip = "Limits the halo beside an edge. It counts toward the verdict, and the minimax method designs for it";
+    let mut ringing = context.design().ringing();
+    let mut limit = match ringing {
+        Ringing { non_negative: true, .. } => RingingLimit::NonNegative,
+        Ringing { overshoot: Some(_), .. } => RingingLimit::Overshoot,
+        _ => RingingLimit::Unlimited,
+    };
+    ui.horizontal(|ui| {
+        ui.label("Ringing");
+        if choice(ui, "Ringing", &mut limit, &ways, tip) {
+            ringing.non_negative = limit == RingingLimit::NonNegative;
+            ringing.overshoot =
+                (limit == RingingLimit::Overshoot).then(|| ringing.overshoot.unwrap_or(FIRST_OVERSHOOT));
+        }
+        if let Some(overshoot) = ringing.overshoot.as_mut().filter(|_| limit == RingingLimit::Overshoot) {
+            let mut percent = 100.0 * *overshoot;
+            if number(ui, &mut percent, 0.0..=100.0, 0.02, "Overshoot in percent").changed() {
+                *overshoot = percent / 100.0;
+            }
+            ui.label("%");
+        }
+    });
+    if ringing != context.design().ringing() {
+        context.edit(Edit::Ringing(ringing));
+    }
+}

@@ -1,0 +1,56 @@
+//! The conditions that a design has by default, and how they give way.
+
+use super::Design;
+use super::conditions::{Conditions, Transition};
+use crate::engine::numeric::Point;
+use crate::engine::spec::Spec;
+use crate::engine::{Result, ensure};
+
+impl Conditions {
+    pub fn of(design: &Design, spec: &Spec) -> Result<Self> {
+        let method = &design.method;
+        let band = spec.tightest_band_at(Point::ZERO);
+        // An antisymmetric kernel has no gain at DC, whatever is asked.
+        let is_exact = method.exact_dc.unwrap_or(method.options.follows_the_bands()) && !spec.is_antisymmetric();
+        ensure!(
+            band.is_some() || !is_exact || method.exact_dc.is_none(),
+            Invalid,
+            "exact_dc needs a band that holds DC; cover (0, 0) with one, or turn it off"
+        );
+        let dc_gain = band.filter(|_| is_exact).map(|band| band.target_at(Point::ZERO));
+        Ok(Self { transition: design.transition.unwrap_or_default(), dc_gain })
+    }
+
+    /// The ways in which the defaults can give way, from the least harmful to dropping all of them.
+    pub fn concessions(self, design: &Design) -> Vec<Self> {
+        let has_default_transition = design.transition.is_none() && design.method.options.shapes_the_transition();
+        // With no negative tap the gain is greatest at DC, so any miss could be mended by brightening the image.
+        let has_default_dc = design.method.exact_dc.is_none() && self.dc_gain.is_some() && !design.non_negative;
+        let ways = [
+            (has_default_transition, Self { transition: Transition::Bounded, ..self }),
+            (has_default_dc, Self { dc_gain: None, ..self }),
+            (has_default_transition && has_default_dc, Self { transition: Transition::Bounded, dc_gain: None }),
+        ];
+        ways.into_iter().filter(|(is_open, _)| *is_open).map(|(_, conditions)| conditions).collect()
+    }
+
+    /// What the user must know of a filter that was made under these conditions and not under those `asked` for.
+    pub fn notes_on_giving_way(self, asked: Self) -> Vec<String> {
+        let mut notes = Vec::new();
+        if self.transition != asked.transition {
+            notes.push(
+                "the smooth transition gave way to a bounded one, since it would miss the bands at this size: what \
+                 lies between them may be inverted. A larger size would keep it"
+                    .into(),
+            );
+        }
+        if self.dc_gain != asked.dc_gain {
+            notes.push(
+                "the exact gain at DC gave way, since it would miss the bands at this size: flat areas change their \
+                 brightness. A larger size would keep it"
+                    .into(),
+            );
+        }
+        notes
+    }
+}

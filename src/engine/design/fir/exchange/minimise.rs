@@ -1,0 +1,132 @@
+//! The first stage: bring the worst ratio and its lower bound together.
+
+use super::{Aim, Candidate, Exchange, Stall};
+use crate::engine::Result;
+use crate::engine::numeric::interior_point::InteriorPoint;
+
+/// Out of digits and with a ratio under this, more steps would be slow and serve nobody.
+const AMPLY_MET: f64 = 0.5;
+/// This near to a ratio of 1, the verdict hangs on the last digits.
+const CLOSE_CALL: f64 = 0.997;
+
+/// The solver's way down from one start.
+struct Descent {
+    solver: InteriorPoint,
+    /// An earlier point that is still well inside the rows.
+    centred: InteriorPoint,
+    /// The level at the last search for peaks.
+    searched_level: f64,
+    stall: Stall,
+}
+
+impl Descent {
+    fn new(solver: InteriorPoint) -> Self {
+        Self { centred: solver.clone(), searched_level: solver.level(), stall: Stall::NONE, solver }
+    }
+}
+
+impl Exchange<'_> {
+    /// Gives a point for smoothing to start from.
+    pub(super) fn minimise(&mut self, aim: Aim) -> Result<InteriorPoint> {
+        let mut descent = Descent::new(self.solver_from(&self.taper));
+        for _ in 0..self.tuning.most_steps {
+            if !self.lower_the_level(&mut descent, aim)? {
+                break;
+            }
+            let level = descent.solver.level();
+            let upper_bound = self.best.ratio.min(self.tuning.restart_ratio * level);
+            let latest =
+                Candidate { unknowns: self.problem.finished(descent.solver.coefficients()), ratio: upper_bound };
+            let is_plain_miss = self.bound > 1.0 && level < (1.0 + self.tuning.trial_gap) * self.bound;
+            if aim == Aim::Verdict && is_plain_miss {
+                self.best = latest;
+                break;
+            }
+
+            self.look_for_peaks(&mut descent, aim);
+            let is_enough = descent.solver.is_out_of_digits() && self.best.ratio < AMPLY_MET;
+            if self.best.ratio <= self.target(aim) || is_enough {
+                break;
+            }
+            descent.stall.note(upper_bound.min(self.best.ratio) - self.bound);
+            let draft = if self.best.ratio.is_finite() { &self.best } else { &latest };
+            self.report(draft, "minimising", self.progress(upper_bound, aim))?;
+        }
+        if self.best.ratio.is_infinite() {
+            let last = self.exchange(&mut descent.solver, f64::INFINITY, false);
+            self.keep_if_better(last.filter);
+        }
+        Ok(descent.centred)
+    }
+
+    /// One step of the solver, which also raises the bound. `false` if there is no more progress to be had.
+    fn lower_the_level(&mut self, descent: &mut Descent, aim: Aim) -> Result<bool> {
+        let least_gap = descent.stall.lowered(self.least_duality_gap(aim));
+        let has_stalled = descent.stall.steps > self.tuning.patience;
+        if has_stalled || !descent.solver.step(&self.programme, least_gap, self.problem.brief.control)? {
+            return Ok(false);
+        }
+        self.bound = self.bound.max(descent.solver.bound());
+        if descent.centred.duality_gap() > self.tuning.smoothing_from * descent.centred.level() {
+            descent.centred = descent.solver.clone();
+        }
+        Ok(true)
+    }
+
+    fn look_for_peaks(&mut self, descent: &mut Descent, aim: Aim) {
+        let target = self.target(aim);
+        let is_final = aim != Aim::Smoothest || (CLOSE_CALL..=1.0).contains(&target);
+        if self.best.ratio <= target {
+            // The bound has risen to meet a filter that was only glanced at.
+            self.best = self.examine(self.best.unknowns.clone(), &mut descent.solver, target, is_final).filter;
+            return;
+        }
+        if !self.is_time_to_search(&descent.solver, descent.searched_level, target) {
+            return;
+        }
+        let examined = self.exchange(&mut descent.solver, target, is_final);
+        self.keep_if_better(examined.filter);
+        descent.searched_level = descent.solver.level();
+        // Rows that missed so much have led the solver astray, and it would crawl back.
+        if examined.in_bands > self.tuning.restart_ratio * descent.searched_level && self.best.ratio > target {
+            *descent = Descent::new(self.solver_from(descent.solver.coefficients()));
+        }
+    }
+
+    fn keep_if_better(&mut self, filter: Candidate) {
+        if filter.ratio < self.best.ratio {
+            self.best = filter;
+        }
+    }
+
+    /// The ratio at which this stage is done.
+    fn target(&self, aim: Aim) -> f64 {
+        match aim {
+            Aim::Verdict => self.deciding_ratio(),
+            Aim::Optimum => self.highest_ratio(),
+            Aim::Smoothest => self.bound + self.tuning.share_before_smoothing * (self.highest_ratio() - self.bound),
+        }
+    }
+
+    /// Slacks much smaller than the gap that is asked for would only let new peaks through.
+    fn least_duality_gap(&self, aim: Aim) -> f64 {
+        self.tuning.gap_for_target * (self.target(aim).min(self.highest_ratio()) - self.bound)
+    }
+
+    fn is_time_to_search(&self, solver: &InteriorPoint, searched_level: f64, target: f64) -> bool {
+        let level = solver.level();
+        let [primal_residual, dual_residual] = solver.unmended();
+        let is_far = (level - self.bound).min(solver.duality_gap()) > self.tuning.search_from * level && level > target;
+        let has_plunged = level < self.tuning.plunge * searched_level;
+        // New rows upset the duals, which then prove nothing. A few steps without any let the bound catch up.
+        let needed_gap = solver.duality_gap().max(target - self.bound);
+        let bound_lags = level - self.bound > self.tuning.bound_lag * needed_gap && dual_residual > 0.02;
+        (!is_far || has_plunged) && !bound_lags && primal_residual <= self.tuning.unmended_share
+    }
+
+    /// The gap narrows by about the same factor in each step.
+    fn progress(&self, upper_bound: f64, aim: Aim) -> f64 {
+        let share = ((1.0 - self.bound / upper_bound).ln() / self.gap.min(0.5).ln()).clamp(0.02, 1.0);
+        if aim == Aim::Smoothest { 0.6 * share } else { share }
+    }
+}

@@ -1,0 +1,48 @@
+//! The limits on ringing, which are linear in the taps.
+
+use crate::engine::numeric::basis::Basis;
+use crate::engine::numeric::chebyshev::Inequality;
+use crate::engine::spec::{Ringing, STEP_DIRECTIONS};
+
+pub fn inequalities(basis: &Basis, ringing: Ringing) -> Vec<Inequality> {
+    let mut all = Vec::new();
+    if ringing.non_negative {
+        // An antisymmetric kernel has each tap with both signs.
+        let signs: &[f64] = if basis.antisymmetric { &[-1.0, 1.0] } else { &[-1.0] };
+        for (j, sign) in (0..basis.unknowns()).flat_map(|j| signs.iter().map(move |sign| (j, *sign))) {
+            all.push(Inequality { terms: vec![(j, sign)], limit: 0.0 });
+        }
+    } else if let Some(limit) = ringing.overshoot {
+        let at_dc = basis.gather(|_| 1.0);
+        for step in step_samples(basis) {
+            all.push(sparse(step.iter().map(|factor| -factor), limit));
+            all.push(sparse(step.iter().zip(&at_dc).map(|(factor, at_dc)| factor - at_dc), limit));
+        }
+    }
+    all
+}
+
+fn sparse(factors: impl Iterator<Item = f64>, limit: f64) -> Inequality {
+    Inequality { terms: factors.enumerate().filter(|(_, factor)| *factor != 0.0).collect(), limit }
+}
+
+/// Each sample of each step response, as a factor for each unknown: the sum of the taps that the step has passed.
+/// The second half of a response mirrors the first, so it is left out.
+fn step_samples(basis: &Basis) -> Vec<Vec<f64>> {
+    let [width, height] = basis.size.map(|side| side as isize);
+    let mut samples = Vec::new();
+    for (_, [x, y]) in STEP_DIRECTIONS {
+        // In half samples from the centre.
+        let place =
+            |[row, column]: [usize; 2]| x * (2 * column as isize + 1 - width) + y * (2 * row as isize + 1 - height);
+        let first = -(x.abs() * (width - 1) + y.abs() * (height - 1));
+        for last in (first..0).step_by(2) {
+            let factors = basis.gather(|tap| f64::from(place(tap) <= last));
+            // Symmetry makes some directions the same.
+            if !samples.contains(&factors) {
+                samples.push(factors);
+            }
+        }
+    }
+    samples
+}

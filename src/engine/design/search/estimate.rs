@@ -1,0 +1,45 @@
+//! The size that the bands should need, from the widths of their transitions.
+
+use crate::engine::numeric::{Point, point};
+use crate::engine::spec::{Crossing, Spec};
+
+pub struct Estimate {
+    /// Of a square kernel.
+    pub side: f64,
+    /// The width and the height, where the two may differ.
+    pub sides: Point,
+    /// The transition that needs the most.
+    pub hardest: Option<Crossing>,
+}
+
+/// Kaiser's formula for the length of an equiripple filter, with the constants that suit these kernels.
+fn length(crossing: &Crossing) -> f64 {
+    let attenuation = -20.0 * crossing.ripple.log10();
+    (attenuation - 11.0).max(3.0) / (7.3 * crossing.width) + 1.0
+}
+
+impl Estimate {
+    /// Where the bands have no transition, a start that costs nothing.
+    const SMALL: f64 = 5.0;
+
+    pub fn of(spec: &Spec) -> Self {
+        let crossings = spec.crossings();
+        let hardest = crossings.iter().copied().max_by(|a, b| length(a).total_cmp(&length(b)));
+        let mut sides = if hardest.is_some() { Point::ZERO } else { point(Self::SMALL, Self::SMALL) };
+        for crossing in &crossings {
+            let needed = crossing.direction * length(crossing);
+            sides = point(sides.x.max(needed.x.abs()), sides.y.max(needed.y.abs()));
+        }
+        Self { side: hardest.as_ref().map_or(Self::SMALL, length), sides, hardest }
+    }
+
+    /// By how much each added tap should lower the logarithm of the worst ratio: 7.3 dB × the width, in nepers.
+    pub fn fall(&self) -> f64 {
+        self.hardest.map_or(0.2, |crossing| 0.84 * crossing.width)
+    }
+
+    /// The most that it can: a Chebyshev polynomial along the diagonal falls by π / √2 × the width.
+    pub fn steepest_fall(&self) -> f64 {
+        self.hardest.map_or(f64::INFINITY, |crossing| 2.22 * crossing.width)
+    }
+}

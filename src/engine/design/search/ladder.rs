@@ -1,0 +1,130 @@
+//! Finds the smallest of a ladder of odd sizes that meets the bands.
+//!
+//! The logarithm of the worst ratio falls nearly in a straight line with the side, so a secant on it lands within a
+//! rung or two.
+
+use super::estimate::Estimate;
+use super::trials::{Sides, Trials};
+use crate::engine::Result;
+use crate::engine::numeric::largest;
+
+/// Until a measurement says that more is needed, a trial is held to the taps of this square, and takes a moment.
+const CAUTIOUS_SIDE: usize = 33;
+/// The fall can steepen by this factor beyond the sizes at which it was measured.
+const STEEPENING: f64 = 1.5;
+/// With a limit on ringing, a side this many times longer that gains under [`NO_GAIN`] shows that size is no help.
+const MUCH_LONGER: f64 = 1.6;
+const NO_GAIN: f64 = 0.02;
+
+pub enum Ending {
+    Met(Sides),
+    /// The side that should meet the bands, and the longest that a search goes to.
+    OutOfReach {
+        needed: usize,
+        limit: usize,
+    },
+    /// The ratio has stopped falling.
+    Plateau,
+}
+
+pub struct Ladder<'a> {
+    pub estimate: &'a Estimate,
+    /// The size whose longer side is this.
+    pub size_at: &'a dyn Fn(usize) -> Sides,
+    /// How many rungs in a row must miss below the answer.
+    pub misses: usize,
+}
+
+/// A side that was tried, and the logarithm of its worst ratio.
+#[derive(Clone, Copy)]
+struct Rung {
+    side: usize,
+    excess: f64,
+}
+
+impl Rung {
+    fn fall_to(self, later: Self) -> f64 {
+        (self.excess - later.excess) / (later.side as f64 - self.side as f64)
+    }
+
+    /// The side at which a line with this fall meets the bands.
+    fn crossing(self, fall: f64) -> f64 {
+        self.side as f64 + self.excess / fall
+    }
+}
+
+pub fn odd(side: f64) -> usize {
+    (side.clamp(1.0, 1e6) as usize) | 1
+}
+
+impl Ladder<'_> {
+    pub fn climb(&self, trials: &mut Trials) -> Result<Ending> {
+        let longest = |is_allowed: &dyn Fn(Sides) -> bool| {
+            (1..).step_by(2).take_while(|side| is_allowed((self.size_at)(*side))).last().unwrap_or(1)
+        };
+        let limit = longest(&|size| trials.reach.searches(trials.brief, size));
+        let cautious = longest(&|[width, height]| width * height <= CAUTIOUS_SIDE.pow(2)).min(limit);
+        let can_plateau = trials.brief.spec.ringing.is_limited();
+
+        let mut rungs: Vec<Rung> = Vec::new();
+        let mut side = odd(self.estimate.side).min(cautious);
+        loop {
+            rungs.push(Rung { side, excess: trials.excess((self.size_at)(side))? });
+            rungs.sort_by_key(|rung| rung.side);
+            let next = match rungs.iter().position(|rung| rung.excess <= 0.0) {
+                Some(first_met) => self.downward(&rungs, first_met),
+                None if can_plateau && self.has_levelled_off(&rungs) => Err(Ending::Plateau),
+                None => self.upward(&rungs, cautious, limit),
+            };
+            match next {
+                Ok(next) => side = next,
+                Err(ending) => return Ok(ending),
+            }
+        }
+    }
+
+    fn has_levelled_off(&self, rungs: &[Rung]) -> bool {
+        let last = rungs[rungs.len() - 1];
+        let is_well_before = |rung: &&Rung| MUCH_LONGER * rung.side as f64 <= last.side as f64;
+        rungs.iter().filter(is_well_before).any(|earlier| earlier.excess - last.excess < NO_GAIN)
+    }
+
+    /// The next side while all have missed.
+    fn upward(&self, rungs: &[Rung], cautious: usize, limit: usize) -> Result<usize, Ending> {
+        let (last, earlier) = rungs.split_last().expect("one side is always tried");
+        let expected = self.estimate.fall();
+        // The steepest fall from any smaller size, so that a level stretch does not end the search.
+        let measured = largest(earlier.iter().map(|rung| rung.fall_to(*last)));
+        let fall = if earlier.is_empty() { expected } else { measured.max(0.3 * expected).max(1e-6) };
+        let needed = last.crossing(fall);
+
+        let is_hopeless = if earlier.is_empty() {
+            self.estimate.side > STEEPENING * limit as f64
+                && last.crossing(self.estimate.steepest_fall()) > limit as f64
+        } else {
+            last.crossing(STEEPENING * measured.max(expected)) > limit as f64
+        };
+        if last.side >= limit || (is_hopeless && last.side >= cautious) {
+            let needed = odd(last.crossing(fall.max(expected)) + 1.0).max(limit + 2);
+            return Err(Ending::OutOfReach { needed, limit });
+        }
+        // Where the limit looks too low, a second small trial measures the fall before a large one is paid for.
+        let stride = if needed > limit as f64 && earlier.is_empty() { last.side * 4 / 3 } else { 2 * last.side + 5 };
+        Ok(odd(needed + 1.0).min(odd(stride as f64)).clamp(last.side + 2, limit))
+    }
+
+    /// The next side under the first that meets the bands.
+    fn downward(&self, rungs: &[Rung], first_met: usize) -> Result<usize, Ending> {
+        let met = rungs[first_met];
+        let is_new = |side: &usize| rungs.iter().all(|rung| rung.side != *side);
+        let next = match first_met.checked_sub(1).map(|index| rungs[index]) {
+            Some(missed) if missed.side + 2 < met.side => {
+                Some(odd(missed.crossing(missed.fall_to(met)) + 0.5).clamp(missed.side + 2, met.side - 2))
+            }
+            Some(_) => (1..=self.misses).filter_map(|count| met.side.checked_sub(2 * count)).find(is_new),
+            None if met.side == 1 => None,
+            None => Some(odd(met.crossing(self.estimate.fall()).max(met.side as f64 / 2.0)).min(met.side - 2)),
+        };
+        next.ok_or_else(|| Ending::Met((self.size_at)(met.side)))
+    }
+}

@@ -1,0 +1,83 @@
+//! A flat image comes out at exactly its band's gain.
+
+use super::*;
+use crate::engine::Error;
+use crate::engine::design::Method;
+use crate::engine::design::fir::FrequencySampling;
+use crate::engine::design::fir::frequency_sampling::Samples;
+use crate::engine::numeric::point;
+use crate::engine::testing::case;
+
+fn gain_at_dc(outcome: &Outcome) -> f64 {
+    outcome.system().response_at(&[Point::ZERO])[0].re
+}
+
+/// Two bands with a wide transition, which small filters of every kind can follow.
+fn easy(inner_gain: f64, outer_gain: f64) -> Design {
+    let mut design = lowpass(0.25, 0.7, 0.1);
+    design.bands[0].gain = inner_gain;
+    design.bands[1].gain = outer_gain;
+    design
+}
+
+#[test]
+fn every_method_is_exact_at_dc_before_and_after_rounding() {
+    let mut methods = Method::all();
+    for samples in [Samples::Optimised, Samples::BandEdges] {
+        methods.push(Method::FrequencySampling(FrequencySampling { samples, points: vec![point(0.1, 0.13)] }));
+    }
+    for method in methods {
+        for (inner, outer) in [(1.0, 0.0), (0.0, 1.0), (1.5, 0.5)] {
+            let mut design = easy(inner, outer);
+            design.method = method.clone().into();
+            design.bits = Some(14);
+            let outcome = finished(&design);
+            let exact = outcome.proposal.system.response_at(&[Point::ZERO])[0].re;
+            let rounded = gain_at_dc(&outcome);
+            assert!((exact - inner).abs() < 1e-10, "{method:?}, {inner}: {exact}");
+            assert!((rounded - inner).abs() < 1e-12, "{method:?}, {inner}: {rounded} when rounded");
+            assert!(outcome.caveats.is_empty() && (outcome.report.dc_gain - rounded).abs() < 1e-12);
+        }
+    }
+}
+
+#[test]
+fn a_gain_that_no_word_can_hold_is_said_to_be_off() {
+    let mut design = easy(0.7, 0.0);
+    design.bits = Some(10);
+    let outcome = finished(&design);
+    assert!((1e-6..1e-3).contains(&(gain_at_dc(&outcome) - 0.7).abs()) && says(&outcome, "cannot hold the gain at DC"));
+}
+
+#[test]
+fn the_default_gives_way_only_where_it_alone_would_miss() {
+    // With DC free the optimum is 0.941, and with it exact 0.959. These tolerances lie between.
+    let mut design = case("lowpass");
+    for band in &mut design.bands {
+        band.tolerance *= 0.95;
+    }
+    let gave_way = finished(&design);
+    assert!(gave_way.report.is_good() && says(&gave_way, "gain at DC gave way") && gain_at_dc(&gave_way) < 0.97);
+    assert!(!says(&gave_way, "transition gave way"));
+
+    let hopeless = finished(&at_size(design.clone(), 21));
+    assert!(!hopeless.report.is_good() && hopeless.caveats.is_empty() && (gain_at_dc(&hopeless) - 1.0).abs() < 1e-12);
+
+    let mut searched = design.clone();
+    searched.method.size = Size::Auto;
+    let searched = finished(&searched);
+    assert!(searched.proposal.size[0] > 27 && searched.report.is_good() && searched.caveats.is_empty());
+
+    design.method.exact_dc = Some(true);
+    let insisted = finished(&design);
+    assert!(!insisted.report.is_good() && (gain_at_dc(&insisted) - 1.0).abs() < 1e-12);
+}
+
+#[test]
+fn with_no_band_at_dc_only_a_spelled_out_choice_is_an_error() {
+    let mut design = case("fan");
+    assert!(finished(&design).report.is_good());
+    design.method.exact_dc = Some(true);
+    let refusal: Error = run(&design, Session::default(), &Control::default()).unwrap_err();
+    assert!(refusal.to_string().contains("needs a band that holds DC"));
+}

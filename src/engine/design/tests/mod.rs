@@ -1,0 +1,53 @@
+//! What every design promises, whatever its method: on data, in its claims and in its size.
+
+mod claims;
+mod dc;
+mod ringing;
+mod sizes;
+mod transition;
+
+use ndarray::Array2;
+
+use super::presets::Preset;
+use super::{Design, Outcome, Session, Size, Transition, run};
+use crate::engine::Control;
+use crate::engine::numeric::Point;
+use crate::engine::spec::{Band, Shape};
+
+fn preset(name: &str) -> Design {
+    Preset::named(name).unwrap().design().unwrap()
+}
+
+fn at_size(mut design: Design, side: usize) -> Design {
+    design.method.size = Size::Fixed([side; 2]);
+    design
+}
+
+fn finished(design: &Design) -> Outcome {
+    run(design, Session::default(), &Control::default()).unwrap()
+}
+
+fn with_transition(mut design: Design, transition: Transition) -> Outcome {
+    design.transition = Some(transition);
+    finished(&design)
+}
+
+fn ratio(outcome: &Outcome) -> f64 {
+    outcome.report.worst_ratio().unwrap()
+}
+
+fn taps(outcome: &Outcome) -> Array2<f64> {
+    outcome.system().as_kernel().unwrap().real_part()
+}
+
+fn disc(radius: f64) -> Vec<Shape> {
+    vec![Shape::circle(Point::ZERO, radius)]
+}
+
+fn lowpass(pass: f64, stop: f64, tolerance: f64) -> Design {
+    Design::new("", vec![Band::new(1.0, tolerance, disc(pass), vec![]), Band::new(0.0, tolerance, vec![], disc(stop))])
+}
+
+fn says(outcome: &Outcome, words: &str) -> bool {
+    outcome.notes().iter().any(|note| note.contains(words))
+}

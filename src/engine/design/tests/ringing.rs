@@ -1,0 +1,98 @@
+//! Limits on overshoot and on negative taps.
+
+use ndarray::array;
+
+use super::*;
+use crate::engine::analysis::report::Report;
+use crate::engine::design::Method;
+use crate::engine::filter::{Kernel, System};
+use crate::engine::numeric::{largest, smallest};
+use crate::engine::testing::case;
+
+/// From every output of a convolution with each of the four steps.
+fn plain_overshoot(taps: &Array2<f64>) -> f64 {
+    let gain = taps.sum();
+    let reach = (taps.nrows() + taps.ncols()) as isize;
+    let outputs = [(1, 0), (0, 1), (1, 1), (1, -1)].into_iter().flat_map(|(x, y)| {
+        (-reach..=reach).map(move |edge| {
+            let lit = taps.indexed_iter().filter(|((row, column), _)| x * *column as isize + y * *row as isize <= edge);
+            lit.map(|(_, tap)| tap).sum::<f64>()
+        })
+    });
+    largest(outputs.map(|output| (output - gain.max(0.0)).max(gain.min(0.0) - output)))
+}
+
+fn measured_overshoot(system: &System) -> f64 {
+    Report::new(system, None, &Control::default()).unwrap().overshoot.unwrap()
+}
+
+#[test]
+fn the_overshoot_is_that_of_a_plain_convolution() {
+    for seed in 0..20 {
+        let taps = crate::engine::testing::random_plane([1 + seed % 6, 1 + seed % 5], seed as u64) - 0.45;
+        let system = System::fir(Kernel::real(&taps, [seed as isize - 4, 2]));
+        assert!((measured_overshoot(&system) - plain_overshoot(&taps)).abs() < 1e-12, "seed {seed}");
+    }
+    // The step response of 1.9 / (1 + 0.9 z) starts at 1.9, and rings for hundreds of samples.
+    let ringing = System::recursive(Kernel::constant(1.9), Kernel::real(&array![[1.0], [0.9]], [0, 0]));
+    assert!((measured_overshoot(&ringing) - 0.9).abs() < 1e-9);
+}
+
+#[test]
+fn gentle_has_its_known_ratios() {
+    let mut design = case("gentle");
+    let held = finished(&design);
+    assert!(held.report.is_good() && held.notes().is_empty() && plain_overshoot(&taps(&held)) <= 0.01 + 1e-12);
+    assert!(held.proposal.lower_bound.unwrap() <= 0.983 && (0.971..=1.01 * 0.983).contains(&ratio(&held)));
+
+    design.overshoot = None;
+    let unlimited = finished(&design);
+    assert!((ratio(&unlimited) - 0.34).abs() < 0.01 && (unlimited.report.overshoot.unwrap() - 0.044).abs() < 0.003);
+    let judged = Report::new(unlimited.system(), Some(&case("gentle").spec().unwrap()), &Control::default()).unwrap();
+    assert!(judged.met == Some(false) && judged.complaint().unwrap().contains("overshoots by 4."));
+
+    design.non_negative = true;
+    for side in [9, 11, 15] {
+        let positive = finished(&at_size(design.clone(), side));
+        assert!(!positive.report.is_good() && (ratio(&positive) - 1.22).abs() < 0.015, "{side}: {}", ratio(&positive));
+        assert!(smallest(taps(&positive)) >= 0.0 && (taps(&positive).sum() - 1.0).abs() < 1e-12);
+    }
+    design.method.size = Size::Auto;
+    assert!(says(&finished(&design), "larger sizes come no nearer"));
+}
+
+#[test]
+fn minimax_keeps_any_limit_on_any_bands() {
+    for (name, size) in [("highpass", [9, 9]), ("elliptical", [10, 7]), ("fan", [11, 11]), ("derivative", [7, 7])] {
+        for (overshoot, non_negative) in [(Some(0.0), false), (Some(0.03), false), (None, true)] {
+            let mut design = preset(name);
+            design.method.size = Size::Fixed(size);
+            design.overshoot = overshoot;
+            design.non_negative = non_negative;
+            let outcome = finished(&design);
+            let taps = taps(&outcome);
+            assert!(plain_overshoot(&taps) <= overshoot.unwrap_or(0.0) + 1e-12, "{name}, {overshoot:?}");
+            assert!(outcome.report.ringing_fault.is_none() && (!non_negative || smallest(taps) >= 0.0));
+            assert!(ratio(&outcome) <= 1.0101 * outcome.proposal.lower_bound.unwrap(), "{name}, {overshoot:?}");
+        }
+    }
+}
+
+#[test]
+fn rounding_makes_no_tap_negative() {
+    let mut design = lowpass(0.05, 0.8, 0.1);
+    design.non_negative = true;
+    for bits in 4..12 {
+        design.bits = Some(bits);
+        let taps = taps(&finished(&at_size(design.clone(), 11)));
+        assert!(taps.sum() == 1.0 && smallest(taps) >= 0.0, "{bits}");
+    }
+}
+
+#[test]
+fn another_method_is_judged_on_its_ringing_and_sent_to_minimax() {
+    let mut design = case("gentle");
+    design.method = Method::Window(Default::default()).into();
+    let outcome = finished(&design);
+    assert!(ratio(&outcome) <= 1.0 && !outcome.report.is_good() && outcome.advice().unwrap().contains("minimax"));
+}

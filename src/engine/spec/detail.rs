@@ -1,0 +1,72 @@
+//! Where a band's gain has detail that a grid made for the filter's ripples would pass over.
+
+use std::f64::consts::PI;
+
+use super::{Band, Blur, Inverse, Profile};
+use crate::engine::numeric::extrema::Grid;
+use crate::engine::numeric::{linspace, point};
+
+/// The coarsest grid that measures a filter has steps of about this.
+const COARSE_STEP: f64 = 0.005;
+/// The most circles for one band. Each costs as much as an outline.
+const MOST_RINGS: usize = 64;
+/// Steps to a unit, at most, in the lattice of a gain that is given by a formula.
+const FINEST_LATTICE: f64 = 1024.0;
+
+impl Band {
+    /// A grid over half the plane at the gain's own resolution, where that may be finer than the filter's.
+    pub fn lattice(&self) -> Option<Grid> {
+        match self.profile.as_ref()? {
+            Profile::Array { rows: array } | Profile::Wiener { signal: array, .. } => Some(array.lattice(1)),
+            Profile::Deblur { blur, inverse } => deblurring_lattice(blur, inverse),
+            _ => None,
+        }
+    }
+
+    /// How far apart to sample an edge that crosses the cells of `lattice`.
+    pub fn edge_spacing_on(lattice: &Grid) -> f64 {
+        lattice.step().x.min(lattice.step().y) / 8.0
+    }
+
+    /// The radii of the circles around DC on which the gain bends sharply.
+    pub fn rings(&self) -> Vec<f64> {
+        let Some(profile) = &self.profile else { return Vec::new() };
+        // Quarter octaves, from an eighth of a formula's own scale to four times that.
+        let around = |scale: f64| (-12..=8).map(|step| scale * 2f64.powf(f64::from(step) / 4.0)).collect();
+        let radii: Vec<f64> = match profile {
+            Profile::Radial { points } => points.iter().map(|knot| knot.x).collect(),
+            Profile::Butterworth { cutoff, .. } => around(*cutoff),
+            Profile::Gaussian { sigma } | Profile::LaplacianOfGaussian { sigma } | Profile::Unsharp { sigma, .. } => {
+                around(2f64.sqrt() / (PI * sigma))
+            }
+            _ => Vec::new(),
+        };
+        let gain = |radius: f64| self.target_at(point(radius, 0.0));
+        let bend = |radius: f64| (gain(radius) - (gain(radius - COARSE_STEP) + gain(radius + COARSE_STEP)) / 2.0).abs();
+        let mut sharp: Vec<f64> =
+            radii.into_iter().filter(|radius| *radius > 0.0 && bend(*radius) > 0.05 * self.tolerance).collect();
+        sharp.sort_by(|a, b| bend(*b).total_cmp(&bend(*a)));
+        sharp.truncate(MOST_RINGS);
+        sharp
+    }
+}
+
+/// An inverse swings to its greatest gain and back, beside each zero of the blur.
+fn deblurring_lattice(blur: &Blur, inverse: &Inverse) -> Option<Grid> {
+    let greatest_gain = match inverse {
+        Inverse::Capped { cap } => *cap,
+        Inverse::Iterative { steps } => f64::from(*steps).sqrt(),
+        Inverse::Wiener { noise } => (0.15 * noise).sqrt().recip(),
+    };
+    // The blur's own slope at its first zero.
+    let slope = match blur {
+        Blur::Motion { length, .. } => length / 2.0,
+        Blur::Defocus { radius } => *radius,
+        Blur::Gaussian { sigma } => *sigma,
+        Blur::Measured { response } => return Some(response.lattice(2)),
+    };
+    let density = (4.0 * slope * greatest_gain.max(1.0)).min(FINEST_LATTICE);
+    let steps = density as usize;
+    (density * COARSE_STEP > 1.0)
+        .then(|| Grid::covering([linspace(-1.0, 1.0, 2 * steps + 1), linspace(0.0, 1.0, steps + 1)]))
+}
