@@ -2,14 +2,11 @@
 
 mod brief;
 pub mod compare;
-mod conditions;
 mod dc;
-mod defaults;
 mod designer;
 mod document;
 pub mod fir;
 pub mod from_image;
-mod ideal;
 mod method;
 pub mod noncausal;
 mod outcome;
@@ -20,12 +17,10 @@ mod search;
 mod size;
 #[cfg(test)]
 mod tests;
-mod workbench;
 
-pub use brief::{Brief, Proposal, Session};
-pub use conditions::Transition;
-pub use document::{Design, FORMAT_VERSION};
+pub use brief::{Brief, Proposal, Session, Transition};
+
+pub use document::{Design, FORMAT_VERSION, ImageOptions, Pinned, Workbench, is_default};
 pub use method::{Family, Method, MethodChoice};
 pub use outcome::{Outcome, run, run_until_stopped};
 pub use size::Size;
-pub use workbench::{ImageOptions, Pinned, Workbench, is_default};

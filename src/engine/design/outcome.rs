@@ -3,7 +3,7 @@
 use std::sync::{Mutex, PoisonError};
 use std::time::Instant;
 
-use super::conditions::Conditions;
+use super::brief::Conditions;
 use super::{Brief, Design, Proposal, Session, Size};
 use crate::engine::analysis::compliance::measure;
 use crate::engine::analysis::report::Report;

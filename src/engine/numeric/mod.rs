@@ -3,15 +3,13 @@
 pub mod amplitude;
 pub mod banded;
 pub mod basis;
-pub mod chebyshev;
 pub mod dense;
 pub mod extrema;
 pub mod fft;
-pub mod interior_point;
 pub mod nodes;
-pub mod normal_equations;
 mod point;
 pub mod polynomial;
+pub mod programme;
 pub mod search;
 mod symmetry;
 

@@ -5,8 +5,8 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::sizing::{at_size, check_unknowns};
+use crate::engine::design::brief::ideal::{cell_centres, ramped};
 use crate::engine::design::designer::{Designer, Sizes};
-use crate::engine::design::ideal::{cell_centres, ramped};
 use crate::engine::design::points::edge_nodes;
 use crate::engine::design::search::{Reach, SizeSearch};
 use crate::engine::design::{Brief, Proposal};

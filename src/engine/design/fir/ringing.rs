@@ -1,7 +1,7 @@
 //! The limits on ringing, which are linear in the taps.
 
 use crate::engine::numeric::basis::Basis;
-use crate::engine::numeric::chebyshev::Inequality;
+use crate::engine::numeric::programme::chebyshev::Inequality;
 use crate::engine::spec::{Ringing, STEP_DIRECTIONS};
 
 pub fn inequalities(basis: &Basis, ringing: Ringing) -> Vec<Inequality> {

@@ -11,16 +11,16 @@ use ndarray::Array2;
 use crate::engine::Result;
 use crate::engine::analysis::survey::{Area, Domain, Survey};
 use crate::engine::design::Brief;
-use crate::engine::design::ideal::cell_centres;
+use crate::engine::design::brief::ideal::cell_centres;
 use crate::engine::design::points::{distinct, edge_nodes, error_peaks, grid_nodes};
 use crate::engine::filter::{Kernel, Section};
 use crate::engine::numeric::amplitude::Amplitude;
 use crate::engine::numeric::basis::Basis;
-use crate::engine::numeric::chebyshev::{Limit, Programme, Row, RowPair};
 use crate::engine::numeric::extrema::Surface;
-use crate::engine::numeric::interior_point::{Gap, InteriorPoint};
 use crate::engine::numeric::nodes::Nodes;
-use crate::engine::numeric::normal_equations::{Hessian, Pull};
+use crate::engine::numeric::programme::chebyshev::{Limit, Programme, Row, RowPair};
+use crate::engine::numeric::programme::interior_point::{Gap, InteriorPoint};
+use crate::engine::numeric::programme::normal_equations::{Hessian, Pull};
 use crate::engine::numeric::{Point, largest};
 
 /// Ten to twenty are the rule.

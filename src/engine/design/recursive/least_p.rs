@@ -12,15 +12,15 @@ use crate::engine::analysis::compliance::{Magnitude, measure};
 use crate::engine::analysis::stability::is_stable_within;
 use crate::engine::analysis::survey::{Domain, Survey};
 use crate::engine::design::Brief;
-use crate::engine::design::ideal::cell_centres;
+use crate::engine::design::brief::ideal::cell_centres;
 use crate::engine::design::points::{edge_nodes, error_peaks};
 use crate::engine::filter::{Kernel, System, Term};
 use crate::engine::numeric::amplitude::Amplitude;
 use crate::engine::numeric::basis::Basis;
-use crate::engine::numeric::chebyshev::Limit;
 use crate::engine::numeric::dense::{Cholesky, product, times};
 use crate::engine::numeric::extrema::Surface;
 use crate::engine::numeric::nodes::Nodes;
+use crate::engine::numeric::programme::chebyshev::Limit;
 use crate::engine::numeric::{Point, Symmetry, add_scaled, dot, largest, point};
 
 /// Roots stay within this, so that resonances are wide enough to be seen and the impulse response is short.

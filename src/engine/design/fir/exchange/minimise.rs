@@ -2,7 +2,7 @@
 
 use super::{Aim, Candidate, Exchange, Stall};
 use crate::engine::Result;
-use crate::engine::numeric::interior_point::InteriorPoint;
+use crate::engine::numeric::programme::interior_point::InteriorPoint;
 
 /// Out of digits and with a ratio under this, more steps would be slow and serve nobody.
 const AMPLY_MET: f64 = 0.5;

@@ -22,9 +22,9 @@ use tuning::Tuning;
 use crate::engine::Result;
 use crate::engine::analysis::compliance::measure;
 use crate::engine::design::Proposal;
-use crate::engine::design::ideal::Ideal;
-use crate::engine::numeric::chebyshev::Programme;
-use crate::engine::numeric::interior_point::InteriorPoint;
+use crate::engine::design::brief::ideal::Ideal;
+use crate::engine::numeric::programme::chebyshev::Programme;
+use crate::engine::numeric::programme::interior_point::InteriorPoint;
 use crate::engine::numeric::{largest, significant};
 
 /// How far to go.

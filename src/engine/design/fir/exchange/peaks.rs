@@ -3,9 +3,9 @@
 use super::problem::Problem;
 use crate::engine::analysis::survey::{Domain, patches};
 use crate::engine::numeric::amplitude::Amplitude;
-use crate::engine::numeric::chebyshev::{Limit, Programme};
 use crate::engine::numeric::extrema::{Ascent, Grid, Peak, summits_along};
 use crate::engine::numeric::nodes::Nodes;
+use crate::engine::numeric::programme::chebyshev::{Limit, Programme};
 use crate::engine::numeric::{Point, add_scaled, largest};
 use crate::engine::spec::{Band, Edge};
 

@@ -6,7 +6,7 @@ use crate::engine::design::Brief;
 use crate::engine::design::fir::ringing;
 use crate::engine::design::points::{distinct, edge_nodes, grid_nodes};
 use crate::engine::numeric::basis::Basis;
-use crate::engine::numeric::chebyshev::{Limit, Programme, RowPair};
+use crate::engine::numeric::programme::chebyshev::{Limit, Programme, RowPair};
 use crate::engine::numeric::{Point, largest};
 use crate::engine::spec::Band;
 

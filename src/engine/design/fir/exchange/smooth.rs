@@ -5,8 +5,8 @@
 
 use super::{Candidate, Exchange, Stall};
 use crate::engine::Result;
-use crate::engine::numeric::interior_point::InteriorPoint;
-use crate::engine::numeric::normal_equations::Pull;
+use crate::engine::numeric::programme::interior_point::InteriorPoint;
+use crate::engine::numeric::programme::normal_equations::Pull;
 
 /// A sketch is good enough at this level, however far the optimum lies below.
 const INVISIBLE_RATIO: f64 = 0.05;

@@ -7,8 +7,8 @@ use pm_remez::{PMParameters, pm_remez};
 use crate::engine::Result;
 use crate::engine::design::{Brief, Transition};
 use crate::engine::numeric::basis::Basis;
-use crate::engine::numeric::chebyshev::{Limit, Programme};
-use crate::engine::numeric::interior_point::{Gap, InteriorPoint};
+use crate::engine::numeric::programme::chebyshev::{Limit, Programme};
+use crate::engine::numeric::programme::interior_point::{Gap, InteriorPoint};
 use crate::engine::numeric::{Symmetry, largest, linspace, point, smallest};
 
 /// A band in one dimension, in fractions of Nyquist.

@@ -3,7 +3,7 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::engine::numeric::chebyshev::Limit;
+use crate::engine::numeric::programme::chebyshev::Limit;
 use crate::engine::spec::Spec;
 
 /// What the optimal methods do where there is no band.

@@ -1,7 +1,7 @@
 //! The conditions that a design has by default, and how they give way.
 
 use super::Design;
-use super::conditions::{Conditions, Transition};
+use crate::engine::design::brief::{Conditions, Transition};
 use crate::engine::numeric::Point;
 use crate::engine::spec::Spec;
 use crate::engine::{Result, ensure};

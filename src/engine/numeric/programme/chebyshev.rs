@@ -9,9 +9,9 @@
 
 use faer::Mat;
 
-use super::basis::Basis;
-use super::nodes::Nodes;
-use super::{Point, norm};
+use crate::engine::numeric::basis::Basis;
+use crate::engine::numeric::nodes::Nodes;
+use crate::engine::numeric::{Point, norm};
 
 /// What an amplitude should stay between, and how far it may stray beyond each end at a level of 1.
 #[derive(Clone, Copy, Debug)]

@@ -1,14 +1,18 @@
 //! What a design method is given, and what it hands back.
 
+mod conditions;
+pub mod ideal;
+
 use std::sync::OnceLock;
 
-use super::conditions::Conditions;
-use super::ideal::Ideal;
-use super::{Size, Transition};
+pub use conditions::{Conditions, Transition};
+use ideal::Ideal;
+
+use super::Size;
 use crate::engine::Control;
 use crate::engine::filter::{Kernel, System};
 use crate::engine::numeric::basis::Basis;
-use crate::engine::numeric::chebyshev::Limit;
+use crate::engine::numeric::programme::chebyshev::Limit;
 use crate::engine::numeric::{Point, Symmetry};
 use crate::engine::spec::Spec;
 

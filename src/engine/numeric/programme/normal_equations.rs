@@ -6,8 +6,8 @@ use std::sync::Arc;
 use faer::Mat;
 
 use super::chebyshev::Programme;
-use super::dense::{Cholesky, add_ridge, times};
-use super::{add_scaled, dot, norm};
+use crate::engine::numeric::dense::{Cholesky, add_ridge, times};
+use crate::engine::numeric::{add_scaled, dot, norm};
 use crate::engine::{Control, Result};
 
 /// The most rows × unknowns² for which one step may use a QR factorisation, and all steps together.

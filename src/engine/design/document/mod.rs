@@ -1,9 +1,13 @@
 //! A design as it is saved: the bands, and the method to meet them with.
 
+mod defaults;
+mod workbench;
+
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
+pub use workbench::{ImageOptions, Pinned, Workbench, is_default};
 
-use super::{MethodChoice, Transition, Workbench, is_default};
+use super::{MethodChoice, Transition};
 use crate::engine::analysis::word_length::{BITS, check_bits};
 use crate::engine::numeric::Point;
 use crate::engine::spec::{Band, Region, Ringing, Sampling, Shape, Spec};

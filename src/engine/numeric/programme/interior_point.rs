@@ -5,7 +5,7 @@
 
 use super::chebyshev::Programme;
 use super::normal_equations::{Factoriser, NormalEquations, Objective, Pull};
-use super::{add_scaled, dot, largest};
+use crate::engine::numeric::{add_scaled, dot, largest};
 use crate::engine::{Control, Result};
 
 /// A step ends this share of the way to the nearest wall. The usual 0.99 leaves too little room for new rows.
