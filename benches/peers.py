@@ -9,6 +9,7 @@ It needs NumPy, SciPy and OpenCV. `scale` writes about 14 GiB of temporary files
 import json
 import os
 import signal
+import statistics
 import subprocess
 import sys
 import tempfile
@@ -21,6 +22,7 @@ from typing import Any
 import cv2
 import numpy as np
 from scipy import optimize, sparse
+from scipy.linalg import cho_factor
 from scipy.sparse import linalg
 
 TESTS = Path(__file__).resolve().parent.parent / "tests"
@@ -71,46 +73,64 @@ def image(side: int, name: str = "in.npy") -> np.ndarray:
     return samples
 
 
-def lowpass_by_highs() -> None:
-    """The eightfold basis for 27×27, on a grid of step 1/216 and the band edges."""
-    down, across = np.triu_indices(217)
+def medians(*contestants: tuple[Callable[[], object], int], turns: int = 3) -> list[float]:
+    """Each contestant's median time. They take turns, and each says how often it runs in one."""
+    times: list[list[float]] = [[] for _ in contestants]
+    for _ in range(turns):
+        for own, (work, runs) in zip(times, contestants, strict=True):
+            own.extend(fastest(work, 1) for _ in range(runs))
+    return [statistics.median(own) for own in times]
+
+
+def lowpass_by_highs(side: int, optimum: float) -> None:
+    """The eightfold basis, on the band edges and a grid of eight steps to a tap. DC and the transition are free."""
+    steps = 8 * side
+    down, across = np.triu_indices(steps + 1)
     turn = np.linspace(0, np.pi / 4, 86)
-    x = np.r_[across / 216, 0.4 * np.cos(turn), 0.5 * np.cos(turn)]
-    y = np.r_[down / 216, 0.4 * np.sin(turn), 0.5 * np.sin(turn)]
+    x = np.r_[across / steps, 0.4 * np.cos(turn), 0.5 * np.cos(turn)]
+    y = np.r_[down / steps, 0.4 * np.sin(turn), 0.5 * np.sin(turn)]
     held = abs(np.hypot(x, y) - 0.45) >= 0.05 - 1e-9
     x, y = x[held], y[held]
     gain = 1.0 * (np.hypot(x, y) < 0.45)
     tolerance = np.where(gain, 0.05, 0.025)[:, None]
-    i, j = np.tril_indices(14)
+    i, j = np.tril_indices(side // 2 + 1)
     wave = [[np.cos(np.pi * np.outer(f, k)) for k in (i, j)] for f in (x, y)]
     basis = wave[0][0] * wave[1][1] + wave[0][1] * wave[1][0]
     rows = np.block([[basis, -tolerance], [-basis, -tolerance]])
-    found = optimize.linprog(np.r_[np.zeros(105), 1], rows, np.r_[gain, -gain], bounds=(None, None))
-    assert abs(found.fun - 0.94) < 0.005
+    found = optimize.linprog(np.r_[np.zeros(len(i)), 1], rows, np.r_[gain, -gain], bounds=(None, None))
+    assert abs(found.fun / optimum - 1) < 0.01
 
 
 def design() -> None:
-    def seconds(case: str, *options: object) -> float:
-        return min(run("design", TESTS / f"cases/{case}.json", *options)["seconds"] for _ in range(5))
+    def ours(case: str, *options: object) -> Callable[[], object]:
+        return partial(run, "design", TESTS / f"cases/{case}.json", *options)
 
     table("design", "filterplane", "peer")
-    ours, theirs = seconds("lowpass"), fastest(lowpass_by_highs, 1)
-    row("minimax, `lowpass`, 27×27", ms(ours), f"HiGHS: {theirs:.0f} s, {theirs / ours:.0f} times as long")
-    row("minimax, `tilted-ellipse`, 31×31", ms(seconds("tilted-ellipse")), "")
-    row("minimax, `lowpass-sharp`, 63×63", ms(seconds("lowpass-sharp")), "")
-    peak, whole = resident("design", TESTS / "cases/lowpass-sharp.json", "--size", 127)
-    row("minimax, `lowpass-sharp`, 127×127", f"{whole:.0f} s in {peak:.0f} MiB", "")
-    row("magnitude, `lowpass`, auto", ms(seconds("lowpass", "--method", "magnitude")), "")
-    sizes = ["--size", 7, "--denominator-size", 5]
+    for side, optimum in ((21, 1.745), (27, 0.94)):
+        own, theirs = medians((ours("lowpass", "--size", side), 7), (partial(lowpass_by_highs, side, optimum), 1))
+        row(f"`lowpass`, {side}×{side}", ms(own), f"HiGHS: {theirs:.1f} s, {theirs / own:.0f} times as long")
+    square = RANDOM.random((1986, 1986))
+    cholesky = partial(cho_factor, square @ square.T + 1986 * np.eye(1986), lower=True, check_finite=False)
+    own, theirs = medians((ours("tilted-ellipse", "--size", 63), 1), (cholesky, 7))
     row(
-        "noncausal-minimax, `lowpass`, 7×7 over 5×5",
-        ms(seconds("lowpass", "--method", "noncausal-minimax", *sizes)),
-        "",
+        "`tilted-ellipse`, 63×63", f"{own:.1f} s", f"{own / theirs:.0f} of SciPy's Cholesky factorisations of its order"
     )
+    peak, _ = resident("design", TESTS / "cases/lowpass-sharp.json", "--size", 127)
+    (own,) = medians((ours("lowpass-sharp", "--size", 127), 1))
+    row("`lowpass-sharp`, 127×127", f"{own:.1f} s in {peak:.0f} MiB", "")
+    for case, options in (
+        ("tilted-ellipse", "--size 31"),
+        ("lowpass-sharp", "--size 63"),
+        ("lowpass", "--size auto"),
+        ("one-axis", "--size fewest"),
+        ("lowpass", "--method magnitude"),
+        ("lowpass", "--method noncausal-minimax"),
+    ):
+        row(f"`{case} {options}`", ms(*medians((ours(case, *options.split()), 2))), "")
 
 
 def interrupt() -> None:
-    """From a signal to the end of the process, which is the longest that a cancelled job can take."""
+    """From a signal to the end of the process, which measures and reports its best filter so far."""
 
     def latency(case: str, options: str, delay: float) -> float:
         command = [PROGRAM, "design", str(TESTS / f"cases/{case}.json"), *options.split()]
@@ -119,7 +139,7 @@ def interrupt() -> None:
             child.send_signal(signal.SIGINT)
             return fastest(child.wait, 1)
 
-    table("cancelled", "slowest of 15")
+    table("stopped", "slowest of 15")
     for case, options in (
         ("tilted-ellipse", "--size 31"),
         ("lowpass-sharp", "--size 63"),
