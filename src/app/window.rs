@@ -8,7 +8,7 @@ use egui::{Event, ThemePreference, ViewportCommand};
 
 use super::jobs::derived;
 use super::jobs::storage::Storage;
-use super::jobs::timings::Timings;
+use super::jobs::timings::{self, Timings};
 use super::state::message::Message;
 use super::ui::theme;
 use super::update::Store;
@@ -107,6 +107,7 @@ impl eframe::App for App {
         messages.extend(self.desktop_messages(&ctx));
         messages.extend(derived::take_panic(&ctx).map(Message::Failed));
         let acted = landed || !messages.is_empty();
+        let revision = self.store.state().history.revision();
         if hands_are_at_rest(&ctx) {
             messages.push(Message::EndGesture);
         }
@@ -118,8 +119,15 @@ impl eframe::App for App {
             ctx.request_repaint();
         }
 
+        timings::report("frame", started);
+        // During a drag, a quick filter is shown in the very frame that moved its band.
+        if self.store.state().history.revision() != revision && ctx.dragged_id().is_some() {
+            self.store.wait_for_first_picture();
+            self.shell.show_newest_response(&Context::new(self.store.state(), self.store.jobs(), &self.sender));
+        }
+
         self.tell_desktop(&ctx);
         self.idle = !derived::take_busy(&ctx) && !acted && self.store.jobs().tasks.is_idle();
-        self.timings.end_frame(started, self.shell.response_asked_at());
+        self.timings.end_frame(self.shell.response_asked_at());
     }
 }

@@ -109,6 +109,11 @@ impl<K: Clone + Send + Sync + 'static, T: Send + 'static> Worker<K, T> {
         self.doorbell.send(()).expect("the thread outlives its worker");
     }
 
+    /// The next thing to happen, if it does before `deadline`.
+    pub fn next_before(&self, deadline: Instant) -> Option<(K, Event<T>)> {
+        self.events.recv_timeout(deadline.checked_duration_since(Instant::now())?).ok()
+    }
+
     /// What has happened since the last call. It never waits.
     pub fn poll(&self) -> impl Iterator<Item = (K, Event<T>)> + '_ {
         self.shared.cancel_if_overtaken();

@@ -1,6 +1,6 @@
-//! A value that a worker keeps up to date with its inputs, so that the window's thread never waits for it.
+//! A value that a worker keeps up to date with its inputs, so that the window's thread need not wait for it.
 
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use crate::app::state::Same;
 use crate::engine::worker::{Event, Worker};
@@ -49,32 +49,47 @@ impl<K: PartialEq + Send + Sync + 'static, T: Send + Sync + 'static> Derived<K, 
             self.progress = None;
             worker.submit((self.generation, key.clone()), move |control, draft| job(&key, control, draft));
         }
-        for ((generation, key), event) in worker.poll() {
-            if let Event::Done(Err(error)) = &event
-                && let Error::Panicked(_) = error.cause()
-            {
-                ctx.data_mut(|data| data.insert_temp(egui::Id::unique(PANIC), Some(error.clone())));
-            }
-            if generation != self.generation {
-                continue;
-            }
-            let is_wanted = self.wanted.as_ref() == Some(&key);
-            match event {
-                Event::Progress(progress) => self.progress = Some(progress),
-                Event::Draft(value) => self.value = Some((key, Same::new(value))),
-                Event::Done(Ok(value)) => {
-                    self.value = Some((key, Same::new(value)));
-                    if is_wanted {
-                        self.ended = Some(Ok(()));
-                    }
-                }
-                Event::Done(Err(error)) if is_wanted => self.ended = Some(Err(error)),
-                Event::Done(Err(_)) => {}
-            }
+        let events: Vec<_> = worker.poll().collect();
+        for event in events {
+            self.take_in(ctx, event);
         }
         if self.is_busy() {
             ctx.request_repaint_after(PROGRESS_INTERVAL);
             ctx.data_mut(|data| data.insert_temp(egui::Id::unique(BUSY), true));
+        }
+    }
+
+    /// Waits until there is a draft or a value for the present inputs, but not past `deadline`.
+    pub fn wait(&mut self, ctx: &egui::Context, deadline: Instant) {
+        while self.is_busy()
+            && self.value.as_ref().map(|(key, _)| key) != self.wanted.as_ref()
+            && let Some(event) = self.worker.as_ref().and_then(|worker| worker.next_before(deadline))
+        {
+            self.take_in(ctx, event);
+        }
+    }
+
+    fn take_in(&mut self, ctx: &egui::Context, ((generation, key), event): ((Generation, Same<K>), Event<T>)) {
+        if let Event::Done(Err(error)) = &event
+            && let Error::Panicked(_) = error.cause()
+        {
+            ctx.data_mut(|data| data.insert_temp(egui::Id::unique(PANIC), Some(error.clone())));
+        }
+        if generation != self.generation {
+            return;
+        }
+        let is_wanted = self.wanted.as_ref() == Some(&key);
+        match event {
+            Event::Progress(progress) => self.progress = Some(progress),
+            Event::Draft(value) => self.value = Some((key, Same::new(value))),
+            Event::Done(Ok(value)) => {
+                self.value = Some((key, Same::new(value)));
+                if is_wanted {
+                    self.ended = Some(Ok(()));
+                }
+            }
+            Event::Done(Err(error)) if is_wanted => self.ended = Some(Err(error)),
+            Event::Done(Err(_)) => {}
         }
     }
 

@@ -16,6 +16,8 @@ use crate::plots::{Field, Scale, cell_centres};
 
 /// How far a contour line darkens the colour under it.
 const LINE_STRENGTH: f32 = 0.35;
+/// A narrower picture is painted sooner than the other cores would leave the image that they are filtering.
+const SHARED_FROM: usize = 500;
 
 /// `measured` is the report on a finished filter, with the bands that it was measured against.
 pub fn paint(
@@ -30,7 +32,7 @@ pub fn paint(
     let scale = Scale::of_gain(bands, measured.map_or(0.0, |(report, _)| report.peak_gain), canvas.decibels);
     let mut field = Field { values: gains.clone(), bounds: canvas.bounds, scale };
     if canvas.decibels {
-        field.values.par_mapv_inplace(|gain| 20.0 * f64::from((gain as f32).max(1e-30).log10()));
+        field.values.mapv_inplace(|gain| 20.0 * f64::from((gain as f32).max(1e-30).log10()));
     }
     let missed = measured.filter(|(report, _)| report.worst_ratio() > Some(1.0));
     let missed = missed.and_then(|(_, bands)| Spec::new(bands).ok());
@@ -45,9 +47,21 @@ pub fn paint(
         // The line at the gain of a pass band would only trace its ripple.
         let has_lines = level > scale.range[0] + step / 2.0 && level < scale.range[1] - step / 2.0;
         let cover = if has_lines { field.contour_cover([row, column], step) } else { 0.0 };
-        theme::on_scale(&scale, level).lerp_to_gamma(Color32::BLACK, LINE_STRENGTH * cover)
+        let colour = theme::on_scale(&scale, level);
+        if cover > 0.0 { colour.lerp_to_gamma(Color32::BLACK, LINE_STRENGTH * cover) } else { colour }
     };
-    let indices = (0..gains.len()).into_par_iter().with_min_len(4096);
-    let pixels = indices.map(|index| pixel([index / canvas.pixels, index % canvas.pixels])).collect();
+    let mut pixels = vec![Color32::TRANSPARENT; gains.len()];
+    let paint_row = |(row, colours): (usize, &mut [Color32])| {
+        for (column, colour) in colours.iter_mut().enumerate() {
+            *colour = pixel([row, column]);
+        }
+    };
+    if canvas.pixels < SHARED_FROM {
+        for row in pixels.chunks_mut(canvas.pixels).enumerate() {
+            paint_row(row);
+        }
+    } else {
+        pixels.par_chunks_mut(canvas.pixels).enumerate().for_each(paint_row);
+    }
     Heat::painted(ctx, field, pixels)
 }

@@ -20,6 +20,11 @@ use crate::files::filter_file::FilterFile;
 /// Drawing a draft takes time from the design.
 const BETWEEN_DRAFTS: Duration = Duration::from_millis(200);
 
+/// A frame waits for the picture of its own edit for this share of the last frame's time, since missing it costs a whole
+/// frame. The seconds are kept between what a screen of 60 Hz has to spare, and what a hand would feel.
+const WAIT_SHARE: f32 = 0.6;
+const WAIT_SECONDS: [f32; 2] = [0.012, 0.04];
+
 /// The filter on screen. A draft has no verdict.
 pub struct Solved {
     pub asked: Instant,
@@ -67,6 +72,12 @@ impl FilterJob {
         if let Some(finished) = self.solved.latest().filter(|solved| solved.verdict.is_some()) {
             self.previous = Some(finished.clone());
         }
+    }
+
+    /// Gives a design that has only just been asked for the chance to be seen in this frame.
+    pub fn wait_for_first_picture(&mut self, ctx: &egui::Context) {
+        let seconds = (WAIT_SHARE * ctx.input(|input| input.unstable_dt)).clamp(WAIT_SECONDS[0], WAIT_SECONDS[1]);
+        self.solved.wait(ctx, Instant::now() + Duration::from_secs_f32(seconds));
     }
 
     /// The filter on screen, which may be a draft or belong to earlier work.

@@ -22,8 +22,7 @@ pub struct Timings {
 }
 
 impl Timings {
-    pub fn end_frame(&mut self, started: Instant, shown: Option<Instant>) {
-        report("frame", started);
+    pub fn end_frame(&mut self, shown: Option<Instant>) {
         if let Some(asked) = shown.filter(|_| shown != self.shown) {
             report("shown", asked);
         }

@@ -90,6 +90,10 @@ impl Heat {
         }
     }
 
+    pub fn shape(&self, rect: Rect) -> egui::Shape {
+        egui::Shape::image(self.texture.id(), rect, Rect::from_min_max(pos2(0.0, 0.0), pos2(1.0, 1.0)), Color32::WHITE)
+    }
+
     fn image(&self) -> PlotImage {
         let [first, last] = self.field.bounds;
         let middle = first.lerp(last, 0.5);

@@ -114,6 +114,10 @@ impl Store {
         self.jobs.follow(&self.ctx, &self.state);
     }
 
+    pub fn wait_for_first_picture(&mut self) {
+        self.jobs.filter.wait_for_first_picture(&self.ctx);
+    }
+
     /// Whether it is closing, and has nothing left to write.
     pub fn may_close(&self) -> bool {
         let is_writing = [Kind::Writing, Kind::Saving].into_iter().any(|kind| self.jobs.tasks.is_running(kind));

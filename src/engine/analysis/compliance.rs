@@ -91,7 +91,14 @@ impl<'a> Measurement<'a> {
         let domain = if system.is_real() { Domain::Half } else { Domain::Whole };
         let rational = system.denominators().next().is_some();
 
-        let mut survey = Survey::new(magnitude, domain, density).with_patches(spec.map_or(&[], |spec| &spec.regions));
+        let is_mirrored = magnitude.amplitude.as_ref().is_some_and(|(basis, _)| basis.symmetry.axes);
+        let is_flat = spec.is_none_or(|spec| spec.bands.iter().all(|band| band.profile.is_none()));
+        let survey = if is_mirrored && is_flat {
+            Survey::mirrored(magnitude, density)
+        } else {
+            Survey::new(magnitude, domain, density)
+        };
+        let mut survey = survey.with_patches(spec.map_or(&[], |spec| &spec.regions));
         survey.edge_spacing /= if rational { 6.0 } else { 2.0 };
         let dips = |denominator| deepest_dips(&System::fir(Clone::clone(denominator)), 6);
         Self { magnitude, survey, resonances: system.denominators().flat_map(dips).map(|dip| dip.at).collect() }

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::cell::OnceCell;
 
 use crate::engine::numeric::extrema::{Ascent, Extremum, Grid, Peak, Surface, summits_along};
-use crate::engine::numeric::{Point, Symmetry, linspace};
+use crate::engine::numeric::{Point, Symmetry, linspace, point};
 use crate::engine::spec::{Band, Edge, Region};
 
 /// The part of the plane that the surface's symmetry leaves to search.
@@ -108,6 +108,17 @@ impl<'a, S: Surface> Survey<'a, S> {
     pub fn new(surface: &'a S, domain: Domain, density: usize) -> Self {
         let sheet = Sheet::new(surface, Grid::covering(domain.axes([density; 2])));
         Self { surface, sheets: vec![sheet], edge_spacing: 1.0 / density as f64 }
+    }
+
+    /// Surveys half the plane by its first quadrant, for a surface that is its own mirror image in the y axis. It serves
+    /// only bands whose gain is flat.
+    pub fn mirrored(surface: &'a S, density: usize) -> Self {
+        let survey = Self::new(surface, Domain::Quadrant, density);
+        let Sheet { grid, values, extrema } = &survey.sheets[0];
+        let flip = |f: Point| point(-f.x, f.y);
+        let with_image = |turn: Extremum| [turn, Extremum { node: flip(turn.node), turn: flip(turn.turn), ..turn }];
+        extrema.get_or_init(|| grid.extrema(values).into_iter().flat_map(with_image).collect());
+        survey
     }
 
     fn step(&self) -> f64 {

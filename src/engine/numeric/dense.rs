@@ -33,7 +33,7 @@ pub fn add_ridge(matrix: &mut Mat<f64>, share: f64) {
 }
 
 /// With fewer rows than this, waking another thread costs more than it saves.
-pub const SHARED_FROM: usize = 400;
+const SHARED_FROM: usize = 600;
 
 /// Runs `work` on each tile, on all cores if the tiles come from enough `rows`.
 pub fn for_tiles<T: Send>(rows: usize, tiles: Vec<T>, work: impl Fn(T) + Sync + Send) {

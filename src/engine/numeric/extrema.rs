@@ -58,26 +58,35 @@ impl Grid {
         let onto_plane = |f: Point| point(f.x.clamp(-1.0, 1.0), f.y.clamp(-1.0, 1.0));
         let width = self.xs.len();
         let mut found = Vec::new();
+        let mut slopes = vec![0.0; width - 2];
         for row in 1..self.ys.len() - 1 {
             let lines = [row - 1, row, row + 1].map(|r| &values[r * width..][..width]);
-            for (left, three) in lines[1].windows(3).enumerate() {
-                if (three[1] - three[0]) * (three[2] - three[1]) > 0.0 {
-                    continue;
-                }
+            mark_slopes(lines, &mut slopes);
+            for left in (0..slopes.len()).filter(|left| slopes[*left] <= 0.0) {
                 for sign in [1.0, -1.0] {
-                    if sign * three[1] < sign * lines[0][left + 1] || sign * three[1] < sign * lines[2][left + 1] {
-                        continue;
-                    }
                     let stencil = lines.map(|line| [0, 1, 2].map(|i| sign * line[left + i]));
                     if is_summit(&stencil, [left == 0, row == 1]) {
                         let node = point(self.xs[left + 1], self.ys[row]);
                         let turn = onto_plane(node + uphill(&stencil).scaled(self.step()));
-                        found.push(Extremum { node: onto_plane(node), turn, value: three[1], sign });
+                        found.push(Extremum { node: onto_plane(node), turn, value: lines[1][left + 1], sign });
                     }
                 }
             }
         }
         found
+    }
+}
+
+/// For each inner node of the middle line, a number that is above 0 if the values rise or fall through it along either
+/// axis. That is so for nearly all, and this loop has no branch.
+fn mark_slopes([above, here, below]: [&[f64]; 3], slopes: &mut [f64]) {
+    let count = slopes.len();
+    let [left, middle, right] = [0, 1, 2].map(|first| &here[first..first + count]);
+    let [above, below] = [above, below].map(|line| &line[1..=count]);
+    for i in 0..count {
+        let across = (middle[i] - left[i]) * (right[i] - middle[i]);
+        let down = (middle[i] - above[i]) * (below[i] - middle[i]);
+        slopes[i] = if across > down { across } else { down };
     }
 }
 

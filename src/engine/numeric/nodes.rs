@@ -19,19 +19,19 @@ struct Waves([Mat<f64>; 2]);
 
 impl Waves {
     fn new(frequencies: &[f64], first: f64, count: usize) -> Self {
-        let mut cos = Mat::zeros(frequencies.len(), count);
-        let mut sin = Mat::zeros(frequencies.len(), count);
-        let turns: Vec<_> = frequencies.iter().map(|f| (PI * f).sin_cos()).collect();
-        let start = |f: &f64| if first == 0.0 { (0.0, 1.0) } else { (PI * f * first).sin_cos() };
-        let mut phases: Vec<_> = frequencies.iter().map(start).collect();
+        let phases = |k: f64| -> (Vec<f64>, Vec<f64>) { frequencies.iter().map(|f| (PI * f * k).sin_cos()).unzip() };
+        let points = frequencies.len();
+        let (turn_sin, turn_cos) = phases(1.0);
+        let (mut sin, mut cos) = if first == 0.0 { (vec![0.0; points], vec![1.0; points]) } else { phases(first) };
+        let mut tables = [0, 1].map(|_| Mat::zeros(points, count));
         for k in 0..count {
-            let columns = cos.col_as_slice_mut(k).iter_mut().zip(sin.col_as_slice_mut(k));
-            for ((cos, sin), (phase, turn)) in columns.zip(phases.iter_mut().zip(&turns)) {
-                (*sin, *cos) = *phase;
-                *phase = (*sin * turn.1 + *cos * turn.0, *cos * turn.1 - *sin * turn.0);
+            tables[0].col_as_slice_mut(k).copy_from_slice(&cos);
+            tables[1].col_as_slice_mut(k).copy_from_slice(&sin);
+            for ((sin, cos), (turn_sin, turn_cos)) in sin.iter_mut().zip(&mut cos).zip(turn_sin.iter().zip(&turn_cos)) {
+                (*sin, *cos) = (*sin * turn_cos + *cos * turn_sin, *cos * turn_cos - *sin * turn_sin);
             }
         }
-        Self([cos, sin])
+        Self(tables)
     }
 
     fn append(&mut self, more: &Self) {

@@ -29,7 +29,11 @@ impl Ellipse {
             let radius = (unit.scaled(self.radii) - centre).length();
             let next = centre + (goal - centre) * (radius / (goal - centre).length().max(1e-300));
             let next = point((next.x / self.radii.x).clamp(1e-12, 1.0), (next.y / self.radii.y).clamp(1e-12, 1.0));
-            unit = next * next.length().recip();
+            let before = std::mem::replace(&mut unit, next * next.length().recip());
+            // The distance is stationary there, so its own error is the square of this.
+            if (unit - before).reach() < 1e-3 {
+                break;
+            }
         }
         point(unit.x.copysign(local.x), unit.y.copysign(local.y))
     }

@@ -119,7 +119,11 @@ impl Region {
     /// The true distance to the region from a point that it does not hold, across the plane's periodic edges too.
     pub fn distance_from_outside(&self, p: Point) -> f64 {
         let to_edge = |edge: &Edge, p: Point| edge.curve.distance(p, [edge.from, edge.to]);
-        let from = |p: Point| smallest(self.edges.iter().map(|edge| to_edge(edge, p).min(to_edge(edge, -p))));
+        let to_either_image = |edge: &Edge, p: Point| match edge.curve {
+            Curve::Ellipse(ellipse) if ellipse.center == Point::ZERO && edge.to - edge.from >= 1.0 => to_edge(edge, p),
+            _ => to_edge(edge, p).min(to_edge(edge, -p)),
+        };
+        let from = |p: Point| smallest(self.edges.iter().map(|edge| to_either_image(edge, p)));
         let shift = point(-2f64.copysign(p.x), -2f64.copysign(p.y));
         let mut least = from(p);
         for image in [point(p.x + shift.x, p.y), point(p.x, p.y + shift.y), p + shift] {

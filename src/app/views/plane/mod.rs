@@ -7,7 +7,8 @@ mod spectrum;
 
 use std::time::Instant;
 
-use egui::{Align2, Painter, Ui};
+use egui::layers::ShapeIdx;
+use egui::{Align2, Painter, Rect, Shape, Ui};
 use egui_plot::Plot;
 
 use super::{Context, plot_bar};
@@ -40,6 +41,8 @@ pub struct PlaneView {
     response: Option<(Same<Heat>, Instant)>,
     /// A filter comes with its picture. This paints it again once the canvas has changed.
     repainted: Derived<(Same<Solved>, Canvas), Same<Heat>>,
+    /// A place over the response and under the bands, in this frame, for a newer response.
+    newer_response: Option<(Painter, ShapeIdx, Rect)>,
     spectrum: SpectrumLayer,
     overlay: Overlay,
 }
@@ -62,12 +65,27 @@ impl PlaneView {
         let response = shown.response.accessible_name("Frequency plane");
         self.report_canvas(ui, screen, context);
 
+        self.newer_response =
+            (self.layer == Layer::Response).then(|| (painter.clone(), painter.add(Shape::Noop), *screen.0.frame()));
         self.overlay.ui(ui, &painter, screen, context);
         if self.layer != Layer::Response {
             self.spectrum.peaks_ui(ui, &painter, screen, context);
         }
         let pointer = ui.ctx().pointer_hover_pos().filter(|_| response.contains_pointer());
         self.caption_ui(&painter, pointer.map(|at| screen.plane_from_screen(at)).zip(field), context);
+    }
+
+    /// After the frame has been laid out, puts in the response that has come since.
+    pub fn show_newest_response(&mut self, context: &Context) {
+        let Some((painter, place, frame)) = self.newer_response.take() else { return };
+        if let Some(solved) = context.jobs.filter.solved.latest()
+            && let Some((canvas, heat)) = &solved.picture
+            && Some(*canvas) == context.state.viewing.canvas
+            && self.response.as_ref().is_none_or(|(shown, _)| shown != heat)
+        {
+            painter.set(place, heat.shape(frame));
+            self.response = Some((heat.clone(), solved.asked));
+        }
     }
 
     pub fn response_asked_at(&self) -> Option<Instant> {

@@ -47,6 +47,10 @@ impl Shell {
         }
     }
 
+    pub fn show_newest_response(&mut self, context: &Context) {
+        self.plane.show_newest_response(context);
+    }
+
     /// When the filter whose response is on the plane was asked for.
     pub fn response_asked_at(&self) -> Option<Instant> {
         self.plane.response_asked_at()

@@ -61,7 +61,7 @@ fn the_result_depends_on_the_design_alone() {
 
 #[test]
 fn the_result_does_not_depend_on_the_number_of_cores() {
-    let design = at_size(case("tilted-ellipse"), 37);
+    let design = at_size(case("tilted-ellipse"), 41);
     let [one, three] = [1, 3].map(|threads| {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
         pool.install(|| finished(&design).system().clone())

@@ -1,13 +1,11 @@
 //! The first stage: bring the worst ratio and its lower bound together.
 
-use super::{Aim, Candidate, Exchange, Stall};
+use super::{Aim, CLOSE_CALL, Candidate, Exchange, Stall};
 use crate::engine::Result;
 use crate::engine::numeric::programme::interior_point::InteriorPoint;
 
 /// Out of digits and with a ratio under this, more steps would be slow and serve nobody.
 const AMPLY_MET: f64 = 0.5;
-/// This near to a ratio of 1, the verdict hangs on the last digits.
-const CLOSE_CALL: f64 = 0.997;
 
 /// The solver's way down from one start.
 struct Descent {
@@ -37,7 +35,8 @@ impl Exchange<'_> {
             let upper_bound = self.best.ratio.min(self.tuning.restart_ratio * level);
             let latest =
                 Candidate { unknowns: self.problem.finished(descent.solver.coefficients()), ratio: upper_bound };
-            let is_plain_miss = self.bound > 1.0 && level < (1.0 + self.tuning.trial_gap) * self.bound;
+            let is_known = level < (1.0 + self.tuning.trial_gap) * self.bound;
+            let is_plain_miss = self.bound > 1.0 && (is_known || self.problem.brief.wants_only_a_success);
             if aim == Aim::Verdict && is_plain_miss {
                 self.best = latest;
                 break;

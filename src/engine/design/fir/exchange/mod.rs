@@ -27,6 +27,9 @@ use crate::engine::numeric::programme::chebyshev::Programme;
 use crate::engine::numeric::programme::interior_point::InteriorPoint;
 use crate::engine::numeric::{largest, significant};
 
+/// This near to a ratio of 1, the verdict hangs on the last digits.
+const CLOSE_CALL: f64 = 0.997;
+
 /// How far to go.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Aim {
@@ -134,7 +137,7 @@ impl<'a> Exchange<'a> {
     }
 
     /// Finds the peaks of the solver's filter, and admits them as rows. A filter that seems to reach `target` is looked
-    /// at closely, and if it `is_final`, is measured as the verdict will measure it.
+    /// at closely, and if it `is_final` and only just there, is measured as the verdict will measure it.
     fn exchange(&mut self, solver: &mut InteriorPoint, target: f64, is_final: bool) -> Examined {
         self.examine(self.problem.finished(solver.coefficients()), solver, target, is_final)
     }
@@ -150,7 +153,9 @@ impl<'a> Exchange<'a> {
         solver.admit(&mut self.programme, &peaks.rows);
 
         let mut in_bands = peaks.in_bands;
-        if is_final && in_bands.max(peaks.between_bands) <= target {
+        let error = self.tuning.search_error * crowding.powi(2);
+        let is_close = in_bands * (1.0 + error) > target || (CLOSE_CALL..=1.0).contains(&in_bands);
+        if is_final && is_close && in_bands.max(peaks.between_bands) <= target {
             let measured = measure(&Proposal::fir(problem.basis, &unknowns).system, problem.brief.spec);
             in_bands = in_bands.max(measured.worst_ratio);
             if in_bands > target {

@@ -16,6 +16,8 @@ pub struct Tuning {
     pub uncrowded_nepers: f64,
     /// And for gaps down to this. Its error falls as the cube of its step.
     pub usual_gap: f64,
+    /// The share of a peak's height that a search on that grid can miss, even after climbing.
+    pub search_error: f64,
 
     /// Peaks are looked for once the gap is under this share of the level. Until then they move too much.
     pub search_from: f64,
@@ -66,6 +68,7 @@ impl Default for Tuning {
             search_grid: 5.0,
             uncrowded_nepers: 3.7,
             usual_gap: 0.007,
+            search_error: 7e-4,
             search_from: 0.5,
             plunge: 0.03,
             unmended_share: 0.8,
