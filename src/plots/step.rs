@@ -34,6 +34,19 @@ impl StepPlot {
         Self { curves, settled, overshoot }
     }
 
+    /// The curves that differ, each named for all the directions that it stands for.
+    pub fn distinct_curves(&self) -> Vec<(String, &[[f64; 2]])> {
+        let mut distinct: Vec<(String, &[[f64; 2]])> = Vec::new();
+        for (direction, points) in &self.curves {
+            let is_alike = |other: &[[f64; 2]]| other.iter().zip(points).all(|(a, b)| (a[1] - b[1]).abs() < SETTLED);
+            match distinct.iter_mut().find(|(_, other)| is_alike(other)) {
+                Some((name, _)) => *name += &format!(" and {direction}"),
+                None => distinct.push((format!("along {direction}"), points)),
+            }
+        }
+        distinct
+    }
+
     pub fn csv(&self) -> String {
         let row = |(index, [offset, along_x]): (usize, &[f64; 2])| {
             let [along_y, diagonal, antidiagonal] = [1, 2, 3].map(|curve| self.curves[curve].1[index][1]);

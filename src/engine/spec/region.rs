@@ -89,12 +89,20 @@ pub struct Region {
 }
 
 impl Region {
+    /// [`Self::contains`], without the work of finding the edges.
+    pub fn would_contain(inside: &[Shape], outside: &[Shape], p: Point) -> bool {
+        Self::without_edges(inside, outside).contains(p)
+    }
+
+    fn without_edges(inside: &[Shape], outside: &[Shape]) -> Self {
+        let figures = |shapes: &[Shape]| shapes.iter().map(Shape::figure).collect();
+        Self { inside: figures(inside), outside: figures(outside), outlines: Vec::new(), edges: Vec::new() }
+    }
+
     pub fn new(inside: &[Shape], outside: &[Shape]) -> Self {
-        let figures = |shapes: &[Shape]| shapes.iter().map(Shape::figure).collect::<Vec<_>>();
-        let inside = figures(inside);
-        let outside = figures(outside);
+        let mut region = Self::without_edges(inside, outside);
         let mut whole: Vec<Edge> = PLANE_SIDES.map(|curve| Edge { curve, from: 0.0, to: 1.0, shape: None }).to_vec();
-        for (index, figure) in inside.iter().chain(&outside).enumerate() {
+        for (index, figure) in region.inside.iter().chain(&region.outside).enumerate() {
             whole.extend(figure.curves().into_iter().map(|curve| Edge {
                 curve,
                 from: 0.0,
@@ -102,8 +110,7 @@ impl Region {
                 shape: Some(index),
             }));
         }
-        let outlines = whole.iter().flat_map(|edge| [edge.curve, edge.curve.mirrored()]).collect();
-        let mut region = Self { inside, outside, outlines, edges: Vec::new() };
+        region.outlines = whole.iter().flat_map(|edge| [edge.curve, edge.curve.mirrored()]).collect();
         let pieces = whole.iter().flat_map(|edge| edge.split(&region.outlines));
         region.edges = pieces.filter(|edge| region.contains(edge.curve.at(edge.middle()))).collect();
         region

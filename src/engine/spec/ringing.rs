@@ -2,7 +2,7 @@
 
 /// The directions in which a step is measured: each name, and the `[x, y]` of one sample across the edge.
 pub const STEP_DIRECTIONS: [(&str, [isize; 2]); 4] =
-    [("along x", [1, 0]), ("along y", [0, 1]), ("along x = y", [1, 1]), ("along x = -y", [1, -1])];
+    [("x", [1, 0]), ("y", [0, 1]), ("x = y", [1, 1]), ("x = -y", [1, -1])];
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Ringing {

@@ -6,7 +6,8 @@ use crate::app::state::editing::Edit;
 use crate::app::ui::controls::{choice, labelled_choice, number};
 use crate::app::views::Context;
 use crate::engine::design::{MethodChoice, Transition};
-use crate::engine::spec::Ringing;
+use crate::engine::numeric::Point;
+use crate::engine::spec::{Band, Region, Ringing};
 
 /// Too little to see as a halo.
 const FIRST_OVERSHOOT: f64 = 0.01;
@@ -18,10 +19,19 @@ enum RingingLimit {
     NonNegative,
 }
 
-pub fn dc_ui(ui: &mut Ui, method: &mut MethodChoice) {
+pub fn dc_ui(ui: &mut Ui, method: &mut MethodChoice, bands: &[Band]) {
+    let holds_dc =
+        |band: &Band| band.check().is_ok() && Region::would_contain(&band.inside, &band.outside, Point::ZERO);
+    if method.exact_dc != Some(true) && !bands.iter().any(holds_dc) {
+        ui.horizontal(|ui| {
+            ui.label("Gain at DC");
+            ui.weak("in no band").on_hover_text("Cover (0, 0) with a band to set what becomes of flat areas");
+        });
+        return;
+    }
     let ways = [(None, "exact if it can be"), (Some(true), "always exact"), (Some(false), "within its band")];
-    let tip = "With an exact gain at DC, flat areas come out at exactly their band's gain. It needs a band that holds \
-               DC, and unless you insist, it gives way where it alone would miss the bands";
+    let tip = "With an exact gain at DC, flat areas come out at exactly their band's gain. Unless you insist, it \
+               gives way where it alone would miss the bands";
     labelled_choice(ui, "Gain at DC", &mut method.exact_dc, &ways, tip);
 }
 

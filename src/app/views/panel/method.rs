@@ -21,7 +21,7 @@ pub fn ui(ui: &mut Ui, context: &Context) {
         list_ui(ui, &mut choice);
         sizes_ui(ui, &mut choice, context);
         method_options::ui(ui, &mut choice.options, context);
-        conditions::dc_ui(ui, &mut choice);
+        conditions::dc_ui(ui, &mut choice, &context.design().bands);
         if choice != context.design().method {
             context.edit(Edit::Method(choice));
         }

@@ -46,12 +46,12 @@ impl StepView {
         );
 
         let ink = ui.visuals().text_color();
-        let legend = Legend::default().position(Corner::RightBottom).follow_insertion_order(true);
+        let legend = Legend::default().position(Corner::RightBottom);
         let plot = line_plot(ui, "step", ["offset from the edge (samples)", "output"]).legend(legend);
         let shown = plot.show(ui, |plot_ui| {
             range_ui(plot_ui, step.settled, limit, ink);
-            for (index, (name, points)) in step.curves.iter().enumerate() {
-                plot_ui.line(Line::new(*name, points.clone()).color(theme::series(index)));
+            for (index, (name, points)) in step.distinct_curves().into_iter().enumerate() {
+                plot_ui.line(Line::new(name, points.to_vec()).color(theme::series(index)));
             }
             if let Some((point, _)) = step.overshoot {
                 let ring = Points::new("", vec![point]).shape(MarkerShape::Circle).filled(false).radius(6.0);

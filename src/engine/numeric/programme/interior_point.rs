@@ -14,16 +14,17 @@ const STEP_SHARE: f64 = 0.9;
 const LONG_STEP: f64 = 0.85;
 /// Gondzio's correctors leave alone a product s z between these multiples of its target. Small ones block the next step.
 const WELL_CENTRED: [f64; 2] = [0.67, 20.0];
-/// A corrector is kept if it lengthens the product of the two steps by this factor.
-const LEAST_GAIN: f64 = 1.03;
+/// A corrector is kept if it leaves this much of the product of the two step lengths. Its centring pays in the next step.
+const LEAST_GAIN: f64 = 0.95;
 /// A broken row starts with this share of its violation as its slack, and any new row with this many times the mean
 /// product s z. Both give it a large dual, as it will soon need.
 const SLACK_OF_BROKEN: f64 = 0.3;
 const NEW_PRODUCT: f64 = 1.5;
 /// The share of the duality gap that rounding in a step may hide from the bound.
 const HARMLESS: f64 = 0.02;
-/// A corrector costs a solve and a step costs a factorisation, so this many unknowns pay for one more, up to four.
+/// A corrector costs a solve and a step costs a factorisation, so this many unknowns pay for one more.
 const UNKNOWNS_PER_CORRECTOR: usize = 100;
+const MOST_CORRECTORS: usize = 8;
 /// The random directions that estimate a new row's leeway. Four get it to within a factor of two.
 const PROBES: usize = 4;
 
@@ -309,7 +310,7 @@ impl<'a> Newton<'a> {
         let mut lengths = self.lengths(&direction);
 
         let correctors = self.at.unknowns.len() / UNKNOWNS_PER_CORRECTOR;
-        for _ in 0..correctors.clamp(1, 4) {
+        for _ in 0..correctors.clamp(1, MOST_CORRECTORS) {
             control.check()?;
             if lengths[0].min(lengths[1]) > LONG_STEP {
                 break;

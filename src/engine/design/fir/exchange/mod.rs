@@ -170,7 +170,11 @@ impl<'a> Exchange<'a> {
     /// Shows a filter as a draft, and says how far the work has got.
     fn report(&self, draft: &Candidate, doing: &str, fraction: f64) -> Result<()> {
         let brief = self.problem.brief;
-        (brief.session.draft)(&Proposal::fir(self.problem.basis, &draft.unknowns), draft.ratio);
+        let lower_bound = self.problem.pins.is_empty().then_some(self.bound);
+        (brief.session.draft)(
+            &Proposal { lower_bound, ..Proposal::fir(self.problem.basis, &draft.unknowns) },
+            draft.ratio,
+        );
         let [width, height] = self.problem.basis.size;
         let mut stage = format!("{width}×{height}, {doing}");
         if self.best.ratio.is_finite() {

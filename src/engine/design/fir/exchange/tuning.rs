@@ -74,7 +74,7 @@ impl Default for Tuning {
             unmended_share: 0.8,
             bound_lag: 3.0,
             restart_ratio: 3.0,
-            gap_for_target: 1.5,
+            gap_for_target: 4.0,
             deciding_gap: 2e-4,
             trial_gap: 0.2,
             share_before_smoothing: 0.7,
