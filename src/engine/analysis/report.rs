@@ -104,7 +104,7 @@ impl Report {
         let is_zero = self.dc_gain.abs() <= 1e-9 * self.peak_gain;
         let mut words = format!("gain at DC {}", significant(if is_zero { 0.0 } else { self.dc_gain }, 6));
         if let Some(overshoot) = self.overshoot {
-            words += &format!(", overshoot {} %", significant(100.0 * overshoot, 3));
+            words += &format!(", overshoot {} % of a unit step", significant(100.0 * overshoot, 3));
         }
         words
     }

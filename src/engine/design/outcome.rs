@@ -9,7 +9,7 @@ use crate::engine::analysis::compliance::measure;
 use crate::engine::analysis::report::Report;
 use crate::engine::analysis::word_length::Rounding;
 use crate::engine::filter::System;
-use crate::engine::numeric::{Point, significant};
+use crate::engine::numeric::{point, significant};
 use crate::engine::spec::Spec;
 use crate::engine::{Control, Error, Result};
 
@@ -106,7 +106,7 @@ fn shortfall(proposal: &Proposal, ratio: f64, spec: &Spec) -> Option<String> {
 
 /// What to say of a gain at DC that was exact until it was rounded.
 fn loss_at_dc(exact: &System, rounded: &Report, spec: &Spec) -> Option<String> {
-    let target = spec.tightest_band_at(Point::ZERO)?.target_at(Point::ZERO);
+    let target = spec.dc_gain()?;
     let is_exact = |gain: f64| (gain - target).abs() <= 1e-9 * spec.top().gain;
     (is_exact(exact.dc_gain().re) && !is_exact(rounded.dc_gain)).then(|| {
         let error = significant((rounded.dc_gain - target).abs(), 2);
@@ -152,18 +152,37 @@ impl Outcome {
         self.rounding.as_ref().map_or(&self.proposal.system, |rounding| &rounding.rounded.system)
     }
 
+    /// A cause of a miss that no larger size would mend.
+    fn obstacle(&self) -> Option<&'static str> {
+        let spec = self.design.spec().ok()?;
+        let at_dc = spec.dc_gain().map_or(f64::INFINITY, |gain| gain + spec.tightest_tolerance());
+        if spec.ringing.non_negative && spec.top().gain - spec.top().tolerance > at_dc {
+            return Some("allow negative taps: without them, no gain can exceed that at DC");
+        }
+        // The taps of a symmetric kernel cancel in pairs where an even side meets Nyquist.
+        let [is_even_x, is_even_y] = self.proposal.size.map(|side| side % 2 == 0);
+        let zeros =
+            [(is_even_x, point(1.0, 0.0)), (is_even_y, point(0.0, 1.0)), (is_even_x != is_even_y, point(1.0, 1.0))];
+        let needs_gain = |f| spec.bands_at(f).any(|band| band.gain_at(f) > band.tolerance);
+        let is_symmetric_fir = self.proposal.denominator_size.is_none() && !spec.is_antisymmetric();
+        (is_symmetric_fir && zeros.into_iter().any(|(is_zero, f)| is_zero && needs_gain(f)))
+            .then_some("use an odd size: an even one has no gain at Nyquist")
+    }
+
     /// What would mend a miss.
     pub fn advice(&self) -> Option<String> {
         if self.report.is_good() {
             return None;
         }
-        if let Some(advice) = self.rounding.as_ref().and_then(Rounding::advice).or_else(|| self.proposal.advice.clone())
-        {
+        let particular =
+            self.rounding.as_ref().and_then(Rounding::advice).or_else(|| self.obstacle().map(String::from));
+        if let Some(advice) = particular.or_else(|| self.proposal.advice.clone()) {
             return Some(advice);
         }
         let advice = match self.proposal.lower_bound {
+            _ if !self.report.is_stable() && self.rounding.is_some() => "rounding made it unstable, so use more bits",
             _ if !self.report.is_stable() => "stabilise it, or use the magnitude method, which is always stable",
-            None if self.report.ringing_fault.is_some() => "use the minimax method: no other designs against ringing",
+            None if self.report.ringing_fault.is_some() => "use the minimax method, which alone can limit ringing",
             Some(bound) if bound > 1.0 && self.design.ringing().is_limited() => {
                 "no zero-phase filter of this size meets it with so little ringing and no band inverted: allow more \
                  ringing, or use a wider transition, a looser tolerance or a larger size"

@@ -73,6 +73,18 @@ impl Spec {
         self.bands_at(f).min_by(|a, b| a.tolerance.total_cmp(&b.tolerance))
     }
 
+    /// The gain of the band that holds DC. Where several do, that of the tightest which all allow, or else the middle of
+    /// what all allow.
+    pub fn dc_gain(&self) -> Option<f64> {
+        let mut bands: Vec<&Band> = self.bands_at(Point::ZERO).collect();
+        bands.sort_by(|a, b| a.tolerance.total_cmp(&b.tolerance));
+        let target = |band: &&Band| band.target_at(Point::ZERO);
+        let low = largest(bands.iter().map(|band| target(band) - band.tolerance));
+        let high = smallest(bands.iter().map(|band| target(band) + band.tolerance));
+        let allowed = bands.iter().map(target).find(|gain| (low..=high).contains(gain));
+        (!bands.is_empty()).then(|| allowed.unwrap_or((low + high) / 2.0))
+    }
+
     fn pairs(&self) -> impl Iterator<Item = (usize, usize)> + use<> {
         let count = self.bands.len();
         (0..count).flat_map(move |a| (0..count).filter(move |b| a != *b).map(move |b| (a, b)))

@@ -2,22 +2,21 @@
 
 use super::Design;
 use crate::engine::design::brief::{Conditions, Transition};
-use crate::engine::numeric::Point;
 use crate::engine::spec::Spec;
 use crate::engine::{Result, ensure};
 
 impl Conditions {
     pub fn of(design: &Design, spec: &Spec) -> Result<Self> {
         let method = &design.method;
-        let band = spec.tightest_band_at(Point::ZERO);
+        let dc_gain = spec.dc_gain();
         // An antisymmetric kernel has no gain at DC, whatever is asked.
         let is_exact = method.exact_dc.unwrap_or(method.options.follows_the_bands()) && !spec.is_antisymmetric();
         ensure!(
-            band.is_some() || !is_exact || method.exact_dc.is_none(),
+            dc_gain.is_some() || !is_exact || method.exact_dc.is_none(),
             Invalid,
             "exact_dc needs a band that holds DC; cover (0, 0) with one, or turn it off"
         );
-        let dc_gain = band.filter(|_| is_exact).map(|band| band.target_at(Point::ZERO));
+        let dc_gain = dc_gain.filter(|_| is_exact);
         Ok(Self { transition: design.transition.unwrap_or_default(), dc_gain })
     }
 
@@ -40,14 +39,14 @@ impl Conditions {
         if self.transition != asked.transition {
             notes.push(
                 "the smooth transition gave way to a bounded one, since it would miss the bands at this size: what \
-                 lies between them may be inverted. A larger size would keep it"
+                 lies between them may be inverted. A larger size should keep it"
                     .into(),
             );
         }
         if self.dc_gain != asked.dc_gain {
             notes.push(
                 "the exact gain at DC gave way, since it would miss the bands at this size: flat areas change their \
-                 brightness. A larger size would keep it"
+                 brightness. A larger size should keep it"
                     .into(),
             );
         }

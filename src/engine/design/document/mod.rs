@@ -9,7 +9,7 @@ pub use workbench::{ImageOptions, Pinned, Workbench, is_default};
 
 use super::{MethodChoice, Transition};
 use crate::engine::analysis::word_length::{BITS, check_bits};
-use crate::engine::numeric::Point;
+use crate::engine::numeric::{Point, significant};
 use crate::engine::spec::{Band, Region, Ringing, Sampling, Shape, Spec};
 use crate::engine::{Result, ensure};
 
@@ -108,7 +108,8 @@ impl Design {
             ensure!(
                 (0.0..=1e9).contains(&overshoot),
                 Invalid,
-                "overshoot is {overshoot}; it is a share of a unit step, from 0 up, such as 0.01"
+                "overshoot is {}; it is a share of a unit step, from 0 to 1e9, such as 0.01",
+                significant(overshoot, 4)
             );
         }
         if let Some(bits) = self.bits {

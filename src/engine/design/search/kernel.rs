@@ -54,8 +54,12 @@ impl SizeSearch {
                 ),
                 self.what_would_do(brief, &estimate, size_at(odd(MARGIN * needed as f64)), limit),
             ),
-            Ending::Plateau => (
-                "larger sizes come no nearer to the bands".into(),
+            Ending::Plateau(sides) => (
+                format!(
+                    "the search stopped, since {} comes no nearer to the bands than {}",
+                    Size::Fixed(size_at(sides[1])),
+                    Size::Fixed(size_at(sides[0]))
+                ),
                 "allow more ringing, or use a wider transition or a looser tolerance".into(),
             ),
         };

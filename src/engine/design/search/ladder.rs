@@ -12,7 +12,8 @@ use crate::engine::numeric::largest;
 const CAUTIOUS_SIDE: usize = 33;
 /// The fall can steepen by this factor beyond the sizes at which it was measured.
 const STEEPENING: f64 = 1.5;
-/// With a limit on ringing, a side this many times longer that gains under [`NO_GAIN`] shows that size is no help.
+/// With a limit on ringing the ratio falls in stairs, if at all. The search ends at a cautious size or more, if that
+/// gains under [`NO_GAIN`] on a side so many times shorter.
 const MUCH_LONGER: f64 = 1.6;
 const NO_GAIN: f64 = 0.02;
 
@@ -23,8 +24,8 @@ pub enum Ending {
         needed: usize,
         limit: usize,
     },
-    /// The ratio has stopped falling.
-    Plateau,
+    /// The ratio did not fall between these two sides.
+    Plateau([usize; 2]),
 }
 
 pub struct Ladder<'a> {
@@ -57,6 +58,13 @@ pub fn odd(side: f64) -> usize {
     (side.clamp(1.0, 1e6) as usize) | 1
 }
 
+fn level_stretch(rungs: &[Rung], cautious: usize) -> Option<[usize; 2]> {
+    let last = rungs.last().filter(|last| last.side >= cautious)?;
+    let is_well_before = |rung: &&Rung| MUCH_LONGER * rung.side as f64 <= last.side as f64;
+    let earlier = rungs.iter().filter(is_well_before).find(|earlier| earlier.excess - last.excess < NO_GAIN)?;
+    Some([earlier.side, last.side])
+}
+
 impl Ladder<'_> {
     pub fn climb(&self, trials: &mut Trials) -> Result<Ending> {
         let longest = |is_allowed: &dyn Fn(Sides) -> bool| {
@@ -73,20 +81,16 @@ impl Ladder<'_> {
             rungs.sort_by_key(|rung| rung.side);
             let next = match rungs.iter().position(|rung| rung.excess <= 0.0) {
                 Some(first_met) => self.downward(&rungs, first_met),
-                None if can_plateau && self.has_levelled_off(&rungs) => Err(Ending::Plateau),
-                None => self.upward(&rungs, cautious, limit),
+                None => match level_stretch(&rungs, cautious).filter(|_| can_plateau) {
+                    Some(sides) => Err(Ending::Plateau(sides)),
+                    None => self.upward(&rungs, cautious, limit),
+                },
             };
             match next {
                 Ok(next) => side = next,
                 Err(ending) => return Ok(ending),
             }
         }
-    }
-
-    fn has_levelled_off(&self, rungs: &[Rung]) -> bool {
-        let last = rungs[rungs.len() - 1];
-        let is_well_before = |rung: &&Rung| MUCH_LONGER * rung.side as f64 <= last.side as f64;
-        rungs.iter().filter(is_well_before).any(|earlier| earlier.excess - last.excess < NO_GAIN)
     }
 
     /// The next side while all have missed.

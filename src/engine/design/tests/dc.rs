@@ -74,6 +74,19 @@ fn the_default_gives_way_only_where_it_alone_would_miss() {
 }
 
 #[test]
+fn overlapping_bands_get_a_gain_at_dc_that_all_of_them_allow() {
+    for (second_gain, wanted) in [(0.98, 1.0), (0.92, 0.96)] {
+        let mut design = easy(1.0, 0.0);
+        design.bands[0].tolerance = 0.05;
+        design.bands.push(Band::new(second_gain, 0.05, disc(0.1), vec![]));
+        let outcome = finished(&design);
+        assert!(
+            outcome.report.is_good() && outcome.caveats.is_empty() && (gain_at_dc(&outcome) - wanted).abs() < 1e-12
+        );
+    }
+}
+
+#[test]
 fn with_no_band_at_dc_only_a_spelled_out_choice_is_an_error() {
     let mut design = case("fan");
     assert!(finished(&design).report.is_good());

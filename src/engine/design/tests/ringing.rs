@@ -52,13 +52,13 @@ fn gentle_has_its_known_ratios() {
     assert!(judged.met == Some(false) && judged.complaint().unwrap().contains("overshoots by 4."));
 
     design.non_negative = true;
-    for side in [9, 11, 15] {
+    for side in [9, 11, 15, 35] {
         let positive = finished(&at_size(design.clone(), side));
         assert!(!positive.report.is_good() && (ratio(&positive) - 1.22).abs() < 0.015, "{side}: {}", ratio(&positive));
         assert!(smallest(taps(&positive)) >= 0.0 && (taps(&positive).sum() - 1.0).abs() < 1e-12);
     }
     design.method.size = Size::Auto;
-    assert!(says(&finished(&design), "larger sizes come no nearer"));
+    assert!(says(&finished(&design), "comes no nearer"));
 }
 
 #[test]
@@ -76,6 +76,34 @@ fn minimax_keeps_any_limit_on_any_bands() {
             assert!(ratio(&outcome) <= 1.0101 * outcome.proposal.lower_bound.unwrap(), "{name}, {overshoot:?}");
         }
     }
+}
+
+#[test]
+fn a_hopeless_limit_still_gets_its_best_filter() {
+    let mut design = at_size(lowpass(0.2, 0.5, 0.1), 13);
+    design.bands[0].gain = 0.0;
+    design.bands[1].gain = 3.0;
+    design.overshoot = Some(0.05);
+    let outcome = finished(&design);
+    // A kernel of zeros has a ratio of 30.
+    assert!(ratio(&outcome) < 29.0 && outcome.notes().is_empty() && plain_overshoot(&taps(&outcome)) <= 0.05 + 1e-12);
+}
+
+#[test]
+fn a_search_goes_on_across_a_level_stretch_and_keeps_the_defaults() {
+    // With no overshoot, the ratio stays level from 3 to 9 taps.
+    let mut design = lowpass(0.3, 0.6, 0.16);
+    design.overshoot = Some(0.0);
+    let outcome = finished(&design);
+    assert!(outcome.report.is_good() && outcome.notes().is_empty() && outcome.proposal.size == [11, 11]);
+}
+
+#[test]
+fn a_miss_that_no_size_would_mend_names_its_cause() {
+    let mut design = at_size(preset("highpass"), 8);
+    assert!(finished(&design).advice().unwrap().contains("odd size"));
+    design.non_negative = true;
+    assert!(finished(&at_size(design, 9)).advice().unwrap().contains("allow negative taps"));
 }
 
 #[test]

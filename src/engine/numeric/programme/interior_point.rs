@@ -12,6 +12,8 @@ use crate::engine::{Control, Result};
 const STEP_SHARE: f64 = 0.9;
 /// A step this long gains too little from another corrector.
 const LONG_STEP: f64 = 0.85;
+/// A step this short is as good as none.
+const BLOCKED_STEP: f64 = 0.1;
 /// Gondzio's correctors leave alone a product s z between these multiples of its target. Small ones block the next step.
 const WELL_CENTRED: [f64; 2] = [0.67, 20.0];
 /// A corrector is kept if it leaves this much of the product of the two step lengths. Its centring pays in the next step.
@@ -308,6 +310,17 @@ impl<'a> Newton<'a> {
         let mut targets: Vec<f64> = products.map(|(s, z)| target - s * z).collect();
         let mut direction = self.direction(&targets);
         let mut lengths = self.lengths(&direction);
+        // After a very short affine step its second-order term means nothing, and can block the way by itself.
+        if lengths[0].min(lengths[1]) < BLOCKED_STEP {
+            let plain_targets = vec![target; count];
+            let plain = self.direction(&plain_targets);
+            let longer = self.lengths(&plain);
+            if longer[0] * longer[1] > lengths[0] * lengths[1] {
+                targets = plain_targets;
+                direction = plain;
+                lengths = longer;
+            }
+        }
 
         let correctors = self.at.unknowns.len() / UNKNOWNS_PER_CORRECTOR;
         for _ in 0..correctors.clamp(1, MOST_CORRECTORS) {

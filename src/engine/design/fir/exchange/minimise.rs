@@ -47,7 +47,9 @@ impl Exchange<'_> {
             if self.best.ratio <= self.target(aim) || is_enough {
                 break;
             }
-            descent.stall.note(upper_bound.min(self.best.ratio) - self.bound);
+            // Either gap's narrowing is progress: that to the peaks, or that to the level.
+            let to_level = (level - self.bound).max(self.gap * level);
+            descent.stall.note((upper_bound.min(self.best.ratio) - self.bound) * to_level);
             let draft = if self.best.ratio.is_finite() { &self.best } else { &latest };
             self.report(draft, "minimising", self.progress(upper_bound, aim))?;
         }
@@ -86,8 +88,10 @@ impl Exchange<'_> {
         let examined = self.exchange(&mut descent.solver, target, is_final);
         self.keep_if_better(examined.filter);
         descent.searched_level = descent.solver.level();
-        // Rows that missed so much have led the solver astray, and it would crawl back.
-        if examined.in_bands > self.tuning.restart_ratio * descent.searched_level && self.best.ratio > target {
+        // Rows that missed so much have led the solver astray, and it would crawl back. While its taps break their
+        // limits, the miss is no fault of the rows.
+        let is_astray = examined.in_bands > self.tuning.restart_ratio * descent.searched_level;
+        if is_astray && self.best.ratio > target && self.keeps_its_ringing(descent.solver.coefficients()) {
             *descent = Descent::new(self.solver_from(descent.solver.coefficients()));
         }
     }

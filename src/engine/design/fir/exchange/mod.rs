@@ -23,7 +23,7 @@ use crate::engine::Result;
 use crate::engine::analysis::compliance::measure;
 use crate::engine::design::Proposal;
 use crate::engine::design::brief::ideal::Ideal;
-use crate::engine::numeric::programme::chebyshev::Programme;
+use crate::engine::numeric::programme::chebyshev::{Inequality, Programme};
 use crate::engine::numeric::programme::interior_point::InteriorPoint;
 use crate::engine::numeric::{largest, significant};
 
@@ -99,8 +99,6 @@ impl Stall {
 
 impl<'a> Exchange<'a> {
     pub fn new(problem: &'a Problem<'a>, gap: f64) -> Self {
-        // A multiple of the unit impulse is within any limit on ringing.
-        let impulse = problem.finished(&vec![0.0; problem.basis.unknowns()]);
         Self {
             problem,
             tuning: problem.tuning,
@@ -108,7 +106,7 @@ impl<'a> Exchange<'a> {
             taper: Ideal::taper(problem.brief.spec, problem.basis),
             programme: problem.first_programme(),
             peak_search: None,
-            best: Candidate { unknowns: impulse, ratio: f64::INFINITY },
+            best: Candidate { unknowns: problem.impulse(), ratio: f64::INFINITY },
             bound: 0.0,
         }
     }
@@ -139,7 +137,7 @@ impl<'a> Exchange<'a> {
     /// Finds the peaks of the solver's filter, and admits them as rows. A filter that seems to reach `target` is looked
     /// at closely, and if it `is_final` and only just there, is measured as the verdict will measure it.
     fn exchange(&mut self, solver: &mut InteriorPoint, target: f64, is_final: bool) -> Examined {
-        self.examine(self.problem.finished(solver.coefficients()), solver, target, is_final)
+        self.examine(self.drawn_inside(self.problem.finished(solver.coefficients())), solver, target, is_final)
     }
 
     /// [`Self::exchange`] for any filter.
@@ -162,9 +160,30 @@ impl<'a> Exchange<'a> {
                 solver.admit(&mut self.programme, &problem.rows_at_worst_points(&measured));
             }
         }
-        let keeps_ringing = self.programme.inequalities.iter().all(|inequality| inequality.holds(&unknowns));
-        let ratio = if keeps_ringing { in_bands.max(peaks.between_bands) } else { f64::INFINITY };
+        let ratio = if self.keeps_its_ringing(&unknowns) { in_bands.max(peaks.between_bands) } else { f64::INFINITY };
         Examined { filter: Candidate { unknowns, ratio }, in_bands }
+    }
+
+    /// Making the gain at DC exact can take a filter a hair past its limit on ringing. A blend with a little of the
+    /// impulse brings it back.
+    fn drawn_inside(&self, unknowns: Vec<f64>) -> Vec<f64> {
+        /// A filter that needs more than this is not yet near its limit.
+        const MOST_IMPULSE: f64 = 0.05;
+        let impulse = self.problem.impulse();
+        let needed = |inequality: &Inequality| {
+            let side = inequality.side(&unknowns);
+            (side - inequality.limit) / (side - inequality.side(&impulse))
+        };
+        let broken = self.programme.inequalities.iter().filter(|inequality| !inequality.holds(&unknowns));
+        let share = 1.001 * largest(broken.map(needed));
+        if !(0.0..MOST_IMPULSE).contains(&share) {
+            return unknowns;
+        }
+        unknowns.iter().zip(impulse).map(|(value, impulse)| value + share * (impulse - value)).collect()
+    }
+
+    fn keeps_its_ringing(&self, unknowns: &[f64]) -> bool {
+        self.programme.inequalities.iter().all(|inequality| inequality.holds(unknowns))
     }
 
     /// Shows a filter as a draft, and says how far the work has got.

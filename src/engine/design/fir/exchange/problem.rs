@@ -1,6 +1,6 @@
 //! What the exchange is asked: the limits on the amplitude, and on the taps themselves.
 
-use super::Tuning;
+use super::tuning::Tuning;
 use crate::engine::analysis::compliance::Compliance;
 use crate::engine::design::Brief;
 use crate::engine::design::fir::ringing;
@@ -86,6 +86,11 @@ impl<'a> Problem<'a> {
         let loosest = largest(self.brief.spec.bands.iter().map(|band| band.tolerance));
         let height = self.between_bands.high.max(-self.between_bands.low) + ratio * loosest;
         (self.basis.symmetry.order() as f64).sqrt() * height
+    }
+
+    /// The multiple of the unit impulse that has the gain at DC. It is within any limit on ringing.
+    pub fn impulse(&self) -> Vec<f64> {
+        self.finished(&vec![0.0; self.basis.unknowns()])
     }
 
     /// The unknowns with the gain at DC made exact, and with no tap under zero where that is asked for.
