@@ -72,15 +72,15 @@ impl<'a> Brief<'a> {
         Basis::new(size, self.symmetry, self.spec.is_antisymmetric())
     }
 
-    /// What holds the amplitude to `target`, but for a trace that is removed afterwards.
-    pub fn pin(&self, target: f64) -> Limit {
-        /// Of the tightest tolerance: too little to show in the worst ratio, and enough to leave the rows an inside.
-        const SLACK: f64 = 1e-4;
-        Limit::around(target, SLACK * self.spec.tightest_tolerance())
+    /// What holds the amplitude to `target`, but for a trace that is removed afterwards. The trace leaves the rows an
+    /// inside, and takes a hundredth of the `gap` within which the optimum is wanted.
+    pub fn pin(&self, target: f64, gap: f64) -> Limit {
+        Limit::around(target, 0.01 * gap * self.spec.tightest_tolerance())
     }
 
+    /// For a method that ends within about 1 % of its optimum.
     pub fn dc_pin(&self) -> Option<Limit> {
-        self.dc_gain.map(|target| self.pin(target))
+        self.dc_gain.map(|target| self.pin(target, 0.01))
     }
 
     /// One limit for each band that holds `f`, or else the transition's.

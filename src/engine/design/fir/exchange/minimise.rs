@@ -14,12 +14,14 @@ struct Descent {
     centred: InteriorPoint,
     /// The level at the last search for peaks.
     searched_level: f64,
+    /// Steps in a row that have hardly mended the last rows.
+    blocked_steps: usize,
     stall: Stall,
 }
 
 impl Descent {
     fn new(solver: InteriorPoint) -> Self {
-        Self { centred: solver.clone(), searched_level: solver.level(), stall: Stall::NONE, solver }
+        Self { centred: solver.clone(), searched_level: solver.level(), blocked_steps: 0, stall: Stall::NONE, solver }
     }
 }
 
@@ -82,16 +84,26 @@ impl Exchange<'_> {
             self.best = self.examine(self.best.unknowns.clone(), &mut descent.solver, target, is_final).filter;
             return;
         }
-        if !self.is_time_to_search(&descent.solver, descent.searched_level, target) {
+        let is_blocked = descent.solver.unmended()[0] > self.tuning.unmended_share;
+        descent.blocked_steps = if is_blocked { descent.blocked_steps + 1 } else { 0 };
+        if descent.blocked_steps == self.tuning.most_blocked_steps {
+            return self.restart(descent);
+        }
+        if is_blocked || !self.is_time_to_search(&descent.solver, descent.searched_level, target) {
             return;
         }
         let examined = self.exchange(&mut descent.solver, target, is_final);
         self.keep_if_better(examined.filter);
         descent.searched_level = descent.solver.level();
-        // Rows that missed so much have led the solver astray, and it would crawl back. While its taps break their
-        // limits, the miss is no fault of the rows.
-        let is_astray = examined.in_bands > self.tuning.restart_ratio * descent.searched_level;
-        if is_astray && self.best.ratio > target && self.keeps_its_ringing(descent.solver.coefficients()) {
+        if examined.in_bands > self.tuning.restart_ratio * descent.searched_level && self.best.ratio > target {
+            self.restart(descent);
+        }
+    }
+
+    /// Rows that missed a high peak have led the solver astray, and it would crawl back. While its taps break their
+    /// limits, though, the peaks are no fault of the rows.
+    fn restart(&self, descent: &mut Descent) {
+        if self.keeps_its_ringing(descent.solver.coefficients()) {
             *descent = Descent::new(self.solver_from(descent.solver.coefficients()));
         }
     }
@@ -118,13 +130,13 @@ impl Exchange<'_> {
 
     fn is_time_to_search(&self, solver: &InteriorPoint, searched_level: f64, target: f64) -> bool {
         let level = solver.level();
-        let [primal_residual, dual_residual] = solver.unmended();
+        let [_, dual_residual] = solver.unmended();
         let is_far = (level - self.bound).min(solver.duality_gap()) > self.tuning.search_from * level && level > target;
         let has_plunged = level < self.tuning.plunge * searched_level;
         // New rows upset the duals, which then prove nothing. A few steps without any let the bound catch up.
         let needed_gap = solver.duality_gap().max(target - self.bound);
         let bound_lags = level - self.bound > self.tuning.bound_lag * needed_gap && dual_residual > 0.02;
-        (!is_far || has_plunged) && !bound_lags && primal_residual <= self.tuning.unmended_share
+        (!is_far || has_plunged) && !bound_lags
     }
 
     /// The gap narrows by about the same factor in each step.

@@ -104,7 +104,7 @@ impl<'a> Exchange<'a> {
             tuning: problem.tuning,
             gap,
             taper: Ideal::taper(problem.brief.spec, problem.basis),
-            programme: problem.first_programme(),
+            programme: problem.first_programme(gap),
             peak_search: None,
             best: Candidate { unknowns: problem.impulse(), ratio: f64::INFINITY },
             bound: 0.0,

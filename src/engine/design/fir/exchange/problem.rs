@@ -45,7 +45,7 @@ impl<'a> Problem<'a> {
     }
 
     /// On a coarse grid, along the edges, and at the pins.
-    pub fn first_programme(&self) -> Programme {
+    pub fn first_programme(&self, gap: f64) -> Programme {
         /// Steps to a unit, so that even the smallest kernel sees the bands' shapes.
         const COARSEST: usize = 6;
         let spec = self.brief.spec;
@@ -67,8 +67,9 @@ impl<'a> Problem<'a> {
         let mut programme = Programme::new(vec![self.basis.clone()], nodes, pairs);
         programme.inequalities = ringing::inequalities(self.basis, spec.ringing);
 
-        let mut pins: Vec<_> = self.pins.iter().map(|pin| (pin.at, self.brief.pin(pin.target))).collect();
-        pins.extend(self.brief.dc_pin().map(|pin| (Point::ZERO, pin)));
+        let at_dc = self.brief.dc_gain.map(|target| Pin { at: Point::ZERO, target });
+        let pins: Vec<_> =
+            self.pins.iter().chain(&at_dc).map(|pin| (pin.at, self.brief.pin(pin.target, gap))).collect();
         programme.adopt(&Programme::at_points(self.basis, &pins), &Vec::from_iter(0..pins.len()));
         programme
     }

@@ -29,6 +29,8 @@ pub struct Tuning {
     pub bound_lag: f64,
     /// The solver starts afresh if a peak is this many times its level.
     pub restart_ratio: f64,
+    /// So it does after this many steps in a row that leave the last rows unmended.
+    pub most_blocked_steps: usize,
     /// The duality gap is kept above this many times the gap that is asked for. The bound is closer than the duality
     /// gap says, since it nets each pair of duals.
     pub gap_for_target: f64,
@@ -74,6 +76,7 @@ impl Default for Tuning {
             unmended_share: 0.8,
             bound_lag: 3.0,
             restart_ratio: 3.0,
+            most_blocked_steps: 3,
             gap_for_target: 4.0,
             deciding_gap: 2e-4,
             trial_gap: 0.2,
