@@ -93,7 +93,7 @@ fn by_giving_way(design: &Design, spec: &Spec, asked: Conditions, control: &Cont
 fn shortfall(proposal: &Proposal, ratio: f64, spec: &Spec) -> Option<String> {
     let bound = proposal.lower_bound?;
     let gap = proposal.gap?;
-    (ratio > bound * (1.0 + gap) + spec.rounding()).then(|| {
+    (ratio > (bound * (1.0 + gap)).max(spec.rounding())).then(|| {
         format!(
             "the search stopped short of its gap of {} %: the worst ratio is {}, and the best possible is only known \
              to be {} or more",

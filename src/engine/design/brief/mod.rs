@@ -75,7 +75,9 @@ impl<'a> Brief<'a> {
     /// What holds the amplitude to `target`, but for a trace that is removed afterwards. The trace leaves the rows an
     /// inside, and takes a hundredth of the `gap` within which the optimum is wanted.
     pub fn pin(&self, target: f64, gap: f64) -> Limit {
-        Limit::around(target, 0.01 * gap * self.spec.tightest_tolerance())
+        // Any less would be lost in the rounding of the amplitude.
+        let least_share = self.spec.rounding().min(0.01);
+        Limit::around(target, (0.01 * gap).max(least_share) * self.spec.tightest_tolerance())
     }
 
     /// For a method that ends within about 1 % of its optimum.

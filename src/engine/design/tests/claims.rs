@@ -48,7 +48,7 @@ fn a_design_reaches_its_gap_or_says_that_it_did_not() {
         let mut design = design;
         design.method.options = Method::Minimax(Minimax { gap: Some(gap) });
         let outcome = finished(&design);
-        let is_within = ratio(&outcome) <= (1.0 + gap) * outcome.proposal.lower_bound.unwrap() + 1e-9;
+        let is_within = ratio(&outcome) <= (1.0 + gap) * outcome.proposal.lower_bound.unwrap();
         assert_ne!(is_within, says(&outcome, "stopped short of its gap"), "{gap}: {:?}", outcome.notes());
         is_within
     };
