@@ -349,6 +349,7 @@ fn files_of_format_version_one_open_whole() {
     let parse = |text: &str| serde_json::from_str::<Value>(text).unwrap();
     let mut designs = parse(include_str!("formats/v1/designs.json")).as_array().unwrap().clone();
     designs.push(parse(include_str!("formats/v1/workbench.json")));
+    designs.push(parse(include_str!("formats/v1/conditions.json")));
     for design in &designs {
         assert!(
             is_kept(design, &parse(&filterplane::Design::from_json(&design.to_string()).unwrap().to_json())),
