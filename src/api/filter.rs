@@ -15,7 +15,7 @@ use crate::engine::raster::Sample;
 use crate::files::document::Document;
 use crate::files::filter_file::FilterFile;
 
-/// An FIR, recursive or noncausal filter, or a cascade or sum of them.
+/// An FIR, recursive or noncausal filter, a taper, or a cascade or sum of them.
 #[derive(Clone, Debug)]
 pub struct Filter(pub(super) FilterFile);
 
@@ -72,7 +72,7 @@ impl Filter {
         let plane = ArrayView2::from_shape((count / width, width), samples).expect("the rows are whole");
         let mut filtering = Filtering::new(
             Arc::new(self.0.system.clone()),
-            Options { border: border.rule(), ..Options::default() },
+            Options { border: border.rule().into(), ..Options::default() },
             &Control::default(),
         )?;
         Ok(filtering.run_grey(plane, &Control::default())?.into_raw_vec_and_offset().0)

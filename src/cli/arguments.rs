@@ -7,9 +7,9 @@ use strum::VariantArray;
 
 use super::console::Console;
 use crate::engine::analysis::word_length::BITS;
-use crate::engine::design::{self, Design, Session};
+use crate::engine::design::{self, Design, Outcome, Session};
 use crate::engine::filter::{Kernel, System};
-use crate::engine::{Result, ensure};
+use crate::engine::{Result, ensure, failure};
 use crate::files::document::Document;
 use crate::files::filter_file::FilterFile;
 
@@ -51,26 +51,42 @@ pub struct FilterSource {
 }
 
 impl FilterSource {
-    /// The filter, and whether it met its specification if it had to be designed.
-    pub fn load(&self, console: &Console) -> Result<(FilterFile, bool)> {
+    pub fn load(&self, console: &Console) -> Result<FilterFile> {
         self.finish(self.read()?, console)
     }
 
     /// The filter for a caller that rounds it to `bits`, and that word length, or else the filter's own.
-    pub fn load_to_round(&self, bits: Option<u32>, console: &Console) -> Result<(FilterFile, Option<u32>)> {
-        let mut document = self.read()?;
+    pub fn finish_to_round(
+        &self,
+        mut document: Document,
+        bits: Option<u32>,
+        console: &Console,
+    ) -> Result<(FilterFile, Option<u32>)> {
         // Coefficients are rounded once only.
         match &mut document {
             Document::Design(design) if bits.is_some() => design.bits = None,
             Document::Filter(file) if bits.is_some() => *file = file.unrounded(),
             _ => {}
         }
-        let (file, _) = self.finish(document, console)?;
+        let file = self.finish(document, console)?;
         let bits = bits.or(file.bits());
         Ok((file, bits))
     }
 
-    fn read(&self) -> Result<Document> {
+    /// A taper is its own design, so options can change it. They cannot change coefficients.
+    pub fn read_to_change(&self) -> Result<Design> {
+        match self.read()? {
+            Document::Design(design) => Ok(design),
+            Document::Filter(FilterFile { system: System::Response(_), design: Some(design), .. }) => Ok(design),
+            _ => Err(failure!(
+                WrongKind,
+                "{} is a finished filter, whose bands and method cannot change; name a design or a preset instead",
+                self.filter.display()
+            )),
+        }
+    }
+
+    pub fn read(&self) -> Result<Document> {
         let typed =
             self.filter.to_str().filter(|text| text.contains('[') && text.contains(']') && !self.filter.exists());
         let document = typed.map_or_else(|| Document::find(&self.filter), Document::parse)?;
@@ -82,25 +98,32 @@ impl FilterSource {
         Ok(document)
     }
 
-    fn finish(&self, document: Document, console: &Console) -> Result<(FilterFile, bool)> {
+    /// Designs the document, if it is a design.
+    pub fn finish(&self, document: Document, console: &Console) -> Result<FilterFile> {
         match document {
-            Document::Filter(file) => Ok((file, true)),
+            Document::Filter(file) => Ok(file),
             Document::Matrix(taps) => {
                 let system = System::fir(Kernel { origin: self.origin.unwrap_or(taps.origin), ..taps });
                 system.check()?;
-                Ok((FilterFile::new(system, None), true))
+                Ok(FilterFile::new(system, None))
             }
             Document::Design(design) => {
                 let outcome = design::run(&design, Session::default(), &console.control)
                     .map_err(|error| error.within(self.filter.display()))?;
-                if let Some(complaint) = outcome.report.complaint() {
-                    console.warn(&format!("the design is not met: {complaint}"));
-                }
-                for caveat in &outcome.caveats {
-                    console.warn(caveat);
-                }
-                Ok((FilterFile::from(&outcome), outcome.report.is_good()))
+                warn_of(&outcome, console);
+                Ok(FilterFile::from(&outcome))
             }
         }
+    }
+}
+
+/// What is wrong with a design that was run on the way to something else.
+pub fn warn_of(outcome: &Outcome, console: &Console) {
+    if let Some(complaint) = outcome.report.complaint() {
+        let mend = if outcome.calls_for_the_taper() { "; --method taper meets any bands" } else { "" };
+        console.warn(&format!("the design is not met: {complaint}{mend}"));
+    }
+    for caveat in &outcome.caveats {
+        console.warn(caveat);
     }
 }

@@ -57,12 +57,8 @@ pub fn words(report: &Report, design: Option<&Design>, lower_bound: Option<f64>)
             measured.at
         );
     }
-    words += &format!(
-        "  {}, {} multiplies a sample, peak gain {}\n",
-        report.stability.summary(),
-        report.multiplies,
-        significant(report.peak_gain, 4)
-    );
+    let cost = report.cost() + if report.by_transform { "" } else { " a sample" };
+    words += &format!("  {}, {cost}, peak gain {}\n", report.stability.summary(), significant(report.peak_gain, 4));
     words += &format!("  {}\n", report.on_data());
     if let Some(complaint) = report.complaint() {
         words += &format!("  {complaint}\n");
@@ -71,7 +67,7 @@ pub fn words(report: &Report, design: Option<&Design>, lower_bound: Option<f64>)
 }
 
 pub fn run(arguments: &Arguments, console: &Console) -> Result<Status> {
-    let (file, _) = arguments.source.load_to_round(arguments.bits, console)?;
+    let (file, _) = arguments.source.finish_to_round(arguments.source.read()?, arguments.bits, console)?;
     let design = arguments.against.as_deref().map(read_design).transpose()?.or(file.design);
     let spec = design.as_ref().map(Design::spec).transpose()?;
     let Some(bits) = arguments.bits else {

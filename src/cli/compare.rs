@@ -7,6 +7,7 @@ use serde_json::json;
 use super::arguments::read_design;
 use super::console::{Console, merged};
 use super::design;
+use super::design_options::{BandOptions, MethodOptions, adjusted};
 use super::status::Status;
 use crate::engine::Result;
 use crate::engine::design::compare::{COLUMNS, Entry, cheapest, compare};
@@ -17,6 +18,8 @@ use crate::engine::design::compare::{COLUMNS, Entry, cheapest, compare};
 pub struct Arguments {
     /// A design file, or a preset's name
     design: PathBuf,
+    #[command(flatten)]
+    bands: BandOptions,
 }
 
 fn line(name: &str, cells: &[impl AsRef<str>]) -> String {
@@ -27,14 +30,21 @@ fn line(name: &str, cells: &[impl AsRef<str>]) -> String {
 }
 
 pub fn run(arguments: &Arguments, console: &Console) -> Result<Status> {
-    let entries = compare(&read_design(&arguments.design)?, &console.control, &|_| ())?;
+    let design =
+        adjusted(&read_design(&arguments.design)?, &arguments.bands, &MethodOptions::default(), None, console)?;
+    let entries = compare(&design, &console.control, &|_| ())?;
     let best = cheapest(&entries);
     let mut lines = vec![line("  method", &COLUMNS)];
     for (index, entry) in entries.iter().enumerate() {
         let name = format!("{} {}", if best == Some(index) { '*' } else { ' ' }, entry.method.name());
         lines.push(entry.cells().map_or_else(|cause| line(&name, &[cause.to_string()]), |cells| line(&name, &cells)));
     }
-    lines.push(best.map_or("no method meets the bands", |_| "* meets the bands with the fewest multiplies").into());
+    let summary = match best.map(|index| &entries[index].method) {
+        None => "no method meets the bands",
+        Some(method) if method.is_taper() => "* alone meets the bands",
+        Some(_) => "* meets the bands with the fewest multiplies",
+    };
+    lines.push(summary.into());
     let methods: Vec<_> = entries.iter().map(fields).collect();
     let result = json!({"methods": methods, "cheapest": best.map(|index| entries[index].method.name())});
     console.result(&result, &lines.join("\n"))?;

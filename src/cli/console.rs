@@ -76,6 +76,10 @@ impl Console {
         let _ = self.bar.suspend(|| writeln!(std::io::stderr(), "{kind}: {message}"));
     }
 
+    pub fn note(&self, message: &str) {
+        self.remark("note", message);
+    }
+
     pub fn warn(&self, message: &str) {
         self.remark("warning", message);
     }

@@ -7,9 +7,12 @@ use serde_json::json;
 use super::arguments::{FilterSource, bits, named};
 use super::check;
 use super::console::{Console, merged};
+use super::design_options::{BandOptions, MethodOptions, adjusted};
 use super::status::Status;
+use crate::engine::design::MethodChoice;
 use crate::engine::{Result, failure};
 use crate::files::atomic;
+use crate::files::document::Document;
 use crate::files::export::{self, ExportFormat, Exported};
 
 /// Write a filter in the form that another tool reads
@@ -17,7 +20,8 @@ use crate::files::export::{self, ExportFormat, Exported};
 #[command(after_help = "Examples:
   filterplane export lowpass.json -o lowpass.py
   filterplane export diamond -o diamond.h --bits 10
-  filterplane export lowpass.json -o kernel.txt --as imagemagick")]
+  filterplane export lowpass.json -o kernel.txt --as imagemagick
+  filterplane export taper.json -o kernel.csv --size 63")]
 pub struct Arguments {
     #[command(flatten)]
     source: FilterSource,
@@ -30,14 +34,38 @@ pub struct Arguments {
     /// Round to integers of this many bits, sign included, with a shift [default: the design's `bits`]
     #[arg(long, value_name = "N", value_parser = bits())]
     bits: Option<u32>,
+    #[command(flatten)]
+    bands: BandOptions,
+    #[command(flatten)]
+    method: MethodOptions,
+}
+
+impl Arguments {
+    /// What is to be exported, and the method that is named for the kernel of a taper.
+    fn document(&self, console: &Console) -> Result<(Document, Option<MethodChoice>)> {
+        let document = self.source.read()?;
+        let is_changed =
+            self.bands.change_the_bands() || self.method.are_given() || self.bands.sampling(None)?.is_some();
+        if !is_changed {
+            return Ok((document, None));
+        }
+        let design = self.source.read_to_change()?;
+        let is_for_a_taper =
+            design.method.options.is_taper() && self.method.are_given() && !self.method.name_the_taper();
+        let for_kernel = is_for_a_taper.then(|| self.method.applied_to(MethodChoice::default())).transpose()?;
+        let for_design = if is_for_a_taper { &MethodOptions::default() } else { &self.method };
+        Ok((Document::Design(adjusted(&design, &self.bands, for_design, None, console)?), for_kernel))
+    }
 }
 
 pub fn run(arguments: &Arguments, console: &Console) -> Result<Status> {
     let output = arguments.output.display();
     let format = arguments.format.or(ExportFormat::of(&arguments.output));
     let format = format.ok_or_else(|| failure!(Invalid, "{output}: the suffix names no format; name one with --as"))?;
-    let (file, bits) = arguments.source.load_to_round(arguments.bits, console)?;
-    let Exported { bytes, notes, report, shifts } = export::render(&file, format, bits, &console.control)?;
+    let (document, method) = arguments.document(console)?;
+    let (file, bits) = arguments.source.finish_to_round(document, arguments.bits, console)?;
+    let Exported { bytes, notes, report, shifts } =
+        export::render_with(&file, format, bits, method.as_ref(), &console.control)?;
     atomic::write_bytes(&arguments.output, &bytes)?;
     let rounding = bits.map_or(String::new(), |bits| format!("with {bits}-bit coefficients, shifted by {shifts:?}:\n"));
     let words =

@@ -6,6 +6,7 @@ mod check;
 mod compare;
 mod console;
 mod design;
+mod design_options;
 mod export;
 mod presets;
 mod spectrum;
@@ -29,6 +30,7 @@ Examples:
   filterplane photo.png                          open the workbench on an image
   filterplane design lowpass -o lowpass.json     design a preset
   filterplane apply lowpass.json in.tif -o out.tif
+  filterplane apply highpass grid.tif -o out.tif --edges 20km,10km
   filterplane check lowpass.json --bits 10       test it with 10-bit coefficients
   filterplane export lowpass.json -o lowpass.h --bits 12
   filterplane compare fan                        find the cheapest method
@@ -56,7 +58,7 @@ enum Command {
     Check(check::Arguments),
     Compare(compare::Arguments),
     Stabilize(stabilize::Arguments),
-    Apply(apply::Arguments),
+    Apply(Box<apply::Arguments>),
     Export(export::Arguments),
     Spectrum(spectrum::Arguments),
     /// Print the JSON Schema of design files or of filter files

@@ -1,28 +1,35 @@
 //! `filterplane spectrum`
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use serde_json::json;
+use ndarray::Array2;
+use serde_json::{Value, json};
 
 use super::arguments::{named, numbers};
 use super::console::Console;
 use super::status::Status;
-use crate::engine::analysis::spectrum::{Estimator, peaks};
-use crate::engine::design::{Design, from_image};
-use crate::engine::numeric::significant;
+use crate::engine::analysis::spectrum::Estimator;
+use crate::engine::analysis::spectrum::faults::peaks::{self, Sinusoid};
+use crate::engine::analysis::spectrum::faults::ridges::{self, Ridge};
+use crate::engine::design::Design;
+use crate::engine::design::from_image::{Deblurring, Denoising, notchable, with_notches};
+use crate::engine::numeric::{largest, significant};
 use crate::engine::raster::{Raster, Tile};
+use crate::engine::spec::Blur;
 use crate::engine::{Result, ensure};
+use crate::files::document::read_point_spread;
 use crate::files::raster::{self, Encoding, Format, Header, Kind};
 use crate::files::{atomic, json};
 
-/// Estimate an image's power spectrum, list its peaks, and start a design from it
+/// Estimate an image's power spectrum, list its peaks and ridges, and start a design from it
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   filterplane spectrum scan.tif -o spectrum.png
   filterplane spectrum scan.tif --notch notch.json && filterplane apply notch.json scan.tif -o clean.tif
-  filterplane spectrum noisy.png --wiener wiener.json")]
+  filterplane spectrum noisy.png --wiener wiener.json
+  filterplane spectrum shaken.png --deblur deblur.json --psf spread.csv")]
 pub struct Arguments {
-    /// The image. Its colours are averaged
+    /// The image. Each colour is looked at alone, and the spectrum is the mean of theirs
     input: PathBuf,
     /// A picture in decibels (.png, .jpg, .bmp, .pgm) or an array of powers, with zero frequency in the middle
     #[arg(short, long)]
@@ -36,84 +43,125 @@ pub struct Arguments {
     /// Use only these pixels
     #[arg(long, value_name = "X,Y,WIDTH,HEIGHT", value_parser = numbers::<u32, 4>)]
     region: Option<[u32; 4]>,
-    /// Write a design that notches every peak
+    /// Write a design that notches every peak and ridge
     #[arg(long, value_name = "DESIGN.json")]
     notch: Option<PathBuf>,
     /// Write a Wiener denoising design for this image
     #[arg(long, value_name = "DESIGN.json")]
     wiener: Option<PathBuf>,
-    /// Write a design that undoes the motion blur found in the image
+    /// Write a design that undoes the point spread, or else the straight motion found in the image
     #[arg(long, value_name = "DESIGN.json")]
     deblur: Option<PathBuf>,
+    /// What the blur makes of one point: a small image or matrix, with the point in its middle
+    #[arg(long, value_name = "FILE", requires = "deblur")]
+    psf: Option<PathBuf>,
 }
 
-pub fn run(arguments: &Arguments, console: &Console) -> Result<Status> {
-    let format = arguments.output.as_deref().map(Format::of).transpose()?;
-    let (header, input) = raster::read(&arguments.input)?;
-    let whole = Tile::whole(header.size);
-    let [width, height] = header.size;
-    let part = arguments.region.map(|region| region.map(|n| n as usize)).map_or(whole, |[x, y, width, height]| Tile {
-        x,
-        y,
-        width,
-        height,
-    });
-    ensure!(
-        part.within(whole) == Some(part),
-        Invalid,
-        "the region must have pixels, and lie within the image's {width}×{height}"
-    );
-    raster::check_fits(96 * (part.width * part.height) as u64, raster::available_memory())
-        .map_err(|error| error.within("choose a --region"))?;
-    let image = input.grey(part);
-    let found = peaks::find(&image);
-    let mut lines: Vec<String> = found
-        .iter()
-        .map(|p| {
-            format!(
-                "peak at {}: amplitude {}, {:.0} dB above its surroundings",
-                p.frequency,
-                significant(p.amplitude, 3),
-                p.prominence_db
-            )
-        })
-        .collect();
-    if found.is_empty() {
-        lines.push("no periodic interference stands out".into());
+impl Arguments {
+    fn part(&self, header: &Header) -> Result<Tile> {
+        let whole = Tile::whole(header.size);
+        let [width, height] = header.size;
+        let region = self.region.map(|region| region.map(|n| n as usize));
+        let part = region.map_or(whole, |[x, y, width, height]| Tile { x, y, width, height });
+        ensure!(
+            part.within(whole) == Some(part),
+            Invalid,
+            "the region must have pixels, and lie within the image's {width}×{height}"
+        );
+        let bytes = (96 + 8 * header.count as u64) * (part.width * part.height) as u64;
+        raster::check_fits(bytes, raster::available_memory()).map_err(|error| error.within("choose a --region"))?;
+        Ok(part)
     }
-    if let Some(path) = &arguments.output {
-        let mut values = arguments.estimator.estimate(&image, part.size(), arguments.order, &console.control)?;
+
+    fn write_spectrum(&self, path: &Path, channels: &[Array2<f64>], console: &Console) -> Result<()> {
+        let size = [channels[0].ncols(), channels[0].nrows()];
+        let mut values = self.estimator.mean_estimate(channels, size, self.order, &console.control)?;
         let mut encoding = Encoding::default();
-        if let Some(Format::Picture(_)) = format {
-            let floor = 1e-10 * crate::engine::numeric::largest(values.iter().copied());
+        if let Format::Picture(_) = Format::of(path)? {
+            let floor = 1e-10 * largest(values.iter().copied());
             values.mapv_inplace(|power| 10.0 * power.max(floor).max(1e-300).log10());
             encoding = Encoding { kind: Some(Kind::U8), rescale: true, offset: 0.0 };
         }
         let spectrum = Raster::new(vec![values], Default::default());
-        raster::write(path, &mut (&Header::of(&spectrum)?, &spectrum), &encoding)?;
-        lines.push(format!("wrote {}", path.display()));
+        raster::write(path, &mut (&Header::of(&spectrum)?, &spectrum), &encoding).map(drop)
     }
-    let mut save = |path: &PathBuf, mut design: Design| {
-        design.sampling = header.sampling.clone();
-        lines.push(format!("wrote {}", path.display()));
-        design.spec().and_then(|_| atomic::write_bytes(path, json::pretty(&design).as_bytes()))
+}
+
+fn describe(peaks: &[Sinusoid], ridges: &[Ridge]) -> Vec<String> {
+    let of_peak = |peak: &Sinusoid| {
+        let amplitude = significant(peak.amplitude, 3);
+        format!(
+            "peak at {}: amplitude {amplitude}, {:.0} dB above its surroundings",
+            peak.frequency, peak.prominence_db
+        )
     };
-    let frequencies: Vec<_> = found.iter().map(|peak| peak.frequency).collect();
+    let of_ridge = |ridge: &Ridge| {
+        let rms = significant(ridge.rms, 3);
+        format!("ridge from {}: rms {rms}, {:.0} dB above its surroundings", ridge.describe(), ridge.prominence_db)
+    };
+    let lines: Vec<String> = peaks.iter().map(of_peak).chain(ridges.iter().map(of_ridge)).collect();
+    if lines.is_empty() { vec!["no periodic interference stands out, and no streaks".into()] } else { lines }
+}
+
+fn blur_fields(Deblurring { blur, fit }: &Deblurring) -> Value {
+    let mut fields = if let Blur::Motion { .. } = blur { json!(blur) } else { json!({"kind": "point-spread"}) };
+    fields["fit"] = json!(if fit.is_poor() { "poor" } else { "good" });
+    fields["misfit"] = json!(fit.misfit);
+    fields["misfit_without"] = json!(fit.misfit_without);
+    fields
+}
+
+pub fn run(arguments: &Arguments, console: &Console) -> Result<Status> {
+    arguments.output.as_deref().map(Format::of).transpose()?;
+    let point_spread = arguments.psf.as_deref().map(read_point_spread).transpose()?;
+    let (header, input) = raster::read(&arguments.input)?;
+    let part = arguments.part(&header)?;
+    let channels = input.colour_planes(part);
+    let peaks = peaks::find(&channels);
+    let ridges = ridges::find(&channels);
+    let mut lines = describe(&peaks, &ridges);
+    let mut fields =
+        json!({"estimator": arguments.estimator.to_string(), "size": part.size(), "peaks": peaks, "ridges": ridges});
+
+    let mut designs: Vec<(&PathBuf, Design)> = Vec::new();
     if let Some(path) = &arguments.notch {
-        save(path, from_image::with_notches(from_image::notchable(), &frequencies))?;
+        let mut design = with_notches(notchable(), &peaks, &ridges);
+        design.workbench.image.continue_patterns = !peaks.is_empty();
+        if peaks.is_empty() && ridges.is_empty() {
+            console.warn("there is nothing to notch, so the design passes everything");
+        }
+        designs.push((path, design));
     }
     if let Some(path) = &arguments.wiener {
-        save(path, from_image::wiener(&image, &console.control)?)?;
+        let denoising = Denoising::of(&channels, &console.control)?;
+        lines.push(denoising.describe());
+        fields["noise"] = json!(denoising.noises);
+        designs.push((path, denoising.design()));
     }
     if let Some(path) = &arguments.deblur {
-        save(path, from_image::deblur(&image)?)?;
+        let deblurring = Deblurring::of(&input.grey(part), point_spread)?;
+        match (deblurring.doubt(), &deblurring.blur) {
+            (Some(doubt), Blur::Motion { .. }) => console.warn(&format!("{doubt} with --psf")),
+            (Some(doubt), _) => console.warn(&doubt),
+            (None, Blur::Motion { length, angle }) => {
+                lines.push(format!("a straight motion of {length} px at {angle}°"))
+            }
+            (None, _) => lines.push("the point spread fits the image".into()),
+        }
+        fields["blur"] = blur_fields(&deblurring);
+        designs.push((path, deblurring.design()));
     }
-    if arguments.notch.is_some() {
-        lines.push("apply the notches with --continue-patterns to clean the edges too".into());
+
+    if let Some(path) = &arguments.output {
+        arguments.write_spectrum(path, &channels, console)?;
+        lines.push(format!("wrote {}", path.display()));
     }
-    console.result(
-        &json!({"estimator": arguments.estimator.to_string(), "size": part.size(), "peaks": found}),
-        &lines.join("\n"),
-    )?;
+    for (path, mut design) in designs {
+        design.sampling = header.sampling.clone();
+        design.spec()?;
+        atomic::write_bytes(path, json::pretty(&design).as_bytes())?;
+        lines.push(format!("wrote {}", path.display()));
+    }
+    console.result(&fields, &lines.join("\n"))?;
     Ok(Status::Done)
 }

@@ -29,7 +29,7 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: &Arguments, console: &Console) -> Result<Status> {
-    let (file, _) = arguments.source.load(console)?;
+    let file = arguments.source.load(console)?;
     let system = stabilize(&file.system, arguments.method, &console.control)
         .map_err(|error| error.within(arguments.source.filter.display()))?;
     let spec = file.design.as_ref().map(Design::spec).transpose()?;

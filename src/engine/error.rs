@@ -20,11 +20,16 @@ pub enum Error {
     OutOfRange { name: &'static str, value: f64, least: f64, most: f64 },
     #[error("{band} has no area; move its inside shapes onto the plane, or shrink its outside shapes")]
     BandWithoutArea { band: String },
+    #[error("{first} and {second} overlap at {place}, where no filter can satisfy both; cut one out of the other")]
+    BandsOverlap { first: String, second: String, place: String },
     #[error(
-        "{first} and {second} meet{} at {place}, where no filter can satisfy both; leave a gap between them",
+        "{first} and {second} touch{} at {place}, where no coefficients can satisfy both; leave a gap between them, or \
+         use the taper method",
         if *.across_edge { " across the plane's periodic edge" } else { "" }
     )]
-    BandsMeet { first: String, second: String, place: String, across_edge: bool },
+    BandsTouch { first: String, second: String, place: String, across_edge: bool },
+    #[error("{band} asks for a phase that no symmetric kernel has; use the taper method")]
+    NeedsPhase { band: String },
     #[error(
         "the filter is {verdict}: {cause}; {}",
         if *.can_be_stabilized { "stabilize it first" } else { "change its denominator" }

@@ -10,8 +10,10 @@ use super::filter_file::{FILTER, FilterFile};
 use super::{about, json, matrix, raster, text};
 use crate::engine::design::presets::Preset;
 use crate::engine::design::{Design, FORMAT_VERSION};
-use crate::engine::filter::Kernel;
+use crate::engine::filter::{Kernel, System};
+use crate::engine::numeric::Complex;
 use crate::engine::raster::Tile;
+use crate::engine::spec::{Blur, PointSpread};
 use crate::engine::{Error, Result, ensure, failure, limits};
 
 const DESIGN: &str = "filterplane-design";
@@ -27,13 +29,14 @@ pub fn design_schema() -> String {
     json::pretty(&schemars::schema_for!(Design))
 }
 
-fn kernel(values: &Array2<f64>) -> Result<Document> {
+fn kernel<T: Copy + Into<Complex>>(values: &Array2<T>) -> Result<Document> {
+    let values: Array2<Complex> = values.mapv(Into::into);
     ensure!(
         values.iter().all(|value| value.is_finite()),
         Invalid,
         "the matrix has an empty or infinite cell; a kernel needs a number in each"
     );
-    let kernel = Kernel::centred(values);
+    let kernel = Kernel { origin: [values.nrows(), values.ncols()].map(|side| side as isize / 2), values };
     kernel.check()?;
     Ok(Document::Matrix(kernel))
 }
@@ -49,6 +52,18 @@ pub fn read_impulse_response(path: &Path) -> Result<Kernel> {
             Err(failure!(WrongKind, "{}: this is a design; give a matrix or a filter", path.display()))
         }
     }
+}
+
+/// An image, an array, a matrix in text, or an FIR filter.
+pub fn read_point_spread(path: &Path) -> Result<Blur> {
+    let values = match Document::read(path) {
+        Ok(Document::Matrix(kernel)) if kernel.is_real() => kernel.real_part(),
+        Ok(Document::Filter(FilterFile { system: System::Fir { taps, .. }, .. })) if taps.is_real() => taps
+            .cropped(taps.extent().map(|[first, last]| 2 * first.unsigned_abs().max(last.unsigned_abs()) + 1))
+            .real_part(),
+        _ => raster::read(path).map(|(header, image)| image.grey(Tile::whole(header.size)))?,
+    };
+    about(path, || Ok(Blur::PointSpread { rows: PointSpread::new(&values)? }))
 }
 
 impl Document {
@@ -96,6 +111,9 @@ impl Document {
             Ok(bytes)
         })?;
         if bytes.starts_with(raster::NPY_MAGIC) {
+            if let Some(values) = about(path, || raster::complex_npy(&bytes))? {
+                return about(path, || kernel(&values));
+            }
             let (header, array) = raster::read(path)?;
             return about(path, || {
                 ensure!(

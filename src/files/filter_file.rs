@@ -8,7 +8,7 @@ use super::json;
 use crate::engine::Result;
 use crate::engine::analysis::report::Report;
 use crate::engine::analysis::word_length;
-use crate::engine::design::{Design, FORMAT_VERSION, Outcome, is_default};
+use crate::engine::design::{Design, FORMAT_VERSION, Method, Outcome, is_default};
 use crate::engine::filter::System;
 
 pub const FILTER: &str = "filterplane-filter";
@@ -86,6 +86,7 @@ impl FilterFile {
             let StoredFilter::<Design> { system, design, workbench, .. } = json::parse(text)?;
             Self { system, design, workbench }
         };
+        let file = file.with_own_bands();
         if let Some(design) = &file.design {
             design.spec().map_err(|error| error.within("design"))?;
         }
@@ -93,6 +94,15 @@ impl FilterFile {
             design.check_settings().map_err(|error| error.within("workbench.design"))?;
         }
         Ok(file)
+    }
+
+    /// A taper that comes with no design is its own.
+    fn with_own_bands(self) -> Self {
+        let (None, System::Response(response)) = (&self.design, &self.system) else { return self };
+        let mut design = self.settings().cloned().unwrap_or_else(|| Design::new("", Vec::new()));
+        design.bands = response.spec.bands.clone();
+        design.method = Method::TAPER.into();
+        Self::new(self.system, Some(design))
     }
 
     /// Its design, with bands or without.

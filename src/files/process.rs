@@ -48,18 +48,41 @@ pub fn read_map(path: &Path) -> Result<Map> {
     )))
 }
 
+/// A raster file that has been opened.
+pub struct Input<'a> {
+    path: &'a Path,
+    reader: Box<dyn Reader>,
+    seconds: f64,
+}
+
+impl<'a> Input<'a> {
+    /// `no_data` marks cells that hold none, beside any value that the file names.
+    pub fn open(path: &'a Path, memory: Option<u64>, no_data: Option<f64>) -> Result<Self> {
+        let started = Instant::now();
+        let mut reader = raster::open(path, memory.unwrap_or_else(raster::available_memory))?;
+        if let Some(marker) = no_data {
+            reader = raster::with_marker(reader, marker);
+        }
+        Ok(Self { path, reader, seconds: started.elapsed().as_secs_f64() })
+    }
+
+    pub fn header(&self) -> &Header {
+        self.reader.header()
+    }
+}
+
 impl Process<'_> {
-    pub fn run(&mut self, input: &Path, output: &Path) -> Result<Processed> {
+    pub fn run(&mut self, input: Input, output: &Path) -> Result<Processed> {
         let started = Instant::now();
         let format = Format::of(output)?;
-        let reader = raster::open(input, self.memory.unwrap_or_else(raster::available_memory))?;
-        let seconds = Seconds { read: started.elapsed().as_secs_f64(), ..Seconds::default() };
         let encoding = self.encoding;
-        let Header { size, pages, .. } = *reader.header();
-        let mut job = FilteredPages { process: self, reader, input, output, format, seconds, streamed: false };
+        let Header { size, pages, .. } = *input.header();
+        let Input { path, reader, seconds: opening } = input;
+        let seconds = Seconds::default();
+        let mut job = FilteredPages { process: self, reader, input: path, output, format, seconds, streamed: false };
         let written = raster::write(output, &mut job, encoding)?;
-        let seconds =
-            Seconds { write: started.elapsed().as_secs_f64() - job.seconds.read - job.seconds.filter, ..job.seconds };
+        let Seconds { read, filter, .. } = job.seconds;
+        let seconds = Seconds { read: opening + read, filter, write: started.elapsed().as_secs_f64() - read - filter };
         Ok(Processed { size, pages, streamed: job.streamed, seconds, written })
     }
 }
@@ -96,14 +119,15 @@ impl Pages for FilteredPages<'_, '_> {
         let writing = Cell::new(0.0);
         let input = self.input;
         let mut read = |rows: Range<usize>| timed(&reading, || about(input, || self.reader.rows(rows)));
-        let mut write = |first: usize, strip: &Raster| timed(&writing, || sink(first, strip));
+        let mut write = |first: usize, strip: Raster| timed(&writing, || sink(first, &strip));
         // The input, a prepared copy, the output, and room for the algorithm.
-        let needed = 4 * header.bytes_in_memory() + working + filtering.extra_bytes(header.size);
+        let extra = filtering.extra_bytes(header.size, header.channels, header.kind.needs_double());
+        let needed = 4 * header.bytes_in_memory() + working + extra;
         let limit = memory.unwrap_or_else(raster::available_memory);
         timed(&all, || {
             if needed <= limit {
                 let raster = read(0..header.size[1])?;
-                return write(0, &about(input, || filtering.run(&raster, Tile::whole(header.size), control))?);
+                return write(0, about(input, || filtering.run(&raster, Tile::whole(header.size), control))?);
             }
             let too_large = format!(
                 "{} needs {} MiB in memory, and the limit is {} MiB",
@@ -127,7 +151,7 @@ impl Pages for FilteredPages<'_, '_> {
                 "{too_large}, and it is stored in pieces too large to stream; raise the limit"
             );
             self.streamed = true;
-            filtering.stream(&mut Stream {
+            filtering.stream(Stream {
                 size: header.size,
                 count: header.count,
                 channels: header.channels,

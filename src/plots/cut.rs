@@ -24,7 +24,7 @@ impl CutPath {
             Shape::Polygon { .. } => (shape.figure().bounding_circle().0, 0.0),
         };
         if center.length() > 0.01 {
-            return Self::Ray(center.degrees().round());
+            return Self::Ray((100.0 * center.degrees()).round() / 100.0);
         }
         let leaves_the_shapes = |ray: &Self| {
             let mut shapes = bands.iter().flat_map(Band::shapes).filter(|shape| shape.check().is_ok());
@@ -75,8 +75,27 @@ pub struct Stretch {
 impl Cut {
     const POINTS: usize = 901;
 
+    /// So many more lie across each shape that is too small for those.
+    const CLOSE_UP: usize = 101;
+
+    fn distances(path: CutPath, bands: &[Band]) -> Vec<f64> {
+        let mut distances = linspace(0.0, path.length(), Self::POINTS);
+        let step = distances[1];
+        let shapes = bands.iter().flat_map(Band::shapes).filter(|shape| shape.check().is_ok() && path != CutPath::Arc);
+        for (center, radius) in shapes.map(|shape| shape.figure().bounding_circle()) {
+            let along = center.dot(path.at(1.0)).abs();
+            if radius < step * Self::CLOSE_UP as f64 / 2.0 && center.cross(path.at(1.0)).abs() < radius {
+                distances.extend(linspace(along - radius, along + radius, Self::CLOSE_UP));
+            }
+        }
+        distances.retain(|distance| (0.0..=path.length()).contains(distance));
+        distances.sort_by(f64::total_cmp);
+        distances.dedup();
+        distances
+    }
+
     pub fn new<'a>(path: CutPath, systems: impl Iterator<Item = &'a System>, bands: &[Band]) -> Self {
-        let distances = linspace(0.0, path.length(), Self::POINTS);
+        let distances = Self::distances(path, bands);
         let points: Vec<Point> = distances.iter().map(|distance| path.at(*distance)).collect();
         let gains_of = |system: &System| system.response_at(&points).iter().map(|h| h.norm().min(1e12)).collect();
         let mut stretches = Vec::new();

@@ -70,9 +70,10 @@ impl Field {
     }
 
     /// An image's power in decibels, shown over 10 to 90 of them.
-    pub fn of_spectrum(image: &Array2<f64>, estimator: Estimator, control: &Control) -> Result<Self> {
+    pub fn of_spectrum(channels: &[Array2<f64>], estimator: Estimator, control: &Control) -> Result<Self> {
         let size = [Self::SPECTRUM_SIDE; 2];
-        let values = estimator.estimate(image, size, None, control)?.mapv(|power| 10.0 * power.max(1e-30).log10());
+        let values =
+            estimator.mean_estimate(channels, size, None, control)?.mapv(|power| 10.0 * power.max(1e-30).log10());
         let top = largest(values.iter().copied());
         let [floor, _] = bulk_range_of(size, |x, y| values[[y, x]]);
         let scale = Scale { map: ColourMap::Spectrum, range: [floor.clamp(top - 90.0, top - 10.0), top], unit: "dB" };

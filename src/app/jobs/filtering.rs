@@ -5,9 +5,10 @@ use std::path::PathBuf;
 use super::derived::Derived;
 use crate::app::state::picture::Picture;
 use crate::app::state::{Same, State};
+use crate::app::ui::text::sentence;
 use crate::engine::apply::boundary::{Boundary, Map, Solver};
 use crate::engine::apply::degrade::{Degradation, nmse};
-use crate::engine::apply::{Filtering, Options, Tone};
+use crate::engine::apply::{Filtering, Options, Part, Tone};
 use crate::engine::design::ImageOptions;
 use crate::engine::filter::System;
 use crate::engine::numeric::{Point, significant};
@@ -104,6 +105,12 @@ impl ImageJobs {
     }
 }
 
+/// A warning, without its advice on the command line.
+pub fn in_the_window(warning: &str) -> String {
+    let mut sentences = warning.split(". ").filter(|sentence| !sentence.contains("--"));
+    sentence(sentences.next().unwrap_or(warning))
+}
+
 fn map_paths(image: &ImageOptions, system: &System) -> MapPaths {
     [&image.mask, &image.strength].map(|path| image.condition_for(system).and(path.clone()))
 }
@@ -130,6 +137,7 @@ fn options_with(image: &ImageOptions, system: &System, [mask, strength]: Maps) -
         tone: image.tone,
         continue_patterns: image.continue_patterns,
         boundary,
+        part: (!system.is_real()).then_some(image.part),
         ..Options::default()
     }
 }
@@ -149,16 +157,17 @@ impl FilterRequest {
         draft: &(dyn Fn(Filtered) + Sync),
     ) -> Result<Filtered> {
         let mut filtering = Filtering::new(self.system.0.clone(), self.options.clone(), control)?;
+        let is_local = filtering.is_local();
         let mut filter = |part: Tile| -> Result<Filtered> {
             let raster = filtering.run(&self.input, part, control)?;
-            let remark = filtering.last.solution.map(|solution| solution.to_string());
+            let of_solver = filtering.last.solution.map(|solution| solution.to_string());
+            let remark = filtering.warnings.first().map(|warning| in_the_window(warning)).or(of_solver);
             let (levels, signed) = self.levels(&raster, picture.levels);
             Ok(Filtered { raster: Same::new(raster), part, levels, signed, remark })
         };
         let whole = Tile::whole(self.input.size());
         let area = |tile: Tile| tile.width * tile.height;
-        let is_worth_a_draft =
-            |part: &Tile| self.options.boundary.is_none() && area(whole) > DRAFT_PIXELS.max(3 * area(*part));
+        let is_worth_a_draft = |part: &Tile| is_local && area(whole) > DRAFT_PIXELS.max(3 * area(*part));
         if let Some(part) = visible.and_then(|visible| visible.within(whole)).filter(is_worth_a_draft) {
             draft(filter(part)?);
         }
@@ -174,7 +183,10 @@ impl FilterRequest {
         let dc = self.system.response_at(&[Point::ZERO])[0].re;
         let [low, high] = bulk_range(output);
         let has_mean = input_levels[0] != -input_levels[1];
-        if has_mean && dc.abs() < DC_MARGIN && self.options.tone != Tone::Logarithm {
+        let is_magnitude = self.options.part == Some(Part::Magnitude);
+        if is_magnitude && high > 0.0 {
+            ([0.0, high], false)
+        } else if has_mean && dc.abs() < DC_MARGIN && self.options.tone != Tone::Logarithm {
             let most = high.max(-low).max(1e-30);
             ([-most, most], true)
         } else if has_mean && (dc - 1.0).abs() > DC_MARGIN && high > low {

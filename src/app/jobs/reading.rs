@@ -2,22 +2,20 @@
 
 use std::path::{Path, PathBuf};
 
-use ndarray::Array2;
-
 use super::tasks::Answer;
-use crate::app::state::Pending;
 use crate::app::state::dialog::Slot;
 use crate::app::state::document::{Document, OwnFile};
 use crate::app::state::editing::Edit;
 use crate::app::state::message::Estimate;
 use crate::app::state::picture::{Picture, Source};
 use crate::app::state::work::Work;
-use crate::engine::analysis::spectrum::motion;
+use crate::app::state::{Notice, Pending};
+use crate::app::ui::text::sentence;
 use crate::engine::design::Design;
-use crate::engine::design::from_image::wiener_profile;
+use crate::engine::design::from_image::{Deblurring, Denoising};
 use crate::engine::design::presets::Preset;
-use crate::engine::raster::Tile;
-use crate::engine::spec::{Blur, PlaneArray, Profile};
+use crate::engine::raster::{Raster, Tile};
+use crate::engine::spec::{Blur, Formula, PlaneArray, Profile};
 use crate::engine::{Control, Result, ensure, failure};
 use crate::files::atomic::{Fingerprint, folder_of};
 use crate::files::process::read_map;
@@ -99,7 +97,7 @@ fn profile_of(design: &mut Design, band: usize) -> Result<&mut Option<Profile>> 
 }
 
 fn with_blur(mut design: Design, band: usize, new: Blur) -> Result<Edit> {
-    let Some(Profile::Deblur { blur, .. }) = profile_of(&mut design, band)? else {
+    let Some(Profile { formula: Formula::Deblur { blur, .. }, .. }) = profile_of(&mut design, band)? else {
         return Err(failure!(Invalid, "the design has changed, and that band no longer deblurs"));
     };
     *blur = new;
@@ -108,24 +106,19 @@ fn with_blur(mut design: Design, band: usize, new: Blur) -> Result<Edit> {
 
 /// The edit that puts a file's contents into a part of the design.
 pub fn load(slot: Slot, mut design: Design, path: &Path) -> Result<Edit> {
-    let grey =
-        || raster::read(path).map(|(header, array)| (array.grey(Tile::whole(header.size)), header.channels.white));
     match slot {
         Slot::ImpulseResponse => {
             design.method.options.set_target(document::read_impulse_response(path)?)?;
             Ok(Edit::Method(design.method))
         }
         Slot::Array(band) => {
-            let (values, white) = grey()?;
-            let rows =
-                PlaneArray::new(&(values / white.unwrap_or(1.0))).map_err(|error| error.within(path.display()))?;
-            *profile_of(&mut design, band)? = Some(Profile::Array { rows });
+            let (header, array) = raster::read(path)?;
+            let values = array.grey(Tile::whole(header.size)) / header.channels.white.unwrap_or(1.0);
+            let rows = PlaneArray::new(&values).map_err(|error| error.within(path.display()))?;
+            *profile_of(&mut design, band)? = Some(Formula::Array { rows }.into());
             Ok(Edit::Bands(design.bands))
         }
-        Slot::PointSpread(band) => {
-            let blur = Blur::of_point_spread(&grey()?.0).map_err(|error| error.within(path.display()))?;
-            with_blur(design, band, blur)
-        }
+        Slot::PointSpread(band) => with_blur(design, band, document::read_point_spread(path)?),
         Slot::Mask | Slot::Strength => {
             read_map(path)?;
             let path = path.canonicalize()?;
@@ -147,12 +140,20 @@ pub fn load(slot: Slot, mut design: Design, path: &Path) -> Result<Edit> {
 }
 
 /// The edit that sets the target of a band from an image.
-pub fn estimate(estimate: Estimate, mut design: Design, band: usize, image: &Array2<f64>) -> Result<Edit> {
-    match estimate {
-        Estimate::Motion => with_blur(design, band, motion::find(image)?),
-        Estimate::Wiener => {
-            *profile_of(&mut design, band)? = Some(wiener_profile(image, &Control::default())?);
-            Ok(Edit::Bands(design.bands))
+pub fn estimate(estimate: Estimate, mut design: Design, band: usize, image: &Raster, part: Tile) -> Result<Answer> {
+    let (edit, remark) = match estimate {
+        Estimate::Motion => {
+            let found = Deblurring::of(&image.grey(part), None)?;
+            (with_blur(design, band, found.blur.clone())?, found.doubt())
         }
-    }
+        Estimate::Wiener => {
+            let found = Denoising::of(&image.colour_planes(part), &Control::default())?;
+            *profile_of(&mut design, band)? = Some(found.profile.clone());
+            (Edit::Bands(design.bands), Some(found.describe()))
+        }
+    };
+    let is_doubtful = matches!(estimate, Estimate::Motion);
+    let remark = remark
+        .map(|text| if is_doubtful { Notice::warning(sentence(&text), None) } else { Notice::news(sentence(&text)) });
+    Ok(Answer::Edited { edit: Box::new(edit), remark })
 }

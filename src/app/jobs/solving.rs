@@ -124,7 +124,8 @@ fn solve(
         return Ok(Verdict { work: work.clone(), exact, rounding, report, outcome: None });
     }
     let earlier = previous.and_then(|solved| solved.verdict.as_ref()?.outcome.as_ref());
-    let sketch_size = earlier.filter(|earlier| resemble(&earlier.design, design)).map(|earlier| earlier.proposal.size);
+    let sketch_size =
+        earlier.filter(|earlier| resemble(&earlier.design, design)).and_then(|earlier| earlier.proposal.kernel_size());
     let next_draft = Mutex::new(Instant::now());
     let draft_now_and_then = |proposal: &Proposal, _| {
         if let Ok(mut next) = next_draft.lock()

@@ -7,7 +7,7 @@ use crate::app::state::document::{DocumentId, OwnFile};
 use crate::app::state::editing::Edit;
 use crate::app::state::picture::Picture;
 use crate::app::state::work::Work;
-use crate::app::state::{Pending, Revision};
+use crate::app::state::{Notice, Pending, Revision};
 use crate::engine::Result;
 use crate::engine::worker::guarded;
 
@@ -29,7 +29,7 @@ pub enum Answer {
     /// It holds only for the revision that the task started from.
     Edited {
         edit: Box<Edit>,
-        remark: Option<String>,
+        remark: Option<Notice>,
     },
     Saved {
         id: DocumentId,

@@ -18,7 +18,7 @@ use crate::engine::{Control, Result, failure};
 use crate::files::atomic::{self, Fingerprint};
 use crate::files::export::{self, ExportFormat, Exported};
 use crate::files::filter_file::FilterFile;
-use crate::files::process::Process;
+use crate::files::process::{Input, Process};
 use crate::files::raster::{self, Encoding};
 use crate::files::{document, json};
 
@@ -92,7 +92,7 @@ pub fn save_image(
     let written = match &picture.source {
         Source::File(input) if picture.header.pages > 1 => {
             let mut process = Process { filtering: &mut filtering, encoding, memory: None, control: &control };
-            process.run(input, &path)?.written
+            process.run(Input::open(input, None, None)?, &path)?.written
         }
         _ => {
             let filtered = filtering.run(&picture.raster, Tile::whole(picture.raster.size()), &control)?;
@@ -100,6 +100,7 @@ pub fn save_image(
         }
     };
     let mut remarks = written.warnings;
+    remarks.extend(filtering.warnings.iter().map(|warning| filtering::in_the_window(warning)));
     if written.clipped > 0 {
         remarks.insert(
             0,

@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use serde::{Deserialize, Serialize};
 
 use super::work::Work;
-use crate::engine::design::{Workbench, is_default};
+use crate::engine::design::{Design, Workbench, is_default};
 use crate::files::atomic::Fingerprint;
 
 /// Tells apart the things that were opened. All versions of one share it.
@@ -22,6 +22,8 @@ pub struct Document {
     pub file: Option<OwnFile>,
     /// The version that can be had again, from its file or as a preset.
     pub saved: Option<Arc<Work>>,
+    /// The design as its preset has it, before it was fitted to any image's steps.
+    pub preset: Option<Arc<Design>>,
 }
 
 /// A file as this window last read or wrote it.
@@ -41,11 +43,15 @@ impl Document {
     /// Work that is kept nowhere else.
     pub fn unsaved(work: Work, file: Option<OwnFile>) -> Self {
         static NEXT_ID: AtomicU64 = AtomicU64::new(0);
-        Self { id: DocumentId(NEXT_ID.fetch_add(1, Ordering::Relaxed)), work, file, saved: None }
+        Self { id: DocumentId(NEXT_ID.fetch_add(1, Ordering::Relaxed)), work, file, saved: None, preset: None }
     }
 
     pub fn saved(work: Work, file: Option<OwnFile>) -> Self {
         Self { saved: Some(Arc::new(work.clone())), ..Self::unsaved(work, file) }
+    }
+
+    pub fn of_preset(work: Work) -> Self {
+        Self { preset: Some(Arc::new(work.design.clone())), ..Self::saved(work, None) }
     }
 
     pub fn path(&self) -> Option<&Path> {

@@ -16,6 +16,8 @@ pub enum Message {
     Edit(Edit),
     EditCoefficients(CoefficientEdit),
     Stabilize(Stabilizer),
+    /// Design anew for the steps of the image, with the same physical meaning.
+    CarryOver,
     /// Set the target of the band of this index from the image.
     Estimate(usize, Estimate),
     /// The pointer and the keys are at rest, so the next edit is a new step.

@@ -26,6 +26,8 @@ pub enum Offer {
     Undo,
     DesignAfresh,
     Reload,
+    /// Drop the coefficients, and design for the steps of the image.
+    CarryOver,
 }
 
 impl Notice {

@@ -7,7 +7,7 @@ use super::window::{Desk, WIDTH};
 use crate::app::jobs::derived::Derived;
 use crate::app::state::editing::Edit;
 use crate::app::state::message::Message;
-use crate::engine::design::from_image::all_pass;
+use crate::engine::design::Design;
 use crate::engine::design::presets::PRESETS;
 use crate::engine::numeric::point;
 use crate::engine::raster::scenes::Scene;
@@ -48,7 +48,7 @@ fn an_edge_pushes_the_next_along_and_never_ends_in_an_error() {
 fn a_click_on_a_peak_notches_it() {
     let desk = Desk::new();
     let mut window = desk.window(&[]);
-    let design = all_pass("", 0.1);
+    let design = Design::of_profile("", 0.1, None);
     window.send(Message::OpenSample(Scene::Striped));
     window.send(Message::Edit(Edit::Bands(design.bands)));
     window.send(Message::Edit(Edit::Method(design.method)));

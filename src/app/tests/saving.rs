@@ -177,7 +177,7 @@ fn the_word_length_the_image_options_and_the_pins_are_saved() {
     assert_eq!(again.work(), window.work());
     let workbench = &again.design().workbench;
     assert!(
-        workbench.image.border == Border::Wrap
+        workbench.image.border == Border::Wrap.into()
             && workbench.image.test_bench.stripes.is_some()
             && workbench.pinned.len() == 1
     );

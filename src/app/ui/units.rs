@@ -1,12 +1,14 @@
 //! Frequencies as the user reads and types them.
 
+use std::ops::RangeInclusive;
+
 use egui::Ui;
 use egui_plot::{GridMark, Plot};
 
 use super::axes::round_marks;
-use super::controls::number;
+use super::controls::{labelled_number, number};
 use crate::engine::numeric::{Point, significant};
-use crate::engine::spec::{Sampling, Spacing};
+use crate::engine::spec::{Dimension, PIXELS, Sampling, Spacing};
 
 #[derive(Clone, Copy)]
 pub struct Units<'a> {
@@ -52,7 +54,7 @@ impl<'a> Units<'a> {
 
     /// The apparent velocity of events that lie along `angle` on the plane, where y is time.
     pub fn velocity(self, angle: f64) -> Option<(f64, String)> {
-        let Sampling { x, y } = self.sampling.filter(|sampling| sampling.y.unit.ends_with('s'))?;
+        let Sampling { x, y, .. } = self.sampling.filter(|sampling| sampling.y.dimension() == Some(Dimension::Time))?;
         Some((angle.to_radians().tan() * x.step / y.step, format!("{}/{}", x.unit, y.unit)))
     }
 
@@ -66,11 +68,23 @@ impl<'a> Units<'a> {
         }
     }
 
+    /// A row that edits a length, which is kept in samples along x.
+    pub fn length_ui(self, ui: &mut Ui, label: &str, samples: &mut f64, range: RangeInclusive<f64>, tip: &str) {
+        let (step, unit) = self.spacing(0).map_or((1.0, PIXELS), |spacing| (spacing.step, &spacing.unit));
+        let mut length = *samples * step;
+        ui.horizontal(|ui| {
+            if labelled_number(ui, label, &mut length, range.start() * step..=range.end() * step, tip) {
+                *samples = length / step;
+            }
+            ui.label(unit);
+        });
+    }
+
     /// Names a plot's axes, and puts their marks on round values in these units.
     pub fn label_axes(self, plot: Plot<'a>) -> Plot<'a> {
         let title = |axis: usize| format!("{} ({})", self.quantity(axis), self.unit(axis));
         let text = move |axis: usize| {
-            move |mark: GridMark, _: &std::ops::RangeInclusive<f64>| {
+            move |mark: GridMark, _: &RangeInclusive<f64>| {
                 significant(self.shown(axis, mark.value), 4).replace("inf", "∞")
             }
         };

@@ -55,7 +55,7 @@ impl Store {
             Answer::Edited { edit, remark } => {
                 self.edit_as_one_step(*edit);
                 if let Some(remark) = remark {
-                    self.tell(Notice::news(remark));
+                    self.tell(remark);
                 }
             }
             Answer::Saved { id, work, file } => self.finish_save(id, *work, &file),

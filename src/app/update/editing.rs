@@ -7,15 +7,31 @@ use crate::app::state::editing::coefficients::CoefficientEdit;
 use crate::app::state::editing::shapes::shape_at;
 use crate::app::state::editing::{Edit, Fate};
 use crate::app::state::message::Estimate;
+use crate::app::state::work::Work;
 use crate::app::state::{History, Notice, Offer};
+use crate::engine::design::Method;
 use crate::engine::design::recursive::stabilize::{MagnitudeChange, Stabilizer, stabilize};
-use crate::engine::{Control, Result};
+use crate::engine::{Control, Error, Result};
+
+/// Gives bands that no coefficients can serve to the taper, and says so.
+pub(super) fn turn_to_the_taper(work: &mut Work) -> Option<Notice> {
+    let cause = match work.given.is_none().then(|| work.design.need_for_the_taper())?? {
+        Error::BandsTouch { place, .. } => format!("Two bands touch at {place}"),
+        _ => "This profile has a phase of its own".into(),
+    };
+    *work = Edit::Method(Method::TAPER.into()).applied_to(work);
+    Some(Notice::warning(
+        format!("{cause}, which no designed coefficients can follow, so the method is now taper."),
+        None,
+    ))
+}
 
 impl Store {
     pub(super) fn edit(&mut self, edit: Edit) {
         let before = self.state.work();
         let fate = edit.fate_of_coefficients(before).filter(|_| !matches!(edit, Edit::Redesign));
-        let work = edit.applied_to(before);
+        let changes_the_bands = matches!(edit, Edit::Bands(_));
+        let mut work = edit.applied_to(before);
         if work == *before {
             return;
         }
@@ -23,8 +39,12 @@ impl Store {
         if !self.state.history.in_gesture() {
             self.state.notice.take_if(|notice| notice.is_passing());
         }
+        let on_the_taper = changes_the_bands.then(|| turn_to_the_taper(&mut work)).flatten();
         self.state.history.change(work);
         self.state.closing = false;
+        if let Some(notice) = on_the_taper {
+            return self.tell(notice);
+        }
         match fate {
             Some(Fate::Kept) => {
                 let text = "Your own coefficients stay as they are, and are measured against the new bands.";
@@ -68,7 +88,7 @@ impl Store {
         self.start(Kind::Reading, move || {
             let stable = stabilize(&system, method, &Control::default())?;
             let remark = format!("Stabilised: {}.", MagnitudeChange::between(&system, &stable));
-            Ok(Answer::Edited { edit: Box::new(Edit::Coefficients(stable)), remark: Some(remark) })
+            Ok(Answer::Edited { edit: Box::new(Edit::Coefficients(stable)), remark: Some(Notice::news(remark)) })
         });
     }
 
@@ -76,7 +96,7 @@ impl Store {
         let Some(raster) = self.jobs.image.input().cloned() else { return };
         let part = self.state.viewing.estimated_part(&raster);
         let design = self.state.work().design.clone();
-        self.start_edit(move || reading::estimate(estimate, design, band, &raster.grey(part)));
+        self.start(Kind::Reading, move || reading::estimate(estimate, design, band, &raster, part));
     }
 
     /// Undoes or redoes.

@@ -5,6 +5,7 @@ mod dialogs;
 mod editing;
 mod opening;
 mod saving;
+mod steps;
 
 use std::path::PathBuf;
 
@@ -32,7 +33,7 @@ impl Store {
     pub fn new(ctx: &egui::Context, storage: Result<Storage>, files: Vec<PathBuf>) -> Self {
         let design = PRESETS[0].design().expect("the first preset is a design");
         let settings = storage.as_ref().map_or_else(|_| Settings::default(), Storage::settings);
-        let mut state = State::new(Document::saved(Work { design, given: None }, None), settings);
+        let mut state = State::new(Document::of_preset(Work { design, given: None }), settings);
         let mut picture = None;
         match storage.as_ref().map(|storage| (storage.recovery(), storage)) {
             Ok((Ok(Some(recovery)), storage)) => {
@@ -62,6 +63,7 @@ impl Store {
             Message::Edit(edit) => self.edit(edit),
             Message::EditCoefficients(edit) => self.edit_coefficients(&edit),
             Message::Stabilize(method) => self.stabilize(method),
+            Message::CarryOver => self.carry_over(),
             Message::Estimate(band, estimate) => self.estimate(band, estimate),
             Message::EndGesture => self.state.history.end_gesture(),
             Message::Undo => self.travel(|history| history.undo()),

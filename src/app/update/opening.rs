@@ -1,9 +1,9 @@
 //! Replacing what is on screen, and closing. Each waits its turn, and asks first if it would leave work unsaved.
 
 use std::path::PathBuf;
-use std::sync::Arc;
 
 use super::Store;
+use super::editing::turn_to_the_taper;
 use crate::app::jobs::reading;
 use crate::app::jobs::tasks::{Answer, Kind};
 use crate::app::state::dialog::Dialog;
@@ -118,31 +118,30 @@ impl Store {
         self.state.history.replace(document);
         self.state.viewing.selected = Some((0, 0));
         self.state.notice.take_if(|notice| notice.is_passing());
+        self.fit_document_to_picture();
+        let mut work = self.state.work().clone();
+        if let Some(notice) = turn_to_the_taper(&mut work) {
+            self.edit_as_one_step(Edit::Method(work.design.method));
+            self.tell(notice);
+        }
         // It may have waited for an answer for some time.
         self.check_file();
     }
 
     fn open_preset(&mut self, preset: &'static Preset) {
-        let mut work = match document::Document::parse(preset.json()) {
+        let work = match document::Document::parse(preset.json()) {
             Ok(document) => Work::of(document, preset.name),
             Err(error) => return self.tell(error),
         };
-        match self.state.own_picture() {
-            Some(picture) => work.design.sampling = picture.header.sampling.clone().or(work.design.sampling),
-            None => self.start(Kind::Reading, || {
+        if self.state.own_picture().is_none() {
+            self.start(Kind::Reading, || {
                 Ok(Answer::Offered(Box::new(reading::picture(Source::Sample(preset.scene))?)))
-            }),
+            });
         }
-        self.replace_document(Document::saved(work, None));
+        self.replace_document(Document::of_preset(work));
     }
 
     pub(super) fn show_picture(&mut self, picture: Picture) {
-        // A file's own spacing replaces the design's, and goes when that file does.
-        let sampling = &self.state.work().design.sampling;
-        let is_from_last_file = self.state.picture.as_ref().is_some_and(|last| last.header.sampling == *sampling);
-        if picture.header.sampling.is_some() || is_from_last_file {
-            self.take_sampling_from(&picture);
-        }
         if let Source::File(path) = &picture.source
             && picture.header.pages > 1
         {
@@ -154,19 +153,7 @@ impl Store {
         }
         self.state.viewing.region = None;
         self.state.viewing.visible = None;
-        self.state.picture = Some(picture);
-    }
-
-    fn take_sampling_from(&mut self, picture: &Picture) {
-        let edit = Edit::Sampling(picture.header.sampling.clone());
-        let document = self.state.document();
-        if document.file.is_some() || document.is_unsaved() {
-            return self.edit_as_one_step(edit);
-        }
-        // An untouched preset holds none of the user's work, with this spacing or without.
-        let work = edit.applied_to(&document.work);
-        if work != document.work {
-            self.state.history.replace(Document { saved: Some(Arc::new(work.clone())), work, ..document.clone() });
-        }
+        let last = self.state.picture.replace(picture);
+        self.follow_steps_of_picture(last.as_ref());
     }
 }

@@ -76,6 +76,8 @@ pub struct Measurement<'a> {
     survey: Survey<'a, Magnitude<'a>>,
     /// Where a denominator is least. A spike there may be narrower than the grid.
     resonances: Vec<Point>,
+    /// Along the edges of a response's own bands, which may be narrower too.
+    own_edges: Vec<Point>,
 }
 
 impl<'a> Measurement<'a> {
@@ -101,7 +103,9 @@ impl<'a> Measurement<'a> {
         let mut survey = survey.with_patches(spec.map_or(&[], |spec| &spec.regions));
         survey.edge_spacing /= if rational { 6.0 } else { 2.0 };
         let dips = |denominator| deepest_dips(&System::fir(Clone::clone(denominator)), 6);
-        Self { magnitude, survey, resonances: system.denominators().flat_map(dips).map(|dip| dip.at).collect() }
+        let resonances = system.denominators().flat_map(dips).map(|dip| dip.at).collect();
+        let own_edges = system.responses().flat_map(|response| response.spec.landmarks()).collect();
+        Self { magnitude, survey, resonances, own_edges }
     }
 
     fn highest(&self, area: &Area, score: impl Fn(Point, f64) -> f64, mirrored: bool) -> Peak {
@@ -109,7 +113,7 @@ impl<'a> Measurement<'a> {
         let count = contenders(&peaks, 400);
         self.survey.climb(&mut peaks[..count], area, &score, 2);
         peaks.truncate(12);
-        let mut seeds: Vec<Point> = self.resonances.iter().copied().chain([Point::ZERO]).collect();
+        let mut seeds: Vec<Point> = [&self.resonances[..], &self.own_edges, &[Point::ZERO]].concat();
         if mirrored {
             // The edges stand for their mirror images only where the magnitude is symmetric.
             seeds.extend(area.edges.iter().flat_map(|edge| edge.points(self.survey.edge_spacing)).map(|f| -f));
@@ -133,9 +137,14 @@ impl<'a> Measurement<'a> {
 
     pub fn against(&self, spec: &Spec) -> Compliance {
         let complex = !self.magnitude.system.is_real();
+        let can_jump = !self.magnitude.system.has_coefficients();
         let errors = spec.each().map(|(band, region)| {
-            let Peak { at, value } =
-                self.highest(&Area::of(band, region), |f, gain| (gain - band.gain_at(f)).abs(), complex);
+            let error = |f: Point, gain: f64| {
+                let error = (gain - band.gain_at(f)).abs();
+                // Where two bands touch, the place has no area and no right answer.
+                if can_jump && error > 0.0 && spec.is_contested(f) { 0.0 } else { error }
+            };
+            let Peak { at, value } = self.highest(&Area::of(band, region), error, complex);
             BandError { error: value, ratio: value / band.tolerance, at }
         });
         let bands: Vec<BandError> = errors.collect();

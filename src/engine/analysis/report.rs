@@ -1,4 +1,4 @@
-//! The verdict on a filter. Everything in it is measured from the coefficients.
+//! The verdict on a filter. Everything in it is measured from the finished filter.
 
 use serde::Serialize;
 
@@ -19,7 +19,11 @@ pub struct Report {
     pub compliance: Option<Compliance>,
     #[serde(flatten)]
     pub stability: Stability,
+    /// Of its coefficients alone.
     pub multiplies: usize,
+    /// It is applied by transform, wholly or in part, at a cost that `multiplies` leaves out.
+    #[serde(skip)]
+    pub by_transform: bool,
     pub peak_gain: f64,
     pub dc_gain: f64,
     /// How far the response to a unit step leaves the range from 0 to the gain at DC. `None` unless it is stable.
@@ -47,6 +51,7 @@ impl Report {
             compliance,
             stability,
             multiplies: system.multiplies(),
+            by_transform: !system.has_coefficients(),
             peak_gain: measurement.peak_gain(),
             dc_gain: system.dc_gain().re,
             overshoot: None,
@@ -97,6 +102,11 @@ impl Report {
             (StabilityClass::Stable, Some(true)) => "Met",
             (StabilityClass::Stable, Some(false)) => "Not met",
         }
+    }
+
+    /// What a sample costs.
+    pub fn cost(&self) -> String {
+        if self.by_transform { "applied by transform".into() } else { format!("{} multiplies", self.multiplies) }
     }
 
     /// What it does to a flat area and to an edge.

@@ -12,6 +12,8 @@ use crate::engine::spec::STEP_DIRECTIONS;
 /// An endless response is followed until it is under this share of its peak, or for [`LONGEST_PERIOD`] samples.
 const DIED_AWAY: f64 = 1e-11;
 const LONGEST_PERIOD: usize = 1 << 16;
+/// The same two for a taper, whose tail falls only as a power of the distance.
+const FOR_A_TAPER: (f64, usize) = (1e-7, 1 << 14);
 
 pub struct StepResponse {
     pub direction: &'static str,
@@ -48,7 +50,8 @@ impl StepResponse {
 /// The impulse response summed along the lines across `direction`, with offset 0 in the middle.
 fn line_spread(system: &System, direction: Point) -> Vec<f64> {
     let mut period = (2 * diagonal_reach(system) + 2).next_power_of_two();
-    let is_endless = system.denominators().next().is_some();
+    let is_endless = system.is_endless();
+    let (died_away, longest) = if system.has_coefficients() { (DIED_AWAY, LONGEST_PERIOD) } else { FOR_A_TAPER };
     if is_endless {
         period = (4 * period).max(256);
     }
@@ -57,8 +60,8 @@ fn line_spread(system: &System, direction: Point) -> Vec<f64> {
         let response = Array2::from_shape_vec((1, period), system.response_at(&frequencies)).expect("one row");
         let mut spread = fft::inverse(response).into_raw_vec_and_offset().0;
         let height = |samples: &[_]| largest(samples.iter().map(|value| magnitude(*value)));
-        let has_died_away = height(&spread[3 * period / 8..5 * period / 8]) <= DIED_AWAY * height(&spread);
-        if !is_endless || has_died_away || period >= LONGEST_PERIOD {
+        let has_died_away = height(&spread[3 * period / 8..5 * period / 8]) <= died_away * height(&spread);
+        if !is_endless || has_died_away || period >= longest {
             spread.rotate_right(period / 2);
             return spread.iter().map(|value| value.re).collect();
         }

@@ -32,12 +32,17 @@ pub fn shift_of(kernel: &Kernel, bits: u32) -> Option<i32> {
 
 /// Whether every coefficient has this word length already.
 pub fn fits(system: &System, bits: u32) -> bool {
-    system.kernels().iter().all(|kernel| shift_of(kernel, bits).is_some())
+    system.has_coefficients() && system.kernels().iter().all(|kernel| shift_of(kernel, bits).is_some())
 }
 
 /// Each kernel gets its own shift. The gain at DC is kept as nearly as the word allows, and a round one exactly.
 pub fn rounded(system: &System, bits: u32) -> Result<System> {
     check_bits(bits)?;
+    ensure!(
+        system.has_coefficients(),
+        Unsupported,
+        "a taper has no coefficients to round; use another method, or export it as a kernel with that word length"
+    );
     quantised(system, bits).map_err(|error| error.within(format!("with {bits} bits")))
 }
 

@@ -1,14 +1,16 @@
 //! How the input goes on beyond its edges.
 
+use std::fmt;
+use std::str::FromStr;
+
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use strum::{Display, IntoStaticStr, VariantArray};
 
+use crate::engine::{Error, Result, failure};
+
 /// How the input is extended beyond its edges. The result is that endless extension, filtered.
-#[derive(
-    Clone, Copy, Debug, Default, PartialEq, Eq, Display, IntoStaticStr, VariantArray, Serialize, Deserialize, JsonSchema,
-)]
-#[serde(rename_all = "kebab-case")]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Display, IntoStaticStr, VariantArray)]
 #[strum(serialize_all = "kebab-case")]
 pub enum Border {
     /// `0 0 | a b c`
@@ -24,6 +26,69 @@ pub enum Border {
     Wrap,
     /// `2a−c 2a−b | a b c`: reflection through the edge value, which carries a slope on.
     Odd,
+}
+
+/// One rule for both axes, such as "wrap", or that along x and that along y, such as "wrap,reflect".
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(try_from = "String", into = "String")]
+pub struct Borders {
+    pub x: Border,
+    pub y: Border,
+}
+
+impl From<Border> for Borders {
+    fn from(both: Border) -> Self {
+        Self { x: both, y: both }
+    }
+}
+
+impl FromStr for Borders {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        let rule = |name: &str| {
+            let found = Border::VARIANTS.iter().find(|rule| name.trim().eq_ignore_ascii_case((**rule).into()));
+            let names: Vec<&str> = Border::VARIANTS.iter().map(|rule| (*rule).into()).collect();
+            found.copied().ok_or_else(|| {
+                failure!(
+                    Invalid,
+                    "`{name}` is no border rule; use one of {}, or two as in wrap,reflect",
+                    names.join(", ")
+                )
+            })
+        };
+        let (x, y) = text.split_once(',').unwrap_or((text, text));
+        Ok(Self { x: rule(x)?, y: rule(y)? })
+    }
+}
+
+impl fmt::Display for Borders {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if self.x == self.y { write!(f, "{}", self.x) } else { write!(f, "{},{}", self.x, self.y) }
+    }
+}
+
+impl TryFrom<String> for Borders {
+    type Error = Error;
+
+    fn try_from(text: String) -> Result<Self> {
+        text.parse()
+    }
+}
+
+impl From<Borders> for String {
+    fn from(borders: Borders) -> Self {
+        borders.to_string()
+    }
+}
+
+/// Along x, and along y.
+pub type Extensions = [Extension; 2];
+
+impl From<Borders> for Extensions {
+    fn from(Borders { x, y }: Borders) -> Self {
+        [x, y].map(Extension::Border)
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -55,7 +55,7 @@ fn point_spread(blur: &Blur) -> Kernel {
     /// Holds the longest blur that is taken.
     const SIDE: usize = 255;
     let axis = fft::frequencies(SIDE);
-    let response = Array2::from_shape_fn((SIDE, SIDE), |(row, column)| blur.at(point(axis[column], axis[row])).into());
+    let response = Array2::from_shape_fn((SIDE, SIDE), |(row, column)| blur.at(point(axis[column], axis[row])));
     let periodic = fft::inverse(response);
     let from_centre = |index: usize| (index + SIDE.div_ceil(2)) % SIDE;
     Kernel::centred(&Array2::from_shape_fn((SIDE, SIDE), |(row, column)| {

@@ -3,12 +3,15 @@
 //! Every algorithm computes one tile of the output from the input extended by the border rule. The planner fixes
 //! the tiles from the filter and the raster's size alone, so the result does not depend on the number of threads.
 
+mod bank;
 mod border;
 pub mod boundary;
 pub mod degrade;
 mod direct;
 mod fft;
+mod linear;
 mod operator;
+mod options;
 mod plan;
 mod prepare;
 mod recursive;
@@ -20,8 +23,9 @@ mod stream;
 mod tests;
 mod transpose;
 
-pub use border::Border;
+pub use border::{Border, Borders};
+pub use options::{Options, Part};
 pub use plan::Algorithm;
 pub use prepare::tone::Tone;
-pub use run::{Filtering, Options};
+pub use run::Filtering;
 pub use stream::{Spool, Stream};

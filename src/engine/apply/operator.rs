@@ -2,7 +2,7 @@
 
 use ndarray::ArrayView2;
 
-use super::border::Extension;
+use super::border::Extensions;
 use crate::engine::raster::{Sample, Tile, convert};
 
 /// How far beyond a tile its input reaches: before and after it along x, and along y.
@@ -53,7 +53,7 @@ pub trait Operator<W>: Send + Sync {
 /// A plane with contiguous rows, extended without end.
 pub struct Extended<'a, T> {
     pub plane: ArrayView2<'a, T>,
-    pub extension: Extension,
+    pub extensions: Extensions,
 }
 
 impl<T: Sample> Extended<'_, T> {
@@ -67,7 +67,7 @@ impl<T: Sample> Extended<'_, T> {
             convert(&line[(x + start as isize) as usize..][..end - start], &mut row[start..end]);
         }
         for i in (0..start).chain(end..row.len()) {
-            let terms = self.extension.terms(x + i as isize, line.len());
+            let terms = self.extensions[0].terms(x + i as isize, line.len());
             row[i] = W::of(terms.iter().map(|(column, weight)| weight * line[*column].widened()).sum());
         }
     }
@@ -84,7 +84,7 @@ impl<T: Sample, W: Sample> Input<W> for Extended<'_, T> {
     }
 
     fn read(&self, x: isize, y: isize, row: &mut [W]) {
-        match self.extension.terms(y, self.plane.nrows()) {
+        match self.extensions[1].terms(y, self.plane.nrows()) {
             [(y, 1.0), (_, 0.0), (_, 0.0)] => self.read_line(x, y, row),
             terms => {
                 row.fill(W::zero());

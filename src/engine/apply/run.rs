@@ -4,47 +4,28 @@ use std::sync::Arc;
 
 use ndarray::{Array2, ArrayView2, s};
 
-use super::border::{Border, Extension};
-use super::boundary::{Boundary, Prepared, Solution};
-use super::operator::Extended;
-use super::plan::{Algorithm, Plan, Request};
-use super::prepare::colour::Colour;
-use super::prepare::holes;
-use super::prepare::patterns;
-use super::prepare::tone::{Tone, ToneCurve};
+use super::bank::{Bank, combined};
+use super::boundary::{Boundary, Prepared};
+use super::fft::whole::WholeTransform;
+use super::linear::Ran;
+use super::options::Options;
+use super::prepare::preparation::Preparation;
+use super::prepare::{holes, opacity, patterns};
 use crate::engine::analysis::stability;
-use crate::engine::filter::System;
-use crate::engine::raster::{Raster, Sample, Tile, has_holes, with_planes};
+use crate::engine::filter::{Section, System};
+use crate::engine::numeric::significant;
+use crate::engine::raster::{Channels, Raster, Sample, Tile, is_ordinary};
 use crate::engine::{Control, Error, Result, ensure};
 
-#[derive(Clone, Debug, Default, PartialEq)]
-pub struct Options {
-    pub border: Border,
-    pub algorithm: Algorithm,
-    /// Work in f64 whatever the data is.
-    pub double: bool,
-    pub tone: Tone,
-    /// Periodic patterns go on beyond the edges, and the border rule takes the rest.
-    pub continue_patterns: bool,
-    /// Solve a noncausal filter's boundary-value problem, in place of extending the input.
-    pub boundary: Option<Boundary>,
-}
-
-/// What did the work.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Ran {
-    pub algorithm: &'static str,
-    pub double: bool,
-    pub solution: Option<Solution>,
-}
-
-/// A stable filter with its options. It keeps its plan for the next raster of the same size.
+/// A stable filter with its options. It keeps its plans for the next raster of the same size.
 pub struct Filtering {
     pub(super) system: Arc<System>,
     pub(super) options: Options,
-    plan: Option<(([usize; 2], bool), Plan)>,
+    pub(super) bank: Bank,
     prepared: Option<Prepared>,
     pub last: Ran,
+    /// What the user must know of the rasters that have been filtered. The caller takes them.
+    pub warnings: Vec<String>,
 }
 
 impl Filtering {
@@ -62,91 +43,165 @@ impl Filtering {
             "a boundary condition is for one real noncausal filter, and this is {}; use a border rule",
             system.kind()
         );
-        Ok(Self { system, options, plan: None, prepared: None, last: Ran::default() })
-    }
-
-    pub(super) fn request(&self, size: [usize; 2], double: bool) -> Request {
-        let request = Request::new(size, Extension::Border(self.options.border), double || self.options.double);
-        Request { algorithm: self.options.algorithm, ..request }
+        let bank = Bank::new(&system, &options)?;
+        Ok(Self { system, options, bank, prepared: None, last: Ran::default(), warnings: Vec::new() })
     }
 
     /// Memory that filtering a raster of this size takes beyond a few copies of it.
-    pub fn extra_bytes(&self, size: [usize; 2]) -> u64 {
-        let tiles = if self.system.as_kernel().is_some() { 0 } else { 16 * size[0].min(4096) * size[1].min(4096) };
-        (tiles + self.options.boundary.as_ref().map_or(0, |_| 80 * size[0] * size[1])) as u64
+    pub fn extra_bytes(&self, size: [usize; 2], channels: Channels, double: bool) -> u64 {
+        let pixels = size[0] * size[1];
+        let double = double || self.options.double;
+        let algorithm = if !self.system.has_coefficients() {
+            WholeTransform::bytes(size, self.options.border.into(), double)
+        } else if self.system.is_endless() {
+            16 * size[0].min(4096) * size[1].min(4096)
+        } else {
+            0
+        };
+        let boundary = if self.options.boundary.is_some() { 80 * pixels } else { 0 };
+        let weighting = if channels.alpha { 24 * pixels } else { 0 };
+        (algorithm + boundary + weighting) as u64
+    }
+
+    /// Whether a part of a raster takes less time than the whole.
+    pub fn is_local(&self) -> bool {
+        self.options.boundary.is_none() && self.system.has_coefficients()
     }
 
     /// The filtered raster within `part`.
     pub fn run(&mut self, raster: &Raster, part: Tile, control: &Control) -> Result<Raster> {
-        let planes = with_planes!(&raster.planes, planes => self.run_planes(raster, planes, part, control)?.into());
-        Ok(Raster { planes, channels: raster.channels, has_holes: raster.has_holes })
+        let preparation = Preparation::of(raster, self.options.tone, self.system.is_endless())?;
+        self.last = Ran::default();
+        let planes = if preparation.needs_double && !raster.is_double() {
+            let outputs = self.run_planes::<f64>(&raster.widened(), &preparation, part, control)?;
+            outputs.iter().map(|plane| plane.mapv(|value| value as f32)).collect::<Vec<_>>().into()
+        } else if raster.is_double() {
+            self.run_planes::<f64>(raster, &preparation, part, control)?.into()
+        } else {
+            self.run_planes::<f32>(raster, &preparation, part, control)?.into()
+        };
+        self.gather_warnings(&preparation);
+        Ok(Raster { planes, ..*raster })
+    }
+
+    /// The whole of one plane of plain values.
+    pub fn run_grey<T: Sample>(&mut self, plane: ArrayView2<T>, control: &Control) -> Result<Array2<T>> {
+        let whole = Tile::whole([plane.ncols(), plane.nrows()]);
+        if self.options.boundary.is_none() && self.options.tone == Default::default() && is_ordinary(plane) {
+            return Ok(combined(self.through_bank(plane, whole, &Preparation::default(), control)?, &[], &[]));
+        }
+        let raster = Raster::new(T::into_planes(vec![plane.to_owned()]), Channels::default());
+        Ok(T::from_planes(self.run(&raster, whole, control)?.planes).swap_remove(0))
+    }
+
+    pub(super) fn gather_warnings(&mut self, preparation: &Preparation) {
+        let of_border = self.last.doubt.map(|doubt| {
+            format!(
+                "this response dies away so slowly that the {} border leaves the result uncertain by about {} % of the \
+                 largest sample; reflect, mirror and wrap are exact",
+                self.options.border,
+                significant(100.0 * doubt, 1)
+            )
+        });
+        for warning in preparation.warnings.iter().cloned().chain(of_border) {
+            self.warn(&warning);
+        }
+    }
+
+    pub(super) fn warn(&mut self, warning: &str) {
+        if !self.warnings.iter().any(|known| known == warning) {
+            self.warnings.push(warning.into());
+        }
+    }
+
+    /// Takes in how the filter of this index in the bank was run.
+    pub(super) fn record(&mut self, index: usize, ran: Ran) {
+        let doubt = self.last.doubt.into_iter().chain(ran.doubt).reduce(f64::max);
+        self.last = Ran { doubt, ..if index == 0 { ran } else { self.last } };
     }
 
     fn run_planes<T: Sample>(
         &mut self,
         raster: &Raster,
-        planes: &[Array2<T>],
+        preparation: &Preparation,
         part: Tile,
         control: &Control,
     ) -> Result<Vec<Array2<T>>> {
-        let alpha = planes.get(raster.colours());
+        let planes = T::planes(&raster.planes);
+        let weighting =
+            preparation.opacity::<T>(raster).zip(preparation.opaque).filter(|_| self.options.boundary.is_none());
+        let mut shortfalls = Vec::new();
+        if let Some((opacity, opaque)) = weighting {
+            self.bank.add_weights(&self.system, &self.options);
+            shortfalls = self.through_bank(opacity::shortfall(opacity, opaque).view(), part, preparation, control)?;
+        }
+        let dc_gains = self.bank.dc_gains(weighting.is_some());
+
         let mut outputs = Vec::new();
         for (index, plane) in planes[..raster.colours()].iter().enumerate() {
             control.report("filtering", (index > 0).then(|| index as f32 / raster.colours() as f32))?;
-            let curve = self.options.tone.curve(raster.channels, plane)?;
-            let colour = Colour { plane: plane.view(), alpha, has_holes: raster.has_holes, curve };
-            outputs.push(self.run_colour(&colour, part, control)?);
+            let mut toned = (!preparation.leaves_alone(raster)).then(|| preparation.toned::<T>(raster, index));
+            let mut output = if let Some((section, boundary)) =
+                self.system.section().zip(self.options.boundary.as_ref())
+            {
+                // Cells with no data are left out of the equations, so they need no filling.
+                let problem = (section.clone(), boundary.clone());
+                self.solve(problem, toned.as_ref().unwrap_or(plane).view(), part, control)?
+            } else {
+                if let Some(toned) = &mut toned {
+                    holes::fill(toned);
+                    if let Some((opacity, opaque)) = weighting {
+                        opacity::premultiply(toned, opacity, opaque);
+                    }
+                }
+                let filtered = self.through_bank(toned.as_ref().unwrap_or(plane).view(), part, preparation, control)?;
+                combined(filtered, &shortfalls, &dc_gains)
+            };
+            if toned.is_some() {
+                preparation.restore(&mut output, raster, index, part);
+            }
+            outputs.push(output);
         }
-        if let Some(alpha) = alpha {
-            outputs.push(alpha.slice(s![part.rows(), part.columns()]).to_owned());
-        }
+        outputs
+            .extend(planes.get(raster.colours()).map(|alpha| alpha.slice(s![part.rows(), part.columns()]).to_owned()));
         Ok(outputs)
     }
 
-    /// The whole of one plane of plain values.
-    pub fn run_grey<T: Sample>(&mut self, plane: ArrayView2<T>, control: &Control) -> Result<Array2<T>> {
-        let colour = Colour { plane, alpha: None, has_holes: has_holes(plane), curve: ToneCurve::Straight };
-        self.run_colour(&colour, Tile::whole([plane.ncols(), plane.nrows()]), control)
+    fn solve<T: Sample>(
+        &mut self,
+        (section, boundary): (Section, Boundary),
+        plane: ArrayView2<T>,
+        part: Tile,
+        control: &Control,
+    ) -> Result<Array2<T>> {
+        let double = T::DOUBLE || self.options.double;
+        let prepared = Prepared::for_plane(self.prepared.take(), &section, &boundary, plane, double)?;
+        let (output, solution) = self.prepared.insert(prepared).solve(plane, control)?;
+        self.last = Ran { algorithm: solution.solver, double: solution.double, solution: Some(solution), doubt: None };
+        let is_whole = part.size() == [plane.ncols(), plane.nrows()];
+        Ok(if is_whole { output } else { output.slice(s![part.rows(), part.columns()]).to_owned() })
     }
 
-    fn run_colour<T: Sample>(&mut self, colour: &Colour<T>, part: Tile, control: &Control) -> Result<Array2<T>> {
-        if let (Some(boundary), Some(section)) = (&self.options.boundary, self.system.section()) {
-            // Cells with no data are left out of the equations, so they need no filling.
-            let toned = colour.prepared();
-            let double = T::DOUBLE || self.options.double;
-            let plane = toned.as_ref().map_or(colour.plane.view(), |toned| toned.view());
-            let prepared = Prepared::for_plane(self.prepared.take(), section, boundary, plane, double)?;
-            let (output, solution) = self.prepared.insert(prepared).solve(plane, control)?;
-            self.last = Ran { algorithm: solution.solver, double: solution.double, solution: Some(solution) };
-            let mut output = if part.size() == [plane.ncols(), plane.nrows()] {
-                output
-            } else {
-                output.slice(s![part.rows(), part.columns()]).to_owned()
-            };
-            if toned.is_some() {
-                colour.restore(&mut output, part);
-            }
-            return Ok(output);
-        }
-        let Some(mut prepared) = colour.prepared() else { return self.run_plane(colour.plane, part, control) };
-        holes::fill(&mut prepared);
-        let mut output = self.run_plane(prepared.view(), part, control)?;
-        colour.restore(&mut output, part);
-        Ok(output)
-    }
-
-    fn run_plane<T: Sample>(&mut self, plane: ArrayView2<T>, part: Tile, control: &Control) -> Result<Array2<T>> {
-        let extension = Extension::Border(self.options.border);
-        let margin = if self.options.continue_patterns { self.system.span().clamp(64, 256) } else { 0 };
-        let padded = (margin > 0).then(|| patterns::continued(plane, margin, extension));
-        let plane = padded.as_ref().map_or(plane.view(), |padded| padded.view());
-        let part = Tile { x: part.x + margin, y: part.y + margin, ..part };
-        let key = ([plane.ncols(), plane.nrows()], T::DOUBLE);
-        let plan = match self.plan.take() {
-            Some((planned, plan)) if planned == key => plan,
-            _ => Plan::new(&self.system, &self.request(key.0, key.1))?,
+    /// The output of each filter of the bank.
+    fn through_bank<T: Sample>(
+        &mut self,
+        plane: ArrayView2<T>,
+        part: Tile,
+        preparation: &Preparation,
+        control: &Control,
+    ) -> Result<Vec<Array2<T>>> {
+        let margin = if self.options.continue_patterns { patterns::margin_for(&self.system) } else { 0 };
+        let padded = (margin > 0).then(|| patterns::continued(plane, margin, self.options.border.into())).flatten();
+        let (plane, part) = match &padded {
+            Some(padded) => (padded.view(), Tile { x: part.x + margin, y: part.y + margin, ..part }),
+            None => (plane.view(), part),
         };
-        self.last = Ran { algorithm: plan.algorithm.into(), double: plan.is_double(), solution: None };
-        self.plan.insert((key, plan)).1.run(&Extended { plane, extension }, part, control)
+        let filters = self.bank.filters(preparation.opaque.is_some()).iter_mut();
+        let runs = filters.map(|filter| filter.run(plane, part, preparation.has_extremes, control));
+        let (outputs, runs): (Vec<_>, Vec<Ran>) = runs.collect::<Result<_>>()?;
+        for (index, ran) in runs.into_iter().enumerate() {
+            self.record(index, ran);
+        }
+        Ok(outputs)
     }
 }

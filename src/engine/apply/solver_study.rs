@@ -31,7 +31,8 @@ impl SolverStudy {
         control: &Control,
     ) -> Result<Self> {
         let system = Arc::new(System::Noncausal(section.clone()));
-        let mut endless = Filtering::new(system, Options { border: Border::Zero, ..Options::default() }, control)?;
+        let mut endless =
+            Filtering::new(system, Options { border: Border::Zero.into(), ..Options::default() }, control)?;
         let input = image.mapv(|value| if value.is_finite() { value } else { 0.0 });
         let solve = |solver, bandwidth| -> Result<Array2<f64>> {
             let boundary = Boundary { condition, solver, bandwidth, ..Boundary::default() };

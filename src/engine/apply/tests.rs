@@ -66,7 +66,7 @@ fn run<T: Sample>(system: &System, plane: &Array2<f64>, request: Request) -> Arr
         assert_eq!(plan.algorithm, request.algorithm);
     }
     assert!(plan.is_double() || !T::DOUBLE);
-    let input = Extended { plane: plane.view(), extension: request.extension };
+    let input = Extended { plane: plane.view(), extensions: request.extensions };
     plan.run(&input, Tile::whole(request.size), &Control::default()).unwrap().mapv(T::widened)
 }
 
@@ -81,7 +81,7 @@ fn check(system: &System, algorithms: &[Algorithm], sizes: &[[usize; 2]], border
             let request = Request {
                 algorithm,
                 arch: sets.next().unwrap(),
-                ..Request::new(size, Extension::Border(border), false)
+                ..Request::new(size, [Extension::Border(border); 2], false)
             };
             for (got, tolerance) in
                 [run::<f32>(system, &plane, request), run::<f64>(system, &plane, request)].iter().zip(tolerances)
@@ -164,7 +164,7 @@ fn a_filter_that_barely_decays_runs_on_one_period() {
     let denominator = Kernel::real(&array![[1.0, -0.9999]], [0, 0]);
     let system = System::recursive(Kernel::constant(1e-4), denominator);
     let plane = random_plane([7, 3], 1);
-    let output = run::<f64>(&system, &plane, Request::new([7, 3], Extension::Border(Border::Wrap), true));
+    let output = run::<f64>(&system, &plane, Request::new([7, 3], [Extension::Border(Border::Wrap); 2], true));
     for ((y, x), value) in output.indexed_iter() {
         assert!((value - 0.9999 * output[[y, (x + 6) % 7]] - 1e-4 * plane[[y, x]]).abs() < 1e-10);
     }
@@ -205,7 +205,7 @@ fn half_plane_complex_and_noncausal_filters_match_their_response() {
 fn the_result_does_not_depend_on_the_number_of_threads() {
     let plane = random_plane([1500, 300], 3);
     for system in [filter("recursive-zero-phase"), filter("fir-even-asymmetric"), filter("noncausal-lowpass")] {
-        let request = Request::new([1500, 300], Extension::Border(Border::Reflect), false);
+        let request = Request::new([1500, 300], [Extension::Border(Border::Reflect); 2], false);
         let on = |threads| {
             rayon::ThreadPoolBuilder::new()
                 .num_threads(threads)

@@ -48,10 +48,11 @@ pub fn compare(design: &Design, control: &Control, so_far: &dyn Fn(&[Entry])) ->
     Ok(entries)
 }
 
-/// The entry that meets the bands with the fewest multiplies.
+/// The entry that meets the bands with the fewest multiplies. A transform of the whole image is the last resort.
 pub fn cheapest(entries: &[Entry]) -> Option<usize> {
     let cost = |entry: &Entry| {
-        entry.outcome.as_ref().ok().filter(|outcome| outcome.report.is_good()).map(|outcome| outcome.report.multiplies)
+        let report = &entry.outcome.as_ref().ok()?.report;
+        report.is_good().then_some((report.by_transform, report.multiplies))
     };
     entries.iter().enumerate().filter_map(|(index, entry)| Some((cost(entry)?, index))).min().map(|(_, index)| index)
 }
@@ -72,7 +73,7 @@ impl Entry {
             report.headline().into(),
             number(report.worst_ratio(), ""),
             proposal.sizes(),
-            report.multiplies.to_string(),
+            if report.by_transform { "-".into() } else { report.multiplies.to_string() },
             number(report.stability.margin(), ""),
             design,
             filter,

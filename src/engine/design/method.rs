@@ -11,6 +11,7 @@ use super::noncausal::NoncausalMinimax;
 use super::recursive::magnitude::MagnitudeFit;
 use super::recursive::rotated::Rotated;
 use super::recursive::spatial::{Procedure, SpatialFit};
+use super::taper::Taper;
 use super::{Brief, Proposal, Size};
 use crate::engine::filter::Kernel;
 use crate::engine::{Result, failure};
@@ -18,8 +19,24 @@ use crate::engine::{Result, failure};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Family {
     Fir,
+    NoCoefficients,
     Recursive,
     Noncausal,
+}
+
+impl Family {
+    pub fn title(self) -> &'static str {
+        match self {
+            Self::Fir => "FIR",
+            Self::NoCoefficients => "No coefficients",
+            Self::Recursive => "Recursive",
+            Self::Noncausal => "Noncausal",
+        }
+    }
+
+    pub fn has_denominator(self) -> bool {
+        matches!(self, Self::Recursive | Self::Noncausal)
+    }
 }
 
 macro_rules! methods {
@@ -67,6 +84,8 @@ methods! {
         "When the gain must be exact at chosen frequencies.";
     Transformation(TransformationMethod), "transformation", Fir,
         "For large, sharp, near-circular filters that run cheaply in hardware.";
+    Taper(Taper), "taper", NoCoefficients,
+        "Meets any bands at once, however narrow, for filtering data. It is applied by transform.";
     Pade(SpatialFit, Pade), "pade", Recursive,
         "Matches the first samples of an impulse response exactly, and ignores the rest.";
     Prony(SpatialFit, Prony), "prony", Recursive,
@@ -86,6 +105,12 @@ methods! {
 }
 
 impl Method {
+    pub const TAPER: Self = Self::Taper(Taper {});
+
+    pub fn is_taper(&self) -> bool {
+        matches!(self, Self::Taper(_))
+    }
+
     /// Gives a method that fits in space its impulse response.
     pub fn set_target(&mut self, target: Kernel) -> Result<()> {
         let (Self::Pade(fit)

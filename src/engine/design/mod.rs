@@ -10,11 +10,14 @@ pub mod from_image;
 mod method;
 pub mod noncausal;
 mod outcome;
+pub mod physical;
 mod points;
 pub mod presets;
+pub mod realise;
 pub mod recursive;
 mod search;
 mod size;
+mod taper;
 #[cfg(test)]
 mod tests;
 

@@ -4,7 +4,7 @@ use std::sync::{Mutex, PoisonError};
 use std::time::Instant;
 
 use super::brief::Conditions;
-use super::{Brief, Design, Proposal, Session, Size};
+use super::{Brief, Design, Family, Proposal, Session, Size};
 use crate::engine::analysis::compliance::measure;
 use crate::engine::analysis::report::Report;
 use crate::engine::analysis::word_length::Rounding;
@@ -34,11 +34,16 @@ pub struct Outcome {
 pub fn run(design: &Design, session: Session, control: &Control) -> Result<Outcome> {
     let started = Instant::now();
     let spec = design.spec()?;
+    let is_taper = design.method.options.is_taper();
+    if !is_taper {
+        spec.check_for_coefficients()?;
+    }
     let asked = Conditions::of(design, &spec)?;
     let proposal = design.method.propose(&Brief::new(&spec, asked, session, control))?;
     let mut outcome = Outcome::measured(design, &spec, proposal, control)?;
 
-    if !outcome.report.is_good() && (design.method.size.fixed().is_some() || outcome.search_fell_just_short()) {
+    let may_give_way = !is_taper && (design.method.size.fixed().is_some() || outcome.search_fell_just_short());
+    if !outcome.report.is_good() && may_give_way {
         outcome = by_giving_way(design, &spec, asked, control)?.unwrap_or(outcome);
     }
     outcome.seconds = started.elapsed().as_secs_f64();
@@ -131,7 +136,7 @@ impl Outcome {
         let caveats = Vec::from_iter(loss_at_dc(&proposal.system, &report, spec));
 
         let mut design = design.clone();
-        design.method.size = Size::Fixed(proposal.size);
+        design.method.size = proposal.kernel_size().map_or(Size::Auto, Size::Fixed);
         design.method.denominator_size = proposal.denominator_size.map_or(Size::Auto, Size::Fixed);
         Ok(Self { proposal, rounding, design, report, caveats, seconds: 0.0 })
     }
@@ -164,13 +169,29 @@ impl Outcome {
         let zeros =
             [(is_even_x, point(1.0, 0.0)), (is_even_y, point(0.0, 1.0)), (is_even_x != is_even_y, point(1.0, 1.0))];
         let needs_gain = |f| spec.bands_at(f).any(|band| band.gain_at(f) > band.tolerance);
-        let is_symmetric_fir = self.proposal.denominator_size.is_none() && !spec.is_antisymmetric();
+        let is_fir = self.design.method.options.family() == Family::Fir;
+        let is_symmetric_fir = is_fir && !spec.is_antisymmetric();
         (is_symmetric_fir && zeros.into_iter().any(|(is_zero, f)| is_zero && needs_gain(f)))
             .then_some("use an odd size: an even one has no gain at Nyquist")
     }
 
+    /// Whether it misses where the taper would not. Words and limits on ringing are beyond that.
+    pub fn calls_for_the_taper(&self) -> bool {
+        let Design { method, bits, .. } = &self.design;
+        let is_for_data = bits.is_none() && !self.design.ringing().is_limited();
+        let aims_at_the_bands = method.options.follows_the_bands() && !method.options.is_taper();
+        is_for_data && aims_at_the_bands && self.report.worst_ratio() > Some(1.0)
+    }
+
     /// What would mend a miss.
     pub fn advice(&self) -> Option<String> {
+        let advice = self.advice_on_coefficients()?;
+        let or_the_taper =
+            if self.calls_for_the_taper() { ". To filter data, the taper method meets any bands" } else { "" };
+        Some(advice + or_the_taper)
+    }
+
+    fn advice_on_coefficients(&self) -> Option<String> {
         if self.report.is_good() {
             return None;
         }

@@ -31,14 +31,14 @@ impl Link {
     }
 }
 
-/// `None` where a part is noncausal, or complex with no conjugate in its cascade.
+/// `None` where a part is noncausal, has no coefficients, or is complex with no conjugate in its cascade.
 pub fn chains(system: &System) -> Option<Vec<Vec<Link>>> {
     expand(system, &mut 0)?.into_iter().map(paired).collect()
 }
 
 fn expand(system: &System, leaf: &mut usize) -> Option<Vec<Vec<Link>>> {
     let (numerator, denominator) = match system {
-        System::Noncausal(_) => return None,
+        System::Noncausal(_) | System::Response(_) => return None,
         System::Fir { taps, .. } => (taps, &Kernel::constant(1.0)),
         System::Recursive(section) => (&section.numerator, &section.denominator),
         System::Parallel(parts) => {

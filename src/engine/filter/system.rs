@@ -1,21 +1,20 @@
-//! The five kinds of filter, and their frequency response.
+//! The kinds of filter, and their frequency response.
 
-use ndarray::{Array, Array1, Array2, Dimension};
-use schemars::JsonSchema;
-use serde::{Deserialize, Serialize};
+use ndarray::{Array, Array1, Array2, Dimension, arr0};
 
-use super::{Kernel, Transformation, Wedge};
+use super::{Kernel, Response, Transformation, Wedge};
 use crate::engine::numeric::{Complex, Point, largest, magnitude, point};
-use crate::engine::{Error, Result, ensure, failure, limits};
+use crate::engine::spec::Parity;
+use crate::engine::{Result, ensure, limits};
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
-#[serde(try_from = "StoredSystem<System>", into = "StoredSystem<System>")]
+#[derive(Clone, Debug, PartialEq)]
 pub enum System {
     Fir { taps: Kernel, transformation: Option<Transformation> },
     Recursive(Section),
     Noncausal(Section),
     Cascade(Vec<System>),
     Parallel(Vec<System>),
+    Response(Response),
 }
 
 /// B / A.
@@ -41,10 +40,11 @@ impl System {
             Self::Noncausal(_) => "noncausal",
             Self::Cascade(_) => "cascade",
             Self::Parallel(_) => "parallel",
+            Self::Response(_) => "response",
         }
     }
 
-    /// The FIR, recursive and noncausal parts, in the order written.
+    /// The parts that have no parts, in the order written.
     pub fn leaves(&self) -> Vec<&Self> {
         match self {
             Self::Cascade(parts) | Self::Parallel(parts) => parts.iter().flat_map(Self::leaves).collect(),
@@ -63,12 +63,30 @@ impl System {
         self.leaves().into_iter().filter_map(Self::section).map(|section| &section.denominator)
     }
 
+    /// The parts that have no coefficients.
+    pub fn responses(&self) -> impl Iterator<Item = &Response> {
+        self.leaves()
+            .into_iter()
+            .filter_map(|leaf| if let Self::Response(response) = leaf { Some(response) } else { None })
+    }
+
+    /// Whether coefficients alone make it up.
+    pub fn has_coefficients(&self) -> bool {
+        self.responses().next().is_none()
+    }
+
+    /// Whether its impulse response has no end.
+    pub fn is_endless(&self) -> bool {
+        self.leaves().iter().any(|leaf| !matches!(leaf, Self::Fir { .. }))
+    }
+
     /// Every kernel, each numerator before its denominator.
     pub fn kernels(&self) -> Vec<&Kernel> {
         match self {
             Self::Fir { taps, .. } => vec![taps],
             Self::Recursive(section) | Self::Noncausal(section) => vec![&section.numerator, &section.denominator],
             Self::Cascade(parts) | Self::Parallel(parts) => parts.iter().flat_map(Self::kernels).collect(),
+            Self::Response(_) => Vec::new(),
         }
     }
 
@@ -90,7 +108,8 @@ impl System {
             Ok(match leaf {
                 Self::Recursive(section) => Self::Recursive(both(section)),
                 Self::Noncausal(section) => Self::Noncausal(both(section)),
-                _ => Self::fir(change(leaf.kernels()[0])),
+                Self::Fir { taps, .. } => Self::fir(change(taps)),
+                other => other.clone(),
             })
         });
         changed
@@ -107,12 +126,30 @@ impl System {
         match self {
             Self::Cascade(parts) => Self::Cascade([&[parts[0].scaled(factor)], &parts[1..]].concat()),
             Self::Parallel(parts) => Self::Parallel(parts.iter().map(|part| part.scaled(factor)).collect()),
+            Self::Response(_) => Self::Cascade(vec![Self::fir(Kernel::constant(factor)), self.clone()]),
             leaf => leaf.with_numerator(leaf.kernels()[0].map(|value| value * factor)),
         }
     }
 
+    /// The real filters that give the real and the imaginary part of this one's output.
+    pub fn real_and_imaginary(&self) -> [Self; 2] {
+        if let Some(kernel) = self.as_kernel() {
+            return [kernel.map(|value| value.re.into()), kernel.map(|value| value.im.into())].map(Self::fir);
+        }
+        let Ok(conjugate) = self.try_map_leaves::<std::convert::Infallible>(&mut |leaf| match leaf {
+            Self::Response(response) => Ok(Self::Response(response.conjugate())),
+            other => Ok(other.map_kernels(|kernel| kernel.map(|value| value.conj()))),
+        });
+        let times = |factor: Complex, system: &Self| {
+            Self::Cascade(vec![Self::fir(Kernel::constant(1.0).map(|_| factor)), system.clone()])
+        };
+        // Re z = (z + z*) / 2, and Im z = (z − z*) / 2j.
+        [Complex::new(0.5, 0.0), Complex::new(0.0, -0.5)]
+            .map(|factor| Self::Parallel(vec![times(factor, self), times(factor.conj(), &conjugate)]))
+    }
+
     pub fn dc_gain(&self) -> Complex {
-        self.response(&|kernel| ndarray::arr0(kernel.values.sum())).into_scalar()
+        self.response(&|kernel| arr0(kernel.values.sum()), &|response| arr0(response.at(Point::ZERO))).into_scalar()
     }
 
     /// The whole filter as one kernel, if it has no denominator.
@@ -120,32 +157,45 @@ impl System {
         let all = |parts: &[Self]| parts.iter().map(Self::as_kernel).collect::<Option<Vec<_>>>();
         match self {
             Self::Fir { taps, .. } => Some(taps.clone()),
-            Self::Recursive(_) | Self::Noncausal(_) => None,
+            Self::Recursive(_) | Self::Noncausal(_) | Self::Response(_) => None,
             Self::Cascade(parts) => all(parts)?.into_iter().reduce(|a, b| a.convolved(&b)),
             Self::Parallel(parts) => all(parts)?.into_iter().reduce(|a, b| a.plus(&b)),
         }
     }
 
-    fn response<D: Dimension>(&self, of: &impl Fn(&Kernel) -> Array<Complex, D>) -> Array<Complex, D> {
+    /// Puts the response together from those of the kernels, and of the parts that have none.
+    fn response<D: Dimension>(
+        &self,
+        of_kernel: &impl Fn(&Kernel) -> Array<Complex, D>,
+        of_bands: &impl Fn(&Response) -> Array<Complex, D>,
+    ) -> Array<Complex, D> {
+        let of_part = |part: &Self| part.response(of_kernel, of_bands);
         match self {
-            Self::Fir { taps, .. } => of(taps),
-            Self::Recursive(section) | Self::Noncausal(section) => of(&section.numerator) / of(&section.denominator),
-            Self::Cascade(parts) => parts[1..].iter().fold(parts[0].response(of), |all, part| all * part.response(of)),
-            Self::Parallel(parts) => parts[1..].iter().fold(parts[0].response(of), |all, part| all + part.response(of)),
+            Self::Fir { taps, .. } => of_kernel(taps),
+            Self::Recursive(section) | Self::Noncausal(section) => {
+                of_kernel(&section.numerator) / of_kernel(&section.denominator)
+            }
+            Self::Cascade(parts) => parts[1..].iter().fold(of_part(&parts[0]), |all, part| all * of_part(part)),
+            Self::Parallel(parts) => parts[1..].iter().fold(of_part(&parts[0]), |all, part| all + of_part(part)),
+            Self::Response(response) => of_bands(response),
         }
     }
 
     /// The response at `[row of ys, column of xs]`.
     pub fn response_on_grid(&self, xs: &[f64], ys: &[f64]) -> Array2<Complex> {
-        self.response(&|kernel| kernel.response_on_grid(xs, ys))
+        self.response(&|kernel| kernel.response_on_grid(xs, ys), &|response| response.on_grid(xs, ys))
     }
 
     pub fn response_at(&self, points: &[Point]) -> Vec<Complex> {
-        self.response(&|kernel| Array1::from(kernel.response_at(points))).to_vec()
+        let of_bands = |response: &Response| points.iter().map(|f| response.at(*f)).collect();
+        self.response(&|kernel| Array1::from(kernel.response_at(points)), &of_bands).to_vec()
     }
 
     /// Whether a real input gives a real output: H(−f) is the conjugate of H(f).
     pub fn is_real(&self) -> bool {
+        if self.responses().any(|response| response.spec.parity() == Parity::Complex) {
+            return false;
+        }
         if self.kernels().iter().all(|kernel| kernel.is_real()) {
             return true;
         }
@@ -219,115 +269,5 @@ impl System {
             }
         }
         Ok(())
-    }
-}
-
-/// A filter. `fir` has `taps`; `recursive` and `noncausal` have `numerator` and `denominator`; `cascade` and
-/// `parallel` have `parts`.
-// One flat record, not a tagged enum: serde buffers those, and an error inside would lose its place.
-#[derive(Serialize, Deserialize, JsonSchema)]
-struct StoredSystem<Part> {
-    #[schemars(extend("enum" = ["fir", "recursive", "noncausal", "cascade", "parallel"]))]
-    kind: String,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    taps: Option<Kernel>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    numerator: Option<Kernel>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    denominator: Option<Kernel>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    parts: Option<Vec<Part>>,
-    /// A record of structure. It never changes what the filter does, so one in another form is passed over.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    #[schemars(with = "Option<Transformation>")]
-    transformation: Option<serde_json::Value>,
-}
-
-/// A filter that is read without [`System::check`]: one that was left half typed may not run, but must come back.
-#[derive(Clone, Serialize, Deserialize)]
-#[serde(try_from = "StoredSystem<Unchecked>", into = "StoredSystem<System>")]
-pub struct Unchecked(pub System);
-
-impl From<Unchecked> for System {
-    fn from(unchecked: Unchecked) -> Self {
-        unchecked.0
-    }
-}
-
-impl From<Unchecked> for StoredSystem<System> {
-    fn from(unchecked: Unchecked) -> Self {
-        unchecked.0.into()
-    }
-}
-
-impl TryFrom<StoredSystem<Unchecked>> for Unchecked {
-    type Error = Error;
-
-    fn try_from(stored: StoredSystem<Unchecked>) -> Result<Self> {
-        System::assembled(stored).map(Self)
-    }
-}
-
-impl TryFrom<StoredSystem<System>> for System {
-    type Error = Error;
-
-    fn try_from(stored: StoredSystem<System>) -> Result<Self> {
-        let system = Self::assembled(stored)?;
-        system.check()?;
-        Ok(system)
-    }
-}
-
-impl System {
-    fn assembled(stored: StoredSystem<impl Into<Self>>) -> Result<Self> {
-        let StoredSystem { kind, taps, numerator, denominator, parts, transformation } = stored;
-        let missing = |field: &str| failure!(Malformed, "a filter of kind `{kind}` needs the field `{field}`");
-        let section = || -> Result<Section> {
-            let numerator = numerator.ok_or_else(|| missing("numerator"))?;
-            Ok(Section { numerator, denominator: denominator.ok_or_else(|| missing("denominator"))? })
-        };
-        let parts: Option<Vec<Self>> = parts.map(|parts| parts.into_iter().map(Into::into).collect());
-        let parts = parts.filter(|parts| !parts.is_empty()).ok_or_else(|| missing("parts`, with at least one `system"));
-        Ok(match kind.as_str() {
-            "fir" => {
-                let record = transformation.and_then(|value| serde_json::from_value::<Transformation>(value).ok());
-                let transformation = record.filter(|record| record.is_sound());
-                Self::Fir { taps: taps.ok_or_else(|| missing("taps"))?, transformation }
-            }
-            "recursive" => Self::Recursive(section()?),
-            "noncausal" => Self::Noncausal(section()?),
-            "cascade" => Self::Cascade(parts?),
-            "parallel" => Self::Parallel(parts?),
-            _ => {
-                return Err(failure!(
-                    Malformed,
-                    "unknown kind `{kind}`; use fir, recursive, noncausal, cascade or parallel"
-                ));
-            }
-        })
-    }
-}
-
-impl From<System> for StoredSystem<System> {
-    fn from(system: System) -> Self {
-        let stored = Self {
-            kind: system.kind().into(),
-            taps: None,
-            numerator: None,
-            denominator: None,
-            parts: None,
-            transformation: None,
-        };
-        match system {
-            System::Fir { taps, transformation } => Self {
-                taps: Some(taps),
-                transformation: transformation.map(|record| serde_json::json!(record)),
-                ..stored
-            },
-            System::Recursive(section) | System::Noncausal(section) => {
-                Self { numerator: Some(section.numerator), denominator: Some(section.denominator), ..stored }
-            }
-            System::Cascade(parts) | System::Parallel(parts) => Self { parts: Some(parts), ..stored },
-        }
     }
 }

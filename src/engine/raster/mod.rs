@@ -3,11 +3,13 @@
 pub mod levels;
 mod sample;
 pub mod scenes;
+mod survey;
 mod tile;
 
-use ndarray::{Array2, ArrayView2, s};
-use rayon::prelude::*;
+use ndarray::{Array2, s};
 pub use sample::{Sample, aligned, convert, zeroed, zeroed_vec};
+use survey::Survey;
+pub use survey::{EXTREME_OCTAVES, MARKER_SIZE, is_ordinary};
 pub use tile::Tile;
 
 #[derive(Clone, Debug, PartialEq)]
@@ -66,21 +68,25 @@ pub struct Raster {
     pub channels: Channels,
     /// Some cells are not finite: they hold no data.
     pub has_holes: bool,
-}
-
-pub fn has_holes<T: Sample>(plane: ArrayView2<T>) -> bool {
-    plane
-        .outer_iter()
-        .into_par_iter()
-        .with_min_len(64)
-        .any(|row| row.fold(false, |any, value| any | !value.is_finite()))
+    /// Some values may lie far beyond all the others.
+    pub may_have_extremes: bool,
 }
 
 impl Raster {
     pub fn new(planes: impl Into<Planes>, channels: Channels) -> Self {
         let planes = planes.into();
-        let has_holes = with_planes!(&planes, planes => planes.iter().any(|plane| has_holes(plane.view())));
-        Self { planes, channels, has_holes }
+        let surveys: Vec<Survey> =
+            with_planes!(&planes, planes => planes.iter().map(|plane| Survey::of(plane.view())).collect());
+        let has_holes = surveys.iter().any(|survey| survey.has_holes);
+        let may_have_extremes = surveys.iter().any(|survey| survey.may_have_extremes);
+        Self { planes, channels, has_holes, may_have_extremes }
+    }
+
+    /// In f64.
+    pub fn widened(&self) -> Self {
+        let planes =
+            with_planes!(&self.planes, planes => planes.iter().map(|plane| plane.mapv(Sample::widened)).collect());
+        Self { planes: Planes::Double(planes), ..*self }
     }
 
     /// `[width, height]`.
@@ -135,6 +141,14 @@ impl Raster {
             planes.iter().map(|plane| plane.slice(within).to_owned()).collect::<Vec<_>>().into()
         });
         Self { planes, ..*self }
+    }
+
+    /// Each colour over `part`.
+    pub fn colour_planes(&self, part: Tile) -> Vec<Array2<f64>> {
+        with_planes!(&self.planes, planes => {
+            let within = planes[..self.colours()].iter().map(|plane| plane.slice(s![part.rows(), part.columns()]));
+            within.map(|plane| plane.mapv(Sample::widened)).collect()
+        })
     }
 
     /// The mean of the colours over `part`.

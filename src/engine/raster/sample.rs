@@ -14,9 +14,12 @@ pub trait Sample: Float + NumAssign + Pod + Default + Send + Sync + std::fmt::De
 
     /// The planes, which must have this precision.
     fn planes(planes: &Planes) -> &[Array2<Self>];
+    fn from_planes(planes: Planes) -> Vec<Array2<Self>>;
     fn into_planes(planes: Vec<Array2<Self>>) -> Planes;
     fn of(value: f64) -> Self;
     fn widened(self) -> f64;
+    /// The top bits of the magnitude, which sort as it does, with NaN last. Their maximum needs no branch.
+    fn order(self) -> u32;
     fn splat<S: Simd>(self, simd: S) -> Self::Lanes<S>;
     fn sum<S: Simd>(simd: S, a: Self::Lanes<S>, b: Self::Lanes<S>) -> Self::Lanes<S>;
     fn difference<S: Simd>(simd: S, a: Self::Lanes<S>, b: Self::Lanes<S>) -> Self::Lanes<S>;
@@ -49,6 +52,11 @@ macro_rules! sample {
                 }
             }
 
+            fn from_planes(planes: Planes) -> Vec<Array2<Self>> {
+                let Planes::$variant(planes) = planes else { unreachable!("a raster keeps one precision") };
+                planes
+            }
+
             fn into_planes(planes: Vec<Array2<Self>>) -> Planes {
                 Planes::$variant(planes)
             }
@@ -61,6 +69,11 @@ macro_rules! sample {
             #[inline(always)]
             fn widened(self) -> f64 {
                 self.into()
+            }
+
+            #[inline(always)]
+            fn order(self) -> u32 {
+                (self.abs().to_bits() >> (8 * size_of::<Self>() - 32)) as u32
             }
 
             #[inline(always)]

@@ -31,6 +31,8 @@ pub enum Scene {
     Soft,
     #[strum(serialize = "seismic gather")]
     Gather,
+    #[strum(serialize = "magnetic survey")]
+    Magnetic,
 }
 
 fn plane(value: impl Fn(Point) -> f64) -> Array2<f32> {
@@ -107,6 +109,26 @@ fn gather() -> Array2<f32> {
     })
 }
 
+/// The total-field anomaly of an induced dipole of unit moment, `offset` from the point above it. North is at the top.
+pub fn dipole(offset: Point, depth: f64, inclination: f64, declination: f64) -> f64 {
+    let (down, level) = inclination.to_radians().sin_cos();
+    let distance = offset.length().hypot(depth);
+    let along_field = (level * offset.dot(Point::toward(declination - 90.0)) - down * depth) / distance;
+    (3.0 * along_field * along_field - 1.0) / distance.powi(3)
+}
+
+/// In nanoteslas, over bodies at many depths, where the Earth's field dips by 60°.
+fn magnetic_survey() -> Array2<f32> {
+    let mut random = fastrand::Rng::with_seed(3);
+    let mut body = |_| {
+        let place = (point(random.f64(), random.f64()) * 0.8 + point(0.1, 0.1)) * SIDE as f64;
+        let depth = 4.0 * 10f64.powf(random.f64());
+        (place, depth, (40.0 + 60.0 * random.f64()) * depth.powi(3))
+    };
+    let bodies: Vec<(Point, f64, f64)> = (0..40).map(&mut body).collect();
+    plane(|p| bodies.iter().map(|(place, depth, moment)| moment * dipole(p - *place, *depth, 60.0, 0.0)).sum())
+}
+
 impl Scene {
     pub fn raster(self) -> Raster {
         let wave = |f: Point| plane(|p| (PI * f.dot(p)).cos());
@@ -137,6 +159,7 @@ impl Scene {
                     .collect();
                 dead_leaves().iter().map(|plane| smeared(plane, &bell)).collect()
             }
+            Self::Magnetic => return Raster::new(vec![magnetic_survey()], Channels::default()),
             Self::Gather => return Raster::new(vec![gather()], Channels::default()),
         };
         let planes: Vec<_> =

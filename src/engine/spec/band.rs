@@ -3,8 +3,8 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::{Profile, Shape};
-use crate::engine::numeric::Point;
+use super::{Parity, Profile, Shape};
+use crate::engine::numeric::{Complex, Point, magnitude};
 use crate::engine::{Result, ensure};
 
 /// The union of the `inside` shapes (none: the whole plane) less the union of the `outside` shapes.
@@ -28,13 +28,26 @@ impl Band {
         Self { gain, tolerance, inside, outside, profile: None }
     }
 
-    /// The amplitude wanted at `f`, with its sign.
+    /// The response wanted at `f`, with its phase.
+    pub fn value_at(&self, f: Point) -> Complex {
+        self.profile.as_ref().map_or(self.gain.into(), |profile| self.gain * profile.at(f))
+    }
+
+    /// The amplitude wanted at `f`, with its sign where the kernel is symmetric or antisymmetric.
     pub fn target_at(&self, f: Point) -> f64 {
-        self.profile.as_ref().map_or(self.gain, |profile| self.gain * profile.at(f))
+        match self.parity() {
+            Parity::Even => self.value_at(f).re,
+            Parity::Odd => self.value_at(f).im,
+            Parity::Mixed | Parity::Complex => magnitude(self.value_at(f)),
+        }
+    }
+
+    pub fn parity(&self) -> Parity {
+        self.profile.as_ref().map_or(Parity::Even, Profile::parity)
     }
 
     pub fn is_antisymmetric(&self) -> bool {
-        matches!(self.profile, Some(Profile::Derivative { .. }))
+        self.parity() == Parity::Odd
     }
 
     /// The magnitude wanted at `f`.
@@ -53,6 +66,13 @@ impl Band {
 
     pub fn shapes_mut(&mut self) -> impl Iterator<Item = &mut Shape> {
         self.inside.iter_mut().chain(&mut self.outside)
+    }
+
+    /// The same band on a plane where each frequency lies `by` times as far out.
+    pub fn stretched(&self, by: Point) -> Self {
+        let shapes = |shapes: &[Shape]| shapes.iter().map(|shape| shape.stretched(by)).collect();
+        let profile = self.profile.as_ref().map(|profile| profile.stretched(by));
+        Self { inside: shapes(&self.inside), outside: shapes(&self.outside), profile, ..*self }
     }
 
     /// What people call it.

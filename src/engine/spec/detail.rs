@@ -2,9 +2,9 @@
 
 use std::f64::consts::PI;
 
-use super::{Band, Blur, Inverse, Profile};
+use super::{Band, Blur, Formula, Inverse};
 use crate::engine::numeric::extrema::Grid;
-use crate::engine::numeric::{linspace, point};
+use crate::engine::numeric::{Point, linspace, point};
 
 /// The coarsest grid that measures a filter has steps of about this.
 const COARSE_STEP: f64 = 0.005;
@@ -16,11 +16,15 @@ const FINEST_LATTICE: f64 = 1024.0;
 impl Band {
     /// A grid over half the plane at the gain's own resolution, where that may be finer than the filter's.
     pub fn lattice(&self) -> Option<Grid> {
-        match self.profile.as_ref()? {
-            Profile::Array { rows: array } | Profile::Wiener { signal: array, .. } => Some(array.lattice(1)),
-            Profile::Deblur { blur, inverse } => deblurring_lattice(blur, inverse),
-            _ => None,
-        }
+        let profile = self.profile.as_ref()?;
+        let own = match &profile.formula {
+            Formula::Array { rows: array } | Formula::Wiener { signal: array, .. } => array.lattice(1),
+            Formula::Deblur { blur, inverse } => deblurring_lattice(blur, inverse)?,
+            Formula::Gabor { frequency, sigma, .. } => gabor_lattice(*frequency, *sigma)?,
+            _ => return None,
+        };
+        let unscaled = |lines: Vec<f64>, scale: f64| lines.into_iter().map(|line| line / scale).collect();
+        Some(Grid { xs: unscaled(own.xs, profile.scale.x), ys: unscaled(own.ys, profile.scale.y) })
     }
 
     /// How far apart to sample an edge that crosses the cells of `lattice`.
@@ -33,22 +37,32 @@ impl Band {
         let Some(profile) = &self.profile else { return Vec::new() };
         // Quarter octaves, from an eighth of a formula's own scale to four times that.
         let around = |scale: f64| (-12..=8).map(|step| scale * 2f64.powf(f64::from(step) / 4.0)).collect();
-        let radii: Vec<f64> = match profile {
-            Profile::Radial { points } => points.iter().map(|knot| knot.x).collect(),
-            Profile::Butterworth { cutoff, .. } => around(*cutoff),
-            Profile::Gaussian { sigma } | Profile::LaplacianOfGaussian { sigma } | Profile::Unsharp { sigma, .. } => {
+        let radii: Vec<f64> = match &profile.formula {
+            Formula::Radial { points, .. } => points.iter().map(|knot| knot.x).collect(),
+            Formula::Butterworth { cutoff, .. } => around(*cutoff),
+            Formula::Gaussian { sigma } | Formula::LaplacianOfGaussian { sigma } | Formula::Unsharp { sigma, .. } => {
                 around(2f64.sqrt() / (PI * sigma))
             }
+            Formula::Continuation { height, .. } if *height > 0.0 => around(1.0 / (PI * height)),
             _ => Vec::new(),
         };
+        // Where the scale is not the same along both axes, these circles cross the gain's ellipses twice each.
+        let radii = radii.into_iter().map(|radius| radius / (profile.scale.x * profile.scale.y).sqrt());
         let gain = |radius: f64| self.target_at(point(radius, 0.0));
         let bend = |radius: f64| (gain(radius) - (gain(radius - COARSE_STEP) + gain(radius + COARSE_STEP)) / 2.0).abs();
         let mut sharp: Vec<f64> =
-            radii.into_iter().filter(|radius| *radius > 0.0 && bend(*radius) > 0.05 * self.tolerance).collect();
+            radii.filter(|radius| *radius > 0.0 && bend(*radius) > 0.05 * self.tolerance).collect();
         sharp.sort_by(|a, b| bend(*b).total_cmp(&bend(*a)));
         sharp.truncate(MOST_RINGS);
         sharp
     }
+}
+
+/// Over the lobe, where that is narrow.
+fn gabor_lattice(frequency: Point, sigma: f64) -> Option<Grid> {
+    let reach = 4.0 / (PI * sigma);
+    (reach < 16.0 * COARSE_STEP)
+        .then(|| Grid::covering([frequency.x, frequency.y].map(|middle| linspace(middle - reach, middle + reach, 33))))
 }
 
 /// An inverse swings to its greatest gain and back, beside each zero of the blur.
@@ -64,6 +78,7 @@ fn deblurring_lattice(blur: &Blur, inverse: &Inverse) -> Option<Grid> {
         Blur::Defocus { radius } => *radius,
         Blur::Gaussian { sigma } => *sigma,
         Blur::Measured { response } => return Some(response.lattice(2)),
+        Blur::PointSpread { rows } => rows.size()[0].max(rows.size()[1]) as f64 / 4.0,
     };
     let density = (4.0 * slope * greatest_gain.max(1.0)).min(FINEST_LATTICE);
     let steps = density as usize;

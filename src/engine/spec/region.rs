@@ -159,6 +159,23 @@ impl Region {
             && !holds(&self.outside, ON_EDGE)
     }
 
+    /// Whether it holds `p` and all around it.
+    pub fn surrounds(&self, p: Point) -> bool {
+        p.reach() < 1.0 && self.distance(p) < -ON_EDGE
+    }
+
+    /// Whether it holds `p`, or the same frequency on the opposite edge of the plane.
+    pub fn holds_periodically(&self, p: Point) -> bool {
+        let across = |f: f64| if f.abs() >= 1.0 - ON_EDGE { -f } else { f };
+        let images = [point(across(p.x), p.y), point(p.x, across(p.y))];
+        self.contains(p) || images.iter().any(|image| *image != p && self.contains(*image))
+    }
+
+    /// Every outline, mirror images and the plane's sides included.
+    pub(super) fn outlines(&self) -> &[Curve] {
+        &self.outlines
+    }
+
     /// Points just off each side of the edges.
     pub fn probes(&self, spacing: f64) -> impl Iterator<Item = Point> + '_ {
         self.edges.iter().flat_map(move |edge| {
@@ -169,7 +186,7 @@ impl Region {
     }
 
     pub fn has_area(&self) -> bool {
-        self.probes(1.0).any(|p| p.reach() < 1.0 && self.distance(p) < -ON_EDGE)
+        self.probes(1.0).any(|p| self.surrounds(p))
     }
 
     pub fn edge_points(&self, spacing: f64) -> Vec<Point> {
@@ -183,10 +200,19 @@ impl Region {
 
     /// Points of this region's boundary that `other` holds too, directly or across the plane's periodic edge.
     pub fn contacts<'a>(&'a self, other: &'a Self) -> impl Iterator<Item = Point> + 'a {
-        let pieces = self.edges.iter().flat_map(|edge| edge.split(&other.outlines));
-        pieces.flat_map(|edge| [edge.middle(), edge.from, edge.to].map(|t| edge.curve.at(t))).filter(|p| {
-            let across = |f: f64| if f.abs() >= 1.0 - ON_EDGE { -f } else { f };
-            [*p, point(across(p.x), p.y), point(p.x, across(p.y))].iter().any(|image| other.contains(*image))
-        })
+        let ends = self.pieces(other).flat_map(|edge| [edge.middle(), edge.from, edge.to].map(|t| edge.curve.at(t)));
+        ends.filter(|p| other.holds_periodically(*p))
+    }
+
+    /// Points just off each side of this region's boundary. If the two share any area, one of these or of the other's
+    /// lies in it.
+    pub fn beside_edges<'a>(&'a self, other: &'a Self) -> impl Iterator<Item = Point> + 'a {
+        let along = |edge: Edge| [0.5, 0.01, 0.99].map(|share| edge.beside(edge.from + share * (edge.to - edge.from)));
+        self.pieces(other).flat_map(along).flatten()
+    }
+
+    /// Its edges, cut wherever an outline of `other` crosses them.
+    fn pieces<'a>(&'a self, other: &'a Self) -> impl Iterator<Item = Edge> + 'a {
+        self.edges.iter().flat_map(|edge| edge.split(&other.outlines))
     }
 }

@@ -98,15 +98,46 @@ impl Shape {
         Ok(())
     }
 
+    /// The same shape on a plane where each frequency lies `by` times as far out.
+    pub fn stretched(&self, by: Point) -> Self {
+        // A shape that is cut back to the limit still covers the plane.
+        let limited = |size: Point| point(size.x.min(limits::COORDINATE), size.y.min(limits::COORDINATE));
+        let keeps_its_angle = |angle: f64| by.x == by.y || angle % 90.0 == 0.0;
+        let along = |angle: f64| Point::toward(angle).scaled(by);
+        let sized =
+            |size: Point, angle: f64| limited(size.scaled(point(along(angle).length(), along(angle + 90.0).length())));
+        match *self {
+            Self::Ellipse { radii, center, angle } if keeps_its_angle(angle) => {
+                Self::Ellipse { radii: sized(radii, angle), center: center.scaled(by), angle }
+            }
+            Self::Ellipse { radii, center, angle } => {
+                let (radii, angle) = principal_axes(along(angle) * radii.x, along(angle + 90.0) * radii.y);
+                Self::Ellipse { radii: limited(radii), center: center.scaled(by), angle }
+            }
+            Self::Rectangle { half_size, center, angle } if keeps_its_angle(angle) => {
+                Self::Rectangle { half_size: sized(half_size, angle), center: center.scaled(by), angle }
+            }
+            Self::Rectangle { half_size, center, angle } => {
+                Self::Polygon { points: corners(half_size, center, angle).map(|corner| corner.scaled(by)).to_vec() }
+            }
+            Self::Polygon { ref points } => Self::Polygon { points: points.iter().map(|p| p.scaled(by)).collect() },
+            Self::Wedge { angle, half_angle } => {
+                let [first, last] = [angle - half_angle, angle + half_angle].map(along);
+                let half_angle = last.unturned(first).degrees() / 2.0;
+                Self::Wedge {
+                    angle: if keeps_its_angle(angle) { angle } else { first.degrees() + half_angle },
+                    half_angle,
+                }
+            }
+        }
+    }
+
     pub fn figure(&self) -> Figure {
         match *self {
             Self::Ellipse { radii, center, angle } => {
                 Figure::Ellipse(Ellipse { center, radii, axis: Point::toward(angle) })
             }
-            Self::Rectangle { half_size, center, angle } => {
-                let corner = |(x, y)| center + half_size.scaled(point(x, y)).turned(Point::toward(angle));
-                Figure::polygon([(1.0, 1.0), (-1.0, 1.0), (-1.0, -1.0), (1.0, -1.0)].map(corner).to_vec())
-            }
+            Self::Rectangle { half_size, center, angle } => Figure::polygon(corners(half_size, center, angle).to_vec()),
             Self::Polygon { ref points } => Figure::polygon(points.clone()),
             // A kite whose far sides lie well beyond the plane's corners.
             Self::Wedge { angle, half_angle } => {
@@ -115,4 +146,16 @@ impl Shape {
             }
         }
     }
+}
+
+fn corners(half_size: Point, center: Point, angle: f64) -> [Point; 4] {
+    let corner = |(x, y)| center + half_size.scaled(point(x, y)).turned(Point::toward(angle));
+    [(1.0, 1.0), (-1.0, 1.0), (-1.0, -1.0), (1.0, -1.0)].map(corner)
+}
+
+/// The radii and the angle of the ellipse u cos t + v sin t.
+fn principal_axes(u: Point, v: Point) -> (Point, f64) {
+    let furthest = Point::toward(point(u.dot(u) - v.dot(v), 2.0 * u.dot(v)).degrees() / 2.0);
+    let major = u * furthest.x + v * furthest.y;
+    (point(major.length(), u.cross(v).abs() / major.length()), major.degrees())
 }

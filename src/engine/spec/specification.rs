@@ -2,8 +2,8 @@
 
 use std::sync::OnceLock;
 
-use super::{Band, Region, Ringing, Shape};
-use crate::engine::numeric::{Point, Symmetry, largest, linspace, point, significant, smallest};
+use super::{Band, Formula, Parity, Region, Ringing, Shape};
+use crate::engine::numeric::{Complex, Point, Symmetry, largest, linspace, point, significant, smallest};
 use crate::engine::{Error, Result, ensure, limits};
 
 /// The highest or the lowest target of any band, and that band's tolerance.
@@ -21,6 +21,21 @@ pub struct Crossing {
     pub direction: Point,
     /// The geometric mean of the two tolerances, over the change of gain.
     pub ripple: f64,
+}
+
+/// Indices of bands, as bits.
+#[derive(Clone, Copy, Default)]
+pub(super) struct BandSet(u64);
+
+const _: () = assert!(limits::BANDS <= u64::BITS as usize);
+
+impl BandSet {
+    pub fn iter(self) -> impl Iterator<Item = usize> {
+        let rest = |bits: &u64| Some(bits & bits.wrapping_sub(1));
+        std::iter::successors(Some(self.0), rest)
+            .take_while(|bits| *bits != 0)
+            .map(|bits| bits.trailing_zeros() as usize)
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -48,15 +63,15 @@ impl Spec {
         ensure!(
             !mixed,
             Invalid,
-            "a derivative needs an antisymmetric kernel, which no other pass band can share; give the others a gain \
-             of 0"
+            "a derivative or an odd Gabor filter is antisymmetric, which no other pass band can share; give the \
+             others a gain of 0"
         );
-        spec.check_clashes()?;
+        spec.check_overlaps()?;
         Ok(spec)
     }
 
     /// A band's name in messages: as the window numbers it, and as the file indexes it.
-    fn title(&self, index: usize) -> String {
+    pub(super) fn title(&self, index: usize) -> String {
         format!("band {} (bands[{index}], gain {})", index + 1, significant(self.bands[index].gain, 4))
     }
 
@@ -73,51 +88,44 @@ impl Spec {
         self.bands_at(f).min_by(|a, b| a.tolerance.total_cmp(&b.tolerance))
     }
 
-    /// The gain of the band that holds DC. Where several do, that of the tightest which all allow, or else the middle of
-    /// what all allow.
-    pub fn dc_gain(&self) -> Option<f64> {
-        let mut bands: Vec<&Band> = self.bands_at(Point::ZERO).collect();
-        bands.sort_by(|a, b| a.tolerance.total_cmp(&b.tolerance));
-        let target = |band: &&Band| band.target_at(Point::ZERO);
-        let low = largest(bands.iter().map(|band| target(band) - band.tolerance));
-        let high = smallest(bands.iter().map(|band| target(band) + band.tolerance));
-        let allowed = bands.iter().map(target).find(|gain| (low..=high).contains(gain));
-        (!bands.is_empty()).then(|| allowed.unwrap_or((low + high) / 2.0))
+    /// The bands that hold `f`, on either side of the plane's periodic edge.
+    pub(super) fn holders(&self, f: Point) -> BandSet {
+        let held = self.regions.iter().enumerate().filter(|(_, region)| region.holds_periodically(f));
+        BandSet(held.map(|(index, _)| 1 << index).sum())
     }
 
-    fn pairs(&self) -> impl Iterator<Item = (usize, usize)> + use<> {
+    /// What the bands that hold `f` want there: the value of the tightest which all allow, or else the middle of what
+    /// all allow. Where they only touch, the highest wins, so that a plain fan keeps an image's mean.
+    pub(super) fn agreed_value(&self, holders: BandSet, f: Point) -> Option<Complex> {
+        if holders.0.count_ones() <= 1 {
+            return holders.iter().next().map(|index| self.bands[index].value_at(f));
+        }
+        let mut wishes: Vec<(Complex, f64)> =
+            holders.iter().map(|index| (self.bands[index].value_at(f), self.bands[index].tolerance)).collect();
+        wishes.sort_by(|a, b| a.1.total_cmp(&b.1));
+        let low = largest(wishes.iter().map(|(value, tolerance)| value.norm() - tolerance));
+        let high = smallest(wishes.iter().map(|(value, tolerance)| value.norm() + tolerance));
+        let values = || wishes.iter().map(|(value, _)| *value);
+        let highest = values().max_by(|a, b| a.norm().total_cmp(&b.norm()))?;
+        let compromise = if low <= high { highest * ((low + high) / 2.0 / highest.norm()) } else { highest };
+        Some(values().find(|value| (low..=high).contains(&value.norm())).unwrap_or(compromise))
+    }
+
+    /// The gain that is wanted at DC, if any band holds it.
+    pub fn dc_gain(&self) -> Option<f64> {
+        self.agreed_value(self.holders(Point::ZERO), Point::ZERO).map(|value| value.re)
+    }
+
+    pub(super) fn pairs(&self) -> impl Iterator<Item = (usize, usize)> + use<> {
         let count = self.bands.len();
         (0..count).flat_map(move |a| (0..count).filter(move |b| a != *b).map(move |b| (a, b)))
     }
 
     /// Whether no magnitude at `f` would satisfy both bands.
-    fn disagree(&self, (a, b): (usize, usize), f: Point) -> bool {
+    pub(super) fn disagree(&self, (a, b): (usize, usize), f: Point) -> bool {
         let a = &self.bands[a];
         let b = &self.bands[b];
         (a.gain_at(f) - b.gain_at(f)).abs() > (a.tolerance + b.tolerance) * (1.0 + 1e-12)
-    }
-
-    fn check_clashes(&self) -> Result<()> {
-        for (a, b) in self.pairs() {
-            // Gains that vary can part company well inside an overlap.
-            let varies = self.bands[a].profile.is_some();
-            let shared = varies
-                .then(coarse_grid)
-                .into_iter()
-                .flatten()
-                .filter(|f| self.regions[a].contains(*f) && self.regions[b].contains(*f));
-            if let Some(place) =
-                self.regions[a].contacts(&self.regions[b]).chain(shared).find(|f| self.disagree((a, b), *f))
-            {
-                return Err(Error::BandsMeet {
-                    first: self.title(a.min(b)),
-                    second: self.title(a.max(b)),
-                    place: place.to_string(),
-                    across_edge: !self.regions[b].contains(place),
-                });
-            }
-        }
-        Ok(())
     }
 
     /// Points along each band's edges, each with that band and another that disagrees with it there.
@@ -146,6 +154,19 @@ impl Spec {
             (width > 0.0 && slope.length() > 0.0).then_some(Crossing { at, width, direction, ripple })
         };
         self.disputed_points().filter_map(crossing).collect()
+    }
+
+    /// Points at which the taper takes each band's gain, however small the band or the detail of its profile.
+    pub fn landmarks(&self) -> Vec<Point> {
+        let of_band = |(band, region): (&Band, &Region)| {
+            let edges = region.edges_with_rings(&band.rings());
+            let mut points: Vec<Point> = edges.iter().flat_map(|edge| edge.points(0.05)).collect();
+            if let Some(Formula::Gabor { frequency, .. }) = band.profile.as_ref().map(|profile| &profile.formula) {
+                points.push(*frequency);
+            }
+            points
+        };
+        self.each().flat_map(of_band).collect()
     }
 
     /// A worst ratio that is lost in the rounding of the response.
@@ -182,6 +203,11 @@ impl Spec {
     /// Whether the targets change sign through the origin, as a derivative's does.
     pub fn is_antisymmetric(&self) -> bool {
         self.bands.iter().any(Band::is_antisymmetric)
+    }
+
+    /// The most that any band asks of the impulse response.
+    pub fn parity(&self) -> Parity {
+        self.bands.iter().map(Band::parity).max().unwrap_or(Parity::Even)
     }
 
     pub fn tightest_tolerance(&self) -> f64 {
@@ -221,7 +247,7 @@ fn sampled_targets(band: &Band, region: &Region) -> Vec<f64> {
 }
 
 /// Points over half the plane, set off from round numbers, where outlines tend to lie.
-fn coarse_grid() -> impl Iterator<Item = Point> {
+pub(super) fn coarse_grid() -> impl Iterator<Item = Point> {
     let xs = linspace(-0.9931, 0.9877, 31);
     linspace(0.0013, 0.9913, 16).into_iter().flat_map(move |y| xs.clone().into_iter().map(move |x| point(x, y)))
 }

@@ -14,8 +14,9 @@ use super::filter_file::FilterFile;
 use super::{matrix, raster, suffix};
 use crate::engine::analysis::report::Report;
 use crate::engine::analysis::word_length;
-use crate::engine::design::Design;
+use crate::engine::design::{Design, MethodChoice, realise};
 use crate::engine::filter::{Kernel, System};
+use crate::engine::numeric::significant;
 use crate::engine::{Control, Result, failure};
 use subject::Subject;
 
@@ -81,12 +82,43 @@ fn only_kernel(system: &System, format: ExportFormat) -> Result<&Kernel> {
             Unsupported,
             "{} holds one real FIR kernel, and this is a {} filter; use json, c, python or matlab",
             format.title(),
-            other.kind()
+            if other.is_real() { other.kind() } else { "complex" }
         )),
     }
 }
 
+/// A taper gets a kernel by `method`, unless it can be written as it is.
+pub fn render_with(
+    file: &FilterFile,
+    format: ExportFormat,
+    bits: Option<u32>,
+    method: Option<&MethodChoice>,
+    control: &Control,
+) -> Result<Exported> {
+    if file.system.has_coefficients() || (format == ExportFormat::Json && bits.is_none() && method.is_none()) {
+        return write(file, format, bits, control);
+    }
+    let (system, way) = realise::with_kernels(&file.system, &method.cloned().unwrap_or_default(), control)?;
+    let mut realised = file.with_system(system, None);
+    realised.workbench.typed = true;
+    let mut exported = write(&realised, format, bits, control)?;
+    let side = realised.system.span() + 1;
+    let ratio = exported.report.worst_ratio().map_or(String::new(), |ratio| {
+        format!(", and has a worst ratio of {} where the taper is exact", significant(ratio, 3))
+    });
+    let cost = exported.report.cost();
+    let note = format!(
+        "A taper has no coefficients, so a kernel was made by {way}. It is {side} across, takes {cost} a sample{ratio}."
+    );
+    exported.notes.insert(0, note);
+    Ok(exported)
+}
+
 pub fn render(file: &FilterFile, format: ExportFormat, bits: Option<u32>, control: &Control) -> Result<Exported> {
+    render_with(file, format, bits, None, control)
+}
+
+fn write(file: &FilterFile, format: ExportFormat, bits: Option<u32>, control: &Control) -> Result<Exported> {
     let system = bits.map_or_else(|| Ok(file.system.clone()), |bits| word_length::rounded(&file.system, bits))?;
     let spec = file.design.as_ref().map(Design::spec).transpose()?;
     let report = Report::new(&system, spec.as_ref(), control)?;

@@ -13,9 +13,9 @@ mod writing;
 
 pub use encoding::{Encoding, Written};
 pub use format::Format;
-pub use formats::npy::{MAGIC as NPY_MAGIC, matrix_bytes as npy_bytes};
+pub use formats::npy::{MAGIC as NPY_MAGIC, complex_matrix as complex_npy, matrix_bytes as npy_bytes};
 pub use header::{Header, available_memory, check_fits};
 pub use kind::Kind;
 pub use pages::{Pages, Reader, STRIP_ROWS, Sink};
-pub use reading::{head, open, read};
+pub use reading::{head, open, read, with_marker};
 pub use writing::write;

@@ -32,6 +32,43 @@ impl Reader for Loaded {
     }
 }
 
+/// A file in which one more value marks the cells with no data.
+struct Marked {
+    reader: Box<dyn Reader>,
+    marker: f64,
+    header: Header,
+}
+
+/// The file's own marker, if it has one, is the one that is written.
+fn marked_header(reader: &dyn Reader, marker: f64) -> Header {
+    Header { no_data: reader.header().no_data.or(Some(marker)), ..reader.header().clone() }
+}
+
+pub fn with_marker(reader: Box<dyn Reader>, marker: f64) -> Box<dyn Reader> {
+    Box::new(Marked { header: marked_header(&*reader, marker), reader, marker })
+}
+
+impl Reader for Marked {
+    fn header(&self) -> &Header {
+        &self.header
+    }
+
+    fn turn_to(&mut self, page: usize) -> Result<()> {
+        self.reader.turn_to(page)?;
+        self.header = marked_header(&*self.reader, self.marker);
+        Ok(())
+    }
+
+    fn rows(&mut self, rows: Range<usize>) -> Result<Raster> {
+        let planes = self.reader.rows(rows)?.planes;
+        Ok(Header { no_data: Some(self.marker), ..self.header.clone() }.raster(planes))
+    }
+
+    fn working_bytes(&self) -> usize {
+        self.reader.working_bytes()
+    }
+}
+
 /// The first bytes of a file, enough to tell what it is.
 pub fn head(path: &Path) -> Result<Vec<u8>> {
     about(path, || {

@@ -127,6 +127,6 @@ pub fn other_kind(system: &System) -> Option<System> {
         System::Noncausal(Section { numerator, denominator }) => {
             Some(System::recursive(numerator, Kernel { origin: [0, 0], ..denominator }))
         }
-        System::Cascade(_) | System::Parallel(_) => None,
+        System::Cascade(_) | System::Parallel(_) | System::Response(_) => None,
     }
 }

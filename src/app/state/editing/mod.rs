@@ -7,7 +7,7 @@ pub mod shapes;
 use std::sync::Arc;
 
 use super::work::{Given, Origin, Work};
-use crate::engine::design::{ImageOptions, MethodChoice, Pinned, Transition};
+use crate::engine::design::{Design, ImageOptions, MethodChoice, Pinned, Transition};
 use crate::engine::filter::System;
 use crate::engine::spec::{Band, Ringing, Sampling};
 
@@ -20,6 +20,8 @@ pub enum Edit {
     Transition(Option<Transition>),
     Ringing(Ringing),
     Sampling(Option<Sampling>),
+    /// The bands, the method and the steps of a design that was carried over to other data.
+    CarriedOver(Box<Design>),
     Bits(Option<u32>),
     Image(ImageOptions),
     Pin {
@@ -54,6 +56,7 @@ impl Edit {
             Self::Bands(_)
             | Self::Bits(_)
             | Self::Method(_)
+            | Self::CarriedOver(_)
             | Self::Transition(_)
             | Self::Ringing(_)
             | Self::Redesign => (!work.design.bands.is_empty()).then_some(Fate::GaveWay),
@@ -68,7 +71,16 @@ impl Edit {
         match self {
             Self::Name(name) => design.name = name,
             Self::Bands(bands) => design.bands = bands,
-            Self::Method(method) => design.method = method,
+            Self::Method(method) => {
+                // A taper has nothing to round.
+                design.bits = design.bits.filter(|_| !method.options.is_taper());
+                design.method = method;
+            }
+            Self::CarriedOver(carried) => {
+                design.bands = carried.bands;
+                design.method = carried.method;
+                design.sampling = carried.sampling;
+            }
             Self::Transition(transition) => design.transition = transition,
             Self::Ringing(ringing) => {
                 design.overshoot = ringing.overshoot;

@@ -7,6 +7,8 @@ use crate::engine::spec::Shape;
 
 /// A shape that grows toward its neighbour pushes it along once they are this near.
 const PUSH_GAP: f64 = 0.06;
+/// One that is pushed inward shrinks to no less than the pushing shape over this, so that it stays in sight.
+const DEEPEST_PUSH: f64 = 8.0;
 /// A drag stops short of leaving a narrower transition than this.
 const LEAST_GAP: f64 = 0.015;
 /// Centres this near are the same one, since a drag rounds them to a thousandth.
@@ -71,12 +73,17 @@ fn pushed(size: f64, [old, new]: [f64; 2], others: impl Iterator<Item = f64>) ->
     let side = (size - old).signum();
     let between = others.filter(|other| (other - old) * (size - other) > 0.0).count();
     let gap = (size - old).abs().min(PUSH_GAP * (between + 1) as f64);
-    if gap == 0.0 || side * (size - new) < gap { new + side * gap } else { size }
+    let least = new / (DEEPEST_PUSH * (between + 1) as f64);
+    if gap == 0.0 || side * (size - new) < gap { (new + side * gap).max(least.min(size)) } else { size }
 }
 
-/// The narrowest transition, or `None` if the design is in error.
+/// The narrowest transition, or `None` if the design is in error. To the taper, any is wide.
 fn clearance(design: &Design) -> Option<f64> {
-    design.spec().ok().map(|spec| spec.narrowest_transition().unwrap_or(1.0))
+    let spec = design.spec().ok()?;
+    if design.method.options.is_taper() {
+        return Some(1.0);
+    }
+    spec.check_for_coefficients().ok().map(|()| spec.narrowest_transition().unwrap_or(1.0))
 }
 
 /// The design at the greatest share of a change, from 0 to 1, that leaves the bands apart.

@@ -6,7 +6,7 @@ use crate::engine::spec::Shape;
 
 /// A shape whose centre is dragged this near to DC snaps to it.
 const SNAP: f64 = 0.015;
-/// Still large enough to take hold of again.
+/// Still large enough to take hold of again. A smaller shape, seen close up, can be halved in one drag.
 const LEAST_SIZE: f64 = 0.003;
 
 /// A band's index, and a shape's index within it, counting those inside first.
@@ -74,12 +74,14 @@ impl Frame {
     pub fn applied_to(self, shape: &Shape) -> Shape {
         let old = Self::of(shape);
         let center = self.center;
+        let tidy_center = if center == old.center { center } else { tidy(center) };
         let angle = (self.angle + 180.0).rem_euclid(360.0) - 180.0;
-        let size = point(self.size.x.max(LEAST_SIZE), self.size.y.max(LEAST_SIZE));
+        let side = |new: f64, old: f64| new.max(LEAST_SIZE.min(old.abs() / 2.0));
+        let size = point(side(self.size.x, old.size.x), side(self.size.y, old.size.y));
         match shape {
             _ if self == old => shape.clone(),
-            Shape::Ellipse { .. } => Shape::Ellipse { radii: tidy(size), center: tidy(center), angle },
-            Shape::Rectangle { .. } => Shape::Rectangle { half_size: tidy(size), center: tidy(center), angle },
+            Shape::Ellipse { .. } => Shape::Ellipse { radii: tidy_size(size), center: tidy_center, angle },
+            Shape::Rectangle { .. } => Shape::Rectangle { half_size: tidy_size(size), center: tidy_center, angle },
             Shape::Wedge { .. } => {
                 Shape::Wedge { angle, half_angle: (900.0 * size.x).round().clamp(1.0, 899.0) / 10.0 }
             }
@@ -95,6 +97,13 @@ impl Frame {
 /// Rounded to what a hand can mean.
 fn tidy(p: Point) -> Point {
     point((p.x * 1e3).round() / 1e3 + 0.0, (p.y * 1e3).round() / 1e3 + 0.0)
+}
+
+/// The same, but a small size keeps two digits.
+fn tidy_size(size: Point) -> Point {
+    let finer = |side: f64| 10f64.powf((-2.0 - side.log10().floor()).clamp(0.0, 9.0));
+    let scale = point(finer(size.x), finer(size.y));
+    tidy(size.scaled(scale)).divided(scale)
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

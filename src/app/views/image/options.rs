@@ -8,6 +8,7 @@ use crate::app::state::dialog::{Purpose, Slot};
 use crate::app::state::message::Message;
 use crate::app::ui::controls::{button, check, choice, labelled_choice, number, optional, variants};
 use crate::app::views::Context;
+use crate::engine::apply::Borders;
 use crate::engine::apply::boundary::{Condition, Solver};
 use crate::engine::design::ImageOptions;
 use crate::engine::filter::System;
@@ -27,12 +28,15 @@ pub fn ui(ui: &mut Ui, options: &mut ImageOptions, context: &Context) {
             choice(ui, "Boundary", &mut options.boundary, &conditions, tip);
         }
         if !has_boundary {
-            labelled_choice(ui, "Border", &mut options.border, &variants(), "How the image goes on beyond its edges");
+            borders_ui(ui, &mut options.border);
             let tip = "Carry periodic patterns on beyond the edges, so that a notch leaves no frame of them";
             check(ui, &mut options.continue_patterns, "Continue stripes", tip);
         }
         let tip = "The values as stored, light decoded from sRGB, or the logarithm (homomorphic)";
         labelled_choice(ui, "Filter on", &mut options.tone, &variants(), tip);
+        if context.system().is_some_and(|system| !system.is_real()) {
+            labelled_choice(ui, "Part", &mut options.part, &variants(), "What is kept of a complex filter's output");
+        }
     });
     if has_boundary {
         ui.horizontal_wrapped(|ui| {
@@ -41,6 +45,16 @@ pub fn ui(ui: &mut Ui, options: &mut ImageOptions, context: &Context) {
             map_ui(ui, "strength map", &mut options.strength, Slot::Strength, context);
         });
     }
+}
+
+fn borders_ui(ui: &mut Ui, borders: &mut Borders) {
+    let mut along_y = Some(borders.y).filter(|y| *y != borders.x);
+    labelled_choice(ui, "Border", &mut borders.x, &variants(), "How the image goes on beyond its edges");
+    let own_rules = variants().into_iter().map(|(rule, name)| (Some(rule), name));
+    let rules: Vec<_> = [(None, "the same")].into_iter().chain(own_rules).collect();
+    let tip = "Another rule for the top and the bottom. A map of the globe wraps along x alone";
+    labelled_choice(ui, "along y", &mut along_y, &rules, tip);
+    borders.y = along_y.unwrap_or(borders.x);
 }
 
 fn solver_ui(ui: &mut Ui, options: &mut ImageOptions) {

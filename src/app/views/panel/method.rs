@@ -8,7 +8,7 @@ use crate::app::ui::controls::{button, choice, number, optional};
 use crate::app::ui::text::{heading_ui, note_ui};
 use crate::app::views::Context;
 use crate::engine::analysis::word_length::BITS;
-use crate::engine::design::{Family, Method, MethodChoice, Size};
+use crate::engine::design::{Method, MethodChoice, Size};
 use crate::engine::limits;
 
 const FIRST_BITS: u32 = 12;
@@ -19,15 +19,20 @@ pub fn ui(ui: &mut Ui, context: &Context) {
     if !context.design().bands.is_empty() {
         let mut choice = context.design().method.clone();
         list_ui(ui, &mut choice);
-        sizes_ui(ui, &mut choice, context);
-        method_options::ui(ui, &mut choice.options, context);
-        conditions::dc_ui(ui, &mut choice, &context.design().bands);
+        if !choice.options.is_taper() {
+            sizes_ui(ui, &mut choice, context);
+            method_options::ui(ui, &mut choice.options, context);
+            conditions::dc_ui(ui, &mut choice, &context.design().bands);
+        }
         if choice != context.design().method {
             context.edit(Edit::Method(choice));
         }
         conditions::ui(ui, context);
     }
-    word_length_ui(ui, context);
+    let design = context.design();
+    if !design.method.options.is_taper() || context.state.work().is_typed() || design.bits.is_some() {
+        word_length_ui(ui, context);
+    }
 }
 
 fn given_ui(ui: &mut Ui, context: &Context) {
@@ -51,7 +56,7 @@ fn list_ui(ui: &mut Ui, choice: &mut MethodChoice) {
     let list = ComboBox::from_id_salt("method").selected_text(choice.options.name()).width(170.0).height(600.0);
     let list = list.show_ui(ui, |ui| {
         for family in Method::all().chunk_by(|a, b| a.family() == b.family()) {
-            heading_ui(ui, &format!("{:?}", family[0].family()));
+            heading_ui(ui, family[0].family().title());
             for method in family {
                 let row = ui.selectable_label(method.name() == choice.options.name(), method.name());
                 if row.on_hover_text(method.when()).clicked() {
@@ -66,11 +71,11 @@ fn list_ui(ui: &mut Ui, choice: &mut MethodChoice) {
 
 fn sizes_ui(ui: &mut Ui, choice: &mut MethodChoice, context: &Context) {
     let [numerator, denominator] = sizes_on_screen(context);
-    if choice.options.family() == Family::Fir {
-        size_ui(ui, "Size", &mut choice.size, numerator);
-    } else {
+    if choice.options.family().has_denominator() {
         size_ui(ui, "Numerator", &mut choice.size, numerator);
         size_ui(ui, "Denominator", &mut choice.denominator_size, denominator);
+    } else {
+        size_ui(ui, "Size", &mut choice.size, numerator);
     }
 }
 
@@ -78,7 +83,7 @@ fn sizes_ui(ui: &mut Ui, choice: &mut MethodChoice, context: &Context) {
 fn sizes_on_screen(context: &Context) -> [Option<[usize; 2]>; 2] {
     let Some(solved) = context.jobs.filter.solved.latest() else { return [None; 2] };
     match solved.verdict.as_ref().and_then(|verdict| verdict.outcome.as_ref()) {
-        Some(outcome) => [Some(outcome.proposal.size), outcome.proposal.denominator_size],
+        Some(outcome) => [outcome.proposal.kernel_size(), outcome.proposal.denominator_size],
         None => [0, 1].map(|index| solved.system.kernels().get(index).map(|kernel| kernel.size())),
     }
 }

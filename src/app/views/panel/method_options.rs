@@ -13,7 +13,7 @@ use crate::app::ui::text::note_ui;
 use crate::app::views::Context;
 use crate::engine::design::fir::frequency_sampling::Samples;
 use crate::engine::design::fir::transformation::{Contours, mcclellan};
-use crate::engine::design::fir::window::{Support, Taper};
+use crate::engine::design::fir::window::{Support, WindowShape};
 use crate::engine::design::fir::{FrequencySampling, Window};
 use crate::engine::design::recursive::magnitude::{MagnitudeFit, Mask};
 use crate::engine::design::recursive::rotated::{Prototype, Rotated};
@@ -23,7 +23,7 @@ use crate::engine::numeric::point;
 
 pub fn ui(ui: &mut Ui, method: &mut Method, context: &Context) {
     match method {
-        Method::Minimax(_) => {}
+        Method::Minimax(_) | Method::Taper(_) => {}
         Method::LeastSquares(options) => {
             let tip = "Smaller holds the transition closer to a straight ramp";
             labelled_number(ui, "Transition tolerance", &mut options.transition_tolerance, 1e-3..=1e4, tip);
@@ -47,15 +47,15 @@ pub fn ui(ui: &mut Ui, method: &mut Method, context: &Context) {
 
 fn window_ui(ui: &mut Ui, options: &mut Window) {
     let tapers = [
-        (Taper::Kaiser, "Kaiser"),
-        (Taper::Hamming, "Hamming"),
-        (Taper::Hann, "Hann"),
-        (Taper::Rectangular, "rectangular"),
+        (WindowShape::Kaiser, "Kaiser"),
+        (WindowShape::Hamming, "Hamming"),
+        (WindowShape::Hann, "Hann"),
+        (WindowShape::Rectangular, "rectangular"),
     ];
     labelled_choice(ui, "Window", &mut options.window, &tapers, "The taper on the ideal impulse response");
     let supports = [(Support::Circular, "circular"), (Support::Separable, "separable")];
     labelled_choice(ui, "Support", &mut options.support, &supports, "A turned window, or the product of two");
-    if options.window == Taper::Kaiser {
+    if options.window == WindowShape::Kaiser {
         let tip = "Kaiser's parameter. Left alone, the best one is chosen";
         optional_number(ui, "Set β", &mut options.beta, 2.0, 0.0..=30.0, tip);
     }

@@ -4,19 +4,21 @@ use egui::{TextEdit, Ui};
 
 use crate::app::state::editing::Edit;
 use crate::app::state::viewing::Look;
-use crate::app::ui::controls::{check, number, optional};
+use crate::app::ui::controls::{button, check, number, optional, optional_number};
 use crate::app::views::Context;
-use crate::engine::spec::{Sampling, Spacing};
+use crate::engine::spec::{Dimension, PIXELS, Sampling, Spacing};
 
 pub fn ui(ui: &mut Ui, context: &Context) {
     let mut sampling = context.design().sampling.clone();
-    let metres = Sampling { x: Spacing::new(1.0, "m"), y: Spacing::new(1.0, "m") };
+    let pixels = Sampling::new(Spacing::new(1.0, PIXELS), Spacing::new(1.0, PIXELS));
+    let of_image = context.state.picture.as_ref().and_then(|picture| picture.header.sampling.as_ref());
     let tip = "Give the distance between samples, and read frequencies in your own units";
-    optional(ui, &mut sampling, metres, "Physical units", tip);
-    if let Some(Sampling { x, y }) = &mut sampling {
+    optional(ui, &mut sampling, of_image.map_or(pixels, Sampling::grounded), "Physical units", tip);
+    if let Some(sampling) = &mut sampling {
         ui.indent("sampling", |ui| {
-            spacing_ui(ui, "x", x);
-            spacing_ui(ui, "y", y);
+            spacing_ui(ui, "x", &mut sampling.x);
+            spacing_ui(ui, "y", &mut sampling.y);
+            latitude_ui(ui, sampling);
             let mut wavelengths = context.state.viewing.wavelengths;
             if check(ui, &mut wavelengths, "As wavelengths", "Read and type wavelengths in place of cycles per unit") {
                 context.look(Look::Wavelengths(wavelengths));
@@ -28,6 +30,26 @@ pub fn ui(ui: &mut Ui, context: &Context) {
     }
 }
 
+fn latitude_ui(ui: &mut Ui, sampling: &mut Sampling) {
+    if sampling.x.dimension() != Some(Dimension::Angle) {
+        sampling.latitude = None;
+        return;
+    }
+    optional_number(
+        ui,
+        "Latitude",
+        &mut sampling.latitude,
+        45.0,
+        -89.9..=89.9,
+        "A degree of longitude shrinks toward the poles",
+    );
+    if let Some(ground) = sampling.on_the_ground()
+        && button(ui, &format!("Count in {ground}"), "Use these steps on the ground")
+    {
+        *sampling = ground;
+    }
+}
+
 fn spacing_ui(ui: &mut Ui, axis: &str, spacing: &mut Spacing) {
     ui.horizontal(|ui| {
         ui.label(format!("{axis} step"));
@@ -35,6 +57,6 @@ fn spacing_ui(ui: &mut Ui, axis: &str, spacing: &mut Spacing) {
         number(ui, &mut spacing.step, 1e-20..=1e20, speed, &format!("Step along {axis}"));
         ui.add(TextEdit::singleline(&mut spacing.unit).desired_width(50.0))
             .accessible_name(format!("Unit along {axis}"))
-            .on_hover_text("Such as m, µm or s");
+            .on_hover_text("Such as m, km, µm, s, deg or px");
     });
 }

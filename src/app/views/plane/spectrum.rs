@@ -10,7 +10,8 @@ use crate::app::ui::controls::{button, choice, variants};
 use crate::app::ui::heat::Heat;
 use crate::app::views::Context;
 use crate::engine::analysis::spectrum::Estimator;
-use crate::engine::analysis::spectrum::peaks::{self, Sinusoid};
+use crate::engine::analysis::spectrum::faults::peaks::{self, Sinusoid};
+use crate::engine::analysis::spectrum::faults::ridges::{self, Ridge};
 use crate::engine::design::Design;
 use crate::engine::design::from_image::{notchable, with_notches};
 use crate::engine::numeric::{Point, significant};
@@ -18,6 +19,8 @@ use crate::engine::raster::{Raster, Tile};
 use crate::plots::Field;
 
 const PEAK_COLOUR: Color32 = Color32::from_rgb(120, 255, 230);
+/// How far from DC a ridge is circled.
+const RIDGE_MARK: f64 = 0.8;
 
 #[derive(Default)]
 pub struct SpectrumLayer {
@@ -28,6 +31,7 @@ pub struct SpectrumLayer {
 struct Spectrum {
     heat: Same<Heat>,
     peaks: Vec<Sinusoid>,
+    ridges: Vec<Ridge>,
 }
 
 impl SpectrumLayer {
@@ -36,9 +40,9 @@ impl SpectrumLayer {
             let ctx = ui.ctx().clone();
             let key = (raster.clone(), context.state.viewing.estimated_part(raster), self.estimator);
             self.spectrum.follow(ui.ctx(), key, move |(raster, part, estimator), control, _| {
-                let image = raster.grey(*part);
+                let image = raster.colour_planes(*part);
                 let heat = Heat::new(&ctx, Field::of_spectrum(&image, *estimator, control)?);
-                Ok(Spectrum { heat: Same::new(heat), peaks: peaks::find(&image) })
+                Ok(Spectrum { heat: Same::new(heat), peaks: peaks::find(&image), ridges: ridges::find(&image) })
             });
         }
         self.spectrum.latest().map(|spectrum| spectrum.heat.clone())
@@ -48,30 +52,43 @@ impl SpectrumLayer {
         self.spectrum.latest().map_or(&[], |spectrum| &spectrum.peaks)
     }
 
+    fn ridges(&self) -> &[Ridge] {
+        self.spectrum.latest().map_or(&[], |spectrum| &spectrum.ridges)
+    }
+
     pub fn controls_ui(&mut self, ui: &mut Ui, context: &Context) {
         let tip = "How the spectrum is estimated. Drag on the image with Shift to choose a region";
         choice(ui, "Estimator", &mut self.estimator, &variants(), tip);
-        if !self.peaks().is_empty() && button(ui, "Notch all", "Replace the bands by a notch at each circled peak") {
-            let frequencies: Vec<Point> = self.peaks().iter().map(|peak| peak.frequency).collect();
-            notch(notchable(), &frequencies, context);
+        let has_findings = !self.peaks().is_empty() || !self.ridges().is_empty();
+        if has_findings && button(ui, "Notch all", "Replace the bands by a notch at each circled peak and ridge") {
+            notch(notchable(), self.peaks(), self.ridges(), context);
         }
     }
 
-    /// Circles each peak. A click on one adds a notch there.
+    /// Circles each peak and each ridge. A click on one adds a notch there.
     pub fn peaks_ui(&self, ui: &Ui, painter: &Painter, screen: Screen, context: &Context) {
+        let is_clicked = |f: Point, name: String, tip: String| {
+            let clicks = [(f, ""), (-f, ", mirrored")].map(|(f, side)| {
+                circle_ui(ui, painter, screen.screen_from_plane(f), &format!("{name}{side}"))
+                    .on_hover_text(&tip)
+                    .clicked()
+            });
+            clicks.contains(&true)
+        };
+        let in_hand = || if context.design().bands.is_empty() { notchable() } else { context.design().clone() };
         for (index, peak) in self.peaks().iter().enumerate() {
             let amplitude = significant(peak.amplitude, 3);
-            let tip = format!(
-                "A pattern of amplitude {amplitude} at {}. Click to notch it.",
-                context.units().describe(peak.frequency)
-            );
-            for (f, side) in [(peak.frequency, ""), (-peak.frequency, ", mirrored")] {
-                let circle =
-                    circle_ui(ui, painter, screen.screen_from_plane(f), &format!("Notch peak {}{side}", index + 1));
-                if circle.on_hover_text(&tip).clicked() {
-                    let design = if context.design().bands.is_empty() { notchable() } else { context.design().clone() };
-                    notch(design, &[peak.frequency], context);
-                }
+            let place = context.units().describe(peak.frequency);
+            let tip = format!("A pattern of amplitude {amplitude} at {place}. Click to notch it.");
+            if is_clicked(peak.frequency, format!("Notch peak {}", index + 1), tip) {
+                notch(in_hand(), &[*peak], &[], context);
+            }
+        }
+        for (index, ridge) in self.ridges().iter().enumerate() {
+            let tip =
+                format!("A ridge from {}, of rms {}. Click to notch it.", ridge.describe(), significant(ridge.rms, 3));
+            if is_clicked(Point::toward(ridge.angle) * RIDGE_MARK, format!("Notch ridge {}", index + 1), tip) {
+                notch(in_hand(), &[], &[*ridge], context);
             }
         }
     }
@@ -86,10 +103,10 @@ fn circle_ui(ui: &Ui, painter: &Painter, at: Pos2, name: &str) -> Response {
 }
 
 /// Takes the bands and the method of `design` with notches in it, and leaves the rest of the work alone.
-fn notch(design: Design, frequencies: &[Point], context: &Context) {
-    let Design { name, bands, transition, method, .. } = with_notches(design, frequencies);
-    for edit in [Edit::Name(name), Edit::Bands(bands), Edit::Transition(transition), Edit::Method(method)] {
+fn notch(design: Design, peaks: &[Sinusoid], ridges: &[Ridge], context: &Context) {
+    let Design { name, bands, transition, method, .. } = with_notches(design, peaks, ridges);
+    for edit in [Edit::Name(name), Edit::Method(method), Edit::Bands(bands), Edit::Transition(transition)] {
         context.edit(edit);
     }
-    context.change_image_options(|options| options.continue_patterns = true);
+    context.change_image_options(|options| options.continue_patterns |= !peaks.is_empty());
 }

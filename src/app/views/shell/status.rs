@@ -13,8 +13,9 @@ use crate::app::ui::controls::{button, remove_button};
 use crate::app::ui::text::sentence;
 use crate::app::ui::theme;
 use crate::app::views::Context;
-use crate::engine::design::Outcome;
+use crate::engine::Error;
 use crate::engine::design::recursive::stabilize::Stabilizer;
+use crate::engine::design::{Method, Outcome};
 use crate::engine::numeric::significant;
 
 const RATIO_TIP: &str = "The worst ratio is the largest error over its tolerance. The bands are met when it is at most 1.\n\n\
@@ -32,6 +33,7 @@ pub fn ui(ui: &mut Ui, context: &Context) {
                 context.send(MenuItem::Export.message());
             }
             stabilize_ui(ui, context);
+            taper_ui(ui, context);
             if !context.jobs.tasks.is_idle() {
                 ui.weak("working…");
             }
@@ -93,7 +95,7 @@ fn figures(Verdict { work, report, outcome, rounding, .. }: &Verdict) -> String 
     if let Some(rounding) = rounding {
         parts.push(format!("{} bits", rounding.rounded.bits));
     }
-    parts.push(format!("{} multiplies", report.multiplies));
+    parts.push(report.cost());
     if let Some(overshoot) = report.overshoot.filter(|_| work.design.ringing().is_limited()) {
         parts.push(format!("overshoot {} %", significant(100.0 * overshoot, 3)));
     }
@@ -134,6 +136,21 @@ fn stabilize_ui(ui: &mut Ui, context: &Context) {
     }
 }
 
+fn taper_ui(ui: &mut Ui, context: &Context) {
+    let is_missed =
+        context.verdict().and_then(|verdict| verdict.outcome.as_ref()).is_some_and(Outcome::calls_for_the_taper);
+    let is_refused =
+        matches!(context.jobs.filter.solved.error(), Some(Error::BandsTouch { .. } | Error::NeedsPhase { .. }));
+    let is_slow = || {
+        let draft = context.jobs.filter.draft(context.state.work());
+        draft.is_some_and(|draft| draft.asked.elapsed() > LONG_DESIGN)
+    };
+    let tip = "Meet these bands exactly, at once. A taper filters data by transform, and has no coefficients";
+    if (is_missed || is_refused || is_slow()) && button(ui, "Use taper", tip) {
+        context.edit(Edit::Method(Method::TAPER.into()));
+    }
+}
+
 fn notice_ui(ui: &mut Ui, notice: &Notice, context: &Context) {
     if remove_button(ui, "this message") {
         context.send(Message::DismissNotice);
@@ -148,6 +165,9 @@ fn notice_ui(ui: &mut Ui, notice: &Notice, context: &Context) {
         Some(Offer::Undo) => ("Bring them back", "Undo this change", Message::Undo),
         Some(Offer::DesignAfresh) => ("Design for these bands", "Drop the coefficients", Message::Edit(Edit::Redesign)),
         Some(Offer::Reload) => ("Open it again", "Open what is on disk now", Message::Reload),
+        Some(Offer::CarryOver) => {
+            ("Design for these steps", "Keep the physical meaning of the bands", Message::CarryOver)
+        }
         None => return,
     };
     if button(ui, text, tip) {

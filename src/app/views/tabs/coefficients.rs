@@ -10,6 +10,7 @@ use crate::app::ui::text::note_ui;
 use crate::app::ui::theme;
 use crate::app::views::Context;
 use crate::engine::analysis::roundoff;
+use crate::engine::design::MethodChoice;
 use crate::engine::filter::{Kernel, System};
 
 const CELL: Vec2 = vec2(80.0, 22.0);
@@ -28,7 +29,11 @@ fn kernel_names(system: &System) -> Vec<String> {
     let mut names = Vec::new();
     for (index, leaf) in leaves.iter().enumerate() {
         let section = if leaves.len() > 1 { format!("section {}: ", index + 1) } else { String::new() };
-        let parts: &[&str] = if leaf.section().is_some() { &["numerator", "denominator"] } else { &["taps"] };
+        let parts: &[&str] = match leaf.kernels().len() {
+            0 => &[],
+            1 => &["taps"],
+            _ => &["numerator", "denominator"],
+        };
         names.extend(parts.iter().map(|part| format!("{section}{part}")));
     }
     names
@@ -40,6 +45,9 @@ impl CoefficientsView {
         let exact = context.jobs.filter.exact_filter(context.state.work()).map(|system| &**system);
         let editable = exact.filter(|_| !self.shows_rounded);
         let Some(system) = editable.or(context.system().map(|system| &**system)) else { return };
+        if system.kernels().is_empty() {
+            return no_coefficients_ui(ui, context);
+        }
         let index = self.wanted.min(system.kernels().len() - 1);
         let kernel = system.kernels()[index];
         self.imaginary &= !kernel.is_real();
@@ -139,6 +147,13 @@ impl CoefficientsView {
                 }
             }
         }
+    }
+}
+
+fn no_coefficients_ui(ui: &mut Ui, context: &Context) {
+    note_ui(ui, "A taper has no coefficients. Exporting it as a kernel makes one, and says what that costs.");
+    if button(ui, "Design a kernel", "Change the method to minimax") {
+        context.edit(Edit::Method(MethodChoice::default()));
     }
 }
 

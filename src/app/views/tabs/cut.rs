@@ -15,7 +15,7 @@ use crate::app::views::{Context, plot_bar};
 use crate::engine::design::Pinned;
 use crate::engine::filter::System;
 use crate::engine::numeric::{Point, decibels, point, significant};
-use crate::engine::spec::{Band, Profile};
+use crate::engine::spec::{Band, Formula, Profile};
 use crate::plots::Scale;
 use crate::plots::cut::{Cut, CutPath, Stretch};
 
@@ -148,7 +148,10 @@ impl Handles<'_> {
     fn ui(&self, cut: &Cut, context: &Context) {
         let mut bands = context.design().bands.clone();
         for (index, band) in bands.iter_mut().enumerate() {
-            if let (Some(Profile::Radial { points }), CutPath::Ray(_)) = (&mut band.profile, cut.path) {
+            // The points lie on the curve only where it is drawn as it is stored.
+            let plain = band.profile.as_mut().filter(|profile| !profile.complement && profile.is_unscaled());
+            if let (Some(Profile { formula: Formula::Radial { points, .. }, .. }), CutPath::Ray(_)) = (plain, cut.path)
+            {
                 self.curve_points_ui(index, band.gain, points);
             }
             if let Some(stretch) = cut.stretches.iter().find(|stretch| stretch.band == index) {

@@ -2,9 +2,8 @@
 
 mod correlation;
 mod entropy;
+pub mod faults;
 mod models;
-pub mod motion;
-pub mod peaks;
 mod periodogram;
 #[cfg(test)]
 mod tests;
@@ -39,6 +38,21 @@ fn centred(values: &Array2<f64>) -> Array2<f64> {
 }
 
 impl Estimator {
+    /// The mean of each channel's [`Self::estimate`]. In the channels' own mean, a pattern could cancel.
+    pub fn mean_estimate(
+        self,
+        channels: &[Array2<f64>],
+        size: [usize; 2],
+        order: Option<usize>,
+        control: &Control,
+    ) -> Result<Array2<f64>> {
+        let mut mean = Array2::zeros((size[1], size[0]));
+        for channel in channels {
+            mean += &(self.estimate(channel, size, order, control)? / channels.len() as f64);
+        }
+        Ok(mean)
+    }
+
     /// The spectrum on a grid of `[width, height]`, with zero frequency in the middle. `order` is the longest lag
     /// that the estimator uses, and has a default for each.
     pub fn estimate(

@@ -44,12 +44,12 @@ fn maximum_entropy_reproduces_its_correlations() {
 
 #[test]
 fn peaks_are_the_interference_and_nothing_else() {
-    let found = peaks::find(&tones_in_noise());
+    let found = faults::peaks::find(&[tones_in_noise()]);
     assert_eq!(found.len(), 2);
     for (peak, (tone, amplitude)) in found.iter().zip(TONES.into_iter().zip([1.0, 0.8])) {
         assert!((peak.frequency - tone).length() < 1e-3 && (peak.amplitude / amplitude - 1.0).abs() < 0.1, "{peak:?}");
     }
-    assert_eq!(peaks::find(&Scene::DeadLeaves.raster().grey(Tile::whole([512, 512]))), []);
+    assert_eq!(faults::peaks::find(&Scene::DeadLeaves.raster().colour_planes(Tile::whole([512, 512]))), []);
 }
 
 #[test]

@@ -74,7 +74,7 @@ fn domain_of<T: Sample>(boundary: &Boundary, plane: ArrayView2<T>) -> Result<Opt
             plane.nrows()
         );
     }
-    let partial = boundary.mask.is_some() || crate::engine::raster::has_holes(plane);
+    let partial = boundary.mask.is_some() || plane.iter().any(|value| !value.is_finite());
     Ok(partial.then(|| {
         Array2::from_shape_fn(plane.dim(), |pixel| {
             plane[pixel].is_finite() && boundary.mask.as_ref().is_none_or(|mask| mask.0[pixel] > 0.0)
@@ -155,7 +155,7 @@ impl Prepared {
                 });
                 let request = Request::new(
                     self.size(),
-                    self.extension(),
+                    [self.extension(); 2],
                     self.double || exact || !problem.is_diagonalised_by_transform(),
                 );
                 Factorisation::Transform(Plan::new(
@@ -192,7 +192,7 @@ impl Prepared {
     fn apply(&self, inverse: &Factorisation, right: &Array2<f64>, control: &Control) -> Result<Array2<f64>> {
         Ok(match inverse {
             Factorisation::Transform(plan) => plan.run(
-                &Extended { plane: right.view(), extension: self.extension() },
+                &Extended { plane: right.view(), extensions: [self.extension(); 2] },
                 Tile::whole(self.size()),
                 control,
             )?,
@@ -212,9 +212,9 @@ impl Prepared {
         border: Border,
         control: &Control,
     ) -> Result<Array2<T>> {
-        let extension = Extension::Border(border);
-        Plan::new(&System::fir(kernel.clone()), &Request::new(self.size(), extension, true))?.run(
-            &Extended { plane, extension },
+        let extensions = [Extension::Border(border); 2];
+        Plan::new(&System::fir(kernel.clone()), &Request::new(self.size(), extensions, true))?.run(
+            &Extended { plane, extensions },
             Tile::whole(self.size()),
             control,
         )
@@ -231,7 +231,7 @@ impl Prepared {
             let inverse = self.inverse.take().map_or_else(|| self.invert(Way::Transform, control), Ok)?;
             if let Factorisation::Transform(plan) = &inverse {
                 let output = plan.run(
-                    &Extended { plane: right.view(), extension: self.extension() },
+                    &Extended { plane: right.view(), extensions: [self.extension(); 2] },
                     Tile::whole(self.size()),
                     control,
                 )?;

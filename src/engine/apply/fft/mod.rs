@@ -2,4 +2,5 @@
 
 mod lane_fft;
 pub mod overlap_save;
-pub mod periodic;
+mod period;
+pub mod whole;

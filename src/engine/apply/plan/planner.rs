@@ -4,11 +4,11 @@ use pulp::Arch;
 use strum::{Display, IntoStaticStr, VariantArray};
 
 use super::decay;
-use crate::engine::apply::border::{Border, Extension};
+use crate::engine::apply::border::{Border, Extension, Extensions};
 use crate::engine::apply::direct::blocked::Blocked;
 use crate::engine::apply::direct::columns::Columns;
 use crate::engine::apply::fft::overlap_save::FftBlocks;
-use crate::engine::apply::fft::periodic::Periodic;
+use crate::engine::apply::fft::whole::WholeTransform;
 use crate::engine::apply::operator::{Margins, Operator};
 use crate::engine::apply::recursive::chebyshev;
 use crate::engine::apply::recursive::direct_form::DirectForm;
@@ -18,7 +18,7 @@ use crate::engine::filter::structure::{Link, chains};
 use crate::engine::filter::{Kernel, System};
 use crate::engine::numeric::{fft, largest, linspace, magnitude};
 use crate::engine::raster::Sample;
-use crate::engine::{Result, ensure, failure};
+use crate::engine::{Result, failure};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Display, IntoStaticStr, VariantArray)]
 #[strum(serialize_all = "kebab-case")]
@@ -37,7 +37,7 @@ pub enum Algorithm {
 pub struct Request {
     /// `[width, height]` of the raster.
     pub size: [usize; 2],
-    pub extension: Extension,
+    pub extensions: Extensions,
     pub algorithm: Algorithm,
     /// The data is f64, or f64 was asked for.
     pub double: bool,
@@ -49,10 +49,10 @@ pub struct Request {
 }
 
 impl Request {
-    pub fn new(size: [usize; 2], extension: Extension, double: bool) -> Self {
+    pub fn new(size: [usize; 2], extensions: Extensions, double: bool) -> Self {
         Self {
             size,
-            extension,
+            extensions,
             algorithm: Algorithm::Auto,
             double,
             tolerance: 1.0,
@@ -60,13 +60,18 @@ impl Request {
             arch: Arch::new(),
         }
     }
+
+    /// The odd border grows with the distance from the raster.
+    fn grows(&self) -> bool {
+        self.extensions.contains(&Extension::Border(Border::Odd))
+    }
 }
 
 pub enum Recipe {
     Columns(Columns),
     Blocked(Blocked),
     FftBlocks(FftBlocks),
-    Period([usize; 2]),
+    Whole(WholeTransform),
     Passes(Vec<Passes>),
     Chains(Vec<Vec<Link>>),
 }
@@ -83,13 +88,14 @@ pub struct Candidate {
 }
 
 impl Candidate {
+    /// The recipe must be one that works by tiles.
     pub fn operator<W: Sample>(&self, system: &System, arch: Arch) -> Box<dyn Operator<W>> {
         let margins = self.margins.unwrap_or_default();
         match &self.recipe {
             Recipe::Columns(columns) => columns.operator(arch),
             Recipe::Blocked(blocked) => blocked.operator(arch),
             Recipe::FftBlocks(blocks) => blocks.operator(system, arch),
-            Recipe::Period(period) => Box::new(Periodic::new(system, *period)),
+            Recipe::Whole(_) => unreachable!("a transform of the whole raster has no tiles"),
             Recipe::Passes(passes) => Box::new(Recursion { chains: passes.clone(), margins, arch }),
             Recipe::Chains(chains) => Box::new(DirectForm::new(chains, margins)),
         }
@@ -102,6 +108,8 @@ impl Candidate {
 
 /// The factor on the cost of an algorithm that would exceed the memory budget or miss the accuracy.
 const LAST_RESORT: f64 = 1e6;
+/// A period of more samples takes over a gigabyte.
+const LARGEST_PERIOD: usize = 1 << 27;
 
 struct Planner<'a> {
     system: &'a System,
@@ -112,12 +120,8 @@ struct Planner<'a> {
     lanes: f64,
 }
 
+/// The filter must be real.
 pub fn choose(system: &System, request: &Request) -> Result<Candidate> {
-    ensure!(
-        system.is_real(),
-        Unsupported,
-        "the filter is complex, so its output would be too; give each complex section its conjugate"
-    );
     let kernel = system.as_kernel();
     let accuracy = [[1e-4, 1e-6], [1e-5, 1e-10]][usize::from(kernel.is_some())][usize::from(request.double)];
     let planner = Planner {
@@ -126,12 +130,16 @@ pub fn choose(system: &System, request: &Request) -> Result<Candidate> {
         accuracy: accuracy * request.tolerance,
         lanes: 8.0 * (lane_count::<f32>(request.arch) as f64 / 8.0).powf(0.7),
     };
-    let mut candidates = kernel.map_or_else(|| planner.with_denominator(), |kernel| planner.fir(&kernel));
+    let mut candidates = match kernel {
+        Some(kernel) => planner.fir(&kernel),
+        None if system.has_coefficients() => planner.with_denominator(),
+        None => vec![planner.by_whole_transform(request.double, 0.0)],
+    };
     let able: Vec<Algorithm> = candidates.iter().map(|candidate| candidate.algorithm).collect();
     for candidate in &mut candidates {
         // Far beyond a small raster, the odd border grows to many times the largest sample.
         let far = (0..2).any(|axis| candidate.margins.unwrap_or_default().total()[axis] > request.size[axis]);
-        candidate.double |= far && request.extension == Extension::Border(Border::Odd);
+        candidate.double |= far && request.grows();
     }
     let allowed = candidates.into_iter().filter(|candidate| planner.wants(candidate.algorithm));
     allowed.min_by(|a, b| a.cost().total_cmp(&b.cost())).ok_or_else(|| match able.first() {
@@ -140,8 +148,8 @@ pub fn choose(system: &System, request: &Request) -> Result<Candidate> {
         }
         None => failure!(
             Unsupported,
-            "the filter's impulse response dies away too slowly for this border and size; use the reflect, mirror or \
-             wrap border on a raster that fits in memory, or a filter further from instability"
+            "the filter's impulse response dies away too slowly for this border; use the reflect, mirror or \
+             wrap border, or a filter further from instability"
         ),
     })
 }
@@ -220,18 +228,31 @@ impl Planner<'_> {
         })
     }
 
-    fn by_period(&self) -> Option<Candidate> {
-        let Request { size, extension, scratch_bytes, .. } = *self.request;
-        let period = [extension.period(size[0])?, extension.period(size[1])?];
-        let area = period[0] * period[1];
-        (area <= Periodic::LIMIT && scratch_bytes == usize::MAX).then(|| Candidate {
+    fn by_whole_transform(&self, double: bool, cycles: f64) -> Candidate {
+        let Request { size, extensions, .. } = *self.request;
+        let transform =
+            WholeTransform { system: self.system.clone(), size, extensions, accuracy: self.accuracy, double };
+        Candidate {
             algorithm: Algorithm::Fft,
-            recipe: Recipe::Period(period),
+            recipe: Recipe::Whole(transform),
             margins: None,
             tile: size,
-            double: true,
-            cycles: (150.0 + self.sampling()) * area as f64 / (size[0] * size[1]) as f64,
-        })
+            double,
+            cycles,
+        }
+    }
+
+    fn by_period(&self) -> Option<Candidate> {
+        let Request { size, extensions, scratch_bytes, .. } = *self.request;
+        let area = extensions[0].period(size[0])? * extensions[1].period(size[1])?;
+        // A stream would have to go by way of the disk.
+        let penalty = if area <= LARGEST_PERIOD && scratch_bytes == usize::MAX { 1.0 } else { LAST_RESORT };
+        Some(
+            self.by_whole_transform(
+                true,
+                penalty * (150.0 + self.sampling()) * area as f64 / (size[0] * size[1]) as f64,
+            ),
+        )
     }
 
     /// Tiles of even size that are large beside their margins, and two at least where that costs little.
@@ -267,10 +288,9 @@ impl Planner<'_> {
             None => decay::margins(std::slice::from_ref(self.system), &[vec![0]], tolerance),
         };
         let margins = within(self.accuracy / 10.0)?;
-        if self.request.extension != Extension::Border(Border::Odd) {
+        if !self.request.grows() {
             return Some(margins);
         }
-        // The odd border grows with the distance from the raster.
         let growth = |axis: usize| 3.0 + 4.0 * margins.total()[axis] as f64 / self.request.size[axis] as f64;
         within(self.accuracy / 10.0 / (growth(0) * growth(1)))
     }

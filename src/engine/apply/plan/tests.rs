@@ -9,7 +9,7 @@ use crate::engine::filter::{Kernel, System};
 use crate::engine::testing::{filter, instruction_sets, random_plane};
 
 fn request(border: Border) -> Request {
-    Request::new([2048, 2048], Extension::Border(border), false)
+    Request::new([2048, 2048], [Extension::Border(border); 2], false)
 }
 
 /// With taps whose magnitudes add up to about 1.
@@ -54,7 +54,7 @@ fn double_precision_is_taken_where_single_would_miss_the_accuracy() {
 #[test]
 fn a_response_that_never_dies_away_needs_a_periodic_border() {
     let barely_stable = one_pole(0.99999);
-    assert!(matches!(choose(&barely_stable, &request(Border::Wrap)).unwrap().recipe, Recipe::Period([2048, 2048])));
+    assert!(matches!(choose(&barely_stable, &request(Border::Wrap)).unwrap().recipe, Recipe::Whole(_)));
     assert!(matches!(choose(&barely_stable, &request(Border::Zero)), Err(Error::Unsupported(_))));
 }
 

@@ -3,21 +3,23 @@
 use ndarray::{Array2, ArrayViewMut2, Axis};
 use rayon::prelude::*;
 
-use super::planner::{Algorithm, Candidate, Request, choose};
+use super::planner::{Algorithm, Candidate, Recipe, Request, choose};
+use crate::engine::apply::fft::whole::WholeTransform;
 use crate::engine::apply::operator::{Extended, Operator};
 use crate::engine::filter::System;
 use crate::engine::raster::{Sample, Tile, convert, zeroed, zeroed_vec};
 use crate::engine::{Control, Result};
 
-enum Precision {
+enum Worker {
     Single(Box<dyn Operator<f32>>),
     Double(Box<dyn Operator<f64>>),
+    Whole(WholeTransform),
 }
 
 pub struct Plan {
     pub algorithm: Algorithm,
     tile: [usize; 2],
-    operator: Precision,
+    worker: Worker,
 }
 
 impl Plan {
@@ -27,19 +29,45 @@ impl Plan {
     }
 
     pub fn of(choice: &Candidate, system: &System, request: &Request) -> Self {
-        let operator = match choice.double {
-            false => Precision::Single(choice.operator(system, request.arch)),
-            true => Precision::Double(choice.operator(system, request.arch)),
+        let worker = match (&choice.recipe, choice.double) {
+            (Recipe::Whole(transform), _) => Worker::Whole(transform.clone()),
+            (_, false) => Worker::Single(choice.operator(system, request.arch)),
+            (_, true) => Worker::Double(choice.operator(system, request.arch)),
         };
-        Self { algorithm: choice.algorithm, tile: choice.tile, operator }
+        Self { algorithm: choice.algorithm, tile: choice.tile, worker }
     }
 
     pub fn is_double(&self) -> bool {
-        matches!(self.operator, Precision::Double(_))
+        matches!(self.worker, Worker::Double(_) | Worker::Whole(WholeTransform { double: true, .. }))
     }
 
-    /// The output within `part`.
+    /// The output within `part`, for a filter that has coefficients.
     pub fn run<T: Sample>(&self, input: &Extended<T>, part: Tile, control: &Control) -> Result<Array2<T>> {
+        self.run_with_doubt(input, part, control).map(|(output, _)| output)
+    }
+
+    /// The output within `part`, and how far off it may be where that is more than is allowed.
+    pub fn run_with_doubt<T: Sample>(
+        &self,
+        input: &Extended<T>,
+        part: Tile,
+        control: &Control,
+    ) -> Result<(Array2<T>, Option<f64>)> {
+        match &self.worker {
+            Worker::Single(operator) => Ok((self.run_by_tiles(operator.as_ref(), input, part, control)?, None)),
+            Worker::Double(operator) => Ok((self.run_by_tiles(operator.as_ref(), input, part, control)?, None)),
+            Worker::Whole(transform) if transform.double => transform.run::<T, f64>(input.plane, part, control),
+            Worker::Whole(transform) => transform.run::<T, f32>(input.plane, part, control),
+        }
+    }
+
+    fn run_by_tiles<T: Sample, W: Sample>(
+        &self,
+        operator: &dyn Operator<W>,
+        input: &Extended<T>,
+        part: Tile,
+        control: &Control,
+    ) -> Result<Array2<T>> {
         let mut output = zeroed(part.size());
         let mut tiles = Vec::new();
         for (row, mut band) in output.axis_chunks_iter_mut(Axis(0), self.tile[1]).enumerate() {
@@ -52,10 +80,7 @@ impl Plan {
                 band = rest;
             }
         }
-        match &self.operator {
-            Precision::Single(operator) => run_tiles(operator.as_ref(), input, tiles, control)?,
-            Precision::Double(operator) => run_tiles(operator.as_ref(), input, tiles, control)?,
-        }
+        run_tiles(operator, input, tiles, control)?;
         Ok(output)
     }
 }

@@ -6,48 +6,80 @@
 
 use std::f64::consts::PI;
 
-use ndarray::{Array2, ArrayView2, s};
+use ndarray::{Array2, ArrayView1, ArrayView2, ArrayViewMut2, s};
 
-use crate::engine::analysis::spectrum::peaks;
-use crate::engine::apply::border::Extension;
+use crate::engine::analysis::spectrum::faults::peaks::{self, Sinusoid, is_at_nyquist};
+use crate::engine::apply::border::{Extension, Extensions};
+use crate::engine::filter::System;
 use crate::engine::numeric::{Complex, Point, point};
 use crate::engine::raster::{Sample, Tile};
 
-/// The side of the Hann window under which a pattern is measured.
-const WINDOW: usize = 48;
+/// Patterns are looked for in so much of a large image.
+const SEARCHED_SIDE: usize = 1024;
+/// The shortest Hann window under which a pattern is measured.
+const SHORTEST_WINDOW: usize = 48;
+/// The window's length times the radius of the pattern's notch. A shorter one would carry the scene on as well.
+const WINDOW_BY_RADIUS: f64 = 2.5;
+/// How far patterns go on, at least and at most.
+const MARGINS: [usize; 2] = [64, 256];
+
+#[derive(Clone, Copy)]
+struct Pattern {
+    frequency: Point,
+    window: usize,
+}
+
+impl Pattern {
+    fn of(peak: &Sinusoid) -> Self {
+        let radius = peak.spread.radii.reach() + peak.skirt;
+        Self { frequency: peak.frequency, window: ((WINDOW_BY_RADIUS / radius) as usize).max(SHORTEST_WINDOW) }
+    }
+
+    fn transposed(&self) -> Self {
+        Self { frequency: point(self.frequency.y, self.frequency.x), ..*self }
+    }
+}
+
+pub fn margin_for(system: &System) -> usize {
+    if system.has_coefficients() { system.span().clamp(MARGINS[0], MARGINS[1]) } else { MARGINS[1] }
+}
 
 fn hann(index: usize, length: usize) -> f64 {
     (PI * (index as f64 + 0.5) / length as f64).sin().powi(2)
 }
 
-/// `plane` with `margin` more samples on every side.
-pub fn continued<T: Sample>(plane: ArrayView2<T>, margin: usize, extension: Extension) -> Array2<T> {
-    let middle = Tile::whole([plane.ncols(), plane.nrows()]).middle(1024);
-    let found = peaks::find(&plane.slice(s![middle.rows(), middle.columns()]).mapv(T::widened));
-    let (along, across): (Vec<_>, Vec<_>) =
-        found.iter().map(|p| (p.frequency, point(p.frequency.y, p.frequency.x))).unzip();
+/// `plane` with `margin` more samples on every side, if it has any pattern.
+pub fn continued<T: Sample>(plane: ArrayView2<T>, margin: usize, extensions: Extensions) -> Option<Array2<T>> {
+    let middle = Tile::whole([plane.ncols(), plane.nrows()]).middle(SEARCHED_SIDE);
+    let found = peaks::find(&[plane.slice(s![middle.rows(), middle.columns()]).mapv(T::widened)]);
+    if found.is_empty() {
+        return None;
+    }
+    let patterns: Vec<Pattern> = found.iter().map(Pattern::of).collect();
+    let transposed: Vec<Pattern> = patterns.iter().map(Pattern::transposed).collect();
     let mut padded = Array2::zeros((plane.nrows() + 2 * margin, plane.ncols() + 2 * margin));
     let mut rows = padded.slice_mut(s![margin..margin + plane.nrows(), ..]);
     rows.slice_mut(s![.., margin..margin + plane.ncols()]).assign(&plane);
-    widen(rows, margin, &along, extension);
-    widen(padded.view_mut().reversed_axes(), margin, &across, extension);
-    padded
+    widen(rows, margin, &patterns, extensions[0]);
+    widen(padded.view_mut().reversed_axes(), margin, &transposed, extensions[1]);
+    Some(padded)
 }
 
 /// Fills the first and the last `margin` columns.
-fn widen<T: Sample>(mut padded: ndarray::ArrayViewMut2<T>, margin: usize, frequencies: &[Point], extension: Extension) {
+fn widen<T: Sample>(mut padded: ArrayViewMut2<T>, margin: usize, patterns: &[Pattern], extension: Extension) {
     let width = padded.ncols() - 2 * margin;
-    let depth = WINDOW.min(width);
+    let depth = patterns.iter().map(|pattern| pattern.window).max().unwrap_or(1).min(width);
     for (first, beyond) in [(0, -(margin as isize)..0), (width - depth, width as isize..(width + margin) as isize)] {
         let mut strip = padded.slice(s![.., margin + first..margin + first + depth]).mapv(T::widened);
         strip -= strip.mean().unwrap_or(0.0);
-        let amplitudes: Vec<_> = frequencies.iter().map(|f| take_pattern(&mut strip, *f)).collect();
+        let is_at_end = beyond.start > 0;
+        let amplitudes: Vec<_> = patterns.iter().map(|pattern| take_pattern(&mut strip, pattern, is_at_end)).collect();
         for x in beyond {
             let terms = extension.terms(x, width);
-            let wave = |f: &Point, x: isize| Complex::cis(PI * f.x * (x - first as isize) as f64);
+            let wave = |f: Point, x: isize| Complex::cis(PI * f.x * (x - first as isize) as f64);
             // The pattern as it goes on, less what the border rule makes of it.
             let mend = |f| terms.iter().fold(wave(f, x), |mend, (at, weight)| mend - weight * wave(f, *at as isize));
-            let mends: Vec<Complex> = frequencies.iter().map(mend).collect();
+            let mends: Vec<Complex> = patterns.iter().map(|pattern| mend(pattern.frequency)).collect();
             for (y, mut row) in padded.outer_iter_mut().enumerate() {
                 let ruled: f64 = terms.iter().map(|(at, weight)| weight * row[margin + at].widened()).sum();
                 let mended: f64 = amplitudes.iter().zip(&mends).map(|(amplitude, mend)| (amplitude[y] * mend).re).sum();
@@ -57,21 +89,26 @@ fn widen<T: Sample>(mut padded: ndarray::ArrayViewMut2<T>, margin: usize, freque
     }
 }
 
-/// Takes Re(a(y) exp(jπ fx x)) out of the strip, and returns a.
-fn take_pattern(strip: &mut Array2<f64>, f: Point) -> Vec<Complex> {
-    let (height, depth) = strip.dim();
-    let waves: Vec<Complex> = (0..depth).map(|x| Complex::cis(PI * f.x * x as f64)).collect();
+/// Takes Re(a(y) exp(jπ fx x)) out of the strip, and returns a, as it is at the strip's start or at its end.
+fn take_pattern(strip: &mut Array2<f64>, pattern: &Pattern, is_at_end: bool) -> Vec<Complex> {
+    let f = pattern.frequency;
+    let (height, width) = strip.dim();
+    let depth = pattern.window.min(width);
+    let first = if is_at_end { width - depth } else { 0 };
+    let waves: Vec<Complex> = (0..width).map(|x| Complex::cis(PI * f.x * x as f64)).collect();
+    let across: Vec<Complex> = (0..depth).map(|x| waves[first + x].conj() * hann(x, depth)).collect();
     let turn = |y: usize| Complex::cis(PI * f.y * y as f64);
-    let probe = |row: ndarray::ArrayView1<f64>| -> Complex {
-        row.iter().zip(&waves).enumerate().map(|(x, (value, wave))| wave.conj() * value * hann(x, depth)).sum()
+    let probe = |row: ArrayView1<f64>| -> Complex {
+        row.iter().skip(first).zip(&across).map(|(value, wave)| wave * value).sum()
     };
     let probes: Vec<Complex> = strip.outer_iter().enumerate().map(|(y, row)| probe(row) * turn(y).conj()).collect();
-    // A real sinusoid is two complex ones, unless it lies at Nyquist. A Hann window's mean is a half.
-    let length = WINDOW.min(height);
-    let scale = if (f * 2.0).wrapped().reach() < 0.01 { 4.0 } else { 8.0 } / (depth * length) as f64;
+    let length = pattern.window.min(height);
+    let down: Vec<f64> = (0..length).map(|y| hann(y, length)).collect();
+    // A Hann window's mean is a half.
+    let scale = if is_at_nyquist(f) { 4.0 } else { 8.0 } / (depth * length) as f64;
     let amplitude = |y: usize| {
         let near = &probes[y.saturating_sub(length / 2).min(height - length)..][..length];
-        near.iter().enumerate().map(|(i, probe)| probe * hann(i, length)).sum::<Complex>() * scale * turn(y)
+        near.iter().zip(&down).map(|(probe, weight)| probe * weight).sum::<Complex>() * scale * turn(y)
     };
     let amplitudes: Vec<Complex> = (0..height).map(amplitude).collect();
     for ((y, x), value) in strip.indexed_iter_mut() {

@@ -1,12 +1,19 @@
 //! The scale on which samples are filtered.
 
-use ndarray::Array2;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use strum::{IntoStaticStr, VariantArray};
 
-use crate::engine::raster::{Channels, Sample};
+use super::census::Census;
+use crate::engine::numeric::significant;
+use crate::engine::raster::Channels;
 use crate::engine::{Result, ensure};
+
+/// Samples this far under zero, as a share of the greatest, are a signal and not noise.
+const SIGNED_SHARE: f64 = 0.25;
+/// Where there are zeros, the least positive value is added to all, but within these shares of the geometric mean. Less
+/// would make each zero a spike, and more would flatten the shadows.
+const PEDESTAL_SHARES: [f64; 2] = [1e-3, 1e-2];
 
 #[derive(
     Clone, Copy, Debug, Default, PartialEq, Eq, IntoStaticStr, VariantArray, Serialize, Deserialize, JsonSchema,
@@ -19,7 +26,7 @@ pub enum Tone {
     Stored,
     /// sRGB values are decoded to light, filtered, and encoded again.
     LinearLight,
-    /// Homomorphic filtering: the filter works on ln(value + 1), so on ratios and not differences.
+    /// Homomorphic filtering: the filter works on the logarithm of each value over their geometric mean.
     Logarithm,
 }
 
@@ -27,34 +34,42 @@ pub enum Tone {
 pub enum ToneCurve {
     Straight,
     Srgb { white: f64 },
-    Logarithm,
+    Logarithm { level: f64, pedestal: f64 },
 }
 
 impl Tone {
-    pub fn curve<T: Sample>(self, channels: Channels, plane: &Array2<T>) -> Result<ToneCurve> {
-        Ok(match self {
-            Self::Stored => ToneCurve::Straight,
-            Self::LinearLight => ToneCurve::Srgb { white: channels.white.unwrap_or(1.0) },
-            Self::Logarithm => {
-                let negative = plane.iter().any(|value| value.is_finite() && value.widened() <= -1.0);
-                ensure!(
-                    !negative,
-                    Unsupported,
-                    "the logarithm needs samples above -1; add an offset to them, or filter them as stored"
-                );
-                ToneCurve::Logarithm
-            }
-        })
+    /// The logarithm needs the `census` of the plane.
+    pub fn curve(self, channels: Channels, census: Option<&Census>) -> Result<ToneCurve> {
+        match (self, census) {
+            (Self::LinearLight, _) => Ok(ToneCurve::Srgb { white: channels.white.unwrap_or(1.0) }),
+            (Self::Logarithm, Some(census)) => ToneCurve::logarithm(census),
+            _ => Ok(ToneCurve::Straight),
+        }
     }
 }
 
 impl ToneCurve {
+    /// Both of its numbers follow the data, so the result does not depend on their unit.
+    fn logarithm(census: &Census) -> Result<Self> {
+        ensure!(
+            census.negatives == 0 || -census.least <= SIGNED_SHARE * census.greatest,
+            Unsupported,
+            "the logarithm needs samples that are not under 0, and these go down to {}; add an offset to them, or \
+             filter them as stored",
+            significant(census.least, 4)
+        );
+        let level = census.geometric_mean().unwrap_or(1.0);
+        let [least, most] = PEDESTAL_SHARES.map(|share| share * level);
+        let pedestal = if census.positives < census.cells { census.least_positive.clamp(least, most) } else { 0.0 };
+        Ok(Self::Logarithm { level: if census.positives > 0 { level + pedestal } else { pedestal }, pedestal })
+    }
+
     pub fn forward(self, value: f64) -> f64 {
         match self {
             Self::Straight => value,
             Self::Srgb { white } if value <= 0.04045 * white => value / 12.92,
             Self::Srgb { white } => white * ((value / white + 0.055) / 1.055).powf(2.4),
-            Self::Logarithm => value.ln_1p(),
+            Self::Logarithm { level, pedestal } => ((value.max(0.0) + pedestal) / level).ln(),
         }
     }
 
@@ -63,7 +78,7 @@ impl ToneCurve {
             Self::Straight => value,
             Self::Srgb { white } if value <= 0.04045 / 12.92 * white => value * 12.92,
             Self::Srgb { white } => white * (1.055 * (value / white).powf(1.0 / 2.4) - 0.055),
-            Self::Logarithm => value.exp_m1(),
+            Self::Logarithm { level, pedestal } => (level * value.exp() - pedestal).max(0.0),
         }
     }
 }

@@ -1,53 +1,118 @@
 //! Filters a raster that is never whole in memory.
 
+mod algorithm;
 mod overlapping;
+mod source;
+mod spooled;
 mod strips;
 mod two_pass;
+mod whole;
 
-pub use strips::{Spool, Stream};
+use std::cell::RefCell;
+use std::ops::Range;
 
-use super::plan::{Algorithm, Plan, Recipe, Request, choose};
-use super::run::{Filtering, Ran};
-use crate::engine::filter::structure::chains;
+use ndarray::Array2;
+
+pub use spooled::Spool;
+pub use strips::Stream;
+
+use super::bank::combined;
+use super::linear::Ran;
+use super::run::Filtering;
+use crate::engine::raster::{Channels, Raster, Sample, Tile};
 use crate::engine::{Result, ensure};
+use source::Source;
+use spooled::SpooledRows;
 
 impl Filtering {
-    pub fn stream(&mut self, stream: &mut Stream) -> Result<()> {
+    pub fn stream(&mut self, stream: Stream) -> Result<()> {
         ensure!(
             self.options.boundary.is_none(),
             OutOfMemory,
             "a boundary-value problem needs the whole raster in memory; raise the limit, or use a border rule"
         );
-        ensure!(
-            !self.options.continue_patterns,
-            OutOfMemory,
-            "continuing patterns needs the whole raster in memory; raise the limit, or do without"
-        );
-        let scratch_bytes = stream.budget / 8 / rayon::current_num_threads();
-        let mut request = Request { scratch_bytes, ..self.request(stream.size, stream.double) };
-        let recursive = self.system.as_kernel().is_none() && chains(&self.system).is_some();
-        let by_rows = Request { algorithm: Algorithm::Recursive, ..request };
-        let choice = match (recursive && request.algorithm == Algorithm::Auto).then(|| choose(&self.system, &by_rows)) {
-            Some(Ok(choice)) => choice,
-            _ => {
-                request.size[1] = request.size[1].min((stream.budget / stream.row_bytes(5)).max(1));
-                choose(&self.system, &request)?
-            }
-        };
-        self.last = Ran { algorithm: choice.algorithm.into(), double: choice.double, solution: None };
-        let margins = choice.margins.unwrap_or_default();
-        let job = (request.extension, self.options.tone);
-        if let Recipe::Passes(passes) = &choice.recipe {
-            return match (stream.double, choice.double) {
-                (false, false) => two_pass::run::<f32, f32>(stream, passes, margins, job),
-                (false, true) => two_pass::run::<f32, f64>(stream, passes, margins, job),
-                (true, _) => two_pass::run::<f64, f64>(stream, passes, margins, job),
-            };
+        if self.options.continue_patterns {
+            self.warn(
+                "periodic patterns are not continued beyond the edges of a streamed raster; allow more memory for that",
+            );
         }
-        let plan = Plan::of(&choice, &self.system, &request);
-        match stream.double {
-            false => overlapping::run::<f32>(stream, &plan, margins.0[1], job),
-            true => overlapping::run::<f64>(stream, &plan, margins.0[1], job),
+        self.last = Ran::default();
+        let source = RefCell::new(Source::new(stream, self.options.tone, self.system.is_endless())?);
+        if source.borrow().is_double() {
+            self.stream_bank::<f64>(&source)?
+        } else {
+            self.stream_bank::<f32>(&source)?
         }
+        self.gather_warnings(&source.borrow().preparation);
+        Ok(())
     }
+
+    /// Each filter of the bank streams the prepared planes. All but the last leave their output in a spool.
+    fn stream_bank<T: Sample>(&mut self, source: &RefCell<Source>) -> Result<()> {
+        let Stream { size, count, channels, budget, alignment, spool, control, .. } = source.borrow().stream;
+        let is_weighted = source.borrow().preparation.opaque.is_some();
+        if is_weighted {
+            self.bank.add_weights(&self.system, &self.options);
+        }
+        let dc_gains = self.bank.dc_gains(is_weighted);
+        let count = count - usize::from(channels.alpha && !is_weighted);
+        let mut spools: Vec<SpooledRows<T>> = Vec::new();
+        for index in 0..dc_gains.len() {
+            let is_last = index + 1 == dc_gains.len();
+            if !is_last {
+                spools.push(SpooledRows::new(spool()?, size[0], count));
+            }
+            let mut write = |first: usize, strip: Raster| {
+                if !is_last {
+                    return spools[index].write(first, T::planes(&strip.planes));
+                }
+                let mut source = source.borrow_mut();
+                let mut strip = Raster { channels, ..strip };
+                if source.needs_restoring || !spools.is_empty() {
+                    let rows = first..first + strip.size()[1];
+                    let spooled = spools.iter_mut().map(|spool| spool.read(rows.clone()));
+                    let mut outputs = spooled.collect::<Result<Vec<_>>>()?;
+                    outputs.push(T::from_planes(strip.planes));
+                    strip = finished(&mut source, rows, outputs, &dc_gains)?;
+                }
+                (source.stream.write)(first, strip)
+            };
+            let mut planes = Stream {
+                count,
+                channels: Channels::default(),
+                double: T::DOUBLE,
+                // The outputs of the other filters are in memory beside the last one's.
+                budget: budget * 4 / (3 + dc_gains.len()),
+                read: &mut |rows| source.borrow_mut().prepared::<T>(rows),
+                write: &mut write,
+                size,
+                alignment,
+                spool,
+                control,
+            };
+            let ran = algorithm::run::<T>(&self.bank.filters(is_weighted)[index], &mut planes)?;
+            self.record(index, ran);
+        }
+        Ok(())
+    }
+}
+
+/// The result for some rows, from each filter's output for each prepared plane.
+fn finished<T: Sample>(
+    source: &mut Source,
+    rows: Range<usize>,
+    mut outputs: Vec<Vec<Array2<T>>>,
+    dc_gains: &[f64],
+) -> Result<Raster> {
+    let original = source.rows(rows)?;
+    let mut take_last_plane = || outputs.iter_mut().filter_map(Vec::pop).collect::<Vec<_>>();
+    let shortfalls = if source.preparation.opaque.is_some() { take_last_plane() } else { Vec::new() };
+    let mut planes = Vec::new();
+    for colour in (0..original.colours()).rev() {
+        let mut plane = combined(take_last_plane(), &shortfalls, dc_gains);
+        source.preparation.restore(&mut plane, &original, colour, Tile::whole(original.size()));
+        planes.insert(0, plane);
+    }
+    planes.extend(T::planes(&original.planes).get(original.colours()).cloned());
+    Ok(Raster { planes: T::into_planes(planes), ..original })
 }

@@ -1,21 +1,13 @@
 //! Reads and writes a raster a strip at a time, within a budget of memory.
 
-use std::io::{Read, Seek, Write};
 use std::ops::Range;
 
 use ndarray::Array2;
 
+use super::spooled::Spool;
 use crate::engine::apply::border::Extension;
-use crate::engine::apply::prepare::colour::Colour;
-use crate::engine::apply::prepare::holes;
-use crate::engine::apply::prepare::tone::Tone;
-use crate::engine::raster::{Channels, Raster, Sample, Tile, zeroed};
+use crate::engine::raster::{Channels, Raster, Sample, zeroed};
 use crate::engine::{Control, Result, ensure};
-
-/// Somewhere to keep the rows between two passes.
-pub trait Spool: Read + Write + Seek {}
-
-impl<T: Read + Write + Seek> Spool for T {}
 
 pub struct Stream<'a> {
     /// `[width, height]`.
@@ -29,22 +21,15 @@ pub struct Stream<'a> {
     pub alignment: usize,
     pub read: &'a mut dyn FnMut(Range<usize>) -> Result<Raster>,
     /// Takes a strip, and the number of its first row.
-    pub write: &'a mut dyn FnMut(usize, &Raster) -> Result<()>,
+    pub write: &'a mut dyn FnMut(usize, Raster) -> Result<()>,
     pub spool: &'a dyn Fn() -> Result<Box<dyn Spool>>,
     pub control: &'a Control,
 }
 
-/// Rows of the input, ready to be filtered.
+/// Rows of the input, extended by the border rule where they lie beyond the raster.
 pub struct Strip<T> {
-    /// A plane for each colour, extended by the border rule where the rows lie beyond the raster.
-    pub colours: Vec<Array2<T>>,
-    /// The output will need [`Stream::emit`] to see the rows as they were read.
-    pub needs_restoring: bool,
-}
-
-fn colour<'a, T: Sample>(raster: &'a Raster, plane: &'a Array2<T>, tone: Tone) -> Result<Colour<'a, T>> {
-    let alpha = T::planes(&raster.planes).get(raster.colours());
-    Ok(Colour { plane: plane.view(), alpha, has_holes: raster.has_holes, curve: tone.curve(raster.channels, plane)? })
+    pub planes: Vec<Array2<T>>,
+    pub has_extremes: bool,
 }
 
 impl Stream<'_> {
@@ -65,12 +50,7 @@ impl Stream<'_> {
         Ok(((self.budget / 4 * 3).saturating_sub(fixed) / per_row / self.alignment).max(1) * self.alignment)
     }
 
-    pub(super) fn strip<T: Sample>(
-        &mut self,
-        rows: Range<isize>,
-        extension: Extension,
-        tone: Tone,
-    ) -> Result<Strip<T>> {
+    pub(super) fn strip<T: Sample>(&mut self, rows: Range<isize>, extension: Extension) -> Result<Strip<T>> {
         let terms = |y: isize| extension.terms(y, self.size[1]).into_iter().filter(|(_, weight)| *weight != 0.0);
         let mut uses: Vec<(usize, usize, f64)> = rows
             .clone()
@@ -78,49 +58,23 @@ impl Stream<'_> {
             .flat_map(|(to, y)| terms(y).map(move |(from, weight)| (from, to, weight)))
             .collect();
         uses.sort_by_key(|(from, ..)| *from);
-        let colours = self.count - usize::from(self.channels.alpha);
-        let mut strip = Strip {
-            colours: (0..colours).map(|_| zeroed([self.size[0], rows.len()])).collect(),
-            needs_restoring: self.channels.alpha,
-        };
+        let planes = (0..self.count).map(|_| zeroed([self.size[0], rows.len()])).collect();
+        let mut strip = Strip { planes, has_extremes: false };
         for run in uses.chunk_by(|a, b| b.0 <= a.0 + 1) {
             let raster = (self.read)(run[0].0..run[run.len() - 1].0 + 1)?;
-            let planes = T::planes(&raster.planes);
-            for (plane, extended) in planes.iter().zip(&mut strip.colours) {
-                let mut prepared = colour(&raster, plane, tone)?.prepared();
-                if let Some(prepared) = &mut prepared {
-                    holes::fill(prepared);
-                    strip.needs_restoring = true;
-                }
+            strip.has_extremes |= raster.may_have_extremes;
+            for (plane, extended) in T::planes(&raster.planes).iter().zip(&mut strip.planes) {
                 for &(from, to, weight) in run {
-                    extended
-                        .row_mut(to)
-                        .scaled_add(T::of(weight), &prepared.as_ref().unwrap_or(plane).row(from - run[0].0));
+                    extended.row_mut(to).scaled_add(T::of(weight), &plane.row(from - run[0].0));
                 }
             }
         }
         Ok(strip)
     }
 
-    /// Writes the filtered colours of the rows from `first` on.
-    pub(super) fn emit<T: Sample>(
-        &mut self,
-        first: usize,
-        mut outputs: Vec<Array2<T>>,
-        needs_restoring: bool,
-        tone: Tone,
-    ) -> Result<()> {
-        let mut has_holes = false;
-        if needs_restoring {
-            let original = (self.read)(first..first + outputs[0].nrows())?;
-            let planes = T::planes(&original.planes);
-            let colours = outputs.len();
-            for (output, plane) in outputs.iter_mut().zip(planes) {
-                colour(&original, plane, tone)?.restore(output, Tile::whole(original.size()));
-            }
-            outputs.extend(planes.get(colours).cloned());
-            has_holes = original.has_holes;
-        }
-        (self.write)(first, &Raster { planes: T::into_planes(outputs), channels: self.channels, has_holes })
+    /// Writes the filtered planes of the rows from `first` on.
+    pub(super) fn emit<T: Sample>(&mut self, first: usize, outputs: Vec<Array2<T>>) -> Result<()> {
+        let planes = T::into_planes(outputs);
+        (self.write)(first, Raster { planes, channels: self.channels, has_holes: false, may_have_extremes: false })
     }
 }

@@ -10,9 +10,8 @@ use rayon::prelude::*;
 
 use super::strips::Stream;
 use crate::engine::Result;
-use crate::engine::apply::border::Extension;
+use crate::engine::apply::border::Extensions;
 use crate::engine::apply::operator::{Extended, Input, Margins};
-use crate::engine::apply::prepare::tone::Tone;
 use crate::engine::apply::recursive::pipeline::Pass;
 use crate::engine::apply::recursive::recursion::Passes;
 use crate::engine::raster::{Sample, zeroed};
@@ -33,14 +32,14 @@ pub fn run<T: Sample, W: Sample>(
     stream: &mut Stream,
     chains: &[Passes],
     margins: Margins,
-    (extension, tone): (Extension, Tone),
+    extensions: Extensions,
 ) -> Result<()> {
     let [width, height] = stream.size;
     let [[left, right], [top, bottom]] = margins.0;
 
     let delay = chains.iter().map(|Passes { down, up }| down.delay.max(up.delay)).max().unwrap_or(0) as isize;
     let band = width.div_ceil(width.div_ceil((8 * (left + right)).max(4096)));
-    let colours = stream.count - usize::from(stream.channels.alpha);
+    let colours = stream.count;
     let mut lanes: Vec<Lane<W>> = Vec::new();
     for (colour, x) in (0..colours).flat_map(|colour| (0..width).step_by(band).map(move |x| (colour, x))) {
         let columns = x..width.min(x + band);
@@ -65,7 +64,7 @@ pub fn run<T: Sample, W: Sample>(
     let mut spool = chains.iter().any(|chain| !chain.up.stages.is_empty()).then(stream.spool).transpose()?;
     let share = if spool.is_some() { 0.5 } else { 1.0 } / strips.len() as f32;
 
-    let finish = |stream: &mut Stream, lanes: &[Lane<W>], rows: &Range<isize>, needs_restoring: bool| {
+    let finish = |stream: &mut Stream, lanes: &[Lane<W>], rows: &Range<isize>| {
         let count = (rows.end.min(height as isize) - rows.start).max(0) as usize;
         if rows.start < 0 || count == 0 {
             return Ok(());
@@ -79,16 +78,14 @@ pub fn run<T: Sample, W: Sample>(
                     .zip_mut_with(&row, |sum, value| *sum += value.cast());
             }
         }
-        stream.emit(rows.start as usize, outputs, needs_restoring, tone)
+        stream.emit(rows.start as usize, outputs)
     };
 
-    let mut needs_restoring = false;
     for (index, rows) in strips.iter().enumerate() {
         stream.control.report("filtering downward", Some(share * index as f32))?;
-        let strip = stream.strip::<T>(rows.start - delay..rows.end + delay, extension, tone)?;
-        needs_restoring |= strip.needs_restoring;
+        let strip = stream.strip::<T>(rows.start - delay..rows.end + delay, extensions[1])?;
         lanes.par_iter_mut().for_each(|lane| {
-            let input = Extended { plane: strip.colours[lane.colour].view(), extension };
+            let input = Extended { plane: strip.planes[lane.colour].view(), extensions };
             let x = lane.columns.start as isize - left as isize;
             lane.rows.clear();
             lane.rows.reserve_exact(rows.len() * (left + lane.columns.len() + right));
@@ -104,7 +101,7 @@ pub fn run<T: Sample, W: Sample>(
                 }
             }
             Some(_) => {}
-            None => finish(stream, &lanes, rows, needs_restoring)?,
+            None => finish(stream, &lanes, rows)?,
         }
     }
     let Some(mut spool) = spool else { return Ok(()) };
@@ -121,7 +118,7 @@ pub fn run<T: Sample, W: Sample>(
                 row.copy_from_slice(output);
             }
         });
-        finish(stream, &lanes, rows, needs_restoring)?;
+        finish(stream, &lanes, rows)?;
     }
     Ok(())
 }

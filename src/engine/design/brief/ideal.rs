@@ -71,7 +71,7 @@ impl Ideal {
         let density = (3 * basis.size[0].max(basis.size[1]) / 2).max(24);
         let [both_signs, ys] = cell_centres(density);
         let xs = if basis.symmetry.axes { ys.clone() } else { both_signs };
-        let values = ys.iter().flat_map(|&y| xs.iter().map(move |&x| spec.taper_at(point(x, y)))).collect();
+        let values = ys.iter().flat_map(|&y| xs.iter().map(move |&x| spec.taper_amplitude(point(x, y)))).collect();
         Self { xs, ys, values }.truncated(basis)
     }
 

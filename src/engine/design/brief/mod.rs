@@ -128,8 +128,16 @@ impl Proposal {
         Self::new(System::fir(Kernel::centred(&basis.taps(unknowns))), basis.size)
     }
 
+    /// `None` where it has no coefficients.
+    pub fn kernel_size(&self) -> Option<[usize; 2]> {
+        self.system.has_coefficients().then_some(self.size)
+    }
+
     /// Its size in words.
     pub fn sizes(&self) -> String {
+        if self.kernel_size().is_none() {
+            return "no coefficients".into();
+        }
         let over = self.denominator_size.map_or(String::new(), |size| format!(" over {}", Size::Fixed(size)));
         format!("{}{over}", Size::Fixed(self.size))
     }

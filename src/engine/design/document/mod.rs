@@ -10,8 +10,8 @@ pub use workbench::{ImageOptions, Pinned, Workbench, is_default};
 use super::{MethodChoice, Transition};
 use crate::engine::analysis::word_length::{BITS, check_bits};
 use crate::engine::numeric::{Point, significant};
-use crate::engine::spec::{Band, Region, Ringing, Sampling, Shape, Spec};
-use crate::engine::{Result, ensure};
+use crate::engine::spec::{Band, Profile, Region, Ringing, Sampling, Shape, Spec};
+use crate::engine::{Error, Result, ensure};
 
 /// The version of both file formats that this build writes.
 pub const FORMAT_VERSION: u32 = 1;
@@ -77,6 +77,11 @@ impl Design {
         }
     }
 
+    /// One band over the whole plane.
+    pub fn of_profile(name: &str, tolerance: f64, profile: Option<Profile>) -> Self {
+        Self::new(name, vec![Band { profile, ..Band::new(1.0, tolerance, Vec::new(), Vec::new()) }])
+    }
+
     /// Cuts `shape` out of every band that opposes band `index`, to leave a transition.
     pub fn clear_around(&mut self, index: usize, shape: &Shape) {
         let band = self.bands[index].clone();
@@ -97,6 +102,12 @@ impl Design {
         for band in &mut self.bands {
             band.outside.retain(|shape| centres.iter().all(|removed| (centre(shape) - *removed).length() > 2e-3));
         }
+    }
+
+    /// Why its method cannot serve its bands, where only the taper can.
+    pub fn need_for_the_taper(&self) -> Option<Error> {
+        let spec = (!self.method.options.is_taper()).then(|| self.spec())?;
+        spec.ok()?.check_for_coefficients().err()
     }
 
     /// Checks all but the bands.

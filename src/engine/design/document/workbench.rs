@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::engine::apply::boundary::{Condition, Solver};
 use crate::engine::apply::degrade::Degradation;
-use crate::engine::apply::{Border, Tone};
+use crate::engine::apply::{Borders, Part, Tone};
 use crate::engine::filter::System;
 
 /// What the window keeps with a design. None of it changes the filter.
@@ -33,8 +33,11 @@ pub struct Pinned {
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 pub struct ImageOptions {
-    pub border: Border,
+    pub border: Borders,
     pub tone: Tone,
+    /// What is kept of a complex filter's output.
+    #[serde(skip_serializing_if = "is_default")]
+    pub part: Part,
     pub continue_patterns: bool,
     /// For a noncausal filter, in place of the border rule. The solver, the bandwidth and both maps go with it.
     #[serde(skip_serializing_if = "Option::is_none")]

@@ -2,7 +2,7 @@
 
 use super::frequency_sampling::Samples;
 use super::transformation::Contours;
-use super::window::{Support, Taper};
+use super::window::{Support, WindowShape};
 use super::*;
 use crate::engine::design::{Design, Method, MethodChoice, Outcome, Session, Size, Transition, run};
 use crate::engine::filter::System;
@@ -134,7 +134,7 @@ fn transformation_needs_the_textbook_sizes() {
 #[test]
 fn every_method_meets_a_specification_and_none_beats_the_bound() {
     let mut methods = vec![Method::LeastSquares(LeastSquares::default())];
-    for window in [Taper::Hamming, Taper::Hann, Taper::Kaiser] {
+    for window in [WindowShape::Hamming, WindowShape::Hann, WindowShape::Kaiser] {
         methods.extend(
             [Support::Circular, Support::Separable]
                 .map(|support| Method::Window(Window { window, support, beta: None })),
@@ -231,7 +231,11 @@ fn random_design(random: &mut fastrand::Rng) -> Design {
             Band::new(gains[1], tolerances[1], vec![], vec![outer]),
         ];
         let design = Design::new("", bands);
-        if !matches!(design.spec(), Err(Error::BandsMeet { .. } | Error::BandWithoutArea { .. })) {
+        let checked = design.spec().and_then(|spec| spec.check_for_coefficients());
+        if !matches!(
+            checked,
+            Err(Error::BandsOverlap { .. } | Error::BandsTouch { .. } | Error::BandWithoutArea { .. })
+        ) {
             return design;
         }
     }

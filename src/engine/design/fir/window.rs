@@ -18,7 +18,7 @@ use crate::engine::{Result, ensure};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "lowercase")]
-pub enum Taper {
+pub enum WindowShape {
     Rectangular,
     Hamming,
     Hann,
@@ -39,7 +39,7 @@ pub enum Support {
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 pub struct Window {
-    pub window: Taper,
+    pub window: WindowShape,
     pub support: Support,
     /// Kaiser's parameter. Left out, it is the one with the least worst ratio.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -56,10 +56,10 @@ impl Window {
     fn profile(&self, t: f64, beta: f64) -> f64 {
         match self.window {
             _ if t >= 1.0 => 0.0,
-            Taper::Rectangular => 1.0,
-            Taper::Hamming => 0.54 + 0.46 * (PI * t).cos(),
-            Taper::Hann => 0.5 + 0.5 * (PI * t).cos(),
-            Taper::Kaiser => bessel(beta * (1.0 - t * t).sqrt()) / bessel(beta),
+            WindowShape::Rectangular => 1.0,
+            WindowShape::Hamming => 0.54 + 0.46 * (PI * t).cos(),
+            WindowShape::Hann => 0.5 + 0.5 * (PI * t).cos(),
+            WindowShape::Kaiser => bessel(beta * (1.0 - t * t).sqrt()) / bessel(beta),
         }
     }
 
@@ -88,7 +88,7 @@ impl Window {
             }
             System::fir(Kernel::centred(&taps))
         };
-        if self.window != Taper::Kaiser || self.beta.is_some() {
+        if self.window != WindowShape::Kaiser || self.beta.is_some() {
             return Ok(Proposal::new(tapered(self.beta.unwrap_or(0.0)), size));
         }
         // Kaiser's rule for the tightest tolerance, with room to spare, ends the range.

@@ -150,7 +150,7 @@ impl<'a> Correction<'a> {
         let most = if least <= 1.0 { most.min((1.0 + least) / 2.0) } else { most };
         let [xs, ys] = cell_centres(2 * self.density);
         let grid = Nodes::new(self.programme.bases[0].size, &xs, &ys, &[]);
-        let taper: Vec<f64> = (0..grid.count()).map(|node| self.brief.spec.taper_at(grid.point(node))).collect();
+        let taper: Vec<f64> = (0..grid.count()).map(|node| self.brief.spec.taper_amplitude(grid.point(node))).collect();
         let mut fit = Programme::new(self.programme.bases.clone(), grid, Vec::new());
         let distance = |this: &Self, nodes: &Nodes, unknowns: &[f64]| {
             let [b, a] = this.values(nodes, unknowns);

@@ -127,7 +127,7 @@ fn noncausal_minimax_reaches_the_known_ratios() {
 
 #[test]
 fn noncausal_minimax_finds_a_constant_where_one_will_do() {
-    let mut design = crate::engine::design::from_image::all_pass("", 0.01);
+    let mut design = crate::engine::design::Design::of_profile("", 0.01, None);
     design.method = Method::NoncausalMinimax(Default::default()).into();
     let outcome = crate::engine::design::run(&design, Default::default(), &Control::default()).unwrap();
     assert_eq!((outcome.report.met, outcome.proposal.size), (Some(true), [1, 1]));

@@ -43,3 +43,10 @@ impl Estimate {
         self.hardest.map_or(f64::INFINITY, |crossing| 2.22 * crossing.width)
     }
 }
+
+/// Whether an optimal kernel for these bands should be found within a few seconds.
+pub fn is_quick(spec: &Spec) -> bool {
+    /// The time grows with the sixth power of the side.
+    const QUICK_SIDE: f64 = 65.0;
+    Estimate::of(spec).side <= QUICK_SIDE
+}

@@ -7,6 +7,7 @@ mod ladder;
 mod pair;
 mod trials;
 
+pub use estimate::is_quick;
 pub use kernel::SizeSearch;
 pub use pair::Ladders;
 pub use trials::Reach;

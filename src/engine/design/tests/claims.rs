@@ -8,7 +8,7 @@ use crate::engine::design::fir::Minimax;
 use crate::engine::design::{Method, run_until_stopped};
 use crate::engine::filter::{Kernel, System};
 use crate::engine::numeric::point;
-use crate::engine::spec::{PlaneArray, Profile};
+use crate::engine::spec::{Formula, PlaneArray};
 use crate::engine::testing::case;
 
 #[test]
@@ -66,12 +66,13 @@ fn a_narrow_feature_of_a_profile_is_measured_at_its_full_height() {
         let mut cells = Array2::ones((side, side));
         cells[[row, column]] = 1.5;
         cells[[2 * (side / 2) - row, 2 * (side / 2) - column]] = 1.5;
-        Profile::Array { rows: PlaneArray::new(&cells).unwrap() }
+        Formula::Array { rows: PlaneArray::new(&cells).unwrap() }
     };
     let ring = [(0.0, 1.0), (0.3011, 1.0), (0.3013, 1.5), (0.3015, 1.0)];
-    let ring = Profile::Radial { points: ring.map(|(radius, gain)| point(radius, gain)).to_vec() };
+    let ring =
+        Formula::Radial { join: Default::default(), points: ring.map(|(radius, gain)| point(radius, gain)).to_vec() };
     for profile in [spiked(1024, 701, 333), spiked(511, 100, 77), spiked(256, 131, 201), ring] {
-        let band = Band { profile: Some(profile), ..Band::new(1.0, 0.1, vec![], vec![]) };
+        let band = Band { profile: Some(profile.into()), ..Band::new(1.0, 0.1, vec![], vec![]) };
         let mut design = at_size(Design::new("", vec![band]), 5);
         design.method.exact_dc = Some(false);
         let measured = measure(&identity, &design.spec().unwrap()).worst_ratio;

@@ -23,8 +23,9 @@ fn rms_from_the_taper(outcome: &Outcome) -> f64 {
     let xs = linspace(-0.995, 0.995, 200);
     let ys = linspace(0.005, 0.995, 100);
     let response = outcome.system().response_on_grid(&xs, &ys);
-    let squares =
-        response.indexed_iter().map(|((row, column), h)| (h.re - spec.taper_at(point(xs[column], ys[row]))).powi(2));
+    let squares = response
+        .indexed_iter()
+        .map(|((row, column), h)| (h.re - spec.taper_amplitude(point(xs[column], ys[row]))).powi(2));
     (squares.sum::<f64>() / response.len() as f64).sqrt()
 }
 
@@ -33,15 +34,15 @@ fn the_taper_is_a_raised_cosine_of_the_true_distances() {
     let cosine = |share: f64| (1.0 - (PI * share).cos()) / 2.0;
     let bandpass = case("bandpass").spec().unwrap();
     for (radius, gain) in [(0.2, 0.0), (0.33, cosine(0.3)), (0.5, 1.0), (0.68, cosine(0.2)), (0.9, 0.0)] {
-        assert!((bandpass.taper_at(Point::toward(25.0) * radius) - gain).abs() < 1e-9, "{radius}");
+        assert!((bandpass.taper_amplitude(Point::toward(25.0) * radius) - gain).abs() < 1e-9, "{radius}");
     }
     // The stop band's nearest point is where its outline leaves the plane, at (1, 0.12).
     let diamond = case("diamond").spec().unwrap();
     let share = 0.1 / (0.1 + 0.02f64.hypot(0.12));
-    assert!((diamond.taper_at(point(0.98, 0.0)) - cosine(1.0 - share)).abs() < 1e-9);
+    assert!((diamond.taper_amplitude(point(0.98, 0.0)) - cosine(1.0 - share)).abs() < 1e-9);
     // On an ellipse's long axis, the tips are nearest.
     let tilted = case("tilted-ellipse").spec().unwrap();
-    assert!((tilted.taper_at(Point::toward(30.0) * 0.53) - cosine(0.75)).abs() < 1e-6);
+    assert!((tilted.taper_amplitude(Point::toward(30.0) * 0.53) - cosine(0.75)).abs() < 1e-6);
 }
 
 #[test]

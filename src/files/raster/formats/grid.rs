@@ -65,8 +65,7 @@ fn cells<'a>(fields: impl Iterator<Item = &'a str>, [width, height]: [usize; 2])
 
 /// A grid names no unit.
 fn spaced([x, y]: [f64; 2]) -> Option<Sampling> {
-    Some(Sampling { x: Spacing::new(x, "unit"), y: Spacing::new(y, "unit") })
-        .filter(|sampling| sampling.check().is_ok())
+    Some(Sampling::new(Spacing::new(x, "unit"), Spacing::new(y, "unit"))).filter(|sampling| sampling.check().is_ok())
 }
 
 fn esri(lines: &[&str]) -> Result<(Header, Array2<f64>)> {

@@ -5,8 +5,9 @@ use std::fs::File;
 use std::io::{Read, Seek, SeekFrom, Write};
 use std::ops::Range;
 
-use ndarray::Array2;
+use ndarray::{Array1, Array2};
 
+use crate::engine::numeric::Complex;
 use crate::engine::raster::{Raster, with_planes};
 use crate::engine::{Result, ensure, failure};
 use crate::files::raster::encoding::Encoder;
@@ -14,6 +15,7 @@ use crate::files::raster::header::Native;
 use crate::files::raster::{Header, Kind, Pages, Reader};
 
 pub const MAGIC: &[u8] = b"\x93NUMPY";
+const BYTE_ORDERS: [char; 4] = ['<', '>', '|', '='];
 
 pub struct NpyReader {
     file: File,
@@ -33,7 +35,7 @@ fn entry<'a>(dictionary: &'a str, key: &str) -> Result<&'a str> {
 }
 
 fn kind_of(descriptor: &str) -> Result<Kind> {
-    Ok(match descriptor.trim_start_matches(['<', '>', '|', '=']) {
+    Ok(match descriptor.trim_start_matches(BYTE_ORDERS) {
         "b1" | "u1" => Kind::U8,
         "u2" => Kind::U16,
         "u4" => Kind::Unsigned(32),
@@ -45,6 +47,12 @@ fn kind_of(descriptor: &str) -> Result<Kind> {
         "f2" => Kind::F16,
         "f4" => Kind::F32,
         "f8" => Kind::F64,
+        complex if complex.starts_with('c') => {
+            return Err(failure!(
+                Unsupported,
+                "the array is complex, as only a kernel may be; save its .real and its .imag, and filter each"
+            ));
+        }
         _ => {
             return Err(failure!(
                 Unsupported,
@@ -54,8 +62,16 @@ fn kind_of(descriptor: &str) -> Result<Kind> {
     })
 }
 
-impl NpyReader {
-    pub fn new(mut file: File) -> Result<Self> {
+/// What stands before the samples.
+struct Description {
+    /// NumPy's code for the type, with its byte order.
+    descriptor: String,
+    shape: Vec<usize>,
+    fortran_order: bool,
+}
+
+impl Description {
+    fn read(file: &mut impl Read) -> Result<Self> {
         let mut preamble = [0; 8];
         let mut length = [0; 4];
         file.read_exact(&mut preamble)?;
@@ -80,6 +96,36 @@ impl NpyReader {
             .map(str::parse)
             .collect::<Result<_, _>>()
             .map_err(|_| failure!(Malformed, "the .npy header's shape is damaged"))?;
+        let fortran_order = entry(&dictionary, "fortran_order")?.starts_with("True");
+        Ok(Self { descriptor: descriptor.into(), shape, fortran_order })
+    }
+}
+
+/// The values of a file that holds a complex matrix, and `None` for any other.
+pub fn complex_matrix(mut bytes: &[u8]) -> Result<Option<Array2<Complex>>> {
+    let Description { descriptor, shape, fortran_order } = Description::read(&mut bytes)?;
+    let kind = match descriptor.trim_start_matches(BYTE_ORDERS) {
+        "c8" => Kind::F32,
+        "c16" => Kind::F64,
+        _ => return Ok(None),
+    };
+    let (height, width) = match shape[..] {
+        [width] => (1, width),
+        [height, width] => (height, width),
+        _ => return Err(failure!(WrongKind, "a kernel has two dimensions, and this array has {}", shape.len())),
+    };
+    Header::new([width, height], 2, kind)?.check_claim(2 * kind.bits() as u64, bytes.len() as u64, 1)?;
+    let mut parts = Array1::<f64>::zeros(2 * height * width);
+    kind.decode(bytes, descriptor.starts_with('>'), 1, parts.view_mut());
+    Ok(Some(Array2::from_shape_fn((height, width), |(y, x)| {
+        let place = 2 * if fortran_order { x * height + y } else { y * width + x };
+        Complex::new(parts[place], parts[place + 1])
+    })))
+}
+
+impl NpyReader {
+    pub fn new(mut file: File) -> Result<Self> {
+        let Description { descriptor, shape, fortran_order } = Description::read(&mut file)?;
         let [pages, height, width, count] = match shape[..] {
             [width] => [1, 1, width, 1],
             [height, width] => [1, height, width, 1],
@@ -92,19 +138,12 @@ impl NpyReader {
         let header = Header {
             pages,
             native: Native::Npy(shape, big_endian),
-            ..Header::new([width, height], count, kind_of(descriptor)?)?
+            ..Header::new([width, height], count, kind_of(&descriptor)?)?
         };
         let start = file.stream_position()?;
         ensure!(pages > 0, Malformed, "the array has no pages");
         header.check_claim((count * header.kind.bits()) as u64, (file.metadata()?.len() - start) / pages as u64, 1)?;
-        Ok(Self {
-            file,
-            header,
-            start,
-            big_endian,
-            fortran_order: entry(&dictionary, "fortran_order")?.starts_with("True"),
-            page: 0,
-        })
+        Ok(Self { file, header, start, big_endian, fortran_order, page: 0 })
     }
 
     fn read_at(&mut self, sample: usize, bytes: &mut [u8]) -> Result<()> {
@@ -187,6 +226,9 @@ pub fn write(
         _ => (&plain, header.kind.as_float(), false),
     };
     let kind = encoder.asked.kind.unwrap_or(kind);
+    // A float array marks its holes with NaN, unless it came with a marker that the user named.
+    let keeps_marker = kind.range().is_some() || matches!(header.native, Native::Npy(..));
+    let no_data = header.no_data.filter(|_| keeps_marker);
     let preamble = preamble(kind, big_endian, shape);
     file.write_all(&preamble)?;
     let mut values = Vec::new();
@@ -201,7 +243,7 @@ pub fn write(
         pages.produce(&mut |first, strip| {
             let row_bytes = (width * header.count * kind.bytes()) as u64;
             file.seek(SeekFrom::Start(preamble.len() as u64 + (page * height + first) as u64 * row_bytes))?;
-            let mapping = encoder.mapping(strip, kind.range(), kind.range().and(header.no_data), 1.0);
+            let mapping = encoder.mapping(strip, kind.range(), no_data, 1.0);
             for y in 0..strip.size()[1] {
                 encoder.row(strip, y, &mapping, &mut values);
                 bytes.clear();

@@ -150,7 +150,7 @@ pub fn read(bytes: Vec<u8>) -> Result<(Header, Raster)> {
         .find(|interval| *interval > 0);
     let unit = if layout.number(3254, 2) == 2 { "ft" } else { "m" };
     let x = layout.trace_spacing().map_or(Spacing::new(1.0, "trace"), |step| Spacing::new(step, unit));
-    header.sampling = microseconds.map(|interval| Sampling { x, y: Spacing::new(f64::from(interval) / 1e6, "s") });
+    header.sampling = microseconds.map(|interval| Sampling::new(x, Spacing::new(f64::from(interval) / 1e6, "s")));
     header.native = Native::Segy(Arc::new(bytes));
     let raster = header.raster(planes);
     Ok((header, raster))

@@ -10,7 +10,7 @@ use tiff::tags::{ByteOrder, Tag, Type, ValueBuffer};
 
 use super::chain::{AsStored, Directory};
 use crate::engine::raster::{Channels, Ink, Planes, Raster, Sample, with_planes};
-use crate::engine::spec::{Sampling, Spacing};
+use crate::engine::spec::{Dimension, Sampling, Spacing, Unit};
 use crate::engine::{Error, Result, ensure, failure};
 use crate::files::raster::header::Native;
 use crate::files::raster::{Header, Kind, Reader};
@@ -96,8 +96,7 @@ impl TiffReader {
     /// The cell size and the lower left corner, from GeoTIFF's tags, or the spacing of an ImageJ calibration.
     fn place(&mut self, height: usize) -> Option<(Sampling, Option<[f64; 2]>)> {
         let spaced = |[x, y]: [f64; 2], unit: &str| {
-            Some(Sampling { x: Spacing::new(x.abs(), unit), y: Spacing::new(y.abs(), unit) })
-                .filter(|s| s.check().is_ok())
+            Some(Sampling::new(Spacing::new(x.abs(), unit), Spacing::new(y.abs(), unit))).filter(|s| s.check().is_ok())
         };
         let mut doubles = |tag| self.decoder.get_tag_f64_vec(tag).unwrap_or_default();
         let (step, top_left) = match (
@@ -116,6 +115,10 @@ impl TiffReader {
                 let unit = unit
                     .or((self.first_of(Tag::ResolutionUnit).ok()? == Some(3)).then_some("cm"))?
                     .replace("\\u00B5", "µ");
+                // ImageJ says so of an image that has no calibration.
+                if Unit::named(&unit).is_some_and(|unit| unit.dimension == Dimension::Pixels) {
+                    return None;
+                }
                 let mut step = |tag| match self.decoder.get_tag(tag) {
                     Ok(tiff::decoder::ifd::Value::Rational(pixels, units)) => {
                         Some(f64::from(units) / f64::from(pixels))
@@ -133,7 +136,9 @@ impl TiffReader {
             (_, Some(9002 | 9003)) => "ft",
             _ => "m",
         };
-        Some((spaced(step, unit)?, top_left.map(|[x, y]| [x, y - height as f64 * step[1]])))
+        let middle = top_left.map(|[_, y]| y - height as f64 * step[1] / 2.0);
+        let latitude = middle.filter(|latitude| unit == "°" && latitude.abs() < 90.0);
+        Some((Sampling { latitude, ..spaced(step, unit)? }, top_left.map(|[x, y]| [x, y - height as f64 * step[1]])))
     }
 
     /// A chunk, decompressed. It must hold `length` bytes.

@@ -3,8 +3,9 @@
 
 use ndarray::Array2;
 
-use super::periodogram::{periodogram, without_mean};
-use crate::engine::numeric::{Point, Symmetry, fft, point};
+use super::power::square;
+use crate::engine::analysis::spectrum::periodogram::{periodogram, without_mean};
+use crate::engine::numeric::{Point, Symmetry, fft};
 use crate::engine::spec::Blur;
 use crate::engine::{Result, failure};
 
@@ -17,8 +18,6 @@ pub fn find(image: &Array2<f64>) -> Result<Blur> {
     let floor = 1e-12 * power.mean().unwrap_or(0.0) + 1e-300;
     let cepstrum = fft::inverse(power.mapv(|power| (power + floor).ln().into())).mapv(|value| value.re);
     let reach = (width.min(height) / 3).min(120) as isize;
-    let square =
-        |reach: isize| (-reach..=reach).flat_map(move |y| (-reach..=reach).map(move |x| point(x as f64, y as f64)));
     let depth = |lag: Point| -cepstrum[fft::wrapped_index(&cepstrum, lag.x as isize, lag.y as isize)];
     // The cepstrum of noise has a variance of π² / 6 over the number of pixels, and the window about doubles it.
     // Sharp scenes have dips of their own, of up to about 0.05.

@@ -1,0 +1,118 @@
+//! Keeps the bands' physical meaning when the design meets an image with other steps.
+
+use std::sync::Arc;
+
+use super::Store;
+use crate::app::state::document::Document;
+use crate::app::state::editing::Edit;
+use crate::app::state::picture::Picture;
+use crate::app::state::work::Work;
+use crate::app::state::{Notice, Offer};
+use crate::app::ui::text::sentence;
+use crate::engine::Result;
+use crate::engine::design::physical::{Carried, carried, has_outgrown_its_method, note_on_outgrowing};
+use crate::engine::design::{Design, Method};
+use crate::engine::spec::Sampling;
+
+/// Degrees become metres, so that a circle on the ground can be read and typed.
+fn steps_of(picture: &Picture) -> Option<Sampling> {
+    picture.header.sampling.as_ref().map(Sampling::grounded)
+}
+
+fn carried_to(design: &Design, steps: &Sampling) -> Result<Carried> {
+    let mut carried = carried(design, steps)?;
+    if carried.has_moved && has_outgrown_its_method(&carried.design) {
+        carried.notes.push(note_on_outgrowing(&carried.design));
+        carried.design.method.switch_to(Method::TAPER);
+    }
+    Ok(carried)
+}
+
+impl Store {
+    fn steps(&self) -> Option<Sampling> {
+        self.state.picture.as_ref().and_then(steps_of)
+    }
+
+    /// It holds none of the user's work, with these steps or with others.
+    fn is_untouched(&self) -> bool {
+        let document = self.state.document();
+        document.file.is_none() && !document.is_unsaved()
+    }
+
+    /// A design that has just been opened is only changed if it must be.
+    pub(super) fn fit_document_to_picture(&mut self) {
+        let Some(steps) = self.steps() else { return };
+        let must_move = carried(&self.state.work().design, &steps).map_or(true, |carried| carried.has_moved);
+        if must_move || self.state.document().preset.is_some() {
+            self.take_steps(&steps);
+        }
+    }
+
+    /// A file's own steps replace the design's, and go when that file does.
+    pub(super) fn follow_steps_of_picture(&mut self, last: Option<&Picture>) {
+        if let Some(preset) = self.state.document().preset.clone().filter(|_| self.is_untouched()) {
+            self.change_quietly(|work| {
+                let workbench = std::mem::take(&mut work.design.workbench);
+                work.design = Design::clone(&preset);
+                work.design.workbench = workbench;
+            });
+        }
+        if let Some(steps) = self.steps() {
+            return self.take_steps(&steps);
+        }
+        let is_preset = self.state.document().preset.is_some() && self.is_untouched();
+        let own = self.state.work().design.sampling.clone();
+        if let Some(own) = own.filter(|own| !is_preset && last.and_then(steps_of).as_ref() == Some(own)) {
+            self.change(Edit::Sampling(None));
+            let text = format!("This image gives no steps, so the bands no longer count in {own}, but in its pixels.");
+            self.tell(Notice::warning(text, None));
+        }
+    }
+
+    fn take_steps(&mut self, steps: &Sampling) {
+        let Work { design, given } = self.state.work();
+        match (&design.sampling, given) {
+            (Some(own), Some(_)) if own.stretch_to(steps).is_some() => {
+                let text = format!(
+                    "These coefficients were made for steps of {own}, and this image has {steps}, so their bands mean \
+                     other wavelengths here."
+                );
+                let offer = (!design.bands.is_empty()).then_some(Offer::CarryOver);
+                self.tell(Notice::warning(text, offer));
+            }
+            (_, Some(_)) => self.change(Edit::Sampling(Some(steps.clone()))),
+            (_, None) => self.carry_over(),
+        }
+    }
+
+    pub(super) fn carry_over(&mut self) {
+        let Some(steps) = self.steps() else { return };
+        match carried_to(&self.state.work().design, &steps) {
+            Ok(Carried { design, notes, .. }) => {
+                self.change(Edit::CarriedOver(Box::new(design)));
+                if !notes.is_empty() {
+                    self.tell(Notice::warning(sentence(&notes.join("; ")), None));
+                }
+            }
+            Err(error) => self.tell(error),
+        }
+    }
+
+    fn change(&mut self, edit: Edit) {
+        if self.is_untouched() {
+            self.change_quietly(|work| *work = edit.applied_to(work));
+        } else {
+            self.edit_as_one_step(edit);
+        }
+    }
+
+    /// Leaves the document with nothing unsaved.
+    fn change_quietly(&mut self, change: impl FnOnce(&mut Work)) {
+        let document = self.state.document();
+        let mut work = document.work.clone();
+        change(&mut work);
+        if work != document.work {
+            self.state.history.replace(Document { saved: Some(Arc::new(work.clone())), work, ..document.clone() });
+        }
+    }
+}

@@ -1,0 +1,130 @@
+//! The filter for each input. A design is made for the input's own steps.
+
+use std::sync::Arc;
+
+use super::options::Arguments;
+use crate::cli::arguments::warn_of;
+use crate::cli::console::Console;
+use crate::engine::Result;
+use crate::engine::apply::{Filtering, Options};
+use crate::engine::design::physical::{Carried, for_filtering};
+use crate::engine::design::{self, Design, Method, Session};
+use crate::engine::spec::Sampling;
+use crate::files::document::Document;
+use crate::files::filter_file::FilterFile;
+
+#[expect(clippy::large_enum_variant, reason = "there is only one")]
+enum Source {
+    Design(Design),
+    Finished(FilterFile),
+}
+
+pub struct Filters<'a> {
+    arguments: &'a Arguments,
+    console: &'a Console,
+    options: Options,
+    source: Source,
+    /// The filter in hand, and the design that made it, without its steps.
+    ready: Option<(Option<Design>, Filtering)>,
+    /// The steps of the last input, if there has been one.
+    steps: Option<Option<Sampling>>,
+    /// Every design so far has met its bands.
+    pub are_met: bool,
+}
+
+impl<'a> Filters<'a> {
+    pub fn new(arguments: &'a Arguments, console: &'a Console) -> Result<Self> {
+        let is_changed = arguments.bands.change_the_bands() || arguments.method.are_given() || arguments.bits.is_some();
+        let source = match arguments.source.read()? {
+            Document::Design(design) => Source::Design(design),
+            _ if is_changed => Source::Design(arguments.source.read_to_change()?),
+            finished => Source::Finished(arguments.source.finish(finished, console)?),
+        };
+        let options = arguments.options()?;
+        let mut filters = Self { arguments, console, options, source, ready: None, steps: None, are_met: true };
+        if let Source::Finished(file) = &filters.source {
+            filters.ready = Some((None, filters.filtering(file)?));
+        }
+        Ok(filters)
+    }
+
+    /// For an input whose file gives these steps.
+    pub fn for_input(&mut self, of_file: Option<&Sampling>) -> Result<&mut Filtering> {
+        let steps = self.arguments.bands.sampling(of_file)?;
+        if self.steps.as_ref() != Some(&steps) {
+            match &self.source {
+                Source::Finished(file) => self.warn_of_other_steps(file, steps.as_ref()),
+                Source::Design(design) => self.design_for(&design.clone(), steps.as_ref())?,
+            }
+            self.steps = Some(steps);
+        }
+        Ok(&mut self.ready.as_mut().expect("a finished filter is ready from the start, and a design by now").1)
+    }
+
+    fn warn_of_other_steps(&self, file: &FilterFile, steps: Option<&Sampling>) {
+        let own = file.settings().and_then(|design| design.sampling.as_ref());
+        if let Some((own, steps)) = own.zip(steps).filter(|(own, steps)| own.stretch_to(steps).is_some()) {
+            self.console.warn(&format!(
+                "the filter was made for steps of {own}, and the data's are {steps}. It is applied as it is, so its \
+                 bands mean other wavelengths here; to keep their meaning, apply its design instead"
+            ));
+        }
+    }
+
+    fn design_for(&mut self, design: &Design, steps: Option<&Sampling>) -> Result<()> {
+        let Arguments { bands, method, bits, source, .. } = self.arguments;
+        if let (Some(own), None) = (&design.sampling, steps) {
+            self.console
+                .note(&format!("the data's steps are taken to be the design's, {own}; --sampling gives others"));
+        }
+        let Carried { mut design, has_moved, .. } = bands.carry(design, steps, self.console)?;
+        let names_a_method = method.are_given() || bits.is_some();
+        if bands.edges.is_some() && !names_a_method && design.bits.is_none() {
+            design.method.switch_to(Method::TAPER);
+        }
+        method.apply_to(&mut design, *bits, self.console)?;
+        bands.apply_to(&mut design, self.console)?;
+        design.sampling = None;
+        if self.ready.as_ref().is_some_and(|(made_by, _)| made_by.as_ref() == Some(&design)) {
+            return Ok(());
+        }
+        let control = &self.console.control;
+        let outcome = if has_moved && !names_a_method {
+            for_filtering(&design, control)
+        } else {
+            design::run(&design, Session::default(), control)
+        };
+        let outcome = outcome.map_err(|error| error.within(source.filter.display()))?;
+        warn_of(&outcome, self.console);
+        self.are_met &= outcome.report.is_good();
+        self.ready = Some((Some(design), self.filtering(&FilterFile::from(&outcome))?));
+        Ok(())
+    }
+
+    fn filtering(&self, file: &FilterFile) -> Result<Filtering> {
+        let Self { arguments, console, .. } = self;
+        let mut options = self.options.clone();
+        if let Some(saved) = file.settings().map(|design| &design.workbench.image) {
+            let flags = arguments.missing_flags(saved, &file.system).join(" ");
+            if !flags.is_empty() {
+                console.warn(&format!(
+                    "the image options that the window saved are not used; for its result, add {flags}"
+                ));
+            }
+            if arguments.inherits_continued_patterns(saved, &options) {
+                options.continue_patterns = true;
+                console.note(
+                    "periodic patterns are continued beyond the edges, as the design asks; a --border rule stops that",
+                );
+            }
+        }
+        if file.system.is_real() {
+            arguments.check_part_of_a_real_filter()?;
+        } else if arguments.part.is_none() {
+            console
+                .note("the filter is complex, and the magnitude of its output is written; --part chooses another part");
+        }
+        Filtering::new(Arc::new(file.system.clone()), options, &console.control)
+            .map_err(|error| error.within(arguments.source.filter.display()))
+    }
+}

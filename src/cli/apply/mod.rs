@@ -1,0 +1,134 @@
+//! `filterplane apply`
+
+mod filters;
+mod folder;
+mod options;
+
+use std::path::Path;
+
+use serde_json::{Value, json};
+
+pub use options::Arguments;
+
+use super::console::{Console, merged};
+use super::status::Status;
+use crate::engine::numeric::significant;
+use crate::engine::{Error, Result, ensure, failure};
+use crate::files::process::{Input, Process, Processed};
+use crate::files::raster::Format;
+use filters::Filters;
+
+/// Filters one file, warns of what was lost, and gives the result as fields and in words.
+fn one_file(
+    filters: &mut Filters,
+    [input, output]: [&Path; 2],
+    arguments: &Arguments,
+    console: &Console,
+) -> Result<(Value, String)> {
+    let memory = arguments.memory_bytes();
+    let opened = Input::open(input, memory, arguments.no_data)?;
+    let mut process = Process {
+        filtering: filters.for_input(opened.header().sampling.as_ref())?,
+        encoding: &arguments.encoding(),
+        memory,
+        control: &if arguments.inputs.len() > 1 { console.control.silent() } else { console.control.clone() },
+    };
+    let processed = process.run(opened, output);
+    let of_input = std::mem::take(&mut process.filtering.warnings);
+    let Processed { size, pages, streamed, seconds, written } = processed?;
+    for warning in of_input {
+        console.warn(&format!("{}: {warning}", input.display()));
+    }
+    for warning in &written.warnings {
+        console.warn(&format!("{}: {warning}", output.display()));
+    }
+    if written.clipped > 0 {
+        console.warn(&format!(
+            "{}: {} samples were clipped; keep them with --type f32 in a TIFF or .npy file, --offset or --rescale",
+            output.display(),
+            written.clipped
+        ));
+    }
+    let ran = &process.filtering.last;
+    let precision = if ran.double { "f64" } else { "f32" };
+    let fields = json!({
+        "input": input.to_string_lossy(),
+        "output": output.to_string_lossy(),
+        "size": size,
+        "pages": pages,
+        "algorithm": ran.algorithm,
+        "precision": precision,
+        "streamed": streamed,
+        "seconds": seconds,
+        "clipped": written.clipped,
+    });
+    let fields = merged(
+        fields,
+        json!(ran.solution.map(|s| json!({"solver": s.solver, "bandwidth": s.bandwidth, "residual": s.residual}))),
+    );
+    let name = ran.solution.map_or(ran.algorithm.into(), |solution| solution.to_string());
+    let how = format!("{name}, in {precision}{}", if streamed { ", streamed" } else { "" });
+    let words = format!(
+        "wrote {}: {}×{}, {how}, {} s to filter",
+        output.display(),
+        size[0],
+        size[1],
+        significant(seconds.filter, 2)
+    );
+    Ok((fields, words))
+}
+
+fn batch(filters: &mut Filters, arguments: &Arguments, console: &Console) -> Result<Status> {
+    let mut files = Vec::new();
+    let mut lines = Vec::new();
+    let mut failed = 0;
+    for (index, (input, output)) in arguments.inputs.iter().zip(folder::outputs(arguments)?).enumerate() {
+        console.bar.set_position(Console::STEPS * index as u64 / arguments.inputs.len() as u64);
+        console.bar.set_message(format!("{} of {}: {}", index + 1, arguments.inputs.len(), input.display()));
+        match one_file(filters, [input, &output], arguments, console) {
+            Ok((fields, words)) => {
+                files.push(fields);
+                lines.push(words);
+            }
+            Err(Error::Cancelled) => return Err(Error::Cancelled),
+            Err(error) => {
+                console.error(&error.to_string());
+                files.push(json!({"input": input.to_string_lossy(), "error": error.to_string()}));
+                failed += 1;
+            }
+        }
+    }
+    let total = |pointer: &str| files.iter().filter_map(|file| file.pointer(pointer)?.as_f64()).sum::<f64>();
+    let seconds =
+        json!({"read": total("/seconds/read"), "filter": total("/seconds/filter"), "write": total("/seconds/write")});
+    let totals = json!({
+        "algorithm": files.iter().rev().find_map(|file| file["algorithm"].as_str()).unwrap_or_default(),
+        "seconds": seconds,
+        "clipped": total("/clipped") as u64,
+        "failed": failed,
+    });
+    lines.push(format!("{} of {} files filtered", files.len() - failed, files.len()));
+    console.result(&merged(totals, json!({"files": files})), &lines.join("\n"))?;
+    Ok(if failed > 0 { Status::Failed } else { Status::Done })
+}
+
+pub fn run(arguments: &Arguments, console: &Console) -> Result<Status> {
+    ensure!(arguments.offset.is_finite(), Invalid, "--offset must be a number");
+    // With this thread at work too, the others are not all woken onto the cores that it leaves free.
+    let threads =
+        rayon::ThreadPoolBuilder::new().num_threads(arguments.threads.unwrap_or(0).into()).use_current_thread();
+    threads
+        .build_global()
+        .map_err(|error| failure!(Unavailable, "the threads cannot be started ({error}); ask for fewer"))?;
+    if !arguments.is_batch() {
+        Format::of(&arguments.output)?;
+    }
+    let mut filters = Filters::new(arguments, console)?;
+    if !arguments.is_batch() {
+        let (fields, words) = one_file(&mut filters, [&arguments.inputs[0], &arguments.output], arguments, console)?;
+        console.result(&fields, &words)?;
+    } else if let Status::Failed = batch(&mut filters, arguments, console)? {
+        return Ok(Status::Failed);
+    }
+    Ok(Status::of(filters.are_met))
+}

@@ -1,0 +1,195 @@
+//! The arguments of `filterplane apply`.
+
+use std::path::PathBuf;
+
+use crate::cli::arguments::{FilterSource, bits, named};
+use crate::cli::design_options::{BandOptions, MethodOptions};
+use crate::engine::apply::boundary::{Boundary, Condition, Solver};
+use crate::engine::apply::{Algorithm, Borders, Options, Part, Tone};
+use crate::engine::design::ImageOptions;
+use crate::engine::filter::System;
+use crate::engine::{Result, ensure};
+use crate::files::atomic;
+use crate::files::process::read_map;
+use crate::files::raster::{Encoding, Kind};
+
+/// Filter images, grids and seismic sections
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  filterplane apply lowpass photo.png -o smooth.png
+  filterplane apply highpass scan.tif -o detail.tif --type f32
+  filterplane apply highpass grid.tif -o residual.tif --edges 20km,10km
+  filterplane apply fan shot.sgy -o clean.sgy --edges 2000m/s,1500m/s
+  filterplane apply continuation gravity.tif -o higher.tif --profile height=500m
+  filterplane apply notch.json frames/*.tif -o cleaned/
+  filterplane apply lowpass.json huge.npy -o out.npy --memory 256")]
+pub struct Arguments {
+    #[command(flatten)]
+    pub source: FilterSource,
+    /// The rasters to filter
+    #[arg(required = true, value_name = "INPUT")]
+    pub inputs: Vec<PathBuf>,
+    /// The file to write, whose suffix names its format; for several inputs, a folder
+    #[arg(short, long)]
+    pub output: PathBuf,
+    /// How the input goes on beyond its edges: zero, nearest, reflect, mirror, wrap or odd. Two, as in wrap,reflect,
+    /// are for x and for y [default: reflect]
+    #[arg(long, value_name = "RULE[,RULE]")]
+    border: Option<Borders>,
+    /// A value that marks cells with no data, beside any that the file names
+    #[arg(long, value_name = "VALUE", allow_hyphen_values = true)]
+    pub no_data: Option<f64>,
+    /// What to keep of a complex filter's output [default: magnitude]
+    #[arg(long, value_parser = named::<Part>())]
+    pub part: Option<Part>,
+    /// Carry stripes and other periodic patterns on beyond the edges, so that a notch leaves no frame of them
+    #[arg(long, conflicts_with_all = ["boundary", "solver", "bandwidth", "mask", "strength"])]
+    continue_patterns: bool,
+    /// Force an algorithm
+    #[arg(long, value_name = "NAME", value_parser = named::<Algorithm>(), default_value = "auto")]
+    algorithm: Algorithm,
+    /// Threads to use [default: all cores]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    pub threads: Option<u16>,
+    /// Stay under this much memory, by streaming .npy and TIFF files in strips
+    #[arg(long, value_name = "MIB", value_parser = clap::value_parser!(u32).range(1..))]
+    memory: Option<u32>,
+    /// Work in f64 whatever the input is
+    #[arg(long)]
+    double: bool,
+    /// Decode sRGB values to light before filtering, and encode them after
+    #[arg(long, conflicts_with = "homomorphic")]
+    linear_light: bool,
+    /// Filter the logarithm of the samples
+    #[arg(long)]
+    homomorphic: bool,
+    /// Solve a noncausal filter's boundary-value problem, in place of extending the input
+    #[arg(long, value_parser = named::<Condition>(), help_heading = "Noncausal filters")]
+    #[arg(conflicts_with_all = ["border", "algorithm"])]
+    boundary: Option<Condition>,
+    /// How to solve it. This and the options below imply --boundary dirichlet
+    #[arg(long, value_parser = named::<Solver>(), default_value = "auto", help_heading = "Noncausal filters")]
+    solver: Solver,
+    /// Run the banded or cyclic approximation as published, with no refinement
+    #[arg(long, value_name = "BETA", conflicts_with = "border", help_heading = "Noncausal filters")]
+    bandwidth: Option<u16>,
+    /// An image: only its pixels above zero are filtered
+    #[arg(long, value_name = "FILE", conflicts_with = "border", help_heading = "Noncausal filters")]
+    mask: Option<PathBuf>,
+    /// An image from black (leave the pixel) to white (the whole filter), or an array from 0 to 1
+    #[arg(long, value_name = "FILE", conflicts_with = "border", help_heading = "Noncausal filters")]
+    strength: Option<PathBuf>,
+    /// The output's sample type: u8, u16, u32, i8, i16, i32, f32 or f64 [default: the input's]
+    #[arg(long = "type", value_name = "TYPE", help_heading = "Output")]
+    kind: Option<Kind>,
+    /// Add this to every sample, such as 128 to keep a high-pass within 8 bits
+    #[arg(long, default_value_t = 0.0, allow_negative_numbers = true, help_heading = "Output")]
+    pub offset: f64,
+    /// Stretch the result over the output's range
+    #[arg(long, conflicts_with = "offset", help_heading = "Output")]
+    rescale: bool,
+    /// The suffix of the files written into a folder [default: each input's own]
+    #[arg(long, help_heading = "Output")]
+    pub suffix: Option<String>,
+    /// Round the design's coefficients to integers of this many bits, sign included, over a power of two
+    #[arg(long, value_name = "N", value_parser = bits(), help_heading = "Method")]
+    pub bits: Option<u32>,
+    #[command(flatten)]
+    pub bands: BandOptions,
+    #[command(flatten)]
+    pub method: MethodOptions,
+}
+
+impl Arguments {
+    pub fn options(&self) -> Result<Options> {
+        let tone = if self.homomorphic {
+            Tone::Logarithm
+        } else if self.linear_light {
+            Tone::LinearLight
+        } else {
+            Tone::Stored
+        };
+        let map = |path: &Option<PathBuf>| path.as_deref().map(read_map).transpose();
+        let boundary = Boundary {
+            condition: self.boundary.unwrap_or_default(),
+            solver: self.solver,
+            bandwidth: self.bandwidth.map(Into::into),
+            mask: map(&self.mask)?,
+            strength: map(&self.strength)?,
+        };
+        let boundary = (self.boundary.is_some() || boundary != Boundary::default()).then_some(boundary);
+        ensure!(
+            boundary.is_none() || self.border.unwrap_or_default() == Borders::default(),
+            Invalid,
+            "--solver is for a boundary condition; drop it or --border"
+        );
+        Ok(Options {
+            boundary,
+            border: self.border.unwrap_or_default(),
+            algorithm: self.algorithm,
+            double: self.double,
+            tone,
+            continue_patterns: self.continue_patterns,
+            part: Some(self.part.unwrap_or_default()),
+        })
+    }
+
+    /// The flags that would filter as the window did, less those that are given in some form.
+    pub fn missing_flags(&self, saved: &ImageOptions, system: &System) -> Vec<String> {
+        let mut flags = Vec::new();
+        let has_edge_rule = self.boundary.is_some() || self.border.is_some();
+        match saved.condition_for(system) {
+            Some(condition) if !has_edge_rule => flags.push(format!("--boundary {condition}")),
+            None if !has_edge_rule && saved.border != Borders::default() => {
+                flags.push(format!("--border {}", saved.border))
+            }
+            _ => {}
+        }
+        if saved.condition_for(system).is_some() {
+            if let Some(beta) = saved.bandwidth.filter(|_| self.bandwidth.is_none()) {
+                flags.push(format!("--solver {} --bandwidth {beta}", saved.solver));
+            }
+            let maps = [("--mask", &saved.mask, &self.mask), ("--strength", &saved.strength, &self.strength)];
+            for (flag, saved, given) in maps {
+                if let Some(path) = saved.as_ref().filter(|_| given.is_none()) {
+                    flags.push(format!("{flag} {}", atomic::folder_of(&self.source.filter).join(path).display()));
+                }
+            }
+        }
+        if saved.part != Part::default() && self.part.is_none() && !system.is_real() {
+            flags.push(format!("--part {}", saved.part));
+        }
+        match saved.tone {
+            _ if self.linear_light || self.homomorphic => {}
+            Tone::LinearLight => flags.push("--linear-light".into()),
+            Tone::Logarithm => flags.push("--homomorphic".into()),
+            Tone::Stored => {}
+        }
+        flags
+    }
+
+    /// Whether a design's wish to continue patterns holds. Its notches were made for that, and no edge rule is named.
+    pub fn inherits_continued_patterns(&self, saved: &ImageOptions, options: &Options) -> bool {
+        saved.continue_patterns && !self.continue_patterns && self.border.is_none() && options.boundary.is_none()
+    }
+
+    pub fn check_part_of_a_real_filter(&self) -> Result<()> {
+        let part = self.part.unwrap_or(Part::Real);
+        ensure!(part == Part::Real, Invalid, "--part {part} is for a complex filter, and this one is real; drop it");
+        Ok(())
+    }
+
+    pub fn encoding(&self) -> Encoding {
+        Encoding { kind: self.kind, offset: self.offset, rescale: self.rescale }
+    }
+
+    pub fn memory_bytes(&self) -> Option<u64> {
+        self.memory.map(|mebibytes| u64::from(mebibytes) << 20)
+    }
+
+    pub fn is_batch(&self) -> bool {
+        self.inputs.len() > 1
+            || self.output.is_dir()
+            || self.output.to_string_lossy().ends_with(std::path::is_separator)
+    }
+}

@@ -1,0 +1,14 @@
+//! What has spoilt an image, as its spectrum shows it: periodic patterns, streaks, noise and blur.
+
+mod blur_fit;
+pub mod motion;
+mod natural;
+pub mod noise;
+pub mod peaks;
+mod power;
+pub mod ridges;
+mod spread;
+#[cfg(test)]
+mod tests;
+
+pub use blur_fit::BlurFit;

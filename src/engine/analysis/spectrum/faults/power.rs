@@ -1,0 +1,141 @@
+//! A periodogram that is read by frequency. White noise of variance v has the level v.
+
+use std::f64::consts::PI;
+
+use ndarray::{Array2, ArrayView2, s};
+
+use crate::engine::analysis::spectrum::periodogram::without_mean;
+use crate::engine::numeric::{Complex, Point, fft, norm, point};
+
+/// A Tukey window, by the share of its length that is tapered.
+#[derive(Clone, Copy)]
+pub struct Window(f64);
+
+impl Window {
+    /// Leaks least.
+    pub const HANN: Self = Self(1.0);
+    /// Has a main lobe little wider than a bin, which parts a weak peak from a scene's own power close to DC.
+    pub const SHARP: Self = Self(0.3);
+
+    /// Of unit energy.
+    pub fn weights(self, length: usize) -> Vec<f64> {
+        let weight = |index: usize| {
+            let from_end = (index.min(length - 1 - index) as f64 + 0.5) / length as f64;
+            (PI * (from_end / self.0).min(0.5)).sin().powi(2)
+        };
+        let weights: Vec<f64> = (0..length).map(weight).collect();
+        let scale = norm(&weights);
+        weights.into_iter().map(|weight| weight / scale).collect()
+    }
+}
+
+pub struct Power {
+    /// In the FFT's order.
+    pub values: Array2<f64>,
+    /// The distance between independent frequencies along each axis.
+    pub bin: Point,
+}
+
+impl Power {
+    /// With `oversampling` cells to a bin.
+    pub fn of(image: ArrayView2<f64>, window: Window, oversampling: usize) -> Self {
+        let (height, width) = image.dim();
+        let across = window.weights(width);
+        let down = window.weights(height);
+        let mut padded = Array2::zeros((oversampling * height, oversampling * width));
+        for ((y, x), value) in without_mean(&image.to_owned()).indexed_iter() {
+            padded[[y, x]] = Complex::from(value * across[x] * down[y]);
+        }
+        let values = fft::forward(padded).mapv(|value| value.norm_sqr());
+        Self { values, bin: point(2.0 / width as f64, 2.0 / height as f64) }
+    }
+
+    /// The mean over `blocks`, which have one size (Welch, 1967).
+    pub fn averaged(blocks: &[ArrayView2<f64>], window: Window, oversampling: usize) -> Self {
+        let mut sum = Self::of(blocks[0], window, oversampling);
+        for block in &blocks[1..] {
+            sum.values += &Self::of(*block, window, oversampling).values;
+        }
+        sum.values /= blocks.len() as f64;
+        sum
+    }
+
+    /// The distance between its values along each axis.
+    pub fn cell(&self) -> Point {
+        point(2.0 / self.values.ncols() as f64, 2.0 / self.values.nrows() as f64)
+    }
+
+    pub fn frequency(&self, (row, column): (usize, usize)) -> Point {
+        let x = fft::signed_index(column, self.values.ncols());
+        let y = fft::signed_index(row, self.values.nrows());
+        point(x as f64, y as f64).scaled(self.cell())
+    }
+
+    /// At the nearest cell.
+    pub fn at(&self, f: Point) -> f64 {
+        let cells = f.divided(self.cell());
+        self.values[fft::wrapped_index(&self.values, cells.x.round() as isize, cells.y.round() as isize)]
+    }
+
+    /// How many bins lie between two frequencies, the short way around the plane.
+    pub fn bins_between(&self, a: Point, b: Point) -> f64 {
+        (a - b).wrapped().divided(self.bin).length()
+    }
+}
+
+/// `count` by `count` blocks, each with sides of `1 / divisor`, spread evenly over the image.
+pub fn blocks(image: ArrayView2<'_, f64>, divisor: usize, count: usize) -> Vec<ArrayView2<'_, f64>> {
+    let spans = |whole: usize| {
+        let side = whole / divisor;
+        (0..count).map(move |n| n * (whole - side) / (count - 1).max(1)).map(move |first| first..first + side)
+    };
+    let (height, width) = image.dim();
+    spans(height)
+        .flat_map(|rows| spans(width).map(move |columns| image.slice_move(s![rows.clone(), columns])))
+        .collect()
+}
+
+/// The middle of an image, at most `side` by `side`.
+pub fn middle(image: &Array2<f64>, side: usize) -> ArrayView2<'_, f64> {
+    let span = |whole: usize| whole.saturating_sub(side) / 2..(whole.saturating_sub(side) / 2 + side).min(whole);
+    image.slice(s![span(image.nrows()), span(image.ncols())])
+}
+
+/// The value under which `share` of them lie, or 0 if there are none.
+pub fn quantile(values: &mut [f64], share: f64) -> f64 {
+    let Some(last) = values.len().checked_sub(1) else { return 0.0 };
+    *values.select_nth_unstable_by((share * last as f64).round() as usize, f64::total_cmp).1
+}
+
+pub fn median(values: impl IntoIterator<Item = f64>) -> f64 {
+    quantile(&mut values.into_iter().collect::<Vec<_>>(), 0.5)
+}
+
+/// The median of each ring around DC. A scene's power falls steeply, and dividing by this levels it.
+pub struct RadialMedian {
+    step: f64,
+    medians: Vec<f64>,
+}
+
+impl RadialMedian {
+    pub fn of(power: &Power) -> Self {
+        let step = power.cell().reach();
+        let mut rings = vec![Vec::new(); (2f64.sqrt() / step) as usize + 2];
+        for (index, value) in power.values.indexed_iter().take(power.values.len() / 2 + power.values.ncols()) {
+            rings[(power.frequency(index).length() / step).round() as usize].push(*value);
+        }
+        // What lies under this is the rounding of the transform.
+        let floor = 1e-12 * power.values.mean().unwrap_or(0.0) + f64::MIN_POSITIVE;
+        let medians = rings.into_iter().filter(|ring| !ring.is_empty()).map(|ring| median(ring).max(floor));
+        Self { step, medians: medians.collect() }
+    }
+
+    pub fn at(&self, f: Point) -> f64 {
+        self.medians[((f.wrapped().length() / self.step).round() as usize).min(self.medians.len() - 1)]
+    }
+}
+
+/// The whole steps that go no further than `reach` along either axis.
+pub fn square(reach: isize) -> impl Iterator<Item = Point> {
+    (-reach..=reach).flat_map(move |y| (-reach..=reach).map(move |x| point(x as f64, y as f64)))
+}

@@ -1,0 +1,38 @@
+//! How a raster is filtered.
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+use strum::{Display, IntoStaticStr, VariantArray};
+
+use super::border::Borders;
+use super::boundary::Boundary;
+use super::plan::Algorithm;
+use super::prepare::tone::Tone;
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Options {
+    pub border: Borders,
+    pub algorithm: Algorithm,
+    /// Work in f64 whatever the data is.
+    pub double: bool,
+    pub tone: Tone,
+    /// Periodic patterns go on beyond the edges, and the border rule takes the rest.
+    pub continue_patterns: bool,
+    /// Solve a noncausal filter's boundary-value problem, in place of extending the input.
+    pub boundary: Option<Boundary>,
+    /// A complex filter is refused without one.
+    pub part: Option<Part>,
+}
+
+/// What is kept of a complex filter's output.
+#[derive(
+    Clone, Copy, Debug, Default, PartialEq, Eq, Display, IntoStaticStr, VariantArray, Serialize, Deserialize, JsonSchema,
+)]
+#[serde(rename_all = "kebab-case")]
+#[strum(serialize_all = "kebab-case")]
+pub enum Part {
+    Real,
+    Imaginary,
+    #[default]
+    Magnitude,
+}

@@ -1,0 +1,151 @@
+//! A raster's colours on their way into a filter, and back out.
+
+use ndarray::{Array2, ArrayView2, Zip};
+
+use super::census::{Census, Extremes};
+use super::tone::{Tone, ToneCurve};
+use crate::engine::Result;
+use crate::engine::numeric::significant;
+use crate::engine::raster::{Channels, Raster, Sample, Tile, with_planes};
+
+/// Under this share of full opacity, a pixel's weight would be lost in the rounding of f32.
+const FAINTEST_IN_SINGLE: f64 = 1.0 / 300.0;
+
+#[derive(Clone, Copy)]
+struct Colour {
+    curve: ToneCurve,
+    /// Values of this magnitude or more are taken for cells with no data.
+    markers_from: f64,
+}
+
+#[derive(Default)]
+pub struct Preparation {
+    colours: Vec<Colour>,
+    /// The greatest opacity, where pixels differ in it and are weighted by it.
+    pub opaque: Option<f64>,
+    pub needs_double: bool,
+    /// Extreme values go into the filter.
+    pub has_extremes: bool,
+    pub warnings: Vec<String>,
+}
+
+/// A census of each channel, opacity included.
+pub struct Censuses(Vec<Census>);
+
+impl Censuses {
+    pub fn new(count: usize, tone: Tone) -> Self {
+        Self(vec![Census::new(tone == Tone::Logarithm); count])
+    }
+
+    pub fn add(&mut self, raster: &Raster) {
+        with_planes!(&raster.planes, planes => for (census, plane) in self.0.iter_mut().zip(planes) {
+            census.add(plane.view());
+        });
+    }
+}
+
+impl Preparation {
+    /// Whether the preparation of any raster with these channels depends on its values.
+    pub fn needs_census(channels: Channels, tone: Tone) -> bool {
+        channels.alpha || tone == Tone::Logarithm
+    }
+
+    pub fn of(raster: &Raster, tone: Tone, is_endless: bool) -> Result<Self> {
+        let censuses = (raster.may_have_extremes || Self::needs_census(raster.channels, tone)).then(|| {
+            let mut censuses = Censuses::new(raster.count(), tone);
+            censuses.add(raster);
+            censuses
+        });
+        Self::new(raster.colours(), raster.channels, censuses.as_ref(), tone, is_endless)
+    }
+
+    /// `is_endless` says that the filter's reach has no end.
+    pub fn new(
+        colours: usize,
+        channels: Channels,
+        censuses: Option<&Censuses>,
+        tone: Tone,
+        is_endless: bool,
+    ) -> Result<Self> {
+        let census_of = |channel: usize| censuses.and_then(|censuses| censuses.0.get(channel));
+        let mut preparation = Self::default();
+        let mut found = Vec::new();
+        for census in (0..colours).map(census_of) {
+            let extremes = census.and_then(Census::extremes).filter(|_| tone != Tone::Logarithm);
+            let markers = extremes.filter(|extremes| extremes.are_markers && is_endless);
+            let markers_from = markers.map_or(f64::INFINITY, |markers| markers.threshold);
+            preparation.colours.push(Colour { curve: tone.curve(channels, census)?, markers_from });
+            preparation.has_extremes |= extremes.is_some() && markers.is_none();
+            found.extend(extremes);
+        }
+        preparation.warnings.extend(warning_of(&found, is_endless));
+        let negatives: u64 = (0..colours).filter_map(census_of).map(|census| census.negatives).sum();
+        if tone == Tone::Logarithm && negatives > 0 {
+            preparation.warnings.push(format!("{negatives} samples under 0 have no logarithm, and were taken as 0"));
+        }
+        if let Some(opacity) = census_of(colours).filter(|census| census.greatest > census.least.max(0.0)) {
+            preparation.opaque = Some(opacity.greatest);
+            preparation.needs_double = opacity.least_positive < FAINTEST_IN_SINGLE * opacity.greatest;
+        }
+        Ok(preparation)
+    }
+
+    /// Whether the colours of `raster` can be filtered as they are, and need no restoring.
+    pub fn leaves_alone(&self, raster: &Raster) -> bool {
+        let is_plain = |colour: &Colour| colour.curve == ToneCurve::Straight && colour.markers_from.is_infinite();
+        !raster.has_holes && self.opaque.is_none() && self.colours.iter().all(is_plain)
+    }
+
+    /// The opacity of each pixel, where that is its weight.
+    pub fn opacity<'a, T: Sample>(&self, raster: &'a Raster) -> Option<ArrayView2<'a, T>> {
+        self.opaque.and(T::planes(&raster.planes).get(raster.colours())).map(|plane| plane.view())
+    }
+
+    /// One colour on the scale on which it is filtered, with NaN in its cells that hold no data or cannot be seen.
+    pub fn toned<T: Sample>(&self, raster: &Raster, colour: usize) -> Array2<T> {
+        let Colour { curve, markers_from } = self.colours[colour];
+        let toned = |value: f64| if value.abs() < markers_from { curve.forward(value) } else { f64::NAN };
+        let mut plane = T::planes(&raster.planes)[colour].mapv(|value| T::of(toned(value.widened())));
+        if let Some(opacity) = self.opacity::<T>(raster) {
+            Zip::from(&mut plane).and(opacity).for_each(|value, opacity| {
+                if !is_visible(*opacity) {
+                    *value = T::nan();
+                }
+            });
+        }
+        plane
+    }
+
+    /// Brings one colour's output for `part` back to the stored scale. The cells that were left out get back what they
+    /// held.
+    pub fn restore<T: Sample>(&self, output: &mut Array2<T>, raster: &Raster, colour: usize, part: Tile) {
+        let Colour { curve, markers_from } = self.colours[colour];
+        let plane = &T::planes(&raster.planes)[colour];
+        let opacity = self.opacity::<T>(raster);
+        for ((y, x), value) in output.indexed_iter_mut() {
+            let index = [part.y + y, part.x + x];
+            let has_data = plane[index].widened().abs() < markers_from;
+            let was_filtered = has_data && opacity.is_none_or(|opacity| is_visible(opacity[index]));
+            *value = if was_filtered { T::of(curve.backward(value.widened())) } else { plane[index] };
+        }
+    }
+}
+
+pub fn is_visible<T: Sample>(opacity: T) -> bool {
+    opacity > T::zero() && opacity.is_finite()
+}
+
+fn warning_of(found: &[Extremes], is_endless: bool) -> Option<String> {
+    let worst = found.iter().max_by(|a, b| a.furthest.abs().total_cmp(&b.furthest.abs()))?;
+    let value = significant(worst.furthest, 8);
+    let which = match found.iter().map(|extremes| extremes.count).sum() {
+        1u64 => format!("one sample, {value}, lies"),
+        count => format!("{count} samples, such as {value}, lie"),
+    };
+    let fate = match (is_endless, worst.are_markers) {
+        (true, true) => "such cells were taken to hold no data, and left as they are",
+        (true, false) => "the filter spreads such a value far",
+        (false, _) => "such a value swamps the cells within the kernel's reach",
+    };
+    Some(format!("{which} far beyond all the others, and {fate}. If it marks no data, say so with --no-data={value}"))
+}

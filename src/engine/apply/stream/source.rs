@@ -1,0 +1,152 @@
+//! Prepares a streamed raster's rows just as they would be in memory. What that needs to know of the whole raster is
+//! found in a pass of its own, when it is first needed.
+
+use std::ops::Range;
+
+use ndarray::{Array2, Axis, s};
+
+use super::strips::Stream;
+use crate::engine::Result;
+use crate::engine::apply::prepare::preparation::{Censuses, Preparation};
+use crate::engine::apply::prepare::tone::Tone;
+use crate::engine::apply::prepare::{holes, opacity};
+use crate::engine::raster::{Channels, Planes, Raster, Sample};
+
+/// The shrunken copy from which holes are filled takes this share of the budget at most.
+const COARSE_SHARE: usize = 8;
+
+pub struct Source<'a> {
+    pub stream: Stream<'a>,
+    tone: Tone,
+    is_endless: bool,
+    /// Rows to a strip in a pass of its own: a multiple of 2^`halvings`.
+    step: usize,
+    halvings: u32,
+    has_census: bool,
+    pub preparation: Preparation,
+    /// Each colour, halved so many times, with its holes filled.
+    coarse: Option<Planes>,
+    /// Some rows that were read could not be filtered as they are.
+    pub needs_restoring: bool,
+}
+
+impl<'a> Source<'a> {
+    pub fn new(stream: Stream<'a>, tone: Tone, is_endless: bool) -> Result<Self> {
+        let Stream { size: [_, height], count, channels, budget, .. } = stream;
+        let bytes = stream.row_bytes(1) * height;
+        let halvings = (1..).find(|halvings| bytes >> (2 * halvings) <= budget / COARSE_SHARE).unwrap_or(1);
+        let colours = count - usize::from(channels.alpha);
+        let mut source = Self {
+            tone,
+            is_endless,
+            step: (budget / stream.row_bytes(COARSE_SHARE)).max(1).next_multiple_of(1 << halvings),
+            halvings,
+            has_census: false,
+            preparation: Preparation::new(colours, channels, None, tone, is_endless)?,
+            coarse: None,
+            needs_restoring: channels.alpha,
+            stream,
+        };
+        if Preparation::needs_census(channels, tone) {
+            source.take_census()?;
+        }
+        Ok(source)
+    }
+
+    /// The precision of all that it gives.
+    pub fn is_double(&self) -> bool {
+        self.stream.double || self.preparation.needs_double
+    }
+
+    /// As they are stored.
+    pub fn rows(&mut self, rows: Range<usize>) -> Result<Raster> {
+        let raster = (self.stream.read)(rows)?;
+        Ok(if self.is_double() && !raster.is_double() { raster.widened() } else { raster })
+    }
+
+    fn each_strip(&mut self, stage: &str, mut take: impl FnMut(&Preparation, &Raster)) -> Result<()> {
+        for first in (0..self.stream.size[1]).step_by(self.step) {
+            self.stream.control.report(stage, Some(first as f32 / self.stream.size[1] as f32))?;
+            let strip = self.rows(first..self.stream.size[1].min(first + self.step))?;
+            take(&self.preparation, &strip);
+        }
+        Ok(())
+    }
+
+    fn take_census(&mut self) -> Result<()> {
+        let mut censuses = Censuses::new(self.stream.count, self.tone);
+        self.each_strip("looking at the values", |_, strip| censuses.add(strip))?;
+        let colours = self.stream.count - usize::from(self.stream.channels.alpha);
+        self.preparation =
+            Preparation::new(colours, self.stream.channels, Some(&censuses), self.tone, self.is_endless)?;
+        self.has_census = true;
+        Ok(())
+    }
+
+    fn shrink<T: Sample>(&mut self) -> Result<Planes> {
+        // A marker that lay further on would otherwise be taken for data.
+        if !self.has_census {
+            self.take_census()?;
+        }
+        let halvings = self.halvings;
+        let mut planes: Vec<Array2<T>> = Vec::new();
+        self.each_strip("surveying the holes", |preparation, strip| {
+            for colour in 0..strip.colours() {
+                let rows = holes::shrunk(preparation.toned::<T>(strip, colour), halvings);
+                match planes.get_mut(colour) {
+                    Some(plane) => plane.append(Axis(0), rows.view()).expect("the strips have one width"),
+                    None => planes.push(rows),
+                }
+            }
+        })?;
+        for plane in &mut planes {
+            holes::fill(plane);
+        }
+        Ok(T::into_planes(planes))
+    }
+
+    /// One colour of some rows, toned, with its holes filled from all of the raster.
+    fn filled<T: Sample>(&mut self, rows: &Range<usize>, colour: usize) -> Result<Array2<T>> {
+        let coarse = self.coarse.take().map_or_else(|| self.shrink::<T>(), Ok)?;
+        let cell = 1 << self.halvings;
+        let first = (rows.start / cell).saturating_sub(1);
+        let end = (rows.end.div_ceil(cell) + 1).min(self.stream.size[1].div_ceil(cell));
+        let wider = self.rows(first * cell..self.stream.size[1].min(end * cell))?;
+        let mut plane = self.preparation.toned::<T>(&wider, colour);
+        holes::fill_rows(&mut plane, self.halvings, T::planes(&coarse)[colour].slice(s![first..end, ..]));
+        self.coarse = Some(coarse);
+        Ok(plane.slice(s![rows.start - first * cell..rows.end - first * cell, ..]).to_owned())
+    }
+
+    /// The planes that are filtered: each colour, and then what the opacity falls short by, if that is its weight.
+    pub fn prepared<T: Sample>(&mut self, rows: Range<usize>) -> Result<Raster> {
+        let raster = self.rows(rows.clone())?;
+        if raster.may_have_extremes && !self.has_census {
+            self.take_census()?;
+        }
+        let may_have_extremes = raster.may_have_extremes && self.preparation.has_extremes;
+        if self.preparation.leaves_alone(&raster) && !self.stream.channels.alpha {
+            return Ok(Raster { may_have_extremes, ..raster });
+        }
+        self.needs_restoring = true;
+        let weighting = self.preparation.opacity::<T>(&raster).zip(self.preparation.opaque);
+        let mut planes = Vec::new();
+        for colour in 0..raster.colours() {
+            let mut plane = self.preparation.toned::<T>(&raster, colour);
+            if plane.iter().any(|value| !value.is_finite()) {
+                plane = self.filled(&rows, colour)?;
+            }
+            if let Some((opacity, opaque)) = weighting {
+                opacity::premultiply(&mut plane, opacity, opaque);
+            }
+            planes.push(plane);
+        }
+        planes.extend(weighting.map(|(opacity, opaque)| opacity::shortfall(opacity, opaque)));
+        Ok(Raster {
+            planes: T::into_planes(planes),
+            channels: Channels::default(),
+            has_holes: false,
+            may_have_extremes,
+        })
+    }
+}

@@ -1,0 +1,81 @@
+//! Streams a transform of the whole raster. The rows' spectra wait on disk, and are filtered in bands of columns.
+
+use std::ops::Range;
+
+use num_complex::Complex;
+
+use super::spooled::SpooledBands;
+use super::strips::Stream;
+use crate::engine::apply::fft::whole::{Pass, Settled, Trial, WholeTransform, largest_magnitude};
+use crate::engine::raster::Sample;
+use crate::engine::{Result, ensure};
+
+/// Gives [`Settled::doubt`]. The spectra are stored in the precision `W`.
+pub fn run<T: Sample, W: Sample>(stream: &mut Stream, planned: &WholeTransform) -> Result<Option<f64>> {
+    let transform = WholeTransform { size: stream.size, ..planned.clone() };
+    let Settled { pass, kept: mut spools, doubt } = transform.settle(|pass| {
+        let (mut spools, scale) = transform_rows::<T, W>(stream, pass)?;
+        let mut probes = Vec::new();
+        for spool in &mut spools {
+            filter_columns(stream, pass, spool)?;
+            for row in transform.probed_rows() {
+                probes.extend(pass.backward::<W, f64>(spool.read_rows(row..row + 1)?.view(), stream.control)?);
+            }
+        }
+        Ok(Trial { kept: spools, probes, scale })
+    })?;
+    for rows in strips::<W>(stream, &pass)? {
+        stream.control.report("transforming back", Some(rows.start as f32 / stream.size[1] as f32))?;
+        let mut outputs = Vec::new();
+        for spool in &mut spools {
+            outputs.push(pass.backward::<W, T>(spool.read_rows(rows.clone())?.view(), stream.control)?);
+        }
+        stream.emit(rows.start, outputs)?;
+    }
+    Ok(doubt)
+}
+
+fn strips<W: Sample>(stream: &Stream, pass: &Pass) -> Result<Vec<Range<usize>>> {
+    let height = stream.size[1];
+    let step = stream.rows_within_budget(stream.row_bytes(4) + 2 * pass.columns() * size_of::<Complex<W>>(), 0)?;
+    Ok((0..height).step_by(step).map(|first| first..height.min(first + step)).collect())
+}
+
+/// The spectra of each plane's rows, and the largest magnitude in any.
+fn transform_rows<T: Sample, W: Sample>(
+    stream: &mut Stream,
+    pass: &Pass,
+) -> Result<(Vec<SpooledBands<Complex<W>>>, f64)> {
+    let height = stream.size[1];
+    let room = (stream.budget / 4 * 3).saturating_sub(pass.scratch_bytes() * rayon::current_num_threads());
+    let band_width = room / (height * size_of::<Complex<W>>());
+    ensure!(
+        band_width > 0,
+        OutOfMemory,
+        "the transform of one column needs more than the memory limit allows; raise it"
+    );
+    let mut spools = Vec::new();
+    for _ in 0..stream.count {
+        spools.push(SpooledBands::new((stream.spool)()?, [pass.columns(), height], band_width));
+    }
+    let mut scale: f64 = 0.0;
+    for rows in strips::<W>(stream, pass)? {
+        stream.control.report("transforming the rows", Some(rows.start as f32 / height as f32))?;
+        let strip = (stream.read)(rows.clone())?;
+        for (plane, spool) in T::planes(&strip.planes).iter().zip(&mut spools) {
+            scale = scale.max(largest_magnitude(plane.view()));
+            spool.write_rows(rows.start, pass.forward::<T, W>(plane.view(), stream.control)?.view())?;
+        }
+    }
+    Ok((spools, scale))
+}
+
+fn filter_columns<W: Sample>(stream: &Stream, pass: &Pass, spool: &mut SpooledBands<Complex<W>>) -> Result<()> {
+    for band in spool.bands() {
+        stream.control.report("filtering the columns", Some(band.start as f32 / pass.columns() as f32))?;
+        let mut spectra = spool.read_band(&band, &(0..stream.size[1]))?;
+        pass.filter_columns(spectra.view_mut(), band.start, stream.control)?;
+        spool.write_band(&band, 0, spectra.view())?;
+    }
+    Ok(())
+}

@@ -1,0 +1,87 @@
+//! Notches at an image's peaks, and along its ridges.
+
+use crate::engine::analysis::spectrum::faults::peaks::Sinusoid;
+use crate::engine::analysis::spectrum::faults::ridges::Ridge;
+use crate::engine::design::{Design, Method};
+use crate::engine::numeric::{Point, point, significant};
+use crate::engine::spec::{Band, Shape};
+
+/// −40 dB.
+const DEPTH: f64 = 0.01;
+/// The stop band around a pure sinusoid: more than the error of its frequency.
+const LEAST_RADIUS: f64 = 0.0005;
+/// A kernel of about 45×45 makes a transition this wide.
+const KERNEL_SKIRT: f64 = 0.12;
+/// Wider than this, a notch would be a band stop.
+const WIDEST_SKIRT: f64 = 0.1;
+/// A notch reaches no more than this share of the way to DC.
+const TOWARD_DC: f64 = 0.7;
+/// Past the plane's corners.
+const RIDGE_END: f64 = 1.5;
+
+/// What notches are cut into, where there is no other design.
+pub fn notchable() -> Design {
+    let mut design = Design::of_profile("Notches", 0.02, None);
+    design.method = Method::TAPER.into();
+    design
+}
+
+/// `design` with a stop band over each peak and ridge, and a transition cleared around it. With coefficients, that is as
+/// wide as they need.
+pub fn with_notches(mut design: Design, peaks: &[Sinusoid], ridges: &[Ridge]) -> Design {
+    for peak in peaks {
+        let f = peak.frequency;
+        let radii = point(peak.spread.radii.x.max(LEAST_RADIUS), peak.spread.radii.y.max(LEAST_RADIUS));
+        let wanted = if design.method.options.is_taper() { peak.skirt.min(WIDEST_SKIRT) } else { KERNEL_SKIRT };
+        let skirt = wanted.min(TOWARD_DC * f.length() - radii.reach()).max(LEAST_RADIUS);
+        let around = |center: Point, margin: f64| Shape::Ellipse {
+            radii: tidy(radii + point(margin, margin)),
+            center,
+            angle: peak.spread.angle.round() + 0.0,
+        };
+        // The notch goes on across the plane's periodic edge.
+        let images = [(0.0, 0.0), (1.0, 0.0), (0.0, 1.0), (1.0, 1.0)]
+            .map(|(x, y)| f - point(2.0 * x * f.x.signum(), 2.0 * y * f.y.signum()));
+        let reaching = |margin: f64| -> Vec<Shape> {
+            let on_plane = images.iter().filter(|image| image.reach() < 1.0 + radii.reach() + margin);
+            on_plane.map(|image| around(*image, margin)).collect()
+        };
+        cut_out(&mut design, f, &reaching(0.0), &reaching(skirt));
+    }
+    for ridge in ridges {
+        let strip = |start: f64, half_width: f64| Shape::Rectangle {
+            half_size: point((RIDGE_END - start) / 2.0, tidy(point(half_width, 0.0)).x),
+            center: Point::toward(ridge.angle) * ((RIDGE_END + start) / 2.0),
+            angle: ridge.angle,
+        };
+        let start = tidy(point(ridge.start, 0.0)).x;
+        let clearing = strip(start - ridge.skirt.min(TOWARD_DC * start), ridge.half_width + ridge.skirt);
+        cut_out(&mut design, Point::toward(ridge.angle) * 0.9, &[strip(start, ridge.half_width)], &[clearing]);
+    }
+    design
+}
+
+fn tidy(size: Point) -> Point {
+    let [x, y] = [size.x, size.y].map(|value| significant(value, 3).parse().unwrap_or(value));
+    point(x, y)
+}
+
+/// Adds a notch to the band of notches, unless that covers `middle` already.
+fn cut_out(design: &mut Design, middle: Point, notch: &[Shape], clearing: &[Shape]) {
+    let is_off_dc = |shape: &Shape| shape.figure().depth(Point::ZERO) < 0.0;
+    let is_of_notches = |band: &Band| {
+        band.gain == 0.0 && band.outside.is_empty() && !band.inside.is_empty() && band.inside.iter().all(is_off_dc)
+    };
+    let index = design.bands.iter().position(is_of_notches).unwrap_or_else(|| {
+        design.bands.push(Band::new(0.0, DEPTH, Vec::new(), Vec::new()));
+        design.bands.len() - 1
+    });
+    let covers = |shape: &Shape| shape.figure().depth(middle).max(shape.figure().depth(-middle)) > 0.0;
+    if design.bands[index].inside.iter().any(covers) {
+        return;
+    }
+    for shape in clearing {
+        design.clear_around(index, shape);
+    }
+    design.bands[index].inside.extend_from_slice(notch);
+}

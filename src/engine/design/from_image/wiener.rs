@@ -1,0 +1,65 @@
+//! Wiener's filter for a signal in white noise, both estimated from the noisy image.
+
+use ndarray::Array2;
+
+use crate::engine::analysis::spectrum::faults::noise::{self, Noise, SIDE, place};
+use crate::engine::design::Design;
+use crate::engine::numeric::{Point, significant};
+use crate::engine::spec::{Formula, PlaneArray, Profile};
+use crate::engine::{Control, Result, ensure};
+
+pub struct Denoising {
+    /// Of each channel.
+    pub noises: Vec<Noise>,
+    pub profile: Profile,
+}
+
+impl Denoising {
+    /// One filter serves all channels, and that of their mean spectrum and mean noise leaves the least error.
+    pub fn of(channels: &[Array2<f64>], control: &Control) -> Result<Self> {
+        let mut noises = Vec::new();
+        let mut mean = Array2::zeros((SIDE, SIDE));
+        for channel in channels {
+            let spectrum = noise::spectrum(channel, control)?;
+            noises.push(Noise::of(&spectrum));
+            mean += &(spectrum / channels.len() as f64);
+        }
+        let noise = noises.iter().map(|noise| noise.variance).sum::<f64>() / noises.len() as f64;
+        ensure!(noise > 0.0, NoSolution, "the image is flat, so it has no noise to measure");
+        let signal = PlaneArray::new(&signal_in_decibels(&mean, noise))?;
+        let noise = significant(noise, 4).parse().unwrap_or(noise);
+        Ok(Self { noises, profile: Formula::Wiener { signal, noise, alpha: 1.0, beta: 1.0 }.into() })
+    }
+
+    pub fn design(&self) -> Design {
+        Design::of_profile("Wiener denoising", 0.04, Some(self.profile.clone()))
+    }
+
+    pub fn describe(&self) -> String {
+        let variances: Vec<String> = self.noises.iter().map(|noise| significant(noise.variance, 3)).collect();
+        let of_channels = if variances.len() > 1 { " in each channel" } else { "" };
+        let is_cut_off = self.noises.iter().any(|noise| noise.lacks_high_frequencies);
+        let how =
+            if is_cut_off { ", from the middle frequencies, since the highest are missing as in a JPEG" } else { "" };
+        format!("noise variance{of_channels}: {}{how}", variances.join(", "))
+    }
+}
+
+fn signal_in_decibels(spectrum: &Array2<f64>, noise: f64) -> Array2<f64> {
+    // Far from DC the signal is a small difference of large numbers, so it is averaged over a wider patch there.
+    // Weighting by the radius squared levels a natural image's fall, so that the mean is not biased by it.
+    let level = |f: Point| f.dot(f) + 1e-3;
+    Array2::from_shape_fn(spectrum.dim(), |index| {
+        let f = place(index);
+        let width = 0.01 + 0.14 * place(index).length();
+        let near = spectrum
+            .indexed_iter()
+            .map(|(other, power)| (place(other), (place(other) - f).wrapped().length() / width, power));
+        let weighted = near
+            .filter(|(_, distance, _)| *distance < 2.5)
+            .map(|(at, distance, power)| ((-0.5 * distance * distance).exp(), (power - noise) * level(at)));
+        let (sum, total) =
+            weighted.fold((0.0, 0.0), |(sum, total), (weight, value)| (sum + weight * value, total + weight));
+        (100.0 * (sum / total / level(f)).max(0.01 * noise).log10()).round() / 10.0
+    })
+}

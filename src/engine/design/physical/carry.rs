@@ -1,0 +1,125 @@
+//! Carries a design over to data with other steps, so that its bands keep their physical meaning.
+
+use crate::engine::design::{Design, Method, Outcome, Session, Size, run, search};
+use crate::engine::numeric::{Point, point, significant};
+use crate::engine::spec::{Band, Dimension, Region, Sampling};
+use crate::engine::{Control, Result, ensure};
+
+pub struct Carried {
+    pub design: Design,
+    /// Its bands are no longer where they were on the plane.
+    pub has_moved: bool,
+    pub notes: Vec<String>,
+}
+
+/// `design` as it is for data with the steps of `data`, which become its own.
+pub fn carried(design: &Design, data: &Sampling) -> Result<Carried> {
+    let mut result = Carried { design: design.clone(), has_moved: false, notes: Vec::new() };
+    result.design.sampling = Some(data.clone());
+    let Some(own) = &design.sampling else {
+        result.allow_for_oblong_cells(data);
+        return Ok(result);
+    };
+    if let Some(stretch) = own.stretch_to(data) {
+        result.notes.push(format!(
+            "the bands were carried over from steps of {own} to {data}, and keep their physical meaning"
+        ));
+        result.stretch(stretch)?;
+    }
+    let is_foreign =
+        |axis: &usize| own.along(*axis).dimension() != Some(Dimension::Pixels) && !own.converts_to(data, *axis);
+    let foreign: Vec<&str> = (0..2).filter(is_foreign).map(|axis| ["x", "y"][axis]).collect();
+    if !foreign.is_empty() {
+        result.notes.push(format!(
+            "along {}, the design's steps ({own}) do not convert to the data's ({data}), so its bands stay at the same \
+             fractions of Nyquist",
+            foreign.join(" and ")
+        ));
+    }
+    Ok(result)
+}
+
+fn is_on_the_plane(band: &Band) -> bool {
+    band.check().is_err() || Region::new(&band.inside, &band.outside).has_area()
+}
+
+impl Carried {
+    /// A design with no steps of its own counts in samples, and a field spreads alike along both axes of the ground.
+    fn allow_for_oblong_cells(&mut self, data: &Sampling) {
+        let Some(aspect) = data.aspect() else { return };
+        let profiles = self.design.bands.iter_mut().filter_map(|band| band.profile.as_mut());
+        for profile in profiles.filter(|profile| profile.formula.is_of_a_potential_field() && profile.is_unscaled()) {
+            profile.scale = point(1.0, aspect.recip());
+            self.has_moved = true;
+        }
+        if self.has_moved {
+            let aspect = significant(aspect, 4);
+            self.notes.push(format!("the cells are {aspect} times as tall as wide, so lengths count in steps along x"));
+        }
+    }
+
+    fn stretch(&mut self, by: Point) -> Result<()> {
+        self.has_moved = true;
+        let method = &mut self.design.method;
+        if method.size.fixed().is_some() || method.denominator_size.fixed().is_some() {
+            method.size = Size::Auto;
+            method.denominator_size = Size::Auto;
+            self.notes.push("the size was for the old steps, and is found anew".into());
+        }
+        if let Method::FrequencySampling(options) = &mut method.options {
+            options.points = options.points.iter().map(|f| f.scaled(by)).filter(|f| f.reach() <= 1.0).collect();
+        }
+        if !method.options.follows_the_bands() {
+            self.notes.push(
+                "the method's own cutoffs or impulse response count in samples, and were not carried over".into(),
+            );
+        }
+        let had_bands = !self.design.bands.is_empty();
+        for (index, band) in std::mem::take(&mut self.design.bands).into_iter().enumerate() {
+            let band = band.stretched(by);
+            if is_on_the_plane(&band) {
+                self.design.bands.push(band);
+            } else {
+                self.notes.push(format!("band {} is finer than such steps can hold, and was dropped", index + 1));
+            }
+        }
+        ensure!(
+            !self.design.bands.is_empty() || !had_bands,
+            Invalid,
+            "every band is finer than the data's steps can hold; check the steps, or move the bands"
+        );
+        Ok(())
+    }
+}
+
+/// Whether the taper could stand in for the design's method.
+fn may_be_tapered(design: &Design) -> bool {
+    let method = &design.method.options;
+    design.bits.is_none() && !design.ringing().is_limited() && !method.is_taper() && method.follows_the_bands()
+}
+
+/// Whether bands that were carried over have become too narrow for their method to be worth a try.
+pub fn has_outgrown_its_method(design: &Design) -> bool {
+    may_be_tapered(design) && design.spec().is_ok_and(|spec| !search::is_quick(&spec))
+}
+
+/// What to say of a design that is then given to the taper.
+pub fn note_on_outgrowing(design: &Design) -> String {
+    format!("at these steps the bands are too narrow for {}, so taper is used", design.method.options.name())
+}
+
+/// Designs bands that were carried over. Nobody chose the method for them, so the taper takes over where it would be
+/// slow, or would miss.
+pub fn for_filtering(design: &Design, control: &Control) -> Result<Outcome> {
+    if !has_outgrown_its_method(design) {
+        let outcome = run(design, Session::default(), control)?;
+        if !outcome.calls_for_the_taper() {
+            return Ok(outcome);
+        }
+    }
+    let mut tapered = design.clone();
+    tapered.method.switch_to(Method::TAPER);
+    let mut outcome = run(&tapered, Session::default(), control)?;
+    outcome.caveats.push(note_on_outgrowing(design));
+    Ok(outcome)
+}

@@ -1,0 +1,92 @@
+//! Lengths that are typed with a unit, as counts of samples.
+
+use std::str::FromStr;
+
+use serde_json::{Value, json};
+
+use crate::engine::design::Design;
+use crate::engine::numeric::{Point, point};
+use crate::engine::spec::{Dimension, Profile, Quantity, Sampling, Unit};
+use crate::engine::{Error, Result, ensure, failure};
+
+/// The fields of a profile that are lengths.
+const LENGTHS: [&str; 2] = ["sigma", "height"];
+/// The field that is a frequency, which a wavelength can give.
+const FREQUENCY: &str = "cutoff";
+
+/// How many samples `length` spans along each axis.
+pub fn in_samples(length: &Quantity, sampling: Option<&Sampling>) -> Result<Point> {
+    let Quantity { value, unit } = length;
+    let dimension = Unit::known(unit)?.dimension;
+    if dimension == Dimension::Pixels {
+        return Ok(point(*value, *value));
+    }
+    let sampling = sampling.ok_or_else(|| {
+        failure!(
+            Invalid,
+            "{length} needs the distance between samples; give it as in --sampling 1{unit}, or count in px"
+        )
+    })?;
+    match [0, 1].map(|axis| sampling.step_in(axis, unit)) {
+        [Some(x), Some(y)] => Ok(point(value / x, value / y)),
+        _ if dimension == Dimension::Length && sampling.x.dimension() == Some(Dimension::Angle) => Err(failure!(
+            Invalid,
+            "{length} needs the latitude, since the steps are {sampling}; give it as in --latitude 45"
+        )),
+        _ => Err(failure!(
+            Invalid,
+            "{length} does not convert to steps of {sampling}; give both steps as in --sampling 1{unit}, or count in px"
+        )),
+    }
+}
+
+/// One field of a profile, as it is typed: `height=500m`.
+#[derive(Clone, Debug)]
+pub struct ProfileField {
+    name: String,
+    text: String,
+}
+
+impl FromStr for ProfileField {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        let (name, text) =
+            text.split_once('=').ok_or_else(|| failure!(Invalid, "write NAME=VALUE, such as sigma=40px"))?;
+        Ok(Self { name: name.trim().into(), text: text.trim().into() })
+    }
+}
+
+impl ProfileField {
+    /// Sets all of `fields` in the design's profile. They are checked together, since one may need another.
+    pub fn set_all(fields: &[Self], design: &mut Design) -> Result<()> {
+        let mut profiles = design.bands.iter_mut().filter_map(|band| band.profile.as_mut());
+        let profile = profiles.next().ok_or_else(|| {
+            failure!(Invalid, "this design has no profile; start from a preset that has one, such as gaussian")
+        })?;
+        ensure!(profiles.next().is_none(), Invalid, "this design has several profiles; change them in its file");
+        let mut stored = json!(profile);
+        for field in fields {
+            field.set(&mut stored, design.sampling.as_ref())?;
+        }
+        *profile = serde_json::from_value::<Profile>(stored).map_err(|error| failure!(Invalid, "{error}"))?;
+        profile.check()
+    }
+
+    fn set(&self, stored: &mut Value, sampling: Option<&Sampling>) -> Result<()> {
+        let Self { name, text } = self;
+        let takes_a_unit = LENGTHS.contains(&name.as_str()) || name == FREQUENCY;
+        let length = text.parse::<Quantity>().ok().filter(|length| takes_a_unit && !length.unit.is_empty());
+        let Some(length) = length else {
+            let as_list = || serde_json::from_str(&format!("[{text}]"));
+            stored[name] = serde_json::from_str(text).or_else(|_| as_list()).unwrap_or_else(|_| text.as_str().into());
+            return Ok(());
+        };
+        let samples = in_samples(&length, sampling)?;
+        stored[name] = json!(if name == FREQUENCY { 2.0 / samples.x } else { samples.x });
+        if samples.x != 0.0 {
+            stored["scale"] = json!([1.0, samples.y / samples.x]);
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,11 @@
+//! A design in the user's own units: its edges and lengths as they are typed, and its meaning on data with other steps.
+
+mod carry;
+mod edges;
+mod lengths;
+#[cfg(test)]
+mod tests;
+
+pub use carry::{Carried, carried, for_filtering, has_outgrown_its_method, note_on_outgrowing};
+pub use edges::Edges;
+pub use lengths::ProfileField;

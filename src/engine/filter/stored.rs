@@ -1,0 +1,147 @@
+//! A filter as its file holds it.
+
+use std::borrow::Cow;
+
+use schemars::{JsonSchema, Schema, SchemaGenerator};
+use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
+
+use super::{Kernel, Response, Section, System, Transformation};
+use crate::engine::spec::Band;
+use crate::engine::{Error, Result, failure};
+
+impl Serialize for System {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        StoredSystem::from(self.clone()).serialize(serializer)
+    }
+}
+
+impl<'de> Deserialize<'de> for System {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        Self::try_from(StoredSystem::<Self>::deserialize(deserializer)?).map_err(de::Error::custom)
+    }
+}
+
+impl JsonSchema for System {
+    fn schema_name() -> Cow<'static, str> {
+        "System".into()
+    }
+
+    fn json_schema(generator: &mut SchemaGenerator) -> Schema {
+        StoredSystem::<Self>::json_schema(generator)
+    }
+}
+
+/// A filter. `fir` has `taps`; `recursive` and `noncausal` have `numerator` and `denominator`; `cascade` and
+/// `parallel` have `parts`; `response` has `bands`.
+// One flat record, not a tagged enum: serde buffers those, and an error inside would lose its place.
+#[derive(Serialize, Deserialize, JsonSchema)]
+struct StoredSystem<Part> {
+    #[schemars(extend("enum" = ["fir", "recursive", "noncausal", "cascade", "parallel", "response"]))]
+    kind: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    taps: Option<Kernel>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    numerator: Option<Kernel>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    denominator: Option<Kernel>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    parts: Option<Vec<Part>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    bands: Option<Vec<Band>>,
+    /// A record of structure. It never changes what the filter does, so one in another form is passed over.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schemars(with = "Option<Transformation>")]
+    transformation: Option<serde_json::Value>,
+}
+
+/// A filter that is read without [`System::check`]: one that was left half typed may not run, but must come back.
+#[derive(Clone, Serialize, Deserialize)]
+#[serde(try_from = "StoredSystem<Unchecked>", into = "StoredSystem<System>")]
+pub struct Unchecked(pub System);
+
+impl From<Unchecked> for System {
+    fn from(unchecked: Unchecked) -> Self {
+        unchecked.0
+    }
+}
+
+impl From<Unchecked> for StoredSystem<System> {
+    fn from(unchecked: Unchecked) -> Self {
+        unchecked.0.into()
+    }
+}
+
+impl TryFrom<StoredSystem<Unchecked>> for Unchecked {
+    type Error = Error;
+
+    fn try_from(stored: StoredSystem<Unchecked>) -> Result<Self> {
+        System::assembled(stored).map(Self)
+    }
+}
+
+impl TryFrom<StoredSystem<System>> for System {
+    type Error = Error;
+
+    fn try_from(stored: StoredSystem<System>) -> Result<Self> {
+        let system = Self::assembled(stored)?;
+        system.check()?;
+        Ok(system)
+    }
+}
+
+impl System {
+    fn assembled(stored: StoredSystem<impl Into<Self>>) -> Result<Self> {
+        let StoredSystem { kind, taps, numerator, denominator, parts, bands, transformation } = stored;
+        let missing = |field: &str| failure!(Malformed, "a filter of kind `{kind}` needs the field `{field}`");
+        let section = || -> Result<Section> {
+            let numerator = numerator.ok_or_else(|| missing("numerator"))?;
+            Ok(Section { numerator, denominator: denominator.ok_or_else(|| missing("denominator"))? })
+        };
+        let parts: Option<Vec<Self>> = parts.map(|parts| parts.into_iter().map(Into::into).collect());
+        let parts = parts.filter(|parts| !parts.is_empty()).ok_or_else(|| missing("parts`, with at least one `system"));
+        Ok(match kind.as_str() {
+            "fir" => {
+                let record = transformation.and_then(|value| serde_json::from_value::<Transformation>(value).ok());
+                let transformation = record.filter(|record| record.is_sound());
+                Self::Fir { taps: taps.ok_or_else(|| missing("taps"))?, transformation }
+            }
+            "recursive" => Self::Recursive(section()?),
+            "noncausal" => Self::Noncausal(section()?),
+            "cascade" => Self::Cascade(parts?),
+            "parallel" => Self::Parallel(parts?),
+            "response" => Self::Response(Response::new(&bands.ok_or_else(|| missing("bands"))?)?),
+            _ => {
+                return Err(failure!(
+                    Malformed,
+                    "unknown kind `{kind}`; use fir, recursive, noncausal, cascade, parallel or response"
+                ));
+            }
+        })
+    }
+}
+
+impl From<System> for StoredSystem<System> {
+    fn from(system: System) -> Self {
+        let stored = Self {
+            kind: system.kind().into(),
+            taps: None,
+            numerator: None,
+            denominator: None,
+            parts: None,
+            bands: None,
+            transformation: None,
+        };
+        match system {
+            System::Fir { taps, transformation } => Self {
+                taps: Some(taps),
+                transformation: transformation.map(|record| serde_json::json!(record)),
+                ..stored
+            },
+            System::Recursive(section) | System::Noncausal(section) => {
+                Self { numerator: Some(section.numerator), denominator: Some(section.denominator), ..stored }
+            }
+            System::Cascade(parts) | System::Parallel(parts) => Self { parts: Some(parts), ..stored },
+            System::Response(response) => Self { bands: Some(response.spec.bands.clone()), ..stored },
+        }
+    }
+}

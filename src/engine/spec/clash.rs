@@ -1,0 +1,48 @@
+//! Bands that ask for different things at one frequency. None may overlap, and only `taper` can serve those that touch.
+
+use super::specification::coarse_grid;
+use super::{Parity, Spec};
+use crate::engine::numeric::Point;
+use crate::engine::{Error, Result};
+
+impl Spec {
+    pub(super) fn check_overlaps(&self) -> Result<()> {
+        for (a, b) in self.pairs() {
+            let [ours, theirs] = [&self.regions[a], &self.regions[b]];
+            // Gains that vary can part company well inside an overlap.
+            let inner = self.bands[a].profile.is_some().then(coarse_grid).into_iter().flatten();
+            let mut shared =
+                ours.beside_edges(theirs).chain(inner).filter(|f| ours.surrounds(*f) && theirs.surrounds(*f));
+            if let Some(place) = shared.find(|f| self.disagree((a, b), *f)) {
+                let [first, second] = self.titles((a, b));
+                return Err(Error::BandsOverlap { first, second, place: place.to_string() });
+            }
+        }
+        Ok(())
+    }
+
+    /// Refuses what no method that makes coefficients can design.
+    pub fn check_for_coefficients(&self) -> Result<()> {
+        if let Some(index) = self.bands.iter().position(|band| band.parity() > Parity::Odd) {
+            return Err(Error::NeedsPhase { band: self.title(index) });
+        }
+        for (a, b) in self.pairs() {
+            if let Some(place) = self.regions[a].contacts(&self.regions[b]).find(|f| self.disagree((a, b), *f)) {
+                let [first, second] = self.titles((a, b));
+                let across_edge = !self.regions[b].contains(place);
+                return Err(Error::BandsTouch { first, second, place: place.to_string(), across_edge });
+            }
+        }
+        Ok(())
+    }
+
+    /// Whether `f` lies where two bands touch, so that no filter could satisfy both there.
+    pub fn is_contested(&self, f: Point) -> bool {
+        let holders = self.holders(f);
+        holders.iter().any(|a| holders.iter().any(|b| self.disagree((a, b), f)))
+    }
+
+    fn titles(&self, (a, b): (usize, usize)) -> [String; 2] {
+        [a.min(b), a.max(b)].map(|index| self.title(index))
+    }
+}

@@ -1,0 +1,7 @@
+//! What the plane's fractions of Nyquist mean in metres, seconds, degrees or pixels.
+
+mod sampling;
+mod unit;
+
+pub use sampling::{Sampling, Spacing};
+pub use unit::{Dimension, PIXELS, Quantity, Unit};

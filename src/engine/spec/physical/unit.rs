@@ -1,0 +1,92 @@
+//! The units that are known, and numbers that are typed with one.
+
+use std::fmt;
+use std::str::FromStr;
+
+use crate::engine::numeric::significant;
+use crate::engine::{Error, Result, ensure, failure};
+
+pub const PIXELS: &str = "px";
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Dimension {
+    Length,
+    Time,
+    Angle,
+    Pixels,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Unit {
+    pub dimension: Dimension,
+    /// In metres, seconds, degrees or pixels.
+    pub size: f64,
+}
+
+/// Each unit's size, and its spellings in lower case. The first is the usual one.
+const UNITS: &[(Dimension, f64, &[&str])] = &[
+    (Dimension::Pixels, 1.0, &[PIXELS, "pixel", "sample"]),
+    (Dimension::Length, 1e3, &["km", "kilometre", "kilometer"]),
+    (Dimension::Length, 1.0, &["m", "metre", "meter"]),
+    (Dimension::Length, 1e-2, &["cm", "centimetre", "centimeter"]),
+    (Dimension::Length, 1e-3, &["mm", "millimetre", "millimeter"]),
+    // The micro sign, and the Greek letter that looks the same.
+    (Dimension::Length, 1e-6, &["um", "\u{b5}m", "\u{3bc}m", "micron", "micrometre", "micrometer"]),
+    (Dimension::Length, 1e-9, &["nm", "nanometre", "nanometer"]),
+    (Dimension::Length, 1e-10, &["angstrom", "å"]),
+    (Dimension::Length, 0.0254, &["in", "inch", "inches"]),
+    (Dimension::Length, 0.3048, &["ft", "foot", "feet"]),
+    (Dimension::Length, 1609.344, &["mi", "mile"]),
+    (Dimension::Time, 1.0, &["s", "sec", "second"]),
+    (Dimension::Time, 1e-3, &["ms", "msec", "millisecond"]),
+    (Dimension::Time, 1e-6, &["us", "\u{b5}s", "\u{3bc}s", "microsecond"]),
+    (Dimension::Time, 1e-9, &["ns", "nanosecond"]),
+    (Dimension::Angle, 1.0, &["deg", "°", "degree"]),
+    (Dimension::Angle, 1.0 / 60.0, &["arcmin"]),
+    (Dimension::Angle, 1.0 / 3600.0, &["arcsec"]),
+];
+
+impl Unit {
+    pub fn named(name: &str) -> Option<Self> {
+        let name = name.trim().to_lowercase();
+        // Only whole words have plurals: ms is no metres.
+        let singular = name.strip_suffix('s').filter(|word| word.chars().count() > 2).unwrap_or(&name);
+        let (dimension, size, _) =
+            UNITS.iter().find(|(.., names)| names.contains(&&*name) || names.contains(&singular))?;
+        Some(Self { dimension: *dimension, size: *size })
+    }
+
+    /// [`Self::named`], or an error that lists the units.
+    pub fn known(name: &str) -> Result<Self> {
+        let usual: Vec<&str> = UNITS.iter().map(|(.., names)| names[0]).collect();
+        Self::named(name).ok_or_else(|| failure!(Invalid, "`{name}` is not a unit; use one of {}", usual.join(", ")))
+    }
+}
+
+/// A number as it was typed. Its unit may be empty, or unknown.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Quantity {
+    pub value: f64,
+    pub unit: String,
+}
+
+impl FromStr for Quantity {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        let text = text.trim().replace('−', "-");
+        // The longest start that is a number, so that the e of 1e3m is not taken for a unit.
+        let mut ends = (1..=text.len()).rev().filter(|end| text.is_char_boundary(*end));
+        let (value, unit) = ends
+            .find_map(|end| Some((text[..end].parse::<f64>().ok()?, text[end..].trim())))
+            .ok_or_else(|| failure!(Invalid, "`{text}` does not start with a number; write it as 0.2, 40px or 2km"))?;
+        ensure!(value.is_finite(), Invalid, "`{text}` is not a finite number; write it as 0.2, 40px or 2km");
+        Ok(Self { value, unit: unit.into() })
+    }
+}
+
+impl fmt::Display for Quantity {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}{}", significant(self.value, 6), self.unit)
+    }
+}

@@ -1,0 +1,249 @@
+//! The kinds of profile.
+
+use std::f64::consts::{E, PI};
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+use strum::{IntoStaticStr, VariantArray};
+
+use super::blur::{Blur, gaussian};
+use super::inverse::Inverse;
+use super::plane_array::PlaneArray;
+use super::potential::{HIGHEST_CAP, LOW_INCLINATION, continuation, reduction_to_pole};
+use super::radial::Join;
+use crate::engine::numeric::{Complex, Point, point};
+use crate::engine::{Result, ensure, limits, within};
+
+/// No raster is longer, so no wider blur could be told from this.
+const LONGEST: f64 = limits::RASTER_SIDE as f64;
+
+/// What a response's phase asks of the impulse response.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Parity {
+    /// Symmetric: the response is real.
+    Even,
+    /// Antisymmetric: the response is imaginary.
+    Odd,
+    /// Real, but neither.
+    Mixed,
+    /// Not real, so that the output is complex too.
+    Complex,
+}
+
+#[derive(
+    Clone, Copy, Debug, Default, PartialEq, Eq, IntoStaticStr, VariantArray, Serialize, Deserialize, JsonSchema,
+)]
+#[serde(rename_all = "lowercase")]
+#[strum(serialize_all = "lowercase")]
+pub enum GaborPhase {
+    /// A cosine under the Gaussian, which finds lines.
+    #[default]
+    Even,
+    /// A sine, which finds edges.
+    Odd,
+    /// The envelope of both: the wave's amplitude at each place.
+    Magnitude,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(tag = "kind", rename_all = "kebab-case", deny_unknown_fields)]
+pub enum Formula {
+    /// A Gaussian blur of `sigma` samples.
+    Gaussian {
+        sigma: f64,
+    },
+    Butterworth {
+        cutoff: f64,
+        order: f64,
+    },
+    /// With a peak of 1.
+    LaplacianOfGaussian {
+        sigma: f64,
+    },
+    /// 1 + amount × (1 − Gaussian).
+    Unsharp {
+        sigma: f64,
+        amount: f64,
+    },
+    /// A curve through points `[radius, gain]`, level beyond its ends.
+    Radial {
+        points: Vec<Point>,
+        #[serde(default, skip_serializing_if = "Join::is_smooth")]
+        join: Join,
+    },
+    Array {
+        rows: PlaneArray,
+    },
+    /// The slope for each sample toward `angle`. The kernel is antisymmetric.
+    Derivative {
+        angle: f64,
+    },
+    /// (S / (S + alpha × noise))^beta, for a signal with the spectrum S, stored in decibels, in white noise of variance
+    /// `noise`.
+    Wiener {
+        signal: PlaneArray,
+        noise: f64,
+        alpha: f64,
+        beta: f64,
+    },
+    Deblur {
+        blur: Blur,
+        inverse: Inverse,
+    },
+    /// A potential field `height` samples higher. Going down needs a `cap` on the gain.
+    Continuation {
+        height: f64,
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        cap: Option<f64>,
+    },
+    /// Of a potential field, downward and for each sample.
+    VerticalDerivative {
+        #[serde(default = "first_order")]
+        order: f64,
+    },
+    /// A total-field anomaly of induced magnetisation, as it would be at the magnetic pole. Angles are degrees down from
+    /// level, and east of the top.
+    ReductionToPole {
+        inclination: f64,
+        declination: f64,
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        cap: Option<f64>,
+    },
+    /// A wave of `frequency` under a Gaussian of `sigma` samples. That wave keeps its amplitude.
+    Gabor {
+        frequency: Point,
+        sigma: f64,
+        #[serde(default)]
+        phase: GaborPhase,
+    },
+}
+
+fn first_order() -> f64 {
+    1.0
+}
+
+fn gabor(frequency: Point, sigma: f64, phase: GaborPhase, f: Point) -> Complex {
+    let lobe = gaussian(sigma, f - frequency);
+    let mirrored = gaussian(sigma, f + frequency);
+    match phase {
+        GaborPhase::Even => (lobe + mirrored).into(),
+        GaborPhase::Odd => Complex::new(0.0, mirrored - lobe),
+        // Even + j odd.
+        GaborPhase::Magnitude => (2.0 * lobe).into(),
+    }
+}
+
+impl Formula {
+    pub fn at(&self, f: Point) -> Complex {
+        // A scale can ask for more than the plane, of which an array knows nothing.
+        let on_plane = point(f.x.clamp(-1.0, 1.0), f.y.clamp(-1.0, 1.0));
+        Complex::from(match self {
+            Self::Gaussian { sigma } => gaussian(*sigma, f),
+            Self::Butterworth { cutoff, order } => (1.0 + (f.dot(f) / (cutoff * cutoff)).powf(*order)).sqrt().recip(),
+            Self::LaplacianOfGaussian { sigma } => 0.5 * (PI * sigma).powi(2) * f.dot(f) * E * gaussian(*sigma, f),
+            Self::Unsharp { sigma, amount } => 1.0 + amount * (1.0 - gaussian(*sigma, f)),
+            Self::Radial { points, join } => join.through(points, f.length()),
+            Self::Array { rows } => rows.at(on_plane),
+            // On a logarithmic scale the spectrum is smooth enough to interpolate.
+            Self::Wiener { signal, noise, alpha, beta } => {
+                (1.0 + alpha * noise * 10f64.powf(-signal.at(on_plane) / 10.0)).powf(-beta)
+            }
+            Self::Continuation { height, cap } => continuation(*height, *cap, f),
+            Self::VerticalDerivative { order } => (PI * f.length()).powf(*order),
+            Self::Derivative { angle } => return Complex::new(0.0, PI * f.dot(Point::toward(*angle))),
+            Self::Deblur { blur, inverse } => return inverse.of(blur, f),
+            Self::ReductionToPole { inclination, declination, cap } => {
+                return reduction_to_pole(*inclination, *declination, *cap, f);
+            }
+            Self::Gabor { frequency, sigma, phase } => return gabor(*frequency, *sigma, *phase, f),
+        })
+    }
+
+    pub fn parity(&self) -> Parity {
+        match self {
+            Self::Derivative { .. } | Self::Gabor { phase: GaborPhase::Odd, .. } => Parity::Odd,
+            Self::Gabor { phase: GaborPhase::Magnitude, .. } => Parity::Complex,
+            Self::ReductionToPole { .. } => Parity::Mixed,
+            Self::Deblur { blur, .. } if !blur.is_symmetric() => Parity::Mixed,
+            _ => Parity::Even,
+        }
+    }
+
+    /// Whether it follows from Laplace's equation, which holds only if both axes are measured alike.
+    pub fn is_of_a_potential_field(&self) -> bool {
+        matches!(self, Self::Continuation { .. } | Self::VerticalDerivative { .. } | Self::ReductionToPole { .. })
+    }
+
+    /// With each of its lengths `factor` times as long, if it is made of lengths alone.
+    pub(super) fn lengthened(&self, factor: f64) -> Option<Self> {
+        let mut changed = self.clone();
+        match &mut changed {
+            Self::Gaussian { sigma } | Self::LaplacianOfGaussian { sigma } | Self::Unsharp { sigma, .. } => {
+                *sigma *= factor
+            }
+            Self::Butterworth { cutoff, .. } => *cutoff /= factor,
+            Self::Radial { points, .. } => {
+                for knot in points {
+                    knot.x /= factor;
+                }
+            }
+            Self::Continuation { height, .. } => *height *= factor,
+            Self::ReductionToPole { .. } => {}
+            Self::Gabor { frequency, sigma, .. } => {
+                *frequency = *frequency * factor.recip();
+                *sigma *= factor;
+            }
+            _ => return None,
+        }
+        Some(changed)
+    }
+
+    pub fn check(&self) -> Result<()> {
+        let check_sigma = |sigma: &f64| within("sigma", *sigma, 1e-6, LONGEST);
+        let check_cap = |cap: &Option<f64>| within("cap", cap.unwrap_or(1.0), 1.0, HIGHEST_CAP);
+        match self {
+            Self::Gaussian { sigma } | Self::LaplacianOfGaussian { sigma } => check_sigma(sigma),
+            Self::Butterworth { cutoff, order } => {
+                within("cutoff", *cutoff, 1e-9, 1e6).and(within("order", *order, 0.1, 100.0))
+            }
+            Self::Unsharp { sigma, amount } => check_sigma(sigma).and(within("amount", *amount, -1.0, 1e3)),
+            Self::Radial { points, .. } => {
+                ensure!(
+                    (1..=1024).contains(&points.len()) && points.is_sorted_by(|a, b| a.x < b.x),
+                    Invalid,
+                    "points needs 1 to 1024 pairs, in rising order of radius"
+                );
+                points.iter().try_for_each(|knot| within("a point's gain", knot.y, 0.0, 1e6))
+            }
+            Self::Array { rows } => rows.check(),
+            Self::Derivative { angle } => within("angle", *angle, -720.0, 720.0),
+            Self::Wiener { signal, noise, alpha, beta } => {
+                signal.check()?;
+                within("noise", *noise, 0.0, 1e100)?;
+                within("alpha", *alpha, 0.0, 1e6).and(within("beta", *beta, 0.01, 10.0))
+            }
+            Self::Deblur { blur, inverse } => blur.check().and(inverse.check()),
+            Self::Continuation { height, cap } => {
+                ensure!(
+                    *height >= 0.0 || cap.is_some(),
+                    Invalid,
+                    "going downward raises noise without bound; give a `cap` on the gain, such as 10"
+                );
+                within("height", *height, -LONGEST, LONGEST).and(check_cap(cap))
+            }
+            Self::VerticalDerivative { order } => within("order", *order, 0.0, 8.0),
+            Self::ReductionToPole { inclination, declination, cap } => {
+                ensure!(
+                    inclination.abs() >= LOW_INCLINATION || cap.is_some(),
+                    Invalid,
+                    "so near the magnetic equator the gain has no useful bound; give a `cap` on it, such as 10"
+                );
+                within("inclination", *inclination, -90.0, 90.0)?;
+                within("declination", *declination, -360.0, 360.0).and(check_cap(cap))
+            }
+            Self::Gabor { frequency, sigma, .. } => {
+                check_sigma(sigma).and(within("frequency", frequency.reach(), 0.0, limits::COORDINATE))
+            }
+        }
+    }
+}
