@@ -26,7 +26,7 @@ pub fn filter(name: &str) -> System {
 
 pub fn case(name: &str) -> Design {
     let all = fixtures!("cases": "bandpass" "diamond" "fan" "gentle" "lowpass" "lowpass-sharp" "lowpass-wide"
-        "notch" "one-axis" "square" "tilted-ellipse");
+        "notch" "one-axis" "square" "tilted-ellipse" "background" "plain-fan");
     serde_json::from_value(parse(&all, name)).unwrap()
 }
 

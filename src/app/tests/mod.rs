@@ -6,4 +6,5 @@ mod random_files;
 mod random_use;
 mod recovery;
 mod saving;
+mod tapers;
 mod window;

@@ -1,1 +1,79 @@
+use std::f64::consts::PI;
+use std::slice::from_ref;
 
+use ndarray::Array2;
+
+use super::noise::{self, Noise};
+use super::{peaks, ridges};
+use crate::engine::Control;
+use crate::engine::numeric::{Point, point};
+use crate::engine::raster::Tile;
+use crate::engine::raster::scenes::{Scene, normal};
+
+fn scene(scene: Scene) -> Array2<f64> {
+    scene.raster().grey(Tile::whole([512, 512]))
+}
+
+fn leaves_with(added: impl Fn(Point) -> f64) -> Array2<f64> {
+    scene(Scene::DeadLeaves) + Array2::from_shape_fn((512, 512), |(y, x)| added(point(x as f64, y as f64)))
+}
+
+#[test]
+fn a_peak_has_its_true_amplitude_from_near_dc_to_nyquist() {
+    for f in
+        [point(0.02, 0.025), point(-0.3, 0.11), point(0.97, 0.4), point(1.0, 0.0), point(0.0, 1.0), point(1.0, 1.0)]
+    {
+        let found = peaks::find(&[leaves_with(|p| 20.0 * (PI * f.dot(p)).cos())]);
+        assert_eq!(found.len(), 1, "{f}: {found:?}");
+        let missed_by = (found[0].frequency - f).wrapped().length();
+        assert!(missed_by < 5e-4 && (found[0].amplitude - 20.0).abs() < 1.5, "{f}: {found:?}");
+    }
+}
+
+#[test]
+fn a_pattern_that_wanders_has_a_wider_peak() {
+    let peak_of = |wander: f64| {
+        let image = leaves_with(|p| 20.0 * (PI * 0.4 * p.x + wander * (p.y / 25.0).sin()).cos());
+        peaks::find(&[image])[0]
+    };
+    assert_eq!(peak_of(0.0).spread.radii, Point::ZERO);
+    // The phase turns by up to 1.5 / 25 radians a row, which is 0.019 of Nyquist.
+    let wandering = peak_of(1.5);
+    assert!(wandering.spread.radii.reach() > 0.015, "{wandering:?}");
+}
+
+#[test]
+fn streaks_are_found_at_their_angle_with_their_strength() {
+    let mut random = fastrand::Rng::with_seed(5);
+    let offsets: Vec<f64> = (0..2048).map(|_| 8.0 * normal(&mut random)).collect();
+    for angle in [0.0, 90.0, 20.0, 133.0] {
+        let image = leaves_with(|p| offsets[(p.dot(Point::toward(angle)) + 1024.0).round() as usize]);
+        let found = ridges::find(from_ref(&image));
+        assert!((found[0].angle - angle).abs() < 0.1 && (5.5..10.0).contains(&found[0].rms), "{angle}: {found:?}");
+        assert_eq!(peaks::find(&[image]), [], "{angle}");
+    }
+}
+
+#[test]
+fn a_scene_and_its_straight_edges_are_no_streaks() {
+    assert_eq!(ridges::find(&[scene(Scene::DeadLeaves)]), []);
+    assert_eq!(ridges::find(&[leaves_with(|p| if p.x + 0.3 * p.y > 140.0 { 120.0 } else { 0.0 })]), []);
+    assert_eq!(ridges::find(&[Array2::from_elem((200, 200), 3.0)]), []);
+}
+
+#[test]
+fn noise_is_measured_after_jpeg_has_dropped_its_highest_frequencies() {
+    let mut random = fastrand::Rng::with_seed(7);
+    let noisy = scene(Scene::Soft).mapv(|value| (value + 8.0 * normal(&mut random)).round());
+    let noise_of = |image: &Array2<f64>| Noise::of(&noise::spectrum(image, &Control::default()).unwrap());
+    let whole = noise_of(&noisy);
+    assert!((whole.variance / 64.0 - 1.0).abs() < 0.05 && !whole.lacks_high_frequencies, "{whole:?}");
+
+    let bytes: Vec<u8> = noisy.iter().map(|value| *value as u8).collect();
+    let mut jpeg = Vec::new();
+    let mut encoder = image::codecs::jpeg::JpegEncoder::new_with_quality(&mut jpeg, 75);
+    encoder.encode(&bytes, 512, 512, image::ExtendedColorType::L8).unwrap();
+    let decoded = image::load_from_memory(&jpeg).unwrap().into_bytes().into_iter().map(f64::from).collect();
+    let compressed = noise_of(&Array2::from_shape_vec((512, 512), decoded).unwrap());
+    assert!((compressed.variance / 64.0 - 1.0).abs() < 0.35 && compressed.lacks_high_frequencies, "{compressed:?}");
+}

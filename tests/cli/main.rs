@@ -1,0 +1,12 @@
+//! The command line, as a script would use it.
+
+mod bad_input;
+mod designing;
+mod fields;
+mod filtering;
+mod plain;
+mod promises;
+mod restoring;
+mod shell;
+mod tapers;
+mod units;

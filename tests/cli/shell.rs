@@ -1,0 +1,121 @@
+//! Runs the program in a folder of its own, and reads and writes files there.
+
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use ndarray::Array2;
+use serde_json::Value;
+
+pub struct Shell(tempfile::TempDir);
+
+pub struct Ran {
+    pub status: i32,
+    pub json: Value,
+    pub errors: String,
+}
+
+impl Shell {
+    pub fn new() -> Self {
+        Self(tempfile::tempdir().unwrap())
+    }
+
+    /// `@` stands for the folder of the tests.
+    fn expand(word: &str) -> String {
+        word.replace('@', &Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/").display().to_string())
+    }
+
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(Self::expand(name))
+    }
+
+    pub fn run(&self, line: &str) -> Ran {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_filterplane"));
+        command.args(line.split_whitespace().map(Self::expand)).arg("--json").current_dir(&self.0);
+        let output = command.env_remove("DISPLAY").env_remove("WAYLAND_DISPLAY").output().unwrap();
+        let json = serde_json::from_slice(&output.stdout).unwrap_or_default();
+        Ran { status: output.status.code().unwrap(), json, errors: String::from_utf8(output.stderr).unwrap() }
+    }
+
+    fn succeed(&self, line: &str) -> Ran {
+        let ran = self.run(line);
+        assert_eq!(ran.status, 0, "{line}: {}", ran.errors);
+        ran
+    }
+
+    pub fn ok(&self, line: &str) -> Value {
+        self.succeed(line).json
+    }
+
+    /// Runs a command that must succeed, and say `words` on standard error.
+    pub fn says(&self, line: &str, words: &str) -> Value {
+        let ran = self.succeed(line);
+        assert!(ran.errors.contains(words), "{line}: {}", ran.errors);
+        ran.json
+    }
+
+    /// Runs a command that must end with this status, and one error that holds `words`.
+    pub fn refuses(&self, line: &str, status: i32, words: &str) {
+        let ran = self.run(line);
+        let is_one_error = ran.errors.matches("error:").count() == 1;
+        assert!(ran.status == status && is_one_error && ran.errors.contains(words), "{line}: {}", ran.errors);
+    }
+
+    /// The result of `apply` with these arguments, for an input with one channel.
+    pub fn applied(&self, arguments: &str) -> Array2<f64> {
+        self.ok(&format!("apply {arguments} -o applied.npy"));
+        self.read_plane("applied.npy")
+    }
+
+    pub fn write(&self, name: &str, bytes: impl AsRef<[u8]>) {
+        std::fs::write(self.path(name), bytes).unwrap();
+    }
+
+    pub fn read(&self, name: &str) -> Vec<u8> {
+        std::fs::read(self.path(name)).unwrap()
+    }
+
+    pub fn write_array(&self, name: &str, [width, height]: [usize; 2], value: impl Fn(usize, usize) -> f32) {
+        let header =
+            format!("{:<117}\n", format!("{{'descr': '<f4', 'fortran_order': False, 'shape': ({height}, {width}), }}"));
+        let samples: Vec<u8> = (0..width * height).flat_map(|i| value(i % width, i / width).to_le_bytes()).collect();
+        self.write(name, [b"\x93NUMPY\x01\x00\x76\x00", header.as_bytes(), &samples].concat());
+    }
+
+    pub fn write_plane(&self, name: &str, plane: &Array2<f64>) {
+        self.write_array(name, [plane.ncols(), plane.nrows()], |x, y| plane[[y, x]] as f32);
+    }
+
+    pub fn read_array(&self, name: &str) -> Vec<f32> {
+        self.read_plane(name).iter().map(|value| *value as f32).collect()
+    }
+
+    /// A .npy file of floats. Channels, and the two parts of a complex number, lie side by side in a row.
+    pub fn read_plane(&self, name: &str) -> Array2<f64> {
+        let bytes = self.read(name);
+        let (header, data) = bytes[10..].split_at(u16::from_le_bytes([bytes[8], bytes[9]]).into());
+        let header = std::str::from_utf8(header).unwrap();
+        let height: usize = header.split(['(', ',']).find_map(|word| word.parse().ok()).unwrap();
+        let values: Vec<f64> = if header.contains("<f4") {
+            data.chunks(4).map(|bytes| f32::from_le_bytes(bytes.try_into().unwrap()).into()).collect()
+        } else {
+            data.chunks(8).map(|bytes| f64::from_le_bytes(bytes.try_into().unwrap())).collect()
+        };
+        Array2::from_shape_vec((height, values.len() / height), values).unwrap()
+    }
+
+    /// An 8-bit picture, with its channels side by side in a row.
+    pub fn read_picture(&self, name: &str) -> Array2<f64> {
+        let picture = image::open(self.path(name)).unwrap();
+        let values: Vec<f64> = picture.as_bytes().iter().map(|byte| f64::from(*byte)).collect();
+        let height = picture.height() as usize;
+        Array2::from_shape_vec((height, values.len() / height), values).unwrap()
+    }
+}
+
+pub fn noise(x: usize, y: usize) -> f32 {
+    fastrand::Rng::with_seed((x * 7919 + y) as u64).f32()
+}
+
+pub fn number(value: &Value) -> f64 {
+    value.as_f64().unwrap_or_else(|| panic!("{value} is no number"))
+}

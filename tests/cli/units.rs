@@ -1,0 +1,125 @@
+//! Edges in the user's own units, and designs that keep their meaning on data with other steps.
+
+use std::f64::consts::{PI, TAU};
+
+use ndarray::{Array2, s};
+
+use crate::plain::{peak, plane, rms};
+use crate::shell::{Shell, noise};
+
+/// A 30 Hz Ricker wavelet that crosses 160 traces, 5 m apart, at this velocity.
+fn event(velocity: f64, interval: f64) -> Array2<f64> {
+    plane([160, (1.6 / interval) as usize], |trace, sample| {
+        let phase = (PI * 30.0 * (sample * interval - 0.8 - (trace - 80.0) * 5.0 / velocity)).powi(2);
+        (1.0 - 2.0 * phase) * (-phase).exp()
+    })
+}
+
+/// IEEE floats, with each trace's offset in its header.
+fn segy(section: &Array2<f64>, interval: f64) -> Vec<u8> {
+    let mut bytes = vec![0; 3600];
+    for (at, value) in [(3216, (interval * 1e6).round() as u16), (3220, section.nrows() as u16), (3224, 5)] {
+        bytes[at..at + 2].copy_from_slice(&value.to_be_bytes());
+    }
+    for (index, trace) in section.columns().into_iter().enumerate() {
+        let mut header = [0; 240];
+        header[36..40].copy_from_slice(&(5 * index as i32).to_be_bytes());
+        bytes.extend(header);
+        bytes.extend(trace.iter().flat_map(|value| (*value as f32).to_be_bytes()));
+    }
+    bytes
+}
+
+fn gain_on_the_middle_traces(result: &Array2<f64>, input: &Array2<f64>) -> f64 {
+    let middle = |section: &Array2<f64>| rms(&section.slice(s![.., 70..90]).to_owned());
+    middle(result) / middle(input)
+}
+
+#[test]
+fn ground_roll_keeps_its_velocities_at_any_rate() {
+    let shell = Shell::new();
+    for interval in [0.001, 0.002, 0.004] {
+        for (velocity, gains) in [(2000.0, 0.9..1.1), (500.0, 0.0..0.1)] {
+            let section = event(velocity, interval);
+            shell.write("shot.sgy", segy(&section, interval));
+            let gain = gain_on_the_middle_traces(&shell.applied("ground-roll shot.sgy"), &section);
+            assert!(gains.contains(&gain), "{velocity} m/s at {interval} s: {gain}");
+        }
+    }
+}
+
+#[test]
+fn a_design_is_carried_over_with_a_note_and_a_finished_filter_is_not() {
+    let shell = Shell::new();
+    shell.write("shot.sgy", segy(&event(2000.0, 0.001), 0.001));
+    shell.says("apply ground-roll shot.sgy -o out.npy", "keep their physical meaning");
+    shell.ok("design ground-roll -o f.json");
+    shell.says("apply f.json shot.sgy -o out.npy", "applied as it is");
+    shell.ok("apply [1] shot.sgy -o bare.npy");
+    assert_eq!(shell.read_plane("out.npy"), shell.applied("f.json bare.npy"));
+}
+
+#[test]
+fn a_fan_passes_what_is_faster_than_its_edges() {
+    let shell = Shell::new();
+    for (velocity, gains) in [(2600.0, 0.95..1.05), (-2600.0, 0.95..1.05), (900.0, 0.0..0.1)] {
+        let section = event(velocity, 0.002);
+        shell.write_plane("shot.npy", &section);
+        let result = shell.applied("fan shot.npy --edges 1500m/s,2km/s --sampling 5m,2ms");
+        let gain = gain_on_the_middle_traces(&result, &section);
+        assert!(gains.contains(&gain), "{velocity} m/s: {gain}");
+    }
+}
+
+#[test]
+fn a_wavelength_is_the_same_along_both_axes_of_oblong_cells() {
+    let shell = Shell::new();
+    // Cells of 100 m by 250 m. Half way between the edges, in frequency, lies 1 / 0.75 km.
+    for (wavelength, gain) in [(4000.0, 0.0), (4000.0 / 3.0, 0.5), (800.0, 1.0)] {
+        let waves = plane([80, 32], |x, y| (TAU * 100.0 * x / wavelength).cos() + (TAU * 250.0 * y / wavelength).sin());
+        shell.write_plane("in.npy", &waves);
+        let result = shell.applied("highpass in.npy --edges 2km,1000m --sampling 100m,0.25km --border wrap");
+        assert!(peak((result - waves * gain).view()) < 1e-5, "{wavelength}");
+    }
+}
+
+#[test]
+fn steps_in_degrees_allow_for_the_latitude() {
+    let shell = Shell::new();
+    // At 60° a hundredth of a degree is 558 m eastward and 1114 m northward, so these are 8.9 km and 17.8 km long.
+    let eastward = plane([64, 64], |x, _| (TAU * x / 16.0).cos());
+    let northward = eastward.t().to_owned();
+    shell.write_plane("in.npy", &(&eastward + &northward));
+    let result = shell.applied("highpass in.npy --edges 17km,9km --sampling 0.01deg --latitude 60 --border wrap");
+    assert!(peak((result - eastward).view()) < 1e-5);
+    shell.says("apply highpass @faults/degrees.tif -o out.tif --edges 20km,10km", "on the ground");
+}
+
+#[test]
+fn bad_edges_get_one_message_that_says_what_to_type() {
+    let shell = Shell::new();
+    shell.write_array("in.npy", [8, 8], noise);
+    let refusals = [
+        ("highpass --edges 20km,10km", 1, "--sampling 1km"),
+        ("highpass --edges 20furlongs,10furlongs", 1, "km"),
+        ("highpass --edges 40,20", 1, "write 40px"),
+        ("highpass --edges 0.1", 1, "as in 0.1,0.2"),
+        ("bandpass --edges 0.1,0.2", 1, "4 edges"),
+        ("lowpass --edges -0.1,0.2", 1, "above 0"),
+        ("lowpass --edges 3px,1px", 1, "2px"),
+        ("lowpass --edges 2km,1km --sampling 25m,4ms", 1, "give both steps"),
+        ("lowpass --edges 2km,1km --sampling 0.01deg", 1, "--latitude"),
+        ("lowpass --edges 1500m/s,2000m/s", 1, "fan"),
+        ("lowpass --edges a,b", 2, "as in"),
+        ("fan --edges 1500m/s,2000m/s", 1, "--sampling 25m,4ms"),
+        ("fan --edges 1500,2000", 1, "write 1500m/s"),
+        ("diamond --edges 0.1,0.2", 1, "start from lowpass"),
+        ("lowpass --sampling 0m", 2, "above 0"),
+        ("lowpass --tolerance 0", 2, "above 0"),
+        ("gaussian --profile sgima=3", 1, "sigma"),
+    ];
+    for (arguments, status, words) in refusals {
+        shell.refuses(&format!("apply {arguments} in.npy -o out.npy"), status, words);
+    }
+    assert!(!shell.path("out.npy").exists());
+}
