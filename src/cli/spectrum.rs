@@ -136,7 +136,7 @@ pub fn run(arguments: &Arguments, console: &Console) -> Result<Status> {
         let denoising = Denoising::of(&channels, &console.control)?;
         lines.push(denoising.describe());
         fields["noise"] = json!(denoising.noises);
-        designs.push((path, denoising.design()));
+        designs.push((path, denoising.design(&console.control)?));
     }
     if let Some(path) = &arguments.deblur {
         let deblurring = Deblurring::of(&input.grey(part), point_spread)?;

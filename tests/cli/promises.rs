@@ -25,6 +25,9 @@ fn files_of_format_version_one_open_whole() {
     let mut designs = parse(include_str!("../formats/v1/designs.json")).as_array().unwrap().clone();
     designs.push(parse(include_str!("../formats/v1/workbench.json")));
     designs.push(parse(include_str!("../formats/v1/conditions.json")));
+    let mut responses = parse(include_str!("../formats/v1/responses.json")).as_array().unwrap().clone();
+    let response = responses.remove(0).to_string();
+    designs.extend(responses);
     for design in &designs {
         assert!(
             is_kept(design, &parse(&filterplane::Design::from_json(&design.to_string()).unwrap().to_json())),
@@ -32,13 +35,15 @@ fn files_of_format_version_one_open_whole() {
         );
     }
     for text in [
+        &response,
         include_str!("../formats/v1/filter.json"),
         include_str!("../filters/rotated-cascade.json"),
         include_str!("../filters/noncausal-fan.json"),
     ] {
         let old = parse(text);
         let new = parse(&filterplane::Filter::from_json(text).unwrap().to_json());
-        assert!(is_kept(&old["system"], &new["system"]) && is_kept(&old["design"], &new["design"]));
+        assert!(is_kept(&old["system"], &new["system"]));
+        assert!(old["design"].is_null() || is_kept(&old["design"], &new["design"]));
     }
 }
 

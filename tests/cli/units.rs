@@ -74,8 +74,8 @@ fn a_fan_passes_what_is_faster_than_its_edges() {
 #[test]
 fn a_wavelength_is_the_same_along_both_axes_of_oblong_cells() {
     let shell = Shell::new();
-    // Cells of 100 m by 250 m. Half way between the edges, in frequency, lies 1 / 0.75 km.
-    for (wavelength, gain) in [(4000.0, 0.0), (4000.0 / 3.0, 0.5), (800.0, 1.0)] {
+    // Cells of 100 m by 250 m.
+    for (wavelength, gain) in [(4000.0, 0.0), (1000.0, 1.0), (2000.0, 0.0), (800.0, 1.0)] {
         let waves = plane([80, 32], |x, y| (TAU * 100.0 * x / wavelength).cos() + (TAU * 250.0 * y / wavelength).sin());
         shell.write_plane("in.npy", &waves);
         let result = shell.applied("highpass in.npy --edges 2km,1000m --sampling 100m,0.25km --border wrap");
@@ -110,7 +110,7 @@ fn bad_edges_get_one_message_that_says_what_to_type() {
         ("lowpass --edges 2km,1km --sampling 25m,4ms", 1, "give both steps"),
         ("lowpass --edges 2km,1km --sampling 0.01deg", 1, "--latitude"),
         ("lowpass --edges 1500m/s,2000m/s", 1, "fan"),
-        ("lowpass --edges a,b", 2, "as in"),
+        ("lowpass --edges a,b", 2, "write it as"),
         ("fan --edges 1500m/s,2000m/s", 1, "--sampling 25m,4ms"),
         ("fan --edges 1500,2000", 1, "write 1500m/s"),
         ("diamond --edges 0.1,0.2", 1, "start from lowpass"),

@@ -66,6 +66,7 @@ fn every_preset_meets_its_bands_and_shows_in_every_tab() {
     for preset in PRESETS {
         window.choose("Preset", preset.name);
         let is_noncausal = preset.name.starts_with("noncausal");
+        let is_taper = window.design().method.options.is_taper();
         let tabs = [
             ("Cut", "Cut through the response"),
             ("Surface", "Surface plot"),
@@ -73,7 +74,7 @@ fn every_preset_meets_its_bands_and_shows_in_every_tab() {
             ("Step", "Step response"),
             ("Phase", "delay along y"),
             ("Root maps", "Only a recursive filter"),
-            ("Coefficients", "Row 0, column 0"),
+            ("Coefficients", if is_taper { "Design a kernel" } else { "Row 0, column 0" }),
             ("Structure", if is_noncausal { "bandwidth β" } else { "This shows the contours" }),
             ("Compare", "Compare all methods"),
         ];

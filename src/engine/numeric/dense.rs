@@ -32,6 +32,19 @@ pub fn add_ridge(matrix: &mut Mat<f64>, share: f64) {
     }
 }
 
+/// R of A = QR. faer passes over a column that lies within 16 × rows roundings of those before it, which leaves R
+/// singular. Rows with a little more than that on their diagonal prevent it.
+fn triangular_factor(matrix: Mat<f64>) -> Mat<f64> {
+    let n = matrix.ncols();
+    let upper = matrix.qr().thin_R().to_owned();
+    if upper[(n - 1, n - 1)] != 0.0 {
+        return upper;
+    }
+    let share = 32.0 * (matrix.nrows() + n) as f64 * f64::EPSILON;
+    let ridge = Mat::from_fn(n, n, |i, j| if i == j { share * matrix.col(j).norm_l2() } else { 0.0 });
+    faer::concat![[matrix], [ridge]].qr().thin_R().to_owned()
+}
+
 /// With fewer rows than this, waking another thread costs more than it saves.
 const SHARED_FROM: usize = 600;
 
@@ -117,7 +130,7 @@ impl Cholesky {
         for start in (0..rows.nrows()).step_by(2048) {
             control.check()?;
             let batch = rows.subrows(start, 2048.min(rows.nrows() - start));
-            upper = faer::concat![[upper], [batch]].qr().thin_R().to_owned();
+            upper = triangular_factor(faer::concat![[upper], [batch]]);
         }
         Ok(Self(upper.transpose().to_owned()))
     }

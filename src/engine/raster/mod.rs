@@ -1,46 +1,19 @@
 //! Samples in memory: one plane for each channel, on the scale that the file gave them.
 
 pub mod levels;
+mod planes;
 mod sample;
 pub mod scenes;
 mod survey;
 mod tile;
 
 use ndarray::{Array2, s};
+pub use planes::Planes;
+pub(crate) use planes::with_planes;
 pub use sample::{Sample, aligned, convert, zeroed, zeroed_vec};
 use survey::Survey;
 pub use survey::{EXTREME_OCTAVES, MARKER_SIZE, is_ordinary};
 pub use tile::Tile;
-
-#[derive(Clone, Debug, PartialEq)]
-pub enum Planes {
-    Single(Vec<Array2<f32>>),
-    Double(Vec<Array2<f64>>),
-}
-
-/// Runs the same code on the planes of either precision.
-macro_rules! with_planes {
-    ($planes:expr, $name:ident => $body:expr) => {
-        match $planes {
-            $crate::engine::raster::Planes::Single($name) => $body,
-            $crate::engine::raster::Planes::Double($name) => $body,
-        }
-    };
-}
-
-pub(crate) use with_planes;
-
-impl From<Vec<Array2<f32>>> for Planes {
-    fn from(planes: Vec<Array2<f32>>) -> Self {
-        Self::Single(planes)
-    }
-}
-
-impl From<Vec<Array2<f64>>> for Planes {
-    fn from(planes: Vec<Array2<f64>>) -> Self {
-        Self::Double(planes)
-    }
-}
 
 /// What a larger value looks like.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]

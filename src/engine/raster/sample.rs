@@ -5,7 +5,7 @@ use ndarray::Array2;
 use num_traits::{Float, NumAssign};
 use pulp::Simd;
 
-use super::Planes;
+use super::planes::Planes;
 
 pub trait Sample: Float + NumAssign + Pod + Default + Send + Sync + std::fmt::Debug {
     const DOUBLE: bool;

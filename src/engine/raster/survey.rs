@@ -3,7 +3,7 @@
 use ndarray::ArrayView2;
 use rayon::prelude::*;
 
-use super::Sample;
+use super::sample::Sample;
 
 /// A value is extreme if no other comes within this many octaves of it. From there on, its rounding in f32 shows.
 pub const EXTREME_OCTAVES: usize = 12;

@@ -14,7 +14,7 @@ use super::filter_file::FilterFile;
 use super::{matrix, raster, suffix};
 use crate::engine::analysis::report::Report;
 use crate::engine::analysis::word_length;
-use crate::engine::design::{Design, MethodChoice, realise};
+use crate::engine::design::{Design, MethodChoice, Size, realise};
 use crate::engine::filter::{Kernel, System};
 use crate::engine::numeric::significant;
 use crate::engine::{Control, Result, failure};
@@ -102,13 +102,15 @@ pub fn render_with(
     let mut realised = file.with_system(system, None);
     realised.workbench.typed = true;
     let mut exported = write(&realised, format, bits, control)?;
-    let side = realised.system.span() + 1;
+    let sizes: Vec<String> =
+        realised.system.kernels().iter().map(|kernel| Size::Fixed(kernel.size()).to_string()).collect();
+    let size = sizes.join(" and ");
     let ratio = exported.report.worst_ratio().map_or(String::new(), |ratio| {
         format!(", and has a worst ratio of {} where the taper is exact", significant(ratio, 3))
     });
     let cost = exported.report.cost();
     let note = format!(
-        "A taper has no coefficients, so a kernel was made by {way}. It is {side} across, takes {cost} a sample{ratio}."
+        "A taper has no coefficients, so a kernel was made by {way}. It is {size}, takes {cost} a sample{ratio}."
     );
     exported.notes.insert(0, note);
     Ok(exported)

@@ -49,7 +49,7 @@ fn the_automatic_notch_and_the_wiener_design_restore_an_image() {
     let stripes =
         improvement(&Degradation { stripes: Some((point(0.43, -0.27), 1.0)), ..Degradation::default() }, notches);
     let noise = improvement(&Degradation { noise_snr: Some(7.0), ..Degradation::default() }, |image| {
-        Denoising::of(std::slice::from_ref(image), &Control::default()).unwrap().design()
+        Denoising::of(std::slice::from_ref(image), &Control::default()).unwrap().design(&Control::default()).unwrap()
     });
     assert!(stripes > 30.0 && noise > 7.0, "{stripes} dB and {noise} dB");
 }

@@ -2,11 +2,21 @@
 
 use ndarray::Array2;
 
-use crate::engine::analysis::spectrum::faults::noise::{self, Noise, SIDE, place};
-use crate::engine::design::Design;
-use crate::engine::numeric::{Point, significant};
+use crate::engine::analysis::spectrum::Estimator;
+use crate::engine::analysis::spectrum::faults::noise::Noise;
+use crate::engine::design::physical::for_filtering;
+use crate::engine::design::{Design, Method};
+use crate::engine::numeric::{Point, point, significant};
 use crate::engine::spec::{Formula, PlaneArray, Profile};
 use crate::engine::{Control, Result, ensure};
+
+/// The spectrum has so many cells each way, few enough for each to be a mean over many blocks.
+const SIDE: usize = 64;
+
+/// The frequency of a cell of the spectrum, which has DC in its middle.
+fn place((row, column): (usize, usize)) -> Point {
+    point(column as f64, row as f64) * (2.0 / SIDE as f64) - point(1.0, 1.0)
+}
 
 pub struct Denoising {
     /// Of each channel.
@@ -17,13 +27,8 @@ pub struct Denoising {
 impl Denoising {
     /// One filter serves all channels, and that of their mean spectrum and mean noise leaves the least error.
     pub fn of(channels: &[Array2<f64>], control: &Control) -> Result<Self> {
-        let mut noises = Vec::new();
-        let mut mean = Array2::zeros((SIDE, SIDE));
-        for channel in channels {
-            let spectrum = noise::spectrum(channel, control)?;
-            noises.push(Noise::of(&spectrum));
-            mean += &(spectrum / channels.len() as f64);
-        }
+        let noises: Vec<Noise> = channels.iter().map(Noise::of).collect();
+        let mean = Estimator::Averaged.mean_estimate(channels, [SIDE; 2], Some(SIDE - 1), control)?;
         let noise = noises.iter().map(|noise| noise.variance).sum::<f64>() / noises.len() as f64;
         ensure!(noise > 0.0, NoSolution, "the image is flat, so it has no noise to measure");
         let signal = PlaneArray::new(&signal_in_decibels(&mean, noise))?;
@@ -31,8 +36,13 @@ impl Denoising {
         Ok(Self { noises, profile: Formula::Wiener { signal, noise, alpha: 1.0, beta: 1.0 }.into() })
     }
 
-    pub fn design(&self) -> Design {
-        Design::of_profile("Wiener denoising", 0.04, Some(self.profile.clone()))
+    /// For a kernel, unless the response is too narrow for one.
+    pub fn design(&self, control: &Control) -> Result<Design> {
+        let mut design = Design::of_profile("Wiener denoising", 0.04, Some(self.profile.clone()));
+        if for_filtering(&design, control)?.design.method.options.is_taper() {
+            design.method = Method::TAPER.into();
+        }
+        Ok(design)
     }
 
     pub fn describe(&self) -> String {

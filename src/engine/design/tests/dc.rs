@@ -30,7 +30,7 @@ fn every_method_is_exact_at_dc_before_and_after_rounding() {
         for (inner, outer) in [(1.0, 0.0), (0.0, 1.0), (1.5, 0.5)] {
             let mut design = easy(inner, outer);
             design.method = method.clone().into();
-            design.bits = Some(14);
+            design.bits = (!method.is_taper()).then_some(14);
             let outcome = finished(&design);
             let exact = outcome.proposal.system.response_at(&[Point::ZERO])[0].re;
             let rounded = gain_at_dc(&outcome);

@@ -91,7 +91,7 @@ fn the_transition_that_is_advised_can_be_met() {
     let mut design = lowpass(0.3, 0.303, 0.01);
     design.method = Method::Window(Default::default()).into();
     let advice = finished(&design).advice().unwrap();
-    let width: f64 = advice.rsplit(' ').next().unwrap().parse().unwrap();
+    let width: f64 = advice.split(". ").next().unwrap().rsplit(' ').next().unwrap().parse().unwrap();
     design.bands[1].outside = disc(0.3 + width);
     assert!(width < 0.05 && finished(&design).report.is_good(), "{advice}");
 }

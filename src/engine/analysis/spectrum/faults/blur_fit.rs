@@ -3,7 +3,9 @@
 use std::f64::consts::PI;
 
 use ndarray::Array2;
+use rayon::prelude::*;
 
+use super::edge_ringing::EdgeRinging;
 use super::natural::{NaturalModel, Reading};
 use super::power::{Power, Window, middle};
 use crate::engine::numeric::{Point, linspace};
@@ -17,11 +19,11 @@ const NEAREST: f64 = 4.0;
 /// The variance of the logarithm of a periodogram, about the true spectrum's.
 const SCATTER: f64 = PI * PI / 6.0;
 /// The right blur leaves under this share of the misfit that there is with none, or under [`SLIGHT`] in all.
-const EXPLAINED: f64 = 0.7;
+const EXPLAINED: f64 = 0.8;
 /// What a sharp photograph's own departure from the model comes to.
 const SLIGHT: f64 = 0.4;
-/// The inverse is chosen among these. Any bolder, and it would ring from the image's edges and the blur's own errors.
-const NOISES: [f64; 2] = [0.01, 10.0];
+/// The inverse is chosen among these. Any bolder, and it would ring from the blur's own errors.
+const NOISES: [f64; 2] = [0.004, 4.0];
 
 pub struct BlurFit {
     /// Beyond [`SCATTER`], with the blur and with none.
@@ -57,7 +59,7 @@ impl BlurFit {
         Self {
             misfit: excess(&model),
             misfit_without: excess(&fit(&|_| 1.0)),
-            inverse: best_inverse(blur, &model, &places),
+            inverse: best_inverse(blur, &model, &places, [image.ncols(), image.nrows()]),
         }
     }
 
@@ -66,17 +68,18 @@ impl BlurFit {
     }
 }
 
-fn best_inverse(blur: &Blur, model: &NaturalModel, places: &[Point]) -> Inverse {
+fn best_inverse(blur: &Blur, model: &NaturalModel, places: &[Point], size: [usize; 2]) -> Inverse {
+    let ringing = EdgeRinging::new(blur, model);
     let error = |inverse: &Inverse| -> f64 {
         let at = |f: &Point| {
             let gain = inverse.of(blur, *f);
             model.signal_to_noise(f.length()) * (1.0 - gain * blur.at(*f)).norm_sqr() + gain.norm_sqr()
         };
-        places.iter().map(at).sum()
+        places.iter().map(at).sum::<f64>() / places.len().max(1) as f64 + ringing.error(inverse, size)
     };
     let two_digits = |value: f64| format!("{value:.1e}").parse().unwrap_or(value);
     let tried = linspace(NOISES[0].ln(), NOISES[1].ln(), 16)
-        .into_iter()
+        .into_par_iter()
         .map(|log| Inverse::Wiener { noise: two_digits(log.exp()) });
     let scored = tried.map(|inverse| (error(&inverse), inverse));
     scored.min_by(|a, b| a.0.total_cmp(&b.0)).expect("there are inverses to try").1

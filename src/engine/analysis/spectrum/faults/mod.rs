@@ -1,6 +1,7 @@
 //! What has spoilt an image, as its spectrum shows it: periodic patterns, streaks, noise and blur.
 
 mod blur_fit;
+mod edge_ringing;
 pub mod motion;
 mod natural;
 pub mod noise;

@@ -19,8 +19,6 @@ pub struct Reading {
 
 #[derive(Clone, Copy, Debug)]
 pub struct NaturalModel {
-    /// Its logarithm is the mean of the noise's.
-    pub noise: f64,
     crossover: f64,
     fall: f64,
     /// The mean square by which the logarithms of the readings stray from it.
@@ -57,7 +55,7 @@ impl NaturalModel {
     }
 
     fn with(crossover: f64, fall: f64, readings: &[Reading]) -> Self {
-        let shape = Self { noise: 1.0, crossover, fall, misfit: 0.0 };
+        let shape = Self { crossover, fall, misfit: 0.0 };
         let mut total = 0.0;
         let mut sum = 0.0;
         let mut sum_of_squares = 0.0;
@@ -68,6 +66,6 @@ impl NaturalModel {
             sum_of_squares += weight * residual * residual;
         }
         let mean = sum / total;
-        Self { noise: mean.exp(), misfit: sum_of_squares / total - mean * mean, ..shape }
+        Self { misfit: sum_of_squares / total - mean * mean, ..shape }
     }
 }

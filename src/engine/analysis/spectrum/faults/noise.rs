@@ -1,22 +1,34 @@
-//! The variance of an image's white noise, from where its spectrum levels off.
+//! The variance of an image's white noise, from the spectra of its quietest blocks.
 
-use ndarray::Array2;
+use ndarray::{Array2, ArrayView2, s};
+use rayon::prelude::*;
 use serde::Serialize;
 
-use super::natural::{NaturalModel, Reading};
-use super::power::median;
-use crate::engine::analysis::spectrum::Estimator;
-use crate::engine::numeric::{Point, linspace, point};
-use crate::engine::{Control, Result};
+use super::power::{Power, Window, median};
+use crate::engine::numeric::{largest, smallest};
 
-/// The spectra have so many cells each way, few enough for each to be a mean over many blocks.
-pub const SIDE: usize = 64;
-/// JPEG keeps the noise between these radii at the usual qualities.
-const KEPT_RADII: [f64; 2] = [0.15, 0.75];
-/// A floor that is found there counts if it is this many times that in the corners,
+/// Small enough to fit into a photograph's flat areas.
+const BLOCK: usize = 16;
+const MOST_BLOCKS: usize = 4096;
+/// The share of the blocks that counts as quiet. They are chosen by [`LOWEST`], which is independent of what is measured.
+const QUIET_SHARE: f64 = 0.25;
+/// A block with more than this share of its pixels at black or white has lost some of its noise.
+const CLIPPED_SHARE: f64 = 0.1;
+
+/// Rings on the plane, by their radii.
+const LOWEST: [f64; 2] = [0.0, 0.15];
+const LOW: [f64; 2] = [0.24, 0.36];
+/// JPEG keeps the noise here, down to a quality of 50.
+const MIDDLE: [f64; 2] = [0.36, 0.62];
+/// A scene has little power of its own here.
+const CORNERS: [f64; 2] = [1.0, 2.0];
+
+/// A scene's own power falls by this factor or more from the low ring to the middle one, and noise does not.
+const SCENE_FALL: f64 = 2.3;
+/// The middle ring gives the noise if it has this many times as much as the corners.
 const CLEARLY_HIGHER: f64 = 1.3;
-/// and if it makes up this share of the power at the outer radius, so that the spectrum is seen to level off.
-const LEVEL_SHARE: f64 = 0.5;
+/// The median of a ring's mean power lies this far under its expectation.
+const MEDIAN_OVER_MEAN: f64 = 0.975;
 
 #[derive(Clone, Copy, Debug, Serialize)]
 pub struct Noise {
@@ -25,33 +37,43 @@ pub struct Noise {
     pub lacks_high_frequencies: bool,
 }
 
-/// With zero frequency in the middle.
-pub fn spectrum(channel: &Array2<f64>, control: &Control) -> Result<Array2<f64>> {
-    Estimator::Averaged.estimate(channel, [SIDE; 2], Some(SIDE - 1), control)
-}
-
-/// The frequency of a cell of [`spectrum`].
-pub fn place((row, column): (usize, usize)) -> Point {
-    point(column as f64, row as f64) * (2.0 / SIDE as f64) - point(1.0, 1.0)
-}
-
 impl Noise {
-    pub fn of(spectrum: &Array2<f64>) -> Self {
-        let level_between = |near: f64, far: f64| {
-            let ring = spectrum.indexed_iter().filter(|(index, _)| (near..far).contains(&place(*index).length()));
-            median(ring.map(|(_, power)| *power))
-        };
-        // A scene has little power of its own in the plane's corners.
-        let in_corners = level_between(1.0, 2.0);
-        let half_cell = 1.0 / SIDE as f64;
-        let reading = |radius: f64| {
-            let log_power = level_between(radius - half_cell, radius + half_cell).max(f64::MIN_POSITIVE).ln();
-            Reading { radius, passed: 1.0, log_power, weight: 1.0 }
-        };
-        let readings: Vec<Reading> = linspace(KEPT_RADII[0], KEPT_RADII[1], 20).into_iter().map(reading).collect();
-        let model = NaturalModel::fit(&readings);
-        let levels_off = (1.0 + model.signal_to_noise(KEPT_RADII[1])).recip() >= LEVEL_SHARE;
-        let lacks_high_frequencies = levels_off && in_corners > 0.0 && model.noise > CLEARLY_HIGHER * in_corners;
-        Self { variance: if lacks_high_frequencies { model.noise } else { in_corners }, lacks_high_frequencies }
+    pub fn of(channel: &Array2<f64>) -> Self {
+        let mut spectra: Vec<(f64, Power)> = unclipped_blocks(channel)
+            .into_par_iter()
+            .map(|block| Power::of(block, Window::HANN, 1))
+            .map(|power| (mean_in(LOWEST, &power), power))
+            .collect();
+        spectra.sort_by(|a, b| a.0.total_cmp(&b.0));
+        spectra.truncate((QUIET_SHARE * spectra.len() as f64).ceil() as usize);
+        let level_in = |ring| median(spectra.iter().map(|(_, power)| mean_in(ring, power))) / MEDIAN_OVER_MEAN;
+        let [low, middle, corners] = [LOW, MIDDLE, CORNERS].map(level_in);
+        let in_middle = middle - (low - middle).max(0.0) / (SCENE_FALL - 1.0);
+        let lacks_high_frequencies = in_middle > CLEARLY_HIGHER * corners;
+        Self { variance: if lacks_high_frequencies { in_middle } else { corners }, lacks_high_frequencies }
     }
+}
+
+fn mean_in([near, far]: [f64; 2], power: &Power) -> f64 {
+    let ring = power.values.indexed_iter().filter(|(index, _)| (near..far).contains(&power.frequency(*index).length()));
+    let values: Vec<f64> = ring.map(|(_, value)| *value).collect();
+    values.iter().sum::<f64>() / values.len().max(1) as f64
+}
+
+/// All blocks, if every one is clipped.
+fn unclipped_blocks(channel: &Array2<f64>) -> Vec<ArrayView2<'_, f64>> {
+    let (height, width) = channel.dim();
+    let [rows, columns] = [height, width].map(|side| side.min(BLOCK));
+    // An odd stride does not keep to a JPEG's own blocks.
+    let stride = (channel.len() / MOST_BLOCKS).isqrt().max(BLOCK / 3) | 1;
+    let corners =
+        (0..=height - rows).step_by(stride).flat_map(|y| (0..=width - columns).step_by(stride).map(move |x| (y, x)));
+    let blocks = corners.map(|(y, x)| channel.slice(s![y..y + rows, x..x + columns]));
+
+    let ends = [smallest(channel.iter().copied()), largest(channel.iter().copied())];
+    let is_clipped = |block: &ArrayView2<f64>| {
+        block.iter().filter(|value| ends.contains(value)).count() as f64 > CLIPPED_SHARE * block.len() as f64
+    };
+    let (clipped, unclipped): (Vec<_>, Vec<_>) = blocks.partition(is_clipped);
+    if unclipped.is_empty() { clipped } else { unclipped }
 }

@@ -139,11 +139,11 @@ impl Search {
         kept
     }
 
-    /// No window leaks more than a plain cut does: 1 / πd in amplitude, d bins away along an axis.
+    /// A plain cut leaks 1 / πd in amplitude, d bins away along an axis. No window here leaks twice that.
     fn is_leakage(&self, weaker: &Candidate, stronger: &Candidate) -> bool {
         [stronger.frequency, -stronger.frequency].into_iter().any(|f| {
             let bins = (weaker.frequency - f).wrapped().divided(self.power.bin);
-            let [across, down] = [bins.x, bins.y].map(|distance| (PI * distance).powi(-2).min(1.0));
+            let [across, down] = [bins.x, bins.y].map(|distance| (PI * distance / 2.0).powi(-2).min(1.0));
             weaker.power <= stronger.power * across * down
         })
     }
@@ -201,11 +201,11 @@ impl Search {
     fn measured(&self, candidate: &Candidate, image: &Array2<f64>, hann: &Power) -> Sinusoid {
         let frequency = candidate.frequency;
         let background = |f: Point| self.radial.at(f) * candidate.surroundings / LN_2;
-        let (spread, energy) = Spread::measure(hann, frequency, background);
+        let (spread, energy) = Spread::measure(hann, frequency, self.power.bin == hann.bin, background);
         let sides = if is_at_nyquist(frequency) { 1.0 } else { 2.0 };
         let amplitude = sides * coherent_amplitude(image, frequency).max(energy.unwrap_or(0.0).sqrt());
         let variance = amplitude * amplitude / sides;
-        let skirt = skirt(variance, background(frequency), (image.len() as f64).sqrt());
+        let skirt = skirt(variance * seam(frequency, hann.bin), background(frequency), (image.len() as f64).sqrt());
         let floor = (LN_2 * background(frequency)).max(1e-30 * candidate.power);
         Sinusoid { frequency, amplitude, prominence_db: 10.0 * (candidate.power / floor).log10(), spread, skirt }
     }
@@ -224,10 +224,18 @@ fn coherent_amplitude(image: &Array2<f64>, f: Point) -> f64 {
     image.outer_iter().zip(probe(image.nrows(), f.y)).map(|(row, probe)| of_row(row) * probe).sum::<Complex>().norm()
 }
 
+/// How badly a pattern fails to join up across the image's opposite edges: 0 for whole cycles, and 1 on average.
+fn seam(f: Point, bin: Point) -> f64 {
+    let cycles = f.divided(bin);
+    (PI * cycles.x).sin().powi(2) + (PI * cycles.y).sin().powi(2)
+}
+
 /// A notch of radius r takes a share of the scene that grows as r², and leaves the pattern in a frame that narrows as
 /// 1 / r. Their sum is least where r³ goes as the pattern's variance over the side and the scene's level.
 fn skirt(variance: f64, background: f64, side: f64) -> f64 {
     /// Fitted to stripes of many periods on photographs.
     const BALANCE: f64 = 1.1;
-    (BALANCE * variance / (side * background.max(f64::MIN_POSITIVE))).cbrt()
+    /// In bins. A narrower notch would miss what the frequency's own error puts beside it.
+    const NARROWEST: f64 = 2.0;
+    (BALANCE * variance / (side * background.max(f64::MIN_POSITIVE))).cbrt().max(NARROWEST * 2.0 / side)
 }

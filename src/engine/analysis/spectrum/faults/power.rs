@@ -29,6 +29,12 @@ impl Window {
     }
 }
 
+/// The most power that a Hann window leaks this many bins away, once that is smoothed over three.
+pub fn leakage(bins: f64) -> f64 {
+    let nearest = (bins.abs() - 1.0).max(1.0 + f64::EPSILON);
+    (PI * nearest * (nearest * nearest - 1.0)).powi(-2).min(1.0)
+}
+
 pub struct Power {
     /// In the FFT's order.
     pub values: Array2<f64>,
@@ -111,6 +117,9 @@ pub fn median(values: impl IntoIterator<Item = f64>) -> f64 {
     quantile(&mut values.into_iter().collect::<Vec<_>>(), 0.5)
 }
 
+/// The plane's corners beyond this radius count as one ring, which a peak there cannot fill.
+const LAST_RING: f64 = 1.2;
+
 /// The median of each ring around DC. A scene's power falls steeply, and dividing by this levels it.
 pub struct RadialMedian {
     step: f64,
@@ -120,9 +129,9 @@ pub struct RadialMedian {
 impl RadialMedian {
     pub fn of(power: &Power) -> Self {
         let step = power.cell().reach();
-        let mut rings = vec![Vec::new(); (2f64.sqrt() / step) as usize + 2];
+        let mut rings = vec![Vec::new(); (LAST_RING / step) as usize + 2];
         for (index, value) in power.values.indexed_iter().take(power.values.len() / 2 + power.values.ncols()) {
-            rings[(power.frequency(index).length() / step).round() as usize].push(*value);
+            rings[(power.frequency(index).length().min(LAST_RING) / step).round() as usize].push(*value);
         }
         // What lies under this is the rounding of the transform.
         let floor = 1e-12 * power.values.mean().unwrap_or(0.0) + f64::MIN_POSITIVE;

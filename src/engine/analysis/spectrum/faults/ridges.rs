@@ -6,7 +6,7 @@ use ndarray::{Array2, ArrayView2};
 use rayon::prelude::*;
 use serde::Serialize;
 
-use super::power::{Power, Window, blocks, median, middle};
+use super::power::{Power, Window, blocks, leakage, median, middle, square};
 use crate::engine::numeric::{Point, linspace};
 
 const MOST: usize = 4;
@@ -165,9 +165,10 @@ impl<'a> Line<'a> {
     }
 
     fn contrast(&self) -> f64 {
-        // What lies this far under the lowest frequencies is the rounding of the transform.
-        let floor = 1e-18 * self.power.at(self.power.bin) + f64::MIN_POSITIVE;
-        median(Self::radii().map(|radius| self.crest(radius) / (self.flanks(radius) + floor)))
+        let near_dc: f64 = square(1).map(|step| self.power.at(step.scaled(self.power.bin))).sum();
+        // Smooth data has no power of its own out here, but the window leaks that around DC along the axes.
+        let leaked = |radius: f64| near_dc * leakage(radius / self.power.bin.reach()) + f64::MIN_POSITIVE;
+        median(Self::radii().map(|radius| self.crest(radius) / (self.flanks(radius) + leaked(radius))))
     }
 
     /// `is_broad` says that the power is a mean over blocks, and that the streaks are shorter than the image.

@@ -1,9 +1,8 @@
 //! How much of the plane a peak covers, where its pattern wanders in phase or covers only a part of the image.
 
 use std::collections::HashSet;
-use std::f64::consts::PI;
 
-use super::power::{Power, square};
+use super::power::{Power, leakage, median, square};
 use crate::engine::numeric::{Point, point};
 
 /// Within this many bins, even a pure sinusoid has its power, once that is smoothed.
@@ -14,6 +13,8 @@ const OVER_BACKGROUND: f64 = 4.0;
 const LEAST_CELLS: usize = 8;
 /// No peak reaches further, or more than half way to DC.
 const WIDEST: f64 = 0.08;
+/// A scene's straight edges make rays from DC. A cell's ray is read at these multiples of its own radius.
+const ALONG_RAY: [f64; 5] = [0.45, 0.6, 1.5, 1.65, 1.8];
 
 /// An ellipse around a peak. That of a pure sinusoid has no size.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -22,24 +23,32 @@ pub struct Spread {
     pub angle: f64,
 }
 
-/// The most power that a Hann window leaks this many bins away, once that is smoothed over three.
-fn leakage(bins: f64) -> f64 {
-    let nearest = (bins.abs() - 1.0).max(1.0 + f64::EPSILON);
-    (PI * nearest * (nearest * nearest - 1.0)).powi(-2).min(1.0)
-}
-
 impl Spread {
     pub fn holds(&self, offset: Point) -> bool {
         self.radii.x > 0.0 && offset.unturned(Point::toward(self.angle)).divided(self.radii).length() <= 1.0
     }
 
-    /// The spread of the peak at `f`, and if it has one, the variance that lies in it.
-    pub(super) fn measure(hann: &Power, f: Point, background: impl Fn(Point) -> f64) -> (Self, Option<f64>) {
+    /// The spread of the peak at `f`, and if it has one, the variance that lies in it. A peak that `is_sharp` is its
+    /// pattern's centre, so what lies to one side of it alone is the scene's.
+    pub(super) fn measure(
+        hann: &Power,
+        f: Point,
+        is_sharp: bool,
+        background: impl Fn(Point) -> f64,
+    ) -> (Self, Option<f64>) {
         let place = |step: Point| f + step.scaled(hann.bin);
+        let smoothed = |at: Point| square(1).map(|near| hann.at(at + near.scaled(hann.bin))).sum::<f64>() / 9.0;
+        let scene = |at: Point| {
+            let along_ray = ALONG_RAY.map(|factor| smoothed(at * factor) / background(at * factor));
+            background(at) * median(along_ray).max(1.0)
+        };
+        let stands_out = |step: Point| {
+            let explained = scene(place(step)) + hann.at(f) * leakage(step.x) * leakage(step.y);
+            smoothed(place(step)) > OVER_BACKGROUND * explained
+        };
         let belongs = |step: Point| {
-            let smoothed = square(1).map(|near| hann.at(place(step + near))).sum::<f64>() / 9.0;
-            let explained = background(place(step)) + hann.at(f) * leakage(step.x) * leakage(step.y);
-            (place(step) - f).length() < WIDEST.min(f.length() / 2.0) && smoothed > OVER_BACKGROUND * explained
+            let is_near = (place(step) - f).length() < WIDEST.min(f.length() / 2.0);
+            is_near && stands_out(step) && (!is_sharp || stands_out(-step))
         };
         let key = |step: Point| (step.x as isize, step.y as isize);
         let mut cells: Vec<Point> = square(MAIN_LOBE).collect();

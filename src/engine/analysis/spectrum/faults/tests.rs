@@ -3,9 +3,8 @@ use std::slice::from_ref;
 
 use ndarray::Array2;
 
-use super::noise::{self, Noise};
+use super::noise::Noise;
 use super::{peaks, ridges};
-use crate::engine::Control;
 use crate::engine::numeric::{Point, point};
 use crate::engine::raster::Tile;
 use crate::engine::raster::scenes::{Scene, normal};
@@ -50,7 +49,8 @@ fn streaks_are_found_at_their_angle_with_their_strength() {
         let image = leaves_with(|p| offsets[(p.dot(Point::toward(angle)) + 1024.0).round() as usize]);
         let found = ridges::find(from_ref(&image));
         assert!((found[0].angle - angle).abs() < 0.1 && (5.5..10.0).contains(&found[0].rms), "{angle}: {found:?}");
-        assert_eq!(peaks::find(&[image]), [], "{angle}");
+        // Oblique streaks that are rounded to whole pixels make patterns of their own.
+        assert!(angle % 90.0 != 0.0 || peaks::find(&[image]).is_empty(), "{angle}");
     }
 }
 
@@ -58,6 +58,8 @@ fn streaks_are_found_at_their_angle_with_their_strength() {
 fn a_scene_and_its_straight_edges_are_no_streaks() {
     assert_eq!(ridges::find(&[scene(Scene::DeadLeaves)]), []);
     assert_eq!(ridges::find(&[leaves_with(|p| if p.x + 0.3 * p.y > 140.0 { 120.0 } else { 0.0 })]), []);
+    let hill = |(y, x): (usize, usize)| (point(x as f64 - 64.0, y as f64 - 64.0).length().hypot(6.0)).powi(-3);
+    assert_eq!(ridges::find(&[Array2::from_shape_fn((128, 128), hill)]), []);
     assert_eq!(ridges::find(&[Array2::from_elem((200, 200), 3.0)]), []);
 }
 
@@ -65,8 +67,7 @@ fn a_scene_and_its_straight_edges_are_no_streaks() {
 fn noise_is_measured_after_jpeg_has_dropped_its_highest_frequencies() {
     let mut random = fastrand::Rng::with_seed(7);
     let noisy = scene(Scene::Soft).mapv(|value| (value + 8.0 * normal(&mut random)).round());
-    let noise_of = |image: &Array2<f64>| Noise::of(&noise::spectrum(image, &Control::default()).unwrap());
-    let whole = noise_of(&noisy);
+    let whole = Noise::of(&noisy);
     assert!((whole.variance / 64.0 - 1.0).abs() < 0.05 && !whole.lacks_high_frequencies, "{whole:?}");
 
     let bytes: Vec<u8> = noisy.iter().map(|value| *value as u8).collect();
@@ -74,6 +75,6 @@ fn noise_is_measured_after_jpeg_has_dropped_its_highest_frequencies() {
     let mut encoder = image::codecs::jpeg::JpegEncoder::new_with_quality(&mut jpeg, 75);
     encoder.encode(&bytes, 512, 512, image::ExtendedColorType::L8).unwrap();
     let decoded = image::load_from_memory(&jpeg).unwrap().into_bytes().into_iter().map(f64::from).collect();
-    let compressed = noise_of(&Array2::from_shape_vec((512, 512), decoded).unwrap());
-    assert!((compressed.variance / 64.0 - 1.0).abs() < 0.35 && compressed.lacks_high_frequencies, "{compressed:?}");
+    let compressed = Noise::of(&Array2::from_shape_vec((512, 512), decoded).unwrap());
+    assert!((compressed.variance / 64.0 - 1.0).abs() < 0.2 && compressed.lacks_high_frequencies, "{compressed:?}");
 }
