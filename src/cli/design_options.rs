@@ -121,9 +121,13 @@ impl BandOptions {
         if !self.profile.is_empty() {
             ProfileField::set_all(&self.profile, design).map_err(|error| error.within("--profile"))?;
         }
-        let in_degrees = design.sampling.as_ref().filter(|_| design.bands != before);
-        if let Some((degrees, ground)) = in_degrees.and_then(|sampling| Some((sampling, sampling.on_the_ground()?))) {
-            console.note(&format!("steps of {degrees} are {ground} on the ground"));
+        if let Some(sampling) = design.sampling.as_ref().filter(|_| design.bands != before) {
+            if let Some(ground) = sampling.on_the_ground() {
+                console.note(&format!("steps of {sampling} are {ground} on the ground"));
+            }
+            if let Some(presumption) = sampling.presumption() {
+                console.note(&format!("{presumption}; --sampling gives others"));
+            }
         }
         if let Some([pass, stop]) = self.tolerance {
             for band in &mut design.bands {

@@ -96,6 +96,18 @@ fn steps_in_degrees_allow_for_the_latitude() {
 }
 
 #[test]
+fn a_grid_with_no_unit_is_taken_for_metres_unless_it_could_be_in_degrees() {
+    let shell = Shell::new();
+    let grid = |south: f64, step: f64| {
+        format!("ncols 2\nnrows 2\nxllcorner 9\nyllcorner {south}\ncellsize {step}\n1 2\n3 4\n")
+    };
+    shell.write("metres.asc", grid(6.2e6, 100.0));
+    shell.says("apply highpass metres.asc -o out.asc --edges 2km,1km", "taken for metres");
+    shell.write("degrees.asc", grid(56.0, 0.25));
+    shell.refuses("apply highpass degrees.asc -o out.asc --edges 200km,100km", 1, "0.25deg");
+}
+
+#[test]
 fn bad_edges_get_one_message_that_says_what_to_type() {
     let shell = Shell::new();
     shell.write_array("in.npy", [8, 8], noise);

@@ -34,6 +34,16 @@ fn a_miss_offers_the_taper_which_then_follows_a_drag_and_is_saved() {
 }
 
 #[test]
+fn bands_close_to_dc_open_close_up_where_they_can_be_dragged() {
+    let desk = Desk::new();
+    let mut window = desk.window(&["background"]);
+    window.drag_handle(WIDTH, 12.0, 0.0);
+    assert!((0.006..0.012).contains(&window.frame_of(0).size.x) && window.report().is_good());
+    window.click("Whole plane");
+    assert!(window.state().viewing.canvas.unwrap().bounds[1].x > 0.99 && window.shows("Close up"));
+}
+
+#[test]
 fn touching_bands_go_to_the_taper_with_a_note_in_one_undo_step() {
     let desk = Desk::new();
     let mut window = desk.window(&[]);

@@ -13,7 +13,7 @@ mod specification;
 mod taper;
 
 pub use band::Band;
-pub use physical::{Dimension, PIXELS, Quantity, Sampling, Spacing, Unit};
+pub use physical::{Dimension, PIXELS, PRESUMED_METRES, Quantity, Sampling, Spacing, Unit};
 pub use profile::{Blur, Formula, GaborPhase, Inverse, Join, Parity, PlaneArray, PointSpread, Profile};
 pub use region::{Edge, Region};
 pub use ringing::{Ringing, STEP_DIRECTIONS};

@@ -1,5 +1,6 @@
 //! The frequency plane: the magnitude or a spectrum as colour, under the bands.
 
+mod framing;
 mod outlines;
 mod overlay;
 mod screen;
@@ -21,7 +22,8 @@ use crate::app::ui::controls::{choice, segments};
 use crate::app::ui::heat::Heat;
 use crate::app::ui::painting::corner_caption;
 use crate::engine::numeric::{Point, decibels, significant};
-use crate::plots::{Field, WHOLE_PLANE};
+use crate::plots::Field;
+use framing::Framing;
 use overlay::Overlay;
 use screen::Screen;
 use spectrum::SpectrumLayer;
@@ -45,6 +47,7 @@ pub struct PlaneView {
     newer_response: Option<(Painter, ShapeIdx, Rect)>,
     spectrum: SpectrumLayer,
     overlay: Overlay,
+    framing: Framing,
 }
 
 impl PlaneView {
@@ -58,8 +61,11 @@ impl PlaneView {
         let csv = || field.map_or(String::new(), |field| field.csv(["fx", "fy", field.scale.unit]));
         plot_bar::ui(ui, context, View::Plane, csv, |ui| self.controls_ui(ui, context));
 
-        let plot = context.units().label_axes(Plot::new(("plane", context.for_print())));
-        let shown = Heat::plot_ui(heat.as_deref(), ui, plot, WHOLE_PLANE);
+        let home = self.framing.bounds(context.design());
+        // Another id forgets any zoom by hand.
+        let id = ("plane", context.for_print(), home.map(|corner| corner.x.to_bits()));
+        let plot = context.units().label_axes(Plot::new(id));
+        let shown = Heat::plot_ui(heat.as_deref(), ui, plot, home);
         let screen = Screen(shown.transform);
         let painter = ui.painter_at(*shown.transform.frame());
         let response = shown.response.accessible_name("Frequency plane");
@@ -100,6 +106,7 @@ impl PlaneView {
         ];
         let tip = "The filter's response, or the image's spectrum before or after filtering";
         choice(ui, "Plane shows", &mut self.layer, &layers, tip);
+        self.framing.ui(ui, context);
         if self.layer != Layer::Response {
             return self.spectrum.controls_ui(ui, context);
         }

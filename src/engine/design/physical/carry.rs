@@ -20,7 +20,10 @@ pub fn carried(design: &Design, data: &Sampling) -> Result<Carried> {
         result.allow_for_oblong_cells(data);
         return Ok(result);
     };
+    let data = &result.completed(data, own);
+    result.design.sampling = Some(data.clone());
     if let Some(stretch) = own.stretch_to(data) {
+        result.notes.extend(data.presumption().map(String::from));
         result.notes.push(format!(
             "the bands were carried over from steps of {own} to {data}, and keep their physical meaning"
         ));
@@ -44,6 +47,22 @@ fn is_on_the_plane(band: &Band) -> bool {
 }
 
 impl Carried {
+    /// The data's steps, with the design's `own` along an axis where the data only counts samples.
+    fn completed(&mut self, data: &Sampling, own: &Sampling) -> Sampling {
+        let mut completed = data.clone();
+        for (axis, spacing, own) in [("x", &mut completed.x, &own.x), ("y", &mut completed.y, &own.y)] {
+            if own.is_physical() && !spacing.is_physical() {
+                *spacing = own.clone();
+                let step = significant(own.step, 4);
+                self.notes.push(format!(
+                    "the data gives no step along {axis}, so it is taken for the design's {step} {}",
+                    own.unit
+                ));
+            }
+        }
+        completed
+    }
+
     /// A design with no steps of its own counts in samples, and a field spreads alike along both axes of the ground.
     fn allow_for_oblong_cells(&mut self, data: &Sampling) {
         let Some(aspect) = data.aspect() else { return };

@@ -5,7 +5,7 @@ use std::str::FromStr;
 use serde_json::{Value, json};
 
 use crate::engine::design::Design;
-use crate::engine::numeric::{Point, point};
+use crate::engine::numeric::{Point, point, significant};
 use crate::engine::spec::{Dimension, Profile, Quantity, Sampling, Unit};
 use crate::engine::{Error, Result, ensure, failure};
 
@@ -32,6 +32,11 @@ pub fn in_samples(length: &Quantity, sampling: Option<&Sampling>) -> Result<Poin
         _ if dimension == Dimension::Length && sampling.x.dimension() == Some(Dimension::Angle) => Err(failure!(
             Invalid,
             "{length} needs the latitude, since the steps are {sampling}; give it as in --latitude 45"
+        )),
+        _ if sampling.x.unit == sampling.y.unit && sampling.x.dimension().is_none() => Err(failure!(
+            Invalid,
+            "{length} needs the unit of the steps, which are {sampling}; give it as in --sampling {0}m or {0}deg",
+            significant(sampling.x.step, 6)
         )),
         _ => Err(failure!(
             Invalid,

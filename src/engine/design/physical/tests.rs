@@ -2,7 +2,7 @@ use super::*;
 use crate::engine::design::Design;
 use crate::engine::design::presets::{PRESETS, Preset};
 use crate::engine::numeric::point;
-use crate::engine::spec::Sampling;
+use crate::engine::spec::{Sampling, Spacing};
 
 fn preset(name: &str) -> Design {
     Preset::named(name).unwrap().design().unwrap()
@@ -43,6 +43,14 @@ fn steps_that_are_the_same_or_do_not_convert_move_nothing() {
     assert!(same.design.bands == design.bands && same.notes.is_empty());
     let foreign = carried(&design, &steps("25m,4ms")).unwrap();
     assert!(foreign.design.bands == design.bands && foreign.notes[0].starts_with("along y"));
+}
+
+#[test]
+fn a_section_with_no_trace_spacing_keeps_the_designs() {
+    let section = Sampling::new(Spacing::new(1.0, "trace"), Spacing::new(0.001, "s"));
+    let carried = carried(&preset("ground-roll"), &section).unwrap();
+    assert_eq!(carried.design.sampling, Some(steps("5m,0.001s")));
+    assert!(carried.has_moved && carried.notes[0].contains("no step along x"));
 }
 
 #[test]

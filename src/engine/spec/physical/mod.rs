@@ -4,4 +4,4 @@ mod sampling;
 mod unit;
 
 pub use sampling::{Sampling, Spacing};
-pub use unit::{Dimension, PIXELS, Quantity, Unit};
+pub use unit::{Dimension, PIXELS, PRESUMED_METRES, Quantity, Unit};

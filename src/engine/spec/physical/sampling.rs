@@ -6,7 +6,7 @@ use std::str::FromStr;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::unit::{Dimension, Quantity, Unit};
+use super::unit::{Dimension, PRESUMED_METRES, Quantity, Unit};
 use crate::engine::numeric::{Point, point, significant};
 use crate::engine::{Error, Result, ensure, failure};
 
@@ -38,6 +38,11 @@ impl Spacing {
         Unit::named(&self.unit).map(|unit| unit.dimension)
     }
 
+    /// Whether it measures something, and does not only count samples.
+    pub fn is_physical(&self) -> bool {
+        self.dimension().is_some_and(|dimension| dimension != Dimension::Pixels)
+    }
+
     /// The step in the unit of that name, if the two convert.
     fn step_in(&self, name: &str) -> Option<f64> {
         match (Unit::named(&self.unit), Unit::named(name)) {
@@ -64,6 +69,11 @@ impl Sampling {
 
     pub fn along(&self, axis: usize) -> &Spacing {
         [&self.x, &self.y][axis]
+    }
+
+    /// What to say where the unit is a guess.
+    pub fn presumption(&self) -> Option<&'static str> {
+        (self.x.unit == PRESUMED_METRES).then_some("the file names no unit, so its steps are taken for metres")
     }
 
     /// Steps in degrees as metres on the ground, if the latitude is known.

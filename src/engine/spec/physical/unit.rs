@@ -7,6 +7,8 @@ use crate::engine::numeric::significant;
 use crate::engine::{Error, Result, ensure, failure};
 
 pub const PIXELS: &str = "px";
+/// For a file that names no unit. It converts as metres, and shows that it is a guess.
+pub const PRESUMED_METRES: &str = "m?";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Dimension {
@@ -27,7 +29,7 @@ pub struct Unit {
 const UNITS: &[(Dimension, f64, &[&str])] = &[
     (Dimension::Pixels, 1.0, &[PIXELS, "pixel", "sample"]),
     (Dimension::Length, 1e3, &["km", "kilometre", "kilometer"]),
-    (Dimension::Length, 1.0, &["m", "metre", "meter"]),
+    (Dimension::Length, 1.0, &["m", "metre", "meter", PRESUMED_METRES]),
     (Dimension::Length, 1e-2, &["cm", "centimetre", "centimeter"]),
     (Dimension::Length, 1e-3, &["mm", "millimetre", "millimeter"]),
     // The micro sign, and the Greek letter that looks the same.

@@ -3,7 +3,7 @@
 use ndarray::{Array2, s};
 
 use crate::engine::raster::Raster;
-use crate::engine::spec::{Sampling, Spacing};
+use crate::engine::spec::{PRESUMED_METRES, Sampling, Spacing};
 use crate::engine::{Result, ensure, failure};
 use crate::files::matrix::{self, exact};
 use crate::files::raster::encoding::Encoder;
@@ -63,9 +63,16 @@ fn cells<'a>(fields: impl Iterator<Item = &'a str>, [width, height]: [usize; 2])
     Array2::from_shape_vec((height, width), values).map_err(mismatch)
 }
 
-/// A grid names no unit.
-fn spaced([x, y]: [f64; 2]) -> Option<Sampling> {
-    Some(Sampling::new(Spacing::new(x, "unit"), Spacing::new(y, "unit"))).filter(|sampling| sampling.check().is_ok())
+/// A grid names no unit. Metres are likely, unless it could be in longitude and latitude.
+fn spaced(step: [f64; 2], header: &Header) -> Option<Sampling> {
+    let corner = header.corner.unwrap_or_default();
+    let is_within = |axis: usize, degrees: f64| {
+        let far_edge = corner[axis] + header.size[axis] as f64 * step[axis];
+        corner[axis].abs().max(far_edge.abs()) <= degrees + step[axis].min(1.0)
+    };
+    let unit = if is_within(0, 360.0) && is_within(1, 90.0) { "unit" } else { PRESUMED_METRES };
+    let [x, y] = step.map(|step| Spacing::new(step, unit));
+    Some(Sampling::new(x, y)).filter(|sampling| sampling.check().is_ok())
 }
 
 fn esri(lines: &[&str]) -> Result<(Header, Array2<f64>)> {
@@ -83,7 +90,7 @@ fn esri(lines: &[&str]) -> Result<(Header, Array2<f64>)> {
         entry(&format!("{axis}llcorner")).or(entry(&format!("{axis}llcenter")).map(|c| c - step / 2.0))
     };
     header.corner = edge("x", step[0]).zip(edge("y", step[1])).map(Into::into);
-    header.sampling = spaced(step);
+    header.sampling = spaced(step, &header);
     header.no_data = entry("nodata_value");
     header.native =
         Native::Esri(keys.iter().map(|line| line.trim().replace(',', ".").replace(';', " ") + "\n").collect());
@@ -101,8 +108,8 @@ fn surfer(lines: &[&str]) -> Result<(Header, Array2<f64>)> {
     };
     let mut header = Header::new([width as usize, height as usize], 1, Kind::F64)?;
     let step = [(east - west) / (width - 1.0), (north - south) / (height - 1.0)];
-    header.sampling = spaced(step);
     header.corner = Some([west - step[0] / 2.0, south - step[1] / 2.0]);
+    header.sampling = spaced(step, &header);
     header.native = Native::Surfer(format!("{} {}\n{} {}\n", exact(west), exact(east), exact(south), exact(north)));
     let values = cells(fields, header.size)?;
     let northward = values.slice(s![..;-1, ..]);

@@ -111,7 +111,13 @@ fn gabor_ui(ui: &mut Ui, frequency: &mut Point, sigma: &mut f64, phase: &mut Gab
         units.field(ui, 1, &mut frequency.y, "Frequency y");
     });
     sigma_ui(ui, sigma, units);
-    labelled_choice(ui, "Wave's phase", phase, &variants(), "Even finds lines, odd finds edges, and the magnitude finds both");
+    labelled_choice(
+        ui,
+        "Wave's phase",
+        phase,
+        &variants(),
+        "Even finds lines, odd finds edges, and the magnitude finds both",
+    );
 }
 
 fn radial_ui(ui: &mut Ui, points: &mut Vec<Point>, context: &Context) {
