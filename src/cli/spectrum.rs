@@ -11,6 +11,7 @@ use super::status::Status;
 use crate::engine::analysis::spectrum::Estimator;
 use crate::engine::analysis::spectrum::faults::peaks::{self, Sinusoid};
 use crate::engine::analysis::spectrum::faults::ridges::{self, Ridge};
+use crate::engine::apply::blank_extremes;
 use crate::engine::design::Design;
 use crate::engine::design::from_image::{Deblurring, Denoising, notchable, with_notches};
 use crate::engine::numeric::{largest, significant};
@@ -111,12 +112,28 @@ fn blur_fields(Deblurring { blur, fit }: &Deblurring) -> Value {
     fields
 }
 
+/// Says what it leaves out.
+fn channels_to_study(header: &Header, input: &Raster, part: Tile, console: &Console) -> Vec<Array2<f64>> {
+    if header.pages > 1 {
+        console.note(&format!("only the first of the {} pages is looked at", header.pages));
+    }
+    let mut channels = input.colour_planes(part);
+    let extremes: Vec<f64> = channels.iter_mut().filter_map(blank_extremes).collect();
+    if let Some(value) = extremes.first() {
+        console.warn(&format!(
+            "values such as {} lie far beyond all the others, and were left out",
+            significant(*value, 8)
+        ));
+    }
+    channels
+}
+
 pub fn run(arguments: &Arguments, console: &Console) -> Result<Status> {
     arguments.output.as_deref().map(Format::of).transpose()?;
     let point_spread = arguments.psf.as_deref().map(read_point_spread).transpose()?;
     let (header, input) = raster::read(&arguments.input)?;
     let part = arguments.part(&header)?;
-    let channels = input.colour_planes(part);
+    let channels = channels_to_study(&header, &input, part, console);
     let peaks = peaks::find(&channels);
     let ridges = ridges::find(&channels);
     let mut lines = describe(&peaks, &ridges);
@@ -139,7 +156,8 @@ pub fn run(arguments: &Arguments, console: &Console) -> Result<Status> {
         designs.push((path, denoising.design(&console.control)?));
     }
     if let Some(path) = &arguments.deblur {
-        let deblurring = Deblurring::of(&input.grey(part), point_spread)?;
+        let grey = channels[1..].iter().fold(channels[0].clone(), |sum, channel| sum + channel) / channels.len() as f64;
+        let deblurring = Deblurring::of(&grey, point_spread)?;
         match (deblurring.doubt(), &deblurring.blur) {
             (Some(doubt), Blur::Motion { .. }) => console.warn(&format!("{doubt} with --psf")),
             (Some(doubt), _) => console.warn(&doubt),

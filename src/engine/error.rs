@@ -16,7 +16,7 @@ pub enum Error {
     #[error("{place}: {cause}")]
     Within { place: String, cause: Box<Error> },
 
-    #[error("{name} is {value}; it must be from {least} to {most:e}")]
+    #[error("{name} is {value}; it must be from {} to {}", limit(*least), limit(*most))]
     OutOfRange { name: &'static str, value: f64, least: f64, most: f64 },
     #[error("{band} has no area; move its inside shapes onto the plane, or shrink its outside shapes")]
     BandWithoutArea { band: String },
@@ -104,6 +104,12 @@ impl From<std::io::Error> for Error {
         };
         Self::Io { kind: error.kind(), message }
     }
+}
+
+/// With an exponent where that is shorter by more than a little.
+fn limit(value: f64) -> String {
+    let [plain, scientific] = [format!("{value}"), format!("{value:e}")];
+    if plain.len() > scientific.len() + 2 { scientific } else { plain }
 }
 
 pub fn within(name: &'static str, value: f64, least: f64, most: f64) -> Result<()> {

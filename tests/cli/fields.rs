@@ -3,6 +3,9 @@
 use std::f64::consts::PI;
 
 use ndarray::{Array2, s};
+use tiff::encoder::TiffEncoder;
+use tiff::encoder::colortype::Gray32Float;
+use tiff::tags::Tag;
 
 use crate::plain::{peak, plane};
 use crate::shell::{Shell, noise};
@@ -48,6 +51,25 @@ fn reduction_to_the_pole_gives_the_field_of_a_vertical_dipole() {
         let error = error(&result, &dipole(steps, 300.0, 90.0, 0.0));
         assert!(error < 0.02, "{inclination}°, {declination}°: {error}");
     }
+}
+
+#[test]
+fn reduction_to_the_pole_follows_a_grid_with_south_at_the_top() {
+    let shell = Shell::new();
+    let flipped: Vec<f32> =
+        dipole([50.0; 2], 300.0, -35.0, 25.0).slice(s![..;-1, ..]).iter().map(|v| *v as f32).collect();
+    let mut encoder = TiffEncoder::new(std::fs::File::create(shell.path("in.tif")).unwrap()).unwrap();
+    let mut page = encoder.new_image::<Gray32Float>(256, 256).unwrap();
+    page.encoder().write_tag(Tag::ModelPixelScaleTag, &[50.0, -50.0, 0.0][..]).unwrap();
+    page.write_data(&flipped).unwrap();
+    let field = "--profile inclination=-35 --profile declination=25";
+    let result = shell.applied(&format!("reduction-to-pole in.tif {field}"));
+    assert!(error(&result.slice(s![..;-1, ..]).to_owned(), &dipole([50.0; 2], 300.0, 90.0, 0.0)) < 0.02);
+
+    shell.ok("design reduction-to-pole -o f.json");
+    shell.says("apply f.json in.tif -o out.npy", "north at the top");
+    shell.says("apply f.json in.tif -o out.npy --sampling 50m,150m", "square cells");
+    shell.says("apply reduction-to-pole in.tif -o out.npy --profile inclination=12", "cap of 10");
 }
 
 #[test]

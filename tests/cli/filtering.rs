@@ -143,6 +143,15 @@ fn one_huge_value_spoils_nothing_beyond_the_kernels_reach() {
 }
 
 #[test]
+fn huge_values_of_many_sizes_spoil_no_distant_cell() {
+    let shell = Shell::new();
+    shell.write_array("in.npy", [128, 128], |x, y| if y == 0 && x < 5 { 1e3f32.powi(x as i32) } else { noise(x, y) });
+    let difference =
+        shell.applied("lowpass in.npy --algorithm fft") - shell.applied("lowpass in.npy --algorithm direct");
+    assert!(peak(difference.slice(s![20.., ..])) < 1e-3);
+}
+
+#[test]
 fn homomorphic_filtering_does_not_depend_on_the_scale() {
     let shell = Shell::new();
     let shading = |image: &Array2<f64>| image.slice(s![.., ..48]).sum() / image.slice(s![.., 80..]).sum();

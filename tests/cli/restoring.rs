@@ -39,6 +39,15 @@ fn a_peak_at_nyquist_has_its_true_amplitude() {
     assert!((number(&found["peaks"][0]["amplitude"]) - 8.0).abs() < 0.05, "{found}");
 }
 
+#[test]
+fn one_huge_value_hides_no_peak() {
+    let shell = Shell::new();
+    let mut image = shell.read_plane("@faults/columns.npy");
+    image[[30, 30]] = -1e7;
+    shell.write_plane("in.npy", &image);
+    assert!((number(&shell.says("spectrum in.npy", "left out")["peaks"][0]["amplitude"]) - 8.0).abs() < 0.05);
+}
+
 /// The rms error of `spoilt` once it is filtered by the design that `spectrum` makes with these options.
 fn error_after(shell: &Shell, options: &str, spoilt: &str, clean: &str) -> f64 {
     shell.ok(&format!("spectrum @faults/{spoilt}.png {options} d.json"));

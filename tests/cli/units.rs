@@ -128,6 +128,9 @@ fn bad_edges_get_one_message_that_says_what_to_type() {
         ("diamond --edges 0.1,0.2", 1, "start from lowpass"),
         ("lowpass --sampling 0m", 2, "above 0"),
         ("lowpass --tolerance 0", 2, "above 0"),
+        ("butterworth-highpass --profile cutoff=40", 1, "write 40px"),
+        ("lowpass --edges 20km,10km --sampling 1um", 1, "check its unit"),
+        ("reduction-to-pole --profile inclination=120", 1, "from -90 to 90"),
         ("gaussian --profile sgima=3", 1, "sigma"),
     ];
     for (arguments, status, words) in refusals {

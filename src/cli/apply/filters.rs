@@ -7,16 +7,23 @@ use crate::cli::arguments::warn_of;
 use crate::cli::console::Console;
 use crate::engine::Result;
 use crate::engine::apply::{Filtering, Options};
-use crate::engine::design::physical::{Carried, for_filtering};
+use crate::engine::design::physical::{Carried, carried, for_filtering, turn_to_grid};
 use crate::engine::design::{self, Design, Method, Session};
 use crate::engine::spec::Sampling;
 use crate::files::document::Document;
 use crate::files::filter_file::FilterFile;
+use crate::files::raster::Header;
 
 #[expect(clippy::large_enum_variant, reason = "there is only one")]
 enum Source {
     Design(Design),
     Finished(FilterFile),
+}
+
+#[derive(PartialEq)]
+struct Grid {
+    steps: Option<Sampling>,
+    bearings: Option<[f64; 2]>,
 }
 
 pub struct Filters<'a> {
@@ -26,8 +33,8 @@ pub struct Filters<'a> {
     source: Source,
     /// The filter in hand, and the design that made it, without its steps.
     ready: Option<(Option<Design>, Filtering)>,
-    /// The steps of the last input, if there has been one.
-    steps: Option<Option<Sampling>>,
+    /// That of the last input, if there has been one.
+    grid: Option<Grid>,
     /// Every design so far has met its bands.
     pub are_met: bool,
 }
@@ -41,37 +48,42 @@ impl<'a> Filters<'a> {
             finished => Source::Finished(arguments.source.finish(finished, console)?),
         };
         let options = arguments.options()?;
-        let mut filters = Self { arguments, console, options, source, ready: None, steps: None, are_met: true };
+        let mut filters = Self { arguments, console, options, source, ready: None, grid: None, are_met: true };
         if let Source::Finished(file) = &filters.source {
             filters.ready = Some((None, filters.filtering(file)?));
         }
         Ok(filters)
     }
 
-    /// For an input whose file gives these steps.
-    pub fn for_input(&mut self, of_file: Option<&Sampling>) -> Result<&mut Filtering> {
-        let steps = self.arguments.bands.sampling(of_file)?;
-        if self.steps.as_ref() != Some(&steps) {
+    pub fn for_input(&mut self, header: &Header) -> Result<&mut Filtering> {
+        let grid = Grid { steps: self.arguments.bands.sampling(header.sampling.as_ref())?, bearings: header.bearings };
+        if self.grid.as_ref() != Some(&grid) {
             match &self.source {
-                Source::Finished(file) => self.warn_of_other_steps(file, steps.as_ref()),
-                Source::Design(design) => self.design_for(&design.clone(), steps.as_ref())?,
+                Source::Finished(file) => self.warn_of_another_grid(file, &grid),
+                Source::Design(design) => self.design_for(&design.clone(), &grid)?,
             }
-            self.steps = Some(steps);
+            self.grid = Some(grid);
         }
         Ok(&mut self.ready.as_mut().expect("a finished filter is ready from the start, and a design by now").1)
     }
 
-    fn warn_of_other_steps(&self, file: &FilterFile, steps: Option<&Sampling>) {
-        let own = file.settings().and_then(|design| design.sampling.as_ref());
-        if let Some((own, steps)) = own.zip(steps).filter(|(own, steps)| own.stretch_to(steps).is_some()) {
+    fn warn_of_another_grid(&self, file: &FilterFile, grid: &Grid) {
+        let Some(design) = file.settings() else { return };
+        let would_move = |steps: &&Sampling| carried(design, steps).map_or(true, |carried| carried.has_moved);
+        if let Some(steps) = grid.steps.as_ref().filter(would_move) {
+            let own = design.sampling.as_ref().map_or("square cells".into(), |own| format!("steps of {own}"));
             self.console.warn(&format!(
-                "the filter was made for steps of {own}, and the data's are {steps}. It is applied as it is, so its \
-                 bands mean other wavelengths here; to keep their meaning, apply its design instead"
+                "the filter was made for {own}, and the data's steps are {steps}. It is applied as it is, so its bands \
+                 mean other wavelengths here; to keep their meaning, apply its design instead"
             ));
+        }
+        if grid.bearings.is_some_and(|bearings| turn_to_grid(&mut design.clone(), bearings)) {
+            self.console.warn("the filter has north at the top, and this grid does not; apply its design instead");
         }
     }
 
-    fn design_for(&mut self, design: &Design, steps: Option<&Sampling>) -> Result<()> {
+    fn design_for(&mut self, design: &Design, grid: &Grid) -> Result<()> {
+        let steps = grid.steps.as_ref();
         let Arguments { bands, method, bits, source, .. } = self.arguments;
         if let (Some(own), None) = (&design.sampling, steps) {
             self.console
@@ -84,6 +96,9 @@ impl<'a> Filters<'a> {
         }
         method.apply_to(&mut design, *bits, self.console)?;
         bands.apply_to(&mut design, self.console)?;
+        if grid.bearings.is_some_and(|bearings| turn_to_grid(&mut design, bearings)) {
+            self.console.note("north is not at the top of this grid, so the declination is turned to match");
+        }
         design.sampling = None;
         if self.ready.as_ref().is_some_and(|(made_by, _)| made_by.as_ref() == Some(&design)) {
             return Ok(());

@@ -28,7 +28,7 @@ fn one_file(
     let memory = arguments.memory_bytes();
     let opened = Input::open(input, memory, arguments.no_data)?;
     let mut process = Process {
-        filtering: filters.for_input(opened.header().sampling.as_ref())?,
+        filtering: filters.for_input(opened.header())?,
         encoding: &arguments.encoding(),
         memory,
         control: &if arguments.inputs.len() > 1 { console.control.silent() } else { console.control.clone() },

@@ -26,6 +26,7 @@ mod transpose;
 pub use border::{Border, Borders};
 pub use options::{Options, Part};
 pub use plan::Algorithm;
+pub use prepare::census::blank_extremes;
 pub use prepare::tone::Tone;
 pub use run::Filtering;
 pub use stream::{Spool, Stream};

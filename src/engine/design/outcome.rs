@@ -133,7 +133,8 @@ impl Outcome {
             let ratio = measured.unwrap_or_else(|| measure(&proposal.system, spec).worst_ratio);
             proposal.notes.extend(shortfall(&proposal, ratio, spec));
         }
-        let caveats = Vec::from_iter(loss_at_dc(&proposal.system, &report, spec));
+        let mut caveats = Vec::from_iter(loss_at_dc(&proposal.system, &report, spec));
+        caveats.extend(design.bands.iter().filter_map(|band| band.profile.as_ref()?.formula.caveat()));
 
         let mut design = design.clone();
         design.method.size = proposal.kernel_size().map_or(Size::Auto, Size::Fixed);

@@ -16,6 +16,8 @@ const LOST_ENERGY: f64 = 1e-4;
 const SAFE_RATIO: f64 = 0.95;
 /// A longer cut that keeps more than this share of the worst ratio shows that the bands jump, as no kernel can.
 const STALLED: f64 = 0.9;
+/// Bands that touch, or have a phase, may jump. Their kernel would grow without end, and gain little beyond this.
+const LONGEST_FOR_JUMPS: usize = 255;
 
 /// `system` with a kernel for each taper in it, and how those were made. `method` designs them where it can.
 pub fn with_kernels(system: &System, method: &MethodChoice, control: &Control) -> Result<(System, &'static str)> {
@@ -60,9 +62,10 @@ fn cut_off(response: &Response, size: Size, control: &Control) -> Result<System>
     if let Some(size) = size.fixed() {
         return Ok(cut(size));
     }
-    let faithful = faithful_side(&whole);
+    let longest = if response.spec.check_for_coefficients().is_ok() { usize::MAX } else { LONGEST_FOR_JUMPS };
+    let faithful = faithful_side(&whole).min(longest);
     let mut earlier = f64::INFINITY;
-    for side in SIDES {
+    for side in SIDES.into_iter().filter(|side| *side <= longest) {
         control.report(format!("trying {side}×{side}"), None)?;
         let kernel = cut([side; 2]);
         let ratio = rough_ratio(&kernel, &response.spec);

@@ -23,6 +23,8 @@ pub struct Header {
     pub sampling: Option<Sampling>,
     /// The map coordinates of the lower left corner of the lower left cell.
     pub corner: Option<[f64; 2]>,
+    /// In degrees east of north, where x and y point on a map that does not have north at the top.
+    pub bearings: Option<[f64; 2]>,
     pub icc_profile: Option<Vec<u8>>,
     pub native: Native,
 }
@@ -71,6 +73,7 @@ impl Header {
             no_data: None,
             sampling: None,
             corner: None,
+            bearings: None,
             icc_profile: None,
             resolution: None,
             native,

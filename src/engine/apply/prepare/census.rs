@@ -1,6 +1,6 @@
 //! What one pass over a plane's values finds out about them.
 
-use ndarray::ArrayView2;
+use ndarray::{Array2, ArrayView2};
 
 use crate::engine::raster::{EXTREME_OCTAVES, MARKER_SIZE, Sample};
 
@@ -72,6 +72,18 @@ impl Census {
         self.sum_of_logarithms.filter(|_| self.positives > 0).map(|sum| (sum / self.positives as f64).exp())
     }
 
+    /// Whether the rounding of the largest values in f32 would show in all but a few of the others, gap or no gap.
+    pub fn is_too_wide_for_single(&self) -> bool {
+        let mut larger = 0;
+        let mut taken = self.octaves.iter().enumerate().rev().filter(|(_, count)| **count > 0).peekable();
+        let top = taken.peek().map_or(0, |(octave, _)| *octave);
+        let bulk = taken.find(|(_, count)| {
+            larger += **count;
+            larger * RARITY > self.positives + self.negatives
+        });
+        bulk.is_some_and(|(octave, _)| top - octave >= EXTREME_OCTAVES)
+    }
+
     /// Those above the lowest wide gap in the values' magnitudes, or above the gap that sets markers apart.
     pub fn extremes(&self) -> Option<Extremes> {
         let taken: Vec<usize> = (0..self.octaves.len()).filter(|octave| self.octaves[*octave] > 0).collect();
@@ -92,4 +104,13 @@ impl Census {
         };
         taken.windows(2).filter_map(above_gap).min_by_key(|extremes| !extremes.are_markers)
     }
+}
+
+/// Turns extreme values into cells with no data, and gives the furthest.
+pub fn blank_extremes(plane: &mut Array2<f64>) -> Option<f64> {
+    let mut census = Census::new(false);
+    census.add(plane.view());
+    let Extremes { threshold, furthest, .. } = census.extremes()?;
+    plane.mapv_inplace(|value| if value.abs() < threshold { value } else { f64::NAN });
+    Some(furthest)
 }

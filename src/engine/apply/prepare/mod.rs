@@ -1,6 +1,6 @@
 //! What is done to samples before they are filtered, and undone after.
 
-mod census;
+pub mod census;
 pub mod holes;
 pub mod opacity;
 pub mod patterns;

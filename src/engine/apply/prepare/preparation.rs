@@ -76,6 +76,7 @@ impl Preparation {
             let markers_from = markers.map_or(f64::INFINITY, |markers| markers.threshold);
             preparation.colours.push(Colour { curve: tone.curve(channels, census)?, markers_from });
             preparation.has_extremes |= extremes.is_some() && markers.is_none();
+            preparation.needs_double |= extremes.is_none() && census.is_some_and(Census::is_too_wide_for_single);
             found.extend(extremes);
         }
         preparation.warnings.extend(warning_of(&found, is_endless));
@@ -85,7 +86,7 @@ impl Preparation {
         }
         if let Some(opacity) = census_of(colours).filter(|census| census.greatest > census.least.max(0.0)) {
             preparation.opaque = Some(opacity.greatest);
-            preparation.needs_double = opacity.least_positive < FAINTEST_IN_SINGLE * opacity.greatest;
+            preparation.needs_double |= opacity.least_positive < FAINTEST_IN_SINGLE * opacity.greatest;
         }
         Ok(preparation)
     }

@@ -28,9 +28,11 @@ impl Denoising {
     /// One filter serves all channels, and that of their mean spectrum and mean noise leaves the least error.
     pub fn of(channels: &[Array2<f64>], control: &Control) -> Result<Self> {
         let noises: Vec<Noise> = channels.iter().map(Noise::of).collect();
-        let mean = Estimator::Averaged.mean_estimate(channels, [SIDE; 2], Some(SIDE - 1), control)?;
+        // Cells with no data add no power.
+        let data_share = channels[0].iter().filter(|value| value.is_finite()).count() as f64 / channels[0].len() as f64;
+        let mean = Estimator::Averaged.mean_estimate(channels, [SIDE; 2], Some(SIDE - 1), control)? / data_share;
         let noise = noises.iter().map(|noise| noise.variance).sum::<f64>() / noises.len() as f64;
-        ensure!(noise > 0.0, NoSolution, "the image is flat, so it has no noise to measure");
+        ensure!(noise > 0.0, NoSolution, "the image has no noise to measure: it is flat, or has holes everywhere");
         let signal = PlaneArray::new(&signal_in_decibels(&mean, noise))?;
         let noise = significant(noise, 4).parse().unwrap_or(noise);
         Ok(Self { noises, profile: Formula::Wiener { signal, noise, alpha: 1.0, beta: 1.0 }.into() })

@@ -2,7 +2,7 @@
 
 use crate::engine::design::{Design, Method, Outcome, Session, Size, run, search};
 use crate::engine::numeric::{Point, point, significant};
-use crate::engine::spec::{Band, Dimension, Region, Sampling};
+use crate::engine::spec::{Band, Dimension, Formula, Region, Sampling};
 use crate::engine::{Control, Result, ensure};
 
 pub struct Carried {
@@ -40,6 +40,19 @@ pub fn carried(design: &Design, data: &Sampling) -> Result<Carried> {
         ));
     }
     Ok(result)
+}
+
+/// Turns each declination from north to the top of a grid whose axes have these bearings. Says whether there was any.
+pub fn turn_to_grid(design: &mut Design, bearings: [f64; 2]) -> bool {
+    let mut has_turned = false;
+    for profile in design.bands.iter_mut().filter_map(|band| band.profile.as_mut()) {
+        if let Formula::ReductionToPole { declination, .. } = &mut profile.formula {
+            let [along_x, along_y] = bearings.map(|bearing| (*declination - bearing).to_radians().cos());
+            *declination = along_x.atan2(-along_y).to_degrees();
+            has_turned = true;
+        }
+    }
+    has_turned
 }
 
 fn is_on_the_plane(band: &Band) -> bool {

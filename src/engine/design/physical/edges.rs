@@ -6,7 +6,7 @@ use super::lengths::in_samples;
 use crate::engine::design::Design;
 use crate::engine::numeric::{Point, point, significant};
 use crate::engine::spec::{Band, Dimension, Quantity, Sampling, Shape, Unit};
-use crate::engine::{Error, Result, ensure, failure};
+use crate::engine::{Error, Result, ensure, failure, limits};
 
 /// In any order. Each is a fraction of Nyquist or a wavelength, or for a fan a half angle or a velocity.
 #[derive(Clone, Debug)]
@@ -118,6 +118,12 @@ fn ring_radii(edge: &Quantity, sampling: Option<&Sampling>) -> Result<Point> {
         samples.reach() >= 2.0 - 1e-9,
         Invalid,
         "the data holds no wavelength as short as {edge}; the shortest is two steps, or {shortest}"
+    );
+    ensure!(
+        samples.reach() <= limits::RASTER_SIDE as f64,
+        Invalid,
+        "{edge} is {} steps long, which no raster is; check its unit, and the steps",
+        significant(samples.reach(), 3)
     );
     Ok(point(2.0 / samples.x, 2.0 / samples.y))
 }

@@ -83,6 +83,11 @@ impl ProfileField {
         let takes_a_unit = LENGTHS.contains(&name.as_str()) || name == FREQUENCY;
         let length = text.parse::<Quantity>().ok().filter(|length| takes_a_unit && !length.unit.is_empty());
         let Some(length) = length else {
+            ensure!(
+                name != FREQUENCY || !text.parse().is_ok_and(|value: f64| value > 2.0),
+                Invalid,
+                "a bare {name} is a fraction of Nyquist, and {text} is far above 1; for a wavelength, write {text}px"
+            );
             let as_list = || serde_json::from_str(&format!("[{text}]"));
             stored[name] = serde_json::from_str(text).or_else(|_| as_list()).unwrap_or_else(|_| text.as_str().into());
             return Ok(());

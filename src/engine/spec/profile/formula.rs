@@ -174,6 +174,15 @@ impl Formula {
         matches!(self, Self::Continuation { .. } | Self::VerticalDerivative { .. } | Self::ReductionToPole { .. })
     }
 
+    /// Where it falls short of what its name promises.
+    pub fn caveat(&self) -> Option<String> {
+        let Self::ReductionToPole { inclination, cap: Some(cap), .. } = self else { return None };
+        let is_reached = cap * inclination.to_radians().sin().powi(2) < 1.0;
+        is_reached.then(|| {
+            format!("at this inclination the cap of {cap} holds back features that run along the field; a higher one restores them, with their noise")
+        })
+    }
+
     /// With each of its lengths `factor` times as long, if it is made of lengths alone.
     pub(super) fn lengthened(&self, factor: f64) -> Option<Self> {
         let mut changed = self.clone();

@@ -14,6 +14,8 @@ const MOST_BLOCKS: usize = 4096;
 const QUIET_SHARE: f64 = 0.25;
 /// A block with more than this share of its pixels at black or white has lost some of its noise.
 const CLIPPED_SHARE: f64 = 0.1;
+/// A patch with this side and a single value is a mask or a margin, which never had any.
+const BLANK_PATCH: usize = 5;
 
 /// Rings on the plane, by their radii.
 const LOWEST: [f64; 2] = [0.0, 0.15];
@@ -39,7 +41,7 @@ pub struct Noise {
 
 impl Noise {
     pub fn of(channel: &Array2<f64>) -> Self {
-        let mut spectra: Vec<(f64, Power)> = unclipped_blocks(channel)
+        let mut spectra: Vec<(f64, Power)> = usable_blocks(channel)
             .into_par_iter()
             .map(|block| Power::of(block, Window::HANN, 1))
             .map(|power| (mean_in(LOWEST, &power), power))
@@ -60,8 +62,8 @@ fn mean_in([near, far]: [f64; 2], power: &Power) -> f64 {
     values.iter().sum::<f64>() / values.len().max(1) as f64
 }
 
-/// All blocks, if every one is clipped.
-fn unclipped_blocks(channel: &Array2<f64>) -> Vec<ArrayView2<'_, f64>> {
+/// Those with data, and of them the ones that can show noise, if there are any.
+fn usable_blocks(channel: &Array2<f64>) -> Vec<ArrayView2<'_, f64>> {
     let (height, width) = channel.dim();
     let [rows, columns] = [height, width].map(|side| side.min(BLOCK));
     // An odd stride does not keep to a JPEG's own blocks.
@@ -69,11 +71,14 @@ fn unclipped_blocks(channel: &Array2<f64>) -> Vec<ArrayView2<'_, f64>> {
     let corners =
         (0..=height - rows).step_by(stride).flat_map(|y| (0..=width - columns).step_by(stride).map(move |x| (y, x)));
     let blocks = corners.map(|(y, x)| channel.slice(s![y..y + rows, x..x + columns]));
+    let blocks = blocks.filter(|block| block.iter().all(|value| value.is_finite()));
 
     let ends = [smallest(channel.iter().copied()), largest(channel.iter().copied())];
     let is_clipped = |block: &ArrayView2<f64>| {
         block.iter().filter(|value| ends.contains(value)).count() as f64 > CLIPPED_SHARE * block.len() as f64
     };
-    let (clipped, unclipped): (Vec<_>, Vec<_>) = blocks.partition(is_clipped);
-    if unclipped.is_empty() { clipped } else { unclipped }
+    let is_blank = |patch: ArrayView2<f64>| patch.iter().all(|value| *value == patch[[0, 0]]);
+    let is_masked = |block: &ArrayView2<f64>| block.windows([BLANK_PATCH; 2]).into_iter().any(is_blank);
+    let (spoilt, usable): (Vec<_>, Vec<_>) = blocks.partition(|block| is_clipped(block) || is_masked(block));
+    if usable.is_empty() { spoilt } else { usable }
 }

@@ -70,6 +70,12 @@ fn noise_is_measured_after_jpeg_has_dropped_its_highest_frequencies() {
     let whole = Noise::of(&noisy);
     assert!((whole.variance / 64.0 - 1.0).abs() < 0.05 && !whole.lacks_high_frequencies, "{whole:?}");
 
+    for margin in [f64::NAN, 0.0, 100.0] {
+        let mut masked = noisy.clone();
+        masked.slice_mut(ndarray::s![.., ..200]).fill(margin);
+        assert!((Noise::of(&masked).variance / 64.0 - 1.0).abs() < 0.05, "{margin}");
+    }
+
     let bytes: Vec<u8> = noisy.iter().map(|value| *value as u8).collect();
     let mut jpeg = Vec::new();
     let mut encoder = image::codecs::jpeg::JpegEncoder::new_with_quality(&mut jpeg, 75);

@@ -10,7 +10,7 @@ use tiff::tags::{ByteOrder, Tag, Type, ValueBuffer};
 
 use super::chain::{AsStored, Directory};
 use crate::engine::raster::{Channels, Ink, Planes, Raster, Sample, with_planes};
-use crate::engine::spec::{Dimension, Sampling, Spacing, Unit};
+use crate::engine::spec::{Dimension, PRESUMED_METRES, Sampling, Spacing, Unit};
 use crate::engine::{Error, Result, ensure, failure};
 use crate::files::raster::header::Native;
 use crate::files::raster::{Header, Kind, Reader};
@@ -134,11 +134,25 @@ impl TiffReader {
         let unit = match (key(1024), key(3076)) {
             (Some(2), _) => "°",
             (_, Some(9002 | 9003)) => "ft",
-            _ => "m",
+            (_, Some(9001)) => "m",
+            // The zones of UTM on WGS 84, ETRS89 and NAD83.
+            _ if matches!(key(3072), Some(32601..=32760 | 25828..=25838 | 26901..=26923)) => "m",
+            _ => PRESUMED_METRES,
         };
         let middle = top_left.map(|[_, y]| y - height as f64 * step[1] / 2.0);
         let latitude = middle.filter(|latitude| unit == "°" && latitude.abs() < 90.0);
         Some((Sampling { latitude, ..spaced(step, unit)? }, top_left.map(|[x, y]| [x, y - height as f64 * step[1]])))
+    }
+
+    fn bearings(&mut self) -> Option<[f64; 2]> {
+        let mut doubles = |tag| self.decoder.get_tag_f64_vec(tag).unwrap_or_default();
+        let steps = match (&doubles(Tag::ModelPixelScaleTag)[..], &doubles(Tag::ModelTransformationTag)[..]) {
+            (&[dx, dy, ..], _) => [[dx, 0.0], [0.0, -dy]],
+            (_, &[a, b, _, _, c, d, ..]) => [[a, c], [b, d]],
+            _ => return None,
+        };
+        let bearings = steps.map(|[east, north]: [f64; 2]| east.atan2(north).to_degrees().rem_euclid(360.0));
+        (bearings != [90.0, 180.0]).then_some(bearings)
     }
 
     /// A chunk, decompressed. It must hold `length` bytes.
@@ -305,6 +319,7 @@ impl Reader for TiffReader {
         header.icc_profile = self.raw_tag(34675).map(|value| value.as_bytes().to_vec());
         (header.sampling, header.corner) =
             self.place(height as usize).map_or((None, None), |(sampling, corner)| (Some(sampling), corner));
+        header.bearings = self.bearings();
         let mut tags: Vec<_> = PASSED_ON.iter().filter_map(|&code| Some((code, self.raw_tag(code)?))).collect();
         tags.push((
             262,
