@@ -16,7 +16,7 @@ from pathlib import Path
 
 TILTED = Path(__file__).resolve().parent.parent / "tests/cases/tilted-ellipse.json"
 # The middle of the plane on the screen, and the pixels from there to Nyquist.
-MIDDLE, NYQUIST = (485, 216), 158
+MIDDLE, NYQUIST = (486, 240), 156
 
 
 def xdotool(*arguments: object) -> str:
@@ -40,7 +40,7 @@ def measure(name: str, files: list[str], outline: tuple[float, float]) -> None:
             xdotool("mousemove", x, y, "sleep", 0.5, "mousedown", 1)
             for offset in 3 * [*range(0, -16, -1), *range(-16, 0)]:
                 xdotool("mousemove", x + offset, y, "sleep", 0.03)
-            xdotool("mouseup", 1, "sleep", 5)
+            xdotool("mouseup", 1, "sleep", 8)
             before = processor_seconds(window.pid)
             time.sleep(5)
             idle = (processor_seconds(window.pid) - before) / 5
@@ -60,3 +60,7 @@ print("| dragging | own work for a frame | the plane is ready | the plane is sho
 print("| --- | --- | --- | --- | --- |")
 measure("the default preset", [], (0.4, 0))
 measure("`tilted-ellipse`", [str(TILTED)], (0.433, 0.25))
+with tempfile.TemporaryDirectory() as folder:
+    large = Path(folder) / "large.pgm"
+    large.write_bytes(b"P5 8192 6144 255 " + os.urandom(8192 * 6144))
+    measure("the default preset, on 50 megapixels", [str(large)], (0.4, 0))

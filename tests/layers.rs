@@ -16,8 +16,8 @@ const LAYERS: &[(&str, &[&str])] = &[
 const STRANGERS: &[(&str, &[&str])] = &[
     ("engine", &["egui", "eframe", "clap", "rfd", "fs"]),
     ("files", &["egui", "eframe", "clap", "rfd"]),
-    ("plots", &["egui", "egui_plot", "eframe", "clap", "rfd"]),
-    ("app/state", &["egui", "egui_plot", "eframe"]),
+    ("plots", &["egui", "egui_tiles", "eframe", "clap", "rfd"]),
+    ("app/state", &["egui", "egui_tiles", "eframe"]),
 ];
 
 /// The names from the crate's root to a module or an item.

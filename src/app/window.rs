@@ -85,7 +85,7 @@ impl App {
             ctx.send_viewport_cmd(ViewportCommand::Title(title.clone()));
             self.title = title;
         }
-        let dark = if state.capture.is_some() { Some(false) } else { state.settings.dark };
+        let dark = state.settings.dark;
         ctx.set_theme(dark.map_or(ThemePreference::System, |dark| egui::Theme::from_dark_mode(dark).into()));
     }
 }
@@ -101,7 +101,7 @@ impl eframe::App for App {
         let landed = self.store.take_in_jobs();
 
         let context = Context::new(self.store.state(), self.store.jobs(), &self.sender);
-        self.shell.ui(ui, &context, self.idle);
+        self.shell.ui(ui, &context);
 
         let mut messages: Vec<Message> = self.messages.try_iter().collect();
         messages.extend(self.desktop_messages(&ctx));

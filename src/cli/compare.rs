@@ -10,7 +10,7 @@ use super::design;
 use super::design_options::{BandOptions, MethodOptions, adjusted};
 use super::status::Status;
 use crate::engine::Result;
-use crate::engine::design::compare::{COLUMNS, Entry, cheapest, compare};
+use crate::engine::design::compare::{COLUMNS, Entry, cheapest, compare, fastest};
 
 /// Design the bands with every method, each at its smallest size, and compare them
 #[derive(clap::Args)]
@@ -45,8 +45,11 @@ pub fn run(arguments: &Arguments, console: &Console) -> Result<Status> {
         Some(_) => "* meets the bands with the fewest multiplies",
     };
     lines.push(summary.into());
+    let fastest = fastest(&entries).map(|index| entries[index].method.name());
+    lines.extend(fastest.map(|name| format!("{name} meets them, and filters fastest on this machine")));
     let methods: Vec<_> = entries.iter().map(fields).collect();
-    let result = json!({"methods": methods, "cheapest": best.map(|index| entries[index].method.name())});
+    let result =
+        json!({"methods": methods, "cheapest": best.map(|index| entries[index].method.name()), "fastest": fastest});
     console.result(&result, &lines.join("\n"))?;
     Ok(Status::of(best.is_some()))
 }

@@ -8,6 +8,7 @@ mod console;
 mod design;
 mod design_options;
 mod export;
+mod plot;
 mod presets;
 mod spectrum;
 mod stabilize;
@@ -33,6 +34,7 @@ Examples:
   filterplane apply highpass grid.tif -o out.tif --edges 20km,10km
   filterplane check lowpass.json --bits 10       test it with 10-bit coefficients
   filterplane export lowpass.json -o lowpass.h --bits 12
+  filterplane plot lowpass.json -o contours.svg --show contours
   filterplane compare fan                        find the cheapest method
 
 Exit status: 0 done; 1 failed; 2 wrong usage; 3 done, but the specification is not met or the filter is not stable.";
@@ -61,6 +63,7 @@ enum Command {
     Apply(Box<apply::Arguments>),
     Export(export::Arguments),
     Spectrum(spectrum::Arguments),
+    Plot(plot::Arguments),
     /// Print the JSON Schema of design files or of filter files
     Schema {
         #[arg(value_parser = ["design", "filter"])]
@@ -85,6 +88,7 @@ fn run(command: Command, console: &Console) -> Result<Status> {
         Command::Stabilize(arguments) => stabilize::run(&arguments, console),
         Command::Compare(arguments) => compare::run(&arguments, console),
         Command::Spectrum(arguments) => spectrum::run(&arguments, console),
+        Command::Plot(arguments) => plot::run(&arguments, console),
         Command::Schema { file } => {
             console.print(&if file == "design" { design_schema() } else { filter_schema() })?;
             Ok(Status::Done)

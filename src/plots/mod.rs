@@ -1,13 +1,6 @@
-//! What the plots show, as plain values. It knows nothing of how they are drawn.
+//! Each plot as a plain value, and how it is laid out. The window paints the same marks that are written to a file.
 
-pub mod cut;
-mod field;
-pub mod relief;
-mod scale;
-pub mod step;
-pub mod structure;
-mod table;
-
-pub use field::{Field, WHOLE_PLANE, cell_centres};
-pub use scale::{ColourMap, Scale, round_step};
-pub use table::csv;
+pub mod chart;
+pub mod drawing;
+pub mod kinds;
+pub mod output;

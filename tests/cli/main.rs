@@ -5,6 +5,7 @@ mod designing;
 mod fields;
 mod filtering;
 mod plain;
+mod plots;
 mod promises;
 mod restoring;
 mod shell;

@@ -147,6 +147,12 @@ pub fn options(image: &ImageOptions, system: &System) -> Result<Options> {
     Ok(options_with(image, system, read_maps(&map_paths(image, system))?))
 }
 
+/// The whole picture, with no draft.
+pub fn at_once(system: Same<System>, picture: &Picture, image: &ImageOptions, control: &Control) -> Result<Filtered> {
+    let request = FilterRequest { options: options(image, &system)?, system, input: picture.raster.clone() };
+    request.run(picture, None, control, &|_| ())
+}
+
 impl FilterRequest {
     /// Of a large image, the `visible` part is filtered first and shown as a draft.
     fn run(

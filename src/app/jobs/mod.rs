@@ -2,12 +2,13 @@
 
 pub mod derived;
 pub mod filtering;
-pub mod plane_picture;
 pub mod reading;
+pub mod recipes;
 pub mod rendering;
 pub mod solving;
 pub mod storage;
 pub mod tasks;
+pub mod thumbnails;
 pub mod timings;
 pub mod writing;
 

@@ -15,7 +15,7 @@ use crate::engine::design::Design;
 use crate::engine::design::from_image::{Deblurring, Denoising};
 use crate::engine::design::presets::Preset;
 use crate::engine::raster::{Raster, Tile};
-use crate::engine::spec::{Blur, Formula, PlaneArray, Profile};
+use crate::engine::spec::{Blur, Formula, PlaneArray, Profile, Sampling, Spacing};
 use crate::engine::{Control, Result, ensure, failure};
 use crate::files::atomic::{Fingerprint, folder_of};
 use crate::files::process::read_map;
@@ -30,10 +30,23 @@ pub fn picture(source: Source) -> Result<Picture> {
         Source::File(path) => raster::read(path)?,
         Source::Sample(scene) => {
             let raster = scene.raster();
-            (Header::of(&raster)?, raster)
+            let steps = scene.metres_and_seconds();
+            let sampling = steps.map(|steps| Sampling::new(Spacing::new(steps.x, "m"), Spacing::new(steps.y, "s")));
+            (Header { sampling, ..Header::of(&raster)? }, raster)
         }
     };
     Ok(Picture::new(source, header, raster))
+}
+
+/// On the same levels, so that pages can be compared.
+pub fn page(picture: Picture, page: usize) -> Result<Answer> {
+    let Source::File(path) = &picture.source else { return Ok(Answer::Nothing) };
+    let (header, raster) = raster::read_page(path, page)?;
+    let mut turned = Picture { page, ..Picture::new(picture.source, header, raster) };
+    if turned.header.kind == picture.header.kind {
+        turned.levels = picture.levels;
+    }
+    Ok(Answer::Turned(Box::new(turned)))
 }
 
 /// What a path or a preset's name stands for, and the file if it is one.

@@ -1,37 +1,45 @@
 //! Paints the visible part of the image at the screen's resolution.
 
-use egui::{Color32, ColorImage, TextureFilter, TextureHandle, TextureOptions};
+use image::imageops::{FilterType, resize};
 use rayon::prelude::*;
 
 use super::filtering::Filtered;
 use crate::app::state::Same;
-use crate::app::ui::theme;
+use crate::app::state::display::{Colours, Shading};
 use crate::engine::numeric::significant;
-use crate::engine::raster::levels::bulk_range_of;
+use crate::engine::raster::levels::{OUTLIERS, range_without};
 use crate::engine::raster::{Raster, Tile};
-use crate::plots::ColourMap;
+use crate::engine::{Control, Result};
+use crate::plots::chart::{Bitmap, Colour, ColourMap, TRANSPARENT};
+
+/// Averaging alone lets fine patterns alias. So it stops at this many times the texels, and a Lanczos filter goes on.
+const OVERSAMPLING: usize = 2;
+
+#[derive(Clone, PartialEq)]
+pub enum Subject {
+    Before,
+    After(Same<Filtered>),
+    Difference(Same<Filtered>),
+}
 
 #[derive(PartialEq)]
-pub struct RenderRequest {
+pub struct Painting {
     pub input: Same<Raster>,
+    /// The input's own black and white.
     pub levels: [f64; 2],
-    pub filtered: Option<Same<Filtered>>,
+    pub subject: Subject,
     pub visible: Tile,
-    /// Pixels along the side of one texel. They are averaged, so that fine patterns do not alias.
-    pub shrink: f64,
-    pub blocky: bool,
-    pub difference: bool,
+    /// How many to paint the visible part on. They are no more than its pixels.
+    pub texels: [usize; 2],
+    pub shading: Shading,
 }
 
-pub struct Rendered {
-    pub before: (TextureHandle, Tile),
-    pub after: Option<(TextureHandle, Tile)>,
-    pub legend: String,
-}
-
-fn shade(colour: [f64; 3], [black, white]: [f64; 2]) -> Color32 {
-    let [r, g, b] = colour.map(|value| (255.0 * (value - black) / (white - black) + 0.5) as u8);
-    Color32::from_rgb(r, g, b)
+pub struct Painted {
+    /// Its colours are multiplied by their opacity.
+    pub bitmap: Bitmap,
+    pub tile: Tile,
+    /// What its colours stand for, where that is not plain.
+    pub key: Option<String>,
 }
 
 /// For each of `count` texels along one axis, the pixels under it and how much of each.
@@ -46,91 +54,196 @@ fn shares(pixels: std::ops::Range<usize>, count: usize) -> Vec<Vec<(usize, f64)>
     (0..count).map(under).collect()
 }
 
-impl RenderRequest {
-    pub fn run(&self, ctx: &egui::Context) -> Rendered {
-        let before =
-            self.texture(ctx, self.visible, |x, y| self.input.colour(x, y), |colour| shade(colour, self.levels));
-        let Some((filtered, tile)) =
-            self.filtered.as_ref().and_then(|filtered| Some((filtered, filtered.part.within(self.visible)?)))
-        else {
-            return Rendered { before, after: None, legend: "filtering…".into() };
-        };
-        let part = filtered.part;
-        let levels = filtered.levels;
-        let after = |x: usize, y: usize| filtered.raster.colour(x - part.x, y - part.y);
-        if self.difference {
-            let change = |x, y| (after(x, y).iter().sum::<f64>() - self.input.colour(x, y).iter().sum::<f64>()) / 3.0;
-            let most = bulk_range_of(part.size(), |x, y| change(part.x + x, part.y + y).abs())[1].max(1e-30);
-            let after = self.texture(
-                ctx,
-                tile,
-                |x, y| [change(x, y); 3],
-                |[change, ..]| theme::on_map(ColourMap::Diverging, 0.5 + 0.5 * change / most),
-            );
-            return Rendered {
-                before,
-                after: Some(after),
-                legend: format!("after − before: blue is −{0}, red is +{0}", significant(most, 3)),
-            };
+fn mean(colour: [f64; 3]) -> f64 {
+    colour.iter().sum::<f64>() / 3.0
+}
+
+fn shade(colour: [f64; 3], [low, high]: [f64; 2], colours: Colours) -> Colour {
+    let share = |value: f64| (value - low) / (high - low);
+    match colours {
+        Colours::Diverging => ColourMap::Diverging.at(share(mean(colour))),
+        Colours::Viridis => ColourMap::Sequential.at(share(mean(colour))),
+        Colours::Plain => {
+            let [red, green, blue] = colour.map(|value| (255.0 * share(value) + 0.5) as u8);
+            [red, green, blue, 255]
         }
-        let legend = match levels.map(|level| significant(level, 3)) {
-            [_, white] if filtered.signed => format!("after: grey is 0, white is {white}"),
-            [black, white] if levels != self.levels => format!("after: shown from {black} to {white}"),
-            _ => "after".into(),
-        };
-        Rendered { before, after: Some(self.texture(ctx, tile, after, |colour| shade(colour, levels))), legend }
+    }
+}
+
+impl Painting {
+    pub fn run(&self, control: &Control) -> Result<Painted> {
+        let whole = Tile::whole(self.input.size());
+        let after =
+            |filtered: &Filtered, x: usize, y: usize| filtered.raster.colour(x - filtered.part.x, y - filtered.part.y);
+        match &self.subject {
+            Subject::Before => self.paint(whole, |x, y| self.input.colour(x, y), Some(self.levels), control),
+            Subject::After(filtered) if filtered.levels == self.levels => {
+                // On the input's own scale, so that the two can be compared.
+                let levels = self.shown_levels(whole, |x, y| self.input.colour(x, y), Some(self.levels));
+                self.paint_on(filtered.part, |x, y| after(filtered, x, y), levels, control)
+            }
+            Subject::After(filtered) => {
+                self.paint(filtered.part, |x, y| after(filtered, x, y), Some(filtered.levels), control)
+            }
+            Subject::Difference(filtered) => self.paint(
+                filtered.part,
+                |x, y| [mean(after(filtered, x, y)) - mean(self.input.colour(x, y)); 3],
+                None,
+                control,
+            ),
+        }
     }
 
-    fn opacity(&self, x: usize, y: usize) -> f32 {
+    fn colours(&self) -> Colours {
+        if matches!(self.subject, Subject::Difference(_)) { Colours::Diverging } else { self.shading.colours }
+    }
+
+    fn time_gain(&self, row: usize) -> f64 {
+        ((row as f64 + 0.5) / self.input.size()[1] as f64).powf(self.shading.time_power)
+    }
+
+    /// The values at the two ends of the colours. With no `natural` ones, they lie evenly about zero.
+    fn shown_levels(
+        &self,
+        part: Tile,
+        colour: impl Fn(usize, usize) -> [f64; 3],
+        natural: Option<[f64; 2]>,
+    ) -> [f64; 2] {
+        let Shading { clip, gain, time_power, .. } = self.shading;
+        let value = |x: usize, y: usize| colour(part.x + x, part.y + y)[(x + y) % 3] * self.time_gain(part.y + y);
+        let clipped = clip.map_or(OUTLIERS, |percentile| 1.0 - percentile / 100.0);
+        let is_signed = natural.is_none_or(|[low, high]| {
+            low == -high || (self.colours() == Colours::Diverging && low < 0.0 && high > 0.0)
+        });
+        let [low, high] = match natural.filter(|_| clip.is_none() && time_power == 0.0) {
+            Some([low, high]) if is_signed => [-high.max(-low), high.max(-low)],
+            Some(levels) => levels,
+            None if is_signed => {
+                let [_, most] = range_without(clipped, part.size(), |x, y| value(x, y).abs());
+                [-most, most]
+            }
+            None => range_without(clipped / 2.0, part.size(), value),
+        };
+        let middle = (low + high) / 2.0;
+        let half = ((high - low) / 2.0 / gain).max(1e-12 * middle.abs()).max(1e-300);
+        if gain == 1.0 && high > low { [low, high] } else { [middle - half, middle + half] }
+    }
+
+    fn paint(
+        &self,
+        part: Tile,
+        colour: impl Fn(usize, usize) -> [f64; 3] + Sync,
+        natural: Option<[f64; 2]>,
+        control: &Control,
+    ) -> Result<Painted> {
+        let levels = self.shown_levels(part, &colour, natural);
+        self.paint_on(part, colour, levels, control)
+    }
+
+    fn key(&self, levels: [f64; 2]) -> Option<String> {
+        let [low, high] = levels.map(|level| significant(level, 3));
+        let names = match self.colours() {
+            Colours::Plain if self.input.channels.white.is_some_and(|white| levels == [0.0, white]) => return None,
+            Colours::Plain => ["black", "white"],
+            Colours::Diverging => ["blue", "red"],
+            Colours::Viridis => ["purple", "yellow"],
+        };
+        Some(format!("{} {low}, {} {high}", names[0], names[1]))
+    }
+
+    fn opacity(&self, x: usize, y: usize) -> f64 {
         if !self.input.channels.alpha {
             return 1.0;
         }
         let opacity = self.input.value(self.input.colours(), x, y) / self.input.channels.white.unwrap_or(1.0);
-        if opacity >= 0.0 { opacity.min(1.0) as f32 } else { 0.0 }
+        if opacity >= 0.0 { opacity.min(1.0) } else { 0.0 }
     }
 
     /// Cells with no data, and transparent pixels, let the background through.
-    fn texture(
+    fn paint_on(
         &self,
-        ctx: &egui::Context,
-        tile: Tile,
+        part: Tile,
         colour: impl Fn(usize, usize) -> [f64; 3] + Sync,
-        paint: impl Fn([f64; 3]) -> Color32 + Sync,
-    ) -> (TextureHandle, Tile) {
-        let size = tile.size().map(|side| ((side as f64 / self.shrink) as usize).max(1));
+        levels: [f64; 2],
+        control: &Control,
+    ) -> Result<Painted> {
+        let tile = part.within(self.visible).unwrap_or(Tile { width: 1, height: 1, ..part });
+        let wanted = [0, 1].map(|axis| (self.texels[axis] * tile.size()[axis] / self.visible.size()[axis]).max(1));
+        let size = [0, 1].map(|axis| (OVERSAMPLING * wanted[axis]).min(tile.size()[axis]));
         let columns = shares(tile.columns(), size[0]);
-        let rows = shares(tile.rows(), size[1]);
-        let texels = (0..size[0] * size[1]).into_par_iter().with_min_len(1024).map(|index| {
-            let columns = &columns[index % size[0]];
-            let rows = &rows[index / size[0]];
-            let left = columns[0].0;
-            let top = rows[0].0;
-            let mut sum = [0.0; 3];
-            let mut count = 0.0;
-            for &(y, height) in rows {
-                for &(x, width) in columns {
-                    let pixel = colour(x, y);
-                    let area = width * height;
-                    if pixel[0].is_finite() {
-                        sum = [0, 1, 2].map(|channel| sum[channel] + area * pixel[channel]);
-                        count += area;
-                    }
+        let colours = self.colours();
+        let mut pixels = vec![TRANSPARENT; size[0] * size[1]];
+        pixels.par_chunks_mut(size[0]).zip(shares(tile.rows(), size[1])).try_for_each(|(texels, rows)| {
+            let gain = self.time_gain(rows[0].0);
+            for (texel, columns) in texels.iter_mut().zip(&columns) {
+                if let Some(average) = average(&colour, columns, &rows) {
+                    let opacity = self.opacity(columns[0].0, rows[0].0);
+                    *texel = shade(average.map(|value| value * gain), levels, colours)
+                        .map(|part| (f64::from(part) * opacity) as u8);
                 }
             }
-            if count > 0.0 {
-                paint(sum.map(|sum| sum / count)).gamma_multiply(self.opacity(left, top))
-            } else {
-                Color32::TRANSPARENT
+            control.check()
+        })?;
+        Ok(Painted { bitmap: shrunk(Bitmap { size, pixels }, wanted), tile, key: self.key(levels) })
+    }
+}
+
+/// `None` where no pixel has data.
+fn average(
+    colour: impl Fn(usize, usize) -> [f64; 3],
+    columns: &[(usize, f64)],
+    rows: &[(usize, f64)],
+) -> Option<[f64; 3]> {
+    let mut sum = [0.0; 3];
+    let mut covered = 0.0;
+    for &(y, height) in rows {
+        for &(x, width) in columns {
+            let pixel = colour(x, y);
+            if pixel[0].is_finite() {
+                sum = [0, 1, 2].map(|channel| sum[channel] + width * height * pixel[channel]);
+                covered += width * height;
             }
-        });
-        let magnification = if self.blocky { TextureFilter::Nearest } else { TextureFilter::Linear };
-        (
-            ctx.load_texture(
-                "image",
-                ColorImage::new(size, texels.collect()),
-                TextureOptions { magnification, ..TextureOptions::LINEAR },
-            ),
-            tile,
-        )
+        }
+    }
+    (covered > 0.0).then(|| sum.map(|sum| sum / covered))
+}
+
+fn shrunk(bitmap: Bitmap, size: [usize; 2]) -> Bitmap {
+    let [width, height] = bitmap.size.map(|side| side as u32);
+    let large = image::ImageBuffer::<image::Rgba<u8>, _>::from_raw(width, height, bitmap.pixels.as_flattened());
+    let Some(large) = large.filter(|_| bitmap.size != size) else { return bitmap };
+    let small = resize(&large, size[0] as u32, size[1] as u32, FilterType::Lanczos3);
+    Bitmap { size, pixels: small.as_raw().as_chunks().0.to_vec() }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::app::state::display::Display;
+    use crate::engine::raster::scenes::Scene;
+
+    #[test]
+    fn a_shrunken_zone_plate_keeps_the_rings_that_fit_and_shows_no_false_ones() {
+        let input = Same::new(Scene::ZonePlate.raster());
+        for side in [100, 171, 300] {
+            let painting = Painting {
+                input: input.clone(),
+                levels: [0.0, 255.0],
+                subject: Subject::Before,
+                visible: Tile::whole(input.size()),
+                texels: [side; 2],
+                shading: Display::default().shading,
+            };
+            let Bitmap { pixels, .. } = painting.run(&Control::default()).unwrap().bitmap;
+            // The plate swings by 100, and its frequency is the distance from the centre.
+            let nyquist = side as f64 / 512.0;
+            let swing = |frequencies: std::ops::Range<f64>| {
+                let middle_row = pixels[side / 2 * side..][..side].iter().enumerate();
+                let within = middle_row.filter(|(x, _)| frequencies.contains(&(2.0 * *x as f64 / side as f64 - 1.0)));
+                within.map(|(_, pixel)| (f64::from(pixel[0]) - 127.5).abs()).reduce(f64::max).unwrap()
+            };
+            assert!(swing(0.4 * nyquist..0.7 * nyquist) > 85.0, "{side}");
+            assert!(swing(1.45 * nyquist..0.97) < 13.0, "{side}: {}", swing(1.45 * nyquist..0.97));
+        }
     }
 }

@@ -4,11 +4,10 @@ use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
 use super::derived::Derived;
-use super::{plane_picture, timings};
-use crate::app::state::viewing::Canvas;
+use super::timings;
+use crate::app::state::arrangement::View;
 use crate::app::state::work::Work;
 use crate::app::state::{Same, State};
-use crate::app::ui::heat::Heat;
 use crate::engine::analysis::report::Report;
 use crate::engine::analysis::word_length::Rounding;
 use crate::engine::design::{self, Design, Outcome, Proposal, Session};
@@ -16,6 +15,8 @@ use crate::engine::filter::System;
 use crate::engine::spec::Shape;
 use crate::engine::{Control, Result};
 use crate::files::filter_file::FilterFile;
+use crate::plots::chart::Heat;
+use crate::plots::kinds::response::{self, Canvas};
 
 /// Drawing a draft takes time from the design.
 const BETWEEN_DRAFTS: Duration = Duration::from_millis(200);
@@ -29,7 +30,7 @@ const WAIT_SECONDS: [f32; 2] = [0.012, 0.04];
 pub struct Solved {
     pub asked: Instant,
     /// Its response on the plane.
-    pub picture: Option<(Canvas, Same<Heat>)>,
+    pub picture: Option<(Canvas, Heat)>,
     pub system: Same<System>,
     pub verdict: Option<Verdict>,
 }
@@ -56,13 +57,12 @@ impl FilterJob {
     pub fn follow(&mut self, ctx: &egui::Context, state: &State) {
         let previous = self.previous.clone();
         let asked = Instant::now();
-        let canvas = state.viewing.canvas;
-        let painter = ctx.clone();
+        let canvas = state.viewing.canvas.filter(|_| state.is_in_sight(View::Plane));
         self.solved.follow(ctx, state.work().essentials(), move |work, control, draft| {
             // Painting the plane here, and not in a job of its own, shows it a frame sooner.
             let painted = |system: System, verdict: Option<Verdict>| {
                 let mut solved = Solved { asked, picture: None, system: Same::new(system), verdict };
-                solved.picture = canvas.map(|canvas| (canvas, solved.painted(&painter, canvas, &work.design)));
+                solved.picture = canvas.map(|canvas| (canvas, solved.painted(canvas, &work.design)));
                 timings::report("ready", asked);
                 solved
             };
@@ -156,9 +156,9 @@ fn resemble(a: &Design, b: &Design) -> bool {
 
 impl Solved {
     /// Its response on the canvas, on a scale that suits `design`.
-    pub fn painted(&self, ctx: &egui::Context, canvas: Canvas, design: &Design) -> Same<Heat> {
+    pub fn painted(&self, canvas: Canvas, design: &Design) -> Heat {
         let measured = self.verdict.as_ref().map(|verdict| (&verdict.report, &verdict.work.design.bands[..]));
-        Same::new(plane_picture::paint(ctx, canvas, &self.system, &design.bands, measured))
+        response::paint(canvas, &self.system, &design.bands, measured)
     }
 }
 

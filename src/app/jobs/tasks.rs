@@ -15,6 +15,8 @@ use crate::engine::worker::guarded;
 pub enum Kind {
     /// It only reads, so closing need not wait for it.
     Reading,
+    /// It reads a page. Only one runs at a time, so that a slider cannot pile them up.
+    Turning,
     Writing,
     /// It writes the document. Only one runs at a time, so that the last to be asked for is the last to land.
     Saving,
@@ -26,6 +28,8 @@ pub enum Answer {
     Pasted(Box<Work>),
     /// A preset's sample, which never displaces the user's own image.
     Offered(Box<Picture>),
+    /// Another page of an image.
+    Turned(Box<Picture>),
     /// It holds only for the revision that the task started from.
     Edited {
         edit: Box<Edit>,

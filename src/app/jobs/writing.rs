@@ -2,8 +2,6 @@
 
 use std::path::{Path, PathBuf};
 
-use image::{Rgb, RgbImage};
-
 use super::filtering;
 use super::tasks::Answer;
 use crate::app::state::Same;
@@ -21,6 +19,8 @@ use crate::files::filter_file::FilterFile;
 use crate::files::process::{Input, Process};
 use crate::files::raster::{self, Encoding};
 use crate::files::{document, json};
+use crate::plots::chart::Plot;
+use crate::plots::output::{self, Paper};
 
 /// The text of a design file in `folder`, or of a filter file where the coefficients are given.
 fn saved_text(work: &Work, folder: &Path) -> Result<String> {
@@ -110,33 +110,7 @@ pub fn save_image(
     Ok(Answer::Wrote { path, remarks })
 }
 
-pub fn save_text(text: &str, path: PathBuf) -> Result<Answer> {
-    atomic::write_bytes(&path, text.as_bytes())?;
+pub fn save_plot(plot: &Plot, paper: Paper, path: PathBuf) -> Result<Answer> {
+    output::write(plot, &path, paper)?;
     Ok(Answer::Wrote { path, remarks: Vec::new() })
-}
-
-/// A plot that was drawn on white, as a PNG.
-pub fn save_plot(screen: &RgbImage, path: PathBuf) -> Result<Answer> {
-    let mut png = std::io::Cursor::new(Vec::new());
-    trimmed(screen).write_to(&mut png, image::ImageFormat::Png).map_err(|error| failure!(Unwritable, "{error}"))?;
-    atomic::write_bytes(&path, png.get_ref())?;
-    Ok(Answer::Wrote { path, remarks: Vec::new() })
-}
-
-/// Without the white around the plot, but for a narrow margin.
-fn trimmed(screen: &RgbImage) -> RgbImage {
-    const MARGIN: u32 = 12;
-    /// Rounding can leave the window's last pixels unpainted.
-    const UNPAINTED: u32 = 3;
-    let size = [screen.width(), screen.height()].map(|side| side.saturating_sub(UNPAINTED));
-    let inked = || {
-        let pixels = screen.enumerate_pixels().filter(|(_, _, pixel)| **pixel != Rgb([255; 3]));
-        pixels.map(|(x, y, _)| [x, y]).filter(|[x, y]| *x < size[0] && *y < size[1])
-    };
-    let [[left, right], [top, bottom]] = [0, 1].map(|axis| {
-        let first = inked().map(|place| place[axis]).min().unwrap_or(0);
-        let last = inked().map(|place| place[axis]).max().unwrap_or(0);
-        [first.saturating_sub(MARGIN), (last + 1 + MARGIN).min(size[axis])]
-    });
-    image::imageops::crop_imm(screen, left, top, right - left, bottom - top).to_image()
 }

@@ -1,11 +1,13 @@
 //! The dialogs, as plain values.
 
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 
-use super::viewing::View;
+use super::Same;
+use super::arrangement::View;
 use crate::files::export::ExportFormat;
 use crate::files::raster::Encoding;
+use crate::plots::chart::Plot;
+use crate::plots::output::Paper;
 
 #[derive(Clone, PartialEq)]
 pub enum Dialog {
@@ -18,6 +20,8 @@ pub enum Dialog {
     /// Whether to write over the document's file, which someone else has written since.
     ChangedOnDisk,
     Help,
+    Gallery,
+    Commands,
 }
 
 /// Asks for a path. One can always be typed, since the system's file chooser may not exist.
@@ -39,10 +43,11 @@ pub enum Purpose {
     Save,
     Export(ExportFormat),
     SaveImage(Encoding),
-    SavePlot(View),
-    /// With the text of the table.
-    SaveData(View, Arc<str>),
+    SavePlot(View, PlotMaker, Paper),
 }
+
+/// It may be slow, so it is called off the window's thread.
+pub type PlotMaker = Same<Box<dyn Fn() -> Plot + Send + Sync>>;
 
 /// A part of the work that comes from a file.
 #[derive(Clone, Copy, PartialEq)]
@@ -75,8 +80,7 @@ impl Purpose {
             Self::Save => "Save the design",
             Self::Export(_) => "Export the filter",
             Self::SaveImage(_) => "Save the filtered image",
-            Self::SavePlot(_) => "Save the plot as a PNG",
-            Self::SaveData(..) => "Save the plot's data as CSV",
+            Self::SavePlot(..) => "Save the plot",
         }
     }
 

@@ -2,19 +2,31 @@
 
 use std::path::PathBuf;
 
+use super::arrangement::Arranging;
 use super::dialog::{Dialog, FileDialog, Purpose};
 use super::editing::Edit;
 use super::editing::coefficients::CoefficientEdit;
+use super::recipe::Recipe;
 use super::viewing::Look;
 use crate::engine::Error;
 use crate::engine::design::presets::Preset;
 use crate::engine::design::recursive::stabilize::Stabilizer;
+use crate::engine::design::{Design, Method};
 use crate::engine::raster::scenes::Scene;
+use crate::engine::spec::Shape;
 use crate::files::export::ExportFormat;
 
 pub enum Message {
     Edit(Edit),
     EditCoefficients(CoefficientEdit),
+    /// Put a shape into this design, which is the one that the drawing began on.
+    Draw(Box<Design>, Shape),
+    /// Add a band of this gain, with one small ellipse.
+    AddBand(f64),
+    /// Change the method, and keep any size that was typed.
+    SwitchMethod(Method),
+    /// Keep the finished filter among the pinned ones.
+    Pin,
     Stabilize(Stabilizer),
     /// Design anew for the steps of the image, with the same physical meaning.
     CarryOver,
@@ -26,6 +38,9 @@ pub enum Message {
     Redo,
 
     Look(Look),
+    Arrange(Arranging),
+    /// Show another page of the image.
+    TurnTo(usize),
     /// Dark or light. `None` follows the system.
     Theme(Option<bool>),
     HintSeen,
@@ -35,6 +50,7 @@ pub enum Message {
     Open(Vec<PathBuf>),
     OpenPreset(&'static Preset),
     OpenSample(Scene),
+    Start(Recipe),
     /// Read text as a design, a filter or a kernel.
     Paste(String),
     /// Save the document to its file, or ask for one.
@@ -46,8 +62,6 @@ pub enum Message {
     /// Open its file again.
     Reload,
     CopyExport(ExportFormat),
-    /// The view that was drawn alone, to be saved.
-    Captured(image::RgbImage),
     Quit,
 
     /// Ask for a path.

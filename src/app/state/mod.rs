@@ -1,12 +1,15 @@
 //! Everything that the window remembers, as plain values. It knows no view, and only `update` changes it.
 
+pub mod arrangement;
 pub mod dialog;
+pub mod display;
 pub mod document;
 pub mod editing;
 mod history;
 pub mod message;
 mod notice;
 pub mod picture;
+pub mod recipe;
 mod recovery;
 mod same;
 mod settings;
@@ -14,7 +17,6 @@ pub mod viewing;
 pub mod work;
 
 use std::collections::VecDeque;
-use std::path::PathBuf;
 
 pub use history::{History, Revision};
 pub use notice::{Mood, Notice, Offer};
@@ -23,10 +25,12 @@ pub use same::Same;
 pub use settings::Settings;
 
 use crate::engine::design::presets::Preset;
+use arrangement::{Arranging, View};
 use dialog::Dialog;
 use document::Document;
 use picture::{Picture, Source};
-use viewing::{View, Viewing};
+use recipe::Recipe;
+use viewing::Viewing;
 use work::Work;
 
 pub struct State {
@@ -40,8 +44,6 @@ pub struct State {
     pub pending: VecDeque<Pending>,
     /// Why unsaved work would not come back after a crash.
     pub recovery_problem: Option<String>,
-    /// A view that is being drawn alone, and the file that it is saved to.
-    pub capture: Option<(View, PathBuf)>,
     /// The window closes once its files are written.
     pub closing: bool,
 }
@@ -51,7 +53,17 @@ pub enum Pending {
     Document(Box<Document>),
     Preset(&'static Preset),
     Picture(Box<Picture>),
+    Recipe(Box<Prepared>),
     Quit,
+}
+
+/// A job from the gallery, worked out for an image.
+pub struct Prepared {
+    pub recipe: Recipe,
+    pub work: Work,
+    /// Its sample, where the user has opened no image.
+    pub picture: Option<Picture>,
+    pub remark: Notice,
 }
 
 impl State {
@@ -65,7 +77,6 @@ impl State {
             notice: None,
             pending: VecDeque::new(),
             recovery_problem: None,
-            capture: None,
             closing: false,
         }
     }
@@ -81,6 +92,33 @@ impl State {
     /// The image, unless it is one of the samples.
     pub fn own_picture(&self) -> Option<&Picture> {
         self.picture.as_ref().filter(|picture| matches!(picture.source, Source::File(_)))
+    }
+
+    pub fn is_in_sight(&self, view: View) -> bool {
+        let Some((views, front)) = self.settings.layout.pane_of(view) else { return false };
+        front == view && self.viewing.maximised.is_none_or(|maximised| views.contains(&maximised))
+    }
+
+    pub fn arrange(&mut self, arranging: Arranging) {
+        let layout = &mut self.settings.layout;
+        let maximised = self.viewing.maximised.take();
+        self.viewing.marker = None;
+        match arranging {
+            Arranging::Show(view) => {
+                layout.show(view);
+                let shares_its_pane =
+                    |other: &View| layout.pane_of(view).is_some_and(|(views, _)| views.contains(other));
+                self.viewing.maximised = maximised.filter(shares_its_pane);
+            }
+            Arranging::Close(view) => layout.close(view),
+            Arranging::Split(view, direction) => layout.split(view, direction),
+            Arranging::Maximise(Some(view)) => {
+                layout.show(view);
+                self.viewing.maximised = Some(view);
+            }
+            Arranging::Maximise(None) => {}
+            Arranging::Set(arrangement) => *layout = arrangement.mended(),
+        }
     }
 
     /// What the next start must bring back, should this one end now.

@@ -9,7 +9,9 @@ use super::document::file_name;
 use crate::engine::raster::Raster;
 use crate::engine::raster::levels::bulk_range;
 use crate::engine::raster::scenes::Scene;
+use crate::engine::spec::{Dimension, PIXELS, Sampling, Spacing};
 use crate::files::raster::Header;
+use crate::plots::chart::Axis;
 
 /// Values swing about zero if those on the weaker side reach this share of the others.
 const SIGNED_SHARE: f64 = 0.3;
@@ -25,7 +27,7 @@ pub enum Source {
 pub struct Picture {
     pub source: Source,
     pub header: Header,
-    /// The first page.
+    pub page: usize,
     pub raster: Same<Raster>,
     /// The values shown as black and as white.
     pub levels: [f64; 2],
@@ -40,12 +42,38 @@ impl Picture {
             _ if high > low => [low, high],
             _ => [low - 1.0, low + 1.0],
         };
-        Self { source, header, raster: Same::new(raster), levels }
+        Self { source, header, page: 0, raster: Same::new(raster), levels }
     }
 
     /// The middle of its range, where its samples are unsigned integers.
     pub fn mid_grey(&self) -> Option<f64> {
         self.header.kind.range().filter(|[low, _]| *low == 0.0).map(|[_, high]| (high + 1.0) / 2.0)
+    }
+
+    /// Its own steps, with degrees as metres, or else its pixels.
+    pub fn steps(&self) -> Sampling {
+        self.header.sampling.as_ref().map_or_else(Sampling::pixels, Sampling::grounded)
+    }
+
+    /// Whether y is time.
+    pub fn is_seismic(&self) -> bool {
+        self.header.sampling.as_ref().is_some_and(|sampling| sampling.y.dimension() == Some(Dimension::Time))
+    }
+
+    /// Along x and y, for places in pixels from the top left corner.
+    pub fn axes(&self) -> [Axis; 2] {
+        let Header { sampling, corner, bearings, size, .. } = &self.header;
+        let Some(Sampling { x, y, .. }) = sampling else {
+            return [Axis::new("x", PIXELS), Axis::new("y", PIXELS)];
+        };
+        let axis = |name: &str, spacing: &Spacing| Axis { scale: spacing.step, ..Axis::new(name, &spacing.unit) };
+        let Some([left, bottom]) = corner.filter(|_| bearings.is_none()) else {
+            return [axis("x", x), axis(if self.is_seismic() { "time" } else { "y" }, y)];
+        };
+        let is_global = x.dimension() == Some(Dimension::Angle);
+        let [east, north] = if is_global { ["longitude", "latitude"] } else { ["easting", "northing"] };
+        let top = bottom + size[1] as f64 * y.step;
+        [Axis { offset: left, ..axis(east, x) }, Axis { offset: top, scale: -y.step, ..axis(north, y) }]
     }
 
     pub fn name(&self) -> String {

@@ -2,7 +2,10 @@
 
 use std::path::{Path, PathBuf};
 
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Deserializer, Serialize};
+
+use super::arrangement::Arrangement;
+use crate::engine::design::is_default;
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
@@ -11,6 +14,14 @@ pub struct Settings {
     pub dark: Option<bool>,
     pub hint_seen: bool,
     pub recent: Vec<PathBuf>,
+    #[serde(deserialize_with = "any_layout", skip_serializing_if = "is_default")]
+    pub layout: Arrangement,
+}
+
+/// A layout that cannot be read must not cost the other settings.
+fn any_layout<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Arrangement, D::Error> {
+    let stored = serde_json::Value::deserialize(deserializer)?;
+    Ok(Arrangement::deserialize(stored).unwrap_or_default().mended())
 }
 
 impl Settings {

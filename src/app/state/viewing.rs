@@ -1,47 +1,53 @@
 //! How the work is looked at. None of this is saved, or undone.
 
-use strum::Display;
+use strum::{IntoStaticStr, VariantArray};
 
+use super::arrangement::View;
+use super::display::Display;
+use super::editing::drawing::Pencil;
 use super::editing::shapes::Place;
-use crate::engine::numeric::Point;
+use crate::engine::design::Design;
+use crate::engine::numeric::{Point, point};
 use crate::engine::raster::{Raster, Tile};
+use crate::plots::chart::{Bounds, WHOLE_PLANE};
+use crate::plots::kinds::response::Canvas;
 
 /// The most pixels across that an estimate is made from.
 const ESTIMATE_SIDE: usize = 1024;
 
-#[derive(Clone, Copy, Debug, Display, PartialEq)]
-pub enum View {
-    Plane,
-    Cut,
-    Surface,
-    Impulse,
-    Step,
-    Phase,
-    #[strum(to_string = "Root maps")]
-    RootMaps,
-    Coefficients,
-    Structure,
-    Compare,
-}
-
-/// The part of the plane in view, and how the response is shown there.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Canvas {
-    pub bounds: [Point; 2],
-    pub pixels: usize,
-    pub decibels: bool,
+/// What lies under the bands on the plane.
+#[derive(Clone, Copy, Debug, PartialEq, IntoStaticStr, VariantArray)]
+#[strum(serialize_all = "lowercase")]
+pub enum Backdrop {
+    Response,
+    Spectrum,
+    #[strum(serialize = "spectrum after")]
+    SpectrumAfter,
 }
 
 pub struct Viewing {
-    pub tab: View,
+    /// A view whose pane has the whole room.
+    pub maximised: Option<View>,
     pub selected: Option<Place>,
+    pub backdrop: Backdrop,
+    /// The part of the plane that is shown before any zoom by hand.
+    pub framing: Bounds,
     pub decibels: bool,
     pub wavelengths: bool,
+    pub hatching: bool,
+    pub pencil: Pencil,
     /// The direction of the cut, where the user has set it.
     pub cut_angle: Option<f64>,
     /// A frequency that a root map is pointing at.
     pub marker: Option<Point>,
+    /// The design for which every method is being compared.
+    pub compared: Option<Box<Design>>,
     pub shows_image_options: bool,
+    pub display: Display,
+    /// The page that is wanted, which may still be on its way.
+    pub page: usize,
+    /// The ends of the profile's line in pixels, where the user has set them.
+    pub line: Option<[Point; 2]>,
     /// The part of the image that estimates are made from.
     pub region: Option<Tile>,
     /// The part of the image in view, which is filtered first.
@@ -52,13 +58,19 @@ pub struct Viewing {
 
 /// Sets one field of [`Viewing`].
 pub enum Look {
-    Tab(View),
     Select(Place),
+    Backdrop(Backdrop),
+    Framing(Bounds),
     Decibels(bool),
     Wavelengths(bool),
+    Hatching(bool),
+    Pencil(Pencil),
     CutAngle(Option<f64>),
     Marker(Option<Point>),
+    Compare(Option<Box<Design>>),
     ImageOptions(bool),
+    Display(Display),
+    Line([Point; 2]),
     Region(Option<Tile>),
     Visible(Tile),
     Canvas(Option<Canvas>),
@@ -67,13 +79,21 @@ pub enum Look {
 impl Default for Viewing {
     fn default() -> Self {
         Self {
-            tab: View::Cut,
+            maximised: None,
             selected: Some((0, 0)),
+            backdrop: Backdrop::Response,
+            framing: WHOLE_PLANE,
             decibels: true,
             wavelengths: false,
+            hatching: true,
+            pencil: Pencil::default(),
             cut_angle: None,
             marker: None,
+            compared: None,
             shows_image_options: false,
+            display: Display::default(),
+            page: 0,
+            line: None,
             region: None,
             visible: None,
             canvas: None,
@@ -84,20 +104,29 @@ impl Default for Viewing {
 impl Viewing {
     pub fn apply(&mut self, look: Look) {
         match look {
-            Look::Tab(tab) => {
-                self.tab = tab;
-                self.marker = None;
-            }
             Look::Select(place) => self.selected = Some(place),
+            Look::Backdrop(backdrop) => self.backdrop = backdrop,
+            Look::Framing(bounds) => self.framing = bounds,
             Look::Decibels(on) => self.decibels = on,
             Look::Wavelengths(on) => self.wavelengths = on,
+            Look::Hatching(on) => self.hatching = on,
+            Look::Pencil(pencil) => self.pencil = pencil,
             Look::CutAngle(angle) => self.cut_angle = angle,
             Look::Marker(frequency) => self.marker = frequency,
+            Look::Compare(design) => self.compared = design,
             Look::ImageOptions(shown) => self.shows_image_options = shown,
+            Look::Display(display) => self.display = display,
+            Look::Line(ends) => self.line = Some(ends),
             Look::Region(region) => self.region = region,
             Look::Visible(tile) => self.visible = Some(tile),
             Look::Canvas(canvas) => self.canvas = canvas,
         }
+    }
+
+    /// The ends of the profile's line: as they were set, or else along the middle row.
+    pub fn line_on(&self, raster: &Raster) -> [Point; 2] {
+        let [width, height] = raster.size();
+        self.line.unwrap_or([0, width - 1].map(|x| point(x as f64 + 0.5, (height / 2) as f64 + 0.5)))
     }
 
     /// The pixels that estimates are made from: the selected region, or else the middle of the image.

@@ -67,16 +67,20 @@ fn every_preset_meets_its_bands_and_shows_in_every_tab() {
         window.choose("Preset", preset.name);
         let is_noncausal = preset.name.starts_with("noncausal");
         let is_taper = window.design().method.options.is_taper();
+        let has_bands = !window.design().bands.is_empty();
         let tabs = [
             ("Cut", "Cut through the response"),
             ("Surface", "Surface plot"),
-            ("Impulse", "Impulse response along the axes"),
+            ("Impulse", "through the origin"),
+            ("Contours", "Contour plot"),
+            ("Error", if has_bands { "Error over tolerance" } else { "has no bands" }),
             ("Step", "Step response"),
             ("Phase", "delay along y"),
             ("Root maps", "Only a recursive filter"),
-            ("Coefficients", if is_taper { "Design a kernel" } else { "Row 0, column 0" }),
-            ("Structure", if is_noncausal { "bandwidth β" } else { "This shows the contours" }),
+            ("Coefficients", if is_taper { "Design a kernel" } else { "Origin row" }),
+            ("Structure", if is_noncausal { "error by bandwidth" } else { "This shows the contours" }),
             ("Compare", "Compare all methods"),
+            ("Image", "Image before and after"),
         ];
         for (tab, content) in tabs {
             window.click(tab);
@@ -164,12 +168,29 @@ fn a_long_design_can_be_stopped_and_its_draft_kept() {
 }
 
 #[test]
-fn a_row_of_the_comparison_can_be_adopted() {
+fn a_typed_size_outlasts_a_change_of_method_and_one_out_of_reach_has_a_way_out() {
     let desk = Desk::new();
-    let mut window = desk.window(&["fan"]);
-    window.click("Compare");
-    window.click("Compare all methods");
-    window.0.get_by_label("Met, cheapest");
-    window.click("Adopt magnitude");
-    assert!(window.design().method.options.name() == "magnitude" && window.report().is_good());
+    let mut window = desk.window(&[]);
+    window.enter("Size width", "19");
+    for method in ["window", "taper", "least-squares"] {
+        window.choose("Method", method);
+    }
+    assert_eq!(window.verdict().system().kernels()[0].size(), [19, 19]);
+    window.choose("Method", "prony");
+    assert!(window.shows("go up to 16×16"));
+    window.click("Find a size");
+    assert_eq!(window.verdict().system().kind(), "recursive");
+}
+
+#[test]
+fn an_empty_view_offers_the_design_that_fills_it() {
+    let desk = Desk::new();
+    desk.write_design("d.json", 0.4);
+    let mut window = desk.window(&["d.json"]);
+    window.click("Root maps");
+    window.click("Design these bands with a denominator");
+    assert!(window.shows("roots in z2") && window.shows("is inside the unit circle") && window.report().is_good());
+    window.click("Structure");
+    window.click("Design these bands by transformation");
+    assert!(window.shows("contours of the 1-D frequency"));
 }

@@ -2,9 +2,14 @@
 
 mod coefficients;
 mod designing;
+mod drawing;
+mod images;
+mod panes;
 mod random_files;
 mod random_use;
 mod recovery;
 mod saving;
+mod starting;
+mod tables;
 mod tapers;
 mod window;

@@ -121,7 +121,10 @@ impl Session {
                 value,
             })),
             1 => window.click("Round to fixed point"),
-            2 if window.shows("Unpin all") => window.click("Unpin all"),
+            2 if window.shows("pinned…") => {
+                window.send(Message::Edit(Edit::Pinned(Vec::new())));
+                window.settle();
+            }
             2 => window.click("Pin"),
             3 => window.send(Message::Edit(Edit::Redesign)),
             _ if window.design().bands.is_empty() => window.enter("Name", &value.to_string()),

@@ -3,26 +3,15 @@
 use egui::{Key, Pos2, Vec2, vec2};
 use egui_kittest::kittest::Queryable;
 use fastrand::Rng;
+use strum::VariantArray;
 
 use super::window::{Desk, Window};
+use crate::app::state::arrangement::{Arranging, View};
 use crate::app::state::editing::Edit;
 use crate::app::state::message::Message;
-use crate::app::state::viewing::{Look, View};
 use crate::engine::analysis::report::Report;
 use crate::engine::design::presets::PRESETS;
 use crate::engine::design::{Method, Size};
-
-const TABS: [View; 9] = [
-    View::Cut,
-    View::Surface,
-    View::Impulse,
-    View::Step,
-    View::Phase,
-    View::RootMaps,
-    View::Coefficients,
-    View::Structure,
-    View::Compare,
-];
 
 fn act(window: &mut Window, random: &mut Rng) {
     let anywhere = Pos2::new(1280.0 * random.f32(), 30.0 + 630.0 * random.f32());
@@ -47,7 +36,7 @@ fn act(window: &mut Window, random: &mut Rng) {
             window.send(Message::Edit(Edit::Bands(bands)));
         }
         17 => window.send(Message::Edit(Edit::Bits(random.bool().then(|| random.u32(2..=16))))),
-        18 => window.send(Message::Look(Look::Tab(random.choice(TABS).unwrap()))),
+        18 => window.send(Message::Arrange(Arranging::Show(*random.choice(View::VARIANTS).unwrap()))),
         _ => window.0.key_press(random.choice([Key::ArrowLeft, Key::ArrowUp, Key::Delete, Key::Escape]).unwrap()),
     }
     window.send(Message::Discard);

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use egui::{Key, Modifiers, Pos2, Vec2, vec2};
+use egui::{Key, Modifiers, Pos2, Rect, Vec2, vec2};
 use egui_kittest::Harness;
 use egui_kittest::kittest::Queryable;
 
@@ -215,6 +215,34 @@ impl Window {
 
     pub fn drag_handle(&mut self, label: &str, x: f32, y: f32) {
         self.drag(self.0.get_by_label(label).rect().center(), vec2(x, y));
+        self.settle();
+    }
+
+    /// Through the command palette.
+    pub fn command(&mut self, words: &str) {
+        self.control(Key::K);
+        self.enter("Command", words);
+    }
+
+    pub fn rect_of(&self, label: &str) -> Rect {
+        self.0.get_by_label(label).rect()
+    }
+
+    /// Where a frequency lies on the screen, while the whole plane is shown.
+    pub fn on_plane(&self, fx: f32, fy: f32) -> Pos2 {
+        let plane = self.rect_of("Frequency plane");
+        plane.center() + vec2(fx, fy) * plane.size() / 2.0
+    }
+
+    /// Presses at the first place, and lets go at the last.
+    pub fn trace(&mut self, path: &[Pos2]) {
+        self.0.hover_at(path[0]);
+        self.step();
+        self.0.drag_at(path[0]);
+        for at in &path[1..] {
+            self.0.hover_at(*at);
+        }
+        self.0.drop_at(path[path.len() - 1]);
         self.settle();
     }
 

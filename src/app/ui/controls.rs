@@ -2,13 +2,21 @@
 
 use std::ops::RangeInclusive;
 
-use egui::{Button, ComboBox, DragValue, Key, Response, Ui, emath::Numeric};
+use egui::containers::menu::{MenuButton, MenuConfig};
+use egui::{Button, ComboBox, DragValue, Key, PopupCloseBehavior, Response, Ui, emath::Numeric};
 use strum::VariantArray;
 
 use crate::engine::numeric::{Point, point, significant};
 
 pub fn button(ui: &mut Ui, text: &str, tip: &str) -> bool {
     ui.button(text).on_hover_text(tip).clicked()
+}
+
+/// A menu of settings, which stays open while they are changed.
+pub fn lasting_menu(ui: &mut Ui, text: &str, tip: &str, contents: impl FnOnce(&mut Ui)) {
+    let config = MenuConfig::new().close_behavior(PopupCloseBehavior::CloseOnClickOutside);
+    let (button, _) = MenuButton::new(text).config(config).ui(ui, contents);
+    button.on_hover_text(tip);
 }
 
 /// A small × that is named for what it removes.

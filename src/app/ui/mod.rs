@@ -1,9 +1,11 @@
 //! Widgets and their looks. It knows nothing of the state.
 
-pub mod axes;
+pub mod charts;
 pub mod controls;
-pub mod heat;
+pub mod marks;
 pub mod painting;
+pub mod relief;
+pub mod table;
 pub mod text;
 pub mod theme;
 pub mod units;

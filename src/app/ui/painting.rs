@@ -2,6 +2,14 @@
 
 use egui::{Align2, Color32, CursorIcon, FontId, Painter, Pos2, Rect, Response, Sense, Ui, Vec2, vec2};
 
+/// Scrolling this many points zooms by a factor of e.
+const SCROLL_PER_ZOOM: f32 = 200.0;
+
+/// How much the wheel, or a pinch, has enlarged what is under the pointer in this frame.
+pub fn wheel_zoom(ui: &Ui) -> f32 {
+    ui.input(|input| input.zoom_delta() * (input.smooth_scroll_delta.y / SCROLL_PER_ZOOM).exp())
+}
+
 /// Text on a plate, readable over any picture.
 pub fn caption(painter: &Painter, at: Pos2, anchor: Align2, text: impl ToString) {
     let galley = painter.layout(
@@ -12,8 +20,19 @@ pub fn caption(painter: &Painter, at: Pos2, anchor: Align2, text: impl ToString)
     );
     let rect = anchor.anchor_size(at, galley.size() + vec2(8.0, 4.0));
     let rect = rect.translate((painter.clip_rect().max - rect.max).min(Vec2::ZERO));
-    painter.rect_filled(rect, 3.0, Color32::from_black_alpha(175));
+    let rect = rect.translate((painter.clip_rect().min - rect.min).max(Vec2::ZERO));
+    painter.rect_filled(rect, 3.0, Color32::from_black_alpha(200));
     painter.galley(rect.min + vec2(4.0, 2.0), galley, Color32::WHITE);
+}
+
+/// A dot with its read-out, if it is in view.
+pub fn pinned_caption(painter: &Painter, at: Pos2, text: &str) {
+    if painter.clip_rect().expand(1.0).contains(at) {
+        let has_room_above = at.y - painter.clip_rect().top() > 30.0;
+        let (anchor, rise) = if has_room_above { (Align2::CENTER_BOTTOM, -7.0) } else { (Align2::CENTER_TOP, 7.0) };
+        caption(painter, at + vec2(0.0, rise), anchor, text);
+        painter.circle(at, 3.5, Color32::WHITE, (1.5, Color32::BLACK));
+    }
 }
 
 /// A round grip that lights up under the pointer.

@@ -1,19 +1,20 @@
 //! Colours and spacing, for both themes.
 
-use std::sync::LazyLock;
-
 use egui::{Color32, Context, Theme, Ui, Visuals};
 
-use crate::plots::{ColourMap, Scale};
+use crate::plots::chart::{self, Colour, Palette};
 
 const fn rgb(hex: u32) -> Color32 {
     Color32::from_rgb((hex >> 16) as u8, (hex >> 8) as u8, hex as u8)
 }
 
-/// What marks a violation on the plane.
-pub const VIOLATION: Color32 = rgb(0xff3b30);
-/// The other colour of its hatching.
-pub const VIOLATION_SHADE: Color32 = rgb(0x780a0a);
+pub fn colour([red, green, blue, opacity]: Colour) -> Color32 {
+    Color32::from_rgba_unmultiplied(red, green, blue, opacity)
+}
+
+pub fn palette(ui: &Ui) -> Palette {
+    Palette { is_dark: ui.visuals().dark_mode }
+}
 
 pub fn install(ctx: &Context) {
     let themes = [
@@ -57,38 +58,6 @@ pub fn warning(ui: &Ui) -> Color32 {
     pick(ui, 0xf2c14e, 0x8a5a00)
 }
 
-pub fn curve(ui: &Ui) -> Color32 {
-    pick(ui, 0xffd866, 0x20242b)
-}
-
-/// Colours that stand out on the colour maps and on both backgrounds.
 pub fn series(index: usize) -> Color32 {
-    rgb([0xff9f43, 0x4db8ff, 0xf072c8, 0x3fcf9f, 0xb69cff, 0xd8c53a][index % 6])
-}
-
-/// A colour map as a table, which is much quicker to look up than its formula.
-pub fn table(map: ColourMap) -> &'static [Color32; 256] {
-    fn tabulate(formula: impl Fn(f64) -> colorous::Color) -> [Color32; 256] {
-        std::array::from_fn(|i| formula(i as f64 / 255.0)).map(|colour| Color32::from_rgb(colour.r, colour.g, colour.b))
-    }
-    type Table = LazyLock<[Color32; 256]>;
-    static SEQUENTIAL: Table = LazyLock::new(|| tabulate(|t| colorous::VIRIDIS.eval_continuous(t)));
-    static DIVERGING: Table = LazyLock::new(|| tabulate(|t| colorous::RED_BLUE.eval_continuous(1.0 - t)));
-    static CYCLIC: Table = LazyLock::new(|| tabulate(|t| colorous::RAINBOW.eval_continuous(t)));
-    static SPECTRUM: Table = LazyLock::new(|| tabulate(|t| colorous::INFERNO.eval_continuous(t)));
-    match map {
-        ColourMap::Sequential => &SEQUENTIAL,
-        ColourMap::Diverging => &DIVERGING,
-        ColourMap::Cyclic => &CYCLIC,
-        ColourMap::Spectrum => &SPECTRUM,
-    }
-}
-
-/// `share` runs from 0 to 1.
-pub fn on_map(map: ColourMap, share: f64) -> Color32 {
-    table(map)[((share * 255.0 + 0.5) as usize).min(255)]
-}
-
-pub fn on_scale(scale: &Scale, value: f64) -> Color32 {
-    if value.is_nan() { Color32::TRANSPARENT } else { on_map(scale.map, scale.share(value)) }
+    colour(chart::series(index))
 }

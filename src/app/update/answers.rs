@@ -29,8 +29,11 @@ impl Store {
         if kind == Kind::Saving {
             self.drop_what_waited_for_the_save();
         }
+        if kind == Kind::Turning {
+            self.state.viewing.page = self.state.picture.as_ref().map_or(0, |picture| picture.page);
+        }
         // The user must see that a file was not written.
-        if kind != Kind::Reading {
+        if matches!(kind, Kind::Writing | Kind::Saving) {
             self.state.closing = false;
         }
         self.tell(error);
@@ -46,6 +49,7 @@ impl Store {
             }
             Answer::Offered(_) if self.state.own_picture().is_some() => {}
             Answer::Offered(picture) => self.show_picture(*picture),
+            Answer::Turned(picture) => self.take_page(*picture),
             Answer::Edited { .. } if self.state.closing => {}
             Answer::Edited { .. } if revision != self.state.history.revision() => {
                 let text =

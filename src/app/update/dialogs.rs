@@ -33,8 +33,7 @@ impl Store {
             Purpose::Open | Purpose::Load(_) => String::new(),
             Purpose::Save => stem + ".design.json",
             Purpose::Export(format) => format!("{stem}.{}", format.suffix()),
-            Purpose::SavePlot(view) => file_stem(&view.to_string()) + ".png",
-            Purpose::SaveData(view, _) => file_stem(&view.to_string()) + ".csv",
+            Purpose::SavePlot(view, ..) => file_stem(&view.to_string()) + ".svg",
             Purpose::SaveImage(encoding) => {
                 let Some(picture) = &self.state.picture else { return };
                 if self.jobs.image.filtered.latest().is_some_and(|filtered| filtered.signed) {
@@ -114,8 +113,10 @@ impl Store {
             Purpose::Save => self.save_as(path),
             Purpose::Export(format) => self.export(format, Some(path)),
             Purpose::SaveImage(encoding) => self.save_image(encoding, path),
-            Purpose::SavePlot(view) => self.state.capture = Some((view, path)),
-            Purpose::SaveData(_, table) => self.start(Kind::Writing, move || writing::save_text(&table, path)),
+            Purpose::SavePlot(_, make, paper) => {
+                let name = self.state.work().design.name.clone();
+                self.start(Kind::Writing, move || writing::save_plot(&make().of(&name), paper, path));
+            }
         }
     }
 

@@ -1,16 +1,22 @@
 //! Changes to the work, and undoing them.
 
+use std::sync::Arc;
+
 use super::Store;
 use crate::app::jobs::reading;
 use crate::app::jobs::tasks::{Answer, Kind};
 use crate::app::state::editing::coefficients::CoefficientEdit;
+use crate::app::state::editing::drawing::NEW_TOLERANCE;
+use crate::app::state::editing::neighbours::with_new_shape;
 use crate::app::state::editing::shapes::shape_at;
 use crate::app::state::editing::{Edit, Fate};
 use crate::app::state::message::Estimate;
 use crate::app::state::work::Work;
 use crate::app::state::{History, Notice, Offer};
-use crate::engine::design::Method;
+use crate::engine::design::physical::has_outgrown_its_method;
 use crate::engine::design::recursive::stabilize::{MagnitudeChange, Stabilizer, stabilize};
+use crate::engine::design::{Design, Method, Pinned};
+use crate::engine::spec::{Band, Shape};
 use crate::engine::{Control, Error, Result};
 
 /// Gives bands that no coefficients can serve to the taper, and says so.
@@ -56,6 +62,71 @@ impl Store {
             }
             None => {}
         }
+    }
+
+    /// The method starts again from that of `began_on`, so that the way to a shape leaves no trace.
+    pub(super) fn draw(&mut self, began_on: &Design, shape: Shape) {
+        let Some((bands, place)) = self.state.viewing.pencil.draw(began_on, shape) else { return };
+        let mut design = began_on.clone();
+        design.bands = bands;
+        let is_too_narrow = design.method.size.fixed().is_none() && has_outgrown_its_method(&design);
+        let method = if is_too_narrow { Method::TAPER.into() } else { design.method };
+        self.state.notice.take_if(|notice| notice.is_passing());
+        for edit in [Edit::Method(method), Edit::Bits(began_on.bits), Edit::Bands(design.bands)] {
+            self.edit(edit);
+        }
+        let has_a_presets_name =
+            self.state.document().preset.as_ref().is_some_and(|preset| preset.name == began_on.name);
+        if has_a_presets_name && self.state.work().design.bands.iter().flat_map(Band::shapes).count() == 2 {
+            self.edit(Edit::Name("Drawn filter".into()));
+        }
+        if is_too_narrow {
+            self.tell(Notice::news("This transition is too narrow for a kernel, so the method is now taper."));
+        }
+        self.state.viewing.selected = Some(place);
+        self.state.viewing.pencil.keeps_transition = true;
+    }
+
+    pub(super) fn add_band(&mut self, gain: f64) {
+        let mut design = self.state.work().design.clone();
+        design.bands.push(Band::new(gain, NEW_TOLERANCE, Vec::new(), Vec::new()));
+        let (grown, place) = with_new_shape(&design, design.bands.len() - 1, true, Shape::circle);
+        self.edit(Edit::Bands(grown.bands));
+        self.state.viewing.selected = Some(place);
+    }
+
+    pub(super) fn switch_method(&mut self, method: Method) {
+        let old = self.state.work().design.method.clone();
+        let mut choice = old.clone();
+        choice.switch_to(method);
+        if !old.options.is_taper() {
+            self.size_before_taper = old.size;
+        }
+        if !choice.options.is_taper() && self.size_before_taper.fixed().is_some() {
+            choice.size = self.size_before_taper;
+        }
+        if choice.options.family().has_denominator() {
+            choice.denominator_size = old.denominator_size;
+        }
+        if choice != old {
+            self.edit(Edit::Method(choice));
+        }
+    }
+
+    pub(super) fn pin(&mut self) {
+        let Some(verdict) = self.jobs.filter.verdict() else {
+            return self.tell(Notice::warning("A design can be pinned once it has finished.", None));
+        };
+        let pin = match &verdict.outcome {
+            Some(outcome) => outcome.pinned(verdict.work.design.clone()),
+            None => Pinned {
+                name: "given filter".into(),
+                system: Arc::new(verdict.system().clone()),
+                hidden: false,
+                design: None,
+            },
+        };
+        self.edit_as_one_step(Edit::Pin(pin));
     }
 
     /// An edit that is no part of any gesture.
@@ -115,6 +186,7 @@ impl Store {
                 self.state.document().name(),
                 left.name()
             )));
+            self.reframe();
             self.check_file();
         }
     }

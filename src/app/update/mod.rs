@@ -4,6 +4,7 @@ mod answers;
 mod dialogs;
 mod editing;
 mod opening;
+mod recipes;
 mod saving;
 mod steps;
 
@@ -19,6 +20,8 @@ use super::state::work::Work;
 use super::state::{Notice, Pending, Settings, State};
 use crate::engine::Result;
 use crate::engine::design::presets::PRESETS;
+use crate::engine::design::{Design, Size};
+use crate::plots::kinds::scheme::natural_region;
 
 pub struct Store {
     state: State,
@@ -26,6 +29,8 @@ pub struct Store {
     ctx: egui::Context,
     /// A save was asked for while another was running: to this path, or else to the document's own file.
     next_save: Option<Option<PathBuf>>,
+    /// The size that was typed before the taper, which has none, was chosen.
+    size_before_taper: Size,
 }
 
 impl Store {
@@ -45,7 +50,14 @@ impl Store {
             Ok((Err(error), _)) => state.notice = Some(error.into()),
             Ok((Ok(None), _)) | Err(_) => {}
         }
-        let mut store = Self { state, jobs: Jobs::new(ctx, storage), ctx: ctx.clone(), next_save: None };
+        let mut store = Self {
+            state,
+            jobs: Jobs::new(ctx, storage),
+            ctx: ctx.clone(),
+            next_save: None,
+            size_before_taper: Size::Auto,
+        };
+        store.reframe();
         store.open_at_start(picture.unwrap_or(Source::Sample(PRESETS[0].scene)), files);
         store
     }
@@ -62,6 +74,10 @@ impl Store {
         match message {
             Message::Edit(edit) => self.edit(edit),
             Message::EditCoefficients(edit) => self.edit_coefficients(&edit),
+            Message::Draw(design, shape) => self.draw(&design, shape),
+            Message::SwitchMethod(method) => self.switch_method(method),
+            Message::AddBand(gain) => self.add_band(gain),
+            Message::Pin => self.pin(),
             Message::Stabilize(method) => self.stabilize(method),
             Message::CarryOver => self.carry_over(),
             Message::Estimate(band, estimate) => self.estimate(band, estimate),
@@ -70,6 +86,8 @@ impl Store {
             Message::Redo => self.travel(|history| history.redo()),
 
             Message::Look(look) => self.state.viewing.apply(look),
+            Message::Arrange(arranging) => self.state.arrange(arranging),
+            Message::TurnTo(page) => self.turn_to(page),
             Message::Theme(dark) => self.state.settings.dark = dark,
             Message::HintSeen => self.state.settings.hint_seen = true,
             Message::DismissNotice => self.state.notice = None,
@@ -78,13 +96,13 @@ impl Store {
             Message::Open(paths) => self.open(paths),
             Message::OpenPreset(preset) => self.state.pending.push_back(Pending::Preset(preset)),
             Message::OpenSample(scene) => self.open_sample(scene),
+            Message::Start(recipe) => self.start_recipe(recipe),
             Message::Paste(text) => self.paste(text),
             Message::Save => self.save(),
             Message::Overwrite => self.overwrite(),
             Message::CheckFile => self.check_file(),
             Message::Reload => self.reload(),
             Message::CopyExport(format) => self.export(format, None),
-            Message::Captured(screen) => self.save_plot(screen),
             Message::Quit => self.quit(),
 
             Message::Ask(purpose) => self.ask(purpose),
@@ -95,6 +113,17 @@ impl Store {
             Message::Cancel => self.cancel(),
         }
         self.take_up_pending();
+        self.drop_outdated_comparison();
+    }
+
+    /// A table for other bands would mislead, so it goes as soon as they change.
+    fn drop_outdated_comparison(&mut self) {
+        let design = &self.state.history.present().work.design;
+        let conditions = |design: &Design| (design.transition, design.ringing(), design.bits);
+        self.state
+            .viewing
+            .compared
+            .take_if(|asked| asked.bands != design.bands || conditions(asked) != conditions(design));
     }
 
     /// Acts on what the jobs have finished, and says whether a task has.
@@ -105,6 +134,7 @@ impl Store {
             landed = true;
         }
         self.take_up_pending();
+        self.drop_outdated_comparison();
         self.follow();
         self.watch_recovery();
         self.resume_dialog();
@@ -124,6 +154,11 @@ impl Store {
     pub fn may_close(&self) -> bool {
         let is_writing = [Kind::Writing, Kind::Saving].into_iter().any(|kind| self.jobs.tasks.is_running(kind));
         self.state.closing && !is_writing && !self.jobs.storage.is_busy()
+    }
+
+    /// Shows bands that lie close to DC close up.
+    fn reframe(&mut self) {
+        self.state.viewing.framing = natural_region(&self.state.work().design.bands);
     }
 
     fn tell(&mut self, notice: impl Into<Notice>) {

@@ -7,12 +7,14 @@ use super::editing::turn_to_the_taper;
 use crate::app::jobs::reading;
 use crate::app::jobs::tasks::{Answer, Kind};
 use crate::app::state::dialog::Dialog;
+use crate::app::state::display::Display;
 use crate::app::state::document::{Document, file_name};
 use crate::app::state::editing::Edit;
 use crate::app::state::picture::{Picture, Source};
 use crate::app::state::work::Work;
 use crate::app::state::{Notice, Pending};
 use crate::engine::design::presets::{PRESETS, Preset};
+use crate::engine::design::{Size, is_default};
 use crate::engine::raster::scenes::Scene;
 use crate::files::document;
 
@@ -70,6 +72,10 @@ impl Store {
                 loses_work(next.inherits_workbench()).then(|| format!("opening {}", next.name()))
             }
             Pending::Preset(preset) => loses_work(true).then(|| format!("opening the {} preset", preset.name)),
+            Pending::Recipe(next) => {
+                let name: &str = next.recipe.into();
+                loses_work(is_default(&next.work.design.workbench)).then(|| format!("starting on “{name}”"))
+            }
             Pending::Quit => loses_work(false).then(|| "closing".into()),
             Pending::Picture(_) => None,
         }
@@ -107,18 +113,21 @@ impl Store {
             Some(Pending::Document(document)) => self.replace_document(*document),
             Some(Pending::Preset(preset)) => self.open_preset(preset),
             Some(Pending::Picture(picture)) => self.show_picture(*picture),
+            Some(Pending::Recipe(prepared)) => self.take_up_recipe(*prepared),
             Some(Pending::Quit) => self.state.closing = true,
             None => {}
         }
     }
 
-    fn replace_document(&mut self, document: Document) {
+    pub(super) fn replace_document(&mut self, document: Document) {
         let document =
             if document.inherits_workbench() { document.inheriting(self.state.document()) } else { document };
         self.state.history.replace(document);
+        self.size_before_taper = Size::Auto;
         self.state.viewing.selected = Some((0, 0));
         self.state.notice.take_if(|notice| notice.is_passing());
         self.fit_document_to_picture();
+        self.reframe();
         let mut work = self.state.work().clone();
         if let Some(notice) = turn_to_the_taper(&mut work) {
             self.edit_as_one_step(Edit::Method(work.design.method));
@@ -148,12 +157,39 @@ impl Store {
             let name = file_name(path);
             let pages = picture.header.pages;
             self.tell(Notice::news(format!(
-                "{name} has {pages} pages. The first is shown, and saving filters them all."
+                "{name} has {pages} pages. The slider over the image turns them, and saving filters them all."
             )));
         }
-        self.state.viewing.region = None;
-        self.state.viewing.visible = None;
+        let viewing = &mut self.state.viewing;
+        viewing.display = Display::suiting(&picture, viewing.display.comparison);
+        viewing.page = 0;
+        viewing.line = None;
+        viewing.region = None;
+        viewing.visible = None;
         let last = self.state.picture.replace(picture);
+        let bands = self.state.work().design.bands.clone();
         self.follow_steps_of_picture(last.as_ref());
+        if bands != self.state.work().design.bands {
+            self.reframe();
+        }
+    }
+
+    pub(super) fn turn_to(&mut self, page: usize) {
+        self.state.viewing.page = page;
+        let other_page = self.state.picture.clone().filter(|picture| picture.page != page);
+        if let Some(picture) = other_page.filter(|_| !self.jobs.tasks.is_running(Kind::Turning)) {
+            self.start(Kind::Turning, move || reading::page(picture, page));
+        }
+    }
+
+    pub(super) fn take_page(&mut self, turned: Picture) {
+        if let Some(picture) = self.state.picture.as_mut().filter(|picture| picture.source == turned.source) {
+            if picture.raster.size() != turned.raster.size() {
+                self.state.viewing.line = None;
+                self.state.viewing.region = None;
+            }
+            *picture = turned;
+        }
+        self.turn_to(self.state.viewing.page);
     }
 }

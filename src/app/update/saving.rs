@@ -115,10 +115,4 @@ impl Store {
         let options = self.state.work().design.workbench.image.clone();
         self.start(Kind::Writing, move || writing::save_image(system, &picture, &options, &encoding, path));
     }
-
-    pub(super) fn save_plot(&mut self, screen: image::RgbImage) {
-        if let Some((_, path)) = self.state.capture.take() {
-            self.start(Kind::Writing, move || writing::save_plot(&screen, path));
-        }
-    }
 }

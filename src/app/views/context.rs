@@ -4,16 +4,18 @@ use std::sync::mpsc::Sender;
 
 use crate::app::jobs::Jobs;
 use crate::app::jobs::solving::Verdict;
+use crate::app::state::arrangement::Arranging;
 use crate::app::state::editing::Edit;
 use crate::app::state::editing::shapes::{Place, shape_at};
 use crate::app::state::message::Message;
 use crate::app::state::viewing::Look;
 use crate::app::state::{Same, State};
-use crate::app::ui::units::Units;
 use crate::engine::design::{Design, ImageOptions};
 use crate::engine::filter::System;
 use crate::engine::spec::{Band, Shape};
-use crate::plots::cut::CutPath;
+use crate::plots::chart::Units;
+use crate::plots::kinds::Subject;
+use crate::plots::kinds::cut::CutPath;
 
 pub struct Context<'a> {
     pub state: &'a State,
@@ -36,6 +38,10 @@ impl<'a> Context<'a> {
 
     pub fn look(&self, look: Look) {
         self.send(Message::Look(look));
+    }
+
+    pub fn arrange(&self, arranging: Arranging) {
+        self.send(Message::Arrange(arranging));
     }
 
     /// Sends `bands` if they differ from those in hand.
@@ -86,8 +92,22 @@ impl<'a> Context<'a> {
         }
     }
 
-    /// Whether a plot is being drawn alone, without its controls.
-    pub fn for_print(&self) -> bool {
-        self.state.capture.is_some()
+    /// The filter on screen, with the bands that it was made for.
+    pub fn subject(&self) -> Option<Subject> {
+        let (work, solved) = self.jobs.filter.solved.latest_with_key()?;
+        let viewing = &self.state.viewing;
+        Some(Subject {
+            system: solved.system.0.clone(),
+            bands: work.design.bands.clone(),
+            report: solved.verdict.as_ref().map(|verdict| verdict.report.clone()),
+            sampling: self.design().sampling.clone(),
+            wavelengths: viewing.wavelengths,
+            in_decibels: viewing.decibels,
+            region: viewing.framing,
+        })
+    }
+
+    pub fn keeps_transition(&self) -> bool {
+        self.state.viewing.pencil.keeps_transition
     }
 }

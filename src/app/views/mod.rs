@@ -5,7 +5,6 @@ mod context;
 mod image;
 mod panel;
 mod plane;
-mod plot_bar;
 mod shell;
 mod tabs;
 

@@ -31,19 +31,24 @@ impl<'a> Magnitude<'a> {
         };
         Self { system, amplitude }
     }
+
+    /// The same with its sign, for an FIR filter with linear phase.
+    pub fn amplitude(&self) -> Option<Amplitude<'_>> {
+        self.amplitude.as_ref().map(|(basis, unknowns)| Amplitude(basis, unknowns))
+    }
 }
 
 impl Surface for Magnitude<'_> {
     fn on_grid(&self, xs: &[f64], ys: &[f64]) -> Array2<f64> {
-        match &self.amplitude {
-            Some((basis, unknowns)) => Amplitude(basis, unknowns).on_grid(xs, ys).mapv_into(f64::abs),
+        match self.amplitude() {
+            Some(amplitude) => amplitude.on_grid(xs, ys).mapv_into(f64::abs),
             None => self.system.response_on_grid(xs, ys).mapv(|h| magnitude(h).min(UNBOUNDED)),
         }
     }
 
     fn at(&self, points: &[Point]) -> Vec<f64> {
-        match &self.amplitude {
-            Some((basis, unknowns)) => Amplitude(basis, unknowns).at(points).into_iter().map(f64::abs).collect(),
+        match self.amplitude() {
+            Some(amplitude) => amplitude.at(points).into_iter().map(f64::abs).collect(),
             None => self.system.response_at(points).into_iter().map(|h| magnitude(h).min(UNBOUNDED)).collect(),
         }
     }

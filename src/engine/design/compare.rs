@@ -57,9 +57,39 @@ pub fn cheapest(entries: &[Entry]) -> Option<usize> {
     entries.iter().enumerate().filter_map(|(index, entry)| Some((cost(entry)?, index))).min().map(|(_, index)| index)
 }
 
+/// The entry that meets the bands, and filtered a megapixel soonest.
+pub fn fastest(entries: &[Entry]) -> Option<usize> {
+    let seconds = |entry: &Entry| entry.seconds_per_megapixel.filter(|_| entry.is_good());
+    let timed = entries.iter().enumerate().filter_map(|(index, entry)| Some((seconds(entry)?, index)));
+    timed.min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, index)| index)
+}
+
 pub const COLUMNS: [&str; 7] = ["verdict", "worst ratio", "size", "multiplies", "margin", "design", "per megapixel"];
 
 impl Entry {
+    pub fn is_good(&self) -> bool {
+        self.outcome.as_ref().is_ok_and(|outcome| outcome.report.is_good())
+    }
+
+    /// One number to sort by for each of [`COLUMNS`], where it has one.
+    pub fn figures(&self) -> [Option<f64>; 7] {
+        let Ok(outcome) = &self.outcome else { return [None; 7] };
+        let Outcome { proposal, report, seconds, .. } = &**outcome;
+        let taps = [proposal.kernel_size(), proposal.denominator_size]
+            .into_iter()
+            .flatten()
+            .map(|[width, height]| width * height);
+        [
+            Some(f64::from(!report.is_good())),
+            report.worst_ratio(),
+            taps.reduce(|sum, taps| sum + taps).map(|taps| taps as f64),
+            (!report.by_transform).then_some(report.multiplies as f64),
+            report.stability.margin(),
+            Some(*seconds),
+            self.seconds_per_megapixel,
+        ]
+    }
+
     /// One text for each of [`COLUMNS`].
     pub fn cells(&self) -> Result<[String; 7]> {
         let Outcome { proposal, report, seconds, .. } = &*self.outcome.clone()?;

@@ -1,10 +1,10 @@
 //! Runs a design's method, and measures what it proposes.
 
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Instant;
 
 use super::brief::Conditions;
-use super::{Brief, Design, Family, Proposal, Session, Size};
+use super::{Brief, Design, Family, Pinned, Proposal, Session, Size, Workbench};
 use crate::engine::analysis::compliance::measure;
 use crate::engine::analysis::report::Report;
 use crate::engine::analysis::word_length::Rounding;
@@ -120,6 +120,13 @@ fn loss_at_dc(exact: &System, rounded: &Report, spec: &Spec) -> Option<String> {
 }
 
 impl Outcome {
+    /// Its filter, to keep. `asked` is the design to go back to.
+    pub fn pinned(&self, mut asked: Design) -> Pinned {
+        asked.workbench = Workbench::default();
+        let name = format!("{} {}", self.design.method.options.name(), self.proposal.sizes());
+        Pinned { name, system: Arc::new(self.system().clone()), hidden: false, design: Some(Arc::new(asked)) }
+    }
+
     fn measured(design: &Design, spec: &Spec, mut proposal: Proposal, control: &Control) -> Result<Self> {
         proposal.system.check()?;
         let rounding =

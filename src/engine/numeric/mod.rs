@@ -6,6 +6,7 @@ pub mod basis;
 pub mod dense;
 pub mod extrema;
 pub mod fft;
+pub mod isolines;
 pub mod nodes;
 mod point;
 pub mod polynomial;

@@ -4,17 +4,31 @@ use super::Raster;
 
 /// Enough pixels to place the ends to a fraction of a per cent.
 const SAMPLES: usize = 8000;
-/// One value in this many, at each end, is an outlier.
-const OUTLIERS: usize = 500;
+/// The share of the values, at each end, that are outliers.
+pub const OUTLIERS: f64 = 0.002;
 
-/// The range of `value` over a raster of `size`, from a sample of its pixels and without the outliers.
-pub fn bulk_range_of([width, height]: [usize; 2], value: impl Fn(usize, usize) -> f64) -> [f64; 2] {
+/// The finite values in order: those of every pixel, or of `most` that are drawn at random.
+pub fn sampled_values([width, height]: [usize; 2], most: usize, value: impl Fn(usize, usize) -> f64) -> Vec<f64> {
     let mut random = fastrand::Rng::with_seed(0);
-    let sampled = (0..SAMPLES).map(|_| value(random.usize(..width), random.usize(..height)));
-    let mut values: Vec<f64> = sampled.filter(|value| value.is_finite()).collect();
-    values.sort_by(f64::total_cmp);
-    let outliers = values.len() / OUTLIERS;
+    let mut values: Vec<f64> = if width * height <= most {
+        (0..width * height).map(|index| value(index % width, index / width)).collect()
+    } else {
+        (0..most).map(|_| value(random.usize(..width), random.usize(..height))).collect()
+    };
+    values.retain(|value| value.is_finite());
+    values.sort_unstable_by(f64::total_cmp);
+    values
+}
+
+/// The range of `value` over a raster of `size`, without this share of the pixels at each end.
+pub fn range_without(share: f64, size: [usize; 2], value: impl Fn(usize, usize) -> f64) -> [f64; 2] {
+    let values = sampled_values(size, SAMPLES, value);
+    let outliers = (values.len() as f64 * share) as usize;
     [outliers, values.len().saturating_sub(1 + outliers)].map(|index| values.get(index).copied().unwrap_or(0.0))
+}
+
+pub fn bulk_range_of(size: [usize; 2], value: impl Fn(usize, usize) -> f64) -> [f64; 2] {
+    range_without(OUTLIERS, size, value)
 }
 
 pub fn bulk_range(raster: &Raster) -> [f64; 2] {

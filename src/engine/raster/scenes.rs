@@ -9,6 +9,7 @@ use super::{Channels, Raster};
 use crate::engine::numeric::{Point, point};
 
 const SIDE: usize = 512;
+const GATHER_STEPS: Point = point(5.0, 0.004);
 
 #[derive(
     Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize, Display, IntoStaticStr, VariantArray,
@@ -29,6 +30,8 @@ pub enum Scene {
     Blurred,
     #[strum(serialize = "soft leaves")]
     Soft,
+    #[strum(serialize = "shaded leaves")]
+    Shaded,
     #[strum(serialize = "seismic gather")]
     Gather,
     #[strum(serialize = "magnetic survey")]
@@ -87,12 +90,12 @@ fn smeared(picture: &Array2<f32>, offsets: &[(isize, isize, f32)]) -> Array2<f32
     })
 }
 
-/// Traces 5 m apart, sampled every 4 ms: hyperbolic reflections under slow, strong ground roll.
+/// Hyperbolic reflections under slow, strong ground roll.
 fn gather() -> Array2<f32> {
     let ricker = |t: f64, hertz: f64| (1.0 - 2.0 * (PI * hertz * t).powi(2)) * (-(PI * hertz * t).powi(2)).exp();
     plane(|p| {
-        let offset = (p.x - SIDE as f64 / 2.0) * 5.0;
-        let time = p.y * 0.004;
+        let offset = (p.x - SIDE as f64 / 2.0) * GATHER_STEPS.x;
+        let time = p.y * GATHER_STEPS.y;
         let reflectors = [
             (0.3, 2300.0, 1.0),
             (0.55, 2500.0, -0.8),
@@ -130,6 +133,11 @@ fn magnetic_survey() -> Array2<f32> {
 }
 
 impl Scene {
+    /// The distance along x, and the time along y, between the samples of the one scene that has them.
+    pub fn metres_and_seconds(self) -> Option<Point> {
+        (self == Self::Gather).then_some(GATHER_STEPS)
+    }
+
     pub fn raster(self) -> Raster {
         let wave = |f: Point| plane(|p| (PI * f.dot(p)).cos());
         let planes = match self {
@@ -158,6 +166,10 @@ impl Scene {
                     .map(|(x, y)| (x, y, (-(x * x + y * y) as f32 / 2.4).exp()))
                     .collect();
                 dead_leaves().iter().map(|plane| smeared(plane, &bell)).collect()
+            }
+            Self::Shaded => {
+                let glow = plane(|p| 190.0 * (-((p - point(400.0, 200.0)).length() / 260.0).powi(2)).exp());
+                vec![grey_leaves() * 0.25 + glow]
             }
             Self::Magnetic => return Raster::new(vec![magnetic_survey()], Channels::default()),
             Self::Gather => return Raster::new(vec![gather()], Channels::default()),

@@ -4,6 +4,7 @@ mod band;
 mod clash;
 mod detail;
 mod figure;
+mod offset;
 mod physical;
 mod profile;
 mod region;
@@ -13,6 +14,7 @@ mod specification;
 mod taper;
 
 pub use band::Band;
+pub use offset::simplified;
 pub use physical::{Dimension, PIXELS, PRESUMED_METRES, Quantity, Sampling, Spacing, Unit};
 pub use profile::{Blur, Formula, GaborPhase, Inverse, Join, Parity, PlaneArray, PointSpread, Profile};
 pub use region::{Edge, Region};

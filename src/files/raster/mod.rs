@@ -17,5 +17,5 @@ pub use formats::npy::{MAGIC as NPY_MAGIC, complex_matrix as complex_npy, matrix
 pub use header::{Header, available_memory, check_fits};
 pub use kind::Kind;
 pub use pages::{Pages, Reader, STRIP_ROWS, Sink};
-pub use reading::{head, open, read, with_marker};
+pub use reading::{head, open, read, read_page, with_marker};
 pub use writing::write;

@@ -118,8 +118,22 @@ pub fn open(path: &Path, memory: u64) -> Result<Box<dyn Reader>> {
 
 /// The first page, whole.
 pub fn read(path: &Path) -> Result<(Header, Raster)> {
+    read_page(path, 0)
+}
+
+pub fn read_page(path: &Path, page: usize) -> Result<(Header, Raster)> {
     let memory = available_memory();
     let mut reader = open(path, memory)?;
+    if page > 0 {
+        ensure!(
+            page < reader.header().pages,
+            Invalid,
+            "{} no longer has a page {}; open it again",
+            path.display(),
+            page + 1
+        );
+        about(path, || reader.turn_to(page))?;
+    }
     let header = reader.header().clone();
     about(path, || check_fits(header.bytes_in_memory(), memory).and_then(|()| reader.rows(0..header.size[1])))
         .map(|raster| (header, raster))

@@ -1,6 +1,7 @@
 //! The ways in which the work can change. None of this knows the screen.
 
 pub mod coefficients;
+pub mod drawing;
 pub mod neighbours;
 pub mod shapes;
 
@@ -24,11 +25,11 @@ pub enum Edit {
     CarriedOver(Box<Design>),
     Bits(Option<u32>),
     Image(ImageOptions),
-    Pin {
-        name: String,
-        system: Arc<System>,
-    },
-    UnpinAll,
+    /// Adds one, with a number before its name.
+    Pin(Pinned),
+    Pinned(Vec<Pinned>),
+    /// Go back to a pinned design, or to its coefficients where it has none.
+    GoBack(Pinned),
     /// Use these in place of designed ones.
     Coefficients(System),
     /// Stop designing, and use this draft until the design changes.
@@ -89,11 +90,22 @@ impl Edit {
             Self::Sampling(sampling) => design.sampling = sampling,
             Self::Bits(bits) => design.bits = bits,
             Self::Image(options) => design.workbench.image = options,
-            Self::Pin { name, system } => {
+            Self::Pin(pin) => {
                 let pinned = &mut design.workbench.pinned;
-                pinned.push(Pinned { name: format!("{}: {name}", pinned.len() + 1), system });
+                pinned.push(Pinned { name: format!("{}: {}", pinned.len() + 1, pin.name), ..pin });
             }
-            Self::UnpinAll => design.workbench.pinned.clear(),
+            Self::Pinned(pinned) => design.workbench.pinned = pinned,
+            Self::GoBack(Pinned { design: Some(earlier), .. }) => {
+                let Design { name, sampling, workbench, .. } = std::mem::replace(&mut design, Design::clone(&earlier));
+                design.name = name;
+                design.sampling = sampling;
+                design.workbench = workbench;
+                given = None;
+            }
+            Self::GoBack(Pinned { system, .. }) => {
+                design.bits = None;
+                given = Some(Given { system, origin: Origin::Typed });
+            }
             Self::Coefficients(system) => given = Some(Given { system: Arc::new(system), origin: Origin::Typed }),
             Self::KeepDraft(system) => given = Some(Given { system, origin: Origin::Designed }),
             Self::Redesign => {}

@@ -1,8 +1,8 @@
 //! Keeps the bands apart while a shape changes.
 
-use super::shapes::{Frame, Place, places, shape_at, with_shape};
+use super::shapes::{Frame, Place, places, shape_at, tidied, with_shape};
 use crate::engine::design::Design;
-use crate::engine::numeric::{Point, point};
+use crate::engine::numeric::{Point, point, significant};
 use crate::engine::spec::Shape;
 
 /// A shape that grows toward its neighbour pushes it along once they are this near.
@@ -30,19 +30,97 @@ const NEW_SPOTS: [Point; 7] = [
     Point::ZERO,
 ];
 
-/// `design` with one shape changed. Shapes of its kind around the same centre move and turn with it, and are
-/// pushed along when it grows toward them.
-pub fn with_neighbours(design: &Design, place: Place, shape: Shape) -> Design {
-    let Some(original) = shape_at(design, place) else { return design.clone() };
-    let old = Frame::of(original);
+/// The outline of another band that runs around a shape, or within it, at one distance.
+#[derive(Clone, Copy)]
+pub struct Follower {
+    place: Place,
+    /// Under 0 where it lies within.
+    pub distance: f64,
+}
+
+/// Undoes the drift that rounded corners would bring from one drag to the next.
+fn rounded(distance: f64) -> f64 {
+    let round: f64 = significant(distance, 2).parse().unwrap_or(distance);
+    if (round / distance - 1.0).abs() < 0.02 { round } else { distance }
+}
+
+/// The nearest, if there are several.
+pub fn follower(design: &Design, place: Place) -> Option<Follower> {
+    let shape = shape_at(design, place).filter(|shape| shape.check().is_ok())?;
+    let others = places(design).filter(|(other, shape)| other.0 != place.0 && shape.check().is_ok());
+    let followers =
+        others.filter_map(|(place, other)| Some(Follower { place, distance: rounded(shape.offset_to(other)?) }));
+    followers.min_by(|a, b| a.distance.abs().total_cmp(&b.distance.abs()))
+}
+
+impl Follower {
+    /// `design` with this outline laid along `shape`, unless nothing would be left of it.
+    pub fn laid_along(self, shape: &Shape, design: Design) -> Design {
+        match shape.check().ok().and_then(|()| shape.offset(self.distance)) {
+            Some(outline) => with_shape(&design, self.place, tidied(outline)),
+            None => design,
+        }
+    }
+}
+
+/// Polygons of other bands with as many corners move theirs as `before` has moved to `after`.
+fn with_corners_moved(design: Design, place: Place, [before, after]: [&[Point]; 2]) -> Design {
+    let mut moved = design.clone();
+    let (centre, reach) = Shape::Polygon { points: before.to_vec() }.figure().bounding_circle();
+    for (other, shape) in places(&design).filter(|(other, _)| other.0 != place.0) {
+        let Shape::Polygon { points } = shape else { continue };
+        if points.len() != before.len()
+            || before.len() != after.len()
+            || (Frame::of(shape).center - centre).length() > reach / 2.0
+        {
+            continue;
+        }
+        let follow = |corner: &Point| {
+            let pairs = before.iter().zip(after);
+            let nearest = pairs.min_by(|a, b| (*a.0 - *corner).length().total_cmp(&(*b.0 - *corner).length()));
+            nearest.map_or(*corner, |(from, to)| *corner + (*to - *from))
+        };
+        moved = with_shape(&moved, other, tidied(Shape::Polygon { points: points.iter().map(follow).collect() }));
+    }
+    moved
+}
+
+/// `design` with one shape changed. The opposite band's outline follows it, though a change of size alone only
+/// pushes that along, unless it `keeps_transition`.
+pub fn with_neighbours(design: &Design, place: Place, shape: Shape, keeps_transition: bool) -> Design {
+    let Some(original) = shape_at(design, place).filter(|original| **original != shape) else { return design.clone() };
+    let follower = follower(design, place);
     let mut new = Frame::of(&shape);
+    let old = Frame::of(original);
     if let (Shape::Polygon { points: before }, Shape::Polygon { points: after }) = (original, &shape) {
         let only_a_corner_moved = before.len() != after.len() || before.iter().zip(after).any(|(a, b)| a == b);
         if only_a_corner_moved {
-            return with_shape(design, place, shape);
+            let alone = with_shape(design, place, shape.clone());
+            return match follower {
+                Some(follower) => follower.laid_along(&shape, alone),
+                None => with_corners_moved(alone, place, [before, after]),
+            };
         }
         new.angle = (after[0] - new.center).degrees() - (before[0] - old.center).degrees();
     }
+    let pushed = with_pushed_neighbours(design, place, shape.clone(), new);
+    let is_left_behind = |follower: &Follower| {
+        let outline = shape_at(design, follower.place);
+        outline.is_some_and(|outline| {
+            outline.name() != shape.name() || (Frame::of(outline).center - old.center).length() >= SAME_CENTRE
+        })
+    };
+    match follower.filter(|follower| keeps_transition || is_left_behind(follower)) {
+        Some(follower) => follower.laid_along(&shape, pushed),
+        None => pushed,
+    }
+}
+
+/// Shapes of its kind around the same centre move and turn with a shape, and are pushed along when it grows toward
+/// them.
+fn with_pushed_neighbours(design: &Design, place: Place, shape: Shape, new: Frame) -> Design {
+    let Some(original) = shape_at(design, place) else { return design.clone() };
+    let old = Frame::of(original);
     let is_neighbour = |(other, shape): &(Place, &Shape)| {
         *other != place
             && shape.name() == original.name()
@@ -111,13 +189,14 @@ pub fn stopping_short(at_share: impl Fn(f64) -> Design) -> Design {
 }
 
 /// A typed number stands as typed, and neighbours give way only if they must. A dragged one stops short of an error.
-pub fn with_typed_shape(design: &Design, place: Place, shape: Shape, dragged: bool) -> Design {
-    let pushed = with_neighbours(design, place, shape.clone());
+pub fn with_typed_shape(design: &Design, place: Place, shape: Shape, keeps_transition: bool, dragged: bool) -> Design {
+    let is_polygon = matches!(shape, Shape::Polygon { .. });
+    let pushed = with_neighbours(design, place, shape.clone(), keeps_transition);
     if dragged {
         return stopping_short(|share| if share < 1.0 { design.clone() } else { pushed.clone() });
     }
     let alone = with_shape(design, place, shape);
-    if alone.spec().is_err() && pushed.spec().is_ok() { pushed } else { alone }
+    if (keeps_transition || is_polygon || alone.spec().is_err()) && pushed.spec().is_ok() { pushed } else { alone }
 }
 
 /// `design` with a shape added to a band, somewhere that leaves the design sound if there is such a place.

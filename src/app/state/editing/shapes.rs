@@ -106,6 +106,22 @@ fn tidy_size(size: Point) -> Point {
     tidy(size.scaled(scale)).divided(scale)
 }
 
+/// With its numbers rounded to what a hand can mean.
+pub fn tidied(shape: Shape) -> Shape {
+    let finer = 10f64.powf((-1.0 - shape.figure().bounding_circle().1.log10().floor()).clamp(0.0, 9.0));
+    let place = |p: Point| tidy(p * finer).divided(point(finer, finer));
+    match shape {
+        Shape::Ellipse { radii, center, angle } => {
+            Shape::Ellipse { radii: tidy_size(radii), center: place(center), angle }
+        }
+        Shape::Rectangle { half_size, center, angle } => {
+            Shape::Rectangle { half_size: tidy_size(half_size), center: place(center), angle }
+        }
+        Shape::Polygon { points } => Shape::Polygon { points: points.into_iter().map(place).collect() },
+        Shape::Wedge { .. } => shape,
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Grip {
     Center,

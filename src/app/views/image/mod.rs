@@ -1,178 +1,96 @@
 //! The image before and after filtering, with linked pan and zoom.
 
+mod layer;
+mod marks;
 mod options;
 mod test_bench;
+mod toolbar;
 mod viewport;
 
-use egui::{Align2, Color32, Painter, Pos2, Rect, Response, Sense, StrokeKind, Ui, Vec2, pos2};
-use strum::VariantArray;
+use egui::{Align2, Color32, Painter, Rect, Response, Sense, StrokeKind, Ui, pos2};
+
+pub use toolbar::samples_ui;
 
 use super::Context;
-use crate::app::jobs::derived::Derived;
-use crate::app::jobs::rendering::{RenderRequest, Rendered};
-use crate::app::state::Same;
-use crate::app::state::dialog::Purpose;
-use crate::app::state::message::Message;
+use crate::app::jobs::rendering::Subject;
+use crate::app::state::arrangement::View;
+use crate::app::state::display::Comparison;
 use crate::app::state::picture::{Picture, Source};
 use crate::app::state::viewing::Look;
-use crate::app::ui::controls::{button, segments};
-use crate::app::ui::heat::SCROLL_PER_ZOOM;
 use crate::app::ui::painting::{corner_caption, handle};
-use crate::engine::numeric::significant;
-use crate::engine::raster::Raster;
-use crate::engine::raster::scenes::Scene;
-use crate::files::raster::Encoding;
-use viewport::Viewport;
-
-/// Screen points to a pixel.
-const CLOSEST_ZOOM: f32 = 64.0;
-
-#[derive(Clone, Copy, Default, PartialEq)]
-enum Mode {
-    #[default]
-    Wipe,
-    SideBySide,
-    Difference,
-}
-
-#[derive(Clone, Copy, Default, PartialEq)]
-enum Camera {
-    #[default]
-    Fit,
-    /// No smaller than it is, so that what a filter does to its detail can be seen.
-    CloseUp,
-    /// The image point in the middle of the view, and screen points to a pixel.
-    At { centre: Pos2, zoom: f32 },
-}
+use crate::engine::raster::Tile;
+use layer::Layer;
+use marks::ReadOuts;
+use viewport::{Camera, Viewport, size_of};
 
 #[derive(Default)]
 pub struct ImageView {
-    mode: Mode,
     /// How far the wipe is from the middle, as a share of the width.
     wipe: f32,
     camera: Camera,
-    shown: Option<Same<Raster>>,
-    rendered: Derived<RenderRequest, Rendered>,
-}
-
-pub fn samples_ui(ui: &mut Ui, context: &Context) {
-    for scene in Scene::VARIANTS {
-        if button(ui, scene.into(), "Show this generated image") {
-            context.send(Message::OpenSample(*scene));
-        }
-    }
-}
-
-fn size_of(picture: &Picture) -> Vec2 {
-    Vec2::from(picture.raster.size().map(|side| side as f32))
+    /// All pages of one size are looked at alike.
+    shown: Option<(Source, [usize; 2])>,
+    before: Layer,
+    after: Layer,
+    read_outs: ReadOuts,
 }
 
 impl ImageView {
     pub fn ui(&mut self, ui: &mut Ui, context: &Context) {
         let Some(picture) = &context.state.picture else { return };
-        if self.shown.as_ref() != Some(&picture.raster) {
-            let is_detailed =
-                matches!(picture.source, Source::Sample(scene) if ![Scene::ZonePlate, Scene::Gather].contains(&scene));
-            self.camera = if is_detailed { Camera::CloseUp } else { Camera::Fit };
+        let shown = Some((picture.source.clone(), picture.raster.size()));
+        if self.shown != shown {
+            self.shown = shown;
+            self.camera = Camera::suiting(picture);
             self.wipe = 0.0;
-            self.shown = Some(picture.raster.clone());
-            self.rendered.clear();
+            self.read_outs.0.clear();
+            self.before.clear();
+            self.after.clear();
         }
-        ui.horizontal_wrapped(|ui| self.toolbar_ui(ui, picture, context));
-        if context.state.viewing.shows_image_options {
-            context.change_image_options(|image| {
-                options::ui(ui, image, context);
-                test_bench::ui(ui, &mut image.test_bench, context);
-            });
-        }
+        toolbar::ui(ui, &mut self.camera, picture, context);
 
-        let (response, painter) = ui.allocate_painter(ui.available_size(), Sense::click_and_drag());
-        let response = response.accessible_name("Image");
-        painter.rect_filled(painter.clip_rect(), 3.0, ui.visuals().extreme_bg_color);
-        let [before, after] = self.navigate(ui, &response, self.halves(painter.clip_rect()), picture, context);
-        self.follow(ui, picture, before, context);
-        self.paint(ui, &painter, [before, after], picture, context);
+        let (response, painter) = ui.allocate_painter(ui.available_size(), Sense::CLICK | Sense::DRAG);
+        let response = response.accessible_name("Image before and after");
+        let rects = halves(response.rect, picture, context);
+        let under_pointer = usize::from(ui.rect_contains_pointer(rects[1]));
+        let views = self.navigate(ui, &response, rects, under_pointer, picture, context);
+        self.follow(ui, picture, views[0], context);
+        self.paint(ui, &painter, views, picture, context);
 
-        let hovered =
-            response.hover_pos().map(|at| if after.rect.contains(at) { after } else { before }.image_from_screen(at));
+        let painter = painter.with_clip_rect(rects[0].union(rects[1]));
         let error = context.jobs.image.error().map(ToString::to_string);
         let remark = || context.jobs.image.filtered.latest()?.remark.clone();
-        if let Some(text) = error.or_else(|| readout(hovered?, context)).or_else(remark) {
+        if error.is_none() && self.read_outs.ui(&response, &painter, views[under_pointer], context) {
+            return;
+        }
+        if let Some(text) = error.or_else(remark) {
             corner_caption(&painter, Align2::LEFT_BOTTOM, text);
         }
     }
 
-    fn toolbar_ui(&mut self, ui: &mut Ui, picture: &Picture, context: &Context) {
-        let modes = [
-            (Mode::Wipe, "Wipe", "Before on the left of a line, after on its right"),
-            (Mode::SideBySide, "Side by side", "Before and after next to each other"),
-            (Mode::Difference, "Difference", "What the filter changed"),
-        ];
-        segments(ui, &mut self.mode, &modes);
-        ui.separator();
-        let actual_size = Camera::At { centre: (size_of(picture) / 2.0).to_pos2(), zoom: 1.0 / ui.pixels_per_point() };
-        let (text, other) = if self.camera == Camera::Fit { ("1:1", actual_size) } else { ("Fit", Camera::Fit) };
-        if button(ui, text, "Show the whole image, or one pixel to a pixel") {
-            self.camera = other;
-        }
-        let menu = ui.menu_button("Image", |ui| {
-            if button(ui, "Open…", "Or drop a file on the window") {
-                context.send(Message::Ask(Purpose::Open));
-            }
-            if button(ui, "Save filtered…", "Filter the whole image and save it") {
-                context.send(Message::Ask(Purpose::SaveImage(Encoding::default())));
-            }
-            ui.separator();
-            samples_ui(ui, context);
-        });
-        menu.response.accessible_name("Image menu").on_hover_text("Open, save or choose an image");
-        let mut shown = context.state.viewing.shows_image_options;
-        if ui.toggle_value(&mut shown, "Options").on_hover_text("Borders, the tone scale and the test bench").changed()
-        {
-            context.look(Look::ImageOptions(shown));
-        }
-    }
-
-    /// Where the image before goes, and where the image after.
-    fn halves(&self, rect: Rect) -> [Rect; 2] {
-        let (left, right) = rect.split_left_right_at_fraction(0.5);
-        if self.mode == Mode::SideBySide { [left.shrink(1.0), right.shrink(1.0)] } else { [rect; 2] }
-    }
-
-    /// The wheel zooms, a drag pans, a double click fits, and a drag with Shift selects a region.
+    /// A drag with Shift selects a region, and any other gesture moves the camera.
     fn navigate(
         &mut self,
         ui: &Ui,
         response: &Response,
         rects: [Rect; 2],
+        under_pointer: usize,
         picture: &Picture,
         context: &Context,
     ) -> [Viewport; 2] {
-        let size = size_of(picture);
-        let fit = (rects[0].size() / size).min_elem().max(1e-9);
-        let (centre, zoom) = match self.camera {
-            Camera::Fit => ((size / 2.0).to_pos2(), fit),
-            Camera::CloseUp => ((size / 2.0).to_pos2(), fit.max(1.0)),
-            Camera::At { centre, zoom } => (centre, zoom),
-        };
-        let pointer = ui.ctx().pointer_latest_pos().unwrap_or_default();
-        let mut view = Viewport { rect: rects[usize::from(rects[1].contains(pointer))], centre, zoom };
-        let growth = ui.input(|input| input.zoom_delta() * (input.smooth_scroll_delta.y / SCROLL_PER_ZOOM).exp());
+        let stretch = context.state.viewing.display.stretch;
+        let view = self.camera.viewport(rects[under_pointer], size_of(picture), stretch);
         let selecting_from = ui.input(|input| input.pointer.press_origin().filter(|_| input.modifiers.shift));
-        if let Some(origin) = selecting_from.filter(|_| response.dragged()) {
-            let region = view.tile_under(Rect::from_two_pos(origin, pointer), picture.raster.size());
-            context.look(Look::Region(Some(region)));
-        } else if response.dragged() || (response.hovered() && growth != 1.0) {
-            let held = view.image_from_screen(pointer - response.drag_delta());
-            view.zoom = (zoom * growth).clamp(0.5 * fit.min(1.0), CLOSEST_ZOOM.max(fit));
-            view.centre = (view.centre + (held - view.image_from_screen(pointer))).clamp(Pos2::ZERO, size.to_pos2());
-            self.camera = Camera::At { centre: view.centre, zoom: view.zoom };
+        match selecting_from.zip(response.interact_pointer_pos()).filter(|_| response.dragged()) {
+            Some((from, to)) => {
+                context.look(Look::Region(Some(view.tile_under(Rect::from_two_pos(from, to), picture.raster.size()))))
+            }
+            None => self.camera.follow_pointer(ui, response, view, size_of(picture)),
         }
         if response.double_clicked() {
-            self.camera = Camera::Fit;
             context.look(Look::Region(None));
         }
-        rects.map(|rect| Viewport { rect, ..view })
+        rects.map(|rect| self.camera.viewport(rect, size_of(picture), stretch))
     }
 
     fn follow(&mut self, ui: &Ui, picture: &Picture, view: Viewport, context: &Context) {
@@ -180,20 +98,15 @@ impl ImageView {
         if context.state.viewing.visible != Some(visible) {
             context.look(Look::Visible(visible));
         }
-        let scale = view.zoom * ui.pixels_per_point();
-        let to_fit_a_texture =
-            visible.width.max(visible.height) as f64 / ui.input(|input| input.max_texture_side) as f64;
-        let request = RenderRequest {
-            input: context.jobs.image.input().unwrap_or(&picture.raster).clone(),
-            levels: picture.levels,
-            filtered: context.jobs.image.filtered.latest().cloned(),
-            visible,
-            shrink: f64::from(1.0 / scale).max(to_fit_a_texture).max(1.0),
-            blocky: scale >= 2.0,
-            difference: self.mode == Mode::Difference,
-        };
-        let ctx = ui.ctx().clone();
-        self.rendered.follow(ui.ctx(), request, move |request, _, _| Ok(request.run(&ctx)));
+        self.before.follow(ui, Subject::Before, picture, view, context);
+        let is_difference = context.state.viewing.display.comparison == Comparison::Difference;
+        match context.jobs.image.filtered.latest().cloned().filter(|_| context.jobs.image.error().is_none()) {
+            Some(filtered) if is_difference => {
+                self.after.follow(ui, Subject::Difference(filtered), picture, view, context)
+            }
+            Some(filtered) => self.after.follow(ui, Subject::After(filtered), picture, view, context),
+            None => self.after.clear(),
+        }
     }
 
     fn paint(
@@ -204,44 +117,78 @@ impl ImageView {
         picture: &Picture,
         context: &Context,
     ) {
+        let viewing = &context.state.viewing;
+        let comparison = viewing.display.comparison;
+        // With axes, all is kept to the image itself, which they frame.
+        let shown = |view: Viewport| match viewing.display.has_axes {
+            true => view.rect.intersect(view.rect_of(Tile::whole(picture.raster.size()))),
+            false => view.rect,
+        };
+        let split = if comparison == Comparison::Wipe {
+            shown(after).center().x + self.wipe * shown(after).width()
+        } else {
+            after.rect.left()
+        };
+        for (index, view) in
+            [before, after].into_iter().take(if comparison == Comparison::SideBySide { 2 } else { 1 }).enumerate()
+        {
+            painter.rect_filled(shown(view), 0.0, ui.visuals().extreme_bg_color);
+            if viewing.display.has_axes {
+                marks::paint_axes(ui, view, picture, index > 0);
+            }
+        }
+        let spoilt = if context.design().workbench.image.test_bench.is_none() { "" } else { ", on the test bench" };
+        let name = format!("before: {}{spoilt}", picture.name());
+        let first = self.before.paint(
+            &painter.with_clip_rect(before.rect.with_max_x(split.min(before.rect.right()))),
+            before,
+            &name,
+        );
+        let name = if comparison == Comparison::Difference { "after − before" } else { "after" };
+        let second = self.after.paint(&painter.with_clip_rect(after.rect.with_min_x(split)), after, name);
+
+        let [over_before, over_after] = [before, after].map(|view| painter.with_clip_rect(shown(view)));
+        if comparison == Comparison::Wipe {
+            self.wipe_ui(ui, &over_after, split);
+        }
+        if let Some(region) = viewing.region {
+            over_before.rect_stroke(before.rect_of(region), 0.0, (1.5, Color32::YELLOW), StrokeKind::Outside);
+        }
+        if context.state.is_in_sight(View::Profile) {
+            marks::line_ui(ui, &over_before, before, picture, context);
+        }
+        // Each caption keeps to its own side.
+        let middle = if comparison == Comparison::Wipe { Some(shown(after).center().x) } else { None };
+        if let Some(text) = first.filter(|_| comparison != Comparison::Difference) {
+            corner_caption(
+                &over_before.with_clip_rect(middle.map_or(before.rect, |x| before.rect.with_max_x(x))),
+                Align2::LEFT_TOP,
+                text,
+            );
+        }
+        let waiting = if context.jobs.image.error().is_some() { "not filtered" } else { "filtering…" };
+        let side = middle.map_or(after.rect, |x| after.rect.with_min_x(x));
+        corner_caption(&over_after.with_clip_rect(side), Align2::RIGHT_TOP, second.unwrap_or(waiting.into()));
+    }
+
+    fn wipe_ui(&mut self, ui: &Ui, painter: &Painter, split: f32) {
         let rect = painter.clip_rect();
-        let split =
-            if self.mode == Mode::Wipe { rect.center().x + self.wipe * rect.width() } else { after.rect.left() };
-        if let Some(rendered) = self.rendered.latest() {
-            before.draw(&painter.with_clip_rect(before.rect.with_max_x(split)), &rendered.before);
-            let has_failed = context.jobs.image.error().is_some();
-            if let Some(filtered) = rendered.after.as_ref().filter(|_| !has_failed) {
-                after.draw(&painter.with_clip_rect(after.rect.with_min_x(split)), filtered);
-            }
-            if self.mode != Mode::Difference {
-                let spoilt =
-                    if context.design().workbench.image.test_bench.is_none() { "" } else { ", on the test bench" };
-                corner_caption(painter, Align2::LEFT_TOP, format!("before: {}{spoilt}", picture.name()));
-            }
-            corner_caption(painter, Align2::RIGHT_TOP, if has_failed { "not filtered" } else { &rendered.legend });
-        }
-        if self.mode == Mode::Wipe {
-            painter.vline(split, rect.y_range(), (1.5, Color32::WHITE));
-            let grip = handle(ui, painter, pos2(split, rect.center().y), Color32::WHITE, "Wipe");
-            let moved = grip.on_hover_text("Drag to compare before and after").drag_delta().x;
-            self.wipe = (self.wipe + moved / rect.width()).clamp(-0.49, 0.49);
-        }
-        if let Some(region) = context.state.viewing.region {
-            painter.rect_stroke(before.rect_of(region), 0.0, (1.5, Color32::YELLOW), StrokeKind::Outside);
-        }
+        painter.vline(split, rect.y_range(), (1.5, Color32::WHITE));
+        // Under the middle, where the profile's line starts out.
+        let grip = handle(ui, painter, pos2(split, rect.top() + 0.62 * rect.height()), Color32::WHITE, "Wipe handle");
+        let moved = grip.on_hover_text("Drag to compare before and after").drag_delta().x;
+        self.wipe = (self.wipe + moved / rect.width().max(1.0)).clamp(-0.49, 0.49);
     }
 }
 
-/// The samples of one pixel, before and after.
-fn readout(pixel: Pos2, context: &Context) -> Option<String> {
-    let (request, filtered) = context.jobs.image.filtered.latest_with_key()?;
-    let x = usize::try_from(pixel.x.floor() as isize).ok().filter(|x| filtered.part.columns().contains(x))?;
-    let y = usize::try_from(pixel.y.floor() as isize).ok().filter(|y| filtered.part.rows().contains(y))?;
-    let values = |raster: &Raster, x, y| {
-        let channels = 0..raster.colours().min(4);
-        channels.map(|channel| significant(raster.value(channel, x, y), 4)).collect::<Vec<_>>().join(" ")
-    };
-    let before = values(&request.input, x, y);
-    let after = values(&filtered.raster, x - filtered.part.x, y - filtered.part.y);
-    Some(format!("({x}, {y})   before {before}   after {after}"))
+/// Where the image before goes, and where the image after.
+fn halves(room: Rect, picture: &Picture, context: &Context) -> [Rect; 2] {
+    let display = context.state.viewing.display;
+    let room = if display.has_axes { marks::inside_the_axes(room, picture) } else { room };
+    let (left, right) = room.split_left_right_at_fraction(0.5);
+    let half_gap = if display.has_axes { 12.0 } else { 1.0 };
+    match display.comparison {
+        Comparison::SideBySide => [left.with_max_x(left.right() - half_gap), right.with_min_x(right.left() + half_gap)],
+        _ => [room; 2],
+    }
 }

@@ -12,7 +12,7 @@ use crate::engine::apply::Borders;
 use crate::engine::apply::boundary::{Condition, Solver};
 use crate::engine::design::ImageOptions;
 use crate::engine::filter::System;
-use crate::plots::structure::DEFAULT_BANDWIDTH;
+use crate::plots::kinds::structure::DEFAULT_BANDWIDTH;
 
 pub fn ui(ui: &mut Ui, options: &mut ImageOptions, context: &Context) {
     let is_noncausal = context.system().is_some_and(|system| matches!(**system, System::Noncausal(_)));

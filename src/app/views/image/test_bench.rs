@@ -3,6 +3,7 @@
 use egui::Ui;
 
 use crate::app::ui::controls::{number, optional, optional_number};
+use crate::app::ui::units::UnitFields;
 use crate::app::views::Context;
 use crate::app::views::panel::blur_ui;
 use crate::engine::apply::degrade::Degradation;

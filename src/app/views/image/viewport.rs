@@ -1,15 +1,76 @@
-//! Between the pixels of the image and the screen.
+//! Between the pixels of the image and the screen, and how the user moves about on it.
 
-use egui::{Color32, Painter, Pos2, Rect, TextureHandle, pos2, vec2};
+use egui::{Pos2, Rect, Response, Ui, Vec2, pos2, vec2};
 
+use crate::app::state::picture::{Picture, Source};
+use crate::app::ui::painting::wheel_zoom;
 use crate::engine::raster::Tile;
+use crate::engine::raster::scenes::Scene;
+
+/// Screen points to a pixel.
+const CLOSEST_ZOOM: f32 = 64.0;
 
 /// The part of the screen that shows the image, and how.
 #[derive(Clone, Copy)]
 pub struct Viewport {
     pub rect: Rect,
     pub centre: Pos2,
-    pub zoom: f32,
+    /// Screen points to a pixel, along each axis.
+    pub zoom: Vec2,
+}
+
+#[derive(Clone, Copy, Default, PartialEq)]
+pub enum Camera {
+    #[default]
+    Fit,
+    /// No smaller than it is, so that what a filter does to its detail can be seen.
+    CloseUp,
+    /// The image point in the middle of the view, and screen points to a pixel along x.
+    At { centre: Pos2, zoom: f32 },
+}
+
+pub fn size_of(picture: &Picture) -> Vec2 {
+    Vec2::from(picture.raster.size().map(|side| side as f32))
+}
+
+impl Camera {
+    pub fn suiting(picture: &Picture) -> Self {
+        let is_seen_whole =
+            |scene: &Scene| [Scene::ZonePlate, Scene::Gather, Scene::Shaded, Scene::Magnetic].contains(scene);
+        if matches!(&picture.source, Source::Sample(scene) if !is_seen_whole(scene)) {
+            Self::CloseUp
+        } else {
+            Self::Fit
+        }
+    }
+
+    /// `stretch` is a pixel's height over its width. With none, the image fills `rect`.
+    pub fn viewport(self, rect: Rect, size: Vec2, stretch: Option<f64>) -> Viewport {
+        let filling = (rect.size() / size).max(Vec2::splat(1e-9));
+        let pixel = vec2(1.0, stretch.map_or(filling.y / filling.x, |stretch| stretch as f32));
+        let fit = (filling / pixel).min_elem();
+        let (centre, zoom) = match self {
+            Self::Fit => ((size / 2.0).to_pos2(), fit),
+            Self::CloseUp => ((size / 2.0).to_pos2(), fit.max(1.0)),
+            Self::At { centre, zoom } => (centre, zoom),
+        };
+        Viewport { rect, centre, zoom: pixel * zoom }
+    }
+
+    /// The wheel zooms, a drag pans, and a double click fits. `view` is the one under the pointer.
+    pub fn follow_pointer(&mut self, ui: &Ui, response: &Response, mut view: Viewport, size: Vec2) {
+        let growth = if response.contains_pointer() { wheel_zoom(ui) } else { 1.0 };
+        if response.double_clicked() {
+            *self = Self::Fit;
+        } else if let Some(pointer) = ui.ctx().pointer_latest_pos().filter(|_| response.dragged() || growth != 1.0) {
+            let held = view.image_from_screen(pointer - response.drag_delta());
+            let fit = view.zoom.x * (view.rect.size() / (size * view.zoom)).min_elem();
+            let zoom = (view.zoom.x * growth).clamp(0.5 * fit.min(1.0), CLOSEST_ZOOM.max(fit));
+            view.zoom *= zoom / view.zoom.x;
+            let centre = (view.centre + (held - view.image_from_screen(pointer))).clamp(Pos2::ZERO, size.to_pos2());
+            *self = Self::At { centre, zoom };
+        }
+    }
 }
 
 impl Viewport {
@@ -40,14 +101,5 @@ impl Viewport {
             width: (last.x.ceil() as usize).clamp(x + 1, width) - x,
             height: (last.y.ceil() as usize).clamp(y + 1, height) - y,
         }
-    }
-
-    pub fn draw(self, painter: &Painter, (texture, tile): &(TextureHandle, Tile)) {
-        painter.image(
-            texture.id(),
-            self.rect_of(*tile),
-            Rect::from_min_max(Pos2::ZERO, pos2(1.0, 1.0)),
-            Color32::WHITE,
-        );
     }
 }

@@ -3,8 +3,9 @@
 use egui::{Align, Layout, RichText, Ui};
 
 use super::{profile, shape};
-use crate::app::state::editing::neighbours::{with_new_shape, with_typed_shape};
+use crate::app::state::editing::neighbours::{follower, with_new_shape, with_typed_shape};
 use crate::app::state::editing::shapes::{Place, without_shape};
+use crate::app::state::message::Message;
 use crate::app::state::viewing::Look;
 use crate::app::ui::controls::{button, check, number, remove_button};
 use crate::app::ui::text::{heading_ui, note_ui};
@@ -13,8 +14,6 @@ use crate::app::views::Context;
 use crate::engine::design::Design;
 use crate::engine::numeric::{Point, decibels, point, significant};
 use crate::engine::spec::{Band, Shape};
-
-const NEW_TOLERANCE: f64 = 0.05;
 
 type Maker = fn(Point, f64) -> Shape;
 
@@ -47,9 +46,7 @@ impl BandsView {
         ui.horizontal(|ui| {
             for (text, gain) in [("+ pass band", 1.0), ("+ stop band", 0.0)] {
                 if button(ui, text, "Add a band with one small ellipse, and clear a transition around it") {
-                    let mut design = context.design().clone();
-                    design.bands.push(Band::new(gain, NEW_TOLERANCE, Vec::new(), Vec::new()));
-                    add_shape(&design, design.bands.len() - 1, true, Shape::circle, context);
+                    context.send(Message::AddBand(gain));
                 }
             }
         });
@@ -156,12 +153,33 @@ fn shape_row_ui(ui: &mut Ui, place: Place, side: &str, shape: &Shape, context: &
     });
     if is_selected {
         let mut edited = shape.clone();
-        ui.indent("numbers", |ui| shape::ui(ui, &mut edited, context.units()));
+        ui.indent("numbers", |ui| {
+            if context.keeps_transition() {
+                transition_ui(ui, place, shape, context);
+            }
+            shape::ui(ui, &mut edited, context.units());
+        });
         if edited != *shape {
             let dragged = ui.ctx().dragged_id().is_some();
-            context.propose_bands(with_typed_shape(context.design(), place, edited, dragged).bands);
+            context.propose_bands(
+                with_typed_shape(context.design(), place, edited, context.keeps_transition(), dragged).bands,
+            );
         }
     }
+}
+
+/// How far the opposite band keeps from a shape.
+fn transition_ui(ui: &mut Ui, place: Place, shape: &Shape, context: &Context) {
+    let Some(mut follower) = follower(context.design(), place) else { return };
+    let mut width = follower.distance.abs();
+    ui.horizontal(|ui| {
+        ui.label("transition");
+        let speed = 0.01 * width;
+        if number(ui, &mut width, 1e-6..=1.0, speed, "Transition width (× Nyquist)").changed() {
+            follower.distance = width.copysign(follower.distance);
+            context.propose_bands(follower.laid_along(shape, context.design().clone()).bands);
+        }
+    });
 }
 
 fn new_shape_ui(ui: &mut Ui, index: usize, context: &Context) {

@@ -4,6 +4,7 @@ use egui::{ComboBox, Ui};
 
 use super::{conditions, method_options};
 use crate::app::state::editing::Edit;
+use crate::app::state::message::Message;
 use crate::app::ui::controls::{button, choice, number, optional};
 use crate::app::ui::text::{heading_ui, note_ui};
 use crate::app::views::Context;
@@ -11,14 +12,14 @@ use crate::engine::analysis::word_length::BITS;
 use crate::engine::design::{Method, MethodChoice, Size};
 use crate::engine::limits;
 
-const FIRST_BITS: u32 = 12;
+pub const FIRST_BITS: u32 = 12;
 
 pub fn ui(ui: &mut Ui, context: &Context) {
     heading_ui(ui, "Method");
     given_ui(ui, context);
     if !context.design().bands.is_empty() {
         let mut choice = context.design().method.clone();
-        list_ui(ui, &mut choice);
+        list_ui(ui, &choice, context);
         if !choice.options.is_taper() {
             sizes_ui(ui, &mut choice, context);
             method_options::ui(ui, &mut choice.options, context);
@@ -52,7 +53,7 @@ fn given_ui(ui: &mut Ui, context: &Context) {
     }
 }
 
-fn list_ui(ui: &mut Ui, choice: &mut MethodChoice) {
+fn list_ui(ui: &mut Ui, choice: &MethodChoice, context: &Context) {
     let list = ComboBox::from_id_salt("method").selected_text(choice.options.name()).width(170.0).height(600.0);
     let list = list.show_ui(ui, |ui| {
         for family in Method::all().chunk_by(|a, b| a.family() == b.family()) {
@@ -60,7 +61,7 @@ fn list_ui(ui: &mut Ui, choice: &mut MethodChoice) {
             for method in family {
                 let row = ui.selectable_label(method.name() == choice.options.name(), method.name());
                 if row.on_hover_text(method.when()).clicked() {
-                    choice.switch_to(method.clone());
+                    context.send(Message::SwitchMethod(method.clone()));
                 }
             }
         }

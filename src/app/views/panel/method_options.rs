@@ -10,6 +10,7 @@ use crate::app::ui::controls::{
     button, check, labelled_choice, labelled_number, number, optional_number, remove_button,
 };
 use crate::app::ui::text::note_ui;
+use crate::app::ui::units::UnitFields;
 use crate::app::views::Context;
 use crate::engine::design::fir::frequency_sampling::Samples;
 use crate::engine::design::fir::transformation::{Contours, mcclellan};

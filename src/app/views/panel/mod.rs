@@ -10,8 +10,9 @@ mod shape;
 
 use egui::{ComboBox, ScrollArea, TextEdit, Ui};
 
-pub use method::word_length_ui;
+pub use method::{FIRST_BITS, word_length_ui};
 pub use profile::blur_ui;
+pub use sampling::first_sampling;
 
 use super::Context;
 use crate::app::state::editing::Edit;

@@ -3,17 +3,21 @@
 use egui::{TextEdit, Ui};
 
 use crate::app::state::editing::Edit;
+use crate::app::state::picture::Picture;
 use crate::app::state::viewing::Look;
 use crate::app::ui::controls::{button, check, number, optional, optional_number};
 use crate::app::views::Context;
-use crate::engine::spec::{Dimension, PIXELS, Sampling, Spacing};
+use crate::engine::spec::{Dimension, Sampling, Spacing};
+
+/// The image's own steps, or else its pixels.
+pub fn first_sampling(context: &Context) -> Sampling {
+    context.state.picture.as_ref().map_or_else(Sampling::pixels, Picture::steps)
+}
 
 pub fn ui(ui: &mut Ui, context: &Context) {
     let mut sampling = context.design().sampling.clone();
-    let pixels = Sampling::new(Spacing::new(1.0, PIXELS), Spacing::new(1.0, PIXELS));
-    let of_image = context.state.picture.as_ref().and_then(|picture| picture.header.sampling.as_ref());
     let tip = "Give the distance between samples, and read frequencies in your own units";
-    optional(ui, &mut sampling, of_image.map_or(pixels, Sampling::grounded), "Physical units", tip);
+    optional(ui, &mut sampling, first_sampling(context), "Physical units", tip);
     if let Some(sampling) = &mut sampling {
         ui.indent("sampling", |ui| {
             spacing_ui(ui, "x", &mut sampling.x);

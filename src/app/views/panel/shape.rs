@@ -3,9 +3,13 @@
 use egui::Ui;
 
 use crate::app::ui::controls::{button, number, remove_button};
-use crate::app::ui::units::Units;
+use crate::app::ui::units::UnitFields;
 use crate::engine::numeric::Point;
 use crate::engine::spec::Shape;
+use crate::plots::chart::Units;
+
+/// A longer list of corners is folded away.
+const FEW_CORNERS: usize = 8;
 
 pub fn ui(ui: &mut Ui, shape: &mut Shape, units: Units) {
     let pair_ui = |ui: &mut Ui, label: &str, pair: &mut Point| {
@@ -33,23 +37,35 @@ pub fn ui(ui: &mut Ui, shape: &mut Shape, units: Units) {
             velocities_ui(ui, angle, half_angle, units);
         }
         Shape::Polygon { points } => {
-            let count = points.len();
-            let mut removed = None;
-            for (index, corner) in points.iter_mut().enumerate().take(64) {
-                pair_ui(ui, &format!("corner {}", index + 1), corner);
-                if count > 3 && remove_button(ui, &format!("corner {}", index + 1)) {
-                    removed = Some(index);
-                }
+            let mut is_listed = ui.data(|data| data.get_temp(ui.scope_id())).unwrap_or(false);
+            if points.len() > FEW_CORNERS {
+                ui.toggle_value(&mut is_listed, format!("{} corners", points.len())).on_hover_text("List the corners");
+                ui.data_mut(|data| data.insert_temp(ui.scope_id(), is_listed));
                 ui.end_row();
             }
-            if let Some(index) = removed {
-                points.remove(index);
-            }
-            if button(ui, "+ corner", "Add a corner on the last side. A double click on any side does too") {
-                points.push(points[0].lerp(points[points.len() - 1], 0.5));
+            if is_listed || points.len() <= FEW_CORNERS {
+                corners_ui(ui, points, pair_ui);
             }
         }
     });
+}
+
+fn corners_ui(ui: &mut Ui, points: &mut Vec<Point>, pair_ui: impl Fn(&mut Ui, &str, &mut Point)) {
+    let count = points.len();
+    let mut removed = None;
+    for (index, corner) in points.iter_mut().enumerate().take(64) {
+        pair_ui(ui, &format!("corner {}", index + 1), corner);
+        if count > 3 && remove_button(ui, &format!("corner {}", index + 1)) {
+            removed = Some(index);
+        }
+        ui.end_row();
+    }
+    if let Some(index) = removed {
+        points.remove(index);
+    }
+    if button(ui, "+ corner", "Add a corner on the last side. A double click on any side does too") {
+        points.push(points[0].lerp(points[points.len() - 1], 0.5));
+    }
 }
 
 /// A wedge's two edges as apparent velocities, where y is time.

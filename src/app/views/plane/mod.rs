@@ -1,164 +1,167 @@
 //! The frequency plane: the magnitude or a spectrum as colour, under the bands.
 
-mod framing;
 mod outlines;
 mod overlay;
-mod screen;
+mod pencil;
 mod spectrum;
 
+use std::sync::Arc;
 use std::time::Instant;
 
 use egui::layers::ShapeIdx;
-use egui::{Align2, Painter, Rect, Shape, Ui};
-use egui_plot::Plot;
+use egui::{Align2, Painter, Shape, Ui};
 
-use super::{Context, plot_bar};
+use super::Context;
 use crate::app::jobs::derived::Derived;
 use crate::app::jobs::solving::Solved;
 use crate::app::state::Same;
-use crate::app::state::editing::shapes::places;
-use crate::app::state::viewing::{Canvas, Look, View};
-use crate::app::ui::controls::{choice, segments};
-use crate::app::ui::heat::Heat;
+use crate::app::state::dialog::PlotMaker;
+use crate::app::state::editing::shapes::{Frame, places};
+use crate::app::state::viewing::{Backdrop, Look};
+use crate::app::ui::charts::{ChartsView, ShownChart};
+use crate::app::ui::controls::{button, check, choice, segments, variants};
+use crate::app::ui::marks::Screen;
 use crate::app::ui::painting::corner_caption;
-use crate::engine::numeric::{Point, decibels, significant};
-use crate::plots::Field;
-use framing::Framing;
+use crate::plots::chart::{Chart, Geometry, Heat, Plot, Scale, Table, WHOLE_PLANE};
+use crate::plots::kinds::response::{self, Canvas};
+use crate::plots::kinds::scheme::close_up;
 use overlay::Overlay;
-use screen::Screen;
+use pencil::PencilView;
 use spectrum::SpectrumLayer;
 
-#[derive(Clone, Copy, Default, PartialEq)]
-enum Layer {
-    #[default]
-    Response,
-    SpectrumBefore,
-    SpectrumAfter,
-}
+const NAME: &str = "Frequency plane";
 
 #[derive(Default)]
 pub struct PlaneView {
-    layer: Layer,
+    charts: ChartsView,
     /// The response on screen, and when its filter was asked for.
-    response: Option<(Same<Heat>, Instant)>,
+    response: Option<(Heat, Instant)>,
     /// A filter comes with its picture. This paints it again once the canvas has changed.
-    repainted: Derived<(Same<Solved>, Canvas), Same<Heat>>,
+    repainted: Derived<(Same<Solved>, Canvas), Heat>,
     /// A place over the response and under the bands, in this frame, for a newer response.
-    newer_response: Option<(Painter, ShapeIdx, Rect)>,
+    newer_response: Option<(Painter, ShapeIdx, Screen)>,
     spectrum: SpectrumLayer,
     overlay: Overlay,
-    framing: Framing,
+    pencil: PencilView,
+}
+
+pub fn decibels_ui(ui: &mut Ui, context: &Context) {
+    let scales =
+        [(true, "dB", "Show the magnitude in decibels"), (false, "linear", "Show the magnitude as a plain gain")];
+    let mut decibels = context.state.viewing.decibels;
+    if segments(ui, &mut decibels, &scales) {
+        context.look(Look::Decibels(decibels));
+    }
 }
 
 impl PlaneView {
     pub fn ui(&mut self, ui: &mut Ui, context: &Context) {
-        let heat = match self.layer {
-            Layer::Response => self.follow_response(ui, context),
-            Layer::SpectrumBefore => self.spectrum.follow(ui, context.jobs.image.input(), context),
-            Layer::SpectrumAfter => self.spectrum.follow(ui, context.jobs.image.output(), context),
+        let backdrop = context.state.viewing.backdrop;
+        let heat = match backdrop {
+            Backdrop::Response => self.follow_response(ui, context),
+            Backdrop::Spectrum => self.spectrum.follow(ui, context.jobs.image.input(), context),
+            Backdrop::SpectrumAfter => self.spectrum.follow(ui, context.jobs.image.output(), context),
         };
-        let field = heat.as_ref().map(|heat| &heat.field);
-        let csv = || field.map_or(String::new(), |field| field.csv(["fx", "fy", field.scale.unit]));
-        plot_bar::ui(ui, context, View::Plane, csv, |ui| self.controls_ui(ui, context));
+        ui.horizontal_wrapped(|ui| self.controls_ui(ui, context));
 
-        let home = self.framing.bounds(context.design());
-        // Another id forgets any zoom by hand.
-        let id = ("plane", context.for_print(), home.map(|corner| corner.x.to_bits()));
-        let plot = context.units().label_axes(Plot::new(id));
-        let shown = Heat::plot_ui(heat.as_deref(), ui, plot, home);
-        let screen = Screen(shown.transform);
-        let painter = ui.painter_at(*shown.transform.frame());
-        let response = shown.response.accessible_name("Frequency plane");
-        self.report_canvas(ui, screen, context);
-
+        let plot = Arc::new(Plot::new("", vec![chart(heat.as_ref(), context)], Table::of_fields(&[], Vec::new())));
+        let shown = self.charts.show(ui, &plot);
+        let ShownChart { screen, painter, .. } = &shown[0];
+        report_canvas(ui, *screen, context);
         self.newer_response =
-            (self.layer == Layer::Response).then(|| (painter.clone(), painter.add(Shape::Noop), *screen.0.frame()));
-        self.overlay.ui(ui, &painter, screen, context);
-        if self.layer != Layer::Response {
-            self.spectrum.peaks_ui(ui, &painter, screen, context);
+            (backdrop == Backdrop::Response).then(|| (painter.clone(), painter.add(Shape::Noop), *screen));
+
+        let tool = context.state.viewing.pencil.tool;
+        self.pencil.ui(ui, painter, *screen, context);
+        if tool.is_none() {
+            self.overlay.ui(ui, painter, *screen, context);
+            if backdrop != Backdrop::Response {
+                self.spectrum.peaks_ui(ui, painter, *screen, context);
+            }
         }
-        let pointer = ui.ctx().pointer_hover_pos().filter(|_| response.contains_pointer());
-        self.caption_ui(&painter, pointer.map(|at| screen.plane_from_screen(at)).zip(field), context);
+
+        let pointed = self.charts.read_outs_ui(&plot, &shown);
+        let needs_hint = !context.state.settings.hint_seen && places(context.design()).next().is_some();
+        match tool {
+            Some(tool) => corner_caption(painter, Align2::LEFT_TOP, tool.hint()),
+            None if needs_hint && pointed.is_none() => {
+                corner_caption(painter, Align2::LEFT_BOTTOM, "Drag an outline: the filter follows")
+            }
+            None => {}
+        }
     }
 
     /// After the frame has been laid out, puts in the response that has come since.
     pub fn show_newest_response(&mut self, context: &Context) {
-        let Some((painter, place, frame)) = self.newer_response.take() else { return };
+        let Some((painter, place, screen)) = self.newer_response.take() else { return };
         if let Some(solved) = context.jobs.filter.solved.latest()
             && let Some((canvas, heat)) = &solved.picture
             && Some(*canvas) == context.state.viewing.canvas
-            && self.response.as_ref().is_none_or(|(shown, _)| shown != heat)
+            && self.response.as_ref().is_none_or(|(shown, _)| !Arc::ptr_eq(&shown.bitmap, &heat.bitmap))
         {
-            painter.set(place, heat.shape(frame));
+            painter.set(place, self.charts.brush.picture(painter.ctx(), &heat.bitmap, screen.0.area));
             self.response = Some((heat.clone(), solved.asked));
         }
+    }
+
+    /// A frame in which the plane is out of sight has no place for a newer response.
+    pub fn begin_frame(&mut self) {
+        self.newer_response = None;
     }
 
     pub fn response_asked_at(&self) -> Option<Instant> {
         self.response.as_ref().map(|(_, asked)| *asked)
     }
 
+    pub fn plot_maker(&self, context: &Context) -> Option<PlotMaker> {
+        let viewing = &context.state.viewing;
+        let mut subject = context.subject()?;
+        subject.region = viewing.canvas.map_or(viewing.framing, |canvas| canvas.bounds);
+        let spectrum = if viewing.backdrop == Backdrop::Response { None } else { Some(self.spectrum.heat()?) };
+        let hatching = viewing.hatching;
+        let as_seen = self.charts.as_seen();
+        Some(Same::new(Box::new(move || {
+            as_seen(match &spectrum {
+                Some(heat) => response::under_the_bands("the image's spectrum", heat, &subject),
+                None => response::plot(&subject, hatching),
+            })
+        })))
+    }
+
     fn controls_ui(&mut self, ui: &mut Ui, context: &Context) {
-        let layers = [
-            (Layer::Response, "response"),
-            (Layer::SpectrumBefore, "spectrum"),
-            (Layer::SpectrumAfter, "spectrum after"),
-        ];
+        let viewing = &context.state.viewing;
+        let mut backdrop = viewing.backdrop;
         let tip = "The filter's response, or the image's spectrum before or after filtering";
-        choice(ui, "Plane shows", &mut self.layer, &layers, tip);
-        self.framing.ui(ui, context);
-        if self.layer != Layer::Response {
-            return self.spectrum.controls_ui(ui, context);
+        if choice(ui, "Plane shows", &mut backdrop, &variants(), tip) {
+            context.look(Look::Backdrop(backdrop));
         }
-        let scales =
-            [(true, "dB", "Show the magnitude in decibels"), (false, "linear", "Show the magnitude as a plain gain")];
-        let mut decibels = context.state.viewing.decibels;
-        if segments(ui, &mut decibels, &scales) {
-            context.look(Look::Decibels(decibels));
+        if viewing.backdrop == Backdrop::Response {
+            decibels_ui(ui, context);
+        } else {
+            self.spectrum.controls_ui(ui, context);
         }
-    }
-
-    /// Says what the response is to be painted on.
-    fn report_canvas(&self, ui: &Ui, screen: Screen, context: &Context) {
-        let frame = screen.0.frame();
-        let canvas = (self.layer == Layer::Response).then(|| Canvas {
-            bounds: [frame.min, frame.max].map(|corner| screen.plane_from_screen(corner)),
-            pixels: ((frame.width() * ui.pixels_per_point()) as usize).clamp(32, 1024),
-            decibels: context.state.viewing.decibels,
-        });
-        if canvas != context.state.viewing.canvas {
-            context.look(Look::Canvas(canvas));
+        pencil::menu_ui(ui, context);
+        framing_ui(ui, context);
+        let report = context.jobs.filter.solved.latest().and_then(|solved| Some(&solved.verdict.as_ref()?.report));
+        let is_missed = report.is_some_and(|report| report.worst_ratio() > Some(1.0));
+        let mut hatching = viewing.hatching;
+        if is_missed
+            && viewing.backdrop == Backdrop::Response
+            && check(ui, &mut hatching, "Hatch", "Mark where a tolerance is broken")
+        {
+            context.look(Look::Hatching(hatching));
         }
     }
 
-    /// What lies under the pointer, or else the hint for a first start.
-    fn caption_ui(&self, painter: &Painter, pointed: Option<(Point, &Field)>, context: &Context) {
-        let readout = pointed.and_then(|(f, field)| {
-            let place = context.units().describe(f);
-            let level = field.value_at(f)?;
-            if self.layer != Layer::Response {
-                return Some(format!("{place}   power {level:.1} dB"));
-            }
-            let gain = if field.scale.unit == "dB" { 10f64.powf(level / 20.0) } else { level };
-            Some(format!("{place}   gain {}   {:.1} dB", significant(gain, 3), decibels(gain)))
-        });
-        let needs_hint =
-            !context.state.settings.hint_seen && !context.for_print() && places(context.design()).next().is_some();
-        if let Some(text) = readout.or(needs_hint.then(|| "Drag an outline: the filter follows".into())) {
-            corner_caption(painter, Align2::LEFT_BOTTOM, text);
-        }
-    }
-
-    fn follow_response(&mut self, ui: &Ui, context: &Context) -> Option<Same<Heat>> {
+    fn follow_response(&mut self, ui: &Ui, context: &Context) -> Option<Heat> {
         if let Some((solved, canvas)) = context.jobs.filter.solved.latest().zip(context.state.viewing.canvas) {
             if let Some((_, heat)) = solved.picture.as_ref().filter(|(painted_on, _)| *painted_on == canvas) {
                 self.response = Some((heat.clone(), solved.asked));
                 self.repainted.clear();
             } else {
-                let ctx = ui.ctx().clone();
                 let design = context.design().clone();
                 self.repainted.follow(ui.ctx(), (solved.clone(), canvas), move |(solved, canvas), _, _| {
-                    Ok(solved.painted(&ctx, *canvas, &design))
+                    Ok(solved.painted(*canvas, &design))
                 });
                 if let Some(((solved, _), heat)) = self.repainted.latest_with_key() {
                     self.response = Some((heat.clone(), solved.asked));
@@ -166,5 +169,47 @@ impl PlaneView {
             }
         }
         self.response.as_ref().map(|(heat, _)| heat.clone())
+    }
+}
+
+fn chart(heat: Option<&Heat>, context: &Context) -> Chart {
+    let axes = context.units().axes();
+    let viewing = &context.state.viewing;
+    match heat {
+        Some(heat) => Chart { bounds: viewing.framing, ..Chart::of_heat(NAME, axes, viewing.framing, heat) },
+        // With a key, so that the plane does not shift when its picture comes.
+        None => Chart {
+            colour_key: Some(Scale::of_gain(&context.design().bands, 0.0, viewing.decibels)),
+            ..Chart::new(NAME, axes, viewing.framing, Geometry::Picture)
+        },
+    }
+}
+
+/// Says what the response is to be painted on.
+fn report_canvas(ui: &Ui, screen: Screen, context: &Context) {
+    /// The key's labels move the plane's size a little. Steps this coarse keep that from starting another picture.
+    const PIXEL_STEP: usize = 16;
+    let viewing = &context.state.viewing;
+    let canvas = (viewing.backdrop == Backdrop::Response).then(|| Canvas {
+        bounds: screen.0.bounds,
+        pixels: ((screen.rect().width() * ui.pixels_per_point()) as usize).next_multiple_of(PIXEL_STEP).clamp(32, 1024),
+        decibels: viewing.decibels,
+        hatching: viewing.hatching,
+    });
+    if canvas != viewing.canvas {
+        context.look(Look::Canvas(canvas));
+    }
+}
+
+fn framing_ui(ui: &mut Ui, context: &Context) {
+    if context.state.viewing.framing != WHOLE_PLANE {
+        if button(ui, "Whole plane", "Leave the close-up") {
+            context.look(Look::Framing(WHOLE_PLANE));
+        }
+    } else if let Some(bounds) =
+        context.selected().and_then(|(_, shape)| close_up(&context.design().bands, Frame::of(shape).center))
+        && button(ui, "Close up", "Zoom in on the selected shape, in every plot of the plane")
+    {
+        context.look(Look::Framing(bounds));
     }
 }

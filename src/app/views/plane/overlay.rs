@@ -3,19 +3,19 @@
 use egui::{Align2, Color32, CursorIcon, EventFilter, Modifiers, Painter, Pos2, Rect, Response, Sense, Ui, Vec2, vec2};
 
 use super::outlines;
-use super::screen::Screen;
 use crate::app::state::editing::neighbours::{stopping_short, with_neighbours};
 use crate::app::state::editing::shapes::{Frame, Grip, Place, places, shape_at, with_corner_toggled, with_shape};
 use crate::app::state::message::Message;
 use crate::app::state::viewing::Look;
 use crate::app::ui::controls::arrow_presses;
+use crate::app::ui::marks::Screen;
 use crate::app::ui::painting::{caption, handle};
 use crate::app::ui::theme;
-use crate::app::ui::units::Units;
 use crate::app::views::Context;
 use crate::engine::design::Design;
 use crate::engine::numeric::{Point, significant};
 use crate::engine::spec::{Band, Shape};
+use crate::plots::chart::Units;
 
 /// How near, on the screen, the pointer must come to take hold of an outline.
 const REACH: f64 = 6.0;
@@ -32,6 +32,7 @@ struct Hold {
 
 struct Drag {
     hold: Hold,
+    keeps_transition: bool,
     /// As it was when the drag began.
     design: Design,
     from: Point,
@@ -49,16 +50,13 @@ pub struct Overlay {
 
 impl Overlay {
     pub fn ui(&mut self, ui: &Ui, painter: &Painter, screen: Screen, context: &Context) {
-        if context.for_print() {
-            return outlines::paint(painter, screen, None, context);
-        }
         // Once anything else has changed the bands, such as an undo, going on would write over that.
         self.drag.take_if(|drag| drag.made != context.design().bands);
         let pointer = ui.ctx().pointer_latest_pos();
         if !ui.input(|input| input.pointer.any_down()) {
             let on_plane =
-                pointer.filter(|at| painter.clip_rect().contains(*at)).map(|at| screen.plane_from_screen(at));
-            self.hovered = on_plane.and_then(|f| nearest_outline(context.design(), f, REACH * screen.resolution()));
+                pointer.filter(|_| ui.rect_contains_pointer(screen.rect())).map(|at| screen.chart_from_screen(at));
+            self.hovered = on_plane.and_then(|f| nearest_outline(context.design(), f, REACH * screen.0.resolution()));
             self.drag = None;
         }
         outlines::paint(painter, screen, self.hovered.map(|hold| hold.place), context);
@@ -75,11 +73,11 @@ impl Overlay {
         // A handle beyond the view waits at its edge.
         let in_view = |at: Pos2| painter.clip_rect().shrink(6.0).clamp(at);
         for (grip, f) in Grip::all(shape) {
-            let mut at = in_view(screen.screen_from_plane(f));
+            let mut at = in_view(screen.screen_from_chart(f));
             let mut colour = theme::series(place.0);
             if grip == Grip::Turn {
                 let stem = at;
-                at = in_view(at + (at - screen.screen_from_plane(Frame::of(shape).center)).normalized() * 16.0);
+                at = in_view(at + (at - screen.screen_from_chart(Frame::of(shape).center)).normalized() * 16.0);
                 colour = Color32::LIGHT_GRAY;
                 painter.line_segment([stem, at], (1.0, Color32::WHITE));
             }
@@ -92,7 +90,7 @@ impl Overlay {
     fn act(&mut self, ui: &Ui, response: &Response, hold: Hold, screen: Screen, context: &Context) {
         let design = context.design();
         let Some(shape) = shape_at(design, hold.place) else { return };
-        let on_plane = |at: Pos2| screen.plane_from_screen(screen.0.frame().expand(40.0).clamp(at)) * hold.sign;
+        let on_plane = |at: Pos2| screen.chart_from_screen(screen.rect().expand(40.0).clamp(at)) * hold.sign;
         let pointer = response.interact_pointer_pos().map(on_plane);
         let modifiers = ui.input(|input| input.modifiers);
         if response.clicked() || response.drag_started() {
@@ -106,7 +104,7 @@ impl Overlay {
         if response.drag_started()
             && let Some(origin) = ui.input(|input| input.pointer.press_origin())
         {
-            self.drag = Some(Drag::new(hold, design, on_plane(origin)));
+            self.drag = Some(Drag::new(hold, context, on_plane(origin)));
             context.send(Message::HintSeen);
         }
         if response.dragged()
@@ -118,10 +116,10 @@ impl Overlay {
         if response.has_focus() {
             let arrows = EventFilter { horizontal_arrows: true, vertical_arrows: true, ..Default::default() };
             ui.memory_mut(|memory| memory.set_focus_lock_filter(response.id, arrows));
-            let from = screen.plane_from_screen(response.rect.center());
+            let from = screen.chart_from_screen(response.rect.center());
             let step = arrow_presses(ui) * NUDGE;
             if step != Point::ZERO {
-                context.propose_bands(Drag::new(hold, design, from).move_to(from + step, modifiers));
+                context.propose_bands(Drag::new(hold, context, from).move_to(from + step, modifiers));
             }
         }
         if let Some(at) = ui.ctx().pointer_latest_pos().filter(|_| response.hovered() || response.dragged()) {
@@ -137,8 +135,16 @@ impl Overlay {
 }
 
 impl Drag {
-    fn new(hold: Hold, design: &Design, from: Point) -> Self {
-        Self { hold, design: design.clone(), from, to: from, made: design.bands.clone() }
+    fn new(hold: Hold, context: &Context, from: Point) -> Self {
+        let design = context.design();
+        Self {
+            hold,
+            keeps_transition: context.keeps_transition(),
+            design: design.clone(),
+            from,
+            to: from,
+            made: design.bands.clone(),
+        }
     }
 
     /// The bands with the grip at `to`, or as near to it as leaves them apart.
@@ -150,7 +156,7 @@ impl Drag {
                 if modifiers.alt {
                     with_shape(&self.design, place, dragged)
                 } else {
-                    with_neighbours(&self.design, place, dragged)
+                    with_neighbours(&self.design, place, dragged, self.keeps_transition)
                 }
             }
             None => self.design.clone(),

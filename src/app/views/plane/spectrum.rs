@@ -2,12 +2,11 @@
 
 use egui::{Color32, CursorIcon, Painter, Pos2, Rect, Response, Sense, Ui, Vec2};
 
-use super::screen::Screen;
 use crate::app::jobs::derived::Derived;
 use crate::app::state::Same;
 use crate::app::state::editing::Edit;
 use crate::app::ui::controls::{button, choice, variants};
-use crate::app::ui::heat::Heat;
+use crate::app::ui::marks::Screen;
 use crate::app::views::Context;
 use crate::engine::analysis::spectrum::Estimator;
 use crate::engine::analysis::spectrum::faults::peaks::{self, Sinusoid};
@@ -16,7 +15,8 @@ use crate::engine::design::Design;
 use crate::engine::design::from_image::{notchable, with_notches};
 use crate::engine::numeric::{Point, significant};
 use crate::engine::raster::{Raster, Tile};
-use crate::plots::Field;
+use crate::plots::chart::Heat;
+use crate::plots::kinds::spectrum;
 
 const PEAK_COLOUR: Color32 = Color32::from_rgb(120, 255, 230);
 /// How far from DC a ridge is circled.
@@ -29,22 +29,25 @@ pub struct SpectrumLayer {
 }
 
 struct Spectrum {
-    heat: Same<Heat>,
+    heat: Heat,
     peaks: Vec<Sinusoid>,
     ridges: Vec<Ridge>,
 }
 
 impl SpectrumLayer {
-    pub fn follow(&mut self, ui: &Ui, raster: Option<&Same<Raster>>, context: &Context) -> Option<Same<Heat>> {
+    pub fn follow(&mut self, ui: &Ui, raster: Option<&Same<Raster>>, context: &Context) -> Option<Heat> {
         if let Some(raster) = raster {
-            let ctx = ui.ctx().clone();
             let key = (raster.clone(), context.state.viewing.estimated_part(raster), self.estimator);
             self.spectrum.follow(ui.ctx(), key, move |(raster, part, estimator), control, _| {
                 let image = raster.colour_planes(*part);
-                let heat = Heat::new(&ctx, Field::of_spectrum(&image, *estimator, control)?);
-                Ok(Spectrum { heat: Same::new(heat), peaks: peaks::find(&image), ridges: ridges::find(&image) })
+                let heat = spectrum::paint(&image, *estimator, control)?;
+                Ok(Spectrum { heat, peaks: peaks::find(&image), ridges: ridges::find(&image) })
             });
         }
+        self.heat()
+    }
+
+    pub fn heat(&self) -> Option<Heat> {
         self.spectrum.latest().map(|spectrum| spectrum.heat.clone())
     }
 
@@ -69,7 +72,7 @@ impl SpectrumLayer {
     pub fn peaks_ui(&self, ui: &Ui, painter: &Painter, screen: Screen, context: &Context) {
         let is_clicked = |f: Point, name: String, tip: String| {
             let clicks = [(f, ""), (-f, ", mirrored")].map(|(f, side)| {
-                circle_ui(ui, painter, screen.screen_from_plane(f), &format!("{name}{side}"))
+                circle_ui(ui, painter, screen.screen_from_chart(f), &format!("{name}{side}"))
                     .on_hover_text(&tip)
                     .clicked()
             });

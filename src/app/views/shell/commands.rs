@@ -19,6 +19,8 @@ pub enum MenuItem {
     Quit,
     Undo,
     Help,
+    Gallery,
+    Commands,
 }
 
 impl MenuItem {
@@ -33,6 +35,8 @@ impl MenuItem {
             Self::Undo => ("Undo", "Take back the last change"),
             Self::Redo => ("Redo", "Make the change again"),
             Self::Help => ("Gestures and shortcuts", "What the pointer and the keys do"),
+            Self::Gallery => ("Start a job…", "Smooth, sharpen, destripe, denoise and more, from a gallery"),
+            Self::Commands => ("Find a command…", "Search for any action by name"),
         }
     }
 
@@ -48,6 +52,8 @@ impl MenuItem {
             Self::Quit => plain(Key::Q),
             Self::Undo => plain(Key::Z),
             Self::Redo => shifted(Key::Z),
+            Self::Gallery => plain(Key::J),
+            Self::Commands => plain(Key::K),
             Self::Help => KeyboardShortcut::new(Modifiers::NONE, Key::F1),
         }
     }
@@ -62,6 +68,8 @@ impl MenuItem {
             Self::Quit => Message::Quit,
             Self::Undo => Message::Undo,
             Self::Redo => Message::Redo,
+            Self::Gallery => Message::Show(Dialog::Gallery),
+            Self::Commands => Message::Show(Dialog::Commands),
             Self::Help => Message::Show(Dialog::Help),
         }
     }

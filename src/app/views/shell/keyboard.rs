@@ -4,9 +4,12 @@ use egui::{Event, Key, Ui};
 use strum::VariantArray;
 
 use super::commands::MenuItem;
+use crate::app::state::arrangement::Arranging;
+use crate::app::state::editing::drawing::Pencil;
 use crate::app::state::editing::neighbours::{stopping_short, with_neighbours};
 use crate::app::state::editing::shapes::{Frame, without_shape};
 use crate::app::state::message::Message;
+use crate::app::state::viewing::Look;
 use crate::app::ui::controls::arrow_presses;
 use crate::app::views::Context;
 use crate::engine::numeric::{Point, point};
@@ -46,8 +49,21 @@ impl Keyboard {
         }
         if ui.memory(|memory| memory.focused().is_none()) {
             move_selected_shape(ui, context);
+            if ui.input(|input| input.key_pressed(Key::Escape)) && !egui::Popup::is_any_open(ui.ctx()) {
+                back_out(context);
+            }
         }
         self.deferred.take().or(pressed)
+    }
+}
+
+/// Out of drawing, or else out of a maximised pane.
+fn back_out(context: &Context) {
+    let viewing = &context.state.viewing;
+    if viewing.pencil.tool.is_some() {
+        context.look(Look::Pencil(Pencil { tool: None, ..viewing.pencil }));
+    } else if viewing.maximised.is_some() {
+        context.arrange(Arranging::Maximise(None));
     }
 }
 
@@ -68,7 +84,7 @@ fn move_selected_shape(ui: &Ui, context: &Context) {
         } else {
             Frame { center: frame.center + step * share, ..frame }
         };
-        with_neighbours(context.design(), place, moved.applied_to(shape))
+        with_neighbours(context.design(), place, moved.applied_to(shape), context.keeps_transition())
     });
     context.propose_bands(moved.bands);
 }

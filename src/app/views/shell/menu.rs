@@ -1,8 +1,11 @@
 //! The menu bar, with the document's name beside it.
 
 use egui::{Align, Button, Label, Layout, Ui};
+use strum::VariantArray;
 
 use super::commands::MenuItem;
+use super::panes::Views;
+use crate::app::state::arrangement::{Arrangement, Arranging, View};
 use crate::app::state::dialog::Dialog;
 use crate::app::state::document::file_name;
 use crate::app::state::message::Message;
@@ -11,12 +14,20 @@ use crate::app::ui::theme;
 use crate::app::views::Context;
 use crate::app::views::image::samples_ui;
 
-pub fn ui(ui: &mut Ui, context: &Context) {
+pub fn ui(ui: &mut Ui, views: &Views, context: &Context) {
     egui::MenuBar::new().ui(ui, |ui| {
-        ui.menu_button("File", |ui| file_ui(ui, context));
+        ui.menu_button("File", |ui| file_ui(ui, views, context));
         ui.menu_button("Edit", |ui| edit_ui(ui, context));
         ui.menu_button("View", |ui| view_ui(ui, context));
-        ui.menu_button("Help", |ui| item_ui(ui, MenuItem::Help, context));
+        ui.menu_button("Help", |ui| {
+            item_ui(ui, MenuItem::Commands, context);
+            item_ui(ui, MenuItem::Help, context);
+        });
+        ui.separator();
+        let (text, tip) = MenuItem::Gallery.text_and_tip();
+        if ui.button(egui::RichText::new(text).color(ui.visuals().hyperlink_color)).on_hover_text(tip).clicked() {
+            context.send(MenuItem::Gallery.message());
+        }
         ui.with_layout(Layout::right_to_left(Align::Center), |ui| document_ui(ui, context));
     });
 }
@@ -34,7 +45,7 @@ fn item_ui(ui: &mut Ui, item: MenuItem, context: &Context) {
     }
 }
 
-fn file_ui(ui: &mut Ui, context: &Context) {
+fn file_ui(ui: &mut Ui, views: &Views, context: &Context) {
     item_ui(ui, MenuItem::Open, context);
     let recent = &context.state.settings.recent;
     ui.add_enabled_ui(!recent.is_empty(), |ui| {
@@ -51,6 +62,13 @@ fn file_ui(ui: &mut Ui, context: &Context) {
     for item in [MenuItem::Save, MenuItem::SaveAs, MenuItem::Export, MenuItem::SaveImage] {
         item_ui(ui, item, context);
     }
+    ui.menu_button("Save plot", |ui| {
+        for (view, message) in View::VARIANTS.iter().filter_map(|view| Some((view, views.saving(*view, context)?))) {
+            if button(ui, &format!("{view}…"), "As SVG or PNG, or its numbers as CSV") {
+                context.send(message);
+            }
+        }
+    });
     ui.separator();
     item_ui(ui, MenuItem::Quit, context);
 }
@@ -64,6 +82,21 @@ fn edit_ui(ui: &mut Ui, context: &Context) {
 }
 
 fn view_ui(ui: &mut Ui, context: &Context) {
+    ui.menu_button("Show", |ui| {
+        for view in View::VARIANTS {
+            if ui
+                .selectable_label(context.state.is_in_sight(*view), view.to_string())
+                .on_hover_text(view.tip())
+                .clicked()
+            {
+                context.arrange(Arranging::Show(*view));
+            }
+        }
+    });
+    if button(ui, "Reset the layout", "Put every pane back where it started") {
+        context.arrange(Arranging::Set(Arrangement::default()));
+    }
+    ui.separator();
     let themes = [
         (None, "System theme", "Follow the desktop"),
         (Some(true), "Dark", "Light on dark"),

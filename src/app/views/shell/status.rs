@@ -15,7 +15,7 @@ use crate::app::ui::theme;
 use crate::app::views::Context;
 use crate::engine::Error;
 use crate::engine::design::recursive::stabilize::Stabilizer;
-use crate::engine::design::{Method, Outcome};
+use crate::engine::design::{Method, MethodChoice, Outcome, Size};
 use crate::engine::numeric::significant;
 
 const RATIO_TIP: &str = "The worst ratio is the largest error over its tolerance. The bands are met when it is at most 1.\n\n\
@@ -34,6 +34,7 @@ pub fn ui(ui: &mut Ui, context: &Context) {
             }
             stabilize_ui(ui, context);
             taper_ui(ui, context);
+            size_ui(ui, context);
             if !context.jobs.tasks.is_idle() {
                 ui.weak("working…");
             }
@@ -148,6 +149,17 @@ fn taper_ui(ui: &mut Ui, context: &Context) {
     let tip = "Meet these bands exactly, at once. A taper filters data by transform, and has no coefficients";
     if (is_missed || is_refused || is_slow()) && button(ui, "Use taper", tip) {
         context.edit(Edit::Method(Method::TAPER.into()));
+    }
+}
+
+/// A size that was typed for one method may be out of another's reach.
+fn size_ui(ui: &mut Ui, context: &Context) {
+    let method = &context.design().method;
+    let is_typed = method.size.fixed().or(method.denominator_size.fixed()).is_some();
+    let is_refused = is_typed && context.jobs.filter.solved.error().is_some() && context.design().spec().is_ok();
+    if is_refused && button(ui, "Find a size", "Drop the typed size, and search for the smallest that meets the bands")
+    {
+        context.edit(Edit::Method(MethodChoice { size: Size::Auto, denominator_size: Size::Auto, ..method.clone() }));
     }
 }
 

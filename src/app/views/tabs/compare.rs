@@ -1,120 +1,168 @@
 //! Every method on the present bands, as a table that fills while they are designed.
 
-use std::sync::Arc;
+use std::cmp::Ordering;
 
-use egui::{CursorIcon, Label, RichText, Sense, Ui};
+use egui::{Button, CursorIcon, Label, RichText, Sense, Ui};
 
+use super::Tab;
 use crate::app::jobs::derived::Derived;
 use crate::app::state::editing::Edit;
+use crate::app::state::viewing::Look;
 use crate::app::ui::controls::button;
-use crate::app::ui::text::note_ui;
+use crate::app::ui::table::{Row, table_ui};
+use crate::app::ui::text::{note_ui, placard_ui};
 use crate::app::ui::theme;
 use crate::app::views::Context;
 use crate::engine::design::Design;
-use crate::engine::design::compare::{COLUMNS, Entry, cheapest, compare};
+use crate::engine::design::compare::{COLUMNS, Entry, cheapest, compare, fastest};
 
-#[derive(Default)]
+/// For the method, each of [`COLUMNS`], and the pin.
+const WIDTHS: [f32; 9] = [146.0, 150.0, 100.0, 130.0, 92.0, 80.0, 84.0, 122.0, 44.0];
+/// Among the titles, which start with the method's.
+const VERDICT: usize = 1;
+const MULTIPLIES: usize = 4;
+
 pub struct CompareView {
-    /// The bands that the table is for.
-    asked: Option<Design>,
     table: Derived<Design, Vec<Entry>>,
+    sorted_by: usize,
+    is_descending: bool,
+}
+
+impl Default for CompareView {
+    fn default() -> Self {
+        Self { table: Derived::default(), sorted_by: VERDICT, is_descending: false }
+    }
+}
+
+impl Tab for CompareView {
+    fn ui(&mut self, ui: &mut Ui, context: &Context) {
+        let Some(asked) = &context.state.viewing.compared else {
+            self.table.clear();
+            return placard_ui(
+                ui,
+                "Design these bands with every method, each at its smallest size, and set them side by side.",
+                |ui| {
+                    if button(ui, "Compare all methods", "It takes from seconds to minutes, and can be stopped") {
+                        context.look(Look::Compare(Some(Box::new(context.design().clone()))));
+                    }
+                },
+            );
+        };
+        if self.table.latest_with_key().is_some_and(|(design, _)| design != &**asked) {
+            self.table.clear();
+        }
+        self.table.follow(ui.ctx(), Design::clone(asked), |design, control, draft| {
+            compare(design, control, &|entries| draft(entries.to_vec()))
+        });
+        ui.horizontal(|ui| self.summary_ui(ui, context));
+        let Some(entries) = self.table.latest().cloned() else { return };
+        let mut order: Vec<usize> = (0..entries.len()).collect();
+        order.sort_by(|a, b| self.compare(&entries[*a], &entries[*b]));
+        let honours = [(cheapest(&entries), "cheapest"), (fastest(&entries), "fastest")];
+        table_ui(
+            ui,
+            &WIDTHS,
+            order.len(),
+            |row| self.header_ui(row),
+            |place, row| {
+                let own: Vec<&str> =
+                    honours.iter().filter(|(index, _)| *index == Some(order[place])).map(|(_, word)| *word).collect();
+                row_ui(row, &entries[order[place]], &own, context);
+            },
+        );
+    }
 }
 
 impl CompareView {
-    /// A table for other bands would mislead, so it goes as soon as they change.
-    pub fn forget_if_outdated(&mut self, design: &Design) {
-        let is_outdated = |asked: &Design| {
-            let conditions = |design: &Design| (design.transition, design.ringing(), design.bits);
-            asked.bands != design.bands || conditions(asked) != conditions(design)
-        };
-        if self.asked.as_ref().is_some_and(is_outdated) {
-            self.forget();
-        }
-    }
-
-    fn forget(&mut self) {
-        self.asked = None;
-        self.table.clear();
-    }
-
-    pub fn ui(&mut self, ui: &mut Ui, context: &Context) {
-        if let Some(design) = &self.asked {
-            self.table.follow(ui.ctx(), design.clone(), |design, control, draft| {
-                compare(design, control, &|entries| draft(entries.to_vec()))
-            });
-        }
-        ui.horizontal(|ui| self.controls_ui(ui, context));
-        if let Some(entries) = self.table.latest() {
-            egui::ScrollArea::both().auto_shrink(false).show(ui, |ui| {
-                egui::Grid::new("comparison")
-                    .striped(true)
-                    .spacing([22.0, 2.0])
-                    .show(ui, |ui| table_ui(ui, entries, context));
-            });
-        }
-    }
-
-    fn controls_ui(&mut self, ui: &mut Ui, context: &Context) {
-        if self.asked.is_none() {
-            if button(ui, "Compare all methods", "Design these bands with every method, each at its smallest size") {
-                self.asked = Some(context.design().clone());
-                ui.ctx().request_repaint();
-            }
-        } else if self.table.is_busy() {
+    fn summary_ui(&self, ui: &mut Ui, context: &Context) {
+        if self.table.is_busy() {
             let method = self.table.progress.as_ref().map_or("minimax", |progress| &progress.stage);
             note_ui(ui, format!("Designing with {method}…"));
             if button(ui, "Stop", "Stop comparing") {
-                self.forget();
+                context.look(Look::Compare(None));
             }
         } else if let Some(error) = self.table.error() {
             ui.colored_label(theme::bad(ui), error.to_string());
-        } else {
-            note_ui(ui, "Click a row to adopt it. The cheapest meets the bands with the fewest multiplies.");
+        } else if let Some(entries) = self.table.latest() {
+            let name = |index: Option<usize>| index.map_or("none", |index| entries[index].method.name());
+            ui.label(format!(
+                "Fewest multiplies: {}. Fastest on this machine: {}.",
+                name(cheapest(entries)),
+                name(fastest(entries))
+            ));
+            note_ui(ui, "Click a row to adopt it.");
+        }
+    }
+
+    /// Rows with no figure come last either way, and equal ones go from the cheapest.
+    fn compare(&self, a: &Entry, b: &Entry) -> Ordering {
+        let by_column = |column: usize, is_descending: bool| {
+            let order = match column.checked_sub(1).map(|index| [a.figures()[index], b.figures()[index]]) {
+                None => a.method.name().cmp(b.method.name()),
+                Some([Some(a), Some(b)]) => a.total_cmp(&b),
+                Some([a, b]) => return a.is_none().cmp(&b.is_none()),
+            };
+            if is_descending { order.reverse() } else { order }
+        };
+        by_column(self.sorted_by, self.is_descending).then(by_column(MULTIPLIES, false))
+    }
+
+    fn header_ui(&mut self, row: &mut Row) {
+        for (column, title) in ["method"].iter().chain(&COLUMNS).enumerate() {
+            let is_sorted = column == self.sorted_by;
+            let arrow = if !is_sorted {
+                ""
+            } else if self.is_descending {
+                " ⏷"
+            } else {
+                " ⏶"
+            };
+            let header =
+                Button::new(RichText::new(format!("{title}{arrow}")).weak()).small().frame_when_inactive(false);
+            if row.cell(|ui| {
+                ui.add(header)
+                    .accessible_name(format!("Sort by {title}"))
+                    .on_hover_text("Sort by this column")
+                    .clicked()
+            }) {
+                self.is_descending = is_sorted && !self.is_descending;
+                self.sorted_by = column;
+            }
         }
     }
 }
 
-fn table_ui(ui: &mut Ui, entries: &[Entry], context: &Context) {
-    for title in ["method"].iter().chain(&COLUMNS) {
-        ui.weak(*title);
-    }
-    ui.end_row();
-    let best = cheapest(entries);
-    let mut rows: Vec<(usize, &Entry)> = entries.iter().enumerate().collect();
-    // Those that meet the bands, then those that miss, then those that cannot; each from the cheapest.
-    rows.sort_by_key(|(_, entry)| match &entry.outcome {
-        Ok(outcome) => (u8::from(!outcome.report.is_good()), outcome.report.multiplies),
-        Err(_) => (2, 0),
-    });
-    for (index, entry) in rows {
-        row_ui(ui, entry, best == Some(index), context);
-        ui.end_row();
-    }
-}
-
-fn row_ui(ui: &mut Ui, entry: &Entry, is_cheapest: bool, context: &Context) {
+/// `honours` are what it is best at.
+fn row_ui(row: &mut Row, entry: &Entry, honours: &[&str], context: &Context) {
     let name = entry.method.name();
     let (outcome, [verdict, cells @ ..]) = match entry.outcome.clone().and_then(|outcome| Ok((outcome, entry.cells()?)))
     {
-        Ok(row) => row,
+        Ok(found) => found,
         Err(error) => {
-            ui.weak(name);
-            ui.weak("cannot").on_hover_text(error.to_string());
+            row.cell(|ui| {
+                ui.add(Button::new(RichText::new(name).weak()).frame_when_inactive(false).sense(Sense::hover()))
+            });
+            row.cell(|ui| ui.weak("cannot").on_hover_text(error.to_string()));
             return;
         }
     };
-    let adopt = ui.selectable_label(context.design().method == outcome.design.method, name);
-    let mut adopted = adopt.accessible_name(format!("Adopt {name}")).on_hover_text(entry.method.when()).clicked();
-    let colour = if outcome.report.is_good() { theme::good(ui) } else { theme::bad(ui) };
-    let verdict = RichText::new(if is_cheapest { verdict + ", cheapest" } else { verdict }).color(colour);
-    for text in [verdict].into_iter().chain(cells.map(RichText::new)) {
-        adopted |= ui.add(Label::new(text).sense(Sense::CLICK)).on_hover_cursor(CursorIcon::PointingHand).clicked();
+    let mut adopted = row.cell(|ui| {
+        let adopt = ui.selectable_label(context.design().method == outcome.design.method, name);
+        adopt.accessible_name(format!("Adopt {name}")).on_hover_text(entry.method.when()).clicked()
+    });
+    let verdict = [&[verdict.as_str()], honours].concat().join(", ");
+    for (index, text) in [verdict].into_iter().chain(cells).enumerate() {
+        adopted |= row.cell(|ui| {
+            let colour = if entry.is_good() { theme::good(ui) } else { theme::bad(ui) };
+            let text = if index == 0 { RichText::new(text).color(colour) } else { RichText::new(text) };
+            ui.add(Label::new(text).sense(Sense::CLICK)).on_hover_cursor(CursorIcon::PointingHand).clicked()
+        });
     }
     if adopted {
         context.edit(Edit::Method(outcome.design.method.clone()));
     }
-    let pin = ui.small_button("Pin").accessible_name(format!("Pin {name}"));
-    if pin.on_hover_text("Lay this design over the others in the cut").clicked() {
-        context.edit(Edit::Pin { name: name.into(), system: Arc::new(outcome.system().clone()) });
+    let tip = "Lay this design over the others in the cut";
+    if row.cell(|ui| ui.small_button("Pin").accessible_name(format!("Pin {name}")).on_hover_text(tip).clicked()) {
+        context.edit(Edit::Pin(outcome.pinned(outcome.design.clone())));
     }
 }

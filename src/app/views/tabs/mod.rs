@@ -1,76 +1,72 @@
-//! The tabs under the plane and the image, with a file for each.
+//! The views other than the plane and the image, with a file for each.
 
 mod coefficients;
 mod compare;
+mod contours;
 mod cut;
-mod impulse;
-mod phase;
+mod pinned;
+mod plain;
+mod plotted;
 mod root_maps;
-mod step;
 mod structure;
 mod surface;
+mod values;
 
 use egui::Ui;
 
 use super::Context;
-use crate::app::state::viewing::{Look, View};
+use crate::app::state::arrangement::View;
+use crate::app::state::dialog::PlotMaker;
 
-const TABS: [(View, &str); 9] = [
-    (View::Cut, "The response along a line through the plane, within its tolerances"),
-    (View::Surface, "The response or the impulse response in perspective"),
-    (View::Impulse, "What the filter makes of a single bright pixel"),
-    (View::Step, "What it makes of a sharp edge, and how far that rings"),
-    (View::Phase, "The phase and the group delay"),
-    (View::RootMaps, "Why a recursive filter is stable, or is not"),
-    (View::Coefficients, "Read, change or paste the coefficients"),
-    (View::Structure, "A transformation's contours, or a noncausal filter's denominator and solvers"),
-    (View::Compare, "Every method on these bands, side by side"),
-];
+trait Tab {
+    fn ui(&mut self, ui: &mut Ui, context: &Context);
 
+    /// Its plot as it is on screen.
+    fn plot_maker(&self) -> Option<PlotMaker> {
+        None
+    }
+}
+
+/// Each is made when it is first shown.
 #[derive(Default)]
-pub struct Tabs {
-    cut: cut::CutView,
-    surface: surface::SurfaceView,
-    impulse: impulse::ImpulseView,
-    step: step::StepView,
-    phase: phase::PhaseView,
-    root_maps: root_maps::RootMapsView,
-    coefficients: coefficients::CoefficientsView,
-    structure: structure::StructureView,
-    compare: compare::CompareView,
+pub struct Tabs(Vec<(View, Box<dyn Tab>)>);
+
+fn tab_for(view: View) -> Option<Box<dyn Tab>> {
+    Some(match view {
+        View::Plane | View::Image => return None,
+        View::Contours => Box::<contours::ContoursView>::default(),
+        View::Surface => Box::<surface::SurfaceView>::default(),
+        View::RootMaps => Box::<root_maps::RootMapsView>::default(),
+        View::Error => Box::<plain::ErrorView>::default(),
+        View::Cut => Box::<cut::CutView>::default(),
+        View::Impulse => Box::<plain::ImpulseView>::default(),
+        View::Step => Box::<plain::StepView>::default(),
+        View::Phase => Box::<plain::PhaseView>::default(),
+        View::Coefficients => Box::<coefficients::CoefficientsView>::default(),
+        View::Structure => Box::<structure::StructureView>::default(),
+        View::Compare => Box::<compare::CompareView>::default(),
+        View::Pinned => Box::<pinned::PinnedView>::default(),
+        View::Histogram => Box::<values::HistogramView>::default(),
+        View::Profile => Box::<values::ProfileView>::default(),
+    })
 }
 
 impl Tabs {
-    pub fn ui(&mut self, ui: &mut Ui, context: &Context) {
-        self.compare.forget_if_outdated(context.design());
-        ui.add_space(3.0);
-        ui.horizontal(|ui| {
-            for (tab, tip) in TABS {
-                if ui.selectable_label(context.state.viewing.tab == tab, tab.to_string()).on_hover_text(tip).clicked() {
-                    context.look(Look::Tab(tab));
-                }
-            }
-        });
-        // A child of its own, so that no tab can make the panel grow.
-        let rect = ui.available_rect_before_wrap();
-        let mut inner = ui.new_child(egui::UiBuilder::new().max_rect(rect));
-        inner.set_clip_rect(rect);
-        self.tab_ui(&mut inner, context.state.viewing.tab, context);
-        ui.advance_cursor_after_rect(rect);
+    pub fn ui(&mut self, ui: &mut Ui, view: View, context: &Context) {
+        if self.0.iter().all(|(known, _)| *known != view) {
+            self.0.extend(tab_for(view).map(|tab| (view, tab)));
+        }
+        if let Some((_, tab)) = self.0.iter_mut().find(|(known, _)| *known == view) {
+            tab.ui(ui, context);
+        }
     }
 
-    pub fn tab_ui(&mut self, ui: &mut Ui, tab: View, context: &Context) {
-        match tab {
-            View::Plane => {}
-            View::Cut => self.cut.ui(ui, context),
-            View::Surface => self.surface.ui(ui, context),
-            View::Impulse => self.impulse.ui(ui, context),
-            View::Step => self.step.ui(ui, context),
-            View::Phase => self.phase.ui(ui, context),
-            View::RootMaps => self.root_maps.ui(ui, context),
-            View::Coefficients => self.coefficients.ui(ui, context),
-            View::Structure => self.structure.ui(ui, context),
-            View::Compare => self.compare.ui(ui, context),
-        }
+    /// Stops a view's job, if it is not in sight to do so itself.
+    pub fn forget(&mut self, view: View) {
+        self.0.retain(|(known, _)| *known != view);
+    }
+
+    pub fn plot_maker(&self, view: View) -> Option<PlotMaker> {
+        self.0.iter().find(|(known, _)| *known == view)?.1.plot_maker()
     }
 }

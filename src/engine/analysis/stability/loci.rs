@@ -12,6 +12,8 @@ const ROOTS_A_MAP: usize = 2000;
 pub struct Loci {
     pub roots: Vec<Root>,
     pub outermost: Option<Root>,
+    /// Every section's mask is a half plane, so the first map does not move with the sweep.
+    pub has_half_plane_masks: bool,
     /// Whether the Marden-Jury test, on samples, finds every section stable.
     pub passes_marden_jury: bool,
     pub passes_argument_principle: bool,
@@ -27,8 +29,13 @@ impl Loci {
     pub fn new(system: &System, only: Option<usize>, control: &Control) -> Result<Self> {
         let sections: Vec<_> =
             recursive_sections(system).filter(|(index, _)| only.is_none_or(|only| only == *index)).collect();
-        let mut loci =
-            Self { roots: Vec::new(), outermost: None, passes_marden_jury: true, passes_argument_principle: true };
+        let mut loci = Self {
+            roots: Vec::new(),
+            outermost: None,
+            has_half_plane_masks: !sections.is_empty(),
+            passes_marden_jury: true,
+            passes_argument_principle: true,
+        };
         for (_, section) in &sections {
             control.check()?;
             let maps = RootMaps::new(section.kernels()[1])?;
@@ -39,6 +46,7 @@ impl Loci {
             }
             let candidates = loci.outermost.into_iter().chain(maps.outermost(None));
             loci.outermost = candidates.max_by(|a, b| a.radius().total_cmp(&b.radius()));
+            loci.has_half_plane_masks &= maps.wedge.is_half_plane();
             loci.passes_marden_jury &= marden_jury(&maps);
             loci.passes_argument_principle &= argument_principle(&maps);
         }

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use super::Design;
 use crate::engine::apply::boundary::{Condition, Solver};
 use crate::engine::apply::degrade::Degradation;
 use crate::engine::apply::{Borders, Part, Tone};
@@ -27,6 +28,12 @@ pub struct Workbench {
 pub struct Pinned {
     pub name: String,
     pub system: Arc<System>,
+    /// Its curve is left out of the cut.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub hidden: bool,
+    /// The design that made it, to go back to.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub design: Option<Arc<Design>>,
 }
 
 /// How the window filters its image.

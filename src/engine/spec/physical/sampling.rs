@@ -6,7 +6,7 @@ use std::str::FromStr;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::unit::{Dimension, PRESUMED_METRES, Quantity, Unit};
+use super::unit::{Dimension, PIXELS, PRESUMED_METRES, Quantity, Unit};
 use crate::engine::numeric::{Point, point, significant};
 use crate::engine::{Error, Result, ensure, failure};
 
@@ -65,6 +65,10 @@ pub struct Sampling {
 impl Sampling {
     pub fn new(x: Spacing, y: Spacing) -> Self {
         Self { x, y, latitude: None }
+    }
+
+    pub fn pixels() -> Self {
+        Self::new(Spacing::new(1.0, PIXELS), Spacing::new(1.0, PIXELS))
     }
 
     pub fn along(&self, axis: usize) -> &Spacing {

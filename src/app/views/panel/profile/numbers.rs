@@ -9,10 +9,11 @@ use crate::app::ui::controls::{
     button, check, labelled_choice, labelled_number, number, optional_number, remove_button, variants,
 };
 use crate::app::ui::text::note_ui;
-use crate::app::ui::units::Units;
+use crate::app::ui::units::UnitFields;
 use crate::app::views::Context;
 use crate::engine::numeric::{Point, point};
 use crate::engine::spec::{Formula, GaborPhase, Join, Profile};
+use crate::plots::chart::Units;
 
 /// In samples: wider than any image that the window can hold.
 const LONGEST: f64 = 1e5;

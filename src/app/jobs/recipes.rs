@@ -1,0 +1,164 @@
+//! Works out a job from the gallery for an image.
+
+use super::reading;
+use crate::app::state::picture::{Picture, Source};
+use crate::app::state::recipe::Recipe;
+use crate::app::state::work::Work;
+use crate::app::state::{Notice, Prepared};
+use crate::app::ui::text::sentence;
+use crate::engine::analysis::spectrum::faults::{peaks, ridges};
+use crate::engine::apply::blank_extremes;
+use crate::engine::design::from_image::{Deblurring, Denoising, notchable, with_notches};
+use crate::engine::design::presets::Preset;
+use crate::engine::design::{Design, Method};
+use crate::engine::numeric::{Point, significant};
+use crate::engine::raster::Tile;
+use crate::engine::spec::{Band, Blur, Sampling, Shape, Spacing};
+use crate::engine::{Control, Result, failure};
+
+/// A background is what has no more than the first of these cycles across the image. From the second on, all stays.
+const BACKGROUND_CYCLES: [f64; 2] = [1.5, 6.0];
+/// The same for a regional field, which is kept.
+const REGIONAL_CYCLES: [f64; 2] = [4.0, 10.0];
+const HARDWARE_BITS: u32 = 10;
+
+fn preset(name: &str) -> Result<Design> {
+    Preset::named(name).and_then(Preset::design).ok_or_else(|| failure!(Invalid, "there is no preset {name}"))
+}
+
+/// One gain within the first radius, and the other beyond the second.
+fn two_discs(name: &str, inner_gain: f64, [inner, outer]: [f64; 2], tolerance: f64, method: Method) -> Design {
+    let disc = |radius: f64| vec![Shape::circle(Point::ZERO, radius)];
+    let bands = vec![
+        Band::new(inner_gain, tolerance, disc(inner), vec![]),
+        Band::new(1.0 - inner_gain, tolerance, vec![], disc(outer)),
+    ];
+    let mut design = Design::new(name, bands);
+    design.method = method.into();
+    design
+}
+
+/// With edges at round wavelengths, which are given too, that have about so many cycles across the picture.
+fn by_wavelength(name: &str, inner_gain: f64, cycles: [f64; 2], picture: &Picture) -> (Design, [String; 2]) {
+    let Spacing { step, unit } = picture.steps().x;
+    let [width, height] = picture.raster.size();
+    // A tiny image must still leave both edges on the plane.
+    let side = (width.max(height) as f64).max(3.0 * cycles[1]) * step;
+    let wavelengths = cycles.map(|cycles| {
+        let digit = 10f64.powf((side / cycles).log10().floor() - 1.0);
+        (side / cycles / digit).round() * digit
+    });
+    let mut design =
+        two_discs(name, inner_gain, wavelengths.map(|wavelength| 2.0 * step / wavelength), 0.02, Method::TAPER);
+    design.sampling = picture.header.sampling.is_none().then(Sampling::pixels);
+    (design, wavelengths.map(|wavelength| format!("{} {unit}", significant(wavelength, 2))))
+}
+
+fn stripes(picture: &Picture, part: Tile) -> (Design, Notice) {
+    let channels = channels(picture, part);
+    let peaks = peaks::find(&channels);
+    let ridges = ridges::find(&channels);
+    let mut design = with_notches(notchable(), &peaks, &ridges);
+    design.workbench.image.continue_patterns = !peaks.is_empty();
+    let counted =
+        |count: usize, thing: &str| (count > 0).then(|| format!("{count} {thing}{}", if count > 1 { "s" } else { "" }));
+    let found: Vec<String> =
+        [counted(peaks.len(), "peak"), counted(ridges.len(), "ridge")].into_iter().flatten().collect();
+    let remark = match found.is_empty() {
+        true => Notice::warning(
+            "No pattern stands out, so nothing is removed. If the spectrum shows one, lasso it from Draw.",
+            None,
+        ),
+        false => Notice::news(format!("Notched {} in the spectrum. Lasso any more from Draw.", found.join(" and "))),
+    };
+    (design, remark)
+}
+
+fn channels(picture: &Picture, part: Tile) -> Vec<ndarray::Array2<f64>> {
+    let mut channels = picture.raster.colour_planes(part);
+    for channel in &mut channels {
+        blank_extremes(channel);
+    }
+    channels
+}
+
+fn deblur(picture: &Picture, part: Tile) -> Result<(Design, Notice)> {
+    let found = Deblurring::of(&picture.raster.grey(part), None)?;
+    let remark = match (found.doubt(), &found.blur) {
+        (None, Blur::Motion { length, angle }) => {
+            Notice::news(format!("Undoing a straight motion of {length} px at {angle}°."))
+        }
+        (doubt, _) => Notice::warning(sentence(&doubt.unwrap_or_default()), None),
+    };
+    Ok((found.design(), remark))
+}
+
+fn fan(picture: &Picture) -> Result<(Design, Notice)> {
+    if picture.is_seismic() {
+        let remark = "Events slower than 600 m/s are rejected, and those faster than 1700 m/s kept. Drag an edge, or type its velocity.";
+        return Ok((preset("ground-roll")?, Notice::news(remark)));
+    }
+    let remark = "This image has no time axis, so the fan goes by direction. For velocities, give a y step in s under Physical units.";
+    Ok((preset("fan")?, Notice::warning(remark, None)))
+}
+
+/// Estimates are made from `part` of the picture.
+pub fn design(recipe: Recipe, picture: &Picture, part: Tile) -> Result<(Design, Notice)> {
+    let name: &str = recipe.into();
+    let told = |design: Design, remark: &str| Ok((design, Notice::news(remark)));
+    match recipe {
+        Recipe::Smooth => told(
+            two_discs(name, 1.0, [0.1, 0.4], 0.02, Method::named("minimax")?),
+            "Drag the inner circle in to smooth more, or out to keep more.",
+        ),
+        Recipe::Sharpen => told(preset("sharpen")?, "Set the mask's sigma and amount in the band."),
+        Recipe::Background => {
+            let (design, [long, short]) = by_wavelength(name, 0.0, BACKGROUND_CYCLES, picture);
+            told(
+                design,
+                &format!("Shading longer than {long} is removed, and all that is shorter than {short} is kept."),
+            )
+        }
+        Recipe::Stripes => Ok(stripes(picture, part)),
+        Recipe::Denoise => {
+            let found = Denoising::of(&channels(picture, part), &Control::default())?;
+            told(found.design(&Control::default())?, &sentence(&found.describe()))
+        }
+        Recipe::Deblur => deblur(picture, part),
+        Recipe::Fan => fan(picture),
+        Recipe::Survey => {
+            let (design, [long, _]) = by_wavelength("Regional field", 1.0, REGIONAL_CYCLES, picture);
+            let more = "Preset has continuation, vertical-derivative and reduction-to-pole.";
+            told(
+                design,
+                &format!("The regional field is all that is longer than {long}, and Difference shows the rest. {more}"),
+            )
+        }
+        Recipe::Hardware => {
+            let mut design = two_discs(name, 1.0, [0.3, 0.7], 0.05, Method::named("minimax")?);
+            design.bits = Some(HARDWARE_BITS);
+            told(design, "The verdict is on the integers. Export writes them as a C header.")
+        }
+        Recipe::Stability => {
+            let design = two_discs("Recursive low-pass", 1.0, [0.3, 0.6], 0.1, Method::named("magnitude")?);
+            told(
+                design,
+                "A stable filter keeps every root inside the circle. Paste a denominator of your own under Coefficients to test it.",
+            )
+        }
+    }
+}
+
+/// `own` is the user's image, with the part of it to make estimates from.
+pub fn prepare(recipe: Recipe, own: Option<(Picture, Tile)>) -> Result<Prepared> {
+    let (picture, part) = match own.clone() {
+        Some(own) => own,
+        None => {
+            let sample = reading::picture(Source::Sample(recipe.scene()))?;
+            let whole = Tile::whole(sample.raster.size());
+            (sample, whole)
+        }
+    };
+    let (design, remark) = design(recipe, &picture, part)?;
+    Ok(Prepared { recipe, work: Work { design, given: None }, picture: own.is_none().then_some(picture), remark })
+}

@@ -1,0 +1,94 @@
+//! The gallery's pictures: each job, done to its sample.
+
+use std::sync::Arc;
+
+use super::rendering::{Painting, Subject as Shown};
+use super::{filtering, reading, recipes};
+use crate::app::state::Same;
+use crate::app::state::display::{Comparison, Display};
+use crate::app::state::picture::{Picture, Source};
+use crate::app::state::recipe::Recipe;
+use crate::app::state::viewing::Viewing;
+use crate::engine::apply::{Border, Borders};
+use crate::engine::design::{self, Design, Method, Session};
+use crate::engine::filter::System;
+use crate::engine::numeric::{Point, point};
+use crate::engine::raster::Tile;
+use crate::engine::{Control, Result};
+use crate::plots::chart::{Bitmap, Chart, Palette, WHOLE_PLANE};
+use crate::plots::drawing::{Area, Drawing, Frame, bitmap, draw_chart};
+use crate::plots::kinds::{Subject, impulse, root_maps};
+
+pub const SIZE: [usize; 2] = [256, 160];
+/// The parts of a sample that are shown before and after: most of it, or a corner that is full of small leaves.
+const WHOLE: Tile = Tile { x: 52, y: 0, width: 408, height: 510 };
+const DETAIL: Tile = Tile { x: 330, y: 400, width: 64, height: 80 };
+
+pub fn thumbnail(recipe: Recipe, control: &Control) -> Result<Bitmap> {
+    let picture = reading::picture(Source::Sample(recipe.scene()))?;
+    let (mut design, _) = recipes::design(recipe, &picture, Tile::whole(picture.raster.size()))?;
+    if !matches!(recipe, Recipe::Hardware | Recipe::Stability) {
+        // The same picture, much sooner.
+        design.method = Method::TAPER.into();
+    }
+    let system = Arc::new(design::run(&design, Session::default(), control)?.system().clone());
+    let subject = Subject {
+        system: system.clone(),
+        bands: Vec::new(),
+        report: None,
+        sampling: None,
+        wavelengths: false,
+        in_decibels: true,
+        region: WHOLE_PLANE,
+    };
+    match recipe {
+        Recipe::Hardware => Ok(bare(&impulse::plot(&subject).charts()[0])),
+        Recipe::Stability => Ok(bare(&root_maps::plot(&subject, None, control)?.charts()[1])),
+        _ => before_and_after(recipe, &picture, &design, system, control),
+    }
+}
+
+/// With its axes beyond the picture's edges.
+fn bare(chart: &Chart) -> Bitmap {
+    let size = point(SIZE[0] as f64, SIZE[1] as f64);
+    let widened = chart.bounds.map(|corner| point(corner.x * size.x / size.y, corner.y));
+    let frame = Frame {
+        area: Area::at(Point::ZERO, size).expanded(2.0),
+        bounds: widened,
+        is_y_downward: true,
+        shares_y_axis: true,
+    };
+    let mut drawing = Drawing::default();
+    draw_chart(&mut drawing, chart, frame, false, Palette { is_dark: true });
+    bitmap(&drawing, 1.0, SIZE.map(|side| side as u16))
+}
+
+fn before_and_after(
+    recipe: Recipe,
+    picture: &Picture,
+    design: &Design,
+    system: Arc<System>,
+    control: &Control,
+) -> Result<Bitmap> {
+    let mut options = design.workbench.image.clone();
+    if recipe == Recipe::Fan {
+        // A fan's response is endless, and only this rule needs no wide margin for it.
+        options.border = Borders { x: Border::Wrap, y: Border::Wrap };
+    }
+    let filtered = filtering::at_once(Same(system), picture, &options, control)?;
+    let mut viewing = Viewing { display: Display::suiting(picture, Comparison::Wipe), ..Viewing::default() };
+    recipe.set_up(&mut viewing);
+    let is_seen_whole = matches!(recipe, Recipe::Background | Recipe::Fan | Recipe::Survey);
+    let visible = if is_seen_whole { WHOLE } else { DETAIL };
+    let texels = [(SIZE[0] / 2).min(visible.width), SIZE[1].min(visible.height)];
+    let paint = |subject: Shown| {
+        let shading = viewing.display.shading;
+        Painting { input: picture.raster.clone(), levels: picture.levels, subject, visible, texels, shading }
+            .run(control)
+    };
+    let before = paint(Shown::Before)?.bitmap.pixels;
+    let after = paint(Shown::After(Same::new(filtered)))?.bitmap.pixels;
+    let rows = before.chunks(texels[0]).zip(after.chunks(texels[0]));
+    let pixels = rows.flat_map(|(before, after)| [before, &[[255; 4]], after].concat()).collect();
+    Ok(Bitmap { size: [2 * texels[0] + 1, texels[1]], pixels })
+}

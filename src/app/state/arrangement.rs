@@ -1,0 +1,183 @@
+//! The views, and how they share the window.
+
+use serde::{Deserialize, Serialize};
+use strum::{Display, VariantArray};
+
+#[derive(Clone, Copy, Debug, Display, PartialEq, Eq, Hash, Serialize, Deserialize, VariantArray)]
+#[serde(rename_all = "kebab-case")]
+pub enum View {
+    Plane,
+    Image,
+    Contours,
+    Surface,
+    #[strum(to_string = "Root maps")]
+    RootMaps,
+    Error,
+    Cut,
+    Impulse,
+    Step,
+    Phase,
+    Coefficients,
+    Structure,
+    Compare,
+    Pinned,
+    Histogram,
+    Profile,
+}
+
+impl View {
+    pub fn tip(self) -> &'static str {
+        match self {
+            Self::Plane => "The frequency plane, where the bands are dragged and drawn",
+            Self::Image => "The image before and after filtering",
+            Self::Contours => "Lines of equal gain, at levels that you choose",
+            Self::Surface => "The response or the impulse response in perspective",
+            Self::RootMaps => "Why a recursive filter is stable, or is not",
+            Self::Error => "The error over the tolerance, which shows where the design is tight",
+            Self::Cut => "The response along a line through the plane, within its tolerances",
+            Self::Impulse => "What the filter makes of a single bright pixel",
+            Self::Step => "What it makes of a sharp edge, and how far that rings",
+            Self::Phase => "The phase and the group delay",
+            Self::Coefficients => "Read, change or paste the coefficients",
+            Self::Structure => "A transformation's contours, or a noncausal filter's denominator and solvers",
+            Self::Compare => "Every method on these bands, side by side",
+            Self::Pinned => "The designs that you have pinned, to rename, hide or go back to",
+            Self::Histogram => "How the image's values are spread, before and after",
+            Self::Profile => "The image's values along a line, before and after",
+        }
+    }
+
+    pub fn is_plot(self) -> bool {
+        !matches!(self, Self::Image | Self::Coefficients | Self::Compare | Self::Pinned)
+    }
+
+    /// A view that is opened goes behind this one, whose room suits it.
+    fn companion(self) -> Self {
+        match self {
+            Self::Plane | Self::Contours | Self::Surface | Self::RootMaps | Self::Error => Self::Image,
+            Self::Image => Self::Contours,
+            Self::Cut => Self::Step,
+            _ => Self::Cut,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Direction {
+    Across,
+    Down,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Arrangement {
+    /// The views of one pane, of which one is in front.
+    Tabs { views: Vec<View>, front: View },
+    /// Each part with its share of the room. A view that is dropped among them gets 1.
+    Split { direction: Direction, parts: Vec<(f32, Self)> },
+}
+
+pub enum Arranging {
+    /// Bring a view to the front, and open it if it is closed.
+    Show(View),
+    Close(View),
+    /// Give a view a pane of its own, beside or under the one that it is in.
+    Split(View, Direction),
+    /// Give the whole room to the pane of this view, or give it back.
+    Maximise(Option<View>),
+    Set(Arrangement),
+}
+
+impl Default for Arrangement {
+    fn default() -> Self {
+        use View::*;
+        let beside = Self::tabs(&[Image, Contours, Surface, RootMaps, Error]);
+        let top =
+            Self::Split { direction: Direction::Across, parts: vec![(0.88, Self::tabs(&[Plane])), (1.12, beside)] };
+        let under = Self::tabs(&[Cut, Impulse, Step, Phase, Coefficients, Structure, Compare]);
+        Self::Split { direction: Direction::Down, parts: vec![(1.29, top), (0.71, under)] }
+    }
+}
+
+impl Arrangement {
+    fn tabs(views: &[View]) -> Self {
+        Self::Tabs { views: views.to_vec(), front: views[0] }
+    }
+
+    /// Each pane's views, and the one in front.
+    pub fn panes(&self) -> Vec<(&[View], View)> {
+        match self {
+            Self::Tabs { views, front } => vec![(views, *front)],
+            Self::Split { parts, .. } => parts.iter().flat_map(|(_, part)| part.panes()).collect(),
+        }
+    }
+
+    pub fn pane_of(&self, view: View) -> Option<(&[View], View)> {
+        self.panes().into_iter().find(|(views, _)| views.contains(&view))
+    }
+
+    fn pane_mut(&mut self, view: View) -> Option<&mut Self> {
+        match self {
+            Self::Tabs { views, .. } => views.contains(&view).then_some(self),
+            Self::Split { parts, .. } => parts.iter_mut().find_map(|(_, part)| part.pane_mut(view)),
+        }
+    }
+
+    pub fn show(&mut self, view: View) {
+        let last = self.panes().last().map(|(_, front)| *front);
+        let host = [view, view.companion()].into_iter().find(|host| self.pane_of(*host).is_some()).or(last);
+        if let Some(Self::Tabs { views, front }) = host.and_then(|host| self.pane_mut(host)) {
+            *front = view;
+            if !views.contains(&view) {
+                views.push(view);
+            }
+        }
+    }
+
+    /// The last view stays.
+    pub fn close(&mut self, view: View) {
+        if let Some(rest) = self.without(&mut vec![view]) {
+            *self = rest;
+        }
+    }
+
+    pub fn split(&mut self, view: View, direction: Direction) {
+        if let Some(pane) = self.pane_mut(view)
+            && let Some(rest) = pane.without(&mut vec![view])
+        {
+            *pane = Self::Split { direction, parts: vec![(1.0, rest), (1.0, Self::tabs(&[view]))] };
+        }
+    }
+
+    /// With no view twice, no empty pane, and shares that can be used.
+    pub fn mended(&self) -> Self {
+        self.without(&mut Vec::new()).unwrap_or_default()
+    }
+
+    /// It adds each view that it keeps to `taken`.
+    fn without(&self, taken: &mut Vec<View>) -> Option<Self> {
+        match self {
+            Self::Tabs { views, front } => {
+                let mut kept = Vec::new();
+                for view in views {
+                    if !taken.contains(view) {
+                        taken.push(*view);
+                        kept.push(*view);
+                    }
+                }
+                Some(Self::Tabs { front: if kept.contains(front) { *front } else { *kept.first()? }, views: kept })
+            }
+            Self::Split { direction, parts } => {
+                let usable = |share: f32| if (1e-3..1e3).contains(&share) { share } else { 1.0 };
+                let mut parts: Vec<_> =
+                    parts.iter().filter_map(|(share, part)| Some((usable(*share), part.without(taken)?))).collect();
+                if parts.len() > 1 {
+                    Some(Self::Split { direction: *direction, parts })
+                } else {
+                    parts.pop().map(|(_, part)| part)
+                }
+            }
+        }
+    }
+}

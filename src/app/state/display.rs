@@ -1,0 +1,80 @@
+//! How the image is shown. None of it changes what is filtered or saved.
+
+use strum::{IntoStaticStr, VariantArray};
+
+use super::picture::Picture;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, IntoStaticStr, VariantArray)]
+pub enum Comparison {
+    #[default]
+    Wipe,
+    #[strum(serialize = "Side by side")]
+    SideBySide,
+    Difference,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, IntoStaticStr, VariantArray)]
+#[strum(serialize_all = "lowercase")]
+pub enum Colours {
+    /// Grey, or the image's own colours.
+    #[default]
+    Plain,
+    Diverging,
+    Viridis,
+}
+
+/// From values to colours.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Shading {
+    pub colours: Colours,
+    /// The percentile of the values at which the colours end. `None` leaves that to the image.
+    pub clip: Option<f64>,
+    /// Multiplies the contrast.
+    pub gain: f64,
+    /// Values are multiplied by their row to this power, as a seismic trace's are by its time.
+    pub time_power: f64,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Display {
+    pub comparison: Comparison,
+    pub shading: Shading,
+    /// A pixel's height over its width. `None` fills the pane.
+    pub stretch: Option<f64>,
+    pub has_axes: bool,
+}
+
+impl Comparison {
+    pub fn tip(self) -> &'static str {
+        match self {
+            Self::Wipe => "Before on the left of a line, after on its right",
+            Self::SideBySide => "Before and after next to each other",
+            Self::Difference => "What the filter changed",
+        }
+    }
+}
+
+impl Default for Display {
+    fn default() -> Self {
+        let shading = Shading { colours: Colours::Plain, clip: None, gain: 1.0, time_power: 0.0 };
+        Self { comparison: Comparison::Wipe, shading, stretch: Some(1.0), has_axes: false }
+    }
+}
+
+impl Display {
+    /// Strong early arrivals would leave the rest of a section blank.
+    pub const SEISMIC_CLIP: f64 = 99.0;
+
+    pub fn suiting(picture: &Picture, comparison: Comparison) -> Self {
+        let mut display = Self { comparison, has_axes: picture.header.sampling.is_some(), ..Self::default() };
+        if picture.is_seismic() {
+            display.stretch = None;
+            display.shading.colours = Colours::Diverging;
+            display.shading.clip = Some(Self::SEISMIC_CLIP);
+        } else {
+            let steps = picture.steps();
+            display.stretch = Some(steps.step_in(1, &steps.x.unit).map_or(1.0, |height| height / steps.x.step));
+        }
+        display
+    }
+}

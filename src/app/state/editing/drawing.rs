@@ -1,0 +1,148 @@
+//! From a gesture on the plane to a shape, and from that to bands.
+
+use strum::{IntoStaticStr, VariantArray};
+
+use super::shapes::{Place, tidied};
+use crate::engine::design::Design;
+use crate::engine::numeric::{Point, point};
+use crate::engine::spec::{Band, Region, Shape, simplified};
+
+/// What a kernel of about 27×27 can follow.
+pub const USUAL_TRANSITION: f64 = 0.1;
+pub const NEW_TOLERANCE: f64 = 0.05;
+/// The half angle of a wedge that is drawn out from DC.
+const RAY_HALF_ANGLE: f64 = 20.0;
+/// More would bury a lasso's outline under its handles.
+const MOST_CORNERS: usize = 32;
+
+#[derive(Clone, Copy, Debug, PartialEq, IntoStaticStr, VariantArray)]
+#[strum(serialize_all = "lowercase")]
+pub enum Tool {
+    Ellipse,
+    Rectangle,
+    Wedge,
+    Polygon,
+    Lasso,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, IntoStaticStr, VariantArray)]
+pub enum Effect {
+    /// A shape around DC is passed. Any other is stopped, along with those that were stopped before.
+    #[default]
+    #[strum(serialize = "pass around DC, stop elsewhere")]
+    ByPlace,
+    #[strum(serialize = "pass it, and stop the rest")]
+    Pass,
+    #[strum(serialize = "stop it, and pass the rest")]
+    Stop,
+    #[strum(serialize = "add it to what is passed")]
+    AddPass,
+    #[strum(serialize = "add it to what is stopped")]
+    AddStop,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Pencil {
+    /// While there is one, a drag on the plane draws.
+    pub tool: Option<Tool>,
+    pub effect: Effect,
+    /// The width of the transition around a new shape. `None` suits it to the shape.
+    pub transition: Option<f64>,
+    /// The opposite band stays as far from a shape that is resized.
+    pub keeps_transition: bool,
+}
+
+impl Tool {
+    pub fn hint(self) -> &'static str {
+        match self {
+            Self::Ellipse => "Drag across the ellipse, or out from DC. Shift makes a circle",
+            Self::Rectangle => "Drag across the rectangle, or out from DC. Shift makes a square",
+            Self::Wedge => "Drag from one edge of the wedge to the other",
+            Self::Polygon => "Click each corner, and then the first again",
+            Self::Lasso => "Drag around the area",
+        }
+    }
+
+    /// The shape of a path that the pointer took. Places within `grain` of each other look the same.
+    pub fn shape(self, path: &[Point], grain: f64, is_even: bool) -> Option<Shape> {
+        let (from, to) = (*path.first()?, *path.last()?);
+        let is_from_dc = from.length() < 3.0 * grain;
+        let middle = Some(from.lerp(to, 0.5)).filter(|middle| !is_from_dc && middle.length() > 3.0 * grain);
+        let center = middle.unwrap_or(Point::ZERO);
+        let diagonal = if is_from_dc { to } else { (to - from) * 0.5 };
+        // A stroke along one axis means a round shape, and not a sliver.
+        let is_even = is_even || diagonal.x.abs().min(diagonal.y.abs()) < grain;
+        let size = if is_even { point(1.0, 1.0) * diagonal.reach() } else { point(diagonal.x.abs(), diagonal.y.abs()) };
+        let shape = match self {
+            Self::Ellipse => Shape::Ellipse { radii: size, center, angle: 0.0 },
+            Self::Rectangle => Shape::Rectangle { half_size: size, center, angle: 0.0 },
+            Self::Wedge if is_from_dc => Shape::Wedge { angle: to.degrees().round(), half_angle: RAY_HALF_ANGLE },
+            Self::Wedge => {
+                let half_turn = to.unturned(from).degrees() / 2.0;
+                Shape::Wedge {
+                    angle: (from.degrees() + half_turn).round(),
+                    half_angle: half_turn.abs().round().clamp(1.0, 80.0),
+                }
+            }
+            Self::Polygon => Shape::Polygon { points: path.to_vec() },
+            Self::Lasso => {
+                let mut ever_coarser = (0..20).map(|doublings| simplified(path, 0.5 * grain * 1.5f64.powi(doublings)));
+                let mut points = ever_coarser.find(|corners| corners.len() <= MOST_CORNERS)?;
+                points.pop_if(|last| (*last - from).length() < 2.0 * grain);
+                Shape::Polygon { points }
+            }
+        };
+        let shape = tidied(shape);
+        let is_visible =
+            || shape.figure().bounding_circle().1 > grain && Region::new(std::slice::from_ref(&shape), &[]).has_area();
+        (shape.check().is_ok() && is_visible()).then_some(shape)
+    }
+}
+
+impl Pencil {
+    /// A small shape gets a narrow one, and it keeps well away from DC.
+    fn transition_around(self, shape: &Shape) -> f64 {
+        let figure = shape.figure();
+        let to_dc = Some(-figure.depth(Point::ZERO)).filter(|distance| *distance > 1e-9).unwrap_or(f64::INFINITY);
+        let suiting = USUAL_TRANSITION.min(figure.bounding_circle().1).min(to_dc / 2.0);
+        self.transition.unwrap_or((suiting * 1e3).round().max(2.0) / 1e3)
+    }
+
+    /// The bands with `shape` drawn into them, and its place there.
+    pub fn draw(self, design: &Design, shape: Shape) -> Option<(Vec<Band>, Place)> {
+        let around = tidied(shape.offset(self.transition_around(&shape))?);
+        let passes_the_rest =
+            design.bands.iter().any(|band| band.gain == 1.0 && band.inside.is_empty() && band.profile.is_none());
+        let effect = match self.effect {
+            Effect::ByPlace if shape.figure().depth(Point::ZERO) > -1e-9 => Effect::Pass,
+            Effect::ByPlace if passes_the_rest => Effect::AddStop,
+            Effect::ByPlace => Effect::Stop,
+            effect => effect,
+        };
+        let gain = f64::from(matches!(effect, Effect::Pass | Effect::AddPass));
+        let tolerance =
+            |gain: f64| design.bands.iter().find(|band| band.gain == gain).map_or(NEW_TOLERANCE, |band| band.tolerance);
+        let band = |gain: f64, inside, outside| Band::new(gain, tolerance(gain), inside, outside);
+        match effect {
+            Effect::Pass => {
+                return Some((vec![band(1.0, vec![shape], vec![]), band(0.0, vec![], vec![around])], (0, 0)));
+            }
+            Effect::Stop => {
+                return Some((vec![band(1.0, vec![], vec![around]), band(0.0, vec![shape], vec![])], (1, 0)));
+            }
+            _ => {}
+        }
+        let mut design = design.clone();
+        let takes_more = |band: &Band| {
+            band.gain == gain && band.profile.is_none() && !band.inside.is_empty() && band.outside.is_empty()
+        };
+        let index = design.bands.iter().position(takes_more).unwrap_or(design.bands.len());
+        if index == design.bands.len() {
+            design.bands.push(band(gain, vec![], vec![]));
+        }
+        design.clear_around(index, &around);
+        design.bands[index].inside.push(shape);
+        let place = (index, design.bands[index].inside.len() - 1);
+        Some((design.bands, place))
+    }
+}

@@ -1,0 +1,66 @@
+//! The coefficients, the comparison and the pinned designs.
+
+use egui::Key;
+use egui_kittest::kittest::Queryable;
+
+use super::window::{Desk, Window};
+
+#[test]
+fn the_coefficients_open_at_the_origin_and_show_the_integers_that_are_exported() {
+    let desk = Desk::new();
+    let mut window = desk.window(&[]);
+    window.click("Coefficients");
+    assert!(window.shows("Row 13, column 13") && !window.shows("Row 0, column 0"));
+    window.click("Round to fixed point");
+    // The largest of 12 bits, 2047, holds 0.158 over 2^13 and no more.
+    let middle = window.verdict().system().kernels()[0].at(0, 0).re * 8192.0;
+    assert!(
+        middle.fract() == 0.0 && window.shows(&format!("Row 13, column 13: {middle}")) && window.shows("over 2^13")
+    );
+}
+
+#[test]
+fn the_comparison_names_two_winners_sorts_under_a_steady_header_and_a_row_can_be_adopted() {
+    let desk = Desk::new();
+    let mut window = desk.window(&["fan"]);
+    window.click("Compare");
+    window.click("Compare all methods");
+    assert!(window.shows("Met, cheapest") && window.shows(", fastest") && window.shows("Fewest multiplies: "));
+    let top = |window: &Window, method: &str| window.rect_of(&format!("Adopt {method}")).top();
+    let header = window.rect_of("Sort by multiplies");
+    window.click("Sort by multiplies");
+    assert!(top(&window, "magnitude") < top(&window, "window") && top(&window, "window") < top(&window, "taper"));
+    window.click("Sort by multiplies");
+    assert!(top(&window, "window") < top(&window, "magnitude") && top(&window, "magnitude") < top(&window, "taper"));
+
+    let before = top(&window, "magnitude");
+    window.0.get_by_label("Adopt magnitude").scroll_to_me();
+    window.settle();
+    assert!(top(&window, "magnitude") < before && window.rect_of("Sort by multiplies").top() == header.top());
+    window.click("Adopt magnitude");
+    assert!(window.design().method.options.name() == "magnitude" && window.report().is_good());
+}
+
+#[test]
+fn a_pinned_design_is_renamed_hidden_saved_and_gone_back_to() {
+    let desk = Desk::new();
+    let mut window = desk.window(&[]);
+    let first = (window.design().bands.clone(), window.verdict().system().clone());
+    window.click("Pin");
+    window.drag_handle(super::window::WIDTH, 30.0, 0.0);
+    window.choose("Method", "window");
+    window.click("1 pinned…");
+    assert!(window.shows("Not met"), "the first design misses the new bands");
+    window.enter("Name of pinned design 1", "first try");
+    window.click("Show pinned design 1");
+    window.save_as(&desk.path("d.json"));
+    drop(window);
+
+    let mut window = desk.window(&["d.json"]);
+    let pin = &window.design().workbench.pinned[0];
+    assert!(pin.name == "first try" && pin.hidden);
+    window.click("Go back to pinned design 1");
+    assert_eq!((window.design().bands.clone(), window.verdict().system().clone()), first);
+    window.control(Key::Z);
+    assert_eq!(window.design().method.options.name(), "window");
+}

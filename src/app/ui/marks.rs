@@ -1,0 +1,136 @@
+//! Paints a plot's marks in the window.
+
+use std::sync::Arc;
+
+use egui::epaint::TextShape;
+use egui::{
+    Color32, ColorImage, FontId, Mesh, Painter, Pos2, Rect, Shape, Stroke, TextureHandle, TextureOptions, pos2, vec2,
+};
+
+use super::theme::colour;
+use crate::engine::numeric::{Point, point};
+use crate::plots::chart::Bitmap;
+use crate::plots::drawing::{Area, Drawing, Frame, Mark, Text};
+
+pub fn pos(p: Point) -> Pos2 {
+    pos2(p.x as f32, p.y as f32)
+}
+
+pub fn place(at: Pos2) -> Point {
+    point(at.x.into(), at.y.into())
+}
+
+pub fn rect(area: Area) -> Rect {
+    Rect::from_min_max(pos(area.min), pos(area.max))
+}
+
+pub fn area(rect: Rect) -> Area {
+    Area { min: place(rect.min), max: place(rect.max) }
+}
+
+/// Between a chart and the screen.
+#[derive(Clone, Copy)]
+pub struct Screen(pub Frame);
+
+impl Screen {
+    pub fn screen_from_chart(self, p: Point) -> Pos2 {
+        pos(self.0.page_from_chart(p))
+    }
+
+    pub fn chart_from_screen(self, at: Pos2) -> Point {
+        self.0.chart_from_page(place(at))
+    }
+
+    pub fn rect(self) -> Rect {
+        rect(self.0.area)
+    }
+}
+
+pub fn texture(ctx: &egui::Context, bitmap: &Bitmap, options: TextureOptions) -> TextureHandle {
+    ctx.load_texture("picture", ColorImage::from_rgba_premultiplied(bitmap.size, bitmap.pixels.as_flattened()), options)
+}
+
+pub fn picture(texture: &TextureHandle, rect: Rect) -> Shape {
+    Shape::image(texture.id(), rect, Rect::from_min_max(Pos2::ZERO, pos2(1.0, 1.0)), Color32::WHITE)
+}
+
+/// Keeps a texture for each picture that it last painted.
+#[derive(Default)]
+pub struct Brush {
+    textures: Vec<(Arc<Bitmap>, TextureHandle)>,
+}
+
+impl Brush {
+    pub fn picture(&mut self, ctx: &egui::Context, bitmap: &Arc<Bitmap>, area: Area) -> Shape {
+        let known = self.textures.iter().position(|(known, _)| Arc::ptr_eq(known, bitmap));
+        let index = known.unwrap_or_else(|| {
+            let options = if bitmap.is_smooth() { TextureOptions::LINEAR } else { TextureOptions::NEAREST };
+            self.textures.push((bitmap.clone(), texture(ctx, bitmap, options)));
+            self.textures.len() - 1
+        });
+        picture(&self.textures[index].1, rect(area))
+    }
+
+    pub fn paint(&mut self, whole: &Painter, drawing: &Drawing) {
+        let is_used = |known: &Arc<Bitmap>| {
+            drawing.0.iter().any(|mark| matches!(mark, Mark::Picture { bitmap, .. } if Arc::ptr_eq(known, bitmap)))
+        };
+        self.textures.retain(|(known, _)| is_used(known));
+        let mut painter = whole.clone();
+        for run in drawing.0.chunk_by(|a, b| matches!((a, b), (Mark::Fill { .. }, Mark::Fill { .. }))) {
+            match &run[0] {
+                Mark::Fill { .. } => {
+                    painter.add(mesh(run));
+                }
+                Mark::Line { points, width, colour: ink, is_dashed } => {
+                    let points: Vec<Pos2> = points.iter().map(|p| pos(*p)).collect();
+                    let stroke = Stroke::new(*width as f32, colour(*ink));
+                    let [dash, gap] = Mark::DASHES.map(|length| length as f32);
+                    match points[..] {
+                        _ if *is_dashed => painter.extend(Shape::dashed_line(&points, stroke, dash, gap)),
+                        // This one is set on the pixels.
+                        [from, to] => {
+                            painter.line_segment([from, to], stroke);
+                        }
+                        _ => {
+                            painter.line(points, stroke);
+                        }
+                    }
+                }
+                Mark::Dot { centre, radius, colour: ink } => {
+                    painter.circle_filled(pos(*centre), *radius as f32, colour(*ink));
+                }
+                Mark::Text(text) => write(&painter, text),
+                Mark::Picture { bitmap, area } => {
+                    painter.add(self.picture(painter.ctx(), bitmap, *area));
+                }
+                Mark::Clip(area) => painter = whole.with_clip_rect(area.map_or(Rect::EVERYTHING, rect)),
+            }
+        }
+    }
+}
+
+fn mesh(fills: &[Mark]) -> Mesh {
+    let mut mesh = Mesh::default();
+    for mark in fills {
+        let Mark::Fill { rungs, colour: ink } = mark else { continue };
+        let first = mesh.vertices.len() as u32;
+        for corner in rungs.as_flattened() {
+            mesh.colored_vertex(pos(*corner), colour(*ink));
+        }
+        for rung in 1..rungs.len() as u32 {
+            mesh.indices.extend([0, 1, 2, 1, 3, 2].map(|corner| first + 2 * (rung - 1) + corner));
+        }
+    }
+    mesh
+}
+
+fn write(painter: &Painter, text: &Text) {
+    let ink = colour(text.colour);
+    let galley = painter.layout_no_wrap(text.text.clone(), FontId::proportional(text.size as f32), ink);
+    let angle = text.degrees.to_radians() as f32;
+    let to_corner = galley.size() * vec2(-text.anchor as f32, -0.5);
+    painter.add(
+        TextShape::new(pos(text.at) + egui::emath::Rot2::from_angle(angle) * to_corner, galley, ink).with_angle(angle),
+    );
+}

@@ -1,0 +1,260 @@
+//! Everything that can be done by name.
+
+use strum::VariantArray;
+
+use super::commands::MenuItem;
+use super::panes::Views;
+use crate::app::state::arrangement::{Arrangement, Arranging, Direction, View};
+use crate::app::state::dialog::{Dialog, Purpose};
+use crate::app::state::display::{Colours, Comparison, Display, Shading};
+use crate::app::state::document::file_name;
+use crate::app::state::editing::Edit;
+use crate::app::state::editing::drawing::{Pencil, Tool};
+use crate::app::state::editing::shapes::without_shape;
+use crate::app::state::message::Message;
+use crate::app::state::recipe::Recipe;
+use crate::app::state::viewing::{Backdrop, Look};
+use crate::app::views::Context;
+use crate::app::views::panel::{FIRST_BITS, first_sampling};
+use crate::engine::apply::{Borders, Tone};
+use crate::engine::design::presets::PRESETS;
+use crate::engine::design::recursive::stabilize::Stabilizer;
+use crate::engine::design::{ImageOptions, Method, MethodChoice, Size};
+use crate::engine::raster::scenes::Scene;
+use crate::files::export::ExportFormat;
+use crate::plots::chart::WHOLE_PLANE;
+
+pub struct Action {
+    pub name: String,
+    pub tip: String,
+    /// Its shortcut, if it has one.
+    pub keys: String,
+    pub messages: Vec<Message>,
+}
+
+struct Actions<'a> {
+    all: Vec<Action>,
+    context: &'a Context<'a>,
+}
+
+fn show(view: View) -> Message {
+    Message::Arrange(Arranging::Show(view))
+}
+
+fn name_of<T: Copy + Into<&'static str>>(variant: &T) -> &'static str {
+    (*variant).into()
+}
+
+fn on_or_off(is_on: bool) -> &'static str {
+    if is_on { "off" } else { "on" }
+}
+
+pub fn all_actions(views: &Views, context: &Context) -> Vec<Action> {
+    let mut actions = Actions { all: Vec::new(), context };
+    actions.of_files();
+    actions.of_starting();
+    actions.of_views(views);
+    actions.of_the_plane();
+    actions.of_the_design();
+    actions.of_the_image();
+    actions.all
+}
+
+impl Actions<'_> {
+    fn add<const N: usize>(&mut self, name: impl Into<String>, tip: &str, messages: [Message; N]) {
+        self.all.push(Action { name: name.into(), tip: tip.into(), keys: String::new(), messages: messages.into() });
+    }
+
+    fn of_files(&mut self) {
+        for item in MenuItem::VARIANTS.iter().filter(|item| !matches!(item, MenuItem::Commands)) {
+            let (name, tip) = item.text_and_tip();
+            let keys = item.shortcut().format(&egui::ModifierNames::NAMES, cfg!(target_os = "macos"));
+            self.all.push(Action { name: name.into(), tip: tip.into(), keys, messages: vec![item.message()] });
+        }
+        self.add(
+            "Paste a kernel…",
+            "Type or paste a matrix, and use it as the filter",
+            [Message::Show(Dialog::Paste(String::new()))],
+        );
+        for format in ExportFormat::VARIANTS {
+            self.add(
+                format!("Export as {}…", format.title()),
+                format.suffix(),
+                [Message::Ask(Purpose::Export(*format))],
+            );
+        }
+        for path in &self.context.state.settings.recent {
+            self.add(format!("Open recent: {}", file_name(path)), "Open it again", [Message::Open(vec![path.clone()])]);
+        }
+    }
+
+    fn of_starting(&mut self) {
+        for recipe in Recipe::VARIANTS {
+            self.add(format!("Job: {}", name_of(recipe)), recipe.summary(), [Message::Start(*recipe)]);
+        }
+        for preset in PRESETS {
+            self.add(format!("Preset: {}", preset.name), preset.summary, [Message::OpenPreset(preset)]);
+        }
+        for scene in Scene::VARIANTS {
+            self.add(format!("Sample image: {scene}"), "Show this generated image", [Message::OpenSample(*scene)]);
+        }
+    }
+
+    fn of_views(&mut self, views: &Views) {
+        let arrange = |arranging| [Message::Arrange(arranging)];
+        for view in View::VARIANTS.iter().copied() {
+            self.add(format!("Show {view}"), view.tip(), [show(view)]);
+            self.add(
+                format!("Maximise {view}"),
+                "Give its pane the whole room",
+                arrange(Arranging::Maximise(Some(view))),
+            );
+            if let Some(message) = views.saving(view, self.context) {
+                self.add(format!("Save plot: {view}…"), "Export it as SVG or PNG, or its numbers as CSV", [message]);
+            }
+            if self.context.state.is_in_sight(view) {
+                self.add(
+                    format!("Split {view} to the right"),
+                    "Give it a pane of its own",
+                    arrange(Arranging::Split(view, Direction::Across)),
+                );
+                self.add(
+                    format!("Split {view} downward"),
+                    "Give it a pane of its own",
+                    arrange(Arranging::Split(view, Direction::Down)),
+                );
+                self.add(format!("Close {view}"), "Take it out of its pane", arrange(Arranging::Close(view)));
+            }
+        }
+        self.add("Restore the panes", "Leave a maximised pane", arrange(Arranging::Maximise(None)));
+        self.add(
+            "Reset the layout",
+            "Put every pane back where it started",
+            arrange(Arranging::Set(Arrangement::default())),
+        );
+        for (name, dark) in [("dark", Some(true)), ("light", Some(false)), ("system", None)] {
+            self.add(format!("Theme: {name}"), "The window's colours", [Message::Theme(dark)]);
+        }
+    }
+
+    fn of_the_plane(&mut self) {
+        let viewing = &self.context.state.viewing;
+        let look = |look| [show(View::Plane), Message::Look(look)];
+        for tool in Tool::VARIANTS {
+            self.add(
+                format!("Draw: {}", name_of(tool)),
+                tool.hint(),
+                look(Look::Pencil(Pencil { tool: Some(*tool), ..viewing.pencil })),
+            );
+        }
+        let pencil = Pencil { keeps_transition: !viewing.pencil.keeps_transition, ..viewing.pencil };
+        let name = format!("Keep the transition while dragging: turn {}", on_or_off(!pencil.keeps_transition));
+        self.add(name, "The opposite band follows a shape that is resized", look(Look::Pencil(pencil)));
+        for backdrop in Backdrop::VARIANTS {
+            self.add(
+                format!("Plane shows: {}", name_of(backdrop)),
+                "What lies under the bands",
+                look(Look::Backdrop(*backdrop)),
+            );
+        }
+        self.add("Gain in dB", "Decibels", [Message::Look(Look::Decibels(true))]);
+        self.add("Gain as a linear number", "In place of decibels", [Message::Look(Look::Decibels(false))]);
+        let name = format!("Hatching: turn {}", on_or_off(viewing.hatching));
+        self.add(name, "It marks the violations of a tolerance", look(Look::Hatching(!viewing.hatching)));
+        let name = format!("Wavelengths: turn {}", on_or_off(viewing.wavelengths));
+        self.add(name, "Read physical units as wavelengths", [Message::Look(Look::Wavelengths(!viewing.wavelengths))]);
+        self.add("Whole plane", "Leave the close-up", look(Look::Framing(WHOLE_PLANE)));
+    }
+
+    fn of_the_design(&mut self) {
+        let design = self.context.design();
+        let edit = |edit| [Message::Edit(edit)];
+        for method in Method::all() {
+            self.add(format!("Method: {}", method.name()), method.when(), [Message::SwitchMethod(method)]);
+        }
+        for (name, size) in [("the smallest square", Size::Auto), ("the fewest taps", Size::Fewest)] {
+            self.add(
+                format!("Size: find {name}"),
+                "Search automatically",
+                edit(Edit::Method(MethodChoice { size, ..design.method.clone() })),
+            );
+        }
+        for (role, gain) in [("pass", 1.0), ("stop", 0.0)] {
+            self.add(format!("Add a {role} band"), "With one small ellipse", [Message::AddBand(gain)]);
+        }
+        if let Some((place, _)) = self.context.selected() {
+            self.add(
+                "Delete the selected shape",
+                "Remove it from its band",
+                edit(Edit::Bands(without_shape(design, place).bands)),
+            );
+        }
+        let name = format!("Round to fixed point: turn {}", on_or_off(design.bits.is_some()));
+        self.add(name, "Integers of a word length in bits", edit(Edit::Bits(design.bits.xor(Some(FIRST_BITS)))));
+        let name = format!("Physical units: turn {}", on_or_off(design.sampling.is_some()));
+        self.add(
+            name,
+            "The sampling steps",
+            edit(Edit::Sampling(design.sampling.clone().xor(Some(first_sampling(self.context))))),
+        );
+        let comparing = Message::Look(Look::Compare(Some(Box::new(design.clone()))));
+        self.add("Compare all methods", View::Compare.tip(), [show(View::Compare), comparing]);
+        self.add("Pin this design", "Keep its curve in the cut", [Message::Pin]);
+        self.add("Unpin all", "Drop the pinned designs", edit(Edit::Pinned(Vec::new())));
+        self.add("Design afresh", "Drop any given coefficients", edit(Edit::Redesign));
+        self.add("Stabilise", "By the cepstrum", [Message::Stabilize(Stabilizer::Cepstrum)]);
+        self.add(
+            "Stabilise in its mask",
+            "By the double least-squares inverse",
+            [Message::Stabilize(Stabilizer::Plsi)],
+        );
+    }
+
+    fn of_the_image(&mut self) {
+        let display = self.context.state.viewing.display;
+        let shown = |display| [show(View::Image), Message::Look(Look::Display(display))];
+        for comparison in Comparison::VARIANTS.iter().copied() {
+            self.add(
+                format!("Image: {}", name_of(&comparison)),
+                comparison.tip(),
+                shown(Display { comparison, ..display }),
+            );
+        }
+        for colours in Colours::VARIANTS.iter().copied() {
+            let shading = Shading { colours, ..display.shading };
+            self.add(
+                format!("Image colours: {}", name_of(&colours)),
+                "Its colour map",
+                shown(Display { shading, ..display }),
+            );
+        }
+        let name = format!("Image axes: turn {}", on_or_off(display.has_axes));
+        self.add(name, "In the data's own units", shown(Display { has_axes: !display.has_axes, ..display }));
+        let name = format!("Stretch the image to fill its pane: turn {}", on_or_off(display.stretch.is_none()));
+        self.add(
+            name,
+            "As suits a seismic section",
+            shown(Display { stretch: display.stretch.xor(Some(1.0)), ..display }),
+        );
+        let tip = "Borders, the tone scale, the solver, and the test bench's noise, stripes and blur";
+        self.add("Image options and test bench", tip, [show(View::Image), Message::Look(Look::ImageOptions(true))]);
+
+        let options = &self.context.design().workbench.image;
+        for rule in VariantArray::VARIANTS {
+            let changed = ImageOptions { border: Borders { x: *rule, y: *rule }, ..options.clone() };
+            self.add(
+                format!("Border: {}", name_of(rule)),
+                "How the image goes on beyond its edges",
+                [Message::Edit(Edit::Image(changed))],
+            );
+        }
+        for tone in Tone::VARIANTS.iter().copied() {
+            let changed = ImageOptions { tone, ..options.clone() };
+            self.add(
+                format!("Filter on: {}", name_of(&tone)),
+                "The tone scale, such as homomorphic",
+                [Message::Edit(Edit::Image(changed))],
+            );
+        }
+    }
+}

@@ -1,0 +1,137 @@
+//! The dialog that asks for a path, with the options of what is written there.
+
+use egui::{Button, Key, Response, TextEdit, Ui};
+use strum::VariantArray;
+
+use crate::app::state::dialog::{Dialog, FileDialog, Purpose};
+use crate::app::state::message::Message;
+use crate::app::ui::controls::{button, check, labelled_choice, labelled_number, number, optional, segments};
+use crate::app::ui::text::note_ui;
+use crate::app::ui::theme;
+use crate::app::views::Context;
+use crate::app::views::panel::word_length_ui;
+use crate::files::export::ExportFormat;
+use crate::files::raster::{Encoding, Kind};
+use crate::files::suffix;
+use crate::plots::output::{Paper, SIDES};
+
+pub fn ui(ui: &mut Ui, shown: &FileDialog, is_new: bool, context: &Context) {
+    let mut dialog = shown.clone();
+    ui.heading(dialog.purpose.title());
+    let field = ui.horizontal(|ui| path_ui(ui, &mut dialog.typed, is_new, context)).inner;
+    if dialog.chooser_failed {
+        note_ui(ui, "No file was chosen. If no chooser appeared, this desktop has none: type or paste the path.");
+    }
+    match &mut dialog.purpose {
+        Purpose::Export(format) => export_ui(ui, *format, field.changed(), &mut dialog, context),
+        Purpose::SaveImage(encoding) => encoding_ui(ui, encoding),
+        Purpose::SavePlot(_, _, paper) => paper_ui(ui, paper, &mut dialog.typed),
+        _ => {}
+    }
+    if dialog.waits_for_filter {
+        note_ui(ui, "It is written as soon as the design has finished.");
+    } else if dialog.replaces.is_some() {
+        ui.colored_label(theme::bad(ui), "A file of this name exists, and will be replaced.");
+    }
+
+    let entered = field.lost_focus() && ui.input(|input| input.key_pressed(Key::Enter));
+    if entered {
+        // The dialog may stay, with a warning.
+        field.request_focus();
+    }
+    if dialog != *shown {
+        context.send(Message::Show(Dialog::File(dialog.clone())));
+    }
+    ui.horizontal(|ui| buttons_ui(ui, dialog, entered, context));
+}
+
+fn path_ui(ui: &mut Ui, typed: &mut String, is_new: bool, context: &Context) -> Response {
+    let id = egui::Id::unique("path");
+    if is_new {
+        // Forgets where the last dialog left the caret.
+        TextEdit::store_state(ui.ctx(), id, Default::default());
+    }
+    let field = ui.add(TextEdit::singleline(typed).id(id).desired_width(470.0));
+    if is_new {
+        field.request_focus();
+    }
+    if button(ui, "Browse…", "Use the system's file chooser") {
+        context.send(Message::Browse);
+    }
+    field.accessible_name("Path").on_hover_text("Type or paste the file's path")
+}
+
+fn buttons_ui(ui: &mut Ui, dialog: FileDialog, entered: bool, context: &Context) {
+    let verb = if dialog.replaces.is_some() { "Replace" } else { dialog.purpose.verb() };
+    let has_path = !dialog.typed.trim().is_empty();
+    let clicked = ui.add_enabled(has_path, Button::new(verb)).on_hover_text("Go ahead").clicked();
+    if let Purpose::Export(format) = dialog.purpose
+        && context.verdict().is_some()
+        && button(ui, "Copy to clipboard", "Copy the text instead of writing a file")
+    {
+        context.send(Message::CopyExport(format));
+    }
+    if button(ui, "Cancel", "Change nothing") {
+        context.send(Message::Cancel);
+    } else if has_path && (clicked || entered) {
+        context.send(Message::Confirm(dialog));
+    }
+}
+
+/// The format and the path's suffix follow each other.
+fn export_ui(ui: &mut Ui, mut format: ExportFormat, retyped: bool, dialog: &mut FileDialog, context: &Context) {
+    if retyped && suffix(&dialog.path()) != format.suffix() {
+        format = ExportFormat::of(&dialog.path()).unwrap_or(format);
+    }
+    let formats: Vec<_> = ExportFormat::VARIANTS.iter().map(|format| (*format, format.title())).collect();
+    if labelled_choice(ui, "Format", &mut format, &formats, "The tool that will read the filter") {
+        dialog.typed = dialog.path().with_extension(format.suffix()).display().to_string();
+    }
+    dialog.purpose = Purpose::Export(format);
+    word_length_ui(ui, context);
+    if let Some(verdict) = context.verdict() {
+        note_ui(ui, format!("{}. {}", verdict.report.headline(), verdict.report.complaint().unwrap_or_default()));
+    }
+}
+
+/// The path's suffix is the format.
+fn paper_ui(ui: &mut Ui, paper: &mut Paper, typed: &mut String) {
+    let path = std::path::PathBuf::from(typed.trim());
+    let ending = suffix(&path);
+    let mut chosen = ending.as_str();
+    let formats = [
+        ("svg", "SVG", "Lines and real text, for a paper"),
+        ("png", "PNG", "Pixels"),
+        ("csv", "CSV", "The plot's numbers"),
+    ];
+    if ui.horizontal(|ui| segments(ui, &mut chosen, &formats)).inner {
+        *typed = path.with_extension(chosen).display().to_string();
+    }
+    if chosen == "csv" {
+        return;
+    }
+    ui.horizontal(|ui| {
+        check(ui, &mut paper.is_dark, "Dark", "Light on dark, for slides");
+        optional(ui, &mut paper.size, [1600, 1200], "Set the size", "In pixels. Text and lines grow with it");
+        for (side, name) in paper.size.iter_mut().flatten().zip(["Width in pixels", "Height in pixels"]) {
+            number(ui, side, SIDES[0].into()..=SIDES[1].into(), 4.0, name);
+        }
+    });
+}
+
+fn encoding_ui(ui: &mut Ui, encoding: &mut Encoding) {
+    let kinds = [
+        (None, "as the input"),
+        (Some(Kind::U8), "8 bits"),
+        (Some(Kind::U16), "16 bits"),
+        (Some(Kind::F32), "f32"),
+        (Some(Kind::F64), "f64"),
+    ];
+    let tip = "Floats keep negative values, and need a TIFF or .npy file";
+    labelled_choice(ui, "Samples", &mut encoding.kind, &kinds, tip);
+    let tip = "Added to every sample, so that a signed result fits an unsigned type";
+    labelled_number(ui, "Offset", &mut encoding.offset, -1e12..=1e12, tip);
+    let tip = "Stretch the result from the least value of the type to the greatest";
+    check(ui, &mut encoding.rescale, "Rescale to the full range", tip);
+    note_ui(ui, "The suffix sets the format: png, tif, jpg, bmp, pgm, npy, csv, asc, grd or sgy.");
+}

@@ -1,0 +1,163 @@
+//! The coefficients as a table, where they can be changed or pasted, and the noise of rounding them.
+
+mod grid;
+
+use egui::{ScrollArea, TextEdit, Ui};
+
+use super::Tab;
+use super::plotted::{redesign_ui, subject_ui};
+use crate::app::state::editing::Edit;
+use crate::app::state::editing::coefficients::{CoefficientEdit, other_kind, section_of};
+use crate::app::state::message::Message;
+use crate::app::ui::controls::{button, choice, number, segments};
+use crate::app::ui::text::{note_ui, placard_ui};
+use crate::app::views::Context;
+use crate::engine::analysis::roundoff;
+use crate::engine::analysis::word_length::shift_of;
+use crate::engine::filter::System;
+use grid::{Entries, Grid};
+
+#[derive(Default)]
+pub struct CoefficientsView {
+    /// Which of the filter's kernels is shown, or is to be once it exists.
+    wanted: usize,
+    imaginary: bool,
+    /// Where there is a word length, the coefficients before rounding.
+    shows_exact: bool,
+    grid: Grid,
+    pasted: String,
+}
+
+fn kernel_names(system: &System) -> Vec<String> {
+    let leaves = system.leaves();
+    let mut names = Vec::new();
+    for (index, leaf) in leaves.iter().enumerate() {
+        let section = if leaves.len() > 1 { format!("section {}: ", index + 1) } else { String::new() };
+        let parts: &[&str] = match leaf.kernels().len() {
+            0 => &[],
+            1 => &["taps"],
+            _ => &["numerator", "denominator"],
+        };
+        names.extend(parts.iter().map(|part| format!("{section}{part}")));
+    }
+    names
+}
+
+impl Tab for CoefficientsView {
+    fn ui(&mut self, ui: &mut Ui, context: &Context) {
+        let exact = context.jobs.filter.exact_filter(context.state.work()).map(|system| &**system);
+        let bits = context.design().bits.filter(|_| !self.shows_exact);
+        let editable = exact.filter(|_| bits.is_none());
+        let Some(system) = editable.or(context.system().map(|system| &**system)).or(exact) else {
+            subject_ui(ui, context);
+            return;
+        };
+        if system.kernels().is_empty() {
+            let text = "A taper has no coefficients. Exporting it as a kernel makes one, and says what that costs.";
+            return placard_ui(ui, text, |ui| redesign_ui(ui, "Design a kernel", "minimax", context));
+        }
+        let index = self.wanted.min(system.kernels().len() - 1);
+        let kernel = system.kernels()[index];
+        self.imaginary &= !kernel.is_real();
+        let shift = bits.and_then(|bits| shift_of(kernel, bits));
+
+        ui.horizontal_wrapped(|ui| {
+            self.choice_ui(ui, system, index, context);
+            ui.add_enabled_ui(editable.is_some(), |ui| structure_ui(ui, system, index, context));
+            match (shift, editable) {
+                (Some(shift), _) => {
+                    note_ui(ui, format!("Each is over 2^{shift}. Change the exact ones, and these follow."))
+                }
+                (None, Some(_)) => {
+                    note_ui(ui, "Drag or type an entry. Indices count from the origin, which is outlined.")
+                }
+                (None, None) => note_ui(ui, "They can be changed once the design has finished."),
+            }
+        });
+        let width = (0.3 * ui.available_width()).clamp(110.0, 290.0);
+        egui::Panel::right("paste").exact_size(width).resizable(false).show(ui, |ui| {
+            ScrollArea::vertical().show(ui, |ui| {
+                self.paste_ui(ui, exact, index, context);
+                noise_ui(ui, context);
+            });
+        });
+        let entries = Entries { kernel, imaginary: self.imaginary, shift, is_editable: editable.is_some() };
+        if let Some((place, value)) = self.grid.ui(ui, entries) {
+            let edit = CoefficientEdit::Entry { kernel: index, index: place, imaginary: self.imaginary, value };
+            context.send(Message::EditCoefficients(edit));
+        }
+    }
+}
+
+impl CoefficientsView {
+    fn choice_ui(&mut self, ui: &mut Ui, system: &System, mut index: usize, context: &Context) {
+        let names = kernel_names(system);
+        let kernels: Vec<_> = names.iter().map(String::as_str).enumerate().collect();
+        let is_real = system.kernels()[index].is_real();
+        if choice(ui, "Kernel", &mut index, &kernels, "Which coefficients to show") {
+            self.wanted = index;
+        }
+        if !is_real {
+            let parts = [(false, "real", "Show the real parts"), (true, "imaginary", "Show the imaginary parts")];
+            segments(ui, &mut self.imaginary, &parts);
+        }
+        if context.design().bits.is_some() {
+            let kinds = [(false, "integers", "As they are measured and exported"), (true, "exact", "Before rounding")];
+            segments(ui, &mut self.shows_exact, &kinds);
+        }
+    }
+
+    fn paste_ui(&mut self, ui: &mut Ui, exact: Option<&System>, kernel: usize, context: &Context) {
+        let field = TextEdit::multiline(&mut self.pasted)
+            .code_editor()
+            .desired_rows(3)
+            .desired_width(f32::INFINITY)
+            .hint_text("Paste a matrix: [1 -0.6; -0.6 0]");
+        ui.add(field).accessible_name("Matrix to paste").on_hover_text("Rows of numbers, or MATLAB or NumPy brackets");
+        let section = exact.and_then(|system| section_of(system, kernel));
+        let uses = [
+            ("As numerator", false, "Use it in the section that is shown, and keep its denominator"),
+            ("As denominator", true, "Use it in the section that is shown, and keep its numerator or taps"),
+        ];
+        ui.horizontal_wrapped(|ui| {
+            for (text, as_denominator, tip) in uses {
+                let clicked = ui.add_enabled(section.is_some(), egui::Button::new(text)).on_hover_text(tip).clicked();
+                if let Some(section) = section.filter(|_| clicked) {
+                    self.wanted = section.first_kernel + usize::from(as_denominator);
+                    let text = self.pasted.clone();
+                    context.send(Message::EditCoefficients(CoefficientEdit::Paste { kernel, text, as_denominator }));
+                }
+            }
+        });
+    }
+}
+
+/// The kernel's origin, and the filter's kind.
+fn structure_ui(ui: &mut Ui, system: &System, index: usize, context: &Context) {
+    let kernel = system.kernels()[index];
+    let [width, height] = kernel.size().map(|side| side as f64);
+    let mut origin = kernel.origin;
+    ui.label("Origin");
+    number(ui, &mut origin[0], 0.0..=height - 1.0, 0.05, "Origin row");
+    number(ui, &mut origin[1], 0.0..=width - 1.0, 0.05, "Origin column");
+    if origin != kernel.origin {
+        context.send(Message::EditCoefficients(CoefficientEdit::Origin { kernel: index, origin }));
+    }
+    if let Some(other) = other_kind(system)
+        && button(ui, &format!("Make it {}", other.kind()), "Keep the coefficients, and change how they are run")
+    {
+        context.send(Message::EditCoefficients(CoefficientEdit::ChangeKind));
+    }
+}
+
+fn noise_ui(ui: &mut Ui, context: &Context) {
+    let Some(verdict) = context.verdict() else { return };
+    let Some(rounding) = &verdict.rounding else { return };
+    note_ui(ui, rounding.rounded.noise_lines().join("\n"));
+    let better_order = rounding.rounded.noise.as_ref().filter(|noise| noise.best_gain < 0.999 * noise.gain);
+    if let Some(noise) = better_order.filter(|_| matches!(*verdict.exact, System::Cascade(_)))
+        && button(ui, "Order for the least noise", "Put the sections in the order with the least round-off noise")
+    {
+        context.edit(Edit::Coefficients(roundoff::reordered(&verdict.exact, noise)));
+    }
+}

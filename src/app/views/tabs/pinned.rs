@@ -1,0 +1,119 @@
+//! The pinned designs as a table, each measured against the bands in hand.
+
+use egui::{RichText, TextEdit, Ui};
+
+use super::Tab;
+use crate::app::jobs::derived::Derived;
+use crate::app::state::Same;
+use crate::app::state::editing::Edit;
+use crate::app::state::message::Message;
+use crate::app::ui::controls::{button, remove_button};
+use crate::app::ui::table::{Row, table_ui};
+use crate::app::ui::text::{note_ui, placard_ui};
+use crate::app::ui::theme;
+use crate::app::views::Context;
+use crate::engine::analysis::report::Report;
+use crate::engine::design::Pinned;
+use crate::engine::filter::System;
+use crate::engine::numeric::significant;
+use crate::engine::spec::{Band, Ringing};
+use crate::plots::kinds::cut::pinned_ink;
+
+const COLUMNS: [(&str, f32); 7] = [
+    ("shown", 56.0),
+    ("name", 240.0),
+    ("verdict", 80.0),
+    ("worst ratio", 86.0),
+    ("cost", 150.0),
+    ("", 70.0),
+    ("", 26.0),
+];
+
+/// The filters, and what they are measured against.
+type Request = (Vec<Same<System>>, Vec<Band>, Ringing);
+
+#[derive(Default)]
+pub struct PinnedView {
+    reports: Derived<Request, Vec<Report>>,
+}
+
+fn pin_ui(ui: &mut Ui, context: &Context) {
+    if button(ui, "Pin this design", "Keep its curve in the cut, and keep it to go back to") {
+        context.send(Message::Pin);
+    }
+}
+
+impl Tab for PinnedView {
+    fn ui(&mut self, ui: &mut Ui, context: &Context) {
+        let design = context.design().clone();
+        let mut pinned = design.workbench.pinned.clone();
+        if pinned.is_empty() {
+            return placard_ui(ui, "Pin a design to lay later ones over it in the cut, and to go back to it.", |ui| {
+                pin_ui(ui, context)
+            });
+        }
+        let key = (pinned.iter().map(|pin| Same(pin.system.clone())).collect(), design.bands.clone(), design.ringing());
+        self.reports.follow(ui.ctx(), key, move |(systems, ..), control, _| {
+            let spec = design.spec().ok();
+            systems.iter().map(|system| Report::new(system, spec.as_ref(), control)).collect()
+        });
+        let mut kept = vec![true; pinned.len()];
+        ui.horizontal_wrapped(|ui| {
+            pin_ui(ui, context);
+            if button(ui, "Unpin all", "Drop the pinned designs") {
+                kept.fill(false);
+            }
+            note_ui(ui, "Each is measured against the bands in hand.");
+        });
+        let header = |row: &mut Row| {
+            for (title, _) in COLUMNS {
+                row.cell(|ui| ui.weak(title));
+            }
+        };
+        table_ui(ui, &COLUMNS.map(|(_, width)| width), pinned.len(), header, |index, row| {
+            let report = self.reports.current().and_then(|reports| reports.get(index));
+            kept[index] &= row_ui(row, index, &mut pinned[index], report, context);
+        });
+        let pinned: Vec<Pinned> = pinned.into_iter().zip(kept).filter(|(_, kept)| *kept).map(|(pin, _)| pin).collect();
+        if pinned != context.design().workbench.pinned {
+            context.edit(Edit::Pinned(pinned));
+        }
+    }
+}
+
+/// Says whether it is kept.
+fn row_ui(row: &mut Row, index: usize, pin: &mut Pinned, report: Option<&Report>, context: &Context) -> bool {
+    let title = format!("pinned design {}", index + 1);
+    row.cell(|ui| {
+        let mut is_shown = !pin.hidden;
+        ui.checkbox(&mut is_shown, "")
+            .accessible_name(format!("Show {title}"))
+            .on_hover_text("Show its curve in the cut");
+        pin.hidden = !is_shown;
+        let swatch = ui.available_rect_before_wrap();
+        ui.painter().hline(
+            swatch.x_range(),
+            swatch.center().y,
+            (2.0, theme::colour(theme::palette(ui).of(pinned_ink(index)))),
+        );
+    });
+    row.cell(|ui| ui.add(TextEdit::singleline(&mut pin.name)).accessible_name(format!("Name of {title}")));
+    row.cell(|ui| match report {
+        Some(report) => ui.label(RichText::new(report.headline()).color(if report.is_good() {
+            theme::good(ui)
+        } else {
+            theme::bad(ui)
+        })),
+        None => ui.weak("…"),
+    });
+    row.cell(|ui| ui.label(report.and_then(Report::worst_ratio).map_or("-".into(), |ratio| significant(ratio, 3))));
+    row.cell(|ui| ui.label(report.map_or("-".into(), Report::cost)));
+    let tip =
+        if pin.design.is_some() { "Take up its bands and its method again" } else { "Take up its coefficients again" };
+    if row.cell(|ui| {
+        ui.small_button("Go back").accessible_name(format!("Go back to {title}")).on_hover_text(tip).clicked()
+    }) {
+        context.edit(Edit::GoBack(pin.clone()));
+    }
+    !row.cell(|ui| remove_button(ui, &title))
+}

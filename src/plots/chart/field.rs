@@ -1,0 +1,81 @@
+//! Values on a grid of cells, and their picture.
+
+use std::sync::Arc;
+
+use ndarray::Array2;
+
+use super::colour::Colour;
+use super::scale::Scale;
+use crate::engine::numeric::{Point, linspace, point};
+
+/// The least and the greatest place along each axis.
+pub type Bounds = [Point; 2];
+
+pub const WHOLE_PLANE: Bounds = [point(-1.0, -1.0), point(1.0, 1.0)];
+
+pub struct Field {
+    pub values: Array2<f64>,
+    /// The outer corners of the first and of the last cell.
+    pub bounds: Bounds,
+    pub scale: Scale,
+}
+
+/// Each pixel is opaque, or all zeros.
+pub struct Bitmap {
+    pub size: [usize; 2],
+    pub pixels: Vec<Colour>,
+}
+
+#[derive(Clone)]
+pub struct Heat {
+    pub field: Arc<Field>,
+    pub bitmap: Arc<Bitmap>,
+}
+
+/// The centres of `count` cells along each axis.
+pub fn cell_centres([first, last]: Bounds, count: usize) -> [Vec<f64>; 2] {
+    let half = (last - first) * (0.5 / count as f64);
+    [linspace(first.x + half.x, last.x - half.x, count), linspace(first.y + half.y, last.y - half.y, count)]
+}
+
+impl Bitmap {
+    /// With fewer cells across, each is drawn as a square.
+    const SMOOTH_FROM: usize = 200;
+
+    pub fn is_smooth(&self) -> bool {
+        self.size[0] >= Self::SMOOTH_FROM
+    }
+}
+
+impl Heat {
+    pub fn new(field: Field) -> Self {
+        let pixels = field.values.iter().map(|value| field.scale.colour(*value)).collect();
+        Self::painted(field, pixels)
+    }
+
+    pub fn painted(field: Field, pixels: Vec<Colour>) -> Self {
+        let (height, width) = field.values.dim();
+        Self { bitmap: Arc::new(Bitmap { size: [width, height], pixels }), field: Arc::new(field) }
+    }
+}
+
+impl Field {
+    /// Of values that swing about zero, with the first cell's centre at `first`.
+    pub fn signed(values: Array2<f64>, first: Point, unit: &'static str) -> Self {
+        let corner = first - point(0.5, 0.5);
+        let bounds = [corner, corner + point(values.ncols() as f64, values.nrows() as f64)];
+        Self { scale: Scale::signed(&values, unit), values, bounds }
+    }
+
+    pub fn value_at(&self, p: Point) -> Option<f64> {
+        let share = (p - self.bounds[0]).divided(self.bounds[1] - self.bounds[0]);
+        let index = [share.y * self.values.nrows() as f64, share.x * self.values.ncols() as f64];
+        self.values.get(index.map(|i| i as usize)).copied().filter(|_| share.x >= 0.0 && share.y >= 0.0)
+    }
+
+    pub fn centre_of(&self, (row, column): (usize, usize)) -> Point {
+        let counts = point(self.values.ncols() as f64, self.values.nrows() as f64);
+        let cell = (self.bounds[1] - self.bounds[0]).divided(counts);
+        self.bounds[0] + point(column as f64 + 0.5, row as f64 + 0.5).scaled(cell)
+    }
+}

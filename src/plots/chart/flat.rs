@@ -1,0 +1,156 @@
+//! A chart: two axes, and what is drawn between them.
+
+use super::axis::Axis;
+use super::colour::{Colour, Ink};
+use super::field::{Bounds, Heat};
+use super::probe::{Probe, Reading, on_curves};
+use super::scale::Scale;
+use crate::engine::numeric::{Point, largest, point, smallest};
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Geometry {
+    /// It fills its room, with y upward.
+    Graph,
+    /// Square and to scale, with y downward as in an image.
+    Picture,
+    /// Square and to scale, with y upward.
+    ComplexPlane,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Pen {
+    pub ink: Ink,
+    pub width: f64,
+    pub is_dashed: bool,
+}
+
+#[derive(Clone)]
+pub enum Layer {
+    Heat(Heat),
+    /// A function of x, which can be read.
+    Curve {
+        name: String,
+        points: Vec<Point>,
+        pen: Pen,
+    },
+    /// Any `label` is written along them.
+    Lines {
+        lines: Vec<Vec<Point>>,
+        pen: Pen,
+        label: String,
+    },
+    /// The area between pairs of points, lightly filled.
+    Shade {
+        rungs: Vec<[Point; 2]>,
+        ink: Ink,
+    },
+    Dots {
+        dots: Vec<(Point, Ink)>,
+        radius: f64,
+    },
+    /// A ring around a point, with any `text` beside it.
+    Callout {
+        at: Point,
+        text: String,
+        colour: Colour,
+    },
+}
+
+#[derive(Clone)]
+pub struct Chart {
+    /// Written above it where a plot has several.
+    pub name: String,
+    pub axes: [Axis; 2],
+    pub bounds: Bounds,
+    pub geometry: Geometry,
+    /// From the bottom up.
+    pub layers: Vec<Layer>,
+    pub legend: Vec<(String, Pen)>,
+    pub colour_key: Option<Scale>,
+    pub probe: Probe,
+}
+
+impl Pen {
+    pub const fn solid(ink: Ink, width: f64) -> Self {
+        Self { ink, width, is_dashed: false }
+    }
+
+    pub const fn dashed(ink: Ink, width: f64) -> Self {
+        Self { ink, width, is_dashed: true }
+    }
+}
+
+impl Layer {
+    pub fn lines(lines: Vec<Vec<Point>>, pen: Pen) -> Self {
+        Self::Lines { lines, pen, label: String::new() }
+    }
+}
+
+impl Chart {
+    pub fn new(name: &str, axes: [Axis; 2], bounds: Bounds, geometry: Geometry) -> Self {
+        let (layers, legend) = Default::default();
+        Self { name: name.into(), axes, bounds, geometry, layers, legend, colour_key: None, probe: Probe::Curves }
+    }
+
+    /// On the least square that holds `bounds`.
+    pub fn of_heat(name: &str, axes: [Axis; 2], bounds: Bounds, heat: &Heat) -> Self {
+        let middle = bounds[0].lerp(bounds[1], 0.5);
+        let half_side = point(0.5, 0.5) * (bounds[1] - bounds[0]).reach();
+        Self {
+            layers: vec![Layer::Heat(heat.clone())],
+            colour_key: Some(heat.field.scale),
+            probe: Probe::Field(heat.field.clone()),
+            ..Self::new(name, axes, [middle - half_side, middle + half_side], Geometry::Picture)
+        }
+    }
+
+    /// With room around the curves, each in a colour of its own.
+    pub fn of_curves(name: &str, axes: [Axis; 2], curves: Vec<(String, Vec<Point>)>) -> Self {
+        const MARGIN: f64 = 0.07;
+        let ends = |along: fn(&Point) -> f64| {
+            let places = || curves.iter().flat_map(|(_, points)| points).map(along).filter(|place| place.is_finite());
+            match [smallest(places()), largest(places())] {
+                [low, high] if low < high => [low, high],
+                [only, _] if only.is_finite() => [only - 0.5 * only.abs().max(1.0), only + 0.5 * only.abs().max(1.0)],
+                _ => [0.0, 1.0],
+            }
+        };
+        let [left, right] = ends(|p| p.x);
+        let [low, high] = ends(|p| p.y);
+        let room = MARGIN * (high - low);
+        let mut chart = Self::new(name, axes, [point(left, low - room), point(right, high + room)], Geometry::Graph);
+        for (index, (name, points)) in curves.into_iter().enumerate() {
+            chart.add_curve(&name, points, Pen::solid(Ink::Series(index), 1.6));
+        }
+        chart
+    }
+
+    /// One with a name goes into the legend.
+    pub fn add_curve(&mut self, name: &str, points: Vec<Point>, pen: Pen) {
+        if !name.is_empty() {
+            self.legend.push((name.into(), pen));
+        }
+        self.layers.push(Layer::Curve { name: name.into(), points, pen });
+    }
+
+    pub fn curves(&self) -> impl Iterator<Item = (&str, &[Point], Pen)> {
+        self.layers.iter().filter_map(|layer| match layer {
+            Layer::Curve { name, points, pen } => Some((name.as_str(), points.as_slice(), *pen)),
+            _ => None,
+        })
+    }
+
+    /// A dot on each point of each curve.
+    pub fn mark_samples(&mut self) {
+        let dots = self.curves().flat_map(|(_, points, pen)| points.iter().map(move |p| (*p, pen.ink))).collect();
+        self.layers.push(Layer::Dots { dots, radius: 2.4 });
+    }
+
+    /// What lies at `at`, or within `reach` of it.
+    pub fn read(&self, at: Point, reach: f64) -> Option<Reading> {
+        match &self.probe {
+            Probe::Curves => on_curves(self.curves().map(|(name, points, _)| (name, points)), &self.axes, at),
+            probe => probe.read(&self.axes, at, reach),
+        }
+    }
+}

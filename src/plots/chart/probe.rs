@@ -1,0 +1,63 @@
+//! Reading values off a chart.
+
+use std::sync::Arc;
+
+use super::axis::Axis;
+use super::field::Field;
+use super::scale::Scale;
+use crate::engine::numeric::{Point, decibels, significant};
+
+#[derive(Clone)]
+pub enum Probe {
+    /// The chart's own curves.
+    Curves,
+    Field(Arc<Field>),
+    Spots(Arc<[Reading]>),
+}
+
+#[derive(Clone, Debug)]
+pub struct Reading {
+    pub at: Point,
+    pub text: String,
+    /// The place on the frequency plane that it stands for, where the chart is of another plane.
+    pub frequency: Option<Point>,
+}
+
+impl Probe {
+    pub(super) fn read(&self, [x, y]: &[Axis; 2], at: Point, reach: f64) -> Option<Reading> {
+        match self {
+            Self::Curves => None,
+            Self::Field(field) => {
+                let value = field.value_at(at).filter(|value| !value.is_nan())?;
+                let of_gain = |gain: f64| format!("gain {}, {:.2} dB", significant(gain, 4), decibels(gain));
+                let value = match field.scale.unit {
+                    Scale::GAIN => of_gain(value),
+                    Scale::DECIBELS => of_gain(10f64.powf(value / 20.0)),
+                    name => format!("{name} {}", significant(value, 4)),
+                };
+                let text = format!("{value} at ({}, {})", x.describe(at.x), y.describe(at.y));
+                Some(Reading { at, text, frequency: None })
+            }
+            Self::Spots(spots) => {
+                let distance = |spot: &&Reading| (spot.at - at).length();
+                let nearest = spots.iter().min_by(|a, b| distance(a).total_cmp(&distance(b)));
+                nearest.filter(|spot| distance(spot) <= reach).cloned()
+            }
+        }
+    }
+}
+
+/// Of each curve's point that is nearest along x, the one that is nearest along y.
+pub fn on_curves<'a>(
+    curves: impl Iterator<Item = (&'a str, &'a [Point])>,
+    [x, y]: &[Axis; 2],
+    at: Point,
+) -> Option<Reading> {
+    let abreast = curves.filter_map(|(name, points)| {
+        let known = points.iter().filter(|p| p.y.is_finite());
+        Some((name, *known.min_by(|a, b| (a.x - at.x).abs().total_cmp(&(b.x - at.x).abs()))?))
+    });
+    let (name, at) = abreast.min_by(|a, b| (a.1.y - at.y).abs().total_cmp(&(b.1.y - at.y).abs()))?;
+    let whose = if name.is_empty() { String::new() } else { format!("{name}: ") };
+    Some(Reading { at, text: format!("{whose}{} at {}", y.describe(at.y), x.describe(at.x)), frequency: None })
+}

@@ -1,0 +1,54 @@
+//! The numbers behind a plot.
+
+use std::sync::Arc;
+
+use super::field::Field;
+use crate::engine::numeric::significant;
+
+#[derive(Clone)]
+pub enum Table {
+    /// The names of the columns, and the numbers row by row.
+    Rows(Vec<String>, Arc<[f64]>),
+    /// The names of two axes and of each field. The fields have the same cells, and each cell is a row.
+    Fields(Vec<String>, Vec<Arc<Field>>),
+}
+
+fn owned(names: &[&str]) -> Vec<String> {
+    names.iter().map(|name| name.replace([',', '"', '\n', '\r'], " ")).collect()
+}
+
+impl Table {
+    pub fn of_rows(names: &[&str], rows: impl Iterator<Item = impl IntoIterator<Item = f64>>) -> Self {
+        Self::Rows(owned(names), rows.flatten().collect())
+    }
+
+    pub fn of_fields(names: &[&str], fields: Vec<Arc<Field>>) -> Self {
+        Self::Fields(owned(names), fields)
+    }
+
+    /// A value that is not known is left empty.
+    pub fn csv(&self) -> String {
+        let (Self::Rows(names, _) | Self::Fields(names, _)) = self;
+        let mut text = names.join(",") + "\n";
+        let mut add_row = |row: &[f64]| {
+            let cell = |value: &f64| if value.is_nan() { String::new() } else { significant(*value, 10) };
+            text += &row.iter().map(cell).collect::<Vec<_>>().join(",");
+            text.push('\n');
+        };
+        match self {
+            Self::Rows(_, numbers) => {
+                for row in numbers.chunks(names.len()) {
+                    add_row(row);
+                }
+            }
+            Self::Fields(_, fields) => {
+                for (cell, _) in fields[0].values.indexed_iter() {
+                    let place = fields[0].centre_of(cell);
+                    let values = fields.iter().map(|field| field.values[cell]);
+                    add_row(&[place.x, place.y].into_iter().chain(values).collect::<Vec<_>>());
+                }
+            }
+        }
+        text
+    }
+}

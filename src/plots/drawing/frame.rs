@@ -1,0 +1,106 @@
+//! Between a chart's own coordinates and the page, on which y grows downward.
+
+use crate::engine::numeric::{Point, point};
+use crate::plots::chart::Bounds;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Area {
+    pub min: Point,
+    pub max: Point,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Frame {
+    pub area: Area,
+    pub bounds: Bounds,
+    pub is_y_downward: bool,
+    /// The chart on its left has the labels for both.
+    pub shares_y_axis: bool,
+}
+
+impl Area {
+    pub fn at(min: Point, size: Point) -> Self {
+        Self { min, max: min + size }
+    }
+
+    pub fn size(self) -> Point {
+        self.max - self.min
+    }
+
+    pub fn middle(self) -> Point {
+        self.min.lerp(self.max, 0.5)
+    }
+
+    pub fn expanded(self, by: f64) -> Self {
+        Self { min: self.min - point(by, by), max: self.max + point(by, by) }
+    }
+
+    pub fn contains(self, p: Point) -> bool {
+        self.clamp(p) == p
+    }
+
+    pub fn clamp(self, p: Point) -> Point {
+        point(p.x.max(self.min.x).min(self.max.x), p.y.max(self.min.y).min(self.max.y))
+    }
+
+    pub fn corners(self) -> [Point; 4] {
+        [self.min, point(self.max.x, self.min.y), self.max, point(self.min.x, self.max.y)]
+    }
+
+    /// The part of a segment that lies inside, by the method of Liang and Barsky.
+    fn clipped(self, from: Point, to: Point) -> Option<[Point; 2]> {
+        let mut shares = [0f64, 1f64];
+        for (start, end, low, high) in [(from.x, to.x, self.min.x, self.max.x), (from.y, to.y, self.min.y, self.max.y)]
+        {
+            if !(end - start).is_finite() || (start == end && !(low..=high).contains(&start)) {
+                return None;
+            }
+            if start != end {
+                let [a, b] = [low, high].map(|edge| (edge - start) / (end - start));
+                shares = [shares[0].max(a.min(b)), shares[1].min(a.max(b))];
+            }
+        }
+        (shares[0] <= shares[1]).then(|| shares.map(|share| if share == 1.0 { to } else { from.lerp(to, share) }))
+    }
+
+    /// The unbroken runs of a line that lie inside, without the points that are too close to be seen.
+    pub fn runs(self, line: impl Iterator<Item = Point>) -> Vec<Vec<Point>> {
+        const FINEST: f64 = 0.75;
+        let mut runs: Vec<Vec<Point>> = Vec::new();
+        let mut line = line.peekable();
+        let Some(mut from) = line.next() else { return runs };
+        while let Some(to) = line.next() {
+            if (to - from).length() < FINEST && line.peek().is_some() {
+                continue;
+            }
+            match (self.clipped(from, to), runs.last_mut()) {
+                (Some([start, end]), Some(run)) if run.last() == Some(&start) => run.push(end),
+                (Some(segment), _) => runs.push(segment.to_vec()),
+                (None, _) => {}
+            }
+            from = to;
+        }
+        runs
+    }
+}
+
+impl Frame {
+    fn upright(self, share: Point) -> Point {
+        if self.is_y_downward { share } else { point(share.x, 1.0 - share.y) }
+    }
+
+    pub fn page_from_chart(self, p: Point) -> Point {
+        let share = (p - self.bounds[0]).divided(self.bounds[1] - self.bounds[0]);
+        self.area.min + self.upright(share).scaled(self.area.size())
+    }
+
+    pub fn chart_from_page(self, p: Point) -> Point {
+        let share = self.upright((p - self.area.min).divided(self.area.size()));
+        self.bounds[0] + share.scaled(self.bounds[1] - self.bounds[0])
+    }
+
+    /// What one point of the page spans along x.
+    pub fn resolution(self) -> f64 {
+        (self.bounds[1].x - self.bounds[0].x) / self.area.size().x
+    }
+}

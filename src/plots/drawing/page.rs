@@ -1,0 +1,41 @@
+//! A plot alone on a page, under its title.
+
+use super::font;
+use super::frame::Area;
+use super::layers::draw_chart;
+use super::marks::{Drawing, TITLE_TEXT, Text};
+use super::perspective::{Eye, draw_relief};
+use super::sheet::frames;
+use crate::engine::numeric::{Point, point};
+use crate::plots::chart::{Content, Palette, Plot};
+
+const MARGIN: f64 = 10.0;
+const HEADING_TEXT: f64 = 15.0;
+/// From one line of text to the next, in font sizes.
+const LEADING: f64 = 1.35;
+
+pub fn page(plot: &Plot, size: Point, palette: Palette) -> Drawing {
+    let mut drawing = Drawing::default();
+    let whole = Area::at(Point::ZERO, size);
+    drawing.fill(whole, palette.ground());
+    let mut room = whole.expanded(-MARGIN);
+    for (text, text_size) in [(&plot.title, HEADING_TEXT), (&plot.note, TITLE_TEXT)] {
+        for line in font::wrapped(text, text_size, 0.9 * room.size().x) {
+            let at = point(room.middle().x, room.min.y + text_size / 2.0);
+            drawing.text(Text::new(&line, at, 0.5, text_size, palette.text()));
+            room.min.y += LEADING * text_size;
+        }
+    }
+    match &plot.content {
+        Content::Relief(relief) => {
+            draw_relief(&mut drawing, relief, Eye::new(relief, room, [relief.turn, relief.tilt]), palette)
+        }
+        Content::Charts(charts) => {
+            let bounds: Vec<_> = charts.iter().map(|chart| chart.bounds).collect();
+            for (chart, frame) in charts.iter().zip(frames(charts, &bounds, room)) {
+                draw_chart(&mut drawing, chart, frame, charts.len() > 1, palette);
+            }
+        }
+    }
+    drawing
+}

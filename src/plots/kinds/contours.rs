@@ -1,0 +1,193 @@
+//! Lines of equal gain, with the bands' edges and the levels that their tolerances allow.
+
+use std::str::FromStr;
+use std::sync::Arc;
+
+use ndarray::Array2;
+
+use super::response::{self, Canvas};
+use super::{Subject, scheme};
+use crate::engine::analysis::compliance::Magnitude;
+use crate::engine::filter::System;
+use crate::engine::numeric::extrema::Surface;
+use crate::engine::numeric::isolines::{Isolines, Samples};
+use crate::engine::numeric::{Point, decibels, largest, point, smallest};
+use crate::engine::spec::Band;
+use crate::engine::{Control, Result};
+use crate::plots::chart::{Axis, Chart, Geometry, Ink, Layer, Pen, Plot, Probe, Table, number};
+
+/// The levels that people ask for, in decibels.
+const USUAL: [f64; 12] = [20.0, 10.0, 6.0, 3.0, -1.0, -3.0, -6.0, -10.0, -20.0, -30.0, -40.0, -60.0];
+/// Nodes to each tap of the filter's width, which is twelve to its shortest ripple, and their least and most.
+const NODES_A_TAP: usize = 6;
+const NODES: [usize; 2] = [301, 1001];
+/// A level fewer decibels above a stop band would lie on that band's own line.
+const CLEARANCE: f64 = 3.0;
+/// The limits of more bands would crowd the legend.
+const MOST_BANDS: usize = 4;
+
+/// In decibels. With none, they are chosen to suit the filter.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Levels(Vec<f64>);
+
+impl Levels {
+    const MOST: usize = 40;
+    /// Lower gains are lost in rounding.
+    const FURTHEST: f64 = 240.0;
+}
+
+impl FromStr for Levels {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let text = text.replace('−', "-").to_lowercase().replace("db", " ");
+        let mut levels = Vec::new();
+        for word in text.split(|c: char| c == ',' || c == ';' || c.is_whitespace()).filter(|word| !word.is_empty()) {
+            let Some(level) = word.parse().ok().filter(|level: &f64| level.abs() <= Self::FURTHEST) else {
+                return Err(format!(
+                    "{word} is not a level; give decibels within ±{}, such as -3,-20,-40",
+                    Self::FURTHEST
+                ));
+            };
+            if !levels.contains(&level) {
+                levels.push(level);
+            }
+        }
+        if levels.len() > Self::MOST {
+            return Err(format!("there are {} levels; give {} at most", levels.len(), Self::MOST));
+        }
+        Ok(Self(levels))
+    }
+}
+
+/// The response of a filter with zero phase.
+struct RealPart<'a>(&'a System);
+
+impl Surface for RealPart<'_> {
+    fn on_grid(&self, xs: &[f64], ys: &[f64]) -> Array2<f64> {
+        self.0.response_on_grid(xs, ys).mapv(|h| h.re)
+    }
+
+    fn at(&self, points: &[Point]) -> Vec<f64> {
+        self.0.response_at(points).iter().map(|h| h.re).collect()
+    }
+}
+
+/// The usual levels that the filter reaches, down to its stop band. Failing those, round ones over its range.
+fn suitable_levels(gains: &Array2<f64>, bands: &[Band]) -> Vec<f64> {
+    let top = decibels(largest(gains.iter().map(|gain| gain.abs())).clamp(1e-10, 1e10));
+    let stopped = bands.iter().filter(|band| band.gain == 0.0).map(|band| band.tolerance);
+    // Inside a stop band, lines would only trace its ripple.
+    let stopped = decibels(largest(stopped).max(0.0)) + CLEARANCE;
+    let bottom = decibels(smallest(gains.iter().map(|gain| gain.abs()))).max(stopped.min(top - 10.0)).max(top - 65.0);
+    let usual: Vec<f64> = USUAL.into_iter().filter(|level| (bottom..top).contains(level)).collect();
+    if usual.len() >= 4 && top < USUAL[0] + 6.0 {
+        return usual;
+    }
+    let round = Axis::new("", "").ticks([bottom, top.max(bottom + 0.01)], 8.0);
+    round.into_iter().rev().map(|(level, _)| (level * 1e6).round() / 1e6).collect()
+}
+
+/// The least and the greatest gain that a flat band allows, in decibels.
+fn limits(band: &Band) -> Vec<f64> {
+    let gains = [band.gain - band.tolerance, band.gain + band.tolerance];
+    gains.into_iter().filter(|gain| *gain > 0.0 && band.profile.is_none()).map(decibels).collect()
+}
+
+struct Contour {
+    level: f64,
+    /// The band whose limit it is.
+    band: Option<usize>,
+    /// At the level's gain, and at its negative.
+    traces: [Isolines; 2],
+}
+
+/// `draft` is shown the plot before its points have been moved onto their levels.
+pub fn plot(subject: &Subject, levels: &Levels, control: &Control, draft: &dyn Fn(Plot)) -> Result<Plot> {
+    let [first, last] = subject.region;
+    let count = (NODES_A_TAP * subject.system.span()).clamp(NODES[0], NODES[1]) | 1;
+    let xs = scheme::steps_along(point(1.0, 0.0), [first.x, last.x], count, &subject.bands);
+    let ys = scheme::steps_along(point(0.0, 1.0), [first.y, last.y], count, &subject.bands);
+
+    // With its sign, the response shows the narrow valley at each zero, which samples of its magnitude would miss.
+    let magnitude = Magnitude::of(&subject.system);
+    let amplitude = magnitude.amplitude();
+    let real_part = RealPart(&subject.system);
+    let has_zero_phase =
+        || subject.system.response_on_grid(&xs, &ys).iter().all(|h| h.im.abs() <= 1e-9 * h.re.abs() + 1e-15);
+    let surface: &dyn Surface = match &amplitude {
+        Some(amplitude) => amplitude,
+        None if has_zero_phase() => &real_part,
+        None => &magnitude,
+    };
+    let samples = Samples { values: surface.on_grid(&xs, &ys), xs, ys };
+
+    let levels = if levels.0.is_empty() { suitable_levels(&samples.values, &subject.bands) } else { levels.0.clone() };
+    let mut wanted: Vec<(f64, Option<usize>)> = levels.into_iter().map(|level| (level, None)).collect();
+    for (index, band) in scheme::sound(&subject.bands).take(MOST_BANDS) {
+        wanted.extend(limits(band).into_iter().map(|level| (level, Some(index))));
+    }
+    let mut contours = Vec::new();
+    for (level, band) in wanted {
+        control.check()?;
+        let traces = [1.0, -1.0].map(|sign| samples.trace(sign * 10f64.powf(level / 20.0)));
+        contours.push(Contour { level, band, traces });
+    }
+
+    let blank = blank_chart(subject);
+    draft(drawn(blank.clone(), &contours, |trace| Ok(trace.rough()))?);
+    drawn(blank, &contours, |trace| trace.exact(surface, control))
+}
+
+/// With the bands' edges and the legend.
+fn blank_chart(subject: &Subject) -> Chart {
+    let mut chart = Chart::new("Contour plot", subject.units().axes(), subject.region, Geometry::Picture);
+    let canvas = Canvas { bounds: subject.region, pixels: 400, decibels: true, hatching: false };
+    chart.probe = Probe::Field(response::paint(canvas, &subject.system, &subject.bands, None).field);
+    chart.layers.extend(scheme::outlines(&subject.bands, Pen::dashed));
+    if subject.bands.iter().any(|band| band.shapes().next().is_some()) {
+        chart.legend.push(("edges".into(), Pen::dashed(Ink::Text, 1.5)));
+    }
+    for (index, band) in scheme::sound(&subject.bands).take(MOST_BANDS).filter(|(_, band)| band.profile.is_none()) {
+        let levels: Vec<String> =
+            limits(band).into_iter().map(|level| number(level, if level.abs() < 1.0 { 2 } else { 3 })).collect();
+        let text = format!("{} limit {} dB", band.role(), levels.join(", "));
+        chart.legend.push((text, Pen::solid(Ink::Series(index), 1.0)));
+    }
+    chart
+}
+
+fn drawn(
+    mut chart: Chart,
+    contours: &[Contour],
+    lines_of: impl Fn(&Isolines) -> Result<Vec<Vec<Point>>>,
+) -> Result<Plot> {
+    let levels: Vec<f64> =
+        contours.iter().filter(|contour| contour.band.is_none()).map(|contour| contour.level).collect();
+    let mut numbers = Vec::new();
+    let mut line_count = 0.0;
+    let mut unreached = Vec::new();
+    for Contour { level, band, traces } in contours {
+        let lines = [lines_of(&traces[0])?, lines_of(&traces[1])?].concat();
+        if let Some(band) = band {
+            chart.layers.push(Layer::lines(lines, Pen::solid(Ink::Series(*band), 1.0)));
+            continue;
+        }
+        if lines.is_empty() {
+            unreached.push(number(*level, 4));
+        }
+        for line in &lines {
+            numbers.extend(line.iter().flat_map(|p| [*level, line_count, p.x, p.y]));
+            line_count += 1.0;
+        }
+        let rank = levels.iter().filter(|other| *other < level).count() as f64 / (levels.len() - 1).max(1) as f64;
+        chart.layers.push(Layer::Lines { lines, pen: Pen::solid(Ink::Level(rank), 1.2), label: number(*level, 4) });
+    }
+    let table = Table::Rows(["level_db", "line", "fx", "fy"].map(String::from).to_vec(), Arc::from(numbers));
+    let note = if unreached.is_empty() {
+        String::new()
+    } else {
+        format!("The gain does not cross {} dB.", unreached.join(", "))
+    };
+    Ok(Plot::new("contours of gain, in dB", vec![chart], table).noting(note))
+}

@@ -1,0 +1,18 @@
+//! A file for each kind of plot.
+
+pub mod contours;
+pub mod cut;
+pub mod error;
+pub mod image;
+pub mod impulse;
+pub mod phase;
+pub mod response;
+pub mod root_maps;
+pub mod scheme;
+pub mod spectrum;
+pub mod step;
+pub mod structure;
+mod subject;
+pub mod surface;
+
+pub use subject::Subject;

@@ -1,0 +1,25 @@
+//! The phase, and the group delay along each axis.
+
+use super::Subject;
+use crate::engine::analysis::phase;
+use crate::plots::chart::{Chart, ColourMap, Field, Heat, Plot, Scale, Table, cell_centres};
+
+const CELLS: usize = 256;
+
+pub fn plot(subject: &Subject) -> Plot {
+    let bounds = subject.region;
+    let [xs, ys] = cell_centres(bounds, CELLS);
+    let phase = phase::on_grid(&subject.system, &xs, &ys);
+    // Beside a zero the delay has no bound, and would take the whole scale.
+    let longest = 4.0 * subject.system.span().max(4) as f64;
+    let [along_x, along_y] = phase.delays.map(|values| {
+        let most = Scale::signed(&values, "").range[1].clamp(1.0, longest);
+        Field { values, bounds, scale: Scale { map: ColourMap::Diverging, range: [-most, most], unit: "samples" } }
+    });
+    let scale = Scale { map: ColourMap::Cyclic, range: [-180.0, 180.0], unit: "degrees" };
+    let heats = [Field { values: phase.degrees, bounds, scale }, along_x, along_y].map(Heat::new);
+    let named = ["phase", "delay along x", "delay along y"].into_iter().zip(&heats);
+    let charts = named.map(|(name, heat)| Chart::of_heat(name, subject.units().axes(), bounds, heat)).collect();
+    let table = Table::of_fields(&["fx", "fy", "phase", "delay_x", "delay_y"], heats.map(|heat| heat.field).to_vec());
+    Plot::new("phase and group delay", charts, table).noting("Blank where the gain is under a twentieth of its peak.")
+}

@@ -1,0 +1,83 @@
+//! The magnitude over the plane, as colour.
+
+use rayon::prelude::*;
+
+use super::{Subject, scheme};
+use crate::engine::analysis::compliance::Magnitude;
+use crate::engine::analysis::report::Report;
+use crate::engine::filter::System;
+use crate::engine::numeric::extrema::Surface;
+use crate::engine::numeric::point;
+use crate::engine::spec::{Band, Spec};
+use crate::plots::chart::{
+    Bounds, Chart, Colour, Field, Heat, Pen, Plot, Scale, TRANSPARENT, Table, VIOLATION, blended, cell_centres,
+};
+
+/// The other colour of a violation's hatching.
+const VIOLATION_SHADE: Colour = [0x78, 0x0a, 0x0a, 255];
+/// A narrower picture is painted sooner than the other cores would leave the image that they are filtering.
+const SHARED_FROM: usize = 500;
+
+/// The part of the plane to paint, and how.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Canvas {
+    pub bounds: Bounds,
+    pub pixels: usize,
+    pub decibels: bool,
+    /// Marks where a band's tolerance is broken.
+    pub hatching: bool,
+}
+
+/// `bands` set the scale. `measured` is the report on a finished filter, with the bands that it was measured against.
+pub fn paint(canvas: Canvas, system: &System, bands: &[Band], measured: Option<(&Report, &[Band])>) -> Heat {
+    let [xs, ys] = cell_centres(canvas.bounds, canvas.pixels);
+    let gains = Magnitude::of(system).on_grid(&xs, &ys);
+    let scale = Scale::of_gain(bands, measured.map_or(0.0, |(report, _)| report.peak_gain), canvas.decibels);
+    let mut field = Field { values: gains.clone(), bounds: canvas.bounds, scale };
+    if canvas.decibels {
+        field.values.mapv_inplace(|gain| 20.0 * f64::from((gain as f32).max(1e-30).log10()));
+    }
+    let missed = measured.filter(|(report, _)| canvas.hatching && report.worst_ratio() > Some(1.0));
+    let missed = missed.and_then(|(_, bands)| Spec::new(bands).ok());
+    let pixel = |row: usize, column: usize| {
+        let f = point(xs[column], ys[row]).wrapped();
+        let breaks = |band: &Band| (gains[[row, column]] - band.gain_at(f)).abs() > band.tolerance;
+        let colour = scale.colour(field.values[[row, column]]);
+        if !missed.as_ref().is_some_and(|spec| spec.each().any(|(band, region)| breaks(band) && region.contains(f))) {
+            return colour;
+        }
+        if (row + column) % 6 < 3 { VIOLATION } else { blended(colour, VIOLATION_SHADE, 0.35) }
+    };
+    let mut pixels = vec![TRANSPARENT; gains.len()];
+    let paint_row = |(row, colours): (usize, &mut [Colour])| {
+        for (column, colour) in colours.iter_mut().enumerate() {
+            *colour = pixel(row, column);
+        }
+    };
+    if canvas.pixels < SHARED_FROM {
+        for row in pixels.chunks_mut(canvas.pixels).enumerate() {
+            paint_row(row);
+        }
+    } else {
+        pixels.par_chunks_mut(canvas.pixels).enumerate().for_each(paint_row);
+    }
+    Heat::painted(field, pixels)
+}
+
+/// A picture of the plane, under the bands' edges.
+pub fn under_the_bands(title: &str, heat: &Heat, subject: &Subject) -> Plot {
+    let mut chart = Chart::of_heat("Frequency plane", subject.units().axes(), heat.field.bounds, heat);
+    chart.layers.extend(scheme::outlines(&subject.bands, Pen::solid));
+    Plot::new(title, vec![chart], Table::of_fields(&["fx", "fy", heat.field.scale.column()], vec![heat.field.clone()]))
+}
+
+pub const TITLE: &str = "magnitude response";
+
+pub fn plot(subject: &Subject, hatching: bool) -> Plot {
+    let pixels = (4 * subject.system.span()).clamp(512, 1024);
+    let canvas = Canvas { bounds: subject.region, pixels, decibels: subject.in_decibels, hatching };
+    let measured = subject.report.as_ref().map(|report| (report, &subject.bands[..]));
+    let plot = under_the_bands(TITLE, &paint(canvas, &subject.system, &subject.bands, measured), subject);
+    let is_hatched = hatching && measured.is_some_and(|(report, _)| report.worst_ratio() > Some(1.0));
+    plot.noting(if is_hatched { "Hatched where a tolerance is broken." } else { "" })
+}

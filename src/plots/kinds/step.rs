@@ -1,0 +1,70 @@
+//! The response to a unit step, along each axis and each diagonal.
+
+use super::Subject;
+use crate::engine::analysis::step::StepResponse;
+use crate::engine::numeric::{Point, largest, point, significant};
+use crate::engine::{Result, ensure};
+use crate::plots::chart::{Axis, Chart, Ink, Layer, Pen, Plot, Table, VIOLATION, series};
+
+/// A curve is shown for as long as it is further than this share of its height from where it settles.
+const SETTLED: f64 = 5e-4;
+/// Samples that are shown beyond that on each side.
+const MARGIN: usize = 3;
+
+/// `limit` is the overshoot that is allowed.
+pub fn plot(subject: &Subject, limit: Option<f64>) -> Result<Plot> {
+    ensure!(
+        !subject.is_unstable(),
+        Invalid,
+        "the filter is not stable, so its response to a step never settles; stabilise it first"
+    );
+    let settled = subject.system.dc_gain().re;
+    let steps = StepResponse::all(&subject.system);
+    let reach = (steps.iter().map(|step| unsettled_reach(step, settled)).max().unwrap_or(0) + MARGIN) as isize;
+    let points = |step: &StepResponse| (-reach..reach).map(|offset| point(offset as f64, step.at(offset))).collect();
+    let curves: Vec<(&str, Vec<Point>)> = steps.iter().map(|step| (step.direction, points(step))).collect();
+
+    let axes = [Axis::new("offset from the edge", "samples"), Axis::new("output", "")];
+    let mut chart = Chart::of_curves("Step response", axes, distinct(&curves));
+    let level = |height: f64| vec![point(-reach as f64, height), point(reach as f64, height)];
+    let [low, high] = [settled.min(0.0), settled.max(0.0)];
+    chart.layers.insert(0, Layer::lines(vec![level(low), level(high)], Pen::solid(Ink::Faint, 1.0)));
+    if let Some(limit) = limit {
+        let pen = Pen::dashed(Ink::Fixed(VIOLATION), 1.0);
+        chart.layers.push(Layer::lines(vec![level(low - limit), level(high + limit)], pen));
+        chart.legend.push(("limit".into(), pen));
+    }
+
+    let beyond = |p: &Point| (p.y - high).max(low - p.y);
+    let furthest = curves.iter().flat_map(|(_, points)| points).max_by(|a, b| beyond(a).total_cmp(&beyond(b)));
+    let mut note = "No overshoot".to_owned();
+    if let Some(at) = furthest.filter(|p| beyond(p) > 1e-9) {
+        chart.layers.push(Layer::Callout { at: *at, text: String::new(), colour: series(2) });
+        note = format!("Overshoot {} %", significant(100.0 * beyond(at), 3));
+    }
+    let rows =
+        (-reach..reach).map(|offset| [offset as f64].into_iter().chain(steps.iter().map(move |step| step.at(offset))));
+    let table = Table::of_rows(&["offset", "x", "y", "diagonal", "antidiagonal"], rows);
+    Ok(Plot::new("step response", vec![chart], table).noting(note))
+}
+
+/// The curves that differ, each named for all the directions that it stands for.
+fn distinct(curves: &[(&str, Vec<Point>)]) -> Vec<(String, Vec<Point>)> {
+    let mut distinct: Vec<(String, Vec<Point>)> = Vec::new();
+    for (direction, points) in curves {
+        let is_alike = |other: &[Point]| other.iter().zip(points).all(|(a, b)| (a.y - b.y).abs() < SETTLED);
+        match distinct.iter_mut().find(|(_, other)| is_alike(other)) {
+            Some((name, _)) => *name += &format!(" and {direction}"),
+            None => distinct.push((format!("along {direction}"), points.clone())),
+        }
+    }
+    distinct
+}
+
+fn unsettled_reach(step: &StepResponse, settled: f64) -> usize {
+    let height = largest(step.values.iter().map(|value| value.abs()));
+    let is_off = |value: f64, wanted: f64| (value - wanted).abs() > SETTLED * height;
+    let is_unsettled =
+        |reach: &usize| is_off(step.at(*reach as isize), settled) || is_off(step.at(-(*reach as isize)), 0.0);
+    (0..step.values.len() / 2).rev().find(is_unsettled).unwrap_or(0)
+}

@@ -1,0 +1,76 @@
+//! Writes a plot to a file.
+
+use std::path::Path;
+
+use super::chart::{Content, Geometry, Palette, Plot};
+use super::drawing::{bitmap, page, png, svg};
+use crate::engine::numeric::point;
+use crate::engine::{Result, failure};
+use crate::files::{atomic, suffix};
+
+/// The least and the most pixels along a side.
+pub const SIDES: [u16; 2] = [64, 8192];
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum PlotFormat {
+    Svg,
+    Png,
+    Csv,
+}
+
+#[derive(Clone, Copy, Default, PartialEq)]
+pub struct Paper {
+    /// In pixels. Text and lines grow with it.
+    pub size: Option<[u16; 2]>,
+    pub is_dark: bool,
+}
+
+impl PlotFormat {
+    pub fn of(path: &Path) -> Result<Self> {
+        match suffix(path).as_str() {
+            "svg" => Ok(Self::Svg),
+            "png" => Ok(Self::Png),
+            "csv" => Ok(Self::Csv),
+            _ => {
+                Err(failure!(Invalid, "{}: a plot is written as .svg, .png or .csv; use one of those", path.display()))
+            }
+        }
+    }
+}
+
+/// The page, in points, on which a plot's text is in proportion to it.
+fn natural_size(plot: &Plot) -> [u16; 2] {
+    match &plot.content {
+        Content::Relief(_) => [640, 480],
+        Content::Charts(charts) => match &charts[..] {
+            [only] if only.geometry == Geometry::Graph => [720, 400],
+            [_] => [600, 580],
+            [_, _] => [860, 460],
+            _ => [1080, 400],
+        },
+    }
+}
+
+impl Paper {
+    pub fn pixels(self, plot: &Plot, format: PlotFormat) -> [u16; 2] {
+        let sharpness = if format == PlotFormat::Png { 2 } else { 1 };
+        self.size.unwrap_or(natural_size(plot).map(|side| sharpness * side))
+    }
+}
+
+pub fn write(plot: &Plot, path: &Path, paper: Paper) -> Result<()> {
+    let format = PlotFormat::of(path)?;
+    let pixels = paper.pixels(plot, format);
+    let [wanted, natural] = [pixels, natural_size(plot)].map(|[width, height]| point(width.into(), height.into()));
+    // The page keeps its area, unless that would leave one side too short for the labels.
+    let by_area = (wanted.x * wanted.y / (natural.x * natural.y)).sqrt();
+    let scale = by_area.min(wanted.x.min(wanted.y) / 320.0);
+    let size = wanted * scale.recip();
+    let drawing = || page(plot, size, Palette { is_dark: paper.is_dark });
+    let bytes = match format {
+        PlotFormat::Csv => plot.table.csv().into_bytes(),
+        PlotFormat::Svg => svg(&drawing(), &plot.title, size, pixels)?.into_bytes(),
+        PlotFormat::Png => png(&bitmap(&drawing(), scale, pixels))?,
+    };
+    atomic::write_bytes(path, &bytes)
+}
