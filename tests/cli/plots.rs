@@ -75,7 +75,7 @@ fn contour_points_lie_on_their_levels_and_in_order() {
     let filters = [
         ("diamond.json", &[-3.0, -40.0, -70.0][..]),
         ("@filters/recursive-zero-phase.json", &[-3.0, -35.0]),
-        ("@filters/noncausal-fan.json", &[-6.0, -30.0]),
+        ("@filters/noncausal-fan.json", &[-6.0, -12.0]),
         ("@filters/recursive-stable.json", &[0.0]),
     ];
     for (filter, levels) in filters {

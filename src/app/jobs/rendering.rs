@@ -13,7 +13,7 @@ use crate::engine::{Control, Result};
 use crate::plots::chart::{Bitmap, Colour, ColourMap, TRANSPARENT};
 
 /// Averaging alone lets fine patterns alias. So it stops at this many times the texels, and a Lanczos filter goes on.
-const OVERSAMPLING: usize = 2;
+const OVERSAMPLING: usize = 3;
 
 #[derive(Clone, PartialEq)]
 pub enum Subject {

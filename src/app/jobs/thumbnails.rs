@@ -10,8 +10,8 @@ use crate::app::state::picture::{Picture, Source};
 use crate::app::state::recipe::Recipe;
 use crate::app::state::viewing::Viewing;
 use crate::engine::apply::{Border, Borders};
-use crate::engine::design::{self, Design, Method, Session};
-use crate::engine::filter::System;
+use crate::engine::design::{self, Design, Session};
+use crate::engine::filter::{Response, System};
 use crate::engine::numeric::{Point, point};
 use crate::engine::raster::Tile;
 use crate::engine::{Control, Result};
@@ -26,12 +26,12 @@ const DETAIL: Tile = Tile { x: 330, y: 400, width: 64, height: 80 };
 
 pub fn thumbnail(recipe: Recipe, control: &Control) -> Result<Bitmap> {
     let picture = reading::picture(Source::Sample(recipe.scene()))?;
-    let (mut design, _) = recipes::design(recipe, &picture, Tile::whole(picture.raster.size()))?;
-    if !matches!(recipe, Recipe::Hardware | Recipe::Stability) {
-        // The same picture, much sooner.
-        design.method = Method::TAPER.into();
-    }
-    let system = Arc::new(design::run(&design, Session::default(), control)?.system().clone());
+    let (design, _) = recipes::design(recipe, &picture, Tile::whole(picture.raster.size()))?;
+    let system = Arc::new(match recipe {
+        Recipe::Hardware | Recipe::Stability => design::run(&design, Session::default(), control)?.system().clone(),
+        // A taper gives the same picture much sooner.
+        _ => System::Response(Response::new(&design.bands)?),
+    });
     let subject = Subject {
         system: system.clone(),
         bands: Vec::new(),

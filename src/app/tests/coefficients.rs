@@ -38,7 +38,7 @@ fn a_pasted_unstable_denominator_keeps_the_taps_and_is_explained_and_stabilised(
     paste_as(&mut window, "As denominator", UNSTABLE);
     assert_eq!(*given(&window), System::recursive(taps, Kernel::real(&array![[1.0, -0.6], [-0.6, 0.0]], [0, 0])));
     window.click("Root maps");
-    assert!(window.shows("The largest root has radius 1.5"));
+    assert!(window.shows("of radius 1.5 at"));
     window.click("Stabilise");
     assert!(window.report().is_stable());
 }
@@ -64,6 +64,7 @@ fn an_edit_starts_from_the_exact_coefficients_and_a_look_changes_none() {
     let desk = Desk::new();
     let mut window = on_coefficients(&desk);
     window.click("Round to fixed point");
+    window.click("exact");
     let mut wanted = window.verdict().exact.kernels()[0].clone();
     window.click("Row 1, column 1");
     window.press(Key::Enter);
@@ -91,7 +92,8 @@ fn the_filter_of_earlier_bands_cannot_be_edited() {
 
     window.enter("Tolerance of band 1", "-1");
     assert!(window.shows("They can be changed once"));
-    window.click("Row 0, column 0");
+    window.0.get_by_label_contains("Row 0, column 0").click();
+    window.settle();
     window.0.event(egui::Event::Text("1".into()));
     window.press(Key::Enter);
     assert_eq!(window.work().given, None);

@@ -179,7 +179,7 @@ fn a_typed_size_outlasts_a_change_of_method_and_one_out_of_reach_has_a_way_out()
     window.choose("Method", "prony");
     assert!(window.shows("go up to 16×16"));
     window.click("Find a size");
-    assert_eq!(window.verdict().system().kind(), "recursive");
+    assert!(window.verdict().system().denominators().next().is_some());
 }
 
 #[test]

@@ -49,7 +49,9 @@ fn a_drag_draws_a_pass_band_with_its_stop_band_as_one_undo_step() {
         draw(&mut window, tool, &path);
         assert!(window.report().is_good() && window.state().viewing.pencil.tool.is_none(), "{tool}");
         assert!(gain(&window, passed.0, passed.1) > 0.95 && gain(&window, stopped.0, stopped.1) < 0.025, "{tool}");
-        assert!((transition(&window) - 0.1).abs() < 0.003, "{tool}: {}", transition(&window));
+        // An ellipse's radii grow by the width, which leaves a little less between its axes.
+        let least = if tool == "Ellipse" { 0.09 } else { 0.097 };
+        assert!((least..0.103).contains(&transition(&window)), "{tool}: {}", transition(&window));
         window.control(Key::Z);
         assert_eq!(window.work(), before, "{tool}");
     }

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use egui::{Key, Modifiers, Pos2, Rect, Vec2, vec2};
 use egui_kittest::Harness;
-use egui_kittest::kittest::Queryable;
+use egui_kittest::kittest::{NodeT, Queryable};
 
 use crate::app::jobs::solving::Verdict;
 use crate::app::jobs::storage::Storage;
@@ -225,7 +225,9 @@ impl Window {
     }
 
     pub fn rect_of(&self, label: &str) -> Rect {
-        self.0.get_by_label(label).rect()
+        let node = self.0.get_by_label(label);
+        assert!(node.accesskit_node().bounding_box().is_some(), "{label} has no place");
+        node.rect()
     }
 
     /// Where a frequency lies on the screen, while the whole plane is shown.

@@ -14,7 +14,9 @@ pub fn button(ui: &mut Ui, text: &str, tip: &str) -> bool {
 
 /// A menu of settings, which stays open while they are changed.
 pub fn lasting_menu(ui: &mut Ui, text: &str, tip: &str, contents: impl FnOnce(&mut Ui)) {
-    let config = MenuConfig::new().close_behavior(PopupCloseBehavior::CloseOnClickOutside);
+    let config = MenuConfig::new()
+        .close_behavior(PopupCloseBehavior::CloseOnClickOutside)
+        .style(egui::style::StyleModifier::default());
     let (button, _) = MenuButton::new(text).config(config).ui(ui, contents);
     button.on_hover_text(tip);
 }

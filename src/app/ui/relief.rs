@@ -24,7 +24,8 @@ pub struct ReliefView {
 impl ReliefView {
     pub fn ui(&mut self, ui: &mut Ui, relief: &Relief) {
         let (response, painter) = ui.allocate_painter(ui.available_size(), Sense::CLICK | Sense::DRAG);
-        let response = response.accessible_name("Surface plot").on_hover_and_drag_cursor(CursorIcon::Move);
+        response.widget_info(|| egui::WidgetInfo::labeled(egui::Role::Image, true, "Surface plot"));
+        let response = response.on_hover_and_drag_cursor(CursorIcon::Move);
         let own = [relief.turn, relief.tilt];
         let [turn, tilt] = self.viewpoint.filter(|_| !response.double_clicked()).unwrap_or(own);
         let moved = place(response.drag_delta().to_pos2()) * DEGREES_A_POINT;

@@ -103,7 +103,7 @@ impl Palette {
             Ink::Series(index) if self.is_dark => series(index),
             Ink::Series(index) => blended(series(index), rgb(0), 0.15),
             // Each ground would swallow one end of the map.
-            Ink::Level(share) if self.is_dark => ColourMap::Sequential.at(0.45 + 0.55 * share),
+            Ink::Level(share) if self.is_dark => ColourMap::Sequential.at(0.52 + 0.48 * share),
             Ink::Level(share) => ColourMap::Sequential.at(0.62 * (1.0 - share)),
             Ink::Fixed(colour) => colour,
         }

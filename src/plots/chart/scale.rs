@@ -21,6 +21,8 @@ const BELOW_TOLERANCE: f64 = 20.0;
 impl Scale {
     pub const GAIN: &str = "gain";
     pub const DECIBELS: &str = "gain (dB)";
+    pub const POWER: &str = "power (dB)";
+    pub const RATIO: &str = "error ÷ tolerance";
 
     /// Diverging, with zero in the middle.
     pub fn signed(values: &Array2<f64>, unit: &'static str) -> Self {
@@ -45,7 +47,12 @@ impl Scale {
 
     /// What its values are called in a table.
     pub fn column(&self) -> &'static str {
-        if self.unit == Self::DECIBELS { "gain_db" } else { self.unit }
+        match self.unit {
+            Self::DECIBELS => "gain_db",
+            Self::POWER => "power_db",
+            Self::RATIO => "ratio",
+            unit => unit,
+        }
     }
 
     /// From 0 to 1 over the range.

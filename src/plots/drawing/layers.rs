@@ -71,7 +71,7 @@ impl Easel<'_> {
         let runs: Vec<Vec<Point>> = lines.iter().flat_map(on_page).collect();
         let colour = self.palette.of(ink);
         if !label.is_empty() {
-            self.labels.place_along(&runs, label, colour);
+            self.labels.place_along(&runs, label, self.palette.text());
         }
         self.drawing.0.extend(runs.into_iter().map(|points| Mark::Line { points, width, colour, is_dashed }));
     }

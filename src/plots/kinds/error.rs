@@ -22,7 +22,7 @@ pub fn plot(subject: &Subject) -> Result<Plot> {
         let ratios = spec.bands_at(f).map(|band| (gain - band.gain_at(f)).abs() / band.tolerance);
         ratios.reduce(f64::max).unwrap_or(f64::NAN)
     });
-    let scale = Scale { map: ColourMap::Sequential, range: [0.0, 1.0], unit: "error ÷ tolerance" };
+    let scale = Scale { map: ColourMap::Sequential, range: [0.0, 1.0], unit: Scale::RATIO };
     let pixels = values.iter().map(|ratio| if *ratio > 1.0 { VIOLATION } else { scale.colour(*ratio) }).collect();
     let heat = Heat::painted(Field { values, bounds: subject.region, scale }, pixels);
     let mut plot = response::under_the_bands("error over tolerance", &heat, subject);

@@ -17,7 +17,7 @@ pub fn paint(channels: &[Array2<f64>], estimator: Estimator, control: &Control) 
     let top = largest(values.iter().copied());
     let [floor, _] = bulk_range_of([SIDE; 2], |x, y| values[[y, x]]);
     let scale =
-        Scale { map: ColourMap::Spectrum, range: [floor.clamp(top - 90.0, top - 10.0), top], unit: "power (dB)" };
+        Scale { map: ColourMap::Spectrum, range: [floor.clamp(top - 90.0, top - 10.0), top], unit: Scale::POWER };
     let half_cell = point(1.0, 1.0) * (1.0 / SIDE as f64);
     Ok(Heat::new(Field { values, bounds: WHOLE_PLANE.map(|corner| corner - half_cell), scale }))
 }

@@ -50,7 +50,7 @@ impl ImageView {
         toolbar::ui(ui, &mut self.camera, picture, context);
 
         let (response, painter) = ui.allocate_painter(ui.available_size(), Sense::CLICK | Sense::DRAG);
-        let response = response.accessible_name("Image before and after");
+        response.widget_info(|| egui::WidgetInfo::labeled(egui::Role::Image, true, "Image before and after"));
         let rects = halves(response.rect, picture, context);
         let under_pointer = usize::from(ui.rect_contains_pointer(rects[1]));
         let views = self.navigate(ui, &response, rects, under_pointer, picture, context);

@@ -45,12 +45,14 @@ pub fn menu_ui(ui: &mut Ui, context: &Context) {
 }
 
 fn options_ui(ui: &mut Ui, pencil: &mut Pencil) {
-    for tool in Tool::VARIANTS {
-        if button(ui, &sentence(tool.into()), tool.hint()) {
-            pencil.tool = Some(*tool);
-            ui.close();
+    ui.horizontal(|ui| {
+        for tool in Tool::VARIANTS {
+            if button(ui, &sentence(tool.into()), tool.hint()) {
+                pencil.tool = Some(*tool);
+                ui.close();
+            }
         }
-    }
+    });
     ui.separator();
     heading_ui(ui, "What the shape does");
     for effect in Effect::VARIANTS {

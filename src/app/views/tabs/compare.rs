@@ -2,9 +2,9 @@
 
 use std::cmp::Ordering;
 
-use egui::{Button, CursorIcon, Label, RichText, Sense, Ui};
+use egui::{Button, CursorIcon, Label, RichText, Sense, Ui, vec2};
 
-use super::Tab;
+use super::common::Tab;
 use crate::app::jobs::derived::Derived;
 use crate::app::state::editing::Edit;
 use crate::app::state::viewing::Look;
@@ -110,26 +110,28 @@ impl CompareView {
     fn header_ui(&mut self, row: &mut Row) {
         for (column, title) in ["method"].iter().chain(&COLUMNS).enumerate() {
             let is_sorted = column == self.sorted_by;
-            let arrow = if !is_sorted {
-                ""
-            } else if self.is_descending {
-                " ⏷"
-            } else {
-                " ⏶"
-            };
-            let header =
-                Button::new(RichText::new(format!("{title}{arrow}")).weak()).small().frame_when_inactive(false);
-            if row.cell(|ui| {
-                ui.add(header)
-                    .accessible_name(format!("Sort by {title}"))
-                    .on_hover_text("Sort by this column")
-                    .clicked()
-            }) {
+            let header = Button::new(RichText::new(*title).weak()).small().frame_when_inactive(false);
+            let response = row.cell(|ui| {
+                let response = ui.add(header).accessible_name(format!("Sort by {title}"));
+                if is_sorted {
+                    arrow_ui(ui, self.is_descending);
+                }
+                response
+            });
+            if response.on_hover_text("Sort by this column").clicked() {
                 self.is_descending = is_sorted && !self.is_descending;
                 self.sorted_by = column;
             }
         }
     }
+}
+
+/// The fonts have none.
+fn arrow_ui(ui: &Ui, points_down: bool) {
+    let middle = ui.cursor().left_center();
+    let rise = if points_down { -3.0 } else { 3.0 };
+    let corners = [vec2(-4.0, rise), vec2(0.0, -rise), vec2(4.0, rise)].map(|corner| middle + corner);
+    ui.painter().add(egui::Shape::convex_polygon(corners.to_vec(), ui.visuals().text_color(), egui::Stroke::NONE));
 }
 
 /// `honours` are what it is best at.

@@ -2,8 +2,7 @@
 
 use egui::{TextEdit, Ui};
 
-use super::Tab;
-use super::plotted::{Plotted, subject_ui};
+use super::common::{Plotted, Tab, subject_ui};
 use crate::app::state::dialog::PlotMaker;
 use crate::app::ui::theme;
 use crate::app::views::Context;

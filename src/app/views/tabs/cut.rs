@@ -4,8 +4,7 @@ use std::sync::Arc;
 
 use egui::{Color32, Painter, Pos2, Response, Ui, Vec2};
 
-use super::Tab;
-use super::plotted::{maker, subject_ui};
+use super::common::{Tab, maker, subject_ui};
 use crate::app::jobs::derived::Derived;
 use crate::app::state::arrangement::{Arranging, View};
 use crate::app::state::dialog::PlotMaker;

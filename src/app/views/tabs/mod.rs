@@ -1,12 +1,12 @@
 //! The views other than the plane and the image, with a file for each.
 
 mod coefficients;
+mod common;
 mod compare;
 mod contours;
 mod cut;
 mod pinned;
 mod plain;
-mod plotted;
 mod root_maps;
 mod structure;
 mod surface;
@@ -17,15 +17,7 @@ use egui::Ui;
 use super::Context;
 use crate::app::state::arrangement::View;
 use crate::app::state::dialog::PlotMaker;
-
-trait Tab {
-    fn ui(&mut self, ui: &mut Ui, context: &Context);
-
-    /// Its plot as it is on screen.
-    fn plot_maker(&self) -> Option<PlotMaker> {
-        None
-    }
-}
+use common::Tab;
 
 /// Each is made when it is first shown.
 #[derive(Default)]

@@ -2,7 +2,7 @@
 
 use egui::{RichText, TextEdit, Ui};
 
-use super::Tab;
+use super::common::Tab;
 use crate::app::jobs::derived::Derived;
 use crate::app::state::Same;
 use crate::app::state::editing::Edit;

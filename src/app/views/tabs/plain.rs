@@ -2,8 +2,7 @@
 
 use egui::Ui;
 
-use super::Tab;
-use super::plotted::{Plotted, subject_ui};
+use super::common::{Plotted, Tab, subject_ui};
 use crate::app::state::dialog::PlotMaker;
 use crate::app::ui::text::placard_ui;
 use crate::app::views::Context;

@@ -2,8 +2,7 @@
 
 use egui::Ui;
 
-use super::Tab;
-use super::plotted::{Plotted, redesign_ui, subject_ui};
+use super::common::{Plotted, Tab, redesign_ui, subject_ui};
 use crate::app::state::arrangement::{Arranging, View};
 use crate::app::state::dialog::PlotMaker;
 use crate::app::state::viewing::Look;

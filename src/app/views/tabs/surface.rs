@@ -2,8 +2,7 @@
 
 use egui::Ui;
 
-use super::Tab;
-use super::plotted::subject_ui;
+use super::common::{Tab, subject_ui};
 use crate::app::jobs::derived::Derived;
 use crate::app::state::Same;
 use crate::app::state::dialog::PlotMaker;

@@ -2,8 +2,7 @@
 
 use egui::Ui;
 
-use super::Tab;
-use super::plotted::Plotted;
+use super::common::{Plotted, Tab};
 use crate::app::state::Same;
 use crate::app::state::dialog::PlotMaker;
 use crate::app::state::viewing::Look;

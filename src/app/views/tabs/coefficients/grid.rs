@@ -113,7 +113,15 @@ fn entry_ui(ui: &mut Ui, rect: Rect, place: [usize; 2], entries: Entries) -> Opt
     } else {
         let text = if entries.shift.is_some() { format!("{}", shown + 0.0) } else { significant(shown, 4) };
         cell.painter().rect_filled(rect, 2.0, cell.visuals().extreme_bg_color);
-        cell.label(&text).accessible_name(format!("{name}: {text}"));
+        cell.painter().text(
+            rect.center(),
+            Align2::CENTER_CENTER,
+            &text,
+            FontId::proportional(13.0),
+            cell.visuals().text_color(),
+        );
+        let response = cell.allocate_rect(rect, Sense::hover());
+        response.widget_info(|| egui::WidgetInfo::labeled(egui::Role::Cell, true, format!("{name}: {text}")));
     }
     if [row as isize, column as isize] == entries.kernel.origin {
         ui.painter().rect_stroke(rect, 2.0, (1.5, theme::series(0)), StrokeKind::Inside);

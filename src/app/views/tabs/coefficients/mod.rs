@@ -4,8 +4,7 @@ mod grid;
 
 use egui::{ScrollArea, TextEdit, Ui};
 
-use super::Tab;
-use super::plotted::{redesign_ui, subject_ui};
+use super::common::{Tab, redesign_ui, subject_ui};
 use crate::app::state::editing::Edit;
 use crate::app::state::editing::coefficients::{CoefficientEdit, other_kind, section_of};
 use crate::app::state::message::Message;
