@@ -26,7 +26,7 @@ pub fn run(arguments: &Arguments, console: &Console) -> Result<Status> {
         json!({"name": preset.name, "kind": kind, "summary": preset.summary})
     };
     let fields: Vec<_> = PRESETS.iter().map(describe).collect();
-    let lines: Vec<_> = PRESETS.iter().map(|preset| format!("{:<20}{}", preset.name, preset.summary)).collect();
+    let lines: Vec<_> = PRESETS.iter().map(|preset| format!("{:<22}{}", preset.name, preset.summary)).collect();
     console.result(&json!({"presets": fields}), &lines.join("\n"))?;
     Ok(Status::Done)
 }

@@ -151,3 +151,14 @@ fn bad_requests_are_refused_with_their_mend_and_a_name_cannot_break_the_svg() {
     shell.ok("plot d.json -o p.svg");
     assert!(text(&shell, "p.svg").contains("<title>&lt;b&gt; &amp;  : magnitude response</title>"));
 }
+
+#[test]
+fn a_pole_on_the_plane_leaves_contours_to_see() {
+    let shell = Shell::new();
+    for filter in ["recursive-marginal", "recursive-unstable", "noncausal-singular"] {
+        assert_eq!(shell.run(&format!("plot @filters/{filter}.json -o c.csv --show contours")).status, 3);
+        let mut levels: Vec<f64> = rows(&shell, "c.csv").iter().map(|row| row[0]).collect();
+        levels.dedup();
+        assert!(levels.len() >= 3 && levels.iter().all(|level| *level < 60.0), "{filter}: {levels:?}");
+    }
+}

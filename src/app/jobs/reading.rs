@@ -38,12 +38,14 @@ pub fn picture(source: Source) -> Result<Picture> {
     Ok(Picture::new(source, header, raster))
 }
 
-/// On the same levels, so that pages can be compared.
+/// On the levels of the last page where those suit it, so that pages can be compared.
 pub fn page(picture: Picture, page: usize) -> Result<Answer> {
     let Source::File(path) = &picture.source else { return Ok(Answer::Nothing) };
     let (header, raster) = raster::read_page(path, page)?;
     let mut turned = Picture { page, ..Picture::new(picture.source, header, raster) };
-    if turned.header.kind == picture.header.kind {
+    let ([low, high], [own_low, own_high]) = (picture.levels, turned.levels);
+    let shared = own_high.min(high) - own_low.max(low);
+    if shared > 0.8 * (own_high - own_low) && shared > 0.4 * (high - low) {
         turned.levels = picture.levels;
     }
     Ok(Answer::Turned(Box::new(turned)))

@@ -11,15 +11,17 @@ use crate::engine::apply::blank_extremes;
 use crate::engine::design::from_image::{Deblurring, Denoising, notchable, with_notches};
 use crate::engine::design::presets::Preset;
 use crate::engine::design::{Design, Method};
-use crate::engine::numeric::{Point, significant};
+use crate::engine::numeric::{Point, point, significant};
 use crate::engine::raster::Tile;
 use crate::engine::spec::{Band, Blur, Sampling, Shape, Spacing};
-use crate::engine::{Control, Result, failure};
+use crate::engine::{Control, Result, ensure, failure};
 
 /// A background is what has no more than the first of these cycles across the image. From the second on, all stays.
 const BACKGROUND_CYCLES: [f64; 2] = [1.5, 6.0];
 /// The same for a regional field, which is kept.
 const REGIONAL_CYCLES: [f64; 2] = [4.0, 10.0];
+/// A denoising filter that keeps this much of the finest detail does nothing that can be seen.
+const CLEAN_GAIN: f64 = 0.9;
 const HARDWARE_BITS: u32 = 10;
 
 fn preset(name: &str) -> Result<Design> {
@@ -122,7 +124,10 @@ pub fn design(recipe: Recipe, picture: &Picture, part: Tile) -> Result<(Design, 
         Recipe::Stripes => Ok(stripes(picture, part)),
         Recipe::Denoise => {
             let found = Denoising::of(&channels(picture, part), &Control::default())?;
-            told(found.design(&Control::default())?, &sentence(&found.describe()))
+            let is_clean = found.profile.at(point(0.9, 0.9)).re > CLEAN_GAIN;
+            let more =
+                if is_clean { " That is so little beside the detail that almost nothing is removed." } else { "" };
+            told(found.design(&Control::default())?, &format!("{}.{more}", sentence(&found.describe())))
         }
         Recipe::Deblur => deblur(picture, part),
         Recipe::Fan => fan(picture),
@@ -159,6 +164,7 @@ pub fn prepare(recipe: Recipe, own: Option<(Picture, Tile)>) -> Result<Prepared>
             (sample, whole)
         }
     };
+    ensure!(picture.has_data(), Invalid, "{} has no data in any cell; open another image", picture.name());
     let (design, remark) = design(recipe, &picture, part)?;
     Ok(Prepared { recipe, work: Work { design, given: None }, picture: own.is_none().then_some(picture), remark })
 }

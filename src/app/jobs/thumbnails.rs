@@ -77,7 +77,7 @@ fn before_and_after(
     }
     let filtered = filtering::at_once(Same(system), picture, &options, control)?;
     let mut viewing = Viewing { display: Display::suiting(picture, Comparison::Wipe), ..Viewing::default() };
-    recipe.set_up(&mut viewing);
+    recipe.set_up(&mut viewing, false);
     let is_seen_whole = matches!(recipe, Recipe::Background | Recipe::Fan | Recipe::Survey);
     let visible = if is_seen_whole { WHOLE } else { DETAIL };
     let texels = [(SIZE[0] / 2).min(visible.width), SIZE[1].min(visible.height)];

@@ -133,6 +133,10 @@ impl Arrangement {
                 views.push(view);
             }
         }
+        // The plane is dragged while the others are watched, so it gets a pane of its own.
+        if view == View::Plane && host != Some(view) {
+            self.split(view, Direction::Across);
+        }
     }
 
     /// The last view stays.
@@ -142,11 +146,16 @@ impl Arrangement {
         }
     }
 
+    /// The plane goes first, as it stands at the start.
     pub fn split(&mut self, view: View, direction: Direction) {
         if let Some(pane) = self.pane_mut(view)
             && let Some(rest) = pane.without(&mut vec![view])
         {
-            *pane = Self::Split { direction, parts: vec![(1.0, rest), (1.0, Self::tabs(&[view]))] };
+            let mut parts = vec![(1.0, rest), (1.0, Self::tabs(&[view]))];
+            if view == View::Plane {
+                parts.reverse();
+            }
+            *pane = Self::Split { direction, parts };
         }
     }
 

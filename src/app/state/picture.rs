@@ -55,6 +55,11 @@ impl Picture {
         self.header.sampling.as_ref().map_or_else(Sampling::pixels, Sampling::grounded)
     }
 
+    pub fn has_data(&self) -> bool {
+        let [width, height] = self.raster.size();
+        (0..height).any(|y| (0..width).any(|x| self.raster.value(0, x, y).is_finite()))
+    }
+
     /// Whether y is time.
     pub fn is_seismic(&self) -> bool {
         self.header.sampling.as_ref().is_some_and(|sampling| sampling.y.dimension() == Some(Dimension::Time))

@@ -67,7 +67,7 @@ impl Recipe {
         [View::Plane, under, beside]
     }
 
-    pub fn set_up(self, viewing: &mut Viewing) {
+    pub fn set_up(self, viewing: &mut Viewing, is_in_colour: bool) {
         viewing.maximised = None;
         viewing.cut_angle = None;
         viewing.backdrop =
@@ -75,7 +75,7 @@ impl Recipe {
         viewing.decibels = !matches!(self, Self::Sharpen | Self::Denoise | Self::Deblur);
         viewing.wavelengths = matches!(self, Self::Background | Self::Survey);
         viewing.display.comparison = if self == Self::Fan { Comparison::SideBySide } else { Comparison::Wipe };
-        if self == Self::Survey {
+        if self == Self::Survey && !is_in_colour {
             viewing.display.shading.colours = Colours::Viridis;
         }
     }

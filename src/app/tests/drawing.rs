@@ -115,3 +115,17 @@ fn escape_leaves_a_drawing_with_nothing_changed() {
     window.press(Key::Escape);
     assert!(window.state().viewing.pencil.tool.is_none() && !window.state().history.can_undo());
 }
+
+#[test]
+fn a_drawn_wedge_turns_with_its_stop_band() {
+    let desk = Desk::new();
+    let mut window = desk.window(&[]);
+    draw(&mut window, "Wedge", &[(0.7, -0.25), (0.7, 0.0), (0.7, 0.25)]);
+    let path = [
+        window.rect_of("turn handle of shape 1 of band 1").center(),
+        window.on_plane(0.8, 0.4),
+        window.on_plane(0.6, 0.6),
+    ];
+    window.trace(&path);
+    assert!(window.report().is_good() && gain(&window, 0.5, 0.5) > 0.95 && gain(&window, 0.7, 0.0) < 0.025);
+}

@@ -98,10 +98,7 @@ fn a_plot_is_saved_with_its_typed_levels_and_its_pinned_read_out() {
     window.command("save plot contours");
     window.enter_path(&desk.path("contours.svg"));
     let svg = desk.read("contours.svg");
-    assert!(
-        svg.contains(">−7.5</text>") && svg.contains(">−25</text>") && svg.contains(">gain 1, 0.00 dB at"),
-        "{svg}"
-    );
+    assert!(svg.contains(">−7.5</text>") && svg.contains(">−25</text>") && svg.contains(">gain 1, 0 dB at"), "{svg}");
 }
 
 #[test]

@@ -123,7 +123,7 @@ impl ChartsView {
                 pinned_caption(painter, screen.screen_from_chart(pin.at), &pin.text);
             }
             if let Some(reading) = reading {
-                if !matches!(chart.probe, Probe::Field(_)) {
+                if matches!(chart.probe, Probe::Curves | Probe::Spots(_)) {
                     painter.circle_stroke(screen.screen_from_chart(reading.at), 4.0, (1.5, theme::series(2)));
                 }
                 corner_caption(painter, Align2::LEFT_BOTTOM, &reading.text);

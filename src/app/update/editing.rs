@@ -22,6 +22,9 @@ use crate::engine::{Control, Error, Result};
 /// Gives bands that no coefficients can serve to the taper, and says so.
 pub(super) fn turn_to_the_taper(work: &mut Work) -> Option<Notice> {
     let cause = match work.given.is_none().then(|| work.design.need_for_the_taper())?? {
+        Error::BandsTouch { place, across_edge: true, .. } => {
+            format!("Two bands touch across the plane's periodic edge, at {place}")
+        }
         Error::BandsTouch { place, .. } => format!("Two bands touch at {place}"),
         _ => "This profile has a phase of its own".into(),
     };
@@ -69,7 +72,12 @@ impl Store {
         let Some((bands, place)) = self.state.viewing.pencil.draw(began_on, shape) else { return };
         let mut design = began_on.clone();
         design.bands = bands;
-        let is_too_narrow = design.method.size.fixed().is_none() && has_outgrown_its_method(&design);
+        if design.spec().is_err() && began_on.spec().is_ok() {
+            let text = "This shape makes no sound bands. Draw it with no sides that cross, and leave room for the opposite band.";
+            return self.tell(Notice::warning(text, None));
+        }
+        let is_searched = design.method.size.fixed().is_none() && design.need_for_the_taper().is_none();
+        let is_too_narrow = is_searched && has_outgrown_its_method(&design);
         let method = if is_too_narrow { Method::TAPER.into() } else { design.method };
         self.state.notice.take_if(|notice| notice.is_passing());
         for edit in [Edit::Method(method), Edit::Bits(began_on.bits), Edit::Bands(design.bands)] {
@@ -81,7 +89,9 @@ impl Store {
             self.edit(Edit::Name("Drawn filter".into()));
         }
         if is_too_narrow {
-            self.tell(Notice::news("This transition is too narrow for a kernel, so the method is now taper."));
+            self.tell(Notice::news(
+                "These bands come too near to each other for a kernel, so the method is now taper.",
+            ));
         }
         self.state.viewing.selected = Some(place);
         self.state.viewing.pencil.keeps_transition = true;

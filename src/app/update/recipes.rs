@@ -47,7 +47,8 @@ impl Store {
     }
 
     fn set_up_views(&mut self, recipe: Recipe) {
-        recipe.set_up(&mut self.state.viewing);
+        let is_in_colour = self.state.picture.as_ref().is_some_and(|picture| picture.raster.colours() >= 3);
+        recipe.set_up(&mut self.state.viewing, is_in_colour);
         for view in recipe.views() {
             self.state.arrange(Arranging::Show(view));
         }

@@ -52,7 +52,11 @@ impl Axis {
         let [first, last] = ends.map(|end| end * self.scale + self.offset);
         let low = first.min(last);
         let high = first.max(last);
-        let step = round_step((high - low) / count.max(1.0));
+        let mut step = round_step((high - low) / count.max(1.0));
+        // One mark alone gives no scale.
+        if (high / step).floor() <= (low / step).ceil() {
+            step = round_step(step / 2.6);
+        }
         if !(step.is_finite() && step > 0.0) {
             return Vec::new();
         }

@@ -2,15 +2,17 @@
 
 use std::sync::Arc;
 
-use super::axis::Axis;
+use super::axis::{Axis, number};
 use super::field::Field;
-use super::scale::Scale;
-use crate::engine::numeric::{Point, decibels, significant};
+use crate::engine::filter::System;
+use crate::engine::numeric::{Point, decibels};
 
 #[derive(Clone)]
 pub enum Probe {
     /// The chart's own curves.
     Curves,
+    /// A filter's own, at the very place.
+    Gain(Arc<System>),
     Field(Arc<Field>),
     Spots(Arc<[Reading]>),
 }
@@ -25,18 +27,26 @@ pub struct Reading {
 
 impl Probe {
     pub(super) fn read(&self, [x, y]: &[Axis; 2], at: Point, reach: f64) -> Option<Reading> {
+        let reading = |value: String| Reading {
+            at,
+            text: format!("{value} at ({}, {})", x.describe(at.x), y.describe(at.y)),
+            frequency: None,
+        };
         match self {
             Self::Curves => None,
+            Self::Gain(system) => {
+                let gain = system.response_at(&[at])[0].norm();
+                Some(reading(format!(
+                    "gain {}, {} dB",
+                    number(gain, 4),
+                    number((100.0 * decibels(gain)).round() / 100.0, 6)
+                )))
+            }
             Self::Field(field) => {
                 let value = field.value_at(at).filter(|value| !value.is_nan())?;
-                let of_gain = |gain: f64| format!("gain {}, {:.2} dB", significant(gain, 4), decibels(gain));
-                let value = match field.scale.unit {
-                    Scale::GAIN => of_gain(value),
-                    Scale::DECIBELS => of_gain(10f64.powf(value / 20.0)),
-                    name => format!("{name} {}", significant(value, 4)),
-                };
-                let text = format!("{value} at ({}, {})", x.describe(at.x), y.describe(at.y));
-                Some(Reading { at, text, frequency: None })
+                let [low, high] = field.scale.range;
+                let is_rounding = value.abs() < 1e-7 * (high - low);
+                Some(reading(format!("{} {}", field.scale.unit, number(if is_rounding { 0.0 } else { value }, 3))))
             }
             Self::Spots(spots) => {
                 let distance = |spot: &&Reading| (spot.at - at).length();

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use ndarray::Array2;
 
-use super::response::{self, Canvas};
+use super::poles::visible_peak;
 use super::{Subject, scheme};
 use crate::engine::analysis::compliance::Magnitude;
 use crate::engine::filter::System;
@@ -74,8 +74,8 @@ impl Surface for RealPart<'_> {
 }
 
 /// The usual levels that the filter reaches, down to its stop band. Failing those, round ones over its range.
-fn suitable_levels(gains: &Array2<f64>, bands: &[Band]) -> Vec<f64> {
-    let top = decibels(largest(gains.iter().map(|gain| gain.abs())).clamp(1e-10, 1e10));
+fn suitable_levels(gains: &Array2<f64>, Subject { system, bands, .. }: &Subject) -> Vec<f64> {
+    let top = decibels(visible_peak(system, largest(gains.iter().map(|gain| gain.abs()))).clamp(1e-10, 1e10));
     let stopped = bands.iter().filter(|band| band.gain == 0.0).map(|band| band.tolerance);
     // Inside a stop band, lines would only trace its ripple.
     let stopped = decibels(largest(stopped).max(0.0)) + CLEARANCE;
@@ -122,7 +122,7 @@ pub fn plot(subject: &Subject, levels: &Levels, control: &Control, draft: &dyn F
     };
     let samples = Samples { values: surface.on_grid(&xs, &ys), xs, ys };
 
-    let levels = if levels.0.is_empty() { suitable_levels(&samples.values, &subject.bands) } else { levels.0.clone() };
+    let levels = if levels.0.is_empty() { suitable_levels(&samples.values, subject) } else { levels.0.clone() };
     let mut wanted: Vec<(f64, Option<usize>)> = levels.into_iter().map(|level| (level, None)).collect();
     for (index, band) in scheme::sound(&subject.bands).take(MOST_BANDS) {
         wanted.extend(limits(band).into_iter().map(|level| (level, Some(index))));
@@ -142,8 +142,7 @@ pub fn plot(subject: &Subject, levels: &Levels, control: &Control, draft: &dyn F
 /// With the bands' edges and the legend.
 fn blank_chart(subject: &Subject) -> Chart {
     let mut chart = Chart::new("Contour plot", subject.units().axes(), subject.region, Geometry::Picture);
-    let canvas = Canvas { bounds: subject.region, pixels: 400, decibels: true, hatching: false };
-    chart.probe = Probe::Field(response::paint(canvas, &subject.system, &subject.bands, None).field);
+    chart.probe = Probe::Gain(subject.system.clone());
     chart.layers.extend(scheme::outlines(&subject.bands, Pen::dashed));
     if subject.bands.iter().any(|band| band.shapes().next().is_some()) {
         chart.legend.push(("edges".into(), Pen::dashed(Ink::Text, 1.5)));

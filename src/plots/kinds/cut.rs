@@ -1,5 +1,6 @@
 //! The response along a path across the plane, and the bands that it passes through.
 
+use super::poles::visible_peak;
 use super::{Subject, scheme};
 use crate::engine::design::Pinned;
 use crate::engine::filter::System;
@@ -144,7 +145,7 @@ impl Cut {
         let stretches = stretches(&distances, &points, &subject.bands);
 
         let targets = stretches.iter().flat_map(|stretch| &stretch.targets).map(|[_, gain]| *gain);
-        let peak = largest(gains.iter().copied().chain(targets));
+        let peak = visible_peak(&subject.system, largest(gains.iter().copied().chain(targets)));
         let scale = Scale::of_gain(&subject.bands, peak, subject.in_decibels);
         let heights = Heights(scale);
         let [low, high] = scale.range;

@@ -25,9 +25,12 @@ pub fn plot(subject: &Subject) -> Plot {
     let picture = Chart::of_heat("h(x, y)", axes, heat.field.bounds, &heat);
 
     let curves = [("along x", point(1.0, 0.0)), ("along y", point(0.0, 1.0))];
-    let curves = curves.map(|(name, unit)| (name.into(), along(&heat.field, unit)));
-    let axes = [Axis::new("offset", "samples"), Axis::new("h", "")];
-    let mut lines = Chart::of_curves("through the origin", axes, curves.to_vec());
+    let mut curves = curves.map(|(name, unit)| (name.into(), along(&heat.field, unit))).to_vec();
+    if curves[0].1 == curves[1].1 {
+        curves = vec![("along x and y".into(), curves.swap_remove(0).1)];
+    }
+    let axes = [Axis::new("offset", "samples"), Axis::new("response", "")];
+    let mut lines = Chart::of_curves("through the origin", axes, curves);
     if response.size().iter().all(|side| *side <= MOST_DOTS) {
         lines.mark_samples();
     }

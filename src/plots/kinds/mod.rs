@@ -6,6 +6,7 @@ pub mod error;
 pub mod image;
 pub mod impulse;
 pub mod phase;
+mod poles;
 pub mod response;
 pub mod root_maps;
 pub mod scheme;

@@ -2,6 +2,7 @@
 
 use rayon::prelude::*;
 
+use super::poles::visible_peak;
 use super::{Subject, scheme};
 use crate::engine::analysis::compliance::Magnitude;
 use crate::engine::analysis::report::Report;
@@ -10,7 +11,8 @@ use crate::engine::numeric::extrema::Surface;
 use crate::engine::numeric::point;
 use crate::engine::spec::{Band, Spec};
 use crate::plots::chart::{
-    Bounds, Chart, Colour, Field, Heat, Pen, Plot, Scale, TRANSPARENT, Table, VIOLATION, blended, cell_centres,
+    Bounds, Chart, Colour, Content, Field, Heat, Pen, Plot, Probe, Scale, TRANSPARENT, Table, VIOLATION, blended,
+    cell_centres,
 };
 
 /// The other colour of a violation's hatching.
@@ -32,7 +34,11 @@ pub struct Canvas {
 pub fn paint(canvas: Canvas, system: &System, bands: &[Band], measured: Option<(&Report, &[Band])>) -> Heat {
     let [xs, ys] = cell_centres(canvas.bounds, canvas.pixels);
     let gains = Magnitude::of(system).on_grid(&xs, &ys);
-    let scale = Scale::of_gain(bands, measured.map_or(0.0, |(report, _)| report.peak_gain), canvas.decibels);
+    let scale = Scale::of_gain(
+        bands,
+        measured.map_or(0.0, |(report, _)| visible_peak(system, report.peak_gain)),
+        canvas.decibels,
+    );
     let mut field = Field { values: gains.clone(), bounds: canvas.bounds, scale };
     if canvas.decibels {
         field.values.mapv_inplace(|gain| 20.0 * f64::from((gain as f32).max(1e-30).log10()));
@@ -71,13 +77,15 @@ pub fn under_the_bands(title: &str, heat: &Heat, subject: &Subject) -> Plot {
     Plot::new(title, vec![chart], Table::of_fields(&["fx", "fy", heat.field.scale.column()], vec![heat.field.clone()]))
 }
 
-pub const TITLE: &str = "magnitude response";
-
 pub fn plot(subject: &Subject, hatching: bool) -> Plot {
     let pixels = (4 * subject.system.span()).clamp(512, 1024);
     let canvas = Canvas { bounds: subject.region, pixels, decibels: subject.in_decibels, hatching };
     let measured = subject.report.as_ref().map(|report| (report, &subject.bands[..]));
-    let plot = under_the_bands(TITLE, &paint(canvas, &subject.system, &subject.bands, measured), subject);
+    let mut plot =
+        under_the_bands("magnitude response", &paint(canvas, &subject.system, &subject.bands, measured), subject);
+    if let Content::Charts(charts) = &mut plot.content {
+        charts[0].probe = Probe::Gain(subject.system.clone());
+    }
     let is_hatched = hatching && measured.is_some_and(|(report, _)| report.worst_ratio() > Some(1.0));
     plot.noting(if is_hatched { "Hatched where a tolerance is broken." } else { "" })
 }

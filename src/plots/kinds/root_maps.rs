@@ -34,18 +34,27 @@ fn findings(subject: &Subject, loci: &Loci) -> String {
     let Some(root) = loci.outermost else {
         return "This filter has no recursive denominator, and so no roots.".into();
     };
-    let radius = significant(root.radius(), 5);
-    let place = subject.units().describe(root.frequency);
-    let side = if root.radius() < 1.0 { "inside" } else { "not inside" };
-    let word = |passes: bool| if passes { "stable" } else { "not stable" };
-    let tests = match (loci.passes_marden_jury, loci.passes_argument_principle) {
-        (one, other) if one == other => format!("Marden-Jury and the argument principle say {}", word(one)),
-        (one, other) => format!("Marden-Jury says {}, and the argument principle {}", word(one), word(other)),
+    let is_inside = root.radius() < 1.0;
+    let lead = if is_inside {
+        "Every root is inside the unit circle"
+    } else {
+        "Not stable: a root is not inside the unit circle"
     };
-    format!(
-        "The worst root, z{} of radius {radius} at {place}, is {side} the unit circle. On samples, {tests}.",
-        root.map + 1
-    )
+    let place = subject.units().describe(root.frequency);
+    let tests = [("Marden-Jury", loci.passes_marden_jury), ("the argument principle", loci.passes_argument_principle)];
+    let misled: Vec<&str> =
+        tests.into_iter().filter(|(_, passes)| *passes != is_inside).map(|(name, _)| name).collect();
+    let checks = match misled.is_empty() {
+        true => "Marden-Jury and the argument principle agree.".into(),
+        false => format!("Sampled tests miss this: {}.", misled.join(" and ")),
+    };
+    format!("{lead}. The worst is z{} of radius {} at the frequency {place}. {checks}", root.map + 1, radius(&root))
+}
+
+/// With enough digits to tell on which side of 1 it lies.
+fn radius(root: &Root) -> String {
+    let digits = 2.0 - (root.radius() - 1.0).abs().log10().floor();
+    significant(root.radius(), digits.clamp(4.0, 10.0) as usize)
 }
 
 fn chart(subject: &Subject, loci: &Loci, map: usize, reach: f64) -> Chart {
@@ -69,7 +78,7 @@ fn chart(subject: &Subject, loci: &Loci, map: usize, reach: f64) -> Chart {
     chart.layers.push(Layer::Dots { dots, radius: if is_swept { 1.7 } else { 3.0 } });
     let reading = |root: &Root| Reading {
         at: place(root),
-        text: format!("radius {} at {}", significant(root.radius(), 5), subject.units().describe(root.frequency)),
+        text: format!("radius {} at {}", radius(root), subject.units().describe(root.frequency)),
         frequency: Some(root.frequency),
     };
     chart.probe = Probe::Spots(roots().map(reading).collect());
@@ -77,7 +86,7 @@ fn chart(subject: &Subject, loci: &Loci, map: usize, reach: f64) -> Chart {
     if let Some(root) = loci.outermost.filter(|root| root.map == map) {
         let is_beyond = root.radius() > reach || !root.radius().is_finite();
         let at = if is_beyond { Point::toward(root.value.arg().to_degrees()) * (reach / MARGIN) } else { place(&root) };
-        let text = format!("worst: {}{}", significant(root.radius(), 4), if is_beyond { ", further out" } else { "" });
+        let text = format!("worst: {}{}", radius(&root), if is_beyond { ", further out" } else { "" });
         chart.layers.push(Layer::Callout { at, text, colour: if root.radius() < 1.0 { series(0) } else { VIOLATION } });
     }
     chart.colour_key = (map == 1).then_some(SWEEP);

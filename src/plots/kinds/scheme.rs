@@ -5,7 +5,7 @@ use crate::engine::spec::{Band, Region, Shape};
 use crate::plots::chart::{Bounds, Ink, Layer, Pen, WHOLE_PLANE};
 
 /// On the whole plane, a shape that reaches less far is too small to see or to take hold of.
-const SMALL: f64 = 0.06;
+const SMALL: f64 = 0.08;
 /// A close-up takes in the shapes that reach less far.
 const NEAR: f64 = 0.2;
 /// A close-up reaches this many times as far as its shapes.

@@ -58,6 +58,9 @@ fn distinct(curves: &[(&str, Vec<Point>)]) -> Vec<(String, Vec<Point>)> {
             None => distinct.push((format!("along {direction}"), points.clone())),
         }
     }
+    for (name, _) in &mut distinct {
+        *name = name.replace("x = y and x = -y", "both diagonals");
+    }
     distinct
 }
 

@@ -2,6 +2,7 @@
 
 use ndarray::Array2;
 
+use super::poles::visible_peak;
 use super::{Subject, scheme};
 use crate::engine::analysis::compliance::Magnitude;
 use crate::engine::analysis::impulse;
@@ -28,11 +29,12 @@ pub fn of_response(subject: &Subject, tolerances: bool) -> Plot {
     let [first, last] = subject.region;
     let gains =
         Magnitude::of(&subject.system).on_grid(&linspace(first.x, last.x, NODES), &linspace(first.y, last.y, NODES));
-    let scale = Scale::of_gain(&subject.bands, largest(gains.iter().copied()), subject.in_decibels);
+    let peak = visible_peak(&subject.system, largest(gains.iter().copied()));
+    let scale = Scale::of_gain(&subject.bands, peak, subject.in_decibels);
     let height_of =
         |gain: f64| if subject.in_decibels { decibels(gain.max(0.0)).max(scale.range[0]) } else { gain.max(0.0) };
     let heights = gains.mapv(height_of);
-    let range = [scale.range[0], largest(heights.iter().copied()).min(scale.range[1] * 2.0 + 10.0).max(scale.range[1])];
+    let range = [scale.range[0], height_of(peak).max(scale.range[1])];
     let [x, y] = subject.units().axes();
     let axes = [x, y, Axis::new("gain", if subject.in_decibels { "dB" } else { "" })];
     let fences = if tolerances { fences(subject, height_of) } else { Vec::new() };

@@ -99,11 +99,17 @@ impl Tool {
     }
 }
 
+/// A shape that misses DC by a twentieth of its own reach was meant to hold it.
+fn is_around_dc(shape: &Shape) -> bool {
+    let figure = shape.figure();
+    figure.depth(Point::ZERO) > -0.05 * figure.bounding_circle().1
+}
+
 impl Pencil {
     /// A small shape gets a narrow one, and it keeps well away from DC.
     fn transition_around(self, shape: &Shape) -> f64 {
         let figure = shape.figure();
-        let to_dc = Some(-figure.depth(Point::ZERO)).filter(|distance| *distance > 1e-9).unwrap_or(f64::INFINITY);
+        let to_dc = Some(-figure.depth(Point::ZERO)).filter(|_| !is_around_dc(shape)).unwrap_or(f64::INFINITY);
         let suiting = USUAL_TRANSITION.min(figure.bounding_circle().1).min(to_dc / 2.0);
         self.transition.unwrap_or((suiting * 1e3).round().max(2.0) / 1e3)
     }
@@ -114,7 +120,7 @@ impl Pencil {
         let passes_the_rest =
             design.bands.iter().any(|band| band.gain == 1.0 && band.inside.is_empty() && band.profile.is_none());
         let effect = match self.effect {
-            Effect::ByPlace if shape.figure().depth(Point::ZERO) > -1e-9 => Effect::Pass,
+            Effect::ByPlace if is_around_dc(&shape) => Effect::Pass,
             Effect::ByPlace if passes_the_rest => Effect::AddStop,
             Effect::ByPlace => Effect::Stop,
             effect => effect,

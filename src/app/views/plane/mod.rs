@@ -22,7 +22,7 @@ use crate::app::ui::charts::{ChartsView, ShownChart};
 use crate::app::ui::controls::{button, check, choice, segments, variants};
 use crate::app::ui::marks::Screen;
 use crate::app::ui::painting::corner_caption;
-use crate::plots::chart::{Chart, Geometry, Heat, Plot, Scale, Table, WHOLE_PLANE};
+use crate::plots::chart::{Chart, Geometry, Heat, Plot, Probe, Scale, Table, WHOLE_PLANE};
 use crate::plots::kinds::response::{self, Canvas};
 use crate::plots::kinds::scheme::close_up;
 use overlay::Overlay;
@@ -176,7 +176,13 @@ fn chart(heat: Option<&Heat>, context: &Context) -> Chart {
     let axes = context.units().axes();
     let viewing = &context.state.viewing;
     match heat {
-        Some(heat) => Chart { bounds: viewing.framing, ..Chart::of_heat(NAME, axes, viewing.framing, heat) },
+        Some(heat) => {
+            let mut chart = Chart { bounds: viewing.framing, ..Chart::of_heat(NAME, axes, viewing.framing, heat) };
+            if let Some(system) = context.system().filter(|_| viewing.backdrop == Backdrop::Response) {
+                chart.probe = Probe::Gain(system.0.clone());
+            }
+            chart
+        }
         // With a key, so that the plane does not shift when its picture comes.
         None => Chart {
             colour_key: Some(Scale::of_gain(&context.design().bands, 0.0, viewing.decibels)),

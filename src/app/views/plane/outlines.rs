@@ -11,6 +11,9 @@ use crate::engine::numeric::{Point, linspace};
 use crate::engine::spec::Shape;
 use crate::plots::chart::VIOLATION;
 
+/// A polygon is drawn through about so many.
+const OUTLINE_POINTS: usize = 400;
+
 /// `lit` is the shape under the pointer.
 pub fn paint(painter: &Painter, screen: Screen, lit: Option<Place>, context: &Context) {
     if context.state.is_in_sight(View::Cut) {
@@ -37,18 +40,27 @@ pub fn paint(painter: &Painter, screen: Screen, lit: Option<Place>, context: &Co
     }
 }
 
+/// What lies within the shape's mirror image bounds nothing, and is faint.
 fn paint_shape(painter: &Painter, screen: Screen, shape: &Shape, stroke: Stroke) {
-    let steps = linspace(0.0, 1.0, if matches!(shape, Shape::Ellipse { .. }) { 97 } else { 2 });
-    let mut outline: Vec<Point> =
-        shape.figure().curves().iter().flat_map(|curve| steps[1..].iter().map(|t| curve.at(*t))).collect();
+    let figure = shape.figure();
+    let curves = figure.curves();
+    let count = if matches!(shape, Shape::Ellipse { .. }) { 97 } else { (OUTLINE_POINTS / curves.len()).max(2) };
+    let steps = linspace(0.0, 1.0, count);
+    let mut outline: Vec<Point> = curves.iter().flat_map(|curve| steps.iter().map(|t| curve.at(*t))).collect();
     outline.dedup();
+    let is_covered = |f: &Point| curves.len() < OUTLINE_POINTS && figure.depth(-*f) > 1e-6;
+    let bounding: Vec<&[Point]> = outline.split(is_covered).filter(|run| run.len() > 1).collect();
     let is_own_mirror_image =
         Frame::of(shape).center == Point::ZERO && !matches!(shape, Shape::Polygon { .. } | Shape::Wedge { .. });
     let signs: &[f64] = if is_own_mirror_image { &[1.0] } else { &[1.0, -1.0] };
     for sign in signs {
-        let points: Vec<Pos2> = outline.iter().map(|f| screen.screen_from_chart(*f * *sign)).collect();
-        painter.add(egui::Shape::closed_line(points.clone(), (stroke.width + 2.0, Color32::from_black_alpha(150))));
-        painter.add(egui::Shape::closed_line(points, stroke));
+        let on_screen =
+            |line: &[Point]| -> Vec<Pos2> { line.iter().map(|f| screen.screen_from_chart(*f * *sign)).collect() };
+        painter.line(on_screen(&outline), (1.0, stroke.color.gamma_multiply(0.35)));
+        for run in &bounding {
+            painter.line(on_screen(run), (stroke.width + 2.0, Color32::from_black_alpha(150)));
+            painter.line(on_screen(run), stroke);
+        }
     }
 }
 

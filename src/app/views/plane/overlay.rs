@@ -161,7 +161,10 @@ impl Drag {
             }
             None => self.design.clone(),
         };
-        self.made = stopping_short(at_share).bands;
+        // A wedge off the axes meets its opposite band across the plane's periodic edge. The taper takes over there.
+        let turns_a_wedge = grip == Grip::Turn && matches!(shape_at(&self.design, place), Some(Shape::Wedge { .. }));
+        let turned = turns_a_wedge.then(|| at_share(1.0)).filter(|turned| turned.spec().is_ok());
+        self.made = turned.unwrap_or_else(|| stopping_short(at_share)).bands;
         self.to = to;
         self.made.clone()
     }

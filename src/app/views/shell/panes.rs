@@ -135,6 +135,12 @@ impl Behavior<View> for Host<'_> {
         if response.double_clicked() {
             self.toggle_maximised(view);
         }
+        let is_hidden = response.interact_rect.width() + 1.0 < response.rect.width();
+        let pointer_is_in_the_bar =
+            response.ctx.pointer_hover_pos().is_some_and(|at| response.rect.y_range().contains(at.y));
+        if is_hidden && !pointer_is_in_the_bar && self.context.state.is_in_sight(view) {
+            response.scroll_to_me(None);
+        }
         response.context_menu(|ui| self.menu_ui(ui, view));
         response.on_hover_text(view.tip())
     }

@@ -53,3 +53,11 @@ fn the_automatic_notch_and_the_wiener_design_restore_an_image() {
     });
     assert!(stripes > 30.0 && noise > 7.0, "{stripes} dB and {noise} dB");
 }
+
+#[test]
+fn denoising_keeps_the_brightness_of_an_image_with_no_slow_detail() {
+    let mut random = fastrand::Rng::with_seed(4);
+    let flat = ndarray::Array2::from_shape_simple_fn((128, 128), || 400.0 + 10.0 * random.f64());
+    let found = super::Denoising::of(&[flat], &Default::default()).unwrap();
+    assert!(found.profile.at(Default::default()).re > 0.9999);
+}

@@ -12,6 +12,8 @@ use crate::engine::{Control, Result, ensure};
 
 /// The spectrum has so many cells each way, few enough for each to be a mean over many blocks.
 const SIDE: usize = 64;
+/// In decibels. The spectrum leaves out the image's mean, which is signal, and must come through whole.
+const MEAN_OVER_NOISE: f64 = 50.0;
 
 /// The frequency of a cell of the spectrum, which has DC in its middle.
 fn place((row, column): (usize, usize)) -> Point {
@@ -33,7 +35,10 @@ impl Denoising {
         let mean = Estimator::Averaged.mean_estimate(channels, [SIDE; 2], Some(SIDE - 1), control)? / data_share;
         let noise = noises.iter().map(|noise| noise.variance).sum::<f64>() / noises.len() as f64;
         ensure!(noise > 0.0, NoSolution, "the image has no noise to measure: it is flat, or has holes everywhere");
-        let signal = PlaneArray::new(&signal_in_decibels(&mean, noise))?;
+        let mut signal = signal_in_decibels(&mean, noise);
+        let at_dc = &mut signal[[SIDE / 2; 2]];
+        *at_dc = at_dc.max((10.0 * noise.log10() + MEAN_OVER_NOISE).round());
+        let signal = PlaneArray::new(&signal)?;
         let noise = significant(noise, 4).parse().unwrap_or(noise);
         Ok(Self { noises, profile: Formula::Wiener { signal, noise, alpha: 1.0, beta: 1.0 }.into() })
     }
