@@ -50,14 +50,14 @@ def measure(name: str, files: list[str], outline: tuple[float, float]) -> None:
         log.seek(start)
         lines = [line.split() for line in log]
     cells = []
-    for kind in ("frame", "ready", "shown"):
+    for kind in ("work", "frame", "ready", "shown"):
         times = [float(words[1]) for words in lines if words[:1] == [kind]]
-        cells.append(f"{statistics.median(times):.0f} ms ({statistics.quantiles(times, n=20)[-1]:.0f})")
+        cells.append(f"{statistics.median(times):.1f} ms ({statistics.quantiles(times, n=20)[-1]:.1f})")
     print(f"| {name} | {' | '.join(cells)} | {100 * idle:.1f} % |")
 
 
-print("| dragging | own work for a frame | the plane is ready | the plane is shown | idle load |")
-print("| --- | --- | --- | --- | --- |")
+print("| dragging | own work for a frame | with waits | plane ready | plane shown | idle load |")
+print("| --- | --- | --- | --- | --- | --- |")
 measure("the default preset", [], (0.4, 0))
 measure("`tilted-ellipse`", [str(TILTED)], (0.433, 0.25))
 with tempfile.TemporaryDirectory() as folder:

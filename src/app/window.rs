@@ -2,13 +2,12 @@
 
 use std::path::PathBuf;
 use std::sync::mpsc::{Receiver, Sender, channel};
-use std::time::Instant;
 
 use egui::{Event, ThemePreference, ViewportCommand};
 
 use super::jobs::derived;
 use super::jobs::storage::Storage;
-use super::jobs::timings::{self, Timings};
+use super::jobs::timings::{FrameClock, Timings};
 use super::state::message::Message;
 use super::ui::theme;
 use super::update::Store;
@@ -96,7 +95,7 @@ fn hands_are_at_rest(ctx: &egui::Context) -> bool {
 
 impl eframe::App for App {
     fn ui(&mut self, ui: &mut egui::Ui, _: &mut eframe::Frame) {
-        let started = Instant::now();
+        let clock = FrameClock::start();
         let ctx = ui.ctx().clone();
         let landed = self.store.take_in_jobs();
 
@@ -119,7 +118,7 @@ impl eframe::App for App {
             ctx.request_repaint();
         }
 
-        timings::report("frame", started);
+        clock.stop();
         // During a drag, a quick filter is shown in the very frame that moved its band.
         if self.store.state().history.revision() != revision && ctx.dragged_id().is_some() {
             self.store.wait_for_first_picture();

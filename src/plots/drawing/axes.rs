@@ -160,7 +160,7 @@ pub fn draw_legend(drawing: &mut Drawing, area: Area, chart: &Chart, is_named: b
         let end = row.last().map_or(0.0, |(start, text, pen)| start + entry_width(text, *pen));
         let overhang = (end - area.size().x).clamp(0.0, OVERHANG);
         for (start, text, pen) in row {
-            let mut at = area.min + point(start - overhang, -2.0 - LEGEND_ROW * (index as f64 + 0.5));
+            let mut at = area.min + point(start - overhang, -4.0 - LEGEND_ROW * (index as f64 + 0.5));
             if let Some(Pen { ink, width, is_dashed }) = *pen {
                 let points = vec![at, at + point(SWATCH, 0.0)];
                 drawing.0.push(Mark::Line { points, width: width.max(1.5), colour: palette.of(ink), is_dashed });
