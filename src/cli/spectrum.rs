@@ -78,10 +78,10 @@ impl Arguments {
         let size = [channels[0].ncols(), channels[0].nrows()];
         let mut values = self.estimator.mean_estimate(channels, size, self.order, &console.control)?;
         let mut encoding = Encoding::default();
-        if let Format::Picture(_) = Format::of(path)? {
+        if Format::of(path, None)?.is_picture() {
             let floor = 1e-10 * largest(values.iter().copied());
             values.mapv_inplace(|power| 10.0 * power.max(floor).max(1e-300).log10());
-            encoding = Encoding { kind: Some(Kind::U8), rescale: true, offset: 0.0 };
+            encoding = Encoding { kind: Some(Kind::U8), rescale: true, ..encoding };
         }
         let spectrum = Raster::new(vec![values], Default::default());
         raster::write(path, &mut (&Header::of(&spectrum)?, &spectrum), &encoding).map(drop)
@@ -114,6 +114,9 @@ fn blur_fields(Deblurring { blur, fit }: &Deblurring) -> Value {
 
 /// Says what it leaves out.
 fn channels_to_study(header: &Header, input: &Raster, part: Tile, console: &Console) -> Vec<Array2<f64>> {
+    for note in &header.notes {
+        console.note(note);
+    }
     if header.pages > 1 {
         console.note(&format!("only the first of the {} pages is looked at", header.pages));
     }
@@ -129,7 +132,7 @@ fn channels_to_study(header: &Header, input: &Raster, part: Tile, console: &Cons
 }
 
 pub fn run(arguments: &Arguments, console: &Console) -> Result<Status> {
-    arguments.output.as_deref().map(Format::of).transpose()?;
+    arguments.output.as_deref().map(|path| Format::of(path, None)).transpose()?;
     let point_spread = arguments.psf.as_deref().map(read_point_spread).transpose()?;
     let (header, input) = raster::read(&arguments.input)?;
     let part = arguments.part(&header)?;

@@ -8,6 +8,7 @@ pub mod json;
 pub mod matrix;
 pub mod process;
 pub mod raster;
+mod source;
 mod text;
 
 use std::path::Path;

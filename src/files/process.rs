@@ -8,7 +8,7 @@ use std::time::Instant;
 
 use serde::Serialize;
 
-use super::raster::{self, Encoding, Format, Header, Pages, Reader, STRIP_ROWS, Sink, Written};
+use super::raster::{self, Encoding, Format, Header, Pages, Reader, Reading, STRIP_ROWS, Sink, Written};
 use super::{about, atomic};
 use crate::engine::apply::boundary::Map;
 use crate::engine::apply::{Filtering, Spool, Stream};
@@ -28,6 +28,8 @@ pub struct Processed {
     pub pages: usize,
     pub streamed: bool,
     pub seconds: Seconds,
+    /// On the input.
+    pub notes: Vec<String>,
     pub written: Written,
 }
 
@@ -56,13 +58,9 @@ pub struct Input<'a> {
 }
 
 impl<'a> Input<'a> {
-    /// `no_data` marks cells that hold none, beside any value that the file names.
-    pub fn open(path: &'a Path, memory: Option<u64>, no_data: Option<f64>) -> Result<Self> {
+    pub fn open(path: &'a Path, reading: &Reading) -> Result<Self> {
         let started = Instant::now();
-        let mut reader = raster::open(path, memory.unwrap_or_else(raster::available_memory))?;
-        if let Some(marker) = no_data {
-            reader = raster::with_marker(reader, marker);
-        }
+        let reader = raster::open(path, reading)?;
         Ok(Self { path, reader, seconds: started.elapsed().as_secs_f64() })
     }
 
@@ -74,16 +72,26 @@ impl<'a> Input<'a> {
 impl Process<'_> {
     pub fn run(&mut self, input: Input, output: &Path) -> Result<Processed> {
         let started = Instant::now();
-        let format = Format::of(output)?;
+        let format = Format::for_output(output, self.encoding.format, input.header())?;
         let encoding = self.encoding;
-        let Header { size, pages, .. } = *input.header();
+        let Header { mut size, pages, .. } = *input.header();
+        size[0] = input.header().columns.as_ref().map_or(size[0], |(width, _)| *width);
         let Input { path, reader, seconds: opening } = input;
         let seconds = Seconds::default();
-        let mut job = FilteredPages { process: self, reader, input: path, output, format, seconds, streamed: false };
+        let mut job = FilteredPages {
+            process: self,
+            reader,
+            input: path,
+            output,
+            format,
+            notes: Vec::new(),
+            seconds,
+            streamed: false,
+        };
         let written = raster::write(output, &mut job, encoding)?;
         let Seconds { read, filter, .. } = job.seconds;
         let seconds = Seconds { read: opening + read, filter, write: started.elapsed().as_secs_f64() - read - filter };
-        Ok(Processed { size, pages, streamed: job.streamed, seconds, written })
+        Ok(Processed { size, pages, streamed: job.streamed, seconds, notes: job.notes, written })
     }
 }
 
@@ -92,7 +100,9 @@ struct FilteredPages<'a, 'b> {
     reader: Box<dyn Reader>,
     input: &'a Path,
     output: &'a Path,
-    format: Format,
+    format: &'static Format,
+    /// What reading has had to say of any page.
+    notes: Vec<String>,
     seconds: Seconds,
     streamed: bool,
 }
@@ -107,6 +117,11 @@ fn timed<T>(clock: &Cell<f64>, work: impl FnOnce() -> T) -> T {
 impl Pages for FilteredPages<'_, '_> {
     fn turn_to(&mut self, page: usize) -> Result<Header> {
         about(self.input, || self.reader.turn_to(page))?;
+        for note in &self.reader.header().notes {
+            if !self.notes.contains(note) {
+                self.notes.push(note.clone());
+            }
+        }
         Ok(self.reader.header().clone())
     }
 
@@ -121,7 +136,7 @@ impl Pages for FilteredPages<'_, '_> {
         let mut read = |rows: Range<usize>| timed(&reading, || about(input, || self.reader.rows(rows)));
         let mut write = |first: usize, strip: Raster| timed(&writing, || sink(first, &strip));
         // The input, a prepared copy, the output, and room for the algorithm.
-        let extra = filtering.extra_bytes(header.size, header.channels, header.kind.needs_double());
+        let extra = filtering.extra_bytes(header.size, header.channels, header.is_double());
         let needed = 4 * header.bytes_in_memory() + working + extra;
         let limit = memory.unwrap_or_else(raster::available_memory);
         timed(&all, || {
@@ -155,7 +170,7 @@ impl Pages for FilteredPages<'_, '_> {
                 size: header.size,
                 count: header.count,
                 channels: header.channels,
-                double: header.kind.needs_double(),
+                double: header.is_double(),
                 budget: (memory.unwrap_or((limit / 2).min(1 << 30).max(2 * working)) - working) as usize,
                 alignment: STRIP_ROWS,
                 read: &mut read,

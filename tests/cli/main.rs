@@ -3,6 +3,7 @@
 mod bad_input;
 mod designing;
 mod fields;
+mod files;
 mod filtering;
 mod plain;
 mod plots;

@@ -92,14 +92,15 @@ pub fn save_image(
     let written = match &picture.source {
         Source::File(input) if picture.header.pages > 1 => {
             let mut process = Process { filtering: &mut filtering, encoding, memory: None, control: &control };
-            process.run(Input::open(input, None, None)?, &path)?.written
+            process.run(Input::open(input, &Default::default())?, &path)?.written
         }
         _ => {
             let filtered = filtering.run(&picture.raster, Tile::whole(picture.raster.size()), &control)?;
             raster::write(&path, &mut (&picture.header, &filtered), encoding)?
         }
     };
-    let mut remarks = written.warnings;
+    let mut remarks: Vec<String> =
+        written.warnings.iter().chain(&written.notes).map(|remark| filtering::in_the_window(remark) + ".").collect();
     remarks.extend(filtering.warnings.iter().map(|warning| filtering::in_the_window(warning)));
     if written.clipped > 0 {
         remarks.insert(

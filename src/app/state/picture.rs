@@ -67,18 +67,18 @@ impl Picture {
 
     /// Along x and y, for places in pixels from the top left corner.
     pub fn axes(&self) -> [Axis; 2] {
-        let Header { sampling, corner, bearings, size, .. } = &self.header;
+        let Header { sampling, georeference, .. } = &self.header;
         let Some(Sampling { x, y, .. }) = sampling else {
             return [Axis::new("x", PIXELS), Axis::new("y", PIXELS)];
         };
         let axis = |name: &str, spacing: &Spacing| Axis { scale: spacing.step, ..Axis::new(name, &spacing.unit) };
-        let Some([left, bottom]) = corner.filter(|_| bearings.is_none()) else {
+        let Some(place) = georeference.filter(|place| place.is_aligned()) else {
             return [axis("x", x), axis(if self.is_seismic() { "time" } else { "y" }, y)];
         };
         let is_global = x.dimension() == Some(Dimension::Angle);
         let [east, north] = if is_global { ["longitude", "latitude"] } else { ["easting", "northing"] };
-        let top = bottom + size[1] as f64 * y.step;
-        [Axis { offset: left, ..axis(east, x) }, Axis { offset: top, scale: -y.step, ..axis(north, y) }]
+        let east = Axis { offset: place.corner.x, scale: place.steps[0].x, ..axis(east, x) };
+        [east, Axis { offset: place.corner.y, scale: place.steps[1].y, ..axis(north, y) }]
     }
 
     pub fn name(&self) -> String {

@@ -14,7 +14,7 @@ use crate::files::suffix;
 
 fn filtered_name(picture: &Picture) -> String {
     match &picture.source {
-        Source::File(path) if Format::of(path).is_ok() => {
+        Source::File(path) if Format::of(path, None).is_ok() => {
             format!("{}-filtered.{}", path.file_stem().unwrap_or_default().display(), suffix(path))
         }
         _ => format!(

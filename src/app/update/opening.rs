@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use super::Store;
 use super::editing::turn_to_the_taper;
+use crate::app::jobs::filtering::in_the_window;
 use crate::app::jobs::reading;
 use crate::app::jobs::tasks::{Answer, Kind};
 use crate::app::state::dialog::Dialog;
@@ -159,6 +160,10 @@ impl Store {
             self.tell(Notice::news(format!(
                 "{name} has {pages} pages. The slider over the image turns them, and saving filters them all."
             )));
+        }
+        if !picture.header.notes.is_empty() {
+            let notes: Vec<String> = picture.header.notes.iter().map(|note| in_the_window(note) + ".").collect();
+            self.tell(Notice::warning(format!("{}: {}", picture.name(), notes.join(" ")), None));
         }
         let viewing = &mut self.state.viewing;
         viewing.display = Display::suiting(&picture, viewing.display.comparison);

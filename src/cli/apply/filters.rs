@@ -56,7 +56,8 @@ impl<'a> Filters<'a> {
     }
 
     pub fn for_input(&mut self, header: &Header) -> Result<&mut Filtering> {
-        let grid = Grid { steps: self.arguments.bands.sampling(header.sampling.as_ref())?, bearings: header.bearings };
+        let grid =
+            Grid { steps: self.arguments.bands.sampling(header.sampling.as_ref())?, bearings: header.bearings() };
         if self.grid.as_ref() != Some(&grid) {
             match &self.source {
                 Source::Finished(file) => self.warn_of_another_grid(file, &grid),

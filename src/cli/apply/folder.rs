@@ -11,7 +11,7 @@ use crate::files::raster::Format;
 pub fn outputs(arguments: &Arguments) -> Result<Vec<PathBuf>> {
     let folder = &arguments.output;
     ensure!(
-        folder.is_dir() || (!folder.exists() && Format::of(folder).is_err()),
+        folder.is_dir() || (!folder.exists() && Format::of(folder, None).is_err()),
         Invalid,
         "{}: with several inputs, -o must name a folder",
         folder.display()

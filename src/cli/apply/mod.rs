@@ -26,7 +26,7 @@ fn one_file(
     console: &Console,
 ) -> Result<(Value, String)> {
     let memory = arguments.memory_bytes();
-    let opened = Input::open(input, memory, arguments.no_data)?;
+    let opened = Input::open(input, &arguments.reading())?;
     let mut process = Process {
         filtering: filters.for_input(opened.header())?,
         encoding: &arguments.encoding(),
@@ -35,7 +35,12 @@ fn one_file(
     };
     let processed = process.run(opened, output);
     let of_input = std::mem::take(&mut process.filtering.warnings);
-    let Processed { size, pages, streamed, seconds, written } = processed?;
+    let Processed { size, pages, streamed, seconds, notes, written } = processed?;
+    for (path, notes) in [(input, &notes), (output, &written.notes)] {
+        for note in notes {
+            console.note(&format!("{}: {note}", path.display()));
+        }
+    }
     for warning in of_input {
         console.warn(&format!("{}: {warning}", input.display()));
     }
@@ -121,7 +126,7 @@ pub fn run(arguments: &Arguments, console: &Console) -> Result<Status> {
         .build_global()
         .map_err(|error| failure!(Unavailable, "the threads cannot be started ({error}); ask for fewer"))?;
     if !arguments.is_batch() {
-        Format::of(&arguments.output)?;
+        Format::of(&arguments.output, arguments.encoding().format)?;
     }
     let mut filters = Filters::new(arguments, console)?;
     if !arguments.is_batch() {

@@ -2,6 +2,8 @@
 
 use std::path::PathBuf;
 
+use clap::builder::PossibleValuesParser;
+
 use crate::cli::arguments::{FilterSource, bits, named};
 use crate::cli::design_options::{BandOptions, MethodOptions};
 use crate::engine::apply::boundary::{Boundary, Condition, Solver};
@@ -11,7 +13,7 @@ use crate::engine::filter::System;
 use crate::engine::{Result, ensure};
 use crate::files::atomic;
 use crate::files::process::read_map;
-use crate::files::raster::{Encoding, Kind};
+use crate::files::raster::{Encoding, Format, Gather, Kind, Reading};
 
 /// Filter images, grids and seismic sections
 #[derive(clap::Args)]
@@ -38,7 +40,14 @@ pub struct Arguments {
     border: Option<Borders>,
     /// A value that marks cells with no data, beside any that the file names
     #[arg(long, value_name = "VALUE", allow_hyphen_values = true)]
-    pub no_data: Option<f64>,
+    no_data: Option<f64>,
+    /// Which traces of a SEG-Y file are filtered together: auto, none, inline, crossline, shot, cdp, or those with the
+    /// same number at this byte of their headers
+    #[arg(long, value_name = "KEY|BYTE", default_value = "auto")]
+    gather: Gather,
+    /// Which grid of a netCDF file to filter [default: the first]
+    #[arg(long, value_name = "NAME")]
+    variable: Option<String>,
     /// What to keep of a complex filter's output [default: magnitude]
     #[arg(long, value_parser = named::<Part>())]
     pub part: Option<Part>,
@@ -51,7 +60,7 @@ pub struct Arguments {
     /// Threads to use [default: all cores]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
     pub threads: Option<u16>,
-    /// Stay under this much memory, by streaming .npy and TIFF files in strips
+    /// Stay under this much memory, by streaming TIFF, .npy, MRC and FITS files in strips
     #[arg(long, value_name = "MIB", value_parser = clap::value_parser!(u32).range(1..))]
     memory: Option<u32>,
     /// Work in f64 whatever the input is
@@ -88,6 +97,9 @@ pub struct Arguments {
     /// Stretch the result over the output's range
     #[arg(long, conflicts_with = "offset", help_heading = "Output")]
     rescale: bool,
+    /// The output's format [default: that of its suffix, and for .grd the input's own]
+    #[arg(long = "as", value_name = "FORMAT", value_parser = PossibleValuesParser::new(Format::names()), help_heading = "Output")]
+    format: Option<String>,
     /// The suffix of the files written into a folder [default: each input's own]
     #[arg(long, help_heading = "Output")]
     pub suffix: Option<String>,
@@ -180,7 +192,17 @@ impl Arguments {
     }
 
     pub fn encoding(&self) -> Encoding {
-        Encoding { kind: self.kind, offset: self.offset, rescale: self.rescale }
+        let format = Format::names().find(|name| Some(*name) == self.format.as_deref());
+        Encoding { kind: self.kind, offset: self.offset, rescale: self.rescale, format }
+    }
+
+    pub fn reading(&self) -> Reading {
+        Reading {
+            memory: self.memory_bytes(),
+            no_data: self.no_data,
+            gather: self.gather,
+            variable: self.variable.clone(),
+        }
     }
 
     pub fn memory_bytes(&self) -> Option<u64> {

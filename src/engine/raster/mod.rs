@@ -23,6 +23,8 @@ pub enum Ink {
     /// Grey, with white at zero.
     Black,
     Cmyk,
+    /// CIE lightness from 0 to white, and a* and b* about 0, in 256ths of that range.
+    Lab,
 }
 
 /// What the channels mean.
@@ -43,6 +45,17 @@ pub struct Raster {
     pub has_holes: bool,
     /// Some values may lie far beyond all the others.
     pub may_have_extremes: bool,
+}
+
+/// From 0 to 1, for a white of D50, by Lindbloom's matrix.
+fn srgb_of_lab(lightness: f64, [a, b]: [f64; 2]) -> [f64; 3] {
+    const RGB_FROM_XYZ: [[f64; 3]; 3] =
+        [[3.1338561, -1.6168667, -0.4906146], [-0.9787684, 1.9161415, 0.0334540], [0.0719453, -0.2289914, 1.4052427]];
+    let cubed = |t: f64| if t > 6.0 / 29.0 { t.powi(3) } else { (t - 4.0 / 29.0) * 108.0 / 841.0 };
+    let middle = (lightness + 16.0) / 116.0;
+    let [x, y, z] = [0.96422 * cubed(middle + a / 500.0), cubed(middle), 0.82521 * cubed(middle - b / 200.0)];
+    let encoded = |light: f64| if light > 0.0031308 { 1.055 * light.powf(1.0 / 2.4) - 0.055 } else { 12.92 * light };
+    RGB_FROM_XYZ.map(|row| encoded(row[0] * x + row[1] * y + row[2] * z).clamp(0.0, 1.0))
 }
 
 impl Raster {
@@ -90,6 +103,10 @@ impl Raster {
         let white = self.channels.white.unwrap_or(1.0);
         match self.channels.ink {
             Ink::Cmyk => [0, 1, 2].map(|channel| (white - value(channel)) * (1.0 - value(3) / white)),
+            Ink::Lab => {
+                srgb_of_lab(100.0 * value(0) / white, [1, 2].map(|chroma| 256.0 * value(chroma) / (white + 1.0)))
+                    .map(|share| share * white)
+            }
             Ink::Black => [white - value(0); 3],
             Ink::Light if self.colours() >= 3 => [0, 1, 2].map(value),
             Ink::Light => [value(0); 3],

@@ -3,8 +3,9 @@
 mod encoding;
 mod format;
 mod formats;
-mod header;
 mod kind;
+mod meaning;
+mod memory;
 mod pages;
 mod reading;
 #[cfg(test)]
@@ -14,8 +15,9 @@ mod writing;
 pub use encoding::{Encoding, Written};
 pub use format::Format;
 pub use formats::npy::{MAGIC as NPY_MAGIC, complex_matrix as complex_npy, matrix_bytes as npy_bytes};
-pub use header::{Header, available_memory, check_fits};
 pub use kind::Kind;
-pub use pages::{Pages, Reader, STRIP_ROWS, Sink};
-pub use reading::{head, open, read, read_page, with_marker};
+pub use meaning::Header;
+pub use memory::{available_memory, check_fits};
+pub use pages::{Gather, Pages, Reader, Reading, STRIP_ROWS, Sink};
+pub use reading::{head, open, read, read_page};
 pub use writing::write;

@@ -1,21 +1,107 @@
 //! How rasters pass to and from the formats: page by page, and in strips.
 
 use std::ops::Range;
+use std::str::FromStr;
 
-use super::Header;
+use super::meaning::Header;
+use super::memory::available_memory;
 use crate::engine::Result;
-use crate::engine::raster::Raster;
+use crate::engine::raster::{Raster, Tile};
 
 /// Strips that are written must start on a multiple of this many rows.
 pub const STRIP_ROWS: usize = 8;
 
+/// Which traces of a SEG-Y file are filtered together.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub enum Gather {
+    #[default]
+    Auto,
+    None,
+    /// Those with the same number at this byte of their header, counted from 1.
+    Byte(usize),
+}
+
+impl Gather {
+    pub const SHOT: usize = 9;
+    pub const CDP: usize = 21;
+    pub const INLINE: usize = 189;
+    pub const CROSSLINE: usize = 193;
+}
+
+impl FromStr for Gather {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        Ok(match text.trim().to_lowercase().as_str() {
+            "auto" => Self::Auto,
+            "none" => Self::None,
+            "shot" => Self::Byte(Self::SHOT),
+            "cdp" => Self::Byte(Self::CDP),
+            "inline" => Self::Byte(Self::INLINE),
+            "crossline" => Self::Byte(Self::CROSSLINE),
+            number => {
+                Self::Byte(number.parse().ok().filter(|byte| (1..=237).contains(byte)).ok_or(
+                    "use auto, none, inline, crossline, shot, cdp, or a byte of the trace header from 1 to 237",
+                )?)
+            }
+        })
+    }
+}
+
+/// What the user has said of an input.
+#[derive(Clone, Debug, Default)]
+pub struct Reading {
+    /// The most bytes that a format which is decoded whole may take. `None` is what is free.
+    pub memory: Option<u64>,
+    /// It marks cells with no data, beside any value that the file names.
+    pub no_data: Option<f64>,
+    pub gather: Gather,
+    /// Of a netCDF file.
+    pub variable: Option<String>,
+}
+
+impl Reading {
+    pub fn memory(&self) -> u64 {
+        self.memory.unwrap_or_else(available_memory)
+    }
+}
+
 pub trait Reader: Send {
     /// Of the page in hand.
     fn header(&self) -> &Header;
+    /// To add what is known from outside the file.
+    fn header_mut(&mut self) -> &mut Header;
     fn turn_to(&mut self, page: usize) -> Result<()>;
     fn rows(&mut self, rows: Range<usize>) -> Result<Raster>;
     /// The memory that reading takes besides the rows it returns.
     fn working_bytes(&self) -> usize;
+}
+
+/// A format that can only be decoded whole. Its values stay as they are stored until they are asked for.
+pub struct Loaded(pub Header, pub Raster);
+
+impl Reader for Loaded {
+    fn header(&self) -> &Header {
+        &self.0
+    }
+
+    fn header_mut(&mut self) -> &mut Header {
+        &mut self.0
+    }
+
+    fn turn_to(&mut self, _: usize) -> Result<()> {
+        Ok(())
+    }
+
+    fn rows(&mut self, rows: Range<usize>) -> Result<Raster> {
+        let part = self.1.cropped(Tile { x: 0, y: rows.start, width: self.0.size[0], height: rows.len() });
+        let is_plain = self.0.no_data.is_none() && self.0.scales.is_empty();
+        Ok(if is_plain { part } else { self.0.raster(if self.0.is_double() { part.widened() } else { part }.planes) })
+    }
+
+    fn working_bytes(&self) -> usize {
+        self.0.bytes_in_memory() as usize
+    }
 }
 
 /// Takes a strip of rows, and the number of its first row.
@@ -31,7 +117,7 @@ pub trait Pages {
 
 impl Pages for (&Header, &Raster) {
     fn turn_to(&mut self, _: usize) -> Result<Header> {
-        Ok(Header { pages: 1, size: self.1.size(), ..self.0.clone() })
+        Ok(Header { pages: 1, columns: None, size: self.1.size(), ..self.0.clone() })
     }
 
     fn produce(&mut self, sink: &mut Sink) -> Result<()> {

@@ -5,63 +5,64 @@ use std::io::Read;
 use std::ops::Range;
 use std::path::Path;
 
-use super::formats::{grid, npy, picture, segy, tiff};
-use super::{Header, Reader, available_memory, check_fits};
-use crate::engine::raster::{Raster, Tile};
+use super::format::{FORMATS, Holds};
+use super::formats::foreign;
+use super::meaning::sidecars;
+use super::{Format, Header, Reader, Reading, check_fits};
+use crate::engine::raster::Raster;
 use crate::engine::{Result, ensure, failure};
-use crate::files::{about, json, text};
+use crate::files::source::Source;
+use crate::files::{about, json};
 
-/// A format that can only be decoded whole.
-struct Loaded(Header, Raster);
+/// A format's reader, with what is known from outside the file added to each page.
+struct Informed {
+    reader: Box<dyn Reader>,
+    format: &'static Format,
+    source: Source,
+    marker: Option<f64>,
+    page: usize,
+}
 
-impl Reader for Loaded {
-    fn header(&self) -> &Header {
-        &self.0
-    }
-
-    fn turn_to(&mut self, _: usize) -> Result<()> {
+impl Informed {
+    fn inform(&mut self) -> Result<()> {
+        let header = self.reader.header_mut();
+        header.origin = self.format.name;
+        if self.format.holds(Holds::Place) || self.format.holds(Holds::WorldFile) {
+            sidecars::read(&self.source.path, header, self.format.holds(Holds::WorldFile))?;
+        }
+        // The file's own marker, if it has one, is the one that is written.
+        header.no_data = header.no_data.or(self.marker);
         Ok(())
     }
-
-    fn rows(&mut self, rows: Range<usize>) -> Result<Raster> {
-        Ok(self.1.cropped(Tile { x: 0, y: rows.start, width: self.0.size[0], height: rows.len() }))
-    }
-
-    fn working_bytes(&self) -> usize {
-        self.0.bytes_in_memory() as usize
-    }
 }
 
-/// A file in which one more value marks the cells with no data.
-struct Marked {
-    reader: Box<dyn Reader>,
-    marker: f64,
-    header: Header,
-}
-
-/// The file's own marker, if it has one, is the one that is written.
-fn marked_header(reader: &dyn Reader, marker: f64) -> Header {
-    Header { no_data: reader.header().no_data.or(Some(marker)), ..reader.header().clone() }
-}
-
-pub fn with_marker(reader: Box<dyn Reader>, marker: f64) -> Box<dyn Reader> {
-    Box::new(Marked { header: marked_header(&*reader, marker), reader, marker })
-}
-
-impl Reader for Marked {
+impl Reader for Informed {
     fn header(&self) -> &Header {
-        &self.header
+        self.reader.header()
+    }
+
+    fn header_mut(&mut self) -> &mut Header {
+        self.reader.header_mut()
     }
 
     fn turn_to(&mut self, page: usize) -> Result<()> {
+        if page == self.page {
+            return Ok(());
+        }
+        ensure!(page < self.header().pages, Invalid, "it no longer has a page {}; open it again", page + 1);
         self.reader.turn_to(page)?;
-        self.header = marked_header(&*self.reader, self.marker);
-        Ok(())
+        self.page = page;
+        self.inform()
     }
 
     fn rows(&mut self, rows: Range<usize>) -> Result<Raster> {
-        let planes = self.reader.rows(rows)?.planes;
-        Ok(Header { no_data: Some(self.marker), ..self.header.clone() }.raster(planes))
+        let raster = self.reader.rows(rows)?;
+        let Some(marker) = self.marker.filter(|marker| self.header().no_data != Some(*marker)) else {
+            return Ok(raster);
+        };
+        let mut planes = raster.planes;
+        self.header().blank_out(marker, &mut planes);
+        Ok(Raster::new(planes, raster.channels))
     }
 
     fn working_bytes(&self) -> usize {
@@ -69,51 +70,43 @@ impl Reader for Marked {
     }
 }
 
-/// The first bytes of a file, enough to tell what it is.
+/// The first bytes of a file, enough to tell what it is. A pipe gives none, since they could not be read again.
 pub fn head(path: &Path) -> Result<Vec<u8>> {
     about(path, || {
         let mut head = Vec::new();
-        File::open(path)?.take(4096).read_to_end(&mut head)?;
+        if path.metadata()?.is_file() {
+            File::open(path)?.take(4096).read_to_end(&mut head)?;
+        }
         Ok(head)
     })
 }
 
-/// `memory` is the most bytes that a format which is decoded whole may take.
-pub fn open(path: &Path, memory: u64) -> Result<Box<dyn Reader>> {
-    let head = head(path)?;
-    about(path, || {
-        ensure!(!head.is_empty(), Malformed, "the file is empty");
-        let mut file = File::open(path)?;
-        if head.starts_with(npy::MAGIC) {
-            return Ok(Box::new(npy::NpyReader::new(file)?) as Box<dyn Reader>);
-        }
-        if tiff::is_tiff(&head) {
-            return Ok(Box::new(tiff::TiffReader::new(file)?));
-        }
-        let unknown = || {
-            failure!(
-                WrongKind,
-                "this is not an image or a grid; PNG, JPEG, BMP, PNM, TIFF, .npy, CSV, ASCII grids and SEG-Y can be \
-                 read"
-            )
-        };
-        let format = picture::format_of(&head);
-        ensure!(format.is_some() || segy::is_segy(&head) || text::decode(&head).is_some(), WrongKind, "{}", unknown());
-        ensure!(
-            !json::is_json(&head),
-            WrongKind,
-            "this is a design or a filter, not an image; check the order of the files"
-        );
-        check_fits(4 * file.metadata()?.len(), memory)?;
-        let mut bytes = Vec::new();
-        file.read_to_end(&mut bytes)?;
-        let (header, raster) = match format {
-            Some(format) => picture::read(&bytes, format, memory)?,
-            None if segy::is_segy(&head) => segy::read(bytes)?,
-            None => grid::read(&text::decode(&bytes).ok_or_else(unknown)?)?,
-        };
-        Ok(Box::new(Loaded(header, raster)))
+fn format_of(head: &[u8]) -> Result<&'static Format> {
+    ensure!(!head.is_empty(), Malformed, "the file is empty");
+    ensure!(
+        !json::is_json(head),
+        WrongKind,
+        "this is a design or a filter, not an image; check the order of the files"
+    );
+    if let Some(refusal) = foreign::refusal(head) {
+        return Err(refusal);
+    }
+    let found = FORMATS.iter().find(|format| (format.is_in)(head));
+    found.ok_or_else(|| {
+        failure!(WrongKind, "this is not an image or a grid; these can be read: {}", Format::suffixes().join(", "))
     })
+}
+
+pub fn open(path: &Path, reading: &Reading) -> Result<Box<dyn Reader>> {
+    about(path, || open_source(Source::open(path, |head| format_of(head).map(drop))?, reading))
+}
+
+fn open_source(source: Source, reading: &Reading) -> Result<Box<dyn Reader>> {
+    let format = format_of(&source.head)?;
+    let reader = (format.open)(source.clone(), reading)?;
+    let mut informed = Informed { reader, format, source, marker: reading.no_data, page: 0 };
+    informed.inform()?;
+    Ok(Box::new(informed))
 }
 
 /// The first page, whole.
@@ -122,19 +115,12 @@ pub fn read(path: &Path) -> Result<(Header, Raster)> {
 }
 
 pub fn read_page(path: &Path, page: usize) -> Result<(Header, Raster)> {
-    let memory = available_memory();
-    let mut reader = open(path, memory)?;
-    if page > 0 {
-        ensure!(
-            page < reader.header().pages,
-            Invalid,
-            "{} no longer has a page {}; open it again",
-            path.display(),
-            page + 1
-        );
-        about(path, || reader.turn_to(page))?;
-    }
-    let header = reader.header().clone();
-    about(path, || check_fits(header.bytes_in_memory(), memory).and_then(|()| reader.rows(0..header.size[1])))
-        .map(|raster| (header, raster))
+    let reading = Reading::default();
+    let mut reader = open(path, &reading)?;
+    about(path, || {
+        reader.turn_to(page)?;
+        let header = reader.header().clone();
+        check_fits(header.bytes_in_memory() + reader.working_bytes() as u64, reading.memory())?;
+        reader.rows(0..header.size[1]).map(|raster| (header, raster))
+    })
 }

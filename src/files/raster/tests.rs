@@ -35,7 +35,7 @@ fn saved(path: &Path, (header, raster): &(Header, Raster), encoding: &Encoding) 
     (written, header, raster)
 }
 
-const FORMATS: [(&str, Kind, usize); 15] = [
+const FORMATS: [(&str, Kind, usize); 18] = [
     ("png", Kind::U8, 4),
     ("png", Kind::U16, 2),
     ("bmp", Kind::U8, 3),
@@ -51,6 +51,9 @@ const FORMATS: [(&str, Kind, usize); 15] = [
     ("asc", Kind::F32, 1),
     ("grd", Kind::F32, 1),
     ("sgy", Kind::F32, 1),
+    ("mrc", Kind::Signed(16), 1),
+    ("fits", Kind::U16, 1),
+    ("webp", Kind::U8, 4),
 ];
 
 #[test]
@@ -92,9 +95,13 @@ fn a_grid_keeps_its_place_its_spacing_and_its_holes() {
     )
     .unwrap();
     let original = read(&path).unwrap();
-    for suffix in ["asc", "grd", "tif"] {
+    for suffix in ["asc", "grd", "tif", "nc"] {
         let (_, header, raster) = saved(&folder.path().join(format!("b.{suffix}")), &original, &Encoding::default());
-        assert_eq!((header.corner, header.sampling.unwrap().y.step), (Some([100.0, 200.0]), 25.0), "{suffix}");
+        assert_eq!(
+            (header.georeference.unwrap().at(0.0, 2.0).into(), header.sampling.unwrap().y.step),
+            ([100.0, 200.0], 25.0),
+            "{suffix}"
+        );
         assert!(
             raster.value(0, 1, 1).is_nan() && raster.value(0, 2, 1) == 6.5 && raster.value(0, 0, 0) == 1.0,
             "{suffix}"
@@ -126,7 +133,7 @@ fn exif_orientation_is_applied_once() {
         Raster::new(vec![Array2::<f32>::zeros((8, 16))], Channels { white: Some(255.0), ..Channels::default() });
     // One entry: orientation 6, a quarter turn.
     let exif = b"MM\0*\0\0\0\x08\0\x01\x01\x12\0\x03\0\0\0\x01\0\x06\0\0\0\0\0\0".to_vec();
-    let tagged = Header { native: header::Native::Exif(exif), ..Header::of(&raster).unwrap() };
+    let tagged = Header { exif: Some(exif), ..Header::of(&raster).unwrap() };
     let (_, header, upright) = saved(&folder.path().join("a.jpg"), &(tagged, raster), &Encoding::default());
     assert_eq!(upright.size(), [8, 16]);
     assert_eq!(saved(&folder.path().join("b.jpg"), &(header, upright), &Encoding::default()).2.size(), [8, 16]);
@@ -149,8 +156,8 @@ proptest! {
         let (suffix, kind, count) = FORMATS[format];
         let mut file = std::io::Cursor::new(Vec::new());
         let (header, raster) = picture(kind, count);
-        let format = Format::of(Path::new(&format!("a.{suffix}"))).unwrap();
-        encode(&mut file, format, &mut (&header, &raster), &Encoding::default()).unwrap();
+        let format = Format::of(Path::new(&format!("a.{suffix}")), None).unwrap();
+        encode(&mut file, format, suffix, &mut (&header, &raster), &Encoding::default()).unwrap();
         let mut bytes = file.into_inner();
         let path = tempfile::NamedTempFile::new().unwrap();
         for (place, part, byte) in damage {

@@ -4,19 +4,31 @@ use std::io::{BufWriter, Seek, Write};
 use std::path::Path;
 
 use super::encoding::Encoder;
-use super::formats::{grid, npy, picture, segy, tiff};
-use super::{Encoding, Format, Header, Pages, Sink, Written};
-use crate::engine::raster::Raster;
+use super::format::Holds;
+use super::formats::output::Output;
+use super::meaning::sidecars;
+use super::{Encoding, Format, Header, Pages, Sink, Written, available_memory, check_fits};
+use crate::engine::raster::{Raster, Sample, with_planes};
 use crate::engine::{Result, ensure};
 use crate::files::atomic::Draft;
+use crate::files::suffix;
 
 pub fn write(path: &Path, pages: &mut dyn Pages, encoding: &Encoding) -> Result<Written> {
-    let format = Format::of(path)?;
+    let header = pages.turn_to(0)?;
+    let format = Format::for_output(path, encoding.format, &header)?;
     let mut draft = Draft::new(path)?;
     let mut pages = Blamed { pages, failed: false };
-    let written = encode(&mut draft.file, format, &mut pages, encoding);
-    let written = written.map_err(|error| if pages.failed { error } else { error.within(path.display()) })?;
+    let written = encode(&mut draft.file, format, &suffix(path), &mut pages, encoding);
+    let mut written = written.map_err(|error| if pages.failed { error } else { error.within(path.display()) })?;
     draft.commit()?;
+    if path.is_file() && (format.holds(Holds::Place) || format.holds(Holds::WorldFile)) {
+        let world = header.georeference.filter(|_| header.has_world_file && format.holds(Holds::WorldFile));
+        let is_placed = world.is_some() || (format.holds(Holds::Place) && header.georeference.is_some());
+        let wkt = header.crs.wkt.as_deref().filter(|_| is_placed && format.holds(Holds::Prj));
+        for stale in sidecars::write(path, world, wkt)? {
+            written.warnings.push(format!("{stale} was there before, and other programs will read it with this file; delete it if it no longer holds"));
+        }
+    }
     Ok(written)
 }
 
@@ -38,34 +50,68 @@ impl Pages for Blamed<'_> {
     }
 }
 
+/// Pages that are parts of one section, put together again.
+struct Joined<'a> {
+    parts: &'a mut dyn Pages,
+    count: usize,
+    whole: Header,
+}
+
+impl Pages for Joined<'_> {
+    fn turn_to(&mut self, _: usize) -> Result<Header> {
+        Ok(self.whole.clone())
+    }
+
+    fn produce(&mut self, sink: &mut Sink) -> Result<()> {
+        check_fits(2 * self.whole.bytes_in_memory(), available_memory())?;
+        let mut planes = self.whole.blank(self.whole.size[1]);
+        for page in 0..self.count {
+            let (_, columns) = self.parts.turn_to(page)?.columns.unwrap_or_default();
+            self.parts.produce(&mut |first, strip| {
+                with_planes!(&mut planes, planes => for (x, column) in columns.iter().enumerate() {
+                    for y in 0..strip.size()[1] {
+                        planes[0][[first + y, *column]] = Sample::of(strip.value(0, x, y));
+                    }
+                });
+                Ok(())
+            })?;
+        }
+        sink(0, &Raster::new(planes, self.whole.channels))
+    }
+}
+
 pub fn encode(
     file: &mut (impl Write + Seek),
-    format: Format,
+    format: &Format,
+    suffix: &str,
     pages: &mut dyn Pages,
     encoding: &Encoding,
 ) -> Result<Written> {
     let header = pages.turn_to(0)?;
-    let mut encoder = Encoder::new(encoding);
+    let is_own_format = format.name == header.origin;
+    if let Some((width, _)) = header.columns.as_ref().filter(|_| !is_own_format) {
+        let whole = Header { size: [*width, header.size[1]], pages: 1, columns: None, ..header.clone() };
+        return encode(file, format, suffix, &mut Joined { parts: pages, count: header.pages, whole }, encoding);
+    }
     ensure!(
-        header.pages == 1 || format.streams(),
+        header.pages == 1 || format.holds(Holds::Stack) || is_own_format,
         Unsupported,
         "the input is a stack of {} pages; write a .tif or .npy file",
         header.pages
     );
     let mut file = BufWriter::with_capacity(1 << 20, file);
-    let mut whole = |write: &mut dyn FnMut(&Raster) -> Result<Vec<u8>>| {
-        pages.produce(&mut |_, raster| {
-            ensure!(raster.size() == header.size, Unsupported, "only .npy and TIFF files can be written in strips");
-            Ok(file.write_all(&write(raster)?)?)
-        })
-    };
-    match format {
-        Format::Picture(format) => whole(&mut |raster| picture::write(&header, raster, format, &mut encoder))?,
-        Format::Text(layout) => whole(&mut |raster| grid::write(&header, raster, layout, &mut encoder))?,
-        Format::Segy => whole(&mut |raster| segy::write(&header, raster, &mut encoder))?,
-        Format::Npy => npy::write(&mut file, &header, pages, &mut encoder)?,
-        Format::Tiff => tiff::write(&mut file, &header, pages, &mut encoder)?,
+    let mut output = Output { file: &mut file, header: &header, pages, encoder: Encoder::new(encoding), suffix };
+    (format.write)(&mut output)?;
+    output.file.flush()?;
+    let mut encoder = output.encoder;
+    let losses = format.losses(&header);
+    if !losses.is_empty() {
+        encoder.note(&format!("this format has no place for the input's {}", losses.join(", ")));
     }
-    file.flush()?;
+    let stays_packed =
+        format.holds(Holds::Scale) && encoding.kind.is_none_or(|kind| kind == header.kind) && !encoding.rescale;
+    if !header.scales.is_empty() && !stays_packed {
+        encoder.note("the input's scale and offset were applied, so these are the values that it stands for");
+    }
     Ok(encoder.written)
 }

@@ -1,7 +1,13 @@
 //! A file or a folder for each format.
 
-pub mod grid;
+mod array;
+pub mod fits;
+pub mod foreign;
+pub mod grids;
+pub mod mrc;
+pub mod netcdf;
 pub mod npy;
+pub mod output;
 pub mod picture;
 pub mod segy;
 pub mod tiff;

@@ -1,29 +1,30 @@
-//! NumPy's .npy files, a strip at a time. Shapes are (width), (height, width), (height, width, channels) with at
-//! most four channels, (pages, height, width), or (pages, height, width, channels).
+//! NumPy's .npy files. A short last axis is channels, the two before it are the image, and any others are pages.
 
-use std::fs::File;
-use std::io::{Read, Seek, SeekFrom, Write};
-use std::ops::Range;
+use std::io::Read;
 
 use ndarray::{Array1, Array2};
 
+use super::array::{ArrayReader, ArrayWriter, Order};
+use super::output::Output;
 use crate::engine::numeric::Complex;
-use crate::engine::raster::{Raster, with_planes};
 use crate::engine::{Result, ensure, failure};
-use crate::files::raster::encoding::Encoder;
-use crate::files::raster::header::Native;
-use crate::files::raster::{Header, Kind, Pages, Reader};
+use crate::files::raster::encoding::Storage;
+use crate::files::raster::{Header, Kind, Reader, Reading};
+use crate::files::source::Source;
 
 pub const MAGIC: &[u8] = b"\x93NUMPY";
 const BYTE_ORDERS: [char; 4] = ['<', '>', '|', '='];
+/// A last axis of up to the first is always channels. One of up to the second is if the image is twice as large.
+const CHANNELS: [usize; 2] = [4, 16];
+const LONGEST_HEADER: u64 = 1 << 20;
 
-pub struct NpyReader {
-    file: File,
-    header: Header,
-    start: u64,
+struct Native {
+    shape: Vec<usize>,
     big_endian: bool,
-    fortran_order: bool,
-    page: usize,
+}
+
+pub fn is_in(head: &[u8]) -> bool {
+    head.starts_with(MAGIC)
 }
 
 /// The text after a key of the header's Python dictionary.
@@ -82,7 +83,11 @@ impl Description {
             preamble[6]
         );
         file.read_exact(&mut length[..if preamble[6] == 1 { 2 } else { 4 }])?;
-        ensure!(u32::from_le_bytes(length) <= 1 << 20, Malformed, "the .npy header is too long; the file is damaged");
+        ensure!(
+            u64::from(u32::from_le_bytes(length)) < LONGEST_HEADER,
+            Malformed,
+            "the .npy header is too long; the file is damaged"
+        );
         let mut dictionary = vec![0; u32::from_le_bytes(length) as usize];
         file.read_exact(&mut dictionary)?;
         let dictionary = String::from_utf8_lossy(&dictionary);
@@ -123,69 +128,36 @@ pub fn complex_matrix(mut bytes: &[u8]) -> Result<Option<Array2<Complex>>> {
     })))
 }
 
-impl NpyReader {
-    pub fn new(mut file: File) -> Result<Self> {
-        let Description { descriptor, shape, fortran_order } = Description::read(&mut file)?;
-        let [pages, height, width, count] = match shape[..] {
-            [width] => [1, 1, width, 1],
-            [height, width] => [1, height, width, 1],
-            [height, width, count @ ..=4] => [1, height, width, count],
-            [pages, height, width] => [pages, height, width, 1],
-            [pages, height, width, count] => [pages, height, width, count],
-            _ => return Err(failure!(Unsupported, "the array has {} dimensions; reshape it to two", shape.len())),
-        };
-        let big_endian = descriptor.starts_with('>');
-        let header = Header {
-            pages,
-            native: Native::Npy(shape, big_endian),
-            ..Header::new([width, height], count, kind_of(&descriptor)?)?
-        };
-        let start = file.stream_position()?;
-        ensure!(pages > 0, Malformed, "the array has no pages");
-        header.check_claim((count * header.kind.bits()) as u64, (file.metadata()?.len() - start) / pages as u64, 1)?;
-        Ok(Self { file, header, start, big_endian, fortran_order, page: 0 })
-    }
-
-    fn read_at(&mut self, sample: usize, bytes: &mut [u8]) -> Result<()> {
-        self.file.seek(SeekFrom::Start(self.start + sample as u64 * self.header.kind.bytes() as u64))?;
-        Ok(self.file.read_exact(bytes)?)
-    }
+fn ends_in_channels(shape: &[usize]) -> bool {
+    matches!(*shape, [.., height, width, last] if last <= CHANNELS[0] || (last <= CHANNELS[1] && 2 * last <= height.min(width)))
 }
 
-impl Reader for NpyReader {
-    fn header(&self) -> &Header {
-        &self.header
-    }
-
-    fn turn_to(&mut self, page: usize) -> Result<()> {
-        self.page = page;
-        Ok(())
-    }
-
-    fn rows(&mut self, rows: Range<usize>) -> Result<Raster> {
-        let Header { size: [width, height], count, pages, kind, .. } = self.header;
-        let mut planes = self.header.blank(rows.len());
-        if self.fortran_order {
-            let mut bytes = vec![0; ((rows.len() - 1) * pages + 1) * kind.bytes()];
-            for column in 0..width * count {
-                self.read_at((column * height + rows.start) * pages + self.page, &mut bytes)?;
-                with_planes!(&mut planes, planes => {
-                    kind.decode(&bytes, self.big_endian, pages, planes[column / width].column_mut(column % width))
-                });
-            }
+pub fn open(source: Source, _: &Reading) -> Result<Box<dyn Reader>> {
+    let front = source.bytes(0, source.length.min(LONGEST_HEADER))?;
+    let mut rest = &front[..];
+    let Description { descriptor, shape, fortran_order } = Description::read(&mut rest)?;
+    let (count, image) =
+        if ends_in_channels(&shape) { (shape[shape.len() - 1], &shape[..shape.len() - 1]) } else { (1, &shape[..]) };
+    let (leading, size) = match *image {
+        [] => return Err(failure!(Unsupported, "the array is a single number; reshape it to two dimensions")),
+        [width] => (&[][..], [width, 1]),
+        [ref leading @ .., height, width] => (leading, [width, height]),
+    };
+    let mut header = Header::new(size, count, kind_of(&descriptor)?)?;
+    header.pages = leading.iter().fold(1, |pages: usize, side| pages.saturating_mul(*side));
+    if header.pages > 1 || count > CHANNELS[0] {
+        let [width, height] = size;
+        let axes = if image.len() < shape.len() {
+            "the last axis is taken for channels, and the two before it"
         } else {
-            let mut bytes = vec![0; width * count * kind.bytes()];
-            for (y, row) in rows.enumerate() {
-                self.read_at((self.page * height + row) * width * count, &mut bytes)?;
-                kind.decode_pixels(&bytes, self.big_endian, &mut planes, 0..count, [0, y]);
-            }
-        }
-        Ok(self.header.raster(planes))
+            "the last two axes"
+        };
+        header.note(format!("of the shape {shape:?}, {axes} are filtered, as {height} rows by {width} columns"));
     }
-
-    fn working_bytes(&self) -> usize {
-        8 * self.header.size[0] * self.header.count
-    }
+    let order = if fortran_order { Order::Columns(leading.to_vec()) } else { Order::Rows };
+    let big_endian = descriptor.starts_with('>');
+    header.keep(Native { shape, big_endian });
+    ArrayReader::open(source, header, (front.len() - rest.len()) as u64, big_endian, order)
 }
 
 fn preamble(kind: Kind, big_endian: bool, shape: &[usize]) -> Vec<u8> {
@@ -203,55 +175,39 @@ pub fn matrix_bytes(values: &Array2<f64>, kind: Kind) -> Vec<u8> {
     bytes
 }
 
-pub fn write(
-    file: &mut (impl Write + Seek),
-    header: &Header,
-    pages: &mut dyn Pages,
-    encoder: &mut Encoder,
-) -> Result<()> {
+pub fn write(output: &mut Output) -> Result<()> {
+    let header = output.header;
     let [width, height] = header.size;
-    let plain: Vec<usize> = [
-        (header.pages > 1).then_some(header.pages),
-        Some(height),
-        Some(width),
-        (header.count > 1).then_some(header.count),
-    ]
-    .into_iter()
-    .flatten()
-    .collect();
-    let (shape, kind, big_endian) = match &header.native {
-        Native::Npy(shape, big) if shape.iter().product::<usize>() == plain.iter().product::<usize>() => {
-            (shape, header.kind, *big)
-        }
-        _ => (&plain, header.kind.as_float(), false),
+    let shape_with = |before: Option<usize>, after: Option<usize>| -> Vec<usize> {
+        [(header.pages > 1).then_some(header.pages), before, Some(height), Some(width), after]
+            .into_iter()
+            .flatten()
+            .collect()
     };
-    let kind = encoder.asked.kind.unwrap_or(kind);
-    // A float array marks its holes with NaN, unless it came with a marker that the user named.
-    let keeps_marker = kind.range().is_some() || matches!(header.native, Native::Npy(..));
-    let no_data = header.no_data.filter(|_| keeps_marker);
-    let preamble = preamble(kind, big_endian, shape);
-    file.write_all(&preamble)?;
-    let mut values = Vec::new();
-    let mut bytes = Vec::new();
-    for page in 0..header.pages {
-        let this = pages.turn_to(page)?;
-        ensure!(
-            (this.size, this.count) == (header.size, header.count),
-            Unsupported,
-            "the pages differ in size; write a TIFF"
-        );
-        pages.produce(&mut |first, strip| {
-            let row_bytes = (width * header.count * kind.bytes()) as u64;
-            file.seek(SeekFrom::Start(preamble.len() as u64 + (page * height + first) as u64 * row_bytes))?;
-            let mapping = encoder.mapping(strip, kind.range(), no_data, 1.0);
-            for y in 0..strip.size()[1] {
-                encoder.row(strip, y, &mapping, &mut values);
-                bytes.clear();
-                kind.encode(&values, big_endian, &mut bytes);
-                file.write_all(&bytes)?;
-            }
-            Ok(())
-        })?;
+    let channels = (header.count > 1).then_some(header.count);
+    let mut shape = shape_with(None, channels);
+    let native = header
+        .native::<Native>()
+        .filter(|native| native.shape.iter().product::<usize>() == shape.iter().product::<usize>());
+    // The shape must be read back as it was meant.
+    let is_planar = native.is_none() && channels.is_some() && !ends_in_channels(&shape);
+    if let Some(native) = native {
+        shape = native.shape.clone();
+    } else if is_planar {
+        shape = shape_with(channels, None);
+        output.encoder.note(&format!("the bands come before the rows, in the shape {shape:?}"));
     }
-    Ok(())
+    if native.is_none() && (is_planar || channels.is_none()) && ends_in_channels(&shape) {
+        shape.push(1);
+    }
+    let own = if native.is_some() { header.kind } else { header.unpacked_kind().as_float() };
+    let mut storage = Storage::new(output.encoder.asked.kind.unwrap_or(own), header);
+    // A float array marks its holes with NaN, unless it came with a marker that the user named.
+    storage.no_data = storage.no_data.filter(|_| storage.range.is_some() || native.is_some());
+    let big_endian = native.is_some_and(|native| native.big_endian);
+    let preamble = preamble(storage.kind, big_endian, &shape);
+    output.file.write_all(&preamble)?;
+    ArrayWriter { start: preamble.len() as u64, big_endian, is_planar, storage: &storage, statistics: None }
+        .write(output)
+        .map(drop)
 }

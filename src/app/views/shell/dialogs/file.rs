@@ -11,7 +11,7 @@ use crate::app::ui::theme;
 use crate::app::views::Context;
 use crate::app::views::panel::word_length_ui;
 use crate::files::export::ExportFormat;
-use crate::files::raster::{Encoding, Kind};
+use crate::files::raster::{Encoding, Format, Kind};
 use crate::files::suffix;
 use crate::plots::output::{Paper, SIDES};
 
@@ -133,5 +133,5 @@ fn encoding_ui(ui: &mut Ui, encoding: &mut Encoding) {
     labelled_number(ui, "Offset", &mut encoding.offset, -1e12..=1e12, tip);
     let tip = "Stretch the result from the least value of the type to the greatest";
     check(ui, &mut encoding.rescale, "Rescale to the full range", tip);
-    note_ui(ui, "The suffix sets the format: png, tif, jpg, bmp, pgm, npy, csv, asc, grd or sgy.");
+    note_ui(ui, format!("The suffix sets the format: {}.", Format::suffixes().join(", ")));
 }

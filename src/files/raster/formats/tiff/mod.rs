@@ -1,8 +1,15 @@
-//! TIFF and BigTIFF.
+//! TIFF and BigTIFF, with GeoTIFF, and the stacks of ImageJ and OME.
 
-mod chain;
+mod chunks;
+mod codecs;
+mod descriptions;
+mod directory;
+mod fax;
+mod geo;
+mod page;
 mod reader;
+mod tags;
 mod writer;
 
-pub use reader::{TiffReader, is_tiff};
+pub use reader::{is_in, open};
 pub use writer::write;

@@ -1,0 +1,143 @@
+//! Samples that lie in a file one after another, as in .npy, MRC and FITS.
+
+use std::io::SeekFrom;
+use std::ops::Range;
+
+use super::output::Output;
+use crate::engine::raster::{Raster, with_planes};
+use crate::engine::{Result, ensure};
+use crate::files::raster::encoding::{Statistics, Storage};
+use crate::files::raster::{Header, Reader};
+use crate::files::source::Source;
+
+#[derive(Clone)]
+pub enum Order {
+    /// Pages, rows, columns and channels, with the last changing fastest.
+    Rows,
+    /// The reverse, with these axes for the pages.
+    Columns(Vec<usize>),
+}
+
+pub struct ArrayReader {
+    source: Source,
+    header: Header,
+    start: u64,
+    big_endian: bool,
+    order: Order,
+    page: usize,
+}
+
+impl ArrayReader {
+    pub fn open(source: Source, header: Header, start: u64, big_endian: bool, order: Order) -> Result<Box<dyn Reader>> {
+        ensure!(header.pages > 0, Malformed, "the array has no pages");
+        let bytes_a_page = source.length.saturating_sub(start) / header.pages as u64;
+        header.check_claim((header.count * 8 * header.kind.bytes()) as u64, bytes_a_page, 1)?;
+        Ok(Box::new(Self { source, header, start, big_endian, order, page: 0 }))
+    }
+
+    fn fill(&self, sample: usize, bytes: &mut [u8]) -> Result<()> {
+        self.source.fill(self.start + sample as u64 * self.header.kind.bytes() as u64, bytes)
+    }
+}
+
+/// A page's place when the first axis changes fastest.
+fn reversed(mut page: usize, axes: &[usize]) -> usize {
+    let mut place = 0;
+    for side in axes.iter().rev() {
+        place = place * side + page % side;
+        page /= side;
+    }
+    place
+}
+
+impl Reader for ArrayReader {
+    fn header(&self) -> &Header {
+        &self.header
+    }
+
+    fn header_mut(&mut self) -> &mut Header {
+        &mut self.header
+    }
+
+    fn turn_to(&mut self, page: usize) -> Result<()> {
+        self.page = page;
+        Ok(())
+    }
+
+    fn rows(&mut self, rows: Range<usize>) -> Result<Raster> {
+        let Header { size: [width, height], count, pages, kind, .. } = self.header;
+        let mut planes = self.header.blank(rows.len());
+        if let Order::Columns(axes) = &self.order {
+            let mut bytes = vec![0; ((rows.len() - 1) * pages + 1) * kind.bytes()];
+            for column in 0..width * count {
+                self.fill((column * height + rows.start) * pages + reversed(self.page, axes), &mut bytes)?;
+                with_planes!(&mut planes, planes => {
+                    kind.decode(&bytes, self.big_endian, pages, planes[column / width].column_mut(column % width))
+                });
+            }
+        } else {
+            let mut bytes = vec![0; width * count * kind.bytes()];
+            for (y, row) in rows.enumerate() {
+                self.fill((self.page * height + row) * width * count, &mut bytes)?;
+                kind.decode_pixels(&bytes, self.big_endian, &mut planes, 0..count, [0, y]);
+            }
+        }
+        Ok(self.header.raster(planes))
+    }
+
+    fn working_bytes(&self) -> usize {
+        8 * self.header.size[0] * self.header.count
+    }
+}
+
+pub struct ArrayWriter<'a> {
+    pub start: u64,
+    pub big_endian: bool,
+    /// Each channel is a plane of its own.
+    pub is_planar: bool,
+    pub storage: &'a Storage,
+    pub statistics: Option<&'a mut Statistics>,
+}
+
+impl ArrayWriter<'_> {
+    /// Gives the place after the last sample.
+    pub fn write(mut self, output: &mut Output) -> Result<u64> {
+        let Header { size: [width, height], count, pages, .. } = *output.header;
+        let kind = self.storage.kind;
+        let planes = if self.is_planar { count } else { 1 };
+        let row_bytes = (width * count / planes * kind.bytes()) as u64;
+        let mut values = Vec::new();
+        let mut bytes = Vec::new();
+        for page in 0..pages {
+            output.turn_to_like(page)?;
+            output.pages.produce(&mut |first, strip| {
+                let mapping = output.encoder.mapping(strip, self.storage);
+                for y in 0..strip.size()[1] {
+                    output.encoder.row(strip, y, &mapping, &mut values);
+                    if let Some(statistics) = &mut self.statistics {
+                        statistics.add(&values, self.storage.no_data);
+                    }
+                    for plane in 0..planes {
+                        if y == 0 || planes > 1 {
+                            output.file.seek(SeekFrom::Start(
+                                self.start + ((page * planes + plane) * height + first + y) as u64 * row_bytes,
+                            ))?;
+                        }
+                        bytes.clear();
+                        match planes {
+                            1 => kind.encode(&values, self.big_endian, &mut bytes),
+                            _ => kind.encode(
+                                &values[plane..].iter().step_by(planes).copied().collect::<Vec<_>>(),
+                                self.big_endian,
+                                &mut bytes,
+                            ),
+                        }
+                        output.file.write_all(&bytes)?;
+                    }
+                }
+                Ok(())
+            })?;
+        }
+        Ok(self.start + (pages * planes * height) as u64 * row_bytes)
+    }
+}

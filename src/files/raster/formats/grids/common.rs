@@ -1,0 +1,132 @@
+//! What the grid formats share.
+
+use ndarray::Array2;
+
+use crate::engine::numeric::{Point, point};
+use crate::engine::raster::Raster;
+use crate::engine::{Result, failure};
+use crate::files::matrix::{self, exact};
+use crate::files::raster::encoding::{Encoder, Storage};
+use crate::files::raster::meaning::Turn;
+use crate::files::raster::pages::Loaded;
+use crate::files::raster::{Header, Kind, Reader, Reading, check_fits};
+use crate::files::source::Source;
+use crate::files::text;
+
+/// A short number and its separator take this many times their bytes once they are read.
+const GROWTH: u64 = 12;
+
+pub fn whole_text(source: &Source, reading: &Reading) -> Result<String> {
+    check_fits(GROWTH * source.length, reading.memory())?;
+    text::decode(&source.bytes(0, source.length)?)
+        .ok_or_else(|| failure!(Malformed, "it starts as text, and goes on as something else"))
+}
+
+/// The first lines that are not blank, in lower case.
+pub fn first_lines(head: &[u8]) -> Vec<String> {
+    let text = text::decode(head).unwrap_or_default();
+    text.lines().map(str::trim).filter(|line| !line.is_empty()).take(12).map(str::to_lowercase).collect()
+}
+
+/// The lines from the first that `starts` the header. Any before it are a title.
+pub fn from_the_header(text: &str, starts: impl Fn(&str) -> bool) -> Vec<&str> {
+    text.lines()
+        .filter(|line| !line.trim().is_empty())
+        .skip_while(|line| !starts(&line.trim().to_lowercase()))
+        .collect()
+}
+
+pub fn fields<'a>(lines: &'a [&str]) -> impl Iterator<Item = &'a str> {
+    lines.iter().flat_map(|line| line.split(|c: char| c.is_whitespace() || c == ';')).filter(|field| !field.is_empty())
+}
+
+pub fn cells<'a>(fields: impl Iterator<Item = &'a str>, [width, height]: [usize; 2]) -> Result<Array2<f64>> {
+    let value = |(index, field): (usize, &str)| {
+        let [row, column] = [index / width + 1, index % width + 1];
+        text::number(field)
+            .ok_or_else(|| failure!(Malformed, "row {row}, column {column}: `{field:.24}` is not a number"))
+    };
+    let values: Vec<f64> = fields.enumerate().map(value).collect::<Result<_>>()?;
+    let count = values.len();
+    let mismatch = |_| {
+        failure!(
+            Malformed,
+            "the header says {width}×{height} cells but {count} values follow; the file is cut short or damaged"
+        )
+    };
+    Array2::from_shape_vec((height, width), values).map_err(mismatch)
+}
+
+/// A text that ends in the middle of its last number would otherwise pass for whole.
+pub fn note_an_open_end(text: &str, header: &mut Header) {
+    if !text.ends_with(char::is_whitespace) {
+        header.note("its last line has no end, so its last number may have been cut short");
+    }
+}
+
+pub fn loaded(header: Header, values: Array2<f64>) -> Box<dyn Reader> {
+    let raster = match header.is_double() {
+        true => Raster::new(vec![values], header.channels),
+        false => Raster::new(vec![values.mapv(|value| value as f32)], header.channels),
+    };
+    Box::new(Loaded(header, raster))
+}
+
+/// A raster as a grid format stores it.
+pub struct Grid {
+    pub values: Array2<f64>,
+    pub lower_left: Point,
+    pub cell: Point,
+    is_double: bool,
+}
+
+impl Grid {
+    /// As it lies, with no place.
+    pub fn plain(header: &Header, raster: &Raster, no_data: Option<f64>, encoder: &mut Encoder) -> Self {
+        let kind = encoder.asked.kind.unwrap_or(if raster.is_double() { Kind::F64 } else { Kind::F32 });
+        let mut storage = Storage::new(kind, header);
+        storage.no_data = no_data;
+        let [width, height] = raster.size();
+        let values =
+            Array2::from_shape_vec((height, width), encoder.all(raster, &storage)).expect("one value for each cell");
+        let cell = header.sampling.as_ref().map_or(point(1.0, 1.0), |sampling| point(sampling.x.step, sampling.y.step));
+        Self { values, lower_left: Point::ZERO, cell, is_double: kind != Kind::F32 }
+    }
+
+    pub fn upright(header: &Header, raster: &Raster, no_data: Option<f64>, encoder: &mut Encoder) -> Self {
+        let grid = Self::plain(header, raster, no_data, encoder);
+        match header.georeference.map(|place| place.as_upright(header.size)) {
+            Some(Some((turn, lower_left, cell))) => {
+                Self { values: turn.plane(grid.values.view()), lower_left, cell, ..grid }
+            }
+            Some(None) => {
+                encoder.warn("this format cannot hold a rotated georeference, so the grid starts at (0, 0); write a TIFF, or run `gdalwarp` first");
+                grid
+            }
+            None => grid,
+        }
+    }
+
+    /// The middles of the first and of the last cell.
+    pub fn nodes(&self) -> [Point; 2] {
+        let counts = point(self.values.ncols() as f64, self.values.nrows() as f64);
+        [self.lower_left + self.cell * 0.5, self.lower_left + self.cell.scaled(counts - point(0.5, 0.5))]
+    }
+
+    pub fn show(&self, value: f64) -> String {
+        if self.is_double || (value.fract() == 0.0 && value.abs() < 1e15) {
+            exact(value)
+        } else {
+            format!("{:?}", value as f32)
+        }
+    }
+
+    pub fn text(&self, separator: &str) -> String {
+        matrix::lines(&self.values, separator, |value| self.show(value)).join("\n") + "\n"
+    }
+}
+
+/// Between rows from the south and rows from the north.
+pub fn upside_down(values: &Array2<f64>) -> Array2<f64> {
+    Turn { transposes: false, flips: [false, true] }.plane(values.view())
+}

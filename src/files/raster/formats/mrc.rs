@@ -1,0 +1,138 @@
+//! MRC and CCP4 maps, images and stacks. Each section is a page, with its rows in the order in which they are stored.
+
+use std::io::SeekFrom;
+
+use mrc::{FileEndian, Header as Fields};
+
+use super::array::{ArrayReader, ArrayWriter, Order};
+use super::output::Output;
+use crate::engine::spec::{Sampling, Spacing};
+use crate::engine::{Result, ensure, failure};
+use crate::files::raster::encoding::{Statistics, Storage};
+use crate::files::raster::{Header, Kind, Reader, Reading};
+use crate::files::source::{Source, unsigned};
+
+const HEADER: usize = 1024;
+const MODES: [(i32, Kind); 5] =
+    [(0, Kind::Signed(8)), (1, Kind::Signed(16)), (2, Kind::F32), (6, Kind::U16), (12, Kind::F16)];
+/// IMOD's stamp and flags, among the spare bytes of the header. Without the first flag, its bytes are unsigned.
+const IMOD: (usize, u64) = (152, 1146047817);
+
+struct Native {
+    fields: Fields,
+    extension: Vec<u8>,
+}
+
+/// Files from before 2000 have no stamp, and are known by the order of their axes.
+pub fn is_in(head: &[u8]) -> bool {
+    let has_axes = |big_endian: bool| {
+        let mut axes: Vec<u64> = head[64..76].chunks(4).map(|word| unsigned(word, big_endian)).collect();
+        axes.sort_unstable();
+        axes == [1, 2, 3]
+    };
+    head.len() >= HEADER
+        && (head[208..].starts_with(b"MAP ") && head[..16].contains(&0) || has_axes(false) || has_axes(true))
+}
+
+pub fn open(source: Source, _: &Reading) -> Result<Box<dyn Reader>> {
+    let mut bytes = [0; HEADER];
+    source.fill(0, &mut bytes)?;
+    // The machine stamp is often wrong or missing. The sizes and the mode are small in the right order only.
+    let most = |big_endian| bytes[..16].chunks(4).map(|word| unsigned(word, big_endian)).max();
+    let big_endian = most(true) < most(false);
+    bytes[212..216].copy_from_slice(if big_endian { &[0x11, 0x11, 0, 0] } else { &[0x44, 0x44, 0, 0] });
+    let fields = Fields::decode_from_bytes(&bytes);
+
+    let kind = MODES.iter().find(|(mode, _)| *mode == fields.mode).map(|(_, kind)| *kind);
+    let kind = kind.ok_or_else(|| {
+        failure!(
+            Unsupported,
+            "MRC mode {} cannot be read; convert it with `newstack -mode 2 FILE out.mrc`",
+            fields.mode
+        )
+    })?;
+    let word = |at: usize| unsigned(&bytes[at..at + 4], big_endian);
+    let has_unsigned_bytes = fields.mode == 0 && word(IMOD.0) == IMOD.1 && word(IMOD.0 + 4) & 1 == 0;
+    ensure!(
+        fields.nx.min(fields.ny).min(fields.nz).min(fields.nsymbt) >= 0,
+        Malformed,
+        "the MRC header has a size under 0; it is damaged"
+    );
+    let mut header =
+        Header::new([fields.nx as usize, fields.ny as usize], 1, if has_unsigned_bytes { Kind::U8 } else { kind })?;
+    header.pages = fields.nz as usize;
+
+    // The cell is given along X, Y and Z, and the columns and the rows may run along any of those.
+    let step = |axis: i32| {
+        Some(Spacing::new((*fields.voxel_size().get(usize::try_from(axis).ok()?.checked_sub(1)?)?).into(), "angstrom"))
+    };
+    header.sampling = step(fields.mapc)
+        .zip(step(fields.mapr))
+        .map(|(x, y)| Sampling::new(x, y))
+        .filter(|sampling| sampling.check().is_ok());
+    if [fields.alpha, fields.beta, fields.gamma].iter().any(|angle| ![0.0, 90.0].contains(angle)) {
+        header.note("the cell's angles are not right ones, and the filter treats them as if they were");
+    }
+    header.extras.push("MRC header".into());
+    let extension = source.bytes(HEADER as u64, fields.nsymbt as u64)?;
+    let start = (HEADER + extension.len()) as u64;
+    header.keep(Native { fields, extension });
+    ArrayReader::open(source, header, start, big_endian, Order::Rows)
+}
+
+fn fields_for(header: &Header) -> Fields {
+    let mut fields = Fields::new();
+    [fields.nx, fields.ny, fields.nz] = [header.size[0], header.size[1], header.pages].map(|side| side as i32);
+    [fields.mx, fields.my, fields.mz] = [fields.nx, fields.ny, 1];
+    let step =
+        |axis: usize| header.sampling.as_ref().and_then(|sampling| sampling.step_in(axis, "angstrom")).unwrap_or(0.0);
+    [fields.xlen, fields.ylen] = [0, 1].map(|axis| (step(axis) * header.size[axis] as f64) as f32);
+    fields.zlen = step(0) as f32;
+    fields.ispg = 0;
+    fields.set_nversion(20141);
+    fields.set_file_endian(FileEndian::LittleEndian);
+    fields
+}
+
+pub fn write(output: &mut Output) -> Result<()> {
+    output.check_one_channel("an MRC file")?;
+    let header = output.header;
+    let native = header.native::<Native>();
+    let mut fields = native.map_or_else(|| fields_for(header), |native| native.fields);
+    let extension = native.map_or(&[][..], |native| &native.extension);
+    let mode_of = |kind: Kind| {
+        let own = (native.is_some() && kind == header.kind).then_some(fields.mode);
+        own.or(MODES.iter().find(|(_, known)| *known == kind).map(|(mode, _)| *mode))
+    };
+    let kind = output.encoder.asked.kind.unwrap_or(match header.unpacked_kind() {
+        kind if mode_of(kind).is_some() => kind,
+        Kind::Unsigned(..16) => Kind::U16,
+        _ => Kind::F32,
+    });
+    fields.mode = mode_of(kind)
+        .ok_or_else(|| failure!(Unsupported, "an MRC file cannot hold {kind} samples; use i8, i16, u16 or f32"))?;
+    if header.is_double() && kind == Kind::F32 {
+        output.encoder.note("an MRC file holds f32 at most, so the values have seven digits");
+    }
+    if native.is_none() && header.sampling.is_some() && fields.xlen == 0.0 {
+        output.encoder.note("an MRC file counts in lengths, so the distance between samples was dropped");
+    }
+
+    let mut storage = Storage::new(kind, header);
+    storage.no_data = storage.no_data.filter(|_| native.is_some());
+    let mut statistics = Statistics::default();
+    let big_endian = fields.detect_endian() == FileEndian::BigEndian;
+    let start = (HEADER + extension.len()) as u64;
+    ArrayWriter { start, big_endian, is_planar: false, storage: &storage, statistics: Some(&mut statistics) }
+        .write(output)?;
+
+    [fields.dmin, fields.dmax] = statistics.range.unwrap_or_default().map(|end| end as f32);
+    fields.dmean = statistics.mean as f32;
+    fields.rms = statistics.deviation() as f32;
+    fields.map = *b"MAP ";
+    let mut bytes = [0; HEADER];
+    fields.encode_to_bytes(&mut bytes);
+    output.file.seek(SeekFrom::Start(0))?;
+    output.file.write_all(&bytes)?;
+    Ok(output.file.write_all(extension)?)
+}

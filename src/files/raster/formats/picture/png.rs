@@ -1,0 +1,81 @@
+//! A PNG's chunks, beside its pixels.
+
+use crate::engine::Result;
+use crate::engine::failure;
+use crate::files::raster::Header;
+use crate::files::source::unsigned;
+
+/// Where the first chunk, IHDR, ends.
+const AFTER_IHDR: usize = 33;
+const INCHES_A_METRE: f64 = 1.0 / 0.0254;
+/// The decoder has taken these in, or they say only when or how the pixels were stored.
+const TAKEN_IN: [&[u8]; 13] = [
+    b"IHDR", b"PLTE", b"IDAT", b"IEND", b"tRNS", b"iCCP", b"eXIf", b"tIME", b"hIST", b"sPLT", b"fcTL", b"fdAT", b"iDOT",
+];
+/// These hold for any pixels, though their names do not say so.
+const LASTING: [(&[u8], &str); 10] = [
+    (b"gAMA", "gamma (gAMA)"),
+    (b"cHRM", "primaries (cHRM)"),
+    (b"sRGB", "sRGB mark"),
+    (b"cICP", "colour space (cICP)"),
+    (b"sCAL", "physical scale (sCAL)"),
+    (b"pCAL", "calibration (pCAL)"),
+    (b"oFFs", "position (oFFs)"),
+    (b"tEXt", "text"),
+    (b"zTXt", "text"),
+    (b"iTXt", "text"),
+];
+
+/// Whole chunks, to put into another PNG.
+struct Kept(Vec<u8>);
+
+pub fn study(bytes: &[u8], header: &mut Header) -> Result<()> {
+    let mut kept = Vec::new();
+    let mut rest = &bytes[8..];
+    loop {
+        let chunk = rest.get(..4).and_then(|length| rest.get(..12 + unsigned(length, true) as usize));
+        let chunk = chunk.ok_or_else(|| failure!(Malformed, "the PNG has no end (IEND); it was cut short"))?;
+        rest = &rest[chunk.len()..];
+        let (name, data) = chunk[4..chunk.len() - 4].split_at(4);
+        let shown = String::from_utf8_lossy(name);
+        let lasting = LASTING.iter().find(|(known, _)| *known == name).map(|(_, title)| (*title).to_owned());
+        // A small last letter marks a chunk that does not depend on the pixels.
+        let lasting = lasting.or(name[3].is_ascii_lowercase().then(|| format!("{shown} chunk")));
+        match (name, lasting) {
+            (b"IEND", _) => break,
+            (b"acTL", _) => header.note("it is animated, and only its first picture is read"),
+            (b"pHYs", _) => {
+                let per_metre = data.get(..8).filter(|_| data.get(8) == Some(&1));
+                header.resolution =
+                    per_metre.map(|both| [0, 4].map(|at| unsigned(&both[at..at + 4], true) as f64 / INCHES_A_METRE));
+                kept.extend(chunk);
+            }
+            _ if TAKEN_IN.contains(&name) => {}
+            (_, Some(title)) => {
+                if name == b"pCAL" {
+                    header.note("its stored values are filtered, and not those of its calibration (pCAL)");
+                }
+                kept.extend(chunk);
+                if !header.extras.contains(&title) {
+                    header.extras.push(title);
+                }
+            }
+            (_, None) => header.note(format!("its {shown} chunk depends on the stored pixels, and is dropped")),
+        }
+    }
+    header.keep(Kept(kept));
+    Ok(())
+}
+
+pub fn add_metadata(file: &mut Vec<u8>, header: &Header) {
+    let chunks = match (header.native(), header.resolution) {
+        (Some(Kept(chunks)), _) => chunks.clone(),
+        (None, Some(resolution)) => {
+            let [x, y] = resolution.map(|per_inch| ((per_inch * INCHES_A_METRE).round() as u32).to_be_bytes());
+            let body = [&b"pHYs"[..], &x, &y, &[1]].concat();
+            [&9u32.to_be_bytes()[..], &body, &crc32fast::hash(&body).to_be_bytes()].concat()
+        }
+        (None, None) => return,
+    };
+    file.splice(AFTER_IHDR..AFTER_IHDR, chunks);
+}

@@ -1,0 +1,120 @@
+//! Reads a picture whole.
+
+use std::io::Cursor;
+
+use image::codecs::pnm::PnmDecoder;
+use image::metadata::Orientation;
+use image::{DynamicImage, ImageDecoder, ImageError, ImageFormat, ImageReader};
+
+use super::{jpeg, png};
+use crate::engine::raster::{Channels, Ink, Raster, Sample, with_planes};
+use crate::engine::{Error, Result, failure};
+use crate::files::raster::pages::Loaded;
+use crate::files::raster::{Header, Kind, Reader, Reading, check_fits};
+use crate::files::source::{Source, unsigned};
+
+/// Where a BMP has its pixels to a metre, along x and along y.
+pub const BMP_RESOLUTION: usize = 38;
+
+pub fn is_in(head: &[u8], format: ImageFormat) -> bool {
+    // The two letters that open a BMP or a PNM file may as well open a title.
+    image::guess_format(head).is_ok_and(|found| found == format)
+        && match format {
+            ImageFormat::Bmp => head.iter().take(18).any(|byte| *byte == 0),
+            ImageFormat::Pnm => head.get(2).is_some_and(|byte| byte.is_ascii_whitespace() || *byte == b'#'),
+            ImageFormat::WebP => head.get(8..12) == Some(b"WEBP"),
+            _ => true,
+        }
+}
+
+fn damaged(error: ImageError) -> Error {
+    match error {
+        ImageError::Unsupported(what) => failure!(Unsupported, "{what}; convert it with `magick FILE out.tif`"),
+        error => failure!(Malformed, "the image is damaged or cut short: {error}"),
+    }
+}
+
+/// Bits a pixel at least, and the best compression.
+fn densest(bytes: &[u8], format: ImageFormat) -> (u64, u64) {
+    match format {
+        ImageFormat::Png => (bytes[24].into(), 1100),
+        ImageFormat::Jpeg => (1, 250),
+        ImageFormat::Bmp => (1, 64),
+        // A flat picture takes no bits at all, and the format has its own limit on the size.
+        ImageFormat::WebP => (0, 1),
+        _ => (1, 1),
+    }
+}
+
+fn study_webp(bytes: &[u8], source: &Source, header: &mut Header) -> Result<()> {
+    source.check_holds(8, unsigned(&bytes[4..8], false))?;
+    let flags = if bytes[12..].starts_with(b"VP8X") { bytes.get(20).copied().unwrap_or(0) } else { 0 };
+    for (flag, note) in [(2, "it is animated, and only its first picture is read"), (4, "its XMP data is dropped")] {
+        if flags & flag != 0 {
+            header.note(note);
+        }
+    }
+    Ok(())
+}
+
+fn study_bmp(bytes: &[u8], header: &mut Header) {
+    let word = |at: usize| bytes.get(at..at + 4).map_or(0, |word| unsigned(word, false));
+    let per_metre = [word(BMP_RESOLUTION), word(BMP_RESOLUTION + 4)];
+    if word(14) >= 40 && !per_metre.contains(&0) {
+        header.resolution = Some(per_metre.map(|dots| dots as f64 * 0.0254));
+    }
+}
+
+pub fn open(source: &Source, reading: &Reading, format: ImageFormat) -> Result<Box<dyn Reader>> {
+    let memory = reading.memory();
+    check_fits(2 * source.length, memory)?;
+    let bytes = &source.bytes(0, source.length)?[..];
+    let mut reader = ImageReader::with_format(Cursor::new(bytes), format);
+    reader.no_limits();
+    let mut decoder = reader.into_decoder().map_err(damaged)?;
+    let (width, height) = decoder.dimensions();
+    let colour = decoder.color_type();
+    let kind = if colour.bytes_per_pixel() > colour.channel_count() { Kind::U16 } else { Kind::U8 };
+    let mut header = Header::new([width as usize, height as usize], colour.channel_count().into(), kind)?;
+    let (bits, ratio) = densest(bytes, format);
+    header.check_claim(bits, source.length, ratio)?;
+    check_fits(3 * header.bytes_in_memory(), memory)?;
+    let mut jpeg_end = None;
+    match format {
+        ImageFormat::Png => png::study(bytes, &mut header)?,
+        ImageFormat::Jpeg => jpeg_end = Some(jpeg::study(bytes, &mut header)?),
+        ImageFormat::WebP => study_webp(bytes, source, &mut header)?,
+        ImageFormat::Bmp => study_bmp(bytes, &mut header),
+        _ => {}
+    }
+    header.icc_profile = decoder.icc_profile().map_err(damaged)?.filter(|profile| profile.get(16..20) != Some(b"CMYK"));
+    header.exif = decoder.exif_metadata().map_err(damaged)?;
+    // Taken out as it is applied, so that no viewer applies it again.
+    let orientation = header.exif.as_mut().and_then(|exif| Orientation::remove_from_exif_chunk(exif));
+    let mut image = DynamicImage::from_decoder(decoder).map_err(damaged)?;
+    if let Some(end) = jpeg_end {
+        jpeg::check_whole(bytes, end, &image)?;
+    }
+    image.apply_orientation(orientation.unwrap_or(Orientation::NoTransforms));
+    header.size = [image.width() as usize, image.height() as usize];
+
+    let mut planes = header.blank(header.size[1]);
+    for (y, row) in image.as_bytes().chunks(header.size[0] * header.count * kind.bytes()).enumerate() {
+        kind.decode_pixels(row, cfg!(target_endian = "big"), &mut planes, 0..header.count, [0, y]);
+    }
+    let full = if kind == Kind::U8 { 255.0 } else { 65535.0 };
+    let mut white = full;
+    if format == ImageFormat::Pnm && !matches!(bytes[1], b'1' | b'4') {
+        // The decoder stretches the samples to its own range.
+        white = PnmDecoder::new(Cursor::new(bytes)).map_err(damaged)?.header().maximal_sample().into();
+        with_planes!(&mut planes, planes => for plane in planes {
+            plane.mapv_inplace(|value| Sample::of((value.widened() * white / full).round()));
+        });
+    }
+    if format == ImageFormat::Pnm && bytes[1] > b'4' && source.length >= 2 * image.as_bytes().len() as u64 + 1024 {
+        header.note("more follows its first picture, and is left out");
+    }
+    header.channels = Channels { alpha: colour.has_alpha(), white: Some(white), ink: Ink::Light };
+    let raster = Raster::new(planes, header.channels);
+    Ok(Box::new(Loaded(header, raster)))
+}

@@ -1,0 +1,219 @@
+//! Where a SEG-Y file's traces lie. Bytes are counted from 1, as in the standard.
+
+use super::samples::FORMATS;
+use crate::engine::{Result, ensure, failure};
+use crate::files::raster::Kind;
+use crate::files::source::{Source, signed, unsigned};
+
+pub const FILE_HEADER: u64 = 3600;
+pub const TRACE_HEADER: u64 = 240;
+/// The length of an extended textual header, and of a trailer.
+const STANZA: u64 = 3200;
+
+/// Fields of the binary header.
+pub const INTERVAL: usize = 3217;
+pub const SAMPLES: usize = 3221;
+pub const FORMAT: usize = 3225;
+pub const REVISION: usize = 3501;
+pub const FIXED_LENGTH: usize = 3503;
+const EXTENDED_SAMPLES: usize = 3269;
+const EXTENDED_INTERVAL: usize = 3273;
+const BYTE_ORDER: usize = 3297;
+const TEXT_HEADERS: usize = 3505;
+const MORE_TRACE_HEADERS: usize = 3507;
+const TRACES: usize = 3513;
+const FIRST_TRACE: usize = 3521;
+const TRAILERS: usize = 3529;
+/// Fields of a trace's header.
+pub const TRACE_SAMPLES: usize = 115;
+pub const TRACE_INTERVAL: usize = 117;
+
+/// SEG-Y has no magic number, but its format code is a small number, which two characters of text never are.
+pub fn is_in(head: &[u8]) -> bool {
+    head.len() >= FILE_HEADER as usize && matches!(head[FORMAT - 1..=FORMAT], [0, 1..=16] | [1..=16, 0])
+}
+
+/// A header's bytes.
+#[derive(Clone)]
+pub struct Fields {
+    pub bytes: Vec<u8>,
+    pub big_endian: bool,
+}
+
+impl Fields {
+    pub fn signed(&self, byte: usize, length: usize) -> i64 {
+        signed(&self.bytes[byte - 1..][..length], self.big_endian)
+    }
+
+    pub fn unsigned(&self, byte: usize, length: usize) -> u64 {
+        unsigned(&self.bytes[byte - 1..][..length], self.big_endian)
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Trace {
+    pub start: u64,
+    /// Where its samples start, after all its headers.
+    pub data: u64,
+    pub samples: usize,
+}
+
+pub struct Layout {
+    pub source: Source,
+    pub binary: Fields,
+    pub format: (u8, Kind),
+    pub traces: Vec<Trace>,
+}
+
+/// Whether a stanza, in ASCII or in EBCDIC, is the one that closes the extended headers.
+fn is_end_text(stanza: &[u8]) -> bool {
+    let letter = |byte: &u8| match byte {
+        0xc1..=0xc9 | 0x81..=0x89 => Some(b'a' + (byte & 15) - 1),
+        0xd1..=0xd9 | 0x91..=0x99 => Some(b'j' + (byte & 15) - 1),
+        0xe2..=0xe9 | 0xa2..=0xa9 => Some(b's' + (byte & 15) - 2),
+        _ => None,
+    };
+    let ascii: Vec<u8> = stanza.iter().filter(|byte| byte.is_ascii_alphabetic()).map(u8::to_ascii_lowercase).collect();
+    [ascii, stanza.iter().filter_map(letter).collect()]
+        .iter()
+        .any(|letters| letters.windows(10).any(|word| word == b"segendtext"))
+}
+
+impl Layout {
+    pub fn read(source: Source) -> Result<Self> {
+        let bytes = source.bytes(0, FILE_HEADER)?;
+        let code = bytes[FORMAT - 1] | bytes[FORMAT];
+        let binary = Fields { big_endian: bytes[FORMAT - 1] == 0, bytes };
+        ensure!(
+            !matches!(binary.unsigned(BYTE_ORDER, 4), 0x0201_0403 | 0x0304_0102),
+            Unsupported,
+            "the SEG-Y file's bytes are swapped in pairs (bytes 3297-3300); swap them back with `dd conv=swab`"
+        );
+        let format = FORMATS.into_iter().find(|(known, _)| *known == code);
+        let format = format.ok_or_else(|| {
+            failure!(Unsupported, "SEG-Y sample format {code} cannot be read; convert the samples to IEEE floats")
+        })?;
+        let mut layout = Self { source, binary, format, traces: Vec::new() };
+        layout.traces = layout.find_traces()?;
+        Ok(layout)
+    }
+
+    pub fn header_of(&self, trace: u64) -> Result<Fields> {
+        Ok(Fields { bytes: self.source.bytes(trace, TRACE_HEADER)?, big_endian: self.binary.big_endian })
+    }
+
+    pub fn end_of(&self, trace: Trace) -> u64 {
+        trace.data + (trace.samples * self.format.1.bytes()) as u64
+    }
+
+    /// Revision 2 is one byte. Some writers of little-endian files swap it with the next.
+    fn has_new_fields(&self) -> bool {
+        self.binary.bytes[REVISION - 1] >= 2 || self.binary.unsigned(REVISION, 2) == 0x0200
+    }
+
+    /// A field that revision 2 added, if it has a value that this file could hold so many bytes for.
+    fn new_count(&self, byte: usize, length: usize, bytes_each: u64) -> Option<u64> {
+        let count = self.binary.unsigned(byte, length);
+        Some(count).filter(|count| {
+            self.has_new_fields() && *count > 0 && count.saturating_mul(bytes_each) < self.source.length
+        })
+    }
+
+    pub fn microseconds(&self) -> Result<Option<f64>> {
+        let extended = Some(f64::from_bits(self.binary.unsigned(EXTENDED_INTERVAL, 8)))
+            .filter(|step| self.has_new_fields() && (1e-9..1e12).contains(step));
+        let short =
+            [self.binary.unsigned(INTERVAL, 2), self.header_of(self.traces[0].start)?.unsigned(TRACE_INTERVAL, 2)];
+        Ok(extended.or(short.into_iter().find(|step| *step > 0).map(|step| step as f64)))
+    }
+
+    /// Where the traces may start, the likelier place first.
+    fn starts(&self) -> Result<Vec<u64>> {
+        if let Some(stated) = self.new_count(FIRST_TRACE, 8, 1).filter(|start| *start >= FILE_HEADER) {
+            return Ok(vec![stated]);
+        }
+        let count = self.binary.signed(TEXT_HEADERS, 2);
+        let mut starts = Vec::new();
+        if count == -1 {
+            let mut stanzas = (FILE_HEADER..)
+                .step_by(STANZA as usize)
+                .map_while(|at| Some((at, self.source.bytes(at, STANZA).ok()?)));
+            starts.extend(stanzas.find(|(_, stanza)| is_end_text(stanza)).map(|(at, _)| at + STANZA));
+        } else {
+            starts.push(FILE_HEADER + STANZA * count.max(0) as u64);
+        }
+        // Before revision 1 the count was unassigned, and may hold anything.
+        if self.binary.unsigned(REVISION, 2) == 0 || count < -1 {
+            starts.push(FILE_HEADER);
+        }
+        ensure!(
+            !starts.is_empty(),
+            Malformed,
+            "the SEG-Y file's extended headers have no ((SEG: EndText)); it is cut short or damaged"
+        );
+        Ok(starts)
+    }
+
+    fn find_traces(&self) -> Result<Vec<Trace>> {
+        let starts = self.starts()?;
+        let mut found = self.traces_from(starts[0]);
+        for start in &starts[1..] {
+            found = found.or_else(|error| self.traces_from(*start).or(Err(error)));
+        }
+        found
+    }
+
+    fn traces_from(&self, first: u64) -> Result<Vec<Trace>> {
+        ensure!(self.source.length > first + TRACE_HEADER, Malformed, "the SEG-Y file has no traces");
+        let is_revision_two = self.has_new_fields() && self.binary.bytes[REVISION - 1] <= 2;
+        let stated = Some(self.binary.unsigned(TRACES, 8)).filter(|count| is_revision_two && *count > 0);
+        let has_open_trailer = is_revision_two && self.binary.signed(TRAILERS, 4) == -1;
+        let end = self.source.length - STANZA * self.new_count(TRAILERS, 4, STANZA).unwrap_or(0);
+        // The standard gives this count four bytes, and segyio two.
+        let more = [4, 2]
+            .into_iter()
+            .filter_map(|length| self.new_count(MORE_TRACE_HEADERS, length, TRACE_HEADER))
+            .min()
+            .unwrap_or(0);
+        let usual = self.new_count(EXTENDED_SAMPLES, 4, 1).unwrap_or(self.binary.unsigned(SAMPLES, 2));
+        let own_length = |start: u64| self.header_of(start).map(|header| header.unsigned(TRACE_SAMPLES, 2));
+
+        let walk = |varies: bool| -> Result<Vec<Trace>> {
+            let mut traces = Vec::new();
+            let mut start = first;
+            while start < end && stated != Some(traces.len() as u64) {
+                let samples = if varies { own_length(start)? } else { usual };
+                let trace = Trace { start, data: start + TRACE_HEADER * (1 + more), samples: samples as usize };
+                start = self.end_of(trace);
+                ensure!(
+                    samples > 0 && start <= end,
+                    Malformed,
+                    "the SEG-Y file ends within trace {}; it is cut short or damaged",
+                    traces.len() + 1
+                );
+                traces.push(trace);
+            }
+            let count = traces.len();
+            ensure!(count > 0, Malformed, "the SEG-Y file has no traces");
+            ensure!(
+                stated.is_none_or(|stated| stated == count as u64),
+                Malformed,
+                "the SEG-Y file has {count} of its {} traces; it is cut short",
+                stated.unwrap_or(0)
+            );
+            ensure!(
+                start == end || has_open_trailer,
+                Malformed,
+                "more follows the {count} traces that the SEG-Y file states (bytes 3513-3520); mend that count"
+            );
+            Ok(traces)
+        };
+        // Many files with traces of one length leave the flag at 0, or have stale lengths in their traces' headers.
+        let may_vary = self.binary.unsigned(FIXED_LENGTH, 2) != 1 || usual == 0;
+        match may_vary.then(|| walk(true)) {
+            Some(Ok(traces)) if usual == 0 || traces.iter().any(|trace| trace.samples as u64 == usual) => Ok(traces),
+            Some(varying) if usual == 0 => varying,
+            varying => walk(false).or_else(|error| varying.and_then(Result::ok).ok_or(error)),
+        }
+    }
+}

@@ -1,0 +1,11 @@
+//! SEG-Y, up to revision 2. A trace is a column, time runs downward, and each gather or inline is a page.
+
+mod gathers;
+mod layout;
+mod reader;
+mod samples;
+mod writer;
+
+pub use layout::is_in;
+pub use reader::open;
+pub use writer::write;

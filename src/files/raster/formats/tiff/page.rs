@@ -1,0 +1,277 @@
+//! What one directory's samples mean.
+
+use ndarray::{Array2, Zip};
+
+use super::chunks::Chunks;
+use super::codecs::Codec;
+use super::descriptions::Description;
+use super::directory::{BYTE, Directory, LONG, LONG8, UNDEFINED};
+use super::geo;
+use super::tags::*;
+use crate::engine::raster::{Channels, Ink, Sample};
+use crate::engine::spec::Sampling;
+use crate::engine::{Result, ensure, failure};
+use crate::files::raster::meaning::Turn;
+use crate::files::raster::{Header, Kind};
+use crate::files::text::number;
+
+/// What is done to stored samples.
+#[derive(Clone)]
+enum Colours {
+    AsStored,
+    /// All the reds, then the greens, then the blues, from 0 to 255.
+    Palette(Vec<f64>),
+    /// The shares of red, green and blue in the luma, and each component's black and white.
+    Ycbcr([f64; 3], [f64; 6]),
+    /// Half the range of a* and b*, and whether they are stored with a sign, in place of an offset.
+    Lab(f64, bool),
+}
+
+/// What another TIFF takes over.
+#[derive(Clone)]
+pub struct Page {
+    /// The tags that still hold after filtering.
+    pub kept: Directory,
+    pub description: Description,
+    pub photometric: u64,
+    pub extra_samples: Vec<u64>,
+    pub is_compressed: bool,
+    pub is_planar: bool,
+    pub turn: Turn,
+    /// The stored value that marks a hole.
+    pub no_data: Option<f64>,
+    colours: Colours,
+}
+
+fn check_tags(directory: &Directory) -> Result<()> {
+    ensure!(
+        !directory.has(DNG_VERSION),
+        Unsupported,
+        "this is a camera's raw file (DNGVersion); develop it with `dcraw_emu -T -4 FILE`"
+    );
+    ensure!(
+        directory.number(DEPTH).unwrap_or(1) == 1,
+        Unsupported,
+        "this TIFF is a volume (ImageDepth); save it as a stack of pages with tifffile"
+    );
+    Ok(())
+}
+
+fn palette(directory: &Directory, chunks: &Chunks) -> Result<Vec<f64>> {
+    let entries = directory.numbers(COLOUR_MAP);
+    let is_sound =
+        matches!(chunks.kind, Kind::Unsigned(bits @ ..=16) if entries.len() == 3 << bits) && chunks.samples == 1;
+    ensure!(
+        is_sound,
+        Unsupported,
+        "this TIFF's ColorMap does not fit its samples; convert it with `gdal_translate -expand rgba FILE out.tif`"
+    );
+    // Some writers give 8 bits where 16 are due.
+    let shift = if entries.iter().all(|entry| *entry < 256) { 0 } else { 8 };
+    Ok(entries.iter().map(|entry| (entry >> shift) as f64).collect())
+}
+
+fn colours(directory: &Directory, chunks: &Chunks, photometric: u64, description: &Description) -> Result<Colours> {
+    let is_unsigned = matches!(chunks.kind, Kind::Unsigned(8 | 16));
+    Ok(match photometric {
+        WHITE_IS_ZERO | BLACK_IS_ZERO | RGB | MASK | INKS => Colours::AsStored,
+        // ImageJ's table only displays measurements.
+        PALETTE if description.is_imagej() => Colours::AsStored,
+        PALETTE => Colours::Palette(palette(directory, chunks)?),
+        YCBCR if matches!(chunks.codec, Codec::Jpeg { .. }) && chunks.interleaved == 3 => Colours::AsStored,
+        YCBCR if chunks.kind == Kind::U8 && chunks.samples == 3 => Colours::Ycbcr(
+            directory.floats(YCBCR_COEFFICIENTS).try_into().unwrap_or([0.299, 0.587, 0.114]),
+            directory.floats(REFERENCE_LEVELS).try_into().unwrap_or([0.0, 255.0, 128.0, 255.0, 128.0, 255.0]),
+        ),
+        CIE_LAB | ICC_LAB if is_unsigned && chunks.samples >= 3 => {
+            Colours::Lab(2f64.powi(chunks.kind.bits() as i32 - 1), photometric == CIE_LAB)
+        }
+        _ => {
+            return Err(failure!(
+                Unsupported,
+                "this TIFF's PhotometricInterpretation {photometric} cannot be read with its samples; convert it with `magick FILE -colorspace sRGB out.tif`"
+            ));
+        }
+    })
+}
+
+fn kept_tags(directory: &Directory, header: &mut Header) -> Directory {
+    let mut kept = directory.clone();
+    let mut dropped = Vec::new();
+    kept.entries.retain(|code, entry| {
+        // An unknown long number or block may hold places in the file, which would be wrong in another.
+        let may_point = matches!(entry.kind, BYTE | LONG | UNDEFINED | LONG8 | 13 | 18) && !PORTABLE.contains(code);
+        let is_stale = may_point || STATISTICS.contains(code) || (STK_PLANES - 1..=STK_PLANES + 2).contains(code);
+        if is_stale && !OF_THE_STORAGE.contains(code) {
+            dropped.push(if *code == SUB_IFDS { "330 (overviews)".into() } else { code.to_string() });
+        }
+        !is_stale && !OF_THE_STORAGE.contains(code)
+    });
+    for inner in kept.inner.values_mut() {
+        // The maker's note, and the place of the interoperability directory.
+        inner.entries.retain(|code, _| ![37500, 40965].contains(code));
+    }
+    if !dropped.is_empty() {
+        header.note(format!("these tags may not hold for the result, and are dropped: {}", dropped.join(", ")));
+    }
+    header.extras.extend((!kept.inner.is_empty()).then(|| "EXIF data".into()));
+    kept
+}
+
+impl Page {
+    /// `first` is the file's first directory, which speaks for all.
+    pub fn read(directory: &Directory, first: &Directory, chunks: &Chunks) -> Result<(Self, Header)> {
+        check_tags(directory)?;
+        let description = Description::of(first);
+        let photometric = directory.number(PHOTOMETRIC).unwrap_or(if matches!(chunks.codec, Codec::Fax(_)) {
+            WHITE_IS_ZERO
+        } else {
+            BLACK_IS_ZERO
+        });
+        let colours = colours(directory, chunks, photometric, &description)?;
+        let is_expanded = matches!(colours, Colours::Palette(_));
+        let mut header = if is_expanded {
+            Header::new(chunks.size, 3, Kind::U8)?
+        } else {
+            Header::new(chunks.size, chunks.samples, chunks.kind)?
+        };
+        let mut extra_samples = directory.numbers(EXTRA_SAMPLES);
+        if extra_samples.is_empty() && directory.number(MATTEING) == Some(1) {
+            extra_samples.push(PREMULTIPLIED);
+        }
+        extra_samples.truncate(chunks.samples - 1);
+        let opacity = extra_samples.iter().position(|kind| [PREMULTIPLIED, STRAIGHT].contains(kind));
+        let opacity = opacity.map(|extra| chunks.samples - extra_samples.len() + extra);
+        header.opacity_band = opacity.filter(|band| band + 1 < chunks.samples);
+        let ink = match (photometric, &colours) {
+            (WHITE_IS_ZERO, _) => Ink::Black,
+            (INKS, _) if chunks.samples - extra_samples.len() == 4 && directory.number(INK_SET) != Some(2) => Ink::Cmyk,
+            (_, Colours::Lab(..)) => Ink::Lab,
+            _ => Ink::Light,
+        };
+        let white =
+            header.kind.range().filter(|[low, _]| *low == 0.0 && header.kind.bits() <= 16).map(|[_, high]| high);
+        header.channels = Channels { alpha: opacity.is_some(), white, ink };
+
+        let marker = directory.text(GDAL_NO_DATA).or(first.text(GDAL_NO_DATA)).filter(|text| !text.trim().is_empty());
+        let no_data = marker
+            .map(|text| {
+                number(&text).ok_or_else(|| {
+                    failure!(
+                        Malformed,
+                        "GDAL_NODATA is `{text:.24}`, which is not a number; mend it with `gdal_edit.py -a_nodata`"
+                    )
+                })
+            })
+            .transpose()?;
+        header.no_data = no_data.filter(|_| !is_expanded);
+        header.has_mask = is_expanded && no_data.is_some();
+        header.icc_profile = directory.entries.get(&ICC_PROFILE).map(|entry| entry.bytes.clone());
+        header.sampling = description.sampling(first);
+        let inches = [(2, 1.0), (3, 1.0 / 2.54)]
+            .into_iter()
+            .find(|(unit, _)| directory.number(RESOLUTION_UNIT).unwrap_or(2) == *unit);
+        if let (Some((_, inches)), [x], [y]) =
+            (inches, &directory.floats(X_RESOLUTION)[..], &directory.floats(Y_RESOLUTION)[..])
+        {
+            header.resolution = Some([x / inches, y / inches]);
+        }
+        geo::read_place(directory, &mut header);
+        geo::read_scales(directory, &mut header)?;
+        description.inform(&mut header)?;
+
+        let mut kept = kept_tags(directory, &mut header);
+        let is_converted = is_expanded || photometric == YCBCR;
+        if is_converted {
+            header.note(format!(
+                "its {} became red, green and blue",
+                if is_expanded { "palette's entries" } else { "luma and chroma" }
+            ));
+        } else if photometric == PALETTE {
+            kept.entries.extend(directory.entries.get(&COLOUR_MAP).map(|table| (COLOUR_MAP, table.clone())));
+            header.extras.push("display table".into());
+        }
+        // A map is placed by its georeference, and GDAL reads it as it is stored.
+        let turn = directory
+            .number(ORIENTATION)
+            .filter(|_| header.georeference.is_none())
+            .and_then(Turn::of_orientation)
+            .unwrap_or_default();
+        header.size = turn.pair(header.size);
+        header.resolution = header.resolution.map(|resolution| turn.pair(resolution));
+        header.sampling = header.sampling.take().map(|Sampling { x, y, latitude }| {
+            let [x, y] = turn.pair([x, y]);
+            Sampling { x, y, latitude }
+        });
+        let page = Self {
+            photometric: if is_converted { RGB } else { photometric },
+            is_compressed: chunks.codec != Codec::None,
+            is_planar: chunks.interleaved < chunks.samples,
+            kept,
+            description,
+            extra_samples,
+            turn,
+            no_data,
+            colours,
+        };
+        Ok((page, header))
+    }
+
+    /// The number of bands that are multiplied by the opacity, if any are.
+    pub fn premultiplied_bands(&self, count: usize) -> Option<usize> {
+        (self.extra_samples.iter().find(|kind| **kind != 0) == Some(&PREMULTIPLIED))
+            .then(|| count - self.extra_samples.len())
+    }
+
+    /// From stored samples to the header's channels.
+    pub fn interpret<T: Sample>(&self, planes: &mut [Array2<T>], header: &Header) {
+        match (&self.colours, &mut *planes) {
+            (Colours::Lab(half, is_signed), [_, chroma @ ..]) => {
+                let centred = |stored: f64| (if *is_signed { (stored + half) % (2.0 * half) } else { stored }) - half;
+                for plane in &mut chroma[..2] {
+                    plane.mapv_inplace(|stored| T::of(centred(stored.widened())));
+                }
+            }
+            (Colours::Palette(_) | Colours::Ycbcr(..), [red, green, blue]) => {
+                Zip::from(red).and(green).and(blue).for_each(|r, g, b| {
+                    [*r, *g, *b] = self.light([r.widened(), g.widened(), b.widened()]).map(T::of);
+                })
+            }
+            _ => {}
+        }
+        if let Some(band) = header.opacity_band {
+            planes[band..].rotate_left(1);
+        }
+        if let (Some(bands), [colours @ .., opacity]) = (self.premultiplied_bands(header.count), planes) {
+            let white = header.channels.white.unwrap_or(1.0);
+            for plane in colours.iter_mut().take(bands) {
+                plane.zip_mut_with(opacity, |colour, opacity| {
+                    *colour =
+                        T::of(if opacity.widened() > 0.0 { colour.widened() * white / opacity.widened() } else { 0.0 });
+                });
+            }
+        }
+    }
+
+    fn light(&self, stored: [f64; 3]) -> [f64; 3] {
+        match &self.colours {
+            Colours::Palette(_) if Some(stored[0]) == self.no_data => [f64::NAN; 3],
+            Colours::Palette(entries) => [0, 1, 2].map(|channel| {
+                entries
+                    .chunks(entries.len() / 3)
+                    .nth(channel)
+                    .and_then(|part| part.get(stored[0] as usize))
+                    .copied()
+                    .unwrap_or(f64::NAN)
+            }),
+            Colours::Ycbcr([red, green, blue], levels) => {
+                let [luma, cb, cr] = [(0, 255.0), (1, 127.0), (2, 127.0)]
+                    .map(|(i, range)| (stored[i] - levels[2 * i]) * range / (levels[2 * i + 1] - levels[2 * i]));
+                let r = luma + cr * (2.0 - 2.0 * red);
+                let b = luma + cb * (2.0 - 2.0 * blue);
+                [r, (luma - blue * b - red * r) / green, b].map(|value| value.round().clamp(0.0, 255.0))
+            }
+            _ => stored,
+        }
+    }
+}

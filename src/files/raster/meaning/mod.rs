@@ -1,0 +1,10 @@
+//! One model of what a raster's samples mean, which every format is read into and written from.
+
+mod header;
+mod place;
+pub mod sidecars;
+mod turn;
+
+pub use header::{Header, Scale};
+pub use place::{Crs, Georeference};
+pub use turn::Turn;

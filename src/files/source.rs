@@ -1,0 +1,88 @@
+//! A file to read from, at any place and never past its end. A pipe is read once, into a temporary file.
+
+use std::fs::File;
+use std::io::{Read, Seek, SeekFrom, Write};
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, PoisonError};
+
+use crate::engine::{Result, ensure};
+
+/// Enough to tell what any file is.
+const HEAD: u64 = 4096;
+
+#[derive(Clone)]
+pub struct Source {
+    pub path: PathBuf,
+    pub length: u64,
+    pub head: Arc<[u8]>,
+    file: Arc<Mutex<File>>,
+}
+
+impl Source {
+    /// `-` is the standard input. `accept` sees the first bytes, so that an endless device is not read to no purpose.
+    pub fn open(path: &Path, accept: impl FnOnce(&[u8]) -> Result<()>) -> Result<Self> {
+        let is_standard_input = path == Path::new("-") && !path.exists();
+        let mut file = File::open(if is_standard_input { Path::new("/dev/stdin") } else { path })?;
+        let mut head = Vec::new();
+        (&file).take(HEAD).read_to_end(&mut head)?;
+        accept(&head)?;
+        if !file.metadata()?.is_file() {
+            let mut copy = tempfile::tempfile()?;
+            copy.write_all(&head)?;
+            std::io::copy(&mut file, &mut copy)?;
+            file = copy;
+        }
+        Ok(Self {
+            path: path.into(),
+            length: file.metadata()?.len(),
+            head: head.into(),
+            file: Arc::new(Mutex::new(file)),
+        })
+    }
+
+    pub fn check_holds(&self, at: u64, length: u64) -> Result<()> {
+        ensure!(
+            at.saturating_add(length) <= self.length,
+            Malformed,
+            "the file has {} bytes, and claims data up to byte {}; it is cut short or damaged",
+            self.length,
+            at.saturating_add(length)
+        );
+        Ok(())
+    }
+
+    pub fn fill(&self, at: u64, bytes: &mut [u8]) -> Result<()> {
+        self.check_holds(at, bytes.len() as u64)?;
+        let mut file = self.file.lock().unwrap_or_else(PoisonError::into_inner);
+        file.seek(SeekFrom::Start(at))?;
+        Ok(file.read_exact(bytes)?)
+    }
+
+    /// Nothing is set aside for bytes that the file does not have.
+    pub fn bytes(&self, at: u64, length: u64) -> Result<Vec<u8>> {
+        self.check_holds(at, length)?;
+        let mut bytes = vec![0; length as usize];
+        self.fill(at, &mut bytes)?;
+        Ok(bytes)
+    }
+}
+
+/// An unsigned integer of up to eight bytes.
+pub fn unsigned(bytes: &[u8], big_endian: bool) -> u64 {
+    let add = |sum: u64, byte: &u8| sum << 8 | u64::from(*byte);
+    if big_endian { bytes.iter().fold(0, add) } else { bytes.iter().rev().fold(0, add) }
+}
+
+pub fn signed(bytes: &[u8], big_endian: bool) -> i64 {
+    let unused = 64 - 8 * bytes.len() as u32;
+    (unsigned(bytes, big_endian) << unused) as i64 >> unused
+}
+
+/// The `length` lowest bytes of `value`.
+pub fn bytes_of(value: u64, length: usize, big_endian: bool) -> Vec<u8> {
+    let mut bytes = value.to_le_bytes()[..length].to_vec();
+    if big_endian {
+        bytes.reverse();
+    }
+    bytes
+}
