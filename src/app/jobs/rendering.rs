@@ -125,7 +125,9 @@ impl Painting {
             None => range_without(clipped / 2.0, part.size(), value),
         };
         let middle = (low + high) / 2.0;
-        let half = ((high - low) / 2.0 / gain).max(1e-12 * middle.abs()).max(1e-300);
+        let half = ((high - low) / 2.0 / gain).max(1e-12 * middle.abs());
+        // A page of zeros has no range of its own.
+        let half = if half > 0.0 { half } else { 1.0 };
         if gain == 1.0 && high > low { [low, high] } else { [middle - half, middle + half] }
     }
 
