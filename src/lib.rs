@@ -35,4 +35,4 @@ mod plots;
 
 pub use api::{Border, Design, Error, Filter, Report};
 #[doc(hidden)]
-pub use cli::main;
+pub use cli::{Allocator, main};

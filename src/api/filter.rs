@@ -24,7 +24,7 @@ impl Filter {
     pub fn from_json(text: &str) -> Result<Self, Error> {
         match Document::parse(text)? {
             Document::Filter(file) => Ok(Self(file)),
-            Document::Matrix(taps) => Ok(Self(FilterFile::new(System::fir(taps), None))),
+            Document::Matrix { taps, .. } => Ok(Self(FilterFile::new(System::fir(taps), None))),
             Document::Design(_) => Err(Error::Failed("this is a design; read it with Design::from_json".into())),
         }
     }

@@ -12,6 +12,7 @@ use crate::engine::filter::{Kernel, System};
 use crate::engine::{Result, ensure, failure};
 use crate::files::document::Document;
 use crate::files::filter_file::FilterFile;
+use crate::files::matrix;
 
 /// Parses a variant's name, and lists the names in the help.
 pub fn named<T>() -> impl TypedValueParser<Value = T>
@@ -87,11 +88,10 @@ impl FilterSource {
     }
 
     pub fn read(&self) -> Result<Document> {
-        let typed =
-            self.filter.to_str().filter(|text| text.contains('[') && text.contains(']') && !self.filter.exists());
+        let typed = self.filter.to_str().filter(|text| matrix::is_typed(text) && !self.filter.exists());
         let document = typed.map_or_else(|| Document::find(&self.filter), Document::parse)?;
         ensure!(
-            self.origin.is_none() || matches!(document, Document::Matrix(_)),
+            self.origin.is_none() || matches!(document, Document::Matrix { .. }),
             Invalid,
             "--origin is for a bare matrix; this filter has its own"
         );
@@ -102,7 +102,10 @@ impl FilterSource {
     pub fn finish(&self, document: Document, console: &Console) -> Result<FilterFile> {
         match document {
             Document::Filter(file) => Ok(file),
-            Document::Matrix(taps) => {
+            Document::Matrix { taps, notes } => {
+                for note in notes {
+                    console.note(&format!("the matrix: {note}"));
+                }
                 let system = System::fir(Kernel { origin: self.origin.unwrap_or(taps.origin), ..taps });
                 system.check()?;
                 Ok(FilterFile::new(system, None))

@@ -1,5 +1,6 @@
 //! The command line: one file for each command.
 
+mod allocator;
 mod apply;
 mod arguments;
 mod check;
@@ -23,6 +24,7 @@ use clap::{CommandFactory, Parser, Subcommand};
 use crate::engine::{Error, Result};
 use crate::files::document::design_schema;
 use crate::files::filter_file::filter_schema;
+pub use allocator::Allocator;
 use console::Console;
 use status::Status;
 
@@ -109,6 +111,7 @@ pub fn main() -> ExitCode {
     let result = match command {
         Some(command) => {
             console.cancel_on_interrupt();
+            allocator::fail_on_refusal();
             run(command, &console)
         }
         None => workbench::run(files, &Cli::command()),

@@ -1,6 +1,7 @@
 //! Fixtures for the engine's tests.
 
 use ndarray::Array2;
+use proptest::test_runner::{Config as ProptestConfig, RngSeed};
 use pulp::Arch;
 
 use super::Control;
@@ -15,6 +16,18 @@ macro_rules! fixtures {
 
 fn parse(fixtures: &[(&str, &str)], name: &str) -> serde_json::Value {
     serde_json::from_str(fixtures.iter().find(|(known, _)| *known == name).unwrap().1).unwrap()
+}
+
+/// The same cases in every run. `PROPTEST_CASES` and `PROPTEST_RNG_SEED` ask for a longer search.
+pub fn seeded(cases: u32) -> ProptestConfig {
+    let asked = ProptestConfig::default();
+    let is_set = |name: &str| std::env::var_os(name).is_some();
+    ProptestConfig {
+        cases: if is_set("PROPTEST_CASES") { asked.cases } else { cases },
+        rng_seed: if is_set("PROPTEST_RNG_SEED") { asked.rng_seed } else { RngSeed::Fixed(1) },
+        failure_persistence: None,
+        ..asked
+    }
 }
 
 pub fn filter(name: &str) -> System {

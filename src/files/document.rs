@@ -22,29 +22,34 @@ const DESIGN: &str = "filterplane-design";
 pub enum Document {
     Design(Design),
     Filter(FilterFile),
-    Matrix(Kernel),
+    Matrix {
+        taps: Kernel,
+        /// What reading has guessed or left out.
+        notes: Vec<String>,
+    },
 }
 
 pub fn design_schema() -> String {
     json::pretty(&schemars::schema_for!(Design))
 }
 
-fn kernel<T: Copy + Into<Complex>>(values: &Array2<T>) -> Result<Document> {
-    let values: Array2<Complex> = values.mapv(Into::into);
+/// With no `origin` it has the middle.
+fn kernel(values: Array2<Complex>, origin: Option<[isize; 2]>, notes: Vec<String>) -> Result<Document> {
     ensure!(
         values.iter().all(|value| value.is_finite()),
         Invalid,
         "the matrix has an empty or infinite cell; a kernel needs a number in each"
     );
-    let kernel = Kernel { origin: [values.nrows(), values.ncols()].map(|side| side as isize / 2), values };
-    kernel.check()?;
-    Ok(Document::Matrix(kernel))
+    let middle = [values.nrows(), values.ncols()].map(|side| side as isize / 2);
+    let taps = Kernel { origin: origin.unwrap_or(middle), values };
+    taps.check()?;
+    Ok(Document::Matrix { taps, notes })
 }
 
 /// A filter's impulse response, or a bare matrix that starts at its top left.
 pub fn read_impulse_response(path: &Path) -> Result<Kernel> {
     match Document::read(path)? {
-        Document::Matrix(kernel) => Ok(Kernel { origin: [0, 0], ..kernel }),
+        Document::Matrix { taps, .. } => Ok(Kernel { origin: [0, 0], ..taps }),
         Document::Filter(file) => {
             Ok(crate::engine::analysis::impulse::response(&file.system).map(|value| value.re.into()))
         }
@@ -57,7 +62,7 @@ pub fn read_impulse_response(path: &Path) -> Result<Kernel> {
 /// An image, an array, a matrix in text, or an FIR filter.
 pub fn read_point_spread(path: &Path) -> Result<Blur> {
     let values = match Document::read(path) {
-        Ok(Document::Matrix(kernel)) if kernel.is_real() => kernel.real_part(),
+        Ok(Document::Matrix { taps, .. }) if taps.is_real() => taps.real_part(),
         Ok(Document::Filter(FilterFile { system: System::Fir { taps, .. }, .. })) if taps.is_real() => taps
             .cropped(taps.extent().map(|[first, last]| 2 * first.unsigned_abs().max(last.unsigned_abs()) + 1))
             .real_part(),
@@ -70,7 +75,10 @@ impl Document {
     pub fn parse(text: &str) -> Result<Self> {
         let text = &text::decode(text.as_bytes()).ok_or_else(|| failure!(WrongKind, "this is not text"))?;
         ensure!(!text.trim().is_empty(), Malformed, "it is empty; give a design, a filter or a matrix");
-        let Some(text) = json::object(text) else { return kernel(&matrix::parse(text)?) };
+        let Some(text) = json::object(&text::unfenced(text, &mut Vec::new())?) else {
+            let parsed = matrix::kernel(text)?;
+            return kernel(parsed.complex(), parsed.origin, parsed.notes);
+        };
         let fields: Map<String, Value> = json::parse(&text)?;
         for fields in [Some(&fields), fields.get("design").and_then(Value::as_object)].into_iter().flatten() {
             let version = fields.get("version").and_then(Value::as_u64).unwrap_or(1);
@@ -111,18 +119,7 @@ impl Document {
             Ok(bytes)
         })?;
         if bytes.starts_with(raster::NPY_MAGIC) {
-            if let Some(values) = about(path, || raster::complex_npy(&bytes))? {
-                return about(path, || kernel(&values));
-            }
-            let (header, array) = raster::read(path)?;
-            return about(path, || {
-                ensure!(
-                    array.count() == 1 && header.pages == 1,
-                    WrongKind,
-                    "a kernel has two dimensions, and this array has more"
-                );
-                kernel(&array.grey(Tile::whole(array.size())))
-            });
+            return about(path, || kernel(raster::npy_matrix(&bytes)?, None, Vec::new()));
         }
         about(path, || {
             Self::parse(
@@ -144,6 +141,11 @@ impl Document {
             )),
             _ => Self::read(name),
         }
+    }
+
+    /// What reading has guessed or left out.
+    pub fn notes(&self) -> &[String] {
+        if let Self::Matrix { notes, .. } = self { notes } else { &[] }
     }
 
     /// The design itself, or the one that a filter records.

@@ -9,13 +9,38 @@ use crate::engine::{Result, failure};
 /// The text from its opening brace on, with any title before it blanked so that lines keep their numbers.
 pub fn object(text: &str) -> Option<String> {
     let title = text.lines().take(20).position(|line| line.trim_start().starts_with('{'))?;
-    Some(
-        text.lines()
-            .enumerate()
-            .map(|(index, line)| if index < title { "" } else { line })
-            .collect::<Vec<_>>()
-            .join("\n"),
-    )
+    let lines = text.lines().enumerate().map(|(index, line)| if index < title { "" } else { line });
+    let object = lines.collect::<Vec<_>>().join("\n");
+    // C's braces hold numbers, or more braces.
+    let is_initialiser =
+        object.trim_start()[1..].trim_start().starts_with(|c: char| "{(+-.".contains(c) || c.is_ascii_digit());
+    (!is_initialiser).then_some(object)
+}
+
+/// JSON has one kind of number, so `1.0` serves wherever `1` does. Spaces take the place of such decimals.
+fn without_zero_decimals(text: &str) -> String {
+    // Past this many digits, integers and doubles differ.
+    const DIGITS: usize = 15;
+    let mut bytes = text.as_bytes().to_vec();
+    let mut is_quoted = false;
+    let mut at = 0;
+    while at < bytes.len() {
+        match bytes[at] {
+            b'\\' => at += 1,
+            b'"' => is_quoted = !is_quoted,
+            b'.' if !is_quoted => {
+                let digits = bytes[..at].iter().rev().take_while(|byte| byte.is_ascii_digit()).count();
+                let end = at + 1 + bytes[at + 1..].iter().take_while(|byte| **byte == b'0').count();
+                let ends_there = bytes.get(end).is_some_and(|byte| b",]}".contains(byte) || byte.is_ascii_whitespace());
+                if ends_there && end > at + 1 && digits <= DIGITS {
+                    bytes[at..end].fill(b' ');
+                }
+            }
+            _ => {}
+        }
+        at += 1;
+    }
+    String::from_utf8(bytes).expect("only ASCII has changed")
 }
 
 /// Whether a file that starts with these bytes is a design or a filter, and not a raster.
@@ -24,6 +49,7 @@ pub fn is_json(head: &[u8]) -> bool {
 }
 
 pub fn parse<T: DeserializeOwned>(text: &str) -> Result<T> {
+    let text = &without_zero_decimals(text);
     let mut deserializer = serde_json::Deserializer::from_str(text);
     let value = serde_path_to_error::deserialize(&mut deserializer).map_err(|error| {
         let path = error.path().to_string();

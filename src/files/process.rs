@@ -138,7 +138,9 @@ impl Pages for FilteredPages<'_, '_> {
         // The input, a prepared copy, the output, and room for the algorithm.
         let extra = filtering.extra_bytes(header.size, header.channels, header.is_double());
         let needed = 4 * header.bytes_in_memory() + working + extra;
-        let limit = memory.unwrap_or_else(raster::available_memory);
+        let free = raster::available_memory();
+        let memory = memory.filter(|asked| *asked <= free);
+        let limit = memory.unwrap_or(free);
         timed(&all, || {
             if needed <= limit {
                 let raster = read(0..header.size[1])?;

@@ -1,6 +1,9 @@
-//! Bytes to text, in whichever encoding an editor or a spreadsheet saved them.
+//! Text as editors, spreadsheets and chat pages hand it over, and numbers in it.
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use ndarray::Array2;
+
+use crate::engine::{Result, ensure};
 
 /// The text with plain line feeds and minus signs, or `None` if the bytes are not text.
 pub fn decode(bytes: &[u8]) -> Option<String> {
@@ -16,7 +19,46 @@ pub fn decode(bytes: &[u8]) -> Option<String> {
     let text = encoding.decode(bytes).0;
     let text = text.trim_end_matches(['\u{1a}', '\0']).trim_start_matches('\u{feff}');
     let binary = text.chars().take(4096).any(|c| c.is_ascii_control() && !c.is_whitespace());
-    (!binary).then(|| text.replace("\r\n", "\n").replace('\r', "\n").replace('−', "-").replace('\u{a0}', " "))
+    (!binary).then(|| {
+        text.replace("\r\n", "\n")
+            .replace('\r', "\n")
+            .replace('−', "-")
+            .replace(['\u{a0}', '\u{202f}', '\u{2009}'], " ")
+    })
+}
+
+fn is_fence(line: &str) -> bool {
+    let line = line.trim();
+    let label = line.trim_start_matches(['`', '~']);
+    line.len() - label.len() >= 3 && !label.contains('`')
+}
+
+/// What stands in Markdown's fences, if the text has any. Lines keep their numbers.
+pub fn unfenced(text: &str, notes: &mut Vec<String>) -> Result<String> {
+    let fences = text.lines().filter(|line| is_fence(line)).count();
+    if fences == 0 {
+        let is_inline_code = text.trim().starts_with('`') && text.trim().ends_with('`');
+        return Ok(if is_inline_code { text.trim().trim_matches('`') } else { text }.to_owned());
+    }
+    ensure!(fences != 1, Malformed, "its Markdown fence is never closed; is the text cut short?");
+    ensure!(fences == 2, Malformed, "it has several fenced blocks; keep only the one that is meant");
+    let mut inside = String::new();
+    let mut is_inside = false;
+    let mut has_prose = false;
+    for line in text.lines() {
+        if is_fence(line) {
+            is_inside = !is_inside;
+        } else if is_inside {
+            inside += line;
+        } else {
+            has_prose |= !line.trim().is_empty();
+        }
+        inside.push('\n');
+    }
+    if has_prose {
+        notes.push("only the text inside the Markdown fence was read".into());
+    }
+    Ok(inside)
 }
 
 /// A number with a decimal point or a decimal comma, or a fraction such as 1/9.
@@ -28,4 +70,14 @@ pub fn number(field: &str) -> Option<f64> {
         Some((above, below)) => Some(plain(above)? / plain(below)?),
         None => plain(field),
     }
+}
+
+/// The shortest text that reads back as the same number.
+pub fn exact(value: f64) -> String {
+    if value.fract() == 0.0 && value.abs() < 1e15 { format!("{value}") } else { format!("{value:?}") }
+}
+
+/// Each row of `values`, with `separator` between its numbers.
+pub fn lines(values: &Array2<f64>, separator: &str, show: impl Fn(f64) -> String) -> Vec<String> {
+    values.outer_iter().map(|row| row.iter().map(|value| show(*value)).collect::<Vec<_>>().join(separator)).collect()
 }

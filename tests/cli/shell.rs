@@ -30,8 +30,19 @@ impl Shell {
 
     pub fn run(&self, line: &str) -> Ran {
         let mut command = Command::new(env!("CARGO_BIN_EXE_filterplane"));
-        command.args(line.split_whitespace().map(Self::expand)).arg("--json").current_dir(&self.0);
-        let output = command.env_remove("DISPLAY").env_remove("WAYLAND_DISPLAY").output().unwrap();
+        self.finish(command.args(line.split_whitespace().map(Self::expand)).arg("--json"))
+    }
+
+    /// Through the system's shell, for its pipes and limits.
+    #[cfg(unix)]
+    pub fn script(&self, line: &str) -> Ran {
+        let program = format!("'{}' ", env!("CARGO_BIN_EXE_filterplane"));
+        let line = line.replace('@', &format!("'{}'", Self::expand("@"))).replace("filterplane ", &program);
+        self.finish(Command::new("sh").args(["-c", &line]))
+    }
+
+    fn finish(&self, command: &mut Command) -> Ran {
+        let output = command.current_dir(&self.0).env_remove("DISPLAY").env_remove("WAYLAND_DISPLAY").output().unwrap();
         let json = serde_json::from_slice(&output.stdout).unwrap_or_default();
         Ran { status: output.status.code().unwrap(), json, errors: String::from_utf8(output.stderr).unwrap() }
     }

@@ -16,7 +16,7 @@ use crate::engine::design::from_image::{Deblurring, Denoising};
 use crate::engine::design::presets::Preset;
 use crate::engine::raster::{Raster, Tile};
 use crate::engine::spec::{Blur, Formula, PlaneArray, Profile, Sampling, Spacing};
-use crate::engine::{Control, Result, ensure, failure};
+use crate::engine::{Control, Error, Result, ensure, failure};
 use crate::files::atomic::{Fingerprint, folder_of};
 use crate::files::process::read_map;
 use crate::files::raster::{self, Header};
@@ -57,21 +57,21 @@ pub fn open(path: PathBuf) -> Result<(Pending, Option<PathBuf>)> {
         return Ok((Pending::Preset(preset), None));
     }
     let opened = if json::is_json(&raster::head(&path)?) {
-        Pending::Document(Box::new(open_json(&path)?))
+        Pending::Document(Box::new(open_json(&path)?), Vec::new())
     } else {
         open_array(&path)?
     };
     Ok((opened, Some(path)))
 }
 
-fn read_work(path: &Path) -> Result<Work> {
-    Ok(Work::of(document::Document::read(path)?, &path.file_stem().unwrap_or_default().to_string_lossy()))
+fn work_of(document: document::Document, path: &Path) -> Work {
+    Work::of(document, &path.file_stem().unwrap_or_default().to_string_lossy())
 }
 
 fn open_json(path: &Path) -> Result<Document> {
     // Before the contents, so that a change between the two counts as a change on disk.
     let fingerprint = Fingerprint::of_file(path)?;
-    let mut work = read_work(path)?;
+    let mut work = work_of(document::Document::read(path)?, path);
     let path = path.canonicalize()?;
     for map in work.design.workbench.image.map_paths_mut() {
         *map = folder_of(&path).join(&map);
@@ -80,22 +80,32 @@ fn open_json(path: &Path) -> Result<Document> {
     Ok(Document::saved(work, file))
 }
 
+fn open_kernel(path: &Path) -> Result<Pending> {
+    let kernel = document::Document::read(path)?;
+    let notes = kernel.notes().to_vec();
+    // Save writes JSON, so this is not its file.
+    Ok(Pending::Document(Box::new(Document::saved(work_of(kernel, path), None)), notes))
+}
+
 fn open_array(path: &Path) -> Result<Pending> {
-    let picture = picture(Source::File(std::path::absolute(path)?))?;
+    let picture = match picture(Source::File(std::path::absolute(path)?)) {
+        Ok(picture) => picture,
+        // Only a kernel may be complex.
+        Err(error) if matches!(error.cause(), Error::Unsupported(_)) => return open_kernel(path).or(Err(error)),
+        Err(error) => return Err(error),
+    };
     let header = &picture.header;
     let is_plain =
         header.count == 1 && header.pages == 1 && header.sampling.is_none() && header.channels.white.is_none();
     let may_be_kernel = is_plain && header.size.iter().all(|side| *side < KERNEL_SIDE);
-    Ok(match may_be_kernel.then(|| read_work(path)) {
-        // Save writes JSON, so this is not its file.
-        Some(Ok(kernel)) => Pending::Document(Box::new(Document::saved(kernel, None))),
-        _ => Pending::Picture(Box::new(picture)),
-    })
+    let kernel = may_be_kernel.then(|| open_kernel(path).ok()).flatten();
+    Ok(kernel.unwrap_or_else(|| Pending::Picture(Box::new(picture))))
 }
 
 pub fn paste(text: &str) -> Result<Answer> {
     let pasted = document::Document::parse(text).map_err(|error| error.within("the pasted text"))?;
-    Ok(Answer::Pasted(Box::new(Work::of(pasted, "Pasted filter"))))
+    let notes = pasted.notes().to_vec();
+    Ok(Answer::Pasted(Box::new(Work::of(pasted, "Pasted filter")), notes))
 }
 
 pub fn check_file(file: OwnFile) -> Answer {

@@ -25,7 +25,8 @@ pub enum Kind {
 pub enum Answer {
     /// In the order in which they were asked for, each with the file that it was read from.
     Opened(Vec<Result<(Pending, Option<PathBuf>)>>),
-    Pasted(Box<Work>),
+    /// With what reading it has guessed or left out.
+    Pasted(Box<Work>, Vec<String>),
     /// A preset's sample, which never displaces the user's own image.
     Offered(Box<Picture>),
     /// Another page of an image.

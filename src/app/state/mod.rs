@@ -50,7 +50,8 @@ pub struct State {
 
 /// Something that takes the place of what is on screen.
 pub enum Pending {
-    Document(Box<Document>),
+    /// With what reading it has guessed or left out.
+    Document(Box<Document>, Vec<String>),
     Preset(&'static Preset),
     Picture(Box<Picture>),
     Recipe(Box<Prepared>),

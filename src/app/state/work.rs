@@ -44,7 +44,7 @@ impl Work {
         let file = match document {
             Document::Design(design) => return Self { design, given: None },
             Document::Filter(file) => file,
-            Document::Matrix(taps) => FilterFile::new(System::fir(taps), None),
+            Document::Matrix { taps, .. } => FilterFile::new(System::fir(taps), None),
         };
         let mut design = file.settings().cloned().unwrap_or_else(|| Design::new(name, Vec::new()));
         design.bits = file.bits();

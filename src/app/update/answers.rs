@@ -42,10 +42,10 @@ impl Store {
     fn take_answer(&mut self, answer: Answer, revision: Revision) {
         match answer {
             Answer::Opened(opened) => self.take_opened(opened),
-            Answer::Pasted(work) => {
+            Answer::Pasted(work, notes) => {
                 self.state.dialog.take_if(|dialog| matches!(dialog, Dialog::Paste(_)));
                 self.state.notice = None;
-                self.state.pending.push_back(Pending::Document(Box::new(Document::unsaved(*work, None))));
+                self.state.pending.push_back(Pending::Document(Box::new(Document::unsaved(*work, None)), notes));
             }
             Answer::Offered(_) if self.state.own_picture().is_some() => {}
             Answer::Offered(picture) => self.show_picture(*picture),

@@ -154,6 +154,7 @@ impl Store {
             Ok(changed) => {
                 self.state.notice = None;
                 self.edit(Edit::Coefficients(changed));
+                self.tell_of_reading(&edit.notes());
             }
             Err(error) => self.tell(error),
         }

@@ -14,6 +14,7 @@ use crate::app::state::editing::Edit;
 use crate::app::state::picture::{Picture, Source};
 use crate::app::state::work::Work;
 use crate::app::state::{Notice, Pending};
+use crate::app::ui::text::sentence;
 use crate::engine::design::presets::{PRESETS, Preset};
 use crate::engine::design::{Size, is_default};
 use crate::engine::raster::scenes::Scene;
@@ -69,7 +70,7 @@ impl Store {
         let loses_work =
             |inherits: bool| if inherits { document.is_unsaved_beyond_workbench() } else { document.is_unsaved() };
         match pending {
-            Pending::Document(next) => {
+            Pending::Document(next, _) => {
                 loses_work(next.inherits_workbench()).then(|| format!("opening {}", next.name()))
             }
             Pending::Preset(preset) => loses_work(true).then(|| format!("opening the {} preset", preset.name)),
@@ -111,12 +112,21 @@ impl Store {
 
     fn carry_out_next(&mut self) {
         match self.state.pending.pop_front() {
-            Some(Pending::Document(document)) => self.replace_document(*document),
+            Some(Pending::Document(document, notes)) => {
+                self.replace_document(*document);
+                self.tell_of_reading(&notes);
+            }
             Some(Pending::Preset(preset)) => self.open_preset(preset),
             Some(Pending::Picture(picture)) => self.show_picture(*picture),
             Some(Pending::Recipe(prepared)) => self.take_up_recipe(*prepared),
             Some(Pending::Quit) => self.state.closing = true,
             None => {}
+        }
+    }
+
+    pub(super) fn tell_of_reading(&mut self, notes: &[String]) {
+        if !notes.is_empty() {
+            self.tell(Notice::warning(sentence(&notes.join("; ")) + ".", None));
         }
     }
 

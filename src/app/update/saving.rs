@@ -64,7 +64,7 @@ impl Store {
         // What was read from this file before is out of date, and what it now holds is on screen.
         self.state
             .pending
-            .retain(|pending| !matches!(pending, Pending::Document(read) if read.path() == Some(&file.path)));
+            .retain(|pending| !matches!(pending, Pending::Document(read, _) if read.path() == Some(&file.path)));
         self.tell(Notice::news(format!("Saved {}.", file_name(&file.path))));
     }
 

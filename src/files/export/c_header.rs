@@ -2,7 +2,7 @@
 
 use super::subject::Subject;
 use crate::engine::filter::{Kernel, System};
-use crate::files::matrix::{exact, lines};
+use crate::files::text::{exact, lines};
 
 /// How the sections combine, such as `(s1 * s2) + s3`.
 fn structure(system: &System, next: &mut usize) -> String {

@@ -3,7 +3,7 @@
 use ndarray::Array2;
 
 use crate::engine::filter::Kernel;
-use crate::files::matrix::{exact, lines};
+use crate::files::text::{exact, lines};
 
 /// The taps padded to odd sides with the origin in the middle, where every tool agrees on the centre.
 pub fn around_centre(kernel: &Kernel, square: bool) -> Array2<f64> {

@@ -11,7 +11,7 @@ use std::path::Path;
 use strum::{Display, IntoStaticStr, VariantArray};
 
 use super::filter_file::FilterFile;
-use super::{matrix, raster, suffix};
+use super::{raster, suffix, text};
 use crate::engine::analysis::report::Report;
 use crate::engine::analysis::word_length;
 use crate::engine::design::{Design, MethodChoice, Size, realise};
@@ -137,7 +137,7 @@ fn write(file: &FilterFile, format: ExportFormat, bits: Option<u32>, control: &C
                 notes.push(format!("The taps are integers: divide the result by 2^{shift}."));
             }
             match format {
-                ExportFormat::Csv => (matrix::lines(&taps, ",", matrix::exact).join("\n") + "\n").into_bytes(),
+                ExportFormat::Csv => (text::lines(&taps, ",", text::exact).join("\n") + "\n").into_bytes(),
                 _ => {
                     raster::npy_bytes(&taps, if bits.is_some() { raster::Kind::Signed(32) } else { raster::Kind::F64 })
                 }

@@ -8,7 +8,7 @@ use super::subject::Subject;
 use crate::engine::analysis::report::Report;
 use crate::engine::filter::{Kernel, System};
 use crate::engine::{Result, ensure};
-use crate::files::matrix::{exact, lines};
+use crate::files::text::{exact, lines};
 
 /// How a language writes things.
 struct Language {

@@ -14,7 +14,7 @@ mod writing;
 
 pub use encoding::{Encoding, Written};
 pub use format::Format;
-pub use formats::npy::{MAGIC as NPY_MAGIC, complex_matrix as complex_npy, matrix_bytes as npy_bytes};
+pub use formats::npy::{MAGIC as NPY_MAGIC, matrix as npy_matrix, matrix_bytes as npy_bytes};
 pub use kind::Kind;
 pub use meaning::Header;
 pub use memory::{available_memory, check_fits};

@@ -62,7 +62,7 @@ pub struct Reading {
 
 impl Reading {
     pub fn memory(&self) -> u64 {
-        self.memory.unwrap_or_else(available_memory)
+        self.memory.unwrap_or(u64::MAX).min(available_memory())
     }
 }
 

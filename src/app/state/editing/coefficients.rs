@@ -6,7 +6,7 @@ use ndarray::Array2;
 
 use crate::engine::filter::{Kernel, Section, System};
 use crate::engine::{Result, ensure, failure};
-use crate::files::matrix;
+use crate::files::matrix::{self, Parsed};
 
 /// `kernel` counts as [`System::kernels`] does.
 pub enum CoefficientEdit {
@@ -30,7 +30,19 @@ pub enum CoefficientEdit {
     ChangeKind,
 }
 
+fn pasted(text: &str) -> Result<Parsed> {
+    matrix::kernel(text).map_err(|error| error.within("the pasted matrix"))
+}
+
 impl CoefficientEdit {
+    /// What reading a pasted matrix has guessed or left out.
+    pub fn notes(&self) -> Vec<String> {
+        match self {
+            Self::Paste { text, .. } => pasted(text).map(|parsed| parsed.notes).unwrap_or_default(),
+            _ => Vec::new(),
+        }
+    }
+
     pub fn applied_to(&self, system: &System) -> Result<System> {
         let gone = || failure!(Invalid, "the filter has changed, and no longer has that coefficient");
         let kernel_at = |index: usize| system.kernels().get(index).copied().cloned().ok_or_else(gone);
@@ -49,7 +61,12 @@ impl CoefficientEdit {
                 Ok(with_kernel(system, kernel, &Kernel { origin, ..kernel_at(kernel)? }))
             }
             Self::Paste { kernel, ref text, as_denominator } => {
-                let values = matrix::parse(text).map_err(|error| error.within("the pasted matrix"))?;
+                let Parsed { real: values, imaginary, .. } = pasted(text)?;
+                ensure!(
+                    imaginary.is_none(),
+                    Unsupported,
+                    "the pasted matrix is complex; paste it as a filter of its own"
+                );
                 ensure!(
                     values.iter().all(|value| value.is_finite()),
                     Invalid,

@@ -6,6 +6,7 @@ use ndarray::{Array1, Array2};
 
 use super::array::{ArrayReader, ArrayWriter, Order};
 use super::output::Output;
+use crate::engine::limits::KERNEL_SIDE;
 use crate::engine::numeric::Complex;
 use crate::engine::{Result, ensure, failure};
 use crate::files::raster::encoding::Storage;
@@ -106,26 +107,31 @@ impl Description {
     }
 }
 
-/// The values of a file that holds a complex matrix, and `None` for any other.
-pub fn complex_matrix(mut bytes: &[u8]) -> Result<Option<Array2<Complex>>> {
+/// The values of a file that holds a kernel, which may be complex.
+pub fn matrix(mut bytes: &[u8]) -> Result<Array2<Complex>> {
     let Description { descriptor, shape, fortran_order } = Description::read(&mut bytes)?;
-    let kind = match descriptor.trim_start_matches(BYTE_ORDERS) {
-        "c8" => Kind::F32,
-        "c16" => Kind::F64,
-        _ => return Ok(None),
+    let (kind, parts) = match descriptor.trim_start_matches(BYTE_ORDERS) {
+        "c8" => (Kind::F32, 2),
+        "c16" => (Kind::F64, 2),
+        real => (kind_of(real)?, 1),
     };
     let (height, width) = match shape[..] {
         [width] => (1, width),
-        [height, width] => (height, width),
+        [height, width] | [height, width, 1] | [1, height, width] => (height, width),
         _ => return Err(failure!(WrongKind, "a kernel has two dimensions, and this array has {}", shape.len())),
     };
-    Header::new([width, height], 2, kind)?.check_claim(2 * kind.bits() as u64, bytes.len() as u64, 1)?;
-    let mut parts = Array1::<f64>::zeros(2 * height * width);
-    kind.decode(bytes, descriptor.starts_with('>'), 1, parts.view_mut());
-    Ok(Some(Array2::from_shape_fn((height, width), |(y, x)| {
-        let place = 2 * if fortran_order { x * height + y } else { y * width + x };
-        Complex::new(parts[place], parts[place + 1])
-    })))
+    Header::new([width, height], parts, kind)?.check_claim((parts * kind.bits()) as u64, bytes.len() as u64, 1)?;
+    ensure!(
+        width.max(height) <= KERNEL_SIDE,
+        TooLarge,
+        "the array is {width}×{height}, and a kernel's side is {KERNEL_SIDE} at most; is it the image?"
+    );
+    let mut numbers = Array1::<f64>::zeros(parts * height * width);
+    kind.decode(bytes, descriptor.starts_with('>'), 1, numbers.view_mut());
+    Ok(Array2::from_shape_fn((height, width), |(y, x)| {
+        let place = parts * if fortran_order { x * height + y } else { y * width + x };
+        Complex::new(numbers[place], if parts == 2 { numbers[place + 1] } else { 0.0 })
+    }))
 }
 
 fn ends_in_channels(shape: &[usize]) -> bool {

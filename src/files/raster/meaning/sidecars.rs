@@ -6,7 +6,7 @@ use super::header::{Header, Scale};
 use super::place::{Crs, Georeference};
 use crate::engine::numeric::point;
 use crate::engine::{Result, failure};
-use crate::files::matrix::exact;
+use crate::files::text::exact;
 use crate::files::{about, atomic, suffix, text};
 
 const LARGEST: u64 = 16 << 20;

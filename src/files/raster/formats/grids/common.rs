@@ -5,13 +5,12 @@ use ndarray::Array2;
 use crate::engine::numeric::{Point, point};
 use crate::engine::raster::Raster;
 use crate::engine::{Result, failure};
-use crate::files::matrix::{self, exact};
 use crate::files::raster::encoding::{Encoder, Storage};
 use crate::files::raster::meaning::Turn;
 use crate::files::raster::pages::Loaded;
 use crate::files::raster::{Header, Kind, Reader, Reading, check_fits};
 use crate::files::source::Source;
-use crate::files::text;
+use crate::files::text::{self, exact};
 
 /// A short number and its separator take this many times their bytes once they are read.
 const GROWTH: u64 = 12;
@@ -122,7 +121,7 @@ impl Grid {
     }
 
     pub fn text(&self, separator: &str) -> String {
-        matrix::lines(&self.values, separator, |value| self.show(value)).join("\n") + "\n"
+        text::lines(&self.values, separator, |value| self.show(value)).join("\n") + "\n"
     }
 }
 

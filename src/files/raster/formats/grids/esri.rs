@@ -3,11 +3,11 @@
 use super::common::{Grid, cells, fields, first_lines, from_the_header, loaded, note_an_open_end, whole_text};
 use crate::engine::numeric::point;
 use crate::engine::{Result, ensure, failure};
-use crate::files::matrix::exact;
 use crate::files::raster::formats::output::Output;
 use crate::files::raster::meaning::Georeference;
 use crate::files::raster::{Header, Kind, Reader, Reading};
 use crate::files::source::Source;
+use crate::files::text::exact;
 use crate::files::text::number;
 
 const KEYS: [&str; 11] = [

@@ -7,12 +7,12 @@ use super::common::{
 };
 use crate::engine::numeric::{Point, point};
 use crate::engine::{Result, ensure, failure};
-use crate::files::matrix::exact;
 use crate::files::raster::encoding::Statistics;
 use crate::files::raster::formats::output::Output;
 use crate::files::raster::meaning::Georeference;
 use crate::files::raster::{Header, Kind, Reader, Reading, check_fits};
 use crate::files::source::{Source, unsigned};
+use crate::files::text::exact;
 use crate::files::text::number;
 
 /// Surfer leaves blank every cell that is at least this large. It is an f32.

@@ -9,11 +9,11 @@ use super::page::Page;
 use super::tags::*;
 use crate::engine::raster::{Ink, Raster};
 use crate::engine::{Result, ensure};
-use crate::files::matrix::exact;
 use crate::files::raster::encoding::{Encoder, Storage};
 use crate::files::raster::formats::output::{Output, WriteAndSeek};
 use crate::files::raster::meaning::Scale;
 use crate::files::raster::{Header, Kind, STRIP_ROWS};
+use crate::files::text::exact;
 
 /// Before the samples: the header, or for a stack that ImageJ must read past 4 GiB, its one directory too.
 const FRONT: u64 = 16;

@@ -1,29 +1,6 @@
-//! Files that other programs wrote, each with the values that its writer gave it.
+//! What the samples of a raster mean.
 
-use ndarray::Array2;
-
-use crate::shell::Shell;
-
-/// A folder with `same.txt`, which changes nothing, and `box.txt`, the mean of 3×3.
-fn shell() -> Shell {
-    let shell = Shell::new();
-    shell.write("same.txt", "1\n");
-    shell.write("box.txt", "[1 1 1; 1 1 1; 1 1 1] / 9\n");
-    shell
-}
-
-fn read(shell: &Shell, name: &str) -> Array2<f64> {
-    shell.applied(&format!("same.txt @faults/{name}"))
-}
-
-fn holes(values: &Array2<f64>) -> usize {
-    values.iter().filter(|value| value.is_nan()).count()
-}
-
-fn assert_data_is(values: &Array2<f64>, wanted: f64) {
-    assert!(holes(values) < values.len());
-    assert!(values.iter().all(|value| value.is_nan() || (value - wanted).abs() < 1e-3), "{values}");
-}
+use super::{assert_data_is, holds, holes, read, shell};
 
 #[test]
 fn cells_with_no_data_stay_holes_and_spoil_no_neighbour() {
@@ -33,6 +10,8 @@ fn cells_with_no_data_stay_holes_and_spoil_no_neighbour() {
         assert_data_is(&filtered, wanted);
         assert!(holes(&filtered) > 0, "{name}");
     }
+    let colours = shell.applied("box.txt @faults/palette_nodata.tif");
+    assert_eq!(holes(&colours), 3 * 384);
     shell.ok("apply box.txt @faults/masked.tif -o out.tif");
     assert_eq!(holes(&shell.applied("same.txt out.tif")), holes(&read(&shell, "masked.tif")));
 }
@@ -61,6 +40,13 @@ fn colours_mean_what_their_tags_say() {
     let bands = read(&shell, "jpeg_two_bands.tif");
     // JPEG decoders may differ by one level.
     assert!((bands[[6, 20]] - 9.0).abs() <= 1.0 && (bands[[6, 21]] - 12.0).abs() <= 1.0);
+    for name in ["colormap8.tif", "ij_lut.tif"] {
+        assert!(read(&shell, name).iter().all(|value| [0.0, 200.0].contains(value)), "{name}");
+        assert_eq!(read(&shell, name).last(), Some(&200.0));
+    }
+    assert_eq!(read(&shell, "ij_lut.tif").ncols(), 50);
+    // Its a* goes from −1 to 1 and back along each row.
+    assert!((shell.applied("box.txt @faults/lab.tif")[[3, 10]].abs() - 1.0 / 3.0).abs() < 1e-6);
     shell.ok("apply same.txt @faults/premultiplied.tif -o out.png");
     assert_eq!(shell.read_picture("out.png").row(0).to_vec()[..4], [255.0, 0.0, 0.0, 128.0]);
 }
@@ -93,6 +79,8 @@ fn each_inline_is_filtered_alone() {
     };
     assert!(!moves(""));
     assert!(moves("--gather none"));
+    shell.says("apply box.txt @faults/shots.sgy -o out.npy", "3 shots");
+    assert_eq!(shell.read_plane("out.npy").row(3).mapv(f64::round).to_vec()[46..50], [0.0, 0.0, 900.0, 900.0]);
 }
 
 #[test]
@@ -121,6 +109,46 @@ fn a_stack_with_one_directory_has_all_of_its_slices() {
 }
 
 #[test]
-fn a_header_that_claims_more_than_its_file_holds_is_refused() {
-    shell().refuses("apply same.txt @faults/claims_1bit.tif -o out.tif", 1, "claims 20000×20000");
+fn bands_and_pages_keep_their_axes_in_an_array() {
+    let shell = shell();
+    shell.ok("apply same.txt @faults/six_bands.tif -o bands.npy");
+    for ((_, place), value) in shell.applied("box.txt bands.npy").indexed_iter() {
+        assert!((value - 100.0 * (place % 6) as f64).abs() < 1e-3);
+    }
+    // Its one sample of 9 is in row 4 and column 4 of the second channel.
+    shell.says("apply box.txt @faults/zcyx.npy -o out.npy", "the last two axes");
+    assert!(holds(&shell, "out.npy", "(2, 3, 8, 9"));
+    for (index, value) in shell.read_array("out.npy").into_iter().enumerate() {
+        let is_near = index / 72 == 1 && (3..6).contains(&(index % 72 / 9)) && (3..6).contains(&(index % 9));
+        assert!((value - f32::from(is_near)).abs() < 1e-6);
+    }
+}
+
+#[test]
+fn the_formats_of_each_field_open_and_are_written_again() {
+    let shell = shell();
+    for name in ["zstd.tif", "surfer6.grd", "surfer7.grd", "map.mrc", "sky.fits"] {
+        shell.ok(&format!("apply same.txt @faults/{name} -o {name}"));
+        for ((y, x), value) in shell.applied(&format!("same.txt {name}")).indexed_iter() {
+            assert_eq!(*value, (100 + 10 * x + y) as f64, "{name}");
+        }
+    }
+    // The sums are those of GDAL and Pillow.
+    for (name, sum) in [("gmt.grd", 3025.0), ("picture.webp", 1_170_677.0)] {
+        shell.ok(&format!("apply same.txt @faults/{name} -o {name}"));
+        assert_eq!(shell.applied(&format!("same.txt {name}")).sum(), sum);
+    }
+    assert_eq!(read(&shell, "gmt.grd")[[0, 10]], 100.0);
+    shell.write("scan.jp2", b"\0\0\0\x0cjP  \r\n\x87\n");
+    shell.refuses("apply same.txt scan.jp2 -o out.tif", 1, "JPEG 2000");
+}
+
+#[test]
+fn a_picture_is_upright_and_goes_from_black_to_white() {
+    let shell = shell();
+    // As stored, it grows by 4 along each row.
+    shell.ok("apply same.txt @faults/orient6.tif -o out.png");
+    assert!(shell.read_picture("out.png").indexed_iter().all(|((y, _), value)| *value == 4.0 * y as f64));
+    shell.says("apply same.txt @faults/float01.tif -o out.png", "0 is black and 1 is white");
+    assert_eq!(shell.read_picture("out.png"), read(&shell, "float01.tif").mapv(|value| (255.0 * value).round()));
 }

@@ -1,13 +1,16 @@
-use std::path::Path;
+mod damage;
+
+use std::path::{Path, PathBuf};
 
 use ndarray::{Array2, array};
-use proptest::prelude::*;
 
-use super::writing::encode;
 use super::*;
 use crate::engine::raster::{Channels, Raster};
 use crate::engine::testing::random_plane;
-use crate::files::document::Document;
+
+fn faults() -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/faults")
+}
 
 fn picture(kind: Kind, count: usize) -> (Header, Raster) {
     let [low, high] = kind.range().unwrap_or([-1000.0, 1000.0]).map(|end| end.clamp(-1e6, 1e6));
@@ -35,7 +38,9 @@ fn saved(path: &Path, (header, raster): &(Header, Raster), encoding: &Encoding) 
     (written, header, raster)
 }
 
-const FORMATS: [(&str, Kind, usize); 18] = [
+const FORMATS: [(&str, Kind, usize); 20] = [
+    ("jpg", Kind::U8, 3),
+    ("nc", Kind::F32, 1),
     ("png", Kind::U8, 4),
     ("png", Kind::U16, 2),
     ("bmp", Kind::U8, 3),
@@ -59,7 +64,7 @@ const FORMATS: [(&str, Kind, usize); 18] = [
 #[test]
 fn every_format_keeps_its_values() {
     let folder = tempfile::tempdir().unwrap();
-    for (suffix, kind, count) in FORMATS {
+    for (suffix, kind, count) in FORMATS.into_iter().filter(|(suffix, ..)| *suffix != "jpg") {
         let original = picture(kind, count);
         let (written, header, raster) =
             saved(&folder.path().join(format!("a.{suffix}")), &original, &Encoding::default());
@@ -139,45 +144,13 @@ fn exif_orientation_is_applied_once() {
     assert_eq!(saved(&folder.path().join("b.jpg"), &(header, upright), &Encoding::default()).2.size(), [8, 16]);
 }
 
-proptest! {
-    #![proptest_config(ProptestConfig {
-        cases: 1500,
-        failure_persistence: None,
-        rng_seed: prop::test_runner::RngSeed::Fixed(1),
-        ..ProptestConfig::default()
-    })]
-
-    #[test]
-    fn a_damaged_raster_is_an_error_or_a_raster_of_its_stated_size(
-        format in 0..FORMATS.len(),
-        damage in prop::collection::vec((any::<prop::sample::Index>(), 0..3usize, any::<u8>()), 0..4),
-        cut in prop::option::weighted(0.2, any::<prop::sample::Index>()),
-    ) {
-        let (suffix, kind, count) = FORMATS[format];
-        let mut file = std::io::Cursor::new(Vec::new());
-        let (header, raster) = picture(kind, count);
-        let format = Format::of(Path::new(&format!("a.{suffix}")), None).unwrap();
-        encode(&mut file, format, suffix, &mut (&header, &raster), &Encoding::default()).unwrap();
-        let mut bytes = file.into_inner();
-        let path = tempfile::NamedTempFile::new().unwrap();
-        for (place, part, byte) in damage {
-            // Headers lie at the start, at a TIFF's end, and after SEG-Y's text.
-            let near_end = bytes.len() - 1 - place.index(200.min(bytes.len()));
-            let at = [place.index(80), near_end, 3210 + place.index(20)][part] % bytes.len();
-            bytes[at] = byte;
-        }
-        bytes.truncate(cut.map_or(bytes.len(), |cut| cut.index(bytes.len())));
-        std::fs::write(&path, bytes).unwrap();
-        match read(path.path()) {
-            Ok((header, raster)) => prop_assert_eq!((header.size, header.count), (raster.size(), raster.count())),
-            Err(error) => prop_assert!(error.to_string().starts_with(path.path().to_str().unwrap())),
-        }
-    }
-
-    #[test]
-    fn any_text_is_an_error_or_a_sound_kernel(text in r#"[-0-9.,;\[\]eE/*= \t\n"'%µ]{0,40}"#) {
-        if let Ok(Document::Matrix(kernel)) = Document::parse(&text) {
-            prop_assert!(kernel.check().is_ok());
-        }
-    }
+#[test]
+fn steps_come_from_the_fields_that_hold_them() {
+    let step =
+        |name: &str, unit: &str| read(&faults().join(name)).unwrap().0.sampling.unwrap().step_in(0, unit).unwrap();
+    assert_eq!(step("one_shot.sgy", "m"), 25.0);
+    assert_eq!(step("stack.ome.tif", "um"), 0.25);
+    // One second of longitude at 60° north, on WGS 84.
+    assert!((step("arcsec.sgy", "m") - 15.5).abs() < 0.1);
+    assert!((step("degrees.tif", "m") - 15.5).abs() < 0.1);
 }

@@ -1,0 +1,62 @@
+import ij.IJ;
+import ij.ImagePlus;
+import ij.io.FileSaver;
+import ij.measure.Calibration;
+import java.io.File;
+import java.util.Arrays;
+import java.util.Objects;
+
+/** "write FOLDER" saves stacks with ImageJ. "describe FILE..." prints a line with all that ImageJ sees in each. */
+public class Stacks {
+    public static void main(String[] arguments) {
+        if (arguments[0].equals("write")) {
+            write(new File(arguments[1]));
+        } else {
+            Arrays.stream(arguments).skip(1).forEach(path -> System.out.println(describe(IJ.openImage(path))));
+        }
+        System.exit(0);
+    }
+
+    static void write(File folder) {
+        int[][] shapes = {{1, 1, 1}, {1, 5, 1}, {2, 3, 2}};
+        for (int bits : new int[] {8, 16, 24, 32}) {
+            for (int[] shape : shapes) {
+                for (boolean littleEndian : new boolean[] {false, true}) {
+                    ij.Prefs.intelByteOrder = littleEndian;
+                    String name = "imagej-" + bits + "-" + shape[0] + shape[1] + shape[2] + "-" + littleEndian + ".tif";
+                    new FileSaver(stack(bits, shape)).saveAsTiff(new File(folder, name).getPath());
+                }
+            }
+        }
+    }
+
+    static ImagePlus stack(int bits, int[] shape) {
+        ImagePlus image = IJ.createHyperStack("stack", 37, 23, bits == 24 ? 1 : shape[0], shape[1], shape[2], bits);
+        for (int slice = 1; slice <= image.getStackSize(); slice++) {
+            image.getStack().setSliceLabel("slice " + slice, slice);
+            for (int at = 0; at < 37 * 23; at++) {
+                image.getStack().getProcessor(slice).setf(at, (at * 7 + slice * 31) % 251);
+            }
+        }
+        Calibration calibration = image.getCalibration();
+        calibration.setUnit("um");
+        calibration.pixelWidth = 0.25;
+        calibration.pixelHeight = 0.5;
+        calibration.pixelDepth = 2;
+        calibration.frameInterval = 0.1;
+        image.setProperty("Info", "objective = 63x");
+        image.setRoi(3, 4, 10, 11);
+        return image;
+    }
+
+    static String describe(ImagePlus image) {
+        StringBuilder line = new StringBuilder(Arrays.toString(image.getDimensions()));
+        line.append(" " + image.getBitDepth() + " " + image.getCalibration() + " " + image.getCalibration().frameInterval);
+        line.append(" " + image.getInfoProperty() + " " + image.getRoi() + " " + image.isComposite());
+        for (int slice = 1; slice <= image.getStackSize(); slice++) {
+            int pixels = Arrays.deepHashCode(image.getStack().getProcessor(slice).getFloatArray());
+            line.append(" " + Objects.toString(image.getStack().getSliceLabel(slice)) + ":" + pixels);
+        }
+        return line.toString().replace('\n', ' ');
+    }
+}

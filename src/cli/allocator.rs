@@ -1,0 +1,50 @@
+//! Ends a command with an error, and not with an abort, when the system refuses it memory.
+
+use std::alloc::{GlobalAlloc, Layout, System};
+use std::io::Write;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use super::status::Status;
+
+/// The window is left alone, since it outlives a job that fails.
+static IS_A_COMMAND: AtomicBool = AtomicBool::new(false);
+
+pub fn fail_on_refusal() {
+    IS_A_COMMAND.store(true, Ordering::Relaxed);
+}
+
+/// The system's allocator.
+pub struct Allocator;
+
+fn granted(memory: *mut u8, bytes: usize) -> *mut u8 {
+    if memory.is_null() && IS_A_COMMAND.load(Ordering::Relaxed) {
+        // The lock is never given up, so that other threads add nothing. None of this allocates.
+        let mut errors = std::io::stderr().lock();
+        let _ = writeln!(
+            errors,
+            "error: the system refused {} MiB more of memory; free some, or give `apply` a lower --memory",
+            bytes.div_ceil(1 << 20)
+        );
+        std::process::exit(Status::Failed as i32);
+    }
+    memory
+}
+
+// SAFETY: each call goes to the system's allocator unchanged, and its answer comes back unchanged or not at all.
+unsafe impl GlobalAlloc for Allocator {
+    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        granted(unsafe { System.alloc(layout) }, layout.size())
+    }
+
+    unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
+        granted(unsafe { System.alloc_zeroed(layout) }, layout.size())
+    }
+
+    unsafe fn realloc(&self, memory: *mut u8, layout: Layout, size: usize) -> *mut u8 {
+        granted(unsafe { System.realloc(memory, layout, size) }, size)
+    }
+
+    unsafe fn dealloc(&self, memory: *mut u8, layout: Layout) {
+        unsafe { System.dealloc(memory, layout) }
+    }
+}
