@@ -11,7 +11,7 @@ fn assert_is(parsed: Result<Parsed>, wanted: &Array2<f64>, text: &str) {
     let parsed = parsed.unwrap_or_else(|error| panic!("{text}: {error}"));
     let is_same = |(a, b): (&f64, &f64)| (a - b).abs() < 1e-12 || a.is_nan() && b.is_nan();
     let is_right = parsed.real.dim() == wanted.dim() && parsed.real.iter().zip(wanted).all(is_same);
-    assert!(is_right && parsed.imaginary.is_none(), "{text}\ngave {}", parsed.real);
+    assert!(is_right && parsed.imaginary.is_none() && parsed.real.is_standard_layout(), "{text}\ngave {}", parsed.real);
 }
 
 fn assert_kernels(wanted: Array2<f64>, texts: &[&str]) {

@@ -127,7 +127,7 @@ fn bands_and_pages_keep_their_axes_in_an_array() {
 #[test]
 fn the_formats_of_each_field_open_and_are_written_again() {
     let shell = shell();
-    for name in ["zstd.tif", "surfer6.grd", "surfer7.grd", "map.mrc", "sky.fits"] {
+    for name in ["zstd.tif", "surfer6.grd", "surfer7.grd", "map.mrc", "sky.fits", "deflated.nc"] {
         shell.ok(&format!("apply same.txt @faults/{name} -o {name}"));
         for ((y, x), value) in shell.applied(&format!("same.txt {name}")).indexed_iter() {
             assert_eq!(*value, (100 + 10 * x + y) as f64, "{name}");

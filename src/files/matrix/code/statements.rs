@@ -39,7 +39,7 @@ impl<'a> Reader<'a> {
         let row = self.setting("_ORIGIN_ROW");
         let column = self.setting("_ORIGIN_COLUMN");
         let divisor = 2f64.powi(self.setting("_SHIFT").unwrap_or(0) as i32);
-        let cells = self.only_result()?;
+        let cells = self.only_result()?.as_standard_layout().into_owned();
         Ok(Parsed {
             real: cells.mapv(|cell| cell.re / divisor),
             imaginary: cells.iter().any(|cell| cell.im.abs() > 0.0).then(|| cells.mapv(|cell| cell.im / divisor)),
