@@ -53,6 +53,11 @@ def write_gdal(folder: Path) -> None:
             file.update_tags(SURVEY="north", AREA_OR_POINT="Point" if tiled else "Area")
             file.descriptions = ("gravity", "magnetics")
             file.units = ("mGal", "nT")
+    # With no marker for holes, small integers take another way through the program.
+    for plain in itertools.product(["none", "lzw"], [False, True], ["uint8", "uint16"], ["little", "big"]):
+        compression, tiled, kind, order = plain
+        layout = {"compress": compression, "predictor": 1 + (compression == "lzw"), "tiled": tiled, "endianness": order}
+        gdal_file(folder, plain, kind, blockxsize=16, blockysize=16, **layout).close()
     for kind in TYPES:
         with gdal_file(folder, ("mask", kind), kind, bigtiff="yes", endianness="big") as file:
             file.write_mask(np.arange(HEIGHT * WIDTH).reshape(HEIGHT, WIDTH) % 11 > 0)

@@ -33,6 +33,6 @@ mod engine;
 mod files;
 mod plots;
 
-pub use api::{Border, Design, Error, Filter, Report};
+pub use api::{Applier, Border, Design, Error, Filter, Grid, Number, Report, Stop};
 #[doc(hidden)]
-pub use cli::{Allocator, main};
+pub use cli::{Allocator, main, main_with};

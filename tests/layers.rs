@@ -7,9 +7,9 @@ use proc_macro2::{Delimiter, TokenStream, TokenTree};
 
 /// For a folder, its parts from the top down. Those on one line may import each other, but not in a circle.
 const LAYERS: &[(&str, &[&str])] = &[
-    ("", &["cli", "app", "plots", "api", "files", "engine"]),
+    ("", &["cli", "app", "api", "plots", "files", "engine"]),
     ("app", &["window", "update", "views", "jobs", "ui", "state"]),
-    ("engine", &["design", "apply", "analysis", "spec filter raster numeric", "worker control error limits"]),
+    ("engine", &["design", "apply", "analysis", "spec filter raster numeric", "worker control error limits names"]),
 ];
 
 /// A folder, and the crates and modules that it must not know.

@@ -1,43 +1,75 @@
 //! A finished filter.
 
+use std::path::Path;
 use std::sync::Arc;
 
-use ndarray::ArrayView2;
+use ndarray::{ArrayView2, ArrayViewMut2};
 
-use super::{Border, Error, Report};
-use crate::engine::Control;
+use super::{Border, Error, Grid, Report, Stop};
 use crate::engine::analysis::report;
 use crate::engine::apply::{Filtering, Options};
-use crate::engine::design;
+use crate::engine::design::physical::misfits;
 use crate::engine::filter::System;
 use crate::engine::numeric::point;
-use crate::engine::raster::Sample;
+use crate::engine::raster::stored::Stored;
+use crate::engine::raster::{Sample, zeroed_vec};
+use crate::engine::{Control, design, failure, names};
+use crate::files::atomic;
 use crate::files::document::Document;
+use crate::files::export::{self, ExportFormat};
 use crate::files::filter_file::FilterFile;
+use crate::plots::kinds::choice::PlotOptions;
+use crate::plots::kinds::{Subject, scheme};
+use crate::plots::output::{self, Paper, PlotFormat};
 
 /// An FIR, recursive or noncausal filter, a taper, or a cascade or sum of them.
 #[derive(Clone, Debug)]
-pub struct Filter(pub(super) FilterFile);
+pub struct Filter {
+    pub(super) file: FilterFile,
+    pub(super) warnings: Vec<String>,
+}
 
 impl Filter {
+    fn of(document: Document) -> Result<Self, Error> {
+        match document {
+            Document::Filter(file) => Ok(Self { file, warnings: Vec::new() }),
+            Document::Matrix { taps, notes } => {
+                Ok(Self { file: FilterFile::new(System::fir(taps), None), warnings: notes })
+            }
+            Document::Design(_) => {
+                Err(Error::Failed("this is a design; read it as a Design, and ask for its filter".into()))
+            }
+        }
+    }
+
     /// Reads the text of a filter file, or a bare matrix of taps.
     pub fn from_json(text: &str) -> Result<Self, Error> {
-        match Document::parse(text)? {
-            Document::Filter(file) => Ok(Self(file)),
-            Document::Matrix { taps, .. } => Ok(Self(FilterFile::new(System::fir(taps), None))),
-            Document::Design(_) => Err(Error::Failed("this is a design; read it with Design::from_json".into())),
-        }
+        Self::of(Document::parse(text)?)
+    }
+
+    /// Reads a filter file, or a bare matrix of taps in text or .npy.
+    pub fn load(path: &Path) -> Result<Self, Error> {
+        Self::of(Document::read(path)?)
+    }
+
+    /// What designing or reading it has guessed, changed or missed.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+
+    /// How its meaning would change on data with this grid.
+    pub fn warnings_on(&self, grid: &Grid) -> Vec<String> {
+        self.file.settings().map_or(Vec::new(), |design| misfits(design, Some(&grid.steps), grid.bearings))
     }
 
     /// The text of a filter file.
     pub fn to_json(&self) -> String {
-        self.0.to_json(None)
+        self.file.to_json(None)
     }
 
     /// Tests its stability, and measures it against the design that made it.
     pub fn report(&self) -> Result<Report, Error> {
-        let spec = self.0.design.as_ref().map(design::Design::spec).transpose()?;
-        let report = report::Report::new(&self.0.system, spec.as_ref(), &Control::default())?;
+        let report = self.measured(self.file.design.as_ref(), &Stop::default())?;
         Ok(Report {
             stable: report.is_stable(),
             met: report.met,
@@ -48,9 +80,49 @@ impl Filter {
         })
     }
 
+    pub(super) fn measured(&self, design: Option<&design::Design>, stop: &Stop) -> Result<report::Report, Error> {
+        let spec = design.map(design::Design::spec).transpose()?;
+        Ok(report::Report::new(&self.file.system, spec.as_ref(), &stop.0)?)
+    }
+
+    /// Writes it as `filterplane export` does, and gives the notes on its use. With no `format`, the suffix names one.
+    pub fn export(
+        &self,
+        path: &Path,
+        format: Option<&str>,
+        bits: Option<u32>,
+        stop: &Stop,
+    ) -> Result<Vec<String>, Error> {
+        let format = format.map(names::variant::<ExportFormat>).transpose()?.or(ExportFormat::of(path));
+        let format =
+            format.ok_or_else(|| failure!(Invalid, "{}: the suffix names no format; name one", path.display()))?;
+        let file = if bits.is_some() { self.file.unrounded() } else { self.file.clone() };
+        let exported = export::render(&file, format, bits.or(file.bits()), &stop.0)?;
+        atomic::write_bytes(path, &exported.bytes)?;
+        let miss = exported.report.complaint().map(|complaint| format!("As it is written, {complaint}."));
+        Ok(miss.into_iter().chain(exported.notes).collect())
+    }
+
+    /// One of the plots that `filterplane plot --show` names, as SVG.
+    pub fn plot(&self, show: &str, stop: &Stop) -> Result<String, Error> {
+        let design = self.file.design.as_ref();
+        let mut subject = Subject::new(self.file.system.clone(), design, self.measured(design, stop)?);
+        subject.region = scheme::natural_region(&subject.bands);
+        let plot = PlotOptions::default().plot(names::variant(show)?, &subject, design, &stop.0)?;
+        let name = self.file.settings().map_or("", |design| &design.name);
+        let svg = output::bytes(&plot.of(name), PlotFormat::Svg, Paper::default())?;
+        Ok(String::from_utf8_lossy(&svg).into_owned())
+    }
+
+    /// The real and imaginary part of the response at each `[fx, fy]`, in fractions of Nyquist.
+    pub fn response(&self, frequencies: &[[f64; 2]]) -> Vec<[f64; 2]> {
+        let points: Vec<_> = frequencies.iter().map(|[fx, fy]| point(*fx, *fy)).collect();
+        self.file.system.response_at(&points).into_iter().map(|gain| [gain.re, gain.im]).collect()
+    }
+
     /// The magnitude of the response at a frequency given in fractions of Nyquist.
     pub fn gain(&self, fx: f64, fy: f64) -> f64 {
-        self.0.system.response_at(&[point(fx, fy)])[0].norm()
+        self.file.system.response_at(&[point(fx, fy)])[0].norm()
     }
 
     /// Filters an image stored row by row, `width` samples to a row, on rayon's current thread pool.
@@ -64,17 +136,20 @@ impl Filter {
         self.apply_to(samples, width, border)
     }
 
-    fn apply_to<T: Sample>(&self, samples: &[T], width: usize, border: Border) -> Result<Vec<T>, Error> {
+    fn apply_to<T: Sample + Stored>(&self, samples: &[T], width: usize, border: Border) -> Result<Vec<T>, Error> {
         let count = samples.len();
         if count == 0 || !count.is_multiple_of(width) {
             return Err(Error::Failed(format!("{count} samples do not make whole rows of {width}")));
         }
         let plane = ArrayView2::from_shape((count / width, width), samples).expect("the rows are whole");
         let mut filtering = Filtering::new(
-            Arc::new(self.0.system.clone()),
+            Arc::new(self.file.system.clone()),
             Options { border: border.rule().into(), ..Options::default() },
             &Control::default(),
         )?;
-        Ok(filtering.run_grey(plane, &Control::default())?.into_raw_vec_and_offset().0)
+        let mut filtered = zeroed_vec(count);
+        let output = ArrayViewMut2::from_shape(plane.dim(), &mut filtered).expect("the rows are whole");
+        filtering.run_array(plane, output, &Control::default())?;
+        Ok(filtered)
     }
 }

@@ -9,7 +9,7 @@ use super::console::Console;
 use crate::engine::analysis::word_length::BITS;
 use crate::engine::design::{self, Design, Outcome, Session};
 use crate::engine::filter::{Kernel, System};
-use crate::engine::{Result, ensure, failure};
+use crate::engine::{Result, ensure, failure, names};
 use crate::files::document::Document;
 use crate::files::filter_file::FilterFile;
 use crate::files::matrix;
@@ -20,9 +20,7 @@ where
     T: VariantArray + Copy + Into<&'static str> + Send + Sync,
 {
     let name_of = |variant: &T| -> &'static str { (*variant).into() };
-    PossibleValuesParser::new(T::VARIANTS.iter().map(name_of)).try_map(move |name| {
-        T::VARIANTS.iter().find(|variant| name_of(variant).eq_ignore_ascii_case(&name)).copied().ok_or("no such name")
-    })
+    PossibleValuesParser::new(T::VARIANTS.iter().map(name_of)).try_map(|name| names::variant(&name))
 }
 
 pub fn bits() -> impl TypedValueParser<Value = u32> {
@@ -122,11 +120,7 @@ impl FilterSource {
 
 /// What is wrong with a design that was run on the way to something else.
 pub fn warn_of(outcome: &Outcome, console: &Console) {
-    if let Some(complaint) = outcome.report.complaint() {
-        let mend = if outcome.calls_for_the_taper() { "; --method taper meets any bands" } else { "" };
-        console.warn(&format!("the design is not met: {complaint}{mend}"));
-    }
-    for caveat in &outcome.caveats {
-        console.warn(caveat);
+    for warning in outcome.warnings() {
+        console.warn(&warning);
     }
 }

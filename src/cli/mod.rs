@@ -16,6 +16,7 @@ mod stabilize;
 mod status;
 mod workbench;
 
+use std::ffi::OsString;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
@@ -106,7 +107,12 @@ fn run(command: Command, console: &Console) -> Result<Status> {
 
 /// Runs the program on the process's own arguments.
 pub fn main() -> ExitCode {
-    let Cli { command, files, json } = Cli::parse();
+    main_with(std::env::args_os().collect()).into()
+}
+
+/// Runs the program on these arguments, of which the first is its name, and gives its exit status.
+pub fn main_with(arguments: Vec<OsString>) -> u8 {
+    let Cli { command, files, json } = Cli::parse_from(arguments);
     let console = Console::new(json);
     let result = match command {
         Some(command) => {
@@ -116,7 +122,7 @@ pub fn main() -> ExitCode {
         }
         None => workbench::run(files, &Cli::command()),
     };
-    ExitCode::from(match result {
+    match result {
         Ok(status) => status as u8,
         Err(error) => {
             console.fail(&if error == Error::Cancelled {
@@ -126,5 +132,5 @@ pub fn main() -> ExitCode {
             });
             Status::Failed as u8
         }
-    })
+    }
 }

@@ -1,10 +1,8 @@
 //! `filterplane plot`
 
 use std::path::PathBuf;
-use std::sync::Arc;
 
 use serde_json::json;
-use strum::{IntoStaticStr, VariantArray};
 
 use super::arguments::{FilterSource, named, read_design};
 use super::console::Console;
@@ -12,27 +10,12 @@ use super::status::Status;
 use crate::engine::analysis::report::Report;
 use crate::engine::design::Design;
 use crate::engine::numeric::{point, significant};
-use crate::engine::spec::Band;
-use crate::engine::{Control, Result, ensure};
-use crate::plots::chart::{Plot, WHOLE_PLANE};
-use crate::plots::kinds::contours::{self, Levels};
-use crate::plots::kinds::cut::{Cut, CutPath};
-use crate::plots::kinds::{Subject, error, impulse, phase, response, root_maps, scheme, step, surface};
+use crate::engine::{Result, ensure};
+use crate::plots::chart::WHOLE_PLANE;
+use crate::plots::kinds::choice::{PlotKind as Kind, PlotOptions};
+use crate::plots::kinds::contours::Levels;
+use crate::plots::kinds::{Subject, scheme};
 use crate::plots::output::{self, Paper, PlotFormat, SIDES};
-
-#[derive(Clone, Copy, PartialEq, IntoStaticStr, VariantArray)]
-#[strum(serialize_all = "kebab-case")]
-enum Kind {
-    Response,
-    Contours,
-    Cut,
-    Surface,
-    Impulse,
-    Phase,
-    RootMaps,
-    Step,
-    Error,
-}
 
 /// Draw a filter as SVG or PNG, or write a plot's numbers as CSV. It needs no display
 #[derive(clap::Args)]
@@ -109,30 +92,6 @@ impl Arguments {
         }
         Ok(kind)
     }
-
-    fn plot(&self, kind: Kind, subject: &Subject, design: Option<&Design>, control: &Control) -> Result<Plot> {
-        match kind {
-            Kind::Response => Ok(response::plot(subject, self.tolerances)),
-            Kind::Contours => contours::plot(subject, &self.levels.clone().unwrap_or_default(), control, &|_| ()),
-            Kind::Cut => {
-                let across = subject
-                    .bands
-                    .iter()
-                    .flat_map(Band::shapes)
-                    .next()
-                    .map(|shape| CutPath::across(shape, &subject.bands));
-                let path = self.angle.map(CutPath::Ray).or(across).unwrap_or(CutPath::Ray(0.0));
-                let (_, plot) = Cut::new(subject, path, design.map_or(&[], |design| &design.workbench.pinned));
-                Ok(plot)
-            }
-            Kind::Surface => Ok(surface::of_response(subject, self.tolerances)),
-            Kind::Impulse => Ok(impulse::plot(subject)),
-            Kind::Phase => Ok(phase::plot(subject)),
-            Kind::RootMaps => root_maps::plot(subject, None, control),
-            Kind::Step => step::plot(subject, design.and_then(|design| design.overshoot)),
-            Kind::Error => error::plot(subject).map_err(|error| error.within("name a design with --against")),
-        }
-    }
 }
 
 pub fn run(arguments: &Arguments, console: &Console) -> Result<Status> {
@@ -145,9 +104,10 @@ pub fn run(arguments: &Arguments, console: &Console) -> Result<Status> {
     let name = file.settings().map_or(String::new(), |design| design.name.clone());
     let design = arguments.against.as_deref().map(read_design).transpose()?.or(file.design);
     let report = Report::new(&file.system, design.as_ref().map(Design::spec).transpose()?.as_ref(), &console.control)?;
-    let bands = design.as_ref().map_or(Vec::new(), |design| design.bands.clone());
-    let region =
-        arguments.reach.map_or(scheme::natural_region(&bands), |reach| [point(-reach, -reach), point(reach, reach)]);
+    let subject = Subject::new(file.system, design.as_ref(), report.clone());
+    let region = arguments
+        .reach
+        .map_or(scheme::natural_region(&subject.bands), |reach| [point(-reach, -reach), point(reach, reach)]);
     if arguments.reach.is_none()
         && region != WHOLE_PLANE
         && ![Kind::Impulse, Kind::RootMaps, Kind::Step].contains(&kind)
@@ -157,16 +117,10 @@ pub fn run(arguments: &Arguments, console: &Console) -> Result<Status> {
             significant(region[1].x, 3)
         ));
     }
-    let subject = Subject {
-        system: Arc::new(file.system),
-        bands,
-        report: Some(report.clone()),
-        sampling: design.as_ref().and_then(|design| design.sampling.clone()),
-        wavelengths: false,
-        in_decibels: !arguments.linear,
-        region,
-    };
-    let plot = arguments.plot(kind, &subject, design.as_ref(), &console.control)?.of(&name);
+    let subject = Subject { in_decibels: !arguments.linear, region, ..subject };
+    let options =
+        PlotOptions { levels: arguments.levels.clone(), angle: arguments.angle, tolerances: arguments.tolerances };
+    let plot = options.plot(kind, &subject, design.as_ref(), &console.control)?.of(&name);
     output::write(&plot, &arguments.output, Paper { size: arguments.size, is_dark: arguments.dark })?;
 
     let shown: &str = kind.into();

@@ -7,6 +7,7 @@ pub mod design;
 mod error;
 pub mod filter;
 pub mod limits;
+pub mod names;
 pub mod numeric;
 pub mod raster;
 pub mod spec;

@@ -4,10 +4,15 @@ use std::fs::{self, File};
 use std::hash::{DefaultHasher, Hasher};
 use std::io::{Read, Seek, Write};
 use std::path::{Path, PathBuf};
+use std::sync::mpsc::{RecvTimeoutError, channel};
+use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
 use crate::engine::{Error, Result, ensure, limits};
+
+/// A small file is finished before its first, and a large one keeps the disk at work.
+const BETWEEN_SYNCS: Duration = Duration::from_millis(5);
 
 pub fn write_bytes(path: &Path, bytes: &[u8]) -> Result<()> {
     let mut draft = Draft::new(path)?;
@@ -87,6 +92,25 @@ impl Draft {
             };
             permissions.map_or(Ok(()), |permissions| file.set_permissions(permissions))?;
             Ok(Self { file, path, name })
+        })
+    }
+
+    /// Runs `write`, and meanwhile sends what it has written to the disk, so that committing has little to wait for.
+    pub fn write_through<T>(&mut self, write: impl FnOnce(&mut File) -> Result<T>) -> Result<T> {
+        let file = super::about(&self.path, || Ok(self.file.try_clone()?))?;
+        std::thread::scope(|scope| {
+            let (writing, has_ended) = channel::<()>();
+            let sender = std::thread::Builder::new().spawn_scoped(scope, move || {
+                while has_ended.recv_timeout(BETWEEN_SYNCS) == Err(RecvTimeoutError::Timeout) {
+                    file.sync_data()?;
+                }
+                Ok(())
+            });
+            let written = write(&mut self.file)?;
+            drop(writing);
+            // The system reports a failed write only once, so this is its only chance. With no thread, none is lost.
+            let sent = sender.ok().and_then(|sender| sender.join().ok()).unwrap_or(Ok(()));
+            super::about(&self.path, || sent.map(|()| written))
         })
     }
 

@@ -59,7 +59,10 @@ impl Paper {
 }
 
 pub fn write(plot: &Plot, path: &Path, paper: Paper) -> Result<()> {
-    let format = PlotFormat::of(path)?;
+    atomic::write_bytes(path, &bytes(plot, PlotFormat::of(path)?, paper)?)
+}
+
+pub fn bytes(plot: &Plot, format: PlotFormat, paper: Paper) -> Result<Vec<u8>> {
     let pixels = paper.pixels(plot, format);
     let [wanted, natural] = [pixels, natural_size(plot)].map(|[width, height]| point(width.into(), height.into()));
     // The page keeps its area, unless that would leave one side too short for the labels.
@@ -67,10 +70,9 @@ pub fn write(plot: &Plot, path: &Path, paper: Paper) -> Result<()> {
     let scale = by_area.min(wanted.x.min(wanted.y) / 320.0);
     let size = wanted * scale.recip();
     let drawing = || page(plot, size, Palette { is_dark: paper.is_dark });
-    let bytes = match format {
+    Ok(match format {
         PlotFormat::Csv => plot.table.csv().into_bytes(),
         PlotFormat::Svg => svg(&drawing(), &plot.title, size, pixels)?.into_bytes(),
         PlotFormat::Png => png(&bitmap(&drawing(), scale, pixels))?,
-    };
-    atomic::write_bytes(path, &bytes)
+    })
 }

@@ -5,6 +5,7 @@ mod designing;
 mod fields;
 mod files;
 mod filtering;
+mod pixels;
 mod plain;
 mod plots;
 mod promises;

@@ -7,7 +7,7 @@ use crate::cli::arguments::warn_of;
 use crate::cli::console::Console;
 use crate::engine::Result;
 use crate::engine::apply::{Filtering, Options};
-use crate::engine::design::physical::{Carried, carried, for_filtering, turn_to_grid};
+use crate::engine::design::physical::{Carried, for_filtering, misfits, turn_to_grid};
 use crate::engine::design::{self, Design, Method, Session};
 use crate::engine::spec::Sampling;
 use crate::files::document::Document;
@@ -69,17 +69,9 @@ impl<'a> Filters<'a> {
     }
 
     fn warn_of_another_grid(&self, file: &FilterFile, grid: &Grid) {
-        let Some(design) = file.settings() else { return };
-        let would_move = |steps: &&Sampling| carried(design, steps).map_or(true, |carried| carried.has_moved);
-        if let Some(steps) = grid.steps.as_ref().filter(would_move) {
-            let own = design.sampling.as_ref().map_or("square cells".into(), |own| format!("steps of {own}"));
-            self.console.warn(&format!(
-                "the filter was made for {own}, and the data's steps are {steps}. It is applied as it is, so its bands \
-                 mean other wavelengths here; to keep their meaning, apply its design instead"
-            ));
-        }
-        if grid.bearings.is_some_and(|bearings| turn_to_grid(&mut design.clone(), bearings)) {
-            self.console.warn("the filter has north at the top, and this grid does not; apply its design instead");
+        for misfit in file.settings().into_iter().flat_map(|design| misfits(design, grid.steps.as_ref(), grid.bearings))
+        {
+            self.console.warn(&misfit);
         }
     }
 

@@ -22,6 +22,12 @@ pub struct Ran {
     pub doubt: Option<f64>,
 }
 
+impl Ran {
+    pub fn of(plan: &Plan) -> Self {
+        Self { algorithm: plan.algorithm.into(), double: plan.is_double(), solution: None, doubt: None }
+    }
+}
+
 /// What a plan depends on.
 #[derive(Clone, Copy, PartialEq)]
 pub struct Data {
@@ -52,6 +58,14 @@ impl Linear {
         Request { algorithm, ..Request::new(size, self.extensions, double || self.double || has_extremes) }
     }
 
+    pub fn plan(&mut self, data: Data) -> Result<&Plan> {
+        let plan = match self.plan.take() {
+            Some((planned, plan)) if planned == data => plan,
+            _ => Plan::new(&self.system, &self.request(data))?,
+        };
+        Ok(&self.plan.insert((data, plan)).1)
+    }
+
     /// The output within `part`.
     pub fn run<T: Sample>(
         &mut self,
@@ -61,12 +75,9 @@ impl Linear {
         control: &Control,
     ) -> Result<(Array2<T>, Ran)> {
         let data = Data { size: [plane.ncols(), plane.nrows()], double: T::DOUBLE, has_extremes };
-        let plan = match self.plan.take() {
-            Some((planned, plan)) if planned == data => plan,
-            _ => Plan::new(&self.system, &self.request(data))?,
-        };
-        let (_, plan) = self.plan.insert((data, plan));
-        let (output, doubt) = plan.run_with_doubt(&Extended { plane, extensions: self.extensions }, part, control)?;
-        Ok((output, Ran { algorithm: plan.algorithm.into(), double: plan.is_double(), solution: None, doubt }))
+        let extensions = self.extensions;
+        let plan = self.plan(data)?;
+        let (output, doubt) = plan.run_with_doubt(&Extended { plane, extensions }, part, control)?;
+        Ok((output, Ran { doubt, ..Ran::of(plan) }))
     }
 }

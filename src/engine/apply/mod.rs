@@ -19,6 +19,7 @@ mod run;
 mod simd;
 pub mod solver_study;
 mod stream;
+mod sweep;
 #[cfg(test)]
 mod tests;
 mod transpose;
@@ -30,3 +31,4 @@ pub use prepare::census::blank_extremes;
 pub use prepare::tone::Tone;
 pub use run::Filtering;
 pub use stream::{Spool, Stream};
+pub use sweep::{PlaneRows, Spares, Sweep, Workspace};

@@ -7,9 +7,12 @@ use ndarray::{Array2, ArrayView2, s};
 use super::bank::{Bank, combined};
 use super::boundary::{Boundary, Prepared};
 use super::fft::whole::WholeTransform;
-use super::linear::Ran;
+use super::linear::{Data, Ran};
+use super::operator::Margins;
 use super::options::Options;
+use super::plan::choose;
 use super::prepare::preparation::Preparation;
+use super::prepare::tone::Tone;
 use super::prepare::{holes, opacity, patterns};
 use crate::engine::analysis::stability;
 use crate::engine::filter::{Section, System};
@@ -66,6 +69,18 @@ impl Filtering {
     /// Whether a part of a raster takes less time than the whole.
     pub fn is_local(&self) -> bool {
         self.options.boundary.is_none() && self.system.has_coefficients()
+    }
+
+    /// How far, along x and along y, a sample can matter to an output. `None` where all of them can.
+    pub fn reach(&mut self, double: bool) -> Option<[usize; 2]> {
+        // So large that no algorithm takes it whole by choice.
+        let data = Data { size: [1 << 14; 2], double, has_extremes: false };
+        let is_local = self.is_local() && !self.options.continue_patterns && self.options.tone != Tone::Logarithm;
+        let mut margins = is_local.then(Margins::default)?;
+        for filter in self.bank.filters(false) {
+            margins = margins.union(choose(&filter.system, &filter.request(data)).ok()?.margins?);
+        }
+        Some(margins.0.map(|[before, after]| before.max(after)))
     }
 
     /// The filtered raster within `part`.

@@ -95,12 +95,16 @@ fn check(system: &System, algorithms: &[Algorithm], sizes: &[[usize; 2]], border
     }
 }
 
-const AWKWARD: [[usize; 2]; 6] = [[1, 1], [67, 1], [1, 13], [2, 3], [131, 37], [5, 139]];
+const AWKWARD: [[usize; 2]; 7] = [[600, 4], [1, 1], [67, 1], [1, 13], [2, 3], [131, 37], [5, 139]];
 
 #[test]
 fn kernels_of_every_shape_match_plain_convolution() {
     let algorithms = [Algorithm::Direct, Algorithm::Separable, Algorithm::Fft, Algorithm::Auto];
-    for (seed, size) in [[1, 1], [3, 3], [4, 2], [1, 9], [6, 7], [13, 13], [24, 17]].into_iter().enumerate() {
+    for (seed, size) in
+        [[1, 1], [3, 3], [4, 2], [1, 9], [6, 7], [13, 13], [24, 17], [5, 5], [7, 7], [9, 9], [11, 11], [15, 15]]
+            .into_iter()
+            .enumerate()
+    {
         let taps = random_plane(size, seed as u64) - 0.4;
         let mirrored = &taps + &taps.slice(s![..;-1, ..]);
         let symmetric = &mirrored + &mirrored.slice(s![.., ..;-1]);

@@ -160,6 +160,13 @@ impl Outcome {
         [&self.caveats[..], &self.proposal.notes].concat()
     }
 
+    /// What is wrong with it, for someone who is about to use it.
+    pub fn warnings(&self) -> Vec<String> {
+        let mend = if self.calls_for_the_taper() { "; --method taper meets any bands" } else { "" };
+        let miss = self.report.complaint().map(|complaint| format!("the design is not met: {complaint}{mend}"));
+        miss.into_iter().chain(self.caveats.iter().cloned()).collect()
+    }
+
     /// The finished filter.
     pub fn system(&self) -> &System {
         self.rounding.as_ref().map_or(&self.proposal.system, |rounding| &rounding.rounded.system)

@@ -4,6 +4,7 @@ pub mod levels;
 mod planes;
 mod sample;
 pub mod scenes;
+pub mod stored;
 mod survey;
 mod tile;
 
@@ -12,7 +13,7 @@ pub use planes::Planes;
 pub(crate) use planes::with_planes;
 pub use sample::{Sample, aligned, convert, zeroed, zeroed_vec};
 use survey::Survey;
-pub use survey::{EXTREME_OCTAVES, MARKER_SIZE, is_ordinary};
+pub use survey::{EXTREME_OCTAVES, MARKER_SIZE, is_ordinary, suspect_magnitude};
 pub use tile::Tile;
 
 /// What a larger value looks like.

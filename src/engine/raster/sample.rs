@@ -106,7 +106,7 @@ pub fn convert<A: Sample, B: Sample>(from: &[A], to: &mut [B]) {
 }
 
 /// Zeros, on huge pages where the system offers them. Faulting in small pages costs more than a small kernel does.
-pub fn zeroed_vec<T: Sample>(length: usize) -> Vec<T> {
+pub fn zeroed_vec<T: Pod>(length: usize) -> Vec<T> {
     #[cfg_attr(not(target_os = "linux"), expect(unused_mut))]
     let mut samples: Vec<T> = bytemuck::zeroed_vec(length);
     #[cfg(target_os = "linux")]

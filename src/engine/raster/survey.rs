@@ -30,14 +30,19 @@ impl Survey {
             largest = rows().map(|row| row.fold(0, |most, value| most.max(finite(value)))).max().unwrap_or(0);
         }
 
-        let mut random = fastrand::Rng::with_seed(0);
-        let sampled = (0..SAMPLES).map(|_| plane[[random.usize(..plane.nrows()), random.usize(..plane.ncols())]]);
-        let mut magnitudes: Vec<T> = sampled.filter(|value| value.is_normal()).map(T::abs).collect();
-        magnitudes.sort_by_key(|magnitude| magnitude.order());
-        let typical = magnitudes.get(magnitudes.len() / 2).map_or(0.0, |typical| typical.widened());
-        let suspect = (typical * (1 << (EXTREME_OCTAVES - 1)) as f64).min(MARKER_SIZE);
+        let suspect = suspect_magnitude(plane.dim(), |place| plane[place].widened());
         Self { has_holes, may_have_extremes: largest > T::of(suspect).order() }
     }
+}
+
+/// That beyond which a sample may be extreme, in a plane of so many rows and columns.
+pub fn suspect_magnitude((rows, columns): (usize, usize), value_at: impl Fn([usize; 2]) -> f64) -> f64 {
+    let mut random = fastrand::Rng::with_seed(0);
+    let sampled = (0..SAMPLES).map(|_| value_at([random.usize(..rows), random.usize(..columns)]));
+    let mut magnitudes: Vec<f64> = sampled.filter(|value| value.is_normal()).map(f64::abs).collect();
+    magnitudes.sort_by(f64::total_cmp);
+    let typical = magnitudes.get(magnitudes.len() / 2).copied().unwrap_or(0.0);
+    (typical * (1 << (EXTREME_OCTAVES - 1)) as f64).min(MARKER_SIZE)
 }
 
 /// Whether a plane can be filtered with no more thought.

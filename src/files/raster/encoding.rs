@@ -17,6 +17,13 @@ pub struct Encoding {
     pub format: Option<&'static str>,
 }
 
+impl Encoding {
+    /// Whether the output can be pixels of the input's own kind.
+    pub fn keeps_the_pixels_of(&self, header: &Header) -> bool {
+        header.has_plain_pixels() && self.kind.is_none_or(|kind| kind == header.kind) && !self.rescale
+    }
+}
+
 #[derive(Clone, Debug, Default)]
 pub struct Written {
     /// Samples that lay beyond the output's range.

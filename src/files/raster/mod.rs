@@ -7,6 +7,7 @@ mod kind;
 mod meaning;
 mod memory;
 mod pages;
+mod pixels;
 mod reading;
 #[cfg(test)]
 mod tests;
@@ -19,5 +20,6 @@ pub use kind::Kind;
 pub use meaning::Header;
 pub use memory::{available_memory, check_fits};
 pub use pages::{Gather, Pages, Reader, Reading, STRIP_ROWS, Sink};
+pub use pixels::{PixelSink, Pixels, STRIPS_A_THREAD};
 pub use reading::{head, open, read, read_page};
 pub use writing::write;

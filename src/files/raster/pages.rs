@@ -5,6 +5,7 @@ use std::str::FromStr;
 
 use super::meaning::Header;
 use super::memory::available_memory;
+use super::pixels::{PixelSink, Pixels};
 use crate::engine::Result;
 use crate::engine::raster::{Raster, Tile};
 
@@ -75,6 +76,11 @@ pub trait Reader: Send {
     fn rows(&mut self, rows: Range<usize>) -> Result<Raster>;
     /// The memory that reading takes besides the rows it returns.
     fn working_bytes(&self) -> usize;
+
+    /// The page in hand, if it is stored as the header's own kind and channels.
+    fn pixels(&self) -> Option<&dyn Pixels> {
+        None
+    }
 }
 
 /// A format that can only be decoded whole. Its values stay as they are stored until they are asked for.
@@ -113,6 +119,12 @@ pub trait Pages {
     fn turn_to(&mut self, page: usize) -> Result<Header>;
     /// Hands over the whole of that page, in strips, in any order.
     fn produce(&mut self, sink: &mut Sink) -> Result<()>;
+
+    /// The same as pixels of the header's own kind, with `offset` added, and how many samples were clipped. `None`,
+    /// with nothing handed over, where the page needs floats.
+    fn produce_pixels(&mut self, _offset: f64, _sink: &mut PixelSink) -> Result<Option<u64>> {
+        Ok(None)
+    }
 }
 
 impl Pages for (&Header, &Raster) {

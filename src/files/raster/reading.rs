@@ -8,7 +8,7 @@ use std::path::Path;
 use super::format::{FORMATS, Holds};
 use super::formats::foreign;
 use super::meaning::sidecars;
-use super::{Format, Header, Reader, Reading, check_fits};
+use super::{Format, Header, Pixels, Reader, Reading, check_fits};
 use crate::engine::raster::Raster;
 use crate::engine::{Result, ensure, failure};
 use crate::files::source::Source;
@@ -67,6 +67,10 @@ impl Reader for Informed {
 
     fn working_bytes(&self) -> usize {
         self.reader.working_bytes()
+    }
+
+    fn pixels(&self) -> Option<&dyn Pixels> {
+        self.reader.pixels()
     }
 }
 

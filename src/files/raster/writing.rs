@@ -7,7 +7,7 @@ use super::encoding::Encoder;
 use super::format::Holds;
 use super::formats::output::Output;
 use super::meaning::sidecars;
-use super::{Encoding, Format, Header, Pages, Sink, Written, available_memory, check_fits};
+use super::{Encoding, Format, Header, Pages, PixelSink, Sink, Written, available_memory, check_fits};
 use crate::engine::raster::{Raster, Sample, with_planes};
 use crate::engine::{Result, ensure};
 use crate::files::atomic::Draft;
@@ -18,8 +18,10 @@ pub fn write(path: &Path, pages: &mut dyn Pages, encoding: &Encoding) -> Result<
     let format = Format::for_output(path, encoding.format, &header)?;
     let mut draft = Draft::new(path)?;
     let mut pages = Blamed { pages, failed: false };
-    let written = encode(&mut draft.file, format, &suffix(path), &mut pages, encoding);
-    let mut written = written.map_err(|error| if pages.failed { error } else { error.within(path.display()) })?;
+    let mut written = draft.write_through(|file| {
+        let written = encode(file, format, &suffix(path), &mut pages, encoding);
+        written.map_err(|error| if pages.failed { error } else { error.within(path.display()) })
+    })?;
     draft.commit()?;
     if path.is_file() && (format.holds(Holds::Place) || format.holds(Holds::WorldFile)) {
         let world = header.georeference.filter(|_| header.has_world_file && format.holds(Holds::WorldFile));
@@ -46,6 +48,13 @@ impl Pages for Blamed<'_> {
     fn produce(&mut self, sink: &mut Sink) -> Result<()> {
         let mut writing_failed = false;
         let produced = self.pages.produce(&mut |row, strip| sink(row, strip).inspect_err(|_| writing_failed = true));
+        produced.inspect_err(|_| self.failed = !writing_failed)
+    }
+
+    fn produce_pixels(&mut self, offset: f64, sink: &mut PixelSink) -> Result<Option<u64>> {
+        let mut writing_failed = false;
+        let mut put = |row, pieces| (sink.put)(row, pieces).inspect_err(|_| writing_failed = true);
+        let produced = self.pages.produce_pixels(offset, &mut PixelSink { pack: sink.pack, put: &mut put });
         produced.inspect_err(|_| self.failed = !writing_failed)
     }
 }

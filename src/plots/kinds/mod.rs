@@ -1,5 +1,6 @@
 //! A file for each kind of plot.
 
+pub mod choice;
 pub mod contours;
 pub mod cut;
 pub mod error;

@@ -3,9 +3,10 @@
 use std::sync::Arc;
 
 use crate::engine::analysis::report::Report;
+use crate::engine::design::Design;
 use crate::engine::filter::System;
 use crate::engine::spec::{Band, Sampling};
-use crate::plots::chart::{Bounds, Units};
+use crate::plots::chart::{Bounds, Units, WHOLE_PLANE};
 
 #[derive(Clone)]
 pub struct Subject {
@@ -21,6 +22,20 @@ pub struct Subject {
 }
 
 impl Subject {
+    /// In decibels, over the whole plane.
+    pub fn new(system: System, design: Option<&Design>, report: Report) -> Self {
+        let bands = design.map_or(Vec::new(), |design| design.bands.clone());
+        Self {
+            system: Arc::new(system),
+            report: Some(report),
+            sampling: design.and_then(|design| design.sampling.clone()),
+            wavelengths: false,
+            in_decibels: true,
+            region: WHOLE_PLANE,
+            bands,
+        }
+    }
+
     pub fn units(&self) -> Units<'_> {
         Units { sampling: self.sampling.as_ref(), wavelengths: self.wavelengths }
     }

@@ -49,7 +49,7 @@ enum Way {
 }
 
 enum Factorisation {
-    Transform(Plan),
+    Transform(Box<Plan>),
     Sparse(Box<Lu<usize, f64>>),
     Banded(BlockLu),
     Cyclic(Cyclic),
@@ -158,13 +158,13 @@ impl Prepared {
                     [self.extension(); 2],
                     self.double || exact || !problem.is_diagonalised_by_transform(),
                 );
-                Factorisation::Transform(Plan::new(
+                Factorisation::Transform(Box::new(Plan::new(
                     &inverse,
                     &Request {
                         tolerance: if exact { 1e-6 } else { 1.0 } / problem.section.numerator.absolute_sum().max(1e-30),
                         ..request
                     },
-                )?)
+                )?))
             }
             Way::Sparse => {
                 let (height, width) = problem.shape;

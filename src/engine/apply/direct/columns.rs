@@ -87,9 +87,7 @@ impl Columns {
     /// Cycles for a register of outputs.
     pub fn cycles(&self) -> f64 {
         let loads = self.columns.len().div_ceil(GROUP) * self.size[1];
-        (self.columns.len() * self.rows()) as f64
-            + 0.7 * loads as f64
-            + 2.0 * (self.spread.len() + self.columns.len()) as f64
+        (self.columns.len() * self.rows()) as f64 + 0.7 * loads as f64 + (self.spread.len() + self.columns.len()) as f64
     }
 
     pub fn operator<W: Sample>(&self, arch: Arch) -> Box<dyn Operator<W>> {
@@ -123,9 +121,20 @@ impl<W: Sample> Operator<W> for ColumnConvolver<W> {
         let (ring, scratch) =
             aligned(scratch, height * stride + stencil.scratch_length()).split_at_mut(height * stride);
         let mut rows = Vec::with_capacity(*height);
+        let corner = [tile.x as isize + start[0], tile.y as isize + start[1]];
+        let needed = [outputs + whole_blocks(width - 1), tile.height + height - 1];
+        // Only a padded input keeps its rows on cache lines, and out of one another's sets.
+        let in_place = input.in_place(corner[0], corner[1], needed);
+        if let Some((samples, stride)) = in_place.filter(|(_, stride)| stride % BLOCK == BLOCK / 4) {
+            for (row, output) in output.iter_mut().enumerate() {
+                rows.clear();
+                rows.extend((0..self.shape.rows()).map(|i| [row + i, row + height - 1 - i].map(|line| line * stride)));
+                self.arch.dispatch(RunStencil { stencil, samples, rows: &rows, output, scratch });
+            }
+            return;
+        }
         for read in 0..tile.height + height - 1 {
-            let y = (tile.y + read) as isize + start[1];
-            input.read(tile.x as isize + start[0], y, &mut ring[read % height * stride..][..inputs]);
+            input.read(corner[0], corner[1] + read as isize, &mut ring[read % height * stride..][..inputs]);
             let Some(row) = read.checked_sub(height - 1) else { continue };
             rows.clear();
             rows.extend((0..self.shape.rows()).map(|i| [row + i, read - i].map(|line| line % height * stride)));

@@ -2,4 +2,5 @@
 
 pub mod blocked;
 pub mod columns;
+pub mod mirrored;
 mod stencil;

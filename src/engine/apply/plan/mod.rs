@@ -7,4 +7,4 @@ mod tests;
 mod tiles;
 
 pub use planner::{Algorithm, Recipe, Request, choose};
-pub use tiles::Plan;
+pub use tiles::{Plan, Worker};

@@ -7,6 +7,7 @@ use super::decay;
 use crate::engine::apply::border::{Border, Extension, Extensions};
 use crate::engine::apply::direct::blocked::Blocked;
 use crate::engine::apply::direct::columns::Columns;
+use crate::engine::apply::direct::mirrored::Mirrored;
 use crate::engine::apply::fft::overlap_save::FftBlocks;
 use crate::engine::apply::fft::whole::WholeTransform;
 use crate::engine::apply::operator::{Margins, Operator};
@@ -70,6 +71,7 @@ impl Request {
 pub enum Recipe {
     Columns(Columns),
     Blocked(Blocked),
+    Mirrored(Mirrored),
     FftBlocks(FftBlocks),
     Whole(WholeTransform),
     Passes(Vec<Passes>),
@@ -94,6 +96,7 @@ impl Candidate {
         match &self.recipe {
             Recipe::Columns(columns) => columns.operator(arch),
             Recipe::Blocked(blocked) => blocked.operator(arch),
+            Recipe::Mirrored(mirrored) => mirrored.operator(arch),
             Recipe::FftBlocks(blocks) => blocks.operator(system, arch),
             Recipe::Whole(_) => unreachable!("a transform of the whole raster has no tiles"),
             Recipe::Passes(passes) => Box::new(Recursion { chains: passes.clone(), margins, arch }),
@@ -184,6 +187,14 @@ impl Planner<'_> {
             double: self.needs_double(gain * (blocked.cycles() / 50.0).sqrt().max(1.0)),
             cycles: blocked.cycles() / self.lanes,
             recipe: Recipe::Blocked(blocked),
+        }));
+        candidates.extend(Mirrored::new(kernel).map(|mirrored| Candidate {
+            algorithm: Algorithm::Direct,
+            margins: Some(margins),
+            tile: Mirrored::TILE,
+            double: self.needs_double(gain),
+            cycles: mirrored.cycles() / self.lanes,
+            recipe: Recipe::Mirrored(mirrored),
         }));
         candidates.extend(self.by_blocks(margins, gain));
         // The decomposition is skipped where even one pass would cost too much.

@@ -5,12 +5,12 @@ use rayon::prelude::*;
 
 use super::planner::{Algorithm, Candidate, Recipe, Request, choose};
 use crate::engine::apply::fft::whole::WholeTransform;
-use crate::engine::apply::operator::{Extended, Operator};
+use crate::engine::apply::operator::{Extended, Margins, Operator};
 use crate::engine::filter::System;
 use crate::engine::raster::{Sample, Tile, convert, zeroed, zeroed_vec};
 use crate::engine::{Control, Result};
 
-enum Worker {
+pub enum Worker {
     Single(Box<dyn Operator<f32>>),
     Double(Box<dyn Operator<f64>>),
     Whole(WholeTransform),
@@ -18,8 +18,10 @@ enum Worker {
 
 pub struct Plan {
     pub algorithm: Algorithm,
-    tile: [usize; 2],
-    worker: Worker,
+    pub tile: [usize; 2],
+    pub worker: Worker,
+    /// Those of an algorithm that can fill any strip of rows at once, whatever that held before.
+    pub strip_margins: Option<Margins>,
 }
 
 impl Plan {
@@ -34,7 +36,9 @@ impl Plan {
             (_, false) => Worker::Single(choice.operator(system, request.arch)),
             (_, true) => Worker::Double(choice.operator(system, request.arch)),
         };
-        Self { algorithm: choice.algorithm, tile: choice.tile, worker }
+        let has_strips = !matches!(choice.recipe, Recipe::Whole(_) | Recipe::Passes(_) | Recipe::Chains(_));
+        let strip_margins = choice.margins.filter(|_| has_strips);
+        Self { algorithm: choice.algorithm, tile: choice.tile, worker, strip_margins }
     }
 
     pub fn is_double(&self) -> bool {

@@ -55,6 +55,23 @@ pub fn turn_to_grid(design: &mut Design, bearings: [f64; 2]) -> bool {
     has_turned
 }
 
+/// What to say of a finished filter of this design, on data with these steps and bearings.
+pub fn misfits(design: &Design, steps: Option<&Sampling>, bearings: Option<[f64; 2]>) -> Vec<String> {
+    let mut misfits = Vec::new();
+    let would_move = |steps: &&Sampling| carried(design, steps).map_or(true, |carried| carried.has_moved);
+    if let Some(steps) = steps.filter(would_move) {
+        let own = design.sampling.as_ref().map_or("square cells".into(), |own| format!("steps of {own}"));
+        misfits.push(format!(
+            "the filter was made for {own}, and the data's steps are {steps}. It is applied as it is, so its bands \
+             mean other wavelengths here; to keep their meaning, apply its design instead"
+        ));
+    }
+    if bearings.is_some_and(|bearings| turn_to_grid(&mut design.clone(), bearings)) {
+        misfits.push("the filter has north at the top, and this grid does not; apply its design instead".into());
+    }
+    misfits
+}
+
 fn is_on_the_plane(band: &Band) -> bool {
     band.check().is_err() || Region::new(&band.inside, &band.outside).has_area()
 }

@@ -152,6 +152,16 @@ impl Header {
         self.kind.needs_double() || !self.scales.is_empty()
     }
 
+    /// Whether its stored samples are 8- or 16-bit values, every one of them data.
+    pub fn has_plain_pixels(&self) -> bool {
+        let is_all_data = self.no_data.is_none() && !self.has_mask && self.scales.is_empty();
+        [Kind::U8, Kind::U16].contains(&self.kind) && is_all_data && self.opacity_band.is_none()
+    }
+
+    pub fn row_bytes(&self) -> usize {
+        self.size[0] * self.count * self.kind.bytes()
+    }
+
     /// The type that holds its values in a format with no scale.
     pub fn unpacked_kind(&self) -> Kind {
         if self.scales.is_empty() { self.kind } else { Kind::F64 }

@@ -6,8 +6,8 @@ use crate::engine::{Result, ensure, failure};
 use crate::files::raster::Header;
 use crate::files::source::unsigned;
 
-const START_OF_SCAN: u8 = 0xda;
-const END: u8 = 0xd9;
+pub const START_OF_SCAN: u8 = 0xda;
+pub const END: u8 = 0xd9;
 /// Where the JFIF segment has its unit and its two densities, and where it ends.
 const DENSITY: std::ops::Range<usize> = 13..18;
 const AFTER_JFIF: usize = 20;

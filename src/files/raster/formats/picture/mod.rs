@@ -1,7 +1,11 @@
 //! PNG, JPEG, WebP, BMP and PNM.
 
 mod jpeg;
+mod jpeg_strips;
+mod packing;
+mod plain;
 mod png;
+mod png_strips;
 mod reader;
 mod writer;
 

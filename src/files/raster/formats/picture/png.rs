@@ -5,8 +5,6 @@ use crate::engine::failure;
 use crate::files::raster::Header;
 use crate::files::source::unsigned;
 
-/// Where the first chunk, IHDR, ends.
-const AFTER_IHDR: usize = 33;
 const INCHES_A_METRE: f64 = 1.0 / 0.0254;
 /// The decoder has taken these in, or they say only when or how the pixels were stored.
 const TAKEN_IN: [&[u8]; 13] = [
@@ -67,15 +65,23 @@ pub fn study(bytes: &[u8], header: &mut Header) -> Result<()> {
     Ok(())
 }
 
-pub fn add_metadata(file: &mut Vec<u8>, header: &Header) {
-    let chunks = match (header.native(), header.resolution) {
+pub fn chunk(name: &[u8; 4], data: &[u8]) -> Vec<u8> {
+    let mut chunk = Vec::with_capacity(data.len() + 12);
+    chunk.extend((data.len() as u32).to_be_bytes());
+    chunk.extend(name);
+    chunk.extend_from_slice(data);
+    chunk.extend(crc32fast::hash(&chunk[4..]).to_be_bytes());
+    chunk
+}
+
+/// Those that were kept of a PNG, or else one for the resolution.
+pub fn lasting_chunks(header: &Header) -> Vec<u8> {
+    match (header.native(), header.resolution) {
         (Some(Kept(chunks)), _) => chunks.clone(),
         (None, Some(resolution)) => {
             let [x, y] = resolution.map(|per_inch| ((per_inch * INCHES_A_METRE).round() as u32).to_be_bytes());
-            let body = [&b"pHYs"[..], &x, &y, &[1]].concat();
-            [&9u32.to_be_bytes()[..], &body, &crc32fast::hash(&body).to_be_bytes()].concat()
+            chunk(b"pHYs", &[&x[..], &y, &[1]].concat())
         }
-        (None, None) => return,
-    };
-    file.splice(AFTER_IHDR..AFTER_IHDR, chunks);
+        (None, None) => Vec::new(),
+    }
 }

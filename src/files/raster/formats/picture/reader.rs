@@ -1,16 +1,17 @@
 //! Reads a picture whole.
 
+use std::borrow::Cow;
 use std::io::Cursor;
+use std::ops::Range;
 
 use image::codecs::pnm::PnmDecoder;
 use image::metadata::Orientation;
-use image::{DynamicImage, ImageDecoder, ImageError, ImageFormat, ImageReader};
+use image::{ColorType, DynamicImage, ImageDecoder, ImageError, ImageFormat, ImageReader, RgbImage};
 
 use super::{jpeg, png};
-use crate::engine::raster::{Channels, Ink, Raster, Sample, with_planes};
+use crate::engine::raster::{Channels, Ink, Raster, Sample, with_planes, zeroed_vec};
 use crate::engine::{Error, Result, failure};
-use crate::files::raster::pages::Loaded;
-use crate::files::raster::{Header, Kind, Reader, Reading, check_fits};
+use crate::files::raster::{Header, Kind, Pixels, Reader, Reading, check_fits};
 use crate::files::source::{Source, unsigned};
 
 /// Where a BMP has its pixels to a metre, along x and along y.
@@ -65,6 +66,17 @@ fn study_bmp(bytes: &[u8], header: &mut Header) {
     }
 }
 
+/// Colour photographs are the large pictures, and faulting in small pages would add a sixth to their time.
+fn decoded(decoder: impl ImageDecoder) -> Result<DynamicImage, ImageError> {
+    if decoder.color_type() != ColorType::Rgb8 {
+        return DynamicImage::from_decoder(decoder);
+    }
+    let (width, height) = decoder.dimensions();
+    let mut pixels = zeroed_vec(decoder.total_bytes() as usize);
+    decoder.read_image(&mut pixels)?;
+    Ok(RgbImage::from_raw(width, height, pixels).expect("it has the decoder's size").into())
+}
+
 pub fn open(source: &Source, reading: &Reading, format: ImageFormat) -> Result<Box<dyn Reader>> {
     let memory = reading.memory();
     check_fits(2 * source.length, memory)?;
@@ -78,7 +90,8 @@ pub fn open(source: &Source, reading: &Reading, format: ImageFormat) -> Result<B
     let mut header = Header::new([width as usize, height as usize], colour.channel_count().into(), kind)?;
     let (bits, ratio) = densest(bytes, format);
     header.check_claim(bits, source.length, ratio)?;
-    check_fits(3 * header.bytes_in_memory(), memory)?;
+    // A progressive JPEG holds two bytes for each sample besides, and a turn holds a copy.
+    check_fits(2 * source.length + 3 * header.samples() * kind.bytes() as u64, memory)?;
     let mut jpeg_end = None;
     match format {
         ImageFormat::Png => png::study(bytes, &mut header)?,
@@ -91,30 +104,88 @@ pub fn open(source: &Source, reading: &Reading, format: ImageFormat) -> Result<B
     header.exif = decoder.exif_metadata().map_err(damaged)?;
     // Taken out as it is applied, so that no viewer applies it again.
     let orientation = header.exif.as_mut().and_then(|exif| Orientation::remove_from_exif_chunk(exif));
-    let mut image = DynamicImage::from_decoder(decoder).map_err(damaged)?;
+    let mut image = decoded(decoder).map_err(damaged)?;
     if let Some(end) = jpeg_end {
         jpeg::check_whole(bytes, end, &image)?;
     }
     image.apply_orientation(orientation.unwrap_or(Orientation::NoTransforms));
     header.size = [image.width() as usize, image.height() as usize];
 
-    let mut planes = header.blank(header.size[1]);
-    for (y, row) in image.as_bytes().chunks(header.size[0] * header.count * kind.bytes()).enumerate() {
-        kind.decode_pixels(row, cfg!(target_endian = "big"), &mut planes, 0..header.count, [0, y]);
-    }
     let full = if kind == Kind::U8 { 255.0 } else { 65535.0 };
     let mut white = full;
     if format == ImageFormat::Pnm && !matches!(bytes[1], b'1' | b'4') {
-        // The decoder stretches the samples to its own range.
         white = PnmDecoder::new(Cursor::new(bytes)).map_err(damaged)?.header().maximal_sample().into();
-        with_planes!(&mut planes, planes => for plane in planes {
-            plane.mapv_inplace(|value| Sample::of((value.widened() * white / full).round()));
-        });
     }
     if format == ImageFormat::Pnm && bytes[1] > b'4' && source.length >= 2 * image.as_bytes().len() as u64 + 1024 {
         header.note("more follows its first picture, and is left out");
     }
     header.channels = Channels { alpha: colour.has_alpha(), white: Some(white), ink: Ink::Light };
-    let raster = Raster::new(planes, header.channels);
-    Ok(Box::new(Loaded(header, raster)))
+    Ok(Box::new(Picture { header, image, stretch: full / white }))
+}
+
+/// It stays as it was decoded.
+struct Picture {
+    header: Header,
+    image: DynamicImage,
+    /// By which the decoder has brought a PNM's samples to its own range.
+    stretch: f64,
+}
+
+impl Picture {
+    fn bytes(&self, rows: Range<usize>) -> &[u8] {
+        let row_bytes = self.header.row_bytes();
+        &self.image.as_bytes()[rows.start * row_bytes..rows.end * row_bytes]
+    }
+}
+
+impl Reader for Picture {
+    fn header(&self) -> &Header {
+        &self.header
+    }
+
+    fn header_mut(&mut self) -> &mut Header {
+        &mut self.header
+    }
+
+    fn turn_to(&mut self, _: usize) -> Result<()> {
+        Ok(())
+    }
+
+    fn rows(&mut self, rows: Range<usize>) -> Result<Raster> {
+        let Header { kind, count, .. } = self.header;
+        let mut planes = self.header.blank(rows.len());
+        for (y, row) in self.bytes(rows).chunks(self.header.row_bytes()).enumerate() {
+            kind.decode_pixels(row, cfg!(target_endian = "big"), &mut planes, 0..count, [0, y]);
+        }
+        if self.stretch != 1.0 {
+            with_planes!(&mut planes, planes => for plane in planes {
+                plane.mapv_inplace(|value| Sample::of((value.widened() / self.stretch).round()));
+            });
+        }
+        Ok(self.header.raster(planes))
+    }
+
+    fn working_bytes(&self) -> usize {
+        self.image.as_bytes().len()
+    }
+
+    fn pixels(&self) -> Option<&dyn Pixels> {
+        (self.stretch == 1.0).then_some(self)
+    }
+}
+
+impl Pixels for Picture {
+    fn rows(&self, rows: Range<usize>) -> Result<Cow<'_, [u8]>> {
+        Ok(self.bytes(rows).into())
+    }
+
+    fn is_evenly_opaque(&self) -> bool {
+        let sample = self.header.kind.bytes();
+        let mut pixels = self.image.as_bytes().chunks_exact(self.header.count * sample);
+        pixels.all(|pixel| pixel.iter().rev().take(sample).all(|byte| *byte == u8::MAX))
+    }
+
+    fn working_bytes(&self) -> usize {
+        self.image.as_bytes().len()
+    }
 }

@@ -1,18 +1,23 @@
-//! Writes a picture whole.
+//! Writes a picture: from pixels where the input has them, and otherwise from floats.
 
-use image::codecs::{bmp::BmpEncoder, jpeg::JpegEncoder, png::PngEncoder, webp::WebPEncoder};
-use image::{ExtendedColorType, ImageEncoder, ImageFormat};
+use std::ops::Range;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+use image::ImageFormat;
 use ndarray::Array2;
 
-use super::reader::BMP_RESOLUTION;
-use super::{jpeg, png};
+use super::jpeg_strips::JpegPacker;
+use super::packing::{Layout, Packer};
+use super::plain::{PnmPacker, WholePacker};
+use super::png_strips::PngPacker;
 use crate::engine::raster::{Channels, Ink, Raster};
-use crate::engine::{Result, ensure, failure};
+use crate::engine::{Result, ensure};
 use crate::files::raster::encoding::{Encoder, Storage};
-use crate::files::raster::formats::output::Output;
-use crate::files::raster::{Header, Kind};
+use crate::files::raster::formats::output::{Output, WriteAndSeek};
+use crate::files::raster::{Header, Kind, PixelSink, STRIP_ROWS};
 
-const JPEG_QUALITY: u8 = 95;
+/// Of a picture that is written from floats.
+const ROWS_TOGETHER: usize = 8 * STRIP_ROWS;
 /// Floats that lie within this are a picture from 0 to 1, with some ringing. Those that pass the last need 16 bits.
 const UNIT_RANGE: [f64; 2] = [-1.0, 2.0];
 const DEEP_FROM: f64 = 400.0;
@@ -31,8 +36,16 @@ fn as_light(raster: &Raster, keep_alpha: bool) -> Raster {
     Raster::new(planes, Channels { alpha, ink: Ink::Light, ..raster.channels })
 }
 
+fn holds_16_bits(format: ImageFormat) -> bool {
+    matches!(format, ImageFormat::Png | ImageFormat::Pnm)
+}
+
+fn holds_alpha(format: ImageFormat) -> bool {
+    matches!(format, ImageFormat::Png | ImageFormat::Bmp | ImageFormat::WebP)
+}
+
 fn storage(header: &Header, raster: &Raster, format: ImageFormat, encoder: &mut Encoder) -> Result<Storage> {
-    let deep = matches!(format, ImageFormat::Png | ImageFormat::Pnm);
+    let deep = holds_16_bits(format);
     let is_float = header.unpacked_kind().range().is_none();
     let [least, greatest] = if is_float { raster.range().map(|end| end + encoder.asked.offset) } else { [0.0; 2] };
     let needs_depth = if is_float { greatest > DEEP_FROM } else { header.kind.bits() > 8 };
@@ -62,105 +75,118 @@ fn storage(header: &Header, raster: &Raster, format: ImageFormat, encoder: &mut 
 }
 
 pub fn write(output: &mut Output, format: ImageFormat) -> Result<()> {
-    output.whole(|header, raster, encoder| {
-        let ink = raster.channels.ink;
-        let holds_alpha = matches!(format, ImageFormat::Png | ImageFormat::Bmp | ImageFormat::WebP);
-        let most = if ink == Ink::Cmyk { 5 } else { 4 };
-        ensure!(
-            raster.count() <= most && header.opacity_band.is_none(),
-            Unsupported,
-            "a picture cannot hold these {} channels; write a TIFF or .npy file",
-            raster.count()
-        );
-        if raster.channels.alpha && !holds_alpha {
-            encoder.warn("this format has no transparency, so it was dropped; write a PNG or TIFF to keep it");
-        }
-        if matches!(ink, Ink::Cmyk | Ink::Lab) {
-            encoder.note("its colours were turned into red, green and blue, with no colour profile");
-        }
-        let converted =
-            (ink != Ink::Light || (raster.channels.alpha && !holds_alpha)).then(|| as_light(raster, holds_alpha));
-        let raster = converted.as_ref().unwrap_or(raster);
-        ensure!(
-            raster.count() % 2 == 1 || holds_alpha,
-            Unsupported,
-            "this format cannot hold {} channels; write a PNG or TIFF",
-            raster.count()
-        );
-        if raster.count() % 2 == 0 && !raster.channels.alpha {
-            encoder.note("its last channel became the picture's opacity");
-        }
-        encode(header, raster, format, ink == Ink::Light, encoder)
-    })
+    if let Some(clipped) = from_pixels(output, format)? {
+        output.encoder.written.clipped += clipped;
+        return Ok(());
+    }
+    let Output { file, header, pages, encoder, .. } = output;
+    pages.produce(&mut |_, raster| from_floats(*file, header, raster, format, encoder))
 }
 
-/// With the `same_colours`, the input's colour profile still describes them.
-fn encode(
+/// Writes the strips that `produce` hands over, if it hands over any.
+fn packed<T>(
+    file: &mut dyn WriteAndSeek,
+    layout: Layout,
+    format: ImageFormat,
+    produce: impl FnOnce(&mut PixelSink) -> Result<T>,
+) -> Result<T> {
+    let packer: Box<dyn Packer> = match format {
+        ImageFormat::Png => Box::new(PngPacker::new(layout)),
+        ImageFormat::Jpeg => Box::new(JpegPacker::new(layout)?),
+        ImageFormat::Pnm => Box::new(PnmPacker(layout)),
+        _ => Box::new(WholePacker::new(layout, format)),
+    };
+    let mut has_started = false;
+    let produced = produce(&mut PixelSink {
+        pack: &|first, pixels| Ok(vec![packer.pack(first, pixels)?]),
+        put: &mut |_, pieces| {
+            if !std::mem::replace(&mut has_started, true) {
+                file.write_all(&packer.start()?)?;
+            }
+            Ok(pieces.iter().try_for_each(|piece| file.write_all(piece))?)
+        },
+    })?;
+    if has_started {
+        file.write_all(&packer.end()?)?;
+    }
+    Ok(produced)
+}
+
+/// The number of samples that were clipped, or `None` if nothing has been written.
+fn from_pixels(output: &mut Output, format: ImageFormat) -> Result<Option<u64>> {
+    let Header { count, kind, channels, ref icc_profile, .. } = *output.header;
+    let [_, top] = kind.range().unwrap_or_default();
+    let has_its_channels =
+        if channels.alpha { holds_alpha(format) && [2, 4].contains(&count) } else { [1, 3].contains(&count) };
+    let has_its_tones =
+        channels.ink == Ink::Light && channels.white == Some(top) && (kind == Kind::U8 || holds_16_bits(format));
+    if !(has_its_channels && has_its_tones && output.encoder.asked.keeps_the_pixels_of(output.header)) {
+        return Ok(None);
+    }
+    let layout = Layout { header: output.header, count, kind, top, icc_profile: icc_profile.as_deref() };
+    packed(output.file, layout, format, |sink| output.pages.produce_pixels(output.encoder.asked.offset, sink))
+}
+
+fn from_floats(
+    file: &mut dyn WriteAndSeek,
     header: &Header,
     raster: &Raster,
     format: ImageFormat,
-    same_colours: bool,
     encoder: &mut Encoder,
-) -> Result<Vec<u8>> {
+) -> Result<()> {
+    ensure!(
+        raster.size() == header.size,
+        Unsupported,
+        "this format cannot be written in strips; write a TIFF or .npy file"
+    );
+    let ink = raster.channels.ink;
+    let holds_alpha = holds_alpha(format);
+    let most = if ink == Ink::Cmyk { 5 } else { 4 };
+    ensure!(
+        raster.count() <= most && header.opacity_band.is_none(),
+        Unsupported,
+        "a picture cannot hold these {} channels; write a TIFF or .npy file",
+        raster.count()
+    );
+    if raster.channels.alpha && !holds_alpha {
+        encoder.warn("this format has no transparency, so it was dropped; write a PNG or TIFF to keep it");
+    }
+    if matches!(ink, Ink::Cmyk | Ink::Lab) {
+        encoder.note("its colours were turned into red, green and blue, with no colour profile");
+    }
+    let converted =
+        (ink != Ink::Light || (raster.channels.alpha && !holds_alpha)).then(|| as_light(raster, holds_alpha));
+    let raster = converted.as_ref().unwrap_or(raster);
+    ensure!(
+        raster.count() % 2 == 1 || holds_alpha,
+        Unsupported,
+        "this format cannot hold {} channels; write a PNG or TIFF",
+        raster.count()
+    );
+    if raster.count() % 2 == 0 && !raster.channels.alpha {
+        encoder.note("its last channel became the picture's opacity");
+    }
     let storage = storage(header, raster, format, encoder)?;
     let mapping = encoder.mapping(raster, &storage);
-    let mut samples = Vec::new();
-    let mut row = Vec::new();
-    let [width, height] = raster.size();
-    for y in 0..height {
-        encoder.row(raster, y, &mapping, &mut row);
-        storage.kind.encode(&row, format == ImageFormat::Pnm || cfg!(target_endian = "big"), &mut samples);
-    }
-    let pixels = Pixels { samples: &samples, raster, kind: storage.kind, header, same_colours };
-    let mut file = Vec::new();
-    match format {
-        ImageFormat::Png => {
-            pixels.encode(PngEncoder::new(&mut file))?;
-            png::add_metadata(&mut file, header);
+    let [_, top] = storage.range.unwrap_or_default();
+    let icc_profile = header.icc_profile.as_deref().filter(|_| ink == Ink::Light);
+    let layout = Layout { header, count: raster.count(), kind: storage.kind, top, icc_profile };
+    let height = header.size[1];
+    let strips: Vec<_> = (0..height).step_by(ROWS_TOGETHER).map(|y| y..height.min(y + ROWS_TOGETHER)).collect();
+    let clipped = AtomicU64::new(0);
+    let asked = encoder.asked;
+    let pixels_of = |rows: &Range<usize>| {
+        let mut own = Encoder::new(asked);
+        let mut values = Vec::new();
+        let mut pixels = Vec::new();
+        for y in rows.clone() {
+            own.row(raster, y, &mapping, &mut values);
+            storage.kind.encode(&values, cfg!(target_endian = "big"), &mut pixels);
         }
-        ImageFormat::Jpeg => {
-            pixels.encode(JpegEncoder::new_with_quality(&mut file, JPEG_QUALITY))?;
-            jpeg::add_metadata(&mut file, header);
-        }
-        ImageFormat::WebP => pixels.encode(WebPEncoder::new_lossless(&mut file))?,
-        ImageFormat::Bmp => {
-            pixels.encode(BmpEncoder::new(&mut file))?;
-            let per_metre = header
-                .resolution
-                .unwrap_or_default()
-                .map(|per_inch| ((per_inch / 0.0254).round() as u32).to_le_bytes());
-            file[BMP_RESOLUTION..][..8].copy_from_slice(per_metre.as_flattened());
-        }
-        _ => {
-            let [_, top] = storage.range.unwrap_or_default();
-            file = [format!("P{}\n{width} {height}\n{top}\n", 5 + raster.count() / 3).as_bytes(), &samples].concat();
-        }
-    }
-    Ok(file)
-}
-
-struct Pixels<'a> {
-    samples: &'a [u8],
-    raster: &'a Raster,
-    kind: Kind,
-    header: &'a Header,
-    same_colours: bool,
-}
-
-impl Pixels<'_> {
-    fn encode(&self, mut encoder: impl ImageEncoder) -> Result<()> {
-        use ExtendedColorType::{L8, L16, La8, La16, Rgb8, Rgb16, Rgba8, Rgba16};
-        let colours = if self.kind == Kind::U8 { [L8, La8, Rgb8, Rgba8] } else { [L16, La16, Rgb16, Rgba16] };
-        // A format with no place for these refuses them, and the table of formats has the loss noted.
-        if let Some(profile) = self.header.icc_profile.clone().filter(|_| self.same_colours) {
-            let _ = encoder.set_icc_profile(profile);
-        }
-        if let Some(exif) = self.header.exif.clone() {
-            let _ = encoder.set_exif_metadata(exif);
-        }
-        let [width, height] = self.raster.size().map(|side| side as u32);
-        encoder
-            .write_image(self.samples, width, height, colours[self.raster.count() - 1])
-            .map_err(|error| failure!(Unsupported, "{error}; write a TIFF instead"))
-    }
+        clipped.fetch_add(own.written.clipped, Relaxed);
+        Ok(pixels)
+    };
+    packed(file, layout, format, |sink| sink.fill(&strips, pixels_of))?;
+    encoder.written.clipped += clipped.into_inner();
+    Ok(())
 }

@@ -8,6 +8,7 @@ use super::tags::*;
 use crate::engine::raster::{Planes, Sample, with_planes};
 use crate::engine::{Result, ensure, failure, limits};
 use crate::files::raster::Kind;
+use crate::files::raster::pixels::swap_unless_native;
 use crate::files::source::{Source, bytes_of, unsigned};
 
 /// The most bytes that one strip or tile may unpack to.
@@ -227,6 +228,21 @@ impl Chunks {
         if bits == 8 * size && self.predictor == 1 {
             return (row, self.big_endian);
         }
+        if bits == 8 {
+            for at in self.interleaved..row.len() {
+                row[at] = row[at].wrapping_add(row[at - self.interleaved]);
+            }
+            return (row, self.big_endian);
+        }
+        if bits == 16 {
+            swap_unless_native(&mut row, self.big_endian);
+            let samples = row.as_chunks_mut::<2>().0;
+            for at in self.interleaved..samples.len() {
+                let before = u16::from_ne_bytes(samples[at - self.interleaved]);
+                samples[at] = u16::from_ne_bytes(samples[at]).wrapping_add(before).to_ne_bytes();
+            }
+            return (row, cfg!(target_endian = "big"));
+        }
         let bit = |at: usize| u64::from(row[at / 8] >> (7 - at % 8) & 1);
         let mut values: Vec<u64> = match bits == 8 * size {
             true => row.chunks(size).map(|bytes| unsigned(bytes, self.big_endian)).collect(),
@@ -238,6 +254,52 @@ impl Chunks {
             values[at] = values[at].wrapping_add(values[at - self.interleaved]) & (u64::MAX >> (64 - bits));
         }
         (values.into_iter().flat_map(|value| bytes_of(value, size, false)).collect(), false)
+    }
+
+    /// Whether [`Self::pixels`] can read it.
+    pub fn has_pixels(&self) -> bool {
+        let [across, down] = self.counts();
+        self.interleaved == self.samples && !(0..across * down).any(|index| self.is_absent(index))
+    }
+
+    /// Whether any rows of pixels can be taken from the file just as they are.
+    pub fn lies_in_rows(&self) -> bool {
+        self.is_plain() && self.chunk[0] == self.size[0] && self.predictor == 1 && !self.lowest_bit_first
+    }
+
+    /// The rows that are unpacked together.
+    pub fn band_rows(&self) -> usize {
+        self.chunk[1]
+    }
+
+    /// Rows of whole bytes, in this machine's order.
+    pub fn pixels(&self, source: &Source, rows: Range<usize>) -> Result<Vec<u8>> {
+        let [across, _] = self.counts();
+        let stored_bytes = self.row_bytes();
+        let row_bytes = self.size[0] * self.samples * self.kind.bytes();
+        let mut pixels = vec![0; rows.len() * row_bytes];
+        let bands = rows.start / self.chunk[1]..rows.end.div_ceil(self.chunk[1]);
+        for (band, column) in bands.flat_map(|band| (0..across).map(move |column| (band, column))) {
+            let index = band * across + column;
+            let top = band * self.chunk[1];
+            let wanted = rows.start.max(top)..rows.end.min(top + self.chunk[1]);
+            let part = (wanted.start - top) * stored_bytes..(wanted.end - top) * stored_bytes;
+            let lines = &mut pixels[(wanted.start - rows.start) * row_bytes..][..wanted.len() * row_bytes];
+            if self.lies_in_rows() {
+                source.fill(self.starts[index] + part.start as u64, lines)?;
+                continue;
+            }
+            let whole = self.unpacked(source, index, self.rows_in(band))?;
+            for (line, stored) in lines.chunks_exact_mut(row_bytes).zip(whole[part].chunks_exact(stored_bytes)) {
+                let seen = &mut line[column * stored_bytes..row_bytes.min((column + 1) * stored_bytes)];
+                seen.copy_from_slice(&self.restored(stored.to_vec()).0[..seen.len()]);
+            }
+        }
+        // Undoing a predictor has seen to the order.
+        if self.kind.bytes() == 2 && self.predictor == 1 {
+            swap_unless_native(&mut pixels, self.big_endian);
+        }
+        Ok(pixels)
     }
 
     /// Into the first planes. Absent chunks get the value `absent`.

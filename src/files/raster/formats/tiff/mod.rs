@@ -1,5 +1,6 @@
 //! TIFF and BigTIFF, with GeoTIFF, and the stacks of ImageJ and OME.
 
+mod bands;
 mod chunks;
 mod codecs;
 mod descriptions;

@@ -223,6 +223,11 @@ impl Page {
             .then(|| count - self.extra_samples.len())
     }
 
+    /// Whether the stored samples are the header's channels, with nothing to interpret or to turn.
+    pub fn is_as_stored(&self, count: usize) -> bool {
+        matches!(self.colours, Colours::AsStored) && self.premultiplied_bands(count).is_none() && self.turn.is_none()
+    }
+
     /// From stored samples to the header's channels.
     pub fn interpret<T: Sample>(&self, planes: &mut [Array2<T>], header: &Header) {
         match (&self.colours, &mut *planes) {

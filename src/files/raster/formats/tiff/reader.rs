@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::bands::Bands;
 use super::chunks::Chunks;
 use super::descriptions::Description;
 use super::directory::{self, Directory};
@@ -11,7 +12,7 @@ use crate::engine::raster::{Planes, Raster, Sample, Tile, with_planes, zeroed};
 use crate::engine::{Result, ensure};
 use crate::files::about;
 use crate::files::raster::meaning::sidecars::appended;
-use crate::files::raster::{Header, Reader, Reading};
+use crate::files::raster::{Header, Pixels, Reader, Reading};
 use crate::files::source::Source;
 
 pub fn is_in(head: &[u8]) -> bool {
@@ -37,6 +38,7 @@ struct Shown {
     page: Page,
     chunks: Chunks,
     mask: Option<(Chunks, Source)>,
+    bands: Option<Bands>,
 }
 
 impl Contents {
@@ -102,7 +104,9 @@ impl Contents {
         }
         header.pages = self.count;
         header.keep(page.clone());
-        Ok(Shown { header, page, chunks, mask })
+        let has_pixels = header.has_plain_pixels() && page.is_as_stored(header.count) && chunks.has_pixels();
+        let bands = has_pixels.then(|| Bands::new(chunks.clone(), self.source.clone()));
+        Ok(Shown { header, page, chunks, mask, bands })
     }
 }
 
@@ -122,7 +126,7 @@ pub fn open(source: Source, _: &Reading) -> Result<Box<dyn Reader>> {
 
 impl TiffReader {
     fn stored_rows(&self, rows: Range<usize>) -> Result<Raster> {
-        let Shown { header, page, chunks, mask } = &self.shown;
+        let Shown { header, page, chunks, mask, .. } = &self.shown;
         let stored = Header { size: chunks.size, ..header.clone() };
         let mut planes = stored.blank(rows.len());
         chunks.read(&self.contents.source, &rows, page.no_data.unwrap_or(0.0), &mut planes)?;
@@ -160,6 +164,10 @@ impl Reader for TiffReader {
         }
         let upright = page.turn.raster(&self.stored_rows(0..chunks.size[1])?);
         Ok(upright.cropped(Tile { x: 0, y: rows.start, width: header.size[0], height: rows.len() }))
+    }
+
+    fn pixels(&self) -> Option<&dyn Pixels> {
+        self.shown.bands.as_ref().map(|bands| bands as &dyn Pixels)
     }
 
     fn working_bytes(&self) -> usize {

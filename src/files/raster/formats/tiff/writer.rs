@@ -12,7 +12,8 @@ use crate::engine::{Result, ensure};
 use crate::files::raster::encoding::{Encoder, Storage};
 use crate::files::raster::formats::output::{Output, WriteAndSeek};
 use crate::files::raster::meaning::Scale;
-use crate::files::raster::{Header, Kind, STRIP_ROWS};
+use crate::files::raster::pixels::{Pieces, swap_unless_native};
+use crate::files::raster::{Header, Kind, PixelSink, STRIP_ROWS};
 use crate::files::text::exact;
 
 /// Before the samples: the header, or for a stack that ImageJ must read past 4 GiB, its one directory too.
@@ -59,21 +60,21 @@ impl Strips {
         file: &mut dyn WriteAndSeek,
         plane: usize,
         row: usize,
-        plain: &[u8],
+        bytes: &[u8],
         end: &mut u64,
     ) -> Result<()> {
         let mut at = self.start + (plane * self.size[1] + row) as u64 * self.row_bytes();
-        let mut packed = Vec::new();
         if self.is_compressed {
-            let mut deflate = flate2::write::ZlibEncoder::new(&mut packed, flate2::Compression::fast());
-            deflate.write_all(plain)?;
-            deflate.finish()?;
             at = *end;
-            *end += packed.len() as u64;
+            *end += bytes.len() as u64;
         }
-        let bytes = if self.is_compressed { &packed } else { plain };
+        // Plain strips may come several at a time.
+        let length = if self.is_compressed { bytes.len() } else { STRIP_ROWS * self.row_bytes() as usize };
+        let first = plane * self.size[1].div_ceil(STRIP_ROWS) + row / STRIP_ROWS;
+        for (index, strip) in bytes.chunks(length).enumerate() {
+            self.places[first + index] = [at + (index * length) as u64, strip.len() as u64];
+        }
         file.seek(SeekFrom::Start(at))?;
-        self.places[plane * self.size[1].div_ceil(STRIP_ROWS) + row / STRIP_ROWS] = [at, bytes.len() as u64];
         Ok(file.write_all(bytes)?)
     }
 
@@ -93,6 +94,12 @@ impl Strips {
         directory.set(ROWS_PER_STRIP, LONG, [STRIP_ROWS as u64]);
         directory.set(PLANAR, SHORT, [if self.planes > 1 { 2 } else { 1 }]);
     }
+}
+
+fn deflated(plain: &[u8]) -> Result<Vec<u8>> {
+    let mut deflate = flate2::write::ZlibEncoder::new(Vec::new(), flate2::Compression::fast());
+    deflate.write_all(plain)?;
+    Ok(deflate.finish()?)
 }
 
 /// Appends one row. Samples of an odd width are packed from the top bit down.
@@ -203,14 +210,41 @@ impl<'a> PageWriter<'a> {
                     pack(&valid, Kind::Unsigned(1), false, &mut mask);
                 }
             }
-            for (plane, bytes) in strips.iter().enumerate() {
-                self.image.put(file, plane, first + top, bytes, end)?;
+            for (plane, plain) in strips.into_iter().enumerate() {
+                let bytes = if self.image.is_compressed { deflated(&plain)? } else { plain };
+                self.image.put(file, plane, first + top, &bytes, end)?;
             }
             if let Some(strips) = &mut self.mask {
-                strips.put(file, 0, first + top, &mask, end)?;
+                strips.put(file, 0, first + top, &deflated(&mask)?, end)?;
             }
         }
         Ok(())
+    }
+
+    /// The number of samples that were clipped, or `None` if the page needs floats and nothing has been written.
+    fn write_pixels(&mut self, output: &mut Output, end: &mut u64) -> Result<Option<u64>> {
+        let header = self.header;
+        let is_as_stored = self.native.is_none_or(|page| page.is_as_stored(header.count) && !page.is_planar);
+        if !is_as_stored || !output.encoder.asked.keeps_the_pixels_of(header) {
+            return Ok(None);
+        }
+        let big_endian = self.big_endian;
+        let is_compressed = self.image.is_compressed;
+        let pack = |_, mut pixels: Vec<u8>| {
+            if header.kind == Kind::U16 {
+                swap_unless_native(&mut pixels, big_endian);
+            }
+            if is_compressed {
+                pixels.chunks(STRIP_ROWS * header.row_bytes()).map(deflated).collect()
+            } else {
+                Ok(vec![pixels])
+            }
+        };
+        let mut put = |first: usize, pieces: Pieces| {
+            let mut strips = (first..).step_by(STRIP_ROWS).zip(pieces);
+            strips.try_for_each(|(row, bytes)| self.image.put(output.file, 0, row, &bytes, end))
+        };
+        output.pages.produce_pixels(output.encoder.asked.offset, &mut PixelSink { pack: &pack, put: &mut put })
     }
 
     /// The tags that come from the input's own, and its photometric interpretation.
@@ -320,9 +354,12 @@ pub fn write(output: &mut Output) -> Result<()> {
         let header = output.pages.turn_to(page)?;
         let mut writer = PageWriter::new(&header, &output.encoder, big_endian, end)?;
         end = writer.image.plain_end();
-        output
-            .pages
-            .produce(&mut |first, raster| writer.write(output.file, &mut output.encoder, first, raster, &mut end))?;
+        match writer.write_pixels(output, &mut end)? {
+            Some(clipped) => output.encoder.written.clipped += clipped,
+            None => output.pages.produce(&mut |first, raster| {
+                writer.write(output.file, &mut output.encoder, first, raster, &mut end)
+            })?,
+        }
         directories.extend(writer.finish(&mut output.encoder));
     }
 

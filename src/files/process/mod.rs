@@ -1,19 +1,26 @@
 //! Filters one raster file into another: page by page, and in strips where it would not fit in memory.
 
+mod channels;
+mod pixels;
+
 use std::cell::Cell;
 use std::ops::Range;
 use std::path::Path;
 use std::sync::Arc;
 use std::time::Instant;
 
+use pixels::PixelSweep;
 use serde::Serialize;
 
-use super::raster::{self, Encoding, Format, Header, Pages, Reader, Reading, STRIP_ROWS, Sink, Written};
+use super::raster::{self, Encoding, Format, Header, Pages, PixelSink, Reader, Reading, STRIP_ROWS, Sink, Written};
 use super::{about, atomic};
 use crate::engine::apply::boundary::Map;
 use crate::engine::apply::{Filtering, Spool, Stream};
 use crate::engine::raster::{Raster, Tile};
 use crate::engine::{Control, Result, ensure};
+
+/// Of a page in floats: the input, a prepared copy, the output, and room for the algorithm.
+const COPIES: u64 = 4;
 
 #[derive(Clone, Copy, Debug, Default, Serialize)]
 pub struct Seconds {
@@ -125,6 +132,24 @@ impl Pages for FilteredPages<'_, '_> {
         Ok(self.reader.header().clone())
     }
 
+    fn produce_pixels(&mut self, offset: f64, sink: &mut PixelSink) -> Result<Option<u64>> {
+        let header = self.reader.header();
+        let pixels = self.reader.pixels().filter(|pixels| !header.channels.alpha || pixels.is_evenly_opaque());
+        let Some(pixels) = pixels else { return Ok(None) };
+        let Process { filtering, memory, control, .. } = self.process;
+        let started = Instant::now();
+        let sweep = about(self.input, || filtering.sweep(header.size, false, STRIP_ROWS))?;
+        self.seconds.filter += started.elapsed().as_secs_f64();
+        let limit = memory.unwrap_or(u64::MAX).min(raster::available_memory());
+        let job = sweep.map(|sweep| PixelSweep { header, pixels, sweep, offset });
+        let Some(job) = job.filter(|job| job.bytes() <= limit) else { return Ok(None) };
+        let swept = job.run(sink, self.input, control)?;
+        self.streamed |= COPIES * header.bytes_in_memory() > limit;
+        self.seconds.read += swept.read;
+        self.seconds.filter += swept.filter;
+        Ok(Some(swept.clipped))
+    }
+
     fn produce(&mut self, sink: &mut Sink) -> Result<()> {
         let header = self.reader.header().clone();
         let working = self.reader.working_bytes() as u64;
@@ -135,16 +160,15 @@ impl Pages for FilteredPages<'_, '_> {
         let input = self.input;
         let mut read = |rows: Range<usize>| timed(&reading, || about(input, || self.reader.rows(rows)));
         let mut write = |first: usize, strip: Raster| timed(&writing, || sink(first, &strip));
-        // The input, a prepared copy, the output, and room for the algorithm.
         let extra = filtering.extra_bytes(header.size, header.channels, header.is_double());
-        let needed = 4 * header.bytes_in_memory() + working + extra;
+        let needed = COPIES * header.bytes_in_memory() + working + extra;
         let free = raster::available_memory();
         let memory = memory.filter(|asked| *asked <= free);
         let limit = memory.unwrap_or(free);
         timed(&all, || {
             if needed <= limit {
                 let raster = read(0..header.size[1])?;
-                return write(0, about(input, || filtering.run(&raster, Tile::whole(header.size), control))?);
+                return write(0, about(input, || filtering.run_over(raster, control))?);
             }
             let too_large = format!(
                 "{} needs {} MiB in memory, and the limit is {} MiB",

@@ -1,0 +1,53 @@
+"""Filters Dask arrays lazily, in tiles that overlap.
+
+The tiles follow from the filter and the array's shape alone, so the result does not depend on the array's chunks, even
+around holes.
+"""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+
+from ._arrays import Axes
+from ._messages import warn
+
+# A tile of doubles then takes 8 MiB, and its overlap adds a quarter.
+SHORTEST_SIDE = 1024
+# Holes are filled from ever coarser means. In overlaps that are multiples of this, those lie as in the whole array.
+ALIGNMENT = 64
+# Below this a plane is no burden for one task.
+LARGE_PLANE = 1 << 24
+
+
+def _tiles(length: int, depth: int) -> tuple[int, ...]:
+    """The last takes what is left over, so that none is shorter than the overlap."""
+    side = max(SHORTEST_SIDE, 4 * depth)
+    count = max(length // side, 1)
+    return (side,) * (count - 1) + (length - side * (count - 1),)
+
+
+def apply(
+    on_block: Callable[[Any], Any],
+    data: Any,
+    axes: Axes,
+    dtype: np.dtype[Any],
+    reach: Sequence[int] | None,
+    wraps: Sequence[bool],
+) -> Any:
+    """`reach` and `wraps` are along y and along x, as `axes` are."""
+    tiles: dict[int, tuple[int, ...]] = {axis: (data.shape[axis],) for axis in axes}
+    depths = dict.fromkeys(range(data.ndim), 0)
+    boundaries = dict.fromkeys(range(data.ndim), "none")
+    if reach is None and data.shape[axes[0]] * data.shape[axes[1]] > LARGE_PLANE:
+        warn(["this filter reaches across the whole plane, so each plane is one task, and must fit in memory"])
+    for axis, samples, does_wrap in zip(axes, reach or (), wraps, strict=False):
+        depth = (samples // ALIGNMENT + 1) * ALIGNMENT
+        tiles[axis] = _tiles(data.shape[axis], depth)
+        if len(tiles[axis]) > 1:
+            depths[axis] = depth
+            boundaries[axis] = "periodic" if does_wrap else "none"
+    others = {axis: "auto" for axis in range(data.ndim) if axis not in axes and max(data.chunks[axis]) > 1}
+    tiled = data.rechunk(tiles | others)
+    meta = np.empty_like(data._meta, dtype)
+    return tiled.map_overlap(on_block, depth=depths, boundary=boundaries, dtype=dtype, meta=meta).rechunk(data.chunks)

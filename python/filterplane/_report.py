@@ -1,0 +1,35 @@
+"""The verdict on a filter."""
+
+import json
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+
+@dataclass(frozen=True)
+class Report:
+    """What was measured from a filter's coefficients. `met` and `worst_ratio` are None where it has no bands."""
+
+    met: bool | None
+    worst_ratio: float | None
+    stability: Literal["stable", "unstable", "marginal"]
+    multiplies: int
+    peak_gain: float
+    dc_gain: float
+    overshoot: float | None
+    fields: dict[str, Any] = field(repr=False)
+    """All that `filterplane check --json` prints."""
+
+    @property
+    def stable(self) -> bool:
+        """Whether a bounded input gives a bounded output. A marginal filter is not stable."""
+        return self.stability == "stable"
+
+    @property
+    def band_errors(self) -> list[float]:
+        """The largest error in each band."""
+        return [band["error"] for band in self.fields.get("bands", [])]
+
+    @classmethod
+    def _of(cls, text: str) -> "Report":
+        fields = json.loads(text)
+        return cls(**{name: fields.get(name) for name in cls.__dataclass_fields__} | {"fields": fields})

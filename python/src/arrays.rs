@@ -1,0 +1,48 @@
+//! Filters NumPy's planes where they lie.
+
+use numpy::{PyArray2, PyArrayMethods};
+use pyo3::exceptions::PyTypeError;
+use pyo3::prelude::*;
+
+use crate::filter::Filter;
+use crate::work::run;
+
+/// Gives `$body` with `$typed` as the array, once its type is found.
+macro_rules! with_type {
+    ($array:expr, $typed:ident => $body:expr) => {
+        with_type!($array, $typed, $body, f32, f64, u8, i8, u16, i16, u32, i32, u64, i64)
+    };
+    ($array:expr, $typed:ident, $body:expr, $($type:ty),*) => {
+        $(if let Ok($typed) = $array.cast::<PyArray2<$type>>() { $body } else)* {
+            Err(PyTypeError::new_err("give a plane of floats or integers, in this machine's byte order"))
+        }
+    };
+}
+
+#[pyclass]
+pub struct Applier(filterplane::Applier);
+
+#[pymethods]
+impl Applier {
+    #[new]
+    fn new(py: Python, filter: &Filter, border: Option<&str>, part: Option<&str>) -> PyResult<Self> {
+        run(py, |stop| filterplane::Applier::new(&filter.0, border, part, stop)).map(Self)
+    }
+
+    fn apply(&mut self, py: Python, input: &Bound<PyAny>, output: &Bound<PyAny>) -> PyResult<u64> {
+        with_type!(input, input => with_type!(output, output => {
+            let input = input.try_readonly()?;
+            let mut output = output.try_readwrite()?;
+            let (input, output) = (input.as_array(), output.as_array_mut());
+            run(py, |stop| self.0.apply(input, output, stop))
+        }))
+    }
+
+    fn take_warnings(&mut self) -> Vec<String> {
+        self.0.take_warnings()
+    }
+
+    fn reach(&mut self, py: Python, double: bool) -> PyResult<Option<[usize; 2]>> {
+        run(py, |_| Ok(self.0.reach(double)))
+    }
+}

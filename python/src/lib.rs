@@ -1,0 +1,35 @@
+//! What the Python package needs of the library. The package itself, in `filterplane/`, gives it a Python face.
+
+mod arrays;
+mod design;
+mod filter;
+mod work;
+
+use std::ffi::OsString;
+
+use pyo3::prelude::*;
+
+#[global_allocator]
+static ALLOCATOR: filterplane::Allocator = filterplane::Allocator;
+
+#[pyfunction]
+fn main(py: Python, arguments: Vec<OsString>) -> u8 {
+    py.detach(|| filterplane::main_with(arguments))
+}
+
+#[pyfunction]
+fn presets() -> Vec<(&'static str, &'static str)> {
+    filterplane::Design::presets().collect()
+}
+
+#[pymodule]
+fn _native(module: &Bound<PyModule>) -> PyResult<()> {
+    module.add("__version__", env!("CARGO_PKG_VERSION"))?;
+    module.add("Error", module.py().get_type::<work::Error>())?;
+    module.add_class::<arrays::Applier>()?;
+    module.add_class::<design::Design>()?;
+    module.add_class::<design::Grid>()?;
+    module.add_class::<filter::Filter>()?;
+    module.add_function(wrap_pyfunction!(main, module)?)?;
+    module.add_function(wrap_pyfunction!(presets, module)?)
+}

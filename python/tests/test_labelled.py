@@ -1,0 +1,47 @@
+import filterplane as fp
+import numpy as np
+import pytest
+import xarray as xr
+
+
+def waves(step, unit="m"):
+    """Of 8 km along x, and of 500 m along y."""
+    metres = np.arange(0, 16_000, step)
+    coordinates = metres / (1000 if unit == "km" else 1)
+    long = np.cos(2 * np.pi * metres / 8000)
+    short = np.cos(2 * np.pi * metres / 500)[:, None]
+    axes = {name: (name, coordinates, {"units": unit}) for name in "yx"}
+    return xr.DataArray(long + short, axes, name="field", attrs={"units": "nT"}), short + 0 * long
+
+
+@pytest.mark.parametrize("step, unit", [(50, "m"), (125, "km")])
+def test_edges_count_in_the_units_of_the_coordinates(step, unit):
+    grid, short = waves(step, unit)
+    design = fp.Design.preset("highpass", edges="4km,2km")
+    residual = design.apply(grid.transpose("x", "y"), "wrap")
+    assert residual.dims == ("x", "y") and residual.name == "field" and residual.attrs == grid.attrs
+    np.testing.assert_allclose(residual.T, short, atol=1e-6)
+
+
+def test_a_design_is_carried_over_and_a_finished_filter_warns():
+    grid, short = waves(50)
+    design = fp.Design.preset("highpass", edges="4km,2km", sampling="200m")
+    with pytest.warns(fp.FilterWarning, match="carried over"):
+        np.testing.assert_allclose(design.apply(grid, "wrap"), short, atol=1e-6)
+    with pytest.warns(fp.FilterWarning, match="was made for steps of 200 m"):
+        design.filter().apply(grid)
+
+
+def test_degrees_allow_for_the_latitude():
+    # At 60° north, 40 steps of 0.01° along x are 22.3 km, and would be 44.5 km at the equator.
+    wave = np.cos(2 * np.pi * np.arange(80) / 40) * np.ones((3, 1))
+    grid = xr.DataArray(wave, {"lat": [60.01, 60, 59.99], "lon": np.arange(80) / 100})
+    np.testing.assert_allclose(fp.Design.preset("highpass", edges="35km,25km").apply(grid, "wrap"), wave, atol=1e-6)
+
+
+def test_a_marker_for_no_data_becomes_a_hole():
+    values = np.full((9, 9), 100, np.int16)
+    values[3, 3] = -9999
+    result = fp.Filter.from_taps(np.ones((3, 3)) / 9).apply(xr.DataArray(values, attrs={"_FillValue": -9999}))
+    np.testing.assert_allclose(result, np.where(values < 0, np.nan, 100), rtol=1e-6)
+    assert "_FillValue" not in result.attrs

@@ -1,0 +1,193 @@
+//! Filters a raster strip by strip, through a window that stays in cache.
+
+use std::ops::Range;
+use std::sync::{Mutex, PoisonError};
+
+use ndarray::{ArrayView2, ArrayViewMut2};
+
+use super::window::{Shape, Window};
+use crate::engine::apply::border::Extensions;
+use crate::engine::apply::operator::{Input, Operator, Rows};
+use crate::engine::apply::plan::{Algorithm, Plan, Worker};
+use crate::engine::raster::stored::{Stored, is_sample, narrow, widen};
+use crate::engine::raster::{Sample, Tile, aligned};
+
+/// A window of so many samples leaves room for the output in a second-level cache of 512 KiB.
+const SAMPLES_IN_CACHE: usize = 72_000;
+/// Fewer rows would be mostly margins, and more gain nothing.
+const DIRECT_ROWS: [usize; 2] = [16, 128];
+
+/// The rows of one plane, from wherever they lie and in either precision.
+pub trait Lines: Sync {
+    fn singles(&self, y: usize, row: &mut [f32]);
+    fn doubles(&self, y: usize, row: &mut [f64]);
+}
+
+/// A plane's rows from `first` on.
+pub struct PlaneRows<'a, A> {
+    pub rows: ArrayView2<'a, A>,
+    pub first: usize,
+}
+
+impl<A: Stored> Lines for PlaneRows<'_, A> {
+    fn singles(&self, y: usize, row: &mut [f32]) {
+        widen(self.rows.row(y - self.first), row);
+    }
+
+    fn doubles(&self, y: usize, row: &mut [f64]) {
+        widen(self.rows.row(y - self.first), row);
+    }
+}
+
+#[derive(Default)]
+pub struct Buffers<W> {
+    pub window: Window<W>,
+    pub scratch: Vec<W>,
+    output: Vec<W>,
+}
+
+/// Things that threads take and give back, so that no more are made than there are threads.
+#[derive(Default)]
+pub struct Spares<T>(Mutex<Vec<T>>);
+
+impl<T: Default> Spares<T> {
+    pub fn with<R>(&self, work: impl FnOnce(&mut T) -> R) -> R {
+        let idle = || self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut own = idle().pop().unwrap_or_default();
+        let result = work(&mut own);
+        idle().push(own);
+        result
+    }
+}
+
+/// What one thread keeps from strip to strip.
+#[derive(Default)]
+pub struct Workspace(Buffers<f32>, Buffers<f64>);
+
+impl Workspace {
+    /// Before it serves another plane.
+    pub fn forget(&mut self) {
+        self.0.window.forget();
+        self.1.window.forget();
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Sweep<'a> {
+    pub(super) plan: &'a Plan,
+    pub(super) shape: Shape,
+    pub(super) height: usize,
+    extensions: Extensions,
+}
+
+impl<'a> Sweep<'a> {
+    /// Its strips are a multiple of `alignment` high.
+    pub(super) fn new(plan: &'a Plan, size: [usize; 2], extensions: Extensions, alignment: usize) -> Option<Self> {
+        let margins = plan.strip_margins?;
+        let [width, height] = size;
+        let rows = match plan.algorithm {
+            Algorithm::Fft => plan.tile[1],
+            _ => (SAMPLES_IN_CACHE / width).clamp(DIRECT_ROWS[0], DIRECT_ROWS[1]) / 8 * 8,
+        };
+        let strip_rows = (rows / alignment * alignment).min(height.next_multiple_of(alignment));
+        let block_rows = if plan.algorithm == Algorithm::Fft { rows } else { 0 };
+        let shape = Shape { width, strip_rows, block_rows, margins, along_x: extensions[0] };
+        (strip_rows > 0).then_some(Self { plan, shape, height, extensions })
+    }
+
+    pub fn strips(&self) -> Vec<Range<usize>> {
+        let rows = self.shape.strip_rows;
+        (0..self.height).step_by(rows).map(|first| first..self.height.min(first + rows)).collect()
+    }
+
+    /// About what a [`Workspace`] grows to.
+    pub fn workspace_bytes(&self) -> usize {
+        let block =
+            2 * (self.plan.tile[0] + self.shape.margins.total()[0]) * self.shape.samples() / self.shape.stride();
+        (2 * self.shape.samples() + block) * if self.plan.is_double() { 8 } else { 4 }
+    }
+
+    /// From the first row of the input that a strip needs, to the last.
+    pub fn rows_for(&self, strip: &Range<usize>) -> Range<usize> {
+        let [above, below] = self.shape.margins.0[1];
+        let extended = strip.start as isize - above as isize..(strip.end + below) as isize;
+        let terms = extended.flat_map(|y| self.extensions[1].terms(y, self.height));
+        let used = terms.filter(|(_, weight)| *weight != 0.0).map(|(row, _)| row);
+        used.fold(strip.clone(), |rows, row| rows.start.min(row)..rows.end.max(row + 1))
+    }
+
+    /// Any row of the extended input.
+    pub(super) fn read<W: Sample>(&self, lines: &dyn Lines, y: isize, row: &mut [W]) {
+        let stored = |y: usize, row: &mut [W]| match W::DOUBLE {
+            true => lines.doubles(y, bytemuck::cast_slice_mut(row)),
+            false => lines.singles(y, bytemuck::cast_slice_mut(row)),
+        };
+        let terms = self.extensions[1].terms(y, self.height);
+        if let [(y, 1.0), (_, 0.0), (_, 0.0)] = terms {
+            return stored(y, row);
+        }
+        row.fill(W::zero());
+        let mut line = row.to_vec();
+        for (y, weight) in terms.into_iter().filter(|(_, weight)| *weight != 0.0) {
+            stored(y, &mut line);
+            for (sum, value) in row.iter_mut().zip(&line) {
+                *sum += W::of(weight) * *value;
+            }
+        }
+    }
+
+    /// Fills one strip from a window that holds its input.
+    pub(super) fn convolve<W: Sample>(
+        &self,
+        operator: &dyn Operator<W>,
+        input: &dyn Input<W>,
+        first: usize,
+        scratch: &mut Vec<W>,
+        output: &mut Rows<W>,
+    ) {
+        for x in (0..self.shape.width).step_by(self.plan.tile[0]) {
+            let tile = Tile { x, y: first, width: self.plan.tile[0].min(self.shape.width - x), height: output.len() };
+            let mut rows: Vec<&mut [W]> = output.iter_mut().map(|row| &mut row[tile.columns()]).collect();
+            operator.run(input, tile, scratch, &mut rows);
+        }
+    }
+
+    /// Fills `output`, which is the strip from row `first` on, and gives the number of samples that were clamped.
+    pub fn strip<B: Stored>(
+        &self,
+        Workspace(singles, doubles): &mut Workspace,
+        lines: &dyn Lines,
+        first: usize,
+        offset: f64,
+        output: ArrayViewMut2<B>,
+    ) -> u64 {
+        match &self.plan.worker {
+            Worker::Single(operator) => self.strip_in(operator.as_ref(), singles, lines, first, offset, output),
+            Worker::Double(operator) => self.strip_in(operator.as_ref(), doubles, lines, first, offset, output),
+            Worker::Whole(_) => unreachable!("a transform of the whole raster has no strips"),
+        }
+    }
+
+    fn strip_in<W: Sample, B: Stored>(
+        &self,
+        operator: &dyn Operator<W>,
+        buffers: &mut Buffers<W>,
+        lines: &dyn Lines,
+        first: usize,
+        offset: f64,
+        mut output: ArrayViewMut2<B>,
+    ) -> u64 {
+        let (height, width) = output.dim();
+        let input = buffers.window.fill(self.shape, &(first..first + height), |y, row| self.read(lines, y, row));
+        if is_sample::<B, W>() && offset == 0.0 {
+            let rows = output.outer_iter_mut().map(|row| row.into_slice().map(bytemuck::cast_slice_mut));
+            if let Some(mut rows) = rows.collect::<Option<Vec<&mut [W]>>>() {
+                self.convolve(operator, &input, first, &mut buffers.scratch, &mut rows);
+                return 0;
+            }
+        }
+        let mut rows: Vec<&mut [W]> = aligned(&mut buffers.output, height * width).chunks_exact_mut(width).collect();
+        self.convolve(operator, &input, first, &mut buffers.scratch, &mut rows);
+        rows.iter().zip(output.outer_iter_mut()).map(|(from, to)| narrow(from, offset, to)).sum()
+    }
+}

@@ -1,0 +1,100 @@
+//! Sweeps against the tiles, which are held to a plain reference in their own tests.
+
+use std::sync::Arc;
+
+use ndarray::{Array2, Array3, Axis, s};
+use strum::VariantArray;
+
+use crate::engine::Control;
+use crate::engine::apply::{Algorithm, Border, Filtering, Options};
+use crate::engine::filter::{Kernel, System};
+use crate::engine::raster::stored::{Stored, narrow};
+use crate::engine::raster::{Channels, Raster, Sample, Tile};
+use crate::engine::testing::random_plane;
+
+fn filtering(kernel: &Kernel, border: Border, algorithm: Algorithm) -> Filtering {
+    let options = Options { border: border.into(), algorithm, ..Options::default() };
+    Filtering::new(Arc::new(System::fir(kernel.clone())), options, &Control::default()).unwrap()
+}
+
+fn by_tiles(filtering: &mut Filtering, plane: &Array2<f64>) -> Array2<f64> {
+    let raster = Raster::new(vec![plane.clone()], Channels::default());
+    f64::from_planes(filtering.run(&raster, Tile::whole(raster.size()), &Control::default()).unwrap().planes).remove(0)
+}
+
+fn worst<T: Sample>(got: &Array2<T>, wanted: &Array2<f64>) -> f64 {
+    got.iter().zip(wanted).map(|(a, b)| (a.widened() - b).abs()).max_by(f64::total_cmp).unwrap()
+}
+
+#[test]
+fn every_kernel_and_border_gives_the_same_in_place_and_into_another_array() {
+    let control = Control::default();
+    for (seed, kernel_size) in [[1, 1], [3, 3], [4, 2], [1, 9], [7, 7], [24, 17]].into_iter().enumerate() {
+        let taps = random_plane(kernel_size, seed as u64) / (kernel_size[0] * kernel_size[1]) as f64;
+        let mirrored = &taps + &taps.slice(s![..;-1, ..]);
+        let symmetric = &mirrored + &mirrored.slice(s![.., ..;-1]);
+        for kernel in [Kernel::real(&taps, [-2, 5]), Kernel::centred(&taps), Kernel::centred(&(symmetric / 4.0))] {
+            for (size, border) in [[1, 1], [3, 2], [150, 700], [4300, 70]]
+                .into_iter()
+                .flat_map(|size| Border::VARIANTS.iter().map(move |border| (size, *border)))
+            {
+                let plane = random_plane(size, 5) + 1.0;
+                let wanted = by_tiles(&mut filtering(&kernel, border, Algorithm::Direct), &plane);
+                for algorithm in [Algorithm::Direct, Algorithm::Fft] {
+                    let mut filtering = filtering(&kernel, border, algorithm);
+                    let raster = Raster::new(vec![plane.mapv(|value| value as f32)], Channels::default());
+                    let in_place = f32::from_planes(filtering.run_over(raster, &control).unwrap().planes).remove(0);
+                    let mut other = Array2::<f64>::from_elem(plane.dim(), f64::NAN);
+                    filtering.run_array(plane.view(), other.view_mut(), &control).unwrap();
+                    let errors = [worst(&in_place, &wanted), worst(&other, &wanted)];
+                    assert!(
+                        errors[0] < 2e-5 && errors[1] < 2e-10,
+                        "{kernel_size:?} {size:?} {border} {algorithm}: {errors:?}"
+                    );
+                }
+            }
+        }
+    }
+}
+
+#[test]
+fn interleaved_integers_are_rounded_clamped_and_counted() {
+    let kernel = Kernel::centred(&ndarray::array![[0.0, -0.25, 0.0], [-0.5, 2.5, -0.5], [0.0, -0.25, 0.0]]);
+    let mut filtering = filtering(&kernel, Border::Reflect, Algorithm::Direct);
+    let plane = random_plane([131, 300], 3).mapv(|value| (255.0 * value).round());
+    let pixels = Array3::from_shape_fn((300, 131, 3), |(y, x, _)| plane[[y, x]] as u8);
+    let mut output = Array3::<u8>::zeros(pixels.dim());
+    let clipped =
+        filtering.run_array(pixels.index_axis(Axis(2), 1), output.index_axis_mut(Axis(2), 2), &Control::default());
+    let wanted = by_tiles(&mut filtering, &plane).mapv(f64::round_ties_even);
+    assert_eq!(output.index_axis(Axis(2), 2), wanted.mapv(|value| value as u8));
+    assert_eq!(clipped.unwrap(), wanted.iter().filter(|value| !(0.0..=255.0).contains(*value)).count() as u64);
+}
+
+#[test]
+fn a_hole_that_is_met_on_the_way_does_not_spread() {
+    let mut filtering =
+        filtering(&Kernel::centred(&Array2::from_elem((15, 15), 1.0 / 225.0)), Border::Reflect, Algorithm::Fft);
+    let mut plane = Array2::from_elem((400, 90), 2.0f32);
+    plane[[399, 89]] = f32::NAN;
+    let mut output = Array2::<f32>::zeros(plane.dim());
+    filtering.run_array(plane.view(), output.view_mut(), &Control::default()).unwrap();
+    assert!(output[[399, 89]].is_nan());
+    assert_eq!(output.iter().filter(|value| (**value - 2.0).abs() < 1e-4).count(), plane.len() - 1);
+}
+
+#[test]
+fn narrowing_on_whole_registers_equals_a_plain_cast() {
+    fn check<B: Stored + PartialEq + std::fmt::Debug>(cast: fn(f32) -> B) {
+        let halves = (-140_000..140_000).map(|half| half as f32 / 2.0);
+        let values: Vec<f32> = halves.chain([f32::NAN, f32::INFINITY, -1e30, 0.499_999_97]).collect();
+        let mut narrowed = ndarray::Array1::from_elem(values.len(), B::zeroed());
+        narrow(&values, 0.0, narrowed.view_mut());
+        assert!(narrowed.iter().zip(&values).all(|(got, value)| *got == cast(value.round_ties_even())));
+    }
+    check(|value| value as u8);
+    check(|value| value as i8);
+    check(|value| value as u16);
+    check(|value| value as i16);
+    check(|value| value as i32);
+}

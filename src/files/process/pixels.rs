@@ -1,0 +1,107 @@
+//! Filters a page of pixels strip by strip, with reading, filtering and packing side by side on all threads.
+
+use std::ops::Range;
+use std::path::Path;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::time::Instant;
+
+use ndarray::{ArrayView3, ArrayViewMut3, Axis};
+
+use super::channels::{join, split};
+use crate::engine::apply::{PlaneRows, Spares, Sweep, Workspace};
+use crate::engine::raster::stored::Stored;
+use crate::engine::{Control, Result};
+use crate::files::about;
+use crate::files::raster::{Header, Kind, PixelSink, Pixels, STRIPS_A_THREAD};
+
+pub struct PixelSweep<'a> {
+    pub header: &'a Header,
+    pub pixels: &'a dyn Pixels,
+    pub sweep: Sweep<'a>,
+    pub offset: f64,
+}
+
+pub struct Swept {
+    pub clipped: u64,
+    /// The seconds of reading and of filtering, each shared out among the threads.
+    pub read: f64,
+    pub filter: f64,
+}
+
+/// What one thread keeps from strip to strip.
+#[derive(Default)]
+struct Scratch {
+    workspace: Workspace,
+    /// The input's planes, and then the output's.
+    planes: Vec<u16>,
+}
+
+fn timed<T>(nanoseconds: &AtomicU64, work: impl FnOnce() -> T) -> T {
+    let started = Instant::now();
+    let result = work();
+    nanoseconds.fetch_add(started.elapsed().as_nanos() as u64, Relaxed);
+    result
+}
+
+impl PixelSweep<'_> {
+    /// The memory that it takes. A border that needs rows from far away takes that of the whole page.
+    pub fn bytes(&self) -> u64 {
+        let strips = self.sweep.strips();
+        let most_read = strips.iter().map(|strip| self.sweep.rows_for(strip).len()).max().unwrap_or(0);
+        let rows = 2 * most_read + (2 * STRIPS_A_THREAD + 2) * strips[0].len();
+        let a_thread = self.sweep.workspace_bytes() + rows * self.header.row_bytes();
+        (self.pixels.working_bytes() + rayon::current_num_threads().min(strips.len()) * a_thread) as u64
+    }
+
+    pub fn run(&self, sink: &mut PixelSink, input: &Path, control: &Control) -> Result<Swept> {
+        let spares = Spares::default();
+        let clipped = AtomicU64::new(0);
+        let reading = AtomicU64::new(0);
+        let filtering = AtomicU64::new(0);
+        let strips = self.sweep.strips();
+        sink.fill(&strips, |strip| {
+            control.report("filtering", Some(strip.start as f32 / self.header.size[1] as f32))?;
+            let needed = self.sweep.rows_for(strip);
+            let input = timed(&reading, || about(input, || self.pixels.rows(needed.clone())))?;
+            let mut output = vec![0; strip.len() * self.header.row_bytes()];
+            let filter = if self.header.kind == Kind::U8 { Self::filter::<u8> } else { Self::filter::<u16> };
+            let count = timed(&filtering, || {
+                spares.with(|scratch| filter(self, scratch, (&input, needed), (&mut output, strip)))
+            });
+            clipped.fetch_add(count, Relaxed);
+            Ok(output)
+        })?;
+        let threads = rayon::current_num_threads().min(strips.len());
+        let [read, filter] = [reading, filtering].map(|total| 1e-9 * total.into_inner() as f64 / threads as f64);
+        Ok(Swept { clipped: clipped.into_inner(), read, filter })
+    }
+
+    /// Each side comes with the rows that it holds.
+    fn filter<B: Stored>(
+        &self,
+        Scratch { workspace, planes }: &mut Scratch,
+        (input, held): (&[u8], Range<usize>),
+        (output, strip): (&mut [u8], &Range<usize>),
+    ) -> u64 {
+        let Header { size: [width, _], count, .. } = *self.header;
+        planes.resize(planes.len().max((input.len() + output.len()).div_ceil(2)), 0);
+        let bytes = &mut bytemuck::cast_slice_mut::<u16, u8>(planes)[..input.len() + output.len()];
+        let (before, after) = bytemuck::cast_slice_mut::<u8, B>(bytes).split_at_mut(input.len() / size_of::<B>());
+        split(bytemuck::cast_slice(input), count, before);
+        let inputs = ArrayView3::from_shape((count, held.len(), width), &*before).expect("it holds whole rows");
+        let mut outputs =
+            ArrayViewMut3::from_shape((count, strip.len(), width), &mut *after).expect("it holds whole rows");
+        let mut clipped = 0;
+        for (channel, (rows, mut result)) in inputs.outer_iter().zip(outputs.outer_iter_mut()).enumerate() {
+            if channel < self.header.colours() {
+                workspace.forget();
+                let lines = PlaneRows { rows, first: held.start };
+                clipped += self.sweep.strip(workspace, &lines, strip.start, self.offset, result);
+            } else {
+                result.assign(&rows.slice_axis(Axis(0), (strip.start - held.start..strip.end - held.start).into()));
+            }
+        }
+        join(after, count, bytemuck::cast_slice_mut(output));
+        clipped
+    }
+}

@@ -1,0 +1,60 @@
+//! Any plot of a filter, by its name.
+
+use strum::{IntoStaticStr, VariantArray};
+
+use super::contours::{self, Levels};
+use super::cut::{Cut, CutPath};
+use super::{Subject, error, impulse, phase, response, root_maps, step, surface};
+use crate::engine::design::Design;
+use crate::engine::spec::Band;
+use crate::engine::{Control, Result};
+use crate::plots::chart::Plot;
+
+#[derive(Clone, Copy, PartialEq, IntoStaticStr, VariantArray)]
+#[strum(serialize_all = "kebab-case")]
+pub enum PlotKind {
+    Response,
+    Contours,
+    Cut,
+    Surface,
+    Impulse,
+    Phase,
+    RootMaps,
+    Step,
+    Error,
+}
+
+/// Each option belongs to some kinds, and the others pass it over.
+#[derive(Default)]
+pub struct PlotOptions {
+    pub levels: Option<Levels>,
+    /// Of a cut, in degrees.
+    pub angle: Option<f64>,
+    pub tolerances: bool,
+}
+
+impl PlotOptions {
+    pub fn plot(&self, kind: PlotKind, subject: &Subject, design: Option<&Design>, control: &Control) -> Result<Plot> {
+        match kind {
+            PlotKind::Response => Ok(response::plot(subject, self.tolerances)),
+            PlotKind::Contours => contours::plot(subject, &self.levels.clone().unwrap_or_default(), control, &|_| ()),
+            PlotKind::Cut => {
+                let across = subject
+                    .bands
+                    .iter()
+                    .flat_map(Band::shapes)
+                    .next()
+                    .map(|shape| CutPath::across(shape, &subject.bands));
+                let path = self.angle.map(CutPath::Ray).or(across).unwrap_or(CutPath::Ray(0.0));
+                let (_, plot) = Cut::new(subject, path, design.map_or(&[], |design| &design.workbench.pinned));
+                Ok(plot)
+            }
+            PlotKind::Surface => Ok(surface::of_response(subject, self.tolerances)),
+            PlotKind::Impulse => Ok(impulse::plot(subject)),
+            PlotKind::Phase => Ok(phase::plot(subject)),
+            PlotKind::RootMaps => root_maps::plot(subject, None, control),
+            PlotKind::Step => step::plot(subject, design.and_then(|design| design.overshoot)),
+            PlotKind::Error => error::plot(subject).map_err(|error| error.within("name a design with --against")),
+        }
+    }
+}
