@@ -48,18 +48,19 @@ def kernels() -> None:
     def race(name: str, path: object, taps: np.ndarray) -> list[float]:
         in_python = timed(fp.Filter.load(str(path)).apply, samples)
         opencv = timed(cv2.filter2D, samples, -1, taps.astype(np.float32), borderType=cv2.BORDER_REFLECT)
-        *ours, theirs = medians(filtering(path, "in.npy"), in_python, opencv, turns=TURNS)
-        row(name, ms(theirs), *(f"{ms(own)}, {theirs / own:.1f} times" for own in ours))
-        return [theirs / own for own in ours]
+        # Apart, since the disk is still busy just after a command has written its file.
+        pairs = [medians(ours, opencv, turns=TURNS) for ours in (filtering(path, "in.npy"), in_python)]
+        row(name, *(f"{ms(own)} against {ms(theirs)}: {theirs / own:.1f}" for own, theirs in pairs))
+        return [theirs / own for own, theirs in pairs]
 
-    table("4096² f32", "OpenCV", "`seconds.filter`", "from Python")
+    table("4096² f32, against OpenCV", "`seconds.filter`", "from Python")
     for kind in ("minimax", "random"):
         gains = []
         for side in (3, 5, 7, 11, 15, 27, 63):
             taps = lowpass_taps(side) if kind == "minimax" else RANDOM.normal(size=(side, side)) / side**2
             np.save("kernel.npy", taps)
             gains.append(race(f"{kind} {side}×{side}", "kernel.npy", taps))
-        row(f"{kind}, geometric mean", "", *(f"{mean:.1f} times" for mean in np.exp(np.log(gains).mean(axis=0))))
+        row(f"{kind}, geometric mean", *(f"{mean:.1f}" for mean in np.exp(np.log(gains).mean(axis=0))))
     race("`recursive-zero-phase`, against minimax 27×27", ZERO_PHASE, lowpass_taps(27))
 
 
