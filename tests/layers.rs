@@ -188,6 +188,7 @@ fn modules_in(folder: &Path, name: &str) -> Vec<(String, String)> {
             "tests" | "testing" | "main" => {}
             "mod" | "lib" => modules.push((name.to_owned(), text())),
             stem if path.is_dir() => modules.extend(modules_in(&path, &format!("{name}/{stem}"))),
+            _ if path.extension().is_none_or(|suffix| suffix != "rs") => {}
             stem => modules.push((format!("{name}/{stem}"), text())),
         }
     }

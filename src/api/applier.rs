@@ -26,6 +26,7 @@ impl Applier {
             border: border.map(str::parse).transpose()?.unwrap_or_default(),
             continue_patterns: asks_for_patterns && border.is_none(),
             part: part.map(names::variant::<Part>).transpose()?,
+            has_word_length: filter.file.bits().is_some(),
             ..Options::default()
         };
         Ok(Self(Filtering::new(Arc::new(filter.file.system.clone()), options, &stop.0)?))

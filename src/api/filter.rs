@@ -14,9 +14,8 @@ use crate::engine::numeric::point;
 use crate::engine::raster::stored::Stored;
 use crate::engine::raster::{Sample, zeroed_vec};
 use crate::engine::{Control, design, failure, names};
-use crate::files::atomic;
 use crate::files::document::Document;
-use crate::files::export::{self, ExportFormat};
+use crate::files::export::{self, ExportFormat, Request};
 use crate::files::filter_file::FilterFile;
 use crate::plots::kinds::choice::PlotOptions;
 use crate::plots::kinds::{Subject, scheme};
@@ -97,8 +96,8 @@ impl Filter {
         let format =
             format.ok_or_else(|| failure!(Invalid, "{}: the suffix names no format; name one", path.display()))?;
         let file = if bits.is_some() { self.file.unrounded() } else { self.file.clone() };
-        let exported = export::render(&file, format, bits.or(file.bits()), &stop.0)?;
-        atomic::write_bytes(path, &exported.bytes)?;
+        let exported = export::render(&file, Request::new(format, bits.or(file.bits()), Some(path)), &stop.0)?;
+        exported.save(path)?;
         let miss = exported.report.complaint().map(|complaint| format!("As it is written, {complaint}."));
         Ok(miss.into_iter().chain(exported.notes).collect())
     }

@@ -1,5 +1,6 @@
 //! Arguments that several commands share.
 
+use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
@@ -23,8 +24,12 @@ where
     PossibleValuesParser::new(T::VARIANTS.iter().map(name_of)).try_map(|name| names::variant(&name))
 }
 
+pub fn within(range: RangeInclusive<u32>) -> impl TypedValueParser<Value = u32> {
+    clap::value_parser!(u32).range(i64::from(*range.start())..=i64::from(*range.end()))
+}
+
 pub fn bits() -> impl TypedValueParser<Value = u32> {
-    clap::value_parser!(u32).range(i64::from(*BITS.start())..=i64::from(*BITS.end()))
+    within(BITS)
 }
 
 /// Parses `N` whole numbers with commas between them.

@@ -4,22 +4,22 @@ use std::path::PathBuf;
 
 use serde_json::json;
 
-use super::arguments::{FilterSource, bits, named};
+use super::arguments::{FilterSource, bits, named, within};
 use super::check;
 use super::console::{Console, merged};
 use super::design_options::{BandOptions, MethodOptions, adjusted};
 use super::status::Status;
 use crate::engine::design::MethodChoice;
-use crate::engine::{Result, failure};
-use crate::files::atomic;
+use crate::engine::{Result, ensure, failure};
 use crate::files::document::Document;
-use crate::files::export::{self, ExportFormat, Exported};
+use crate::files::export::{self, ExportFormat, Exported, PIXEL_BITS, Request};
 
 /// Write a filter in the form that another tool reads
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   filterplane export lowpass.json -o lowpass.py
   filterplane export diamond -o diamond.h --bits 10
+  filterplane export diamond -o diamond.v --bits 12
   filterplane export lowpass.json -o kernel.txt --as imagemagick
   filterplane export taper.json -o kernel.csv --size 63")]
 pub struct Arguments {
@@ -28,12 +28,15 @@ pub struct Arguments {
     /// The file to write
     #[arg(short, long, value_name = "FILE")]
     output: PathBuf,
-    /// The format [default: by the suffix: json, csv, npy, h, py, m, txt (ImageJ) or kernel (ImageMagick)]
+    /// The format [default: by the suffix: json, csv, npy, h, py, m, txt (ImageJ), kernel (ImageMagick), v or coe]
     #[arg(long = "as", value_name = "FORMAT", value_parser = named::<ExportFormat>(), ignore_case = true)]
     format: Option<ExportFormat>,
     /// Round to integers of this many bits, sign included, with a shift [default: the design's `bits`]
     #[arg(long, value_name = "N", value_parser = bits())]
     bits: Option<u32>,
+    /// The bits of an unsigned pixel in Verilog [default: 8]
+    #[arg(long, value_name = "N", value_parser = within(PIXEL_BITS))]
+    pixel_bits: Option<u32>,
     #[command(flatten)]
     bands: BandOptions,
     #[command(flatten)]
@@ -64,14 +67,20 @@ pub fn run(arguments: &Arguments, console: &Console) -> Result<Status> {
     let format = format.ok_or_else(|| failure!(Invalid, "{output}: the suffix names no format; name one with --as"))?;
     let (document, method) = arguments.document(console)?;
     let (file, bits) = arguments.source.finish_to_round(document, arguments.bits, console)?;
-    let Exported { bytes, notes, report, shifts } =
-        export::render_with(&file, format, bits, method.as_ref(), &console.control)?;
-    atomic::write_bytes(&arguments.output, &bytes)?;
+    ensure!(
+        arguments.pixel_bits.is_none() || format == ExportFormat::Verilog,
+        Invalid,
+        "--pixel-bits is for Verilog; drop it"
+    );
+    let mut request = Request { method: method.as_ref(), ..Request::new(format, bits, Some(&arguments.output)) };
+    request.pixel_bits = arguments.pixel_bits.unwrap_or(request.pixel_bits);
+    let exported = export::render(&file, request, &console.control)?;
+    exported.save(&arguments.output)?;
+    let Exported { notes, report, shifts, accumulator_bits, .. } = exported;
     let rounding = bits.map_or(String::new(), |bits| format!("with {bits}-bit coefficients, shifted by {shifts:?}:\n"));
     let words =
         format!("{rounding}{}wrote {output}\n{}", check::words(&report, file.design.as_ref(), None), notes.join("\n"));
-    let fields =
-        json!({"format": format.to_string(), "bits": bits, "shift": shifts.first(), "shifts": shifts, "notes": notes});
+    let fields = json!({"format": format.to_string(), "bits": bits, "shift": shifts.first(), "shifts": shifts, "accumulator_bits": accumulator_bits, "notes": notes});
     console.result(&merged(json!(report), fields), &words)?;
     Ok(Status::of(report.is_good()))
 }

@@ -62,7 +62,7 @@ fn hidden_name() -> tempfile::Builder<'static, 'static> {
 }
 
 /// A pipe or a device, which cannot be replaced.
-fn is_special(path: &Path) -> bool {
+pub fn is_special(path: &Path) -> bool {
     fs::metadata(path).is_ok_and(|metadata| !metadata.is_file())
 }
 

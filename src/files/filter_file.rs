@@ -128,7 +128,8 @@ impl FilterFile {
 
     /// The same record for other coefficients, which have been rounded to `bits`.
     pub fn with_system(&self, system: System, bits: Option<u32>) -> Self {
-        let mut design = self.settings().cloned();
+        // A bare matrix needs settings to hold its word length.
+        let mut design = self.settings().cloned().or_else(|| bits.map(|_| Design::new("", Vec::new())));
         if let Some(design) = &mut design {
             design.bits = bits;
         }

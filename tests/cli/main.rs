@@ -5,6 +5,7 @@ mod designing;
 mod fields;
 mod files;
 mod filtering;
+mod hardware;
 mod pixels;
 mod plain;
 mod plots;

@@ -6,6 +6,7 @@ use super::derived::Derived;
 use crate::app::state::picture::Picture;
 use crate::app::state::{Same, State};
 use crate::app::ui::text::sentence;
+use crate::engine::analysis::word_length;
 use crate::engine::apply::boundary::{Boundary, Map, Solver};
 use crate::engine::apply::degrade::{Degradation, nmse};
 use crate::engine::apply::{Filtering, Options, Part, Tone};
@@ -82,7 +83,9 @@ impl ImageJobs {
                 Maps::clone(maps)
             }
         };
-        let request = FilterRequest { system: system.clone(), input, options: options_with(image, system, maps) };
+        let has_word_length = has_word_length(system, state.work().design.bits);
+        let options = Options { has_word_length, ..options_with(image, system, maps) };
+        let request = FilterRequest { system: system.clone(), input, options };
         let picture = picture.clone();
         let visible = state.viewing.visible;
         self.filtered
@@ -109,6 +112,11 @@ impl ImageJobs {
 pub fn in_the_window(warning: &str) -> String {
     let mut sentences = warning.split(". ").filter(|sentence| !sentence.contains("--"));
     sentence(sentences.next().unwrap_or(warning))
+}
+
+/// A draft has not been rounded yet.
+pub fn has_word_length(system: &System, bits: Option<u32>) -> bool {
+    bits.is_some_and(|bits| word_length::fits(system, bits))
 }
 
 fn map_paths(image: &ImageOptions, system: &System) -> MapPaths {
@@ -163,6 +171,7 @@ impl FilterRequest {
         draft: &(dyn Fn(Filtered) + Sync),
     ) -> Result<Filtered> {
         let mut filtering = Filtering::new(self.system.0.clone(), self.options.clone(), control)?;
+        filtering.expect_integers(picture.header.holds_integers() && picture.raster == self.input)?;
         let is_local = filtering.is_local();
         let mut filter = |part: Tile| -> Result<Filtered> {
             let raster = filtering.run(&self.input, part, control)?;

@@ -9,12 +9,12 @@ use crate::app::state::document::{Document, OwnFile};
 use crate::app::state::picture::{Picture, Source};
 use crate::app::state::work::Work;
 use crate::engine::apply::Filtering;
-use crate::engine::design::ImageOptions;
+use crate::engine::design::Design;
 use crate::engine::filter::System;
 use crate::engine::raster::Tile;
 use crate::engine::{Control, Result, failure};
 use crate::files::atomic::{self, Fingerprint};
-use crate::files::export::{self, ExportFormat, Exported};
+use crate::files::export::{self, ExportFormat, Request};
 use crate::files::filter_file::FilterFile;
 use crate::files::process::{Input, Process};
 use crate::files::raster::{self, Encoding};
@@ -69,26 +69,28 @@ pub fn save(document: Document, path: &Path, overwrite: bool) -> Result<Answer> 
 /// To a file, or with no path to the clipboard.
 pub fn export(file: &FilterFile, format: ExportFormat, path: Option<PathBuf>) -> Result<Answer> {
     let bits = file.settings().and_then(|design| design.bits);
-    let Exported { bytes, notes, .. } = export::render(file, format, bits, &Control::default())?;
+    let exported = export::render(file, Request::new(format, bits, path.as_deref()), &Control::default())?;
     let Some(path) = path else {
-        let text = String::from_utf8(bytes)
+        let text = String::from_utf8(exported.bytes)
             .map_err(|_| failure!(Unsupported, "this format is not text; export it to a file"))?;
         return Ok(Answer::Copy(text));
     };
-    atomic::write_bytes(&path, &bytes)?;
-    Ok(Answer::Wrote { path, remarks: notes })
+    exported.save(&path)?;
+    Ok(Answer::Wrote { path, remarks: exported.notes })
 }
 
 pub fn save_image(
     system: Same<System>,
     picture: &Picture,
-    image: &ImageOptions,
+    design: &Design,
     encoding: &Encoding,
     path: PathBuf,
 ) -> Result<Answer> {
     let control = Control::default();
-    let options = filtering::options(image, &system)?;
+    let mut options = filtering::options(&design.workbench.image, &system)?;
+    options.has_word_length = filtering::has_word_length(&system, design.bits);
     let mut filtering = Filtering::new(system.0, options, &control)?;
+    filtering.expect_integers(picture.header.holds_integers())?;
     let written = match &picture.source {
         Source::File(input) if picture.header.pages > 1 => {
             let mut process = Process { filtering: &mut filtering, encoding, memory: None, control: &control };

@@ -112,7 +112,7 @@ impl Store {
         let Some(solved) = self.jobs.filter.solved.current() else { return self.tell(self.no_filter()) };
         let Some(picture) = self.state.picture.clone() else { return };
         let system = solved.system.clone();
-        let options = self.state.work().design.workbench.image.clone();
-        self.start(Kind::Writing, move || writing::save_image(system, &picture, &options, &encoding, path));
+        let design = self.state.work().design.clone();
+        self.start(Kind::Writing, move || writing::save_image(system, &picture, &design, &encoding, path));
     }
 }

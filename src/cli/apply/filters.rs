@@ -111,7 +111,7 @@ impl<'a> Filters<'a> {
 
     fn filtering(&self, file: &FilterFile) -> Result<Filtering> {
         let Self { arguments, console, .. } = self;
-        let mut options = self.options.clone();
+        let mut options = Options { has_word_length: file.bits().is_some(), ..self.options.clone() };
         if let Some(saved) = file.settings().map(|design| &design.workbench.image) {
             let flags = arguments.missing_flags(saved, &file.system).join(" ");
             if !flags.is_empty() {

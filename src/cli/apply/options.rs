@@ -143,6 +143,7 @@ impl Arguments {
             tone,
             continue_patterns: self.continue_patterns,
             part: Some(self.part.unwrap_or_default()),
+            ..Options::default()
         })
     }
 

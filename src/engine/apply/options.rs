@@ -22,6 +22,8 @@ pub struct Options {
     pub boundary: Option<Boundary>,
     /// A complex filter is refused without one.
     pub part: Option<Part>,
+    /// The coefficients are integers over a power of two, as in hardware.
+    pub has_word_length: bool,
 }
 
 /// What is kept of a complex filter's output.

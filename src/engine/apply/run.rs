@@ -10,7 +10,7 @@ use super::fft::whole::WholeTransform;
 use super::linear::{Data, Ran};
 use super::operator::Margins;
 use super::options::Options;
-use super::plan::choose;
+use super::plan::{Algorithm, choose};
 use super::prepare::preparation::Preparation;
 use super::prepare::tone::Tone;
 use super::prepare::{holes, opacity, patterns};
@@ -26,6 +26,8 @@ pub struct Filtering {
     pub(super) options: Options,
     pub(super) bank: Bank,
     prepared: Option<Prepared>,
+    /// Each result is its exact sum, rounded as hardware rounds it.
+    pub(super) is_bit_exact: bool,
     pub last: Ran,
     /// What the user must know of the rasters that have been filtered. The caller takes them.
     pub warnings: Vec<String>,
@@ -47,7 +49,30 @@ impl Filtering {
             system.kind()
         );
         let bank = Bank::new(&system, &options)?;
-        Ok(Self { system, options, bank, prepared: None, last: Ran::default(), warnings: Vec::new() })
+        Ok(Self {
+            system,
+            options,
+            bank,
+            prepared: None,
+            is_bit_exact: false,
+            last: Ran::default(),
+            warnings: Vec::new(),
+        })
+    }
+
+    /// Says whether the rasters to come hold integers. On those, a real kernel with a word length gives
+    /// (Σ k·x + 2^(shift−1)) >> shift.
+    pub fn expect_integers(&mut self, are_integers: bool) -> Result<()> {
+        let is_one_kernel = matches!(&*self.system, System::Fir { taps, .. } if taps.is_real());
+        let is_bit_exact =
+            are_integers && is_one_kernel && self.options.has_word_length && self.options.tone == Tone::Stored;
+        if is_bit_exact != self.is_bit_exact {
+            // Plain sums in f64 are exact up to 53 bits.
+            let exact = Options { algorithm: Algorithm::Direct, double: true, ..self.options.clone() };
+            self.bank = Bank::new(&self.system, if is_bit_exact { &exact } else { &self.options })?;
+            self.is_bit_exact = is_bit_exact;
+        }
+        Ok(())
     }
 
     /// Memory that filtering a raster of this size takes beyond a few copies of it.
@@ -62,7 +87,7 @@ impl Filtering {
             0
         };
         let boundary = if self.options.boundary.is_some() { 80 * pixels } else { 0 };
-        let weighting = if channels.alpha { 24 * pixels } else { 0 };
+        let weighting = if channels.alpha || self.is_bit_exact { 24 * pixels } else { 0 };
         (algorithm + boundary + weighting) as u64
     }
 
@@ -87,7 +112,7 @@ impl Filtering {
     pub fn run(&mut self, raster: &Raster, part: Tile, control: &Control) -> Result<Raster> {
         let preparation = Preparation::of(raster, self.options.tone, self.system.is_endless())?;
         self.last = Ran::default();
-        let planes = if preparation.needs_double && !raster.is_double() {
+        let planes = if (preparation.needs_double || self.is_bit_exact) && !raster.is_double() {
             let outputs = self.run_planes::<f64>(&raster.widened(), &preparation, part, control)?;
             outputs.iter().map(|plane| plane.mapv(|value| value as f32)).collect::<Vec<_>>().into()
         } else if raster.is_double() {
@@ -175,6 +200,9 @@ impl Filtering {
             if toned.is_some() {
                 preparation.restore(&mut output, raster, index, part);
             }
+            if self.is_bit_exact {
+                round_half_up(&mut output);
+            }
             outputs.push(output);
         }
         outputs
@@ -219,4 +247,8 @@ impl Filtering {
         }
         Ok(outputs)
     }
+}
+
+pub fn round_half_up<T: Sample>(plane: &mut Array2<T>) {
+    plane.par_mapv_inplace(|value| (value + T::of(0.5)).floor());
 }

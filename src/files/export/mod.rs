@@ -1,24 +1,29 @@
 //! A filter in the forms that other tools read, flipped and padded so that each gives this program's result.
 
 mod c_header;
+mod hardware;
 mod kernels;
 mod scripts;
 mod state_space;
 mod subject;
 
-use std::path::Path;
+use std::ops::RangeInclusive;
+use std::path::{Path, PathBuf};
 
 use strum::{Display, IntoStaticStr, VariantArray};
 
 use super::filter_file::FilterFile;
-use super::{raster, suffix, text};
+use super::{atomic, raster, suffix, text};
 use crate::engine::analysis::report::Report;
 use crate::engine::analysis::word_length;
 use crate::engine::design::{Design, MethodChoice, Size, realise};
 use crate::engine::filter::{Kernel, System};
 use crate::engine::numeric::significant;
-use crate::engine::{Control, Result, failure};
+use crate::engine::{Control, Result, ensure, failure};
+use hardware::IntegerTaps;
 use subject::Subject;
+
+pub const PIXEL_BITS: RangeInclusive<u32> = 1..=16;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Display, IntoStaticStr, VariantArray)]
 #[strum(serialize_all = "kebab-case")]
@@ -34,6 +39,8 @@ pub enum ExportFormat {
     #[strum(serialize = "imagemagick")]
     ImageMagick,
     Roesser,
+    Verilog,
+    Coe,
 }
 
 impl ExportFormat {
@@ -48,6 +55,8 @@ impl ExportFormat {
             Self::ImageJ => ("txt", "ImageJ kernel"),
             Self::ImageMagick => ("kernel", "ImageMagick kernel"),
             Self::Roesser => ("json", "Roesser state space"),
+            Self::Verilog => ("v", "Verilog"),
+            Self::Coe => ("coe", "Xilinx .coe"),
         }
     }
 
@@ -64,14 +73,56 @@ impl ExportFormat {
     }
 }
 
+/// What is to be written.
+#[derive(Clone, Copy)]
+pub struct Request<'a> {
+    pub format: ExportFormat,
+    pub bits: Option<u32>,
+    /// Where it will go, if that is a file.
+    pub path: Option<&'a Path>,
+    /// For the kernel of a taper.
+    pub method: Option<&'a MethodChoice>,
+    /// In hardware.
+    pub pixel_bits: u32,
+}
+
+impl<'a> Request<'a> {
+    pub fn new(format: ExportFormat, bits: Option<u32>, path: Option<&'a Path>) -> Self {
+        Self { format, bits, path, method: None, pixel_bits: 8 }
+    }
+}
+
 pub struct Exported {
     pub bytes: Vec<u8>,
+    /// A test bench, and its place beside the export.
+    pub bench: Option<(PathBuf, String)>,
+    /// Of hardware, sign included.
+    pub accumulator_bits: Option<u32>,
     /// How to use it.
     pub notes: Vec<String>,
     /// On the coefficients as they were written.
     pub report: Report,
     /// With a word length, each kernel's integers are its coefficients times 2 to this power.
     pub shifts: Vec<i32>,
+}
+
+impl Exported {
+    pub fn save(&self, path: &Path) -> Result<()> {
+        atomic::write_bytes(path, &self.bytes)?;
+        self.bench.as_ref().map_or(Ok(()), |(path, text)| atomic::write_bytes(path, text.as_bytes()))
+    }
+}
+
+fn integer_taps(subject: &Subject, request: Request) -> Result<IntegerTaps> {
+    let title = request.format.title();
+    let kernel = subject.system.as_kernel().filter(|kernel| kernel.is_real() && subject.system.leaves().len() == 1);
+    let kernel = kernel.ok_or_else(|| {
+        let kind = if subject.system.is_real() { subject.system.kind() } else { "complex" };
+        failure!(Unsupported, "{title} holds one real FIR kernel, and this is a {kind} filter; design it by minimax")
+    })?;
+    ensure!(subject.bits.is_some(), Invalid, "{title} needs integer taps; give a word length, such as --bits 12");
+    let (whole, shift) = subject.written(&kernel);
+    IntegerTaps::new(&whole, shift, request.pixel_bits)
 }
 
 /// The one kernel, for a format that holds no more.
@@ -87,21 +138,16 @@ fn only_kernel(system: &System, format: ExportFormat) -> Result<&Kernel> {
     }
 }
 
-/// A taper gets a kernel by `method`, unless it can be written as it is.
-pub fn render_with(
-    file: &FilterFile,
-    format: ExportFormat,
-    bits: Option<u32>,
-    method: Option<&MethodChoice>,
-    control: &Control,
-) -> Result<Exported> {
+/// A taper gets a kernel by the method that is asked for, unless it can be written as it is.
+pub fn render(file: &FilterFile, request: Request, control: &Control) -> Result<Exported> {
+    let Request { format, bits, method, .. } = request;
     if file.system.has_coefficients() || (format == ExportFormat::Json && bits.is_none() && method.is_none()) {
-        return write(file, format, bits, control);
+        return write(file, request, control);
     }
     let (system, way) = realise::with_kernels(&file.system, &method.cloned().unwrap_or_default(), control)?;
     let mut realised = file.with_system(system, None);
     realised.workbench.typed = true;
-    let mut exported = write(&realised, format, bits, control)?;
+    let mut exported = write(&realised, request, control)?;
     let sizes: Vec<String> =
         realised.system.kernels().iter().map(|kernel| Size::Fixed(kernel.size()).to_string()).collect();
     let size = sizes.join(" and ");
@@ -116,19 +162,32 @@ pub fn render_with(
     Ok(exported)
 }
 
-pub fn render(file: &FilterFile, format: ExportFormat, bits: Option<u32>, control: &Control) -> Result<Exported> {
-    render_with(file, format, bits, None, control)
-}
-
-fn write(file: &FilterFile, format: ExportFormat, bits: Option<u32>, control: &Control) -> Result<Exported> {
+fn write(file: &FilterFile, request: Request, control: &Control) -> Result<Exported> {
+    let Request { format, bits, path, .. } = request;
     let system = bits.map_or_else(|| Ok(file.system.clone()), |bits| word_length::rounded(&file.system, bits))?;
     let spec = file.design.as_ref().map(Design::spec).transpose()?;
     let report = Report::new(&system, spec.as_ref(), control)?;
-    let subject = Subject { system: &system, name: file.settings().map_or("unnamed", |design| &design.name), bits };
+    let name = file.settings().map(|design| design.name.as_str()).filter(|name| !name.is_empty());
+    let subject = Subject { system: &system, name: name.unwrap_or("unnamed"), bits };
     let shifts: Vec<i32> =
         system.kernels().iter().filter(|_| bits.is_some()).map(|kernel| subject.written(kernel).1).collect();
     let mut notes = Vec::new();
+    let mut bench = None;
+    let mut accumulator_bits = None;
     let bytes = match format {
+        ExportFormat::Verilog => {
+            let taps = integer_taps(&subject, request)?;
+            let name = hardware::module_name(path)?;
+            let verilog = hardware::verilog(&taps, &name, &subject.comment());
+            accumulator_bits = Some(taps.accumulator_bits);
+            bench = path
+                .filter(|path| !atomic::is_special(path))
+                .map(|path| (path.with_file_name(format!("{name}_tb.v")), verilog.bench));
+            notes.push(verilog.summary);
+            notes.extend(bench.is_some().then(|| format!("Its test bench is beside it, in {name}_tb.v.")));
+            verilog.module.into_bytes()
+        }
+        ExportFormat::Coe => hardware::coe(&integer_taps(&subject, request)?, &subject.comment()).into_bytes(),
         ExportFormat::Json => file.with_system(system.clone(), bits).to_json(Some(&report)).into_bytes(),
         ExportFormat::Csv | ExportFormat::Npy => {
             let (taps, shift) = subject.written(only_kernel(&system, format)?);
@@ -156,5 +215,5 @@ fn write(file: &FilterFile, format: ExportFormat, bits: Option<u32>, control: &C
             kernels::imagemagick(only_kernel(&system, format)?).into_bytes()
         }
     };
-    Ok(Exported { bytes, notes, report, shifts })
+    Ok(Exported { bytes, bench, accumulator_bits, notes, report, shifts })
 }

@@ -124,6 +124,7 @@ fn timed<T>(clock: &Cell<f64>, work: impl FnOnce() -> T) -> T {
 impl Pages for FilteredPages<'_, '_> {
     fn turn_to(&mut self, page: usize) -> Result<Header> {
         about(self.input, || self.reader.turn_to(page))?;
+        self.process.filtering.expect_integers(self.reader.header().holds_integers())?;
         for note in &self.reader.header().notes {
             if !self.notes.contains(note) {
                 self.notes.push(note.clone());

@@ -18,8 +18,8 @@ pub use strips::Stream;
 
 use super::bank::combined;
 use super::linear::Ran;
-use super::run::Filtering;
-use crate::engine::raster::{Channels, Raster, Sample, Tile};
+use super::run::{Filtering, round_half_up};
+use crate::engine::raster::{Channels, Raster, Sample, Tile, with_planes};
 use crate::engine::{Result, ensure};
 use source::Source;
 use spooled::SpooledRows;
@@ -37,6 +37,7 @@ impl Filtering {
             );
         }
         self.last = Ran::default();
+        let stream = Stream { double: stream.double || self.is_bit_exact, ..stream };
         let source = RefCell::new(Source::new(stream, self.options.tone, self.system.is_endless())?);
         if source.borrow().is_double() {
             self.stream_bank::<f64>(&source)?
@@ -54,6 +55,7 @@ impl Filtering {
         if is_weighted {
             self.bank.add_weights(&self.system, &self.options);
         }
+        let is_bit_exact = self.is_bit_exact;
         let dc_gains = self.bank.dc_gains(is_weighted);
         let count = count - usize::from(channels.alpha && !is_weighted);
         let mut spools: Vec<SpooledRows<T>> = Vec::new();
@@ -74,6 +76,9 @@ impl Filtering {
                     let mut outputs = spooled.collect::<Result<Vec<_>>>()?;
                     outputs.push(T::from_planes(strip.planes));
                     strip = finished(&mut source, rows, outputs, &dc_gains)?;
+                }
+                if is_bit_exact {
+                    with_planes!(&mut strip.planes, planes => planes.iter_mut().for_each(round_half_up));
                 }
                 (source.stream.write)(first, strip)
             };

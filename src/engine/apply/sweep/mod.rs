@@ -23,7 +23,7 @@ impl Filtering {
     pub fn sweep(&mut self, size: [usize; 2], double: bool, alignment: usize) -> Result<Option<Sweep<'_>>> {
         let options = &self.options;
         let is_plain = options.boundary.is_none() && options.tone == Tone::Stored && !options.continue_patterns;
-        let ([filter], true) = (self.bank.filters(false), is_plain) else { return Ok(None) };
+        let ([filter], true) = (self.bank.filters(false), is_plain && !self.is_bit_exact) else { return Ok(None) };
         let plan = filter.plan(Data { size, double, has_extremes: false })?;
         self.last = Ran::of(plan);
         Ok(Sweep::new(plan, size, options.border.into(), alignment))
@@ -51,6 +51,7 @@ impl Filtering {
         mut output: ArrayViewMut2<B>,
         control: &Control,
     ) -> Result<u64> {
+        self.expect_integers(!A::IS_FLOAT)?;
         let double = A::NEEDS_DOUBLE || B::NEEDS_DOUBLE;
         if let Some(sweep) = self.sweep([input.ncols(), input.nrows()], double, 1)?
             && let Some(clipped) = sweep.into_array(input, 0.0, output.view_mut(), control)?

@@ -158,6 +158,10 @@ impl Header {
         [Kind::U8, Kind::U16].contains(&self.kind) && is_all_data && self.opacity_band.is_none()
     }
 
+    pub fn holds_integers(&self) -> bool {
+        self.unpacked_kind().range().is_some()
+    }
+
     pub fn row_bytes(&self) -> usize {
         self.size[0] * self.count * self.kind.bytes()
     }

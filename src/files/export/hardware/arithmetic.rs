@@ -1,0 +1,74 @@
+//! The stages from a window of pixels to their weighted sum. Each takes one clock.
+
+use super::taps::IntegerTaps;
+
+/// Pixels are narrow, so this many are added in one clock. Products are added in pairs.
+const PIXELS_A_CLOCK: usize = 4;
+const NAMES_A_LINE: usize = 8;
+
+#[derive(Default)]
+pub struct Arithmetic {
+    pub text: String,
+    pub stages: usize,
+    /// The register that holds the sum.
+    pub total: String,
+}
+
+/// A signed constant of `bits`.
+pub fn literal(value: i64, bits: u32) -> String {
+    format!("{}{bits}'sd{}", if value < 0 { "-" } else { "" }, value.unsigned_abs())
+}
+
+impl Arithmetic {
+    /// Adds a stage with a register for each value, and gives their names.
+    fn stage(&mut self, comment: &str, kind: &str, prefix: &str, values: &[String]) -> Vec<String> {
+        let names: Vec<String> = (0..values.len()).map(|index| format!("{prefix}_{index}")).collect();
+        if !comment.is_empty() {
+            self.text += &format!("    // {comment}\n");
+        }
+        for line in names.chunks(NAMES_A_LINE) {
+            self.text += &format!("    reg {kind} {};\n", line.join(", "));
+        }
+        self.text += "    always @(posedge aclk) if (advance) begin\n";
+        for (name, value) in names.iter().zip(values) {
+            self.text += &format!("        {name} <= {value};\n");
+        }
+        self.text += "    end\n\n";
+        self.stages += 1;
+        names
+    }
+
+    pub fn new(taps: &IntegerTaps, sum_bits: u32) -> Self {
+        let mut arithmetic = Self::default();
+        let groups = taps.groups();
+        let pixel = |(row, column): &(usize, usize)| format!("pixel_at({row}, {column})");
+        let mut terms: Vec<Vec<String>> = groups.values().map(|places| places.iter().map(pixel).collect()).collect();
+        let mut comment = "Pixels whose taps are equal are added first, and share a multiplier.";
+        while terms.iter().any(|group| group.len() > 1) {
+            let sums = terms.iter().flat_map(|group| group.chunks(PIXELS_A_CLOCK)).map(|part| part.join(" + "));
+            let prefix = format!("fold{}", arithmetic.stages + 1);
+            let mut names =
+                arithmetic.stage(comment, "[FOLD_BITS-1:0]", &prefix, &sums.collect::<Vec<_>>()).into_iter();
+            for group in &mut terms {
+                *group = names.by_ref().take(group.len().div_ceil(PIXELS_A_CLOCK)).collect();
+            }
+            comment = "";
+        }
+
+        let kind = "signed [SUM_BITS-1:0]";
+        let product =
+            |(tap, group): (&i64, &Vec<String>)| format!("widened({}) * {}", group[0], literal(*tap, sum_bits));
+        let products: Vec<String> = groups.keys().zip(&terms).map(product).collect();
+        let mut terms = arithmetic.stage("One product for each distinct tap.", kind, "product", &products);
+        terms.push("HALF".into());
+        let mut comment = "The adder tree, which also takes in the half that rounds.";
+        let before = arithmetic.stages;
+        while terms.len() > 1 {
+            let sums: Vec<String> = terms.chunks(2).map(|pair| pair.join(" + ")).collect();
+            terms = arithmetic.stage(comment, kind, &format!("sum{}", arithmetic.stages - before + 1), &sums);
+            comment = "";
+        }
+        arithmetic.total = terms.remove(0);
+        arithmetic
+    }
+}

@@ -1,0 +1,54 @@
+//! Filters with integer taps. `scripts/check_verilog.py` simulates the modules themselves.
+
+use ndarray::Array2;
+
+use crate::shell::{Shell, noise};
+
+#[test]
+fn integer_taps_on_integer_samples_round_as_hardware_does() {
+    let shell = Shell::new();
+    let [width, height] = [300, 700];
+    let pixels = Array2::from_shape_fn((height, width), |(y, x)| (65535.0 * noise(x, y)).round().into());
+    shell.write_plane("floats.npy", &pixels);
+    shell.ok("apply [1] floats.npy -o in.tif --type u16");
+    // Every second sum of the first is a tie, and those of the second have more digits than f32.
+    for (kernel, bits) in [("[0,1,0;0,0,0;1,0,0]/2", 4), ("[0.3,-0.21,0.17;0.4,0.33,-0.1;0.05,0.02,0.11]", 24)] {
+        let shift = shell.ok(&format!("export {kernel} -o taps.csv --bits {bits}"))["shift"].as_u64().unwrap();
+        shell.ok(&format!("export {kernel} -o filter.json --bits {bits}"));
+        let taps = shell.applied("[1] taps.csv");
+        let wanted = Array2::from_shape_fn(pixels.dim(), |(y, x)| {
+            let at = |row: usize, column: usize| {
+                pixels[[(y + 1).saturating_sub(row).min(height - 1), (x + 1).saturating_sub(column).min(width - 1)]]
+            };
+            let sum: i64 = taps.indexed_iter().map(|((row, column), tap)| *tap as i64 * at(row, column) as i64).sum();
+            ((sum + (1 << (shift - 1))) >> shift).clamp(0, 65535) as f64
+        });
+        for memory in [4000, 2] {
+            let ran = shell
+                .ok(&format!("apply filter.json in.tif -o out.tif --border nearest --memory {memory} --threads 2"));
+            assert_eq!(ran["streamed"], memory == 2);
+            assert!(shell.applied("[1] out.tif") == wanted, "{kernel} in {memory} MiB");
+        }
+        assert!(shell.applied("filter.json floats.npy").iter().any(|value| value.fract() != 0.0));
+    }
+}
+
+#[test]
+fn hardware_gets_its_integers_and_the_width_of_their_sum() {
+    let shell = Shell::new();
+    // 255 × (16 + 32 + 16) + 32 needs 14 bits and a sign.
+    assert_eq!(shell.ok("export [1,2,1]/4 -o blur.v --bits 7")["accumulator_bits"], 15);
+    assert!(shell.path("blur_tb.v").is_file());
+    shell.ok("export [1,2;-3,4]/8 -o taps.coe --bits 4");
+    assert!(shell.read("taps.coe").ends_with(b"over 2^3.\nradix=10;\ncoefdata=\n 1,  2,\n-3,  4;\n"));
+}
+
+#[test]
+fn what_cannot_be_hardware_is_refused_with_the_mend() {
+    let shell = Shell::new();
+    shell.refuses("export @filters/recursive-stable.json -o f.v --bits 12", 1, "design it by minimax");
+    shell.refuses("export [1,2,1]/4 -o f.v", 1, "--bits 12");
+    shell.refuses("export [1,2,1]/4 -o 3x3-blur.v --bits 8", 1, "filter_3x3_blur.v");
+    shell.refuses("export [1,2,1]/4 -o design.v --bits 8", 1, "filter_design.v");
+    shell.refuses("export [1e25,1] -o f.v --bits 8", 1, "gain nearer to 1");
+}
