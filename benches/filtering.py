@@ -8,8 +8,6 @@ It needs the filterplane package, OpenCV, tifffile and the vips command. `scale`
 
 import os
 import subprocess
-import sys
-import tempfile
 from pathlib import Path
 
 import cv2
@@ -29,6 +27,7 @@ from timing import (
     resident,
     row,
     run,
+    run_parts,
     table,
     timed,
 )
@@ -149,11 +148,7 @@ def scale() -> None:
 def main() -> None:
     cv2.setNumThreads(THREADS)
     os.environ["VIPS_CONCURRENCY"] = os.environ["RAYON_NUM_THREADS"] = str(THREADS)
-    parts = {"kernels": kernels, "files": files, "scale": scale}
-    with tempfile.TemporaryDirectory() as folder:
-        os.chdir(folder)
-        for name in sys.argv[2:] or parts:
-            parts[name]()
+    run_parts(kernels=kernels, files=files, scale=scale)
 
 
 if __name__ == "__main__":

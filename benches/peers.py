@@ -6,18 +6,30 @@ Usage: peers.py PATH/TO/filterplane [design] [interrupt] [noncausal]
 It needs NumPy and SciPy.
 """
 
-import os
 import signal
 import subprocess
-import sys
-import tempfile
 import time
 
 import numpy as np
 from scipy import optimize, sparse
 from scipy.linalg import cho_factor
 from scipy.sparse import linalg
-from timing import PROGRAM, RANDOM, TESTS, Contestant, filtering, image, medians, ms, resident, row, run, table, timed
+from timing import (
+    PROGRAM,
+    RANDOM,
+    TESTS,
+    Contestant,
+    filtering,
+    image,
+    medians,
+    ms,
+    resident,
+    row,
+    run,
+    run_parts,
+    table,
+    timed,
+)
 
 
 def lowpass_by_highs(side: int, optimum: float) -> None:
@@ -106,13 +118,5 @@ def noncausal() -> None:
         row(f"banded, β = 4, {side}²", f"{1e9 * seconds / side**2:.0f} ns a pixel", "")
 
 
-def main() -> None:
-    parts = {"design": design, "interrupt": interrupt, "noncausal": noncausal}
-    with tempfile.TemporaryDirectory() as folder:
-        os.chdir(folder)
-        for name in sys.argv[2:] or parts:
-            parts[name]()
-
-
 if __name__ == "__main__":
-    main()
+    run_parts(design=design, interrupt=interrupt, noncausal=noncausal)

@@ -1,9 +1,11 @@
 """What the benchmarks share. Every figure is a median, and contestants take turns, so that a busy spell slows all."""
 
 import json
+import os
 import statistics
 import subprocess
 import sys
+import tempfile
 import time
 from collections.abc import Callable
 from pathlib import Path
@@ -71,3 +73,11 @@ def image(side: int) -> np.ndarray:
     samples = RANDOM.random((side, side), dtype=np.float32)
     np.save("in.npy", samples)
     return samples
+
+
+def run_parts(**parts: Callable[[], None]) -> None:
+    """Those that the command line names, or else all, in a temporary folder."""
+    with tempfile.TemporaryDirectory() as folder:
+        os.chdir(folder)
+        for name in sys.argv[2:] or parts:
+            parts[name]()
