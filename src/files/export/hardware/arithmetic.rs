@@ -41,14 +41,20 @@ impl Arithmetic {
     pub fn new(taps: &IntegerTaps, sum_bits: u32) -> Self {
         let mut arithmetic = Self::default();
         let groups = taps.groups();
-        let pixel = |(row, column): &(usize, usize)| format!("pixel_at({row}, {column})");
-        let mut terms: Vec<Vec<String>> = groups.values().map(|places| places.iter().map(pixel).collect()).collect();
-        let mut comment = "Pixels whose taps are equal are added first, and share a multiplier.";
+        // Each group is multiplied by its first tap, so a pixel whose tap has the other sign is subtracted.
+        let factors: Vec<i64> = groups.values().map(|places| taps.values[places[0]]).collect();
+        let pixels = |(places, factor): (&Vec<(usize, usize)>, &i64)| {
+            let sign = |place: &(usize, usize)| if taps.values[*place] == *factor { "" } else { "-" };
+            places.iter().map(|place| format!("{}pixel_at({}, {})", sign(place), place.0, place.1)).collect()
+        };
+        let mut terms: Vec<Vec<String>> = groups.values().zip(&factors).map(pixels).collect();
+        let mut comment = "Pixels whose taps are equal, or opposite, are added first and share a multiplier.";
         while terms.iter().any(|group| group.len() > 1) {
-            let sums = terms.iter().flat_map(|group| group.chunks(PIXELS_A_CLOCK)).map(|part| part.join(" + "));
+            let parts = terms.iter().flat_map(|group| group.chunks(PIXELS_A_CLOCK));
+            let sums = parts.map(|part| part.join(" + ").replace("+ -", "- "));
             let prefix = format!("fold{}", arithmetic.stages + 1);
             let mut names =
-                arithmetic.stage(comment, "[FOLD_BITS-1:0]", &prefix, &sums.collect::<Vec<_>>()).into_iter();
+                arithmetic.stage(comment, "signed [FOLD_BITS-1:0]", &prefix, &sums.collect::<Vec<_>>()).into_iter();
             for group in &mut terms {
                 *group = names.by_ref().take(group.len().div_ceil(PIXELS_A_CLOCK)).collect();
             }
@@ -58,8 +64,8 @@ impl Arithmetic {
         let kind = "signed [SUM_BITS-1:0]";
         let product =
             |(tap, group): (&i64, &Vec<String>)| format!("widened({}) * {}", group[0], literal(*tap, sum_bits));
-        let products: Vec<String> = groups.keys().zip(&terms).map(product).collect();
-        let mut terms = arithmetic.stage("One product for each distinct tap.", kind, "product", &products);
+        let products: Vec<String> = factors.iter().zip(&terms).map(product).collect();
+        let mut terms = arithmetic.stage("One product for each magnitude.", kind, "product", &products);
         terms.push("HALF".into());
         let mut comment = "The adder tree, which also takes in the half that rounds.";
         let before = arithmetic.stages;

@@ -33,8 +33,8 @@ pub fn verilog(taps: &IntegerTaps, name: &str, comment: &str) -> Verilog {
     let (rows, columns) = taps.values.dim();
     let groups = taps.groups();
     let largest_group = groups.values().map(Vec::len).max().unwrap_or(1);
-    // Verilog cannot pad with no bits, so each width has one more than the last at least.
-    let fold_bits = pixel_bits + largest_group.next_power_of_two().ilog2().max(1);
+    let fold_bits = 1 + pixel_bits + largest_group.next_power_of_two().ilog2();
+    // Verilog cannot pad with no bits.
     let sum_bits = accumulator_bits.max(fold_bits + 1);
     let arithmetic = Arithmetic::new(taps, sum_bits);
     let indented =

@@ -143,12 +143,12 @@ module $name #(
     end
 
     // The pixel that the tap in this row and column of the table meets.
-    function [FOLD_BITS-1:0] pixel_at(input integer tap_row, input integer tap_column);
+    function signed [FOLD_BITS-1:0] pixel_at(input integer tap_row, input integer tap_column);
         pixel_at = {{(FOLD_BITS - PIXEL_BITS){1'b0}}, window[(tap_column*ROWS + tap_row)*PIXEL_BITS +: PIXEL_BITS]};
     endfunction
 
-    function signed [SUM_BITS-1:0] widened(input [FOLD_BITS-1:0] value);
-        widened = {{(SUM_BITS - FOLD_BITS){1'b0}}, value};
+    function signed [SUM_BITS-1:0] widened(input signed [FOLD_BITS-1:0] value);
+        widened = {{(SUM_BITS - FOLD_BITS){value[FOLD_BITS-1]}}, value};
     endfunction
 
 $arithmetic    wire signed [SUM_BITS-1:0] rounded = $total >>> SHIFT;

@@ -49,11 +49,13 @@ impl IntegerTaps {
         Ok(Self { values, origin: [-top as usize, -left as usize], shift, pixel_bits, accumulator_bits })
     }
 
-    /// Each value but 0, with the row and column of every tap that has it.
+    /// Each magnitude but 0, with the row and column of every tap that has it. Positive taps come first.
     pub fn groups(&self) -> BTreeMap<i64, Vec<(usize, usize)>> {
         let mut groups = BTreeMap::<_, Vec<_>>::new();
-        for (place, tap) in self.values.indexed_iter().filter(|(_, tap)| **tap != 0) {
-            groups.entry(*tap).or_default().push(place);
+        for sign in [1, -1] {
+            for (place, tap) in self.values.indexed_iter().filter(|(_, tap)| tap.signum() == sign) {
+                groups.entry(tap.abs()).or_default().push(place);
+            }
         }
         groups
     }
