@@ -33,6 +33,6 @@ mod engine;
 mod files;
 mod plots;
 
-pub use api::{Applier, Border, Design, Error, Filter, Grid, Number, Report, Stop};
+pub use api::{Applier, Border, Cost, Design, Error, Filter, Grid, Number, Report, Stop};
 #[doc(hidden)]
 pub use cli::{Allocator, main, main_with};

@@ -11,6 +11,6 @@ from ._design import Design, presets
 from ._filter import Filter, Plot
 from ._messages import FilterWarning
 from ._native import Error, __version__
-from ._report import Report
+from ._report import Cost, Report
 
-__all__ = ["Design", "Error", "Filter", "FilterWarning", "Plot", "Report", "__version__", "presets"]
+__all__ = ["Cost", "Design", "Error", "Filter", "FilterWarning", "Plot", "Report", "__version__", "presets"]

@@ -6,6 +6,16 @@ from typing import Any, Literal
 
 
 @dataclass(frozen=True)
+class Cost:
+    """What a sample takes in the cheapest structure. Equal taps share a multiply, and a power of two needs none."""
+
+    multiplies: int
+    adds: int
+    lines: int
+    structure: str
+
+
+@dataclass(frozen=True)
 class Report:
     """What was measured from a filter's coefficients. `met` and `worst_ratio` are None where it has no bands."""
 
@@ -23,6 +33,11 @@ class Report:
     def stable(self) -> bool:
         """Whether a bounded input gives a bounded output. A marginal filter is not stable."""
         return self.stability == "stable"
+
+    @property
+    def cost(self) -> Cost:
+        """What a sample takes in the cheapest structure."""
+        return Cost(**self.fields["cost"])
 
     @property
     def band_errors(self) -> list[float]:

@@ -95,3 +95,16 @@ def test_a_forked_process_can_filter():
     wanted = FILTER.apply(image)
     with multiprocessing.get_context("fork").Pool(1) as pool:
         np.testing.assert_array_equal(pool.apply_async(FILTER.apply, (image,)).get(60), wanted)
+
+
+def test_integer_taps_on_integers_give_what_hardware_gives():
+    kernel = fp.Design.preset("diamond", size=7, bits=6).filter()
+    whole = (kernel.taps * 2**20).astype(np.int64)
+    image = np.random.default_rng(3).choice(np.array([0, 1, 2, 65535], np.uint16), (40, 50))
+    windows = np.lib.stride_tricks.sliding_window_view(np.pad(image, 3, "edge"), (7, 7))
+    wanted = ((windows * whole).sum(axis=(2, 3)) + 2**19) >> 20
+    with pytest.warns(fp.FilterWarning, match="clipped"):
+        result = kernel.apply(image, border="nearest", dtype=np.uint16)
+    np.testing.assert_array_equal(result, wanted.clip(0, 65535))
+    assert kernel.report.cost.structure == "direct"
+    assert kernel.report.cost.multiplies <= 10 < kernel.report.multiplies

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use ndarray::{ArrayView2, ArrayViewMut2};
 
-use super::{Border, Error, Grid, Report, Stop};
+use super::{Border, Cost, Error, Grid, Report, Stop};
 use crate::engine::analysis::report;
 use crate::engine::apply::{Filtering, Options};
 use crate::engine::design::physical::misfits;
@@ -74,6 +74,12 @@ impl Filter {
             met: report.met,
             worst_ratio: report.worst_ratio(),
             multiplies: report.multiplies,
+            cost: Cost {
+                multiplies: report.cost.multiplies,
+                adds: report.cost.adds,
+                lines: report.cost.lines,
+                structure: report.cost.structure.into(),
+            },
             dc_gain: report.dc_gain,
             overshoot: report.overshoot,
         })
@@ -107,7 +113,12 @@ impl Filter {
         let design = self.file.design.as_ref();
         let mut subject = Subject::new(self.file.system.clone(), design, self.measured(design, stop)?);
         subject.region = scheme::natural_region(&subject.bands);
-        let plot = PlotOptions::default().plot(names::variant(show)?, &subject, design, &stop.0)?;
+        let plot = PlotOptions { maker: self.file.maker().cloned(), ..PlotOptions::default() }.plot(
+            names::variant(show)?,
+            &subject,
+            design,
+            &stop.0,
+        )?;
         let name = self.file.settings().map_or("", |design| &design.name);
         let svg = output::bytes(&plot.of(name), PlotFormat::Svg, Paper::default())?;
         Ok(String::from_utf8_lossy(&svg).into_owned())

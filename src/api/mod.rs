@@ -15,5 +15,5 @@ pub use design::Design;
 pub use error::Error;
 pub use filter::Filter;
 pub use grid::Grid;
-pub use report::Report;
+pub use report::{Cost, Report};
 pub use stop::Stop;

@@ -12,8 +12,24 @@ pub struct Report {
     pub worst_ratio: Option<f64>,
     /// Real multiplications a sample in direct form.
     pub multiplies: usize,
+    /// What a sample takes in the cheapest structure.
+    pub cost: Cost,
     /// What a flat image is multiplied by.
     pub dc_gain: f64,
     /// How far the response to a unit step leaves the range from 0 to the gain at DC, if it is stable.
     pub overshoot: Option<f64>,
+}
+
+/// What a sample takes. Equal taps share a multiply, and a power of two needs none.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Cost {
+    /// Real multiplications.
+    pub multiplies: usize,
+    /// Real additions and subtractions.
+    pub adds: usize,
+    /// The rows of the image that are stored.
+    pub lines: usize,
+    /// The name of the structure that these counts are for, such as `direct` or `separable`.
+    pub structure: &'static str,
 }

@@ -59,16 +59,20 @@ impl FilterSource {
         self.finish(self.read()?, console)
     }
 
-    /// The filter for a caller that rounds it to `bits`, and that word length, or else the filter's own.
+    /// The filter for a caller that rounds it to `bits`, and that word length, or else the filter's own. A design
+    /// is made for it.
     pub fn finish_to_round(
         &self,
         mut document: Document,
         bits: Option<u32>,
         console: &Console,
     ) -> Result<(FilterFile, Option<u32>)> {
-        // Coefficients are rounded once only.
         match &mut document {
-            Document::Design(design) if bits.is_some() => design.bits = None,
+            // A taper gets its word length with its kernel.
+            Document::Design(design) if bits.is_some() => {
+                design.bits = bits.filter(|_| !design.method.options.is_taper())
+            }
+            // Coefficients are rounded once only.
             Document::Filter(file) if bits.is_some() => *file = file.unrounded(),
             _ => {}
         }

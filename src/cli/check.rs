@@ -57,8 +57,8 @@ pub fn words(report: &Report, design: Option<&Design>, lower_bound: Option<f64>)
             measured.at
         );
     }
-    let cost = report.cost() + if report.by_transform { "" } else { " a sample" };
-    words += &format!("  {}, {cost}, peak gain {}\n", report.stability.summary(), significant(report.peak_gain, 4));
+    words += &format!("  {}, peak gain {}\n", report.stability.summary(), significant(report.peak_gain, 4));
+    words += &format!("  {}\n", report.cost_in_words());
     words += &format!("  {}\n", report.on_data());
     if let Some(complaint) = report.complaint() {
         words += &format!("  {complaint}\n");

@@ -14,6 +14,7 @@ use crate::engine::analysis::word_length::shift_of;
 use crate::engine::design::{self, Outcome};
 use crate::engine::numeric::significant;
 use crate::files::atomic;
+use crate::files::export::{USUAL_PIXEL_BITS, accumulator_bits, accumulator_note};
 use crate::files::filter_file::FilterFile;
 
 /// Design a filter and write it as JSON
@@ -22,6 +23,7 @@ use crate::files::filter_file::FilterFile;
   filterplane design lowpass -o lowpass.json
   filterplane design bands.json -o small.json --method magnitude
   filterplane design fan -o fan.json --edges 2000m/s,1500m/s --sampling 25m,4ms --method taper
+  filterplane design diamond -o small.json --method sparse --bits 10
   filterplane design diamond -o hann.json --method window --size 41 --option window=hann
 
 An interrupt ends the design early, with its best filter so far.")]
@@ -31,7 +33,7 @@ pub struct Arguments {
     /// Where to write the filter. Without it, the filter is only reported
     #[arg(short, long, value_name = "FILTER.json")]
     output: Option<PathBuf>,
-    /// Round the coefficients to integers of this many bits, sign included, over a power of two
+    /// Design in integers of this many bits, sign included, over a power of two
     #[arg(long, value_name = "N", value_parser = bits())]
     bits: Option<u32>,
     #[command(flatten)]
@@ -48,6 +50,7 @@ pub fn fields(outcome: &Outcome) -> Value {
         "lower_bound": proposal.lower_bound,
         "bits": design.bits,
         "shift": design.bits.and_then(|bits| shift_of(outcome.system().kernels()[0], bits)),
+        "accumulator_bits": design.bits.and_then(|bits| accumulator_bits(outcome.system(), bits, USUAL_PIXEL_BITS)),
         "seconds": seconds,
         "notes": outcome.notes(),
         "advice": outcome.advice(),
@@ -76,6 +79,9 @@ pub fn run(arguments: &Arguments, console: &Console) -> Result<Status> {
         words += &format!("with {bits}-bit coefficients:\n");
     }
     words += &check::words(&outcome.report, Some(&design), outcome.proposal.lower_bound);
+    if let Some(note) = design.bits.and_then(|bits| accumulator_note(outcome.system(), bits, USUAL_PIXEL_BITS)) {
+        words += &format!("  {note}\n");
+    }
     for note in outcome.notes() {
         words += &format!("note: {note}\n");
     }

@@ -19,7 +19,7 @@ use crate::files::export::{self, ExportFormat, Exported, PIXEL_BITS, Request};
 #[command(after_help = "Examples:
   filterplane export lowpass.json -o lowpass.py
   filterplane export diamond -o diamond.h --bits 10
-  filterplane export diamond -o diamond.v --bits 12
+  filterplane export diamond -o diamond.v --bits 10
   filterplane export lowpass.json -o kernel.txt --as imagemagick
   filterplane export taper.json -o kernel.csv --size 63")]
 pub struct Arguments {
@@ -31,7 +31,8 @@ pub struct Arguments {
     /// The format [default: by the suffix: json, csv, npy, h, py, m, txt (ImageJ), kernel (ImageMagick), v or coe]
     #[arg(long = "as", value_name = "FORMAT", value_parser = named::<ExportFormat>(), ignore_case = true)]
     format: Option<ExportFormat>,
-    /// Round to integers of this many bits, sign included, with a shift [default: the design's `bits`]
+    /// Integers of this many bits, sign included, with a shift. A design is made for them, and a filter is rounded
+    /// [default: the design's `bits`]
     #[arg(long, value_name = "N", value_parser = bits())]
     bits: Option<u32>,
     /// The bits of an unsigned pixel in Verilog [default: 8]

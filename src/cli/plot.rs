@@ -102,6 +102,7 @@ pub fn run(arguments: &Arguments, console: &Console) -> Result<Status> {
     }
     let file = arguments.source.load(console)?;
     let name = file.settings().map_or(String::new(), |design| design.name.clone());
+    let maker = file.maker().filter(|_| arguments.against.is_none()).cloned();
     let design = arguments.against.as_deref().map(read_design).transpose()?.or(file.design);
     let report = Report::new(&file.system, design.as_ref().map(Design::spec).transpose()?.as_ref(), &console.control)?;
     let subject = Subject::new(file.system, design.as_ref(), report.clone());
@@ -110,7 +111,7 @@ pub fn run(arguments: &Arguments, console: &Console) -> Result<Status> {
         .map_or(scheme::natural_region(&subject.bands), |reach| [point(-reach, -reach), point(reach, reach)]);
     if arguments.reach.is_none()
         && region != WHOLE_PLANE
-        && ![Kind::Impulse, Kind::RootMaps, Kind::Step].contains(&kind)
+        && ![Kind::Impulse, Kind::RootMaps, Kind::Step, Kind::WordLength].contains(&kind)
     {
         console.note(&format!(
             "the bands lie close to DC, so this reaches {} of Nyquist; --reach 1 shows the whole plane",
@@ -118,8 +119,12 @@ pub fn run(arguments: &Arguments, console: &Console) -> Result<Status> {
         ));
     }
     let subject = Subject { in_decibels: !arguments.linear, region, ..subject };
-    let options =
-        PlotOptions { levels: arguments.levels.clone(), angle: arguments.angle, tolerances: arguments.tolerances };
+    let options = PlotOptions {
+        levels: arguments.levels.clone(),
+        angle: arguments.angle,
+        tolerances: arguments.tolerances,
+        maker,
+    };
     let plot = options.plot(kind, &subject, design.as_ref(), &console.control)?.of(&name);
     output::write(&plot, &arguments.output, Paper { size: arguments.size, is_dark: arguments.dark })?;
 

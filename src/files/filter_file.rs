@@ -110,6 +110,11 @@ impl FilterFile {
         self.design.as_ref().or(self.workbench.design.as_ref())
     }
 
+    /// The design that can make it again.
+    pub fn maker(&self) -> Option<&Design> {
+        self.design.as_ref().filter(|_| !self.workbench.typed)
+    }
+
     /// The word length of its design, if its coefficients have it. They alone decide what the filter does.
     pub fn bits(&self) -> Option<u32> {
         self.settings()?.bits.filter(|bits| word_length::fits(&self.system, *bits))

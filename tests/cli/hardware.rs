@@ -52,3 +52,34 @@ fn what_cannot_be_hardware_is_refused_with_the_mend() {
     shell.refuses("export [1,2,1]/4 -o design.v --bits 8", 1, "filter_design.v");
     shell.refuses("export [1e25,1] -o f.v --bits 8", 1, "gain nearer to 1");
 }
+
+#[test]
+fn a_design_is_searched_for_the_word_length_of_an_export_and_a_finished_filter_is_rounded() {
+    let shell = Shell::new();
+    let designed = shell.ok("design @cases/diamond.json -o searched.json --bits 12");
+    let exported = shell.ok("export @cases/diamond.json -o diamond.v --bits 12");
+    for field in ["worst_ratio", "shift", "accumulator_bits", "cost"] {
+        assert!(designed[field] == exported[field] && !designed[field].is_null(), "{field}");
+    }
+    let multipliers =
+        format!("Multipliers: {}. Line buffers: {}.", designed["cost"]["multiplies"], designed["cost"]["lines"]);
+    assert!(exported["notes"][0].as_str().unwrap().starts_with(&multipliers));
+    assert_eq!(shell.ok("export searched.json -o again.v")["worst_ratio"], designed["worst_ratio"]);
+
+    shell.ok("design @cases/diamond.json -o real.json");
+    let rounded = shell.run("export real.json -o rounded.v --bits 10");
+    assert!(rounded.status == 3 && rounded.json["notes"][0].as_str().unwrap().contains("only rounded"));
+}
+
+#[test]
+fn sparse_and_separable_kernels_run_through_their_structure() {
+    let shell = Shell::new();
+    shell.write_plane("in.npy", &Array2::from_shape_fn((90, 120), |(y, x)| noise(x, y).into()));
+    for method in ["sparse", "separable"] {
+        shell.ok(&format!("design @cases/square.json -o filter.json --method {method}"));
+        let by_structure = shell.applied(&format!("filter.json in.npy --algorithm {method}"));
+        let directly = shell.applied("filter.json in.npy --algorithm direct");
+        assert!((by_structure - directly).iter().all(|difference| difference.abs() < 1e-5), "{method}");
+    }
+    shell.refuses("design lowpass --method separable --option rank=0", 1, "1 or more");
+}

@@ -174,7 +174,11 @@ impl FilterRequest {
         filtering.expect_integers(picture.header.holds_integers() && picture.raster == self.input)?;
         let is_local = filtering.is_local();
         let mut filter = |part: Tile| -> Result<Filtered> {
-            let raster = filtering.run(&self.input, part, control)?;
+            let mut raster = filtering.run(&self.input, part, control)?;
+            if let Some(range) = picture.header.kind.range().filter(|_| filtering.is_bit_exact()) {
+                let remark = Some(on_hardware(raster.clamp(range)));
+                return Ok(Filtered { raster: Same::new(raster), part, levels: picture.levels, signed: false, remark });
+            }
             let of_solver = filtering.last.solution.map(|solution| solution.to_string());
             let remark = filtering.warnings.first().map(|warning| in_the_window(warning)).or(of_solver);
             let (levels, signed) = self.levels(&raster, picture.levels);
@@ -210,6 +214,11 @@ impl FilterRequest {
             (input_levels, false)
         }
     }
+}
+
+fn on_hardware(clamped_share: f64) -> String {
+    let clamps = format!(", which clamps {} % of the samples", significant(100.0 * clamped_share, 2));
+    format!("Bit for bit what hardware gives{}", if clamped_share > 0.0 { &clamps } else { "" })
 }
 
 /// How much of what the test bench did has been undone.

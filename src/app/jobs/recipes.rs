@@ -142,7 +142,7 @@ pub fn design(recipe: Recipe, picture: &Picture, part: Tile) -> Result<(Design, 
         Recipe::Hardware => {
             let mut design = two_discs(name, 1.0, [0.3, 0.7], 0.05, Method::named("minimax")?);
             design.bits = Some(HARDWARE_BITS);
-            told(design, "The verdict is on the integers. Export writes them as a C header.")
+            told(design, "The verdict is on the integers. Export writes them as Verilog or a C header.")
         }
         Recipe::Stability => {
             let design = two_discs("Recursive low-pass", 1.0, [0.3, 0.6], 0.1, Method::named("magnitude")?);

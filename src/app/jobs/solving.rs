@@ -38,7 +38,7 @@ pub struct Solved {
 pub struct Verdict {
     /// What it is the verdict on.
     pub work: Work,
-    /// The filter before any rounding.
+    /// The filter before any rounding. Integers that were searched need none.
     pub exact: Arc<System>,
     pub rounding: Option<Rounding>,
     pub report: Report,
@@ -132,13 +132,13 @@ fn solve(
             && Instant::now() >= *next
         {
             *next = Instant::now() + BETWEEN_DRAFTS;
-            draft(&proposal.system);
+            draft(proposal.latest());
         }
     };
     let outcome = design::run(design, Session { sketch_size, draft: &draft_now_and_then }, control)?;
     Ok(Verdict {
         work: work.clone(),
-        exact: Arc::new(outcome.proposal.system.clone()),
+        exact: Arc::new(outcome.proposal.latest().clone()),
         rounding: outcome.rounding.clone(),
         report: outcome.report.clone(),
         outcome: Some(outcome),
@@ -172,7 +172,11 @@ impl Verdict {
     pub fn advice(&self) -> Option<String> {
         match &self.outcome {
             Some(outcome) => outcome.advice(),
-            None => self.rounding.as_ref()?.advice(),
+            None => {
+                let can_be_searched = !self.work.is_typed() && matches!(*self.exact, System::Fir { .. });
+                let or_a_search = if can_be_searched { "; Design afresh searches for better integers" } else { "" };
+                Some(self.rounding.as_ref()?.advice()? + or_a_search)
+            }
         }
     }
 

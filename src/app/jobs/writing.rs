@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use super::filtering;
 use super::tasks::Answer;
 use crate::app::state::Same;
+use crate::app::state::dialog::Exporting;
 use crate::app::state::document::{Document, OwnFile};
 use crate::app::state::picture::{Picture, Source};
 use crate::app::state::work::Work;
@@ -14,7 +15,7 @@ use crate::engine::filter::System;
 use crate::engine::raster::Tile;
 use crate::engine::{Control, Result, failure};
 use crate::files::atomic::{self, Fingerprint};
-use crate::files::export::{self, ExportFormat, Request};
+use crate::files::export::{self, Request};
 use crate::files::filter_file::FilterFile;
 use crate::files::process::{Input, Process};
 use crate::files::raster::{self, Encoding};
@@ -67,9 +68,10 @@ pub fn save(document: Document, path: &Path, overwrite: bool) -> Result<Answer> 
 }
 
 /// To a file, or with no path to the clipboard.
-pub fn export(file: &FilterFile, format: ExportFormat, path: Option<PathBuf>) -> Result<Answer> {
+pub fn export(file: &FilterFile, exporting: Exporting, path: Option<PathBuf>) -> Result<Answer> {
     let bits = file.settings().and_then(|design| design.bits);
-    let exported = export::render(file, Request::new(format, bits, path.as_deref()), &Control::default())?;
+    let request = Request { pixel_bits: exporting.pixel_bits, ..Request::new(exporting.format, bits, path.as_deref()) };
+    let exported = export::render(file, request, &Control::default())?;
     let Some(path) = path else {
         let text = String::from_utf8(exported.bytes)
             .map_err(|_| failure!(Unsupported, "this format is not text; export it to a file"))?;

@@ -18,6 +18,8 @@ pub enum View {
     Step,
     Phase,
     Coefficients,
+    #[strum(to_string = "Word length")]
+    WordLength,
     Structure,
     Compare,
     Pinned,
@@ -39,6 +41,7 @@ impl View {
             Self::Step => "What it makes of a sharp edge, and how far that rings",
             Self::Phase => "The phase and the group delay",
             Self::Coefficients => "Read, change or paste the coefficients",
+            Self::WordLength => "How few bits will do: the worst ratio with rounded and with searched integers",
             Self::Structure => "A transformation's contours, or a noncausal filter's denominator and solvers",
             Self::Compare => "Every method on these bands, side by side",
             Self::Pinned => "The designs that you have pinned, to rename, hide or go back to",

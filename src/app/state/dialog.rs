@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::Same;
 use super::arrangement::View;
-use crate::files::export::ExportFormat;
+use crate::files::export::{ExportFormat, USUAL_PIXEL_BITS};
 use crate::files::raster::Encoding;
 use crate::plots::chart::Plot;
 use crate::plots::output::Paper;
@@ -41,9 +41,22 @@ pub enum Purpose {
     Open,
     Load(Slot),
     Save,
-    Export(ExportFormat),
+    Export(Exporting),
     SaveImage(Encoding),
     SavePlot(View, PlotMaker, Paper),
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub struct Exporting {
+    pub format: ExportFormat,
+    /// In Verilog.
+    pub pixel_bits: u32,
+}
+
+impl Exporting {
+    pub fn to(format: ExportFormat) -> Self {
+        Self { format, pixel_bits: USUAL_PIXEL_BITS }
+    }
 }
 
 /// It may be slow, so it is called off the window's thread.

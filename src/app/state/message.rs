@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use super::arrangement::Arranging;
-use super::dialog::{Dialog, FileDialog, Purpose};
+use super::dialog::{Dialog, Exporting, FileDialog, Purpose};
 use super::editing::Edit;
 use super::editing::coefficients::CoefficientEdit;
 use super::recipe::Recipe;
@@ -14,7 +14,6 @@ use crate::engine::design::recursive::stabilize::Stabilizer;
 use crate::engine::design::{Design, Method};
 use crate::engine::raster::scenes::Scene;
 use crate::engine::spec::Shape;
-use crate::files::export::ExportFormat;
 
 pub enum Message {
     Edit(Edit),
@@ -61,7 +60,7 @@ pub enum Message {
     CheckFile,
     /// Open its file again.
     Reload,
-    CopyExport(ExportFormat),
+    CopyExport(Exporting),
     Quit,
 
     /// Ask for a path.

@@ -63,7 +63,7 @@ fn a_pasted_denominator_keeps_the_other_sections() {
 fn an_edit_starts_from_the_exact_coefficients_and_a_look_changes_none() {
     let desk = Desk::new();
     let mut window = on_coefficients(&desk);
-    window.click("Round to fixed point");
+    window.click("Fixed point");
     window.click("exact");
     let mut wanted = window.verdict().exact.kernels()[0].clone();
     window.click("Row 1, column 1");
@@ -104,7 +104,7 @@ fn typed_coefficients_outlast_a_change_of_band_and_are_saved_to_the_same_file() 
     let desk = Desk::new();
     let mut window = on_coefficients(&desk);
     window.enter("Row 0, column 1", "0.0123456");
-    window.click("Round to fixed point");
+    window.click("Fixed point");
     let typed = given(&window);
     window.change_a_band();
     assert!(given(&window) == typed && window.shows("Your own coefficients stay"));
@@ -126,7 +126,7 @@ fn typed_coefficients_outlast_a_change_of_band_and_are_saved_to_the_same_file() 
 fn exported_coefficients_are_not_rounded_twice() {
     let desk = Desk::new();
     let mut window = on_coefficients(&desk);
-    window.click("Round to fixed point");
+    window.click("Fixed point");
     window.export(&desk.path("filter.json"));
     window.enter("Word length", "20");
     let mut again = desk.window(&["filter.json"]);

@@ -3,6 +3,7 @@
 mod coefficients;
 mod designing;
 mod drawing;
+mod hardware;
 mod images;
 mod panes;
 mod random_files;

@@ -120,7 +120,7 @@ impl Session {
                 imaginary: false,
                 value,
             })),
-            1 => window.click("Round to fixed point"),
+            1 => window.click("Fixed point"),
             2 if window.shows("pinned…") => {
                 window.send(Message::Edit(Edit::Pinned(Vec::new())));
                 window.settle();

@@ -165,7 +165,7 @@ fn the_word_length_the_image_options_and_the_pins_are_saved() {
     let desk = Desk::new();
     desk.write_design("a.json", 0.3);
     let mut window = desk.window(&["a.json"]);
-    for control in ["Pin", "Round to fixed point", "Options", "Add stripes"] {
+    for control in ["Pin", "Fixed point", "Options", "Add stripes"] {
         window.click(control);
     }
     window.choose("Border", "wrap");
@@ -328,7 +328,7 @@ fn a_kernel_from_a_table_is_never_saved_over_it() {
     let desk = Desk::new();
     desk.write("kernel.csv", "1,2,1\n2,4,2\n");
     let mut window = desk.window(&["kernel.csv"]);
-    window.click("Round to fixed point");
+    window.click("Fixed point");
     window.control(Key::S);
     window.enter_path(&desk.path("kernel.json"));
     assert_eq!((desk.read("kernel.csv"), desk.work_in("kernel.json")), ("1,2,1\n2,4,2\n".into(), window.work()));

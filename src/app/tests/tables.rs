@@ -11,7 +11,7 @@ fn the_coefficients_open_at_the_origin_and_show_the_integers_that_are_exported()
     let mut window = desk.window(&[]);
     window.click("Coefficients");
     assert!(window.shows("Row 13, column 13") && !window.shows("Row 0, column 0"));
-    window.click("Round to fixed point");
+    window.click("Fixed point");
     // The largest of 12 bits, 2047, holds 0.158 over 2^13 and no more.
     let middle = window.verdict().system().kernels()[0].at(0, 0).re * 8192.0;
     assert!(

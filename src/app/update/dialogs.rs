@@ -32,7 +32,7 @@ impl Store {
         let name = match &mut purpose {
             Purpose::Open | Purpose::Load(_) => String::new(),
             Purpose::Save => stem + ".design.json",
-            Purpose::Export(format) => format!("{stem}.{}", format.suffix()),
+            Purpose::Export(exporting) => format!("{stem}.{}", exporting.format.suffix()),
             Purpose::SavePlot(view, ..) => file_stem(&view.to_string()) + ".svg",
             Purpose::SaveImage(encoding) => {
                 let Some(picture) = &self.state.picture else { return };
@@ -111,7 +111,7 @@ impl Store {
                 self.start_edit(move || reading::load(slot, design, &path));
             }
             Purpose::Save => self.save_as(path),
-            Purpose::Export(format) => self.export(format, Some(path)),
+            Purpose::Export(exporting) => self.export(exporting, Some(path)),
             Purpose::SaveImage(encoding) => self.save_image(encoding, path),
             Purpose::SavePlot(_, make, paper) => {
                 let name = self.state.work().design.name.clone();

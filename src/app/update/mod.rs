@@ -102,7 +102,7 @@ impl Store {
             Message::Overwrite => self.overwrite(),
             Message::CheckFile => self.check_file(),
             Message::Reload => self.reload(),
-            Message::CopyExport(format) => self.export(format, None),
+            Message::CopyExport(exporting) => self.export(exporting, None),
             Message::Quit => self.quit(),
 
             Message::Ask(purpose) => self.ask(purpose),

@@ -5,12 +5,11 @@ use std::path::PathBuf;
 use super::Store;
 use crate::app::jobs::tasks::Kind;
 use crate::app::jobs::{reading, writing};
-use crate::app::state::dialog::{Dialog, Purpose};
+use crate::app::state::dialog::{Dialog, Exporting, Purpose};
 use crate::app::state::document::{DocumentId, OwnFile, file_name};
 use crate::app::state::work::Work;
 use crate::app::state::{Notice, Offer, Pending};
 use crate::engine::{Error, failure};
-use crate::files::export::ExportFormat;
 use crate::files::raster::Encoding;
 
 impl Store {
@@ -101,11 +100,11 @@ impl Store {
     }
 
     /// To a file, or with no path to the clipboard.
-    pub(super) fn export(&mut self, format: ExportFormat, path: Option<PathBuf>) {
+    pub(super) fn export(&mut self, exporting: Exporting, path: Option<PathBuf>) {
         self.follow();
         let Some(verdict) = self.jobs.filter.verdict() else { return self.tell(self.no_filter()) };
         let file = verdict.filter_file(self.state.work());
-        self.start(Kind::Writing, move || writing::export(&file, format, path));
+        self.start(Kind::Writing, move || writing::export(&file, exporting, path));
     }
 
     pub(super) fn save_image(&mut self, encoding: Encoding, path: PathBuf) {

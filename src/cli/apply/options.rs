@@ -103,7 +103,7 @@ pub struct Arguments {
     /// The suffix of the files written into a folder [default: each input's own]
     #[arg(long, help_heading = "Output")]
     pub suffix: Option<String>,
-    /// Round the design's coefficients to integers of this many bits, sign included, over a power of two
+    /// Design in integers of this many bits, sign included, over a power of two
     #[arg(long, value_name = "N", value_parser = bits(), help_heading = "Method")]
     pub bits: Option<u32>,
     #[command(flatten)]

@@ -1,6 +1,7 @@
 //! Measurements of finished filters. It knows nothing of how they were designed.
 
 pub mod compliance;
+pub mod cost;
 pub mod impulse;
 pub mod phase;
 mod quantise;

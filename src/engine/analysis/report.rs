@@ -3,6 +3,7 @@
 use serde::Serialize;
 
 use super::compliance::{Compliance, Magnitude, Measurement};
+use super::cost::{Cost, Structure};
 use super::impulse;
 use super::stability::{self, Stability, StabilityClass};
 use super::step::StepResponse;
@@ -19,11 +20,9 @@ pub struct Report {
     pub compliance: Option<Compliance>,
     #[serde(flatten)]
     pub stability: Stability,
-    /// Of its coefficients alone.
+    /// Of its coefficients alone, in direct form and with no use of symmetry.
     pub multiplies: usize,
-    /// It is applied by transform, wholly or in part, at a cost that `multiplies` leaves out.
-    #[serde(skip)]
-    pub by_transform: bool,
+    pub cost: Cost,
     pub peak_gain: f64,
     pub dc_gain: f64,
     /// How far the response to a unit step leaves the range from 0 to the gain at DC. `None` unless it is stable.
@@ -51,7 +50,7 @@ impl Report {
             compliance,
             stability,
             multiplies: system.multiplies(),
-            by_transform: !system.has_coefficients(),
+            cost: Cost::of(system),
             peak_gain: measurement.peak_gain(),
             dc_gain: system.dc_gain().re,
             overshoot: None,
@@ -104,9 +103,32 @@ impl Report {
         }
     }
 
-    /// What a sample costs.
-    pub fn cost(&self) -> String {
-        if self.by_transform { "applied by transform".into() } else { format!("{} multiplies", self.multiplies) }
+    /// Wholly or in part, at a cost that the counts leave out.
+    pub fn is_by_transform(&self) -> bool {
+        self.cost.structure == Structure::Transform
+    }
+
+    /// What a sample costs, in short.
+    pub fn multiplies_in_words(&self) -> String {
+        match self.cost.multiplies {
+            _ if self.is_by_transform() => "applied by transform".into(),
+            1 => "1 multiply".into(),
+            count => format!("{count} multiplies"),
+        }
+    }
+
+    pub fn cost_in_words(&self) -> String {
+        let Cost { adds, lines, structure, .. } = self.cost;
+        if self.is_by_transform() {
+            return self.multiplies_in_words();
+        }
+        format!(
+            "{}, {adds} add{} and {lines} stored line{} a sample in {structure} form; {} with no use of structure",
+            self.multiplies_in_words(),
+            if adds == 1 { "" } else { "s" },
+            if lines == 1 { "" } else { "s" },
+            self.multiplies
+        )
     }
 
     /// What it does to a flat area and to an edge.

@@ -4,7 +4,8 @@ use std::ops::RangeInclusive;
 
 use serde::Serialize;
 
-use super::quantise::{quantised, shift_for};
+use super::quantise::quantised;
+pub use super::quantise::shift_for;
 use super::report::Report;
 use super::roundoff::{self, Noise};
 use crate::engine::filter::{Kernel, System};
@@ -18,6 +19,12 @@ pub const BITS: RangeInclusive<u32> = 2..=32;
 pub fn check_bits(bits: u32) -> Result<()> {
     ensure!(BITS.contains(&bits), Invalid, "the word length must be from {} to {} bits", BITS.start(), BITS.end());
     Ok(())
+}
+
+/// Those that are tried where `bits` are too few.
+pub fn longer_words(bits: u32) -> impl Iterator<Item = u32> {
+    const TRIES: usize = 10;
+    (bits + 1..=*BITS.end()).take(TRIES)
 }
 
 /// The power of two that turns the kernel into signed integers of `bits`, if one does.
@@ -43,6 +50,9 @@ pub fn rounded(system: &System, bits: u32) -> Result<System> {
         Unsupported,
         "a taper has no coefficients to round; use another method, or export it as a kernel with that word length"
     );
+    if matches!(system, System::Fir { .. }) && fits(system, bits) {
+        return Ok(system.clone());
+    }
     quantised(system, bits).map_err(|error| error.within(format!("with {bits} bits")))
 }
 
@@ -106,18 +116,19 @@ pub struct Rounding {
 }
 
 impl Rounding {
-    /// How many longer words are tried.
-    const TRIES: usize = 10;
+    /// Where `chosen` is rounded in the place of `exact`. It looks for no longer word.
+    pub fn to(chosen: &System, exact: &System, bits: u32, spec: Option<&Spec>, control: &Control) -> Result<Self> {
+        let rounded = study(chosen, bits, spec, control)?;
+        let spoilt_it = !rounded.report.is_good() && Report::new(exact, spec, control)?.is_good();
+        Ok(Self { rounded, spoilt_it, enough_bits: None })
+    }
 
     pub fn new(exact: &System, bits: u32, spec: Option<&Spec>, control: &Control) -> Result<Self> {
-        let is_good = |system: &System| Report::new(system, spec, control).map(|report| report.is_good());
-        let study = study(exact, bits, spec, control)?;
-        let spoilt_it = !study.report.is_good() && is_good(exact)?;
-        let mut rounding = Self { rounded: study, spoilt_it, enough_bits: None };
-        if spoilt_it {
-            for longer in (bits + 1..=*BITS.end()).take(Self::TRIES) {
+        let mut rounding = Self::to(exact, exact, bits, spec, control)?;
+        if rounding.spoilt_it {
+            for longer in longer_words(bits) {
                 let Ok(system) = rounded(exact, longer) else { continue };
-                if is_good(&system)? {
+                if Report::new(&system, spec, control)?.is_good() {
                     rounding.enough_bits = Some(longer);
                     break;
                 }
@@ -128,10 +139,7 @@ impl Rounding {
 
     /// What would mend a miss that rounding caused.
     pub fn advice(&self) -> Option<String> {
-        match self.enough_bits {
-            Some(bits) => Some(format!("rounding did this, and {bits} bits would be enough")),
-            None if self.spoilt_it => Some("rounding did this, so use more bits".into()),
-            None => None,
-        }
+        let mend = self.enough_bits.map_or("so use more".into(), |bits| format!("and {bits} bits would be enough"));
+        self.spoilt_it.then(|| format!("{} bits are too few, {mend}", self.rounded.bits))
     }
 }

@@ -75,6 +75,10 @@ impl Filtering {
         Ok(())
     }
 
+    pub fn is_bit_exact(&self) -> bool {
+        self.is_bit_exact
+    }
+
     /// Memory that filtering a raster of this size takes beyond a few copies of it.
     pub fn extra_bytes(&self, size: [usize; 2], channels: Channels, double: bool) -> u64 {
         let pixels = size[0] * size[1];

@@ -127,6 +127,14 @@ fn tiles_join_without_a_seam() {
 }
 
 #[test]
+fn a_sparse_kernel_runs_by_its_taps_alone_wherever_its_origin_lies() {
+    let taps = random_plane([7, 6], 5).mapv(|tap| if tap < 0.7 { 0.0 } else { tap / 10.0 });
+    for (taps, origin) in [(&taps, [3, 3]), (&taps, [-2, 9]), (&taps, [8, -1]), (&(0.0 * &taps), [0, 0])] {
+        check(&System::fir(Kernel::real(taps, origin)), &[Algorithm::Sparse], &AWKWARD, Border::VARIANTS);
+    }
+}
+
+#[test]
 fn the_chebyshev_recursion_matches_the_expanded_taps() {
     let kernel = Kernel::centred(&(array![[1.0, 2.0, 0.5], [2.0, -4.0, 2.0], [0.5, 2.0, 1.0]] / 8.0));
     for prototype in [vec![0.7], vec![0.25, 0.5, 0.25], vec![0.02, -0.05, 0.0, 0.3, 0.45, 0.3, 0.0, -0.05, 0.02]] {

@@ -52,7 +52,7 @@ pub fn compare(design: &Design, control: &Control, so_far: &dyn Fn(&[Entry])) ->
 pub fn cheapest(entries: &[Entry]) -> Option<usize> {
     let cost = |entry: &Entry| {
         let report = &entry.outcome.as_ref().ok()?.report;
-        report.is_good().then_some((report.by_transform, report.multiplies))
+        report.is_good().then_some((report.is_by_transform(), report.cost.multiplies, report.cost.adds))
     };
     entries.iter().enumerate().filter_map(|(index, entry)| Some((cost(entry)?, index))).min().map(|(_, index)| index)
 }
@@ -83,7 +83,7 @@ impl Entry {
             Some(f64::from(!report.is_good())),
             report.worst_ratio(),
             taps.reduce(|sum, taps| sum + taps).map(|taps| taps as f64),
-            (!report.by_transform).then_some(report.multiplies as f64),
+            (!report.is_by_transform()).then_some(report.cost.multiplies as f64),
             report.stability.margin(),
             Some(*seconds),
             self.seconds_per_megapixel,
@@ -103,7 +103,7 @@ impl Entry {
             report.headline().into(),
             number(report.worst_ratio(), ""),
             proposal.sizes(),
-            if report.by_transform { "-".into() } else { report.multiplies.to_string() },
+            if report.is_by_transform() { "-".into() } else { report.cost.multiplies.to_string() },
             number(report.stability.margin(), ""),
             design,
             filter,

@@ -6,7 +6,7 @@ use serde_json::{Map, Value};
 
 use super::designer::{Designer, Sizes};
 use super::fir::frequency_sampling::Samples;
-use super::fir::{FrequencySampling, LeastSquares, Minimax, TransformationMethod, Window};
+use super::fir::{FrequencySampling, LeastSquares, Minimax, Separable, Sparse, TransformationMethod, Window};
 use super::noncausal::NoncausalMinimax;
 use super::recursive::magnitude::MagnitudeFit;
 use super::recursive::rotated::Rotated;
@@ -84,6 +84,10 @@ methods! {
         "When the gain must be exact at chosen frequencies.";
     Transformation(TransformationMethod), "transformation", Fir,
         "For large, sharp, near-circular filters that run cheaply in hardware.";
+    Sparse(Sparse), "sparse", Fir,
+        "The fewest distinct taps that are not zero, to save multipliers in hardware.";
+    Separable(Separable), "separable", Fir,
+        "A sum of a few separable kernels, which runs as passes along rows and columns.";
     Taper(Taper), "taper", NoCoefficients,
         "Meets any bands at once, however narrow, for filtering data. It is applied by transform.";
     Pade(SpatialFit, Pade), "pade", Recursive,
@@ -97,7 +101,7 @@ methods! {
     Descent(SpatialFit, Descent), "descent", Recursive,
         "The closest fit to an impulse response, and the slowest.";
     Magnitude(MagnitudeFit), "magnitude", Recursive,
-        "The fewest multiplies for any bands, stable and with zero phase.";
+        "Few multiplies for any bands, stable and with zero phase.";
     Rotated(Rotated), "rotated", Recursive,
         "Smooth circular or elliptical filters from tiny sections, at any cutoff.";
     NoncausalMinimax(NoncausalMinimax), "noncausal-minimax", Noncausal,
@@ -145,7 +149,8 @@ impl Method {
     /// Whether the design's `transition` bears on it.
     pub fn shapes_the_transition(&self) -> bool {
         match self {
-            Self::Minimax(_) | Self::Transformation(_) | Self::Magnitude(_) | Self::NoncausalMinimax(_) => true,
+            Self::Minimax(_) | Self::Sparse(_) | Self::Separable(_) => true,
+            Self::Transformation(_) | Self::Magnitude(_) | Self::NoncausalMinimax(_) => true,
             Self::FrequencySampling(options) => options.samples == Samples::Optimised,
             _ => false,
         }

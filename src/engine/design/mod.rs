@@ -6,6 +6,7 @@ mod dc;
 mod designer;
 mod document;
 pub mod fir;
+mod fixed_point;
 pub mod from_image;
 mod method;
 pub mod noncausal;
@@ -20,6 +21,7 @@ mod size;
 mod taper;
 #[cfg(test)]
 mod tests;
+pub mod word_lengths;
 
 pub use brief::{Brief, Proposal, Session, Transition};
 

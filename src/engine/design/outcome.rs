@@ -4,7 +4,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Instant;
 
 use super::brief::Conditions;
-use super::{Brief, Design, Family, Pinned, Proposal, Session, Size, Workbench};
+use super::{Brief, Design, Family, Pinned, Proposal, Session, Size, Workbench, fixed_point};
 use crate::engine::analysis::compliance::measure;
 use crate::engine::analysis::report::Report;
 use crate::engine::analysis::word_length::Rounding;
@@ -24,6 +24,8 @@ pub struct Outcome {
     pub rounding: Option<Rounding>,
     /// The design that was asked for, with the sizes that were found.
     pub design: Design,
+    /// Those that it was made under, after any has given way.
+    pub(super) conditions: Conditions,
     /// On [`Self::system`].
     pub report: Report,
     /// What the filter does to data that the design did not ask for.
@@ -39,8 +41,8 @@ pub fn run(design: &Design, session: Session, control: &Control) -> Result<Outco
         spec.check_for_coefficients()?;
     }
     let asked = Conditions::of(design, &spec)?;
-    let proposal = design.method.propose(&Brief::new(&spec, asked, session, control))?;
-    let mut outcome = Outcome::measured(design, &spec, proposal, control)?;
+    let proposal = fixed_point::propose(&design.method, &Brief::new(&spec, asked, session, control))?;
+    let mut outcome = Outcome::measured(design, &spec, asked, proposal, control)?;
 
     let may_give_way = !is_taper && (design.method.size.fixed().is_some() || outcome.search_fell_just_short());
     if !outcome.report.is_good() && may_give_way {
@@ -56,8 +58,13 @@ pub fn run_until_stopped(design: &Design, control: &Control) -> Result<Outcome> 
     let best: Mutex<Option<(Proposal, f64)>> = Mutex::new(None);
     let keep = |draft: &Proposal, ratio: f64| {
         let mut best = best.lock().unwrap_or_else(PoisonError::into_inner);
-        // Of two that meet the bands, the later is the smaller or the closer.
-        if best.as_ref().is_none_or(|(_, least)| ratio <= least.max(1.0)) {
+        // Of two that meet the bands, the later is the smaller or the closer. Searched integers beat any rounding.
+        let is_better = |(kept, least): &(Proposal, f64)| match [kept, draft].map(|one| one.searched.is_some()) {
+            [false, true] => true,
+            [true, false] => false,
+            _ => ratio <= least.max(1.0),
+        };
+        if best.as_ref().is_none_or(is_better) {
             *best = Some((draft.clone(), ratio));
         }
     };
@@ -66,7 +73,8 @@ pub fn run_until_stopped(design: &Design, control: &Control) -> Result<Outcome> 
     let (Err(Error::Cancelled), Some((draft, _))) = (&result, best) else { return result };
 
     let proposal = draft.noting("the design was stopped before it had finished, and this is its best filter so far");
-    let outcome = Outcome::measured(design, &design.spec()?, proposal, &Control::default())?;
+    let spec = design.spec()?;
+    let outcome = Outcome::measured(design, &spec, Conditions::of(design, &spec)?, proposal, &Control::default())?;
     Ok(Outcome { seconds: started.elapsed().as_secs_f64(), ..outcome })
 }
 
@@ -75,11 +83,11 @@ fn by_giving_way(design: &Design, spec: &Spec, asked: Conditions, control: &Cont
     let attempt = |conditions: Conditions| -> Result<Option<Outcome>> {
         let mut brief = Brief::new(spec, conditions, Session::default(), control);
         brief.wants_only_a_success = true;
-        let proposal = design.method.propose(&brief)?;
+        let proposal = fixed_point::propose(&design.method, &brief)?;
         if proposal.lower_bound > Some(1.0) {
             return Ok(None);
         }
-        let mut outcome = Outcome::measured(design, spec, proposal, control)?;
+        let mut outcome = Outcome::measured(design, spec, conditions, proposal, control)?;
         outcome.caveats.extend(conditions.notes_on_giving_way(asked));
         Ok(outcome.report.is_good().then_some(outcome))
     };
@@ -92,6 +100,12 @@ fn by_giving_way(design: &Design, spec: &Spec, asked: Conditions, control: &Cont
         }
     }
     Ok(Some(without_any))
+}
+
+fn rounding(proposal: &Proposal, bits: u32, spec: &Spec, control: &Control) -> Result<Rounding> {
+    let Some(searched) = &proposal.searched else { return Rounding::new(&proposal.system, bits, Some(spec), control) };
+    let rounding = Rounding::to(searched, &proposal.system, bits, Some(spec), control)?;
+    Ok(Rounding { enough_bits: proposal.enough_bits, ..rounding })
 }
 
 /// What to say of a filter that is measured to be further from its lower bound than was asked.
@@ -127,10 +141,15 @@ impl Outcome {
         Pinned { name, system: Arc::new(self.system().clone()), hidden: false, design: Some(Arc::new(asked)) }
     }
 
-    fn measured(design: &Design, spec: &Spec, mut proposal: Proposal, control: &Control) -> Result<Self> {
+    fn measured(
+        design: &Design,
+        spec: &Spec,
+        conditions: Conditions,
+        mut proposal: Proposal,
+        control: &Control,
+    ) -> Result<Self> {
         proposal.system.check()?;
-        let rounding =
-            design.bits.map(|bits| Rounding::new(&proposal.system, bits, Some(spec), control)).transpose()?;
+        let rounding = design.bits.map(|bits| rounding(&proposal, bits, spec, control)).transpose()?;
         let report = match &rounding {
             Some(rounding) => rounding.rounded.report.clone(),
             None => Report::new(&proposal.system, Some(spec), control)?,
@@ -146,7 +165,7 @@ impl Outcome {
         let mut design = design.clone();
         design.method.size = proposal.kernel_size().map_or(Size::Auto, Size::Fixed);
         design.method.denominator_size = proposal.denominator_size.map_or(Size::Auto, Size::Fixed);
-        Ok(Self { proposal, rounding, design, report, caveats, seconds: 0.0 })
+        Ok(Self { proposal, rounding, design, conditions, report, caveats, seconds: 0.0 })
     }
 
     /// A search that found a size which only rounding spoils has more to gain from a longer word.
@@ -218,7 +237,7 @@ impl Outcome {
         let advice = match self.proposal.lower_bound {
             _ if !self.report.is_stable() && self.rounding.is_some() => "rounding made it unstable, so use more bits",
             _ if !self.report.is_stable() => "stabilise it, or use the magnitude method, which is always stable",
-            None if self.report.ringing_fault.is_some() => "use the minimax method, which alone can limit ringing",
+            None if self.report.ringing_fault.is_some() => "use the minimax method, which can limit ringing",
             Some(bound) if bound > 1.0 && self.design.ringing().is_limited() => {
                 "no zero-phase filter of this size meets it with so little ringing and no band inverted: allow more \
                  ringing, or use a wider transition, a looser tolerance or a larger size"

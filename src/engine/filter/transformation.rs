@@ -26,6 +26,11 @@ impl Transformation {
         centred && width * height * length % 2 == 1 && width.max(height) / 2 * length <= limits::DESIGN_SIDE
     }
 
+    /// Whether it is a true record of these taps, which alone decide what a filter does.
+    pub fn gives(&self, taps: &Kernel) -> bool {
+        self.expanded().plus(&taps.map(|tap| -tap)).absolute_sum() <= 1e-11
+    }
+
     /// The prototype's frequency that each point of a grid takes its gain from, at `[row of ys, column of xs]`.
     pub fn contours(&self, xs: &[f64], ys: &[f64]) -> Array2<f64> {
         self.kernel.response_on_grid(xs, ys).mapv(|t| t.re.clamp(-1.0, 1.0).acos() / PI)

@@ -38,6 +38,11 @@ impl Basis {
         Self { orbits, ..*self }
     }
 
+    /// Only the unknowns of these indices.
+    pub fn only(&self, kept: &[usize]) -> Self {
+        Self { orbits: kept.iter().map(|j| self.orbits[*j].clone()).collect(), ..*self }
+    }
+
     pub fn unknowns(&self) -> usize {
         self.orbits.len()
     }

@@ -7,6 +7,7 @@ pub mod dense;
 pub mod extrema;
 pub mod fft;
 pub mod isolines;
+pub mod low_rank;
 pub mod nodes;
 mod point;
 pub mod polynomial;

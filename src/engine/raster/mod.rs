@@ -126,6 +126,18 @@ impl Raster {
         if range[0] <= range[1] { range } else { [0.0; 2] }
     }
 
+    /// Holds the colours within a range, and gives the share of their samples that lay outside it.
+    pub fn clamp(&mut self, [least, greatest]: [f64; 2]) -> f64 {
+        let colours = self.colours();
+        let mut clamped = 0_usize;
+        with_planes!(&mut self.planes, planes => for value in planes[..colours].iter_mut().flatten() {
+            let exact = value.widened();
+            clamped += usize::from(exact < least || exact > greatest);
+            *value = Sample::of(exact.clamp(least, greatest));
+        });
+        clamped as f64 / (colours * self.size()[0] * self.size()[1]) as f64
+    }
+
     pub fn cropped(&self, part: Tile) -> Self {
         let within = s![part.rows(), part.columns()];
         let planes = with_planes!(&self.planes, planes => {

@@ -24,6 +24,7 @@ use hardware::IntegerTaps;
 use subject::Subject;
 
 pub const PIXEL_BITS: RangeInclusive<u32> = 1..=16;
+pub const USUAL_PIXEL_BITS: u32 = 8;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Display, IntoStaticStr, VariantArray)]
 #[strum(serialize_all = "kebab-case")]
@@ -68,6 +69,10 @@ impl ExportFormat {
         self.describe().1
     }
 
+    pub fn needs_integers(self) -> bool {
+        matches!(self, Self::Verilog | Self::Coe)
+    }
+
     pub fn of(path: &Path) -> Option<Self> {
         Self::VARIANTS.iter().copied().find(|format| format.suffix() == suffix(path))
     }
@@ -88,7 +93,7 @@ pub struct Request<'a> {
 
 impl<'a> Request<'a> {
     pub fn new(format: ExportFormat, bits: Option<u32>, path: Option<&'a Path>) -> Self {
-        Self { format, bits, path, method: None, pixel_bits: 8 }
+        Self { format, bits, path, method: None, pixel_bits: USUAL_PIXEL_BITS }
     }
 }
 
@@ -125,6 +130,19 @@ fn integer_taps(subject: &Subject, request: Request) -> Result<IntegerTaps> {
     IntegerTaps::new(&whole, shift, request.pixel_bits)
 }
 
+/// The width of the sums of a filter that has this word length, sign included, if it is one real FIR kernel.
+pub fn accumulator_bits(system: &System, bits: u32, pixel_bits: u32) -> Option<u32> {
+    let request = Request { pixel_bits, ..Request::new(ExportFormat::Verilog, Some(bits), None) };
+    let taps = integer_taps(&Subject { system, name: "", bits: Some(bits) }, request).ok()?;
+    Some(taps.accumulator_bits)
+}
+
+/// The same in words.
+pub fn accumulator_note(system: &System, bits: u32, pixel_bits: u32) -> Option<String> {
+    let width = accumulator_bits(system, bits, pixel_bits)?;
+    Some(format!("the accumulator needs {width} bits for pixels of {pixel_bits}"))
+}
+
 /// The one kernel, for a format that holds no more.
 fn only_kernel(system: &System, format: ExportFormat) -> Result<&Kernel> {
     match system {
@@ -154,7 +172,7 @@ pub fn render(file: &FilterFile, request: Request, control: &Control) -> Result<
     let ratio = exported.report.worst_ratio().map_or(String::new(), |ratio| {
         format!(", and has a worst ratio of {} where the taper is exact", significant(ratio, 3))
     });
-    let cost = exported.report.cost();
+    let cost = exported.report.multiplies_in_words();
     let note = format!(
         "A taper has no coefficients, so a kernel was made by {way}. It is {size}, takes {cost} a sample{ratio}."
     );
@@ -172,6 +190,10 @@ fn write(file: &FilterFile, request: Request, control: &Control) -> Result<Expor
     let shifts: Vec<i32> =
         system.kernels().iter().filter(|_| bits.is_some()).map(|kernel| subject.written(kernel).1).collect();
     let mut notes = Vec::new();
+    let is_one_kernel = matches!(system, System::Fir { .. });
+    if !report.is_good() && is_one_kernel && system != file.system && file.maker().is_some() {
+        notes.push("These taps were only rounded. A design with this word length searches for better ones.".into());
+    }
     let mut bench = None;
     let mut accumulator_bits = None;
     let bytes = match format {

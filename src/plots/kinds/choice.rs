@@ -4,10 +4,10 @@ use strum::{IntoStaticStr, VariantArray};
 
 use super::contours::{self, Levels};
 use super::cut::{Cut, CutPath};
-use super::{Subject, error, impulse, phase, response, root_maps, step, surface};
+use super::{Subject, error, impulse, phase, response, root_maps, step, surface, word_length};
 use crate::engine::design::Design;
 use crate::engine::spec::Band;
-use crate::engine::{Control, Result};
+use crate::engine::{Control, Result, failure};
 use crate::plots::chart::Plot;
 
 #[derive(Clone, Copy, PartialEq, IntoStaticStr, VariantArray)]
@@ -22,6 +22,7 @@ pub enum PlotKind {
     RootMaps,
     Step,
     Error,
+    WordLength,
 }
 
 /// Each option belongs to some kinds, and the others pass it over.
@@ -31,6 +32,8 @@ pub struct PlotOptions {
     /// Of a cut, in degrees.
     pub angle: Option<f64>,
     pub tolerances: bool,
+    /// The design that can make the filter again, for other word lengths.
+    pub maker: Option<Design>,
 }
 
 impl PlotOptions {
@@ -55,6 +58,11 @@ impl PlotOptions {
             PlotKind::RootMaps => root_maps::plot(subject, None, control),
             PlotKind::Step => step::plot(subject, design.and_then(|design| design.overshoot)),
             PlotKind::Error => error::plot(subject).map_err(|error| error.within("name a design with --against")),
+            PlotKind::WordLength => {
+                let design =
+                    design.ok_or_else(|| failure!(Invalid, "this plot needs bands; name a design with --against"))?;
+                word_length::plot(&subject.system, &design.spec()?, self.maker.as_ref(), control, &|_| ())
+            }
         }
     }
 }

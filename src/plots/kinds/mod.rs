@@ -16,5 +16,6 @@ pub mod step;
 pub mod structure;
 mod subject;
 pub mod surface;
+pub mod word_length;
 
 pub use subject::Subject;

@@ -3,6 +3,7 @@
 use egui::{ComboBox, Ui};
 
 use super::{conditions, method_options};
+use crate::app::state::arrangement::{Arranging, View};
 use crate::app::state::editing::Edit;
 use crate::app::state::message::Message;
 use crate::app::ui::controls::{button, choice, number, optional};
@@ -33,6 +34,10 @@ pub fn ui(ui: &mut Ui, context: &Context) {
     let design = context.design();
     if !design.method.options.is_taper() || context.state.work().is_typed() || design.bits.is_some() {
         word_length_ui(ui, context);
+        let tip = View::WordLength.tip();
+        if design.bits.is_some() && !design.bands.is_empty() && button(ui, "Compare word lengths", tip) {
+            context.send(Message::Arrange(Arranging::Show(View::WordLength)));
+        }
     }
 }
 
@@ -115,8 +120,8 @@ pub fn word_length_ui(ui: &mut Ui, context: &Context) {
             ui,
             &mut bits,
             FIRST_BITS,
-            "Round to fixed point",
-            "Round the coefficients, and measure the rounded filter",
+            "Fixed point",
+            "Make the coefficients integers over a power of two. A kernel's are searched, and any others rounded",
         );
         if let Some(bits) = &mut bits {
             number(ui, bits, f64::from(*BITS.start())..=f64::from(*BITS.end()), 0.05, "Word length");

@@ -7,7 +7,7 @@ use egui::Ui;
 use crate::app::state::dialog::{Purpose, Slot};
 use crate::app::state::message::Message;
 use crate::app::ui::controls::{
-    button, check, labelled_choice, labelled_number, number, optional_number, remove_button,
+    button, check, labelled_choice, labelled_number, number, optional, optional_number, remove_button,
 };
 use crate::app::ui::text::note_ui;
 use crate::app::ui::units::UnitFields;
@@ -20,11 +20,21 @@ use crate::engine::design::recursive::magnitude::{MagnitudeFit, Mask};
 use crate::engine::design::recursive::rotated::{Prototype, Rotated};
 use crate::engine::design::recursive::spatial::SpatialFit;
 use crate::engine::design::{Method, Size};
+use crate::engine::limits;
 use crate::engine::numeric::point;
 
 pub fn ui(ui: &mut Ui, method: &mut Method, context: &Context) {
     match method {
-        Method::Minimax(_) | Method::Taper(_) => {}
+        Method::Minimax(_) | Method::Sparse(_) | Method::Taper(_) => {}
+        Method::Separable(options) => {
+            let tip = "How many separable kernels are added. Left alone, it is the fewest that meet the bands";
+            ui.horizontal(|ui| {
+                optional(ui, &mut options.rank, 2, "Set the rank", tip);
+                if let Some(rank) = &mut options.rank {
+                    number(ui, rank, 1.0..=limits::DESIGN_SIDE as f64, 0.05, "Rank");
+                }
+            });
+        }
         Method::LeastSquares(options) => {
             let tip = "Smaller holds the transition closer to a straight ramp";
             labelled_number(ui, "Transition tolerance", &mut options.transition_tolerance, 1e-3..=1e4, tip);

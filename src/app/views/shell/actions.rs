@@ -5,7 +5,7 @@ use strum::VariantArray;
 use super::commands::MenuItem;
 use super::panes::Views;
 use crate::app::state::arrangement::{Arrangement, Arranging, Direction, View};
-use crate::app::state::dialog::{Dialog, Purpose};
+use crate::app::state::dialog::{Dialog, Exporting, Purpose};
 use crate::app::state::display::{Colours, Comparison, Display, Shading};
 use crate::app::state::document::file_name;
 use crate::app::state::editing::Edit;
@@ -80,7 +80,7 @@ impl Actions<'_> {
             self.add(
                 format!("Export as {}…", format.title()),
                 format.suffix(),
-                [Message::Ask(Purpose::Export(*format))],
+                [Message::Ask(Purpose::Export(Exporting::to(*format)))],
             );
         }
         for path in &self.context.state.settings.recent {
@@ -189,7 +189,7 @@ impl Actions<'_> {
                 edit(Edit::Bands(without_shape(design, place).bands)),
             );
         }
-        let name = format!("Round to fixed point: turn {}", on_or_off(design.bits.is_some()));
+        let name = format!("Fixed point: turn {}", on_or_off(design.bits.is_some()));
         self.add(name, "Integers of a word length in bits", edit(Edit::Bits(design.bits.xor(Some(FIRST_BITS)))));
         let name = format!("Physical units: turn {}", on_or_off(design.sampling.is_some()));
         self.add(

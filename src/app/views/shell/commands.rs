@@ -2,7 +2,7 @@
 
 use egui::{Key, KeyboardShortcut, Modifiers};
 
-use crate::app::state::dialog::{Dialog, Purpose};
+use crate::app::state::dialog::{Dialog, Exporting, Purpose};
 use crate::app::state::message::Message;
 use crate::files::export::ExportFormat;
 use crate::files::raster::Encoding;
@@ -63,7 +63,7 @@ impl MenuItem {
             Self::Open => Message::Ask(Purpose::Open),
             Self::Save => Message::Save,
             Self::SaveAs => Message::Ask(Purpose::Save),
-            Self::Export => Message::Ask(Purpose::Export(ExportFormat::Json)),
+            Self::Export => Message::Ask(Purpose::Export(Exporting::to(ExportFormat::Json))),
             Self::SaveImage => Message::Ask(Purpose::SaveImage(Encoding::default())),
             Self::Quit => Message::Quit,
             Self::Undo => Message::Undo,

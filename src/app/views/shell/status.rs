@@ -63,7 +63,8 @@ fn verdict_ui(ui: &mut Ui, context: &Context) {
     if let Some(verdict) = context.verdict() {
         let colour = if verdict.report.is_good() { theme::good(ui) } else { theme::bad(ui) };
         ui.label(word(verdict.report.headline()).color(colour));
-        ui.label(figures(verdict)).on_hover_text(format!("{RATIO_TIP}\n\n{}", sentence(&verdict.report.on_data())));
+        let [cost, on_data] = [verdict.report.cost_in_words(), verdict.report.on_data()].map(|words| sentence(&words));
+        ui.label(figures(verdict)).on_hover_text(format!("{RATIO_TIP}\n\n{cost}.\n\n{on_data}."));
     } else if let Some(error) = solved.error() {
         ui.label(word("No filter").color(theme::bad(ui))).on_hover_text(sentence(&error.to_string()));
     } else {
@@ -96,7 +97,7 @@ fn figures(Verdict { work, report, outcome, rounding, .. }: &Verdict) -> String 
     if let Some(rounding) = rounding {
         parts.push(format!("{} bits", rounding.rounded.bits));
     }
-    parts.push(report.cost());
+    parts.push(report.multiplies_in_words());
     if let Some(overshoot) = report.overshoot.filter(|_| work.design.ringing().is_limited()) {
         parts.push(format!("overshoot {} %", significant(100.0 * overshoot, 3)));
     }
@@ -144,7 +145,7 @@ fn taper_ui(ui: &mut Ui, context: &Context) {
         matches!(context.jobs.filter.solved.error(), Some(Error::BandsTouch { .. } | Error::NeedsPhase { .. }));
     let is_slow = || {
         let draft = context.jobs.filter.draft(context.state.work());
-        draft.is_some_and(|draft| draft.asked.elapsed() > LONG_DESIGN)
+        context.design().bits.is_none() && draft.is_some_and(|draft| draft.asked.elapsed() > LONG_DESIGN)
     };
     let tip = "Meet these bands exactly, at once. A taper filters data by transform, and has no coefficients";
     if (is_missed || is_refused || is_slow()) && button(ui, "Use taper", tip) {

@@ -11,6 +11,7 @@ mod root_maps;
 mod structure;
 mod surface;
 mod values;
+mod word_length;
 
 use egui::Ui;
 
@@ -35,6 +36,7 @@ fn tab_for(view: View) -> Option<Box<dyn Tab>> {
         View::Step => Box::<plain::StepView>::default(),
         View::Phase => Box::<plain::PhaseView>::default(),
         View::Coefficients => Box::<coefficients::CoefficientsView>::default(),
+        View::WordLength => Box::<word_length::WordLengthView>::default(),
         View::Structure => Box::<structure::StructureView>::default(),
         View::Compare => Box::<compare::CompareView>::default(),
         View::Pinned => Box::<pinned::PinnedView>::default(),

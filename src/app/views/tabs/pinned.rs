@@ -107,7 +107,7 @@ fn row_ui(row: &mut Row, index: usize, pin: &mut Pinned, report: Option<&Report>
         None => ui.weak("…"),
     });
     row.cell(|ui| ui.label(report.and_then(Report::worst_ratio).map_or("-".into(), |ratio| significant(ratio, 3))));
-    row.cell(|ui| ui.label(report.map_or("-".into(), Report::cost)));
+    row.cell(|ui| ui.label(report.map_or("-".into(), Report::multiplies_in_words)));
     let tip =
         if pin.design.is_some() { "Take up its bands and its method again" } else { "Take up its coefficients again" };
     if row.cell(|ui| {

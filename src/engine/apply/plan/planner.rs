@@ -11,9 +11,9 @@ use crate::engine::apply::direct::mirrored::Mirrored;
 use crate::engine::apply::fft::overlap_save::FftBlocks;
 use crate::engine::apply::fft::whole::WholeTransform;
 use crate::engine::apply::operator::{Margins, Operator};
-use crate::engine::apply::recursive::chebyshev;
 use crate::engine::apply::recursive::direct_form::DirectForm;
 use crate::engine::apply::recursive::recursion::{Passes, Recursion, error_gain};
+use crate::engine::apply::recursive::{chebyshev, sparse};
 use crate::engine::apply::simd::lane_count;
 use crate::engine::filter::structure::{Link, chains};
 use crate::engine::filter::{Kernel, System};
@@ -27,6 +27,7 @@ pub enum Algorithm {
     #[default]
     Auto,
     Direct,
+    Sparse,
     Separable,
     Fft,
     Chebyshev,
@@ -204,6 +205,12 @@ impl Planner<'_> {
                 Columns::separable(kernel, 0.3 * self.accuracy)
                     .map(|columns| by_columns(Algorithm::Separable, columns)),
             );
+        }
+        let taps = kernel.terms().count();
+        if taps < kernel.values.len() || self.request.algorithm == Algorithm::Sparse {
+            let passes = vec![Passes { down: sparse::stages(kernel), ..Passes::default() }];
+            let error_gain = gain * (taps as f64 / 50.0).sqrt().max(1.0);
+            candidates.push(Candidate { algorithm: Algorithm::Sparse, ..self.by_passes(passes, margins, error_gain) });
         }
         if let System::Fir { taps, transformation: Some(record) } = self.system
             && let Some(down) = chebyshev::stages(record, taps)

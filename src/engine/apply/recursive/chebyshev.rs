@@ -6,9 +6,9 @@ use super::tap_runs::Tap;
 use crate::engine::filter::{Kernel, Transformation};
 
 /// Clenshaw's form, b(n) = a(n) x + 2 T b(n + 1) − b(n + 2), with a stage for each n from the highest down.
-/// `None` unless the record gives the taps, since only the taps decide what a filter does.
+/// `None` unless the record gives the taps.
 pub fn stages(record: &Transformation, taps: &Kernel) -> Option<Stages> {
-    if record.expanded().plus(&taps.map(|tap| -tap)).absolute_sum() > 1e-11 {
+    if !record.gives(taps) {
         return None;
     }
     let series = record.series();

@@ -5,4 +5,5 @@ pub mod direct_form;
 mod feedback;
 pub mod pipeline;
 pub mod recursion;
+pub mod sparse;
 mod tap_runs;

@@ -39,4 +39,5 @@ pub struct Conditions {
     pub transition: Transition,
     /// The gain at DC, where that is to be exact.
     pub dc_gain: Option<f64>,
+    pub bits: Option<u32>,
 }

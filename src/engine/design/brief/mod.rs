@@ -38,6 +38,8 @@ pub struct Brief<'a> {
     pub between_bands: Limit,
     /// The gain at DC, where that is to be exact.
     pub dc_gain: Option<f64>,
+    /// The word length that the coefficients will get.
+    pub bits: Option<u32>,
     /// A filter that misses the bands will be dropped, so it need not be finished.
     pub wants_only_a_success: bool,
     pub session: Session<'a>,
@@ -55,12 +57,19 @@ impl<'a> Brief<'a> {
             transition: conditions.transition,
             between_bands: conditions.transition.limit(spec),
             dc_gain: conditions.dc_gain,
+            bits: conditions.bits,
             wants_only_a_success: false,
             session,
             control,
             stepped: OnceLock::new(),
             smooth: OnceLock::new(),
         }
+    }
+
+    /// The same, for work whose filters are not to be shown.
+    pub fn unseen(&self) -> Self {
+        let conditions = Conditions { transition: self.transition, dc_gain: self.dc_gain, bits: self.bits };
+        Self::new(self.spec, conditions, Session::default(), self.control)
     }
 
     /// What a kernel of this size can use of the bands' symmetry.
@@ -106,6 +115,10 @@ impl<'a> Brief<'a> {
 #[derive(Clone, Debug)]
 pub struct Proposal {
     pub system: System,
+    /// Integer taps that a search has found from those of `system`.
+    pub searched: Option<System>,
+    /// Where those miss the bands, a longer word with which a search meets them.
+    pub enough_bits: Option<u32>,
     pub size: [usize; 2],
     pub denominator_size: Option<[usize; 2]>,
     /// A worst ratio that no zero-phase filter of this size can beat, under the same conditions and with no band
@@ -121,11 +134,26 @@ pub struct Proposal {
 
 impl Proposal {
     pub fn new(system: System, size: [usize; 2]) -> Self {
-        Self { system, size, denominator_size: None, lower_bound: None, gap: None, notes: Vec::new(), advice: None }
+        Self {
+            system,
+            searched: None,
+            enough_bits: None,
+            size,
+            denominator_size: None,
+            lower_bound: None,
+            gap: None,
+            notes: Vec::new(),
+            advice: None,
+        }
     }
 
     pub fn fir(basis: &Basis, unknowns: &[f64]) -> Self {
         Self::new(System::fir(Kernel::centred(&basis.taps(unknowns))), basis.size)
+    }
+
+    /// The searched integers, or else the coefficients before any rounding.
+    pub fn latest(&self) -> &System {
+        self.searched.as_ref().unwrap_or(&self.system)
     }
 
     /// `None` where it has no coefficients.

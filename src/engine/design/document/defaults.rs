@@ -17,7 +17,7 @@ impl Conditions {
             "exact_dc needs a band that holds DC; cover (0, 0) with one, or turn it off"
         );
         let dc_gain = dc_gain.filter(|_| is_exact);
-        Ok(Self { transition: design.transition.unwrap_or_default(), dc_gain })
+        Ok(Self { transition: design.transition.unwrap_or_default(), dc_gain, bits: design.bits })
     }
 
     /// The ways in which the defaults can give way, from the least harmful to dropping all of them.
@@ -28,7 +28,7 @@ impl Conditions {
         let ways = [
             (has_default_transition, Self { transition: Transition::Bounded, ..self }),
             (has_default_dc, Self { dc_gain: None, ..self }),
-            (has_default_transition && has_default_dc, Self { transition: Transition::Bounded, dc_gain: None }),
+            (has_default_transition && has_default_dc, Self { transition: Transition::Bounded, dc_gain: None, ..self }),
         ];
         ways.into_iter().filter(|(is_open, _)| *is_open).map(|(_, conditions)| conditions).collect()
     }

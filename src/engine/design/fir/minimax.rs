@@ -28,10 +28,9 @@ pub struct Minimax {
 
 impl Designer for Minimax {
     fn propose(&self, brief: &Brief, sizes: Sizes) -> Result<Proposal> {
-        let is_smooth = brief.transition == Transition::Smooth;
-        let gap = self.gap.unwrap_or(if is_smooth { SMOOTH_GAP } else { PLAIN_GAP });
+        let (aim, usual_gap) = finish(brief);
+        let gap = self.gap.unwrap_or(usual_gap);
         ensure!((1e-6..=1.0).contains(&gap), Invalid, "method.gap is {gap}; it must be from 1e-6 to 1");
-        let aim = if is_smooth { Aim::Smoothest } else { Aim::Optimum };
         if let Some(size) = brief.session.sketch_size {
             sketch(brief, sizes.numerator.fixed().unwrap_or(size))?;
         }
@@ -50,6 +49,11 @@ impl Designer for Minimax {
         finished.notes.splice(..0, trial.notes);
         Ok(Proposal { advice: trial.advice, ..finished })
     }
+}
+
+/// The aim of a finished filter, and its usual gap.
+pub(super) fn finish(brief: &Brief) -> (Aim, f64) {
+    if brief.transition == Transition::Smooth { (Aim::Smoothest, SMOOTH_GAP) } else { (Aim::Optimum, PLAIN_GAP) }
 }
 
 /// Shows a likeness of the filter, soon enough to follow a drag.

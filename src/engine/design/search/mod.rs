@@ -2,12 +2,14 @@
 
 mod estimate;
 mod fewest;
+mod growth;
 mod kernel;
 mod ladder;
 mod pair;
 mod trials;
 
 pub use estimate::is_quick;
+pub use growth::{Attempt, grown};
 pub use kernel::SizeSearch;
 pub use pair::Ladders;
 pub use trials::Reach;

@@ -2,8 +2,10 @@
 
 mod claims;
 mod dc;
+mod integers;
 mod ringing;
 mod sizes;
+mod structures;
 mod transition;
 
 use ndarray::Array2;

@@ -3,14 +3,14 @@
 use egui::{Button, Key, Response, TextEdit, Ui};
 use strum::VariantArray;
 
-use crate::app::state::dialog::{Dialog, FileDialog, Purpose};
+use crate::app::state::dialog::{Dialog, Exporting, FileDialog, Purpose};
 use crate::app::state::message::Message;
 use crate::app::ui::controls::{button, check, labelled_choice, labelled_number, number, optional, segments};
-use crate::app::ui::text::note_ui;
+use crate::app::ui::text::{note_ui, sentence};
 use crate::app::ui::theme;
 use crate::app::views::Context;
 use crate::app::views::panel::word_length_ui;
-use crate::files::export::ExportFormat;
+use crate::files::export::{ExportFormat, PIXEL_BITS, accumulator_note};
 use crate::files::raster::{Encoding, Format, Kind};
 use crate::files::suffix;
 use crate::plots::output::{Paper, SIDES};
@@ -23,7 +23,7 @@ pub fn ui(ui: &mut Ui, shown: &FileDialog, is_new: bool, context: &Context) {
         note_ui(ui, "No file was chosen. If no chooser appeared, this desktop has none: type or paste the path.");
     }
     match &mut dialog.purpose {
-        Purpose::Export(format) => export_ui(ui, *format, field.changed(), &mut dialog, context),
+        Purpose::Export(exporting) => export_ui(ui, *exporting, field.changed(), &mut dialog, context),
         Purpose::SaveImage(encoding) => encoding_ui(ui, encoding),
         Purpose::SavePlot(_, _, paper) => paper_ui(ui, paper, &mut dialog.typed),
         _ => {}
@@ -63,23 +63,30 @@ fn path_ui(ui: &mut Ui, typed: &mut String, is_new: bool, context: &Context) -> 
 
 fn buttons_ui(ui: &mut Ui, dialog: FileDialog, entered: bool, context: &Context) {
     let verb = if dialog.replaces.is_some() { "Replace" } else { dialog.purpose.verb() };
-    let has_path = !dialog.typed.trim().is_empty();
-    let clicked = ui.add_enabled(has_path, Button::new(verb)).on_hover_text("Go ahead").clicked();
-    if let Purpose::Export(format) = dialog.purpose
+    let lacks_bits = matches!(dialog.purpose, Purpose::Export(exporting) if lacks_bits(exporting.format, context));
+    let is_ready = !dialog.typed.trim().is_empty() && !lacks_bits;
+    let clicked = ui.add_enabled(is_ready, Button::new(verb)).on_hover_text("Go ahead").clicked();
+    if let Purpose::Export(exporting) = dialog.purpose
         && context.verdict().is_some()
+        && !lacks_bits
         && button(ui, "Copy to clipboard", "Copy the text instead of writing a file")
     {
-        context.send(Message::CopyExport(format));
+        context.send(Message::CopyExport(exporting));
     }
     if button(ui, "Cancel", "Change nothing") {
         context.send(Message::Cancel);
-    } else if has_path && (clicked || entered) {
+    } else if is_ready && (clicked || entered) {
         context.send(Message::Confirm(dialog));
     }
 }
 
+fn lacks_bits(format: ExportFormat, context: &Context) -> bool {
+    format.needs_integers() && context.design().bits.is_none()
+}
+
 /// The format and the path's suffix follow each other.
-fn export_ui(ui: &mut Ui, mut format: ExportFormat, retyped: bool, dialog: &mut FileDialog, context: &Context) {
+fn export_ui(ui: &mut Ui, exporting: Exporting, retyped: bool, dialog: &mut FileDialog, context: &Context) {
+    let Exporting { mut format, mut pixel_bits } = exporting;
     if retyped && suffix(&dialog.path()) != format.suffix() {
         format = ExportFormat::of(&dialog.path()).unwrap_or(format);
     }
@@ -87,10 +94,25 @@ fn export_ui(ui: &mut Ui, mut format: ExportFormat, retyped: bool, dialog: &mut 
     if labelled_choice(ui, "Format", &mut format, &formats, "The tool that will read the filter") {
         dialog.typed = dialog.path().with_extension(format.suffix()).display().to_string();
     }
-    dialog.purpose = Purpose::Export(format);
     word_length_ui(ui, context);
-    if let Some(verdict) = context.verdict() {
-        note_ui(ui, format!("{}. {}", verdict.report.headline(), verdict.report.complaint().unwrap_or_default()));
+    if format == ExportFormat::Verilog {
+        let range = f64::from(*PIXEL_BITS.start())..=f64::from(*PIXEL_BITS.end());
+        ui.horizontal(|ui| {
+            ui.label("Unsigned pixels of");
+            number(ui, &mut pixel_bits, range, 0.05, "Bits of a pixel");
+            ui.label("bits");
+        });
+    }
+    dialog.purpose = Purpose::Export(Exporting { format, pixel_bits });
+    if lacks_bits(format, context) {
+        ui.colored_label(theme::warning(ui), format!("{} needs integer taps: tick Fixed point.", format.title()));
+    } else if let Some(verdict) = context.verdict() {
+        let bits = context.design().bits.filter(|_| format == ExportFormat::Verilog);
+        let accumulator = bits.and_then(|bits| accumulator_note(verdict.system(), bits, pixel_bits));
+        let remark = verdict.report.complaint().or(accumulator).map_or(String::new(), |words| sentence(&words) + ".");
+        note_ui(ui, format!("{}. {remark}", verdict.report.headline()));
+    } else if context.jobs.filter.solved.is_busy() && !dialog.waits_for_filter {
+        note_ui(ui, "Designing…");
     }
 }
 

@@ -14,6 +14,7 @@ use crate::app::views::Context;
 use crate::engine::analysis::roundoff;
 use crate::engine::analysis::word_length::shift_of;
 use crate::engine::filter::System;
+use crate::files::export::{USUAL_PIXEL_BITS, accumulator_note};
 use grid::{Entries, Grid};
 
 #[derive(Default)]
@@ -101,7 +102,8 @@ impl CoefficientsView {
             segments(ui, &mut self.imaginary, &parts);
         }
         if context.design().bits.is_some() {
-            let kinds = [(false, "integers", "As they are measured and exported"), (true, "exact", "Before rounding")];
+            let kinds =
+                [(false, "integers", "As they are measured and exported"), (true, "exact", "Before any rounding")];
             segments(ui, &mut self.shows_exact, &kinds);
         }
     }
@@ -152,7 +154,8 @@ fn structure_ui(ui: &mut Ui, system: &System, index: usize, context: &Context) {
 fn noise_ui(ui: &mut Ui, context: &Context) {
     let Some(verdict) = context.verdict() else { return };
     let Some(rounding) = &verdict.rounding else { return };
-    note_ui(ui, rounding.rounded.noise_lines().join("\n"));
+    let accumulator = accumulator_note(verdict.system(), rounding.rounded.bits, USUAL_PIXEL_BITS);
+    note_ui(ui, accumulator.into_iter().chain(rounding.rounded.noise_lines()).collect::<Vec<_>>().join("\n"));
     let better_order = rounding.rounded.noise.as_ref().filter(|noise| noise.best_gain < 0.999 * noise.gain);
     if let Some(noise) = better_order.filter(|_| matches!(*verdict.exact, System::Cascade(_)))
         && button(ui, "Order for the least noise", "Put the sections in the order with the least round-off noise")

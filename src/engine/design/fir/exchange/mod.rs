@@ -8,14 +8,17 @@
 //! 1. `minimise`: step, find the peaks and admit them as rows, until the two bounds are within the gap.
 //! 2. `smooth`: the optimum is far from unique, and most filters that reach it swing wildly between the bands. So
 //!    hold the level just inside the gap, and minimise the distance from the taper in the same way.
+//!
+//! `pulled` minimises other quadratic terms on the same rows, for kernels that are to be sparse or of low rank.
 
 mod minimise;
 mod peaks;
 mod problem;
+mod pulled;
 mod smooth;
 mod tuning;
 
-use peaks::PeakSearch;
+pub use peaks::PeakSearch;
 pub use problem::{Pin, Problem};
 use tuning::Tuning;
 
@@ -28,7 +31,7 @@ use crate::engine::numeric::programme::interior_point::InteriorPoint;
 use crate::engine::numeric::{largest, significant};
 
 /// This near to a ratio of 1, the verdict hangs on the last digits.
-const CLOSE_CALL: f64 = 0.997;
+pub const CLOSE_CALL: f64 = 0.997;
 
 /// How far to go.
 #[derive(Clone, Copy, PartialEq)]
@@ -144,14 +147,11 @@ impl<'a> Exchange<'a> {
     fn examine(&mut self, unknowns: Vec<f64>, solver: &mut InteriorPoint, target: f64, is_final: bool) -> Examined {
         let problem = self.problem;
         let level = solver.level().min(self.best.ratio).max(problem.brief.spec.rounding());
-        let crowding = PeakSearch::crowding(problem, level, self.gap);
-        self.peak_search.take_if(|search| !search.serves(crowding));
-        let search = self.peak_search.get_or_insert_with(|| PeakSearch::new(problem, crowding));
-        let peaks = search.run(&unknowns, level, target);
+        let peaks = self.peak_search_at(level).run(&unknowns, level, target);
         solver.admit(&mut self.programme, &peaks.rows);
 
         let mut in_bands = peaks.in_bands;
-        let error = self.tuning.search_error * crowding.powi(2);
+        let error = self.tuning.search_error * PeakSearch::crowding(problem, level, self.gap).powi(2);
         let is_close = in_bands * (1.0 + error) > target || (CLOSE_CALL..=1.0).contains(&in_bands);
         if is_final && is_close && in_bands.max(peaks.between_bands) <= target {
             let measured = measure(&Proposal::fir(problem.basis, &unknowns).system, problem.brief.spec);
@@ -162,6 +162,13 @@ impl<'a> Exchange<'a> {
         }
         let ratio = if self.keeps_its_ringing(&unknowns) { in_bands.max(peaks.between_bands) } else { f64::INFINITY };
         Examined { filter: Candidate { unknowns, ratio }, in_bands }
+    }
+
+    fn peak_search_at(&mut self, level: f64) -> &PeakSearch<'a> {
+        let problem = self.problem;
+        let crowding = PeakSearch::crowding(problem, level, self.gap);
+        self.peak_search.take_if(|search| !search.serves(crowding));
+        self.peak_search.get_or_insert_with(|| PeakSearch::new(problem, crowding))
     }
 
     /// Making the gain at DC exact can take a filter a hair past its limit on ringing. A blend with a little of the

@@ -44,8 +44,8 @@ impl<'a> Problem<'a> {
         if self.frees_signs && Self::may_vanish(band) { Limit { low: -band.gain, ..limit } } else { limit }
     }
 
-    /// On a coarse grid, along the edges, and at the pins.
-    pub fn first_programme(&self, gap: f64) -> Programme {
+    /// On a coarse grid, and along the edges.
+    pub fn on_a_grid(&self) -> Programme {
         /// Steps to a unit, so that even the smallest kernel sees the bands' shapes.
         const COARSEST: usize = 6;
         let spec = self.brief.spec;
@@ -66,7 +66,12 @@ impl<'a> Problem<'a> {
         }
         let mut programme = Programme::new(vec![self.basis.clone()], nodes, pairs);
         programme.inequalities = ringing::inequalities(self.basis, spec.ringing);
+        programme
+    }
 
+    /// [`Self::on_a_grid`], and at the pins.
+    pub fn first_programme(&self, gap: f64) -> Programme {
+        let mut programme = self.on_a_grid();
         let at_dc = self.brief.dc_gain.map(|target| Pin { at: Point::ZERO, target });
         let pins: Vec<_> =
             self.pins.iter().chain(&at_dc).map(|pin| (pin.at, self.brief.pin(pin.target, gap))).collect();

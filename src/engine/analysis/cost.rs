@@ -1,0 +1,223 @@
+//! What a sample costs in the cheapest structure that this program runs or exports.
+
+use std::ops::Add;
+
+use ndarray::Array1;
+use serde::Serialize;
+use strum::{Display, IntoStaticStr};
+
+use crate::engine::filter::structure::chains;
+use crate::engine::filter::{Kernel, Section, System, Transformation};
+use crate::engine::numeric::low_rank::crosses;
+use crate::engine::numeric::smallest;
+
+/// Two coefficients that differ by less than this share are equal but for the rounding of a design.
+const ALIKE: f64 = 1e-10;
+/// A kernel is separable if what is left of it is under this share of its largest tap.
+const INSEPARABLE: f64 = 1e-12;
+/// More pairs of passes would be slow to find, and hardly save anything.
+const HIGHEST_RANK: usize = 32;
+
+#[derive(Clone, Copy, Debug, Default, Display, IntoStaticStr, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "kebab-case")]
+#[strum(serialize_all = "kebab-case")]
+pub enum Structure {
+    /// Samples whose taps are equal are added first, and taps of zero are left out.
+    #[default]
+    Direct,
+    /// A sum of passes down the columns, each followed by one along the rows.
+    Separable,
+    /// The recursion of a filter that was made by transformation.
+    Chebyshev,
+    Recursive,
+    /// The counts are for the difference equation at one sample. All are solved together.
+    Noncausal,
+    /// The counts leave out the transform, whose cost depends on the image.
+    Transform,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
+pub struct Cost {
+    pub multiplies: usize,
+    pub adds: usize,
+    /// The rows of the image that are stored.
+    pub lines: usize,
+    pub structure: Structure,
+}
+
+impl Add for Cost {
+    type Output = Self;
+
+    /// It is named for the part that asks most of a machine.
+    fn add(self, other: Self) -> Self {
+        Self {
+            multiplies: self.multiplies + other.multiplies,
+            adds: self.adds + other.adds,
+            lines: self.lines + other.lines,
+            structure: std::cmp::max_by_key(self.structure, other.structure, |structure| *structure as u8),
+        }
+    }
+}
+
+/// One for each magnitude that is not zero or a power of two.
+fn multiplies(coefficients: impl Iterator<Item = f64>) -> usize {
+    let is_power_of_two = |value: f64| (value.log2() - value.log2().round()).abs() <= ALIKE;
+    let mut magnitudes: Vec<f64> =
+        coefficients.map(f64::abs).filter(|value| *value != 0.0 && !is_power_of_two(*value)).collect();
+    magnitudes.sort_by(f64::total_cmp);
+    magnitudes.dedup_by(|next, kept| *next - *kept <= ALIKE * *kept);
+    magnitudes.len()
+}
+
+/// Any factor may move from one pass to the other. Small integers show when the least entry is 1.
+fn multiplies_of_a_pair([down, across]: &[Array1<f64>; 2]) -> usize {
+    let least = smallest(across.iter().map(|entry| entry.abs()).filter(|entry| *entry != 0.0));
+    let with = |factor: f64| {
+        multiplies(down.iter().map(|entry| entry * factor)) + multiplies(across.iter().map(|entry| entry / factor))
+    };
+    with(1.0).min(with(least))
+}
+
+fn count(coefficients: impl Iterator<Item = f64>) -> usize {
+    coefficients.filter(|value| *value != 0.0).count()
+}
+
+fn lines(kernel: &Kernel) -> usize {
+    let rows = || kernel.terms().map(|term| term.y);
+    rows().max().zip(rows().min()).map_or(0, |(last, first)| last.abs_diff(first))
+}
+
+impl Cost {
+    pub fn of(system: &System) -> Self {
+        let by_parts = Self::by_parts(system);
+        if system.kernels().iter().all(|kernel| kernel.is_real()) {
+            return by_parts;
+        }
+        // Conjugate sections may be multiplied out into real ones.
+        let real = chains(system).map(|chains| {
+            let cascades = chains.iter().map(|chain| System::Cascade(chain.iter().map(|link| link.system()).collect()));
+            Self::by_parts(&System::Parallel(cascades.collect()))
+        });
+        Self::cheapest(real.into_iter().chain([by_parts]))
+    }
+
+    fn cheapest(costs: impl Iterator<Item = Self>) -> Self {
+        costs.min_by_key(|cost| (cost.multiplies, cost.adds, cost.lines)).unwrap_or_default()
+    }
+
+    fn by_parts(system: &System) -> Self {
+        let sum = |parts: &[System]| parts.iter().map(Self::by_parts).fold(Self::default(), Add::add);
+        match system {
+            System::Fir { taps, transformation } => {
+                let direct = Self::direct(taps);
+                let record = transformation.as_ref().filter(|record| record.gives(taps));
+                Self::cheapest(
+                    [direct].into_iter().chain(Self::separable(taps, direct)).chain(record.map(Self::chebyshev)),
+                )
+            }
+            System::Recursive(section) => Self::of_section(section, Structure::Recursive),
+            System::Noncausal(section) => Self::of_section(section, Structure::Noncausal),
+            System::Cascade(parts) => sum(parts),
+            System::Parallel(parts) => sum(parts) + Self { adds: parts.len() - 1, ..Self::default() },
+            System::Response(_) => Self { structure: Structure::Transform, ..Self::default() },
+        }
+    }
+
+    /// Each part of a complex kernel meets both parts of a signal.
+    fn direct(kernel: &Kernel) -> Self {
+        let signals = if kernel.is_real() { 1 } else { 2 };
+        let parts = || kernel.values.iter().flat_map(|value| [value.re, value.im]);
+        Self {
+            multiplies: signals * multiplies(parts()),
+            adds: signals * count(parts()).saturating_sub(1),
+            lines: signals * lines(kernel),
+            structure: Structure::Direct,
+        }
+    }
+
+    /// The denominator's entry at its origin is the output itself, so it takes the place of one add.
+    fn of_section(section: &Section, structure: Structure) -> Self {
+        Self { structure, ..Self::direct(&section.numerator) + Self::direct(&section.denominator) }
+    }
+
+    /// The passes down the columns share the lines of the `direct` form.
+    fn separable(kernel: &Kernel, direct: Self) -> Option<Self> {
+        let [width, height] = kernel.size();
+        let most = (width.min(height) / 2).min(HIGHEST_RANK);
+        let crosses = crosses(&kernel.real_part(), INSEPARABLE, most).filter(|_| kernel.is_real())?;
+        let passes = || crosses.iter().flatten().map(|pass| pass.iter().copied());
+        Some(Self {
+            multiplies: crosses.iter().map(multiplies_of_a_pair).sum(),
+            adds: passes().map(count).sum::<usize>().checked_sub(crosses.len() + 1)?,
+            lines: direct.lines,
+            structure: Structure::Separable,
+        })
+    }
+
+    /// Clenshaw's b(n) = a(n) x + 2 T b(n + 1) − b(n + 2). Each stage stores the lines of T, and delays x by half that.
+    fn chebyshev(record: &Transformation) -> Self {
+        let series = record.series();
+        let stages = series.len() - 1;
+        let stage = Self::direct(&record.kernel);
+        Self {
+            multiplies: stages * stage.multiplies + series.iter().map(|a| multiplies([*a].into_iter())).sum::<usize>(),
+            adds: (stages * (stage.adds + 2)).saturating_sub(1),
+            lines: stages * (stage.lines + stage.lines / 2),
+            structure: Structure::Chebyshev,
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use ndarray::{Array2, array};
+
+    use super::*;
+    use crate::engine::testing::filter;
+
+    fn counts(system: &System) -> (usize, usize, usize, Structure) {
+        let Cost { multiplies, adds, lines, structure } = Cost::of(system);
+        (multiplies, adds, lines, structure)
+    }
+
+    fn fir(taps: Array2<f64>) -> System {
+        System::fir(Kernel::centred(&taps))
+    }
+
+    #[test]
+    fn kernels_cost_what_a_count_by_hand_gives() {
+        let binomial = array![[1.0, 4.0, 6.0, 4.0, 1.0]] / 16.0;
+        let cases = [
+            (array![[0.0, 1.0, 0.0], [1.0, -4.0, 1.0], [0.0, 1.0, 0.0]], (0, 4, 2, Structure::Direct)),
+            (array![[0.0, 0.0, 0.0], [3.0, 0.7, -3.0], [0.0, 0.0, 0.0]], (2, 2, 0, Structure::Direct)),
+            (array![[1.0, 0.0, -1.0], [2.0, 0.0, -2.0], [1.0, 0.0, -1.0]], (0, 3, 2, Structure::Separable)),
+            (Array2::from_elem((5, 5), 0.04), (1, 8, 4, Structure::Separable)),
+            (binomial.t().dot(&binomial), (2, 8, 4, Structure::Separable)),
+            (Array2::zeros((3, 3)), (0, 0, 0, Structure::Direct)),
+        ];
+        for (taps, wanted) in cases {
+            assert_eq!(counts(&fir(taps.clone())), wanted, "{taps}");
+        }
+    }
+
+    #[test]
+    fn parts_add_up_and_a_denominator_is_fed_back() {
+        let section =
+            System::recursive(Kernel::constant(0.3), Kernel::real(&array![[1.0, -0.35], [-0.35, 0.0]], [0, 0]));
+        assert_eq!(counts(&section), (2, 2, 1, Structure::Recursive));
+        let both = System::Parallel(vec![section, fir(array![[0.3, 0.1, 0.3]])]);
+        assert_eq!(counts(&both), (4, 5, 1, Structure::Recursive));
+        for name in ["rotated-cascade", "recursive-zero-phase", "noncausal-lowpass"] {
+            assert!((1..filter(name).multiplies()).contains(&Cost::of(&filter(name)).multiplies), "{name}");
+        }
+    }
+
+    #[test]
+    fn a_transformation_counts_only_if_it_gives_the_taps() {
+        let kernel = Kernel::centred(&(array![[1.0, 2.0, 1.0], [2.0, -4.0, 2.0], [1.0, 2.0, 1.0]] / 8.0));
+        let record = Transformation { kernel, prototype: vec![0.02, -0.05, 0.11, 0.3, 0.45, 0.3, 0.11, -0.05, 0.02] };
+        let with = |taps| System::Fir { taps, transformation: Some(record.clone()) };
+        assert_eq!(counts(&with(record.expanded())), (5, 39, 12, Structure::Chebyshev));
+        assert_eq!(Cost::of(&with(record.expanded().map(|tap| 1.1 * tap))).structure, Structure::Direct);
+    }
+}

@@ -1,0 +1,193 @@
+//! Searches the integer taps themselves, from a design in real numbers.
+//!
+//! Rounding each tap alone adds their errors up at random. Here they are first rounded in turn, each making up for
+//! those before, and then walks look for the points whose errors cancel at the peaks. The work is counted and not
+//! timed, so the answer depends on the design alone.
+
+mod judge;
+mod lattice;
+mod ledger;
+mod walk;
+
+use judge::Judge;
+pub use lattice::Freedom;
+use lattice::{Lattice, Word};
+use walk::{Found, Gait, Walk};
+
+use super::exchange::Problem;
+use super::merit::Merit;
+use crate::engine::analysis::word_length::shift_for;
+use crate::engine::design::{Brief, Proposal, Transition};
+use crate::engine::filter::{Kernel, System};
+use crate::engine::numeric::basis::Basis;
+use crate::engine::numeric::{Symmetry, largest, significant};
+use crate::engine::{Result, limits};
+
+/// Steps of the grid of rows to a unit of frequency, for each tap of half-width. Peaks between them join as they show.
+const GRID: f64 = 3.0;
+/// One more bit of shift is also tried, if the largest tap then needs cutting by less than this share.
+const CUT: f64 = 0.1;
+/// A round has two walks side by side. Each visits this many rows × moves, which takes about a third of a second.
+const WORK_A_WALK: usize = 800_000_000;
+/// Or it takes this many steps for each move, which is ample for a small kernel.
+const STEPS_A_MOVE: usize = 160;
+/// The most rows × moves that are held in memory. A larger kernel is only rounded in turn.
+const LARGEST_LEDGER: usize = 40_000_000;
+const MOST_ROUNDS: u64 = 12;
+/// More than two rounds are spent only on a ratio in this range. Outside it the verdict is settled.
+const WORTH_MORE: std::ops::Range<f64> = 0.8..1.12;
+/// A ratio within these shares of the real-valued design's has nothing to gain from a walk, or from more of them.
+const NOTHING_TO_GAIN: f64 = 0.002;
+const LITTLE_TO_GAIN: f64 = 0.06;
+
+/// How far to go. The best starts as a glance does, so it is never worse.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Effort {
+    /// One round at most, and only until the bands are met.
+    Glance,
+    Best,
+}
+
+#[derive(Clone, Copy)]
+pub struct IntegerSearch<'a> {
+    pub brief: &'a Brief<'a>,
+    pub freedom: Freedom,
+    /// Whether the method kept to the design's transition, as the integers then must.
+    pub keeps_transition: bool,
+}
+
+pub struct Integers {
+    pub system: System,
+    merit: Merit,
+}
+
+impl Integers {
+    /// Over 1 unless it meets the bands and its limits on ringing.
+    pub fn miss(&self) -> f64 {
+        self.merit.miss()
+    }
+}
+
+impl IntegerSearch<'_> {
+    /// `None` unless `exact` is one kernel with linear phase, and not too large.
+    pub fn run(&self, exact: &Proposal, bits: u32, effort: Effort) -> Result<Option<Integers>> {
+        let System::Fir { taps, .. } = &exact.system else { return Ok(None) };
+        let Some((basis, unknowns)) = self.unknowns_of(taps) else { return Ok(None) };
+        let problem = self.problem(&basis);
+        let judge = Judge::new(&problem, &unknowns);
+        let lattices: Vec<Lattice> = words(taps, bits)
+            .map(|word| {
+                let mut lattice = Lattice::new(&basis, &unknowns, word, self.brief.dc_gain);
+                lattice.restrict(self.freedom, self.brief.spec.ringing.non_negative);
+                lattice
+            })
+            .collect();
+        let starts = lattices.iter().map(|lattice| self.start(lattice, &judge)).collect::<Result<Vec<_>>>()?;
+        let finished = |lattice: &Lattice, found: &Found| Integers {
+            system: System::fir(Kernel::real(&basis.taps(&lattice.unknowns(&found.point)), taps.origin)),
+            merit: found.merit,
+        };
+        let is_enough = |merit: Merit, rounds: u64| is_enough(merit, judge.exact_ratio, rounds, effort);
+
+        let first = best_of(starts.iter().map(|start| start.merit));
+        let work = judge.rows.pairs.len() * basis.unknowns();
+        if is_enough(starts[first].merit, 0) || work > LARGEST_LEDGER {
+            return Ok(Some(finished(&lattices[first], &starts[first])));
+        }
+        let steps = (WORK_A_WALK / work).min(STEPS_A_MOVE * basis.unknowns());
+        let mut walks: Vec<_> =
+            lattices.iter().zip(starts).map(|(lattice, start)| Walk::new(lattice, &judge, start)).collect();
+        if let [only] = &walks[..] {
+            walks.push(only.fork(1));
+        }
+        for round in 1.. {
+            let gait = if round == 1 || round % 4 == 0 { Gait::SETTLING } else { Gait::ROAMING };
+            let [one, other] = &mut walks[..] else { unreachable!("there are two walks") };
+            let control = self.brief.control;
+            let ended = rayon::join(|| one.run(gait, steps, control), || other.run(gait, steps, control));
+            ended.0.and(ended.1)?;
+
+            let leader = &walks[best_of(walks.iter().map(|walk| walk.best.merit))];
+            let best = finished(leader.lattice, &leader.best);
+            if is_enough(best.merit, round) {
+                return Ok(Some(best));
+            }
+            if effort == Effort::Best {
+                self.report(exact, &best, round)?;
+            }
+            walks = (0..2).map(|side| leader.fork(2 * round + side)).collect();
+        }
+        unreachable!("the rounds are limited")
+    }
+
+    /// The most symmetric basis that holds the taps.
+    fn unknowns_of(&self, taps: &Kernel) -> Option<(Basis, Vec<f64>)> {
+        /// Of the sum of the taps' magnitudes: what a design's own rounding may leave.
+        const ASYMMETRY: f64 = 1e-9;
+        let values = taps.real_part();
+        let usual = self.brief.basis(taps.size());
+        let plain = Basis::new(usual.size, Symmetry::default(), usual.antisymmetric);
+        let fitted = [usual, plain].map(|basis| (basis.nearest(&values), basis));
+        let (unknowns, basis) = fitted.into_iter().find(|(unknowns, basis)| {
+            (basis.taps(unknowns) - &values).iter().all(|lack| lack.abs() <= ASYMMETRY * taps.absolute_sum())
+        })?;
+        (1..=limits::UNKNOWNS).contains(&basis.unknowns()).then_some((basis, unknowns))
+    }
+
+    fn problem<'b>(&'b self, basis: &'b Basis) -> Problem<'b> {
+        let mut problem = Problem::new(self.brief, basis);
+        problem.tuning.first_grid = GRID;
+        problem.frees_signs = self.brief.transition != Transition::Smooth;
+        if !self.keeps_transition {
+            problem.between_bands = Transition::Free.limit(self.brief.spec);
+        }
+        problem
+    }
+
+    /// The better of the two ways to round.
+    fn start(&self, lattice: &Lattice, judge: &Judge) -> Result<Found> {
+        let metric = lattice.metric(judge.gram.clone());
+        let points = [lattice.rounded(&metric), lattice.rounded_in_turn(&metric, self.brief.control)?];
+        let [alone, in_turn] = points.map(|point| {
+            let mut merit = judge.merit(&lattice.unknowns(&point));
+            // Taps that were cut to fit the word may not reach the gain at DC.
+            merit.violation += lattice.excess(&point).abs() as f64 / lattice.scale();
+            Found { point, merit }
+        });
+        Ok(if in_turn.merit < alone.merit { in_turn } else { alone })
+    }
+
+    fn report(&self, exact: &Proposal, best: &Integers, round: u64) -> Result<()> {
+        (self.brief.session.draft)(&Proposal { searched: Some(best.system.clone()), ..exact.clone() }, best.miss());
+        let stage = format!("{}, searching the integers: {} so far", exact.sizes(), significant(best.merit.ratio, 3));
+        self.brief.control.report(stage, Some(round as f32 / MOST_ROUNDS as f32))
+    }
+}
+
+/// The shift that fits the largest tap, and the next if that nearly does.
+fn words(taps: &Kernel, bits: u32) -> impl Iterator<Item = Word> {
+    let shift = shift_for(taps, bits);
+    let doubled = largest(taps.values.iter().map(|tap| tap.re.abs())) * 2f64.powi(shift + 1);
+    let nearly_fits = (1.0 - CUT) * doubled <= 2f64.powi(bits as i32 - 1);
+    (shift..=shift + i32::from(nearly_fits)).map(move |shift| Word { bits, shift })
+}
+
+/// The index of the first of the best.
+fn best_of(merits: impl Iterator<Item = Merit>) -> usize {
+    let best = merits.enumerate().reduce(|best, next| if next.1 < best.1 { next } else { best });
+    best.map_or(0, |(index, _)| index)
+}
+
+fn is_enough(merit: Merit, exact_ratio: f64, rounds: u64, effort: Effort) -> bool {
+    if merit.is_met() && effort == Effort::Glance {
+        return true;
+    }
+    let has_same_verdict = merit.is_met() || (merit.violation == 0.0 && exact_ratio > 1.0);
+    let is_within = |share: f64| has_same_verdict && merit.ratio <= (1.0 + share) * exact_ratio;
+    match rounds {
+        0 => is_within(NOTHING_TO_GAIN),
+        1 => is_within(LITTLE_TO_GAIN) || effort == Effort::Glance,
+        MOST_ROUNDS.. => true,
+        _ => is_within(LITTLE_TO_GAIN) || exact_ratio > 1.0 || !WORTH_MORE.contains(&merit.ratio),
+    }
+}

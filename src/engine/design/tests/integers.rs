@@ -1,0 +1,165 @@
+//! With a word length, the integers are searched, and every condition and verdict is about them.
+
+use std::sync::Mutex;
+
+use ndarray::s;
+
+use super::*;
+use crate::engine::analysis::compliance::measure;
+use crate::engine::analysis::word_length::{rounded, shift_of};
+use crate::engine::design::word_lengths::WordLengths;
+use crate::engine::design::{Method, run_until_stopped};
+use crate::engine::filter::{Kernel, System};
+use crate::engine::numeric::{largest, linspace, smallest};
+use crate::engine::testing::case;
+
+fn with_bits(mut design: Design, bits: u32) -> Design {
+    design.bits = Some(bits);
+    design
+}
+
+fn unconstrained(mut design: Design) -> Design {
+    design.transition = Some(Transition::Bounded);
+    design.method.exact_dc = Some(false);
+    design
+}
+
+/// The integers, which are checked to fit the word, and 2 to the power of their shift.
+fn integers(outcome: &Outcome) -> (Array2<f64>, f64) {
+    let bits = outcome.design.bits.unwrap();
+    let scale = 2f64.powi(shift_of(outcome.system().kernels()[0], bits).unwrap());
+    let whole = taps(outcome) * scale;
+    assert!(whole.iter().all(|tap| tap.fract() == 0.0 && tap.abs() < 2f64.powi(bits as i32 - 1)));
+    (whole, scale)
+}
+
+fn ratio_when_rounded(outcome: &Outcome) -> f64 {
+    let system = rounded(&outcome.proposal.system, outcome.design.bits.unwrap()).unwrap();
+    measure(&system, &outcome.design.spec().unwrap()).worst_ratio
+}
+
+#[test]
+fn the_diamond_is_met_with_ten_bits_and_keeps_its_symmetry_its_gain_at_dc_and_its_transition() {
+    let outcome = finished(&with_bits(case("diamond"), 10));
+    let (whole, scale) = integers(&outcome);
+    assert!(outcome.report.is_good() && outcome.caveats.is_empty() && whole.dim() == (23, 23));
+    assert!(whole == whole.t() && whole == whole.slice(s![..;-1, ..]) && whole.sum() == scale);
+    let axis = linspace(0.0, 1.0, 200);
+    let amplitudes = outcome.system().response_on_grid(&axis, &axis).mapv(|h| h.re);
+    assert!(smallest(amplitudes.iter().copied()) >= -0.02 && largest(amplitudes) <= 1.02);
+}
+
+#[test]
+fn with_dc_free_the_search_beats_rounding_and_a_plain_tabu_search() {
+    // The tabu search changes one tap at a time for 15 s. On the diamond it needs a tap of 512, which ten bits lack.
+    for (name, bits, most) in [("diamond", 10, 0.9), ("diamond", 12, 0.805), ("lowpass", 10, 1.0), ("square", 8, 1.105)]
+    {
+        let outcome = finished(&with_bits(unconstrained(case(name)), bits));
+        integers(&outcome);
+        assert!(ratio(&outcome) <= most && ratio_when_rounded(&outcome) > 1.1 * most, "{name}: {}", ratio(&outcome));
+    }
+}
+
+#[test]
+fn on_a_small_kernel_it_finds_what_trying_every_kernel_finds() {
+    let design = with_bits(unconstrained(at_size(lowpass(0.2, 0.8, 0.1), 3)), 4);
+    let spec = design.spec().unwrap();
+    let outcome = finished(&design);
+    let (_, scale) = integers(&outcome);
+    let mut least = f64::INFINITY;
+    for (centre, side, corner) in ndarray::indices((8, 8, 8)) {
+        let [centre, side, corner] = [centre as f64, side as f64, corner as f64 - 3.0];
+        let taps = ndarray::array![[corner, side, corner], [side, centre, side], [corner, side, corner]] / scale;
+        least = least.min(measure(&System::fir(Kernel::centred(&taps)), &spec).worst_ratio);
+    }
+    assert!((ratio(&outcome) - least).abs() < 1e-9, "{} and {least}", ratio(&outcome));
+}
+
+#[test]
+fn the_search_keeps_a_limit_on_ringing_that_rounding_breaks() {
+    let outcome = finished(&with_bits(case("gentle"), 10));
+    assert!(outcome.report.is_good() && outcome.report.overshoot <= Some(0.01));
+    let plain = rounded(&outcome.proposal.system, 10).unwrap();
+    let spec = outcome.design.spec().unwrap();
+    assert!(!crate::engine::analysis::report::Report::new(&plain, Some(&spec), &Control::default()).unwrap().is_good());
+}
+
+#[test]
+fn even_lopsided_and_antisymmetric_kernels_keep_their_own_symmetry() {
+    let even = finished(&with_bits(at_size(lowpass(0.25, 0.7, 0.05), 8), 7));
+    let (whole, scale) = integers(&even);
+    assert!(whole == whole.t() && whole == whole.slice(s![..;-1, ..]) && whole.sum() == scale);
+
+    for (design, sign) in [(preset("elliptical"), 1.0), (preset("derivative"), -1.0)] {
+        let outcome = finished(&with_bits(at_size(design, 7), 6));
+        let (whole, _) = integers(&outcome);
+        assert!(whole == sign * &whole.slice(s![..;-1, ..;-1]) && ratio(&outcome) < ratio_when_rounded(&outcome));
+    }
+}
+
+#[test]
+fn a_tap_that_fills_its_word_is_not_cut_at_the_cost_of_the_gain_at_dc() {
+    let outcome = finished(&with_bits(at_size(lowpass(0.25, 0.7, 0.05), 1), 10));
+    assert_eq!(taps(&outcome).sum(), 1.0);
+}
+
+#[test]
+fn auto_grows_until_the_integers_meet_the_bands_and_its_record_makes_them_again() {
+    let real = finished(&lowpass(0.3, 0.7, 0.04));
+    let outcome = finished(&with_bits(lowpass(0.3, 0.7, 0.04), 7));
+    let side = outcome.proposal.size[0];
+    assert!(outcome.report.is_good() && outcome.caveats.is_empty() && side > real.proposal.size[0], "{side}");
+    assert_eq!(finished(&outcome.design).system(), outcome.system());
+
+    let mut smaller = at_size(outcome.design, side - 2);
+    smaller.transition = Some(Transition::Smooth);
+    smaller.method.exact_dc = Some(true);
+    assert!(!finished(&smaller).report.is_good());
+}
+
+#[test]
+fn too_few_bits_are_named_with_a_word_that_is_enough() {
+    let design = at_size(lowpass(0.3, 0.7, 0.02), 13);
+    let outcome = finished(&with_bits(design.clone(), 3));
+    let enough = outcome.rounding.as_ref().unwrap().enough_bits.unwrap();
+    assert_eq!(outcome.advice().unwrap(), format!("3 bits are too few, and {enough} bits would be enough"));
+    assert!(finished(&with_bits(design, enough)).report.is_good());
+}
+
+#[test]
+fn another_methods_taps_are_each_rounded_up_or_down() {
+    let mut design = with_bits(lowpass(0.3, 0.7, 0.03), 7);
+    design.method = Method::Window(Default::default()).into();
+    let outcome = finished(&at_size(design, 13));
+    let (whole, scale) = integers(&outcome);
+    let mut errors = whole - outcome.proposal.system.kernels()[0].real_part() * scale;
+    // The centre completes the gain at DC.
+    errors[[6, 6]] /= 4.0;
+    assert!(errors.iter().all(|error| error.abs() < 1.0) && ratio(&outcome) < ratio_when_rounded(&outcome));
+}
+
+#[test]
+fn a_stopped_search_gives_its_best_integers_so_far() {
+    let design = with_bits(case("diamond"), 10);
+    let control = Control::default();
+    let stopper = control.clone();
+    let control = control.reporting_to(move |progress| {
+        if progress.stage.contains("searching the integers") {
+            stopper.cancel();
+        }
+    });
+    let outcome = run_until_stopped(&design, &control).unwrap();
+    assert!(says(&outcome, "stopped") && ratio(&outcome) < 1.05 && ratio_when_rounded(&outcome) > 1.4);
+}
+
+#[test]
+fn the_ratios_by_word_length_are_those_of_the_designs() {
+    let design = unconstrained(at_size(lowpass(0.3, 0.7, 0.03), 11));
+    let drafts = Mutex::new(0);
+    let all = WordLengths::of_design(&design, &Control::default(), &|_| *drafts.lock().unwrap() += 1).unwrap();
+    assert!(*drafts.lock().unwrap() > 3 && (all.rows[0].rounded - all.exact_ratio).abs() < 0.01);
+    let row = all.rows.iter().find(|row| row.bits == 6).unwrap();
+    let outcome = finished(&with_bits(design, 6));
+    assert!((row.searched.unwrap() - ratio(&outcome)).abs() < 1e-9);
+    assert!((row.rounded - ratio_when_rounded(&outcome)).abs() < 1e-9);
+}
