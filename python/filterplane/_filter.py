@@ -119,7 +119,7 @@ class Filter:
         return self._inner.response(pairs.ravel()).view(np.complex128).reshape(pairs.shape[:-1])[()]
 
     def plot(self, show: str = "response") -> Plot:
-        """One of response, contours, cut, surface, impulse, phase, root-maps, step and error."""
+        """One of response, contours, cut, surface, impulse, phase, root-maps, step, error and word-length."""
         return Plot(self._inner.plot(show))
 
     @contextmanager

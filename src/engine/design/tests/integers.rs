@@ -104,6 +104,16 @@ fn a_tap_that_fills_its_word_is_not_cut_at_the_cost_of_the_gain_at_dc() {
 }
 
 #[test]
+fn a_long_word_is_no_worse_than_a_short_one() {
+    let mut design = at_size(case("one-axis"), 4);
+    for band in &mut design.bands {
+        band.gain *= 300.0;
+    }
+    let [short, long] = [12, 32].map(|bits| finished(&with_bits(design.clone(), bits)));
+    assert!(ratio(&long) <= 1.01 * ratio(&short) && taps(&long).sum() == 300.0);
+}
+
+#[test]
 fn auto_grows_until_the_integers_meet_the_bands_and_its_record_makes_them_again() {
     let real = finished(&lowpass(0.3, 0.7, 0.04));
     let outcome = finished(&with_bits(lowpass(0.3, 0.7, 0.04), 7));

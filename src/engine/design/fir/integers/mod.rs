@@ -25,8 +25,10 @@ use crate::engine::{Result, limits};
 
 /// Steps of the grid of rows to a unit of frequency, for each tap of half-width. Peaks between them join as they show.
 const GRID: f64 = 3.0;
-/// One more bit of shift is also tried, if the largest tap then needs cutting by less than this share.
+/// One more bit of shift is also tried, if the largest tap then needs cutting by less than this share,
+/// and by so few steps that the others can make up for it.
 const CUT: f64 = 0.1;
+const MOST_STEPS_CUT: f64 = 32.0;
 /// A round has two walks side by side. Each visits this many rows × moves, which takes about a third of a second.
 const WORK_A_WALK: usize = 800_000_000;
 /// Or it takes this many steps for each move, which is ample for a small kernel.
@@ -168,7 +170,7 @@ impl IntegerSearch<'_> {
 fn words(taps: &Kernel, bits: u32) -> impl Iterator<Item = Word> {
     let shift = shift_for(taps, bits);
     let doubled = largest(taps.values.iter().map(|tap| tap.re.abs())) * 2f64.powi(shift + 1);
-    let nearly_fits = (1.0 - CUT) * doubled <= 2f64.powi(bits as i32 - 1);
+    let nearly_fits = doubled - 2f64.powi(bits as i32 - 1) <= (CUT * doubled).min(MOST_STEPS_CUT);
     (shift..=shift + i32::from(nearly_fits)).map(move |shift| Word { bits, shift })
 }
 
