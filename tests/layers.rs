@@ -9,7 +9,10 @@ use proc_macro2::{Delimiter, TokenStream, TokenTree};
 const LAYERS: &[(&str, &[&str])] = &[
     ("", &["cli", "app", "api", "plots", "files", "engine"]),
     ("app", &["window", "update", "views", "jobs", "ui", "state"]),
-    ("engine", &["design", "apply", "analysis", "spec filter raster numeric", "worker control error limits names"]),
+    (
+        "engine",
+        &["design", "steps", "apply", "analysis", "spec filter raster numeric", "worker control error limits names"],
+    ),
 ];
 
 /// A folder, and the crates and modules that it must not know.

@@ -1,5 +1,6 @@
 """Filters NumPy arrays, plane by plane."""
 
+import logging
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,9 @@ from ._messages import warn
 
 # A last axis this short holds the channels of a picture.
 MOST_CHANNELS = 4
+
+# The values of white in the types that pictures have. In floats it is 1, or else the greatest value.
+WHITES = {np.dtype(np.uint8): 255.0, np.dtype(np.uint16): 65535.0}
 
 Axes = tuple[int, int]
 
@@ -61,11 +65,43 @@ def _filter_plane(applier: _native.Applier, plane: NDArray[Any], out: NDArray[An
     return clipped
 
 
-def _check_out(data: NDArray[Any], out: object, dtype: DTypeLike | None) -> None:
+def result_shape(applier: _native.Applier, shape: tuple[int, ...], axes: Axes) -> tuple[int, ...]:
+    sides = dict(zip(axes, applier.shape_for((shape[axes[0]], shape[axes[1]])), strict=True))
+    return tuple(sides.get(axis, side) for axis, side in enumerate(shape))
+
+
+def is_colour_picture(shape: tuple[int, ...], axes: Axes) -> bool:
+    """Red, green, blue and perhaps opacity lie along its last axis."""
+    return len(shape) > 2 and len(shape) - 1 not in axes and shape[-1] in (3, 4)
+
+
+def _filter_picture(applier: _native.Applier, channels: NDArray[Any], out: NDArray[Any]) -> int:
+    colours = channels[:3].astype(float)
+    white = WHITES.get(channels.dtype) or max(1.0, np.nanmax(colours))
+    result = applier.apply_to_colours(colours, white)
+    for opacity, kept in zip(channels[3:], out[3:], strict=True):
+        kept[...] = nearest(opacity, kept.shape, (0, 1), applier.stretch())
+    held = result
+    if out.dtype.kind != "f":
+        result = np.rint(np.nan_to_num(result))
+        held = result.clip(np.iinfo(out.dtype).min, np.iinfo(out.dtype).max)
+    out[:3] = held
+    return int(np.count_nonzero(held != result)) if held is not result else 0
+
+
+def nearest(values: NDArray[Any], shape: tuple[int, ...], axes: Axes, stretch: list[float]) -> NDArray[Any]:
+    """`values` at the places of a resampled result."""
+    for axis, factor in zip(axes, stretch[::-1], strict=True):
+        places = np.ceil(np.arange(shape[axis]) * factor - 0.5).astype(int)
+        values = values.take(places, axis, mode="clip")
+    return values
+
+
+def _check_out(data: NDArray[Any], shape: tuple[int, ...], out: object, dtype: DTypeLike | None) -> None:
     if not isinstance(out, np.ndarray) or np.ma.isMaskedArray(out) or not out.flags.writeable:
         raise TypeError("out must be a plain NumPy array that can be written")
-    if out.shape != data.shape:
-        raise _native.Error(f"out's shape is {out.shape}; make it the input's, {data.shape}")
+    if out.shape != shape:
+        raise _native.Error(f"out's shape is {out.shape}; make it the result's, {shape}")
     if result_type(data.dtype, out.dtype if dtype is None else dtype) != out.dtype:
         raise TypeError(f"out holds {out.dtype}, and dtype asks for another type; give only one of them")
 
@@ -75,18 +111,26 @@ def apply(
 ) -> NDArray[Any]:
     if np.ma.isMaskedArray(data):
         filled = np.ma.filled(data.astype(result_type(data.dtype, None)), np.nan)
-        return np.ma.array(apply(applier, filled, axes, dtype, out), mask=np.ma.getmaskarray(data).copy())
+        result = apply(applier, filled, axes, dtype, out)
+        mask = nearest(np.ma.getmaskarray(data), result.shape, plane_axes(data.shape, axes), applier.stretch())
+        return np.ma.array(result, mask=mask)
     data = np.asarray(data)
     axes = plane_axes(data.shape, axes)
+    shape = result_shape(applier, data.shape, axes)
     if out is None:
-        out = _memory.empty(data.shape, result_type(data.dtype, dtype))
+        out = _memory.empty(shape, result_type(data.dtype, dtype))
     else:
-        _check_out(data, out, dtype)
+        _check_out(data, shape, out, dtype)
         # A plane that is its own output is copied as its turn comes. Any other overlap could spoil a later plane.
         if np.may_share_memory(data, out) and data.__array_interface__ != out.__array_interface__:
             data = data.copy()
     planes, results = (np.moveaxis(array, axes, (-2, -1)) for array in (data, out))
-    clipped = sum(_filter_plane(applier, planes[at], results[at]) for at in np.ndindex(planes.shape[:-2]))
+    if applier.mixes_colours() and is_colour_picture(data.shape, axes) and data.dtype.kind != "c" and data.size:
+        clipped = sum(_filter_picture(applier, planes[at], results[at]) for at in np.ndindex(planes.shape[:-3]))
+    else:
+        clipped = sum(_filter_plane(applier, planes[at], results[at]) for at in np.ndindex(planes.shape[:-2]))
+    for note in applier.take_notes():
+        logging.getLogger("filterplane").info(note)
     warn(applier.take_warnings())
     if clipped:
         warn([f"{clipped} samples were clipped to the range of {out.dtype}; a float type would keep them"])

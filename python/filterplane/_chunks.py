@@ -51,3 +51,12 @@ def apply(
     tiled = data.rechunk(tiles | others)
     meta = np.empty_like(data._meta, dtype)
     return tiled.map_overlap(on_block, depth=depths, boundary=boundaries, dtype=dtype, meta=meta).rechunk(data.chunks)
+
+
+def apply_to_planes(
+    on_block: Callable[[Any], Any], data: Any, whole: Sequence[int], shape: tuple[int, ...], dtype: np.dtype[Any]
+) -> Any:
+    """For steps that need the axes in `whole` in one piece, and give a result of `shape`."""
+    planes = data.rechunk(dict.fromkeys(whole, -1))
+    chunks = tuple((shape[axis],) if axis in whole else own for axis, own in enumerate(planes.chunks))
+    return planes.map_blocks(on_block, chunks=chunks, dtype=dtype, meta=np.empty_like(data._meta, dtype))

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from . import _labelled, _native
-from ._filter import Filter
+from ._filter import Filter, plain, spelled_out
 from ._report import Report
 
 Size = int | tuple[int, int] | str
@@ -20,12 +20,6 @@ METHOD_FIELDS = ("size", "denominator_size", "exact_dc")
 def presets() -> dict[str, str]:
     """The name of each built-in design, and what it does."""
     return dict(_native.presets())
-
-
-def _plain(value: Any) -> Any:
-    if isinstance(value, np.ndarray | np.generic):
-        return value.tolist()
-    raise TypeError(f"a design cannot hold a {type(value).__name__}")
 
 
 def _needs_steps(edges: str) -> bool:
@@ -55,8 +49,8 @@ class Design:
         size: Size | None = None,
         **fields: Any,
     ) -> None:
-        plain = Design.from_json(json.dumps({"bands": list(bands)}, default=_plain))
-        self.__dict__ = plain.replace(method=method, size=size, **fields).__dict__
+        bare = Design.from_json(json.dumps({"bands": list(bands)}, default=plain))
+        self.__dict__ = bare.replace(method=method, size=size, **fields).__dict__
 
     @classmethod
     def _of(cls, native: _native.Design, edges: str | None = None) -> "Design":
@@ -105,7 +99,7 @@ class Design:
                 wait for the steps of the data, and go to the taper unless a method, a size or bits are named.
             tolerance: for every band, or for the pass bands and the stop bands.
             sampling: the steps that the bands are carried over to, such as "25m,4ms".
-            fields: `size`, `denominator_size`, `exact_dc`, or any field of a design file, such as `bits`.
+            fields: `size`, `denominator_size`, `exact_dc`, or any field of a design file, such as `bits` or `steps`.
         """
         file = json.loads(self._inner.to_json())
         given = {name: value for name, value in fields.items() if value is not None}
@@ -123,14 +117,14 @@ class Design:
         for name, value in fields.items():
             holder = file["method"] if name in METHOD_FIELDS else file
             if value is not None:
-                holder[name] = value
+                holder[name] = spelled_out(value) if name == "steps" else value
             elif holder is file:
                 file.pop(name, None)
         if isinstance(sampling, Mapping):
             file["sampling"] = dict(sampling)
         for band in file["bands"] if tolerance is not None else []:
             band["tolerance"] = np.broadcast_to(np.asarray(tolerance), 2)[int(band["gain"] == 0)]
-        changed = self._of(_native.Design(json.dumps(file, default=_plain)), waiting)
+        changed = self._of(_native.Design(json.dumps(file, default=plain)), waiting)
         if isinstance(sampling, str):
             return self._of(changed._on(_native.Grid.parse(sampling)))
         return changed if waiting and _needs_steps(waiting) else self._of(changed._on(None))
@@ -157,7 +151,7 @@ class Design:
             return self.filter().apply(data, border, **options)
         options["axes"] = _labelled.axes_of(data, options.get("axes"))
         made = Filter(self._on(_labelled.grid_of(data, options["axes"])).filter())
-        return _labelled.apply(lambda values: made.apply(values, border, **options), data)
+        return made._on_labelled(data, border, **options)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _unpickled, (self._inner.to_json(), self._edges)

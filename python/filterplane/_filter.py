@@ -3,7 +3,7 @@
 import base64
 import html
 import json
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cached_property, partial
@@ -21,6 +21,22 @@ from ._report import Report
 Data = TypeVar("Data")
 Border = str | tuple[str, str]
 Part = Literal["real", "imaginary", "magnitude"]
+Step = str | Mapping[str, Any]
+
+
+def spelled_out(steps: Sequence[Step]) -> list[dict[str, Any]]:
+    return [{"op": step} if isinstance(step, str) else dict(step) for step in steps]
+
+
+def plain(value: Any) -> Any:
+    """What JSON holds in the place of NumPy's values."""
+    if isinstance(value, np.ndarray | np.generic):
+        return value.tolist()
+    raise TypeError(f"a design cannot hold a {type(value).__name__}")
+
+
+def _rule(border: Border | None) -> str | None:
+    return border if border is None or isinstance(border, str) else ",".join(border)
 
 
 @dataclass(frozen=True)
@@ -71,6 +87,13 @@ class Filter:
         if values.imag.any():
             kernel["imaginary_rows"] = values.imag.tolist()
         return cls.from_json(json.dumps({"system": {"kind": "fir", "taps": kernel}}))
+
+    def with_steps(self, *steps: Step) -> "Filter":
+        """The same filter among other steps, each a name or a mapping such as `{"op": "median", "size": 5}`.
+
+        Unless a step uses the filter, that runs last.
+        """
+        return Filter(self._inner.with_steps(json.dumps(spelled_out(steps), default=plain)))
 
     def to_json(self) -> str:
         """The text of a filter file."""
@@ -177,13 +200,27 @@ class Filter:
             out: a NumPy array to fill, which may be `data` itself.
             part: what to keep of a complex filter's output.
         """
-        rule = border if border is None or isinstance(border, str) else ",".join(border)
+        rule = _rule(border)
         if _labelled.is_labelled(data):
-            axes = _labelled.axes_of(data, axes)
-            grid = _labelled.grid_of(data, axes)
+            numbers = _labelled.axes_of(data, axes)
+            grid = _labelled.grid_of(data, numbers)
             warn(grid.warnings_for(self._inner) if grid else [])
-            return _labelled.apply(partial(self._on_values, rule, part, axes, dtype, out), data)
+            return self._on_labelled(data, border, axes=numbers, dtype=dtype, out=out, part=part)
         return self._on_values(rule, part, axes, dtype, out, data)
+
+    def _on_labelled(
+        self,
+        data: Any,
+        border: Border | None,
+        *,
+        axes: _arrays.Axes,
+        dtype: DTypeLike | None = None,
+        out: Any = None,
+        part: Part | None = None,
+    ) -> Any:
+        with self._applier(_rule(border), part) as applier:
+            stretch = dict(zip(axes, applier.stretch()[::-1], strict=True))
+        return _labelled.apply(partial(self._on_values, _rule(border), part, axes, dtype, out), data, stretch)
 
     def _on_values(
         self, border: str | None, part: Part | None, axes: Any, dtype: DTypeLike | None, out: Any, data: Any
@@ -196,9 +233,14 @@ class Filter:
             axes = _arrays.plane_axes(data.shape, axes)
             dtype = _arrays.result_type(data.dtype, dtype)
             reach = applier.reach(np.result_type(data.dtype, dtype, np.float32) != np.float32)
+            shape = _arrays.result_shape(applier, data.shape, axes)
+            mixes_colours = applier.mixes_colours() and _arrays.is_colour_picture(data.shape, axes)
         rules = (border or "").lower().split(",")
         wraps = [rule.strip() == "wrap" for rule in (rules[-1], rules[0])]
         on_block = partial(self._on_values, border, part, axes, dtype, None)
+        if shape != data.shape or mixes_colours:
+            whole = (*axes, data.ndim - 1) if mixes_colours else axes
+            return _chunks.apply_to_planes(on_block, data, whole, shape, dtype)
         return _chunks.apply(on_block, data, axes, dtype, reach and reach[::-1], wraps)
 
     def __reduce__(self) -> tuple[Any, ...]:

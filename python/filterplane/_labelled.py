@@ -79,13 +79,38 @@ def grid_of(data: Any, axes: Axes) -> _native.Grid | None:
     return _native.Grid(steps, latitude, bearings)
 
 
-def apply(on_values: Callable[[Any], Any], data: Any) -> Any:
-    """Cells that hold a marker for no data become NaN. What no longer holds of the values is left behind."""
+def _resampled(data: Any, values: Any, stretch: dict[int, float]) -> Any:
+    """`values` with the labels of `data`. Of the coordinates along a resampled axis, only its own can follow."""
+    moved = {data.dims[axis]: factor for axis, factor in stretch.items() if factor != 1}
+    coords = {name: coord.variable for name, coord in data.coords.items() if not moved.keys() & set(coord.dims)}
+    for name in (name for name in moved if name in data.coords and data[name].dtype.kind in "iufmM"):
+        old = data[name].values
+        step = (old[-1] - old[0]) / max(len(old) - 1, 1)
+        coords[name] = (
+            name,
+            old[0] + step * moved[name] * np.arange(values.shape[data.dims.index(name)]),
+            data[name].attrs,
+        )
+    if dropped := sorted(map(str, data.coords.keys() - coords.keys())):
+        warn([f"these coordinates are for the old grid, and were dropped: {', '.join(dropped)}"])
+    for name in (name for name in coords if "GeoTransform" in data[name].attrs):
+        coords[name] = data[name].variable.copy()
+        del coords[name].attrs["GeoTransform"]
+    return type(data)(values, coords, data.dims, data.name)
+
+
+def apply(on_values: Callable[[Any], Any], data: Any, stretch: dict[int, float]) -> Any:
+    """Cells that hold a marker for no data become NaN. What no longer holds of the values is left behind.
+
+    `stretch` has the new distance between samples over the old, by the number of each axis.
+    """
     values = data.data
     for marker in (data.attrs[name] for name in MARKERS if data.attrs.get(name) is not None):
         if not np.isnan(marker):
             values = np.where(values == marker, np.float32("nan"), values)
-    result = data.copy(deep=False, data=on_values(values))
+    values = on_values(values)
+    is_moved = any(factor != 1 for factor in stretch.values())
+    result = _resampled(data, values, stretch) if is_moved else data.copy(deep=False, data=values)
     result.attrs = {name: value for name, value in data.attrs.items() if name not in MARKERS + STALE}
     # Packing for the input's range could wrap the result's.
     result.encoding = {name: value for name, value in data.encoding.items() if name == "grid_mapping"}

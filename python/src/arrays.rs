@@ -1,11 +1,11 @@
 //! Filters NumPy's planes where they lie.
 
-use numpy::{PyArray2, PyArrayMethods};
+use numpy::{PyArray2, PyArray3, PyArrayMethods, PyReadonlyArray3};
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
 
 use crate::filter::Filter;
-use crate::work::run;
+use crate::work::{raised, run};
 
 /// Gives `$body` with `$typed` as the array, once its type is found.
 macro_rules! with_type {
@@ -36,6 +36,32 @@ impl Applier {
             let (input, output) = (input.as_array(), output.as_array_mut());
             run(py, |stop| self.0.apply(input, output, stop))
         }))
+    }
+
+    fn apply_to_colours<'py>(
+        &mut self,
+        py: Python<'py>,
+        planes: PyReadonlyArray3<f64>,
+        white: f64,
+    ) -> PyResult<Bound<'py, PyArray3<f64>>> {
+        let planes = planes.as_array();
+        Ok(PyArray3::from_owned_array(py, run(py, |stop| self.0.apply_to_colours(planes, white, stop))?))
+    }
+
+    fn mixes_colours(&self) -> bool {
+        self.0.mixes_colours()
+    }
+
+    fn shape_for(&self, shape: (usize, usize)) -> PyResult<(usize, usize)> {
+        self.0.shape_for(shape).map_err(raised)
+    }
+
+    fn stretch(&self) -> [f64; 2] {
+        self.0.stretch()
+    }
+
+    fn take_notes(&mut self) -> Vec<String> {
+        self.0.take_notes()
     }
 
     fn take_warnings(&mut self) -> Vec<String> {

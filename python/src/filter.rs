@@ -27,6 +27,10 @@ impl Filter {
         run(py, |_| filterplane::Filter::preset(name)).map(Self)
     }
 
+    fn with_steps(&self, py: Python, steps: &str) -> PyResult<Self> {
+        run(py, |_| self.0.with_steps(steps)).map(Self)
+    }
+
     fn to_json(&self) -> String {
         self.0.to_json()
     }

@@ -13,10 +13,12 @@ use crate::engine::filter::System;
 use crate::engine::numeric::point;
 use crate::engine::raster::stored::Stored;
 use crate::engine::raster::{Sample, zeroed_vec};
+use crate::engine::steps::Chain;
 use crate::engine::{Control, design, failure, names};
 use crate::files::document::Document;
 use crate::files::export::{self, ExportFormat, Request};
 use crate::files::filter_file::FilterFile;
+use crate::files::json;
 use crate::plots::kinds::choice::PlotOptions;
 use crate::plots::kinds::{Subject, scheme};
 use crate::plots::output::{self, Paper, PlotFormat};
@@ -59,6 +61,16 @@ impl Filter {
     /// How its meaning would change on data with this grid.
     pub fn warnings_on(&self, grid: &Grid) -> Vec<String> {
         self.file.settings().map_or(Vec::new(), |design| misfits(design, Some(&grid.steps), grid.bearings))
+    }
+
+    /// The same filter among other steps, which are the JSON of a design file's `steps`.
+    pub fn with_steps(&self, steps: &str) -> Result<Self, Error> {
+        let mut settings = self.file.settings().cloned().unwrap_or_else(|| design::Design::new("", Vec::new()));
+        settings.steps = json::parse(steps)?;
+        settings.check_settings()?;
+        let mut file = FilterFile::new(self.file.system.clone(), Some(settings));
+        file.workbench.typed = self.file.workbench.typed;
+        Ok(Self { file, warnings: Vec::new() })
     }
 
     /// The text of a filter file.
@@ -136,7 +148,8 @@ impl Filter {
     }
 
     /// Filters an image stored row by row, `width` samples to a row, on rayon's current thread pool.
-    /// NaN marks a cell with no data, and does not spread. An unstable filter is refused.
+    /// NaN marks a cell with no data, and does not spread. An unstable filter is refused. Its steps run too,
+    /// and if one resamples, [`Applier::shape_for`](super::Applier::shape_for) gives the shape of the result.
     pub fn apply(&self, samples: &[f32], width: usize, border: Border) -> Result<Vec<f32>, Error> {
         self.apply_to(samples, width, border)
     }
@@ -152,14 +165,16 @@ impl Filter {
             return Err(Error::Failed(format!("{count} samples do not make whole rows of {width}")));
         }
         let plane = ArrayView2::from_shape((count / width, width), samples).expect("the rows are whole");
-        let mut filtering = Filtering::new(
+        let filtering = Filtering::new(
             Arc::new(self.file.system.clone()),
             Options { border: border.rule().into(), ..Options::default() },
             &Control::default(),
         )?;
-        let mut filtered = zeroed_vec(count);
-        let output = ArrayViewMut2::from_shape(plane.dim(), &mut filtered).expect("the rows are whole");
-        filtering.run_array(plane, output, &Control::default())?;
+        let mut chain = Chain::new(self.file.steps(), filtering)?;
+        let ([columns, rows], _) = chain.size_and_stretch([width, count / width])?;
+        let mut filtered = zeroed_vec(rows * columns);
+        let output = ArrayViewMut2::from_shape((rows, columns), &mut filtered).expect("the rows are whole");
+        chain.run_array(plane, output, &Control::default())?;
         Ok(filtered)
     }
 }

@@ -21,6 +21,8 @@ pub const UNKNOWNS: usize = 8200;
 pub const SECTIONS: usize = 256;
 /// Cascades and parallels within one another.
 pub const NESTING: usize = 16;
+/// Steps in one design.
+pub const STEPS: usize = 32;
 /// The side of a raster.
 pub const RASTER_SIDE: usize = 1 << 24;
 /// Samples in one raster, over all its channels.

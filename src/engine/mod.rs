@@ -11,6 +11,7 @@ pub mod names;
 pub mod numeric;
 pub mod raster;
 pub mod spec;
+pub mod steps;
 #[cfg(test)]
 pub mod testing;
 pub mod worker;

@@ -10,6 +10,7 @@ use crate::engine::analysis::report::Report;
 use crate::engine::analysis::word_length;
 use crate::engine::design::{Design, FORMAT_VERSION, Method, Outcome, is_default};
 use crate::engine::filter::System;
+use crate::engine::steps::Step;
 
 pub const FILTER: &str = "filterplane-filter";
 
@@ -108,6 +109,10 @@ impl FilterFile {
     /// Its design, with bands or without.
     pub fn settings(&self) -> Option<&Design> {
         self.design.as_ref().or(self.workbench.design.as_ref())
+    }
+
+    pub fn steps(&self) -> &[Step] {
+        self.settings().map_or(&[], |design| &design.steps)
     }
 
     /// The design that can make it again.

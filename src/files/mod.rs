@@ -9,6 +9,7 @@ pub mod matrix;
 pub mod process;
 pub mod raster;
 mod source;
+pub mod step_text;
 mod text;
 
 use std::path::Path;

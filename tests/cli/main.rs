@@ -12,5 +12,6 @@ mod plots;
 mod promises;
 mod restoring;
 mod shell;
+mod steps;
 mod tapers;
 mod units;

@@ -14,9 +14,12 @@ use crate::engine::design::ImageOptions;
 use crate::engine::filter::System;
 use crate::engine::numeric::{Point, significant};
 use crate::engine::raster::levels::bulk_range;
+use crate::engine::raster::picked;
 use crate::engine::raster::{Raster, Tile};
+use crate::engine::steps::{Chain, Step};
 use crate::engine::{Control, Error, Result};
 use crate::files::process::read_map;
+use crate::files::raster::{available_memory, check_fits};
 
 /// A gain at DC further than this from 1 moves the result off the input's levels. One nearer to 0 drops the mean.
 const DC_MARGIN: f64 = 0.3;
@@ -41,6 +44,7 @@ pub struct FilterRequest {
     system: Same<System>,
     pub input: Same<Raster>,
     options: Options,
+    steps: Vec<Step>,
 }
 
 pub struct Filtered {
@@ -85,7 +89,8 @@ impl ImageJobs {
         };
         let has_word_length = has_word_length(system, state.work().design.bits);
         let options = Options { has_word_length, ..options_with(image, system, maps) };
-        let request = FilterRequest { system: system.clone(), input, options };
+        let request =
+            FilterRequest { system: system.clone(), input, options, steps: state.work().design.steps.clone() };
         let picture = picture.clone();
         let visible = state.viewing.visible;
         self.filtered
@@ -157,7 +162,8 @@ pub fn options(image: &ImageOptions, system: &System) -> Result<Options> {
 
 /// The whole picture, with no draft.
 pub fn at_once(system: Same<System>, picture: &Picture, image: &ImageOptions, control: &Control) -> Result<Filtered> {
-    let request = FilterRequest { options: options(image, &system)?, system, input: picture.raster.clone() };
+    let request =
+        FilterRequest { options: options(image, &system)?, system, input: picture.raster.clone(), steps: Vec::new() };
     request.run(picture, None, control, &|_| ())
 }
 
@@ -171,7 +177,13 @@ impl FilterRequest {
         draft: &(dyn Fn(Filtered) + Sync),
     ) -> Result<Filtered> {
         let mut filtering = Filtering::new(self.system.0.clone(), self.options.clone(), control)?;
-        filtering.expect_integers(picture.header.holds_integers() && picture.raster == self.input)?;
+        let has_integers = picture.header.holds_integers() && picture.raster == self.input;
+        if !self.steps.is_empty() {
+            let mut chain = Chain::new(&self.steps, filtering)?;
+            chain.expect_integers(has_integers)?;
+            return self.through_steps(&mut chain, picture, control);
+        }
+        filtering.expect_integers(has_integers)?;
         let is_local = filtering.is_local();
         let mut filter = |part: Tile| -> Result<Filtered> {
             let mut raster = filtering.run(&self.input, part, control)?;
@@ -195,6 +207,34 @@ impl FilterRequest {
             filtered.remark = Some(score(&picture.raster, &self.input, &filtered.raster));
         }
         Ok(filtered)
+    }
+
+    /// A resampled result is shown on the input's own grid, so that the two can be compared.
+    fn through_steps(&self, chain: &mut Chain, picture: &Picture, control: &Control) -> Result<Filtered> {
+        let size = self.input.size();
+        let (new_size, stretch) = chain.size_and_stretch(size)?;
+        let needed = chain.extra_bytes(size, self.input.count(), self.input.channels, self.input.is_double());
+        check_fits(needed, available_memory())?;
+        let mut raster = chain.run(Raster::clone(&self.input), control)?;
+        let mut remarks: Vec<String> = chain.filtering.warnings.iter().map(|warning| in_the_window(warning)).collect();
+        if stretch != [1.0; 2] || new_size != size {
+            raster = picked(&raster, size, stretch.map(f64::recip));
+            remarks.push(format!("The result is {}×{}, and is shown at the input's size", new_size[0], new_size[1]));
+        }
+        remarks.extend(chain.take_notes().iter().map(|note| sentence(note)));
+        if picture.raster != self.input {
+            remarks.push(score(&picture.raster, &self.input, &raster));
+        }
+        let names = chain.names();
+        let (levels, signed) = match raster.range() {
+            [low, high] if high > low && (names.contains(&"edges") || names.contains(&"equalize")) => {
+                ([low, high], false)
+            }
+            _ if names.contains(&"filter") || names.contains(&"resample") => self.levels(&raster, picture.levels),
+            _ => (picture.levels, false),
+        };
+        let remark = (!remarks.is_empty()).then(|| remarks.join("\n"));
+        Ok(Filtered { raster: Same::new(raster), part: Tile::whole(size), levels, signed, remark })
     }
 
     /// What to show as black and white in `output`, and whether it swings about zero where the input did not.

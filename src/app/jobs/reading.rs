@@ -16,6 +16,7 @@ use crate::engine::design::from_image::{Deblurring, Denoising};
 use crate::engine::design::presets::Preset;
 use crate::engine::raster::{Raster, Tile};
 use crate::engine::spec::{Blur, Formula, PlaneArray, Profile, Sampling, Spacing};
+use crate::engine::steps::Operation;
 use crate::engine::{Control, Error, Result, ensure, failure};
 use crate::files::atomic::{Fingerprint, folder_of};
 use crate::files::process::read_map;
@@ -121,6 +122,13 @@ fn profile_of(design: &mut Design, band: usize) -> Result<&mut Option<Profile>> 
     Ok(&mut band.profile)
 }
 
+fn with_blur_of_step(mut design: Design, index: usize, blur: Blur) -> Edit {
+    if let Some(Operation::Deconvolve(fields)) = design.steps.get_mut(index).map(|step| &mut step.operation) {
+        fields.blur = Some(blur);
+    }
+    Edit::Steps(design.steps)
+}
+
 fn with_blur(mut design: Design, band: usize, new: Blur) -> Result<Edit> {
     let Some(Profile { formula: Formula::Deblur { blur, .. }, .. }) = profile_of(&mut design, band)? else {
         return Err(failure!(Invalid, "the design has changed, and that band no longer deblurs"));
@@ -143,6 +151,7 @@ pub fn load(slot: Slot, mut design: Design, path: &Path) -> Result<Edit> {
             *profile_of(&mut design, band)? = Some(Formula::Array { rows }.into());
             Ok(Edit::Bands(design.bands))
         }
+        Slot::SpreadOfStep(index) => Ok(with_blur_of_step(design, index, document::read_point_spread(path)?)),
         Slot::PointSpread(band) => with_blur(design, band, document::read_point_spread(path)?),
         Slot::Mask | Slot::Strength => {
             read_map(path)?;

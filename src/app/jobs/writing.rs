@@ -12,12 +12,13 @@ use crate::app::state::work::Work;
 use crate::engine::apply::Filtering;
 use crate::engine::design::Design;
 use crate::engine::filter::System;
-use crate::engine::raster::Tile;
+use crate::engine::raster::Raster;
+use crate::engine::steps::Chain;
 use crate::engine::{Control, Result, failure};
 use crate::files::atomic::{self, Fingerprint};
 use crate::files::export::{self, Request};
 use crate::files::filter_file::FilterFile;
-use crate::files::process::{Input, Process};
+use crate::files::process::{Input, Process, header_after};
 use crate::files::raster::{self, Encoding};
 use crate::files::{document, json};
 use crate::plots::chart::Plot;
@@ -91,21 +92,21 @@ pub fn save_image(
     let control = Control::default();
     let mut options = filtering::options(&design.workbench.image, &system)?;
     options.has_word_length = filtering::has_word_length(&system, design.bits);
-    let mut filtering = Filtering::new(system.0, options, &control)?;
-    filtering.expect_integers(picture.header.holds_integers())?;
+    let mut chain = Chain::new(&design.steps, Filtering::new(system.0, options, &control)?)?;
+    chain.expect_integers(picture.header.holds_integers())?;
     let written = match &picture.source {
         Source::File(input) if picture.header.pages > 1 => {
-            let mut process = Process { filtering: &mut filtering, encoding, memory: None, control: &control };
+            let mut process = Process { chain: &mut chain, encoding, memory: None, control: &control };
             process.run(Input::open(input, &Default::default())?, &path)?.written
         }
         _ => {
-            let filtered = filtering.run(&picture.raster, Tile::whole(picture.raster.size()), &control)?;
-            raster::write(&path, &mut (&picture.header, &filtered), encoding)?
+            let filtered = chain.run(Raster::clone(&picture.raster), &control)?;
+            raster::write(&path, &mut (&header_after(&chain, &picture.header)?, &filtered), encoding)?
         }
     };
     let mut remarks: Vec<String> =
         written.warnings.iter().chain(&written.notes).map(|remark| filtering::in_the_window(remark) + ".").collect();
-    remarks.extend(filtering.warnings.iter().map(|warning| filtering::in_the_window(warning)));
+    remarks.extend(chain.filtering.warnings.iter().map(|warning| filtering::in_the_window(warning)));
     if written.clipped > 0 {
         remarks.insert(
             0,

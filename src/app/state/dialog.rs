@@ -71,6 +71,8 @@ pub enum Slot {
     /// For the band of this index.
     Array(usize),
     PointSpread(usize),
+    /// For the step of this index.
+    SpreadOfStep(usize),
 }
 
 impl Slot {
@@ -78,7 +80,7 @@ impl Slot {
         match self {
             Self::ImpulseResponse => "Load an impulse response to fit",
             Self::Array(_) => "Load an array of gains, with zero frequency in its middle",
-            Self::PointSpread(_) => "Load a point-spread function",
+            Self::PointSpread(_) | Self::SpreadOfStep(_) => "Load a point-spread function",
             Self::Mask => "Load a mask: only its bright pixels are filtered",
             Self::Strength => "Load a strength map: black leaves a pixel, white filters it fully",
         }

@@ -88,6 +88,7 @@ impl Work {
         let mut work = self.with_workbench(Workbench::default());
         work.design.name.clear();
         work.design.sampling = None;
+        work.design.steps.clear();
         work
     }
 }

@@ -11,6 +11,7 @@ mod random_use;
 mod recovery;
 mod saving;
 mod starting;
+mod steps;
 mod tables;
 mod tapers;
 mod window;

@@ -10,6 +10,7 @@ use crate::engine::apply::{Filtering, Options};
 use crate::engine::design::physical::{Carried, for_filtering, misfits, turn_to_grid};
 use crate::engine::design::{self, Design, Method, Session};
 use crate::engine::spec::Sampling;
+use crate::engine::steps::{Chain, Step};
 use crate::files::document::Document;
 use crate::files::filter_file::FilterFile;
 use crate::files::raster::Header;
@@ -30,9 +31,11 @@ pub struct Filters<'a> {
     arguments: &'a Arguments,
     console: &'a Console,
     options: Options,
+    /// In place of the design's own.
+    steps: Option<Vec<Step>>,
     source: Source,
-    /// The filter in hand, and the design that made it, without its steps.
-    ready: Option<(Option<Design>, Filtering)>,
+    /// The filter in hand, and the design that made it, without its sampling.
+    ready: Option<(Option<Design>, Chain)>,
     /// That of the last input, if there has been one.
     grid: Option<Grid>,
     /// Every design so far has met its bands.
@@ -41,6 +44,7 @@ pub struct Filters<'a> {
 
 impl<'a> Filters<'a> {
     pub fn new(arguments: &'a Arguments, console: &'a Console) -> Result<Self> {
+        let steps = arguments.steps()?;
         let is_changed = arguments.bands.change_the_bands() || arguments.method.are_given() || arguments.bits.is_some();
         let source = match arguments.source.read()? {
             Document::Design(design) => Source::Design(design),
@@ -48,14 +52,14 @@ impl<'a> Filters<'a> {
             finished => Source::Finished(arguments.source.finish(finished, console)?),
         };
         let options = arguments.options()?;
-        let mut filters = Self { arguments, console, options, source, ready: None, grid: None, are_met: true };
+        let mut filters = Self { arguments, console, options, steps, source, ready: None, grid: None, are_met: true };
         if let Source::Finished(file) = &filters.source {
-            filters.ready = Some((None, filters.filtering(file)?));
+            filters.ready = Some((None, filters.chain(file)?));
         }
         Ok(filters)
     }
 
-    pub fn for_input(&mut self, header: &Header) -> Result<&mut Filtering> {
+    pub fn for_input(&mut self, header: &Header) -> Result<&mut Chain> {
         let grid =
             Grid { steps: self.arguments.bands.sampling(header.sampling.as_ref())?, bearings: header.bearings() };
         if self.grid.as_ref() != Some(&grid) {
@@ -105,11 +109,11 @@ impl<'a> Filters<'a> {
         let outcome = outcome.map_err(|error| error.within(source.filter.display()))?;
         warn_of(&outcome, self.console);
         self.are_met &= outcome.report.is_good();
-        self.ready = Some((Some(design), self.filtering(&FilterFile::from(&outcome))?));
+        self.ready = Some((Some(design), self.chain(&FilterFile::from(&outcome))?));
         Ok(())
     }
 
-    fn filtering(&self, file: &FilterFile) -> Result<Filtering> {
+    fn chain(&self, file: &FilterFile) -> Result<Chain> {
         let Self { arguments, console, .. } = self;
         let mut options = Options { has_word_length: file.bits().is_some(), ..self.options.clone() };
         if let Some(saved) = file.settings().map(|design| &design.workbench.image) {
@@ -132,7 +136,8 @@ impl<'a> Filters<'a> {
             console
                 .note("the filter is complex, and the magnitude of its output is written; --part chooses another part");
         }
-        Filtering::new(Arc::new(file.system.clone()), options, &console.control)
-            .map_err(|error| error.within(arguments.source.filter.display()))
+        let filtering = Filtering::new(Arc::new(file.system.clone()), options, &console.control)
+            .map_err(|error| error.within(arguments.source.filter.display()))?;
+        Chain::new(self.steps.as_deref().unwrap_or(file.steps()), filtering)
     }
 }

@@ -28,15 +28,16 @@ fn one_file(
     let memory = arguments.memory_bytes();
     let opened = Input::open(input, &arguments.reading())?;
     let mut process = Process {
-        filtering: filters.for_input(opened.header())?,
+        chain: filters.for_input(opened.header())?,
         encoding: &arguments.encoding(),
         memory,
         control: &if arguments.inputs.len() > 1 { console.control.silent() } else { console.control.clone() },
     };
     let processed = process.run(opened, output);
-    let of_input = std::mem::take(&mut process.filtering.warnings);
+    let of_input = std::mem::take(&mut process.chain.filtering.warnings);
+    let of_steps = process.chain.take_notes();
     let Processed { size, pages, streamed, seconds, notes, written } = processed?;
-    for (path, notes) in [(input, &notes), (output, &written.notes)] {
+    for (path, notes) in [(input, &notes), (input, &of_steps), (output, &written.notes)] {
         for note in notes {
             console.note(&format!("{}: {note}", path.display()));
         }
@@ -54,14 +55,18 @@ fn one_file(
             written.clipped
         ));
     }
-    let ran = &process.filtering.last;
+    let ran = &process.chain.filtering.last;
+    let steps = process.chain.names();
+    // Steps can do without the filter.
+    let algorithm = Some(ran.algorithm).filter(|name| !name.is_empty()).unwrap_or("none");
     let precision = if ran.double { "f64" } else { "f32" };
     let fields = json!({
         "input": input.to_string_lossy(),
         "output": output.to_string_lossy(),
         "size": size,
         "pages": pages,
-        "algorithm": ran.algorithm,
+        "steps": steps,
+        "algorithm": algorithm,
         "precision": precision,
         "streamed": streamed,
         "seconds": seconds,
@@ -72,7 +77,12 @@ fn one_file(
         json!(ran.solution.map(|s| json!({"solver": s.solver, "bandwidth": s.bandwidth, "residual": s.residual}))),
     );
     let name = ran.solution.map_or(ran.algorithm.into(), |solution| solution.to_string());
-    let how = format!("{name}, in {precision}{}", if streamed { ", streamed" } else { "" });
+    let work = match process.chain.is_only_the_filter() {
+        true => format!("{name}, in {precision}"),
+        false if steps.is_empty() => "with every step off".into(),
+        false => steps.join(", then "),
+    };
+    let how = format!("{work}{}", if streamed { ", streamed" } else { "" });
     let words = format!(
         "wrote {}: {}×{}, {how}, {} s to filter",
         output.display(),

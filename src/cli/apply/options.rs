@@ -10,10 +10,11 @@ use crate::engine::apply::boundary::{Boundary, Condition, Solver};
 use crate::engine::apply::{Algorithm, Borders, Options, Part, Tone};
 use crate::engine::design::ImageOptions;
 use crate::engine::filter::System;
+use crate::engine::steps::Step;
 use crate::engine::{Result, ensure};
-use crate::files::atomic;
 use crate::files::process::read_map;
 use crate::files::raster::{Encoding, Format, Gather, Kind, Reading};
+use crate::files::{atomic, step_text};
 
 /// Filter images, grids and seismic sections
 #[derive(clap::Args)]
@@ -23,6 +24,8 @@ use crate::files::raster::{Encoding, Format, Gather, Kind, Reading};
   filterplane apply highpass grid.tif -o residual.tif --edges 20km,10km
   filterplane apply fan shot.sgy -o clean.sgy --edges 2000m/s,1500m/s
   filterplane apply continuation gravity.tif -o higher.tif --profile height=500m
+  filterplane apply lowpass photo.png -o half.png --step median --step resample:down=2
+  filterplane apply '[1]' noisy.png -o clean.png --step spectral-subtraction
   filterplane apply notch.json frames/*.tif -o cleaned/
   filterplane apply lowpass.json huge.npy -o out.npy --memory 256")]
 pub struct Arguments {
@@ -54,6 +57,11 @@ pub struct Arguments {
     /// Carry stripes and other periodic patterns on beyond the edges, so that a notch leaves no frame of them
     #[arg(long, conflicts_with_all = ["boundary", "solver", "bandwidth", "mask", "strength"])]
     continue_patterns: bool,
+    /// A step in place of the design's own, which may be repeated: median, outliers, adaptive-wiener,
+    /// spectral-subtraction, adaptive-contrast, equalize, edges, deconvolve, resample, pyramid or filter. Unless one uses
+    /// the filter, that runs last. With 1 in brackets as the filter, the steps run alone
+    #[arg(long = "step", value_name = "NAME[:FIELD=VALUE,...]")]
+    steps: Vec<String>,
     /// Force an algorithm
     #[arg(long, value_name = "NAME", value_parser = named::<Algorithm>(), default_value = "auto")]
     algorithm: Algorithm,
@@ -145,6 +153,12 @@ impl Arguments {
             part: Some(self.part.unwrap_or_default()),
             ..Options::default()
         })
+    }
+
+    /// `None` where the design's own hold.
+    pub fn steps(&self) -> Result<Option<Vec<Step>>> {
+        let parsed = |text: &String| step_text::parse(text).map_err(|error| error.within(format!("--step {text}")));
+        (!self.steps.is_empty()).then(|| self.steps.iter().map(parsed).collect()).transpose()
     }
 
     /// The flags that would filter as the window did, less those that are given in some form.

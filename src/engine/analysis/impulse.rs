@@ -1,9 +1,9 @@
 //! A filter's impulse response.
 
-use ndarray::Array2;
+use ndarray::{Array2, Zip};
 
 use crate::engine::filter::{Kernel, System};
-use crate::engine::numeric::{Complex, fft, largest, magnitude, smallest};
+use crate::engine::numeric::{Complex, Point, fft, largest, magnitude, point, smallest};
 
 /// The longest period over which an endless response is followed.
 pub const LONGEST_PERIOD: usize = 1024;
@@ -25,11 +25,38 @@ pub fn response(system: &System) -> Kernel {
 
 /// An endless response, wrapped around after `period` samples, with its origin in the middle.
 pub fn wrapped(system: &System, period: usize) -> Kernel {
-    let periodic = one_period(system, period);
+    centred(&one_period(system, period))
+}
+
+/// The same for any response.
+pub fn of_response(period: usize, response: impl Fn(Point) -> Complex + Sync) -> Kernel {
+    let axis = fft::frequencies(period);
+    let mut values = Array2::zeros((period, period));
+    Zip::indexed(&mut values).par_for_each(|(row, column), value| *value = response(point(axis[column], axis[row])));
+    centred(&fft::inverse(values))
+}
+
+fn centred(periodic: &Array2<Complex>) -> Kernel {
+    let period = periodic.nrows();
     let from_middle = |index: usize| (index + period.div_ceil(2)) % period;
     let values =
         Array2::from_shape_fn((period, period), |(row, column)| periodic[[from_middle(row), from_middle(column)]]);
     Kernel { values, origin: [period as isize / 2; 2] }
+}
+
+/// The least square around the origin that has all but a `share` of the energy, with the same gain at DC.
+pub fn trimmed(whole: &Kernel, share: f64) -> Kernel {
+    let mut rings = vec![0.0; whole.size()[0].max(whole.size()[1])];
+    for term in whole.terms() {
+        rings[term.x.unsigned_abs().max(term.y.unsigned_abs())] += term.value.norm_sqr();
+    }
+    let mut allowed = share * rings.iter().sum::<f64>();
+    while let Some(outermost) = rings.pop_if(|energy| *energy <= allowed) {
+        allowed -= outermost;
+    }
+    let kernel = whole.cropped([2 * rings.len().max(1) - 1; 2]);
+    let lack = (whole.values.sum() - kernel.values.sum()) / kernel.values.len() as f64;
+    kernel.map(|value| value + lack)
 }
 
 /// The least tap, or the least sample of an endless response. Of the latter, one within `rounding` of 0 is 0.

@@ -28,6 +28,14 @@ pub enum Border {
     Odd,
 }
 
+impl Border {
+    /// The sample that `index` repeats in a line of `length`, or `None` for a zero. It is not for the odd rule.
+    pub fn source(self, index: isize, length: usize) -> Option<usize> {
+        let [(source, weight), ..] = Extension::Border(self).terms(index, length);
+        (weight != 0.0).then_some(source)
+    }
+}
+
 /// One rule for both axes, such as "wrap", or that along x and that along y, such as "wrap,reflect".
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(try_from = "String", into = "String")]

@@ -8,8 +8,9 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::{Filtering, Options};
+use crate::engine::analysis::impulse;
 use crate::engine::filter::{Kernel, System};
-use crate::engine::numeric::{Point, fft, point};
+use crate::engine::numeric::{Point, point};
 use crate::engine::raster::scenes::normal;
 use crate::engine::raster::{Raster, Sample, Tile, with_planes};
 use crate::engine::spec::Blur;
@@ -54,13 +55,7 @@ pub fn nmse(clean: &Raster, other: &Raster) -> f64 {
 fn point_spread(blur: &Blur) -> Kernel {
     /// Holds the longest blur that is taken.
     const SIDE: usize = 255;
-    let axis = fft::frequencies(SIDE);
-    let response = Array2::from_shape_fn((SIDE, SIDE), |(row, column)| blur.at(point(axis[column], axis[row])));
-    let periodic = fft::inverse(response);
-    let from_centre = |index: usize| (index + SIDE.div_ceil(2)) % SIDE;
-    Kernel::centred(&Array2::from_shape_fn((SIDE, SIDE), |(row, column)| {
-        periodic[[from_centre(row), from_centre(column)]].re
-    }))
+    impulse::of_response(SIDE, |f| blur.at(f)).map(|tap| tap.re.into())
 }
 
 impl Degradation {

@@ -30,5 +30,5 @@ pub use plan::Algorithm;
 pub use prepare::census::blank_extremes;
 pub use prepare::tone::Tone;
 pub use run::Filtering;
-pub use stream::{Spool, Stream};
+pub use stream::{Local, Patch, Spool, SpooledRows, Stream, extended, stream_local, toned};
 pub use sweep::{PlaneRows, Spares, Sweep, Workspace};

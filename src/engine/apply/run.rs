@@ -75,6 +75,14 @@ impl Filtering {
         Ok(())
     }
 
+    pub fn system(&self) -> &Arc<System> {
+        &self.system
+    }
+
+    pub fn options(&self) -> &Options {
+        &self.options
+    }
+
     pub fn is_bit_exact(&self) -> bool {
         self.is_bit_exact
     }
@@ -152,7 +160,7 @@ impl Filtering {
         }
     }
 
-    pub(super) fn warn(&mut self, warning: &str) {
+    pub fn warn(&mut self, warning: &str) {
         if !self.warnings.iter().any(|known| known == warning) {
             self.warnings.push(warning.into());
         }

@@ -19,6 +19,7 @@ use crate::engine::analysis::word_length;
 use crate::engine::design::{Design, MethodChoice, Size, realise};
 use crate::engine::filter::{Kernel, System};
 use crate::engine::numeric::significant;
+use crate::engine::steps::Operation;
 use crate::engine::{Control, Result, ensure, failure};
 use hardware::IntegerTaps;
 use subject::Subject;
@@ -190,6 +191,10 @@ fn write(file: &FilterFile, request: Request, control: &Control) -> Result<Expor
     let shifts: Vec<i32> =
         system.kernels().iter().filter(|_| bits.is_some()).map(|kernel| subject.written(kernel).1).collect();
     let mut notes = Vec::new();
+    if format != ExportFormat::Json && file.steps().iter().any(|step| !step.off && step.operation != Operation::FILTER)
+    {
+        notes.push("This holds the filter alone. Only JSON holds the design's steps.".into());
+    }
     let is_one_kernel = matches!(system, System::Fir { .. });
     if !report.is_good() && is_one_kernel && system != file.system && file.maker().is_some() {
         notes.push("These taps were only rounded. A design with this word length searches for better ones.".into());

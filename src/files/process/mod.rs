@@ -9,14 +9,15 @@ use std::path::Path;
 use std::sync::Arc;
 use std::time::Instant;
 
-use pixels::PixelSweep;
+use pixels::{PixelSweep, StripWork};
 use serde::Serialize;
 
 use super::raster::{self, Encoding, Format, Header, Pages, PixelSink, Reader, Reading, STRIP_ROWS, Sink, Written};
 use super::{about, atomic};
 use crate::engine::apply::boundary::Map;
-use crate::engine::apply::{Filtering, Spool, Stream};
+use crate::engine::apply::{Spool, Stream};
 use crate::engine::raster::{Raster, Tile};
+use crate::engine::steps::Chain;
 use crate::engine::{Control, Result, ensure};
 
 /// Of a page in floats: the input, a prepared copy, the output, and room for the algorithm.
@@ -41,7 +42,7 @@ pub struct Processed {
 }
 
 pub struct Process<'a> {
-    pub filtering: &'a mut Filtering,
+    pub chain: &'a mut Chain,
     pub encoding: &'a Encoding,
     /// The most bytes to use. `None` is what is free.
     pub memory: Option<u64>,
@@ -76,13 +77,19 @@ impl<'a> Input<'a> {
     }
 }
 
+/// That of the result of the steps.
+pub fn header_after(chain: &Chain, header: &Header) -> Result<Header> {
+    let (size, stretch) = chain.size_and_stretch(header.size)?;
+    header.resampled(size, stretch)
+}
+
 impl Process<'_> {
     pub fn run(&mut self, input: Input, output: &Path) -> Result<Processed> {
         let started = Instant::now();
         let format = Format::for_output(output, self.encoding.format, input.header())?;
         let encoding = self.encoding;
-        let Header { mut size, pages, .. } = *input.header();
-        size[0] = input.header().columns.as_ref().map_or(size[0], |(width, _)| *width);
+        let Header { mut size, pages, columns, .. } = about(input.path, || header_after(self.chain, input.header()))?;
+        size[0] = columns.map_or(size[0], |(width, _)| width);
         let Input { path, reader, seconds: opening } = input;
         let seconds = Seconds::default();
         let mut job = FilteredPages {
@@ -124,25 +131,29 @@ fn timed<T>(clock: &Cell<f64>, work: impl FnOnce() -> T) -> T {
 impl Pages for FilteredPages<'_, '_> {
     fn turn_to(&mut self, page: usize) -> Result<Header> {
         about(self.input, || self.reader.turn_to(page))?;
-        self.process.filtering.expect_integers(self.reader.header().holds_integers())?;
+        self.process.chain.expect_integers(self.reader.header().holds_integers())?;
         for note in &self.reader.header().notes {
             if !self.notes.contains(note) {
                 self.notes.push(note.clone());
             }
         }
-        Ok(self.reader.header().clone())
+        about(self.input, || header_after(self.process.chain, self.reader.header()))
     }
 
     fn produce_pixels(&mut self, offset: f64, sink: &mut PixelSink) -> Result<Option<u64>> {
         let header = self.reader.header();
         let pixels = self.reader.pixels().filter(|pixels| !header.channels.alpha || pixels.is_evenly_opaque());
         let Some(pixels) = pixels else { return Ok(None) };
-        let Process { filtering, memory, control, .. } = self.process;
+        let Process { chain, memory, control, .. } = self.process;
         let started = Instant::now();
-        let sweep = about(self.input, || filtering.sweep(header.size, false, STRIP_ROWS))?;
+        let work = if chain.is_only_the_filter() {
+            about(self.input, || chain.filtering.sweep(header.size, false, STRIP_ROWS))?.map(StripWork::Filter)
+        } else {
+            chain.median_strips(header.size, STRIP_ROWS).filter(|_| offset == 0.0).map(StripWork::Median)
+        };
         self.seconds.filter += started.elapsed().as_secs_f64();
         let limit = memory.unwrap_or(u64::MAX).min(raster::available_memory());
-        let job = sweep.map(|sweep| PixelSweep { header, pixels, sweep, offset });
+        let job = work.map(|work| PixelSweep { header, pixels, work, offset });
         let Some(job) = job.filter(|job| job.bytes() <= limit) else { return Ok(None) };
         let swept = job.run(sink, self.input, control)?;
         self.streamed |= COPIES * header.bytes_in_memory() > limit;
@@ -154,14 +165,14 @@ impl Pages for FilteredPages<'_, '_> {
     fn produce(&mut self, sink: &mut Sink) -> Result<()> {
         let header = self.reader.header().clone();
         let working = self.reader.working_bytes() as u64;
-        let Process { filtering, encoding, memory, control } = self.process;
+        let Process { chain, encoding, memory, control } = self.process;
         let all = Cell::new(0.0);
         let reading = Cell::new(0.0);
         let writing = Cell::new(0.0);
         let input = self.input;
         let mut read = |rows: Range<usize>| timed(&reading, || about(input, || self.reader.rows(rows)));
         let mut write = |first: usize, strip: Raster| timed(&writing, || sink(first, &strip));
-        let extra = filtering.extra_bytes(header.size, header.channels, header.is_double());
+        let extra = chain.extra_bytes(header.size, header.count, header.channels, header.is_double());
         let needed = COPIES * header.bytes_in_memory() + working + extra;
         let free = raster::available_memory();
         let memory = memory.filter(|asked| *asked <= free);
@@ -169,7 +180,7 @@ impl Pages for FilteredPages<'_, '_> {
         timed(&all, || {
             if needed <= limit {
                 let raster = read(0..header.size[1])?;
-                return write(0, about(input, || filtering.run_over(raster, control))?);
+                return write(0, about(input, || chain.run(raster, control))?);
             }
             let too_large = format!(
                 "{} needs {} MiB in memory, and the limit is {} MiB",
@@ -193,7 +204,7 @@ impl Pages for FilteredPages<'_, '_> {
                 "{too_large}, and it is stored in pieces too large to stream; raise the limit"
             );
             self.streamed = true;
-            filtering.stream(Stream {
+            chain.stream(Stream {
                 size: header.size,
                 count: header.count,
                 channels: header.channels,

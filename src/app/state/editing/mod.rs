@@ -11,6 +11,7 @@ use super::work::{Given, Origin, Work};
 use crate::engine::design::{Design, ImageOptions, MethodChoice, Pinned, Transition};
 use crate::engine::filter::System;
 use crate::engine::spec::{Band, Ringing, Sampling};
+use crate::engine::steps::Step;
 
 /// Each sets one part, so that two in the same frame do not undo each other.
 #[derive(Clone, Debug)]
@@ -24,6 +25,7 @@ pub enum Edit {
     /// The bands, the method and the steps of a design that was carried over to other data.
     CarriedOver(Box<Design>),
     Bits(Option<u32>),
+    Steps(Vec<Step>),
     Image(ImageOptions),
     /// Adds one, with a number before its name.
     Pin(Pinned),
@@ -89,6 +91,7 @@ impl Edit {
             }
             Self::Sampling(sampling) => design.sampling = sampling,
             Self::Bits(bits) => design.bits = bits,
+            Self::Steps(steps) => design.steps = steps,
             Self::Image(options) => design.workbench.image = options,
             Self::Pin(pin) => {
                 let pinned = &mut design.workbench.pinned;
@@ -96,9 +99,11 @@ impl Edit {
             }
             Self::Pinned(pinned) => design.workbench.pinned = pinned,
             Self::GoBack(Pinned { design: Some(earlier), .. }) => {
-                let Design { name, sampling, workbench, .. } = std::mem::replace(&mut design, Design::clone(&earlier));
+                let Design { name, sampling, steps, workbench, .. } =
+                    std::mem::replace(&mut design, Design::clone(&earlier));
                 design.name = name;
                 design.sampling = sampling;
+                design.steps = steps;
                 design.workbench = workbench;
                 given = None;
             }

@@ -7,12 +7,15 @@ mod method_options;
 mod profile;
 mod sampling;
 mod shape;
+mod step_fields;
+mod steps;
 
 use egui::{ComboBox, ScrollArea, TextEdit, Ui};
 
 pub use method::{FIRST_BITS, word_length_ui};
 pub use profile::blur_ui;
 pub use sampling::first_sampling;
+pub use steps::{first_step, with_step};
 
 use super::Context;
 use crate::app::state::editing::Edit;
@@ -37,6 +40,8 @@ impl PanelView {
             sampling::ui(ui, context);
             ui.separator();
             method::ui(ui, context);
+            ui.separator();
+            steps::ui(ui, context);
         });
     }
 }

@@ -16,11 +16,13 @@ use crate::app::state::recipe::Recipe;
 use crate::app::state::viewing::{Backdrop, Look};
 use crate::app::views::Context;
 use crate::app::views::panel::{FIRST_BITS, first_sampling};
+use crate::app::views::panel::{first_step, with_step};
 use crate::engine::apply::{Borders, Tone};
 use crate::engine::design::presets::PRESETS;
 use crate::engine::design::recursive::stabilize::Stabilizer;
 use crate::engine::design::{ImageOptions, Method, MethodChoice, Size};
 use crate::engine::raster::scenes::Scene;
+use crate::engine::steps::Operation;
 use crate::files::export::ExportFormat;
 use crate::plots::chart::WHOLE_PLANE;
 
@@ -188,6 +190,10 @@ impl Actions<'_> {
                 "Remove it from its band",
                 edit(Edit::Bands(without_shape(design, place).bands)),
             );
+        }
+        for operation in Operation::all() {
+            let steps = with_step(&design.steps, first_step(operation.clone()));
+            self.add(format!("Add a step: {}", operation.name()), operation.does(), edit(Edit::Steps(steps)));
         }
         let name = format!("Fixed point: turn {}", on_or_off(design.bits.is_some()));
         self.add(name, "Integers of a word length in bits", edit(Edit::Bits(design.bits.xor(Some(FIRST_BITS)))));

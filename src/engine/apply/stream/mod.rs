@@ -1,6 +1,7 @@
 //! Filters a raster that is never whole in memory.
 
 mod algorithm;
+mod local;
 mod overlapping;
 mod source;
 mod spooled;
@@ -13,7 +14,8 @@ use std::ops::Range;
 
 use ndarray::Array2;
 
-pub use spooled::Spool;
+pub use local::{Local, Patch, extended, stream_local, toned};
+pub use spooled::{Spool, SpooledRows};
 pub use strips::Stream;
 
 use super::bank::combined;
@@ -22,7 +24,6 @@ use super::run::{Filtering, round_half_up};
 use crate::engine::raster::{Channels, Raster, Sample, Tile, with_planes};
 use crate::engine::{Result, ensure};
 use source::Source;
-use spooled::SpooledRows;
 
 impl Filtering {
     pub fn stream(&mut self, stream: Stream) -> Result<()> {

@@ -120,6 +120,15 @@ impl<'a> Source<'a> {
 
     /// The planes that are filtered: each colour, and then what the opacity falls short by, if that is its weight.
     pub fn prepared<T: Sample>(&mut self, rows: Range<usize>) -> Result<Raster> {
+        self.planes::<T>(rows, true)
+    }
+
+    /// The colours alone, whatever their opacity.
+    pub fn unweighted<T: Sample>(&mut self, rows: Range<usize>) -> Result<Raster> {
+        self.planes::<T>(rows, false)
+    }
+
+    fn planes<T: Sample>(&mut self, rows: Range<usize>, weighs: bool) -> Result<Raster> {
         let raster = self.rows(rows.clone())?;
         if raster.may_have_extremes && !self.has_census {
             self.take_census()?;
@@ -129,7 +138,7 @@ impl<'a> Source<'a> {
             return Ok(Raster { may_have_extremes, ..raster });
         }
         self.needs_restoring = true;
-        let weighting = self.preparation.opacity::<T>(&raster).zip(self.preparation.opaque);
+        let weighting = self.preparation.opacity::<T>(&raster).zip(self.preparation.opaque).filter(|_| weighs);
         let mut planes = Vec::new();
         for colour in 0..raster.colours() {
             let mut plane = self.preparation.toned::<T>(&raster, colour);

@@ -11,6 +11,7 @@ use super::{MethodChoice, Transition};
 use crate::engine::analysis::word_length::{BITS, check_bits};
 use crate::engine::numeric::{Point, significant};
 use crate::engine::spec::{Band, Profile, Region, Ringing, Sampling, Shape, Spec};
+use crate::engine::steps::{self, Step};
 use crate::engine::{Error, Result, ensure};
 
 /// The version of both file formats that this build writes.
@@ -56,6 +57,9 @@ pub struct Design {
     #[serde(default, skip_serializing_if = "Option::is_none")]
     #[schemars(range(min = *BITS.start(), max = *BITS.end()))]
     pub bits: Option<u32>,
+    /// What is done to an image, in order. If no step uses the designed filter, it runs last.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub steps: Vec<Step>,
     #[serde(default, skip_serializing_if = "is_default")]
     pub workbench: Workbench,
 }
@@ -73,6 +77,7 @@ impl Design {
             method: MethodChoice::default(),
             sampling: None,
             bits: None,
+            steps: Vec::new(),
             workbench: Workbench::default(),
         }
     }
@@ -126,7 +131,7 @@ impl Design {
         if let Some(bits) = self.bits {
             check_bits(bits).map_err(|error| error.within("bits"))?;
         }
-        Ok(())
+        steps::check(&self.steps).map_err(|error| error.within("steps"))
     }
 
     pub fn spec(&self) -> Result<Spec> {

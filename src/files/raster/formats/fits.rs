@@ -192,6 +192,27 @@ fn new_cards(header: &Header) -> Vec<String> {
     cards
 }
 
+/// The card of this name for a resampled image, if it changes. A letter may follow the name of a coordinate's card.
+fn resampled_card(image: &Part, name: &str, header: &Header) -> Option<String> {
+    let (stem, digits) = name.split_at(name.find(|letter: char| letter.is_ascii_digit())?);
+    let digits = digits.trim_end_matches(|letter: char| letter.is_ascii_uppercase());
+    let axes: Vec<usize> =
+        digits.split('_').map(|axis| axis.parse::<usize>().ok()?.checked_sub(1)).collect::<Option<_>>()?;
+    let stretch = |axis: usize| header.stretch.get(axis).copied().unwrap_or(1.0);
+    let old = image.number(name)?;
+    let new = match (stem, &axes[..]) {
+        ("NAXIS", &[axis]) => return Some(card(name, header.size.get(axis)?)),
+        ("CRPIX", &[axis]) => (old - 1.0) / stretch(axis) + 1.0,
+        ("CDELT", &[axis]) | ("CD", &[_, axis]) => old * stretch(axis),
+        ("PC", &[world, axis]) if image.text(&format!("CDELT{}", world + 1)).is_some() => {
+            old * stretch(axis) / stretch(world)
+        }
+        ("PC", &[_, axis]) => old * stretch(axis),
+        _ => return None,
+    };
+    Some(card(name, format!("{new:.15e}")))
+}
+
 fn copy(source: &Source, span: std::ops::Range<u64>, output: &mut Output) -> Result<()> {
     const PIECE: u64 = 1 << 20;
     for at in span.clone().step_by(PIECE as usize) {
@@ -204,6 +225,14 @@ pub fn write(output: &mut Output) -> Result<()> {
     let native = output.header.native::<Native>();
     let storage = storage_for(output);
     let mut cards = native.map_or_else(|| new_cards(output.header), |native| native.image.cards.clone());
+    if let Some(Native { image, .. }) = native.filter(|_| output.header.is_resampled()) {
+        for old in &mut cards {
+            *old = resampled_card(image, keyword(old), output.header).unwrap_or_else(|| old.clone());
+        }
+        if image.text("A_ORDER").is_some() {
+            output.encoder.warn("the header's SIP distortion still counts in the old pixels");
+        }
+    }
     if cards.iter().any(|card| STALE.contains(&keyword(card))) {
         output.encoder.note("the header's DATAMIN, DATAMAX and checksums would no longer be true, and were dropped");
     }

@@ -206,7 +206,7 @@ pub fn write(output: &mut Output) -> Result<()> {
     if native.is_none() && (is_planar || channels.is_none()) && ends_in_channels(&shape) {
         shape.push(1);
     }
-    let own = if native.is_some() { header.kind } else { header.unpacked_kind().as_float() };
+    let own = if header.origin == "npy" { header.kind } else { header.unpacked_kind().as_float() };
     let mut storage = Storage::new(output.encoder.asked.kind.unwrap_or(own), header);
     // A float array marks its holes with NaN, unless it came with a marker that the user named.
     storage.no_data = storage.no_data.filter(|_| storage.range.is_some() || native.is_some());

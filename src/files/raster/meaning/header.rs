@@ -30,6 +30,8 @@ pub struct Header {
     pub scales: Vec<Scale>,
     pub sampling: Option<Sampling>,
     pub georeference: Option<Georeference>,
+    /// The distance between its samples, over that in the file which it was read from.
+    pub stretch: [f64; 2],
     pub crs: Crs,
     /// The georeference came from a file beside the raster, and goes into one again.
     pub has_world_file: bool,
@@ -86,6 +88,7 @@ impl Header {
             scales: Vec::new(),
             sampling: None,
             georeference: None,
+            stretch: [1.0; 2],
             crs: Crs::default(),
             has_world_file: false,
             resolution: None,

@@ -2,6 +2,7 @@
 
 mod header;
 mod place;
+mod resampled;
 pub mod sidecars;
 mod turn;
 

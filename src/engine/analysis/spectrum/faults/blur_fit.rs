@@ -34,7 +34,14 @@ pub struct BlurFit {
 }
 
 impl BlurFit {
+    /// With one of Wiener's inverses.
     pub fn new(image: &Array2<f64>, blur: &Blur) -> Self {
+        let two_digits = |value: f64| format!("{value:.1e}").parse().unwrap_or(value);
+        let logs = linspace(NOISES[0].ln(), NOISES[1].ln(), 16).into_iter();
+        Self::among(image, blur, logs.map(|log| Inverse::Wiener { noise: two_digits(log.exp()) }).collect())
+    }
+
+    pub fn among(image: &Array2<f64>, blur: &Blur, inverses: Vec<Inverse>) -> Self {
         let power = Power::of(middle(image, SIDE), Window::HANN, 1);
         let floor = 1e-14 * power.values.mean().unwrap_or(0.0) + f64::MIN_POSITIVE;
         // An odd stride does not keep to the same columns.
@@ -59,7 +66,7 @@ impl BlurFit {
         Self {
             misfit: excess(&model),
             misfit_without: excess(&fit(&|_| 1.0)),
-            inverse: best_inverse(blur, &model, &places, [image.ncols(), image.nrows()]),
+            inverse: best_inverse(inverses, blur, &model, &places, [image.ncols(), image.nrows()]),
         }
     }
 
@@ -68,7 +75,7 @@ impl BlurFit {
     }
 }
 
-fn best_inverse(blur: &Blur, model: &NaturalModel, places: &[Point], size: [usize; 2]) -> Inverse {
+fn best_inverse(tried: Vec<Inverse>, blur: &Blur, model: &NaturalModel, places: &[Point], size: [usize; 2]) -> Inverse {
     let ringing = EdgeRinging::new(blur, model);
     let error = |inverse: &Inverse| -> f64 {
         let at = |f: &Point| {
@@ -77,10 +84,6 @@ fn best_inverse(blur: &Blur, model: &NaturalModel, places: &[Point], size: [usiz
         };
         places.iter().map(at).sum::<f64>() / places.len().max(1) as f64 + ringing.error(inverse, size)
     };
-    let two_digits = |value: f64| format!("{value:.1e}").parse().unwrap_or(value);
-    let tried = linspace(NOISES[0].ln(), NOISES[1].ln(), 16)
-        .into_par_iter()
-        .map(|log| Inverse::Wiener { noise: two_digits(log.exp()) });
-    let scored = tried.map(|inverse| (error(&inverse), inverse));
+    let scored = tried.into_par_iter().map(|inverse| (error(&inverse), inverse));
     scored.min_by(|a, b| a.0.total_cmp(&b.0)).expect("there are inverses to try").1
 }

@@ -8,8 +8,10 @@ pub mod noise;
 pub mod peaks;
 mod power;
 pub mod ridges;
+mod round_blur;
 mod spread;
 #[cfg(test)]
 mod tests;
 
 pub use blur_fit::BlurFit;
+pub use round_blur::round_blur;

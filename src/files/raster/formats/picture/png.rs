@@ -74,14 +74,24 @@ pub fn chunk(name: &[u8; 4], data: &[u8]) -> Vec<u8> {
     chunk
 }
 
-/// Those that were kept of a PNG, or else one for the resolution.
+/// Those that were kept of a PNG, and one for the resolution unless its own still holds.
 pub fn lasting_chunks(header: &Header) -> Vec<u8> {
-    match (header.native(), header.resolution) {
-        (Some(Kept(chunks)), _) => chunks.clone(),
-        (None, Some(resolution)) => {
-            let [x, y] = resolution.map(|per_inch| ((per_inch * INCHES_A_METRE).round() as u32).to_be_bytes());
-            chunk(b"pHYs", &[&x[..], &y, &[1]].concat())
+    let mut rest = header.native().map_or(&[][..], |Kept(chunks)| chunks);
+    let mut chunks = Vec::new();
+    let mut resolution = header.resolution;
+    while !rest.is_empty() {
+        let kept;
+        (kept, rest) = rest.split_at(rest.len().min(12 + unsigned(&rest[..4], true) as usize));
+        match &kept[4..8] {
+            b"pHYs" if header.is_resampled() => continue,
+            b"pHYs" => resolution = None,
+            _ => {}
         }
-        (None, None) => Vec::new(),
+        chunks.extend(kept);
     }
+    if let Some(resolution) = resolution {
+        let [x, y] = resolution.map(|per_inch| ((per_inch * INCHES_A_METRE).round() as u32).to_be_bytes());
+        chunks.extend(chunk(b"pHYs", &[&x[..], &y, &[1]].concat()));
+    }
+    chunks
 }

@@ -158,6 +158,12 @@ impl Directory {
         self.entries.insert(code, Entry { kind, bytes });
     }
 
+    /// With as many digits as fit.
+    pub fn set_fraction(&mut self, code: u16, value: f64) {
+        let below = 10f64.powf((f64::from(u32::MAX) / value.max(1.0)).log10().floor());
+        self.set(code, RATIONAL, [(value * below).round() as u64, below as u64]);
+    }
+
     pub fn set_doubles(&mut self, code: u16, values: &[f64]) {
         self.set(code, DOUBLE, values.iter().map(|value| value.to_bits()));
     }

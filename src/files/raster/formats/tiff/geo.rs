@@ -58,10 +58,20 @@ pub fn read_place(directory: &Directory, header: &mut Header) {
     if key(MODEL_TYPE).is_some() && epsg.is_none() && wkt.is_none() {
         header.extras.push("coordinate system".into());
     }
-    header.locate(if key(RASTER_TYPE) == Some(2) { place.tied_at_the_middle() } else { place });
+    header.locate(if is_tied_at_the_middle(directory) { place.tied_at_the_middle() } else { place });
 }
 
-pub fn write_place(directory: &mut Directory, Georeference { corner, steps: [across, down] }: Georeference, crs: &Crs) {
+pub fn is_tied_at_the_middle(directory: &Directory) -> bool {
+    directory.numbers(GEO_KEYS).chunks_exact(4).skip(1).any(|key| key == [RASTER_TYPE, 0, 1, 2])
+}
+
+/// It keeps its coordinate system, and the way in which its cells are tied.
+pub fn move_to(directory: &mut Directory, place: Georeference) {
+    let corner = if is_tied_at_the_middle(directory) { place.at(0.5, 0.5) } else { place.corner };
+    write_grid(directory, Georeference { corner, ..place });
+}
+
+fn write_grid(directory: &mut Directory, Georeference { corner, steps: [across, down] }: Georeference) {
     for code in [PIXEL_SCALE, TIE_POINTS, TRANSFORMATION] {
         directory.entries.remove(&code);
     }
@@ -73,6 +83,10 @@ pub fn write_place(directory: &mut Directory, Georeference { corner, steps: [acr
             [[across.x, down.x, 0.0, corner.x], [across.y, down.y, 0.0, corner.y], [0.0; 4], [0.0, 0.0, 0.0, 1.0]];
         directory.set_doubles(TRANSFORMATION, matrix.as_flattened());
     }
+}
+
+pub fn write_place(directory: &mut Directory, place: Georeference, crs: &Crs) {
+    write_grid(directory, place);
     let [model, system] = match (crs.epsg, &crs.wkt) {
         (Some(code), _) if crs.is_geographic() => [[MODEL_TYPE, 0, 1, 2], [GEOGRAPHIC_SYSTEM, 0, 1, code.into()]],
         (Some(code), _) => [[MODEL_TYPE, 0, 1, 1], [PROJECTED_SYSTEM, 0, 1, code.into()]],

@@ -9,6 +9,7 @@ mod fax;
 mod geo;
 mod page;
 mod reader;
+mod resampled;
 mod tags;
 mod writer;
 

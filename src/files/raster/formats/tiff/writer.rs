@@ -3,10 +3,10 @@
 
 use std::io::{SeekFrom, Write};
 
-use super::directory::{Directory, Flavour, LONG, LONG8, RATIONAL, SHORT, UNDEFINED};
-use super::geo;
+use super::directory::{Directory, Flavour, LONG, LONG8, SHORT, UNDEFINED};
 use super::page::Page;
 use super::tags::*;
+use super::{geo, resampled};
 use crate::engine::raster::{Ink, Raster};
 use crate::engine::{Result, ensure};
 use crate::files::raster::encoding::{Encoder, Storage};
@@ -290,8 +290,7 @@ impl<'a> PageWriter<'a> {
         {
             directory.set(RESOLUTION_UNIT, SHORT, [unit]);
             for (code, pixels) in [X_RESOLUTION, Y_RESOLUTION].into_iter().zip(resolution) {
-                let below = 10f64.powf((f64::from(u32::MAX) / pixels.max(1.0)).log10().floor());
-                directory.set(code, RATIONAL, [(pixels * below).round() as u64, below as u64]);
+                directory.set_fraction(code, pixels);
             }
         }
         if colours == 3 { RGB } else { BLACK_IS_ZERO }
@@ -306,6 +305,11 @@ impl<'a> PageWriter<'a> {
             Some(page) => self.describe_like(page, &mut directory, encoder),
             None => self.describe_anew(&mut directory, encoder),
         };
+        if let Some(page) = self.native.filter(|_| header.is_resampled())
+            && let Some(note) = resampled::follow(&mut directory, header, page.turn)
+        {
+            encoder.warn(note);
+        }
         self.image.describe(&mut directory, photometric);
         let has_own_place = (directory.has(PIXEL_SCALE) || directory.has(TRANSFORMATION)) && !header.has_world_file;
         if let Some(place) = header.georeference.filter(|_| !has_own_place) {

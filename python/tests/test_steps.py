@@ -1,0 +1,49 @@
+import dask.array as da
+import filterplane as fp
+import numpy as np
+import pytest
+import xarray as xr
+from scipy import ndimage
+
+RANDOM = np.random.default_rng(0)
+NOTHING = fp.Filter.from_taps([[1]])
+LOW = fp.Design.preset("lowpass").filter()
+HALF = {"op": "resample", "down": 2}
+
+
+@pytest.mark.parametrize("size", [3, 4, 5, 15])
+@pytest.mark.parametrize("dtype", [np.uint8, np.uint16, np.int16, np.float32])
+def test_the_median_is_scipys(size, dtype):
+    image = RANDOM.uniform(0, 255 if dtype == np.uint8 else 30000, (50, 60, 3)).astype(dtype)
+    result = NOTHING.with_steps({"op": "median", "size": size}).apply(image, dtype=dtype)
+    np.testing.assert_array_equal(result, ndimage.median_filter(image, (size, size, 1)))
+
+
+def test_a_design_takes_steps_by_name_and_refuses_a_wrong_one():
+    image = RANDOM.normal(size=(40, 40))
+    result = fp.Design.preset("lowpass", steps=["median"]).apply(image)
+    np.testing.assert_allclose(result, LOW.apply(ndimage.median_filter(image, 3)), atol=1e-12)
+    with pytest.raises(fp.Error, match="did you mean `median`"):
+        LOW.with_steps("meadian")
+
+
+def test_resampling_moves_the_coordinates_and_the_mask_and_works_on_dask():
+    values = RANDOM.normal(size=(2, 41, 30))
+    wanted = LOW.apply(values)[:, ::2, ::2]
+    coords = {"y": 500.0 - 10 * np.arange(41), "x": 10.0 * np.arange(30), "time": [1, 2]}
+    grid = xr.DataArray(values, coords, ("time", "y", "x"), attrs={"units": "nT"})
+    for data in (grid, grid.chunk(7)):
+        xr.testing.assert_allclose(LOW.with_steps(HALF).apply(data), grid[:, ::2, ::2].copy(data=wanted))
+    assert LOW.with_steps(HALF).apply(da.from_array(values, 9)).shape == wanted.shape
+    masked = np.ma.masked_greater(values, 2)
+    np.testing.assert_array_equal(LOW.with_steps(HALF).apply(masked).mask, masked.mask[:, ::2, ::2])
+
+
+def test_equalizing_keeps_a_pictures_hues_and_its_opacity():
+    picture = RANDOM.integers(100, 120, (30, 30, 4), np.uint8)
+    result = NOTHING.with_steps("equalize").apply(picture)
+    np.testing.assert_allclose(
+        result[..., 0] - result[..., 2], picture[..., 0].astype(int) - picture[..., 2], atol=1e-3
+    )
+    np.testing.assert_array_equal(result[..., 3], picture[..., 3])
+    assert np.ptp(result[..., :3]) > 240

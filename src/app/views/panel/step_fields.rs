@@ -1,0 +1,151 @@
+//! Each step's own fields.
+
+use egui::Ui;
+
+use super::blur_ui;
+use crate::app::state::dialog::{Purpose, Slot};
+use crate::app::state::message::Message;
+use crate::app::ui::controls::{
+    button, check, labelled_choice, labelled_number, number, optional, optional_number, variants,
+};
+use crate::app::views::Context;
+use crate::engine::spec::Blur;
+use crate::engine::steps::operations::{Deconvolve, Detector, Pyramid};
+use crate::engine::steps::{Numbers, Operation, Pair};
+
+const ESTIMATED: &str = "Left alone, it is estimated from the image";
+
+pub fn ui(ui: &mut Ui, operation: &mut Operation, index: usize, context: &Context) {
+    match operation {
+        Operation::Filter(_) => {}
+        Operation::Median(fields) => {
+            pair_ui(ui, "Window", &mut fields.size, Pair::WIDEST_WINDOW);
+            check(
+                ui,
+                &mut fields.separable,
+                "Separable",
+                "Along the rows and then down the columns, which keeps corners",
+            );
+        }
+        Operation::Outliers(fields) => {
+            odd_window_ui(ui, &mut fields.size);
+            optional_number(ui, "Set the threshold", &mut fields.threshold, 30.0, 0.0..=1e12, ESTIMATED);
+            labelled_choice(ui, "Replace by the", &mut fields.with, &variants(), "Of the pixel's neighbours");
+        }
+        Operation::AdaptiveWiener(fields) => {
+            odd_window_ui(ui, &mut fields.size);
+            noise_ui(ui, &mut fields.noise);
+        }
+        Operation::SpectralSubtraction(fields) => {
+            let blocks = [(8, "8"), (16, "16"), (32, "32"), (64, "64")];
+            labelled_choice(ui, "Block", &mut fields.size, &blocks, "The side of a block, in pixels");
+            labelled_number(
+                ui,
+                "Strength α",
+                &mut fields.alpha,
+                0.0..=100.0,
+                "More removes more noise, and more detail",
+            );
+            noise_ui(ui, &mut fields.noise);
+        }
+        Operation::AdaptiveContrast(fields) => {
+            curve_ui(ui, "Contrast", &mut fields.contrast, "The gain of the detail, from dark areas to bright ones");
+            curve_ui(ui, "Mean", &mut fields.mean, "What dark and bright areas become, from 0 to 1");
+        }
+        Operation::Equalize(fields) => {
+            labelled_choice(ui, "Make it", &mut fields.histogram, &variants(), "The shape of the new histogram");
+        }
+        Operation::Edges(fields) => {
+            labelled_choice(ui, "Detector", &mut fields.detector, &variants(), "What counts as an edge");
+            if fields.detector != Detector::Magnitude {
+                optional_number(ui, "Set the threshold", &mut fields.threshold, 20.0, 0.0..=1e12, ESTIMATED);
+            }
+        }
+        Operation::Deconvolve(fields) => deconvolve_ui(ui, fields, index, context),
+        Operation::Resample(fields) => {
+            pair_ui(ui, "Up", &mut fields.up, 4);
+            pair_ui(ui, "Down", &mut fields.down, 64);
+        }
+        Operation::Pyramid(fields) => pyramid_ui(ui, fields),
+    }
+}
+
+/// While the two are equal, the second follows the first.
+fn pair_ui(ui: &mut Ui, label: &str, Pair([x, y]): &mut Pair, most: usize) {
+    let range = 1.0..=most.max(*x).max(*y) as f64;
+    ui.horizontal(|ui| {
+        ui.label(label);
+        let were_equal = x == y;
+        if number(ui, x, range.clone(), 0.05, &format!("{label} along x")).changed() && were_equal {
+            *y = *x;
+        }
+        ui.label("×");
+        number(ui, y, range, 0.05, &format!("{label} along y"));
+    });
+}
+
+fn odd_window_ui(ui: &mut Ui, size: &mut Pair) {
+    let before = *size;
+    pair_ui(ui, "Window", size, Pair::WIDEST_WINDOW);
+    for (side, was) in size.0.iter_mut().zip(before.0).filter(|(side, _)| **side % 2 == 0) {
+        *side = if *side < was { *side - 1 } else { *side + 1 };
+    }
+    if *size == Pair([1; 2]) {
+        *size = before;
+    }
+}
+
+fn noise_ui(ui: &mut Ui, variance: &mut Option<f64>) {
+    optional_number(ui, "Set the noise's variance", variance, 100.0, 0.0..=1e24, ESTIMATED);
+}
+
+/// It shows two ends at least.
+fn curve_ui(ui: &mut Ui, label: &str, curve: &mut Numbers, tip: &str) {
+    let mut values = curve.0.clone();
+    values.extend(values.first().copied().filter(|_| values.len() == 1));
+    ui.horizontal_wrapped(|ui| {
+        ui.label(label).on_hover_text(tip);
+        let mut has_changed = false;
+        for (index, value) in values.iter_mut().enumerate() {
+            has_changed |= number(ui, value, -1e6..=1e6, 0.01, &format!("{label} {}", index + 1)).changed();
+        }
+        if has_changed {
+            curve.0 = values;
+        }
+    });
+}
+
+fn deconvolve_ui(ui: &mut Ui, fields: &mut Deconvolve, index: usize, context: &Context) {
+    optional(ui, &mut fields.blur, Blur::Gaussian { sigma: 1.2 }, "The blur is known", ESTIMATED);
+    if let Some(blur) = &mut fields.blur {
+        blur_ui(ui, blur);
+        if button(ui, "Load its point spread…", "A small image or matrix of what the blur makes of one point") {
+            context.send(Message::Ask(Purpose::Load(Slot::SpreadOfStep(index))));
+        }
+    }
+    ui.horizontal(|ui| {
+        optional(
+            ui,
+            &mut fields.iterations,
+            20,
+            "Set the iterations",
+            "Left alone, they are as many as the noise allows",
+        );
+        if let Some(count) = &mut fields.iterations {
+            number(ui, count, 1.0..=1e5, 0.3, "Iterations");
+        }
+    });
+}
+
+fn pyramid_ui(ui: &mut Ui, fields: &mut Pyramid) {
+    if labelled_number(ui, "Levels", &mut fields.levels, 1.0..=24.0, "Each is an octave") {
+        fields.gains.0.truncate(fields.levels);
+    }
+    let mut gains = fields.gains.clone();
+    gains.0.resize(fields.levels + 1, 1.0);
+    let shown = gains.clone();
+    curve_ui(ui, "Gains", &mut gains, "For each level from the finest, and last for what is left");
+    if gains != shown {
+        fields.gains = gains;
+    }
+}

@@ -1,0 +1,102 @@
+//! The list of what is done to the image.
+
+use egui::{Button, Ui};
+
+use super::step_fields;
+use crate::app::state::editing::Edit;
+use crate::app::ui::controls::{button, check, remove_button};
+use crate::app::ui::text::heading_ui;
+use crate::app::views::Context;
+use crate::engine::limits;
+use crate::engine::steps::{Operation, Pair, Step};
+
+enum Change {
+    /// With the one before.
+    Swap(usize),
+    Remove(usize),
+}
+
+/// As it starts out in the list, where it should do something at once.
+pub fn first_step(mut operation: Operation) -> Step {
+    if let Operation::Resample(fields) = &mut operation {
+        fields.down = Pair([2; 2]);
+    }
+    operation.into()
+}
+
+/// With `new` before the filter, or in its place if it uses the filter itself and that is only implied.
+pub fn with_step(steps: &[Step], new: Step) -> Vec<Step> {
+    let mut steps = steps.to_vec();
+    if steps.last().is_some_and(|last| last.operation == Operation::FILTER) {
+        let filter = steps.pop();
+        let is_replaced = new.operation.uses_the_filter();
+        steps.push(new);
+        steps.extend(filter.filter(|_| !is_replaced));
+    } else {
+        steps.push(new);
+    }
+    steps
+}
+
+pub fn ui(ui: &mut Ui, context: &Context) {
+    let saved = &context.design().steps;
+    ui.horizontal(|ui| {
+        heading_ui(ui, "Steps");
+        let menu =
+            ui.add_enabled_ui(saved.len() + 1 < limits::STEPS, |ui| ui.menu_button("+ step", |ui| add_ui(ui, context)));
+        menu.inner.response.on_hover_text("Do more to the image, before the filter or after it");
+    });
+    if saved.is_empty() {
+        return;
+    }
+    let shown = Step::completed(saved);
+    let mut steps = shown.clone();
+    let mut change = None;
+    for (index, step) in steps.iter_mut().enumerate() {
+        let row = egui::Frame::group(ui.style()).show(ui, |ui| {
+            ui.set_width(ui.available_width());
+            ui.push_id(index, |ui| step_ui(ui, step, index, shown.len(), context)).inner
+        });
+        change = change.or(row.inner);
+    }
+    match change {
+        Some(Change::Swap(index)) => steps.swap(index - 1, index),
+        Some(Change::Remove(index)) => drop(steps.remove(index)),
+        None => {}
+    }
+    if steps != shown {
+        let is_plain = steps == [Operation::FILTER.into()];
+        context.edit(Edit::Steps(if is_plain { Vec::new() } else { steps }));
+    }
+}
+
+fn add_ui(ui: &mut Ui, context: &Context) {
+    for operation in Operation::all() {
+        if button(ui, operation.name(), operation.does()) {
+            context.edit(Edit::Steps(with_step(&context.design().steps, first_step(operation))));
+        }
+    }
+}
+
+fn step_ui(ui: &mut Ui, step: &mut Step, index: usize, count: usize, context: &Context) -> Option<Change> {
+    let name = format!("step {}", index + 1);
+    let mut change = None;
+    ui.horizontal(|ui| {
+        let mut is_on = !step.off;
+        check(ui, &mut is_on, step.operation.name(), step.operation.does());
+        step.off = !is_on;
+        for (way, later) in [("up", index), ("down", index + 1)] {
+            let mover = ui.add_enabled((1..count).contains(&later), Button::new(way).small());
+            if mover.accessible_name(format!("Move {name} {way}")).on_hover_text(format!("Move it {way}")).clicked() {
+                change = Some(Change::Swap(later));
+            }
+        }
+        if remove_button(ui, &name) {
+            change = Some(Change::Remove(index));
+        }
+    });
+    if !step.off {
+        step_fields::ui(ui, &mut step.operation, index, context);
+    }
+    change
+}

@@ -1,0 +1,189 @@
+//! Runs any operation on neighbourhoods as a filter is run: with holes filled, borders extended and the tone scale seen
+//! to, over strips that overlap.
+
+use std::cell::RefCell;
+use std::ops::Range;
+
+use ndarray::{Array2, ArrayView2, Axis, s};
+use rayon::prelude::*;
+
+use super::source::Source;
+use super::strips::Stream;
+use crate::engine::apply::border::{Borders, Extension, Extensions};
+use crate::engine::apply::prepare::preparation::Preparation;
+use crate::engine::apply::prepare::tone::Tone;
+use crate::engine::raster::{Channels, Raster, Rate, Sample, Tile, with_planes};
+use crate::engine::{Control, Result, ensure};
+
+/// A strip is in memory as it was read, prepared, extended and filtered, and in f64 on its way through.
+const COPIES: usize = 8;
+/// A patch has at least this many rows, and four times its margins.
+const PATCH_ROWS: usize = 64;
+
+/// Some rows of each colour, with the margins that an operation has asked for on every side. It has no holes.
+pub struct Patch {
+    pub planes: Vec<Array2<f64>>,
+    /// `[width, height]`, without the margins.
+    pub size: [usize; 2],
+    /// The number in the raster of the first row within the margins.
+    pub first_row: usize,
+}
+
+pub trait Local: Sync {
+    /// Along x, and along y.
+    fn margins(&self) -> [usize; 2];
+
+    /// Each colour within the margins, at the new rate.
+    fn run(&self, patch: Patch, control: &Control) -> Result<Vec<Array2<f64>>>;
+
+    fn rate(&self) -> Rate {
+        Rate::SAME
+    }
+
+    /// Its patch is the whole raster.
+    fn is_global(&self) -> bool {
+        false
+    }
+
+    /// Whether it works on the tone scale that is asked for, or else on the stored values.
+    fn follows_the_tone(&self) -> bool {
+        true
+    }
+}
+
+/// `plane` with `margins` added along x and along y.
+pub fn extended<T: Sample>(plane: ArrayView2<T>, margins: [usize; 2], borders: Borders) -> Array2<f64> {
+    let [along_x, along_y] = Extensions::from(borders);
+    let (height, width) = plane.dim();
+    let mut result = Array2::zeros((height + 2 * margins[1], width + 2 * margins[0]));
+    for (y, mut row) in result.outer_iter_mut().enumerate() {
+        let mut middle = row.slice_mut(s![margins[0]..margins[0] + width]);
+        for (from, weight) in terms(along_y, y, margins[1], height) {
+            middle.zip_mut_with(&plane.row(from), |to, from| *to += weight * from.widened());
+        }
+        for x in (0..margins[0]).chain(margins[0] + width..row.len()) {
+            row[x] = terms(along_x, x, margins[0], width).map(|(from, weight)| weight * row[margins[0] + from]).sum();
+        }
+    }
+    result
+}
+
+fn terms(extension: Extension, index: usize, margin: usize, length: usize) -> impl Iterator<Item = (usize, f64)> {
+    extension.terms(index as isize - margin as isize, length).into_iter().filter(|(_, weight)| *weight != 0.0)
+}
+
+/// Each colour on the scale of `tone`, with NaN where it holds no data or cannot be seen.
+pub fn toned(raster: &Raster, tone: Tone) -> Result<Vec<Array2<f64>>> {
+    let preparation = Preparation::of(raster, tone, false)?;
+    let raster = raster.widened();
+    Ok((0..raster.colours()).map(|colour| preparation.toned::<f64>(&raster, colour)).collect())
+}
+
+/// Gives what the user must know of the raster.
+pub fn stream_local(local: &dyn Local, stream: Stream, borders: Borders, tone: Tone) -> Result<Vec<String>> {
+    let tone = if local.follows_the_tone() { tone } else { Tone::Stored };
+    let source = RefCell::new(Source::new(stream, tone, false)?);
+    if source.borrow().is_double() {
+        by_strips::<f64>(local, &source, borders)?;
+    } else {
+        by_strips::<f32>(local, &source, borders)?;
+    }
+    Ok(source.into_inner().preparation.warnings)
+}
+
+fn by_strips<T: Sample>(local: &dyn Local, source: &RefCell<Source>, borders: Borders) -> Result<()> {
+    let Stream { size, count, channels, budget, alignment, spool, control, .. } = source.borrow().stream;
+    let rate = local.rate();
+    let margin = local.margins()[1];
+    let mut colours = Stream {
+        count: count - usize::from(channels.alpha),
+        channels: Channels::default(),
+        double: T::DOUBLE,
+        alignment: alignment * rate.down[1],
+        read: &mut |rows| source.borrow_mut().unweighted::<T>(rows),
+        write: &mut |_, _| Ok(()),
+        size,
+        budget,
+        spool,
+        control,
+    };
+    let growth = (rate.up[0] * rate.up[1]).div_ceil(rate.down[0] * rate.down[1]);
+    let step =
+        colours.rows_within_budget(colours.row_bytes(COPIES * growth), 2 * margin * colours.row_bytes(COPIES))?;
+    ensure!(!local.is_global() || step >= size[1], OutOfMemory, "it needs the whole raster in memory; raise the limit");
+    for first in (0..size[1]).step_by(step) {
+        control.report("filtering", Some(first as f32 / size[1] as f32))?;
+        let rows = first..size[1].min(first.saturating_add(step));
+        let wider = rows.start as isize - margin as isize..(rows.end + margin) as isize;
+        let strip = colours.strip::<T>(wider, Extension::Border(borders.y))?;
+        let outputs = by_patches(local, strip.planes, rows.clone(), borders, control)?;
+        let mut source = source.borrow_mut();
+        let strip = restored(&mut source, rows, outputs, rate)?;
+        (source.stream.write)(rate.length(1, first), strip)?;
+    }
+    Ok(())
+}
+
+/// `planes` hold `rows`, with their margins above and below.
+fn by_patches<T: Sample>(
+    local: &dyn Local,
+    planes: Vec<Array2<T>>,
+    rows: Range<usize>,
+    borders: Borders,
+    control: &Control,
+) -> Result<Vec<Array2<T>>> {
+    let [across, down] = local.margins();
+    let rate = local.rate();
+    let width = planes[0].ncols();
+    let patch_rows =
+        if local.is_global() { rows.len() } else { PATCH_ROWS.max(4 * down).next_multiple_of(rate.down[1]) };
+    let [new_width, new_height] = rate.size([width, rows.len()]);
+    let mut outputs = vec![Array2::zeros((new_height, new_width)); planes.len()];
+
+    let mut parts: Vec<Vec<_>> = (0..rows.len().div_ceil(patch_rows)).map(|_| Vec::new()).collect();
+    for output in &mut outputs {
+        for (part, chunk) in parts.iter_mut().zip(output.axis_chunks_iter_mut(Axis(0), rate.length(1, patch_rows))) {
+            part.push(chunk);
+        }
+    }
+    parts.into_par_iter().enumerate().try_for_each(|(index, targets)| -> Result<()> {
+        control.check()?;
+        let first = index * patch_rows;
+        let height = patch_rows.min(rows.len() - first);
+        let patch_of =
+            |plane: &Array2<T>| extended(plane.slice(s![first..first + height + 2 * down, ..]), [across, 0], borders);
+        let patch = Patch {
+            planes: planes.iter().map(patch_of).collect(),
+            size: [width, height],
+            first_row: rows.start + first,
+        };
+        for (mut target, result) in targets.into_iter().zip(local.run(patch, control)?) {
+            target.zip_mut_with(&result, |to: &mut T, from| *to = T::of(*from));
+        }
+        Ok(())
+    })?;
+    Ok(outputs)
+}
+
+/// With the holes and the opacity of the input's nearest samples.
+fn restored<T: Sample>(
+    source: &mut Source,
+    rows: Range<usize>,
+    mut outputs: Vec<Array2<T>>,
+    rate: Rate,
+) -> Result<Raster> {
+    let channels = source.stream.channels;
+    if source.needs_restoring {
+        let mut original = source.rows(rows)?;
+        if rate != Rate::SAME {
+            original = rate.nearest(&original);
+        }
+        for (colour, output) in outputs.iter_mut().enumerate() {
+            source.preparation.restore(output, &original, colour, Tile::whole(original.size()));
+        }
+        with_planes!(&original.planes, planes => {
+            outputs.extend(planes.get(original.colours()).map(|opacity| opacity.mapv(Sample::cast::<T>)));
+        });
+    }
+    Ok(Raster::new(T::into_planes(outputs), channels))
+}

@@ -1,0 +1,50 @@
+//! A change of the distance between samples, which leaves the first where it is.
+
+use ndarray::Array2;
+
+use super::{Raster, with_planes};
+
+/// Along x and along y.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Rate {
+    pub up: [usize; 2],
+    pub down: [usize; 2],
+}
+
+impl Rate {
+    pub const SAME: Self = Self { up: [1; 2], down: [1; 2] };
+
+    /// How many samples so many become along an axis.
+    pub fn length(self, axis: usize, length: usize) -> usize {
+        length.saturating_mul(self.up[axis]).div_ceil(self.down[axis])
+    }
+
+    pub fn size(self, size: [usize; 2]) -> [usize; 2] {
+        [0, 1].map(|axis| self.length(axis, size[axis]))
+    }
+
+    /// The new distance between samples, over the old.
+    pub fn stretch(self) -> [f64; 2] {
+        [0, 1].map(|axis| self.down[axis] as f64 / self.up[axis] as f64)
+    }
+
+    /// Each new sample is the old one that is nearest to it.
+    pub fn nearest(self, raster: &Raster) -> Raster {
+        picked(raster, self.size(raster.size()), self.stretch())
+    }
+}
+
+/// A raster of `size`, whose samples lie `stretch` times as far apart, and are each the nearest of `raster`'s.
+pub fn picked(raster: &Raster, size: [usize; 2], stretch: [f64; 2]) -> Raster {
+    let [columns, rows] = [0, 1].map(|axis| -> Vec<usize> {
+        // A sample halfway between two takes the earlier.
+        let nearest =
+            |index: usize| ((index as f64 * stretch[axis] - 0.5).ceil() as usize).min(raster.size()[axis] - 1);
+        (0..size[axis]).map(nearest).collect()
+    });
+    let planes = with_planes!(&raster.planes, planes => {
+        let pick = |plane: &Array2<_>| Array2::from_shape_fn((size[1], size[0]), |(y, x)| plane[[rows[y], columns[x]]]);
+        planes.iter().map(pick).collect::<Vec<_>>().into()
+    });
+    Raster { planes, ..*raster }
+}

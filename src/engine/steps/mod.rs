@@ -1,0 +1,12 @@
+//! What is done to an image, in order: the designed filter, and the steps around it.
+
+mod fields;
+pub mod operations;
+mod running;
+mod step;
+#[cfg(test)]
+mod tests;
+
+pub use fields::{Numbers, Pair};
+pub use running::Chain;
+pub use step::{Operation, Step, check};

@@ -1,0 +1,70 @@
+//! Peli and Lim's enhancement (1982): NL(m) + k(m) × (f − m), where the local mean m is the low-passed image.
+
+use ndarray::{Array2, Zip};
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::parts::{Operate, Setting, Stage};
+use crate::engine::apply::Tone;
+use crate::engine::steps::fields::Numbers;
+use crate::engine::{Result, ensure};
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+pub struct AdaptiveContrast {
+    /// The gain of the detail, at even steps from the darkest local mean to the brightest.
+    pub contrast: Numbers,
+    /// What the local mean becomes at such steps, as a share of its range.
+    pub mean: Numbers,
+}
+
+impl Default for AdaptiveContrast {
+    fn default() -> Self {
+        // The means draw together, which leaves room for the detail.
+        Self { contrast: Numbers(vec![2.0]), mean: Numbers(vec![0.1, 0.9]) }
+    }
+}
+
+/// Straight lines through `values`, which lie at even steps from 0 to 1. They go on beyond the ends.
+fn along(values: &[f64], share: f64) -> f64 {
+    let Some(last_start) = values.len().checked_sub(2) else { return values[0] };
+    let place = share * (values.len() - 1) as f64;
+    let index = (place as usize).min(last_start);
+    values[index] + (values[index + 1] - values[index]) * (place - index as f64)
+}
+
+impl Operate for AdaptiveContrast {
+    fn check(&self) -> Result<()> {
+        for (name, curve) in [("contrast", &self.contrast), ("mean", &self.mean)] {
+            ensure!(!curve.0.is_empty(), Invalid, "{name} is empty; give it a number at least");
+            curve.check(name)?;
+        }
+        Ok(())
+    }
+
+    fn stage(&self, setting: &mut Setting) -> Result<Stage> {
+        setting.check_low_pass()?;
+        let brightness = setting.brightness();
+        let samples = brightness.planes(&setting.sample(Tone::Stored)?);
+        let ranges: Vec<[f64; 2]> = samples.iter().map(|sample| setting.range_of(sample)).collect();
+        let fields = self.clone();
+        Ok(Stage::WithFiltered(Box::new(move |input, filtered| {
+            let pairs = brightness.planes(&input).into_iter().zip(brightness.planes(&filtered));
+            let changes: Vec<_> =
+                pairs.zip(&ranges).map(|((own, mean), range)| fields.change(&own, &mean, *range)).collect();
+            brightness.raised(input, &changes)
+        })))
+    }
+}
+
+impl AdaptiveContrast {
+    fn change(&self, own: &Array2<f64>, means: &Array2<f64>, [low, high]: [f64; 2]) -> Array2<f64> {
+        Zip::from(own).and(means).par_map_collect(|own, mean| {
+            let share = if high > low { (mean - low) / (high - low) } else { 0.5 };
+            let new_mean = if high > low { low + (high - low) * along(&self.mean.0, share) } else { *mean };
+            let change = new_mean + along(&self.contrast.0, share.clamp(0.0, 1.0)) * (own - mean) - own;
+            // A hole in one colour is none in the others.
+            if change.is_finite() { change } else { 0.0 }
+        })
+    }
+}

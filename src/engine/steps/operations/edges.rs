@@ -1,0 +1,159 @@
+//! Edge detection by Sobel's gradient with thinning, or by the Laplacian's zero crossings with a test of the variance.
+
+use ndarray::Array2;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+use strum::{IntoStaticStr, VariantArray};
+
+use super::parts::brightness::Brightness;
+use super::parts::windows::{inner, moments};
+use super::parts::{Operate, Setting, Stage};
+use crate::engine::apply::{Border, Local, Patch, Tone, extended};
+use crate::engine::numeric::{Point, point, significant};
+use crate::engine::{Control, Result, within};
+
+/// The window of the variance reaches this far, and so does thinning.
+const REACH: usize = 2;
+/// A peak along one axis alone is an edge if the slope along it is this many times that along the other.
+const STEEPER: f64 = 2.0;
+/// The usual threshold is this many times the root mean square of the slope, or of the local deviation.
+const USUAL_THRESHOLD: f64 = 2.0;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema, IntoStaticStr, VariantArray)]
+#[serde(rename_all = "kebab-case")]
+#[strum(serialize_all = "kebab-case")]
+pub enum Detector {
+    /// The peaks of the slope.
+    #[default]
+    Gradient,
+    /// The zero crossings of the Laplacian, where the image is busy.
+    Laplacian,
+    /// The slope itself, with no threshold.
+    Magnitude,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+pub struct Edges {
+    pub detector: Detector,
+    /// The least slope for a pixel, or for the Laplacian the least standard deviation over 5×5. Left out, it follows the image.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub threshold: Option<f64>,
+}
+
+/// Without the outermost samples.
+fn slopes(plane: &Array2<f64>) -> Array2<Point> {
+    Array2::from_shape_fn((plane.nrows() - 2, plane.ncols() - 2), |(y, x)| {
+        let at = |column: usize, row: usize| plane[[y + row, x + column]];
+        let across = |row| at(2, row) - at(0, row);
+        let down = |column| at(column, 2) - at(column, 0);
+        point(across(0) + 2.0 * across(1) + across(2), down(0) + 2.0 * down(1) + down(2)) * 0.125
+    })
+}
+
+impl Detector {
+    /// What the threshold is held against, within [`REACH`] of the plane's edges.
+    fn strengths(self, plane: &Array2<f64>) -> Array2<f64> {
+        if self == Self::Laplacian {
+            let level = plane.iter().copied().find(|value| value.is_finite()).unwrap_or(0.0);
+            let [means, variances] = moments((plane - level).view(), [2 * REACH + 1; 2]);
+            // The mean keeps a hole a hole.
+            return variances.mapv_into(f64::sqrt) + 0.0 * means;
+        }
+        inner(&slopes(plane).mapv(Point::length), [REACH - 1; 2]).to_owned()
+    }
+
+    fn usual_threshold(self, sample: &Array2<f64>) -> f64 {
+        let strengths = self.strengths(&extended(sample.view(), [REACH; 2], Border::Nearest.into()));
+        let known = || strengths.iter().filter(|strength| strength.is_finite());
+        let mean_square = known().map(|strength| strength * strength).sum::<f64>() / known().count().max(1) as f64;
+        USUAL_THRESHOLD * mean_square.sqrt()
+    }
+}
+
+/// Of two equal neighbours, the earlier is the peak.
+fn peaks(plane: &Array2<f64>) -> Array2<bool> {
+    let slopes = slopes(plane);
+    let sizes = slopes.mapv(Point::length);
+    Array2::from_shape_fn((sizes.nrows() - 2, sizes.ncols() - 2), |(y, x)| {
+        let is_peak = |before: [usize; 2], after: [usize; 2]| {
+            sizes[[y + 1, x + 1]] > sizes[before] && sizes[[y + 1, x + 1]] >= sizes[after]
+        };
+        let slope = slopes[[y + 1, x + 1]];
+        match (is_peak([y + 1, x], [y + 1, x + 2]), is_peak([y, x + 1], [y + 2, x + 1])) {
+            (true, true) => true,
+            (true, false) => slope.x.abs() > STEEPER * slope.y.abs(),
+            (false, true) => slope.y.abs() > STEEPER * slope.x.abs(),
+            (false, false) => false,
+        }
+    })
+}
+
+/// The sign changes toward the right or downward, or passes through zero here.
+fn crossings(plane: &Array2<f64>) -> Array2<bool> {
+    let laplacian = Array2::from_shape_fn((plane.nrows() - 2, plane.ncols() - 2), |(y, x)| {
+        let neighbours = [[y, x + 1], [y + 2, x + 1], [y + 1, x], [y + 1, x + 2]];
+        neighbours.iter().map(|place| plane[*place] - plane[[y + 1, x + 1]]).sum::<f64>()
+    });
+    Array2::from_shape_fn((laplacian.nrows() - 2, laplacian.ncols() - 2), |(y, x)| {
+        let here = laplacian[[y + 1, x + 1]];
+        let crosses = |before: [usize; 2], after: [usize; 2]| {
+            (if here == 0.0 { laplacian[before] } else { here }) * laplacian[after] < 0.0
+        };
+        crosses([y + 1, x], [y + 1, x + 2]) || crosses([y, x + 1], [y + 2, x + 1])
+    })
+}
+
+impl Operate for Edges {
+    fn check(&self) -> Result<()> {
+        self.threshold.map_or(Ok(()), |threshold| within("threshold", threshold, 0.0, 1e100))
+    }
+
+    fn stage(&self, setting: &mut Setting) -> Result<Stage> {
+        let brightness = setting.brightness();
+        let mut thresholds = vec![self.threshold.unwrap_or(0.0); setting.colours];
+        if self.threshold.is_none() && self.detector != Detector::Magnitude {
+            let samples = brightness.planes(&setting.sample(Tone::Stored)?);
+            thresholds = samples.iter().map(|sample| self.detector.usual_threshold(sample)).collect();
+            let shown: Vec<String> = thresholds.iter().map(|threshold| significant(*threshold, 3)).collect();
+            setting.notes.push(format!("the threshold is taken to be {}", shown.join(", ")));
+        }
+        let mark = setting.channels.white.unwrap_or(1.0);
+        Ok(Stage::Local(Box::new(Detection { detector: self.detector, brightness, thresholds, mark })))
+    }
+}
+
+struct Detection {
+    detector: Detector,
+    brightness: Brightness,
+    thresholds: Vec<f64>,
+    /// The value of an edge. All else is 0.
+    mark: f64,
+}
+
+impl Local for Detection {
+    fn margins(&self) -> [usize; 2] {
+        [REACH; 2]
+    }
+
+    fn follows_the_tone(&self) -> bool {
+        false
+    }
+
+    fn run(&self, patch: Patch, _: &Control) -> Result<Vec<Array2<f64>>> {
+        let detected = |(plane, threshold): (&Array2<f64>, &f64)| {
+            let mut strengths = self.detector.strengths(plane);
+            let candidates = match self.detector {
+                Detector::Magnitude => return strengths,
+                Detector::Gradient => peaks(plane),
+                Detector::Laplacian => crossings(plane),
+            };
+            strengths.zip_mut_with(&candidates, |value, is_candidate| {
+                *value = if *is_candidate && *value > *threshold { self.mark } else { 0.0 };
+            });
+            strengths
+        };
+        let maps = self.brightness.planes(&patch.planes).iter().zip(&self.thresholds).map(detected).collect();
+        Ok(self.brightness.grey(maps, patch.planes.len()))
+    }
+}

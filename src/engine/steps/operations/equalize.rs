@@ -1,0 +1,98 @@
+//! Histogram modification: each brightness goes to the one that has the same share of the pixels under it.
+
+use ndarray::Array2;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+use strum::{IntoStaticStr, VariantArray};
+
+use super::parts::brightness::Brightness;
+use super::parts::{Operate, Setting, Stage, sorted};
+use crate::engine::apply::{Local, Patch, Tone};
+use crate::engine::{Control, Result};
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema, IntoStaticStr, VariantArray)]
+#[serde(rename_all = "kebab-case")]
+#[strum(serialize_all = "kebab-case")]
+pub enum Histogram {
+    #[default]
+    Flat,
+    /// A triangle around mid-grey, which looks more natural.
+    Peaked,
+}
+
+impl Histogram {
+    /// The brightness, from 0 to 1, under which this share lies.
+    fn level(self, share: f64) -> f64 {
+        match self {
+            Self::Flat => share,
+            Self::Peaked if share <= 0.5 => (share / 2.0).sqrt(),
+            Self::Peaked => 1.0 - ((1.0 - share) / 2.0).sqrt(),
+        }
+    }
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+pub struct Equalize {
+    pub histogram: Histogram,
+}
+
+impl Operate for Equalize {
+    fn check(&self) -> Result<()> {
+        Ok(())
+    }
+
+    fn stage(&self, setting: &mut Setting) -> Result<Stage> {
+        let brightness = setting.brightness();
+        let samples = brightness.planes(&setting.sample(Tone::Stored)?);
+        let tables = samples.iter().map(|sample| Table::new(&sorted(sample), self.histogram, setting.channels.white));
+        Ok(Stage::Local(Box::new(Equalizing { brightness, tables: tables.collect() })))
+    }
+}
+
+/// Each distinct value in order, and what it becomes.
+struct Table(Vec<[f64; 2]>);
+
+impl Table {
+    /// A picture comes to fill its scale, and measurements keep their own range.
+    fn new(sorted: &[f64], histogram: Histogram, white: Option<f64>) -> Self {
+        let runs: Vec<&[f64]> = sorted.chunk_by(|a, b| a == b).collect();
+        let [darkest, .., brightest] = runs[..] else { return Self(Vec::new()) };
+        let [low, high] = white.map_or([darkest[0], brightest[0]], |white| [0.0, white]);
+        let mut count = 0;
+        let entry = |run: &&[f64]| {
+            count += run.len();
+            let share = (count - darkest.len()) as f64 / (sorted.len() - darkest.len()) as f64;
+            [run[0], low + (high - low) * histogram.level(share)]
+        };
+        Self(runs.iter().map(entry).collect())
+    }
+
+    fn at(&self, value: f64) -> f64 {
+        let Some(last) = self.0.len().checked_sub(1) else { return value };
+        let next = self.0.partition_point(|[known, _]| *known < value).clamp(1, last);
+        let [[from, before], [to, after]] = [self.0[next - 1], self.0[next]];
+        before + (after - before) * ((value - from) / (to - from)).clamp(0.0, 1.0)
+    }
+}
+
+struct Equalizing {
+    brightness: Brightness,
+    tables: Vec<Table>,
+}
+
+impl Local for Equalizing {
+    fn margins(&self) -> [usize; 2] {
+        [0; 2]
+    }
+
+    fn follows_the_tone(&self) -> bool {
+        false
+    }
+
+    fn run(&self, patch: Patch, _: &Control) -> Result<Vec<Array2<f64>>> {
+        let planes = self.brightness.planes(&patch.planes).into_iter().zip(&self.tables);
+        let changes: Vec<_> = planes.map(|(plane, table)| plane.mapv_into(|value| table.at(value) - value)).collect();
+        Ok(self.brightness.raised(patch.planes, &changes))
+    }
+}

@@ -1,0 +1,21 @@
+//! The designed filter's own place among the steps.
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::parts::{Operate, Setting, Stage};
+use crate::engine::Result;
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Filter {}
+
+impl Operate for Filter {
+    fn check(&self) -> Result<()> {
+        Ok(())
+    }
+
+    fn stage(&self, _: &mut Setting) -> Result<Stage> {
+        Ok(Stage::Filter { every: [1; 2] })
+    }
+}

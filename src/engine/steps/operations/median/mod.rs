@@ -1,0 +1,75 @@
+//! The median of each window, as `scipy.ndimage.median_filter` has it: of an even count, the upper of the middle two.
+
+mod histogram;
+mod networks;
+mod ranks;
+mod select;
+mod strips;
+
+use ndarray::{Array2, s};
+use schemars::JsonSchema;
+pub use select::{Level, medians};
+use serde::{Deserialize, Serialize};
+pub use strips::MedianStrips;
+
+use super::parts::{Operate, Setting, Stage};
+use crate::engine::apply::{Borders, Local, Patch};
+use crate::engine::steps::fields::Pair;
+use crate::engine::{Control, Result};
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+pub struct Median {
+    /// Of the window.
+    pub size: Pair,
+    /// Along the rows and then down the columns, which keeps corners.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub separable: bool,
+}
+
+impl Default for Median {
+    fn default() -> Self {
+        Self { size: Pair([3; 2]), separable: false }
+    }
+}
+
+impl Median {
+    /// `None` where it needs more care than whole numbers in strips get.
+    pub fn by_strips(&self, size: [usize; 2], borders: Borders, alignment: usize) -> Option<MedianStrips> {
+        MedianStrips::new(self.size.0, size, borders, alignment).filter(|_| !self.separable)
+    }
+}
+
+impl Operate for Median {
+    fn check(&self) -> Result<()> {
+        self.size.check("size", Pair::WIDEST_WINDOW)
+    }
+
+    fn stage(&self, _: &mut Setting) -> Result<Stage> {
+        Ok(Stage::Local(Box::new(self.clone())))
+    }
+}
+
+impl Local for Median {
+    fn margins(&self) -> [usize; 2] {
+        self.size.0.map(|side| side / 2)
+    }
+
+    fn follows_the_tone(&self) -> bool {
+        false
+    }
+
+    fn run(&self, patch: Patch, _: &Control) -> Result<Vec<Array2<f64>>> {
+        let [width, height] = self.size.0;
+        let of_plane = |plane: &Array2<f64>| {
+            // An even window reaches less far forward.
+            let plane = plane.slice(s![..patch.size[1] + height - 1, ..patch.size[0] + width - 1]);
+            if self.separable {
+                medians(medians(plane, [width, 1]).view(), [1, height])
+            } else {
+                medians(plane, [width, height])
+            }
+        };
+        Ok(patch.planes.iter().map(of_plane).collect())
+    }
+}

@@ -1,0 +1,89 @@
+//! Medians of any values. A tile's values are sorted once, and the window is then a set of their ranks, one bit each.
+//! It snakes over the tile, so that each move changes only one of its sides (Huang, Yang and Tang, 1979).
+
+use ndarray::{Array2, ArrayView2, ArrayViewMut2, Axis, s};
+
+/// Outputs along a tile's side, unless the window's is longer.
+const TILE: usize = 48;
+
+struct Window {
+    words: Vec<u64>,
+    /// The word in which the last median lay, and how many ranks lie in those before it.
+    word: usize,
+    before: usize,
+}
+
+impl Window {
+    fn add(&mut self, rank: u32) {
+        self.words[rank as usize / 64] |= 1 << (rank % 64);
+        self.before += usize::from(rank as usize / 64 < self.word);
+    }
+
+    fn remove(&mut self, rank: u32) {
+        self.words[rank as usize / 64] &= !(1 << (rank % 64));
+        self.before -= usize::from(rank as usize / 64 < self.word);
+    }
+
+    /// The rank that has `place` others before it.
+    fn at(&mut self, place: usize) -> usize {
+        while self.before > place {
+            self.word -= 1;
+            self.before -= self.words[self.word].count_ones() as usize;
+        }
+        while self.before + self.words[self.word].count_ones() as usize <= place {
+            self.before += self.words[self.word].count_ones() as usize;
+            self.word += 1;
+        }
+        let mut bits = self.words[self.word];
+        for _ in self.before..place {
+            bits &= bits - 1;
+        }
+        64 * self.word + bits.trailing_zeros() as usize
+    }
+}
+
+fn of_tile<T: Copy + Into<f64>>(tile: ArrayView2<T>, [width, height]: [usize; 2], mut output: ArrayViewMut2<T>) {
+    let mut sorted: Vec<(T, u32)> = tile.iter().copied().zip(0..).collect();
+    sorted.sort_unstable_by(|a, b| a.0.into().total_cmp(&b.0.into()));
+    let mut ranks = vec![0; sorted.len()];
+    for (rank, (_, place)) in (0..).zip(&sorted) {
+        ranks[*place as usize] = rank;
+    }
+    let ranks = Array2::from_shape_vec(tile.dim(), ranks).expect("one for each value");
+
+    let mut window = Window { words: vec![0; sorted.len().div_ceil(64)], word: 0, before: 0 };
+    for rank in ranks.slice(s![..height - 1, ..width]) {
+        window.add(*rank);
+    }
+    let mut x = 0;
+    for y in 0..output.nrows() {
+        for column in x..x + width {
+            window.add(ranks[[y + height - 1, column]]);
+        }
+        for done in 1..=output.ncols() {
+            output[[y, x]] = sorted[window.at(width * height / 2)].0;
+            if done == output.ncols() {
+                break;
+            }
+            let [leaving, entering] = if y % 2 == 0 { [x, x + width] } else { [x + width - 1, x - 1] };
+            for row in y..y + height {
+                window.remove(ranks[[row, leaving]]);
+                window.add(ranks[[row, entering]]);
+            }
+            x = if y % 2 == 0 { x + 1 } else { x - 1 };
+        }
+        for column in x..x + width {
+            window.remove(ranks[[y, column]]);
+        }
+    }
+}
+
+pub fn run<T: Copy + Into<f64>>(plane: ArrayView2<T>, size: [usize; 2], mut output: ArrayViewMut2<T>) {
+    let [across, down] = size.map(|side| side.max(TILE));
+    for (row, mut band) in output.axis_chunks_iter_mut(Axis(0), down).enumerate() {
+        for (column, output) in band.axis_chunks_iter_mut(Axis(1), across).enumerate() {
+            let corner = plane.slice(s![row * down.., column * across..]);
+            of_tile(corner.slice(s![..output.nrows() + size[1] - 1, ..output.ncols() + size[0] - 1]), size, output);
+        }
+    }
+}

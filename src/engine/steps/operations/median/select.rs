@@ -1,0 +1,42 @@
+//! Chooses how medians are found. None of the ways costs more than the window's side for a pixel.
+
+use ndarray::{Array2, ArrayView2, ArrayViewMut2, CowArray, Ix2};
+
+use super::{histogram, networks, ranks};
+
+/// A type whose medians can be taken. None of its values may be NaN.
+pub trait Level: Copy + Default + PartialOrd + From<u8> + Into<f64> + Send + Sync {
+    /// The same values as bytes, if they all are such.
+    fn as_bytes(plane: ArrayView2<'_, Self>) -> Option<CowArray<'_, u8, Ix2>> {
+        let is_byte = |value: &Self| Self::from((*value).into() as u8) == *value;
+        plane.iter().all(is_byte).then(|| plane.mapv(|value| value.into() as u8).into())
+    }
+}
+
+impl Level for u8 {
+    fn as_bytes(plane: ArrayView2<'_, u8>) -> Option<CowArray<'_, u8, Ix2>> {
+        Some(plane.into())
+    }
+}
+
+impl Level for u16 {}
+impl Level for f64 {}
+
+/// Of each window of `[width, height]` that lies within the plane.
+pub fn medians<T: Level>(plane: ArrayView2<T>, size: [usize; 2]) -> Array2<T> {
+    let mut output = Array2::default((plane.nrows() + 1 - size[1], plane.ncols() + 1 - size[0]));
+    medians_into(plane, size, output.view_mut());
+    output
+}
+
+/// The rows of both must be contiguous.
+pub fn medians_into<T: Level>(plane: ArrayView2<T>, size: [usize; 2], output: ArrayViewMut2<T>) {
+    if networks::takes(size) {
+        let rows: Vec<&[T]> = plane.outer_iter().map(|row| row.to_slice().expect("rows are contiguous")).collect();
+        return networks::run(&rows, output);
+    }
+    match T::as_bytes(plane) {
+        Some(bytes) => histogram::run(bytes.view(), size, output),
+        None => ranks::run(plane, size, output),
+    }
+}

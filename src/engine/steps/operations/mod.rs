@@ -1,0 +1,28 @@
+//! A file for each operation. The formulas are those of Lim, *Two-Dimensional Signal and Image Processing*, chapters
+//! 8 to 10.
+
+mod adaptive_contrast;
+mod adaptive_wiener;
+mod deconvolve;
+mod edges;
+mod equalize;
+mod filter;
+mod median;
+mod outliers;
+mod parts;
+mod pyramid;
+mod resample;
+mod spectral_subtraction;
+
+pub use adaptive_contrast::AdaptiveContrast;
+pub use adaptive_wiener::AdaptiveWiener;
+pub use deconvolve::Deconvolve;
+pub use edges::{Detector, Edges};
+pub use equalize::Equalize;
+pub use filter::Filter;
+pub use median::{Level, Median, MedianStrips};
+pub use outliers::Outliers;
+pub(super) use parts::{Combine, Operate, Setting, Stage};
+pub use pyramid::Pyramid;
+pub use resample::Resample;
+pub use spectral_subtraction::SpectralSubtraction;

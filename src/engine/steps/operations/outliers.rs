@@ -1,0 +1,109 @@
+//! Out-range smoothing: a pixel that lies further than a threshold from the centre of its neighbours takes that value.
+
+use ndarray::{Array2, Zip};
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+use strum::{IntoStaticStr, VariantArray};
+
+use super::median::medians;
+use super::parts::windows::{inner, means};
+use super::parts::{Operate, Setting, Stage};
+use crate::engine::apply::{Local, Patch, Tone};
+use crate::engine::numeric::significant;
+use crate::engine::steps::fields::Pair;
+use crate::engine::{Control, Result, ensure, within};
+
+/// Of the range of the values. Any more leaves white specks in a bright sky.
+const USUAL_THRESHOLD: f64 = 0.125;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema, IntoStaticStr, VariantArray)]
+#[serde(rename_all = "kebab-case")]
+#[strum(serialize_all = "kebab-case")]
+pub enum Centre {
+    /// Of the window.
+    #[default]
+    Median,
+    /// Of the window without its middle, as in the textbook. It spreads a strong spike to its neighbours.
+    Mean,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+pub struct Outliers {
+    /// Of the window. It is odd.
+    pub size: Pair,
+    /// Left out, it is an eighth of the range of the values.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub threshold: Option<f64>,
+    pub with: Centre,
+}
+
+impl Default for Outliers {
+    fn default() -> Self {
+        Self { size: Pair([3; 2]), threshold: None, with: Centre::Median }
+    }
+}
+
+impl Operate for Outliers {
+    fn check(&self) -> Result<()> {
+        self.size.check_odd_window()?;
+        ensure!(self.size != Pair([1; 2]), Invalid, "a window of size 1 has no neighbours; use 3 or more");
+        self.threshold.map_or(Ok(()), |threshold| within("threshold", threshold, 0.0, 1e100))
+    }
+
+    fn stage(&self, setting: &mut Setting) -> Result<Stage> {
+        let thresholds = match self.threshold {
+            Some(threshold) => vec![threshold; setting.colours],
+            None => usual_thresholds(setting)?,
+        };
+        Ok(Stage::Local(Box::new(Replacement { fields: self.clone(), thresholds })))
+    }
+}
+
+fn usual_thresholds(setting: &mut Setting) -> Result<Vec<f64>> {
+    const WINDOW: usize = 3;
+    let mut thresholds = Vec::new();
+    for mut colour in setting.sample(Tone::Stored)? {
+        // The outliers themselves must not widen the range.
+        if colour.nrows().min(colour.ncols()) >= WINDOW {
+            colour.mapv_inplace(|value| if value.is_finite() { value } else { f64::INFINITY });
+            colour = medians(colour.view(), [WINDOW; 2]);
+        }
+        let [low, high] = setting.range_of(&colour);
+        thresholds.push(USUAL_THRESHOLD * (high - low));
+    }
+    let shown: Vec<String> = thresholds.iter().map(|threshold| significant(*threshold, 3)).collect();
+    setting.notes.push(format!("the threshold is taken to be {}", shown.join(", ")));
+    Ok(thresholds)
+}
+
+struct Replacement {
+    fields: Outliers,
+    thresholds: Vec<f64>,
+}
+
+impl Local for Replacement {
+    fn margins(&self) -> [usize; 2] {
+        self.fields.size.0.map(|side| side / 2)
+    }
+
+    fn follows_the_tone(&self) -> bool {
+        false
+    }
+
+    fn run(&self, patch: Patch, _: &Control) -> Result<Vec<Array2<f64>>> {
+        let size = self.fields.size.0;
+        let count = (size[0] * size[1]) as f64;
+        let replaced = |(plane, threshold): (&Array2<f64>, &f64)| {
+            let own = inner(plane, self.margins());
+            let centres = match self.fields.with {
+                Centre::Median => medians(plane.view(), size),
+                Centre::Mean => (count * means(plane.view(), size) - own) / (count - 1.0),
+            };
+            Zip::from(own)
+                .and(&centres)
+                .map_collect(|own, centre| if (own - centre).abs() > *threshold { *centre } else { *own })
+        };
+        Ok(patch.planes.iter().zip(&self.thresholds).map(replaced).collect())
+    }
+}

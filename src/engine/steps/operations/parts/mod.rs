@@ -1,0 +1,10 @@
+//! What the operations share.
+
+pub mod brightness;
+pub mod polyphase;
+mod setting;
+mod stage;
+pub mod windows;
+
+pub use setting::{Setting, check_noise, sorted};
+pub use stage::{Combine, Operate, Stage};

@@ -1,0 +1,78 @@
+//! Interpolation that never forms the zeros between the samples: each phase of the output has a kernel of its own.
+
+use std::sync::Arc;
+
+use ndarray::{Array2, s};
+
+use crate::engine::analysis::impulse;
+use crate::engine::apply::{Filtering, Options};
+use crate::engine::filter::{Kernel, System, Term};
+use crate::engine::raster::Rate;
+use crate::engine::{Control, Result};
+
+/// An endless response is cut where all but this share of its energy lies within.
+const LOST_ENERGY: f64 = 1e-8;
+/// A phase whose gain at DC is within this share of the filter's own is off by no more than its stop band's ripple.
+const RIPPLE: f64 = 0.3;
+
+pub struct Polyphase {
+    rate: Rate,
+    /// Each with the column and the row of its first output.
+    phases: Vec<([usize; 2], Arc<System>)>,
+    /// Whether a flat image stays flat.
+    pub is_flat: bool,
+}
+
+impl Polyphase {
+    pub fn new(system: &System, rate: Rate) -> Self {
+        let endless = || impulse::trimmed(&impulse::wrapped(system, impulse::LONGEST_PERIOD / 2), LOST_ENERGY);
+        let kernel = system.as_kernel().unwrap_or_else(endless);
+        let Rate { up, down } = rate;
+        let scale = (up[0] * up[1]) as f64;
+        let kernel_for = |phase: [usize; 2]| {
+            // Output m lies at m × down on the fine grid, where the input has every up-th place.
+            let lag = |axis: usize, offset: isize| {
+                let place = offset - (phase[axis] * down[axis]) as isize;
+                (place % up[axis] as isize == 0).then(|| place / up[axis] as isize)
+            };
+            let term = |term: Term| {
+                Some(Term { x: lag(0, term.x)?, y: lag(1, term.y)?, value: (scale * term.value.re).into() })
+            };
+            Kernel::from_terms(kernel.terms().filter_map(term))
+        };
+        let places = ndarray::indices((up[1], up[0])).into_iter().map(|(y, x)| [x, y]);
+        let kernels: Vec<_> = places.map(|phase| (phase, kernel_for(phase))).collect();
+
+        // The stop band's ripple would print the grid of the samples on every flat area.
+        let gain = system.dc_gain().re;
+        let lack = |kernel: &Kernel| gain - kernel.values.sum().re;
+        let is_flat = kernels.iter().all(|(_, kernel)| lack(kernel).abs() <= RIPPLE * gain.abs());
+        let levelled = |kernel: Kernel| {
+            let share = if is_flat && gain != 0.0 { lack(&kernel) / kernel.absolute_sum() } else { 0.0 };
+            Arc::new(System::fir(kernel.map(|tap| tap + share * tap.re.abs())))
+        };
+        Self { rate, phases: kernels.into_iter().map(|(phase, kernel)| (phase, levelled(kernel))).collect(), is_flat }
+    }
+
+    pub fn margins(&self) -> [usize; 2] {
+        let extents = || self.phases.iter().map(|(_, system)| system.kernels()[0].extent());
+        [0, 1].map(|axis| extents().flat_map(|extent| extent[axis]).map(isize::unsigned_abs).max().unwrap_or(0))
+    }
+
+    /// `plane` has [`Self::margins`] around the input, and the output has `[width, height]`.
+    pub fn run(&self, plane: &Array2<f64>, [width, height]: [usize; 2], control: &Control) -> Result<Array2<f64>> {
+        let Rate { up, down } = self.rate;
+        let [left, top] = self.margins();
+        let mut output = Array2::zeros((height, width));
+        for ([x, y], system) in self.phases.iter().filter(|([x, y], _)| *x < width && *y < height) {
+            let silent = control.silent();
+            let filtered =
+                Filtering::new(system.clone(), Options::default(), &silent)?.run_grey(plane.view(), &silent)?;
+            let mut target = output.slice_mut(s![*y..;up[1], *x..;up[0]]);
+            let kept = filtered.slice(s![top..;down[1], left..;down[0]]);
+            let (rows, columns) = target.dim();
+            target.assign(&kept.slice(s![..rows, ..columns]));
+        }
+        Ok(output)
+    }
+}

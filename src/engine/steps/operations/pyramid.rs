@@ -1,0 +1,100 @@
+//! Burt and Adelson's Laplacian pyramid. Each level is what an image has over its own half-sized copy, enlarged again.
+//! So the levels add up to the image whatever the filter is.
+
+use std::sync::Arc;
+
+use ndarray::{Array2, s};
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::parts::polyphase::Polyphase;
+use super::parts::{Operate, Setting, Stage};
+use crate::engine::apply::{Borders, Filtering, Local, Options, Patch, extended};
+use crate::engine::filter::System;
+use crate::engine::raster::Rate;
+use crate::engine::steps::fields::Numbers;
+use crate::engine::{Control, Result, ensure, within};
+
+const MOST_LEVELS: usize = 24;
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+pub struct Pyramid {
+    pub levels: usize,
+    /// One for each level from the finest, and then one for what is left. Any that is left out is 1.
+    pub gains: Numbers,
+}
+
+impl Default for Pyramid {
+    fn default() -> Self {
+        Self { levels: 4, gains: Numbers::default() }
+    }
+}
+
+impl Operate for Pyramid {
+    fn check(&self) -> Result<()> {
+        within("levels", self.levels as f64, 1.0, MOST_LEVELS as f64)?;
+        ensure!(
+            self.gains.0.len() <= self.levels + 1,
+            Invalid,
+            "{} gains are too many: there is one for each of the {} levels, and one for what is left",
+            self.gains.0.len(),
+            self.levels
+        );
+        self.gains.check("gains")
+    }
+
+    fn stage(&self, setting: &mut Setting) -> Result<Stage> {
+        setting.check_low_pass()?;
+        Ok(Stage::Local(Box::new(Levels {
+            fields: self.clone(),
+            system: setting.system.clone(),
+            enlarging: Polyphase::new(setting.system, Rate { up: [2; 2], down: [1; 2] }),
+            borders: setting.borders,
+        })))
+    }
+}
+
+struct Levels {
+    fields: Pyramid,
+    system: Arc<System>,
+    enlarging: Polyphase,
+    borders: Borders,
+}
+
+impl Levels {
+    /// The plane of this level, with the gains of this and all coarser ones.
+    fn rebuilt(
+        &self,
+        plane: Array2<f64>,
+        level: usize,
+        filtering: &mut Filtering,
+        control: &Control,
+    ) -> Result<Array2<f64>> {
+        let gain = self.fields.gains.0.get(level).copied().unwrap_or(1.0);
+        if level == self.fields.levels {
+            return Ok(gain * plane);
+        }
+        let halved = filtering.run_grey(plane.view(), control)?.slice(s![..;2, ..;2]).to_owned();
+        // gain × (plane − enlarged) + the rest enlarged, with one enlargement for both.
+        let coarse = self.rebuilt(halved.clone(), level + 1, filtering, control)? - gain * halved;
+        let coarse = extended(coarse.view(), self.enlarging.margins(), self.borders);
+        Ok(self.enlarging.run(&coarse, [plane.ncols(), plane.nrows()], control)? + gain * plane)
+    }
+}
+
+impl Local for Levels {
+    fn margins(&self) -> [usize; 2] {
+        [0; 2]
+    }
+
+    fn is_global(&self) -> bool {
+        true
+    }
+
+    fn run(&self, patch: Patch, control: &Control) -> Result<Vec<Array2<f64>>> {
+        let options = Options { border: self.borders, ..Options::default() };
+        let mut filtering = Filtering::new(self.system.clone(), options, control)?;
+        patch.planes.into_iter().map(|plane| self.rebuilt(plane, 0, &mut filtering, control)).collect()
+    }
+}

@@ -1,0 +1,94 @@
+//! Puts `up` − 1 zeros between the samples, filters with a gain of `up` along each axis, and keeps every `down`th
+//! sample from the first.
+
+use ndarray::Array2;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::parts::polyphase::Polyphase;
+use super::parts::{Operate, Setting, Stage};
+use crate::engine::apply::{Local, Patch};
+use crate::engine::filter::System;
+use crate::engine::numeric::{largest, linspace, magnitude, significant};
+use crate::engine::raster::Rate;
+use crate::engine::steps::fields::Pair;
+use crate::engine::{Control, Result, ensure};
+
+const MOST_UP: usize = 16;
+const MOST_DOWN: usize = 1024;
+/// A filter that passes this share of its peak, so many times beyond the new Nyquist frequency, is not meant for the rate.
+const PASSED: f64 = 0.5;
+const BEYOND: f64 = 1.3;
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+pub struct Resample {
+    pub up: Pair,
+    pub down: Pair,
+}
+
+impl Default for Resample {
+    fn default() -> Self {
+        Self { up: Pair([1; 2]), down: Pair([1; 2]) }
+    }
+}
+
+impl Operate for Resample {
+    fn check(&self) -> Result<()> {
+        self.up.check("up", MOST_UP)?;
+        self.down.check("down", MOST_DOWN)
+    }
+
+    fn rate(&self) -> Rate {
+        Rate { up: self.up.0, down: self.down.0 }
+    }
+
+    fn stage(&self, setting: &mut Setting) -> Result<Stage> {
+        let rate = self.rate();
+        setting.warnings.extend(misfit(setting.system, rate));
+        if rate.up == [1; 2] {
+            return Ok(Stage::Filter { every: rate.down });
+        }
+        ensure!(setting.system.is_real(), Unsupported, "a complex filter cannot interpolate; start from lowpass");
+        let polyphase = Polyphase::new(setting.system, rate);
+        if !polyphase.is_flat && setting.warnings.is_empty() {
+            setting
+                .warnings
+                .push("this filter leaves the grid of the old samples on flat areas; use a low-pass".into());
+        }
+        Ok(Stage::Local(Box::new(Interpolation { polyphase, rate })))
+    }
+}
+
+/// What to say of a filter that lets aliases or images through.
+fn misfit(system: &System, rate: Rate) -> Option<String> {
+    let limits = [0, 1].map(|axis| 1.0 / rate.up[axis].max(rate.down[axis]) as f64);
+    let axis = linspace(-1.0, 1.0, 129);
+    let gains = system.response_on_grid(&axis, &axis).mapv(magnitude);
+    let beyond = gains
+        .indexed_iter()
+        .filter(|((y, x), _)| axis[*x].abs() > BEYOND * limits[0] || axis[*y].abs() > BEYOND * limits[1]);
+    (largest(beyond.map(|(_, gain)| *gain)) > PASSED * largest(gains.iter().copied())).then(|| {
+        let limit = significant(limits[0].min(limits[1]), 3);
+        format!("the filter passes frequencies beyond {limit} of Nyquist, which leave false patterns; end its pass band there")
+    })
+}
+
+struct Interpolation {
+    polyphase: Polyphase,
+    rate: Rate,
+}
+
+impl Local for Interpolation {
+    fn margins(&self) -> [usize; 2] {
+        self.polyphase.margins()
+    }
+
+    fn rate(&self) -> Rate {
+        self.rate
+    }
+
+    fn run(&self, patch: Patch, control: &Control) -> Result<Vec<Array2<f64>>> {
+        patch.planes.iter().map(|plane| self.polyphase.run(plane, self.rate.size(patch.size), control)).collect()
+    }
+}

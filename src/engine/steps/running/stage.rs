@@ -1,0 +1,113 @@
+//! Runs one step, from whatever gives its rows to whatever takes them.
+
+use std::cell::RefCell;
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::chain::Chain;
+use crate::engine::Result;
+use crate::engine::apply::{Filtering, Options, Stream, stream_local};
+use crate::engine::filter::System;
+use crate::engine::raster::{Planes, Raster, Rate, Sample, Tile, with_planes};
+use crate::engine::steps::operations::{Combine, Setting, Stage};
+use crate::engine::steps::step::Operation;
+
+impl Chain {
+    /// `is_in_memory` says that the raster can be read whole, and is to be written so.
+    pub(super) fn run_step(&mut self, index: usize, stream: Stream, is_in_memory: bool) -> Result<()> {
+        let name = self.operations[index].name();
+        self.staged(index, stream, is_in_memory).map_err(|error| error.within(name))
+    }
+
+    fn staged(&mut self, index: usize, stream: Stream, is_in_memory: bool) -> Result<()> {
+        let options = self.filtering.options().clone();
+        let operation = &self.operations[index];
+        let mut setting = Setting {
+            size: stream.size,
+            channels: stream.channels,
+            colours: stream.count - usize::from(stream.channels.alpha),
+            borders: options.border,
+            tone: options.tone,
+            system: self.filtering.system(),
+            read: stream.read,
+            notes: Vec::new(),
+            warnings: Vec::new(),
+        };
+        let stage = operation.fields().stage(&mut setting)?;
+        let Setting { notes, mut warnings, .. } = setting;
+        let name = operation.name();
+        if self.notes.iter().all(|(noted, _)| *noted != index) {
+            self.notes.extend(notes.iter().map(|note| (index, format!("{name}: {note}"))));
+        }
+
+        let keeps_integers = self.operations[..index].iter().all(|earlier| matches!(earlier, Operation::Median(_)));
+        self.filtering
+            .expect_integers(self.has_integers && keeps_integers && !matches!(stage, Stage::WithFiltered(_)))?;
+        match stage {
+            Stage::Filter { every } => decimated(&mut self.filtering, stream, every, is_in_memory)?,
+            Stage::WithFiltered(combine) => combined(&mut self.filtering, stream, &combine, is_in_memory)?,
+            Stage::Kernel(kernel) => {
+                let Options { border, tone, double, .. } = options;
+                let options = Options { border, tone, double, ..Options::default() };
+                let mut own = Filtering::new(Arc::new(System::fir(kernel)), options, stream.control)?;
+                filtered(&mut own, stream, is_in_memory)?;
+                warnings.append(&mut own.warnings);
+            }
+            Stage::Local(local) => warnings.extend(stream_local(&*local, stream, options.border, options.tone)?),
+        }
+        for warning in warnings {
+            self.filtering.warn(&format!("{name}: {warning}"));
+        }
+        Ok(())
+    }
+}
+
+fn filtered(filtering: &mut Filtering, stream: Stream, is_in_memory: bool) -> Result<()> {
+    if !is_in_memory {
+        return filtering.stream(stream);
+    }
+    let whole = (stream.read)(0..stream.size[1])?;
+    (stream.write)(0, filtering.run_over(whole, stream.control)?)
+}
+
+fn decimated(filtering: &mut Filtering, stream: Stream, every: [usize; 2], is_in_memory: bool) -> Result<()> {
+    let rate = Rate { down: every, ..Rate::SAME };
+    if rate == Rate::SAME {
+        return filtered(filtering, stream, is_in_memory);
+    }
+    let Stream { size, count, channels, double, budget, alignment, read, write, spool, control } = stream;
+    let write = &mut |first: usize, strip: Raster| write(first / every[1], rate.nearest(&strip));
+    let alignment = alignment * every[1];
+    filtered(
+        filtering,
+        Stream { size, count, channels, double, budget, alignment, read, write, spool, control },
+        is_in_memory,
+    )
+}
+
+fn combined(filtering: &mut Filtering, stream: Stream, combine: &Combine, is_in_memory: bool) -> Result<()> {
+    /// Each strip is also held in f64, before and after.
+    const SHARE_FOR_FILTERING: usize = 3;
+    let Stream { size, count, channels, double, budget, alignment, read, write, spool, control } = stream;
+    let reader = RefCell::new(read);
+    let read = &mut |rows: Range<usize>| reader.borrow_mut()(rows);
+    let write = &mut |first: usize, mut strip: Raster| {
+        let input = reader.borrow_mut()(first..first + strip.size()[1])?;
+        let whole = Tile::whole(strip.size());
+        let colours = combine(input.colour_planes(whole), strip.colour_planes(whole));
+        replace(&mut strip.planes, &colours);
+        write(first, strip)
+    };
+    let budget = budget / SHARE_FOR_FILTERING;
+    filtered(
+        filtering,
+        Stream { size, count, channels, double, budget, alignment, read, write, spool, control },
+        is_in_memory,
+    )
+}
+
+fn replace(planes: &mut Planes, colours: &[ndarray::Array2<f64>]) {
+    with_planes!(planes, planes => for (plane, colour) in planes.iter_mut().zip(colours) {
+        plane.zip_mut_with(colour, |to, from| *to = Sample::of(*from));
+    });
+}

@@ -1,0 +1,51 @@
+//! Streams the steps one after another. Each result but the last waits on disk.
+
+use std::ops::Range;
+
+use super::chain::Chain;
+use crate::engine::Result;
+use crate::engine::apply::{SpooledRows, Stream};
+use crate::engine::raster::{Raster, Sample, with_planes};
+
+impl Chain {
+    pub fn stream(&mut self, stream: Stream) -> Result<()> {
+        if self.is_only_the_filter() {
+            return self.filtering.stream(stream);
+        }
+        self.size_and_stretch(stream.size)?;
+        if stream.double { self.by_spools::<f64>(stream) } else { self.by_spools::<f32>(stream) }
+    }
+
+    fn by_spools<T: Sample>(&mut self, stream: Stream) -> Result<()> {
+        let Stream { mut size, count, channels, double, budget, alignment, read, write, spool, control } = stream;
+        if self.operations.is_empty() {
+            let step = (budget / (4 * size[0] * count * size_of::<T>())).max(1).next_multiple_of(alignment);
+            return (0..size[1])
+                .step_by(step)
+                .try_for_each(|first| write(first, read(first..size[1].min(first + step))?));
+        }
+        let mut earlier: Option<SpooledRows<T>> = None;
+        for index in 0..self.operations.len() {
+            let new_size = self.operations[index].fields().rate().size(size);
+            let is_last = index + 1 == self.operations.len();
+            let mut later = if is_last { None } else { Some(SpooledRows::<T>::new(spool()?, new_size[0], count)) };
+            let read = &mut |rows: Range<usize>| match &mut earlier {
+                Some(earlier) => Ok(Raster::new(T::into_planes(earlier.read(rows)?), channels)),
+                None => read(rows),
+            };
+            let write = &mut |first: usize, strip: Raster| {
+                let Some(later) = &mut later else { return write(first, strip) };
+                let planes: Vec<_> = with_planes!(&strip.planes, planes => planes.iter().map(|plane| plane.mapv(Sample::cast::<T>)).collect());
+                later.write(first, &planes)
+            };
+            self.run_step(
+                index,
+                Stream { size, count, channels, double, budget, alignment, read, write, spool, control },
+                false,
+            )?;
+            earlier = later;
+            size = new_size;
+        }
+        Ok(())
+    }
+}

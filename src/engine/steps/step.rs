@@ -1,0 +1,108 @@
+//! The list of operations, and a step as it is saved.
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Deserializer, Serialize, de};
+use serde_json::{Map, Value};
+
+use super::operations::{
+    AdaptiveContrast, AdaptiveWiener, Deconvolve, Edges, Equalize, Filter, Median, Operate, Outliers, Pyramid,
+    Resample, SpectralSubtraction,
+};
+use crate::engine::{Result, ensure, limits};
+
+macro_rules! operations {
+    ($($variant:ident, $name:literal, $does:literal;)*) => {
+        #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+        #[serde(tag = "op")]
+        pub enum Operation {
+            $(#[doc = $does] #[serde(rename = $name)] $variant($variant),)*
+        }
+
+        impl Operation {
+            /// Each, with its default fields.
+            pub fn all() -> Vec<Self> {
+                vec![$(Self::$variant(Default::default())),*]
+            }
+
+            pub fn name(&self) -> &'static str {
+                match self { $(Self::$variant(_) => $name,)* }
+            }
+
+            /// In one line.
+            pub fn does(&self) -> &'static str {
+                match self { $(Self::$variant(_) => $does,)* }
+            }
+
+            pub(super) fn fields(&self) -> &dyn Operate {
+                match self { $(Self::$variant(fields) => fields,)* }
+            }
+        }
+    };
+}
+
+operations! {
+    Filter, "filter", "The designed filter itself.";
+    Median, "median", "The median of each neighbourhood, which removes specks and keeps edges.";
+    Outliers, "outliers", "Replaces only the pixels that lie far from their neighbours.";
+    AdaptiveWiener, "adaptive-wiener", "Lee's filter: smooths noise in flat areas, and leaves busy ones.";
+    SpectralSubtraction, "spectral-subtraction", "Takes the noise's power from the spectrum of each small block.";
+    AdaptiveContrast, "adaptive-contrast", "Raises the contrast around the local mean, which the designed low-pass gives.";
+    Equalize, "equalize", "Spreads the brightness so that its histogram is flat, or peaks at mid-grey.";
+    Edges, "edges", "Marks edges by the gradient, or by the Laplacian's zero crossings.";
+    Deconvolve, "deconvolve", "Undoes a blur by iteration. An unknown one is estimated from the spectrum.";
+    Resample, "resample", "Changes the size, with the designed filter against aliasing or to interpolate.";
+    Pyramid, "pyramid", "Splits the image into octaves with the designed low-pass, and gives each a gain.";
+}
+
+impl Operation {
+    pub const FILTER: Self = Self::Filter(Filter {});
+
+    pub fn uses_the_filter(&self) -> bool {
+        matches!(self, Self::Filter(_) | Self::AdaptiveContrast(_) | Self::Resample(_) | Self::Pyramid(_))
+    }
+}
+
+/// One thing that is done to an image.
+#[derive(Clone, Debug, PartialEq, Serialize, JsonSchema)]
+pub struct Step {
+    #[serde(flatten)]
+    pub operation: Operation,
+    /// It stays in the list, and does nothing.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub off: bool,
+}
+
+impl From<Operation> for Step {
+    fn from(operation: Operation) -> Self {
+        Self { operation, off: false }
+    }
+}
+
+impl Step {
+    /// With the filter at the end, unless a step that is on uses it, or it has a place of its own.
+    pub fn completed(steps: &[Self]) -> Vec<Self> {
+        let has_it =
+            |step: &Self| step.operation == Operation::FILTER || (step.operation.uses_the_filter() && !step.off);
+        let last = (!steps.iter().any(has_it)).then(|| Operation::FILTER.into());
+        steps.iter().cloned().chain(last).collect()
+    }
+}
+
+// By hand, since serde passes over unknown fields beside a flattened one.
+impl<'de> Deserialize<'de> for Step {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let mut fields = Map::deserialize(deserializer)?;
+        let off = fields.remove("off").map_or(Ok(false), bool::deserialize);
+        let off = off.map_err(|error| de::Error::custom(format!("off: {error}")))?;
+        let operation = Operation::deserialize(Value::Object(fields)).map_err(de::Error::custom)?;
+        Ok(Self { operation, off })
+    }
+}
+
+pub fn check(steps: &[Step]) -> Result<()> {
+    ensure!(steps.len() <= limits::STEPS, TooLarge, "there are {} steps; the limit is {}", steps.len(), limits::STEPS);
+    for Step { operation, .. } in steps {
+        operation.fields().check().map_err(|error| error.within(operation.name()))?;
+    }
+    Ok(())
+}

@@ -1,0 +1,78 @@
+//! Makes the input's own tags true of a resampled image.
+
+use serde_json::Value;
+
+use super::directory::Directory;
+use super::geo;
+use super::tags::{DESCRIPTION, TIE_POINTS, X_RESOLUTION, Y_RESOLUTION};
+use crate::files::raster::Header;
+use crate::files::raster::meaning::Turn;
+use crate::files::text::{exact, number};
+
+/// A camera model that counts in the old pixels.
+const RATIONAL_POLYNOMIALS: u16 = 50844;
+
+/// `turn` leads from the stored order to the header's. It gives a note on what it had to drop.
+pub fn follow(directory: &mut Directory, header: &Header, turn: Turn) -> Option<&'static str> {
+    let size = turn.pair(header.size);
+    let stretch = turn.pair(header.stretch);
+    for (code, stretch) in [X_RESOLUTION, Y_RESOLUTION].into_iter().zip(stretch) {
+        if let Some(pixels) = directory.floats(code).first() {
+            directory.set_fraction(code, pixels / stretch);
+        }
+    }
+    match header.georeference {
+        Some(place) if !header.has_world_file => geo::move_to(directory, place),
+        _ if directory.has(TIE_POINTS) => {
+            let middle = if geo::is_tied_at_the_middle(directory) { 0.0 } else { 0.5 };
+            let mut ties = directory.floats(TIE_POINTS);
+            for (place, stretch) in ties.chunks_exact_mut(6).flat_map(|tie| tie.iter_mut().zip(stretch)) {
+                *place = (*place - middle) / stretch + middle;
+            }
+            directory.set_doubles(TIE_POINTS, &ties);
+        }
+        _ => {}
+    }
+    if let Some(text) = directory.text(DESCRIPTION) {
+        let text = of_ome(&text, size, stretch).or_else(|| of_tifffile(&text, header)).unwrap_or(text);
+        directory.set_text(DESCRIPTION, &text);
+    }
+    let dropped = directory.entries.remove(&RATIONAL_POLYNOMIALS);
+    dropped.map(|_| "the input's RPC model is for the old grid, and was dropped")
+}
+
+fn of_ome(text: &str, size: [usize; 2], stretch: [f64; 2]) -> Option<String> {
+    let document = roxmltree::Document::parse(text).ok()?;
+    let mut changes = Vec::new();
+    for attribute in
+        document.descendants().filter(|node| node.has_tag_name("Pixels")).flat_map(|node| node.attributes())
+    {
+        let scaled = |axis: usize| number(attribute.value()).map(|step| exact(step * stretch[axis]));
+        let new = match attribute.name() {
+            "SizeX" => Some(size[0].to_string()),
+            "SizeY" => Some(size[1].to_string()),
+            "PhysicalSizeX" => scaled(0),
+            "PhysicalSizeY" => scaled(1),
+            _ => None,
+        };
+        changes.extend(new.map(|new| (attribute.range_value(), new)));
+    }
+    let mut text = text.to_owned();
+    for (span, new) in changes.into_iter().rev() {
+        text.replace_range(span, &new);
+    }
+    Some(text)
+}
+
+/// Its shape ends in the rows and the columns, or in those and the channels.
+fn of_tifffile(text: &str, header: &Header) -> Option<String> {
+    let mut fields: Value = serde_json::from_str(text).ok()?;
+    let shape = fields.get_mut("shape")?.as_array_mut()?;
+    let old_width = |width: u64| (width as f64 / header.stretch[0] - 1e-9).ceil() as usize == header.size[0];
+    let last = shape.last()?.as_u64()?;
+    let ends_in_channels = shape.len() > 2 && last == header.count as u64 && !old_width(last);
+    let rows = shape.len().checked_sub(2 + usize::from(ends_in_channels))?;
+    shape[rows] = header.size[1].into();
+    shape[rows + 1] = header.size[0].into();
+    Some(fields.to_string().replacen("{\"shape\":", "{\"shape\": ", 1))
+}

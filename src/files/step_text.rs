@@ -1,0 +1,40 @@
+//! A step as one word of a command: `NAME[:FIELD=VALUE,...]`.
+
+use std::path::Path;
+
+use serde_json::{Map, Value, json};
+
+use super::document::read_point_spread;
+use super::json;
+use crate::engine::steps::{self, Step};
+use crate::engine::{Result, failure};
+
+/// The parts between the commas that lie in no brackets.
+fn fields_of(text: &str) -> Vec<&str> {
+    let mut depth = 0;
+    let is_between = |letter: char| {
+        depth += i32::from("[{".contains(letter)) - i32::from("]}".contains(letter));
+        letter == ',' && depth == 0
+    };
+    text.split(is_between).map(str::trim).filter(|field| !field.is_empty()).collect()
+}
+
+/// A value is JSON, or else a word. `psf` names the file of a point spread.
+pub fn parse(text: &str) -> Result<Step> {
+    let (name, rest) = text.split_once(':').unwrap_or((text, ""));
+    let mut fields = Map::from_iter([("op".into(), name.trim().into())]);
+    for field in fields_of(rest) {
+        let (key, value) = field.split_once('=').ok_or_else(|| {
+            failure!(Invalid, "`{field}` is no FIELD=VALUE; write a step as median:size=5, and a list as gains=[2,1.5]")
+        })?;
+        let (key, value) = match (key.trim(), value.trim()) {
+            ("psf", path) => ("blur", json!(read_point_spread(Path::new(path))?)),
+            (key, value) => (key, serde_json::from_str(value).unwrap_or_else(|_| value.into())),
+        };
+        if fields.insert(key.into(), value).is_some() {
+            return Err(failure!(Invalid, "`{key}` is given twice; keep one"));
+        }
+    }
+    let step = json::from_value(Value::Object(fields))?;
+    steps::check(std::slice::from_ref(&step)).map(|()| step)
+}

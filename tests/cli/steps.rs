@@ -1,0 +1,73 @@
+//! Steps around the filter. `scripts/check_steps.py` holds them against SciPy, and their files against GDAL.
+
+use ndarray::{Array2, s};
+
+use crate::shell::{Shell, noise};
+
+fn with_input() -> Shell {
+    let shell = Shell::new();
+    shell.write_plane("in.npy", &Array2::from_shape_fn((400, 300), |(y, x)| (255.0 * noise(x, y)).round().into()));
+    shell
+}
+
+#[test]
+fn the_filter_runs_last_unless_a_step_uses_it() {
+    let shell = with_input();
+    let blur = "[1,2,1]/4";
+    shell.ok("apply [1] in.npy -o median.npy --step median");
+    shell.ok(&format!("apply {blur} in.npy -o blurred.npy"));
+    assert_eq!(shell.applied(&format!("{blur} in.npy --step median")), shell.applied(&format!("{blur} median.npy")));
+    assert_eq!(
+        shell.applied(&format!("{blur} in.npy --step filter --step median")),
+        shell.applied("[1] blurred.npy --step median")
+    );
+    let halved = shell.applied(&format!("{blur} in.npy --step resample:down=2"));
+    assert_eq!(halved, shell.read_plane("blurred.npy").slice(s![..;2, ..;2]));
+}
+
+#[test]
+fn a_designs_steps_reach_its_filter_file_and_give_way_to_the_flag() {
+    let shell = with_input();
+    shell.write("design.json", include_str!("../formats/v1/steps.json"));
+    shell.ok("design design.json -o filter.json");
+    let ran = shell.says("apply filter.json in.npy -o out.npy", "the noise's variance is taken to be");
+    assert_eq!(ran["steps"], serde_json::json!(["median", "adaptive-wiener", "resample"]));
+    assert_eq!(ran["size"], serde_json::json!([150, 400]));
+    assert_eq!(
+        shell.ok("apply filter.json in.npy -o out.npy --step equalize")["steps"],
+        serde_json::json!(["equalize", "filter"])
+    );
+    assert!(shell.ok("export filter.json -o taps.csv")["notes"][0].as_str().unwrap().contains("the filter alone"));
+}
+
+#[test]
+fn a_pictures_median_is_the_same_by_bytes_by_floats_and_streamed() {
+    let shell = with_input();
+    shell.ok("apply [1] in.npy -o in.tif --type u8");
+    for step in ["median", "median:size=5", "median:size=8x15"] {
+        let wanted = shell.applied(&format!("[1] in.npy --step {step}"));
+        shell.ok(&format!("apply [1] in.tif -o out.png --step {step}"));
+        assert_eq!(shell.read_picture("out.png"), wanted);
+        assert_eq!(shell.ok(&format!("apply [1] in.npy -o out.npy --step {step} --memory 2"))["streamed"], true);
+        assert_eq!(shell.read_plane("out.npy"), wanted);
+    }
+}
+
+#[test]
+fn a_wrong_step_is_refused_with_the_mend() {
+    let shell = with_input();
+    let cases = [
+        ("lowpass --step meadian", "did you mean `median`"),
+        ("lowpass --step median:sise=3", "did you mean `size`"),
+        ("lowpass --step median:3", "median:size=5"),
+        ("lowpass --step median:size=0", "from 1 to 255"),
+        ("lowpass --step adaptive-wiener:size=4", "must be odd"),
+        ("lowpass --step pyramid:levels=1,gains=[1,2,3]", "too many"),
+        ("highpass --step pyramid", "start from lowpass"),
+        ("lowpass --step pyramid --memory 2", "whole raster in memory"),
+    ];
+    for (arguments, mend) in cases {
+        shell.refuses(&format!("apply -o out.npy {}", arguments.replacen(' ', " in.npy ", 1)), 1, mend);
+    }
+    shell.says("apply lowpass in.npy -o out.npy --step resample:down=8", "false patterns");
+}
