@@ -1,4 +1,4 @@
-//! Steps around the filter. `scripts/check_steps.py` holds them against SciPy, and their files against GDAL.
+//! Steps around the filter. `scripts/check_steps.py` has other programs read the files that they resample.
 
 use ndarray::{Array2, s};
 

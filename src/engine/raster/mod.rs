@@ -12,7 +12,7 @@ mod tile;
 use ndarray::{Array2, s};
 pub use planes::Planes;
 pub(crate) use planes::with_planes;
-pub use rate::{Rate, picked};
+pub use rate::{Rate, nearest_index, picked};
 pub use sample::{Sample, aligned, convert, zeroed, zeroed_vec};
 use survey::Survey;
 pub use survey::{EXTREME_OCTAVES, MARKER_SIZE, is_ordinary, suspect_magnitude};

@@ -34,13 +34,15 @@ impl Rate {
     }
 }
 
+/// Of `count` old samples, the nearest to the new one at `index`. Halfway between two, it is the earlier.
+pub fn nearest_index(index: usize, stretch: f64, count: usize) -> usize {
+    ((index as f64 * stretch - 0.5).ceil() as usize).min(count - 1)
+}
+
 /// A raster of `size`, whose samples lie `stretch` times as far apart, and are each the nearest of `raster`'s.
 pub fn picked(raster: &Raster, size: [usize; 2], stretch: [f64; 2]) -> Raster {
     let [columns, rows] = [0, 1].map(|axis| -> Vec<usize> {
-        // A sample halfway between two takes the earlier.
-        let nearest =
-            |index: usize| ((index as f64 * stretch[axis] - 0.5).ceil() as usize).min(raster.size()[axis] - 1);
-        (0..size[axis]).map(nearest).collect()
+        (0..size[axis]).map(|index| nearest_index(index, stretch[axis], raster.size()[axis])).collect()
     });
     let planes = with_planes!(&raster.planes, planes => {
         let pick = |plane: &Array2<_>| Array2::from_shape_fn((size[1], size[0]), |(y, x)| plane[[rows[y], columns[x]]]);

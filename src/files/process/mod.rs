@@ -80,7 +80,7 @@ impl<'a> Input<'a> {
 /// That of the result of the steps.
 pub fn header_after(chain: &Chain, header: &Header) -> Result<Header> {
     let (size, stretch) = chain.size_and_stretch(header.size)?;
-    header.resampled(size, stretch)
+    Ok(header.resampled(size, stretch))
 }
 
 impl Process<'_> {

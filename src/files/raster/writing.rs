@@ -97,8 +97,7 @@ pub fn encode(
     encoding: &Encoding,
 ) -> Result<Written> {
     let header = pages.turn_to(0)?;
-    let has_lost_its_own = header.is_resampled() && header.native.is_none();
-    let is_own_format = format.name == header.origin && !has_lost_its_own;
+    let is_own_format = format.name == header.origin;
     if let Some((width, _)) = header.columns.as_ref().filter(|_| !is_own_format) {
         let whole = Header { size: [*width, header.size[1]], pages: 1, columns: None, ..header.clone() };
         return encode(file, format, suffix, &mut Joined { parts: pages, count: header.pages, whole }, encoding);
@@ -117,9 +116,6 @@ pub fn encode(
     let losses = format.losses(&header);
     if !losses.is_empty() {
         encoder.note(&format!("this format has no place for the input's {}", losses.join(", ")));
-    }
-    if format.name == header.origin && has_lost_its_own && !header.extras.is_empty() {
-        encoder.warn(&format!("what the input says of its old grid was left out: {}", header.extras.join(", ")));
     }
     let stays_packed =
         format.holds(Holds::Scale) && encoding.kind.is_none_or(|kind| kind == header.kind) && !encoding.rescale;

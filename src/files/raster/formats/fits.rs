@@ -225,7 +225,7 @@ pub fn write(output: &mut Output) -> Result<()> {
     let native = output.header.native::<Native>();
     let storage = storage_for(output);
     let mut cards = native.map_or_else(|| new_cards(output.header), |native| native.image.cards.clone());
-    if let Some(Native { image, .. }) = native.filter(|_| output.header.is_resampled()) {
+    if let Some(Native { image, .. }) = native.filter(|_| output.header.is_resampled) {
         for old in &mut cards {
             *old = resampled_card(image, keyword(old), output.header).unwrap_or_else(|| old.clone());
         }

@@ -17,6 +17,8 @@ const MODES: [(i32, Kind); 5] =
     [(0, Kind::Signed(8)), (1, Kind::Signed(16)), (2, Kind::F32), (6, Kind::U16), (12, Kind::F16)];
 /// IMOD's stamp and flags, among the spare bytes of the header. Without the first flag, its bytes are unsigned.
 const IMOD: (usize, u64) = (152, 1146047817);
+/// The space groups with any symmetry.
+const CRYSTAL_GROUPS: std::ops::RangeInclusive<i32> = 2..=230;
 
 struct Native {
     fields: Fields,
@@ -94,12 +96,49 @@ fn fields_for(header: &Header) -> Fields {
     fields
 }
 
+/// Makes the input's fields true of a resampled grid, whose first sample stays where it is.
+fn follow_resampling(fields: &mut Fields, header: &Header) {
+    let voxel = fields.voxel_size();
+    let axes = [fields.mapc, fields.mapr, fields.maps].map(|axis| (axis.clamp(1, 3) - 1) as usize);
+    let stretch = [header.stretch[0], header.stretch[1], 1.0];
+    let mut intervals = [fields.mx, fields.my, fields.mz];
+    let mut lengths = [fields.xlen, fields.ylen, fields.zlen];
+    for (axis, stretch) in axes.into_iter().zip(header.stretch) {
+        intervals[axis] = (f64::from(intervals[axis]) / stretch).ceil() as i32;
+        lengths[axis] = (f64::from(voxel[axis]) * stretch * f64::from(intervals[axis])) as f32;
+    }
+    [fields.nx, fields.ny] = header.size.map(|side| side as i32);
+    [fields.mx, fields.my, fields.mz] = intervals;
+    [fields.xlen, fields.ylen, fields.zlen] = lengths;
+
+    // The start counts in whole samples. Where it falls between two, the origin takes over, unless that rules already.
+    let old_starts = [fields.nxstart, fields.nystart, fields.nzstart];
+    let mut starts = [0, 1, 2].map(|index| f64::from(old_starts[index]) / stretch[index]);
+    if fields.origin == [0.0; 3] && starts.iter().any(|start| start.fract() != 0.0) {
+        for (axis, start) in axes.into_iter().zip(old_starts) {
+            fields.origin[axis] = start as f32 * voxel[axis];
+        }
+        starts = [0.0; 3];
+    }
+    [fields.nxstart, fields.nystart, fields.nzstart] = starts.map(|start| start.round() as i32);
+}
+
 pub fn write(output: &mut Output) -> Result<()> {
     output.check_one_channel("an MRC file")?;
     let header = output.header;
     let native = header.native::<Native>();
     let mut fields = native.map_or_else(|| fields_for(header), |native| native.fields);
     let extension = native.map_or(&[][..], |native| &native.extension);
+    if let Some(Native { fields: old, .. }) = native.filter(|_| header.is_resampled) {
+        follow_resampling(&mut fields, header);
+        let has_new_cell = [fields.xlen, fields.ylen, fields.zlen] != [old.xlen, old.ylen, old.zlen];
+        if has_new_cell && CRYSTAL_GROUPS.contains(&fields.ispg) {
+            output.encoder.warn("the new grid does not divide the crystal's cell, so its symmetry no longer holds");
+        }
+        if !extension.is_empty() {
+            output.encoder.note("the extended header is copied as it is, so any pixel size in it is the old one");
+        }
+    }
     let mode_of = |kind: Kind| {
         let own = (native.is_some() && kind == header.kind).then_some(fields.mode);
         own.or(MODES.iter().find(|(_, known)| *known == kind).map(|(mode, _)| *mode))

@@ -24,6 +24,19 @@ struct Native {
     big_endian: bool,
 }
 
+impl Native {
+    /// Its own shape around the header's rows and columns, if that is read back as the same pages and channels.
+    fn shape_for(&self, header: &Header) -> Option<Vec<usize>> {
+        let has_channels = ends_in_channels(&self.shape);
+        let mut shape = self.shape.clone();
+        for (side, new) in shape.iter_mut().rev().skip(has_channels.into()).zip(header.size) {
+            *side = new;
+        }
+        let holds_all = shape.iter().product::<usize>() as u64 == header.samples() * header.pages as u64;
+        (holds_all && ends_in_channels(&shape) == has_channels).then_some(shape)
+    }
+}
+
 pub fn is_in(head: &[u8]) -> bool {
     head.starts_with(MAGIC)
 }
@@ -192,13 +205,12 @@ pub fn write(output: &mut Output) -> Result<()> {
     };
     let channels = (header.count > 1).then_some(header.count);
     let mut shape = shape_with(None, channels);
-    let native = header
-        .native::<Native>()
-        .filter(|native| native.shape.iter().product::<usize>() == shape.iter().product::<usize>());
+    let own_shape = header.native::<Native>().and_then(|native| native.shape_for(header));
+    let native = header.native::<Native>().filter(|_| own_shape.is_some());
     // The shape must be read back as it was meant.
     let is_planar = native.is_none() && channels.is_some() && !ends_in_channels(&shape);
-    if let Some(native) = native {
-        shape = native.shape.clone();
+    if let Some(own_shape) = own_shape {
+        shape = own_shape;
     } else if is_planar {
         shape = shape_with(channels, None);
         output.encoder.note(&format!("the bands come before the rows, in the shape {shape:?}"));

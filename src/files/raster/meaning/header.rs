@@ -32,6 +32,8 @@ pub struct Header {
     pub georeference: Option<Georeference>,
     /// The distance between its samples, over that in the file which it was read from.
     pub stretch: [f64; 2],
+    /// Its grid is no longer that file's, so what is `native` must be made true of it.
+    pub is_resampled: bool,
     pub crs: Crs,
     /// The georeference came from a file beside the raster, and goes into one again.
     pub has_world_file: bool,
@@ -89,6 +91,7 @@ impl Header {
             sampling: None,
             georeference: None,
             stretch: [1.0; 2],
+            is_resampled: false,
             crs: Crs::default(),
             has_world_file: false,
             resolution: None,

@@ -8,4 +8,5 @@ mod turn;
 
 pub use header::{Header, Scale};
 pub use place::{Crs, Georeference};
+pub use resampled::Among;
 pub use turn::Turn;

@@ -1,21 +1,15 @@
 //! What a header says of a raster whose samples have been moved apart or together.
 
 use super::{Georeference, Header};
-use crate::engine::{Result, ensure};
-
-/// The formats whose writers make the input's own metadata true of another grid.
-const FOLLOWING: [&str; 4] = ["tiff", "fits", "png", "jpeg"];
+use crate::engine::raster::nearest_index;
 
 impl Header {
-    pub fn is_resampled(&self) -> bool {
-        self.stretch != [1.0; 2]
-    }
-
     /// With samples `stretch` times as far apart. The middle of the first stays where it is.
-    pub fn resampled(&self, size: [usize; 2], stretch: [f64; 2]) -> Result<Self> {
-        let mut header = Self { size, stretch, ..self.clone() };
-        if size == self.size && !header.is_resampled() {
-            return Ok(header);
+    pub fn resampled(&self, size: [usize; 2], stretch: [f64; 2]) -> Self {
+        let is_resampled = size != self.size || stretch != [1.0; 2];
+        let mut header = Self { size, stretch, is_resampled, ..self.clone() };
+        if !is_resampled {
+            return header;
         }
         if let Some(sampling) = &mut header.sampling {
             sampling.x.step *= stretch[0];
@@ -26,17 +20,51 @@ impl Header {
             let steps = [0, 1].map(|axis| place.steps[axis] * stretch[axis]);
             Georeference { corner: place.at(0.5, 0.5), steps }.tied_at_the_middle()
         });
-        if self.columns.is_some() && size[0] != self.size[0] {
-            ensure!(
-                self.pages == 1,
-                Unsupported,
-                "resample: gathers must keep their traces; resample along time alone, as in down=1x2, or use --gather none"
-            );
+        if size[0] != self.size[0] || stretch[0] != 1.0 {
+            // New columns have no place in the old section, so its parts become pages.
             header.columns = None;
         }
-        if !FOLLOWING.contains(&self.origin) {
-            header.native = None;
+        header
+    }
+}
+
+/// Where a new sample lies among the old ones along an axis.
+#[derive(Clone, Copy)]
+pub struct Among {
+    pub nearest: usize,
+    /// The old samples on either side, or the last two.
+    pub pair: [usize; 2],
+    /// From 0 at the first of those to 1 at the second, and more beyond it.
+    pub share: f64,
+}
+
+impl Among {
+    /// For the new sample `index`, where there were `count`.
+    pub fn new(index: usize, stretch: f64, count: usize) -> Self {
+        let place = index as f64 * stretch;
+        let first = (place as usize).min(count.saturating_sub(2));
+        Self {
+            nearest: nearest_index(index, stretch, count),
+            pair: [first, (first + 1).min(count - 1)],
+            share: place - first as f64,
         }
-        Ok(header)
+    }
+
+    /// With the old samples known by these numbers.
+    pub fn among(self, numbers: &[usize]) -> Self {
+        Self { nearest: numbers[self.nearest], pair: self.pair.map(|index| numbers[index]), ..self }
+    }
+
+    pub fn is_on_a_sample(self) -> bool {
+        self.share == 0.0 || self.share == 1.0
+    }
+
+    /// On the straight line through the pair's values.
+    pub fn between(self, values: [f64; 2]) -> f64 {
+        if self.is_on_a_sample() {
+            values[self.share as usize]
+        } else {
+            values[0] + self.share * (values[1] - values[0])
+        }
     }
 }

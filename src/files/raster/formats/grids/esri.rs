@@ -87,7 +87,8 @@ pub fn write(output: &mut Output) -> Result<()> {
         let own = header.no_data.filter(|marker| marker.is_finite() && header.scales.is_empty());
         let marker = own.unwrap_or(NO_DATA);
         let grid = Grid::upright(header, raster, Some(marker), encoder);
-        let mut text = header.native().map_or_else(|| head_of(&grid), |Native(lines)| lines.clone());
+        let native = header.native().filter(|_| !header.is_resampled);
+        let mut text = native.map_or_else(|| head_of(&grid), |Native(lines)| lines.clone());
         if own.is_some() || raster.has_holes {
             text += &format!("NODATA_value {}\n", grid.show(marker));
         }

@@ -2,6 +2,7 @@
 
 mod axes;
 mod reader;
+mod resampled;
 mod writer;
 
 pub use reader::{is_in, open};

@@ -7,6 +7,7 @@ use netcdf_reader::{NcAttrValue, NcFile, NcFormat, NcType, NcVariable};
 use netcdf_writer::{DimensionId, NcFileBuilder, NcWriteFormat, NcWriteOptions, VariableId};
 
 use super::reader::{Native, TYPES};
+use super::resampled::NewGrid;
 use crate::engine::numeric::{Point, point};
 use crate::engine::spec::PRESUMED_METRES;
 use crate::engine::{Error, Result, ensure, failure};
@@ -14,6 +15,11 @@ use crate::files::raster::encoding::{Statistics, Storage};
 use crate::files::raster::formats::output::Output;
 use crate::files::raster::meaning::{Scale, Turn};
 use crate::files::raster::{Header, Kind, available_memory, check_fits};
+
+/// A chunk of floats is then 1 MiB, which HDF5's cache holds.
+const CHUNK_SIDE: u64 = 512;
+/// Higher levels take far longer, and gain little on floats.
+const DEFLATE_LEVEL: u8 = 3;
 
 impl From<netcdf_writer::Error> for Error {
     fn from(error: netcdf_writer::Error) -> Self {
@@ -147,20 +153,24 @@ fn build_like(native: &Native, builder: &mut NcFileBuilder, output: &mut Output)
     let file = &native.file;
     let grid = Grid::new(output, Some(native), native.turn.undone())?;
     let is_hdf = matches!(file.format(), NcFormat::Nc4 | NcFormat::Nc4Classic);
+    let new_grid = NewGrid::new(native, output.header);
     let mut dimensions = HashMap::new();
     for dimension in file.dimensions()? {
         let id = if dimension.is_unlimited {
             builder.add_unlimited_dimension(&dimension.name)?
         } else {
-            builder.add_dimension(&dimension.name, dimension.size)?
+            builder.add_dimension(&dimension.name, new_grid.length(dimension))?
         };
         dimensions.insert(&dimension.name, id);
     }
-    for attribute in file.global_attributes()?.iter().filter(|attribute| attribute.name != "_NCProperties") {
-        builder.add_attribute(&attribute.name, attribute.value.clone())?;
+    for attribute in file.global_attributes()? {
+        if attribute.name != "_NCProperties" && new_grid.keeps(&attribute.name, None) {
+            builder.add_attribute(&attribute.name, attribute.value.clone())?;
+        }
     }
     let mut dropped: Vec<String> =
         file.root_group()?.groups.iter().map(|group| format!("group {}", group.name)).collect();
+    let mut on_the_old_grid = Vec::new();
     for variable in file.variables()? {
         let own: Option<Vec<DimensionId>> =
             variable.dimensions.iter().map(|dimension| dimensions.get(&dimension.name).copied()).collect();
@@ -175,17 +185,17 @@ fn build_like(native: &Native, builder: &mut NcFileBuilder, output: &mut Output)
             let id = grid.add(builder, &variable.name, &own)?;
             describe_like(native, &grid, id, builder, output)?;
             if is_hdf {
-                let sides = variable
-                    .dimensions
-                    .iter()
-                    .rev()
-                    .enumerate()
-                    .map(|(from_the_last, dimension)| if from_the_last < 2 { dimension.size.min(512) } else { 1 });
-                builder.set_variable_chunking(id, sides.rev().collect::<Vec<_>>())?;
-                builder.set_variable_deflate(id, Some(3), true)?;
+                let lengths = variable.dimensions.iter().map(|dimension| new_grid.length(dimension));
+                builder.set_variable_chunking(id, chunk_of(lengths.collect()))?;
+                builder.set_variable_deflate(id, Some(DEFLATE_LEVEL), true)?;
+            }
+        } else if new_grid.changes(variable) {
+            match new_grid.coordinate(variable)? {
+                Some(values) => add_moved(builder, variable, &values, &own, &new_grid)?,
+                None => on_the_old_grid.push(variable.name.as_str()),
             }
         } else if let Some(id) = copy_variable(builder, file, variable, &own)? {
-            for attribute in &variable.attributes {
+            for attribute in variable.attributes.iter().filter(|own| new_grid.keeps(&own.name, Some(variable))) {
                 builder.add_variable_attribute(id, &attribute.name, attribute.value.clone())?;
             }
         } else {
@@ -195,7 +205,44 @@ fn build_like(native: &Native, builder: &mut NcFileBuilder, output: &mut Output)
     if !dropped.is_empty() {
         output.encoder.note(&format!("these could not be copied, and were dropped: {}", dropped.join(", ")));
     }
+    if !on_the_old_grid.is_empty() {
+        output.encoder.warn(&format!("these lie on the old grid, and were dropped: {}", on_the_old_grid.join(", ")));
+    }
     Ok(if is_hdf { NcWriteFormat::Nc4 } else { NcWriteFormat::AutoClassic })
+}
+
+/// A tile of one page.
+fn chunk_of(mut lengths: Vec<u64>) -> Vec<u64> {
+    for (from_the_last, length) in lengths.iter_mut().rev().enumerate() {
+        *length = if from_the_last < 2 { CHUNK_SIDE.min(*length) } else { 1 };
+    }
+    lengths
+}
+
+/// A coordinate with new `values`. One of integers becomes one of doubles where it must.
+#[allow(clippy::unnecessary_cast)]
+fn add_moved(
+    builder: &mut NcFileBuilder,
+    variable: &NcVariable,
+    values: &[f64],
+    dimensions: &[DimensionId],
+    new_grid: &NewGrid,
+) -> Result<()> {
+    let fits = with_number!(variable.dtype, Number, _attribute => {
+        values.iter().all(|value| value.is_nan() || *value as Number as f64 == *value)
+    }, else false);
+    let id = with_number!(if fits { &variable.dtype } else { &NcType::Double }, Number, _attribute => {
+        let id = builder.add_variable::<Number>(&variable.name, dimensions)?;
+        builder.write_variable(id, &values.iter().map(|value| *value as Number).collect::<Vec<_>>())?;
+        id
+    }, else unreachable!("a coordinate is numeric"));
+    for attribute in variable.attributes.iter().filter(|own| new_grid.keeps(&own.name, Some(variable))) {
+        // A marker must be of its variable's type.
+        if fits || attribute.name != "_FillValue" {
+            builder.add_variable_attribute(id, &attribute.name, attribute.value.clone())?;
+        }
+    }
+    Ok(())
 }
 
 /// Gives the filtered variable those of its attributes that still hold.

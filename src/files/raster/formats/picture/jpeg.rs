@@ -119,7 +119,7 @@ pub fn add_metadata(file: &mut Vec<u8>, header: &Header) {
         let [x, y] = resolution.map(|per_inch| (per_inch.round() as u16).to_be_bytes());
         [&[1][..], &x, &y].concat()
     });
-    if let Some(density) = kept.and_then(|kept| kept.density.clone()).filter(|_| !header.is_resampled()).or(in_inches) {
+    if let Some(density) = kept.and_then(|kept| kept.density.clone()).filter(|_| !header.is_resampled).or(in_inches) {
         file.splice(DENSITY, density);
     }
     // After any EXIF segment, which readers look for first.

@@ -83,7 +83,7 @@ pub fn lasting_chunks(header: &Header) -> Vec<u8> {
         let kept;
         (kept, rest) = rest.split_at(rest.len().min(12 + unsigned(&rest[..4], true) as usize));
         match &kept[4..8] {
-            b"pHYs" if header.is_resampled() => continue,
+            b"pHYs" if header.is_resampled => continue,
             b"pHYs" => resolution = None,
             _ => {}
         }

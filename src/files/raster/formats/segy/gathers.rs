@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use super::layout::{Fields, Layout, TRACE_INTERVAL};
+use super::layout::{Fields, Layout, MIDPOINT, OFFSET, RECEIVER, SOURCE, TRACE_INTERVAL};
 use crate::engine::Result;
 use crate::engine::numeric::{Point, point};
 use crate::engine::spec::{Sampling, Spacing};
@@ -12,14 +12,10 @@ const SORTING: usize = 3229;
 const MEASUREMENT: usize = 3255;
 /// Fields of a trace's header.
 const IDENTIFICATION: usize = 29;
-const OFFSET: usize = 37;
 const SCALAR: usize = 71;
-const SOURCE: usize = 73;
-const RECEIVER: usize = 81;
 const COORDINATE_UNITS: usize = 89;
 const DELAY: usize = 109;
 const WEIGHT: usize = 169;
-const MIDPOINT: usize = 181;
 /// The standard has the two-byte fields in these spans, and four-byte ones elsewhere.
 const SHORT_FIELDS: [std::ops::Range<usize>; 5] = [29..37, 69..73, 89..181, 201..205, 209..219];
 /// A stacked line may repeat a shot's number a few times. A gather has at least so many traces, on average.

@@ -3,7 +3,7 @@
 use super::samples::FORMATS;
 use crate::engine::{Result, ensure, failure};
 use crate::files::raster::Kind;
-use crate::files::source::{Source, signed, unsigned};
+use crate::files::source::{Source, bytes_of, signed, unsigned};
 
 pub const FILE_HEADER: u64 = 3600;
 pub const TRACE_HEADER: u64 = 240;
@@ -16,15 +16,19 @@ pub const SAMPLES: usize = 3221;
 pub const FORMAT: usize = 3225;
 pub const REVISION: usize = 3501;
 pub const FIXED_LENGTH: usize = 3503;
-const EXTENDED_SAMPLES: usize = 3269;
-const EXTENDED_INTERVAL: usize = 3273;
+pub const EXTENDED_SAMPLES: usize = 3269;
+pub const EXTENDED_INTERVAL: usize = 3273;
 const BYTE_ORDER: usize = 3297;
 const TEXT_HEADERS: usize = 3505;
 const MORE_TRACE_HEADERS: usize = 3507;
-const TRACES: usize = 3513;
+pub const TRACES: usize = 3513;
 const FIRST_TRACE: usize = 3521;
 const TRAILERS: usize = 3529;
 /// Fields of a trace's header.
+pub const OFFSET: usize = 37;
+pub const SOURCE: usize = 73;
+pub const RECEIVER: usize = 81;
+pub const MIDPOINT: usize = 181;
 pub const TRACE_SAMPLES: usize = 115;
 pub const TRACE_INTERVAL: usize = 117;
 
@@ -47,6 +51,10 @@ impl Fields {
 
     pub fn unsigned(&self, byte: usize, length: usize) -> u64 {
         unsigned(&self.bytes[byte - 1..][..length], self.big_endian)
+    }
+
+    pub fn set(&mut self, byte: usize, length: usize, value: i64) {
+        self.bytes[byte - 1..][..length].copy_from_slice(&bytes_of(value as u64, length, self.big_endian));
     }
 }
 
@@ -107,7 +115,7 @@ impl Layout {
     }
 
     /// Revision 2 is one byte. Some writers of little-endian files swap it with the next.
-    fn has_new_fields(&self) -> bool {
+    pub fn has_new_fields(&self) -> bool {
         self.binary.bytes[REVISION - 1] >= 2 || self.binary.unsigned(REVISION, 2) == 0x0200
     }
 

@@ -3,6 +3,7 @@
 mod gathers;
 mod layout;
 mod reader;
+mod resampled;
 mod samples;
 mod writer;
 

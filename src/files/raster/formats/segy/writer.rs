@@ -4,15 +4,17 @@ use std::io::SeekFrom;
 use std::sync::Arc;
 
 use super::layout::{
-    FILE_HEADER, FIXED_LENGTH, FORMAT, INTERVAL, REVISION, SAMPLES, TRACE_HEADER, TRACE_INTERVAL, TRACE_SAMPLES,
+    FILE_HEADER, FIXED_LENGTH, FORMAT, Fields, INTERVAL, MIDPOINT, REVISION, SAMPLES, TRACE_HEADER, TRACE_INTERVAL,
+    TRACE_SAMPLES,
 };
 use super::reader::Native;
+use super::resampled::{NewTrace, NewTraces};
 use super::samples::{self, FORMATS};
+use crate::engine::raster::nearest_index;
 use crate::engine::{Result, ensure};
 use crate::files::raster::Kind;
 use crate::files::raster::encoding::Storage;
 use crate::files::raster::formats::output::Output;
-use crate::files::source::bytes_of;
 
 const PRESUMED_MICROSECONDS: f64 = 4000.0;
 /// Midpoints are written in hundredths of a metre.
@@ -34,39 +36,40 @@ pub fn write(output: &mut Output) -> Result<()> {
     }
 }
 
-fn write_like(Native { layout, survey }: &Native, output: &mut Output) -> Result<()> {
+fn write_like(native: &Native, output: &mut Output) -> Result<()> {
+    let Native { layout, survey } = native;
     let source = &layout.source;
     let big_endian = layout.binary.big_endian;
     let format = asked_format(output).unwrap_or(layout.format);
     let mut storage = Storage::new(format.1, output.header);
     // The trace headers say where the holes are.
     storage.has_mask = true;
-    let mut front = source.bytes(0, layout.traces[0].start)?;
-    front[FORMAT - 1..=FORMAT].copy_from_slice(&bytes_of(format.0.into(), 2, big_endian));
-    output.file.write_all(&front)?;
+    let new = NewTraces::new(native, output)?;
+    let mut front = new.front()?;
+    front.set(FORMAT, 2, format.0.into());
+    output.file.write_all(&front.bytes)?;
 
-    let mut starts = vec![front.len() as u64];
-    for (index, trace) in layout.traces.iter().enumerate() {
-        starts.push(starts[index] + trace.data - trace.start + (trace.samples * format.1.bytes()) as u64);
+    let mut starts = vec![front.bytes.len() as u64];
+    for (index, trace) in new.traces.iter().enumerate() {
+        let old = layout.traces[trace.place.nearest];
+        starts.push(starts[index] + old.data - old.start + (trace.samples * format.1.bytes()) as u64);
     }
+    let unfiltered = |trace: NewTrace| -> Result<Vec<f64>> {
+        let old = layout.traces[trace.place.nearest];
+        let own = samples::decode(&source.bytes(old.data, layout.end_of(old) - old.data)?, layout.format, big_endian);
+        Ok((0..trace.samples).map(|index| own[nearest_index(index, new.stretch, old.samples)]).collect())
+    };
     let mut position = starts[0];
-    for (page, gather) in survey.gathers.iter().enumerate() {
+    for (page, gather) in new.gathers.iter().enumerate() {
         let size = output.pages.turn_to(page)?.size;
         output.pages.produce(&mut |_, raster| {
-            ensure!(
-                raster.size() == size && size[0] == gather.len(),
-                Unsupported,
-                "SEG-Y is written in whole gathers; write a TIFF or .npy file"
-            );
+            ensure!(raster.size() == size, Unsupported, "SEG-Y is written in whole gathers; write a TIFF or .npy file");
             let values = output.encoder.all(raster, &storage);
             for (x, index) in gather.iter().enumerate() {
-                let trace = layout.traces[*index];
-                let mut bytes = source.bytes(trace.start, layout.end_of(trace) - trace.start)?;
-                let own = bytes.split_off((trace.data - trace.start) as usize);
-                let values = match survey.labels[*index].is_dead {
-                    true => samples::decode(&own, layout.format, big_endian).to_vec(),
-                    false => column(&values, x, size[0]),
-                };
+                let trace = new.traces[*index];
+                let is_dead = survey.labels[trace.place.nearest].is_dead;
+                let values = if is_dead { unfiltered(trace)? } else { column(&values, x, size[0]) };
+                let mut bytes = new.header_of(trace)?.bytes;
                 samples::encode(&values[..trace.samples], format, big_endian, &mut bytes);
                 if position != starts[*index] {
                     output.file.seek(SeekFrom::Start(starts[*index]))?;
@@ -78,15 +81,16 @@ fn write_like(Native { layout, survey }: &Native, output: &mut Output) -> Result
         })?;
     }
     let end = layout.end_of(layout.traces[layout.traces.len() - 1]);
-    output.file.seek(SeekFrom::Start(starts[layout.traces.len()]))?;
+    output.file.seek(SeekFrom::Start(starts[new.traces.len()]))?;
     Ok(output.file.write_all(&source.bytes(end, source.length - end)?)?)
 }
 
-fn with_fields(mut bytes: Vec<u8>, fields: &[(usize, usize, i64)]) -> Vec<u8> {
-    for (byte, length, value) in fields {
-        bytes[byte - 1..][..*length].copy_from_slice(&bytes_of(*value as u64, *length, true));
+fn with_fields(bytes: Vec<u8>, values: &[(usize, usize, i64)]) -> Vec<u8> {
+    let mut fields = Fields { bytes, big_endian: true };
+    for (byte, length, value) in values {
+        fields.set(*byte, *length, *value);
     }
-    bytes
+    fields.bytes
 }
 
 fn write_anew(output: &mut Output) -> Result<()> {
@@ -125,7 +129,7 @@ fn write_anew(output: &mut Output) -> Result<()> {
             let fields = [
                 (1, 4, x as i64 + 1),
                 (71, 2, -HUNDREDTHS),
-                (181, 4, midpoint),
+                (MIDPOINT, 4, midpoint),
                 (TRACE_SAMPLES, 2, length as i64),
                 (TRACE_INTERVAL, 2, interval),
             ];

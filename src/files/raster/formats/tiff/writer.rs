@@ -305,7 +305,7 @@ impl<'a> PageWriter<'a> {
             Some(page) => self.describe_like(page, &mut directory, encoder),
             None => self.describe_anew(&mut directory, encoder),
         };
-        if let Some(page) = self.native.filter(|_| header.is_resampled())
+        if let Some(page) = self.native.filter(|_| header.is_resampled)
             && let Some(note) = resampled::follow(&mut directory, header, page.turn)
         {
             encoder.warn(note);

@@ -1,0 +1,101 @@
+//! Carries a file's dimensions and coordinates over to a resampled grid.
+
+use ndarray::{ArrayD, Axis};
+use netcdf_reader::{NcDimension, NcVariable};
+
+use super::axes::text;
+use super::reader::{Native, TYPES};
+use crate::engine::Result;
+use crate::files::raster::Header;
+use crate::files::raster::meaning::Among;
+
+/// Attributes of the file or of its coordinates that tell of the old grid.
+const STALE: [&str; 5] =
+    ["actual_range", "bounds", "GeoTransform", "geospatial_lat_resolution", "geospatial_lon_resolution"];
+
+pub struct NewGrid<'a> {
+    native: &'a Native,
+    /// The dimensions that have changed.
+    axes: Vec<NewAxis<'a>>,
+}
+
+struct NewAxis<'a> {
+    name: &'a str,
+    /// In the stored order.
+    places: Vec<Among>,
+}
+
+impl<'a> NewGrid<'a> {
+    pub fn new(native: &'a Native, header: &Header) -> Self {
+        let stored =
+            [1, 2].map(|from_the_end| &native.variable.dimensions[native.variable.dimensions.len() - from_the_end]);
+        let mut axes = Vec::new();
+        for (axis, dimension) in native.turn.pair(stored).into_iter().enumerate() {
+            let count = dimension.size as usize;
+            if header.size[axis] == count && header.stretch[axis] == 1.0 {
+                continue;
+            }
+            let mut places: Vec<_> =
+                (0..header.size[axis]).map(|index| Among::new(index, header.stretch[axis], count)).collect();
+            if native.turn.flips[axis] {
+                let backward: Vec<usize> = (0..count).rev().collect();
+                places = places.iter().rev().map(|place| place.among(&backward)).collect();
+            }
+            axes.push(NewAxis { name: &dimension.name, places });
+        }
+        Self { native, axes }
+    }
+
+    fn places(&self, dimension: &NcDimension) -> Option<&[Among]> {
+        self.axes.iter().find(|axis| axis.name == dimension.name).map(|axis| &axis.places[..])
+    }
+
+    pub fn length(&self, dimension: &NcDimension) -> u64 {
+        self.places(dimension).map_or(dimension.size, |places| places.len() as u64)
+    }
+
+    pub fn changes(&self, variable: &NcVariable) -> bool {
+        variable.dimensions.iter().any(|dimension| self.places(dimension).is_some())
+    }
+
+    /// `owner` is `None` for the file itself.
+    pub fn keeps(&self, attribute: &str, owner: Option<&NcVariable>) -> bool {
+        let is_of_the_grid = owner.is_none_or(|owner| owner.dimensions.is_empty() || self.changes(owner));
+        self.axes.is_empty() || !is_of_the_grid || !STALE.contains(&attribute)
+    }
+
+    /// A coordinate's values at the new places, or `None` for any other variable. One with two dimensions may jump, as
+    /// longitude does, so that is only picked from.
+    pub fn coordinate(&self, variable: &NcVariable) -> Result<Option<Vec<f64>>> {
+        let named = text(&self.native.variable, "coordinates").unwrap_or_default();
+        let is_picked = |axis: &NewAxis| axis.places.iter().all(|place| place.is_on_a_sample());
+        let follows = match &variable.dimensions[..] {
+            [only] if only.name == variable.name => true,
+            _ => named.split_whitespace().any(|name| name == variable.name) && self.axes.iter().all(is_picked),
+        };
+        if !follows || !TYPES.iter().any(|(known, ..)| *known == variable.dtype) {
+            return Ok(None);
+        }
+        let stored = self.native.file.read_variable_as_f64(&variable.name)?;
+        let mut values = ArrayD::from_shape_vec(stored.shape(), stored.iter().copied().collect())
+            .expect("the shape is that of the values");
+        for (axis, dimension) in variable.dimensions.iter().enumerate() {
+            if let Some(places) = self.places(dimension) {
+                values = at_places(&values, Axis(axis), places);
+            }
+        }
+        Ok(Some(values.iter().copied().collect()))
+    }
+}
+
+fn at_places(values: &ArrayD<f64>, axis: Axis, places: &[Among]) -> ArrayD<f64> {
+    let mut shape = values.shape().to_vec();
+    shape[axis.0] = places.len();
+    let mut result = ArrayD::zeros(shape);
+    for (mut new, old) in result.lanes_mut(axis).into_iter().zip(values.lanes(axis)) {
+        for (value, place) in new.iter_mut().zip(places) {
+            *value = place.between(place.pair.map(|index| old[index]));
+        }
+    }
+    result
+}
