@@ -1,13 +1,14 @@
 #!/usr/bin/env python3
 """Measures filtering beside OpenCV and libvips in one run, and prints Markdown tables.
 
-Usage: filtering.py PATH/TO/filterplane [kernels] [files] [scale]
+Usage: filtering.py PATH/TO/filterplane [kernels] [median] [files] [scale]
 
 It needs the filterplane package, OpenCV, tifffile and the vips command. `scale` writes about 4 GiB of temporary files.
 """
 
 import os
 import subprocess
+from functools import partial
 from pathlib import Path
 
 import cv2
@@ -71,6 +72,29 @@ def photograph(width: int, height: int) -> np.ndarray:
         detail = RANDOM.standard_normal((*picture.shape[:2], 1), np.float32)
         picture += min(3 + 4 * halvings, 15) * (detail + 0.3 * RANDOM.standard_normal(picture.shape, np.float32))
     return np.clip(picture + 128, 0, 255).astype(np.uint8)
+
+
+def median() -> None:
+    picture = np.ascontiguousarray(photograph(4000, 3000)[..., 1])
+    tifffile.imwrite("grey.tif", picture)
+
+    def by_command(size: int) -> float:
+        step = f"median:size={size}"
+        return float(
+            run("apply", "[1]", "grey.tif", "-o", "out.tif", "--step", step, "--threads", THREADS)["seconds"]["filter"]
+        )
+
+    table("12 megapixels of 8 bits, against OpenCV", "`seconds.filter`", "from Python")
+    for size in (3, 5, 15, 51):
+        in_python = timed(
+            fp.Filter.from_taps([[1]]).with_steps({"op": "median", "size": size}).apply, picture, dtype=np.uint8
+        )
+        opencv = timed(cv2.medianBlur, picture, size)
+        pairs = [medians(ours, opencv, turns=TURNS) for ours in (partial(by_command, size), in_python)]
+        row(
+            f"`median` {size}×{size}",
+            *(f"{1e3 * own:.3g} ms against {1e3 * theirs:.3g} ms: {theirs / own:.1f}" for own, theirs in pairs),
+        )
 
 
 def save(picture: np.ndarray) -> None:
@@ -148,7 +172,7 @@ def scale() -> None:
 def main() -> None:
     cv2.setNumThreads(THREADS)
     os.environ["VIPS_CONCURRENCY"] = os.environ["RAYON_NUM_THREADS"] = str(THREADS)
-    run_parts(kernels=kernels, files=files, scale=scale)
+    run_parts(kernels=kernels, median=median, files=files, scale=scale)
 
 
 if __name__ == "__main__":

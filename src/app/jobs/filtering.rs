@@ -14,8 +14,7 @@ use crate::engine::design::ImageOptions;
 use crate::engine::filter::System;
 use crate::engine::numeric::{Point, significant};
 use crate::engine::raster::levels::bulk_range;
-use crate::engine::raster::picked;
-use crate::engine::raster::{Raster, Tile};
+use crate::engine::raster::{Raster, Tile, picked};
 use crate::engine::steps::{Chain, Step};
 use crate::engine::{Control, Error, Result};
 use crate::files::process::read_map;
@@ -55,6 +54,14 @@ pub struct Filtered {
     /// The filter drops the image's mean, so the result swings about zero.
     pub signed: bool,
     pub remark: Option<String>,
+    /// A result on a grid of its own. `raster` then holds its nearest samples, on the input's grid.
+    pub resampled: Option<Resampled>,
+}
+
+pub struct Resampled {
+    pub raster: Same<Raster>,
+    /// The distance between its samples, over the input's.
+    pub stretch: [f64; 2],
 }
 
 impl ImageJobs {
@@ -186,15 +193,14 @@ impl FilterRequest {
         filtering.expect_integers(has_integers)?;
         let is_local = filtering.is_local();
         let mut filter = |part: Tile| -> Result<Filtered> {
-            let mut raster = filtering.run(&self.input, part, control)?;
+            let raster = filtering.run(&self.input, part, control)?;
             if let Some(range) = picture.header.kind.range().filter(|_| filtering.is_bit_exact()) {
-                let remark = Some(on_hardware(raster.clamp(range)));
-                return Ok(Filtered { raster: Same::new(raster), part, levels: picture.levels, signed: false, remark });
+                return Ok(Filtered::on_hardware(raster, part, range, picture));
             }
             let of_solver = filtering.last.solution.map(|solution| solution.to_string());
             let remark = filtering.warnings.first().map(|warning| in_the_window(warning)).or(of_solver);
             let (levels, signed) = self.levels(&raster, picture.levels);
-            Ok(Filtered { raster: Same::new(raster), part, levels, signed, remark })
+            Ok(Filtered { raster: Same::new(raster), part, levels, signed, remark, resampled: None })
         };
         let whole = Tile::whole(self.input.size());
         let area = |tile: Tile| tile.width * tile.height;
@@ -209,17 +215,23 @@ impl FilterRequest {
         Ok(filtered)
     }
 
-    /// A resampled result is shown on the input's own grid, so that the two can be compared.
     fn through_steps(&self, chain: &mut Chain, picture: &Picture, control: &Control) -> Result<Filtered> {
         let size = self.input.size();
         let (new_size, stretch) = chain.size_and_stretch(size)?;
         let needed = chain.extra_bytes(size, self.input.count(), self.input.channels, self.input.is_double());
         check_fits(needed, available_memory())?;
+        let hardware_range = picture.header.kind.range().filter(|_| chain.is_bit_exact());
         let mut raster = chain.run(Raster::clone(&self.input), control)?;
+        if let Some(range) = hardware_range {
+            return Ok(Filtered::on_hardware(raster, Tile::whole(size), range, picture));
+        }
         let mut remarks: Vec<String> = chain.filtering.warnings.iter().map(|warning| in_the_window(warning)).collect();
+        let mut resampled = None;
         if stretch != [1.0; 2] || new_size != size {
-            raster = picked(&raster, size, stretch.map(f64::recip));
-            remarks.push(format!("The result is {}×{}, and is shown at the input's size", new_size[0], new_size[1]));
+            let on_the_old_grid = picked(&raster, size, stretch.map(f64::recip));
+            resampled = Some(Resampled { raster: Same::new(raster), stretch });
+            raster = on_the_old_grid;
+            remarks.push(format!("The result is {}×{}", new_size[0], new_size[1]));
         }
         remarks.extend(chain.take_notes().iter().map(|note| sentence(note)));
         if picture.raster != self.input {
@@ -234,7 +246,7 @@ impl FilterRequest {
             _ => (picture.levels, false),
         };
         let remark = (!remarks.is_empty()).then(|| remarks.join("\n"));
-        Ok(Filtered { raster: Same::new(raster), part: Tile::whole(size), levels, signed, remark })
+        Ok(Filtered { raster: Same::new(raster), part: Tile::whole(size), levels, signed, remark, resampled })
     }
 
     /// What to show as black and white in `output`, and whether it swings about zero where the input did not.
@@ -256,9 +268,21 @@ impl FilterRequest {
     }
 }
 
-fn on_hardware(clamped_share: f64) -> String {
-    let clamps = format!(", which clamps {} % of the samples", significant(100.0 * clamped_share, 2));
-    format!("Bit for bit what hardware gives{}", if clamped_share > 0.0 { &clamps } else { "" })
+impl Filtered {
+    /// Exact sums, clamped to the `range` of the picture's type.
+    fn on_hardware(mut raster: Raster, part: Tile, range: [f64; 2], picture: &Picture) -> Self {
+        let clamped_share = raster.clamp(range);
+        let clamps = format!(", which clamps {} % of the samples", significant(100.0 * clamped_share, 2));
+        let remark = format!("Bit for bit what hardware gives{}", if clamped_share > 0.0 { &clamps } else { "" });
+        Self {
+            raster: Same::new(raster),
+            part,
+            levels: picture.levels,
+            signed: false,
+            remark: Some(remark),
+            resampled: None,
+        }
+    }
 }
 
 /// How much of what the test bench did has been undone.

@@ -24,7 +24,7 @@ fn the_image_follows_steps_that_are_added_moved_and_switched_off_and_they_are_sa
     assert_eq!(middle(&window), 130.0);
     window.command("add a step median");
     assert_eq!(middle(&window), 10.0);
-    window.click("Move step 1 down");
+    window.click("Move step 1 later");
     assert_eq!((names(&window), middle(&window)), (vec!["filter", "median"], 70.0));
     window.click("median");
     assert_eq!(middle(&window), 130.0);
@@ -46,4 +46,14 @@ fn every_step_runs_as_it_is_added_and_is_scored_on_the_test_bench() {
         window.send(Message::Undo);
         window.settle();
     }
+}
+
+#[test]
+fn a_resampled_result_keeps_its_own_samples_for_the_screen() {
+    let desk = Desk::new();
+    let mut window = on_a_speck(&desk);
+    window.command("add a step resample");
+    let filtered = window.app().store.jobs().image.filtered.current().unwrap();
+    let own = &filtered.resampled.as_ref().unwrap().raster;
+    assert_eq!([0, 1, 2].map(|x| own.value(0, x, 0).round()), [10.0, 130.0, 10.0]);
 }

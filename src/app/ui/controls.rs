@@ -3,7 +3,7 @@
 use std::ops::RangeInclusive;
 
 use egui::containers::menu::{MenuButton, MenuConfig};
-use egui::{Button, ComboBox, DragValue, Key, PopupCloseBehavior, Response, Ui, emath::Numeric};
+use egui::{Button, ComboBox, DragValue, Key, PopupCloseBehavior, Response, Shape, Stroke, Ui, Vec2, emath::Numeric};
 use strum::VariantArray;
 
 use crate::engine::numeric::{Point, point, significant};
@@ -25,6 +25,18 @@ pub fn lasting_menu(ui: &mut Ui, text: &str, tip: &str, contents: impl FnOnce(&m
 pub fn remove_button(ui: &mut Ui, what: &str) -> bool {
     let name = format!("Delete {what}");
     ui.add(Button::new("×").small().frame_when_inactive(false)).accessible_name(&name).on_hover_text(&name).clicked()
+}
+
+/// A small triangle that points in `direction`. The fonts have none.
+pub fn arrow_button(ui: &mut Ui, is_enabled: bool, direction: Vec2, name: &str) -> bool {
+    let blank = Button::new("").small().frame_when_inactive(false).min_size(Vec2::splat(18.0));
+    let response = ui.add_enabled(is_enabled, blank).accessible_name(name).on_hover_text(name);
+    let middle = response.rect.center();
+    let across = 4.5 * direction.rot90();
+    let corners = vec![middle + 3.0 * direction, middle - 3.0 * direction - across, middle - 3.0 * direction + across];
+    let colour = ui.visuals().text_color().gamma_multiply(if is_enabled { 1.0 } else { 0.25 });
+    ui.painter().add(Shape::convex_polygon(corners, colour, Stroke::NONE));
+    response.clicked()
 }
 
 pub fn check(ui: &mut Ui, value: &mut bool, text: &str, tip: &str) -> bool {

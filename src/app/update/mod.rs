@@ -5,8 +5,8 @@ mod dialogs;
 mod editing;
 mod opening;
 mod recipes;
+mod sampling;
 mod saving;
-mod steps;
 
 use std::path::PathBuf;
 

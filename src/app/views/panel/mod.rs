@@ -10,7 +10,7 @@ mod shape;
 mod step_fields;
 mod steps;
 
-use egui::{ComboBox, ScrollArea, TextEdit, Ui};
+use egui::{ComboBox, Frame, Margin, Panel, ScrollArea, TextEdit, Ui};
 
 pub use method::{FIRST_BITS, word_length_ui};
 pub use profile::blur_ui;
@@ -23,6 +23,9 @@ use crate::app::state::message::Message;
 use crate::engine::design::presets::PRESETS;
 use bands::BandsView;
 
+/// Of the height. The first band and its shape stay in sight above.
+const SHARE_FOR_STEPS: f32 = 0.45;
+
 #[derive(Default)]
 pub struct PanelView {
     bands: BandsView,
@@ -30,6 +33,10 @@ pub struct PanelView {
 
 impl PanelView {
     pub fn ui(&mut self, ui: &mut Ui, context: &Context) {
+        // Apart from the design, so that the list is always in sight.
+        let most_for_steps = SHARE_FOR_STEPS * ui.available_height();
+        let frame = Frame::NONE.inner_margin(Margin::symmetric(0, 5));
+        Panel::bottom("steps").resizable(false).frame(frame).show(ui, |ui| steps::ui(ui, most_for_steps, context));
         ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
             ui.add_space(6.0);
             ui.horizontal(|ui| {
@@ -40,8 +47,6 @@ impl PanelView {
             sampling::ui(ui, context);
             ui.separator();
             method::ui(ui, context);
-            ui.separator();
-            steps::ui(ui, context);
         });
     }
 }

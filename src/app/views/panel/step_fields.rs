@@ -63,8 +63,8 @@ pub fn ui(ui: &mut Ui, operation: &mut Operation, index: usize, context: &Contex
         }
         Operation::Deconvolve(fields) => deconvolve_ui(ui, fields, index, context),
         Operation::Resample(fields) => {
-            pair_ui(ui, "Up", &mut fields.up, 4);
-            pair_ui(ui, "Down", &mut fields.down, 64);
+            pair_ui(ui, "Up by", &mut fields.up, 4);
+            pair_ui(ui, "Down by", &mut fields.down, 64);
         }
         Operation::Pyramid(fields) => pyramid_ui(ui, fields),
     }

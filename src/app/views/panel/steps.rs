@@ -1,10 +1,10 @@
 //! The list of what is done to the image.
 
-use egui::{Button, Ui};
+use egui::{Align, Layout, ScrollArea, Ui, Vec2};
 
 use super::step_fields;
 use crate::app::state::editing::Edit;
-use crate::app::ui::controls::{button, check, remove_button};
+use crate::app::ui::controls::{arrow_button, button, check, remove_button};
 use crate::app::ui::text::heading_ui;
 use crate::app::views::Context;
 use crate::engine::limits;
@@ -38,7 +38,8 @@ pub fn with_step(steps: &[Step], new: Step) -> Vec<Step> {
     steps
 }
 
-pub fn ui(ui: &mut Ui, context: &Context) {
+/// A list that is taller than `most_height` scrolls.
+pub fn ui(ui: &mut Ui, most_height: f32, context: &Context) {
     let saved = &context.design().steps;
     ui.horizontal(|ui| {
         heading_ui(ui, "Steps");
@@ -46,10 +47,15 @@ pub fn ui(ui: &mut Ui, context: &Context) {
             ui.add_enabled_ui(saved.len() + 1 < limits::STEPS, |ui| ui.menu_button("+ step", |ui| add_ui(ui, context)));
         menu.inner.response.on_hover_text("Do more to the image, before the filter or after it");
     });
-    if saved.is_empty() {
-        return;
+    if !saved.is_empty() {
+        let list =
+            ScrollArea::vertical().max_height(most_height).min_scrolled_height(most_height).stick_to_bottom(true);
+        list.show(ui, |ui| list_ui(ui, context));
     }
-    let shown = Step::completed(saved);
+}
+
+fn list_ui(ui: &mut Ui, context: &Context) {
+    let shown = Step::completed(&context.design().steps);
     let mut steps = shown.clone();
     let mut change = None;
     for (index, step) in steps.iter_mut().enumerate() {
@@ -85,15 +91,18 @@ fn step_ui(ui: &mut Ui, step: &mut Step, index: usize, count: usize, context: &C
         let mut is_on = !step.off;
         check(ui, &mut is_on, step.operation.name(), step.operation.does());
         step.off = !is_on;
-        for (way, later) in [("up", index), ("down", index + 1)] {
-            let mover = ui.add_enabled((1..count).contains(&later), Button::new(way).small());
-            if mover.accessible_name(format!("Move {name} {way}")).on_hover_text(format!("Move it {way}")).clicked() {
-                change = Some(Change::Swap(later));
+        ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
+            ui.spacing_mut().item_spacing.x = 0.0;
+            if remove_button(ui, &name) {
+                change = Some(Change::Remove(index));
             }
-        }
-        if remove_button(ui, &name) {
-            change = Some(Change::Remove(index));
-        }
+            for (way, later, direction) in [("later", index + 1, Vec2::DOWN), ("earlier", index, Vec2::UP)] {
+                let can_move = (1..count).contains(&later);
+                if arrow_button(ui, can_move, direction, &format!("Move {name} {way}")) {
+                    change = Some(Change::Swap(later));
+                }
+            }
+        });
     });
     if !step.off {
         step_fields::ui(ui, &mut step.operation, index, context);

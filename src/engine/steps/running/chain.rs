@@ -75,6 +75,12 @@ impl Chain {
         self.filtering.expect_integers(are_integers)
     }
 
+    /// Whether the result, once it is clamped, is what integer hardware gives. A median commutes with the clamp.
+    pub fn is_bit_exact(&self) -> bool {
+        let others: Vec<_> = self.operations.iter().filter(|step| !matches!(step, Operation::Median(_))).collect();
+        others == [&Operation::FILTER] && self.filtering.is_bit_exact()
+    }
+
     /// Memory that a raster of this size takes, beyond a few copies of it.
     pub fn extra_bytes(&self, mut size: [usize; 2], count: usize, channels: Channels, double: bool) -> u64 {
         let mut largest = size;
