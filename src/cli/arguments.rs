@@ -52,13 +52,22 @@ pub struct FilterSource {
     /// A bare matrix's origin, counted from 0 [default: height/2,width/2]
     #[arg(long, value_name = "ROW,COLUMN", value_parser = numbers::<isize, 2>, allow_hyphen_values = true)]
     origin: Option<[isize; 2]>,
+    /// A bare matrix (file or text) that makes the filter recursive. FILTER is then its numerator, and both start at
+    /// their top left
+    #[arg(long, value_name = "MATRIX", allow_hyphen_values = true)]
+    denominator: Option<PathBuf>,
+    /// The denominator's origin, as a half-plane mask needs [default: 0,0]
+    #[arg(long, value_name = "ROW,COLUMN", value_parser = numbers::<isize, 2>, requires = "denominator")]
+    denominator_origin: Option<[isize; 2]>,
+}
+
+/// Typed text, a file or a preset.
+fn document_named(name: &Path) -> Result<Document> {
+    let typed = name.to_str().filter(|text| matrix::is_typed(text) && !name.exists());
+    typed.map_or_else(|| Document::find(name), Document::parse)
 }
 
 impl FilterSource {
-    pub fn load(&self, console: &Console) -> Result<FilterFile> {
-        self.finish(self.read()?, console)
-    }
-
     /// The filter for a caller that rounds it to `bits`, and that word length, or else the filter's own. A design
     /// is made for it.
     pub fn finish_to_round(
@@ -95,14 +104,44 @@ impl FilterSource {
     }
 
     pub fn read(&self) -> Result<Document> {
-        let typed = self.filter.to_str().filter(|text| matrix::is_typed(text) && !self.filter.exists());
-        let document = typed.map_or_else(|| Document::find(&self.filter), Document::parse)?;
+        let document = document_named(&self.filter)?;
         ensure!(
             self.origin.is_none() || matches!(document, Document::Matrix { .. }),
             Invalid,
             "--origin is for a bare matrix; this filter has its own"
         );
+        ensure!(
+            self.denominator.is_none() || matches!(document, Document::Matrix { .. }),
+            Invalid,
+            "--denominator goes with a bare matrix as the numerator, such as '[1]'"
+        );
         Ok(document)
+    }
+
+    /// For a command that is about stability, which a kernel always has.
+    pub fn warn_of_no_denominator(&self, document: &Document, console: &Console) {
+        if self.denominator.is_none() && matches!(document, Document::Matrix { .. }) {
+            console.warn(
+                "a bare matrix is a kernel, and so is stable; if it is a denominator, write '[1]' --denominator MATRIX",
+            );
+        }
+    }
+
+    fn system_of(&self, taps: Kernel, console: &Console) -> Result<System> {
+        let Some(name) = &self.denominator else {
+            return Ok(System::fir(Kernel { origin: self.origin.unwrap_or(taps.origin), ..taps }));
+        };
+        let document = document_named(name).map_err(|error| error.within("--denominator"))?;
+        let Document::Matrix { taps: denominator, notes } = document else {
+            return Err(failure!(WrongKind, "--denominator takes a bare matrix, such as '[1 -0.5; -0.4 0]'"));
+        };
+        for note in notes {
+            console.note(&format!("the denominator: {note}"));
+        }
+        Ok(System::recursive(
+            Kernel { origin: self.origin.unwrap_or_default(), ..taps },
+            Kernel { origin: self.denominator_origin.unwrap_or_default(), ..denominator },
+        ))
     }
 
     /// Designs the document, if it is a design.
@@ -113,7 +152,7 @@ impl FilterSource {
                 for note in notes {
                     console.note(&format!("the matrix: {note}"));
                 }
-                let system = System::fir(Kernel { origin: self.origin.unwrap_or(taps.origin), ..taps });
+                let system = self.system_of(taps, console)?;
                 system.check()?;
                 Ok(FilterFile::new(system, None))
             }

@@ -8,18 +8,20 @@ use super::arguments::{FilterSource, bits, read_design};
 use super::console::{Console, merged};
 use super::status::Status;
 use crate::engine::Result;
-use crate::engine::analysis::report::Report;
+use crate::engine::analysis::report::{Report, or_unbounded};
 use crate::engine::analysis::{roundoff, word_length};
 use crate::engine::design::Design;
 use crate::engine::numeric::significant;
 use crate::files::atomic;
+use crate::files::document::Document;
 use crate::files::filter_file::FilterFile;
 
 /// Test a filter's stability, and measure it against its bands
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   filterplane check lowpass.json --bits 10
-  filterplane check '[1 2 1; 2 4 2; 1 2 1] / 16' --against lowpass")]
+  filterplane check '[1 2 1; 2 4 2; 1 2 1] / 16' --against lowpass
+  filterplane check '[1]' --denominator '[1 -0.95; -0.95 0.5]'")]
 pub struct Arguments {
     #[command(flatten)]
     source: FilterSource,
@@ -38,7 +40,7 @@ pub struct Arguments {
 pub fn words(report: &Report, design: Option<&Design>, lower_bound: Option<f64>) -> String {
     let mut words = report.headline().to_owned();
     if let Some(ratio) = report.worst_ratio() {
-        words += &format!(": worst ratio {}", significant(ratio, 4));
+        words += &format!(": worst ratio {}", or_unbounded(ratio, 4));
     }
     if let Some(bound) = lower_bound {
         words +=
@@ -48,7 +50,7 @@ pub fn words(report: &Report, design: Option<&Design>, lower_bound: Option<f64>)
     for (index, (band, measured)) in
         design.iter().flat_map(|d| &d.bands).zip(report.compliance.iter().flat_map(|c| &c.bands)).enumerate()
     {
-        let error = significant(measured.error, 4);
+        let error = or_unbounded(measured.error, 4);
         let tolerance = significant(band.tolerance, 4);
         words += &format!(
             "  band {} ({}): error {error} at {}, tolerance {tolerance}\n",
@@ -57,7 +59,7 @@ pub fn words(report: &Report, design: Option<&Design>, lower_bound: Option<f64>)
             measured.at
         );
     }
-    words += &format!("  {}, peak gain {}\n", report.stability.summary(), significant(report.peak_gain, 4));
+    words += &format!("  {}, peak gain {}\n", report.stability.summary(), report.peak_gain_in_words());
     words += &format!("  {}\n", report.cost_in_words());
     words += &format!("  {}\n", report.on_data());
     if let Some(complaint) = report.complaint() {
@@ -66,8 +68,19 @@ pub fn words(report: &Report, design: Option<&Design>, lower_bound: Option<f64>)
     words
 }
 
+/// With 1 at its top left, and no symmetry about its middle.
+fn starts_like_a_denominator(document: &Document) -> bool {
+    let Document::Matrix { taps, .. } = document else { return false };
+    let is_balanced = taps.values.iter().zip(taps.flipped(true, true).values).all(|(a, b)| *a == b || *a == -b);
+    taps.values[[0, 0]] == 1.0.into() && !is_balanced
+}
+
 pub fn run(arguments: &Arguments, console: &Console) -> Result<Status> {
-    let (file, _) = arguments.source.finish_to_round(arguments.source.read()?, arguments.bits, console)?;
+    let document = arguments.source.read()?;
+    if arguments.against.is_none() && arguments.bits.is_none() && starts_like_a_denominator(&document) {
+        arguments.source.warn_of_no_denominator(&document, console);
+    }
+    let (file, _) = arguments.source.finish_to_round(document, arguments.bits, console)?;
     let design = arguments.against.as_deref().map(read_design).transpose()?.or(file.design);
     let spec = design.as_ref().map(Design::spec).transpose()?;
     let Some(bits) = arguments.bits else {

@@ -41,6 +41,9 @@ pub struct Arguments {
     /// Show the gain itself in the response, the cut and the surface, in place of decibels
     #[arg(long)]
     linear: bool,
+    /// Leave out the title and the note, for a figure that has a caption of its own
+    #[arg(long)]
+    no_title: bool,
     /// Light on dark
     #[arg(long)]
     dark: bool,
@@ -50,8 +53,9 @@ pub struct Arguments {
     /// The cut's direction, from +x toward +y [default: across the first shape]
     #[arg(long, value_name = "DEGREES", allow_hyphen_values = true, value_parser = within(-360.0, 360.0))]
     angle: Option<f64>,
-    /// Show the plane only this far from DC, as a fraction of Nyquist [default: 1, or less for bands close to DC]
-    #[arg(long, value_name = "F", value_parser = within(1e-6, 1.0))]
+    /// Show the plane only this far from DC, as a fraction of Nyquist [default: 1, or less for bands close to DC].
+    /// For root maps it is a radius, which can give two figures one scale
+    #[arg(long, value_name = "F", value_parser = within(1e-6, 1e3))]
     reach: Option<f64>,
     /// Mark the tolerances: walls around the surface, or hatching where the response breaks them
     #[arg(long)]
@@ -90,6 +94,11 @@ impl Arguments {
                 "{option} means nothing to this plot; drop it, or use --show {wanted}"
             );
         }
+        ensure!(
+            kind == Kind::RootMaps || self.reach.is_none_or(|reach| reach <= 1.0),
+            Invalid,
+            "the plane ends at Nyquist; give a --reach of at most 1"
+        );
         Ok(kind)
     }
 }
@@ -100,7 +109,11 @@ pub fn run(arguments: &Arguments, console: &Console) -> Result<Status> {
     if arguments.levels.is_some() && kind != Kind::Contours {
         console.note("--levels is for --show contours, and was not used");
     }
-    let file = arguments.source.load(console)?;
+    let document = arguments.source.read()?;
+    if kind == Kind::RootMaps {
+        arguments.source.warn_of_no_denominator(&document, console);
+    }
+    let file = arguments.source.finish(document, console)?;
     let name = file.settings().map_or(String::new(), |design| design.name.clone());
     let maker = file.maker().filter(|_| arguments.against.is_none()).cloned();
     let design = arguments.against.as_deref().map(read_design).transpose()?.or(file.design);
@@ -123,10 +136,15 @@ pub fn run(arguments: &Arguments, console: &Console) -> Result<Status> {
         levels: arguments.levels.clone(),
         angle: arguments.angle,
         tolerances: arguments.tolerances,
+        root_reach: arguments.reach,
         maker,
     };
     let plot = options.plot(kind, &subject, design.as_ref(), &console.control)?.of(&name);
-    output::write(&plot, &arguments.output, Paper { size: arguments.size, is_dark: arguments.dark })?;
+    output::write(
+        &plot,
+        &arguments.output,
+        Paper { size: arguments.size, is_dark: arguments.dark, is_untitled: arguments.no_title },
+    )?;
 
     let shown: &str = kind.into();
     let fields = json!({"plot": shown, "output": arguments.output.to_string_lossy(), "note": plot.note});

@@ -11,12 +11,14 @@ use super::status::Status;
 use crate::engine::Result;
 use crate::engine::analysis::report::Report;
 use crate::engine::design::Design;
-use crate::engine::design::recursive::stabilize::{MagnitudeChange, Stabilizer, stabilize};
+use crate::engine::design::recursive::stabilize::{MagnitudeChange, Stabilizer, stabilize, what_changed};
 use crate::files::atomic;
 
 /// Make a recursive filter stable, with nearly the same magnitude
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  filterplane stabilize unstable.json -o stable.json")]
+#[command(after_help = "Examples:
+  filterplane stabilize unstable.json -o stable.json
+  filterplane stabilize '[1]' --denominator '[1 -0.95; -0.95 0.5]' -o stable.json")]
 pub struct Arguments {
     #[command(flatten)]
     source: FilterSource,
@@ -29,13 +31,16 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: &Arguments, console: &Console) -> Result<Status> {
-    let file = arguments.source.load(console)?;
+    let document = arguments.source.read()?;
+    arguments.source.warn_of_no_denominator(&document, console);
+    let file = arguments.source.finish(document, console)?;
     let system = stabilize(&file.system, arguments.method, &console.control)
         .map_err(|error| error.within(arguments.source.filter.display()))?;
     let spec = file.design.as_ref().map(Design::spec).transpose()?;
     let report = Report::new(&system, spec.as_ref(), &console.control)?;
     let change = MagnitudeChange::between(&file.system, &system);
     let changed = system != file.system;
+    let remark = if changed { what_changed(&file.system, &system) } else { "it was stable already".into() };
     let bits = file.bits().filter(|_| !changed);
     if bits != file.bits() {
         console.warn("the stable filter's coefficients are not rounded; round them with `export --bits`");
@@ -43,7 +48,6 @@ pub fn run(arguments: &Arguments, console: &Console) -> Result<Status> {
     atomic::write_bytes(&arguments.output, file.with_system(system, bits).to_json(Some(&report)).as_bytes())?;
 
     let verdict = check::words(&report, file.design.as_ref(), None);
-    let remark = if changed { change.to_string() } else { "it was stable already".into() };
     let words = format!("{verdict}  {remark}\nwrote {}", arguments.output.display());
     console.result(&merged(json!(report), json!({"changed": changed, "magnitude_change": change})), &words)?;
     Ok(Status::of(report.is_good()))

@@ -23,6 +23,8 @@ pub struct Paper {
     /// In pixels. Text and lines grow with it.
     pub size: Option<[u16; 2]>,
     pub is_dark: bool,
+    /// With no title and no note.
+    pub is_untitled: bool,
 }
 
 impl PlotFormat {
@@ -69,7 +71,7 @@ pub fn bytes(plot: &Plot, format: PlotFormat, paper: Paper) -> Result<Vec<u8>> {
     let by_area = (wanted.x * wanted.y / (natural.x * natural.y)).sqrt();
     let scale = by_area.min(wanted.x.min(wanted.y) / 320.0);
     let size = wanted * scale.recip();
-    let drawing = || page(plot, size, Palette { is_dark: paper.is_dark });
+    let drawing = || page(plot, size, !paper.is_untitled, Palette { is_dark: paper.is_dark });
     Ok(match format {
         PlotFormat::Csv => plot.table.csv().into_bytes(),
         PlotFormat::Svg => svg(&drawing(), &plot.title, size, pixels)?.into_bytes(),

@@ -12,6 +12,7 @@ mod plots;
 mod promises;
 mod restoring;
 mod shell;
+mod stability;
 mod steps;
 mod tapers;
 mod units;

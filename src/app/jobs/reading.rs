@@ -6,6 +6,7 @@ use super::tasks::Answer;
 use crate::app::state::dialog::Slot;
 use crate::app::state::document::{Document, OwnFile};
 use crate::app::state::editing::Edit;
+use crate::app::state::editing::coefficients::one_over;
 use crate::app::state::message::Estimate;
 use crate::app::state::picture::{Picture, Source};
 use crate::app::state::work::Work;
@@ -14,11 +15,13 @@ use crate::app::ui::text::sentence;
 use crate::engine::design::Design;
 use crate::engine::design::from_image::{Deblurring, Denoising};
 use crate::engine::design::presets::Preset;
+use crate::engine::filter::System;
 use crate::engine::raster::{Raster, Tile};
 use crate::engine::spec::{Blur, Formula, PlaneArray, Profile, Sampling, Spacing};
 use crate::engine::steps::Operation;
 use crate::engine::{Control, Error, Result, ensure, failure};
 use crate::files::atomic::{Fingerprint, folder_of};
+use crate::files::filter_file::FilterFile;
 use crate::files::process::read_map;
 use crate::files::raster::{self, Header};
 use crate::files::{document, json};
@@ -107,6 +110,19 @@ pub fn paste(text: &str) -> Result<Answer> {
     let pasted = document::Document::parse(text).map_err(|error| error.within("the pasted text"))?;
     let notes = pasted.notes().to_vec();
     Ok(Answer::Pasted(Box::new(Work::of(pasted, "Pasted filter")), notes))
+}
+
+pub fn paste_denominator(text: &str) -> Result<Answer> {
+    let pasted = document::Document::parse(text).map_err(|error| error.within("the pasted text"))?;
+    let notes = pasted.notes().to_vec();
+    let document::Document::Matrix { taps, .. } = pasted else {
+        return Err(failure!(
+            WrongKind,
+            "the pasted text is a whole design or filter, and no denominator; paste it as it is"
+        ));
+    };
+    let file = FilterFile::new(one_over(&System::fir(taps))?, None);
+    Ok(Answer::Pasted(Box::new(Work::of(document::Document::Filter(file), "Pasted denominator")), notes))
 }
 
 pub fn check_file(file: OwnFile) -> Answer {

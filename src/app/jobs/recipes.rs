@@ -4,7 +4,7 @@ use super::reading;
 use crate::app::state::picture::{Picture, Source};
 use crate::app::state::recipe::Recipe;
 use crate::app::state::work::Work;
-use crate::app::state::{Notice, Prepared};
+use crate::app::state::{Notice, Offer, Prepared};
 use crate::app::ui::text::sentence;
 use crate::engine::analysis::spectrum::faults::{peaks, ridges};
 use crate::engine::apply::blank_extremes;
@@ -146,10 +146,7 @@ pub fn design(recipe: Recipe, picture: &Picture, part: Tile) -> Result<(Design, 
         }
         Recipe::Stability => {
             let design = two_discs("Recursive low-pass", 1.0, [0.3, 0.6], 0.1, Method::named("magnitude")?);
-            told(
-                design,
-                "A stable filter keeps every root inside the circle. Paste a denominator of your own under Coefficients to test it.",
-            )
+            Ok((design, Notice::news("A stable filter keeps every root inside the circle.").offering(Offer::Paste)))
         }
     }
 }

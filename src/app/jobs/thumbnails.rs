@@ -43,7 +43,7 @@ pub fn thumbnail(recipe: Recipe, control: &Control) -> Result<Bitmap> {
     };
     match recipe {
         Recipe::Hardware => Ok(bare(&impulse::plot(&subject).charts()[0])),
-        Recipe::Stability => Ok(bare(&root_maps::plot(&subject, None, control)?.charts()[1])),
+        Recipe::Stability => Ok(bare(&root_maps::plot(&subject, None, None, control)?.charts()[1])),
         _ => before_and_after(recipe, &picture, &design, system, control),
     }
 }

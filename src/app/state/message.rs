@@ -52,6 +52,8 @@ pub enum Message {
     Start(Recipe),
     /// Read text as a design, a filter or a kernel.
     Paste(String),
+    /// Read text as a matrix A, and make the filter 1 / A.
+    PasteDenominator(String),
     /// Save the document to its file, or ask for one.
     Save,
     /// Save it to its file, whatever has been written there since.

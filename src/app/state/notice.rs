@@ -28,6 +28,9 @@ pub enum Offer {
     Reload,
     /// Drop the coefficients, and design for the steps of the image.
     CarryOver,
+    /// Of the kernel that has just been pasted.
+    AsDenominator,
+    Paste,
 }
 
 impl Notice {
@@ -37,6 +40,10 @@ impl Notice {
 
     pub fn warning(text: impl Into<String>, offer: Option<Offer>) -> Self {
         Self { text: text.into(), mood: Mood::Warning, offer }
+    }
+
+    pub fn offering(self, offer: Offer) -> Self {
+        Self { offer: Some(offer), ..self }
     }
 
     pub fn is_passing(&self) -> bool {

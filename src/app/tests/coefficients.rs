@@ -44,6 +44,26 @@ fn a_pasted_unstable_denominator_keeps_the_taps_and_is_explained_and_stabilised(
 }
 
 #[test]
+fn a_denominator_is_pasted_from_the_root_maps_or_made_of_a_pasted_kernel() {
+    let desk = Desk::new();
+    let wanted = System::recursive(Kernel::constant(1.0), Kernel::real(&array![[1.0, -0.6], [-0.6, 0.0]], [0, 0]));
+    let mut window = desk.window(&[]);
+    window.click("Root maps");
+    window.click("Paste a denominator");
+    window.type_over("Pasted text", UNSTABLE);
+    window.click("Use it as a denominator");
+    assert_eq!(*given(&window), wanted);
+    window.click("Stabilise");
+    assert_eq!(window.report().headline(), "Stable");
+
+    let mut window = desk.window(&[]);
+    window.send(Message::Paste(UNSTABLE.into()));
+    window.settle();
+    window.click("Make it a denominator");
+    assert_eq!(*given(&window), wanted);
+}
+
+#[test]
 fn a_pasted_denominator_keeps_the_other_sections() {
     let desk = Desk::new();
     let mut window = on_coefficients(&desk);

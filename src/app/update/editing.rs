@@ -14,7 +14,7 @@ use crate::app::state::message::Estimate;
 use crate::app::state::work::Work;
 use crate::app::state::{History, Notice, Offer};
 use crate::engine::design::physical::has_outgrown_its_method;
-use crate::engine::design::recursive::stabilize::{MagnitudeChange, Stabilizer, stabilize};
+use crate::engine::design::recursive::stabilize::{Stabilizer, stabilize, what_changed};
 use crate::engine::design::{Design, Method, Pinned};
 use crate::engine::spec::{Band, Shape};
 use crate::engine::{Control, Error, Result};
@@ -169,7 +169,7 @@ impl Store {
         let Some(system) = self.jobs.filter.exact_filter(self.state.work()).cloned() else { return };
         self.start(Kind::Reading, move || {
             let stable = stabilize(&system, method, &Control::default())?;
-            let remark = format!("Stabilised: {}.", MagnitudeChange::between(&system, &stable));
+            let remark = format!("Stabilised: {}.", what_changed(&system, &stable));
             Ok(Answer::Edited { edit: Box::new(Edit::Coefficients(stable)), remark: Some(Notice::news(remark)) })
         });
     }

@@ -98,6 +98,7 @@ impl Store {
             Message::OpenSample(scene) => self.open_sample(scene),
             Message::Start(recipe) => self.start_recipe(recipe),
             Message::Paste(text) => self.paste(text),
+            Message::PasteDenominator(text) => self.paste_denominator(text),
             Message::Save => self.save(),
             Message::Overwrite => self.overwrite(),
             Message::CheckFile => self.check_file(),

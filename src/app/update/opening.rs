@@ -7,13 +7,15 @@ use super::editing::turn_to_the_taper;
 use crate::app::jobs::filtering::in_the_window;
 use crate::app::jobs::reading;
 use crate::app::jobs::tasks::{Answer, Kind};
+use crate::app::state::arrangement::{Arranging, View};
 use crate::app::state::dialog::Dialog;
 use crate::app::state::display::Display;
 use crate::app::state::document::{Document, file_name};
 use crate::app::state::editing::Edit;
+use crate::app::state::editing::coefficients::one_over;
 use crate::app::state::picture::{Picture, Source};
 use crate::app::state::work::Work;
-use crate::app::state::{Notice, Pending};
+use crate::app::state::{Notice, Offer, Pending};
 use crate::app::ui::text::sentence;
 use crate::engine::design::presets::{PRESETS, Preset};
 use crate::engine::design::{Size, is_default};
@@ -47,6 +49,11 @@ impl Store {
 
     pub(super) fn paste(&mut self, text: String) {
         self.start(Kind::Reading, move || reading::paste(&text));
+    }
+
+    pub(super) fn paste_denominator(&mut self, text: String) {
+        self.state.arrange(Arranging::Show(View::RootMaps));
+        self.start(Kind::Reading, move || reading::paste_denominator(&text));
     }
 
     pub(super) fn reload(&mut self) {
@@ -113,14 +120,27 @@ impl Store {
     fn carry_out_next(&mut self) {
         match self.state.pending.pop_front() {
             Some(Pending::Document(document, notes)) => {
+                let is_pasted = document.saved.is_none();
                 self.replace_document(*document);
                 self.tell_of_reading(&notes);
+                if is_pasted {
+                    self.offer_a_denominator();
+                }
             }
             Some(Pending::Preset(preset)) => self.open_preset(preset),
             Some(Pending::Picture(picture)) => self.show_picture(*picture),
             Some(Pending::Recipe(prepared)) => self.take_up_recipe(*prepared),
             Some(Pending::Quit) => self.state.closing = true,
             None => {}
+        }
+    }
+
+    /// A kernel is always stable, which would mislead whoever meant it for a denominator.
+    fn offer_a_denominator(&mut self) {
+        let Work { design, given } = self.state.work();
+        if design.bands.is_empty() && given.as_ref().is_some_and(|given| one_over(&given.system).is_ok()) {
+            let notice = self.state.notice.take().unwrap_or(Notice::news("The matrix is taken for a kernel's taps."));
+            self.tell(notice.offering(Offer::AsDenominator));
         }
     }
 

@@ -37,6 +37,15 @@ pub struct Report {
 
 /// Ringing under this share of the peak gain is the rounding of its own measurement.
 const ROUNDING: f64 = 1e-12;
+/// Where a denominator vanishes, a gain beyond this tells only how near to its zero the measurement came.
+const AT_A_POLE: f64 = 1e12;
+/// A gain that is measured at the zero itself. No kernel's comes near it.
+pub const UNBOUNDED: f64 = 1e100;
+
+/// An error or a ratio.
+pub fn or_unbounded(value: f64, digits: usize) -> String {
+    if value > UNBOUNDED { "unbounded".into() } else { significant(value, digits) }
+}
 
 impl Report {
     pub fn new(system: &System, spec: Option<&Spec>, control: &Control) -> Result<Self> {
@@ -131,10 +140,19 @@ impl Report {
         )
     }
 
+    pub fn peak_gain_in_words(&self) -> String {
+        let has_a_pole = !self.is_stable() && self.peak_gain > AT_A_POLE;
+        or_unbounded(if has_a_pole { f64::INFINITY } else { self.peak_gain }, 4)
+    }
+
     /// What it does to a flat area and to an edge.
     pub fn on_data(&self) -> String {
-        let is_zero = self.dc_gain.abs() <= 1e-9 * self.peak_gain;
-        let mut words = format!("gain at DC {}", significant(if is_zero { 0.0 } else { self.dc_gain }, 6));
+        let is_zero = self.is_stable() && self.dc_gain.abs() <= 1e-9 * self.peak_gain;
+        let mut words = match self.dc_gain {
+            _ if is_zero => "gain at DC 0".into(),
+            gain if gain.is_finite() => format!("gain at DC {}", significant(gain, 6)),
+            _ => "no finite gain at DC".to_owned(),
+        };
         if let Some(overshoot) = self.overshoot {
             words += &format!(", overshoot {} % of a unit step", significant(100.0 * overshoot, 3));
         }

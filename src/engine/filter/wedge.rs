@@ -70,10 +70,17 @@ impl Wedge {
         point(along([1, 0]), along([0, 1])).wrapped()
     }
 
-    /// Whether it has one edge along an axis and is wider than a quadrant.
-    pub fn is_half_plane(&self) -> bool {
+    /// If it has one edge along an axis and is wider than a quadrant: the step along that edge, and the step from
+    /// one line of outputs to the next.
+    pub fn half_plane(&self) -> Option<[Offset; 2]> {
         let [first, second] = self.edges;
-        first[0] * first[1] == 0 && first[0] * second[0] + first[1] * second[1] < 0
+        let is_wider = first[0] * first[1] == 0 && first[0] * second[0] + first[1] * second[1] < 0;
+        is_wider.then(|| [first, [0, 1].map(|axis| if first[axis] == 0 { second[axis].signum() } else { 0 })])
+    }
+
+    /// Whether it is neither a quadrant nor a half plane.
+    pub fn is_oblique(&self) -> bool {
+        self.half_plane().is_none() && self.edges.iter().any(|[x, y]| x * y != 0)
     }
 
     /// Outputs computed in rising order of this number have their past ready.

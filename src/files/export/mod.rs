@@ -211,7 +211,8 @@ fn write(file: &FilterFile, request: Request, control: &Control) -> Result<Expor
                 .filter(|path| !atomic::is_special(path))
                 .map(|path| (path.with_file_name(format!("{name}_tb.v")), verilog.bench));
             notes.push(verilog.summary);
-            notes.extend(bench.is_some().then(|| format!("Its test bench is beside it, in {name}_tb.v.")));
+            let how = format!("`iverilog -o bench {name}.v {name}_tb.v && vvp bench`");
+            notes.extend(bench.is_some().then(|| format!("Its test bench is beside it, in {name}_tb.v: run {how}.")));
             verilog.module.into_bytes()
         }
         ExportFormat::Coe => hardware::coe(&integer_taps(&subject, request)?, &subject.comment()).into_bytes(),

@@ -14,12 +14,13 @@ const HEADING_TEXT: f64 = 15.0;
 /// From one line of text to the next, in font sizes.
 const LEADING: f64 = 1.35;
 
-pub fn page(plot: &Plot, size: Point, palette: Palette) -> Drawing {
+pub fn page(plot: &Plot, size: Point, is_titled: bool, palette: Palette) -> Drawing {
     let mut drawing = Drawing::default();
     let whole = Area::at(Point::ZERO, size);
     drawing.fill(whole, palette.ground());
     let mut room = whole.expanded(-MARGIN);
-    for (text, text_size) in [(&plot.title, HEADING_TEXT), (&plot.note, TITLE_TEXT)] {
+    let headings = [(&plot.title, HEADING_TEXT), (&plot.note, TITLE_TEXT)];
+    for (text, text_size) in headings.into_iter().filter(|_| is_titled) {
         for line in font::wrapped(text, text_size, 0.9 * room.size().x) {
             let at = point(room.middle().x, room.min.y + text_size / 2.0);
             drawing.text(Text::new(&line, at, 0.5, text_size, palette.text()));

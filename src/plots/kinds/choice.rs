@@ -32,6 +32,8 @@ pub struct PlotOptions {
     /// Of a cut, in degrees.
     pub angle: Option<f64>,
     pub tolerances: bool,
+    /// How far from the origin the root maps reach.
+    pub root_reach: Option<f64>,
     /// The design that can make the filter again, for other word lengths.
     pub maker: Option<Design>,
 }
@@ -55,7 +57,7 @@ impl PlotOptions {
             PlotKind::Surface => Ok(surface::of_response(subject, self.tolerances)),
             PlotKind::Impulse => Ok(impulse::plot(subject)),
             PlotKind::Phase => Ok(phase::plot(subject)),
-            PlotKind::RootMaps => root_maps::plot(subject, None, control),
+            PlotKind::RootMaps => root_maps::plot(subject, None, self.root_reach, control),
             PlotKind::Step => step::plot(subject, design.and_then(|design| design.overshoot)),
             PlotKind::Error => error::plot(subject).map_err(|error| error.within("name a design with --against")),
             PlotKind::WordLength => {

@@ -19,13 +19,14 @@ fn place(root: &Root) -> Point {
     point(root.value.re, root.value.im)
 }
 
-/// Of the section at one place among the filter's leaves, or of them all.
-pub fn plot(subject: &Subject, section: Option<usize>, control: &Control) -> Result<Plot> {
+/// Of the section at one place among the filter's leaves, or of them all. With no `reach`, every root is in sight.
+pub fn plot(subject: &Subject, section: Option<usize>, reach: Option<f64>, control: &Control) -> Result<Plot> {
     let loci = Loci::new(&subject.system, section, control)?;
     let radii = loci.roots.iter().chain(&loci.outermost).map(Root::radius);
-    let reach = MARGIN * largest(radii).clamp(1.0, FURTHEST);
+    let reach = reach.unwrap_or(MARGIN * largest(radii).clamp(1.0, FURTHEST));
     let charts = (0..2).map(|map| chart(subject, &loci, map, reach)).collect();
-    let rows = loci.roots.iter().map(|root| [root.map as f64 + 1.0, root.sweep, root.value.re, root.value.im]);
+    let row = |root: &Root| [root.map as f64 + 1.0, root.sweep.unwrap_or(f64::NAN), root.value.re, root.value.im];
+    let rows = loci.roots.iter().map(row);
     let table = Table::of_rows(&["map", "sweep", "real", "imaginary"], rows);
     Ok(Plot::new("root maps", charts, table).noting(findings(subject, &loci)))
 }
@@ -48,7 +49,13 @@ fn findings(subject: &Subject, loci: &Loci) -> String {
         true => "Marden-Jury and the argument principle agree.".into(),
         false => format!("Sampled tests miss this: {}.", misled.join(" and ")),
     };
-    format!("{lead}. The worst is z{} of radius {} at the frequency {place}. {checks}", root.map + 1, radius(&root))
+    let variables =
+        if loci.has_oblique_masks { " Here z1 and z2 run along the edges of the mask's wedge." } else { "" };
+    format!(
+        "{lead}. The worst is z{} of radius {} at the frequency {place}. {checks}{variables}",
+        root.map + 1,
+        radius(&root)
+    )
 }
 
 /// With enough digits to tell on which side of 1 it lies.
@@ -60,21 +67,19 @@ fn radius(root: &Root) -> String {
 fn chart(subject: &Subject, loci: &Loci, map: usize, reach: f64) -> Chart {
     let [own, other] = [map + 1, 2 - map];
     let axes = [Axis::new(&format!("Re z{own}"), ""), Axis::new("Im z", "")];
-    let is_swept = map == 1 || !loci.has_half_plane_masks;
+    let roots = || loci.roots.iter().filter(|root| root.map == map && root.radius().is_finite());
+    let is_swept = roots().any(|root| root.sweep.is_some()) || roots().next().is_none();
     let name = if is_swept {
         format!("roots in z{own}, with z{other} swept")
     } else {
-        "roots in z1 of the origin's line".into()
+        format!("roots in z{own} of the origin's {}", ["row", "column"][map])
     };
     let mut chart = Chart::new(&name, axes, [point(-reach, -reach), point(reach, reach)], Geometry::ComplexPlane);
     let circle = (0..=360).map(|degrees| Point::toward(degrees.into())).collect();
     chart.layers.push(Layer::lines(vec![circle], Pen::solid(Ink::Text, 1.2)));
 
-    let roots = || loci.roots.iter().filter(|root| root.map == map && root.radius().is_finite());
-    let mut dots: Vec<_> = roots().map(|root| (place(root), Ink::Fixed(SWEEP.colour(root.sweep)))).collect();
-    if !is_swept {
-        dots = roots().filter(|root| root.sweep == -1.0).map(|root| (place(root), Ink::Curve)).collect();
-    }
+    let ink = |root: &Root| root.sweep.map_or(Ink::Curve, |sweep| Ink::Fixed(SWEEP.colour(sweep)));
+    let dots = roots().map(|root| (place(root), ink(root))).collect();
     chart.layers.push(Layer::Dots { dots, radius: if is_swept { 1.7 } else { 3.0 } });
     let reading = |root: &Root| Reading {
         at: place(root),

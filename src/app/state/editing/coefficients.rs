@@ -28,6 +28,8 @@ pub enum CoefficientEdit {
     },
     /// To [`other_kind`].
     ChangeKind,
+    /// From a kernel to one over it.
+    AsDenominator,
 }
 
 fn pasted(text: &str) -> Result<Parsed> {
@@ -78,8 +80,18 @@ impl CoefficientEdit {
                 Ok(changed)
             }
             Self::ChangeKind => other_kind(system).ok_or_else(gone),
+            Self::AsDenominator => one_over(system),
         }
     }
+}
+
+/// The recursion whose denominator is this kernel, from its top left.
+pub fn one_over(system: &System) -> Result<System> {
+    let System::Fir { taps, .. } = system else {
+        return Err(failure!(WrongKind, "only a bare matrix can be a denominator, such as [1 -0.5; -0.4 0]"));
+    };
+    let recursive = System::recursive(Kernel::constant(1.0), Kernel { origin: [0, 0], ..taps.clone() });
+    recursive.check().map(|()| recursive)
 }
 
 /// A place among a filter's leaves, and that of its first kernel among the kernels.

@@ -11,6 +11,7 @@ use crate::app::ui::controls::{button, check, number, remove_button};
 use crate::app::ui::text::{heading_ui, note_ui};
 use crate::app::ui::theme;
 use crate::app::views::Context;
+use crate::engine::analysis::report::UNBOUNDED;
 use crate::engine::design::Design;
 use crate::engine::numeric::{Point, decibels, point, significant};
 use crate::engine::spec::{Band, Shape};
@@ -127,7 +128,7 @@ fn error_ui(ui: &mut Ui, index: usize, context: &Context) {
     };
     let error = significant(measured.error, 3);
     let text = match measured.ratio {
-        _ if measured.error > 1e100 => "the error is unbounded".into(),
+        _ if measured.error > UNBOUNDED => "the error is unbounded".into(),
         ratio if ratio > 10.0 => format!("error {error}, {} times the tolerance", significant(ratio, 3)),
         ratio => format!("error {error}, {:.0} % of the tolerance", 100.0 * ratio),
     };

@@ -74,7 +74,7 @@ impl Actions<'_> {
             self.all.push(Action { name: name.into(), tip: tip.into(), keys, messages: vec![item.message()] });
         }
         self.add(
-            "Paste a kernel…",
+            "Paste a kernel or a denominator…",
             "Type or paste a matrix, and use it as the filter",
             [Message::Show(Dialog::Paste(String::new()))],
         );

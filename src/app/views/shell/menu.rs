@@ -76,7 +76,7 @@ fn file_ui(ui: &mut Ui, views: &Views, context: &Context) {
 fn edit_ui(ui: &mut Ui, context: &Context) {
     item_ui(ui, MenuItem::Undo, context);
     item_ui(ui, MenuItem::Redo, context);
-    if button(ui, "Paste a kernel…", "Type or paste a matrix, and use it as the filter") {
+    if button(ui, "Paste a kernel or a denominator…", "Type or paste a matrix, and use it as the filter") {
         context.send(Message::Show(Dialog::Paste(String::new())));
     }
 }

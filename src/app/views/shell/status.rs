@@ -6,7 +6,9 @@ use egui::{Align, Label, Layout, ProgressBar, RichText, Ui};
 
 use super::commands::MenuItem;
 use crate::app::jobs::solving::Verdict;
+use crate::app::state::dialog::Dialog;
 use crate::app::state::editing::Edit;
+use crate::app::state::editing::coefficients::CoefficientEdit;
 use crate::app::state::message::Message;
 use crate::app::state::{Mood, Notice, Offer};
 use crate::app::ui::controls::{button, remove_button};
@@ -14,6 +16,7 @@ use crate::app::ui::text::sentence;
 use crate::app::ui::theme;
 use crate::app::views::Context;
 use crate::engine::Error;
+use crate::engine::analysis::report::or_unbounded;
 use crate::engine::design::recursive::stabilize::Stabilizer;
 use crate::engine::design::{Method, MethodChoice, Outcome, Size};
 use crate::engine::numeric::significant;
@@ -89,7 +92,7 @@ fn figures(Verdict { work, report, outcome, rounding, .. }: &Verdict) -> String 
         let digits = if (ratio - 1.0).abs() < 0.005 { 5 } else { 3 };
         let bound = outcome.as_ref().and_then(|outcome| outcome.proposal.lower_bound).filter(|_| rounding.is_none());
         let bound = bound.map_or(String::new(), |bound| format!(" (best possible {})", significant(bound, 3)));
-        parts.push(format!("worst ratio {}{bound}", significant(ratio, digits)));
+        parts.push(format!("worst ratio {}{bound}", or_unbounded(ratio, digits)));
     }
     if let Some(outcome) = outcome {
         parts.push(outcome.proposal.sizes());
@@ -103,7 +106,8 @@ fn figures(Verdict { work, report, outcome, rounding, .. }: &Verdict) -> String 
     }
     parts.push(report.stability.summary());
     if let Some(outcome) = outcome {
-        parts.push(format!("{:.0} ms", 1e3 * outcome.seconds));
+        let seconds = outcome.seconds;
+        parts.push(if seconds < 1.0 { format!("{:.0} ms", 1e3 * seconds) } else { format!("{seconds:.1} s") });
     }
     parts.join("  ·  ")
 }
@@ -180,6 +184,13 @@ fn notice_ui(ui: &mut Ui, notice: &Notice, context: &Context) {
         Some(Offer::Reload) => ("Open it again", "Open what is on disk now", Message::Reload),
         Some(Offer::CarryOver) => {
             ("Design for these steps", "Keep the physical meaning of the bands", Message::CarryOver)
+        }
+        Some(Offer::AsDenominator) => {
+            let message = Message::EditCoefficients(CoefficientEdit::AsDenominator);
+            ("Make it a denominator", "Use one over it, computed by recursion from its top left", message)
+        }
+        Some(Offer::Paste) => {
+            ("Paste a denominator…", "Test one of your own", Message::Show(Dialog::Paste(String::new())))
         }
         None => return,
     };

@@ -3,8 +3,8 @@
 use egui::Ui;
 
 use super::common::{Plotted, Tab, redesign_ui, subject_ui};
-use crate::app::state::arrangement::{Arranging, View};
-use crate::app::state::dialog::PlotMaker;
+use crate::app::state::dialog::{Dialog, PlotMaker};
+use crate::app::state::message::Message;
 use crate::app::state::viewing::Look;
 use crate::app::ui::controls::{button, choice};
 use crate::app::ui::text::placard_ui;
@@ -35,7 +35,7 @@ impl Tab for RootMapsView {
             choice(ui, "Section", &mut self.section, &options, "Whose roots to show");
         }
         let pointed = self.plotted.ui(ui, (subject, self.section), |(subject, section), control, _| {
-            root_maps::plot(subject, *section, control)
+            root_maps::plot(subject, *section, None, control)
         });
         let marker = pointed.and_then(|root| root.frequency);
         if marker != context.state.viewing.marker {
@@ -51,8 +51,8 @@ impl Tab for RootMapsView {
 fn no_roots_ui(ui: &mut Ui, context: &Context) {
     placard_ui(ui, "Only a recursive filter has root maps. They show whether its denominator is stable.", |ui| {
         redesign_ui(ui, "Design these bands with a denominator", "magnitude", context);
-        if button(ui, "Paste a denominator", "Show the coefficients, where a matrix can be pasted") {
-            context.arrange(Arranging::Show(View::Coefficients));
+        if button(ui, "Paste a denominator", "Test a matrix of your own") {
+            context.send(Message::Show(Dialog::Paste(String::new())));
         }
     });
 }

@@ -3,17 +3,20 @@
 use super::cross_check::{argument_principle, marden_jury};
 use super::root_map::{Root, RootMaps};
 use crate::engine::filter::System;
-use crate::engine::numeric::linspace;
+use crate::engine::numeric::{linspace, magnitude};
 use crate::engine::{Control, Result};
 
 /// About as many roots as a plot can tell apart.
 const ROOTS_A_MAP: usize = 2000;
+/// Where a root moves further than this share of its radius, or of 1, the sweep is halved, so that it draws a line.
+const WIDEST_GAP: f64 = 0.015;
+const HALVINGS: usize = 6;
 
 pub struct Loci {
     pub roots: Vec<Root>,
     pub outermost: Option<Root>,
-    /// Every section's mask is a half plane, so the first map does not move with the sweep.
-    pub has_half_plane_masks: bool,
+    /// Some mask is a wedge with no edge along an axis, so its variables are those along its edges.
+    pub has_oblique_masks: bool,
     /// Whether the Marden-Jury test, on samples, finds every section stable.
     pub passes_marden_jury: bool,
     pub passes_argument_principle: bool,
@@ -24,6 +27,32 @@ pub fn recursive_sections(system: &System) -> impl Iterator<Item = (usize, &Syst
     system.leaves().into_iter().enumerate().filter(|(_, leaf)| matches!(leaf, System::Recursive(_)))
 }
 
+fn has_a_gap(these: &[Root], next: &[Root]) -> bool {
+    let is_near =
+        |root: &Root, other: &Root| magnitude(root.value - other.value) <= WIDEST_GAP * root.radius().max(1.0);
+    these.iter().any(|root| !next.iter().any(|other| is_near(root, other)))
+}
+
+/// At about `share` frequencies, and at more where the roots move fast.
+fn swept(maps: &RootMaps, map: usize, share: usize) -> Vec<Root> {
+    let at = |sweep: f64| (sweep, maps.roots_at(map, sweep).collect::<Vec<_>>());
+    if map == 0 && maps.wedge.half_plane().is_some() {
+        return at(0.0).1;
+    }
+    // Odd, so that the sweep passes through 0.
+    let mut stops: Vec<_> = linspace(-1.0, 1.0, share.clamp(24, 400) | 1).into_iter().map(at).collect();
+    for _ in 0..HALVINGS {
+        let gaps = stops.windows(2).filter(|pair| has_a_gap(&pair[0].1, &pair[1].1));
+        let middles: Vec<f64> = gaps.map(|pair| (pair[0].0 + pair[1].0) / 2.0).collect();
+        if stops.len() + middles.len() > 3 * share {
+            break;
+        }
+        stops.extend(middles.into_iter().map(at));
+        stops.sort_by(|a, b| a.0.total_cmp(&b.0));
+    }
+    stops.into_iter().flat_map(|(_, roots)| roots).collect()
+}
+
 impl Loci {
     /// Of the section at one place, or of them all.
     pub fn new(system: &System, only: Option<usize>, control: &Control) -> Result<Self> {
@@ -32,21 +61,18 @@ impl Loci {
         let mut loci = Self {
             roots: Vec::new(),
             outermost: None,
-            has_half_plane_masks: !sections.is_empty(),
+            has_oblique_masks: false,
             passes_marden_jury: true,
             passes_argument_principle: true,
         };
         for (_, section) in &sections {
             control.check()?;
             let maps = RootMaps::new(section.kernels()[1])?;
-            // Odd, so that the sweep passes through 0.
-            let count = (ROOTS_A_MAP / sections.len() / section.span().max(1)).clamp(24, 400) | 1;
-            for sweep in linspace(-1.0, 1.0, count) {
-                loci.roots.extend(maps.roots_at(0, sweep).chain(maps.roots_at(1, sweep)));
-            }
-            let candidates = loci.outermost.into_iter().chain(maps.outermost(None));
+            let share = ROOTS_A_MAP / sections.len() / section.span().max(1);
+            loci.roots.extend((0..2).flat_map(|map| swept(&maps, map, share)).map(|root| maps.unsheared(root)));
+            let candidates = loci.outermost.into_iter().chain(maps.outermost(None).map(|root| maps.unsheared(root)));
             loci.outermost = candidates.max_by(|a, b| a.radius().total_cmp(&b.radius()));
-            loci.has_half_plane_masks &= maps.wedge.is_half_plane();
+            loci.has_oblique_masks |= maps.wedge.is_oblique();
             loci.passes_marden_jury &= marden_jury(&maps);
             loci.passes_argument_principle &= argument_principle(&maps);
         }

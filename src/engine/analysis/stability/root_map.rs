@@ -15,8 +15,8 @@ pub struct Root {
     /// 0 for a root in z₁, 1 for a root in z₂.
     pub map: usize,
     pub value: Complex,
-    /// The frequency of the other variable.
-    pub sweep: f64,
+    /// The frequency of the other variable. `None` for a root of the origin's own line, which does not move with it.
+    pub sweep: Option<f64>,
     /// Where on the plane the root is nearest.
     pub frequency: Point,
 }
@@ -31,12 +31,28 @@ pub struct RootMaps {
     pub wedge: Wedge,
     /// The denominator, with its mask in the first quadrant.
     pub straightened: Kernel,
+    /// Of a half-plane mask, the roots of the line through the origin.
+    own_line: Option<Vec<Root>>,
+}
+
+fn direction([x, y]: [isize; 2]) -> Point {
+    point(x as f64, y as f64)
+}
+
+fn roots_along(step: [isize; 2], denominator: &Kernel) -> Vec<Root> {
+    let [width, height] = denominator.size();
+    let mut line: Vec<Complex> =
+        (0..width.max(height) as isize).map(|n| denominator.at(n * step[0], n * step[1])).collect();
+    while line.pop_if(|last| *last == Complex::ZERO).is_some() {}
+    let root = |value: Complex| Root { map: 0, value, sweep: None, frequency: direction(step) * (value.arg() / PI) };
+    polynomial::roots(&line).into_iter().map(root).collect()
 }
 
 impl RootMaps {
     pub fn new(denominator: &Kernel) -> Result<Self> {
         let wedge = Wedge::of(denominator)?;
-        Ok(Self { wedge, straightened: wedge.straightened(denominator) })
+        let own_line = wedge.half_plane().map(|[step, _]| roots_along(step, denominator));
+        Ok(Self { wedge, straightened: wedge.straightened(denominator), own_line })
     }
 
     /// The polynomial in the map's variable, with the other at exp(jπ sweep).
@@ -49,8 +65,19 @@ impl RootMaps {
     /// The roots that are drawn and measured. For a half-plane mask, the first map would depend on how the mask was
     /// sheared, so by Huang's theorem the roots of the origin's own line stand for it.
     pub fn roots_at(&self, map: usize, sweep: f64) -> impl Iterator<Item = Root> + '_ {
-        let own_line = (map == 0 && self.wedge.is_half_plane()).then(|| self.straightened.values.row(0).to_vec());
-        self.roots_of(&own_line.unwrap_or_else(|| self.polynomial(map, sweep)), map, sweep)
+        let own_line = self.own_line.clone().filter(|_| map == 0);
+        own_line.unwrap_or_else(|| self.roots_of(&self.polynomial(map, sweep), map, sweep).collect()).into_iter()
+    }
+
+    /// A root of a half-plane mask in the filter's own variables. The shear has turned it, and kept its radius.
+    pub fn unsheared(&self, root: Root) -> Root {
+        let Some([along, across]) = self.wedge.half_plane() else { return root };
+        let map = if along[0] == 0 { 1 - root.map } else { root.map };
+        if root.sweep.is_none() {
+            return Root { map, ..root };
+        }
+        let [sweep, own] = [along, across].map(|step| direction(step).dot(root.frequency));
+        Root { map, value: Complex::cis(PI * own) * root.radius(), sweep: Some(sweep), ..root }
     }
 
     /// The largest root of A(z₁, 1) or of A(1, z₂).
@@ -67,7 +94,7 @@ impl RootMaps {
         polynomial::roots(coefficients).into_iter().map(move |value| {
             let own = value.arg() / PI;
             let straightened = if map == 0 { point(own, sweep) } else { point(sweep, own) };
-            Root { map, value, sweep, frequency: self.wedge.plane_from_straightened(straightened) }
+            Root { map, value, sweep: Some(sweep), frequency: self.wedge.plane_from_straightened(straightened) }
         })
     }
 

@@ -11,6 +11,18 @@ use crate::engine::filter::{Kernel, System, Term, Wedge};
 use crate::engine::numeric::{Complex, decibels, linspace, magnitude};
 use crate::engine::{Control, Result, ensure, failure};
 
+/// The side of the grid on which magnitudes are compared.
+const GRID: usize = 96;
+/// A root nearer to the circle than this would take thousands of samples to die away.
+const LARGEST_ROOT: f64 = 0.999;
+/// In decibels rms. No larger mask is tried for a change as small as this.
+const NEAR_ENOUGH: f64 = 0.02;
+/// A larger mask must bring the change down to this share.
+const CLEARLY_NEARER: f64 = 0.7;
+/// Coefficients under one of these shares of the origin's are dropped, if the change grows by no more than `SPARED`.
+const NEGLIGIBLE: [f64; 4] = [1e-2, 1e-3, 1e-4, 1e-5];
+const SPARED: f64 = 0.02;
+
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, IntoStaticStr, VariantArray)]
 #[strum(serialize_all = "kebab-case")]
 pub enum Stabilizer {
@@ -31,7 +43,7 @@ pub struct MagnitudeChange {
 impl MagnitudeChange {
     /// The grid keeps off the axes, where marginal filters have their poles.
     pub fn between(before: &System, after: &System) -> Self {
-        let axis = linspace(-0.993, 0.989, 96);
+        let axis = linspace(-0.993, 0.989, GRID);
         let [before, after] = [before, after].map(|system| system.response_on_grid(&axis, &axis));
         let changes = before.iter().zip(&after).map(|(a, b)| (decibels(magnitude(*a)) - decibels(magnitude(*b))).abs());
         let mut changes: Vec<f64> = changes.filter(|change| change.is_finite()).chain([0.0]).collect();
@@ -41,14 +53,21 @@ impl MagnitudeChange {
     }
 }
 
-impl std::fmt::Display for MagnitudeChange {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        write!(
-            f,
-            "the magnitude moved by {:.2} dB in the median, {:.2} dB rms and {:.2} dB at most",
-            self.median_db, self.rms_db, self.largest_db
-        )
+/// What the user must know of a stabilised filter.
+pub fn what_changed(before: &System, after: &System) -> String {
+    let MagnitudeChange { median_db, rms_db, largest_db } = MagnitudeChange::between(before, after);
+    let mut words = format!(
+        "the magnitude moved by {median_db:.2} dB in the median, {rms_db:.2} dB rms and up to {largest_db:.2} dB on a \
+         grid of {GRID}×{GRID}"
+    );
+    let mut sizes = before.denominators().zip(after.denominators()).map(|(old, new)| [old.size(), new.size()]);
+    if let Some([_, [width, height]]) = sizes.find(|[old, new]| old != new) {
+        words += &format!("; the denominator is now {width}×{height}");
     }
+    if before.dc_gain().re * after.dc_gain().re < 0.0 {
+        words += "; the gain at DC has changed its sign";
+    }
+    words
 }
 
 /// Stable sections are left as they are.
@@ -68,23 +87,36 @@ pub fn stabilize(system: &System, method: Stabilizer, control: &Control) -> Resu
 }
 
 /// Of the method's candidates that test stable, the nearest in magnitude. A larger one must be clearly nearer.
-pub fn stable_denominator(denominator: &Kernel, method: Stabilizer, control: &Control) -> Result<Kernel> {
+fn stable_denominator(denominator: &Kernel, method: Stabilizer, control: &Control) -> Result<Kernel> {
     let candidates = match method {
         Stabilizer::Cepstrum => by_cepstrum(denominator),
         Stabilizer::Plsi => by_double_inverse(denominator)?,
     };
+    let change_to = |candidate: &Kernel| {
+        MagnitudeChange::between(&System::fir(denominator.clone()), &System::fir(candidate.clone())).rms_db
+    };
+    let is_stable = |candidate: &Kernel| -> Result<bool> {
+        Ok(candidate.check().is_ok() && stability::is_stable_within(candidate, LARGEST_ROOT, control)?)
+    };
     let mut best: Option<(Kernel, f64)> = None;
     for candidate in candidates {
-        let change =
-            MagnitudeChange::between(&System::fir(denominator.clone()), &System::fir(candidate.clone())).rms_db;
-        let nearer = best.as_ref().is_none_or(|(_, least)| *least > 0.02 && change < 0.7 * least);
-        if nearer && candidate.check().is_ok() && stability::is_stable_within(&candidate, 0.999, control)? {
+        let change = change_to(&candidate);
+        let is_nearer = best.as_ref().is_none_or(|(_, least)| *least > NEAR_ENOUGH && change < CLEARLY_NEARER * least);
+        if is_nearer && is_stable(&candidate)? {
             best = Some((candidate, change));
         }
     }
     let other = if method == Stabilizer::Plsi { "cepstrum" } else { "plsi" };
-    best.map(|(kernel, _)| kernel)
-        .ok_or_else(|| failure!(NoSolution, "this method found no stable denominator; try {other}"))
+    let (best, change) =
+        best.ok_or_else(|| failure!(NoSolution, "this method found no stable denominator; try {other}"))?;
+    for share in NEGLIGIBLE.into_iter().filter(|_| method == Stabilizer::Cepstrum) {
+        let least = share * magnitude(best.at(0, 0));
+        let trimmed = Kernel::from_terms(best.terms().filter(|term| magnitude(term.value) > least));
+        if change_to(&trimmed) <= (1.0 + SPARED) * change && is_stable(&trimmed)? {
+            return Ok(trimmed);
+        }
+    }
+    Ok(best)
 }
 
 fn by_cepstrum(denominator: &Kernel) -> Vec<Kernel> {

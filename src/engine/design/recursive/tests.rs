@@ -93,7 +93,7 @@ fn stabilising_keeps_the_magnitude_where_it_can() {
             let stable = stabilize(&system, method, &Control::default()).unwrap();
             assert_eq!(stability::test(&stable, &Control::default()).unwrap().verdict, StabilityClass::Stable);
             let change = MagnitudeChange::between(&system, &stable);
-            assert!(change.median_db < most, "{method:?}: {change}");
+            assert!(change.median_db < most, "{method:?}: {change:?}");
         }
     }
 }

@@ -133,6 +133,7 @@ fn paper_ui(ui: &mut Ui, paper: &mut Paper, typed: &mut String) {
         return;
     }
     ui.horizontal(|ui| {
+        check(ui, &mut paper.is_untitled, "No title", "For a figure that has a caption of its own");
         check(ui, &mut paper.is_dark, "Dark", "Light on dark, for slides");
         optional(ui, &mut paper.size, [1600, 1200], "Set the size", "In pixels. Text and lines grow with it");
         for (side, name) in paper.size.iter_mut().flatten().zip(["Width in pixels", "Height in pixels"]) {

@@ -107,26 +107,31 @@ fn changed_on_disk_ui(ui: &mut Ui, context: &Context) {
 }
 
 fn paste_ui(ui: &mut Ui, text: &str, context: &Context) {
-    ui.heading("Paste a kernel");
-    note_ui(
-        ui,
-        "Rows of numbers, MATLAB or NumPy brackets, or the JSON of a filter or design. For a denominator, use the \
-         Coefficients tab.",
-    );
+    ui.heading("Paste a kernel or a denominator");
+    note_ui(ui, "Rows of numbers, MATLAB or NumPy brackets, or the JSON of a filter or design.");
     let mut text = text.to_owned();
     ScrollArea::vertical().max_height(300.0).show(ui, |ui| {
         let field = TextEdit::multiline(&mut text)
             .code_editor()
             .desired_width(f32::INFINITY)
             .hint_text("[1 2 1; 2 4 2; 1 2 1] / 16");
-        if ui.add(field).accessible_name("Pasted text").changed() {
+        let field = ui.add(field).accessible_name("Pasted text");
+        if ui.memory(|memory| memory.focused().is_none()) && !ui.input(|input| input.pointer.any_down()) {
+            field.request_focus();
+        }
+        if field.changed() {
             context.send(Message::Show(Dialog::Paste(text.clone())));
         }
     });
     ui.horizontal(|ui| {
-        if ui.add_enabled(!text.trim().is_empty(), Button::new("Use it")).on_hover_text("Make it the filter").clicked()
-        {
-            context.send(Message::Paste(text));
+        let uses = [
+            ("Use it", "Make it the filter", Message::Paste(text.clone())),
+            ("Use it as a denominator", "Make the filter one over it", Message::PasteDenominator(text.clone())),
+        ];
+        for (name, tip, message) in uses {
+            if ui.add_enabled(!text.trim().is_empty(), Button::new(name)).on_hover_text(tip).clicked() {
+                context.send(message);
+            }
         }
         answers_ui(ui, [], context);
     });

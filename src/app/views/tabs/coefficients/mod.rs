@@ -129,6 +129,10 @@ impl CoefficientsView {
                     context.send(Message::EditCoefficients(CoefficientEdit::Paste { kernel, text, as_denominator }));
                 }
             }
+            if button(ui, "As 1 / A", "Make it the denominator of a new filter, with no numerator and no bands") {
+                self.wanted = 1;
+                context.send(Message::PasteDenominator(self.pasted.clone()));
+            }
         });
     }
 }

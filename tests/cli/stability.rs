@@ -1,0 +1,81 @@
+//! From a pasted denominator to a stable filter and its root maps.
+
+use std::f64::consts::PI;
+
+use num_complex::Complex64;
+
+use crate::shell::{Shell, number};
+
+/// Lim's example, whose roots reach 9.
+const UNSTABLE: &str = "[1] --denominator [1,-0.95;-0.95,0.5]";
+
+fn text(shell: &Shell, name: &str) -> String {
+    String::from_utf8(shell.read(name)).unwrap()
+}
+
+#[test]
+fn a_typed_denominator_is_tested_and_stabilised_with_few_coefficients() {
+    let shell = Shell::new();
+    let checked = shell.run(&format!("check {UNSTABLE}"));
+    assert!(checked.status == 3 && (number(&checked.json["root_radius"]) - 9.0).abs() < 1e-9);
+    let stable = shell.ok(&format!("stabilize {UNSTABLE} -o stable.json"));
+    assert!(number(&stable["root_radius"]) < 1.0 && number(&stable["multiplies"]) < 15.0, "{stable}");
+    shell.refuses("check lowpass --denominator [1,-0.5]", 1, "bare matrix as the numerator");
+}
+
+#[test]
+#[cfg(unix)]
+fn an_unbounded_peak_does_not_hide_the_gain_at_dc() {
+    let shell = Shell::new();
+    let words = shell.script("filterplane check '[1]' --denominator '[1 -0.95; -0.95 0.5]' >&2").errors;
+    assert!(words.contains("gain at DC -2.5\n") && words.contains("peak gain unbounded"), "{words}");
+}
+
+#[test]
+fn a_bare_matrix_is_never_taken_for_a_denominator_in_silence() {
+    let shell = Shell::new();
+    for command in ["check", "stabilize -o s.json", "plot -o r.svg --show root-maps"] {
+        shell.says(&format!("{command} [1,-0.95;-0.95,0.5]"), "'[1]' --denominator");
+    }
+}
+
+#[test]
+fn the_roots_of_a_half_plane_mask_are_roots_of_the_denominator_as_it_is_written() {
+    let shell = Shell::new();
+    // The last has a step of two lines along its slanted edge.
+    let masks: [(&[&[f64]], [i32; 2]); 3] = [
+        (&[&[0.0, 0.0, 1.0, -0.3], &[0.1, 0.2, -0.3, 0.1]], [0, 2]),
+        (&[&[0.0, 0.1], &[0.0, 0.2], &[1.0, -0.3], &[-0.3, 0.1]], [2, 0]),
+        (&[&[0.0, 1.0, -0.3], &[0.0, -0.3, 0.1], &[0.2, 0.0, 0.0]], [0, 1]),
+    ];
+    for (rows, [row, column]) in masks {
+        shell.write("a.txt", format!("{rows:?}"));
+        shell
+            .ok(&format!("plot [1] --denominator a.txt --denominator-origin {row},{column} --show root-maps -o r.csv"));
+        let value_at = |z1: Complex64, z2: Complex64| -> Complex64 {
+            let terms = (-row..).zip(rows).flat_map(|(y, line)| (-column..).zip(*line).map(move |(x, a)| (x, y, a)));
+            terms.map(|(x, y, a)| a * z1.powi(-x) * z2.powi(-y)).sum()
+        };
+        let mut fixed = Vec::new();
+        for line in text(&shell, "r.csv").lines().skip(1) {
+            let cells: Vec<f64> = line.split(',').map(|cell| cell.parse().unwrap_or(f64::NAN)).collect();
+            let root = Complex64::new(cells[2], cells[3]);
+            let swept = Complex64::cis(PI * cells[1]);
+            if cells[1].is_nan() {
+                fixed.push(root);
+            } else if root.norm() > 0.05 {
+                let value = if cells[0] == 1.0 { value_at(root, swept) } else { value_at(swept, root) };
+                assert!(value.norm() < 1e-3, "{rows:?}: {line}");
+            }
+        }
+        assert!(matches!(fixed[..], [only] if (only - 0.3).norm() < 1e-6), "{rows:?}: {fixed:?}");
+    }
+}
+
+#[test]
+fn a_figure_for_a_paper_has_no_title_and_the_scale_that_is_asked_for() {
+    let shell = Shell::new();
+    shell.run(&format!("plot {UNSTABLE} --show root-maps -o r.svg --no-title --reach 2"));
+    let svg = text(&shell, "r.svg");
+    assert!(svg.contains(">worst: 9, further out</text>") && !svg.contains("Marden-Jury"));
+}
