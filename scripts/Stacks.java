@@ -1,16 +1,23 @@
+import ij.CompositeImage;
 import ij.IJ;
 import ij.ImagePlus;
 import ij.io.FileSaver;
 import ij.measure.Calibration;
+import ij.process.LUT;
 import java.io.File;
 import java.util.Arrays;
 import java.util.Objects;
 
-/** "write FOLDER" saves stacks with ImageJ. "describe FILE..." prints a line with all that ImageJ sees in each. */
+/**
+ * "write FOLDER" saves stacks with ImageJ. "describe FILE..." prints a line with all that ImageJ sees in each.
+ * "show FILE..." prints what a composite is, and then the values of its first channel's black and white.
+ */
 public class Stacks {
     public static void main(String[] arguments) {
         if (arguments[0].equals("write")) {
             write(new File(arguments[1]));
+        } else if (arguments[0].equals("show")) {
+            Arrays.stream(arguments).skip(1).forEach(path -> System.out.println(show(IJ.openImage(path))));
         } else {
             Arrays.stream(arguments).skip(1).forEach(path -> System.out.println(describe(IJ.openImage(path))));
         }
@@ -47,6 +54,14 @@ public class Stacks {
         image.setProperty("Info", "objective = 63x");
         image.setRoi(3, 4, 10, 11);
         return image;
+    }
+
+    static String show(ImagePlus image) {
+        Calibration calibration = image.getCalibration();
+        LUT table = ((CompositeImage) image).getChannelLut(1);
+        return String.join(" ", Arrays.toString(image.getDimensions()), calibration.getUnit(),
+            "" + calibration.pixelWidth, "" + calibration.pixelDepth, image.getInfoProperty(),
+            image.getStack().getSliceLabel(image.getStackSize()), "" + table.min, "" + table.max);
     }
 
     static String describe(ImagePlus image) {

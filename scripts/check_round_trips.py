@@ -9,7 +9,6 @@ and ImageJ's ij.jar, whose path IMAGEJ_JAR may give.
 """
 
 import itertools
-import os
 import subprocess
 import sys
 import tempfile
@@ -26,6 +25,7 @@ import segyio
 import tifffile
 import xarray as xr
 from astropy.io import fits
+from imagej import imagej
 from PIL import Image
 
 PROGRAM = str(Path(sys.argv[1]).resolve()) if len(sys.argv) == 2 else sys.exit(__doc__)
@@ -210,12 +210,6 @@ def write_pillow(folder: Path) -> None:
 def read_pillow(path: Path) -> Seen:
     with Image.open(path) as picture:
         return {"values": np.asarray(picture), "dpi": picture.info.get("dpi")}
-
-
-def imagej(*arguments: str) -> str:
-    jar = os.environ.get("IMAGEJ_JAR", "/usr/share/java/ij.jar")
-    command = ["java", "-Djava.awt.headless=true", "-cp", jar, str(Path(__file__).with_name("Stacks.java")), *arguments]
-    return subprocess.run(command, check=True, stdout=subprocess.PIPE, text=True).stdout
 
 
 def read_imagej(paths: list[Path]) -> list[Seen]:

@@ -21,6 +21,8 @@ fn the_filter_runs_last_unless_a_step_uses_it() {
         shell.applied(&format!("{blur} in.npy --step filter --step median")),
         shell.applied("[1] blurred.npy --step median")
     );
+    let residual = shell.applied(&format!("{blur} in.npy --step residual"));
+    assert_eq!(residual + shell.read_plane("blurred.npy"), shell.read_plane("in.npy"));
     let halved = shell.applied(&format!("{blur} in.npy --step resample:down=2"));
     assert_eq!(halved, shell.read_plane("blurred.npy").slice(s![..;2, ..;2]));
 }

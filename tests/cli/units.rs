@@ -17,13 +17,20 @@ fn event(velocity: f64, interval: f64) -> Array2<f64> {
 
 /// IEEE floats, with each trace's offset in its header.
 fn segy(section: &Array2<f64>, interval: f64) -> Vec<u8> {
+    segy_with(section, interval, |index| vec![(37, 5 * index)])
+}
+
+/// `fields` gives a trace's four-byte fields, each with its first byte.
+fn segy_with(section: &Array2<f64>, interval: f64, fields: impl Fn(i32) -> Vec<(usize, i32)>) -> Vec<u8> {
     let mut bytes = vec![0; 3600];
     for (at, value) in [(3216, (interval * 1e6).round() as u16), (3220, section.nrows() as u16), (3224, 5)] {
         bytes[at..at + 2].copy_from_slice(&value.to_be_bytes());
     }
     for (index, trace) in section.columns().into_iter().enumerate() {
         let mut header = [0; 240];
-        header[36..40].copy_from_slice(&(5 * index as i32).to_be_bytes());
+        for (byte, value) in fields(index as i32) {
+            header[byte - 1..][..4].copy_from_slice(&value.to_be_bytes());
+        }
         bytes.extend(header);
         bytes.extend(trace.iter().flat_map(|value| (*value as f32).to_be_bytes()));
     }
@@ -137,4 +144,48 @@ fn bad_edges_get_one_message_that_says_what_to_type() {
         shell.refuses(&format!("apply {arguments} in.npy -o out.npy"), status, words);
     }
     assert!(!shell.path("out.npy").exists());
+}
+
+#[test]
+fn shots_stay_whole_though_their_traces_are_binned() {
+    let shell = Shell::new();
+    for (traces_a_bin, has_places) in [(2, false), (2, true), (5, true)] {
+        let fields = |index: i32| {
+            let (shot, channel) = (index / 40, index % 40);
+            let mut fields =
+                vec![(9, 1 + shot), (37, 5 * channel), (189, 1), (193, (20 * shot + channel) / traces_a_bin)];
+            fields.extend([(73, 50 * shot), (81, 50 * shot + 5 * channel)].into_iter().filter(|_| has_places));
+            fields
+        };
+        shell.write("shots.sgy", segy_with(&event(2000.0, 0.004), 0.004, fields));
+        shell.says("apply [1] shots.sgy -o out.sgy", "4 shots of up to 40 traces");
+    }
+}
+
+#[test]
+fn the_trace_spacing_is_not_rounded_with_the_offsets_and_a_gap_is_named() {
+    let shell = Shell::new();
+    let offset = |index: i32| (12.5 * f64::from(index + i32::from(index > 100))).round() as i32;
+    shell.write("shot.sgy", segy_with(&event(2000.0, 0.004), 0.004, |index| vec![(37, offset(index))]));
+    let ran = shell.says("apply [1] shot.sgy -o out.sgy", "unevenly spaced at 1 of 159 steps");
+    assert_eq!(ran["sampling"]["x"]["step"], 12.5);
+}
+
+#[test]
+fn a_usual_marker_that_the_file_does_not_name_gets_a_warning() {
+    let shell = Shell::new();
+    shell.write_array("grid.npy", [90, 80], |x, y| if x < 20 && y < 20 { -9999.0 } else { 70.0 + noise(x, y) });
+    for filter in ["highpass --edges 40px,20px", "[1,2,1]/4"] {
+        shell.says(&format!("apply -o out.npy {filter} grid.npy"), "--no-data=-9999");
+    }
+}
+
+#[test]
+fn no_gather_is_lost_where_only_some_change_their_width() {
+    let shell = Shell::new();
+    let shot = |index: i32| vec![(9, i32::from(index >= 8) + i32::from(index >= 15))];
+    shell.write("shots.sgy", segy_with(&Array2::ones((10, 23)), 0.004, shot));
+    let steps = "--step resample:down=2x1 --step resample:up=2x1";
+    shell.ok(&format!("apply [1,2,1]/4 shots.sgy -o out.npy {steps}"));
+    assert_eq!(shell.read_array("out.npy"), [1.0; 3 * 10 * 8]);
 }

@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use super::derived::Derived;
+use crate::app::state::dialog::SavingImage;
 use crate::app::state::picture::Picture;
 use crate::app::state::{Same, State};
 use crate::app::ui::text::sentence;
@@ -12,16 +13,14 @@ use crate::engine::apply::degrade::{Degradation, nmse};
 use crate::engine::apply::{Filtering, Options, Part, Tone};
 use crate::engine::design::ImageOptions;
 use crate::engine::filter::System;
-use crate::engine::numeric::{Point, significant};
-use crate::engine::raster::levels::bulk_range;
+use crate::engine::numeric::significant;
+use crate::engine::raster::levels::{bulk_range, is_near};
 use crate::engine::raster::{Raster, Tile, picked};
 use crate::engine::steps::{Chain, Step};
 use crate::engine::{Control, Error, Result};
 use crate::files::process::read_map;
 use crate::files::raster::{available_memory, check_fits};
 
-/// A gain at DC further than this from 1 moves the result off the input's levels. One nearer to 0 drops the mean.
-const DC_MARGIN: f64 = 0.3;
 /// An image of fewer pixels is filtered so quickly that a draft would only delay it.
 const DRAFT_PIXELS: usize = 2_000_000;
 
@@ -115,6 +114,17 @@ impl ImageJobs {
         (filtered.part.size() == request.input.size()).then_some(&filtered.raster)
     }
 
+    /// What brings the middle of a result that swings about zero to that of an unsigned type.
+    pub fn offset_for(&self, saving: &SavingImage, picture: &Picture) -> f64 {
+        let is_signed = self.filtered.latest_with_key().is_some_and(|(request, filtered)| match saving.is_residual {
+            true => is_near(request.system.dc_gain().re, 1.0) || request.options.tone == Tone::Logarithm,
+            false => filtered.signed,
+        });
+        let range = saving.encoding.kind.unwrap_or(picture.header.kind).range();
+        let unsigned = range.filter(|[low, _]| is_signed && *low == 0.0);
+        unsigned.and(picture.mid_grey()).unwrap_or(0.0)
+    }
+
     pub fn error(&self) -> Option<&Error> {
         self.spoilt.error().or(self.maps.error()).or(self.filtered.error())
     }
@@ -199,7 +209,7 @@ impl FilterRequest {
             }
             let of_solver = filtering.last.solution.map(|solution| solution.to_string());
             let remark = filtering.warnings.first().map(|warning| in_the_window(warning)).or(of_solver);
-            let (levels, signed) = self.levels(&raster, picture.levels);
+            let (levels, signed) = self.levels(&raster, picture.levels, Some(self.system.dc_gain().re));
             Ok(Filtered { raster: Same::new(raster), part, levels, signed, remark, resampled: None })
         };
         let whole = Tile::whole(self.input.size());
@@ -237,30 +247,25 @@ impl FilterRequest {
         if picture.raster != self.input {
             remarks.push(score(&picture.raster, &self.input, &raster));
         }
-        let names = chain.names();
-        let (levels, signed) = match raster.range() {
-            [low, high] if high > low && (names.contains(&"edges") || names.contains(&"equalize")) => {
-                ([low, high], false)
-            }
-            _ if names.contains(&"filter") || names.contains(&"resample") => self.levels(&raster, picture.levels),
-            _ => (picture.levels, false),
-        };
+        let (levels, signed) = self.levels(&raster, picture.levels, chain.flat_gain());
         let remark = (!remarks.is_empty()).then(|| remarks.join("\n"));
         Ok(Filtered { raster: Same::new(raster), part: Tile::whole(size), levels, signed, remark, resampled })
     }
 
     /// What to show as black and white in `output`, and whether it swings about zero where the input did not.
-    fn levels(&self, output: &Raster, input_levels: [f64; 2]) -> ([f64; 2], bool) {
-        let dc = self.system.response_at(&[Point::ZERO])[0].re;
+    fn levels(&self, output: &Raster, input_levels: [f64; 2], flat_gain: Option<f64>) -> ([f64; 2], bool) {
+        let Some(dc) = flat_gain else {
+            return (Some(output.range()).filter(|[low, high]| high > low).unwrap_or(input_levels), false);
+        };
         let [low, high] = bulk_range(output);
         let has_mean = input_levels[0] != -input_levels[1];
         let is_magnitude = self.options.part == Some(Part::Magnitude);
         if is_magnitude && high > 0.0 {
             ([0.0, high], false)
-        } else if has_mean && dc.abs() < DC_MARGIN && self.options.tone != Tone::Logarithm {
+        } else if has_mean && is_near(dc, 0.0) && self.options.tone != Tone::Logarithm {
             let most = high.max(-low).max(1e-30);
             ([-most, most], true)
-        } else if has_mean && (dc - 1.0).abs() > DC_MARGIN && high > low {
+        } else if has_mean && !is_near(dc, 1.0) && high > low {
             ([low, high], false)
         } else {
             (input_levels, false)

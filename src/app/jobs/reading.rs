@@ -23,7 +23,7 @@ use crate::engine::{Control, Error, Result, ensure, failure};
 use crate::files::atomic::{Fingerprint, folder_of};
 use crate::files::filter_file::FilterFile;
 use crate::files::process::read_map;
-use crate::files::raster::{self, Header};
+use crate::files::raster::{self, Header, Reading};
 use crate::files::{document, json};
 
 /// A plain array no larger than this is opened as a kernel, not as an image.
@@ -42,11 +42,18 @@ pub fn picture(source: Source) -> Result<Picture> {
     Ok(Picture::new(source, header, raster))
 }
 
+pub fn picture_read_as(picture: &Picture, reading: Reading) -> Result<Answer> {
+    let Source::File(path) = &picture.source else { return Ok(Answer::Nothing) };
+    let page = if reading.gather == picture.reading.gather { picture.page } else { 0 };
+    let (header, raster) = raster::read_page(path, page, &reading)?;
+    Ok(Answer::ReadAgain(Box::new(Picture { page, reading, ..Picture::new(picture.source.clone(), header, raster) })))
+}
+
 /// On the levels of the last page where those suit it, so that pages can be compared.
 pub fn page(picture: Picture, page: usize) -> Result<Answer> {
     let Source::File(path) = &picture.source else { return Ok(Answer::Nothing) };
-    let (header, raster) = raster::read_page(path, page)?;
-    let mut turned = Picture { page, ..Picture::new(picture.source, header, raster) };
+    let (header, raster) = raster::read_page(path, page, &picture.reading)?;
+    let mut turned = Picture { page, reading: picture.reading, ..Picture::new(picture.source, header, raster) };
     let ([low, high], [own_low, own_high]) = (picture.levels, turned.levels);
     let shared = own_high.min(high) - own_low.max(low);
     if shared > 0.8 * (own_high - own_low) && shared > 0.4 * (high - low) {

@@ -9,11 +9,12 @@ use crate::app::ui::text::sentence;
 use crate::engine::analysis::spectrum::faults::{peaks, ridges};
 use crate::engine::apply::blank_extremes;
 use crate::engine::design::from_image::{Deblurring, Denoising, notchable, with_notches};
+use crate::engine::design::physical::Edges;
 use crate::engine::design::presets::Preset;
 use crate::engine::design::{Design, Method};
 use crate::engine::numeric::{Point, point, significant};
 use crate::engine::raster::Tile;
-use crate::engine::spec::{Band, Blur, Sampling, Shape, Spacing};
+use crate::engine::spec::{Band, Blur, Dimension, Sampling, Shape, Spacing};
 use crate::engine::{Control, Result, ensure, failure};
 
 /// A background is what has no more than the first of these cycles across the image. From the second on, all stays.
@@ -22,6 +23,9 @@ const BACKGROUND_CYCLES: [f64; 2] = [1.5, 6.0];
 const REGIONAL_CYCLES: [f64; 2] = [4.0, 10.0];
 /// A denoising filter that keeps this much of the finest detail does nothing that can be seen.
 const CLEAN_GAIN: f64 = 0.9;
+/// In metres a second. Ground roll is slower than the first, and reflections are faster than the second.
+const REJECTED_VELOCITY: f64 = 600.0;
+const KEPT_VELOCITY: f64 = 1700.0;
 const HARDWARE_BITS: u32 = 10;
 
 fn preset(name: &str) -> Result<Design> {
@@ -97,8 +101,18 @@ fn deblur(picture: &Picture, part: Tile) -> Result<(Design, Notice)> {
 
 fn fan(picture: &Picture) -> Result<(Design, Notice)> {
     if picture.is_seismic() {
-        let remark = "Events slower than 600 m/s are rejected, and those faster than 1700 m/s kept. Drag an edge, or type its velocity.";
-        return Ok((preset("ground-roll")?, Notice::news(remark)));
+        let mut design = preset("ground-roll")?;
+        // A kernel cannot follow the wedges in to DC, where ground roll is strongest.
+        design.method = Method::TAPER.into();
+        if picture.steps().x.dimension() == Some(Dimension::Length) {
+            design.sampling = Some(picture.steps());
+        }
+        format!("{KEPT_VELOCITY}m/s,{REJECTED_VELOCITY}m/s").parse::<Edges>()?.apply_to(&mut design)?;
+        let remark = format!(
+            "Events slower than {REJECTED_VELOCITY} m/s are rejected, and those faster than {KEPT_VELOCITY} m/s kept. If \
+             they bounce off the sides, choose the zero border under Options."
+        );
+        return Ok((design, Notice::news(remark)));
     }
     let remark = "This image has no time axis, so the fan goes by direction. For velocities, give a y step in s under Physical units.";
     Ok((preset("fan")?, Notice::warning(remark, None)))
@@ -133,10 +147,12 @@ pub fn design(recipe: Recipe, picture: &Picture, part: Tile) -> Result<(Design, 
         Recipe::Fan => fan(picture),
         Recipe::Survey => {
             let (design, [long, _]) = by_wavelength("Regional field", 1.0, REGIONAL_CYCLES, picture);
-            let more = "Preset has continuation, vertical-derivative and reduction-to-pole.";
+            let more = "Preset has transforms of the field.";
             told(
                 design,
-                &format!("The regional field is all that is longer than {long}, and Difference shows the rest. {more}"),
+                &format!(
+                    "The regional field is all that is longer than {long}, and Difference shows the residual. Ctrl+I saves either. {more}"
+                ),
             )
         }
         Recipe::Hardware => {

@@ -3,7 +3,7 @@
 use image::imageops::{FilterType, resize};
 use rayon::prelude::*;
 
-use super::filtering::Filtered;
+use super::filtering::{Filtered, Resampled};
 use crate::app::state::Same;
 use crate::app::state::display::{Colours, Shading};
 use crate::engine::numeric::significant;
@@ -28,6 +28,7 @@ pub struct Painting {
     /// The input's own black and white.
     pub levels: [f64; 2],
     pub subject: Subject,
+    /// Of the input, or of a resampled result.
     pub visible: Tile,
     /// How many to paint the visible part on. They are no more than its pixels.
     pub texels: [usize; 2],
@@ -77,17 +78,21 @@ impl Painting {
             |filtered: &Filtered, x: usize, y: usize| filtered.raster.colour(x - filtered.part.x, y - filtered.part.y);
         match &self.subject {
             Subject::Before => self.paint(whole, |x, y| self.input.colour(x, y), Some(self.levels), control),
-            Subject::After(filtered) if filtered.levels == self.levels => {
-                // On the input's own scale, so that the two can be compared.
-                let levels = self.shown_levels(whole, |x, y| self.input.colour(x, y), Some(self.levels));
-                self.paint_on(filtered.part, |x, y| after(filtered, x, y), levels, control)
-            }
             Subject::After(filtered) => {
-                self.paint(filtered.part, |x, y| after(filtered, x, y), Some(filtered.levels), control)
+                let levels = match filtered.levels == self.levels {
+                    // On the input's own scale, so that the two can be compared.
+                    true => self.shown_levels(whole, |x, y| self.input.colour(x, y), Some(self.levels)),
+                    false => self.shown_levels(filtered.part, |x, y| after(filtered, x, y), Some(filtered.levels)),
+                };
+                let Some(Resampled { raster, .. }) = &filtered.resampled else {
+                    return self.paint_on(filtered.part, |x, y| after(filtered, x, y), levels, control);
+                };
+                let own = Self { input: raster.clone(), subject: self.subject.clone(), ..*self };
+                own.paint_on(Tile::whole(raster.size()), |x, y| raster.colour(x, y), levels, control)
             }
             Subject::Difference(filtered) => self.paint(
                 filtered.part,
-                |x, y| [mean(after(filtered, x, y)) - mean(self.input.colour(x, y)); 3],
+                |x, y| [mean(self.input.colour(x, y)) - mean(after(filtered, x, y)); 3],
                 None,
                 control,
             ),

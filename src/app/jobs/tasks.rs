@@ -29,6 +29,8 @@ pub enum Answer {
     Pasted(Box<Work>, Vec<String>),
     /// A preset's sample, which never displaces the user's own image.
     Offered(Box<Picture>),
+    /// The image, read in another way.
+    ReadAgain(Box<Picture>),
     /// Another page of an image.
     Turned(Box<Picture>),
     /// It holds only for the revision that the task started from.
@@ -51,6 +53,8 @@ pub enum Answer {
     Wrote {
         path: PathBuf,
         remarks: Vec<String>,
+        /// Something was lost on the way.
+        warns: bool,
     },
     Copy(String),
     /// The system's file chooser has answered.

@@ -62,7 +62,7 @@ pub fn save(document: Document, path: &Path, overwrite: bool) -> Result<Answer> 
     atomic::write_bytes(path, text.as_bytes())?;
     if !path.is_file() {
         // A pipe or a device keeps nothing.
-        return Ok(Answer::Wrote { path: path.into(), remarks: Vec::new() });
+        return Ok(Answer::Wrote { path: path.into(), remarks: Vec::new(), warns: false });
     }
     let file = OwnFile { path: canonical(path), fingerprint, holds_coefficients: document.work.given.is_some() };
     Ok(Answer::Saved { id: document.id, work: Box::new(document.work), file })
@@ -79,7 +79,7 @@ pub fn export(file: &FilterFile, exporting: Exporting, path: Option<PathBuf>) ->
         return Ok(Answer::Copy(text));
     };
     exported.save(&path)?;
-    Ok(Answer::Wrote { path, remarks: exported.notes })
+    Ok(Answer::Wrote { path, remarks: exported.notes, warns: false })
 }
 
 pub fn save_image(
@@ -97,7 +97,7 @@ pub fn save_image(
     let written = match &picture.source {
         Source::File(input) if picture.header.pages > 1 => {
             let mut process = Process { chain: &mut chain, encoding, memory: None, control: &control };
-            process.run(Input::open(input, &Default::default())?, &path)?.written
+            process.run(Input::open(input, &picture.reading)?, &path)?.written
         }
         _ => {
             let filtered = chain.run(Raster::clone(&picture.raster), &control)?;
@@ -113,10 +113,11 @@ pub fn save_image(
             format!("{} samples were clipped: save as f32, add an offset or rescale to keep them.", written.clipped),
         );
     }
-    Ok(Answer::Wrote { path, remarks })
+    let warns = written.clipped > 0 || !written.warnings.is_empty() || !chain.filtering.warnings.is_empty();
+    Ok(Answer::Wrote { path, remarks, warns })
 }
 
 pub fn save_plot(plot: &Plot, paper: Paper, path: PathBuf) -> Result<Answer> {
     output::write(plot, &path, paper)?;
-    Ok(Answer::Wrote { path, remarks: Vec::new() })
+    Ok(Answer::Wrote { path, remarks: Vec::new(), warns: false })
 }

@@ -42,7 +42,7 @@ pub enum Purpose {
     Load(Slot),
     Save,
     Export(Exporting),
-    SaveImage(Encoding),
+    SaveImage(SavingImage),
     SavePlot(View, PlotMaker, Paper),
 }
 
@@ -51,6 +51,20 @@ pub struct Exporting {
     pub format: ExportFormat,
     /// In Verilog.
     pub pixel_bits: u32,
+}
+
+#[derive(Clone, Default, PartialEq)]
+pub struct SavingImage {
+    pub encoding: Encoding,
+    /// What the filter took away, in place of what it left.
+    pub is_residual: bool,
+}
+
+impl SavingImage {
+    /// What its file's name ends in.
+    pub fn ending(&self) -> &'static str {
+        if self.is_residual { "-residual" } else { "-filtered" }
+    }
 }
 
 impl Exporting {

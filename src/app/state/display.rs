@@ -49,7 +49,7 @@ impl Comparison {
         match self {
             Self::Wipe => "Before on the left of a line, after on its right",
             Self::SideBySide => "Before and after next to each other",
-            Self::Difference => "What the filter changed",
+            Self::Difference => "What the filter took away: the residual",
         }
     }
 }

@@ -14,6 +14,7 @@ use crate::engine::design::recursive::stabilize::Stabilizer;
 use crate::engine::design::{Design, Method};
 use crate::engine::raster::scenes::Scene;
 use crate::engine::spec::Shape;
+use crate::files::raster::Reading;
 
 pub enum Message {
     Edit(Edit),
@@ -47,6 +48,8 @@ pub enum Message {
     Failed(Error),
 
     Open(Vec<PathBuf>),
+    /// Read the image's file again, in this way.
+    ReadAs(Reading),
     OpenPreset(&'static Preset),
     OpenSample(Scene),
     Start(Recipe),

@@ -103,6 +103,7 @@ fn lassos_over_the_spectrum_remove_their_patterns_and_nothing_else() {
     assert!(window.report().is_good() && window.design().bands.len() == 2);
     assert!(gain(&window, 0.31, 0.31) < 0.025 && gain(&window, 0.31, -0.31) < 0.025);
     assert!((gain(&window, 0.0, 0.0) - 1.0).abs() < 1e-9 && gain(&window, 0.0, 0.31) > 0.95);
+    assert!(gain(&window, 0.31, 0.19) > 0.95 && window.design().workbench.image.continue_patterns);
 }
 
 #[test]

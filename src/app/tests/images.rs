@@ -51,3 +51,41 @@ fn a_slider_turns_the_pages_of_a_stack() {
     window.settle();
     assert!((filtered(&window) - 30.0).abs() < 1e-3, "the last page that was asked for is the one that stays");
 }
+
+#[test]
+fn a_survey_is_parted_at_typed_wavelengths_and_either_part_is_saved() {
+    let desk = Desk::new();
+    // A wave of 1 km on a level of 50, with one hole that the file does not name.
+    let field = |x: usize| 50.0 + (std::f64::consts::TAU * (x as f64 + 0.5) / 10.0).cos();
+    let cells: Vec<String> = (0..6400).map(|at| if at == 0 { -1.0 } else { field(at % 80) }.to_string()).collect();
+    desk.write(
+        "grid.asc",
+        format!("ncols 80\nnrows 80\nxllcorner 0\nyllcorner 0\ncellsize 100\n{}\n", cells.join(" ")),
+    );
+    let mut window = desk.window(&["grid.asc"]);
+    window.command("job survey");
+    window.click("Options");
+    window.click("No-data value");
+    window.enter("Value that marks no data", "-1");
+    assert!(window.shows("Keep longer than") && window.shows("Reject shorter than"));
+    window.enter("Edge 1", "6km");
+    window.enter("Edge 2", "3 km");
+    for (view, name, wanted) in [("Wipe", "regional.npy", 50.0), ("Difference", "residual.npy", field(40) - 50.0)] {
+        window.click(view);
+        window.control(Key::I);
+        window.enter_path(&desk.path(name));
+        let (_, saved) = crate::files::raster::read(&desk.path(name)).unwrap();
+        assert!((saved.value(0, 40, 40) - wanted).abs() < 1e-3 && saved.value(0, 0, 0).is_nan(), "{view}");
+    }
+}
+
+#[test]
+fn the_traces_of_a_section_are_gathered_as_the_user_says() {
+    let desk = Desk::new();
+    desk.write("shots.sgy", include_bytes!("../../../tests/faults/shots.sgy"));
+    let mut window = desk.window(&["shots.sgy"]);
+    let pages = |window: &Window| window.state().picture.as_ref().unwrap().header.pages;
+    assert_eq!(pages(&window), 3);
+    window.choose("Gathers", "as one section");
+    assert_eq!(pages(&window), 1);
+}

@@ -58,6 +58,11 @@ fn the_fan_goes_by_the_velocities_that_it_names() {
     // 50 Hz is 0.4 of Nyquist, which is 0.1 cycles a metre along x.
     let gain = |velocity: f64| window.verdict().system().response_at(&[point(500.0 / velocity, 0.4)])[0].norm();
     assert!(gain(595.0) < 0.02 && gain(1710.0) > 0.95);
+
+    window.enter("Edge 2", "0.9km/s");
+    // At 2.5 Hz, and dipping the other way.
+    let gain = |velocity: f64| window.verdict().system().response_at(&[point(-25.0 / velocity, 0.02)])[0].norm();
+    assert!(gain(895.0) < 0.02 && gain(1200.0) > 0.1 && gain(1710.0) > 0.95);
 }
 
 #[test]

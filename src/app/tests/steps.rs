@@ -57,3 +57,13 @@ fn a_resampled_result_keeps_its_own_samples_for_the_screen() {
     let own = &filtered.resampled.as_ref().unwrap().raster;
     assert_eq!([0, 1, 2].map(|x| own.value(0, x, 0).round()), [10.0, 130.0, 10.0]);
 }
+
+#[test]
+fn a_step_that_uses_the_filter_is_as_it_was_after_it_has_been_off() {
+    let desk = Desk::new();
+    let mut window = on_a_speck(&desk);
+    window.command("add a step residual");
+    window.click("residual");
+    window.click("residual");
+    assert_eq!(window.design().steps, [Operation::RESIDUAL.into()]);
+}

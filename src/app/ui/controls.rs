@@ -7,6 +7,7 @@ use egui::{Button, ComboBox, DragValue, Key, PopupCloseBehavior, Response, Shape
 use strum::VariantArray;
 
 use crate::engine::numeric::{Point, point, significant};
+use crate::engine::spec::Quantity;
 
 pub fn button(ui: &mut Ui, text: &str, tip: &str) -> bool {
     ui.button(text).on_hover_text(tip).clicked()
@@ -45,12 +46,24 @@ pub fn check(ui: &mut Ui, value: &mut bool, text: &str, tip: &str) -> bool {
 
 /// A number to drag or type. A decimal comma is taken too.
 pub fn number<T: Numeric>(ui: &mut Ui, value: &mut T, range: RangeInclusive<f64>, speed: f64, name: &str) -> Response {
+    number_in(ui, value, "", range, speed, name)
+}
+
+/// The same for a number of some `unit`. It may be typed with any other that converts.
+pub fn number_in<T: Numeric>(
+    ui: &mut Ui,
+    value: &mut T,
+    unit: &str,
+    range: RangeInclusive<f64>,
+    speed: f64,
+    name: &str,
+) -> Response {
     const DIGITS: usize = 4;
     // Only looking into a field must not round its value to the digits that are shown.
     let shown = significant(value.to_f64(), DIGITS);
     let parse = |text: &str| {
-        let typed: f64 = text.trim().replace(',', ".").replace('−', "-").parse().ok()?;
-        (typed.is_finite() && text != shown).then_some(typed)
+        let typed: Quantity = text.replace(',', ".").parse().ok()?;
+        typed.value_in(unit).filter(|_| text != shown)
     };
     let mut field =
         DragValue::new(value).range(range).clamp_existing_to_range(false).speed(speed).update_while_editing(false);

@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 
 use egui::Ui;
 
-use super::controls::{labelled_number, number};
+use super::controls::{labelled_number, number_in};
 use crate::engine::spec::PIXELS;
 use crate::plots::chart::Units;
 
@@ -21,7 +21,7 @@ impl UnitFields for Units<'_> {
         let axis = self.axis(axis);
         let mut shown = Some(axis.shown(*f)).filter(|shown| shown.is_finite()).unwrap_or(0.0);
         let speed = if axis.is_reciprocal { 0.01 * shown.abs().max(1.0 / axis.scale) } else { 0.002 * axis.scale };
-        if number(ui, &mut shown, -1e30..=1e30, speed, &format!("{name} ({})", axis.unit)).changed() {
+        if number_in(ui, &mut shown, &axis.unit, -1e30..=1e30, speed, &format!("{name} ({})", axis.unit)).changed() {
             *f = if axis.is_reciprocal && shown != 0.0 { 1.0 / shown } else { shown } / axis.scale;
         }
     }

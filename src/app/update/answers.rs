@@ -49,6 +49,7 @@ impl Store {
             }
             Answer::Offered(_) if self.state.own_picture().is_some() => {}
             Answer::Offered(picture) => self.show_picture(*picture),
+            Answer::ReadAgain(picture) => self.show_picture_again(*picture),
             Answer::Turned(picture) => self.take_page(*picture),
             Answer::Edited { .. } if self.state.closing => {}
             Answer::Edited { .. } if revision != self.state.history.revision() => {
@@ -65,12 +66,13 @@ impl Store {
             Answer::Saved { id, work, file } => self.finish_save(id, *work, &file),
             Answer::WouldOverwrite(file) => self.ask_to_overwrite(&file),
             Answer::Lost { file, exists } => self.lose_file(&file, exists),
-            Answer::Wrote { path, mut remarks } => {
+            Answer::Wrote { path, mut remarks, warns } => {
                 if suffix(&path) == "json" {
                     self.state.settings.remember(&path);
                 }
                 remarks.insert(0, format!("Wrote {}.", file_name(&path)));
-                self.tell(Notice::news(remarks.join(" ")));
+                let text = remarks.join(" ");
+                self.tell(if warns { Notice::warning(text, None) } else { Notice::news(text) });
                 // It may have taken the place of the document's own file.
                 self.check_file();
             }

@@ -6,19 +6,20 @@ use super::Store;
 use crate::app::jobs::tasks::{Answer, Kind};
 use crate::app::jobs::{reading, writing};
 use crate::app::state::dialog::{Dialog, FileDialog, Purpose, file_stem};
+use crate::app::state::display::Comparison;
 use crate::app::state::document::file_name;
 use crate::app::state::picture::{Picture, Source};
 use crate::files::atomic::folder_of;
 use crate::files::raster::Format;
 use crate::files::suffix;
 
-fn filtered_name(picture: &Picture) -> String {
+fn image_name(picture: &Picture, ending: &str) -> String {
     match &picture.source {
         Source::File(path) if Format::of(path, None).is_ok() => {
-            format!("{}-filtered.{}", path.file_stem().unwrap_or_default().display(), suffix(path))
+            format!("{}{ending}.{}", path.file_stem().unwrap_or_default().display(), suffix(path))
         }
         _ => format!(
-            "{}-filtered.{}",
+            "{}{ending}.{}",
             file_stem(&picture.name()),
             if picture.mid_grey().is_some() { "png" } else { "tif" }
         ),
@@ -34,12 +35,12 @@ impl Store {
             Purpose::Save => stem + ".design.json",
             Purpose::Export(exporting) => format!("{stem}.{}", exporting.format.suffix()),
             Purpose::SavePlot(view, ..) => file_stem(&view.to_string()) + ".svg",
-            Purpose::SaveImage(encoding) => {
+            Purpose::SaveImage(saving) => {
                 let Some(picture) = &self.state.picture else { return };
-                if self.jobs.image.filtered.latest().is_some_and(|filtered| filtered.signed) {
-                    encoding.offset = picture.mid_grey().unwrap_or(0.0);
-                }
-                filtered_name(picture)
+                let shows_it = self.state.viewing.display.comparison == Comparison::Difference;
+                saving.is_residual = shows_it && self.state.work().design.steps.is_empty();
+                saving.encoding.offset = self.jobs.image.offset_for(saving, picture);
+                image_name(picture, saving.ending())
             }
         };
         let last_folder = self.state.settings.recent.first().and_then(|last| last.parent()).map(Path::to_path_buf);
@@ -112,7 +113,7 @@ impl Store {
             }
             Purpose::Save => self.save_as(path),
             Purpose::Export(exporting) => self.export(exporting, Some(path)),
-            Purpose::SaveImage(encoding) => self.save_image(encoding, path),
+            Purpose::SaveImage(saving) => self.save_image(saving, path),
             Purpose::SavePlot(_, make, paper) => {
                 let name = self.state.work().design.name.clone();
                 self.start(Kind::Writing, move || writing::save_plot(&make().of(&name), paper, path));

@@ -11,6 +11,7 @@ use crate::app::state::editing::neighbours::with_new_shape;
 use crate::app::state::editing::shapes::shape_at;
 use crate::app::state::editing::{Edit, Fate};
 use crate::app::state::message::Estimate;
+use crate::app::state::viewing::{Backdrop, Viewing};
 use crate::app::state::work::Work;
 use crate::app::state::{History, Notice, Offer};
 use crate::engine::design::physical::has_outgrown_its_method;
@@ -69,7 +70,9 @@ impl Store {
 
     /// The method starts again from that of `began_on`, so that the way to a shape leaves no trace.
     pub(super) fn draw(&mut self, began_on: &Design, shape: Shape) {
-        let Some((bands, place)) = self.state.viewing.pencil.draw(began_on, shape) else { return };
+        let Viewing { pencil, backdrop, .. } = self.state.viewing;
+        let notching = pencil.for_a_notch(&shape).filter(|_| backdrop != Backdrop::Response);
+        let Some((bands, place)) = notching.unwrap_or(pencil).draw(began_on, shape) else { return };
         let mut design = began_on.clone();
         design.bands = bands;
         if design.spec().is_err() && began_on.spec().is_ok() {
@@ -83,6 +86,9 @@ impl Store {
         for edit in [Edit::Method(method), Edit::Bits(began_on.bits), Edit::Bands(design.bands)] {
             self.edit(edit);
         }
+        let mut image = began_on.workbench.image.clone();
+        image.continue_patterns |= notching.is_some();
+        self.edit(Edit::Image(image));
         let has_a_presets_name =
             self.state.document().preset.as_ref().is_some_and(|preset| preset.name == began_on.name);
         if has_a_presets_name && self.state.work().design.bands.iter().flat_map(Band::shapes).count() == 2 {

@@ -95,6 +95,7 @@ impl Store {
 
             Message::Open(paths) => self.open(paths),
             Message::OpenPreset(preset) => self.state.pending.push_back(Pending::Preset(preset)),
+            Message::ReadAs(reading) => self.read_picture_as(reading),
             Message::OpenSample(scene) => self.open_sample(scene),
             Message::Start(recipe) => self.start_recipe(recipe),
             Message::Paste(text) => self.paste(text),

@@ -14,6 +14,7 @@ use crate::app::state::document::{Document, file_name};
 use crate::app::state::editing::Edit;
 use crate::app::state::editing::coefficients::one_over;
 use crate::app::state::picture::{Picture, Source};
+use crate::app::state::viewing::Viewing;
 use crate::app::state::work::Work;
 use crate::app::state::{Notice, Offer, Pending};
 use crate::app::ui::text::sentence;
@@ -21,6 +22,7 @@ use crate::engine::design::presets::{PRESETS, Preset};
 use crate::engine::design::{Size, is_default};
 use crate::engine::raster::scenes::Scene;
 use crate::files::document;
+use crate::files::raster::Reading;
 
 fn shown(picture: Picture) -> (Pending, Option<PathBuf>) {
     (Pending::Picture(Box::new(picture)), None)
@@ -41,6 +43,11 @@ impl Store {
 
     pub(super) fn open(&mut self, paths: Vec<PathBuf>) {
         self.start(Kind::Reading, move || Ok(Answer::Opened(paths.into_iter().map(reading::open).collect())));
+    }
+
+    pub(super) fn read_picture_as(&mut self, how: Reading) {
+        let Some(picture) = self.state.picture.clone() else { return };
+        self.start(Kind::Reading, move || reading::picture_read_as(&picture, how));
     }
 
     pub(super) fn open_sample(&mut self, scene: Scene) {
@@ -209,6 +216,21 @@ impl Store {
         }
     }
 
+    /// It is looked at as it was, unless another image has taken its place.
+    pub(super) fn show_picture_again(&mut self, picture: Picture) {
+        let Some(old) = self.state.picture.as_ref().filter(|old| old.source == picture.source) else { return };
+        let has_the_same_size = old.raster.size() == picture.raster.size();
+        let Viewing { display, line, region, .. } = self.state.viewing;
+        let page = picture.page;
+        self.state.notice = None;
+        self.show_picture(picture);
+        let viewing = &mut self.state.viewing;
+        viewing.display = display;
+        viewing.page = page;
+        viewing.line = line.filter(|_| has_the_same_size);
+        viewing.region = region.filter(|_| has_the_same_size);
+    }
+
     pub(super) fn turn_to(&mut self, page: usize) {
         self.state.viewing.page = page;
         let other_page = self.state.picture.clone().filter(|picture| picture.page != page);
@@ -218,7 +240,12 @@ impl Store {
     }
 
     pub(super) fn take_page(&mut self, turned: Picture) {
-        if let Some(picture) = self.state.picture.as_mut().filter(|picture| picture.source == turned.source) {
+        if let Some(picture) = self
+            .state
+            .picture
+            .as_mut()
+            .filter(|picture| picture.source == turned.source && picture.reading == turned.reading)
+        {
             if picture.raster.size() != turned.raster.size() {
                 self.state.viewing.line = None;
                 self.state.viewing.region = None;

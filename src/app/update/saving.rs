@@ -5,12 +5,12 @@ use std::path::PathBuf;
 use super::Store;
 use crate::app::jobs::tasks::Kind;
 use crate::app::jobs::{reading, writing};
-use crate::app::state::dialog::{Dialog, Exporting, Purpose};
+use crate::app::state::dialog::{Dialog, Exporting, Purpose, SavingImage};
 use crate::app::state::document::{DocumentId, OwnFile, file_name};
 use crate::app::state::work::Work;
 use crate::app::state::{Notice, Offer, Pending};
+use crate::engine::steps::Operation;
 use crate::engine::{Error, failure};
-use crate::files::raster::Encoding;
 
 impl Store {
     pub(super) fn save(&mut self) {
@@ -107,11 +107,12 @@ impl Store {
         self.start(Kind::Writing, move || writing::export(&file, exporting, path));
     }
 
-    pub(super) fn save_image(&mut self, encoding: Encoding, path: PathBuf) {
+    pub(super) fn save_image(&mut self, SavingImage { encoding, is_residual }: SavingImage, path: PathBuf) {
         let Some(solved) = self.jobs.filter.solved.current() else { return self.tell(self.no_filter()) };
         let Some(picture) = self.state.picture.clone() else { return };
         let system = solved.system.clone();
-        let design = self.state.work().design.clone();
+        let mut design = self.state.work().design.clone();
+        design.steps.extend(is_residual.then(|| Operation::RESIDUAL.into()));
         self.start(Kind::Writing, move || writing::save_image(system, &picture, &design, &encoding, path));
     }
 }

@@ -33,6 +33,7 @@ fn one_file(
         memory,
         control: &if arguments.inputs.len() > 1 { console.control.silent() } else { console.control.clone() },
     };
+    let sampling = arguments.bands.sampling(opened.header().sampling.as_ref())?;
     let processed = process.run(opened, output);
     let of_input = std::mem::take(&mut process.chain.filtering.warnings);
     let of_steps = process.chain.take_notes();
@@ -65,6 +66,7 @@ fn one_file(
         "output": output.to_string_lossy(),
         "size": size,
         "pages": pages,
+        "sampling": sampling,
         "steps": steps,
         "algorithm": algorithm,
         "precision": precision,
@@ -83,13 +85,11 @@ fn one_file(
         false => steps.join(", then "),
     };
     let how = format!("{work}{}", if streamed { ", streamed" } else { "" });
-    let words = format!(
-        "wrote {}: {}×{}, {how}, {} s to filter",
-        output.display(),
-        size[0],
-        size[1],
-        significant(seconds.filter, 2)
-    );
+    let parts = if pages > 1 { format!(" in {pages} pages") } else { String::new() };
+    let apart = sampling.map_or(String::new(), |sampling| format!(" from steps of {sampling}"));
+    let [width, height] = size;
+    let time = significant(seconds.filter, 2);
+    let words = format!("wrote {}: {width}×{height}{parts}{apart}, {how}, {time} s to filter", output.display());
     Ok((fields, words))
 }
 

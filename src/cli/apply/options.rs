@@ -58,7 +58,7 @@ pub struct Arguments {
     #[arg(long, conflicts_with_all = ["boundary", "solver", "bandwidth", "mask", "strength"])]
     continue_patterns: bool,
     /// A step in place of the design's own, which may be repeated: median, outliers, adaptive-wiener,
-    /// spectral-subtraction, adaptive-contrast, equalize, edges, deconvolve, resample, pyramid or filter. Unless one uses
+    /// spectral-subtraction, adaptive-contrast, equalize, edges, deconvolve, resample, pyramid, residual or filter. Unless one uses
     /// the filter, that runs last. With 1 in brackets as the filter, the steps run alone
     #[arg(long = "step", value_name = "NAME[:FIELD=VALUE,...]")]
     steps: Vec<String>,

@@ -34,3 +34,10 @@ pub fn bulk_range_of(size: [usize; 2], value: impl Fn(usize, usize) -> f64) -> [
 pub fn bulk_range(raster: &Raster) -> [f64; 2] {
     bulk_range_of(raster.size(), |x, y| raster.colour(x, y)[(x + y) % 3])
 }
+
+/// Whether a gain at DC is meant to be `wanted`: 1 to keep an image's levels, or 0 to drop its mean.
+pub fn is_near(gain: f64, wanted: f64) -> bool {
+    /// More than the ripple of any useful band.
+    const MARGIN: f64 = 0.3;
+    (gain - wanted).abs() <= MARGIN
+}

@@ -15,7 +15,7 @@ pub(crate) use planes::with_planes;
 pub use rate::{Rate, nearest_index, picked};
 pub use sample::{Sample, aligned, convert, zeroed, zeroed_vec};
 use survey::Survey;
-pub use survey::{EXTREME_OCTAVES, MARKER_SIZE, is_ordinary, suspect_magnitude};
+pub use survey::{EXTREME_OCTAVES, MARKER_SIZE, USUAL_MARKERS, is_ordinary, suspect_magnitude};
 pub use tile::Tile;
 
 /// What a larger value looks like.

@@ -9,6 +9,8 @@ use super::sample::Sample;
 pub const EXTREME_OCTAVES: usize = 12;
 /// 2⁶³. The usual marks for no data, from 1e20 up to the largest float, lie beyond it.
 pub const MARKER_SIZE: f64 = (1u64 << 63) as f64;
+/// Less these, they are what survey grids often mark their holes with.
+pub const USUAL_MARKERS: [f64; 5] = [999.25, 9999.0, 32768.0, 99999.0, 999999.0];
 /// Enough to find a typical magnitude.
 const SAMPLES: usize = 63;
 
@@ -31,7 +33,8 @@ impl Survey {
         }
 
         let suspect = suspect_magnitude(plane.dim(), |place| plane[place].widened());
-        Self { has_holes, may_have_extremes: largest > T::of(suspect).order() }
+        let is_a_marker = USUAL_MARKERS.iter().any(|marker| largest == T::of(*marker).order());
+        Self { has_holes, may_have_extremes: is_a_marker || largest > T::of(suspect).order() }
     }
 }
 

@@ -6,7 +6,7 @@ use serde_json::{Map, Value};
 
 use super::operations::{
     AdaptiveContrast, AdaptiveWiener, Deconvolve, Edges, Equalize, Filter, Median, Operate, Outliers, Pyramid,
-    Resample, SpectralSubtraction,
+    Resample, Residual, SpectralSubtraction,
 };
 use crate::engine::{Result, ensure, limits};
 
@@ -42,6 +42,7 @@ macro_rules! operations {
 
 operations! {
     Filter, "filter", "The designed filter itself.";
+    Residual, "residual", "The input less the filtered input: what the designed filter takes away.";
     Median, "median", "The median of each neighbourhood, which removes specks and keeps edges.";
     Outliers, "outliers", "Replaces only the pixels that lie far from their neighbours.";
     AdaptiveWiener, "adaptive-wiener", "Lee's filter: smooths noise in flat areas, and leaves busy ones.";
@@ -56,9 +57,13 @@ operations! {
 
 impl Operation {
     pub const FILTER: Self = Self::Filter(Filter {});
+    pub const RESIDUAL: Self = Self::Residual(Residual {});
 
     pub fn uses_the_filter(&self) -> bool {
-        matches!(self, Self::Filter(_) | Self::AdaptiveContrast(_) | Self::Resample(_) | Self::Pyramid(_))
+        matches!(
+            self,
+            Self::Filter(_) | Self::Residual(_) | Self::AdaptiveContrast(_) | Self::Resample(_) | Self::Pyramid(_)
+        )
     }
 }
 

@@ -80,7 +80,9 @@ impl<'a> Input<'a> {
 /// That of the result of the steps.
 pub fn header_after(chain: &Chain, header: &Header) -> Result<Header> {
     let (size, stretch) = chain.size_and_stretch(header.size)?;
-    Ok(header.resampled(size, stretch))
+    // New columns have no place in the old section, so its parts become pages.
+    let columns = header.columns.clone().filter(|_| chain.keeps_the_columns());
+    Ok(Header { has_new_levels: !chain.keeps_the_levels(), columns, ..header.resampled(size, stretch) })
 }
 
 impl Process<'_> {

@@ -50,7 +50,7 @@ impl FromStr for Gather {
 }
 
 /// What the user has said of an input.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct Reading {
     /// The most bytes that a format which is decoded whole may take. `None` is what is free.
     pub memory: Option<u64>,

@@ -115,12 +115,11 @@ fn open_source(source: Source, reading: &Reading) -> Result<Box<dyn Reader>> {
 
 /// The first page, whole.
 pub fn read(path: &Path) -> Result<(Header, Raster)> {
-    read_page(path, 0)
+    read_page(path, 0, &Reading::default())
 }
 
-pub fn read_page(path: &Path, page: usize) -> Result<(Header, Raster)> {
-    let reading = Reading::default();
-    let mut reader = open(path, &reading)?;
+pub fn read_page(path: &Path, page: usize, reading: &Reading) -> Result<(Header, Raster)> {
+    let mut reader = open(path, reading)?;
     about(path, || {
         reader.turn_to(page)?;
         let header = reader.header().clone();

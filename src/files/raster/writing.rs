@@ -75,7 +75,7 @@ impl Pages for Joined<'_> {
         check_fits(2 * self.whole.bytes_in_memory(), available_memory())?;
         let mut planes = self.whole.blank(self.whole.size[1]);
         for page in 0..self.count {
-            let (_, columns) = self.parts.turn_to(page)?.columns.unwrap_or_default();
+            let (_, columns) = self.parts.turn_to(page)?.columns.expect("every part of a section has its columns");
             self.parts.produce(&mut |first, strip| {
                 with_planes!(&mut planes, planes => for (x, column) in columns.iter().enumerate() {
                     for y in 0..strip.size()[1] {

@@ -10,6 +10,8 @@ use crate::engine::spec::{Band, Region, Shape, simplified};
 /// What a kernel of about 27×27 can follow.
 pub const USUAL_TRANSITION: f64 = 0.1;
 pub const NEW_TOLERANCE: f64 = 0.05;
+/// Of a shape's reach. One that is drawn around a peak holds all of it, so more would only take from the scene.
+const NOTCH_SKIRT: f64 = 0.3;
 /// The half angle of a wedge that is drawn out from DC.
 const RAY_HALF_ANGLE: f64 = 20.0;
 /// More would bury a lasso's outline under its handles.
@@ -105,13 +107,25 @@ fn is_around_dc(shape: &Shape) -> bool {
     figure.depth(Point::ZERO) > -0.05 * figure.bounding_circle().1
 }
 
+fn in_thousandths(width: f64) -> f64 {
+    (width * 1e3).round().max(2.0) / 1e3
+}
+
 impl Pencil {
     /// A small shape gets a narrow one, and it keeps well away from DC.
     fn transition_around(self, shape: &Shape) -> f64 {
         let figure = shape.figure();
         let to_dc = Some(-figure.depth(Point::ZERO)).filter(|_| !is_around_dc(shape)).unwrap_or(f64::INFINITY);
         let suiting = USUAL_TRANSITION.min(figure.bounding_circle().1).min(to_dc / 2.0);
-        self.transition.unwrap_or((suiting * 1e3).round().max(2.0) / 1e3)
+        self.transition.unwrap_or(in_thousandths(suiting))
+    }
+
+    /// The pencil for a shape that is drawn over the spectrum, if that is a notch.
+    pub fn for_a_notch(self, shape: &Shape) -> Option<Self> {
+        let stops = matches!(self.effect, Effect::ByPlace | Effect::Stop | Effect::AddStop);
+        let skirt =
+            || in_thousandths(self.transition_around(shape).min(NOTCH_SKIRT * shape.figure().bounding_circle().1));
+        (stops && !is_around_dc(shape)).then(|| Self { transition: self.transition.or_else(|| Some(skirt())), ..self })
     }
 
     /// The bands with `shape` drawn into them, and its place there.

@@ -22,7 +22,7 @@ pub enum Edit {
     Transition(Option<Transition>),
     Ringing(Ringing),
     Sampling(Option<Sampling>),
-    /// The bands, the method and the steps of a design that was carried over to other data.
+    /// The bands, the method and the sampling of a design that was carried over to other data.
     CarriedOver(Box<Design>),
     Bits(Option<u32>),
     Steps(Vec<Step>),

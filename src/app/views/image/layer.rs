@@ -38,20 +38,25 @@ impl Layer {
 
     pub fn follow(&mut self, ui: &Ui, subject: Subject, picture: &Picture, view: Viewport, context: &Context) {
         let input = context.jobs.image.input().unwrap_or(&picture.raster);
-        let (input, levels, subject, stretch) = match &subject {
-            Subject::After(filtered) if let Some(own) = &filtered.resampled => {
-                (&own.raster, filtered.levels, Subject::Before, own.stretch)
-            }
-            _ => (input, picture.levels, subject.clone(), [1.0; 2]),
+        let (size, stretch) = match &subject {
+            Subject::After(filtered) if let Some(own) = &filtered.resampled => (own.raster.size(), own.stretch),
+            _ => (input.size(), [1.0; 2]),
         };
         let view = view.of_grid(stretch);
-        let visible = view.tile_under(view.rect, input.size());
+        let visible = view.tile_under(view.rect, size);
         let scale = view.zoom * ui.pixels_per_point();
         let most = ui.input(|input| input.max_texture_side);
         let texels =
             |axis: usize| ((visible.size()[axis] as f32 * scale[axis].min(1.0)).round() as usize).clamp(1, most);
         let shading = context.state.viewing.display.shading;
-        let painting = Painting { input: input.clone(), levels, subject, visible, texels: [0, 1].map(texels), shading };
+        let painting = Painting {
+            input: input.clone(),
+            levels: picture.levels,
+            subject,
+            visible,
+            texels: [0, 1].map(texels),
+            shading,
+        };
         let request = Request { painting, is_blocky: scale.min_elem() >= BLOCKY_FROM, stretch };
         let ctx = ui.ctx().clone();
         self.0.follow(ui.ctx(), request, move |request, control, _| {

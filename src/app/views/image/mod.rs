@@ -3,6 +3,7 @@
 mod layer;
 mod marks;
 mod options;
+mod reading;
 mod test_bench;
 mod toolbar;
 mod viewport;
@@ -144,7 +145,7 @@ impl ImageView {
             before,
             &name,
         );
-        let name = if comparison == Comparison::Difference { "after − before" } else { "after" };
+        let name = if comparison == Comparison::Difference { "removed: before − after" } else { "after" };
         let second = self.after.paint(&painter.with_clip_rect(after.rect.with_min_x(split)), after, name);
 
         let [over_before, over_after] = [before, after].map(|view| painter.with_clip_rect(shown(view)));

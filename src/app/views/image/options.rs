@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use egui::Ui;
 
+use super::reading;
 use crate::app::state::dialog::{Purpose, Slot};
 use crate::app::state::message::Message;
 use crate::app::ui::controls::{button, check, choice, labelled_choice, number, optional, variants};
@@ -34,6 +35,9 @@ pub fn ui(ui: &mut Ui, options: &mut ImageOptions, context: &Context) {
         }
         let tip = "The values as stored, light decoded from sRGB, or the logarithm (homomorphic)";
         labelled_choice(ui, "Filter on", &mut options.tone, &variants(), tip);
+        if let Some(picture) = &context.state.picture {
+            reading::no_data_ui(ui, picture, context);
+        }
         if context.system().is_some_and(|system| !system.is_real()) {
             labelled_choice(ui, "Part", &mut options.part, &variants(), "What is kept of a complex filter's output");
         }

@@ -4,9 +4,9 @@ use egui::{Slider, Ui};
 use strum::VariantArray;
 
 use super::viewport::{Camera, size_of};
-use super::{options, test_bench};
+use super::{options, reading, test_bench};
 use crate::app::state::arrangement::{Arranging, View};
-use crate::app::state::dialog::Purpose;
+use crate::app::state::dialog::{Purpose, SavingImage};
 use crate::app::state::display::{Comparison, Display};
 use crate::app::state::message::Message;
 use crate::app::state::picture::Picture;
@@ -14,7 +14,6 @@ use crate::app::state::viewing::Look;
 use crate::app::ui::controls::{button, check, labelled_number, lasting_menu, optional_number, segments};
 use crate::app::views::Context;
 use crate::engine::raster::scenes::Scene;
-use crate::files::raster::Encoding;
 
 pub fn ui(ui: &mut Ui, camera: &mut Camera, picture: &Picture, context: &Context) {
     let mut display = context.state.viewing.display;
@@ -41,8 +40,15 @@ pub fn ui(ui: &mut Ui, camera: &mut Camera, picture: &Picture, context: &Context
     if display != context.state.viewing.display {
         context.look(Look::Display(display));
     }
-    if picture.header.pages > 1 {
-        ui.horizontal(|ui| pages_ui(ui, picture.header.pages, context));
+    if picture.header.pages > 1 || reading::has_gathers(picture) {
+        ui.horizontal(|ui| {
+            if reading::has_gathers(picture) {
+                reading::gathers_ui(ui, picture, context);
+            }
+            if picture.header.pages > 1 {
+                pages_ui(ui, picture.header.pages, context);
+            }
+        });
     }
     if context.state.viewing.shows_image_options {
         context.change_image_options(|image| {
@@ -65,7 +71,7 @@ fn files_ui(ui: &mut Ui, context: &Context) {
         context.send(Message::Ask(Purpose::Open));
     }
     if button(ui, "Save filtered…", "Filter the whole image and save it") {
-        context.send(Message::Ask(Purpose::SaveImage(Encoding::default())));
+        context.send(Message::Ask(Purpose::SaveImage(SavingImage::default())));
     }
     ui.separator();
     samples_ui(ui, context);

@@ -2,7 +2,7 @@
 
 use egui::{Align, Layout, RichText, Ui};
 
-use super::{profile, shape};
+use super::{edges, profile, shape};
 use crate::app::state::editing::neighbours::{follower, with_new_shape, with_typed_shape};
 use crate::app::state::editing::shapes::{Place, without_shape};
 use crate::app::state::message::Message;
@@ -13,6 +13,7 @@ use crate::app::ui::theme;
 use crate::app::views::Context;
 use crate::engine::analysis::report::UNBOUNDED;
 use crate::engine::design::Design;
+use crate::engine::design::physical::Edges;
 use crate::engine::numeric::{Point, decibels, point, significant};
 use crate::engine::spec::{Band, Shape};
 
@@ -38,6 +39,7 @@ impl BandsView {
             heading_ui(ui, "Bands");
             check(ui, &mut self.tolerances_in_decibels, "in dB", "Show and type tolerances in decibels");
         });
+        edges::ui(ui, context);
         let mut bands = context.design().bands.clone();
         for (index, band) in bands.iter_mut().enumerate() {
             let frame = egui::Frame::new().fill(ui.visuals().extreme_bg_color).corner_radius(5.0).inner_margin(6.0);
@@ -158,7 +160,7 @@ fn shape_row_ui(ui: &mut Ui, place: Place, side: &str, shape: &Shape, context: &
             if context.keeps_transition() {
                 transition_ui(ui, place, shape, context);
             }
-            shape::ui(ui, &mut edited, context.units());
+            shape::ui(ui, &mut edited, context.units(), Edges::of(context.design()).is_some());
         });
         if edited != *shape {
             let dragged = ui.ctx().dragged_id().is_some();

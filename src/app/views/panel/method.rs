@@ -33,11 +33,19 @@ pub fn ui(ui: &mut Ui, context: &Context) {
     }
     let design = context.design();
     if !design.method.options.is_taper() || context.state.work().is_typed() || design.bits.is_some() {
-        word_length_ui(ui, context);
-        let tip = View::WordLength.tip();
-        if design.bits.is_some() && !design.bands.is_empty() && button(ui, "Compare word lengths", tip) {
-            context.send(Message::Arrange(Arranging::Show(View::WordLength)));
-        }
+        ui.horizontal(|ui| {
+            word_length_ui(ui, context);
+            if design.bits.is_some() && !design.bands.is_empty() {
+                compare_ui(ui, context);
+            }
+        });
+    }
+}
+
+fn compare_ui(ui: &mut Ui, context: &Context) {
+    let button = ui.button("Compare").accessible_name("Compare word lengths");
+    if button.on_hover_text(View::WordLength.tip()).clicked() {
+        context.send(Message::Arrange(Arranging::Show(View::WordLength)));
     }
 }
 

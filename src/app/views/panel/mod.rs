@@ -2,6 +2,7 @@
 
 mod bands;
 mod conditions;
+mod edges;
 mod method;
 mod method_options;
 mod profile;
@@ -15,7 +16,7 @@ use egui::{ComboBox, Frame, Margin, Panel, ScrollArea, TextEdit, Ui};
 pub use method::{FIRST_BITS, word_length_ui};
 pub use profile::blur_ui;
 pub use sampling::first_sampling;
-pub use steps::{first_step, with_step};
+pub use steps::{first_step, has_room, with_step};
 
 use super::Context;
 use crate::app::state::editing::Edit;

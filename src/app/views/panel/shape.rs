@@ -11,7 +11,8 @@ use crate::plots::chart::Units;
 /// A longer list of corners is folded away.
 const FEW_CORNERS: usize = 8;
 
-pub fn ui(ui: &mut Ui, shape: &mut Shape, units: Units) {
+/// Where the design `has_edges` of its own in the panel, those give its velocities.
+pub fn ui(ui: &mut Ui, shape: &mut Shape, units: Units, has_edges: bool) {
     let pair_ui = |ui: &mut Ui, label: &str, pair: &mut Point| {
         ui.label(label);
         units.field(ui, 0, &mut pair.x, &format!("{label} x"));
@@ -34,7 +35,9 @@ pub fn ui(ui: &mut Ui, shape: &mut Shape, units: Units) {
         Shape::Wedge { angle, half_angle } => {
             angle_ui(ui, "angle", angle, -360.0..=360.0);
             angle_ui(ui, "half angle", half_angle, 0.1..=89.9);
-            velocities_ui(ui, angle, half_angle, units);
+            if !has_edges {
+                velocities_ui(ui, angle, half_angle, units);
+            }
         }
         Shape::Polygon { points } => {
             let mut is_listed = ui.data(|data| data.get_temp(ui.scope_id())).unwrap_or(false);

@@ -10,14 +10,14 @@ use crate::app::ui::controls::{
 };
 use crate::app::views::Context;
 use crate::engine::spec::Blur;
-use crate::engine::steps::operations::{Deconvolve, Detector, Pyramid};
+use crate::engine::steps::operations::{Deconvolve, Detector, Pyramid, Resample};
 use crate::engine::steps::{Numbers, Operation, Pair};
 
 const ESTIMATED: &str = "Left alone, it is estimated from the image";
 
 pub fn ui(ui: &mut Ui, operation: &mut Operation, index: usize, context: &Context) {
     match operation {
-        Operation::Filter(_) => {}
+        Operation::Filter(_) | Operation::Residual(_) => {}
         Operation::Median(fields) => {
             pair_ui(ui, "Window", &mut fields.size, Pair::WIDEST_WINDOW);
             check(
@@ -63,8 +63,8 @@ pub fn ui(ui: &mut Ui, operation: &mut Operation, index: usize, context: &Contex
         }
         Operation::Deconvolve(fields) => deconvolve_ui(ui, fields, index, context),
         Operation::Resample(fields) => {
-            pair_ui(ui, "Up by", &mut fields.up, 4);
-            pair_ui(ui, "Down by", &mut fields.down, 64);
+            pair_ui(ui, "Up by", &mut fields.up, Resample::MOST_UP);
+            pair_ui(ui, "Down by", &mut fields.down, Resample::MOST_DOWN);
         }
         Operation::Pyramid(fields) => pyramid_ui(ui, fields),
     }
@@ -138,7 +138,7 @@ fn deconvolve_ui(ui: &mut Ui, fields: &mut Deconvolve, index: usize, context: &C
 }
 
 fn pyramid_ui(ui: &mut Ui, fields: &mut Pyramid) {
-    if labelled_number(ui, "Levels", &mut fields.levels, 1.0..=24.0, "Each is an octave") {
+    if labelled_number(ui, "Levels", &mut fields.levels, 1.0..=Pyramid::MOST_LEVELS as f64, "Each is an octave") {
         fields.gains.0.truncate(fields.levels);
     }
     let mut gains = fields.gains.clone();

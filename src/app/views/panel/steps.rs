@@ -24,7 +24,12 @@ pub fn first_step(mut operation: Operation) -> Step {
     operation.into()
 }
 
-/// With `new` before the filter, or in its place if it uses the filter itself and that is only implied.
+/// With room for the filter, which the list may imply.
+pub fn has_room(steps: &[Step]) -> bool {
+    steps.len() + 1 < limits::STEPS
+}
+
+/// With `new` before a filter that ends the list, or in its place if it uses the filter itself.
 pub fn with_step(steps: &[Step], new: Step) -> Vec<Step> {
     let mut steps = steps.to_vec();
     if steps.last().is_some_and(|last| last.operation == Operation::FILTER) {
@@ -43,8 +48,7 @@ pub fn ui(ui: &mut Ui, most_height: f32, context: &Context) {
     let saved = &context.design().steps;
     ui.horizontal(|ui| {
         heading_ui(ui, "Steps");
-        let menu =
-            ui.add_enabled_ui(saved.len() + 1 < limits::STEPS, |ui| ui.menu_button("+ step", |ui| add_ui(ui, context)));
+        let menu = ui.add_enabled_ui(has_room(saved), |ui| ui.menu_button("+ step", |ui| add_ui(ui, context)));
         menu.inner.response.on_hover_text("Do more to the image, before the filter or after it");
     });
     if !saved.is_empty() {
@@ -65,12 +69,18 @@ fn list_ui(ui: &mut Ui, context: &Context) {
         });
         change = change.or(row.inner);
     }
+    let is_filter_implied = shown.len() > context.design().steps.len() && steps.last() == shown.last();
+    let has_changed = steps != shown || change.is_some();
+    if is_filter_implied && change.is_none() {
+        // Or a step that uses the filter would, once it is switched on again, be followed by it.
+        steps.pop();
+    }
     match change {
         Some(Change::Swap(index)) => steps.swap(index - 1, index),
         Some(Change::Remove(index)) => drop(steps.remove(index)),
         None => {}
     }
-    if steps != shown {
+    if has_changed {
         let is_plain = steps == [Operation::FILTER.into()];
         context.edit(Edit::Steps(if is_plain { Vec::new() } else { steps }));
     }

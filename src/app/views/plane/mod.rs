@@ -135,12 +135,12 @@ impl PlaneView {
         if choice(ui, "Plane shows", &mut backdrop, &variants(), tip) {
             context.look(Look::Backdrop(backdrop));
         }
+        pencil::menu_ui(ui, context);
         if viewing.backdrop == Backdrop::Response {
             decibels_ui(ui, context);
         } else {
             self.spectrum.controls_ui(ui, context);
         }
-        pencil::menu_ui(ui, context);
         framing_ui(ui, context);
         let report = context.jobs.filter.solved.latest().and_then(|solved| Some(&solved.verdict.as_ref()?.report));
         let is_missed = report.is_some_and(|report| report.worst_ratio() > Some(1.0));

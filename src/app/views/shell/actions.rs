@@ -16,7 +16,7 @@ use crate::app::state::recipe::Recipe;
 use crate::app::state::viewing::{Backdrop, Look};
 use crate::app::views::Context;
 use crate::app::views::panel::{FIRST_BITS, first_sampling};
-use crate::app::views::panel::{first_step, with_step};
+use crate::app::views::panel::{first_step, has_room, with_step};
 use crate::engine::apply::{Borders, Tone};
 use crate::engine::design::presets::PRESETS;
 use crate::engine::design::recursive::stabilize::Stabilizer;
@@ -191,7 +191,7 @@ impl Actions<'_> {
                 edit(Edit::Bands(without_shape(design, place).bands)),
             );
         }
-        for operation in Operation::all() {
+        for operation in Operation::all().into_iter().filter(|_| has_room(&design.steps)) {
             let steps = with_step(&design.steps, first_step(operation.clone()));
             self.add(format!("Add a step: {}", operation.name()), operation.does(), edit(Edit::Steps(steps)));
         }

@@ -2,10 +2,9 @@
 
 use egui::{Key, KeyboardShortcut, Modifiers};
 
-use crate::app::state::dialog::{Dialog, Exporting, Purpose};
+use crate::app::state::dialog::{Dialog, Exporting, Purpose, SavingImage};
 use crate::app::state::message::Message;
 use crate::files::export::ExportFormat;
-use crate::files::raster::Encoding;
 
 /// Those with Shift come first, since the same keys without it would match too.
 #[derive(Clone, Copy, strum::VariantArray)]
@@ -64,7 +63,7 @@ impl MenuItem {
             Self::Save => Message::Save,
             Self::SaveAs => Message::Ask(Purpose::Save),
             Self::Export => Message::Ask(Purpose::Export(Exporting::to(ExportFormat::Json))),
-            Self::SaveImage => Message::Ask(Purpose::SaveImage(Encoding::default())),
+            Self::SaveImage => Message::Ask(Purpose::SaveImage(SavingImage::default())),
             Self::Quit => Message::Quit,
             Self::Undo => Message::Undo,
             Self::Redo => Message::Redo,

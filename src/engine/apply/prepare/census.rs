@@ -2,12 +2,14 @@
 
 use ndarray::{Array2, ArrayView2};
 
-use crate::engine::raster::{EXTREME_OCTAVES, MARKER_SIZE, Sample};
+use crate::engine::raster::{EXTREME_OCTAVES, MARKER_SIZE, Sample, USUAL_MARKERS};
 
 /// Extreme values are at most one in this many, unless they are as large as markers.
 const RARITY: u64 = 100;
 /// A marker lies at least this many octaves, a factor of 1e9, beyond all real data.
 const MARKER_OCTAVES: usize = 30;
+/// A usual marker with this many octaves between it and all other values is no measurement.
+const USUAL_MARKER_OCTAVES: usize = 3;
 const MANTISSA_BITS: u32 = f64::MANTISSA_DIGITS - 1;
 
 /// Of the finite values.
@@ -95,7 +97,9 @@ impl Census {
             let are_markers = threshold >= MARKER_SIZE && gap >= MARKER_OCTAVES;
             let are_rare = others > count && (count == 1 || count * RARITY <= others);
             let furthest = if self.greatest >= -self.least { self.greatest } else { self.least };
-            (are_markers || (are_rare && gap >= EXTREME_OCTAVES)).then_some(Extremes {
+            let is_usual =
+                USUAL_MARKERS.contains(&-furthest) && -furthest < 2.0 * threshold && gap >= USUAL_MARKER_OCTAVES;
+            (are_markers || is_usual || (are_rare && gap >= EXTREME_OCTAVES)).then_some(Extremes {
                 threshold,
                 count,
                 furthest,

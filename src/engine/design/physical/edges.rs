@@ -32,7 +32,70 @@ fn wedge_axis(band: &Band) -> Option<f64> {
     }
 }
 
+/// The two wavelengths of a ring that is round on the ground differ by no more than this share.
+const ROUND: f64 = 0.01;
+
+/// From the longest to the shortest.
+fn wavelengths_of(design: &Design, sampling: &Sampling) -> Option<Vec<Quantity>> {
+    let unit = &sampling.x.unit;
+    let steps = point(sampling.step_in(0, unit)?, sampling.step_in(1, unit)?);
+    let wavelength = |shape: &Shape| {
+        let Shape::Ellipse { radii, .. } = shape else { return None };
+        let value = 2.0 * steps.x / radii.x;
+        let is_round = is_ring(shape) && (2.0 * steps.y / radii.y / value - 1.0).abs() <= ROUND;
+        is_round.then(|| Quantity { value, unit: unit.clone() })
+    };
+    let mut edges: Vec<Quantity> = design.bands.iter().flat_map(Band::shapes).map(wavelength).collect::<Option<_>>()?;
+    edges.sort_by(|a, b| b.value.total_cmp(&a.value));
+    [2, 4].contains(&edges.len()).then_some(edges)
+}
+
+/// Of a fan that passes the fast events of both dips: the faster, and the slower.
+fn velocities_of(design: &Design, sampling: &Sampling) -> Option<Vec<Quantity>> {
+    let [first, second] = &design.bands[..] else { return None };
+    let (pass, stop) = if first.gain > second.gain { (first, second) } else { (second, first) };
+    let half_angle = |band: &Band, axis: f64| match band.inside[..] {
+        [Shape::Wedge { half_angle, .. }] if wedge_axis(band)?.rem_euclid(180.0) == axis => Some(half_angle),
+        _ => None,
+    };
+    let Sampling { x, y, .. } = sampling;
+    let diagonal = step_velocity([&x.unit, &y.unit], Some(sampling)).ok()?;
+    let velocity = |degrees: f64| Quantity {
+        value: diagonal / degrees.to_radians().tan(),
+        unit: format!("{}/{}", x.unit, y.unit),
+    };
+    Some(vec![velocity(half_angle(pass, 90.0)?), velocity(90.0 - half_angle(stop, 0.0)?)])
+}
+
 impl Edges {
+    /// Those of rings as wavelengths, or of a fan as velocities, from the greatest down. `None` for any other bands.
+    pub fn of(design: &Design) -> Option<Self> {
+        let sampling = design.sampling.as_ref()?;
+        wavelengths_of(design, sampling).or_else(|| velocities_of(design, sampling)).map(Self)
+    }
+
+    pub fn all(&self) -> &[Quantity] {
+        &self.0
+    }
+
+    pub fn are_velocities(&self) -> bool {
+        self.0.iter().any(|edge| edge.unit.contains('/'))
+    }
+
+    /// With one of those from [`Self::of`] changed. If it passes a neighbour, they all move with it in proportion.
+    pub fn with(mut self, index: usize, value: f64) -> Self {
+        let ratio = value / self.0[index].value;
+        let mut moved = self.clone();
+        moved.0[index].value = value;
+        if moved.0.is_sorted_by(|a, b| a.value > b.value) {
+            return moved;
+        }
+        for edge in &mut self.0 {
+            edge.value *= ratio;
+        }
+        self
+    }
+
     /// They count in the design's own steps.
     pub fn apply_to(&self, design: &mut Design) -> Result<()> {
         let shapes = || design.bands.iter().flat_map(Band::shapes);
@@ -84,8 +147,7 @@ impl Edges {
         let [first, second] = [half_angle(&self.0[0], sampling)?, half_angle(&self.0[1], sampling)?];
         let passing = usize::from(design.bands[1].gain > design.bands[0].gain);
         // Fast events lie around the axis of time.
-        let has_velocity = self.0.iter().any(|edge| edge.unit.contains('/'));
-        let toward_time = sampling.and_then(time_axis).filter(|_| has_velocity).map(|axis| 90.0 * axis as f64);
+        let toward_time = sampling.and_then(time_axis).filter(|_| self.are_velocities()).map(|axis| 90.0 * axis as f64);
         let axis = toward_time.or(wedge_axis(&design.bands[passing])).unwrap_or(90.0);
         design.bands[passing].inside = vec![Shape::Wedge { angle: axis, half_angle: first.min(second) }];
         design.bands[1 - passing].inside =
@@ -104,10 +166,12 @@ fn ring_radii(edge: &Quantity, sampling: Option<&Sampling>) -> Result<Point> {
     let Quantity { value, unit } = edge;
     ensure!(*value > 0.0, Invalid, "the edge {edge} must be above 0, as in 0.1 or 40px");
     if unit.is_empty() {
+        let is_a_map = sampling.is_some_and(|sampling| sampling.x.dimension() == Some(Dimension::Length));
+        let or_a_length = if is_a_map { format!(", or a length such as {edge}km or {edge}um") } else { String::new() };
         ensure!(
             *value <= 1.0,
             Invalid,
-            "a bare number is a fraction of Nyquist, and {edge} is above 1; for a wavelength, write {edge}px"
+            "a bare number is a fraction of Nyquist, and {edge} is above 1; for a wavelength, write {edge}px{or_a_length}"
         );
         return Ok(point(*value, *value));
     }

@@ -72,6 +72,21 @@ pub struct Quantity {
     pub unit: String,
 }
 
+impl Quantity {
+    /// Its value in another unit, which may be one over another, as m/s is. With no unit of its own it is in that one.
+    pub fn value_in(&self, unit: &str) -> Option<f64> {
+        let ratio = |own: &str, other: &str| {
+            let (own, other) = Unit::named(own).zip(Unit::named(other))?;
+            (own.dimension == other.dimension).then_some(own.size / other.size)
+        };
+        match self.unit.split_once('/').zip(unit.split_once('/')) {
+            _ if self.unit.is_empty() || self.unit == unit => Some(self.value),
+            Some((own, other)) => Some(self.value * ratio(own.0, other.0)? / ratio(own.1, other.1)?),
+            None => Some(self.value * ratio(&self.unit, unit)?),
+        }
+    }
+}
+
 impl FromStr for Quantity {
     type Err = Error;
 

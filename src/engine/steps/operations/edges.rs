@@ -9,7 +9,7 @@ use super::parts::brightness::Brightness;
 use super::parts::windows::{inner, moments};
 use super::parts::{Operate, Setting, Stage};
 use crate::engine::apply::{Border, Local, Patch, Tone, extended};
-use crate::engine::numeric::{Point, point, significant};
+use crate::engine::numeric::{Point, point};
 use crate::engine::{Control, Result, within};
 
 /// The window of the variance reaches this far, and so does thinning.
@@ -109,14 +109,17 @@ impl Operate for Edges {
         self.threshold.map_or(Ok(()), |threshold| within("threshold", threshold, 0.0, 1e100))
     }
 
+    fn flat_gain(&self, _: f64) -> Option<f64> {
+        None
+    }
+
     fn stage(&self, setting: &mut Setting) -> Result<Stage> {
         let brightness = setting.brightness();
         let mut thresholds = vec![self.threshold.unwrap_or(0.0); setting.colours];
         if self.threshold.is_none() && self.detector != Detector::Magnitude {
             let samples = brightness.planes(&setting.sample(Tone::Stored)?);
             thresholds = samples.iter().map(|sample| self.detector.usual_threshold(sample)).collect();
-            let shown: Vec<String> = thresholds.iter().map(|threshold| significant(*threshold, 3)).collect();
-            setting.notes.push(format!("the threshold is taken to be {}", shown.join(", ")));
+            setting.note_estimates("threshold", &thresholds);
         }
         let mark = setting.channels.white.unwrap_or(1.0);
         Ok(Stage::Local(Box::new(Detection { detector: self.detector, brightness, thresholds, mark })))

@@ -42,6 +42,10 @@ impl Operate for Equalize {
         Ok(())
     }
 
+    fn flat_gain(&self, _: f64) -> Option<f64> {
+        None
+    }
+
     fn stage(&self, setting: &mut Setting) -> Result<Stage> {
         let brightness = setting.brightness();
         let samples = brightness.planes(&setting.sample(Tone::Stored)?);

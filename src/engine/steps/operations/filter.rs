@@ -15,6 +15,10 @@ impl Operate for Filter {
         Ok(())
     }
 
+    fn flat_gain(&self, of_the_filter: f64) -> Option<f64> {
+        Some(of_the_filter)
+    }
+
     fn stage(&self, _: &mut Setting) -> Result<Stage> {
         Ok(Stage::Filter { every: [1; 2] })
     }

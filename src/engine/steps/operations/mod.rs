@@ -12,6 +12,7 @@ mod outliers;
 mod parts;
 mod pyramid;
 mod resample;
+mod residual;
 mod spectral_subtraction;
 
 pub use adaptive_contrast::AdaptiveContrast;
@@ -25,4 +26,5 @@ pub use outliers::Outliers;
 pub(super) use parts::{Combine, Operate, Setting, Stage};
 pub use pyramid::Pyramid;
 pub use resample::Resample;
+pub use residual::Residual;
 pub use spectral_subtraction::SpectralSubtraction;

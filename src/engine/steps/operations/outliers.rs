@@ -9,7 +9,6 @@ use super::median::medians;
 use super::parts::windows::{inner, means};
 use super::parts::{Operate, Setting, Stage};
 use crate::engine::apply::{Local, Patch, Tone};
-use crate::engine::numeric::significant;
 use crate::engine::steps::fields::Pair;
 use crate::engine::{Control, Result, ensure, within};
 
@@ -72,8 +71,7 @@ fn usual_thresholds(setting: &mut Setting) -> Result<Vec<f64>> {
         let [low, high] = setting.range_of(&colour);
         thresholds.push(USUAL_THRESHOLD * (high - low));
     }
-    let shown: Vec<String> = thresholds.iter().map(|threshold| significant(*threshold, 3)).collect();
-    setting.notes.push(format!("the threshold is taken to be {}", shown.join(", ")));
+    setting.note_estimates("threshold", &thresholds);
     Ok(thresholds)
 }
 

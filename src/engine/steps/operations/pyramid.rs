@@ -15,14 +15,17 @@ use crate::engine::raster::Rate;
 use crate::engine::steps::fields::Numbers;
 use crate::engine::{Control, Result, ensure, within};
 
-const MOST_LEVELS: usize = 24;
-
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 pub struct Pyramid {
     pub levels: usize,
     /// One for each level from the finest, and then one for what is left. Any that is left out is 1.
     pub gains: Numbers,
+}
+
+impl Pyramid {
+    /// They bring the largest raster down to one sample.
+    pub const MOST_LEVELS: usize = 24;
 }
 
 impl Default for Pyramid {
@@ -33,7 +36,7 @@ impl Default for Pyramid {
 
 impl Operate for Pyramid {
     fn check(&self) -> Result<()> {
-        within("levels", self.levels as f64, 1.0, MOST_LEVELS as f64)?;
+        within("levels", self.levels as f64, 1.0, Self::MOST_LEVELS as f64)?;
         ensure!(
             self.gains.0.len() <= self.levels + 1,
             Invalid,
@@ -42,6 +45,10 @@ impl Operate for Pyramid {
             self.levels
         );
         self.gains.check("gains")
+    }
+
+    fn flat_gain(&self, _: f64) -> Option<f64> {
+        Some(self.gains.0.get(self.levels).copied().unwrap_or(1.0))
     }
 
     fn stage(&self, setting: &mut Setting) -> Result<Stage> {

@@ -14,8 +14,6 @@ use crate::engine::raster::Rate;
 use crate::engine::steps::fields::Pair;
 use crate::engine::{Control, Result, ensure};
 
-const MOST_UP: usize = 16;
-const MOST_DOWN: usize = 1024;
 /// A filter that passes this share of its peak, so many times beyond the new Nyquist frequency, is not meant for the rate.
 const PASSED: f64 = 0.5;
 const BEYOND: f64 = 1.3;
@@ -27,6 +25,11 @@ pub struct Resample {
     pub down: Pair,
 }
 
+impl Resample {
+    pub const MOST_UP: usize = 16;
+    pub const MOST_DOWN: usize = 1024;
+}
+
 impl Default for Resample {
     fn default() -> Self {
         Self { up: Pair([1; 2]), down: Pair([1; 2]) }
@@ -35,12 +38,16 @@ impl Default for Resample {
 
 impl Operate for Resample {
     fn check(&self) -> Result<()> {
-        self.up.check("up", MOST_UP)?;
-        self.down.check("down", MOST_DOWN)
+        self.up.check("up", Self::MOST_UP)?;
+        self.down.check("down", Self::MOST_DOWN)
     }
 
     fn rate(&self) -> Rate {
         Rate { up: self.up.0, down: self.down.0 }
+    }
+
+    fn flat_gain(&self, of_the_filter: f64) -> Option<f64> {
+        Some(of_the_filter)
     }
 
     fn stage(&self, setting: &mut Setting) -> Result<Stage> {

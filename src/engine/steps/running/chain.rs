@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use crate::engine::apply::{Filtering, Stream};
 use crate::engine::filter::{Kernel, System};
+use crate::engine::raster::levels::is_near;
 use crate::engine::raster::{Channels, Raster, Rate, Tile};
 use crate::engine::steps::operations::MedianStrips;
 use crate::engine::steps::step::{Operation, Step, check};
@@ -43,6 +44,21 @@ impl Chain {
     pub fn mixes_colours(&self) -> bool {
         use Operation::{AdaptiveContrast, Deconvolve, Edges, Equalize};
         self.operations.iter().any(|step| matches!(step, AdaptiveContrast(_) | Deconvolve(_) | Edges(_) | Equalize(_)))
+    }
+
+    /// What it multiplies a flat area by. `None` where the result has levels of its own.
+    pub fn flat_gain(&self) -> Option<f64> {
+        let of_the_filter = self.filtering.system().dc_gain().re;
+        self.operations.iter().map(|operation| operation.fields().flat_gain(of_the_filter)).product()
+    }
+
+    /// Whether the result can be shown on the input's levels.
+    pub fn keeps_the_levels(&self) -> bool {
+        self.flat_gain().is_some_and(|gain| is_near(gain, 1.0))
+    }
+
+    pub fn keeps_the_columns(&self) -> bool {
+        self.rates().iter().all(|rate| rate.up[0] == rate.down[0])
     }
 
     /// Of each step that changes the size.

@@ -34,6 +34,8 @@ pub struct Header {
     pub stretch: [f64; 2],
     /// Its grid is no longer that file's, so what is `native` must be made true of it.
     pub is_resampled: bool,
+    /// Its values no longer lie where that file's did, so a display range for those does not suit them.
+    pub has_new_levels: bool,
     pub crs: Crs,
     /// The georeference came from a file beside the raster, and goes into one again.
     pub has_world_file: bool,
@@ -92,6 +94,7 @@ impl Header {
             georeference: None,
             stretch: [1.0; 2],
             is_resampled: false,
+            has_new_levels: false,
             crs: Crs::default(),
             has_world_file: false,
             resolution: None,

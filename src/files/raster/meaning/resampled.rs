@@ -20,10 +20,6 @@ impl Header {
             let steps = [0, 1].map(|axis| place.steps[axis] * stretch[axis]);
             Georeference { corner: place.at(0.5, 0.5), steps }.tied_at_the_middle()
         });
-        if size[0] != self.size[0] || stretch[0] != 1.0 {
-            // New columns have no place in the old section, so its parts become pages.
-            header.columns = None;
-        }
         header
     }
 }

@@ -3,7 +3,7 @@
 use egui::{Button, Key, Response, TextEdit, Ui};
 use strum::VariantArray;
 
-use crate::app::state::dialog::{Dialog, Exporting, FileDialog, Purpose};
+use crate::app::state::dialog::{Dialog, Exporting, FileDialog, Purpose, SavingImage};
 use crate::app::state::message::Message;
 use crate::app::ui::controls::{button, check, labelled_choice, labelled_number, number, optional, segments};
 use crate::app::ui::text::{note_ui, sentence};
@@ -11,7 +11,7 @@ use crate::app::ui::theme;
 use crate::app::views::Context;
 use crate::app::views::panel::word_length_ui;
 use crate::files::export::{ExportFormat, PIXEL_BITS, accumulator_note};
-use crate::files::raster::{Encoding, Format, Kind};
+use crate::files::raster::{Format, Kind};
 use crate::files::suffix;
 use crate::plots::output::{Paper, SIDES};
 
@@ -24,7 +24,7 @@ pub fn ui(ui: &mut Ui, shown: &FileDialog, is_new: bool, context: &Context) {
     }
     match &mut dialog.purpose {
         Purpose::Export(exporting) => export_ui(ui, *exporting, field.changed(), &mut dialog, context),
-        Purpose::SaveImage(encoding) => encoding_ui(ui, encoding),
+        Purpose::SaveImage(saving) => image_ui(ui, saving, &mut dialog.typed, context),
         Purpose::SavePlot(_, _, paper) => paper_ui(ui, paper, &mut dialog.typed),
         _ => {}
     }
@@ -142,7 +142,20 @@ fn paper_ui(ui: &mut Ui, paper: &mut Paper, typed: &mut String) {
     });
 }
 
-fn encoding_ui(ui: &mut Ui, encoding: &mut Encoding) {
+/// The offset and the name follow what is saved, unless the user has set them.
+fn image_ui(ui: &mut Ui, saving: &mut SavingImage, typed: &mut String, context: &Context) {
+    let Some(picture) = &context.state.picture else { return };
+    let before = saving.clone();
+    if context.design().steps.is_empty() {
+        let parts = [(false, "The result", "What the filter leaves"), (true, "The residual", "What it takes away")];
+        if ui.horizontal(|ui| segments(ui, &mut saving.is_residual, &parts)).inner
+            && let Some(at) = typed.rfind(&format!("{}.", before.ending()))
+        {
+            typed.replace_range(at..at + before.ending().len(), saving.ending());
+        }
+    } else {
+        note_ui(ui, "This saves the result of the steps. For what the filter takes away, add the residual step.");
+    }
     let kinds = [
         (None, "as the input"),
         (Some(Kind::U8), "8 bits"),
@@ -151,9 +164,17 @@ fn encoding_ui(ui: &mut Ui, encoding: &mut Encoding) {
         (Some(Kind::F64), "f64"),
     ];
     let tip = "Floats keep negative values, and need a TIFF or .npy file";
-    labelled_choice(ui, "Samples", &mut encoding.kind, &kinds, tip);
+    labelled_choice(ui, "Samples", &mut saving.encoding.kind, &kinds, tip);
+    let suiting = context.jobs.image.offset_for(saving, picture);
+    let encoding = &mut saving.encoding;
+    if encoding.offset == context.jobs.image.offset_for(&before, picture) {
+        encoding.offset = suiting;
+    }
     let tip = "Added to every sample, so that a signed result fits an unsigned type";
     labelled_number(ui, "Offset", &mut encoding.offset, -1e12..=1e12, tip);
+    if suiting != 0.0 && encoding.offset == suiting {
+        note_ui(ui, "It swings about zero, which this offset brings to mid-grey. As f32 it needs none.");
+    }
     let tip = "Stretch the result from the least value of the type to the greatest";
     check(ui, &mut encoding.rescale, "Rescale to the full range", tip);
     note_ui(ui, format!("The suffix sets the format: {}.", Format::suffixes().join(", ")));

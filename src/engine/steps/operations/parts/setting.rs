@@ -10,15 +10,13 @@ use crate::engine::analysis::spectrum::faults::noise::Noise;
 use crate::engine::apply::{Borders, Tone, toned};
 use crate::engine::filter::System;
 use crate::engine::numeric::significant;
-use crate::engine::raster::levels::OUTLIERS;
+use crate::engine::raster::levels::{OUTLIERS, is_near};
 use crate::engine::raster::{Channels, Raster, Tile};
 use crate::engine::{Result, ensure, within};
 
 /// A larger raster is known from this many bands of rows, crossed with as many of columns, each so wide.
 const BANDS: usize = 16;
 const BAND: usize = 64;
-/// A low-pass filter has a gain at DC this near to 1.
-const LOW_PASS_DC: f64 = 0.3;
 
 pub struct Setting<'a> {
     pub size: [usize; 2],
@@ -89,9 +87,14 @@ impl Setting<'_> {
             return Ok(vec![variance; self.colours]);
         }
         let variances: Vec<f64> = self.sample(self.tone)?.iter().map(|colour| Noise::of(colour).variance).collect();
-        let shown: Vec<String> = variances.iter().map(|variance| significant(*variance, 3)).collect();
-        self.notes.push(format!("the noise's variance is taken to be {}", shown.join(", ")));
+        self.note_estimates("noise's variance", &variances);
         Ok(variances)
+    }
+
+    /// One for each colour.
+    pub fn note_estimates(&mut self, name: &str, values: &[f64]) {
+        let shown: Vec<String> = values.iter().map(|value| significant(*value, 3)).collect();
+        self.notes.push(format!("the {name} is taken to be {}", shown.join(", ")));
     }
 
     /// From black to white in an 8-bit picture, and otherwise the range of all but the outliers of `values`.
@@ -107,7 +110,7 @@ impl Setting<'_> {
     pub fn check_low_pass(&self) -> Result<()> {
         let gain = self.system.dc_gain().re;
         ensure!(
-            self.system.is_real() && (gain - 1.0).abs() <= LOW_PASS_DC,
+            self.system.is_real() && is_near(gain, 1.0),
             Unsupported,
             "it needs a real low-pass filter, with a gain of about 1 at DC, and this one has {}; start from lowpass",
             significant(if gain.abs() < 1e-9 { 0.0 } else { gain }, 3)

@@ -31,4 +31,10 @@ pub trait Operate {
     fn rate(&self) -> Rate {
         Rate::SAME
     }
+
+    /// What it multiplies a flat area by, given the designed filter's gain at DC. `None` where its result has levels
+    /// of its own.
+    fn flat_gain(&self, _of_the_filter: f64) -> Option<f64> {
+        Some(1.0)
+    }
 }

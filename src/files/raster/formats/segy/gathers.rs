@@ -1,41 +1,22 @@
-//! What the traces' headers say: which belong together, how far apart they are, and which are dead.
+//! Which traces are filtered together.
 
 use std::collections::HashMap;
 
-use super::layout::{Fields, Layout, MIDPOINT, OFFSET, RECEIVER, SOURCE, TRACE_INTERVAL};
+use super::labels::Label;
+use super::layout::{Layout, SOURCE};
 use crate::engine::Result;
-use crate::engine::numeric::{Point, point};
-use crate::engine::spec::{Sampling, Spacing};
 use crate::files::raster::Gather;
 
+/// A field of the binary header, and its code for a stack.
 const SORTING: usize = 3229;
-const MEASUREMENT: usize = 3255;
-/// Fields of a trace's header.
-const IDENTIFICATION: usize = 29;
-const SCALAR: usize = 71;
-const COORDINATE_UNITS: usize = 89;
-const DELAY: usize = 109;
-const WEIGHT: usize = 169;
-/// The standard has the two-byte fields in these spans, and four-byte ones elsewhere.
-const SHORT_FIELDS: [std::ops::Range<usize>; 5] = [29..37, 69..73, 89..181, 201..205, 209..219];
+const STACKED: i64 = 4;
 /// A stacked line may repeat a shot's number a few times. A gather has at least so many traces, on average.
 const LEAST_FOLD: usize = 4;
-
-/// What is kept of one trace's header.
-pub struct Label {
-    /// It is dead, a dummy, or an auxiliary one such as a time break.
-    pub is_dead: bool,
-    /// For each field that may part the gathers.
-    keys: Vec<i64>,
-    /// In the file's unit of length, or in metres where it gives angles.
-    source: Point,
-    receiver: Point,
-    midpoint: Point,
-    offset: f64,
-    is_in_angles: bool,
-    /// Its delay, its interval and its weight, which all of a gather must share.
-    timing: [i64; 3],
-}
+/// The bytes that are tried, and the places of the first three among them.
+const LIKELY_KEYS: [usize; 5] = [Gather::INLINE, Gather::CROSSLINE, Gather::SHOT, Gather::CDP, SOURCE];
+const INLINE_KEY: usize = 0;
+const CROSSLINE_KEY: usize = 1;
+const SHOT_KEY: usize = 2;
 
 pub struct Survey {
     pub labels: Vec<Label>,
@@ -46,55 +27,9 @@ pub struct Survey {
 
 fn keys_for(gather: Gather) -> Vec<usize> {
     match gather {
-        Gather::Auto => vec![Gather::INLINE, Gather::CROSSLINE, Gather::SHOT, Gather::CDP, SOURCE],
+        Gather::Auto => LIKELY_KEYS.to_vec(),
         Gather::None => Vec::new(),
         Gather::Byte(byte) => vec![byte],
-    }
-}
-
-fn degrees(value: f64, units: i64) -> f64 {
-    match units {
-        2 => value / 3600.0,
-        3 => value,
-        // Degrees, minutes and seconds, as DDDMMSS.
-        _ => (value / 1e4).trunc() + (value / 100.0).trunc() % 100.0 / 60.0 + value % 100.0 / 3600.0,
-    }
-}
-
-impl Label {
-    /// `latitude` is the first trace's, once that is known.
-    fn new(header: &Fields, keys: &[usize], latitude: &mut Option<f64>) -> Self {
-        let scalar = header.signed(SCALAR, 2) as f64;
-        let scale = if scalar < 0.0 { -1.0 / scalar } else { scalar.max(1.0) };
-        let units = header.signed(COORDINATE_UNITS, 2);
-        let is_in_angles = (2..=4).contains(&units);
-        let mut place = |byte: usize| {
-            let stored = point(header.signed(byte, 4) as f64, header.signed(byte + 4, 4) as f64) * scale;
-            if !is_in_angles || stored == Point::ZERO {
-                return stored;
-            }
-            let angles = point(degrees(stored.x, units), degrees(stored.y, units));
-            let degree = || Spacing::new(1.0, "deg");
-            let ground = Sampling {
-                latitude: Some(*latitude.get_or_insert(angles.y.clamp(-89.9, 89.9))),
-                ..Sampling::new(degree(), degree())
-            }
-            .grounded();
-            angles.scaled(point(ground.x.step, ground.y.step))
-        };
-        let key = |byte: &usize| {
-            header.signed(*byte, if SHORT_FIELDS.iter().any(|span| span.contains(byte)) { 2 } else { 4 })
-        };
-        Self {
-            is_dead: (2..=10).contains(&header.signed(IDENTIFICATION, 2)),
-            keys: keys.iter().map(key).collect(),
-            source: place(SOURCE),
-            receiver: place(RECEIVER),
-            midpoint: place(MIDPOINT),
-            offset: header.signed(OFFSET, 4) as f64,
-            is_in_angles,
-            timing: [DELAY, TRACE_INTERVAL, WEIGHT].map(|byte| header.signed(byte, 2)),
-        }
     }
 }
 
@@ -120,18 +55,33 @@ fn grouped(labels: &[Label], key: usize) -> Vec<Vec<usize>> {
     groups
 }
 
-/// The key that parts the file into the most runs that could be gathers. Of equals, the first.
+/// Whether each run of the shot's number is one source, heard at many places.
+fn has_shot_records(labels: &[Label]) -> bool {
+    let shots = runs(labels, SHOT_KEY);
+    let is_a_record = |shot: &Vec<usize>| {
+        let live: Vec<&Label> = shot.iter().map(|index| &labels[*index]).filter(|label| !label.is_dead).collect();
+        let moves = |pair: &[&Label]| pair[0].offset != pair[1].offset || pair[0].receiver != pair[1].receiver;
+        live.len() < 2 || (live.windows(2).all(|pair| pair[0].source == pair[1].source) && live.windows(2).any(moves))
+    };
+    let has_sources = labels.iter().any(|label| label.source != labels[0].source);
+    has_sources && shots.len() > 1 && shots.len() * LEAST_FOLD <= labels.len() && shots.iter().all(is_a_record)
+}
+
+/// Shot records, or else the key that parts the file into the most runs that could be gathers. Of equals, the first.
 fn likeliest_key(labels: &[Label], is_stacked: bool) -> Option<usize> {
+    let shares_bins = labels.windows(2).any(|pair| pair[0].keys[..SHOT_KEY] == pair[1].keys[..SHOT_KEY]);
+    if !is_stacked && shares_bins && has_shot_records(labels) {
+        return Some(SHOT_KEY);
+    }
     let count = |key: usize| {
-        let is_line = key < 2;
+        let is_line = key < SHOT_KEY;
+        let least_traces = if is_line && !shares_bins { 2 } else { LEAST_FOLD };
         let count = runs(labels, key).len();
-        Some(count).filter(|count| {
-            *count > 1 && count * if is_line { 2 } else { LEAST_FOLD } <= labels.len() && (is_line || !is_stacked)
-        })
+        Some(count).filter(|count| *count > 1 && count * least_traces <= labels.len() && (is_line || !is_stacked))
     };
     let key = (0..labels[0].keys.len()).rev().filter(|key| count(*key).is_some()).max_by_key(|key| count(*key))?;
     // A cube that is stored by crosslines is still filtered by inlines.
-    Some(if key == 1 && runs(labels, 0).len() == labels.len() { 0 } else { key })
+    Some(if key == CROSSLINE_KEY && runs(labels, INLINE_KEY).len() == labels.len() { INLINE_KEY } else { key })
 }
 
 impl Survey {
@@ -141,7 +91,7 @@ impl Survey {
         let label = |start: u64| Ok(Label::new(&layout.header_of(start)?, &keys, &mut latitude));
         let labels: Vec<Label> = layout.traces.iter().map(|trace| trace.start).map(label).collect::<Result<_>>()?;
         let key = match gather {
-            Gather::Auto => likeliest_key(&labels, layout.binary.signed(SORTING, 2) == 4),
+            Gather::Auto => likeliest_key(&labels, layout.binary.signed(SORTING, 2) == STACKED),
             Gather::None => None,
             Gather::Byte(_) => Some(0),
         };
@@ -162,7 +112,11 @@ impl Survey {
             ];
             let name = names.into_iter().find(|(known, _)| *known == byte).map_or("gathers", |(_, name)| name);
             if asked == Gather::Auto {
-                self.notes.push(format!("its {count} {name}, by byte {byte} of the trace headers, are each filtered alone. --gather parts them in other ways"));
+                let widest = self.gathers.iter().map(Vec::len).max().unwrap_or(0);
+                self.notes.push(format!(
+                    "its {count} {name} of up to {widest} traces, by byte {byte} of the trace headers, are each \
+                     filtered alone. --gather parts them in other ways"
+                ));
             } else if self.labels.len() > 1 && (count == 1 || count == self.labels.len()) {
                 self.notes.push(format!(
                     "byte {byte} of the trace headers parts its {} traces into {count} {name}",
@@ -185,41 +139,13 @@ impl Survey {
         }
     }
 
-    fn neighbours(&self) -> impl Iterator<Item = [&Label; 2]> {
+    /// Live traces that lie side by side in a gather.
+    pub fn neighbours(&self) -> impl Iterator<Item = [&Label; 2]> {
         let pairs = self
             .gathers
             .iter()
             .flat_map(|gather| gather.windows(2))
             .map(|pair| [&self.labels[pair[0]], &self.labels[pair[1]]]);
         pairs.filter(|[a, b]| !a.is_dead && !b.is_dead)
-    }
-
-    /// The median distance between neighbouring traces.
-    pub fn spacing(&mut self, layout: &Layout) -> Option<Spacing> {
-        let steps = |place: fn(&Label) -> Point| {
-            let mut steps: Vec<f64> = self.neighbours().map(|[a, b]| (place(b) - place(a)).length()).collect();
-            steps.sort_by(f64::total_cmp);
-            Some(steps).filter(|steps| steps.get(steps.len() / 2).is_some_and(|median| *median >= 0.005))
-        };
-        let [sources, receivers, midpoints] =
-            [steps(|label| label.source), steps(|label| label.receiver), steps(|label| label.midpoint)];
-        let offsets = steps(|label| point(label.offset, 0.0));
-        let moves_the_offset = offsets.is_some();
-        // A wave crosses a shot record at the receivers' spacing, which is twice that of the midpoints.
-        let by_place = match (sources, receivers) {
-            (None, Some(steps)) | (Some(steps), None) => Some(steps),
-            (Some(_), Some(receivers)) => midpoints.or((!moves_the_offset).then_some(receivers)),
-            (None, None) => midpoints.filter(|_| !moves_the_offset),
-        };
-        let is_in_metres =
-            (by_place.is_some() && self.labels[0].is_in_angles) || layout.binary.signed(MEASUREMENT, 2) != 2;
-        let steps = by_place.or(offsets)?;
-        let median = steps[steps.len() / 2];
-        if 10 * steps.iter().filter(|step| (*step / median - 1.0).abs() > 0.25).count() > steps.len() {
-            self.notes.push(format!(
-                "its traces are unevenly spaced, and are taken to be the median distance apart, {median:.2}"
-            ));
-        }
-        Some(Spacing::new((median * 100.0).round() / 100.0, if is_in_metres { "m" } else { "ft" }))
     }
 }

@@ -26,6 +26,7 @@ const FIRST_TRACE: usize = 3521;
 const TRAILERS: usize = 3529;
 /// Fields of a trace's header.
 pub const OFFSET: usize = 37;
+pub const SCALAR: usize = 71;
 pub const SOURCE: usize = 73;
 pub const RECEIVER: usize = 81;
 pub const MIDPOINT: usize = 181;

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::gathers::Survey;
 use super::layout::Layout;
-use super::samples;
+use super::{samples, spacing};
 use crate::engine::Result;
 use crate::engine::raster::{Raster, Sample, with_planes};
 use crate::engine::spec::{Sampling, Spacing};
@@ -30,10 +30,11 @@ pub fn open(source: Source, reading: &Reading) -> Result<Box<dyn Reader>> {
     let longest = layout.traces.iter().map(|trace| trace.samples).max().unwrap_or(0);
     let mut header = Header::new([survey.gathers[0].len(), longest], 1, layout.format.1)?;
     header.pages = survey.gathers.len();
-    let across = survey.spacing(&layout).unwrap_or(Spacing::new(1.0, "trace"));
+    let (across, unevenness) = spacing::of(&survey, &layout).unwrap_or((Spacing::new(1.0, "trace"), None));
     let sampling = layout.microseconds()?.map(|step| Sampling::new(across, Spacing::new(step / 1e6, "s")));
     header.sampling = sampling.filter(|sampling| sampling.check().is_ok());
     header.notes = std::mem::take(&mut survey.notes);
+    header.notes.extend(unevenness);
     if layout.traces.iter().any(|trace| trace.samples < longest) {
         header.note("its traces vary in length, and the shorter ones end in holes");
     }

@@ -1,7 +1,8 @@
 //! Which traces a copy of a SEG-Y file has, and what their headers say where it has been resampled.
 
+use super::labels::Label;
 use super::layout::{
-    EXTENDED_INTERVAL, EXTENDED_SAMPLES, Fields, INTERVAL, Layout, MIDPOINT, OFFSET, RECEIVER, SAMPLES, SOURCE,
+    EXTENDED_INTERVAL, EXTENDED_SAMPLES, Fields, INTERVAL, Layout, MIDPOINT, OFFSET, RECEIVER, SAMPLES, SCALAR, SOURCE,
     TRACE_HEADER, TRACE_INTERVAL, TRACE_SAMPLES, TRACES,
 };
 use super::reader::Native;
@@ -32,6 +33,7 @@ pub struct NewTrace {
 
 pub struct NewTraces<'a> {
     layout: &'a Layout,
+    labels: &'a [Label],
     /// Along time.
     pub stretch: f64,
     is_resampled: bool,
@@ -55,8 +57,14 @@ impl<'a> NewTraces<'a> {
         for page in 0..survey.gathers.len() {
             widths.push(output.pages.turn_to(page)?.size[0]);
         }
-        let mut new =
-            Self { layout, stretch, is_resampled: header.is_resampled, traces: Vec::new(), gathers: Vec::new() };
+        let mut new = Self {
+            layout,
+            labels: &survey.labels,
+            stretch,
+            is_resampled: header.is_resampled,
+            traces: Vec::new(),
+            gathers: Vec::new(),
+        };
         if across == 1.0 && survey.gathers.iter().map(Vec::len).eq(widths.iter().copied()) {
             let count = layout.traces.len();
             new.traces = (0..count).map(|index| new_trace(Among::new(index, 1.0, count))).collect();
@@ -138,7 +146,10 @@ impl<'a> NewTraces<'a> {
         if !place.is_on_a_sample() {
             let [before, after] = place.pair.map(|index| self.layout.header_of(self.layout.traces[index].start));
             let pair = [before?, after?];
-            for byte in PLACES {
+            // A dead trace's coordinates are often left at zero.
+            let are_alive = place.pair.iter().all(|index| !self.labels[*index].is_dead);
+            let are_alike = pair[0].signed(SCALAR, 2) == pair[1].signed(SCALAR, 2);
+            for byte in PLACES.into_iter().filter(|_| are_alive && are_alike) {
                 let value = place.between(pair.each_ref().map(|old| old.signed(byte, 4) as f64));
                 header.set(byte, 4, value.round() as i64);
             }

@@ -5,6 +5,7 @@ mod chunks;
 mod codecs;
 mod descriptions;
 mod directory;
+mod display_range;
 mod fax;
 mod geo;
 mod page;

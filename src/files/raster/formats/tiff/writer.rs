@@ -6,7 +6,7 @@ use std::io::{SeekFrom, Write};
 use super::directory::{Directory, Flavour, LONG, LONG8, SHORT, UNDEFINED};
 use super::page::Page;
 use super::tags::*;
-use super::{geo, resampled};
+use super::{display_range, geo, resampled};
 use crate::engine::raster::{Ink, Raster};
 use crate::engine::{Result, ensure};
 use crate::files::raster::encoding::{Encoder, Storage};
@@ -254,6 +254,10 @@ impl<'a> PageWriter<'a> {
             page.description.for_output(self.storage.kind, is_stored_alike).filter(|_| directory.has(DESCRIPTION))
         {
             directory.set_text(DESCRIPTION, &text);
+        }
+        let has_new_levels = self.header.has_new_levels || encoder.asked.rescale || encoder.asked.offset != 0.0;
+        if has_new_levels && display_range::remove(directory) {
+            encoder.note("ImageJ's display range was for the input's levels, and was dropped");
         }
         if !page.extra_samples.is_empty() {
             directory.set(EXTRA_SAMPLES, SHORT, page.extra_samples.clone());

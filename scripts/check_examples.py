@@ -1,0 +1,108 @@
+#!/usr/bin/env python3
+"""Runs the commands of the README and the manual as they are printed, and scores the worked examples.
+
+Usage: check_examples.py PATH/TO/filterplane
+
+It needs what example_data.py does, SciPy, Icarus Verilog, a JDK and ImageJ's ij.jar.
+"""
+
+import math
+import os
+import re
+import subprocess
+import sys
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+
+import example_data
+import numpy as np
+import rasterio
+import segyio
+import tifffile
+from imagej import imagej
+from PIL import Image
+from scipy import ndimage
+
+PROGRAM = Path(sys.argv[1]).resolve() if len(sys.argv) == 2 else sys.exit(__doc__)
+ROOT = Path(__file__).resolve().parent.parent
+# A line of a listing, or a cell of a table.
+COMMAND = re.compile(r"^((?:filterplane|iverilog) .*)$|\| `(filterplane .*?)` \|", re.MULTILINE)
+
+
+def run_page(page: Path) -> None:
+    path = {"PATH": f"{PROGRAM.parent}{os.pathsep}{os.environ['PATH']}"}
+    for command in ("".join(parts) for parts in COMMAND.findall(page.read_text())):
+        print(f"{page.name}: {command}", flush=True)
+        done = subprocess.run(command, shell=True, env=os.environ | path, capture_output=True, check=False, text=True)
+        if done.returncode != (3 if command.endswith("# status 3") else 0):
+            sys.exit(f"status {done.returncode}\n{done.stdout}{done.stderr}")
+
+
+def check_error(name: str, result: np.ndarray, plain: np.ndarray, truth: np.ndarray) -> None:
+    """It must come as near to the truth as a few `plain` lines of NumPy do. A constant between them does not count."""
+    own, theirs = (np.nanstd(values - truth) / np.std(truth) for values in (result, plain))
+    print(f"{name}: the error is {own:.3f} of the truth's deviation, and NumPy's {theirs:.3f}")
+    assert own <= 1.05 * theirs < 1
+
+
+def masked(values: np.ndarray, keep: Callable[[np.ndarray, np.ndarray], np.ndarray]) -> np.ndarray:
+    """`keep` takes the cycles a sample along the rows and down the columns."""
+    down, across = (np.fft.fftfreq(side) for side in values.shape)
+    return np.fft.ifft2(np.fft.fft2(values) * keep(across, down[:, None])).real
+
+
+def check_cells() -> None:
+    stack = tifffile.imread("cells.tif").astype(float)
+    plain = stack - ndimage.gaussian_filter(stack, (0, 0, 20, 20))
+    check_error("flat.tif", tifffile.imread("flat.tif"), plain, np.load("cells-truth.npy"))
+    before, after = (line.split() for line in imagej("show", "cells.tif", "flat.tif").splitlines())
+    assert before[:-2] == after[:-2], "ImageJ sees another shape, calibration or label"
+    black, white = map(float, after[-2:])
+    assert black < 0 and 1000 < white < 4000, "ImageJ does not show the cells"
+
+
+def check_gravity() -> None:
+    def read(name: str) -> np.ndarray:
+        with rasterio.open(name) as file:
+            return file.read(1, masked=True).filled(np.nan)
+
+    np.testing.assert_allclose(read("regional.tif") + read("residual.tif"), read("gravity.tif"), atol=1e-3)
+    grid = read("gravity.tif").astype(float)
+    places = np.stack([np.ones(grid.shape), *np.indices(grid.shape)], axis=-1)
+    grid -= places @ np.linalg.lstsq(places[np.isfinite(grid)], grid[np.isfinite(grid)])[0]
+    sums, weights = (ndimage.gaussian_filter(values, 15) for values in (np.nan_to_num(grid), 1.0 * np.isfinite(grid)))
+    check_error("residual.tif", read("residual.tif"), grid - sums / weights, np.load("gravity-truth.npy"))
+
+
+def check_shots() -> None:
+    def read(name: str) -> np.ndarray:
+        with segyio.open(name, ignore_geometry=True) as file:
+            return file.trace.raw[:]
+
+    np.testing.assert_allclose(read("clean.sgy") + read("roll.sgy"), read("shots.sgy"), atol=1e-4)
+    # 5 m in 2 ms is 2500 m/s.
+    plain = [masked(shot, lambda f, k: 2500 * abs(f) >= 1125 * abs(k)) for shot in np.split(read("shots.sgy"), 3)]
+    check_error("clean.sgy", read("clean.sgy"), np.vstack(plain), np.load("shots-truth.npy"))
+
+
+def check_scan() -> None:
+    scan, result, truth = (np.asarray(Image.open(f"{name}.png"), float) for name in ("scan", "descreened", "photo"))
+    plain = masked(scan, lambda x, y: np.hypot(abs(x) - 0.9 / math.tau, y * np.sign(x) - 0.4 / math.tau) > 0.02)
+    check_error("descreened.png", result, plain, truth)
+
+
+def main() -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        os.chdir(folder)
+        example_data.write(Path(folder))
+        examples = ROOT / "docs/examples.md"
+        run_page(examples)
+        for check in (check_cells, check_gravity, check_shots, check_scan):
+            check()
+        for page in [ROOT / "README.md", *sorted(set(ROOT.glob("docs/*.md")) - {examples})]:
+            run_page(page)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,91 @@
+#!/usr/bin/env python3
+"""Writes the inputs of the manual's examples, and what each should become, into a folder.
+
+Usage: example_data.py FOLDER
+
+It needs NumPy, rasterio, tifffile, segyio and Pillow.
+"""
+
+import sys
+from pathlib import Path
+
+import numpy as np
+import rasterio
+import segyio
+import tifffile
+from PIL import Image
+
+RANDOM = np.random.default_rng(0)
+Y, X = np.mgrid[:300, :400]
+NO_DATA = -99999
+
+
+def spots(count: int, sigma: float) -> np.ndarray:
+    places = RANDOM.uniform(0, 1, (count, 2)) * X.shape
+    return np.sum([np.exp(-((Y - y) ** 2 + (X - x) ** 2) / (2 * sigma**2)) for y, x in places], axis=0)
+
+
+def write_cells(folder: Path) -> None:
+    """Three slices of two channels, at 0.5 µm."""
+    cells = np.array([[1500 * spots(40, 2.5) for _ in range(2)] for _ in range(3)])
+    shading = 900 + 3000 * np.exp(-((X - 170) ** 2 + (Y - 130) ** 2) / (2 * 150**2))
+    about = {"axes": "ZCYX", "unit": "um", "spacing": 2, "mode": "composite", "min": 900, "max": 5000}
+    about |= {"Ranges": (900, 5000, 900, 5000), "Labels": list("abcdef"), "Info": "objective = 20x"}
+    stack = RANDOM.poisson(cells + shading).astype(np.uint16)
+    tifffile.imwrite(folder / "cells.tif", stack, imagej=True, resolution=(2, 2), metadata=about)
+    np.save(folder / "cells-truth.npy", cells)
+
+
+def write_grids(folder: Path) -> None:
+    """Small bodies under a trend, on cells of 500 m."""
+    bodies = 4 * spots(12, 3) - 4 * spots(12, 3)
+    field = bodies - 80 + 0.1 * X - 0.05 * Y + 6 * np.sin(X / 70) * np.cos(Y / 90)
+    field[(X - 120) ** 2 + (Y - 200) ** 2 < 15**2] = NO_DATA
+    place = rasterio.Affine(500, 0, 400_000, 0, -500, 4_500_000)
+    for name in ("gravity.tif", "grid.tif", "tmi.tif"):
+        with rasterio.open(folder / name, "w", "GTiff", 400, 300, 1, "EPSG:32633", place, "float32", NO_DATA) as file:
+            file.write(field, 1)
+    np.save(folder / "gravity-truth.npy", bodies)
+    np.save(folder / "globe.npy", spots(30, 5))
+
+
+def write_shots(folder: Path) -> None:
+    """Three shots of 96 traces, 5 m apart, with ground roll at 500 m/s."""
+    time = 0.002 * np.arange(750)
+    offsets = 50 + 5 * np.arange(96)
+
+    def event(arrivals: np.ndarray, hertz: float) -> np.ndarray:
+        phase = (np.pi * hertz * (time - arrivals[:, None])) ** 2
+        return (1 - 2 * phase) * np.exp(-phase)
+
+    reflections = np.sum([event(np.hypot(start, offsets / 2500), 30) for start in (0.4, 0.7, 1.0)], axis=0)
+    record = (reflections + 5 * event(0.1 + offsets / 500, 12)).astype(np.float32)
+    layout = segyio.spec()
+    layout.format = 5
+    layout.samples = 1000 * time
+    layout.tracecount = 3 * len(offsets)
+    with segyio.create(folder / "shots.sgy", layout) as file:
+        for index in range(layout.tracecount):
+            shot, channel = divmod(index, len(offsets))
+            file.trace[index] = record[channel]
+            file.header[index] = {segyio.su.fldr: shot + 1, segyio.su.offset: offsets[channel]}
+    np.save(folder / "shots-truth.npy", np.tile(reflections, (3, 1)))
+
+
+def write_pictures(folder: Path) -> None:
+    scene = 60 + 50 * np.tanh(spots(15, 30)) + 60 * np.tanh(8 * spots(60, 6) ** 4) + RANDOM.normal(0, 2, X.shape)
+    spoilt = {"photo": 0, "scan": 20 * np.cos(0.9 * X + 0.4 * Y), "noisy": RANDOM.normal(0, 12, X.shape)}
+    for name, fault in spoilt.items():
+        Image.fromarray(np.clip(scene + fault, 0, 255).round().astype(np.uint8)).save(folder / f"{name}.png")
+
+
+def write(folder: Path) -> None:
+    folder.mkdir(parents=True, exist_ok=True)
+    for part in (write_cells, write_grids, write_shots, write_pictures):
+        part(folder)
+
+
+if __name__ == "__main__":
+    if len(sys.argv) != 2:
+        sys.exit(__doc__)
+    write(Path(sys.argv[1]))

@@ -1,0 +1,51 @@
+//! What the user may have to say of the image's file: how its traces belong together, and what marks its holes.
+
+use egui::Ui;
+
+use crate::app::state::message::Message;
+use crate::app::state::picture::{Picture, Source};
+use crate::app::ui::controls::{choice, number, optional};
+use crate::app::views::Context;
+use crate::files::raster::{Gather, Reading};
+
+const USUAL_MARKER: f64 = -9999.0;
+const GATHERS: [(Gather, &str); 6] = [
+    (Gather::Auto, "gathers as found"),
+    (Gather::Byte(Gather::SHOT), "by shot"),
+    (Gather::Byte(Gather::CDP), "by CDP"),
+    (Gather::Byte(Gather::INLINE), "by inline"),
+    (Gather::Byte(Gather::CROSSLINE), "by crossline"),
+    (Gather::None, "as one section"),
+];
+
+fn change(picture: &Picture, context: &Context, edit: impl FnOnce(&mut Reading)) {
+    let mut reading = picture.reading.clone();
+    edit(&mut reading);
+    if reading != picture.reading {
+        context.send(Message::ReadAs(reading));
+    }
+}
+
+pub fn has_gathers(picture: &Picture) -> bool {
+    picture.header.origin == "segy"
+}
+
+pub fn gathers_ui(ui: &mut Ui, picture: &Picture, context: &Context) {
+    change(picture, context, |reading| {
+        choice(ui, "Gathers", &mut reading.gather, &GATHERS, "Which traces are filtered together");
+    });
+}
+
+pub fn no_data_ui(ui: &mut Ui, picture: &Picture, context: &Context) {
+    if matches!(picture.source, Source::Sample(_)) {
+        return;
+    }
+    change(picture, context, |reading| {
+        let tip = "A value that marks holes, beside any that the file names";
+        optional(ui, &mut reading.no_data, USUAL_MARKER, "No-data value", tip);
+        if let Some(marker) = &mut reading.no_data {
+            // It can only be typed, since each change reads the file.
+            number(ui, marker, f64::MIN..=f64::MAX, 0.0, "Value that marks no data");
+        }
+    });
+}
