@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::{Error, Filter, Grid, Stop};
 use crate::engine;
-use crate::engine::design::physical::{Edges, carried, for_filtering, turn_to_grid};
+use crate::engine::design::physical::{BandEdges, carried, for_filtering, turn_to_grid};
 use crate::engine::design::presets::{PRESETS, Preset};
 use crate::engine::design::{self, Session};
 use crate::files::document::Document;
@@ -60,7 +60,7 @@ impl Design {
     pub fn with_edges(&self, edges: &str, grid: Option<&Grid>) -> Result<Self, Error> {
         let mut file = self.file.clone();
         file.sampling = grid.map(|grid| grid.steps.clone()).or(file.sampling);
-        edges.parse::<Edges>()?.apply_to(&mut file)?;
+        edges.parse::<BandEdges>()?.apply_to(&mut file)?;
         let presumption = file.sampling.as_ref().and_then(|steps| steps.presumption());
         Ok(Self { notes: presumption.into_iter().map(String::from).collect(), ..Self::new(file) })
     }

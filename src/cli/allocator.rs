@@ -4,7 +4,7 @@ use std::alloc::{GlobalAlloc, Layout, System};
 use std::io::Write;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use super::status::Status;
+use super::common::status::Status;
 
 /// The window is left alone, since it outlives a job that fails.
 static IS_A_COMMAND: AtomicBool = AtomicBool::new(false);

@@ -4,9 +4,9 @@ use std::path::PathBuf;
 
 use serde_json::json;
 
-use super::arguments::{FilterSource, bits, read_design};
-use super::console::{Console, merged};
-use super::status::Status;
+use super::common::arguments::{FilterSource, bits, read_design};
+use super::common::console::{Console, merged};
+use super::common::status::Status;
 use crate::engine::Result;
 use crate::engine::analysis::report::{Report, or_unbounded};
 use crate::engine::analysis::{roundoff, word_length};

@@ -4,11 +4,11 @@ use std::path::PathBuf;
 
 use serde_json::json;
 
-use super::arguments::read_design;
-use super::console::{Console, merged};
+use super::common::arguments::read_design;
+use super::common::console::{Console, merged};
+use super::common::design_options::{BandOptions, MethodOptions, adjusted};
+use super::common::status::Status;
 use super::design;
-use super::design_options::{BandOptions, MethodOptions, adjusted};
-use super::status::Status;
 use crate::engine::Result;
 use crate::engine::design::compare::{COLUMNS, Entry, cheapest, compare, fastest};
 

@@ -4,11 +4,11 @@ use std::path::PathBuf;
 
 use serde_json::{Value, json};
 
-use super::arguments::{bits, read_design};
 use super::check;
-use super::console::{Console, merged};
-use super::design_options::{BandOptions, MethodOptions, adjusted};
-use super::status::Status;
+use super::common::arguments::{bits, read_design};
+use super::common::console::{Console, merged};
+use super::common::design_options::{BandOptions, MethodOptions, adjusted};
+use super::common::status::Status;
 use crate::engine::Result;
 use crate::engine::analysis::word_length::shift_of;
 use crate::engine::design::{self, Outcome};

@@ -4,11 +4,11 @@ use std::path::PathBuf;
 
 use serde_json::json;
 
-use super::arguments::{FilterSource, bits, named, within};
 use super::check;
-use super::console::{Console, merged};
-use super::design_options::{BandOptions, MethodOptions, adjusted};
-use super::status::Status;
+use super::common::arguments::{FilterSource, bits, named, within};
+use super::common::console::{Console, merged};
+use super::common::design_options::{BandOptions, MethodOptions, adjusted};
+use super::common::status::Status;
 use crate::engine::design::MethodChoice;
 use crate::engine::{Result, ensure, failure};
 use crate::files::document::Document;

@@ -2,18 +2,15 @@
 
 mod allocator;
 mod apply;
-mod arguments;
 mod check;
+mod common;
 mod compare;
-mod console;
 mod design;
-mod design_options;
 mod export;
 mod plot;
 mod presets;
 mod spectrum;
 mod stabilize;
-mod status;
 mod workbench;
 
 use std::ffi::OsString;
@@ -26,8 +23,8 @@ use crate::engine::{Error, Result};
 use crate::files::document::design_schema;
 use crate::files::filter_file::filter_schema;
 pub use allocator::Allocator;
-use console::Console;
-use status::Status;
+use common::console::Console;
+use common::status::Status;
 
 const EXAMPLES: &str = "\
 Examples:

@@ -4,9 +4,9 @@ use std::path::PathBuf;
 
 use serde_json::json;
 
-use super::arguments::{FilterSource, named, read_design};
-use super::console::Console;
-use super::status::Status;
+use super::common::arguments::{FilterSource, named, read_design};
+use super::common::console::Console;
+use super::common::status::Status;
 use crate::engine::analysis::report::Report;
 use crate::engine::design::Design;
 use crate::engine::numeric::{point, significant};

@@ -2,8 +2,8 @@
 
 use serde_json::json;
 
-use super::console::Console;
-use super::status::Status;
+use super::common::console::Console;
+use super::common::status::Status;
 use crate::engine::design::presets::{PRESETS, Preset};
 use crate::engine::{Error, Result};
 

@@ -5,9 +5,9 @@ use std::path::{Path, PathBuf};
 use ndarray::Array2;
 use serde_json::{Value, json};
 
-use super::arguments::{named, numbers};
-use super::console::Console;
-use super::status::Status;
+use super::common::arguments::{named, numbers};
+use super::common::console::Console;
+use super::common::status::Status;
 use crate::engine::analysis::spectrum::Estimator;
 use crate::engine::analysis::spectrum::faults::peaks::{self, Sinusoid};
 use crate::engine::analysis::spectrum::faults::ridges::{self, Ridge};

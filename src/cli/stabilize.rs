@@ -4,10 +4,10 @@ use std::path::PathBuf;
 
 use serde_json::json;
 
-use super::arguments::{FilterSource, named};
 use super::check;
-use super::console::{Console, merged};
-use super::status::Status;
+use super::common::arguments::{FilterSource, named};
+use super::common::console::{Console, merged};
+use super::common::status::Status;
 use crate::engine::Result;
 use crate::engine::analysis::report::Report;
 use crate::engine::design::Design;

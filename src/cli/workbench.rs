@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use clap::error::ErrorKind;
 
-use super::status::Status;
+use super::common::status::Status;
 use crate::engine::design::presets::Preset;
 use crate::engine::{Result, failure};
 

@@ -1,14 +1,11 @@
 //! The image on its way through the test bench and the filter, at full resolution.
 
-use std::path::PathBuf;
-
 use super::derived::Derived;
+use super::options::{MapPaths, Maps, has_word_length, map_paths, options, options_with, read_maps};
 use crate::app::state::dialog::SavingImage;
 use crate::app::state::picture::Picture;
 use crate::app::state::{Same, State};
-use crate::app::ui::text::sentence;
-use crate::engine::analysis::word_length;
-use crate::engine::apply::boundary::{Boundary, Map, Solver};
+use crate::app::ui::text::{in_the_window, sentence};
 use crate::engine::apply::degrade::{Degradation, nmse};
 use crate::engine::apply::{Filtering, Options, Part, Tone};
 use crate::engine::design::ImageOptions;
@@ -18,15 +15,10 @@ use crate::engine::raster::levels::{bulk_range, is_near};
 use crate::engine::raster::{Raster, Tile, picked};
 use crate::engine::steps::{Chain, Step};
 use crate::engine::{Control, Error, Result};
-use crate::files::process::read_map;
 use crate::files::raster::{available_memory, check_fits};
 
 /// An image of fewer pixels is filtered so quickly that a draft would only delay it.
 const DRAFT_PIXELS: usize = 2_000_000;
-
-/// The mask and the strength map.
-type MapPaths = [Option<PathBuf>; 2];
-type Maps = [Option<Map>; 2];
 
 #[derive(Default)]
 pub struct ImageJobs {
@@ -128,53 +120,6 @@ impl ImageJobs {
     pub fn error(&self) -> Option<&Error> {
         self.spoilt.error().or(self.maps.error()).or(self.filtered.error())
     }
-}
-
-/// A warning, without its advice on the command line.
-pub fn in_the_window(warning: &str) -> String {
-    let mut sentences = warning.split(". ").filter(|sentence| !sentence.contains("--"));
-    sentence(sentences.next().unwrap_or(warning))
-}
-
-/// A draft has not been rounded yet.
-pub fn has_word_length(system: &System, bits: Option<u32>) -> bool {
-    bits.is_some_and(|bits| word_length::fits(system, bits))
-}
-
-fn map_paths(image: &ImageOptions, system: &System) -> MapPaths {
-    [&image.mask, &image.strength].map(|path| image.condition_for(system).and(path.clone()))
-}
-
-fn read_maps([mask, strength]: &MapPaths) -> Result<Maps> {
-    let read = |path: &Option<PathBuf>, name: &str| {
-        path.as_deref().map(read_map).transpose().map_err(|error| error.within(name))
-    };
-    Ok([read(mask, "the mask")?, read(strength, "the strength map")?])
-}
-
-fn options_with(image: &ImageOptions, system: &System, [mask, strength]: Maps) -> Options {
-    let bandwidth =
-        image.bandwidth.filter(|_| matches!(image.solver, Solver::Banded | Solver::Cyclic)).map(usize::from);
-    let boundary = image.condition_for(system).map(|condition| Boundary {
-        condition,
-        solver: image.solver,
-        bandwidth,
-        mask,
-        strength,
-    });
-    Options {
-        border: image.border,
-        tone: image.tone,
-        continue_patterns: image.continue_patterns,
-        boundary,
-        part: (!system.is_real()).then_some(image.part),
-        ..Options::default()
-    }
-}
-
-/// The engine's options for filtering with `system`. It reads the maps from their files.
-pub fn options(image: &ImageOptions, system: &System) -> Result<Options> {
-    Ok(options_with(image, system, read_maps(&map_paths(image, system))?))
 }
 
 /// The whole picture, with no draft.

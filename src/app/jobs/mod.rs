@@ -2,6 +2,8 @@
 
 pub mod derived;
 pub mod filtering;
+pub mod loading;
+pub mod options;
 pub mod reading;
 pub mod recipes;
 pub mod rendering;

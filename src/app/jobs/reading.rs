@@ -1,29 +1,20 @@
-//! Tasks that read: opening files, and working out a part of the design from a file or from the image.
+//! Tasks that open files and pasted text.
 
 use std::path::{Path, PathBuf};
 
 use super::tasks::Answer;
-use crate::app::state::dialog::Slot;
+use crate::app::state::Pending;
 use crate::app::state::document::{Document, OwnFile};
-use crate::app::state::editing::Edit;
 use crate::app::state::editing::coefficients::one_over;
-use crate::app::state::message::Estimate;
 use crate::app::state::picture::{Picture, Source};
 use crate::app::state::work::Work;
-use crate::app::state::{Notice, Pending};
-use crate::app::ui::text::sentence;
-use crate::engine::design::Design;
-use crate::engine::design::from_image::{Deblurring, Denoising};
 use crate::engine::design::presets::Preset;
 use crate::engine::filter::System;
-use crate::engine::raster::{Raster, Tile};
-use crate::engine::spec::{Blur, Formula, PlaneArray, Profile, Sampling, Spacing};
-use crate::engine::steps::Operation;
-use crate::engine::{Control, Error, Result, ensure, failure};
+use crate::engine::spec::{Sampling, Spacing};
+use crate::engine::{Error, Result, failure};
 use crate::files::atomic::{Fingerprint, folder_of};
 use crate::files::filter_file::FilterFile;
-use crate::files::process::read_map;
-use crate::files::raster::{self, Header, Reading};
+use crate::files::raster::{self, Header, ReadOptions};
 use crate::files::{document, json};
 
 /// A plain array no larger than this is opened as a kernel, not as an image.
@@ -42,7 +33,7 @@ pub fn picture(source: Source) -> Result<Picture> {
     Ok(Picture::new(source, header, raster))
 }
 
-pub fn picture_read_as(picture: &Picture, reading: Reading) -> Result<Answer> {
+pub fn picture_read_as(picture: &Picture, reading: ReadOptions) -> Result<Answer> {
     let Source::File(path) = &picture.source else { return Ok(Answer::Nothing) };
     let page = if reading.gather == picture.reading.gather { picture.page } else { 0 };
     let (header, raster) = raster::read_page(path, page, &reading)?;
@@ -137,80 +128,4 @@ pub fn check_file(file: OwnFile) -> Answer {
         Ok(found) if found == Some(file.fingerprint) => Answer::Nothing,
         found => Answer::Lost { exists: found != Ok(None), file },
     }
-}
-
-fn profile_of(design: &mut Design, band: usize) -> Result<&mut Option<Profile>> {
-    let band =
-        design.bands.get_mut(band).ok_or_else(|| failure!(Invalid, "the design has changed, and that band is gone"))?;
-    Ok(&mut band.profile)
-}
-
-fn with_blur_of_step(mut design: Design, index: usize, blur: Blur) -> Edit {
-    if let Some(Operation::Deconvolve(fields)) = design.steps.get_mut(index).map(|step| &mut step.operation) {
-        fields.blur = Some(blur);
-    }
-    Edit::Steps(design.steps)
-}
-
-fn with_blur(mut design: Design, band: usize, new: Blur) -> Result<Edit> {
-    let Some(Profile { formula: Formula::Deblur { blur, .. }, .. }) = profile_of(&mut design, band)? else {
-        return Err(failure!(Invalid, "the design has changed, and that band no longer deblurs"));
-    };
-    *blur = new;
-    Ok(Edit::Bands(design.bands))
-}
-
-/// The edit that puts a file's contents into a part of the design.
-pub fn load(slot: Slot, mut design: Design, path: &Path) -> Result<Edit> {
-    match slot {
-        Slot::ImpulseResponse => {
-            design.method.options.set_target(document::read_impulse_response(path)?)?;
-            Ok(Edit::Method(design.method))
-        }
-        Slot::Array(band) => {
-            let (header, array) = raster::read(path)?;
-            let values = array.grey(Tile::whole(header.size)) / header.channels.white.unwrap_or(1.0);
-            let rows = PlaneArray::new(&values).map_err(|error| error.within(path.display()))?;
-            *profile_of(&mut design, band)? = Some(Formula::Array { rows }.into());
-            Ok(Edit::Bands(design.bands))
-        }
-        Slot::SpreadOfStep(index) => Ok(with_blur_of_step(design, index, document::read_point_spread(path)?)),
-        Slot::PointSpread(band) => with_blur(design, band, document::read_point_spread(path)?),
-        Slot::Mask | Slot::Strength => {
-            read_map(path)?;
-            let path = path.canonicalize()?;
-            ensure!(
-                path.to_str().is_some(),
-                Unsupported,
-                "{}: a design can only hold a path that is Unicode; rename it",
-                path.display()
-            );
-            let mut image = design.workbench.image;
-            if slot == Slot::Mask {
-                image.mask = Some(path)
-            } else {
-                image.strength = Some(path)
-            }
-            Ok(Edit::Image(image))
-        }
-    }
-}
-
-/// The edit that sets the target of a band from an image.
-pub fn estimate(estimate: Estimate, mut design: Design, band: usize, image: &Raster, part: Tile) -> Result<Answer> {
-    let (edit, remark) = match estimate {
-        Estimate::Motion => {
-            let found = Deblurring::of(&image.grey(part), None)?;
-            (with_blur(design, band, found.blur.clone())?, found.doubt())
-        }
-        Estimate::Wiener => {
-            let found = Denoising::of(&image.colour_planes(part), &Control::default())?;
-            *profile_of(&mut design, band)? = Some(found.profile.clone());
-            (Edit::Bands(design.bands), Some(found.describe()))
-        }
-    };
-    let is_doubtful = matches!(estimate, Estimate::Motion);
-    let remark = remark
-        .map(|text| if is_doubtful { Notice::warning(sentence(&text), None) } else { Notice::news(sentence(&text)) });
-    Ok(Answer::Edited { edit: Box::new(edit), remark })
 }

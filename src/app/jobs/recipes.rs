@@ -9,7 +9,7 @@ use crate::app::ui::text::sentence;
 use crate::engine::analysis::spectrum::faults::{peaks, ridges};
 use crate::engine::apply::blank_extremes;
 use crate::engine::design::from_image::{Deblurring, Denoising, notchable, with_notches};
-use crate::engine::design::physical::Edges;
+use crate::engine::design::physical::BandEdges;
 use crate::engine::design::presets::Preset;
 use crate::engine::design::{Design, Method};
 use crate::engine::numeric::{Point, point, significant};
@@ -46,7 +46,7 @@ fn two_discs(name: &str, inner_gain: f64, [inner, outer]: [f64; 2], tolerance: f
 
 /// With edges at round wavelengths, which are given too, that have about so many cycles across the picture.
 fn by_wavelength(name: &str, inner_gain: f64, cycles: [f64; 2], picture: &Picture) -> (Design, [String; 2]) {
-    let Spacing { step, unit } = picture.steps().x;
+    let Spacing { step, unit } = picture.sampling().x;
     let [width, height] = picture.raster.size();
     // A tiny image must still leave both edges on the plane.
     let side = (width.max(height) as f64).max(3.0 * cycles[1]) * step;
@@ -104,10 +104,10 @@ fn fan(picture: &Picture) -> Result<(Design, Notice)> {
         let mut design = preset("ground-roll")?;
         // A kernel cannot follow the wedges in to DC, where ground roll is strongest.
         design.method = Method::TAPER.into();
-        if picture.steps().x.dimension() == Some(Dimension::Length) {
-            design.sampling = Some(picture.steps());
+        if picture.sampling().x.dimension() == Some(Dimension::Length) {
+            design.sampling = Some(picture.sampling());
         }
-        format!("{KEPT_VELOCITY}m/s,{REJECTED_VELOCITY}m/s").parse::<Edges>()?.apply_to(&mut design)?;
+        format!("{KEPT_VELOCITY}m/s,{REJECTED_VELOCITY}m/s").parse::<BandEdges>()?.apply_to(&mut design)?;
         let remark = format!(
             "Events slower than {REJECTED_VELOCITY} m/s are rejected, and those faster than {KEPT_VELOCITY} m/s kept. If \
              they bounce off the sides, choose the zero border under Options."

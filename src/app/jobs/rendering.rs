@@ -16,7 +16,7 @@ use crate::plots::chart::{Bitmap, Colour, ColourMap, TRANSPARENT};
 const OVERSAMPLING: usize = 3;
 
 #[derive(Clone, PartialEq)]
-pub enum Subject {
+pub enum Showing {
     Before,
     After(Same<Filtered>),
     Difference(Same<Filtered>),
@@ -27,7 +27,7 @@ pub struct Painting {
     pub input: Same<Raster>,
     /// The input's own black and white.
     pub levels: [f64; 2],
-    pub subject: Subject,
+    pub showing: Showing,
     /// Of the input, or of a resampled result.
     pub visible: Tile,
     /// How many to paint the visible part on. They are no more than its pixels.
@@ -76,9 +76,9 @@ impl Painting {
         let whole = Tile::whole(self.input.size());
         let after =
             |filtered: &Filtered, x: usize, y: usize| filtered.raster.colour(x - filtered.part.x, y - filtered.part.y);
-        match &self.subject {
-            Subject::Before => self.paint(whole, |x, y| self.input.colour(x, y), Some(self.levels), control),
-            Subject::After(filtered) => {
+        match &self.showing {
+            Showing::Before => self.paint(whole, |x, y| self.input.colour(x, y), Some(self.levels), control),
+            Showing::After(filtered) => {
                 let levels = match filtered.levels == self.levels {
                     // On the input's own scale, so that the two can be compared.
                     true => self.shown_levels(whole, |x, y| self.input.colour(x, y), Some(self.levels)),
@@ -87,10 +87,10 @@ impl Painting {
                 let Some(Resampled { raster, .. }) = &filtered.resampled else {
                     return self.paint_on(filtered.part, |x, y| after(filtered, x, y), levels, control);
                 };
-                let own = Self { input: raster.clone(), subject: self.subject.clone(), ..*self };
+                let own = Self { input: raster.clone(), showing: self.showing.clone(), ..*self };
                 own.paint_on(Tile::whole(raster.size()), |x, y| raster.colour(x, y), levels, control)
             }
-            Subject::Difference(filtered) => self.paint(
+            Showing::Difference(filtered) => self.paint(
                 filtered.part,
                 |x, y| [mean(self.input.colour(x, y)) - mean(after(filtered, x, y)); 3],
                 None,
@@ -100,7 +100,7 @@ impl Painting {
     }
 
     fn colours(&self) -> Colours {
-        if matches!(self.subject, Subject::Difference(_)) { Colours::Diverging } else { self.shading.colours }
+        if matches!(self.showing, Showing::Difference(_)) { Colours::Diverging } else { self.shading.colours }
     }
 
     fn time_gain(&self, row: usize) -> f64 {
@@ -236,7 +236,7 @@ mod tests {
             let painting = Painting {
                 input: input.clone(),
                 levels: [0.0, 255.0],
-                subject: Subject::Before,
+                showing: Showing::Before,
                 visible: Tile::whole(input.size()),
                 texels: [side; 2],
                 shading: Display::default().shading,

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::rendering::{Painting, Subject as Shown};
+use super::rendering::{Painting, Showing};
 use super::{filtering, reading, recipes};
 use crate::app::state::Same;
 use crate::app::state::display::{Comparison, Display};
@@ -81,13 +81,13 @@ fn before_and_after(
     let is_seen_whole = matches!(recipe, Recipe::Background | Recipe::Fan | Recipe::Survey);
     let visible = if is_seen_whole { WHOLE } else { DETAIL };
     let texels = [(SIZE[0] / 2).min(visible.width), SIZE[1].min(visible.height)];
-    let paint = |subject: Shown| {
+    let paint = |showing: Showing| {
         let shading = viewing.display.shading;
-        Painting { input: picture.raster.clone(), levels: picture.levels, subject, visible, texels, shading }
+        Painting { input: picture.raster.clone(), levels: picture.levels, showing, visible, texels, shading }
             .run(control)
     };
-    let before = paint(Shown::Before)?.bitmap.pixels;
-    let after = paint(Shown::After(Same::new(filtered)))?.bitmap.pixels;
+    let before = paint(Showing::Before)?.bitmap.pixels;
+    let after = paint(Showing::After(Same::new(filtered)))?.bitmap.pixels;
     let rows = before.chunks(texels[0]).zip(after.chunks(texels[0]));
     let pixels = rows.flat_map(|(before, after)| [before, &[[255; 4]], after].concat()).collect();
     Ok(Bitmap { size: [2 * texels[0] + 1, texels[1]], pixels })

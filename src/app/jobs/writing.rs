@@ -2,13 +2,14 @@
 
 use std::path::{Path, PathBuf};
 
-use super::filtering;
+use super::options::{has_word_length, options};
 use super::tasks::Answer;
 use crate::app::state::Same;
 use crate::app::state::dialog::Exporting;
 use crate::app::state::document::{Document, OwnFile};
 use crate::app::state::picture::{Picture, Source};
 use crate::app::state::work::Work;
+use crate::app::ui::text::in_the_window;
 use crate::engine::apply::Filtering;
 use crate::engine::design::Design;
 use crate::engine::filter::System;
@@ -90,8 +91,8 @@ pub fn save_image(
     path: PathBuf,
 ) -> Result<Answer> {
     let control = Control::default();
-    let mut options = filtering::options(&design.workbench.image, &system)?;
-    options.has_word_length = filtering::has_word_length(&system, design.bits);
+    let mut options = options(&design.workbench.image, &system)?;
+    options.has_word_length = has_word_length(&system, design.bits);
     let mut chain = Chain::new(&design.steps, Filtering::new(system.0, options, &control)?)?;
     chain.expect_integers(picture.header.holds_integers())?;
     let written = match &picture.source {
@@ -105,8 +106,8 @@ pub fn save_image(
         }
     };
     let mut remarks: Vec<String> =
-        written.warnings.iter().chain(&written.notes).map(|remark| filtering::in_the_window(remark) + ".").collect();
-    remarks.extend(chain.filtering.warnings.iter().map(|warning| filtering::in_the_window(warning)));
+        written.warnings.iter().chain(&written.notes).map(|remark| in_the_window(remark) + ".").collect();
+    remarks.extend(chain.filtering.warnings.iter().map(|warning| in_the_window(warning)));
     if written.clipped > 0 {
         remarks.insert(
             0,

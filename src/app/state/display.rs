@@ -72,7 +72,7 @@ impl Display {
             display.shading.colours = Colours::Diverging;
             display.shading.clip = Some(Self::SEISMIC_CLIP);
         } else {
-            let steps = picture.steps();
+            let steps = picture.sampling();
             display.stretch = Some(steps.step_in(1, &steps.x.unit).map_or(1.0, |height| height / steps.x.step));
         }
         display

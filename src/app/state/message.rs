@@ -14,7 +14,7 @@ use crate::engine::design::recursive::stabilize::Stabilizer;
 use crate::engine::design::{Design, Method};
 use crate::engine::raster::scenes::Scene;
 use crate::engine::spec::Shape;
-use crate::files::raster::Reading;
+use crate::files::raster::ReadOptions;
 
 pub enum Message {
     Edit(Edit),
@@ -49,7 +49,7 @@ pub enum Message {
 
     Open(Vec<PathBuf>),
     /// Read the image's file again, in this way.
-    ReadAs(Reading),
+    ReadAs(ReadOptions),
     OpenPreset(&'static Preset),
     OpenSample(Scene),
     Start(Recipe),

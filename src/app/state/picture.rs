@@ -10,7 +10,7 @@ use crate::engine::raster::Raster;
 use crate::engine::raster::levels::bulk_range;
 use crate::engine::raster::scenes::Scene;
 use crate::engine::spec::{Dimension, PIXELS, Sampling, Spacing};
-use crate::files::raster::{Header, Reading};
+use crate::files::raster::{Header, ReadOptions};
 use crate::plots::chart::Axis;
 
 /// Values swing about zero if those on the weaker side reach this share of the others.
@@ -26,7 +26,7 @@ pub enum Source {
 #[derive(Clone)]
 pub struct Picture {
     pub source: Source,
-    pub reading: Reading,
+    pub reading: ReadOptions,
     pub header: Header,
     pub page: usize,
     pub raster: Same<Raster>,
@@ -43,7 +43,7 @@ impl Picture {
             _ if high > low => [low, high],
             _ => [low - 1.0, low + 1.0],
         };
-        Self { source, reading: Reading::default(), header, page: 0, raster: Same::new(raster), levels }
+        Self { source, reading: ReadOptions::default(), header, page: 0, raster: Same::new(raster), levels }
     }
 
     /// The middle of its range, where its samples are unsigned integers.
@@ -52,7 +52,7 @@ impl Picture {
     }
 
     /// Its own steps, with degrees as metres, or else its pixels.
-    pub fn steps(&self) -> Sampling {
+    pub fn sampling(&self) -> Sampling {
         self.header.sampling.as_ref().map_or_else(Sampling::pixels, Sampling::grounded)
     }
 

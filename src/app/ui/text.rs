@@ -27,3 +27,9 @@ pub fn placard_ui(ui: &mut Ui, text: &str, buttons: impl FnOnce(&mut Ui)) {
 pub fn sentence(text: &str) -> String {
     text.chars().take(1).flat_map(char::to_uppercase).chain(text.chars().skip(1)).collect()
 }
+
+/// A warning, without its advice on the command line.
+pub fn in_the_window(warning: &str) -> String {
+    let mut sentences = warning.split(". ").filter(|sentence| !sentence.contains("--"));
+    sentence(sentences.next().unwrap_or(warning))
+}

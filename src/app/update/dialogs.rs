@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::Store;
 use crate::app::jobs::tasks::{Answer, Kind};
-use crate::app::jobs::{reading, writing};
+use crate::app::jobs::{loading, writing};
 use crate::app::state::dialog::{Dialog, FileDialog, Purpose, file_stem};
 use crate::app::state::display::Comparison;
 use crate::app::state::document::file_name;
@@ -109,7 +109,7 @@ impl Store {
             Purpose::Open => self.open(vec![path]),
             Purpose::Load(slot) => {
                 let design = self.state.work().design.clone();
-                self.start_edit(move || reading::load(slot, design, &path));
+                self.start_edit(move || loading::load(slot, design, &path));
             }
             Purpose::Save => self.save_as(path),
             Purpose::Export(exporting) => self.export(exporting, Some(path)),

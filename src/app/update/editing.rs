@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::Store;
-use crate::app::jobs::reading;
+use crate::app::jobs::loading;
 use crate::app::jobs::tasks::{Answer, Kind};
 use crate::app::state::editing::coefficients::CoefficientEdit;
 use crate::app::state::editing::drawing::NEW_TOLERANCE;
@@ -184,7 +184,7 @@ impl Store {
         let Some(raster) = self.jobs.image.input().cloned() else { return };
         let part = self.state.viewing.estimated_part(&raster);
         let design = self.state.work().design.clone();
-        self.start(Kind::Reading, move || reading::estimate(estimate, design, band, &raster, part));
+        self.start(Kind::Reading, move || loading::estimate(estimate, design, band, &raster, part));
     }
 
     /// Undoes or redoes.

@@ -4,7 +4,6 @@ use std::path::PathBuf;
 
 use super::Store;
 use super::editing::turn_to_the_taper;
-use crate::app::jobs::filtering::in_the_window;
 use crate::app::jobs::reading;
 use crate::app::jobs::tasks::{Answer, Kind};
 use crate::app::state::arrangement::{Arranging, View};
@@ -17,12 +16,12 @@ use crate::app::state::picture::{Picture, Source};
 use crate::app::state::viewing::Viewing;
 use crate::app::state::work::Work;
 use crate::app::state::{Notice, Offer, Pending};
-use crate::app::ui::text::sentence;
+use crate::app::ui::text::{in_the_window, sentence};
 use crate::engine::design::presets::{PRESETS, Preset};
 use crate::engine::design::{Size, is_default};
 use crate::engine::raster::scenes::Scene;
 use crate::files::document;
-use crate::files::raster::Reading;
+use crate::files::raster::ReadOptions;
 
 fn shown(picture: Picture) -> (Pending, Option<PathBuf>) {
     (Pending::Picture(Box::new(picture)), None)
@@ -45,7 +44,7 @@ impl Store {
         self.start(Kind::Reading, move || Ok(Answer::Opened(paths.into_iter().map(reading::open).collect())));
     }
 
-    pub(super) fn read_picture_as(&mut self, how: Reading) {
+    pub(super) fn read_picture_as(&mut self, how: ReadOptions) {
         let Some(picture) = self.state.picture.clone() else { return };
         self.start(Kind::Reading, move || reading::picture_read_as(&picture, how));
     }
@@ -210,7 +209,7 @@ impl Store {
         viewing.visible = None;
         let last = self.state.picture.replace(picture);
         let bands = self.state.work().design.bands.clone();
-        self.follow_steps_of_picture(last.as_ref());
+        self.follow_sampling_of_picture(last.as_ref());
         if bands != self.state.work().design.bands {
             self.reframe();
         }

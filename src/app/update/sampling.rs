@@ -15,12 +15,12 @@ use crate::engine::design::{Design, Method};
 use crate::engine::spec::Sampling;
 
 /// Degrees become metres, so that a circle on the ground can be read and typed.
-fn steps_of(picture: &Picture) -> Option<Sampling> {
+fn sampling_of(picture: &Picture) -> Option<Sampling> {
     picture.header.sampling.as_ref().map(Sampling::grounded)
 }
 
-fn carried_to(design: &Design, steps: &Sampling) -> Result<Carried> {
-    let mut carried = carried(design, steps)?;
+fn carried_to(design: &Design, sampling: &Sampling) -> Result<Carried> {
+    let mut carried = carried(design, sampling)?;
     if carried.has_moved && has_outgrown_its_method(&carried.design) {
         carried.notes.push(note_on_outgrowing(&carried.design));
         carried.design.method.switch_to(Method::TAPER);
@@ -29,8 +29,8 @@ fn carried_to(design: &Design, steps: &Sampling) -> Result<Carried> {
 }
 
 impl Store {
-    fn steps(&self) -> Option<Sampling> {
-        self.state.picture.as_ref().and_then(steps_of)
+    fn sampling(&self) -> Option<Sampling> {
+        self.state.picture.as_ref().and_then(sampling_of)
     }
 
     /// It holds none of the user's work, with these steps or with others.
@@ -41,15 +41,15 @@ impl Store {
 
     /// A design that has just been opened is only changed if it must be.
     pub(super) fn fit_document_to_picture(&mut self) {
-        let Some(steps) = self.steps() else { return };
-        let must_move = carried(&self.state.work().design, &steps).map_or(true, |carried| carried.has_moved);
+        let Some(sampling) = self.sampling() else { return };
+        let must_move = carried(&self.state.work().design, &sampling).map_or(true, |carried| carried.has_moved);
         if must_move || self.state.document().preset.is_some() {
-            self.take_steps(&steps);
+            self.take_sampling(&sampling);
         }
     }
 
     /// A file's own steps replace the design's, and go when that file does.
-    pub(super) fn follow_steps_of_picture(&mut self, last: Option<&Picture>) {
+    pub(super) fn follow_sampling_of_picture(&mut self, last: Option<&Picture>) {
         if let Some(preset) = self.state.document().preset.clone().filter(|_| self.is_untouched()) {
             self.change_quietly(|work| {
                 let workbench = std::mem::take(&mut work.design.workbench);
@@ -57,37 +57,37 @@ impl Store {
                 work.design.workbench = workbench;
             });
         }
-        if let Some(steps) = self.steps() {
-            return self.take_steps(&steps);
+        if let Some(sampling) = self.sampling() {
+            return self.take_sampling(&sampling);
         }
         let is_preset = self.state.document().preset.is_some() && self.is_untouched();
         let own = self.state.work().design.sampling.clone();
-        if let Some(own) = own.filter(|own| !is_preset && last.and_then(steps_of).as_ref() == Some(own)) {
+        if let Some(own) = own.filter(|own| !is_preset && last.and_then(sampling_of).as_ref() == Some(own)) {
             self.change(Edit::Sampling(None));
             let text = format!("This image gives no steps, so the bands no longer count in {own}, but in its pixels.");
             self.tell(Notice::warning(text, None));
         }
     }
 
-    fn take_steps(&mut self, steps: &Sampling) {
+    fn take_sampling(&mut self, sampling: &Sampling) {
         let Work { design, given } = self.state.work();
         match (&design.sampling, given) {
-            (Some(own), Some(_)) if own.stretch_to(steps).is_some() => {
+            (Some(own), Some(_)) if own.stretch_to(sampling).is_some() => {
                 let text = format!(
-                    "These coefficients were made for steps of {own}, and this image has {steps}, so their bands mean \
+                    "These coefficients were made for steps of {own}, and this image has {sampling}, so their bands mean \
                      other wavelengths here."
                 );
                 let offer = (!design.bands.is_empty()).then_some(Offer::CarryOver);
                 self.tell(Notice::warning(text, offer));
             }
-            (_, Some(_)) => self.change(Edit::Sampling(Some(steps.clone()))),
+            (_, Some(_)) => self.change(Edit::Sampling(Some(sampling.clone()))),
             (_, None) => self.carry_over(),
         }
     }
 
     pub(super) fn carry_over(&mut self) {
-        let Some(steps) = self.steps() else { return };
-        match carried_to(&self.state.work().design, &steps) {
+        let Some(sampling) = self.sampling() else { return };
+        match carried_to(&self.state.work().design, &sampling) {
             Ok(Carried { design, notes, .. }) => {
                 self.change(Edit::CarriedOver(Box::new(design)));
                 if !notes.is_empty() {

@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use super::options::Arguments;
-use crate::cli::arguments::warn_of;
-use crate::cli::console::Console;
+use crate::cli::common::arguments::warn_of;
+use crate::cli::common::console::Console;
 use crate::engine::Result;
 use crate::engine::apply::{Filtering, Options};
 use crate::engine::design::physical::{Carried, for_filtering, misfits, turn_to_grid};
@@ -16,14 +16,14 @@ use crate::files::filter_file::FilterFile;
 use crate::files::raster::Header;
 
 #[expect(clippy::large_enum_variant, reason = "there is only one")]
-enum Source {
+enum Given {
     Design(Design),
     Finished(FilterFile),
 }
 
 #[derive(PartialEq)]
-struct Grid {
-    steps: Option<Sampling>,
+struct Geometry {
+    sampling: Option<Sampling>,
     bearings: Option<[f64; 2]>,
 }
 
@@ -33,11 +33,11 @@ pub struct Filters<'a> {
     options: Options,
     /// In place of the design's own.
     steps: Option<Vec<Step>>,
-    source: Source,
+    source: Given,
     /// The filter in hand, and the design that made it, without its sampling.
     ready: Option<(Option<Design>, Chain)>,
     /// That of the last input, if there has been one.
-    grid: Option<Grid>,
+    grid: Option<Geometry>,
     /// Every design so far has met its bands.
     pub are_met: bool,
 }
@@ -47,46 +47,49 @@ impl<'a> Filters<'a> {
         let steps = arguments.steps()?;
         let is_changed = arguments.bands.change_the_bands() || arguments.method.are_given() || arguments.bits.is_some();
         let source = match arguments.source.read()? {
-            Document::Design(design) => Source::Design(design),
-            _ if is_changed => Source::Design(arguments.source.read_to_change()?),
-            finished => Source::Finished(arguments.source.finish(finished, console)?),
+            Document::Design(design) => Given::Design(design),
+            _ if is_changed => Given::Design(arguments.source.read_to_change()?),
+            finished => Given::Finished(arguments.source.finish(finished, console)?),
         };
         let options = arguments.options()?;
         let mut filters = Self { arguments, console, options, steps, source, ready: None, grid: None, are_met: true };
-        if let Source::Finished(file) = &filters.source {
+        if let Given::Finished(file) = &filters.source {
             filters.ready = Some((None, filters.chain(file)?));
         }
         Ok(filters)
     }
 
     pub fn for_input(&mut self, header: &Header) -> Result<&mut Chain> {
-        let grid =
-            Grid { steps: self.arguments.bands.sampling(header.sampling.as_ref())?, bearings: header.bearings() };
+        let grid = Geometry {
+            sampling: self.arguments.bands.sampling(header.sampling.as_ref())?,
+            bearings: header.bearings(),
+        };
         if self.grid.as_ref() != Some(&grid) {
             match &self.source {
-                Source::Finished(file) => self.warn_of_another_grid(file, &grid),
-                Source::Design(design) => self.design_for(&design.clone(), &grid)?,
+                Given::Finished(file) => self.warn_of_another_grid(file, &grid),
+                Given::Design(design) => self.design_for(&design.clone(), &grid)?,
             }
             self.grid = Some(grid);
         }
         Ok(&mut self.ready.as_mut().expect("a finished filter is ready from the start, and a design by now").1)
     }
 
-    fn warn_of_another_grid(&self, file: &FilterFile, grid: &Grid) {
-        for misfit in file.settings().into_iter().flat_map(|design| misfits(design, grid.steps.as_ref(), grid.bearings))
+    fn warn_of_another_grid(&self, file: &FilterFile, grid: &Geometry) {
+        for misfit in
+            file.settings().into_iter().flat_map(|design| misfits(design, grid.sampling.as_ref(), grid.bearings))
         {
             self.console.warn(&misfit);
         }
     }
 
-    fn design_for(&mut self, design: &Design, grid: &Grid) -> Result<()> {
-        let steps = grid.steps.as_ref();
+    fn design_for(&mut self, design: &Design, grid: &Geometry) -> Result<()> {
+        let sampling = grid.sampling.as_ref();
         let Arguments { bands, method, bits, source, .. } = self.arguments;
-        if let (Some(own), None) = (&design.sampling, steps) {
+        if let (Some(own), None) = (&design.sampling, sampling) {
             self.console
                 .note(&format!("the data's steps are taken to be the design's, {own}; --sampling gives others"));
         }
-        let Carried { mut design, has_moved, .. } = bands.carry(design, steps, self.console)?;
+        let Carried { mut design, has_moved, .. } = bands.carry(design, sampling, self.console)?;
         let names_a_method = method.are_given() || bits.is_some();
         if bands.edges.is_some() && !names_a_method && design.bits.is_none() {
             design.method.switch_to(Method::TAPER);

@@ -10,12 +10,14 @@ use serde_json::{Value, json};
 
 pub use options::Arguments;
 
-use super::console::{Console, merged};
-use super::status::Status;
+use super::common::console::{Console, merged};
+use super::common::status::Status;
 use crate::engine::numeric::significant;
+use crate::engine::spec::Sampling;
+use crate::engine::steps::Chain;
 use crate::engine::{Error, Result, ensure, failure};
 use crate::files::process::{Input, Process, Processed};
-use crate::files::raster::Format;
+use crate::files::raster::{Format, Written};
 use filters::Filters;
 
 /// Filters one file, warns of what was lost, and gives the result as fields and in words.
@@ -37,14 +39,20 @@ fn one_file(
     let processed = process.run(opened, output);
     let of_input = std::mem::take(&mut process.chain.filtering.warnings);
     let of_steps = process.chain.take_notes();
-    let Processed { size, pages, streamed, seconds, notes, written } = processed?;
-    for (path, notes) in [(input, &notes), (input, &of_steps), (output, &written.notes)] {
-        for note in notes {
-            console.note(&format!("{}: {note}", path.display()));
-        }
+    let processed = processed?;
+    for note in processed.notes.iter().chain(&of_steps) {
+        console.note(&format!("{}: {note}", input.display()));
     }
     for warning in of_input {
         console.warn(&format!("{}: {warning}", input.display()));
+    }
+    tell_of_writing(&processed.written, output, console);
+    Ok(describe(&processed, process.chain, [input, output], sampling))
+}
+
+fn tell_of_writing(written: &Written, output: &Path, console: &Console) {
+    for note in &written.notes {
+        console.note(&format!("{}: {note}", output.display()));
     }
     for warning in &written.warnings {
         console.warn(&format!("{}: {warning}", output.display()));
@@ -56,8 +64,18 @@ fn one_file(
             written.clipped
         ));
     }
-    let ran = &process.chain.filtering.last;
-    let steps = process.chain.names();
+}
+
+/// As fields, and in words.
+fn describe(
+    processed: &Processed,
+    chain: &Chain,
+    [input, output]: [&Path; 2],
+    sampling: Option<Sampling>,
+) -> (Value, String) {
+    let Processed { size, pages, streamed, seconds, ref written, .. } = *processed;
+    let ran = &chain.filtering.last;
+    let steps = chain.names();
     // Steps can do without the filter.
     let algorithm = Some(ran.algorithm).filter(|name| !name.is_empty()).unwrap_or("none");
     let precision = if ran.double { "f64" } else { "f32" };
@@ -79,7 +97,7 @@ fn one_file(
         json!(ran.solution.map(|s| json!({"solver": s.solver, "bandwidth": s.bandwidth, "residual": s.residual}))),
     );
     let name = ran.solution.map_or(ran.algorithm.into(), |solution| solution.to_string());
-    let work = match process.chain.is_only_the_filter() {
+    let work = match chain.is_only_the_filter() {
         true => format!("{name}, in {precision}"),
         false if steps.is_empty() => "with every step off".into(),
         false => steps.join(", then "),
@@ -90,7 +108,7 @@ fn one_file(
     let [width, height] = size;
     let time = significant(seconds.filter, 2);
     let words = format!("wrote {}: {width}×{height}{parts}{apart}, {how}, {time} s to filter", output.display());
-    Ok((fields, words))
+    (fields, words)
 }
 
 fn batch(filters: &mut Filters, arguments: &Arguments, console: &Console) -> Result<Status> {

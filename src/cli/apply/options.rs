@@ -4,8 +4,8 @@ use std::path::PathBuf;
 
 use clap::builder::PossibleValuesParser;
 
-use crate::cli::arguments::{FilterSource, bits, named};
-use crate::cli::design_options::{BandOptions, MethodOptions};
+use crate::cli::common::arguments::{FilterSource, bits, named};
+use crate::cli::common::design_options::{BandOptions, MethodOptions};
 use crate::engine::apply::boundary::{Boundary, Condition, Solver};
 use crate::engine::apply::{Algorithm, Borders, Options, Part, Tone};
 use crate::engine::design::ImageOptions;
@@ -13,7 +13,7 @@ use crate::engine::filter::System;
 use crate::engine::steps::Step;
 use crate::engine::{Result, ensure};
 use crate::files::process::read_map;
-use crate::files::raster::{Encoding, Format, Gather, Kind, Reading};
+use crate::files::raster::{Encoding, Format, Gather, Kind, ReadOptions};
 use crate::files::{atomic, step_text};
 
 /// Filter images, grids and seismic sections
@@ -211,8 +211,8 @@ impl Arguments {
         Encoding { kind: self.kind, offset: self.offset, rescale: self.rescale, format }
     }
 
-    pub fn reading(&self) -> Reading {
-        Reading {
+    pub fn reading(&self) -> ReadOptions {
+        ReadOptions {
             memory: self.memory_bytes(),
             no_data: self.no_data,
             gather: self.gather,

@@ -1,21 +1,21 @@
 //! Samples in memory: one plane for each channel, on the scale that the file gave them.
 
+mod glance;
 pub mod levels;
 mod planes;
 mod rate;
 mod sample;
 pub mod scenes;
 pub mod stored;
-mod survey;
 mod tile;
 
+use glance::Glance;
+pub use glance::{EXTREME_OCTAVES, MARKER_SIZE, USUAL_MARKERS, is_ordinary, suspect_magnitude};
 use ndarray::{Array2, s};
 pub use planes::Planes;
 pub(crate) use planes::with_planes;
 pub use rate::{Rate, nearest_index, picked};
 pub use sample::{Sample, aligned, convert, zeroed, zeroed_vec};
-use survey::Survey;
-pub use survey::{EXTREME_OCTAVES, MARKER_SIZE, USUAL_MARKERS, is_ordinary, suspect_magnitude};
 pub use tile::Tile;
 
 /// What a larger value looks like.
@@ -64,10 +64,10 @@ fn srgb_of_lab(lightness: f64, [a, b]: [f64; 2]) -> [f64; 3] {
 impl Raster {
     pub fn new(planes: impl Into<Planes>, channels: Channels) -> Self {
         let planes = planes.into();
-        let surveys: Vec<Survey> =
-            with_planes!(&planes, planes => planes.iter().map(|plane| Survey::of(plane.view())).collect());
-        let has_holes = surveys.iter().any(|survey| survey.has_holes);
-        let may_have_extremes = surveys.iter().any(|survey| survey.may_have_extremes);
+        let glances: Vec<Glance> =
+            with_planes!(&planes, planes => planes.iter().map(|plane| Glance::of(plane.view())).collect());
+        let has_holes = glances.iter().any(|glance| glance.has_holes);
+        let may_have_extremes = glances.iter().any(|glance| glance.may_have_extremes);
         Self { planes, channels, has_holes, may_have_extremes }
     }
 

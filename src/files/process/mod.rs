@@ -12,7 +12,7 @@ use std::time::Instant;
 use pixels::{PixelSweep, StripWork};
 use serde::Serialize;
 
-use super::raster::{self, Encoding, Format, Header, Pages, PixelSink, Reader, Reading, STRIP_ROWS, Sink, Written};
+use super::raster::{self, Encoding, Format, Header, Pages, PixelSink, ReadOptions, Reader, STRIP_ROWS, Sink, Written};
 use super::{about, atomic};
 use crate::engine::apply::boundary::Map;
 use crate::engine::apply::{Spool, Stream};
@@ -66,7 +66,7 @@ pub struct Input<'a> {
 }
 
 impl<'a> Input<'a> {
-    pub fn open(path: &'a Path, reading: &Reading) -> Result<Self> {
+    pub fn open(path: &'a Path, reading: &ReadOptions) -> Result<Self> {
         let started = Instant::now();
         let reader = raster::open(path, reading)?;
         Ok(Self { path, reader, seconds: started.elapsed().as_secs_f64() })

@@ -7,7 +7,7 @@ use image::ImageFormat::{Bmp, Jpeg, Png, Pnm, WebP};
 use super::formats::grids::{esri, surfer, table};
 use super::formats::output::Output;
 use super::formats::{fits, mrc, netcdf, npy, picture, segy, tiff};
-use super::{Header, Reader, Reading};
+use super::{Header, ReadOptions, Reader};
 use crate::engine::{Result, failure};
 use crate::files::source::Source;
 use crate::files::suffix;
@@ -37,7 +37,7 @@ pub struct Format {
     pub suffixes: &'static [&'static str],
     /// From a file's first bytes.
     pub(super) is_in: fn(&[u8]) -> bool,
-    pub(super) open: fn(Source, &Reading) -> Result<Box<dyn Reader>>,
+    pub(super) open: fn(Source, &ReadOptions) -> Result<Box<dyn Reader>>,
     pub(super) write: fn(&mut Output) -> Result<()>,
     holds: &'static [Holds],
 }

@@ -19,7 +19,7 @@ pub use formats::npy::{MAGIC as NPY_MAGIC, matrix as npy_matrix, matrix_bytes as
 pub use kind::Kind;
 pub use meaning::Header;
 pub use memory::{available_memory, check_fits};
-pub use pages::{Gather, Pages, Reader, Reading, STRIP_ROWS, Sink};
+pub use pages::{Gather, Pages, ReadOptions, Reader, STRIP_ROWS, Sink};
 pub use pixels::{PixelSink, Pixels, STRIPS_A_THREAD};
 pub use reading::{head, open, read, read_page};
 pub use writing::write;

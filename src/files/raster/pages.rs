@@ -51,7 +51,7 @@ impl FromStr for Gather {
 
 /// What the user has said of an input.
 #[derive(Clone, Debug, Default, PartialEq)]
-pub struct Reading {
+pub struct ReadOptions {
     /// The most bytes that a format which is decoded whole may take. `None` is what is free.
     pub memory: Option<u64>,
     /// It marks cells with no data, beside any value that the file names.
@@ -61,7 +61,7 @@ pub struct Reading {
     pub variable: Option<String>,
 }
 
-impl Reading {
+impl ReadOptions {
     pub fn memory(&self) -> u64 {
         self.memory.unwrap_or(u64::MAX).min(available_memory())
     }

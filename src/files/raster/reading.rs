@@ -8,7 +8,7 @@ use std::path::Path;
 use super::format::{FORMATS, Holds};
 use super::formats::foreign;
 use super::meaning::sidecars;
-use super::{Format, Header, Pixels, Reader, Reading, check_fits};
+use super::{Format, Header, Pixels, ReadOptions, Reader, check_fits};
 use crate::engine::raster::Raster;
 use crate::engine::{Result, ensure, failure};
 use crate::files::source::Source;
@@ -101,11 +101,11 @@ fn format_of(head: &[u8]) -> Result<&'static Format> {
     })
 }
 
-pub fn open(path: &Path, reading: &Reading) -> Result<Box<dyn Reader>> {
+pub fn open(path: &Path, reading: &ReadOptions) -> Result<Box<dyn Reader>> {
     about(path, || open_source(Source::open(path, |head| format_of(head).map(drop))?, reading))
 }
 
-fn open_source(source: Source, reading: &Reading) -> Result<Box<dyn Reader>> {
+fn open_source(source: Source, reading: &ReadOptions) -> Result<Box<dyn Reader>> {
     let format = format_of(&source.head)?;
     let reader = (format.open)(source.clone(), reading)?;
     let mut informed = Informed { reader, format, source, marker: reading.no_data, page: 0 };
@@ -115,10 +115,10 @@ fn open_source(source: Source, reading: &Reading) -> Result<Box<dyn Reader>> {
 
 /// The first page, whole.
 pub fn read(path: &Path) -> Result<(Header, Raster)> {
-    read_page(path, 0, &Reading::default())
+    read_page(path, 0, &ReadOptions::default())
 }
 
-pub fn read_page(path: &Path, page: usize, reading: &Reading) -> Result<(Header, Raster)> {
+pub fn read_page(path: &Path, page: usize, reading: &ReadOptions) -> Result<(Header, Raster)> {
     let mut reader = open(path, reading)?;
     about(path, || {
         reader.turn_to(page)?;

@@ -5,7 +5,7 @@ use egui::{Painter, TextureFilter, TextureHandle, TextureOptions, Ui};
 
 use super::viewport::Viewport;
 use crate::app::jobs::derived::Derived;
-use crate::app::jobs::rendering::{Painted, Painting, Subject};
+use crate::app::jobs::rendering::{Painted, Painting, Showing};
 use crate::app::state::picture::Picture;
 use crate::app::ui::marks::{picture, texture};
 use crate::app::views::Context;
@@ -36,10 +36,10 @@ impl Layer {
         self.0.clear();
     }
 
-    pub fn follow(&mut self, ui: &Ui, subject: Subject, picture: &Picture, view: Viewport, context: &Context) {
+    pub fn follow(&mut self, ui: &Ui, showing: Showing, picture: &Picture, view: Viewport, context: &Context) {
         let input = context.jobs.image.input().unwrap_or(&picture.raster);
-        let (size, stretch) = match &subject {
-            Subject::After(filtered) if let Some(own) = &filtered.resampled => (own.raster.size(), own.stretch),
+        let (size, stretch) = match &showing {
+            Showing::After(filtered) if let Some(own) = &filtered.resampled => (own.raster.size(), own.stretch),
             _ => (input.size(), [1.0; 2]),
         };
         let view = view.of_grid(stretch);
@@ -52,7 +52,7 @@ impl Layer {
         let painting = Painting {
             input: input.clone(),
             levels: picture.levels,
-            subject,
+            showing,
             visible,
             texels: [0, 1].map(texels),
             shading,

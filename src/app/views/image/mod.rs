@@ -13,7 +13,7 @@ use egui::{Align2, Color32, Painter, Rect, Response, Sense, StrokeKind, Ui, pos2
 pub use toolbar::samples_ui;
 
 use super::Context;
-use crate::app::jobs::rendering::Subject;
+use crate::app::jobs::rendering::Showing;
 use crate::app::state::arrangement::View;
 use crate::app::state::display::Comparison;
 use crate::app::state::picture::{Picture, Source};
@@ -99,13 +99,13 @@ impl ImageView {
         if context.state.viewing.visible != Some(visible) {
             context.look(Look::Visible(visible));
         }
-        self.before.follow(ui, Subject::Before, picture, view, context);
+        self.before.follow(ui, Showing::Before, picture, view, context);
         let is_difference = context.state.viewing.display.comparison == Comparison::Difference;
         match context.jobs.image.filtered.latest().cloned().filter(|_| context.jobs.image.error().is_none()) {
             Some(filtered) if is_difference => {
-                self.after.follow(ui, Subject::Difference(filtered), picture, view, context)
+                self.after.follow(ui, Showing::Difference(filtered), picture, view, context)
             }
-            Some(filtered) => self.after.follow(ui, Subject::After(filtered), picture, view, context),
+            Some(filtered) => self.after.follow(ui, Showing::After(filtered), picture, view, context),
             None => self.after.clear(),
         }
     }

@@ -6,7 +6,7 @@ use crate::app::state::message::Message;
 use crate::app::state::picture::{Picture, Source};
 use crate::app::ui::controls::{choice, number, optional};
 use crate::app::views::Context;
-use crate::files::raster::{Gather, Reading};
+use crate::files::raster::{Gather, ReadOptions};
 
 const USUAL_MARKER: f64 = -9999.0;
 const GATHERS: [(Gather, &str); 6] = [
@@ -18,7 +18,7 @@ const GATHERS: [(Gather, &str); 6] = [
     (Gather::None, "as one section"),
 ];
 
-fn change(picture: &Picture, context: &Context, edit: impl FnOnce(&mut Reading)) {
+fn change(picture: &Picture, context: &Context, edit: impl FnOnce(&mut ReadOptions)) {
     let mut reading = picture.reading.clone();
     edit(&mut reading);
     if reading != picture.reading {

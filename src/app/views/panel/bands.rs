@@ -13,7 +13,7 @@ use crate::app::ui::theme;
 use crate::app::views::Context;
 use crate::engine::analysis::report::UNBOUNDED;
 use crate::engine::design::Design;
-use crate::engine::design::physical::Edges;
+use crate::engine::design::physical::BandEdges;
 use crate::engine::numeric::{Point, decibels, point, significant};
 use crate::engine::spec::{Band, Shape};
 
@@ -160,7 +160,7 @@ fn shape_row_ui(ui: &mut Ui, place: Place, side: &str, shape: &Shape, context: &
             if context.keeps_transition() {
                 transition_ui(ui, place, shape, context);
             }
-            shape::ui(ui, &mut edited, context.units(), Edges::of(context.design()).is_some());
+            shape::ui(ui, &mut edited, context.units(), BandEdges::of(context.design()).is_some());
         });
         if edited != *shape {
             let dragged = ui.ctx().dragged_id().is_some();

@@ -6,12 +6,12 @@ use crate::app::state::message::Message;
 use crate::app::ui::controls::number_in;
 use crate::app::views::Context;
 use crate::engine::design::Design;
-use crate::engine::design::physical::Edges;
+use crate::engine::design::physical::BandEdges;
 
 const MOST: f64 = 1e30;
 
 /// What the band beside each edge does.
-fn labels(design: &Design, edges: &Edges) -> Vec<String> {
+fn labels(design: &Design, edges: &BandEdges) -> Vec<String> {
     if edges.are_velocities() {
         return vec!["Keep faster than".into(), "Reject slower than".into()];
     }
@@ -27,7 +27,7 @@ fn labels(design: &Design, edges: &Edges) -> Vec<String> {
 
 pub fn ui(ui: &mut Ui, context: &Context) {
     let design = context.design();
-    let Some(edges) = Edges::of(design) else { return };
+    let Some(edges) = BandEdges::of(design) else { return };
     Grid::new("edges").spacing([6.0, 3.0]).min_col_width(10.0).show(ui, |ui| {
         for (index, (edge, label)) in edges.all().iter().zip(labels(design, &edges)).enumerate() {
             ui.label(&label);

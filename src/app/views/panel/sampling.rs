@@ -11,7 +11,7 @@ use crate::engine::spec::{Dimension, Sampling, Spacing};
 
 /// The image's own steps, or else its pixels.
 pub fn first_sampling(context: &Context) -> Sampling {
-    context.state.picture.as_ref().map_or_else(Sampling::pixels, Picture::steps)
+    context.state.picture.as_ref().map_or_else(Sampling::pixels, Picture::sampling)
 }
 
 pub fn ui(ui: &mut Ui, context: &Context) {

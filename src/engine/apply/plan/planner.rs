@@ -21,6 +21,16 @@ use crate::engine::numeric::{fft, largest, linspace, magnitude};
 use crate::engine::raster::Sample;
 use crate::engine::{Result, failure};
 
+/// The errors that are promised, relative to the largest sample, in f32 and in f64.
+const ACCURACY_OF_KERNELS: [f64; 2] = [1e-5, 1e-10];
+const ACCURACY_OF_OTHERS: [f64; 2] = [1e-4, 1e-6];
+/// Costs count in registers of this many lanes, and speed grows as this power of their width.
+const USUAL_LANES: f64 = 8.0;
+const SPEED_FROM_WIDTH: f64 = 0.7;
+/// Rounding grows as the root of a sum's length, from about so many terms on.
+const LONG_SUM: f64 = 50.0;
+const LONG_SUM_BY_COLUMNS: f64 = 200.0;
+
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Display, IntoStaticStr, VariantArray)]
 #[strum(serialize_all = "kebab-case")]
 pub enum Algorithm {
@@ -127,12 +137,12 @@ struct Planner<'a> {
 /// The filter must be real.
 pub fn choose(system: &System, request: &Request) -> Result<Candidate> {
     let kernel = system.as_kernel();
-    let accuracy = [[1e-4, 1e-6], [1e-5, 1e-10]][usize::from(kernel.is_some())][usize::from(request.double)];
+    let accuracy = if kernel.is_some() { ACCURACY_OF_KERNELS } else { ACCURACY_OF_OTHERS }[usize::from(request.double)];
     let planner = Planner {
         system,
         request,
         accuracy: accuracy * request.tolerance,
-        lanes: 8.0 * (lane_count::<f32>(request.arch) as f64 / 8.0).powf(0.7),
+        lanes: USUAL_LANES * (lane_count::<f32>(request.arch) as f64 / USUAL_LANES).powf(SPEED_FROM_WIDTH),
     };
     let mut candidates = match kernel {
         Some(kernel) => planner.fir(&kernel),
@@ -175,7 +185,7 @@ impl Planner<'_> {
             algorithm,
             margins: Some(margins),
             tile: columns.tile_size(),
-            double: self.needs_double(gain * (columns.cycles() / 200.0).sqrt().max(1.0)),
+            double: self.needs_double(gain * (columns.cycles() / LONG_SUM_BY_COLUMNS).sqrt().max(1.0)),
             cycles: columns.cycles() / self.lanes
                 * (1.0 + margins.total()[0] as f64 / self.request.size[0].min(columns.tile_size()[0]) as f64),
             recipe: Recipe::Columns(columns),
@@ -185,7 +195,7 @@ impl Planner<'_> {
             algorithm: Algorithm::Direct,
             margins: Some(margins),
             tile: Blocked::TILE,
-            double: self.needs_double(gain * (blocked.cycles() / 50.0).sqrt().max(1.0)),
+            double: self.needs_double(gain * (blocked.cycles() / LONG_SUM).sqrt().max(1.0)),
             cycles: blocked.cycles() / self.lanes,
             recipe: Recipe::Blocked(blocked),
         }));
@@ -209,7 +219,7 @@ impl Planner<'_> {
         let taps = kernel.terms().count();
         if taps < kernel.values.len() || self.request.algorithm == Algorithm::Sparse {
             let passes = vec![Passes { down: sparse::stages(kernel), ..Passes::default() }];
-            let error_gain = gain * (taps as f64 / 50.0).sqrt().max(1.0);
+            let error_gain = gain * (taps as f64 / LONG_SUM).sqrt().max(1.0);
             candidates.push(Candidate { algorithm: Algorithm::Sparse, ..self.by_passes(passes, margins, error_gain) });
         }
         if let System::Fir { taps, transformation: Some(record) } = self.system

@@ -16,10 +16,19 @@ use crate::engine::apply::recursive::pipeline::Pass;
 use crate::engine::apply::recursive::recursion::Passes;
 use crate::engine::raster::{Sample, zeroed};
 
+/// A band has at least so many columns, and so many times its margins, which are filtered twice.
+const LEAST_BAND: usize = 4096;
+const BAND_OVER_MARGINS: usize = 8;
+/// A strip is held as it was read, extended, and filtered.
+const COPIES: usize = 3;
+
 /// One cascade on one band of columns of one colour: what a thread works on.
 struct Lane<W> {
     colour: usize,
     columns: Range<usize>,
+    /// The margin before the columns, and the width with both.
+    left: usize,
+    width: usize,
     down: Pass<W>,
     up: Pass<W>,
     /// How far below a row the input is read for it, so that the passes' delays cancel.
@@ -28,70 +37,92 @@ struct Lane<W> {
     rows: Vec<W>,
 }
 
+impl<W: Sample> Lane<W> {
+    /// `input` starts `delay` rows above the `count` that are filtered.
+    fn filter_down<T: Sample>(&mut self, input: Extended<T>, count: usize, delay: isize) {
+        let x = self.columns.start as isize - self.left as isize;
+        self.rows.clear();
+        self.rows.reserve_exact(count * self.width);
+        for y in 0..count as isize {
+            self.rows.extend_from_slice(self.down.push(|row| input.read(x, y + delay + self.lead, row)));
+        }
+    }
+
+    fn filter_up(&mut self) {
+        for row in self.rows.chunks_mut(self.width).rev() {
+            let output = self.up.push(|line| line.copy_from_slice(row));
+            row.copy_from_slice(output);
+        }
+    }
+}
+
+fn lanes<W: Sample>(stream: &Stream, chains: &[Passes], [left, right]: [usize; 2]) -> Vec<Lane<W>> {
+    let total = stream.size[0];
+    let band = total.div_ceil(total.div_ceil((BAND_OVER_MARGINS * (left + right)).max(LEAST_BAND)));
+    let mut lanes = Vec::new();
+    for colour in 0..stream.count {
+        for x in (0..total).step_by(band) {
+            let columns = x..total.min(x + band);
+            let width = left + columns.len() + right;
+            lanes.extend(chains.iter().map(|Passes { down, up }| Lane {
+                colour,
+                columns: columns.clone(),
+                left,
+                width,
+                down: down.start(width, Arch::new()),
+                up: up.start(width, Arch::new()),
+                lead: down.delay as isize - up.delay as isize,
+                rows: Vec::new(),
+            }));
+        }
+    }
+    lanes
+}
+
+/// Writes the sum of the cascades, for those of `rows` that lie in the raster.
+fn emit<T: Sample, W: Sample>(stream: &mut Stream, lanes: &[Lane<W>], rows: &Range<isize>) -> Result<()> {
+    let [width, height] = stream.size;
+    let count = (rows.end.min(height as isize) - rows.start).max(0) as usize;
+    if rows.start < 0 || count == 0 {
+        return Ok(());
+    }
+    let mut outputs: Vec<Array2<T>> = (0..stream.count).map(|_| zeroed([width, count])).collect();
+    for lane in lanes {
+        for (y, row) in lane.rows.chunks(lane.width).take(count).enumerate() {
+            let row = ArrayView1::from(&row[lane.left..][..lane.columns.len()]);
+            outputs[lane.colour]
+                .slice_mut(s![y, lane.columns.clone()])
+                .zip_mut_with(&row, |sum, value| *sum += value.cast());
+        }
+    }
+    stream.emit(rows.start as usize, outputs)
+}
+
 pub fn run<T: Sample, W: Sample>(
     stream: &mut Stream,
     chains: &[Passes],
     margins: Margins,
     extensions: Extensions,
 ) -> Result<()> {
-    let [width, height] = stream.size;
-    let [[left, right], [top, bottom]] = margins.0;
-
+    let [across, [top, bottom]] = margins.0;
     let delay = chains.iter().map(|Passes { down, up }| down.delay.max(up.delay)).max().unwrap_or(0) as isize;
-    let band = width.div_ceil(width.div_ceil((8 * (left + right)).max(4096)));
-    let colours = stream.count;
-    let mut lanes: Vec<Lane<W>> = Vec::new();
-    for (colour, x) in (0..colours).flat_map(|colour| (0..width).step_by(band).map(move |x| (colour, x))) {
-        let columns = x..width.min(x + band);
-        lanes.extend(chains.iter().map(|Passes { down, up }| Lane {
-            colour,
-            down: down.start(left + columns.len() + right, Arch::new()),
-            up: up.start(left + columns.len() + right, Arch::new()),
-            columns: columns.clone(),
-            lead: down.delay as isize - up.delay as isize,
-            rows: Vec::new(),
-        }));
-    }
-    let lane_bytes: usize = lanes.iter().map(|lane| (left + lane.columns.len() + right) * size_of::<W>()).sum();
+    let mut lanes = lanes::<W>(stream, chains, across);
+    let lane_bytes: usize = lanes.iter().map(|lane| lane.width * size_of::<W>()).sum();
     let state: usize = lanes.iter().map(|lane| lane.down.bytes() + lane.up.bytes()).sum();
-    let step = stream
-        .rows_within_budget(stream.row_bytes(3) + lane_bytes, state + 2 * delay as usize * stream.row_bytes(3))?
-        as isize;
+    let row_bytes = stream.row_bytes(COPIES);
+    let step = stream.rows_within_budget(row_bytes + lane_bytes, state + 2 * delay as usize * row_bytes)? as isize;
     let start = -(top as isize) - delay;
-    let end = (height + bottom) as isize + delay;
+    let end = (stream.size[1] + bottom) as isize + delay;
     let strips: Vec<Range<isize>> =
         (start.div_euclid(step)..=(end - 1) / step).map(|n| (n * step).max(start)..((n + 1) * step).min(end)).collect();
     let mut spool = chains.iter().any(|chain| !chain.up.stages.is_empty()).then(stream.spool).transpose()?;
     let share = if spool.is_some() { 0.5 } else { 1.0 } / strips.len() as f32;
 
-    let finish = |stream: &mut Stream, lanes: &[Lane<W>], rows: &Range<isize>| {
-        let count = (rows.end.min(height as isize) - rows.start).max(0) as usize;
-        if rows.start < 0 || count == 0 {
-            return Ok(());
-        }
-        let mut outputs: Vec<Array2<T>> = (0..colours).map(|_| zeroed([width, count])).collect();
-        for lane in lanes {
-            for (y, row) in lane.rows.chunks(left + lane.columns.len() + right).take(count).enumerate() {
-                let row = ArrayView1::from(&row[left..][..lane.columns.len()]);
-                outputs[lane.colour]
-                    .slice_mut(s![y, lane.columns.clone()])
-                    .zip_mut_with(&row, |sum, value| *sum += value.cast());
-            }
-        }
-        stream.emit(rows.start as usize, outputs)
-    };
-
     for (index, rows) in strips.iter().enumerate() {
         stream.control.report("filtering downward", Some(share * index as f32))?;
         let strip = stream.strip::<T>(rows.start - delay..rows.end + delay, extensions[1])?;
         lanes.par_iter_mut().for_each(|lane| {
-            let input = Extended { plane: strip.planes[lane.colour].view(), extensions };
-            let x = lane.columns.start as isize - left as isize;
-            lane.rows.clear();
-            lane.rows.reserve_exact(rows.len() * (left + lane.columns.len() + right));
-            for y in 0..rows.len() as isize {
-                lane.rows.extend_from_slice(lane.down.push(|row| input.read(x, y + delay + lane.lead, row)));
-            }
+            lane.filter_down(Extended { plane: strip.planes[lane.colour].view(), extensions }, rows.len(), delay)
         });
         drop(strip);
         match &mut spool {
@@ -101,7 +132,7 @@ pub fn run<T: Sample, W: Sample>(
                 }
             }
             Some(_) => {}
-            None => finish(stream, &lanes, rows)?,
+            None => emit::<T, W>(stream, &lanes, rows)?,
         }
     }
     let Some(mut spool) = spool else { return Ok(()) };
@@ -109,16 +140,11 @@ pub fn run<T: Sample, W: Sample>(
         stream.control.report("filtering upward", Some(0.5 + share * index as f32))?;
         spool.seek(SeekFrom::Start(rows.start as u64 * lane_bytes as u64))?;
         for lane in &mut lanes {
-            lane.rows.resize(rows.len() * (left + lane.columns.len() + right), W::zero());
+            lane.rows.resize(rows.len() * lane.width, W::zero());
             spool.read_exact(bytemuck::cast_slice_mut(&mut lane.rows))?;
         }
-        lanes.par_iter_mut().for_each(|lane| {
-            for row in lane.rows.chunks_mut(left + lane.columns.len() + right).rev() {
-                let output = lane.up.push(|line| line.copy_from_slice(row));
-                row.copy_from_slice(output);
-            }
-        });
-        finish(stream, &lanes, rows)?;
+        lanes.par_iter_mut().for_each(Lane::filter_up);
+        emit::<T, W>(stream, &lanes, rows)?;
     }
     Ok(())
 }

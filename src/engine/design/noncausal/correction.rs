@@ -27,6 +27,16 @@ use crate::engine::numeric::{Point, largest};
 const MOST_ROUNDS: usize = 60;
 /// The search for the optimum ends within this share of the level on its nodes.
 const GAP: f64 = 0.004;
+/// A round's programme is solved only so far, since the next will move it: of its step, and of the level.
+const ROUND_GAP: [f64; 2] = [0.05, 2e-4];
+/// A round that lowers the level by these shares is quick, is slow, and has settled.
+const QUICK_GAIN: f64 = 0.02;
+const SLOW_GAIN: f64 = 5e-3;
+const SETTLED_GAIN: f64 = 1e-3;
+/// The level on the nodes tells of the true ratio once that is within this factor of it.
+const TELLING: f64 = 1.2;
+/// A ratio that is no more than the solver's rounding.
+const EXACT: f64 = 1e-7;
 /// Smoothing may raise the ratio by this share, which keeps it within 1 % of the optimum.
 const SMOOTHING_SHARE: f64 = 0.006;
 /// Each is a Gauss-Newton step, and adds the peaks that it leaves.
@@ -120,22 +130,26 @@ impl<'a> Correction<'a> {
         for round in 1..=MOST_ROUNDS {
             let level = self.level_on_nodes(&present);
             let mut solver = self.solver(&present, level);
-            solver.solve(&self.programme, Gap { relative: 0.05, absolute: 2e-4 * level }, self.brief.control)?;
+            solver.solve(
+                &self.programme,
+                Gap { relative: ROUND_GAP[0], absolute: ROUND_GAP[1] * level },
+                self.brief.control,
+            )?;
             let gain = -solver.level() / level;
             if gain > 0.0 {
                 present = solver.coefficients().to_vec();
             }
             // While the ratio falls quickly, its peaks are not worth finding.
-            if gain > 0.02 && level > 1e-8 && round < MOST_ROUNDS {
+            if gain > QUICK_GAIN && level > EXACT / 10.0 && round < MOST_ROUNDS {
                 continue;
             }
             let ratio = self.examine(&present, level);
             if ratio < self.best.1 {
                 self.best = (present.clone(), ratio);
             }
-            let is_optimal = gain < 1e-3 && self.best.1 <= (1.0 + GAP) * level;
-            let is_hopeless = gain < 5e-3 && level > enough && self.best.1 <= 1.2 * level;
-            if is_optimal || is_hopeless || self.best.1 < 1e-7 {
+            let is_optimal = gain < SETTLED_GAIN && self.best.1 <= (1.0 + GAP) * level;
+            let is_hopeless = gain < SLOW_GAIN && level > enough && self.best.1 <= TELLING * level;
+            if is_optimal || is_hopeless || self.best.1 < EXACT {
                 break;
             }
         }

@@ -10,9 +10,9 @@ use crate::engine::{Error, Result, ensure, failure, limits};
 
 /// In any order. Each is a fraction of Nyquist or a wavelength, or for a fan a half angle or a velocity.
 #[derive(Clone, Debug)]
-pub struct Edges(Vec<Quantity>);
+pub struct BandEdges(Vec<Quantity>);
 
-impl FromStr for Edges {
+impl FromStr for BandEdges {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
@@ -67,7 +67,7 @@ fn velocities_of(design: &Design, sampling: &Sampling) -> Option<Vec<Quantity>> 
     Some(vec![velocity(half_angle(pass, 90.0)?), velocity(90.0 - half_angle(stop, 0.0)?)])
 }
 
-impl Edges {
+impl BandEdges {
     /// Those of rings as wavelengths, or of a fan as velocities, from the greatest down. `None` for any other bands.
     pub fn of(design: &Design) -> Option<Self> {
         let sampling = design.sampling.as_ref()?;

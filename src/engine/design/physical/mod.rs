@@ -7,5 +7,5 @@ mod lengths;
 mod tests;
 
 pub use carry::{Carried, carried, for_filtering, has_outgrown_its_method, misfits, note_on_outgrowing, turn_to_grid};
-pub use edges::Edges;
+pub use edges::BandEdges;
 pub use lengths::ProfileField;

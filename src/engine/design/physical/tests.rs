@@ -74,7 +74,7 @@ fn a_degree_has_its_published_length() {
 fn edges_come_in_any_order_and_any_unit() {
     let with_edges = |text: &str| {
         let mut design = with_steps(preset("bandpass"), "0.5um");
-        text.parse::<Edges>().unwrap().apply_to(&mut design).unwrap();
+        text.parse::<BandEdges>().unwrap().apply_to(&mut design).unwrap();
         design.spec().unwrap()
     };
     for text in ["0.1,0.2,0.4,0.5", "4px,20px,5px,10px", "10µm, 5000nm, 0.4, 2 microns"] {

@@ -215,10 +215,21 @@ impl<'a> Fit<'a> {
     }
 
     fn stage(&mut self, p: f64) -> Result<()> {
+        /// Levenberg and Marquardt's damping: at first, at least, and what divides it after a good step and multiplies
+        /// it after a bad one. The last two differ, so that it does not swing between two values.
+        const FIRST_DAMPING: f64 = 1e-4;
+        const LEAST_DAMPING: f64 = 1e-12;
+        const EASING: f64 = 5.0;
+        const STIFFENING: f64 = 6.0;
+        /// The next stage goes on from here, so this one ends early: after so many steps, or so many in a row that
+        /// leave more than this share of the norm.
+        const MOST_STEPS: usize = 40;
+        const MOST_SLOW_STEPS: usize = 3;
+        const SLOW: f64 = 0.997;
         let mut now = self.evaluate(&self.unknowns);
-        let mut damping = 1e-4;
+        let mut damping = FIRST_DAMPING;
         let mut slow_steps = 0;
-        for _ in 0..40 {
+        for _ in 0..MOST_STEPS {
             let (matrix, slope) = self.normal_equations(&now, p);
             let before = now.norm(p);
             loop {
@@ -245,13 +256,13 @@ impl<'a> Fit<'a> {
                 if self.denominators(&unknowns).iter().try_fold(norm < before, stable)? {
                     self.unknowns = unknowns;
                     now = evaluation;
-                    damping = (damping / 5.0).max(1e-12);
+                    damping = (damping / EASING).max(LEAST_DAMPING);
                     break;
                 }
-                damping *= 6.0;
+                damping *= STIFFENING;
             }
-            slow_steps = if now.norm(p) > 0.997 * before { slow_steps + 1 } else { 0 };
-            if slow_steps >= 3 {
+            slow_steps = if now.norm(p) > SLOW * before { slow_steps + 1 } else { 0 };
+            if slow_steps >= MOST_SLOW_STEPS {
                 break;
             }
         }

@@ -8,6 +8,7 @@ use strum::{IntoStaticStr, VariantArray};
 use super::cepstrum::{Cepstrum, Offset, half_plane, in_half_plane};
 use crate::engine::analysis::stability::{self, StabilityClass};
 use crate::engine::filter::{Kernel, System, Term, Wedge};
+use crate::engine::limits::DENOMINATOR_SIDE;
 use crate::engine::numeric::{Complex, decibels, linspace, magnitude};
 use crate::engine::{Control, Result, ensure, failure};
 
@@ -22,6 +23,10 @@ const CLEARLY_NEARER: f64 = 0.7;
 /// Coefficients under one of these shares of the origin's are dropped, if the change grows by no more than `SPARED`.
 const NEGLIGIBLE: [f64; 4] = [1e-2, 1e-3, 1e-4, 1e-5];
 const SPARED: f64 = 0.02;
+/// The cepstrum's masks, as multiples of the denominator's own, and the floors that are put under |A|, as shares of
+/// its coefficients' sum. A higher floor gives a shorter cepstrum, and moves the magnitude more.
+const MASK_GROWTHS: [usize; 3] = [1, 2, 4];
+const FLOORS: [f64; 5] = [1e-9, 0.003, 0.02, 0.08, 0.3];
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, IntoStaticStr, VariantArray)]
 #[strum(serialize_all = "kebab-case")]
@@ -122,8 +127,10 @@ fn stable_denominator(denominator: &Kernel, method: Stabilizer, control: &Contro
 fn by_cepstrum(denominator: &Kernel) -> Vec<Kernel> {
     let [width, height] = denominator.size();
     let scale = denominator.absolute_sum();
-    let sizes = [1, 2, 4].map(|times| [(2 * times * (width - 1) + 1).min(33), (times * (height - 1) + 1).min(17)]);
-    let factors = [1e-9, 0.003, 0.02, 0.08, 0.3].map(|floor| {
+    let sizes = MASK_GROWTHS.map(|times| {
+        [(2 * times * (width - 1) + 1).min(DENOMINATOR_SIDE), (times * (height - 1) + 1).min(DENOMINATOR_SIDE / 2 + 1)]
+    });
+    let factors = FLOORS.map(|floor| {
         let cepstrum = Cepstrum::of(denominator, floor * scale);
         (cepstrum.factor(|offset| 2.0 * in_half_plane(offset)), cepstrum.mean_gain())
     });

@@ -75,20 +75,15 @@ fn decimated(filtering: &mut Filtering, stream: Stream, every: [usize; 2], is_in
     if rate == Rate::SAME {
         return filtered(filtering, stream, is_in_memory);
     }
-    let Stream { size, count, channels, double, budget, alignment, read, write, spool, control } = stream;
+    let Stream { read, write, .. } = stream;
     let write = &mut |first: usize, strip: Raster| write(first / every[1], rate.nearest(&strip));
-    let alignment = alignment * every[1];
-    filtered(
-        filtering,
-        Stream { size, count, channels, double, budget, alignment, read, write, spool, control },
-        is_in_memory,
-    )
+    filtered(filtering, Stream { alignment: stream.alignment * every[1], read, write, ..stream }, is_in_memory)
 }
 
 fn combined(filtering: &mut Filtering, stream: Stream, combine: &Combine, is_in_memory: bool) -> Result<()> {
     /// Each strip is also held in f64, before and after.
     const SHARE_FOR_FILTERING: usize = 3;
-    let Stream { size, count, channels, double, budget, alignment, read, write, spool, control } = stream;
+    let Stream { read, write, .. } = stream;
     let reader = RefCell::new(read);
     let read = &mut |rows: Range<usize>| reader.borrow_mut()(rows);
     let write = &mut |first: usize, mut strip: Raster| {
@@ -98,12 +93,7 @@ fn combined(filtering: &mut Filtering, stream: Stream, combine: &Combine, is_in_
         replace(&mut strip.planes, &colours);
         write(first, strip)
     };
-    let budget = budget / SHARE_FOR_FILTERING;
-    filtered(
-        filtering,
-        Stream { size, count, channels, double, budget, alignment, read, write, spool, control },
-        is_in_memory,
-    )
+    filtered(filtering, Stream { budget: stream.budget / SHARE_FOR_FILTERING, read, write, ..stream }, is_in_memory)
 }
 
 fn replace(planes: &mut Planes, colours: &[ndarray::Array2<f64>]) {

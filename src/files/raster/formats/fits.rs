@@ -8,7 +8,7 @@ use crate::engine::spec::{Sampling, Spacing, Unit};
 use crate::engine::{Result, ensure, failure};
 use crate::files::raster::encoding::Storage;
 use crate::files::raster::meaning::Scale;
-use crate::files::raster::{Header, Kind, Reader, Reading};
+use crate::files::raster::{Header, Kind, ReadOptions, Reader};
 use crate::files::source::Source;
 use crate::files::text::number;
 
@@ -121,7 +121,7 @@ impl Part {
     }
 }
 
-pub fn open(source: Source, _: &Reading) -> Result<Box<dyn Reader>> {
+pub fn open(source: Source, _: &ReadOptions) -> Result<Box<dyn Reader>> {
     let mut parts = vec![Part::read(&source, 0)?];
     while let Some(end) =
         parts.last().map(|part| part.end).filter(|end| source.bytes(*end, 8).is_ok_and(|word| word == b"XTENSION"))

@@ -9,7 +9,7 @@ use super::output::Output;
 use crate::engine::spec::{Sampling, Spacing};
 use crate::engine::{Result, ensure, failure};
 use crate::files::raster::encoding::{Statistics, Storage};
-use crate::files::raster::{Header, Kind, Reader, Reading};
+use crate::files::raster::{Header, Kind, ReadOptions, Reader};
 use crate::files::source::{Source, unsigned};
 
 const HEADER: usize = 1024;
@@ -36,7 +36,7 @@ pub fn is_in(head: &[u8]) -> bool {
         && (head[208..].starts_with(b"MAP ") && head[..16].contains(&0) || has_axes(false) || has_axes(true))
 }
 
-pub fn open(source: Source, _: &Reading) -> Result<Box<dyn Reader>> {
+pub fn open(source: Source, _: &ReadOptions) -> Result<Box<dyn Reader>> {
     let mut bytes = [0; HEADER];
     source.fill(0, &mut bytes)?;
     // The machine stamp is often wrong or missing. The sizes and the mode are small in the right order only.

@@ -10,7 +10,7 @@ use crate::engine::limits::KERNEL_SIDE;
 use crate::engine::numeric::Complex;
 use crate::engine::{Result, ensure, failure};
 use crate::files::raster::encoding::Storage;
-use crate::files::raster::{Header, Kind, Reader, Reading};
+use crate::files::raster::{Header, Kind, ReadOptions, Reader};
 use crate::files::source::Source;
 
 pub const MAGIC: &[u8] = b"\x93NUMPY";
@@ -151,7 +151,7 @@ fn ends_in_channels(shape: &[usize]) -> bool {
     matches!(*shape, [.., height, width, last] if last <= CHANNELS[0] || (last <= CHANNELS[1] && 2 * last <= height.min(width)))
 }
 
-pub fn open(source: Source, _: &Reading) -> Result<Box<dyn Reader>> {
+pub fn open(source: Source, _: &ReadOptions) -> Result<Box<dyn Reader>> {
     let front = source.bytes(0, source.length.min(LONGEST_HEADER))?;
     let mut rest = &front[..];
     let Description { descriptor, shape, fortran_order } = Description::read(&mut rest)?;

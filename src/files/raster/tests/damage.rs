@@ -14,7 +14,7 @@ use crate::engine::Result;
 use crate::engine::testing::seeded;
 use crate::files::document::Document;
 use crate::files::raster::writing::encode;
-use crate::files::raster::{Encoding, Format, Reading, check_fits, open};
+use crate::files::raster::{Encoding, Format, ReadOptions, check_fits, open};
 
 /// The memory that readers are told they have. No sample needs a tenth of it.
 const MEMORY: u64 = 64 << 20;
@@ -110,7 +110,7 @@ fn damaged(mut file: Vec<u8>, damages: &[Damage]) -> Vec<u8> {
 
 /// Reads its first pages, and writes each in the file's own format.
 fn copy(path: &Path) -> Result<()> {
-    let mut reader = open(path, &Reading { memory: Some(MEMORY), ..Reading::default() })?;
+    let mut reader = open(path, &ReadOptions { memory: Some(MEMORY), ..ReadOptions::default() })?;
     for page in 0..reader.header().pages.min(3) {
         reader.turn_to(page)?;
         let header = reader.header().clone();

@@ -11,13 +11,15 @@ use crate::engine::{Result, failure};
 
 /// Nearer than this, the cepstrum is the scene's own.
 const SHORTEST: f64 = 3.5;
+/// In pixels. The inverse of a longer blur would be mostly ringing.
+const LONGEST: usize = 120;
 
 pub fn find(image: &Array2<f64>) -> Result<Blur> {
     let power = periodogram(&without_mean(image));
     let (height, width) = image.dim();
     let floor = 1e-12 * power.mean().unwrap_or(0.0) + 1e-300;
     let cepstrum = fft::inverse(power.mapv(|power| (power + floor).ln().into())).mapv(|value| value.re);
-    let reach = (width.min(height) / 3).min(120) as isize;
+    let reach = (width.min(height) / 3).min(LONGEST) as isize;
     let depth = |lag: Point| -cepstrum[fft::wrapped_index(&cepstrum, lag.x as isize, lag.y as isize)];
     // The cepstrum of noise has a variance of π² / 6 over the number of pixels, and the window about doubles it.
     // Sharp scenes have dips of their own, of up to about 0.05.

@@ -8,14 +8,14 @@ use crate::engine::{Result, failure};
 use crate::files::raster::encoding::{Encoder, Storage};
 use crate::files::raster::meaning::Turn;
 use crate::files::raster::pages::Loaded;
-use crate::files::raster::{Header, Kind, Reader, Reading, check_fits};
+use crate::files::raster::{Header, Kind, ReadOptions, Reader, check_fits};
 use crate::files::source::Source;
 use crate::files::text::{self, exact};
 
 /// A short number and its separator take this many times their bytes once they are read.
 const GROWTH: u64 = 12;
 
-pub fn whole_text(source: &Source, reading: &Reading) -> Result<String> {
+pub fn whole_text(source: &Source, reading: &ReadOptions) -> Result<String> {
     check_fits(GROWTH * source.length, reading.memory())?;
     text::decode(&source.bytes(0, source.length)?)
         .ok_or_else(|| failure!(Malformed, "it starts as text, and goes on as something else"))

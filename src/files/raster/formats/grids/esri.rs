@@ -5,7 +5,7 @@ use crate::engine::numeric::point;
 use crate::engine::{Result, ensure, failure};
 use crate::files::raster::formats::output::Output;
 use crate::files::raster::meaning::Georeference;
-use crate::files::raster::{Header, Kind, Reader, Reading};
+use crate::files::raster::{Header, Kind, ReadOptions, Reader};
 use crate::files::source::Source;
 use crate::files::text::exact;
 use crate::files::text::number;
@@ -34,7 +34,7 @@ pub fn is_in(head: &[u8]) -> bool {
     KEYS[..2].iter().all(|key| lines.iter().any(|line| line.starts_with(key)))
 }
 
-pub fn open(source: Source, reading: &Reading) -> Result<Box<dyn Reader>> {
+pub fn open(source: Source, reading: &ReadOptions) -> Result<Box<dyn Reader>> {
     let text = whole_text(&source, reading)?;
     let lines = from_the_header(&text, |line| KEYS.iter().any(|key| line.starts_with(key)));
     let key_of = |line: &&str| fields(&[line]).next().filter(|first| number(first).is_none()).map(str::to_lowercase);

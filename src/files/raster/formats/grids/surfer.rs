@@ -10,7 +10,7 @@ use crate::engine::{Result, ensure, failure};
 use crate::files::raster::encoding::Statistics;
 use crate::files::raster::formats::output::Output;
 use crate::files::raster::meaning::Georeference;
-use crate::files::raster::{Header, Kind, Reader, Reading, check_fits};
+use crate::files::raster::{Header, Kind, ReadOptions, Reader, check_fits};
 use crate::files::source::{Source, unsigned};
 use crate::files::text::exact;
 use crate::files::text::number;
@@ -61,7 +61,7 @@ fn is_blank(value: f64) -> bool {
     value >= BLANK * (1.0 - 1e-6)
 }
 
-fn stored_values(source: &Source, at: u64, header: &Header, reading: &Reading) -> Result<Array2<f64>> {
+fn stored_values(source: &Source, at: u64, header: &Header, reading: &ReadOptions) -> Result<Array2<f64>> {
     let length = header.samples() * header.kind.bytes() as u64;
     source.check_holds(at, length)?;
     check_fits(32 * header.samples(), reading.memory())?;
@@ -69,7 +69,7 @@ fn stored_values(source: &Source, at: u64, header: &Header, reading: &Reading) -
     Ok(Array2::from_shape_vec((header.size[1], header.size[0]), values).expect("one value for each cell"))
 }
 
-pub fn open_text(source: Source, reading: &Reading) -> Result<Box<dyn Reader>> {
+pub fn open_text(source: Source, reading: &ReadOptions) -> Result<Box<dyn Reader>> {
     let text = whole_text(&source, reading)?;
     let lines = from_the_header(&text, |line| line.starts_with("dsaa"));
     let mut fields = fields(&lines).skip(1);
@@ -87,7 +87,7 @@ pub fn open_text(source: Source, reading: &Reading) -> Result<Box<dyn Reader>> {
     Ok(finish(header, point(west, south), cell, &values, is_blank))
 }
 
-pub fn open_six(source: Source, reading: &Reading) -> Result<Box<dyn Reader>> {
+pub fn open_six(source: Source, reading: &ReadOptions) -> Result<Box<dyn Reader>> {
     let head = source.bytes(0, SIX_HEADER)?;
     let header = Header::new([4, 6].map(|at| unsigned(&head[at..at + 2], false) as usize), 1, Kind::F32)?;
     let ranges = floats(&head[8..], Kind::F64);
@@ -97,7 +97,7 @@ pub fn open_six(source: Source, reading: &Reading) -> Result<Box<dyn Reader>> {
     Ok(finish(header, nodes[0], cell, &values, is_blank))
 }
 
-pub fn open_seven(source: Source, reading: &Reading) -> Result<Box<dyn Reader>> {
+pub fn open_seven(source: Source, reading: &ReadOptions) -> Result<Box<dyn Reader>> {
     let section = |mut at: u64, name: &[u8]| -> Result<u64> {
         loop {
             let tag = source.bytes(at, 8)?;

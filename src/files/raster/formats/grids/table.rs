@@ -6,7 +6,7 @@ use super::common::{Grid, loaded, note_an_open_end, whole_text};
 use crate::engine::{Result, ensure};
 use crate::files::matrix::Parsed;
 use crate::files::raster::formats::output::Output;
-use crate::files::raster::{Header, Kind, Reader, Reading, check_fits};
+use crate::files::raster::{Header, Kind, ReadOptions, Reader, check_fits};
 use crate::files::source::Source;
 use crate::files::{matrix, text};
 
@@ -14,7 +14,7 @@ pub fn is_in(head: &[u8]) -> bool {
     text::decode(head).is_some()
 }
 
-pub fn open(source: Source, reading: &Reading) -> Result<Box<dyn Reader>> {
+pub fn open(source: Source, reading: &ReadOptions) -> Result<Box<dyn Reader>> {
     let text = whole_text(&source, reading)?;
     check_fits(matrix::growth(&text) * source.length, reading.memory())?;
     let Parsed { real, imaginary, notes, .. } =

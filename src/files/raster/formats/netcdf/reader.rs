@@ -10,7 +10,7 @@ use super::axes::{locate, numbers, text};
 use crate::engine::raster::{Raster, Sample, with_planes};
 use crate::engine::{Error, Result, ensure, failure};
 use crate::files::raster::meaning::{Scale, Turn};
-use crate::files::raster::{Header, Kind, Reader, Reading, check_fits};
+use crate::files::raster::{Header, Kind, ReadOptions, Reader, check_fits};
 use crate::files::source::Source;
 
 /// Each type, with the value that a cell has if it was never written. Bytes have none.
@@ -73,7 +73,7 @@ fn grids(variables: &[NcVariable]) -> Vec<&NcVariable> {
         .collect()
 }
 
-pub fn open(source: Source, reading: &Reading) -> Result<Box<dyn Reader>> {
+pub fn open(source: Source, reading: &ReadOptions) -> Result<Box<dyn Reader>> {
     check_fits(source.length, reading.memory())?;
     let file = NcFile::from_vec(source.bytes(0, source.length)?)?;
     let grids = grids(file.variables()?);

@@ -42,7 +42,7 @@ macro_rules! with_number {
 }
 
 /// The filtered variable, as it is stored.
-struct Grid {
+struct StoredGrid {
     stored_type: NcType,
     values: Vec<f64>,
     storage: Storage,
@@ -50,7 +50,7 @@ struct Grid {
     wrap: f64,
 }
 
-impl Grid {
+impl StoredGrid {
     fn new(output: &mut Output, native: Option<&Native>, turn: Turn) -> Result<Self> {
         let header = output.header;
         check_fits(24 * header.samples() * header.pages as u64, available_memory())?;
@@ -151,7 +151,7 @@ fn copy_variable(
 
 fn build_like(native: &Native, builder: &mut NcFileBuilder, output: &mut Output) -> Result<NcWriteFormat> {
     let file = &native.file;
-    let grid = Grid::new(output, Some(native), native.turn.undone())?;
+    let grid = StoredGrid::new(output, Some(native), native.turn.undone())?;
     let is_hdf = matches!(file.format(), NcFormat::Nc4 | NcFormat::Nc4Classic);
     let new_grid = NewGrid::new(native, output.header);
     let mut dimensions = HashMap::new();
@@ -248,7 +248,7 @@ fn add_moved(
 /// Gives the filtered variable those of its attributes that still hold.
 fn describe_like(
     native: &Native,
-    grid: &Grid,
+    grid: &StoredGrid,
     id: VariableId,
     builder: &mut NcFileBuilder,
     output: &mut Output,
@@ -328,7 +328,7 @@ fn add_coordinates(
 fn build_anew(builder: &mut NcFileBuilder, output: &mut Output) -> Result<NcWriteFormat> {
     let header = output.header;
     let (turn, lower_left, cell) = placement(output);
-    let grid = Grid::new(output, None, turn)?;
+    let grid = StoredGrid::new(output, None, turn)?;
     builder.add_attribute("Conventions", NcAttrValue::Chars("CF-1.7".into()))?;
     let mut dimensions = vec![add_coordinates(builder, header, 0, lower_left.x, cell.x)?];
     dimensions.insert(0, add_coordinates(builder, header, 1, lower_left.y, cell.y)?);

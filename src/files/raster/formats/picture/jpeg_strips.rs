@@ -3,7 +3,7 @@
 use libjpeg_turbo_rs::{PixelFormat, Subsampling, compress_with_metadata};
 
 use super::jpeg::{END, START_OF_SCAN, add_metadata};
-use super::packing::{Layout, Packer};
+use super::packing::{Packer, Packing};
 use crate::engine::{Result, ensure, failure};
 use crate::files::source::unsigned;
 
@@ -18,7 +18,7 @@ const FRAME: u8 = 0xc0;
 const FIRST_RESTART: u8 = 0xd0;
 const RESTART_INTERVAL: u8 = 0xdd;
 
-pub struct JpegPacker<'a>(Layout<'a>);
+pub struct JpegPacker<'a>(Packing<'a>);
 
 /// Where the segment with this marker lies, in a file that the encoder has made.
 fn segment(file: &[u8], marker: u8) -> std::ops::Range<usize> {
@@ -33,7 +33,7 @@ fn segment(file: &[u8], marker: u8) -> std::ops::Range<usize> {
 }
 
 impl<'a> JpegPacker<'a> {
-    pub fn new(layout: Layout<'a>) -> Result<Self> {
+    pub fn new(layout: Packing<'a>) -> Result<Self> {
         ensure!(
             layout.header.size.iter().all(|side| *side <= LONGEST_SIDE),
             Unsupported,
@@ -59,7 +59,7 @@ impl<'a> JpegPacker<'a> {
 impl Packer for JpegPacker<'_> {
     /// The tables are the standard ones, so those of any one row serve for all.
     fn start(&self) -> Result<Vec<u8>> {
-        let Layout { header, icc_profile, .. } = self.0;
+        let Packing { header, icc_profile, .. } = self.0;
         let [width, height] = header.size;
         let mut file = self.coded(&vec![0; self.0.row_bytes()], icc_profile, header.exif.as_deref())?;
         let frame = segment(&file, FRAME).start;

@@ -5,7 +5,7 @@ use crate::files::raster::{Header, Kind};
 
 /// The pixels that a file is to hold.
 #[derive(Clone, Copy)]
-pub struct Layout<'a> {
+pub struct Packing<'a> {
     /// Of the input, for its metadata.
     pub header: &'a Header,
     pub count: usize,
@@ -16,7 +16,7 @@ pub struct Layout<'a> {
     pub icc_profile: Option<&'a [u8]>,
 }
 
-impl Layout<'_> {
+impl Packing<'_> {
     pub fn pixel_bytes(&self) -> usize {
         self.count * self.kind.bytes()
     }

@@ -6,17 +6,17 @@ use std::sync::{Mutex, PoisonError};
 use image::codecs::{bmp::BmpEncoder, webp::WebPEncoder};
 use image::{ExtendedColorType, ImageEncoder, ImageFormat};
 
-use super::packing::{Layout, Packer};
+use super::packing::{Packer, Packing};
 use super::reader::BMP_RESOLUTION;
 use crate::engine::{Result, failure};
 use crate::files::raster::Kind;
 use crate::files::raster::pixels::swap_unless_native;
 
-pub struct PnmPacker<'a>(pub Layout<'a>);
+pub struct PnmPacker<'a>(pub Packing<'a>);
 
 impl Packer for PnmPacker<'_> {
     fn start(&self) -> Result<Vec<u8>> {
-        let Layout { header, count, top, .. } = self.0;
+        let Packing { header, count, top, .. } = self.0;
         let [width, height] = header.size;
         Ok(format!("P{}\n{width} {height}\n{top}\n", 5 + count / 3).into_bytes())
     }
@@ -34,20 +34,20 @@ impl Packer for PnmPacker<'_> {
 }
 
 pub struct WholePacker<'a> {
-    layout: Layout<'a>,
+    layout: Packing<'a>,
     format: ImageFormat,
     /// By their first rows.
     strips: Mutex<BTreeMap<usize, Vec<u8>>>,
 }
 
 impl<'a> WholePacker<'a> {
-    pub fn new(layout: Layout<'a>, format: ImageFormat) -> Self {
+    pub fn new(layout: Packing<'a>, format: ImageFormat) -> Self {
         Self { layout, format, strips: Mutex::default() }
     }
 
     fn encode(&self, mut encoder: impl ImageEncoder) -> Result<()> {
         use ExtendedColorType::{L8, La8, Rgb8, Rgba8};
-        let Layout { header, count, icc_profile, .. } = self.layout;
+        let Packing { header, count, icc_profile, .. } = self.layout;
         // A format with no place for these refuses them, and the table of formats has the loss noted.
         if let Some(profile) = icc_profile {
             let _ = encoder.set_icc_profile(profile.into());

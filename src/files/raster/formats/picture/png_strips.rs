@@ -7,7 +7,7 @@ use pulp::Arch;
 use zlib_rs::adler32::{adler32, adler32_combine};
 use zlib_rs::{Deflate, DeflateConfig, DeflateFlush, Strategy};
 
-use super::packing::{Layout, Packer};
+use super::packing::{Packer, Packing};
 use super::png::{chunk, lasting_chunks};
 use crate::engine::{Result, failure};
 use crate::files::raster::Kind;
@@ -22,13 +22,13 @@ const UP: u8 = 2;
 const PAETH: u8 = 4;
 
 pub struct PngPacker<'a> {
-    layout: Layout<'a>,
+    layout: Packing<'a>,
     /// By each strip's first row: the checksum of its filtered bytes, and their number.
     checksums: Mutex<BTreeMap<usize, (u32, u64)>>,
 }
 
 impl<'a> PngPacker<'a> {
-    pub fn new(layout: Layout<'a>) -> Self {
+    pub fn new(layout: Packing<'a>) -> Self {
         Self { layout, checksums: Mutex::default() }
     }
 }
@@ -85,7 +85,7 @@ fn deflated(bytes: &[u8], config: DeflateConfig, flush: DeflateFlush) -> Result<
 
 impl Packer for PngPacker<'_> {
     fn start(&self) -> Result<Vec<u8>> {
-        let Layout { header, count, kind, icc_profile, .. } = self.layout;
+        let Packing { header, count, kind, icc_profile, .. } = self.layout;
         let sides = header.size.map(|side| (side as u32).to_be_bytes());
         let colour_type = [0, 4, 2, 6][count - 1];
         let mut file = SIGNATURE.to_vec();

@@ -11,7 +11,7 @@ use image::{ColorType, DynamicImage, ImageDecoder, ImageError, ImageFormat, Imag
 use super::{jpeg, png};
 use crate::engine::raster::{Channels, Ink, Raster, Sample, with_planes, zeroed_vec};
 use crate::engine::{Error, Result, failure};
-use crate::files::raster::{Header, Kind, Pixels, Reader, Reading, check_fits};
+use crate::files::raster::{Header, Kind, Pixels, ReadOptions, Reader, check_fits};
 use crate::files::source::{Source, unsigned};
 
 /// Where a BMP has its pixels to a metre, along x and along y.
@@ -77,7 +77,7 @@ fn decoded(decoder: impl ImageDecoder) -> Result<DynamicImage, ImageError> {
     Ok(RgbImage::from_raw(width, height, pixels).expect("it has the decoder's size").into())
 }
 
-pub fn open(source: &Source, reading: &Reading, format: ImageFormat) -> Result<Box<dyn Reader>> {
+pub fn open(source: &Source, reading: &ReadOptions, format: ImageFormat) -> Result<Box<dyn Reader>> {
     let memory = reading.memory();
     check_fits(2 * source.length, memory)?;
     let bytes = &source.bytes(0, source.length)?[..];

@@ -7,7 +7,7 @@ use image::ImageFormat;
 use ndarray::Array2;
 
 use super::jpeg_strips::JpegPacker;
-use super::packing::{Layout, Packer};
+use super::packing::{Packer, Packing};
 use super::plain::{PnmPacker, WholePacker};
 use super::png_strips::PngPacker;
 use crate::engine::raster::{Channels, Ink, Raster};
@@ -86,7 +86,7 @@ pub fn write(output: &mut Output, format: ImageFormat) -> Result<()> {
 /// Writes the strips that `produce` hands over, if it hands over any.
 fn packed<T>(
     file: &mut dyn WriteAndSeek,
-    layout: Layout,
+    layout: Packing,
     format: ImageFormat,
     produce: impl FnOnce(&mut PixelSink) -> Result<T>,
 ) -> Result<T> {
@@ -123,7 +123,7 @@ fn from_pixels(output: &mut Output, format: ImageFormat) -> Result<Option<u64>> 
     if !(has_its_channels && has_its_tones && output.encoder.asked.keeps_the_pixels_of(output.header)) {
         return Ok(None);
     }
-    let layout = Layout { header: output.header, count, kind, top, icc_profile: icc_profile.as_deref() };
+    let layout = Packing { header: output.header, count, kind, top, icc_profile: icc_profile.as_deref() };
     packed(output.file, layout, format, |sink| output.pages.produce_pixels(output.encoder.asked.offset, sink))
 }
 
@@ -170,7 +170,7 @@ fn from_floats(
     let mapping = encoder.mapping(raster, &storage);
     let [_, top] = storage.range.unwrap_or_default();
     let icc_profile = header.icc_profile.as_deref().filter(|_| ink == Ink::Light);
-    let layout = Layout { header, count: raster.count(), kind: storage.kind, top, icc_profile };
+    let layout = Packing { header, count: raster.count(), kind: storage.kind, top, icc_profile };
     let height = header.size[1];
     let strips: Vec<_> = (0..height).step_by(ROWS_TOGETHER).map(|y| y..height.min(y + ROWS_TOGETHER)).collect();
     let clipped = AtomicU64::new(0);

@@ -18,7 +18,7 @@ const INLINE_KEY: usize = 0;
 const CROSSLINE_KEY: usize = 1;
 const SHOT_KEY: usize = 2;
 
-pub struct Survey {
+pub struct Gathering {
     pub labels: Vec<Label>,
     /// The traces of each, in order.
     pub gathers: Vec<Vec<usize>>,
@@ -84,7 +84,7 @@ fn likeliest_key(labels: &[Label], is_stacked: bool) -> Option<usize> {
     Some(if key == CROSSLINE_KEY && runs(labels, INLINE_KEY).len() == labels.len() { INLINE_KEY } else { key })
 }
 
-impl Survey {
+impl Gathering {
     pub fn new(layout: &Layout, gather: Gather) -> Result<Self> {
         let keys = keys_for(gather);
         let mut latitude = None;
@@ -96,9 +96,9 @@ impl Survey {
             Gather::Byte(_) => Some(0),
         };
         let gathers = key.map_or_else(|| vec![(0..labels.len()).collect()], |key| grouped(&labels, key));
-        let mut survey = Self { labels, gathers, notes: Vec::new() };
-        survey.remark(key.map(|key| keys[key]), gather);
-        Ok(survey)
+        let mut gathering = Self { labels, gathers, notes: Vec::new() };
+        gathering.remark(key.map(|key| keys[key]), gather);
+        Ok(gathering)
     }
 
     fn remark(&mut self, byte: Option<usize>, asked: Gather) {

@@ -44,7 +44,7 @@ pub struct NewTraces<'a> {
 }
 
 impl<'a> NewTraces<'a> {
-    pub fn new(Native { layout, survey }: &'a Native, output: &mut Output) -> Result<Self> {
+    pub fn new(Native { layout, gathering }: &'a Native, output: &mut Output) -> Result<Self> {
         let header = output.header;
         let [across, stretch] = header.stretch;
         let longest = layout.traces.iter().map(|trace| trace.samples).max().unwrap_or(0);
@@ -54,23 +54,23 @@ impl<'a> NewTraces<'a> {
             NewTrace { place, samples: if own == longest { header.size[1] } else { shorter } }
         };
         let mut widths = Vec::new();
-        for page in 0..survey.gathers.len() {
+        for page in 0..gathering.gathers.len() {
             widths.push(output.pages.turn_to(page)?.size[0]);
         }
         let mut new = Self {
             layout,
-            labels: &survey.labels,
+            labels: &gathering.labels,
             stretch,
             is_resampled: header.is_resampled,
             traces: Vec::new(),
             gathers: Vec::new(),
         };
-        if across == 1.0 && survey.gathers.iter().map(Vec::len).eq(widths.iter().copied()) {
+        if across == 1.0 && gathering.gathers.iter().map(Vec::len).eq(widths.iter().copied()) {
             let count = layout.traces.len();
             new.traces = (0..count).map(|index| new_trace(Among::new(index, 1.0, count))).collect();
-            new.gathers = survey.gathers.clone();
+            new.gathers = gathering.gathers.clone();
         } else {
-            for (gather, width) in survey.gathers.iter().zip(widths) {
+            for (gather, width) in gathering.gathers.iter().zip(widths) {
                 new.gathers.push((new.traces.len()..new.traces.len() + width).collect());
                 new.traces.extend((0..width).map(|x| new_trace(Among::new(x, across, gather.len()).among(gather))));
             }

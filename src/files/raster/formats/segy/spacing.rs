@@ -1,6 +1,6 @@
 //! How far apart the traces are.
 
-use super::gathers::Survey;
+use super::gathers::Gathering;
 use super::labels::Label;
 use super::layout::Layout;
 use crate::engine::numeric::{Point, point};
@@ -15,8 +15,8 @@ const LEAST_STEP: f64 = 0.005;
 const UNEVEN: f64 = 0.25;
 
 /// From each trace to the next, in rising order. `None` where the place does not move.
-fn steps_of(survey: &Survey, place: fn(&Label) -> Point) -> Option<Vec<f64>> {
-    let mut steps: Vec<f64> = survey.neighbours().map(|[a, b]| (place(b) - place(a)).length()).collect();
+fn steps_of(gathering: &Gathering, place: fn(&Label) -> Point) -> Option<Vec<f64>> {
+    let mut steps: Vec<f64> = gathering.neighbours().map(|[a, b]| (place(b) - place(a)).length()).collect();
     steps.sort_by(f64::total_cmp);
     Some(steps).filter(|steps| steps.get(steps.len() / 2).is_some_and(|median| *median >= LEAST_STEP))
 }
@@ -32,11 +32,11 @@ fn usual_step(steps: &[f64]) -> f64 {
 }
 
 /// The usual distance between neighbouring traces, and a note if some are further apart or nearer.
-pub fn of(survey: &Survey, layout: &Layout) -> Option<(Spacing, Option<String>)> {
-    let sources = steps_of(survey, |label| label.source);
-    let receivers = steps_of(survey, |label| label.receiver);
-    let midpoints = steps_of(survey, |label| label.midpoint);
-    let offsets = steps_of(survey, |label| point(label.offset, 0.0));
+pub fn of(gathering: &Gathering, layout: &Layout) -> Option<(Spacing, Option<String>)> {
+    let sources = steps_of(gathering, |label| label.source);
+    let receivers = steps_of(gathering, |label| label.receiver);
+    let midpoints = steps_of(gathering, |label| label.midpoint);
+    let offsets = steps_of(gathering, |label| point(label.offset, 0.0));
     let moves_the_offset = offsets.is_some();
     // A wave crosses a shot record at the receivers' spacing, which is twice that of the midpoints.
     let by_place = match (sources, receivers) {
@@ -45,7 +45,7 @@ pub fn of(survey: &Survey, layout: &Layout) -> Option<(Spacing, Option<String>)>
         (None, None) => midpoints.filter(|_| !moves_the_offset),
     };
     let is_in_metres =
-        (by_place.is_some() && survey.labels[0].is_in_angles) || layout.binary.signed(MEASUREMENT, 2) != FEET;
+        (by_place.is_some() && gathering.labels[0].is_in_angles) || layout.binary.signed(MEASUREMENT, 2) != FEET;
     let unit = if is_in_metres { "m" } else { "ft" };
     let steps = by_place.or(offsets)?;
     let median = steps[steps.len() / 2];

@@ -37,7 +37,7 @@ pub fn write(output: &mut Output) -> Result<()> {
 }
 
 fn write_like(native: &Native, output: &mut Output) -> Result<()> {
-    let Native { layout, survey } = native;
+    let Native { layout, gathering } = native;
     let source = &layout.source;
     let big_endian = layout.binary.big_endian;
     let format = asked_format(output).unwrap_or(layout.format);
@@ -67,7 +67,7 @@ fn write_like(native: &Native, output: &mut Output) -> Result<()> {
             let values = output.encoder.all(raster, &storage);
             for (x, index) in gather.iter().enumerate() {
                 let trace = new.traces[*index];
-                let is_dead = survey.labels[trace.place.nearest].is_dead;
+                let is_dead = gathering.labels[trace.place.nearest].is_dead;
                 let values = if is_dead { unfiltered(trace)? } else { column(&values, x, size[0]) };
                 let mut bytes = new.header_of(trace)?.bytes;
                 samples::encode(&values[..trace.samples], format, big_endian, &mut bytes);

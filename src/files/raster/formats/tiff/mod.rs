@@ -3,14 +3,11 @@
 mod bands;
 mod chunks;
 mod codecs;
-mod descriptions;
 mod directory;
-mod display_range;
 mod fax;
-mod geo;
+mod metadata;
 mod page;
 mod reader;
-mod resampled;
 mod tags;
 mod writer;
 

@@ -4,9 +4,9 @@ use ndarray::{Array2, Zip};
 
 use super::chunks::Chunks;
 use super::codecs::Codec;
-use super::descriptions::Description;
 use super::directory::{BYTE, Directory, LONG, LONG8, UNDEFINED};
-use super::geo;
+use super::metadata::descriptions::Description;
+use super::metadata::geo;
 use super::tags::*;
 use crate::engine::raster::{Channels, Ink, Sample};
 use crate::engine::spec::Sampling;
@@ -118,6 +118,64 @@ fn kept_tags(directory: &Directory, header: &mut Header) -> Directory {
     kept
 }
 
+fn describe_channels(
+    header: &mut Header,
+    directory: &Directory,
+    chunks: &Chunks,
+    extra_samples: &[u64],
+    photometric: u64,
+    colours: &Colours,
+) {
+    let opacity = extra_samples.iter().position(|kind| [PREMULTIPLIED, STRAIGHT].contains(kind));
+    let opacity = opacity.map(|extra| chunks.samples - extra_samples.len() + extra);
+    header.opacity_band = opacity.filter(|band| band + 1 < chunks.samples);
+    let ink = match (photometric, colours) {
+        (WHITE_IS_ZERO, _) => Ink::Black,
+        (INKS, _) if chunks.samples - extra_samples.len() == 4 && directory.number(INK_SET) != Some(2) => Ink::Cmyk,
+        (_, Colours::Lab(..)) => Ink::Lab,
+        _ => Ink::Light,
+    };
+    let white = header.kind.range().filter(|[low, _]| *low == 0.0 && header.kind.bits() <= 16).map(|[_, high]| high);
+    header.channels = Channels { alpha: opacity.is_some(), white, ink };
+}
+
+fn no_data_of(directory: &Directory, first: &Directory) -> Result<Option<f64>> {
+    let marker = directory.text(GDAL_NO_DATA).or(first.text(GDAL_NO_DATA)).filter(|text| !text.trim().is_empty());
+    let Some(text) = marker else { return Ok(None) };
+    number(&text).map(Some).ok_or_else(|| {
+        failure!(Malformed, "GDAL_NODATA is `{text:.24}`, which is not a number; mend it with `gdal_edit.py -a_nodata`")
+    })
+}
+
+/// Pixels to an inch.
+fn resolution_of(directory: &Directory) -> Option<[f64; 2]> {
+    let inches = match directory.number(RESOLUTION_UNIT) {
+        None | Some(2) => 1.0,
+        Some(3) => 1.0 / 2.54,
+        _ => return None,
+    };
+    match [X_RESOLUTION, Y_RESOLUTION].map(|code| directory.floats(code)).each_ref().map(Vec::as_slice) {
+        [[x], [y]] => Some([x / inches, y / inches]),
+        _ => None,
+    }
+}
+
+fn turn_upright(header: &mut Header, directory: &Directory) -> Turn {
+    // A map is placed by its georeference, and GDAL reads it as it is stored.
+    let turn = directory
+        .number(ORIENTATION)
+        .filter(|_| header.georeference.is_none())
+        .and_then(Turn::of_orientation)
+        .unwrap_or_default();
+    header.size = turn.pair(header.size);
+    header.resolution = header.resolution.map(|resolution| turn.pair(resolution));
+    header.sampling = header.sampling.take().map(|Sampling { x, y, latitude }| {
+        let [x, y] = turn.pair([x, y]);
+        Sampling { x, y, latitude }
+    });
+    turn
+}
+
 impl Page {
     /// `first` is the file's first directory, which speaks for all.
     pub fn read(directory: &Directory, first: &Directory, chunks: &Chunks) -> Result<(Self, Header)> {
@@ -140,42 +198,13 @@ impl Page {
             extra_samples.push(PREMULTIPLIED);
         }
         extra_samples.truncate(chunks.samples - 1);
-        let opacity = extra_samples.iter().position(|kind| [PREMULTIPLIED, STRAIGHT].contains(kind));
-        let opacity = opacity.map(|extra| chunks.samples - extra_samples.len() + extra);
-        header.opacity_band = opacity.filter(|band| band + 1 < chunks.samples);
-        let ink = match (photometric, &colours) {
-            (WHITE_IS_ZERO, _) => Ink::Black,
-            (INKS, _) if chunks.samples - extra_samples.len() == 4 && directory.number(INK_SET) != Some(2) => Ink::Cmyk,
-            (_, Colours::Lab(..)) => Ink::Lab,
-            _ => Ink::Light,
-        };
-        let white =
-            header.kind.range().filter(|[low, _]| *low == 0.0 && header.kind.bits() <= 16).map(|[_, high]| high);
-        header.channels = Channels { alpha: opacity.is_some(), white, ink };
-
-        let marker = directory.text(GDAL_NO_DATA).or(first.text(GDAL_NO_DATA)).filter(|text| !text.trim().is_empty());
-        let no_data = marker
-            .map(|text| {
-                number(&text).ok_or_else(|| {
-                    failure!(
-                        Malformed,
-                        "GDAL_NODATA is `{text:.24}`, which is not a number; mend it with `gdal_edit.py -a_nodata`"
-                    )
-                })
-            })
-            .transpose()?;
+        describe_channels(&mut header, directory, chunks, &extra_samples, photometric, &colours);
+        let no_data = no_data_of(directory, first)?;
         header.no_data = no_data.filter(|_| !is_expanded);
         header.has_mask = is_expanded && no_data.is_some();
         header.icc_profile = directory.entries.get(&ICC_PROFILE).map(|entry| entry.bytes.clone());
         header.sampling = description.sampling(first);
-        let inches = [(2, 1.0), (3, 1.0 / 2.54)]
-            .into_iter()
-            .find(|(unit, _)| directory.number(RESOLUTION_UNIT).unwrap_or(2) == *unit);
-        if let (Some((_, inches)), [x], [y]) =
-            (inches, &directory.floats(X_RESOLUTION)[..], &directory.floats(Y_RESOLUTION)[..])
-        {
-            header.resolution = Some([x / inches, y / inches]);
-        }
+        header.resolution = resolution_of(directory);
         geo::read_place(directory, &mut header);
         geo::read_scales(directory, &mut header)?;
         description.inform(&mut header)?;
@@ -191,18 +220,7 @@ impl Page {
             kept.entries.extend(directory.entries.get(&COLOUR_MAP).map(|table| (COLOUR_MAP, table.clone())));
             header.extras.push("display table".into());
         }
-        // A map is placed by its georeference, and GDAL reads it as it is stored.
-        let turn = directory
-            .number(ORIENTATION)
-            .filter(|_| header.georeference.is_none())
-            .and_then(Turn::of_orientation)
-            .unwrap_or_default();
-        header.size = turn.pair(header.size);
-        header.resolution = header.resolution.map(|resolution| turn.pair(resolution));
-        header.sampling = header.sampling.take().map(|Sampling { x, y, latitude }| {
-            let [x, y] = turn.pair([x, y]);
-            Sampling { x, y, latitude }
-        });
+        let turn = turn_upright(&mut header, directory);
         let page = Self {
             photometric: if is_converted { RGB } else { photometric },
             is_compressed: chunks.codec != Codec::None,

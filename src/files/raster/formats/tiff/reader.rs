@@ -4,15 +4,15 @@ use std::ops::Range;
 
 use super::bands::Bands;
 use super::chunks::Chunks;
-use super::descriptions::Description;
 use super::directory::{self, Directory};
+use super::metadata::descriptions::Description;
 use super::page::Page;
 use super::tags::{DESCRIPTION, IMAGEJ_COUNTS, IMAGEJ_METADATA, IS_MASK, IS_OVERVIEW, SUBFILE};
 use crate::engine::raster::{Planes, Raster, Sample, Tile, with_planes, zeroed};
 use crate::engine::{Result, ensure};
 use crate::files::about;
 use crate::files::raster::meaning::sidecars::appended;
-use crate::files::raster::{Header, Pixels, Reader, Reading};
+use crate::files::raster::{Header, Pixels, ReadOptions, Reader};
 use crate::files::source::Source;
 
 pub fn is_in(head: &[u8]) -> bool {
@@ -119,7 +119,7 @@ fn mask_file(path: &std::path::Path) -> Result<Option<(Directory, Source)>> {
     Ok(directory::read_all(&source)?.into_iter().next().map(|directory| (directory, source)))
 }
 
-pub fn open(source: Source, _: &Reading) -> Result<Box<dyn Reader>> {
+pub fn open(source: Source, _: &ReadOptions) -> Result<Box<dyn Reader>> {
     let contents = Contents::read(source)?;
     Ok(Box::new(TiffReader { shown: contents.show(0)?, contents }))
 }

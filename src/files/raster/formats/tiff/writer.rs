@@ -4,9 +4,9 @@
 use std::io::{SeekFrom, Write};
 
 use super::directory::{Directory, Flavour, LONG, LONG8, SHORT, UNDEFINED};
+use super::metadata::{display_range, geo, resampled};
 use super::page::Page;
 use super::tags::*;
-use super::{display_range, geo, resampled};
 use crate::engine::raster::{Ink, Raster};
 use crate::engine::{Result, ensure};
 use crate::files::raster::encoding::{Encoder, Storage};

@@ -1,8 +1,8 @@
 //! The values that ImageJ shows as black and white. Without them it takes the data's own.
 
 use super::descriptions::Description;
-use super::directory::{Directory, LONG};
-use super::tags::{DESCRIPTION, IMAGEJ_COUNTS, IMAGEJ_METADATA};
+use crate::files::raster::formats::tiff::directory::{Directory, LONG};
+use crate::files::raster::formats::tiff::tags::{DESCRIPTION, IMAGEJ_COUNTS, IMAGEJ_METADATA};
 use crate::files::source::unsigned;
 
 /// Among the kinds of block in ImageJ's metadata, the ranges of the channels.

@@ -2,10 +2,10 @@
 
 use serde_json::Value;
 
-use super::directory::Directory;
-use super::tags::{DESCRIPTION, RESOLUTION_UNIT, STK_PLANES, X_RESOLUTION, Y_RESOLUTION};
 use crate::engine::Result;
 use crate::engine::spec::{Dimension, Sampling, Spacing, Unit};
+use crate::files::raster::formats::tiff::directory::Directory;
+use crate::files::raster::formats::tiff::tags::{DESCRIPTION, RESOLUTION_UNIT, STK_PLANES, X_RESOLUTION, Y_RESOLUTION};
 use crate::files::raster::meaning::Scale;
 use crate::files::raster::{Header, Kind};
 use crate::files::text::number;

@@ -2,10 +2,10 @@
 
 use serde_json::Value;
 
-use super::directory::Directory;
 use super::geo;
-use super::tags::{DESCRIPTION, TIE_POINTS, X_RESOLUTION, Y_RESOLUTION};
 use crate::files::raster::Header;
+use crate::files::raster::formats::tiff::directory::Directory;
+use crate::files::raster::formats::tiff::tags::{DESCRIPTION, TIE_POINTS, X_RESOLUTION, Y_RESOLUTION};
 use crate::files::raster::meaning::Turn;
 use crate::files::text::{exact, number};
 

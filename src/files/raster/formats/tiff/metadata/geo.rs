@@ -1,10 +1,12 @@
 //! GeoTIFF's tags, and GDAL's.
 
-use super::directory::{Directory, SHORT};
-use super::tags::{GDAL_METADATA, GEO_KEYS, GEO_TEXT, PIXEL_SCALE, TIE_POINTS, TRANSFORMATION};
 use crate::engine::Result;
 use crate::engine::numeric::point;
 use crate::files::raster::Header;
+use crate::files::raster::formats::tiff::directory::{Directory, SHORT};
+use crate::files::raster::formats::tiff::tags::{
+    GDAL_METADATA, GEO_KEYS, GEO_TEXT, PIXEL_SCALE, TIE_POINTS, TRANSFORMATION,
+};
 use crate::files::raster::meaning::{Crs, Georeference, Scale};
 use crate::files::text::number;
 

@@ -6,7 +6,7 @@ use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use serde_json::{Value, json};
 
 use super::console::Console;
-use crate::engine::design::physical::{Carried, Edges, ProfileField, carried};
+use crate::engine::design::physical::{BandEdges, Carried, ProfileField, carried};
 use crate::engine::design::{Design, Method, MethodChoice, Size};
 use crate::engine::spec::{Dimension, Sampling};
 use crate::engine::{Result, ensure, failure};
@@ -19,7 +19,7 @@ pub struct BandOptions {
     /// Move the edges of lowpass, highpass, bandpass, bandstop or fan, in any order: fractions of Nyquist, wavelengths
     /// (40px, 2km, 0.5um), or for fan half angles in degrees or velocities (1500m/s)
     #[arg(long, value_name = "A,B[,C,D]", allow_hyphen_values = true)]
-    pub edges: Option<Edges>,
+    pub edges: Option<BandEdges>,
     /// The tolerance of every band, or of the pass bands and of the stop bands
     #[arg(long, value_name = "T|PASS,STOP", value_parser = tolerances, allow_hyphen_values = true)]
     tolerance: Option<[f64; 2]>,

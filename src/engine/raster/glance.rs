@@ -9,19 +9,19 @@ use super::sample::Sample;
 pub const EXTREME_OCTAVES: usize = 12;
 /// 2⁶³. The usual marks for no data, from 1e20 up to the largest float, lie beyond it.
 pub const MARKER_SIZE: f64 = (1u64 << 63) as f64;
-/// Less these, they are what survey grids often mark their holes with.
+/// Survey grids often mark their holes with the negative of one of these.
 pub const USUAL_MARKERS: [f64; 5] = [999.25, 9999.0, 32768.0, 99999.0, 999999.0];
 /// Enough to find a typical magnitude.
 const SAMPLES: usize = 63;
 
 #[derive(Clone, Copy, Default)]
-pub struct Survey {
+pub struct Glance {
     pub has_holes: bool,
     /// The largest magnitude is far from a typical one. Only a census can tell whether it stands alone.
     pub may_have_extremes: bool,
 }
 
-impl Survey {
+impl Glance {
     pub fn of<T: Sample>(plane: ArrayView2<T>) -> Self {
         let largest_in = |row: ndarray::ArrayView1<T>| row.fold(0, |most, value| most.max(value.order()));
         let rows = || plane.outer_iter().into_par_iter().with_min_len(64);
@@ -50,6 +50,6 @@ pub fn suspect_magnitude((rows, columns): (usize, usize), value_at: impl Fn([usi
 
 /// Whether a plane can be filtered with no more thought.
 pub fn is_ordinary<T: Sample>(plane: ArrayView2<T>) -> bool {
-    let survey = Survey::of(plane);
-    !survey.has_holes && !survey.may_have_extremes
+    let glance = Glance::of(plane);
+    !glance.has_holes && !glance.may_have_extremes
 }

@@ -1,0 +1,6 @@
+//! What other programs keep in a TIFF's tags, and how it stays true of the result.
+
+pub mod descriptions;
+pub mod display_range;
+pub mod geo;
+pub mod resampled;
