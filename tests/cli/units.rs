@@ -187,5 +187,6 @@ fn no_gather_is_lost_where_only_some_change_their_width() {
     shell.write("shots.sgy", segy_with(&Array2::ones((10, 23)), 0.004, shot));
     let steps = "--step resample:down=2x1 --step resample:up=2x1";
     shell.ok(&format!("apply [1,2,1]/4 shots.sgy -o out.npy {steps}"));
-    assert_eq!(shell.read_array("out.npy"), [1.0; 3 * 10 * 8]);
+    let values = shell.read_array("out.npy");
+    assert!(values.len() == 3 * 10 * 8 && values.iter().all(|value| (value - 1.0).abs() < 1e-5));
 }

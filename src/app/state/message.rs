@@ -9,6 +9,7 @@ use super::editing::coefficients::CoefficientEdit;
 use super::recipe::Recipe;
 use super::viewing::Look;
 use crate::engine::Error;
+use crate::engine::design::physical::BandEdges;
 use crate::engine::design::presets::Preset;
 use crate::engine::design::recursive::stabilize::Stabilizer;
 use crate::engine::design::{Design, Method};
@@ -21,6 +22,8 @@ pub enum Message {
     EditCoefficients(CoefficientEdit),
     /// Put a shape into this design, which is the one that the drawing began on.
     Draw(Box<Design>, Shape),
+    /// Move the edges of rings or of a fan.
+    MoveEdges(BandEdges),
     /// Add a band of this gain, with one small ellipse.
     AddBand(f64),
     /// Change the method, and keep any size that was typed.

@@ -89,3 +89,17 @@ fn the_traces_of_a_section_are_gathered_as_the_user_says() {
     window.choose("Gathers", "as one section");
     assert_eq!(pages(&window), 1);
 }
+
+#[test]
+fn a_wavelength_beyond_any_kernel_goes_to_the_taper_in_one_step() {
+    let desk = Desk::new();
+    desk.write("grid.asc", "ncols 4\nnrows 2\nxllcorner 0\nyllcorner 0\ncellsize 50\n0 0 0 0\n10 20 20 40\n");
+    let mut window = desk.window(&["grid.asc"]);
+    let before = window.work();
+    // From 250 m and 200 m, so the longer edge goes along.
+    window.enter("Edge 2", "20km");
+    assert!(window.design().method.options.is_taper() && window.report().is_good());
+    assert!((window.frame_of(0).size.x - 100.0 / 25e3).abs() < 1e-9);
+    window.send(Message::Undo);
+    assert_eq!(window.work(), before);
+}

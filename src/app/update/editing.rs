@@ -14,7 +14,8 @@ use crate::app::state::message::Estimate;
 use crate::app::state::viewing::{Backdrop, Viewing};
 use crate::app::state::work::Work;
 use crate::app::state::{History, Notice, Offer};
-use crate::engine::design::physical::has_outgrown_its_method;
+use crate::app::ui::text::in_the_window;
+use crate::engine::design::physical::{BandEdges, has_outgrown_its_method};
 use crate::engine::design::recursive::stabilize::{Stabilizer, stabilize, what_changed};
 use crate::engine::design::{Design, Method, Pinned};
 use crate::engine::spec::{Band, Shape};
@@ -34,6 +35,13 @@ pub(super) fn turn_to_the_taper(work: &mut Work) -> Option<Notice> {
         format!("{cause}, which no designed coefficients can follow, so the method is now taper."),
         None,
     ))
+}
+
+const TOO_NARROW: &str = "These bands come too near to each other for a kernel, so the method is now taper.";
+
+/// For the size to be searched for.
+fn is_too_narrow(design: &Design) -> bool {
+    design.method.size.fixed().is_none() && design.need_for_the_taper().is_none() && has_outgrown_its_method(design)
 }
 
 impl Store {
@@ -79,8 +87,7 @@ impl Store {
             let text = "This shape makes no sound bands. Draw it with no sides that cross, and leave room for the opposite band.";
             return self.tell(Notice::warning(text, None));
         }
-        let is_searched = design.method.size.fixed().is_none() && design.need_for_the_taper().is_none();
-        let is_too_narrow = is_searched && has_outgrown_its_method(&design);
+        let is_too_narrow = is_too_narrow(&design);
         let method = if is_too_narrow { Method::TAPER.into() } else { design.method };
         self.state.notice.take_if(|notice| notice.is_passing());
         for edit in [Edit::Method(method), Edit::Bits(began_on.bits), Edit::Bands(design.bands)] {
@@ -95,12 +102,24 @@ impl Store {
             self.edit(Edit::Name("Drawn filter".into()));
         }
         if is_too_narrow {
-            self.tell(Notice::news(
-                "These bands come too near to each other for a kernel, so the method is now taper.",
-            ));
+            self.tell(Notice::news(TOO_NARROW));
         }
         self.state.viewing.selected = Some(place);
         self.state.viewing.pencil.keeps_transition = true;
+    }
+
+    pub(super) fn move_edges(&mut self, edges: &BandEdges) {
+        let mut design = self.state.work().design.clone();
+        if let Err(error) = edges.apply_to(&mut design) {
+            return self.tell(Notice::warning(in_the_window(&error.to_string()) + ".", None));
+        }
+        let is_too_narrow = self.state.work().given.is_none() && is_too_narrow(&design);
+        self.edit(Edit::Bands(design.bands));
+        if is_too_narrow {
+            self.edit(Edit::Method(Method::TAPER.into()));
+            self.tell(Notice::news(TOO_NARROW));
+        }
+        self.reframe();
     }
 
     pub(super) fn add_band(&mut self, gain: f64) {

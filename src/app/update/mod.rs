@@ -75,6 +75,7 @@ impl Store {
             Message::Edit(edit) => self.edit(edit),
             Message::EditCoefficients(edit) => self.edit_coefficients(&edit),
             Message::Draw(design, shape) => self.draw(&design, shape),
+            Message::MoveEdges(edges) => self.move_edges(&edges),
             Message::SwitchMethod(method) => self.switch_method(method),
             Message::AddBand(gain) => self.add_band(gain),
             Message::Pin => self.pin(),

@@ -1,6 +1,7 @@
 //! Sample images, generated from fixed seeds.
 
 use std::f64::consts::{PI, TAU};
+use std::sync::LazyLock;
 
 use ndarray::{Array2, Zip};
 use strum::{Display, IntoStaticStr, VariantArray};
@@ -77,8 +78,11 @@ fn dead_leaves() -> Vec<Array2<f32>> {
     planes
 }
 
+/// Most scenes are made of them.
+static LEAVES: LazyLock<Vec<Array2<f32>>> = LazyLock::new(dead_leaves);
+
 fn grey_leaves() -> Array2<f32> {
-    dead_leaves().swap_remove(1) + 15.0
+    &LEAVES[1] + 15.0
 }
 
 /// The mean of the picture over `offsets`.
@@ -141,7 +145,7 @@ impl Scene {
     pub fn raster(self) -> Raster {
         let wave = |f: Point| plane(|p| (PI * f.dot(p)).cos());
         let planes = match self {
-            Self::DeadLeaves => dead_leaves(),
+            Self::DeadLeaves => LEAVES.clone(),
             // The local frequency is the distance from the centre, so the picture is a map of the plane.
             Self::ZonePlate => {
                 vec![plane(|p| 127.5 + 100.0 * (PI * (p - point(256.0, 256.0)).length().powi(2) / SIDE as f64).cos())]
@@ -165,7 +169,7 @@ impl Scene {
                     .map(|i| (i % 5 - 2, i / 5 - 2))
                     .map(|(x, y)| (x, y, (-(x * x + y * y) as f32 / 2.4).exp()))
                     .collect();
-                dead_leaves().iter().map(|plane| smeared(plane, &bell)).collect()
+                LEAVES.iter().map(|plane| smeared(plane, &bell)).collect()
             }
             Self::Shaded => {
                 let glow = plane(|p| 190.0 * (-((p - point(400.0, 200.0)).length() / 260.0).powi(2)).exp());

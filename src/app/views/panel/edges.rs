@@ -42,13 +42,7 @@ pub fn ui(ui: &mut Ui, context: &Context) {
             )
             .changed()
             {
-                let mut moved = design.clone();
-                match edges.clone().with(index, value).apply_to(&mut moved) {
-                    Ok(()) => context.propose_bands(moved.bands),
-                    // A drag just stops.
-                    Err(_) if ui.ctx().dragged_id().is_some() => {}
-                    Err(error) => context.send(Message::Failed(error)),
-                }
+                context.send(Message::MoveEdges(edges.clone().with(index, value)));
             }
             ui.label(&edge.unit);
             ui.end_row();

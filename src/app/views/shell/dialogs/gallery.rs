@@ -76,7 +76,17 @@ fn card_ui(ui: &mut Ui, recipe: Recipe, thumbnail: Option<&TextureHandle>) -> bo
     let visuals = ui.visuals();
     painter.rect_filled(rect, 4.0, visuals.extreme_bg_color);
     let above = Rect::from_min_size(rect.min, vec2(CARD.x, CARD.x * SIZE[1] as f32 / SIZE[0] as f32));
-    painter.extend(thumbnail.map(|thumbnail| picture(thumbnail, above)));
+    if let Some(thumbnail) = thumbnail {
+        painter.add(picture(thumbnail, above));
+    } else {
+        painter.text(
+            above.center(),
+            Align2::CENTER_CENTER,
+            "drawing…",
+            FontId::proportional(12.0),
+            visuals.weak_text_color(),
+        );
+    }
     let title = painter.text(
         above.left_bottom() + vec2(7.0, 6.0),
         Align2::LEFT_TOP,

@@ -125,7 +125,7 @@ fn paste_ui(ui: &mut Ui, text: &str, context: &Context) {
     });
     ui.horizontal(|ui| {
         let uses = [
-            ("Use it", "Make it the filter", Message::Paste(text.clone())),
+            ("Use it as the filter", "Make it the filter", Message::Paste(text.clone())),
             ("Use it as a denominator", "Make the filter one over it", Message::PasteDenominator(text.clone())),
         ];
         for (name, tip, message) in uses {
