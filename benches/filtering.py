@@ -75,26 +75,22 @@ def photograph(width: int, height: int) -> np.ndarray:
 
 
 def median() -> None:
-    picture = np.ascontiguousarray(photograph(4000, 3000)[..., 1])
-    tifffile.imwrite("grey.tif", picture)
+    colour = photograph(4000, 3000)
 
     def by_command(size: int) -> float:
-        step = f"median:size={size}"
-        return float(
-            run("apply", "[1]", "grey.tif", "-o", "out.tif", "--step", step, "--threads", THREADS)["seconds"]["filter"]
-        )
+        options = ("--step", f"median:size={size}", "--threads", THREADS)
+        return float(run("apply", "[1]", "in.tif", "-o", "out.tif", *options)["seconds"]["filter"])
 
     table("12 megapixels of 8 bits, against OpenCV", "`seconds.filter`", "from Python")
-    for size in (3, 5, 15, 51):
-        in_python = timed(
-            fp.Filter.from_taps([[1]]).with_steps({"op": "median", "size": size}).apply, picture, dtype=np.uint8
-        )
-        opencv = timed(cv2.medianBlur, picture, size)
-        pairs = [medians(ours, opencv, turns=TURNS) for ours in (partial(by_command, size), in_python)]
-        row(
-            f"`median` {size}×{size}",
-            *(f"{1e3 * own:.3g} ms against {1e3 * theirs:.3g} ms: {theirs / own:.1f}" for own, theirs in pairs),
-        )
+    for name, picture, sizes in [("grey", colour[..., 1].copy(), (3, 5, 15, 51)), ("RGB", colour, (3, 5, 15))]:
+        tifffile.imwrite("in.tif", picture)
+        for size in sizes:
+            steps = fp.Filter.from_taps([[1]]).with_steps({"op": "median", "size": size})
+            opencv = timed(cv2.medianBlur, picture, size)
+            contestants = (partial(by_command, size), timed(steps.apply, picture, dtype=np.uint8))
+            pairs = [medians(ours, opencv, turns=TURNS) for ours in contestants]
+            cells = (f"{1e3 * own:.1f} ms against {1e3 * theirs:.1f} ms: {theirs / own:.1f}" for own, theirs in pairs)
+            row(f"{name}, {size}×{size}", *cells)
 
 
 def save(picture: np.ndarray) -> None:

@@ -73,3 +73,21 @@ fn a_wrong_step_is_refused_with_the_mend() {
     }
     shell.says("apply lowpass in.npy -o out.npy --step resample:down=8", "false patterns");
 }
+
+#[test]
+fn the_median_of_colours_side_by_side_is_that_of_each_alone() {
+    let shell = Shell::new();
+    let pixels: Vec<u8> = (0..3 * 300 * 70).map(|at| (255.0 * noise(at, 0)) as u8).collect();
+    shell.write("in.ppm", [&b"P6 300 70 255\n"[..], &pixels].concat());
+    for kind in ["u8", "u16", "f32"] {
+        shell.ok(&format!("apply [1] in.ppm -o {kind}.npy --type {kind}"));
+    }
+    for options in ["median", "median:size=5 --border zero", "median:size=5 --border wrap", "median:size=7"] {
+        shell.ok(&format!("apply [1] f32.npy -o wanted.npy --step {options}"));
+        for kind in ["u8", "u16"] {
+            shell.ok(&format!("apply [1] {kind}.npy -o own.npy --step {options}"));
+            shell.ok("apply [1] own.npy -o floats.npy --type f32");
+            assert!(shell.read_array("floats.npy") == shell.read_array("wanted.npy"), "{kind} {options}");
+        }
+    }
+}

@@ -113,11 +113,14 @@ impl PixelSweep<'_> {
         (output, strip): (&mut [u8], &Range<usize>),
     ) -> u64 {
         let Header { size: [width, _], count, .. } = *self.header;
-        if let (StripWork::Median(median), 1) = (&self.work, count) {
-            // One channel is a plane already, and a small median takes less time than a copy.
-            let rows = ArrayView2::from_shape((held.len(), width), bytemuck::cast_slice::<u8, B>(input));
-            let result = ArrayViewMut2::from_shape((strip.len(), width), bytemuck::cast_slice_mut(output));
-            median.run(rows.expect("it holds whole rows"), held.start, strip, result.expect("it holds whole rows"));
+        if let StripWork::Median(median) = &self.work
+            && (count == 1 || (count == 3 && !self.header.channels.alpha && median.is_small()))
+        {
+            // A small median takes less time than parting the colours would.
+            let rows = ArrayView2::from_shape((held.len(), count * width), bytemuck::cast_slice::<u8, B>(input));
+            let result = ArrayViewMut2::from_shape((strip.len(), count * width), bytemuck::cast_slice_mut(output));
+            let run = if count == 1 { MedianStrips::run::<B> } else { MedianStrips::by_networks::<B, 3> };
+            run(median, rows.expect("it holds whole rows"), held.start, strip, result.expect("it holds whole rows"));
             return 0;
         }
         planes.resize(planes.len().max((input.len() + output.len()).div_ceil(2)), 0);

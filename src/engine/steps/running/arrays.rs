@@ -23,10 +23,10 @@ impl Chain {
             return self.filtering.run_array(input, output, control);
         }
         if let Some(strips) = self.median_strips([input.ncols(), input.nrows()], 1) {
-            if let (Some(input), Some(output)) = (as_type::<A, u8>(input), as_type_mut(output.view_mut())) {
+            if let Some(input) = as_type::<A, u8>(input) {
                 return medians(strips, input, output, control);
             }
-            if let (Some(input), Some(output)) = (as_type::<A, u16>(input), as_type_mut(output.view_mut())) {
+            if let Some(input) = as_type::<A, u16>(input) {
                 return medians(strips, input, output, control);
             }
         }
@@ -67,13 +67,30 @@ fn as_type_mut<B: Stored, T: Stored>(view: ArrayViewMut2<'_, B>) -> Option<Array
     ArrayViewMut2::from_shape(shape, bytemuck::cast_slice_mut(samples)).ok()
 }
 
-fn medians<T: Level>(
+/// Gives the number of samples that were clamped.
+fn medians<T: Level + Stored, B: Stored>(
     strips: MedianStrips,
     input: ArrayView2<T>,
-    mut output: ArrayViewMut2<T>,
+    mut output: ArrayViewMut2<B>,
     control: &Control,
 ) -> Result<u64> {
     let parts = output.axis_chunks_iter_mut(Axis(0), strips.strip_rows).into_par_iter().zip(strips.strips());
-    parts.try_for_each(|(output, strip)| control.check().map(|()| strips.run(input, 0, &strip, output)))?;
-    Ok(0)
+    let counts = parts.map(|(mut output, strip)| {
+        control.check()?;
+        if let Some(output) = as_type_mut(output.view_mut()) {
+            strips.run(input, 0, &strip, output);
+            return Ok(0);
+        }
+        let mut own = Array2::default(output.dim());
+        strips.run(input, 0, &strip, own.view_mut());
+        // Both types of input are exact in f32.
+        let mut row = vec![0f32; own.ncols()];
+        let mut clamped = 0;
+        for (from, to) in own.outer_iter().zip(output.outer_iter_mut()) {
+            widen(from, &mut row);
+            clamped += narrow(&row, 0.0, to);
+        }
+        Ok(clamped)
+    });
+    counts.sum()
 }

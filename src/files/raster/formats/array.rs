@@ -1,5 +1,6 @@
 //! Samples that lie in a file one after another, as in .npy, MRC and FITS.
 
+use std::borrow::Cow;
 use std::io::SeekFrom;
 use std::ops::Range;
 
@@ -7,7 +8,8 @@ use super::output::Output;
 use crate::engine::raster::{Raster, with_planes};
 use crate::engine::{Result, ensure};
 use crate::files::raster::encoding::{Statistics, Storage};
-use crate::files::raster::{Header, Reader};
+use crate::files::raster::pixels::{Pieces, swap_unless_native};
+use crate::files::raster::{Header, Kind, PixelSink, Pixels, Reader};
 use crate::files::source::Source;
 
 #[derive(Clone)]
@@ -88,6 +90,26 @@ impl Reader for ArrayReader {
     fn working_bytes(&self) -> usize {
         8 * self.header.size[0] * self.header.count
     }
+
+    fn pixels(&self) -> Option<&dyn Pixels> {
+        (matches!(self.order, Order::Rows) && self.header.has_plain_pixels()).then_some(self)
+    }
+}
+
+impl Pixels for ArrayReader {
+    fn rows(&self, rows: Range<usize>) -> Result<Cow<'_, [u8]>> {
+        let Header { size: [width, height], count, kind, .. } = self.header;
+        let mut bytes = vec![0; rows.len() * self.header.row_bytes()];
+        self.fill((self.page * height + rows.start) * width * count, &mut bytes)?;
+        if kind == Kind::U16 {
+            swap_unless_native(&mut bytes, self.big_endian);
+        }
+        Ok(bytes.into())
+    }
+
+    fn working_bytes(&self) -> usize {
+        0
+    }
 }
 
 pub struct ArrayWriter<'a> {
@@ -100,6 +122,25 @@ pub struct ArrayWriter<'a> {
 }
 
 impl ArrayWriter<'_> {
+    /// The number of samples that were clipped, or `None` if the page needs floats and nothing has been written.
+    fn write_pixels(&self, page: usize, output: &mut Output) -> Result<Option<u64>> {
+        let header = output.header;
+        let is_as_stored = self.storage.kind == header.kind && self.storage.scales.is_empty() && !self.is_planar;
+        if !is_as_stored || self.statistics.is_some() || !output.encoder.asked.keeps_the_pixels_of(header) {
+            return Ok(None);
+        }
+        let big_endian = self.big_endian;
+        let pack = |_, mut pixels: Vec<u8>| {
+            if header.kind == Kind::U16 {
+                swap_unless_native(&mut pixels, big_endian);
+            }
+            Ok(vec![pixels])
+        };
+        output.file.seek(SeekFrom::Start(self.start + (page * header.size[1] * header.row_bytes()) as u64))?;
+        let mut put = |_, pieces: Pieces| Ok(output.file.write_all(&pieces[0])?);
+        output.pages.produce_pixels(output.encoder.asked.offset, &mut PixelSink { pack: &pack, put: &mut put })
+    }
+
     /// Gives the place after the last sample.
     pub fn write(mut self, output: &mut Output) -> Result<u64> {
         let Header { size: [width, height], count, pages, .. } = *output.header;
@@ -110,6 +151,10 @@ impl ArrayWriter<'_> {
         let mut bytes = Vec::new();
         for page in 0..pages {
             output.turn_to_like(page)?;
+            if let Some(clipped) = self.write_pixels(page, output)? {
+                output.encoder.written.clipped += clipped;
+                continue;
+            }
             output.pages.produce(&mut |first, strip| {
                 let mapping = output.encoder.mapping(strip, self.storage);
                 for y in 0..strip.size()[1] {

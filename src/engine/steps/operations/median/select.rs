@@ -33,7 +33,7 @@ pub fn medians<T: Level>(plane: ArrayView2<T>, size: [usize; 2]) -> Array2<T> {
 pub fn medians_into<T: Level>(plane: ArrayView2<T>, size: [usize; 2], output: ArrayViewMut2<T>) {
     if networks::takes(size) {
         let rows: Vec<&[T]> = plane.outer_iter().map(|row| row.to_slice().expect("rows are contiguous")).collect();
-        return networks::run(&rows, output);
+        return networks::run::<T, 1>(&rows, output);
     }
     match T::as_bytes(plane) {
         Some(bytes) => histogram::run(bytes.view(), size, output),

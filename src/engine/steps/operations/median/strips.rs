@@ -53,30 +53,56 @@ impl MedianStrips {
         self.sources(1, strip).flatten().fold(strip.clone(), |rows, row| rows.start.min(row)..rows.end.max(row + 1))
     }
 
+    /// Whether [`Self::by_networks`] can take it.
+    pub fn is_small(&self) -> bool {
+        networks::takes(self.window) && self.size[0] >= self.window[0]
+    }
+
     /// `rows` start at the input's row `first`, and hold [`Self::rows_for`] the strip.
-    pub fn run<T: Level>(&self, rows: ArrayView2<T>, first: usize, strip: &Range<usize>, mut output: ArrayViewMut2<T>) {
+    pub fn run<T: Level>(&self, rows: ArrayView2<T>, first: usize, strip: &Range<usize>, output: ArrayViewMut2<T>) {
+        if self.is_small() && rows.row(0).is_standard_layout() {
+            return self.by_networks::<T, 1>(rows, first, strip, output);
+        }
+        let zeros = Array1::default(self.size[0]);
+        let lines: Vec<_> = self.sources(1, strip).map(|y| y.map_or(zeros.view(), |y| rows.row(y - first))).collect();
+        self.by_a_copy(&lines, output);
+    }
+
+    /// The same for contiguous rows, with so many colours side by side. A small window takes less time than a copy
+    /// would, so only its edges get one.
+    pub fn by_networks<T: Level, const COLOURS: usize>(
+        &self,
+        rows: ArrayView2<T>,
+        first: usize,
+        strip: &Range<usize>,
+        mut output: ArrayViewMut2<T>,
+    ) {
         let width = self.size[0];
         let reach = self.window[0] / 2;
-        let zeros = Array1::default(width);
-        let lines: Vec<_> = self.sources(1, strip).map(|y| y.map_or(zeros.view(), |y| rows.row(y - first))).collect();
-        let slices: Option<Vec<&[T]>> = lines.iter().map(ArrayView1::to_slice).collect();
-        // A small window takes less time than a copy would, so only its edges get one.
-        let Some(slices) = slices.filter(|_| networks::takes(self.window) && width > 2 * reach) else {
-            return self.by_a_copy(&lines, 0..width, output);
-        };
-        networks::run(&slices, output.slice_mut(s![.., reach..width - reach]));
+        let zeros = vec![T::default(); COLOURS * width];
+        let line = |y: usize| rows.row(y - first).to_slice().expect("rows are contiguous");
+        let lines: Vec<&[T]> = self.sources(1, strip).map(|y| y.map_or(&zeros[..], line)).collect();
+        networks::run::<T, COLOURS>(&lines, output.slice_mut(s![.., COLOURS * reach..COLOURS * (width - reach)]));
         for edge in [0..reach, width - reach..width] {
-            self.by_a_copy(&lines, edge.clone(), output.slice_mut(s![.., edge]));
+            let samples = |x: Option<usize>| (0..COLOURS).map(move |colour| x.map(|x| COLOURS * x + colour));
+            let sources: Vec<Option<usize>> = self.sources(0, &edge).flat_map(samples).collect();
+            let mut padded = Vec::with_capacity(lines.len() * sources.len());
+            for line in &lines {
+                padded.extend(sources.iter().map(|at| at.map_or(T::default(), |at| line[at])));
+            }
+            let padded: Vec<&[T]> = padded.chunks(sources.len()).collect();
+            networks::run::<T, COLOURS>(&padded, output.slice_mut(s![.., COLOURS * edge.start..COLOURS * edge.end]));
         }
     }
 
-    fn by_a_copy<T: Level>(&self, lines: &[ArrayView1<T>], columns: Range<usize>, output: ArrayViewMut2<T>) {
-        let sources: Vec<Option<usize>> = self.sources(0, &columns).collect();
+    fn by_a_copy<T: Level>(&self, lines: &[ArrayView1<T>], output: ArrayViewMut2<T>) {
+        let width = self.size[0];
+        let sources: Vec<Option<usize>> = self.sources(0, &(0..width)).collect();
         let left = self.window[0] / 2;
         let mut padded = Array2::default((lines.len(), sources.len()));
         for (mut row, line) in padded.outer_iter_mut().zip(lines) {
-            row.slice_mut(s![left..left + columns.len()]).assign(&line.slice(s![columns.clone()]));
-            for x in (0..left).chain(left + columns.len()..sources.len()) {
+            row.slice_mut(s![left..left + width]).assign(line);
+            for x in (0..left).chain(left + width..sources.len()) {
                 row[x] = sources[x].map_or(T::default(), |x| line[x]);
             }
         }
