@@ -82,6 +82,15 @@ def test_holes_stay_and_do_not_spread():
     np.testing.assert_allclose(masked.compressed(), TAPS.sum())
 
 
+@pytest.fixture
+def interruptible():
+    """A shell's background job starts with interrupts ignored."""
+    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, inherited)
+
+
+@pytest.mark.usefixtures("interruptible")
 def test_an_interrupt_stops_a_design_that_holds_no_lock():
     # The timer's thread can only send the signal if the design has let go of the GIL.
     threading.Timer(0.2, os.kill, (os.getpid(), signal.SIGINT)).start()
