@@ -2,8 +2,8 @@
 
 mod channels;
 mod pixels;
+mod stopwatch;
 
-use std::cell::Cell;
 use std::ops::Range;
 use std::path::Path;
 use std::sync::Arc;
@@ -11,6 +11,7 @@ use std::time::Instant;
 
 use pixels::{PixelSweep, StripWork};
 use serde::Serialize;
+use stopwatch::Stopwatch;
 
 use super::raster::{self, Encoding, Format, Header, Pages, PixelSink, ReadOptions, Reader, STRIP_ROWS, Sink, Written};
 use super::{about, atomic};
@@ -123,13 +124,6 @@ struct FilteredPages<'a, 'b> {
     streamed: bool,
 }
 
-fn timed<T>(clock: &Cell<f64>, work: impl FnOnce() -> T) -> T {
-    let started = Instant::now();
-    let result = work();
-    clock.set(clock.get() + started.elapsed().as_secs_f64());
-    result
-}
-
 impl Pages for FilteredPages<'_, '_> {
     fn turn_to(&mut self, page: usize) -> Result<Header> {
         about(self.input, || self.reader.turn_to(page))?;
@@ -168,18 +162,18 @@ impl Pages for FilteredPages<'_, '_> {
         let header = self.reader.header().clone();
         let working = self.reader.working_bytes() as u64;
         let Process { chain, encoding, memory, control } = self.process;
-        let all = Cell::new(0.0);
-        let reading = Cell::new(0.0);
-        let writing = Cell::new(0.0);
+        let all = Stopwatch::default();
+        let reading = Stopwatch::default();
+        let writing = Stopwatch::default();
         let input = self.input;
-        let mut read = |rows: Range<usize>| timed(&reading, || about(input, || self.reader.rows(rows)));
-        let mut write = |first: usize, strip: Raster| timed(&writing, || sink(first, &strip));
+        let mut read = |rows: Range<usize>| reading.time(|| about(input, || self.reader.rows(rows)));
+        let mut write = |first: usize, strip: Raster| writing.time(|| sink(first, &strip));
         let extra = chain.extra_bytes(header.size, header.count, header.channels, header.is_double());
         let needed = COPIES * header.bytes_in_memory() + working + extra;
         let free = raster::available_memory();
         let memory = memory.filter(|asked| *asked <= free);
         let limit = memory.unwrap_or(free);
-        timed(&all, || {
+        all.time(|| {
             if needed <= limit {
                 let raster = read(0..header.size[1])?;
                 return write(0, about(input, || chain.run(raster, control))?);
@@ -220,8 +214,8 @@ impl Pages for FilteredPages<'_, '_> {
                 control,
             })
         })?;
-        self.seconds.read += reading.get();
-        self.seconds.filter += all.get() - reading.get() - writing.get();
+        self.seconds.read += reading.seconds();
+        self.seconds.filter += all.seconds() - reading.seconds() - writing.seconds();
         Ok(())
     }
 }

@@ -3,11 +3,11 @@
 use std::ops::Range;
 use std::path::Path;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
-use std::time::Instant;
 
 use ndarray::{ArrayView2, ArrayView3, ArrayViewMut2, ArrayViewMut3, Axis};
 
 use super::channels::{join, split};
+use super::stopwatch::Stopwatch;
 use crate::engine::apply::{PlaneRows, Spares, Sweep, Workspace};
 use crate::engine::raster::stored::Stored;
 use crate::engine::steps::operations::{Level, MedianStrips};
@@ -65,13 +65,6 @@ struct Scratch {
     planes: Vec<u16>,
 }
 
-fn timed<T>(nanoseconds: &AtomicU64, work: impl FnOnce() -> T) -> T {
-    let started = Instant::now();
-    let result = work();
-    nanoseconds.fetch_add(started.elapsed().as_nanos() as u64, Relaxed);
-    result
-}
-
 impl PixelSweep<'_> {
     /// The memory that it takes. A border that needs rows from far away takes that of the whole page.
     pub fn bytes(&self) -> u64 {
@@ -85,23 +78,22 @@ impl PixelSweep<'_> {
     pub fn run(&self, sink: &mut PixelSink, input: &Path, control: &Control) -> Result<Swept> {
         let spares = Spares::default();
         let clipped = AtomicU64::new(0);
-        let reading = AtomicU64::new(0);
-        let filtering = AtomicU64::new(0);
+        let reading = Stopwatch::default();
+        let filtering = Stopwatch::default();
         let strips = self.work.strips();
         sink.fill(&strips, |strip| {
             control.report("filtering", Some(strip.start as f32 / self.header.size[1] as f32))?;
             let needed = self.work.rows_for(strip);
-            let input = timed(&reading, || about(input, || self.pixels.rows(needed.clone())))?;
+            let input = reading.time(|| about(input, || self.pixels.rows(needed.clone())))?;
             let mut output = vec![0; strip.len() * self.header.row_bytes()];
             let filter = if self.header.kind == Kind::U8 { Self::filter::<u8> } else { Self::filter::<u16> };
-            let count = timed(&filtering, || {
-                spares.with(|scratch| filter(self, scratch, (&input, needed), (&mut output, strip)))
-            });
+            let count =
+                filtering.time(|| spares.with(|scratch| filter(self, scratch, (&input, needed), (&mut output, strip))));
             clipped.fetch_add(count, Relaxed);
             Ok(output)
         })?;
         let threads = rayon::current_num_threads().min(strips.len());
-        let [read, filter] = [reading, filtering].map(|total| 1e-9 * total.into_inner() as f64 / threads as f64);
+        let [read, filter] = [reading, filtering].map(|total| total.seconds() / threads as f64);
         Ok(Swept { clipped: clipped.into_inner(), read, filter })
     }
 
