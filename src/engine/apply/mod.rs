@@ -28,6 +28,7 @@ pub use border::{Border, Borders};
 pub use options::{Options, Part};
 pub use plan::Algorithm;
 pub use prepare::census::blank_extremes;
+pub use prepare::holes::fill as fill_holes;
 pub use prepare::tone::Tone;
 pub use run::Filtering;
 pub use stream::{Local, Patch, Spool, SpooledRows, Stream, extended, stream_local, toned};

@@ -84,6 +84,12 @@ impl From<Operation> for Step {
 }
 
 impl Step {
+    /// A list that does this and no more.
+    pub fn alone(operation: Operation) -> Vec<Self> {
+        let no_filter = (!operation.uses_the_filter()).then_some(Self { operation: Operation::FILTER, off: true });
+        [operation.into()].into_iter().chain(no_filter).collect()
+    }
+
     /// With the filter at the end, unless a step that is on uses it, or it has a place of its own.
     pub fn completed(steps: &[Self]) -> Vec<Self> {
         let has_it =

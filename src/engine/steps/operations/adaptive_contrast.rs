@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::parts::{Operate, Setting, Stage};
 use crate::engine::apply::Tone;
+use crate::engine::numeric::significant;
 use crate::engine::steps::fields::Numbers;
 use crate::engine::{Result, ensure};
 
@@ -47,6 +48,8 @@ impl Operate for AdaptiveContrast {
         let brightness = setting.brightness();
         let samples = brightness.planes(&setting.sample(Tone::Stored)?);
         let ranges: Vec<[f64; 2]> = samples.iter().map(|sample| setting.range_of(sample)).collect();
+        let shown: Vec<String> = ranges.iter().map(|range| range.map(|end| significant(end, 3)).join(" to ")).collect();
+        setting.notes.push(format!("from dark to bright is taken to be {}", shown.join(", ")));
         let fields = self.clone();
         Ok(Stage::WithFiltered(Box::new(move |input, filtered| {
             let pairs = brightness.planes(&input).into_iter().zip(brightness.planes(&filtered));

@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::parts::{Operate, Setting, Stage};
 use crate::engine::analysis::impulse;
 use crate::engine::analysis::spectrum::faults::{BlurFit, round_blur};
+use crate::engine::filter::Kernel;
 use crate::engine::numeric::{Point, magnitude};
 use crate::engine::spec::{Blur, Inverse};
 use crate::engine::{Result, within};
@@ -39,10 +40,13 @@ impl Operate for Deconvolve {
     }
 
     fn stage(&self, setting: &mut Setting) -> Result<Stage> {
-        let colours = setting.middle(SIDE)?;
-        let image = setting.brightness().planes(&colours).swap_remove(0);
+        let image = setting.fullest(SIDE)?;
         let blur = match &self.blur {
             Some(blur) => blur.clone(),
+            None if image.iter().all(|value| *value == image[[0, 0]]) => {
+                setting.notes.push("the image has no detail that could show a blur, and is left as it is".into());
+                return Ok(Stage::Kernel(Kernel::constant(1.0)));
+            }
             None => estimated(&image, setting)?,
         };
         let inverse = match self.iterations {

@@ -6,8 +6,9 @@ use serde::{Deserialize, Serialize};
 use strum::{IntoStaticStr, VariantArray};
 
 use super::parts::brightness::Brightness;
-use super::parts::{Operate, Setting, Stage, sorted};
-use crate::engine::apply::{Local, Patch, Tone};
+use super::parts::tally::Tally;
+use super::parts::{Operate, Setting, Stage};
+use crate::engine::apply::{Local, Patch};
 use crate::engine::{Control, Result};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema, IntoStaticStr, VariantArray)]
@@ -47,29 +48,32 @@ impl Operate for Equalize {
     }
 
     fn stage(&self, setting: &mut Setting) -> Result<Stage> {
-        let brightness = setting.brightness();
-        let samples = brightness.planes(&setting.sample(Tone::Stored)?);
-        let tables = samples.iter().map(|sample| Table::new(&sorted(sample), self.histogram, setting.channels.white));
-        Ok(Stage::Local(Box::new(Equalizing { brightness, tables: tables.collect() })))
+        let mut tallies = Vec::new();
+        setting.each_strip(|planes| {
+            tallies.resize_with(planes.len(), Tally::default);
+            for (tally, plane) in tallies.iter_mut().zip(&planes) {
+                tally.add(plane);
+            }
+        })?;
+        let table = |tally: Tally| Table::new(&tally.running_totals(), self.histogram, setting.channels.white);
+        let tables = tallies.into_iter().map(table).collect();
+        Ok(Stage::Local(Box::new(Equalizing { brightness: setting.brightness(), tables })))
     }
 }
 
-/// Each distinct value in order, and what it becomes.
+/// Values in order, and what each becomes.
 struct Table(Vec<[f64; 2]>);
 
 impl Table {
     /// A picture comes to fill its scale, and measurements keep their own range.
-    fn new(sorted: &[f64], histogram: Histogram, white: Option<f64>) -> Self {
-        let runs: Vec<&[f64]> = sorted.chunk_by(|a, b| a == b).collect();
-        let [darkest, .., brightest] = runs[..] else { return Self(Vec::new()) };
-        let [low, high] = white.map_or([darkest[0], brightest[0]], |white| [0.0, white]);
-        let mut count = 0;
-        let entry = |run: &&[f64]| {
-            count += run.len();
-            let share = (count - darkest.len()) as f64 / (sorted.len() - darkest.len()) as f64;
-            [run[0], low + (high - low) * histogram.level(share)]
+    fn new(totals: &[(f64, u64)], histogram: Histogram, white: Option<f64>) -> Self {
+        let [(darkest, at_darkest), .., (brightest, all)] = *totals else { return Self(Vec::new()) };
+        let [low, high] = white.map_or([darkest, brightest], |white| [0.0, white]);
+        let entry = |(value, total): &(f64, u64)| {
+            let share = (total - at_darkest) as f64 / (all - at_darkest) as f64;
+            [*value, low + (high - low) * histogram.level(share)]
         };
-        Self(runs.iter().map(entry).collect())
+        Self(totals.iter().map(entry).collect())
     }
 
     fn at(&self, value: f64) -> f64 {

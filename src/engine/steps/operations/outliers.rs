@@ -7,13 +7,19 @@ use strum::{IntoStaticStr, VariantArray};
 
 use super::median::medians;
 use super::parts::windows::{inner, means};
-use super::parts::{Operate, Setting, Stage};
-use crate::engine::apply::{Local, Patch, Tone};
+use super::parts::{Operate, Setting, Stage, sorted};
+use crate::engine::apply::{Border, Local, Patch, Tone, extended, fill_holes};
 use crate::engine::steps::fields::Pair;
 use crate::engine::{Control, Result, ensure, within};
 
 /// Of the range of the values. Any more leaves white specks in a bright sky.
 const USUAL_THRESHOLD: f64 = 0.125;
+/// It is at least so many standard deviations of the noise, or on a flat field every pixel would be an outlier.
+const DEVIATIONS: f64 = 4.0;
+/// A normal distribution's standard deviation, over the median of its magnitudes.
+const DEVIATION_OVER_MEDIAN: f64 = 1.4826;
+/// The scene is told from its outliers by a median of this side, which holds where a third of the pixels are such.
+const SCENE_WINDOW: usize = 5;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema, IntoStaticStr, VariantArray)]
 #[serde(rename_all = "kebab-case")]
@@ -31,7 +37,7 @@ pub enum Centre {
 pub struct Outliers {
     /// Of the window. It is odd.
     pub size: Pair,
-    /// Left out, it is an eighth of the range of the values.
+    /// Left out, it is an eighth of the range of the values, and stands clear of the noise.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub threshold: Option<f64>,
     pub with: Centre,
@@ -53,26 +59,27 @@ impl Operate for Outliers {
     fn stage(&self, setting: &mut Setting) -> Result<Stage> {
         let thresholds = match self.threshold {
             Some(threshold) => vec![threshold; setting.colours],
-            None => usual_thresholds(setting)?,
+            None => {
+                let sample = setting.sample(Tone::Stored)?;
+                let thresholds: Vec<f64> = sample.iter().map(|colour| usual_threshold(colour, setting)).collect();
+                setting.note_estimates("threshold", &thresholds);
+                thresholds
+            }
         };
         Ok(Stage::Local(Box::new(Replacement { fields: self.clone(), thresholds })))
     }
 }
 
-fn usual_thresholds(setting: &mut Setting) -> Result<Vec<f64>> {
-    const WINDOW: usize = 3;
-    let mut thresholds = Vec::new();
-    for mut colour in setting.sample(Tone::Stored)? {
-        // The outliers themselves must not widen the range.
-        if colour.nrows().min(colour.ncols()) >= WINDOW {
-            colour.mapv_inplace(|value| if value.is_finite() { value } else { f64::INFINITY });
-            colour = medians(colour.view(), [WINDOW; 2]);
-        }
-        let [low, high] = setting.range_of(&colour);
-        thresholds.push(USUAL_THRESHOLD * (high - low));
-    }
-    setting.note_estimates("threshold", &thresholds);
-    Ok(thresholds)
+fn usual_threshold(colour: &Array2<f64>, setting: &Setting) -> f64 {
+    let mut filled = colour.clone();
+    fill_holes(&mut filled);
+    let wider = extended(filled.view(), [SCENE_WINDOW / 2; 2], Border::Reflect.into());
+    let mut scene = medians(wider.view(), [SCENE_WINDOW; 2]);
+    scene.zip_mut_with(colour, |scene, own| *scene = if own.is_finite() { *scene } else { f64::NAN });
+    let [low, high] = setting.range_of(&scene);
+    let departures = sorted(&(colour - scene).mapv_into(f64::abs));
+    let deviation = departures.get(departures.len() / 2).map_or(0.0, |median| DEVIATION_OVER_MEDIAN * median);
+    (USUAL_THRESHOLD * (high - low)).max(DEVIATIONS * deviation)
 }
 
 struct Replacement {

@@ -9,7 +9,7 @@ use crate::engine::Result;
 use crate::engine::apply::{Filtering, Options, Stream, stream_local};
 use crate::engine::filter::System;
 use crate::engine::raster::{Planes, Raster, Rate, Sample, Tile, with_planes};
-use crate::engine::steps::operations::{Combine, Setting, Stage};
+use crate::engine::steps::operations::{Combine, Setting, Stage, Survey};
 use crate::engine::steps::step::Operation;
 
 impl Chain {
@@ -23,13 +23,12 @@ impl Chain {
         let options = self.filtering.options().clone();
         let operation = &self.operations[index];
         let mut setting = Setting {
-            size: stream.size,
+            survey: Survey { size: stream.size, read: stream.read, control: stream.control },
             channels: stream.channels,
             colours: stream.count - usize::from(stream.channels.alpha),
             borders: options.border,
             tone: options.tone,
             system: self.filtering.system(),
-            read: stream.read,
             notes: Vec::new(),
             warnings: Vec::new(),
         };

@@ -16,6 +16,9 @@ const QUIET_SHARE: f64 = 0.25;
 const CLIPPED_SHARE: f64 = 0.1;
 /// A patch with this side and a single value is a mask or a margin, which never had any.
 const BLANK_PATCH: usize = 5;
+/// With fewer whole blocks than this, those serve too that have data in this share of their pixels.
+const FEWEST_BLOCKS: usize = 256;
+const LEAST_DATA: f64 = 0.5;
 
 /// Rings on the plane, by their radii.
 const LOWEST: [f64; 2] = [0.0, 0.15];
@@ -43,7 +46,7 @@ impl Noise {
     pub fn of(channel: &Array2<f64>) -> Self {
         let mut spectra: Vec<(f64, Power)> = usable_blocks(channel)
             .into_par_iter()
-            .map(|block| Power::of(block, Window::HANN, 1))
+            .map(power_of)
             .map(|power| (mean_in(LOWEST, &power), power))
             .collect();
         spectra.sort_by(|a, b| a.0.total_cmp(&b.0));
@@ -54,6 +57,17 @@ impl Noise {
         let lacks_high_frequencies = in_middle > CLEARLY_HIGHER * corners;
         Self { variance: if lacks_high_frequencies { in_middle } else { corners }, lacks_high_frequencies }
     }
+}
+
+fn share_with_data(block: &ArrayView2<f64>) -> f64 {
+    block.iter().filter(|value| value.is_finite()).count() as f64 / block.len() as f64
+}
+
+/// Holes have no noise, which is made up for.
+fn power_of(block: ArrayView2<f64>) -> Power {
+    let mut power = Power::of(block, Window::HANN, 1);
+    power.values /= share_with_data(&block);
+    power
 }
 
 fn mean_in([near, far]: [f64; 2], power: &Power) -> f64 {
@@ -71,7 +85,9 @@ fn usable_blocks(channel: &Array2<f64>) -> Vec<ArrayView2<'_, f64>> {
     let corners =
         (0..=height - rows).step_by(stride).flat_map(|y| (0..=width - columns).step_by(stride).map(move |x| (y, x)));
     let blocks = corners.map(|(y, x)| channel.slice(s![y..y + rows, x..x + columns]));
-    let blocks = blocks.filter(|block| block.iter().all(|value| value.is_finite()));
+    let whole_blocks = blocks.clone().filter(|block| share_with_data(block) == 1.0).count();
+    let least_data = if whole_blocks < FEWEST_BLOCKS { LEAST_DATA } else { 1.0 };
+    let blocks = blocks.filter(|block| share_with_data(block) >= least_data);
 
     let ends = [smallest(channel.iter().copied()), largest(channel.iter().copied())];
     let is_clipped = |block: &ArrayView2<f64>| {

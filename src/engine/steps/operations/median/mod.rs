@@ -9,6 +9,7 @@ mod strips;
 use ndarray::{Array2, s};
 use schemars::JsonSchema;
 pub use select::{Level, medians};
+use select::{medians_into, separable_medians_into};
 use serde::{Deserialize, Serialize};
 pub use strips::MedianStrips;
 
@@ -36,7 +37,7 @@ impl Default for Median {
 impl Median {
     /// `None` where it needs more care than whole numbers in strips get.
     pub fn by_strips(&self, size: [usize; 2], borders: Borders, alignment: usize) -> Option<MedianStrips> {
-        MedianStrips::new(self.size.0, size, borders, alignment).filter(|_| !self.separable)
+        MedianStrips::new(self.size.0, self.separable, size, borders, alignment)
     }
 }
 
@@ -64,11 +65,10 @@ impl Local for Median {
         let of_plane = |plane: &Array2<f64>| {
             // An even window reaches less far forward.
             let plane = plane.slice(s![..patch.size[1] + height - 1, ..patch.size[0] + width - 1]);
-            if self.separable {
-                medians(medians(plane, [width, 1]).view(), [1, height])
-            } else {
-                medians(plane, [width, height])
-            }
+            let mut output = Array2::zeros((patch.size[1], patch.size[0]));
+            let find = if self.separable { separable_medians_into } else { medians_into };
+            find(plane, [width, height], output.view_mut());
+            output
         };
         Ok(patch.planes.iter().map(of_plane).collect())
     }

@@ -1,6 +1,7 @@
-//! Medians of 3×3 and 5×5 by comparisons alone, which run on whole registers. With its columns and its rows sorted, a
-//! window's median is that of its three middle antidiagonals' nearest entries (Kolte, Smith and Su, 1999). A column of
-//! five is sorted once for all the windows that hold it. Three take less time to sort again than to store.
+//! Medians of squares and lines of 3 and 5 by comparisons alone, which run on whole registers. With its columns and its
+//! rows sorted, a square's median is that of its three middle antidiagonals' nearest entries (Kolte, Smith and Su,
+//! 1999). A column of five is sorted once for all the windows that hold it. Three take less time to sort again than to
+//! store.
 
 use ndarray::ArrayViewMut2;
 use pulp::{Arch, Simd, WithSimd};
@@ -105,7 +106,45 @@ impl<T: Copy + Default + PartialOrd, const COLOURS: usize> WithSimd for Run<'_, 
     }
 }
 
-pub fn takes(size: [usize; 2]) -> bool {
+struct Lines<'a, 'b, T> {
+    rows: &'a [&'a [T]],
+    size: [usize; 2],
+    output: ArrayViewMut2<'b, T>,
+}
+
+impl<T: Copy + PartialOrd> WithSimd for Lines<'_, '_, T> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(mut self, _: S) {
+        let [width, height] = self.size;
+        for (y, output) in self.output.outer_iter_mut().enumerate() {
+            let output = output.into_slice().expect("rows are contiguous");
+            let length = output.len();
+            let member = |index: usize| &self.rows[y + index % height][index % width..][..length];
+            let [a, b, c, d, e] = [member(0), member(1), member(2), member(3), member(4)];
+            if width * height == 3 {
+                for x in 0..length {
+                    output[x] = three([a[x], b[x], c[x]])[1];
+                }
+            } else {
+                for x in 0..length {
+                    output[x] = five([a[x], b[x], c[x], d[x], e[x]])[2];
+                }
+            }
+        }
+    }
+}
+
+pub fn takes_line(size: [usize; 2]) -> bool {
+    matches!(size, [1, 3 | 5] | [3 | 5, 1])
+}
+
+pub fn run_line<T: Copy + PartialOrd>(rows: &[&[T]], size: [usize; 2], output: ArrayViewMut2<T>) {
+    Arch::new().dispatch(Lines { rows, size, output });
+}
+
+pub fn takes_square(size: [usize; 2]) -> bool {
     matches!(size, [3, 3] | [5, 5])
 }
 

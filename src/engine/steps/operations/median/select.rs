@@ -31,12 +31,20 @@ pub fn medians<T: Level>(plane: ArrayView2<T>, size: [usize; 2]) -> Array2<T> {
 
 /// The rows of both must be contiguous.
 pub fn medians_into<T: Level>(plane: ArrayView2<T>, size: [usize; 2], output: ArrayViewMut2<T>) {
-    if networks::takes(size) {
-        let rows: Vec<&[T]> = plane.outer_iter().map(|row| row.to_slice().expect("rows are contiguous")).collect();
+    let rows: Vec<&[T]> = plane.outer_iter().map(|row| row.to_slice().expect("rows are contiguous")).collect();
+    if networks::takes_square(size) {
         return networks::run::<T, 1>(&rows, output);
+    }
+    if networks::takes_line(size) {
+        return networks::run_line(&rows, size, output);
     }
     match T::as_bytes(plane) {
         Some(bytes) => histogram::run(bytes.view(), size, output),
         None => ranks::run(plane, size, output),
     }
+}
+
+/// Along the rows, and then down the columns.
+pub fn separable_medians_into<T: Level>(plane: ArrayView2<T>, [width, height]: [usize; 2], output: ArrayViewMut2<T>) {
+    medians_into(medians(plane, [width, 1]).view(), [1, height], output);
 }

@@ -5,7 +5,7 @@ use std::ops::Range;
 use ndarray::{Array1, Array2, ArrayView1, ArrayView2, ArrayViewMut2, s};
 
 use super::networks;
-use super::select::{Level, medians_into};
+use super::select::{Level, medians_into, separable_medians_into};
 use crate::engine::apply::{Border, Borders};
 
 /// A strip has at least so many rows, and the height of so many windows, so that its start costs little.
@@ -15,6 +15,7 @@ const WINDOWS_A_STRIP: usize = 8;
 #[derive(Clone, Copy)]
 pub struct MedianStrips {
     window: [usize; 2],
+    is_separable: bool,
     size: [usize; 2],
     borders: Borders,
     pub strip_rows: usize,
@@ -22,9 +23,21 @@ pub struct MedianStrips {
 
 impl MedianStrips {
     /// `None` for a border that makes new values.
-    pub(super) fn new(window: [usize; 2], size: [usize; 2], borders: Borders, alignment: usize) -> Option<Self> {
+    pub(super) fn new(
+        window: [usize; 2],
+        is_separable: bool,
+        size: [usize; 2],
+        borders: Borders,
+        alignment: usize,
+    ) -> Option<Self> {
         let strip_rows = ROWS.max(WINDOWS_A_STRIP * window[1]).next_multiple_of(alignment);
-        (![borders.x, borders.y].contains(&Border::Odd)).then_some(Self { window, size, borders, strip_rows })
+        (![borders.x, borders.y].contains(&Border::Odd)).then_some(Self {
+            window,
+            is_separable,
+            size,
+            borders,
+            strip_rows,
+        })
     }
 
     pub fn strips(&self) -> Vec<Range<usize>> {
@@ -37,7 +50,8 @@ impl MedianStrips {
     /// About what one strip takes besides its input and output.
     pub fn workspace_bytes(&self) -> usize {
         const FOR_TILES: usize = 1 << 20;
-        3 * (self.size[0] + self.window[0]) * (self.strip_rows + self.window[1]) + FOR_TILES
+        (3 + 2 * usize::from(self.is_separable)) * (self.size[0] + self.window[0]) * (self.strip_rows + self.window[1])
+            + FOR_TILES
     }
 
     /// For each sample that the windows of `outputs` cover along an axis, the one that it repeats.
@@ -55,7 +69,7 @@ impl MedianStrips {
 
     /// Whether [`Self::by_networks`] can take it.
     pub fn is_small(&self) -> bool {
-        networks::takes(self.window) && self.size[0] >= self.window[0]
+        !self.is_separable && networks::takes_square(self.window) && self.size[0] >= self.window[0]
     }
 
     /// `rows` start at the input's row `first`, and hold [`Self::rows_for`] the strip.
@@ -106,6 +120,7 @@ impl MedianStrips {
                 row[x] = sources[x].map_or(T::default(), |x| line[x]);
             }
         }
-        medians_into(padded.view(), self.window, output);
+        let find = if self.is_separable { separable_medians_into } else { medians_into };
+        find(padded.view(), self.window, output);
     }
 }

@@ -4,7 +4,10 @@ pub mod brightness;
 pub mod polyphase;
 mod setting;
 mod stage;
+mod survey;
+pub mod tally;
 pub mod windows;
 
 pub use setting::{Setting, check_noise, sorted};
 pub use stage::{Combine, Operate, Stage};
+pub use survey::Survey;

@@ -1,50 +1,30 @@
 //! What an operation may know of its input before it runs. It is the same whether that is in memory or streamed.
 
-use std::ops::Range;
 use std::sync::Arc;
 
-use ndarray::{Array2, Axis, concatenate};
+use ndarray::{Array2, Zip};
 
+use super::Survey;
 use super::brightness::Brightness;
 use crate::engine::analysis::spectrum::faults::noise::Noise;
-use crate::engine::apply::{Borders, Tone, toned};
+use crate::engine::apply::{Borders, Tone, fill_holes, toned};
 use crate::engine::filter::System;
 use crate::engine::numeric::significant;
 use crate::engine::raster::levels::{OUTLIERS, is_near};
-use crate::engine::raster::{Channels, Raster, Tile};
+use crate::engine::raster::{Channels, Tile};
 use crate::engine::{Result, ensure, within};
 
-/// A larger raster is known from this many bands of rows, crossed with as many of columns, each so wide.
-const BANDS: usize = 16;
-const BAND: usize = 64;
-
 pub struct Setting<'a> {
-    pub size: [usize; 2],
+    pub survey: Survey<'a>,
     pub channels: Channels,
     pub colours: usize,
     pub borders: Borders,
     pub tone: Tone,
     /// The designed filter.
     pub system: &'a Arc<System>,
-    pub read: &'a mut dyn FnMut(Range<usize>) -> Result<Raster>,
     /// What it has estimated.
     pub notes: Vec<String>,
     pub warnings: Vec<String>,
-}
-
-fn bands(length: usize) -> Vec<Range<usize>> {
-    if length <= BANDS * BAND {
-        return std::iter::once(0..length).collect();
-    }
-    (0..BANDS).map(|band| band * (length - BAND) / (BANDS - 1)).map(|first| first..first + BAND).collect()
-}
-
-fn joined(axis: Axis, parts: Vec<Vec<Array2<f64>>>) -> Vec<Array2<f64>> {
-    let of_channel = |channel: usize| {
-        let views: Vec<_> = parts.iter().map(|part| part[channel].view()).collect();
-        concatenate(axis, &views).expect("the parts line up").as_standard_layout().into_owned()
-    };
-    (0..parts[0].len()).map(of_channel).collect()
 }
 
 pub fn check_noise(variance: Option<f64>) -> Result<()> {
@@ -56,29 +36,33 @@ impl Setting<'_> {
         Brightness::of(self.channels, self.colours)
     }
 
-    /// All channels where these rows cross these columns.
-    fn crossing(&mut self, rows: Vec<Range<usize>>, columns: &[Range<usize>]) -> Result<Raster> {
-        let mut strips = Vec::new();
-        for first in
-            rows.iter().flat_map(|rows| rows.clone().step_by(BAND).map(|first| first..rows.end.min(first + BAND)))
-        {
-            let strip = Raster { channels: Channels::default(), ..(self.read)(first.clone())? };
-            let part =
-                |x: &Range<usize>| strip.colour_planes(Tile { x: x.start, y: 0, width: x.len(), height: first.len() });
-            strips.push(joined(Axis(1), columns.iter().map(part).collect()));
-        }
-        Ok(Raster::new(joined(Axis(0), strips), self.channels))
-    }
-
     /// About a million pixels from all over it, with NaN where they hold no data.
     pub fn sample(&mut self, tone: Tone) -> Result<Vec<Array2<f64>>> {
-        toned(&self.crossing(bands(self.size[1]), &bands(self.size[0]))?, tone)
+        toned(&self.survey.sample()?, tone)
     }
 
-    /// The same from its middle, in one piece of this side at most.
-    pub fn middle(&mut self, side: usize) -> Result<Vec<Array2<f64>>> {
-        let part = Tile::whole(self.size).middle(side);
-        toned(&self.crossing(vec![part.rows()], &[part.columns()])?, self.tone)
+    /// The brightness of one piece of it, of this side at most, with any holes filled.
+    pub fn fullest(&mut self, side: usize) -> Result<Array2<f64>> {
+        let colours = toned(&self.survey.fullest(side)?, self.tone)?;
+        let mut brightness = self.brightness().planes(&colours).swap_remove(0);
+        fill_holes(&mut brightness);
+        Ok(brightness)
+    }
+
+    /// Gives `take` the planes of its brightness, a strip at a time, with NaN where they hold no data.
+    pub fn each_strip(&mut self, mut take: impl FnMut(Vec<Array2<f64>>)) -> Result<()> {
+        let brightness = self.brightness();
+        self.survey.each_strip(0..self.survey.size[1], |_, strip| {
+            let mut planes = brightness.planes(&strip.colour_planes(Tile::whole(strip.size())));
+            for plane in planes.iter_mut().filter(|_| strip.channels.alpha) {
+                Zip::indexed(plane).for_each(|(y, x), value| {
+                    if strip.value(strip.colours(), x, y) <= 0.0 {
+                        *value = f64::NAN;
+                    }
+                });
+            }
+            take(planes);
+        })
     }
 
     /// The variance of each colour's white noise.
@@ -87,7 +71,11 @@ impl Setting<'_> {
             return Ok(vec![variance; self.colours]);
         }
         let variances: Vec<f64> = self.sample(self.tone)?.iter().map(|colour| Noise::of(colour).variance).collect();
-        self.note_estimates("noise's variance", &variances);
+        if variances.iter().all(|variance| *variance == 0.0) {
+            self.warnings.push("no noise could be measured, so none is removed; give its variance as `noise`".into());
+        } else {
+            self.note_estimates("noise's variance", &variances);
+        }
         Ok(variances)
     }
 

@@ -1,5 +1,7 @@
 //! Each step against its formula, written out plainly.
 
+mod estimates;
+
 use std::io::Cursor;
 use std::ops::Range;
 use std::sync::Arc;
@@ -60,7 +62,8 @@ fn median(mut values: Vec<f64>) -> f64 {
 
 #[test]
 fn every_way_to_a_median_gives_that_of_sorting() {
-    for (index, size) in [[1, 1], [3, 3], [5, 5], [2, 2], [4, 7], [15, 15], [31, 3], [1, 9]].into_iter().enumerate() {
+    let sizes = [[1, 1], [3, 3], [5, 5], [2, 2], [4, 7], [15, 15], [31, 3], [1, 9], [3, 1], [1, 3], [5, 1], [1, 5]];
+    for (index, size) in sizes.into_iter().enumerate() {
         let step = json!({"op": "median", "size": size});
         for (shape, border) in [[530, 9], [61, 70], [2, 1]].into_iter().zip(Border::VARIANTS.iter().cycle().skip(index))
         {
@@ -93,6 +96,21 @@ fn the_separable_median_keeps_a_corner_that_the_square_one_cuts() {
     let block = Array2::from_shape_fn((12, 12), |(y, x)| f64::from(x > 4 && y > 4));
     assert_eq!(alone(json!({"op": "median", "separable": true}), &block), block);
     assert_eq!(alone(json!({"op": "median"}), &block)[[5, 5]], 0.0);
+}
+
+#[test]
+fn the_separable_median_is_that_of_the_rows_and_then_of_the_columns() {
+    let bytes = random_plane([70, 90], 9).mapv(|value| (256.0 * value) as u8);
+    let plane = bytes.mapv(f64::from);
+    for ([width, height], border) in [([3, 3], Border::Zero), ([5, 3], Border::Wrap), ([8, 5], Border::Reflect)] {
+        let step = json!({"op": "median", "size": [width, height], "separable": true});
+        let wanted = by_windows(&by_windows(&plane, [width, 1], border, median), [1, height], border, median);
+        let mut output = bytes.clone();
+        let mut chain = chain(&json!([step]), identity(), border);
+        chain.run_array(bytes.view(), output.view_mut(), &Control::default()).unwrap();
+        assert_eq!(output.mapv(f64::from), wanted);
+        assert_eq!(run(step, identity(), border, &plane), wanted);
+    }
 }
 
 #[test]
@@ -153,7 +171,7 @@ fn the_restoring_steps_need_no_tuning() {
     let clean = Scene::DeadLeaves.raster();
     let noisy = Degradation { noise_snr: Some(7.0), ..Degradation::default() };
     let blur = Blur::Gaussian { sigma: 1.5 };
-    let blurred = Degradation { blur: Some(blur.clone()), noise_snr: Some(40.0), stripes: None };
+    let blurred = Degradation { blur: Some(blur.clone()), noise_snr: Some(40.0), ..Degradation::default() };
     let cases = [
         (&noisy, json!({"op": "adaptive-wiener"}), 4.0),
         (&noisy, json!({"op": "spectral-subtraction"}), 4.0),
