@@ -22,7 +22,7 @@ import segyio
 import tifffile
 from imagej import imagej
 from PIL import Image
-from scipy import ndimage
+from scipy import ndimage, signal
 
 PROGRAM = Path(sys.argv[1]).resolve() if len(sys.argv) == 2 else sys.exit(__doc__)
 ROOT = Path(__file__).resolve().parent.parent
@@ -92,13 +92,19 @@ def check_scan() -> None:
     check_error("descreened.png", result, plain, truth)
 
 
+def check_noise() -> None:
+    noisy, truth = (np.asarray(Image.open(f"{name}.png"), float) for name in ("noisy", "photo"))
+    for name in ("lee.png", "subtracted.png"):
+        check_error(name, np.asarray(Image.open(name), float), signal.wiener(noisy - 100, 5), truth)
+
+
 def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         os.chdir(folder)
         example_data.write(Path(folder))
         examples = ROOT / "docs/examples.md"
         run_page(examples)
-        for check in (check_cells, check_gravity, check_shots, check_scan):
+        for check in (check_cells, check_gravity, check_shots, check_scan, check_noise):
             check()
         for page in [ROOT / "README.md", *sorted(set(ROOT.glob("docs/*.md")) - {examples})]:
             run_page(page)

@@ -78,7 +78,8 @@ pub fn run(arguments: &Arguments, console: &Console) -> Result<Status> {
     let exported = export::render(&file, request, &console.control)?;
     exported.save(&arguments.output)?;
     let Exported { notes, report, shifts, accumulator_bits, .. } = exported;
-    let rounding = bits.map_or(String::new(), |bits| format!("with {bits}-bit coefficients, shifted by {shifts:?}:\n"));
+    let scales = shifts.iter().map(|shift| format!("2^{shift}")).collect::<Vec<_>>().join(", ");
+    let rounding = bits.map_or(String::new(), |bits| format!("with {bits}-bit coefficients over {scales}:\n"));
     let words =
         format!("{rounding}{}wrote {output}\n{}", check::words(&report, file.design.as_ref(), None), notes.join("\n"));
     let fields = json!({"format": format.to_string(), "bits": bits, "shift": shifts.first(), "shifts": shifts, "accumulator_bits": accumulator_bits, "notes": notes});

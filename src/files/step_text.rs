@@ -6,7 +6,7 @@ use serde_json::{Map, Value, json};
 
 use super::document::read_point_spread;
 use super::json;
-use crate::engine::steps::{self, Step};
+use crate::engine::steps::{self, Operation, Step};
 use crate::engine::{Result, failure};
 
 /// The parts between the commas that lie in no brackets.
@@ -37,4 +37,32 @@ pub fn parse(text: &str) -> Result<Step> {
     }
     let step = json::from_value(Value::Object(fields))?;
     steps::check(std::slice::from_ref(&step)).map(|()| step)
+}
+
+/// Without the fields that have their defaults.
+pub fn written(operation: &Operation) -> String {
+    let name = operation.name();
+    let defaults = json!(Operation::all().into_iter().find(|usual| usual.name() == name));
+    let all = json!(operation);
+    let changed = all.as_object().into_iter().flatten().filter(|(key, value)| defaults[key] != **value);
+    let field = |(key, value): (&String, &Value)| match value {
+        Value::String(word) => format!("{key}={word}"),
+        _ => format!("{key}={value}"),
+    };
+    let fields: Vec<String> = changed.map(field).collect();
+    if fields.is_empty() { name.into() } else { format!("{name}:{}", fields.join(",")) }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_step_is_written_as_it_is_typed() {
+        for text in
+            ["median", "median:size=[3,5],separable=true", "edges:detector=laplacian", "pyramid:gains=[2.5,1.5]"]
+        {
+            assert_eq!(written(&parse(text).unwrap().operation), text);
+        }
+    }
 }

@@ -28,6 +28,7 @@ fn files_of_format_version_one_open_whole() {
     designs.push(parse(include_str!("../formats/v1/pinned.json")));
     designs.extend(parse(include_str!("../formats/v1/structures.json")).as_array().unwrap().clone());
     designs.push(parse(include_str!("../formats/v1/steps.json")));
+    designs.push(parse(include_str!("../formats/v1/bench.json")));
     let mut responses = parse(include_str!("../formats/v1/responses.json")).as_array().unwrap().clone();
     let response = responses.remove(0).to_string();
     designs.extend(responses);

@@ -62,7 +62,7 @@ impl<K: PartialEq + Send + Sync + 'static, T: Send + Sync + 'static> Derived<K, 
     /// Waits until there is a draft or a value for the present inputs, but not past `deadline`.
     pub fn wait(&mut self, ctx: &egui::Context, deadline: Instant) {
         while self.is_busy()
-            && self.value.as_ref().map(|(key, _)| key) != self.wanted.as_ref()
+            && !self.is_up_to_date()
             && let Some(event) = self.worker.as_ref().and_then(|worker| worker.next_before(deadline))
         {
             self.take_in(ctx, event);
@@ -103,6 +103,11 @@ impl<K: PartialEq + Send + Sync + 'static, T: Send + Sync + 'static> Derived<K, 
 
     pub fn is_busy(&self) -> bool {
         self.wanted.is_some() && self.ended.is_none()
+    }
+
+    /// Whether the newest value or draft is for the present inputs.
+    pub fn is_up_to_date(&self) -> bool {
+        self.value.as_ref().map(|(key, _)| key) == self.wanted.as_ref()
     }
 
     /// The newest value, which may be a draft or belong to older inputs.

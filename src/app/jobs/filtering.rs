@@ -6,7 +6,7 @@ use crate::app::state::dialog::SavingImage;
 use crate::app::state::picture::Picture;
 use crate::app::state::{Same, State};
 use crate::app::ui::text::{in_the_window, sentence};
-use crate::engine::apply::degrade::{Degradation, nmse};
+use crate::engine::apply::degrade::{Degradation, Score, nmse};
 use crate::engine::apply::{Filtering, Options, Part, Tone};
 use crate::engine::design::ImageOptions;
 use crate::engine::filter::System;
@@ -26,10 +26,12 @@ pub struct ImageJobs {
     clean: Option<Same<Raster>>,
     spoilt: Derived<Degradation, Same<Raster>>,
     maps: Derived<MapPaths, Maps>,
+    /// The newest, whether or not it has had an answer.
+    request: Option<FilterRequest>,
     pub filtered: Derived<FilterRequest, Filtered>,
 }
 
-#[derive(PartialEq)]
+#[derive(Clone, PartialEq)]
 pub struct FilterRequest {
     system: Same<System>,
     pub input: Same<Raster>,
@@ -45,6 +47,8 @@ pub struct Filtered {
     /// The filter drops the image's mean, so the result swings about zero.
     pub signed: bool,
     pub remark: Option<String>,
+    /// Where the test bench has spoilt the input.
+    pub score: Option<Score>,
     /// A result on a grid of its own. `raster` then holds its nearest samples, on the input's grid.
     pub resampled: Option<Resampled>,
 }
@@ -57,6 +61,7 @@ pub struct Resampled {
 
 impl ImageJobs {
     pub fn follow(&mut self, ctx: &egui::Context, state: &State, system: Option<&Same<System>>) {
+        self.request = None;
         let Some(picture) = &state.picture else { return };
         if self.clean.as_ref() != Some(&picture.raster) {
             self.clean = Some(picture.raster.clone());
@@ -89,6 +94,7 @@ impl ImageJobs {
         let options = Options { has_word_length, ..options_with(image, system, maps) };
         let request =
             FilterRequest { system: system.clone(), input, options, steps: state.work().design.steps.clone() };
+        self.request = Some(request.clone());
         let picture = picture.clone();
         let visible = state.viewing.visible;
         self.filtered
@@ -98,6 +104,11 @@ impl ImageJobs {
     /// The image that is filtered, as the test bench leaves it.
     pub fn input(&self) -> Option<&Same<Raster>> {
         self.spoilt.latest().map(|spoilt| &**spoilt).or(self.clean.as_ref())
+    }
+
+    /// What is being asked of an image that the test bench has spoilt.
+    pub fn request_on_the_bench(&self) -> Option<&FilterRequest> {
+        self.request.as_ref().filter(|request| Some(&request.input) != self.clean.as_ref())
     }
 
     /// The result, once all of it has been filtered.
@@ -130,8 +141,12 @@ pub fn at_once(system: Same<System>, picture: &Picture, image: &ImageOptions, co
 }
 
 impl FilterRequest {
+    pub fn with_steps(&self, steps: &[Step]) -> Self {
+        Self { steps: steps.to_vec(), ..self.clone() }
+    }
+
     /// Of a large image, the `visible` part is filtered first and shown as a draft.
-    fn run(
+    pub(super) fn run(
         &self,
         picture: &Picture,
         visible: Option<Tile>,
@@ -155,7 +170,7 @@ impl FilterRequest {
             let of_solver = filtering.last.solution.map(|solution| solution.to_string());
             let remark = filtering.warnings.first().map(|warning| in_the_window(warning)).or(of_solver);
             let (levels, signed) = self.levels(&raster, picture.levels, Some(self.system.dc_gain().re));
-            Ok(Filtered { raster: Same::new(raster), part, levels, signed, remark, resampled: None })
+            Ok(Filtered { raster: Same::new(raster), part, levels, signed, remark, score: None, resampled: None })
         };
         let whole = Tile::whole(self.input.size());
         let area = |tile: Tile| tile.width * tile.height;
@@ -164,9 +179,8 @@ impl FilterRequest {
             draft(filter(part)?);
         }
         let mut filtered = filter(whole)?;
-        if picture.raster != self.input {
-            filtered.remark = Some(score(&picture.raster, &self.input, &filtered.raster));
-        }
+        filtered.score = self.score(picture, &filtered.raster);
+        filtered.remark = filtered.score.map(in_words).or(filtered.remark);
         Ok(filtered)
     }
 
@@ -189,12 +203,17 @@ impl FilterRequest {
             remarks.push(format!("The result is {}×{}", new_size[0], new_size[1]));
         }
         remarks.extend(chain.take_notes().iter().map(|note| sentence(note)));
-        if picture.raster != self.input {
-            remarks.push(score(&picture.raster, &self.input, &raster));
-        }
+        let score = self.score(picture, &raster);
+        remarks.extend(score.map(in_words));
         let (levels, signed) = self.levels(&raster, picture.levels, chain.flat_gain());
         let remark = (!remarks.is_empty()).then(|| remarks.join("\n"));
-        Ok(Filtered { raster: Same::new(raster), part: Tile::whole(size), levels, signed, remark, resampled })
+        Ok(Filtered { raster: Same::new(raster), part: Tile::whole(size), levels, signed, remark, score, resampled })
+    }
+
+    /// How much of what the test bench did has been undone.
+    fn score(&self, picture: &Picture, restored: &Raster) -> Option<Score> {
+        let clean = &picture.raster;
+        (*clean != self.input).then(|| Score { before: nmse(clean, &self.input), after: nmse(clean, restored) })
     }
 
     /// What to show as black and white in `output`, and whether it swings about zero where the input did not.
@@ -230,15 +249,13 @@ impl Filtered {
             levels: picture.levels,
             signed: false,
             remark: Some(remark),
+            score: None,
             resampled: None,
         }
     }
 }
 
-/// How much of what the test bench did has been undone.
-fn score(clean: &Raster, spoilt: &Raster, restored: &Raster) -> String {
-    let before = nmse(clean, spoilt);
-    let after = nmse(clean, restored);
-    let gain = 10.0 * (before / after).log10();
-    format!("NMSE {} % before, {} % after: SNR improves by {gain:.2} dB", significant(before, 3), significant(after, 3))
+fn in_words(score: Score) -> String {
+    let [before, after] = [score.before, score.after].map(|error| significant(error, 3));
+    format!("NMSE {before} % before, {after} % after: SNR improves by {:.2} dB", score.gain())
 }

@@ -7,6 +7,7 @@ pub mod options;
 pub mod reading;
 pub mod recipes;
 pub mod rendering;
+pub mod scoring;
 pub mod solving;
 pub mod storage;
 pub mod tasks;

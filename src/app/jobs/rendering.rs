@@ -155,7 +155,8 @@ impl Painting {
             Colours::Diverging => ["blue", "red"],
             Colours::Viridis => ["purple", "yellow"],
         };
-        Some(format!("{} {low}, {} {high}", names[0], names[1]))
+        // A narrow caption breaks only at the comma.
+        Some(format!("{}\u{a0}{low}, {}\u{a0}{high}", names[0], names[1]))
     }
 
     fn opacity(&self, x: usize, y: usize) -> f64 {

@@ -23,6 +23,7 @@ pub enum View {
     Structure,
     Compare,
     Pinned,
+    Scores,
     Histogram,
     Profile,
 }
@@ -45,13 +46,14 @@ impl View {
             Self::Structure => "A transformation's contours, or a noncausal filter's denominator and solvers",
             Self::Compare => "Every method on these bands, side by side",
             Self::Pinned => "The designs that you have pinned, to rename, hide or go back to",
+            Self::Scores => "What each step, and each list of them, makes of the test bench's image, side by side",
             Self::Histogram => "How the image's values are spread, before and after",
             Self::Profile => "The image's values along a line, before and after",
         }
     }
 
     pub fn is_plot(self) -> bool {
-        !matches!(self, Self::Image | Self::Coefficients | Self::Compare | Self::Pinned)
+        !matches!(self, Self::Image | Self::Coefficients | Self::Compare | Self::Pinned | Self::Scores)
     }
 
     /// A view that is opened goes behind this one, whose room suits it.

@@ -1,5 +1,7 @@
 //! The list of steps.
 
+use egui_kittest::kittest::Queryable;
+
 use super::window::{Desk, Window};
 use crate::app::state::message::Message;
 use crate::engine::steps::Operation;
@@ -66,4 +68,36 @@ fn a_step_that_uses_the_filter_is_as_it_was_after_it_has_been_off() {
     window.click("residual");
     window.click("residual");
     assert_eq!(window.design().steps, [Operation::RESIDUAL.into()]);
+}
+
+#[test]
+fn steps_are_scored_side_by_side_and_a_kept_list_is_saved_and_used_again() {
+    let desk = Desk::new();
+    // A median keeps this edge, and the low-pass blurs it.
+    let pixels: Vec<u8> = (0..100 * 100).map(|at| if at % 100 < 50 { 100 } else { 150 }).collect();
+    desk.write("halves.pgm", [&b"P5 100 100 255\n"[..], &pixels].concat());
+    let mut window = desk.window(&["halves.pgm"]);
+    window.command("show scores");
+    window.click("Try salt and pepper");
+    window.command("add a step median");
+    let score = window.app().store.jobs().image.filtered.current().unwrap().score.unwrap();
+    // One pixel in twenty is off by 100, 105, 150 or 155, where the variance is 25².
+    assert!((score.before / 135.0 - 1.0).abs() < 0.1, "{score:?}");
+    assert!(window.shows("median + filter") && window.shows(&format!("{:+.1} dB", score.gain())));
+    let best = window.0.get_by_label_contains("dB, best").rect();
+    assert!(window.0.get_all_by_label("median").any(|name| name.rect().left() == best.left()));
+
+    window.click("Keep this list");
+    let kept = window.design().steps.clone();
+    window.click("Delete step 1");
+    window.save_as(&desk.path("kept.json"));
+    drop(window);
+
+    let mut window = desk.window(&["kept.json", "halves.pgm"]);
+    window.command("show scores");
+    assert!(window.design().steps.is_empty() && window.shows(&format!("{:+.1} dB", score.gain())));
+    window.click("Use kept list 1");
+    assert_eq!(window.design().steps, kept);
+    window.click("Delete kept list 1");
+    assert!(window.design().workbench.image.kept_steps.is_empty());
 }

@@ -27,6 +27,23 @@ pub struct Degradation {
     /// A frequency, and an amplitude in standard deviations of the image.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub stripes: Option<(Point, f64)>,
+    /// Salt and pepper: this many pixels in a hundred turn white or black.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub specks: Option<f64>,
+}
+
+/// The [`nmse`] of a spoilt image, and of its restoration.
+#[derive(Clone, Copy, Debug)]
+pub struct Score {
+    pub before: f64,
+    pub after: f64,
+}
+
+impl Score {
+    /// How much the SNR improves, in decibels.
+    pub fn gain(self) -> f64 {
+        if self.before == self.after { 0.0 } else { 10.0 * (self.before / self.after).log10() }
+    }
 }
 
 /// The mean over the colours of the variance of `value`, on the pixels where it is finite.
@@ -59,6 +76,10 @@ fn point_spread(blur: &Blur) -> Kernel {
 }
 
 impl Degradation {
+    /// That of the textbook's examples.
+    pub const USUAL_SNR: f64 = 7.0;
+    pub const USUAL_SPECKS: f64 = 5.0;
+
     pub fn is_none(&self) -> bool {
         *self == Self::default()
     }
@@ -76,6 +97,11 @@ impl Degradation {
         let deviation = variance(clean, |c, x, y| clean.value(c, x, y)).sqrt();
         let colours = clean.colours();
         with_planes!(&mut spoilt.planes, planes => self.add_noise_and_stripes(&mut planes[..colours], deviation));
+        if let Some(per_cent) = self.specks {
+            // A deep picture seldom fills its scale.
+            let ends = clean.channels.white.filter(|white| *white <= 255.0).map_or(clean.range(), |white| [0.0, white]);
+            with_planes!(&mut spoilt.planes, planes => add_specks(&mut planes[..colours], per_cent / 100.0, ends));
+        }
         Ok(spoilt)
     }
 
@@ -86,6 +112,19 @@ impl Degradation {
         for ((y, x), value) in planes.iter_mut().flat_map(|plane| plane.indexed_iter_mut()) {
             let added = noise * normal(&mut random) + amplitude * (PI * f.dot(point(x as f64, y as f64))).cos();
             *value = T::of(value.widened() + deviation * added);
+        }
+    }
+}
+
+fn add_specks<T: Sample>(planes: &mut [Array2<T>], share: f64, ends: [f64; 2]) {
+    for plane in planes {
+        // Each colour gets the same ones.
+        let mut random = fastrand::Rng::with_seed(8);
+        for value in plane {
+            let end = ends[usize::from(random.bool())];
+            if random.f64() < share && value.is_finite() {
+                *value = T::of(end);
+            }
         }
     }
 }

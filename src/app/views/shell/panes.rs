@@ -31,6 +31,9 @@ impl Views {
         if context.state.viewing.compared.is_none() && !context.state.is_in_sight(View::Compare) {
             self.tabs.forget(View::Compare);
         }
+        if !context.state.is_in_sight(View::Scores) {
+            self.tabs.forget(View::Scores);
+        }
     }
 
     /// What asks where to save a view's plot, if it has one on screen.

@@ -8,6 +8,7 @@ mod cut;
 mod pinned;
 mod plain;
 mod root_maps;
+mod scores;
 mod structure;
 mod surface;
 mod values;
@@ -40,6 +41,7 @@ fn tab_for(view: View) -> Option<Box<dyn Tab>> {
         View::Structure => Box::<structure::StructureView>::default(),
         View::Compare => Box::<compare::CompareView>::default(),
         View::Pinned => Box::<pinned::PinnedView>::default(),
+        View::Scores => Box::<scores::ScoresView>::default(),
         View::Histogram => Box::<values::HistogramView>::default(),
         View::Profile => Box::<values::ProfileView>::default(),
     })

@@ -11,6 +11,7 @@ use crate::engine::apply::boundary::{Condition, Solver};
 use crate::engine::apply::degrade::Degradation;
 use crate::engine::apply::{Borders, Part, Tone};
 use crate::engine::filter::System;
+use crate::engine::steps::Step;
 
 /// What the window keeps with a design. None of it changes the filter.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -61,6 +62,9 @@ pub struct ImageOptions {
     pub strength: Option<PathBuf>,
     #[serde(skip_serializing_if = "is_default")]
     pub test_bench: Degradation,
+    /// Lists of steps that the test bench scores beside the design's own.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub kept_steps: Vec<Vec<Step>>,
 }
 
 impl ImageOptions {
