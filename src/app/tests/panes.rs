@@ -86,6 +86,25 @@ fn however_views_are_arranged_each_is_there_once_and_can_be_shown() {
 }
 
 #[test]
+fn every_view_bears_a_pane_with_no_room() {
+    let desk = Desk::new();
+    let mut window = desk.window(&[]);
+    window.command("show scores");
+    window.click("Try white noise");
+    let pane = |view: View| Arrangement::Tabs { views: vec![view], front: view };
+    for view in View::VARIANTS.iter().copied() {
+        // The profile draws its line on the image.
+        let other = if view == View::Profile { View::Image } else { View::Profile };
+        for (direction, share) in [(Direction::Across, 0.002), (Direction::Down, 0.002), (Direction::Down, 0.12)] {
+            let parts = vec![(share, pane(view)), (1.0, pane(other))];
+            window.send(Message::Arrange(Arranging::Set(Arrangement::Split { direction, parts })));
+            window.settle();
+            assert!(window.state().is_in_sight(view));
+        }
+    }
+}
+
+#[test]
 fn a_plot_is_saved_with_its_typed_levels_and_its_pinned_read_out() {
     let desk = Desk::new();
     let mut window = desk.window(&[]);

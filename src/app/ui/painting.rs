@@ -10,6 +10,11 @@ pub fn wheel_zoom(ui: &Ui) -> f32 {
     ui.input(|input| input.zoom_delta() * (input.smooth_scroll_delta.y / SCROLL_PER_ZOOM).exp())
 }
 
+/// Unlike `Rect::clamp`, it also takes a rectangle that a small pane has turned inside out.
+pub fn nearest_in(rect: Rect, at: Pos2) -> Pos2 {
+    at.max(rect.min).min(rect.max)
+}
+
 /// Text on a plate, readable over any picture.
 pub fn caption(painter: &Painter, at: Pos2, anchor: Align2, text: impl ToString) {
     let galley = painter.layout(

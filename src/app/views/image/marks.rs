@@ -6,7 +6,7 @@ use super::viewport::{Viewport, size_of};
 use crate::app::state::picture::Picture;
 use crate::app::state::viewing::Look;
 use crate::app::ui::marks::{Brush, area, place, pos};
-use crate::app::ui::painting::{corner_caption, handle, pinned_caption};
+use crate::app::ui::painting::{corner_caption, handle, nearest_in, pinned_caption};
 use crate::app::ui::theme;
 use crate::app::views::Context;
 use crate::engine::numeric::{Point, significant};
@@ -49,7 +49,7 @@ pub fn line_ui(ui: &Ui, painter: &Painter, view: Viewport, picture: &Picture, co
         ("Whole line", 0.25, [true, true]),
     ];
     for (name, share, moves) in grips {
-        let at = view.rect.shrink(6.0).clamp(ends[0].lerp(ends[1], share));
+        let at = nearest_in(view.rect.shrink(6.0), ends[0].lerp(ends[1], share));
         let step = handle(ui, painter, at, theme::series(2), name).drag_delta() / view.zoom;
         if step != Vec2::ZERO {
             let moved = |end: usize| {

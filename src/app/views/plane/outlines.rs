@@ -5,6 +5,7 @@ use egui::{Color32, Painter, Pos2, Stroke};
 use crate::app::state::arrangement::View;
 use crate::app::state::editing::shapes::{Frame, Place, places};
 use crate::app::ui::marks::Screen;
+use crate::app::ui::painting::nearest_in;
 use crate::app::ui::theme;
 use crate::app::views::Context;
 use crate::engine::numeric::{Point, linspace};
@@ -18,7 +19,7 @@ const OUTLINE_POINTS: usize = 400;
 pub fn paint(painter: &Painter, screen: Screen, lit: Option<Place>, context: &Context) {
     if context.state.is_in_sight(View::Cut) {
         // Far off the screen, the dashes would be too many.
-        let near = |f: &Point| painter.clip_rect().expand(2000.0).clamp(screen.screen_from_chart(*f));
+        let near = |f: &Point| nearest_in(painter.clip_rect().expand(2000.0), screen.screen_from_chart(*f));
         let line: Vec<Pos2> = context.cut_path().outline().iter().map(near).collect();
         painter.extend(egui::Shape::dashed_line(&line, Stroke::new(1.0, Color32::from_white_alpha(110)), 4.0, 5.0));
     }

@@ -9,7 +9,7 @@ use crate::app::state::message::Message;
 use crate::app::state::viewing::Look;
 use crate::app::ui::controls::arrow_presses;
 use crate::app::ui::marks::Screen;
-use crate::app::ui::painting::{caption, handle};
+use crate::app::ui::painting::{caption, handle, nearest_in};
 use crate::app::ui::theme;
 use crate::app::views::Context;
 use crate::engine::design::Design;
@@ -71,7 +71,7 @@ impl Overlay {
     fn handles_ui(&mut self, ui: &Ui, painter: &Painter, screen: Screen, context: &Context) {
         let Some((place, shape)) = context.selected() else { return };
         // A handle beyond the view waits at its edge.
-        let in_view = |at: Pos2| painter.clip_rect().shrink(6.0).clamp(at);
+        let in_view = |at: Pos2| nearest_in(painter.clip_rect().shrink(6.0), at);
         for (grip, f) in Grip::all(shape) {
             let mut at = in_view(screen.screen_from_chart(f));
             let mut colour = theme::series(place.0);
@@ -90,7 +90,7 @@ impl Overlay {
     fn act(&mut self, ui: &Ui, response: &Response, hold: Hold, screen: Screen, context: &Context) {
         let design = context.design();
         let Some(shape) = shape_at(design, hold.place) else { return };
-        let on_plane = |at: Pos2| screen.chart_from_screen(screen.rect().expand(40.0).clamp(at)) * hold.sign;
+        let on_plane = |at: Pos2| screen.chart_from_screen(nearest_in(screen.rect().expand(40.0), at)) * hold.sign;
         let pointer = response.interact_pointer_pos().map(on_plane);
         let modifiers = ui.input(|input| input.modifiers);
         if response.clicked() || response.drag_started() {

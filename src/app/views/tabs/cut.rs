@@ -13,7 +13,7 @@ use crate::app::state::viewing::Look;
 use crate::app::ui::charts::{ChartsView, ShownChart};
 use crate::app::ui::controls::{button, check, number};
 use crate::app::ui::marks::Screen;
-use crate::app::ui::painting::handle;
+use crate::app::ui::painting::{handle, nearest_in};
 use crate::app::ui::theme;
 use crate::app::views::Context;
 use crate::engine::design::Pinned;
@@ -99,7 +99,7 @@ impl Handles<'_> {
 
     fn curve_points_ui(&mut self, band: usize, gain: f64, points: &mut [Point]) {
         for n in 0..points.len().min(32) {
-            let at = self.painter.clip_rect().shrink(5.0).clamp(self.on_screen(points[n].x, gain * points[n].y));
+            let at = nearest_in(self.painter.clip_rect().shrink(5.0), self.on_screen(points[n].x, gain * points[n].y));
             let name = format!("Point {} of band {}", n + 1, band + 1);
             let response = self.handle(at, Color32::LIGHT_GRAY, &name);
             let Some(pointer) = response.interact_pointer_pos().filter(|_| response.drag_delta() != Vec2::ZERO) else {
@@ -119,7 +119,7 @@ impl Handles<'_> {
         let name = format!("Tolerance handle of band {}", stretch.band + 1);
         let response = self.handle(at, theme::series(stretch.band), &name);
         if let Some(pointer) = response.interact_pointer_pos().filter(|_| response.drag_delta().y != 0.0) {
-            let level = self.screen.chart_from_screen(self.painter.clip_rect().clamp(pointer)).y;
+            let level = self.screen.chart_from_screen(nearest_in(self.painter.clip_rect(), pointer)).y;
             let dragged = (self.heights.gain_at(level) - gain).clamp(1e-6f64.max(1e-3 * gain), 0.45 * gain.max(1.0));
             *tolerance = significant(dragged, 2).parse().unwrap_or(dragged);
         }
