@@ -127,6 +127,10 @@ def apply(
     planes, results = (np.moveaxis(array, axes, (-2, -1)) for array in (data, out))
     if applier.mixes_colours() and is_colour_picture(data.shape, axes) and data.dtype.kind != "c" and data.size:
         clipped = sum(_filter_picture(applier, planes[at], results[at]) for at in np.ndindex(planes.shape[:-3]))
+    elif (
+        data.dtype == out.dtype == np.uint8 and (data.ndim, axes) == (3, (0, 1)) and not np.may_share_memory(data, out)
+    ):
+        clipped = applier.apply_to_channels(data, out)
     else:
         clipped = sum(_filter_plane(applier, planes[at], results[at]) for at in np.ndindex(planes.shape[:-2]))
     for note in applier.take_notes():

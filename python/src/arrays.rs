@@ -1,6 +1,6 @@
 //! Filters NumPy's planes where they lie.
 
-use numpy::{PyArray2, PyArray3, PyArrayMethods, PyReadonlyArray3};
+use numpy::{PyArray2, PyArray3, PyArrayMethods, PyReadonlyArray3, PyReadwriteArray3};
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
 
@@ -36,6 +36,16 @@ impl Applier {
             let (input, output) = (input.as_array(), output.as_array_mut());
             run(py, |stop| self.0.apply(input, output, stop))
         }))
+    }
+
+    fn apply_to_channels(
+        &mut self,
+        py: Python,
+        input: PyReadonlyArray3<u8>,
+        mut output: PyReadwriteArray3<u8>,
+    ) -> PyResult<u64> {
+        let (input, output) = (input.as_array(), output.as_array_mut());
+        run(py, |stop| self.0.apply_to_channels(input, output, stop))
     }
 
     fn apply_to_colours<'py>(

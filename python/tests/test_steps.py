@@ -47,3 +47,18 @@ def test_equalizing_keeps_a_pictures_hues_and_its_opacity():
     )
     np.testing.assert_array_equal(result[..., 3], picture[..., 3])
     assert np.ptp(result[..., :3]) > 240
+
+
+@pytest.mark.parametrize("border", ["reflect", "wrap", "nearest"])
+def test_the_median_of_bytes_is_scipys_in_any_layout(border):
+    picture = RANDOM.integers(0, 256, (90, 70, 3), np.uint8)
+    median = NOTHING.with_steps({"op": "median", "size": 5})
+    for image in (picture, picture[..., ::-1], np.asfortranarray(picture), picture[:2, :3].copy()):
+        wanted = ndimage.median_filter(image, (5, 5, 1), mode=border)
+        np.testing.assert_array_equal(median.apply(image, border, dtype=np.uint8), wanted)
+
+
+def test_bands_in_metres_on_a_finer_grid_get_a_warning():
+    design = fp.Design.preset("lowpass", sampling="100m", steps=[{"op": "resample", "up": 2}])
+    with pytest.warns(fp.FilterWarning, match="runs the filter on steps of 50 m"):
+        design.apply(np.ones((40, 40)))

@@ -2,10 +2,11 @@
 
 use std::sync::Arc;
 
-use ndarray::{Array3, ArrayView2, ArrayView3, ArrayViewMut2, Axis};
+use ndarray::{Array3, ArrayView2, ArrayView3, ArrayViewMut2, ArrayViewMut3, Axis};
 
 use super::{Error, Filter, Stop};
 use crate::engine::apply::{Filtering, Options, Part};
+use crate::engine::design::physical::regridding;
 use crate::engine::raster::stored::Stored;
 use crate::engine::steps::Chain;
 use crate::engine::{self, names};
@@ -30,7 +31,9 @@ impl Applier {
             has_word_length: filter.file.bits().is_some(),
             ..Options::default()
         };
-        let filtering = Filtering::new(Arc::new(filter.file.system.clone()), options, &stop.0)?;
+        let mut filtering = Filtering::new(Arc::new(filter.file.system.clone()), options, &stop.0)?;
+        let sampling = filter.file.settings().and_then(|design| design.sampling.as_ref());
+        filtering.warnings.extend(regridding(sampling, filter.file.steps()));
         Ok(Self(Chain::new(filter.file.steps(), filtering)?))
     }
 
@@ -81,6 +84,26 @@ impl Applier {
             return Ok(0);
         }
         Ok(self.0.run_array(input, output, &stop.0)?)
+    }
+
+    /// [`Self::apply`] on each channel of rows × columns × channels. A small median of 8-bit RGB is quicker so.
+    pub fn apply_to_channels(
+        &mut self,
+        input: ArrayView3<u8>,
+        mut output: ArrayViewMut3<u8>,
+        stop: &Stop,
+    ) -> Result<u64, Error> {
+        if self.0.run_small_median_of_rgb(input, output.view_mut(), &stop.0)? {
+            return Ok(0);
+        }
+        let (.., channels) = input.dim();
+        if output.dim().2 != channels {
+            return Err(
+                engine::failure!(Invalid, "the output has {} channels; give it {channels}", output.dim().2).into()
+            );
+        }
+        let pairs = input.axis_iter(Axis(2)).zip(output.axis_iter_mut(Axis(2)));
+        pairs.map(|(input, output)| self.apply(input, output, stop)).sum()
     }
 
     /// What must be known of the arrays that have been filtered since it was last asked.

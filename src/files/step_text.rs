@@ -19,6 +19,16 @@ fn fields_of(text: &str) -> Vec<&str> {
     text.split(is_between).map(str::trim).filter(|field| !field.is_empty()).collect()
 }
 
+/// `blur=gaussian,sigma=2` is one field, with those that are not the step's own.
+fn gather_blur(fields: &mut Map<String, Value>) {
+    let Some(kind) = fields.get("blur").filter(|blur| blur.is_string()).cloned() else { return };
+    let is_own = |(key, _): &(String, Value)| ["op", "off", "blur", "iterations"].contains(&key.as_str());
+    let (own, mut blur): (Map<_, _>, Map<_, _>) = std::mem::take(fields).into_iter().partition(is_own);
+    blur.insert("kind".into(), kind);
+    *fields = own;
+    fields.insert("blur".into(), blur.into());
+}
+
 /// A value is JSON, or else a word. `psf` names the file of a point spread.
 pub fn parse(text: &str) -> Result<Step> {
     let (name, rest) = text.split_once(':').unwrap_or((text, ""));
@@ -35,6 +45,7 @@ pub fn parse(text: &str) -> Result<Step> {
             return Err(failure!(Invalid, "`{key}` is given twice; keep one"));
         }
     }
+    gather_blur(&mut fields);
     let step = json::from_value(Value::Object(fields))?;
     steps::check(std::slice::from_ref(&step)).map(|()| step)
 }
@@ -56,6 +67,12 @@ pub fn written(operation: &Operation) -> String {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_blur_may_be_named_beside_its_fields() {
+        let spelled_out = parse(r#"deconvolve:blur={"kind":"motion","length":9,"angle":30},iterations=5"#).unwrap();
+        assert_eq!(parse("deconvolve:blur=motion,length=9,iterations=5,angle=30").unwrap(), spelled_out);
+    }
 
     #[test]
     fn a_step_is_written_as_it_is_typed() {

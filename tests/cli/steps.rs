@@ -72,6 +72,7 @@ fn a_wrong_step_is_refused_with_the_mend() {
         shell.refuses(&format!("apply -o out.npy {}", arguments.replacen(' ', " in.npy ", 1)), 1, mend);
     }
     shell.says("apply lowpass in.npy -o out.npy --step resample:down=8", "false patterns");
+    shell.says("apply [1] in.npy -o out.npy --step resample:up=2", "start from lowpass");
 }
 
 #[test]
@@ -90,4 +91,16 @@ fn the_median_of_colours_side_by_side_is_that_of_each_alone() {
             assert!(shell.read_array("floats.npy") == shell.read_array("wanted.npy"), "{kind} {options}");
         }
     }
+}
+
+#[test]
+fn a_wavelength_keeps_its_meaning_on_the_grid_that_the_filter_runs_on() {
+    let shell = Shell::new();
+    let wave = |metres: f64, wavelength: f64| (std::f64::consts::TAU * metres / wavelength).cos();
+    let at = |x: usize| 100.0 * x as f64;
+    shell.write_plane("in.npy", &Array2::from_shape_fn((8, 120), |(_, x)| wave(at(x), 1000.0) + wave(at(x), 3000.0)));
+    let bands = "lowpass in.npy --sampling 100m --edges 2km,1.5km --border wrap";
+    let finer = shell.applied(&format!("{bands} --step resample:up=4"));
+    assert!(finer.indexed_iter().all(|((_, x), value)| (value - wave(at(x) / 4.0, 3000.0)).abs() < 0.01));
+    shell.says(&format!("apply {bands} -o out.npy --step resample:down=2 --step filter"), "on steps of 200 m");
 }

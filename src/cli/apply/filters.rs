@@ -7,10 +7,10 @@ use crate::cli::common::arguments::warn_of;
 use crate::cli::common::console::Console;
 use crate::engine::Result;
 use crate::engine::apply::{Filtering, Options};
-use crate::engine::design::physical::{Carried, for_filtering, misfits, turn_to_grid};
+use crate::engine::design::physical::{Carried, for_filtering, misfits, regridding, turn_to_grid};
 use crate::engine::design::{self, Design, Method, Session};
 use crate::engine::spec::Sampling;
-use crate::engine::steps::{Chain, Step};
+use crate::engine::steps::{Chain, Step, filter_stretches};
 use crate::files::document::Document;
 use crate::files::filter_file::FilterFile;
 use crate::files::raster::Header;
@@ -80,16 +80,38 @@ impl<'a> Filters<'a> {
         {
             self.console.warn(&misfit);
         }
+        let own = file.settings().and_then(|design| design.sampling.as_ref());
+        if let Some(warning) = regridding(own, self.steps.as_deref().unwrap_or(file.steps())) {
+            self.console.warn(&warning);
+        }
+    }
+
+    /// The steps that the filter is designed for. Those of a resampled grid are taken where the command itself sets the
+    /// bands or the steps. A design's own were seen together in the window, and stay as they were there.
+    fn sampling_for(&self, design: &Design, grid: &Geometry) -> Option<Sampling> {
+        let steps = self.steps.as_deref().unwrap_or(&design.steps);
+        let has_new_bands = self.arguments.bands.change_the_bands();
+        let input = grid.sampling.as_ref().or(design.sampling.as_ref()).filter(|sampling| sampling.is_physical());
+        if let (Some(input), [stretch]) = (input, &filter_stretches(steps)[..])
+            && *stretch != [1.0; 2]
+            && (has_new_bands || self.steps.is_some())
+        {
+            return Some(input.stretched(*stretch));
+        }
+        if let Some(warning) = regridding(input.filter(|_| has_new_bands || design.sampling.is_some()), steps) {
+            self.console.warn(&warning);
+        }
+        grid.sampling.clone()
     }
 
     fn design_for(&mut self, design: &Design, grid: &Geometry) -> Result<()> {
-        let sampling = grid.sampling.as_ref();
+        let sampling = self.sampling_for(design, grid);
         let Arguments { bands, method, bits, source, .. } = self.arguments;
-        if let (Some(own), None) = (&design.sampling, sampling) {
+        if let (Some(own), None) = (&design.sampling, &grid.sampling) {
             self.console
                 .note(&format!("the data's steps are taken to be the design's, {own}; --sampling gives others"));
         }
-        let Carried { mut design, has_moved, .. } = bands.carry(design, sampling, self.console)?;
+        let Carried { mut design, has_moved, .. } = bands.carry(design, sampling.as_ref(), self.console)?;
         let names_a_method = method.are_given() || bits.is_some();
         if bands.edges.is_some() && !names_a_method && design.bits.is_none() {
             design.method.switch_to(Method::TAPER);

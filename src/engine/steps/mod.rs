@@ -9,4 +9,4 @@ mod tests;
 
 pub use fields::{Numbers, Pair};
 pub use running::Chain;
-pub use step::{Operation, Step, check};
+pub use step::{Operation, Step, check, filter_stretches};

@@ -8,6 +8,7 @@ use super::operations::{
     AdaptiveContrast, AdaptiveWiener, Deconvolve, Edges, Equalize, Filter, Median, Operate, Outliers, Pyramid,
     Resample, Residual, SpectralSubtraction,
 };
+use crate::engine::raster::Rate;
 use crate::engine::{Result, ensure, limits};
 
 macro_rules! operations {
@@ -108,6 +109,21 @@ impl<'de> Deserialize<'de> for Step {
         let operation = Operation::deserialize(Value::Object(fields)).map_err(de::Error::custom)?;
         Ok(Self { operation, off })
     }
+}
+
+/// For each grid that the designed filter runs on, the distance between its samples over the input's.
+pub fn filter_stretches(steps: &[Step]) -> Vec<[f64; 2]> {
+    let mut stretches = Vec::new();
+    let mut so_far = Rate::SAME;
+    for Step { operation, .. } in Step::completed(steps).iter().filter(|step| !step.off) {
+        let Rate { up, down } = operation.fields().rate();
+        so_far.up = [0, 1].map(|axis| so_far.up[axis].saturating_mul(up[axis]));
+        if operation.uses_the_filter() && !stretches.contains(&so_far.stretch()) {
+            stretches.push(so_far.stretch());
+        }
+        so_far.down = [0, 1].map(|axis| so_far.down[axis].saturating_mul(down[axis]));
+    }
+    stretches
 }
 
 pub fn check(steps: &[Step]) -> Result<()> {

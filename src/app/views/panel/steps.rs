@@ -1,12 +1,14 @@
 //! The list of what is done to the image.
 
-use egui::{Align, Layout, ScrollArea, Ui, Vec2};
+use egui::{Align, Layout, RichText, ScrollArea, Ui, Vec2};
 
 use super::step_fields;
 use crate::app::state::editing::Edit;
 use crate::app::ui::controls::{arrow_button, button, check, remove_button};
-use crate::app::ui::text::heading_ui;
+use crate::app::ui::text::{heading_ui, sentence};
+use crate::app::ui::theme;
 use crate::app::views::Context;
+use crate::engine::design::physical::regridding;
 use crate::engine::limits;
 use crate::engine::steps::{Operation, Pair, Step};
 
@@ -51,6 +53,11 @@ pub fn ui(ui: &mut Ui, most_height: f32, context: &Context) {
         let menu = ui.add_enabled_ui(has_room(saved), |ui| ui.menu_button("+ step", |ui| add_ui(ui, context)));
         menu.inner.response.on_hover_text("Do more to the image, before the filter or after it");
     });
+    let sampling = context.design().sampling.as_ref();
+    if let Some(warning) = regridding(sampling, saved) {
+        let brief = RichText::new("On the new grid, the wavelengths differ.").size(12.0).color(theme::warning(ui));
+        ui.label(brief).on_hover_text(sentence(&warning));
+    }
     if !saved.is_empty() {
         let list =
             ScrollArea::vertical().max_height(most_height).min_scrolled_height(most_height).stick_to_bottom(true);

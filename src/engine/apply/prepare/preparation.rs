@@ -6,7 +6,7 @@ use super::census::{Census, Extremes};
 use super::tone::{Tone, ToneCurve};
 use crate::engine::Result;
 use crate::engine::numeric::significant;
-use crate::engine::raster::{Channels, Raster, Sample, Tile, with_planes};
+use crate::engine::raster::{Channels, Ink, Raster, Sample, Tile, with_planes};
 
 /// Under this share of full opacity, a pixel's weight would be lost in the rounding of f32.
 const FAINTEST_IN_SINGLE: f64 = 1.0 / 300.0;
@@ -14,8 +14,27 @@ const FAINTEST_IN_SINGLE: f64 = 1.0 / 300.0;
 #[derive(Clone, Copy)]
 struct Colour {
     curve: ToneCurve,
+    /// The curve is for light, and this much of the colour's ink leaves none.
+    full_ink: Option<f64>,
     /// Values of this magnitude or more are taken for cells with no data.
     markers_from: f64,
+}
+
+impl Colour {
+    /// From ink to light, or back.
+    fn turned(self, value: f64) -> f64 {
+        self.full_ink.map_or(value, |full| full - value)
+    }
+}
+
+/// Where a tone scale meets values that count ink, and not light.
+fn full_ink(channels: Channels, tone: Tone) -> Option<f64> {
+    channels.white.filter(|_| tone != Tone::Stored && matches!(channels.ink, Ink::Black | Ink::Cmyk))
+}
+
+/// Lab's a* and b* are no amounts of light.
+fn tone_of(colour: usize, channels: Channels, tone: Tone) -> Tone {
+    if channels.ink == Ink::Lab && colour > 0 { Tone::Stored } else { tone }
 }
 
 #[derive(Default)]
@@ -30,16 +49,23 @@ pub struct Preparation {
 }
 
 /// A census of each channel, opacity included.
-pub struct Censuses(Vec<Census>);
+pub struct Censuses {
+    each: Vec<Census>,
+    tone: Tone,
+}
 
 impl Censuses {
     pub fn new(count: usize, tone: Tone) -> Self {
-        Self(vec![Census::new(tone == Tone::Logarithm); count])
+        Self { each: vec![Census::new(tone == Tone::Logarithm); count], tone }
     }
 
     pub fn add(&mut self, raster: &Raster) {
-        with_planes!(&raster.planes, planes => for (census, plane) in self.0.iter_mut().zip(planes) {
-            census.add(plane.view());
+        let full_ink = full_ink(raster.channels, self.tone);
+        with_planes!(&raster.planes, planes => for (channel, (census, plane)) in self.each.iter_mut().zip(planes).enumerate() {
+            match full_ink.filter(|_| channel < raster.colours()) {
+                Some(full) => census.add(plane.mapv(|ink| full - ink.widened()).view()),
+                None => census.add(plane.view()),
+            }
         });
     }
 }
@@ -67,21 +93,25 @@ impl Preparation {
         tone: Tone,
         is_endless: bool,
     ) -> Result<Self> {
-        let census_of = |channel: usize| censuses.and_then(|censuses| censuses.0.get(channel));
+        let census_of = |channel: usize| censuses.and_then(|censuses| censuses.each.get(channel));
         let mut preparation = Self::default();
         let mut found = Vec::new();
-        for census in (0..colours).map(census_of) {
+        let mut negatives = 0;
+        for colour in 0..colours {
+            let census = census_of(colour);
+            let tone = tone_of(colour, channels, tone);
+            negatives += census.filter(|_| tone == Tone::Logarithm).map_or(0, |census| census.negatives);
             let extremes = census.and_then(Census::extremes).filter(|_| tone != Tone::Logarithm);
             let markers = extremes.filter(|extremes| extremes.are_markers && is_endless);
             let markers_from = markers.map_or(f64::INFINITY, |markers| markers.threshold);
-            preparation.colours.push(Colour { curve: tone.curve(channels, census)?, markers_from });
+            let curve = tone.curve(channels, census)?;
+            preparation.colours.push(Colour { curve, full_ink: full_ink(channels, tone), markers_from });
             preparation.has_extremes |= extremes.is_some() && markers.is_none();
             preparation.needs_double |= extremes.is_none() && census.is_some_and(Census::is_too_wide_for_single);
             found.extend(extremes);
         }
         preparation.warnings.extend(warning_of(&found, is_endless));
-        let negatives: u64 = (0..colours).filter_map(census_of).map(|census| census.negatives).sum();
-        if tone == Tone::Logarithm && negatives > 0 {
+        if negatives > 0 {
             preparation.warnings.push(format!("{negatives} samples under 0 have no logarithm, and were taken as 0"));
         }
         if let Some(opacity) = census_of(colours).filter(|census| census.greatest > census.least.max(0.0)) {
@@ -104,8 +134,8 @@ impl Preparation {
 
     /// One colour on the scale on which it is filtered, with NaN in its cells that hold no data or cannot be seen.
     pub fn toned<T: Sample>(&self, raster: &Raster, colour: usize) -> Array2<T> {
-        let Colour { curve, markers_from } = self.colours[colour];
-        let toned = |value: f64| if value.abs() < markers_from { curve.forward(value) } else { f64::NAN };
+        let own @ Colour { curve, markers_from, .. } = self.colours[colour];
+        let toned = |value: f64| if value.abs() < markers_from { curve.forward(own.turned(value)) } else { f64::NAN };
         let mut plane = T::planes(&raster.planes)[colour].mapv(|value| T::of(toned(value.widened())));
         if let Some(opacity) = self.opacity::<T>(raster) {
             Zip::from(&mut plane).and(opacity).for_each(|value, opacity| {
@@ -120,14 +150,14 @@ impl Preparation {
     /// Brings one colour's output for `part` back to the stored scale. The cells that were left out get back what they
     /// held.
     pub fn restore<T: Sample>(&self, output: &mut Array2<T>, raster: &Raster, colour: usize, part: Tile) {
-        let Colour { curve, markers_from } = self.colours[colour];
+        let own @ Colour { curve, markers_from, .. } = self.colours[colour];
         let plane = &T::planes(&raster.planes)[colour];
         let opacity = self.opacity::<T>(raster);
         for ((y, x), value) in output.indexed_iter_mut() {
             let index = [part.y + y, part.x + x];
             let has_data = plane[index].widened().abs() < markers_from;
             let was_filtered = has_data && opacity.is_none_or(|opacity| is_visible(opacity[index]));
-            *value = if was_filtered { T::of(curve.backward(value.widened())) } else { plane[index] };
+            *value = if was_filtered { T::of(own.turned(curve.backward(value.widened()))) } else { plane[index] };
         }
     }
 }

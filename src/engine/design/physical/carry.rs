@@ -3,6 +3,7 @@
 use crate::engine::design::{Design, Method, Outcome, Session, Size, run, search};
 use crate::engine::numeric::{Point, point, significant};
 use crate::engine::spec::{Band, Dimension, Formula, Region, Sampling};
+use crate::engine::steps::{Step, filter_stretches};
 use crate::engine::{Control, Result, ensure};
 
 pub struct Carried {
@@ -70,6 +71,17 @@ pub fn misfits(design: &Design, steps: Option<&Sampling>, bearings: Option<[f64;
         misfits.push("the filter has north at the top, and this grid does not; apply its design instead".into());
     }
     misfits
+}
+
+/// What to say where bands count in the input's `sampling`, and a step runs their filter on another grid.
+pub fn regridding(sampling: Option<&Sampling>, steps: &[Step]) -> Option<String> {
+    let sampling = sampling.filter(|sampling| sampling.is_physical())?;
+    let stretch = filter_stretches(steps).into_iter().find(|stretch| *stretch != [1.0; 2])?;
+    Some(format!(
+        "the bands count in steps of {sampling}, and resampling runs the filter on steps of {}, where they mean other \
+         wavelengths; move them to allow for that, or filter and resample in two runs",
+        sampling.stretched(stretch)
+    ))
 }
 
 fn is_on_the_plane(band: &Band) -> bool {

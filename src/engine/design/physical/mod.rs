@@ -6,6 +6,8 @@ mod lengths;
 #[cfg(test)]
 mod tests;
 
-pub use carry::{Carried, carried, for_filtering, has_outgrown_its_method, misfits, note_on_outgrowing, turn_to_grid};
+pub use carry::{
+    Carried, carried, for_filtering, has_outgrown_its_method, misfits, note_on_outgrowing, regridding, turn_to_grid,
+};
 pub use edges::BandEdges;
 pub use lengths::ProfileField;

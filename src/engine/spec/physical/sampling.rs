@@ -75,6 +75,18 @@ impl Sampling {
         [&self.x, &self.y][axis]
     }
 
+    /// With the steps along x and y so many times as long.
+    pub fn stretched(&self, [across, down]: [f64; 2]) -> Self {
+        let x = Spacing::new(across * self.x.step, &self.x.unit);
+        let y = Spacing::new(down * self.y.step, &self.y.unit);
+        Self { x, y, latitude: self.latitude }
+    }
+
+    /// Along either axis.
+    pub fn is_physical(&self) -> bool {
+        self.x.is_physical() || self.y.is_physical()
+    }
+
     /// What to say where the unit is a guess.
     pub fn presumption(&self) -> Option<&'static str> {
         (self.x.unit == PRESUMED_METRES).then_some("the file names no unit, so its steps are taken for metres")

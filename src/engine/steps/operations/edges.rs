@@ -47,7 +47,8 @@ fn slopes(plane: &Array2<f64>) -> Array2<Point> {
         let at = |column: usize, row: usize| plane[[y + row, x + column]];
         let across = |row| at(2, row) - at(0, row);
         let down = |column| at(column, 2) - at(column, 0);
-        point(across(0) + 2.0 * across(1) + across(2), down(0) + 2.0 * down(1) + down(2)) * 0.125
+        // In this order a mirror image rounds alike, so that chance does not break the ties at a reflected border.
+        point(across(0) + across(2) + 2.0 * across(1), down(0) + down(2) + 2.0 * down(1)) * 0.125
     })
 }
 
@@ -120,6 +121,9 @@ impl Operate for Edges {
             let samples = brightness.planes(&setting.sample(Tone::Stored)?);
             thresholds = samples.iter().map(|sample| self.detector.usual_threshold(sample)).collect();
             setting.note_estimates("threshold", &thresholds);
+        }
+        if self.threshold.is_some() && self.detector == Detector::Magnitude {
+            setting.warnings.push("the magnitude has no threshold, so that is not used".into());
         }
         let mark = setting.channels.white.unwrap_or(1.0);
         Ok(Stage::Local(Box::new(Detection { detector: self.detector, brightness, thresholds, mark })))

@@ -52,17 +52,19 @@ impl Operate for Resample {
 
     fn stage(&self, setting: &mut Setting) -> Result<Stage> {
         let rate = self.rate();
-        setting.warnings.extend(misfit(setting.system, rate));
+        let misfit = misfit(setting.system, rate);
         if rate.up == [1; 2] {
+            setting.warnings.extend(misfit);
             return Ok(Stage::Filter { every: rate.down });
         }
         ensure!(setting.system.is_real(), Unsupported, "a complex filter cannot interpolate; start from lowpass");
         let polyphase = Polyphase::new(setting.system, rate);
-        if !polyphase.is_flat && setting.warnings.is_empty() {
-            setting
-                .warnings
-                .push("this filter leaves the grid of the old samples on flat areas; use a low-pass".into());
-        }
+        let cutoff = significant(1.0 / rate.up[0].max(rate.up[1]) as f64, 3);
+        let unevenness = format!(
+            "this filter cannot fill in between the old samples, whose grid will show even on flat areas; start from \
+             lowpass, with its edges on either side of {cutoff} of Nyquist"
+        );
+        setting.warnings.extend(if polyphase.is_flat { misfit } else { Some(unevenness) });
         Ok(Stage::Local(Box::new(Interpolation { polyphase, rate })))
     }
 }

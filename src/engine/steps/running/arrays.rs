@@ -2,7 +2,7 @@
 
 use std::any::TypeId;
 
-use ndarray::{Array2, ArrayView2, ArrayViewMut2, Axis};
+use ndarray::{Array2, ArrayView2, ArrayView3, ArrayViewMut2, ArrayViewMut3, Axis};
 use rayon::prelude::*;
 
 use super::chain::Chain;
@@ -40,6 +40,27 @@ impl Chain {
         let result = self.run_colours(vec![plane], white, control)?.swap_remove(0);
         let rows = result.outer_iter().zip(output.outer_iter_mut());
         Ok(rows.map(|(from, to)| narrow(from.as_slice().expect("planes have contiguous rows"), 0.0, to)).sum())
+    }
+
+    /// Says whether the steps and the arrays are such. It takes less time than parting the colours would.
+    pub fn run_small_median_of_rgb(
+        &self,
+        input: ArrayView3<u8>,
+        output: ArrayViewMut3<u8>,
+        control: &Control,
+    ) -> Result<bool> {
+        let (height, width, channels) = input.dim();
+        let is_rgb = channels == 3 && output.dim() == input.dim() && !input.is_empty();
+        let strips = self.median_strips([width, height], 1).filter(|strips| is_rgb && strips.is_small());
+        let rows = input.into_shape_with_order((height, channels * width));
+        let results = output.into_shape_with_order((height, channels * width));
+        let (Some(strips), Ok(rows), Ok(mut results)) = (strips, rows, results) else { return Ok(false) };
+        let parts = results.axis_chunks_iter_mut(Axis(0), strips.strip_rows).into_par_iter().zip(strips.strips());
+        parts.try_for_each(|(output, strip)| {
+            strips.by_networks::<u8, 3>(rows, 0, &strip, output);
+            control.check()
+        })?;
+        Ok(true)
     }
 
     /// The colours of one picture, which has `white`, or the bands of measurements.

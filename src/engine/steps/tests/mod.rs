@@ -13,10 +13,10 @@ use strum::VariantArray;
 use super::{Chain, Operation, Step};
 use crate::engine::Control;
 use crate::engine::apply::degrade::{Degradation, nmse};
-use crate::engine::apply::{Border, Filtering, Options, Spool, Stream, extended};
+use crate::engine::apply::{Border, Filtering, Options, Spool, Stream, Tone, extended};
 use crate::engine::filter::{Kernel, System};
 use crate::engine::raster::scenes::Scene;
-use crate::engine::raster::{Channels, Raster, Tile};
+use crate::engine::raster::{Channels, Ink, Raster, Tile};
 use crate::engine::spec::Blur;
 use crate::engine::testing::{filter, random_plane};
 
@@ -329,4 +329,70 @@ fn streamed_steps_give_what_they_give_in_memory() {
         chain(steps, binomial(), border).stream(stream).unwrap();
         assert_eq!(strips, whole.size()[1]);
     }
+}
+
+#[test]
+fn a_picture_in_ink_comes_out_as_it_does_in_light() {
+    let light = 40.0 + 150.0 * random_plane([90, 80], 10);
+    let blank = Array2::zeros(light.dim());
+    let picture =
+        |planes: Vec<Array2<f64>>, ink| Raster::new(planes, Channels { white: Some(255.0), ink, alpha: false });
+    let inked = [
+        picture(vec![255.0 - &light], Ink::Black),
+        picture(vec![blank.clone(), blank.clone(), blank, 255.0 - &light], Ink::Cmyk),
+    ];
+    let cases = [
+        (json!({"op": "equalize"}), Tone::Stored),
+        (json!({"op": "edges", "threshold": 20}), Tone::Stored),
+        (json!({"op": "adaptive-contrast", "contrast": 1, "mean": [0.3, 0.8]}), Tone::Stored),
+        (json!({"op": "filter"}), Tone::LinearLight),
+        (json!({"op": "filter"}), Tone::Logarithm),
+    ];
+    for (step, tone) in cases {
+        let control = Control::default();
+        let steps = Step::alone(serde_json::from_value(step.clone()).unwrap());
+        let seen = |raster: &Raster| {
+            let options = Options { tone, ..Options::default() };
+            let filtering = Filtering::new(Arc::new(binomial()), options, &control).unwrap();
+            let result = Chain::new(&steps, filtering).unwrap().run(raster.clone(), &control).unwrap();
+            Array2::from_shape_fn(light.dim(), |(y, x)| result.colour(x, y)[1])
+        };
+        let wanted = seen(&picture(vec![light.clone()], Ink::Light));
+        assert!(inked.iter().all(|raster| is_near(&seen(raster), &wanted, 1e-6)), "{step} {tone:?}");
+    }
+}
+
+#[test]
+fn coloured_inks_are_equalized_by_their_brightness() {
+    let inks: Vec<_> = (0..4).map(|seed| 120.0 * random_plane([40, 25], seed)).collect();
+    let picture = Raster::new(inks, Channels { white: Some(255.0), ink: Ink::Cmyk, alpha: false });
+    let mut chain = chain(&json!([{"op": "equalize"}]), identity(), Border::Reflect);
+    let result = chain.run(picture.clone(), &Control::default()).unwrap();
+    let luma = |raster: &Raster, x, y| {
+        let [red, green, blue] = raster.colour(x, y);
+        0.299 * red + 0.587 * green + 0.114 * blue
+    };
+    let mut places: Vec<_> = ndarray::indices((40, 25)).into_iter().collect();
+    places.sort_by(|a, b| luma(&picture, a.0, a.1).total_cmp(&luma(&picture, b.0, b.1)));
+    for (rank, (x, y)) in places.into_iter().enumerate() {
+        assert!((luma(&result, x, y) - 255.0 * rank as f64 / 999.0).abs() < 1e-6);
+        let cyan_over_yellow = |raster: &Raster| raster.value(0, x, y) / raster.value(2, x, y);
+        assert!(rank == 999 || (cyan_over_yellow(&result) / cyan_over_yellow(&picture) - 1.0).abs() < 1e-6);
+    }
+}
+
+#[test]
+fn the_logarithm_is_taken_of_lightness_and_not_of_chroma() {
+    let planes = vec![50.0 + 100.0 * random_plane([20, 20], 1), random_plane([20, 20], 2) - 30.0];
+    let picture = Raster::new(
+        [planes.clone(), planes[1..].to_vec()].concat(),
+        Channels { white: Some(255.0), ink: Ink::Lab, alpha: false },
+    );
+    let control = Control::default();
+    let options = Options { tone: Tone::Logarithm, ..Options::default() };
+    let result = Filtering::new(Arc::new(binomial()), options, &control).unwrap().run_over(picture, &control).unwrap();
+    let found = result.colour_planes(Tile::whole([20, 20]));
+    let blurred = |plane: &Array2<f64>| run(json!({"op": "filter"}), binomial(), Border::Reflect, plane);
+    assert!(is_near(&found[0], &blurred(&planes[0].mapv(f64::ln)).mapv(f64::exp), 1e-9));
+    assert!(is_near(&found[1], &blurred(&planes[1]), 1e-9));
 }

@@ -11,10 +11,7 @@ impl Header {
         if !is_resampled {
             return header;
         }
-        if let Some(sampling) = &mut header.sampling {
-            sampling.x.step *= stretch[0];
-            sampling.y.step *= stretch[1];
-        }
+        header.sampling = self.sampling.as_ref().map(|sampling| sampling.stretched(stretch));
         header.resolution = self.resolution.map(|[x, y]| [x / stretch[0], y / stretch[1]]);
         header.georeference = self.georeference.map(|place| {
             let steps = [0, 1].map(|axis| place.steps[axis] * stretch[axis]);

@@ -12,15 +12,45 @@ pub enum Brightness {
     Luma,
     /// The first channel of Lab.
     Lightness,
+    /// Each band is black at this value, and white at zero.
+    Inverted(f64),
+    /// The luma of CMYK, whose inks are full at this value.
+    OfInks(f64),
     /// The bands are no colours, so each has its own.
     OfEachBand,
 }
 
+/// The share of the light that cyan, magenta and yellow leave. Each ink goes from 0 to 1.
+fn left_by_colours(inks: [f64; 4]) -> f64 {
+    LUMA.iter().zip(inks).map(|(weight, ink)| weight * (1.0 - ink)).sum()
+}
+
+/// Black ink makes the change. Where none is left, the others thin out alike.
+fn inks_raised(inks: [f64; 4], change: f64) -> [f64; 4] {
+    let [cyan, magenta, yellow, black] = inks;
+    let left = left_by_colours(inks);
+    let wanted = (left * (1.0 - black) + change).clamp(0.0, 1.0);
+    if wanted > left {
+        let thinning = (1.0 - wanted) / (1.0 - left);
+        [thinning * cyan, thinning * magenta, thinning * yellow, 0.0]
+    } else if left > 0.0 {
+        [cyan, magenta, yellow, 1.0 - wanted / left]
+    } else {
+        inks
+    }
+}
+
+fn inks_at(colours: &[Array2<f64>], place: (usize, usize), full: f64) -> [f64; 4] {
+    [0, 1, 2, 3].map(|ink| colours[ink][place] / full)
+}
+
 impl Brightness {
     pub fn of(channels: Channels, colours: usize) -> Self {
-        match channels.ink {
-            Ink::Lab => Self::Lightness,
-            Ink::Light if colours == 3 && channels.white.is_some() => Self::Luma,
+        match (channels.ink, channels.white) {
+            (Ink::Lab, _) => Self::Lightness,
+            (Ink::Light, Some(_)) if colours == 3 => Self::Luma,
+            (Ink::Black, Some(white)) => Self::Inverted(white),
+            (Ink::Cmyk, white) if colours == 4 => Self::OfInks(white.unwrap_or(1.0)),
             _ => Self::OfEachBand,
         }
     }
@@ -29,21 +59,41 @@ impl Brightness {
         match self {
             Self::Luma => vec![LUMA[0] * &colours[0] + LUMA[1] * &colours[1] + LUMA[2] * &colours[2]],
             Self::Lightness => vec![colours[0].clone()],
+            Self::Inverted(black) => colours.iter().map(|colour| black - colour).collect(),
+            Self::OfInks(full) => vec![Array2::from_shape_fn(colours[0].dim(), |place| {
+                let inks = inks_at(colours, place, full);
+                full * left_by_colours(inks) * (1.0 - inks[3])
+            })],
             Self::OfEachBand => colours.to_vec(),
         }
     }
 
     /// With one of `changes` added to each of [`Self::planes`].
     pub fn raised(self, mut colours: Vec<Array2<f64>>, changes: &[Array2<f64>]) -> Vec<Array2<f64>> {
+        if let Self::OfInks(full) = self {
+            for (place, change) in changes[0].indexed_iter() {
+                let inks = inks_raised(inks_at(&colours, place, full), change / full);
+                for (colour, ink) in colours.iter_mut().zip(inks) {
+                    colour[place] = full * ink;
+                }
+            }
+            return colours;
+        }
         let times = if self == Self::Luma { colours.len() } else { 1 };
+        let sign = if matches!(self, Self::Inverted(_)) { -1.0 } else { 1.0 };
         for (colour, change) in colours.iter_mut().zip((0..times).flat_map(|_| changes)) {
-            *colour += change;
+            colour.scaled_add(sign, change);
         }
         colours
     }
 
     /// The colours that have these [`Self::planes`], and no hue.
     pub fn grey(self, planes: Vec<Array2<f64>>, colours: usize) -> Vec<Array2<f64>> {
-        self.raised(vec![Array2::zeros(planes[0].dim()); colours], &planes)
+        let black = |colour: usize| match self {
+            Self::Inverted(black) => black,
+            Self::OfInks(full) if colour == 3 => full,
+            _ => 0.0,
+        };
+        self.raised((0..colours).map(|colour| Array2::from_elem(planes[0].dim(), black(colour))).collect(), &planes)
     }
 }

@@ -41,12 +41,15 @@ impl Setting<'_> {
         toned(&self.survey.sample()?, tone)
     }
 
-    /// The brightness of one piece of it, of this side at most, with any holes filled.
+    /// The mean of the colours in one piece of it, of this side at most, with any holes filled.
     pub fn fullest(&mut self, side: usize) -> Result<Array2<f64>> {
-        let colours = toned(&self.survey.fullest(side)?, self.tone)?;
-        let mut brightness = self.brightness().planes(&colours).swap_remove(0);
-        fill_holes(&mut brightness);
-        Ok(brightness)
+        let mut colours = toned(&self.survey.fullest(side)?, self.tone)?;
+        let mut mean = Array2::zeros(colours[0].dim());
+        for colour in &mut colours {
+            fill_holes(colour);
+            mean.scaled_add(1.0 / self.colours as f64, colour);
+        }
+        Ok(mean)
     }
 
     /// Gives `take` the planes of its brightness, a strip at a time, with NaN where they hold no data.

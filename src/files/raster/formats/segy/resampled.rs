@@ -75,6 +75,9 @@ impl<'a> NewTraces<'a> {
                 new.traces.extend((0..width).map(|x| new_trace(Among::new(x, across, gather.len()).among(gather))));
             }
         }
+        if across < 1.0 {
+            output.encoder.note("a new trace has the line and channel numbers of the nearest old one, so some repeat");
+        }
         if new.is_resampled {
             new.check(output)?;
         }
