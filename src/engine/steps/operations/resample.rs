@@ -17,6 +17,8 @@ use crate::engine::{Control, Result, ensure};
 /// A filter that passes this share of its peak, so many times beyond the new Nyquist frequency, is not meant for the rate.
 const PASSED: f64 = 0.5;
 const BEYOND: f64 = 1.3;
+/// An error in the gain of about the tightest usual tolerance.
+const NOTICEABLE: f64 = 0.01;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
@@ -65,6 +67,13 @@ impl Operate for Resample {
              lowpass, with its edges on either side of {cutoff} of Nyquist"
         );
         setting.warnings.extend(if polyphase.is_flat { misfit } else { Some(unevenness) });
+        if polyphase.departure > NOTICEABLE {
+            setting.warnings.push(format!(
+                "the filter reaches too far to interpolate with, and its gain is off by up to {} %; filter first, and \
+                 resample with lowpass in a second run",
+                significant(100.0 * polyphase.departure, 2)
+            ));
+        }
         Ok(Stage::Local(Box::new(Interpolation { polyphase, rate })))
     }
 }

@@ -7,11 +7,14 @@ use ndarray::{Array2, s};
 use crate::engine::analysis::impulse;
 use crate::engine::apply::{Filtering, Options};
 use crate::engine::filter::{Kernel, System, Term};
+use crate::engine::numeric::{largest, linspace, magnitude};
 use crate::engine::raster::Rate;
 use crate::engine::{Control, Result};
 
 /// An endless response is cut where all but this share of its energy lies within.
 const LOST_ENERGY: f64 = 1e-8;
+/// A cut that changes the gain by no more than this is not worth a kernel four times as large.
+const CLOSE_ENOUGH: f64 = 1e-3;
 /// A phase whose gain at DC is within this share of the filter's own is off by no more than its stop band's ripple.
 const RIPPLE: f64 = 0.3;
 
@@ -21,12 +24,28 @@ pub struct Polyphase {
     phases: Vec<([usize; 2], Arc<System>)>,
     /// Whether a flat image stays flat.
     pub is_flat: bool,
+    /// The most by which cutting an endless response has changed its gain, as a share of the peak.
+    pub departure: f64,
+}
+
+/// With its [`Polyphase::departure`].
+fn cut_to_a_kernel(system: &System) -> (Kernel, f64) {
+    // Long responses come of edges close to DC, so the frequencies crowd toward it.
+    let axis: Vec<f64> = linspace(-1.0, 1.0, 201).into_iter().map(|place| place.powi(3)).collect();
+    let wanted = system.response_on_grid(&axis, &axis);
+    let peak = largest(wanted.mapv(magnitude)).max(f64::MIN_POSITIVE);
+    let cut = |period: usize| {
+        let kernel = impulse::trimmed(&impulse::wrapped(system, period), LOST_ENERGY);
+        let errors = System::fir(kernel.clone()).response_on_grid(&axis, &axis) - &wanted;
+        (kernel, largest(errors.mapv(magnitude)) / peak)
+    };
+    let (kernel, departure) = cut(impulse::LONGEST_PERIOD / 2);
+    if departure <= CLOSE_ENOUGH { (kernel, departure) } else { cut(impulse::LONGEST_PERIOD) }
 }
 
 impl Polyphase {
     pub fn new(system: &System, rate: Rate) -> Self {
-        let endless = || impulse::trimmed(&impulse::wrapped(system, impulse::LONGEST_PERIOD / 2), LOST_ENERGY);
-        let kernel = system.as_kernel().unwrap_or_else(endless);
+        let (kernel, departure) = system.as_kernel().map_or_else(|| cut_to_a_kernel(system), |kernel| (kernel, 0.0));
         let Rate { up, down } = rate;
         let scale = (up[0] * up[1]) as f64;
         let kernel_for = |phase: [usize; 2]| {
@@ -51,7 +70,12 @@ impl Polyphase {
             let share = if is_flat && gain != 0.0 { lack(&kernel) / kernel.absolute_sum() } else { 0.0 };
             Arc::new(System::fir(kernel.map(|tap| tap + share * tap.re.abs())))
         };
-        Self { rate, phases: kernels.into_iter().map(|(phase, kernel)| (phase, levelled(kernel))).collect(), is_flat }
+        Self {
+            rate,
+            phases: kernels.into_iter().map(|(phase, kernel)| (phase, levelled(kernel))).collect(),
+            is_flat,
+            departure,
+        }
     }
 
     pub fn margins(&self) -> [usize; 2] {
