@@ -125,11 +125,10 @@ def apply(
         if np.may_share_memory(data, out) and data.__array_interface__ != out.__array_interface__:
             data = data.copy()
     planes, results = (np.moveaxis(array, axes, (-2, -1)) for array in (data, out))
+    has_channels_of_bytes = data.dtype == out.dtype == np.uint8 and data.ndim == 3 and axes == (0, 1)
     if applier.mixes_colours() and is_colour_picture(data.shape, axes) and data.dtype.kind != "c" and data.size:
         clipped = sum(_filter_picture(applier, planes[at], results[at]) for at in np.ndindex(planes.shape[:-3]))
-    elif (
-        data.dtype == out.dtype == np.uint8 and (data.ndim, axes) == (3, (0, 1)) and not np.may_share_memory(data, out)
-    ):
+    elif has_channels_of_bytes and not np.may_share_memory(data, out):
         clipped = applier.apply_to_channels(data, out)
     else:
         clipped = sum(_filter_plane(applier, planes[at], results[at]) for at in np.ndindex(planes.shape[:-2]))

@@ -86,8 +86,8 @@ impl<'a> Filters<'a> {
         }
     }
 
-    /// The steps that the filter is designed for. Those of a resampled grid are taken where the command itself sets the
-    /// bands or the steps. A design's own were seen together in the window, and stay as they were there.
+    /// The sampling that the filter is designed for: that of a resampled grid where the command itself sets the bands or
+    /// the steps. A design's own bands and steps were seen together in the window, and stay as they were there.
     fn sampling_for(&self, design: &Design, grid: &Geometry) -> Option<Sampling> {
         let steps = self.steps.as_deref().unwrap_or(&design.steps);
         let has_new_bands = self.arguments.bands.change_the_bands();

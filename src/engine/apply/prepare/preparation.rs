@@ -25,6 +25,18 @@ impl Colour {
     fn turned(self, value: f64) -> f64 {
         self.full_ink.map_or(value, |full| full - value)
     }
+
+    fn is_data(self, value: f64) -> bool {
+        value.abs() < self.markers_from
+    }
+
+    fn forward(self, value: f64) -> f64 {
+        if self.is_data(value) { self.curve.forward(self.turned(value)) } else { f64::NAN }
+    }
+
+    fn backward(self, value: f64) -> f64 {
+        self.turned(self.curve.backward(value))
+    }
 }
 
 /// Where a tone scale meets values that count ink, and not light.
@@ -61,12 +73,12 @@ impl Censuses {
 
     pub fn add(&mut self, raster: &Raster) {
         let full_ink = full_ink(raster.channels, self.tone);
-        with_planes!(&raster.planes, planes => for (channel, (census, plane)) in self.each.iter_mut().zip(planes).enumerate() {
-            match full_ink.filter(|_| channel < raster.colours()) {
-                Some(full) => census.add(plane.mapv(|ink| full - ink.widened()).view()),
-                None => census.add(plane.view()),
-            }
-        });
+        for (channel, census) in self.each.iter_mut().enumerate() {
+            with_planes!(&raster.planes, planes => match full_ink.filter(|_| channel < raster.colours()) {
+                Some(full) => census.add(planes[channel].mapv(|ink| full - ink.widened()).view()),
+                None => census.add(planes[channel].view()),
+            });
+        }
     }
 }
 
@@ -134,9 +146,8 @@ impl Preparation {
 
     /// One colour on the scale on which it is filtered, with NaN in its cells that hold no data or cannot be seen.
     pub fn toned<T: Sample>(&self, raster: &Raster, colour: usize) -> Array2<T> {
-        let own @ Colour { curve, markers_from, .. } = self.colours[colour];
-        let toned = |value: f64| if value.abs() < markers_from { curve.forward(own.turned(value)) } else { f64::NAN };
-        let mut plane = T::planes(&raster.planes)[colour].mapv(|value| T::of(toned(value.widened())));
+        let scale = self.colours[colour];
+        let mut plane = T::planes(&raster.planes)[colour].mapv(|value| T::of(scale.forward(value.widened())));
         if let Some(opacity) = self.opacity::<T>(raster) {
             Zip::from(&mut plane).and(opacity).for_each(|value, opacity| {
                 if !is_visible(*opacity) {
@@ -150,14 +161,14 @@ impl Preparation {
     /// Brings one colour's output for `part` back to the stored scale. The cells that were left out get back what they
     /// held.
     pub fn restore<T: Sample>(&self, output: &mut Array2<T>, raster: &Raster, colour: usize, part: Tile) {
-        let own @ Colour { curve, markers_from, .. } = self.colours[colour];
+        let scale = self.colours[colour];
         let plane = &T::planes(&raster.planes)[colour];
         let opacity = self.opacity::<T>(raster);
         for ((y, x), value) in output.indexed_iter_mut() {
             let index = [part.y + y, part.x + x];
-            let has_data = plane[index].widened().abs() < markers_from;
+            let has_data = scale.is_data(plane[index].widened());
             let was_filtered = has_data && opacity.is_none_or(|opacity| is_visible(opacity[index]));
-            *value = if was_filtered { T::of(own.turned(curve.backward(value.widened()))) } else { plane[index] };
+            *value = if was_filtered { T::of(scale.backward(value.widened())) } else { plane[index] };
         }
     }
 }

@@ -9,7 +9,6 @@ mod strips;
 use ndarray::{Array2, s};
 use schemars::JsonSchema;
 pub use select::{Level, medians};
-use select::{medians_into, separable_medians_into};
 use serde::{Deserialize, Serialize};
 pub use strips::MedianStrips;
 
@@ -66,8 +65,7 @@ impl Local for Median {
             // An even window reaches less far forward.
             let plane = plane.slice(s![..patch.size[1] + height - 1, ..patch.size[0] + width - 1]);
             let mut output = Array2::zeros((patch.size[1], patch.size[0]));
-            let find = if self.separable { separable_medians_into } else { medians_into };
-            find(plane, [width, height], output.view_mut());
+            select::find(plane, [width, height], self.separable, output.view_mut());
             output
         };
         Ok(patch.planes.iter().map(of_plane).collect())

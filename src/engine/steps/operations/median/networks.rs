@@ -121,6 +121,7 @@ impl<T: Copy + PartialOrd> WithSimd for Lines<'_, '_, T> {
         for (y, output) in self.output.outer_iter_mut().enumerate() {
             let output = output.into_slice().expect("rows are contiguous");
             let length = output.len();
+            // One side is 1, so the index moves along the other. A line of three does not use its last two.
             let member = |index: usize| &self.rows[y + index % height][index % width..][..length];
             let [a, b, c, d, e] = [member(0), member(1), member(2), member(3), member(4)];
             if width * height == 3 {

@@ -30,7 +30,7 @@ pub fn medians<T: Level>(plane: ArrayView2<T>, size: [usize; 2]) -> Array2<T> {
 }
 
 /// The rows of both must be contiguous.
-pub fn medians_into<T: Level>(plane: ArrayView2<T>, size: [usize; 2], output: ArrayViewMut2<T>) {
+fn medians_into<T: Level>(plane: ArrayView2<T>, size: [usize; 2], output: ArrayViewMut2<T>) {
     let rows: Vec<&[T]> = plane.outer_iter().map(|row| row.to_slice().expect("rows are contiguous")).collect();
     if networks::takes_square(size) {
         return networks::run::<T, 1>(&rows, output);
@@ -44,7 +44,12 @@ pub fn medians_into<T: Level>(plane: ArrayView2<T>, size: [usize; 2], output: Ar
     }
 }
 
-/// Along the rows, and then down the columns.
-pub fn separable_medians_into<T: Level>(plane: ArrayView2<T>, [width, height]: [usize; 2], output: ArrayViewMut2<T>) {
-    medians_into(medians(plane, [width, 1]).view(), [1, height], output);
+/// The same of each whole window, or else along the rows and then down the columns.
+pub fn find<T: Level>(plane: ArrayView2<T>, [width, height]: [usize; 2], is_separable: bool, output: ArrayViewMut2<T>) {
+    if is_separable {
+        let along_the_rows = medians(plane, [width, 1]);
+        medians_into(along_the_rows.view(), [1, height], output);
+    } else {
+        medians_into(plane, [width, height], output);
+    }
 }

@@ -5,7 +5,7 @@ use std::ops::Range;
 use ndarray::{Array1, Array2, ArrayView1, ArrayView2, ArrayViewMut2, s};
 
 use super::networks;
-use super::select::{Level, medians_into, separable_medians_into};
+use super::select::{self, Level};
 use crate::engine::apply::{Border, Borders};
 
 /// A strip has at least so many rows, and the height of so many windows, so that its start costs little.
@@ -31,13 +31,8 @@ impl MedianStrips {
         alignment: usize,
     ) -> Option<Self> {
         let strip_rows = ROWS.max(WINDOWS_A_STRIP * window[1]).next_multiple_of(alignment);
-        (![borders.x, borders.y].contains(&Border::Odd)).then_some(Self {
-            window,
-            is_separable,
-            size,
-            borders,
-            strip_rows,
-        })
+        let strips = Self { window, is_separable, size, borders, strip_rows };
+        (![borders.x, borders.y].contains(&Border::Odd)).then_some(strips)
     }
 
     pub fn strips(&self) -> Vec<Range<usize>> {
@@ -50,8 +45,10 @@ impl MedianStrips {
     /// About what one strip takes besides its input and output.
     pub fn workspace_bytes(&self) -> usize {
         const FOR_TILES: usize = 1 << 20;
-        (3 + 2 * usize::from(self.is_separable)) * (self.size[0] + self.window[0]) * (self.strip_rows + self.window[1])
-            + FOR_TILES
+        // A padded copy in 16 bits and one in 8, and between two passes another in 16.
+        let bytes_a_sample = if self.is_separable { 5 } else { 3 };
+        let samples = (self.size[0] + self.window[0]) * (self.strip_rows + self.window[1]);
+        bytes_a_sample * samples + FOR_TILES
     }
 
     /// For each sample that the windows of `outputs` cover along an axis, the one that it repeats.
@@ -120,7 +117,6 @@ impl MedianStrips {
                 row[x] = sources[x].map_or(T::default(), |x| line[x]);
             }
         }
-        let find = if self.is_separable { separable_medians_into } else { medians_into };
-        find(padded.view(), self.window, output);
+        select::find(padded.view(), self.window, self.is_separable, output);
     }
 }
