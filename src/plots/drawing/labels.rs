@@ -1,8 +1,8 @@
-//! Finds places for labels along lines, clear of each other and of the frame.
+//! Finds places for labels along lines and beside points, clear of each other and of the frame.
 
 use super::frame::Area;
 use super::marks::{TICK_TEXT, Text};
-use crate::engine::numeric::Point;
+use crate::engine::numeric::{Point, point};
 use crate::plots::chart::Colour;
 
 /// The least distance between the middle lines of two labels.
@@ -14,12 +14,18 @@ const MOST: usize = 3;
 const STRAIGHT: f64 = 0.9;
 /// Only the longest lines are tried.
 const MOST_LINES: usize = 12;
+/// Where a label may stand from its point, the best first. y grows downward.
+const SIDES: [[f64; 2]; 8] =
+    [[0.0, -1.0], [0.0, 1.0], [1.0, 0.0], [-1.0, 0.0], [1.0, -1.0], [-1.0, -1.0], [1.0, 1.0], [-1.0, 1.0]];
+/// The room that such a label keeps from the frame and from dots.
+const ROOM: f64 = 4.0;
 
 pub struct Labels {
     area: Area,
     texts: Vec<Text>,
     /// Points along the middle of each.
     taken: Vec<Point>,
+    dots: Vec<Point>,
     levels: usize,
 }
 
@@ -49,10 +55,14 @@ fn spine(text: &Text) -> [Point; 5] {
 
 impl Labels {
     pub fn within(area: Area) -> Self {
-        Self { area, texts: Vec::new(), taken: Vec::new(), levels: 0 }
+        Self { area, texts: Vec::new(), taken: Vec::new(), dots: Vec::new(), levels: 0 }
     }
 
-    pub fn add(&mut self, text: Text) {
+    pub fn keep_in_sight(&mut self, dot: Point) {
+        self.dots.push(dot);
+    }
+
+    fn add(&mut self, text: Text) {
         self.taken.extend(spine(&text));
         self.texts.push(text);
     }
@@ -85,7 +95,46 @@ impl Labels {
         }
     }
 
+    /// Beside a ring of this radius around `at`, on the side where it hides the fewest dots.
+    pub fn place_beside(&mut self, at: Point, radius: f64, label: &str, colour: Colour) {
+        let text = |middle: Point| Text::new(label, middle, 0.5, TICK_TEXT, colour);
+        let half_size = text(Point::ZERO).outline(ROOM)[1][1];
+        let inside = Area { min: self.area.min + half_size, max: self.area.max - half_size };
+        let reach = half_size + point(radius, radius);
+        let places = SIDES.map(|[x, y]| inside.clamp(at + point(x * reach.x, y * reach.y)));
+        let hidden = |middle: &Point| {
+            let plate = Area { min: *middle - half_size, max: *middle + half_size };
+            let hides_ring = plate.expanded(radius - ROOM).contains(at);
+            (hides_ring, self.dots.iter().filter(|dot| plate.contains(**dot)).count())
+        };
+        let best = places.into_iter().min_by_key(hidden).unwrap_or(at);
+        self.add(text(best));
+    }
+
     pub fn into_texts(self) -> Vec<Text> {
         self.texts
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_label_hides_neither_its_point_nor_the_line_of_dots_through_it() {
+        let area = Area::at(Point::ZERO, point(300.0, 300.0));
+        for at in [point(150.0, 150.0), point(20.0, 150.0), point(280.0, 150.0), point(150.0, 5.0)] {
+            for degrees in [0.0, 45.0, 90.0, 135.0] {
+                let dots: Vec<Point> = (-100..=100).map(|n| at + Point::toward(degrees) * f64::from(n)).collect();
+                let mut labels = Labels::within(area);
+                for dot in &dots {
+                    labels.keep_in_sight(*dot);
+                }
+                labels.place_beside(at, 7.0, "worst: 0.9876", Colour::default());
+                let [[min, _], [_, max]] = labels.into_texts()[0].outline(0.0);
+                assert!(area.contains(min) && area.contains(max), "{at:?}, {degrees}°");
+                assert!(!dots.iter().any(|dot| Area { min, max }.contains(*dot)), "{at:?}, {degrees}°");
+            }
+        }
     }
 }

@@ -3,8 +3,8 @@
 use super::axes::{draw_axes, draw_grid, draw_key, draw_legend};
 use super::frame::{Area, Frame};
 use super::labels::Labels;
-use super::marks::{Drawing, Mark, TICK_TEXT, Text};
-use crate::engine::numeric::{Point, point};
+use super::marks::{Drawing, Mark};
+use crate::engine::numeric::Point;
 use crate::plots::chart::{Chart, Colour, Layer, Palette, Pen, with_opacity};
 
 const SHADE_OPACITY: f64 = 0.18;
@@ -57,6 +57,7 @@ impl Easel<'_> {
                     let centre = frame.page_from_chart(*at);
                     if near.contains(centre) {
                         self.drawing.0.push(Mark::Dot { centre, radius: *radius, colour: self.palette.of(*ink) });
+                        self.labels.keep_in_sight(centre);
                     }
                 }
             }
@@ -77,20 +78,14 @@ impl Easel<'_> {
     }
 
     fn callout(&mut self, at: Point, text: &str, colour: Colour) {
-        let area = self.frame.area;
-        if !area.expanded(1.0).contains(at) {
+        if !self.frame.area.expanded(1.0).contains(at) {
             return;
         }
         let ring: Vec<Point> = (0..=24).map(|n| at + Point::toward(15.0 * f64::from(n)) * RING).collect();
         self.drawing.line(ring.clone(), 4.0, with_opacity(self.palette.ground(), 0.8));
         self.drawing.line(ring, 2.0, colour);
         if !text.is_empty() {
-            let mut label = Text::new(text, at, 0.5, TICK_TEXT, self.palette.text());
-            let inset = point(label.width() / 2.0 + 4.0, 0.0);
-            let has_room_above = at.y - area.min.y > 4.0 * RING;
-            let beside = at + point(0.0, if has_room_above { -2.4 } else { 2.4 } * RING);
-            label.at = Area { min: area.min + inset, max: area.max - inset }.clamp(beside);
-            self.labels.add(label);
+            self.labels.place_beside(at, RING, text, self.palette.text());
         }
     }
 }
