@@ -32,6 +32,21 @@ fn an_unbounded_peak_does_not_hide_the_gain_at_dc() {
 }
 
 #[test]
+#[cfg(unix)]
+fn stabilising_says_what_becomes_of_a_flat_area() {
+    let shell = Shell::new();
+    let words = |denominator: &str| {
+        shell.script(&format!("filterplane stabilize '[1]' --denominator '{denominator}' -o stable.json >&2")).errors
+    };
+    // The root at 3 goes to 1/3, and 1 / (1 − 3) becomes 1 / (3 − 1).
+    let turned = words("[1 -3]");
+    assert!(turned.contains("went from -0.5 to 0.5; flat areas change their sign"), "{turned}");
+    // 1 / (1 + 3) is 1 / (3 + 1).
+    let kept = words("[1 3]");
+    assert!(kept.contains("the magnitude moved") && !kept.contains("went from"), "{kept}");
+}
+
+#[test]
 fn a_bare_matrix_is_never_taken_for_a_denominator_in_silence() {
     let shell = Shell::new();
     for command in ["check", "stabilize -o s.json", "plot -o r.svg --show root-maps"] {

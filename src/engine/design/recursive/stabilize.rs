@@ -9,7 +9,7 @@ use super::cepstrum::{Cepstrum, Offset, half_plane, in_half_plane};
 use crate::engine::analysis::stability::{self, StabilityClass};
 use crate::engine::filter::{Kernel, System, Term, Wedge};
 use crate::engine::limits::DENOMINATOR_SIDE;
-use crate::engine::numeric::{Complex, decibels, linspace, magnitude};
+use crate::engine::numeric::{Complex, decibels, linspace, magnitude, significant};
 use crate::engine::{Control, Result, ensure, failure};
 
 /// The side of the grid on which magnitudes are compared.
@@ -27,6 +27,8 @@ const SPARED: f64 = 0.02;
 /// its coefficients' sum. A higher floor gives a shorter cepstrum, and moves the magnitude more.
 const MASK_GROWTHS: [usize; 3] = [1, 2, 4];
 const FLOORS: [f64; 5] = [1e-9, 0.003, 0.02, 0.08, 0.3];
+/// A larger change in the gain at DC moves a white of 8 bits by a level.
+const NOTICED_AT_DC: f64 = 0.5 / 255.0;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, IntoStaticStr, VariantArray)]
 #[strum(serialize_all = "kebab-case")]
@@ -69,8 +71,12 @@ pub fn what_changed(before: &System, after: &System) -> String {
     if let Some([_, [width, height]]) = sizes.find(|[old, new]| old != new) {
         words += &format!("; the denominator is now {width}×{height}");
     }
-    if before.dc_gain().re * after.dc_gain().re < 0.0 {
-        words += "; the gain at DC has changed its sign";
+    let [old_gain, new_gain] = [before, after].map(|system| system.dc_gain().re);
+    if old_gain.is_finite() && (new_gain - old_gain).abs() > NOTICED_AT_DC {
+        words += &format!("; the gain at DC went from {} to {}", significant(old_gain, 4), significant(new_gain, 4));
+    }
+    if old_gain * new_gain < 0.0 {
+        words += "; flat areas change their sign";
     }
     words
 }
