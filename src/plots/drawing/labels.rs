@@ -17,6 +17,8 @@ const MOST_LINES: usize = 12;
 /// Where a label may stand from its point, the best first. y grows downward.
 const SIDES: [[f64; 2]; 8] =
     [[0.0, -1.0], [0.0, 1.0], [1.0, 0.0], [-1.0, 0.0], [1.0, -1.0], [-1.0, -1.0], [1.0, 1.0], [-1.0, 1.0]];
+/// How far off it may stand, in radii of the point's ring. The second clears a curve that bends round the ring.
+const GAPS: [f64; 2] = [1.0, 2.5];
 /// The room that such a label keeps from the frame and from dots.
 const ROOM: f64 = 4.0;
 
@@ -100,14 +102,16 @@ impl Labels {
         let text = |middle: Point| Text::new(label, middle, 0.5, TICK_TEXT, colour);
         let half_size = text(Point::ZERO).outline(ROOM)[1][1];
         let inside = Area { min: self.area.min + half_size, max: self.area.max - half_size };
-        let reach = half_size + point(radius, radius);
-        let places = SIDES.map(|[x, y]| inside.clamp(at + point(x * reach.x, y * reach.y)));
+        let places = GAPS.into_iter().flat_map(|gap| {
+            let reach = half_size + point(radius, radius) * gap;
+            SIDES.map(|[x, y]| inside.clamp(at + point(x * reach.x, y * reach.y)))
+        });
         let hidden = |middle: &Point| {
             let plate = Area { min: *middle - half_size, max: *middle + half_size };
             let hides_ring = plate.expanded(radius - ROOM).contains(at);
             (hides_ring, self.dots.iter().filter(|dot| plate.contains(**dot)).count())
         };
-        let best = places.into_iter().min_by_key(hidden).unwrap_or(at);
+        let best = places.min_by_key(hidden).unwrap_or(at);
         self.add(text(best));
     }
 
@@ -120,21 +124,33 @@ impl Labels {
 mod tests {
     use super::*;
 
-    #[test]
-    fn a_label_hides_neither_its_point_nor_the_line_of_dots_through_it() {
+    #[track_caller]
+    fn check_clear(at: Point, dots: &[Point]) {
         let area = Area::at(Point::ZERO, point(300.0, 300.0));
+        let mut labels = Labels::within(area);
+        for dot in dots {
+            labels.keep_in_sight(*dot);
+        }
+        labels.place_beside(at, 7.0, "worst: 0.9876", Colour::default());
+        let [[min, _], [_, max]] = labels.into_texts()[0].outline(0.0);
+        assert!(area.contains(min) && area.contains(max), "{at:?}");
+        assert!(!dots.iter().any(|dot| Area { min, max }.contains(*dot)), "{at:?}");
+    }
+
+    #[test]
+    fn a_label_hides_neither_its_point_nor_a_line_of_dots_through_it() {
         for at in [point(150.0, 150.0), point(20.0, 150.0), point(280.0, 150.0), point(150.0, 5.0)] {
             for degrees in [0.0, 45.0, 90.0, 135.0] {
                 let dots: Vec<Point> = (-100..=100).map(|n| at + Point::toward(degrees) * f64::from(n)).collect();
-                let mut labels = Labels::within(area);
-                for dot in &dots {
-                    labels.keep_in_sight(*dot);
-                }
-                labels.place_beside(at, 7.0, "worst: 0.9876", Colour::default());
-                let [[min, _], [_, max]] = labels.into_texts()[0].outline(0.0);
-                assert!(area.contains(min) && area.contains(max), "{at:?}, {degrees}°");
-                assert!(!dots.iter().any(|dot| Area { min, max }.contains(*dot)), "{at:?}, {degrees}°");
+                check_clear(at, &dots);
             }
         }
+    }
+
+    #[test]
+    fn a_label_stands_off_from_a_loop_beside_the_frame() {
+        let on_loop = |degrees: i32| point(250.0, 150.0) + Point::toward(degrees.into()) * 35.0;
+        let dots: Vec<Point> = (0..360).map(on_loop).collect();
+        check_clear(on_loop(35), &dots);
     }
 }
