@@ -7,6 +7,7 @@ use egui::{
     Color32, ColorImage, FontId, Mesh, Painter, Pos2, Rect, Shape, Stroke, TextureHandle, TextureOptions, pos2, vec2,
 };
 
+use super::painting::nearest_in;
 use super::theme::colour;
 use crate::engine::numeric::{Point, point};
 use crate::plots::chart::Bitmap;
@@ -39,6 +40,12 @@ impl Screen {
 
     pub fn chart_from_screen(self, at: Pos2) -> Point {
         self.0.chart_from_page(place(at))
+    }
+
+    /// Where a drag is. It goes a little way past the chart, so that a shape can cover the edge, and no further.
+    pub fn chart_from_drag(self, at: Pos2) -> Point {
+        const OVERRUN: f32 = 40.0;
+        self.chart_from_screen(nearest_in(self.rect().expand(OVERRUN), at))
     }
 
     pub fn rect(self) -> Rect {

@@ -100,6 +100,11 @@ impl Raster {
         with_planes!(&self.planes, planes => planes[channel][[y, x]].widened())
     }
 
+    /// Whether a pixel has no opacity at all.
+    pub fn is_clear(&self, x: usize, y: usize) -> bool {
+        self.channels.alpha && self.value(self.colours(), x, y) <= 0.0
+    }
+
     /// Red, green and blue as they look. Of a raster with many bands, these are the first three.
     pub fn colour(&self, x: usize, y: usize) -> [f64; 3] {
         let value = |channel| self.value(channel, x, y);

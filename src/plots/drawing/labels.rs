@@ -100,7 +100,8 @@ impl Labels {
     /// Beside a ring of this radius around `at`, on the side where it hides the fewest dots.
     pub fn place_beside(&mut self, at: Point, radius: f64, label: &str, colour: Colour) {
         let text = |middle: Point| Text::new(label, middle, 0.5, TICK_TEXT, colour);
-        let half_size = text(Point::ZERO).outline(ROOM)[1][1];
+        let [[top_left, _], [_, bottom_right]] = text(Point::ZERO).outline(ROOM);
+        let half_size = (bottom_right - top_left) * 0.5;
         let inside = Area { min: self.area.min + half_size, max: self.area.max - half_size };
         let places = GAPS.into_iter().flat_map(|gap| {
             let reach = half_size + point(radius, radius) * gap;

@@ -90,7 +90,7 @@ impl Overlay {
     fn act(&mut self, ui: &Ui, response: &Response, hold: Hold, screen: Screen, context: &Context) {
         let design = context.design();
         let Some(shape) = shape_at(design, hold.place) else { return };
-        let on_plane = |at: Pos2| screen.chart_from_screen(nearest_in(screen.rect().expand(40.0), at)) * hold.sign;
+        let on_plane = |at: Pos2| screen.chart_from_drag(at) * hold.sign;
         let pointer = response.interact_pointer_pos().map(on_plane);
         let modifiers = ui.input(|input| input.modifiers);
         if response.clicked() || response.drag_started() {

@@ -9,7 +9,6 @@ use crate::app::state::message::Message;
 use crate::app::state::viewing::Look;
 use crate::app::ui::controls::{button, check, lasting_menu, optional_number};
 use crate::app::ui::marks::Screen;
-use crate::app::ui::painting::nearest_in;
 use crate::app::ui::text::{heading_ui, sentence};
 use crate::app::views::Context;
 use crate::engine::design::Design;
@@ -95,7 +94,7 @@ impl PencilView {
 
     /// Says whether a shape has been finished. All but a lasso are drawn as they grow.
     fn drag(&mut self, ui: &Ui, response: &Response, tool: Tool, screen: Screen, context: &Context) -> bool {
-        let on_plane = |at: Pos2| screen.chart_from_screen(nearest_in(screen.rect().expand(40.0), at));
+        let on_plane = |at: Pos2| screen.chart_from_drag(at);
         if let Some(origin) = ui.input(|input| input.pointer.press_origin()).filter(|_| response.drag_started()) {
             self.stroke = None;
             self.stroke(tool, context).path.push(on_plane(origin));

@@ -59,7 +59,7 @@ impl Setting<'_> {
             let mut planes = brightness.planes(&strip.colour_planes(Tile::whole(strip.size())));
             for plane in planes.iter_mut().filter(|_| strip.channels.alpha) {
                 Zip::indexed(plane).for_each(|(y, x), value| {
-                    if strip.value(strip.colours(), x, y) <= 0.0 {
+                    if strip.is_clear(x, y) {
                         *value = f64::NAN;
                     }
                 });

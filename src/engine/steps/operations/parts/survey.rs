@@ -23,8 +23,7 @@ pub struct Survey<'a> {
 
 /// Whether a pixel holds a value, and can be seen.
 fn has_data(raster: &Raster, x: usize, y: usize) -> bool {
-    let is_clear = raster.channels.alpha && raster.value(raster.colours(), x, y) <= 0.0;
-    !is_clear && (0..raster.colours()).any(|colour| raster.value(colour, x, y).is_finite())
+    !raster.is_clear(x, y) && (0..raster.colours()).any(|colour| raster.value(colour, x, y).is_finite())
 }
 
 fn places_with_data(raster: &Raster, tile: Tile) -> impl Iterator<Item = (usize, usize)> {
