@@ -10,11 +10,15 @@ import numpy as np
 
 from . import _labelled, _native
 from ._filter import Filter, plain, spelled_out
+from ._messages import warn
 from ._report import Report
 
 Size = int | tuple[int, int] | str
 Edges = str | Sequence[float | str]
+Tolerance = float | str | Sequence[float | str]
 METHOD_FIELDS = ("size", "denominator_size", "exact_dc")
+# Only a filter with coefficients can have these, so they keep a design from the taper.
+COEFFICIENT_FIELDS = {"size", "bits", "flatness", "nyquist", "support"}
 
 
 def presets() -> dict[str, str]:
@@ -87,7 +91,7 @@ class Design:
         *,
         method: str | Mapping[str, Any] | None = None,
         edges: Edges | None = None,
-        tolerance: float | tuple[float, float] | None = None,
+        tolerance: Tolerance | None = None,
         sampling: str | Mapping[str, Any] | None = None,
         **fields: Any,
     ) -> "Design":
@@ -97,22 +101,24 @@ class Design:
             method: a name, which drops another method's options and size; or a design file's whole `method`.
             edges: as `--edges` takes them, such as (0.2, 0.3), "40px,20px" or "20km,10km". Edges in physical units
                 wait for the steps of the data, and go to the taper unless a method, a size or bits are named.
-            tolerance: for every band, or for the pass bands and the stop bands.
+            tolerance: for every band, or for the pass bands and the stop bands. "0.1dB,60dB" is a ripple and an
+                attenuation.
             sampling: the steps that the bands are carried over to, such as "25m,4ms".
-            fields: `size`, `denominator_size`, `exact_dc`, or any field of a design file, such as `bits` or `steps`.
+            fields: `size`, `denominator_size`, `exact_dc`, or any field of a design file, such as `bits`, `steps`,
+                `delay`, `flatness`, `nyquist`, `support` or `clearance`.
         """
         file = json.loads(self._inner.to_json())
         given = {name: value for name, value in fields.items() if value is not None}
         waiting = self._edges
         if edges is not None:
             waiting = edges if isinstance(edges, str) else ",".join(map(str, edges))
-            if _needs_steps(waiting) and method is None and not {"size", "bits"} & (given.keys() | file.keys()):
+            if _needs_steps(waiting) and method is None and not COEFFICIENT_FIELDS & (given.keys() | file.keys()):
                 method = "taper"
         if isinstance(method, Mapping):
             file["method"] = dict(method)
         elif method is not None and method != file["method"]["name"]:
             file["method"] = {"name": method}
-        elif method is None and file["method"]["name"] == "taper" and {"size", "bits"} & given.keys():
+        elif method is None and file["method"]["name"] == "taper" and COEFFICIENT_FIELDS & given.keys():
             file["method"] = {"name": "minimax"}
         for name, value in fields.items():
             holder = file["method"] if name in METHOD_FIELDS else file
@@ -122,9 +128,10 @@ class Design:
                 file.pop(name, None)
         if isinstance(sampling, Mapping):
             file["sampling"] = dict(sampling)
-        for band in file["bands"] if tolerance is not None else []:
-            band["tolerance"] = np.broadcast_to(np.asarray(tolerance), 2)[int(band["gain"] == 0)]
-        changed = self._of(_native.Design(json.dumps(file, default=plain)), waiting)
+        native = _native.Design(json.dumps(file, default=plain))
+        if tolerance is not None:
+            native = native.with_tolerance(",".join(map(str, np.atleast_1d(np.asarray(tolerance)).tolist())))
+        changed = self._of(native, waiting)
         if isinstance(sampling, str):
             return self._of(changed._on(_native.Grid.parse(sampling)))
         return changed if waiting and _needs_steps(waiting) else self._of(changed._on(None))
@@ -140,7 +147,9 @@ class Design:
 
     def check(self, filter: Filter) -> Report:
         """Measures any filter against these bands."""
-        return Report._of(self._on(None).report_on(filter._inner))
+        report = Report._of(self._on(None).report_on(filter._inner))
+        warn([report.fields["sign_warning"]] if report.inverted else [])
+        return report
 
     def apply(self, data: Any, border: str | tuple[str, str] | None = None, **options: Any) -> Any:
         """Designs a filter and applies it, as `Filter.apply` does.

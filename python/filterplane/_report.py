@@ -42,7 +42,25 @@ class Report:
     @property
     def band_errors(self) -> list[float]:
         """The largest error in each band."""
-        return [band["error"] for band in self.fields.get("bands", [])]
+        return self._of_bands("error")
+
+    @property
+    def ripple_db(self) -> float | None:
+        """The largest ripple of any flat pass band, in decibels."""
+        return max(self._of_bands("ripple_db"), default=None)
+
+    @property
+    def attenuation_db(self) -> float | None:
+        """The least attenuation of any stop band, in decibels."""
+        return min(self._of_bands("attenuation_db"), default=None)
+
+    @property
+    def inverted(self) -> bool | None:
+        """Whether a pass band has the wrong sign. It is None where there are no bands."""
+        return self.fields.get("inverted")
+
+    def _of_bands(self, name: str) -> list[float]:
+        return [band[name] for band in self.fields.get("bands", []) if name in band]
 
     @classmethod
     def _of(cls, text: str) -> "Report":

@@ -60,6 +60,10 @@ impl Design {
         self.0.with_edges(edges, grid.map(|grid| &grid.0)).map(Self).map_err(raised)
     }
 
+    fn with_tolerance(&self, tolerance: &str) -> PyResult<Self> {
+        self.0.with_tolerance(tolerance).map(Self).map_err(raised)
+    }
+
     fn on_grid(&self, grid: &Grid) -> PyResult<Self> {
         self.0.on_grid(&grid.0).map(Self).map_err(raised)
     }

@@ -7,6 +7,7 @@ use crate::engine;
 use crate::engine::design::physical::{BandEdges, carried, for_filtering, turn_to_grid};
 use crate::engine::design::presets::{PRESETS, Preset};
 use crate::engine::design::{self, Session};
+use crate::engine::spec::Tolerances;
 use crate::files::document::Document;
 use crate::files::filter_file::FilterFile;
 use crate::files::{atomic, json};
@@ -63,6 +64,14 @@ impl Design {
         edges.parse::<BandEdges>()?.apply_to(&mut file)?;
         let presumption = file.sampling.as_ref().and_then(|steps| steps.presumption());
         Ok(Self { notes: presumption.into_iter().map(String::from).collect(), ..Self::new(file) })
+    }
+
+    /// With its tolerances set as by `--tolerance`, such as `0.01` or `0.1dB,60dB`.
+    pub fn with_tolerance(&self, tolerance: &str) -> Result<Self, Error> {
+        let mut changed = self.clone();
+        tolerance.parse::<Tolerances>()?.apply_to(&mut changed.file.bands)?;
+        changed.file.spec()?;
+        Ok(changed)
     }
 
     /// For data on `grid`, where its bands keep their physical meaning.

@@ -33,7 +33,7 @@ pub struct Filter {
 impl Filter {
     fn of(document: Document) -> Result<Self, Error> {
         match document {
-            Document::Filter(file) => Ok(Self { file, warnings: Vec::new() }),
+            Document::Filter(file) => Ok(Self { warnings: Vec::from_iter(file.sign_warning()), file }),
             Document::Matrix { taps, notes } => {
                 Ok(Self { file: FilterFile::new(System::fir(taps), None), warnings: notes })
             }
@@ -85,6 +85,9 @@ impl Filter {
             stable: report.is_stable(),
             met: report.met,
             worst_ratio: report.worst_ratio(),
+            ripple_db: report.ripple_db(),
+            attenuation_db: report.attenuation_db(),
+            inverted: report.inverted,
             multiplies: report.multiplies,
             cost: Cost {
                 multiplies: report.cost.multiplies,

@@ -6,10 +6,16 @@
 pub struct Report {
     /// Whether a bounded input gives a bounded output. A marginal filter is not stable.
     pub stable: bool,
-    /// Whether it is stable and within every tolerance and limit on ringing, if it has a design.
+    /// Whether it is stable and within every tolerance, limit on ringing and condition on its taps, if it has a design.
     pub met: Option<bool>,
     /// The largest error over its band's tolerance, if it has a design.
     pub worst_ratio: Option<f64>,
+    /// The largest ripple of any flat pass band, in decibels.
+    pub ripple_db: Option<f64>,
+    /// The least attenuation of any stop band, in decibels.
+    pub attenuation_db: Option<f64>,
+    /// Whether a pass band has the wrong sign, if it has a design.
+    pub inverted: Option<bool>,
     /// Real multiplications a sample in direct form.
     pub multiplies: usize,
     /// What a sample takes in the cheapest structure.

@@ -51,9 +51,10 @@ pub fn words(report: &Report, design: Option<&Design>, lower_bound: Option<f64>)
         design.iter().flat_map(|d| &d.bands).zip(report.compliance.iter().flat_map(|c| &c.bands)).enumerate()
     {
         let error = or_unbounded(measured.error, 4);
-        let tolerance = significant(band.tolerance, 4);
+        let tolerance = significant(measured.tolerance, 4);
+        let in_decibels = measured.in_decibels().map_or(String::new(), |figure| format!(", {figure}"));
         words += &format!(
-            "  band {} ({}): error {error} at {}, tolerance {tolerance}\n",
+            "  band {} ({}): error {error} at {}, tolerance {tolerance}{in_decibels}\n",
             index + 1,
             band.role(),
             measured.at
@@ -66,6 +67,12 @@ pub fn words(report: &Report, design: Option<&Design>, lower_bound: Option<f64>)
         words += &format!("  {complaint}\n");
     }
     words
+}
+
+pub fn warn_of_the_sign(report: &Report, console: &Console) {
+    if let Some(warning) = report.sign_warning() {
+        console.warn(&warning);
+    }
 }
 
 /// With 1 at its top left, and no symmetry about its middle.
@@ -85,6 +92,7 @@ pub fn run(arguments: &Arguments, console: &Console) -> Result<Status> {
     let spec = design.as_ref().map(Design::spec).transpose()?;
     let Some(bits) = arguments.bits else {
         let report = Report::new(&file.system, spec.as_ref(), &console.control)?;
+        warn_of_the_sign(&report, console);
         console.result(&json!(report), &words(&report, design.as_ref(), None))?;
         return Ok(Status::of(report.is_good()));
     };
@@ -98,6 +106,7 @@ pub fn run(arguments: &Arguments, console: &Console) -> Result<Status> {
         let system = study.noise.as_ref().map_or(file.system.clone(), |noise| roundoff::reordered(&file.system, noise));
         atomic::write_bytes(path, FilterFile::new(system, design).to_json(None).as_bytes())?;
     }
+    warn_of_the_sign(&study.report, console);
     console.result(&merged(json!(study.report), json!(study)), &words)?;
     Ok(Status::of(study.report.is_good()))
 }

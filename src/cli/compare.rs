@@ -25,7 +25,7 @@ pub struct Arguments {
 fn line(name: &str, cells: &[impl AsRef<str>]) -> String {
     cells
         .iter()
-        .zip([10, 13, 17, 12, 10, 11, 0])
+        .zip([10, 13, 13, 13, 17, 12, 10, 11, 0])
         .fold(format!("{name:<21}"), |line, (cell, width)| line + &format!("{:<width$}", cell.as_ref()))
 }
 

@@ -24,6 +24,7 @@ use crate::files::filter_file::FilterFile;
   filterplane design bands.json -o small.json --method magnitude
   filterplane design fan -o fan.json --edges 2000m/s,1500m/s --sampling 25m,4ms --method taper
   filterplane design diamond -o small.json --method sparse --bits 10
+  filterplane design lowpass -o round.json --tolerance 0.1dB,60dB --support ellipse
   filterplane design diamond -o hann.json --method window --size 41 --option window=hann
 
 An interrupt ends the design early, with its best filter so far.")]
@@ -93,6 +94,7 @@ pub fn run(arguments: &Arguments, console: &Console) -> Result<Status> {
         atomic::write_bytes(output, file.to_json(Some(&outcome.report)).as_bytes())?;
         words += &format!("wrote {}", output.display());
     }
+    check::warn_of_the_sign(&outcome.report, console);
     console.result(&fields(&outcome), &words)?;
     Ok(Status::of(outcome.report.is_good()))
 }

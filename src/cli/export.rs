@@ -83,6 +83,7 @@ pub fn run(arguments: &Arguments, console: &Console) -> Result<Status> {
     let words =
         format!("{rounding}{}wrote {output}\n{}", check::words(&report, file.design.as_ref(), None), notes.join("\n"));
     let fields = json!({"format": format.to_string(), "bits": bits, "shift": shifts.first(), "shifts": shifts, "accumulator_bits": accumulator_bits, "notes": notes});
+    check::warn_of_the_sign(&report, console);
     console.result(&merged(json!(report), fields), &words)?;
     Ok(Status::of(report.is_good()))
 }

@@ -23,13 +23,20 @@ pub enum Error {
     #[error("{first} and {second} overlap at {place}, where no filter can satisfy both; cut one out of the other")]
     BandsOverlap { first: String, second: String, place: String },
     #[error(
-        "{first} and {second} touch{} at {place}, where no coefficients can satisfy both; leave a gap between them, or \
-         use the taper method",
+        "{first} and {second} touch{} at {place}, where no coefficients can satisfy both; leave a gap between them, set a \
+         clearance such as 0.1, or use the taper method",
         if *.across_edge { " across the plane's periodic edge" } else { "" }
     )]
     BandsTouch { first: String, second: String, place: String, across_edge: bool },
-    #[error("{band} asks for a phase that no symmetric kernel has; use the taper method")]
-    NeedsPhase { band: String },
+    #[error(
+        "{band} asks for {}",
+        if *.is_complex {
+            "a complex output, which no real kernel gives; use the taper method"
+        } else {
+            "a phase that this method cannot design; use the minimax, least-squares, sparse or taper method"
+        }
+    )]
+    NeedsPhase { band: String, is_complex: bool },
     #[error(
         "the filter is {verdict}: {cause}; {}",
         if *.can_be_stabilized { "stabilize it first" } else { "change its denominator" }
@@ -37,6 +44,9 @@ pub enum Error {
     Unstable { verdict: &'static str, cause: String, can_be_stabilized: bool },
     #[error("there is no preset `{0}`; `filterplane presets` lists them")]
     UnknownPreset(String),
+    /// Two things that a design asks for exclude each other. The message names both.
+    #[error("{0}")]
+    Contradiction(String),
     /// Any other value in a design, a filter or an option that has to change.
     #[error("{0}")]
     Invalid(String),

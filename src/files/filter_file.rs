@@ -7,6 +7,7 @@ use serde_json::{Map, Value, json};
 use super::json;
 use crate::engine::Result;
 use crate::engine::analysis::report::Report;
+use crate::engine::analysis::sign::{self, Inversion};
 use crate::engine::analysis::word_length;
 use crate::engine::design::{Design, FORMAT_VERSION, Method, Outcome, is_default};
 use crate::engine::filter::System;
@@ -102,8 +103,15 @@ impl FilterFile {
         let (None, System::Response(response)) = (&self.design, &self.system) else { return self };
         let mut design = self.settings().cloned().unwrap_or_else(|| Design::new("", Vec::new()));
         design.bands = response.spec.bands.clone();
+        design.set_constraints(response.spec.constraints.clone());
         design.method = Method::TAPER.into();
         Self::new(self.system, Some(design))
+    }
+
+    /// What to say if its coefficients have the opposite sign to the one that its own design asks for.
+    pub fn sign_warning(&self) -> Option<String> {
+        let spec = self.design.as_ref()?.spec().ok()?;
+        sign::reversal(&self.system, &spec).map(Inversion::warning)
     }
 
     /// Its design, with bands or without.

@@ -12,7 +12,7 @@ use crate::engine::analysis::report::Report;
 use crate::engine::analysis::word_length::Rounding;
 use crate::engine::design::{self, Design, Outcome, Proposal, Session};
 use crate::engine::filter::System;
-use crate::engine::spec::Shape;
+use crate::engine::spec::{Shape, Spec};
 use crate::engine::{Control, Result};
 use crate::files::filter_file::FilterFile;
 use crate::plots::chart::Heat;
@@ -33,6 +33,8 @@ pub struct Solved {
     pub picture: Option<(Canvas, Heat)>,
     pub system: Same<System>,
     pub verdict: Option<Verdict>,
+    /// The bands of the design, where a clearance has changed them.
+    pub cleared: Option<Arc<Spec>>,
 }
 
 pub struct Verdict {
@@ -44,6 +46,8 @@ pub struct Verdict {
     pub report: Report,
     /// `None` for given coefficients.
     pub outcome: Option<Outcome>,
+    /// Bands touch, or a target jumps, so a kernel would need a clearance.
+    pub needs_clearance: bool,
 }
 
 #[derive(Default)]
@@ -59,9 +63,11 @@ impl FilterJob {
         let asked = Instant::now();
         let canvas = state.viewing.canvas.filter(|_| state.is_in_sight(View::Plane));
         self.solved.follow(ctx, state.work().essentials(), move |work, control, draft| {
+            let cleared = work.design.clearance.and_then(|_| work.design.spec().ok()).map(Arc::new);
             // Painting the plane here, and not in a job of its own, shows it a frame sooner.
             let painted = |system: System, verdict: Option<Verdict>| {
-                let mut solved = Solved { asked, picture: None, system: Same::new(system), verdict };
+                let mut solved =
+                    Solved { asked, picture: None, system: Same::new(system), verdict, cleared: cleared.clone() };
                 solved.picture = canvas.map(|canvas| (canvas, solved.painted(canvas, &work.design)));
                 timings::report("ready", asked);
                 solved
@@ -121,7 +127,7 @@ fn solve(
             Some(rounding) => rounding.rounded.report.clone(),
             None => Report::new(&exact, spec.as_ref(), control)?,
         };
-        return Ok(Verdict { work: work.clone(), exact, rounding, report, outcome: None });
+        return Ok(Verdict { work: work.clone(), exact, rounding, report, outcome: None, needs_clearance: false });
     }
     let earlier = previous.and_then(|solved| solved.verdict.as_ref()?.outcome.as_ref());
     let sketch_size =
@@ -141,6 +147,7 @@ fn solve(
         exact: Arc::new(outcome.proposal.latest().clone()),
         rounding: outcome.rounding.clone(),
         report: outcome.report.clone(),
+        needs_clearance: outcome.needs_clearance(),
         outcome: Some(outcome),
     })
 }
@@ -157,8 +164,9 @@ fn resemble(a: &Design, b: &Design) -> bool {
 impl Solved {
     /// Its response on the canvas, on a scale that suits `design`.
     pub fn painted(&self, canvas: Canvas, design: &Design) -> Heat {
-        let measured = self.verdict.as_ref().map(|verdict| (&verdict.report, &verdict.work.design.bands[..]));
-        response::paint(canvas, &self.system, &design.bands, measured)
+        let verdict = self.verdict.as_ref();
+        let report = verdict.map(|verdict| &verdict.report);
+        response::paint(canvas, &self.system, &design.bands_per_sample(), report, || verdict?.work.design.spec().ok())
     }
 }
 

@@ -30,11 +30,12 @@ pub fn thumbnail(recipe: Recipe, control: &Control) -> Result<Bitmap> {
     let system = Arc::new(match recipe {
         Recipe::Hardware | Recipe::Stability => design::run(&design, Session::default(), control)?.system().clone(),
         // A taper gives the same picture much sooner.
-        _ => System::Response(Response::new(&design.bands)?),
+        _ => System::Response(Response::of(&design.spec()?)),
     });
     let subject = Subject {
         system: system.clone(),
         bands: Vec::new(),
+        constraints: Default::default(),
         report: None,
         sampling: None,
         wavelengths: false,

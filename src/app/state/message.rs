@@ -28,6 +28,8 @@ pub enum Message {
     AddBand(f64),
     /// Change the method, and keep any size that was typed.
     SwitchMethod(Method),
+    /// Draw bands that touch apart, so that a kernel can be designed for them.
+    UseClearance,
     /// Keep the finished filter among the pinned ones.
     Pin,
     Stabilize(Stabilizer),

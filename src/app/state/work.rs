@@ -87,7 +87,7 @@ impl Work {
     pub fn essentials(&self) -> Self {
         let mut work = self.with_workbench(Workbench::default());
         work.design.name.clear();
-        work.design.sampling = None;
+        work.design.forget_unused_sampling();
         work.design.steps.clear();
         work
     }

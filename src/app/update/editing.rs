@@ -17,24 +17,38 @@ use crate::app::state::{History, Notice, Offer};
 use crate::app::ui::text::in_the_window;
 use crate::engine::design::physical::{BandEdges, has_outgrown_its_method};
 use crate::engine::design::recursive::stabilize::{Stabilizer, stabilize, what_changed};
-use crate::engine::design::{Design, Method, Pinned};
-use crate::engine::spec::{Band, Shape};
+use crate::engine::design::{Design, Method, MethodChoice, Pinned};
+use crate::engine::spec::{Band, Jump, Parity, Shape};
 use crate::engine::{Control, Error, Result};
 
-/// Gives bands that no coefficients can serve to the taper, and says so.
-pub(super) fn turn_to_the_taper(work: &mut Work) -> Option<Notice> {
-    let cause = match work.given.is_none().then(|| work.design.need_for_the_taper())?? {
-        Error::BandsTouch { place, across_edge: true, .. } => {
-            format!("Two bands touch across the plane's periodic edge, at {place}")
-        }
-        Error::BandsTouch { place, .. } => format!("Two bands touch at {place}"),
-        _ => "This profile has a phase of its own".into(),
+/// The clearance that is tried first: a transition that a kernel of about 20×20 can follow.
+const FIRST_CLEARANCE: f64 = 0.15;
+
+/// Why the design's method cannot serve its bands, where the taper can.
+fn need_for_the_taper(design: &Design) -> Option<String> {
+    const OR_A_CLEARANCE: &str = "so the method is now taper. Use clearance gives a kernel instead.";
+    let jump_in_phase = || {
+        let spec =
+            design.spec().ok().filter(|spec| spec.parity() == Parity::Mixed && !design.method.options.is_taper())?;
+        spec.jumps([false; 2]).first().map(Jump::place)
     };
+    Some(match design.need_for_the_taper() {
+        Some(Error::BandsTouch { place, across_edge: true, .. }) => {
+            format!("Two bands touch across the plane's periodic edge, at {place}, {OR_A_CLEARANCE}")
+        }
+        Some(Error::BandsTouch { place, .. }) => format!("Two bands touch at {place}, {OR_A_CLEARANCE}"),
+        Some(_) => {
+            "This profile has a phase of its own, which this method cannot design, so the method is now taper.".into()
+        }
+        None => format!("This profile's phase jumps {}, {OR_A_CLEARANCE}", jump_in_phase()?),
+    })
+}
+
+/// Gives bands that the method cannot serve to the taper, and says so.
+pub(super) fn turn_to_the_taper(work: &mut Work) -> Option<Notice> {
+    let cause = work.given.is_none().then(|| need_for_the_taper(&work.design))??;
     *work = Edit::Method(Method::TAPER.into()).applied_to(work);
-    Some(Notice::warning(
-        format!("{cause}, which no designed coefficients can follow, so the method is now taper."),
-        None,
-    ))
+    Some(Notice::warning(cause, None))
 }
 
 const TOO_NARROW: &str = "These bands come too near to each other for a kernel, so the method is now taper.";
@@ -146,6 +160,25 @@ impl Store {
         if choice != old {
             self.edit(Edit::Method(choice));
         }
+    }
+
+    /// Sets a clearance that leaves something of every band, and goes from the taper to minimax.
+    pub(super) fn use_clearance(&mut self) {
+        /// How many times the clearance may be halved.
+        const TRIES: i32 = 6;
+        let mut design = self.state.work().design.clone();
+        for halvings in 0..TRIES {
+            design.clearance = Some(FIRST_CLEARANCE * 0.5f64.powi(halvings));
+            if design.spec().is_ok() {
+                break;
+            }
+        }
+        self.state.history.end_gesture();
+        self.edit(Edit::Constraints(design.constraints()));
+        if design.method.options.is_taper() {
+            self.edit(Edit::Method(MethodChoice::default()));
+        }
+        self.state.history.end_gesture();
     }
 
     pub(super) fn pin(&mut self) {

@@ -78,6 +78,7 @@ impl Store {
             Message::MoveEdges(edges) => self.move_edges(&edges),
             Message::SwitchMethod(method) => self.switch_method(method),
             Message::AddBand(gain) => self.add_band(gain),
+            Message::UseClearance => self.use_clearance(),
             Message::Pin => self.pin(),
             Message::Stabilize(method) => self.stabilize(method),
             Message::CarryOver => self.carry_over(),
@@ -122,7 +123,7 @@ impl Store {
     /// A table for other bands would mislead, so it goes as soon as they change.
     fn drop_outdated_comparison(&mut self) {
         let design = &self.state.history.present().work.design;
-        let conditions = |design: &Design| (design.transition, design.ringing(), design.bits);
+        let conditions = |design: &Design| (design.transition, design.ringing(), design.constraints(), design.bits);
         self.state
             .viewing
             .compared

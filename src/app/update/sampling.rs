@@ -21,6 +21,7 @@ fn sampling_of(picture: &Picture) -> Option<Sampling> {
 
 fn carried_to(design: &Design, sampling: &Sampling) -> Result<Carried> {
     let mut carried = carried(design, sampling)?;
+    carried.notes.extend(carried.design.note_on_the_slope());
     if carried.has_moved && has_outgrown_its_method(&carried.design) {
         carried.notes.push(note_on_outgrowing(&carried.design));
         carried.design.method.switch_to(Method::TAPER);
@@ -79,6 +80,11 @@ impl Store {
                 );
                 let offer = (!design.bands.is_empty()).then_some(Offer::CarryOver);
                 self.tell(Notice::warning(text, offer));
+            }
+            (None, Some(_)) if design.is_per_unit() && !design.bands.is_empty() => {
+                let text =
+                    format!("These coefficients give the slope per sample, and this image has steps of {sampling}.");
+                self.tell(Notice::warning(text, Some(Offer::CarryOver)));
             }
             (_, Some(_)) => self.change(Edit::Sampling(Some(sampling.clone()))),
             (_, None) => self.carry_over(),

@@ -98,7 +98,8 @@ impl<'a> Context<'a> {
         let viewing = &self.state.viewing;
         Some(Subject {
             system: solved.system.0.clone(),
-            bands: work.design.bands.clone(),
+            bands: work.design.bands_per_sample(),
+            constraints: work.design.constraints(),
             report: solved.verdict.as_ref().map(|verdict| verdict.report.clone()),
             sampling: self.design().sampling.clone(),
             wavelengths: viewing.wavelengths,

@@ -34,7 +34,7 @@ pub struct Filters<'a> {
     /// In place of the design's own.
     steps: Option<Vec<Step>>,
     source: Given,
-    /// The filter in hand, and the design that made it, without its sampling.
+    /// The filter in hand, and the design that made it, without any sampling that it does not use.
     ready: Option<(Option<Design>, Chain)>,
     /// That of the last input, if there has been one.
     grid: Option<Geometry>,
@@ -54,6 +54,9 @@ impl<'a> Filters<'a> {
         let options = arguments.options()?;
         let mut filters = Self { arguments, console, options, steps, source, ready: None, grid: None, are_met: true };
         if let Given::Finished(file) = &filters.source {
+            if let Some(warning) = file.sign_warning() {
+                console.warn(&warning);
+            }
             filters.ready = Some((None, filters.chain(file)?));
         }
         Ok(filters)
@@ -112,16 +115,17 @@ impl<'a> Filters<'a> {
                 .note(&format!("the data's steps are taken to be the design's, {own}; --sampling gives others"));
         }
         let Carried { mut design, has_moved, .. } = bands.carry(design, sampling.as_ref(), self.console)?;
-        let names_a_method = method.are_given() || bits.is_some();
-        if bands.edges.is_some() && !names_a_method && design.bits.is_none() {
+        let names_a_method = method.are_given() || bits.is_some() || bands.need_coefficients();
+        let has_own_taps = design.bits.is_some() || !design.constraints().on_the_taps().is_empty();
+        if bands.edges.is_some() && !names_a_method && !has_own_taps {
             design.method.switch_to(Method::TAPER);
         }
-        method.apply_to(&mut design, *bits, self.console)?;
+        method.apply_to(&mut design, bands, *bits, self.console)?;
         bands.apply_to(&mut design, self.console)?;
         if grid.bearings.is_some_and(|bearings| turn_to_grid(&mut design, bearings)) {
             self.console.note("north is not at the top of this grid, so the declination is turned to match");
         }
-        design.sampling = None;
+        design.forget_unused_sampling();
         if self.ready.as_ref().is_some_and(|(made_by, _)| made_by.as_ref() == Some(&design)) {
             return Ok(());
         }

@@ -8,7 +8,8 @@ use serde_json::{Value, json};
 use super::console::Console;
 use crate::engine::design::physical::{BandEdges, Carried, ProfileField, carried};
 use crate::engine::design::{Design, Method, MethodChoice, Size};
-use crate::engine::spec::{Dimension, Sampling};
+use crate::engine::numeric::Point;
+use crate::engine::spec::{Dimension, Nyquist, Sampling, Support, Tolerances};
 use crate::engine::{Result, ensure, failure};
 use crate::files::document::read_impulse_response;
 use crate::files::json;
@@ -20,9 +21,9 @@ pub struct BandOptions {
     /// (40px, 2km, 0.5um), or for fan half angles in degrees or velocities (1500m/s)
     #[arg(long, value_name = "A,B[,C,D]", allow_hyphen_values = true)]
     pub edges: Option<BandEdges>,
-    /// The tolerance of every band, or of the pass bands and of the stop bands
-    #[arg(long, value_name = "T|PASS,STOP", value_parser = tolerances, allow_hyphen_values = true)]
-    tolerance: Option<[f64; 2]>,
+    /// The tolerance of every band, or of the pass bands and of the stop bands. 0.1dB,60dB is a ripple and an attenuation
+    #[arg(long, value_name = "T|PASS,STOP", allow_hyphen_values = true)]
+    tolerance: Option<Tolerances>,
     /// Set a field of the design's profile, such as sigma=40px, cutoff=2um or height=500m
     #[arg(long, value_name = "NAME=VALUE")]
     profile: Vec<ProfileField>,
@@ -32,6 +33,40 @@ pub struct BandOptions {
     /// Where steps in degrees are turned into lengths [default: the middle of the file]
     #[arg(long, value_name = "DEGREES", allow_negative_numbers = true)]
     latitude: Option<f64>,
+    #[command(flatten)]
+    constraints: ConstraintOptions,
+}
+
+#[derive(clap::Args, Default, PartialEq)]
+#[command(next_help_heading = "Conditions")]
+struct ConstraintOptions {
+    /// Move the picture right and down by this many samples, such as 0.5,0
+    #[arg(long, value_name = "DX,DY", value_parser = delay, allow_hyphen_values = true)]
+    delay: Option<Point>,
+    /// Match the target's derivatives at DC through this order, so that a low-pass keeps polynomials of that degree
+    #[arg(long, value_name = "N")]
+    flatness: Option<usize>,
+    /// Make the taps on this lattice zero except at the origin, as in a half-band filter or an interpolator
+    #[arg(long, value_name = "MX,MY|quincunx")]
+    nyquist: Option<Nyquist>,
+    /// The taps that may differ from zero: rectangle, ellipse, diamond, or rows such as [[0,1,0],[1,1,1],[0,1,0]]
+    #[arg(long, value_name = "SHAPE")]
+    support: Option<Support>,
+    /// Keep bands that conflict this far apart on the plane, so that any method can design bands that touch
+    #[arg(long, value_name = "DISTANCE", allow_negative_numbers = true)]
+    clearance: Option<f64>,
+}
+
+impl ConstraintOptions {
+    fn apply_to(&self, design: &mut Design) {
+        design.delay = self.delay.or(design.delay);
+        design.flatness = self.flatness.or(design.flatness);
+        design.nyquist = self.nyquist.or(design.nyquist);
+        design.clearance = self.clearance.or(design.clearance);
+        if let Some(support) = &self.support {
+            design.support = support.clone();
+        }
+    }
 }
 
 #[derive(clap::Args, Default)]
@@ -64,15 +99,26 @@ fn option(text: &str) -> Result<(String, Value), &'static str> {
     Ok((name.into(), serde_json::from_str(value).unwrap_or_else(|_| value.into())))
 }
 
-fn tolerances(text: &str) -> Result<[f64; 2], &'static str> {
-    let number = |text: &str| text.trim().parse().ok().filter(|value: &f64| *value > 0.0 && value.is_finite());
-    let (pass, stop) = text.split_once(',').unwrap_or((text, text));
-    number(pass).zip(number(stop)).map(Into::into).ok_or("give one or two numbers above 0, as in 0.01 or 0.05,0.001")
+fn delay(text: &str) -> Result<Point, &'static str> {
+    let number = |text: &str| text.trim().parse().ok().filter(|value: &f64| value.is_finite());
+    let parts = text.split_once(',').and_then(|(x, y)| Some([number(x)?, number(y)?]));
+    parts.map(Point::from).ok_or("give a number of samples along x and one along y, as in 0.5,0")
 }
 
 impl BandOptions {
     pub fn change_the_bands(&self) -> bool {
-        self.edges.is_some() || self.tolerance.is_some() || !self.profile.is_empty()
+        self.edges.is_some()
+            || self.tolerance.is_some()
+            || !self.profile.is_empty()
+            || self.constraints != ConstraintOptions::default()
+    }
+
+    /// Whether they set a condition that only taps can have.
+    pub fn need_coefficients(&self) -> bool {
+        let ConstraintOptions { flatness, nyquist, support, .. } = &self.constraints;
+        flatness.is_some()
+            || nyquist.is_some()
+            || support.as_ref().is_some_and(|support| *support != Support::Rectangle)
     }
 
     /// The data's steps: as they are typed, or else as they are `known`.
@@ -129,10 +175,12 @@ impl BandOptions {
                 console.note(&format!("{presumption}; --sampling gives others"));
             }
         }
-        if let Some([pass, stop]) = self.tolerance {
-            for band in &mut design.bands {
-                band.tolerance = if band.gain == 0.0 { stop } else { pass };
-            }
+        if let Some(tolerances) = self.tolerance {
+            tolerances.apply_to(&mut design.bands).map_err(|error| error.within("--tolerance"))?;
+        }
+        self.constraints.apply_to(design);
+        if let Some(note) = design.note_on_the_slope() {
+            console.note(&note);
         }
         Ok(())
     }
@@ -179,8 +227,15 @@ impl MethodOptions {
     }
 
     /// Sets the design's method and its word length.
-    pub fn apply_to(&self, design: &mut Design, bits: Option<u32>, console: &Console) -> Result<()> {
-        if self.method.is_none() && design.method.options.is_taper() && (self.need_coefficients() || bits.is_some()) {
+    pub fn apply_to(
+        &self,
+        design: &mut Design,
+        bands: &BandOptions,
+        bits: Option<u32>,
+        console: &Console,
+    ) -> Result<()> {
+        let needs_coefficients = self.need_coefficients() || bands.need_coefficients() || bits.is_some();
+        if self.method.is_none() && design.method.options.is_taper() && needs_coefficients {
             design.method = MethodChoice::default();
             console.note("a taper has no coefficients, so they are designed by minimax");
         }
@@ -203,7 +258,7 @@ pub fn adjusted(
 ) -> Result<Design> {
     let sampling = bands.sampling(design.sampling.as_ref())?;
     let mut design = bands.carry(design, sampling.as_ref(), console)?.design;
-    method.apply_to(&mut design, bits, console)?;
+    method.apply_to(&mut design, bands, bits, console)?;
     bands.apply_to(&mut design, console)?;
     Ok(design)
 }

@@ -1,12 +1,14 @@
 //! Measurements of finished filters. It knows nothing of how they were designed.
 
 pub mod compliance;
+pub mod constraints;
 pub mod cost;
 pub mod impulse;
 pub mod phase;
 mod quantise;
 pub mod report;
 pub mod roundoff;
+pub mod sign;
 pub mod spectrum;
 pub mod stability;
 pub mod step;

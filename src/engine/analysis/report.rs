@@ -3,12 +3,14 @@
 use serde::Serialize;
 
 use super::compliance::{Compliance, Magnitude, Measurement};
+use super::constraints::{self, Broken};
 use super::cost::{Cost, Structure};
 use super::impulse;
+use super::sign::{self, Inversion};
 use super::stability::{self, Stability, StabilityClass};
 use super::step::StepResponse;
 use crate::engine::filter::System;
-use crate::engine::numeric::{largest, significant};
+use crate::engine::numeric::{Point, largest, significant};
 use crate::engine::spec::{Ringing, Spec};
 use crate::engine::{Control, Result};
 
@@ -18,6 +20,17 @@ pub struct Report {
     pub met: Option<bool>,
     #[serde(flatten)]
     pub compliance: Option<Compliance>,
+    /// Whether a pass band has the wrong sign, if there are bands.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub inverted: Option<bool>,
+    #[serde(rename = "sign_warning", skip_serializing_if = "Option::is_none")]
+    pub inversion: Option<Inversion>,
+    /// The design's flatness, Nyquist lattice or support, where the filter does not keep them.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub broken_conditions: Vec<Broken>,
+    /// The conditions that integer taps cannot hold exactly, and that are kept as nearly as those allow.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub rounded_conditions: Vec<&'static str>,
     #[serde(flatten)]
     pub stability: Stability,
     /// Of its coefficients alone, in direct form and with no use of symmetry.
@@ -25,6 +38,9 @@ pub struct Report {
     pub cost: Cost,
     pub peak_gain: f64,
     pub dc_gain: f64,
+    /// For a derivative: the output for a ramp that rises by 1 a sample along x, and for one along y.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub dc_slope: Option<Point>,
     /// How far the response to a unit step leaves the range from 0 to the gain at DC. `None` unless it is stable.
     pub overshoot: Option<f64>,
     /// The least sample of the impulse response, where none may be under zero.
@@ -53,15 +69,21 @@ impl Report {
         let magnitude = Magnitude::of(system);
         let measurement = Measurement::new(&magnitude, spec);
         control.check()?;
-        let compliance = spec.map(|spec| measurement.against(spec));
+        let compliance = spec.map(|spec| measurement.against_in_decibels(spec));
+        let inversion = spec.and_then(|spec| sign::inversion(system, spec));
         let mut report = Self {
             met: None,
             compliance,
+            inverted: spec.map(|_| inversion.is_some()),
+            inversion,
+            broken_conditions: Vec::new(),
+            rounded_conditions: Vec::new(),
             stability,
             multiplies: system.multiplies(),
             cost: Cost::of(system),
             peak_gain: measurement.peak_gain(),
             dc_gain: system.dc_gain().re,
+            dc_slope: None,
             overshoot: None,
             least_tap: None,
             ringing_fault: None,
@@ -69,9 +91,25 @@ impl Report {
         if report.is_stable() {
             report.measure_ringing(system, spec.map_or_else(Ringing::default, |spec| spec.ringing));
         }
-        report.met =
-            report.worst_ratio().map(|ratio| ratio <= 1.0 && report.is_stable() && report.ringing_fault.is_none());
+        if let Some(spec) = spec.filter(|_| report.is_stable()) {
+            let findings = constraints::judge(system, spec, report.peak_gain);
+            report.broken_conditions = findings.broken;
+            report.rounded_conditions = findings.rounded;
+            report.dc_slope = spec.dc_slope().and_then(|_| constraints::ramp_response(system));
+        }
+        let keeps_its_conditions = report.other_faults().next().is_none();
+        report.met = report.worst_ratio().map(|ratio| ratio <= 1.0 && report.is_stable() && keeps_its_conditions);
         Ok(report)
+    }
+
+    /// What keeps a stable filter from being met, besides its bands.
+    fn other_faults(&self) -> impl Iterator<Item = String> {
+        self.ringing_fault.clone().into_iter().chain(self.broken_conditions.iter().map(|broken| broken.cause.clone()))
+    }
+
+    /// What to say of a pass band with the wrong sign.
+    pub fn sign_warning(&self) -> Option<String> {
+        self.inversion.map(Inversion::warning)
     }
 
     fn measure_ringing(&mut self, system: &System, limits: Ringing) {
@@ -99,6 +137,16 @@ impl Report {
 
     pub fn worst_ratio(&self) -> Option<f64> {
         self.compliance.as_ref().map(|compliance| compliance.worst_ratio)
+    }
+
+    /// The largest ripple of any flat pass band.
+    pub fn ripple_db(&self) -> Option<f64> {
+        self.compliance.as_ref()?.bands.iter().filter_map(|band| band.ripple_db).reduce(f64::max)
+    }
+
+    /// The least attenuation of any stop band.
+    pub fn attenuation_db(&self) -> Option<f64> {
+        self.compliance.as_ref()?.bands.iter().filter_map(|band| band.attenuation_db).reduce(f64::min)
     }
 
     /// The verdict in a word or two.
@@ -153,6 +201,10 @@ impl Report {
             gain if gain.is_finite() => format!("gain at DC {}", significant(gain, 6)),
             _ => "no finite gain at DC".to_owned(),
         };
+        if let Some(slope) = self.dc_slope {
+            let shown = |part: f64| significant(if part.abs() > 1e-9 * slope.length() { part } else { 0.0 }, 6);
+            words += &format!(", a ramp of 1 a sample gives {} along x and {} along y", shown(slope.x), shown(slope.y));
+        }
         if let Some(overshoot) = self.overshoot {
             words += &format!(", overshoot {} % of a unit step", significant(100.0 * overshoot, 3));
         }
@@ -164,14 +216,18 @@ impl Report {
         if let Some(fault) = &self.stability.fault {
             return Some(fault.cause.clone());
         }
-        let Some(compliance) = self.compliance.as_ref().filter(|compliance| compliance.worst_ratio > 1.0) else {
-            return self.ringing_fault.clone();
-        };
+        let faults: Vec<String> = self.band_fault().into_iter().chain(self.other_faults()).collect();
+        (!faults.is_empty()).then(|| faults.join("; "))
+    }
+
+    fn band_fault(&self) -> Option<String> {
+        let compliance = self.compliance.as_ref().filter(|compliance| compliance.worst_ratio > 1.0)?;
         let index = compliance.worst_band();
         let band = &compliance.bands[index];
         let error = significant(band.error, 3);
         let ratio = significant(band.ratio, 4);
-        let also = self.ringing_fault.as_ref().map_or(String::new(), |fault| format!("; {fault}"));
-        Some(format!("band {} is off by {error} at {}, {ratio} times its tolerance{also}", index + 1, band.at))
+        let cause =
+            if matches!(self.inversion, Some(Inversion::Reversed(_))) { "its sign is reversed, so " } else { "" };
+        Some(format!("{cause}band {} is off by {error} at {}, {ratio} times its tolerance", index + 1, band.at))
     }
 }

@@ -94,7 +94,7 @@ impl Sheet {
 }
 
 pub struct Survey<'a, S> {
-    surface: &'a S,
+    pub surface: &'a S,
     sheets: Vec<Sheet>,
     /// The distance between samples along an edge.
     pub edge_spacing: f64,

@@ -12,7 +12,7 @@ use crate::engine::numeric::{Complex, Point, point};
 use crate::engine::spec::{Band, Shape, Spec};
 
 fn one_band(gain: f64, tolerance: f64, inside: Vec<Shape>) -> Spec {
-    Spec::new(&[Band::new(gain, tolerance, inside, vec![])]).unwrap()
+    Spec::new(&[Band::new(gain, tolerance, inside, vec![])], Default::default()).unwrap()
 }
 
 fn report(system: &System, spec: &Spec) -> Report {

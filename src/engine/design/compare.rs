@@ -64,16 +64,17 @@ pub fn fastest(entries: &[Entry]) -> Option<usize> {
     timed.min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, index)| index)
 }
 
-pub const COLUMNS: [&str; 7] = ["verdict", "worst ratio", "size", "multiplies", "margin", "design", "per megapixel"];
+pub const COLUMNS: [&str; 9] =
+    ["verdict", "worst ratio", "ripple", "attenuation", "size", "multiplies", "margin", "design", "per megapixel"];
 
 impl Entry {
     pub fn is_good(&self) -> bool {
         self.outcome.as_ref().is_ok_and(|outcome| outcome.report.is_good())
     }
 
-    /// One number to sort by for each of [`COLUMNS`], where it has one.
-    pub fn figures(&self) -> [Option<f64>; 7] {
-        let Ok(outcome) = &self.outcome else { return [None; 7] };
+    /// One number to sort by for each of [`COLUMNS`], where it has one. Less is better, except for the margin.
+    pub fn figures(&self) -> [Option<f64>; COLUMNS.len()] {
+        let Ok(outcome) = &self.outcome else { return [None; COLUMNS.len()] };
         let Outcome { proposal, report, seconds, .. } = &**outcome;
         let taps = [proposal.kernel_size(), proposal.denominator_size]
             .into_iter()
@@ -82,6 +83,8 @@ impl Entry {
         [
             Some(f64::from(!report.is_good())),
             report.worst_ratio(),
+            report.ripple_db(),
+            report.attenuation_db().map(|attenuation| -attenuation),
             taps.reduce(|sum, taps| sum + taps).map(|taps| taps as f64),
             (!report.is_by_transform()).then_some(report.cost.multiplies as f64),
             report.stability.margin(),
@@ -91,7 +94,7 @@ impl Entry {
     }
 
     /// One text for each of [`COLUMNS`].
-    pub fn cells(&self) -> Result<[String; 7]> {
+    pub fn cells(&self) -> Result<[String; COLUMNS.len()]> {
         let Outcome { proposal, report, seconds, .. } = &*self.outcome.clone()?;
         let number = |value: Option<f64>, unit: &str| {
             value.map_or("-".into(), |value| crate::engine::numeric::significant(value, 3) + unit)
@@ -102,6 +105,8 @@ impl Entry {
         Ok([
             report.headline().into(),
             number(report.worst_ratio(), ""),
+            number(report.ripple_db(), " dB"),
+            number(report.attenuation_db(), " dB"),
             proposal.sizes(),
             if report.is_by_transform() { "-".into() } else { report.cost.multiplies.to_string() },
             number(report.stability.margin(), ""),

@@ -2,8 +2,9 @@
 
 use super::Brief;
 use crate::engine::analysis::compliance::rough_ratio;
+use crate::engine::analysis::constraints::ramp_response;
 use crate::engine::filter::{Kernel, Section, System};
-use crate::engine::numeric::Complex;
+use crate::engine::numeric::{Complex, Point};
 
 /// The filter with a gain of `target` at DC, if there is a target.
 pub fn made_exact(system: System, target: Option<f64>) -> System {
@@ -19,8 +20,19 @@ pub fn made_exact(system: System, target: Option<f64>) -> System {
     }
 }
 
+/// The filter scaled so that a ramp in the direction of the wanted `slope` gives its length. A filter whose slope is far
+/// from that is left alone, since scaling would only enlarge its errors.
+pub fn with_exact_slope(system: System, slope: Option<Point>) -> System {
+    let factor = slope.and_then(|slope| Some(slope.dot(slope) / ramp_response(&system)?.dot(slope)));
+    match factor.filter(|factor| (0.5..2.0).contains(factor)) {
+        Some(factor) => system.scaled(factor),
+        None => system,
+    }
+}
+
 /// [`made_exact`], or the same by a change near DC alone, whichever leaves the lower worst ratio.
 pub fn made_exact_at_least_cost(system: System, brief: &Brief) -> System {
+    let system = with_exact_slope(system, brief.dc_slope);
     let Some(target) = brief.dc_gain.filter(|_| system.dc_gain().is_finite()) else { return system };
     let local = raised(system.clone(), target - system.dc_gain());
     let overall = made_exact(system, brief.dc_gain);

@@ -1,5 +1,7 @@
 //! The list of design methods, and a design's choice among them.
 
+use std::borrow::Cow;
+
 use schemars::JsonSchema;
 use serde::{Deserialize, Deserializer, Serialize, de};
 use serde_json::{Map, Value};
@@ -14,6 +16,7 @@ use super::recursive::spatial::{Procedure, SpatialFit};
 use super::taper::Taper;
 use super::{Brief, Proposal, Size};
 use crate::engine::filter::Kernel;
+use crate::engine::spec::Spec;
 use crate::engine::{Result, failure};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -146,6 +149,26 @@ impl Method {
         }
     }
 
+    /// Whether it designs for a delay, for any phase and for the constraints on the taps. Other methods are only
+    /// judged on those, except that the taper has the delay and the phase.
+    pub fn keeps_constraints(&self) -> bool {
+        matches!(self, Self::Minimax(_) | Self::LeastSquares(_) | Self::Sparse(_))
+    }
+
+    /// The part of a specification that it designs for.
+    pub(super) fn share_of<'a>(&self, spec: &'a Spec) -> Cow<'a, Spec> {
+        if self.keeps_constraints() { Cow::Borrowed(spec) } else { Cow::Owned(spec.unconstrained(self.is_taper())) }
+    }
+
+    /// Refuses bands that it cannot design at any size.
+    pub fn check_bands(&self, spec: &Spec) -> Result<()> {
+        match self {
+            Self::Taper(_) => Ok(()),
+            _ if self.keeps_constraints() => spec.check_for_coefficients(),
+            _ => spec.check_for_linear_phase(),
+        }
+    }
+
     /// Whether the design's `transition` bears on it.
     pub fn shapes_the_transition(&self) -> bool {
         match self {
@@ -173,14 +196,17 @@ pub struct MethodChoice {
     pub size: Size,
     #[serde(default, skip_serializing_if = "Size::is_auto")]
     pub denominator_size: Size,
-    /// Makes the gain at DC exactly that of the band which holds DC. Left out, it is on wherever a band does, unless
-    /// that alone would miss the bands.
+    /// Makes the gain at DC exactly that of the band which holds DC, and likewise the slope of a derivative. Left out,
+    /// it is on wherever a band holds DC, unless that alone would miss the bands.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub exact_dc: Option<bool>,
 }
 
 impl MethodChoice {
     pub(super) fn propose(&self, brief: &Brief) -> Result<Proposal> {
+        if let Some(size) = self.size.fixed() {
+            brief.check_size(size)?;
+        }
         let sizes = Sizes { numerator: self.size, denominator: self.denominator_size };
         self.options.propose(brief, sizes)
     }

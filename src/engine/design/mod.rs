@@ -1,6 +1,8 @@
 //! From a specification to a filter. A method only proposes coefficients: the verdict is measured afterwards.
 
+mod advice;
 mod brief;
+mod caveats;
 pub mod compare;
 mod dc;
 mod designer;

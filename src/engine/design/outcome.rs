@@ -3,13 +3,14 @@
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Instant;
 
-use super::brief::Conditions;
-use super::{Brief, Design, Family, Pinned, Proposal, Session, Size, Workbench, fixed_point};
+use super::brief::{Conditions, contradictions};
+use super::caveats::caveats;
+use super::{Brief, Design, Pinned, Proposal, Session, Size, Workbench, fixed_point};
 use crate::engine::analysis::compliance::measure;
 use crate::engine::analysis::report::Report;
 use crate::engine::analysis::word_length::Rounding;
 use crate::engine::filter::System;
-use crate::engine::numeric::{point, significant};
+use crate::engine::numeric::significant;
 use crate::engine::spec::Spec;
 use crate::engine::{Control, Error, Result};
 
@@ -36,20 +37,31 @@ pub struct Outcome {
 pub fn run(design: &Design, session: Session, control: &Control) -> Result<Outcome> {
     let started = Instant::now();
     let spec = design.spec()?;
-    let is_taper = design.method.options.is_taper();
-    if !is_taper {
-        spec.check_for_coefficients()?;
-    }
-    let asked = Conditions::of(design, &spec)?;
-    let proposal = fixed_point::propose(&design.method, &Brief::new(&spec, asked, session, control))?;
+    design.method.options.check_bands(&spec)?;
+    contradictions::check(&spec)?;
+    let design = &with_size_of_its_mask(design);
+    let own_share = design.method.options.share_of(&spec);
+    let asked = Conditions::of(design, &own_share)?;
+    let proposal = fixed_point::propose(&design.method, &Brief::new(&own_share, asked, session, control))?;
     let mut outcome = Outcome::measured(design, &spec, asked, proposal, control)?;
 
-    let may_give_way = !is_taper && (design.method.size.fixed().is_some() || outcome.search_fell_just_short());
+    let is_at_its_limit = design.method.size.fixed().is_some() || outcome.search_fell_just_short();
+    let may_give_way = is_at_its_limit && !design.method.options.is_taper() && outcome.ignored_constraints().is_empty();
     if !outcome.report.is_good() && may_give_way {
         outcome = by_giving_way(design, &spec, asked, control)?.unwrap_or(outcome);
     }
     outcome.seconds = started.elapsed().as_secs_f64();
     Ok(outcome)
+}
+
+/// A support that is given as rows sets the size, where that is open.
+fn with_size_of_its_mask(design: &Design) -> Design {
+    let mut design = design.clone();
+    let is_open = design.method.size.fixed().is_none() && design.method.options.keeps_constraints();
+    if let Some(size) = design.support.size().filter(|_| is_open) {
+        design.method.size = Size::Fixed(size);
+    }
+    design
 }
 
 /// [`run`], but if it is cancelled, it gives the best filter so far.
@@ -80,8 +92,9 @@ pub fn run_until_stopped(design: &Design, control: &Control) -> Result<Outcome> 
 
 /// The design with the fewest of its defaults dropped that meets the bands, if one does.
 fn by_giving_way(design: &Design, spec: &Spec, asked: Conditions, control: &Control) -> Result<Option<Outcome>> {
+    let own_share = design.method.options.share_of(spec);
     let attempt = |conditions: Conditions| -> Result<Option<Outcome>> {
-        let mut brief = Brief::new(spec, conditions, Session::default(), control);
+        let mut brief = Brief::new(&own_share, conditions, Session::default(), control);
         brief.wants_only_a_success = true;
         let proposal = fixed_point::propose(&design.method, &brief)?;
         if proposal.lower_bound > Some(1.0) {
@@ -123,16 +136,6 @@ fn shortfall(proposal: &Proposal, ratio: f64, spec: &Spec) -> Option<String> {
     })
 }
 
-/// What to say of a gain at DC that was exact until it was rounded.
-fn loss_at_dc(exact: &System, rounded: &Report, spec: &Spec) -> Option<String> {
-    let target = spec.dc_gain()?;
-    let is_exact = |gain: f64| (gain - target).abs() <= 1e-9 * spec.top().gain;
-    (is_exact(exact.dc_gain().re) && !is_exact(rounded.dc_gain)).then(|| {
-        let error = significant((rounded.dc_gain - target).abs(), 2);
-        format!("these words cannot hold the gain at DC exactly, and it is off by {error}: more bits would come nearer")
-    })
-}
-
 impl Outcome {
     /// Its filter, to keep. `asked` is the design to go back to.
     pub fn pinned(&self, mut asked: Design) -> Pinned {
@@ -159,8 +162,7 @@ impl Outcome {
             let ratio = measured.unwrap_or_else(|| measure(&proposal.system, spec).worst_ratio);
             proposal.notes.extend(shortfall(&proposal, ratio, spec));
         }
-        let mut caveats = Vec::from_iter(loss_at_dc(&proposal.system, &report, spec));
-        caveats.extend(design.bands.iter().filter_map(|band| band.profile.as_ref()?.formula.caveat()));
+        let caveats = caveats(design, spec, &proposal, &report);
 
         let mut design = design.clone();
         design.method.size = proposal.kernel_size().map_or(Size::Auto, Size::Fixed);
@@ -179,76 +181,8 @@ impl Outcome {
         [&self.caveats[..], &self.proposal.notes].concat()
     }
 
-    /// What is wrong with it, for someone who is about to use it.
-    pub fn warnings(&self) -> Vec<String> {
-        let mend = if self.calls_for_the_taper() { "; --method taper meets any bands" } else { "" };
-        let miss = self.report.complaint().map(|complaint| format!("the design is not met: {complaint}{mend}"));
-        miss.into_iter().chain(self.caveats.iter().cloned()).collect()
-    }
-
     /// The finished filter.
     pub fn system(&self) -> &System {
         self.rounding.as_ref().map_or(&self.proposal.system, |rounding| &rounding.rounded.system)
-    }
-
-    /// A cause of a miss that no larger size would mend.
-    fn obstacle(&self) -> Option<&'static str> {
-        let spec = self.design.spec().ok()?;
-        let at_dc = spec.dc_gain().map_or(f64::INFINITY, |gain| gain + spec.tightest_tolerance());
-        if spec.ringing.non_negative && spec.top().gain - spec.top().tolerance > at_dc {
-            return Some("allow negative taps: without them, no gain can exceed that at DC");
-        }
-        // The taps of a symmetric kernel cancel in pairs where an even side meets Nyquist.
-        let [is_even_x, is_even_y] = self.proposal.size.map(|side| side % 2 == 0);
-        let zeros =
-            [(is_even_x, point(1.0, 0.0)), (is_even_y, point(0.0, 1.0)), (is_even_x != is_even_y, point(1.0, 1.0))];
-        let needs_gain = |f| spec.bands_at(f).any(|band| band.gain_at(f) > band.tolerance);
-        let is_fir = self.design.method.options.family() == Family::Fir;
-        let is_symmetric_fir = is_fir && !spec.is_antisymmetric();
-        (is_symmetric_fir && zeros.into_iter().any(|(is_zero, f)| is_zero && needs_gain(f)))
-            .then_some("use an odd size: an even one has no gain at Nyquist")
-    }
-
-    /// Whether it misses where the taper would not. Words and limits on ringing are beyond that.
-    pub fn calls_for_the_taper(&self) -> bool {
-        let Design { method, bits, .. } = &self.design;
-        let is_for_data = bits.is_none() && !self.design.ringing().is_limited();
-        let aims_at_the_bands = method.options.follows_the_bands() && !method.options.is_taper();
-        is_for_data && aims_at_the_bands && self.report.worst_ratio() > Some(1.0)
-    }
-
-    /// What would mend a miss.
-    pub fn advice(&self) -> Option<String> {
-        let advice = self.advice_on_coefficients()?;
-        let or_the_taper =
-            if self.calls_for_the_taper() { ". To filter data, the taper method meets any bands" } else { "" };
-        Some(advice + or_the_taper)
-    }
-
-    fn advice_on_coefficients(&self) -> Option<String> {
-        if self.report.is_good() {
-            return None;
-        }
-        let particular =
-            self.rounding.as_ref().and_then(Rounding::advice).or_else(|| self.obstacle().map(String::from));
-        if let Some(advice) = particular.or_else(|| self.proposal.advice.clone()) {
-            return Some(advice);
-        }
-        let advice = match self.proposal.lower_bound {
-            _ if !self.report.is_stable() && self.rounding.is_some() => "rounding made it unstable, so use more bits",
-            _ if !self.report.is_stable() => "stabilise it, or use the magnitude method, which is always stable",
-            None if self.report.ringing_fault.is_some() => "use the minimax method, which can limit ringing",
-            Some(bound) if bound > 1.0 && self.design.ringing().is_limited() => {
-                "no zero-phase filter of this size meets it with so little ringing and no band inverted: allow more \
-                 ringing, or use a wider transition, a looser tolerance or a larger size"
-            }
-            Some(bound) if bound > 1.0 => {
-                "no zero-phase filter of this size meets it under these conditions with no band inverted: use a \
-                 larger size, a wider transition or a looser tolerance"
-            }
-            Some(_) => "use a larger size, a wider transition or a looser tolerance",
-            None => "use a larger size, a wider transition, a looser tolerance or the minimax method",
-        };
-        Some(advice.into())
     }
 }

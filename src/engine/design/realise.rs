@@ -38,11 +38,13 @@ pub fn with_kernels(system: &System, method: &MethodChoice, control: &Control) -
 /// `None` where the method cannot serve, or where it was only the default and would be slow or miss.
 fn designed(response: &Response, method: &MethodChoice, control: &Control) -> Result<Option<System>> {
     let is_default = *method == MethodChoice::default();
-    if response.spec.check_for_coefficients().is_err() || (is_default && !search::is_quick(&response.spec)) {
+    let is_quick = || search::is_quick(&response.spec) && !response.spec.needs_a_general_kernel();
+    if method.options.check_bands(&response.spec).is_err() || (is_default && !is_quick()) {
         return Ok(None);
     }
     let mut design = Design::new("", response.spec.bands.clone());
     design.method = method.clone();
+    design.set_constraints(response.spec.constraints.clone());
     let outcome = run(&design, Session::default(), control)?;
     Ok((outcome.report.is_good() || !is_default).then_some(outcome.proposal.system))
 }
@@ -62,7 +64,8 @@ fn cut_off(response: &Response, size: Size, control: &Control) -> Result<System>
     if let Some(size) = size.fixed() {
         return Ok(cut(size));
     }
-    let longest = if response.spec.check_for_coefficients().is_ok() { usize::MAX } else { LONGEST_FOR_JUMPS };
+    let may_jump = response.spec.check_for_linear_phase().is_err() || !response.spec.jumps([false; 2]).is_empty();
+    let longest = if may_jump { LONGEST_FOR_JUMPS } else { usize::MAX };
     let faithful = faithful_side(&whole).min(longest);
     let mut earlier = f64::INFINITY;
     for side in SIDES.into_iter().filter(|side| *side <= longest) {

@@ -19,6 +19,6 @@ impl Designer for Taper {
             Invalid,
             "taper makes no coefficients, so it has no size; drop the size, or use another method"
         );
-        Ok(Proposal::new(System::Response(Response::of(brief.spec.clone())), [0, 0]))
+        Ok(Proposal::new(System::Response(Response::of(brief.spec)), [0, 0]))
     }
 }

@@ -52,7 +52,8 @@ impl WordLengths {
         design.bits = None;
         let outcome = run(&design, Session::default(), control)?;
         let spec = design.spec()?;
-        let brief = Brief::new(&spec, outcome.conditions, Session::default(), control);
+        let own_share = design.method.options.share_of(&spec);
+        let brief = Brief::new(&own_share, outcome.conditions, Session::default(), control);
         let search = search_for(&design.method.options, &brief);
         let mut all = Self::of_rounding(outcome.system(), &spec, control)?;
         for index in 0..all.rows.len() {

@@ -6,7 +6,7 @@ use ndarray::{Array2, ArrayView1, Axis};
 
 use crate::engine::Result;
 use crate::engine::numeric::{Complex, Point};
-use crate::engine::spec::{Band, Spec};
+use crate::engine::spec::{Band, Constraints, Spec};
 
 #[derive(Clone, Debug)]
 pub struct Response {
@@ -17,17 +17,20 @@ pub struct Response {
 
 impl PartialEq for Response {
     fn eq(&self, other: &Self) -> bool {
-        self.spec.bands == other.spec.bands && self.conjugated == other.conjugated
+        self.spec.bands == other.spec.bands
+            && self.spec.constraints == other.spec.constraints
+            && self.conjugated == other.conjugated
     }
 }
 
 impl Response {
-    pub fn new(bands: &[Band]) -> Result<Self> {
-        Spec::new(bands).map(Self::of)
+    pub fn new(bands: &[Band], constraints: Constraints) -> Result<Self> {
+        Ok(Self::of(&Spec::new(bands, constraints)?))
     }
 
-    pub fn of(spec: Spec) -> Self {
-        Self { spec: Arc::new(spec), conjugated: false }
+    /// It keeps the delay and the clearance. It has no taps, so it drops the constraints on those.
+    pub fn of(spec: &Spec) -> Self {
+        Self { spec: Arc::new(spec.unconstrained(true)), conjugated: false }
     }
 
     pub(super) fn conjugate(&self) -> Self {

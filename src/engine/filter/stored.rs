@@ -6,7 +6,8 @@ use schemars::{JsonSchema, Schema, SchemaGenerator};
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 
 use super::{Kernel, Response, Section, System, Transformation};
-use crate::engine::spec::Band;
+use crate::engine::numeric::Point;
+use crate::engine::spec::{Band, Constraints};
 use crate::engine::{Error, Result, failure};
 
 impl Serialize for System {
@@ -32,7 +33,7 @@ impl JsonSchema for System {
 }
 
 /// A filter. `fir` has `taps`; `recursive` and `noncausal` have `numerator` and `denominator`; `cascade` and
-/// `parallel` have `parts`; `response` has `bands`.
+/// `parallel` have `parts`; `response` has `bands`, and may have a `delay` and a `clearance`.
 // One flat record, not a tagged enum: serde buffers those, and an error inside would lose its place.
 #[derive(Serialize, Deserialize, JsonSchema)]
 struct StoredSystem<Part> {
@@ -48,6 +49,10 @@ struct StoredSystem<Part> {
     parts: Option<Vec<Part>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     bands: Option<Vec<Band>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    delay: Option<Point>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    clearance: Option<f64>,
     /// A record of structure. It never changes what the filter does, so one in another form is passed over.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schemars(with = "Option<Transformation>")]
@@ -91,7 +96,8 @@ impl TryFrom<StoredSystem<System>> for System {
 
 impl System {
     fn assembled(stored: StoredSystem<impl Into<Self>>) -> Result<Self> {
-        let StoredSystem { kind, taps, numerator, denominator, parts, bands, transformation } = stored;
+        let StoredSystem { kind, taps, numerator, denominator, parts, bands, delay, clearance, transformation } =
+            stored;
         let missing = |field: &str| failure!(Malformed, "a filter of kind `{kind}` needs the field `{field}`");
         let section = || -> Result<Section> {
             let numerator = numerator.ok_or_else(|| missing("numerator"))?;
@@ -109,7 +115,10 @@ impl System {
             "noncausal" => Self::Noncausal(section()?),
             "cascade" => Self::Cascade(parts?),
             "parallel" => Self::Parallel(parts?),
-            "response" => Self::Response(Response::new(&bands.ok_or_else(|| missing("bands"))?)?),
+            "response" => {
+                let constraints = Constraints { delay, clearance, ..Constraints::default() };
+                Self::Response(Response::new(&bands.ok_or_else(|| missing("bands"))?, constraints)?)
+            }
             _ => {
                 return Err(failure!(
                     Malformed,
@@ -129,6 +138,8 @@ impl From<System> for StoredSystem<System> {
             denominator: None,
             parts: None,
             bands: None,
+            delay: None,
+            clearance: None,
             transformation: None,
         };
         match system {
@@ -141,7 +152,10 @@ impl From<System> for StoredSystem<System> {
                 Self { numerator: Some(section.numerator), denominator: Some(section.denominator), ..stored }
             }
             System::Cascade(parts) | System::Parallel(parts) => Self { parts: Some(parts), ..stored },
-            System::Response(response) => Self { bands: Some(response.spec.bands.clone()), ..stored },
+            System::Response(response) => {
+                let Constraints { delay, clearance, .. } = response.spec.constraints;
+                Self { bands: Some(response.spec.bands.clone()), delay, clearance, ..stored }
+            }
         }
     }
 }

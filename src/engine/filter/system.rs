@@ -191,6 +191,31 @@ impl System {
         self.response(&|kernel| Array1::from(kernel.response_at(points)), &of_bands).to_vec()
     }
 
+    /// The half sample by which an FIR filter's centre lies beside its origin, along each axis with an even side.
+    pub fn half_sample_delay(&self) -> Point {
+        if self.is_endless() {
+            return Point::ZERO;
+        }
+        let [x, y] = self
+            .extent()
+            .map(|[first, last]| if (first + last) % 2 == 0 { 0.0 } else { 0.5f64.copysign((first + last) as f64) });
+        point(x, y)
+    }
+
+    /// The least and greatest offset of an FIR filter along x and along y, once it is multiplied out.
+    fn extent(&self) -> [[isize; 2]; 2] {
+        let joined = |parts: &[Self], join: fn([isize; 2], [isize; 2]) -> [isize; 2]| {
+            let extents = parts.iter().map(Self::extent);
+            extents.reduce(|a, b| [0, 1].map(|axis| join(a[axis], b[axis]))).unwrap_or_default()
+        };
+        match self {
+            Self::Fir { taps, .. } => taps.extent(),
+            Self::Cascade(parts) => joined(parts, |a, b| [a[0] + b[0], a[1] + b[1]]),
+            Self::Parallel(parts) => joined(parts, |a, b| [a[0].min(b[0]), a[1].max(b[1])]),
+            _ => [[0; 2]; 2],
+        }
+    }
+
     /// Whether a real input gives a real output: H(−f) is the conjugate of H(f).
     pub fn is_real(&self) -> bool {
         if self.responses().any(|response| response.spec.parity() == Parity::Complex) {

@@ -5,7 +5,7 @@ use ndarray::{Array2, s};
 use super::basis::Basis;
 use super::extrema::Surface;
 use super::nodes::Nodes;
-use super::{Point, Symmetry};
+use super::{Form, Point, Symmetry};
 
 /// A basis, and a value for each of its unknowns.
 pub struct Amplitude<'a>(pub &'a Basis, pub &'a [f64]);
@@ -29,12 +29,15 @@ impl Surface for Amplitude<'_> {
 /// A basis that holds `taps` exactly, and their unknowns in it, if they have linear phase.
 pub fn linear_phase(taps: &Array2<f64>) -> Option<(Basis, Vec<f64>)> {
     let turned = taps.slice(s![..;-1, ..;-1]);
-    let antisymmetric = *taps != turned;
-    if antisymmetric && *taps != -&turned {
+    let size = [taps.ncols(), taps.nrows()];
+    let basis = if *taps == turned {
+        let symmetry = Symmetry { axes: *taps == taps.slice(s![.., ..;-1]), diagonals: *taps == taps.t() };
+        Basis::new(size, symmetry, Form::Symmetric)
+    } else if *taps == -&turned {
+        Basis::new(size, Symmetry::default(), Form::ANTISYMMETRIC)
+    } else {
         return None;
-    }
-    let symmetry = Symmetry { axes: *taps == taps.slice(s![.., ..;-1]), diagonals: *taps == taps.t() };
-    let basis = Basis::new([taps.ncols(), taps.nrows()], symmetry, antisymmetric);
+    };
     let unknowns = basis.nearest(taps);
     Some((basis, unknowns))
 }

@@ -1,34 +1,83 @@
-//! Linear-phase kernels as combinations of a few real functions on the plane.
+//! Kernels as combinations of a few functions on the plane.
 //!
-//! Taps that a symmetry ties together share one unknown. Its function is the mean of cos(π k·f), or for an
-//! antisymmetric kernel of sin(π k·f), over those taps, with k measured from the kernel's centre.
+//! Taps that a symmetry ties together share one unknown. Its function is the mean response of those taps, with their
+//! offsets k measured from the kernel's centre: cos(π k·f) is the real part, and −sin(π k·f) the imaginary part.
+//! A symmetric kernel has only the first and an antisymmetric kernel only the second. That part is their *amplitude*.
 
 use ndarray::Array2;
 
-use super::{Point, Symmetry, point};
+use super::{Complex, Form, Point, Symmetry, point};
+
+/// One part of a complex response.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Component {
+    Real,
+    Imaginary,
+}
+
+impl Component {
+    pub fn of(self, value: Complex) -> f64 {
+        match self {
+            Self::Real => value.re,
+            Self::Imaginary => value.im,
+        }
+    }
+}
 
 #[derive(Clone, Debug)]
 pub struct Basis {
     /// `[width, height]` of the kernel.
     pub size: [usize; 2],
     pub symmetry: Symmetry,
-    pub antisymmetric: bool,
-    /// For each unknown, the `[row, column]` of its taps in pairs: a tap, then its opposite.
+    pub form: Form,
+    /// For each unknown, the `[row, column]` of its taps, in the order of [`Form::images`].
     pub orbits: Vec<Vec<[usize; 2]>>,
 }
 
+/// The offset of the tap at `[row, column]` from the centre of a kernel of this `[width, height]`.
+pub fn offset_from_centre(size: [usize; 2], [row, column]: [usize; 2]) -> Point {
+    point(column as f64, row as f64) - point(size[0] as f64 - 1.0, size[1] as f64 - 1.0) * 0.5
+}
+
 impl Basis {
-    pub fn new(size: [usize; 2], symmetry: Symmetry, antisymmetric: bool) -> Self {
-        let symmetry = if antisymmetric { Symmetry::default() } else { symmetry.in_frame(size) };
-        let centre = point(size[0] as f64 - 1.0, size[1] as f64 - 1.0) * 0.5;
-        let index = |k: Point| [(centre.y + k.y) as usize, (centre.x + k.x) as usize];
-        let orbits = ndarray::indices((size[1], size[0]))
+    /// The unknown of the centre tap comes first, if there is one.
+    pub fn new(size: [usize; 2], symmetry: Symmetry, form: Form) -> Self {
+        let symmetry = symmetry.in_frame(size);
+        let corner = offset_from_centre(size, [0, 0]);
+        let index = |k: Point| [(k.y - corner.y) as usize, (k.x - corner.x) as usize];
+        let stands_for_its_images = |k: &Point| match form {
+            Form::General { .. } => form.images(symmetry, *k).iter().all(|image| index(*image) <= index(*k)),
+            _ => symmetry.fold(*k) == *k,
+        };
+        // A tap that must equal its own negative is zero.
+        let is_free = |images: &Vec<Point>| (0..images.len()).all(|n| images[n] != images[0] || form.sign(n) > 0.0);
+        let mut orbits: Vec<Vec<Point>> = ndarray::indices((size[1], size[0]))
             .into_iter()
-            .map(|(row, column)| point(column as f64, row as f64) - centre)
-            .filter(|k| symmetry.fold(*k) == *k && !(antisymmetric && *k == Point::ZERO))
-            .map(|k| symmetry.images(k).into_iter().flat_map(|image| [index(image), index(-image)]).collect())
+            .map(|tap| offset_from_centre(size, tap.into()))
+            .filter(stands_for_its_images)
+            .map(|k| form.images(symmetry, k))
+            .filter(is_free)
             .collect();
-        Self { size, symmetry, antisymmetric, orbits }
+        if form.is_general() {
+            orbits.sort_by(|a, b| a[0].length().total_cmp(&b[0].length()));
+        }
+        let orbits = orbits.into_iter().map(|images| images.into_iter().map(index).collect()).collect();
+        Self { size, symmetry, form, orbits }
+    }
+
+    /// The parts of the response that are not zero. The first is the amplitude of a linear-phase kernel.
+    pub fn components(&self) -> &'static [Component] {
+        match self.form {
+            Form::Symmetric => &[Component::Real],
+            Form::Antisymmetric { .. } => &[Component::Imaginary],
+            Form::General { .. } => &[Component::Real, Component::Imaginary],
+        }
+    }
+
+    /// Only the unknowns whose taps all pass `is_allowed`, which is given a `[row, column]`.
+    pub fn restricted_to(mut self, is_allowed: impl Fn([usize; 2]) -> bool) -> Self {
+        self.orbits.retain(|orbit| orbit.iter().all(|tap| is_allowed(*tap)));
+        self
     }
 
     /// Only the unknowns within a smaller kernel around the same centre.
@@ -47,16 +96,23 @@ impl Basis {
         self.orbits.len()
     }
 
-    /// The share of its unknown that the `n`th tap of an orbit gets.
+    /// How many entries each orbit has.
+    pub fn orbit_length(&self) -> usize {
+        if self.form.is_general() { self.symmetry.order() / 2 } else { self.symmetry.order() }
+    }
+
+    /// The share of its unknown that the `n`th entry of an orbit gets.
     pub fn share(&self, n: usize) -> f64 {
-        (if self.antisymmetric && n % 2 == 1 { -1.0 } else { 1.0 }) / self.symmetry.order() as f64
+        self.form.sign(n) / self.orbit_length() as f64
     }
 
     pub fn taps(&self, unknowns: &[f64]) -> Array2<f64> {
         let mut taps = Array2::zeros((self.size[1], self.size[0]));
-        for (orbit, value) in self.orbits.iter().zip(unknowns) {
+        for (j, (orbit, value)) in self.orbits.iter().zip(unknowns).enumerate() {
+            let magnitude = value / self.distinct_taps(j);
             for (n, tap) in orbit.iter().enumerate() {
-                taps[*tap] += self.share(n) * value;
+                // Adding zero turns -0 into 0.
+                taps[*tap] = self.form.sign(n) * magnitude + 0.0;
             }
         }
         taps

@@ -24,6 +24,11 @@ pub fn times(matrix: &Mat<f64>, vector: &[f64]) -> Vec<f64> {
     product(matrix.as_ref(), column).col_as_slice(0).to_vec()
 }
 
+pub fn as_column(values: &mut [f64]) -> MatMut<'_, f64> {
+    let rows = values.len();
+    MatMut::from_column_major_slice_mut(values, rows, 1)
+}
+
 /// Raises the diagonal by a share of itself. An entry that is lost in rounding beside the others counts as that much.
 pub fn add_ridge(matrix: &mut Mat<f64>, share: f64) {
     let floor = 1e-14 * super::largest((0..matrix.nrows()).map(|i| matrix[(i, i)])).max(1e-280);
@@ -136,16 +141,15 @@ impl Cholesky {
     }
 
     pub fn solve(&self, mut right: Vec<f64>) -> Vec<f64> {
-        self.solve_leading(&mut right);
+        self.divide(as_column(&mut right));
+        self.divide_by_transpose(as_column(&mut right));
         right
     }
 
-    /// Solves with as many of the matrix's first rows and columns as `right` has entries.
-    pub fn solve_leading(&self, right: &mut [f64]) {
-        let n = right.len();
-        let mut column = MatMut::from_column_major_slice_mut(right, n, 1);
-        solve_lower_triangular_in_place(self.0.get(..n, ..n), column.rb_mut(), Par::Seq);
-        self.divide_by_transpose(column);
+    /// L⁻¹ × `columns`, with as much of L as they have rows.
+    pub fn divide(&self, columns: MatMut<'_, f64>) {
+        let n = columns.nrows();
+        solve_lower_triangular_in_place(self.0.get(..n, ..n), columns, Par::Seq);
     }
 
     /// L⁻ᵀ × `columns`, with as much of L as they have rows.

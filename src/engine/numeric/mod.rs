@@ -4,20 +4,23 @@ pub mod amplitude;
 pub mod banded;
 pub mod basis;
 pub mod dense;
+pub mod equalities;
 pub mod extrema;
 pub mod fft;
 pub mod isolines;
+pub mod lattice_reduction;
 pub mod low_rank;
 pub mod nodes;
 mod point;
 pub mod polynomial;
 pub mod programme;
 pub mod search;
+pub mod series;
 mod symmetry;
 
 pub use num_complex::Complex64 as Complex;
 pub use point::{Point, point};
-pub use symmetry::Symmetry;
+pub use symmetry::{Form, Symmetry};
 
 /// `count` values from `from` to `to`, both included.
 pub fn linspace(from: f64, to: f64, count: usize) -> Vec<f64> {

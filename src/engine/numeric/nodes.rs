@@ -6,9 +6,9 @@ use std::f64::consts::PI;
 use faer::{Mat, MatMut, MatRef};
 use ndarray::Array2;
 
-use super::basis::Basis;
+use super::basis::{Basis, Component};
 use super::dense::{column_strips, for_tiles, product};
-use super::{Point, point};
+use super::{Complex, Form, Point, point};
 
 /// Tables grow by this many rows at a time, and by a few more, so that their columns do not share cache sets.
 const ROOM: usize = 512;
@@ -46,13 +46,20 @@ impl Waves {
 /// One product of a wave along x with a wave along y (0 is the cosine, 1 the sine), and its sign.
 type Summand = (usize, usize, f64);
 
-/// cos(a + b) or sin(a + b), multiplied out. Symmetry about the axes cancels the product of sines.
-fn terms(basis: &Basis, antisymmetric: bool) -> &'static [Summand] {
-    match (antisymmetric, basis.symmetry.axes) {
-        (true, _) => &[(1, 0, 1.0), (0, 1, 1.0)],
-        (false, true) => &[(0, 0, 1.0)],
-        (false, false) => &[(0, 0, 1.0), (1, 1, -1.0)],
+/// cos(a + b) or −sin(a + b), multiplied out.
+fn all_terms(component: Component) -> [Summand; 2] {
+    match component {
+        Component::Real => [(0, 0, 1.0), (1, 1, -1.0)],
+        Component::Imaginary => [(1, 0, -1.0), (0, 1, -1.0)],
     }
+}
+
+/// The terms that are left in a kernel of this form. A mirror in an axis cancels one of the two.
+fn terms(has_axis_mirror: bool, form: Form, component: Component) -> Vec<Summand> {
+    let surviving_wave = usize::from(form.mirror_sign() < 0.0);
+    let mirrors_y = matches!(form, Form::General { is_turned: true, .. });
+    let survives = |&(wave_x, wave_y, _): &Summand| surviving_wave == if mirrors_y { wave_y } else { wave_x };
+    all_terms(component).into_iter().filter(|term| !has_axis_mirror || survives(term)).collect()
 }
 
 /// Where the tap at `index` of `side` taps lies in a table of waves, and the sign that `wave` gives it.
@@ -99,7 +106,7 @@ impl Tables {
             + product(weighted.transpose(), self.scattered[1].0[wave_y].as_ref())
     }
 
-    /// Σ weight × cos(π k·f), or the sine, for each offset k of a kernel of `size`.
+    /// Σ weight × cos(π k·f), or × −sin(π k·f), for each offset k of a kernel of `size`.
     fn project(&self, weights: &[f64], terms: &[Summand], size: [usize; 2]) -> Array2<f64> {
         let mut sums = Array2::zeros((size[1], size[0]));
         for &term in terms {
@@ -155,18 +162,38 @@ impl Nodes {
         }
     }
 
-    /// The combination's value at every node.
+    /// The amplitude of a linear-phase kernel at every node.
     pub fn evaluate(&self, basis: &Basis, unknowns: &[f64]) -> Vec<f64> {
+        self.evaluate_component(basis, basis.components()[0], unknowns)
+    }
+
+    /// The response of any kernel at every node, with offsets measured from its centre.
+    pub fn evaluate_complex(&self, basis: &Basis, unknowns: &[f64]) -> Vec<Complex> {
+        let [real, imaginary] = [Component::Real, Component::Imaginary].map(|component| {
+            if basis.components().contains(&component) {
+                self.evaluate_component(basis, component, unknowns)
+            } else {
+                vec![0.0; self.count()]
+            }
+        });
+        real.into_iter().zip(imaginary).map(|(re, im)| Complex::new(re, im)).collect()
+    }
+
+    /// One of the basis's own components at every node.
+    pub fn evaluate_component(&self, basis: &Basis, component: Component, unknowns: &[f64]) -> Vec<f64> {
+        // In a linear-phase kernel a tap and its opposite add the same, so only one of each pair is visited.
+        let stride = if basis.form.is_general() { 1 } else { 2 };
+        let shares: Vec<f64> =
+            (0..basis.orbit_length()).step_by(stride).map(|n| stride as f64 * basis.share(n)).collect();
         let mut values = vec![0.0; self.count()];
         let (on_grid, elsewhere) = values.split_at_mut(self.on_grid());
-        for &(wave_x, wave_y, sign) in terms(basis, basis.antisymmetric) {
+        for (wave_x, wave_y, sign) in terms(basis.symmetry.axes, basis.form, component) {
             let mut table = Mat::<f64>::zeros(self.size[0].div_ceil(2), self.size[1].div_ceil(2));
             for (orbit, value) in basis.orbits.iter().zip(unknowns) {
-                // A tap and its opposite add the same.
-                for &[row, column] in orbit.iter().step_by(2) {
+                for (&[row, column], share) in orbit.iter().step_by(stride).zip(&shares) {
                     let x = folded(column, self.size[0], wave_x);
                     let y = folded(row, self.size[1], wave_y);
-                    table[(x.0, y.0)] += 2.0 * basis.share(0) * sign * x.1 * y.1 * value;
+                    table[(x.0, y.0)] += share * sign * x.1 * y.1 * value;
                 }
             }
             let along_x = product(self.taps.grid[0].0[wave_x].as_ref(), table.as_ref());
@@ -184,95 +211,223 @@ impl Nodes {
         values
     }
 
-    /// The basis written out: a row for each node. It is for small problems.
+    /// The amplitudes of the basis written out: a row for each node. It is for small problems.
     pub fn matrix(&self, basis: &Basis) -> Mat<f64> {
+        self.matrix_of_component(basis, basis.components()[0])
+    }
+
+    pub fn matrix_of_component(&self, basis: &Basis, component: Component) -> Mat<f64> {
         let n = basis.unknowns();
         let mut matrix = Mat::zeros(self.count(), basis.unknowns());
         for j in 0..n {
-            matrix.col_as_slice_mut(j).copy_from_slice(&self.evaluate(basis, &super::unit_vector(n, j)));
+            let values = self.evaluate_component(basis, component, &super::unit_vector(n, j));
+            matrix.col_as_slice_mut(j).copy_from_slice(&values);
         }
         matrix
     }
 
     /// The transpose of [`Self::evaluate`].
     pub fn correlate(&self, basis: &Basis, weights: &[f64]) -> Vec<f64> {
-        let sums = self.taps.project(weights, terms(basis, basis.antisymmetric), self.size);
+        self.correlate_component(basis, basis.components()[0], weights)
+    }
+
+    /// The transpose of [`Self::evaluate_component`].
+    pub fn correlate_component(&self, basis: &Basis, component: Component, weights: &[f64]) -> Vec<f64> {
+        let sums = self.taps.project(weights, &terms(basis.symmetry.axes, basis.form, component), self.size);
         basis.gather(|tap| sums[tap])
     }
 
-    /// Fills `gram` with Σ weight × (function i of `rows`) × (function j of `columns`); with `lower`, only
+    /// For each function of the basis, the real part of Σ conj(function) × value over the nodes.
+    pub fn correlate_complex(&self, basis: &Basis, values: &[Complex]) -> Vec<f64> {
+        let mut sums = vec![0.0; basis.unknowns()];
+        for &component in basis.components() {
+            let parts: Vec<f64> = values.iter().map(|value| component.of(*value)).collect();
+            super::add_scaled(&mut sums, 1.0, &self.correlate_component(basis, component, &parts));
+        }
+        sums
+    }
+
+    /// The tables for the sums and differences of two offsets, and the size of the kernel that holds those.
+    fn lags(&self) -> (&Tables, [usize; 2]) {
+        let size = self.size.map(|side| 2 * side - 1);
+        (self.lags.get_or_init(|| Tables::new(&self.xs, &self.ys, &self.scattered, size)), size)
+    }
+
+    /// The matrix of the quadratic form Σ weight × |response|², in full.
+    pub fn energy_matrix(&self, basis: &Basis, weights: &[f64]) -> Mat<f64> {
+        let mut gram = Mat::zeros(basis.unknowns(), basis.unknowns());
+        if basis.form.is_general() {
+            self.complex_gram(basis, [weights, weights, &vec![0.0; weights.len()]], false, gram.as_mut());
+        } else {
+            self.gram([basis, basis], weights, false, gram.as_mut());
+        }
+        gram
+    }
+
+    /// Fills `gram` with the matrix of the quadratic form Σ a Re² + b Im² + 2c Re Im of a general kernel's response,
+    /// where each node has its own weights `[a, b, c]`; with `lower`, only on and under the diagonal.
+    ///
+    /// For taps at n and m, the entry is Σ (a + b)/2 cos(π (n − m)·f) + (a − b)/2 cos(π (n + m)·f) − c sin(π (n + m)·f).
+    pub fn complex_gram(&self, basis: &Basis, [a, b, c]: [&[f64]; 3], lower: bool, gram: MatMut<'_, f64>) {
+        let (lags, size) = self.lags();
+        let cosines = |sign: f64| {
+            let weights: Vec<f64> = a.iter().zip(b).map(|(a, b)| (a + sign * b) / 2.0).collect();
+            lags.project(&weights, &all_terms(Component::Real), size)
+        };
+        let of_differences: Vec<f64> = cosines(1.0).into_iter().collect();
+        let of_sums = cosines(-1.0) + lags.project(c, &all_terms(Component::Imaginary), size);
+        let of_sums: Vec<f64> = of_sums.into_iter().collect();
+        let flat = |[row, column]: [usize; 2]| row * size[0] + column;
+        let places: Vec<Vec<usize>> =
+            (0..basis.orbit_length()).map(|n| basis.orbits.iter().map(|orbit| flat(orbit[n])).collect()).collect();
+        fill_columns(gram, lower, |j, first_row, column| {
+            for (m, tap) in basis.orbits[j].iter().enumerate() {
+                let differences = &of_differences[of_differences.len() / 2 - flat(*tap)..];
+                let sums = &of_sums[flat(*tap)..];
+                for (n, places) in places.iter().enumerate() {
+                    let share = basis.share(m) * basis.share(n);
+                    for (entry, &place) in column.iter_mut().zip(&places[first_row..]) {
+                        *entry += share * (differences[place] + sums[place]);
+                    }
+                }
+            }
+        });
+    }
+
+    /// Fills `gram` with Σ weight × (amplitude i of `rows`) × (amplitude j of `columns`); with `lower`, only
     /// for i ≥ j. With μ(k) = Σ weight cos(π k·f), a product of two cosines sums to (μ(n − m) + μ(n + m)) / 2.
     pub fn gram(&self, [rows, columns]: [&Basis; 2], weights: &[f64], lower: bool, gram: MatMut<'_, f64>) {
-        let size = self.size.map(|side| 2 * side - 1);
-        let lags = self.lags.get_or_init(|| Tables::new(&self.xs, &self.ys, &self.scattered, size));
-        // A sine times a cosine sums to the sines of the same lags.
-        let mixed = rows.antisymmetric != columns.antisymmetric;
-        let mut mu = lags.project(weights, terms(rows, mixed), size);
-        if mixed && columns.antisymmetric {
+        let (lags, size) = self.lags();
+        // A sine times a cosine sums to the sines of the same lags, and keeps the symmetry of the sine.
+        let (form, component) = match [rows.form, columns.form] {
+            [Form::Symmetric, odd @ Form::Antisymmetric { .. }]
+            | [odd @ Form::Antisymmetric { .. }, Form::Symmetric] => (odd, Component::Imaginary),
+            _ => (Form::Symmetric, Component::Real),
+        };
+        let mut mu = lags.project(weights, &terms(rows.symmetry.axes, form, component), size);
+        if component == Component::Imaginary && columns.form.is_antisymmetric() {
             mu *= -1.0;
         }
         if rows.symmetry.diagonals {
-            mu = (&mu + &mu.t()) * 0.5;
+            mu = (&mu + &mu.t() * form.mirror_sign()) * 0.5;
         }
         let mu: Vec<f64> = mu.iter().copied().collect();
         let flat = |[row, column]: [usize; 2]| row * size[0] + column;
         let firsts: Vec<usize> = rows.orbits.iter().map(|orbit| flat(orbit[0])).collect();
-        let fill = |j: usize, column: &mut [f64]| {
-            let skipped = if lower { j } else { 0 };
-            let column = &mut column[skipped..];
-            column.fill(0.0);
+        fill_columns(gram, lower, |j, first_row, column| {
             for (n, pair) in columns.orbits[j].chunks(2).enumerate() {
                 let [near, far] = [0, 1].map(|side| &mu[mu.len() / 2 - flat(pair[side])..]);
                 let shares = [columns.share(2 * n), columns.share(2 * n + 1)];
-                for (sum, &i) in column.iter_mut().zip(&firsts[skipped..]) {
+                for (sum, &i) in column.iter_mut().zip(&firsts[first_row..]) {
                     *sum += shares[0] * near[i] + shares[1] * far[i];
                 }
-            }
-        };
-        for_tiles(gram.nrows(), column_strips(gram, 64), |(first, strip)| {
-            for (j, column) in (first..).zip(strip.col_iter_mut()) {
-                fill(j, column.try_as_col_major_mut().expect("matrices are stored by columns").as_slice_mut());
             }
         });
     }
 }
 
+/// Clears each column, from the diagonal down if `lower`, and calls `add_to` with its index, its first row and its
+/// entries.
+fn fill_columns(matrix: MatMut<'_, f64>, lower: bool, add_to: impl Fn(usize, usize, &mut [f64]) + Sync + Send) {
+    for_tiles(matrix.nrows(), column_strips(matrix, 64), |(first, strip)| {
+        for (j, column) in (first..).zip(strip.col_iter_mut()) {
+            let first_row = if lower { j } else { 0 };
+            let column = column.try_as_col_major_mut().expect("matrices are stored by columns").as_slice_mut();
+            column[first_row..].fill(0.0);
+            add_to(j, first_row, &mut column[first_row..]);
+        }
+    });
+}
+
 #[cfg(test)]
 mod tests {
+    use super::super::basis::offset_from_centre;
     use super::super::{Symmetry, dot};
     use super::*;
 
+    /// Every form with every mirror that it can have, at odd and even sizes.
+    fn bases() -> Vec<Basis> {
+        let [none, axes, diagonals, both] = [(false, false), (true, false), (false, true), (true, true)]
+            .map(|(axes, diagonals)| Symmetry { axes, diagonals });
+        let mut kinds = vec![(both, Form::Symmetric)];
+        for symmetry in [none, axes, diagonals] {
+            kinds.push((symmetry, Form::Symmetric));
+            for mirror_sign in [1.0, -1.0] {
+                kinds.push((symmetry, Form::Antisymmetric { mirror_sign }));
+                kinds.extend([false, true].map(|is_turned| (symmetry, Form::General { mirror_sign, is_turned })));
+            }
+        }
+        let at_size = |size| kinds.iter().map(move |(symmetry, form)| Basis::new(size, *symmetry, *form));
+        [[5, 5], [4, 4], [3, 6], [7, 1]].into_iter().flat_map(at_size).collect()
+    }
+
+    fn draw(random: &mut fastrand::Rng, count: usize) -> Vec<f64> {
+        (0..count).map(|_| 2.0 * random.f64() - 1.0).collect()
+    }
+
+    fn random_nodes(random: &mut fastrand::Rng, size: [usize; 2]) -> Nodes {
+        let scattered: Vec<_> = draw(random, 10).chunks(2).map(|p| point(p[0], p[1])).collect();
+        Nodes::new(size, &draw(random, 3), &draw(random, 2), &scattered)
+    }
+
+    /// The response of function `j` at each node, summed tap by tap.
+    fn function(nodes: &Nodes, basis: &Basis, j: usize) -> Vec<Complex> {
+        let taps = basis.taps(&super::super::unit_vector(basis.unknowns(), j));
+        let wave =
+            |f: Point, tap: (usize, usize)| Complex::cis(-PI * offset_from_centre(basis.size, tap.into()).dot(f));
+        (0..nodes.count()).map(|i| taps.indexed_iter().map(|(tap, h)| h * wave(nodes.point(i), tap)).sum()).collect()
+    }
+
     #[test]
     fn products_match_the_matrix_written_out() {
-        let mut random = fastrand::Rng::with_seed(2);
-        let mut draw = |count: usize| (0..count).map(|_| 2.0 * random.f64() - 1.0).collect::<Vec<_>>();
-        for case in 0..32 {
-            let size = [[5, 5], [4, 4], [3, 6], [7, 1]][case % 4];
-            let basis = Basis::new(size, Symmetry { axes: case & 4 > 0, diagonals: case & 8 > 0 }, case & 16 > 0);
-            let scattered: Vec<_> = draw(10).chunks(2).map(|p| point(p[0], p[1])).collect();
-            let nodes = Nodes::new(size, &draw(3), &draw(2), &scattered);
+        let random = &mut fastrand::Rng::with_seed(2);
+        for basis in bases() {
+            let nodes = random_nodes(random, basis.size);
             let n = basis.unknowns();
-            let function = |j: usize| -> Vec<f64> {
-                let taps = basis.taps(&(0..n).map(|i| f64::from(i == j)).collect::<Vec<_>>());
-                let wave = |f: Point, (row, column): (usize, usize)| {
-                    let k = point(column as f64 - (size[0] - 1) as f64 / 2.0, row as f64 - (size[1] - 1) as f64 / 2.0);
-                    if basis.antisymmetric { (PI * k.dot(f)).sin() } else { (PI * k.dot(f)).cos() }
-                };
-                (0..nodes.count())
-                    .map(|i| taps.indexed_iter().map(|(k, h)| h * wave(nodes.point(i), k)).sum())
-                    .collect()
-            };
-            let unknowns = draw(n);
-            let weights = draw(nodes.count());
-            let correlated = nodes.correlate(&basis, &weights);
-            assert!((dot(&nodes.evaluate(&basis, &unknowns), &weights) - dot(&correlated, &unknowns)).abs() < 1e-12);
+            let functions: Vec<_> = (0..n).map(|j| function(&nodes, &basis, j)).collect();
+            let unknowns = draw(random, n);
+            let weights = draw(random, nodes.count());
             assert!(basis.nearest(&basis.taps(&unknowns)).iter().zip(&unknowns).all(|(a, b)| (a - b).abs() < 1e-14));
+            for &component in basis.components() {
+                let correlated = nodes.correlate_component(&basis, component, &weights);
+                let values = nodes.evaluate_component(&basis, component, &unknowns);
+                assert!((dot(&values, &weights) - dot(&correlated, &unknowns)).abs() < 1e-12, "{basis:?}");
+                for (function, correlated) in functions.iter().zip(correlated) {
+                    let plain: f64 = function.iter().zip(&weights).map(|(h, weight)| component.of(*h) * weight).sum();
+                    assert!((correlated - plain).abs() < 1e-12, "{basis:?}");
+                }
+            }
+
+            let [a, b, c] = [0; 3].map(|_| draw(random, nodes.count()));
             let mut gram = Mat::zeros(n, n);
-            nodes.gram([&basis, &basis], &weights, false, gram.as_mut());
-            for i in 0..n {
-                assert!((correlated[i] - dot(&function(i), &weights)).abs() < 1e-12, "case {case}");
-                let weighted: Vec<_> = function(i).iter().zip(&weights).map(|(f, w)| f * w).collect();
-                assert!((0..n).all(|j| (gram[(i, j)] - dot(&weighted, &function(j))).abs() < 1e-12), "case {case}");
+            match basis.form {
+                Form::Symmetric => nodes.gram([&basis; 2], &a, false, gram.as_mut()),
+                Form::Antisymmetric { .. } => nodes.gram([&basis; 2], &b, false, gram.as_mut()),
+                Form::General { .. } => nodes.complex_gram(&basis, [&a, &b, &c], false, gram.as_mut()),
+            }
+            for (i, j) in ndarray::indices((n, n)) {
+                let product = |node: usize| {
+                    let (g, h) = (functions[i][node], functions[j][node]);
+                    a[node] * g.re * h.re + b[node] * g.im * h.im + c[node] * (g.re * h.im + g.im * h.re)
+                };
+                assert!((gram[(i, j)] - (0..nodes.count()).map(product).sum::<f64>()).abs() < 1e-12, "{basis:?}");
+            }
+        }
+    }
+
+    #[test]
+    fn products_of_cosines_and_sines_match_the_matrix_written_out() {
+        let random = &mut fastrand::Rng::with_seed(3);
+        for odd in bases().into_iter().filter(|basis| basis.form.is_antisymmetric()) {
+            let even = Basis::new(odd.size, odd.symmetry, Form::Symmetric);
+            let nodes = random_nodes(random, odd.size);
+            let weights = draw(random, nodes.count());
+            let mut gram = Mat::zeros(even.unknowns(), odd.unknowns());
+            nodes.gram([&even, &odd], &weights, false, gram.as_mut());
+            for (i, j) in ndarray::indices(gram.shape()) {
+                let pairs = function(&nodes, &even, i).into_iter().zip(function(&nodes, &odd, j));
+                let plain: f64 = pairs.zip(&weights).map(|((g, h), weight)| g.re * h.im * weight).sum();
+                assert!((gram[(i, j)] - plain).abs() < 1e-12, "{odd:?}");
             }
         }
     }

@@ -2,7 +2,7 @@
 
 use std::f64::consts::{FRAC_1_SQRT_2, TAU};
 
-use crate::engine::numeric::{Complex, Point, largest, point, polynomial};
+use crate::engine::numeric::{Complex, Point, largest, point, polynomial, smallest};
 
 #[derive(Clone, Copy, Debug)]
 pub struct Ellipse {
@@ -36,6 +36,17 @@ impl Ellipse {
             }
         }
         point(unit.x.copysign(local.x), unit.y.copysign(local.y))
+    }
+
+    /// The distance from the outline to `p`, positive outside.
+    fn signed_distance(&self, p: Point) -> f64 {
+        let nearest = self.center + self.nearest(p).scaled(self.radii).turned(self.axis);
+        (p - nearest).length().copysign(self.unit_from_plane(p).length() - 1.0)
+    }
+
+    pub fn major_axis(&self) -> Curve {
+        let end = if self.radii.x >= self.radii.y { point(self.radii.x, 0.0) } else { point(0.0, self.radii.y) };
+        Curve::Segment(self.center - end.turned(self.axis), self.center + end.turned(self.axis))
     }
 }
 
@@ -108,6 +119,8 @@ impl Figure {
 pub enum Curve {
     Segment(Point, Point),
     Ellipse(Ellipse),
+    /// The curve at a distance from an ellipse that is not a circle: outside it, or inside for a negative distance.
+    Parallel(Ellipse, f64),
 }
 
 impl Curve {
@@ -115,6 +128,7 @@ impl Curve {
         match *self {
             Self::Segment(from, to) => from.lerp(to, t),
             Self::Ellipse(e) => e.center + Point::toward(360.0 * t).scaled(e.radii).turned(e.axis),
+            Self::Parallel(e, distance) => Self::Ellipse(e).at(t) + self.normal(t) * distance,
         }
     }
 
@@ -131,6 +145,10 @@ impl Curve {
                     from_place(from).min(from_place(to))
                 }
             }
+            Self::Parallel(e, _) => {
+                let nearest = (e.nearest(p).degrees() / 360.0).rem_euclid(1.0).clamp(from, to);
+                smallest([from, nearest, to].map(from_place))
+            }
         }
     }
 
@@ -138,7 +156,7 @@ impl Curve {
     pub fn normal(&self, t: f64) -> Point {
         let across = match *self {
             Self::Segment(from, to) => point(to.y - from.y, from.x - to.x),
-            Self::Ellipse(e) => Point::toward(360.0 * t).divided(e.radii).turned(e.axis),
+            Self::Ellipse(e) | Self::Parallel(e, _) => Point::toward(360.0 * t).divided(e.radii).turned(e.axis),
         };
         across * (1.0 / across.length())
     }
@@ -148,6 +166,10 @@ impl Curve {
         match self {
             Self::Segment(from, to) => (*to - *from).length(),
             Self::Ellipse(ellipse) => TAU * ellipse.radii.reach(),
+            Self::Parallel(Ellipse { radii, .. }, distance) => {
+                // The normal turns fastest at the ends of the major axis.
+                TAU * (radii.reach() + distance.abs() * radii.reach() / radii.x.min(radii.y))
+            }
         }
     }
 
@@ -155,6 +177,62 @@ impl Curve {
         match *self {
             Self::Segment(from, to) => Self::Segment(-from, -to),
             Self::Ellipse(ellipse) => Self::Ellipse(Ellipse { center: -ellipse.center, ..ellipse }),
+            Self::Parallel(ellipse, distance) => {
+                Self::Parallel(Ellipse { center: -ellipse.center, ..ellipse }, distance)
+            }
+        }
+    }
+
+    pub fn shifted(&self, by: Point) -> Self {
+        let shifted = |ellipse: Ellipse| Ellipse { center: ellipse.center + by, ..ellipse };
+        match *self {
+            Self::Segment(from, to) => Self::Segment(from + by, to + by),
+            Self::Ellipse(ellipse) => Self::Ellipse(shifted(ellipse)),
+            Self::Parallel(ellipse, distance) => Self::Parallel(shifted(ellipse), distance),
+        }
+    }
+
+    /// The curve at `distance` along its normal, with the same values of t. `None` if nothing is left of it.
+    pub fn parallel(&self, distance: f64) -> Option<Self> {
+        match *self {
+            Self::Segment(..) => Some(self.shifted(self.normal(0.0) * distance)),
+            Self::Ellipse(Ellipse { radii, .. }) if radii.x.min(radii.y) + distance <= 0.0 => None,
+            Self::Ellipse(circle) if circle.radii.x == circle.radii.y => {
+                Some(Self::Ellipse(Ellipse { radii: circle.radii + point(distance, distance), ..circle }))
+            }
+            Self::Ellipse(ellipse) => Some(Self::Parallel(ellipse, distance)),
+            Self::Parallel(ellipse, own) => Self::Ellipse(ellipse).parallel(own + distance),
+        }
+    }
+
+    /// The distance to `p` from the curve, with a sign for each of its sides. A segment counts as its whole line.
+    fn signed_distance(&self, p: Point) -> f64 {
+        match self {
+            Self::Segment(from, _) => (p - *from).dot(self.normal(0.0)),
+            Self::Ellipse(ellipse) => ellipse.signed_distance(p),
+            Self::Parallel(ellipse, distance) => ellipse.signed_distance(p) - distance,
+        }
+    }
+
+    /// [`Self::crossings`] by sampling and bisection, where there is no formula for them.
+    fn sampled_crossings(&self, other: &Self, found: &mut Vec<f64>) {
+        /// Samples for each unit of t. Two crossings between the same samples cut off a negligible sliver.
+        const SAMPLES: i32 = 400;
+        /// Curves that stay this near each other coincide, and do not cross.
+        const COINCIDENT: f64 = 1e-7;
+        const HALVINGS: usize = 40;
+        let side = |t: f64| other.signed_distance(self.at(t));
+        // A segment's crossings are also wanted on the line behind its start.
+        let first = if matches!(self, Self::Segment(..)) { -SAMPLES } else { -1 };
+        let samples = (first..=SAMPLES + 1).map(|n| f64::from(n) / f64::from(SAMPLES)).map(|t| (t, side(t)));
+        let samples: Vec<(f64, f64)> = samples.filter(|(_, side)| side.abs() > COINCIDENT).collect();
+        for pair in samples.windows(2).filter(|pair| pair[0].1 * pair[1].1 < 0.0) {
+            let [mut before, mut after] = [pair[0].0, pair[1].0];
+            for _ in 0..HALVINGS {
+                let middle = before.midpoint(after);
+                if side(middle) * pair[0].1 > 0.0 { before = middle } else { after = middle }
+            }
+            found.push(before);
         }
     }
 
@@ -162,6 +240,7 @@ impl Curve {
     pub fn crossings(&self, other: &Self, found: &mut Vec<f64>) {
         let turn = |unit: Point| (unit.degrees() / 360.0).rem_euclid(1.0);
         match (*self, *other) {
+            (Self::Parallel(..), _) | (_, Self::Parallel(..)) => self.sampled_crossings(other, found),
             (Self::Segment(a, b), Self::Segment(c, d)) => {
                 let ours = b - a;
                 let theirs = d - c;

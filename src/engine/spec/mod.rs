@@ -2,22 +2,36 @@
 
 mod band;
 mod clash;
+mod clearance;
+mod constraints;
 mod detail;
 mod figure;
+mod flatness;
+mod jumps;
+mod nyquist;
 mod offset;
+mod phase;
 mod physical;
 mod profile;
 mod region;
 mod ringing;
 mod shape;
 mod specification;
+mod support;
 mod taper;
+mod tolerances;
 
 pub use band::Band;
+pub use constraints::Constraints;
+pub use flatness::{Moment, moment_of};
+pub use jumps::Jump;
+pub use nyquist::Nyquist;
 pub use offset::simplified;
 pub use physical::{Dimension, PIXELS, PRESUMED_METRES, Quantity, Sampling, Spacing, Unit};
-pub use profile::{Blur, Formula, GaborPhase, Inverse, Join, Parity, PlaneArray, PointSpread, Profile};
-pub use region::{Edge, Region};
+pub use profile::{Blur, Formula, GaborPhase, Inverse, Join, Parity, Per, PlaneArray, PointSpread, Profile};
+pub use region::{Edge, Outline, Region};
 pub use ringing::{Ringing, STEP_DIRECTIONS};
 pub use shape::Shape;
 pub use specification::{Crossing, Spec};
+pub use support::Support;
+pub use tolerances::{Tolerances, attenuation_db, ripple_db, tolerance_for_attenuation, tolerance_for_ripple};

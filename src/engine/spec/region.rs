@@ -13,20 +13,39 @@ const ON_EDGE: f64 = 1e-9;
 const PLANE_SIDES: [Curve; 2] =
     [Curve::Segment(point(1.0, -1.0), point(1.0, 1.0)), Curve::Segment(point(-1.0, 1.0), point(1.0, 1.0))];
 
+/// What an edge is a part of.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Outline {
+    PlaneSide,
+    /// The band's shape with this index, counting those inside first.
+    Shape(usize),
+    /// The line to which a clearance has drawn the band back.
+    Clearance,
+    /// A line within the band, along which its target bends or jumps.
+    Inner,
+}
+
 /// A stretch of an outline between two corners.
 #[derive(Clone, Copy, Debug)]
 pub struct Edge {
     pub curve: Curve,
     pub from: f64,
     pub to: f64,
-    /// Which of the band's shapes it belongs to, counting those inside first. `None` is the plane's own side.
-    pub shape: Option<usize>,
+    pub outline: Outline,
 }
 
 impl Edge {
+    pub(super) fn whole(curve: Curve, outline: Outline) -> Self {
+        Self { curve, from: 0.0, to: 1.0, outline }
+    }
+
+    pub(super) fn parallel(self, distance: f64) -> Option<Self> {
+        Some(Self { curve: self.curve.parallel(distance)?, ..self })
+    }
+
     /// Values of t at most `spacing` apart on the plane, both ends included.
     pub fn steps(&self, spacing: f64) -> Vec<f64> {
-        let least = if matches!(self.curve, Curve::Ellipse(_)) { 16.0 * (self.to - self.from) } else { 0.0 };
+        let least = if matches!(self.curve, Curve::Segment(..)) { 0.0 } else { 16.0 * (self.to - self.from) };
         let count = (self.curve.speed() * (self.to - self.from) / spacing).max(least).ceil() as usize;
         linspace(self.from, self.to, count.clamp(2, 1 << 16) + 1)
     }
@@ -60,7 +79,7 @@ impl Edge {
         [1e-7, -1e-7].map(|off| self.curve.at(t) + self.curve.normal(t) * off)
     }
 
-    fn middle(&self) -> f64 {
+    pub fn middle(&self) -> f64 {
         (self.from + self.to) / 2.0
     }
 
@@ -78,10 +97,31 @@ impl Edge {
     }
 }
 
+/// The distance from `p` to the nearest of these edges, their mirror images and their periodic copies.
+fn distance_to_edges(edges: &[Edge], p: Point) -> f64 {
+    let to_edge = |edge: &Edge, p: Point| edge.curve.distance(p, [edge.from, edge.to]);
+    let to_either_image = |edge: &Edge, p: Point| match edge.curve {
+        Curve::Ellipse(ellipse) if ellipse.center == Point::ZERO && edge.to - edge.from >= 1.0 => to_edge(edge, p),
+        _ => to_edge(edge, p).min(to_edge(edge, -p)),
+    };
+    let from = |p: Point| smallest(edges.iter().map(|edge| to_either_image(edge, p)));
+    let shift = point(-2f64.copysign(p.x), -2f64.copysign(p.y));
+    let mut least = from(p);
+    for image in [point(p.x + shift.x, p.y), point(p.x, p.y + shift.y), p + shift] {
+        if image.reach() - 1.0 < least {
+            least = least.min(from(image));
+        }
+    }
+    least
+}
+
 #[derive(Clone, Debug)]
 pub struct Region {
     inside: Vec<Figure>,
     outside: Vec<Figure>,
+    /// The region keeps `margin` away from these edges, their mirror images and their periodic copies.
+    obstacles: Vec<Edge>,
+    margin: f64,
     /// Every outline, mirror images and the plane's sides included.
     outlines: Vec<Curve>,
     /// With their mirror images, these hold the region's whole boundary.
@@ -96,57 +136,73 @@ impl Region {
 
     fn without_edges(inside: &[Shape], outside: &[Shape]) -> Self {
         let figures = |shapes: &[Shape]| shapes.iter().map(Shape::figure).collect();
-        Self { inside: figures(inside), outside: figures(outside), outlines: Vec::new(), edges: Vec::new() }
+        Self {
+            inside: figures(inside),
+            outside: figures(outside),
+            obstacles: Vec::new(),
+            margin: 0.0,
+            outlines: Vec::new(),
+            edges: Vec::new(),
+        }
     }
 
     pub fn new(inside: &[Shape], outside: &[Shape]) -> Self {
         let mut region = Self::without_edges(inside, outside);
-        let mut whole: Vec<Edge> = PLANE_SIDES.map(|curve| Edge { curve, from: 0.0, to: 1.0, shape: None }).to_vec();
+        let mut whole: Vec<Edge> = PLANE_SIDES.map(|curve| Edge::whole(curve, Outline::PlaneSide)).to_vec();
         for (index, figure) in region.inside.iter().chain(&region.outside).enumerate() {
-            whole.extend(figure.curves().into_iter().map(|curve| Edge {
-                curve,
-                from: 0.0,
-                to: 1.0,
-                shape: Some(index),
-            }));
+            whole.extend(figure.curves().into_iter().map(|curve| Edge::whole(curve, Outline::Shape(index))));
         }
         region.outlines = whole.iter().flat_map(|edge| [edge.curve, edge.curve.mirrored()]).collect();
-        let pieces = whole.iter().flat_map(|edge| edge.split(&region.outlines));
-        region.edges = pieces.filter(|edge| region.contains(edge.curve.at(edge.middle()))).collect();
+        region.edges = whole.into_iter().flat_map(|edge| region.pieces_within(edge)).collect();
         region
+    }
+
+    /// Without the points that are nearer than `margin` to the `obstacles`. `around` are the curves that bound those.
+    pub(super) fn kept_clear_of(&self, obstacles: Vec<Edge>, margin: f64, mut around: Vec<Edge>) -> Self {
+        // Most of these curves lie wholly outside the region, and would only cut the others to no purpose.
+        around.retain(|edge| self.pieces_within(*edge).next().is_some());
+        let mut region = Self { obstacles, margin, ..self.clone() };
+        for Edge { curve, .. } in &around {
+            region.outlines.extend([*curve, curve.mirrored()]);
+            if let Curve::Parallel(ellipse, ..0.0) = curve {
+                // Inside a thin ellipse the curve crosses itself, on the major axis.
+                region.outlines.push(ellipse.major_axis());
+            }
+        }
+        let candidates = self.edges.iter().chain(&around);
+        region.edges = candidates.flat_map(|edge| region.pieces_within(*edge)).collect();
+        region
+    }
+
+    /// The parts of an edge that lie in the region or on its boundary.
+    pub(super) fn pieces_within(&self, edge: Edge) -> impl Iterator<Item = Edge> + '_ {
+        edge.split(&self.outlines).into_iter().filter(|piece| self.contains(piece.curve.at(piece.middle())))
     }
 
     /// Roughly how far `p` is from the region, and negative within it. The plane's sides do not count.
     pub fn distance(&self, p: Point) -> f64 {
         let deepest = |figures: &[Figure]| largest(figures.iter().map(|figure| figure.depth(p).max(figure.depth(-p))));
         let beyond = if self.inside.is_empty() { -4.0 } else { -deepest(&self.inside) };
-        beyond.max(deepest(&self.outside))
+        let beyond = beyond.max(deepest(&self.outside));
+        if self.obstacles.is_empty() {
+            return beyond;
+        }
+        if beyond > 0.0 {
+            return self.distance_from_outside(p);
+        }
+        beyond.max(self.margin - distance_to_edges(&self.obstacles, p))
     }
 
     /// The true distance to the region from a point that it does not hold, across the plane's periodic edges too.
     pub fn distance_from_outside(&self, p: Point) -> f64 {
-        let to_edge = |edge: &Edge, p: Point| edge.curve.distance(p, [edge.from, edge.to]);
-        let to_either_image = |edge: &Edge, p: Point| match edge.curve {
-            Curve::Ellipse(ellipse) if ellipse.center == Point::ZERO && edge.to - edge.from >= 1.0 => to_edge(edge, p),
-            _ => to_edge(edge, p).min(to_edge(edge, -p)),
-        };
-        let from = |p: Point| smallest(self.edges.iter().map(|edge| to_either_image(edge, p)));
-        let shift = point(-2f64.copysign(p.x), -2f64.copysign(p.y));
-        let mut least = from(p);
-        for image in [point(p.x + shift.x, p.y), point(p.x, p.y + shift.y), p + shift] {
-            if image.reach() - 1.0 < least {
-                least = least.min(from(image));
-            }
-        }
-        least
+        distance_to_edges(&self.edges, p)
     }
 
     /// Its edges, and its parts of the circles around DC that have these radii.
     pub fn edges_with_rings(&self, radii: &[f64]) -> Cow<'_, [Edge]> {
         let mut edges = Cow::Borrowed(&self.edges[..]);
         for curve in radii.iter().flat_map(|radius| Shape::circle(Point::ZERO, *radius).figure().curves()) {
-            let arcs = Edge { curve, from: 0.0, to: 0.5, shape: None }.split(&self.outlines);
-            edges.to_mut().extend(arcs.into_iter().filter(|arc| self.contains(curve.at(arc.middle()))));
+            edges.to_mut().extend(self.pieces_within(Edge { curve, from: 0.0, to: 0.5, outline: Outline::Inner }));
         }
         edges
     }
@@ -157,6 +213,7 @@ impl Region {
         p.reach() <= 1.0 + ON_EDGE
             && (self.inside.is_empty() || holds(&self.inside, -ON_EDGE))
             && !holds(&self.outside, ON_EDGE)
+            && (self.obstacles.is_empty() || distance_to_edges(&self.obstacles, p) >= self.margin - ON_EDGE)
     }
 
     /// Whether it holds `p` and all around it.

@@ -2,8 +2,8 @@
 
 use std::sync::OnceLock;
 
-use super::{Band, Formula, Parity, Region, Ringing, Shape};
-use crate::engine::numeric::{Complex, Point, Symmetry, largest, linspace, point, significant, smallest};
+use super::{Band, Constraints, Formula, Moment, Parity, Region, Ringing, Shape};
+use crate::engine::numeric::{Complex, Point, largest, linspace, magnitude, point, significant, smallest};
 use crate::engine::{Error, Result, ensure, limits};
 
 /// The highest or the lowest target of any band, and that band's tolerance.
@@ -43,17 +43,31 @@ pub struct Spec {
     pub bands: Vec<Band>,
     pub regions: Vec<Region>,
     pub ringing: Ringing,
+    pub constraints: Constraints,
+    /// The moments that the flatness asks for, from the lowest order up.
+    pub flat_moments: Vec<Moment>,
+    /// The word length of the coefficients, which limits how exactly they can keep the constraints.
+    pub bits: Option<u32>,
     extremes: OnceLock<[Extreme; 2]>,
 }
 
 impl Spec {
-    pub fn new(bands: &[Band]) -> Result<Self> {
+    pub fn new(bands: &[Band], constraints: Constraints) -> Result<Self> {
         check_counts(bands)?;
+        constraints.check()?;
         for (index, band) in bands.iter().enumerate() {
             band.check().map_err(|error| error.within(format!("bands[{index}]")))?;
         }
         let regions = bands.iter().map(|band| Region::new(&band.inside, &band.outside)).collect();
-        let spec = Self { bands: bands.to_vec(), regions, ringing: Ringing::default(), extremes: OnceLock::new() };
+        let mut spec = Self {
+            bands: bands.to_vec(),
+            regions,
+            ringing: Ringing::default(),
+            constraints,
+            flat_moments: Vec::new(),
+            bits: None,
+            extremes: OnceLock::new(),
+        };
         for (index, region) in spec.regions.iter().enumerate() {
             if !region.has_area() {
                 return Err(Error::BandWithoutArea { band: spec.title(index) });
@@ -63,15 +77,32 @@ impl Spec {
         ensure!(
             !mixed,
             Invalid,
-            "a derivative or an odd Gabor filter is antisymmetric, which no other pass band can share; give the \
-             others a gain of 0"
+            "a derivative, a Hilbert transformer or an odd Gabor filter is antisymmetric, which no other pass band can \
+             share; give the others a gain of 0"
         );
         spec.check_overlaps()?;
+        if let Some(clearance) = spec.constraints.clearance.filter(|clearance| *clearance > 0.0) {
+            spec.clear(clearance)?;
+        }
+        spec.flat_moments = spec.moments_of_flatness()?;
+        ensure!(
+            spec.constraints.nyquist.is_none() || spec.nyquist_origin().is_some(),
+            Contradiction,
+            "nyquist sets the centre tap from the gain at DC, and no band holds DC; cover (0, 0) with one, or remove the \
+             lattice"
+        );
         Ok(spec)
     }
 
+    /// Without the constraints on the taps, and without the delay unless it `keeps_delay`. The clearance stays.
+    pub fn unconstrained(&self, keeps_delay: bool) -> Self {
+        let delay = self.constraints.delay.filter(|_| keeps_delay);
+        let constraints = Constraints { delay, ..self.constraints.on_the_response() };
+        Self { constraints, flat_moments: Vec::new(), ..self.clone() }
+    }
+
     /// A band's name in messages: as the window numbers it, and as the file indexes it.
-    pub(super) fn title(&self, index: usize) -> String {
+    pub fn title(&self, index: usize) -> String {
         format!("band {} (bands[{index}], gain {})", index + 1, significant(self.bands[index].gain, 4))
     }
 
@@ -116,6 +147,12 @@ impl Spec {
         self.agreed_value(self.holders(Point::ZERO), Point::ZERO).map(|value| value.re)
     }
 
+    /// The tap at the origin that the Nyquist lattice asks for. `None` if there is no lattice, or no gain at DC is known.
+    pub fn nyquist_origin(&self) -> Option<f64> {
+        let gain = if self.is_antisymmetric() { 0.0 } else { self.dc_gain()? };
+        Some(gain / self.constraints.nyquist?.density() as f64)
+    }
+
     pub(super) fn pairs(&self) -> impl Iterator<Item = (usize, usize)> + use<> {
         let count = self.bands.len();
         (0..count).flat_map(move |a| (0..count).filter(move |b| a != *b).map(move |b| (a, b)))
@@ -126,6 +163,13 @@ impl Spec {
         let a = &self.bands[a];
         let b = &self.bands[b];
         (a.gain_at(f) - b.gain_at(f)).abs() > (a.tolerance + b.tolerance) * (1.0 + 1e-12)
+    }
+
+    /// Whether no response at `f` would satisfy both bands. Unlike [`Self::disagree`], this sees their phases.
+    pub(super) fn conflict(&self, pair: (usize, usize), f: Point) -> bool {
+        let [a, b] = [&self.bands[pair.0], &self.bands[pair.1]];
+        let differ_in_phase = || magnitude(a.value_at(f) - b.value_at(f)) > (a.tolerance + b.tolerance) * (1.0 + 1e-12);
+        self.disagree(pair, f) || (self.has_phase(a) && self.has_phase(b) && differ_in_phase())
     }
 
     /// Points along each band's edges, each with that band and another that disagrees with it there.
@@ -169,6 +213,12 @@ impl Spec {
         self.each().flat_map(of_band).collect()
     }
 
+    /// Points over the band with this index and along its edges, which stand for their mirror images too.
+    pub fn samples_in(&self, index: usize) -> Vec<Point> {
+        let region = &self.regions[index];
+        coarse_grid().filter(|f| region.contains(*f)).chain(region.edge_points(0.05)).collect()
+    }
+
     /// A worst ratio that is lost in the rounding of the response.
     pub fn rounding(&self) -> f64 {
         3e-12 * (self.top().gain / self.tightest_tolerance()).max(1e-3)
@@ -192,7 +242,8 @@ impl Spec {
             for (band, region) in self.each() {
                 let targets = sampled_targets(band, region);
                 let highest = (largest(targets.iter().map(|target| target.abs())), band.tolerance);
-                let deepest = if band.is_antisymmetric() { highest } else { (-smallest(targets), band.tolerance) };
+                let takes_any_phase = matches!(band.parity(), Parity::Odd | Parity::Mixed);
+                let deepest = if takes_any_phase { highest } else { (-smallest(targets), band.tolerance) };
                 height = if highest > height { highest } else { height };
                 depth = if deepest > depth { deepest } else { depth };
             }
@@ -200,38 +251,8 @@ impl Spec {
         })
     }
 
-    /// Whether the targets change sign through the origin, as a derivative's does.
-    pub fn is_antisymmetric(&self) -> bool {
-        self.bands.iter().any(Band::is_antisymmetric)
-    }
-
-    /// The most that any band asks of the impulse response.
-    pub fn parity(&self) -> Parity {
-        self.bands.iter().map(Band::parity).max().unwrap_or(Parity::Even)
-    }
-
     pub fn tightest_tolerance(&self) -> f64 {
         smallest(self.bands.iter().map(|band| band.tolerance))
-    }
-
-    /// The mirrors that map the specification onto itself.
-    pub fn symmetry(&self) -> Symmetry {
-        let mut probes: Vec<Point> =
-            self.regions.iter().flat_map(|region| region.probes(0.05)).chain(coarse_grid()).collect();
-        // A single cell of an array can break a symmetry.
-        for lattice in self.bands.iter().filter_map(Band::lattice) {
-            probes.extend(lattice.points().filter(|f| f.reach() < 1.0));
-        }
-        let covered = |from: Point, to: Point| {
-            self.bands_at(from).all(|band| {
-                let gain = band.target_at(from);
-                let alike = |other: &Band| (other.target_at(to) - gain).abs() <= 1e-6 * band.tolerance;
-                self.bands_at(to).any(|other| other.tolerance == band.tolerance && alike(other))
-            })
-        };
-        let keeps =
-            |mirror: fn(Point) -> Point| probes.iter().all(|f| covered(*f, mirror(*f)) && covered(mirror(*f), *f));
-        Symmetry { axes: keeps(|f| point(-f.x, f.y)), diagonals: keeps(|f| point(f.y, f.x)) }
     }
 }
 

@@ -55,7 +55,8 @@ impl Spec {
     }
 
     fn taper_among(&self, holders: BandSet, f: Point) -> Complex {
-        self.agreed_value(holders, f).unwrap_or_else(|| self.between_bands(f))
+        let value = self.agreed_value(holders, f).unwrap_or_else(|| self.between_bands(f));
+        if self.constraints.delay.is_some() { value * self.delay_at(f) } else { value }
     }
 
     /// Between two bands, the further one has a share of (1 − cos πs) / 2, where s is the distance to the nearer over

@@ -143,7 +143,7 @@ pub fn plot(subject: &Subject, levels: &Levels, control: &Control, draft: &dyn F
 fn blank_chart(subject: &Subject) -> Chart {
     let mut chart = Chart::new("Contour plot", subject.units().axes(), subject.region, Geometry::Picture);
     chart.probe = Probe::Gain(subject.system.clone());
-    chart.layers.extend(scheme::outlines(&subject.bands, Pen::dashed));
+    chart.layers.extend(scheme::outlines(&subject.regions(), Pen::dashed));
     if subject.bands.iter().any(|band| band.shapes().next().is_some()) {
         chart.legend.push(("edges".into(), Pen::dashed(Ink::Text, 1.5)));
     }

@@ -5,7 +5,7 @@ use super::{Subject, scheme};
 use crate::engine::design::Pinned;
 use crate::engine::filter::System;
 use crate::engine::numeric::{Point, decibels, largest, linspace, point};
-use crate::engine::spec::{Band, Region, Shape};
+use crate::engine::spec::{Band, Shape};
 use crate::plots::chart::{Axis, Chart, Geometry, Ink, Layer, Pen, Plot, Scale, Table, Units, WHOLE_PLANE};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -95,10 +95,9 @@ pub fn pinned_ink(index: usize) -> Ink {
     Ink::Series(index + 2)
 }
 
-fn stretches(distances: &[f64], points: &[Point], bands: &[Band]) -> Vec<Stretch> {
+fn stretches(distances: &[f64], points: &[Point], subject: &Subject) -> Vec<Stretch> {
     let mut stretches = Vec::new();
-    for (index, band) in scheme::sound(bands) {
-        let region = Region::new(&band.inside, &band.outside);
+    for (index, band, region) in subject.regions() {
         let held: Vec<usize> = (0..points.len()).filter(|i| region.contains(points[*i])).collect();
         for run in held.chunk_by(|a, b| b - a == 1).filter(|run| run.len() > 1) {
             let targets = run.iter().map(|&i| [distances[i], band.gain_at(points[i])]).collect();
@@ -142,7 +141,7 @@ impl Cut {
         let gains_of =
             |system: &System| system.response_at(&points).iter().map(|h| h.norm().min(1e12)).collect::<Vec<_>>();
         let gains = gains_of(&subject.system);
-        let stretches = stretches(&distances, &points, &subject.bands);
+        let stretches = stretches(&distances, &points, subject);
 
         let targets = stretches.iter().flat_map(|stretch| &stretch.targets).map(|[_, gain]| *gain);
         let peak = visible_peak(&subject.system, largest(gains.iter().copied().chain(targets)));

@@ -3,10 +3,8 @@
 use ndarray::Zip;
 
 use super::{Subject, response};
-use crate::engine::analysis::compliance::Magnitude;
-use crate::engine::numeric::extrema::Surface;
+use crate::engine::analysis::compliance::centred_response_on_grid;
 use crate::engine::numeric::{point, significant};
-use crate::engine::spec::Spec;
 use crate::engine::{Result, ensure};
 use crate::plots::chart::{ColourMap, Content, Field, Heat, Layer, Plot, Scale, VIOLATION, cell_centres, series};
 
@@ -14,12 +12,12 @@ const CELLS: usize = 480;
 
 pub fn plot(subject: &Subject) -> Result<Plot> {
     ensure!(!subject.bands.is_empty(), Invalid, "this filter has no bands to measure an error against");
-    let spec = Spec::new(&subject.bands)?;
+    let spec = subject.spec()?;
     let [xs, ys] = cell_centres(subject.region, CELLS);
-    let gains = Magnitude::of(&subject.system).on_grid(&xs, &ys);
-    let values = Zip::indexed(&gains).par_map_collect(|(row, column), gain| {
+    let responses = centred_response_on_grid(&subject.system, &xs, &ys);
+    let values = Zip::indexed(&responses).par_map_collect(|(row, column), response| {
         let f = point(xs[column], ys[row]).wrapped();
-        let ratios = spec.bands_at(f).map(|band| (gain - band.gain_at(f)).abs() / band.tolerance);
+        let ratios = spec.bands_at(f).map(|band| spec.error(band, f, *response) / band.tolerance);
         ratios.reduce(f64::max).unwrap_or(f64::NAN)
     });
     let scale = Scale { map: ColourMap::Sequential, range: [0.0, 1.0], unit: Scale::RATIO };

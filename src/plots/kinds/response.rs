@@ -4,7 +4,7 @@ use rayon::prelude::*;
 
 use super::poles::visible_peak;
 use super::{Subject, scheme};
-use crate::engine::analysis::compliance::Magnitude;
+use crate::engine::analysis::compliance::{Magnitude, centred_response_on_grid};
 use crate::engine::analysis::report::Report;
 use crate::engine::filter::System;
 use crate::engine::numeric::extrema::Surface;
@@ -30,26 +30,34 @@ pub struct Canvas {
     pub hatching: bool,
 }
 
-/// `bands` set the scale. `measured` is the report on a finished filter, with the bands that it was measured against.
-pub fn paint(canvas: Canvas, system: &System, bands: &[Band], measured: Option<(&Report, &[Band])>) -> Heat {
+/// `bands` set the scale. A finished filter has a `report`, and `spec` then gives what that was measured against.
+pub fn paint(
+    canvas: Canvas,
+    system: &System,
+    bands: &[Band],
+    report: Option<&Report>,
+    spec: impl FnOnce() -> Option<Spec>,
+) -> Heat {
     let [xs, ys] = cell_centres(canvas.bounds, canvas.pixels);
     let gains = Magnitude::of(system).on_grid(&xs, &ys);
-    let scale = Scale::of_gain(
-        bands,
-        measured.map_or(0.0, |(report, _)| visible_peak(system, report.peak_gain)),
-        canvas.decibels,
-    );
+    let scale =
+        Scale::of_gain(bands, report.map_or(0.0, |report| visible_peak(system, report.peak_gain)), canvas.decibels);
     let mut field = Field { values: gains.clone(), bounds: canvas.bounds, scale };
     if canvas.decibels {
         field.values.mapv_inplace(|gain| 20.0 * f64::from((gain as f32).max(1e-30).log10()));
     }
-    let missed = measured.filter(|(report, _)| canvas.hatching && report.worst_ratio() > Some(1.0));
-    let missed = missed.and_then(|(_, bands)| Spec::new(bands).ok());
+    let is_missed = report.is_some_and(|report| report.worst_ratio() > Some(1.0));
+    let missed = (canvas.hatching && is_missed).then(spec).flatten();
+    let has_phase = missed.as_ref().is_some_and(|spec| spec.bands.iter().any(|band| spec.has_phase(band)));
+    let responses = has_phase.then(|| centred_response_on_grid(system, &xs, &ys));
     let pixel = |row: usize, column: usize| {
         let f = point(xs[column], ys[row]).wrapped();
-        let breaks = |band: &Band| (gains[[row, column]] - band.gain_at(f)).abs() > band.tolerance;
+        let response = responses.as_ref().map_or(gains[[row, column]].into(), |responses| responses[[row, column]]);
+        let breaks = |spec: &Spec| {
+            spec.each().any(|(band, region)| spec.error(band, f, response) > band.tolerance && region.contains(f))
+        };
         let colour = scale.colour(field.values[[row, column]]);
-        if !missed.as_ref().is_some_and(|spec| spec.each().any(|(band, region)| breaks(band) && region.contains(f))) {
+        if !missed.as_ref().is_some_and(breaks) {
             return colour;
         }
         if (row + column) % 6 < 3 { VIOLATION } else { blended(colour, VIOLATION_SHADE, 0.35) }
@@ -73,19 +81,19 @@ pub fn paint(canvas: Canvas, system: &System, bands: &[Band], measured: Option<(
 /// A picture of the plane, under the bands' edges.
 pub fn under_the_bands(title: &str, heat: &Heat, subject: &Subject) -> Plot {
     let mut chart = Chart::of_heat("Frequency plane", subject.units().axes(), heat.field.bounds, heat);
-    chart.layers.extend(scheme::outlines(&subject.bands, Pen::solid));
+    chart.layers.extend(scheme::outlines(&subject.regions(), Pen::solid));
     Plot::new(title, vec![chart], Table::of_fields(&["fx", "fy", heat.field.scale.column()], vec![heat.field.clone()]))
 }
 
 pub fn plot(subject: &Subject, hatching: bool) -> Plot {
     let pixels = (4 * subject.system.span()).clamp(512, 1024);
     let canvas = Canvas { bounds: subject.region, pixels, decibels: subject.in_decibels, hatching };
-    let measured = subject.report.as_ref().map(|report| (report, &subject.bands[..]));
-    let mut plot =
-        under_the_bands("magnitude response", &paint(canvas, &subject.system, &subject.bands, measured), subject);
+    let report = subject.report.as_ref();
+    let heat = paint(canvas, &subject.system, &subject.bands, report, || subject.spec().ok());
+    let mut plot = under_the_bands("magnitude response", &heat, subject);
     if let Content::Charts(charts) = &mut plot.content {
         charts[0].probe = Probe::Gain(subject.system.clone());
     }
-    let is_hatched = hatching && measured.is_some_and(|(report, _)| report.worst_ratio() > Some(1.0));
+    let is_hatched = hatching && report.is_some_and(|report| report.worst_ratio() > Some(1.0));
     plot.noting(if is_hatched { "Hatched where a tolerance is broken." } else { "" })
 }

@@ -1,7 +1,7 @@
 //! The bands, as every plot of the plane shows them.
 
 use crate::engine::numeric::{Point, largest, linspace, point};
-use crate::engine::spec::{Band, Region, Shape};
+use crate::engine::spec::{Band, Outline, Region, Shape};
 use crate::plots::chart::{Bounds, Ink, Layer, Pen, WHOLE_PLANE};
 
 /// On the whole plane, a shape that reaches less far is too small to see or to take hold of.
@@ -19,13 +19,17 @@ pub fn sound(bands: &[Band]) -> impl Iterator<Item = (usize, &Band)> {
 }
 
 /// A band's edges and their mirror images, less the plane's own sides.
-pub fn edges(band: &Band, spacing: f64) -> Vec<Vec<Point>> {
+pub fn edges(band: &Band, region: &Region, spacing: f64) -> Vec<Vec<Point>> {
     let mut lines: Vec<Vec<Point>> = Vec::new();
-    for edge in Region::new(&band.inside, &band.outside).edges.iter().filter(|edge| edge.shape.is_some()) {
+    for edge in region.edges.iter().filter(|edge| edge.outline != Outline::PlaneSide) {
         // A shape around DC is its own mirror image, and dashes that are drawn twice fill each other's gaps.
-        let image = -edge.curve.at((edge.from + edge.to) / 2.0);
-        let shape = edge.shape.and_then(|index| band.shapes().nth(index));
-        let is_own_image = shape.is_some_and(|shape| shape.figure().depth(image).abs() < 1e-9);
+        let image = -edge.curve.at(edge.middle());
+        let is_own_image = match edge.outline {
+            Outline::Shape(index) => {
+                band.shapes().nth(index).is_some_and(|shape| shape.figure().depth(image).abs() < 1e-9)
+            }
+            _ => region.edges.iter().any(|other| other.curve.distance(image, [other.from, other.to]) < 1e-6),
+        };
         let line = edge.points(spacing.min(edge.curve.speed() / 120.0).max(spacing / 100.0));
         if !is_own_image {
             lines.push(line.iter().map(|p| -*p).collect());
@@ -36,8 +40,11 @@ pub fn edges(band: &Band, spacing: f64) -> Vec<Vec<Point>> {
 }
 
 /// Every band's edges, in its colour.
-pub fn outlines(bands: &[Band], pen: fn(Ink, f64) -> Pen) -> impl Iterator<Item = Layer> {
-    sound(bands).map(move |(index, band)| Layer::lines(edges(band, 0.02), pen(Ink::Series(index), 1.5)))
+pub fn outlines(regions: &[(usize, &Band, Region)], pen: fn(Ink, f64) -> Pen) -> Vec<Layer> {
+    let layer = |(index, band, region): &(usize, &Band, Region)| {
+        Layer::lines(edges(band, region, 0.02), pen(Ink::Series(*index), 1.5))
+    };
+    regions.iter().map(layer).collect()
 }
 
 /// The centre and the reach of each shape. A wedge's is great.

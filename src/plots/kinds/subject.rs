@@ -2,16 +2,20 @@
 
 use std::sync::Arc;
 
+use super::scheme;
+use crate::engine::Result;
 use crate::engine::analysis::report::Report;
 use crate::engine::design::Design;
 use crate::engine::filter::System;
-use crate::engine::spec::{Band, Sampling};
+use crate::engine::spec::{Band, Constraints, Region, Sampling, Spec};
 use crate::plots::chart::{Bounds, Units, WHOLE_PLANE};
 
 #[derive(Clone)]
 pub struct Subject {
     pub system: Arc<System>,
     pub bands: Vec<Band>,
+    /// Only the delay and the clearance bear on a plot.
+    pub constraints: Constraints,
     /// On this filter and these bands. A draft has none.
     pub report: Option<Report>,
     pub sampling: Option<Sampling>,
@@ -24,7 +28,7 @@ pub struct Subject {
 impl Subject {
     /// In decibels, over the whole plane.
     pub fn new(system: System, design: Option<&Design>, report: Report) -> Self {
-        let bands = design.map_or(Vec::new(), |design| design.bands.clone());
+        let bands = design.map_or(Vec::new(), Design::bands_per_sample);
         Self {
             system: Arc::new(system),
             report: Some(report),
@@ -32,8 +36,23 @@ impl Subject {
             wavelengths: false,
             in_decibels: true,
             region: WHOLE_PLANE,
+            constraints: design.map(Design::constraints).unwrap_or_default(),
             bands,
         }
+    }
+
+    pub fn spec(&self) -> Result<Spec> {
+        Spec::new(&self.bands, self.constraints.on_the_response())
+    }
+
+    /// Each band that has no error, with its index and its region after any clearance.
+    pub fn regions(&self) -> Vec<(usize, &Band, Region)> {
+        let cleared = self.constraints.clearance.and_then(|_| self.spec().ok());
+        let region = |index: usize, band: &Band| match &cleared {
+            Some(spec) => spec.regions[index].clone(),
+            None => Region::new(&band.inside, &band.outside),
+        };
+        scheme::sound(&self.bands).map(|(index, band)| (index, band, region(index, band))).collect()
     }
 
     pub fn units(&self) -> Units<'_> {
@@ -52,6 +71,7 @@ impl PartialEq for Subject {
             |subject: &Self| (subject.report.is_some(), subject.wavelengths, subject.in_decibels, subject.region);
         Arc::ptr_eq(&self.system, &other.system)
             && self.bands == other.bands
+            && self.constraints == other.constraints
             && self.sampling == other.sampling
             && manner(self) == manner(other)
     }

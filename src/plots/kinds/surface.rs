@@ -8,7 +8,6 @@ use crate::engine::analysis::compliance::Magnitude;
 use crate::engine::analysis::impulse;
 use crate::engine::numeric::extrema::Surface;
 use crate::engine::numeric::{Point, decibels, largest, linspace, point, smallest};
-use crate::engine::spec::Region;
 use crate::plots::chart::{Axis, Bounds, Content, Fence, Ink, Plot, Relief, Scale, Table};
 
 /// Few enough to sort by depth in every frame.
@@ -52,9 +51,8 @@ fn fences(subject: &Subject, height_of: impl Fn(f64) -> f64) -> Vec<Fence> {
         .flat_map(|side| linspace(0.0, 1.0, 61).into_iter().map(|t| side[0].lerp(side[1], t)))
         .collect();
     let mut fences = Vec::new();
-    for (index, band) in scheme::sound(&subject.bands) {
-        let region = Region::new(&band.inside, &band.outside);
-        let edges = scheme::edges(band, spacing);
+    for (index, band, region) in subject.regions() {
+        let edges = scheme::edges(band, &region, spacing);
         let along_edges = edges.iter().flat_map(|edge| edge.split(|p| !is_in_view(p)));
         for run in along_edges.chain(rim.split(|p| !region.contains(*p))).filter(|run| run.len() > 1) {
             let post =

@@ -10,7 +10,7 @@ use std::sync::Arc;
 use super::work::{Given, Origin, Work};
 use crate::engine::design::{Design, ImageOptions, MethodChoice, Pinned, Transition};
 use crate::engine::filter::System;
-use crate::engine::spec::{Band, Ringing, Sampling};
+use crate::engine::spec::{Band, Constraints, Ringing, Sampling};
 use crate::engine::steps::Step;
 
 /// Each sets one part, so that two in the same frame do not undo each other.
@@ -21,6 +21,7 @@ pub enum Edit {
     Method(MethodChoice),
     Transition(Option<Transition>),
     Ringing(Ringing),
+    Constraints(Constraints),
     Sampling(Option<Sampling>),
     /// The bands, the method and the sampling of a design that was carried over to other data.
     CarriedOver(Box<Design>),
@@ -54,7 +55,7 @@ impl Edit {
         let origin = work.given.as_ref()?.origin;
         match self {
             Self::Bands(bands) if bands.is_empty() => None,
-            Self::Bands(_) | Self::Ringing(_) if origin == Origin::Typed => Some(Fate::Kept),
+            Self::Bands(_) | Self::Ringing(_) | Self::Constraints(_) if origin == Origin::Typed => Some(Fate::Kept),
             Self::Bits(_) if origin != Origin::Rounded => None,
             Self::Bands(_)
             | Self::Bits(_)
@@ -62,6 +63,7 @@ impl Edit {
             | Self::CarriedOver(_)
             | Self::Transition(_)
             | Self::Ringing(_)
+            | Self::Constraints(_)
             | Self::Redesign => (!work.design.bands.is_empty()).then_some(Fate::GaveWay),
             _ => None,
         }
@@ -89,6 +91,7 @@ impl Edit {
                 design.overshoot = ringing.overshoot;
                 design.non_negative = ringing.non_negative;
             }
+            Self::Constraints(constraints) => design.set_constraints(constraints),
             Self::Sampling(sampling) => design.sampling = sampling,
             Self::Bits(bits) => design.bits = bits,
             Self::Steps(steps) => design.steps = steps,

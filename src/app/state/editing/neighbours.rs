@@ -156,7 +156,7 @@ fn pushed(size: f64, [old, new]: [f64; 2], others: impl Iterator<Item = f64>) ->
 }
 
 /// The narrowest transition, or `None` if the design is in error. To the taper, any is wide.
-fn clearance(design: &Design) -> Option<f64> {
+fn narrowest_gap(design: &Design) -> Option<f64> {
     let spec = design.spec().ok()?;
     if design.method.options.is_taper() {
         return Some(1.0);
@@ -167,12 +167,12 @@ fn clearance(design: &Design) -> Option<f64> {
 /// The design at the greatest share of a change, from 0 to 1, that leaves the bands apart.
 pub fn stopping_short(at_share: impl Fn(f64) -> Design) -> Design {
     let whole = at_share(1.0);
-    let whole_gap = clearance(&whole);
+    let whole_gap = narrowest_gap(&whole);
     if whole_gap >= Some(LEAST_GAP) {
         return whole;
     }
     // A design that is already in error may be dragged anywhere, so that it can be mended.
-    let Some(gap_before) = clearance(&at_share(0.0)) else { return whole };
+    let Some(gap_before) = narrowest_gap(&at_share(0.0)) else { return whole };
     // One that is already narrower may still move, for all the roughness of the measure.
     let least = Some(LEAST_GAP.min(0.98 * gap_before));
     if whole_gap >= least {
@@ -181,7 +181,7 @@ pub fn stopping_short(at_share: impl Fn(f64) -> Design) -> Design {
     let mut reached = 0.0;
     for halvings in 1..=HALVINGS {
         let further = reached + 0.5f64.powi(halvings);
-        if clearance(&at_share(further)) >= least {
+        if narrowest_gap(&at_share(further)) >= least {
             reached = further;
         }
     }
@@ -221,5 +221,5 @@ pub fn with_new_shape(
     };
     let is_free = |center: &Point| places(design).all(|(_, shape)| (Frame::of(shape).center - *center).length() > 0.05);
     let mut attempts = NEW_SPOTS.into_iter().filter(is_free).map(attempt);
-    attempts.find(|(design, _)| clearance(design) >= Some(LEAST_GAP)).unwrap_or_else(|| attempt(NEW_SPOTS[0]))
+    attempts.find(|(design, _)| narrowest_gap(design) >= Some(LEAST_GAP)).unwrap_or_else(|| attempt(NEW_SPOTS[0]))
 }

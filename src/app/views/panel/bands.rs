@@ -15,7 +15,7 @@ use crate::engine::analysis::report::UNBOUNDED;
 use crate::engine::design::Design;
 use crate::engine::design::physical::BandEdges;
 use crate::engine::numeric::{Point, decibels, point, significant};
-use crate::engine::spec::{Band, Shape};
+use crate::engine::spec::{Band, Shape, ripple_db, tolerance_for_attenuation, tolerance_for_ripple};
 
 type Maker = fn(Point, f64) -> Shape;
 
@@ -111,13 +111,13 @@ fn tolerance_in_decibels_ui(ui: &mut Ui, band: &mut Band, name: &str) {
         ui.label("≤");
         let mut level = decibels(band.tolerance);
         if number(ui, &mut level, -240.0..=120.0, 0.2, name).changed() {
-            band.tolerance = 10f64.powf(level / 20.0);
+            band.tolerance = tolerance_for_attenuation(-level);
         }
     } else {
         ui.label("±");
-        let mut ripple = decibels(1.0 + band.tolerance / band.gain);
+        let mut ripple = ripple_db(band.gain, (band.gain - band.tolerance).max(0.0));
         if number(ui, &mut ripple, 1e-9..=60.0, 0.005, name).changed() {
-            band.tolerance = band.gain * (10f64.powf(ripple / 20.0) - 1.0);
+            band.tolerance = tolerance_for_ripple(band.gain, ripple);
         }
     }
     ui.label("dB");
@@ -128,14 +128,15 @@ fn error_ui(ui: &mut Ui, index: usize, context: &Context) {
     else {
         return note_ui(ui, "…");
     };
-    let error = significant(measured.error, 3);
+    let error = measured.in_decibels().unwrap_or_else(|| format!("error {}", significant(measured.error, 3)));
     let text = match measured.ratio {
         _ if measured.error > UNBOUNDED => "the error is unbounded".into(),
-        ratio if ratio > 10.0 => format!("error {error}, {} times the tolerance", significant(ratio, 3)),
-        ratio => format!("error {error}, {:.0} % of the tolerance", 100.0 * ratio),
+        ratio if ratio > 10.0 => format!("{error}, {} times the tolerance", significant(ratio, 3)),
+        ratio => format!("{error}, {:.0} % of the tolerance", 100.0 * ratio),
     };
     let colour = if measured.ratio <= 1.0 { ui.visuals().weak_text_color() } else { theme::bad(ui) };
-    ui.label(RichText::new(text).size(12.0).color(colour));
+    let label = ui.label(RichText::new(text).size(12.0).color(colour));
+    label.on_hover_text(format!("The largest error is {}, at {}", significant(measured.error, 3), measured.at));
 }
 
 fn shape_row_ui(ui: &mut Ui, place: Place, side: &str, shape: &Shape, context: &Context) {

@@ -30,8 +30,8 @@ pub fn dc_ui(ui: &mut Ui, method: &mut MethodChoice, bands: &[Band]) {
         return;
     }
     let ways = [(None, "exact if it can be"), (Some(true), "always exact"), (Some(false), "within its band")];
-    let tip = "With an exact gain at DC, flat areas come out at exactly their band's gain. Unless you insist, it \
-               gives way where it alone would miss the bands";
+    let tip = "With an exact gain at DC, flat areas come out at exactly their band's gain, and a derivative \
+               measures a ramp exactly. Unless you insist, it gives way where it alone would miss the bands";
     labelled_choice(ui, "Gain at DC", &mut method.exact_dc, &ways, tip);
 }
 

@@ -2,7 +2,7 @@
 
 use egui::{ComboBox, Ui};
 
-use super::{conditions, method_options};
+use super::{conditions, constraints, method_options};
 use crate::app::state::arrangement::{Arranging, View};
 use crate::app::state::editing::Edit;
 use crate::app::state::message::Message;
@@ -39,6 +39,9 @@ pub fn ui(ui: &mut Ui, context: &Context) {
                 compare_ui(ui, context);
             }
         });
+    }
+    if !design.bands.is_empty() {
+        constraints::ui(ui, sizes_on_screen(context)[0], context);
     }
 }
 

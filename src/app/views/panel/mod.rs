@@ -2,6 +2,7 @@
 
 mod bands;
 mod conditions;
+mod constraints;
 mod edges;
 mod method;
 mod method_options;

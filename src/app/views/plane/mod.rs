@@ -185,7 +185,7 @@ fn chart(heat: Option<&Heat>, context: &Context) -> Chart {
         }
         // With a key, so that the plane does not shift when its picture comes.
         None => Chart {
-            colour_key: Some(Scale::of_gain(&context.design().bands, 0.0, viewing.decibels)),
+            colour_key: Some(Scale::of_gain(&context.design().bands_per_sample(), 0.0, viewing.decibels)),
             ..Chart::new(NAME, axes, viewing.framing, Geometry::Picture)
         },
     }

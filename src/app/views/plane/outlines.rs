@@ -9,7 +9,7 @@ use crate::app::ui::painting::nearest_in;
 use crate::app::ui::theme;
 use crate::app::views::Context;
 use crate::engine::numeric::{Point, linspace};
-use crate::engine::spec::Shape;
+use crate::engine::spec::{Outline, Shape, Spec};
 use crate::plots::chart::VIOLATION;
 
 /// A polygon is drawn through about so many.
@@ -27,6 +27,9 @@ pub fn paint(painter: &Painter, screen: Screen, lit: Option<Place>, context: &Co
         let width = if lit == Some(place) { 3.0 } else { 1.8 };
         paint_shape(painter, screen, shape, Stroke::new(width, theme::series(place.0)));
     }
+    if let Some(spec) = context.jobs.filter.solved.latest().and_then(|solved| solved.cleared.as_ref()) {
+        paint_clearance(painter, screen, spec);
+    }
     if let Some(report) = context.verdict().map(|verdict| &verdict.report) {
         let errors = report.compliance.iter().flat_map(|compliance| &compliance.bands);
         for missed in errors.filter(|band| band.ratio > 1.0) {
@@ -38,6 +41,22 @@ pub fn paint(painter: &Painter, screen: Screen, lit: Option<Place>, context: &Co
     }
     if let Some(marker) = context.state.viewing.marker {
         paint_mark(painter, screen, marker, Color32::WHITE);
+    }
+}
+
+/// The lines to which a clearance has drawn the bands back.
+fn paint_clearance(painter: &Painter, screen: Screen, spec: &Spec) {
+    /// The distance between the points of a line, on the plane.
+    const SPACING: f64 = 0.01;
+    for (index, region) in spec.regions.iter().enumerate() {
+        for edge in region.edges.iter().filter(|edge| edge.outline == Outline::Clearance) {
+            for sign in [1.0, -1.0] {
+                let line: Vec<Pos2> =
+                    edge.points(SPACING).iter().map(|f| screen.screen_from_chart(*f * sign)).collect();
+                painter.line(line.clone(), (2.5, Color32::from_black_alpha(110)));
+                painter.line(line, (1.0, theme::series(index)));
+            }
+        }
     }
 }
 

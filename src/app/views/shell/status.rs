@@ -22,8 +22,8 @@ use crate::engine::design::{Method, MethodChoice, Outcome, Size};
 use crate::engine::numeric::significant;
 
 const RATIO_TIP: &str = "The worst ratio is the largest error over its tolerance. The bands are met when it is at most 1.\n\n\
-    No zero-phase filter of this size gets under the best possible, under the same conditions on DC, the transition \
-    and ringing, and with no band inverted.";
+    No filter of this size gets under the best possible, under the same conditions and with no band inverted. Where \
+    the targets have no phase, that holds for zero-phase filters.";
 /// A design that has run this long offers to stop. Sooner, the button would flicker during a drag.
 const LONG_DESIGN: Duration = Duration::from_secs(1);
 
@@ -36,6 +36,7 @@ pub fn ui(ui: &mut Ui, context: &Context) {
                 context.send(MenuItem::Export.message());
             }
             stabilize_ui(ui, context);
+            clearance_ui(ui, context);
             taper_ui(ui, context);
             size_ui(ui, context);
             if !context.jobs.tasks.is_idle() {
@@ -55,6 +56,7 @@ pub fn ui(ui: &mut Ui, context: &Context) {
         } else if let Some(verdict) = context.verdict() {
             let remark = RichText::new(sentence(&remark(verdict)));
             let has_caveats = verdict.outcome.as_ref().is_some_and(|outcome| !outcome.caveats.is_empty());
+            let has_caveats = has_caveats || verdict.report.inversion.is_some();
             ui.add(Label::new(if has_caveats { remark.color(theme::warning(ui)) } else { remark.weak() }).truncate());
         }
     });
@@ -123,6 +125,7 @@ fn remark(verdict: &Verdict) -> String {
     } else {
         parts.splice(..0, verdict.report.complaint().into_iter().chain(verdict.advice()));
     }
+    parts.splice(..0, verdict.report.sign_warning());
     parts.join("; ")
 }
 
@@ -154,6 +157,16 @@ fn taper_ui(ui: &mut Ui, context: &Context) {
     let tip = "Meet these bands exactly, at once. A taper filters data by transform, and has no coefficients";
     if (is_missed || is_refused || is_slow()) && button(ui, "Use taper", tip) {
         context.edit(Edit::Method(Method::TAPER.into()));
+    }
+}
+
+fn clearance_ui(ui: &mut Ui, context: &Context) {
+    let is_refused = matches!(context.jobs.filter.solved.error(), Some(Error::BandsTouch { .. }));
+    let tip = "Draw the bands back from where they touch or jump, so that a kernel can be designed for them";
+    if (is_refused || context.verdict().is_some_and(|verdict| verdict.needs_clearance))
+        && button(ui, "Use clearance", tip)
+    {
+        context.send(Message::UseClearance);
     }
 }
 

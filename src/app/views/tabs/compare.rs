@@ -17,10 +17,10 @@ use crate::engine::design::Design;
 use crate::engine::design::compare::{COLUMNS, Entry, cheapest, compare, fastest};
 
 /// For the method, each of [`COLUMNS`], and the pin.
-const WIDTHS: [f32; 9] = [146.0, 150.0, 100.0, 130.0, 92.0, 80.0, 84.0, 122.0, 44.0];
+const WIDTHS: [f32; 11] = [146.0, 150.0, 100.0, 80.0, 100.0, 130.0, 92.0, 80.0, 84.0, 122.0, 44.0];
 /// Among the titles, which start with the method's.
 const VERDICT: usize = 1;
-const MULTIPLIES: usize = 4;
+const MULTIPLIES: usize = 6;
 
 pub struct CompareView {
     table: Derived<Design, Vec<Entry>>,

@@ -38,7 +38,7 @@ impl Tab for CutView {
     fn ui(&mut self, ui: &mut Ui, context: &Context) {
         let Some(mut subject) = subject_ui(ui, context) else { return };
         // The tolerances follow their handles at once.
-        subject.bands = context.design().bands.clone();
+        subject.bands = context.design().bands_per_sample();
         let key = (subject, context.cut_path(), context.design().workbench.pinned.clone());
         self.cut.follow(ui.ctx(), key, |(subject, path, pinned), _, _| {
             let (cut, plot) = Cut::new(subject, *path, pinned);
@@ -81,7 +81,7 @@ impl Handles<'_> {
                 self.curve_points_ui(index, band.gain, points);
             }
             if let Some(stretch) = cut.stretches.iter().find(|stretch| stretch.band == index) {
-                self.tolerance_ui(stretch, &mut band.tolerance);
+                self.tolerance_ui(stretch, &mut band.tolerance, context.design().gain_scale());
             }
         }
         context.propose_bands(bands);
@@ -113,14 +113,16 @@ impl Handles<'_> {
         }
     }
 
-    fn tolerance_ui(&mut self, stretch: &Stretch, tolerance: &mut f64) {
+    /// The plot shows the tolerance multiplied by `scale`.
+    fn tolerance_ui(&mut self, stretch: &Stretch, tolerance: &mut f64, scale: f64) {
         let [distance, gain] = stretch.targets[stretch.targets.len() / 2];
-        let at = self.on_screen(distance, gain + *tolerance);
+        let at = self.on_screen(distance, gain + scale * *tolerance);
         let name = format!("Tolerance handle of band {}", stretch.band + 1);
         let response = self.handle(at, theme::series(stretch.band), &name);
         if let Some(pointer) = response.interact_pointer_pos().filter(|_| response.drag_delta().y != 0.0) {
             let level = self.screen.chart_from_screen(nearest_in(self.painter.clip_rect(), pointer)).y;
-            let dragged = (self.heights.gain_at(level) - gain).clamp(1e-6f64.max(1e-3 * gain), 0.45 * gain.max(1.0));
+            let [dragged, gain] = [self.heights.gain_at(level) - gain, gain].map(|value| value / scale);
+            let dragged = dragged.clamp(1e-6f64.max(1e-3 * gain), 0.45 * gain.max(1.0));
             *tolerance = significant(dragged, 2).parse().unwrap_or(dragged);
         }
         response.on_hover_text(format!("Drag to change the tolerance, now {}", significant(*tolerance, 3)));

@@ -16,7 +16,7 @@ use crate::engine::analysis::report::Report;
 use crate::engine::design::Pinned;
 use crate::engine::filter::System;
 use crate::engine::numeric::significant;
-use crate::engine::spec::{Band, Ringing};
+use crate::engine::spec::{Band, Constraints, Ringing};
 use crate::plots::kinds::cut::pinned_ink;
 
 const COLUMNS: [(&str, f32); 7] = [
@@ -30,7 +30,7 @@ const COLUMNS: [(&str, f32); 7] = [
 ];
 
 /// The filters, and what they are measured against.
-type Request = (Vec<Same<System>>, Vec<Band>, Ringing);
+type Request = (Vec<Same<System>>, Vec<Band>, Ringing, Constraints);
 
 #[derive(Default)]
 pub struct PinnedView {
@@ -52,7 +52,12 @@ impl Tab for PinnedView {
                 pin_ui(ui, context)
             });
         }
-        let key = (pinned.iter().map(|pin| Same(pin.system.clone())).collect(), design.bands.clone(), design.ringing());
+        let key = (
+            pinned.iter().map(|pin| Same(pin.system.clone())).collect(),
+            design.bands_per_sample(),
+            design.ringing(),
+            design.constraints(),
+        );
         self.reports.follow(ui.ctx(), key, move |(systems, ..), control, _| {
             let spec = design.spec().ok();
             systems.iter().map(|system| Report::new(system, spec.as_ref(), control)).collect()

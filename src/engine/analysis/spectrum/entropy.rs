@@ -10,14 +10,14 @@ use crate::engine::filter::Kernel;
 use crate::engine::numeric::basis::Basis;
 use crate::engine::numeric::dense::Cholesky;
 use crate::engine::numeric::nodes::Nodes;
-use crate::engine::numeric::{Symmetry, add_scaled, dot, fft};
+use crate::engine::numeric::{Form, Symmetry, add_scaled, dot, fft};
 use crate::engine::{Control, Result};
 
 /// The side of the grid on which the spectrum is held positive and its correlations are matched.
 pub const GRID: usize = 256;
 
 pub fn inverse_spectrum(correlation: &Correlation, control: &Control) -> Result<Correlation> {
-    let basis = Basis::new(correlation.0.size(), Symmetry::default(), false);
+    let basis = Basis::new(correlation.0.size(), Symmetry::default(), Form::Symmetric);
     let axis = fft::frequencies(GRID);
     let nodes = Nodes::new(basis.size, &axis, &axis, &[]);
     let power = correlation.at(0, 0);

@@ -3,6 +3,7 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use crate::engine::numeric::Point;
 use crate::engine::numeric::programme::chebyshev::Limit;
 use crate::engine::spec::Spec;
 
@@ -26,11 +27,9 @@ impl Transition {
         let high = if self == Self::Free { top.gain * FREE_CEILING } else { top.gain };
         let either_sign = Limit { low: -high, high, below: top.tolerance, above: top.tolerance };
         let bottom = spec.bottom();
-        if self == Self::Smooth {
-            Limit { low: bottom.gain, below: bottom.tolerance, ..either_sign }
-        } else {
-            either_sign
-        }
+        // The response of a real kernel cannot follow a delay to the plane's edge, and must be free to fall to zero.
+        let floor = if spec.needs_a_general_kernel() { bottom.gain.min(0.0) } else { bottom.gain };
+        if self == Self::Smooth { Limit { low: floor, below: bottom.tolerance, ..either_sign } } else { either_sign }
     }
 }
 
@@ -39,5 +38,7 @@ pub struct Conditions {
     pub transition: Transition,
     /// The gain at DC, where that is to be exact.
     pub dc_gain: Option<f64>,
+    /// A derivative's output for a unit ramp along x and along y, where that is to be exact.
+    pub dc_slope: Option<Point>,
     pub bits: Option<u32>,
 }

@@ -1,11 +1,14 @@
 //! What a design method is given, and what it hands back.
 
 mod conditions;
+pub mod contradictions;
+mod equalities;
 pub mod ideal;
 
 use std::sync::OnceLock;
 
 pub use conditions::{Conditions, Transition};
+pub use equalities::TapEquality;
 use ideal::Ideal;
 
 use super::Size;
@@ -13,7 +16,7 @@ use crate::engine::Control;
 use crate::engine::filter::{Kernel, System};
 use crate::engine::numeric::basis::Basis;
 use crate::engine::numeric::programme::chebyshev::Limit;
-use crate::engine::numeric::{Point, Symmetry};
+use crate::engine::numeric::{Form, Point, Symmetry};
 use crate::engine::spec::Spec;
 
 /// What makes a run interactive. None of it changes the result.
@@ -34,10 +37,13 @@ impl Default for Session<'_> {
 pub struct Brief<'a> {
     pub spec: &'a Spec,
     pub symmetry: Symmetry,
+    pub form: Form,
     pub transition: Transition,
     pub between_bands: Limit,
     /// The gain at DC, where that is to be exact.
     pub dc_gain: Option<f64>,
+    /// A derivative's output for a unit ramp along x and along y, where that is to be exact.
+    pub dc_slope: Option<Point>,
     /// The word length that the coefficients will get.
     pub bits: Option<u32>,
     /// A filter that misses the bands will be dropped, so it need not be finished.
@@ -51,12 +57,15 @@ pub struct Brief<'a> {
 
 impl<'a> Brief<'a> {
     pub fn new(spec: &'a Spec, conditions: Conditions, session: Session<'a>, control: &'a Control) -> Self {
+        let (symmetry, form) = spec.kernel_symmetry();
         Self {
             spec,
-            symmetry: spec.symmetry(),
+            symmetry,
+            form,
             transition: conditions.transition,
             between_bands: conditions.transition.limit(spec),
             dc_gain: conditions.dc_gain,
+            dc_slope: conditions.dc_slope,
             bits: conditions.bits,
             wants_only_a_success: false,
             session,
@@ -68,17 +77,23 @@ impl<'a> Brief<'a> {
 
     /// The same, for work whose filters are not to be shown.
     pub fn unseen(&self) -> Self {
-        let conditions = Conditions { transition: self.transition, dc_gain: self.dc_gain, bits: self.bits };
-        Self::new(self.spec, conditions, Session::default(), self.control)
+        Self {
+            wants_only_a_success: false,
+            session: Session::default(),
+            stepped: OnceLock::new(),
+            smooth: OnceLock::new(),
+            ..*self
+        }
     }
 
-    /// What a kernel of this size can use of the bands' symmetry.
-    pub fn symmetry_in(&self, size: [usize; 2]) -> Symmetry {
-        if self.spec.is_antisymmetric() { Symmetry::default() } else { self.symmetry.in_frame(size) }
-    }
-
+    /// The kernels of this size that have the bands' symmetry, and zeros where the support and the Nyquist lattice ask.
     pub fn basis(&self, size: [usize; 2]) -> Basis {
-        Basis::new(size, self.symmetry, self.spec.is_antisymmetric())
+        self.basis_with(size, self.symmetry)
+    }
+
+    /// [`Self::basis`] with other mirrors than those of the bands.
+    pub fn basis_with(&self, size: [usize; 2], symmetry: Symmetry) -> Basis {
+        Basis::new(size, symmetry, self.form).restricted_to(|tap| self.spec.constraints.allow(size, tap))
     }
 
     /// What holds the amplitude to `target`, but for a trace that is removed afterwards. The trace leaves the rows an
@@ -121,8 +136,8 @@ pub struct Proposal {
     pub enough_bits: Option<u32>,
     pub size: [usize; 2],
     pub denominator_size: Option<[usize; 2]>,
-    /// A worst ratio that no zero-phase filter of this size can beat, under the same conditions and with no band
-    /// inverted.
+    /// A worst ratio that no filter of this size can beat, under the same conditions and with no band inverted. Where
+    /// the targets have no phase, it holds for zero-phase filters.
     pub lower_bound: Option<f64>,
     /// The share by which the worst ratio was to exceed that bound at most.
     pub gap: Option<f64>,

@@ -1,6 +1,7 @@
 //! A design as it is saved: the bands, and the method to meet them with.
 
 mod defaults;
+mod slope;
 mod workbench;
 
 use schemars::JsonSchema;
@@ -9,8 +10,9 @@ pub use workbench::{ImageOptions, Pinned, Workbench, is_default};
 
 use super::{MethodChoice, Transition};
 use crate::engine::analysis::word_length::{BITS, check_bits};
+use crate::engine::numeric::series::HIGHEST_ORDER;
 use crate::engine::numeric::{Point, significant};
-use crate::engine::spec::{Band, Profile, Region, Ringing, Sampling, Shape, Spec};
+use crate::engine::spec::{Band, Constraints, Nyquist, Profile, Region, Ringing, Sampling, Shape, Spec, Support};
 use crate::engine::steps::{self, Step};
 use crate::engine::{Error, Result, ensure};
 
@@ -49,6 +51,23 @@ pub struct Design {
     /// Allows no tap under zero.
     #[serde(default, skip_serializing_if = "is_default")]
     pub non_negative: bool,
+    /// Moves the picture right and down by this many samples: every target is multiplied by exp(−jπ f·delay).
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub delay: Option<Point>,
+    /// At DC, the response has the target's derivatives through this total order.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[schemars(range(max = HIGHEST_ORDER))]
+    pub flatness: Option<usize>,
+    /// The taps on this lattice are 0, except at the origin, which is the gain at DC over the lattice's density.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub nyquist: Option<Nyquist>,
+    /// The taps outside it are 0.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub support: Support,
+    /// The least gap between two bands that conflict. Each is drawn back from the other by half of it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[schemars(range(min = 0))]
+    pub clearance: Option<f64>,
     #[serde(default)]
     pub method: MethodChoice,
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -74,6 +93,11 @@ impl Design {
             transition: None,
             overshoot: None,
             non_negative: false,
+            delay: None,
+            flatness: None,
+            nyquist: None,
+            support: Support::default(),
+            clearance: None,
             method: MethodChoice::default(),
             sampling: None,
             bits: None,
@@ -109,10 +133,14 @@ impl Design {
         }
     }
 
-    /// Why its method cannot serve its bands, where only the taper can.
+    /// Why its method cannot serve its bands, where the taper can.
     pub fn need_for_the_taper(&self) -> Option<Error> {
-        let spec = (!self.method.options.is_taper()).then(|| self.spec())?;
-        spec.ok()?.check_for_coefficients().err()
+        self.method.options.check_bands(&self.spec().ok()?).err()
+    }
+
+    /// Whether it asks for something that only coefficients can have, so that the taper cannot stand in for them.
+    pub fn needs_coefficients(&self) -> bool {
+        self.bits.is_some() || self.ringing().is_limited() || !self.constraints().on_the_taps().is_empty()
     }
 
     /// Checks all but the bands.
@@ -131,14 +159,31 @@ impl Design {
         if let Some(bits) = self.bits {
             check_bits(bits).map_err(|error| error.within("bits"))?;
         }
+        self.constraints().check()?;
         steps::check(&self.steps).map_err(|error| error.within("steps"))
     }
 
     pub fn spec(&self) -> Result<Spec> {
         self.check_settings()?;
-        let mut spec = Spec::new(&self.bands)?;
+        let mut spec = Spec::new(&self.bands_per_sample(), self.constraints())?;
         spec.ringing = self.ringing();
+        spec.bits = self.bits;
         Ok(spec)
+    }
+
+    pub fn constraints(&self) -> Constraints {
+        let Self { delay, flatness, nyquist, clearance, .. } = *self;
+        Constraints { delay, flatness, nyquist, support: self.support.clone(), clearance }
+    }
+
+    pub fn set_constraints(&mut self, constraints: Constraints) {
+        Constraints {
+            delay: self.delay,
+            flatness: self.flatness,
+            nyquist: self.nyquist,
+            support: self.support,
+            clearance: self.clearance,
+        } = constraints;
     }
 
     pub fn ringing(&self) -> Ringing {

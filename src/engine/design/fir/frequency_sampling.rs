@@ -15,7 +15,7 @@ use crate::engine::numeric::amplitude::Amplitude;
 use crate::engine::numeric::basis::Basis;
 use crate::engine::numeric::extrema::Surface;
 use crate::engine::numeric::nodes::Nodes;
-use crate::engine::numeric::{Point, add_scaled, point};
+use crate::engine::numeric::{Complex, Point, add_scaled, point};
 use crate::engine::{Result, ensure};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -78,20 +78,25 @@ impl FrequencySampling {
             let count = (basis.size[0] * basis.size[1]) as f64;
             sums.iter().enumerate().map(|(j, sum)| sum * basis.distinct_taps(j) / count).collect()
         };
-        let sample = |f: &Point| brief.dc_gain.filter(|_| *f == Point::ZERO).unwrap_or_else(|| ramped(spec, *f));
+        let amplitude = basis.components()[0];
+        let sample =
+            |f: &Point| brief.dc_gain.filter(|_| *f == Point::ZERO).unwrap_or_else(|| amplitude.of(ramped(spec, *f)));
         let mut samples: Vec<f64> = grid.iter().map(sample).collect();
         let in_bands = || distinct(grid.iter().copied().filter(|f| band_at(*f).is_some()).collect(), basis.symmetry);
         if self.samples == Samples::Optimised {
             let pin = |at| band_at(at).map(|band| Pin { at, target: band.target_at(at) });
             let pins: Vec<Pin> = in_bands().into_iter().filter_map(pin).collect();
             let aim = if brief.transition == Transition::Smooth { Aim::Smoothest } else { Aim::Optimum };
-            let optimum = Exchange::new(&Problem { pins: &pins, ..Problem::new(brief, basis) }, 0.01).run(aim)?;
+            let optimum = Exchange::new(&Problem { pins: &pins, ..Problem::new(brief, basis)? }, 0.01).run(aim)?;
             let optimal = Amplitude(basis, &optimum.filter.unknowns).on_grid(&xs, &ys);
             for ((sample, f), optimal) in samples.iter_mut().zip(&grid).zip(optimal) {
                 *sample = band_at(*f).map_or(optimal, |band| band.target_at(*f));
             }
         }
         let mut unknowns = inverse_dft(samples);
+        if brief.dc_slope.is_some() {
+            brief.equalities(basis)?.project(&mut unknowns);
+        }
         if self.samples == Samples::BandEdges {
             let edges = edge_nodes(spec, 2.0 / basis.size[0].max(basis.size[1]) as f64);
             let points = distinct([in_bands(), edges].concat(), basis.symmetry);
@@ -104,10 +109,10 @@ impl FrequencySampling {
 /// Changes the filter as little as will bring it to its targets at `points`. `ridge` sets how hard it tries.
 fn pass_through(brief: &Brief, basis: &Basis, points: &[Point], ridge: f64, unknowns: &mut [f64]) -> Result<()> {
     let nodes = Nodes::new(basis.size, &[], &[], points);
-    let now = nodes.evaluate(basis, unknowns);
-    let misses: Vec<f64> = points.iter().zip(now).map(|(f, now)| ramped(brief.spec, *f) - now).collect();
-    let missing_at_dc = brief.dc_gain.map(|target| target - unknowns.iter().sum::<f64>());
-    let change = fit(&nodes, basis, [&vec![1.0; points.len()], &misses], missing_at_dc, ridge, brief.control)?;
+    let now = nodes.evaluate_complex(basis, unknowns);
+    let misses: Vec<Complex> = points.iter().zip(now).map(|(f, now)| ramped(brief.spec, *f) - now).collect();
+    let equalities = brief.equalities(basis)?.on_a_change_to(unknowns);
+    let change = fit(&nodes, basis, (&vec![1.0; points.len()], &misses), &equalities, ridge, brief.control)?;
     add_scaled(unknowns, 1.0, &change);
     Ok(())
 }

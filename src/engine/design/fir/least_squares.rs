@@ -1,6 +1,5 @@
 //! The FIR filter with the least integral of (error ÷ tolerance)² over the bands.
 
-use faer::Mat;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
@@ -10,9 +9,10 @@ use crate::engine::design::designer::{Designer, Sizes};
 use crate::engine::design::points::edge_nodes;
 use crate::engine::design::search::{Reach, SizeSearch};
 use crate::engine::design::{Brief, Proposal};
-use crate::engine::numeric::add_scaled;
+use crate::engine::numeric::Complex;
 use crate::engine::numeric::basis::Basis;
 use crate::engine::numeric::dense::Cholesky;
+use crate::engine::numeric::equalities::Equalities;
 use crate::engine::numeric::nodes::Nodes;
 use crate::engine::{Control, Result, ensure, failure};
 
@@ -48,42 +48,34 @@ impl LeastSquares {
         let nodes = Nodes::new(size, &xs, &ys, &edge_nodes(spec, 1.0 / density as f64));
         let top = spec.top();
         let ramp_weight = (self.transition_tolerance * top.gain.max(top.tolerance)).powi(-2);
-        let (weights, targets): (Vec<f64>, Vec<f64>) = (0..nodes.count())
+        let (weights, targets): (Vec<f64>, Vec<Complex>) = (0..nodes.count())
             .map(|node| {
                 let f = nodes.point(node);
                 let area = if node < nodes.on_grid() { 1.0 } else { 0.05 };
                 match spec.tightest_band_at(f) {
-                    Some(band) => (area * band.tolerance.powi(-2), band.target_at(f)),
+                    Some(band) => (area * band.tolerance.powi(-2), spec.target(band, f)),
                     None => (area * ramp_weight, ramped(spec, f)),
                 }
             })
             .unzip();
-        Ok(Proposal::fir(&basis, &fit(&nodes, &basis, [&weights, &targets], brief.dc_gain, 1e-14, brief.control)?))
+        let unknowns = fit(&nodes, &basis, (&weights, &targets), &brief.equalities(&basis)?, 1e-14, brief.control)?;
+        Ok(Proposal::fir(&basis, &unknowns))
     }
 }
 
-/// The unknowns with the least Σ weight × (amplitude − target)², held toward zero by a relative `ridge`.
-/// `dc_gain` is met exactly.
+/// The unknowns that satisfy the `equalities` with the least Σ weight × |response − target|², held toward zero by a
+/// relative `ridge`.
 pub fn fit(
     nodes: &Nodes,
     basis: &Basis,
-    [weights, targets]: [&[f64]; 2],
-    dc_gain: Option<f64>,
+    (weights, targets): (&[f64], &[Complex]),
+    equalities: &Equalities,
     ridge: f64,
     control: &Control,
 ) -> Result<Vec<f64>> {
-    let mut gram = Mat::zeros(basis.unknowns(), basis.unknowns());
-    nodes.gram([basis, basis], weights, true, gram.as_mut());
-    let factor = Cholesky::with_ridge(&gram, ridge, control)?;
+    let factor = Cholesky::with_ridge(&nodes.energy_matrix(basis, weights), ridge, control)?;
     let factor = factor
         .ok_or_else(|| failure!(NoSolution, "the least-squares equations cannot be solved; use the minimax method"))?;
-    let weighted: Vec<f64> = weights.iter().zip(targets).map(|(weight, target)| weight * target).collect();
-    let mut unknowns = factor.solve(nodes.correlate(basis, &weighted));
-    if let Some(target) = dc_gain {
-        // Every function of the basis is 1 at DC, so this is the cheapest way to change the gain there.
-        let cheapest = factor.solve(vec![1.0; unknowns.len()]);
-        let missing = target - unknowns.iter().sum::<f64>();
-        add_scaled(&mut unknowns, missing / cheapest.iter().sum::<f64>(), &cheapest);
-    }
-    Ok(unknowns)
+    let weighted: Vec<Complex> = weights.iter().zip(targets).map(|(weight, target)| weight * target).collect();
+    Ok(equalities.minimise(&factor, nodes.correlate_complex(basis, &weighted)))
 }

@@ -31,8 +31,9 @@ impl Designer for Minimax {
         let (aim, usual_gap) = finish(brief);
         let gap = self.gap.unwrap_or(usual_gap);
         ensure!((1e-6..=1.0).contains(&gap), Invalid, "method.gap is {gap}; it must be from 1e-6 to 1");
-        if let Some(size) = brief.session.sketch_size {
-            sketch(brief, sizes.numerator.fixed().unwrap_or(size))?;
+        let sketch_size = brief.session.sketch_size.map(|size| sizes.numerator.fixed().unwrap_or(size));
+        if let Some(size) = sketch_size.filter(|size| brief.check_size(*size).is_ok()) {
+            sketch(brief, size)?;
         }
         let try_size = |size| design(brief, size, gap, Aim::Verdict);
 
@@ -60,7 +61,7 @@ pub(super) fn finish(brief: &Brief) -> (Aim, f64) {
 fn sketch(brief: &Brief, size: [usize; 2]) -> Result<()> {
     let basis = brief.basis(size);
     check_unknowns(&basis)?;
-    let unknowns = Exchange::new(&Problem::new(brief, &basis), SMOOTH_GAP).sketch()?;
+    let unknowns = Exchange::new(&Problem::new(brief, &basis)?, SMOOTH_GAP).sketch()?;
     (brief.session.draft)(&Proposal::fir(&basis, &unknowns), f64::INFINITY);
     Ok(())
 }
@@ -68,7 +69,7 @@ fn sketch(brief: &Brief, size: [usize; 2]) -> Result<()> {
 fn design(brief: &Brief, size: [usize; 2], gap: f64, aim: Aim) -> Result<Proposal> {
     let basis = brief.basis(size);
     check_unknowns(&basis)?;
-    let optimum = optimum(Problem::new(brief, &basis), gap, aim)?;
+    let optimum = optimum(Problem::new(brief, &basis)?, gap, aim)?;
     let mut proposal = Proposal::fir(&basis, &optimum.filter.unknowns);
     proposal.lower_bound = Some(optimum.bound);
     proposal.gap = Some(gap);
@@ -82,20 +83,20 @@ fn design(brief: &Brief, size: [usize; 2], gap: f64, aim: Aim) -> Result<Proposa
 fn optimum(problem: Problem, gap: f64, aim: Aim) -> Result<Optimum> {
     let brief = problem.brief;
     let solve = |problem: Problem| Exchange::new(&problem, gap).run(aim);
-    let mut optimum = solve(problem)?;
+    let mut optimum = solve(problem.clone())?;
 
     let is_open = aim != Aim::Verdict || optimum.bound <= 1.0;
     let target = if aim == Aim::Verdict { 1.0 } else { optimum.bound * (1.0 + gap) };
     if brief.transition == Transition::Free && is_open && optimum.filter.ratio > target {
         // A wide free transition runs out of digits long before a bounded one does.
-        let bounded = solve(Problem { between_bands: Transition::Bounded.limit(brief.spec), ..problem })?;
+        let bounded = solve(Problem { between_bands: Transition::Bounded.limit(brief.spec), ..problem.clone() })?;
         if bounded.filter.ratio < optimum.filter.ratio {
             optimum = Optimum { bound: optimum.bound, ..bounded };
         }
     }
     if brief.transition != Transition::Smooth
         && optimum.filter.ratio > 1.0
-        && brief.spec.bands.iter().any(Problem::may_vanish)
+        && brief.spec.bands.iter().any(|band| problem.may_vanish(band))
     {
         let signless = solve(Problem { frees_signs: true, ..problem })?;
         if signless.filter.ratio <= 1.0 {

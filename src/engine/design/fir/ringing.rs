@@ -8,7 +8,8 @@ pub fn inequalities(basis: &Basis, ringing: Ringing) -> Vec<Inequality> {
     let mut all = Vec::new();
     if ringing.non_negative {
         // An antisymmetric kernel has each tap with both signs.
-        let signs: &[f64] = if basis.antisymmetric { &[-1.0, 1.0] } else { &[-1.0] };
+        let has_both_signs = (0..basis.orbit_length()).any(|n| basis.share(n) < 0.0);
+        let signs: &[f64] = if has_both_signs { &[-1.0, 1.0] } else { &[-1.0] };
         for (j, sign) in (0..basis.unknowns()).flat_map(|j| signs.iter().map(move |sign| (j, *sign))) {
             all.push(Inequality { terms: vec![(j, sign)], limit: 0.0 });
         }
@@ -27,7 +28,7 @@ fn sparse(factors: impl Iterator<Item = f64>, limit: f64) -> Inequality {
 }
 
 /// Each sample of each step response, as a factor for each unknown: the sum of the taps that the step has passed.
-/// The second half of a response mirrors the first, so it is left out.
+/// With linear phase the second half of a response mirrors the first, so it is left out.
 fn step_samples(basis: &Basis) -> Vec<Vec<f64>> {
     let [width, height] = basis.size.map(|side| side as isize);
     let mut samples = Vec::new();
@@ -36,7 +37,8 @@ fn step_samples(basis: &Basis) -> Vec<Vec<f64>> {
         let place =
             |[row, column]: [usize; 2]| x * (2 * column as isize + 1 - width) + y * (2 * row as isize + 1 - height);
         let first = -(x.abs() * (width - 1) + y.abs() * (height - 1));
-        for last in (first..0).step_by(2) {
+        let end = if basis.form.is_general() { -first } else { 0 };
+        for last in (first..end).step_by(2) {
             let factors = basis.gather(|tap| f64::from(place(tap) <= last));
             // Symmetry makes some directions the same.
             if !samples.contains(&factors) {

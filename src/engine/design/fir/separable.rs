@@ -16,9 +16,11 @@ use super::merit::Merit;
 use super::minimax::{Minimax, finish};
 use crate::engine::analysis::compliance::measure;
 use crate::engine::analysis::cost::{Cost, Structure};
+use crate::engine::design::dc::with_exact_slope;
 use crate::engine::design::designer::{Designer, Sizes};
 use crate::engine::design::search::{Attempt, grown};
 use crate::engine::design::{Brief, Proposal, Size};
+use crate::engine::filter::{Kernel, System};
 use crate::engine::numeric::basis::Basis;
 use crate::engine::numeric::low_rank::Spans;
 use crate::engine::numeric::programme::chebyshev::Inequality;
@@ -90,7 +92,7 @@ fn of_least_rank(brief: &Brief, full: Proposal) -> Result<Proposal> {
 /// A trial ends as soon as its verdict is plain.
 fn refitted(brief: &Brief, full: &Proposal, rank: usize, is_trial: bool) -> Result<Attempt> {
     let basis = brief.basis(full.size);
-    let problem = Problem::new(brief, &basis);
+    let problem = Problem::new(brief, &basis)?;
     let mut exchange = Exchange::new(&problem, finish(brief).1);
     let ringing = exchange.tighten_ringing(ROOM_TO_RING * brief.spec.tightest_tolerance());
     let mut fit = Fit { brief, basis: &basis, rank, exchange, ringing };
@@ -160,7 +162,7 @@ impl Fit<'_> {
             .ok_or_else(|| failure!(NoSolution, "the kernel cannot be separated; use the minimax method"))
     }
 
-    /// The nearest kernel of the rank, with its gain at DC exact.
+    /// The nearest kernel of the rank, with its gain or its slope at DC exact.
     fn cut(&mut self, unknowns: &[f64]) -> Result<Cut> {
         let taps = self.basis.taps(unknowns);
         let spans = self.spans(&taps)?;
@@ -173,6 +175,7 @@ impl Fit<'_> {
                 taps.scaled_add(lack / change.sum(), &change);
             }
         }
+        let taps = with_exact_slope(System::fir(Kernel::centred(&taps)), self.brief.dc_slope).kernels()[0].real_part();
         let unknowns = self.basis.nearest(&taps);
         let merit = Merit::new(self.exchange.ratio_of(&unknowns), &self.ringing, &unknowns);
         Ok(Cut { unknowns, merit })

@@ -83,8 +83,7 @@ impl<'a> Thinning<'a> {
 
     /// The unknowns that may go, from the one that counts least. The centre stays, since it sets the gain at DC.
     fn by_importance(&self, unknowns: &[f64]) -> Vec<usize> {
-        let mut order = self.kept(&self.dropped);
-        order.remove(0);
+        let mut order: Vec<usize> = self.kept(&self.dropped).into_iter().skip(1).collect();
         let importance = |j: &usize| unknowns[*j].powi(2) / self.basis.distinct_taps(*j);
         order.sort_by(|a, b| importance(a).total_cmp(&importance(b)));
         order
@@ -102,7 +101,9 @@ impl<'a> Thinning<'a> {
         let basis = self.basis.only(&kept);
         let mut trial = self.quiet.unseen();
         trial.wants_only_a_success = true;
-        let optimum = Exchange::new(&Problem::new(&trial, &basis), finish(self.brief).1).run(Aim::Verdict)?;
+        // Too few taps may be left for the equalities.
+        let Ok(problem) = Problem::new(&trial, &basis) else { return Ok(false) };
+        let optimum = Exchange::new(&problem, finish(self.brief).1).run(Aim::Verdict)?;
         let met = self.if_met(&basis, &optimum.filter);
         if let Some(proposal) = &met {
             (self.brief.session.draft)(proposal, optimum.filter.ratio);
@@ -119,7 +120,7 @@ impl<'a> Thinning<'a> {
 
     /// Drops as many as it can of the taps that reweighting makes small. `false` if even all the taps miss the bands.
     fn reweigh(&mut self) -> Result<bool> {
-        let problem = Problem::new(self.quiet, &self.basis);
+        let problem = Problem::new(self.quiet, &self.basis)?;
         let mut exchange = Exchange::new(&problem, finish(self.brief).1);
         let least = exchange.least()?;
         if least.ratio > 1.0 {
@@ -165,7 +166,7 @@ impl<'a> Thinning<'a> {
     fn finished(&self, count: usize) -> Result<Proposal> {
         let basis = self.basis.only(&self.kept(&self.dropped[..count]));
         let (aim, gap) = finish(self.brief);
-        let optimum = Exchange::new(&Problem::new(self.quiet, &basis), gap).run(aim)?;
+        let optimum = Exchange::new(&Problem::new(self.quiet, &basis)?, gap).run(aim)?;
         // So close a call can fall either way.
         Ok(self.if_met(&basis, &optimum.filter).unwrap_or_else(|| Proposal::fir(&self.basis, &self.unknowns)))
     }

@@ -12,6 +12,7 @@ use crate::engine::design::designer::{Designer, Sizes};
 use crate::engine::design::search::{Reach, SizeSearch};
 use crate::engine::design::{Brief, Proposal};
 use crate::engine::filter::{Kernel, System};
+use crate::engine::numeric::basis::offset_from_centre;
 use crate::engine::numeric::search::golden_minimum;
 use crate::engine::numeric::{Point, point};
 use crate::engine::{Result, ensure};
@@ -51,6 +52,20 @@ fn bessel(x: f64) -> f64 {
     puruspe::In(0, x)
 }
 
+/// Adds as much of the window times x, and times y, as makes a unit ramp along each axis give `slope`.
+fn make_slope_exact(taps: &mut Array2<f64>, window: &Array2<f64>, slope: Point) {
+    let size = [taps.ncols(), taps.nrows()];
+    for axis in [point(1.0, 0.0), point(0.0, 1.0)] {
+        let offsets = Array2::from_shape_fn(taps.dim(), |tap| offset_from_centre(size, tap.into()).dot(axis));
+        let correction = window * &offsets;
+        let missing_moment = -slope.dot(axis) - (&*taps * &offsets).sum();
+        let own_moment = (&correction * &offsets).sum();
+        if own_moment > 0.0 {
+            taps.scaled_add(missing_moment / own_moment, &correction);
+        }
+    }
+}
+
 impl Window {
     /// The window at `t` half-widths from its centre. It is zero from 1 on.
     fn profile(&self, t: f64, beta: f64) -> f64 {
@@ -85,6 +100,11 @@ impl Window {
                 // The window's own response is the narrowest bump at DC that this size and these side lobes allow.
                 let missing = target - taps.sum();
                 taps.scaled_add(missing / weights.sum(), &weights);
+            }
+            if let Some(slope) = brief.dc_slope {
+                make_slope_exact(&mut taps, &weights, slope);
+                // The correction's rounding must not break the kernel's mirror symmetry.
+                taps = basis.taps(&basis.nearest(&taps));
             }
             System::fir(Kernel::centred(&taps))
         };

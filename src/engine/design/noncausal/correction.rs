@@ -11,17 +11,19 @@ use ndarray::Array2;
 use crate::engine::Result;
 use crate::engine::analysis::survey::{Area, Domain, Survey};
 use crate::engine::design::Brief;
+use crate::engine::design::brief::TapEquality;
 use crate::engine::design::brief::ideal::cell_centres;
 use crate::engine::design::points::{distinct, edge_nodes, error_peaks, grid_nodes};
 use crate::engine::filter::{Kernel, Section};
 use crate::engine::numeric::amplitude::Amplitude;
 use crate::engine::numeric::basis::Basis;
+use crate::engine::numeric::equalities::Equalities;
 use crate::engine::numeric::extrema::Surface;
 use crate::engine::numeric::nodes::Nodes;
 use crate::engine::numeric::programme::chebyshev::{Limit, Programme, Row, RowPair};
 use crate::engine::numeric::programme::interior_point::{Gap, InteriorPoint};
 use crate::engine::numeric::programme::normal_equations::{Hessian, Pull};
-use crate::engine::numeric::{Point, largest};
+use crate::engine::numeric::{Form, Point, largest};
 
 /// Ten to twenty are the rule.
 const MOST_ROUNDS: usize = 60;
@@ -55,6 +57,23 @@ impl Surface for Ratio<'_> {
     }
 }
 
+/// The slope of B / A at DC is a first moment of B over the sum of A, so it is exact where moment − slope × sum = 0.
+/// Adds those equalities to the programme, and changes the numerator of `start` to satisfy them.
+fn hold_the_slope(moments: Vec<TapEquality>, programme: &mut Programme, start: &mut [f64]) {
+    let [numerator, denominator] = [&programme.bases[0], &programme.bases[1]];
+    let sum: f64 = start[numerator.unknowns()..].iter().sum();
+    let on_numerator = moments.iter().map(|moment| (moment.factors(numerator), moment.value() * sum));
+    let on_both = moments
+        .iter()
+        .map(|moment| ([moment.factors(numerator), vec![-moment.value(); denominator.unknowns()]].concat(), 0.0));
+    if let Some((on_numerator, on_both)) =
+        Equalities::new(on_numerator.collect()).zip(Equalities::new(on_both.collect()))
+    {
+        on_numerator.project(start);
+        programme.equalities = on_both;
+    }
+}
+
 pub struct Correction<'a> {
     brief: &'a Brief<'a>,
     sizes: [[usize; 2]; 2],
@@ -72,8 +91,8 @@ impl<'a> Correction<'a> {
     pub fn new(brief: &'a Brief, sizes: [[usize; 2]; 2], floor: f64) -> Self {
         let frame = [0, 1].map(|axis| sizes[0][axis].max(sizes[1][axis]));
         let symmetry = brief.symmetry.in_frame(sizes[0]).in_frame(sizes[1]);
-        let numerator = Basis::new(frame, symmetry, brief.spec.is_antisymmetric()).within(sizes[0]);
-        let denominator = Basis::new(frame, numerator.symmetry, false).within(sizes[1]);
+        let numerator = Basis::new(frame, symmetry, brief.form).within(sizes[0]);
+        let denominator = Basis::new(frame, numerator.symmetry, Form::Symmetric).within(sizes[1]);
         let symmetry = numerator.symmetry;
         let density = (2 * frame[0].max(frame[1])).max(16);
         let edges = distinct(edge_nodes(brief.spec, 0.7 / density as f64), symmetry);
@@ -84,7 +103,10 @@ impl<'a> Correction<'a> {
         let mut start = vec![0.0; split + denominator.unknowns()];
         start[0] = 0.5 * brief.dc_gain.unwrap_or(0.0);
         start[split] = 0.5;
-        let programme = Programme::new(vec![numerator, denominator], nodes, Vec::new());
+        let mut programme = Programme::new(vec![numerator, denominator], nodes, Vec::new());
+        if brief.dc_slope.is_some() {
+            hold_the_slope(brief.tap_equalities(sizes[0]), &mut programme, &mut start);
+        }
         let best = (start, f64::INFINITY);
         let mut correction = Self { brief, sizes, floor, density, programme, limits: Vec::new(), best };
         correction.hold(wanted);

@@ -19,6 +19,7 @@ pub fn carried(design: &Design, data: &Sampling) -> Result<Carried> {
     result.design.sampling = Some(data.clone());
     let Some(own) = &design.sampling else {
         result.allow_for_oblong_cells(data);
+        result.has_moved |= result.design.bands_per_sample() != design.bands;
         return Ok(result);
     };
     let data = &result.completed(data, own);
@@ -61,10 +62,13 @@ pub fn misfits(design: &Design, steps: Option<&Sampling>, bearings: Option<[f64;
     let mut misfits = Vec::new();
     let would_move = |steps: &&Sampling| carried(design, steps).map_or(true, |carried| carried.has_moved);
     if let Some(steps) = steps.filter(would_move) {
-        let own = design.sampling.as_ref().map_or("square cells".into(), |own| format!("steps of {own}"));
+        let unknown = if design.is_per_unit() { "steps of one unit" } else { "square cells" };
+        let own = design.sampling.as_ref().map_or(unknown.into(), |own| format!("steps of {own}"));
+        let effect =
+            if design.is_per_unit() { "its slope has the wrong scale" } else { "its bands mean other wavelengths" };
         misfits.push(format!(
-            "the filter was made for {own}, and the data's steps are {steps}. It is applied as it is, so its bands \
-             mean other wavelengths here; to keep their meaning, apply its design instead"
+            "the filter was made for {own}, and the data's steps are {steps}. It is applied as it is, so {effect} \
+             here; to avoid that, apply its design instead"
         ));
     }
     if bearings.is_some_and(|bearings| turn_to_grid(&mut design.clone(), bearings)) {
@@ -156,7 +160,7 @@ impl Carried {
 /// Whether the taper could stand in for the design's method.
 fn may_be_tapered(design: &Design) -> bool {
     let method = &design.method.options;
-    design.bits.is_none() && !design.ringing().is_limited() && !method.is_taper() && method.follows_the_bands()
+    !design.needs_coefficients() && !method.is_taper() && method.follows_the_bands()
 }
 
 /// Whether bands that were carried over have become too narrow for their method to be worth a try.

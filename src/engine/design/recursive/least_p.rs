@@ -16,7 +16,7 @@ use crate::engine::design::brief::ideal::cell_centres;
 use crate::engine::design::points::{edge_nodes, error_peaks};
 use crate::engine::filter::{Kernel, System, Term};
 use crate::engine::numeric::amplitude::Amplitude;
-use crate::engine::numeric::basis::Basis;
+use crate::engine::numeric::basis::{Basis, offset_from_centre};
 use crate::engine::numeric::dense::{Cholesky, product, times};
 use crate::engine::numeric::extrema::Surface;
 use crate::engine::numeric::nodes::Nodes;
@@ -32,6 +32,8 @@ pub struct Fit<'a> {
     /// Each denominator's offsets, without the origin.
     masks: Vec<Vec<Offset>>,
     power: i32,
+    /// Where the gain or the slope at DC is to be exact: the factor of each of B's unknowns in it, and its value.
+    at_dc: Option<(Vec<f64>, f64)>,
     /// The numerator's unknowns, then each denominator's coefficients.
     unknowns: Vec<f64>,
     samples: Vec<(Point, Limit)>,
@@ -71,15 +73,23 @@ impl Evaluation {
     }
 }
 
+/// The factors of the unknowns in the gain at DC or in a derivative's slope there, and the value that it must have.
+fn exact_at_dc(brief: &Brief, basis: &Basis) -> Option<(Vec<f64>, f64)> {
+    let Some(slope) = brief.dc_slope else { return brief.dc_gain.map(|gain| (vec![1.0; basis.unknowns()], gain)) };
+    let factors = basis.gather(|tap| -offset_from_centre(basis.size, tap).dot(slope) / slope.length());
+    factors.iter().any(|factor| *factor != 0.0).then_some((factors, slope.length()))
+}
+
 impl<'a> Fit<'a> {
     pub fn new(brief: &'a Brief<'a>, numerator: &Kernel, factors: &[(Vec<Offset>, Kernel)], power: i32) -> Self {
         // A half-plane mask has no mirror symmetry, so the numerator is left free to make up for it.
-        let basis = Basis::new(numerator.size(), Symmetry::default(), brief.spec.is_antisymmetric());
+        let basis = Basis::new(numerator.size(), Symmetry::default(), brief.form);
         let masks: Vec<Vec<Offset>> = factors.iter().map(|(mask, _)| mask[1..].to_vec()).collect();
         let coefficients = factors.iter().flat_map(|(mask, factor)| mask[1..].iter().map(|&(x, y)| factor.at(x, y).re));
         let unknowns = basis.nearest(&numerator.real_part()).into_iter().chain(coefficients).collect();
         let mut fit = Self {
             brief,
+            at_dc: exact_at_dc(brief, &basis),
             basis,
             masks,
             power,
@@ -124,26 +134,27 @@ impl<'a> Fit<'a> {
         self.denominators(unknowns).iter().map(|kernel| kernel.values.sum().re).collect()
     }
 
-    /// B(0) = gain × Π Dᵢ(0)^power, where the gain at DC is to be exact. Each function of B is 1 there.
+    /// Makes B's own gain or slope at DC the wanted one × Π Dᵢ(0)^power, where that is to be exact.
     fn with_exact_dc(&self, mut unknowns: Vec<f64>) -> Vec<f64> {
-        let Some(target) = self.brief.dc_gain else { return unknowns };
+        let Some((factors, target)) = &self.at_dc else { return unknowns };
         let wanted = target * self.denominator_sums(&unknowns).iter().product::<f64>().powi(self.power);
         let numerator = &mut unknowns[..self.basis.unknowns()];
-        let sum: f64 = numerator.iter().sum();
+        let sum = dot(numerator, factors);
         // The denominators amplify a change near their resonances, so it goes where B is large already.
         let is_scalable = (0.25..4.0).contains(&(wanted / sum));
-        let even_share = (wanted - sum) / numerator.len() as f64;
-        for value in numerator {
-            *value = if is_scalable { *value * wanted / sum } else { *value + even_share };
+        let even_share = (wanted - sum) / dot(factors, factors);
+        for (value, factor) in numerator.iter_mut().zip(factors) {
+            *value = if is_scalable { *value * wanted / sum } else { *value + even_share * factor };
         }
         unknowns
     }
 
-    /// The gradient of B(0) − gain × Π Dᵢ(0)^power, which a step must not change.
+    /// The gradient of what [`Self::with_exact_dc`] makes zero, which a step must not change.
     fn dc_gradient(&self) -> Option<Vec<f64>> {
         let sums = self.denominator_sums(&self.unknowns);
-        let wanted = self.brief.dc_gain? * sums.iter().product::<f64>().powi(self.power);
-        let mut gradient = vec![1.0; self.basis.unknowns()];
+        let (factors, target) = self.at_dc.as_ref()?;
+        let wanted = target * sums.iter().product::<f64>().powi(self.power);
+        let mut gradient = factors.clone();
         for (mask, sum) in self.masks.iter().zip(sums) {
             gradient.extend(mask.iter().map(|_| -f64::from(self.power) * wanted / sum));
         }

@@ -30,7 +30,10 @@ impl Estimate {
             let needed = crossing.direction * length(crossing);
             sides = point(sides.x.max(needed.x.abs()), sides.y.max(needed.y.abs()));
         }
-        Self { side: hardest.as_ref().map_or(Self::SMALL, length), sides, hardest }
+        // A delay moves the large taps off the centre, and as many are needed beyond them as before.
+        let delay = spec.constraints.delay.unwrap_or_default();
+        let extra = point(delay.x.abs(), delay.y.abs()) * 2.0;
+        Self { side: hardest.as_ref().map_or(Self::SMALL, length) + extra.reach(), sides: sides + extra, hardest }
     }
 
     /// By how much each added tap should lower the logarithm of the worst ratio: 7.3 dB × the width, in nepers.

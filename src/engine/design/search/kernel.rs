@@ -56,12 +56,23 @@ impl SizeSearch {
             ),
             Ending::Plateau(sides) => (
                 format!(
-                    "the search stopped, since {} comes no nearer to the bands than {}",
+                    "the search stopped, since {} comes hardly nearer to the bands than {}",
                     Size::Fixed(size_at(sides[1])),
                     Size::Fixed(size_at(sides[0]))
                 ),
-                "allow more ringing, or use a wider transition or a looser tolerance".into(),
+                match brief.spec.ringing.is_limited() {
+                    true => "allow more ringing, or use a wider transition or a looser tolerance".into(),
+                    false => {
+                        "centre the transition on the edge of the nyquist lattice's cell, or remove the lattice".into()
+                    }
+                },
             ),
+            Ending::Jump => {
+                let nearest = trials.nearest();
+                return Ok(trials
+                    .take(nearest)
+                    .noting("no size can meet a target that jumps, so none was searched for"));
+            }
         };
         let nearest = trials.nearest();
         Ok(Proposal { advice: Some(advice), ..trials.take(nearest).noting(note) })

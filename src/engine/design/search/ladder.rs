@@ -12,10 +12,14 @@ use crate::engine::numeric::largest;
 const CAUTIOUS_SIDE: usize = 33;
 /// The fall can steepen by this factor beyond the sizes at which it was measured.
 const STEEPENING: f64 = 1.5;
-/// With a limit on ringing the ratio falls in stairs, if at all. The search ends at a cautious size or more, if that
-/// gains under [`NO_GAIN`] on a side so many times shorter.
+/// With a limit on ringing or a Nyquist lattice the ratio falls in stairs, if at all. The search then ends at a cautious
+/// size or more, if that gains under [`NO_GAIN`] on a side so many times shorter.
 const MUCH_LONGER: f64 = 1.6;
 const NO_GAIN: f64 = 0.02;
+/// It also ends if this many times the steepest fall so far would not meet the bands at the longest side.
+const SLOW_FALL_MARGIN: f64 = 3.0;
+/// The side that shows what coefficients make of a target that jumps.
+const SIDE_FOR_A_JUMP: usize = 21;
 
 pub enum Ending {
     Met(Sides),
@@ -24,8 +28,10 @@ pub enum Ending {
         needed: usize,
         limit: usize,
     },
-    /// The ratio did not fall between these two sides.
+    /// The ratio hardly fell between these two sides.
     Plateau([usize; 2]),
+    /// A target jumps, so no size can meet the bands.
+    Jump,
 }
 
 pub struct Ladder<'a> {
@@ -58,11 +64,14 @@ pub fn odd(side: f64) -> usize {
     (side.clamp(1.0, 1e6) as usize) | 1
 }
 
-fn level_stretch(rungs: &[Rung], cautious: usize) -> Option<[usize; 2]> {
-    let last = rungs.last().filter(|last| last.side >= cautious)?;
+/// Two sides between which the ratio has fallen too little to go on, or too slowly to meet the bands within the `limit`.
+fn level_stretch(rungs: &[Rung], cautious: usize, limit: usize) -> Option<[usize; 2]> {
+    let (last, earlier) = rungs.split_last().filter(|(last, _)| last.side >= cautious)?;
+    let steepest_fall = largest(earlier.iter().map(|rung| rung.fall_to(*last)));
+    let is_too_slow = last.excess > SLOW_FALL_MARGIN * steepest_fall * limit as f64;
     let is_well_before = |rung: &&Rung| MUCH_LONGER * rung.side as f64 <= last.side as f64;
-    let earlier = rungs.iter().filter(is_well_before).find(|earlier| earlier.excess - last.excess < NO_GAIN)?;
-    Some([earlier.side, last.side])
+    let is_level = |earlier: &&Rung| is_too_slow || earlier.excess - last.excess < NO_GAIN;
+    Some([earlier.iter().filter(is_well_before).find(is_level)?.side, last.side])
 }
 
 impl Ladder<'_> {
@@ -72,16 +81,24 @@ impl Ladder<'_> {
         };
         let limit = longest(&|size| trials.reach.searches(trials.brief, size));
         let cautious = longest(&|[width, height]| width * height <= CAUTIOUS_SIDE.pow(2)).min(limit);
-        let can_plateau = trials.brief.spec.ringing.is_limited();
+        let brief = trials.brief;
+        let can_plateau = brief.spec.ringing.is_limited() || brief.spec.constraints.nyquist.is_some();
+        let shortest =
+            (1..limit).step_by(2).find(|side| brief.check_size((self.size_at)(*side)).is_ok()).unwrap_or(limit);
+        brief.check_size((self.size_at)(shortest))?;
+        if !brief.spec.jumps([false; 2]).is_empty() {
+            trials.excess((self.size_at)(SIDE_FOR_A_JUMP.clamp(shortest, limit)))?;
+            return Ok(Ending::Jump);
+        }
 
         let mut rungs: Vec<Rung> = Vec::new();
-        let mut side = odd(self.estimate.side).min(cautious);
+        let mut side = odd(self.estimate.side).min(cautious).max(shortest);
         loop {
             rungs.push(Rung { side, excess: trials.excess((self.size_at)(side))? });
             rungs.sort_by_key(|rung| rung.side);
             let next = match rungs.iter().position(|rung| rung.excess <= 0.0) {
                 Some(first_met) => self.downward(&rungs, first_met),
-                None => match level_stretch(&rungs, cautious).filter(|_| can_plateau) {
+                None => match level_stretch(&rungs, cautious, limit).filter(|_| can_plateau) {
                     Some(sides) => Err(Ending::Plateau(sides)),
                     None => self.upward(&rungs, cautious, limit),
                 },

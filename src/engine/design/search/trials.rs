@@ -21,10 +21,11 @@ impl Reach {
     const SEARCHED_UNKNOWNS: usize = 2120;
 
     fn allows(self, brief: &Brief, size: Sides, most_unknowns: usize) -> bool {
-        let symmetry = brief.symmetry_in(size);
+        let symmetry = brief.symmetry.in_frame(size);
         // Each axis of symmetry holds unknowns that have fewer images.
         let folded = if symmetry.axes { size.map(|side| side + 1) } else { size };
-        let unknowns = folded[0] * folded[1] / symmetry.order();
+        let tied_taps = if brief.form.is_general() { symmetry.order() / 2 } else { symmetry.order() };
+        let unknowns = folded[0] * folded[1] / tied_taps;
         size[0].max(size[1]) <= limits::DESIGN_SIDE && (self == Self::AnySize || unknowns <= most_unknowns)
     }
 
@@ -52,7 +53,12 @@ impl<'a> Trials<'a> {
 
     /// The logarithm of the worst ratio: at most 0 where the bands are met.
     pub fn excess(&mut self, size: Sides) -> Result<f64> {
+        /// What a size counts as if the constraints rule it out: a wide miss, which a secant can still use.
+        const RULED_OUT: f64 = 5.0;
         if !self.tried.contains_key(&size) {
+            if self.brief.check_size(size).is_err() {
+                return Ok(RULED_OUT);
+            }
             self.brief.control.report(format!("trying {}×{}", size[0], size[1]), None)?;
             let proposal = (self.design)(size)?;
             let ratio = self.ratio(&proposal);

@@ -4,14 +4,17 @@
 //! Σ factor[p] × polynomial[p](node) − give × t ≤ limit      for every row.
 //! ```
 //!
-//! An FIR filter has one polynomial, and a ratio B / A has two. The unknowns u are their coefficients, then t.
-//! All the rows together are G u ≤ limits, with the [`Inequality`]s first.
+//! A linear-phase FIR filter has one polynomial, and a ratio B / A has two. A kernel with no symmetry also has two, the
+//! real and the imaginary part of its response, which share their coefficients. The unknowns u are the coefficients,
+//! then t. All the rows together are G u ≤ limits, with the [`Inequality`]s first. The coefficients may also be bound
+//! by [`Equalities`].
 
 use faer::Mat;
 
-use crate::engine::numeric::basis::Basis;
+use crate::engine::numeric::basis::{Basis, Component};
+use crate::engine::numeric::equalities::Equalities;
 use crate::engine::numeric::nodes::Nodes;
-use crate::engine::numeric::{Point, norm};
+use crate::engine::numeric::{Complex, Point, add_scaled, norm};
 
 /// What an amplitude should stay between, and how far it may stray beyond each end at a level of 1.
 #[derive(Clone, Copy, Debug)]
@@ -65,13 +68,41 @@ pub struct RowPair {
 impl RowPair {
     /// Keeps the first polynomial within `limit`.
     pub fn within(node: usize, limit: Limit) -> Self {
+        Self::along(node, Complex::ONE, limit)
+    }
+
+    /// Keeps the part of a complex response that lies along the unit vector `direction` within `limit`.
+    pub fn along(node: usize, direction: Complex, limit: Limit) -> Self {
         let row = |(sign, end, tolerance): (f64, f64, f64)| Row {
-            factors: [sign / tolerance, 0.0],
+            factors: [direction.re, direction.im].map(|part| sign * part / tolerance),
             give: 1.0,
             limit: sign * end / tolerance,
         };
         Self { node, rows: limit.ends().map(row) }
     }
+
+    /// Whether both rows limit the same combination of the polynomials, one from above and one from below.
+    fn is_two_sided(&self) -> bool {
+        /// The sine of an angle that is only rounding.
+        const PARALLEL: f64 = 1e-14;
+        let [upper, lower] = self.rows.map(|row| Point::from(row.factors));
+        let is_parallel = upper.cross(lower).abs() <= PARALLEL * upper.dot(lower).abs();
+        is_parallel && upper.dot(lower) < 0.0 && self.rows[0].give > 0.0
+    }
+
+    /// For a two-sided pair: each row's factor on the value that it limits.
+    pub fn factors_on_its_value(&self) -> [f64; 2] {
+        let [upper, lower] = self.rows.map(|row| Point::from(row.factors).length());
+        [upper, -lower]
+    }
+}
+
+/// One of a programme's polynomials.
+struct Polynomial<'a> {
+    basis: &'a Basis,
+    component: Component,
+    /// Where its coefficients start among the unknowns.
+    start: usize,
 }
 
 /// Σ factor × coefficient ≤ limit, at any level.
@@ -97,13 +128,14 @@ impl Inequality {
 pub struct Programme {
     pub bases: Vec<Basis>,
     pub nodes: Nodes,
+    pub equalities: Equalities,
     pub inequalities: Vec<Inequality>,
     pub pairs: Vec<RowPair>,
 }
 
 impl Programme {
     pub fn new(bases: Vec<Basis>, nodes: Nodes, pairs: Vec<RowPair>) -> Self {
-        Self { bases, nodes, inequalities: Vec::new(), pairs }
+        Self { bases, nodes, equalities: Equalities::default(), inequalities: Vec::new(), pairs }
     }
 
     /// Keeps one polynomial within a limit at each of some points.
@@ -120,9 +152,33 @@ impl Programme {
         self.nodes.extend(pairs().map(|pair| other.nodes.point(pair.node)));
     }
 
-    /// Where each polynomial's coefficients start among the unknowns.
-    fn start(&self, polynomial: usize) -> usize {
-        self.bases[..polynomial].iter().map(Basis::unknowns).sum()
+    /// Where the coefficients of the basis with this index start among the unknowns.
+    fn start(&self, basis: usize) -> usize {
+        self.bases[..basis].iter().map(Basis::unknowns).sum()
+    }
+
+    /// In the order of a row's factors.
+    fn polynomials(&self) -> impl Iterator<Item = Polynomial<'_>> {
+        self.bases.iter().enumerate().flat_map(|(index, basis)| {
+            let start = self.start(index);
+            basis.components().iter().map(move |&component| Polynomial { basis, component, start })
+        })
+    }
+
+    /// For each pair of an FIR filter's programme, the value that it limits: the amplitude, or the part of a complex
+    /// response along the pair's direction.
+    pub fn limited_values(&self, coefficients: &[f64]) -> Vec<f64> {
+        let basis = &self.bases[0];
+        if !basis.form.is_general() {
+            let amplitudes = self.nodes.evaluate(basis, coefficients);
+            return self.pairs.iter().map(|pair| amplitudes[pair.node]).collect();
+        }
+        let responses = self.nodes.evaluate_complex(basis, coefficients);
+        let along = |pair: &RowPair| {
+            let direction = Point::from(pair.rows[0].factors);
+            (direction.x * responses[pair.node].re + direction.y * responses[pair.node].im) / direction.length()
+        };
+        self.pairs.iter().map(along).collect()
     }
 
     pub fn unknowns(&self) -> usize {
@@ -152,8 +208,8 @@ impl Programme {
     pub fn multiply(&self, unknowns: &[f64]) -> Vec<f64> {
         let mut sides: Vec<f64> = self.inequalities.iter().map(|inequality| inequality.side(unknowns)).collect();
         sides.resize(self.count(), 0.0);
-        for (p, basis) in self.bases.iter().enumerate() {
-            let values = self.nodes.evaluate(basis, &unknowns[self.start(p)..]);
+        for (p, Polynomial { basis, component, start }) in self.polynomials().enumerate() {
+            let values = self.nodes.evaluate_component(basis, component, &unknowns[start..]);
             let level = if p == 0 { unknowns[unknowns.len() - 1] } else { 0.0 };
             for (pair, sides) in self.by_pair_mut(&mut sides) {
                 for (side, row) in sides.iter_mut().zip(&pair.rows) {
@@ -195,6 +251,16 @@ impl Programme {
         sums
     }
 
+    /// For each coefficient, Σ weight × `scale` × its factor in the row, over the rows of the pairs.
+    fn per_coefficient(&self, weights: &[f64], scale: impl Fn(&Row) -> f64) -> Vec<f64> {
+        let mut sums = vec![0.0; self.unknowns() - 1];
+        for (p, Polynomial { basis, component, start }) in self.polynomials().enumerate() {
+            let weights = self.per_node(weights, |row| scale(row) * row.factors[p]);
+            add_scaled(&mut sums[start..], 1.0, &self.nodes.correlate_component(basis, component, &weights));
+        }
+        sums
+    }
+
     /// Σ weight × value over the rows of the pairs.
     fn total(&self, weights: &[f64], value: impl Fn(&Row) -> f64) -> f64 {
         let of_pair = |(pair, weights): (&RowPair, &[f64; 2])| {
@@ -205,10 +271,7 @@ impl Programme {
 
     /// Gᵀ z.
     pub fn transposed(&self, weights: &[f64]) -> Vec<f64> {
-        let mut sums = Vec::with_capacity(self.unknowns());
-        for (p, basis) in self.bases.iter().enumerate() {
-            sums.extend(self.nodes.correlate(basis, &self.per_node(weights, |row| row.factors[p])));
-        }
+        let mut sums = self.per_coefficient(weights, |_| 1.0);
         sums.push(-self.total(weights, |row| row.give));
         for (inequality, weight) in self.inequalities.iter().zip(weights) {
             for (j, factor) in &inequality.terms {
@@ -222,10 +285,11 @@ impl Programme {
     ///
     /// With z ≥ 0, the rows add up to t Σ give z ≥ r·x − limits·z, where r is Gᵀz without its last entry. Where the
     /// rows of a pair are opposite, only their net weight moves r, so it all goes to one. That mends a weight under
-    /// zero, and tightens the bound.
+    /// zero, and tightens the bound. The equalities fix the part of r·x that lies along their normals.
     pub fn proven_level(&self, mut duals: Vec<f64>, reach: f64) -> f64 {
         for (pair, duals) in self.by_pair_mut(&mut duals) {
-            if let [[upper, 0.0], [lower, 0.0]] = pair.rows.map(|row| row.factors) {
+            if pair.is_two_sided() {
+                let [upper, lower] = pair.factors_on_its_value();
                 let net = duals[0] * upper + duals[1] * lower;
                 *duals = [net / upper, net / lower];
             }
@@ -237,22 +301,26 @@ impl Programme {
         let gives = -residual.pop().unwrap_or_default();
         let of_inequalities: f64 = self.inequalities.iter().zip(&duals).map(|(one, dual)| one.limit * dual).sum();
         let limits = of_inequalities + self.total(&duals, |row| row.limit);
-        (-limits - norm(&residual) * reach) / gives
+        let fixed_part = self.equalities.remove_normal_part(&mut residual);
+        (fixed_part - limits - norm(&residual) * reach) / gives
     }
 
     /// Writes the lower triangle of Gᵀ diag(weights) G.
     pub fn normal_matrix(&self, weights: &[f64], matrix: &mut Mat<f64>) {
         let last = self.unknowns() - 1;
+        let products = |p: usize, q: usize| self.per_node(weights, |row| row.factors[p] * row.factors[q]);
         for (p, rows) in self.bases.iter().enumerate() {
             for (q, columns) in self.bases.iter().enumerate().take(p + 1) {
                 let block = matrix.submatrix_mut(self.start(p), self.start(q), rows.unknowns(), columns.unknowns());
-                let weights = self.per_node(weights, |row| row.factors[p] * row.factors[q]);
-                self.nodes.gram([rows, columns], &weights, p == q, block);
+                if rows.form.is_general() {
+                    self.nodes.complex_gram(rows, [&products(0, 0), &products(1, 1), &products(0, 1)], true, block);
+                } else {
+                    self.nodes.gram([rows, columns], &products(p, q), p == q, block);
+                }
             }
-            let with_level = self.nodes.correlate(rows, &self.per_node(weights, |row| -row.give * row.factors[p]));
-            for (j, sum) in with_level.into_iter().enumerate() {
-                matrix[(last, self.start(p) + j)] = sum;
-            }
+        }
+        for (j, sum) in self.per_coefficient(weights, |row| -row.give).into_iter().enumerate() {
+            matrix[(last, j)] = sum;
         }
         matrix[(last, last)] = self.total(weights, |row| row.give * row.give);
         for (inequality, weight) in self.inequalities.iter().zip(weights) {
@@ -274,7 +342,8 @@ impl Programme {
         };
         let place = |index: &usize| of_pair(*index).map_or(Point::ZERO, |(node, _)| self.nodes.point(node));
         let nodes = Nodes::new(self.bases[0].size, &[], &[], &chosen.iter().map(place).collect::<Vec<_>>());
-        let functions: Vec<Mat<f64>> = self.bases.iter().map(|basis| nodes.matrix(basis)).collect();
+        let written_out = |one: Polynomial| (one.start, nodes.matrix_of_component(one.basis, one.component));
+        let functions: Vec<(usize, Mat<f64>)> = self.polynomials().map(written_out).collect();
 
         let mut matrix = Mat::zeros(chosen.len(), last + 1);
         for (i, &index) in chosen.iter().enumerate() {
@@ -285,10 +354,9 @@ impl Programme {
                 }
                 continue;
             };
-            for (p, functions) in functions.iter().enumerate() {
-                let start = self.start(p);
+            for (p, (start, functions)) in functions.iter().enumerate() {
                 for j in 0..functions.ncols() {
-                    matrix[(i, start + j)] = root * row.factors[p] * functions[(i, j)];
+                    matrix[(i, start + j)] += root * row.factors[p] * functions[(i, j)];
                 }
             }
             matrix[(i, last)] = -root * row.give;

@@ -63,6 +63,7 @@ struct Direction {
 
 impl InteriorPoint {
     /// Starts well inside the rows. `floor` is a level that is known or thought to be out of reach.
+    /// The `coefficients` must satisfy the programme's equalities.
     pub fn new(programme: &Programme, coefficients: &[f64], floor: f64, reach: f64) -> Self {
         /// The level starts above what the rows need by this share of its distance from the floor.
         const MARGIN: f64 = 0.3;

@@ -1,12 +1,13 @@
 //! The linear equations of an interior-point step: (Gᵀ W G + H) Δu = r, with a weight for each row of G, and the
-//! Hessian H of the objective.
+//! Hessian H of the objective. Where the programme has equalities, a step keeps them.
 
 use std::sync::Arc;
 
 use faer::Mat;
 
 use super::chebyshev::Programme;
-use crate::engine::numeric::dense::{Cholesky, add_ridge, times};
+use crate::engine::numeric::dense::{Cholesky, add_ridge, as_column, times};
+use crate::engine::numeric::equalities::Equalities;
 use crate::engine::numeric::{add_scaled, dot, norm};
 use crate::engine::{Control, Result};
 
@@ -145,7 +146,14 @@ impl Factoriser {
         };
         // The level comes last, so leaving out its row and column leaves the factor of the rest.
         let order = n - usize::from(objective.holds_level);
-        Ok(factor.map(|factor| NormalEquations { factor, order, weights }))
+        let equalities = &programme.equalities;
+        Ok(factor.map(|factor| NormalEquations {
+            whitened_equalities: equalities.whitened(&factor, order),
+            equalities: equalities.clone(),
+            factor,
+            order,
+            weights,
+        }))
     }
 
     fn by_cholesky(
@@ -182,6 +190,8 @@ pub struct NormalEquations {
     factor: Cholesky,
     /// How many of the unknowns may move.
     order: usize,
+    equalities: Equalities,
+    whitened_equalities: Equalities,
     pub weights: Vec<f64>,
 }
 
@@ -194,7 +204,10 @@ pub struct Refinement {
 impl NormalEquations {
     pub fn solve(&self, mut right: Vec<f64>) -> Vec<f64> {
         let (moving, held) = right.split_at_mut(self.order);
-        self.factor.solve_leading(moving);
+        self.factor.divide(as_column(moving));
+        self.whitened_equalities.remove_normal_part(moving);
+        self.factor.divide_by_transpose(as_column(moving));
+        self.equalities.remove_normal_part(moving);
         held.fill(0.0);
         right
     }
@@ -204,6 +217,9 @@ impl NormalEquations {
         let mut random = fastrand::Rng::with_seed(0);
         let mut moves =
             Mat::from_fn(self.order, count, |_, _| variance.sqrt() * if random.bool() { 1.0 } else { -1.0 });
+        for j in 0..count {
+            self.whitened_equalities.remove_normal_part(moves.col_as_slice_mut(j));
+        }
         self.factor.divide_by_transpose(moves.as_mut());
         let padded = |j: usize| {
             let mut column = moves.col_as_slice(j).to_vec();
@@ -224,6 +240,8 @@ impl NormalEquations {
         control: &Control,
     ) -> Result<Refinement> {
         let size = |error: &[f64]| norm(&error[..error.len() - 1]);
+        // The multipliers of the equalities take up any error along their normals.
+        self.equalities.remove_normal_part(&mut error);
         let mut least = size(&error);
         let mut best = None;
         let mut change = vec![0.0; error.len()];
@@ -250,6 +268,7 @@ impl NormalEquations {
             add_scaled(&mut sides, length, &moved);
             add_scaled(&mut error, -length, &programme.transposed(&weighted));
             add_scaled(&mut error, -length, &curved);
+            self.equalities.remove_normal_part(&mut error);
             if size(&error) < least {
                 least = size(&error);
                 best = Some((change.clone(), sides.clone()));

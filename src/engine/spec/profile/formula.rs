@@ -45,6 +45,26 @@ pub enum GaborPhase {
     Magnitude,
 }
 
+/// The distance over which a derivative measures its slope.
+#[derive(
+    Clone, Copy, Debug, Default, PartialEq, Eq, IntoStaticStr, VariantArray, Serialize, Deserialize, JsonSchema,
+)]
+#[serde(rename_all = "lowercase")]
+#[strum(serialize_all = "lowercase")]
+pub enum Per {
+    /// The distance between two samples.
+    #[default]
+    Sample,
+    /// One unit of the sampling, such as a metre.
+    Unit,
+}
+
+impl Per {
+    fn is_sample(&self) -> bool {
+        *self == Self::Sample
+    }
+}
+
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(tag = "kind", rename_all = "kebab-case", deny_unknown_fields)]
 pub enum Formula {
@@ -74,8 +94,16 @@ pub enum Formula {
     Array {
         rows: PlaneArray,
     },
-    /// The slope for each sample toward `angle`. The kernel is antisymmetric.
+    /// The slope toward `angle`: a ramp that rises by 1 in that direction gives +1. The kernel is antisymmetric.
     Derivative {
+        #[serde(default)]
+        angle: f64,
+        #[serde(default, skip_serializing_if = "Per::is_sample")]
+        per: Per,
+    },
+    /// The Hilbert transform toward `angle`: a cosine in that direction becomes a sine. The kernel is antisymmetric.
+    Hilbert {
+        #[serde(default)]
         angle: f64,
     },
     /// (S / (S + alpha × noise))^beta, for a signal with the spectrum S, stored in decibels, in white noise of variance
@@ -122,6 +150,13 @@ fn first_order() -> f64 {
     1.0
 }
 
+/// −j sign(u).
+fn hilbert(u: f64) -> Complex {
+    /// The cosine of a right angle is not quite zero, which must not give the line u = 0 a sign.
+    const ROUNDING: f64 = 1e-14;
+    Complex::new(0.0, if u.abs() <= ROUNDING { 0.0 } else { -u.signum() })
+}
+
 fn gabor(frequency: Point, sigma: f64, phase: GaborPhase, f: Point) -> Complex {
     let lobe = gaussian(sigma, f - frequency);
     let mirrored = gaussian(sigma, f + frequency);
@@ -150,7 +185,8 @@ impl Formula {
             }
             Self::Continuation { height, cap } => continuation(*height, *cap, f),
             Self::VerticalDerivative { order } => (PI * f.length()).powf(*order),
-            Self::Derivative { angle } => return Complex::new(0.0, PI * f.dot(Point::toward(*angle))),
+            Self::Derivative { angle, .. } => return Complex::new(0.0, PI * f.dot(Point::toward(*angle))),
+            Self::Hilbert { angle } => return hilbert(f.dot(Point::toward(*angle))),
             Self::Deblur { blur, inverse } => return inverse.of(blur, f),
             Self::ReductionToPole { inclination, declination, cap } => {
                 return reduction_to_pole(*inclination, *declination, *cap, f);
@@ -161,7 +197,7 @@ impl Formula {
 
     pub fn parity(&self) -> Parity {
         match self {
-            Self::Derivative { .. } | Self::Gabor { phase: GaborPhase::Odd, .. } => Parity::Odd,
+            Self::Derivative { .. } | Self::Hilbert { .. } | Self::Gabor { phase: GaborPhase::Odd, .. } => Parity::Odd,
             Self::Gabor { phase: GaborPhase::Magnitude, .. } => Parity::Complex,
             Self::ReductionToPole { .. } => Parity::Mixed,
             Self::Deblur { blur, .. } if !blur.is_symmetric() => Parity::Mixed,
@@ -225,7 +261,7 @@ impl Formula {
                 points.iter().try_for_each(|knot| within("a point's gain", knot.y, 0.0, 1e6))
             }
             Self::Array { rows } => rows.check(),
-            Self::Derivative { angle } => within("angle", *angle, -720.0, 720.0),
+            Self::Derivative { angle, .. } | Self::Hilbert { angle } => within("angle", *angle, -720.0, 720.0),
             Self::Wiener { signal, noise, alpha, beta } => {
                 signal.check()?;
                 within("noise", *noise, 0.0, 1e100)?;

@@ -22,6 +22,14 @@ pub enum Inverse {
 }
 
 impl Inverse {
+    /// The squared frequency under which the spectrum that Wiener's inverse assumes levels off.
+    pub(super) const SPECTRUM_KNEE: f64 = 0.15;
+
+    /// The c for which the greatest value of B³ / (B⁴ + c) is `cap`.
+    pub(super) fn capping_term(cap: f64) -> f64 {
+        27.0 / (256.0 * cap.powi(4))
+    }
+
     /// The response that undoes `blur` at `f`.
     pub fn of(&self, blur: &Blur, f: Point) -> Complex {
         if blur.is_symmetric() {
@@ -35,10 +43,12 @@ impl Inverse {
     /// The gain at `f`, where the blur's is `b`.
     fn gain(&self, b: f64, f: Point) -> f64 {
         match self {
-            Self::Capped { cap } => b.powi(3) / (b.powi(4) + 27.0 / (256.0 * cap.powi(4))),
+            Self::Capped { cap } => b.powi(3) / (b.powi(4) + Self::capping_term(*cap)),
             Self::Iterative { .. } if b.abs() < 1e-9 => 0.0,
             Self::Iterative { steps } => (1.0 - (1.0 - (b * b).min(1.0)).powi(*steps as i32)) / b,
-            Self::Wiener { noise } => b * (1.0 + 0.15 * noise) / (b * b + noise * (f.dot(f) + 0.15)),
+            Self::Wiener { noise } => {
+                b * (1.0 + Self::SPECTRUM_KNEE * noise) / (b * b + noise * (f.dot(f) + Self::SPECTRUM_KNEE))
+            }
         }
     }
 

@@ -7,13 +7,14 @@ mod plane_array;
 mod point_spread;
 mod potential;
 mod radial;
+mod taylor;
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Deserializer, Serialize, de};
 use serde_json::{Map, Value};
 
 pub use blur::Blur;
-pub use formula::{Formula, GaborPhase, Parity};
+pub use formula::{Formula, GaborPhase, Parity, Per};
 pub use inverse::Inverse;
 pub use plane_array::PlaneArray;
 pub use point_spread::PointSpread;
@@ -62,6 +63,11 @@ impl Profile {
         is_unscaled(&self.scale)
     }
 
+    /// Whether it is a derivative whose slope is per unit of length.
+    pub fn is_per_unit(&self) -> bool {
+        matches!(self.formula, Formula::Derivative { per: Per::Unit, .. })
+    }
+
     pub fn parity(&self) -> Parity {
         match self.formula.parity() {
             Parity::Odd if self.complement => Parity::Mixed,
@@ -71,6 +77,10 @@ impl Profile {
 
     /// The same profile on a plane where each frequency lies `by` times as far out.
     pub fn stretched(&self, by: Point) -> Self {
+        if self.is_per_unit() {
+            // Its slope follows from the design's sampling, which changes with the plane.
+            return self.clone();
+        }
         let scale = self.scale.divided(by);
         // Where the formula's own lengths can take up the change along x, they stay true counts of samples.
         let Some(formula) = self.formula.lengthened(scale.x) else { return Self { scale, ..self.clone() } };

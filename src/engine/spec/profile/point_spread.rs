@@ -6,7 +6,7 @@ use ndarray::Array2;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::engine::numeric::{Complex, Point, fft, largest};
+use crate::engine::numeric::{Complex, Point, fft, largest, point};
 use crate::engine::{Result, ensure};
 
 const LONGEST_SIDE: usize = 255;
@@ -64,18 +64,23 @@ impl PointSpread {
         Ok(())
     }
 
+    /// Each cell's offset from the point, and its share of the total.
+    pub(super) fn shares(&self) -> impl Iterator<Item = (Point, f64)> + '_ {
+        let [middle_column, middle_row] = self.size().map(|side| (side / 2) as f64);
+        let total = self.total();
+        self.rows.iter().enumerate().flat_map(move |(row, values)| {
+            let offset = move |column: usize| point(column as f64 - middle_column, row as f64 - middle_row);
+            values.iter().enumerate().map(move |(column, value)| (offset(column), value / total))
+        })
+    }
+
     fn tabulated(&self) -> Array2<Complex> {
         let [width, height] = self.size();
         let cells = |side: usize| (OVERSAMPLING * side).next_power_of_two().max(SMALLEST_TABLE);
-        let total = self.total();
         let mut wrapped = Array2::zeros((cells(height), cells(width)));
-        for (row, values) in self.rows.iter().enumerate() {
-            for (column, value) in values.iter().enumerate() {
-                let x = column as isize - width as isize / 2;
-                let y = row as isize - height as isize / 2;
-                let index = fft::wrapped_index(&wrapped, x, y);
-                wrapped[index] = Complex::from(value / total);
-            }
+        for (offset, share) in self.shares() {
+            let index = fft::wrapped_index(&wrapped, offset.x as isize, offset.y as isize);
+            wrapped[index] = Complex::from(share);
         }
         fft::forward(wrapped)
     }

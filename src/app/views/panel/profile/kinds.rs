@@ -9,7 +9,7 @@ use crate::app::state::message::{Estimate, Message};
 use crate::app::ui::controls::choice;
 use crate::app::views::Context;
 use crate::engine::numeric::point;
-use crate::engine::spec::{Blur, Formula, GaborPhase, Inverse, Join, Profile, Sampling};
+use crate::engine::spec::{Blur, Formula, GaborPhase, Inverse, Join, Per, Profile, Sampling};
 
 /// Each as it starts.
 fn kinds() -> Vec<(&'static str, Option<Formula>)> {
@@ -22,7 +22,8 @@ fn kinds() -> Vec<(&'static str, Option<Formula>)> {
         ("Laplacian of Gaussian", Some(Formula::LaplacianOfGaussian { sigma: 1.5 })),
         ("unsharp mask", Some(Formula::Unsharp { sigma: 1.5, amount: 1.0 })),
         ("radial curve", Some(Formula::Radial { points, join: Join::Smooth })),
-        ("derivative", Some(Formula::Derivative { angle: 0.0 })),
+        ("derivative", Some(Formula::Derivative { angle: 0.0, per: Per::Sample })),
+        ("Hilbert transform", Some(Formula::Hilbert { angle: 0.0 })),
         ("Gabor", Some(Formula::Gabor { frequency: point(0.25, 0.0), sigma: 4.0, phase: GaborPhase::Even })),
         ("continuation", Some(Formula::Continuation { height: 2.0, cap: None })),
         ("vertical derivative", Some(Formula::VerticalDerivative { order: 1.0 })),

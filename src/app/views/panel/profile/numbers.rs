@@ -61,9 +61,15 @@ fn formula_ui(ui: &mut Ui, index: usize, formula: &mut Formula, context: &Contex
                 context.send(Message::Ask(Purpose::Load(Slot::Array(index))));
             }
         }
-        Formula::Derivative { angle } => {
-            labelled_number(ui, "Direction", angle, -180.0..=180.0, "In degrees from +x toward +y");
+        Formula::Derivative { angle, per } => {
+            direction_ui(ui, angle);
+            let tip = "Per unit, the slope is divided by the distance between samples, which Physical units gives";
+            labelled_choice(ui, "Slope per", per, &variants(), tip);
             note_ui(ui, "Keep the band off the plane's edges, where a derivative jumps.");
+        }
+        Formula::Hilbert { angle } => {
+            direction_ui(ui, angle);
+            note_ui(ui, "Keep the band off the plane's edges, and off the line through DC across this direction.");
         }
         Formula::Wiener { noise, alpha, beta, .. } => {
             labelled_number(ui, "Noise variance", noise, 0.0..=1e30, "As estimated from the image");
@@ -95,6 +101,10 @@ fn formula_ui(ui: &mut Ui, index: usize, formula: &mut Formula, context: &Contex
             cap_ui(ui, cap);
         }
     }
+}
+
+fn direction_ui(ui: &mut Ui, angle: &mut f64) {
+    labelled_number(ui, "Direction", angle, -180.0..=180.0, "In degrees from +x toward +y");
 }
 
 fn sigma_ui(ui: &mut Ui, sigma: &mut f64, units: Units) {

@@ -6,6 +6,7 @@ use crate::app::ui::controls::number;
 use crate::app::ui::theme;
 use crate::engine::filter::Kernel;
 use crate::engine::numeric::{largest, significant};
+use crate::engine::spec::Constraints;
 
 const ROW: f32 = 22.0;
 const FRACTION_WIDTH: f32 = 80.0;
@@ -20,6 +21,16 @@ pub struct Entries<'a> {
     /// They are shown as integers over two to this power.
     pub shift: Option<i32>,
     pub is_editable: bool,
+    /// The support and the Nyquist lattice, where they are about this kernel.
+    pub constraints: Option<&'a Constraints>,
+}
+
+/// What the user has done to the entry at a `[row, column]`.
+#[derive(Clone, Copy)]
+pub enum Action {
+    Set([usize; 2], f64),
+    /// Take the tap out of the support, or put it back.
+    ToggleSupport([usize; 2]),
 }
 
 #[derive(Default)]
@@ -43,8 +54,7 @@ impl Entries<'_> {
 }
 
 impl Grid {
-    /// Gives the row, the column and the value of an entry that has been changed.
-    pub fn ui(&mut self, ui: &mut Ui, entries: Entries) -> Option<([usize; 2], f64)> {
+    pub fn ui(&mut self, ui: &mut Ui, entries: Entries) -> Option<Action> {
         let size = entries.kernel.size();
         let cell = entries.cell();
         let room = ui.available_rect_before_wrap();
@@ -101,7 +111,7 @@ fn index_ui(ui: &Ui, within: Rect, at: egui::Pos2, anchor: Align2, axis: &str, i
     ui.painter_at(within).text(at, anchor, text, FontId::proportional(11.5), colour);
 }
 
-fn entry_ui(ui: &mut Ui, rect: Rect, place: [usize; 2], entries: Entries) -> Option<([usize; 2], f64)> {
+fn entry_ui(ui: &mut Ui, rect: Rect, place: [usize; 2], entries: Entries) -> Option<Action> {
     let [row, column] = place;
     let layout = Layout::centered_and_justified(egui::Direction::TopDown).with_cross_align(Align::Center);
     let mut cell = ui.new_child(UiBuilder::new().id_salt(place).max_rect(rect).layout(layout));
@@ -123,8 +133,30 @@ fn entry_ui(ui: &mut Ui, rect: Rect, place: [usize; 2], entries: Entries) -> Opt
         let response = cell.allocate_rect(rect, Sense::hover());
         response.widget_info(|| egui::WidgetInfo::labeled(egui::Role::Cell, true, format!("{name}: {text}")));
     }
+    if let Some(constraints) = entries.constraints {
+        mark_constraints(ui, rect, place, entries.kernel, constraints);
+        if ui.rect_contains_pointer(rect) && ui.input(|input| input.pointer.secondary_clicked()) {
+            return Some(Action::ToggleSupport(place));
+        }
+    }
     if [row as isize, column as isize] == entries.kernel.origin {
         ui.painter().rect_stroke(rect, 2.0, (1.5, theme::series(0)), StrokeKind::Inside);
     }
-    (value != shown && !shown.is_nan()).then_some((place, value))
+    (value != shown && !shown.is_nan()).then_some(Action::Set(place, value))
+}
+
+/// Fades and strikes through a tap outside the support, and puts a dot in each tap on the Nyquist lattice.
+fn mark_constraints(ui: &Ui, rect: Rect, place: [usize; 2], kernel: &Kernel, constraints: &Constraints) {
+    let painter = ui.painter();
+    if !constraints.support.allows(kernel.size(), place) {
+        painter.rect_filled(rect, 2.0, ui.visuals().panel_fill.gamma_multiply(0.8));
+        painter.line_segment(
+            [rect.left_bottom(), rect.right_top()],
+            (1.0, ui.visuals().weak_text_color().gamma_multiply(0.5)),
+        );
+    }
+    let [y, x] = [0, 1].map(|axis| place[axis] as isize - kernel.origin[axis]);
+    if constraints.nyquist.is_some_and(|lattice| lattice.holds(x, y)) {
+        painter.circle_filled(rect.left_center() + vec2(7.0, 0.0), 3.0, theme::series(1));
+    }
 }

@@ -14,8 +14,9 @@ use crate::app::views::Context;
 use crate::engine::analysis::roundoff;
 use crate::engine::analysis::word_length::shift_of;
 use crate::engine::filter::System;
+use crate::engine::spec::{Constraints, Support};
 use crate::files::export::{USUAL_PIXEL_BITS, accumulator_note};
-use grid::{Entries, Grid};
+use grid::{Action, Entries, Grid};
 
 #[derive(Default)]
 pub struct CoefficientsView {
@@ -60,6 +61,8 @@ impl Tab for CoefficientsView {
         let kernel = system.kernels()[index];
         self.imaginary &= !kernel.is_real();
         let shift = bits.and_then(|bits| shift_of(kernel, bits));
+        let is_one_kernel = matches!(system, System::Fir { .. });
+        let constraints = (is_one_kernel && !context.design().bands.is_empty()).then(|| context.design().constraints());
 
         ui.horizontal_wrapped(|ui| {
             self.choice_ui(ui, system, index, context);
@@ -73,6 +76,9 @@ impl Tab for CoefficientsView {
                 }
                 (None, None) => note_ui(ui, "They can be changed once the design has finished."),
             }
+            if let Some(constraints) = &constraints {
+                legend_ui(ui, constraints);
+            }
         });
         let width = (0.3 * ui.available_width()).clamp(110.0, 290.0);
         egui::Panel::right("paste").exact_size(width).resizable(false).show(ui, |ui| {
@@ -81,11 +87,40 @@ impl Tab for CoefficientsView {
                 noise_ui(ui, context);
             });
         });
-        let entries = Entries { kernel, imaginary: self.imaginary, shift, is_editable: editable.is_some() };
-        if let Some((place, value)) = self.grid.ui(ui, entries) {
-            let edit = CoefficientEdit::Entry { kernel: index, index: place, imaginary: self.imaginary, value };
-            context.send(Message::EditCoefficients(edit));
+        let constraints = constraints.as_ref();
+        let entries =
+            Entries { kernel, imaginary: self.imaginary, shift, is_editable: editable.is_some(), constraints };
+        match self.grid.ui(ui, entries) {
+            Some(Action::Set(place, value)) => {
+                let edit = CoefficientEdit::Entry { kernel: index, index: place, imaginary: self.imaginary, value };
+                context.send(Message::EditCoefficients(edit));
+            }
+            Some(Action::ToggleSupport(place)) => toggle_support(kernel.size(), place, context),
+            None => {}
         }
+    }
+}
+
+/// The opposite tap changes too, unless the kernel has no symmetry through its centre.
+fn toggle_support(size: [usize; 2], [row, column]: [usize; 2], context: &Context) {
+    let mut constraints = context.design().constraints();
+    let mut mask = constraints.support.mask(size);
+    let is_allowed = !mask[[row, column]];
+    mask[[row, column]] = is_allowed;
+    if !context.design().spec().is_ok_and(|spec| spec.needs_a_general_kernel()) {
+        mask[[size[1] - 1 - row, size[0] - 1 - column]] = is_allowed;
+    }
+    constraints.support = Support::Mask(mask);
+    context.edit(Edit::Constraints(constraints));
+}
+
+/// Says what the marks of the support and the lattice mean.
+fn legend_ui(ui: &mut Ui, constraints: &Constraints) {
+    if constraints.support != Support::Rectangle {
+        note_ui(ui, "Taps outside the support are struck through.");
+    }
+    if constraints.nyquist.is_some() {
+        note_ui(ui, "Dots mark the Nyquist lattice.");
     }
 }
 

@@ -9,6 +9,7 @@
 //! 2. `smooth`: the optimum is far from unique, and most filters that reach it swing wildly between the bands. So
 //!    hold the level just inside the gap, and minimise the distance from the taper in the same way.
 //!
+//! A kernel with no linear phase has a complex error, which `peaks/complex.rs` turns into rows of the same kind.
 //! `pulled` minimises other quadratic terms on the same rows, for kernels that are to be sparse or of low rank.
 
 mod minimise;
@@ -157,7 +158,7 @@ impl<'a> Exchange<'a> {
             let measured = measure(&Proposal::fir(problem.basis, &unknowns).system, problem.brief.spec);
             in_bands = in_bands.max(measured.worst_ratio);
             if in_bands > target {
-                solver.admit(&mut self.programme, &problem.rows_at_worst_points(&measured));
+                solver.admit(&mut self.programme, &peaks::rows_at_worst_points(problem, &unknowns, &measured));
             }
         }
         let ratio = if self.keeps_its_ringing(&unknowns) { in_bands.max(peaks.between_bands) } else { f64::INFINITY };

@@ -1,13 +1,16 @@
 //! What the exchange is asked: the limits on the amplitude, and on the taps themselves.
 
+use std::f64::consts::PI;
+
 use super::tuning::Tuning;
-use crate::engine::analysis::compliance::Compliance;
+use crate::engine::Result;
 use crate::engine::design::Brief;
 use crate::engine::design::fir::ringing;
 use crate::engine::design::points::{distinct, edge_nodes, grid_nodes};
 use crate::engine::numeric::basis::Basis;
+use crate::engine::numeric::equalities::Equalities;
 use crate::engine::numeric::programme::chebyshev::{Limit, Programme, RowPair};
-use crate::engine::numeric::{Point, largest};
+use crate::engine::numeric::{Complex, Point, largest};
 use crate::engine::spec::Band;
 
 /// A frequency at which the amplitude is to be exact. The caller removes the little that is left.
@@ -17,12 +20,14 @@ pub struct Pin {
     pub target: f64,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 pub struct Problem<'a> {
     pub brief: &'a Brief<'a>,
     pub basis: &'a Basis,
     /// Besides the brief's own at DC.
     pub pins: &'a [Pin],
+    /// Empty where the brief fixes only the sum of the taps, which a pin at DC then does.
+    pub equalities: Equalities,
     pub between_bands: Limit,
     /// Lets a flat band whose tolerance reaches down to zero have either sign, as its magnitude would.
     pub frees_signs: bool,
@@ -30,18 +35,56 @@ pub struct Problem<'a> {
 }
 
 impl<'a> Problem<'a> {
-    pub fn new(brief: &'a Brief<'a>, basis: &'a Basis) -> Self {
+    pub fn new(brief: &'a Brief<'a>, basis: &'a Basis) -> Result<Self> {
         let between_bands = brief.between_bands;
-        Self { brief, basis, pins: &[], between_bands, frees_signs: false, tuning: Tuning::default() }
+        let equalities = if brief.fixes_only_the_sum() { Equalities::default() } else { brief.equalities(basis)? };
+        Ok(Self { brief, basis, pins: &[], equalities, between_bands, frees_signs: false, tuning: Tuning::default() })
     }
 
-    pub fn may_vanish(band: &Band) -> bool {
-        band.profile.is_none() && band.gain > 0.0 && band.gain <= band.tolerance
+    pub fn may_vanish(&self, band: &Band) -> bool {
+        band.profile.is_none() && !self.brief.spec.has_phase(band) && band.gain > 0.0 && band.gain <= band.tolerance
     }
 
     pub fn limit_in(&self, band: &Band, f: Point) -> Limit {
         let limit = Limit::around(band.target_at(f), band.tolerance);
-        if self.frees_signs && Self::may_vanish(band) { Limit { low: -band.gain, ..limit } } else { limit }
+        if self.frees_signs && self.may_vanish(band) { Limit { low: -band.gain, ..limit } } else { limit }
+    }
+
+    /// Holds a complex error in a band along one direction and its opposite.
+    pub fn tangents_in_band(&self, node: usize, f: Point, band: &Band, direction: Complex) -> RowPair {
+        let target = (self.brief.spec.target(band, f) * direction.conj()).re;
+        RowPair::along(node, direction, Limit::around(target, band.tolerance))
+    }
+
+    /// Holds a complex response between the bands along one direction and its opposite.
+    pub fn tangents_to_ceiling(&self, node: usize, direction: Complex) -> RowPair {
+        let Limit { high, above, .. } = self.between_bands;
+        RowPair::along(node, direction, Limit { low: -high, high, below: above, above })
+    }
+
+    /// Holds the amplitude between the bands. In a complex response that is the part which follows the delay.
+    pub fn floor_and_ceiling(&self, node: usize, f: Point) -> RowPair {
+        RowPair::along(node, self.brief.spec.delay_at(f), self.between_bands)
+    }
+
+    /// The rows that first hold a node at `f`.
+    fn add_first_pairs(&self, node: usize, f: Point, pairs: &mut Vec<RowPair>) {
+        let spec = self.brief.spec;
+        let count = if self.basis.form.is_general() { self.tuning.first_directions } else { 1 };
+        let directions =
+            |first: usize| (first..count).map(|n| spec.delay_at(f) * Complex::cis(PI * n as f64 / count as f64));
+        let before = pairs.len();
+        for band in spec.bands_at(f) {
+            if self.basis.form.is_general() {
+                pairs.extend(directions(0).map(|direction| self.tangents_in_band(node, f, band, direction)));
+            } else {
+                pairs.push(RowPair::within(node, self.limit_in(band, f)));
+            }
+        }
+        if pairs.len() == before {
+            pairs.push(self.floor_and_ceiling(node, f));
+            pairs.extend(directions(1).map(|direction| self.tangents_to_ceiling(node, direction)));
+        }
     }
 
     /// On a coarse grid, and along the edges.
@@ -57,14 +100,10 @@ impl<'a> Problem<'a> {
 
         let mut pairs = Vec::new();
         for node in wanted {
-            let f = nodes.point(node);
-            let before = pairs.len();
-            pairs.extend(spec.bands_at(f).map(|band| RowPair::within(node, self.limit_in(band, f))));
-            if pairs.len() == before {
-                pairs.push(RowPair::within(node, self.between_bands));
-            }
+            self.add_first_pairs(node, nodes.point(node), &mut pairs);
         }
         let mut programme = Programme::new(vec![self.basis.clone()], nodes, pairs);
+        programme.equalities = self.equalities.clone();
         programme.inequalities = ringing::inequalities(self.basis, spec.ringing);
         programme
     }
@@ -72,18 +111,12 @@ impl<'a> Problem<'a> {
     /// [`Self::on_a_grid`], and at the pins.
     pub fn first_programme(&self, gap: f64) -> Programme {
         let mut programme = self.on_a_grid();
-        let at_dc = self.brief.dc_gain.map(|target| Pin { at: Point::ZERO, target });
+        let at_dc =
+            self.brief.dc_gain.filter(|_| self.equalities.is_empty()).map(|target| Pin { at: Point::ZERO, target });
         let pins: Vec<_> =
             self.pins.iter().chain(&at_dc).map(|pin| (pin.at, self.brief.pin(pin.target, gap))).collect();
         programme.adopt(&Programme::at_points(self.basis, &pins), &Vec::from_iter(0..pins.len()));
         programme
-    }
-
-    /// A pair of rows where the verdict's own search found each band's greatest error.
-    pub fn rows_at_worst_points(&self, measured: &Compliance) -> Programme {
-        let worst = self.brief.spec.bands.iter().zip(&measured.bands);
-        let limits: Vec<_> = worst.map(|(band, error)| (error.at, self.limit_in(band, error.at))).collect();
-        Programme::at_points(self.basis, &limits)
     }
 
     /// The greatest ‖x‖ of unknowns whose ratio is at most `ratio`. By Parseval's theorem, ‖x‖² is no more than the
@@ -94,18 +127,27 @@ impl<'a> Problem<'a> {
         (self.basis.symmetry.order() as f64).sqrt() * height
     }
 
-    /// The multiple of the unit impulse that has the gain at DC. It is within any limit on ringing.
+    /// The multiple of the unit impulse that has the gain at DC, which is within any limit on ringing. Where there are
+    /// equalities, the smallest kernel that satisfies them.
     pub fn impulse(&self) -> Vec<f64> {
         self.finished(&vec![0.0; self.basis.unknowns()])
     }
 
-    /// The unknowns with the gain at DC made exact, and with no tap under zero where that is asked for.
+    /// The unknowns with the equalities or the gain at DC made exact, and with no tap under zero where that is asked for.
     pub fn finished(&self, unknowns: &[f64]) -> Vec<f64> {
         let mut unknowns = unknowns.to_vec();
+        if !self.equalities.is_empty() {
+            self.equalities.project(&mut unknowns);
+            return unknowns;
+        }
         let non_negative = self.brief.spec.ringing.non_negative;
         if non_negative {
             for value in &mut unknowns {
-                *value = if self.basis.antisymmetric { 0.0 } else { value.max(0.0) };
+                *value = if self.basis.form.mirror_sign() < 0.0 || self.basis.form.is_antisymmetric() {
+                    0.0
+                } else {
+                    value.max(0.0)
+                };
             }
         }
         let Some(target) = self.brief.dc_gain else { return unknowns };

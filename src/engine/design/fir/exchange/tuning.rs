@@ -9,6 +9,10 @@ pub struct Tuning {
     pub first_grid: f64,
     /// The first rows along an edge are this many grid steps apart. Most of the peaks that count lie there.
     pub first_edge_spacing: f64,
+    /// A complex error is first held in this many directions and their opposites: a polygon around its disc.
+    pub first_directions: usize,
+    /// The directions, in radians from a complex error's own, in which its peak is offered as rows.
+    pub tangent_turns: &'static [f64],
     /// Steps of the grid that looks for peaks, for each tap of the side. A quadratic through three of them then finds a
     /// peak's height to well under a tenth of a percent.
     pub search_grid: f64,
@@ -67,6 +71,8 @@ impl Default for Tuning {
         Self {
             first_grid: 2.5,
             first_edge_spacing: 0.6,
+            first_directions: 4,
+            tangent_turns: &[0.0],
             search_grid: 5.0,
             uncrowded_nepers: 3.7,
             usual_gap: 0.007,

@@ -27,26 +27,25 @@ impl<'a> Judge<'a> {
         let spec = problem.brief.spec;
         let mut rows = problem.on_a_grid();
         let level = largest(rows.levels(exact)).max(spec.rounding());
-        let amplitudes = rows.nodes.evaluate(problem.basis, exact);
+        let amplitudes = rows.limited_values(exact);
         let loosest = largest(spec.bands.iter().map(|band| band.tolerance));
         let corridor = (CORRIDOR * spec.top().gain).max(level * loosest);
 
         let mut weights = vec![0.0; rows.nodes.count()];
-        for pair in &mut rows.pairs {
-            let amplitude = amplitudes[pair.node];
-            let rooms = pair.rows.map(|row| {
-                let ratio = row.factors[0] * amplitude - row.limit;
-                ((2.0 * level).max(1.0) - ratio) / row.factors[0].abs()
+        for (pair, amplitude) in rows.pairs.iter_mut().zip(amplitudes) {
+            let factors = pair.factors_on_its_value();
+            let rooms = [0, 1].map(|end| {
+                let ratio = factors[end] * amplitude - pair.rows[end].limit;
+                ((2.0 * level).max(1.0) - ratio) / factors[end].abs()
             });
             weights[pair.node] += smallest(rooms).min(corridor).powi(-2);
             if problem.brief.transition == Transition::Smooth {
-                for row in &mut pair.rows {
-                    row.limit = row.limit.min(row.factors[0] * amplitude + row.factors[0].abs() * corridor);
+                for (row, factor) in pair.rows.iter_mut().zip(factors) {
+                    row.limit = row.limit.min(factor * amplitude + factor.abs() * corridor);
                 }
             }
         }
-        let mut gram = Mat::zeros(exact.len(), exact.len());
-        rows.nodes.gram([problem.basis; 2], &weights, false, gram.as_mut());
+        let gram = rows.nodes.energy_matrix(problem.basis, &weights);
 
         let peak_search = PeakSearch::new(problem, PeakSearch::crowding(problem, level, problem.tuning.usual_gap));
         let mut judge = Self { problem, peak_search, rows, exact_ratio: level, gram };

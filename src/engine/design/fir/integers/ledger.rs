@@ -117,19 +117,16 @@ impl Ledger {
 
     /// `unknowns` are those of the present point.
     pub fn admit(&mut self, rows: &Programme, unknowns: &[f64]) {
-        let basis = &rows.bases[0];
         let mut effects = vec![Vec::new(); rows.pairs.len()];
         for change in self.moves.iter() {
-            let values = rows.nodes.evaluate(basis, change);
-            for (effects, pair) in effects.iter_mut().zip(&rows.pairs) {
-                effects.push(values[pair.node] as f32);
+            for (effects, value) in effects.iter_mut().zip(rows.limited_values(change)) {
+                effects.push(value as f32);
             }
         }
-        let values = rows.nodes.evaluate(basis, unknowns);
-        for (effects, pair) in effects.into_iter().zip(&rows.pairs) {
-            let factors = pair.rows.map(|row| row.factors[0]);
+        for ((effects, pair), value) in effects.into_iter().zip(&rows.pairs).zip(rows.limited_values(unknowns)) {
+            let factors = pair.factors_on_its_value();
             // From the present amplitude, so that f32 holds an error that is far under the gain.
-            let limits = [0, 1].map(|end| (pair.rows[end].limit - factors[end] * values[pair.node]) as f32);
+            let limits = [0, 1].map(|end| (pair.rows[end].limit - factors[end] * value) as f32);
             let factors = factors.map(|factor| factor as f32);
             self.places.push(Place { amplitude: Line::new(0.0, effects), factors, limits, weights: [1.0; 2] });
         }

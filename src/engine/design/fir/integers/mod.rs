@@ -1,8 +1,9 @@
 //! Searches the integer taps themselves, from a design in real numbers.
 //!
 //! Rounding each tap alone adds their errors up at random. Here they are first rounded in turn, each making up for
-//! those before, and then walks look for the points whose errors cancel at the peaks. The work is counted and not
-//! timed, so the answer depends on the design alone.
+//! those before, and then walks look for the points whose errors cancel at the peaks. Where equalities bind the
+//! taps, the search keeps to the integers that satisfy them. The work is counted and not timed, so the answer depends
+//! on the design alone.
 
 mod judge;
 mod lattice;
@@ -35,6 +36,8 @@ const WORK_A_WALK: usize = 800_000_000;
 const STEPS_A_MOVE: usize = 160;
 /// The most rows × moves that are held in memory. A larger kernel is only rounded in turn.
 const LARGEST_LEDGER: usize = 40_000_000;
+/// Reducing a lattice of more unknowns would take minutes. Such a kernel is only rounded.
+const MOST_REDUCED_UNKNOWNS: usize = 2200;
 const MOST_ROUNDS: u64 = 12;
 /// More than two rounds are spent only on a ratio in this range. Outside it the verdict is settled.
 const WORTH_MORE: std::ops::Range<f64> = 0.8..1.12;
@@ -71,19 +74,16 @@ impl Integers {
 }
 
 impl IntegerSearch<'_> {
-    /// `None` unless `exact` is one kernel with linear phase, and not too large.
+    /// `None` unless `exact` is one kernel of the brief's form, and not too large.
     pub fn run(&self, exact: &Proposal, bits: u32, effort: Effort) -> Result<Option<Integers>> {
         let System::Fir { taps, .. } = &exact.system else { return Ok(None) };
         let Some((basis, unknowns)) = self.unknowns_of(taps) else { return Ok(None) };
-        let problem = self.problem(&basis);
+        let problem = self.problem(&basis)?;
         let judge = Judge::new(&problem, &unknowns);
-        let lattices: Vec<Lattice> = words(taps, bits)
-            .map(|word| {
-                let mut lattice = Lattice::new(&basis, &unknowns, word, self.brief.dc_gain);
-                lattice.restrict(self.freedom, self.brief.spec.ringing.non_negative);
-                lattice
-            })
-            .collect();
+        let lattices = self.lattices(&problem, &unknowns, words(taps, bits).collect(), &judge)?;
+        if lattices.is_empty() {
+            return Ok(None);
+        }
         let starts = lattices.iter().map(|lattice| self.start(lattice, &judge)).collect::<Result<Vec<_>>>()?;
         let finished = |lattice: &Lattice, found: &Found| Integers {
             system: System::fir(Kernel::real(&basis.taps(&lattice.unknowns(&found.point)), taps.origin)),
@@ -128,35 +128,68 @@ impl IntegerSearch<'_> {
         const ASYMMETRY: f64 = 1e-9;
         let values = taps.real_part();
         let usual = self.brief.basis(taps.size());
-        let plain = Basis::new(usual.size, Symmetry::default(), usual.antisymmetric);
+        let plain = self.brief.basis_with(usual.size, Symmetry::default());
         let fitted = [usual, plain].map(|basis| (basis.nearest(&values), basis));
         let (unknowns, basis) = fitted.into_iter().find(|(unknowns, basis)| {
             (basis.taps(unknowns) - &values).iter().all(|lack| lack.abs() <= ASYMMETRY * taps.absolute_sum())
         })?;
+        if self.freedom == Freedom::KeepZeros && !self.brief.fixes_only_the_sum() {
+            // Moves that keep the equalities change several taps, so the zeros are taken out beforehand.
+            let kept: Vec<usize> = (0..unknowns.len()).filter(|j| unknowns[*j] != 0.0).collect();
+            return (!kept.is_empty()).then(|| (basis.only(&kept), kept.iter().map(|j| unknowns[*j]).collect()));
+        }
         (1..=limits::UNKNOWNS).contains(&basis.unknowns()).then_some((basis, unknowns))
     }
 
-    fn problem<'b>(&'b self, basis: &'b Basis) -> Problem<'b> {
-        let mut problem = Problem::new(self.brief, basis);
+    /// One for each of the `words` that can hold the taps.
+    fn lattices(&self, problem: &Problem, unknowns: &[f64], words: Vec<Word>, judge: &Judge) -> Result<Vec<Lattice>> {
+        let Problem { brief, basis, .. } = *problem;
+        let lattice = |word: Word, dc_gain: Option<f64>, freedom: Freedom| {
+            let mut lattice = Lattice::new(basis, unknowns, word, dc_gain);
+            lattice.restrict(freedom, brief.spec.ringing.non_negative);
+            lattice
+        };
+        if problem.equalities.is_empty() {
+            return Ok(words.into_iter().map(|word| lattice(word, brief.dc_gain, self.freedom)).collect());
+        }
+        if basis.unknowns() > MOST_REDUCED_UNKNOWNS {
+            return Ok(Vec::new());
+        }
+        let equalities = brief.tap_equalities(basis.size);
+        let bound = |word: Word| {
+            lattice(word, None, Freedom::Anywhere).bound_by(&equalities, basis, &judge.gram, brief.control)
+        };
+        let mut lattices = Vec::new();
+        for word in &words {
+            lattices.extend(bound(*word)?);
+        }
+        if lattices.is_empty() {
+            // The equalities have pushed the largest tap past the word.
+            lattices.extend(bound(Word { shift: words[0].shift - 1, ..words[0] })?);
+        }
+        Ok(lattices)
+    }
+
+    fn problem<'b>(&'b self, basis: &'b Basis) -> Result<Problem<'b>> {
+        let mut problem = Problem::new(self.brief, basis)?;
         problem.tuning.first_grid = GRID;
         problem.frees_signs = self.brief.transition != Transition::Smooth;
         if !self.keeps_transition {
             problem.between_bands = Transition::Free.limit(self.brief.spec);
         }
-        problem
+        Ok(problem)
     }
 
-    /// The better of the two ways to round.
+    /// The best of the lattice's starting points.
     fn start(&self, lattice: &Lattice, judge: &Judge) -> Result<Found> {
-        let metric = lattice.metric(judge.gram.clone());
-        let points = [lattice.rounded(&metric), lattice.rounded_in_turn(&metric, self.brief.control)?];
-        let [alone, in_turn] = points.map(|point| {
+        let judged = |point: Vec<i64>| {
             let mut merit = judge.merit(&lattice.unknowns(&point));
             // Taps that were cut to fit the word may not reach the gain at DC.
             merit.violation += lattice.excess(&point).abs() as f64 / lattice.scale();
             Found { point, merit }
-        });
-        Ok(if in_turn.merit < alone.merit { in_turn } else { alone })
+        };
+        let mut starts: Vec<Found> = lattice.starts(&judge.gram, self.brief.control)?.into_iter().map(judged).collect();
+        Ok(starts.swap_remove(best_of(starts.iter().map(|start| start.merit))))
     }
 
     fn report(&self, exact: &Proposal, best: &Integers, round: u64) -> Result<()> {

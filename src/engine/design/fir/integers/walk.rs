@@ -1,4 +1,4 @@
-//! A seeded walk over the lattice, one integer at a time.
+//! A seeded walk over the lattice, one move at a time.
 //!
 //! Each step takes the move with the best score, even if that is uphill. Three things keep it from going round in a
 //! circle: a move may not be undone at once (Glover's tabu search), rows that stay high gain weight (Morris's
@@ -52,7 +52,8 @@ pub struct Walk<'a> {
     judge: &'a Judge<'a>,
     moves: Vec<Move>,
     ledger: Ledger,
-    start: Vec<i64>,
+    /// How many times each move has been taken since the start, less the times that it was taken backward.
+    taken: Vec<i64>,
     point: Vec<i64>,
     random: fastrand::Rng,
     /// The step after which each move may be taken again, forward and backward.
@@ -66,12 +67,12 @@ pub struct Walk<'a> {
 impl<'a> Walk<'a> {
     pub fn new(lattice: &'a Lattice, judge: &'a Judge<'a>, start: Found) -> Self {
         let moves = lattice.moves();
-        let changes = moves.iter().map(|change| lattice.unknowns_of(*change)).collect();
+        let changes = moves.iter().map(|change| lattice.unknowns_of(change)).collect();
         Self {
             lattice,
             judge,
             ledger: Ledger::new(changes, &judge.rows, &lattice.unknowns(&start.point)),
-            start: start.point.clone(),
+            taken: vec![0; moves.len()],
             point: start.point.clone(),
             random: fastrand::Rng::with_seed(0),
             barred_until: vec![[0; 2]; moves.len()],
@@ -87,7 +88,7 @@ impl<'a> Walk<'a> {
         Self {
             moves: self.moves.clone(),
             ledger: self.ledger.clone(),
-            start: self.start.clone(),
+            taken: self.taken.clone(),
             point: self.point.clone(),
             random: fastrand::Rng::with_seed(seed),
             barred_until: self.barred_until.clone(),
@@ -113,21 +114,25 @@ impl<'a> Walk<'a> {
             let left = (cycle - 1 - (step - 1) % cycle) as f32 / CYCLE as f32;
             let heat = gait.heat[1] * (gait.heat[0] / gait.heat[1]).powf(left);
             if let Some((index, backward)) = self.best_move(step, worst, heat, gait.pull) {
-                let sign = if backward { -1 } else { 1 };
-                self.point[self.moves[index].index] += sign * self.moves[index].step;
-                self.ledger.take(index, sign);
+                self.take(index, if backward { -1 } else { 1 });
                 self.barred_until[index][usize::from(!backward)] = step + self.random.usize(1..=TENURE);
             }
         }
         Ok(())
     }
 
-    fn return_to_the_start(&mut self) {
-        for (index, change) in self.moves.iter().enumerate() {
-            let times = (self.start[change.index] - self.point[change.index]) / change.step;
-            self.ledger.take(index, times);
+    fn take(&mut self, index: usize, times: i64) {
+        for change in &self.moves[index] {
+            self.point[change.index] += times * change.step;
         }
-        self.point.clone_from(&self.start);
+        self.taken[index] += times;
+        self.ledger.take(index, times);
+    }
+
+    fn return_to_the_start(&mut self) {
+        for index in 0..self.moves.len() {
+            self.take(index, -self.taken[index]);
+        }
         self.barred_until.fill([0; 2]);
     }
 
@@ -161,11 +166,11 @@ impl<'a> Walk<'a> {
         let mut best = None;
         let mut least = f32::INFINITY;
         for (way, sign) in [1, -1].into_iter().enumerate() {
-            for (index, change) in self.moves.iter().map(|change| change.times(sign)).enumerate() {
-                if self.barred_until[index][way] >= step || !self.lattice.allows(&self.point, excess, change) {
+            for (index, change) in self.moves.iter().enumerate() {
+                if self.barred_until[index][way] >= step || !self.lattice.allows(&self.point, excess, change, sign) {
                     continue;
                 }
-                let drift = self.lattice.drift(&self.point, change) as f32;
+                let drift = self.lattice.drift(&self.point, change, sign) as f32;
                 let shake = self.random.f32().max(f32::EPSILON).ln();
                 let score = scores[way][index].ln() + price * violations[way][index] + heat * (pull * drift + shake);
                 if score < least {

@@ -10,8 +10,8 @@ use crate::engine::numeric::amplitude::Amplitude;
 use crate::engine::numeric::basis::Basis;
 use crate::engine::numeric::nodes::Nodes;
 use crate::engine::numeric::search::random_descent;
-use crate::engine::numeric::{Point, Symmetry, dot, largest, point, smallest};
-use crate::engine::spec::Spec;
+use crate::engine::numeric::{Form, Point, Symmetry, dot, largest, point, smallest};
+use crate::engine::spec::{Outline, Spec};
 use crate::engine::{Result, ensure};
 
 pub fn mcclellan() -> Array2<f64> {
@@ -46,7 +46,7 @@ impl Translation {
     }
 
     pub fn new(mut kernel: Array2<f64>, spec: &Spec) -> Result<Self> {
-        let basis = Basis::new([kernel.ncols(), kernel.nrows()], Symmetry::default(), false);
+        let basis = Basis::new([kernel.ncols(), kernel.nrows()], Symmetry::default(), Form::Symmetric);
         let unknowns = basis.nearest(&kernel);
         let amplitude = Amplitude(&basis, &unknowns);
         let survey = Survey::new(&amplitude, Domain::Half, 128);
@@ -119,7 +119,7 @@ fn features(basis: &Basis, points: &[Point]) -> Vec<Vec<f64>> {
 /// from McClellan's, a search widens the narrowest transition in one dimension, which is what sets the size.
 pub fn fit(brief: &Brief) -> Array2<f64> {
     let spec = brief.spec;
-    let mut basis = Basis::new([3, 3], brief.symmetry, false);
+    let mut basis = Basis::new([3, 3], brief.symmetry, Form::Symmetric);
     // The constant moves no contour.
     basis.orbits.remove(0);
     let [xs, ys] = Domain::Half.axes([12; 2]);
@@ -147,9 +147,12 @@ pub fn fit(brief: &Brief) -> Array2<f64> {
 fn flattest_on_edges(spec: &Spec, basis: &Basis) -> Option<Vec<f64>> {
     let n = basis.unknowns();
     let mut scatter = Mat::<f64>::zeros(n, n);
-    for outline in spec.regions.iter().flat_map(|region| region.edges.chunk_by(|a, b| a.shape == b.shape)) {
-        let points: Vec<Point> =
-            outline.iter().filter(|edge| edge.shape.is_some()).flat_map(|edge| edge.points(0.03)).collect();
+    for outline in spec.regions.iter().flat_map(|region| region.edges.chunk_by(|a, b| a.outline == b.outline)) {
+        let points: Vec<Point> = outline
+            .iter()
+            .filter(|edge| edge.outline != Outline::PlaneSide)
+            .flat_map(|edge| edge.points(0.03))
+            .collect();
         let rows = features(basis, &points);
         let mean: Vec<f64> = (0..n).map(|j| rows.iter().map(|row| row[j]).sum::<f64>() / rows.len() as f64).collect();
         for row in &rows {

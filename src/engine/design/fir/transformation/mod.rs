@@ -76,7 +76,7 @@ impl Designer for TransformationMethod {
         ensure!(
             !brief.spec.is_antisymmetric(),
             Unsupported,
-            "a transformation has zero phase, so it cannot make a derivative; use the minimax method"
+            "a transformation has zero phase, so it cannot make an antisymmetric kernel; use the minimax method"
         );
         let (translation, name) = self.translation(brief)?;
         let reach = [translation.kernel.ncols() / 2, translation.kernel.nrows() / 2];

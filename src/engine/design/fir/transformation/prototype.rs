@@ -9,7 +9,7 @@ use crate::engine::design::{Brief, Transition};
 use crate::engine::numeric::basis::Basis;
 use crate::engine::numeric::programme::chebyshev::{Limit, Programme};
 use crate::engine::numeric::programme::interior_point::{Gap, InteriorPoint};
-use crate::engine::numeric::{Symmetry, largest, linspace, point, smallest};
+use crate::engine::numeric::{Form, Symmetry, largest, linspace, point, smallest};
 
 /// A band in one dimension, in fractions of Nyquist.
 pub struct LineBand {
@@ -87,7 +87,7 @@ fn parks_mcclellan(bands: &[LineBand], order: usize, range: Limit) -> Option<Vec
 
 /// The same problem on a dense grid, with the transitions held in `range` and DC pinned. Bands may overlap.
 fn linear_programme(brief: &Brief, bands: &[LineBand], dc: f64, order: usize, range: Limit) -> Result<Vec<f64>> {
-    let basis = Basis::new([2 * order + 1, 1], Symmetry { axes: true, diagonals: false }, false);
+    let basis = Basis::new([2 * order + 1, 1], Symmetry { axes: true, diagonals: false }, Form::Symmetric);
     let frequencies = linspace(0.0, 1.0, 32 * order + 64).into_iter().chain(bands.iter().flat_map(|band| band.span));
     let mut limits = Vec::new();
     for f in frequencies {

@@ -1,26 +1,14 @@
-//! Finds where the error peaks on the continuous bands. The samples are laid out once, and serve every step.
+//! The peaks of the error of a linear-phase kernel. The samples are laid out once, and serve every step.
 
-use super::problem::Problem;
+use super::{CLIMB, FAR_FROM_LIMIT, LOW_PEAK, Peaks};
 use crate::engine::analysis::survey::{Domain, patches};
+use crate::engine::design::fir::exchange::Problem;
 use crate::engine::numeric::amplitude::Amplitude;
 use crate::engine::numeric::extrema::{Ascent, Grid, Peak, summits_along};
 use crate::engine::numeric::nodes::Nodes;
 use crate::engine::numeric::programme::chebyshev::{Limit, Programme};
 use crate::engine::numeric::{Point, add_scaled, largest};
 use crate::engine::spec::{Band, Edge};
-
-/// A peak in a band is passed over if its ratio is under this share of the level.
-const LOW_PEAK: f64 = 0.7;
-/// Between the bands, one is passed over if it is further than this share of the range from its limit.
-const FAR_FROM_LIMIT: f64 = 0.1;
-/// Climbing raises a peak by less than this share.
-const CLIMB: f64 = 0.05;
-
-/// A kernel with a shorter side gets the grid of this one, since its bands may have finer detail than its ripples.
-const SHORT_SIDE: usize = 18;
-/// Steps to a unit, and the crowding, beyond which a search would cost more than a step.
-const FINEST_GRID: f64 = 1400.0;
-const MOST_CROWDING: f64 = 4.0;
 
 /// A band's index, or `None` between the bands.
 type Zone = Option<usize>;
@@ -31,14 +19,6 @@ struct Found {
     zone: Zone,
     /// 1 for a maximum of the error, and −1 for a minimum.
     sign: f64,
-}
-
-pub struct Peaks {
-    /// A pair of rows at each.
-    pub rows: Programme,
-    /// The worst ratios.
-    pub in_bands: f64,
-    pub between_bands: f64,
 }
 
 struct Sheet {
@@ -58,30 +38,19 @@ struct Stretch {
     limits: Vec<Limit>,
 }
 
-pub struct PeakSearch<'a> {
+pub struct AmplitudePeaks<'a> {
     problem: &'a Problem<'a>,
     sheets: Vec<Sheet>,
     stretches: Vec<Stretch>,
     edge_nodes: Nodes,
     step: f64,
-    crowding: f64,
 }
 
-impl<'a> PeakSearch<'a> {
-    /// How many times finer than usual the grid must be at `level`. Ripples crowd together beside an edge, as many
-    /// times as their height lies nepers under the gains. A narrow `gap` needs their heights more exactly.
-    pub fn crowding(problem: &Problem, level: f64, gap: f64) -> f64 {
-        let spec = problem.brief.spec;
-        let nepers = (spec.top().gain / (level * spec.tightest_tolerance())).ln();
-        let precision = (problem.tuning.usual_gap / gap).cbrt().max(1.0);
-        (precision * (nepers / problem.tuning.uncrowded_nepers).max(1.0)).min(MOST_CROWDING)
-    }
-
-    pub fn new(problem: &'a Problem<'a>, crowding: f64) -> Self {
+impl<'a> AmplitudePeaks<'a> {
+    /// `density` is the number of grid steps to a unit of frequency, along x and y.
+    pub fn new(problem: &'a Problem<'a>, density: [usize; 2]) -> Self {
         let spec = problem.brief.spec;
         let size = problem.basis.size;
-        let usual = |side: usize| problem.tuning.search_grid * side.max(SHORT_SIDE) as f64;
-        let density = size.map(|side| (crowding * usual(side)).min(FINEST_GRID) as usize);
         let step = 1.0 / density[0].max(density[1]) as f64;
         let whole = || Grid::covering(Domain::of(problem.basis.symmetry).axes(density));
         let grids = || patches(&spec.regions, step).chain([whole()]);
@@ -112,15 +81,9 @@ impl<'a> PeakSearch<'a> {
         }
         let places = stretches.iter().flat_map(|stretch| stretch.steps.iter().map(|t| stretch.edge.curve.at(*t)));
         let edge_nodes = Nodes::new(size, &[], &[], &places.collect::<Vec<_>>());
-        Self { problem, sheets, stretches, edge_nodes, step, crowding }
+        Self { problem, sheets, stretches, edge_nodes, step }
     }
 
-    /// Whether its grid is nearly fine enough for that crowding.
-    pub fn serves(&self, crowding: f64) -> bool {
-        crowding <= 1.2 * self.crowding
-    }
-
-    /// The peaks that come near `level`. If none is above `target`, the highest are followed to their very tops.
     pub fn run(&self, unknowns: &[f64], level: f64, target: f64) -> Peaks {
         let mut found = self.on_edges(unknowns, level);
         for sheet in &self.sheets {

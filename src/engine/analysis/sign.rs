@@ -1,0 +1,99 @@
+//! Finds the pass bands in which a filter has the wrong sign.
+
+use std::f64::consts::PI;
+
+use serde::Serialize;
+
+use super::compliance::centred_response_at;
+use crate::engine::filter::System;
+use crate::engine::numeric::{Complex, Point, largest, magnitude, point};
+use crate::engine::spec::Spec;
+
+/// A response is reversed if its correlation with the target is under this: within 45° of the target's negative.
+const REVERSED: f64 = -0.7;
+/// A part of the response under this share of its peak is rounding.
+const ROUNDING: f64 = 1e-9;
+
+/// A pass band with the wrong sign.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[serde(into = "String")]
+pub enum Inversion {
+    /// The band with this index has a target with a phase, and the response is nearer to its negative.
+    Reversed(usize),
+    /// Only the magnitude counts in the band with this index, but the filter has linear phase and a negative amplitude.
+    Negative(usize),
+}
+
+impl Inversion {
+    pub fn warning(self) -> String {
+        match self {
+            Self::Reversed(index) => format!(
+                "the filter's sign is reversed in band {}, so its output is the negative of what the design asks for; \
+                 design it again, or negate its coefficients",
+                index + 1
+            ),
+            Self::Negative(index) => format!(
+                "band {} is inverted: the filter's amplitude is negative there, so what it passes changes sign",
+                index + 1
+            ),
+        }
+    }
+}
+
+impl From<Inversion> for String {
+    fn from(inversion: Inversion) -> Self {
+        inversion.warning()
+    }
+}
+
+/// The first pass band with the wrong sign.
+pub fn inversion(system: &System, spec: &Spec) -> Option<Inversion> {
+    let negative = |index: &usize| !spec.has_phase(&spec.bands[*index]) && has_negative_amplitude(system, spec, *index);
+    reversal(system, spec).or_else(|| pass_bands(spec).find(negative).map(Inversion::Negative))
+}
+
+/// The first band whose target has a phase and whose response has the opposite one.
+pub fn reversal(system: &System, spec: &Spec) -> Option<Inversion> {
+    let is_reversed = |index: &usize| {
+        let band = &spec.bands[*index];
+        let points = spec.samples_in(*index);
+        let mut sums = [0.0; 3];
+        for (f, response) in points.iter().zip(centred_response_at(system, &points)) {
+            let target = spec.target(band, *f);
+            sums =
+                [sums[0] + (response * target.conj()).re, sums[1] + response.norm_sqr(), sums[2] + target.norm_sqr()];
+        }
+        let [product, response_energy, target_energy] = sums;
+        product < REVERSED * (response_energy * target_energy).sqrt()
+    };
+    pass_bands(spec).filter(|index| spec.has_phase(&spec.bands[*index])).find(is_reversed).map(Inversion::Reversed)
+}
+
+fn pass_bands(spec: &Spec) -> impl Iterator<Item = usize> + '_ {
+    (0..spec.bands.len()).filter(|index| spec.bands[*index].gain != 0.0)
+}
+
+/// The offset of the middle of an FIR filter's taps from its origin. Any other filter is taken about its origin.
+fn centre(system: &System) -> Point {
+    let Some(kernel) = system.as_kernel() else { return Point::ZERO };
+    let middle = |offsets: Vec<isize>| {
+        offsets.iter().min().zip(offsets.iter().max()).map_or(0.0, |(first, last)| (first + last) as f64 / 2.0)
+    };
+    point(middle(kernel.terms().map(|term| term.x).collect()), middle(kernel.terms().map(|term| term.y).collect()))
+}
+
+fn has_negative_amplitude(system: &System, spec: &Spec, index: usize) -> bool {
+    let band = &spec.bands[index];
+    let points = spec.samples_in(index);
+    let centre = centre(system);
+    let undelayed = |(f, h): (&Point, Complex)| h * Complex::cis(PI * f.dot(centre));
+    let amplitudes: Vec<Complex> = points.iter().zip(system.response_at(&points)).map(undelayed).collect();
+    let rounding = ROUNDING * largest(amplitudes.iter().map(|amplitude| magnitude(*amplitude)));
+    let has_linear_phase = amplitudes.iter().all(|amplitude| amplitude.im.abs() <= rounding);
+    // Where the tolerance reaches down to zero, either sign is as good.
+    let is_opposed = |(f, amplitude): (&Point, &Complex)| {
+        let target = band.target_at(*f);
+        target.abs() > band.tolerance && amplitude.re * target.signum() < -rounding
+    };
+    has_linear_phase && points.iter().zip(&amplitudes).any(is_opposed)
+}

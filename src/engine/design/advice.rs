@@ -1,0 +1,121 @@
+//! What would make a design that is not met succeed.
+
+use super::{Family, Outcome};
+use crate::engine::Error;
+use crate::engine::analysis::word_length::Rounding;
+use crate::engine::numeric::{Point, point};
+
+impl Outcome {
+    /// The names of the constraints that the filter misses because its method does not design for them.
+    pub fn ignored_constraints(&self) -> Vec<&'static str> {
+        let method = &self.design.method.options;
+        if method.keeps_constraints() {
+            return Vec::new();
+        }
+        let is_delayed = self.design.delay.is_some_and(|delay| delay != Point::ZERO);
+        let misses_the_delay = is_delayed && !method.is_taper() && self.report.worst_ratio() > Some(1.0);
+        let broken = self.report.broken_conditions.iter().map(|broken| broken.condition);
+        misses_the_delay.then_some("delay").into_iter().chain(broken).collect()
+    }
+
+    /// What is wrong with it, for someone who is about to use it.
+    pub fn warnings(&self) -> Vec<String> {
+        let or_the_taper = || self.calls_for_the_taper().then(|| "--method taper meets any bands".into());
+        let mend = self.advice_on_the_method().or_else(or_the_taper).map_or(String::new(), |mend| format!("; {mend}"));
+        let miss = self.report.complaint().map(|complaint| format!("the design is not met: {complaint}{mend}"));
+        miss.into_iter().chain(self.report.sign_warning()).chain(self.caveats.iter().cloned()).collect()
+    }
+
+    /// Names the methods that design for the constraints that this one ignored.
+    fn advice_on_the_method(&self) -> Option<String> {
+        let ignored = self.ignored_constraints();
+        let method = self.design.method.options.name();
+        (!ignored.is_empty()).then(|| {
+            format!("{method} does not design for {}; use minimax, least-squares or sparse", ignored.join(" or "))
+        })
+    }
+
+    /// A cause of a miss that no larger size would mend.
+    fn obstacle(&self) -> Option<String> {
+        let spec = self.design.spec().ok()?;
+        let at_dc = spec.dc_gain().map_or(f64::INFINITY, |gain| gain + spec.tightest_tolerance());
+        if spec.ringing.non_negative && spec.top().gain - spec.top().tolerance > at_dc {
+            return Some("allow negative taps: without them, no gain can exceed that at DC".into());
+        }
+        let are_even @ [is_even_x, is_even_y] = self.even_sides();
+        if let Some(jump) = spec.jumps(are_even).first().filter(|_| self.system().has_coefficients()) {
+            return Some(format!(
+                "the target of band {} jumps {}, which no coefficients can follow: keep the band away from there, or \
+                 set a clearance such as 0.2",
+                jump.band + 1,
+                jump.place()
+            ));
+        }
+        // The taps of a symmetric kernel cancel in pairs where an even side meets Nyquist.
+        let zeros =
+            [(is_even_x, point(1.0, 0.0)), (is_even_y, point(0.0, 1.0)), (is_even_x != is_even_y, point(1.0, 1.0))];
+        let needs_gain = |f| spec.bands_at(f).any(|band| band.gain_at(f) > band.tolerance);
+        let is_symmetric = !spec.is_antisymmetric() && !spec.needs_a_general_kernel();
+        (is_symmetric && zeros.into_iter().any(|(is_zero, f)| is_zero && needs_gain(f)))
+            .then(|| "use an odd size: an even one has no gain at Nyquist".into())
+    }
+
+    /// Whether only a clearance would let a kernel meet its bands: two of them touch, or a target jumps.
+    pub fn needs_clearance(&self) -> bool {
+        let is_worth_asking =
+            self.design.clearance.is_none() && (self.design.method.options.is_taper() || !self.report.is_good());
+        is_worth_asking
+            && self.design.spec().is_ok_and(|spec| match spec.check_for_coefficients() {
+                Err(error) => matches!(error, Error::BandsTouch { .. }),
+                Ok(()) => !spec.jumps(self.even_sides()).is_empty(),
+            })
+    }
+
+    /// Which sides of an FIR kernel are even.
+    fn even_sides(&self) -> [bool; 2] {
+        let is_fir = self.design.method.options.family() == Family::Fir;
+        self.proposal.size.map(|side| is_fir && side % 2 == 0)
+    }
+
+    /// Whether it misses where the taper would not. A taper has no word length and no limits on its taps.
+    pub fn calls_for_the_taper(&self) -> bool {
+        let method = &self.design.method;
+        let aims_at_the_bands = method.options.follows_the_bands() && !method.options.is_taper();
+        !self.design.needs_coefficients() && aims_at_the_bands && self.report.worst_ratio() > Some(1.0)
+    }
+
+    /// What would mend a miss.
+    pub fn advice(&self) -> Option<String> {
+        let advice = self.advice_on_coefficients()?;
+        let or_the_taper =
+            if self.calls_for_the_taper() { ". To filter data, the taper method meets any bands" } else { "" };
+        Some(advice + or_the_taper)
+    }
+
+    fn advice_on_coefficients(&self) -> Option<String> {
+        if self.report.is_good() {
+            return None;
+        }
+        let on_rounding = || self.rounding.as_ref().and_then(Rounding::advice);
+        let particular = self.advice_on_the_method().or_else(on_rounding).or_else(|| self.obstacle());
+        if let Some(advice) = particular.or_else(|| self.proposal.advice.clone()) {
+            return Some(advice);
+        }
+        let advice = match self.proposal.lower_bound {
+            _ if !self.report.is_stable() && self.rounding.is_some() => "rounding made it unstable, so use more bits",
+            _ if !self.report.is_stable() => "stabilise it, or use the magnitude method, which is always stable",
+            None if self.report.ringing_fault.is_some() => "use the minimax method, which can limit ringing",
+            Some(bound) if bound > 1.0 && self.design.ringing().is_limited() => {
+                "no linear-phase filter of this size meets it with so little ringing and no band inverted: allow more \
+                 ringing, or use a wider transition, a looser tolerance or a larger size"
+            }
+            Some(bound) if bound > 1.0 => {
+                "no linear-phase filter of this size meets it under these conditions with no band inverted: use a \
+                 larger size, a wider transition or a looser tolerance"
+            }
+            Some(_) => "use a larger size, a wider transition or a looser tolerance",
+            None => "use a larger size, a wider transition, a looser tolerance or the minimax method",
+        };
+        Some(advice.into())
+    }
+}

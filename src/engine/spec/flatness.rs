@@ -1,0 +1,61 @@
+//! The derivatives of a response at DC, written as moments of its impulse response.
+//!
+//! The moment with the powers [a, b] is Σ h(x, y) xᵃ yᵇ. It is the derivative ∂ᵃ⁺ᵇH / ∂fxᵃ ∂fyᵇ at DC, over (−jπ)ᵃ⁺ᵇ.
+
+use std::f64::consts::PI;
+
+use super::{Band, Formula, Spec};
+use crate::engine::numeric::series::{Series, exponents, factorial};
+use crate::engine::numeric::{Complex, Point, point};
+use crate::engine::{Result, failure};
+
+#[derive(Clone, Copy, Debug)]
+pub struct Moment {
+    pub powers: [usize; 2],
+    pub value: f64,
+}
+
+/// One moment of a real filter, from the Taylor series of its response at DC.
+pub fn moment_of(response: &Series, [a, b]: [usize; 2]) -> f64 {
+    let derivative = response.coefficient([a, b]) * factorial(a) * factorial(b);
+    (derivative / Complex::new(0.0, -PI).powu((a + b) as u32)).re
+}
+
+impl Spec {
+    /// The Taylor series of the target at DC, which is right through `order`.
+    pub fn series_at_dc(&self, order: usize) -> Result<Series> {
+        let band = self.tightest_band_at(Point::ZERO).ok_or_else(|| {
+            failure!(Invalid, "flatness needs a band that holds DC; cover (0, 0) with one, or remove the flatness")
+        })?;
+        let series = match &band.profile {
+            // Bands that overlap at DC may have settled on a gain between theirs.
+            None => Series::constant(self.dc_gain().unwrap_or(band.gain)),
+            Some(_) if band.gain == 0.0 => Series::default(),
+            Some(profile) => profile.series_at_dc(order)? * band.gain,
+        };
+        let [fx, fy] = Series::variables();
+        let delay = self.constraints.delay.unwrap_or_default();
+        Ok(series * ((fx * delay.x + fy * delay.y) * Complex::new(0.0, -PI)).exp())
+    }
+
+    /// The moments that the flatness asks for, from the lowest order up.
+    pub(super) fn moments_of_flatness(&self) -> Result<Vec<Moment>> {
+        let Some(order) = self.constraints.flatness else { return Ok(Vec::new()) };
+        let series = self.series_at_dc(order)?;
+        Ok(exponents(order).map(|powers| Moment { powers, value: moment_of(&series, powers) }).collect())
+    }
+
+    /// If a derivative holds DC: what it makes of a ramp that rises by 1 a sample along x, and of one along y.
+    pub fn dc_slope(&self) -> Option<Point> {
+        self.tightest_band_at(Point::ZERO).filter(|band| band.is_a_derivative())?;
+        let series = self.series_at_dc(1).ok()?;
+        Some(-point(moment_of(&series, [1, 0]), moment_of(&series, [0, 1])))
+    }
+}
+
+impl Band {
+    pub fn is_a_derivative(&self) -> bool {
+        let formula = self.profile.as_ref().map(|profile| &profile.formula);
+        self.gain != 0.0 && matches!(formula, Some(Formula::Derivative { .. }))
+    }
+}

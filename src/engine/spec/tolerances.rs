@@ -1,0 +1,93 @@
+//! Tolerances as they are typed, and in decibels.
+
+use std::str::FromStr;
+
+use super::Band;
+use crate::engine::numeric::decibels;
+use crate::engine::{Error, Result, ensure, failure};
+
+/// Figures in decibels stop here, where an error is lost in the rounding of the response. JSON holds no infinity.
+const MOST_DECIBELS: f64 = 300.0;
+
+/// The larger side of the ripple of a pass band whose magnitude reaches `extreme`.
+pub fn ripple_db(gain: f64, extreme: f64) -> f64 {
+    decibels(extreme / gain).abs().min(MOST_DECIBELS)
+}
+
+/// How far under a gain of 1 a stop band with this error stays.
+pub fn attenuation_db(error: f64) -> f64 {
+    (-decibels(error)).min(MOST_DECIBELS) + 0.0
+}
+
+/// The tolerance that keeps a pass band within ±`ripple` dB. The side under the gain is the tighter one.
+pub fn tolerance_for_ripple(gain: f64, ripple: f64) -> f64 {
+    gain * (1.0 - tolerance_for_attenuation(ripple))
+}
+
+pub fn tolerance_for_attenuation(attenuation: f64) -> f64 {
+    10f64.powf(-attenuation / 20.0)
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Tolerance {
+    Linear(f64),
+    /// A ripple in a pass band, and an attenuation in a stop band.
+    Decibels(f64),
+}
+
+/// One tolerance for every band, or one for the pass bands and one for the stop bands: `0.01` or `0.1dB,60dB`.
+#[derive(Clone, Copy, Debug)]
+pub struct Tolerances {
+    pass: Tolerance,
+    stop: Option<Tolerance>,
+}
+
+impl Tolerance {
+    fn parse(text: &str) -> Option<Self> {
+        let text = text.trim().to_lowercase().replace('−', "-");
+        let number = |text: &str| text.trim().parse().ok().filter(|value: &f64| value.is_finite());
+        match text.strip_suffix("db") {
+            // A stop band's level of −60 dB is an attenuation of 60 dB.
+            Some(level) => {
+                number(level.trim_start_matches('±')).map(f64::abs).filter(|level| *level > 0.0).map(Self::Decibels)
+            }
+            None => number(&text).filter(|value| *value > 0.0).map(Self::Linear),
+        }
+    }
+}
+
+impl FromStr for Tolerances {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        let parse = |text: &str| {
+            Tolerance::parse(text).ok_or_else(|| {
+                failure!(Invalid, "give one or two numbers above 0, as in 0.01, 0.05,0.001 or 0.1dB,60dB")
+            })
+        };
+        match text.split_once(',') {
+            Some((pass, stop)) => Ok(Self { pass: parse(pass)?, stop: Some(parse(stop)?) }),
+            None => Ok(Self { pass: parse(text)?, stop: None }),
+        }
+    }
+}
+
+impl Tolerances {
+    pub fn apply_to(self, bands: &mut [Band]) -> Result<()> {
+        let has_both_kinds = bands.iter().any(|band| band.gain == 0.0) && bands.iter().any(|band| band.gain != 0.0);
+        ensure!(
+            self.stop.is_some() || matches!(self.pass, Tolerance::Linear(_)) || !has_both_kinds,
+            Invalid,
+            "one figure in dB cannot be both a ripple and an attenuation; give both, as in 0.1dB,60dB"
+        );
+        for band in bands {
+            let is_stop_band = band.gain == 0.0;
+            band.tolerance = match self.stop.filter(|_| is_stop_band).unwrap_or(self.pass) {
+                Tolerance::Linear(tolerance) => tolerance,
+                Tolerance::Decibels(attenuation) if is_stop_band => tolerance_for_attenuation(attenuation),
+                Tolerance::Decibels(ripple) => tolerance_for_ripple(band.gain, ripple),
+            };
+        }
+        Ok(())
+    }
+}
