@@ -8,6 +8,7 @@ use super::quantise::quantised;
 pub use super::quantise::shift_for;
 use super::report::Report;
 use super::roundoff::{self, Noise};
+use super::stability::is_stable;
 use crate::engine::filter::{Kernel, System};
 use crate::engine::numeric::significant;
 use crate::engine::spec::Spec;
@@ -113,6 +114,8 @@ pub struct Rounding {
     pub spoilt_it: bool,
     /// Then, a longer word with which it stays good.
     pub enough_bits: Option<u32>,
+    /// Where it missed its bands already and rounding also made it unstable: a longer word that keeps it stable.
+    pub stable_bits: Option<u32>,
 }
 
 impl Rounding {
@@ -120,26 +123,42 @@ impl Rounding {
     pub fn to(chosen: &System, exact: &System, bits: u32, spec: Option<&Spec>, control: &Control) -> Result<Self> {
         let rounded = study(chosen, bits, spec, control)?;
         let spoilt_it = !rounded.report.is_good() && Report::new(exact, spec, control)?.is_good();
-        Ok(Self { rounded, spoilt_it, enough_bits: None })
+        Ok(Self { rounded, spoilt_it, enough_bits: None, stable_bits: None })
     }
 
     pub fn new(exact: &System, bits: u32, spec: Option<&Spec>, control: &Control) -> Result<Self> {
         let mut rounding = Self::to(exact, exact, bits, spec, control)?;
         if rounding.spoilt_it {
-            for longer in longer_words(bits) {
-                let Ok(system) = rounded(exact, longer) else { continue };
-                if Report::new(&system, spec, control)?.is_good() {
-                    rounding.enough_bits = Some(longer);
-                    break;
-                }
-            }
+            let is_good =
+                |system: &System| Ok(is_stable(system, control)? && Report::new(system, spec, control)?.is_good());
+            rounding.enough_bits = first_longer_word(exact, bits, is_good)?;
+        } else if !rounding.rounded.report.is_stable() && is_stable(exact, control)? {
+            rounding.stable_bits = first_longer_word(exact, bits, |system| is_stable(system, control))?;
         }
         Ok(rounding)
     }
 
     /// What would mend a miss that rounding caused.
     pub fn advice(&self) -> Option<String> {
+        let bits = self.rounded.bits;
+        if let Some(stable_bits) = self.stable_bits {
+            return Some(format!(
+                "{bits} bits make it unstable, and {stable_bits} bits would keep it stable. It misses its bands before \
+                 rounding too, so also use another size or method, a wider transition or a looser tolerance"
+            ));
+        }
         let mend = self.enough_bits.map_or("so use more".into(), |bits| format!("and {bits} bits would be enough"));
-        self.spoilt_it.then(|| format!("{} bits are too few, {mend}", self.rounded.bits))
+        self.spoilt_it.then(|| format!("{bits} bits are too few, {mend}"))
     }
+}
+
+/// The shortest word beyond `bits` with which the rounded filter `serves`.
+fn first_longer_word(exact: &System, bits: u32, serves: impl Fn(&System) -> Result<bool>) -> Result<Option<u32>> {
+    for longer in longer_words(bits) {
+        let Ok(system) = rounded(exact, longer) else { continue };
+        if serves(&system)? {
+            return Ok(Some(longer));
+        }
+    }
+    Ok(None)
 }

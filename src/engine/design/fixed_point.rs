@@ -4,6 +4,7 @@ use super::fir::integers::{Effort, Freedom, IntegerSearch};
 use super::search::{Attempt, grown};
 use super::{Brief, Method, MethodChoice, Proposal, Size};
 use crate::engine::analysis::report::Report;
+use crate::engine::analysis::stability::is_stable;
 use crate::engine::analysis::word_length::{longer_words, rounded};
 use crate::engine::filter::System;
 use crate::engine::spec::Spec;
@@ -20,8 +21,11 @@ pub(super) fn search_for<'a>(method: &Method, brief: &'a Brief) -> IntegerSearch
 
 /// The worst ratio, but over 1 for any filter that is not good, and without end for one that is not stable.
 pub(super) fn miss(system: &System, spec: &Spec, control: &Control) -> Result<f64> {
+    if !is_stable(system, control)? {
+        return Ok(f64::INFINITY);
+    }
     let report = Report::new(system, Some(spec), control)?;
-    let ratio = report.worst_ratio().filter(|_| report.is_stable()).unwrap_or(f64::INFINITY);
+    let ratio = report.worst_ratio().unwrap_or(f64::INFINITY);
     Ok(if report.is_good() { ratio } else { ratio.max(1.0_f64.next_up()) })
 }
 
@@ -33,6 +37,10 @@ pub(super) fn miss_when_rounded(exact: &System, bits: u32, spec: &Spec, control:
 pub(super) fn propose(method: &MethodChoice, brief: &Brief) -> Result<Proposal> {
     let exact = method.propose(brief)?;
     let Some(bits) = brief.bits.filter(|_| exact.system.has_coefficients()) else { return Ok(exact) };
+    let has_nothing_to_search = exact.system.is_endless() && method.size.fixed().is_some();
+    if has_nothing_to_search {
+        return Ok(exact);
+    }
     let is_good = miss(&exact.system, brief.spec, brief.control)? <= 1.0;
     if !is_good && brief.wants_only_a_success {
         return Ok(exact);

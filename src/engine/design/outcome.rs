@@ -6,7 +6,7 @@ use std::time::Instant;
 use super::brief::{Conditions, contradictions};
 use super::caveats::caveats;
 use super::{Brief, Design, Pinned, Proposal, Session, Size, Workbench, fixed_point};
-use crate::engine::analysis::compliance::measure;
+use crate::engine::analysis::compliance::{measure, rough_ratio};
 use crate::engine::analysis::report::Report;
 use crate::engine::analysis::word_length::Rounding;
 use crate::engine::filter::System;
@@ -14,7 +14,7 @@ use crate::engine::numeric::significant;
 use crate::engine::spec::Spec;
 use crate::engine::{Control, Error, Result};
 
-/// A search that misses by more than this has more against it than a default, and is not run again without.
+/// A design that misses by more than this has more against it than a default, and is not run again without.
 const NEAR_MISS: f64 = 2.0;
 
 /// A finished design.
@@ -97,7 +97,7 @@ fn by_giving_way(design: &Design, spec: &Spec, asked: Conditions, control: &Cont
         let mut brief = Brief::new(&own_share, conditions, Session::default(), control);
         brief.wants_only_a_success = true;
         let proposal = fixed_point::propose(&design.method, &brief)?;
-        if proposal.lower_bound > Some(1.0) {
+        if proposal.lower_bound > Some(1.0) || rough_ratio(&proposal.system, spec) > NEAR_MISS {
             return Ok(None);
         }
         let mut outcome = Outcome::measured(design, spec, conditions, proposal, control)?;

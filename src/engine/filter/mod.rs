@@ -1,6 +1,7 @@
 //! What a filter is: kernels, responses, and the systems built from them. It knows nothing of images.
 
 mod kernel;
+mod phasors;
 mod response;
 mod roesser;
 mod stored;

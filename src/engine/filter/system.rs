@@ -1,7 +1,8 @@
 //! The kinds of filter, and their frequency response.
 
-use ndarray::{Array, Array1, Array2, Dimension, arr0};
+use ndarray::{Array, Array1, Array2, Dimension, Zip, arr0};
 
+use super::phasors::Phasors;
 use super::{Kernel, Response, Transformation, Wedge};
 use crate::engine::numeric::{Complex, Point, largest, magnitude, point};
 use crate::engine::spec::Parity;
@@ -181,14 +182,36 @@ impl System {
         }
     }
 
+    /// Whether it is a long chain of small sections, which is evaluated fastest with shared phasors.
+    fn has_many_small_kernels(&self) -> bool {
+        /// With fewer, sharing saves less than the table costs.
+        const MANY: usize = 8;
+        let kernels = self.kernels();
+        kernels.len() >= MANY && kernels.into_iter().all(Phasors::serves)
+    }
+
     /// The response at `[row of ys, column of xs]`.
     pub fn response_on_grid(&self, xs: &[f64], ys: &[f64]) -> Array2<Complex> {
-        self.response(&|kernel| kernel.response_on_grid(xs, ys), &|response| response.on_grid(xs, ys))
+        if !self.has_many_small_kernels() {
+            return self.response(&|kernel| kernel.response_on_grid(xs, ys), &|response| response.on_grid(xs, ys));
+        }
+        let [along_x, along_y] = [xs, ys].map(|lines| Phasors::new(lines.iter().copied()));
+        let mut grid = Array2::zeros((ys.len(), xs.len()));
+        Zip::indexed(grid.rows_mut()).par_for_each(|row, mut values| {
+            let of_bands = |response: &Response| response.on_grid(xs, &ys[row..=row]).row(0).to_owned();
+            values.assign(&self.response(&|kernel| along_x.response_along_row(&along_y, row, kernel), &of_bands));
+        });
+        grid
     }
 
     pub fn response_at(&self, points: &[Point]) -> Vec<Complex> {
         let of_bands = |response: &Response| points.iter().map(|f| response.at(*f)).collect();
-        self.response(&|kernel| Array1::from(kernel.response_at(points)), &of_bands).to_vec()
+        if !self.has_many_small_kernels() {
+            return self.response(&|kernel| Array1::from(kernel.response_at(points)), &of_bands).to_vec();
+        }
+        let along_x = Phasors::new(points.iter().map(|f| f.x));
+        let along_y = Phasors::new(points.iter().map(|f| f.y));
+        self.response(&|kernel| along_x.response_at(&along_y, kernel), &of_bands).to_vec()
     }
 
     /// The half sample by which an FIR filter's centre lies beside its origin, along each axis with an even side.

@@ -100,6 +100,16 @@ pub fn test(system: &System, control: &Control) -> Result<Stability> {
     Ok(all)
 }
 
+/// The verdict of [`test()`] alone. It stops at the first section that is not stable.
+pub fn is_stable(system: &System, control: &Control) -> Result<bool> {
+    for leaf in system.leaves() {
+        if test(leaf, control)?.verdict != StabilityClass::Stable {
+            return Ok(false);
+        }
+    }
+    Ok(true)
+}
+
 pub fn recursive(denominator: &Kernel, control: &Control) -> Result<Stability> {
     let maps = RootMaps::new(denominator)?;
     let zero = unit_surface::find_zero(&maps.straightened, control)?;
