@@ -38,7 +38,7 @@ impl Control {
 
     pub fn report(&self, stage: impl Into<String>, fraction: Option<f32>) -> Result<()> {
         if let Some(listener) = &self.listener {
-            listener(Progress { stage: stage.into(), fraction });
+            listener(Progress { stage: stage.into(), fraction: fraction.filter(|fraction| fraction.is_finite()) });
         }
         self.check()
     }

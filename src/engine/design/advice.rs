@@ -101,10 +101,15 @@ impl Outcome {
         if let Some(advice) = particular.or_else(|| self.proposal.advice.clone()) {
             return Some(advice);
         }
+        let is_general = self.design.spec().is_ok_and(|spec| spec.needs_a_general_kernel());
         let advice = match self.proposal.lower_bound {
             _ if !self.report.is_stable() && self.rounding.is_some() => "rounding made it unstable, so use more bits",
             _ if !self.report.is_stable() => "stabilise it, or use the magnitude method, which is always stable",
             None if self.report.ringing_fault.is_some() => "use the minimax method, which can limit ringing",
+            Some(bound) if bound > 1.0 && is_general => {
+                "no filter of this size meets it under these conditions: use a larger size, a wider transition or a \
+                 looser tolerance, or relax a condition"
+            }
             Some(bound) if bound > 1.0 && self.design.ringing().is_limited() => {
                 "no linear-phase filter of this size meets it with so little ringing and no band inverted: allow more \
                  ringing, or use a wider transition, a looser tolerance or a larger size"

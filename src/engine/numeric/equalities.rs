@@ -81,7 +81,7 @@ impl Equalities {
         Self { normals: self.normals.clone(), values }
     }
 
-    /// The same equalities on Lᵀx, where L is the leading part of `factor` with `order` rows. In those coordinates the
+    /// These equalities on Lᵀx, where L is the leading part of `factor` with `order` rows. In those coordinates the
     /// factored matrix is the identity, so a constrained minimum is a projection.
     pub fn whitened(&self, factor: &Cholesky, order: usize) -> Self {
         let mut whitened = Self::default();

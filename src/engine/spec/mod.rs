@@ -8,6 +8,7 @@ mod detail;
 mod figure;
 mod flatness;
 mod jumps;
+mod moment;
 mod nyquist;
 mod offset;
 mod phase;
@@ -23,8 +24,8 @@ mod tolerances;
 
 pub use band::Band;
 pub use constraints::Constraints;
-pub use flatness::{Moment, moment_of};
 pub use jumps::Jump;
+pub use moment::{Moment, moment_of};
 pub use nyquist::Nyquist;
 pub use offset::simplified;
 pub use physical::{Dimension, PIXELS, PRESUMED_METRES, Quantity, Sampling, Spacing, Unit};

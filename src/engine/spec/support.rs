@@ -60,7 +60,7 @@ impl Support {
         }
     }
 
-    /// The same support as a mask of this `[width, height]`.
+    /// This support as a mask of this `[width, height]`.
     pub fn mask(&self, size: [usize; 2]) -> Array2<bool> {
         Array2::from_shape_fn((size[1], size[0]), |tap| self.allows(size, tap.into()))
     }

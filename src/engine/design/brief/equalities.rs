@@ -34,7 +34,7 @@ impl TapEquality {
         })
     }
 
-    /// The same equality on integer taps that are `scale` times the real ones, with one integer for each unknown.
+    /// This equality on integer taps that are `scale` times the real ones, with one integer for each unknown.
     /// Offsets are doubled, since along an even side they are halves.
     pub fn on_integers(self, basis: &Basis, scale: f64) -> IntegerEquality {
         let weight = |tap: [usize; 2]| {

@@ -10,6 +10,8 @@ impl Conditions {
         let method = &design.method;
         let dc_gain = spec.dc_gain();
         let is_exact = method.exact_dc.unwrap_or(method.options.follows_the_bands());
+        // A derivative's whole step response counts as ringing, so a limit on that may leave it no slope at all.
+        let has_an_exact_slope = is_exact && (method.exact_dc.is_some() || !spec.ringing.is_limited());
         // An antisymmetric kernel has no gain at DC, whatever is asked.
         let has_a_gain = !spec.is_antisymmetric() || spec.needs_a_general_kernel();
         ensure!(
@@ -20,7 +22,7 @@ impl Conditions {
         Ok(Self {
             transition: design.transition.unwrap_or_default(),
             dc_gain: dc_gain.filter(|_| is_exact && has_a_gain),
-            dc_slope: spec.dc_slope().filter(|_| is_exact),
+            dc_slope: spec.dc_slope().filter(|_| has_an_exact_slope),
             bits: design.bits,
         })
     }

@@ -27,7 +27,9 @@ impl SizeSearch {
         let square = |side: usize| [side; 2];
         let proportions = estimate.sides * estimate.sides.reach().recip();
         let oblong = |side: usize| [proportions.x, proportions.y].map(|share| odd(share * side as f64 + 0.5));
-        let mut climb = |size_at| Ladder { estimate: &estimate, size_at, misses: self.misses }.climb(&mut trials);
+        let can_plateau = brief.spec.ringing.is_limited() || brief.spec.constraints.nyquist.is_some();
+        let mut climb =
+            |size_at| Ladder { estimate: &estimate, size_at, misses: self.misses, can_plateau }.climb(&mut trials);
 
         let mut size_at: &dyn Fn(usize) -> Sides = if wanted == Size::Fewest { &oblong } else { &square };
         let mut ending = climb(size_at)?;

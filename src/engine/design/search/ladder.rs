@@ -40,6 +40,8 @@ pub struct Ladder<'a> {
     pub size_at: &'a dyn Fn(usize) -> Sides,
     /// How many rungs in a row must miss below the answer.
     pub misses: usize,
+    /// The ratio may stop falling, as it can with a limit on ringing or a Nyquist lattice.
+    pub can_plateau: bool,
 }
 
 /// A side that was tried, and the logarithm of its worst ratio.
@@ -82,7 +84,6 @@ impl Ladder<'_> {
         let limit = longest(&|size| trials.reach.searches(trials.brief, size));
         let cautious = longest(&|[width, height]| width * height <= CAUTIOUS_SIDE.pow(2)).min(limit);
         let brief = trials.brief;
-        let can_plateau = brief.spec.ringing.is_limited() || brief.spec.constraints.nyquist.is_some();
         let shortest =
             (1..limit).step_by(2).find(|side| brief.check_size((self.size_at)(*side)).is_ok()).unwrap_or(limit);
         brief.check_size((self.size_at)(shortest))?;
@@ -93,12 +94,16 @@ impl Ladder<'_> {
 
         let mut rungs: Vec<Rung> = Vec::new();
         let mut side = odd(self.estimate.side).min(cautious).max(shortest);
+        if self.can_plateau {
+            // After a much smaller trial, the cautious size shows whether the ratio falls at all.
+            side = side.min(odd(cautious as f64 / MUCH_LONGER - 2.0)).max(shortest);
+        }
         loop {
             rungs.push(Rung { side, excess: trials.excess((self.size_at)(side))? });
             rungs.sort_by_key(|rung| rung.side);
             let next = match rungs.iter().position(|rung| rung.excess <= 0.0) {
                 Some(first_met) => self.downward(&rungs, first_met),
-                None => match level_stretch(&rungs, cautious, limit).filter(|_| can_plateau) {
+                None => match level_stretch(&rungs, cautious, limit).filter(|_| self.can_plateau) {
                     Some(sides) => Err(Ending::Plateau(sides)),
                     None => self.upward(&rungs, cautious, limit),
                 },
@@ -131,7 +136,8 @@ impl Ladder<'_> {
         }
         // Where the limit looks too low, a second small trial measures the fall before a large one is paid for.
         let stride = if needed > limit as f64 && earlier.is_empty() { last.side * 4 / 3 } else { 2 * last.side + 5 };
-        Ok(odd(needed + 1.0).min(odd(stride as f64)).clamp(last.side + 2, limit))
+        let next = odd(needed + 1.0).min(odd(stride as f64)).clamp(last.side + 2, limit);
+        Ok(if self.can_plateau && last.side < cautious { next.min(cautious) } else { next })
     }
 
     /// The next side under the first that meets the bands.

@@ -90,7 +90,10 @@ fn even_lopsided_and_antisymmetric_kernels_keep_their_own_symmetry() {
     let (whole, scale) = integers(&even);
     assert!(whole == whole.t() && whole == whole.slice(s![..;-1, ..]) && whole.sum() == scale);
 
-    for (design, sign) in [(preset("elliptical"), 1.0), (preset("derivative"), -1.0)] {
+    // Plain rounding does not keep the slope at DC, so the search is not asked to either.
+    let mut derivative = preset("derivative");
+    derivative.method.exact_dc = Some(false);
+    for (design, sign) in [(preset("elliptical"), 1.0), (derivative, -1.0)] {
         let outcome = finished(&with_bits(at_size(design, 7), 6));
         let (whole, _) = integers(&outcome);
         assert!(whole == sign * &whole.slice(s![..;-1, ..;-1]) && ratio(&outcome) < ratio_when_rounded(&outcome));

@@ -1,6 +1,8 @@
 //! What every design promises, whatever its method: on data, in its claims and in its size.
 
 mod claims;
+mod clearance;
+mod constraints;
 mod dc;
 mod integers;
 mod ringing;
@@ -9,6 +11,7 @@ mod structures;
 mod transition;
 
 use ndarray::Array2;
+use serde_json::{Value, json};
 
 use super::presets::Preset;
 use super::{Design, Outcome, Session, Size, Transition, run};
@@ -18,6 +21,15 @@ use crate::engine::spec::{Band, Shape};
 
 fn preset(name: &str) -> Design {
     Preset::named(name).unwrap().design().unwrap()
+}
+
+/// `design` with some more fields of a design file.
+fn with(design: Design, fields: Value) -> Design {
+    let mut file = serde_json::to_value(design).unwrap();
+    for (name, value) in fields.as_object().unwrap() {
+        file[name] = value.clone();
+    }
+    serde_json::from_value(file).unwrap()
 }
 
 fn at_size(mut design: Design, side: usize) -> Design {

@@ -58,7 +58,7 @@ fn gentle_has_its_known_ratios() {
         assert!(smallest(taps(&positive)) >= 0.0 && (taps(&positive).sum() - 1.0).abs() < 1e-12);
     }
     design.method.size = Size::Auto;
-    assert!(says(&finished(&design), "comes no nearer"));
+    assert!(says(&finished(&design), "comes hardly nearer"));
 }
 
 #[test]
@@ -123,4 +123,24 @@ fn another_method_is_judged_on_its_ringing_and_sent_to_minimax() {
     design.method = Method::Window(Default::default()).into();
     let outcome = finished(&design);
     assert!(ratio(&outcome) <= 1.0 && !outcome.report.is_good() && outcome.advice().unwrap().contains("minimax"));
+}
+
+#[test]
+fn a_limit_that_no_size_can_keep_ends_the_search_early_with_a_real_filter() {
+    let design: Design = serde_json::from_str(include_str!("../../../../tests/faults/zero_kernel.json")).unwrap();
+    let outcome = finished(&design);
+    assert!(outcome.proposal.size[0] <= 33 && outcome.advice().unwrap().contains("allow more ringing"));
+    // A kernel of zeros has a ratio of 276.
+    assert!(ratio(&outcome) < 250.0 && plain_overshoot(&taps(&outcome)) <= 0.05 + 1e-12);
+}
+
+#[test]
+fn a_delayed_kernel_keeps_its_limits_on_ringing_and_reaches_its_bound() {
+    for (overshoot, non_negative, flatness) in [(Some(0.02), false, None), (None, true, None), (None, true, Some(1))] {
+        let fields =
+            json!({"overshoot": overshoot, "non_negative": non_negative, "flatness": flatness, "delay": [0.5, 0.1]});
+        let outcome = finished(&with(case("gentle"), fields));
+        assert!(outcome.report.ringing_fault.is_none() && outcome.report.broken_conditions.is_empty());
+        assert!(ratio(&outcome) <= 1.0101 * outcome.proposal.lower_bound.unwrap(), "{:?}", outcome.notes());
+    }
 }

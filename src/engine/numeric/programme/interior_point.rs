@@ -72,9 +72,13 @@ impl InteriorPoint {
         let unknowns = [coefficients, &[needed + MARGIN * distance]].concat();
 
         let mut slacks = programme.slacks(&unknowns);
+        let of_inequalities = &slacks[..programme.inequalities.len()];
+        let usual_slack = of_inequalities.iter().sum::<f64>() / of_inequalities.len() as f64;
+        // No level mends a row that has no give, so such a row may start with a slack that it does not have. One far
+        // beyond the usual would let the level fall well under the optimum, from where it rises only slowly.
+        let borrowed = distance.min(if usual_slack > 0.0 { usual_slack.min(1.0) } else { 1.0 });
         for (slack, give) in slacks.iter_mut().zip(programme.gives()) {
-            // No level mends a row that has no give, so such a row may start with a slack that it does not have.
-            let least = 0.1 * if give > 0.0 { distance * give } else { distance.min(1.0) };
+            let least = 0.1 * if give > 0.0 { distance * give } else { borrowed };
             *slack = slack.max(least);
         }
         let total: f64 = programme.gives().zip(&slacks).map(|(give, slack)| give / slack).sum();

@@ -56,7 +56,8 @@ impl Exchange<'_> {
             self.report(draft, "minimising", self.progress(upper_bound, aim))?;
         }
         if self.best.ratio.is_infinite() {
-            let last = self.exchange(&mut descent.solver, f64::INFINITY, false);
+            let last = self.drawn_inside(self.problem.finished(descent.solver.coefficients()), 1.0);
+            let last = self.examine(last, &mut descent.solver, f64::INFINITY, false);
             self.keep_if_better(last.filter);
         }
         Ok(descent.centred)
@@ -141,7 +142,8 @@ impl Exchange<'_> {
 
     /// The gap narrows by about the same factor in each step.
     fn progress(&self, upper_bound: f64, aim: Aim) -> f64 {
-        let share = ((1.0 - self.bound / upper_bound).ln() / self.gap.min(0.5).ln()).clamp(0.02, 1.0);
+        let gap_left = (1.0 - self.bound / upper_bound).max(self.gap);
+        let share = (gap_left.ln() / self.gap.min(0.5).ln()).clamp(0.02, 1.0);
         if aim == Aim::Smoothest { 0.6 * share } else { share }
     }
 }

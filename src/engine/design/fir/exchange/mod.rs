@@ -121,8 +121,9 @@ impl<'a> Exchange<'a> {
         Ok(Optimum { filter: self.best, bound: self.bound, is_unsmoothed })
     }
 
+    /// The start keeps the limits on ringing. From outside them the level would start far too low, and only crawl up.
     fn solver_from(&self, unknowns: &[f64]) -> InteriorPoint {
-        let unknowns = self.problem.finished(unknowns);
+        let unknowns = self.drawn_inside(self.problem.finished(unknowns), 1.0);
         let ratio = largest(self.programme.levels(&unknowns));
         InteriorPoint::new(&self.programme, &unknowns, self.bound, self.problem.reach(ratio))
     }
@@ -141,7 +142,10 @@ impl<'a> Exchange<'a> {
     /// Finds the peaks of the solver's filter, and admits them as rows. A filter that seems to reach `target` is looked
     /// at closely, and if it `is_final` and only just there, is measured as the verdict will measure it.
     fn exchange(&mut self, solver: &mut InteriorPoint, target: f64, is_final: bool) -> Examined {
-        self.examine(self.drawn_inside(self.problem.finished(solver.coefficients())), solver, target, is_final)
+        /// A filter that needs a larger share of the impulse is not yet near its limit on ringing.
+        const MOST_IMPULSE: f64 = 0.05;
+        let unknowns = self.drawn_inside(self.problem.finished(solver.coefficients()), MOST_IMPULSE);
+        self.examine(unknowns, solver, target, is_final)
     }
 
     /// [`Self::exchange`] for any filter.
@@ -153,7 +157,10 @@ impl<'a> Exchange<'a> {
 
         let mut in_bands = peaks.in_bands;
         let error = self.tuning.search_error * PeakSearch::crowding(problem, level, self.gap).powi(2);
-        let is_close = in_bands * (1.0 + error) > target || (CLOSE_CALL..=1.0).contains(&in_bands);
+        // The search for a complex error's peaks has no such bound on what it misses.
+        let is_close = problem.basis.form.is_general()
+            || in_bands * (1.0 + error) > target
+            || (CLOSE_CALL..=1.0).contains(&in_bands);
         if is_final && is_close && in_bands.max(peaks.between_bands) <= target {
             let measured = measure(&Proposal::fir(problem.basis, &unknowns).system, problem.brief.spec);
             in_bands = in_bands.max(measured.worst_ratio);
@@ -172,21 +179,22 @@ impl<'a> Exchange<'a> {
         self.peak_search.get_or_insert_with(|| PeakSearch::new(problem, crowding))
     }
 
-    /// Making the gain at DC exact can take a filter a hair past its limit on ringing. A blend with a little of the
-    /// impulse brings it back.
-    fn drawn_inside(&self, unknowns: Vec<f64>) -> Vec<f64> {
-        /// A filter that needs more than this is not yet near its limit.
-        const MOST_IMPULSE: f64 = 0.05;
+    /// Brings a filter within its limits on ringing by a blend with the impulse, if a share of at most `most_share`
+    /// does that.
+    fn drawn_inside(&self, unknowns: Vec<f64>, most_share: f64) -> Vec<f64> {
+        /// Takes the blend just past the limit, so that rounding does not undo it.
+        const MARGIN: f64 = 1.001;
         let impulse = self.problem.impulse();
         let needed = |inequality: &Inequality| {
             let side = inequality.side(&unknowns);
             (side - inequality.limit) / (side - inequality.side(&impulse))
         };
         let broken = self.programme.inequalities.iter().filter(|inequality| !inequality.holds(&unknowns));
-        let share = 1.001 * largest(broken.map(needed));
-        if !(0.0..MOST_IMPULSE).contains(&share) {
+        let share = largest(broken.map(needed));
+        if !(0.0..=most_share).contains(&share) {
             return unknowns;
         }
+        let share = (MARGIN * share).min(1.0);
         unknowns.iter().zip(impulse).map(|(value, impulse)| value + share * (impulse - value)).collect()
     }
 

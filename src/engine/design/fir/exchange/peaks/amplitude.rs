@@ -1,6 +1,6 @@
 //! The peaks of the error of a linear-phase kernel. The samples are laid out once, and serve every step.
 
-use super::{CLIMB, FAR_FROM_LIMIT, LOW_PEAK, Peaks};
+use super::found::{CLIMB, FAR_FROM_LIMIT, LOW_PEAK, Peaks};
 use crate::engine::analysis::survey::{Domain, patches};
 use crate::engine::design::fir::exchange::Problem;
 use crate::engine::numeric::amplitude::Amplitude;

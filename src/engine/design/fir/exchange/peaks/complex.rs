@@ -7,7 +7,7 @@ use std::borrow::Cow;
 
 use ndarray::Array2;
 
-use super::{CLIMB, FAR_FROM_LIMIT, LOW_PEAK, Peaks};
+use super::found::{CLIMB, FAR_FROM_LIMIT, LOW_PEAK, Peaks};
 use crate::engine::analysis::survey::{Area, Domain, Survey};
 use crate::engine::design::fir::exchange::Problem;
 use crate::engine::design::points::distinct;

@@ -2,34 +2,21 @@
 
 mod amplitude;
 mod complex;
+mod found;
 
 use amplitude::AmplitudePeaks;
 use complex::ComplexPeaks;
+use found::Peaks;
 
 use super::problem::Problem;
 use crate::engine::analysis::compliance::Compliance;
 use crate::engine::numeric::programme::chebyshev::Programme;
-
-/// A peak in a band is passed over if its ratio is under this share of the level.
-const LOW_PEAK: f64 = 0.7;
-/// Between the bands, one is passed over if it is further than this share of the range from its limit.
-const FAR_FROM_LIMIT: f64 = 0.1;
-/// Climbing raises a peak by less than this share.
-const CLIMB: f64 = 0.05;
 
 /// A kernel with a shorter side gets the grid of this one, since its bands may have finer detail than its ripples.
 const SHORT_SIDE: usize = 18;
 /// Steps to a unit, and the crowding, beyond which a search would cost more than a step.
 const FINEST_GRID: f64 = 1400.0;
 const MOST_CROWDING: f64 = 4.0;
-
-pub struct Peaks {
-    /// A pair of rows at each.
-    pub rows: Programme,
-    /// The worst ratios.
-    pub in_bands: f64,
-    pub between_bands: f64,
-}
 
 enum Search<'a> {
     Amplitude(Box<AmplitudePeaks<'a>>),
