@@ -1,6 +1,7 @@
 //! The command line, as a script would use it.
 
 mod bad_input;
+mod conditions;
 mod designing;
 mod fields;
 mod files;
@@ -12,6 +13,7 @@ mod plots;
 mod promises;
 mod restoring;
 mod shell;
+mod signals;
 mod stability;
 mod steps;
 mod tapers;

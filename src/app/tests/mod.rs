@@ -1,6 +1,7 @@
 //! The workbench, driven through its widgets with no display.
 
 mod coefficients;
+mod conditions;
 mod designing;
 mod drawing;
 mod hardware;

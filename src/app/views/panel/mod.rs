@@ -56,7 +56,7 @@ impl PanelView {
 fn presets_ui(ui: &mut Ui, context: &Context) {
     let list = ComboBox::from_id_salt("presets").selected_text("Preset").width(0.0).height(600.0).show_ui(ui, |ui| {
         ui.horizontal_top(|ui| {
-            for column in PRESETS.chunks(PRESETS.len().div_ceil(2)) {
+            for column in PRESETS.chunks(PRESETS.len().div_ceil(3)) {
                 ui.vertical(|ui| {
                     for preset in column {
                         if ui.selectable_label(false, preset.name).on_hover_text(preset.summary).clicked() {
