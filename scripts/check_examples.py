@@ -98,13 +98,34 @@ def check_noise() -> None:
         check_error(name, np.asarray(Image.open(name), float), signal.wiener(noisy - 100, 5), truth)
 
 
+def check_conditions() -> None:
+    taps = np.loadtxt("half-band.csv", delimiter=",")
+    lattice = taps[np.indices(taps.shape).sum(axis=0) % 2 == 0]
+    assert lattice[lattice != 0].tolist() == [0.5]
+
+    inside = np.s_[40:-40, 40:-40]
+    x, y = example_data.X, example_data.Y
+    fine_y, fine_x = np.indices((2 * x.shape[0], 2 * x.shape[1])) / 2
+    truths = {
+        "doubled": example_data.waves(fine_x, fine_y),
+        "shifted": example_data.waves(x - 0.5, y - 0.5),
+        "quadrature": example_data.waves(x, y, np.sin),
+    }
+    for name, truth in truths.items():
+        np.testing.assert_allclose(np.load(f"{name}.npy")[inside], truth[inside], atol=0.03, err_msg=name)
+    np.testing.assert_allclose(np.load("doubled.npy")[::2, ::2], np.load("waves.npy"), atol=1e-12)
+
+    error = (np.load("smoothed.npy") - np.load("terrain-truth.npy"))[inside]
+    assert error.std() < 0.35 and abs(error.mean()) < 0.02
+
+
 def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         os.chdir(folder)
         example_data.write(Path(folder))
         examples = ROOT / "docs/examples.md"
         run_page(examples)
-        for check in (check_cells, check_gravity, check_shots, check_scan, check_noise):
+        for check in (check_cells, check_gravity, check_shots, check_scan, check_noise, check_conditions):
             check()
         for page in [ROOT / "README.md", *sorted(set(ROOT.glob("docs/*.md")) - {examples})]:
             run_page(page)

@@ -79,9 +79,21 @@ def write_pictures(folder: Path) -> None:
         Image.fromarray(np.clip(scene + fault, 0, 255).round().astype(np.uint8)).save(folder / f"{name}.png")
 
 
+def waves(x: np.ndarray, y: np.ndarray, wave: np.ufunc = np.cos) -> np.ndarray:
+    """Two plane waves, whose value is known between the samples too."""
+    return wave(0.7 * x + 0.3 * y) + 0.5 * wave(1.6 * x - 0.9 * y)
+
+
+def write_surfaces(folder: Path) -> None:
+    np.save(folder / "waves.npy", waves(X, Y))
+    cubic = 1e-4 * (X - 200.0) ** 3 - 0.02 * X * Y + 0.03 * Y**2
+    np.save(folder / "terrain.npy", cubic + RANDOM.normal(0, 1, X.shape))
+    np.save(folder / "terrain-truth.npy", cubic)
+
+
 def write(folder: Path) -> None:
     folder.mkdir(parents=True, exist_ok=True)
-    for part in (write_cells, write_grids, write_shots, write_pictures):
+    for part in (write_cells, write_grids, write_shots, write_pictures, write_surfaces):
         part(folder)
 
 
