@@ -11,7 +11,15 @@ const LAYERS: &[(&str, &[&str])] = &[
     ("app", &["window", "update", "views", "jobs", "ui", "state"]),
     (
         "engine",
-        &["design", "steps", "apply", "analysis", "spec filter raster numeric", "worker control error limits names"],
+        &[
+            "job",
+            "design run",
+            "steps",
+            "apply",
+            "analysis",
+            "spec filter raster numeric",
+            "worker control error limits names",
+        ],
     ),
 ];
 

@@ -8,7 +8,7 @@ use super::{Error, Filter, Stop};
 use crate::engine::apply::{Filtering, Options, Part};
 use crate::engine::design::physical::regridding;
 use crate::engine::raster::stored::Stored;
-use crate::engine::steps::Chain;
+use crate::engine::run::Chain;
 use crate::engine::{self, names};
 
 /// Floats of 32 and 64 bits, and integers of 8 to 64.

@@ -13,7 +13,7 @@ use crate::engine::filter::System;
 use crate::engine::numeric::point;
 use crate::engine::raster::stored::Stored;
 use crate::engine::raster::{Sample, zeroed_vec};
-use crate::engine::steps::Chain;
+use crate::engine::run::Chain;
 use crate::engine::{Control, design, failure, names};
 use crate::files::document::Document;
 use crate::files::export::{self, ExportFormat, Request};

@@ -10,6 +10,7 @@ pub mod limits;
 pub mod names;
 pub mod numeric;
 pub mod raster;
+pub mod run;
 pub mod spec;
 pub mod steps;
 #[cfg(test)]

@@ -13,7 +13,8 @@ use crate::engine::filter::System;
 use crate::engine::numeric::significant;
 use crate::engine::raster::levels::{bulk_range, is_near};
 use crate::engine::raster::{Raster, Tile, picked};
-use crate::engine::steps::{Chain, Step};
+use crate::engine::run::Chain;
+use crate::engine::steps::Step;
 use crate::engine::{Control, Error, Result};
 use crate::files::raster::{available_memory, check_fits};
 

@@ -14,7 +14,7 @@ use crate::engine::apply::Filtering;
 use crate::engine::design::Design;
 use crate::engine::filter::System;
 use crate::engine::raster::Raster;
-use crate::engine::steps::Chain;
+use crate::engine::run::Chain;
 use crate::engine::{Control, Result, failure};
 use crate::files::atomic::{self, Fingerprint};
 use crate::files::export::{self, Request};

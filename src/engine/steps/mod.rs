@@ -2,11 +2,7 @@
 
 mod fields;
 pub mod operations;
-mod running;
 mod step;
-#[cfg(test)]
-mod tests;
 
 pub use fields::{Numbers, Pair};
-pub use running::Chain;
 pub use step::{Operation, Step, check, filter_stretches};

@@ -34,7 +34,7 @@ macro_rules! operations {
                 match self { $(Self::$variant(_) => $does,)* }
             }
 
-            pub(super) fn fields(&self) -> &dyn Operate {
+            pub fn fields(&self) -> &dyn Operate {
                 match self { $(Self::$variant(fields) => fields,)* }
             }
         }

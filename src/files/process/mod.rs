@@ -1,8 +1,6 @@
 //! Filters one raster file into another: page by page, and in strips where it would not fit in memory.
 
-mod channels;
 mod pixels;
-mod stopwatch;
 
 use std::ops::Range;
 use std::path::Path;
@@ -11,14 +9,15 @@ use std::time::Instant;
 
 use pixels::{PixelSweep, StripWork};
 use serde::Serialize;
-use stopwatch::Stopwatch;
 
-use super::raster::{self, Encoding, Format, Header, Pages, PixelSink, ReadOptions, Reader, STRIP_ROWS, Sink, Written};
+use super::raster::{self, Encoding, Format, Header, Pages, ReadOptions, Reader, STRIP_ROWS, Sink, Written};
 use super::{about, atomic};
 use crate::engine::apply::boundary::Map;
 use crate::engine::apply::{Spool, Stream};
 use crate::engine::raster::{Raster, Tile};
-use crate::engine::steps::Chain;
+use crate::engine::run::Chain;
+use crate::engine::run::pixels::PixelSink;
+use crate::engine::run::stopwatch::Stopwatch;
 use crate::engine::{Control, Result, ensure};
 
 /// Of a page in floats: the input, a prepared copy, the output, and room for the algorithm.

@@ -6,14 +6,15 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use ndarray::{ArrayView2, ArrayView3, ArrayViewMut2, ArrayViewMut3, Axis};
 
-use super::channels::{join, split};
-use super::stopwatch::Stopwatch;
 use crate::engine::apply::{PlaneRows, Spares, Sweep, Workspace};
 use crate::engine::raster::stored::Stored;
+use crate::engine::run::channels::{join, split};
+use crate::engine::run::pixels::{PixelSink, Pixels, STRIPS_A_THREAD};
+use crate::engine::run::stopwatch::Stopwatch;
 use crate::engine::steps::operations::{Level, MedianStrips};
 use crate::engine::{Control, Result};
 use crate::files::about;
-use crate::files::raster::{Header, Kind, PixelSink, Pixels, STRIPS_A_THREAD};
+use crate::files::raster::{Header, Kind};
 
 pub enum StripWork<'a> {
     Filter(Sweep<'a>),

@@ -7,7 +7,6 @@ mod kind;
 mod meaning;
 mod memory;
 mod pages;
-mod pixels;
 mod reading;
 #[cfg(test)]
 mod tests;
@@ -20,6 +19,5 @@ pub use kind::Kind;
 pub use meaning::Header;
 pub use memory::{available_memory, check_fits};
 pub use pages::{Gather, Pages, ReadOptions, Reader, STRIP_ROWS, Sink};
-pub use pixels::{PixelSink, Pixels, STRIPS_A_THREAD};
 pub use reading::{head, open, read, read_page};
 pub use writing::write;

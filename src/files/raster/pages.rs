@@ -5,9 +5,9 @@ use std::str::FromStr;
 
 use super::meaning::Header;
 use super::memory::available_memory;
-use super::pixels::{PixelSink, Pixels};
 use crate::engine::Result;
 use crate::engine::raster::{Raster, Tile};
+use crate::engine::run::pixels::{PixelSink, Pixels};
 
 /// Strips that are written must start on a multiple of this many rows.
 pub const STRIP_ROWS: usize = 8;

@@ -23,7 +23,7 @@ pub use equalize::Equalize;
 pub use filter::Filter;
 pub use median::{Level, Median, MedianStrips};
 pub use outliers::Outliers;
-pub(super) use parts::{Combine, Operate, Setting, Stage, Survey};
+pub use parts::{Combine, Operate, Setting, Stage, Survey};
 pub use pyramid::Pyramid;
 pub use resample::Resample;
 pub use residual::Residual;

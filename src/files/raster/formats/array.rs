@@ -6,10 +6,11 @@ use std::ops::Range;
 
 use super::output::Output;
 use crate::engine::raster::{Raster, with_planes};
+use crate::engine::run::pixels::{Pieces, swap_unless_native};
+use crate::engine::run::pixels::{PixelSink, Pixels};
 use crate::engine::{Result, ensure};
 use crate::files::raster::encoding::{Statistics, Storage};
-use crate::files::raster::pixels::{Pieces, swap_unless_native};
-use crate::files::raster::{Header, Kind, PixelSink, Pixels, Reader};
+use crate::files::raster::{Header, Kind, Reader};
 use crate::files::source::Source;
 
 #[derive(Clone)]

@@ -8,9 +8,9 @@ use image::{ExtendedColorType, ImageEncoder, ImageFormat};
 
 use super::packing::{Packer, Packing};
 use super::reader::BMP_RESOLUTION;
+use crate::engine::run::pixels::swap_unless_native;
 use crate::engine::{Result, failure};
 use crate::files::raster::Kind;
-use crate::files::raster::pixels::swap_unless_native;
 
 pub struct PnmPacker<'a>(pub Packing<'a>);
 

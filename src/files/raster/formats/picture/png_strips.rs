@@ -9,9 +9,9 @@ use zlib_rs::{Deflate, DeflateConfig, DeflateFlush, Strategy};
 
 use super::packing::{Packer, Packing};
 use super::png::{chunk, lasting_chunks};
+use crate::engine::run::pixels::swap_unless_native;
 use crate::engine::{Result, failure};
 use crate::files::raster::Kind;
-use crate::files::raster::pixels::swap_unless_native;
 
 const SIGNATURE: &[u8] = b"\x89PNG\r\n\x1a\n";
 const ZLIB_HEADER: [u8; 2] = [0x78, 0x01];

@@ -10,8 +10,9 @@ use image::{ColorType, DynamicImage, ImageDecoder, ImageError, ImageFormat, Imag
 
 use super::{jpeg, png};
 use crate::engine::raster::{Channels, Ink, Raster, Sample, with_planes, zeroed_vec};
+use crate::engine::run::pixels::Pixels;
 use crate::engine::{Error, Result, failure};
-use crate::files::raster::{Header, Kind, Pixels, ReadOptions, Reader, check_fits};
+use crate::files::raster::{Header, Kind, ReadOptions, Reader, check_fits};
 use crate::files::source::{Source, unsigned};
 
 /// Where a BMP has its pixels to a metre, along x and along y.

@@ -11,10 +11,11 @@ use super::packing::{Packer, Packing};
 use super::plain::{PnmPacker, WholePacker};
 use super::png_strips::PngPacker;
 use crate::engine::raster::{Channels, Ink, Raster};
+use crate::engine::run::pixels::PixelSink;
 use crate::engine::{Result, ensure};
 use crate::files::raster::encoding::{Encoder, Storage};
 use crate::files::raster::formats::output::{Output, WriteAndSeek};
-use crate::files::raster::{Header, Kind, PixelSink, STRIP_ROWS};
+use crate::files::raster::{Header, Kind, STRIP_ROWS};
 
 /// Of a picture that is written from floats.
 const ROWS_TOGETHER: usize = 8 * STRIP_ROWS;

@@ -7,7 +7,7 @@ use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use super::chunks::Chunks;
 use crate::engine::Result;
-use crate::files::raster::Pixels;
+use crate::engine::run::pixels::Pixels;
 use crate::files::source::Source;
 
 /// Of unpacked rows for each thread: those of a strip and its margins, for most pictures.

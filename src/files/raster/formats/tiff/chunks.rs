@@ -6,9 +6,9 @@ use super::codecs::Codec;
 use super::directory::Directory;
 use super::tags::*;
 use crate::engine::raster::{Planes, Sample, with_planes};
+use crate::engine::run::pixels::swap_unless_native;
 use crate::engine::{Result, ensure, failure, limits};
 use crate::files::raster::Kind;
-use crate::files::raster::pixels::swap_unless_native;
 use crate::files::source::{Source, bytes_of, unsigned};
 
 /// The most bytes that one strip or tile may unpack to.

@@ -9,10 +9,11 @@ use super::metadata::descriptions::Description;
 use super::page::Page;
 use super::tags::{DESCRIPTION, IMAGEJ_COUNTS, IMAGEJ_METADATA, IS_MASK, IS_OVERVIEW, SUBFILE};
 use crate::engine::raster::{Planes, Raster, Sample, Tile, with_planes, zeroed};
+use crate::engine::run::pixels::Pixels;
 use crate::engine::{Result, ensure};
 use crate::files::about;
 use crate::files::raster::meaning::sidecars::appended;
-use crate::files::raster::{Header, Pixels, ReadOptions, Reader};
+use crate::files::raster::{Header, ReadOptions, Reader};
 use crate::files::source::Source;
 
 pub fn is_in(head: &[u8]) -> bool {

@@ -2,14 +2,15 @@
 
 use super::strips::{Strips, deflated, pack};
 use crate::engine::raster::{Ink, Raster};
+use crate::engine::run::pixels::PixelSink;
+use crate::engine::run::pixels::{Pieces, swap_unless_native};
 use crate::engine::{Result, ensure};
 use crate::files::raster::encoding::{Encoder, Storage};
 use crate::files::raster::formats::output::{Output, WriteAndSeek};
 use crate::files::raster::formats::tiff::page::Page;
 use crate::files::raster::formats::tiff::tags::CIE_LAB;
 use crate::files::raster::meaning::Scale;
-use crate::files::raster::pixels::{Pieces, swap_unless_native};
-use crate::files::raster::{Header, Kind, PixelSink, STRIP_ROWS};
+use crate::files::raster::{Header, Kind, STRIP_ROWS};
 
 pub struct PageWriter<'a> {
     pub header: &'a Header,

@@ -9,8 +9,8 @@ use crate::engine::Result;
 use crate::engine::apply::{Filtering, Options, Stream, stream_local};
 use crate::engine::filter::System;
 use crate::engine::raster::{Planes, Raster, Rate, Sample, Tile, with_planes};
+use crate::engine::steps::Operation;
 use crate::engine::steps::operations::{Combine, Setting, Stage, Survey};
-use crate::engine::steps::step::Operation;
 
 impl Chain {
     /// `is_in_memory` says that the raster can be read whole, and is to be written so.

@@ -2,7 +2,12 @@
 
 mod arrays;
 mod chain;
+pub mod channels;
+pub mod pixels;
 mod stage;
+pub mod stopwatch;
 mod streaming;
+#[cfg(test)]
+mod tests;
 
 pub use chain::Chain;

@@ -7,7 +7,7 @@ use crate::engine::filter::{Kernel, System};
 use crate::engine::raster::levels::is_near;
 use crate::engine::raster::{Channels, Raster, Rate, Tile};
 use crate::engine::steps::operations::MedianStrips;
-use crate::engine::steps::step::{Operation, Step, check};
+use crate::engine::steps::{Operation, Step, check};
 use crate::engine::{Control, Result, ensure, failure, limits};
 
 /// Of a step's larger side in floats, beyond those that filtering takes.

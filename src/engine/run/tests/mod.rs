@@ -10,7 +10,7 @@ use ndarray::{Array2, array, s};
 use serde_json::{Value, json};
 use strum::VariantArray;
 
-use super::{Chain, Operation, Step};
+use super::Chain;
 use crate::engine::Control;
 use crate::engine::apply::degrade::{Degradation, nmse};
 use crate::engine::apply::{Border, Filtering, Options, Spool, Stream, Tone, extended};
@@ -18,6 +18,7 @@ use crate::engine::filter::{Kernel, System};
 use crate::engine::raster::scenes::Scene;
 use crate::engine::raster::{Channels, Ink, Raster, Tile};
 use crate::engine::spec::Blur;
+use crate::engine::steps::{Operation, Step};
 use crate::engine::testing::{filter, random_plane};
 
 fn identity() -> System {
