@@ -1,7 +1,7 @@
 //! Designs two-dimensional digital filters, and runs them.
 //!
 //! This is the library behind the `filterplane` workbench. A [`Design`] says which frequencies to pass and to stop,
-//! in the JSON of the design files. It gives a [`Filter`], whose [`Report`] is measured from its coefficients.
+//! as [`Band`]s or in the JSON of the design files. It gives a [`Filter`], whose [`Report`] is measured from its coefficients.
 //!
 //! ```
 //! use filterplane::{Border, Design};
@@ -33,6 +33,9 @@ mod engine;
 mod files;
 mod plots;
 
-pub use api::{Applier, Border, Cost, Design, Error, Filter, Grid, Number, Report, Stop};
+pub use api::{
+    Applied, Applier, Band, Border, Cost, Design, Dimension, Error, Filter, Grid, Layout, Number, Options, Plot,
+    Report, Shape, Spectrum, Stop,
+};
 #[doc(hidden)]
 pub use cli::{Allocator, main, main_with};

@@ -18,7 +18,7 @@ const LAYERS: &[(&str, &[&str])] = &[
             "apply",
             "analysis",
             "spec filter raster numeric",
-            "worker control error limits names",
+            "worker control error json_errors limits names",
         ],
     ),
 ];

@@ -1,15 +1,14 @@
 //! A filter at work on arrays.
 
-use std::sync::Arc;
-
 use ndarray::{Array3, ArrayView2, ArrayView3, ArrayViewMut2, ArrayViewMut3, Axis};
 
-use super::{Error, Filter, Stop};
-use crate::engine::apply::{Filtering, Options, Part};
-use crate::engine::design::physical::regridding;
+use super::{Error, Filter, Options, Stop};
+use crate::engine;
+use crate::engine::apply::Border;
+use crate::engine::job::{Geometry, Level, Notices};
 use crate::engine::raster::stored::Stored;
-use crate::engine::run::Chain;
-use crate::engine::{self, names};
+use crate::engine::run::{Chain, Meaning, Samples};
+use crate::files::process::read_map;
 
 /// Floats of 32 and 64 bits, and integers of 8 to 64.
 pub trait Number: Stored {}
@@ -17,40 +16,64 @@ pub trait Number: Stored {}
 impl<T: Stored> Number for T {}
 
 /// A stable filter with its border rule and its steps. It keeps its plan for the next array of the same size.
-pub struct Applier(Chain);
+///
+/// ```
+/// use filterplane::{Applier, Filter, Options, Stop};
+/// use ndarray::array;
+///
+/// let stop = Stop::default();
+/// let mean = Filter::from_taps(array![[0.5, 0.5]].view())?;
+/// let mut applier = Applier::with_options(&mean, &Options::default().set("border", "wrap")?, &stop)?;
+/// let mut output = array![[0u8, 0, 0]];
+/// applier.apply(array![[10u8, 20, 40]].view(), output.view_mut(), &stop)?;
+/// assert_eq!(output, array![[15, 30, 25]]);
+/// # Ok::<(), filterplane::Error>(())
+/// ```
+pub struct Applier {
+    chain: Chain,
+    /// What setting it up has done, until the caller takes it.
+    notes: Vec<String>,
+}
 
 impl Applier {
-    /// `border` and `part` are as `--border` and `--part` take them. With no `border` it is `reflect`, and a design
-    /// that continues periodic patterns does so.
+    /// `border` and `part` are as `--border` and `--part` take them. Where one is `None`, the design's `options` hold.
     pub fn new(filter: &Filter, border: Option<&str>, part: Option<&str>, stop: &Stop) -> Result<Self, Error> {
-        let asks_for_patterns = filter.file.settings().is_some_and(|design| design.workbench.image.continue_patterns);
-        let options = Options {
-            border: border.map(str::parse).transpose()?.unwrap_or_default(),
-            continue_patterns: asks_for_patterns && border.is_none(),
-            part: part.map(names::variant::<Part>).transpose()?,
-            has_word_length: filter.file.bits().is_some(),
-            ..Options::default()
-        };
-        let mut filtering = Filtering::new(Arc::new(filter.file.system.clone()), options, &stop.0)?;
-        let sampling = filter.file.settings().and_then(|design| design.sampling.as_ref());
-        filtering.warnings.extend(regridding(sampling, filter.file.steps()));
-        Ok(Self(Chain::new(filter.file.steps(), filtering)?))
+        let mut options = Options::default();
+        options.overrides.options.border = border.map(str::parse).transpose()?;
+        options.overrides.options.part = part.map(engine::names::variant).transpose()?;
+        Self::with_options(filter, &options, stop)
+    }
+
+    /// `options` override those of the filter's design.
+    pub fn with_options(filter: &Filter, options: &Options, stop: &Stop) -> Result<Self, Error> {
+        let mut notices = Notices::default();
+        let job = options.job(filter.file.clone().into_origin())?;
+        let mut chain = job.pipeline(&Geometry::default(), None, &read_map, &mut notices, &stop.0)?.chain;
+        let is_new = |warning: &String| !filter.warnings.contains(warning);
+        chain.filtering.warnings.extend(notices.texts(&[Level::Guess, Level::Warning]).into_iter().filter(is_new));
+        Ok(Self { chain, notes: notices.texts(&[Level::Note]) })
+    }
+
+    /// Whether the border rule wraps around, along x and along y.
+    pub fn wraps(&self) -> [bool; 2] {
+        let borders = self.chain.filtering.options().border;
+        [borders.x, borders.y].map(|rule| rule == Border::Wrap)
     }
 
     /// The rows and the columns of the result for an array of this shape, which a step may resample.
     pub fn shape_for(&self, (rows, columns): (usize, usize)) -> Result<(usize, usize), Error> {
-        let ([columns, rows], _) = self.0.size_and_stretch([columns, rows])?;
+        let ([columns, rows], _) = self.chain.size_and_stretch([columns, rows])?;
         Ok((rows, columns))
     }
 
     /// The distance between the result's samples over the input's, along x and y. The first stays where it is.
     pub fn stretch(&self) -> [f64; 2] {
-        self.0.size_and_stretch([0; 2]).map_or([1.0; 2], |(_, stretch)| stretch)
+        self.chain.size_and_stretch([0; 2]).map_or([1.0; 2], |(_, stretch)| stretch)
     }
 
     /// Whether a step works on a picture's brightness, and so needs [`Self::apply_to_colours`] to keep its hues.
     pub fn mixes_colours(&self) -> bool {
-        self.0.mixes_colours()
+        self.chain.mixes_colours() && self.chain.levels.asked != Some(Meaning::Measurements)
     }
 
     /// Filters a picture of red, green and blue planes, whose values go from 0 to `white`.
@@ -58,9 +81,12 @@ impl Applier {
         if planes.is_empty() {
             return Err(engine::failure!(Invalid, "the picture has no pixels").into());
         }
-        self.0.expect_integers(false)?;
+        let (count, height, width) = planes.dim();
+        self.chain.check_memory([width, height], count)?;
+        let full_scale = [u8::MAX.into(), u16::MAX.into()].contains(&white).then_some(white);
+        self.chain.expect(Samples { are_integers: false, full_scale, are_bare: true })?;
         let planes = planes.outer_iter().map(|plane| plane.as_standard_layout().into_owned()).collect();
-        let results = self.0.run_colours(planes, Some(white), &stop.0)?;
+        let results = self.chain.run_colours(planes, Some(white), &stop.0)?;
         let views: Vec<_> = results.iter().map(|plane| plane.view()).collect();
         Ok(ndarray::stack(Axis(0), &views).expect("the planes have one size"))
     }
@@ -83,7 +109,7 @@ impl Applier {
         if input.is_empty() {
             return Ok(0);
         }
-        Ok(self.0.run_array(input, output, &stop.0)?)
+        Ok(self.chain.run_array(input, output, &stop.0)?)
     }
 
     /// [`Self::apply`] on each channel of rows × columns × channels. A small median of 8-bit RGB is quicker so.
@@ -93,7 +119,7 @@ impl Applier {
         mut output: ArrayViewMut3<u8>,
         stop: &Stop,
     ) -> Result<u64, Error> {
-        if self.0.run_small_median_of_rgb(input, output.view_mut(), &stop.0)? {
+        if self.chain.run_interleaved_rgb(input, output.view_mut(), &stop.0)? {
             return Ok(0);
         }
         let (.., channels) = input.dim();
@@ -108,17 +134,17 @@ impl Applier {
 
     /// What must be known of the arrays that have been filtered since it was last asked.
     pub fn take_warnings(&mut self) -> Vec<String> {
-        std::mem::take(&mut self.0.filtering.warnings)
+        std::mem::take(&mut self.chain.filtering.warnings)
     }
 
-    /// What the steps have estimated since it was last asked.
+    /// What has been done and estimated since it was last asked.
     pub fn take_notes(&mut self) -> Vec<String> {
-        self.0.take_notes()
+        [std::mem::take(&mut self.notes), self.chain.take_notes()].concat()
     }
 
     /// The overlap along x and along y with which parts of an array can be filtered apart, to the accuracy of single or
     /// of `double` precision. `None` where every sample matters to every output.
     pub fn reach(&mut self, double: bool) -> Option<[usize; 2]> {
-        self.0.reach(double)
+        self.chain.reach(double)
     }
 }

@@ -3,6 +3,12 @@
 use crate::engine::apply;
 
 /// How the input is extended beyond its edges. The result is that endless extension, filtered.
+///
+/// ```
+/// let sum = filterplane::Filter::from_json("[1 1 1]")?;
+/// assert_eq!(sum.apply(&[1.0, 2.0, 3.0], 3, filterplane::Border::Zero)?, [3.0, 6.0, 5.0]);
+/// # Ok::<(), filterplane::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Border {

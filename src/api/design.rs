@@ -2,38 +2,63 @@
 
 use std::path::Path;
 
-use super::{Error, Filter, Grid, Stop};
+use super::{Band, Error, Filter, Grid, Options, Stop};
 use crate::engine;
-use crate::engine::design::physical::{BandEdges, carried, for_filtering, turn_to_grid};
+use crate::engine::design::compare::compare;
 use crate::engine::design::presets::{PRESETS, Preset};
-use crate::engine::design::{self, Session};
-use crate::engine::spec::Tolerances;
+use crate::engine::design::{self, Method, Size};
+use crate::engine::job::{Defaults, Fitted, Geometry, Level, Notices};
 use crate::files::document::Document;
 use crate::files::filter_file::FilterFile;
-use crate::files::{atomic, json};
+use crate::files::{atomic, json, results};
 
 /// Bands on the frequency plane, and the method to meet them with.
+///
+/// ```
+/// let design = filterplane::Design::preset("lowpass")?.with_edges("0.2,0.5", None)?.with_method("window")?;
+/// assert_eq!(design.filter()?.report()?.met, Some(true));
+/// # Ok::<(), filterplane::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Design {
-    pub(super) file: design::Design,
-    /// Its bands were carried over to other steps, so nobody has chosen its method for them.
-    has_moved: bool,
-    notes: Vec<String>,
+    pub(super) fitted: Fitted,
+    notices: Notices,
 }
 
 impl Design {
-    fn new(file: design::Design) -> Self {
-        Self { file, has_moved: false, notes: Vec::new() }
+    pub(super) fn of(design: design::Design) -> Self {
+        Self { fitted: Fitted { design, may_be_tapered: false }, notices: Notices::default() }
+    }
+
+    /// Adds a warning that its filter will carry.
+    pub(super) fn with_warning(mut self, warning: Option<String>) -> Self {
+        self.notices.add(Level::Warning, warning);
+        self
+    }
+
+    /// What making or fitting it has guessed. Its filter repeats these.
+    pub fn warnings(&self) -> Vec<String> {
+        self.notices.texts(&[Level::Guess, Level::Warning])
+    }
+
+    fn checked(design: design::Design) -> Result<Self, Error> {
+        design.spec()?;
+        Ok(Self::of(design))
+    }
+
+    /// A design for the smallest optimal FIR kernel that meets these bands.
+    pub fn new(bands: impl IntoIterator<Item = Band>) -> Result<Self, Error> {
+        Self::checked(design::Design::new("", bands.into_iter().map(|band| band.0).collect()))
     }
 
     /// Reads the text of a design file, and checks its bands.
     pub fn from_json(text: &str) -> Result<Self, Error> {
-        Ok(Self::new(Document::parse(text)?.into_design()?))
+        Ok(Self::of(Document::parse(text)?.into_design()?))
     }
 
     /// Reads a design file, or the design that a filter file records.
     pub fn load(path: &Path) -> Result<Self, Error> {
-        Ok(Self::new(Document::read(path)?.into_design().map_err(|error| error.within(path.display()))?))
+        Ok(Self::of(Document::read(path)?.into_design().map_err(|error| error.within(path.display()))?))
     }
 
     /// One of the designs that `filterplane presets` lists.
@@ -49,7 +74,7 @@ impl Design {
 
     /// The text of a design file.
     pub fn to_json(&self) -> String {
-        json::pretty(&self.file)
+        json::pretty(&self.fitted.design)
     }
 
     /// Writes a design file, whole or not at all.
@@ -57,30 +82,58 @@ impl Design {
         Ok(atomic::write_bytes(path, self.to_json().as_bytes())?)
     }
 
+    /// With another method, by its name in a design file. That drops the size and the options of the old one.
+    pub fn with_method(&self, name: &str) -> Result<Self, Error> {
+        let mut design = self.fitted.design.clone();
+        design.method.switch_to(Method::named(name)?);
+        Self::checked(design)
+    }
+
+    /// With a fixed size for the kernel, or for the numerator.
+    pub fn with_size(&self, width: usize, height: usize) -> Result<Self, Error> {
+        let mut design = self.fitted.design.clone();
+        design.method.size =
+            Size::try_from(serde_json::json!([width, height])).map_err(|error| error.within("size"))?;
+        Self::checked(design)
+    }
+
     /// With its band edges moved as by `--edges`, which count in the steps of `grid`, or else in its own.
     pub fn with_edges(&self, edges: &str, grid: Option<&Grid>) -> Result<Self, Error> {
-        let mut file = self.file.clone();
-        file.sampling = grid.map(|grid| grid.steps.clone()).or(file.sampling);
-        edges.parse::<BandEdges>()?.apply_to(&mut file)?;
-        let presumption = file.sampling.as_ref().and_then(|steps| steps.presumption());
-        Ok(Self { notes: presumption.into_iter().map(String::from).collect(), ..Self::new(file) })
+        self.fitted_to(grid, &Options::default().set("edges", edges)?)
     }
 
     /// With its tolerances set as by `--tolerance`, such as `0.01` or `0.1dB,60dB`.
     pub fn with_tolerance(&self, tolerance: &str) -> Result<Self, Error> {
-        let mut changed = self.clone();
-        tolerance.parse::<Tolerances>()?.apply_to(&mut changed.file.bands)?;
-        changed.file.spec()?;
-        Ok(changed)
+        self.fitted_to(None, &Options::default().set("tolerance", tolerance)?)
     }
 
     /// For data on `grid`, where its bands keep their physical meaning.
     pub fn on_grid(&self, grid: &Grid) -> Result<Self, Error> {
-        let mut carried = carried(&self.file, &grid.steps)?;
-        if grid.bearings.is_some_and(|bearings| turn_to_grid(&mut carried.design, bearings)) {
-            carried.notes.push("north is not at the top of this grid, so the declination is turned to match".into());
-        }
-        Ok(Self { file: carried.design, has_moved: carried.has_moved, notes: carried.notes })
+        self.fitted_to(Some(grid), &Options::default())
+    }
+
+    /// The design as `filterplane apply` would run it with these options, on data with this `grid`. With no grid, the
+    /// data has the design's own sampling.
+    pub fn fitted_to(&self, grid: Option<&Grid>, options: &Options) -> Result<Self, Error> {
+        let design = &self.fitted.design;
+        let own = Geometry { sampling: design.sampling.clone(), ..Geometry::default() };
+        let data = grid.map_or(&own, |grid| &grid.0);
+        let mut notices = Notices::default();
+        let mut fitted =
+            Fitted::new(design, &options.changes, None, Defaults::LIBRARY.tapers_new_edges, data, &mut notices)?;
+        fitted.design.spec()?;
+        fitted.may_be_tapered |= self.fitted.may_be_tapered && options.changes.edges.is_none();
+        Ok(Self { fitted, notices })
+    }
+
+    /// What fitting it to a grid has done, for the record.
+    pub fn notes(&self) -> Vec<String> {
+        self.notices.texts(&[Level::Note])
+    }
+
+    /// Designs the bands with every method. Returns all that `filterplane compare --json` prints.
+    pub fn compare_json(&self, stop: &Stop) -> Result<String, Error> {
+        Ok(json::pretty(&results::of_comparison(&compare(&self.fitted.design, &stop.0, &|_| ())?)))
     }
 
     /// Runs the method. A filter that misses the bands is no error: ask for its [`Filter::report`].
@@ -90,11 +143,9 @@ impl Design {
 
     /// [`Self::filter`], which can be stopped.
     pub fn filter_until(&self, stop: &Stop) -> Result<Filter, Error> {
-        let outcome = match self.has_moved {
-            true => for_filtering(&self.file, &stop.0)?,
-            false => design::run(&self.file, Session::default(), &stop.0)?,
-        };
-        Ok(Filter { file: FilterFile::from(&outcome), warnings: [self.notes.clone(), outcome.warnings()].concat() })
+        let outcome = self.fitted.run(&stop.0)?;
+        let warnings = [self.warnings(), outcome.warnings()].concat();
+        Ok(Filter { file: FilterFile::from(&outcome), warnings, lower_bound: outcome.proposal.lower_bound })
     }
 }
 
@@ -109,7 +160,7 @@ impl Filter {
 
     /// All that `filterplane check --json` prints, against another design or else its own.
     pub fn report_json(&self, against: Option<&Design>, stop: &Stop) -> Result<String, Error> {
-        let design = against.map(|design| &design.file).or(self.file.design.as_ref());
+        let design = against.map(|design| &design.fitted.design).or(self.file.design.as_ref());
         Ok(json::pretty(&self.measured(design, stop)?))
     }
 }

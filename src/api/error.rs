@@ -3,6 +3,11 @@
 use crate::engine;
 
 /// Why something could not be done.
+///
+/// ```
+/// let error = filterplane::Design::preset("lopass").unwrap_err();
+/// assert!(error.to_string().contains("no preset"));
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {

@@ -1,42 +1,95 @@
 //! A finished filter.
 
 use std::path::Path;
-use std::sync::Arc;
 
-use ndarray::{ArrayView2, ArrayViewMut2};
+use ndarray::{Array2, ArrayView2, ArrayViewMut2};
 
-use super::{Border, Cost, Error, Grid, Report, Stop};
+use super::{Applier, Border, Cost, Error, Grid, Number, Options, Report, Stop};
 use crate::engine::analysis::report;
-use crate::engine::apply::{Filtering, Options};
 use crate::engine::design::physical::misfits;
-use crate::engine::filter::System;
+use crate::engine::design::recursive::stabilize::stabilize;
+use crate::engine::filter::{Kernel, System};
 use crate::engine::numeric::point;
-use crate::engine::raster::stored::Stored;
 use crate::engine::raster::{Sample, zeroed_vec};
-use crate::engine::run::Chain;
-use crate::engine::{Control, design, failure, names};
+use crate::engine::{design, names};
 use crate::files::document::Document;
-use crate::files::export::{self, ExportFormat, Request};
 use crate::files::filter_file::FilterFile;
 use crate::files::json;
-use crate::plots::kinds::choice::PlotOptions;
-use crate::plots::kinds::{Subject, scheme};
-use crate::plots::output::{self, Paper, PlotFormat};
 
 /// An FIR, recursive or noncausal filter, a taper, or a cascade or sum of them.
+///
+/// ```
+/// use filterplane::{Filter, Stop};
+/// use ndarray::array;
+///
+/// let unstable = Filter::from_coefficients(array![[1.0]].view(), array![[1.0, -0.95], [-0.95, 0.5]].view())?;
+/// assert!(!unstable.report()?.stable);
+/// assert!(unstable.stabilize("cepstrum", &Stop::default())?.report()?.stable);
+/// # Ok::<(), filterplane::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Filter {
     pub(super) file: FilterFile,
     pub(super) warnings: Vec<String>,
+    pub(super) lower_bound: Option<f64>,
 }
 
 impl Filter {
+    fn new(file: FilterFile, warnings: Vec<String>) -> Self {
+        Self { file, warnings, lower_bound: None }
+    }
+
+    fn checked(system: System) -> Result<Self, Error> {
+        system.check()?;
+        Ok(Self::new(FilterFile::new(system, None), Vec::new()))
+    }
+
+    /// An FIR filter of rows × columns, with its origin at row height / 2 and column width / 2.
+    pub fn from_taps(taps: ArrayView2<f64>) -> Result<Self, Error> {
+        Self::checked(System::fir(Kernel::centred(&taps.as_standard_layout().into_owned())))
+    }
+
+    /// A recursive filter. Both origins are at the top left.
+    pub fn from_coefficients(numerator: ArrayView2<f64>, denominator: ArrayView2<f64>) -> Result<Self, Error> {
+        let kernel = |values: ArrayView2<f64>| Kernel::real(&values.as_standard_layout().into_owned(), [0, 0]);
+        Self::checked(System::recursive(kernel(numerator), kernel(denominator)))
+    }
+
+    /// The kernel of a real FIR filter, or of a cascade or sum of them, as rows × columns. Returns `None` for any other
+    /// filter.
+    pub fn taps(&self) -> Option<Array2<f64>> {
+        self.kernel().map(|kernel| kernel.real_part())
+    }
+
+    /// The row and the column of [`Self::taps`] that lie on the output.
+    pub fn origin(&self) -> Option<[isize; 2]> {
+        self.kernel().map(|kernel| kernel.origin)
+    }
+
+    fn kernel(&self) -> Option<Kernel> {
+        self.file.system.as_kernel().filter(Kernel::is_real)
+    }
+
+    /// If `minimax` has just designed it: a worst ratio that no filter of its size can beat under the same conditions.
+    pub fn lower_bound(&self) -> Option<f64> {
+        self.lower_bound
+    }
+
+    /// A stable filter with nearly the same magnitude. `method` is `cepstrum` or `plsi`.
+    pub fn stabilize(&self, method: &str, stop: &Stop) -> Result<Self, Error> {
+        let method = names::variant(method).map_err(|error| error.within("method"))?;
+        let system = stabilize(&self.file.system, method, &stop.0)?;
+        let (file, warning) = self.file.stabilized_to(system);
+        Ok(Self::new(file, Vec::from_iter(warning.map(String::from))))
+    }
+
     fn of(document: Document) -> Result<Self, Error> {
         match document {
-            Document::Filter(file) => Ok(Self { warnings: Vec::from_iter(file.sign_warning()), file }),
-            Document::Matrix { taps, notes } => {
-                Ok(Self { file: FilterFile::new(System::fir(taps), None), warnings: notes })
+            Document::Filter(file) => {
+                let warnings = Vec::from_iter(file.sign_warning());
+                Ok(Self::new(file, warnings))
             }
+            Document::Matrix { taps, notes } => Ok(Self::new(FilterFile::new(System::fir(taps), None), notes)),
             Document::Design(_) => {
                 Err(Error::Failed("this is a design; read it as a Design, and ask for its filter".into()))
             }
@@ -60,7 +113,7 @@ impl Filter {
 
     /// How its meaning would change on data with this grid.
     pub fn warnings_on(&self, grid: &Grid) -> Vec<String> {
-        self.file.settings().map_or(Vec::new(), |design| misfits(design, Some(&grid.steps), grid.bearings))
+        self.file.settings().map_or(Vec::new(), |design| misfits(design, grid.0.sampling.as_ref(), grid.0.bearings))
     }
 
     /// The same filter among other steps, which are the JSON of a design file's `steps`.
@@ -70,7 +123,7 @@ impl Filter {
         settings.check_settings()?;
         let mut file = FilterFile::new(self.file.system.clone(), Some(settings));
         file.workbench.typed = self.file.workbench.typed;
-        Ok(Self { file, warnings: Vec::new() })
+        Ok(Self { file, warnings: Vec::new(), lower_bound: self.lower_bound })
     }
 
     /// The text of a filter file.
@@ -105,40 +158,6 @@ impl Filter {
         Ok(report::Report::new(&self.file.system, spec.as_ref(), &stop.0)?)
     }
 
-    /// Writes it as `filterplane export` does, and gives the notes on its use. With no `format`, the suffix names one.
-    pub fn export(
-        &self,
-        path: &Path,
-        format: Option<&str>,
-        bits: Option<u32>,
-        stop: &Stop,
-    ) -> Result<Vec<String>, Error> {
-        let format = format.map(names::variant::<ExportFormat>).transpose()?.or(ExportFormat::of(path));
-        let format =
-            format.ok_or_else(|| failure!(Invalid, "{}: the suffix names no format; name one", path.display()))?;
-        let file = if bits.is_some() { self.file.unrounded() } else { self.file.clone() };
-        let exported = export::render(&file, Request::new(format, bits.or(file.bits()), Some(path)), &stop.0)?;
-        exported.save(path)?;
-        let miss = exported.report.complaint().map(|complaint| format!("As it is written, {complaint}."));
-        Ok(miss.into_iter().chain(exported.notes).collect())
-    }
-
-    /// One of the plots that `filterplane plot --show` names, as SVG.
-    pub fn plot(&self, show: &str, stop: &Stop) -> Result<String, Error> {
-        let design = self.file.design.as_ref();
-        let mut subject = Subject::new(self.file.system.clone(), design, self.measured(design, stop)?);
-        subject.region = scheme::natural_region(&subject.bands);
-        let plot = PlotOptions { maker: self.file.maker().cloned(), ..PlotOptions::default() }.plot(
-            names::variant(show)?,
-            &subject,
-            design,
-            &stop.0,
-        )?;
-        let name = self.file.settings().map_or("", |design| &design.name);
-        let svg = output::bytes(&plot.of(name), PlotFormat::Svg, Paper::default())?;
-        Ok(String::from_utf8_lossy(&svg).into_owned())
-    }
-
     /// The real and imaginary part of the response at each `[fx, fy]`, in fractions of Nyquist.
     pub fn response(&self, frequencies: &[[f64; 2]]) -> Vec<[f64; 2]> {
         let points: Vec<_> = frequencies.iter().map(|[fx, fy]| point(*fx, *fy)).collect();
@@ -162,22 +181,20 @@ impl Filter {
         self.apply_to(samples, width, border)
     }
 
-    fn apply_to<T: Sample + Stored>(&self, samples: &[T], width: usize, border: Border) -> Result<Vec<T>, Error> {
+    fn apply_to<T: Sample + Number>(&self, samples: &[T], width: usize, border: Border) -> Result<Vec<T>, Error> {
         let count = samples.len();
         if count == 0 || !count.is_multiple_of(width) {
             return Err(Error::Failed(format!("{count} samples do not make whole rows of {width}")));
         }
         let plane = ArrayView2::from_shape((count / width, width), samples).expect("the rows are whole");
-        let filtering = Filtering::new(
-            Arc::new(self.file.system.clone()),
-            Options { border: border.rule().into(), ..Options::default() },
-            &Control::default(),
-        )?;
-        let mut chain = Chain::new(self.file.steps(), filtering)?;
-        let ([columns, rows], _) = chain.size_and_stretch([width, count / width])?;
+        let stop = Stop::default();
+        let mut options = Options::default();
+        options.overrides.options.border = Some(border.rule().into());
+        let mut applier = Applier::with_options(self, &options, &stop)?;
+        let (rows, columns) = applier.shape_for(plane.dim())?;
         let mut filtered = zeroed_vec(rows * columns);
         let output = ArrayViewMut2::from_shape((rows, columns), &mut filtered).expect("the rows are whole");
-        chain.run_array(plane, output, &Control::default())?;
+        applier.apply(plane, output, &stop)?;
         Ok(filtered)
     }
 }

@@ -1,6 +1,12 @@
 //! The verdict on a filter.
 
 /// What was measured from a filter's coefficients.
+///
+/// ```
+/// let report = filterplane::Filter::preset("lowpass")?.report()?;
+/// assert!(report.stable && report.attenuation_db > Some(32.0));
+/// # Ok::<(), filterplane::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Report {
@@ -27,6 +33,12 @@ pub struct Report {
 }
 
 /// What a sample takes. Equal taps share a multiply, and a power of two needs none.
+///
+/// ```
+/// let binomial = filterplane::Filter::from_json("[1 2 1] / 4")?;
+/// assert_eq!(binomial.report()?.cost.multiplies, 0);
+/// # Ok::<(), filterplane::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Cost {

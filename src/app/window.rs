@@ -14,7 +14,8 @@ use super::update::Store;
 use super::views::{Context, Shell};
 use crate::engine::{Result, failure};
 
-pub fn run(files: Vec<PathBuf>) -> Result<()> {
+/// With `hand_back`, closing writes the design to that file and asks nothing.
+pub fn run(files: Vec<PathBuf>, hand_back: Option<PathBuf>) -> Result<()> {
     let icon = eframe::icon_data::from_png_bytes(include_bytes!("../../assets/icon.png")).unwrap_or_default();
     let viewport = egui::ViewportBuilder::default()
         .with_app_id("filterplane")
@@ -23,7 +24,11 @@ pub fn run(files: Vec<PathBuf>) -> Result<()> {
         .with_icon(icon);
     let options = eframe::NativeOptions { viewport, dithering: false, ..Default::default() };
     let storage = Storage::default_folder().and_then(|folder| Storage::open(&folder));
-    let start: eframe::AppCreator = Box::new(|creation| Ok(Box::new(App::new(&creation.egui_ctx, storage, files))));
+    let start: eframe::AppCreator = Box::new(|creation| {
+        let mut app = App::new(&creation.egui_ctx, storage, files);
+        app.store.hand_back = hand_back;
+        Ok(Box::new(app))
+    });
     eframe::run_native("filterplane", options, start)
         .map_err(|cause| failure!(Unavailable, "the workbench cannot open a window on this display ({cause})"))
 }

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use serde_json::json;
 
 use super::common::arguments::{FilterSource, bits, read_design};
-use super::common::console::{Console, merged};
+use super::common::console::Console;
 use super::common::status::Status;
 use crate::engine::Result;
 use crate::engine::analysis::report::{Report, or_unbounded};
@@ -15,6 +15,7 @@ use crate::engine::numeric::significant;
 use crate::files::atomic;
 use crate::files::document::Document;
 use crate::files::filter_file::FilterFile;
+use crate::files::json::merged;
 
 /// Test a filter's stability, and measure it against its bands
 #[derive(clap::Args)]

@@ -2,15 +2,13 @@
 
 use std::path::PathBuf;
 
-use serde_json::json;
-
 use super::common::arguments::read_design;
-use super::common::console::{Console, merged};
+use super::common::console::Console;
 use super::common::design_options::{BandOptions, MethodOptions, adjusted};
 use super::common::status::Status;
-use super::design;
 use crate::engine::Result;
-use crate::engine::design::compare::{COLUMNS, Entry, cheapest, compare, fastest};
+use crate::engine::design::compare::{COLUMNS, cheapest, compare, fastest};
+use crate::files::results;
 
 /// Design the bands with every method, each at its smallest size, and compare them
 #[derive(clap::Args)]
@@ -47,24 +45,6 @@ pub fn run(arguments: &Arguments, console: &Console) -> Result<Status> {
     lines.push(summary.into());
     let fastest = fastest(&entries).map(|index| entries[index].method.name());
     lines.extend(fastest.map(|name| format!("{name} meets them, and filters fastest on this machine")));
-    let methods: Vec<_> = entries.iter().map(fields).collect();
-    let result =
-        json!({"methods": methods, "cheapest": best.map(|index| entries[index].method.name()), "fastest": fastest});
-    console.result(&result, &lines.join("\n"))?;
+    console.result(&results::of_comparison(&entries), &lines.join("\n"))?;
     Ok(Status::of(best.is_some()))
-}
-
-fn fields(entry: &Entry) -> serde_json::Value {
-    let name = entry.method.name();
-    match &entry.outcome {
-        Ok(outcome) => {
-            let own = json!({
-                "name": name,
-                "seconds_per_megapixel": entry.seconds_per_megapixel,
-                "stability_margin": outcome.report.stability.margin(),
-            });
-            merged(own, design::fields(outcome))
-        }
-        Err(error) => json!({"name": name, "met": false, "error": error.to_string()}),
-    }
 }

@@ -2,20 +2,17 @@
 
 use std::path::PathBuf;
 
-use serde_json::{Value, json};
-
 use super::check;
 use super::common::arguments::{bits, read_design};
-use super::common::console::{Console, merged};
+use super::common::console::Console;
 use super::common::design_options::{BandOptions, MethodOptions, adjusted};
 use super::common::status::Status;
 use crate::engine::Result;
-use crate::engine::analysis::word_length::shift_of;
-use crate::engine::design::{self, Outcome};
+use crate::engine::design;
 use crate::engine::numeric::significant;
-use crate::files::atomic;
-use crate::files::export::{USUAL_PIXEL_BITS, accumulator_bits, accumulator_note};
+use crate::files::export::{USUAL_PIXEL_BITS, accumulator_note};
 use crate::files::filter_file::FilterFile;
+use crate::files::{atomic, results};
 
 /// Design a filter and write it as JSON
 #[derive(clap::Args)]
@@ -33,7 +30,7 @@ pub struct Arguments {
     design: PathBuf,
     /// Where to write the filter. Without it, the filter is only reported
     #[arg(short, long, value_name = "FILTER.json")]
-    output: Option<PathBuf>,
+    pub output: Option<PathBuf>,
     /// Design in integers of this many bits, sign included, over a power of two
     #[arg(long, value_name = "N", value_parser = bits())]
     bits: Option<u32>,
@@ -41,24 +38,6 @@ pub struct Arguments {
     bands: BandOptions,
     #[command(flatten)]
     method: MethodOptions,
-}
-
-pub fn fields(outcome: &Outcome) -> Value {
-    let Outcome { proposal, design, report, seconds, .. } = outcome;
-    let own = json!({
-        "method": design.method.options.name(),
-        "denominator_size": proposal.denominator_size,
-        "lower_bound": proposal.lower_bound,
-        "bits": design.bits,
-        "shift": design.bits.and_then(|bits| shift_of(outcome.system().kernels()[0], bits)),
-        "accumulator_bits": design.bits.and_then(|bits| accumulator_bits(outcome.system(), bits, USUAL_PIXEL_BITS)),
-        "seconds": seconds,
-        "notes": outcome.notes(),
-        "advice": outcome.advice(),
-    });
-    let mut fields = merged(json!(report), own);
-    fields["size"] = json!(proposal.kernel_size());
-    fields
 }
 
 pub fn run(arguments: &Arguments, console: &Console) -> Result<Status> {
@@ -95,6 +74,6 @@ pub fn run(arguments: &Arguments, console: &Console) -> Result<Status> {
         words += &format!("wrote {}", output.display());
     }
     check::warn_of_the_sign(&outcome.report, console);
-    console.result(&fields(&outcome), &words)?;
+    console.result(&results::of_design(&outcome), &words)?;
     Ok(Status::of(outcome.report.is_good()))
 }

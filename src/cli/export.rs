@@ -6,13 +6,14 @@ use serde_json::json;
 
 use super::check;
 use super::common::arguments::{FilterSource, bits, named, within};
-use super::common::console::{Console, merged};
-use super::common::design_options::{BandOptions, MethodOptions, adjusted};
+use super::common::console::Console;
+use super::common::design_options::{BandOptions, MethodOptions, changes};
 use super::common::status::Status;
 use crate::engine::design::MethodChoice;
 use crate::engine::{Result, ensure, failure};
 use crate::files::document::Document;
 use crate::files::export::{self, ExportFormat, Exported, PIXEL_BITS, Request};
+use crate::files::json::merged;
 
 /// Write a filter in the form that another tool reads
 #[derive(clap::Args)]
@@ -27,7 +28,7 @@ pub struct Arguments {
     source: FilterSource,
     /// The file to write
     #[arg(short, long, value_name = "FILE")]
-    output: PathBuf,
+    pub output: PathBuf,
     /// The format [default: by the suffix: json, csv, npy, h, py, m, txt (ImageJ), kernel (ImageMagick), v or coe]
     #[arg(long = "as", value_name = "FORMAT", value_parser = named::<ExportFormat>(), ignore_case = true)]
     format: Option<ExportFormat>,
@@ -48,17 +49,17 @@ impl Arguments {
     /// What is to be exported, and the method that is named for the kernel of a taper.
     fn document(&self, console: &Console) -> Result<(Document, Option<MethodChoice>)> {
         let document = self.source.read()?;
-        let is_changed =
-            self.bands.change_the_bands() || self.method.are_given() || self.bands.sampling(None)?.is_some();
-        if !is_changed {
+        let mut changes = changes(&self.bands, &self.method, None)?;
+        if !changes.change_the_filter() && changes.sampling(None)?.is_none() {
             return Ok((document, None));
         }
         let design = self.source.read_to_change()?;
         let is_for_a_taper =
-            design.method.options.is_taper() && self.method.are_given() && !self.method.name_the_taper();
-        let for_kernel = is_for_a_taper.then(|| self.method.applied_to(MethodChoice::default())).transpose()?;
-        let for_design = if is_for_a_taper { &MethodOptions::default() } else { &self.method };
-        Ok((Document::Design(adjusted(&design, &self.bands, for_design, None, console)?), for_kernel))
+            design.method.options.is_taper() && changes.method.are_given() && !changes.method.name_the_taper();
+        let for_kernel =
+            is_for_a_taper.then(|| std::mem::take(&mut changes.method).applied_to(MethodChoice::default()));
+        let design = console.with_notices(|notices| changes.applied_to(&design, notices))?;
+        Ok((Document::Design(design), for_kernel.transpose()?))
     }
 }
 

@@ -14,12 +14,13 @@ mod stabilize;
 mod workbench;
 
 use std::ffi::OsString;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
 
 use crate::engine::{Error, Result};
+use crate::files::atomic::is_standard_output;
 use crate::files::document::design_schema;
 use crate::files::filter_file::filter_schema;
 pub use allocator::Allocator;
@@ -48,6 +49,9 @@ struct Cli {
     /// Designs, filters, presets or images to open in the workbench
     #[arg(value_name = "FILE")]
     files: Vec<PathBuf>,
+    /// Write the design to this file when the workbench closes, in place of asking to save it
+    #[arg(long, value_name = "FILE", hide = true)]
+    hand_back: Option<PathBuf>,
     /// Print the result as one JSON object
     #[arg(long, global = true)]
     json: bool,
@@ -76,6 +80,19 @@ enum Command {
     Completions {
         shell: clap_complete::Shell,
     },
+}
+
+impl Command {
+    /// The path after `-o`, for the commands that can write to the standard output.
+    fn output(&self) -> Option<&Path> {
+        match self {
+            Self::Design(arguments) => arguments.output.as_deref(),
+            Self::Stabilize(arguments) => Some(&arguments.output),
+            Self::Apply(arguments) => Some(&arguments.output),
+            Self::Export(arguments) => Some(&arguments.output),
+            _ => None,
+        }
+    }
 }
 
 fn run(command: Command, console: &Console) -> Result<Status> {
@@ -109,15 +126,16 @@ pub fn main() -> ExitCode {
 
 /// Runs the program on these arguments, of which the first is its name, and gives its exit status.
 pub fn main_with(arguments: Vec<OsString>) -> u8 {
-    let Cli { command, files, json } = Cli::parse_from(arguments);
-    let console = Console::new(json);
+    let Cli { command, files, hand_back, json } = Cli::parse_from(arguments);
+    let mut console = Console::new(json);
+    console.writes_a_file_out = command.as_ref().and_then(Command::output).is_some_and(is_standard_output);
     let result = match command {
         Some(command) => {
             console.cancel_on_interrupt();
             allocator::fail_on_refusal();
             run(command, &console)
         }
-        None => workbench::run(files, &Cli::command()),
+        None => workbench::run(files, hand_back, &Cli::command()),
     };
     match result {
         Ok(status) => status as u8,

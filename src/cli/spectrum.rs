@@ -2,18 +2,16 @@
 
 use std::path::{Path, PathBuf};
 
-use ndarray::Array2;
 use serde_json::{Value, json};
 
 use super::common::arguments::{named, numbers};
 use super::common::console::Console;
 use super::common::status::Status;
 use crate::engine::analysis::spectrum::Estimator;
-use crate::engine::analysis::spectrum::faults::peaks::{self, Sinusoid};
-use crate::engine::analysis::spectrum::faults::ridges::{self, Ridge};
-use crate::engine::apply::blank_extremes;
+use crate::engine::analysis::spectrum::faults::peaks::Sinusoid;
+use crate::engine::analysis::spectrum::faults::ridges::Ridge;
 use crate::engine::design::Design;
-use crate::engine::design::from_image::{Deblurring, Denoising, notchable, with_notches};
+use crate::engine::design::from_image::{Deblurring, Study};
 use crate::engine::numeric::{largest, significant};
 use crate::engine::raster::{Raster, Tile};
 use crate::engine::spec::Blur;
@@ -69,14 +67,13 @@ impl Arguments {
             Invalid,
             "the region must have pixels, and lie within the image's {width}×{height}"
         );
-        let bytes = (96 + 8 * header.count as u64) * (part.width * part.height) as u64;
+        let bytes = Study::bytes(part.size(), header.count);
         raster::check_fits(bytes, raster::available_memory()).map_err(|error| error.within("choose a --region"))?;
         Ok(part)
     }
 
-    fn write_spectrum(&self, path: &Path, channels: &[Array2<f64>], console: &Console) -> Result<()> {
-        let size = [channels[0].ncols(), channels[0].nrows()];
-        let mut values = self.estimator.mean_estimate(channels, size, self.order, &console.control)?;
+    fn write_spectrum(&self, path: &Path, study: &Study, console: &Console) -> Result<()> {
+        let mut values = study.power(self.estimator, self.order, &console.control)?;
         let mut encoding = Encoding::default();
         if Format::of(path, None)?.is_picture() {
             let floor = 1e-10 * largest(values.iter().copied());
@@ -112,23 +109,19 @@ fn blur_fields(Deblurring { blur, fit }: &Deblurring) -> Value {
     fields
 }
 
-/// Says what it leaves out.
-fn channels_to_study(header: &Header, input: &Raster, part: Tile, console: &Console) -> Vec<Array2<f64>> {
+/// Studies a part of the first page, and says what it leaves out.
+fn study(header: &Header, input: &Raster, part: Tile, console: &Console) -> Study {
     for note in &header.notes {
         console.note(note);
     }
     if header.pages > 1 {
         console.note(&format!("only the first of the {} pages is looked at", header.pages));
     }
-    let mut channels = input.colour_planes(part);
-    let extremes: Vec<f64> = channels.iter_mut().filter_map(blank_extremes).collect();
-    if let Some(value) = extremes.first() {
-        console.warn(&format!(
-            "values such as {} lie far beyond all the others, and were left out",
-            significant(*value, 8)
-        ));
+    let (study, warning) = Study::new(input.colour_planes(part));
+    if let Some(warning) = warning {
+        console.warn(&warning);
     }
-    channels
+    study
 }
 
 pub fn run(arguments: &Arguments, console: &Console) -> Result<Status> {
@@ -136,31 +129,28 @@ pub fn run(arguments: &Arguments, console: &Console) -> Result<Status> {
     let point_spread = arguments.psf.as_deref().map(read_point_spread).transpose()?;
     let (header, input) = raster::read(&arguments.input)?;
     let part = arguments.part(&header)?;
-    let channels = channels_to_study(&header, &input, part, console);
-    let peaks = peaks::find(&channels);
-    let ridges = ridges::find(&channels);
-    let mut lines = describe(&peaks, &ridges);
+    let study = study(&header, &input, part, console);
+    let Study { peaks, ridges, .. } = &study;
+    let mut lines = describe(peaks, ridges);
     let mut fields =
         json!({"estimator": arguments.estimator.to_string(), "size": part.size(), "peaks": peaks, "ridges": ridges});
 
     let mut designs: Vec<(&PathBuf, Design)> = Vec::new();
     if let Some(path) = &arguments.notch {
-        let mut design = with_notches(notchable(), &peaks, &ridges);
-        design.workbench.image.continue_patterns = !peaks.is_empty();
-        if peaks.is_empty() && ridges.is_empty() {
-            console.warn("there is nothing to notch, so the design passes everything");
+        let (design, warning) = study.notches();
+        if let Some(warning) = warning {
+            console.warn(warning);
         }
         designs.push((path, design));
     }
     if let Some(path) = &arguments.wiener {
-        let denoising = Denoising::of(&channels, &console.control)?;
+        let denoising = study.denoising(&console.control)?;
         lines.push(denoising.describe());
         fields["noise"] = json!(denoising.noises);
         designs.push((path, denoising.design(&console.control)?));
     }
     if let Some(path) = &arguments.deblur {
-        let grey = channels[1..].iter().fold(channels[0].clone(), |sum, channel| sum + channel) / channels.len() as f64;
-        let deblurring = Deblurring::of(&grey, point_spread)?;
+        let deblurring = study.deblurring(point_spread)?;
         match (deblurring.doubt(), &deblurring.blur) {
             (Some(doubt), Blur::Motion { .. }) => console.warn(&format!("{doubt} with --psf")),
             (Some(doubt), _) => console.warn(&doubt),
@@ -174,7 +164,7 @@ pub fn run(arguments: &Arguments, console: &Console) -> Result<Status> {
     }
 
     if let Some(path) = &arguments.output {
-        arguments.write_spectrum(path, &channels, console)?;
+        arguments.write_spectrum(path, &study, console)?;
         lines.push(format!("wrote {}", path.display()));
     }
     for (path, mut design) in designs {

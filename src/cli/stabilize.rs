@@ -6,13 +6,14 @@ use serde_json::json;
 
 use super::check;
 use super::common::arguments::{FilterSource, named};
-use super::common::console::{Console, merged};
+use super::common::console::Console;
 use super::common::status::Status;
 use crate::engine::Result;
 use crate::engine::analysis::report::Report;
 use crate::engine::design::Design;
 use crate::engine::design::recursive::stabilize::{MagnitudeChange, Stabilizer, stabilize, what_changed};
 use crate::files::atomic;
+use crate::files::json::merged;
 
 /// Make a recursive filter stable, with nearly the same magnitude
 #[derive(clap::Args)]
@@ -24,7 +25,7 @@ pub struct Arguments {
     source: FilterSource,
     /// Where to write the stable filter
     #[arg(short, long, value_name = "FILTER.json")]
-    output: PathBuf,
+    pub output: PathBuf,
     /// cepstrum keeps the magnitude best but may enlarge the mask; plsi keeps the mask
     #[arg(long, value_parser = named::<Stabilizer>(), default_value = "cepstrum")]
     method: Stabilizer,
@@ -41,11 +42,11 @@ pub fn run(arguments: &Arguments, console: &Console) -> Result<Status> {
     let change = MagnitudeChange::between(&file.system, &system);
     let changed = system != file.system;
     let remark = if changed { what_changed(&file.system, &system) } else { "it was stable already".into() };
-    let bits = file.bits().filter(|_| !changed);
-    if bits != file.bits() {
-        console.warn("the stable filter's coefficients are not rounded; round them with `export --bits`");
+    let (stable, warning) = file.stabilized_to(system);
+    if let Some(warning) = warning {
+        console.warn(warning);
     }
-    atomic::write_bytes(&arguments.output, file.with_system(system, bits).to_json(Some(&report)).as_bytes())?;
+    atomic::write_bytes(&arguments.output, stable.to_json(Some(&report)).as_bytes())?;
 
     let verdict = check::words(&report, file.design.as_ref(), None);
     let words = format!("{verdict}  {remark}\nwrote {}", arguments.output.display());

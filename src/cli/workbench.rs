@@ -11,7 +11,7 @@ use crate::engine::{Result, failure};
 const WITHOUT_WINDOW: &str =
     "the commands `presets`, `design`, `check` and `apply` work without one; see `filterplane --help`";
 
-pub fn run(files: Vec<PathBuf>, command: &clap::Command) -> Result<Status> {
+pub fn run(files: Vec<PathBuf>, hand_back: Option<PathBuf>, command: &clap::Command) -> Result<Status> {
     // A bare word that names nothing is a misspelt command, not a file.
     let is_word = |file: &&PathBuf| !file.exists() && file.components().count() == 1 && file.extension().is_none();
     if let Some(word) =
@@ -21,21 +21,21 @@ pub fn run(files: Vec<PathBuf>, command: &clap::Command) -> Result<Status> {
         let message = format!("`{word}` is no file, preset or command; the commands are {}", names.join(", "));
         command.clone().error(ErrorKind::InvalidSubcommand, message).exit();
     }
-    open(files)?;
+    open(files, hand_back)?;
     Ok(Status::Done)
 }
 
 #[cfg(feature = "gui")]
-fn open(files: Vec<PathBuf>) -> Result<()> {
+fn open(files: Vec<PathBuf>, hand_back: Option<PathBuf>) -> Result<()> {
     let named = |variable: &&str| std::env::var_os(variable).is_some_and(|value| !value.is_empty());
     if cfg!(all(unix, not(target_os = "macos"))) && !["DISPLAY", "WAYLAND_DISPLAY", "WAYLAND_SOCKET"].iter().any(named)
     {
         return Err(failure!(Unavailable, "there is no display to open the workbench on; {WITHOUT_WINDOW}"));
     }
-    crate::app::run(files).map_err(|error| failure!(Unavailable, "{error}; {WITHOUT_WINDOW}"))
+    crate::app::run(files, hand_back).map_err(|error| failure!(Unavailable, "{error}; {WITHOUT_WINDOW}"))
 }
 
 #[cfg(not(feature = "gui"))]
-fn open(_: Vec<PathBuf>) -> Result<()> {
+fn open(_: Vec<PathBuf>, _: Option<PathBuf>) -> Result<()> {
     Err(failure!(Unavailable, "this build has no window; {WITHOUT_WINDOW}"))
 }

@@ -1,5 +1,7 @@
 //! The largest inputs that are taken. `docs/limits.md` lists them for users.
 
+use super::{Result, ensure};
+
 pub const BANDS: usize = 64;
 /// Shapes in one design.
 pub const SHAPES: usize = 512;
@@ -29,3 +31,23 @@ pub const RASTER_SIDE: usize = 1 << 24;
 pub const RASTER_SAMPLES: u64 = 1 << 38;
 /// Bytes in a design, filter or matrix file.
 pub const DOCUMENT_BYTES: u64 = 256 << 20;
+
+/// A stream divides its memory as if this many threads worked, so that the true number cannot change its result.
+pub const STREAMING_THREADS: usize = 2;
+
+/// Refuses work that needs more memory than the system would grant. A failed allocation would abort the process, which
+/// may be a Python interpreter with unsaved work.
+pub fn check_memory(bytes: u64) -> Result<()> {
+    /// Smaller amounts are not worth a system call.
+    const SURELY_GRANTED: u64 = 64 << 20;
+    let mut trial = Vec::<u8>::new();
+    let is_granted = bytes <= SURELY_GRANTED || bytes.try_into().is_ok_and(|bytes| trial.try_reserve(bytes).is_ok());
+    std::hint::black_box(&trial);
+    ensure!(
+        is_granted,
+        OutOfMemory,
+        "this needs {} MiB of memory, which the system refuses; filter the data in parts, or as a file",
+        bytes >> 20
+    );
+    Ok(())
+}

@@ -6,6 +6,8 @@ mod control;
 pub mod design;
 mod error;
 pub mod filter;
+pub mod job;
+pub mod json_errors;
 pub mod limits;
 pub mod names;
 pub mod numeric;

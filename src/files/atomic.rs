@@ -61,15 +61,25 @@ fn hidden_name() -> tempfile::Builder<'static, 'static> {
     builder
 }
 
-/// A pipe or a device, which cannot be replaced.
+/// Whether an output's path stands for the standard output.
+pub fn is_standard_output(path: &Path) -> bool {
+    path == Path::new("-")
+}
+
+/// Where temporary files go while `output` is being made.
+pub fn scratch_folder_for(output: &Path) -> PathBuf {
+    if is_special(output) { std::env::temp_dir() } else { folder_of(output).into() }
+}
+
+/// The standard output, a pipe or a device, which cannot be replaced.
 pub fn is_special(path: &Path) -> bool {
-    fs::metadata(path).is_ok_and(|metadata| !metadata.is_file())
+    is_standard_output(path) || fs::metadata(path).is_ok_and(|metadata| !metadata.is_file())
 }
 
 impl Draft {
     pub fn new(path: &Path) -> Result<Self> {
         super::about(path, || {
-            ensure!(!path.is_dir(), Unwritable, "this is a folder; name a file");
+            ensure!(is_standard_output(path) || !path.is_dir(), Unwritable, "this is a folder; name a file");
             if is_special(path) {
                 return Ok(Self { file: tempfile::tempfile()?, path: path.into(), name: None });
             }
@@ -117,6 +127,11 @@ impl Draft {
     pub fn commit(self) -> Result<()> {
         let Self { mut file, path, name } = self;
         super::about(&path, || {
+            if is_standard_output(&path) {
+                file.rewind()?;
+                std::io::copy(&mut file, &mut std::io::stdout().lock())?;
+                return Ok(std::io::stdout().flush()?);
+            }
             if is_special(&path) {
                 file.rewind()?;
                 std::io::copy(&mut file, &mut File::options().write(true).open(&path)?)?;

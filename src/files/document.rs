@@ -6,6 +6,7 @@ use std::path::Path;
 use ndarray::Array2;
 use serde_json::{Map, Value};
 
+use super::atomic::folder_of;
 use super::filter_file::{FILTER, FilterFile};
 use super::{about, json, matrix, raster, text};
 use crate::engine::design::presets::Preset;
@@ -121,13 +122,25 @@ impl Document {
         if bytes.starts_with(raster::NPY_MAGIC) {
             return about(path, || kernel(raster::npy_matrix(&bytes)?, None, Vec::new()));
         }
-        about(path, || {
-            Self::parse(
-                &text::decode(&bytes).ok_or_else(|| {
-                    failure!(WrongKind, "this is not a design, a filter or a matrix; is it the image?")
-                })?,
-            )
-        })
+        let not_text = || failure!(WrongKind, "this is not a design, a filter or a matrix; is it the image?");
+        let mut document = about(path, || Self::parse(&text::decode(&bytes).ok_or_else(not_text)?))?;
+        if let Ok(path) = path.canonicalize() {
+            document.find_maps_from(folder_of(&path));
+        }
+        Ok(document)
+    }
+
+    /// Makes the paths of the mask and the strength map absolute, so that they hold wherever the design goes.
+    fn find_maps_from(&mut self, folder: &Path) {
+        let design = match self {
+            Self::Design(design) => Some(design),
+            Self::Filter(file) => file.settings_mut(),
+            Self::Matrix { .. } => None,
+        };
+        let Some(Design { options, workbench, .. }) = design else { return };
+        for map in options.map_paths_mut().chain(workbench.image.map_paths_mut()) {
+            *map = folder.join(&map);
+        }
     }
 
     /// A file, or else a preset of that name.

@@ -1,5 +1,7 @@
 //! A filter file: the coefficients, and a record of where they came from.
 
+use std::sync::Arc;
+
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value, json};
@@ -11,6 +13,7 @@ use crate::engine::analysis::sign::{self, Inversion};
 use crate::engine::analysis::word_length;
 use crate::engine::design::{Design, FORMAT_VERSION, Method, Outcome, is_default};
 use crate::engine::filter::System;
+use crate::engine::job::Origin;
 use crate::engine::steps::Step;
 
 pub const FILTER: &str = "filterplane-filter";
@@ -119,6 +122,15 @@ impl FilterFile {
         self.design.as_ref().or(self.workbench.design.as_ref())
     }
 
+    /// The filter as a job takes it.
+    pub fn into_origin(self) -> Origin {
+        Origin::Finished { system: Arc::new(self.system), design: self.design.or(self.workbench.design) }
+    }
+
+    pub fn settings_mut(&mut self) -> Option<&mut Design> {
+        self.design.as_mut().or(self.workbench.design.as_mut())
+    }
+
     pub fn steps(&self) -> &[Step] {
         self.settings().map_or(&[], |design| &design.steps)
     }
@@ -154,6 +166,13 @@ impl FilterFile {
         let mut file = Self::new(system, design);
         file.workbench.typed = self.workbench.typed;
         file
+    }
+
+    /// This record for the `system` that stabilising gave, and a warning if that has lost the word length.
+    pub fn stabilized_to(&self, system: System) -> (Self, Option<&'static str>) {
+        let bits = self.bits().filter(|_| system == self.system);
+        let warning = "the stable filter's coefficients are not rounded; round them with `export --bits`";
+        (self.with_system(system, bits), (bits != self.bits()).then_some(warning))
     }
 
     pub fn to_json(&self, report: Option<&Report>) -> String {

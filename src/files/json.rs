@@ -4,6 +4,8 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 use serde_json::Value;
 
+pub use crate::engine::json_errors::from_value;
+use crate::engine::json_errors::in_plain_words;
 use crate::engine::{Result, failure};
 
 /// The text from its opening brace on, with any title before it blanked so that lines keep their numbers.
@@ -65,10 +67,6 @@ pub fn parse<T: DeserializeOwned>(text: &str) -> Result<T> {
     deserializer.end().map(|()| value).map_err(|error| broken(&error, text))
 }
 
-pub fn from_value<T: DeserializeOwned>(value: Value) -> Result<T> {
-    serde_json::from_value(value).map_err(|error| failure!(Malformed, "{}", in_plain_words(&error)))
-}
-
 fn broken(error: &serde_json::Error, text: &str) -> crate::engine::Error {
     let line = text.lines().nth(error.line().saturating_sub(1)).unwrap_or_default().as_bytes();
     let decimal_comma = line.windows(3).any(|w| w[0].is_ascii_digit() && w[1] == b',' && w[2].is_ascii_digit());
@@ -79,22 +77,6 @@ fn broken(error: &serde_json::Error, text: &str) -> crate::engine::Error {
         () => "look there for a missing or extra comma, quote or bracket",
     };
     failure!(Malformed, "broken JSON: {error}; {mend}")
-}
-
-/// Serde's message, with the likeliest spelling for an unknown name.
-fn in_plain_words(error: &serde_json::Error) -> String {
-    let message = error
-        .to_string()
-        .replace("f64", "a number")
-        .replace("isize", "a whole number")
-        .replace("usize", "a whole number");
-    let mut quoted = message.split('`').skip(1).step_by(2);
-    let given = quoted.next().filter(|_| message.starts_with("unknown"));
-    let likeness = |name: &&str| (100.0 * strsim::jaro_winkler(given.unwrap_or_default(), name)) as u32;
-    match quoted.max_by_key(likeness).filter(|name| likeness(name) >= 80) {
-        Some(name) => format!("{message}; did you mean `{name}`?"),
-        None => message,
-    }
 }
 
 pub fn pretty(value: &impl Serialize) -> String {
@@ -130,4 +112,12 @@ fn write(value: &Value, depth: usize, text: &mut String) {
     }
     *text += &line_break(depth);
     text.push(close);
+}
+
+/// The fields of both objects.
+pub fn merged(mut fields: Value, more: Value) -> Value {
+    if let (Some(fields), Value::Object(more)) = (fields.as_object_mut(), more) {
+        fields.extend(more.into_iter().filter(|(_, value)| !value.is_null()));
+    }
+    fields
 }

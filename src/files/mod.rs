@@ -8,6 +8,7 @@ pub mod json;
 pub mod matrix;
 pub mod process;
 pub mod raster;
+pub mod results;
 mod source;
 pub mod step_text;
 mod text;

@@ -1,14 +1,14 @@
 //! The image on its way through the test bench and the filter, at full resolution.
 
 use super::derived::Derived;
-use super::options::{MapPaths, Maps, has_word_length, map_paths, options, options_with, read_maps};
+use super::options::{MapPaths, Maps, map_paths, options, options_with, read_maps};
 use crate::app::state::dialog::SavingImage;
 use crate::app::state::picture::Picture;
 use crate::app::state::{Same, State};
 use crate::app::ui::text::{in_the_window, sentence};
 use crate::engine::apply::degrade::{Degradation, Score, nmse};
 use crate::engine::apply::{Filtering, Options, Part, Tone};
-use crate::engine::design::ImageOptions;
+use crate::engine::design::Design;
 use crate::engine::filter::System;
 use crate::engine::numeric::significant;
 use crate::engine::raster::levels::{bulk_range, is_near};
@@ -16,6 +16,7 @@ use crate::engine::raster::{Raster, Tile, picked};
 use crate::engine::run::Chain;
 use crate::engine::steps::Step;
 use crate::engine::{Control, Error, Result};
+use crate::files::process::read_map;
 use crate::files::raster::{available_memory, check_fits};
 
 /// An image of fewer pixels is filtered so quickly that a draft would only delay it.
@@ -80,7 +81,8 @@ impl ImageJobs {
             });
         }
         let (Some(system), Some(input)) = (system, self.input().cloned()) else { return };
-        let maps = match map_paths(image, system) {
+        let paths = map_paths(image, system);
+        let maps = match paths.clone() {
             [None, None] => {
                 self.maps.clear();
                 Maps::default()
@@ -91,8 +93,9 @@ impl ImageJobs {
                 Maps::clone(maps)
             }
         };
-        let has_word_length = has_word_length(system, state.work().design.bits);
-        let options = Options { has_word_length, ..options_with(image, system, maps) };
+        let Ok(options) = options_with(&state.work().design, system, &paths, &maps) else {
+            return self.filtered.clear();
+        };
         let request =
             FilterRequest { system: system.clone(), input, options, steps: state.work().design.steps.clone() };
         self.request = Some(request.clone());
@@ -135,9 +138,13 @@ impl ImageJobs {
 }
 
 /// The whole picture, with no draft.
-pub fn at_once(system: Same<System>, picture: &Picture, image: &ImageOptions, control: &Control) -> Result<Filtered> {
-    let request =
-        FilterRequest { options: options(image, &system)?, system, input: picture.raster.clone(), steps: Vec::new() };
+pub fn at_once(system: Same<System>, picture: &Picture, design: &Design, control: &Control) -> Result<Filtered> {
+    let request = FilterRequest {
+        options: options(design, &system, &read_map)?,
+        system,
+        input: picture.raster.clone(),
+        steps: Vec::new(),
+    };
     request.run(picture, None, control, &|_| ())
 }
 
@@ -154,14 +161,16 @@ impl FilterRequest {
         control: &Control,
         draft: &(dyn Fn(Filtered) + Sync),
     ) -> Result<Filtered> {
-        let mut filtering = Filtering::new(self.system.0.clone(), self.options.clone(), control)?;
-        let has_integers = picture.header.holds_integers() && picture.raster == self.input;
+        let filtering = Filtering::new(self.system.0.clone(), self.options.clone(), control)?;
+        let mut chain = Chain::new(&self.steps, filtering)?;
+        let mut samples = picture.header.page().samples;
+        // The test bench leaves fractions.
+        samples.are_integers &= picture.raster == self.input;
+        chain.expect(samples)?;
         if !self.steps.is_empty() {
-            let mut chain = Chain::new(&self.steps, filtering)?;
-            chain.expect_integers(has_integers)?;
             return self.through_steps(&mut chain, picture, control);
         }
-        filtering.expect_integers(has_integers)?;
+        let filtering = &mut chain.filtering;
         let is_local = filtering.is_local();
         let mut filter = |part: Tile| -> Result<Filtered> {
             let raster = filtering.run(&self.input, part, control)?;

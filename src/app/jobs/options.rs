@@ -1,23 +1,18 @@
-//! From the image's options in the window to the engine's.
+//! The options with which the window filters its image.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use crate::engine::Result;
-use crate::engine::analysis::word_length;
 use crate::engine::apply::Options;
-use crate::engine::apply::boundary::{Boundary, Map, Solver};
-use crate::engine::design::ImageOptions;
+use crate::engine::apply::boundary::Map;
+use crate::engine::design::{Design, ImageOptions};
 use crate::engine::filter::System;
+use crate::engine::job::{Defaults, Notices, Overrides, ReadMap};
 use crate::files::process::read_map;
 
-/// The mask and the strength map.
+/// The mask and the strength map, which are read once and kept.
 pub type MapPaths = [Option<PathBuf>; 2];
 pub type Maps = [Option<Map>; 2];
-
-/// A draft has not been rounded yet.
-pub fn has_word_length(system: &System, bits: Option<u32>) -> bool {
-    bits.is_some_and(|bits| word_length::fits(system, bits))
-}
 
 pub fn map_paths(image: &ImageOptions, system: &System) -> MapPaths {
     [&image.mask, &image.strength].map(|path| image.condition_for(system).and(path.clone()))
@@ -30,27 +25,13 @@ pub fn read_maps([mask, strength]: &MapPaths) -> Result<Maps> {
     Ok([read(mask, "the mask")?, read(strength, "the strength map")?])
 }
 
-pub fn options_with(image: &ImageOptions, system: &System, [mask, strength]: Maps) -> Options {
-    let bandwidth =
-        image.bandwidth.filter(|_| matches!(image.solver, Solver::Banded | Solver::Cyclic)).map(usize::from);
-    let boundary = image.condition_for(system).map(|condition| Boundary {
-        condition,
-        solver: image.solver,
-        bandwidth,
-        mask,
-        strength,
-    });
-    Options {
-        border: image.border,
-        tone: image.tone,
-        continue_patterns: image.continue_patterns,
-        boundary,
-        part: (!system.is_real()).then_some(image.part),
-        ..Options::default()
-    }
+/// The controls show the options, so the notices about them are left out.
+pub fn options(design: &Design, system: &System, read_map: ReadMap) -> Result<Options> {
+    Overrides::default().resolve(Some(design), system, Defaults::WINDOW, read_map, &mut Notices::default())
 }
 
-/// The engine's options for filtering with `system`. It reads the maps from their files.
-pub fn options(image: &ImageOptions, system: &System) -> Result<Options> {
-    Ok(options_with(image, system, read_maps(&map_paths(image, system))?))
+/// [`options`], with the maps that have been read from `paths` already.
+pub fn options_with(design: &Design, system: &System, paths: &MapPaths, maps: &Maps) -> Result<Options> {
+    let kept = |path: &Path| paths.iter().zip(maps).find(|(known, _)| known.as_deref() == Some(path))?.1.clone();
+    options(design, system, &|path| kept(path).map_or_else(|| read_map(path), Ok))
 }

@@ -12,7 +12,7 @@ use crate::engine::design::presets::Preset;
 use crate::engine::filter::System;
 use crate::engine::spec::{Sampling, Spacing};
 use crate::engine::{Error, Result, failure};
-use crate::files::atomic::{Fingerprint, folder_of};
+use crate::files::atomic::Fingerprint;
 use crate::files::filter_file::FilterFile;
 use crate::files::raster::{self, Header, ReadOptions};
 use crate::files::{document, json};
@@ -73,11 +73,8 @@ fn work_of(document: document::Document, path: &Path) -> Work {
 fn open_json(path: &Path) -> Result<Document> {
     // Before the contents, so that a change between the two counts as a change on disk.
     let fingerprint = Fingerprint::of_file(path)?;
-    let mut work = work_of(document::Document::read(path)?, path);
+    let work = work_of(document::Document::read(path)?, path);
     let path = path.canonicalize()?;
-    for map in work.design.workbench.image.map_paths_mut() {
-        *map = folder_of(&path).join(&map);
-    }
     let file = fingerprint.map(|fingerprint| OwnFile { path, fingerprint, holds_coefficients: work.given.is_some() });
     Ok(Document::saved(work, file))
 }

@@ -71,12 +71,12 @@ fn before_and_after(
     system: Arc<System>,
     control: &Control,
 ) -> Result<Bitmap> {
-    let mut options = design.workbench.image.clone();
+    let mut design = design.clone();
     if recipe == Recipe::Fan {
         // A fan's response is endless, and only this rule needs no wide margin for it.
-        options.border = Borders { x: Border::Wrap, y: Border::Wrap };
+        design.workbench.image.border = Borders { x: Border::Wrap, y: Border::Wrap };
     }
-    let filtered = filtering::at_once(Same(system), picture, &options, control)?;
+    let filtered = filtering::at_once(Same(system), picture, &design, control)?;
     let mut viewing = Viewing { display: Display::suiting(picture, Comparison::Wipe), ..Viewing::default() };
     recipe.set_up(&mut viewing, false);
     let is_seen_whole = matches!(recipe, Recipe::Background | Recipe::Fan | Recipe::Survey);

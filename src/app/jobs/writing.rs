@@ -2,7 +2,6 @@
 
 use std::path::{Path, PathBuf};
 
-use super::options::{has_word_length, options};
 use super::tasks::Answer;
 use crate::app::state::Same;
 use crate::app::state::dialog::Exporting;
@@ -10,16 +9,15 @@ use crate::app::state::document::{Document, OwnFile};
 use crate::app::state::picture::{Picture, Source};
 use crate::app::state::work::Work;
 use crate::app::ui::text::in_the_window;
-use crate::engine::apply::Filtering;
 use crate::engine::design::Design;
 use crate::engine::filter::System;
+use crate::engine::job::{Defaults, Geometry, Job, Level, Notices, Origin};
 use crate::engine::raster::Raster;
-use crate::engine::run::Chain;
 use crate::engine::{Control, Result, failure};
 use crate::files::atomic::{self, Fingerprint};
 use crate::files::export::{self, Request};
 use crate::files::filter_file::FilterFile;
-use crate::files::process::{Input, Process, header_after};
+use crate::files::process::{Input, header_after, process, read_map};
 use crate::files::raster::{self, Encoding};
 use crate::files::{document, json};
 use crate::plots::chart::Plot;
@@ -34,12 +32,18 @@ fn saved_text(work: &Work, folder: &Path) -> Result<String> {
             *map = relative.into();
         }
     }
+    work.design.store_edited_options();
     let text = match work.filter_file()? {
         Some(file) => file.to_json(None),
         None => json::pretty(&work.design),
     };
     document::Document::parse(&text)?;
     Ok(text)
+}
+
+/// Writes the work for the program that opened the window. The paths of its maps stay absolute.
+pub fn hand_back(work: &Work, path: &Path) -> Result<()> {
+    atomic::write_bytes(path, saved_text(work, Path::new(""))?.as_bytes())
 }
 
 /// Unless it may `overwrite`, it leaves the document's own file alone if someone else has written there.
@@ -71,9 +75,13 @@ pub fn save(document: Document, path: &Path, overwrite: bool) -> Result<Answer> 
 
 /// To a file, or with no path to the clipboard.
 pub fn export(file: &FilterFile, exporting: Exporting, path: Option<PathBuf>) -> Result<Answer> {
+    let mut file = file.clone();
+    if let Some(design) = file.settings_mut() {
+        design.store_edited_options();
+    }
     let bits = file.settings().and_then(|design| design.bits);
     let request = Request { pixel_bits: exporting.pixel_bits, ..Request::new(exporting.format, bits, path.as_deref()) };
-    let exported = export::render(file, request, &Control::default())?;
+    let exported = export::render(&file, request, &Control::default())?;
     let Some(path) = path else {
         let text = String::from_utf8(exported.bytes)
             .map_err(|_| failure!(Unsupported, "this format is not text; export it to a file"))?;
@@ -91,20 +99,21 @@ pub fn save_image(
     path: PathBuf,
 ) -> Result<Answer> {
     let control = Control::default();
-    let mut options = options(&design.workbench.image, &system)?;
-    options.has_word_length = has_word_length(&system, design.bits);
-    let mut chain = Chain::new(&design.steps, Filtering::new(system.0, options, &control)?)?;
-    chain.expect_integers(picture.header.holds_integers())?;
+    let mut notices = Notices::default();
+    let job = Job::new(Origin::Finished { system: system.0, design: Some(design.clone()) }, Defaults::WINDOW);
+    // The design was carried over to the image when that was opened.
+    let mut chain = job.pipeline(&Geometry::default(), None, &read_map, &mut notices, &control)?.chain;
+    chain.expect(picture.header.page().samples)?;
     let written = match &picture.source {
         Source::File(input) if picture.header.pages > 1 => {
-            let mut process = Process { chain: &mut chain, encoding, memory: None, control: &control };
-            process.run(Input::open(input, &picture.reading)?, &path)?.written
+            process(&mut chain, Input::open(input, &picture.reading)?, &path, encoding, None, &control)?.written
         }
         _ => {
             let filtered = chain.run(Raster::clone(&picture.raster), &control)?;
             raster::write(&path, &mut (&header_after(&chain, &picture.header)?, &filtered), encoding)?
         }
     };
+    chain.filtering.warnings.splice(..0, notices.texts(&[Level::Warning]));
     let mut remarks: Vec<String> =
         written.warnings.iter().chain(&written.notes).map(|remark| in_the_window(remark) + ".").collect();
     remarks.extend(chain.filtering.warnings.iter().map(|warning| in_the_window(warning)));

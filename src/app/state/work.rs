@@ -42,12 +42,16 @@ impl Work {
     /// `name` is for a filter that has none.
     pub fn of(document: Document, name: &str) -> Self {
         let file = match document {
-            Document::Design(design) => return Self { design, given: None },
+            Document::Design(mut design) => {
+                design.open_options_for_editing();
+                return Self { design, given: None };
+            }
             Document::Filter(file) => file,
             Document::Matrix { taps, .. } => FilterFile::new(System::fir(taps), None),
         };
         let mut design = file.settings().cloned().unwrap_or_else(|| Design::new(name, Vec::new()));
         design.bits = file.bits();
+        design.open_options_for_editing();
         let system = file.unrounded().system;
         let origin = if file.workbench.typed || design.bands.is_empty() {
             Origin::Typed

@@ -31,6 +31,8 @@ pub struct Store {
     next_save: Option<Option<PathBuf>>,
     /// The size that was typed before the taper, which has none, was chosen.
     size_before_taper: Size,
+    /// The file that a calling program reads the design from, once the window has closed.
+    pub hand_back: Option<PathBuf>,
 }
 
 impl Store {
@@ -56,6 +58,7 @@ impl Store {
             ctx: ctx.clone(),
             next_save: None,
             size_before_taper: Size::Auto,
+            hand_back: None,
         };
         store.reframe();
         store.open_at_start(picture.unwrap_or(Source::Sample(PRESETS[0].scene)), files);

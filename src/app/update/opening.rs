@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use super::Store;
 use super::editing::turn_to_the_taper;
-use crate::app::jobs::reading;
+use crate::app::jobs::{reading, writing};
 use crate::app::jobs::tasks::{Answer, Kind};
 use crate::app::state::arrangement::{Arranging, View};
 use crate::app::state::dialog::Dialog;
@@ -91,7 +91,7 @@ impl Store {
                 let name: &str = next.recipe.into();
                 loses_work(is_default(&next.work.design.workbench)).then(|| format!("starting on “{name}”"))
             }
-            Pending::Quit => loses_work(false).then(|| "closing".into()),
+            Pending::Quit => (self.hand_back.is_none() && loses_work(false)).then(|| "closing".into()),
             Pending::Picture(_) => None,
         }
     }
@@ -136,8 +136,20 @@ impl Store {
             Some(Pending::Preset(preset)) => self.open_preset(preset),
             Some(Pending::Picture(picture)) => self.show_picture(*picture),
             Some(Pending::Recipe(prepared)) => self.take_up_recipe(*prepared),
-            Some(Pending::Quit) => self.state.closing = true,
+            Some(Pending::Quit) => self.close(),
             None => {}
+        }
+    }
+
+    /// If the work cannot be handed back, the window stays open, and closing it again asks whether to save.
+    fn close(&mut self) {
+        match self.hand_back.as_ref().map_or(Ok(()), |path| writing::hand_back(self.state.work(), path)) {
+            Ok(()) => self.state.closing = true,
+            Err(error) => {
+                self.hand_back = None;
+                let text = format!("The design could not be handed back ({error}). Save it to a file.");
+                self.tell(Notice::warning(text, None));
+            }
         }
     }
 

@@ -5,11 +5,17 @@ use std::path::PathBuf;
 
 use super::options::Arguments;
 use crate::engine::{Error, Result, ensure, failure};
+use crate::files::atomic::is_standard_output;
 use crate::files::raster::Format;
 
 /// Where each input goes in the output folder. No result may land on another, or on an input.
 pub fn outputs(arguments: &Arguments) -> Result<Vec<PathBuf>> {
     let folder = &arguments.output;
+    ensure!(
+        !is_standard_output(folder),
+        Invalid,
+        "the standard output takes one file; with several inputs, name a folder"
+    );
     ensure!(
         folder.is_dir() || (!folder.exists() && Format::of(folder, None).is_err()),
         Invalid,

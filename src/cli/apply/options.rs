@@ -5,16 +5,20 @@ use std::path::PathBuf;
 use clap::builder::PossibleValuesParser;
 
 use crate::cli::common::arguments::{FilterSource, bits, named};
-use crate::cli::common::design_options::{BandOptions, MethodOptions};
-use crate::engine::apply::boundary::{Boundary, Condition, Solver};
-use crate::engine::apply::{Algorithm, Borders, Options, Part, Tone};
-use crate::engine::design::ImageOptions;
-use crate::engine::filter::System;
+use crate::cli::common::console::Console;
+use crate::cli::common::design_options::{BandOptions, MethodOptions, changes};
+use crate::engine::Result;
+use crate::engine::apply::boundary::{Condition, Solver};
+use crate::engine::apply::{Algorithm, Borders, Part, Tone};
+use crate::engine::design::FilterOptions;
+use crate::engine::job::axes::AxisChoice;
+use crate::engine::job::{Defaults, Job, Origin, Overrides};
+use crate::engine::run::Meaning;
 use crate::engine::steps::Step;
-use crate::engine::{Result, ensure};
-use crate::files::process::read_map;
+use crate::files::atomic::is_standard_output;
+use crate::files::document::Document;
 use crate::files::raster::{Encoding, Format, Gather, Kind, ReadOptions};
-use crate::files::{atomic, step_text};
+use crate::files::step_text;
 
 /// Filter images, grids and seismic sections
 #[derive(clap::Args)]
@@ -34,7 +38,7 @@ pub struct Arguments {
     /// The rasters to filter
     #[arg(required = true, value_name = "INPUT")]
     pub inputs: Vec<PathBuf>,
-    /// The file to write, whose suffix names its format; for several inputs, a folder
+    /// The file to write, whose suffix names its format; for several inputs, a folder; - for the standard output
     #[arg(short, long)]
     pub output: PathBuf,
     /// How the input goes on beyond its edges: zero, nearest, reflect, mirror, wrap or odd. Two, as in wrap,reflect,
@@ -51,12 +55,21 @@ pub struct Arguments {
     /// Which grid of a netCDF file to filter [default: the first]
     #[arg(long, value_name = "NAME")]
     variable: Option<String>,
+    /// The two axes to filter, by name or by index from 0 [default: those that the file's labels suggest, or the last]
+    #[arg(long, value_name = "X,Y", allow_hyphen_values = true)]
+    axes: Option<AxisChoice>,
+    /// Whether the values run from black to white, or have a range of their own. Some steps depend on it [default:
+    /// picture for a picture file, and measurements for .npy]
+    #[arg(long, value_parser = named::<Meaning>())]
+    levels: Option<Meaning>,
     /// What to keep of a complex filter's output [default: magnitude]
     #[arg(long, value_parser = named::<Part>())]
-    pub part: Option<Part>,
-    /// Carry stripes and other periodic patterns on beyond the edges, so that a notch leaves no frame of them
-    #[arg(long, conflicts_with_all = ["boundary", "solver", "bandwidth", "mask", "strength"])]
-    continue_patterns: bool,
+    part: Option<Part>,
+    /// Carry stripes and other periodic patterns on beyond the edges, so that a notch leaves no frame of them.
+    /// With =false, do not, even if the design asks for it
+    #[arg(long, value_name = "BOOL", num_args = 0..=1, require_equals = true, default_missing_value = "true")]
+    #[arg(conflicts_with_all = ["boundary", "solver", "bandwidth", "mask", "strength"])]
+    continue_patterns: Option<bool>,
     /// A step in place of the design's own, which may be repeated: median, outliers, adaptive-wiener,
     /// spectral-subtraction, adaptive-contrast, equalize, edges, deconvolve, resample, pyramid, residual or filter. Unless one uses
     /// the filter, that runs last. With 1 in brackets as the filter, the steps run alone
@@ -74,6 +87,9 @@ pub struct Arguments {
     /// Work in f64 whatever the input is
     #[arg(long)]
     double: bool,
+    /// The scale on which the samples are filtered [default: stored]
+    #[arg(long, value_parser = named::<Tone>(), conflicts_with_all = ["linear_light", "homomorphic"])]
+    tone: Option<Tone>,
     /// Decode sRGB values to light before filtering, and encode them after
     #[arg(long, conflicts_with = "homomorphic")]
     linear_light: bool,
@@ -85,8 +101,8 @@ pub struct Arguments {
     #[arg(conflicts_with_all = ["border", "algorithm"])]
     boundary: Option<Condition>,
     /// How to solve it. This and the options below imply --boundary dirichlet
-    #[arg(long, value_parser = named::<Solver>(), default_value = "auto", help_heading = "Noncausal filters")]
-    solver: Solver,
+    #[arg(long, value_parser = named::<Solver>(), help_heading = "Noncausal filters")]
+    solver: Option<Solver>,
     /// Run the banded or cyclic approximation as published, with no refinement
     #[arg(long, value_name = "BETA", conflicts_with = "border", help_heading = "Noncausal filters")]
     bandwidth: Option<u16>,
@@ -101,7 +117,7 @@ pub struct Arguments {
     kind: Option<Kind>,
     /// Add this to every sample, such as 128 to keep a high-pass within 8 bits
     #[arg(long, default_value_t = 0.0, allow_negative_numbers = true, help_heading = "Output")]
-    pub offset: f64,
+    offset: f64,
     /// Stretch the result over the output's range
     #[arg(long, conflicts_with = "offset", help_heading = "Output")]
     rescale: bool,
@@ -121,89 +137,39 @@ pub struct Arguments {
 }
 
 impl Arguments {
-    pub fn options(&self) -> Result<Options> {
-        let tone = if self.homomorphic {
-            Tone::Logarithm
-        } else if self.linear_light {
-            Tone::LinearLight
-        } else {
-            Tone::Stored
+    pub fn job(&self, console: &Console) -> Result<Job> {
+        let steps = self.steps()?;
+        let changes = changes(&self.bands, &self.method, self.bits)?;
+        let origin = match self.source.read()? {
+            Document::Design(design) => Origin::Design(design),
+            _ if changes.change_the_filter() => Origin::Design(self.source.read_to_change()?),
+            finished => self.source.finish(finished, console)?.into_origin(),
         };
-        let map = |path: &Option<PathBuf>| path.as_deref().map(read_map).transpose();
-        let boundary = Boundary {
-            condition: self.boundary.unwrap_or_default(),
-            solver: self.solver,
-            bandwidth: self.bandwidth.map(Into::into),
-            mask: map(&self.mask)?,
-            strength: map(&self.strength)?,
-        };
-        let boundary = (self.boundary.is_some() || boundary != Boundary::default()).then_some(boundary);
-        ensure!(
-            boundary.is_none() || self.border.unwrap_or_default() == Borders::default(),
-            Invalid,
-            "--solver is for a boundary condition; drop it or --border"
-        );
-        Ok(Options {
-            boundary,
-            border: self.border.unwrap_or_default(),
-            algorithm: self.algorithm,
-            double: self.double,
-            tone,
+        let name = Some(self.source.filter.display().to_string());
+        Ok(Job { origin, name, changes, steps, overrides: self.overrides(), defaults: Defaults::COMMAND })
+    }
+
+    fn overrides(&self) -> Overrides {
+        let by_flag = self.homomorphic.then_some(Tone::Logarithm).or(self.linear_light.then_some(Tone::LinearLight));
+        let options = FilterOptions {
+            border: self.border,
+            tone: self.tone.or(by_flag),
+            part: self.part,
             continue_patterns: self.continue_patterns,
-            part: Some(self.part.unwrap_or_default()),
-            ..Options::default()
-        })
+            boundary: self.boundary,
+            solver: self.solver,
+            bandwidth: self.bandwidth,
+            mask: self.mask.clone(),
+            strength: self.strength.clone(),
+        };
+        let Self { algorithm, double, levels, .. } = *self;
+        Overrides { options, algorithm, double, levels, ..Overrides::default() }
     }
 
     /// `None` where the design's own hold.
-    pub fn steps(&self) -> Result<Option<Vec<Step>>> {
+    fn steps(&self) -> Result<Option<Vec<Step>>> {
         let parsed = |text: &String| step_text::parse(text).map_err(|error| error.within(format!("--step {text}")));
         (!self.steps.is_empty()).then(|| self.steps.iter().map(parsed).collect()).transpose()
-    }
-
-    /// The flags that would filter as the window did, less those that are given in some form.
-    pub fn missing_flags(&self, saved: &ImageOptions, system: &System) -> Vec<String> {
-        let mut flags = Vec::new();
-        let has_edge_rule = self.boundary.is_some() || self.border.is_some();
-        match saved.condition_for(system) {
-            Some(condition) if !has_edge_rule => flags.push(format!("--boundary {condition}")),
-            None if !has_edge_rule && saved.border != Borders::default() => {
-                flags.push(format!("--border {}", saved.border))
-            }
-            _ => {}
-        }
-        if saved.condition_for(system).is_some() {
-            if let Some(beta) = saved.bandwidth.filter(|_| self.bandwidth.is_none()) {
-                flags.push(format!("--solver {} --bandwidth {beta}", saved.solver));
-            }
-            let maps = [("--mask", &saved.mask, &self.mask), ("--strength", &saved.strength, &self.strength)];
-            for (flag, saved, given) in maps {
-                if let Some(path) = saved.as_ref().filter(|_| given.is_none()) {
-                    flags.push(format!("{flag} {}", atomic::folder_of(&self.source.filter).join(path).display()));
-                }
-            }
-        }
-        if saved.part != Part::default() && self.part.is_none() && !system.is_real() {
-            flags.push(format!("--part {}", saved.part));
-        }
-        match saved.tone {
-            _ if self.linear_light || self.homomorphic => {}
-            Tone::LinearLight => flags.push("--linear-light".into()),
-            Tone::Logarithm => flags.push("--homomorphic".into()),
-            Tone::Stored => {}
-        }
-        flags
-    }
-
-    /// Whether a design's wish to continue patterns holds. Its notches were made for that, and no edge rule is named.
-    pub fn inherits_continued_patterns(&self, saved: &ImageOptions, options: &Options) -> bool {
-        saved.continue_patterns && !self.continue_patterns && self.border.is_none() && options.boundary.is_none()
-    }
-
-    pub fn check_part_of_a_real_filter(&self) -> Result<()> {
-        let part = self.part.unwrap_or(Part::Real);
-        ensure!(part == Part::Real, Invalid, "--part {part} is for a complex filter, and this one is real; drop it");
-        Ok(())
     }
 
     pub fn encoding(&self) -> Encoding {
@@ -213,20 +179,17 @@ impl Arguments {
 
     pub fn reading(&self) -> ReadOptions {
         ReadOptions {
-            memory: self.memory_bytes(),
+            memory: self.memory.map(|mebibytes| u64::from(mebibytes) << 20),
             no_data: self.no_data,
             gather: self.gather,
             variable: self.variable.clone(),
+            axes: self.axes.clone(),
         }
-    }
-
-    pub fn memory_bytes(&self) -> Option<u64> {
-        self.memory.map(|mebibytes| u64::from(mebibytes) << 20)
     }
 
     pub fn is_batch(&self) -> bool {
         self.inputs.len() > 1
-            || self.output.is_dir()
+            || (self.output.is_dir() && !is_standard_output(&self.output))
             || self.output.to_string_lossy().ends_with(std::path::is_separator)
     }
 }

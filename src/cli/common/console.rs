@@ -7,6 +7,7 @@ use std::time::{Duration, Instant};
 use indicatif::{ProgressBar, ProgressStyle};
 use serde_json::{Value, json};
 
+use crate::engine::job::{Level, Notice, Notices};
 use crate::engine::{Control, Result};
 use crate::files::json;
 
@@ -17,6 +18,8 @@ const GRACE: Duration = Duration::from_secs(4);
 
 pub struct Console {
     json: bool,
+    /// A file goes to the standard output, so the result goes to the standard error.
+    pub writes_a_file_out: bool,
     /// Drawn only on a terminal.
     pub bar: ProgressBar,
     pub control: Control,
@@ -43,7 +46,7 @@ impl Console {
             shown.set_position((progress.fraction.unwrap_or(0.0) * Self::STEPS as f32) as u64);
             shown.set_message(progress.stage);
         });
-        Self { json, bar, control }
+        Self { json, writes_a_file_out: false, bar, control }
     }
 
     /// An interrupt stops the work at its next check, so that drafts are removed. Work that is blocked, as on a
@@ -60,7 +63,9 @@ impl Console {
 
     pub fn print(&self, text: &str) -> Result<()> {
         self.bar.finish_and_clear();
-        match std::io::stdout().write_all(text.as_bytes()) {
+        let mut stream: Box<dyn Write> =
+            if self.writes_a_file_out { Box::new(std::io::stderr()) } else { Box::new(std::io::stdout()) };
+        match stream.write_all(text.as_bytes()) {
             Err(error) if error.kind() != ErrorKind::BrokenPipe => Err(error.into()),
             _ => Ok(()),
         }
@@ -84,6 +89,20 @@ impl Console {
         self.remark("warning", message);
     }
 
+    /// Runs `work`, and prints the notices that it leaves, also if it fails.
+    pub fn with_notices<T>(&self, work: impl FnOnce(&mut Notices) -> T) -> T {
+        let mut notices = Notices::default();
+        let result = work(&mut notices);
+        for notice in &notices.0 {
+            self.tell(notice);
+        }
+        result
+    }
+
+    pub fn tell(&self, Notice { level, text }: &Notice) {
+        if *level == Level::Warning { self.warn(text) } else { self.note(text) }
+    }
+
     pub fn error(&self, message: &str) {
         self.remark("error", message);
     }
@@ -96,12 +115,4 @@ impl Console {
             let _ = self.print(&json::pretty(&json!({"error": message})));
         }
     }
-}
-
-/// The fields of both objects.
-pub fn merged(mut fields: Value, more: Value) -> Value {
-    if let (Some(fields), Value::Object(more)) = (fields.as_object_mut(), more) {
-        fields.extend(more.into_iter().filter(|(_, value)| !value.is_null()));
-    }
-    fields
 }

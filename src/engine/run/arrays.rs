@@ -1,4 +1,4 @@
-//! Runs the steps on one plane of an array, in whatever type and layout that has.
+//! Runs the steps on arrays in memory, in whatever type and layout those have.
 
 use std::any::TypeId;
 
@@ -6,64 +6,86 @@ use ndarray::{Array2, ArrayView2, ArrayView3, ArrayViewMut2, ArrayViewMut3, Axis
 use rayon::prelude::*;
 
 use super::chain::Chain;
+use super::integers::{IntegerStrips, Ranked};
+use super::levels::Samples;
+use crate::engine::apply::{PlaneRows, Spares, Tone, Workspace};
 use crate::engine::raster::stored::{Stored, narrow, widen};
 use crate::engine::raster::{Channels, Raster, Tile};
-use crate::engine::steps::operations::{Level, MedianStrips};
-use crate::engine::{Control, Result};
+use crate::engine::{Control, Result, limits};
+
+impl Samples {
+    /// The samples of a bare array of this type.
+    pub fn of_type<A: Stored>() -> Self {
+        let scales = [(TypeId::of::<u8>(), u8::MAX.into()), (TypeId::of::<u16>(), u16::MAX.into())];
+        let full_scale = scales.into_iter().find(|(kind, _)| *kind == TypeId::of::<A>()).map(|(_, largest)| largest);
+        Self { are_integers: !A::IS_FLOAT, full_scale, are_bare: true }
+    }
+}
 
 impl Chain {
-    /// Gives the number of samples that were clamped. `output` has the size that the steps give.
+    /// Returns the number of samples that were clamped. `output` has the size that the steps give.
     pub fn run_array<A: Stored, B: Stored>(
         &mut self,
         input: ArrayView2<A>,
         mut output: ArrayViewMut2<B>,
         control: &Control,
     ) -> Result<u64> {
-        if self.is_only_the_filter() {
+        self.expect(Samples::of_type::<A>())?;
+        if self.is_only_the_filter() && self.filtering.options().tone != Tone::LinearLight {
             return self.filtering.run_array(input, output, control);
         }
-        if let Some(strips) = self.median_strips([input.ncols(), input.nrows()], 1) {
-            if let Some(input) = as_type::<A, u8>(input) {
-                return medians(strips, input, output, control);
-            }
-            if let Some(input) = as_type::<A, u16>(input) {
-                return medians(strips, input, output, control);
-            }
+        let (bytes, words) = (as_type::<A, u8>(input), as_type::<A, u16>(input));
+        if (bytes.is_some() || words.is_some())
+            && let Some(strips) = self.integer_strips([input.ncols(), input.nrows()], B::NEEDS_DOUBLE, 0.0, 1)?
+        {
+            return match bytes {
+                Some(bytes) => by_strips(&strips, bytes, output, control),
+                None => by_strips(&strips, words.expect("it is one of the two"), output, control),
+            };
         }
+        self.check_memory([input.ncols(), input.nrows()], 1)?;
         let mut plane = Array2::<f64>::zeros(input.dim());
         for (to, from) in plane.outer_iter_mut().zip(input.outer_iter()) {
             widen(from, to.into_slice().expect("planes have contiguous rows"));
         }
-        let white = [(TypeId::of::<u8>(), 255.0), (TypeId::of::<u16>(), 65535.0)];
-        let white = white.into_iter().find(|(kind, _)| *kind == TypeId::of::<A>()).map(|(_, white)| white);
-        self.expect_integers(!A::IS_FLOAT)?;
-        let result = self.run_colours(vec![plane], white, control)?.swap_remove(0);
+        let result = self.run_colours(vec![plane], None, control)?.swap_remove(0);
         let rows = result.outer_iter().zip(output.outer_iter_mut());
         Ok(rows.map(|(from, to)| narrow(from.as_slice().expect("planes have contiguous rows"), 0.0, to)).sum())
     }
 
-    /// Says whether the steps and the arrays are such. It takes less time than parting the colours would.
-    pub fn run_small_median_of_rgb(
-        &self,
+    /// Checks that this many planes of this `[width, height]` can run in f64.
+    pub fn check_memory(&self, size: [usize; 2], count: usize) -> Result<()> {
+        self.size_and_stretch(size)?;
+        let input = (size[0] * size[1] * count * size_of::<f64>()) as u64;
+        limits::check_memory(input + self.extra_bytes(size, count, Channels::default(), true))
+    }
+
+    /// Runs on rows × columns × 3 without separating the colours. Returns false, with nothing done, if the steps or the
+    /// arrays' layout do not allow that.
+    pub fn run_interleaved_rgb(
+        &mut self,
         input: ArrayView3<u8>,
         output: ArrayViewMut3<u8>,
         control: &Control,
     ) -> Result<bool> {
         let (height, width, channels) = input.dim();
         let is_rgb = channels == 3 && output.dim() == input.dim() && !input.is_empty();
-        let strips = self.median_strips([width, height], 1).filter(|strips| is_rgb && strips.is_small());
+        if !is_rgb || self.properties().any(|properties| !properties.selects_by_rank) {
+            return Ok(false);
+        }
+        let strips = self.integer_strips([width, height], false, 0.0, 1)?.filter(IntegerStrips::takes_interleaved_rgb);
         let rows = input.into_shape_with_order((height, channels * width));
         let results = output.into_shape_with_order((height, channels * width));
         let (Some(strips), Ok(rows), Ok(mut results)) = (strips, rows, results) else { return Ok(false) };
         let parts = results.axis_chunks_iter_mut(Axis(0), strips.strip_rows).into_par_iter().zip(strips.strips());
         parts.try_for_each(|(output, strip)| {
-            strips.by_networks::<u8, 3>(rows, 0, &strip, output);
+            strips.run_interleaved_rgb(PlaneRows { rows, first: 0 }, &strip, output);
             control.check()
         })?;
         Ok(true)
     }
 
-    /// The colours of one picture, which has `white`, or the bands of measurements.
+    /// Runs on the colours of one picture, which has `white`, or on the bands of measurements.
     pub fn run_colours(
         &mut self,
         planes: Vec<Array2<f64>>,
@@ -75,43 +97,24 @@ impl Chain {
     }
 }
 
-/// `None` unless the two types are one.
+/// Returns the view if its type is `T`.
 fn as_type<A: Stored, T: Stored>(view: ArrayView2<'_, A>) -> Option<ArrayView2<'_, T>> {
     // SAFETY: the types are the same, and the lifetime is kept.
     (TypeId::of::<A>() == TypeId::of::<T>()).then(|| unsafe { view.raw_view().cast::<T>().deref_into_view() })
 }
 
-/// The same, if it is contiguous too.
-fn as_type_mut<B: Stored, T: Stored>(view: ArrayViewMut2<'_, B>) -> Option<ArrayViewMut2<'_, T>> {
-    let shape = view.dim();
-    let samples = view.into_slice().filter(|_| TypeId::of::<B>() == TypeId::of::<T>())?;
-    ArrayViewMut2::from_shape(shape, bytemuck::cast_slice_mut(samples)).ok()
-}
-
-/// Gives the number of samples that were clamped.
-fn medians<T: Level + Stored, B: Stored>(
-    strips: MedianStrips,
+/// Returns the number of samples that were clamped.
+fn by_strips<T: Ranked, B: Stored>(
+    strips: &IntegerStrips,
     input: ArrayView2<T>,
     mut output: ArrayViewMut2<B>,
     control: &Control,
 ) -> Result<u64> {
+    let workspaces = Spares::<Workspace>::default();
     let parts = output.axis_chunks_iter_mut(Axis(0), strips.strip_rows).into_par_iter().zip(strips.strips());
-    let counts = parts.map(|(mut output, strip)| {
+    let counts = parts.map(|(output, strip)| {
         control.check()?;
-        if let Some(output) = as_type_mut(output.view_mut()) {
-            strips.run(input, 0, &strip, output);
-            return Ok(0);
-        }
-        let mut own = Array2::default(output.dim());
-        strips.run(input, 0, &strip, own.view_mut());
-        // Both types of input are exact in f32.
-        let mut row = vec![0f32; own.ncols()];
-        let mut clamped = 0;
-        for (from, to) in own.outer_iter().zip(output.outer_iter_mut()) {
-            widen(from, &mut row);
-            clamped += narrow(&row, 0.0, to);
-        }
-        Ok(clamped)
+        Ok(workspaces.with(|workspace| strips.run(workspace, PlaneRows { rows: input, first: 0 }, &strip, output)))
     });
     counts.sum()
 }

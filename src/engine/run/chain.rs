@@ -2,15 +2,16 @@
 
 use std::ops::Range;
 
-use crate::engine::apply::{Filtering, Stream};
+use super::levels::{Levels, Samples};
+use crate::engine::apply::{Filtering, Stream, Tone};
 use crate::engine::filter::{Kernel, System};
 use crate::engine::raster::levels::is_near;
 use crate::engine::raster::{Channels, Raster, Rate, Tile};
-use crate::engine::steps::operations::MedianStrips;
+use crate::engine::steps::operations::{Estimate, Properties, Reach};
 use crate::engine::steps::{Operation, Step, check};
 use crate::engine::{Control, Result, ensure, failure, limits};
 
-/// Of a step's larger side in floats, beyond those that filtering takes.
+/// Steps hold this many more copies of the page in floats than the filter alone does.
 const MORE_COPIES: u64 = 5;
 
 pub struct Chain {
@@ -18,8 +19,13 @@ pub struct Chain {
     /// It also gathers the warnings of all steps.
     pub filtering: Filtering,
     pub(super) has_integers: bool,
-    /// What the steps have estimated, with the index of each. The caller takes them.
+    /// Whether an array of 8- or 16-bit integers is a picture or measurements.
+    pub levels: Levels,
+    /// The white that the coming rasters are taken to have, where that replaces their own.
+    pub(super) white: Option<Option<f64>>,
+    /// What the steps have estimated, with the index of each step. The caller takes them.
     pub(super) notes: Vec<(usize, String)>,
+    pub(super) estimates: Vec<Estimate>,
 }
 
 impl Chain {
@@ -30,7 +36,19 @@ impl Chain {
             |step: &Step| step.off || (step.operation == Operation::FILTER && is_identity && !steps.is_empty());
         let operations =
             Step::completed(steps).into_iter().filter(|step| !does_nothing(step)).map(|step| step.operation);
-        Ok(Self { operations: operations.collect(), filtering, has_integers: false, notes: Vec::new() })
+        Ok(Self {
+            operations: operations.collect(),
+            filtering,
+            has_integers: false,
+            levels: Levels::default(),
+            white: None,
+            notes: Vec::new(),
+            estimates: Vec::new(),
+        })
+    }
+
+    pub(super) fn properties(&self) -> impl Iterator<Item = Properties> {
+        self.operations.iter().map(Operation::properties)
     }
 
     pub fn is_only_the_filter(&self) -> bool {
@@ -42,8 +60,7 @@ impl Chain {
     }
 
     pub fn mixes_colours(&self) -> bool {
-        use Operation::{AdaptiveContrast, Deconvolve, Edges, Equalize};
-        self.operations.iter().any(|step| matches!(step, AdaptiveContrast(_) | Deconvolve(_) | Edges(_) | Equalize(_)))
+        self.properties().any(|properties| properties.mixes_colours)
     }
 
     /// What it multiplies a flat area by. `None` where the result has levels of its own.
@@ -61,12 +78,12 @@ impl Chain {
         self.rates().iter().all(|rate| rate.up[0] == rate.down[0])
     }
 
-    /// Of each step that changes the size.
+    /// The rate of each step that changes the size.
     fn rates(&self) -> Vec<Rate> {
-        self.operations.iter().map(|operation| operation.fields().rate()).filter(|rate| *rate != Rate::SAME).collect()
+        self.properties().map(|properties| properties.rate).filter(|rate| *rate != Rate::SAME).collect()
     }
 
-    /// The result's, and the distance between its samples over the input's.
+    /// The result's size, and the distance between its samples divided by the input's.
     pub fn size_and_stretch(&self, mut size: [usize; 2]) -> Result<([usize; 2], [f64; 2])> {
         let mut stretch = [1.0; 2];
         for rate in self.rates() {
@@ -85,15 +102,28 @@ impl Chain {
         Ok((size, stretch))
     }
 
-    /// Says whether the rasters to come hold integers.
-    pub fn expect_integers(&mut self, are_integers: bool) -> Result<()> {
-        self.has_integers = are_integers;
-        self.filtering.expect_integers(are_integers)
+    /// Describes the samples of the rasters to come.
+    pub fn expect(&mut self, samples: Samples) -> Result<()> {
+        let uses_white = self.filtering.options().tone == Tone::LinearLight
+            || self.properties().any(|properties| properties.depends_on_white);
+        if let Some(guess) = self.levels.guess_about(samples).filter(|_| uses_white)
+            && self.notes.iter().all(|(_, note)| *note != guess)
+        {
+            self.notes.push((usize::MAX, guess));
+        }
+        self.white = self.levels.white_of(samples);
+        self.has_integers = samples.are_integers;
+        self.filtering.expect_integers(samples.are_integers)
     }
 
-    /// Whether the result, once it is clamped, is what integer hardware gives. A median commutes with the clamp.
+    /// The channels as the steps are to see them.
+    pub(super) fn seen(&self, channels: Channels) -> Channels {
+        Channels { white: self.white.unwrap_or(channels.white), ..channels }
+    }
+
+    /// Whether the result, once it is clamped, is what integer hardware gives. A rank filter commutes with the clamp.
     pub fn is_bit_exact(&self) -> bool {
-        let others: Vec<_> = self.operations.iter().filter(|step| !matches!(step, Operation::Median(_))).collect();
+        let others: Vec<_> = self.operations.iter().filter(|step| !step.properties().selects_by_rank).collect();
         others == [&Operation::FILTER] && self.filtering.is_bit_exact()
     }
 
@@ -111,31 +141,37 @@ impl Chain {
 
     /// What the steps have estimated since it was last asked, each from the first raster that it saw.
     pub fn take_notes(&mut self) -> Vec<String> {
+        self.estimates.clear();
         self.notes.drain(..).map(|(_, note)| note).collect()
     }
 
-    /// Where it is one median and no more, a way for that to keep whole numbers in their own type.
-    pub fn median_strips(&self, size: [usize; 2], alignment: usize) -> Option<MedianStrips> {
-        let [Operation::Median(median)] = &self.operations[..] else { return None };
-        median.by_strips(size, self.filtering.options().border, alignment)
+    /// The estimates behind the notes that have not been taken yet.
+    pub fn estimates(&self) -> &[Estimate] {
+        &self.estimates
     }
 
     /// Whether a part of a result comes from the samples near it alone, and if so from how near along x and y.
     pub fn reach(&mut self, double: bool) -> Option<[usize; 2]> {
         let mut reach = [0; 2];
         for operation in &self.operations {
-            let own = match operation {
-                Operation::Filter(_) => self.filtering.reach(double)?,
-                Operation::Median(median) => median.size.0.map(|side| side / 2),
-                _ => return None,
+            let own = match operation.properties().reach {
+                Reach::OfTheFilter => self.filtering.reach(double)?,
+                Reach::Window(margins) => margins,
+                Reach::WholePage => return None,
             };
             reach = [reach[0] + own[0], reach[1] + own[1]];
         }
         Some(reach)
     }
 
-    /// The whole of a raster that is no longer needed.
-    pub fn run(&mut self, mut raster: Raster, control: &Control) -> Result<Raster> {
+    /// Runs every step on a whole raster, whose memory it may reuse.
+    pub fn run(&mut self, raster: Raster, control: &Control) -> Result<Raster> {
+        let channels = raster.channels;
+        let result = self.run_steps(Raster { channels: self.seen(channels), ..raster }, control)?;
+        Ok(Raster { channels, ..result })
+    }
+
+    fn run_steps(&mut self, mut raster: Raster, control: &Control) -> Result<Raster> {
         if self.is_only_the_filter() {
             return self.filtering.run_over(raster, control);
         }

@@ -1,13 +1,22 @@
-//! Runs a list of steps on rasters: in memory, or streamed with each step's result waiting on disk.
+//! Runs a chain of steps from a source to a sink: in memory, on strips of integers, or streamed with each step's result
+//! waiting on disk.
 
 mod arrays;
 mod chain;
-pub mod channels;
+mod channels;
+mod integers;
+mod levels;
+mod pixel_sweep;
 pub mod pixels;
+mod scheduler;
+mod source;
 mod stage;
-pub mod stopwatch;
+mod stopwatch;
 mod streaming;
 #[cfg(test)]
 mod tests;
 
 pub use chain::Chain;
+pub use levels::{Levels, Meaning, Samples};
+pub use scheduler::{Memory, STRIP_ROWS, Scheduler, Seconds};
+pub use source::{Page, Sink, Source};

@@ -19,8 +19,11 @@ pub trait Pixels: Sync {
         false
     }
 
-    /// What reading takes besides the rows that it gives.
-    fn working_bytes(&self) -> usize;
+    /// The memory that this many threads need for reading, besides the rows that they get.
+    fn working_bytes(&self, threads: usize) -> usize;
+
+    /// Says how many threads are about to read, so that a cache can be sized for them.
+    fn expect_threads(&self, _threads: usize) {}
 }
 
 /// A strip as its file holds it, in one piece or several.
@@ -35,20 +38,25 @@ pub struct PixelSink<'a> {
 }
 
 impl PixelSink<'_> {
-    /// Makes and packs strips on all threads, while this one puts away those that came before.
+    /// Makes and packs strips on up to `threads` threads, while this one writes the strips that came before.
     pub fn fill(
         &mut self,
         strips: &[Range<usize>],
+        threads: usize,
         make: impl Fn(&Range<usize>) -> Result<Vec<u8>> + Sync,
     ) -> Result<()> {
         let pack = self.pack;
         let mut ready: Vec<(usize, Pieces)> = Vec::new();
-        for batch in strips.chunks(STRIPS_A_THREAD * rayon::current_num_threads()).chain([&[][..]]) {
+        // With fewer threads than the pool has, each takes a whole run of strips, so that no more work at once.
+        let run = if threads < rayon::current_num_threads().min(strips.len()) { STRIPS_A_THREAD } else { 1 };
+        for batch in strips.chunks(STRIPS_A_THREAD * threads).chain([&[][..]]) {
             let mut next = Ok(Vec::new());
             rayon::in_place_scope(|scope| {
                 let packed = |rows: &Range<usize>| Ok((rows.start, pack(rows.start, make(rows)?)?));
                 let next = &mut next;
-                scope.spawn(move |_| *next = batch.par_iter().with_max_len(1).map(packed).collect::<Result<_>>());
+                scope.spawn(move |_| {
+                    *next = batch.par_iter().with_min_len(run).with_max_len(run).map(packed).collect::<Result<_>>()
+                });
                 ready.drain(..).try_for_each(|(first, pieces)| (self.put)(first, pieces))
             })?;
             ready = next?;

@@ -9,7 +9,6 @@ use crate::engine::Result;
 use crate::engine::apply::{Filtering, Options, Stream, stream_local};
 use crate::engine::filter::System;
 use crate::engine::raster::{Planes, Raster, Rate, Sample, Tile, with_planes};
-use crate::engine::steps::Operation;
 use crate::engine::steps::operations::{Combine, Setting, Stage, Survey};
 
 impl Chain {
@@ -22,24 +21,27 @@ impl Chain {
     fn staged(&mut self, index: usize, stream: Stream, is_in_memory: bool) -> Result<()> {
         let options = self.filtering.options().clone();
         let operation = &self.operations[index];
+        let name = operation.name();
         let mut setting = Setting {
+            step: name,
             survey: Survey { size: stream.size, read: stream.read, control: stream.control },
             channels: stream.channels,
             colours: stream.count - usize::from(stream.channels.alpha),
             borders: options.border,
             tone: options.tone,
             system: self.filtering.system(),
+            estimates: Vec::new(),
             notes: Vec::new(),
             warnings: Vec::new(),
         };
         let stage = operation.fields().stage(&mut setting)?;
-        let Setting { notes, mut warnings, .. } = setting;
-        let name = operation.name();
+        let Setting { estimates, notes, mut warnings, .. } = setting;
         if self.notes.iter().all(|(noted, _)| *noted != index) {
             self.notes.extend(notes.iter().map(|note| (index, format!("{name}: {note}"))));
+            self.estimates.extend(estimates);
         }
 
-        let keeps_integers = self.operations[..index].iter().all(|earlier| matches!(earlier, Operation::Median(_)));
+        let keeps_integers = self.properties().take(index).all(|earlier| earlier.selects_by_rank);
         self.filtering
             .expect_integers(self.has_integers && keeps_integers && !matches!(stage, Stage::WithFiltered(_)))?;
         match stage {

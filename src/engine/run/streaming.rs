@@ -9,6 +9,11 @@ use crate::engine::raster::{Raster, Sample, with_planes};
 
 impl Chain {
     pub fn stream(&mut self, stream: Stream) -> Result<()> {
+        let Stream { channels: own, read, write, .. } = stream;
+        let channels = self.seen(own);
+        let read = &mut |rows| Ok(Raster { channels, ..read(rows)? });
+        let write = &mut |first, strip| write(first, Raster { channels: own, ..strip });
+        let stream = Stream { channels, read, write, ..stream };
         if self.is_only_the_filter() {
             return self.filtering.stream(stream);
         }
@@ -26,7 +31,7 @@ impl Chain {
         }
         let mut earlier: Option<SpooledRows<T>> = None;
         for index in 0..self.operations.len() {
-            let new_size = self.operations[index].fields().rate().size(size);
+            let new_size = self.operations[index].properties().rate.size(size);
             let is_last = index + 1 == self.operations.len();
             let mut later = if is_last { None } else { Some(SpooledRows::<T>::new(spool()?, new_size[0], count)) };
             let read = &mut |rows: Range<usize>| match &mut earlier {

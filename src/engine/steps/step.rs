@@ -5,8 +5,8 @@ use serde::{Deserialize, Deserializer, Serialize, de};
 use serde_json::{Map, Value};
 
 use super::operations::{
-    AdaptiveContrast, AdaptiveWiener, Deconvolve, Edges, Equalize, Filter, Median, Operate, Outliers, Pyramid,
-    Resample, Residual, SpectralSubtraction,
+    AdaptiveContrast, AdaptiveWiener, Deconvolve, Edges, Equalize, Filter, Median, Operate, Outliers, Properties,
+    Pyramid, Resample, Residual, SpectralSubtraction,
 };
 use crate::engine::raster::Rate;
 use crate::engine::{Result, ensure, limits};
@@ -60,11 +60,12 @@ impl Operation {
     pub const FILTER: Self = Self::Filter(Filter {});
     pub const RESIDUAL: Self = Self::Residual(Residual {});
 
+    pub fn properties(&self) -> Properties {
+        self.fields().properties()
+    }
+
     pub fn uses_the_filter(&self) -> bool {
-        matches!(
-            self,
-            Self::Filter(_) | Self::Residual(_) | Self::AdaptiveContrast(_) | Self::Resample(_) | Self::Pyramid(_)
-        )
+        self.properties().uses_the_filter
     }
 }
 
@@ -116,7 +117,7 @@ pub fn filter_stretches(steps: &[Step]) -> Vec<[f64; 2]> {
     let mut stretches = Vec::new();
     let mut so_far = Rate::SAME;
     for Step { operation, .. } in Step::completed(steps).iter().filter(|step| !step.off) {
-        let Rate { up, down } = operation.fields().rate();
+        let Rate { up, down } = operation.properties().rate;
         so_far.up = [0, 1].map(|axis| so_far.up[axis].saturating_mul(up[axis]));
         if operation.uses_the_filter() && !stretches.contains(&so_far.stretch()) {
             stretches.push(so_far.stretch());

@@ -10,7 +10,7 @@ use super::formats::{fits, mrc, netcdf, npy, picture, segy, tiff};
 use super::{Header, ReadOptions, Reader};
 use crate::engine::{Result, failure};
 use crate::files::source::Source;
-use crate::files::suffix;
+use crate::files::{atomic, suffix};
 use Holds::{Epsg, Exif, Place, Prj, Profile, Resolution, Scale, Stack, Steps, Strips, Wkt, WorldFile};
 
 /// What a format has a place for.
@@ -179,11 +179,11 @@ impl Format {
         })
     }
 
-    /// The same, but of several with that suffix it is the input's own.
+    /// [`Self::of`], but the input's own format wins among several with that suffix, and on the standard output.
     pub fn for_output(path: &Path, name: Option<&str>, input: &Header) -> Result<&'static Self> {
-        let own = FORMATS
-            .iter()
-            .find(|format| format.name == input.origin && format.suffixes.contains(&suffix(path).as_str()));
+        let suits =
+            |format: &&Self| atomic::is_standard_output(path) || format.suffixes.contains(&suffix(path).as_str());
+        let own = FORMATS.iter().filter(suits).find(|format| format.name == input.origin);
         Self::of(path, name.or(own.map(|format| format.name)))
     }
 

@@ -6,11 +6,9 @@ use std::str::FromStr;
 use super::meaning::Header;
 use super::memory::available_memory;
 use crate::engine::Result;
+use crate::engine::job::axes::AxisChoice;
 use crate::engine::raster::{Raster, Tile};
 use crate::engine::run::pixels::{PixelSink, Pixels};
-
-/// Strips that are written must start on a multiple of this many rows.
-pub const STRIP_ROWS: usize = 8;
 
 /// Which traces of a SEG-Y file are filtered together.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -59,6 +57,8 @@ pub struct ReadOptions {
     pub gather: Gather,
     /// Of a netCDF file.
     pub variable: Option<String>,
+    /// The two axes to filter, in place of those that the file suggests.
+    pub axes: Option<AxisChoice>,
 }
 
 impl ReadOptions {

@@ -11,20 +11,21 @@ use super::{Encoding, Format, Header, Pages, Sink, Written, available_memory, ch
 use crate::engine::raster::{Raster, Sample, with_planes};
 use crate::engine::run::pixels::PixelSink;
 use crate::engine::{Result, ensure};
-use crate::files::atomic::Draft;
+use crate::files::atomic::{Draft, is_special, is_standard_output};
 use crate::files::suffix;
 
 pub fn write(path: &Path, pages: &mut dyn Pages, encoding: &Encoding) -> Result<Written> {
     let header = pages.turn_to(0)?;
     let format = Format::for_output(path, encoding.format, &header)?;
+    let suffix = if is_standard_output(path) { format.suffixes[0].into() } else { suffix(path) };
     let mut draft = Draft::new(path)?;
     let mut pages = Blamed { pages, failed: false };
     let mut written = draft.write_through(|file| {
-        let written = encode(file, format, &suffix(path), &mut pages, encoding);
+        let written = encode(file, format, &suffix, &mut pages, encoding);
         written.map_err(|error| if pages.failed { error } else { error.within(path.display()) })
     })?;
     draft.commit()?;
-    if path.is_file() && (format.holds(Holds::Place) || format.holds(Holds::WorldFile)) {
+    if !is_special(path) && (format.holds(Holds::Place) || format.holds(Holds::WorldFile)) {
         let world = header.georeference.filter(|_| header.has_world_file && format.holds(Holds::WorldFile));
         let is_placed = world.is_some() || (format.holds(Holds::Place) && header.georeference.is_some());
         let wkt = header.crs.wkt.as_deref().filter(|_| is_placed && format.holds(Holds::Prj));

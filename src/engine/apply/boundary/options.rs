@@ -37,6 +37,13 @@ pub enum Solver {
 #[derive(Clone, Debug)]
 pub struct Map(pub Arc<Array2<f64>>);
 
+impl Map {
+    /// Values over 1 count as 1. Those under 0, and holes, count as 0.
+    pub fn new(values: Array2<f64>) -> Self {
+        Self(Arc::new(values.mapv_into(|value| if value > 0.0 { value.min(1.0) } else { 0.0 })))
+    }
+}
+
 impl PartialEq for Map {
     fn eq(&self, other: &Self) -> bool {
         Arc::ptr_eq(&self.0, &other.0)

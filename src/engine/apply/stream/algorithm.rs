@@ -6,12 +6,13 @@ use crate::engine::Result;
 use crate::engine::apply::linear::{Data, Linear, Ran};
 use crate::engine::apply::plan::{Algorithm, Plan, Recipe, Request, choose};
 use crate::engine::filter::structure::chains;
+use crate::engine::limits::STREAMING_THREADS;
 use crate::engine::raster::Sample;
 
 pub fn run<T: Sample>(filter: &Linear, stream: &mut Stream) -> Result<Ran> {
     let system = &*filter.system;
     let request_for = |size: [usize; 2], has_extremes: bool| Request {
-        scratch_bytes: stream.budget / 8 / rayon::current_num_threads(),
+        scratch_bytes: stream.budget / 8 / STREAMING_THREADS,
         ..filter.request(Data { size, double: T::DOUBLE, has_extremes })
     };
     let strip_size = [stream.size[0], stream.size[1].min((stream.budget / stream.row_bytes(5)).max(1))];

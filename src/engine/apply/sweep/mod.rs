@@ -16,7 +16,7 @@ use super::prepare::tone::Tone;
 use super::run::Filtering;
 use crate::engine::raster::stored::{Stored, narrow, widen};
 use crate::engine::raster::{Channels, Raster, Sample, Tile, with_planes, zeroed};
-use crate::engine::{Control, Result};
+use crate::engine::{Control, Result, limits};
 
 impl Filtering {
     /// `None` unless this filter with these options can go by strips, whose height is a multiple of `alignment`.
@@ -58,6 +58,9 @@ impl Filtering {
         {
             return Ok(clipped);
         }
+        // The input, a prepared copy and the output.
+        let copies = 3 * input.len() as u64 * if double { 8 } else { 4 };
+        limits::check_memory(copies + self.extra_bytes([input.ncols(), input.nrows()], Channels::default(), double))?;
         let raster = if double { raster_of::<A, f64>(input) } else { raster_of::<A, f32>(input) };
         self.run_into(&raster, output, control)
     }

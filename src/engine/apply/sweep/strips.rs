@@ -95,6 +95,10 @@ impl<'a> Sweep<'a> {
         (strip_rows > 0).then_some(Self { plan, shape, height, extensions })
     }
 
+    pub fn strip_rows(&self) -> usize {
+        self.shape.strip_rows
+    }
+
     pub fn strips(&self) -> Vec<Range<usize>> {
         let rows = self.shape.strip_rows;
         (0..self.height).step_by(rows).map(|first| first..self.height.min(first + rows)).collect()

@@ -1,9 +1,11 @@
 //! A design as it is saved: the bands, and the method to meet them with.
 
 mod defaults;
+mod options;
 mod slope;
 mod workbench;
 
+pub use options::FilterOptions;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 pub use workbench::{ImageOptions, Pinned, Workbench, is_default};
@@ -80,6 +82,8 @@ pub struct Design {
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub steps: Vec<Step>,
     #[serde(default, skip_serializing_if = "is_default")]
+    pub options: FilterOptions,
+    #[serde(default, skip_serializing_if = "is_default")]
     pub workbench: Workbench,
 }
 
@@ -102,6 +106,7 @@ impl Design {
             sampling: None,
             bits: None,
             steps: Vec::new(),
+            options: FilterOptions::default(),
             workbench: Workbench::default(),
         }
     }

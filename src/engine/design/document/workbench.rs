@@ -37,7 +37,7 @@ pub struct Pinned {
     pub design: Option<Arc<Design>>,
 }
 
-/// How the window filters its image.
+/// The test bench, and the options that only the window obeys. The window saves those in the design's `options`.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 pub struct ImageOptions {

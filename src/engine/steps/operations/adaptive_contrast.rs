@@ -4,7 +4,7 @@ use ndarray::{Array2, Zip};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::parts::{Operate, Setting, Stage};
+use super::parts::{Operate, Properties, Setting, Stage};
 use crate::engine::apply::Tone;
 use crate::engine::numeric::significant;
 use crate::engine::steps::fields::Numbers;
@@ -35,6 +35,10 @@ fn along(values: &[f64], share: f64) -> f64 {
 }
 
 impl Operate for AdaptiveContrast {
+    fn properties(&self) -> Properties {
+        Properties { uses_the_filter: true, mixes_colours: true, depends_on_white: true, ..Properties::default() }
+    }
+
     fn check(&self) -> Result<()> {
         for (name, curve) in [("contrast", &self.contrast), ("mean", &self.mean)] {
             ensure!(!curve.0.is_empty(), Invalid, "{name} is empty; give it a number at least");

@@ -5,7 +5,7 @@ use ndarray::Array2;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::parts::{Operate, Setting, Stage};
+use super::parts::{Operate, Properties, Setting, Stage};
 use crate::engine::analysis::impulse;
 use crate::engine::analysis::spectrum::faults::{BlurFit, round_blur};
 use crate::engine::filter::Kernel;
@@ -34,6 +34,10 @@ pub struct Deconvolve {
 }
 
 impl Operate for Deconvolve {
+    fn properties(&self) -> Properties {
+        Properties { mixes_colours: true, ..Properties::default() }
+    }
+
     fn check(&self) -> Result<()> {
         self.blur.as_ref().map_or(Ok(()), Blur::check)?;
         self.iterations.map_or(Ok(()), |count| within("iterations", count.into(), 1.0, 1e5))

@@ -7,7 +7,7 @@ use strum::{IntoStaticStr, VariantArray};
 
 use super::parts::brightness::Brightness;
 use super::parts::windows::{inner, moments};
-use super::parts::{Operate, Setting, Stage};
+use super::parts::{Operate, Properties, Setting, Stage};
 use crate::engine::apply::{Border, Local, Patch, Tone, extended};
 use crate::engine::numeric::{Point, point};
 use crate::engine::{Control, Result, within};
@@ -106,6 +106,14 @@ fn crossings(plane: &Array2<f64>) -> Array2<bool> {
 }
 
 impl Operate for Edges {
+    fn properties(&self) -> Properties {
+        Properties {
+            mixes_colours: true,
+            depends_on_white: self.detector != Detector::Magnitude,
+            ..Properties::default()
+        }
+    }
+
     fn check(&self) -> Result<()> {
         self.threshold.map_or(Ok(()), |threshold| within("threshold", threshold, 0.0, 1e100))
     }
@@ -120,7 +128,7 @@ impl Operate for Edges {
         if self.threshold.is_none() && self.detector != Detector::Magnitude {
             let samples = brightness.planes(&setting.sample(Tone::Stored)?);
             thresholds = samples.iter().map(|sample| self.detector.usual_threshold(sample)).collect();
-            setting.note_estimates("threshold", &thresholds);
+            setting.note_estimates("threshold", "threshold", &thresholds);
         }
         if self.threshold.is_some() && self.detector == Detector::Magnitude {
             setting.warnings.push("the magnitude has no threshold, so that is not used".into());

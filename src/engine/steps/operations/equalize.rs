@@ -7,7 +7,7 @@ use strum::{IntoStaticStr, VariantArray};
 
 use super::parts::brightness::Brightness;
 use super::parts::tally::Tally;
-use super::parts::{Operate, Setting, Stage};
+use super::parts::{Operate, Properties, Setting, Stage};
 use crate::engine::apply::{Local, Patch};
 use crate::engine::{Control, Result};
 
@@ -39,6 +39,10 @@ pub struct Equalize {
 }
 
 impl Operate for Equalize {
+    fn properties(&self) -> Properties {
+        Properties { mixes_colours: true, depends_on_white: true, ..Properties::default() }
+    }
+
     fn check(&self) -> Result<()> {
         Ok(())
     }

@@ -3,7 +3,7 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::parts::{Operate, Setting, Stage};
+use super::parts::{Operate, Properties, Reach, Setting, Stage};
 use crate::engine::Result;
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -11,6 +11,10 @@ use crate::engine::Result;
 pub struct Filter {}
 
 impl Operate for Filter {
+    fn properties(&self) -> Properties {
+        Properties { reach: Reach::OfTheFilter, uses_the_filter: true, ..Properties::default() }
+    }
+
     fn check(&self) -> Result<()> {
         Ok(())
     }

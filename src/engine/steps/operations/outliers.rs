@@ -7,7 +7,7 @@ use strum::{IntoStaticStr, VariantArray};
 
 use super::median::medians;
 use super::parts::windows::{inner, means};
-use super::parts::{Operate, Setting, Stage, sorted};
+use super::parts::{Operate, Properties, Setting, Stage, sorted};
 use crate::engine::apply::{Border, Local, Patch, Tone, extended, fill_holes};
 use crate::engine::steps::fields::Pair;
 use crate::engine::{Control, Result, ensure, within};
@@ -50,6 +50,10 @@ impl Default for Outliers {
 }
 
 impl Operate for Outliers {
+    fn properties(&self) -> Properties {
+        Properties { depends_on_white: self.threshold.is_none(), ..Properties::default() }
+    }
+
     fn check(&self) -> Result<()> {
         self.size.check_odd_window()?;
         ensure!(self.size != Pair([1; 2]), Invalid, "a window of size 1 has no neighbours; use 3 or more");
@@ -62,7 +66,7 @@ impl Operate for Outliers {
             None => {
                 let sample = setting.sample(Tone::Stored)?;
                 let thresholds: Vec<f64> = sample.iter().map(|colour| usual_threshold(colour, setting)).collect();
-                setting.note_estimates("threshold", &thresholds);
+                setting.note_estimates("threshold", "threshold", &thresholds);
                 thresholds
             }
         };

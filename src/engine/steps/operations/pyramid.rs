@@ -8,7 +8,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::parts::polyphase::Polyphase;
-use super::parts::{Operate, Setting, Stage};
+use super::parts::{Operate, Properties, Setting, Stage};
 use crate::engine::apply::{Borders, Filtering, Local, Options, Patch, extended};
 use crate::engine::filter::System;
 use crate::engine::raster::Rate;
@@ -35,6 +35,10 @@ impl Default for Pyramid {
 }
 
 impl Operate for Pyramid {
+    fn properties(&self) -> Properties {
+        Properties { uses_the_filter: true, ..Properties::default() }
+    }
+
     fn check(&self) -> Result<()> {
         within("levels", self.levels as f64, 1.0, Self::MOST_LEVELS as f64)?;
         ensure!(

@@ -6,7 +6,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::parts::polyphase::Polyphase;
-use super::parts::{Operate, Setting, Stage};
+use super::parts::{Operate, Properties, Setting, Stage};
 use crate::engine::apply::{Local, Patch};
 use crate::engine::filter::System;
 use crate::engine::numeric::{largest, linspace, magnitude, significant};
@@ -39,13 +39,13 @@ impl Default for Resample {
 }
 
 impl Operate for Resample {
+    fn properties(&self) -> Properties {
+        Properties { rate: Rate { up: self.up.0, down: self.down.0 }, uses_the_filter: true, ..Properties::default() }
+    }
+
     fn check(&self) -> Result<()> {
         self.up.check("up", Self::MOST_UP)?;
         self.down.check("down", Self::MOST_DOWN)
-    }
-
-    fn rate(&self) -> Rate {
-        Rate { up: self.up.0, down: self.down.0 }
     }
 
     fn flat_gain(&self, of_the_filter: f64) -> Option<f64> {
@@ -53,7 +53,7 @@ impl Operate for Resample {
     }
 
     fn stage(&self, setting: &mut Setting) -> Result<Stage> {
-        let rate = self.rate();
+        let rate = self.properties().rate;
         let misfit = misfit(setting.system, rate);
         if rate.up == [1; 2] {
             setting.warnings.extend(misfit);

@@ -4,7 +4,7 @@ use ndarray::Zip;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::parts::{Operate, Setting, Stage};
+use super::parts::{Operate, Properties, Reach, Setting, Stage};
 use crate::engine::Result;
 use crate::engine::raster::MARKER_SIZE;
 
@@ -13,6 +13,10 @@ use crate::engine::raster::MARKER_SIZE;
 pub struct Residual {}
 
 impl Operate for Residual {
+    fn properties(&self) -> Properties {
+        Properties { reach: Reach::OfTheFilter, uses_the_filter: true, ..Properties::default() }
+    }
+
     fn check(&self) -> Result<()> {
         Ok(())
     }

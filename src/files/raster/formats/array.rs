@@ -108,7 +108,7 @@ impl Pixels for ArrayReader {
         Ok(bytes.into())
     }
 
-    fn working_bytes(&self) -> usize {
+    fn working_bytes(&self, _threads: usize) -> usize {
         0
     }
 }

@@ -151,7 +151,7 @@ fn ends_in_channels(shape: &[usize]) -> bool {
     matches!(*shape, [.., height, width, last] if last <= CHANNELS[0] || (last <= CHANNELS[1] && 2 * last <= height.min(width)))
 }
 
-pub fn open(source: Source, _: &ReadOptions) -> Result<Box<dyn Reader>> {
+pub fn open(source: Source, reading: &ReadOptions) -> Result<Box<dyn Reader>> {
     let front = source.bytes(0, source.length.min(LONGEST_HEADER))?;
     let mut rest = &front[..];
     let Description { descriptor, shape, fortran_order } = Description::read(&mut rest)?;
@@ -164,7 +164,7 @@ pub fn open(source: Source, _: &ReadOptions) -> Result<Box<dyn Reader>> {
     };
     let mut header = Header::new(size, count, kind_of(&descriptor)?)?;
     header.pages = leading.iter().fold(1, |pages: usize, side| pages.saturating_mul(*side));
-    if header.pages > 1 || count > CHANNELS[0] {
+    if reading.axes.is_none() && (header.pages > 1 || count > CHANNELS[0]) {
         let [width, height] = size;
         let axes = if image.len() < shape.len() {
             "the last axis is taken for channels, and the two before it"
@@ -175,6 +175,7 @@ pub fn open(source: Source, _: &ReadOptions) -> Result<Box<dyn Reader>> {
     }
     let order = if fortran_order { Order::Columns(leading.to_vec()) } else { Order::Rows };
     let big_endian = descriptor.starts_with('>');
+    header.shape = Some(shape.clone());
     header.keep(Native { shape, big_endian });
     ArrayReader::open(source, header, (front.len() - rest.len()) as u64, big_endian, order)
 }

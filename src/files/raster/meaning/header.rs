@@ -4,7 +4,9 @@ use std::any::Any;
 use std::sync::Arc;
 
 use super::place::{Crs, Georeference};
+use crate::engine::job::Geometry;
 use crate::engine::raster::{Channels, Planes, Raster, Sample, with_planes, zeroed};
+use crate::engine::run::{Page, Samples};
 use crate::engine::spec::Sampling;
 use crate::engine::{Result, ensure, limits};
 use crate::files::raster::kind::Kind;
@@ -29,6 +31,10 @@ pub struct Header {
     /// One for each channel, or none. In memory, values have been scaled.
     pub scales: Vec<Scale>,
     pub sampling: Option<Sampling>,
+    /// Its axes were found from their labels.
+    pub is_labelled: bool,
+    /// The lengths of a bare array's axes, from the outermost.
+    pub shape: Option<Vec<usize>>,
     pub georeference: Option<Georeference>,
     /// The distance between its samples, over that in the file which it was read from.
     pub stretch: [f64; 2],
@@ -91,6 +97,8 @@ impl Header {
             has_mask: false,
             scales: Vec::new(),
             sampling: None,
+            is_labelled: false,
+            shape: None,
             georeference: None,
             stretch: [1.0; 2],
             is_resampled: false,
@@ -156,6 +164,10 @@ impl Header {
         self.georeference.map(Georeference::bearings).filter(|bearings| *bearings != [90.0, 180.0])
     }
 
+    pub fn geometry(&self) -> Geometry {
+        Geometry { sampling: self.sampling.clone(), bearings: self.bearings(), is_labelled: self.is_labelled }
+    }
+
     /// Whether f32 would lose digits.
     pub fn is_double(&self) -> bool {
         self.kind.needs_double() || !self.scales.is_empty()
@@ -169,6 +181,18 @@ impl Header {
 
     pub fn holds_integers(&self) -> bool {
         self.unpacked_kind().range().is_some()
+    }
+
+    /// The page in hand, as the scheduler needs to know it.
+    pub fn page(&self) -> Page {
+        let is_full_scale = [Kind::U8, Kind::U16].contains(&self.unpacked_kind());
+        let samples = Samples {
+            are_integers: self.holds_integers(),
+            full_scale: self.kind.range().filter(|_| is_full_scale).map(|[_, largest]| largest),
+            are_bare: self.shape.is_some(),
+        };
+        let Self { size, count, channels, .. } = *self;
+        Page { size, count, channels, double: self.is_double(), samples, sample_bytes: self.kind.bytes() }
     }
 
     pub fn row_bytes(&self) -> usize {

@@ -8,11 +8,11 @@ mod strips;
 
 use ndarray::{Array2, s};
 use schemars::JsonSchema;
-pub use select::{Level, medians};
+pub use select::medians;
 use serde::{Deserialize, Serialize};
-pub use strips::MedianStrips;
+use strips::MedianStrips;
 
-use super::parts::{Operate, Setting, Stage};
+use super::parts::{Operate, Properties, RankStrips, Reach, Setting, Stage};
 use crate::engine::apply::{Borders, Local, Patch};
 use crate::engine::steps::fields::Pair;
 use crate::engine::{Control, Result};
@@ -33,20 +33,21 @@ impl Default for Median {
     }
 }
 
-impl Median {
-    /// `None` where it needs more care than whole numbers in strips get.
-    pub fn by_strips(&self, size: [usize; 2], borders: Borders, alignment: usize) -> Option<MedianStrips> {
-        MedianStrips::new(self.size.0, self.separable, size, borders, alignment)
-    }
-}
-
 impl Operate for Median {
+    fn properties(&self) -> Properties {
+        Properties { reach: Reach::Window(self.margins()), selects_by_rank: true, ..Properties::default() }
+    }
+
     fn check(&self) -> Result<()> {
         self.size.check("size", Pair::WIDEST_WINDOW)
     }
 
     fn stage(&self, _: &mut Setting) -> Result<Stage> {
         Ok(Stage::Local(Box::new(self.clone())))
+    }
+
+    fn rank_strips(&self, size: [usize; 2], borders: Borders) -> Option<Box<dyn RankStrips>> {
+        Some(Box::new(MedianStrips::new(self.size.0, self.separable, size, borders)?))
     }
 }
 

@@ -1,4 +1,4 @@
-//! The short way for a median of whole numbers, which stay in their own type from the input to the output.
+//! The fast path for a median of integers, which stay in their own type from the input to the output.
 
 use std::ops::Range;
 
@@ -7,6 +7,7 @@ use ndarray::{Array1, Array2, ArrayView1, ArrayView2, ArrayViewMut2, s};
 use super::networks;
 use super::select::{self, Level};
 use crate::engine::apply::{Border, Borders};
+use crate::engine::steps::operations::parts::{RankStrip, RankStrips};
 
 /// A strip has at least so many rows, and the height of so many windows, so that its start costs little.
 const ROWS: usize = 32;
@@ -18,37 +19,47 @@ pub struct MedianStrips {
     is_separable: bool,
     size: [usize; 2],
     borders: Borders,
-    pub strip_rows: usize,
 }
 
-impl MedianStrips {
-    /// `None` for a border that makes new values.
-    pub(super) fn new(
-        window: [usize; 2],
-        is_separable: bool,
-        size: [usize; 2],
-        borders: Borders,
-        alignment: usize,
-    ) -> Option<Self> {
-        let strip_rows = ROWS.max(WINDOWS_A_STRIP * window[1]).next_multiple_of(alignment);
-        let strips = Self { window, is_separable, size, borders, strip_rows };
-        (![borders.x, borders.y].contains(&Border::Odd)).then_some(strips)
+impl RankStrips for MedianStrips {
+    fn strip_rows(&self) -> usize {
+        ROWS.max(WINDOWS_A_STRIP * self.window[1])
     }
 
-    pub fn strips(&self) -> Vec<Range<usize>> {
-        (0..self.size[1])
-            .step_by(self.strip_rows)
-            .map(|first| first..self.size[1].min(first + self.strip_rows))
-            .collect()
+    fn rows_for(&self, strip: &Range<usize>) -> Range<usize> {
+        self.sources(1, strip).flatten().fold(strip.clone(), |rows, row| rows.start.min(row)..rows.end.max(row + 1))
     }
 
-    /// About what one strip takes besides its input and output.
-    pub fn workspace_bytes(&self) -> usize {
+    fn workspace_bytes(&self) -> usize {
         const FOR_TILES: usize = 1 << 20;
         // A padded copy in 16 bits and one in 8, and between two passes another in 16.
         let bytes_a_sample = if self.is_separable { 5 } else { 3 };
-        let samples = (self.size[0] + self.window[0]) * (self.strip_rows + self.window[1]);
+        let samples = (self.size[0] + self.window[0]) * (self.strip_rows() + self.window[1]);
         bytes_a_sample * samples + FOR_TILES
+    }
+
+    fn takes_interleaved_rgb(&self) -> bool {
+        self.suits_the_networks()
+    }
+
+    fn on_u8(&self, strip: RankStrip<u8>) {
+        self.run(strip);
+    }
+
+    fn on_u16(&self, strip: RankStrip<u16>) {
+        self.run(strip);
+    }
+
+    fn on_f64(&self, strip: RankStrip<f64>) {
+        self.run(strip);
+    }
+}
+
+impl MedianStrips {
+    /// Returns `None` for a border rule that makes new values.
+    pub fn new(window: [usize; 2], is_separable: bool, size: [usize; 2], borders: Borders) -> Option<Self> {
+        let strips = Self { window, is_separable, size, borders };
+        (![borders.x, borders.y].contains(&Border::Odd)).then_some(strips)
     }
 
     /// For each sample that the windows of `outputs` cover along an axis, the one that it repeats.
@@ -59,19 +70,16 @@ impl MedianStrips {
         (first..).take(outputs.len() + self.window[axis] - 1).map(move |index| border.source(index, length))
     }
 
-    /// From the first row of the input that a strip needs, to the last.
-    pub fn rows_for(&self, strip: &Range<usize>) -> Range<usize> {
-        self.sources(1, strip).flatten().fold(strip.clone(), |rows, row| rows.start.min(row)..rows.end.max(row + 1))
-    }
-
-    /// Whether [`Self::by_networks`] can take it.
-    pub fn is_small(&self) -> bool {
+    fn suits_the_networks(&self) -> bool {
         !self.is_separable && networks::takes_square(self.window) && self.size[0] >= self.window[0]
     }
 
-    /// `rows` start at the input's row `first`, and hold [`Self::rows_for`] the strip.
-    pub fn run<T: Level>(&self, rows: ArrayView2<T>, first: usize, strip: &Range<usize>, output: ArrayViewMut2<T>) {
-        if self.is_small() && rows.row(0).is_standard_layout() {
+    fn run<T: Level>(&self, work: RankStrip<T>) {
+        let RankStrip { input: rows, first_input_row: first, rows: ref strip, output, is_interleaved_rgb } = work;
+        if is_interleaved_rgb {
+            return self.by_networks::<T, 3>(rows, first, strip, output);
+        }
+        if self.suits_the_networks() && rows.row(0).is_standard_layout() {
             return self.by_networks::<T, 1>(rows, first, strip, output);
         }
         let zeros = Array1::default(self.size[0]);
@@ -79,9 +87,9 @@ impl MedianStrips {
         self.by_a_copy(&lines, output);
     }
 
-    /// The same for contiguous rows, with so many colours side by side. A small window takes less time than a copy
-    /// would, so only its edges get one.
-    pub fn by_networks<T: Level, const COLOURS: usize>(
+    /// Runs on contiguous rows with this many colours side by side. A small window takes less time than a padded copy
+    /// would, so only the edges are copied.
+    fn by_networks<T: Level, const COLOURS: usize>(
         &self,
         rows: ArrayView2<T>,
         first: usize,

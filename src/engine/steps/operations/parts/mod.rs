@@ -8,6 +8,6 @@ mod survey;
 pub mod tally;
 pub mod windows;
 
-pub use setting::{Setting, check_noise, sorted};
-pub use stage::{Combine, Operate, Stage};
+pub use setting::{Estimate, Setting, check_noise, sorted};
+pub use stage::{Combine, Operate, Properties, RankStrip, RankStrips, Reach, Stage};
 pub use survey::Survey;

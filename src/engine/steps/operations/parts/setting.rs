@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use ndarray::{Array2, Zip};
+use serde::Serialize;
 
 use super::Survey;
 use super::brightness::Brightness;
@@ -15,6 +16,8 @@ use crate::engine::raster::{Channels, Tile};
 use crate::engine::{Result, ensure, within};
 
 pub struct Setting<'a> {
+    /// The name of the step.
+    pub step: &'static str,
     pub survey: Survey<'a>,
     pub channels: Channels,
     pub colours: usize,
@@ -22,9 +25,20 @@ pub struct Setting<'a> {
     pub tone: Tone,
     /// The designed filter.
     pub system: &'a Arc<System>,
-    /// What it has estimated.
+    /// What it has estimated, as numbers and in words.
+    pub estimates: Vec<Estimate>,
     pub notes: Vec<String>,
     pub warnings: Vec<String>,
+}
+
+/// A result of a step other than its pixels.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+pub struct Estimate {
+    pub step: &'static str,
+    /// The step's field that would give this value instead.
+    pub field: &'static str,
+    /// One for each colour, or one for the brightness.
+    pub values: Vec<f64>,
 }
 
 pub fn check_noise(variance: Option<f64>) -> Result<()> {
@@ -77,13 +91,14 @@ impl Setting<'_> {
         if variances.iter().all(|variance| *variance == 0.0) {
             self.warnings.push("no noise could be measured, so none is removed; give its variance as `noise`".into());
         } else {
-            self.note_estimates("noise's variance", &variances);
+            self.note_estimates("noise", "noise's variance", &variances);
         }
         Ok(variances)
     }
 
-    /// One for each colour.
-    pub fn note_estimates(&mut self, name: &str, values: &[f64]) {
+    /// Records the values that were estimated for one of the step's fields. `name` is what a note calls them.
+    pub fn note_estimates(&mut self, field: &'static str, name: &str, values: &[f64]) {
+        self.estimates.push(Estimate { step: self.step, field, values: values.to_vec() });
         let shown: Vec<String> = values.iter().map(|value| significant(*value, 3)).collect();
         self.notes.push(format!("the {name} is taken to be {}", shown.join(", ")));
     }

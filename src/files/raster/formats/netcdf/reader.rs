@@ -6,7 +6,7 @@ use std::sync::Arc;
 use ndarray::{Array2, s};
 use netcdf_reader::{NcFile, NcSliceInfo, NcSliceInfoElem, NcType, NcVariable};
 
-use super::axes::{locate, numbers, text};
+use super::axes::{locate, numbers, orient, text};
 use crate::engine::raster::{Raster, Sample, with_planes};
 use crate::engine::{Error, Result, ensure, failure};
 use crate::files::raster::meaning::{Scale, Turn};
@@ -30,6 +30,9 @@ pub const TYPES: [(NcType, Kind, Option<f64>); 10] = [
 pub struct Native {
     pub file: NcFile,
     pub variable: NcVariable,
+    /// The indices of the two dimensions that are filtered, in their stored order.
+    pub plane: [usize; 2],
+    /// Lays that plane upright.
     pub turn: Turn,
     /// Stored values beyond these are holes.
     pub valid: [f64; 2],
@@ -107,11 +110,17 @@ pub fn open(source: Source, reading: &ReadOptions) -> Result<Box<dyn Reader>> {
     let stored = |name: &str| -> Vec<f64> {
         numbers(&variable, name).into_iter().map(|value| if value < 0.0 { value + wrap } else { value }).collect()
     };
-    let mut shape: Vec<usize> = variable.dimensions.iter().map(|dimension| dimension.size as usize).collect();
-    let size = [shape.pop(), shape.pop()].map(Option::unwrap_or_default);
-    let mut header = Header::new(size, 1, kind)?;
+    let (crs, orientation) = orient(&file, &variable, reading.axes.clone())?;
+    let [x, y] = orientation.dimensions;
+    let plane = [x.min(y), x.max(y)];
+    let turn = Turn { transposes: x < y, flips: orientation.flips };
+    let length = |index: usize| variable.dimensions[index].size as usize;
+    let mut header = Header::new([length(x), length(y)], 1, kind)?;
     check_fits(24 * header.samples(), reading.memory())?;
-    header.pages = shape.into_iter().fold(1, usize::saturating_mul);
+    header.pages = (0..variable.dimensions.len())
+        .filter(|index| !plane.contains(index))
+        .map(length)
+        .fold(1, usize::saturating_mul);
     ensure!(header.pages > 0, Malformed, "`{wanted}` has no records");
     let mut markers = [stored("_FillValue"), stored("missing_value")].concat();
     header.no_data = markers.first().copied();
@@ -127,12 +136,12 @@ pub fn open(source: Source, reading: &ReadOptions) -> Result<Box<dyn Reader>> {
         offset: numbers(&variable, "add_offset").pop().unwrap_or(0.0),
     };
     header.scale_by(vec![scale])?;
-    let turn = locate(&file, &variable, &mut header);
+    locate(&mut header, crs, &orientation);
     if grids.len() > 1 && reading.variable.is_none() {
         header.note(format!("of its grids {names}, only the first is filtered. --variable names another"));
     }
     header.extras.push("netCDF attributes and other variables".into());
-    let native = Arc::new(Native { file, variable, turn, valid, wrap, markers });
+    let native = Arc::new(Native { file, variable, plane, turn, valid, wrap, markers });
     header.keep(native.clone());
     Ok(Box::new(NetcdfReader { native, header, page: 0 }))
 }
@@ -152,11 +161,11 @@ impl Reader for NetcdfReader {
     }
 
     fn rows(&mut self, rows: Range<usize>) -> Result<Raster> {
-        let Native { file, variable, turn, valid, wrap, markers } = &*self.native;
+        let Native { file, variable, plane, turn, valid, wrap, markers } = &*self.native;
         let mut selections = Vec::new();
         let mut page = self.page as u64;
-        for (from_the_last, dimension) in variable.dimensions.iter().rev().enumerate() {
-            if from_the_last < 2 {
+        for (index, dimension) in variable.dimensions.iter().enumerate().rev() {
+            if plane.contains(&index) {
                 selections.insert(0, NcSliceInfoElem::Slice { start: 0, end: dimension.size, step: 1 });
             } else {
                 selections.insert(0, NcSliceInfoElem::Index(page % dimension.size));

@@ -27,8 +27,8 @@ struct NewAxis<'a> {
 
 impl<'a> NewGrid<'a> {
     pub fn new(native: &'a Native, header: &Header) -> Self {
-        let stored =
-            [1, 2].map(|from_the_end| &native.variable.dimensions[native.variable.dimensions.len() - from_the_end]);
+        let [rows, columns] = native.plane;
+        let stored = [columns, rows].map(|index| &native.variable.dimensions[index]);
         let mut axes = Vec::new();
         for (axis, dimension) in native.turn.pair(stored).into_iter().enumerate() {
             let count = dimension.size as usize;

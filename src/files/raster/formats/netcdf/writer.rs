@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
+use ndarray::ArrayViewD;
 use netcdf_reader::{NcAttrValue, NcFile, NcFormat, NcType, NcVariable};
 use netcdf_writer::{DimensionId, NcFileBuilder, NcWriteFormat, NcWriteOptions, VariableId};
 
@@ -151,9 +152,11 @@ fn copy_variable(
 
 fn build_like(native: &Native, builder: &mut NcFileBuilder, output: &mut Output) -> Result<NcWriteFormat> {
     let file = &native.file;
-    let grid = StoredGrid::new(output, Some(native), native.turn.undone())?;
+    let mut grid = StoredGrid::new(output, Some(native), native.turn.undone())?;
     let is_hdf = matches!(file.format(), NcFormat::Nc4 | NcFormat::Nc4Classic);
     let new_grid = NewGrid::new(native, output.header);
+    let lengths: Vec<u64> = native.variable.dimensions.iter().map(|dimension| new_grid.length(dimension)).collect();
+    grid.values = in_stored_order(grid.values, &lengths, native.plane);
     let mut dimensions = HashMap::new();
     for dimension in file.dimensions()? {
         let id = if dimension.is_unlimited {
@@ -185,8 +188,7 @@ fn build_like(native: &Native, builder: &mut NcFileBuilder, output: &mut Output)
             let id = grid.add(builder, &variable.name, &own)?;
             describe_like(native, &grid, id, builder, output)?;
             if is_hdf {
-                let lengths = variable.dimensions.iter().map(|dimension| new_grid.length(dimension));
-                builder.set_variable_chunking(id, chunk_of(lengths.collect()))?;
+                builder.set_variable_chunking(id, chunk_of(&lengths, native.plane))?;
                 builder.set_variable_deflate(id, Some(DEFLATE_LEVEL), true)?;
             }
         } else if new_grid.changes(variable) {
@@ -211,12 +213,23 @@ fn build_like(native: &Native, builder: &mut NcFileBuilder, output: &mut Output)
     Ok(if is_hdf { NcWriteFormat::Nc4 } else { NcWriteFormat::AutoClassic })
 }
 
-/// A tile of one page.
-fn chunk_of(mut lengths: Vec<u64>) -> Vec<u64> {
-    for (from_the_last, length) in lengths.iter_mut().rev().enumerate() {
-        *length = if from_the_last < 2 { CHUNK_SIDE.min(*length) } else { 1 };
+/// Reorders values that come page by page into the order of the variable's dimensions, which have these `lengths`.
+fn in_stored_order(values: Vec<f64>, lengths: &[u64], plane: [usize; 2]) -> Vec<f64> {
+    let order: Vec<usize> = (0..lengths.len()).filter(|index| !plane.contains(index)).chain(plane).collect();
+    if order.is_sorted() {
+        return values;
     }
-    lengths
+    let shape: Vec<usize> = order.iter().map(|index| lengths[*index] as usize).collect();
+    let mut back: Vec<usize> = (0..order.len()).collect();
+    back.sort_by_key(|place| order[*place]);
+    let by_pages = ArrayViewD::from_shape(shape, &values).expect("every page has the plane's size");
+    by_pages.permuted_axes(back).iter().copied().collect()
+}
+
+/// A tile of one page.
+fn chunk_of(lengths: &[u64], plane: [usize; 2]) -> Vec<u64> {
+    let side = |(index, length): (usize, &u64)| if plane.contains(&index) { CHUNK_SIDE.min(*length) } else { 1 };
+    lengths.iter().enumerate().map(side).collect()
 }
 
 /// A coordinate with new `values`. One of integers becomes one of doubles where it must.

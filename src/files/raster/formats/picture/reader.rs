@@ -186,7 +186,7 @@ impl Pixels for Picture {
         pixels.all(|pixel| pixel.iter().rev().take(sample).all(|byte| *byte == u8::MAX))
     }
 
-    fn working_bytes(&self) -> usize {
+    fn working_bytes(&self, _threads: usize) -> usize {
         self.image.as_bytes().len()
     }
 }

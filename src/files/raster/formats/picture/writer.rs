@@ -11,11 +11,12 @@ use super::packing::{Packer, Packing};
 use super::plain::{PnmPacker, WholePacker};
 use super::png_strips::PngPacker;
 use crate::engine::raster::{Channels, Ink, Raster};
+use crate::engine::run::STRIP_ROWS;
 use crate::engine::run::pixels::PixelSink;
 use crate::engine::{Result, ensure};
 use crate::files::raster::encoding::{Encoder, Storage};
 use crate::files::raster::formats::output::{Output, WriteAndSeek};
-use crate::files::raster::{Header, Kind, STRIP_ROWS};
+use crate::files::raster::{Header, Kind};
 
 /// Of a picture that is written from floats.
 const ROWS_TOGETHER: usize = 8 * STRIP_ROWS;
@@ -187,7 +188,7 @@ fn from_floats(
         clipped.fetch_add(own.written.clipped, Relaxed);
         Ok(pixels)
     };
-    packed(file, layout, format, |sink| sink.fill(&strips, pixels_of))?;
+    packed(file, layout, format, |sink| sink.fill(&strips, rayon::current_num_threads(), pixels_of))?;
     encoder.written.clipped += clipped.into_inner();
     Ok(())
 }

@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 use std::collections::VecDeque;
 use std::ops::Range;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use super::chunks::Chunks;
@@ -22,11 +23,13 @@ pub struct Bands {
     source: Source,
     /// Each with its number, the latest last.
     kept: Mutex<VecDeque<(usize, Band)>>,
+    /// How many threads read it.
+    threads: AtomicUsize,
 }
 
 impl Bands {
     pub fn new(chunks: Chunks, source: Source) -> Self {
-        Self { chunks, source, kept: Mutex::default() }
+        Self { chunks, source, kept: Mutex::default(), threads: AtomicUsize::new(1) }
     }
 
     fn row_bytes(&self) -> usize {
@@ -37,8 +40,7 @@ impl Bands {
         self.chunks.band_rows().min(self.chunks.size[1]) * self.row_bytes()
     }
 
-    fn most_kept(&self) -> usize {
-        let threads = rayon::current_num_threads();
+    fn most_kept(&self, threads: usize) -> usize {
         let all = self.chunks.size[1].div_ceil(self.chunks.band_rows());
         (threads * KEPT_BYTES / self.band_bytes()).max(FEWEST_KEPT + threads / 2).min(all)
     }
@@ -48,7 +50,7 @@ impl Bands {
         let known = kept.iter().position(|(known, _)| *known == number).and_then(|at| kept.remove(at));
         let band = known.map_or_else(Band::default, |(_, band)| band);
         kept.push_back((number, band.clone()));
-        if kept.len() > self.most_kept() {
+        if kept.len() > self.most_kept(self.threads.load(Relaxed)) {
             kept.pop_front();
         }
         band
@@ -74,8 +76,12 @@ impl Pixels for Bands {
         Ok(pixels.into())
     }
 
-    fn working_bytes(&self) -> usize {
-        let unpacking = rayon::current_num_threads() * self.chunks.working_bytes();
-        unpacking + if self.chunks.lies_in_rows() { 0 } else { self.most_kept() * self.band_bytes() }
+    fn working_bytes(&self, threads: usize) -> usize {
+        let unpacking = threads * self.chunks.working_bytes();
+        unpacking + if self.chunks.lies_in_rows() { 0 } else { self.most_kept(threads) * self.band_bytes() }
+    }
+
+    fn expect_threads(&self, threads: usize) {
+        self.threads.store(threads, Relaxed);
     }
 }

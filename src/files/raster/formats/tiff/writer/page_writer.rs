@@ -2,6 +2,7 @@
 
 use super::strips::{Strips, deflated, pack};
 use crate::engine::raster::{Ink, Raster};
+use crate::engine::run::STRIP_ROWS;
 use crate::engine::run::pixels::PixelSink;
 use crate::engine::run::pixels::{Pieces, swap_unless_native};
 use crate::engine::{Result, ensure};
@@ -10,7 +11,7 @@ use crate::files::raster::formats::output::{Output, WriteAndSeek};
 use crate::files::raster::formats::tiff::page::Page;
 use crate::files::raster::formats::tiff::tags::CIE_LAB;
 use crate::files::raster::meaning::Scale;
-use crate::files::raster::{Header, Kind, STRIP_ROWS};
+use crate::files::raster::{Header, Kind};
 
 pub struct PageWriter<'a> {
     pub header: &'a Header,

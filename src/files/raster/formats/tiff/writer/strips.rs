@@ -3,10 +3,11 @@
 use std::io::{SeekFrom, Write};
 
 use crate::engine::Result;
+use crate::engine::run::STRIP_ROWS;
+use crate::files::raster::Kind;
 use crate::files::raster::formats::output::WriteAndSeek;
 use crate::files::raster::formats::tiff::directory::{Directory, LONG, SHORT};
 use crate::files::raster::formats::tiff::tags::*;
-use crate::files::raster::{Kind, STRIP_ROWS};
 
 /// One image's strips, with each plane's after the last one's.
 pub struct Strips {

@@ -1,0 +1,162 @@
+//! Exports and plots of a filter.
+
+use std::path::Path;
+
+use super::options::parsed;
+use super::{Design, Error, Filter, Stop};
+use crate::engine::design::{Method, MethodChoice};
+use crate::engine::job::{Level, MethodChanges, Notices};
+use crate::engine::{self, ensure, failure, names};
+use crate::files::export::{self, ExportFormat, PIXEL_BITS, Request};
+use crate::plots::chart;
+use crate::plots::description::describe;
+use crate::plots::output::{self, Paper, PlotFormat};
+use crate::plots::request::{ANGLES, PlotRequest, REACHES, pixels, within};
+
+/// A plot of a filter, which can be written in any of three formats.
+///
+/// ```
+/// use filterplane::{Filter, Stop};
+///
+/// let options = [("show", "cut"), ("linear", "true"), ("angle", "45")];
+/// let plot = Filter::preset("lowpass")?.plot_with(&options, None, &Stop::default())?;
+/// assert!(plot.csv()?.starts_with("distance,gain"));
+/// # Ok::<(), filterplane::Error>(())
+/// ```
+pub struct Plot {
+    plot: chart::Plot,
+    paper: Paper,
+    warnings: Vec<String>,
+}
+
+impl Plot {
+    fn text(&self, format: PlotFormat) -> Result<String, Error> {
+        Ok(String::from_utf8_lossy(&output::bytes(&self.plot, format, self.paper)?).into_owned())
+    }
+
+    /// The picture, with real text.
+    pub fn svg(&self) -> Result<String, Error> {
+        self.text(PlotFormat::Svg)
+    }
+
+    /// The numbers behind the picture.
+    pub fn csv(&self) -> Result<String, Error> {
+        self.text(PlotFormat::Csv)
+    }
+
+    /// Writes a .svg, .png or .csv file.
+    pub fn save(&self, path: &Path) -> Result<(), Error> {
+        Ok(output::write(&self.plot, path, self.paper)?)
+    }
+
+    /// Its charts as JSON, for the Python package to draw. The fields are not promised.
+    #[doc(hidden)]
+    pub fn description(&self) -> String {
+        describe(&self.plot, chart::Palette { is_dark: self.paper.is_dark }).to_string()
+    }
+
+    /// The options that were not used.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+}
+
+/// Calls `set` for each option, and names the option in any error.
+fn each(options: &[(&str, &str)], mut set: impl FnMut(&str, &str) -> engine::Result<()>) -> engine::Result<()> {
+    options.iter().try_for_each(|(name, value)| set(name, value).map_err(|error| error.within(name)))
+}
+
+impl Filter {
+    /// Writes it as `filterplane export` does, and gives the notes on its use. With no `format`, the suffix names one.
+    pub fn export(
+        &self,
+        path: &Path,
+        format: Option<&str>,
+        bits: Option<u32>,
+        stop: &Stop,
+    ) -> Result<Vec<String>, Error> {
+        let bits = bits.map(|bits| bits.to_string());
+        let options = [format.map(|format| ("format", format)), bits.as_deref().map(|bits| ("bits", bits))];
+        self.export_with(path, &options.into_iter().flatten().collect::<Vec<_>>(), stop)
+    }
+
+    /// [`Self::export`] with any of the options `format`, `bits` and `pixel_bits`, and for the kernel of a taper `method`
+    /// and `size`. Each value is written as on the command line.
+    pub fn export_with(&self, path: &Path, options: &[(&str, &str)], stop: &Stop) -> Result<Vec<String>, Error> {
+        let mut format = ExportFormat::of(path);
+        let [mut bits, mut pixel_bits] = [None; 2];
+        let mut method = MethodChanges::default();
+        each(options, |name, value| {
+            match name {
+                "format" => format = Some(names::variant(value)?),
+                "bits" => bits = Some(parsed(value)?),
+                "pixel_bits" => pixel_bits = Some(parsed(value)?),
+                "method" => method.method = Some(Method::named(value)?),
+                "size" => method.size = Some(parsed(value)?),
+                _ => return Err(failure!(Invalid, "there is no such option")),
+            }
+            Ok(())
+        })?;
+        let format =
+            format.ok_or_else(|| failure!(Invalid, "{}: the suffix names no format; name one", path.display()))?;
+        self.check_export(format, pixel_bits, &method)?;
+        let method = method.are_given().then(|| method.applied_to(MethodChoice::default())).transpose()?;
+        let file = if bits.is_some() { self.file.unrounded() } else { self.file.clone() };
+        let mut request = Request { method: method.as_ref(), ..Request::new(format, bits.or(file.bits()), Some(path)) };
+        request.pixel_bits = pixel_bits.unwrap_or(request.pixel_bits);
+        let exported = export::render(&file, request, &stop.0)?;
+        exported.save(path)?;
+        let miss = exported.report.complaint().map(|complaint| format!("As it is written, {complaint}."));
+        Ok(miss.into_iter().chain(exported.notes).collect())
+    }
+
+    fn check_export(
+        &self,
+        format: ExportFormat,
+        pixel_bits: Option<u32>,
+        method: &MethodChanges,
+    ) -> engine::Result<()> {
+        if let Some(bits) = pixel_bits {
+            ensure!(format == ExportFormat::Verilog, Invalid, "pixel_bits is for Verilog; drop it");
+            engine::within("pixel_bits", bits.into(), (*PIXEL_BITS.start()).into(), (*PIXEL_BITS.end()).into())?;
+        }
+        ensure!(
+            !method.are_given() || !self.file.system.has_coefficients(),
+            Invalid,
+            "method and size are for the kernel of a taper, and this filter has its coefficients; drop them"
+        );
+        Ok(())
+    }
+
+    /// One of the plots that `filterplane plot --show` names, as SVG.
+    pub fn plot(&self, show: &str, stop: &Stop) -> Result<String, Error> {
+        self.plot_with(&[("show", show)], None, stop)?.svg()
+    }
+
+    /// A plot with any of the options `show`, `levels`, `linear`, `angle`, `reach`, `tolerances`, `size`, `dark` and
+    /// `title`. Each value is written as on the command line. The bands are those of `against`, or else its own.
+    pub fn plot_with(&self, options: &[(&str, &str)], against: Option<&Design>, stop: &Stop) -> Result<Plot, Error> {
+        let mut request =
+            PlotRequest { against: against.map(|design| design.fitted.design.clone()), ..Default::default() };
+        let mut paper = Paper::default();
+        let invalid = engine::Error::Invalid;
+        each(options, |name, value| {
+            match name {
+                "show" => request.show = Some(names::variant(value)?),
+                "levels" => request.levels = Some(parsed(value)?),
+                "linear" => request.linear = parsed(value)?,
+                "angle" => request.angle = Some(within(ANGLES)(value).map_err(invalid)?),
+                "reach" => request.reach = Some(within(REACHES)(value).map_err(invalid)?),
+                "tolerances" => request.tolerances = parsed(value)?,
+                "size" => paper.size = Some(pixels(value).map_err(invalid)?),
+                "dark" => paper.is_dark = parsed(value)?,
+                "title" => paper.is_untitled = !parsed::<bool>(value)?,
+                _ => return Err(failure!(Invalid, "there is no such option")),
+            }
+            Ok(())
+        })?;
+        let mut notices = Notices::default();
+        let (plot, _) = request.plot(&self.file, &mut notices, &stop.0)?;
+        Ok(Plot { plot, paper, warnings: notices.texts(&[Level::Guess, Level::Warning]) })
+    }
+}

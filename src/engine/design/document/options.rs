@@ -1,0 +1,115 @@
+//! How a design is applied to data. Every front end obeys these options, unless its user overrides one.
+
+use std::path::PathBuf;
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::{Design, ImageOptions, is_default};
+use crate::engine::apply::boundary::{Condition, Solver};
+use crate::engine::apply::{Borders, Part, Tone};
+use crate::engine::spec::Parity;
+
+/// How the design is applied to data. A flag or an argument overrides any of them.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+pub struct FilterOptions {
+    /// How the input continues beyond its edges. Left out, it is reflect.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub border: Option<Borders>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub tone: Option<Tone>,
+    /// What is kept of a complex filter's output.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub part: Option<Part>,
+    /// Continue periodic patterns beyond the edges.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub continue_patterns: Option<bool>,
+    /// For a noncausal filter, in place of the border rule. The solver, the bandwidth and both maps apply only with it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub boundary: Option<Condition>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub solver: Option<Solver>,
+    /// For the banded and cyclic solvers: run the approximation as published, with this β.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub bandwidth: Option<u16>,
+    /// An image file. Only pixels where it is above zero are filtered. A relative path starts from the design's folder.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub mask: Option<PathBuf>,
+    /// An image file, from black (leave the pixel) to white (the whole filter).
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub strength: Option<PathBuf>,
+}
+
+impl FilterOptions {
+    /// These options, with `others` where one is left out.
+    pub fn or(self, others: Self) -> Self {
+        Self {
+            border: self.border.or(others.border),
+            tone: self.tone.or(others.tone),
+            part: self.part.or(others.part),
+            continue_patterns: self.continue_patterns.or(others.continue_patterns),
+            boundary: self.boundary.or(others.boundary),
+            solver: self.solver.or(others.solver),
+            bandwidth: self.bandwidth.or(others.bandwidth),
+            mask: self.mask.or(others.mask),
+            strength: self.strength.or(others.strength),
+        }
+    }
+
+    pub fn map_paths_mut(&mut self) -> impl Iterator<Item = &mut PathBuf> {
+        self.mask.iter_mut().chain(&mut self.strength)
+    }
+}
+
+fn unless_default<T: Default + PartialEq>(value: T) -> Option<T> {
+    (!is_default(&value)).then_some(value)
+}
+
+impl ImageOptions {
+    /// The options that differ from their defaults.
+    pub fn chosen(&self) -> FilterOptions {
+        FilterOptions {
+            border: unless_default(self.border),
+            tone: unless_default(self.tone),
+            part: unless_default(self.part),
+            continue_patterns: unless_default(self.continue_patterns),
+            boundary: self.boundary,
+            solver: unless_default(self.solver),
+            bandwidth: self.bandwidth,
+            mask: self.mask.clone(),
+            strength: self.strength.clone(),
+        }
+    }
+
+    /// Replaces all but the test bench.
+    fn set(&mut self, options: FilterOptions) {
+        self.border = options.border.unwrap_or_default();
+        self.tone = options.tone.unwrap_or_default();
+        self.part = options.part.unwrap_or_default();
+        self.continue_patterns = options.continue_patterns.unwrap_or_default();
+        self.boundary = options.boundary;
+        self.solver = options.solver.unwrap_or_default();
+        self.bandwidth = options.bandwidth;
+        self.mask = options.mask;
+        self.strength = options.strength;
+    }
+}
+
+impl Design {
+    /// Moves `options` into `workbench.image`, where the window's controls edit them.
+    pub fn open_options_for_editing(&mut self) {
+        let image = &mut self.workbench.image;
+        image.set(std::mem::take(&mut self.options).or(image.chosen()));
+    }
+
+    /// Moves the window's choices into `options`, where every front end obeys them.
+    pub fn store_edited_options(&mut self) {
+        // Python has no default for the part, so the one that the window shows is written out.
+        let is_complex = self.spec().is_ok_and(|spec| spec.parity() == Parity::Complex);
+        let image = &mut self.workbench.image;
+        self.options =
+            FilterOptions { part: is_complex.then_some(image.part), ..Default::default() }.or(image.chosen());
+        image.set(FilterOptions::default());
+    }
+}

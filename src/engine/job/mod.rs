@@ -1,0 +1,18 @@
+//! Sets a job up. Each front end fills in a [`Job`], and every default and guess about it is made here.
+
+pub mod axes;
+mod changes;
+mod defaults;
+mod fitting;
+mod geometry;
+mod notices;
+mod options;
+mod pipeline;
+
+pub use changes::{Changes, ConstraintChanges, MethodChanges};
+pub use defaults::Defaults;
+pub use fitting::Fitted;
+pub use geometry::Geometry;
+pub use notices::{Level, Notice, Notices};
+pub use options::{Overrides, ReadMap};
+pub use pipeline::{Job, Origin, Pipeline};

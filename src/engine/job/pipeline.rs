@@ -1,0 +1,117 @@
+//! Turns a job and a description of its data into a chain that is ready to run.
+
+use std::sync::Arc;
+
+use super::{Changes, Defaults, Fitted, Geometry, Level, Notices, Overrides, ReadMap};
+use crate::engine::analysis::sign::{self, Inversion};
+use crate::engine::apply::Filtering;
+use crate::engine::design::Design;
+use crate::engine::design::physical::{misfits, regridding};
+use crate::engine::filter::System;
+use crate::engine::run::{Chain, Levels};
+use crate::engine::steps::Step;
+use crate::engine::{Control, Error, Result};
+
+/// Where a job's filter comes from.
+#[derive(Clone, Debug)]
+pub enum Origin {
+    /// It is designed for the data.
+    Design(Design),
+    /// It is applied as it is. The design holds its steps and options, and need not have bands.
+    Finished { system: Arc<System>, design: Option<Design> },
+}
+
+/// Everything that a user has asked for, whichever front end they used.
+#[derive(Clone, Debug)]
+pub struct Job {
+    pub origin: Origin,
+    /// What errors call the filter.
+    pub name: Option<String>,
+    pub changes: Changes,
+    /// These replace the design's own steps.
+    pub steps: Option<Vec<Step>>,
+    pub overrides: Overrides,
+    pub defaults: Defaults,
+}
+
+pub struct Pipeline {
+    pub chain: Chain,
+    /// False if a design was run for it and missed its bands.
+    pub is_met: bool,
+    fitted: Option<Fitted>,
+}
+
+impl Job {
+    /// A job that changes and overrides nothing.
+    pub fn new(origin: Origin, defaults: Defaults) -> Self {
+        Self { origin, name: None, changes: Changes::default(), steps: None, overrides: Overrides::default(), defaults }
+    }
+
+    /// Returns `earlier`, a pipeline of this same job, if it suits this data too. That keeps its design and its plans.
+    pub fn pipeline(
+        &self,
+        data: &Geometry,
+        earlier: Option<Pipeline>,
+        read_map: ReadMap,
+        notices: &mut Notices,
+        control: &Control,
+    ) -> Result<Pipeline> {
+        let design = match &self.origin {
+            Origin::Design(design) => design,
+            Origin::Finished { system, design } => {
+                if let Some(design) = design {
+                    self.warn_of_misfits(system, design, data, notices)?;
+                }
+                if let Some(earlier) = earlier {
+                    return Ok(earlier);
+                }
+                let chain = self.chain(system.clone(), design.as_ref(), read_map, notices, control)?;
+                return Ok(Pipeline { chain, is_met: true, fitted: None });
+            }
+        };
+        let steps = self.steps.as_deref();
+        let mut fitted = Fitted::new(design, &self.changes, steps, self.defaults.tapers_new_edges, data, notices)?;
+        fitted.design.forget_unused_sampling();
+        if let Some(earlier) = earlier.filter(|earlier| earlier.fitted.as_ref() == Some(&fitted)) {
+            return Ok(earlier);
+        }
+        let outcome = fitted.run(control).map_err(|error| self.named(error))?;
+        notices.add(Level::Warning, outcome.warnings());
+        let chain =
+            self.chain(Arc::new(outcome.system().clone()), Some(&outcome.design), read_map, notices, control)?;
+        Ok(Pipeline { chain, is_met: outcome.report.is_good(), fitted: Some(fitted) })
+    }
+
+    fn warn_of_misfits(&self, system: &System, design: &Design, data: &Geometry, notices: &mut Notices) -> Result<()> {
+        let reversal = design.spec().ok().and_then(|spec| sign::reversal(system, &spec));
+        notices.add(Level::Warning, reversal.map(Inversion::warning));
+        let sampling = self.changes.sampling(data.sampling.as_ref())?;
+        notices.add(Level::Warning, misfits(design, sampling.as_ref(), data.bearings));
+        notices
+            .add(Level::Warning, regridding(design.sampling.as_ref(), self.steps.as_deref().unwrap_or(&design.steps)));
+        Ok(())
+    }
+
+    fn chain(
+        &self,
+        system: Arc<System>,
+        design: Option<&Design>,
+        read_map: ReadMap,
+        notices: &mut Notices,
+        control: &Control,
+    ) -> Result<Chain> {
+        let options = self.overrides.resolve(design, &system, self.defaults, read_map, notices)?;
+        let filtering = Filtering::new(system, options, control).map_err(|error| self.named(error))?;
+        let steps = self.steps.as_deref().or(design.map(|design| &design.steps[..])).unwrap_or_default();
+        let mut chain = Chain::new(steps, filtering)?;
+        chain.levels = Levels { asked: self.overrides.levels, of_bare_arrays: self.defaults.bare_integers };
+        Ok(chain)
+    }
+
+    fn named(&self, error: Error) -> Error {
+        match &self.name {
+            Some(name) => error.within(name),
+            None => error,
+        }
+    }
+}

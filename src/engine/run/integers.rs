@@ -1,0 +1,235 @@
+//! The fast path for 8- and 16-bit integers: the whole chain runs on one strip at a time, which stays in cache.
+//!
+//! It serves any number of rank filters around at most one pass of the designed filter. A rank filter commutes with
+//! rounding, so the filter's output may be rounded before the later ones, with no change to the result.
+
+use std::any::TypeId;
+use std::ops::Range;
+
+use ndarray::{Array2, ArrayView2, ArrayViewMut2, Axis, CowArray, Ix2};
+
+use super::chain::Chain;
+use crate::engine::Result;
+use crate::engine::apply::{Border, PlaneRows, Sweep, Workspace};
+use crate::engine::raster::stored::{Stored, narrow, widen};
+use crate::engine::steps::Operation;
+use crate::engine::steps::operations::{RankStrip, RankStrips};
+
+/// With rank filters after it, the filter also computes their margins. Strips of this many of its own keep that cheap.
+const SWEEPS_A_STRIP: usize = 4;
+
+/// A type that rank filters run on.
+pub trait Ranked: Stored + Default {
+    fn run(step: &dyn RankStrips, strip: RankStrip<Self>);
+}
+
+impl Ranked for u8 {
+    fn run(step: &dyn RankStrips, strip: RankStrip<Self>) {
+        step.on_u8(strip);
+    }
+}
+
+impl Ranked for u16 {
+    fn run(step: &dyn RankStrips, strip: RankStrip<Self>) {
+        step.on_u16(strip);
+    }
+}
+
+impl Ranked for f64 {
+    fn run(step: &dyn RankStrips, strip: RankStrip<Self>) {
+        step.on_f64(strip);
+    }
+}
+
+/// Some rows of one plane.
+struct Rows<'a, T> {
+    values: CowArray<'a, T, Ix2>,
+    /// The number of the first in the page.
+    first: usize,
+}
+
+type RankSteps = Vec<Box<dyn RankStrips>>;
+
+pub struct IntegerStrips<'a> {
+    before: RankSteps,
+    filter: Option<Sweep<'a>>,
+    after: RankSteps,
+    height: usize,
+    pub strip_rows: usize,
+    /// Added to the filter's output.
+    offset: f64,
+}
+
+impl Chain {
+    /// Returns `None` if the fast path cannot run these steps. Strips start on multiples of `alignment`.
+    pub fn integer_strips(
+        &mut self,
+        size: [usize; 2],
+        double: bool,
+        offset: f64,
+        alignment: usize,
+    ) -> Result<Option<IntegerStrips<'_>>> {
+        let borders = self.filtering.options().border;
+        let place = self.operations.iter().position(|operation| *operation == Operation::FILTER);
+        let (before, after) = match place {
+            Some(place) => (&self.operations[..place], &self.operations[place + 1..]),
+            None => (&[][..], &self.operations[..]),
+        };
+        let fast_paths = |operations: &[Operation]| -> Option<RankSteps> {
+            operations.iter().map(|operation| operation.fields().rank_strips(size, borders)).collect()
+        };
+        let Some((before, after)) = fast_paths(before).zip(fast_paths(after)) else { return Ok(None) };
+        // A wrapped edge needs rows from the far side, and each earlier step would compute all that lie between.
+        let wraps_between_steps = borders.y == Border::Wrap && self.operations.len() > 1;
+        if self.operations.is_empty() || wraps_between_steps || (offset != 0.0 && !after.is_empty()) {
+            return Ok(None);
+        }
+        let filter = match place {
+            Some(_) => match self.filtering.sweep(size, double, alignment)? {
+                Some(sweep) => Some(sweep),
+                None => return Ok(None),
+            },
+            None => None,
+        };
+        let of_the_ranks = before.iter().chain(&after).map(|step| step.strip_rows()).max().unwrap_or(1);
+        let strip_rows = match filter.map(|sweep| sweep.strip_rows()) {
+            Some(rows) if after.is_empty() => of_the_ranks.next_multiple_of(rows),
+            Some(rows) => of_the_ranks.max(SWEEPS_A_STRIP * rows).next_multiple_of(alignment),
+            None => of_the_ranks.next_multiple_of(alignment),
+        };
+        Ok(Some(IntegerStrips { before, filter, after, height: size[1], strip_rows, offset }))
+    }
+}
+
+/// The input rows that a list of steps needs for some rows of its output.
+fn rows_for(steps: &[Box<dyn RankStrips>], rows: &Range<usize>) -> Range<usize> {
+    steps.iter().rev().fold(rows.clone(), |rows, step| step.rows_for(&rows))
+}
+
+/// Runs `steps`, of which there is at least one, so that the last fills `output` with `rows`.
+fn rank_into<T: Ranked>(
+    steps: &[Box<dyn RankStrips>],
+    input: Rows<T>,
+    rows: &Range<usize>,
+    mut output: ArrayViewMut2<T>,
+    is_interleaved_rgb: bool,
+) {
+    let (last, earlier) = steps.split_last().expect("there is a step");
+    let Rows { values, first } = ranked(earlier, input, &last.rows_for(rows), is_interleaved_rgb);
+    let (input, output) = (values.view(), output.view_mut());
+    T::run(&**last, RankStrip { input, first_input_row: first, rows: rows.clone(), output, is_interleaved_rgb });
+}
+
+/// The output of `steps`, which holds at least `rows`.
+fn ranked<'a, T: Ranked>(
+    steps: &[Box<dyn RankStrips>],
+    input: Rows<'a, T>,
+    rows: &Range<usize>,
+    is_interleaved_rgb: bool,
+) -> Rows<'a, T> {
+    if steps.is_empty() {
+        return input;
+    }
+    let mut output = Array2::default((rows.len(), input.values.ncols()));
+    rank_into(steps, input, rows, output.view_mut(), is_interleaved_rgb);
+    Rows { values: output.into(), first: rows.start }
+}
+
+/// Returns the view if its type is `T` and its memory is contiguous.
+fn as_contiguous<B: Stored, T: Stored>(view: ArrayViewMut2<'_, B>) -> Option<ArrayViewMut2<'_, T>> {
+    let shape = view.dim();
+    let samples = view.into_slice().filter(|_| TypeId::of::<B>() == TypeId::of::<T>())?;
+    ArrayViewMut2::from_shape(shape, bytemuck::cast_slice_mut(samples)).ok()
+}
+
+/// Returns the number of samples that were clamped.
+fn convert<A: Stored, B: Stored>(from: ArrayView2<A>, mut to: ArrayViewMut2<B>) -> u64 {
+    let mut row = vec![0f64; from.ncols()];
+    let convert_row = |(from, to)| {
+        widen(from, &mut row);
+        narrow(&row, 0.0, to)
+    };
+    from.outer_iter().zip(to.outer_iter_mut()).map(convert_row).sum()
+}
+
+impl IntegerStrips<'_> {
+    pub fn strips(&self) -> Vec<Range<usize>> {
+        (0..self.height).step_by(self.strip_rows).map(|first| first..self.height.min(first + self.strip_rows)).collect()
+    }
+
+    /// The input rows that a strip of the output needs.
+    pub fn rows_for(&self, strip: &Range<usize>) -> Range<usize> {
+        let filtered = rows_for(&self.after, strip);
+        rows_for(&self.before, &self.filter.map_or(filtered.clone(), |sweep| sweep.rows_for(&filtered)))
+    }
+
+    /// The memory that one strip of this `width` needs besides its input and output.
+    pub fn workspace_bytes(&self, width: usize) -> usize {
+        let steps = self.before.len() + usize::from(self.filter.is_some()) + self.after.len();
+        let has_floats_between = self.filter.is_some() && !self.after.is_empty();
+        // Two results between steps are alive at a time.
+        let bytes_a_sample = (steps - 1).min(2) * 2 + if has_floats_between { 24 } else { 0 };
+        let of_the_ranks = self.before.iter().chain(&self.after).map(|step| step.workspace_bytes()).max();
+        let of_the_filter = self.filter.map_or(0, |sweep| sweep.workspace_bytes());
+        of_the_filter + of_the_ranks.unwrap_or(0) + bytes_a_sample * width * self.strip_rows
+    }
+
+    /// Whether [`Self::run_interleaved_rgb`] can serve. For a small window that is quicker than separating the colours.
+    pub fn takes_interleaved_rgb(&self) -> bool {
+        self.filter.is_none() && self.after.iter().all(|step| step.takes_interleaved_rgb())
+    }
+
+    /// [`Self::run`] on contiguous rows that hold red, green and blue side by side.
+    pub fn run_interleaved_rgb<T: Ranked>(&self, input: PlaneRows<T>, strip: &Range<usize>, output: ArrayViewMut2<T>) {
+        rank_into(&self.after, Rows { values: input.rows.into(), first: input.first }, strip, output, true);
+    }
+
+    /// Fills `output` with one strip of one plane. Returns the number of samples that were clamped.
+    pub fn run<T: Ranked, B: Stored>(
+        &self,
+        workspace: &mut Workspace,
+        input: PlaneRows<T>,
+        strip: &Range<usize>,
+        mut output: ArrayViewMut2<B>,
+    ) -> u64 {
+        let mut input = Rows { values: input.rows.into(), first: input.first };
+        if let Some(sweep) = self.filter {
+            let rows = rows_for(&self.after, strip);
+            input = ranked(&self.before, input, &sweep.rows_for(&rows), false);
+            if self.after.is_empty() {
+                return self.filter_into(sweep, workspace, &input, rows.start, output);
+            }
+            let shape = (rows.len(), output.ncols());
+            let mut rounded = Array2::<T>::default(shape);
+            let is_rounded = TypeId::of::<B>() == TypeId::of::<T>();
+            // A clamped sample may or may not be chosen later, so only the unrounded values give the right count.
+            if !is_rounded || self.filter_into(sweep, workspace, &input, rows.start, rounded.view_mut()) > 0 {
+                let mut exact = Array2::<f64>::zeros(shape);
+                self.filter_into(sweep, workspace, &input, rows.start, exact.view_mut());
+                let result = ranked(&self.after, Rows { values: exact.into(), first: rows.start }, strip, false);
+                return convert(result.values.view(), output);
+            }
+            input = Rows { values: rounded.into(), first: rows.start };
+        }
+        if let Some(output) = as_contiguous(output.view_mut()) {
+            rank_into(&self.after, input, strip, output, false);
+            return 0;
+        }
+        convert(ranked(&self.after, input, strip, false).values.view(), output)
+    }
+
+    /// Fills `output` with the filter's output from row `first` on.
+    fn filter_into<T: Stored, B: Stored>(
+        &self,
+        sweep: Sweep,
+        workspace: &mut Workspace,
+        input: &Rows<T>,
+        first: usize,
+        mut output: ArrayViewMut2<B>,
+    ) -> u64 {
+        workspace.forget();
+        let lines = PlaneRows { rows: input.values.view(), first: input.first };
+        let parts = (first..).step_by(sweep.strip_rows()).zip(output.axis_chunks_iter_mut(Axis(0), sweep.strip_rows()));
+        parts.map(|(first, part)| sweep.strip(workspace, &lines, first, self.offset, part)).sum()
+    }
+}

@@ -1,0 +1,134 @@
+//! Chooses how a chain runs on each page: on strips of integers, whole in floats, or streamed in floats.
+//!
+//! The choice depends on the page and the memory limit, and never on the number of threads.
+
+use std::ops::Range;
+use std::time::Instant;
+
+use serde::Serialize;
+
+use super::chain::Chain;
+use super::pixel_sweep::PixelSweep;
+use super::pixels::PixelSink;
+use super::source::{Sink, Source};
+use super::stopwatch::Stopwatch;
+use crate::engine::apply::Stream;
+use crate::engine::raster::Raster;
+use crate::engine::{Control, Error, Result, ensure};
+
+/// Strips that are written start on a multiple of this many rows.
+pub const STRIP_ROWS: usize = 8;
+/// The copies of a page in floats that the filter needs: the input, a prepared copy, the output and its own workspace.
+const COPIES: u64 = 4;
+/// With no limit given, a stream takes at most this much, since more would not make it faster.
+const LARGEST_USEFUL_BUDGET: u64 = 1 << 30;
+
+#[derive(Clone, Copy, Debug, Default, Serialize)]
+pub struct Seconds {
+    pub read: f64,
+    /// Planning included.
+    pub filter: f64,
+    pub write: f64,
+}
+
+/// In bytes.
+#[derive(Clone, Copy, Debug)]
+pub struct Memory {
+    /// The user's limit.
+    pub limit: Option<u64>,
+    /// Tells how much the system has free at the moment.
+    pub free: fn() -> u64,
+}
+
+pub struct Scheduler<'a> {
+    pub chain: &'a mut Chain,
+    memory: Memory,
+    control: &'a Control,
+    /// The time spent so far on reading and on filtering.
+    pub seconds: Seconds,
+    /// Whether any page was too large to hold in floats.
+    pub has_streamed: bool,
+}
+
+impl<'a> Scheduler<'a> {
+    pub fn new(chain: &'a mut Chain, memory: Memory, control: &'a Control) -> Self {
+        Self { chain, memory, control, seconds: Seconds::default(), has_streamed: false }
+    }
+
+    /// Runs a page from pixels to pixels of the same type, with `offset` added, and returns the number of samples that
+    /// were clamped. Returns `None`, with nothing written, if the page or the steps need floats.
+    pub fn run_on_pixels(&mut self, source: &dyn Source, offset: f64, sink: &mut PixelSink) -> Result<Option<u64>> {
+        let page = source.page();
+        let name = source.name();
+        let pixels = source.pixels().filter(|pixels| !page.channels.alpha || pixels.is_evenly_opaque());
+        let Some(pixels) = pixels else { return Ok(None) };
+        self.chain.expect(page.samples)?;
+        let started = Instant::now();
+        let strips =
+            self.chain.integer_strips(page.size, false, offset, STRIP_ROWS).map_err(|error| error.within(&name))?;
+        self.seconds.filter += started.elapsed().as_secs_f64();
+        let Some(strips) = strips else { return Ok(None) };
+
+        let limit = self.memory.limit.unwrap_or(u64::MAX).min((self.memory.free)());
+        let sweep = PixelSweep { page, pixels, strips };
+        let Some(threads) = sweep.threads_within(limit) else { return Ok(None) };
+        let swept = sweep.run(sink, threads, &name, self.control)?;
+        self.has_streamed |= COPIES * page.bytes_in_floats() > limit;
+        self.seconds.read += swept.read;
+        self.seconds.filter += swept.filter;
+        Ok(Some(swept.clipped))
+    }
+
+    /// Runs a page in floats: whole if it fits in memory, and otherwise in strips.
+    pub fn run(&mut self, source: &mut dyn Source, sink: Sink) -> Result<()> {
+        let page = source.page();
+        let name = source.name();
+        self.chain.expect(page.samples)?;
+        let working = source.working_bytes() as u64;
+        let of_the_steps = self.chain.extra_bytes(page.size, page.count, page.channels, page.double);
+        let needed = COPIES * page.bytes_in_floats() + working + of_the_steps;
+        let free = (self.memory.free)();
+        let asked = self.memory.limit.filter(|limit| *limit <= free);
+        let limit = asked.unwrap_or(free);
+
+        let started = Instant::now();
+        let [reading, writing] = [Stopwatch::default(), Stopwatch::default()];
+        let named = |error: Error| error.within(&name);
+        let mut read = |rows: Range<usize>| reading.time(|| source.rows(rows).map_err(named));
+        let mut write = |first: usize, strip: Raster| writing.time(|| (sink.write)(first, &strip));
+        if needed <= limit {
+            write(0, self.chain.run(read(0..page.size[1])?, self.control).map_err(named)?)?;
+        } else {
+            let too_large = format!(
+                "{name} needs {} MiB in memory, and the limit is {} MiB",
+                needed.div_ceil(1 << 20),
+                limit >> 20
+            );
+            if let Some(fix) = sink.needs_whole_pages {
+                return Err(Error::OutOfMemory(format!("{too_large}; {fix}")));
+            }
+            ensure!(
+                2 * working < limit,
+                OutOfMemory,
+                "{too_large}, and it is stored in pieces too large to stream; raise the limit"
+            );
+            let budget = asked.unwrap_or((limit / 2).min(LARGEST_USEFUL_BUDGET).max(2 * working)) - working;
+            self.has_streamed = true;
+            self.chain.stream(Stream {
+                size: page.size,
+                count: page.count,
+                channels: page.channels,
+                double: page.double,
+                budget: budget as usize,
+                alignment: STRIP_ROWS,
+                read: &mut read,
+                write: &mut write,
+                spool: sink.spool,
+                control: self.control,
+            })?;
+        }
+        self.seconds.read += reading.seconds();
+        self.seconds.filter += started.elapsed().as_secs_f64() - reading.seconds() - writing.seconds();
+        Ok(())
+    }
+}

@@ -1,0 +1,141 @@
+//! A job with the options that only files have. The command and the library both run it.
+
+use std::path::Path;
+
+use serde_json::{Value, json};
+
+use super::pages::{Input, Processed, process};
+use super::resliced::Reslicing;
+use crate::engine::apply::boundary::Map;
+use crate::engine::job::{Geometry, Job, Level, Notices, Pipeline};
+use crate::engine::numeric::significant;
+use crate::engine::raster::Tile;
+use crate::engine::run::Chain;
+use crate::engine::spec::Sampling;
+use crate::engine::{Control, Result, ensure};
+use crate::files::json::merged;
+use crate::files::raster::{self, Encoding, ReadOptions, Written};
+
+/// A mask or a strength map: a picture from black to white, or an array from 0 to 1. Larger values count as 1.
+pub fn read_map(path: &Path) -> Result<Map> {
+    let (header, map) = raster::read(path)?;
+    let white = header.channels.white.unwrap_or(1.0);
+    Ok(Map::new(map.grey(Tile::whole(header.size)) / white))
+}
+
+pub struct FileJob {
+    job: Job,
+    reading: ReadOptions,
+    encoding: Encoding,
+    /// The last input's geometry, and its pipeline.
+    latest: Option<(Geometry, Pipeline)>,
+    /// Every design so far has met its bands.
+    pub are_met: bool,
+}
+
+impl FileJob {
+    pub fn new(job: Job, reading: ReadOptions, encoding: Encoding) -> Result<Self> {
+        ensure!(encoding.offset.is_finite(), Invalid, "--offset must be a number");
+        Ok(Self { job, reading, encoding, latest: None, are_met: true })
+    }
+
+    /// Makes the pipeline for data with this geometry, unless it is ready.
+    pub fn prepare(&mut self, data: Geometry, notices: &mut Notices, control: &Control) -> Result<&mut Chain> {
+        let pipeline = match self.latest.take() {
+            Some((known, pipeline)) if known == data => pipeline,
+            earlier => self.job.pipeline(&data, earlier.map(|(_, pipeline)| pipeline), &read_map, notices, control)?,
+        };
+        self.are_met &= pipeline.is_met;
+        Ok(&mut self.latest.insert((data, pipeline)).1.chain)
+    }
+
+    /// Filters one file. Returns the result as the fields of `apply --json`, and in words.
+    pub fn run(
+        &mut self,
+        [input, output]: [&Path; 2],
+        notices: &mut Notices,
+        control: &Control,
+    ) -> Result<(Value, String)> {
+        let opened = Input::open(input, &self.reading)?;
+        let choice = self.reading.axes.as_ref().filter(|_| !opened.header().is_labelled);
+        let reslicing = choice.map(|choice| Reslicing::new(opened.header(), choice)).transpose();
+        let reslicing = reslicing.map_err(|error| error.within("--axes").within(input.display()))?.flatten();
+        let data = reslicing.as_ref().map_or_else(|| opened.header().geometry(), Reslicing::geometry);
+        let sampling = self.job.changes.sampling(data.sampling.as_ref())?;
+        let (encoding, memory) = (self.encoding.clone(), self.reading.memory);
+
+        let chain = self.prepare(data, notices, control)?;
+        let processed = match reslicing {
+            Some(reslicing) => reslicing.process(chain, opened, output, &encoding, memory, control),
+            None => process(chain, opened, output, &encoding, memory, control),
+        };
+        let estimates = json!(chain.estimates());
+        let warnings = std::mem::take(&mut chain.filtering.warnings);
+        let of_the_steps = chain.take_notes();
+        let processed = processed?;
+
+        let about_the_input = |text: &String| format!("{}: {text}", input.display());
+        notices.add(Level::Note, processed.notes.iter().chain(&of_the_steps).map(about_the_input));
+        notices.add(Level::Warning, warnings.iter().map(about_the_input));
+        tell_of_writing(&processed.written, output, notices);
+        let (mut fields, words) = describe(&processed, chain, [input, output], sampling);
+        fields["estimates"] = estimates;
+        Ok((fields, words))
+    }
+}
+
+fn tell_of_writing(written: &Written, output: &Path, notices: &mut Notices) {
+    let about_the_output = |text: &String| format!("{}: {text}", output.display());
+    notices.add(Level::Note, written.notes.iter().map(about_the_output));
+    notices.add(Level::Warning, written.warnings.iter().map(about_the_output));
+    if written.clipped > 0 {
+        notices.warn(about_the_output(&format!(
+            "{} samples were clipped; keep them with --type f32 in a TIFF or .npy file, --offset or --rescale",
+            written.clipped
+        )));
+    }
+}
+
+fn describe(
+    processed: &Processed,
+    chain: &Chain,
+    [input, output]: [&Path; 2],
+    sampling: Option<Sampling>,
+) -> (Value, String) {
+    let Processed { size, pages, streamed, seconds, ref written, .. } = *processed;
+    let ran = &chain.filtering.last;
+    let steps = chain.names();
+    // Steps can do without the filter.
+    let algorithm = Some(ran.algorithm).filter(|name| !name.is_empty()).unwrap_or("none");
+    let precision = if ran.double { "f64" } else { "f32" };
+    let fields = json!({
+        "input": input.to_string_lossy(),
+        "output": output.to_string_lossy(),
+        "size": size,
+        "pages": pages,
+        "sampling": sampling,
+        "steps": steps,
+        "algorithm": algorithm,
+        "precision": precision,
+        "streamed": streamed,
+        "seconds": seconds,
+        "clipped": written.clipped,
+    });
+    let fields = merged(
+        fields,
+        json!(ran.solution.map(|s| json!({"solver": s.solver, "bandwidth": s.bandwidth, "residual": s.residual}))),
+    );
+    let name = ran.solution.map_or(ran.algorithm.into(), |solution| solution.to_string());
+    let work = match chain.is_only_the_filter() {
+        true => format!("{name}, in {precision}"),
+        false if steps.is_empty() => "with every step off".into(),
+        false => steps.join(", then "),
+    };
+    let how = format!("{work}{}", if streamed { ", streamed" } else { "" });
+    let parts = if pages > 1 { format!(" in {pages} pages") } else { String::new() };
+    let apart = sampling.map_or(String::new(), |sampling| format!(" from steps of {sampling}"));
+    let [width, height] = size;
+    let time = significant(seconds.filter, 2);
+    let words = format!("wrote {}: {width}×{height}{parts}{apart}, {how}, {time} s to filter", output.display());
+    (fields, words)
+}

@@ -1,0 +1,131 @@
+//! Connects raster files to the scheduler: an input file is its source, and an output file its sink.
+
+use std::ops::Range;
+use std::path::Path;
+use std::time::Instant;
+
+use crate::engine::apply::Spool;
+use crate::engine::raster::Raster;
+use crate::engine::run::pixels::{PixelSink, Pixels};
+use crate::engine::run::{Chain, Memory, Page, Scheduler, Seconds, Sink, Source};
+use crate::engine::{Control, Result};
+use crate::files::raster::{self, Encoding, Format, Header, Pages, ReadOptions, Reader, Written};
+use crate::files::{about, atomic};
+
+pub struct Processed {
+    pub size: [usize; 2],
+    pub pages: usize,
+    pub streamed: bool,
+    pub seconds: Seconds,
+    /// What reading has guessed or left out.
+    pub notes: Vec<String>,
+    pub written: Written,
+}
+
+/// A raster file that has been opened.
+pub struct Input<'a> {
+    pub(super) path: &'a Path,
+    pub(super) reader: Box<dyn Reader>,
+    pub(super) seconds: f64,
+}
+
+impl<'a> Input<'a> {
+    pub fn open(path: &'a Path, reading: &ReadOptions) -> Result<Self> {
+        let started = Instant::now();
+        let reader = raster::open(path, reading)?;
+        Ok(Self { path, reader, seconds: started.elapsed().as_secs_f64() })
+    }
+
+    pub fn header(&self) -> &Header {
+        self.reader.header()
+    }
+}
+
+impl Source for Input<'_> {
+    fn name(&self) -> String {
+        self.path.display().to_string()
+    }
+
+    fn page(&self) -> Page {
+        self.header().page()
+    }
+
+    fn rows(&mut self, rows: Range<usize>) -> Result<Raster> {
+        self.reader.rows(rows)
+    }
+
+    fn working_bytes(&self) -> usize {
+        self.reader.working_bytes()
+    }
+
+    fn pixels(&self) -> Option<&dyn Pixels> {
+        self.reader.pixels()
+    }
+}
+
+/// The output's header, after any resampling.
+pub fn header_after(chain: &Chain, header: &Header) -> Result<Header> {
+    let (size, stretch) = chain.size_and_stretch(header.size)?;
+    // New columns have no place in the old section, so its parts become pages.
+    let columns = header.columns.clone().filter(|_| chain.keeps_the_columns());
+    Ok(Header { has_new_levels: !chain.keeps_the_levels(), columns, ..header.resampled(size, stretch) })
+}
+
+/// Runs `chain` on every page of `input`, and writes the results to `output`. `memory` is a limit in bytes.
+pub fn process(
+    chain: &mut Chain,
+    input: Input,
+    output: &Path,
+    encoding: &Encoding,
+    memory: Option<u64>,
+    control: &Control,
+) -> Result<Processed> {
+    let started = Instant::now();
+    let format = Format::for_output(output, encoding.format, input.header())?;
+    let Header { mut size, pages, columns, .. } = about(input.path, || header_after(chain, input.header()))?;
+    size[0] = columns.map_or(size[0], |(width, _)| width);
+    let needs_whole_pages = if format.streams() {
+        encoding.rescale.then_some("rescaling needs the whole result, so give an offset or a float type instead")
+    } else {
+        Some("write a .npy or TIFF file, which can be streamed")
+    };
+    let scheduler = Scheduler::new(chain, Memory { limit: memory, free: raster::available_memory }, control);
+    let mut filtered = FilteredPages { scheduler, input, output, needs_whole_pages, notes: Vec::new() };
+    let written = raster::write(output, &mut filtered, encoding)?;
+
+    let Seconds { read, filter, .. } = filtered.scheduler.seconds;
+    let write = started.elapsed().as_secs_f64() - read - filter;
+    let seconds = Seconds { read: filtered.input.seconds + read, filter, write };
+    Ok(Processed { size, pages, streamed: filtered.scheduler.has_streamed, seconds, notes: filtered.notes, written })
+}
+
+/// The pages that the output file's writer asks for, each filtered when it does.
+struct FilteredPages<'a> {
+    scheduler: Scheduler<'a>,
+    input: Input<'a>,
+    output: &'a Path,
+    needs_whole_pages: Option<&'static str>,
+    notes: Vec<String>,
+}
+
+impl Pages for FilteredPages<'_> {
+    fn turn_to(&mut self, page: usize) -> Result<Header> {
+        about(self.input.path, || self.input.reader.turn_to(page))?;
+        for note in &self.input.header().notes {
+            if !self.notes.contains(note) {
+                self.notes.push(note.clone());
+            }
+        }
+        about(self.input.path, || header_after(self.scheduler.chain, self.input.header()))
+    }
+
+    fn produce_pixels(&mut self, offset: f64, sink: &mut PixelSink) -> Result<Option<u64>> {
+        self.scheduler.run_on_pixels(&self.input, offset, sink)
+    }
+
+    fn produce(&mut self, write: &mut raster::Sink) -> Result<()> {
+        // Spools go beside the output, since the system's temporary folder may itself be in memory.
+        let spool = &|| Ok(Box::new(tempfile::tempfile_in(atomic::scratch_folder_for(self.output))?) as Box<dyn Spool>);
+        self.scheduler.run(&mut self.input, Sink { write, needs_whole_pages: self.needs_whole_pages, spool })
+    }
+}

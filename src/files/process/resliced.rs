@@ -1,0 +1,165 @@
+//! Filters along any two axes of a stack or an array. All of it is held in memory for that.
+
+use std::path::Path;
+use std::time::Instant;
+
+use ndarray::{Array2, Array4, ArrayViewMutD, Axis, Ix2, s};
+
+use super::pages::{Input, Processed, header_after};
+use crate::engine::job::Geometry;
+use crate::engine::job::axes::AxisChoice;
+use crate::engine::raster::{Channels, Raster, Tile};
+use crate::engine::run::{Chain, Seconds};
+use crate::engine::spec::{PIXELS, Sampling, Spacing};
+use crate::engine::{Control, Result, ensure};
+use crate::files::about;
+use crate::files::raster::{self, Encoding, Header, Pages, Sink, available_memory, check_fits};
+
+pub struct Reslicing {
+    header: Header,
+    /// The lengths of the axes, from the outermost.
+    shape: Vec<usize>,
+    /// The indices of the chosen x and y, and of the file's own.
+    axes: [usize; 2],
+    own_axes: [usize; 2],
+}
+
+impl Reslicing {
+    /// Returns `None` if the chosen axes are the file's own. The axes are named z, y, x and c.
+    pub fn new(header: &Header, choice: &AxisChoice) -> Result<Option<Self>> {
+        let [width, height] = header.size;
+        let unless_single = |length: usize| (length > 1).then_some(length);
+        let of_a_picture = || [unless_single(header.pages), Some(height), Some(width), unless_single(header.count)];
+        let shape = header.shape.clone().unwrap_or_else(|| of_a_picture().into_iter().flatten().collect());
+        let has_channels = shape.len() > 2 && shape[shape.len() - 3..] == [height, width, header.count];
+        ensure!(shape.len() >= 2, Invalid, "the array has one dimension, and so no axes to choose");
+        let own_x = shape.len() - 1 - usize::from(has_channels);
+        let name = |index: usize| ["c", "x", "y", "z"].get(own_x + 1 - index).copied().unwrap_or("(unnamed)");
+        let axes = choice.among(&(0..shape.len()).map(name).collect::<Vec<_>>())?;
+        let own_axes = [own_x, own_x - 1];
+        if axes == own_axes {
+            return Ok(None);
+        }
+        ensure!(
+            !header.channels.alpha && header.columns.is_none(),
+            Unsupported,
+            "a picture with opacity, or a section in gathers, can only be filtered along its own axes; drop the option"
+        );
+        Ok(Some(Self { header: header.clone(), shape, axes, own_axes }))
+    }
+
+    /// The file knows the spacing only along its own x and y.
+    pub fn geometry(&self) -> Geometry {
+        let along_the_axes = |own: &Sampling| {
+            let [x, y] = self.axes.map(|axis| match self.own_axes.iter().position(|known| *known == axis) {
+                Some(known) => own.along(known).clone(),
+                None => Spacing::new(1.0, PIXELS),
+            });
+            Sampling::new(x, y)
+        };
+        Geometry { sampling: self.header.sampling.as_ref().map(along_the_axes), ..Geometry::default() }
+    }
+
+    pub fn process(
+        self,
+        chain: &mut Chain,
+        mut input: Input,
+        output: &Path,
+        encoding: &Encoding,
+        memory: Option<u64>,
+        control: &Control,
+    ) -> Result<Processed> {
+        /// The whole stack is held in doubles, and its reading, filtering and writing take about as much again.
+        const BYTES_A_SAMPLE: u64 = 16;
+        let header = &self.header;
+        let (_, stretch) = chain.size_and_stretch(header.size)?;
+        ensure!(stretch == [1.0; 2], Unsupported, "resampling works only along the file's own axes; drop --axes");
+        let needed = (BYTES_A_SAMPLE * header.samples()).saturating_mul(header.pages as u64);
+        check_fits(needed, memory.unwrap_or(u64::MAX).min(available_memory()))
+            .map_err(|error| error.within("--axes"))?;
+
+        let started = Instant::now();
+        let mut stack = about(input.path, || read_all(&mut input, header))?;
+        let read = started.elapsed().as_secs_f64();
+        chain.expect(header.page().samples)?;
+        let samples = stack.values.view_mut().into_shape_with_order(self.shape.clone()).expect("it holds every sample");
+        self.filter(chain, samples, control).map_err(|error| error.within(input.path.display()))?;
+        let filter = started.elapsed().as_secs_f64() - read;
+
+        stack.headers = stack.headers.iter().map(|header| header_after(chain, header)).collect::<Result<_>>()?;
+        let written = raster::write(output, &mut stack, encoding)?;
+        let write = started.elapsed().as_secs_f64() - read - filter;
+        let seconds = Seconds { read: input.seconds + read, filter, write };
+        Ok(Processed {
+            size: header.size,
+            pages: header.pages,
+            streamed: false,
+            seconds,
+            notes: header.notes.clone(),
+            written,
+        })
+    }
+
+    /// Filters each plane that lies along the chosen axes.
+    fn filter(&self, chain: &mut Chain, samples: ArrayViewMutD<f64>, control: &Control) -> Result<()> {
+        let [x, y] = self.axes;
+        let order: Vec<usize> = (0..self.shape.len()).filter(|axis| !self.axes.contains(axis)).chain([y, x]).collect();
+        let mut waiting = vec![samples.permuted_axes(order)];
+        while let Some(view) = waiting.pop() {
+            if view.ndim() > 2 {
+                waiting.extend(view.into_outer_iter_mut().rev());
+                continue;
+            }
+            let mut plane = view.into_dimensionality::<Ix2>().expect("two axes are left");
+            let channels = Channels { white: self.header.channels.white, ..Channels::default() };
+            let raster = Raster::new(vec![plane.as_standard_layout().into_owned()], channels);
+            let result = chain.run(raster, control)?;
+            plane.assign(&result.colour_planes(Tile::whole(result.size()))[0]);
+        }
+        Ok(())
+    }
+}
+
+/// Every page of a file.
+struct Stack {
+    /// Pages × rows × columns × channels.
+    values: Array4<f64>,
+    headers: Vec<Header>,
+    page: usize,
+}
+
+fn read_all(input: &mut Input, first: &Header) -> Result<Stack> {
+    let [width, height] = first.size;
+    let mut values = Array4::zeros((first.pages, height, width, first.count));
+    let mut headers = Vec::new();
+    for (page, mut target) in values.outer_iter_mut().enumerate() {
+        input.reader.turn_to(page)?;
+        let header = input.header().clone();
+        ensure!(
+            header.size == first.size && header.count == first.count && !header.channels.alpha,
+            Unsupported,
+            "page {} has another shape than the first, so the pages form no array; drop --axes",
+            page + 1
+        );
+        let colours = input.reader.rows(0..height)?.colour_planes(Tile::whole(first.size));
+        for (mut channel, colour) in target.axis_iter_mut(Axis(2)).zip(colours) {
+            channel.assign(&colour);
+        }
+        headers.push(header);
+    }
+    Ok(Stack { values, headers, page: 0 })
+}
+
+impl Pages for Stack {
+    fn turn_to(&mut self, page: usize) -> Result<Header> {
+        self.page = page;
+        Ok(self.headers[page].clone())
+    }
+
+    fn produce(&mut self, sink: &mut Sink) -> Result<()> {
+        let page = self.values.slice(s![self.page, .., .., ..]);
+        let planes: Vec<Array2<f64>> =
+            page.axis_iter(Axis(2)).map(|plane| plane.as_standard_layout().into_owned()).collect();
+        sink(0, &Raster::new(planes, self.headers[self.page].channels))
+    }
+}

@@ -1,0 +1,100 @@
+//! A plot as JSON, for another library to draw. The Python package draws it with matplotlib.
+//!
+//! Places are in the units of the axes, and colours are red, green, blue and opacity from 0 to 255.
+
+use ndarray::Array2;
+use serde_json::{Value, json};
+
+use super::chart::{Axis, Chart, ColourMap, Content, Geometry, Layer, Palette, Pen, Plot, Relief, Scale};
+use crate::engine::numeric::Point;
+
+pub fn describe(plot: &Plot, palette: Palette) -> Value {
+    let charts = match &plot.content {
+        Content::Charts(charts) => charts.iter().map(|chart| of_chart(chart, palette)).collect(),
+        Content::Relief(relief) => vec![of_relief(relief)],
+    };
+    json!({"title": plot.title, "charts": charts})
+}
+
+fn in_units(place: Point, axes: &[Axis]) -> [f64; 2] {
+    [place.x * axes[0].scale + axes[0].offset, place.y * axes[1].scale + axes[1].offset]
+}
+
+fn of_axes(axes: &[Axis]) -> Vec<Value> {
+    axes.iter().map(|axis| json!({"label": axis.title(), "is_reciprocal": axis.is_reciprocal})).collect()
+}
+
+fn of_scale(scale: Scale) -> Value {
+    let map = match scale.map {
+        ColourMap::Sequential => "sequential",
+        ColourMap::Diverging => "diverging",
+        ColourMap::Cyclic => "cyclic",
+        ColourMap::Spectrum => "spectrum",
+    };
+    json!({"map": map, "range": scale.range, "label": scale.unit})
+}
+
+/// JSON has no infinity, so values beyond the scale that are not finite become its ends.
+fn rows(values: &Array2<f64>, scale: Scale) -> Vec<Vec<f64>> {
+    let finite = |value: &f64| if value.is_infinite() { scale.range[usize::from(*value > 0.0)] } else { *value };
+    values.outer_iter().map(|row| row.iter().map(finite).collect()).collect()
+}
+
+fn of_pen(pen: Pen, palette: Palette) -> Value {
+    json!({"colour": palette.of(pen.ink), "width": pen.width, "is_dashed": pen.is_dashed})
+}
+
+fn of_chart(chart: &Chart, palette: Palette) -> Value {
+    let legend = chart.legend.iter().map(|(name, pen)| json!({"name": name, "pen": of_pen(*pen, palette)}));
+    json!({
+        "name": chart.name,
+        "axes": of_axes(&chart.axes),
+        "bounds": chart.bounds.map(|corner| in_units(corner, &chart.axes)),
+        "is_square": chart.geometry != Geometry::Graph,
+        "y_grows_downward": chart.geometry == Geometry::Picture,
+        "layers": chart.layers.iter().map(|layer| of_layer(layer, &chart.axes, palette)).collect::<Vec<_>>(),
+        "legend": legend.collect::<Vec<_>>(),
+    })
+}
+
+fn of_layer(layer: &Layer, axes: &[Axis], palette: Palette) -> Value {
+    let line = |points: &[Point]| points.iter().map(|point| in_units(*point, axes)).collect::<Vec<_>>();
+    match layer {
+        Layer::Heat(heat) => json!({
+            "kind": "heat",
+            "rows": rows(&heat.field.values, heat.field.scale),
+            "bounds": line(&heat.field.bounds),
+            "scale": of_scale(heat.field.scale),
+        }),
+        Layer::Curve { points, pen, .. } => {
+            json!({"kind": "lines", "lines": [line(points)], "pen": of_pen(*pen, palette), "label": ""})
+        }
+        Layer::Lines { lines, pen, label } => {
+            let lines: Vec<_> = lines.iter().map(|points| line(points)).collect();
+            json!({"kind": "lines", "lines": lines, "pen": of_pen(*pen, palette), "label": label})
+        }
+        Layer::Shade { rungs, ink } => {
+            let there = rungs.iter().map(|rung| rung[0]);
+            let outline: Vec<Point> = there.chain(rungs.iter().rev().map(|rung| rung[1])).collect();
+            json!({"kind": "shade", "outline": line(&outline), "colour": palette.of(*ink)})
+        }
+        Layer::Dots { dots, radius } => {
+            let (points, colours): (Vec<Point>, Vec<_>) = dots.iter().map(|(at, ink)| (*at, palette.of(*ink))).unzip();
+            json!({"kind": "dots", "points": line(&points), "colours": colours, "radius": radius})
+        }
+        Layer::Callout { at, text, colour } => {
+            json!({"kind": "callout", "at": in_units(*at, axes), "text": text, "colour": colour})
+        }
+    }
+}
+
+fn of_relief(relief: &Relief) -> Value {
+    json!({
+        "name": "",
+        "axes": of_axes(&relief.axes),
+        "bounds": relief.bounds.map(|corner| in_units(corner, &relief.axes)),
+        "heights": rows(&relief.heights, relief.scale),
+        "range": relief.range,
+        "scale": of_scale(relief.scale),
+    })
+}
