@@ -31,5 +31,5 @@ pub use prepare::census::blank_extremes;
 pub use prepare::holes::fill as fill_holes;
 pub use prepare::tone::Tone;
 pub use run::Filtering;
-pub use stream::{Local, Patch, Spool, SpooledRows, Stream, extended, stream_local, toned};
+pub use stream::{Local, Patch, Spool, SpooledRows, Stream, extended, stream_local, stream_toned, toned};
 pub use sweep::{PlaneRows, Spares, Sweep, Workspace};

@@ -5,13 +5,33 @@ use rustfft::{FftDirection, FftPlanner};
 
 use super::Complex;
 
+/// A square array is transposed in place, which halves the memory.
+fn transposed(mut values: Array2<Complex>) -> Array2<Complex> {
+    /// The side of the blocks that are swapped, of which two fit in the cache.
+    const BLOCK: usize = 16;
+    let (side, is_square) = (values.nrows(), values.is_square());
+    let Some(cells) = values.as_slice_mut().filter(|_| is_square) else {
+        let mut turned = Array2::zeros((values.ncols(), values.nrows()));
+        turned.assign(&values.t());
+        return turned;
+    };
+    for top in (0..side).step_by(BLOCK) {
+        for left in (top..side).step_by(BLOCK) {
+            for row in top..side.min(top + BLOCK) {
+                for column in left.max(row + 1)..side.min(left + BLOCK) {
+                    cells.swap(row * side + column, column * side + row);
+                }
+            }
+        }
+    }
+    values
+}
+
 fn transform(mut values: Array2<Complex>, direction: FftDirection) -> Array2<Complex> {
     let mut planner = FftPlanner::new();
     for _ in 0..2 {
-        let mut turned = Array2::zeros((values.ncols(), values.nrows()));
-        turned.assign(&values.t());
-        planner.plan_fft(turned.ncols(), direction).process(turned.as_slice_mut().expect("a new array is contiguous"));
-        values = turned;
+        values = transposed(values);
+        planner.plan_fft(values.ncols(), direction).process(values.as_slice_mut().expect("its rows are contiguous"));
     }
     values
 }

@@ -7,12 +7,15 @@ use crate::engine::apply::{Filtering, Stream, Tone};
 use crate::engine::filter::{Kernel, System};
 use crate::engine::raster::levels::is_near;
 use crate::engine::raster::{Channels, Raster, Rate, Tile};
-use crate::engine::steps::operations::{Estimate, Properties, Reach};
+use crate::engine::steps::operations::{Estimate, Properties, Reach, Scratch};
 use crate::engine::steps::{Operation, Step, check};
 use crate::engine::{Control, Result, ensure, failure, limits};
 
 /// Steps hold this many more copies of the page in floats than the filter alone does.
 const MORE_COPIES: u64 = 5;
+
+/// A budget that no raster exceeds, and that leaves room to compute with.
+pub(super) const UNLIMITED: usize = usize::MAX / 8;
 
 pub struct Chain {
     pub(super) operations: Vec<Operation>,
@@ -23,9 +26,12 @@ pub struct Chain {
     pub levels: Levels,
     /// The white that the coming rasters are taken to have, where that replaces their own.
     pub(super) white: Option<Option<f64>>,
-    /// What the steps have estimated, with the index of each step. The caller takes them.
-    pub(super) notes: Vec<(usize, String)>,
-    pub(super) estimates: Vec<Estimate>,
+    /// The number of rasters that are the colours of one page, where those come one at a time.
+    pub colours_apart: usize,
+    /// The index of each step that has run since the notes were taken, once for each raster of the first page.
+    noted: Vec<usize>,
+    notes: Vec<String>,
+    estimates: Vec<(usize, Estimate)>,
 }
 
 impl Chain {
@@ -42,6 +48,8 @@ impl Chain {
             has_integers: false,
             levels: Levels::default(),
             white: None,
+            colours_apart: 1,
+            noted: Vec::new(),
             notes: Vec::new(),
             estimates: Vec::new(),
         })
@@ -102,14 +110,18 @@ impl Chain {
         Ok((size, stretch))
     }
 
+    /// Whether the result depends on the data being a picture or measurements.
+    pub fn depends_on_white(&self) -> bool {
+        self.filtering.options().tone == Tone::LinearLight
+            || self.properties().any(|properties| properties.depends_on_white)
+    }
+
     /// Describes the samples of the rasters to come.
     pub fn expect(&mut self, samples: Samples) -> Result<()> {
-        let uses_white = self.filtering.options().tone == Tone::LinearLight
-            || self.properties().any(|properties| properties.depends_on_white);
-        if let Some(guess) = self.levels.guess_about(samples).filter(|_| uses_white)
-            && self.notes.iter().all(|(_, note)| *note != guess)
+        if let Some(guess) = self.levels.guess_about(samples).filter(|_| self.depends_on_white())
+            && !self.notes.contains(&guess)
         {
-            self.notes.push((usize::MAX, guess));
+            self.notes.push(guess);
         }
         self.white = self.levels.white_of(samples);
         self.has_integers = samples.are_integers;
@@ -139,15 +151,36 @@ impl Chain {
         self.filtering.extra_bytes(largest, channels, double) + copies * bytes
     }
 
-    /// What the steps have estimated since it was last asked, each from the first raster that it saw.
+    /// Keeps what step `index` has found, if that is in the first page since the notes were taken.
+    pub(super) fn record(&mut self, index: usize, estimates: Vec<Estimate>, notes: Vec<String>) {
+        let rasters = self.noted.iter().filter(|noted| **noted == index).count();
+        if rasters >= self.colours_apart || (estimates.is_empty() && notes.is_empty()) {
+            return;
+        }
+        self.noted.push(index);
+        for note in notes.iter().map(|note| format!("{}: {note}", self.operations[index].name())) {
+            if !self.notes.contains(&note) {
+                self.notes.push(note);
+            }
+        }
+        for estimate in estimates {
+            match self.estimates.iter_mut().find(|(step, known)| *step == index && known.field == estimate.field) {
+                Some((_, known)) => known.values.extend(estimate.values),
+                None => self.estimates.push((index, estimate)),
+            }
+        }
+    }
+
+    /// What the steps have estimated since it was last asked, from the first page that they saw.
     pub fn take_notes(&mut self) -> Vec<String> {
-        self.estimates.clear();
-        self.notes.drain(..).map(|(_, note)| note).collect()
+        self.noted.clear();
+        self.colours_apart = 1;
+        self.estimates.drain(..).map(|(_, estimate)| estimate.to_string()).chain(self.notes.drain(..)).collect()
     }
 
     /// The estimates behind the notes that have not been taken yet.
-    pub fn estimates(&self) -> &[Estimate] {
-        &self.estimates
+    pub fn estimates(&self) -> Vec<&Estimate> {
+        self.estimates.iter().map(|(_, estimate)| estimate).collect()
     }
 
     /// Whether a part of a result comes from the samples near it alone, and if so from how near along x and y.
@@ -166,12 +199,18 @@ impl Chain {
 
     /// Runs every step on a whole raster, whose memory it may reuse.
     pub fn run(&mut self, raster: Raster, control: &Control) -> Result<Raster> {
+        let spool = &|| Err(failure!(Unavailable, "a raster in memory has no place on disk"));
+        self.run_within(raster, Scratch { bytes: UNLIMITED, spool }, control)
+    }
+
+    /// [`Self::run`], with only `scratch` for the estimates that the steps make.
+    pub(super) fn run_within(&mut self, raster: Raster, scratch: Scratch, control: &Control) -> Result<Raster> {
         let channels = raster.channels;
-        let result = self.run_steps(Raster { channels: self.seen(channels), ..raster }, control)?;
+        let result = self.run_steps(Raster { channels: self.seen(channels), ..raster }, scratch, control)?;
         Ok(Raster { channels, ..result })
     }
 
-    fn run_steps(&mut self, mut raster: Raster, control: &Control) -> Result<Raster> {
+    fn run_steps(&mut self, mut raster: Raster, scratch: Scratch, control: &Control) -> Result<Raster> {
         if self.is_only_the_filter() {
             return self.filtering.run_over(raster, control);
         }
@@ -184,7 +223,7 @@ impl Chain {
                 count: raster.count(),
                 channels: raster.channels,
                 double: raster.is_double(),
-                budget: usize::MAX / 8,
+                budget: scratch.bytes,
                 alignment: 1,
                 read: &mut |rows: Range<usize>| {
                     Ok(raster.cropped(Tile { x: 0, y: rows.start, width, height: rows.len() }))
@@ -193,7 +232,7 @@ impl Chain {
                     result = Some(whole);
                     Ok(())
                 },
-                spool: &|| Err(failure!(Unavailable, "a raster in memory has no place on disk")),
+                spool: scratch.spool,
                 control,
             };
             self.run_step(index, stream, true)?;

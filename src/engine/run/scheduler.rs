@@ -14,6 +14,7 @@ use super::source::{Sink, Source};
 use super::stopwatch::Stopwatch;
 use crate::engine::apply::Stream;
 use crate::engine::raster::Raster;
+use crate::engine::steps::operations::Scratch;
 use crate::engine::{Control, Error, Result, ensure};
 
 /// Strips that are written start on a multiple of this many rows.
@@ -97,7 +98,8 @@ impl<'a> Scheduler<'a> {
         let mut read = |rows: Range<usize>| reading.time(|| source.rows(rows).map_err(named));
         let mut write = |first: usize, strip: Raster| writing.time(|| (sink.write)(first, &strip));
         if needed <= limit {
-            write(0, self.chain.run(read(0..page.size[1])?, self.control).map_err(named)?)?;
+            let scratch = Scratch { bytes: (limit - working - page.bytes_in_floats()) as usize, spool: sink.spool };
+            write(0, self.chain.run_within(read(0..page.size[1])?, scratch, self.control).map_err(named)?)?;
         } else {
             let too_large = format!(
                 "{name} needs {} MiB in memory, and the limit is {} MiB",

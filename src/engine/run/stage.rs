@@ -4,12 +4,12 @@ use std::cell::RefCell;
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::chain::Chain;
+use super::chain::{Chain, UNLIMITED};
 use crate::engine::Result;
 use crate::engine::apply::{Filtering, Options, Stream, stream_local};
 use crate::engine::filter::System;
 use crate::engine::raster::{Planes, Raster, Rate, Sample, Tile, with_planes};
-use crate::engine::steps::operations::{Combine, Setting, Stage, Survey};
+use crate::engine::steps::operations::{Combine, Scratch, Setting, Stage, Survey};
 
 impl Chain {
     /// `is_in_memory` says that the raster can be read whole, and is to be written so.
@@ -24,8 +24,14 @@ impl Chain {
         let name = operation.name();
         let mut setting = Setting {
             step: name,
-            survey: Survey { size: stream.size, read: stream.read, control: stream.control },
-            channels: stream.channels,
+            survey: Survey {
+                size: stream.size,
+                count: stream.count,
+                channels: stream.channels,
+                read: stream.read,
+                scratch: Scratch { bytes: stream.budget, spool: stream.spool },
+                control: stream.control,
+            },
             colours: stream.count - usize::from(stream.channels.alpha),
             borders: options.border,
             tone: options.tone,
@@ -36,11 +42,10 @@ impl Chain {
         };
         let stage = operation.fields().stage(&mut setting)?;
         let Setting { estimates, notes, mut warnings, .. } = setting;
-        if self.notes.iter().all(|(noted, _)| *noted != index) {
-            self.notes.extend(notes.iter().map(|note| (index, format!("{name}: {note}"))));
-            self.estimates.extend(estimates);
-        }
+        self.record(index, estimates, notes);
 
+        // In memory, the budget was only for the estimates.
+        let stream = Stream { budget: if is_in_memory { UNLIMITED } else { stream.budget }, ..stream };
         let keeps_integers = self.properties().take(index).all(|earlier| earlier.selects_by_rank);
         self.filtering
             .expect_integers(self.has_integers && keeps_integers && !matches!(stage, Stage::WithFiltered(_)))?;
@@ -82,23 +87,28 @@ fn decimated(filtering: &mut Filtering, stream: Stream, every: [usize; 2], is_in
 }
 
 fn combined(filtering: &mut Filtering, stream: Stream, combine: &Combine, is_in_memory: bool) -> Result<()> {
-    /// Each strip is also held in f64, before and after.
+    /// The rows that are combined at a time, in f64.
+    const ROWS_TOGETHER: usize = 32;
+    /// The rest of the budget is for those rows.
     const SHARE_FOR_FILTERING: usize = 3;
     let Stream { read, write, .. } = stream;
     let reader = RefCell::new(read);
     let read = &mut |rows: Range<usize>| reader.borrow_mut()(rows);
     let write = &mut |first: usize, mut strip: Raster| {
-        let input = reader.borrow_mut()(first..first + strip.size()[1])?;
-        let whole = Tile::whole(strip.size());
-        let colours = combine(input.colour_planes(whole), strip.colour_planes(whole));
-        replace(&mut strip.planes, &colours);
+        let [width, height] = strip.size();
+        for y in (0..height).step_by(ROWS_TOGETHER) {
+            let part = Tile { x: 0, y, width, height: ROWS_TOGETHER.min(height - y) };
+            let input = reader.borrow_mut()(first + y..first + y + part.height)?;
+            let colours = combine(input.colour_planes(Tile::whole(part.size())), strip.colour_planes(part));
+            replace(&mut strip.planes, part, &colours);
+        }
         write(first, strip)
     };
     filtered(filtering, Stream { budget: stream.budget / SHARE_FOR_FILTERING, read, write, ..stream }, is_in_memory)
 }
 
-fn replace(planes: &mut Planes, colours: &[ndarray::Array2<f64>]) {
+fn replace(planes: &mut Planes, part: Tile, colours: &[ndarray::Array2<f64>]) {
     with_planes!(planes, planes => for (plane, colour) in planes.iter_mut().zip(colours) {
-        plane.zip_mut_with(colour, |to, from| *to = Sample::of(*from));
+        plane.slice_mut(ndarray::s![part.rows(), ..]).zip_mut_with(colour, |to, from| *to = Sample::of(*from));
     });
 }

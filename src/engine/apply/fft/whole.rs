@@ -20,7 +20,7 @@ use crate::engine::{Control, Result};
 pub type Spectra<W> = Array2<ComplexOf<W>>;
 
 /// Columns that are filtered together: they fill two cache lines of each row.
-const COLUMNS_TOGETHER: usize = 8;
+pub const COLUMNS_TOGETHER: usize = 8;
 /// Rows that a thread takes at a time.
 const ROWS_TOGETHER: usize = 16;
 /// The first gap between one period and the next, where the extension does not repeat by itself.

@@ -15,8 +15,12 @@ use crate::engine::apply::prepare::tone::Tone;
 use crate::engine::raster::{Channels, Raster, Rate, Sample, Tile, with_planes};
 use crate::engine::{Control, Result, ensure};
 
-/// A strip is in memory as it was read, prepared, extended and filtered, and in f64 on its way through.
-const COPIES: usize = 8;
+/// A strip is in memory as it was read, prepared, extended, filtered and restored.
+const COPIES: usize = 5;
+/// An operation holds at most this many copies of its patch in f64. All of a strip's patches may be in work at once.
+const PATCH_COPIES: usize = 7;
+/// With room for fewer copies of the shortest strip than this, the work is refused.
+const LEAST_COPIES: usize = 8;
 /// A patch has at least this many rows, and four times its margins.
 const PATCH_ROWS: usize = 64;
 
@@ -79,7 +83,12 @@ pub fn toned(raster: &Raster, tone: Tone) -> Result<Vec<Array2<f64>>> {
     Ok((0..raster.colours()).map(|colour| preparation.toned::<f64>(&raster, colour)).collect())
 }
 
-/// Gives what the user must know of the raster.
+/// [`toned`] for a stream.
+pub fn stream_toned(stream: Stream, tone: Tone) -> Result<()> {
+    Source::new(stream, tone, false)?.write_toned()
+}
+
+/// Returns the warnings about the raster.
 pub fn stream_local(local: &dyn Local, stream: Stream, borders: Borders, tone: Tone) -> Result<Vec<String>> {
     let tone = if local.follows_the_tone() { tone } else { Tone::Stored };
     let source = RefCell::new(Source::new(stream, tone, false)?);
@@ -108,8 +117,16 @@ fn by_strips<T: Sample>(local: &dyn Local, source: &RefCell<Source>, borders: Bo
         control,
     };
     let growth = (rate.up[0] * rate.up[1]).div_ceil(rate.down[0] * rate.down[1]);
-    let step =
-        colours.rows_within_budget(colours.row_bytes(COPIES * growth), 2 * margin * colours.row_bytes(COPIES))?;
+    let row_bytes = colours.row_bytes(COPIES) + PATCH_COPIES * size[0] * colours.count * size_of::<f64>();
+    let step = match colours.rows_within_budget(growth * row_bytes, 2 * margin * row_bytes) {
+        Ok(step) if step >= size[1] || !local.is_global() => step,
+        // The shortest strip is one patch, and few operations hold all the copies.
+        _ => {
+            let row_bytes = colours.row_bytes(LEAST_COPIES);
+            let step = colours.rows_within_budget(growth * row_bytes, 2 * margin * row_bytes)?;
+            if local.is_global() { step } else { colours.alignment }
+        }
+    };
     ensure!(!local.is_global() || step >= size[1], OutOfMemory, "it needs the whole raster in memory; raise the limit");
     for first in (0..size[1]).step_by(step) {
         control.report("filtering", Some(first as f32 / size[1] as f32))?;

@@ -14,7 +14,7 @@ use std::ops::Range;
 
 use ndarray::Array2;
 
-pub use local::{Local, Patch, extended, stream_local, toned};
+pub use local::{Local, Patch, extended, stream_local, stream_toned, toned};
 pub use spooled::{Spool, SpooledRows};
 pub use strips::Stream;
 

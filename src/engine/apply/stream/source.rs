@@ -83,6 +83,20 @@ impl<'a> Source<'a> {
         Ok(())
     }
 
+    /// Writes each colour on the tone scale, with NaN where it holds no data or cannot be seen.
+    pub fn write_toned(&mut self) -> Result<()> {
+        if !self.has_census {
+            self.take_census()?;
+        }
+        for first in (0..self.stream.size[1]).step_by(self.step) {
+            let strip = self.rows(first..self.stream.size[1].min(first + self.step))?;
+            let colours: Vec<_> =
+                (0..strip.colours()).map(|colour| self.preparation.toned::<f64>(&strip, colour)).collect();
+            (self.stream.write)(first, Raster::new(colours, Channels::default()))?;
+        }
+        Ok(())
+    }
+
     fn shrink<T: Sample>(&mut self) -> Result<Planes> {
         // A marker that lay further on would otherwise be taken for data.
         if !self.has_census {

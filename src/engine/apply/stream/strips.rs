@@ -9,6 +9,10 @@ use crate::engine::apply::border::Extension;
 use crate::engine::raster::{Channels, Raster, Sample, zeroed};
 use crate::engine::{Control, Result, ensure};
 
+const PARTS_OF_A_STRIP: usize = 4;
+/// Filling holes also reads some rows around each part, which would outweigh a shorter part.
+const FEWEST_PART_ROWS: usize = 16;
+
 pub struct Stream<'a> {
     /// `[width, height]`.
     pub size: [usize; 2],
@@ -60,7 +64,9 @@ impl Stream<'_> {
         uses.sort_by_key(|(from, ..)| *from);
         let planes = (0..self.count).map(|_| zeroed([self.size[0], rows.len()])).collect();
         let mut strip = Strip { planes, has_extremes: false };
-        for run in uses.chunk_by(|a, b| b.0 <= a.0 + 1) {
+        // Filling holes makes several copies of what is read, so the strip is read in parts.
+        let part_rows = uses.len().div_ceil(PARTS_OF_A_STRIP).max(FEWEST_PART_ROWS);
+        for run in uses.chunk_by(|a, b| b.0 <= a.0 + 1).flat_map(|run| run.chunks(part_rows)) {
             let raster = (self.read)(run[0].0..run[run.len() - 1].0 + 1)?;
             strip.has_extremes |= raster.may_have_extremes;
             for (plane, extended) in T::planes(&raster.planes).iter().zip(&mut strip.planes) {

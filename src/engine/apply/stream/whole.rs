@@ -6,7 +6,7 @@ use num_complex::Complex;
 
 use super::spooled::SpooledBands;
 use super::strips::Stream;
-use crate::engine::apply::fft::whole::{Pass, Settled, Trial, WholeTransform, largest_magnitude};
+use crate::engine::apply::fft::whole::{COLUMNS_TOGETHER, Pass, Settled, Trial, WholeTransform, largest_magnitude};
 use crate::engine::raster::Sample;
 use crate::engine::{Result, ensure};
 
@@ -47,8 +47,13 @@ fn transform_rows<T: Sample, W: Sample>(
     pass: &Pass,
 ) -> Result<(Vec<SpooledBands<Complex<W>>>, f64)> {
     let height = stream.size[1];
-    let room = (stream.budget / 4 * 3).saturating_sub(pass.scratch_bytes() * rayon::current_num_threads());
-    let band_width = room / (height * size_of::<Complex<W>>());
+    let room = stream.budget / 4 * 3;
+    let column_bytes = height * size_of::<Complex<W>>();
+    // Either all threads have a group of columns, or each group has a thread. The width changes no result.
+    let with_all_threads = room.saturating_sub(pass.scratch_bytes() * rayon::current_num_threads()) / column_bytes;
+    let groups = room / (pass.scratch_bytes() + COLUMNS_TOGETHER * column_bytes);
+    let with_one_group = room.saturating_sub(pass.scratch_bytes()) / column_bytes;
+    let band_width = with_all_threads.max(groups * COLUMNS_TOGETHER).max(with_one_group.min(COLUMNS_TOGETHER));
     ensure!(
         band_width > 0,
         OutOfMemory,

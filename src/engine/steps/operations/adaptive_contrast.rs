@@ -4,8 +4,7 @@ use ndarray::{Array2, Zip};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::parts::{Operate, Properties, Setting, Stage};
-use crate::engine::apply::Tone;
+use super::parts::{Operate, Properties, Setting, Stage, Values};
 use crate::engine::numeric::significant;
 use crate::engine::steps::fields::Numbers;
 use crate::engine::{Result, ensure};
@@ -50,8 +49,13 @@ impl Operate for AdaptiveContrast {
     fn stage(&self, setting: &mut Setting) -> Result<Stage> {
         setting.check_low_pass()?;
         let brightness = setting.brightness();
-        let samples = brightness.planes(&setting.sample(Tone::Stored)?);
-        let ranges: Vec<[f64; 2]> = samples.iter().map(|sample| setting.range_of(sample)).collect();
+        let sample = setting.sample_of_brightness()?;
+        let range_of = |plane: usize| {
+            let mut values = Values::new(setting.survey.scratch.share(2));
+            sample.strips().try_for_each(|rows| values.extend(sample.read(plane, rows)?))?;
+            setting.range_of(values)
+        };
+        let ranges = (0..sample.count).map(range_of).collect::<Result<Vec<_>>>()?;
         let shown: Vec<String> = ranges.iter().map(|range| range.map(|end| significant(end, 3)).join(" to ")).collect();
         setting.notes.push(format!("from dark to bright is taken to be {}", shown.join(", ")));
         let fields = self.clone();

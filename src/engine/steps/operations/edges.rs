@@ -1,14 +1,14 @@
 //! Edge detection by Sobel's gradient with thinning, or by the Laplacian's zero crossings with a test of the variance.
 
-use ndarray::Array2;
+use ndarray::{Array2, s};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use strum::{IntoStaticStr, VariantArray};
 
 use super::parts::brightness::Brightness;
 use super::parts::windows::{inner, moments};
-use super::parts::{Operate, Properties, Setting, Stage};
-use crate::engine::apply::{Border, Local, Patch, Tone, extended};
+use super::parts::{Operate, Properties, Sample, Setting, Stage};
+use crate::engine::apply::{Border, Local, Patch, extended};
 use crate::engine::numeric::{Point, point};
 use crate::engine::{Control, Result, within};
 
@@ -64,11 +64,19 @@ impl Detector {
         inner(&slopes(plane).mapv(Point::length), [REACH - 1; 2]).to_owned()
     }
 
-    fn usual_threshold(self, sample: &Array2<f64>) -> f64 {
-        let strengths = self.strengths(&extended(sample.view(), [REACH; 2], Border::Nearest.into()));
-        let known = || strengths.iter().filter(|strength| strength.is_finite());
-        let mean_square = known().map(|strength| strength * strength).sum::<f64>() / known().count().max(1) as f64;
-        USUAL_THRESHOLD * mean_square.sqrt()
+    fn usual_threshold(self, sample: &Sample, plane: usize) -> Result<f64> {
+        let mut sum_of_squares = 0.0;
+        let mut count = 0;
+        for rows in sample.strips() {
+            let top = rows.start.saturating_sub(REACH);
+            let wider = sample.read(plane, top..sample.size[1].min(rows.end + REACH))?;
+            let strengths = self.strengths(&extended(wider.view(), [REACH; 2], Border::Nearest.into()));
+            for strength in strengths.slice(s![rows.start - top..rows.end - top, ..]).iter().filter(|s| s.is_finite()) {
+                sum_of_squares += strength * strength;
+                count += 1;
+            }
+        }
+        Ok(USUAL_THRESHOLD * (sum_of_squares / f64::from(count.max(1))).sqrt())
     }
 }
 
@@ -126,14 +134,15 @@ impl Operate for Edges {
         let brightness = setting.brightness();
         let mut thresholds = vec![self.threshold.unwrap_or(0.0); setting.colours];
         if self.threshold.is_none() && self.detector != Detector::Magnitude {
-            let samples = brightness.planes(&setting.sample(Tone::Stored)?);
-            thresholds = samples.iter().map(|sample| self.detector.usual_threshold(sample)).collect();
+            let sample = setting.sample_of_brightness()?;
+            let usual = (0..sample.count).map(|plane| self.detector.usual_threshold(&sample, plane));
+            thresholds = usual.collect::<Result<_>>()?;
             setting.note_estimates("threshold", "threshold", &thresholds);
         }
         if self.threshold.is_some() && self.detector == Detector::Magnitude {
             setting.warnings.push("the magnitude has no threshold, so that is not used".into());
         }
-        let mark = setting.channels.white.unwrap_or(1.0);
+        let mark = setting.white().unwrap_or(1.0);
         Ok(Stage::Local(Box::new(Detection { detector: self.detector, brightness, thresholds, mark })))
     }
 }

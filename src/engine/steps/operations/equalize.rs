@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use strum::{IntoStaticStr, VariantArray};
 
 use super::parts::brightness::Brightness;
-use super::parts::tally::Tally;
+use super::parts::tally::{Tally, Totals};
 use super::parts::{Operate, Properties, Setting, Stage};
 use crate::engine::apply::{Local, Patch};
 use crate::engine::{Control, Result};
@@ -52,15 +52,18 @@ impl Operate for Equalize {
     }
 
     fn stage(&self, setting: &mut Setting) -> Result<Stage> {
-        let mut tallies = Vec::new();
-        setting.each_strip(|planes| {
-            tallies.resize_with(planes.len(), Tally::default);
-            for (tally, plane) in tallies.iter_mut().zip(&planes) {
-                tally.add(plane);
-            }
-        })?;
-        let table = |tally: Tally| Table::new(&tally.running_totals(), self.histogram, setting.channels.white);
-        let tables = tallies.into_iter().map(table).collect();
+        /// The tables stay in memory while the strips are filtered, so they get one part of it in this many.
+        const PARTS_OF_MEMORY: usize = 8;
+        let count = setting.brightness().count(setting.colours);
+        let scratch = setting.survey.scratch.share(PARTS_OF_MEMORY * count);
+        let mut tallies: Vec<Tally> = (0..count).map(|_| Tally::new(scratch)).collect();
+        setting.each_strip(|planes| tallies.iter_mut().zip(&planes).try_for_each(|(tally, plane)| tally.add(plane)))?;
+        let totals = tallies.into_iter().map(Tally::running_totals).collect::<Result<Vec<_>>>()?;
+        if totals.iter().any(|totals| totals.are_coarsened) {
+            setting.notes.push("to fit in memory, the histogram is followed to within 1 part in 65,000".into());
+        }
+        let table = |totals: Totals| Table::new(totals.entries, self.histogram, setting.white());
+        let tables = totals.into_iter().map(table).collect();
         Ok(Stage::Local(Box::new(Equalizing { brightness: setting.brightness(), tables })))
     }
 }
@@ -70,14 +73,14 @@ struct Table(Vec<[f64; 2]>);
 
 impl Table {
     /// A picture comes to fill its scale, and measurements keep their own range.
-    fn new(totals: &[(f64, u64)], histogram: Histogram, white: Option<f64>) -> Self {
-        let [(darkest, at_darkest), .., (brightest, all)] = *totals else { return Self(Vec::new()) };
+    fn new(totals: Vec<(f64, u64)>, histogram: Histogram, white: Option<f64>) -> Self {
+        let [(darkest, at_darkest), .., (brightest, all)] = totals[..] else { return Self(Vec::new()) };
         let [low, high] = white.map_or([darkest, brightest], |white| [0.0, white]);
-        let entry = |(value, total): &(f64, u64)| {
+        let entry = |(value, total): (f64, u64)| {
             let share = (total - at_darkest) as f64 / (all - at_darkest) as f64;
-            [*value, low + (high - low) * histogram.level(share)]
+            [value, low + (high - low) * histogram.level(share)]
         };
-        Self(totals.iter().map(entry).collect())
+        Self(totals.into_iter().map(entry).collect())
     }
 
     fn at(&self, value: f64) -> f64 {

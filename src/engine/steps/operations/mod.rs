@@ -23,7 +23,9 @@ pub use equalize::Equalize;
 pub use filter::Filter;
 pub use median::Median;
 pub use outliers::Outliers;
-pub use parts::{Combine, Estimate, Operate, Properties, RankStrip, RankStrips, Reach, Setting, Stage, Survey};
+pub use parts::{
+    Combine, Estimate, Operate, Properties, RankStrip, RankStrips, Reach, Scratch, Setting, Stage, Survey,
+};
 pub use pyramid::Pyramid;
 pub use resample::Resample;
 pub use residual::Residual;

@@ -7,8 +7,9 @@ use strum::{IntoStaticStr, VariantArray};
 
 use super::median::medians;
 use super::parts::windows::{inner, means};
-use super::parts::{Operate, Properties, Setting, Stage, sorted};
-use crate::engine::apply::{Border, Local, Patch, Tone, extended, fill_holes};
+use super::parts::{Operate, Properties, Sample, Setting, Stage, Values};
+use crate::engine::apply::{Border, Local, Patch, Stream, Tone, stream_local};
+use crate::engine::raster::{Channels, Raster, Tile};
 use crate::engine::steps::fields::Pair;
 use crate::engine::{Control, Result, ensure, within};
 
@@ -65,7 +66,8 @@ impl Operate for Outliers {
             Some(threshold) => vec![threshold; setting.colours],
             None => {
                 let sample = setting.sample(Tone::Stored)?;
-                let thresholds: Vec<f64> = sample.iter().map(|colour| usual_threshold(colour, setting)).collect();
+                let usual = (0..sample.count).map(|colour| usual_threshold(&sample, colour, setting));
+                let thresholds = usual.collect::<Result<Vec<f64>>>()?;
                 setting.note_estimates("threshold", "threshold", &thresholds);
                 thresholds
             }
@@ -74,16 +76,46 @@ impl Operate for Outliers {
     }
 }
 
-fn usual_threshold(colour: &Array2<f64>, setting: &Setting) -> f64 {
-    let mut filled = colour.clone();
-    fill_holes(&mut filled);
-    let wider = extended(filled.view(), [SCENE_WINDOW / 2; 2], Border::Reflect.into());
-    let mut scene = medians(wider.view(), [SCENE_WINDOW; 2]);
-    scene.zip_mut_with(colour, |scene, own| *scene = if own.is_finite() { *scene } else { f64::NAN });
-    let [low, high] = setting.range_of(&scene);
-    let departures = sorted(&(colour - scene).mapv_into(f64::abs));
-    let deviation = departures.get(departures.len() / 2).map_or(0.0, |median| DEVIATION_OVER_MEDIAN * median);
-    (USUAL_THRESHOLD * (high - low)).max(DEVIATIONS * deviation)
+/// The scene without its outliers.
+struct Scene;
+
+impl Local for Scene {
+    fn margins(&self) -> [usize; 2] {
+        [SCENE_WINDOW / 2; 2]
+    }
+
+    fn run(&self, patch: Patch, _: &Control) -> Result<Vec<Array2<f64>>> {
+        Ok(vec![medians(patch.planes[0].view(), [SCENE_WINDOW; 2])])
+    }
+}
+
+fn usual_threshold(sample: &Sample, colour: usize, setting: &Setting) -> Result<f64> {
+    // A quarter each for the sample, the strips and the two lists.
+    let scratch = setting.survey.scratch.share(4);
+    let mut scene = Values::new(scratch);
+    let mut departures = Values::new(scratch);
+    let stream = Stream {
+        size: sample.size,
+        count: 1,
+        channels: Channels::default(),
+        double: true,
+        budget: scratch.bytes,
+        alignment: 1,
+        read: &mut |rows| Ok(Raster::new(vec![sample.read(colour, rows)?], Channels::default())),
+        write: &mut |first, strip| {
+            let medians = strip.colour_planes(Tile::whole(strip.size())).swap_remove(0);
+            let own = sample.read(colour, first..first + medians.nrows())?;
+            departures.extend(own.iter().zip(&medians).map(|(own, median)| (own - median).abs()))?;
+            scene.extend(medians)
+        },
+        spool: scratch.spool,
+        control: setting.survey.control,
+    };
+    stream_local(&Scene, stream, Border::Reflect.into(), Tone::Stored)?;
+    let [low, high] = setting.range_of(scene)?;
+    let middle = departures.len() / 2;
+    let [median_departure] = departures.at_ranks([middle])?;
+    Ok((USUAL_THRESHOLD * (high - low)).max(DEVIATIONS * DEVIATION_OVER_MEDIAN * median_departure))
 }
 
 struct Replacement {

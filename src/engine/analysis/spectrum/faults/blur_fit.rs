@@ -3,7 +3,6 @@
 use std::f64::consts::PI;
 
 use ndarray::Array2;
-use rayon::prelude::*;
 
 use super::edge_ringing::EdgeRinging;
 use super::natural::{NaturalModel, Reading};
@@ -63,9 +62,11 @@ impl BlurFit {
         };
         let model = fit(&|f| blur.at(f).norm_sqr());
         let excess = |model: &NaturalModel| (model.misfit - SCATTER).max(0.0);
+        let misfit_without = excess(&fit(&|_| 1.0));
+        drop(power);
         Self {
             misfit: excess(&model),
-            misfit_without: excess(&fit(&|_| 1.0)),
+            misfit_without,
             inverse: best_inverse(inverses, blur, &model, &places, [image.ncols(), image.nrows()]),
         }
     }
@@ -84,6 +85,7 @@ fn best_inverse(tried: Vec<Inverse>, blur: &Blur, model: &NaturalModel, places: 
         };
         places.iter().map(at).sum::<f64>() / places.len().max(1) as f64 + ringing.error(inverse, size)
     };
-    let scored = tried.into_par_iter().map(|inverse| (error(&inverse), inverse));
+    // One at a time, since each takes several megabytes.
+    let scored = tried.into_iter().map(|inverse| (error(&inverse), inverse));
     scored.min_by(|a, b| a.0.total_cmp(&b.0)).expect("there are inverses to try").1
 }

@@ -36,13 +36,14 @@ impl<'a> EdgeRinging<'a> {
         let reflected = |index: usize| index.min(2 * SIDE - 1 - index);
         let defect =
             Array2::from_shape_fn(blurred.dim(), |(y, x)| blurred[[reflected(y), reflected(x)]] - blurred[[y, x]]);
+        drop(blurred);
         Self { blur, defect: fft::forward(defect) }
     }
 
     /// The mean square over an image of this size, in units of the noise's variance.
     pub fn error(&self, inverse: &Inverse, [width, height]: [usize; 2]) -> f64 {
         let restored =
-            Zip::indexed(&self.defect).map_collect(|index, value| value * inverse.of(self.blur, frequency(index)));
+            Zip::indexed(&self.defect).par_map_collect(|index, value| value * inverse.of(self.blur, frequency(index)));
         let energy: f64 = fft::inverse(restored).slice(s![..SIDE, ..SIDE]).iter().map(Complex::norm_sqr).sum();
         // The energy grows with the length of the edges.
         energy * (width + height) as f64 / (2 * SIDE) as f64 / (width * height) as f64

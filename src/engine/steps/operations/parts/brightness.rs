@@ -55,6 +55,11 @@ impl Brightness {
         }
     }
 
+    /// The number of [`Self::planes`] for this many colours.
+    pub fn count(self, colours: usize) -> usize {
+        if matches!(self, Self::Inverted(_) | Self::OfEachBand) { colours } else { 1 }
+    }
+
     pub fn planes(self, colours: &[Array2<f64>]) -> Vec<Array2<f64>> {
         match self {
             Self::Luma => vec![LUMA[0] * &colours[0] + LUMA[1] * &colours[1] + LUMA[2] * &colours[2]],

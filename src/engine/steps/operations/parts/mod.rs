@@ -2,12 +2,16 @@
 
 pub mod brightness;
 pub mod polyphase;
+mod sample;
 mod setting;
 mod stage;
 mod survey;
 pub mod tally;
+mod values;
 pub mod windows;
 
-pub use setting::{Estimate, Setting, check_noise, sorted};
+pub use sample::Sample;
+pub use setting::{Estimate, Setting, check_noise};
 pub use stage::{Combine, Operate, Properties, RankStrip, RankStrips, Reach, Stage};
 pub use survey::Survey;
+pub use values::{Scratch, Values};

@@ -1,31 +1,31 @@
 //! What an operation may know of its input before it runs. It is the same whether that is in memory or streamed.
 
+use std::fmt;
 use std::sync::Arc;
 
 use ndarray::{Array2, Zip};
 use serde::Serialize;
 
-use super::Survey;
 use super::brightness::Brightness;
+use super::{Sample, Survey, Values};
 use crate::engine::analysis::spectrum::faults::noise::Noise;
 use crate::engine::apply::{Borders, Tone, fill_holes, toned};
 use crate::engine::filter::System;
 use crate::engine::numeric::significant;
+use crate::engine::raster::Tile;
 use crate::engine::raster::levels::{OUTLIERS, is_near};
-use crate::engine::raster::{Channels, Tile};
 use crate::engine::{Result, ensure, within};
 
 pub struct Setting<'a> {
     /// The name of the step.
     pub step: &'static str,
     pub survey: Survey<'a>,
-    pub channels: Channels,
     pub colours: usize,
     pub borders: Borders,
     pub tone: Tone,
     /// The designed filter.
     pub system: &'a Arc<System>,
-    /// What it has estimated, as numbers and in words.
+    /// What it has estimated for its own fields, and anything else that it has found.
     pub estimates: Vec<Estimate>,
     pub notes: Vec<String>,
     pub warnings: Vec<String>,
@@ -39,6 +39,16 @@ pub struct Estimate {
     pub field: &'static str,
     /// One for each colour, or one for the brightness.
     pub values: Vec<f64>,
+    /// What a note calls it.
+    #[serde(skip)]
+    name: &'static str,
+}
+
+impl fmt::Display for Estimate {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        let shown: Vec<String> = self.values.iter().map(|value| significant(*value, 3)).collect();
+        write!(formatter, "{}: the {} is taken to be {}", self.step, self.name, shown.join(", "))
+    }
 }
 
 pub fn check_noise(variance: Option<f64>) -> Result<()> {
@@ -47,12 +57,23 @@ pub fn check_noise(variance: Option<f64>) -> Result<()> {
 
 impl Setting<'_> {
     pub fn brightness(&self) -> Brightness {
-        Brightness::of(self.channels, self.colours)
+        Brightness::of(self.survey.channels, self.colours)
     }
 
-    /// About a million pixels from all over it, with NaN where they hold no data.
-    pub fn sample(&mut self, tone: Tone) -> Result<Vec<Array2<f64>>> {
-        toned(&self.survey.sample()?, tone)
+    /// The value of white, if the input is a picture.
+    pub fn white(&self) -> Option<f64> {
+        self.survey.channels.white
+    }
+
+    /// About a million pixels of each colour, from all over the input, with NaN where they hold no data.
+    pub fn sample(&mut self, tone: Tone) -> Result<Sample> {
+        self.survey.sample(tone, self.colours, &|colours| colours)
+    }
+
+    /// [`Self::sample`] of the planes of its brightness.
+    pub fn sample_of_brightness(&mut self) -> Result<Sample> {
+        let brightness = self.brightness();
+        self.survey.sample(Tone::Stored, brightness.count(self.colours), &|colours| brightness.planes(&colours))
     }
 
     /// The mean of the colours in one piece of it, of this side at most, with any holes filled.
@@ -67,7 +88,7 @@ impl Setting<'_> {
     }
 
     /// Gives `take` the planes of its brightness, a strip at a time, with NaN where they hold no data.
-    pub fn each_strip(&mut self, mut take: impl FnMut(Vec<Array2<f64>>)) -> Result<()> {
+    pub fn each_strip(&mut self, mut take: impl FnMut(Vec<Array2<f64>>) -> Result<()>) -> Result<()> {
         let brightness = self.brightness();
         self.survey.each_strip(0..self.survey.size[1], |_, strip| {
             let mut planes = brightness.planes(&strip.colour_planes(Tile::whole(strip.size())));
@@ -78,7 +99,7 @@ impl Setting<'_> {
                     }
                 });
             }
-            take(planes);
+            take(planes)
         })
     }
 
@@ -87,7 +108,9 @@ impl Setting<'_> {
         if let Some(variance) = given {
             return Ok(vec![variance; self.colours]);
         }
-        let variances: Vec<f64> = self.sample(self.tone)?.iter().map(|colour| Noise::of(colour).variance).collect();
+        let sample = self.sample(self.tone)?;
+        let variance_of = |colour| Ok(Noise::of_rows(sample.size, |rows| sample.read(colour, rows))?.variance);
+        let variances = (0..self.colours).map(variance_of).collect::<Result<Vec<f64>>>()?;
         if variances.iter().all(|variance| *variance == 0.0) {
             self.warnings.push("no noise could be measured, so none is removed; give its variance as `noise`".into());
         } else {
@@ -97,20 +120,18 @@ impl Setting<'_> {
     }
 
     /// Records the values that were estimated for one of the step's fields. `name` is what a note calls them.
-    pub fn note_estimates(&mut self, field: &'static str, name: &str, values: &[f64]) {
-        self.estimates.push(Estimate { step: self.step, field, values: values.to_vec() });
-        let shown: Vec<String> = values.iter().map(|value| significant(*value, 3)).collect();
-        self.notes.push(format!("the {name} is taken to be {}", shown.join(", ")));
+    pub fn note_estimates(&mut self, field: &'static str, name: &'static str, values: &[f64]) {
+        self.estimates.push(Estimate { step: self.step, field, values: values.to_vec(), name });
     }
 
     /// From black to white in an 8-bit picture, and otherwise the range of all but the outliers of `values`.
-    pub fn range_of(&self, values: &Array2<f64>) -> [f64; 2] {
-        if let Some(white) = self.channels.white.filter(|white| (2.0..=255.0).contains(white)) {
-            return [0.0, white];
+    pub fn range_of(&self, values: Values) -> Result<[f64; 2]> {
+        if let Some(white) = self.white().filter(|white| (2.0..=255.0).contains(white)) {
+            return Ok([0.0, white]);
         }
-        let sorted = sorted(values);
-        let outliers = (OUTLIERS * sorted.len() as f64) as usize;
-        [outliers, sorted.len().saturating_sub(1 + outliers)].map(|index| sorted.get(index).copied().unwrap_or(0.0))
+        let count = values.len();
+        let outliers = (OUTLIERS * count as f64) as usize;
+        values.at_ranks([outliers, count.saturating_sub(1 + outliers)])
     }
 
     pub fn check_low_pass(&self) -> Result<()> {
@@ -123,11 +144,4 @@ impl Setting<'_> {
         );
         Ok(())
     }
-}
-
-/// Those that are data, in order.
-pub fn sorted(values: &Array2<f64>) -> Vec<f64> {
-    let mut sorted: Vec<f64> = values.iter().copied().filter(|value| value.is_finite()).collect();
-    sorted.sort_unstable_by(f64::total_cmp);
-    sorted
 }

@@ -1,25 +1,36 @@
 //! Chooses the parts of a large raster that estimates are made from. It looks at all of it, since the data may lie in
-//! one corner. It always reads the same strips, so that streaming changes nothing.
+//! one corner. The choice does not depend on the memory limit.
 
 use std::ops::Range;
 
 use ndarray::{Array2, s};
 
+use super::{Sample, Scratch};
+use crate::engine::apply::{Stream, Tone, stream_toned};
 use crate::engine::raster::{Channels, Raster, Tile};
 use crate::engine::{Control, Result};
 
-/// A tile's side, and a strip's height.
+/// A tile's side.
 const SIDE: usize = 64;
 /// They hold about a million pixels.
 const SAMPLED_TILES: usize = 256;
 /// Roberts's low-discrepancy sequence. The tiles where it is least are spread evenly, and on no grid.
 const SPREADING: [f64; 2] = [0.754_877_666_246_692_7, 0.569_840_290_998_053_2];
+/// A strip is held at most this many times in f64.
+const COPIES: usize = 8;
 
 pub struct Survey<'a> {
     pub size: [usize; 2],
+    /// The number of channels, opacity included.
+    pub count: usize,
+    pub channels: Channels,
     pub read: &'a mut dyn FnMut(Range<usize>) -> Result<Raster>,
+    pub scratch: Scratch<'a>,
     pub control: &'a Control,
 }
+
+/// Makes the planes of a sample from its colours.
+pub type Convert<'a> = &'a dyn Fn(Vec<Array2<f64>>) -> Vec<Array2<f64>>;
 
 /// Whether a pixel holds a value, and can be seen.
 fn has_data(raster: &Raster, x: usize, y: usize) -> bool {
@@ -31,22 +42,26 @@ fn places_with_data(raster: &Raster, tile: Tile) -> impl Iterator<Item = (usize,
     places.filter(|(x, y)| has_data(raster, *x, *y))
 }
 
-/// The number of its pixels with data, or 0 if they are all alike.
-fn detail_in(raster: &Raster, tile: Tile) -> usize {
-    let mut colours = places_with_data(raster, tile).map(|(x, y)| raster.colour(x, y));
-    let first = colours.next();
-    if colours.all(|colour| Some(colour) == first) {
-        0
-    } else if raster.has_holes || raster.channels.alpha {
-        places_with_data(raster, tile).count()
-    } else {
-        tile.width * tile.height
-    }
+/// What one tile holds.
+#[derive(Clone, Default)]
+struct Contents {
+    with_data: usize,
+    first_colour: Option<Vec<f64>>,
+    is_varied: bool,
 }
 
-fn tiles_of(strip: &Raster) -> impl Iterator<Item = Tile> + use<> {
-    let [width, height] = strip.size();
-    (0..width).step_by(SIDE).map(move |x| Tile { x, y: 0, width: SIDE.min(width - x), height })
+impl Contents {
+    /// Takes in some more of the tile's rows.
+    fn add(&mut self, raster: &Raster, part: Tile) {
+        let colour = |(x, y)| (0..raster.colours()).map(move |colour| raster.value(colour, x, y));
+        let mut places = places_with_data(raster, part);
+        self.first_colour = self.first_colour.take().or_else(|| places.next().map(|place| colour(place).collect()));
+        if let Some(first) = self.first_colour.as_ref().filter(|_| !self.is_varied) {
+            self.is_varied = places.any(|place| !colour(place).eq(first.iter().copied()));
+        }
+        let has_gaps = raster.has_holes || raster.channels.alpha;
+        self.with_data += if has_gaps { places_with_data(raster, part).count() } else { part.width * part.height };
+    }
 }
 
 /// With opacity among them.
@@ -55,73 +70,128 @@ fn all_planes(raster: Raster) -> Vec<Array2<f64>> {
     Raster { channels: Channels::default(), ..raster }.colour_planes(whole)
 }
 
-/// `parts` each have their top left corner. What they do not cover holds no data.
-fn assembled([width, height]: [usize; 2], parts: Vec<([usize; 2], Raster)>) -> Raster {
-    let channels = parts[0].1.channels;
-    let mut planes = vec![Array2::from_elem((height, width), f64::NAN); parts[0].1.count()];
-    for ([x, y], part) in parts {
-        for (plane, own) in planes.iter_mut().zip(all_planes(part)) {
-            plane.slice_mut(s![y..y + own.nrows(), x..x + own.ncols()]).assign(&own);
-        }
-    }
-    Raster::new(planes, channels)
-}
-
 impl Survey<'_> {
-    /// `take` is given each strip, with the number of its first row.
-    pub fn each_strip(&mut self, rows: Range<usize>, mut take: impl FnMut(usize, Raster)) -> Result<()> {
-        for first in rows.clone().step_by(SIDE) {
+    /// `take` is given each strip, with the number of its first row. No strip is taller than a tile.
+    pub fn each_strip(&mut self, rows: Range<usize>, mut take: impl FnMut(usize, Raster) -> Result<()>) -> Result<()> {
+        let strip_rows = (self.scratch.bytes / (COPIES * size_of::<f64>() * self.size[0] * self.count)).clamp(1, SIDE);
+        for first in rows.clone().step_by(strip_rows) {
             self.control.report("looking at the values", Some(first as f32 / self.size[1] as f32))?;
-            take(first, (self.read)(first..rows.end.min(first + SIDE))?);
+            take(first, (self.read)(first..rows.end.min(first + strip_rows))?)?;
         }
         Ok(())
     }
 
-    fn part(&mut self, part: Tile) -> Result<Raster> {
-        let mut strips = Vec::new();
-        self.each_strip(part.rows(), |first, strip| {
-            strips.push(([0, first - part.y], strip.cropped(Tile { y: 0, height: strip.size()[1], ..part })));
-        })?;
-        Ok(assembled(part.size(), strips))
+    fn tile_at(&self, (row, column): (usize, usize)) -> Tile {
+        let [x, y] = [column * SIDE, row * SIDE];
+        Tile { x, y, width: SIDE.min(self.size[0] - x), height: SIDE.min(self.size[1] - y) }
     }
 
-    /// All of a small raster. Of a large one, tiles from all over its data, in a line. Holes part them, so that their
-    /// seams are not taken for edges.
-    pub fn sample(&mut self) -> Result<Raster> {
-        let [width, height] = self.size;
-        if width * height <= SAMPLED_TILES * SIDE * SIDE {
-            return self.part(Tile::whole(self.size));
-        }
-        let mut chosen: Vec<(f64, Raster)> = Vec::new();
-        self.each_strip(0..height, |first, strip| {
-            for (column, tile) in tiles_of(&strip).enumerate() {
-                let is_empty = places_with_data(&strip, tile).next().is_none();
-                let spread = (SPREADING[0] * column as f64 + SPREADING[1] * (first / SIDE) as f64).fract();
-                let rank = f64::from(is_empty) + spread;
-                let place = chosen.partition_point(|(better, _)| *better <= rank);
-                if place < SAMPLED_TILES {
-                    chosen.insert(place, (rank, strip.cropped(tile)));
-                    chosen.truncate(SAMPLED_TILES);
+    /// A number for each tile, from its contents.
+    fn measure_tiles(&mut self, measure: impl Fn(&Contents) -> usize) -> Result<Array2<usize>> {
+        let [columns, rows] = self.size.map(|side| side.div_ceil(SIDE));
+        let mut measures = Array2::zeros((rows, columns));
+        for row in 0..rows {
+            let tiles: Vec<Tile> = (0..columns).map(|column| self.tile_at((row, column))).collect();
+            let mut contents = vec![Contents::default(); columns];
+            self.each_strip(tiles[0].rows(), |_, strip| {
+                for (contents, tile) in contents.iter_mut().zip(&tiles) {
+                    contents.add(&strip, Tile { y: 0, height: strip.size()[1], ..*tile });
                 }
+                Ok(())
+            })?;
+            measures.row_mut(row).assign(&contents.iter().map(&measure).collect::<ndarray::Array1<_>>());
+        }
+        Ok(measures)
+    }
+
+    /// Tiles from all over the data, with empty ones only where there are too few others.
+    fn sampled_tiles(&mut self) -> Result<Vec<Tile>> {
+        let mut chosen: Vec<(f64, Tile)> = Vec::new();
+        for ((row, column), with_data) in self.measure_tiles(|contents| contents.with_data)?.indexed_iter() {
+            let spread = (SPREADING[0] * column as f64 + SPREADING[1] * row as f64).fract();
+            let rank = f64::from(*with_data == 0) + spread;
+            let place = chosen.partition_point(|(better, _)| *better <= rank);
+            if place < SAMPLED_TILES {
+                chosen.insert(place, (rank, self.tile_at((row, column))));
+                chosen.truncate(SAMPLED_TILES);
             }
-        })?;
+        }
+        Ok(chosen.into_iter().map(|(_, tile)| tile).collect())
+    }
+
+    /// The sampled tiles in a line, as they are stored. Holes part them, so that their seams are not taken for edges.
+    fn line_of_tiles(&mut self) -> Result<Sample> {
+        let tiles = self.sampled_tiles()?;
+        let [width, height] = self.size.map(|side| side.min(SIDE));
+        let length = tiles.len() * (SIDE + 1);
+        let count = self.count;
+        let holes = |rows: usize, columns: usize| vec![Array2::from_elem((rows, columns), f64::NAN); count];
+        let paste = |planes: &mut [Array2<f64>], x: usize, strip: &Raster, tile: &Tile| {
+            let part = strip.cropped(Tile { y: 0, height: strip.size()[1], ..*tile });
+            for (plane, own) in planes.iter_mut().zip(all_planes(part)) {
+                plane.slice_mut(s![.., x..x + tile.width]).assign(&own);
+            }
+        };
         // A raster that is thinner than a tile keeps its long way.
-        let along = usize::from(height >= SIDE);
-        let mut size = self.size.map(|side| side.min(SIDE));
-        size[along] = chosen.len() * (SIDE + 1);
-        let corner = |index: usize| [0, 1].map(|axis| if axis == along { index * (SIDE + 1) } else { 0 });
-        Ok(assembled(size, chosen.into_iter().enumerate().map(|(index, (_, tile))| (corner(index), tile)).collect()))
+        if height < SIDE {
+            let mut line = Sample::new([length, height], count, self.scratch)?;
+            self.each_strip(0..height, |first, strip| {
+                let mut planes = holes(strip.size()[1], length);
+                for (index, tile) in tiles.iter().enumerate() {
+                    paste(&mut planes, index * (SIDE + 1), &strip, tile);
+                }
+                line.write(first, planes)
+            })?;
+            return Ok(line);
+        }
+        let mut line = Sample::new([width, length], count, self.scratch)?;
+        for (index, tile) in tiles.iter().enumerate() {
+            line.write(index * (SIDE + 1) + tile.height, holes(SIDE + 1 - tile.height, width))?;
+        }
+        let mut from_the_top: Vec<(usize, &Tile)> = tiles.iter().enumerate().collect();
+        from_the_top.sort_by_key(|(_, tile)| tile.y);
+        for side_by_side in from_the_top.chunk_by(|a, b| a.1.y == b.1.y) {
+            self.each_strip(side_by_side[0].1.rows(), |first, strip| {
+                side_by_side.iter().try_for_each(|(index, tile)| {
+                    let mut planes = holes(strip.size()[1], width);
+                    paste(&mut planes, 0, &strip, tile);
+                    line.write(index * (SIDE + 1) + first - tile.y, planes)
+                })
+            })?;
+        }
+        Ok(line)
+    }
+
+    /// All of a small raster, or tiles from all over a large one. Its colours are on the scale of `tone`, with NaN where
+    /// they hold no data, and `convert` makes `count` planes of them.
+    pub fn sample(&mut self, tone: Tone, count: usize, convert: Convert) -> Result<Sample> {
+        let is_large = self.size[0] * self.size[1] > SAMPLED_TILES * SIDE * SIDE;
+        let line = is_large.then(|| self.line_of_tiles()).transpose()?;
+        let size = line.as_ref().map_or(self.size, |line| line.size);
+        let mut sample = Sample::new(size, count, self.scratch)?;
+        let channels = self.channels;
+        let read = &mut |rows: Range<usize>| match &line {
+            Some(line) => {
+                let planes = (0..line.count).map(|plane| line.read(plane, rows.clone()));
+                Ok(Raster::new(planes.collect::<Result<Vec<_>>>()?, channels))
+            }
+            None => (self.read)(rows),
+        };
+        let write = &mut |first: usize, strip: Raster| sample.write(first, convert(all_planes(strip)));
+        let Scratch { bytes, spool } = self.scratch;
+        let (count, control) = (self.count, self.control);
+        let budget = bytes / 2;
+        stream_toned(
+            Stream { size, count, channels, double: true, budget, alignment: 1, read, write, spool, control },
+            tone,
+        )?;
+        Ok(sample)
     }
 
     /// The square of this side at most that has the most pixels with detail, and of those the nearest to the middle.
     pub fn fullest(&mut self, side: usize) -> Result<Raster> {
         let [width, height] = self.size;
-        let mut details = Array2::zeros((height.div_ceil(SIDE), width.div_ceil(SIDE)));
-        self.each_strip(0..height, |first, strip| {
-            for (column, tile) in tiles_of(&strip).enumerate() {
-                details[[first / SIDE, column]] = detail_in(&strip, tile);
-            }
-        })?;
+        let details = self.measure_tiles(|contents| if contents.is_varied { contents.with_data } else { 0 })?;
         let middle = Tile::whole(self.size).middle(side);
         let starting_at = |(row, column): (usize, usize)| {
             let x = (column * SIDE).min(width - middle.width);
@@ -133,7 +203,17 @@ impl Survey<'_> {
             let detail = details.slice(s![tiles(part.rows()), tiles(part.columns())]).sum();
             (detail, std::cmp::Reverse(part.x.abs_diff(middle.x) + part.y.abs_diff(middle.y)))
         };
-        let best = ndarray::indices(details.dim()).into_iter().map(starting_at).max_by_key(merit);
-        self.part(best.unwrap_or(middle))
+        let best = ndarray::indices(details.dim()).into_iter().map(starting_at).max_by_key(merit).unwrap_or(middle);
+
+        let mut planes = vec![Array2::zeros((best.height, best.width)); self.count];
+        self.each_strip(best.rows(), |first, strip| {
+            let rows = first - best.y..first - best.y + strip.size()[1];
+            let part = strip.cropped(Tile { y: 0, height: rows.len(), ..best });
+            for (plane, own) in planes.iter_mut().zip(all_planes(part)) {
+                plane.slice_mut(s![rows.clone(), ..]).assign(&own);
+            }
+            Ok(())
+        })?;
+        Ok(Raster::new(planes, self.channels))
     }
 }
