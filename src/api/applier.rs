@@ -2,11 +2,12 @@
 
 use ndarray::{Array3, ArrayView2, ArrayView3, ArrayViewMut2, ArrayViewMut3, Axis};
 
-use super::{Error, Filter, Options, Stop};
+use super::{Border, Error, Filter, Options, Stop};
 use crate::engine;
-use crate::engine::apply::Border;
+use crate::engine::apply;
 use crate::engine::job::{Geometry, Level, Notices};
 use crate::engine::raster::stored::Stored;
+use crate::engine::raster::{Sample, zeroed_vec};
 use crate::engine::run::{Chain, Meaning, Samples};
 use crate::files::process::read_map;
 
@@ -57,7 +58,7 @@ impl Applier {
     /// Whether the border rule wraps around, along x and along y.
     pub fn wraps(&self) -> [bool; 2] {
         let borders = self.chain.filtering.options().border;
-        [borders.x, borders.y].map(|rule| rule == Border::Wrap)
+        [borders.x, borders.y].map(|rule| rule == apply::Border::Wrap)
     }
 
     /// The rows and the columns of the result for an array of this shape, which a step may resample.
@@ -76,6 +77,12 @@ impl Applier {
         self.chain.mixes_colours() && self.chain.levels.asked != Some(Meaning::Measurements)
     }
 
+    /// Says that the next `count` planes are the colours of one picture, so that the notes give the estimates for each.
+    #[doc(hidden)]
+    pub fn expect_colours(&mut self, count: usize) {
+        self.chain.colours_apart = count;
+    }
+
     /// Filters a picture of red, green and blue planes, whose values go from 0 to `white`.
     pub fn apply_to_colours(&mut self, planes: ArrayView3<f64>, white: f64, stop: &Stop) -> Result<Array3<f64>, Error> {
         if planes.is_empty() {
@@ -84,6 +91,14 @@ impl Applier {
         let (count, height, width) = planes.dim();
         self.chain.check_memory([width, height], count)?;
         let full_scale = [u8::MAX.into(), u16::MAX.into()].contains(&white).then_some(white);
+        if full_scale.is_none() && self.chain.levels.asked.is_none() && self.chain.depends_on_white() {
+            let note = format!(
+                "the array is taken for a picture from 0 to {white}; --levels measurements takes each band alone"
+            );
+            if !self.notes.contains(&note) {
+                self.notes.push(note);
+            }
+        }
         self.chain.expect(Samples { are_integers: false, full_scale, are_bare: true })?;
         let planes = planes.outer_iter().map(|plane| plane.as_standard_layout().into_owned()).collect();
         let results = self.chain.run_colours(planes, Some(white), &stop.0)?;
@@ -128,6 +143,7 @@ impl Applier {
                 engine::failure!(Invalid, "the output has {} channels; give it {channels}", output.dim().2).into()
             );
         }
+        self.expect_colours(channels);
         let pairs = input.axis_iter(Axis(2)).zip(output.axis_iter_mut(Axis(2)));
         pairs.map(|(input, output)| self.apply(input, output, stop)).sum()
     }
@@ -146,5 +162,36 @@ impl Applier {
     /// of `double` precision. `None` where every sample matters to every output.
     pub fn reach(&mut self, double: bool) -> Option<[usize; 2]> {
         self.chain.reach(double)
+    }
+}
+
+impl Filter {
+    /// Filters an image stored row by row, `width` samples to a row, on rayon's current thread pool.
+    /// NaN marks a cell with no data, and does not spread. An unstable filter is refused. Its steps run too,
+    /// and if one resamples, [`Applier::shape_for`] gives the shape of the result.
+    pub fn apply(&self, samples: &[f32], width: usize, border: Border) -> Result<Vec<f32>, Error> {
+        self.apply_to(samples, width, border)
+    }
+
+    /// [`Self::apply`] in double precision.
+    pub fn apply_f64(&self, samples: &[f64], width: usize, border: Border) -> Result<Vec<f64>, Error> {
+        self.apply_to(samples, width, border)
+    }
+
+    fn apply_to<T: Sample + Number>(&self, samples: &[T], width: usize, border: Border) -> Result<Vec<T>, Error> {
+        let count = samples.len();
+        if count == 0 || !count.is_multiple_of(width) {
+            return Err(Error::Failed(format!("{count} samples do not make whole rows of {width}")));
+        }
+        let plane = ArrayView2::from_shape((count / width, width), samples).expect("the rows are whole");
+        let stop = Stop::default();
+        let mut options = Options::default();
+        options.overrides.options.border = Some(border.rule().into());
+        let mut applier = Applier::with_options(self, &options, &stop)?;
+        let (rows, columns) = applier.shape_for(plane.dim())?;
+        let mut filtered = zeroed_vec(rows * columns);
+        let output = ArrayViewMut2::from_shape((rows, columns), &mut filtered).expect("the rows are whole");
+        applier.apply(plane, output, &stop)?;
+        Ok(filtered)
     }
 }

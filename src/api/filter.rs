@@ -2,15 +2,14 @@
 
 use std::path::Path;
 
-use ndarray::{Array2, ArrayView2, ArrayViewMut2};
+use ndarray::{Array2, ArrayView2};
 
-use super::{Applier, Border, Cost, Error, Grid, Number, Options, Report, Stop};
+use super::{Cost, Error, Grid, Report, Stop};
 use crate::engine::analysis::report;
 use crate::engine::design::physical::misfits;
 use crate::engine::design::recursive::stabilize::stabilize;
 use crate::engine::filter::{Kernel, System};
 use crate::engine::numeric::point;
-use crate::engine::raster::{Sample, zeroed_vec};
 use crate::engine::{design, names};
 use crate::files::document::Document;
 use crate::files::filter_file::FilterFile;
@@ -167,34 +166,5 @@ impl Filter {
     /// The magnitude of the response at a frequency given in fractions of Nyquist.
     pub fn gain(&self, fx: f64, fy: f64) -> f64 {
         self.file.system.response_at(&[point(fx, fy)])[0].norm()
-    }
-
-    /// Filters an image stored row by row, `width` samples to a row, on rayon's current thread pool.
-    /// NaN marks a cell with no data, and does not spread. An unstable filter is refused. Its steps run too,
-    /// and if one resamples, [`Applier::shape_for`](super::Applier::shape_for) gives the shape of the result.
-    pub fn apply(&self, samples: &[f32], width: usize, border: Border) -> Result<Vec<f32>, Error> {
-        self.apply_to(samples, width, border)
-    }
-
-    /// [`Self::apply`] in double precision.
-    pub fn apply_f64(&self, samples: &[f64], width: usize, border: Border) -> Result<Vec<f64>, Error> {
-        self.apply_to(samples, width, border)
-    }
-
-    fn apply_to<T: Sample + Number>(&self, samples: &[T], width: usize, border: Border) -> Result<Vec<T>, Error> {
-        let count = samples.len();
-        if count == 0 || !count.is_multiple_of(width) {
-            return Err(Error::Failed(format!("{count} samples do not make whole rows of {width}")));
-        }
-        let plane = ArrayView2::from_shape((count / width, width), samples).expect("the rows are whole");
-        let stop = Stop::default();
-        let mut options = Options::default();
-        options.overrides.options.border = Some(border.rule().into());
-        let mut applier = Applier::with_options(self, &options, &stop)?;
-        let (rows, columns) = applier.shape_for(plane.dim())?;
-        let mut filtered = zeroed_vec(rows * columns);
-        let output = ArrayViewMut2::from_shape((rows, columns), &mut filtered).expect("the rows are whole");
-        applier.apply(plane, output, &stop)?;
-        Ok(filtered)
     }
 }

@@ -1,5 +1,6 @@
 //! The command line, as a script would use it.
 
+mod axes;
 mod bad_input;
 mod conditions;
 mod designing;

@@ -25,6 +25,7 @@ fn files_of_format_version_one_open_whole() {
     let mut designs = parse(include_str!("../formats/v1/designs.json")).as_array().unwrap().clone();
     designs.push(parse(include_str!("../formats/v1/workbench.json")));
     designs.push(parse(include_str!("../formats/v1/conditions.json")));
+    designs.push(parse(include_str!("../formats/v1/options.json")));
     designs.push(parse(include_str!("../formats/v1/pinned.json")));
     designs.extend(parse(include_str!("../formats/v1/structures.json")).as_array().unwrap().clone());
     designs.push(parse(include_str!("../formats/v1/steps.json")));

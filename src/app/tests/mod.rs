@@ -6,6 +6,7 @@ mod designing;
 mod drawing;
 mod hardware;
 mod images;
+mod jobs;
 mod panes;
 mod random_files;
 mod random_use;

@@ -4,8 +4,8 @@ use std::path::PathBuf;
 
 use super::Store;
 use super::editing::turn_to_the_taper;
-use crate::app::jobs::{reading, writing};
 use crate::app::jobs::tasks::{Answer, Kind};
+use crate::app::jobs::{reading, writing};
 use crate::app::state::arrangement::{Arranging, View};
 use crate::app::state::dialog::Dialog;
 use crate::app::state::display::Display;

@@ -14,7 +14,7 @@ use crate::engine::design::FilterOptions;
 use crate::engine::job::axes::AxisChoice;
 use crate::engine::job::{Defaults, Job, Origin, Overrides};
 use crate::engine::run::Meaning;
-use crate::engine::steps::Step;
+use crate::engine::steps::{Operation, Step};
 use crate::files::atomic::is_standard_output;
 use crate::files::document::Document;
 use crate::files::raster::{Encoding, Format, Gather, Kind, ReadOptions};
@@ -70,10 +70,7 @@ pub struct Arguments {
     #[arg(long, value_name = "BOOL", num_args = 0..=1, require_equals = true, default_missing_value = "true")]
     #[arg(conflicts_with_all = ["boundary", "solver", "bandwidth", "mask", "strength"])]
     continue_patterns: Option<bool>,
-    /// A step in place of the design's own, which may be repeated: median, outliers, adaptive-wiener,
-    /// spectral-subtraction, adaptive-contrast, equalize, edges, deconvolve, resample, pyramid, residual or filter. Unless one uses
-    /// the filter, that runs last. With 1 in brackets as the filter, the steps run alone
-    #[arg(long = "step", value_name = "NAME[:FIELD=VALUE,...]")]
+    #[arg(long = "step", value_name = "NAME[:FIELD=VALUE,...]", help = help_for_steps())]
     steps: Vec<String>,
     /// Force an algorithm
     #[arg(long, value_name = "NAME", value_parser = named::<Algorithm>(), default_value = "auto")]
@@ -134,6 +131,15 @@ pub struct Arguments {
     pub bands: BandOptions,
     #[command(flatten)]
     pub method: MethodOptions,
+}
+
+fn help_for_steps() -> String {
+    let names: Vec<&str> = Operation::all().iter().map(Operation::name).collect();
+    format!(
+        "A step in place of the design's own, which may be repeated: {}. Unless one uses the filter, that runs last. \
+         With [1] as the filter, the steps run alone",
+        names.join(", ")
+    )
 }
 
 impl Arguments {

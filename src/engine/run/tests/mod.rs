@@ -1,6 +1,7 @@
 //! Each step against its formula, written out plainly.
 
 mod estimates;
+mod integers;
 
 use std::io::Cursor;
 use std::ops::Range;

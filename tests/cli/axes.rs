@@ -1,0 +1,115 @@
+//! Labelled axes, `--axes`, saved options and the standard output.
+
+use ndarray::{Array2, s};
+
+use crate::plain::{peak, rms};
+use crate::shell::{Shell, noise, number};
+
+/// The amplitude that is left of a wave with this many cycles a sample along x and y, away from the edges.
+fn amplitude(values: &Array2<f64>, [across, down]: [f64; 2]) -> f64 {
+    let (height, width) = values.dim();
+    let inner = values.slice(s![height / 4..3 * height / 4, width / 4..3 * width / 4]);
+    let phasor = |(y, x): (usize, usize)| {
+        num_complex::Complex64::cis(std::f64::consts::TAU * (across * x as f64 + down * y as f64))
+    };
+    let sum: num_complex::Complex64 = inner.indexed_iter().map(|(place, value)| phasor(place) * value).sum();
+    2.0 * sum.norm() / inner.len() as f64
+}
+
+#[test]
+fn north_is_put_up_and_depth_down() {
+    let shell = Shell::new();
+    shell.says("apply derivative @faults/rising_y.nc --profile angle=90 --border odd -o slope.npy", "north up");
+    assert!(peak((shell.read_plane("slope.npy") + 100.0).view()) < 0.01);
+    let section = shell.applied("[1] @faults/depth.nc");
+    assert_eq!([section[[0, 0]], section[[39, 0]]], [0.0, 3900.0]);
+}
+
+#[test]
+fn time_is_found_whatever_its_place_and_its_units() {
+    let shell = Shell::new();
+    // Each holds a fast wave and a slow one, with an amplitude of 1.
+    let sections = [
+        ("das_datetime", [5.0, 0.001], 40.0, [3000.0, 600.0]),
+        ("das_distance_first", [4.0, 0.004], 25.0, [4000.0, 400.0]),
+    ];
+    for (name, [metres, seconds], hertz, [fast, slow]) in sections {
+        let result = shell.applied(&format!("ground-roll @faults/{name}.nc"));
+        let left = |speed: f64| amplitude(&result, [-hertz * metres / speed, hertz * seconds]);
+        assert!((left(fast) - 1.0).abs() < 0.1 && left(slow) < 0.1, "{name}: {} {}", left(fast), left(slow));
+    }
+}
+
+#[test]
+fn a_map_is_found_in_any_order_of_dimensions() {
+    let shell = Shell::new();
+    let profile = "--profile inclination=50 --profile declination=20";
+    let at_the_pole = shell.applied(&format!("reduction-to-pole @faults/tmi_east_first.nc {profile}"));
+    assert!((at_the_pole[[63, 64]] - 92.6).abs() < 0.1);
+    // It alternates between 0 and 1 in time, and is flat in space.
+    let pages = shell.applied("lowpass @faults/lat_lon_time.nc");
+    assert!(peak(pages.slice(s![..1, ..])) < 1e-5 && peak((&pages.slice(s![1..2, ..]) - 1.0).view()) < 1e-5);
+    let along_time = shell.applied("lowpass @faults/lat_lon_time.nc --axes time,lon");
+    assert!(rms(&(along_time - 0.5)) < 0.2);
+    shell.refuses("apply lowpass @faults/lat_lon_time.nc --axes lon,height -o x.nc", 1, "lat, lon, time");
+    shell.refuses("apply ground-roll @faults/rising_y.nc -o x.nc", 1, "--axes");
+}
+
+#[test]
+fn coordinates_are_converted_and_unwrapped() {
+    let shell = Shell::new();
+    let across = shell.ok("apply [1] @faults/dateline.nc -o x.npy");
+    assert_eq!(number(&across["sampling"]["x"]["step"]), 0.5);
+    shell.ok("apply [1] @faults/km.nc -o x.tif");
+    let left_edge = (-1_012_500f64).to_le_bytes();
+    assert!(shell.read("x.tif").windows(8).any(|bytes| bytes == left_edge));
+}
+
+#[test]
+fn the_axes_of_a_bare_array_can_be_swapped() {
+    let shell = Shell::new();
+    shell.write_array("in.npy", [9, 7], noise);
+    shell.write("row.txt", "1 2 4\n");
+    shell.write("column.txt", "1\n2\n4\n");
+    assert!(peak((shell.applied("row.txt in.npy --axes 0,1") - shell.applied("column.txt in.npy")).view()) < 1e-5);
+    assert_eq!(shell.applied("row.txt in.npy --axes -1,-2"), shell.applied("row.txt in.npy"));
+}
+
+#[test]
+fn a_bare_array_of_integers_says_what_it_is_taken_for() {
+    let shell = Shell::new();
+    let ends = |flag: &str| {
+        let result = shell.applied(&format!("[1] @faults/u16.npy --step equalize --type f32 {flag}"));
+        [result.fold(f64::MAX, |a, b| a.min(*b)), peak(result.view())]
+    };
+    assert_eq!([ends(""), ends("--levels picture")], [[1003.0, 2998.0], [0.0, 65535.0]]);
+    shell.says("apply [1] @faults/u16.npy --step equalize -o x.npy", "--levels picture");
+}
+
+#[test]
+fn a_flag_overrides_a_saved_option() {
+    let shell = Shell::new();
+    shell.write_array("in.npy", [9, 7], noise);
+    let taps = r#""system": {"kind": "fir", "taps": {"origin": {"row": 0, "column": 1}, "rows": [[1, 2, 4]]}}"#;
+    let bands = r#""bands": [{"gain": 4, "tolerance": 4}]"#;
+    shell.write("plain.json", format!("{{{taps}}}"));
+    shell.write("new.json", format!(r#"{{{taps}, "design": {{{bands}, "options": {{"border": "wrap"}}}}}}"#));
+    let released = r#""workbench": {"image": {"border": "wrap"}}"#;
+    shell.write("old.json", format!(r#"{{{taps}, "design": {{{bands}, {released}}}}}"#));
+    let [reflected, wrapped] = ["", "--border wrap"].map(|flag| shell.applied(&format!("plain.json in.npy {flag}")));
+    assert_ne!(reflected, wrapped);
+    assert_eq!(shell.applied("new.json in.npy"), wrapped);
+    assert_eq!(shell.applied("new.json in.npy --border reflect"), reflected);
+    assert_eq!(shell.applied("old.json in.npy"), reflected);
+    shell.says("apply old.json in.npy -o x.npy", "--border wrap");
+}
+
+#[cfg(unix)]
+#[test]
+fn the_result_can_go_to_the_standard_output() {
+    let shell = Shell::new();
+    shell.ok("apply lowpass @faults/noisy_rgb.png -o file.png");
+    let ran = shell.script("cat @faults/noisy_rgb.png | filterplane apply lowpass - -o - | cat > piped.png");
+    assert!(ran.status == 0 && ran.errors.contains("160×160"), "{}", ran.errors);
+    assert_eq!(shell.read("piped.png"), shell.read("file.png"));
+}
