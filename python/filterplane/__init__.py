@@ -7,10 +7,32 @@ True
 x is the column and y is the row. Frequencies are fractions of Nyquist, and filtering is true convolution.
 """
 
+from ._bands import Band, Ellipse, Polygon, Rectangle, Wedge
+from ._comparison import Comparison
 from ._design import Design, presets
-from ._filter import Filter, Plot
+from ._filter import Filter
 from ._messages import FilterWarning
 from ._native import Error, __version__
+from ._plot import Plot
 from ._report import Cost, Report
+from ._spectrum import Spectrum, spectrum
 
-__all__ = ["Cost", "Design", "Error", "Filter", "FilterWarning", "Plot", "Report", "__version__", "presets"]
+__all__ = [
+    "Band",
+    "Comparison",
+    "Cost",
+    "Design",
+    "Ellipse",
+    "Error",
+    "Filter",
+    "FilterWarning",
+    "Plot",
+    "Polygon",
+    "Rectangle",
+    "Report",
+    "Spectrum",
+    "Wedge",
+    "__version__",
+    "presets",
+    "spectrum",
+]

@@ -1,13 +1,12 @@
 """Filters NumPy arrays, plane by plane."""
 
-import logging
 from typing import Any
 
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 from . import _memory, _native
-from ._messages import warn
+from ._messages import note, warn
 
 # A last axis this short holds the channels of a picture.
 MOST_CHANNELS = 4
@@ -19,13 +18,14 @@ Axes = tuple[int, int]
 
 
 def plane_axes(shape: tuple[int, ...], axes: Axes | None) -> Axes:
-    """Those of the rows and of the columns, counted from 0."""
+    """The axes of y and of x, counted from 0."""
     count = len(shape)
     if count < 2:
         raise _native.Error(f"the array's shape is {shape}; give it two dimensions, as [None, :] does for one row")
     if axes is None:
         axes = (-3, -2) if count > 2 and shape[-1] <= MOST_CHANNELS else (-2, -1)
-    if len(axes) != 2 or not all(-count <= axis < count for axis in axes) or (axes[0] - axes[1]) % count == 0:
+    is_a_pair = np.shape(axes) == (2,) and all(isinstance(axis, int | np.integer) for axis in axes)
+    if not is_a_pair or not all(-count <= axis < count for axis in axes) or (axes[0] - axes[1]) % count == 0:
         raise _native.Error(f"axes is {axes}; name two of the array's {count}, those of y and of x")
     return axes[0] % count, axes[1] % count
 
@@ -40,8 +40,17 @@ def result_type(given: np.dtype[Any], asked: DTypeLike | None) -> np.dtype[Any]:
     return result
 
 
+def with_holes(values: Any, marker: float | None) -> Any:
+    """`values` with NaN wherever they equal `marker`."""
+    if marker is None or np.isnan(marker):
+        return values
+    values = np.asarray(values) if isinstance(values, list | tuple) else values
+    where = np.ma.where if np.ma.isMaskedArray(values) else np.where
+    return where(values == marker, np.float32("nan"), values)
+
+
 def _native_type(dtype: np.dtype[Any]) -> np.dtype[Any]:
-    """The nearest that the library takes."""
+    """The nearest type that the library takes."""
     if dtype.kind == "f":
         return np.dtype(np.float32 if dtype.itemsize <= 4 else np.float64)
     return np.dtype(np.uint8) if dtype.kind == "b" else dtype.newbyteorder("=")
@@ -131,9 +140,9 @@ def apply(
     elif has_channels_of_bytes and not np.may_share_memory(data, out):
         clipped = applier.apply_to_channels(data, out)
     else:
+        applier.expect_colours(data.shape[-1] if is_colour_picture(data.shape, axes) else 1)
         clipped = sum(_filter_plane(applier, planes[at], results[at]) for at in np.ndindex(planes.shape[:-2]))
-    for note in applier.take_notes():
-        logging.getLogger("filterplane").info(note)
+    note(applier.take_notes())
     warn(applier.take_warnings())
     if clipped:
         warn([f"{clipped} samples were clipped to the range of {out.dtype}; a float type would keep them"])

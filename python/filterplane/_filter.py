@@ -3,62 +3,59 @@
 import base64
 import html
 import json
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
-from dataclasses import dataclass, field
-from functools import cached_property, partial
+from collections.abc import Sequence
+from functools import cached_property
 from os import PathLike
-from typing import Any, Literal, TypeVar, overload
+from typing import TYPE_CHECKING, Any, Literal, TypeVar, overload
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
-from . import _arrays, _chunks, _labelled, _native
-from ._labelled import NamedAxes
+from . import _arrays, _labelled, _native, _options
+from ._appliers import Appliers
+from ._arguments import Step, errors_of, size_text, spelled_out, texts
+from ._labelled import NamedAxes, Upright
 from ._messages import warn
+from ._options import Options
+from ._plot import Plot
 from ._report import Report
+
+if TYPE_CHECKING:
+    from ._design import Design
 
 Data = TypeVar("Data")
 Border = str | tuple[str, str]
 Part = Literal["real", "imaginary", "magnitude"]
-Step = str | Mapping[str, Any]
+Origin = tuple[int, int]
 
 
-def spelled_out(steps: Sequence[Step]) -> list[dict[str, Any]]:
-    return [{"op": step} if isinstance(step, str) else dict(step) for step in steps]
-
-
-def plain(value: Any) -> Any:
-    """What JSON holds in the place of NumPy's values."""
-    if isinstance(value, np.ndarray | np.generic):
-        return value.tolist()
-    raise TypeError(f"a design cannot hold a {type(value).__name__}")
-
-
-def _rule(border: Border | None) -> str | None:
-    return border if border is None or isinstance(border, str) else ",".join(border)
-
-
-@dataclass(frozen=True)
-class Plot:
-    """A plot, which a notebook shows."""
-
-    svg: str = field(repr=False)
-
-    def _repr_svg_(self) -> str:
-        return self.svg
+def _kernel_fields(name: str, coefficients: ArrayLike, origin: Origin | None) -> dict[str, Any]:
+    """A kernel as a filter file holds it. With no `origin`, that is its centre."""
+    try:
+        values = np.atleast_2d(np.asarray(coefficients, complex))
+    except ValueError:
+        raise _native.Error(f"{name} must be numbers, in rows of one length") from None
+    if values.ndim != 2 or not values.size or not np.isfinite(values).all():
+        raise _native.Error(f"{name}: a kernel has two dimensions, and a finite number in each cell")
+    if origin is not None and np.shape(origin) != (2,):
+        raise _native.Error(f"the origin of {name} is {origin!r}; give a row and a column")
+    row, column = (side // 2 for side in values.shape) if origin is None else map(int, origin)
+    kernel = {"origin": {"row": row, "column": column}, "rows": values.real.tolist()}
+    if values.imag.any():
+        kernel["imaginary_rows"] = values.imag.tolist()
+    return kernel
 
 
 class Filter:
     """An FIR, recursive or noncausal filter, a taper, or a cascade or sum of them. It never changes, and it pickles.
 
-    Get one from `Design.filter`, `Filter.load`, `Filter.from_taps` or `Filter.preset`.
+    Get one from `Design.filter`, `Filter.load`, `Filter.from_taps`, `Filter.from_coefficients` or `Filter.preset`.
+    `f * g` is a cascade, and `f + g` runs both in parallel. A number stands for that gain, so `1 - f` is a complement.
     """
 
     def __init__(self, native: _native.Filter) -> None:
         self._inner = native
-        # Those that no thread is using, by their border and part. Each keeps its plan.
-        self._idle: dict[tuple[str | None, Part | None], list[_native.Applier]] = {}
+        self._appliers = Appliers(native)
         warn(native.warnings())
 
     @classmethod
@@ -77,23 +74,80 @@ class Filter:
         return cls(_native.Filter.preset(name))
 
     @classmethod
-    def from_taps(cls, taps: ArrayLike, origin: tuple[int, int] | None = None) -> "Filter":
+    def _of_system(cls, system: dict[str, Any]) -> "Filter":
+        with errors_of():
+            return cls.from_json(json.dumps({"system": system}))
+
+    @classmethod
+    def from_taps(cls, taps: ArrayLike, origin: Origin | None = None) -> "Filter":
         """An FIR filter. `origin` is a row and a column, by default height // 2 and width // 2."""
-        values = np.atleast_2d(np.asarray(taps, complex))
-        if values.ndim != 2 or not np.isfinite(values).all():
-            raise _native.Error("a kernel has two dimensions, and a finite number in each cell")
-        row, column = (side // 2 for side in values.shape) if origin is None else map(int, origin)
-        kernel = {"origin": {"row": row, "column": column}, "rows": values.real.tolist()}
-        if values.imag.any():
-            kernel["imaginary_rows"] = values.imag.tolist()
-        return cls.from_json(json.dumps({"system": {"kind": "fir", "taps": kernel}}))
+        return cls._of_system({"kind": "fir", "taps": _kernel_fields("taps", taps, origin)})
+
+    @classmethod
+    def from_coefficients(
+        cls,
+        numerator: ArrayLike,
+        denominator: ArrayLike,
+        numerator_origin: Origin = (0, 0),
+        denominator_origin: Origin = (0, 0),
+        *,
+        kind: Literal["recursive", "noncausal"] = "recursive",
+    ) -> "Filter":
+        """The filter numerator / denominator. Each origin is a row and a column.
+
+        A recursive denominator's other entries lie in one quadrant or half plane about its origin. A noncausal one's
+        may lie all around it.
+        """
+        if kind not in ("recursive", "noncausal"):
+            raise _native.Error(f'kind is {kind!r}; use "recursive" or "noncausal"')
+        system = {
+            "kind": kind,
+            "numerator": _kernel_fields("numerator", numerator, numerator_origin),
+            "denominator": _kernel_fields("denominator", denominator, denominator_origin),
+        }
+        return cls._of_system(system)
+
+    def stabilize(self, method: Literal["cepstrum", "plsi"] = "cepstrum") -> "Filter":
+        """A stable filter with nearly the same magnitude response."""
+        return Filter(self._inner.stabilize(method))
+
+    def _joined(self, kind: str, other: Any) -> "Filter":
+        if isinstance(other, int | float | np.integer | np.floating):
+            other = Filter.from_taps(other)
+        if not isinstance(other, Filter):
+            return NotImplemented
+        files = [json.loads(part.to_json()) for part in (self, other)]
+        # A filter with no bands keeps its settings under `workbench`.
+        settings = (file.get("design") or file.get("workbench", {}).get("design", {}) for file in files)
+        if any(design.keys() & {"steps", "options"} for design in settings):
+            warn(["only the filters are combined, and their steps and options are dropped"])
+        parts: list[dict[str, Any]] = []
+        for system in (file["system"] for file in files):
+            parts += system["parts"] if system["kind"] == kind else [system]
+        return self._of_system({"kind": kind, "parts": parts})
+
+    def __mul__(self, other: "Filter | float") -> "Filter":
+        return self._joined("cascade", other)
+
+    def __add__(self, other: "Filter | float") -> "Filter":
+        return self._joined("parallel", other)
+
+    def __sub__(self, other: "Filter | float") -> "Filter":
+        return self + -1 * other
+
+    def __rsub__(self, other: float) -> "Filter":
+        return -1 * self + other
+
+    __rmul__ = __mul__
+    __radd__ = __add__
 
     def with_steps(self, *steps: Step) -> "Filter":
         """The same filter among other steps, each a name or a mapping such as `{"op": "median", "size": 5}`.
 
         Unless a step uses the filter, that runs last.
         """
-        return Filter(self._inner.with_steps(json.dumps(spelled_out(steps), default=plain)))
+        with errors_of("steps"):
+            return Filter(self._inner.with_steps(json.dumps(spelled_out(steps))))
 
     def to_json(self) -> str:
         """The text of a filter file."""
@@ -101,11 +155,28 @@ class Filter:
 
     def save(self, path: str | PathLike[str]) -> None:
         """Writes a filter file, with its design and its report."""
-        self._inner.export(path, "json", None)
+        self._inner.export(path, texts(format="json"))
 
-    def export(self, path: str | PathLike[str], format: str | None = None, *, bits: int | None = None) -> None:
-        """Writes it for another tool, as `filterplane export` does. With no `format`, the suffix names one."""
-        warn(self._inner.export(path, format, bits))
+    def export(
+        self,
+        path: str | PathLike[str],
+        format: str | None = None,
+        *,
+        bits: int | None = None,
+        pixel_bits: int | None = None,
+        method: str | None = None,
+        size: int | tuple[int, int] | str | None = None,
+    ) -> None:
+        """Writes it for another tool, as `filterplane export` does.
+
+        Args:
+            format: by default, the one that the suffix names.
+            bits: the word length of the coefficients, sign included.
+            pixel_bits: the word length of a Verilog module's pixels.
+            method, size: for a taper, which has no coefficients: how to design the kernel that is written.
+        """
+        options = texts(format=format, bits=bits, pixel_bits=pixel_bits, method=method, size=size_text(size))
+        warn(self._inner.export(path, options))
 
     @property
     def system(self) -> dict[str, Any]:
@@ -114,9 +185,11 @@ class Filter:
 
     def _kernel(self) -> dict[str, Any]:
         system = self.system
-        if system["kind"] != "fir":
-            raise _native.Error(f"a {system['kind']} filter has no taps; see its `system`, or use an FIR method")
-        return dict(system["taps"])
+        if system["kind"] == "fir":
+            return dict(system["taps"])
+        if kernel := self._inner.kernel():
+            return _kernel_fields("taps", kernel[0], (kernel[1][0], kernel[1][1]))
+        raise _native.Error(f"a {system['kind']} filter has no taps; see its `system`, or use an FIR method")
 
     @property
     def taps(self) -> NDArray[Any]:
@@ -134,26 +207,54 @@ class Filter:
     @cached_property
     def report(self) -> Report:
         """Its stability, and how it meets the design that made it. `Design.check` takes another design."""
-        return Report._of(self._inner.report())
+        fields = json.loads(self._inner.report())
+        if (bound := self._inner.lower_bound()) is not None:
+            fields["lower_bound"] = bound
+        return Report._of(fields)
 
     def response(self, fx: ArrayLike, fy: ArrayLike) -> NDArray[np.complex128]:
         """The complex response at these fractions of Nyquist, which broadcast against each other."""
         pairs = np.stack(np.broadcast_arrays(np.asarray(fx, float), np.asarray(fy, float)), axis=-1)
         return self._inner.response(pairs.ravel()).view(np.complex128).reshape(pairs.shape[:-1])[()]
 
-    def plot(self, show: str = "response") -> Plot:
-        """One of response, contours, cut, surface, impulse, phase, root-maps, step, error and word-length."""
-        return Plot(self._inner.plot(show))
+    def plot(
+        self,
+        show: str | None = None,
+        *,
+        ax: Any = None,
+        against: "Design | None" = None,
+        levels: Sequence[float] | str | None = None,
+        linear: bool = False,
+        angle: float | None = None,
+        reach: float | None = None,
+        tolerances: bool = False,
+        size: int | tuple[int, int] | str | None = None,
+        dark: bool = False,
+        title: bool = True,
+    ) -> Plot:
+        """Plots it, as `filterplane plot` does.
 
-    @contextmanager
-    def _applier(self, border: str | None, part: Part | None) -> Iterator[_native.Applier]:
-        idle = self._idle.setdefault((border, part), [])
-        try:
-            applier = idle.pop()
-        except IndexError:
-            applier = _native.Applier(self._inner, border, part)
-        yield applier
-        idle.append(applier)
+        Args:
+            show: response (the default), contours, cut, surface, impulse, phase, root-maps, step, error or word-length.
+            ax: matplotlib axes to draw it on as well.
+            against: a design whose bands are shown in place of its own.
+            levels: the contours' levels, in decibels.
+            linear: show the gain itself, not decibels.
+            angle: the direction of the cut, in degrees from +x toward +y.
+            reach: how far from DC the plot reaches, as a fraction of Nyquist.
+            tolerances: show the bands' limits.
+            size: the picture's width and height, in pixels.
+            dark: draw on a dark background.
+            title: write the title and the note.
+        """
+        options = texts(show=show, levels=levels, linear=linear, angle=angle, reach=reach, tolerances=tolerances)
+        options += texts(size=size_text(size), dark=dark, title=title)
+        native = self._inner.plot(options, against._fitted() if against else None)
+        warn(native.warnings())
+        plot = Plot(native.svg(), native)
+        if ax is not None:
+            plot.draw(ax)
+        return plot
 
     @overload
     def apply(
@@ -165,6 +266,8 @@ class Filter:
         dtype: DTypeLike | None = None,
         out: NDArray[Any] | None = None,
         part: Part | None = None,
+        no_data: float | None = None,
+        **options: Any,
     ) -> NDArray[Any]: ...
 
     @overload
@@ -176,6 +279,8 @@ class Filter:
         axes: NamedAxes | None = None,
         dtype: DTypeLike | None = None,
         part: Part | None = None,
+        no_data: float | None = None,
+        **options: Any,
     ) -> Data: ...
 
     def apply(
@@ -187,6 +292,8 @@ class Filter:
         dtype: DTypeLike | None = None,
         out: NDArray[Any] | None = None,
         part: Part | None = None,
+        no_data: float | None = None,
+        **options: Any,
     ) -> Any:
         """Filters a NumPy array, an xarray DataArray or a Dask array, and gives the same kind back.
 
@@ -194,54 +301,38 @@ class Filter:
 
         Args:
             border: zero, nearest, reflect (the default), mirror, wrap or odd; or one for x and one for y.
-            axes: those of y and of x. By default they are the last two, or the two before a last axis of up to 4
-                channels, or an xarray's dimensions for north and east.
-            dtype: the result's. By default it is the least float that holds the input. Integers round and clamp.
+            axes: the axes of y and of x. By default they are the last two, or the two before a last axis of up to 4
+                channels. An xarray's are found from its labels.
+            dtype: the result's type. By default it is the smallest float that holds the input. Integers round and clamp.
             out: a NumPy array to fill, which may be `data` itself.
             part: what to keep of a complex filter's output.
+            no_data: a value that marks cells with no data. They become NaN.
+            options: `tone`, `continue_patterns`, `boundary`, `solver`, `bandwidth`, `mask`, `strength`, `levels`,
+                `algorithm`, `double`, `threads`, `sampling` and `latitude`, as the flags of `filterplane apply` take
+                them. `mask` and `strength` may be arrays. Each argument overrides the design's own `options`.
         """
-        rule = _rule(border)
-        if _labelled.is_labelled(data):
-            numbers = _labelled.axes_of(data, axes)
-            grid = _labelled.grid_of(data, numbers)
-            warn(grid.warnings_for(self._inner) if grid else [])
-            return self._on_labelled(data, border, axes=numbers, dtype=dtype, out=out, part=part)
-        return self._on_values(rule, part, axes, dtype, out, data)
+        upright = Upright.of(data, axes) if _labelled.is_labelled(data) else None
+        chosen = Options.of("apply", {"border": border, "part": part, **options})
+        if upright and not chosen.named("sampling"):
+            warn(upright.grid.warnings_for(self._inner))
+        return self._apply(upright or data, chosen, axes=axes, dtype=dtype, out=out, no_data=no_data)
 
-    def _on_labelled(
-        self,
-        data: Any,
-        border: Border | None,
-        *,
-        axes: _arrays.Axes,
-        dtype: DTypeLike | None = None,
-        out: Any = None,
-        part: Part | None = None,
-    ) -> Any:
-        with self._applier(_rule(border), part) as applier:
-            stretch = dict(zip(axes, applier.stretch()[::-1], strict=True))
-        return _labelled.apply(partial(self._on_values, _rule(border), part, axes, dtype, out), data, stretch)
+    def _apply(self, data: Any, options: Options, *, axes: Any, dtype: Any, out: Any, no_data: float | None) -> Any:
+        if not isinstance(data, Upright):
+            return self._appliers.apply(_arrays.with_holes(data, no_data), axes, options, dtype, out)[0]
 
-    def _on_values(
-        self, border: str | None, part: Part | None, axes: Any, dtype: DTypeLike | None, out: Any, data: Any
-    ) -> Any:
-        with self._applier(border, part) as applier:
-            if not hasattr(data, "map_overlap"):
-                return _arrays.apply(applier, data, axes, dtype, out)
-            if out is not None:
-                raise TypeError("a Dask array is filtered lazily, so it takes no out; use dask.array.store")
-            axes = _arrays.plane_axes(data.shape, axes)
-            dtype = _arrays.result_type(data.dtype, dtype)
-            reach = applier.reach(np.result_type(data.dtype, dtype, np.float32) != np.float32)
-            shape = _arrays.result_shape(applier, data.shape, axes)
-            mixes_colours = applier.mixes_colours() and _arrays.is_colour_picture(data.shape, axes)
-        rules = (border or "").lower().split(",")
-        wraps = [rule.strip() == "wrap" for rule in (rules[-1], rules[0])]
-        on_block = partial(self._on_values, border, part, axes, dtype, None)
-        if shape != data.shape or mixes_colours:
-            whole = (*axes, data.ndim - 1) if mixes_colours else axes
-            return _chunks.apply_to_planes(on_block, data, whole, shape, dtype)
-        return _chunks.apply(on_block, data, axes, dtype, reach and reach[::-1], wraps)
+        def on_values(values: Any, out: Any) -> tuple[Any, list[float]]:
+            return self._appliers.apply(values, data.axes, data.options(options), dtype, out)
+
+        return data.apply(on_values, dtype, out, no_data)
+
+    def apply_file(self, input: str | PathLike[str], output: str | PathLike[str], **options: Any) -> dict[str, Any]:
+        """Filters a file as `filterplane apply` does, and returns what that prints with `--json`.
+
+        It takes the options of `apply`, and also `variable`, `gather`, `memory` in MiB, `offset`, `rescale` and
+        `format`. The output has the input's type, unless `dtype` says otherwise.
+        """
+        return _options.apply_file(self._inner, (input, output), options)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Filter.from_json, (self.to_json(),)

@@ -1,82 +1,135 @@
-"""What an xarray's names, coordinates and attributes say of its samples."""
+"""Lays an xarray upright by the library's rule for labelled axes, and gives the result its labels."""
 
 import sys
 from collections.abc import Callable, Hashable
-from typing import Any, NamedTuple
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from . import _native
-from ._arrays import Axes, plane_axes
-from ._messages import warn
+from ._arrays import Axes, is_colour_picture, with_holes
+from ._messages import note, warn
+from ._options import Options
 
-EASTWARD = {"x", "lon", "longitude", "easting"}
-NORTHWARD = {"y", "lat", "latitude", "northing"}
-DEGREES = {"lon", "longitude", "lat", "latitude"}
-TIMES = {"s", "ms", "us", "ns", "second", "seconds", "millisecond", "milliseconds"}
-# The library's name for metres that are only a guess.
-PRESUMED_METRES = "m?"
-# A coordinate may lie this share of a step from its place, for its rounding.
-UNEVEN = 0.02
 MARKERS = ("_FillValue", "missing_value", "nodata")
+PACKING = ("scale_factor", "add_offset")
 STALE = ("actual_range", "valid_range", "valid_min", "valid_max")
 
 NamedAxes = tuple[Hashable, Hashable]
 
 
-class Step(NamedTuple):
-    size: float
-    unit: str
-
-
 def is_labelled(data: object) -> bool:
     xarray = sys.modules.get("xarray")
+    if xarray is not None and isinstance(data, xarray.Dataset):
+        raise TypeError("a Dataset holds several variables; give one of them, or use Dataset.map")
     return xarray is not None and isinstance(data, xarray.DataArray)
 
 
-def axes_of(data: Any, axes: NamedAxes | None) -> Axes:
-    """Dimensions that are named for east and north are x and y, wherever they stand."""
-    if axes is not None:
-        unknown = [axis for axis in axes if axis not in data.dims and not isinstance(axis, int)]
-        if unknown:
-            raise _native.Error(f"there is no dimension {unknown[0]!r}; use two of {data.dims}")
-        numbers: Any = tuple(axis if isinstance(axis, int) else data.dims.index(axis) for axis in axes)
-        return plane_axes(data.shape, numbers)
-    rows, columns = (
-        [index for index, name in enumerate(data.dims) if str(name).lower() in names] for names in (NORTHWARD, EASTWARD)
-    )
-    return plane_axes(data.shape, (rows[0], columns[0]) if rows and columns else None)
-
-
-def _step(data: Any, name: Hashable) -> Step | None:
-    if name not in data.coords or data.sizes[name] < 2 or data[name].dtype.kind not in "iufmM":
-        return None
-    values = data[name].values
-    unit = str(data[name].attrs.get("units", "")).strip()
+def _label(data: Any, name: Hashable) -> tuple[str, int, Any, dict[str, str]]:
+    if name not in data.coords or data.coords[name].dims != (name,):
+        return str(name), data.sizes[name], None, {}
+    values = data.coords[name].values
+    attributes = {str(key): value for key, value in data.coords[name].attrs.items() if isinstance(value, str)}
     if values.dtype.kind in "mM":
-        values = (values - values[0]) / np.timedelta64(1, "s")
-        unit = "s"
-    elif unit.lower().startswith("degree") or (not unit and str(name).lower() in DEGREES):
-        unit = "deg"
-    values = values.astype(float)
-    size = (values[-1] - values[0]) / (len(values) - 1)
-    if not np.allclose(values, np.linspace(values[0], values[-1], len(values)), rtol=0, atol=UNEVEN * abs(size)):
-        warn([f"the coordinates along {name} are unevenly spaced, and the filter takes them for even"])
-    return Step(size, unit or PRESUMED_METRES) if np.isfinite(size) and size != 0 else None
+        values = (values - values[:1]) / np.timedelta64(1, "s")
+        attributes["units"] = "s"
+    return str(name), data.sizes[name], values.astype(float) if values.dtype.kind in "iuf" else None, attributes
 
 
-def grid_of(data: Any, axes: Axes) -> _native.Grid | None:
-    down, across = (data.dims[axis] for axis in axes)
-    x = _step(data, across)
-    y = _step(data, down)
-    if x is None and y is None:
+def _coordinate_system(data: Any) -> str | None:
+    """Its WKT, from the coordinate that `grid_mapping` names, or else from any coordinate that has one."""
+    named = data.attrs.get("grid_mapping") or data.encoding.get("grid_mapping")
+    for name in sorted(data.coords, key=lambda name: name != named):
+        attributes = data.coords[name].attrs
+        if isinstance(wkt := attributes.get("crs_wkt", attributes.get("spatial_ref")), str):
+            return wkt
+    return None
+
+
+def _chosen(data: Any, axes: NamedAxes | None) -> list[str] | None:
+    """The indices of x and y, as the library takes them."""
+    if axes is None:
         return None
-    bearings = (90, 180)
-    if x and y and y.unit.lower() not in TIMES:
-        bearings = (90 if x.size > 0 else 270, 0 if y.size > 0 else 180)
-    latitude = float(data[down].mean()) if x and y and x.unit == y.unit == "deg" else None
-    steps = [(abs(step.size), step.unit) if step else (1.0, "px") for step in (x, y)]
-    return _native.Grid(steps, latitude, bearings)
+    if not isinstance(axes, list | tuple) or len(axes) != 2:
+        raise _native.Error(f"axes is {axes!r}; name two of {data.dims}, those of y and of x")
+    return [str(data.dims.index(axis) if axis in data.dims else axis) for axis in axes[::-1]]
+
+
+@dataclass(frozen=True)
+class Upright:
+    """Labelled data, reversed along x or y where its coordinates run against the upright order."""
+
+    data: Any
+    axes: Axes
+    grid: _native.Grid
+    # A slice for each dimension that was reversed. Taking them again restores the stored order.
+    reversals: dict[Hashable, slice]
+
+    @classmethod
+    def of(cls, data: Any, axes: NamedAxes | None) -> "Upright":
+        labels = [_label(data, name) for name in data.dims]
+        layout = _native.Layout(labels, _chosen(data, axes), _coordinate_system(data))
+        note(layout.notes)
+        warn(layout.warnings)
+        flipped = [axis for axis, flips in zip(layout.dimensions, layout.flips, strict=True) if flips]
+        reversals = {data.dims[axis]: slice(None, None, -1) for axis in flipped}
+        x, y = layout.dimensions
+        return cls(data.isel(reversals), (y, x), layout.grid, reversals)
+
+    def _reversed_as(self, values: Any, dims: list[Hashable]) -> Any:
+        """An array in the stored order of these dimensions, reversed as the data is."""
+        if not isinstance(values, np.ndarray) or values.ndim != len(dims):
+            return values
+        return values[tuple(self.reversals.get(name, slice(None)) for name in dims)]
+
+    def options(self, options: Options) -> Options:
+        """With the mask and the strength laid upright too."""
+        dims = [self.data.dims[axis] for axis in sorted(self.axes)]
+        maps = {}
+        for name, values in options.maps.items():
+            if is_labelled(values) and set(values.dims) == set(dims):
+                values = values.transpose(*dims)
+            maps[name] = self._reversed_as(np.asarray(values), dims)
+        return replace(options, maps=maps)
+
+    def values(self, keeps_packing: bool = False, no_data: float | None = None) -> Any:
+        """Its values in real units, with NaN where they hold a marker for no data."""
+        values = with_holes(self.data.data, no_data)
+        attributes = self.data.attrs
+        for name in MARKERS:
+            for marker in np.ravel(attributes.get(name, ())):
+                values = with_holes(values, marker)
+        if keeps_packing or not attributes.keys() & set(PACKING):
+            return values
+        return values * attributes.get("scale_factor", 1.0) + attributes.get("add_offset", 0.0)
+
+    def first_plane(self) -> Any:
+        """Its values as y by x, with any colours of a picture after them."""
+        values = np.moveaxis(self.values(), self.axes, (0, 1))
+        has_colours = is_colour_picture(self.data.shape, self.axes)
+        first = (0,) * (values.ndim - 2 - has_colours)
+        return np.asarray(values[(slice(None), slice(None), *first)])
+
+    def apply(
+        self, on_values: Callable[[Any, Any], tuple[Any, list[float]]], dtype: Any, out: Any, no_data: float | None
+    ) -> Any:
+        """Runs `on_values` on the values and `out`. Attributes that no longer hold of the result are left behind."""
+        data = self.data
+        dtype = getattr(out, "dtype", dtype)
+        # Integers could not hold the unpacked values.
+        keeps_packing = dtype is not None and np.dtype(dtype).kind in "iu"
+        if keeps_packing and data.attrs.get("add_offset"):
+            warn(["the packed values were filtered, so add_offset holds only for a gain of 1 at DC; ask for floats"])
+        values, stretch = on_values(self.values(keeps_packing, no_data), self._reversed_as(out, list(data.dims)))
+        is_moved = stretch != [1, 1]
+        factors = dict(zip(self.axes, stretch[::-1], strict=True))
+        result = _resampled(data, values, factors) if is_moved else data.copy(deep=False, data=values)
+        dropped = MARKERS + STALE + (() if keeps_packing else PACKING)
+        result.attrs = {name: value for name, value in data.attrs.items() if name not in dropped}
+        # Packing for the input's range could wrap the result's.
+        result.encoding = {name: value for name, value in data.encoding.items() if name == "grid_mapping"}
+        return result.isel(self.reversals)
 
 
 def _resampled(data: Any, values: Any, stretch: dict[int, float]) -> Any:
@@ -85,6 +138,7 @@ def _resampled(data: Any, values: Any, stretch: dict[int, float]) -> Any:
     coords = {name: coord.variable for name, coord in data.coords.items() if not moved.keys() & set(coord.dims)}
     for name in (name for name in moved if name in data.coords and data[name].dtype.kind in "iufmM"):
         old = data[name].values
+        old = old.astype(float) if old.dtype.kind == "u" else old
         step = (old[-1] - old[0]) / max(len(old) - 1, 1)
         coords[name] = (
             name,
@@ -97,21 +151,3 @@ def _resampled(data: Any, values: Any, stretch: dict[int, float]) -> Any:
         coords[name] = data[name].variable.copy()
         del coords[name].attrs["GeoTransform"]
     return type(data)(values, coords, data.dims, data.name)
-
-
-def apply(on_values: Callable[[Any], Any], data: Any, stretch: dict[int, float]) -> Any:
-    """Cells that hold a marker for no data become NaN. What no longer holds of the values is left behind.
-
-    `stretch` has the new distance between samples over the old, by the number of each axis.
-    """
-    values = data.data
-    for marker in (data.attrs[name] for name in MARKERS if data.attrs.get(name) is not None):
-        if not np.isnan(marker):
-            values = np.where(values == marker, np.float32("nan"), values)
-    values = on_values(values)
-    is_moved = any(factor != 1 for factor in stretch.values())
-    result = _resampled(data, values, stretch) if is_moved else data.copy(deep=False, data=values)
-    result.attrs = {name: value for name, value in data.attrs.items() if name not in MARKERS + STALE}
-    # Packing for the input's range could wrap the result's.
-    result.encoding = {name: value for name, value in data.encoding.items() if name == "grid_mapping"}
-    return result

@@ -1,16 +1,11 @@
-"""What is guessed, changed or missed on the way."""
+"""Tells the caller what was guessed, changed or missed."""
 
 import inspect
+import logging
 import warnings
 from collections.abc import Iterable
 
-# The library's messages name the command line's flags.
-FLAGS = {
-    "--method taper": 'method="taper"',
-    "say so with --no-data=": "put NaN in place of ",
-    "--sampling": "sampling=",
-    "the file names": "the data names",
-}
+from . import _native
 
 
 class FilterWarning(UserWarning):
@@ -19,9 +14,13 @@ class FilterWarning(UserWarning):
 
 def warn(messages: Iterable[str]) -> None:
     for message in messages:
-        for flag, argument in FLAGS.items():
-            message = message.replace(flag, argument)
-        warnings.warn(message, FilterWarning, stacklevel=_level_of_the_caller())
+        warnings.warn(_native.in_python(message), FilterWarning, stacklevel=_level_of_the_caller())
+
+
+def note(messages: Iterable[str]) -> None:
+    """Logs what was done or estimated, for the record."""
+    for message in messages:
+        logging.getLogger("filterplane").info(_native.in_python(message))
 
 
 def _level_of_the_caller() -> int:

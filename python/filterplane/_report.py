@@ -1,6 +1,5 @@
 """The verdict on a filter."""
 
-import json
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
@@ -59,10 +58,21 @@ class Report:
         """Whether a pass band has the wrong sign. It is None where there are no bands."""
         return self.fields.get("inverted")
 
+    @property
+    def root_radius(self) -> float | None:
+        """The largest root of a recursive filter's denominator, over its root maps. Below 1 is stable."""
+        return self.fields.get("root_radius")
+
+    @property
+    def lower_bound(self) -> float | None:
+        """A worst ratio that no filter of this size can beat. Only a filter that `minimax` has just designed has one."""
+        return self.fields.get("lower_bound")
+
     def _of_bands(self, name: str) -> list[float]:
         return [band[name] for band in self.fields.get("bands", []) if name in band]
 
     @classmethod
-    def _of(cls, text: str) -> "Report":
-        fields = json.loads(text)
-        return cls(**{name: fields.get(name) for name in cls.__dataclass_fields__} | {"fields": fields})
+    def _of(cls, fields: dict[str, Any]) -> "Report":
+        values: dict[str, Any] = {name: fields.get(name) for name in cls.__dataclass_fields__}
+        values["fields"] = fields
+        return cls(**values)

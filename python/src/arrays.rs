@@ -5,7 +5,8 @@ use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
 
 use crate::filter::Filter;
-use crate::work::{raised, run};
+use crate::options::Options;
+use crate::work::{raised, run_on};
 
 /// Gives `$body` with `$typed` as the array, once its type is found.
 macro_rules! with_type {
@@ -20,13 +21,18 @@ macro_rules! with_type {
 }
 
 #[pyclass]
-pub struct Applier(filterplane::Applier);
+pub struct Applier {
+    inner: filterplane::Applier,
+    threads: usize,
+}
 
 #[pymethods]
 impl Applier {
     #[new]
-    fn new(py: Python, filter: &Filter, border: Option<&str>, part: Option<&str>) -> PyResult<Self> {
-        run(py, |stop| filterplane::Applier::new(&filter.0, border, part, stop)).map(Self)
+    fn new(py: Python, filter: &Filter, options: &Options) -> PyResult<Self> {
+        let inner =
+            run_on(py, options.threads, |stop| filterplane::Applier::with_options(&filter.0, &options.options, stop))?;
+        Ok(Self { inner, threads: options.threads })
     }
 
     fn apply(&mut self, py: Python, input: &Bound<PyAny>, output: &Bound<PyAny>) -> PyResult<u64> {
@@ -34,7 +40,7 @@ impl Applier {
             let input = input.try_readonly()?;
             let mut output = output.try_readwrite()?;
             let (input, output) = (input.as_array(), output.as_array_mut());
-            run(py, |stop| self.0.apply(input, output, stop))
+            run_on(py, self.threads, |stop| self.inner.apply(input, output, stop))
         }))
     }
 
@@ -45,7 +51,7 @@ impl Applier {
         mut output: PyReadwriteArray3<u8>,
     ) -> PyResult<u64> {
         let (input, output) = (input.as_array(), output.as_array_mut());
-        run(py, |stop| self.0.apply_to_channels(input, output, stop))
+        run_on(py, self.threads, |stop| self.inner.apply_to_channels(input, output, stop))
     }
 
     fn apply_to_colours<'py>(
@@ -55,30 +61,41 @@ impl Applier {
         white: f64,
     ) -> PyResult<Bound<'py, PyArray3<f64>>> {
         let planes = planes.as_array();
-        Ok(PyArray3::from_owned_array(py, run(py, |stop| self.0.apply_to_colours(planes, white, stop))?))
+        Ok(PyArray3::from_owned_array(
+            py,
+            run_on(py, self.threads, |stop| self.inner.apply_to_colours(planes, white, stop))?,
+        ))
+    }
+
+    fn expect_colours(&mut self, count: usize) {
+        self.inner.expect_colours(count);
     }
 
     fn mixes_colours(&self) -> bool {
-        self.0.mixes_colours()
+        self.inner.mixes_colours()
     }
 
     fn shape_for(&self, shape: (usize, usize)) -> PyResult<(usize, usize)> {
-        self.0.shape_for(shape).map_err(raised)
+        self.inner.shape_for(shape).map_err(raised)
     }
 
     fn stretch(&self) -> [f64; 2] {
-        self.0.stretch()
+        self.inner.stretch()
+    }
+
+    fn wraps(&self) -> [bool; 2] {
+        self.inner.wraps()
     }
 
     fn take_notes(&mut self) -> Vec<String> {
-        self.0.take_notes()
+        self.inner.take_notes()
     }
 
     fn take_warnings(&mut self) -> Vec<String> {
-        self.0.take_warnings()
+        self.inner.take_warnings()
     }
 
     fn reach(&mut self, py: Python, double: bool) -> PyResult<Option<[usize; 2]>> {
-        run(py, |_| Ok(self.0.reach(double)))
+        run_on(py, self.threads, |_| Ok(self.inner.reach(double)))
     }
 }

@@ -1,35 +1,16 @@
-//! Designs, and the grids that they are carried over to.
+//! Designs.
 
 use std::path::PathBuf;
 
 use pyo3::prelude::*;
 
 use crate::filter::Filter;
-use crate::work::{raised, run};
+use crate::labels::Grid;
+use crate::options::{Applied, Options, applied};
+use crate::work::{raised, run, run_on};
 
 #[pyclass(frozen)]
-pub struct Grid(filterplane::Grid);
-
-#[pymethods]
-impl Grid {
-    #[new]
-    fn new(steps: [(f64, String); 2], latitude: Option<f64>, bearings: [f64; 2]) -> PyResult<Self> {
-        let steps = steps.each_ref().map(|(step, unit)| (*step, unit.as_str()));
-        Ok(Self(filterplane::Grid::new(steps, latitude).map_err(raised)?.turned(bearings)))
-    }
-
-    #[staticmethod]
-    fn parse(steps: &str) -> PyResult<Self> {
-        filterplane::Grid::parse(steps).map(Self).map_err(raised)
-    }
-
-    fn warnings_for(&self, filter: &Filter) -> Vec<String> {
-        filter.0.warnings_on(&self.0)
-    }
-}
-
-#[pyclass(frozen)]
-pub struct Design(filterplane::Design);
+pub struct Design(pub filterplane::Design);
 
 #[pymethods]
 impl Design {
@@ -56,16 +37,24 @@ impl Design {
         self.0.save(&path).map_err(raised)
     }
 
-    fn with_edges(&self, edges: &str, grid: Option<&Grid>) -> PyResult<Self> {
-        self.0.with_edges(edges, grid.map(|grid| &grid.0)).map(Self).map_err(raised)
+    fn fitted_to(&self, grid: Option<&Grid>, options: &Options) -> PyResult<Self> {
+        self.0.fitted_to(grid.map(|grid| &grid.0), &options.options).map(Self).map_err(raised)
     }
 
-    fn with_tolerance(&self, tolerance: &str) -> PyResult<Self> {
-        self.0.with_tolerance(tolerance).map(Self).map_err(raised)
+    fn notes(&self) -> Vec<String> {
+        self.0.notes()
     }
 
-    fn on_grid(&self, grid: &Grid) -> PyResult<Self> {
-        self.0.on_grid(&grid.0).map(Self).map_err(raised)
+    fn warnings(&self) -> Vec<String> {
+        self.0.warnings()
+    }
+
+    fn compare(&self, py: Python) -> PyResult<String> {
+        run(py, |stop| self.0.compare_json(stop))
+    }
+
+    fn apply_file(&self, py: Python, input: PathBuf, output: PathBuf, options: &Options) -> PyResult<Applied> {
+        run_on(py, options.threads, |stop| self.0.apply_file(&input, &output, &options.options, stop)).map(applied)
     }
 
     fn filter(&self, py: Python) -> PyResult<Filter> {

@@ -2,10 +2,38 @@
 
 use std::path::PathBuf;
 
-use numpy::{PyArray1, PyReadonlyArray1};
+use numpy::{PyArray1, PyArray2, PyReadonlyArray1};
 use pyo3::prelude::*;
 
-use crate::work::run;
+use crate::design::Design;
+use crate::options::{Applied, Options, Texts, applied, borrowed};
+use crate::work::{raised, run, run_on};
+
+#[pyclass(frozen)]
+pub struct Plot(filterplane::Plot);
+
+#[pymethods]
+impl Plot {
+    fn svg(&self) -> PyResult<String> {
+        self.0.svg().map_err(raised)
+    }
+
+    fn csv(&self) -> PyResult<String> {
+        self.0.csv().map_err(raised)
+    }
+
+    fn save(&self, py: Python, path: PathBuf) -> PyResult<()> {
+        run(py, |_| self.0.save(&path))
+    }
+
+    fn description(&self) -> String {
+        self.0.description()
+    }
+
+    fn warnings(&self) -> Vec<String> {
+        self.0.warnings().to_vec()
+    }
+}
 
 #[pyclass(frozen)]
 pub struct Filter(pub filterplane::Filter);
@@ -43,12 +71,29 @@ impl Filter {
         run(py, |stop| self.0.report_json(None, stop))
     }
 
-    fn export(&self, py: Python, path: PathBuf, format: Option<&str>, bits: Option<u32>) -> PyResult<Vec<String>> {
-        run(py, |stop| self.0.export(&path, format, bits, stop))
+    fn lower_bound(&self) -> Option<f64> {
+        self.0.lower_bound()
     }
 
-    fn plot(&self, py: Python, show: &str) -> PyResult<String> {
-        run(py, |stop| self.0.plot(show, stop))
+    /// The taps with the row and the column of their origin.
+    fn kernel<'py>(&self, py: Python<'py>) -> Option<(Bound<'py, PyArray2<f64>>, [isize; 2])> {
+        Some((PyArray2::from_owned_array(py, self.0.taps()?), self.0.origin()?))
+    }
+
+    fn stabilize(&self, py: Python, method: &str) -> PyResult<Self> {
+        run(py, |stop| self.0.stabilize(method, stop)).map(Self)
+    }
+
+    fn export(&self, py: Python, path: PathBuf, options: Texts) -> PyResult<Vec<String>> {
+        run(py, |stop| self.0.export_with(&path, &borrowed(&options), stop))
+    }
+
+    fn plot(&self, py: Python, options: Texts, against: Option<&Design>) -> PyResult<Plot> {
+        run(py, |stop| self.0.plot_with(&borrowed(&options), against.map(|design| &design.0), stop)).map(Plot)
+    }
+
+    fn apply_file(&self, py: Python, input: PathBuf, output: PathBuf, options: &Options) -> PyResult<Applied> {
+        run_on(py, options.threads, |stop| self.0.apply_file(&input, &output, &options.options, stop)).map(applied)
     }
 
     /// From pairs of fx and fy, to pairs of real and imaginary parts.

@@ -3,6 +3,10 @@
 mod arrays;
 mod design;
 mod filter;
+mod labels;
+mod options;
+mod spectrum;
+mod words;
 mod work;
 
 use std::ffi::OsString;
@@ -28,8 +32,13 @@ fn _native(module: &Bound<PyModule>) -> PyResult<()> {
     module.add("Error", module.py().get_type::<work::Error>())?;
     module.add_class::<arrays::Applier>()?;
     module.add_class::<design::Design>()?;
-    module.add_class::<design::Grid>()?;
     module.add_class::<filter::Filter>()?;
+    module.add_class::<filter::Plot>()?;
+    module.add_class::<labels::Grid>()?;
+    module.add_class::<labels::Layout>()?;
+    module.add_class::<options::Options>()?;
+    module.add_class::<spectrum::Spectrum>()?;
+    module.add_function(wrap_pyfunction!(words::in_python, module)?)?;
     module.add_function(wrap_pyfunction!(main, module)?)?;
     module.add_function(wrap_pyfunction!(presets, module)?)
 }

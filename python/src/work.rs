@@ -9,33 +9,47 @@ use pyo3::exceptions::{PyRuntimeError, PyValueError};
 use pyo3::prelude::*;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
+use crate::words::in_python;
+
 pyo3::create_exception!(
     filterplane,
     Error,
     PyValueError,
-    "Something could not be done. It names the cause and the mend."
+    "Something could not be done. It names the cause and the fix."
 );
 
 /// Too short for anyone to notice after Ctrl+C.
 const BETWEEN_LOOKS: Duration = Duration::from_millis(25);
 
 pub fn raised(error: filterplane::Error) -> PyErr {
-    Error::new_err(error.to_string())
+    Error::new_err(in_python(&error.to_string()))
 }
 
-/// A forked process has none of its parent's threads, so each process starts its own.
-fn pool() -> PyResult<&'static ThreadPool> {
-    static POOL: Mutex<Option<(u32, &ThreadPool)>> = Mutex::new(None);
-    let mut known = POOL.lock().unwrap_or_else(PoisonError::into_inner);
-    if let Some((_, pool)) = known.filter(|(process, _)| *process == std::process::id()) {
+/// A pool of so many threads, where 0 means all cores. A forked process has none of its parent's threads, so each
+/// process starts its own.
+fn pool(threads: usize) -> PyResult<&'static ThreadPool> {
+    static POOLS: Mutex<Vec<((u32, usize), &ThreadPool)>> = Mutex::new(Vec::new());
+    let mut pools = POOLS.lock().unwrap_or_else(PoisonError::into_inner);
+    let key = (std::process::id(), threads);
+    if let Some((_, pool)) = pools.iter().find(|(known, _)| *known == key) {
         return Ok(pool);
     }
-    let pool = ThreadPoolBuilder::new().build().map_err(|error| PyRuntimeError::new_err(error.to_string()))?;
-    Ok(known.insert((std::process::id(), Box::leak(Box::new(pool)))).1)
+    let built = ThreadPoolBuilder::new().num_threads(threads).build();
+    let pool = Box::leak(Box::new(built.map_err(|error| PyRuntimeError::new_err(error.to_string()))?));
+    pools.push((key, pool));
+    Ok(pool)
 }
 
 pub fn run<T: Send>(py: Python, work: impl FnOnce(&Stop) -> Result<T, filterplane::Error> + Send) -> PyResult<T> {
-    let pool = pool()?;
+    run_on(py, 0, work)
+}
+
+pub fn run_on<T: Send>(
+    py: Python,
+    threads: usize,
+    work: impl FnOnce(&Stop) -> Result<T, filterplane::Error> + Send,
+) -> PyResult<T> {
+    let pool = pool(threads)?;
     let stop = &Stop::default();
     // A panic in the work is raised as the scope ends.
     py.detach(|| {

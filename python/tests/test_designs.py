@@ -69,8 +69,9 @@ def test_the_command_comes_with_the_package():
 
 
 def test_the_examples_run(tmp_path, monkeypatch):
-    for module in (fp, fp._design):
-        assert doctest.testmod(module) == (0, 2 if module is fp else 4)
+    for module in (fp, fp._design, fp._bands):
+        failed, tried = doctest.testmod(module)
+        assert tried and not failed
     monkeypatch.chdir(tmp_path)
     manual = (Path(__file__).parents[2] / "docs/python.md").read_text()
     names = {}

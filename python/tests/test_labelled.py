@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import filterplane as fp
 import numpy as np
 import pytest
@@ -45,3 +47,32 @@ def test_a_marker_for_no_data_becomes_a_hole():
     result = fp.Filter.from_taps(np.ones((3, 3)) / 9).apply(xr.DataArray(values, attrs={"_FillValue": -9999}))
     np.testing.assert_allclose(result, np.where(values < 0, np.nan, 100), rtol=1e-6)
     assert "_FillValue" not in result.attrs
+
+
+FAULTS = Path(__file__).parents[2] / "tests/faults"
+
+
+@pytest.mark.filterwarnings("ignore::filterplane.FilterWarning")
+def test_degrees_are_known_from_the_coordinate_system():
+    grid = xr.load_dataset(FAULTS / "degrees_by_crs.nc", decode_coords="all").z
+    design = fp.Design.preset("lowpass", edges="10km,5km")
+    wanted = design.apply(grid.values, sampling="0.01deg", latitude=float(grid.y.mean()))
+    np.testing.assert_allclose(design.apply(grid), wanted, atol=1e-5)
+
+
+def test_packed_values_are_filtered_in_real_units(tmp_path):
+    packed = xr.load_dataarray(FAULTS / "packed.nc", mask_and_scale=False)
+    fp.Design.preset("highpass").apply(packed).to_netcdf(tmp_path / "out.nc")
+    assert abs(xr.load_dataarray(tmp_path / "out.nc").mean()) < 0.01
+
+
+def test_out_and_maps_are_in_the_stored_order():
+    rising = xr.load_dataarray(FAULTS / "rising_y.nc").transpose("x", "y")
+    out = np.empty(rising.shape, np.float32)
+    # The kernel takes each value from the row above, which lies to the north.
+    fp.Filter.from_taps([[0], [0], [1]]).apply(rising, out=out)
+    np.testing.assert_allclose(out[:, :-1], rising[:, 1:])
+    mask = rising.y + 0 * rising < 1000
+    for given in (mask, mask.transpose(*rising.dims).values):
+        result = fp.Filter.preset("noncausal-highpass").apply(rising, mask=given)
+        assert (result == rising).where(~mask, True).all() and (result != rising).where(mask, False).any()

@@ -1,0 +1,85 @@
+"""Runs a filter on NumPy or Dask values, and keeps its plans from one call to the next."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+from numpy.typing import DTypeLike
+
+from . import _arrays, _chunks, _native
+from ._messages import note, warn
+from ._options import Options
+
+
+@dataclass(frozen=True)
+class Prepared:
+    applier: _native.Applier
+    # What setting it up had to say. Every call repeats it.
+    notes: list[str]
+    warnings: list[str]
+
+
+class Appliers:
+    """The appliers of one filter. It pickles as the filter alone."""
+
+    def __init__(self, native: _native.Filter) -> None:
+        self._filter = native
+        # The appliers that no thread is using, by their options.
+        self._idle: dict[Options, list[Prepared]] = {}
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _unpickled, (self._filter.to_json(),)
+
+    @contextmanager
+    def _borrowed(self, options: Options) -> Iterator[Prepared]:
+        # A map that is an array or a file may have changed since the last call.
+        has_a_map = options.maps or options.named("mask", "strength")
+        idle = [] if has_a_map else self._idle.setdefault(options, [])
+        try:
+            prepared = idle.pop()
+        except IndexError:
+            applier = _native.Applier(self._filter, options.native())
+            prepared = Prepared(applier, applier.take_notes(), applier.take_warnings())
+        yield prepared
+        idle.append(prepared)
+
+    def apply(
+        self, data: Any, axes: Any, options: Options, dtype: DTypeLike | None, out: Any
+    ) -> tuple[Any, list[float]]:
+        """Returns the result, and the distance between its samples divided by the input's, along x and y."""
+        axes = _arrays.plane_axes(np.shape(data), axes)
+        if axes[0] > axes[1]:
+            options = replace(options, maps={name: np.transpose(values) for name, values in options.maps.items()})
+        with self._borrowed(options) as prepared:
+            note(prepared.notes)
+            warn(prepared.warnings)
+            applier = prepared.applier
+            if not hasattr(data, "map_overlap"):
+                return _arrays.apply(applier, data, axes, dtype, out), applier.stretch()
+            if out is not None:
+                raise TypeError("a Dask array is filtered lazily, so it takes no out; use dask.array.store")
+            return self._lazily(applier, data, axes, options, dtype), applier.stretch()
+
+    def _lazily(
+        self, applier: _native.Applier, data: Any, axes: _arrays.Axes, options: Options, dtype: DTypeLike | None
+    ) -> Any:
+        dtype = _arrays.result_type(data.dtype, dtype)
+        shape = _arrays.result_shape(applier, data.shape, axes)
+        mixes_colours = applier.mixes_colours() and _arrays.is_colour_picture(data.shape, axes)
+        on_block = partial(self._on_block, axes, options, dtype)
+        if shape != data.shape or mixes_colours:
+            whole = (*axes, data.ndim - 1) if mixes_colours else axes
+            return _chunks.apply_to_planes(on_block, data, whole, shape, dtype)
+        reach = applier.reach(np.result_type(data.dtype, dtype, np.float32) != np.float32)
+        return _chunks.apply(on_block, data, axes, dtype, reach and reach[::-1], applier.wraps()[::-1])
+
+    def _on_block(self, axes: _arrays.Axes, options: Options, dtype: DTypeLike, block: Any) -> Any:
+        with self._borrowed(options) as prepared:
+            return _arrays.apply(prepared.applier, block, axes, dtype, None)
+
+
+def _unpickled(text: str) -> Appliers:
+    return Appliers(_native.Filter(text))

@@ -1,0 +1,63 @@
+//! The library's messages name the command's flags. This turns those into Python's arguments.
+
+use pyo3::prelude::*;
+
+/// Phrases that have no flag, or whose argument has another name.
+const PHRASES: [(&str, &str); 5] = [
+    ("--linear-light", "--tone linear-light"),
+    ("--homomorphic", "--tone logarithm"),
+    ("--as ", "--format "),
+    ("`export --bits`", "export(bits=...)"),
+    ("the file names", "the data names"),
+];
+/// Words that follow a flag as part of the sentence, and are not its value.
+const NOT_VALUES: [&str; 14] = [
+    "and",
+    "chooses",
+    "gives",
+    "is",
+    "means",
+    "must",
+    "names",
+    "of",
+    "or",
+    "parts",
+    "replace",
+    "rule",
+    "stretches",
+    "to",
+];
+
+/// Splits a word from the punctuation at its end.
+fn punctuated(word: &str) -> (&str, &str) {
+    word.split_at(word.trim_end_matches([',', ';', ':', '.']).len())
+}
+
+fn literal(value: &str) -> String {
+    if value.parse::<f64>().is_ok() { value.into() } else { format!("\"{value}\"") }
+}
+
+#[pyfunction]
+pub fn in_python(message: &str) -> String {
+    let message = PHRASES.iter().fold(message.to_owned(), |message, (phrase, new)| message.replace(phrase, new));
+    let mut words = message.split(' ').peekable();
+    let mut translated = Vec::new();
+    while let Some(word) = words.next() {
+        let Some(flag) = word.strip_prefix("--").filter(|flag| flag.starts_with(char::is_lowercase)) else {
+            translated.push(word.to_owned());
+            continue;
+        };
+        let (flag, ending) = punctuated(flag);
+        let is_a_value = |next: &&str| ending.is_empty() && !next.starts_with("--") && !NOT_VALUES.contains(next);
+        let (name, value, ending) = match flag.split_once('=') {
+            Some((name, value)) => (name, literal(value), ending),
+            None => match words.next_if(is_a_value).map(punctuated) {
+                Some((value, ending)) => (flag, literal(value), ending),
+                None => (flag, String::new(), ending),
+            },
+        };
+        let sign = if value.is_empty() && ending == ":" { "" } else { "=" };
+        translated.push(format!("{}{sign}{value}{ending}", name.replace('-', "_")));
+    }
+    translated.join(" ")
+}
