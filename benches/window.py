@@ -16,7 +16,7 @@ from pathlib import Path
 
 TILTED = Path(__file__).resolve().parent.parent / "tests/cases/tilted-ellipse.json"
 # The middle of the plane on the screen, and the pixels from there to Nyquist.
-MIDDLE, NYQUIST = (486, 240), 156
+MIDDLE, NYQUIST = (583, 340), 227
 
 
 def xdotool(*arguments: object) -> str:

@@ -27,7 +27,7 @@ const LAYERS: &[(&str, &[&str])] = &[
 const STRANGERS: &[(&str, &[&str])] = &[
     ("engine", &["egui", "eframe", "clap", "rfd", "fs"]),
     ("files", &["egui", "eframe", "clap", "rfd"]),
-    ("plots", &["egui", "egui_tiles", "eframe", "clap", "rfd"]),
+    ("plots", &["egui", "egui_plot", "egui_tiles", "eframe", "clap", "rfd"]),
     ("app/state", &["egui", "egui_tiles", "eframe"]),
 ];
 

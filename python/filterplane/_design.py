@@ -7,7 +7,7 @@ from os import PathLike
 from typing import Any
 
 from . import _labelled, _native, _options, _window
-from ._arguments import Texts, errors_of, plain, spelled_out, text, texts
+from ._arguments import Texts, errors_of, plain, size_text, spelled_out, text, texts
 from ._bands import Band
 from ._comparison import Comparison
 from ._filter import Border, Filter
@@ -183,9 +183,9 @@ class Design:
         warn([report.fields["sign_warning"]] if report.inverted else [])
         return report
 
-    def compare(self) -> Comparison:
-        """Designs the bands with every method, as `filterplane compare` does."""
-        return Comparison(self._fitted().compare())
+    def compare(self, size: int | tuple[int, int] | str = "auto") -> Comparison:
+        """Designs the bands with every method, as `filterplane compare` does: each at its smallest size, or at `size`."""
+        return Comparison(self._fitted().compare(str(size_text(size))))
 
     def apply(
         self,

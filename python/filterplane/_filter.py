@@ -228,6 +228,9 @@ class Filter:
         angle: float | None = None,
         reach: float | None = None,
         tolerances: bool = False,
+        mesh: bool = False,
+        omega: bool = False,
+        fy_up: bool = False,
         size: int | tuple[int, int] | str | None = None,
         dark: bool = False,
         title: bool = True,
@@ -243,12 +246,15 @@ class Filter:
             angle: the direction of the cut, in degrees from +x toward +y.
             reach: how far from DC the plot reaches, as a fraction of Nyquist.
             tolerances: show the bands' limits.
+            mesh: draw the surface or the impulse response as a wire mesh.
+            omega: label the frequency axes in ω/π.
+            fy_up: let fy grow upward as in a textbook, not downward as in an image.
             size: the picture's width and height, in pixels.
             dark: draw on a dark background.
             title: write the title and the note.
         """
         options = texts(show=show, levels=levels, linear=linear, angle=angle, reach=reach, tolerances=tolerances)
-        options += texts(size=size_text(size), dark=dark, title=title)
+        options += texts(mesh=mesh, omega=omega, fy_up=fy_up, size=size_text(size), dark=dark, title=title)
         native = self._inner.plot(options, against._fitted() if against else None)
         warn(native.warnings())
         plot = Plot(native.svg(), native)
@@ -308,8 +314,9 @@ class Filter:
             part: what to keep of a complex filter's output.
             no_data: a value that marks cells with no data. They become NaN.
             options: `tone`, `continue_patterns`, `boundary`, `solver`, `bandwidth`, `mask`, `strength`, `levels`,
-                `algorithm`, `double`, `threads`, `sampling` and `latitude`, as the flags of `filterplane apply` take
-                them. `mask` and `strength` may be arrays. Each argument overrides the design's own `options`.
+                `algorithm`, `double`, `allow_unstable`, `threads`, `sampling` and `latitude`, as the flags of
+                `filterplane apply` take them. `mask` and `strength` may be arrays. Each argument overrides the design's
+                own `options`.
         """
         upright = Upright.of(data, axes) if _labelled.is_labelled(data) else None
         chosen = Options.of("apply", {"border": border, "part": part, **options})

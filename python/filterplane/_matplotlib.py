@@ -67,7 +67,10 @@ def _draw_surface(chart: Description, axes: Any) -> None:
     heights = np.array(chart["heights"], float)
     (left, top), (right, bottom) = chart["bounds"]
     x, y = np.meshgrid(np.linspace(left, right, heights.shape[1]), np.linspace(top, bottom, heights.shape[0]))
-    axes.plot_surface(x, y, heights.clip(*chart["range"]), **_colours(chart["scale"]))
+    mesh = {"color": "white", "edgecolor": "black", "linewidth": 0.3, "shade": False}
+    axes.plot_surface(x, y, heights.clip(*chart["range"]), **(mesh if chart["is_mesh"] else _colours(chart["scale"])))
+    # The first row is at the back.
+    axes.set_ylim(bottom, top)
     axes.set_zlim(*chart["range"])
 
 
@@ -83,6 +86,10 @@ def _draw_chart(chart: Description, axes: Any) -> None:
         axes.plot([], [], label=entry["name"], **_style(entry["pen"]))
     if chart["legend"]:
         axes.legend(fontsize="small")
+    if inset := chart["inset"]:
+        inner = axes.inset_axes(inset["place"])
+        _draw_chart(inset["chart"], inner)
+        inner.tick_params(labelsize="x-small")
 
 
 def _draw_layer(layer: Description, axes: Any) -> None:

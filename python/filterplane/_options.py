@@ -14,7 +14,7 @@ from ._arguments import Texts, texts
 from ._messages import note, warn
 
 FOR_FILTERING = ("border", "tone", "part", "continue_patterns", "boundary", "solver", "bandwidth", "mask", "strength")
-FOR_RUNNING = ("algorithm", "double", "levels", "threads", "sampling", "latitude")
+FOR_RUNNING = ("algorithm", "double", "levels", "allow_unstable", "threads", "sampling", "latitude")
 FOR_FILES = ("axes", "variable", "gather", "no_data", "memory", "dtype", "offset", "rescale", "format")
 MAPS = ("mask", "strength")
 MOST_THREADS = 1024

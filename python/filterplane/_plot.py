@@ -26,7 +26,7 @@ class Plot:
         return self._inner
 
     def save(self, path: str | PathLike[str]) -> None:
-        """Writes a .svg, .png or .csv file."""
+        """Writes a .svg, .pdf, .png or .csv file."""
         self._native_plot().save(path)
 
     @property

@@ -49,8 +49,8 @@ impl Design {
         self.0.warnings()
     }
 
-    fn compare(&self, py: Python) -> PyResult<String> {
-        run(py, |stop| self.0.compare_json(stop))
+    fn compare(&self, py: Python, size: &str) -> PyResult<String> {
+        run(py, |stop| self.0.compare_json(size, stop))
     }
 
     fn apply_file(&self, py: Python, input: PathBuf, output: PathBuf, options: &Options) -> PyResult<Applied> {

@@ -184,3 +184,20 @@ def test_work_that_cannot_fit_in_memory_is_an_error():
         fp.Design.preset("lowpass", method="taper").apply(np.ones((1_000_003, 1), np.float32), "zero")
     with pytest.raises(fp.Error, match="memory"):
         MEAN.with_steps({"op": "resample", "down": 64}).apply(np.broadcast_to(1.0, (500_000, 500_000)))
+
+
+def test_an_unstable_filter_runs_only_on_purpose():
+    doubling = fp.Filter.from_coefficients([[1]], [[1, -2]])
+    with pytest.raises(fp.Error, match="unstable"):
+        doubling.apply(np.ones((1, 5)))
+    with pytest.warns(fp.FilterWarning, match="on purpose"):
+        assert doubling.apply(np.ones((1, 5)), allow_unstable=True).tolist() == [[1, 3, 7, 15, 31]]
+
+
+def test_figures_for_print_and_a_comparison_at_one_size(tmp_path):
+    design = fp.Design.preset("lowpass", edges="0.2,0.7")
+    plot = design.filter().plot(mesh=True, omega=True, fy_up=True)
+    plot.save(tmp_path / "mesh.pdf")
+    assert "ωy/π" in plot.svg and (tmp_path / "mesh.pdf").read_bytes().startswith(b"%PDF")
+    comparison = design.compare(size=3)
+    assert comparison["minimax"].fields["size"] == comparison["window"].fields["size"] == [3, 3]

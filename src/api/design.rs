@@ -131,9 +131,11 @@ impl Design {
         self.notices.texts(&[Level::Note])
     }
 
-    /// Designs the bands with every method. Returns all that `filterplane compare --json` prints.
-    pub fn compare_json(&self, stop: &Stop) -> Result<String, Error> {
-        Ok(json::pretty(&results::of_comparison(&compare(&self.fitted.design, &stop.0, &|_| ())?)))
+    /// Designs the bands with every method, at a `size` such as `"auto"`, `"15"` or `"31x15"`. Returns all that
+    /// `filterplane compare --json` prints.
+    pub fn compare_json(&self, size: &str, stop: &Stop) -> Result<String, Error> {
+        let size = super::options::parsed(size).map_err(|error| error.within("size"))?;
+        Ok(json::pretty(&results::of_comparison(&compare(&self.fitted.design, size, &stop.0, &|_| ())?)))
     }
 
     /// Runs the method. A filter that misses the bands is no error: ask for its [`Filter::report`].

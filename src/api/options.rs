@@ -38,7 +38,7 @@ impl Options {
     /// Sets one option to a value, which is written as on the command line.
     ///
     /// - How to filter: `border`, `tone`, `part`, `continue_patterns`, `boundary`, `solver`, `bandwidth`, `mask`,
-    ///   `strength`, `algorithm`, `double` and `levels`.
+    ///   `strength`, `algorithm`, `double`, `levels` and `allow_unstable`.
     /// - Changes to a design: `edges`, `tolerance`, `profile` (which may be repeated), `sampling` and `latitude`.
     /// - For files: `axes`, `variable`, `gather`, `no_data`, `memory`, `type`, `offset`, `rescale` and `format`.
     pub fn set(mut self, name: &str, value: &str) -> Result<Self, Error> {
@@ -61,6 +61,7 @@ impl Options {
             "strength" => options.strength = Some(value.into()),
             "algorithm" => overrides.algorithm = names::variant(value)?,
             "double" => overrides.double = parsed(value)?,
+            "allow_unstable" => overrides.allow_unstable = parsed(value)?,
             "levels" => overrides.levels = Some(names::variant(value)?),
             "edges" => changes.edges = Some(value.parse()?),
             "tolerance" => changes.tolerance = Some(value.parse()?),

@@ -13,7 +13,7 @@ use crate::plots::description::describe;
 use crate::plots::output::{self, Paper, PlotFormat};
 use crate::plots::request::{ANGLES, PlotRequest, REACHES, pixels, within};
 
-/// A plot of a filter, which can be written in any of three formats.
+/// A plot of a filter, which can be written in any of four formats.
 ///
 /// ```
 /// use filterplane::{Filter, Stop};
@@ -44,7 +44,7 @@ impl Plot {
         self.text(PlotFormat::Csv)
     }
 
-    /// Writes a .svg, .png or .csv file.
+    /// Writes a .svg, .pdf, .png or .csv file.
     pub fn save(&self, path: &Path) -> Result<(), Error> {
         Ok(output::write(&self.plot, path, self.paper)?)
     }
@@ -133,8 +133,9 @@ impl Filter {
         self.plot_with(&[("show", show)], None, stop)?.svg()
     }
 
-    /// A plot with any of the options `show`, `levels`, `linear`, `angle`, `reach`, `tolerances`, `size`, `dark` and
-    /// `title`. Each value is written as on the command line. The bands are those of `against`, or else its own.
+    /// A plot with any of the options `show`, `levels`, `linear`, `angle`, `reach`, `tolerances`, `mesh`, `omega`,
+    /// `fy_up`, `size`, `dark` and `title`. Each value is written as on the command line. The bands are those of
+    /// `against`, or else its own.
     pub fn plot_with(&self, options: &[(&str, &str)], against: Option<&Design>, stop: &Stop) -> Result<Plot, Error> {
         let mut request =
             PlotRequest { against: against.map(|design| design.fitted.design.clone()), ..Default::default() };
@@ -148,6 +149,9 @@ impl Filter {
                 "angle" => request.angle = Some(within(ANGLES)(value).map_err(invalid)?),
                 "reach" => request.reach = Some(within(REACHES)(value).map_err(invalid)?),
                 "tolerances" => request.tolerances = parsed(value)?,
+                "mesh" => request.mesh = parsed(value)?,
+                "omega" => request.omega = parsed(value)?,
+                "fy_up" => request.fy_up = parsed(value)?,
                 "size" => paper.size = Some(pixels(value).map_err(invalid)?),
                 "dark" => paper.is_dark = parsed(value)?,
                 "title" => paper.is_untitled = !parsed::<bool>(value)?,

@@ -3,27 +3,39 @@
 use std::path::PathBuf;
 use std::sync::mpsc::{Receiver, Sender, channel};
 
-use egui::{Event, ThemePreference, ViewportCommand};
+use egui::{Event, Key, ThemePreference, Vec2, ViewportCommand, vec2};
 
 use super::jobs::derived;
 use super::jobs::storage::Storage;
 use super::jobs::timings::{FrameClock, Timings};
+use super::state::Settings;
 use super::state::message::Message;
 use super::ui::theme;
 use super::update::Store;
 use super::views::{Context, Shell};
 use crate::engine::{Result, failure};
 
+/// The window's first size and its least one, in points.
+const USUAL_SIZE: Vec2 = vec2(1280.0, 720.0);
+const LEAST_SIZE: Vec2 = vec2(720.0, 420.0);
+/// A window that is too large for its screen shrinks to this share of it, which leaves room for its title and a task bar.
+const SHARE_OF_THE_SCREEN: f32 = 0.9;
+
+fn wanted_size(settings: &Settings) -> Vec2 {
+    settings.window_size.map(Vec2::from).filter(|size| size.is_finite()).map_or(USUAL_SIZE, |size| size.max(LEAST_SIZE))
+}
+
 /// With `hand_back`, closing writes the design to that file and asks nothing.
 pub fn run(files: Vec<PathBuf>, hand_back: Option<PathBuf>) -> Result<()> {
+    let storage = Storage::default_folder().and_then(|folder| Storage::open(&folder));
+    let settings = storage.as_ref().map(Storage::settings).unwrap_or_default();
     let icon = eframe::icon_data::from_png_bytes(include_bytes!("../../assets/icon.png")).unwrap_or_default();
     let viewport = egui::ViewportBuilder::default()
         .with_app_id("filterplane")
-        .with_inner_size([1280.0, 720.0])
-        .with_min_inner_size([900.0, 560.0])
+        .with_inner_size(wanted_size(&settings))
+        .with_min_inner_size(LEAST_SIZE)
         .with_icon(icon);
     let options = eframe::NativeOptions { viewport, dithering: false, ..Default::default() };
-    let storage = Storage::default_folder().and_then(|folder| Storage::open(&folder));
     let start: eframe::AppCreator = Box::new(|creation| {
         let mut app = App::new(&creation.egui_ctx, storage, files);
         app.store.hand_back = hand_back;
@@ -42,6 +54,11 @@ pub struct App {
     pub idle: bool,
     pub title: String,
     timings: Timings,
+    /// The window's size in the last frame.
+    size: Option<Vec2>,
+    has_fitted_the_screen: bool,
+    /// The control that had the keyboard's focus in the last frame.
+    focused: Option<egui::Id>,
 }
 
 impl App {
@@ -57,11 +74,14 @@ impl App {
             idle: false,
             title: String::new(),
             timings: Timings::default(),
+            size: None,
+            has_fitted_the_screen: false,
+            focused: None,
         }
     }
 
     /// What the desktop has asked of the window.
-    fn desktop_messages(&self, ctx: &egui::Context) -> Vec<Message> {
+    fn desktop_messages(&mut self, ctx: &egui::Context) -> Vec<Message> {
         let mut messages = Vec::new();
         let dropped: Vec<PathBuf> =
             ctx.input(|input| input.raw.dropped_files.iter().map(|file| file.path().into()).collect());
@@ -74,10 +94,45 @@ impl App {
         if ctx.input(|input| input.viewport().close_requested()) {
             messages.push(Message::Quit);
         }
+        let viewport = ctx.input(|input| input.viewport().clone());
+        let size = viewport.inner_rect.map(|rect| (rect.size() * ctx.zoom_factor()).round());
+        let fills_the_screen = viewport.maximized == Some(true) || viewport.fullscreen == Some(true);
+        if let Some((before, size)) = std::mem::replace(&mut self.size, size).zip(size)
+            && before != size
+            && !fills_the_screen
+        {
+            messages.push(Message::Resized(size.into()));
+        }
         messages
     }
 
+    /// The screen's size is only known once the window is open.
+    fn fit_the_screen(&mut self, ctx: &egui::Context) {
+        let screen = ctx.input(|input| input.viewport().monitor_size).filter(|size| size.min_elem() > 1.0);
+        let Some(screen) = screen.filter(|_| !self.has_fitted_the_screen) else { return };
+        self.has_fitted_the_screen = true;
+        let wanted = wanted_size(&self.store.state().settings);
+        if wanted.min(screen) != wanted {
+            ctx.send_viewport_cmd(ViewportCommand::InnerSize(wanted.min(screen * SHARE_OF_THE_SCREEN)));
+        }
+    }
+
+    /// Whether the next edit starts a new step of the history. A drag is one step, and so are a held arrow key and the
+    /// typing in one field.
+    fn has_ended_a_gesture(&mut self, ctx: &egui::Context) -> bool {
+        // Other keys can stay down for ever in egui's eyes: Shift turns ";" into ":" between its press and its release.
+        const ARROWS: [Key; 4] = [Key::ArrowLeft, Key::ArrowRight, Key::ArrowUp, Key::ArrowDown];
+        let focused = ctx.memory(|memory| memory.focused());
+        let has_moved_the_focus = std::mem::replace(&mut self.focused, focused) != focused;
+        let is_typing = ctx.text_edit_focused();
+        ctx.input(|input| {
+            let is_busy = is_typing || input.pointer.any_down() || ARROWS.iter().any(|key| input.key_down(*key));
+            !is_busy || has_moved_the_focus || input.pointer.any_pressed()
+        })
+    }
+
     fn tell_desktop(&mut self, ctx: &egui::Context) {
+        self.fit_the_screen(ctx);
         if self.store.may_close() {
             ctx.send_viewport_cmd(ViewportCommand::Close);
         } else if ctx.input(|input| input.viewport().close_requested()) {
@@ -94,10 +149,6 @@ impl App {
     }
 }
 
-fn hands_are_at_rest(ctx: &egui::Context) -> bool {
-    !ctx.input(|input| input.pointer.any_down() || !input.keys_down.is_empty()) && !ctx.text_edit_focused()
-}
-
 impl eframe::App for App {
     fn ui(&mut self, ui: &mut egui::Ui, _: &mut eframe::Frame) {
         let clock = FrameClock::start();
@@ -112,7 +163,7 @@ impl eframe::App for App {
         messages.extend(derived::take_panic(&ctx).map(Message::Failed));
         let acted = landed || !messages.is_empty();
         let revision = self.store.state().history.revision();
-        if hands_are_at_rest(&ctx) {
+        if self.has_ended_a_gesture(&ctx) {
             messages.push(Message::EndGesture);
         }
         for message in messages {

@@ -7,15 +7,19 @@ use super::common::console::Console;
 use super::common::design_options::{BandOptions, MethodOptions, adjusted};
 use super::common::status::Status;
 use crate::engine::Result;
+use crate::engine::design::Size;
 use crate::engine::design::compare::{COLUMNS, cheapest, compare, fastest};
 use crate::files::results;
 
-/// Design the bands with every method, each at its smallest size, and compare them
+/// Design the bands with every method, each at its smallest size or all at one, and compare them
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  filterplane compare fan")]
+#[command(after_help = "Examples:\n  filterplane compare fan\n  filterplane compare lowpass --size 15")]
 pub struct Arguments {
     /// A design file, or a preset's name
     design: PathBuf,
+    /// Give every kernel, numerator and denominator this size
+    #[arg(long, value_name = "N|WxH|auto|fewest", default_value = "auto")]
+    size: Size,
     #[command(flatten)]
     bands: BandOptions,
 }
@@ -30,7 +34,7 @@ fn line(name: &str, cells: &[impl AsRef<str>]) -> String {
 pub fn run(arguments: &Arguments, console: &Console) -> Result<Status> {
     let design =
         adjusted(&read_design(&arguments.design)?, &arguments.bands, &MethodOptions::default(), None, console)?;
-    let entries = compare(&design, &console.control, &|_| ())?;
+    let entries = compare(&design, arguments.size, &console.control, &|_| ())?;
     let best = cheapest(&entries);
     let mut lines = vec![line("  method", &COLUMNS)];
     for (index, entry) in entries.iter().enumerate() {

@@ -13,22 +13,23 @@ use crate::plots::kinds::contours::Levels;
 use crate::plots::output::{self, Paper, PlotFormat};
 use crate::plots::request::{ANGLES, PlotRequest, REACHES, pixels, within};
 
-/// Draw a filter as SVG or PNG, or write a plot's numbers as CSV. It needs no display
+/// Draw a filter as SVG, PDF or PNG, or write a plot's numbers as CSV. It needs no display
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   filterplane plot lowpass -o contours.svg --levels -3,-20,-40
   filterplane plot iir.json -o roots.png --show root-maps --size 2400x1200
-  filterplane plot fan -o scheme.svg --show surface --linear --tolerances")]
+  filterplane plot fan -o scheme.svg --show surface --linear --tolerances
+  filterplane plot lowpass -o figure.pdf --mesh --omega --fy-up --no-title")]
 pub struct Arguments {
     #[command(flatten)]
     source: FilterSource,
-    /// A .svg, .png or .csv file
+    /// A .svg, .pdf, .png or .csv file
     #[arg(short, long, value_name = "FILE")]
     output: PathBuf,
-    /// Which plot [default: response, or contours with --levels]
+    /// Which plot [default: response, or contours with --levels, or surface with --mesh]
     #[arg(long, value_name = "PLOT", value_parser = named::<Kind>())]
     show: Option<Kind>,
-    /// The contours' levels in decibels [default: the usual ones that the filter reaches]
+    /// The contours' levels in decibels [default: the usual ones, and some that show the ripple]
     #[arg(long, value_name = "DB,...", allow_hyphen_values = true)]
     levels: Option<Levels>,
     /// The picture's size in pixels. Text and lines grow with it
@@ -56,13 +57,23 @@ pub struct Arguments {
     /// Mark the tolerances: walls around the surface, or hatching where the response breaks them
     #[arg(long)]
     tolerances: bool,
+    /// Draw the surface or the impulse response as a wire mesh
+    #[arg(long)]
+    mesh: bool,
+    /// Label the frequency axes in ω/π
+    #[arg(long)]
+    omega: bool,
+    /// Let fy grow upward as in a textbook, not downward as in an image
+    #[arg(long)]
+    fy_up: bool,
 }
 
 pub fn run(arguments: &Arguments, console: &Console) -> Result<Status> {
     PlotFormat::of(&arguments.output)?;
-    let Arguments { show, linear, angle, reach, tolerances, .. } = *arguments;
+    let Arguments { show, linear, angle, reach, tolerances, mesh, omega, fy_up, .. } = *arguments;
     let against = arguments.against.as_deref().map(read_design).transpose()?;
-    let request = PlotRequest { show, levels: arguments.levels.clone(), linear, against, angle, reach, tolerances };
+    let levels = arguments.levels.clone();
+    let request = PlotRequest { show, levels, linear, against, angle, reach, tolerances, mesh, omega, fy_up };
     let kind = request.kind()?;
     let document = arguments.source.read()?;
     if kind == Kind::RootMaps {

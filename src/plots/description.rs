@@ -6,6 +6,7 @@ use ndarray::Array2;
 use serde_json::{Value, json};
 
 use super::chart::{Axis, Chart, ColourMap, Content, Geometry, Layer, Palette, Pen, Plot, Relief, Scale};
+use super::drawing::inset_share;
 use crate::engine::numeric::Point;
 
 pub fn describe(plot: &Plot, palette: Palette) -> Value {
@@ -46,7 +47,14 @@ fn of_pen(pen: Pen, palette: Palette) -> Value {
 
 fn of_chart(chart: &Chart, palette: Palette) -> Value {
     let legend = chart.legend.iter().map(|(name, pen)| json!({"name": name, "pen": of_pen(*pen, palette)}));
+    let inset = chart.inset.as_ref().map(|inset| {
+        // matplotlib wants the left, the bottom, the width and the height, as shares of the frame.
+        let share = inset_share(inset, chart.bounds);
+        let place = [share.min.x, 1.0 - share.max.y, share.size().x, share.size().y];
+        json!({"place": place, "chart": of_chart(inset, palette)})
+    });
     json!({
+        "inset": inset,
         "name": chart.name,
         "axes": of_axes(&chart.axes),
         "bounds": chart.bounds.map(|corner| in_units(corner, &chart.axes)),
@@ -69,7 +77,7 @@ fn of_layer(layer: &Layer, axes: &[Axis], palette: Palette) -> Value {
         Layer::Curve { points, pen, .. } => {
             json!({"kind": "lines", "lines": [line(points)], "pen": of_pen(*pen, palette), "label": ""})
         }
-        Layer::Lines { lines, pen, label } => {
+        Layer::Lines { lines, pen, label, .. } => {
             let lines: Vec<_> = lines.iter().map(|points| line(points)).collect();
             json!({"kind": "lines", "lines": lines, "pen": of_pen(*pen, palette), "label": label})
         }
@@ -78,7 +86,7 @@ fn of_layer(layer: &Layer, axes: &[Axis], palette: Palette) -> Value {
             let outline: Vec<Point> = there.chain(rungs.iter().rev().map(|rung| rung[1])).collect();
             json!({"kind": "shade", "outline": line(&outline), "colour": palette.of(*ink)})
         }
-        Layer::Dots { dots, radius } => {
+        Layer::Dots { dots, radius, .. } => {
             let (points, colours): (Vec<Point>, Vec<_>) = dots.iter().map(|(at, ink)| (*at, palette.of(*ink))).unzip();
             json!({"kind": "dots", "points": line(&points), "colours": colours, "radius": radius})
         }
@@ -95,6 +103,7 @@ fn of_relief(relief: &Relief) -> Value {
         "bounds": relief.bounds.map(|corner| in_units(corner, &relief.axes)),
         "heights": rows(&relief.heights, relief.scale),
         "range": relief.range,
+        "is_mesh": relief.is_mesh,
         "scale": of_scale(relief.scale),
     })
 }

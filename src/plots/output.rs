@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::chart::{Content, Geometry, Palette, Plot};
-use super::drawing::{bitmap, page, png, svg};
+use super::drawing::{bitmap, page, pdf, png, svg};
 use crate::engine::numeric::point;
 use crate::engine::{Result, failure};
 use crate::files::{atomic, suffix};
@@ -14,13 +14,14 @@ pub const SIDES: [u16; 2] = [64, 8192];
 #[derive(Clone, Copy, PartialEq)]
 pub enum PlotFormat {
     Svg,
+    Pdf,
     Png,
     Csv,
 }
 
 #[derive(Clone, Copy, Default, PartialEq)]
 pub struct Paper {
-    /// In pixels. Text and lines grow with it.
+    /// In pixels, or for PDF in points. Text and lines grow with it.
     pub size: Option<[u16; 2]>,
     pub is_dark: bool,
     /// With no title and no note.
@@ -31,11 +32,14 @@ impl PlotFormat {
     pub fn of(path: &Path) -> Result<Self> {
         match suffix(path).as_str() {
             "svg" => Ok(Self::Svg),
+            "pdf" => Ok(Self::Pdf),
             "png" => Ok(Self::Png),
             "csv" => Ok(Self::Csv),
-            _ => {
-                Err(failure!(Invalid, "{}: a plot is written as .svg, .png or .csv; use one of those", path.display()))
-            }
+            _ => Err(failure!(
+                Invalid,
+                "{}: a plot is written as .svg, .pdf, .png or .csv; use one of those",
+                path.display()
+            )),
         }
     }
 }
@@ -75,6 +79,7 @@ pub fn bytes(plot: &Plot, format: PlotFormat, paper: Paper) -> Result<Vec<u8>> {
     Ok(match format {
         PlotFormat::Csv => plot.table.csv().into_bytes(),
         PlotFormat::Svg => svg(&drawing(), &plot.title, size, pixels)?.into_bytes(),
+        PlotFormat::Pdf => pdf(&drawing(), &plot.title, size, scale)?,
         PlotFormat::Png => png(&bitmap(&drawing(), scale, pixels))?,
     })
 }

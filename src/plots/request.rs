@@ -1,6 +1,6 @@
 //! A plot of a filter file as the command and the library ask for it.
 
-use super::chart::{Plot, WHOLE_PLANE};
+use super::chart::{Notation, Plot, WHOLE_PLANE};
 use super::kinds::choice::{PlotKind as Kind, PlotOptions};
 use super::kinds::contours::Levels;
 use super::kinds::{Subject, scheme};
@@ -22,6 +22,9 @@ pub struct PlotRequest {
     pub angle: Option<f64>,
     pub reach: Option<f64>,
     pub tolerances: bool,
+    pub mesh: bool,
+    pub omega: bool,
+    pub fy_up: bool,
 }
 
 /// The least and the greatest `angle` and `reach`.
@@ -49,9 +52,11 @@ pub fn within([least, most]: [f64; 2]) -> impl Fn(&str) -> Result<f64, String> +
 impl PlotRequest {
     /// The plot that is asked for, if every option belongs to it.
     pub fn kind(&self) -> Result<Kind> {
-        let kind = self.show.unwrap_or(if self.levels.is_some() { Kind::Contours } else { Kind::Response });
+        let implied = self.levels.as_ref().map(|_| Kind::Contours).or(self.mesh.then_some(Kind::Surface));
+        let kind = self.show.or(implied).unwrap_or(Kind::Response);
         let options = [
             (self.angle.is_some(), "--angle", &[Kind::Cut][..]),
+            (self.mesh, "--mesh", &[Kind::Surface, Kind::Impulse]),
             (self.tolerances, "--tolerances", &[Kind::Response, Kind::Surface, Kind::Cut, Kind::Contours, Kind::Error]),
         ];
         for (is_given, option, kinds) in options {
@@ -92,10 +97,13 @@ impl PlotRequest {
             levels: self.levels.clone(),
             angle: self.angle,
             tolerances: self.tolerances,
+            mesh: self.mesh,
             root_reach: self.reach,
             maker: file.maker().filter(|_| self.against.is_none()).cloned(),
         };
-        let plot = options.plot(kind, &Subject { in_decibels: !self.linear, region, ..subject }, design, control)?;
+        let notation = Notation { omega: self.omega, fy_up: self.fy_up, wavelengths: false };
+        let subject = Subject { in_decibels: !self.linear, region, notation, ..subject };
+        let plot = options.plot(kind, &subject, design, control)?;
         Ok((plot.of(file.settings().map_or("", |design| &design.name)), report))
     }
 }

@@ -142,7 +142,8 @@ fn the_error_plot_peaks_at_the_worst_ratio_and_is_blank_in_the_transition() {
 #[test]
 fn bad_requests_are_refused_with_their_mend_and_a_name_cannot_break_the_svg() {
     let shell = Shell::new();
-    shell.refuses("plot lowpass -o p.pdf", 1, ".svg, .png or .csv");
+    shell.refuses("plot lowpass -o p.eps", 1, ".svg, .pdf, .png or .csv");
+    shell.refuses("plot lowpass -o p.svg --show cut --mesh", 1, "--show surface");
     shell.refuses("plot lowpass -o p.svg --levels -3,nan", 2, "such as -3,-20,-40");
     shell.refuses("plot lowpass -o p.png --size 99999x10", 2, "from 64 to 8192");
     shell.refuses("plot lowpass -o p.svg --angle 30", 1, "--show cut");
@@ -161,4 +162,20 @@ fn a_pole_on_the_plane_leaves_contours_to_see() {
         levels.dedup();
         assert!(levels.len() >= 3 && levels.iter().all(|level| *level < 60.0), "{filter}: {levels:?}");
     }
+}
+
+#[test]
+fn the_default_contours_trace_the_ripple_of_both_bands_and_each_level_is_labelled() {
+    let shell = Shell::new();
+    shell.ok("plot lowpass -o p.csv --show contours");
+    shell.ok("plot lowpass -o p.svg --show contours --omega");
+    let table = text(&shell, "p.csv");
+    let rows = table.lines().skip(1).map(|line| line.split(',').map(|cell| cell.parse().unwrap()).collect());
+    let rows: Vec<Vec<f64>> = rows.collect();
+    let radius = |row: &Vec<f64>| row[2].hypot(row[3]);
+    assert!(rows.iter().any(|row| row[0] > 0.0 && radius(row) < 0.3) && rows.iter().any(|row| radius(row) > 0.7));
+    let svg = text(&shell, "p.svg");
+    let mut levels: Vec<String> = rows.iter().map(|row| format!(">{}</text>", row[0]).replace('-', "−")).collect();
+    levels.dedup();
+    assert!(levels.iter().all(|level| svg.contains(level)) && svg.contains(">ωx/π</text>"), "{levels:?}");
 }

@@ -94,3 +94,14 @@ fn a_figure_for_a_paper_has_no_title_and_the_scale_that_is_asked_for() {
     let svg = text(&shell, "r.svg");
     assert!(svg.contains(">worst: 9, further out</text>") && !svg.contains("Marden-Jury"));
 }
+
+#[test]
+fn an_unstable_filter_runs_only_on_purpose_and_saturates() {
+    let shell = Shell::new();
+    shell.write_array("ones.npy", [200, 1], |_, _| 1.0);
+    let line = "apply [1] --denominator [1,-2] ones.npy -o grown.npy";
+    assert_ne!(shell.run(line).status, 0);
+    shell.says(&format!("{line} --allow-unstable"), "was run on purpose");
+    let grown = shell.read_array("grown.npy");
+    assert_eq!([grown[0], grown[1], grown[11], grown[199]], [1.0, 3.0, 4095.0, 1e30]);
+}

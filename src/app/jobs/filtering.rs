@@ -93,9 +93,10 @@ impl ImageJobs {
                 Maps::clone(maps)
             }
         };
-        let Ok(options) = options_with(&state.work().design, system, &paths, &maps) else {
+        let Ok(mut options) = options_with(&state.work().design, system, &paths, &maps) else {
             return self.filtered.clear();
         };
+        options.allow_unstable = state.viewing.runs_unstable;
         let request =
             FilterRequest { system: system.clone(), input, options, steps: state.work().design.steps.clone() };
         self.request = Some(request.clone());
@@ -179,7 +180,9 @@ impl FilterRequest {
             }
             let of_solver = filtering.last.solution.map(|solution| solution.to_string());
             let remark = filtering.warnings.first().map(|warning| in_the_window(warning)).or(of_solver);
-            let (levels, signed) = self.levels(&raster, picture.levels, Some(self.system.dc_gain().re));
+            // On the input's levels, an output that grows without bound shows where it leaves them.
+            let flat_gain = if filtering.is_unstable() { 1.0 } else { self.system.dc_gain().re };
+            let (levels, signed) = self.levels(&raster, picture.levels, Some(flat_gain));
             Ok(Filtered { raster: Same::new(raster), part, levels, signed, remark, score: None, resampled: None })
         };
         let whole = Tile::whole(self.input.size());

@@ -2,6 +2,7 @@
 
 pub mod derived;
 pub mod filtering;
+pub mod listing;
 pub mod loading;
 pub mod options;
 pub mod reading;

@@ -12,7 +12,7 @@ use crate::engine::design::presets::Preset;
 use crate::engine::filter::System;
 use crate::engine::spec::{Sampling, Spacing};
 use crate::engine::{Error, Result, failure};
-use crate::files::atomic::Fingerprint;
+use crate::files::atomic::{Fingerprint, folder_of};
 use crate::files::filter_file::FilterFile;
 use crate::files::raster::{self, Header, ReadOptions};
 use crate::files::{document, json};
@@ -53,16 +53,28 @@ pub fn page(picture: Picture, page: usize) -> Result<Answer> {
     Ok(Answer::Turned(Box::new(turned)))
 }
 
+/// Opens each path. A design brings the image that it was saved with, unless an image is among the paths.
+pub fn open_all(paths: Vec<PathBuf>) -> Vec<Result<(Pending, Option<PathBuf>)>> {
+    let mut opened: Vec<_> = paths.into_iter().map(open).collect();
+    if opened.iter().flatten().any(|(pending, _)| matches!(pending, Pending::Picture(_))) {
+        return opened;
+    }
+    for (pending, _) in opened.iter_mut().flatten() {
+        let Pending::Document(incoming) = pending else { continue };
+        match incoming.source.clone().map(picture).transpose() {
+            Ok(picture) => incoming.picture = picture,
+            Err(error) => incoming.notes.push(format!("the design's image was not opened: {error}")),
+        }
+    }
+    opened
+}
+
 /// What a path or a preset's name stands for, and the file if it is one.
-pub fn open(path: PathBuf) -> Result<(Pending, Option<PathBuf>)> {
+fn open(path: PathBuf) -> Result<(Pending, Option<PathBuf>)> {
     if let Some(preset) = path.to_str().and_then(Preset::named).filter(|_| !path.exists()) {
         return Ok((Pending::Preset(preset), None));
     }
-    let opened = if json::is_json(&raster::head(&path)?) {
-        Pending::Document(Box::new(open_json(&path)?), Vec::new())
-    } else {
-        open_array(&path)?
-    };
+    let opened = if json::is_json(&raster::head(&path)?) { open_json(&path)? } else { open_array(&path)? };
     Ok((opened, Some(path)))
 }
 
@@ -70,20 +82,35 @@ fn work_of(document: document::Document, path: &Path) -> Work {
     Work::of(document, &path.file_stem().unwrap_or_default().to_string_lossy())
 }
 
-fn open_json(path: &Path) -> Result<Document> {
+/// The image that a document was saved with, as its file names it.
+pub fn saved_image(document: &document::Document) -> Option<Source> {
+    let design = match document {
+        document::Document::Design(design) => design,
+        document::Document::Filter(file) => file.settings()?,
+        document::Document::Matrix { .. } => return None,
+    };
+    design.workbench.source.clone()
+}
+
+fn open_json(path: &Path) -> Result<Pending> {
     // Before the contents, so that a change between the two counts as a change on disk.
     let fingerprint = Fingerprint::of_file(path)?;
-    let work = work_of(document::Document::read(path)?, path);
+    let read = document::Document::read(path)?;
+    let mut image = saved_image(&read);
+    let work = work_of(read, path);
     let path = path.canonicalize()?;
+    if let Some(Source::File(image)) = &mut image {
+        *image = folder_of(&path).join(&image);
+    }
     let file = fingerprint.map(|fingerprint| OwnFile { path, fingerprint, holds_coefficients: work.given.is_some() });
-    Ok(Document::saved(work, file))
+    Ok(Pending::document(Document::saved(work, file), Vec::new(), image))
 }
 
 fn open_kernel(path: &Path) -> Result<Pending> {
     let kernel = document::Document::read(path)?;
     let notes = kernel.notes().to_vec();
     // Save writes JSON, so this is not its file.
-    Ok(Pending::Document(Box::new(Document::saved(work_of(kernel, path), None)), notes))
+    Ok(Pending::document(Document::saved(work_of(kernel, path), None), notes, None))
 }
 
 fn open_array(path: &Path) -> Result<Pending> {

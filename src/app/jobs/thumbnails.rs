@@ -1,4 +1,4 @@
-//! The gallery's pictures: each job, done to its sample.
+//! The galleries' pictures: each job done to its sample, and the gain that each preset asks for.
 
 use std::sync::Arc;
 
@@ -9,14 +9,19 @@ use crate::app::state::display::{Comparison, Display};
 use crate::app::state::picture::{Picture, Source};
 use crate::app::state::recipe::Recipe;
 use crate::app::state::viewing::Viewing;
+use crate::engine::analysis::compliance::Magnitude;
 use crate::engine::apply::{Border, Borders};
+use crate::engine::design::presets::Preset;
 use crate::engine::design::{self, Design, Session};
 use crate::engine::filter::{Response, System};
-use crate::engine::numeric::{Point, point};
+use crate::engine::numeric::extrema::Surface;
+use crate::engine::numeric::{Point, largest, point};
 use crate::engine::raster::Tile;
 use crate::engine::{Control, Result};
-use crate::plots::chart::{Bitmap, Chart, Palette, WHOLE_PLANE};
-use crate::plots::drawing::{Area, Drawing, Frame, bitmap, draw_chart};
+use crate::files::document::Document;
+use crate::plots::chart::{Bitmap, Chart, ColourMap, Palette, WHOLE_PLANE, cell_centres};
+use crate::plots::drawing::{Area, Drawing, Frame, Header, bitmap, draw_chart};
+use crate::plots::kinds::scheme::natural_region;
 use crate::plots::kinds::{Subject, impulse, root_maps};
 
 pub const SIZE: [usize; 2] = [256, 160];
@@ -38,7 +43,7 @@ pub fn thumbnail(recipe: Recipe, control: &Control) -> Result<Bitmap> {
         constraints: Default::default(),
         report: None,
         sampling: None,
-        wavelengths: false,
+        notation: Default::default(),
         in_decibels: true,
         region: WHOLE_PLANE,
     };
@@ -49,18 +54,34 @@ pub fn thumbnail(recipe: Recipe, control: &Control) -> Result<Bitmap> {
     }
 }
 
+/// Shows the gain, or the phase of a filter that changes only that.
+pub fn of_preset(preset: &Preset) -> Result<Bitmap> {
+    const SIDE: usize = 112;
+    let (system, bounds) = match Document::parse(preset.json())? {
+        Document::Design(design) => (System::Response(Response::of(&design.spec()?)), natural_region(&design.bands)),
+        Document::Filter(file) => (file.system, WHOLE_PLANE),
+        Document::Matrix { taps, .. } => (System::fir(taps), WHOLE_PLANE),
+    };
+    let [xs, ys] = cell_centres(bounds, SIDE);
+    let gains = Magnitude::of(&system).on_grid(&xs, &ys);
+    let peak = largest(gains.iter().copied());
+    let is_all_pass = gains.iter().all(|gain| *gain > peak / 2.0);
+    let responses = system.response_on_grid(&xs, &ys);
+    let pixels = if is_all_pass && responses.iter().any(|response| response.im.abs() > peak / 2.0) {
+        responses.iter().map(|response| ColourMap::Cyclic.at(0.5 + response.arg() / std::f64::consts::TAU)).collect()
+    } else {
+        gains.iter().map(|gain| ColourMap::Sequential.at(gain / peak)).collect()
+    };
+    Ok(Bitmap { size: [SIDE; 2], pixels })
+}
+
 /// With its axes beyond the picture's edges.
 fn bare(chart: &Chart) -> Bitmap {
     let size = point(SIZE[0] as f64, SIZE[1] as f64);
     let widened = chart.bounds.map(|corner| point(corner.x * size.x / size.y, corner.y));
-    let frame = Frame {
-        area: Area::at(Point::ZERO, size).expanded(2.0),
-        bounds: widened,
-        is_y_downward: true,
-        shares_y_axis: true,
-    };
+    let frame = Frame { shares_y_axis: true, ..Frame::new(Area::at(Point::ZERO, size).expanded(2.0), widened, true) };
     let mut drawing = Drawing::default();
-    draw_chart(&mut drawing, chart, frame, false, Palette { is_dark: true });
+    draw_chart(&mut drawing, chart, frame, Header::default(), Palette { is_dark: true });
     bitmap(&drawing, 1.0, SIZE.map(|side| side as u16))
 }
 

@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+use super::reading::saved_image;
 use super::tasks::Answer;
 use crate::app::state::Same;
 use crate::app::state::dialog::Exporting;
@@ -10,6 +11,7 @@ use crate::app::state::picture::{Picture, Source};
 use crate::app::state::work::Work;
 use crate::app::ui::text::in_the_window;
 use crate::engine::design::Design;
+use crate::engine::design::presets::PRESETS;
 use crate::engine::filter::System;
 use crate::engine::job::{Defaults, Geometry, Job, Level, Notices, Origin};
 use crate::engine::raster::Raster;
@@ -24,8 +26,9 @@ use crate::plots::chart::Plot;
 use crate::plots::output::{self, Paper};
 
 /// The text of a design file in `folder`, or of a filter file where the coefficients are given.
-fn saved_text(work: &Work, folder: &Path) -> Result<String> {
+fn saved_text(work: &Work, image: Option<Source>, folder: &Path) -> Result<String> {
     let mut work = work.clone();
+    work.design.workbench.source = image;
     // So that the folder can be moved with its maps.
     for map in work.design.workbench.image.map_paths_mut() {
         if let Ok(relative) = map.strip_prefix(folder) {
@@ -41,22 +44,37 @@ fn saved_text(work: &Work, folder: &Path) -> Result<String> {
     Ok(text)
 }
 
+/// The image as a design in `folder` names it. The sample that the window starts with is left out, and so is a path
+/// that JSON cannot hold.
+fn as_saved(image: Source, folder: &Path) -> Option<Source> {
+    match image {
+        Source::Sample(scene) => (scene != PRESETS[0].scene).then_some(image),
+        Source::File(path) => {
+            let path = path.canonicalize().unwrap_or(path);
+            let path = path.strip_prefix(folder).unwrap_or(&path);
+            path.to_str().map(|_| Source::File(path.into()))
+        }
+    }
+}
+
 /// Writes the work for the program that opened the window. The paths of its maps stay absolute.
 pub fn hand_back(work: &Work, path: &Path) -> Result<()> {
-    atomic::write_bytes(path, saved_text(work, Path::new(""))?.as_bytes())
+    atomic::write_bytes(path, saved_text(work, None, Path::new(""))?.as_bytes())
 }
 
 /// Unless it may `overwrite`, it leaves the document's own file alone if someone else has written there.
-pub fn save(document: Document, path: &Path, overwrite: bool) -> Result<Answer> {
+pub fn save(document: Document, image: Option<Source>, path: &Path, overwrite: bool) -> Result<Answer> {
     let canonical = |path: &Path| path.canonicalize().unwrap_or_else(|_| path.into());
     let folder = canonical(atomic::folder_of(&canonical(path)));
-    let text = saved_text(&document.work, &folder)
+    let image = image.and_then(|image| as_saved(image, &folder));
+    let text = saved_text(&document.work, image.clone(), &folder)
         .map_err(|error| error.within("not saved, since it would not open again"))?;
     let fingerprint = Fingerprint::of(text.as_bytes());
 
     if let Some(file) = document.file.as_ref().filter(|file| file.path == canonical(path)) {
         let found = Fingerprint::of_file(path)?;
-        if found == Some(file.fingerprint) && !document.is_unsaved() {
+        let has_the_image = || document::Document::read(path).is_ok_and(|read| saved_image(&read) == image);
+        if found == Some(file.fingerprint) && !document.is_unsaved() && has_the_image() {
             // Writing would only drop what another program put there, such as the report.
             return Ok(Answer::Saved { id: document.id, file: file.clone(), work: Box::new(document.work) });
         }
@@ -96,11 +114,13 @@ pub fn save_image(
     picture: &Picture,
     design: &Design,
     encoding: &Encoding,
+    allow_unstable: bool,
     path: PathBuf,
 ) -> Result<Answer> {
     let control = Control::default();
     let mut notices = Notices::default();
-    let job = Job::new(Origin::Finished { system: system.0, design: Some(design.clone()) }, Defaults::WINDOW);
+    let mut job = Job::new(Origin::Finished { system: system.0, design: Some(design.clone()) }, Defaults::WINDOW);
+    job.overrides.allow_unstable = allow_unstable;
     // The design was carried over to the image when that was opened.
     let mut chain = job.pipeline(&Geometry::default(), None, &read_map, &mut notices, &control)?.chain;
     chain.expect(picture.header.page().samples)?;

@@ -61,6 +61,7 @@ impl View {
         match self {
             Self::Plane | Self::Contours | Self::Surface | Self::RootMaps | Self::Error => Self::Image,
             Self::Image => Self::Contours,
+            Self::Compare => Self::Plane,
             Self::Cut => Self::Step,
             _ => Self::Cut,
         }
@@ -97,11 +98,11 @@ pub enum Arranging {
 impl Default for Arrangement {
     fn default() -> Self {
         use View::*;
-        let beside = Self::tabs(&[Image, Contours, Surface, RootMaps, Error]);
-        let top =
-            Self::Split { direction: Direction::Across, parts: vec![(0.88, Self::tabs(&[Plane])), (1.12, beside)] };
-        let under = Self::tabs(&[Cut, Impulse, Step, Phase, Coefficients, Structure, Compare]);
-        Self::Split { direction: Direction::Down, parts: vec![(1.29, top), (0.71, under)] }
+        let above = Self::tabs(&[Image, Contours, Surface, RootMaps, Error]);
+        let under = Self::tabs(&[Cut, Impulse, Step, Phase, Coefficients]);
+        let beside = Self::Split { direction: Direction::Down, parts: vec![(1.08, above), (0.92, under)] };
+        let plane = Self::tabs(&[Plane, Compare]);
+        Self::Split { direction: Direction::Across, parts: vec![(1.08, plane), (0.92, beside)] }
     }
 }
 

@@ -4,6 +4,8 @@ use std::path::{Path, PathBuf};
 
 use super::Same;
 use super::arrangement::View;
+use super::document::file_name;
+use crate::files::atomic::folder_of;
 use crate::files::export::{ExportFormat, USUAL_PIXEL_BITS};
 use crate::files::raster::Encoding;
 use crate::plots::chart::Plot;
@@ -21,10 +23,11 @@ pub enum Dialog {
     ChangedOnDisk,
     Help,
     Gallery,
+    Presets,
     Commands,
 }
 
-/// Asks for a path. One can always be typed, since the system's file chooser may not exist.
+/// Asks for a path. It has a browser of its own, since the system's file chooser may not exist.
 #[derive(Clone, PartialEq)]
 pub struct FileDialog {
     pub purpose: Purpose,
@@ -140,6 +143,24 @@ impl FileDialog {
             chooser_failed: false,
             waits_for_filter: false,
         }
+    }
+
+    /// The folder to list, and the name within it, which may be empty.
+    pub fn folder_and_name(&self) -> (PathBuf, String) {
+        let path = self.path();
+        if self.typed.trim_end().ends_with(std::path::is_separator) {
+            return (path, String::new());
+        }
+        match path.file_name() {
+            Some(_) => (folder_of(&path).into(), file_name(&path)),
+            None if path.ends_with("..") => (folder_of(&path).into(), "..".into()),
+            None => (path, String::new()),
+        }
+    }
+
+    /// An empty `name` leaves the path ending in a separator.
+    pub fn go_to(&mut self, folder: &Path, name: &str) {
+        self.typed = folder.join(name).display().to_string();
     }
 
     /// What was typed, as people paste it: perhaps quoted, or starting from their home.

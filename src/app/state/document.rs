@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use serde::{Deserialize, Serialize};
 
 use super::work::Work;
-use crate::engine::design::{Design, Workbench, is_default};
+use crate::engine::design::{Design, ImageOptions, is_default};
 use crate::files::atomic::Fingerprint;
 
 /// Tells apart the things that were opened. All versions of one share it.
@@ -62,23 +62,27 @@ impl Document {
         self.saved.as_deref() != Some(&self.work)
     }
 
-    /// Whether more is unsaved than the image's options and the pinned curves.
-    pub fn is_unsaved_beyond_workbench(&self) -> bool {
-        self.saved.as_ref().is_none_or(|saved| saved.with_workbench(self.work.design.workbench.clone()) != self.work)
+    fn image_options(&self) -> &ImageOptions {
+        &self.work.design.workbench.image
     }
 
-    /// Whether it keeps the image's options and the pinned curves of the document before it, as a preset does.
-    pub fn inherits_workbench(&self) -> bool {
-        self.file.is_none() && is_default(&self.work.design.workbench)
+    /// Whether more is unsaved than the image's options.
+    pub fn is_unsaved_beyond_image_options(&self) -> bool {
+        self.saved.as_ref().is_none_or(|saved| saved.with_image_options(self.image_options().clone()) != self.work)
     }
 
-    /// With the image's options and the pinned curves of `earlier`. If they were unsaved there, they are here too.
+    /// Whether it keeps the image's options of the document before it, as a preset does. Pinned designs belong to their
+    /// bands, and are never passed on.
+    pub fn inherits_image_options(&self) -> bool {
+        self.file.is_none() && is_default(self.image_options())
+    }
+
+    /// With the image's options of `earlier`. If they were unsaved there, they are here too.
     pub fn inheriting(self, earlier: &Self) -> Self {
-        let saved_before =
-            earlier.saved.as_ref().map_or_else(Workbench::default, |saved| saved.design.workbench.clone());
+        let saved_before = earlier.saved.as_ref().map(|saved| saved.design.workbench.image.clone()).unwrap_or_default();
         Self {
-            work: self.work.with_workbench(earlier.work.design.workbench.clone()),
-            saved: self.saved.map(|saved| Arc::new(saved.with_workbench(saved_before))),
+            work: self.work.with_image_options(earlier.image_options().clone()),
+            saved: self.saved.map(|saved| Arc::new(saved.with_image_options(saved_before))),
             ..self
         }
     }

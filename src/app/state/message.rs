@@ -6,15 +6,15 @@ use super::arrangement::Arranging;
 use super::dialog::{Dialog, Exporting, FileDialog, Purpose};
 use super::editing::Edit;
 use super::editing::coefficients::CoefficientEdit;
+use super::editing::shapes::Place;
 use super::recipe::Recipe;
 use super::viewing::Look;
 use crate::engine::Error;
-use crate::engine::design::physical::BandEdges;
 use crate::engine::design::presets::Preset;
 use crate::engine::design::recursive::stabilize::Stabilizer;
 use crate::engine::design::{Design, Method};
 use crate::engine::raster::scenes::Scene;
-use crate::engine::spec::Shape;
+use crate::engine::spec::{Band, Shape};
 use crate::files::raster::ReadOptions;
 
 pub enum Message {
@@ -22,8 +22,11 @@ pub enum Message {
     EditCoefficients(CoefficientEdit),
     /// Put a shape into this design, which is the one that the drawing began on.
     Draw(Box<Design>, Shape),
-    /// Move the edges of rings or of a fan.
-    MoveEdges(BandEdges),
+    /// Take these bands, whose edges were changed in the table.
+    MoveEdges(Vec<Band>),
+    DeleteShape(Place),
+    /// Make a shape's band lie on the other side of it.
+    FlipShape(Place),
     /// Add a band of this gain, with one small ellipse.
     AddBand(f64),
     /// Change the method, and keep any size that was typed.
@@ -49,9 +52,14 @@ pub enum Message {
     /// Dark or light. `None` follows the system.
     Theme(Option<bool>),
     HintSeen,
+    /// Show gains and tolerances as plain numbers, or in decibels.
+    LinearBands(bool),
+    /// The window now has this size.
+    Resized([f32; 2]),
     DismissNotice,
     Failed(Error),
 
+    New,
     Open(Vec<PathBuf>),
     /// Read the image's file again, in this way.
     ReadAs(ReadOptions),

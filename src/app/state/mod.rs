@@ -50,12 +50,30 @@ pub struct State {
 
 /// Something that takes the place of what is on screen.
 pub enum Pending {
-    /// With what reading it has guessed or left out.
-    Document(Box<Document>, Vec<String>),
+    Document(Box<Incoming>),
+    /// A design that passes everything.
+    New,
     Preset(&'static Preset),
     Picture(Box<Picture>),
     Recipe(Box<Prepared>),
     Quit,
+}
+
+/// A document that has been read, and waits to be shown.
+pub struct Incoming {
+    pub document: Document,
+    /// What reading it has guessed or left out.
+    pub notes: Vec<String>,
+    /// The image that it was saved with.
+    pub source: Option<Source>,
+    /// That image, once it has been read.
+    pub picture: Option<Picture>,
+}
+
+impl Pending {
+    pub fn document(document: Document, notes: Vec<String>, source: Option<Source>) -> Self {
+        Self::Document(Box::new(Incoming { document, notes, source, picture: None }))
+    }
 }
 
 /// A job from the gallery, worked out for an image.

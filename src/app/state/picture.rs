@@ -1,14 +1,10 @@
 //! The image in the workbench, and where it came from.
 
-use std::path::PathBuf;
-
-use serde::{Deserialize, Serialize};
-
 use super::Same;
 use super::document::file_name;
+use crate::engine::design::ImageSource;
 use crate::engine::raster::Raster;
 use crate::engine::raster::levels::bulk_range;
-use crate::engine::raster::scenes::Scene;
 use crate::engine::spec::{Dimension, PIXELS, Sampling, Spacing};
 use crate::files::raster::{Header, ReadOptions};
 use crate::plots::chart::Axis;
@@ -16,12 +12,7 @@ use crate::plots::chart::Axis;
 /// Values swing about zero if those on the weaker side reach this share of the others.
 const SIGNED_SHARE: f64 = 0.3;
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-pub enum Source {
-    Sample(Scene),
-    File(PathBuf),
-}
+pub type Source = ImageSource;
 
 #[derive(Clone)]
 pub struct Picture {

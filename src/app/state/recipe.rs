@@ -73,7 +73,7 @@ impl Recipe {
         viewing.backdrop =
             if matches!(self, Self::Stripes | Self::Fan) { Backdrop::Spectrum } else { Backdrop::Response };
         viewing.decibels = !matches!(self, Self::Sharpen | Self::Denoise | Self::Deblur);
-        viewing.wavelengths = matches!(self, Self::Background | Self::Survey);
+        viewing.notation.wavelengths = matches!(self, Self::Background | Self::Survey);
         viewing.display.comparison = if self == Self::Fan { Comparison::SideBySide } else { Comparison::Wipe };
         if self == Self::Survey && !is_in_colour {
             viewing.display.shading.colours = Colours::Viridis;

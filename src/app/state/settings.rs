@@ -14,6 +14,12 @@ pub struct Settings {
     pub dark: Option<bool>,
     pub hint_seen: bool,
     pub recent: Vec<PathBuf>,
+    /// The panel shows gains and tolerances as plain numbers, not in decibels.
+    #[serde(skip_serializing_if = "is_default")]
+    pub linear_bands: bool,
+    /// The width and the height in points, once the user has resized the window.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub window_size: Option<[f32; 2]>,
     #[serde(deserialize_with = "any_layout", skip_serializing_if = "is_default")]
     pub layout: Arrangement,
 }

@@ -9,7 +9,7 @@ use super::editing::shapes::Place;
 use crate::engine::design::Design;
 use crate::engine::numeric::{Point, point};
 use crate::engine::raster::{Raster, Tile};
-use crate::plots::chart::{Bounds, WHOLE_PLANE};
+use crate::plots::chart::{Bounds, Notation, WHOLE_PLANE};
 use crate::plots::kinds::response::Canvas;
 
 /// The most pixels across that an estimate is made from.
@@ -33,7 +33,7 @@ pub struct Viewing {
     /// The part of the plane that is shown before any zoom by hand.
     pub framing: Bounds,
     pub decibels: bool,
-    pub wavelengths: bool,
+    pub notation: Notation,
     pub hatching: bool,
     pub pencil: Pencil,
     /// The direction of the cut, where the user has set it.
@@ -43,6 +43,8 @@ pub struct Viewing {
     /// The design for which every method is being compared.
     pub compared: Option<Box<Design>>,
     pub shows_image_options: bool,
+    /// The user wants to see an unstable filter run.
+    pub runs_unstable: bool,
     pub display: Display,
     /// The page that is wanted, which may still be on its way.
     pub page: usize,
@@ -62,13 +64,14 @@ pub enum Look {
     Backdrop(Backdrop),
     Framing(Bounds),
     Decibels(bool),
-    Wavelengths(bool),
+    Notation(Notation),
     Hatching(bool),
     Pencil(Pencil),
     CutAngle(Option<f64>),
     Marker(Option<Point>),
     Compare(Option<Box<Design>>),
     ImageOptions(bool),
+    RunUnstable(bool),
     Display(Display),
     Line([Point; 2]),
     Region(Option<Tile>),
@@ -84,13 +87,14 @@ impl Default for Viewing {
             backdrop: Backdrop::Response,
             framing: WHOLE_PLANE,
             decibels: true,
-            wavelengths: false,
+            notation: Notation::default(),
             hatching: true,
             pencil: Pencil::default(),
             cut_angle: None,
             marker: None,
             compared: None,
             shows_image_options: false,
+            runs_unstable: false,
             display: Display::default(),
             page: 0,
             line: None,
@@ -108,13 +112,14 @@ impl Viewing {
             Look::Backdrop(backdrop) => self.backdrop = backdrop,
             Look::Framing(bounds) => self.framing = bounds,
             Look::Decibels(on) => self.decibels = on,
-            Look::Wavelengths(on) => self.wavelengths = on,
+            Look::Notation(notation) => self.notation = notation,
             Look::Hatching(on) => self.hatching = on,
             Look::Pencil(pencil) => self.pencil = pencil,
             Look::CutAngle(angle) => self.cut_angle = angle,
             Look::Marker(frequency) => self.marker = frequency,
             Look::Compare(design) => self.compared = design,
             Look::ImageOptions(shown) => self.shows_image_options = shown,
+            Look::RunUnstable(on) => self.runs_unstable = on,
             Look::Display(display) => self.display = display,
             Look::Line(ends) => self.line = Some(ends),
             Look::Region(region) => self.region = region,

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::engine::Result;
 use crate::engine::analysis::word_length;
-use crate::engine::design::{Design, Workbench};
+use crate::engine::design::{Design, ImageOptions, Workbench};
 use crate::engine::filter::System;
 use crate::files::document::Document;
 use crate::files::filter_file::FilterFile;
@@ -39,11 +39,12 @@ pub enum Origin {
 }
 
 impl Work {
-    /// `name` is for a filter that has none.
+    /// `name` is for a filter that has none. The choice of image is not part of the work, and is left out.
     pub fn of(document: Document, name: &str) -> Self {
         let file = match document {
             Document::Design(mut design) => {
                 design.open_options_for_editing();
+                design.workbench.source = None;
                 return Self { design, given: None };
             }
             Document::Filter(file) => file,
@@ -52,6 +53,7 @@ impl Work {
         let mut design = file.settings().cloned().unwrap_or_else(|| Design::new(name, Vec::new()));
         design.bits = file.bits();
         design.open_options_for_editing();
+        design.workbench.source = None;
         let system = file.unrounded().system;
         let origin = if file.workbench.typed || design.bands.is_empty() {
             Origin::Typed
@@ -81,15 +83,16 @@ impl Work {
         self.given.as_ref().is_some_and(|given| given.origin == Origin::Typed)
     }
 
-    pub fn with_workbench(&self, workbench: Workbench) -> Self {
+    pub fn with_image_options(&self, options: ImageOptions) -> Self {
         let mut work = self.clone();
-        work.design.workbench = workbench;
+        work.design.workbench.image = options;
         work
     }
 
     /// Without what cannot change the filter.
     pub fn essentials(&self) -> Self {
-        let mut work = self.with_workbench(Workbench::default());
+        let mut work = self.clone();
+        work.design.workbench = Workbench::default();
         work.design.name.clear();
         work.design.forget_unused_sampling();
         work.design.steps.clear();

@@ -22,6 +22,9 @@ fn on_coefficients(desk: &Desk) -> Window {
 }
 
 fn paste_as(window: &mut Window, button: &str, matrix: &str) {
+    if !window.shows("Matrix to paste") {
+        window.click("Paste");
+    }
     window.type_over("Matrix to paste", matrix);
     window.click(button);
 }
@@ -110,6 +113,7 @@ fn the_filter_of_earlier_bands_cannot_be_edited() {
     window.settle();
     assert_eq!(window.work().given, None);
 
+    window.click("in dB");
     window.enter("Tolerance of band 1", "-1");
     assert!(window.shows("They can be changed once"));
     window.0.get_by_label_contains("Row 0, column 0").click();
@@ -138,7 +142,7 @@ fn typed_coefficients_outlast_a_change_of_band_and_are_saved_to_the_same_file() 
 
     window.choose("Method", "window");
     assert!(window.work().given.is_none() && window.shows("have given way"));
-    window.click("Bring them back");
+    window.click("Undo this");
     assert_eq!(given(&window), typed);
 }
 
@@ -167,6 +171,7 @@ fn a_slow_task_does_not_land_on_work_that_has_changed() {
     assert!(window.work().given.is_none() && window.shows("its result was not used"));
 
     let array = desk.write("gains.csv", "1,1\n1,0.5\n");
+    window.click("Shapes");
     for meddle in [true, false] {
         window.choose("Target of band 1", "loaded array");
         window.type_over("Path", array.to_str().unwrap());

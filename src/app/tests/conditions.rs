@@ -40,9 +40,9 @@ fn the_conditions_are_set_from_the_panel_and_marked_under_coefficients() {
     };
     scroll_to(&mut window, "More conditions");
     window.click("More conditions");
-    scroll_to(&mut window, "Support of the kernel");
+    scroll_to(&mut window, "Support");
     window.choose("Nyquist lattice", "quincunx");
-    window.choose("Support of the kernel", "ellipse");
+    window.choose("Support", "ellipse");
     window.click("Flatness");
     let design = window.design();
     assert!(

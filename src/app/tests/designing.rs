@@ -3,8 +3,11 @@
 use egui::Key;
 use egui_kittest::kittest::Queryable;
 
+use strum::VariantArray;
+
 use super::window::{Desk, WIDTH};
 use crate::app::jobs::derived::Derived;
+use crate::app::state::arrangement::{Arranging, View};
 use crate::app::state::editing::Edit;
 use crate::app::state::message::Message;
 use crate::engine::design::Design;
@@ -18,7 +21,7 @@ fn a_drag_changes_the_design_the_filter_and_the_image_and_is_one_undo_step() {
     let mut window = desk.window(&[]);
     let work = window.work();
     let image = window.app().store.jobs().image.output().unwrap().clone();
-    window.drag_handle(WIDTH, -30.0, 0.0);
+    window.drag_handle(WIDTH, -45.0, 0.0);
     assert!((0.15..0.25).contains(&window.frame_of(0).size.x) && window.frame_of(0).size.y == 0.4);
     assert!(**window.app().store.jobs().image.output().unwrap() != *image);
     window.0.get_by_label("Met");
@@ -30,8 +33,8 @@ fn a_drag_changes_the_design_the_filter_and_the_image_and_is_one_undo_step() {
 fn an_edge_pushes_the_next_along_and_never_ends_in_an_error() {
     let desk = Desk::new();
     let mut window = desk.window(&[]);
-    window.enter("Size width", "9");
-    window.drag_handle(WIDTH, 50.0, 0.0);
+    window.enter("Kernel size width", "9");
+    window.drag_handle(WIDTH, 72.0, 0.0);
     assert!(window.frame_of(0).size.x > 0.6 && window.frame_of(1).size.x > window.frame_of(0).size.x + 0.05);
     let drags = [
         (WIDTH, 200.0, 0.0),
@@ -62,9 +65,8 @@ fn a_click_on_a_peak_notches_it() {
 fn every_preset_meets_its_bands_and_shows_in_every_tab() {
     let desk = Desk::new();
     let mut window = desk.window(&[]);
-    window.click("Options");
     for preset in PRESETS {
-        window.choose("Preset", preset.name);
+        window.preset(preset.name);
         let is_noncausal = preset.name.starts_with("noncausal");
         let is_taper = window.design().method.options.is_taper();
         let has_bands = !window.design().bands.is_empty();
@@ -80,10 +82,14 @@ fn every_preset_meets_its_bands_and_shows_in_every_tab() {
             ("Coefficients", if is_taper { "Design a kernel" } else { "Origin row" }),
             ("Structure", if is_noncausal { "error by bandwidth" } else { "This shows the contours" }),
             ("Compare", "Compare all methods"),
+            ("Plane", "Frequency plane"),
             ("Image", "Image before and after"),
         ];
         for (tab, content) in tabs {
-            window.click(tab);
+            window.send(Message::Arrange(Arranging::Show(
+                *View::VARIANTS.iter().find(|view| view.to_string() == tab).unwrap(),
+            )));
+            window.settle();
             assert!(window.shows(content), "{}: {tab}", preset.name);
         }
         assert!(window.report().is_good(), "{}: {:?}", preset.name, window.report());
@@ -149,8 +155,8 @@ fn the_size_does_not_depend_on_the_edits_before() {
     let mut window = desk.window(&["notch"]);
     let first = window.verdict().system().clone();
     for side in ["5", "33"] {
-        window.enter("Size width", side);
-        window.choose("Size search", "auto");
+        window.enter("Kernel size width", side);
+        window.choose("Kernel size search", "auto");
         assert_eq!(*window.verdict().system(), first);
     }
 }
@@ -159,7 +165,7 @@ fn the_size_does_not_depend_on_the_edits_before() {
 fn a_long_design_can_be_stopped_and_its_draft_kept() {
     let desk = Desk::new();
     let mut window = desk.window(&["elliptical"]);
-    window.type_over("Size width", "75");
+    window.type_over("Kernel size width", "75");
     window.0.key_press(Key::Enter);
     window.step_until(|window| window.0.query_by_label("Stop").is_some());
     window.click("Stop");
@@ -171,7 +177,7 @@ fn a_long_design_can_be_stopped_and_its_draft_kept() {
 fn a_typed_size_outlasts_a_change_of_method_and_one_out_of_reach_has_a_way_out() {
     let desk = Desk::new();
     let mut window = desk.window(&[]);
-    window.enter("Size width", "19");
+    window.enter("Kernel size width", "19");
     for method in ["window", "taper", "least-squares"] {
         window.choose("Method", method);
     }
@@ -190,7 +196,7 @@ fn an_empty_view_offers_the_design_that_fills_it() {
     window.click("Root maps");
     window.click("Design these bands with a denominator");
     assert!(window.shows("roots in z2") && window.shows("is inside the unit circle") && window.report().is_good());
-    window.click("Structure");
+    window.command("show structure");
     window.click("Design these bands by transformation");
     assert!(window.shows("contours of the 1-D frequency"));
 }

@@ -62,8 +62,9 @@ fn the_opposite_band_keeps_a_set_transition_through_a_drag() {
     let desk = Desk::new();
     let mut window = with_a_taper(&desk, &[]);
     draw(&mut window, "Ellipse", &[(0.0, 0.0), (0.2, 0.2), (0.5, 0.5)]);
+    window.click("Shapes");
     window.enter("Transition width (× Nyquist)", "0.2");
-    window.drag_handle(WIDTH, -40.0, 0.0);
+    window.drag_handle(WIDTH, -58.0, 0.0);
     assert!(
         window.frame_of(0).size.x < 0.3
             && (window.frame_of(1).size - window.frame_of(0).size - point(0.2, 0.2)).length() < 1e-9
@@ -75,7 +76,7 @@ fn a_stop_polygon_follows_a_corner_of_a_preset_or_of_a_clicked_polygon() {
     let desk = Desk::new();
     let mut window = with_a_taper(&desk, &["diamond"]);
     let width = transition(&window);
-    window.drag_handle("corner 1 handle of shape 1 of band 1", -60.0, 0.0);
+    window.drag_handle("corner 1 handle of shape 1 of band 1", -87.0, 0.0);
     let Shape::Polygon { points } = &window.design().bands[1].outside[0] else { panic!() };
     assert!(points[0].x < 0.75 && (transition(&window) - width).abs() < 0.003, "{points:?}");
 
@@ -85,7 +86,7 @@ fn a_stop_polygon_follows_a_corner_of_a_preset_or_of_a_clicked_polygon() {
         window.trace(&[at]);
     }
     assert!(gain(&window, 0.4, 0.0) > 0.999 && gain(&window, 0.35, 0.35) < 1e-9);
-    window.drag_handle("corner 2 handle of shape 1 of band 1", 55.0, 55.0);
+    window.drag_handle("corner 2 handle of shape 1 of band 1", 80.0, 80.0);
     assert!(gain(&window, 0.35, 0.35) > 0.999 && (transition(&window) - 0.1).abs() < 0.008, "{}", transition(&window));
 }
 

@@ -67,11 +67,11 @@ fn a_survey_is_parted_at_typed_wavelengths_and_either_part_is_saved() {
     window.click("Options");
     window.click("No-data value");
     window.enter("Value that marks no data", "-1");
-    assert!(window.shows("Keep longer than") && window.shows("Reject shorter than"));
+    window.click("Options");
     window.enter("Edge 1", "6km");
     window.enter("Edge 2", "3 km");
     for (view, name, wanted) in [("Wipe", "regional.npy", 50.0), ("Difference", "residual.npy", field(40) - 50.0)] {
-        window.click(view);
+        window.choose("Comparison", view);
         window.control(Key::I);
         window.enter_path(&desk.path(name));
         let (_, saved) = crate::files::raster::read(&desk.path(name)).unwrap();

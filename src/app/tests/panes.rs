@@ -27,13 +27,13 @@ fn a_pane_is_maximised_split_and_moved_and_the_layout_is_remembered_and_reset() 
     window.click("Split to the right");
     assert!(window.rect_of("Image before and after").right() < window.rect_of("Contour plot").left());
     let tab = window.rect_of("Surface").center();
-    let bottom_right = window.rect_of("Cut through the response").right_center();
+    let right = window.rect_of("Cut through the response").right_center();
     window.trace(&[
         tab,
         tab + vec2(0.0, 60.0),
-        bottom_right - vec2(250.0, 0.0),
-        bottom_right - vec2(230.0, 10.0),
-        bottom_right - vec2(220.0, 10.0),
+        right - vec2(120.0, 0.0),
+        right - vec2(100.0, 10.0),
+        right - vec2(95.0, 10.0),
     ]);
     assert!(window.rect_of("Surface plot").left() > window.rect_of("Cut through the response").right());
 
@@ -124,7 +124,7 @@ fn a_plot_is_saved_with_its_typed_levels_and_its_pinned_read_out() {
 fn the_hatching_of_violations_can_be_turned_off() {
     let desk = Desk::new();
     let mut window = desk.window(&[]);
-    window.enter("Size width", "9");
+    window.enter("Kernel size width", "9");
     let red_pixels = |window: &mut super::window::Window, name: &str| {
         window.command("save plot plane");
         window.enter_path(&desk.path(name));

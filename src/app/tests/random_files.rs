@@ -11,7 +11,6 @@ use crate::app::state::editing::Edit;
 use crate::app::state::editing::coefficients::CoefficientEdit;
 use crate::app::state::message::Message;
 use crate::app::state::work::Work;
-use crate::engine::design::Workbench;
 
 type Name = &'static str;
 
@@ -93,7 +92,7 @@ impl Session {
         let work = self.work();
         let mut copies = NAMES.map(|name| self.desk.work_in(name)).to_vec();
         copies.extend(self.lineage().preset.clone());
-        let bare = |work: &Work| work.with_workbench(Workbench::default());
+        let bare = |work: &Work| work.with_image_options(Default::default());
         copies.iter().any(|copy| if carried { same(&bare(copy), &bare(&work)) } else { same(copy, &work) })
     }
 
@@ -128,7 +127,7 @@ impl Session {
             2 => window.click("Pin"),
             3 => window.send(Message::Edit(Edit::Redesign)),
             _ if window.design().bands.is_empty() => window.enter("Name", &value.to_string()),
-            _ => window.enter("Tolerance of band 1", &(0.1 + 0.1 * value).to_string()),
+            _ => window.enter("Tolerance of band 1", &(1.0 + value).to_string()),
         }
         window.settle();
         if self.window().work() != self.work() {
@@ -201,10 +200,10 @@ impl Session {
     fn open_preset(&mut self) {
         let was_safe = self.is_safe(true);
         let name = self.random.choice(["derivative", "noncausal-fan"]).unwrap();
-        self.window().choose("Preset", name);
+        self.window().preset(name);
         if self.see_leaving_through(was_safe) {
             let preset = self.window().work();
-            assert_eq!(preset.design.workbench, self.work().design.workbench);
+            assert!(preset.design.workbench.pinned.is_empty());
             self.push_lineage(Lineage { file: None, preset: Some(preset) });
         }
     }

@@ -90,7 +90,7 @@ fn settings_and_recovery_of_version_one_open_whole() {
     let window = desk.window(&[]);
     assert_eq!(
         window.state().settings,
-        Settings { dark: Some(false), hint_seen: true, recent: vec!["scan.tif".into()], layout: Default::default() }
+        Settings { dark: Some(false), hint_seen: true, recent: vec!["scan.tif".into()], ..Settings::default() }
     );
     assert_eq!((window.design().bits, window.frame_of(0).size), (Some(10), point(0.2, 0.3)));
     assert_eq!(window.state().picture.as_ref().unwrap().name(), "zone plate");

@@ -72,7 +72,7 @@ fn whatever_replaces_unsaved_work_asks_first() {
     let work = window.work();
     let threats: [&dyn Fn(&mut super::window::Window); 4] = [
         &|window| window.open(&b),
-        &|window| window.choose("Preset", "fan"),
+        &|window| window.preset("fan"),
         &|window| window.0.event(egui::Event::Paste("[1 2 1]".into())),
         &|window| window.control(Key::Q),
     ];
@@ -131,6 +131,7 @@ fn a_failed_save_changes_nothing_and_stops_what_waited_for_it() {
     window.control(Key::S);
     assert_eq!(desk.work_in("a.json"), window.work());
 
+    window.click("in dB");
     window.enter("Tolerance of band 1", "-1");
     let before = desk.read("a.json");
     window.control(Key::Q);
@@ -186,17 +187,6 @@ fn the_word_length_the_image_options_and_the_pins_are_saved() {
 }
 
 #[test]
-fn a_preset_takes_over_the_pins_with_no_question_and_they_stay_unsaved() {
-    let desk = Desk::new();
-    let mut window = desk.window(&[]);
-    window.click("Pin");
-    window.choose("Preset", "diamond");
-    assert!(window.design().workbench.pinned.len() == 1 && window.design().name.contains("iamond"));
-    window.control(Key::Q);
-    assert!(window.shows(QUESTION));
-}
-
-#[test]
 fn a_mask_outlasts_other_filters_and_is_undone_saved_and_missed_aloud() {
     let desk = Desk::new();
     let pixels = |value: fn(usize) -> u8| [&b"P5 8 8 255 "[..], &(0..64).map(value).collect::<Vec<_>>()].concat();
@@ -214,8 +204,8 @@ fn a_mask_outlasts_other_filters_and_is_undone_saved_and_missed_aloud() {
     window.enter_path(&mask);
     assert!(is_masked(&window));
 
-    window.choose("Preset", "lowpass");
-    window.choose("Preset", "noncausal-lowpass");
+    window.preset("lowpass");
+    window.preset("noncausal-lowpass");
     assert!(is_masked(&window));
     window.click("Drop the mask");
     assert!(!is_masked(&window));
@@ -300,6 +290,7 @@ fn a_number_that_is_still_being_typed_is_saved_too() {
     let desk = Desk::new();
     desk.write_design("a.json", 0.3);
     let mut window = desk.window(&["a.json"]);
+    window.click("in dB");
     window.type_over("Tolerance of band 1", "0.125");
     window.control(Key::S);
     assert_eq!((window.title(), desk.work_in("a.json").design.bands[0].tolerance), ("a.json", 0.125));

@@ -39,7 +39,7 @@ fn every_step_runs_as_it_is_added_and_is_scored_on_the_test_bench() {
     let desk = Desk::new();
     let mut window = desk.window(&[]);
     window.click("Options");
-    window.click("Add noise, SNR in dB");
+    window.click("Add noise");
     for operation in Operation::all() {
         window.command(&format!("add a step {}", operation.name()));
         let image = &window.app().store.jobs().image;

@@ -1,7 +1,6 @@
 //! The coefficients, the comparison and the pinned designs.
 
 use egui::Key;
-use egui_kittest::kittest::Queryable;
 
 use super::window::{Desk, Window};
 
@@ -20,25 +19,36 @@ fn the_coefficients_open_at_the_origin_and_show_the_integers_that_are_exported()
 }
 
 #[test]
-fn the_comparison_names_two_winners_sorts_under_a_steady_header_and_a_row_can_be_adopted() {
+fn the_comparison_names_two_winners_sorts_and_a_row_can_be_adopted() {
     let desk = Desk::new();
     let mut window = desk.window(&["fan"]);
     window.click("Compare");
     window.click("Compare all methods");
     assert!(window.shows("Met, cheapest") && window.shows(", fastest") && window.shows("Fewest multiplies: "));
     let top = |window: &Window, method: &str| window.rect_of(&format!("Adopt {method}")).top();
-    let header = window.rect_of("Sort by multiplies");
     window.click("Sort by multiplies");
     assert!(top(&window, "magnitude") < top(&window, "window") && top(&window, "window") < top(&window, "taper"));
     window.click("Sort by multiplies");
     assert!(top(&window, "window") < top(&window, "magnitude") && top(&window, "magnitude") < top(&window, "taper"));
 
-    let before = top(&window, "magnitude");
-    window.0.get_by_label("Adopt magnitude").scroll_to_me();
-    window.settle();
-    assert!(top(&window, "magnitude") < before && window.rect_of("Sort by multiplies").top() == header.top());
     window.click("Adopt magnitude");
     assert!(window.design().method.options.name() == "magnitude" && window.report().is_good());
+}
+
+#[test]
+fn the_comparison_holds_every_method_at_one_size() {
+    let desk = Desk::new();
+    desk.write_design("d.json", 0.3);
+    let mut window = desk.window(&["d.json"]);
+    window.click("Compare");
+    window.click("One size");
+    window.enter("Size for every method", "3");
+    window.click("Compare all methods");
+    for method in ["minimax", "window", "prony"] {
+        window.click(&format!("Adopt {method}"));
+        assert!(window.verdict().system().kernels().iter().all(|kernel| kernel.size() == [3, 3]), "{method}");
+    }
+    assert!(window.shows("Sort by ripple") && window.shows("Sort by attenuation"));
 }
 
 #[test]

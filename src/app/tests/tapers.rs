@@ -37,7 +37,7 @@ fn a_miss_offers_the_taper_which_then_follows_a_drag_and_is_saved() {
 fn bands_close_to_dc_open_close_up_where_they_can_be_dragged() {
     let desk = Desk::new();
     let mut window = desk.window(&["background"]);
-    window.drag_handle(WIDTH, 12.0, 0.0);
+    window.drag_handle(WIDTH, 17.0, 0.0);
     assert!((0.006..0.012).contains(&window.frame_of(0).size.x) && window.report().is_good());
     window.click("Whole plane");
     assert!(window.state().viewing.canvas.unwrap().bounds[1].x > 0.99 && window.shows("Close up"));

@@ -6,6 +6,7 @@ use egui::{Key, Modifiers, Pos2, Rect, Vec2, vec2};
 use egui_kittest::Harness;
 use egui_kittest::kittest::{NodeT, Queryable};
 
+use super::screen::Screen;
 use crate::app::jobs::solving::Verdict;
 use crate::app::jobs::storage::Storage;
 use crate::app::state::editing::shapes::{Frame, shape_at};
@@ -15,6 +16,7 @@ use crate::app::state::{Mood, State};
 use crate::app::window::App;
 use crate::engine::analysis::report::Report;
 use crate::engine::design::Design;
+use crate::engine::design::presets::Preset;
 use crate::files::document::Document;
 
 pub const WIDTH: &str = "width handle of shape 1 of band 1";
@@ -59,14 +61,15 @@ impl Desk {
     pub fn window(&self, files: &[&str]) -> Window {
         let files = files.iter().map(|name| if name.contains('.') { self.path(name) } else { name.into() }).collect();
         let storage = Storage::open(&self.path("home"));
-        let builder = Harness::builder().with_size(vec2(1280.0, 720.0));
-        let mut window = Window(builder.build_eframe(|creation| App::new(&creation.egui_ctx, storage, files)));
+        let screen = Screen::default();
+        let builder = Harness::builder().with_size(vec2(1280.0, 720.0)).renderer(screen.clone());
+        let mut window = Window(builder.build_eframe(|creation| App::new(&creation.egui_ctx, storage, files)), screen);
         window.settle();
         window
     }
 }
 
-pub struct Window(pub Harness<'static, App>);
+pub struct Window(pub Harness<'static, App>, pub Screen);
 
 impl Window {
     pub fn app(&self) -> &App {
@@ -143,10 +146,35 @@ impl Window {
         self.settle();
     }
 
+    /// Presses and releases within one frame, as a touchpad can.
+    pub fn tap(&mut self, label: &str) {
+        let pos = self.0.get_all_by_label(label).last().unwrap().rect().center();
+        self.0.event(egui::Event::PointerMoved(pos));
+        self.step();
+        let (button, modifiers) = (egui::PointerButton::Primary, Modifiers::NONE);
+        let events = [true, false].map(|pressed| egui::Event::PointerButton { pos, button, pressed, modifiers });
+        self.0.input_mut().events.extend(events);
+        self.settle();
+    }
+
     pub fn choose(&mut self, list: &str, option: &str) {
         self.0.get_by_role_and_label(egui::accesskit::Role::ComboBox, list).click();
         self.settle();
         self.click(option);
+    }
+
+    /// Through the gallery.
+    pub fn preset(&mut self, name: &str) {
+        self.click("Presets…");
+        let title = Preset::named(name).unwrap().title();
+        self.0.get_by_role_and_label(egui::accesskit::Role::Button, &title).click();
+        self.settle();
+    }
+
+    /// The name of the control that has the keyboard's focus.
+    pub fn focused(&self) -> String {
+        let node = self.0.query_all_by(|node| node.is_focused()).next_back();
+        node.and_then(|node| node.accesskit_node().label()).unwrap_or_default()
     }
 
     pub fn press(&mut self, key: Key) {

@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use egui::epaint::TextShape;
 use egui::{
-    Color32, ColorImage, FontId, Mesh, Painter, Pos2, Rect, Shape, Stroke, TextureHandle, TextureOptions, pos2, vec2,
+    Color32, ColorImage, FontId, Mesh, Painter, Pos2, Rect, Shape, Stroke, TextureHandle, TextureId, TextureOptions,
+    pos2, vec2,
 };
 
 use super::painting::nearest_in;
@@ -57,64 +58,60 @@ pub fn texture(ctx: &egui::Context, bitmap: &Bitmap, options: TextureOptions) ->
     ctx.load_texture("picture", ColorImage::from_rgba_premultiplied(bitmap.size, bitmap.pixels.as_flattened()), options)
 }
 
-pub fn picture(texture: &TextureHandle, rect: Rect) -> Shape {
-    Shape::image(texture.id(), rect, Rect::from_min_max(Pos2::ZERO, pos2(1.0, 1.0)), Color32::WHITE)
+pub fn picture(texture: TextureId, rect: Rect) -> Shape {
+    Shape::image(texture, rect, Rect::from_min_max(Pos2::ZERO, pos2(1.0, 1.0)), Color32::WHITE)
 }
 
-/// Keeps a texture for each picture that it last painted.
+/// Keeps a texture for each picture that is in use.
 #[derive(Default)]
-pub struct Brush {
-    textures: Vec<(Arc<Bitmap>, TextureHandle)>,
+pub struct Textures {
+    /// Each says whether it has been asked for since the last [`Self::drop_unused`].
+    kept: Vec<(Arc<Bitmap>, TextureHandle, bool)>,
 }
 
-impl Brush {
-    pub fn picture(&mut self, ctx: &egui::Context, bitmap: &Arc<Bitmap>, area: Area) -> Shape {
-        let known = self.textures.iter().position(|(known, _)| Arc::ptr_eq(known, bitmap));
-        let index = known.unwrap_or_else(|| {
-            let options = if bitmap.is_smooth() { TextureOptions::LINEAR } else { TextureOptions::NEAREST };
-            self.textures.push((bitmap.clone(), texture(ctx, bitmap, options)));
-            self.textures.len() - 1
-        });
-        picture(&self.textures[index].1, rect(area))
+impl Textures {
+    pub fn of(&mut self, ctx: &egui::Context, bitmap: &Arc<Bitmap>) -> TextureId {
+        if let Some((_, texture, is_used)) = self.kept.iter_mut().find(|(known, ..)| Arc::ptr_eq(known, bitmap)) {
+            *is_used = true;
+            return texture.id();
+        }
+        let options = if bitmap.is_smooth() { TextureOptions::LINEAR } else { TextureOptions::NEAREST };
+        let texture = texture(ctx, bitmap, options);
+        let id = texture.id();
+        self.kept.push((bitmap.clone(), texture, true));
+        id
     }
 
-    pub fn paint(&mut self, whole: &Painter, drawing: &Drawing) {
-        let is_used = |known: &Arc<Bitmap>| {
-            drawing.0.iter().any(|mark| matches!(mark, Mark::Picture { bitmap, .. } if Arc::ptr_eq(known, bitmap)))
-        };
-        self.textures.retain(|(known, _)| is_used(known));
-        let mut painter = whole.clone();
-        for run in drawing.0.chunk_by(|a, b| matches!((a, b), (Mark::Fill { .. }, Mark::Fill { .. }))) {
-            match &run[0] {
-                Mark::Fill { .. } => {
-                    painter.add(mesh(run));
+    pub fn drop_unused(&mut self) {
+        self.kept.retain_mut(|(_, _, is_used)| std::mem::take(is_used));
+    }
+}
+
+/// The shapes of a drawing's lines, fills, dots and text. Pictures and clipping are left to egui_plot.
+pub fn shapes(painter: &Painter, drawing: &Drawing) -> Vec<Shape> {
+    let mut shapes = Vec::new();
+    for run in drawing.0.chunk_by(|a, b| matches!((a, b), (Mark::Fill { .. }, Mark::Fill { .. }))) {
+        match &run[0] {
+            Mark::Fill { .. } => shapes.push(mesh(run).into()),
+            Mark::Line { points, width, colour: ink, is_dashed } => {
+                let points: Vec<Pos2> = points.iter().map(|p| pos(*p)).collect();
+                let stroke = Stroke::new(*width as f32, colour(*ink));
+                let [dash, gap] = Mark::DASHES.map(|length| length as f32);
+                match points[..] {
+                    _ if *is_dashed => shapes.extend(Shape::dashed_line(&points, stroke, dash, gap)),
+                    // egui aligns a single segment with the pixels.
+                    [from, to] => shapes.push(Shape::line_segment([from, to], stroke)),
+                    _ => shapes.push(Shape::line(points, stroke)),
                 }
-                Mark::Line { points, width, colour: ink, is_dashed } => {
-                    let points: Vec<Pos2> = points.iter().map(|p| pos(*p)).collect();
-                    let stroke = Stroke::new(*width as f32, colour(*ink));
-                    let [dash, gap] = Mark::DASHES.map(|length| length as f32);
-                    match points[..] {
-                        _ if *is_dashed => painter.extend(Shape::dashed_line(&points, stroke, dash, gap)),
-                        // This one is set on the pixels.
-                        [from, to] => {
-                            painter.line_segment([from, to], stroke);
-                        }
-                        _ => {
-                            painter.line(points, stroke);
-                        }
-                    }
-                }
-                Mark::Dot { centre, radius, colour: ink } => {
-                    painter.circle_filled(pos(*centre), *radius as f32, colour(*ink));
-                }
-                Mark::Text(text) => write(&painter, text),
-                Mark::Picture { bitmap, area } => {
-                    painter.add(self.picture(painter.ctx(), bitmap, *area));
-                }
-                Mark::Clip(area) => painter = whole.with_clip_rect(area.map_or(Rect::EVERYTHING, rect)),
             }
+            Mark::Dot { centre, radius, colour: ink } => {
+                shapes.push(Shape::circle_filled(pos(*centre), *radius as f32, colour(*ink)));
+            }
+            Mark::Text(text) => shapes.push(text_shape(painter, text)),
+            Mark::Picture { .. } | Mark::Clip(_) => {}
         }
     }
+    shapes
 }
 
 fn mesh(fills: &[Mark]) -> Mesh {
@@ -132,12 +129,12 @@ fn mesh(fills: &[Mark]) -> Mesh {
     mesh
 }
 
-fn write(painter: &Painter, text: &Text) {
+fn text_shape(painter: &Painter, text: &Text) -> Shape {
     let ink = colour(text.colour);
     let galley = painter.layout_no_wrap(text.text.clone(), FontId::proportional(text.size as f32), ink);
     let angle = text.degrees.to_radians() as f32;
     let to_corner = galley.size() * vec2(-text.anchor as f32, -0.5);
-    painter.add(
-        TextShape::new(pos(text.at) + egui::emath::Rot2::from_angle(angle) * to_corner, galley, ink).with_angle(angle),
-    );
+    TextShape::new(pos(text.at) + egui::emath::Rot2::from_angle(angle) * to_corner, galley, ink)
+        .with_angle(angle)
+        .into()
 }

@@ -2,9 +2,11 @@
 
 pub mod charts;
 pub mod controls;
+pub mod focus;
 pub mod marks;
 pub mod painting;
 pub mod relief;
+pub mod section;
 pub mod table;
 pub mod text;
 pub mod theme;

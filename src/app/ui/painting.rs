@@ -1,13 +1,27 @@
 //! What is painted over a plot or a picture.
 
-use egui::{Align2, Color32, CursorIcon, FontId, Painter, Pos2, Rect, Response, Sense, Ui, Vec2, vec2};
+use egui::{
+    Align, Align2, Color32, CursorIcon, FontId, Layout, Painter, Pos2, Rect, Response, RichText, Sense, Ui, Vec2, vec2,
+};
+
+use super::theme;
 
 /// Scrolling this many points zooms by a factor of e.
 const SCROLL_PER_ZOOM: f32 = 200.0;
 
-/// How much the wheel, or a pinch, has enlarged what is under the pointer in this frame.
-pub fn wheel_zoom(ui: &Ui) -> f32 {
-    ui.input(|input| input.zoom_delta() * (input.smooth_scroll_delta.y / SCROLL_PER_ZOOM).exp())
+/// How much the wheel has enlarged what is under the pointer in this frame.
+pub fn scroll_zoom(ui: &Ui) -> f32 {
+    ui.input(|input| (input.smooth_scroll_delta.y / SCROLL_PER_ZOOM).exp())
+}
+
+/// Fades what has been painted in `rect`, and says over it that it is out of date.
+pub fn out_of_date_ui(ui: &mut Ui, rect: Rect) {
+    const VEIL: f32 = 0.75;
+    ui.painter().rect_filled(rect, 0.0, ui.visuals().panel_fill.gamma_multiply(VEIL));
+    let mut top =
+        ui.new_child(egui::UiBuilder::new().max_rect(rect.shrink(8.0)).layout(Layout::top_down(Align::Center)));
+    let text = RichText::new(" Out of date: this is the last filter that could be designed ");
+    top.label(text.color(theme::warning(ui)).background_color(ui.visuals().extreme_bg_color));
 }
 
 /// Unlike `Rect::clamp`, it also takes a rectangle that a small pane has turned inside out.

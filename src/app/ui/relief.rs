@@ -2,7 +2,7 @@
 
 use egui::{Align2, CursorIcon, Sense, Ui};
 
-use super::marks::{Brush, area, place, pos};
+use super::marks::{area, place, pos, shapes};
 use super::painting::{corner_caption, pinned_caption};
 use super::theme;
 use crate::plots::chart::Relief;
@@ -18,7 +18,6 @@ pub struct ReliefView {
     /// Its turn and its tilt, once it has been dragged.
     pub viewpoint: Option<[f64; 2]>,
     pins: Vec<(usize, usize)>,
-    brush: Brush,
 }
 
 impl ReliefView {
@@ -35,7 +34,7 @@ impl ReliefView {
         let eye = Eye::new(relief, area(response.rect), viewpoint);
         let mut drawing = Drawing::default();
         draw_relief(&mut drawing, relief, eye, theme::palette(ui));
-        self.brush.paint(&painter, &drawing);
+        painter.extend(shapes(&painter, &drawing));
 
         self.pins.retain(|node| relief.heights.get(*node).is_some());
         let pointed =

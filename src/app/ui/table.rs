@@ -2,7 +2,7 @@
 
 use egui::{Align, Layout, Rect, ScrollArea, Ui, UiBuilder, vec2};
 
-const ROW: f32 = 22.0;
+const ROW: f32 = 24.0;
 
 /// The cells of one row, from left to right.
 pub struct Row<'a> {
@@ -16,6 +16,16 @@ impl Row<'_> {
         let (rect, rest) =
             self.rest.split_left_right_at_x(self.rest.left() + self.widths.next().copied().unwrap_or(0.0));
         self.rest = rest;
+        self.show_in(rect, contents)
+    }
+
+    /// One cell that takes the rest of the row.
+    pub fn rest<R>(&mut self, contents: impl FnOnce(&mut Ui) -> R) -> R {
+        self.widths.next();
+        self.show_in(self.rest, contents)
+    }
+
+    fn show_in<R>(&mut self, rect: Rect, contents: impl FnOnce(&mut Ui) -> R) -> R {
         let builder = UiBuilder::new().id_salt(self.widths.len()).max_rect(rect.shrink2(vec2(3.0, 0.0)));
         let mut cell = self.ui.new_child(builder.layout(Layout::left_to_right(Align::Center)));
         cell.style_mut().wrap_mode = Some(egui::TextWrapMode::Truncate);

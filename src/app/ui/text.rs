@@ -1,9 +1,21 @@
 //! Plain words.
 
-use egui::{RichText, Ui};
+use egui::{Response, RichText, TextEdit, Ui};
+
+use super::theme;
+use crate::engine::Error;
 
 pub fn heading_ui(ui: &mut Ui, text: &str) {
     ui.label(RichText::new(text.to_uppercase()).size(11.0).weak().extra_letter_spacing(0.8));
+}
+
+/// A text field, with the outline that number fields have.
+pub fn text_field_ui(ui: &mut Ui, field: TextEdit) -> Response {
+    let scope = ui.scope(|ui| {
+        theme::make_sunken(ui.style_mut());
+        ui.add(field)
+    });
+    scope.inner
 }
 
 pub fn note_ui(ui: &mut Ui, text: impl Into<String>) {
@@ -32,4 +44,21 @@ pub fn sentence(text: &str) -> String {
 pub fn in_the_window(warning: &str) -> String {
     let mut sentences = warning.split(". ").filter(|sentence| !sentence.contains("--"));
     sentence(sentences.next().unwrap_or(warning))
+}
+
+/// Why there is no filter. Bands and shapes are numbered as the panel numbers them, not as a file indexes them.
+pub fn design_problem(error: &Error) -> String {
+    let Error::Within { place, cause } = error else {
+        let text = error.to_string();
+        let mut parts = text.split("(bands[");
+        let start = parts.next().unwrap_or_default().to_owned();
+        return parts.fold(start, |text, part| text + "(" + part.split_once("], ").map_or(part, |(_, rest)| rest));
+    };
+    let indexed = place.strip_suffix(']').and_then(|place| place.split_once('['));
+    let place = match indexed.and_then(|(list, index)| Some((list, index.parse::<usize>().ok()? + 1))) {
+        Some(("bands", number)) => format!("band {number}"),
+        Some((side, number)) => format!("{side} shape {number}"),
+        None => place.clone(),
+    };
+    format!("{place}: {}", design_problem(cause))
 }

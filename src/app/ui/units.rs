@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 
 use egui::Ui;
 
-use super::controls::{labelled_number, number_in};
+use super::controls::{Field, number, row};
 use crate::engine::spec::PIXELS;
 use crate::plots::chart::Units;
 
@@ -21,7 +21,9 @@ impl UnitFields for Units<'_> {
         let axis = self.axis(axis);
         let mut shown = Some(axis.shown(*f)).filter(|shown| shown.is_finite()).unwrap_or(0.0);
         let speed = if axis.is_reciprocal { 0.01 * shown.abs().max(1.0 / axis.scale) } else { 0.002 * axis.scale };
-        if number_in(ui, &mut shown, &axis.unit, -1e30..=1e30, speed, &format!("{name} ({})", axis.unit)).changed() {
+        let name = if axis.unit.is_empty() { name.into() } else { format!("{name} ({})", axis.unit) };
+        let field = Field { unit: &axis.unit, ..Field::new(&name, -1e30..=1e30, speed) };
+        if field.show(ui, &mut shown).changed() {
             *f = if axis.is_reciprocal && shown != 0.0 { 1.0 / shown } else { shown } / axis.scale;
         }
     }
@@ -29,8 +31,9 @@ impl UnitFields for Units<'_> {
     fn length_ui(self, ui: &mut Ui, label: &str, samples: &mut f64, range: RangeInclusive<f64>, tip: &str) {
         let (step, unit) = self.sampling.map_or((1.0, PIXELS), |sampling| (sampling.x.step, &sampling.x.unit));
         let mut length = *samples * step;
-        ui.horizontal(|ui| {
-            if labelled_number(ui, label, &mut length, range.start() * step..=range.end() * step, tip) {
+        let speed = 0.01 * length.abs().max(0.1 * step);
+        row(ui, label, tip, |ui| {
+            if number(ui, &mut length, range.start() * step..=range.end() * step, speed, label).changed() {
                 *samples = length / step;
             }
             ui.label(unit);

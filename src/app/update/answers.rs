@@ -45,7 +45,7 @@ impl Store {
             Answer::Pasted(work, notes) => {
                 self.state.dialog.take_if(|dialog| matches!(dialog, Dialog::Paste(_)));
                 self.state.notice = None;
-                self.state.pending.push_back(Pending::Document(Box::new(Document::unsaved(*work, None)), notes));
+                self.state.pending.push_back(Pending::document(Document::unsaved(*work, None), notes, None));
             }
             Answer::Offered(_) if self.state.own_picture().is_some() => {}
             Answer::Offered(picture) => self.show_picture(*picture),

@@ -93,8 +93,14 @@ impl Store {
         self.show(Dialog::File(dialog));
     }
 
-    pub(super) fn confirm(&mut self, dialog: FileDialog) {
+    pub(super) fn confirm(&mut self, mut dialog: FileDialog) {
         let path = dialog.path();
+        if path.is_dir() {
+            // The browser's ".." leads back the way that the user came, even through a link.
+            let folder = if path.ends_with("..") { path.parent().and_then(Path::parent) } else { None };
+            dialog.go_to(folder.unwrap_or(&path), "");
+            return self.show(Dialog::File(dialog));
+        }
         let is_unwarned = dialog.purpose.writes() && path.is_file() && dialog.replaces.as_ref() != Some(&path);
         if is_unwarned {
             return self.show(Dialog::File(dialog));

@@ -8,14 +8,14 @@ use crate::app::jobs::tasks::{Answer, Kind};
 use crate::app::state::editing::coefficients::CoefficientEdit;
 use crate::app::state::editing::drawing::NEW_TOLERANCE;
 use crate::app::state::editing::neighbours::with_new_shape;
-use crate::app::state::editing::shapes::shape_at;
+use crate::app::state::editing::shapes::{Place, shape_at};
+use crate::app::state::editing::sides::{with_shape_flipped, without_shape};
 use crate::app::state::editing::{Edit, Fate};
 use crate::app::state::message::Estimate;
 use crate::app::state::viewing::{Backdrop, Viewing};
 use crate::app::state::work::Work;
 use crate::app::state::{History, Notice, Offer};
-use crate::app::ui::text::in_the_window;
-use crate::engine::design::physical::{BandEdges, has_outgrown_its_method};
+use crate::engine::design::physical::has_outgrown_its_method;
 use crate::engine::design::recursive::stabilize::{Stabilizer, stabilize, what_changed};
 use crate::engine::design::{Design, Method, MethodChoice, Pinned};
 use crate::engine::spec::{Band, Jump, Parity, Shape};
@@ -119,14 +119,34 @@ impl Store {
             self.tell(Notice::news(TOO_NARROW));
         }
         self.state.viewing.selected = Some(place);
-        self.state.viewing.pencil.keeps_transition = true;
     }
 
-    pub(super) fn move_edges(&mut self, edges: &BandEdges) {
-        let mut design = self.state.work().design.clone();
-        if let Err(error) = edges.apply_to(&mut design) {
-            return self.tell(Notice::warning(in_the_window(&error.to_string()) + ".", None));
+    pub(super) fn delete_shape(&mut self, place: Place) {
+        let design = &self.state.work().design;
+        if shape_at(design, place).is_none() {
+            return;
         }
+        let rest = without_shape(design, place);
+        let has_lost_its_band = rest.bands.len() < design.bands.len();
+        self.edit(Edit::Bands(rest.bands));
+        if has_lost_its_band {
+            let text = format!("That shape was all that bounded band {}, so the band is deleted too.", place.0 + 1);
+            self.tell(Notice::warning(text, Some(Offer::Undo)));
+        }
+    }
+
+    pub(super) fn flip_shape(&mut self, place: Place) {
+        let design = &self.state.work().design;
+        if shape_at(design, place).is_some() {
+            let (flipped, place) = with_shape_flipped(design, place);
+            self.edit(Edit::Bands(flipped.bands));
+            self.state.viewing.selected = Some(place);
+        }
+    }
+
+    pub(super) fn move_edges(&mut self, bands: Vec<Band>) {
+        let mut design = self.state.work().design.clone();
+        design.bands = bands;
         let is_too_narrow = self.state.work().given.is_none() && is_too_narrow(&design);
         self.edit(Edit::Bands(design.bands));
         if is_too_narrow {

@@ -13,10 +13,11 @@ use crate::app::state::document::{Document, file_name};
 use crate::app::state::editing::Edit;
 use crate::app::state::editing::coefficients::one_over;
 use crate::app::state::picture::{Picture, Source};
-use crate::app::state::viewing::Viewing;
+use crate::app::state::viewing::{Backdrop, Viewing};
 use crate::app::state::work::Work;
-use crate::app::state::{Notice, Offer, Pending};
+use crate::app::state::{Incoming, Notice, Offer, Pending};
 use crate::app::ui::text::{in_the_window, sentence};
+use crate::engine::design::from_image::notchable;
 use crate::engine::design::presets::{PRESETS, Preset};
 use crate::engine::design::{Size, is_default};
 use crate::engine::raster::scenes::Scene;
@@ -35,13 +36,13 @@ impl Store {
             if opened[0].is_err() {
                 opened.push(reading::picture(Source::Sample(PRESETS[0].scene)).map(shown));
             }
-            opened.extend(files.into_iter().map(reading::open));
+            opened.extend(reading::open_all(files));
             Ok(Answer::Opened(opened))
         });
     }
 
     pub(super) fn open(&mut self, paths: Vec<PathBuf>) {
-        self.start(Kind::Reading, move || Ok(Answer::Opened(paths.into_iter().map(reading::open).collect())));
+        self.start(Kind::Reading, move || Ok(Answer::Opened(reading::open_all(paths))));
     }
 
     pub(super) fn read_picture_as(&mut self, how: ReadOptions) {
@@ -81,15 +82,16 @@ impl Store {
     fn threat(&self, pending: &Pending) -> Option<String> {
         let document = self.state.document();
         let loses_work =
-            |inherits: bool| if inherits { document.is_unsaved_beyond_workbench() } else { document.is_unsaved() };
+            |inherits: bool| if inherits { document.is_unsaved_beyond_image_options() } else { document.is_unsaved() };
         match pending {
-            Pending::Document(next, _) => {
-                loses_work(next.inherits_workbench()).then(|| format!("opening {}", next.name()))
+            Pending::Document(next) => {
+                loses_work(next.document.inherits_image_options()).then(|| format!("opening {}", next.document.name()))
             }
-            Pending::Preset(preset) => loses_work(true).then(|| format!("opening the {} preset", preset.name)),
+            Pending::New => loses_work(true).then(|| "starting a new design".into()),
+            Pending::Preset(preset) => loses_work(true).then(|| format!("opening “{}”", preset.title())),
             Pending::Recipe(next) => {
                 let name: &str = next.recipe.into();
-                loses_work(is_default(&next.work.design.workbench)).then(|| format!("starting on “{name}”"))
+                loses_work(is_default(&next.work.design.workbench.image)).then(|| format!("starting on “{name}”"))
             }
             Pending::Quit => (self.hand_back.is_none() && loses_work(false)).then(|| "closing".into()),
             Pending::Picture(_) => None,
@@ -125,20 +127,47 @@ impl Store {
 
     fn carry_out_next(&mut self) {
         match self.state.pending.pop_front() {
-            Some(Pending::Document(document, notes)) => {
-                let is_pasted = document.saved.is_none();
-                self.replace_document(*document);
-                self.tell_of_reading(&notes);
-                if is_pasted {
-                    self.offer_a_denominator();
-                }
-            }
+            Some(Pending::Document(incoming)) => self.show_document(*incoming),
+            Some(Pending::New) => self.start_new_design(),
             Some(Pending::Preset(preset)) => self.open_preset(preset),
             Some(Pending::Picture(picture)) => self.show_picture(*picture),
             Some(Pending::Recipe(prepared)) => self.take_up_recipe(*prepared),
             Some(Pending::Quit) => self.close(),
             None => {}
         }
+    }
+
+    fn show_document(&mut self, Incoming { document, mut notes, picture, .. }: Incoming) {
+        let is_pasted = document.saved.is_none();
+        let shown = self.state.picture.as_ref().map(|picture| &picture.source);
+        // A sample never displaces the user's own image.
+        let can_displace =
+            |picture: &Picture| matches!(picture.source, Source::File(_)) || self.state.own_picture().is_none();
+        if let Some(picture) = picture.filter(|picture| Some(&picture.source) != shown && can_displace(picture)) {
+            if let Some(own) = self.state.own_picture() {
+                notes.push(format!("the design was saved with {}, which has replaced {}", picture.name(), own.name()));
+            }
+            notes
+                .extend(picture.header.notes.iter().map(|note| format!("{}: {}", picture.name(), in_the_window(note))));
+            self.put_picture(picture);
+        }
+        self.replace_document(document);
+        self.tell_of_reading(&notes);
+        if is_pasted {
+            self.offer_a_denominator();
+        }
+    }
+
+    fn start_new_design(&mut self) {
+        let mut design = notchable();
+        design.name = "Untitled".into();
+        self.replace_document(Document::of_preset(Work { design, given: None }));
+        self.state.viewing.backdrop = Backdrop::Spectrum;
+        self.state.arrange(Arranging::Show(View::Plane));
+        self.tell(Notice::news(
+            "This design passes everything. Add a band, or draw around what you want to remove. If the picture has \
+             stripes, their peaks are circled: click one to notch it.",
+        ));
     }
 
     /// If the work cannot be handed back, the window stays open, and closing it again asks whether to save.
@@ -170,9 +199,10 @@ impl Store {
 
     pub(super) fn replace_document(&mut self, document: Document) {
         let document =
-            if document.inherits_workbench() { document.inheriting(self.state.document()) } else { document };
+            if document.inherits_image_options() { document.inheriting(self.state.document()) } else { document };
         self.state.history.replace(document);
         self.size_before_taper = Size::Auto;
+        self.state.viewing.runs_unstable = false;
         self.state.viewing.selected = Some((0, 0));
         self.state.notice.take_if(|notice| notice.is_passing());
         self.fit_document_to_picture();
@@ -188,7 +218,7 @@ impl Store {
 
     fn open_preset(&mut self, preset: &'static Preset) {
         let work = match document::Document::parse(preset.json()) {
-            Ok(document) => Work::of(document, preset.name),
+            Ok(document) => Work::of(document, &preset.title()),
             Err(error) => return self.tell(error),
         };
         if self.state.own_picture().is_none() {
@@ -197,6 +227,7 @@ impl Store {
             });
         }
         self.replace_document(Document::of_preset(work));
+        self.state.viewing.backdrop = Backdrop::Response;
     }
 
     pub(super) fn show_picture(&mut self, picture: Picture) {
@@ -213,18 +244,23 @@ impl Store {
             let notes: Vec<String> = picture.header.notes.iter().map(|note| in_the_window(note) + ".").collect();
             self.tell(Notice::warning(format!("{}: {}", picture.name(), notes.join(" ")), None));
         }
+        let last = self.put_picture(picture);
+        let bands = self.state.work().design.bands.clone();
+        self.follow_sampling_of_picture(last.as_ref());
+        if bands != self.state.work().design.bands {
+            self.reframe();
+        }
+    }
+
+    /// Shows an image without fitting the design to it. Returns the one that it replaces.
+    fn put_picture(&mut self, picture: Picture) -> Option<Picture> {
         let viewing = &mut self.state.viewing;
         viewing.display = Display::suiting(&picture, viewing.display.comparison);
         viewing.page = 0;
         viewing.line = None;
         viewing.region = None;
         viewing.visible = None;
-        let last = self.state.picture.replace(picture);
-        let bands = self.state.work().design.bands.clone();
-        self.follow_sampling_of_picture(last.as_ref());
-        if bands != self.state.work().design.bands {
-            self.reframe();
-        }
+        self.state.picture.replace(picture)
     }
 
     /// It is looked at as it was, unless another image has taken its place.

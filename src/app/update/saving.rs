@@ -9,6 +9,7 @@ use crate::app::state::dialog::{Dialog, Exporting, Purpose, SavingImage};
 use crate::app::state::document::{DocumentId, OwnFile, file_name};
 use crate::app::state::work::Work;
 use crate::app::state::{Notice, Offer, Pending};
+use crate::app::ui::text::design_problem;
 use crate::engine::steps::Operation;
 use crate::engine::{Error, failure};
 
@@ -54,7 +55,8 @@ impl Store {
 
     fn start_save(&mut self, path: PathBuf, overwrite: bool) {
         let document = self.state.document().clone();
-        self.start(Kind::Saving, move || writing::save(document, &path, overwrite));
+        let image = self.state.picture.as_ref().map(|picture| picture.source.clone());
+        self.start(Kind::Saving, move || writing::save(document, image, &path, overwrite));
     }
 
     pub(super) fn finish_save(&mut self, id: DocumentId, work: Work, file: &OwnFile) {
@@ -63,7 +65,7 @@ impl Store {
         // What was read from this file before is out of date, and what it now holds is on screen.
         self.state
             .pending
-            .retain(|pending| !matches!(pending, Pending::Document(read, _) if read.path() == Some(&file.path)));
+            .retain(|pending| !matches!(pending, Pending::Document(read) if read.document.path() == Some(&file.path)));
         self.tell(Notice::news(format!("Saved {}.", file_name(&file.path))));
     }
 
@@ -94,7 +96,9 @@ impl Store {
 
     fn no_filter(&self) -> Error {
         match self.jobs.filter.solved.error() {
-            Some(cause) => cause.clone().within("Nothing was written, since there is no filter"),
+            Some(cause) => {
+                failure!(Invalid, "Nothing was written, since there is no filter: {}", design_problem(cause))
+            }
             None => failure!(Unavailable, "The design has not finished. Wait for the verdict."),
         }
     }
@@ -113,6 +117,9 @@ impl Store {
         let system = solved.system.clone();
         let mut design = self.state.work().design.clone();
         design.steps.extend(is_residual.then(|| Operation::RESIDUAL.into()));
-        self.start(Kind::Writing, move || writing::save_image(system, &picture, &design, &encoding, path));
+        let runs_unstable = self.state.viewing.runs_unstable;
+        self.start(Kind::Writing, move || {
+            writing::save_image(system, &picture, &design, &encoding, runs_unstable, path)
+        });
     }
 }

@@ -12,6 +12,7 @@ use crate::app::state::viewing::Look;
 use crate::app::state::{Same, State};
 use crate::engine::design::{Design, ImageOptions};
 use crate::engine::filter::System;
+use crate::engine::numeric::{Point, point};
 use crate::engine::spec::{Band, Shape};
 use crate::plots::chart::Units;
 use crate::plots::kinds::Subject;
@@ -80,7 +81,7 @@ impl<'a> Context<'a> {
     }
 
     pub fn units(&self) -> Units<'a> {
-        Units { sampling: self.design().sampling.as_ref(), wavelengths: self.state.viewing.wavelengths }
+        Units { sampling: self.design().sampling.as_ref(), notation: self.state.viewing.notation }
     }
 
     /// As the user has set it, or else across the selected shape.
@@ -102,13 +103,20 @@ impl<'a> Context<'a> {
             constraints: work.design.constraints(),
             report: solved.verdict.as_ref().map(|verdict| verdict.report.clone()),
             sampling: self.design().sampling.clone(),
-            wavelengths: viewing.wavelengths,
+            notation: viewing.notation,
             in_decibels: viewing.decibels,
             region: viewing.framing,
         })
     }
 
-    pub fn keeps_transition(&self) -> bool {
-        self.state.viewing.pencil.keeps_transition
+    /// The filter on screen belongs to an earlier design, since the present one has an error.
+    pub fn is_out_of_date(&self) -> bool {
+        let solved = &self.jobs.filter.solved;
+        solved.error().is_some() && solved.latest().is_some()
+    }
+
+    /// Turns a step to the right and down the screen into one on the plane.
+    pub fn step_on_the_plane(&self, step: Point) -> Point {
+        if self.state.viewing.notation.fy_up { point(step.x, -step.y) } else { step }
     }
 }

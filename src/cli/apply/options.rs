@@ -84,6 +84,9 @@ pub struct Arguments {
     /// Work in f64 whatever the input is
     #[arg(long)]
     double: bool,
+    /// Run an unstable recursive filter from rest, to see its output grow
+    #[arg(long)]
+    allow_unstable: bool,
     /// The scale on which the samples are filtered [default: stored]
     #[arg(long, value_parser = named::<Tone>(), conflicts_with_all = ["linear_light", "homomorphic"])]
     tone: Option<Tone>,
@@ -168,8 +171,8 @@ impl Arguments {
             mask: self.mask.clone(),
             strength: self.strength.clone(),
         };
-        let Self { algorithm, double, levels, .. } = *self;
-        Overrides { options, algorithm, double, levels, ..Overrides::default() }
+        let Self { algorithm, double, levels, allow_unstable, .. } = *self;
+        Overrides { options, algorithm, double, levels, allow_unstable, ..Overrides::default() }
     }
 
     /// `None` where the design's own hold.

@@ -24,6 +24,8 @@ pub struct Options {
     pub part: Option<Part>,
     /// The coefficients are integers over a power of two, as in hardware.
     pub has_word_length: bool,
+    /// Run an unstable recursive filter, which is otherwise refused.
+    pub allow_unstable: bool,
 }
 
 /// What is kept of a complex filter's output.

@@ -14,18 +14,21 @@ use super::plan::{Algorithm, choose};
 use super::prepare::preparation::Preparation;
 use super::prepare::tone::Tone;
 use super::prepare::{holes, opacity, patterns};
+use super::recursive::unstable::{self, UnstableRecursion};
 use crate::engine::analysis::stability;
 use crate::engine::filter::{Section, System};
 use crate::engine::numeric::significant;
 use crate::engine::raster::{Channels, Raster, Sample, Tile, is_ordinary};
 use crate::engine::{Control, Error, Result, ensure};
 
-/// A stable filter with its options. It keeps its plans for the next raster of the same size.
+/// A filter with its options. It keeps its plans for the next raster of the same size.
 pub struct Filtering {
     pub(super) system: Arc<System>,
     pub(super) options: Options,
     pub(super) bank: Bank,
     prepared: Option<Prepared>,
+    /// Takes the place of the bank for an unstable filter that is run on purpose.
+    pub(super) unstable: Option<UnstableRecursion>,
     /// Each result is its exact sum, rounded as hardware rounds it.
     pub(super) is_bit_exact: bool,
     pub last: Ran,
@@ -36,7 +39,9 @@ pub struct Filtering {
 impl Filtering {
     pub fn new(system: Arc<System>, options: Options, control: &Control) -> Result<Self> {
         let stability = stability::test(&system, control)?;
-        if let Some(fault) = stability.fault {
+        let runs_unstable = stability.fault.is_some() && options.allow_unstable;
+        let unstable = runs_unstable.then(|| UnstableRecursion::new(&system)).flatten();
+        if let Some(fault) = stability.fault.filter(|_| unstable.is_none()) {
             let can_be_stabilized = stability.root_radius.is_some();
             return Err(Error::Unstable { verdict: stability.verdict.word(), cause: fault.cause, can_be_stabilized });
         }
@@ -54,6 +59,7 @@ impl Filtering {
             options,
             bank,
             prepared: None,
+            unstable,
             is_bit_exact: false,
             last: Ran::default(),
             warnings: Vec::new(),
@@ -83,6 +89,10 @@ impl Filtering {
         &self.options
     }
 
+    pub fn is_unstable(&self) -> bool {
+        self.unstable.is_some()
+    }
+
     pub fn is_bit_exact(&self) -> bool {
         self.is_bit_exact
     }
@@ -100,12 +110,13 @@ impl Filtering {
         };
         let boundary = if self.options.boundary.is_some() { 80 * pixels } else { 0 };
         let weighting = if channels.alpha || self.is_bit_exact { 24 * pixels } else { 0 };
-        (algorithm + boundary + weighting) as u64
+        let recursion = if self.unstable.is_some() { 72 * pixels } else { 0 };
+        (algorithm + boundary + weighting + recursion) as u64
     }
 
     /// Whether a part of a raster takes less time than the whole.
     pub fn is_local(&self) -> bool {
-        self.options.boundary.is_none() && self.system.has_coefficients()
+        self.options.boundary.is_none() && self.system.has_coefficients() && self.unstable.is_none()
     }
 
     /// How far, along x and along y, a sample can matter to an output. `None` where all of them can.
@@ -180,8 +191,8 @@ impl Filtering {
         control: &Control,
     ) -> Result<Vec<Array2<T>>> {
         let planes = T::planes(&raster.planes);
-        let weighting =
-            preparation.opacity::<T>(raster).zip(preparation.opaque).filter(|_| self.options.boundary.is_none());
+        let can_weight = self.options.boundary.is_none() && self.unstable.is_none();
+        let weighting = preparation.opacity::<T>(raster).zip(preparation.opaque).filter(|_| can_weight);
         let mut shortfalls = Vec::new();
         if let Some((opacity, opaque)) = weighting {
             self.bank.add_weights(&self.system, &self.options);
@@ -245,6 +256,11 @@ impl Filtering {
         preparation: &Preparation,
         control: &Control,
     ) -> Result<Vec<Array2<T>>> {
+        if let Some(recursion) = &self.unstable {
+            let output = recursion.run(plane, control)?;
+            self.warn(unstable::WARNING);
+            return Ok(vec![output.slice(s![part.rows(), part.columns()]).to_owned()]);
+        }
         let margin = if self.options.continue_patterns { patterns::margin_for(&self.system) } else { 0 };
         let padded = (margin > 0).then(|| patterns::continued(plane, margin, self.options.border.into())).flatten();
         let (plane, part) = match &padded {

@@ -1,11 +1,11 @@
-//! Designs one set of bands with every method, each at its smallest size.
+//! Designs one set of bands with every method, each at its smallest size or all at one size.
 
 use std::sync::Arc;
 use std::time::Instant;
 
 use ndarray::Array2;
 
-use super::{Design, Method, Outcome, Session, run};
+use super::{Design, Method, Outcome, Session, Size, run};
 use crate::engine::apply::{Filtering, Options};
 use crate::engine::{Control, Result};
 
@@ -28,8 +28,8 @@ fn time_a_megapixel(outcome: &Outcome, control: &Control) -> Result<f64> {
     Ok(once()?.min(once()?))
 }
 
-/// `so_far` is shown the table each time it grows.
-pub fn compare(design: &Design, control: &Control, so_far: &dyn Fn(&[Entry])) -> Result<Vec<Entry>> {
+/// `size` is that of every kernel, numerator and denominator. `so_far` is shown the table each time it grows.
+pub fn compare(design: &Design, size: Size, control: &Control, so_far: &dyn Fn(&[Entry])) -> Result<Vec<Entry>> {
     design.spec()?;
     let methods = Method::all();
     let mut entries = Vec::new();
@@ -37,6 +37,12 @@ pub fn compare(design: &Design, control: &Control, so_far: &dyn Fn(&[Entry])) ->
         control.report(method.name(), Some(index as f32 / methods.len() as f32))?;
         let mut design = design.clone();
         design.method = method.clone().into();
+        if !method.is_taper() {
+            design.method.size = size;
+        }
+        if method.family().has_denominator() {
+            design.method.denominator_size = size;
+        }
         let outcome =
             crate::engine::worker::guarded(|| run(&design, Session::default(), &control.silent())).map(Arc::new);
         let seconds_per_megapixel =

@@ -27,7 +27,7 @@ pub mod word_lengths;
 
 pub use brief::{Brief, Proposal, Session, Transition};
 
-pub use document::{Design, FORMAT_VERSION, FilterOptions, ImageOptions, Pinned, Workbench, is_default};
+pub use document::{Design, FORMAT_VERSION, FilterOptions, ImageOptions, ImageSource, Pinned, Workbench, is_default};
 pub use method::{Family, Method, MethodChoice};
 pub use outcome::{Outcome, run, run_until_stopped};
 pub use size::Size;

@@ -3,19 +3,35 @@
 use super::Design;
 use crate::engine::raster::scenes::Scene;
 
+/// The headings of the window's gallery.
+#[derive(Clone, Copy, PartialEq, strum::IntoStaticStr, strum::VariantArray)]
+pub enum Group {
+    #[strum(serialize = "Basic shapes")]
+    Shapes,
+    #[strum(serialize = "Cleaning and sharpening")]
+    Cleaning,
+    #[strum(serialize = "Resampling, slope and phase")]
+    Phase,
+    Geophysics,
+    #[strum(serialize = "Daniel and Willsky's noncausal filters")]
+    Noncausal,
+}
+
 pub struct Preset {
     pub name: &'static str,
     pub summary: &'static str,
+    pub group: Group,
     /// The sample image that shows it best.
     pub scene: Scene,
     json: &'static str,
 }
 
 macro_rules! presets {
-    ($($name:literal on $scene:ident: $summary:literal,)*) => {
+    ($($name:literal in $group:ident on $scene:ident: $summary:literal,)*) => {
         pub const PRESETS: &[Preset] = &[$(Preset {
             name: $name,
             summary: $summary,
+            group: Group::$group,
             scene: Scene::$scene,
             json: include_str!(concat!("../../../presets/", $name, ".json")),
         }),*];
@@ -23,37 +39,38 @@ macro_rules! presets {
 }
 
 presets! {
-    "lowpass" on DeadLeaves: "Smooths alike in every direction",
-    "highpass" on DeadLeaves: "Keeps fine detail and drops the background",
-    "bandpass" on ZonePlate: "Keeps one range of scales",
-    "bandstop" on ZonePlate: "Drops one range of scales",
-    "elliptical" on DeadLeaves: "Smooths more across a tilted direction than along it",
-    "diamond" on ZonePlate: "The anti-alias filter for quincunx sampling",
-    "fan" on ZonePlate: "Keeps one range of directions",
-    "notch" on ZonePlate: "Drops one periodic pattern",
-    "destripe" on Striped: "Removes oblique stripes",
-    "descreen" on Halftone: "Removes a halftone screen",
-    "denoise" on Noisy: "A radial curve like Wiener's, for a natural scene in white noise",
-    "deblur" on Blurred: "Undoes a sideways shake of nine pixels",
-    "sharpen" on Soft: "An unsharp mask",
-    "derivative" on DeadLeaves: "The slope along x, without the finest noise",
-    "hilbert" on ZonePlate: "Turns a cosine along x into a sine, for envelopes and local phase",
-    "half-band" on ZonePlate: "A diamond low-pass in which every second tap is zero",
-    "interpolator" on DeadLeaves: "Doubles the width and the height, and keeps the original samples",
-    "half-pixel-shift" on DeadLeaves: "Moves the picture half a pixel right and down",
-    "cubic-smoother" on Noisy: "Smooths noise, and leaves cubic surfaces exactly as they are",
-    "gaussian" on DeadLeaves: "A Gaussian blur of any width",
-    "background" on DeadLeaves: "Removes shading that is slower than 400 pixels, and keeps all that is faster than 100",
-    "butterworth-highpass" on DeadLeaves: "Flattens a micrograph, with little ringing",
-    "gabor" on ZonePlate: "The strength of one wave at each place",
-    "continuation" on Magnetic: "A gravity or magnetic field as it would be higher up",
-    "vertical-derivative" on Magnetic: "The downward gradient of a potential field, for each metre",
-    "reduction-to-pole" on Magnetic: "Centres magnetic anomalies over their sources",
-    "ground-roll" on Gather: "Rejects slow surface waves from a seismic gather",
-    "noncausal-lowpass" on DeadLeaves: "Daniel and Willsky's low-pass filter",
-    "noncausal-highpass" on DeadLeaves: "Their high-pass filter",
-    "noncausal-edges" on DeadLeaves: "Their edge enhancer",
-    "noncausal-fan" on ZonePlate: "Their fan filter",
+    "lowpass" in Shapes on DeadLeaves: "Smooths alike in every direction",
+    "highpass" in Shapes on DeadLeaves: "Keeps fine detail and drops the background",
+    "bandpass" in Shapes on ZonePlate: "Keeps one range of scales",
+    "bandstop" in Shapes on ZonePlate: "Drops one range of scales",
+    "elliptical" in Shapes on DeadLeaves: "Smooths more across a tilted direction than along it",
+    "diamond" in Shapes on ZonePlate: "The anti-alias filter for quincunx sampling",
+    "fan" in Shapes on ZonePlate: "Keeps one range of directions",
+    "notch" in Shapes on ZonePlate: "Drops one periodic pattern",
+    "destripe" in Cleaning on Striped: "Removes oblique stripes",
+    "descreen" in Cleaning on Halftone: "Removes a halftone screen",
+    "denoise" in Cleaning on Noisy: "A radial curve like Wiener's, for a natural scene in white noise",
+    "deblur" in Cleaning on Blurred: "Undoes a sideways shake of nine pixels",
+    "sharpen" in Cleaning on Soft: "An unsharp mask",
+    "derivative" in Phase on DeadLeaves: "The slope along x, without the finest noise",
+    "hilbert" in Phase on ZonePlate: "Turns a cosine along x into a sine, for envelopes and local phase",
+    "half-band" in Phase on ZonePlate: "A diamond low-pass in which every second tap is zero",
+    "interpolator" in Phase on DeadLeaves: "Doubles the width and the height, and keeps the original samples",
+    "half-pixel-shift" in Phase on DeadLeaves: "Moves the picture half a pixel right and down",
+    "cubic-smoother" in Cleaning on Noisy: "Smooths noise, and leaves cubic surfaces exactly as they are",
+    "gaussian" in Cleaning on DeadLeaves: "A Gaussian blur of any width",
+    "background" in Cleaning on DeadLeaves:
+        "Removes shading that is slower than 400 pixels, and keeps all that is faster than 100",
+    "butterworth-highpass" in Cleaning on DeadLeaves: "Flattens a micrograph, with little ringing",
+    "gabor" in Phase on ZonePlate: "The strength of one wave at each place",
+    "continuation" in Geophysics on Magnetic: "A gravity or magnetic field as it would be higher up",
+    "vertical-derivative" in Geophysics on Magnetic: "The downward gradient of a potential field, for each metre",
+    "reduction-to-pole" in Geophysics on Magnetic: "Centres magnetic anomalies over their sources",
+    "ground-roll" in Geophysics on Gather: "Rejects slow surface waves from a seismic gather",
+    "noncausal-lowpass" in Noncausal on DeadLeaves: "Daniel and Willsky's low-pass filter",
+    "noncausal-highpass" in Noncausal on DeadLeaves: "Daniel and Willsky's high-pass filter",
+    "noncausal-edges" in Noncausal on DeadLeaves: "Daniel and Willsky's edge enhancer",
+    "noncausal-fan" in Noncausal on ZonePlate: "Daniel and Willsky's fan filter",
 }
 
 impl Preset {
@@ -63,6 +80,12 @@ impl Preset {
 
     pub fn json(&self) -> &'static str {
         self.json
+    }
+
+    /// The name that the window shows.
+    pub fn title(&self) -> String {
+        let of_a_ready_filter = || self.name.replace("noncausal-", "Noncausal ").replace("pass", "-pass");
+        self.design().map_or_else(of_a_ready_filter, |design| design.name)
     }
 
     /// `None` for one that is a ready filter.

@@ -25,6 +25,7 @@ pub struct Overrides {
     /// Work in f64 whatever the data is.
     pub double: bool,
     pub levels: Option<Meaning>,
+    pub allow_unstable: bool,
 }
 
 impl Overrides {
@@ -79,6 +80,7 @@ impl Overrides {
             border: options.border.filter(|_| !self.need_a_boundary()).unwrap_or_default(),
             algorithm: self.algorithm,
             double: self.double,
+            allow_unstable: self.allow_unstable,
             tone: options.tone.unwrap_or_default(),
             continue_patterns: options.continue_patterns.unwrap_or_default(),
             boundary: has_a_boundary.then_some(boundary),

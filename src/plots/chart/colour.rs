@@ -9,6 +9,8 @@ pub const TRANSPARENT: Colour = [0; 4];
 /// What marks a violation.
 pub const VIOLATION: Colour = rgb(0xff3b30);
 
+const PINNED: [u32; 5] = [0xf072c8, 0x3fcf9f, 0xa78bff, 0xff5c5c, 0x2fd0e8];
+
 const fn rgb(hex: u32) -> Colour {
     [(hex >> 16) as u8, (hex >> 8) as u8, hex as u8, 255]
 }
@@ -67,6 +69,8 @@ pub enum Ink {
     /// The filter in hand.
     Curve,
     Series(usize),
+    /// A pinned design. None of these colours is near that of [`Self::Curve`].
+    Pinned(usize),
     /// From the lowest level, 0, to the highest, 1.
     Level(f64),
     Fixed(Colour),
@@ -102,6 +106,8 @@ impl Palette {
             Ink::Curve => self.pick(0xffd866, 0x20242b),
             Ink::Series(index) if self.is_dark => series(index),
             Ink::Series(index) => blended(series(index), rgb(0), 0.15),
+            Ink::Pinned(index) if self.is_dark => rgb(PINNED[index % PINNED.len()]),
+            Ink::Pinned(index) => blended(rgb(PINNED[index % PINNED.len()]), rgb(0), 0.15),
             // Each ground would swallow one end of the map.
             Ink::Level(share) if self.is_dark => ColourMap::Sequential.at(0.52 + 0.48 * share),
             Ink::Level(share) => ColourMap::Sequential.at(0.62 * (1.0 - share)),

@@ -45,6 +45,10 @@ impl Bitmap {
     pub fn is_smooth(&self) -> bool {
         self.size[0] >= Self::SMOOTH_FROM
     }
+
+    pub fn upside_down(&self) -> Self {
+        Self { size: self.size, pixels: self.pixels.rchunks(self.size[0]).flatten().copied().collect() }
+    }
 }
 
 impl Heat {

@@ -14,7 +14,7 @@ pub enum Geometry {
     /// Square and to scale, with y downward as in an image.
     Picture,
     /// Square and to scale, with y upward.
-    ComplexPlane,
+    Plane,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -24,6 +24,7 @@ pub struct Pen {
     pub is_dashed: bool,
 }
 
+/// A layer's `name` is its entry in the legend, or is empty.
 #[derive(Clone)]
 pub enum Layer {
     Heat(Heat),
@@ -35,6 +36,7 @@ pub enum Layer {
     },
     /// Any `label` is written along them.
     Lines {
+        name: String,
         lines: Vec<Vec<Point>>,
         pen: Pen,
         label: String,
@@ -45,6 +47,7 @@ pub enum Layer {
         ink: Ink,
     },
     Dots {
+        name: String,
         dots: Vec<(Point, Ink)>,
         radius: f64,
     },
@@ -68,6 +71,8 @@ pub struct Chart {
     pub legend: Vec<(String, Pen)>,
     pub colour_key: Option<Scale>,
     pub probe: Probe,
+    /// A magnified detail, drawn inside the frame under the range of x that it covers.
+    pub inset: Option<Box<Self>>,
 }
 
 impl Pen {
@@ -82,14 +87,38 @@ impl Pen {
 
 impl Layer {
     pub fn lines(lines: Vec<Vec<Point>>, pen: Pen) -> Self {
-        Self::Lines { lines, pen, label: String::new() }
+        Self::Lines { name: String::new(), lines, pen, label: String::new() }
+    }
+
+    pub fn named_lines(name: &str, lines: Vec<Vec<Point>>, pen: Pen) -> Self {
+        Self::Lines { name: name.into(), lines, pen, label: String::new() }
+    }
+
+    pub fn name(&self) -> &str {
+        match self {
+            Self::Curve { name, .. } | Self::Lines { name, .. } | Self::Dots { name, .. } => name,
+            Self::Heat(_) | Self::Shade { .. } | Self::Callout { .. } => "",
+        }
     }
 }
 
 impl Chart {
+    pub fn has_long_legend(&self) -> bool {
+        self.legend.len() > 1
+    }
+
     pub fn new(name: &str, axes: [Axis; 2], bounds: Bounds, geometry: Geometry) -> Self {
-        let (layers, legend) = Default::default();
-        Self { name: name.into(), axes, bounds, geometry, layers, legend, colour_key: None, probe: Probe::Curves }
+        Self {
+            name: name.into(),
+            axes,
+            bounds,
+            geometry,
+            layers: Vec::new(),
+            legend: Vec::new(),
+            colour_key: None,
+            probe: Probe::Curves,
+            inset: None,
+        }
     }
 
     /// On the least square that holds `bounds`.
@@ -142,8 +171,22 @@ impl Chart {
 
     /// A dot on each point of each curve.
     pub fn mark_samples(&mut self) {
-        let dots = self.curves().flat_map(|(_, points, pen)| points.iter().map(move |p| (*p, pen.ink))).collect();
-        self.layers.push(Layer::Dots { dots, radius: 2.4 });
+        let dots = self.curves().map(|(name, points, pen)| {
+            let dots = points.iter().map(|p| (*p, pen.ink)).collect();
+            Layer::Dots { name: name.into(), dots, radius: 2.4 }
+        });
+        let dots: Vec<Layer> = dots.collect();
+        self.layers.extend(dots);
+    }
+
+    /// Removes the layers and the legend entries that have these names.
+    pub fn hide(&mut self, names: &[String]) {
+        let is_shown = |name: &str| names.iter().all(|hidden| hidden != name);
+        self.layers.retain(|layer| is_shown(layer.name()));
+        self.legend.retain(|(name, _)| is_shown(name));
+        if let Some(inset) = &mut self.inset {
+            inset.hide(names);
+        }
     }
 
     /// What lies at `at`, or within `reach` of it.

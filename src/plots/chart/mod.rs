@@ -20,4 +20,4 @@ pub use probe::{Probe, Reading};
 pub use relief::{Fence, Relief};
 pub use scale::Scale;
 pub use table::Table;
-pub use units::Units;
+pub use units::{Notation, Units};

@@ -18,6 +18,8 @@ pub struct Relief {
     pub axes: [Axis; 3],
     pub scale: Scale,
     pub fences: Vec<Fence>,
+    /// Drawn as a wire mesh with its hidden lines removed, not as a coloured surface.
+    pub is_mesh: bool,
     /// Degrees about the vertical, and above the floor, from which it is seen.
     pub turn: f64,
     pub tilt: f64,

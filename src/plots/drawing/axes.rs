@@ -1,15 +1,16 @@
-//! What stands around a chart: its axes, its colour key and its legend.
+//! What stands around a chart: its axes and its colour key.
 
 use super::font;
 use super::frame::{Area, Frame};
 use super::marks::{Drawing, Mark, TICK_TEXT, TITLE_TEXT, Text};
 use crate::engine::numeric::{Point, largest, point};
-use crate::plots::chart::{Axis, Chart, Ink, Palette, Pen, Scale};
+use crate::plots::chart::{Axis, Ink, Palette, Scale};
 
 /// Fits the usual labels, so that a chart does not shift as they change.
 pub const LEFT_MARGIN: f64 = 54.0;
 pub const BOTTOM_MARGIN: f64 = 36.0;
-pub const LEGEND_ROW: f64 = 16.0;
+/// The height of a colour key that lies under its chart.
+const KEY_ROW: f64 = 32.0;
 const TICK: f64 = 4.0;
 /// The room that a title takes across itself.
 const TITLE_ROOM: f64 = 16.0;
@@ -18,11 +19,8 @@ const ROW_PITCH: f64 = 30.0;
 const LABEL_GAP: f64 = 22.0;
 const KEY_GAP: f64 = 8.0;
 const KEY_WIDTH: f64 = 10.0;
-/// The legend of a chart that stands alone may reach this far into its left margin.
-const OVERHANG: f64 = 48.0;
-const SWATCH: f64 = 15.0;
 
-fn widest(ticks: &[(f64, String)]) -> f64 {
+pub fn widest(ticks: &[(f64, String)]) -> f64 {
     largest(ticks.iter().map(|(_, text)| font::width(text, TICK_TEXT))).max(0.0)
 }
 
@@ -44,7 +42,7 @@ fn ticks(frame: Frame, [x, y]: &[Axis; 2]) -> [Vec<(f64, String)>; 2] {
 
 /// For the labels that an axis has when it is `length` long.
 pub fn left_margin(axis: &Axis, ends: [f64; 2], length: f64) -> f64 {
-    (widest(&upright_ticks(axis, ends, length)) + 2.0 * TICK + TITLE_ROOM + 2.0).max(LEFT_MARGIN)
+    (widest(&upright_ticks(axis, ends, length)) + 2.0 * TICK + TITLE_ROOM + 4.0).ceil().max(LEFT_MARGIN)
 }
 
 pub fn key_margin(scale: &Scale, length: f64) -> f64 {
@@ -63,10 +61,13 @@ pub fn draw_grid(drawing: &mut Drawing, frame: Frame, axes: &[Axis; 2], palette:
     }
 }
 
-/// A title that is longer than its axis is set smaller.
+/// A title that is longer than its `room` is set smaller.
+pub fn title_size(text: &str, room: f64) -> f64 {
+    (TITLE_TEXT * room / font::width(text, TITLE_TEXT)).clamp(8.0, TITLE_TEXT)
+}
+
 fn title(text: &str, at: Point, room: f64, degrees: f64, palette: Palette) -> Text {
-    let size = (TITLE_TEXT * room / font::width(text, TITLE_TEXT)).clamp(8.0, TITLE_TEXT);
-    Text { degrees, ..Text::new(text, at, 0.5, size, palette.text()) }
+    Text { degrees, ..Text::new(text, at, 0.5, title_size(text, room), palette.text()) }
 }
 
 pub fn draw_axes(drawing: &mut Drawing, frame: Frame, axes: &[Axis; 2], palette: Palette) {
@@ -105,18 +106,58 @@ pub fn draw_axes(drawing: &mut Drawing, frame: Frame, axes: &[Axis; 2], palette:
     }
 }
 
-/// To the right of `area`.
-pub fn draw_key(drawing: &mut Drawing, area: Area, scale: &Scale, palette: Palette) {
+/// Fills the bar that `rung` crosses at each share of the scale, from 0 to 1.
+fn draw_shades(drawing: &mut Drawing, scale: &Scale, rung: impl Fn(f64) -> [Point; 2]) {
     const SHADES: usize = 64;
+    for shade in 0..SHADES {
+        // Each reaches under the next, so that no seam shows.
+        let rungs = [shade, (shade + 2).min(SHADES)].map(|edge| rung(edge as f64 / SHADES as f64)).to_vec();
+        drawing.0.push(Mark::Fill { rungs, colour: scale.map.at((shade as f64 + 0.5) / SHADES as f64) });
+    }
+}
+
+pub fn draw_key(drawing: &mut Drawing, frame: Frame, scale: &Scale, palette: Palette) {
+    if frame.has_key_below {
+        draw_key_below(drawing, frame.area, scale, palette)
+    } else {
+        draw_key_beside(drawing, frame.area, scale, palette)
+    }
+}
+
+/// Whether the unit of a key below a frame goes on a line of its own, since it would leave the colours too little room.
+fn has_unit_below(scale: &Scale, width: f64) -> bool {
+    2.0 * super::font::width(scale.unit, TITLE_TEXT) > width
+}
+
+/// The height of a colour key below a frame of this `width`.
+pub fn key_height(scale: &Scale, width: f64) -> f64 {
+    KEY_ROW + if has_unit_below(scale, width) { TITLE_TEXT } else { 0.0 }
+}
+
+fn draw_key_below(drawing: &mut Drawing, area: Area, scale: &Scale, palette: Palette) {
+    let top = area.max.y + BOTTOM_MARGIN + TICK;
+    let mut left = area.min.x;
+    if has_unit_below(scale, area.size().x) {
+        let at = point(area.middle().x, top + KEY_ROW + TICK);
+        drawing.text(Text::new(scale.unit, at, 0.5, TICK_TEXT, palette.text()));
+    } else {
+        let unit = Text::new(scale.unit, point(left, top + KEY_WIDTH / 2.0), 0.0, TITLE_TEXT, palette.text());
+        left += unit.width() + 2.0 * KEY_GAP;
+        drawing.text(unit);
+    }
+    let width = area.max.x - left;
+    draw_shades(drawing, scale, |share| [top, top + KEY_WIDTH].map(|y| point(left + width * share, y)));
+    for (value, text) in &level_ticks(&Axis::new("", ""), scale.range, width) {
+        let at = point(left + width * scale.share(*value), top + KEY_WIDTH + 2.0 * TICK + 1.0);
+        drawing.text(Text::new(text, at, 0.5, TICK_TEXT, palette.text()));
+    }
+}
+
+fn draw_key_beside(drawing: &mut Drawing, area: Area, scale: &Scale, palette: Palette) {
     let left = area.max.x + KEY_GAP;
     let height = area.size().y;
     let height_at = |share: f64| area.max.y - height * share;
-    for shade in 0..SHADES {
-        // Each reaches under the next, so that no seam shows.
-        let [low, high] = [shade, (shade + 2).min(SHADES)].map(|edge| height_at(edge as f64 / SHADES as f64));
-        let strip = Area { min: point(left, high), max: point(left + KEY_WIDTH, low) };
-        drawing.fill(strip, scale.map.at((shade as f64 + 0.5) / SHADES as f64));
-    }
+    draw_shades(drawing, scale, |share| [left, left + KEY_WIDTH].map(|x| point(x, height_at(share))));
     let ticks = upright_ticks(&Axis::new("", ""), scale.range, height);
     let labels = left + KEY_WIDTH + TICK;
     for (value, text) in &ticks {
@@ -124,49 +165,4 @@ pub fn draw_key(drawing: &mut Drawing, area: Area, scale: &Scale, palette: Palet
     }
     let beside = point(labels + widest(&ticks) + TITLE_ROOM / 2.0 + 2.0, area.middle().y);
     drawing.text(title(scale.unit, beside, height + 14.0, -90.0, palette));
-}
-
-/// With a little to spare, since a viewer of SVG may have a wider font.
-fn entry_width(text: &str, pen: Option<Pen>) -> f64 {
-    match pen {
-        Some(_) => SWATCH + TICK + 1.04 * font::width(text, TICK_TEXT),
-        None => font::width(text, TITLE_TEXT),
-    }
-}
-
-/// The rows over a chart: each entry, and where along its row it starts. A chart's own name has no pen.
-pub fn legend_rows(chart: &Chart, is_named: bool, room: f64) -> Vec<Vec<(f64, &str, Option<Pen>)>> {
-    let name = is_named.then_some((chart.name.as_str(), None));
-    let entries = name.into_iter().chain(chart.legend.iter().map(|(text, pen)| (text.as_str(), Some(*pen))));
-    let room = if is_named { room } else { room + OVERHANG };
-    let mut rows: Vec<Vec<_>> = Vec::new();
-    let mut end = f64::INFINITY;
-    for (text, pen) in entries {
-        let width = entry_width(text, pen);
-        match rows.last_mut() {
-            Some(row) if end + width <= room => row.push((end, text, pen)),
-            _ => {
-                rows.push(vec![(0.0, text, pen)]);
-                end = 0.0;
-            }
-        }
-        end += width + 12.0;
-    }
-    rows
-}
-
-pub fn draw_legend(drawing: &mut Drawing, area: Area, chart: &Chart, is_named: bool, palette: Palette) {
-    for (index, row) in legend_rows(chart, is_named, area.size().x).iter().rev().enumerate() {
-        let end = row.last().map_or(0.0, |(start, text, pen)| start + entry_width(text, *pen));
-        let overhang = (end - area.size().x).clamp(0.0, OVERHANG);
-        for (start, text, pen) in row {
-            let mut at = area.min + point(start - overhang, -4.0 - LEGEND_ROW * (index as f64 + 0.5));
-            if let Some(Pen { ink, width, is_dashed }) = *pen {
-                let points = vec![at, at + point(SWATCH, 0.0)];
-                drawing.0.push(Mark::Line { points, width: width.max(1.5), colour: palette.of(ink), is_dashed });
-                at.x += SWATCH + TICK;
-            }
-            drawing.text(Text::new(text, at, 0.0, if pen.is_some() { TICK_TEXT } else { TITLE_TEXT }, palette.text()));
-        }
-    }
 }

@@ -3,23 +3,33 @@
 use std::sync::LazyLock;
 
 use skrifa::instance::{LocationRef, Size};
+use skrifa::metrics::Metrics;
 use skrifa::outline::OutlinePen;
 use skrifa::{FontRef, GlyphId, MetadataProvider};
 
 /// From the middle of a line of digits down to their feet, in font sizes.
 pub const BASELINE: f64 = 0.35;
 
-static FONT: LazyLock<FontRef> =
-    LazyLock::new(|| FontRef::new(epaint_default_fonts::UBUNTU_LIGHT).expect("the bundled font is sound"));
+/// The font is a light one. An outline of this share of its size makes it fit for print.
+pub const EMBOLDENING: f64 = 0.02;
+
+pub const FILE: &[u8] = epaint_default_fonts::UBUNTU_LIGHT;
+
+static FONT: LazyLock<FontRef> = LazyLock::new(|| FontRef::new(FILE).expect("the bundled font is sound"));
 
 /// Each glyph, and how far it moves the pen.
-fn glyphs(text: &str, size: f64) -> impl Iterator<Item = (GlyphId, f64)> {
+pub fn glyphs(text: &str, size: f64) -> impl Iterator<Item = (GlyphId, f64)> {
     let characters = FONT.charmap();
     let metrics = FONT.glyph_metrics(Size::new(size as f32), LocationRef::default());
     text.chars().map(move |character| {
         let glyph = characters.map(character).unwrap_or_default();
         (glyph, metrics.advance_width(glyph).unwrap_or(0.0).into())
     })
+}
+
+/// The font's extents at a size.
+pub fn metrics(size: f32) -> Metrics {
+    FONT.metrics(Size::new(size), LocationRef::default())
 }
 
 pub fn width(text: &str, size: f64) -> f64 {

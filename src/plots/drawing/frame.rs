@@ -16,6 +16,8 @@ pub struct Frame {
     pub is_y_downward: bool,
     /// The chart on its left has the labels for both.
     pub shares_y_axis: bool,
+    /// Its colour key lies under it, not to its right.
+    pub has_key_below: bool,
 }
 
 impl Area {
@@ -85,6 +87,10 @@ impl Area {
 }
 
 impl Frame {
+    pub fn new(area: Area, bounds: Bounds, is_y_downward: bool) -> Self {
+        Self { area, bounds, is_y_downward, shares_y_axis: false, has_key_below: false }
+    }
+
     fn upright(self, share: Point) -> Point {
         if self.is_y_downward { share } else { point(share.x, 1.0 - share.y) }
     }

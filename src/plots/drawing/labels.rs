@@ -1,12 +1,15 @@
-//! Finds places for labels along lines and beside points, clear of each other and of the frame.
+//! Finds places for labels along lines and beside points, clear of each other, of other lines and of the frame.
 
 use super::frame::Area;
-use super::marks::{TICK_TEXT, Text};
+use super::marks::{Drawing, Mark, PLATE, TICK_TEXT, Text};
+use super::occupancy::{Occupancy, paced};
 use crate::engine::numeric::{Point, point};
 use crate::plots::chart::Colour;
 
-/// The least distance between the middle lines of two labels.
-const CLEARANCE: f64 = 19.0;
+/// The least gap between two labels.
+const CLEARANCE: f64 = 4.0;
+/// The distances from its line at which a label is tried, where none fits on it. A leader then joins the two.
+const LEADERS: [f64; 8] = [4.0, 9.0, 15.0, 22.0, 30.0, 40.0, 55.0, 75.0];
 /// One level's labels keep this share of the frame's side apart, and there are no more than so many.
 const SPREAD: f64 = 0.55;
 const MOST: usize = 3;
@@ -24,83 +27,119 @@ const ROOM: f64 = 4.0;
 
 pub struct Labels {
     area: Area,
+    colour: Colour,
     texts: Vec<Text>,
-    /// Points along the middle of each.
-    taken: Vec<Point>,
+    /// Each runs from a point of a line to its label.
+    leaders: Vec<[Point; 2]>,
     dots: Vec<Point>,
-    levels: usize,
+}
+
+/// A label, and its lines with their numbers, from the longest down.
+struct Level<'a> {
+    label: &'a str,
+    lines: Vec<(usize, &'a [Point])>,
+    /// The share of each line at which the search for a place starts.
+    start: f64,
 }
 
 fn length(line: &[Point]) -> f64 {
     line.windows(2).map(|pair| (pair[1] - pair[0]).length()).sum()
 }
 
-/// Points at equal steps along a line.
-fn paced(line: &[Point], step: f64) -> Vec<Point> {
-    let mut points = Vec::new();
-    let mut next = 0.0;
-    for pair in line.windows(2) {
-        let length = (pair[1] - pair[0]).length();
-        while next < length {
-            points.push(pair[0].lerp(pair[1], next / length));
-            next += step;
-        }
-        next -= length;
+impl Level<'_> {
+    /// Short stretches of its lines, as five points that span `width`, each with the number of its line.
+    fn stretches(&self, width: f64) -> impl Iterator<Item = (usize, [Point; 5])> {
+        self.lines.iter().take(MOST_LINES).flat_map(move |(number, line)| {
+            let mut stretches: Vec<[Point; 5]> = paced(line, width / 4.0).array_windows().copied().collect();
+            let first = (stretches.len() as f64 * self.start) as usize;
+            stretches.rotate_left(first);
+            stretches.into_iter().map(|stretch| (*number, stretch))
+        })
     }
-    points
-}
-
-fn spine(text: &Text) -> [Point; 5] {
-    let [start, end] = text.outline(0.0).map(|[top, bottom]| top.lerp(bottom, 0.5));
-    [0.0, 0.25, 0.5, 0.75, 1.0].map(|share| start.lerp(end, share))
 }
 
 impl Labels {
-    pub fn within(area: Area) -> Self {
-        Self { area, texts: Vec::new(), taken: Vec::new(), dots: Vec::new(), levels: 0 }
+    pub fn within(area: Area, colour: Colour) -> Self {
+        Self { area, colour, texts: Vec::new(), leaders: Vec::new(), dots: Vec::new() }
     }
 
-    pub fn keep_in_sight(&mut self, dot: Point) {
-        self.dots.push(dot);
+    pub fn keep_in_sight(&mut self, dots: impl Iterator<Item = Point>) {
+        self.dots.extend(dots);
     }
 
-    fn add(&mut self, text: Text) {
-        self.taken.extend(spine(&text));
-        self.texts.push(text);
+    fn text(&self, label: &str, middle: Point) -> Text {
+        Text::new(label, middle, 0.5, TICK_TEXT, self.colour)
     }
 
-    fn is_free(&self, spine: &[Point]) -> bool {
-        let inside = self.area.expanded(-TICK_TEXT * 0.7);
-        spine.iter().all(|p| inside.contains(*p) && self.taken.iter().all(|taken| (*taken - *p).length() >= CLEARANCE))
-    }
-
-    pub fn place_along(&mut self, lines: &[Vec<Point>], label: &str, colour: Colour) {
-        let text = |at: Point, degrees: f64| Text { degrees, ..Text::new(label, at, 0.5, TICK_TEXT, colour) };
-        let width = text(Point::ZERO, 0.0).width();
-        let mut longest: Vec<(f64, &Vec<Point>)> = lines.iter().map(|line| (length(line), line)).collect();
-        longest.sort_by(|a, b| b.0.total_cmp(&a.0));
-        self.levels += 1;
-        let mut placed: Vec<Point> = Vec::new();
-        for (_, line) in longest.into_iter().take(MOST_LINES).filter(|(length, _)| *length > 2.0 * width) {
-            let paces = paced(line, width / 4.0);
+    /// Labels each set of lines. A set whose label is empty is only kept clear.
+    pub fn place_along(&mut self, sets: &[(String, Vec<Vec<Point>>)]) {
+        let mut occupancy = Occupancy::new(self.area);
+        let mut numbers = 0..;
+        let mut levels = Vec::new();
+        for (label, lines) in sets {
+            let mut lines: Vec<(usize, &[Point])> = numbers.by_ref().zip(lines.iter().map(Vec::as_slice)).collect();
+            for (number, line) in &lines {
+                occupancy.add_line(line, *number);
+            }
+            lines.sort_by_cached_key(|(_, line)| std::cmp::Reverse(length(line) as usize));
             // Each level starts a golden section further along, so that the labels of nested rings spread round them.
-            let start = (paces.len() as f64 * (0.618 * self.levels as f64 + 0.3).fract()) as usize;
-            for under in paces.windows(5).skip(start).chain(paces.windows(5).take(start)) {
-                let chord = under[4] - under[0];
-                let is_apart = placed.iter().all(|other| (*other - under[2]).length() > SPREAD * self.area.size().x);
-                if placed.len() < MOST && is_apart && chord.length() >= STRAIGHT * width && self.is_free(under) {
-                    // Never upside down.
-                    self.add(text(under[2], (chord.degrees() + 90.0).rem_euclid(180.0) - 90.0));
-                    placed.push(under[2]);
+            let start = (0.618 * levels.len() as f64 + 0.3).fract();
+            levels.extend((!label.is_empty()).then_some(Level { label, lines, start }));
+        }
+        levels.retain(|level| !self.place_on_its_lines(level, &mut occupancy));
+        for level in &levels {
+            self.place_with_a_leader(level, &mut occupancy);
+        }
+    }
+
+    /// Returns whether any label found a place.
+    fn place_on_its_lines(&mut self, level: &Level, occupancy: &mut Occupancy) -> bool {
+        let width = self.text(level.label, Point::ZERO).width();
+        let mut placed: Vec<Point> = Vec::new();
+        for (number, [first, _, middle, _, last]) in level.stretches(width) {
+            let chord = last - first;
+            let is_apart = placed.iter().all(|other| (*other - middle).length() > SPREAD * self.area.size().x);
+            if placed.len() == MOST || !is_apart || chord.length() < STRAIGHT * width {
+                continue;
+            }
+            // The angle never turns the text upside down.
+            let text =
+                Text { degrees: (chord.degrees() + 90.0).rem_euclid(180.0) - 90.0, ..self.text(level.label, middle) };
+            if occupancy.is_free(text.outline_of_width(width, PLATE), Some(number)) {
+                occupancy.add_text(&text, PLATE + CLEARANCE);
+                self.texts.push(text);
+                placed.push(middle);
+            }
+        }
+        !placed.is_empty()
+    }
+
+    /// Puts one label in the nearest free place beside a line of the level.
+    fn place_with_a_leader(&mut self, level: &Level, occupancy: &mut Occupancy) {
+        let width = self.text(level.label, Point::ZERO).width();
+        let half_size = point(width / 2.0, 0.4 * TICK_TEXT) + point(PLATE, PLATE);
+        let stretches: Vec<_> = level.stretches(width).collect();
+        for distance in LEADERS {
+            for (_, [_, before, on_line, after, _]) in &stretches {
+                for side in [90.0, -90.0] {
+                    let outward = Point::toward((*after - *before).degrees() + side);
+                    let end = *on_line + outward * distance;
+                    let to_middle = (half_size.x / outward.x.abs()).min(half_size.y / outward.y.abs());
+                    let text = self.text(level.label, end + outward * to_middle);
+                    if occupancy.is_free(text.outline_of_width(width, PLATE), None) {
+                        occupancy.add_text(&text, PLATE + CLEARANCE);
+                        occupancy.add_line(&[*on_line, end], usize::MAX);
+                        self.leaders.push([*on_line, end]);
+                        return self.texts.push(text);
+                    }
                 }
             }
         }
     }
 
     /// Beside a ring of this radius around `at`, on the side where it hides the fewest dots.
-    pub fn place_beside(&mut self, at: Point, radius: f64, label: &str, colour: Colour) {
-        let text = |middle: Point| Text::new(label, middle, 0.5, TICK_TEXT, colour);
-        let [[top_left, _], [_, bottom_right]] = text(Point::ZERO).outline(ROOM);
+    pub fn place_beside(&mut self, at: Point, radius: f64, label: &str) {
+        let [[top_left, _], [_, bottom_right]] = self.text(label, Point::ZERO).outline(ROOM);
         let half_size = (bottom_right - top_left) * 0.5;
         let inside = Area { min: self.area.min + half_size, max: self.area.max - half_size };
         let places = GAPS.into_iter().flat_map(|gap| {
@@ -113,11 +152,18 @@ impl Labels {
             (hides_ring, self.dots.iter().filter(|dot| plate.contains(**dot)).count())
         };
         let best = places.min_by_key(hidden).unwrap_or(at);
-        self.add(text(best));
+        self.texts.push(self.text(label, best));
     }
 
-    pub fn into_texts(self) -> Vec<Text> {
-        self.texts
+    /// Each label is drawn on a plate of the colour `ground`.
+    pub fn draw(self, drawing: &mut Drawing, ground: Colour) {
+        for leader in self.leaders {
+            drawing.line(leader, 0.7, self.colour);
+            drawing.0.push(Mark::Dot { centre: leader[0], radius: 1.3, colour: self.colour });
+        }
+        for text in self.texts {
+            drawing.plated_text(text, ground);
+        }
     }
 }
 
@@ -128,12 +174,10 @@ mod tests {
     #[track_caller]
     fn check_clear(at: Point, dots: &[Point]) {
         let area = Area::at(Point::ZERO, point(300.0, 300.0));
-        let mut labels = Labels::within(area);
-        for dot in dots {
-            labels.keep_in_sight(*dot);
-        }
-        labels.place_beside(at, 7.0, "worst: 0.9876", Colour::default());
-        let [[min, _], [_, max]] = labels.into_texts()[0].outline(0.0);
+        let mut labels = Labels::within(area, Colour::default());
+        labels.keep_in_sight(dots.iter().copied());
+        labels.place_beside(at, 7.0, "worst: 0.9876");
+        let [[min, _], [_, max]] = labels.texts[0].outline(0.0);
         assert!(area.contains(min) && area.contains(max), "{at:?}");
         assert!(!dots.iter().any(|dot| Area { min, max }.contains(*dot)), "{at:?}");
     }
@@ -144,6 +188,26 @@ mod tests {
             for degrees in [0.0, 45.0, 90.0, 135.0] {
                 let dots: Vec<Point> = (-100..=100).map(|n| at + Point::toward(degrees) * f64::from(n)).collect();
                 check_clear(at, &dots);
+            }
+        }
+    }
+
+    #[test]
+    fn rings_too_close_for_a_label_are_all_labelled_and_no_other_ring_is_covered() {
+        let centre = point(150.0, 150.0);
+        let radii = [30.0, 80.0, 84.0, 88.0, 92.0];
+        let ring = |radius: f64| (0..=720).map(|n| centre + Point::toward(f64::from(n) / 2.0) * radius).collect();
+        let sets = radii.map(|radius| (radius.to_string(), vec![ring(radius)]));
+        let mut labels = Labels::within(Area::at(Point::ZERO, centre * 2.0), Colour::default());
+        labels.place_along(&sets);
+        for (label, lines) in &sets {
+            assert!(labels.texts.iter().any(|text| text.text == *label), "{label}");
+            for text in labels.texts.iter().filter(|text| text.text != *label) {
+                let is_under = |p: &Point| {
+                    let offset = (*p - text.at).unturned(Point::toward(text.degrees));
+                    offset.x.abs() < text.width() / 2.0 && offset.y.abs() < text.size / 2.0
+                };
+                assert!(!lines[0].iter().any(is_under), "{} covers {label}", text.text);
             }
         }
     }

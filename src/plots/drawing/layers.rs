@@ -1,91 +1,117 @@
 //! Draws a chart in its frame.
 
-use super::axes::{draw_axes, draw_grid, draw_key, draw_legend};
+use std::sync::Arc;
+
+use super::axes::{draw_axes, draw_grid, draw_key};
 use super::frame::{Area, Frame};
+use super::inset::{draw_inset_frame, inset_frame};
 use super::labels::Labels;
+use super::legend::{Header, draw_header};
 use super::marks::{Drawing, Mark};
 use crate::engine::numeric::Point;
 use crate::plots::chart::{Chart, Colour, Layer, Palette, Pen, with_opacity};
 
 const SHADE_OPACITY: f64 = 0.18;
+/// The radius of a callout's ring.
 const RING: f64 = 7.0;
 
-/// `is_named` writes its name over it.
-pub fn draw_chart(drawing: &mut Drawing, chart: &Chart, frame: Frame, is_named: bool, palette: Palette) {
+pub fn draw_chart(drawing: &mut Drawing, chart: &Chart, frame: Frame, header: Header, palette: Palette) {
     drawing.fill(frame.area, palette.ground());
     draw_grid(drawing, frame, &chart.axes, palette);
     drawing.0.push(Mark::Clip(Some(frame.area)));
-    let mut easel = Easel { drawing, frame, palette, labels: Labels::within(frame.area) };
     for layer in &chart.layers {
-        easel.draw(layer);
+        draw_layer(drawing, layer, frame, palette);
     }
-    for label in easel.labels.into_texts() {
-        drawing.plated_text(label, palette.ground());
-    }
+    draw_annotations(drawing, chart, frame, palette);
     drawing.0.push(Mark::Clip(None));
     draw_axes(drawing, frame, &chart.axes, palette);
-    draw_legend(drawing, frame.area, chart, is_named, palette);
+    draw_header(drawing, frame.area, chart, header, palette);
     if let Some(scale) = &chart.colour_key {
-        draw_key(drawing, frame.area, scale, palette);
+        draw_key(drawing, frame, scale, palette);
     }
 }
 
-struct Easel<'a> {
-    drawing: &'a mut Drawing,
-    frame: Frame,
-    palette: Palette,
-    labels: Labels,
-}
-
-impl Easel<'_> {
-    fn draw(&mut self, layer: &Layer) {
-        let frame = self.frame;
-        let near = frame.area.expanded(RING);
-        match layer {
-            Layer::Heat(heat) => {
-                let [min, max] = heat.field.bounds.map(|corner| frame.page_from_chart(corner));
-                self.drawing.0.push(Mark::Picture { bitmap: heat.bitmap.clone(), area: Area { min, max } });
-            }
-            Layer::Curve { points, pen, .. } => self.lines(std::slice::from_ref(points), *pen, ""),
-            Layer::Lines { lines, pen, label } => self.lines(lines, *pen, label),
-            Layer::Shade { rungs, ink } => {
-                let rungs = rungs.iter().map(|rung| rung.map(|p| near.clamp(frame.page_from_chart(p)))).collect();
-                self.drawing.0.push(Mark::Fill { rungs, colour: with_opacity(self.palette.of(*ink), SHADE_OPACITY) });
-            }
-            Layer::Dots { dots, radius } => {
-                for (at, ink) in dots {
-                    let centre = frame.page_from_chart(*at);
-                    if near.contains(centre) {
-                        self.drawing.0.push(Mark::Dot { centre, radius: *radius, colour: self.palette.of(*ink) });
-                        self.labels.keep_in_sight(centre);
-                    }
+/// Draws a layer without its labels.
+pub fn draw_layer(drawing: &mut Drawing, layer: &Layer, frame: Frame, palette: Palette) {
+    let near = frame.area.expanded(RING);
+    match layer {
+        Layer::Heat(heat) => {
+            let [first, last] = heat.field.bounds.map(|corner| frame.page_from_chart(corner));
+            let area =
+                Area { min: Point { y: first.y.min(last.y), ..first }, max: Point { y: first.y.max(last.y), ..last } };
+            let bitmap = if frame.is_y_downward { heat.bitmap.clone() } else { Arc::new(heat.bitmap.upside_down()) };
+            drawing.0.push(Mark::Picture { bitmap, area });
+        }
+        Layer::Curve { pen, .. } | Layer::Lines { pen, .. } => {
+            let Pen { ink, width, is_dashed } = *pen;
+            let line = |points| Mark::Line { points, width, colour: palette.of(ink), is_dashed };
+            drawing.0.extend(runs_of(layer, frame).into_iter().map(line));
+        }
+        Layer::Shade { rungs, ink } => {
+            let rungs = rungs.iter().map(|rung| rung.map(|p| near.clamp(frame.page_from_chart(p)))).collect();
+            drawing.0.push(Mark::Fill { rungs, colour: with_opacity(palette.of(*ink), SHADE_OPACITY) });
+        }
+        Layer::Dots { dots, radius, .. } => {
+            for (at, ink) in dots {
+                let centre = frame.page_from_chart(*at);
+                if near.contains(centre) {
+                    drawing.0.push(Mark::Dot { centre, radius: *radius, colour: palette.of(*ink) });
                 }
             }
-            Layer::Callout { at, text, colour } => self.callout(frame.page_from_chart(*at), text, *colour),
         }
+        Layer::Callout { at, colour, .. } => draw_ring(drawing, frame.page_from_chart(*at), *colour, frame, palette),
     }
+}
 
-    fn lines(&mut self, lines: &[Vec<Point>], Pen { ink, width, is_dashed }: Pen, label: &str) {
-        let frame = self.frame;
-        let on_page =
-            |line: &Vec<Point>| frame.area.expanded(width).runs(line.iter().map(|p| frame.page_from_chart(*p)));
-        let runs: Vec<Vec<Point>> = lines.iter().flat_map(on_page).collect();
-        let colour = self.palette.of(ink);
-        if !label.is_empty() {
-            self.labels.place_along(&runs, label, self.palette.text());
-        }
-        self.drawing.0.extend(runs.into_iter().map(|points| Mark::Line { points, width, colour, is_dashed }));
-    }
+/// The parts of a layer's lines that lie in the frame, on the page.
+fn runs_of(layer: &Layer, frame: Frame) -> Vec<Vec<Point>> {
+    let (lines, pen) = match layer {
+        Layer::Curve { points, pen, .. } => (std::slice::from_ref(points), pen),
+        Layer::Lines { lines, pen, .. } => (&lines[..], pen),
+        _ => return Vec::new(),
+    };
+    let area = frame.area.expanded(pen.width / 2.0);
+    lines.iter().flat_map(|line| area.runs(line.iter().map(|p| frame.page_from_chart(*p)))).collect()
+}
 
-    fn callout(&mut self, at: Point, text: &str, colour: Colour) {
-        if !self.frame.area.expanded(1.0).contains(at) {
-            return;
-        }
+fn is_in_sight(at: Point, frame: Frame) -> bool {
+    frame.area.expanded(1.0).contains(at)
+}
+
+fn draw_ring(drawing: &mut Drawing, at: Point, colour: Colour, frame: Frame, palette: Palette) {
+    if is_in_sight(at, frame) {
         let ring: Vec<Point> = (0..=24).map(|n| at + Point::toward(15.0 * f64::from(n)) * RING).collect();
-        self.drawing.line(ring.clone(), 4.0, with_opacity(self.palette.ground(), 0.8));
-        self.drawing.line(ring, 2.0, colour);
-        if !text.is_empty() {
-            self.labels.place_beside(at, RING, text, self.palette.text());
+        drawing.line(ring.clone(), 4.0, with_opacity(palette.ground(), 0.8));
+        drawing.line(ring, 2.0, colour);
+    }
+}
+
+/// Draws what lies over all the layers: their labels, and the inset.
+pub fn draw_annotations(drawing: &mut Drawing, chart: &Chart, frame: Frame, palette: Palette) {
+    let mut labels = Labels::within(frame.area, palette.text());
+    let label_of = |layer: &Layer| match layer {
+        Layer::Lines { label, .. } => label.clone(),
+        _ => String::new(),
+    };
+    if chart.layers.iter().any(|layer| !label_of(layer).is_empty()) {
+        let levels: Vec<_> = chart.layers.iter().map(|layer| (label_of(layer), runs_of(layer, frame))).collect();
+        labels.place_along(&levels);
+    }
+    for layer in &chart.layers {
+        match layer {
+            Layer::Dots { dots, .. } => labels.keep_in_sight(dots.iter().map(|(at, _)| frame.page_from_chart(*at))),
+            Layer::Callout { at, text, .. } if !text.is_empty() && is_in_sight(frame.page_from_chart(*at), frame) => {
+                labels.place_beside(frame.page_from_chart(*at), RING, text);
+            }
+            _ => {}
+        }
+    }
+    labels.draw(drawing, palette.ground());
+
+    if let Some((inset, frame)) = chart.inset.as_deref().zip(inset_frame(chart, frame)) {
+        draw_inset_frame(drawing, inset, frame, palette);
+        for layer in &inset.layers {
+            draw_layer(drawing, layer, frame, palette);
         }
     }
 }

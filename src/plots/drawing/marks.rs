@@ -9,6 +9,8 @@ use crate::plots::chart::{Bitmap, Colour};
 
 pub const TICK_TEXT: f64 = 11.5;
 pub const TITLE_TEXT: f64 = 12.5;
+/// How far the plate under a label reaches beyond its text.
+pub const PLATE: f64 = 1.5;
 
 pub struct Text {
     pub text: String,
@@ -61,7 +63,11 @@ impl Text {
 
     /// Its corners with some room around it: those at its start, and those at its end.
     pub fn outline(&self, room: f64) -> [[Point; 2]; 2] {
-        let width = self.width();
+        self.outline_of_width(self.width(), room)
+    }
+
+    /// [`Self::outline`] for a text that has been measured already.
+    pub fn outline_of_width(&self, width: f64, room: f64) -> [[Point; 2]; 2] {
         let half_height = 0.4 * self.size + room;
         let corner = |x: f64, y: f64| self.at + point(x, y).turned(Point::toward(self.degrees));
         [-self.anchor * width - room, (1.0 - self.anchor) * width + room]
@@ -95,7 +101,7 @@ impl Drawing {
 
     /// On a plate that hides what lies under it.
     pub fn plated_text(&mut self, text: Text, plate: Colour) {
-        self.0.push(Mark::Fill { rungs: text.outline(1.5).to_vec(), colour: plate });
+        self.0.push(Mark::Fill { rungs: text.outline(PLATE).to_vec(), colour: plate });
         self.text(text);
     }
 }

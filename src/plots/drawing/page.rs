@@ -3,6 +3,7 @@
 use super::font;
 use super::frame::Area;
 use super::layers::draw_chart;
+use super::legend::Header;
 use super::marks::{Drawing, TITLE_TEXT, Text};
 use super::perspective::{Eye, draw_relief};
 use super::sheet::frames;
@@ -33,8 +34,9 @@ pub fn page(plot: &Plot, size: Point, is_titled: bool, palette: Palette) -> Draw
         }
         Content::Charts(charts) => {
             let bounds: Vec<_> = charts.iter().map(|chart| chart.bounds).collect();
-            for (chart, frame) in charts.iter().zip(frames(charts, &bounds, room)) {
-                draw_chart(&mut drawing, chart, frame, charts.len() > 1, palette);
+            let header = Header { has_name: charts.len() > 1, has_long_legends: true };
+            for (chart, frame) in charts.iter().zip(frames(charts, &bounds, room, header)) {
+                draw_chart(&mut drawing, chart, frame, header, palette);
             }
         }
     }

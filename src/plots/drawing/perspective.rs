@@ -82,7 +82,7 @@ pub fn draw_relief(drawing: &mut Drawing, relief: &Relief, eye: Eye, palette: Pa
     for axis in 0..2 {
         draw_floor_axis(drawing, relief, eye, axis, palette);
     }
-    let mut parts = facets(relief, eye);
+    let mut parts = if relief.is_mesh { mesh(relief, eye, palette) } else { facets(relief, eye) };
     for fence in &relief.fences {
         parts.extend(fence_parts(relief, fence, eye, palette));
     }
@@ -107,6 +107,35 @@ fn facets(relief: &Relief, eye: Eye) -> Vec<(f64, Mark)> {
         (eye.nearness(share_of(relief, middle)), Mark::Fill { rungs, colour })
     };
     ndarray::indices((rows - 1, columns - 1)).into_iter().map(facet).collect()
+}
+
+/// Each cell with its nearness: a blank face that hides what lies behind it, and then the wires on its sides.
+fn mesh(relief: &Relief, eye: Eye, palette: Palette) -> Vec<(f64, Mark)> {
+    /// More wires along a side would run together in print.
+    const MOST_WIRES: usize = 41;
+    let (rows, columns) = relief.heights.dim();
+    let has_wire = |index: usize, count: usize| index.is_multiple_of(count.div_ceil(MOST_WIRES)) || index + 1 == count;
+    let mut parts = Vec::new();
+    for ((row, column), (nearness, facet)) in
+        ndarray::indices((rows - 1, columns - 1)).into_iter().zip(facets(relief, eye))
+    {
+        let Mark::Fill { rungs, .. } = facet else { continue };
+        let [top, bottom] = [rungs[0], rungs[1]];
+        let sides = [
+            (has_wire(row, rows), top),
+            (has_wire(row + 1, rows), bottom),
+            (has_wire(column, columns), [top[0], bottom[0]]),
+            (has_wire(column + 1, columns), [top[1], bottom[1]]),
+        ];
+        parts.push((nearness, Mark::Fill { rungs, colour: palette.ground() }));
+        for (_, ends) in sides.into_iter().filter(|(has_wire, _)| *has_wire) {
+            parts.push((
+                nearness,
+                Mark::Line { points: ends.to_vec(), width: 0.7, colour: palette.text(), is_dashed: false },
+            ));
+        }
+    }
+    parts
 }
 
 fn fence_parts(relief: &Relief, fence: &Fence, eye: Eye, palette: Palette) -> Vec<(f64, Mark)> {

@@ -10,7 +10,7 @@ use vello_cpu::kurbo::{Affine, BezPath, Cap, Circle, Join, Rect, Shape, Stroke};
 use vello_cpu::peniko::{ImageQuality, ImageSampler};
 use vello_cpu::{Image, ImageSource, Pixmap, RenderContext, Resources};
 
-use super::font::{self, BASELINE};
+use super::font::{self, BASELINE, EMBOLDENING};
 use super::frame::Area;
 use super::marks::{Drawing, Mark, Text, around};
 use crate::engine::numeric::Point;
@@ -19,8 +19,6 @@ use crate::plots::chart::{Bitmap, Colour};
 
 /// An opaque fill gets an outline this wide, or the ground would show between it and the next.
 pub const SEAM: f64 = 0.5;
-/// The font is a light one. An outline of this share of its size makes it fit for print.
-const EMBOLDENING: f64 = 0.02;
 
 pub fn png(Bitmap { size: [width, height], pixels }: &Bitmap) -> Result<Vec<u8>> {
     let mut bytes = Vec::new();

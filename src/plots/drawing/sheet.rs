@@ -1,7 +1,8 @@
 //! Shares a room among a plot's charts. The square ones are all of one size.
 
-use super::axes::{BOTTOM_MARGIN, LEGEND_ROW, key_margin, left_margin, legend_rows};
+use super::axes::{BOTTOM_MARGIN, key_height, key_margin, left_margin};
 use super::frame::{Area, Frame};
+use super::legend::{Header, LEGEND_ROW, legend_rows};
 use crate::engine::numeric::{largest, point, smallest};
 use crate::plots::chart::{Bounds, Chart, Geometry};
 
@@ -30,24 +31,31 @@ fn shares_y_axis(row: &[Cell], index: usize) -> bool {
     index > 0 && row[index].has_the_y_axis_of(&row[index - 1])
 }
 
-/// To the left and to the right of one cell of a row.
-fn margins(row: &[Cell], index: usize, height: f64) -> [f64; 2] {
-    let Cell { chart, bounds } = row[index];
-    let labels = left_margin(&chart.axes[1], bounds.map(|corner| corner.y), height);
-    let left = if shares_y_axis(row, index) { PLAIN_MARGIN } else { labels };
-    [left, chart.colour_key.map_or(PLAIN_MARGIN, |scale| key_margin(&scale, height))]
-}
-
 struct Grid<'a> {
     rows: Vec<&'a [Cell<'a>]>,
     room: Area,
-    are_named: bool,
+    header: Header,
+    has_key_below: bool,
 }
 
 impl Grid<'_> {
+    /// The margins to the left and to the right of one cell of a row.
+    fn margins(&self, row: &[Cell], index: usize, height: f64) -> [f64; 2] {
+        let Cell { chart, bounds } = row[index];
+        let labels = left_margin(&chart.axes[1], bounds.map(|corner| corner.y), height);
+        let left = if shares_y_axis(row, index) { PLAIN_MARGIN } else { labels };
+        let key = chart.colour_key.filter(|_| !self.has_key_below);
+        [left, key.map_or(PLAIN_MARGIN, |scale| key_margin(&scale, height))]
+    }
+
+    fn footer(&self, side: f64) -> f64 {
+        let keys = self.rows.iter().flat_map(|row| row.iter().filter_map(|cell| cell.chart.colour_key));
+        BOTTOM_MARGIN + keys.filter(|_| self.has_key_below).map(|scale| key_height(&scale, side)).fold(0.0, f64::max)
+    }
+
     /// What is left of a row's width for the frames.
     fn free_width(&self, row: &[Cell], height: f64) -> f64 {
-        self.room.size().x - (0..row.len()).flat_map(|index| margins(row, index, height)).sum::<f64>()
+        self.room.size().x - (0..row.len()).flat_map(|index| self.margins(row, index, height)).sum::<f64>()
     }
 
     fn graph_width(&self, row: &[Cell], side: f64, height: f64) -> f64 {
@@ -59,13 +67,13 @@ impl Grid<'_> {
     fn header(&self, side: f64) -> f64 {
         let of_row = |row: &&[Cell]| {
             let width = |cell: &Cell| if cell.is_square() { side } else { self.graph_width(row, side, side) };
-            largest(row.iter().map(|cell| legend_rows(cell.chart, self.are_named, width(cell)).len() as f64))
+            largest(row.iter().map(|cell| legend_rows(cell.chart, self.header, width(cell)).len() as f64))
         };
         TOP_MARGIN + LEGEND_ROW * largest(self.rows.iter().map(of_row))
     }
 
     fn height(&self, side: f64) -> f64 {
-        (self.room.size().y / self.rows.len() as f64 - self.header(side) - BOTTOM_MARGIN).max(SMALLEST)
+        (self.room.size().y / self.rows.len() as f64 - self.header(side) - self.footer(side)).max(SMALLEST)
     }
 
     /// Of a square chart. It sets the labels and the rows of the legend, which set it in turn.
@@ -86,7 +94,7 @@ impl Grid<'_> {
         let has_squares = self.rows.iter().any(|row| row.iter().any(Cell::is_square));
         let height = if has_squares { side } else { self.height(side).floor() };
         let header = self.header(side);
-        let pitch = header + height + BOTTOM_MARGIN;
+        let pitch = header + height + self.footer(side);
         let top = self.room.middle().y - pitch * self.rows.len() as f64 / 2.0;
         let mut frames = Vec::new();
         for (index, row) in self.rows.iter().enumerate() {
@@ -95,7 +103,7 @@ impl Grid<'_> {
             let gap = spare / (row.len() + 1) as f64;
             let mut x = self.room.min.x;
             for (column, cell) in row.iter().enumerate() {
-                let [left, right] = margins(row, column, height);
+                let [left, right] = self.margins(row, column, height);
                 let corner = point((x + gap + left).round(), (top + index as f64 * pitch + header).round());
                 let area = Area::at(corner, point(width(cell), height));
                 frames.push(Frame {
@@ -103,6 +111,7 @@ impl Grid<'_> {
                     bounds: cell.bounds,
                     is_y_downward: cell.chart.geometry == Geometry::Picture,
                     shares_y_axis: shares_y_axis(row, column),
+                    has_key_below: self.has_key_below,
                 });
                 x = area.max.x + right;
             }
@@ -111,10 +120,15 @@ impl Grid<'_> {
     }
 }
 
-/// Each chart shows the bounds of the same index. They stand in as many rows as makes them largest.
-pub fn frames(charts: &[Chart], bounds: &[Bounds], room: Area) -> Vec<Frame> {
+/// Each chart shows the bounds of the same index. The number of rows, and the side on which the colour keys go,
+/// are chosen to make the charts largest.
+pub fn frames(charts: &[Chart], bounds: &[Bounds], room: Area, header: Header) -> Vec<Frame> {
     let cells: Vec<Cell> = charts.iter().zip(bounds).map(|(chart, bounds)| Cell { chart, bounds: *bounds }).collect();
-    let grid = |columns: usize| Grid { rows: cells.chunks(columns).collect(), room, are_named: cells.len() > 1 };
-    let best = (1..=cells.len()).map(grid).max_by(|a, b| a.side().total_cmp(&b.side()));
+    let grid =
+        |columns: usize, has_key_below| Grid { rows: cells.chunks(columns).collect(), room, header, has_key_below };
+    let all_have_keys = charts.iter().all(|chart| chart.colour_key.is_some());
+    let with_keys_below = all_have_keys.then(|| grid(cells.len().max(1), true));
+    let grids = with_keys_below.into_iter().chain((1..=cells.len()).map(|columns| grid(columns, false)));
+    let best = grids.max_by(|a, b| a.side().total_cmp(&b.side()));
     best.map_or(Vec::new(), |grid| grid.frames())
 }

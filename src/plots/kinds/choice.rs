@@ -32,6 +32,7 @@ pub struct PlotOptions {
     /// Of a cut, in degrees.
     pub angle: Option<f64>,
     pub tolerances: bool,
+    pub mesh: bool,
     /// How far from the origin the root maps reach.
     pub root_reach: Option<f64>,
     /// The design that can make the filter again, for other word lengths.
@@ -54,7 +55,8 @@ impl PlotOptions {
                 let (_, plot) = Cut::new(subject, path, design.map_or(&[], |design| &design.workbench.pinned));
                 Ok(plot)
             }
-            PlotKind::Surface => Ok(surface::of_response(subject, self.tolerances)),
+            PlotKind::Surface => Ok(surface::of_response(subject, self.tolerances, self.mesh)),
+            PlotKind::Impulse if self.mesh => Ok(surface::of_impulse(subject, true)),
             PlotKind::Impulse => Ok(impulse::plot(subject)),
             PlotKind::Phase => Ok(phase::plot(subject)),
             PlotKind::RootMaps => root_maps::plot(subject, None, self.root_reach, control),

@@ -1,5 +1,6 @@
 //! Lines of equal gain, with the bands' edges and the levels that their tolerances allow.
 
+use std::ops::Range;
 use std::str::FromStr;
 use std::sync::Arc;
 
@@ -14,7 +15,7 @@ use crate::engine::numeric::isolines::{Isolines, Samples};
 use crate::engine::numeric::{Point, decibels, largest, point, smallest};
 use crate::engine::spec::Band;
 use crate::engine::{Control, Result};
-use crate::plots::chart::{Axis, Chart, Geometry, Ink, Layer, Pen, Plot, Probe, Table, number};
+use crate::plots::chart::{Axis, Chart, Ink, Layer, Pen, Plot, Probe, Table, number};
 
 /// The levels that people ask for, in decibels.
 const USUAL: [f64; 12] = [20.0, 10.0, 6.0, 3.0, -1.0, -3.0, -6.0, -10.0, -20.0, -30.0, -40.0, -60.0];
@@ -23,6 +24,14 @@ const NODES_A_TAP: usize = 6;
 const NODES: [usize; 2] = [301, 1001];
 /// A level fewer decibels above a stop band would lie on that band's own line.
 const CLEARANCE: f64 = 3.0;
+/// The level that rings the side lobes is at least this many decibels under the highest of them.
+const UNDER_THE_LOBES: f64 = 2.0;
+/// The ripples and attenuations, in decibels, that get levels of their own. Beyond one end the usual levels show them,
+/// and beyond the other they are lost in rounding.
+const RIPPLES: Range<f64> = 1e-4..2.0;
+const ATTENUATIONS: Range<f64> = 10.0..200.0;
+/// The legend's entry for the outlines of the bands.
+const EDGES: &str = "edges";
 /// The limits of more bands would crowd the legend.
 const MOST_BANDS: usize = 4;
 
@@ -77,7 +86,6 @@ impl Surface for RealPart<'_> {
 fn suitable_levels(gains: &Array2<f64>, Subject { system, bands, .. }: &Subject) -> Vec<f64> {
     let top = decibels(visible_peak(system, largest(gains.iter().map(|gain| gain.abs()))).clamp(1e-10, 1e10));
     let stopped = bands.iter().filter(|band| band.gain == 0.0).map(|band| band.tolerance);
-    // Inside a stop band, lines would only trace its ripple.
     let stopped = decibels(largest(stopped).max(0.0)) + CLEARANCE;
     let bottom = decibels(smallest(gains.iter().map(|gain| gain.abs()))).max(stopped.min(top - 10.0)).max(top - 65.0);
     let usual: Vec<f64> = USUAL.into_iter().filter(|level| (bottom..top).contains(level)).collect();
@@ -86,6 +94,40 @@ fn suitable_levels(gains: &Array2<f64>, Subject { system, bands, .. }: &Subject)
     }
     let round = Axis::new("", "").ticks([bottom, top.max(bottom + 0.01)], 8.0);
     round.into_iter().rev().map(|(level, _)| (level * 1e6).round() / 1e6).collect()
+}
+
+/// Levels inside each flat band that trace its ripple: half way up and down the ripple of a pass band, and a little
+/// under the highest side lobe of a stop band.
+fn ripple_levels(Subject { system, bands, report, .. }: &Subject) -> Vec<f64> {
+    // A taper is exact within its bands.
+    let compliance =
+        report.as_ref().and_then(|report| report.compliance.as_ref()).filter(|_| system.has_coefficients());
+    let mut levels = Vec::new();
+    for (band, measured) in
+        bands.iter().zip(compliance.iter().flat_map(|compliance| &compliance.bands)).take(MOST_BANDS)
+    {
+        if let Some(ripple) = measured.ripple_db.filter(|ripple| RIPPLES.contains(ripple)) {
+            let step = 10f64.powf((ripple / 2.0).log10().floor());
+            let round = |level: f64| (1e6 * step * (level / step).round()).round() / 1e6;
+            levels.extend([0.5, -0.5].map(|side| round(decibels(band.gain) + side * ripple)));
+        }
+        let attenuation = measured.attenuation_db.filter(|attenuation| ATTENUATIONS.contains(attenuation));
+        levels.extend(attenuation.map(|attenuation| -(attenuation + UNDER_THE_LOBES).ceil()));
+    }
+    levels
+}
+
+fn default_levels(gains: &Array2<f64>, subject: &Subject) -> Vec<f64> {
+    let mut levels = [suitable_levels(gains, subject), ripple_levels(subject)].concat();
+    levels.sort_by(|a, b| b.total_cmp(a));
+    levels.dedup();
+    levels
+}
+
+fn limits_name(band: &Band) -> String {
+    let levels: Vec<String> =
+        limits(band).into_iter().map(|level| number(level, if level.abs() < 1.0 { 2 } else { 3 })).collect();
+    format!("{} limit {} dB", band.role(), levels.join(", "))
 }
 
 /// The least and the greatest gain that a flat band allows, in decibels.
@@ -122,7 +164,7 @@ pub fn plot(subject: &Subject, levels: &Levels, control: &Control, draft: &dyn F
     };
     let samples = Samples { values: surface.on_grid(&xs, &ys), xs, ys };
 
-    let levels = if levels.0.is_empty() { suitable_levels(&samples.values, subject) } else { levels.0.clone() };
+    let levels = if levels.0.is_empty() { default_levels(&samples.values, subject) } else { levels.0.clone() };
     let mut wanted: Vec<(f64, Option<usize>)> = levels.into_iter().map(|level| (level, None)).collect();
     for (index, band) in scheme::sound(&subject.bands).take(MOST_BANDS) {
         wanted.extend(limits(band).into_iter().map(|level| (level, Some(index))));
@@ -135,23 +177,20 @@ pub fn plot(subject: &Subject, levels: &Levels, control: &Control, draft: &dyn F
     }
 
     let blank = blank_chart(subject);
-    draft(drawn(blank.clone(), &contours, |trace| Ok(trace.rough()))?);
-    drawn(blank, &contours, |trace| trace.exact(surface, control))
+    draft(drawn(blank.clone(), &contours, &subject.bands, |trace| Ok(trace.rough()))?);
+    drawn(blank, &contours, &subject.bands, |trace| trace.exact(surface, control))
 }
 
 /// With the bands' edges and the legend.
 fn blank_chart(subject: &Subject) -> Chart {
-    let mut chart = Chart::new("Contour plot", subject.units().axes(), subject.region, Geometry::Picture);
+    let mut chart = subject.units().chart("Contour plot", subject.region);
     chart.probe = Probe::Gain(subject.system.clone());
-    chart.layers.extend(scheme::outlines(&subject.regions(), Pen::dashed));
+    chart.layers.extend(scheme::outlines(EDGES, &subject.regions(), Pen::dashed));
     if subject.bands.iter().any(|band| band.shapes().next().is_some()) {
-        chart.legend.push(("edges".into(), Pen::dashed(Ink::Text, 1.5)));
+        chart.legend.push((EDGES.into(), Pen::dashed(Ink::Text, 1.5)));
     }
     for (index, band) in scheme::sound(&subject.bands).take(MOST_BANDS).filter(|(_, band)| band.profile.is_none()) {
-        let levels: Vec<String> =
-            limits(band).into_iter().map(|level| number(level, if level.abs() < 1.0 { 2 } else { 3 })).collect();
-        let text = format!("{} limit {} dB", band.role(), levels.join(", "));
-        chart.legend.push((text, Pen::solid(Ink::Series(index), 1.0)));
+        chart.legend.push((limits_name(band), Pen::solid(Ink::Series(index), 1.0)));
     }
     chart
 }
@@ -159,6 +198,7 @@ fn blank_chart(subject: &Subject) -> Chart {
 fn drawn(
     mut chart: Chart,
     contours: &[Contour],
+    bands: &[Band],
     lines_of: impl Fn(&Isolines) -> Result<Vec<Vec<Point>>>,
 ) -> Result<Plot> {
     let levels: Vec<f64> =
@@ -169,7 +209,8 @@ fn drawn(
     for Contour { level, band, traces } in contours {
         let lines = [lines_of(&traces[0])?, lines_of(&traces[1])?].concat();
         if let Some(band) = band {
-            chart.layers.push(Layer::lines(lines, Pen::solid(Ink::Series(*band), 1.0)));
+            let pen = Pen::solid(Ink::Series(*band), 1.0);
+            chart.layers.push(Layer::named_lines(&limits_name(&bands[*band]), lines, pen));
             continue;
         }
         if lines.is_empty() {
@@ -180,7 +221,8 @@ fn drawn(
             line_count += 1.0;
         }
         let rank = levels.iter().filter(|other| *other < level).count() as f64 / (levels.len() - 1).max(1) as f64;
-        chart.layers.push(Layer::Lines { lines, pen: Pen::solid(Ink::Level(rank), 1.2), label: number(*level, 4) });
+        let pen = Pen::solid(Ink::Level(rank), 1.0);
+        chart.layers.push(Layer::Lines { name: String::new(), lines, pen, label: number(*level, 4) });
     }
     let table = Table::Rows(["level_db", "line", "fx", "fy"].map(String::from).to_vec(), Arc::from(numbers));
     let note = if unreached.is_empty() {

@@ -90,10 +90,8 @@ impl Heights {
 
 const POINTS: usize = 901;
 
-/// The colour of a pinned design. The first two are those of the usual two bands.
-pub fn pinned_ink(index: usize) -> Ink {
-    Ink::Series(index + 2)
-}
+/// The inset's range of gains is this many times the ripple or its limit, whichever is larger.
+const INSET_RANGE: f64 = 1.3;
 
 fn stretches(distances: &[f64], points: &[Point], subject: &Subject) -> Vec<Stretch> {
     let mut stretches = Vec::new();
@@ -111,6 +109,9 @@ fn distance_axis(path: CutPath, units: Units) -> Axis {
     let CutPath::Ray(angle) = path else {
         return Axis::new(&format!("direction at {} of Nyquist", CutPath::ARC_RADIUS), "degrees");
     };
+    if units.notation.omega {
+        return Axis::new(&format!("ω/π toward {angle}°"), "");
+    }
     if units.sampling.is_none() {
         return Axis::new(&format!("distance from DC toward {angle}°"), "× Nyquist");
     }
@@ -160,7 +161,7 @@ impl Cut {
         let mut columns = vec![distances.clone(), gains];
         for (index, pin) in pinned.iter().enumerate().filter(|(_, pin)| !pin.hidden) {
             let gains = gains_of(&pin.system);
-            chart.add_curve(&pin.name, curve(&gains), Pen::solid(pinned_ink(index), 1.4));
+            chart.add_curve(&pin.name, curve(&gains), Pen::solid(Ink::Pinned(index), 1.4));
             names.push(&pin.name);
             columns.push(gains);
         }
@@ -169,6 +170,13 @@ impl Cut {
             curve(&columns[1]),
             Pen::solid(Ink::Curve, 1.6),
         );
+        let is_flat_pass_band = |stretch: &&Stretch| {
+            let band = &subject.bands[stretch.band];
+            band.gain > band.tolerance && band.profile.is_none()
+        };
+        let widest = stretches.iter().filter(is_flat_pass_band).max_by_key(|stretch| stretch.targets.len());
+        chart.inset =
+            widest.filter(|_| subject.system.has_coefficients()).map(|stretch| stretch.inset(&chart, heights).into());
         let table =
             Table::of_rows(&names, (0..distances.len()).map(|row| columns.iter().map(move |column| column[row])));
         (Self { path, stretches, heights }, Plot::new("cut through the response", vec![chart], table))
@@ -176,6 +184,23 @@ impl Cut {
 }
 
 impl Stretch {
+    /// The curves of `whole` over this part of a flat pass band, magnified to show their ripple between its limits.
+    fn inset(&self, whole: &Chart, heights: Heights) -> Chart {
+        let [from, gain] = self.targets[0];
+        let [to, _] = self.targets[self.targets.len() - 1];
+        let own_curve = whole.curves().last().map_or(&[][..], |(_, points, _)| points);
+        let in_band = own_curve.iter().filter(|p| (from..=to).contains(&p.x)).map(|p| p.y);
+        let middle = heights.of(gain);
+        let reach =
+            INSET_RANGE * largest(in_band.chain([heights.of(gain - self.tolerance)]).map(|y| (y - middle).abs()));
+        let bounds = [point(from, middle - reach), point(to, middle + reach)];
+        let mut inset = Chart::new("pass band", whole.axes.clone(), bounds, Geometry::Graph);
+        let [_, limits] = self.layers(heights);
+        inset.layers.push(limits);
+        inset.layers.extend(whole.layers.iter().filter(|layer| matches!(layer, Layer::Curve { .. })).cloned());
+        inset
+    }
+
     /// The gains that its band allows.
     fn layers(&self, heights: Heights) -> [Layer; 2] {
         let ink = Ink::Series(self.band);

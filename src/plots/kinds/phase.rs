@@ -2,7 +2,7 @@
 
 use super::Subject;
 use crate::engine::analysis::phase;
-use crate::plots::chart::{Chart, ColourMap, Field, Heat, Plot, Scale, Table, cell_centres};
+use crate::plots::chart::{ColourMap, Field, Heat, Plot, Scale, Table, cell_centres};
 
 const CELLS: usize = 256;
 
@@ -25,7 +25,7 @@ pub fn plot(subject: &Subject) -> Plot {
     let scale = Scale { map: ColourMap::Cyclic, range: [-180.0, 180.0], unit: "phase (degrees)" };
     let heats = [Field { values: phase.degrees, bounds, scale }, along_x, along_y].map(Heat::new);
     let named = ["phase", "delay along x", "delay along y"].into_iter().zip(&heats);
-    let charts = named.map(|(name, heat)| Chart::of_heat(name, subject.units().axes(), bounds, heat)).collect();
+    let charts = named.map(|(name, heat)| subject.units().chart_of_heat(name, bounds, heat)).collect();
     let table = Table::of_fields(&["fx", "fy", "phase", "delay_x", "delay_y"], heats.map(|heat| heat.field).to_vec());
     Plot::new("phase and group delay", charts, table)
         .noting(format!("{lead}Blank where the gain is under a twentieth of its peak."))

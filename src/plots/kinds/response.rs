@@ -11,8 +11,7 @@ use crate::engine::numeric::extrema::Surface;
 use crate::engine::numeric::point;
 use crate::engine::spec::{Band, Spec};
 use crate::plots::chart::{
-    Bounds, Chart, Colour, Content, Field, Heat, Pen, Plot, Probe, Scale, TRANSPARENT, Table, VIOLATION, blended,
-    cell_centres,
+    Bounds, Colour, Content, Field, Heat, Pen, Plot, Probe, Scale, TRANSPARENT, Table, VIOLATION, blended, cell_centres,
 };
 
 /// The other colour of a violation's hatching.
@@ -80,8 +79,8 @@ pub fn paint(
 
 /// A picture of the plane, under the bands' edges.
 pub fn under_the_bands(title: &str, heat: &Heat, subject: &Subject) -> Plot {
-    let mut chart = Chart::of_heat("Frequency plane", subject.units().axes(), heat.field.bounds, heat);
-    chart.layers.extend(scheme::outlines(&subject.regions(), Pen::solid));
+    let mut chart = subject.units().chart_of_heat("Frequency plane", heat.field.bounds, heat);
+    chart.layers.extend(scheme::outlines("", &subject.regions(), Pen::solid));
     Plot::new(title, vec![chart], Table::of_fields(&["fx", "fy", heat.field.scale.column()], vec![heat.field.clone()]))
 }
 

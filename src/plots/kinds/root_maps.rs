@@ -2,8 +2,9 @@
 
 use super::Subject;
 use crate::engine::analysis::stability::loci::Loci;
+use crate::engine::analysis::stability::radius_text;
 use crate::engine::analysis::stability::root_map::Root;
-use crate::engine::numeric::{Point, largest, point, significant};
+use crate::engine::numeric::{Point, largest, point};
 use crate::engine::{Control, Result};
 use crate::plots::chart::{
     Axis, Chart, ColourMap, Geometry, Ink, Layer, Pen, Plot, Probe, Reading, Scale, Table, VIOLATION, series,
@@ -52,16 +53,10 @@ fn findings(subject: &Subject, loci: &Loci) -> String {
     let variables =
         if loci.has_oblique_masks { " Here z1 and z2 run along the edges of the mask's wedge." } else { "" };
     format!(
-        "{lead}. The worst is z{} of radius {} at the frequency {place}. {checks}{variables}",
+        "{lead}. The worst root is z{} of radius {} at frequency {place}. {checks}{variables}",
         root.map + 1,
-        radius(&root)
+        radius_text(root.radius())
     )
-}
-
-/// With enough digits to tell on which side of 1 it lies.
-fn radius(root: &Root) -> String {
-    let digits = 2.0 - (root.radius() - 1.0).abs().log10().floor();
-    significant(root.radius(), digits.clamp(4.0, 10.0) as usize)
 }
 
 fn chart(subject: &Subject, loci: &Loci, map: usize, reach: f64) -> Chart {
@@ -74,16 +69,16 @@ fn chart(subject: &Subject, loci: &Loci, map: usize, reach: f64) -> Chart {
     } else {
         format!("roots in z{own} of the origin's {}", ["row", "column"][map])
     };
-    let mut chart = Chart::new(&name, axes, [point(-reach, -reach), point(reach, reach)], Geometry::ComplexPlane);
+    let mut chart = Chart::new(&name, axes, [point(-reach, -reach), point(reach, reach)], Geometry::Plane);
     let circle = (0..=360).map(|degrees| Point::toward(degrees.into())).collect();
     chart.layers.push(Layer::lines(vec![circle], Pen::solid(Ink::Text, 1.2)));
 
     let ink = |root: &Root| root.sweep.map_or(Ink::Curve, |sweep| Ink::Fixed(SWEEP.colour(sweep)));
     let dots = roots().map(|root| (place(root), ink(root))).collect();
-    chart.layers.push(Layer::Dots { dots, radius: if is_swept { 1.7 } else { 3.0 } });
+    chart.layers.push(Layer::Dots { name: String::new(), dots, radius: if is_swept { 1.7 } else { 3.0 } });
     let reading = |root: &Root| Reading {
         at: place(root),
-        text: format!("radius {} at {}", radius(root), subject.units().describe(root.frequency)),
+        text: format!("radius {} at {}", radius_text(root.radius()), subject.units().describe(root.frequency)),
         frequency: Some(root.frequency),
     };
     chart.probe = Probe::Spots(roots().map(reading).collect());
@@ -91,7 +86,7 @@ fn chart(subject: &Subject, loci: &Loci, map: usize, reach: f64) -> Chart {
     if let Some(root) = loci.outermost.filter(|root| root.map == map) {
         let is_beyond = root.radius() > reach || !root.radius().is_finite();
         let at = if is_beyond { Point::toward(root.value.arg().to_degrees()) * (reach / MARGIN) } else { place(&root) };
-        let text = format!("worst: {}{}", radius(&root), if is_beyond { ", further out" } else { "" });
+        let text = format!("worst: {}{}", radius_text(root.radius()), if is_beyond { ", further out" } else { "" });
         chart.layers.push(Layer::Callout { at, text, colour: if root.radius() < 1.0 { series(0) } else { VIOLATION } });
     }
     chart.colour_key = (map == 1).then_some(SWEEP);

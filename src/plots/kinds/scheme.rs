@@ -39,10 +39,10 @@ pub fn edges(band: &Band, region: &Region, spacing: f64) -> Vec<Vec<Point>> {
     lines
 }
 
-/// Every band's edges, in its colour.
-pub fn outlines(regions: &[(usize, &Band, Region)], pen: fn(Ink, f64) -> Pen) -> Vec<Layer> {
+/// Every band's edges, in its colour, under one `name` in the legend.
+pub fn outlines(name: &str, regions: &[(usize, &Band, Region)], pen: fn(Ink, f64) -> Pen) -> Vec<Layer> {
     let layer = |(index, band, region): &(usize, &Band, Region)| {
-        Layer::lines(edges(band, region, 0.02), pen(Ink::Series(*index), 1.5))
+        Layer::named_lines(name, edges(band, region, 0.02), pen(Ink::Series(*index), 1.5))
     };
     regions.iter().map(layer).collect()
 }

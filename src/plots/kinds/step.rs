@@ -31,7 +31,7 @@ pub fn plot(subject: &Subject, limit: Option<f64>) -> Result<Plot> {
     chart.layers.insert(0, Layer::lines(vec![level(low), level(high)], Pen::solid(Ink::Faint, 1.0)));
     if let Some(limit) = limit {
         let pen = Pen::dashed(Ink::Fixed(VIOLATION), 1.0);
-        chart.layers.push(Layer::lines(vec![level(low - limit), level(high + limit)], pen));
+        chart.layers.push(Layer::named_lines("limit", vec![level(low - limit), level(high + limit)], pen));
         chart.legend.push(("limit".into(), pen));
     }
 

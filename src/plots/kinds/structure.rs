@@ -12,8 +12,7 @@ use crate::engine::numeric::{Point, decibels, largest, linspace, point, signific
 use crate::engine::raster::{Raster, Tile};
 use crate::engine::{Control, Error, Result};
 use crate::plots::chart::{
-    Axis, Chart, ColourMap, Field, Geometry, Heat, Ink, Layer, Pen, Plot, Probe, Scale, Table, WHOLE_PLANE,
-    cell_centres, number,
+    Axis, Chart, ColourMap, Field, Heat, Ink, Layer, Pen, Plot, Probe, Scale, Table, WHOLE_PLANE, cell_centres, number,
 };
 
 /// The solvers are tried on the middle of the image, at a size that keeps up with the pointer.
@@ -28,11 +27,11 @@ fn table(names: &[&str], curve: &[Point]) -> Table {
 pub fn of_transformation(subject: &Subject, record: &Transformation) -> Plot {
     let [xs, ys] = cell_centres(WHOLE_PLANE, CELLS);
     let samples = Samples { values: record.contours(&xs, &ys), xs, ys };
-    let mut contours =
-        Chart::new("contours of the 1-D frequency", subject.units().axes(), WHOLE_PLANE, Geometry::Picture);
+    let mut contours = subject.units().chart("contours of the 1-D frequency", WHOLE_PLANE);
     for level in (1..10).map(|tenths| f64::from(tenths) / 10.0) {
         let pen = Pen::solid(Ink::Level(1.0 - level), 1.2);
-        contours.layers.push(Layer::Lines { lines: samples.trace(level).rough(), pen, label: number(level, 1) });
+        let lines = samples.trace(level).rough();
+        contours.layers.push(Layer::Lines { name: String::new(), lines, pen, label: number(level, 1) });
     }
     let scale = Scale { map: ColourMap::Sequential, range: [0.0, 1.0], unit: "1-D frequency" };
     contours.probe = Probe::Field(Field { values: samples.values, bounds: WHOLE_PLANE, scale }.into());
@@ -61,7 +60,7 @@ pub fn of_noncausal(subject: &Subject, section: &Section, trial: Trial, control:
     let values = Magnitude::of(&System::fir(section.denominator.clone())).on_grid(&xs, &ys);
     let scale = Scale { map: ColourMap::Sequential, range: [0.0, largest(values.iter().copied())], unit: "|A|" };
     let heat = Heat::new(Field { values, bounds: WHOLE_PLANE, scale });
-    let denominator = Chart::of_heat("denominator", subject.units().axes(), WHOLE_PLANE, &heat);
+    let denominator = subject.units().chart_of_heat("denominator", WHOLE_PLANE, &heat);
     let margin = subject.report.as_ref().and_then(|report| report.stability.denominator_margin);
     let note =
         margin.map_or(String::new(), |margin| format!("The least |A| is {} of the greatest.", significant(margin, 3)));

@@ -8,7 +8,7 @@ use crate::engine::analysis::report::Report;
 use crate::engine::design::Design;
 use crate::engine::filter::System;
 use crate::engine::spec::{Band, Constraints, Region, Sampling, Spec};
-use crate::plots::chart::{Bounds, Units, WHOLE_PLANE};
+use crate::plots::chart::{Bounds, Notation, Units, WHOLE_PLANE};
 
 #[derive(Clone)]
 pub struct Subject {
@@ -19,7 +19,7 @@ pub struct Subject {
     /// On this filter and these bands. A draft has none.
     pub report: Option<Report>,
     pub sampling: Option<Sampling>,
-    pub wavelengths: bool,
+    pub notation: Notation,
     pub in_decibels: bool,
     /// The part of the plane to show.
     pub region: Bounds,
@@ -33,7 +33,7 @@ impl Subject {
             system: Arc::new(system),
             report: Some(report),
             sampling: design.and_then(|design| design.sampling.clone()),
-            wavelengths: false,
+            notation: Notation::default(),
             in_decibels: true,
             region: WHOLE_PLANE,
             constraints: design.map(Design::constraints).unwrap_or_default(),
@@ -56,7 +56,7 @@ impl Subject {
     }
 
     pub fn units(&self) -> Units<'_> {
-        Units { sampling: self.sampling.as_ref(), wavelengths: self.wavelengths }
+        Units { sampling: self.sampling.as_ref(), notation: self.notation }
     }
 
     pub fn is_unstable(&self) -> bool {
@@ -67,8 +67,7 @@ impl Subject {
 /// Filters compare by identity, which is quick.
 impl PartialEq for Subject {
     fn eq(&self, other: &Self) -> bool {
-        let manner =
-            |subject: &Self| (subject.report.is_some(), subject.wavelengths, subject.in_decibels, subject.region);
+        let manner = |subject: &Self| (subject.report.is_some(), subject.notation, subject.in_decibels, subject.region);
         Arc::ptr_eq(&self.system, &other.system)
             && self.bands == other.bands
             && self.constraints == other.constraints

@@ -24,7 +24,7 @@ fn plot(title: &str, relief: Relief) -> Plot {
 }
 
 /// `tolerances` stands a wall on each band's edges, from the least gain that it allows to the greatest.
-pub fn of_response(subject: &Subject, tolerances: bool) -> Plot {
+pub fn of_response(subject: &Subject, tolerances: bool, is_mesh: bool) -> Plot {
     let [first, last] = subject.region;
     let gains =
         Magnitude::of(&subject.system).on_grid(&linspace(first.x, last.x, NODES), &linspace(first.y, last.y, NODES));
@@ -32,13 +32,18 @@ pub fn of_response(subject: &Subject, tolerances: bool) -> Plot {
     let scale = Scale::of_gain(&subject.bands, peak, subject.in_decibels);
     let height_of =
         |gain: f64| if subject.in_decibels { decibels(gain.max(0.0)).max(scale.range[0]) } else { gain.max(0.0) };
-    let heights = gains.mapv(height_of);
+    let mut heights = gains.mapv(height_of);
+    let mut bounds = subject.region;
+    if subject.notation.fy_up {
+        heights.invert_axis(ndarray::Axis(0));
+        bounds = [point(first.x, last.y), point(last.x, first.y)];
+    }
     let range = [scale.range[0], height_of(peak).max(scale.range[1])];
     let [x, y] = subject.units().axes();
     let axes = [x, y, Axis::new("gain", if subject.in_decibels { "dB" } else { "" })];
     let fences = if tolerances { fences(subject, height_of) } else { Vec::new() };
     let [turn, tilt] = VIEWPOINT;
-    plot("magnitude response", Relief { heights, bounds: subject.region, range, axes, scale, fences, turn, tilt })
+    plot("magnitude response", Relief { heights, bounds, range, axes, scale, fences, is_mesh, turn, tilt })
 }
 
 fn fences(subject: &Subject, height_of: impl Fn(f64) -> f64) -> Vec<Fence> {
@@ -63,7 +68,7 @@ fn fences(subject: &Subject, height_of: impl Fn(f64) -> f64) -> Vec<Fence> {
     fences
 }
 
-pub fn of_impulse(subject: &Subject) -> Plot {
+pub fn of_impulse(subject: &Subject, is_mesh: bool) -> Plot {
     let response = impulse::response(&subject.system);
     // With a rim of zeros, and two nodes at least.
     let [[left, right], [top, bottom]] = response.extent().map(|[low, high]| {
@@ -80,6 +85,7 @@ pub fn of_impulse(subject: &Subject) -> Plot {
         bounds: [point(left as f64, top as f64), point(right as f64, bottom as f64)],
         axes: [Axis::new("x", "samples"), Axis::new("y", "samples"), Axis::new("h", "")],
         fences: Vec::new(),
+        is_mesh,
         turn: VIEWPOINT[0],
         tilt: VIEWPOINT[1],
     };

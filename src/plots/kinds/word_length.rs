@@ -58,7 +58,7 @@ fn drawn(all: &WordLengths) -> Plot {
     let levels = [("met", 1.0, Ink::Fixed(VIOLATION)), ("not rounded", all.exact_ratio, Ink::Faint)];
     for (name, ratio, ink) in levels.into_iter().filter(|(_, ratio, _)| ratio.is_finite()) {
         let pen = Pen::dashed(ink, 1.0);
-        chart.layers.insert(0, Layer::lines(vec![vec![point(left, ratio), point(right, ratio)]], pen));
+        chart.layers.insert(0, Layer::named_lines(name, vec![vec![point(left, ratio), point(right, ratio)]], pen));
         chart.legend.push((name.into(), pen));
     }
     let known = |ratio: Option<f64>| ratio.filter(|ratio| ratio.is_finite()).unwrap_or(f64::NAN);

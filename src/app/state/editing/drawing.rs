@@ -31,7 +31,7 @@ pub enum Tool {
 pub enum Effect {
     /// A shape around DC is passed. Any other is stopped, along with those that were stopped before.
     #[default]
-    #[strum(serialize = "pass around DC, stop elsewhere")]
+    #[strum(serialize = "automatic: a pass band around DC, a notch elsewhere")]
     ByPlace,
     #[strum(serialize = "pass it, and stop the rest")]
     Pass,
@@ -50,8 +50,6 @@ pub struct Pencil {
     pub effect: Effect,
     /// The width of the transition around a new shape. `None` suits it to the shape.
     pub transition: Option<f64>,
-    /// The opposite band stays as far from a shape that is resized.
-    pub keeps_transition: bool,
 }
 
 impl Tool {

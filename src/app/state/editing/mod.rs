@@ -4,6 +4,8 @@ pub mod coefficients;
 pub mod drawing;
 pub mod neighbours;
 pub mod shapes;
+pub mod sides;
+pub mod table;
 
 use std::sync::Arc;
 

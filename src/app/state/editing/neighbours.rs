@@ -1,6 +1,7 @@
 //! Keeps the bands apart while a shape changes.
 
 use super::shapes::{Frame, Place, places, shape_at, tidied, with_shape};
+use super::table::fan_with_its_transitions;
 use crate::engine::design::Design;
 use crate::engine::numeric::{Point, point, significant};
 use crate::engine::spec::Shape;
@@ -33,7 +34,7 @@ const NEW_SPOTS: [Point; 7] = [
 /// The outline of another band that runs around a shape, or within it, at one distance.
 #[derive(Clone, Copy)]
 pub struct Follower {
-    place: Place,
+    pub place: Place,
     /// Under 0 where it lies within.
     pub distance: f64,
 }
@@ -89,6 +90,12 @@ fn with_corners_moved(design: Design, place: Place, [before, after]: [&[Point]; 
 /// pushes that along, unless it `keeps_transition`.
 pub fn with_neighbours(design: &Design, place: Place, shape: Shape, keeps_transition: bool) -> Design {
     let Some(original) = shape_at(design, place).filter(|original| **original != shape) else { return design.clone() };
+    if keeps_transition && let Some(bands) = fan_with_its_transitions(design, &with_shape(design, place, shape.clone()))
+    {
+        let mut design = design.clone();
+        design.bands = bands;
+        return design;
+    }
     let follower = follower(design, place);
     let mut new = Frame::of(&shape);
     let old = Frame::of(original);
@@ -188,15 +195,16 @@ pub fn stopping_short(at_share: impl Fn(f64) -> Design) -> Design {
     at_share(reached)
 }
 
-/// A typed number stands as typed, and neighbours give way only if they must. A dragged one stops short of an error.
-pub fn with_typed_shape(design: &Design, place: Place, shape: Shape, keeps_transition: bool, dragged: bool) -> Design {
+/// A typed number stands as typed, and neighbours give way only if they must. A dragged one keeps the transition, and
+/// stops short of an error.
+pub fn with_typed_shape(design: &Design, place: Place, shape: Shape, dragged: bool) -> Design {
     let is_polygon = matches!(shape, Shape::Polygon { .. });
-    let pushed = with_neighbours(design, place, shape.clone(), keeps_transition);
+    let pushed = with_neighbours(design, place, shape.clone(), dragged);
     if dragged {
         return stopping_short(|share| if share < 1.0 { design.clone() } else { pushed.clone() });
     }
     let alone = with_shape(design, place, shape);
-    if (keeps_transition || is_polygon || alone.spec().is_err()) && pushed.spec().is_ok() { pushed } else { alone }
+    if (is_polygon || alone.spec().is_err()) && pushed.spec().is_ok() { pushed } else { alone }
 }
 
 /// `design` with a shape added to a band, somewhere that leaves the design sound if there is such a place.

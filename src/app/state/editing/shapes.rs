@@ -32,20 +32,6 @@ pub fn with_shape(design: &Design, (band, index): Place, shape: Shape) -> Design
     design
 }
 
-/// A band that loses the last shape of its inside goes too: it would otherwise take the whole plane.
-pub fn without_shape(design: &Design, (index, shape): Place) -> Design {
-    let mut design = design.clone();
-    let band = &mut design.bands[index];
-    if let Some(outside) = shape.checked_sub(band.inside.len()) {
-        band.outside.remove(outside);
-    } else if band.inside.len() > 1 {
-        band.inside.remove(shape);
-    } else {
-        design.remove_band(index);
-    }
-    design
-}
-
 /// Where a shape stands, the same for every kind. A wedge's size is its half angle over 90°.
 #[derive(Clone, Copy, PartialEq)]
 pub struct Frame {

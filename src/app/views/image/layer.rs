@@ -71,7 +71,7 @@ impl Layer {
     pub fn paint(&self, painter: &Painter, view: Viewport, name: &str) -> Option<String> {
         let (request, shown) = self.0.latest_with_key()?;
         let rect = view.of_grid(request.stretch).rect_of(shown.tile);
-        painter.add(picture(&shown.texture, rect.round_to_pixels(painter.pixels_per_point())));
+        painter.add(picture(shown.texture.id(), rect.round_to_pixels(painter.pixels_per_point())));
         Some(shown.key.as_ref().map_or(name.into(), |key| format!("{name}\n{key}")))
     }
 }

@@ -5,7 +5,7 @@ use egui::{Align2, Color32, Painter, Pos2, Rect, Response, Ui, Vec2};
 use super::viewport::{Viewport, size_of};
 use crate::app::state::picture::Picture;
 use crate::app::state::viewing::Look;
-use crate::app::ui::marks::{Brush, area, place, pos};
+use crate::app::ui::marks::{area, place, pos, shapes};
 use crate::app::ui::painting::{corner_caption, handle, nearest_in, pinned_caption};
 use crate::app::ui::theme;
 use crate::app::views::Context;
@@ -30,11 +30,11 @@ pub fn paint_axes(ui: &Ui, view: Viewport, picture: &Picture, shares_y_axis: boo
     let mut drawing = Drawing::default();
     draw_axes(
         &mut drawing,
-        Frame { area: area(rect), bounds, is_y_downward: true, shares_y_axis },
+        Frame { shares_y_axis, ..Frame::new(area(rect), bounds, true) },
         &picture.axes(),
         theme::palette(ui),
     );
-    Brush::default().paint(ui.painter(), &drawing);
+    ui.painter().extend(shapes(ui.painter(), &drawing));
 }
 
 /// With a handle at each end, and one that moves it whole.

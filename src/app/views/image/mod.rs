@@ -1,5 +1,6 @@
 //! The image before and after filtering, with linked pan and zoom.
 
+mod display;
 mod layer;
 mod marks;
 mod options;
@@ -8,9 +9,7 @@ mod test_bench;
 mod toolbar;
 mod viewport;
 
-use egui::{Align2, Color32, Painter, Rect, Response, Sense, StrokeKind, Ui, pos2};
-
-pub use toolbar::samples_ui;
+use egui::{Align2, Color32, Painter, Rect, Response, Sense, StrokeKind, Ui, pos2, vec2};
 
 use super::Context;
 use crate::app::jobs::rendering::Showing;
@@ -19,6 +18,7 @@ use crate::app::state::display::Comparison;
 use crate::app::state::picture::{Picture, Source};
 use crate::app::state::viewing::Look;
 use crate::app::ui::painting::{corner_caption, handle};
+use crate::engine::Error;
 use crate::engine::raster::Tile;
 use layer::Layer;
 use marks::ReadOuts;
@@ -29,6 +29,8 @@ pub struct ImageView {
     /// How far the wipe is from the middle, as a share of the width.
     wipe: f32,
     camera: Camera,
+    /// What the camera showed in the last frame.
+    viewport: Option<Viewport>,
     /// All pages of one size are looked at alike.
     shown: Option<(Source, [usize; 2])>,
     before: Layer,
@@ -48,17 +50,23 @@ impl ImageView {
             self.before.clear();
             self.after.clear();
         }
-        toolbar::ui(ui, &mut self.camera, picture, context);
+        toolbar::ui(ui, &mut self.camera, self.viewport, picture, context);
+        options::window_ui(ui, picture, context);
 
         let (response, painter) = ui.allocate_painter(ui.available_size(), Sense::CLICK | Sense::DRAG);
         response.widget_info(|| egui::WidgetInfo::labeled(egui::Role::Image, true, "Image before and after"));
         let rects = halves(response.rect, picture, context);
         let under_pointer = usize::from(ui.rect_contains_pointer(rects[1]));
         let views = self.navigate(ui, &response, rects, under_pointer, picture, context);
+        if self.viewport.replace(views[0]).is_none_or(|last| last.zoom != views[0].zoom) {
+            // The toolbar shows the zoom.
+            ui.ctx().request_repaint();
+        }
         self.follow(ui, picture, views[0], context);
         self.paint(ui, &painter, views, picture, context);
 
         let painter = painter.with_clip_rect(rects[0].union(rects[1]));
+        unstable_ui(ui, rects[1], context);
         let error = context.jobs.image.error().map(ToString::to_string);
         let remark = || context.jobs.image.filtered.latest()?.remark.clone();
         if error.is_none() && self.read_outs.ui(&response, &painter, views[under_pointer], context) {
@@ -179,6 +187,20 @@ impl ImageView {
         let grip = handle(ui, painter, pos2(split, rect.top() + 0.62 * rect.height()), Color32::WHITE, "Wipe handle");
         let moved = grip.on_hover_text("Drag to compare before and after").drag_delta().x;
         self.wipe = (self.wipe + moved / rect.width().max(1.0)).clamp(-0.49, 0.49);
+    }
+}
+
+/// Offers to run an unstable recursive filter, in the place of the image after.
+fn unstable_ui(ui: &mut Ui, after: Rect, context: &Context) {
+    if !matches!(context.jobs.image.error(), Some(Error::Unstable { can_be_stabilized: true, .. }))
+        || context.state.viewing.runs_unstable
+    {
+        return;
+    }
+    let place = Rect::from_center_size(after.lerp_inside([0.75, 0.45]), vec2(110.0, 24.0));
+    let tip = "Run the recursion from rest, to see its output grow without bound";
+    if ui.place(place, egui::Button::new("Run it anyway")).on_hover_text(tip).clicked() {
+        context.look(Look::RunUnstable(true));
     }
 }
 

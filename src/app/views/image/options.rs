@@ -1,13 +1,17 @@
-//! How the image is filtered: its borders, its tone scale, and the solver of a noncausal filter.
+//! The image's options: a form in a small window beside the image, so that their effect stays in sight.
 
 use std::path::PathBuf;
 
-use egui::Ui;
+use egui::{Align2, ScrollArea, Ui, Window, vec2};
 
-use super::reading;
+use super::{display, reading, test_bench};
 use crate::app::state::dialog::{Purpose, Slot};
 use crate::app::state::message::Message;
-use crate::app::ui::controls::{button, check, choice, labelled_choice, number, optional, variants};
+use crate::app::state::picture::Picture;
+use crate::app::state::viewing::Look;
+use crate::app::ui::controls::{button, check_row, labelled_choice, optional_number, row, variants};
+use crate::app::ui::focus::following_focus;
+use crate::app::ui::text::heading_ui;
 use crate::app::views::Context;
 use crate::engine::apply::Borders;
 use crate::engine::apply::boundary::{Condition, Solver};
@@ -15,39 +19,67 @@ use crate::engine::design::ImageOptions;
 use crate::engine::filter::System;
 use crate::plots::kinds::structure::DEFAULT_BANDWIDTH;
 
-pub fn ui(ui: &mut Ui, options: &mut ImageOptions, context: &Context) {
-    let is_noncausal = context.system().is_some_and(|system| matches!(**system, System::Noncausal(_)));
-    let has_boundary = is_noncausal && options.boundary.is_some();
-    ui.horizontal_wrapped(|ui| {
-        if is_noncausal {
-            let conditions = [
-                (None, "border rule"),
-                (Some(Condition::Dirichlet), "Dirichlet"),
-                (Some(Condition::Neumann), "Neumann"),
-            ];
-            let tip = "Extend the input by a rule, or fix the output beyond the edge";
-            choice(ui, "Boundary", &mut options.boundary, &conditions, tip);
-        }
-        if !has_boundary {
-            borders_ui(ui, &mut options.border);
-            let tip = "Carry periodic patterns on beyond the edges, so that a notch leaves no frame of them";
-            check(ui, &mut options.continue_patterns, "Continue stripes", tip);
-        }
-        let tip = "The values as stored, light decoded from sRGB, or the logarithm (homomorphic)";
-        labelled_choice(ui, "Filter on", &mut options.tone, &variants(), tip);
-        if let Some(picture) = &context.state.picture {
-            reading::no_data_ui(ui, picture, context);
-        }
-        if context.system().is_some_and(|system| !system.is_real()) {
-            labelled_choice(ui, "Part", &mut options.part, &variants(), "What is kept of a complex filter's output");
-        }
+const WIDTH: f32 = 290.0;
+/// The room that the window leaves for the menus, its own title and the status bar.
+const SPARE_HEIGHT: f32 = 150.0;
+
+pub fn window_ui(ui: &Ui, picture: &Picture, context: &Context) {
+    let mut is_open = context.state.viewing.shows_image_options;
+    if !is_open {
+        return;
+    }
+    let beside_the_image = ui.max_rect().left_top() + vec2(-10.0, 26.0);
+    let tallest = ui.ctx().content_rect().height() - SPARE_HEIGHT;
+    let window = Window::new("Image options").open(&mut is_open).collapsible(false).auto_sized();
+    window.pivot(Align2::RIGHT_TOP).default_pos(beside_the_image).show(ui.ctx(), |ui| {
+        ui.set_width(WIDTH);
+        let form = ScrollArea::vertical().max_height(tallest).auto_shrink([false, true]);
+        form.show(ui, |ui| following_focus(ui, |ui| form_ui(ui, picture, context)));
     });
-    if has_boundary {
-        ui.horizontal_wrapped(|ui| {
-            solver_ui(ui, options);
-            map_ui(ui, "mask", &mut options.mask, Slot::Mask, context);
-            map_ui(ui, "strength map", &mut options.strength, Slot::Strength, context);
-        });
+    if !is_open {
+        context.look(Look::ImageOptions(false));
+    }
+}
+
+fn form_ui(ui: &mut Ui, picture: &Picture, context: &Context) {
+    heading_ui(ui, "Filtering");
+    context.change_image_options(|options| filtering_ui(ui, options, context));
+    reading::no_data_ui(ui, picture, context);
+    ui.separator();
+    heading_ui(ui, "Display");
+    display::ui(ui, context);
+    ui.separator();
+    heading_ui(ui, "Test bench");
+    context.change_image_options(|options| test_bench::ui(ui, &mut options.test_bench, context));
+}
+
+fn filtering_ui(ui: &mut Ui, options: &mut ImageOptions, context: &Context) {
+    let is_noncausal = context.system().is_some_and(|system| matches!(**system, System::Noncausal(_)));
+    if is_noncausal {
+        let conditions =
+            [(None, "border rule"), (Some(Condition::Dirichlet), "Dirichlet"), (Some(Condition::Neumann), "Neumann")];
+        let tip = "Extend the input by a rule, or fix the output beyond the edge";
+        labelled_choice(ui, "Boundary", &mut options.boundary, &conditions, tip);
+    }
+    if is_noncausal && options.boundary.is_some() {
+        solver_ui(ui, options);
+        map_ui(ui, ["Mask", "mask"], &mut options.mask, Slot::Mask, context);
+        map_ui(ui, ["Strength", "strength map"], &mut options.strength, Slot::Strength, context);
+    } else {
+        borders_ui(ui, &mut options.border);
+        let tip = "Carry periodic patterns on beyond the edges, so that a notch leaves no frame of them";
+        check_row(ui, "Continue stripes", &mut options.continue_patterns, tip);
+    }
+    let tip = "The values as stored, light decoded from sRGB, or the logarithm (homomorphic)";
+    labelled_choice(ui, "Filter on", &mut options.tone, &variants(), tip);
+    if context.system().is_some_and(|system| !system.is_real()) {
+        labelled_choice(ui, "Part", &mut options.part, &variants(), "What is kept of a complex filter's output");
+    }
+    let mut runs_unstable = context.state.viewing.runs_unstable;
+    let is_recursive = context.system().is_some_and(|system| system.denominators().next().is_some()) && !is_noncausal;
+    let tip = "Run an unstable recursion from rest, to see its output grow without bound";
+    if is_recursive && check_row(ui, "Run if unstable", &mut runs_unstable, tip) {
+        context.look(Look::RunUnstable(runs_unstable));
     }
 }
 
@@ -57,7 +89,7 @@ fn borders_ui(ui: &mut Ui, borders: &mut Borders) {
     let own_rules = variants().into_iter().map(|(rule, name)| (Some(rule), name));
     let rules: Vec<_> = [(None, "the same")].into_iter().chain(own_rules).collect();
     let tip = "Another rule for the top and the bottom. A map of the globe wraps along x alone";
-    labelled_choice(ui, "along y", &mut along_y, &rules, tip);
+    labelled_choice(ui, "Border along y", &mut along_y, &rules, tip);
     borders.y = along_y.unwrap_or(borders.x);
 }
 
@@ -65,15 +97,12 @@ fn solver_ui(ui: &mut Ui, options: &mut ImageOptions) {
     labelled_choice(ui, "Solver", &mut options.solver, &variants(), "How the equations are solved");
     if matches!(options.solver, Solver::Banded | Solver::Cyclic) {
         let tip = "Run the approximation with this bandwidth, and no refinement";
-        optional(ui, &mut options.bandwidth, DEFAULT_BANDWIDTH, "β", tip);
-        if let Some(beta) = &mut options.bandwidth {
-            number(ui, beta, 1.0..=64.0, 0.05, "Bandwidth");
-        }
+        optional_number(ui, ["Bandwidth β", "refined"], &mut options.bandwidth, DEFAULT_BANDWIDTH, 1.0..=64.0, tip);
     }
 }
 
-fn map_ui(ui: &mut Ui, name: &str, map: &mut Option<PathBuf>, slot: Slot, context: &Context) {
-    match map {
+fn map_ui(ui: &mut Ui, [label, name]: [&str; 2], map: &mut Option<PathBuf>, slot: Slot, context: &Context) {
+    row(ui, label, slot.title(), |ui| match map {
         Some(path) => {
             if button(ui, &format!("Drop the {name}"), &path.display().to_string()) {
                 *map = None;
@@ -84,5 +113,5 @@ fn map_ui(ui: &mut Ui, name: &str, map: &mut Option<PathBuf>, slot: Slot, contex
                 context.send(Message::Ask(Purpose::Load(slot)));
             }
         }
-    }
+    });
 }

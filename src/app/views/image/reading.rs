@@ -4,7 +4,7 @@ use egui::Ui;
 
 use crate::app::state::message::Message;
 use crate::app::state::picture::{Picture, Source};
-use crate::app::ui::controls::{choice, number, optional};
+use crate::app::ui::controls::{choice, number, optional_row};
 use crate::app::views::Context;
 use crate::files::raster::{Gather, ReadOptions};
 
@@ -42,10 +42,9 @@ pub fn no_data_ui(ui: &mut Ui, picture: &Picture, context: &Context) {
     }
     change(picture, context, |reading| {
         let tip = "A value that marks holes, beside any that the file names";
-        optional(ui, &mut reading.no_data, USUAL_MARKER, "No-data value", tip);
-        if let Some(marker) = &mut reading.no_data {
+        optional_row(ui, ["No-data value", "as in the file"], &mut reading.no_data, USUAL_MARKER, tip, |ui, marker| {
             // It can only be typed, since each change reads the file.
             number(ui, marker, f64::MIN..=f64::MAX, 0.0, "Value that marks no data");
-        }
+        });
     });
 }

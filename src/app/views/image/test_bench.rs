@@ -3,7 +3,7 @@
 use egui::Ui;
 
 use crate::app::state::arrangement::{Arranging, View};
-use crate::app::ui::controls::{button, number, optional, optional_number};
+use crate::app::ui::controls::{Field, button, labelled_number, optional_row, row};
 use crate::app::ui::units::UnitFields;
 use crate::app::views::Context;
 use crate::app::views::panel::blur_ui;
@@ -12,33 +12,41 @@ use crate::engine::numeric::point;
 use crate::engine::spec::Blur;
 
 pub fn ui(ui: &mut Ui, Degradation { blur, noise_snr, stripes, specks }: &mut Degradation, context: &Context) {
-    ui.horizontal_wrapped(|ui| {
-        ui.label("Test bench:");
-        let tip = "White noise, against the image's own variance";
-        optional_number(ui, "Add noise, SNR in dB", noise_snr, Degradation::USUAL_SNR, -20.0..=80.0, tip);
-        let tip = "A sinusoid: its frequency, and its amplitude in standard deviations of the image";
-        optional(ui, stripes, (point(0.36, 0.2), 0.7), "Add stripes", tip);
-        if let Some((f, amplitude)) = stripes {
+    let tip = "White noise, at this signal-to-noise ratio against the image's own variance";
+    optional_row(ui, ["Add noise", ""], noise_snr, Degradation::USUAL_SNR, tip, |ui, snr| {
+        Field::new("Signal-to-noise ratio", -20.0..=80.0, 0.1).showing("dB").show(ui, snr);
+        ui.weak("SNR");
+    });
+    let tip = "Salt and pepper: this share of the pixels turns white or black";
+    optional_row(ui, ["Add specks", ""], specks, Degradation::USUAL_SPECKS, tip, |ui, share| {
+        Field::new("Share of specks", 0.0..=100.0, 0.05).showing("%").show(ui, share);
+    });
+    optional_row(
+        ui,
+        ["Add stripes", ""],
+        stripes,
+        (point(0.36, 0.2), 0.7),
+        "A sinusoid of this frequency",
+        |ui, (f, _)| {
             context.units().field(ui, 0, &mut f.x, "Stripes fx");
             context.units().field(ui, 1, &mut f.y, "Stripes fy");
-            number(ui, amplitude, 0.0..=10.0, 0.01, "Stripes amplitude");
-        }
-    });
-    ui.horizontal_wrapped(|ui| {
-        if button(ui, "Scores", View::Scores.tip()) {
-            context.arrange(Arranging::Show(View::Scores));
-        }
-        let tip = "Salt and pepper: so many pixels in a hundred turn white or black";
-        optional_number(ui, "Add specks, in %", specks, Degradation::USUAL_SPECKS, 0.0..=100.0, tip);
-        optional(
+        },
+    );
+    if let Some((_, amplitude)) = stripes {
+        labelled_number(
             ui,
-            blur,
-            Blur::Motion { length: 9.0, angle: 0.0 },
-            "Add blur",
-            "Blur the image before the noise is added",
+            "Amplitude",
+            amplitude,
+            0.0..=10.0,
+            "The stripes' amplitude, in standard deviations of the image",
         );
-        if let Some(blur) = blur {
-            blur_ui(ui, blur);
-        }
-    });
+    }
+    let shake = Blur::Motion { length: 9.0, angle: 0.0 };
+    optional_row(ui, ["Add blur", ""], blur, shake, "Blur the image before the noise is added", |_, _| ());
+    if let Some(blur) = blur {
+        blur_ui(ui, blur);
+    }
+    if row(ui, "Results", "", |ui| button(ui, "Scores…", View::Scores.tip())) {
+        context.arrange(Arranging::Show(View::Scores));
+    }
 }

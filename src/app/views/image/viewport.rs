@@ -3,12 +3,12 @@
 use egui::{Pos2, Rect, Response, Ui, Vec2, pos2, vec2};
 
 use crate::app::state::picture::{Picture, Source};
-use crate::app::ui::painting::wheel_zoom;
+use crate::app::ui::painting::scroll_zoom;
 use crate::engine::raster::Tile;
 use crate::engine::raster::scenes::Scene;
 
 /// Screen points to a pixel.
-const CLOSEST_ZOOM: f32 = 64.0;
+pub const CLOSEST_ZOOM: f32 = 64.0;
 
 /// The part of the screen that shows the image, and how.
 #[derive(Clone, Copy)]
@@ -59,7 +59,8 @@ impl Camera {
 
     /// The wheel zooms, a drag pans, and a double click fits. `view` is the one under the pointer.
     pub fn follow_pointer(&mut self, ui: &Ui, response: &Response, mut view: Viewport, size: Vec2) {
-        let growth = if response.contains_pointer() { wheel_zoom(ui) } else { 1.0 };
+        let growth =
+            if response.contains_pointer() { scroll_zoom(ui) * ui.input(|input| input.zoom_delta()) } else { 1.0 };
         if response.double_clicked() {
             *self = Self::Fit;
         } else if let Some(pointer) = ui.ctx().pointer_latest_pos().filter(|_| response.dragged() || growth != 1.0) {

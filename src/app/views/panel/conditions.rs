@@ -3,7 +3,7 @@
 use egui::Ui;
 
 use crate::app::state::editing::Edit;
-use crate::app::ui::controls::{choice, labelled_choice, number};
+use crate::app::ui::controls::{Field, labelled_choice, row};
 use crate::app::views::Context;
 use crate::engine::design::{MethodChoice, Transition};
 use crate::engine::numeric::Point;
@@ -23,10 +23,7 @@ pub fn dc_ui(ui: &mut Ui, method: &mut MethodChoice, bands: &[Band]) {
     let holds_dc =
         |band: &Band| band.check().is_ok() && Region::would_contain(&band.inside, &band.outside, Point::ZERO);
     if method.exact_dc != Some(true) && !bands.iter().any(holds_dc) {
-        ui.horizontal(|ui| {
-            ui.label("Gain at DC");
-            ui.weak("in no band").on_hover_text("Cover (0, 0) with a band to set what becomes of flat areas");
-        });
+        row(ui, "Gain at DC", "Cover (0, 0) with a band to set what becomes of flat areas", |ui| ui.weak("in no band"));
         return;
     }
     let ways = [(None, "exact if it can be"), (Some(true), "always exact"), (Some(false), "within its band")];
@@ -60,7 +57,7 @@ fn transition_ui(ui: &mut Ui, context: &Context) {
 fn ringing_ui(ui: &mut Ui, context: &Context) {
     let ways = [
         (RingingLimit::Unlimited, "any"),
-        (RingingLimit::Overshoot, "overshoot up to"),
+        (RingingLimit::Overshoot, "limited overshoot"),
         (RingingLimit::NonNegative, "no negative tap"),
     ];
     let tip = "Limits the halo beside an edge. It counts toward the verdict, and the minimax method designs for it";
@@ -70,21 +67,19 @@ fn ringing_ui(ui: &mut Ui, context: &Context) {
         Ringing { overshoot: Some(_), .. } => RingingLimit::Overshoot,
         _ => RingingLimit::Unlimited,
     };
-    ui.horizontal(|ui| {
-        ui.label("Ringing");
-        if choice(ui, "Ringing", &mut limit, &ways, tip) {
-            ringing.non_negative = limit == RingingLimit::NonNegative;
-            ringing.overshoot =
-                (limit == RingingLimit::Overshoot).then(|| ringing.overshoot.unwrap_or(FIRST_OVERSHOOT));
+    if labelled_choice(ui, "Ringing", &mut limit, &ways, tip) {
+        ringing.non_negative = limit == RingingLimit::NonNegative;
+        ringing.overshoot = (limit == RingingLimit::Overshoot).then(|| ringing.overshoot.unwrap_or(FIRST_OVERSHOOT));
+    }
+    if let Some(overshoot) = ringing.overshoot.as_mut().filter(|_| limit == RingingLimit::Overshoot) {
+        let mut percent = 100.0 * *overshoot;
+        let field = Field::new("Overshoot in percent", 0.0..=100.0, 0.02).showing("%");
+        if row(ui, "Overshoot", "The most by which the response to a step may overshoot", |ui| {
+            field.show(ui, &mut percent).changed()
+        }) {
+            *overshoot = percent / 100.0;
         }
-        if let Some(overshoot) = ringing.overshoot.as_mut().filter(|_| limit == RingingLimit::Overshoot) {
-            let mut percent = 100.0 * *overshoot;
-            if number(ui, &mut percent, 0.0..=100.0, 0.02, "Overshoot in percent").changed() {
-                *overshoot = percent / 100.0;
-            }
-            ui.label("%");
-        }
-    });
+    }
     if ringing != context.design().ringing() {
         context.edit(Edit::Ringing(ringing));
     }

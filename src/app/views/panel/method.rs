@@ -1,12 +1,12 @@
 //! The choice of method, its sizes, and the word length.
 
-use egui::{ComboBox, Ui};
+use egui::{CollapsingHeader, Ui};
 
 use super::{conditions, constraints, method_options};
 use crate::app::state::arrangement::{Arranging, View};
 use crate::app::state::editing::Edit;
 use crate::app::state::message::Message;
-use crate::app::ui::controls::{button, choice, number, optional};
+use crate::app::ui::controls::{button, choice, is_activated, list, number, optional_row, row};
 use crate::app::ui::text::{heading_ui, note_ui};
 use crate::app::views::Context;
 use crate::engine::analysis::word_length::BITS;
@@ -16,37 +16,52 @@ use crate::engine::limits;
 pub const FIRST_BITS: u32 = 12;
 
 pub fn ui(ui: &mut Ui, context: &Context) {
-    heading_ui(ui, "Method");
     given_ui(ui, context);
-    if !context.design().bands.is_empty() {
-        let mut choice = context.design().method.clone();
+    let design = context.design();
+    let mut choice = design.method.clone();
+    if !design.bands.is_empty() {
         list_ui(ui, &choice, context);
         if !choice.options.is_taper() {
             sizes_ui(ui, &mut choice, context);
-            method_options::ui(ui, &mut choice.options, context);
-            conditions::dc_ui(ui, &mut choice, &context.design().bands);
+            ui.push_id("options", |ui| method_options::ui(ui, &mut choice.options, context));
         }
-        if choice != context.design().method {
-            context.edit(Edit::Method(choice));
-        }
-        conditions::ui(ui, context);
     }
-    let design = context.design();
     if !design.method.options.is_taper() || context.state.work().is_typed() || design.bits.is_some() {
-        ui.horizontal(|ui| {
-            word_length_ui(ui, context);
-            if design.bits.is_some() && !design.bands.is_empty() {
+        word_length_row(ui, context, |ui| {
+            if !design.bands.is_empty() {
                 compare_ui(ui, context);
             }
         });
     }
     if !design.bands.is_empty() {
-        constraints::ui(ui, sizes_on_screen(context)[0], context);
+        more_conditions_ui(ui, &mut choice, context);
+    }
+    if choice != design.method {
+        context.edit(Edit::Method(choice));
     }
 }
 
+/// It unfolds when a design that uses it arrives, and may then be folded again.
+fn more_conditions_ui(ui: &mut Ui, choice: &mut MethodChoice, context: &Context) {
+    let design = context.design();
+    let is_used = design.constraints() != Default::default() || design.ringing().is_limited();
+    let id = egui::Id::unique("uses conditions");
+    let was_used = ui.data_mut(|data| std::mem::replace(data.get_temp_mut_or_default(id), is_used));
+    let header = CollapsingHeader::new("More conditions").open((is_used && !was_used).then_some(true));
+    let section = header.show_unindented(ui, |ui| {
+        if !choice.options.is_taper() {
+            conditions::dc_ui(ui, choice, &design.bands);
+        }
+        conditions::ui(ui, context);
+        constraints::ui(ui, sizes_on_screen(context)[0], context);
+    });
+    let tip =
+        "The gain at DC, the transition, ringing, a delay, flatness, a clearance, a Nyquist lattice and a support";
+    section.header_response.on_hover_text(tip);
+}
+
 fn compare_ui(ui: &mut Ui, context: &Context) {
-    let button = ui.button("Compare").accessible_name("Compare word lengths");
+    let button = ui.button("Plot").accessible_name("Compare word lengths");
     if button.on_hover_text(View::WordLength.tip()).clicked() {
         context.send(Message::Arrange(Arranging::Show(View::WordLength)));
     }
@@ -70,20 +85,19 @@ fn given_ui(ui: &mut Ui, context: &Context) {
 }
 
 fn list_ui(ui: &mut Ui, choice: &MethodChoice, context: &Context) {
-    let list = ComboBox::from_id_salt("method").selected_text(choice.options.name()).width(170.0).height(600.0);
-    let list = list.show_ui(ui, |ui| {
+    let methods = |ui: &mut Ui| {
         for family in Method::all().chunk_by(|a, b| a.family() == b.family()) {
             heading_ui(ui, family[0].family().title());
             for method in family {
-                let row = ui.selectable_label(method.name() == choice.options.name(), method.name());
-                if row.on_hover_text(method.when()).clicked() {
+                let entry = ui.selectable_label(method.name() == choice.options.name(), method.name());
+                if is_activated(ui, &entry.on_hover_text(method.when())) {
                     context.send(Message::SwitchMethod(method.clone()));
                 }
             }
         }
-    });
-    list.response.accessible_name("Method").on_hover_text("How the filter is designed");
-    note_ui(ui, choice.options.when());
+    };
+    let (name, tip) = (choice.options.name(), choice.options.when());
+    row(ui, "Method", tip, |ui| list(ui, "Method", name, ui.available_width(), tip, methods));
 }
 
 fn sizes_ui(ui: &mut Ui, choice: &mut MethodChoice, context: &Context) {
@@ -92,7 +106,7 @@ fn sizes_ui(ui: &mut Ui, choice: &mut MethodChoice, context: &Context) {
         size_ui(ui, "Numerator", &mut choice.size, numerator);
         size_ui(ui, "Denominator", &mut choice.denominator_size, denominator);
     } else {
-        size_ui(ui, "Size", &mut choice.size, numerator);
+        size_ui(ui, "Kernel size", &mut choice.size, numerator);
     }
 }
 
@@ -106,15 +120,15 @@ fn sizes_on_screen(context: &Context) -> [Option<[usize; 2]>; 2] {
 }
 
 fn size_ui(ui: &mut Ui, label: &str, size: &mut Size, found: Option<[usize; 2]>) {
-    ui.horizontal(|ui| {
-        ui.label(label);
+    row(ui, label, "The width and the height, in taps", |ui| {
+        ui.spacing_mut().item_spacing.x = 3.0;
         let mut sides = size.fixed().or(found).unwrap_or([5, 5]);
         let was_square = sides[0] == sides[1];
         let range = 1.0..=limits::DESIGN_SIDE as f64;
         if number(ui, &mut sides[0], range.clone(), 0.15, &format!("{label} width")).changed() {
             *size = Size::Fixed([sides[0], if was_square { sides[0] } else { sides[1] }]);
         }
-        ui.label("×");
+        ui.weak("×");
         if number(ui, &mut sides[1], range, 0.15, &format!("{label} height")).changed() {
             *size = Size::Fixed(sides);
         }
@@ -125,19 +139,17 @@ fn size_ui(ui: &mut Ui, label: &str, size: &mut Size, found: Option<[usize; 2]>)
 }
 
 pub fn word_length_ui(ui: &mut Ui, context: &Context) {
+    word_length_row(ui, context, |_| ());
+}
+
+/// `more` follows the word length, where there is one.
+fn word_length_row(ui: &mut Ui, context: &Context, more: impl FnOnce(&mut Ui)) {
     let mut bits = context.design().bits;
-    ui.horizontal(|ui| {
-        optional(
-            ui,
-            &mut bits,
-            FIRST_BITS,
-            "Fixed point",
-            "Make the coefficients integers over a power of two. A kernel's are searched, and any others rounded",
-        );
-        if let Some(bits) = &mut bits {
-            number(ui, bits, f64::from(*BITS.start())..=f64::from(*BITS.end()), 0.05, "Word length");
-            ui.label("bits");
-        }
+    let tip = "Make the coefficients integers over a power of two. A kernel's are searched, and any others rounded";
+    optional_row(ui, ["Fixed point", ""], &mut bits, FIRST_BITS, tip, |ui, bits| {
+        number(ui, bits, f64::from(*BITS.start())..=f64::from(*BITS.end()), 0.05, "Word length");
+        ui.weak("bits");
+        more(ui);
     });
     if bits != context.design().bits {
         context.edit(Edit::Bits(bits));

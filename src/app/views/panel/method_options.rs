@@ -7,7 +7,7 @@ use egui::Ui;
 use crate::app::state::dialog::{Purpose, Slot};
 use crate::app::state::message::Message;
 use crate::app::ui::controls::{
-    button, check, labelled_choice, labelled_number, number, optional, optional_number, remove_button,
+    button, check_row, labelled_choice, labelled_number, number, optional_number, remove_button, row,
 };
 use crate::app::ui::text::note_ui;
 use crate::app::ui::units::UnitFields;
@@ -28,16 +28,11 @@ pub fn ui(ui: &mut Ui, method: &mut Method, context: &Context) {
         Method::Minimax(_) | Method::Sparse(_) | Method::Taper(_) => {}
         Method::Separable(options) => {
             let tip = "How many separable kernels are added. Left alone, it is the fewest that meet the bands";
-            ui.horizontal(|ui| {
-                optional(ui, &mut options.rank, 2, "Set the rank", tip);
-                if let Some(rank) = &mut options.rank {
-                    number(ui, rank, 1.0..=limits::DESIGN_SIDE as f64, 0.05, "Rank");
-                }
-            });
+            optional_number(ui, ["Rank", "the lowest"], &mut options.rank, 2, 1.0..=limits::DESIGN_SIDE as f64, tip);
         }
         Method::LeastSquares(options) => {
             let tip = "Smaller holds the transition closer to a straight ramp";
-            labelled_number(ui, "Transition tolerance", &mut options.transition_tolerance, 1e-3..=1e4, tip);
+            labelled_number(ui, "Ramp tolerance", &mut options.transition_tolerance, 1e-3..=1e4, tip);
         }
         Method::Window(options) => window_ui(ui, options),
         Method::FrequencySampling(options) => frequency_sampling_ui(ui, options, context),
@@ -50,8 +45,8 @@ pub fn ui(ui: &mut Ui, method: &mut Method, context: &Context) {
         Method::Magnitude(options) => magnitude_ui(ui, options),
         Method::Rotated(options) => rotated_ui(ui, options),
         Method::NoncausalMinimax(options) => {
-            let tip = "Higher gives a shorter impulse response, and a larger error";
-            labelled_number(ui, "Denominator floor", &mut options.floor, 1e-6..=0.5, tip);
+            let tip = "The least value of the denominator. Higher gives a shorter impulse response, and a larger error";
+            labelled_number(ui, "Floor of |A|", &mut options.floor, 1e-6..=0.5, tip);
         }
     }
 }
@@ -65,10 +60,10 @@ fn window_ui(ui: &mut Ui, options: &mut Window) {
     ];
     labelled_choice(ui, "Window", &mut options.window, &tapers, "The taper on the ideal impulse response");
     let supports = [(Support::Circular, "circular"), (Support::Separable, "separable")];
-    labelled_choice(ui, "Support", &mut options.support, &supports, "A turned window, or the product of two");
+    labelled_choice(ui, "Window shape", &mut options.support, &supports, "A turned window, or the product of two");
     if options.window == WindowShape::Kaiser {
         let tip = "Kaiser's parameter. Left alone, the best one is chosen";
-        optional_number(ui, "Set β", &mut options.beta, 2.0, 0.0..=30.0, tip);
+        optional_number(ui, ["Kaiser's β", "the best"], &mut options.beta, 2.0, 0.0..=30.0, tip);
     }
 }
 
@@ -79,14 +74,13 @@ fn frequency_sampling_ui(ui: &mut Ui, options: &mut FrequencySampling, context: 
         (Samples::BandEdges, "band edges"),
     ];
     let tip = "How the response is pinned between the bands";
-    labelled_choice(ui, "Transition samples", &mut options.samples, &samples, tip);
+    labelled_choice(ui, "Samples", &mut options.samples, &samples, tip);
     let mut removed = None;
     for (index, f) in options.points.iter_mut().enumerate() {
         let name = format!("Point {}", index + 1);
-        ui.horizontal(|ui| {
-            ui.label("exact at");
-            context.units().field(ui, 0, &mut f.x, &name);
-            context.units().field(ui, 1, &mut f.y, &name);
+        row(ui, "Exact at", "", |ui| {
+            context.units().field(ui, 0, &mut f.x, &format!("{name} x"));
+            context.units().field(ui, 1, &mut f.y, &format!("{name} y"));
             if remove_button(ui, &name.to_lowercase()) {
                 removed = Some(index);
             }
@@ -95,7 +89,7 @@ fn frequency_sampling_ui(ui: &mut Ui, options: &mut FrequencySampling, context: 
     if let Some(index) = removed {
         options.points.remove(index);
     }
-    if button(ui, "+ exact point", "A frequency off the grid at which the gain is made exact") {
+    if row(ui, "", "", |ui| button(ui, "Add exact point", "A frequency off the grid at which the gain is made exact")) {
         options.points.push(point(0.1, 0.05 * options.points.len() as f64 % 1.0));
     }
 }
@@ -149,7 +143,7 @@ fn spatial_fit_ui(ui: &mut Ui, options: &mut SpatialFit, context: &Context) {
 fn magnitude_ui(ui: &mut Ui, options: &mut MagnitudeFit) {
     let masks = [(Mask::HalfPlane, "half plane"), (Mask::Quadrant, "quadrant"), (Mask::Separable, "separable")];
     labelled_choice(ui, "Mask", &mut options.denominator, &masks, "Which earlier outputs the recursion uses");
-    check(ui, &mut options.zero_phase, "Zero phase", "Run each recursion forward and then backward");
+    check_row(ui, "Zero phase", &mut options.zero_phase, "Run each recursion forward and then backward");
     labelled_number(ui, "Power p", &mut options.p, 2.0..=1024.0, "2 is least squares; higher is nearer to minimax");
 }
 
@@ -163,9 +157,9 @@ fn rotated_ui(ui: &mut Ui, options: &mut Rotated) {
     labelled_choice(ui, "Prototype", &mut options.prototype, &prototypes, tip);
     if options.prototype == Prototype::Chebyshev {
         let tip = "The pass-band ripple of each turned filter";
-        labelled_number(ui, "Ripple, dB", &mut options.ripple, 1e-3..=2.0, tip);
+        labelled_number(ui, "Ripple in dB", &mut options.ripple, 1e-3..=2.0, tip);
     }
-    check(ui, &mut options.zero_phase, "Zero phase", "Follow each section by its reverse");
+    check_row(ui, "Zero phase", &mut options.zero_phase, "Follow each section by its reverse");
     let tip = "How many turned filters to spread over half a turn";
     if labelled_number(ui, "Angles", &mut options.count, 1.0..=16.0, tip) {
         options.angles.clear();
@@ -187,8 +181,11 @@ fn own_values_ui(
     speed: f64,
 ) {
     let mut own = !values.is_empty();
-    if check(ui, &mut own, label, "Give your own values, one for each turned filter") {
+    if check_row(ui, label, &mut own, "Give your own values, one for each turned filter") {
         *values = if own { start() } else { Vec::new() };
+    }
+    if values.is_empty() {
+        return;
     }
     ui.horizontal_wrapped(|ui| {
         for (index, value) in values.iter_mut().enumerate() {

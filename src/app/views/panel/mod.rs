@@ -3,16 +3,14 @@
 mod bands;
 mod conditions;
 mod constraints;
-mod edges;
 mod method;
 mod method_options;
 mod profile;
 mod sampling;
-mod shape;
 mod step_fields;
 mod steps;
 
-use egui::{ComboBox, Frame, Margin, Panel, ScrollArea, TextEdit, Ui};
+use egui::{Frame, TextEdit, Ui};
 
 pub use method::{FIRST_BITS, word_length_ui};
 pub use profile::blur_ui;
@@ -20,59 +18,60 @@ pub use sampling::first_sampling;
 pub use steps::{first_step, has_room, with_step};
 
 use super::Context;
+use crate::app::state::dialog::Dialog;
 use crate::app::state::editing::Edit;
 use crate::app::state::message::Message;
-use crate::engine::design::presets::PRESETS;
+use crate::app::ui::controls::button;
+use crate::app::ui::section::{self, Section};
+use crate::app::ui::text::text_field_ui;
 use bands::BandsView;
 
-/// Of the height. The first band and its shape stay in sight above.
-const SHARE_FOR_STEPS: f32 = 0.45;
-
-#[derive(Default)]
 pub struct PanelView {
     bands: BandsView,
+    /// Bands, Method and Steps.
+    sections: [Section; 3],
+}
+
+impl Default for PanelView {
+    fn default() -> Self {
+        Self { bands: BandsView::default(), sections: ["Bands", "Method", "Steps"].map(Section::new) }
+    }
 }
 
 impl PanelView {
     pub fn ui(&mut self, ui: &mut Ui, context: &Context) {
-        // Apart from the design, so that the list is always in sight.
-        let most_for_steps = SHARE_FOR_STEPS * ui.available_height();
-        let frame = Frame::NONE.inner_margin(Margin::symmetric(0, 5));
-        Panel::bottom("steps").resizable(false).frame(frame).show(ui, |ui| steps::ui(ui, most_for_steps, context));
-        ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
-            ui.add_space(6.0);
-            ui.horizontal(|ui| {
-                presets_ui(ui, context);
-                name_ui(ui, context);
-            });
+        ui.spacing_mut().item_spacing.y = 0.0;
+        Frame::NONE.inner_margin(section::MARGIN).show(ui, |ui| ui.horizontal(|ui| name_ui(ui, context)));
+        let heights = section::heights(self.sections.each_ref(), ui.available_height());
+        let [bands, method, steps] = &mut self.sections;
+
+        bands.header_ui(ui, |ui| bands::decibels_ui(ui, context));
+        bands.body_ui(ui, heights[0], |ui| {
             self.bands.ui(ui, context);
             sampling::ui(ui, context);
-            ui.separator();
-            method::ui(ui, context);
         });
+
+        let is_folded = !method.is_open;
+        method.header_ui(ui, |ui| {
+            if is_folded {
+                ui.weak(context.design().method.options.name());
+            }
+        });
+        method.body_ui(ui, heights[1], |ui| method::ui(ui, context));
+
+        let mut has_added = false;
+        steps.header_ui(ui, |ui| has_added = steps::add_ui(ui, context));
+        steps.is_open |= has_added;
+        steps.body_ui(ui, heights[2], |ui| steps::ui(ui, context));
     }
 }
 
-fn presets_ui(ui: &mut Ui, context: &Context) {
-    let list = ComboBox::from_id_salt("presets").selected_text("Preset").width(0.0).height(600.0).show_ui(ui, |ui| {
-        ui.horizontal_top(|ui| {
-            for column in PRESETS.chunks(PRESETS.len().div_ceil(3)) {
-                ui.vertical(|ui| {
-                    for preset in column {
-                        if ui.selectable_label(false, preset.name).on_hover_text(preset.summary).clicked() {
-                            context.send(Message::OpenPreset(preset));
-                        }
-                    }
-                });
-            }
-        });
-    });
-    list.response.accessible_name("Preset").on_hover_text("Start from a built-in design");
-}
-
 fn name_ui(ui: &mut Ui, context: &Context) {
+    if button(ui, "Presets…", "Start from a built-in design") {
+        context.send(Message::Show(Dialog::Presets));
+    }
     let mut name = context.design().name.clone();
-    let field = ui.add(TextEdit::singleline(&mut name).desired_width(f32::INFINITY));
+    let field = text_field_ui(ui, TextEdit::singleline(&mut name).desired_width(f32::INFINITY));
     if field.accessible_name("Name").on_hover_text("The design's name").changed() {
         context.edit(Edit::Name(name));
     }

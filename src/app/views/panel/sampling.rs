@@ -5,7 +5,8 @@ use egui::{TextEdit, Ui};
 use crate::app::state::editing::Edit;
 use crate::app::state::picture::Picture;
 use crate::app::state::viewing::Look;
-use crate::app::ui::controls::{button, check, number, optional, optional_number};
+use crate::app::ui::controls::{button, check_row, number, optional_number, optional_row, row};
+use crate::app::ui::text::text_field_ui;
 use crate::app::views::Context;
 use crate::engine::spec::{Dimension, Sampling, Spacing};
 
@@ -17,17 +18,20 @@ pub fn first_sampling(context: &Context) -> Sampling {
 pub fn ui(ui: &mut Ui, context: &Context) {
     let mut sampling = context.design().sampling.clone();
     let tip = "Give the distance between samples, and read frequencies in your own units";
-    optional(ui, &mut sampling, first_sampling(context), "Physical units", tip);
+    optional_row(ui, ["Physical units", ""], &mut sampling, first_sampling(context), tip, |_, _| ());
     if let Some(sampling) = &mut sampling {
-        ui.indent("sampling", |ui| {
-            spacing_ui(ui, "x", &mut sampling.x);
-            spacing_ui(ui, "y", &mut sampling.y);
-            latitude_ui(ui, sampling);
-            let mut wavelengths = context.state.viewing.wavelengths;
-            if check(ui, &mut wavelengths, "As wavelengths", "Read and type wavelengths in place of cycles per unit") {
-                context.look(Look::Wavelengths(wavelengths));
-            }
-        });
+        spacing_ui(ui, "x", &mut sampling.x);
+        spacing_ui(ui, "y", &mut sampling.y);
+        latitude_ui(ui, sampling);
+        let mut notation = context.state.viewing.notation;
+        if check_row(
+            ui,
+            "Wavelengths",
+            &mut notation.wavelengths,
+            "Label the plots in wavelengths, not in cycles per unit",
+        ) {
+            context.look(Look::Notation(notation));
+        }
     }
     if sampling != context.design().sampling {
         context.edit(Edit::Sampling(sampling));
@@ -41,7 +45,7 @@ fn latitude_ui(ui: &mut Ui, sampling: &mut Sampling) {
     }
     optional_number(
         ui,
-        "Latitude",
+        ["Latitude", ""],
         &mut sampling.latitude,
         45.0,
         -89.9..=89.9,
@@ -55,11 +59,10 @@ fn latitude_ui(ui: &mut Ui, sampling: &mut Sampling) {
 }
 
 fn spacing_ui(ui: &mut Ui, axis: &str, spacing: &mut Spacing) {
-    ui.horizontal(|ui| {
-        ui.label(format!("{axis} step"));
+    row(ui, &format!("Spacing along {axis}"), "The distance between samples", |ui| {
         let speed = 0.01 * spacing.step;
         number(ui, &mut spacing.step, 1e-20..=1e20, speed, &format!("Step along {axis}"));
-        ui.add(TextEdit::singleline(&mut spacing.unit).desired_width(50.0))
+        text_field_ui(ui, TextEdit::singleline(&mut spacing.unit).desired_width(50.0))
             .accessible_name(format!("Unit along {axis}"))
             .on_hover_text("Such as m, km, µm, s, deg or px");
     });

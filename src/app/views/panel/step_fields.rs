@@ -6,7 +6,7 @@ use super::blur_ui;
 use crate::app::state::dialog::{Purpose, Slot};
 use crate::app::state::message::Message;
 use crate::app::ui::controls::{
-    button, check, labelled_choice, labelled_number, number, optional, optional_number, variants,
+    button, check_row, labelled_choice, labelled_number, number, optional_number, optional_row, row, variants,
 };
 use crate::app::views::Context;
 use crate::engine::spec::Blur;
@@ -20,16 +20,16 @@ pub fn ui(ui: &mut Ui, operation: &mut Operation, index: usize, context: &Contex
         Operation::Filter(_) | Operation::Residual(_) => {}
         Operation::Median(fields) => {
             pair_ui(ui, "Window", &mut fields.size, Pair::WIDEST_WINDOW);
-            check(
+            check_row(
                 ui,
-                &mut fields.separable,
                 "Separable",
+                &mut fields.separable,
                 "Along the rows and then down the columns, which keeps corners",
             );
         }
         Operation::Outliers(fields) => {
             odd_window_ui(ui, &mut fields.size);
-            optional_number(ui, "Set the threshold", &mut fields.threshold, 30.0, 0.0..=1e12, ESTIMATED);
+            optional_number(ui, ["Threshold", "estimated"], &mut fields.threshold, 30.0, 0.0..=1e12, ESTIMATED);
             labelled_choice(ui, "Replace by the", &mut fields.with, &variants(), "Of the pixel's neighbours");
         }
         Operation::AdaptiveWiener(fields) => {
@@ -53,12 +53,12 @@ pub fn ui(ui: &mut Ui, operation: &mut Operation, index: usize, context: &Contex
             curve_ui(ui, "Mean", &mut fields.mean, "What dark and bright areas become, from 0 to 1");
         }
         Operation::Equalize(fields) => {
-            labelled_choice(ui, "Make it", &mut fields.histogram, &variants(), "The shape of the new histogram");
+            labelled_choice(ui, "Histogram", &mut fields.histogram, &variants(), "The shape of the new histogram");
         }
         Operation::Edges(fields) => {
             labelled_choice(ui, "Detector", &mut fields.detector, &variants(), "What counts as an edge");
             if fields.detector != Detector::Magnitude {
-                optional_number(ui, "Set the threshold", &mut fields.threshold, 20.0, 0.0..=1e12, ESTIMATED);
+                optional_number(ui, ["Threshold", "estimated"], &mut fields.threshold, 20.0, 0.0..=1e12, ESTIMATED);
             }
         }
         Operation::Deconvolve(fields) => deconvolve_ui(ui, fields, index, context),
@@ -73,13 +73,12 @@ pub fn ui(ui: &mut Ui, operation: &mut Operation, index: usize, context: &Contex
 /// While the two are equal, the second follows the first.
 fn pair_ui(ui: &mut Ui, label: &str, Pair([x, y]): &mut Pair, most: usize) {
     let range = 1.0..=most.max(*x).max(*y) as f64;
-    ui.horizontal(|ui| {
-        ui.label(label);
+    row(ui, label, "Along x and along y", |ui| {
         let were_equal = x == y;
         if number(ui, x, range.clone(), 0.05, &format!("{label} along x")).changed() && were_equal {
             *y = *x;
         }
-        ui.label("×");
+        ui.weak("×");
         number(ui, y, range, 0.05, &format!("{label} along y"));
     });
 }
@@ -96,45 +95,43 @@ fn odd_window_ui(ui: &mut Ui, size: &mut Pair) {
 }
 
 fn noise_ui(ui: &mut Ui, variance: &mut Option<f64>) {
-    optional_number(ui, "Set the noise's variance", variance, 100.0, 0.0..=1e24, ESTIMATED);
+    optional_number(ui, ["Noise variance", "estimated"], variance, 100.0, 0.0..=1e24, ESTIMATED);
 }
 
 /// It shows two ends at least.
 fn curve_ui(ui: &mut Ui, label: &str, curve: &mut Numbers, tip: &str) {
     let mut values = curve.0.clone();
     values.extend(values.first().copied().filter(|_| values.len() == 1));
-    ui.horizontal_wrapped(|ui| {
-        ui.label(label).on_hover_text(tip);
-        let mut has_changed = false;
-        for (index, value) in values.iter_mut().enumerate() {
-            has_changed |= number(ui, value, -1e6..=1e6, 0.01, &format!("{label} {}", index + 1)).changed();
-        }
-        if has_changed {
-            curve.0 = values;
-        }
-    });
+    let mut has_changed = false;
+    for (line, pair) in values.chunks_mut(2).enumerate() {
+        row(ui, if line == 0 { label } else { "" }, tip, |ui| {
+            for (index, value) in (2 * line..).zip(pair) {
+                has_changed |= number(ui, value, -1e6..=1e6, 0.01, &format!("{label} {}", index + 1)).changed();
+            }
+        });
+    }
+    if has_changed {
+        curve.0 = values;
+    }
 }
 
 fn deconvolve_ui(ui: &mut Ui, fields: &mut Deconvolve, index: usize, context: &Context) {
-    optional(ui, &mut fields.blur, Blur::Gaussian { sigma: 1.2 }, "The blur is known", ESTIMATED);
+    optional_row(
+        ui,
+        ["Known blur", "estimated"],
+        &mut fields.blur,
+        Blur::Gaussian { sigma: 1.2 },
+        ESTIMATED,
+        |_, _| (),
+    );
     if let Some(blur) = &mut fields.blur {
         blur_ui(ui, blur);
         if button(ui, "Load its point spread…", "A small image or matrix of what the blur makes of one point") {
             context.send(Message::Ask(Purpose::Load(Slot::SpreadOfStep(index))));
         }
     }
-    ui.horizontal(|ui| {
-        optional(
-            ui,
-            &mut fields.iterations,
-            20,
-            "Set the iterations",
-            "Left alone, they are as many as the noise allows",
-        );
-        if let Some(count) = &mut fields.iterations {
-            number(ui, count, 1.0..=1e5, 0.3, "Iterations");
-        }
-    });
+    let tip = "Left alone, they are as many as the noise allows";
+    optional_number(ui, ["Iterations", "automatic"], &mut fields.iterations, 20, 1.0..=1e5, tip);
 }
 
 fn pyramid_ui(ui: &mut Ui, fields: &mut Pyramid) {

@@ -1,11 +1,11 @@
 //! The list of what is done to the image.
 
-use egui::{Align, Layout, RichText, ScrollArea, Ui, Vec2};
+use egui::{Align, Layout, RichText, Ui, Vec2};
 
 use super::step_fields;
 use crate::app::state::editing::Edit;
-use crate::app::ui::controls::{arrow_button, button, check, remove_button};
-use crate::app::ui::text::{heading_ui, sentence};
+use crate::app::ui::controls::{arrow_button, button, check, menu, remove_button};
+use crate::app::ui::text::{note_ui, sentence};
 use crate::app::ui::theme;
 use crate::app::views::Context;
 use crate::engine::design::physical::regridding;
@@ -45,23 +45,17 @@ pub fn with_step(steps: &[Step], new: Step) -> Vec<Step> {
     steps
 }
 
-/// A list that is taller than `most_height` scrolls.
-pub fn ui(ui: &mut Ui, most_height: f32, context: &Context) {
+pub fn ui(ui: &mut Ui, context: &Context) {
     let saved = &context.design().steps;
-    ui.horizontal(|ui| {
-        heading_ui(ui, "Steps");
-        let menu = ui.add_enabled_ui(has_room(saved), |ui| ui.menu_button("+ step", |ui| add_ui(ui, context)));
-        menu.inner.response.on_hover_text("Do more to the image, before the filter or after it");
-    });
     let sampling = context.design().sampling.as_ref();
     if let Some(warning) = regridding(sampling, saved) {
         let brief = RichText::new("On the new grid, the wavelengths differ.").size(12.0).color(theme::warning(ui));
         ui.label(brief).on_hover_text(sentence(&warning));
     }
-    if !saved.is_empty() {
-        let list =
-            ScrollArea::vertical().max_height(most_height).min_scrolled_height(most_height).stick_to_bottom(true);
-        list.show(ui, |ui| list_ui(ui, context));
+    if saved.is_empty() {
+        note_ui(ui, "Only the filter is applied to the image.");
+    } else {
+        list_ui(ui, context);
     }
 }
 
@@ -70,7 +64,7 @@ fn list_ui(ui: &mut Ui, context: &Context) {
     let mut steps = shown.clone();
     let mut change = None;
     for (index, step) in steps.iter_mut().enumerate() {
-        let row = egui::Frame::group(ui.style()).show(ui, |ui| {
+        let row = egui::Frame::group(ui.style()).inner_margin(4.0).show(ui, |ui| {
             ui.set_width(ui.available_width());
             ui.push_id(index, |ui| step_ui(ui, step, index, shown.len(), context)).inner
         });
@@ -93,12 +87,22 @@ fn list_ui(ui: &mut Ui, context: &Context) {
     }
 }
 
-fn add_ui(ui: &mut Ui, context: &Context) {
-    for operation in Operation::all() {
-        if button(ui, operation.name(), operation.does()) {
-            context.edit(Edit::Steps(with_step(&context.design().steps, first_step(operation))));
+/// Returns whether a step was added.
+pub fn add_ui(ui: &mut Ui, context: &Context) -> bool {
+    let steps = &context.design().steps;
+    let mut added = None;
+    let operations = |ui: &mut Ui| {
+        for operation in Operation::all() {
+            if button(ui, operation.name(), operation.does()) {
+                added = Some(operation);
+            }
         }
-    }
+    };
+    let tip = "Do more to the image, before the filter or after it";
+    ui.add_enabled_ui(has_room(steps), |ui| menu(ui, "Add step", tip, operations));
+    let Some(operation) = added else { return false };
+    context.edit(Edit::Steps(with_step(steps, first_step(operation))));
+    true
 }
 
 fn step_ui(ui: &mut Ui, step: &mut Step, index: usize, count: usize, context: &Context) -> Option<Change> {

@@ -9,7 +9,7 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use egui::layers::ShapeIdx;
-use egui::{Align2, Painter, Shape, Ui};
+use egui::{Align2, Painter, Rect, Shape, Ui};
 
 use super::Context;
 use crate::app::jobs::derived::Derived;
@@ -20,9 +20,9 @@ use crate::app::state::editing::shapes::{Frame, places};
 use crate::app::state::viewing::{Backdrop, Look};
 use crate::app::ui::charts::{ChartsView, ShownChart};
 use crate::app::ui::controls::{button, check, choice, segments, variants};
-use crate::app::ui::marks::Screen;
-use crate::app::ui::painting::corner_caption;
-use crate::plots::chart::{Chart, Geometry, Heat, Plot, Probe, Scale, Table, WHOLE_PLANE};
+use crate::app::ui::marks::{Screen, Textures, picture};
+use crate::app::ui::painting::{corner_caption, out_of_date_ui};
+use crate::plots::chart::{Chart, Heat, Plot, Probe, Scale, Table, WHOLE_PLANE};
 use crate::plots::kinds::response::{self, Canvas};
 use crate::plots::kinds::scheme::close_up;
 use overlay::Overlay;
@@ -40,6 +40,7 @@ pub struct PlaneView {
     repainted: Derived<(Same<Solved>, Canvas), Heat>,
     /// A place over the response and under the bands, in this frame, for a newer response.
     newer_response: Option<(Painter, ShapeIdx, Screen)>,
+    newer_texture: Textures,
     spectrum: SpectrumLayer,
     overlay: Overlay,
     pencil: PencilView,
@@ -71,6 +72,10 @@ impl PlaneView {
         self.newer_response =
             (backdrop == Backdrop::Response).then(|| (painter.clone(), painter.add(Shape::Noop), *screen));
 
+        if backdrop != Backdrop::Spectrum && context.is_out_of_date() {
+            out_of_date_ui(ui, screen.rect());
+        }
+
         let tool = context.state.viewing.pencil.tool;
         self.pencil.ui(ui, painter, *screen, context);
         if tool.is_none() {
@@ -99,7 +104,8 @@ impl PlaneView {
             && Some(*canvas) == context.state.viewing.canvas
             && self.response.as_ref().is_none_or(|(shown, _)| !Arc::ptr_eq(&shown.bitmap, &heat.bitmap))
         {
-            painter.set(place, self.charts.brush.picture(painter.ctx(), &heat.bitmap, screen.0.area));
+            let [min, max] = canvas.bounds.map(|corner| screen.screen_from_chart(corner));
+            painter.set(place, picture(self.newer_texture.of(painter.ctx(), &heat.bitmap), Rect { min, max }));
             self.response = Some((heat.clone(), solved.asked));
         }
     }
@@ -107,6 +113,7 @@ impl PlaneView {
     /// A frame in which the plane is out of sight has no place for a newer response.
     pub fn begin_frame(&mut self) {
         self.newer_response = None;
+        self.newer_texture.drop_unused();
     }
 
     pub fn response_asked_at(&self) -> Option<Instant> {
@@ -135,12 +142,12 @@ impl PlaneView {
         if choice(ui, "Plane shows", &mut backdrop, &variants(), tip) {
             context.look(Look::Backdrop(backdrop));
         }
-        pencil::menu_ui(ui, context);
         if viewing.backdrop == Backdrop::Response {
             decibels_ui(ui, context);
         } else {
             self.spectrum.controls_ui(ui, context);
         }
+        pencil::menu_ui(ui, context);
         framing_ui(ui, context);
         let report = context.jobs.filter.solved.latest().and_then(|solved| Some(&solved.verdict.as_ref()?.report));
         let is_missed = report.is_some_and(|report| report.worst_ratio() > Some(1.0));
@@ -173,11 +180,11 @@ impl PlaneView {
 }
 
 fn chart(heat: Option<&Heat>, context: &Context) -> Chart {
-    let axes = context.units().axes();
+    let units = context.units();
     let viewing = &context.state.viewing;
     match heat {
         Some(heat) => {
-            let mut chart = Chart { bounds: viewing.framing, ..Chart::of_heat(NAME, axes, viewing.framing, heat) };
+            let mut chart = Chart { bounds: viewing.framing, ..units.chart_of_heat(NAME, viewing.framing, heat) };
             if let Some(system) = context.system().filter(|_| viewing.backdrop == Backdrop::Response) {
                 chart.probe = Probe::Gain(system.0.clone());
             }
@@ -186,7 +193,7 @@ fn chart(heat: Option<&Heat>, context: &Context) -> Chart {
         // With a key, so that the plane does not shift when its picture comes.
         None => Chart {
             colour_key: Some(Scale::of_gain(&context.design().bands_per_sample(), 0.0, viewing.decibels)),
-            ..Chart::new(NAME, axes, viewing.framing, Geometry::Picture)
+            ..units.chart(NAME, viewing.framing)
         },
     }
 }

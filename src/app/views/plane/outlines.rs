@@ -4,6 +4,7 @@ use egui::{Color32, Painter, Pos2, Stroke};
 
 use crate::app::state::arrangement::View;
 use crate::app::state::editing::shapes::{Frame, Place, places};
+use crate::app::state::viewing::Backdrop;
 use crate::app::ui::marks::Screen;
 use crate::app::ui::painting::nearest_in;
 use crate::app::ui::theme;
@@ -30,7 +31,9 @@ pub fn paint(painter: &Painter, screen: Screen, lit: Option<Place>, context: &Co
     if let Some(spec) = context.jobs.filter.solved.latest().and_then(|solved| solved.cleared.as_ref()) {
         paint_clearance(painter, screen, spec);
     }
-    if let Some(report) = context.verdict().map(|verdict| &verdict.report) {
+    // Over the spectrum, rings mark the peaks that can be notched.
+    let is_over_the_response = context.state.viewing.backdrop == Backdrop::Response;
+    if let Some(report) = context.verdict().map(|verdict| &verdict.report).filter(|_| is_over_the_response) {
         let errors = report.compliance.iter().flat_map(|compliance| &compliance.bands);
         for missed in errors.filter(|band| band.ratio > 1.0) {
             paint_mark(painter, screen, missed.at, theme::colour(VIOLATION));

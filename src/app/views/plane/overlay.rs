@@ -7,7 +7,7 @@ use crate::app::state::editing::neighbours::{stopping_short, with_neighbours};
 use crate::app::state::editing::shapes::{Frame, Grip, Place, places, shape_at, with_corner_toggled, with_shape};
 use crate::app::state::message::Message;
 use crate::app::state::viewing::Look;
-use crate::app::ui::controls::arrow_presses;
+use crate::app::ui::focus::arrow_presses;
 use crate::app::ui::marks::Screen;
 use crate::app::ui::painting::{caption, handle, nearest_in};
 use crate::app::ui::theme;
@@ -32,7 +32,6 @@ struct Hold {
 
 struct Drag {
     hold: Hold,
-    keeps_transition: bool,
     /// As it was when the drag began.
     design: Design,
     from: Point,
@@ -117,19 +116,18 @@ impl Overlay {
             let arrows = EventFilter { horizontal_arrows: true, vertical_arrows: true, ..Default::default() };
             ui.memory_mut(|memory| memory.set_focus_lock_filter(response.id, arrows));
             let from = screen.chart_from_screen(response.rect.center());
-            let step = arrow_presses(ui) * NUDGE;
+            let step = context.step_on_the_plane(arrow_presses(ui)) * NUDGE;
             if step != Point::ZERO {
                 context.propose_bands(Drag::new(hold, context, from).move_to(from + step, modifiers));
             }
         }
         if let Some(at) = ui.ctx().pointer_latest_pos().filter(|_| response.hovered() || response.dragged()) {
             let painter = ui.ctx().layer_painter(egui::LayerId::new(egui::Order::Tooltip, response.id));
-            caption(
-                &painter,
-                at + vec2(14.0, -10.0),
-                Align2::LEFT_BOTTOM,
-                value_text(shape, hold.grip, context.units()),
-            );
+            let mut text = value_text(shape, hold.grip, context.units());
+            if matches!(hold.grip, Grip::Outline | Grip::Width | Grip::Height) && !modifiers.command {
+                text += &format!("\nHold {} to change the transition", ui.ctx().format_modifiers(Modifiers::COMMAND));
+            }
+            caption(&painter, at + vec2(14.0, -10.0), Align2::LEFT_BOTTOM, text);
         }
     }
 }
@@ -137,14 +135,7 @@ impl Overlay {
 impl Drag {
     fn new(hold: Hold, context: &Context, from: Point) -> Self {
         let design = context.design();
-        Self {
-            hold,
-            keeps_transition: context.keeps_transition(),
-            design: design.clone(),
-            from,
-            to: from,
-            made: design.bands.clone(),
-        }
+        Self { hold, design: design.clone(), from, to: from, made: design.bands.clone() }
     }
 
     /// The bands with the grip at `to`, or as near to it as leaves them apart.
@@ -156,7 +147,7 @@ impl Drag {
                 if modifiers.alt {
                     with_shape(&self.design, place, dragged)
                 } else {
-                    with_neighbours(&self.design, place, dragged, self.keeps_transition)
+                    with_neighbours(&self.design, place, dragged, !modifiers.command)
                 }
             }
             None => self.design.clone(),

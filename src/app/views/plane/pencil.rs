@@ -7,7 +7,7 @@ use super::outlines;
 use crate::app::state::editing::drawing::{Effect, Pencil, Tool, USUAL_TRANSITION};
 use crate::app::state::message::Message;
 use crate::app::state::viewing::Look;
-use crate::app::ui::controls::{button, check, lasting_menu, optional_number};
+use crate::app::ui::controls::{button, lasting_menu, optional_number, toggle};
 use crate::app::ui::marks::Screen;
 use crate::app::ui::text::{heading_ui, sentence};
 use crate::app::views::Context;
@@ -33,7 +33,7 @@ struct Stroke {
 pub fn menu_ui(ui: &mut Ui, context: &Context) {
     let mut pencil = context.state.viewing.pencil;
     if pencil.tool.is_some() {
-        if ui.selectable_label(true, "Stop drawing").on_hover_text("Or press Escape").clicked() {
+        if toggle(ui, true, "Stop drawing", "Or press Escape").clicked() {
             pencil.tool = None;
         }
     } else {
@@ -59,11 +59,8 @@ fn options_ui(ui: &mut Ui, pencil: &mut Pencil) {
         ui.radio_value(&mut pencil.effect, *effect, <&str>::from(effect));
     }
     ui.separator();
-    let tip =
-        "The gap between a new shape and the opposite band, as a fraction of Nyquist. Left alone, it suits the shape";
-    optional_number(ui, "Set the transition", &mut pencil.transition, USUAL_TRANSITION, 1e-4..=1.0, tip);
-    let tip = "The opposite band follows a shape that is resized. Otherwise it is only pushed along";
-    check(ui, &mut pencil.keeps_transition, "Keep it while dragging", tip);
+    let tip = "The gap between a new shape and the opposite band, as a fraction of Nyquist";
+    optional_number(ui, ["Transition", "automatic"], &mut pencil.transition, USUAL_TRANSITION, 1e-4..=1.0, tip);
 }
 
 impl PencilView {
@@ -83,7 +80,7 @@ impl PencilView {
         }
         if is_done {
             self.stroke = None;
-            context.look(Look::Pencil(Pencil { tool: None, keeps_transition: true, ..pencil }));
+            context.look(Look::Pencil(Pencil { tool: None, ..pencil }));
             context.send(Message::HintSeen);
         }
     }

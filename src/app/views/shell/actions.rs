@@ -3,6 +3,7 @@
 use strum::VariantArray;
 
 use super::commands::MenuItem;
+use super::notation::notations;
 use super::panes::Views;
 use crate::app::state::arrangement::{Arrangement, Arranging, Direction, View};
 use crate::app::state::dialog::{Dialog, Exporting, Purpose};
@@ -10,7 +11,6 @@ use crate::app::state::display::{Colours, Comparison, Display, Shading};
 use crate::app::state::document::file_name;
 use crate::app::state::editing::Edit;
 use crate::app::state::editing::drawing::{Pencil, Tool};
-use crate::app::state::editing::shapes::without_shape;
 use crate::app::state::message::Message;
 use crate::app::state::recipe::Recipe;
 use crate::app::state::viewing::{Backdrop, Look};
@@ -95,7 +95,11 @@ impl Actions<'_> {
             self.add(format!("Job: {}", name_of(recipe)), recipe.summary(), [Message::Start(*recipe)]);
         }
         for preset in PRESETS {
-            self.add(format!("Preset: {}", preset.name), preset.summary, [Message::OpenPreset(preset)]);
+            self.add(
+                format!("Preset: {} ({})", preset.title(), preset.name),
+                preset.summary,
+                [Message::OpenPreset(preset)],
+            );
         }
         for scene in Scene::VARIANTS {
             self.add(format!("Sample image: {scene}"), "Show this generated image", [Message::OpenSample(*scene)]);
@@ -112,7 +116,11 @@ impl Actions<'_> {
                 arrange(Arranging::Maximise(Some(view))),
             );
             if let Some(message) = views.saving(view, self.context) {
-                self.add(format!("Save plot: {view}…"), "Export it as SVG or PNG, or its numbers as CSV", [message]);
+                self.add(
+                    format!("Save plot: {view}…"),
+                    "Export it as SVG, PDF or PNG, or its numbers as CSV",
+                    [message],
+                );
             }
             if self.context.state.is_in_sight(view) {
                 self.add(
@@ -149,9 +157,6 @@ impl Actions<'_> {
                 look(Look::Pencil(Pencil { tool: Some(*tool), ..viewing.pencil })),
             );
         }
-        let pencil = Pencil { keeps_transition: !viewing.pencil.keeps_transition, ..viewing.pencil };
-        let name = format!("Keep the transition while dragging: turn {}", on_or_off(!pencil.keeps_transition));
-        self.add(name, "The opposite band follows a shape that is resized", look(Look::Pencil(pencil)));
         for backdrop in Backdrop::VARIANTS {
             self.add(
                 format!("Plane shows: {}", name_of(backdrop)),
@@ -163,8 +168,9 @@ impl Actions<'_> {
         self.add("Gain as a linear number", "In place of decibels", [Message::Look(Look::Decibels(false))]);
         let name = format!("Hatching: turn {}", on_or_off(viewing.hatching));
         self.add(name, "It marks the violations of a tolerance", look(Look::Hatching(!viewing.hatching)));
-        let name = format!("Wavelengths: turn {}", on_or_off(viewing.wavelengths));
-        self.add(name, "Read physical units as wavelengths", [Message::Look(Look::Wavelengths(!viewing.wavelengths))]);
+        for (name, tip, is_on, toggled) in notations(viewing.notation) {
+            self.add(format!("{name}: turn {}", on_or_off(is_on)), tip, [Message::Look(Look::Notation(toggled))]);
+        }
         self.add("Whole plane", "Leave the close-up", look(Look::Framing(WHOLE_PLANE)));
     }
 
@@ -185,10 +191,11 @@ impl Actions<'_> {
             self.add(format!("Add a {role} band"), "With one small ellipse", [Message::AddBand(gain)]);
         }
         if let Some((place, _)) = self.context.selected() {
+            self.add("Delete the selected shape", "Remove it from its band", [Message::DeleteShape(place)]);
             self.add(
-                "Delete the selected shape",
-                "Remove it from its band",
-                edit(Edit::Bands(without_shape(design, place).bands)),
+                "Switch the selected shape between inside and outside",
+                "Put its band on the other side of it",
+                [Message::FlipShape(place)],
             );
         }
         for operation in Operation::all().into_iter().filter(|_| has_room(&design.steps)) {
@@ -242,6 +249,9 @@ impl Actions<'_> {
             "As suits a seismic section",
             shown(Display { stretch: display.stretch.xor(Some(1.0)), ..display }),
         );
+        let runs = self.context.state.viewing.runs_unstable;
+        let name = format!("Run an unstable filter: turn {}", on_or_off(runs));
+        self.add(name, "To see its output grow", [show(View::Image), Message::Look(Look::RunUnstable(!runs))]);
         let tip = "Borders, the tone scale, the solver, and the test bench's noise, stripes and blur";
         self.add("Image options and test bench", tip, [show(View::Image), Message::Look(Look::ImageOptions(true))]);
 

@@ -11,6 +11,8 @@ use crate::files::export::ExportFormat;
 pub enum MenuItem {
     SaveAs,
     Redo,
+    New,
+    Presets,
     Open,
     Save,
     Export,
@@ -25,6 +27,8 @@ pub enum MenuItem {
 impl MenuItem {
     pub fn text_and_tip(self) -> (&'static str, &'static str) {
         match self {
+            Self::New => ("New design", "Start from a filter that passes everything"),
+            Self::Presets => ("New from a preset…", "Start from a built-in design"),
             Self::Open => ("Open…", "Open an image, a grid, a design or a filter"),
             Self::Save => ("Save design", "Save the bands, the method, the image's options and the pinned curves"),
             Self::SaveAs => ("Save design as…", "Save it under a new name"),
@@ -43,6 +47,8 @@ impl MenuItem {
         let plain = |key| KeyboardShortcut::new(Modifiers::COMMAND, key);
         let shifted = |key| KeyboardShortcut::new(Modifiers::COMMAND | Modifiers::SHIFT, key);
         match self {
+            Self::New => plain(Key::N),
+            Self::Presets => plain(Key::P),
             Self::Open => plain(Key::O),
             Self::Save => plain(Key::S),
             Self::SaveAs => shifted(Key::S),
@@ -59,6 +65,8 @@ impl MenuItem {
 
     pub fn message(self) -> Message {
         match self {
+            Self::New => Message::New,
+            Self::Presets => Message::Show(Dialog::Presets),
             Self::Open => Message::Ask(Purpose::Open),
             Self::Save => Message::Save,
             Self::SaveAs => Message::Ask(Purpose::Save),

@@ -7,10 +7,10 @@ use super::commands::MenuItem;
 use crate::app::state::arrangement::Arranging;
 use crate::app::state::editing::drawing::Pencil;
 use crate::app::state::editing::neighbours::{stopping_short, with_neighbours};
-use crate::app::state::editing::shapes::{Frame, without_shape};
+use crate::app::state::editing::shapes::Frame;
 use crate::app::state::message::Message;
 use crate::app::state::viewing::Look;
-use crate::app::ui::controls::arrow_presses;
+use crate::app::ui::focus::arrow_presses;
 use crate::app::views::Context;
 use crate::engine::numeric::{Point, point};
 
@@ -47,9 +47,9 @@ impl Keyboard {
                 context.send(Message::Paste(text));
             }
         }
-        if ui.memory(|memory| memory.focused().is_none()) {
+        if ui.memory(|memory| memory.focused().is_none()) && !egui::Popup::is_any_open(ui.ctx()) {
             move_selected_shape(ui, context);
-            if ui.input(|input| input.key_pressed(Key::Escape)) && !egui::Popup::is_any_open(ui.ctx()) {
+            if ui.input(|input| input.key_pressed(Key::Escape)) {
                 back_out(context);
             }
         }
@@ -57,11 +57,13 @@ impl Keyboard {
     }
 }
 
-/// Out of drawing, or else out of a maximised pane.
+/// Leaves drawing, or else closes the image's options, or else leaves a maximised pane.
 fn back_out(context: &Context) {
     let viewing = &context.state.viewing;
     if viewing.pencil.tool.is_some() {
         context.look(Look::Pencil(Pencil { tool: None, ..viewing.pencil }));
+    } else if viewing.shows_image_options {
+        context.look(Look::ImageOptions(false));
     } else if viewing.maximised.is_some() {
         context.arrange(Arranging::Maximise(None));
     }
@@ -70,21 +72,21 @@ fn back_out(context: &Context) {
 fn move_selected_shape(ui: &Ui, context: &Context) {
     let Some((place, shape)) = context.selected() else { return };
     if ui.input(|input| input.key_pressed(Key::Delete)) {
-        return context.propose_bands(without_shape(context.design(), place).bands);
+        return context.send(Message::DeleteShape(place));
     }
     let step = arrow_presses(ui) * NUDGE;
     if step == Point::ZERO {
         return;
     }
     let frame = Frame::of(shape);
-    let resize = ui.input(|input| input.modifiers.shift);
+    let modifiers = ui.input(|input| input.modifiers);
     let moved = stopping_short(|share| {
-        let moved = if resize {
+        let moved = if modifiers.shift {
             Frame { size: frame.size + point(step.x, -step.y) * share, ..frame }
         } else {
-            Frame { center: frame.center + step * share, ..frame }
+            Frame { center: frame.center + context.step_on_the_plane(step) * share, ..frame }
         };
-        with_neighbours(context.design(), place, moved.applied_to(shape), context.keeps_transition())
+        with_neighbours(context.design(), place, moved.applied_to(shape), !modifiers.command)
     });
     context.propose_bands(moved.bands);
 }

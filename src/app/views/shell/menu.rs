@@ -1,31 +1,39 @@
 //! The menu bar, with the document's name beside it.
 
-use egui::{Align, Button, Label, Layout, Ui};
+use egui::{Align, Button, Key, Label, Layout, Popup, Ui};
 use strum::VariantArray;
 
 use super::commands::MenuItem;
+use super::notation::notation_ui;
 use super::panes::Views;
 use crate::app::state::arrangement::{Arrangement, Arranging, View};
 use crate::app::state::dialog::Dialog;
 use crate::app::state::document::file_name;
 use crate::app::state::message::Message;
-use crate::app::ui::controls::{button, segments};
+use crate::app::ui::controls::{button, is_activated};
+use crate::app::ui::text::{heading_ui, sentence};
 use crate::app::ui::theme;
 use crate::app::views::Context;
-use crate::app::views::image::samples_ui;
+use crate::engine::raster::scenes::Scene;
 
 pub fn ui(ui: &mut Ui, views: &Views, context: &Context) {
     egui::MenuBar::new().ui(ui, |ui| {
-        ui.menu_button("File", |ui| file_ui(ui, views, context));
+        let file = ui.menu_button("File", |ui| file_ui(ui, views, context)).response;
+        if context.state.dialog.is_none() && ui.input(|input| input.key_pressed(Key::F10)) {
+            file.request_focus();
+            Popup::open_id(ui.ctx(), Popup::default_response_id(&file));
+        }
         ui.menu_button("Edit", |ui| edit_ui(ui, context));
         ui.menu_button("View", |ui| view_ui(ui, context));
         ui.menu_button("Help", |ui| {
             item_ui(ui, MenuItem::Commands, context);
             item_ui(ui, MenuItem::Help, context);
         });
-        ui.separator();
+        ui.add_space(6.0);
+        // The menu bar's own style would leave the button looking like a label.
+        ui.set_style(ui.ctx().global_style());
         let (text, tip) = MenuItem::Gallery.text_and_tip();
-        if ui.button(egui::RichText::new(text).color(ui.visuals().hyperlink_color)).on_hover_text(tip).clicked() {
+        if button(ui, text, tip) {
             context.send(MenuItem::Gallery.message());
         }
         ui.with_layout(Layout::right_to_left(Align::Center), |ui| document_ui(ui, context));
@@ -40,35 +48,44 @@ fn item_ui(ui: &mut Ui, item: MenuItem, context: &Context) {
         _ => true,
     };
     let button = Button::new(text).shortcut_text(ui.ctx().format_shortcut(&item.shortcut()));
-    if ui.add_enabled(enabled, button).accessible_name(text).on_hover_text(tip).clicked() {
+    let response = ui.add_enabled(enabled, button).accessible_name(text).on_hover_text(tip);
+    if is_activated(ui, &response) {
         context.send(item.message());
     }
 }
 
 fn file_ui(ui: &mut Ui, views: &Views, context: &Context) {
-    item_ui(ui, MenuItem::Open, context);
-    let recent = &context.state.settings.recent;
-    ui.add_enabled_ui(!recent.is_empty(), |ui| {
-        ui.menu_button("Open recent", |ui| {
-            for path in recent {
-                if button(ui, &file_name(path), &path.display().to_string()) {
-                    context.send(Message::Open(vec![path.clone()]));
-                }
+    for item in [MenuItem::New, MenuItem::Presets, MenuItem::Open] {
+        item_ui(ui, item, context);
+    }
+    ui.menu_button("Sample images", |ui| {
+        for scene in Scene::VARIANTS {
+            if button(ui, &sentence(scene.into()), "Show this generated image") {
+                context.send(Message::OpenSample(*scene));
             }
-        });
+        }
     });
-    ui.menu_button("Sample images", |ui| samples_ui(ui, context));
     ui.separator();
     for item in [MenuItem::Save, MenuItem::SaveAs, MenuItem::Export, MenuItem::SaveImage] {
         item_ui(ui, item, context);
     }
     ui.menu_button("Save plot", |ui| {
         for (view, message) in View::VARIANTS.iter().filter_map(|view| Some((view, views.saving(*view, context)?))) {
-            if button(ui, &format!("{view}…"), "As SVG or PNG, or its numbers as CSV") {
+            if button(ui, &format!("{view}…"), "As SVG, PDF or PNG, or its numbers as CSV") {
                 context.send(message);
             }
         }
     });
+    let recent = &context.state.settings.recent;
+    if !recent.is_empty() {
+        ui.separator();
+        heading_ui(ui, "Recent files");
+    }
+    for path in recent {
+        if button(ui, &file_name(path), &path.display().to_string()) {
+            context.send(Message::Open(vec![path.clone()]));
+        }
+    }
     ui.separator();
     item_ui(ui, MenuItem::Quit, context);
 }
@@ -84,11 +101,9 @@ fn edit_ui(ui: &mut Ui, context: &Context) {
 fn view_ui(ui: &mut Ui, context: &Context) {
     ui.menu_button("Show", |ui| {
         for view in View::VARIANTS {
-            if ui
-                .selectable_label(context.state.is_in_sight(*view), view.to_string())
-                .on_hover_text(view.tip())
-                .clicked()
-            {
+            let entry =
+                ui.selectable_label(context.state.is_in_sight(*view), view.to_string()).on_hover_text(view.tip());
+            if is_activated(ui, &entry) {
                 context.arrange(Arranging::Show(*view));
             }
         }
@@ -97,14 +112,13 @@ fn view_ui(ui: &mut Ui, context: &Context) {
         context.arrange(Arranging::Set(Arrangement::default()));
     }
     ui.separator();
-    let themes = [
-        (None, "System theme", "Follow the desktop"),
-        (Some(true), "Dark", "Light on dark"),
-        (Some(false), "Light", "Dark on light"),
-    ];
-    let mut dark = context.state.settings.dark;
-    if segments(ui, &mut dark, &themes) {
-        context.send(Message::Theme(dark));
+    notation_ui(ui, context);
+    ui.separator();
+    for (dark, text) in [(None, "System theme"), (Some(true), "Dark"), (Some(false), "Light")] {
+        let entry = ui.radio(context.state.settings.dark == dark, text);
+        if is_activated(ui, &entry) {
+            context.send(Message::Theme(dark));
+        }
     }
     ui.separator();
     egui::gui_zoom::zoom_menu_buttons(ui);

@@ -5,6 +5,7 @@ mod commands;
 mod dialogs;
 mod keyboard;
 mod menu;
+mod notation;
 mod panes;
 mod status;
 mod tiles;
@@ -15,9 +16,14 @@ use egui::{CentralPanel, Frame, Panel, Ui};
 
 use super::Context;
 use super::panel::PanelView;
+use crate::app::ui::focus::FocusTrail;
 use dialogs::Dialogs;
 use keyboard::Keyboard;
 use panes::{Panes, Views};
+
+/// The least width fits the table of bands.
+const PANEL_WIDTH: f32 = 296.0;
+const WIDEST_PANEL: f32 = 420.0;
 
 #[derive(Default)]
 pub struct Shell {
@@ -26,22 +32,28 @@ pub struct Shell {
     panes: Panes,
     dialogs: Dialogs,
     keyboard: Keyboard,
+    focus: FocusTrail,
 }
 
 impl Shell {
     pub fn ui(&mut self, ui: &mut Ui, context: &Context) {
         self.views.begin_frame(context);
+        self.focus.resume(ui.ctx());
         let command = self.keyboard.read(ui, context);
         Panel::top("menu").show(ui, |ui| menu::ui(ui, &self.views, context));
         Panel::bottom("status").show(ui, |ui| status::ui(ui, context));
-        Panel::left("controls").default_size(270.0).size_range(250.0..=420.0).show(ui, |ui| self.panel.ui(ui, context));
         let frame = Frame::central_panel(ui.style()).inner_margin(0.0);
+        let panel =
+            Panel::left("controls").frame(frame).default_size(PANEL_WIDTH).size_range(PANEL_WIDTH..=WIDEST_PANEL);
+        panel.show(ui, |ui| self.panel.ui(ui, context));
         CentralPanel::default().frame(frame).show(ui, |ui| self.panes.ui(ui, &mut self.views, context));
         // Last, so that it sees what the views have changed.
         if let Some(command) = command {
+            egui::Popup::close_all(ui.ctx());
             context.send(command.message());
         }
         self.dialogs.ui(ui.ctx(), &self.views, context);
+        self.focus.record(ui.ctx());
     }
 
     pub fn show_newest_response(&mut self, context: &Context) {

@@ -4,11 +4,13 @@ use egui::{Button, Color32, Rect, Response, Stroke, StrokeKind, Ui, UiBuilder, V
 use egui_tiles::{Behavior, SimplificationOptions, TabState, Tabs as TabBar, TileId, Tiles, Tree, UiResponse};
 use strum::VariantArray;
 
+use super::notation::notation_ui;
 use super::tiles::{arrangement_of, tree_of};
 use crate::app::state::arrangement::{Arrangement, Arranging, Direction, View};
 use crate::app::state::dialog::Purpose;
 use crate::app::state::message::Message;
-use crate::app::ui::controls::button;
+use crate::app::ui::controls::{button, is_activated};
+use crate::app::ui::painting::out_of_date_ui;
 use crate::app::views::Context;
 use crate::app::views::image::ImageView;
 use crate::app::views::plane::PlaneView;
@@ -86,10 +88,11 @@ impl Host<'_> {
             let saving = self.views.saving(view, context);
             let save = ui
                 .add_enabled(saving.is_some(), Button::new("Save plot…"))
-                .on_hover_text("As SVG or PNG, or its numbers as CSV");
-            if let Some(message) = saving.filter(|_| save.clicked()) {
+                .on_hover_text("As SVG, PDF or PNG, or its numbers as CSV");
+            if let Some(message) = saving.filter(|_| is_activated(ui, &save)) {
                 context.send(message);
             }
+            notation_ui(ui, context);
             ui.separator();
         }
         let has_company = context.state.settings.layout.pane_of(view).is_some_and(|(views, _)| views.len() > 1);
@@ -125,6 +128,11 @@ impl Behavior<View> for Host<'_> {
             View::Plane => self.views.plane.ui(&mut inner, self.context),
             View::Image => self.views.image.ui(&mut inner, self.context),
             _ => self.views.tabs.ui(&mut inner, *view, self.context),
+        }
+        // The plane fades its own response, under the bands that are to be mended. Typed coefficients are never stale.
+        let is_typed = *view == View::Coefficients && self.context.state.work().given.is_some();
+        if self.context.is_out_of_date() && !is_typed && !matches!(view, View::Plane | View::Compare | View::Pinned) {
+            out_of_date_ui(&mut inner, ui.max_rect());
         }
         UiResponse::None
     }
@@ -194,7 +202,7 @@ impl Behavior<View> for Host<'_> {
     }
 
     fn tab_bar_height(&self, _: &egui::Style) -> f32 {
-        22.0
+        24.0
     }
 
     fn tab_bar_color(&self, visuals: &Visuals) -> Color32 {

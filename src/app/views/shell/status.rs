@@ -11,8 +11,8 @@ use crate::app::state::editing::Edit;
 use crate::app::state::editing::coefficients::CoefficientEdit;
 use crate::app::state::message::Message;
 use crate::app::state::{Mood, Notice, Offer};
-use crate::app::ui::controls::{button, remove_button};
-use crate::app::ui::text::sentence;
+use crate::app::ui::controls::{button, primary_button, remove_button};
+use crate::app::ui::text::{design_problem, sentence};
 use crate::app::ui::theme;
 use crate::app::views::Context;
 use crate::engine::Error;
@@ -21,9 +21,9 @@ use crate::engine::design::recursive::stabilize::Stabilizer;
 use crate::engine::design::{Method, MethodChoice, Outcome, Size};
 use crate::engine::numeric::significant;
 
-const RATIO_TIP: &str = "The worst ratio is the largest error over its tolerance. The bands are met when it is at most 1.\n\n\
-    No filter of this size gets under the best possible, under the same conditions and with no band inverted. Where \
-    the targets have no phase, that holds for zero-phase filters.";
+const RATIO_TIP: &str = "The worst ratio is the largest error in any band, divided by that band's tolerance. The bands \
+    are met when it is at most 1.\n\nThe best possible ratio is a proven bound for this size, under the same conditions \
+    and with no band inverted. Where the targets have no phase, it holds for zero-phase filters.";
 /// A design that has run this long offers to stop. Sooner, the button would flicker during a drag.
 const LONG_DESIGN: Duration = Duration::from_secs(1);
 
@@ -32,13 +32,14 @@ pub fn ui(ui: &mut Ui, context: &Context) {
     ui.horizontal(|ui| {
         verdict_ui(ui, context);
         ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
-            if button(ui, "Export…", MenuItem::Export.text_and_tip().1) {
+            if ui.add(primary_button(ui, "Export…")).on_hover_text(MenuItem::Export.text_and_tip().1).clicked() {
                 context.send(MenuItem::Export.message());
             }
             stabilize_ui(ui, context);
             clearance_ui(ui, context);
             taper_ui(ui, context);
             size_ui(ui, context);
+            undo_ui(ui, context);
             if !context.jobs.tasks.is_idle() {
                 ui.weak("working…");
             }
@@ -52,7 +53,7 @@ pub fn ui(ui: &mut Ui, context: &Context) {
         if let Some(notice) = context.state.notice.as_ref().filter(is_shown) {
             notice_ui(ui, notice, context);
         } else if let Some(problem) = problem {
-            ui.add(Label::new(RichText::new(sentence(&problem.to_string())).color(theme::bad(ui))).truncate());
+            ui.add(Label::new(RichText::new(sentence(&design_problem(problem))).color(theme::bad(ui))).truncate());
         } else if let Some(verdict) = context.verdict() {
             let remark = RichText::new(sentence(&remark(verdict)));
             let has_caveats = verdict.outcome.as_ref().is_some_and(|outcome| !outcome.caveats.is_empty());
@@ -69,9 +70,12 @@ fn verdict_ui(ui: &mut Ui, context: &Context) {
         let colour = if verdict.report.is_good() { theme::good(ui) } else { theme::bad(ui) };
         ui.label(word(verdict.report.headline()).color(colour));
         let [cost, on_data] = [verdict.report.cost_in_words(), verdict.report.on_data()].map(|words| sentence(&words));
-        ui.label(figures(verdict)).on_hover_text(format!("{RATIO_TIP}\n\n{cost}.\n\n{on_data}."));
+        let time =
+            verdict.outcome.as_ref().map(|outcome| format!("\n\nDesigned in {} s.", significant(outcome.seconds, 2)));
+        let tip = format!("{RATIO_TIP}\n\n{cost}.\n\n{on_data}.{}", time.unwrap_or_default());
+        ui.label(figures(verdict)).on_hover_text(tip);
     } else if let Some(error) = solved.error() {
-        ui.label(word("No filter").color(theme::bad(ui))).on_hover_text(sentence(&error.to_string()));
+        ui.label(word("No filter").color(theme::bad(ui))).on_hover_text(sentence(&design_problem(error)));
     } else {
         let progress = solved.progress.clone().unwrap_or_default();
         ui.label(word("Designing…").weak());
@@ -89,13 +93,6 @@ fn verdict_ui(ui: &mut Ui, context: &Context) {
 
 fn figures(Verdict { work, report, outcome, rounding, .. }: &Verdict) -> String {
     let mut parts = Vec::new();
-    if let Some(ratio) = report.worst_ratio() {
-        // Enough to tell on which side of 1 it lies.
-        let digits = if (ratio - 1.0).abs() < 0.005 { 5 } else { 3 };
-        let bound = outcome.as_ref().and_then(|outcome| outcome.proposal.lower_bound).filter(|_| rounding.is_none());
-        let bound = bound.map_or(String::new(), |bound| format!(" (best possible {})", significant(bound, 3)));
-        parts.push(format!("worst ratio {}{bound}", or_unbounded(ratio, digits)));
-    }
     if let Some(outcome) = outcome {
         parts.push(outcome.proposal.sizes());
     }
@@ -107,9 +104,10 @@ fn figures(Verdict { work, report, outcome, rounding, .. }: &Verdict) -> String 
         parts.push(format!("overshoot {} %", significant(100.0 * overshoot, 3)));
     }
     parts.push(report.stability.summary());
-    if let Some(outcome) = outcome {
-        let seconds = outcome.seconds;
-        parts.push(if seconds < 1.0 { format!("{:.0} ms", 1e3 * seconds) } else { format!("{seconds:.1} s") });
+    if let Some(ratio) = report.worst_ratio() {
+        // Enough to tell on which side of 1 it lies.
+        let digits = if (ratio - 1.0).abs() < 0.005 { 5 } else { 3 };
+        parts.push(format!("worst ratio {} (largest error ÷ its tolerance)", or_unbounded(ratio, digits)));
     }
     parts.join("  ·  ")
 }
@@ -126,6 +124,9 @@ fn remark(verdict: &Verdict) -> String {
         parts.splice(..0, verdict.report.complaint().into_iter().chain(verdict.advice()));
     }
     parts.splice(..0, verdict.report.sign_warning());
+    let bound = verdict.outcome.as_ref().and_then(|outcome| outcome.proposal.lower_bound);
+    let bound = bound.filter(|_| verdict.rounding.is_none()).map(|bound| significant(bound, 3));
+    parts.extend(bound.map(|bound| format!("best possible: no filter of this size has a worst ratio under {bound}")));
     parts.join("; ")
 }
 
@@ -170,13 +171,23 @@ fn clearance_ui(ui: &mut Ui, context: &Context) {
     }
 }
 
-/// A size that was typed for one method may be out of another's reach.
+/// A way out of a design that has an error.
+fn undo_ui(ui: &mut Ui, context: &Context) {
+    let is_offered = context.jobs.filter.solved.error().is_some() && context.state.history.can_undo();
+    if is_offered && button(ui, "Undo the last change", "Go back to the design as it was") {
+        context.send(Message::Undo);
+    }
+}
+
+/// A typed size may miss the bands, or be out of the method's reach.
 fn size_ui(ui: &mut Ui, context: &Context) {
     let method = &context.design().method;
     let is_typed = method.size.fixed().or(method.denominator_size.fixed()).is_some();
-    let is_refused = is_typed && context.jobs.filter.solved.error().is_some() && context.design().spec().is_ok();
-    if is_refused && button(ui, "Find a size", "Drop the typed size, and search for the smallest that meets the bands")
-    {
+    let is_refused = context.jobs.filter.solved.error().is_some() && context.design().spec().is_ok();
+    let is_missed =
+        context.verdict().is_some_and(|verdict| verdict.outcome.is_some() && verdict.report.met == Some(false));
+    let tip = "Drop the typed size, and search for the smallest that meets the bands";
+    if is_typed && (is_refused || is_missed) && button(ui, "Find a size", tip) {
         context.edit(Edit::Method(MethodChoice { size: Size::Auto, denominator_size: Size::Auto, ..method.clone() }));
     }
 }
@@ -192,7 +203,7 @@ fn notice_ui(ui: &mut Ui, notice: &Notice, context: &Context) {
     };
     ui.add(Label::new(RichText::new(&notice.text).color(colour)).wrap());
     let (text, tip, message) = match notice.offer {
-        Some(Offer::Undo) => ("Bring them back", "Undo this change", Message::Undo),
+        Some(Offer::Undo) => ("Undo this", "Undo this change", Message::Undo),
         Some(Offer::DesignAfresh) => ("Design for these bands", "Drop the coefficients", Message::Edit(Edit::Redesign)),
         Some(Offer::Reload) => ("Open it again", "Open what is on disk now", Message::Reload),
         Some(Offer::CarryOver) => {

@@ -2,66 +2,73 @@
 
 use std::cmp::Ordering;
 
-use egui::{Button, CursorIcon, Label, RichText, Sense, Ui, vec2};
+use egui::{Button, CursorIcon, Label, RichText, Sense, Ui, Vec2};
 
 use super::common::Tab;
 use crate::app::jobs::derived::Derived;
 use crate::app::state::editing::Edit;
 use crate::app::state::viewing::Look;
-use crate::app::ui::controls::button;
+use crate::app::ui::controls::{button, number, segments, toggle, triangle};
 use crate::app::ui::table::{Row, table_ui};
-use crate::app::ui::text::{note_ui, placard_ui};
+use crate::app::ui::text::{design_problem, note_ui, placard_ui, sentence};
 use crate::app::ui::theme;
 use crate::app::views::Context;
-use crate::engine::design::Design;
 use crate::engine::design::compare::{COLUMNS, Entry, cheapest, compare, fastest};
+use crate::engine::design::{Design, Size};
+use crate::engine::limits;
 
-/// For the method, each of [`COLUMNS`], and the pin.
-const WIDTHS: [f32; 11] = [146.0, 150.0, 100.0, 80.0, 100.0, 130.0, 92.0, 80.0, 84.0, 122.0, 44.0];
+/// The order in which [`COLUMNS`] are shown after the method, with their widths. The first five fit the usual pane.
+const SHOWN: [(usize, f32); COLUMNS.len()] =
+    [(0, 92.0), (4, 88.0), (2, 68.0), (3, 78.0), (5, 70.0), (1, 80.0), (6, 76.0), (7, 80.0), (8, 104.0)];
+const METHOD_WIDTH: f32 = 128.0;
+const PIN_WIDTH: f32 = 44.0;
+/// The size that "One size" starts with where no kernel is on screen.
+const FIRST_SIDE: usize = 11;
 /// Among the titles, which start with the method's.
 const VERDICT: usize = 1;
 const MULTIPLIES: usize = 6;
 
 pub struct CompareView {
-    table: Derived<Design, Vec<Entry>>,
+    table: Derived<(Design, Size), Vec<Entry>>,
+    /// The size that every method is held at, if it is fixed.
+    size: Size,
     sorted_by: usize,
     is_descending: bool,
 }
 
 impl Default for CompareView {
     fn default() -> Self {
-        Self { table: Derived::default(), sorted_by: VERDICT, is_descending: false }
+        Self { table: Derived::default(), size: Size::Auto, sorted_by: VERDICT, is_descending: false }
     }
 }
 
 impl Tab for CompareView {
     fn ui(&mut self, ui: &mut Ui, context: &Context) {
+        ui.horizontal(|ui| self.size_ui(ui, context));
         let Some(asked) = &context.state.viewing.compared else {
             self.table.clear();
-            return placard_ui(
-                ui,
-                "Design these bands with every method, each at its smallest size, and set them side by side.",
-                |ui| {
-                    if button(ui, "Compare all methods", "It takes from seconds to minutes, and can be stopped") {
-                        context.look(Look::Compare(Some(Box::new(context.design().clone()))));
-                    }
-                },
-            );
+            return placard_ui(ui, "Design these bands with every method, and set the results side by side.", |ui| {
+                if button(ui, "Compare all methods", "It takes from seconds to minutes, and can be stopped") {
+                    context.look(Look::Compare(Some(Box::new(context.design().clone()))));
+                }
+            });
         };
-        if self.table.latest_with_key().is_some_and(|(design, _)| design != &**asked) {
+        let key = (Design::clone(asked), self.size);
+        if self.table.latest_with_key().is_some_and(|(known, _)| *known != key) {
             self.table.clear();
         }
-        self.table.follow(ui.ctx(), Design::clone(asked), |design, control, draft| {
-            compare(design, control, &|entries| draft(entries.to_vec()))
+        self.table.follow(ui.ctx(), key, |(design, size), control, draft| {
+            compare(design, *size, control, &|entries| draft(entries.to_vec()))
         });
-        ui.horizontal(|ui| self.summary_ui(ui, context));
+        ui.horizontal_wrapped(|ui| self.summary_ui(ui, context));
         let Some(entries) = self.table.latest().cloned() else { return };
         let mut order: Vec<usize> = (0..entries.len()).collect();
         order.sort_by(|a, b| self.compare(&entries[*a], &entries[*b]));
         let honours = [(cheapest(&entries), "cheapest"), (fastest(&entries), "fastest")];
+        let widths = [&[METHOD_WIDTH][..], &SHOWN.map(|(_, width)| width), &[PIN_WIDTH]].concat();
         table_ui(
             ui,
-            &WIDTHS,
+            &widths,
             order.len(),
             |row| self.header_ui(row),
             |place, row| {
@@ -74,6 +81,21 @@ impl Tab for CompareView {
 }
 
 impl CompareView {
+    fn size_ui(&mut self, ui: &mut Ui, context: &Context) {
+        let on_screen = context.system().and_then(|system| Some(system.kernels().first()?.size()[0]));
+        let side = self.size.fixed().map(|[side, _]| side).or(on_screen).unwrap_or(FIRST_SIDE).min(limits::DESIGN_SIDE);
+        let sizes = [
+            (Size::Auto, "Smallest size", "Give each method the smallest size at which it meets the bands"),
+            (Size::Fixed([side; 2]), "One size", "Give every kernel, numerator and denominator the same size"),
+        ];
+        segments(ui, &mut self.size, &sizes);
+        if let Size::Fixed([width, height]) = &mut self.size {
+            number(ui, width, 1.0..=limits::DESIGN_SIDE as f64, 0.1, "Size for every method");
+            *height = *width;
+            ui.weak(format!("× {height}"));
+        }
+    }
+
     fn summary_ui(&self, ui: &mut Ui, context: &Context) {
         if self.table.is_busy() {
             let method = self.table.progress.as_ref().map_or("minimax", |progress| &progress.stage);
@@ -90,7 +112,7 @@ impl CompareView {
                 name(cheapest(entries)),
                 name(fastest(entries))
             ));
-            note_ui(ui, "Click a row to adopt it.");
+            note_ui(ui, "Click a row to use it.");
         }
     }
 
@@ -108,13 +130,15 @@ impl CompareView {
     }
 
     fn header_ui(&mut self, row: &mut Row) {
-        for (column, title) in ["method"].iter().chain(&COLUMNS).enumerate() {
+        for (column, title) in [(0, "method")].into_iter().chain(SHOWN.map(|(index, _)| (index + 1, COLUMNS[index]))) {
             let is_sorted = column == self.sorted_by;
-            let header = Button::new(RichText::new(*title).weak()).small().frame_when_inactive(false);
+            let header = Button::new(RichText::new(title).size(11.5));
             let response = row.cell(|ui| {
+                ui.spacing_mut().button_padding.x = 3.0;
                 let response = ui.add(header).accessible_name(format!("Sort by {title}"));
                 if is_sorted {
-                    arrow_ui(ui, self.is_descending);
+                    let direction = if self.is_descending { Vec2::DOWN } else { Vec2::UP };
+                    ui.painter().add(triangle(ui.cursor().left_center(), direction, ui.visuals().text_color()));
                 }
                 response
             });
@@ -126,34 +150,24 @@ impl CompareView {
     }
 }
 
-/// The fonts have none.
-fn arrow_ui(ui: &Ui, points_down: bool) {
-    let middle = ui.cursor().left_center();
-    let rise = if points_down { -3.0 } else { 3.0 };
-    let corners = [vec2(-4.0, rise), vec2(0.0, -rise), vec2(4.0, rise)].map(|corner| middle + corner);
-    ui.painter().add(egui::Shape::convex_polygon(corners.to_vec(), ui.visuals().text_color(), egui::Stroke::NONE));
-}
-
 /// `honours` are what it is best at.
 fn row_ui(row: &mut Row, entry: &Entry, honours: &[&str], context: &Context) {
     let name = entry.method.name();
-    let (outcome, [verdict, cells @ ..]) = match entry.outcome.clone().and_then(|outcome| Ok((outcome, entry.cells()?)))
-    {
+    let (outcome, mut cells) = match entry.outcome.clone().and_then(|outcome| Ok((outcome, entry.cells()?))) {
         Ok(found) => found,
         Err(error) => {
-            row.cell(|ui| {
-                ui.add(Button::new(RichText::new(name).weak()).frame_when_inactive(false).sense(Sense::hover()))
-            });
-            row.cell(|ui| ui.weak("cannot").on_hover_text(error.to_string()));
+            row.cell(|ui| ui.weak(name));
+            row.rest(|ui| ui.weak(sentence(&design_problem(&error))));
             return;
         }
     };
     let mut adopted = row.cell(|ui| {
-        let adopt = ui.selectable_label(context.design().method == outcome.design.method, name);
-        adopt.accessible_name(format!("Adopt {name}")).on_hover_text(entry.method.when()).clicked()
+        ui.spacing_mut().button_padding.x = 3.0;
+        let adopt = toggle(ui, context.design().method == outcome.design.method, name, entry.method.when());
+        adopt.accessible_name(format!("Adopt {name}")).clicked()
     });
-    let verdict = [&[verdict.as_str()], honours].concat().join(", ");
-    for (index, text) in [verdict].into_iter().chain(cells).enumerate() {
+    cells[0] = [&[cells[0].as_str()], honours].concat().join(", ");
+    for (index, text) in SHOWN.map(|(index, _)| (index, &cells[index])) {
         adopted |= row.cell(|ui| {
             let colour = if entry.is_good() { theme::good(ui) } else { theme::bad(ui) };
             let text = if index == 0 { RichText::new(text).color(colour) } else { RichText::new(text) };

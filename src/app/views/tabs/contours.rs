@@ -4,6 +4,7 @@ use egui::{TextEdit, Ui};
 
 use super::common::{Plotted, Tab, subject_ui};
 use crate::app::state::dialog::PlotMaker;
+use crate::app::ui::text::text_field_ui;
 use crate::app::ui::theme;
 use crate::app::views::Context;
 use crate::plots::kinds::Subject;
@@ -21,11 +22,11 @@ impl Tab for ContoursView {
     fn ui(&mut self, ui: &mut Ui, context: &Context) {
         let Some(subject) = subject_ui(ui, context) else { return };
         ui.horizontal(|ui| {
-            ui.label("Levels, dB");
+            ui.weak("Levels in dB");
             let field = TextEdit::singleline(&mut self.typed).hint_text("such as -3, -20, -40").desired_width(170.0);
-            ui.add(field)
+            text_field_ui(ui, field)
                 .accessible_name("Contour levels")
-                .on_hover_text("Left empty, they are chosen to suit the filter");
+                .on_hover_text("Left empty, they are chosen to show the transition and the ripple");
             match self.typed.parse() {
                 Ok(levels) => self.levels = levels,
                 Err(cause) => {

@@ -11,7 +11,7 @@ use crate::app::state::dialog::PlotMaker;
 use crate::app::state::message::Message;
 use crate::app::state::viewing::Look;
 use crate::app::ui::charts::{ChartsView, ShownChart};
-use crate::app::ui::controls::{button, check, number};
+use crate::app::ui::controls::{Field, button, check};
 use crate::app::ui::marks::Screen;
 use crate::app::ui::painting::{handle, nearest_in};
 use crate::app::ui::theme;
@@ -19,19 +19,20 @@ use crate::app::views::Context;
 use crate::engine::design::Pinned;
 use crate::engine::numeric::{Point, point, significant};
 use crate::engine::spec::{Formula, Profile};
-use crate::plots::chart::Plot;
+use crate::plots::chart::{Content, Plot};
 use crate::plots::kinds::Subject;
 use crate::plots::kinds::cut::{Cut, CutPath, Heights, Stretch};
 
 /// A radial curve's points keep this far apart while one is dragged.
 const POINT_GAP: f64 = 0.02;
 
-type Request = (Subject, CutPath, Vec<Pinned>);
+type Request = (Subject, CutPath, Vec<Pinned>, bool);
 
 #[derive(Default)]
 pub struct CutView {
     cut: Derived<Request, (Cut, Arc<Plot>)>,
     charts: ChartsView,
+    hides_inset: bool,
 }
 
 impl Tab for CutView {
@@ -39,12 +40,15 @@ impl Tab for CutView {
         let Some(mut subject) = subject_ui(ui, context) else { return };
         // The tolerances follow their handles at once.
         subject.bands = context.design().bands_per_sample();
-        let key = (subject, context.cut_path(), context.design().workbench.pinned.clone());
-        self.cut.follow(ui.ctx(), key, |(subject, path, pinned), _, _| {
-            let (cut, plot) = Cut::new(subject, *path, pinned);
+        let key = (subject, context.cut_path(), context.design().workbench.pinned.clone(), self.hides_inset);
+        self.cut.follow(ui.ctx(), key, |(subject, path, pinned, hides_inset), _, _| {
+            let (cut, mut plot) = Cut::new(subject, *path, pinned);
+            if let (true, Content::Charts(charts)) = (hides_inset, &mut plot.content) {
+                charts[0].inset = None;
+            }
             Ok((cut, Arc::new(plot)))
         });
-        ui.horizontal_wrapped(|ui| controls_ui(ui, context));
+        ui.horizontal_wrapped(|ui| controls_ui(ui, &mut self.hides_inset, context));
         let Some((cut, plot)) = self.cut.latest().map(|latest| &**latest) else { return };
         let shown = self.charts.show(ui, plot);
         let ShownChart { screen, painter, .. } = &shown[0];
@@ -129,17 +133,19 @@ impl Handles<'_> {
     }
 }
 
-fn controls_ui(ui: &mut Ui, context: &Context) {
+fn controls_ui(ui: &mut Ui, hides_inset: &mut bool, context: &Context) {
     let mut degrees = if let CutPath::Ray(angle) = context.cut_path() { angle } else { 0.0 };
-    ui.label("Direction");
-    if number(ui, &mut degrees, -180.0..=180.0, 0.5, "Direction of the cut in degrees").changed() {
+    ui.weak("Direction");
+    if Field::new("Direction of the cut", -180.0..=180.0, 0.5).showing("°").show(ui, &mut degrees).changed() {
         context.look(Look::CutAngle(Some(degrees)));
     }
     let mut follows = context.state.viewing.cut_angle.is_none();
-    if check(ui, &mut follows, "across the selected shape", "Let the cut follow the shape that is selected") {
+    if check(ui, &mut follows, "Follow", "Let the cut cross the shape that is selected") {
         context.look(Look::CutAngle((!follows).then_some(degrees)));
     }
-    ui.separator();
+    let mut has_inset = !*hides_inset;
+    check(ui, &mut has_inset, "Ripple inset", "Magnify the pass band inside the plot");
+    *hides_inset = !has_inset;
     if button(ui, "Pin", "Keep this curve, to lay later designs over it") {
         context.send(Message::Pin);
     }

@@ -9,7 +9,7 @@ use crate::app::state::editing::Edit;
 use crate::app::state::message::Message;
 use crate::app::ui::controls::{button, remove_button};
 use crate::app::ui::table::{Row, table_ui};
-use crate::app::ui::text::{note_ui, placard_ui};
+use crate::app::ui::text::{note_ui, placard_ui, text_field_ui};
 use crate::app::ui::theme;
 use crate::app::views::Context;
 use crate::engine::analysis::report::Report;
@@ -17,16 +17,16 @@ use crate::engine::design::Pinned;
 use crate::engine::filter::System;
 use crate::engine::numeric::significant;
 use crate::engine::spec::{Band, Constraints, Ringing};
-use crate::plots::kinds::cut::pinned_ink;
+use crate::plots::chart::Ink;
 
 const COLUMNS: [(&str, f32); 7] = [
-    ("shown", 56.0),
-    ("name", 240.0),
-    ("verdict", 80.0),
-    ("worst ratio", 86.0),
+    ("shown", 46.0),
+    ("name", 136.0),
+    ("verdict", 58.0),
+    ("worst ratio", 72.0),
+    ("", 66.0),
+    ("", 24.0),
     ("cost", 150.0),
-    ("", 70.0),
-    ("", 26.0),
 ];
 
 /// The filters, and what they are measured against.
@@ -99,10 +99,10 @@ fn row_ui(row: &mut Row, index: usize, pin: &mut Pinned, report: Option<&Report>
         ui.painter().hline(
             swatch.x_range(),
             swatch.center().y,
-            (2.0, theme::colour(theme::palette(ui).of(pinned_ink(index)))),
+            (2.0, theme::colour(theme::palette(ui).of(Ink::Pinned(index)))),
         );
     });
-    row.cell(|ui| ui.add(TextEdit::singleline(&mut pin.name)).accessible_name(format!("Name of {title}")));
+    row.cell(|ui| text_field_ui(ui, TextEdit::singleline(&mut pin.name)).accessible_name(format!("Name of {title}")));
     row.cell(|ui| match report {
         Some(report) => ui.label(RichText::new(report.headline()).color(if report.is_good() {
             theme::good(ui)
@@ -112,7 +112,6 @@ fn row_ui(row: &mut Row, index: usize, pin: &mut Pinned, report: Option<&Report>
         None => ui.weak("…"),
     });
     row.cell(|ui| ui.label(report.and_then(Report::worst_ratio).map_or("-".into(), |ratio| significant(ratio, 3))));
-    row.cell(|ui| ui.label(report.map_or("-".into(), Report::multiplies_in_words)));
     let tip =
         if pin.design.is_some() { "Take up its bands and its method again" } else { "Take up its coefficients again" };
     if row.cell(|ui| {
@@ -120,5 +119,7 @@ fn row_ui(row: &mut Row, index: usize, pin: &mut Pinned, report: Option<&Report>
     }) {
         context.edit(Edit::GoBack(pin.clone()));
     }
-    !row.cell(|ui| remove_button(ui, &title))
+    let is_removed = row.cell(|ui| remove_button(ui, &title));
+    row.cell(|ui| ui.label(report.map_or("-".into(), Report::multiplies_in_words)));
+    !is_removed
 }

@@ -10,7 +10,7 @@ use crate::app::state::picture::Picture;
 use crate::app::state::viewing::Look;
 use crate::app::ui::controls::{button, remove_button};
 use crate::app::ui::marks::{self, texture};
-use crate::app::ui::text::{note_ui, placard_ui, sentence};
+use crate::app::ui::text::{design_problem, note_ui, placard_ui, sentence};
 use crate::app::ui::theme;
 use crate::app::views::Context;
 use crate::engine::apply::degrade::{Degradation, Score};
@@ -22,7 +22,7 @@ use crate::files::step_text;
 use crate::plots::chart::Bitmap;
 
 /// A picture's size. A row of the small ones fits the lower pane of the smallest window.
-const SMALL: Vec2 = vec2(158.0, 104.0);
+const SMALL: Vec2 = vec2(138.0, 92.0);
 const LARGE: Vec2 = vec2(322.0, 240.0);
 /// Under a picture, for its name and its score.
 const CAPTION: f32 = 40.0;
@@ -110,8 +110,9 @@ impl Tab for ScoresView {
         }
         let (Some(picture), Some(request)) = (&context.state.picture, context.jobs.image.request_on_the_bench()) else {
             self.standings.clear();
-            let error = context.jobs.image.error().or(context.jobs.filter.solved.error());
-            return placard_ui(ui, &error.map_or("Scoring…".into(), |error| sentence(&error.to_string())), |_| ());
+            let of_the_design = context.jobs.filter.solved.error().map(design_problem);
+            let problem = context.jobs.image.error().map(ToString::to_string).or(of_the_design);
+            return placard_ui(ui, &problem.map_or("Scoring…".into(), |problem| sentence(&problem)), |_| ());
         };
         let entries = entries(context);
         toolbar_ui(ui, &entries, context);
@@ -186,7 +187,7 @@ fn toolbar_ui(ui: &mut Ui, entries: &[Entry], context: &Context) {
     let steps = &context.design().steps;
     let name = Entry::new(steps.clone(), None).name;
     let is_kept = entries.iter().any(|entry| entry.kept.is_some() && entry.name == name);
-    ui.horizontal(|ui| {
+    ui.horizontal_wrapped(|ui| {
         let tip = "Go on scoring this list of steps, with the filter in hand, while you try others";
         if ui.add_enabled_ui(!is_kept, |ui| button(ui, "Keep this list", tip)).inner {
             context.change_image_options(|options| options.kept_steps.push(steps.clone()));
@@ -203,7 +204,7 @@ fn picture_ui(ui: &mut Ui, standing: Option<&Standing>, room: Vec2) {
     ui.painter().rect_filled(rect, 0.0, ui.visuals().extreme_bg_color);
     if let Some(Ok((_, texture))) = standing {
         let place = egui::Rect::from_center_size(rect.center(), fitted(texture.size(), room));
-        ui.painter().add(marks::picture(texture, place));
+        ui.painter().add(marks::picture(texture.id(), place));
     }
 }
 

@@ -17,6 +17,7 @@ use crate::plots::kinds::{Subject, surface};
 struct Choice {
     of_impulse: bool,
     tolerances: bool,
+    is_mesh: bool,
 }
 
 #[derive(Default)]
@@ -32,9 +33,9 @@ impl Tab for SurfaceView {
         ui.horizontal_wrapped(|ui| self.controls_ui(ui, context));
         self.plot.follow(ui.ctx(), (subject, self.choice), |(subject, choice), _, _| {
             Ok(if choice.of_impulse {
-                surface::of_impulse(subject)
+                surface::of_impulse(subject, choice.is_mesh)
             } else {
-                surface::of_response(subject, choice.tolerances)
+                surface::of_response(subject, choice.tolerances, choice.is_mesh)
             })
         });
         if let Some(Content::Relief(relief)) = self.plot.latest().map(|plot| &plot.content) {
@@ -53,11 +54,10 @@ impl Tab for SurfaceView {
 
 impl SurfaceView {
     fn controls_ui(&mut self, ui: &mut Ui, context: &Context) {
-        let kinds =
-            [(false, "Response", "Show the magnitude"), (true, "Impulse response", "Show the impulse response")];
+        let kinds = [(false, "Gain", "Show the magnitude"), (true, "Taps", "Show the impulse response")];
         segments(ui, &mut self.choice.of_impulse, &kinds);
+        check(ui, &mut self.choice.is_mesh, "Mesh", "Draw a wire mesh, as suits print");
         if !self.choice.of_impulse {
-            ui.separator();
             decibels_ui(ui, context);
             check(
                 ui,

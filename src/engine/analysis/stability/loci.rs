@@ -2,6 +2,7 @@
 
 use super::cross_check::{argument_principle, marden_jury};
 use super::root_map::{Root, RootMaps};
+use super::worst_root_and_zero;
 use crate::engine::filter::System;
 use crate::engine::numeric::{linspace, magnitude};
 use crate::engine::{Control, Result};
@@ -70,7 +71,9 @@ impl Loci {
             let maps = RootMaps::new(section.kernels()[1])?;
             let share = ROOTS_A_MAP / sections.len() / section.span().max(1);
             loci.roots.extend((0..2).flat_map(|map| swept(&maps, map, share)).map(|root| maps.unsheared(root)));
-            let candidates = loci.outermost.into_iter().chain(maps.outermost(None).map(|root| maps.unsheared(root)));
+            let (worst, _) = worst_root_and_zero(&maps, control)?;
+            // Of equal roots the last is kept, and the verdict names the first section.
+            let candidates = worst.into_iter().chain(loci.outermost);
             loci.outermost = candidates.max_by(|a, b| a.radius().total_cmp(&b.radius()));
             loci.has_oblique_masks |= maps.wedge.is_oblique();
             loci.passes_marden_jury &= marden_jury(&maps);

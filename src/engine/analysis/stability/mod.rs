@@ -67,9 +67,7 @@ impl Stability {
 
     /// The verdict, with the figure behind it.
     pub fn summary(&self) -> String {
-        let radius = self.root_radius.map(|radius| {
-            format!(" (root radius {})", significant(radius, if (radius - 1.0).abs() < 1e-3 { 7 } else { 4 }))
-        });
+        let radius = self.root_radius.map(|radius| format!(" (root radius {})", radius_text(radius)));
         let margin = self.denominator_margin.map(|margin| format!(" (denominator margin {})", significant(margin, 3)));
         format!("{}{}", self.verdict.word(), radius.or(margin).unwrap_or_default())
     }
@@ -78,6 +76,13 @@ impl Stability {
     pub fn margin(&self) -> Option<f64> {
         self.root_radius.map(|radius| 1.0 - radius).into_iter().chain(self.denominator_margin).reduce(f64::min)
     }
+}
+
+/// Formats a root's radius with enough digits to tell on which side of 1 it lies.
+pub fn radius_text(radius: f64) -> String {
+    let distance = (radius - 1.0).abs().max(ON_CIRCLE);
+    let digits = 2.0 - distance.log10().floor();
+    significant(radius, digits.max(4.0) as usize)
 }
 
 pub fn test(system: &System, control: &Control) -> Result<Stability> {
@@ -89,9 +94,10 @@ pub fn test(system: &System, control: &Control) -> Result<Stability> {
             System::Noncausal(section) => noncausal(&section.denominator, control)?,
             _ => continue,
         };
+        let is_worse = (one.verdict, one.root_radius) > (all.verdict, all.root_radius);
         all.root_radius = all.root_radius.into_iter().chain(one.root_radius).reduce(f64::max);
         all.denominator_margin = all.denominator_margin.into_iter().chain(one.denominator_margin).reduce(f64::min);
-        if one.verdict > all.verdict {
+        if is_worse {
             let place = if leaves.len() > 1 { format!("in section {}, ", index + 1) } else { String::new() };
             all.fault = one.fault.map(|fault| Fault { cause: place + &fault.cause, ..fault });
             all.verdict = one.verdict;
@@ -110,41 +116,41 @@ pub fn is_stable(system: &System, control: &Control) -> Result<bool> {
     Ok(true)
 }
 
+/// Finds the largest root of both maps, and any zero of the denominator on the unit surface. The verdict and the root
+/// maps both use it, so they name the same root.
+fn worst_root_and_zero(maps: &RootMaps, control: &Control) -> Result<(Option<Root>, Option<Point>)> {
+    let zero = unit_surface::find_zero(&maps.straightened, control)?;
+    let worst = maps.outermost(zero).map(|root| maps.unsheared(root));
+    Ok((worst, zero.map(|f| maps.wedge.plane_from_straightened(f))))
+}
+
 pub fn recursive(denominator: &Kernel, control: &Control) -> Result<Stability> {
     let maps = RootMaps::new(denominator)?;
-    let zero = unit_surface::find_zero(&maps.straightened, control)?;
-    let worst = maps.outermost(zero);
-    let radius = worst.map_or(0.0, |root| root.radius());
-    let verdict =
-        |verdict, fault| Ok(Stability { verdict, root_radius: Some(radius), denominator_margin: None, fault });
-    let fault = |cause: String, frequency: Point| Some(Fault { cause, frequency });
-    let outside = |root: &Root| root.radius() > 1.0 + ON_CIRCLE;
-    for (map, condition) in [(0, "A(z1, 1)"), (1, "A(1, z2)")] {
-        if let Some(root) = maps.outermost_on_axis(map).filter(outside) {
-            let radius = significant(root.radius(), 6);
-            let at = root.frequency;
+    let (worst, zero) = worst_root_and_zero(&maps, control)?;
+    let is_outside = |root: &Root| root.radius() > 1.0 + ON_CIRCLE;
+    let on_an_axis = (0..2).filter_map(|map| maps.outermost_on_axis(map)).find(is_outside);
+    let (verdict, fault) = match (worst.filter(is_outside).or(on_an_axis), zero) {
+        (None, None) => (StabilityClass::Stable, None),
+        (None, Some(frequency)) => {
+            let cause = format!(
+                "the denominator touches zero, or is too near it to tell, on the unit surface at frequency {frequency}"
+            );
+            (StabilityClass::Marginal, Some(Fault { cause, frequency }))
+        }
+        (Some(root), _) => {
+            let condition = match on_an_axis {
+                Some(root) => format!("{} has a root outside the unit circle", ["A(z1, 1)", "A(1, z2)"][root.map]),
+                None => "the denominator is zero on the unit surface".into(),
+            };
+            let frequency = root.frequency;
+            let radius = radius_text(root.radius());
             let cause =
-                format!("{condition} has a root outside the unit circle, of radius {radius}, at frequency {at}");
-            return verdict(StabilityClass::Unstable, fault(cause, at));
+                format!("{condition}; the worst root is z{} of radius {radius} at frequency {frequency}", root.map + 1);
+            (StabilityClass::Unstable, Some(Fault { cause, frequency }))
         }
-    }
-    match (zero.map(|f| maps.wedge.plane_from_straightened(f)), worst.filter(outside)) {
-        (None, None) => verdict(StabilityClass::Stable, None),
-        (Some(at), None) => {
-            let cause = format!(
-                "the denominator touches zero, or is too near it to tell, on the unit surface at frequency {at}"
-            );
-            verdict(StabilityClass::Marginal, fault(cause, at))
-        }
-        (at, Some(root)) => {
-            let radius = significant(root.radius(), 6);
-            let at = at.unwrap_or(root.frequency);
-            let cause = format!(
-                "the denominator is zero on the unit surface at frequency {at}, and its roots reach radius {radius}"
-            );
-            verdict(StabilityClass::Unstable, fault(cause, at))
-        }
-    }
+    };
+    let root_radius = Some(worst.map_or(0.0, |root| root.radius()));
+    Ok(Stability { verdict, root_radius, denominator_margin: None, fault })
 }
 
 /// Whether a recursive denominator is proven stable, with no root beyond `radius` on a coarse sweep.

@@ -7,3 +7,4 @@ pub mod pipeline;
 pub mod recursion;
 pub mod sparse;
 mod tap_runs;
+pub mod unstable;

@@ -32,6 +32,7 @@ impl Filtering {
             OutOfMemory,
             "a boundary-value problem needs the whole raster in memory; raise the limit, or use a border rule"
         );
+        ensure!(self.unstable.is_none(), OutOfMemory, "an unstable filter cannot be streamed; raise the limit");
         if self.options.continue_patterns {
             self.warn(
                 "periodic patterns are not continued beyond the edges of a streamed raster; allow more memory for that",

@@ -8,7 +8,7 @@ mod workbench;
 pub use options::FilterOptions;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
-pub use workbench::{ImageOptions, Pinned, Workbench, is_default};
+pub use workbench::{ImageOptions, ImageSource, Pinned, Workbench, is_default};
 
 use super::{MethodChoice, Transition};
 use crate::engine::analysis::word_length::{BITS, check_bits};

@@ -11,6 +11,7 @@ use crate::engine::apply::boundary::{Condition, Solver};
 use crate::engine::apply::degrade::Degradation;
 use crate::engine::apply::{Borders, Part, Tone};
 use crate::engine::filter::System;
+use crate::engine::raster::scenes::Scene;
 use crate::engine::steps::Step;
 
 /// What the window keeps with a design. None of it changes the filter.
@@ -21,6 +22,19 @@ pub struct Workbench {
     pub image: ImageOptions,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub pinned: Vec<Pinned>,
+    /// The image that was open when the design was saved. The window opens it again.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub source: Option<ImageSource>,
+}
+
+/// Where an image comes from.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+pub enum ImageSource {
+    /// One of the generated images.
+    Sample(Scene),
+    /// A relative path starts from the design's folder.
+    File(PathBuf),
 }
 
 /// A filter whose curve stays in the cut.

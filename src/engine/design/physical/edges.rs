@@ -32,68 +32,9 @@ fn wedge_axis(band: &Band) -> Option<f64> {
     }
 }
 
-/// The two wavelengths of a ring that is round on the ground differ by no more than this share.
-const ROUND: f64 = 0.01;
-
-/// From the longest to the shortest.
-fn wavelengths_of(design: &Design, sampling: &Sampling) -> Option<Vec<Quantity>> {
-    let unit = &sampling.x.unit;
-    let steps = point(sampling.step_in(0, unit)?, sampling.step_in(1, unit)?);
-    let wavelength = |shape: &Shape| {
-        let Shape::Ellipse { radii, .. } = shape else { return None };
-        let value = 2.0 * steps.x / radii.x;
-        let is_round = is_ring(shape) && (2.0 * steps.y / radii.y / value - 1.0).abs() <= ROUND;
-        is_round.then(|| Quantity { value, unit: unit.clone() })
-    };
-    let mut edges: Vec<Quantity> = design.bands.iter().flat_map(Band::shapes).map(wavelength).collect::<Option<_>>()?;
-    edges.sort_by(|a, b| b.value.total_cmp(&a.value));
-    [2, 4].contains(&edges.len()).then_some(edges)
-}
-
-/// Of a fan that passes the fast events of both dips: the faster, and the slower.
-fn velocities_of(design: &Design, sampling: &Sampling) -> Option<Vec<Quantity>> {
-    let [first, second] = &design.bands[..] else { return None };
-    let (pass, stop) = if first.gain > second.gain { (first, second) } else { (second, first) };
-    let half_angle = |band: &Band, axis: f64| match band.inside[..] {
-        [Shape::Wedge { half_angle, .. }] if wedge_axis(band)?.rem_euclid(180.0) == axis => Some(half_angle),
-        _ => None,
-    };
-    let Sampling { x, y, .. } = sampling;
-    let diagonal = step_velocity([&x.unit, &y.unit], Some(sampling)).ok()?;
-    let velocity = |degrees: f64| Quantity {
-        value: diagonal / degrees.to_radians().tan(),
-        unit: format!("{}/{}", x.unit, y.unit),
-    };
-    Some(vec![velocity(half_angle(pass, 90.0)?), velocity(90.0 - half_angle(stop, 0.0)?)])
-}
-
 impl BandEdges {
-    /// Those of rings as wavelengths, or of a fan as velocities, from the greatest down. `None` for any other bands.
-    pub fn of(design: &Design) -> Option<Self> {
-        let sampling = design.sampling.as_ref()?;
-        wavelengths_of(design, sampling).or_else(|| velocities_of(design, sampling)).map(Self)
-    }
-
-    pub fn all(&self) -> &[Quantity] {
-        &self.0
-    }
-
-    pub fn are_velocities(&self) -> bool {
+    fn are_velocities(&self) -> bool {
         self.0.iter().any(|edge| edge.unit.contains('/'))
-    }
-
-    /// With one of those from [`Self::of`] changed. If it passes a neighbour, they all move with it in proportion.
-    pub fn with(mut self, index: usize, value: f64) -> Self {
-        let ratio = value / self.0[index].value;
-        let mut moved = self.clone();
-        moved.0[index].value = value;
-        if moved.0.is_sorted_by(|a, b| a.value > b.value) {
-            return moved;
-        }
-        for edge in &mut self.0 {
-            edge.value *= ratio;
-        }
-        self
     }
 
     /// They count in the design's own steps.

@@ -6,7 +6,7 @@ use egui::Ui;
 
 use crate::app::state::dialog::{Purpose, Slot};
 use crate::app::state::message::{Estimate, Message};
-use crate::app::ui::controls::choice;
+use crate::app::ui::controls::{choice, row};
 use crate::app::views::Context;
 use crate::engine::numeric::point;
 use crate::engine::spec::{Blur, Formula, GaborPhase, Inverse, Join, Per, Profile, Sampling};
@@ -49,13 +49,8 @@ pub fn choice_ui(ui: &mut Ui, index: usize, profile: &mut Option<Profile>, conte
     };
     let names: Vec<_> =
         kinds.iter().map(|(name, _)| *name).chain(["Wiener denoising", "loaded array"]).enumerate().collect();
-    if choice(
-        ui,
-        &format!("Target of band {}", index + 1),
-        &mut chosen,
-        &names,
-        "A flat gain, or a curve or surface that the gain multiplies",
-    ) {
+    let tip = "A flat gain, or a curve or surface that the gain multiplies";
+    if row(ui, "Profile", tip, |ui| choice(ui, &format!("Target of band {}", index + 1), &mut chosen, &names, tip)) {
         match kinds.get(chosen) {
             Some((_, kind)) => {
                 *profile = kind.clone().map(|formula| on_the_ground(formula, context.design().sampling.as_ref()))

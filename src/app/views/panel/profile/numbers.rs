@@ -6,7 +6,7 @@ use super::blur::deblur_ui;
 use crate::app::state::dialog::{Purpose, Slot};
 use crate::app::state::message::{Estimate, Message};
 use crate::app::ui::controls::{
-    button, check, labelled_choice, labelled_number, number, optional_number, remove_button, variants,
+    button, check_row, labelled_choice, labelled_number, number, optional_number, remove_button, row, variants,
 };
 use crate::app::ui::text::note_ui;
 use crate::app::ui::units::UnitFields;
@@ -27,10 +27,10 @@ pub fn numbers_ui(ui: &mut Ui, index: usize, profile: &mut Profile, context: &Co
         Formula::Gaussian { .. } | Formula::Butterworth { .. } | Formula::Continuation { .. } | Formula::Array { .. }
     );
     if is_a_low_pass || profile.complement {
-        check(
+        check_row(
             ui,
-            &mut profile.complement,
             "Complement",
+            &mut profile.complement,
             "One less this gain: it keeps just what the profile would drop",
         );
     }
@@ -41,10 +41,7 @@ fn formula_ui(ui: &mut Ui, index: usize, formula: &mut Formula, context: &Contex
     match formula {
         Formula::Gaussian { sigma } | Formula::LaplacianOfGaussian { sigma } => sigma_ui(ui, sigma, units),
         Formula::Butterworth { cutoff, order } => {
-            ui.horizontal(|ui| {
-                ui.label("Cutoff");
-                units.field(ui, 0, cutoff, "Cutoff");
-            });
+            row(ui, "Cutoff", "", |ui| units.field(ui, 0, cutoff, "Cutoff"));
             labelled_number(ui, "Order", order, 0.5..=20.0, "Higher is steeper");
         }
         Formula::Unsharp { sigma, amount } => {
@@ -112,12 +109,18 @@ fn sigma_ui(ui: &mut Ui, sigma: &mut f64, units: Units) {
 }
 
 fn cap_ui(ui: &mut Ui, cap: &mut Option<f64>) {
-    optional_number(ui, "Cap the gain", cap, FIRST_CAP, 1.0..=1e6, "Keeps noise from growing without bound");
+    optional_number(
+        ui,
+        ["Largest gain", "no limit"],
+        cap,
+        FIRST_CAP,
+        1.0..=1e6,
+        "Keeps noise from growing without bound",
+    );
 }
 
 fn gabor_ui(ui: &mut Ui, frequency: &mut Point, sigma: &mut f64, phase: &mut GaborPhase, units: Units) {
-    ui.horizontal(|ui| {
-        ui.label("Wave");
+    row(ui, "Frequency", "Along fx and along fy", |ui| {
         units.field(ui, 0, &mut frequency.x, "Frequency x");
         units.field(ui, 1, &mut frequency.y, "Frequency y");
     });
@@ -136,7 +139,8 @@ fn radial_ui(ui: &mut Ui, points: &mut Vec<Point>, context: &Context) {
     let can_remove = points.len() > 1;
     let mut removed = None;
     for (n, p) in points.iter_mut().enumerate().take(32) {
-        ui.horizontal(|ui| {
+        row(ui, &format!("Point {}", n + 1), "A radius and its gain", |ui| {
+            ui.spacing_mut().item_spacing.x = 3.0;
             context.units().field(ui, 0, &mut p.x, &format!("Radius of point {}", n + 1));
             number(ui, &mut p.y, 0.0..=100.0, 0.005, &format!("Gain of point {}", n + 1));
             if can_remove && remove_button(ui, &format!("point {}", n + 1)) {
@@ -147,7 +151,7 @@ fn radial_ui(ui: &mut Ui, points: &mut Vec<Point>, context: &Context) {
     if let Some(n) = removed {
         points.remove(n);
     }
-    if button(ui, "+ point", "Add a point in the widest gap") {
+    if row(ui, "", "", |ui| button(ui, "Add point", "Add a point in the widest gap")) {
         let widest = points.windows(2).max_by(|a, b| (a[1].x - a[0].x).total_cmp(&(b[1].x - b[0].x)));
         points.push(widest.map_or(points[0] + point(0.3, 0.0), |pair| pair[0].lerp(pair[1], 0.5)));
         points.sort_by(|a, b| a.x.total_cmp(&b.x));

@@ -1,12 +1,16 @@
 //! The dialog that asks for a path, with the options of what is written there.
 
-use egui::{Button, Key, Response, TextEdit, Ui};
+use egui::{Key, Response, TextEdit, Ui};
 use strum::VariantArray;
 
+use super::browser::Browser;
 use crate::app::state::dialog::{Dialog, Exporting, FileDialog, Purpose, SavingImage};
 use crate::app::state::message::Message;
-use crate::app::ui::controls::{button, check, labelled_choice, labelled_number, number, optional, segments};
-use crate::app::ui::text::{note_ui, sentence};
+use crate::app::ui::controls::{
+    button, check_row, labelled_choice, labelled_number, number, optional_row, primary_button, row, segments,
+};
+use crate::app::ui::focus::focus_by_default;
+use crate::app::ui::text::{note_ui, sentence, text_field_ui};
 use crate::app::ui::theme;
 use crate::app::views::Context;
 use crate::app::views::panel::word_length_ui;
@@ -15,13 +19,20 @@ use crate::files::raster::{Format, Kind};
 use crate::files::suffix;
 use crate::plots::output::{Paper, SIDES};
 
-pub fn ui(ui: &mut Ui, shown: &FileDialog, is_new: bool, context: &Context) {
+pub fn ui(ui: &mut Ui, shown: &FileDialog, browser: &mut Browser, is_new: bool, context: &Context) {
     let mut dialog = shown.clone();
     ui.heading(dialog.purpose.title());
-    let field = ui.horizontal(|ui| path_ui(ui, &mut dialog.typed, is_new, context)).inner;
-    if dialog.chooser_failed {
-        note_ui(ui, "No file was chosen. If no chooser appeared, this desktop has none: type or paste the path.");
+    let id = egui::Id::unique("path");
+    let is_chosen = browser.ui(ui, &mut dialog, ui.memory(|memory| memory.has_focus(id)), context);
+    if is_new || dialog.typed != shown.typed {
+        // This puts the caret at the end.
+        TextEdit::store_state(ui.ctx(), id, Default::default());
     }
+    let field = row(ui, "Path", "", |ui| path_ui(ui, id, &mut dialog.typed, context));
+    if dialog.chooser_failed {
+        note_ui(ui, "No file was chosen. If no chooser appeared, this desktop has none: use the list above.");
+    }
+    ui.spacing_mut().item_spacing.y = 5.0;
     match &mut dialog.purpose {
         Purpose::Export(exporting) => export_ui(ui, *exporting, field.changed(), &mut dialog, context),
         Purpose::SaveImage(saving) => image_ui(ui, saving, &mut dialog.typed, context),
@@ -34,38 +45,33 @@ pub fn ui(ui: &mut Ui, shown: &FileDialog, is_new: bool, context: &Context) {
         ui.colored_label(theme::bad(ui), "A file of this name exists, and will be replaced.");
     }
 
-    let entered = field.lost_focus() && ui.input(|input| input.key_pressed(Key::Enter));
-    if entered {
-        // The dialog may stay, with a warning.
+    let entered = is_chosen || (field.lost_focus() && ui.input(|input| input.key_pressed(Key::Enter)));
+    if is_new {
         field.request_focus();
     }
     if dialog != *shown {
         context.send(Message::Show(Dialog::File(dialog.clone())));
     }
+    ui.add_space(4.0);
     ui.horizontal(|ui| buttons_ui(ui, dialog, entered, context));
+    focus_by_default(&field);
 }
 
-fn path_ui(ui: &mut Ui, typed: &mut String, is_new: bool, context: &Context) -> Response {
-    let id = egui::Id::unique("path");
-    if is_new {
-        // Forgets where the last dialog left the caret.
-        TextEdit::store_state(ui.ctx(), id, Default::default());
-    }
-    let field = ui.add(TextEdit::singleline(typed).id(id).desired_width(470.0));
-    if is_new {
-        field.request_focus();
-    }
-    if button(ui, "Browse…", "Use the system's file chooser") {
+fn path_ui(ui: &mut Ui, id: egui::Id, typed: &mut String, context: &Context) -> Response {
+    const BUTTON_WIDTH: f32 = 130.0;
+    let field = TextEdit::singleline(typed).id(id).desired_width(ui.available_width() - BUTTON_WIDTH);
+    let field = text_field_ui(ui, field);
+    if button(ui, "System chooser…", "Use the desktop's own file chooser") {
         context.send(Message::Browse);
     }
-    field.accessible_name("Path").on_hover_text("Type or paste the file's path")
+    field.accessible_name("Path").on_hover_text("Type or paste a path. The up and down arrows choose from the list")
 }
 
 fn buttons_ui(ui: &mut Ui, dialog: FileDialog, entered: bool, context: &Context) {
     let verb = if dialog.replaces.is_some() { "Replace" } else { dialog.purpose.verb() };
     let lacks_bits = matches!(dialog.purpose, Purpose::Export(exporting) if lacks_bits(exporting.format, context));
     let is_ready = !dialog.typed.trim().is_empty() && !lacks_bits;
-    let clicked = ui.add_enabled(is_ready, Button::new(verb)).on_hover_text("Go ahead").clicked();
+    let clicked = ui.add_enabled(is_ready, primary_button(ui, verb)).on_hover_text("Go ahead").clicked();
     if let Purpose::Export(exporting) = dialog.purpose
         && context.verdict().is_some()
         && !lacks_bits
@@ -97,10 +103,9 @@ fn export_ui(ui: &mut Ui, exporting: Exporting, retyped: bool, dialog: &mut File
     word_length_ui(ui, context);
     if format == ExportFormat::Verilog {
         let range = f64::from(*PIXEL_BITS.start())..=f64::from(*PIXEL_BITS.end());
-        ui.horizontal(|ui| {
-            ui.label("Unsigned pixels of");
+        row(ui, "Pixels", "", |ui| {
             number(ui, &mut pixel_bits, range, 0.05, "Bits of a pixel");
-            ui.label("bits");
+            ui.weak("bits, unsigned");
         });
     }
     dialog.purpose = Purpose::Export(Exporting { format, pixel_bits });
@@ -109,8 +114,11 @@ fn export_ui(ui: &mut Ui, exporting: Exporting, retyped: bool, dialog: &mut File
     } else if let Some(verdict) = context.verdict() {
         let bits = context.design().bits.filter(|_| format == ExportFormat::Verilog);
         let accumulator = bits.and_then(|bits| accumulator_note(verdict.system(), bits, pixel_bits));
-        let remark = verdict.report.complaint().or(accumulator).map_or(String::new(), |words| sentence(&words) + ".");
-        note_ui(ui, format!("{}. {remark}", verdict.report.headline()));
+        let colour = if verdict.report.is_good() { theme::good(ui) } else { theme::bad(ui) };
+        row(ui, "Verdict", "", |ui| ui.colored_label(colour, verdict.report.headline()));
+        if let Some(remark) = verdict.report.complaint().or(accumulator) {
+            note_ui(ui, sentence(&remark) + ".");
+        }
     } else if context.jobs.filter.solved.is_busy() && !dialog.waits_for_filter {
         note_ui(ui, "Designing…");
     }
@@ -123,23 +131,25 @@ fn paper_ui(ui: &mut Ui, paper: &mut Paper, typed: &mut String) {
     let mut chosen = ending.as_str();
     let formats = [
         ("svg", "SVG", "Lines and real text, for a paper"),
+        ("pdf", "PDF", "Lines and real text, for LaTeX and for print"),
         ("png", "PNG", "Pixels"),
         ("csv", "CSV", "The plot's numbers"),
     ];
-    if ui.horizontal(|ui| segments(ui, &mut chosen, &formats)).inner {
+    if row(ui, "Format", "", |ui| segments(ui, &mut chosen, &formats)) {
         *typed = path.with_extension(chosen).display().to_string();
     }
     if chosen == "csv" {
         return;
     }
-    ui.horizontal(|ui| {
-        check(ui, &mut paper.is_untitled, "No title", "For a figure that has a caption of its own");
-        check(ui, &mut paper.is_dark, "Dark", "Light on dark, for slides");
-        optional(ui, &mut paper.size, [1600, 1200], "Set the size", "In pixels. Text and lines grow with it");
-        for (side, name) in paper.size.iter_mut().flatten().zip(["Width in pixels", "Height in pixels"]) {
+    check_row(ui, "No title", &mut paper.is_untitled, "For a figure that has a caption of its own");
+    check_row(ui, "Dark", &mut paper.is_dark, "Light on dark, for slides");
+    let tip = "In pixels, or for PDF in points. Text and lines grow with it";
+    optional_row(ui, ["Size", "suits the plot"], &mut paper.size, [1600, 1200], tip, |ui, size| {
+        for (side, name) in size.iter_mut().zip(["Width in pixels", "Height in pixels"]) {
             number(ui, side, SIDES[0].into()..=SIDES[1].into(), 4.0, name);
         }
     });
+    note_ui(ui, "The plot is saved as it is shown. The View menu has axes in ω/π, and fy upward.");
 }
 
 /// The offset and the name follow what is saved, unless the user has set them.
@@ -148,7 +158,7 @@ fn image_ui(ui: &mut Ui, saving: &mut SavingImage, typed: &mut String, context: 
     let before = saving.clone();
     if context.design().steps.is_empty() {
         let parts = [(false, "The result", "What the filter leaves"), (true, "The residual", "What it takes away")];
-        if ui.horizontal(|ui| segments(ui, &mut saving.is_residual, &parts)).inner
+        if row(ui, "Contents", "", |ui| segments(ui, &mut saving.is_residual, &parts))
             && let Some(at) = typed.rfind(&format!("{}.", before.ending()))
         {
             typed.replace_range(at..at + before.ending().len(), saving.ending());
@@ -176,6 +186,6 @@ fn image_ui(ui: &mut Ui, saving: &mut SavingImage, typed: &mut String, context: 
         note_ui(ui, "It swings about zero, which this offset brings to mid-grey. As f32 it needs none.");
     }
     let tip = "Stretch the result from the least value of the type to the greatest";
-    check(ui, &mut encoding.rescale, "Rescale to the full range", tip);
+    check_row(ui, "Rescale", &mut encoding.rescale, tip);
     note_ui(ui, format!("The suffix sets the format: {}.", Format::suffixes().join(", ")));
 }

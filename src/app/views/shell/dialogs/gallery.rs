@@ -1,21 +1,22 @@
 //! The gallery of jobs.
 
-use egui::{Align2, CursorIcon, FontId, Rect, Sense, StrokeKind, TextureHandle, TextureOptions, Ui, Vec2, vec2};
+use egui::{
+    Align2, CursorIcon, FontId, Pos2, Rect, Response, Sense, StrokeKind, TextureHandle, TextureOptions, Ui, Vec2, vec2,
+};
 use strum::VariantArray;
 
+use super::parts::{body_ui, cancel_ui};
 use crate::app::jobs::derived::Derived;
 use crate::app::jobs::thumbnails::{SIZE, thumbnail};
 use crate::app::state::dialog::Purpose;
 use crate::app::state::message::Message;
 use crate::app::state::recipe::Recipe;
 use crate::app::ui::controls::button;
+use crate::app::ui::focus::focus_by_default;
 use crate::app::ui::marks::{picture, texture};
 use crate::app::views::Context;
 
-const COLUMNS: usize = 5;
-const CARD: Vec2 = vec2(164.0, 166.0);
-const GAP: f32 = 8.0;
-pub const WIDTH: f32 = COLUMNS as f32 * (CARD.x + GAP) - GAP;
+const CARD: Vec2 = vec2(170.0, 168.0);
 
 #[derive(Default)]
 pub struct Gallery {
@@ -42,63 +43,55 @@ impl Gallery {
                     .into()
             }
         });
-        ui.spacing_mut().item_spacing.x = GAP;
-        for (row, recipes) in Recipe::VARIANTS.chunks(COLUMNS).enumerate() {
-            ui.horizontal(|ui| {
-                for (column, recipe) in recipes.iter().enumerate() {
-                    if card_ui(
-                        ui,
-                        *recipe,
-                        self.pictures.latest().and_then(|pictures| pictures.get(row * COLUMNS + column)),
-                    ) {
+        body_ui(ui, |ui| {
+            ui.spacing_mut().item_spacing = Vec2::splat(8.0);
+            ui.horizontal_wrapped(|ui| {
+                for (index, recipe) in Recipe::VARIANTS.iter().enumerate() {
+                    let thumbnail = self.pictures.latest().and_then(|pictures| pictures.get(index));
+                    let card = recipe_ui(ui, *recipe, thumbnail);
+                    if card.clicked() {
                         context.send(Message::Start(*recipe));
                     }
+                    focus_by_default(&card);
                 }
             });
-        }
+        });
         ui.horizontal(|ui| {
             if button(ui, "Open an image…", "Then come back here") {
                 context.send(Message::Ask(Purpose::Open));
             }
-            if button(ui, "Close", "Change nothing") {
-                context.send(Message::Cancel);
-            }
+            cancel_ui(ui, "Close", context);
         });
     }
 }
 
-/// Says whether it has been clicked.
-fn card_ui(ui: &mut Ui, recipe: Recipe, thumbnail: Option<&TextureHandle>) -> bool {
-    let name: &str = recipe.into();
-    let (rect, response) = ui.allocate_exact_size(CARD, Sense::click());
+/// An empty card that can be clicked, with its thumbnail in `place`, which counts from the card's corner.
+pub fn card_ui(ui: &mut Ui, name: &str, size: Vec2, place: Rect, thumbnail: Option<&TextureHandle>) -> Response {
+    let (rect, response) = ui.allocate_exact_size(size, Sense::click());
     response.widget_info(|| egui::WidgetInfo::labeled(egui::Role::Button, true, name));
     let painter = ui.painter();
     let visuals = ui.visuals();
     painter.rect_filled(rect, 4.0, visuals.extreme_bg_color);
-    let above = Rect::from_min_size(rect.min, vec2(CARD.x, CARD.x * SIZE[1] as f32 / SIZE[0] as f32));
     if let Some(thumbnail) = thumbnail {
-        painter.add(picture(thumbnail, above));
-    } else {
-        painter.text(
-            above.center(),
-            Align2::CENTER_CENTER,
-            "drawing…",
-            FontId::proportional(12.0),
-            visuals.weak_text_color(),
-        );
+        painter.add(picture(thumbnail.id(), place.translate(rect.min.to_vec2())));
     }
-    let title = painter.text(
-        above.left_bottom() + vec2(7.0, 6.0),
-        Align2::LEFT_TOP,
-        name,
-        FontId::proportional(14.0),
-        visuals.strong_text_color(),
-    );
-    let summary =
-        painter.layout(recipe.summary().into(), FontId::proportional(12.0), visuals.weak_text_color(), CARD.x - 14.0);
-    painter.galley(title.left_bottom() + vec2(0.0, 3.0), summary, visuals.weak_text_color());
-    if response.hovered() || response.has_focus() {
-        painter.rect_stroke(rect, 4.0, (2.0, visuals.hyperlink_color), StrokeKind::Outside);
-    }
-    response.on_hover_cursor(CursorIcon::PointingHand).clicked()
+    let is_lit = response.hovered() || response.has_focus();
+    let outline = if is_lit { visuals.widgets.active.bg_stroke } else { visuals.widgets.noninteractive.bg_stroke };
+    painter.rect_stroke(rect, 4.0, outline, StrokeKind::Inside);
+    response.on_hover_cursor(CursorIcon::PointingHand)
+}
+
+fn recipe_ui(ui: &mut Ui, recipe: Recipe, thumbnail: Option<&TextureHandle>) -> Response {
+    const PADDING: f32 = 7.0;
+    let name: &str = recipe.into();
+    let place = Rect::from_min_size(Pos2::ZERO, vec2(CARD.x, CARD.x * SIZE[1] as f32 / SIZE[0] as f32));
+    let response = card_ui(ui, name, CARD, place, thumbnail);
+    let painter = ui.painter();
+    let visuals = ui.visuals();
+    let start = response.rect.min + vec2(PADDING, place.height() + PADDING);
+    let title = painter.text(start, Align2::LEFT_TOP, name, FontId::proportional(14.0), visuals.strong_text_color());
+    let weak = visuals.weak_text_color();
+    let summary = painter.layout(recipe.summary().into(), FontId::proportional(12.0), weak, CARD.x - 2.0 * PADDING);
+    painter.galley(title.left_bottom() + vec2(0.0, 3.0), summary, weak);
+    response
 }

@@ -1,28 +1,38 @@
 //! The modal dialogs.
 
+mod browser;
 mod file;
 mod gallery;
 mod palette;
+mod parts;
+mod presets;
 
 use egui::{Button, Modal, ScrollArea, TextEdit, Ui};
 
 use super::panes::Views;
 use crate::app::state::dialog::{Dialog, Purpose};
 use crate::app::state::message::Message;
-use crate::app::ui::controls::button;
-use crate::app::ui::text::note_ui;
+use crate::app::ui::controls::primary_button;
+use crate::app::ui::focus::focus_by_default;
+use crate::app::ui::text::{note_ui, text_field_ui};
 use crate::app::views::Context;
+use parts::{body_ui, cancel_ui};
 
 const HELP: &[(&str, &str)] = &[
-    ("Drag an outline or a handle", "Resize, move or turn a shape. Its neighbours are pushed along"),
+    ("Drag an outline or a handle", "Resize, move or turn a shape. The transition keeps its width"),
+    ("Ctrl while dragging", "Change the transition's width"),
     ("Shift while dragging", "Keep the proportions, or turn in steps of 15°"),
     ("Alt while dragging", "Leave the neighbours where they are"),
     ("Double-click a polygon", "Add a corner on a side, or remove a corner"),
     ("Arrow keys", "Move the selected shape. With Shift, resize it"),
     ("Delete", "Delete the selected shape"),
     ("Scroll, drag, double-click", "Zoom, pan and reset a plot or the image"),
+    ("Right-drag, drag an axis", "Zoom a plot to a box, or along one axis"),
+    ("Click a legend's entry", "Hide its curve, or show it again"),
     ("Click a plot", "Pin a read-out there, or remove one"),
     ("Drag or double-click a tab", "Move its view, or maximise its pane"),
+    ("Tab, Enter, Escape, F10", "Go to the next control, press it, back out, open the menus"),
+    ("Ctrl+N, Ctrl+P", "Start a new design, choose a preset"),
     ("Ctrl+K, Ctrl+J", "Find any command, start a job"),
     ("Ctrl+Z, Ctrl+Shift+Z", "Undo, redo"),
     ("Ctrl+O, Ctrl+S", "Open any file, save the design"),
@@ -30,11 +40,19 @@ const HELP: &[(&str, &str)] = &[
     ("Ctrl+V", "Paste a kernel, a filter or a design"),
 ];
 
+/// The widths of the dialogs, and the room that they leave on a smaller screen.
+const NARROW: f32 = 520.0;
+const MEDIUM: f32 = 660.0;
+const WIDE: f32 = 900.0;
+const SCREEN_MARGIN: f32 = 40.0;
+
 #[derive(Default)]
 pub struct Dialogs {
     /// The last frame showed a dialog that asks for a path.
     asked_for_path: bool,
+    browser: browser::Browser,
     gallery: gallery::Gallery,
+    presets: presets::Presets,
     palette: palette::Palette,
 }
 
@@ -45,23 +63,34 @@ impl Dialogs {
         if context.state.dialog != Some(Dialog::Commands) {
             self.palette = palette::Palette::default();
         }
+        if is_new {
+            // The folder may have changed since it was last listed.
+            self.browser.forget();
+        }
         let Some(dialog) = &context.state.dialog else { return };
         let id = egui::Id::unique(std::mem::discriminant(dialog));
-        let mut modal = Modal::new(id);
+        // Lists open in the foreground. With a dialog in that layer too, a tap could leave a list behind its dialog.
+        let mut area = Modal::default_area(id).order(egui::Order::Middle);
         if *dialog == Dialog::Commands {
             // From the top, so that its field stays put as the list shortens.
-            modal = modal.area(Modal::default_area(id).anchor(egui::Align2::CENTER_TOP, [0.0, 70.0]));
+            area = area.anchor(egui::Align2::CENTER_TOP, [0.0, 70.0]);
         }
-        let modal = modal.show(ctx, |ui| {
-            ui.set_width(if *dialog == Dialog::Gallery { gallery::WIDTH } else { 560.0 });
+        let modal = Modal::new(id).area(area).show(ctx, |ui| {
+            let width = match dialog {
+                Dialog::Gallery | Dialog::Presets => WIDE,
+                Dialog::File(_) | Dialog::Help => MEDIUM,
+                _ => NARROW,
+            };
+            ui.set_width(width.min(ctx.content_rect().width() - SCREEN_MARGIN));
             ui.spacing_mut().item_spacing.y = 8.0;
             match dialog {
-                Dialog::File(dialog) => file::ui(ui, dialog, is_new, context),
+                Dialog::File(dialog) => file::ui(ui, dialog, &mut self.browser, is_new, context),
                 Dialog::Paste(text) => paste_ui(ui, text, context),
                 Dialog::Unsaved { before } => unsaved_ui(ui, before, context),
                 Dialog::ChangedOnDisk => changed_on_disk_ui(ui, context),
                 Dialog::Help => help_ui(ui, context),
                 Dialog::Gallery => self.gallery.ui(ui, context),
+                Dialog::Presets => self.presets.ui(ui, context),
                 Dialog::Commands => self.palette.ui(ui, views, context),
             }
         });
@@ -71,14 +100,19 @@ impl Dialogs {
     }
 }
 
-/// A row of buttons, each with its text, its tip and its message, and last Cancel.
+/// A row of buttons, each with its text, its tip and its message, and last Cancel. Enter presses the first.
 fn answers_ui<const N: usize>(ui: &mut Ui, answers: [(&str, &str, Message); N], context: &Context) {
     ui.horizontal(|ui| {
+        let mut first = None;
         for (text, tip, message) in answers.into_iter().chain([("Cancel", "Change nothing", Message::Cancel)]) {
-            if button(ui, text, tip) {
+            let button = if first.is_none() { primary_button(ui, text) } else { Button::new(text) };
+            let response = ui.add(button).on_hover_text(tip);
+            if response.clicked() {
                 context.send(message);
             }
+            first.get_or_insert(response);
         }
+        first.inspect(focus_by_default);
     });
 }
 
@@ -112,13 +146,11 @@ fn paste_ui(ui: &mut Ui, text: &str, context: &Context) {
     let mut text = text.to_owned();
     ScrollArea::vertical().max_height(300.0).show(ui, |ui| {
         let field = TextEdit::multiline(&mut text)
-            .code_editor()
+            .font(egui::TextStyle::Monospace)
             .desired_width(f32::INFINITY)
             .hint_text("[1 2 1; 2 4 2; 1 2 1] / 16");
-        let field = ui.add(field).accessible_name("Pasted text");
-        if ui.memory(|memory| memory.focused().is_none()) && !ui.input(|input| input.pointer.any_down()) {
-            field.request_focus();
-        }
+        let field = text_field_ui(ui, field).accessible_name("Pasted text");
+        focus_by_default(&field);
         if field.changed() {
             context.send(Message::Show(Dialog::Paste(text.clone())));
         }
@@ -133,20 +165,20 @@ fn paste_ui(ui: &mut Ui, text: &str, context: &Context) {
                 context.send(message);
             }
         }
-        answers_ui(ui, [], context);
+        cancel_ui(ui, "Cancel", context);
     });
 }
 
 fn help_ui(ui: &mut Ui, context: &Context) {
     ui.heading(concat!("filterplane ", env!("CARGO_PKG_VERSION")));
-    egui::Grid::new("help").striped(true).show(ui, |ui| {
-        for (gesture, effect) in HELP {
-            ui.strong(*gesture);
-            ui.label(*effect);
-            ui.end_row();
-        }
+    body_ui(ui, |ui| {
+        egui::Grid::new("help").striped(true).spacing([16.0, 4.0]).show(ui, |ui| {
+            for (gesture, effect) in HELP {
+                ui.strong(*gesture);
+                ui.label(*effect);
+                ui.end_row();
+            }
+        });
     });
-    if button(ui, "Close", "Close this help") {
-        context.send(Message::Cancel);
-    }
+    focus_by_default(&cancel_ui(ui, "Close", context));
 }

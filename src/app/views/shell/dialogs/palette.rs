@@ -3,6 +3,7 @@
 use egui::{Button, Key, Modifiers, RichText, ScrollArea, TextEdit, Ui};
 
 use crate::app::state::message::Message;
+use crate::app::ui::text::text_field_ui;
 use crate::app::views::Context;
 use crate::app::views::shell::actions::{Action, all_actions};
 use crate::app::views::shell::panes::Views;
@@ -40,7 +41,7 @@ impl Palette {
             .map(|key| ui.input_mut(|input| input.consume_key(Modifiers::NONE, key)));
         let field =
             TextEdit::singleline(&mut self.typed).hint_text("Type what you want to do").desired_width(f32::INFINITY);
-        let field = ui.add(field).accessible_name("Command");
+        let field = text_field_ui(ui, field).accessible_name("Command");
         field.request_focus();
 
         let typed = self.typed.to_lowercase();

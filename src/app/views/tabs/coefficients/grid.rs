@@ -2,14 +2,14 @@
 
 use egui::{Align, Align2, FontId, Layout, Rect, ScrollArea, Sense, StrokeKind, Ui, UiBuilder, Vec2, pos2, vec2};
 
-use crate::app::ui::controls::number;
+use crate::app::ui::controls::Field;
 use crate::app::ui::theme;
 use crate::engine::filter::Kernel;
 use crate::engine::numeric::{largest, significant};
 use crate::engine::spec::Constraints;
 
-const ROW: f32 = 22.0;
-const FRACTION_WIDTH: f32 = 80.0;
+const ROW: f32 = 23.0;
+const FRACTION_WIDTH: f32 = 74.0;
 /// The room for the indices, on the left and at the top.
 const MARGIN: Vec2 = vec2(44.0, 18.0);
 const GAP: Vec2 = vec2(3.0, 3.0);
@@ -119,7 +119,7 @@ fn entry_ui(ui: &mut Ui, rect: Rect, place: [usize; 2], entries: Entries) -> Opt
     let shown = entries.value(place);
     let mut value = shown;
     if entries.is_editable {
-        number(&mut cell, &mut value, -1e30..=1e30, 0.002, &name);
+        Field { width: Some(rect.width()), ..Field::new(&name, -1e30..=1e30, 0.002) }.show(&mut cell, &mut value);
     } else {
         let text = if entries.shift.is_some() { format!("{}", shown + 0.0) } else { significant(shown, 4) };
         cell.painter().rect_filled(rect, 2.0, cell.visuals().extreme_bg_color);

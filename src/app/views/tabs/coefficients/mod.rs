@@ -8,8 +8,8 @@ use super::common::{Tab, redesign_ui, subject_ui};
 use crate::app::state::editing::Edit;
 use crate::app::state::editing::coefficients::{CoefficientEdit, other_kind, section_of};
 use crate::app::state::message::Message;
-use crate::app::ui::controls::{button, choice, number, segments};
-use crate::app::ui::text::{note_ui, placard_ui};
+use crate::app::ui::controls::{button, choice, number, segments, toggle};
+use crate::app::ui::text::{note_ui, placard_ui, text_field_ui};
 use crate::app::views::Context;
 use crate::engine::analysis::roundoff;
 use crate::engine::analysis::word_length::shift_of;
@@ -26,6 +26,7 @@ pub struct CoefficientsView {
     /// Where there is a word length, the coefficients before rounding.
     shows_exact: bool,
     grid: Grid,
+    is_pasting: bool,
     pasted: String,
 }
 
@@ -67,26 +68,32 @@ impl Tab for CoefficientsView {
         ui.horizontal_wrapped(|ui| {
             self.choice_ui(ui, system, index, context);
             ui.add_enabled_ui(editable.is_some(), |ui| structure_ui(ui, system, index, context));
+            self.is_pasting ^= toggle(ui, self.is_pasting, "Paste", "Replace them by a matrix of your own").clicked();
+        });
+        ui.horizontal_wrapped(|ui| {
             match (shift, editable) {
                 (Some(shift), _) => {
                     note_ui(ui, format!("Each is over 2^{shift}. Change the exact ones, and these follow."))
                 }
-                (None, Some(_)) => {
-                    note_ui(ui, "Drag or type an entry. Indices count from the origin, which is outlined.")
-                }
+                (None, Some(_)) => note_ui(ui, "Drag or type an entry. The origin is outlined."),
                 (None, None) => note_ui(ui, "They can be changed once the design has finished."),
             }
             if let Some(constraints) = &constraints {
                 legend_ui(ui, constraints);
             }
         });
-        let width = (0.3 * ui.available_width()).clamp(110.0, 290.0);
-        egui::Panel::right("paste").exact_size(width).resizable(false).show(ui, |ui| {
-            ScrollArea::vertical().show(ui, |ui| {
-                self.paste_ui(ui, exact, index, context);
-                noise_ui(ui, context);
+        let has_noise = context.verdict().is_some_and(|verdict| verdict.rounding.is_some());
+        if self.is_pasting || has_noise {
+            let width = (0.35 * ui.available_width()).clamp(110.0, 290.0);
+            egui::Panel::right("paste").exact_size(width).resizable(false).show(ui, |ui| {
+                ScrollArea::vertical().show(ui, |ui| {
+                    if self.is_pasting {
+                        self.paste_ui(ui, exact, index, context);
+                    }
+                    noise_ui(ui, context);
+                });
             });
-        });
+        }
         let constraints = constraints.as_ref();
         let entries =
             Entries { kernel, imaginary: self.imaginary, shift, is_editable: editable.is_some(), constraints };
@@ -149,7 +156,9 @@ impl CoefficientsView {
             .desired_rows(3)
             .desired_width(f32::INFINITY)
             .hint_text("Paste a matrix: [1 -0.6; -0.6 0]");
-        ui.add(field).accessible_name("Matrix to paste").on_hover_text("Rows of numbers, or MATLAB or NumPy brackets");
+        text_field_ui(ui, field)
+            .accessible_name("Matrix to paste")
+            .on_hover_text("Rows of numbers, or MATLAB or NumPy brackets");
         let section = exact.and_then(|system| section_of(system, kernel));
         let uses = [
             ("As numerator", false, "Use it in the section that is shown, and keep its denominator"),
@@ -177,7 +186,7 @@ fn structure_ui(ui: &mut Ui, system: &System, index: usize, context: &Context) {
     let kernel = system.kernels()[index];
     let [width, height] = kernel.size().map(|side| side as f64);
     let mut origin = kernel.origin;
-    ui.label("Origin");
+    ui.weak("Origin");
     number(ui, &mut origin[0], 0.0..=height - 1.0, 0.05, "Origin row");
     number(ui, &mut origin[1], 0.0..=width - 1.0, 0.05, "Origin column");
     if origin != kernel.origin {
