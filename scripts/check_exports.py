@@ -105,6 +105,17 @@ def check_schemas() -> None:
     print("the schemas take every preset and sample")
 
 
+def check_pdf() -> None:
+    """Poppler must find a PDF plot's text, and draw it as our own PNG is drawn."""
+    for suffix in ("pdf", "png"):
+        run(PROGRAM, "plot", "fan", "--omega", "--size", "600x600", "-o", f"plot.{suffix}")
+    assert "ωx/π" in run("pdftotext", "plot.pdf", "-").decode()
+    run("pdftoppm", "-png", "-singlefile", "-scale-to", "600", "plot.pdf", "drawn")
+    ours, theirs = (np.asarray(cv2.imread(name), dtype=float) for name in ("plot.png", "drawn.png"))
+    assert np.abs(ours - theirs).mean() < 4
+    print("Poppler reads the PDF plot")
+
+
 def main() -> None:
     scripts = [("py", in_scipy), ("m", in_octave)]
     kernels = [*scripts, ("py", in_opencv), ("kernel", in_imagemagick), ("h", in_c), ("txt", as_imagej_would)]
@@ -117,6 +128,7 @@ def main() -> None:
         for name in ("rotated-cascade", "recursive-zero-phase", "noncausal-fan"):
             check_filter(name, [], scripts)
         check_filter("rotated-cascade", ["--bits", "14"], scripts)
+        check_pdf()
     check_schemas()
 
 
