@@ -31,6 +31,8 @@ pub const RASTER_SIDE: usize = 1 << 24;
 pub const RASTER_SAMPLES: u64 = 1 << 38;
 /// Bytes in a design, filter or matrix file.
 pub const DOCUMENT_BYTES: u64 = 256 << 20;
+/// Numbers in a design, filter or matrix file. Parsing takes up to 80 bytes for each.
+pub const DOCUMENT_NUMBERS: usize = 1 << 24;
 
 /// A stream divides its memory as if this many threads worked, so that the true number cannot change its result.
 pub const STREAMING_THREADS: usize = 2;

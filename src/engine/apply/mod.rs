@@ -29,6 +29,7 @@ pub use options::{Options, Part};
 pub use plan::Algorithm;
 pub use prepare::census::blank_extremes;
 pub use prepare::holes::fill as fill_holes;
+pub use prepare::preparation::Holes;
 pub use prepare::tone::Tone;
 pub use run::Filtering;
 pub use stream::{Local, Patch, Spool, SpooledRows, Stream, extended, stream_local, stream_toned, toned};

@@ -11,7 +11,7 @@ use super::linear::{Data, Ran};
 use super::operator::Margins;
 use super::options::Options;
 use super::plan::{Algorithm, choose};
-use super::prepare::preparation::Preparation;
+use super::prepare::preparation::{Holes, Preparation};
 use super::prepare::tone::Tone;
 use super::prepare::{holes, opacity, patterns};
 use super::recursive::unstable::{self, UnstableRecursion};
@@ -31,6 +31,7 @@ pub struct Filtering {
     pub(super) unstable: Option<UnstableRecursion>,
     /// Each result is its exact sum, rounded as hardware rounds it.
     pub(super) is_bit_exact: bool,
+    pub holes: Holes,
     pub last: Ran,
     /// What the user must know of the rasters that have been filtered. The caller takes them.
     pub warnings: Vec<String>,
@@ -61,6 +62,7 @@ impl Filtering {
             prepared: None,
             unstable,
             is_bit_exact: false,
+            holes: Holes::Restored,
             last: Ran::default(),
             warnings: Vec::new(),
         })
@@ -221,7 +223,7 @@ impl Filtering {
                 combined(filtered, &shortfalls, &dc_gains)
             };
             if toned.is_some() {
-                preparation.restore(&mut output, raster, index, part);
+                preparation.restore(&mut output, raster, index, part, self.holes);
             }
             if self.is_bit_exact {
                 round_half_up(&mut output);

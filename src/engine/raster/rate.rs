@@ -1,5 +1,7 @@
 //! A change of the distance between samples, which leaves the first where it is.
 
+use std::ops::Range;
+
 use ndarray::Array2;
 
 use super::{Raster, with_planes};
@@ -26,6 +28,15 @@ impl Rate {
     /// The new distance between samples, over the old.
     pub fn stretch(self) -> [f64; 2] {
         [0, 1].map(|axis| self.down[axis] as f64 / self.up[axis] as f64)
+    }
+
+    /// The old samples that lie under a new one along an axis, where there were `length`. It is never empty.
+    pub fn under(self, axis: usize, index: usize, length: usize) -> Range<usize> {
+        let stretch = self.stretch()[axis];
+        let start_of = |index: usize| (((index as f64 - 0.5) * stretch).ceil() as usize).min(length);
+        let end = if index + 1 == self.length(axis, length) { length } else { start_of(index + 1) };
+        let nearest = nearest_index(index, stretch, length);
+        start_of(index).min(nearest)..end.max(nearest + 1)
     }
 
     /// Each new sample is the old one that is nearest to it.

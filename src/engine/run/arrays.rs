@@ -18,7 +18,9 @@ impl Samples {
     pub fn of_type<A: Stored>() -> Self {
         let scales = [(TypeId::of::<u8>(), u8::MAX.into()), (TypeId::of::<u16>(), u16::MAX.into())];
         let full_scale = scales.into_iter().find(|(kind, _)| *kind == TypeId::of::<A>()).map(|(_, largest)| largest);
-        Self { are_integers: !A::IS_FLOAT, full_scale, are_bare: true }
+        let are_unsigned =
+            full_scale.is_some() || [TypeId::of::<u32>(), TypeId::of::<u64>()].contains(&TypeId::of::<A>());
+        Self { are_integers: !A::IS_FLOAT, are_unsigned, full_scale, are_bare: true }
     }
 }
 

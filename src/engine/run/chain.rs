@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::effects::Effects;
 use super::levels::{Levels, Samples};
 use crate::engine::apply::{Filtering, Stream, Tone};
 use crate::engine::filter::{Kernel, System};
@@ -21,7 +22,7 @@ pub struct Chain {
     pub(super) operations: Vec<Operation>,
     /// It also gathers the warnings of all steps.
     pub filtering: Filtering,
-    pub(super) has_integers: bool,
+    pub(super) samples: Samples,
     /// Whether an array of 8- or 16-bit integers is a picture or measurements.
     pub levels: Levels,
     /// The white that the coming rasters are taken to have, where that replaces their own.
@@ -34,10 +35,14 @@ pub struct Chain {
     estimates: Vec<(usize, Estimate)>,
 }
 
+fn is_identity(system: &System) -> bool {
+    matches!(system, System::Fir { taps, .. } if *taps == Kernel::constant(1.0))
+}
+
 impl Chain {
     pub fn new(steps: &[Step], filtering: Filtering) -> Result<Self> {
         check(steps)?;
-        let is_identity = matches!(&**filtering.system(), System::Fir { taps, .. } if *taps == Kernel::constant(1.0));
+        let is_identity = is_identity(filtering.system());
         let does_nothing =
             |step: &Step| step.off || (step.operation == Operation::FILTER && is_identity && !steps.is_empty());
         let operations =
@@ -45,7 +50,7 @@ impl Chain {
         Ok(Self {
             operations: operations.collect(),
             filtering,
-            has_integers: false,
+            samples: Samples::default(),
             levels: Levels::default(),
             white: None,
             colours_apart: 1,
@@ -73,8 +78,21 @@ impl Chain {
 
     /// What it multiplies a flat area by. `None` where the result has levels of its own.
     pub fn flat_gain(&self) -> Option<f64> {
-        let of_the_filter = self.filtering.system().dc_gain().re;
-        self.operations.iter().map(|operation| operation.fields().flat_gain(of_the_filter)).product()
+        self.operations.iter().map(|operation| self.flat_gain_of(operation)).product()
+    }
+
+    pub(super) fn flat_gain_of(&self, operation: &Operation) -> Option<f64> {
+        operation.fields().flat_gain(self.filtering.system().dc_gain().re)
+    }
+
+    /// What it does to data, as far as that can make the data's metadata untrue.
+    pub fn effects(&self) -> Effects {
+        let copies = |operation: &Operation| *operation == Operation::FILTER && is_identity(self.filtering.system());
+        Effects {
+            changes_the_grid: self.rates().iter().any(|rate| rate.up != rate.down),
+            changes_the_values: !self.operations.iter().all(copies),
+            changes_the_levels: !self.keeps_the_levels(),
+        }
     }
 
     /// Whether the result can be shown on the input's levels.
@@ -124,7 +142,7 @@ impl Chain {
             self.notes.push(guess);
         }
         self.white = self.levels.white_of(samples);
-        self.has_integers = samples.are_integers;
+        self.samples = samples;
         self.filtering.expect_integers(samples.are_integers)
     }
 

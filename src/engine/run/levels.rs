@@ -17,6 +17,7 @@ pub enum Meaning {
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Samples {
     pub are_integers: bool,
+    pub are_unsigned: bool,
     /// The largest value of an unsigned 8- or 16-bit type.
     pub full_scale: Option<f64>,
     /// They come from a bare array, which does not say whether it is a picture.

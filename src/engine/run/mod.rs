@@ -4,10 +4,12 @@
 mod arrays;
 mod chain;
 mod channels;
+mod effects;
 mod integers;
 mod levels;
 mod pixel_sweep;
 pub mod pixels;
+mod regridded;
 mod scheduler;
 mod source;
 mod stage;
@@ -17,6 +19,7 @@ mod streaming;
 mod tests;
 
 pub use chain::Chain;
+pub use effects::Effects;
 pub use levels::{Levels, Meaning, Samples};
 pub use scheduler::{Memory, STRIP_ROWS, Scheduler, Seconds};
 pub use source::{Page, Sink, Source};

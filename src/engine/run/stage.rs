@@ -5,10 +5,13 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::chain::{Chain, UNLIMITED};
+use super::regridded::with_holes_marked;
 use crate::engine::Result;
-use crate::engine::apply::{Filtering, Options, Stream, stream_local};
+use crate::engine::apply::{Filtering, Holes, Options, Stream, stream_local};
 use crate::engine::filter::System;
+use crate::engine::raster::levels::is_near;
 use crate::engine::raster::{Planes, Raster, Rate, Sample, Tile, with_planes};
+use crate::engine::steps::Operation;
 use crate::engine::steps::operations::{Combine, Scratch, Setting, Stage, Survey};
 
 impl Chain {
@@ -22,8 +25,10 @@ impl Chain {
         let options = self.filtering.options().clone();
         let operation = &self.operations[index];
         let name = operation.name();
+        let keeps_the_sign = |earlier: &Operation| self.flat_gain_of(earlier).is_some_and(|gain| is_near(gain, 1.0));
         let mut setting = Setting {
             step: name,
+            is_unsigned: self.samples.are_unsigned && self.operations[..index].iter().all(keeps_the_sign),
             survey: Survey {
                 size: stream.size,
                 count: stream.count,
@@ -48,7 +53,7 @@ impl Chain {
         let stream = Stream { budget: if is_in_memory { UNLIMITED } else { stream.budget }, ..stream };
         let keeps_integers = self.properties().take(index).all(|earlier| earlier.selects_by_rank);
         self.filtering
-            .expect_integers(self.has_integers && keeps_integers && !matches!(stage, Stage::WithFiltered(_)))?;
+            .expect_integers(self.samples.are_integers && keeps_integers && !matches!(stage, Stage::WithFiltered(_)))?;
         match stage {
             Stage::Filter { every } => decimated(&mut self.filtering, stream, every, is_in_memory)?,
             Stage::WithFiltered(combine) => combined(&mut self.filtering, stream, &combine, is_in_memory)?,
@@ -59,7 +64,12 @@ impl Chain {
                 filtered(&mut own, stream, is_in_memory)?;
                 warnings.append(&mut own.warnings);
             }
-            Stage::Local(local) => warnings.extend(stream_local(&*local, stream, options.border, options.tone)?),
+            Stage::Local(local) => {
+                let mut run = |stream: Stream| {
+                    stream_local(&*local, stream, options.border, options.tone).map(|own| warnings.extend(own))
+                };
+                if local.rate() == Rate::SAME { run(stream)? } else { with_holes_marked(stream, local.rate(), run)? }
+            }
         }
         for warning in warnings {
             self.filtering.warn(&format!("{name}: {warning}"));
@@ -81,9 +91,14 @@ fn decimated(filtering: &mut Filtering, stream: Stream, every: [usize; 2], is_in
     if rate == Rate::SAME {
         return filtered(filtering, stream, is_in_memory);
     }
-    let Stream { read, write, .. } = stream;
-    let write = &mut |first: usize, strip: Raster| write(first / every[1], rate.nearest(&strip));
-    filtered(filtering, Stream { alignment: stream.alignment * every[1], read, write, ..stream }, is_in_memory)
+    filtering.holes = Holes::Filled;
+    let result = with_holes_marked(stream, rate, |stream| {
+        let Stream { read, write, .. } = stream;
+        let write = &mut |first: usize, strip: Raster| write(first / every[1], rate.nearest(&strip));
+        filtered(filtering, Stream { alignment: stream.alignment * every[1], read, write, ..stream }, is_in_memory)
+    });
+    filtering.holes = Holes::Restored;
+    result
 }
 
 fn combined(filtering: &mut Filtering, stream: Stream, combine: &Combine, is_in_memory: bool) -> Result<()> {

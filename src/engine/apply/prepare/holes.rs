@@ -1,5 +1,7 @@
 //! Fills cells that hold no data with a smooth continuation of their surroundings, by the pull-push
 //! method (Gortler and others, 1996), so that a filter sees no step at their edge.
+//!
+//! Each coarser grid is centred on the finer one, so the result does not depend on the order of the rows or columns.
 
 use ndarray::{Array2, ArrayView2};
 
@@ -13,42 +15,104 @@ pub fn fill<T: Sample>(plane: &mut Array2<T>) {
     if plane.len() == 1 {
         return plane.fill(T::zero());
     }
-    let mut coarse = halved(plane);
+    let height = plane.nrows();
+    let mut coarse = halved(plane, height);
     fill(&mut coarse);
-    fill_from(plane, coarse.view());
+    fill_from(plane, height, coarse.view());
 }
 
-/// The plane, [`halved`] so many times.
-pub fn shrunk<T: Sample>(plane: Array2<T>, halvings: u32) -> Array2<T> {
-    (0..halvings).fold(plane, |plane, _| halved(&plane))
+/// Halves some rows of a plane of this `height` several times. They start at a multiple of 2^`halvings`. Unless that is
+/// the plane's top, the first row of the result is wrong.
+pub fn shrunk<T: Sample>(rows: Array2<T>, height: usize, halvings: u32) -> Array2<T> {
+    (0..halvings).fold(rows, |rows, level| halved(&rows, height.div_ceil(1 << level)))
 }
 
-/// [`fill`] for some rows of a plane, given the same rows of the whole plane [`shrunk`] and then filled. Beside a cut
-/// edge, 2^halvings rows come out differently.
-pub fn fill_rows<T: Sample>(rows: &mut Array2<T>, halvings: u32, coarsest: ArrayView2<T>) {
+/// [`fill`] for some rows of a plane of this `height`, given the same rows of the whole plane [`shrunk`] and then filled.
+/// Beside a cut edge, 2^`halvings` rows come out differently.
+pub fn fill_rows<T: Sample>(rows: &mut Array2<T>, height: usize, halvings: u32, coarsest: ArrayView2<T>) {
     if halvings <= 1 {
-        return fill_from(rows, coarsest);
+        return fill_from(rows, height, coarsest);
     }
-    let mut coarse = halved(rows);
-    fill_rows(&mut coarse, halvings - 1, coarsest);
-    fill_from(rows, coarse.view());
+    let mut coarse = halved(rows, height);
+    fill_rows(&mut coarse, height.div_ceil(2), halvings - 1, coarsest);
+    fill_from(rows, height, coarse.view());
 }
 
-/// The mean of the known cells in each square of four.
-fn halved<T: Sample>(plane: &Array2<T>) -> Array2<T> {
-    Array2::from_shape_fn((plane.nrows().div_ceil(2), plane.ncols().div_ceil(2)), |(y, x)| {
-        let cells = (0..4).filter_map(|i| plane.get([2 * y + i / 2, 2 * x + i % 2])).filter(|value| value.is_finite());
-        let (sum, count) = cells.fold((0.0, 0.0), |(sum, count), value| (sum + value.widened(), count + 1.0));
-        T::of(sum / count)
+/// The fine cells under a coarse cell, with their weights. Along an even `length` each coarse cell lies between two fine
+/// ones. Along an odd `length` it lies on every second one.
+fn fine_cells(coarse: usize, length: usize) -> [(usize, f64); 3] {
+    let [before, on, after] = if length.is_multiple_of(2) { [0.0, 1.0, 1.0] } else { [0.5, 1.0, 0.5] };
+    [((2 * coarse).wrapping_sub(1), before), (2 * coarse, on), (2 * coarse + 1, after)]
+}
+
+/// The two coarse cells around a fine cell, of `count` in all, with the weights of linear interpolation.
+fn coarse_cells(fine: usize, length: usize, count: usize) -> [(usize, f64); 2] {
+    let own = fine / 2;
+    let other = if fine.is_multiple_of(2) { own.saturating_sub(1) } else { (own + 1).min(count - 1) };
+    let weight = match (length.is_multiple_of(2), fine.is_multiple_of(2)) {
+        (true, _) => 0.25,
+        (false, true) => 0.0,
+        (false, false) => 0.5,
+    };
+    [(own, 1.0 - weight), (other, weight)]
+}
+
+/// The weighted mean of the known cells under each coarse cell. `height` is that of the whole plane.
+fn halved<T: Sample>(rows: &Array2<T>, height: usize) -> Array2<T> {
+    let width = rows.ncols();
+    Array2::from_shape_fn((rows.nrows().div_ceil(2), width.div_ceil(2)), |(y, x)| {
+        let mut sum = 0.0;
+        let mut total = 0.0;
+        for (row, down) in fine_cells(y, height) {
+            for (column, across) in fine_cells(x, width) {
+                if let Some(value) = rows.get([row, column]).filter(|value| value.is_finite()) {
+                    sum += down * across * value.widened();
+                    total += down * across;
+                }
+            }
+        }
+        T::of(sum / total)
     })
 }
 
-fn fill_from<T: Sample>(plane: &mut Array2<T>, coarse: ArrayView2<T>) {
-    // A cell lies a quarter of the way from its own coarse cell to the next.
-    let neighbours = |i: usize, count: usize| [(i / 2, 0.75), ((i / 2 + 2 * (i % 2)).clamp(1, count) - 1, 0.25)];
-    for ((y, x), value) in plane.indexed_iter_mut().filter(|(_, value)| !value.is_finite()) {
-        let rows = neighbours(y, coarse.nrows());
-        let columns = neighbours(x, coarse.ncols());
-        *value = T::of(rows.iter().flat_map(|(r, a)| columns.map(|(c, b)| a * b * coarse[[*r, c]].widened())).sum());
+fn fill_from<T: Sample>(rows: &mut Array2<T>, height: usize, coarse: ArrayView2<T>) {
+    let width = rows.ncols();
+    for ((y, x), value) in rows.indexed_iter_mut().filter(|(_, value)| !value.is_finite()) {
+        let down = coarse_cells(y, height, coarse.nrows());
+        let across = coarse_cells(x, width, coarse.ncols());
+        *value = T::of(down.iter().flat_map(|(r, a)| across.map(|(c, b)| a * b * coarse[[*r, c]].widened())).sum());
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use ndarray::s;
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::engine::testing::{random_plane, seeded};
+
+    fn filled(plane: ArrayView2<f64>) -> Array2<f64> {
+        let mut plane = plane.to_owned();
+        fill(&mut plane);
+        plane
+    }
+
+    proptest! {
+        #![proptest_config(seeded(200))]
+
+        #[test]
+        fn filling_has_no_direction(width in 1..40usize, height in 1..40usize, share in 0.1..0.98f64, seed: u64) {
+            let plane = random_plane([width, height], seed).mapv(|value| if value < share { f64::NAN } else { value });
+            let plain = filled(plane.view());
+            let turned = [
+                filled(plane.slice(s![..;-1, ..])).slice_move(s![..;-1, ..]),
+                filled(plane.slice(s![.., ..;-1])).slice_move(s![.., ..;-1]),
+                filled(plane.t()).reversed_axes(),
+            ];
+            for other in turned {
+                prop_assert!((other - &plain).iter().all(|difference| difference.abs() < 1e-12));
+            }
+        }
     }
 }

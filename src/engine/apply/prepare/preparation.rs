@@ -49,6 +49,14 @@ fn tone_of(colour: usize, channels: Channels, tone: Tone) -> Tone {
     if channels.ink == Ink::Lab && colour > 0 { Tone::Stored } else { tone }
 }
 
+/// What an output holds where its input has a hole.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Holes {
+    Restored,
+    /// The result for the filled input. The caller marks the holes itself, as it must on another grid.
+    Filled,
+}
+
 #[derive(Default)]
 pub struct Preparation {
     colours: Vec<Colour>,
@@ -159,14 +167,14 @@ impl Preparation {
     }
 
     /// Brings one colour's output for `part` back to the stored scale. The cells that were left out get back what they
-    /// held.
-    pub fn restore<T: Sample>(&self, output: &mut Array2<T>, raster: &Raster, colour: usize, part: Tile) {
+    /// held, except for NaN cells if `holes` says that they stay filled.
+    pub fn restore<T: Sample>(&self, output: &mut Array2<T>, raster: &Raster, colour: usize, part: Tile, holes: Holes) {
         let scale = self.colours[colour];
         let plane = &T::planes(&raster.planes)[colour];
         let opacity = self.opacity::<T>(raster);
         for ((y, x), value) in output.indexed_iter_mut() {
             let index = [part.y + y, part.x + x];
-            let has_data = scale.is_data(plane[index].widened());
+            let has_data = scale.is_data(plane[index].widened()) || (holes == Holes::Filled && plane[index].is_nan());
             let was_filtered = has_data && opacity.is_none_or(|opacity| is_visible(opacity[index]));
             *value = if was_filtered { T::of(scale.backward(value.widened())) } else { plane[index] };
         }

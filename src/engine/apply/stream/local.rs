@@ -10,7 +10,7 @@ use rayon::prelude::*;
 use super::source::Source;
 use super::strips::Stream;
 use crate::engine::apply::border::{Borders, Extension, Extensions};
-use crate::engine::apply::prepare::preparation::Preparation;
+use crate::engine::apply::prepare::preparation::{Holes, Preparation};
 use crate::engine::apply::prepare::tone::Tone;
 use crate::engine::raster::{Channels, Raster, Rate, Sample, Tile, with_planes};
 use crate::engine::{Control, Result, ensure};
@@ -24,7 +24,7 @@ const LEAST_COPIES: usize = 8;
 /// A patch has at least this many rows, and four times its margins.
 const PATCH_ROWS: usize = 64;
 
-/// Some rows of each colour, with the margins that an operation has asked for on every side. It has no holes.
+/// Some rows of each colour, with the margins that an operation has asked for on every side.
 pub struct Patch {
     pub planes: Vec<Array2<f64>>,
     /// `[width, height]`, without the margins.
@@ -47,6 +47,16 @@ pub trait Local: Sync {
     /// Its patch is the whole raster.
     fn is_global(&self) -> bool {
         false
+    }
+
+    /// Whether it leaves holes out itself. Its patches then have NaN there, where they are otherwise filled.
+    fn skips_holes(&self) -> bool {
+        false
+    }
+
+    /// The height of every patch, if its result depends slightly on where patches are cut.
+    fn patch_rows(&self) -> Option<usize> {
+        None
     }
 
     /// Whether it works on the tone scale that is asked for, or else on the stored values.
@@ -92,6 +102,7 @@ pub fn stream_toned(stream: Stream, tone: Tone) -> Result<()> {
 pub fn stream_local(local: &dyn Local, stream: Stream, borders: Borders, tone: Tone) -> Result<Vec<String>> {
     let tone = if local.follows_the_tone() { tone } else { Tone::Stored };
     let source = RefCell::new(Source::new(stream, tone, false)?);
+    source.borrow_mut().keeps_holes = local.skips_holes();
     if source.borrow().is_double() {
         by_strips::<f64>(local, &source, borders)?;
     } else {
@@ -108,7 +119,7 @@ fn by_strips<T: Sample>(local: &dyn Local, source: &RefCell<Source>, borders: Bo
         count: count - usize::from(channels.alpha),
         channels: Channels::default(),
         double: T::DOUBLE,
-        alignment: alignment * rate.down[1],
+        alignment: alignment * rate.down[1] * local.patch_rows().unwrap_or(1),
         read: &mut |rows| source.borrow_mut().unweighted::<T>(rows),
         write: &mut |_, _| Ok(()),
         size,
@@ -152,8 +163,8 @@ fn by_patches<T: Sample>(
     let [across, down] = local.margins();
     let rate = local.rate();
     let width = planes[0].ncols();
-    let patch_rows =
-        if local.is_global() { rows.len() } else { PATCH_ROWS.max(4 * down).next_multiple_of(rate.down[1]) };
+    let usual_rows = PATCH_ROWS.max(4 * down).next_multiple_of(rate.down[1]);
+    let patch_rows = if local.is_global() { rows.len() } else { local.patch_rows().unwrap_or(usual_rows) };
     let [new_width, new_height] = rate.size([width, rows.len()]);
     let mut outputs = vec![Array2::zeros((new_height, new_width)); planes.len()];
 
@@ -182,7 +193,7 @@ fn by_patches<T: Sample>(
     Ok(outputs)
 }
 
-/// With the holes and the opacity of the input's nearest samples.
+/// With the opacity of the input's nearest samples. On another grid, the caller marks the holes.
 fn restored<T: Sample>(
     source: &mut Source,
     rows: Range<usize>,
@@ -192,11 +203,13 @@ fn restored<T: Sample>(
     let channels = source.stream.channels;
     if source.needs_restoring {
         let mut original = source.rows(rows)?;
+        let mut holes = Holes::Restored;
         if rate != Rate::SAME {
             original = rate.nearest(&original);
+            holes = Holes::Filled;
         }
         for (colour, output) in outputs.iter_mut().enumerate() {
-            source.preparation.restore(output, &original, colour, Tile::whole(original.size()));
+            source.preparation.restore(output, &original, colour, Tile::whole(original.size()), holes);
         }
         with_planes!(&original.planes, planes => {
             outputs.extend(planes.get(original.colours()).map(|opacity| opacity.mapv(Sample::cast::<T>)));

@@ -21,6 +21,7 @@ pub use strips::Stream;
 use super::bank::combined;
 use super::linear::Ran;
 use super::run::{Filtering, round_half_up};
+use crate::engine::apply::prepare::preparation::Holes;
 use crate::engine::raster::{Channels, Raster, Sample, Tile, with_planes};
 use crate::engine::{Result, ensure};
 use source::Source;
@@ -57,7 +58,7 @@ impl Filtering {
         if is_weighted {
             self.bank.add_weights(&self.system, &self.options);
         }
-        let is_bit_exact = self.is_bit_exact;
+        let Self { is_bit_exact, holes, .. } = *self;
         let dc_gains = self.bank.dc_gains(is_weighted);
         let count = count - usize::from(channels.alpha && !is_weighted);
         let mut spools: Vec<SpooledRows<T>> = Vec::new();
@@ -77,7 +78,7 @@ impl Filtering {
                     let spooled = spools.iter_mut().map(|spool| spool.read(rows.clone()));
                     let mut outputs = spooled.collect::<Result<Vec<_>>>()?;
                     outputs.push(T::from_planes(strip.planes));
-                    strip = finished(&mut source, rows, outputs, &dc_gains)?;
+                    strip = finished(&mut source, rows, outputs, &dc_gains, holes)?;
                 }
                 if is_bit_exact {
                     with_planes!(&mut strip.planes, planes => planes.iter_mut().for_each(round_half_up));
@@ -110,6 +111,7 @@ fn finished<T: Sample>(
     rows: Range<usize>,
     mut outputs: Vec<Vec<Array2<T>>>,
     dc_gains: &[f64],
+    holes: Holes,
 ) -> Result<Raster> {
     let original = source.rows(rows)?;
     let mut take_last_plane = || outputs.iter_mut().filter_map(Vec::pop).collect::<Vec<_>>();
@@ -117,7 +119,7 @@ fn finished<T: Sample>(
     let mut planes = Vec::new();
     for colour in (0..original.colours()).rev() {
         let mut plane = combined(take_last_plane(), &shortfalls, dc_gains);
-        source.preparation.restore(&mut plane, &original, colour, Tile::whole(original.size()));
+        source.preparation.restore(&mut plane, &original, colour, Tile::whole(original.size()), holes);
         planes.insert(0, plane);
     }
     planes.extend(T::planes(&original.planes).get(original.colours()).cloned());

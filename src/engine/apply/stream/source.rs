@@ -28,6 +28,8 @@ pub struct Source<'a> {
     coarse: Option<Planes>,
     /// Some rows that were read could not be filtered as they are.
     pub needs_restoring: bool,
+    /// Holes are passed on as NaN, not filled.
+    pub keeps_holes: bool,
 }
 
 impl<'a> Source<'a> {
@@ -45,6 +47,7 @@ impl<'a> Source<'a> {
             preparation: Preparation::new(colours, channels, None, tone, is_endless)?,
             coarse: None,
             needs_restoring: channels.alpha,
+            keeps_holes: false,
             stream,
         };
         if Preparation::needs_census(channels, tone) {
@@ -64,18 +67,13 @@ impl<'a> Source<'a> {
         Ok(if self.is_double() && !raster.is_double() { raster.widened() } else { raster })
     }
 
-    fn each_strip(&mut self, stage: &str, mut take: impl FnMut(&Preparation, &Raster)) -> Result<()> {
-        for first in (0..self.stream.size[1]).step_by(self.step) {
-            self.stream.control.report(stage, Some(first as f32 / self.stream.size[1] as f32))?;
-            let strip = self.rows(first..self.stream.size[1].min(first + self.step))?;
-            take(&self.preparation, &strip);
-        }
-        Ok(())
-    }
-
     fn take_census(&mut self) -> Result<()> {
         let mut censuses = Censuses::new(self.stream.count, self.tone);
-        self.each_strip("looking at the values", |_, strip| censuses.add(strip))?;
+        let height = self.stream.size[1];
+        for first in (0..height).step_by(self.step) {
+            self.stream.control.report("looking at the values", Some(first as f32 / height as f32))?;
+            censuses.add(&self.rows(first..height.min(first + self.step))?);
+        }
         let colours = self.stream.count - usize::from(self.stream.channels.alpha);
         self.preparation =
             Preparation::new(colours, self.stream.channels, Some(&censuses), self.tone, self.is_endless)?;
@@ -103,16 +101,22 @@ impl<'a> Source<'a> {
             self.take_census()?;
         }
         let halvings = self.halvings;
+        let height = self.stream.size[1];
         let mut planes: Vec<Array2<T>> = Vec::new();
-        self.each_strip("surveying the holes", |preparation, strip| {
+        for first in (0..height).step_by(self.step) {
+            self.stream.control.report("surveying the holes", Some(first as f32 / height as f32))?;
+            // A coarse cell reaches into the one above it.
+            let overlap = usize::from(first > 0);
+            let strip = self.rows(first - (overlap << halvings)..height.min(first + self.step))?;
             for colour in 0..strip.colours() {
-                let rows = holes::shrunk(preparation.toned::<T>(strip, colour), halvings);
+                let rows = holes::shrunk(self.preparation.toned::<T>(&strip, colour), height, halvings);
+                let rows = rows.slice_move(s![overlap.., ..]);
                 match planes.get_mut(colour) {
                     Some(plane) => plane.append(Axis(0), rows.view()).expect("the strips have one width"),
-                    None => planes.push(rows),
+                    None => planes.push(rows.to_owned()),
                 }
             }
-        })?;
+        }
         for plane in &mut planes {
             holes::fill(plane);
         }
@@ -127,7 +131,8 @@ impl<'a> Source<'a> {
         let end = (rows.end.div_ceil(cell) + 1).min(self.stream.size[1].div_ceil(cell));
         let wider = self.rows(first * cell..self.stream.size[1].min(end * cell))?;
         let mut plane = self.preparation.toned::<T>(&wider, colour);
-        holes::fill_rows(&mut plane, self.halvings, T::planes(&coarse)[colour].slice(s![first..end, ..]));
+        let coarsest = T::planes(&coarse)[colour].slice(s![first..end, ..]);
+        holes::fill_rows(&mut plane, self.stream.size[1], self.halvings, coarsest);
         self.coarse = Some(coarse);
         Ok(plane.slice(s![rows.start - first * cell..rows.end - first * cell, ..]).to_owned())
     }
@@ -156,7 +161,7 @@ impl<'a> Source<'a> {
         let mut planes = Vec::new();
         for colour in 0..raster.colours() {
             let mut plane = self.preparation.toned::<T>(&raster, colour);
-            if plane.iter().any(|value| !value.is_finite()) {
+            if !self.keeps_holes && plane.iter().any(|value| !value.is_finite()) {
                 plane = self.filled(&rows, colour)?;
             }
             if let Some((opacity, opaque)) = weighting {

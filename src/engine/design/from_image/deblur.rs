@@ -5,17 +5,25 @@ use ndarray::Array2;
 use crate::engine::Result;
 use crate::engine::analysis::spectrum::faults::{BlurFit, motion};
 use crate::engine::design::{Design, Method};
+use crate::engine::numeric::significant;
 use crate::engine::spec::{Blur, Formula};
 
 pub struct Deblurring {
     pub blur: Blur,
     pub fit: BlurFit,
+    /// The level that was taken from under a point spread.
+    pub offset: Option<f64>,
 }
 
 impl Deblurring {
     pub fn of(image: &Array2<f64>, known: Option<Blur>) -> Result<Self> {
-        let blur = known.map_or_else(|| motion::find(image), Ok)?;
-        Ok(Self { fit: BlurFit::new(image, &blur), blur })
+        let mut blur = known.map_or_else(|| motion::find(image), Ok)?;
+        let offset = blur.remove_offset(None)?;
+        Ok(Self { fit: BlurFit::new(image, &blur), blur, offset })
+    }
+
+    pub fn note_on_offset(level: f64) -> String {
+        format!("the point spread stands on an offset of {}, which was removed", significant(level, 3))
     }
 
     /// An inverse swings beside each zero of the blur, which only the taper follows exactly.

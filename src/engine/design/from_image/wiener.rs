@@ -1,4 +1,4 @@
-//! Wiener's filter for a signal in white noise, both estimated from the noisy image.
+//! Wiener's filter for a signal in noise, both estimated from the noisy image.
 
 use ndarray::Array2;
 
@@ -14,6 +14,8 @@ use crate::engine::{Control, Result, ensure};
 const SIDE: usize = 64;
 /// In decibels. The spectrum leaves out the image's mean, which is signal, and must come through whole.
 const MEAN_OVER_NOISE: f64 = 50.0;
+/// Coloured noise is taken to have at least this share of its mean power at every frequency.
+const LEAST_SHAPE: f64 = 1e-6;
 
 /// The frequency of a cell of the spectrum, which has DC in its middle.
 fn place((row, column): (usize, usize)) -> Point {
@@ -35,7 +37,10 @@ impl Denoising {
         let mean = Estimator::Averaged.mean_estimate(channels, [SIDE; 2], Some(SIDE - 1), control)? / data_share;
         let noise = noises.iter().map(|noise| noise.variance).sum::<f64>() / noises.len() as f64;
         ensure!(noise > 0.0, NoSolution, "the image has no noise to measure: it is flat, or has holes everywhere");
-        let mut signal = signal_in_decibels(&mean, noise);
+        // The filter depends only on the ratio of the two spectra, so dividing both by the noise's shape makes it white.
+        let shape = |f: Point| noises.iter().map(|own| own.at(f)).sum::<f64>() / (noises.len() as f64 * noise);
+        let whitened = Array2::from_shape_fn(mean.dim(), |index| mean[index] / shape(place(index)).max(LEAST_SHAPE));
+        let mut signal = signal_in_decibels(&whitened, noise);
         let at_dc = &mut signal[[SIDE / 2; 2]];
         *at_dc = at_dc.max((10.0 * noise.log10() + MEAN_OVER_NOISE).round());
         let signal = PlaneArray::new(&signal)?;
@@ -56,8 +61,11 @@ impl Denoising {
         let variances: Vec<String> = self.noises.iter().map(|noise| significant(noise.variance, 3)).collect();
         let of_channels = if variances.len() > 1 { " in each channel" } else { "" };
         let is_cut_off = self.noises.iter().any(|noise| noise.lacks_high_frequencies);
-        let how =
-            if is_cut_off { ", from the middle frequencies, since the highest are missing as in a JPEG" } else { "" };
+        let how = match (self.noises.iter().any(|noise| noise.grain.is_some()), is_cut_off) {
+            (true, _) => ". It is not white, so its spectrum was measured in the flat areas",
+            (false, true) => ", from the middle frequencies, since the highest are missing as in a JPEG",
+            (false, false) => "",
+        };
         format!("noise variance{of_channels}: {}{how}", variances.join(", "))
     }
 }

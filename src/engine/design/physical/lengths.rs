@@ -10,7 +10,10 @@ use crate::engine::spec::{Dimension, Profile, Quantity, Sampling, Unit};
 use crate::engine::{Error, Result, ensure, failure};
 
 /// The fields of a profile that are lengths.
-const LENGTHS: [&str; 2] = ["sigma", "height"];
+const LENGTHS: [&str; 4] = ["sigma", "height", "length", "radius"];
+/// The parts of a deblurring profile, each with the fields that its kinds have.
+const PARTS: [(&str, &[&str]); 2] =
+    [("blur", &["length", "angle", "radius", "sigma", "rows"]), ("inverse", &["cap", "steps", "noise"])];
 /// The field that is a frequency, which a wavelength can give.
 const FREQUENCY: &str = "cutoff";
 
@@ -71,6 +74,9 @@ impl ProfileField {
         })?;
         ensure!(profiles.next().is_none(), Invalid, "this design has several profiles; change them in its file");
         let mut stored = json!(profile);
+        let mut fields: Vec<Self> = fields.iter().flat_map(Self::split).collect();
+        // A new kind drops the old kind's fields, so it comes before the new fields.
+        fields.sort_by_key(|field| field.kind_of_part().is_none());
         for field in fields {
             field.set(&mut stored, design.sampling.as_ref())?;
         }
@@ -78,9 +84,46 @@ impl ProfileField {
         profile.check()
     }
 
+    /// `blur=gaussian,sigma=2` is two fields.
+    fn split(&self) -> Vec<Self> {
+        let mut words = self.text.split(',');
+        let first = Self { name: self.name.clone(), text: words.next().unwrap_or_default().trim().into() };
+        let more: Result<Vec<Self>> = words.map(str::parse).collect();
+        more.map_or_else(|_| vec![self.clone()], |more| [vec![first], more].concat())
+    }
+
+    /// The part of a deblurring profile whose kind this field names, if it names one.
+    fn kind_of_part(&self) -> Option<&'static str> {
+        let name = self.name.strip_suffix(".kind").unwrap_or(&self.name);
+        PARTS.iter().map(|(part, _)| *part).find(|part| *part == name && !self.text.starts_with('{'))
+    }
+
     fn set(&self, stored: &mut Value, sampling: Option<&Sampling>) -> Result<()> {
-        let Self { name, text } = self;
-        let takes_a_unit = LENGTHS.contains(&name.as_str()) || name == FREQUENCY;
+        if let Some(part) = self.kind_of_part() {
+            let kind = self.text.trim_matches('"');
+            if stored[part]["kind"] != kind {
+                stored[part] = if kind == "motion" { json!({"kind": kind, "angle": 0}) } else { json!({"kind": kind}) };
+            }
+            return Ok(());
+        }
+        let name = self.name.rsplit('.').next().unwrap_or_default();
+        let owns = |(part, fields): &&(&str, &[&str])| stored[part].is_object() && fields.contains(&name);
+        let part = PARTS.iter().find(owns).map(|(part, _)| *part);
+        let name = if part.is_some() { name } else { &self.name };
+        let (value, scale) = Self::value(name, &self.text, sampling)?;
+        match part {
+            Some(part) => stored[part][name] = value,
+            None => stored[name] = value,
+        }
+        if let Some(scale) = scale {
+            stored["scale"] = json!([1.0, scale]);
+        }
+        Ok(())
+    }
+
+    /// A field's value. For a length with a unit, also its samples along y over its samples along x.
+    fn value(name: &str, text: &str, sampling: Option<&Sampling>) -> Result<(Value, Option<f64>)> {
+        let takes_a_unit = LENGTHS.contains(&name) || name == FREQUENCY;
         let length = text.parse::<Quantity>().ok().filter(|length| takes_a_unit && !length.unit.is_empty());
         let Some(length) = length else {
             ensure!(
@@ -89,14 +132,10 @@ impl ProfileField {
                 "a bare {name} is a fraction of Nyquist, and {text} is far above 1; for a wavelength, write {text}px"
             );
             let as_list = || serde_json::from_str(&format!("[{text}]"));
-            stored[name] = serde_json::from_str(text).or_else(|_| as_list()).unwrap_or_else(|_| text.as_str().into());
-            return Ok(());
+            return Ok((serde_json::from_str(text).or_else(|_| as_list()).unwrap_or_else(|_| text.into()), None));
         };
         let samples = in_samples(&length, sampling)?;
-        stored[name] = json!(if name == FREQUENCY { 2.0 / samples.x } else { samples.x });
-        if samples.x != 0.0 {
-            stored["scale"] = json!([1.0, samples.y / samples.x]);
-        }
-        Ok(())
+        let value = json!(if name == FREQUENCY { 2.0 / samples.x } else { samples.x });
+        Ok((value, (samples.x != 0.0).then(|| samples.y / samples.x)))
     }
 }

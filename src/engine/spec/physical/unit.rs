@@ -46,6 +46,7 @@ const UNITS: &[(Dimension, f64, &[&str])] = &[
     (Dimension::Angle, 1.0, &["deg", "°", "degree"]),
     (Dimension::Angle, 1.0 / 60.0, &["arcmin"]),
     (Dimension::Angle, 1.0 / 3600.0, &["arcsec"]),
+    (Dimension::Angle, 1e-3 / 3600.0, &["mas", "milliarcsec", "milliarcsecond"]),
 ];
 
 impl Unit {

@@ -48,6 +48,15 @@ impl Blur {
         })
     }
 
+    /// Takes away the level that a point spread stands on, and returns that. It is `given`, or else found.
+    pub fn remove_offset(&mut self, given: Option<f64>) -> Result<Option<f64>> {
+        let Self::PointSpread { rows } = self else { return Ok(None) };
+        Ok(rows.without_offset(given)?.map(|(spread, level)| {
+            *rows = spread;
+            level
+        }))
+    }
+
     /// Whether its response is sure to be real.
     pub fn is_symmetric(&self) -> bool {
         !matches!(self, Self::PointSpread { .. })

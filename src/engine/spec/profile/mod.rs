@@ -3,6 +3,7 @@
 mod blur;
 mod formula;
 mod inverse;
+mod pedestal;
 mod plane_array;
 mod point_spread;
 mod potential;

@@ -6,6 +6,7 @@ use ndarray::Array2;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use super::pedestal::Pedestal;
 use crate::engine::numeric::{Complex, Point, fft, largest, point};
 use crate::engine::{Result, ensure};
 
@@ -64,8 +65,17 @@ impl PointSpread {
         Ok(())
     }
 
+    /// Takes away the level that it stands on, which is `given` or else found in its rim. Returns `None` if there is none.
+    pub fn without_offset(&self, given: Option<f64>) -> Result<Option<(Self, f64)>> {
+        let [width, height] = self.size();
+        let values = Array2::from_shape_fn((height, width), |(y, x)| self.rows[y][x]);
+        let pedestal = given.map_or_else(|| Pedestal::under(&values), |level| Some(Pedestal { level, noise: 0.0 }));
+        let Some(pedestal) = pedestal.filter(|pedestal| pedestal.level != 0.0) else { return Ok(None) };
+        Ok(Some((Self::new(&pedestal.taken_from(&values))?, pedestal.level)))
+    }
+
     /// Each cell's offset from the point, and its share of the total.
-    pub(super) fn shares(&self) -> impl Iterator<Item = (Point, f64)> + '_ {
+    pub fn shares(&self) -> impl Iterator<Item = (Point, f64)> + '_ {
         let [middle_column, middle_row] = self.size().map(|side| (side / 2) as f64);
         let total = self.total();
         self.rows.iter().enumerate().flat_map(move |(row, values)| {

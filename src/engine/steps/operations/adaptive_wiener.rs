@@ -34,7 +34,8 @@ impl Operate for AdaptiveWiener {
     }
 
     fn stage(&self, setting: &mut Setting) -> Result<Stage> {
-        Ok(Stage::Local(Box::new(Lee { size: self.size.0, noises: setting.noise(self.noise)? })))
+        let noises = setting.noise(self.noise)?.iter().map(|noise| noise.variance).collect();
+        Ok(Stage::Local(Box::new(Lee { size: self.size.0, noises })))
     }
 }
 
@@ -48,10 +49,14 @@ impl Local for Lee {
         self.size.map(|side| side / 2)
     }
 
+    fn skips_holes(&self) -> bool {
+        true
+    }
+
     fn run(&self, patch: Patch, _: &Control) -> Result<Vec<Array2<f64>>> {
         let smoothed = |(plane, noise): (&Array2<f64>, &f64)| {
             // A large mean would take the digits of the variance.
-            let level = plane[[0, 0]];
+            let level = plane.iter().copied().find(|value| value.is_finite()).unwrap_or(0.0);
             let [mean, variance] = moments((plane - level).view(), self.size);
             Zip::from(inner(plane, self.margins())).and(&mean).and(&variance).map_collect(|value, mean, variance| {
                 let noisy_share = if variance > noise { noise / variance } else { 1.0 };

@@ -17,7 +17,7 @@ mod spectral_subtraction;
 
 pub use adaptive_contrast::AdaptiveContrast;
 pub use adaptive_wiener::AdaptiveWiener;
-pub use deconvolve::Deconvolve;
+pub use deconvolve::{Deconvolve, Iteration};
 pub use edges::{Detector, Edges};
 pub use equalize::Equalize;
 pub use filter::Filter;

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use strum::{IntoStaticStr, VariantArray};
 
 use super::median::medians;
-use super::parts::windows::{inner, means};
+use super::parts::windows::{inner, means, valid_counts};
 use super::parts::{Operate, Properties, Sample, Setting, Stage, Values};
 use crate::engine::apply::{Border, Local, Patch, Stream, Tone, stream_local};
 use crate::engine::raster::{Channels, Raster, Tile};
@@ -21,6 +21,11 @@ const DEVIATIONS: f64 = 4.0;
 const DEVIATION_OVER_MEDIAN: f64 = 1.4826;
 /// The scene is told from its outliers by a median of this side, which holds where a third of the pixels are such.
 const SCENE_WINDOW: usize = 5;
+/// A star's surroundings are measured in a window that reaches this much further on each side.
+const SKY_MARGIN: usize = 2;
+/// A defect stands out from its neighbours by more than this many times as much as those stand out from the sky. The peak
+/// of a star that is 1.5 pixels wide at half its height comes to 2.5. The test is van Dokkum's (2001).
+const SHARPEST_STAR: f64 = 3.0;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema, IntoStaticStr, VariantArray)]
 #[serde(rename_all = "kebab-case")]
@@ -42,11 +47,14 @@ pub struct Outliers {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub threshold: Option<f64>,
     pub with: Centre,
+    /// Keeps a pixel whose neighbours stand out too, as those of a star or another blurred point do.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub spare_stars: bool,
 }
 
 impl Default for Outliers {
     fn default() -> Self {
-        Self { size: Pair([3; 2]), threshold: None, with: Centre::Median }
+        Self { size: Pair([3; 2]), threshold: None, with: Centre::Median, spare_stars: false }
     }
 }
 
@@ -82,6 +90,10 @@ struct Scene;
 impl Local for Scene {
     fn margins(&self) -> [usize; 2] {
         [SCENE_WINDOW / 2; 2]
+    }
+
+    fn skips_holes(&self) -> bool {
+        true
     }
 
     fn run(&self, patch: Patch, _: &Control) -> Result<Vec<Array2<f64>>> {
@@ -125,26 +137,50 @@ struct Replacement {
 
 impl Local for Replacement {
     fn margins(&self) -> [usize; 2] {
-        self.fields.size.0.map(|side| side / 2)
+        self.fields.size.0.map(|side| side / 2 + self.sky_margin())
     }
 
     fn follows_the_tone(&self) -> bool {
         false
     }
 
+    fn skips_holes(&self) -> bool {
+        true
+    }
+
     fn run(&self, patch: Patch, _: &Control) -> Result<Vec<Array2<f64>>> {
+        Ok(patch
+            .planes
+            .iter()
+            .zip(&self.thresholds)
+            .map(|(plane, threshold)| self.replaced(plane, *threshold))
+            .collect())
+    }
+}
+
+impl Replacement {
+    fn sky_margin(&self) -> usize {
+        if self.fields.spare_stars { SKY_MARGIN } else { 0 }
+    }
+
+    fn replaced(&self, plane: &Array2<f64>, threshold: f64) -> Array2<f64> {
         let size = self.fields.size.0;
-        let count = (size[0] * size[1]) as f64;
-        let replaced = |(plane, threshold): (&Array2<f64>, &f64)| {
-            let own = inner(plane, self.margins());
-            let centres = match self.fields.with {
-                Centre::Median => medians(plane.view(), size),
-                Centre::Mean => (count * means(plane.view(), size) - own) / (count - 1.0),
-            };
-            Zip::from(own)
-                .and(&centres)
-                .map_collect(|own, centre| if (own - centre).abs() > *threshold { *centre } else { *own })
+        let own = inner(plane, self.margins());
+        let near = inner(plane, [self.sky_margin(); 2]);
+        let centres = match self.fields.with {
+            Centre::Median => medians(near, size),
+            Centre::Mean => {
+                let counts = valid_counts(near, size);
+                (&counts * means(near, size) - own) / (counts - 1.0)
+            }
         };
-        Ok(patch.planes.iter().zip(&self.thresholds).map(replaced).collect())
+        let mut thresholds = Array2::from_elem(own.dim(), threshold);
+        if self.fields.spare_stars {
+            let over_the_sky = medians(near, size) - medians(plane.view(), size.map(|side| side + 2 * SKY_MARGIN));
+            thresholds.zip_mut_with(&over_the_sky, |least, height| *least = least.max(SHARPEST_STAR * height.abs()));
+        }
+        let replaced =
+            |own: &f64, centre: &f64, least: &f64| if (own - centre).abs() > *least { *centre } else { *own };
+        Zip::from(own).and(&centres).and(&thresholds).map_collect(replaced)
     }
 }

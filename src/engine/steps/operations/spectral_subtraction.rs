@@ -10,8 +10,9 @@ use serde::{Deserialize, Serialize};
 
 use super::parts::windows::inner;
 use super::parts::{Operate, Setting, Stage, check_noise};
+use crate::engine::analysis::spectrum::faults::noise::Noise;
 use crate::engine::apply::{Local, Patch};
-use crate::engine::numeric::Complex;
+use crate::engine::numeric::{Complex, fft, point};
 use crate::engine::{Control, Result, ensure, within};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -50,19 +51,25 @@ impl Operate for SpectralSubtraction {
         let weight = |index: usize| (PI * (index as f64 + 0.5) / side as f64).sin();
         let window = Array2::from_shape_fn((side, side), |(y, x)| weight(y) * weight(x));
         let energy: f64 = window.iter().map(|weight| weight * weight).sum();
-        let floors = setting.noise(self.noise)?.iter().map(|variance| self.alpha * variance * energy).collect();
+        let frequency = |index: usize| 2.0 * fft::signed_index(index, side) as f64 / side as f64;
+        let floor_of = |noise: &Noise| {
+            Array2::from_shape_fn((side, side), |(x, y)| {
+                self.alpha * energy * noise.at(point(frequency(x), frequency(y)))
+            })
+        };
+        let floors = setting.noise(self.noise)?.iter().map(floor_of).collect();
         Ok(Stage::Local(Box::new(Subtraction { window, floors })))
     }
 }
 
 struct Subtraction {
     window: Array2<f64>,
-    /// The power that each colour loses at each frequency.
-    floors: Vec<f64>,
+    /// The power that each colour loses at each frequency, transposed as a transformed block is.
+    floors: Vec<Array2<f64>>,
 }
 
 impl Subtraction {
-    fn cleaned(&self, plane: &Array2<f64>, floor: f64, first_row: usize) -> Array2<f64> {
+    fn cleaned(&self, plane: &Array2<f64>, floors: &Array2<f64>, first_row: usize) -> Array2<f64> {
         let side = self.window.nrows();
         let hop = side / 2;
         let mut planner = FftPlanner::new();
@@ -83,9 +90,9 @@ impl Subtraction {
             let mean = (&plane.slice(place) * &self.window).sum() / total_weight;
             let mut block = ((&plane.slice(place) - mean) * &self.window).mapv(Complex::from);
             transform(0, &mut block);
-            block.mapv_inplace(|value| {
+            block.zip_mut_with(floors, |value, floor| {
                 let power = value.norm_sqr();
-                if power > floor { value * (1.0 - floor / power).sqrt() } else { Complex::ZERO }
+                *value = if power > *floor { *value * (1.0 - floor / power).sqrt() } else { Complex::ZERO };
             });
             transform(1, &mut block);
             let cleaned = block.mapv(|value| value.re / (side * side) as f64) + mean * &self.window;
@@ -105,7 +112,7 @@ impl Local for Subtraction {
             .planes
             .iter()
             .zip(&self.floors)
-            .map(|(plane, floor)| self.cleaned(plane, *floor, patch.first_row))
+            .map(|(plane, floor)| self.cleaned(plane, floor, patch.first_row))
             .collect())
     }
 }

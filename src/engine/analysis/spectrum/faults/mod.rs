@@ -1,7 +1,9 @@
 //! What has spoilt an image, as its spectrum shows it: periodic patterns, streaks, noise and blur.
 
+mod blocks;
 mod blur_fit;
 mod edge_ringing;
+mod grain;
 pub mod motion;
 mod natural;
 pub mod noise;

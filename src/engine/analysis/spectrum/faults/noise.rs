@@ -1,4 +1,4 @@
-//! The variance of an image's white noise, from the spectra of its quietest blocks.
+//! An image's noise, from the spectra of its quietest blocks.
 
 use std::convert::Infallible;
 use std::ops::Range;
@@ -7,17 +7,16 @@ use ndarray::{Array2, ArrayView2, s};
 use rayon::prelude::*;
 use serde::Serialize;
 
+use super::blocks::{Blocks, share_with_data};
+use super::grain::Grain;
 use super::power::{Power, Window, median};
+use crate::engine::numeric::Point;
 
 /// Small enough to fit into a photograph's flat areas.
 const BLOCK: usize = 16;
 const MOST_BLOCKS: usize = 4096;
 /// The share of the blocks that counts as quiet. They are chosen by [`LOWEST`], which is independent of what is measured.
 const QUIET_SHARE: f64 = 0.25;
-/// A block with more than this share of its pixels at black or white has lost some of its noise.
-const CLIPPED_SHARE: f64 = 0.1;
-/// A patch with this side and a single value is a mask or a margin, which never had any.
-const BLANK_PATCH: usize = 5;
 /// With fewer whole blocks than this, those serve too that have data in this share of their pixels.
 const FEWEST_BLOCKS: usize = 256;
 const LEAST_DATA: f64 = 0.5;
@@ -36,15 +35,36 @@ const SCENE_FALL: f64 = 2.3;
 const CLEARLY_HIGHER: f64 = 1.3;
 /// The median of a ring's mean power lies this far under its expectation.
 const MEDIAN_OVER_MEAN: f64 = 0.975;
+/// Noise counts as white unless its variance, or its power close to DC, is this many times that of its white part.
+const CLEARLY_COLOURED: f64 = 1.5;
+/// Grain that is too coarse to reach the middle ring has over this many times the power of the corners. The flat areas
+/// of a small, busy picture in white noise have up to 3 times.
+const COARSE_GRAIN: f64 = 8.0;
 
-#[derive(Clone, Copy, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize)]
 pub struct Noise {
     pub variance: f64,
     /// The highest frequencies have lost their noise, as compression and resampling make them.
     pub lacks_high_frequencies: bool,
+    /// Its spectrum, where it is not white.
+    #[serde(rename = "coloured", serialize_with = "as_whether_present")]
+    pub grain: Option<Grain>,
+}
+
+fn as_whether_present<S: serde::Serializer>(grain: &Option<Grain>, serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.serialize_bool(grain.is_some())
 }
 
 impl Noise {
+    pub fn white(variance: f64) -> Self {
+        Self { variance, lacks_high_frequencies: false, grain: None }
+    }
+
+    /// The power at a frequency. White noise has its variance as its level.
+    pub fn at(&self, f: Point) -> f64 {
+        self.grain.as_ref().map_or(self.variance, |grain| grain.at(f))
+    }
+
     pub fn of(channel: &Array2<f64>) -> Self {
         let read = |rows: Range<usize>| Ok::<_, Infallible>(channel.slice(s![rows, ..]).to_owned());
         let Ok(noise) = Self::of_rows([channel.ncols(), channel.nrows()], read);
@@ -53,7 +73,22 @@ impl Noise {
 
     /// For a plane of this `[width, height]`, of which `read` gives a few rows at a time.
     pub fn of_rows<E>(size: [usize; 2], read: impl Fn(Range<usize>) -> Result<Array2<f64>, E>) -> Result<Self, E> {
-        let mut blocks = usable_blocks(size, read)?;
+        let blocks = Blocks::new(size, &read)?;
+        let white = Self::taken_for_white(usable_blocks(&blocks)?);
+        // Above noise that reaches the highest frequencies, more power in the flat areas is a faint part of the scene.
+        let is_coloured = |grain: &Grain| match white.lacks_high_frequencies {
+            true => grain.variance().max(grain.near_dc) > CLEARLY_COLOURED * white.variance,
+            false => grain.variance() > COARSE_GRAIN * white.variance,
+        };
+        let grain = Grain::of(&blocks)?.filter(is_coloured);
+        Ok(grain.map_or(white, |grain| Self {
+            variance: grain.variance(),
+            lacks_high_frequencies: true,
+            grain: Some(grain),
+        }))
+    }
+
+    fn taken_for_white(mut blocks: Vec<Rings>) -> Self {
         blocks.sort_by(|a, b| a.lowest.total_cmp(&b.lowest));
         blocks.truncate((QUIET_SHARE * blocks.len() as f64).ceil() as usize);
         let level_in = |ring: fn(&Rings) -> f64| median(blocks.iter().map(ring)) / MEDIAN_OVER_MEAN;
@@ -62,7 +97,7 @@ impl Noise {
         let corners = level_in(|rings| rings.corners);
         let in_middle = middle - (low - middle).max(0.0) / (SCENE_FALL - 1.0);
         let lacks_high_frequencies = in_middle > CLEARLY_HIGHER * corners;
-        Ok(Self { variance: if lacks_high_frequencies { in_middle } else { corners }, lacks_high_frequencies })
+        Self { variance: if lacks_high_frequencies { in_middle } else { corners }, lacks_high_frequencies, grain: None }
     }
 }
 
@@ -74,64 +109,29 @@ struct Rings {
     corners: f64,
 }
 
-fn share_with_data(block: &ArrayView2<f64>) -> f64 {
-    block.iter().filter(|value| value.is_finite()).count() as f64 / block.len() as f64
-}
-
 fn rings_of(block: ArrayView2<f64>) -> Rings {
     let mut power = Power::of(block, Window::HANN, 1);
     // Holes have no noise, so divide by the fraction of valid pixels.
     power.values /= share_with_data(&block);
-    let [lowest, low, middle, corners] = [LOWEST, LOW, MIDDLE, CORNERS].map(|ring| mean_in(ring, &power));
+    let [lowest, low, middle, corners] = [LOWEST, LOW, MIDDLE, CORNERS].map(|ring| power.mean_in(ring));
     Rings { lowest, low, middle, corners }
 }
 
-fn mean_in([near, far]: [f64; 2], power: &Power) -> f64 {
-    let ring = power.values.indexed_iter().filter(|(index, _)| (near..far).contains(&power.frequency(*index).length()));
-    let values: Vec<f64> = ring.map(|(_, value)| *value).collect();
-    values.iter().sum::<f64>() / values.len().max(1) as f64
-}
-
 /// Measures the blocks that have data. Blocks that are clipped or masked serve only if there are no others.
-fn usable_blocks<E>(size: [usize; 2], read: impl Fn(Range<usize>) -> Result<Array2<f64>, E>) -> Result<Vec<Rings>, E> {
-    /// Rows of blocks are read together until they hold this many blocks, so that all threads have work.
-    const BLOCKS_TOGETHER: usize = 64;
-    let [width, height] = size;
-    let [columns, rows] = size.map(|side| side.min(BLOCK));
-    // An odd stride does not keep to a JPEG's own blocks.
-    let stride = (width * height / MOST_BLOCKS).isqrt().max(BLOCK / 3) | 1;
-    let lefts: Vec<usize> = (0..=width - columns).step_by(stride).collect();
-    let tops: Vec<usize> = (0..=height - rows).step_by(stride).collect();
-    let each_group = |take: &mut dyn FnMut(Vec<ArrayView2<f64>>)| {
-        tops.chunks(BLOCKS_TOGETHER.div_ceil(lefts.len())).try_for_each(|tops| {
-            let strip = read(tops[0]..tops[tops.len() - 1] + rows)?;
-            let corners = tops.iter().flat_map(|top| lefts.iter().map(move |x| (top - tops[0], *x)));
-            take(corners.map(|(y, x)| strip.slice(s![y..y + rows, x..x + columns])).collect());
-            Ok(())
-        })
-    };
-
+fn usable_blocks<E>(blocks: &Blocks<E>) -> Result<Vec<Rings>, E> {
     let mut whole_blocks = 0;
-    each_group(&mut |blocks| whole_blocks += blocks.iter().filter(|block| share_with_data(block) == 1.0).count())?;
+    blocks.each_group(BLOCK, MOST_BLOCKS, |group| {
+        whole_blocks += group.iter().filter(|block| share_with_data(block) == 1.0).count()
+    })?;
     let least_data = if whole_blocks < FEWEST_BLOCKS { LEAST_DATA } else { 1.0 };
-    let mut ends = [f64::INFINITY, f64::NEG_INFINITY];
-    for first in (0..height).step_by(BLOCK) {
-        let strip = read(first..height.min(first + BLOCK))?;
-        ends = strip.fold(ends, |[least, greatest], value| [least.min(*value), greatest.max(*value)]);
-    }
-    let is_clipped = |block: &ArrayView2<f64>| {
-        block.iter().filter(|value| ends.contains(value)).count() as f64 > CLIPPED_SHARE * block.len() as f64
-    };
-    let is_blank = |patch: ArrayView2<f64>| patch.iter().all(|value| *value == patch[[0, 0]]);
-    let is_masked = |block: &ArrayView2<f64>| block.windows([BLANK_PATCH; 2]).into_iter().any(is_blank);
-
+    let is_spoilt = blocks.spoilt_test();
     let mut measured = Vec::new();
     for takes_any in [false, true] {
-        let serves = |block: &ArrayView2<f64>| {
-            share_with_data(block) >= least_data && (takes_any || !(is_clipped(block) || is_masked(block)))
-        };
+        let serves = |block: &ArrayView2<f64>| share_with_data(block) >= least_data && (takes_any || !is_spoilt(block));
         if measured.is_empty() {
-            each_group(&mut |blocks| measured.par_extend(blocks.into_par_iter().filter(serves).map(rings_of)))?;
+            blocks.each_group(BLOCK, MOST_BLOCKS, |group| {
+                measured.par_extend(group.into_par_iter().filter(serves).map(rings_of))
+            })?;
         }
     }
     Ok(measured)

@@ -83,6 +83,14 @@ impl Power {
         self.values[fft::wrapped_index(&self.values, cells.x.round() as isize, cells.y.round() as isize)]
     }
 
+    /// The mean over a ring around DC, which is given by its radii.
+    pub fn mean_in(&self, [near, far]: [f64; 2]) -> f64 {
+        let ring =
+            self.values.indexed_iter().filter(|(index, _)| (near..far).contains(&self.frequency(*index).length()));
+        let values: Vec<f64> = ring.map(|(_, value)| *value).collect();
+        values.iter().sum::<f64>() / values.len().max(1) as f64
+    }
+
     /// How many bins lie between two frequencies, the short way around the plane.
     pub fn bins_between(&self, a: Point, b: Point) -> f64 {
         (a - b).wrapped().divided(self.bin).length()

@@ -84,3 +84,16 @@ fn noise_is_measured_after_jpeg_has_dropped_its_highest_frequencies() {
     let compressed = Noise::of(&Array2::from_shape_vec((512, 512), decoded).unwrap());
     assert!((compressed.variance / 64.0 - 1.0).abs() < 0.2 && compressed.lacks_high_frequencies, "{compressed:?}");
 }
+
+#[test]
+fn fine_grain_has_its_true_spectrum() {
+    let mut random = fastrand::Rng::with_seed(7);
+    let white = Array2::from_shape_simple_fn((513, 513), || 5.0 * normal(&mut random));
+    let grain = ndarray::Zip::from(white.windows((2, 2))).map_collect(|window| window.sum());
+    let noise = Noise::of(&(grain + 100.0));
+    assert!((noise.variance / 100.0 - 1.0).abs() < 0.1, "{noise:?}");
+    for f in [point(0.2, 0.0), point(0.0, 0.5), point(0.5, 0.5)] {
+        let level = 400.0 * ((0.5 * PI * f.x).cos() * (0.5 * PI * f.y).cos()).powi(2);
+        assert!((noise.at(f) / level - 1.0).abs() < 0.2, "{f}: {}", noise.at(f));
+    }
+}

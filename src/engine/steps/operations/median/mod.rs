@@ -1,4 +1,5 @@
 //! The median of each window, as `scipy.ndimage.median_filter` has it: of an even count, the upper of the middle two.
+//! Holes are left out of the count.
 
 mod histogram;
 mod networks;
@@ -58,6 +59,10 @@ impl Local for Median {
 
     fn follows_the_tone(&self) -> bool {
         false
+    }
+
+    fn skips_holes(&self) -> bool {
+        true
     }
 
     fn run(&self, patch: Patch, _: &Control) -> Result<Vec<Array2<f64>>> {

@@ -1,7 +1,10 @@
 //! Medians of any values. A tile's values are sorted once, and the window is then a set of their ranks, one bit each.
 //! It snakes over the tile, so that each move changes only one of its sides (Huang, Yang and Tang, 1979).
+//! NaN marks a hole, which is left out of its windows.
 
 use ndarray::{Array2, ArrayView2, ArrayViewMut2, Axis, s};
+
+use crate::engine::steps::operations::parts::windows::valid_counts;
 
 /// Outputs along a tile's side, unless the window's is longer.
 const TILE: usize = 48;
@@ -44,7 +47,11 @@ impl Window {
 
 fn of_tile<T: Copy + Into<f64>>(tile: ArrayView2<T>, [width, height]: [usize; 2], mut output: ArrayViewMut2<T>) {
     let mut sorted: Vec<(T, u32)> = tile.iter().copied().zip(0..).collect();
-    sorted.sort_unstable_by(|a, b| a.0.into().total_cmp(&b.0.into()));
+    // Holes come last, whatever the sign of their NaN.
+    let key = |value: T| if value.into().is_nan() { f64::NAN } else { value.into() };
+    sorted.sort_unstable_by(|a, b| key(a.0).total_cmp(&key(b.0)));
+    let has_holes = sorted.last().is_some_and(|(value, _)| key(*value).is_nan());
+    let counts = has_holes.then(|| valid_counts(tile.mapv(Into::into).view(), [width, height]));
     let mut ranks = vec![0; sorted.len()];
     for (rank, (_, place)) in (0..).zip(&sorted) {
         ranks[*place as usize] = rank;
@@ -61,7 +68,8 @@ fn of_tile<T: Copy + Into<f64>>(tile: ArrayView2<T>, [width, height]: [usize; 2]
             window.add(ranks[[y + height - 1, column]]);
         }
         for done in 1..=output.ncols() {
-            output[[y, x]] = sorted[window.at(width * height / 2)].0;
+            let count = counts.as_ref().map_or(width * height, |counts| counts[[y, x]] as usize);
+            output[[y, x]] = sorted[window.at(count / 2)].0;
             if done == output.ncols() {
                 break;
             }

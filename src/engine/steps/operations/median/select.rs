@@ -4,8 +4,12 @@ use ndarray::{Array2, ArrayView2, ArrayViewMut2, CowArray, Ix2};
 
 use super::{histogram, networks, ranks};
 
-/// A type whose medians can be taken. None of its values may be NaN.
+/// A type whose medians can be taken.
 pub trait Level: Copy + Default + PartialOrd + From<u8> + Into<f64> + Send + Sync {
+    fn has_holes(_plane: ArrayView2<Self>) -> bool {
+        false
+    }
+
     /// The same values as bytes, if they all are such.
     fn as_bytes(plane: ArrayView2<'_, Self>) -> Option<CowArray<'_, u8, Ix2>> {
         let is_byte = |value: &Self| Self::from((*value).into() as u8) == *value;
@@ -20,7 +24,12 @@ impl Level for u8 {
 }
 
 impl Level for u16 {}
-impl Level for f64 {}
+
+impl Level for f64 {
+    fn has_holes(plane: ArrayView2<f64>) -> bool {
+        plane.fold(false, |found, value| found | value.is_nan())
+    }
+}
 
 /// Of each window of `[width, height]` that lies within the plane.
 pub fn medians<T: Level>(plane: ArrayView2<T>, size: [usize; 2]) -> Array2<T> {
@@ -31,6 +40,9 @@ pub fn medians<T: Level>(plane: ArrayView2<T>, size: [usize; 2]) -> Array2<T> {
 
 /// The rows of both must be contiguous.
 fn medians_into<T: Level>(plane: ArrayView2<T>, size: [usize; 2], output: ArrayViewMut2<T>) {
+    if T::has_holes(plane) {
+        return ranks::run(plane, size, output);
+    }
     let rows: Vec<&[T]> = plane.outer_iter().map(|row| row.to_slice().expect("rows are contiguous")).collect();
     if networks::takes_square(size) {
         return networks::run::<T, 1>(&rows, output);

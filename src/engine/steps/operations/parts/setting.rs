@@ -21,6 +21,8 @@ pub struct Setting<'a> {
     pub step: &'static str,
     pub survey: Survey<'a>,
     pub colours: usize,
+    /// The input has an unsigned type, and no earlier step has moved its levels.
+    pub is_unsigned: bool,
     pub borders: Borders,
     pub tone: Tone,
     /// The designed filter.
@@ -103,20 +105,24 @@ impl Setting<'_> {
         })
     }
 
-    /// The variance of each colour's white noise.
-    pub fn noise(&mut self, given: Option<f64>) -> Result<Vec<f64>> {
+    /// Each colour's noise. It is white if its variance is `given`.
+    pub fn noise(&mut self, given: Option<f64>) -> Result<Vec<Noise>> {
         if let Some(variance) = given {
-            return Ok(vec![variance; self.colours]);
+            return Ok(vec![Noise::white(variance); self.colours]);
         }
         let sample = self.sample(self.tone)?;
-        let variance_of = |colour| Ok(Noise::of_rows(sample.size, |rows| sample.read(colour, rows))?.variance);
-        let variances = (0..self.colours).map(variance_of).collect::<Result<Vec<f64>>>()?;
+        let noise_of = |colour| Noise::of_rows(sample.size, |rows| sample.read(colour, rows));
+        let noises = (0..self.colours).map(noise_of).collect::<Result<Vec<Noise>>>()?;
+        if noises.iter().any(|noise| noise.grain.is_some()) {
+            self.notes.push("the noise is not white, so its spectrum was measured in the flat areas".into());
+        }
+        let variances: Vec<f64> = noises.iter().map(|noise| noise.variance).collect();
         if variances.iter().all(|variance| *variance == 0.0) {
             self.warnings.push("no noise could be measured, so none is removed; give its variance as `noise`".into());
         } else {
             self.note_estimates("noise", "noise's variance", &variances);
         }
-        Ok(variances)
+        Ok(noises)
     }
 
     /// Records the values that were estimated for one of the step's fields. `name` is what a note calls them.
