@@ -63,6 +63,14 @@ class Appliers:
                 raise TypeError("a Dask array is filtered lazily, so it takes no out; use dask.array.store")
             return self._lazily(applier, data, axes, options, dtype), applier.stretch()
 
+    def lasting(self, options: Options, attributes: dict[Any, Any], is_of_the_data: bool) -> dict[Any, Any]:
+        """The attributes of labelled data, or of one of its coordinates, that still hold of the result."""
+        units = str(attributes.get("units", "")) if is_of_the_data else None
+        with self._borrowed(options) as prepared:
+            dropped, notes = prepared.applier.outdated([str(name) for name in attributes], units)
+        note(notes)
+        return {name: value for name, value in attributes.items() if str(name) not in dropped}
+
     def _lazily(
         self, applier: _native.Applier, data: Any, axes: _arrays.Axes, options: Options, dtype: DTypeLike | None
     ) -> Any:

@@ -122,6 +122,9 @@ def apply(
         filled = np.ma.filled(data.astype(result_type(data.dtype, None)), np.nan)
         result = apply(applier, filled, axes, dtype, out)
         mask = nearest(np.ma.getmaskarray(data), result.shape, plane_axes(data.shape, axes), applier.stretch())
+        if result.dtype.kind in "fc":
+            # A resampled cell with any data under it is no hole.
+            mask &= np.isnan(result)
         return np.ma.array(result, mask=mask)
     data = np.asarray(data)
     axes = plane_axes(data.shape, axes)

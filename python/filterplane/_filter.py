@@ -4,7 +4,7 @@ import base64
 import html
 import json
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from os import PathLike
 from typing import TYPE_CHECKING, Any, Literal, TypeVar, overload
 
@@ -331,7 +331,7 @@ class Filter:
         def on_values(values: Any, out: Any) -> tuple[Any, list[float]]:
             return self._appliers.apply(values, data.axes, data.options(options), dtype, out)
 
-        return data.apply(on_values, dtype, out, no_data)
+        return data.apply(on_values, partial(self._appliers.lasting, data.options(options)), dtype, out, no_data)
 
     def apply_file(self, input: str | PathLike[str], output: str | PathLike[str], **options: Any) -> dict[str, Any]:
         """Filters a file as `filterplane apply` does, and returns what that prints with `--json`.

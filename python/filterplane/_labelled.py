@@ -17,6 +17,8 @@ PACKING = ("scale_factor", "add_offset")
 STALE = ("actual_range", "valid_range", "valid_min", "valid_max")
 
 NamedAxes = tuple[Hashable, Hashable]
+# Picks the attributes that still hold, of the data itself if the flag is set, and else of a coordinate.
+Lasting = Callable[[dict[Any, Any], bool], dict[Any, Any]]
 
 
 def is_labelled(data: object) -> bool:
@@ -112,7 +114,12 @@ class Upright:
         return np.asarray(values[(slice(None), slice(None), *first)])
 
     def apply(
-        self, on_values: Callable[[Any, Any], tuple[Any, list[float]]], dtype: Any, out: Any, no_data: float | None
+        self,
+        on_values: Callable[[Any, Any], tuple[Any, list[float]]],
+        lasting: Lasting,
+        dtype: Any,
+        out: Any,
+        no_data: float | None,
     ) -> Any:
         """Runs `on_values` on the values and `out`. Attributes that no longer hold of the result are left behind."""
         data = self.data
@@ -124,15 +131,15 @@ class Upright:
         values, stretch = on_values(self.values(keeps_packing, no_data), self._reversed_as(out, list(data.dims)))
         is_moved = stretch != [1, 1]
         factors = dict(zip(self.axes, stretch[::-1], strict=True))
-        result = _resampled(data, values, factors) if is_moved else data.copy(deep=False, data=values)
+        result = _resampled(data, values, factors, lasting) if is_moved else data.copy(deep=False, data=values)
         dropped = MARKERS + STALE + (() if keeps_packing else PACKING)
-        result.attrs = {name: value for name, value in data.attrs.items() if name not in dropped}
+        result.attrs = lasting({name: value for name, value in data.attrs.items() if name not in dropped}, True)
         # Packing for the input's range could wrap the result's.
         result.encoding = {name: value for name, value in data.encoding.items() if name == "grid_mapping"}
         return result.isel(self.reversals)
 
 
-def _resampled(data: Any, values: Any, stretch: dict[int, float]) -> Any:
+def _resampled(data: Any, values: Any, stretch: dict[int, float], lasting: Lasting) -> Any:
     """`values` with the labels of `data`. Of the coordinates along a resampled axis, only its own can follow."""
     moved = {data.dims[axis]: factor for axis, factor in stretch.items() if factor != 1}
     coords = {name: coord.variable for name, coord in data.coords.items() if not moved.keys() & set(coord.dims)}
@@ -143,11 +150,12 @@ def _resampled(data: Any, values: Any, stretch: dict[int, float]) -> Any:
         coords[name] = (
             name,
             old[0] + step * moved[name] * np.arange(values.shape[data.dims.index(name)]),
-            data[name].attrs,
+            lasting({key: value for key, value in data[name].attrs.items() if key != "actual_range"}, False),
         )
     if dropped := sorted(map(str, data.coords.keys() - coords.keys())):
         warn([f"these coordinates are for the old grid, and were dropped: {', '.join(dropped)}"])
-    for name in (name for name in coords if "GeoTransform" in data[name].attrs):
+    # A coordinate without dimensions describes the grid's mapping.
+    for name in (name for name in coords if not data[name].dims):
         coords[name] = data[name].variable.copy()
-        del coords[name].attrs["GeoTransform"]
+        coords[name].attrs = lasting(data[name].attrs, False)
     return type(data)(values, coords, data.dims, data.name)

@@ -83,6 +83,10 @@ impl Applier {
         self.inner.stretch()
     }
 
+    fn outdated(&self, attributes: Vec<String>, units: Option<&str>) -> (Vec<String>, Vec<String>) {
+        self.inner.outdated(&attributes, units)
+    }
+
     fn wraps(&self) -> [bool; 2] {
         self.inner.wraps()
     }

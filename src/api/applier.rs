@@ -8,7 +8,7 @@ use crate::engine::apply;
 use crate::engine::job::{Geometry, Level, Notices};
 use crate::engine::raster::stored::Stored;
 use crate::engine::raster::{Sample, zeroed_vec};
-use crate::engine::run::{Chain, Meaning, Samples};
+use crate::engine::run::{Chain, Effects, Meaning, Samples};
 use crate::files::process::read_map;
 
 /// Floats of 32 and 64 bits, and integers of 8 to 64.
@@ -72,6 +72,19 @@ impl Applier {
         self.chain.size_and_stretch([0; 2]).map_or([1.0; 2], |(_, stretch)| stretch)
     }
 
+    /// The names among `attributes` that the steps make untrue, and the notes about that. `units` are the data's own.
+    /// Without them, the attributes are those of a coordinate.
+    #[doc(hidden)]
+    pub fn outdated(&self, attributes: &[String], units: Option<&str>) -> (Vec<String>, Vec<String>) {
+        let effects = self.chain.effects();
+        let is_outdated =
+            |name: &&String| if units.is_some() { effects.outdates(name) } else { effects.outdates_of_the_grid(name) };
+        let dropped: Vec<String> = attributes.iter().filter(is_outdated).cloned().collect();
+        let of_units = units.filter(|units| !units.is_empty()).and_then(|units| effects.note_on_units(units));
+        let notes = Effects::note(&dropped).into_iter().chain(of_units).collect();
+        (dropped, notes)
+    }
+
     /// Whether a step works on a picture's brightness, and so needs [`Self::apply_to_colours`] to keep its hues.
     pub fn mixes_colours(&self) -> bool {
         self.chain.mixes_colours() && self.chain.levels.asked != Some(Meaning::Measurements)
@@ -99,7 +112,12 @@ impl Applier {
                 self.notes.push(note);
             }
         }
-        self.chain.expect(Samples { are_integers: false, full_scale, are_bare: true })?;
+        self.chain.expect(Samples {
+            are_integers: false,
+            are_unsigned: full_scale.is_some(),
+            full_scale,
+            are_bare: true,
+        })?;
         let planes = planes.outer_iter().map(|plane| plane.as_standard_layout().into_owned()).collect();
         let results = self.chain.run_colours(planes, Some(white), &stop.0)?;
         let views: Vec<_> = results.iter().map(|plane| plane.view()).collect();

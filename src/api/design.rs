@@ -10,7 +10,8 @@ use crate::engine::design::{self, Method, Size};
 use crate::engine::job::{Defaults, Fitted, Geometry, Level, Notices};
 use crate::files::document::Document;
 use crate::files::filter_file::FilterFile;
-use crate::files::{atomic, json, results};
+use crate::files::replacing;
+use crate::files::{json, results};
 
 /// Bands on the frequency plane, and the method to meet them with.
 ///
@@ -79,7 +80,7 @@ impl Design {
 
     /// Writes a design file, whole or not at all.
     pub fn save(&self, path: &Path) -> Result<(), Error> {
-        Ok(atomic::write_bytes(path, self.to_json().as_bytes())?)
+        Ok(replacing::write(path, self.to_json().as_bytes())?)
     }
 
     /// With another method, by its name in a design file. That drops the size and the options of the old one.

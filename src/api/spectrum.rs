@@ -5,7 +5,7 @@ use serde_json::json;
 
 use super::{Design, Error, Stop};
 use crate::engine::analysis::spectrum::Estimator;
-use crate::engine::design::from_image::Study;
+use crate::engine::design::from_image::{Deblurring, Study};
 use crate::engine::spec::{Blur, PointSpread};
 use crate::engine::{failure, names};
 use crate::files::json;
@@ -73,6 +73,7 @@ impl Spectrum {
         let rows = point_spread.map(|values| PointSpread::new(&values.to_owned())).transpose();
         let known = rows.map_err(|error| error.within("psf"))?.map(|rows| Blur::PointSpread { rows });
         let deblurring = self.study.deblurring(known)?;
-        Ok(Design::of(deblurring.design()).with_warning(deblurring.doubt()))
+        let offset = deblurring.offset.map(Deblurring::note_on_offset);
+        Ok(Design::of(deblurring.design()).with_warning(offset).with_warning(deblurring.doubt()))
     }
 }

@@ -12,10 +12,10 @@ use crate::engine::analysis::report::{Report, or_unbounded};
 use crate::engine::analysis::{roundoff, word_length};
 use crate::engine::design::Design;
 use crate::engine::numeric::significant;
-use crate::files::atomic;
 use crate::files::document::Document;
 use crate::files::filter_file::FilterFile;
 use crate::files::json::merged;
+use crate::files::replacing::{self, Content};
 
 /// Test a filter's stability, and measure it against its bands
 #[derive(clap::Args)]
@@ -104,8 +104,9 @@ pub fn run(arguments: &Arguments, console: &Console) -> Result<Status> {
         study.noise_lines().join("\n  ")
     );
     if let Some(path) = &arguments.reordered {
+        arguments.source.check_output(path, Content::Document)?;
         let system = study.noise.as_ref().map_or(file.system.clone(), |noise| roundoff::reordered(&file.system, noise));
-        atomic::write_bytes(path, FilterFile::new(system, design).to_json(None).as_bytes())?;
+        replacing::write(path, FilterFile::new(system, design).to_json(None).as_bytes())?;
     }
     warn_of_the_sign(&study.report, console);
     console.result(&merged(json!(study.report), json!(study)), &words)?;

@@ -12,6 +12,7 @@ use crate::engine::design;
 use crate::engine::numeric::significant;
 use crate::files::export::{USUAL_PIXEL_BITS, accumulator_note};
 use crate::files::filter_file::FilterFile;
+use crate::files::replacing::{self, Content};
 use crate::files::{atomic, results};
 
 /// Design a filter and write it as JSON
@@ -45,6 +46,8 @@ pub fn run(arguments: &Arguments, console: &Console) -> Result<Status> {
         adjusted(&read_design(&arguments.design)?, &arguments.bands, &arguments.method, arguments.bits, console)?;
     // Fails now, not after the design, if the file cannot be written.
     if let Some(output) = &arguments.output {
+        replacing::check_inputs(output, Content::Document, arguments.method.target.as_deref())?;
+        replacing::check_for_a_document(output)?;
         atomic::Draft::new(output)?;
     }
     let outcome = design::run_until_stopped(&design, &console.control)
@@ -70,7 +73,7 @@ pub fn run(arguments: &Arguments, console: &Console) -> Result<Status> {
     }
     if let Some(output) = &arguments.output {
         let file = FilterFile::from(&outcome);
-        atomic::write_bytes(output, file.to_json(Some(&outcome.report)).as_bytes())?;
+        replacing::write(output, file.to_json(Some(&outcome.report)).as_bytes())?;
         words += &format!("wrote {}", output.display());
     }
     check::warn_of_the_sign(&outcome.report, console);

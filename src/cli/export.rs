@@ -14,6 +14,7 @@ use crate::engine::{Result, ensure, failure};
 use crate::files::document::Document;
 use crate::files::export::{self, ExportFormat, Exported, PIXEL_BITS, Request};
 use crate::files::json::merged;
+use crate::files::replacing::Content;
 
 /// Write a filter in the form that another tool reads
 #[derive(clap::Args)]
@@ -67,6 +68,12 @@ pub fn run(arguments: &Arguments, console: &Console) -> Result<Status> {
     let output = arguments.output.display();
     let format = arguments.format.or(ExportFormat::of(&arguments.output));
     let format = format.ok_or_else(|| failure!(Invalid, "{output}: the suffix names no format; name one with --as"))?;
+    let content = match format {
+        ExportFormat::Json => Content::Document,
+        ExportFormat::Verilog | ExportFormat::Coe => Content::Other,
+        _ => Content::Matrix,
+    };
+    arguments.source.check_output(&arguments.output, content)?;
     let (document, method) = arguments.document(console)?;
     let (file, bits) = arguments.source.finish_to_round(document, arguments.bits, console)?;
     ensure!(

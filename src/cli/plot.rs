@@ -8,6 +8,7 @@ use super::common::arguments::{FilterSource, named, read_design};
 use super::common::console::Console;
 use super::common::status::Status;
 use crate::engine::Result;
+use crate::files::replacing::Content;
 use crate::plots::kinds::choice::PlotKind as Kind;
 use crate::plots::kinds::contours::Levels;
 use crate::plots::output::{self, Paper, PlotFormat};
@@ -70,6 +71,7 @@ pub struct Arguments {
 
 pub fn run(arguments: &Arguments, console: &Console) -> Result<Status> {
     PlotFormat::of(&arguments.output)?;
+    arguments.source.check_output(&arguments.output, Content::Other)?;
     let Arguments { show, linear, angle, reach, tolerances, mesh, omega, fy_up, .. } = *arguments;
     let against = arguments.against.as_deref().map(read_design).transpose()?;
     let levels = arguments.levels.clone();

@@ -17,8 +17,9 @@ use crate::engine::raster::{Raster, Tile};
 use crate::engine::spec::Blur;
 use crate::engine::{Result, ensure};
 use crate::files::document::read_point_spread;
+use crate::files::json;
 use crate::files::raster::{self, Encoding, Format, Header, Kind};
-use crate::files::{atomic, json};
+use crate::files::replacing::{self, Content};
 
 /// Estimate an image's power spectrum, list its peaks and ridges, and start a design from it
 #[derive(clap::Args)]
@@ -72,6 +73,26 @@ impl Arguments {
         Ok(part)
     }
 
+    fn check_outputs(&self) -> Result<()> {
+        let designs: Vec<&PathBuf> = [&self.notch, &self.wiener, &self.deblur].into_iter().flatten().collect();
+        let outputs: Vec<&PathBuf> = self.output.iter().chain(designs.iter().copied()).collect();
+        for (index, output) in outputs.iter().enumerate() {
+            ensure!(
+                !outputs[..index].contains(output),
+                Invalid,
+                "{} is named for two results; give each its own name",
+                output.display()
+            );
+            replacing::check_inputs(
+                output,
+                Content::Other,
+                self.psf.as_deref().into_iter().chain([self.input.as_path()]),
+            )?;
+        }
+        self.output.as_deref().map(|path| Format::of(path, None)).transpose()?;
+        designs.into_iter().try_for_each(|path| replacing::check_for_a_document(path))
+    }
+
     fn write_spectrum(&self, path: &Path, study: &Study, console: &Console) -> Result<()> {
         let mut values = study.power(self.estimator, self.order, &console.control)?;
         let mut encoding = Encoding::default();
@@ -101,7 +122,7 @@ fn describe(peaks: &[Sinusoid], ridges: &[Ridge]) -> Vec<String> {
     if lines.is_empty() { vec!["no periodic interference stands out, and no streaks".into()] } else { lines }
 }
 
-fn blur_fields(Deblurring { blur, fit }: &Deblurring) -> Value {
+fn blur_fields(Deblurring { blur, fit, .. }: &Deblurring) -> Value {
     let mut fields = if let Blur::Motion { .. } = blur { json!(blur) } else { json!({"kind": "point-spread"}) };
     fields["fit"] = json!(if fit.is_poor() { "poor" } else { "good" });
     fields["misfit"] = json!(fit.misfit);
@@ -114,6 +135,9 @@ fn study(header: &Header, input: &Raster, part: Tile, console: &Console) -> Stud
     for note in &header.notes {
         console.note(note);
     }
+    for warning in &header.warnings {
+        console.warn(warning);
+    }
     if header.pages > 1 {
         console.note(&format!("only the first of the {} pages is looked at", header.pages));
     }
@@ -125,7 +149,7 @@ fn study(header: &Header, input: &Raster, part: Tile, console: &Console) -> Stud
 }
 
 pub fn run(arguments: &Arguments, console: &Console) -> Result<Status> {
-    arguments.output.as_deref().map(|path| Format::of(path, None)).transpose()?;
+    arguments.check_outputs()?;
     let point_spread = arguments.psf.as_deref().map(read_point_spread).transpose()?;
     let (header, input) = raster::read(&arguments.input)?;
     let part = arguments.part(&header)?;
@@ -151,6 +175,9 @@ pub fn run(arguments: &Arguments, console: &Console) -> Result<Status> {
     }
     if let Some(path) = &arguments.deblur {
         let deblurring = study.deblurring(point_spread)?;
+        if let Some(level) = deblurring.offset {
+            console.note(&Deblurring::note_on_offset(level));
+        }
         match (deblurring.doubt(), &deblurring.blur) {
             (Some(doubt), Blur::Motion { .. }) => console.warn(&format!("{doubt} with --psf")),
             (Some(doubt), _) => console.warn(&doubt),
@@ -170,7 +197,7 @@ pub fn run(arguments: &Arguments, console: &Console) -> Result<Status> {
     for (path, mut design) in designs {
         design.sampling = header.sampling.clone();
         design.spec()?;
-        atomic::write_bytes(path, json::pretty(&design).as_bytes())?;
+        replacing::write(path, json::pretty(&design).as_bytes())?;
         lines.push(format!("wrote {}", path.display()));
     }
     console.result(&fields, &lines.join("\n"))?;

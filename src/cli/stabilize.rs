@@ -12,8 +12,8 @@ use crate::engine::Result;
 use crate::engine::analysis::report::Report;
 use crate::engine::design::Design;
 use crate::engine::design::recursive::stabilize::{MagnitudeChange, Stabilizer, stabilize, what_changed};
-use crate::files::atomic;
 use crate::files::json::merged;
+use crate::files::replacing::{self, Content};
 
 /// Make a recursive filter stable, with nearly the same magnitude
 #[derive(clap::Args)]
@@ -32,6 +32,7 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: &Arguments, console: &Console) -> Result<Status> {
+    arguments.source.check_output(&arguments.output, Content::Document)?;
     let document = arguments.source.read()?;
     arguments.source.warn_of_no_denominator(&document, console);
     let file = arguments.source.finish(document, console)?;
@@ -46,7 +47,7 @@ pub fn run(arguments: &Arguments, console: &Console) -> Result<Status> {
     if let Some(warning) = warning {
         console.warn(warning);
     }
-    atomic::write_bytes(&arguments.output, stable.to_json(Some(&report)).as_bytes())?;
+    replacing::write(&arguments.output, stable.to_json(Some(&report)).as_bytes())?;
 
     let verdict = check::words(&report, file.design.as_ref(), None);
     let words = format!("{verdict}  {remark}\nwrote {}", arguments.output.display());

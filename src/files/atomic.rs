@@ -8,6 +8,7 @@ use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
+use tempfile::TempPath;
 
 use crate::engine::{Error, Result, ensure, limits};
 
@@ -15,9 +16,7 @@ use crate::engine::{Error, Result, ensure, limits};
 const BETWEEN_SYNCS: Duration = Duration::from_millis(5);
 
 pub fn write_bytes(path: &Path, bytes: &[u8]) -> Result<()> {
-    let mut draft = Draft::new(path)?;
-    super::about(path, || Ok(draft.file.write_all(bytes)?))?;
-    draft.commit()
+    Draft::holding(path, bytes)?.commit()
 }
 
 /// Tells whether a file still holds what it did. A later release may work it out differently, which only asks a
@@ -48,7 +47,7 @@ pub struct Draft {
     pub file: File,
     path: PathBuf,
     /// `None` where the system lets a file have no name, so that not even a kill leaves it behind.
-    name: Option<tempfile::TempPath>,
+    name: Option<TempPath>,
 }
 
 pub fn folder_of(path: &Path) -> &Path {
@@ -124,26 +123,94 @@ impl Draft {
         })
     }
 
-    pub fn commit(self) -> Result<()> {
+    pub fn holding(path: &Path, bytes: &[u8]) -> Result<Self> {
+        let mut draft = Self::new(path)?;
+        super::about(path, || Ok(draft.file.write_all(bytes)?))?;
+        Ok(draft)
+    }
+
+    /// Puts it on the disk under a hidden name, so that only a rename remains. A pipe or a device is written now.
+    fn finish(self) -> Result<Option<Finished>> {
         let Self { mut file, path, name } = self;
         super::about(&path, || {
             if is_standard_output(&path) {
                 file.rewind()?;
                 std::io::copy(&mut file, &mut std::io::stdout().lock())?;
-                return Ok(std::io::stdout().flush()?);
+                std::io::stdout().flush()?;
+                return Ok(None);
             }
             if is_special(&path) {
                 file.rewind()?;
                 std::io::copy(&mut file, &mut File::options().write(true).open(&path)?)?;
-                return Ok(());
+                return Ok(None);
             }
             file.sync_all()?;
             let name = match name {
                 Some(name) => name,
                 None => hidden_name().make_in(folder_of(&path), |name| unnamed::link(&file, name))?.into_temp_path(),
             };
-            name.persist(&path).map_err(|failure| Error::from(failure.error))
+            Ok(Some(Finished { name, path: path.clone() }))
         })
+    }
+
+    pub fn commit(self) -> Result<()> {
+        self.commit_with(Vec::new(), &[], &|| Ok(()))
+    }
+
+    /// Commits it with its `companions`, and deletes the `stale` files. If any of that fails, or `check` does just before,
+    /// every file is left as it was.
+    pub fn commit_with(self, companions: Vec<Self>, stale: &[PathBuf], check: &dyn Fn() -> Result<()>) -> Result<()> {
+        let companions = companions.into_iter().map(Self::finish).collect::<Result<Vec<_>>>()?;
+        let main = self.finish()?;
+        check()?;
+        let mut undo = Undo::default();
+        for path in stale {
+            undo.set_aside(path)?;
+        }
+        for companion in companions.into_iter().flatten() {
+            undo.set_aside(&companion.path)?;
+            companion.take_its_name()?;
+        }
+        main.map_or(Ok(()), Finished::take_its_name)?;
+        undo.0.clear();
+        Ok(())
+    }
+}
+
+struct Finished {
+    name: TempPath,
+    path: PathBuf,
+}
+
+impl Finished {
+    fn take_its_name(self) -> Result<()> {
+        super::about(&self.path, || self.name.persist(&self.path).map_err(|failure| Error::from(failure.error)))
+    }
+}
+
+/// Paths that are being changed, each with the file that was there. When it is dropped, it puts those back.
+#[derive(Default)]
+struct Undo(Vec<(PathBuf, Option<TempPath>)>);
+
+impl Undo {
+    fn set_aside(&mut self, path: &Path) -> Result<()> {
+        let moved = || Ok(hidden_name().make_in(folder_of(path), |name| fs::rename(path, name))?.into_temp_path());
+        let old = path.exists().then(|| super::about(path, moved)).transpose()?;
+        self.0.push((path.into(), old));
+        Ok(())
+    }
+}
+
+impl Drop for Undo {
+    fn drop(&mut self) {
+        for (path, old) in self.0.drain(..).rev() {
+            match old.map(|old| old.persist(&path)) {
+                // An old file that cannot be put back is better kept under its hidden name than deleted.
+                Some(Err(failure)) => drop(failure.path.keep()),
+                Some(Ok(())) => {}
+                None => drop(fs::remove_file(&path)),
+            }
+        }
     }
 }
 
@@ -191,5 +258,19 @@ mod tests {
         Draft::new(&path).unwrap().file.write_all(b"half of the new").unwrap();
         assert_eq!(fs::read(&path).unwrap(), b"old");
         assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 1);
+    }
+
+    #[test]
+    fn files_that_belong_together_are_all_put_back_if_the_last_cannot_be_replaced() {
+        let folder = tempfile::tempdir().unwrap();
+        let [main, old, new, stale] = ["main", "old", "new", "stale"].map(|name| folder.path().join(name));
+        for path in [&old, &stale] {
+            fs::write(path, "before").unwrap();
+        }
+        let [first, second, last] = [&old, &new, &main].map(|path| Draft::holding(path, b"after").unwrap());
+        let block_the_last = || Ok(fs::create_dir_all(main.join("in the way"))?);
+        assert!(last.commit_with(vec![first, second], std::slice::from_ref(&stale), &block_the_last).is_err());
+        assert_eq!([&old, &stale].map(|path| fs::read_to_string(path).unwrap()), ["before"; 2]);
+        assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 3);
     }
 }

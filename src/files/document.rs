@@ -8,7 +8,7 @@ use serde_json::{Map, Value};
 
 use super::atomic::folder_of;
 use super::filter_file::{FILTER, FilterFile};
-use super::{about, json, matrix, raster, text};
+use super::{about, json, matrix, raster, sizes, text};
 use crate::engine::design::presets::Preset;
 use crate::engine::design::{Design, FORMAT_VERSION};
 use crate::engine::filter::{Kernel, System};
@@ -74,12 +74,14 @@ pub fn read_point_spread(path: &Path) -> Result<Blur> {
 
 impl Document {
     pub fn parse(text: &str) -> Result<Self> {
+        sizes::check_document(text.as_bytes())?;
         let text = &text::decode(text.as_bytes()).ok_or_else(|| failure!(WrongKind, "this is not text"))?;
         ensure!(!text.trim().is_empty(), Malformed, "it is empty; give a design, a filter or a matrix");
         let Some(text) = json::object(&text::unfenced(text, &mut Vec::new())?) else {
             let parsed = matrix::kernel(text)?;
             return kernel(parsed.complex(), parsed.origin, parsed.notes);
         };
+        sizes::check_json(&text)?;
         let fields: Map<String, Value> = json::parse(&text)?;
         for fields in [Some(&fields), fields.get("design").and_then(Value::as_object)].into_iter().flatten() {
             let version = fields.get("version").and_then(Value::as_u64).unwrap_or(1);
@@ -122,6 +124,7 @@ impl Document {
         if bytes.starts_with(raster::NPY_MAGIC) {
             return about(path, || kernel(raster::npy_matrix(&bytes)?, None, Vec::new()));
         }
+        about(path, || sizes::check_document(&bytes))?;
         let not_text = || failure!(WrongKind, "this is not a design, a filter or a matrix; is it the image?");
         let mut document = about(path, || Self::parse(&text::decode(&bytes).ok_or_else(not_text)?))?;
         if let Ok(path) = path.canonicalize() {

@@ -8,7 +8,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use crate::engine::{Result, ensure};
 
 /// Enough to tell what any file is.
-const HEAD: u64 = 4096;
+pub const HEAD: u64 = 4096;
 
 #[derive(Clone)]
 pub struct Source {
@@ -22,22 +22,31 @@ impl Source {
     /// `-` is the standard input. `accept` sees the first bytes, so that an endless device is not read to no purpose.
     pub fn open(path: &Path, accept: impl FnOnce(&[u8]) -> Result<()>) -> Result<Self> {
         let is_standard_input = path == Path::new("-") && !path.exists();
-        let mut file = File::open(if is_standard_input { Path::new("/dev/stdin") } else { path })?;
-        let mut head = Vec::new();
-        (&file).take(HEAD).read_to_end(&mut head)?;
-        accept(&head)?;
+        let file = File::open(if is_standard_input { Path::new("/dev/stdin") } else { path })?;
         if !file.metadata()?.is_file() {
-            let mut copy = tempfile::tempfile()?;
-            copy.write_all(&head)?;
-            std::io::copy(&mut file, &mut copy)?;
-            file = copy;
+            return Self::copied_from(file, path, accept);
         }
-        Ok(Self {
-            path: path.into(),
-            length: file.metadata()?.len(),
-            head: head.into(),
-            file: Arc::new(Mutex::new(file)),
-        })
+        let head = accepted_head(&file, accept)?;
+        Self::of(file, path, head)
+    }
+
+    /// For a stream, which cannot be read twice.
+    pub fn copied_from(mut stream: impl Read, path: &Path, accept: impl FnOnce(&[u8]) -> Result<()>) -> Result<Self> {
+        let head = accepted_head(&mut stream, accept)?;
+        let mut copy = tempfile::tempfile()?;
+        copy.write_all(&head)?;
+        std::io::copy(&mut stream, &mut copy)?;
+        Self::of(copy, path, head)
+    }
+
+    fn of(file: File, path: &Path, head: Vec<u8>) -> Result<Self> {
+        let length = file.metadata()?.len();
+        Ok(Self { path: path.into(), length, head: head.into(), file: Arc::new(Mutex::new(file)) })
+    }
+
+    /// Reads it from its start.
+    pub fn reader(&self) -> impl Read + '_ {
+        Sequential { source: self, at: 0 }
     }
 
     pub fn check_holds(&self, at: u64, length: u64) -> Result<()> {
@@ -64,6 +73,26 @@ impl Source {
         let mut bytes = vec![0; length as usize];
         self.fill(at, &mut bytes)?;
         Ok(bytes)
+    }
+}
+
+fn accepted_head(stream: impl Read, accept: impl FnOnce(&[u8]) -> Result<()>) -> Result<Vec<u8>> {
+    let mut head = Vec::new();
+    stream.take(HEAD).read_to_end(&mut head)?;
+    accept(&head).map(|()| head)
+}
+
+struct Sequential<'a> {
+    source: &'a Source,
+    at: u64,
+}
+
+impl Read for Sequential<'_> {
+    fn read(&mut self, bytes: &mut [u8]) -> std::io::Result<usize> {
+        let count = (bytes.len() as u64).min(self.source.length - self.at) as usize;
+        self.source.fill(self.at, &mut bytes[..count]).map_err(|error| std::io::Error::other(error.to_string()))?;
+        self.at += count as u64;
+        Ok(count)
     }
 }
 

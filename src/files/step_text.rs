@@ -22,11 +22,18 @@ fn fields_of(text: &str) -> Vec<&str> {
 /// `blur=gaussian,sigma=2` is one field, with those that are not the step's own.
 fn gather_blur(fields: &mut Map<String, Value>) {
     let Some(kind) = fields.get("blur").filter(|blur| blur.is_string()).cloned() else { return };
-    let is_own = |(key, _): &(String, Value)| ["op", "off", "blur", "iterations"].contains(&key.as_str());
+    let is_own =
+        |(key, _): &(String, Value)| ["op", "off", "blur", "iterations", "method", "offset"].contains(&key.as_str());
     let (own, mut blur): (Map<_, _>, Map<_, _>) = std::mem::take(fields).into_iter().partition(is_own);
     blur.insert("kind".into(), kind);
     *fields = own;
     fields.insert("blur".into(), blur.into());
+}
+
+/// The file that a step names as its `psf`.
+pub fn point_spread_file(text: &str) -> Option<&Path> {
+    let mut pairs = fields_of(text.split_once(':')?.1).into_iter().filter_map(|field| field.split_once('='));
+    pairs.find(|(key, _)| key.trim() == "psf").map(|(_, path)| Path::new(path.trim()))
 }
 
 /// A value is JSON, or else a word. `psf` names the file of a point spread.

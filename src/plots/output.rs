@@ -2,11 +2,14 @@
 
 use std::path::Path;
 
+use image::GenericImageView;
+
 use super::chart::{Content, Geometry, Palette, Plot};
 use super::drawing::{bitmap, page, pdf, png, svg};
 use crate::engine::numeric::point;
-use crate::engine::{Result, failure};
-use crate::files::{atomic, suffix};
+use crate::engine::{Result, ensure, failure};
+use crate::files::replacing;
+use crate::files::suffix;
 
 /// The least and the most pixels along a side.
 pub const SIDES: [u16; 2] = [64, 8192];
@@ -65,7 +68,21 @@ impl Paper {
 }
 
 pub fn write(plot: &Plot, path: &Path, paper: Paper) -> Result<()> {
-    atomic::write_bytes(path, &bytes(plot, PlotFormat::of(path)?, paper)?)
+    let format = PlotFormat::of(path)?;
+    ensure!(format != PlotFormat::Png || !holds_a_picture(path), Unwritable, "{}", replacing::refusal(path));
+    replacing::write(path, &bytes(plot, format, paper)?)
+}
+
+/// Whether an image is there that is no earlier plot. A plot has a plain margin in the colour of its ground.
+fn holds_a_picture(path: &Path) -> bool {
+    let Some(Ok(picture)) = path.is_file().then(|| image::open(path)) else { return false };
+    let (width, height) = picture.dimensions();
+    let ground = picture.get_pixel(0, 0);
+    let margin = (0..width).map(|x| (x, 0)).chain((0..height).map(|y| (0, y))).chain([(width - 1, height - 1)]);
+    // Text may touch the edge of a very small plot.
+    let plain = margin.filter(|(x, y)| picture.get_pixel(*x, *y) == ground).count();
+    let is_a_ground = [false, true].into_iter().any(|is_dark| Palette { is_dark }.ground() == ground.0);
+    !is_a_ground || 10 * plain < 9 * (width + height) as usize
 }
 
 pub fn bytes(plot: &Plot, format: PlotFormat, paper: Paper) -> Result<Vec<u8>> {

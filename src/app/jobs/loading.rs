@@ -39,7 +39,13 @@ fn with_blur(mut design: Design, band: usize, new: Blur) -> Result<Edit> {
 }
 
 /// The edit that puts a file's contents into a part of the design.
-pub fn load(slot: Slot, mut design: Design, path: &Path) -> Result<Edit> {
+pub fn load(slot: Slot, design: Design, path: &Path) -> Result<Answer> {
+    let mut remark = None;
+    let edit = edit_from(slot, design, path, &mut remark)?;
+    Ok(Answer::Edited { edit: Box::new(edit), remark })
+}
+
+fn edit_from(slot: Slot, mut design: Design, path: &Path, remark: &mut Option<Notice>) -> Result<Edit> {
     match slot {
         Slot::ImpulseResponse => {
             design.method.options.set_target(document::read_impulse_response(path)?)?;
@@ -53,7 +59,11 @@ pub fn load(slot: Slot, mut design: Design, path: &Path) -> Result<Edit> {
             Ok(Edit::Bands(design.bands))
         }
         Slot::SpreadOfStep(index) => Ok(with_blur_of_step(design, index, document::read_point_spread(path)?)),
-        Slot::PointSpread(band) => with_blur(design, band, document::read_point_spread(path)?),
+        Slot::PointSpread(band) => {
+            let mut blur = document::read_point_spread(path)?;
+            *remark = blur.remove_offset(None)?.map(|level| Notice::news(sentence(&Deblurring::note_on_offset(level))));
+            with_blur(design, band, blur)
+        }
         Slot::Mask | Slot::Strength => {
             read_map(path)?;
             let path = path.canonicalize()?;

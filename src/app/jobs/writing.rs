@@ -21,6 +21,7 @@ use crate::files::export::{self, Request};
 use crate::files::filter_file::FilterFile;
 use crate::files::process::{Input, header_after, process, read_map};
 use crate::files::raster::{self, Encoding};
+use crate::files::replacing;
 use crate::files::{document, json};
 use crate::plots::chart::Plot;
 use crate::plots::output::{self, Paper};
@@ -59,7 +60,7 @@ fn as_saved(image: Source, folder: &Path) -> Option<Source> {
 
 /// Writes the work for the program that opened the window. The paths of its maps stay absolute.
 pub fn hand_back(work: &Work, path: &Path) -> Result<()> {
-    atomic::write_bytes(path, saved_text(work, None, Path::new(""))?.as_bytes())
+    replacing::write(path, saved_text(work, None, Path::new(""))?.as_bytes())
 }
 
 /// Unless it may `overwrite`, it leaves the document's own file alone if someone else has written there.
@@ -82,7 +83,7 @@ pub fn save(document: Document, image: Option<Source>, path: &Path, overwrite: b
             return Ok(Answer::WouldOverwrite(file.clone()));
         }
     }
-    atomic::write_bytes(path, text.as_bytes())?;
+    replacing::write(path, text.as_bytes())?;
     if !path.is_file() {
         // A pipe or a device keeps nothing.
         return Ok(Answer::Wrote { path: path.into(), remarks: Vec::new(), warns: false });

@@ -89,7 +89,8 @@ fn the_window_saves_what_the_command_makes_of_its_saved_design() {
             let [ours, theirs] = [ours, theirs].map(|raster| raster.colour_planes(Tile::whole(raster.size())));
             for (ours, theirs) in ours.iter().zip(&theirs) {
                 let scale = theirs.fold(0f64, |most, value| most.max(value.abs()));
-                assert!((ours - theirs).iter().all(|error| error.abs() <= 1e-5 * scale), "{row} from {document}");
+                let agree = |(a, b): (&f64, &f64)| (a - b).abs() <= 1e-5 * scale || (a.is_nan() && b.is_nan());
+                assert!(ours.iter().zip(theirs).all(agree), "{row} from {document}");
             }
         }
     }

@@ -11,12 +11,13 @@ use crate::app::state::document::file_name;
 use crate::app::state::picture::{Picture, Source};
 use crate::files::atomic::folder_of;
 use crate::files::raster::Format;
-use crate::files::suffix;
+use crate::files::{gzip, suffix};
 
 fn image_name(picture: &Picture, ending: &str) -> String {
     match &picture.source {
         Source::File(path) if Format::of(path, None).is_ok() => {
-            format!("{}{ending}.{}", path.file_stem().unwrap_or_default().display(), suffix(path))
+            let path = gzip::inner_path(path);
+            format!("{}{ending}.{}", path.file_stem().unwrap_or_default().display(), suffix(&path))
         }
         _ => format!(
             "{}{ending}.{}",
@@ -115,7 +116,7 @@ impl Store {
             Purpose::Open => self.open(vec![path]),
             Purpose::Load(slot) => {
                 let design = self.state.work().design.clone();
-                self.start_edit(move || loading::load(slot, design, &path));
+                self.start(Kind::Reading, move || loading::load(slot, design, &path));
             }
             Purpose::Save => self.save_as(path),
             Purpose::Export(exporting) => self.export(exporting, Some(path)),

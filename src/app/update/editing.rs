@@ -19,7 +19,7 @@ use crate::engine::design::physical::has_outgrown_its_method;
 use crate::engine::design::recursive::stabilize::{Stabilizer, stabilize, what_changed};
 use crate::engine::design::{Design, Method, MethodChoice, Pinned};
 use crate::engine::spec::{Band, Jump, Parity, Shape};
-use crate::engine::{Control, Error, Result};
+use crate::engine::{Control, Error};
 
 /// The clearance that is tried first: a transition that a kernel of about 20×20 can follow.
 const FIRST_CLEARANCE: f64 = 0.15;
@@ -239,10 +239,6 @@ impl Store {
     }
 
     /// Runs a task whose result is an edit.
-    pub(super) fn start_edit(&mut self, task: impl FnOnce() -> Result<Edit> + Send + 'static) {
-        self.start(Kind::Reading, move || Ok(Answer::Edited { edit: Box::new(task()?), remark: None }));
-    }
-
     pub(super) fn stabilize(&mut self, method: Stabilizer) {
         let Some(system) = self.jobs.filter.exact_filter(self.state.work()).cloned() else { return };
         self.start(Kind::Reading, move || {

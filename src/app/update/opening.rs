@@ -147,8 +147,7 @@ impl Store {
             if let Some(own) = self.state.own_picture() {
                 notes.push(format!("the design was saved with {}, which has replaced {}", picture.name(), own.name()));
             }
-            notes
-                .extend(picture.header.notes.iter().map(|note| format!("{}: {}", picture.name(), in_the_window(note))));
+            notes.extend(picture.header.remarks().map(|note| format!("{}: {}", picture.name(), in_the_window(note))));
             self.put_picture(picture);
         }
         self.replace_document(document);
@@ -240,8 +239,8 @@ impl Store {
                 "{name} has {pages} pages. The slider over the image turns them, and saving filters them all."
             )));
         }
-        if !picture.header.notes.is_empty() {
-            let notes: Vec<String> = picture.header.notes.iter().map(|note| in_the_window(note) + ".").collect();
+        if picture.header.remarks().next().is_some() {
+            let notes: Vec<String> = picture.header.remarks().map(|note| in_the_window(note) + ".").collect();
             self.tell(Notice::warning(format!("{}: {}", picture.name(), notes.join(" ")), None));
         }
         let last = self.put_picture(picture);

@@ -6,6 +6,7 @@ use std::path::PathBuf;
 use super::options::Arguments;
 use crate::engine::{Error, Result, ensure, failure};
 use crate::files::atomic::is_standard_output;
+use crate::files::gzip;
 use crate::files::raster::Format;
 
 /// Where each input goes in the output folder. No result may land on another, or on an input.
@@ -28,8 +29,10 @@ pub fn outputs(arguments: &Arguments) -> Result<Vec<PathBuf>> {
     let place = |input: &PathBuf| {
         let mut output = folder.join(input.file_name().unwrap_or_default());
         if let Some(suffix) = arguments.suffix.as_ref() {
+            output = gzip::inner_path(&output);
             output.set_extension(suffix.trim_start_matches('.').replace(std::path::is_separator, ""));
         }
+        arguments.check_output(&output)?;
         let overwrites = output.canonicalize().is_ok_and(|output| originals.contains(&output));
         ensure!(
             !overwrites,

@@ -93,6 +93,7 @@ pub fn run(arguments: &Arguments, console: &Console) -> Result<Status> {
     let mut runner =
         Runner { job: FileJob::new(job, arguments.reading(), arguments.encoding())?, console, told: Vec::new() };
     if !arguments.is_batch() {
+        arguments.check_output(&arguments.output)?;
         let (fields, words) = runner.one_file([&arguments.inputs[0], &arguments.output], &console.control)?;
         console.result(&fields, &words)?;
         return Ok(Status::of(runner.job.are_met));

@@ -1,6 +1,6 @@
 //! The arguments of `filterplane apply`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::builder::PossibleValuesParser;
 
@@ -18,6 +18,7 @@ use crate::engine::steps::{Operation, Step};
 use crate::files::atomic::is_standard_output;
 use crate::files::document::Document;
 use crate::files::raster::{Encoding, Format, Gather, Kind, ReadOptions};
+use crate::files::replacing::{Content, check_inputs};
 use crate::files::step_text;
 
 /// Filter images, grids and seismic sections
@@ -194,6 +195,17 @@ impl Arguments {
             variable: self.variable.clone(),
             axes: self.axes.clone(),
         }
+    }
+
+    /// Refuses an output that is one of the job's own files. An image may be replaced by its result.
+    pub fn check_output(&self, output: &Path) -> Result<()> {
+        self.source.check_output(output, Content::Other)?;
+        let spreads = self.steps.iter().filter_map(|text| step_text::point_spread_file(text));
+        check_inputs(
+            output,
+            Content::Other,
+            [&self.mask, &self.strength].into_iter().flatten().map(|path| &**path).chain(spreads),
+        )
     }
 
     pub fn is_batch(&self) -> bool {

@@ -14,6 +14,7 @@ use crate::engine::{Result, ensure, failure, names};
 use crate::files::document::Document;
 use crate::files::filter_file::FilterFile;
 use crate::files::matrix;
+use crate::files::replacing::{Content, check_inputs};
 
 /// Parses a variant's name, and lists the names in the help.
 pub fn named<T>() -> impl TypedValueParser<Value = T>
@@ -101,6 +102,11 @@ impl FilterSource {
                 self.filter.display()
             )),
         }
+    }
+
+    /// Refuses an output that would destroy the filter's own files.
+    pub fn check_output(&self, output: &Path, content: Content) -> Result<()> {
+        check_inputs(output, content, self.denominator.as_deref().into_iter().chain([self.filter.as_path()]))
     }
 
     pub fn read(&self) -> Result<Document> {

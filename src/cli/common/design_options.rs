@@ -71,7 +71,7 @@ pub struct MethodOptions {
     denominator_size: Option<Size>,
     /// An impulse response for a method that fits in space: a filter, or a matrix that starts at its top left
     #[arg(long, value_name = "FILE")]
-    target: Option<PathBuf>,
+    pub target: Option<PathBuf>,
     /// Set one of the method's options, as in a design file
     #[arg(long, value_name = "NAME=VALUE", value_parser = option)]
     option: Vec<(String, Value)>,

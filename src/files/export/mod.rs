@@ -21,6 +21,8 @@ use crate::engine::filter::{Kernel, System};
 use crate::engine::numeric::significant;
 use crate::engine::steps::Operation;
 use crate::engine::{Control, Result, ensure, failure};
+use crate::files::atomic::Draft;
+use crate::files::replacing::check_raster;
 use hardware::IntegerTaps;
 use subject::Subject;
 
@@ -114,8 +116,9 @@ pub struct Exported {
 
 impl Exported {
     pub fn save(&self, path: &Path) -> Result<()> {
-        atomic::write_bytes(path, &self.bytes)?;
-        self.bench.as_ref().map_or(Ok(()), |(path, text)| atomic::write_bytes(path, text.as_bytes()))
+        let draft = |path: &Path, bytes: &[u8]| check_raster(path, bytes).and_then(|()| Draft::holding(path, bytes));
+        let bench = self.bench.iter().map(|(path, text)| draft(path, text.as_bytes())).collect::<Result<_>>()?;
+        draft(path, &self.bytes)?.commit_with(bench, &[], &|| Ok(()))
     }
 }
 

@@ -9,7 +9,9 @@ mod tests;
 
 use ndarray::{ArrayView1, Axis, Slice};
 pub use parsed::Parsed;
+pub use table::is_mostly_numbers;
 
+use super::sizes::check_table;
 use super::text::unfenced;
 use crate::engine::Result;
 
@@ -41,7 +43,10 @@ pub fn grid(text: &str) -> Result<Parsed> {
 
 /// Coefficients, which may also stand under the header of libvips or ImageMagick.
 pub fn kernel(text: &str) -> Result<Parsed> {
-    parse(text, |text| headed::parse(text).unwrap_or_else(|| table::parse(text).map(without_margins)))
+    parse(text, |text| {
+        check_table(text)?;
+        headed::parse(text).unwrap_or_else(|| table::parse(text).map(without_margins))
+    })
 }
 
 /// A kernel has no holes, so empty rows and columns around it are a spreadsheet's padding.

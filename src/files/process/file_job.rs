@@ -76,7 +76,7 @@ impl FileJob {
 
         let about_the_input = |text: &String| format!("{}: {text}", input.display());
         notices.add(Level::Note, processed.notes.iter().chain(&of_the_steps).map(about_the_input));
-        notices.add(Level::Warning, warnings.iter().map(about_the_input));
+        notices.add(Level::Warning, processed.warnings.iter().chain(&warnings).map(about_the_input));
         tell_of_writing(&processed.written, output, notices);
         let (mut fields, words) = describe(&processed, chain, [input, output], sampling);
         fields["estimates"] = estimates;

@@ -19,6 +19,7 @@ pub struct Processed {
     pub seconds: Seconds,
     /// What reading has guessed or left out.
     pub notes: Vec<String>,
+    pub warnings: Vec<String>,
     pub written: Written,
 }
 
@@ -68,7 +69,7 @@ pub fn header_after(chain: &Chain, header: &Header) -> Result<Header> {
     let (size, stretch) = chain.size_and_stretch(header.size)?;
     // New columns have no place in the old section, so its parts become pages.
     let columns = header.columns.clone().filter(|_| chain.keeps_the_columns());
-    Ok(Header { has_new_levels: !chain.keeps_the_levels(), columns, ..header.resampled(size, stretch) })
+    Ok(Header { effects: chain.effects(), columns, ..header.resampled(size, stretch) })
 }
 
 /// Runs `chain` on every page of `input`, and writes the results to `output`. `memory` is a limit in bytes.
@@ -90,13 +91,15 @@ pub fn process(
         Some("write a .npy or TIFF file, which can be streamed")
     };
     let scheduler = Scheduler::new(chain, Memory { limit: memory, free: raster::available_memory }, control);
-    let mut filtered = FilteredPages { scheduler, input, output, needs_whole_pages, notes: Vec::new() };
+    let mut filtered =
+        FilteredPages { scheduler, input, output, needs_whole_pages, notes: Vec::new(), warnings: Vec::new(), control };
     let written = raster::write(output, &mut filtered, encoding)?;
 
     let Seconds { read, filter, .. } = filtered.scheduler.seconds;
     let write = started.elapsed().as_secs_f64() - read - filter;
     let seconds = Seconds { read: filtered.input.seconds + read, filter, write };
-    Ok(Processed { size, pages, streamed: filtered.scheduler.has_streamed, seconds, notes: filtered.notes, written })
+    let FilteredPages { scheduler, notes, warnings, .. } = filtered;
+    Ok(Processed { size, pages, streamed: scheduler.has_streamed, seconds, notes, warnings, written })
 }
 
 /// The pages that the output file's writer asks for, each filtered when it does.
@@ -106,17 +109,26 @@ struct FilteredPages<'a> {
     output: &'a Path,
     needs_whole_pages: Option<&'static str>,
     notes: Vec<String>,
+    warnings: Vec<String>,
+    control: &'a Control,
 }
 
 impl Pages for FilteredPages<'_> {
     fn turn_to(&mut self, page: usize) -> Result<Header> {
         about(self.input.path, || self.input.reader.turn_to(page))?;
-        for note in &self.input.header().notes {
-            if !self.notes.contains(note) {
-                self.notes.push(note.clone());
+        let Header { notes, warnings, .. } = self.input.header();
+        for (known, own) in [(&mut self.notes, notes), (&mut self.warnings, warnings)] {
+            for remark in own {
+                if !known.contains(remark) {
+                    known.push(remark.clone());
+                }
             }
         }
         about(self.input.path, || header_after(self.scheduler.chain, self.input.header()))
+    }
+
+    fn check_wanted(&self) -> Result<()> {
+        self.control.check()
     }
 
     fn produce_pixels(&mut self, offset: f64, sink: &mut PixelSink) -> Result<Option<u64>> {

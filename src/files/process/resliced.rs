@@ -79,7 +79,7 @@ impl Reslicing {
             .map_err(|error| error.within("--axes"))?;
 
         let started = Instant::now();
-        let mut stack = about(input.path, || read_all(&mut input, header))?;
+        let mut stack = about(input.path, || read_all(&mut input, header, control))?;
         let read = started.elapsed().as_secs_f64();
         chain.expect(header.page().samples)?;
         let samples = stack.values.view_mut().into_shape_with_order(self.shape.clone()).expect("it holds every sample");
@@ -96,6 +96,7 @@ impl Reslicing {
             streamed: false,
             seconds,
             notes: header.notes.clone(),
+            warnings: header.warnings.clone(),
             written,
         })
     }
@@ -126,9 +127,10 @@ struct Stack {
     values: Array4<f64>,
     headers: Vec<Header>,
     page: usize,
+    control: Control,
 }
 
-fn read_all(input: &mut Input, first: &Header) -> Result<Stack> {
+fn read_all(input: &mut Input, first: &Header, control: &Control) -> Result<Stack> {
     let [width, height] = first.size;
     let mut values = Array4::zeros((first.pages, height, width, first.count));
     let mut headers = Vec::new();
@@ -147,13 +149,17 @@ fn read_all(input: &mut Input, first: &Header) -> Result<Stack> {
         }
         headers.push(header);
     }
-    Ok(Stack { values, headers, page: 0 })
+    Ok(Stack { values, headers, page: 0, control: control.clone() })
 }
 
 impl Pages for Stack {
     fn turn_to(&mut self, page: usize) -> Result<Header> {
         self.page = page;
         Ok(self.headers[page].clone())
+    }
+
+    fn check_wanted(&self) -> Result<()> {
+        self.control.check()
     }
 
     fn produce(&mut self, sink: &mut Sink) -> Result<()> {

@@ -10,8 +10,8 @@ use super::formats::{fits, mrc, netcdf, npy, picture, segy, tiff};
 use super::{Header, ReadOptions, Reader};
 use crate::engine::{Result, failure};
 use crate::files::source::Source;
-use crate::files::{atomic, suffix};
-use Holds::{Epsg, Exif, Place, Prj, Profile, Resolution, Scale, Stack, Steps, Strips, Wkt, WorldFile};
+use crate::files::{atomic, gzip, suffix};
+use Holds::{Epsg, Exif, NoSignature, Place, Prj, Profile, Resolution, Scale, Stack, Steps, Strips, Wkt, WorldFile};
 
 /// What a format has a place for.
 #[derive(Clone, Copy, PartialEq)]
@@ -30,6 +30,8 @@ pub enum Holds {
     Profile,
     Exif,
     Resolution,
+    /// Its first bytes only hint at it. A file is taken for it only if its whole layout agrees.
+    NoSignature,
 }
 
 pub struct Format {
@@ -80,7 +82,7 @@ pub const FORMATS: &[Format] = &[
     },
     Format {
         name: "fits",
-        suffixes: &["fits", "fit", "fts"],
+        suffixes: &["fits", "fit", "fts", "fz"],
         is_in: fits::is_in,
         open: fits::open,
         write: fits::write,
@@ -127,14 +129,6 @@ pub const FORMATS: &[Format] = &[
         holds: &[Stack, Strips, Steps],
     },
     Format {
-        name: "segy",
-        suffixes: &["sgy", "segy"],
-        is_in: segy::is_in,
-        open: segy::open,
-        write: segy::write,
-        holds: &[Steps],
-    },
-    Format {
         name: "esri",
         suffixes: &["asc"],
         is_in: esri::is_in,
@@ -149,6 +143,22 @@ pub const FORMATS: &[Format] = &[
         open: table::open,
         write: table::write,
         holds: &[],
+    },
+    Format {
+        name: "segy",
+        suffixes: &["sgy", "segy"],
+        is_in: segy::is_in,
+        open: segy::open,
+        write: segy::write,
+        holds: &[Steps, NoSignature],
+    },
+    Format {
+        name: "su",
+        suffixes: &["su"],
+        is_in: segy::su::is_in,
+        open: segy::open_su,
+        write: segy::write_su,
+        holds: &[Steps, NoSignature],
     },
 ];
 
@@ -165,7 +175,7 @@ impl Format {
 
     /// The one of that `name`, or else the first that has the path's suffix.
     pub fn of(path: &Path, name: Option<&str>) -> Result<&'static Self> {
-        let suffix = suffix(path);
+        let suffix = suffix(&gzip::inner_path(path));
         let found = FORMATS
             .iter()
             .find(|format| name.map_or(format.suffixes.contains(&suffix.as_str()), |name| format.name == name));
@@ -181,14 +191,24 @@ impl Format {
 
     /// [`Self::of`], but the input's own format wins among several with that suffix, and on the standard output.
     pub fn for_output(path: &Path, name: Option<&str>, input: &Header) -> Result<&'static Self> {
-        let suits =
-            |format: &&Self| atomic::is_standard_output(path) || format.suffixes.contains(&suffix(path).as_str());
+        let suffix = suffix(&gzip::inner_path(path));
+        let suits = |format: &&Self| atomic::is_standard_output(path) || format.suffixes.contains(&suffix.as_str());
         let own = FORMATS.iter().filter(suits).find(|format| format.name == input.origin);
         Self::of(path, name.or(own.map(|format| format.name)))
     }
 
     pub(super) fn holds(&self, what: Holds) -> bool {
         self.holds.contains(&what)
+    }
+
+    /// Whether it can take over the headers of the file that `header` came from.
+    pub(super) fn is_that_of(&self, header: &Header) -> bool {
+        self.name == header.origin || [self.name, header.origin].iter().all(|name| ["segy", "su"].contains(name))
+    }
+
+    /// The format that a file with these first bytes seems to have.
+    pub fn guessed_from(head: &[u8]) -> Option<&'static Self> {
+        FORMATS.iter().find(|format| (format.is_in)(head))
     }
 
     pub fn streams(&self) -> bool {
@@ -202,7 +222,7 @@ impl Format {
 
     /// The names of what `header` has, and this format has no place for.
     pub(super) fn losses(&self, header: &Header) -> Vec<String> {
-        if self.name == header.origin {
+        if self.is_that_of(header) {
             return Vec::new();
         }
         let keeps_its_place = self.holds(Place) || (self.holds(WorldFile) && header.has_world_file);

@@ -120,6 +120,11 @@ pub trait Pages {
     /// Hands over the whole of that page, in strips, in any order.
     fn produce(&mut self, sink: &mut Sink) -> Result<()>;
 
+    /// Fails if the user has interrupted the work. It is asked last, before the old file is replaced.
+    fn check_wanted(&self) -> Result<()> {
+        Ok(())
+    }
+
     /// The same as pixels of the header's own kind, with `offset` added, and how many samples were clipped. `None`,
     /// with nothing handed over, where the page needs floats.
     fn produce_pixels(&mut self, _offset: f64, _sink: &mut PixelSink) -> Result<Option<u64>> {

@@ -11,9 +11,9 @@ use super::meaning::sidecars;
 use super::{Format, Header, ReadOptions, Reader, check_fits};
 use crate::engine::raster::Raster;
 use crate::engine::run::pixels::Pixels;
-use crate::engine::{Result, ensure, failure};
-use crate::files::source::Source;
-use crate::files::{about, json};
+use crate::engine::{Error, Result, ensure, failure};
+use crate::files::source::{HEAD, Source};
+use crate::files::{about, gzip, json, suffix};
 
 /// A format's reader, with what is known from outside the file added to each page.
 struct Informed {
@@ -33,6 +33,7 @@ impl Informed {
         }
         // The file's own marker, if it has one, is the one that is written.
         header.no_data = header.no_data.or(self.marker);
+        header.check_spacing();
         Ok(())
     }
 }
@@ -80,13 +81,14 @@ pub fn head(path: &Path) -> Result<Vec<u8>> {
     about(path, || {
         let mut head = Vec::new();
         if path.metadata()?.is_file() {
-            File::open(path)?.take(4096).read_to_end(&mut head)?;
+            File::open(path)?.take(HEAD).read_to_end(&mut head)?;
         }
         Ok(head)
     })
 }
 
-fn format_of(head: &[u8]) -> Result<&'static Format> {
+/// The format that the first bytes name, if they name one that can be read.
+fn by_signature(head: &[u8]) -> Result<Option<&'static Format>> {
     ensure!(!head.is_empty(), Malformed, "the file is empty");
     ensure!(
         !json::is_json(head),
@@ -96,19 +98,52 @@ fn format_of(head: &[u8]) -> Result<&'static Format> {
     if let Some(refusal) = foreign::refusal(head) {
         return Err(refusal);
     }
-    let found = FORMATS.iter().find(|format| (format.is_in)(head));
-    found.ok_or_else(|| {
-        failure!(WrongKind, "this is not an image or a grid; these can be read: {}", Format::suffixes().join(", "))
-    })
+    Ok(Format::guessed_from(head).filter(|format| !format.holds(Holds::NoSignature)))
+}
+
+/// The formats without a signature that the first bytes do not rule out.
+fn candidates(head: &[u8]) -> impl Iterator<Item = &'static Format> {
+    FORMATS.iter().filter(|format| format.holds(Holds::NoSignature) && (format.is_in)(head))
+}
+
+fn unknown_format() -> Error {
+    failure!(WrongKind, "this is not an image or a grid; these can be read: {}", Format::suffixes().join(", "))
+}
+
+fn check_head(head: &[u8]) -> Result<()> {
+    if candidates(head).next().is_some() {
+        return Ok(());
+    }
+    by_signature(head)?.map(drop).ok_or_else(unknown_format)
 }
 
 pub fn open(path: &Path, reading: &ReadOptions) -> Result<Box<dyn Reader>> {
-    about(path, || open_source(Source::open(path, |head| format_of(head).map(drop))?, reading))
+    about(path, || {
+        let source = Source::open(path, |head| if gzip::is_in(head) { Ok(()) } else { check_head(head) })?;
+        let source = if gzip::is_in(&source.head) { gzip::unpacked(&source, check_head)? } else { source };
+        open_source(source, reading)
+    })
+}
+
+fn open_as_its_format(source: &Source, reading: &ReadOptions) -> Result<(&'static Format, Box<dyn Reader>)> {
+    let signed = by_signature(&source.head);
+    if let Ok(Some(format)) = signed {
+        return Ok((format, (format.open)(source.clone(), reading)?));
+    }
+    let mut refusals = Vec::new();
+    for format in candidates(&source.head) {
+        match (format.open)(source.clone(), reading) {
+            Ok(reader) => return Ok((format, reader)),
+            Err(error) if format.suffixes.contains(&suffix(&source.path).as_str()) => refusals.insert(0, error),
+            Err(error) => refusals.push(error.within("it has no known signature, and as seismic traces")),
+        }
+    }
+    signed?;
+    Err(refusals.into_iter().next().unwrap_or_else(unknown_format))
 }
 
 fn open_source(source: Source, reading: &ReadOptions) -> Result<Box<dyn Reader>> {
-    let format = format_of(&source.head)?;
-    let reader = (format.open)(source.clone(), reading)?;
+    let (format, reader) = open_as_its_format(&source, reading)?;
     let mut informed = Informed { reader, format, source, marker: reading.no_data, page: 0 };
     informed.inform()?;
     Ok(Box::new(informed))

@@ -1,39 +1,67 @@
 //! Writes a raster file, whole or not at all.
 
+use std::fs::File;
 use std::io::{BufWriter, Seek, Write};
 use std::path::Path;
 
 use super::encoding::Encoder;
 use super::format::Holds;
 use super::formats::output::Output;
-use super::meaning::sidecars;
+use super::meaning::sidecars::{self, Projection};
 use super::{Encoding, Format, Header, Pages, Sink, Written, available_memory, check_fits};
 use crate::engine::raster::{Raster, Sample, with_planes};
 use crate::engine::run::pixels::PixelSink;
 use crate::engine::{Result, ensure};
-use crate::files::atomic::{Draft, is_special, is_standard_output};
-use crate::files::suffix;
+use crate::files::atomic::{Draft, is_special, is_standard_output, scratch_folder_for};
+use crate::files::{about, gzip, suffix};
 
 pub fn write(path: &Path, pages: &mut dyn Pages, encoding: &Encoding) -> Result<Written> {
     let header = pages.turn_to(0)?;
     let format = Format::for_output(path, encoding.format, &header)?;
-    let suffix = if is_standard_output(path) { format.suffixes[0].into() } else { suffix(path) };
+    let inner_path = gzip::inner_path(path);
+    let suffix = if is_standard_output(path) { format.suffixes[0].into() } else { suffix(&inner_path) };
     let mut draft = Draft::new(path)?;
+    let sidecars::Plan { drafts, stale, in_the_way } = plan_sidecars(path, format, &header)?;
     let mut pages = Blamed { pages, failed: false };
-    let mut written = draft.write_through(|file| {
+    let mut encode_into = |file: &mut File| {
         let written = encode(file, format, &suffix, &mut pages, encoding);
         written.map_err(|error| if pages.failed { error } else { error.within(path.display()) })
-    })?;
-    draft.commit()?;
-    if !is_special(path) && (format.holds(Holds::Place) || format.holds(Holds::WorldFile)) {
-        let world = header.georeference.filter(|_| header.has_world_file && format.holds(Holds::WorldFile));
-        let is_placed = world.is_some() || (format.holds(Holds::Place) && header.georeference.is_some());
-        let wkt = header.crs.wkt.as_deref().filter(|_| is_placed && format.holds(Holds::Prj));
-        for stale in sidecars::write(path, world, wkt)? {
-            written.warnings.push(format!("{stale} was there before, and other programs will read it with this file; delete it if it no longer holds"));
+    };
+    let mut written = draft.write_through(|file| {
+        if inner_path == path {
+            return encode_into(file);
         }
+        let mut plain = about(path, || Ok(tempfile::tempfile_in(scratch_folder_for(path))?))?;
+        let written = encode_into(&mut plain)?;
+        about(path, || gzip::pack(plain, file)).map(|()| written)
+    })?;
+    draft.commit_with(drafts, &stale, &|| pages.pages.check_wanted())?;
+    for path in stale {
+        written.notes.push(format!("{} described the file that was replaced, and was deleted", path.display()));
+    }
+    for path in in_the_way {
+        written.warnings.push(format!(
+            "{} was there before, and other programs will read it with this file; delete it if it no longer holds",
+            path.display()
+        ));
     }
     Ok(written)
+}
+
+fn plan_sidecars(path: &Path, format: &Format, header: &Header) -> Result<sidecars::Plan> {
+    if is_special(path) || !(format.holds(Holds::Place) || format.holds(Holds::WorldFile)) {
+        return Ok(sidecars::Plan::default());
+    }
+    let world = header.georeference.filter(|_| header.has_world_file && format.holds(Holds::WorldFile));
+    let is_placed = world.is_some() || (format.holds(Holds::Place) && header.georeference.is_some());
+    let holds_its_system = header.crs.wkt.is_some() || (header.crs.epsg.is_some() && format.holds(Holds::Epsg));
+    let projection = match &header.crs.wkt {
+        Some(wkt) if is_placed && format.holds(Holds::Prj) => Projection::Write(wkt),
+        // A grid format has a place even where the input had none.
+        _ if (is_placed || !format.holds(Holds::WorldFile)) && !holds_its_system => Projection::Unknown,
+        _ => Projection::Unneeded,
+    };
+    sidecars::plan(&gzip::inner_path(path), path.exists(), world, projection)
 }
 
 /// Notes whether an error came from making the pages, so that it is not laid to the output file.
@@ -99,7 +127,7 @@ pub fn encode(
     encoding: &Encoding,
 ) -> Result<Written> {
     let header = pages.turn_to(0)?;
-    let is_own_format = format.name == header.origin;
+    let is_own_format = format.is_that_of(&header);
     if let Some((width, _)) = header.columns.as_ref().filter(|_| !is_own_format) {
         let whole = Header { size: [*width, header.size[1]], pages: 1, columns: None, ..header.clone() };
         return encode(file, format, suffix, &mut Joined { parts: pages, count: header.pages, whole }, encoding);

@@ -17,6 +17,16 @@ fn owned(names: &[&str]) -> Vec<String> {
     names.iter().map(|name| name.replace([',', '"', '\n', '\r'], " ")).collect()
 }
 
+/// A column may be named after a pinned design. A spreadsheet would evaluate a name that starts as a formula does.
+fn heading(name: &str) -> String {
+    let guard = if name.trim_start().starts_with(['=', '+', '-', '@']) { "'" } else { "" };
+    if name.contains([',', ';', '"', '\n', '\r', '\t']) {
+        format!("\"{guard}{}\"", name.replace('"', "\"\""))
+    } else {
+        format!("{guard}{name}")
+    }
+}
+
 impl Table {
     pub fn of_rows(names: &[&str], rows: impl Iterator<Item = impl IntoIterator<Item = f64>>) -> Self {
         Self::Rows(owned(names), rows.flatten().collect())
@@ -29,7 +39,7 @@ impl Table {
     /// A value that is not known is left empty.
     pub fn csv(&self) -> String {
         let (Self::Rows(names, _) | Self::Fields(names, _)) = self;
-        let mut text = names.join(",") + "\n";
+        let mut text = names.iter().map(|name| heading(name)).collect::<Vec<_>>().join(",") + "\n";
         let mut add_row = |row: &[f64]| {
             let cell = |value: &f64| if value.is_nan() { String::new() } else { significant(*value, 10) };
             text += &row.iter().map(cell).collect::<Vec<_>>().join(",");

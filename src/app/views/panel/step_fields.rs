@@ -10,7 +10,7 @@ use crate::app::ui::controls::{
 };
 use crate::app::views::Context;
 use crate::engine::spec::Blur;
-use crate::engine::steps::operations::{Deconvolve, Detector, Pyramid, Resample};
+use crate::engine::steps::operations::{Deconvolve, Detector, Iteration, Pyramid, Resample};
 use crate::engine::steps::{Numbers, Operation, Pair};
 
 const ESTIMATED: &str = "Left alone, it is estimated from the image";
@@ -31,6 +31,12 @@ pub fn ui(ui: &mut Ui, operation: &mut Operation, index: usize, context: &Contex
             odd_window_ui(ui, &mut fields.size);
             optional_number(ui, ["Threshold", "estimated"], &mut fields.threshold, 30.0, 0.0..=1e12, ESTIMATED);
             labelled_choice(ui, "Replace by the", &mut fields.with, &variants(), "Of the pixel's neighbours");
+            check_row(
+                ui,
+                "Spare stars",
+                &mut fields.spare_stars,
+                "Keep a bright pixel whose neighbours are bright too",
+            );
         }
         Operation::AdaptiveWiener(fields) => {
             odd_window_ui(ui, &mut fields.size);
@@ -132,6 +138,17 @@ fn deconvolve_ui(ui: &mut Ui, fields: &mut Deconvolve, index: usize, context: &C
     }
     let tip = "Left alone, they are as many as the noise allows";
     optional_number(ui, ["Iterations", "automatic"], &mut fields.iterations, 20, 1.0..=1e5, tip);
+    let methods = [
+        (None, "automatic"),
+        (Some(Iteration::RichardsonLucy), "Richardson–Lucy"),
+        (Some(Iteration::Landweber), "Landweber"),
+    ];
+    let tip = "Richardson–Lucy keeps the light and gives nothing negative. It is the default for unsigned data";
+    labelled_choice(ui, "Iteration", &mut fields.method, &methods, tip);
+    if matches!(fields.blur, Some(Blur::PointSpread { .. })) {
+        let tip = "The level that the point spread stands on, such as a camera's offset";
+        optional_number(ui, ["Offset", "estimated"], &mut fields.offset, 0.0, -1e12..=1e12, tip);
+    }
 }
 
 fn pyramid_ui(ui: &mut Ui, fields: &mut Pyramid) {

@@ -19,6 +19,8 @@ pub enum Order {
     Rows,
     /// The reverse, with these axes for the pages.
     Columns(Vec<usize>),
+    /// As `Rows`, in big-endian integers that are offset by half their range. Flipping the sign bit undoes that.
+    OffsetRows,
 }
 
 pub struct ArrayReader {
@@ -39,7 +41,12 @@ impl ArrayReader {
     }
 
     fn fill(&self, sample: usize, bytes: &mut [u8]) -> Result<()> {
-        self.source.fill(self.start + sample as u64 * self.header.kind.bytes() as u64, bytes)
+        let size = self.header.kind.bytes();
+        self.source.fill(self.start + sample as u64 * size as u64, bytes)?;
+        if matches!(self.order, Order::OffsetRows) {
+            bytes.iter_mut().step_by(size).for_each(|first| *first ^= 0x80);
+        }
+        Ok(())
     }
 }
 
@@ -93,7 +100,7 @@ impl Reader for ArrayReader {
     }
 
     fn pixels(&self) -> Option<&dyn Pixels> {
-        (matches!(self.order, Order::Rows) && self.header.has_plain_pixels()).then_some(self)
+        (!matches!(self.order, Order::Columns(_)) && self.header.has_plain_pixels()).then_some(self)
     }
 }
 

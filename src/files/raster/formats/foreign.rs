@@ -44,7 +44,7 @@ const FOREIGN: &[(usize, &[u8], &str, &str)] = &[
     (0, b"MATLAB 7", "a MATLAB file", "writematrix(A, 'out.csv') in MATLAB"),
     (0, b"\x55\x3a", "a SEG-2 file", "obspy.read('FILE').write('out.sgy', format='SEGY') in Python"),
     (0, b"PK\x03\x04", "a ZIP or .npz archive", "unzip FILE"),
-    (0, b"\x1f\x8b", "compressed with gzip", "gunzip FILE"),
+    (0, b"\x1f\x8b", "gzip inside gzip, or of an unknown kind", "gunzip FILE"),
     (0, b"BZh", "compressed with bzip2", "bunzip2 FILE"),
     (0, b"\xfd7zXZ", "compressed with xz", "unxz FILE"),
 ];

@@ -54,7 +54,11 @@ pub fn open(source: Source, _: &ReadOptions) -> Result<Box<dyn Reader>> {
         )
     })?;
     let word = |at: usize| unsigned(&bytes[at..at + 4], big_endian);
-    let has_unsigned_bytes = fields.mode == 0 && word(IMOD.0) == IMOD.1 && word(IMOD.0 + 4) & 1 == 0;
+    let has_imods_stamp = word(IMOD.0) == IMOD.1;
+    // Without the stamp, IMOD goes by the range of values that the header states.
+    let has_unsigned_range = fields.dmin >= 0.0 && fields.dmax >= 128.0;
+    let has_unsigned_bytes =
+        fields.mode == 0 && if has_imods_stamp { word(IMOD.0 + 4) & 1 == 0 } else { has_unsigned_range };
     ensure!(
         fields.nx.min(fields.ny).min(fields.nz).min(fields.nsymbt) >= 0,
         Malformed,
@@ -63,6 +67,9 @@ pub fn open(source: Source, _: &ReadOptions) -> Result<Box<dyn Reader>> {
     let mut header =
         Header::new([fields.nx as usize, fields.ny as usize], 1, if has_unsigned_bytes { Kind::U8 } else { kind })?;
     header.pages = fields.nz as usize;
+    if has_unsigned_bytes && !has_imods_stamp {
+        header.note("its bytes are taken to be unsigned, since the header's range goes past 127");
+    }
 
     // The cell is given along X, Y and Z, and the columns and the rows may run along any of those.
     let step = |axis: i32| {

@@ -18,6 +18,7 @@ const BYTE_ORDERS: [char; 4] = ['<', '>', '|', '='];
 /// A last axis of up to the first is always channels. One of up to the second is if the image is twice as large.
 const CHANNELS: [usize; 2] = [4, 16];
 const LONGEST_HEADER: u64 = 1 << 20;
+const NOT_A_NUMBER: &str = "the array's type is not a real number of up to 64 bits; convert it with astype(float)";
 
 struct Native {
     shape: Vec<usize>,
@@ -41,14 +42,6 @@ pub fn is_in(head: &[u8]) -> bool {
     head.starts_with(MAGIC)
 }
 
-/// The text after a key of the header's Python dictionary.
-fn entry<'a>(dictionary: &'a str, key: &str) -> Result<&'a str> {
-    let value = dictionary.split_once(key).and_then(|(_, rest)| rest.split_once(':'));
-    value
-        .map(|(_, value)| value.trim_start())
-        .ok_or_else(|| failure!(Malformed, "the .npy header has no `{key}`; the file is damaged"))
-}
-
 fn kind_of(descriptor: &str) -> Result<Kind> {
     Ok(match descriptor.trim_start_matches(BYTE_ORDERS) {
         "b1" | "u1" => Kind::U8,
@@ -68,12 +61,7 @@ fn kind_of(descriptor: &str) -> Result<Kind> {
                 "the array is complex, as only a kernel may be; save its .real and its .imag, and filter each"
             ));
         }
-        _ => {
-            return Err(failure!(
-                Unsupported,
-                "the array's type is not a real number of up to 64 bits; convert it with astype(float)"
-            ));
-        }
+        _ => return Err(failure!(Unsupported, "{NOT_A_NUMBER}")),
     })
 }
 
@@ -102,21 +90,23 @@ impl Description {
             Malformed,
             "the .npy header is too long; the file is damaged"
         );
-        let mut dictionary = vec![0; u32::from_le_bytes(length) as usize];
-        file.read_exact(&mut dictionary)?;
-        let dictionary = String::from_utf8_lossy(&dictionary);
-        let descriptor = entry(&dictionary, "descr")?
-            .strip_prefix(['\'', '"'])
-            .and_then(|rest| rest.split(['\'', '"']).next())
-            .unwrap_or_default();
-        let sides = entry(&dictionary, "shape")?.trim_start_matches('(').split(')').next().unwrap_or_default();
-        let sides = sides.split(',').map(|side| side.trim().trim_end_matches('L')).filter(|side| !side.is_empty());
-        let shape: Vec<usize> = sides
-            .map(str::parse)
-            .collect::<Result<_, _>>()
-            .map_err(|_| failure!(Malformed, "the .npy header's shape is damaged"))?;
-        let fortran_order = entry(&dictionary, "fortran_order")?.starts_with("True");
-        Ok(Self { descriptor: descriptor.into(), shape, fortran_order })
+        let mut dictionary = Vec::new();
+        file.take(u32::from_le_bytes(length).into()).read_to_end(&mut dictionary)?;
+        let mut dictionary = String::from_utf8_lossy(&dictionary).into_owned();
+        // Only a record type has more brackets than these, and nested ones would take the parser very long.
+        ensure!(dictionary.matches(['[', '(', '{']).count() <= 2, Unsupported, "{NOT_A_NUMBER}");
+        // Python 2 wrote 3L for 3.
+        for digit in '0'..='9' {
+            dictionary = dictionary.replace(&format!("{digit}L"), &digit.to_string());
+        }
+        let dictionary =
+            format!("{}\n", dictionary.trim_matches(|letter: char| letter.is_whitespace() || letter == '\0'));
+        let plain = [MAGIC, &[3, 0], &(dictionary.len() as u32).to_le_bytes(), dictionary.as_bytes()].concat();
+        let header = ndarray_npy::npy::header::Header::from_reader(&mut &plain[..]).map_err(|_| {
+            failure!(Malformed, "the .npy header needs a `descr`, a `fortran_order` and a `shape`; the file is damaged")
+        })?;
+        let descriptor = header.type_descriptor.as_string().cloned().unwrap_or_default();
+        Ok(Self { descriptor, shape: header.shape, fortran_order: header.layout.is_fortran() })
     }
 }
 

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::place::{Crs, Georeference};
 use crate::engine::job::Geometry;
 use crate::engine::raster::{Channels, Planes, Raster, Sample, with_planes, zeroed};
-use crate::engine::run::{Page, Samples};
+use crate::engine::run::{Effects, Page, Samples};
 use crate::engine::spec::Sampling;
 use crate::engine::{Result, ensure, limits};
 use crate::files::raster::kind::Kind;
@@ -40,8 +40,8 @@ pub struct Header {
     pub stretch: [f64; 2],
     /// Its grid is no longer that file's, so what is `native` must be made true of it.
     pub is_resampled: bool,
-    /// Its values no longer lie where that file's did, so a display range for those does not suit them.
-    pub has_new_levels: bool,
+    /// What has been done to that file's values, which may make its metadata untrue.
+    pub effects: Effects,
     pub crs: Crs,
     /// The georeference came from a file beside the raster, and goes into one again.
     pub has_world_file: bool,
@@ -56,6 +56,8 @@ pub struct Header {
     pub extras: Vec<String>,
     /// What reading has guessed, changed or left out.
     pub notes: Vec<String>,
+    /// What the file says that cannot be right.
+    pub warnings: Vec<String>,
 }
 
 /// A value is `factor` times the stored one, plus `offset`.
@@ -102,7 +104,7 @@ impl Header {
             georeference: None,
             stretch: [1.0; 2],
             is_resampled: false,
-            has_new_levels: false,
+            effects: Effects::default(),
             crs: Crs::default(),
             has_world_file: false,
             resolution: None,
@@ -112,6 +114,7 @@ impl Header {
             native: None,
             extras: Vec::new(),
             notes: Vec::new(),
+            warnings: Vec::new(),
         })
     }
 
@@ -127,6 +130,35 @@ impl Header {
         let note = note.into();
         if !self.notes.contains(&note) {
             self.notes.push(note);
+        }
+    }
+
+    pub fn warn(&mut self, warning: String) {
+        if !self.warnings.contains(&warning) {
+            self.warnings.push(warning);
+        }
+    }
+
+    /// The warnings, and then the notes.
+    pub fn remarks(&self) -> impl Iterator<Item = &String> {
+        self.warnings.iter().chain(&self.notes)
+    }
+
+    /// Warns of a sample spacing that would take the raster several times around the sky or the Earth.
+    pub fn check_spacing(&mut self) {
+        const MOST_DEGREES: f64 = 1000.0;
+        const MOST_METRES: f64 = 1e8;
+        let Some(sampling) = &self.sampling else { return };
+        let spans = |axis: usize, unit: &str, most: f64| {
+            sampling.step_in(axis, unit).is_some_and(|step| step * self.size[axis] as f64 > most)
+        };
+        let is_absurd =
+            |axis| spans(axis, "deg", MOST_DEGREES) || (self.georeference.is_some() && spans(axis, "m", MOST_METRES));
+        if is_absurd(0) || is_absurd(1) {
+            self.warn(format!(
+                "its steps of {sampling} would take it several times around the globe, so their unit is probably wrong; \
+                 --sampling gives others"
+            ));
         }
     }
 
@@ -188,6 +220,7 @@ impl Header {
         let is_full_scale = [Kind::U8, Kind::U16].contains(&self.unpacked_kind());
         let samples = Samples {
             are_integers: self.holds_integers(),
+            are_unsigned: matches!(self.unpacked_kind(), Kind::Unsigned(_)),
             full_scale: self.kind.range().filter(|_| is_full_scale).map(|[_, largest]| largest),
             are_bare: self.shape.is_some(),
         };

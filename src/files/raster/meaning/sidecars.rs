@@ -6,10 +6,13 @@ use super::header::{Header, Scale};
 use super::place::{Crs, Georeference};
 use crate::engine::numeric::point;
 use crate::engine::{Result, failure};
+use crate::files::atomic::Draft;
 use crate::files::text::exact;
 use crate::files::{about, atomic, suffix, text};
 
 const LARGEST: u64 = 16 << 20;
+/// No program looks for a .prj or a world file beside a file with one of these suffixes.
+const WITHOUT_SIDECARS: [&str; 10] = ["npy", "npz", "json", "fits", "mrc", "sgy", "segy", "su", "svg", "log"];
 
 pub fn appended(path: &Path, ending: &str) -> PathBuf {
     let mut name = path.as_os_str().to_owned();
@@ -93,20 +96,62 @@ fn read_auxiliary(xml: &str, header: &mut Header, georeference: &mut Option<Geor
     header.scale_by(scales)
 }
 
-/// Writes those that are wanted, and gives the names of any others that lie beside `path` and would be read with it.
-pub fn write(path: &Path, world: Option<Georeference>, wkt: Option<&str>) -> Result<Vec<String>> {
+/// What becomes of the files beside a raster that is being written.
+#[derive(Default)]
+pub struct Plan {
+    pub drafts: Vec<Draft>,
+    /// These belonged to the file that is being replaced, and are deleted with it.
+    pub stale: Vec<PathBuf>,
+    /// These may belong to another file, and stay, though programs will read them with the new one.
+    pub in_the_way: Vec<PathBuf>,
+}
+
+/// What is to be said of a raster's coordinate system in a .prj file.
+pub enum Projection<'a> {
+    Write(&'a str),
+    /// It has a place but no known system, so any .prj would be believed.
+    Unknown,
+    /// No program will look for one.
+    Unneeded,
+}
+
+/// Whether another file, with the same name as `path` up to its suffix, may own the `sidecars`.
+fn has_a_namesake(path: &Path, sidecars: &[PathBuf]) -> bool {
+    let is_namesake = |name: &Path| {
+        let is_own = sidecars.iter().map(PathBuf::as_path).chain([path]).any(|own| own.file_name() == name.file_name());
+        name.file_stem() == path.file_stem() && !is_own && !WITHOUT_SIDECARS.contains(&suffix(name).as_str())
+    };
+    let entries = atomic::folder_of(path).read_dir();
+    entries.is_ok_and(|entries| entries.flatten().any(|entry| is_namesake(Path::new(&entry.file_name()))))
+}
+
+/// `path` is the raster's, without any `.gz`. `is_replaced` says that a file is there already.
+pub fn plan(path: &Path, is_replaced: bool, world: Option<Georeference>, projection: Projection) -> Result<Plan> {
     let [world_file, long, general] = world_files(path);
-    let mut stale = vec![long, general, appended(path, ".aux.xml"), appended(path, ".ovr"), appended(path, ".msk")];
+    let prj = path.with_extension("prj");
+    let all = [world_file.clone(), long.clone(), general.clone(), prj.clone()];
+    let mut plan = Plan::default();
+    let mut own = vec![long, appended(path, ".aux.xml"), appended(path, ".ovr"), appended(path, ".msk")];
+    // Files of any suffix share these.
+    let mut shared = vec![general];
     match world {
         Some(place @ Georeference { steps: [across, down], .. }) => {
             let middle = place.at(0.5, 0.5);
             let lines = [across.x, across.y, down.x, down.y, middle.x, middle.y].map(|number| exact(number) + "\n");
-            atomic::write_bytes(&world_file, lines.concat().as_bytes())?;
+            plan.drafts.push(Draft::holding(&world_file, lines.concat().as_bytes())?);
         }
-        None => stale.push(world_file),
+        None => own.push(world_file),
     }
-    if let Some(wkt) = wkt {
-        atomic::write_bytes(&path.with_extension("prj"), wkt.as_bytes())?;
+    match projection {
+        Projection::Write(wkt) => plan.drafts.push(Draft::holding(&prj, wkt.as_bytes())?),
+        Projection::Unknown => shared.push(prj),
+        Projection::Unneeded => {}
     }
-    Ok(stale.iter().filter(|path| path.is_file()).map(|path| path.display().to_string()).collect())
+    for (sidecars, are_shared) in [(own, false), (shared, true)] {
+        for sidecar in sidecars.into_iter().filter(|sidecar| sidecar.is_file()) {
+            let is_stale = is_replaced && !(are_shared && has_a_namesake(path, &all));
+            if is_stale { plan.stale.push(sidecar) } else { plan.in_the_way.push(sidecar) }
+        }
+    }
+    Ok(plan)
 }

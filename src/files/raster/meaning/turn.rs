@@ -33,12 +33,16 @@ impl Turn {
         if self.transposes { [y, x] } else { [x, y] }
     }
 
-    pub fn plane<T: Clone>(self, plane: ArrayView2<T>) -> Array2<T> {
+    pub fn view<T>(self, plane: ArrayView2<T>) -> ArrayView2<T> {
         let mut view = if self.transposes { plane.reversed_axes() } else { plane };
         for axis in (0..2).filter(|axis| self.flips[*axis]) {
             view.invert_axis(Axis(1 - axis));
         }
-        view.as_standard_layout().into_owned()
+        view
+    }
+
+    pub fn plane<T: Clone>(self, plane: ArrayView2<T>) -> Array2<T> {
+        self.view(plane).as_standard_layout().into_owned()
     }
 
     pub fn raster(self, raster: &Raster) -> Raster {

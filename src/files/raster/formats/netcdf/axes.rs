@@ -49,9 +49,8 @@ pub fn orient(file: &NcFile, variable: &NcVariable, choice: Option<AxisChoice>) 
 pub fn locate(header: &mut Header, crs: Crs, orientation: &Orientation) {
     header.crs = crs;
     header.is_labelled = true;
-    for note in orientation.notes.iter().chain(&orientation.warnings) {
-        header.note(note);
-    }
+    header.notes.extend(orientation.notes.iter().cloned());
+    header.warnings.extend(orientation.warnings.iter().cloned());
     if let ([Some(x), Some(y)], true) = (&orientation.rulers, orientation.is_a_map) {
         let factor = to_unit_of(&mut header.crs, x);
         let cell = point(x.step.abs(), y.step.abs()) * factor;

@@ -1,8 +1,18 @@
-//! netCDF, by the CF conventions, with GMT's grids. One variable is filtered over its last two dimensions.
+//! netCDF, by the CF conventions, with GMT's grids. One variable is filtered over two of its dimensions.
 
+mod anew;
+mod attribute_order;
 mod axes;
+mod blocks;
+mod classic;
+mod copy;
+mod grid;
+mod hdf;
+mod model;
 mod reader;
 mod resampled;
+mod storage;
+mod validity;
 mod writer;
 
 pub use reader::{is_in, open};

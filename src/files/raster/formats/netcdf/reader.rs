@@ -3,29 +3,21 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use ndarray::{Array2, s};
-use netcdf_reader::{NcFile, NcSliceInfo, NcSliceInfoElem, NcType, NcVariable};
+use hdf5_reader::Hdf5File;
+use ndarray::s;
+use netcdf_reader::{NcAttribute, NcFile, NcVariable};
 
+use super::attribute_order;
 use super::axes::{locate, numbers, orient, text};
+use super::blocks::Blocks;
+use super::model::{TYPES, kind_of};
+use super::storage::Storage;
+use super::validity::Validity;
 use crate::engine::raster::{Raster, Sample, with_planes};
 use crate::engine::{Error, Result, ensure, failure};
 use crate::files::raster::meaning::{Scale, Turn};
 use crate::files::raster::{Header, Kind, ReadOptions, Reader, check_fits};
 use crate::files::source::Source;
-
-/// Each type, with the value that a cell has if it was never written. Bytes have none.
-pub const TYPES: [(NcType, Kind, Option<f64>); 10] = [
-    (NcType::Byte, Kind::Signed(8), None),
-    (NcType::UByte, Kind::U8, None),
-    (NcType::Short, Kind::Signed(16), Some(-32767.0)),
-    (NcType::UShort, Kind::U16, Some(65535.0)),
-    (NcType::Int, Kind::Signed(32), Some(-2147483647.0)),
-    (NcType::UInt, Kind::Unsigned(32), Some(4294967295.0)),
-    (NcType::Int64, Kind::Signed(64), Some(-9223372036854775806.0)),
-    (NcType::UInt64, Kind::Unsigned(64), Some(18446744073709551614.0)),
-    (NcType::Float, Kind::F32, Some(9.969_209_968_386_869e36)),
-    (NcType::Double, Kind::F64, Some(9.969_209_968_386_869e36)),
-];
 
 pub struct Native {
     pub file: NcFile,
@@ -34,16 +26,30 @@ pub struct Native {
     pub plane: [usize; 2],
     /// Lays that plane upright.
     pub turn: Turn,
-    /// Stored values beyond these are holes.
-    pub valid: [f64; 2],
-    /// What is added to a negative value of a variable that is marked `_Unsigned`.
-    pub wrap: f64,
-    markers: Vec<f64>,
+    pub validity: Validity,
+    /// The same file, if it is netCDF-4.
+    hdf: Option<Hdf5File>,
+}
+
+impl Native {
+    pub fn storage_of(&self, path: &str) -> Storage {
+        self.hdf.as_ref().map_or_else(Storage::default, |file| Storage::of(file, path))
+    }
+
+    /// Puts the `attributes` of the variable or the group at `path` into the order in which netCDF-C lists them.
+    pub fn sort_attributes(&self, path: &str, attributes: &mut [NcAttribute]) {
+        let Some(file) = &self.hdf else { return };
+        let of_group = |_| file.group(path).map(|group| group.address());
+        if let Ok(address) = file.dataset(path).map(|dataset| dataset.address()).or_else(of_group) {
+            attribute_order::sort(attributes, file, address);
+        }
+    }
 }
 
 struct NetcdfReader {
     native: Arc<Native>,
     header: Header,
+    blocks: Blocks,
     page: usize,
 }
 
@@ -69,7 +75,7 @@ fn grids(variables: &[NcVariable]) -> Vec<&NcVariable> {
         .collect();
     let is_named =
         |variable: &NcVariable| named.iter().any(|names| names.split_whitespace().any(|name| name == variable.name));
-    let is_numeric = |variable: &NcVariable| TYPES.iter().any(|(known, ..)| *known == variable.dtype);
+    let is_numeric = |variable: &NcVariable| kind_of(&variable.dtype).is_some();
     variables
         .iter()
         .filter(|variable| variable.dimensions.len() >= 2 && is_numeric(variable) && !is_named(variable))
@@ -78,7 +84,14 @@ fn grids(variables: &[NcVariable]) -> Vec<&NcVariable> {
 
 pub fn open(source: Source, reading: &ReadOptions) -> Result<Box<dyn Reader>> {
     check_fits(source.length, reading.memory())?;
-    let file = NcFile::from_vec(source.bytes(0, source.length)?)?;
+    let mut bytes: Arc<[u8]> = std::iter::repeat_n(0, source.length as usize).collect();
+    source.fill(0, Arc::get_mut(&mut bytes).expect("it is not shared yet"))?;
+    let file = match NcFile::from_shared_bytes(bytes.clone()) {
+        // The crate reads a classic header of over 64 kB only from a copy of its own.
+        Err(_) if bytes.starts_with(b"CDF") => NcFile::from_bytes(&bytes)?,
+        opened => opened?,
+    };
+    let hdf = file.as_classic().is_none().then(|| Hdf5File::from_shared_bytes(bytes).ok()).flatten();
     let grids = grids(file.variables()?);
     ensure!(
         !grids.is_empty() || file.variable("z_range").is_err(),
@@ -107,9 +120,6 @@ pub fn open(source: Source, reading: &ReadOptions) -> Result<Box<dyn Reader>> {
         kind = Kind::Unsigned(bits);
         wrap = 2f64.powi(bits.into());
     }
-    let stored = |name: &str| -> Vec<f64> {
-        numbers(&variable, name).into_iter().map(|value| if value < 0.0 { value + wrap } else { value }).collect()
-    };
     let (crs, orientation) = orient(&file, &variable, reading.axes.clone())?;
     let [x, y] = orientation.dimensions;
     let plane = [x.min(y), x.max(y)];
@@ -122,28 +132,22 @@ pub fn open(source: Source, reading: &ReadOptions) -> Result<Box<dyn Reader>> {
         .map(length)
         .fold(1, usize::saturating_mul);
     ensure!(header.pages > 0, Malformed, "`{wanted}` has no records");
-    let mut markers = [stored("_FillValue"), stored("missing_value")].concat();
-    header.no_data = markers.first().copied();
-    markers.extend(unwritten.filter(|_| variable.attribute("_FillValue").is_none()));
-    let valid = match stored("valid_range")[..] {
-        [low, high] => [low, high],
-        _ => {
-            [stored("valid_min").pop().unwrap_or(f64::NEG_INFINITY), stored("valid_max").pop().unwrap_or(f64::INFINITY)]
-        }
-    };
     let scale = Scale {
         factor: numbers(&variable, "scale_factor").pop().unwrap_or(1.0),
         offset: numbers(&variable, "add_offset").pop().unwrap_or(0.0),
     };
     header.scale_by(vec![scale])?;
+    let validity = Validity::of(&variable, wrap, unwritten, &mut header);
     locate(&mut header, crs, &orientation);
     if grids.len() > 1 && reading.variable.is_none() {
         header.note(format!("of its grids {names}, only the first is filtered. --variable names another"));
     }
     header.extras.push("netCDF attributes and other variables".into());
-    let native = Arc::new(Native { file, variable, plane, turn, valid, wrap, markers });
+    let native = Arc::new(Native { file, variable, plane, turn, validity, hdf });
+    let chunks = native.storage_of(&native.variable.name).chunks;
+    let blocks = Blocks::new(&native.variable, plane, chunks.as_deref(), reading.memory());
     header.keep(native.clone());
-    Ok(Box::new(NetcdfReader { native, header, page: 0 }))
+    Ok(Box::new(NetcdfReader { native, header, blocks, page: 0 }))
 }
 
 impl Reader for NetcdfReader {
@@ -161,32 +165,15 @@ impl Reader for NetcdfReader {
     }
 
     fn rows(&mut self, rows: Range<usize>) -> Result<Raster> {
-        let Native { file, variable, plane, turn, valid, wrap, markers } = &*self.native;
-        let mut selections = Vec::new();
-        let mut page = self.page as u64;
-        for (index, dimension) in variable.dimensions.iter().enumerate().rev() {
-            if plane.contains(&index) {
-                selections.insert(0, NcSliceInfoElem::Slice { start: 0, end: dimension.size, step: 1 });
-            } else {
-                selections.insert(0, NcSliceInfoElem::Index(page % dimension.size));
-                page /= dimension.size;
-            }
-        }
-        let [width, height] = turn.pair(self.header.size);
-        let stored = file.read_variable_slice_as_f64(&variable.name, &NcSliceInfo { selections })?;
-        let stored = Array2::from_shape_vec((height, width), stored.into_iter().collect())
-            .map_err(|_| failure!(Malformed, "`{}` has fewer values than its dimensions", variable.name))?;
-        let upright = turn.plane(stored.view());
-        let value = |stored: f64| {
-            let stored = if stored < 0.0 { stored + wrap } else { stored };
-            if markers.contains(&stored) || stored < valid[0] || stored > valid[1] { f64::NAN } else { stored }
-        };
+        let Native { file, variable, turn, validity, .. } = &*self.native;
+        let stored = self.blocks.page(file, &variable.name, self.page)?;
+        let upright = turn.view(stored).slice_move(s![rows.clone(), ..]);
         let mut planes = self.header.blank(rows.len());
-        with_planes!(&mut planes, planes => planes[0].zip_mut_with(&upright.slice(s![rows, ..]), |to, stored| *to = Sample::of(value(*stored))));
+        with_planes!(&mut planes, planes => planes[0].zip_mut_with(&upright, |to, stored| *to = Sample::of(validity.value(*stored))));
         Ok(self.header.raster(planes))
     }
 
     fn working_bytes(&self) -> usize {
-        24 * self.header.samples() as usize
+        self.blocks.bytes()
     }
 }

@@ -4,14 +4,11 @@ use ndarray::{ArrayD, Axis};
 use netcdf_reader::{NcDimension, NcVariable};
 
 use super::axes::text;
-use super::reader::{Native, TYPES};
+use super::model::kind_of;
+use super::reader::Native;
 use crate::engine::Result;
 use crate::files::raster::Header;
 use crate::files::raster::meaning::Among;
-
-/// Attributes of the file or of its coordinates that tell of the old grid.
-const STALE: [&str; 5] =
-    ["actual_range", "bounds", "GeoTransform", "geospatial_lat_resolution", "geospatial_lon_resolution"];
 
 pub struct NewGrid<'a> {
     native: &'a Native,
@@ -19,6 +16,7 @@ pub struct NewGrid<'a> {
     axes: Vec<NewAxis<'a>>,
 }
 
+#[derive(Clone)]
 struct NewAxis<'a> {
     name: &'a str,
     /// In the stored order.
@@ -46,22 +44,25 @@ impl<'a> NewGrid<'a> {
         Self { native, axes }
     }
 
+    /// The grid within a group, whose `own` dimensions hide any outer ones of the same names.
+    pub fn within(&self, own: &[NcDimension]) -> Self {
+        let is_visible = |axis: &&NewAxis| own.iter().all(|dimension| dimension.name != axis.name);
+        Self { native: self.native, axes: self.axes.iter().filter(is_visible).cloned().collect() }
+    }
+
     fn places(&self, dimension: &NcDimension) -> Option<&[Among]> {
         self.axes.iter().find(|axis| axis.name == dimension.name).map(|axis| &axis.places[..])
     }
 
-    pub fn length(&self, dimension: &NcDimension) -> u64 {
-        self.places(dimension).map_or(dimension.size, |places| places.len() as u64)
+    /// The dimensions with their new lengths.
+    pub fn resized(&self, dimensions: &[NcDimension]) -> Vec<NcDimension> {
+        let length =
+            |dimension: &NcDimension| self.places(dimension).map_or(dimension.size, |places| places.len() as u64);
+        dimensions.iter().map(|dimension| NcDimension { size: length(dimension), ..dimension.clone() }).collect()
     }
 
     pub fn changes(&self, variable: &NcVariable) -> bool {
         variable.dimensions.iter().any(|dimension| self.places(dimension).is_some())
-    }
-
-    /// `owner` is `None` for the file itself.
-    pub fn keeps(&self, attribute: &str, owner: Option<&NcVariable>) -> bool {
-        let is_of_the_grid = owner.is_none_or(|owner| owner.dimensions.is_empty() || self.changes(owner));
-        self.axes.is_empty() || !is_of_the_grid || !STALE.contains(&attribute)
     }
 
     /// A coordinate's values at the new places, or `None` for any other variable. One with two dimensions may jump, as
@@ -73,7 +74,7 @@ impl<'a> NewGrid<'a> {
             [only] if only.name == variable.name => true,
             _ => named.split_whitespace().any(|name| name == variable.name) && self.axes.iter().all(is_picked),
         };
-        if !follows || !TYPES.iter().any(|(known, ..)| *known == variable.dtype) {
+        if !follows || kind_of(&variable.dtype).is_none() {
             return Ok(None);
         }
         let stored = self.native.file.read_variable_as_f64(&variable.name)?;

@@ -56,10 +56,16 @@ impl<'a> WholePacker<'a> {
             let _ = encoder.set_exif_metadata(exif);
         }
         let strips = std::mem::take(&mut *self.strips.lock().unwrap_or_else(PoisonError::into_inner));
-        let pixels = strips.into_values().collect::<Vec<_>>().concat();
+        let mut pixels = strips.into_values().collect::<Vec<_>>().concat();
+        let mut colour_type = [L8, La8, Rgb8, Rgba8][count - 1];
+        // A BMP has opacity only beside red, green and blue.
+        if colour_type == La8 && self.format == ImageFormat::Bmp {
+            pixels = pixels.as_chunks().0.iter().flat_map(|&[grey, alpha]| [grey, grey, grey, alpha]).collect();
+            colour_type = Rgba8;
+        }
         let [width, height] = header.size.map(|side| side as u32);
         encoder
-            .write_image(&pixels, width, height, [L8, La8, Rgb8, Rgba8][count - 1])
+            .write_image(&pixels, width, height, colour_type)
             .map_err(|error| failure!(Unsupported, "{error}; write a TIFF instead"))
     }
 }

@@ -1,15 +1,16 @@
 //! A PNG's chunks, beside its pixels.
 
-use crate::engine::Result;
-use crate::engine::failure;
+use img_parts::Bytes;
+use img_parts::png::PngChunk;
+
+use crate::engine::{Result, failure};
 use crate::files::raster::Header;
 use crate::files::source::unsigned;
 
 const INCHES_A_METRE: f64 = 1.0 / 0.0254;
 /// The decoder has taken these in, or they say only when or how the pixels were stored.
-const TAKEN_IN: [&[u8]; 13] = [
-    b"IHDR", b"PLTE", b"IDAT", b"IEND", b"tRNS", b"iCCP", b"eXIf", b"tIME", b"hIST", b"sPLT", b"fcTL", b"fdAT", b"iDOT",
-];
+const TAKEN_IN: [&[u8]; 12] =
+    [b"IHDR", b"PLTE", b"IDAT", b"IEND", b"tRNS", b"iCCP", b"tIME", b"hIST", b"sPLT", b"fcTL", b"fdAT", b"iDOT"];
 /// These hold for any pixels, though their names do not say so.
 const LASTING: [(&[u8], &str); 10] = [
     (b"gAMA", "gamma (gAMA)"),
@@ -24,36 +25,48 @@ const LASTING: [(&[u8], &str); 10] = [
     (b"iTXt", "text"),
 ];
 
-/// Whole chunks, to put into another PNG.
-struct Kept(Vec<u8>);
+const SIGNATURE_BYTES: usize = 8;
 
-pub fn study(bytes: &[u8], header: &mut Header) -> Result<()> {
+/// The names and contents of the chunks to put into another PNG.
+struct Kept(Vec<([u8; 4], Vec<u8>)>);
+
+pub fn study(bytes: &Bytes, header: &mut Header) -> Result<()> {
     let mut kept = Vec::new();
-    let mut rest = &bytes[8..];
+    let mut rest = bytes.slice(SIGNATURE_BYTES..);
     loop {
-        let chunk = rest.get(..4).and_then(|length| rest.get(..12 + unsigned(length, true) as usize));
-        let chunk = chunk.ok_or_else(|| failure!(Malformed, "the PNG has no end (IEND); it was cut short"))?;
-        rest = &rest[chunk.len()..];
-        let (name, data) = chunk[4..chunk.len() - 4].split_at(4);
+        let is_the_end = rest.get(4..8) == Some(b"IEND");
+        let chunk = match PngChunk::from_bytes(&mut rest) {
+            Ok(chunk) => chunk,
+            Err(img_parts::Error::BadCRC) if is_the_end => break,
+            // The decoder refuses the file if it needs that chunk.
+            Err(img_parts::Error::BadCRC) => {
+                header.note("a chunk with a wrong checksum is dropped");
+                continue;
+            }
+            Err(_) => return Err(failure!(Malformed, "the PNG has no end (IEND); it was cut short")),
+        };
+        let (name, data) = (&chunk.kind()[..], chunk.contents());
         let shown = String::from_utf8_lossy(name);
         let lasting = LASTING.iter().find(|(known, _)| *known == name).map(|(_, title)| (*title).to_owned());
         // A small last letter marks a chunk that does not depend on the pixels.
         let lasting = lasting.or(name[3].is_ascii_lowercase().then(|| format!("{shown} chunk")));
         match (name, lasting) {
             (b"IEND", _) => break,
+            // The decoder would miss it after the pixels.
+            (b"eXIf", _) => header.exif = Some(data.to_vec()),
             (b"acTL", _) => header.note("it is animated, and only its first picture is read"),
             (b"pHYs", _) => {
                 let per_metre = data.get(..8).filter(|_| data.get(8) == Some(&1));
                 header.resolution =
                     per_metre.map(|both| [0, 4].map(|at| unsigned(&both[at..at + 4], true) as f64 / INCHES_A_METRE));
-                kept.extend(chunk);
+                kept.push((chunk.kind(), data.to_vec()));
             }
             _ if TAKEN_IN.contains(&name) => {}
             (_, Some(title)) => {
                 if name == b"pCAL" {
                     header.note("its stored values are filtered, and not those of its calibration (pCAL)");
                 }
-                kept.extend(chunk);
+                kept.push((chunk.kind(), data.to_vec()));
                 if !header.extras.contains(&title) {
                     header.extras.push(title);
                 }
@@ -66,28 +79,28 @@ pub fn study(bytes: &[u8], header: &mut Header) -> Result<()> {
 }
 
 pub fn chunk(name: &[u8; 4], data: &[u8]) -> Vec<u8> {
-    let mut chunk = Vec::with_capacity(data.len() + 12);
-    chunk.extend((data.len() as u32).to_be_bytes());
-    chunk.extend(name);
-    chunk.extend_from_slice(data);
-    chunk.extend(crc32fast::hash(&chunk[4..]).to_be_bytes());
-    chunk
+    PngChunk::new(*name, Bytes::copy_from_slice(data)).encoder().bytes().into()
 }
 
-/// Those that were kept of a PNG, and one for the resolution unless its own still holds.
+/// The note about the chunks that resampling outdates, if the input has any.
+pub fn note_on_resampling(header: &Header) -> Option<&'static str> {
+    let Kept(chunks) = header.native().filter(|_| header.is_resampled)?;
+    let has_any = chunks.iter().any(|(name, _)| [b"sCAL", b"oFFs"].contains(&name));
+    has_any.then_some("its sCAL and oFFs chunks count in the old pixels, and were dropped")
+}
+
+/// The chunks that were kept of a PNG, and one for the resolution unless its own still holds.
 pub fn lasting_chunks(header: &Header) -> Vec<u8> {
-    let mut rest = header.native().map_or(&[][..], |Kept(chunks)| chunks);
     let mut chunks = Vec::new();
     let mut resolution = header.resolution;
-    while !rest.is_empty() {
-        let kept;
-        (kept, rest) = rest.split_at(rest.len().min(12 + unsigned(&rest[..4], true) as usize));
-        match &kept[4..8] {
-            b"pHYs" if header.is_resampled => continue,
+    for (name, data) in header.native().map_or(&[][..], |Kept(chunks)| chunks) {
+        match name {
+            // These count in the old pixels.
+            b"pHYs" | b"sCAL" | b"oFFs" if header.is_resampled => continue,
             b"pHYs" => resolution = None,
             _ => {}
         }
-        chunks.extend(kept);
+        chunks.extend(chunk(name, data));
     }
     if let Some(resolution) = resolution {
         let [x, y] = resolution.map(|per_inch| ((per_inch * INCHES_A_METRE).round() as u32).to_be_bytes());

@@ -81,7 +81,8 @@ fn decoded(decoder: impl ImageDecoder) -> Result<DynamicImage, ImageError> {
 pub fn open(source: &Source, reading: &ReadOptions, format: ImageFormat) -> Result<Box<dyn Reader>> {
     let memory = reading.memory();
     check_fits(2 * source.length, memory)?;
-    let bytes = &source.bytes(0, source.length)?[..];
+    let file = img_parts::Bytes::from(source.bytes(0, source.length)?);
+    let bytes = &file[..];
     let mut reader = ImageReader::with_format(Cursor::new(bytes), format);
     reader.no_limits();
     let mut decoder = reader.into_decoder().map_err(damaged)?;
@@ -95,14 +96,14 @@ pub fn open(source: &Source, reading: &ReadOptions, format: ImageFormat) -> Resu
     check_fits(2 * source.length + 3 * header.samples() * kind.bytes() as u64, memory)?;
     let mut jpeg_end = None;
     match format {
-        ImageFormat::Png => png::study(bytes, &mut header)?,
+        ImageFormat::Png => png::study(&file, &mut header)?,
         ImageFormat::Jpeg => jpeg_end = Some(jpeg::study(bytes, &mut header)?),
         ImageFormat::WebP => study_webp(bytes, source, &mut header)?,
         ImageFormat::Bmp => study_bmp(bytes, &mut header),
         _ => {}
     }
     header.icc_profile = decoder.icc_profile().map_err(damaged)?.filter(|profile| profile.get(16..20) != Some(b"CMYK"));
-    header.exif = decoder.exif_metadata().map_err(damaged)?;
+    header.exif = decoder.exif_metadata().map_err(damaged)?.or(header.exif.take());
     // Taken out as it is applied, so that no viewer applies it again.
     let orientation = header.exif.as_mut().and_then(|exif| Orientation::remove_from_exif_chunk(exif));
     let mut image = decoded(decoder).map_err(damaged)?;

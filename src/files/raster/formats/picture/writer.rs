@@ -9,6 +9,7 @@ use ndarray::Array2;
 use super::jpeg_strips::JpegPacker;
 use super::packing::{Packer, Packing};
 use super::plain::{PnmPacker, WholePacker};
+use super::png;
 use super::png_strips::PngPacker;
 use crate::engine::raster::{Channels, Ink, Raster};
 use crate::engine::run::STRIP_ROWS;
@@ -77,6 +78,9 @@ fn storage(header: &Header, raster: &Raster, format: ImageFormat, encoder: &mut 
 }
 
 pub fn write(output: &mut Output, format: ImageFormat) -> Result<()> {
+    if let Some(note) = png::note_on_resampling(output.header).filter(|_| format == ImageFormat::Png) {
+        output.encoder.note(note);
+    }
     if let Some(clipped) = from_pixels(output, format)? {
         output.encoder.written.clipped += clipped;
         return Ok(());

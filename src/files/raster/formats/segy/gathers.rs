@@ -85,10 +85,11 @@ fn likeliest_key(labels: &[Label], is_stacked: bool) -> Option<usize> {
 }
 
 impl Gathering {
-    pub fn new(layout: &Layout, gather: Gather) -> Result<Self> {
+    /// Unless `reads_angles`, coordinates are lengths whatever the headers say of them.
+    pub fn new(layout: &Layout, gather: Gather, reads_angles: bool) -> Result<Self> {
         let keys = keys_for(gather);
         let mut latitude = None;
-        let label = |start: u64| Ok(Label::new(&layout.header_of(start)?, &keys, &mut latitude));
+        let label = |start: u64| Ok(Label::new(&layout.header_of(start)?, &keys, reads_angles, &mut latitude));
         let labels: Vec<Label> = layout.traces.iter().map(|trace| trace.start).map(label).collect::<Result<_>>()?;
         let key = match gather {
             Gather::Auto => likeliest_key(&labels, layout.binary.signed(SORTING, 2) == STACKED),

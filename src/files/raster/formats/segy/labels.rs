@@ -24,6 +24,8 @@ pub struct Label {
     pub midpoint: Point,
     pub offset: f64,
     pub is_in_angles: bool,
+    /// Its angles are no longitude and latitude.
+    pub is_off_the_globe: bool,
     /// Its delay, its interval and its weight, which all of a gather must share.
     pub timing: [i64; 3],
 }
@@ -39,17 +41,19 @@ fn degrees(value: f64, units: i64) -> f64 {
 
 impl Label {
     /// `latitude` is the first trace's, once that is known.
-    pub fn new(header: &Fields, keys: &[usize], latitude: &mut Option<f64>) -> Self {
+    pub fn new(header: &Fields, keys: &[usize], reads_angles: bool, latitude: &mut Option<f64>) -> Self {
         let scalar = header.signed(SCALAR, 2) as f64;
         let scale = if scalar < 0.0 { -1.0 / scalar } else { scalar.max(1.0) };
         let units = header.signed(COORDINATE_UNITS, 2);
-        let is_in_angles = (2..=4).contains(&units);
+        let is_in_angles = reads_angles && (2..=4).contains(&units);
+        let mut is_off_the_globe = false;
         let mut place = |byte: usize| {
             let stored = point(header.signed(byte, 4) as f64, header.signed(byte + 4, 4) as f64) * scale;
             if !is_in_angles || stored == Point::ZERO {
                 return stored;
             }
             let angles = point(degrees(stored.x, units), degrees(stored.y, units));
+            is_off_the_globe |= angles.x.abs() > 360.0 || angles.y.abs() > 90.0;
             let degree = || Spacing::new(1.0, "deg");
             let ground = Sampling {
                 latitude: Some(*latitude.get_or_insert(angles.y.clamp(-89.9, 89.9))),
@@ -69,6 +73,7 @@ impl Label {
             midpoint: place(MIDPOINT),
             offset: header.signed(OFFSET, 4) as f64,
             is_in_angles,
+            is_off_the_globe,
             timing: [DELAY, TRACE_INTERVAL, WEIGHT].map(|byte| header.signed(byte, 2)),
         }
     }

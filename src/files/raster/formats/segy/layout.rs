@@ -1,8 +1,7 @@
 //! Where a SEG-Y file's traces lie. Bytes are counted from 1, as in the standard.
 
-use super::samples::FORMATS;
+use super::samples::SampleFormat;
 use crate::engine::{Result, ensure, failure};
-use crate::files::raster::Kind;
 use crate::files::source::{Source, bytes_of, signed, unsigned};
 
 pub const FILE_HEADER: u64 = 3600;
@@ -32,8 +31,10 @@ pub const RECEIVER: usize = 81;
 pub const MIDPOINT: usize = 181;
 pub const TRACE_SAMPLES: usize = 115;
 pub const TRACE_INTERVAL: usize = 117;
+/// The bytes of a trace's header that mean the same in Seismic Unix.
+pub const SHARED_WITH_SU: usize = 180;
 
-/// SEG-Y has no magic number, but its format code is a small number, which two characters of text never are.
+/// SEG-Y has no signature. A small number in the place of its format code is only a hint, which UTF-16 text gives too.
 pub fn is_in(head: &[u8]) -> bool {
     head.len() >= FILE_HEADER as usize && matches!(head[FORMAT - 1..=FORMAT], [0, 1..=16] | [1..=16, 0])
 }
@@ -46,6 +47,20 @@ pub struct Fields {
 }
 
 impl Fields {
+    /// The least that other programs need before the traces.
+    pub fn file_header(samples: usize, microseconds: i64, format: SampleFormat, big_endian: bool) -> Self {
+        let mut bytes: Vec<u8> = (1..=40).flat_map(|line| format!("C{line:2}{:77}", "").into_bytes()).collect();
+        bytes.resize(FILE_HEADER as usize, 0);
+        let mut fields = Self { bytes, big_endian };
+        let format = format.code.into();
+        for (byte, value) in [(INTERVAL, microseconds), (SAMPLES, samples as i64), (FORMAT, format), (FIXED_LENGTH, 1)]
+        {
+            fields.set(byte, 2, value);
+        }
+        fields.bytes[REVISION - 1] = 1;
+        fields
+    }
+
     pub fn signed(&self, byte: usize, length: usize) -> i64 {
         signed(&self.bytes[byte - 1..][..length], self.big_endian)
     }
@@ -70,7 +85,9 @@ pub struct Trace {
 pub struct Layout {
     pub source: Source,
     pub binary: Fields,
-    pub format: (u8, Kind),
+    pub format: SampleFormat,
+    /// It is a Seismic Unix file, whose `binary` header is made up from its first trace.
+    pub is_su: bool,
     pub traces: Vec<Trace>,
 }
 
@@ -98,21 +115,26 @@ impl Layout {
             Unsupported,
             "the SEG-Y file's bytes are swapped in pairs (bytes 3297-3300); swap them back with `dd conv=swab`"
         );
-        let format = FORMATS.into_iter().find(|(known, _)| *known == code);
+        let format = SampleFormat::find(|format| format.code == code);
         let format = format.ok_or_else(|| {
             failure!(Unsupported, "SEG-Y sample format {code} cannot be read; convert the samples to IEEE floats")
         })?;
-        let mut layout = Self { source, binary, format, traces: Vec::new() };
+        let mut layout = Self { source, binary, format, is_su: false, traces: Vec::new() };
         layout.traces = layout.find_traces()?;
         Ok(layout)
     }
 
+    /// A trace's header, with zeros where Seismic Unix has fields of its own.
     pub fn header_of(&self, trace: u64) -> Result<Fields> {
-        Ok(Fields { bytes: self.source.bytes(trace, TRACE_HEADER)?, big_endian: self.binary.big_endian })
+        let mut bytes = self.source.bytes(trace, TRACE_HEADER)?;
+        if self.is_su {
+            bytes[SHARED_WITH_SU..].fill(0);
+        }
+        Ok(Fields { bytes, big_endian: self.binary.big_endian })
     }
 
     pub fn end_of(&self, trace: Trace) -> u64 {
-        trace.data + (trace.samples * self.format.1.bytes()) as u64
+        trace.data + (trace.samples * self.format.bytes()) as u64
     }
 
     /// Revision 2 is one byte. Some writers of little-endian files swap it with the next.

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::gathers::Gathering;
 use super::layout::Layout;
-use super::{samples, spacing};
+use super::{samples, spacing, su};
 use crate::engine::Result;
 use crate::engine::raster::{Raster, Sample, with_planes};
 use crate::engine::spec::{Sampling, Spacing};
@@ -25,12 +25,28 @@ struct SegyReader {
 }
 
 pub fn open(source: Source, reading: &ReadOptions) -> Result<Box<dyn Reader>> {
-    let layout = Layout::read(source)?;
-    let mut gathering = Gathering::new(&layout, reading.gather)?;
+    open_traces(Layout::read(source)?, reading)
+}
+
+pub fn open_su(source: Source, reading: &ReadOptions) -> Result<Box<dyn Reader>> {
+    open_traces(su::layout(&source)?, reading)
+}
+
+fn open_traces(layout: Layout, reading: &ReadOptions) -> Result<Box<dyn Reader>> {
+    let mut gathering = Gathering::new(&layout, reading.gather, true)?;
+    let has_false_angles = spacing::has_false_angles(&gathering, &layout);
+    if has_false_angles {
+        gathering = Gathering::new(&layout, reading.gather, false)?;
+    }
     let longest = layout.traces.iter().map(|trace| trace.samples).max().unwrap_or(0);
-    let mut header = Header::new([gathering.gathers[0].len(), longest], 1, layout.format.1)?;
+    let mut header = Header::new([gathering.gathers[0].len(), longest], 1, layout.format.machine_kind())?;
     header.pages = gathering.gathers.len();
-    let (across, unevenness) = spacing::of(&gathering, &layout).unwrap_or((Spacing::new(1.0, "trace"), None));
+    let (across, unevenness) =
+        spacing::of(&gathering, &layout, has_false_angles).unwrap_or((Spacing::new(1.0, "trace"), None));
+    header.warnings.extend(spacing::warning(&across, has_false_angles));
+    if layout.format.code == samples::WITH_GAIN {
+        header.note("its samples have a gain G each, and were multiplied by 2^-G as in revision 2.1 of the standard");
+    }
     let sampling = layout.microseconds()?.map(|step| Sampling::new(across, Spacing::new(step / 1e6, "s")));
     header.sampling = sampling.filter(|sampling| sampling.check().is_ok());
     header.notes = std::mem::take(&mut gathering.notes);
@@ -65,7 +81,7 @@ impl Reader for SegyReader {
 
     fn rows(&mut self, rows: Range<usize>) -> Result<Raster> {
         let Native { layout, gathering } = &*self.file;
-        let size = layout.format.1.bytes();
+        let size = layout.format.bytes();
         let mut planes = self.header.blank(rows.len());
         for (x, index) in gathering.gathers[self.page].iter().enumerate() {
             let trace = layout.traces[*index];

@@ -2,10 +2,11 @@
 
 use super::labels::Label;
 use super::layout::{
-    EXTENDED_INTERVAL, EXTENDED_SAMPLES, Fields, INTERVAL, Layout, MIDPOINT, OFFSET, RECEIVER, SAMPLES, SCALAR, SOURCE,
-    TRACE_HEADER, TRACE_INTERVAL, TRACE_SAMPLES, TRACES,
+    EXTENDED_INTERVAL, EXTENDED_SAMPLES, Fields, INTERVAL, Layout, MIDPOINT, OFFSET, RECEIVER, SAMPLES, SCALAR,
+    SHARED_WITH_SU, SOURCE, TRACE_HEADER, TRACE_INTERVAL, TRACE_SAMPLES, TRACES,
 };
 use super::reader::Native;
+use super::su;
 use crate::engine::numeric::significant;
 use crate::engine::{Result, ensure};
 use crate::files::raster::formats::output::Output;
@@ -34,8 +35,9 @@ pub struct NewTrace {
 pub struct NewTraces<'a> {
     layout: &'a Layout,
     labels: &'a [Label],
-    /// Along time.
+    /// The new spacing over the old, along time and from trace to trace.
     pub stretch: f64,
+    across: f64,
     is_resampled: bool,
     /// In the order of the new file.
     pub traces: Vec<NewTrace>,
@@ -61,6 +63,7 @@ impl<'a> NewTraces<'a> {
             layout,
             labels: &gathering.labels,
             stretch,
+            across,
             is_resampled: header.is_resampled,
             traces: Vec::new(),
             gathers: Vec::new(),
@@ -108,7 +111,8 @@ impl<'a> NewTraces<'a> {
 
     /// All that stands before the first trace.
     pub fn front(&self) -> Result<Fields> {
-        let mut front = self.fields(0, self.layout.traces[0].start)?;
+        let mut front =
+            if self.layout.is_su { self.layout.binary.clone() } else { self.fields(0, self.layout.traces[0].start)? };
         if !self.is_resampled {
             return Ok(front);
         }
@@ -146,13 +150,18 @@ impl<'a> NewTraces<'a> {
             renew(&mut header, EXTENSION_SAMPLES, 4, samples);
             self.stretch_exact_interval(&mut header, EXTENSION_INTERVAL);
         }
+        for (byte, stretch) in su::SPACINGS.into_iter().zip([self.stretch, self.across]).filter(|_| self.layout.is_su) {
+            let spacing = f32::from_bits(header.unsigned(byte, 4) as u32) * stretch as f32;
+            header.set(byte, 4, spacing.to_bits().into());
+        }
         if !place.is_on_a_sample() {
             let [before, after] = place.pair.map(|index| self.layout.header_of(self.layout.traces[index].start));
             let pair = [before?, after?];
             // A dead trace's coordinates are often left at zero.
             let are_alive = place.pair.iter().all(|index| !self.labels[*index].is_dead);
             let are_alike = pair[0].signed(SCALAR, 2) == pair[1].signed(SCALAR, 2);
-            for byte in PLACES.into_iter().filter(|_| are_alive && are_alike) {
+            let is_a_place = |byte: &usize| !self.layout.is_su || *byte <= SHARED_WITH_SU;
+            for byte in PLACES.into_iter().filter(is_a_place).filter(|_| are_alive && are_alike) {
                 let value = place.between(pair.each_ref().map(|old| old.signed(byte, 4) as f64));
                 header.set(byte, 4, value.round() as i64);
             }

@@ -4,24 +4,46 @@ use std::io::SeekFrom;
 use std::sync::Arc;
 
 use super::layout::{
-    FILE_HEADER, FIXED_LENGTH, FORMAT, Fields, INTERVAL, MIDPOINT, REVISION, SAMPLES, TRACE_HEADER, TRACE_INTERVAL,
-    TRACE_SAMPLES,
+    FORMAT, Fields, MIDPOINT, RECEIVER, SCALAR, SHARED_WITH_SU, SOURCE, TRACE_HEADER, TRACE_INTERVAL, TRACE_SAMPLES,
 };
 use super::reader::Native;
 use super::resampled::{NewTrace, NewTraces};
-use super::samples::{self, FORMATS};
+use super::samples::{self, IEEE_FLOAT, SampleFormat, WITH_GAIN};
 use crate::engine::raster::nearest_index;
 use crate::engine::{Result, ensure};
-use crate::files::raster::Kind;
 use crate::files::raster::encoding::Storage;
 use crate::files::raster::formats::output::Output;
 
 const PRESUMED_MICROSECONDS: f64 = 4000.0;
 /// Midpoints are written in hundredths of a metre.
 const HUNDREDTHS: i64 = 100;
+/// A time step that was stored as f32 may differ by this share from a whole number of microseconds.
+const ROUNDING: f64 = 1e-5;
+const MOST_SU_SAMPLES: usize = u16::MAX as usize;
 
-fn asked_format(output: &Output) -> Option<(u8, Kind)> {
-    output.encoder.asked.kind.and_then(|asked| FORMATS.into_iter().find(|(_, kind)| *kind == asked))
+#[derive(Clone, Copy, PartialEq)]
+enum Target {
+    Segy,
+    Su,
+}
+
+/// `own` is the input's format.
+fn format_for(target: Target, own: SampleFormat, output: &mut Output) -> Result<SampleFormat> {
+    let asked = output.encoder.asked.kind.and_then(|asked| SampleFormat::find(|format| format.kind == asked));
+    if target == Target::Su {
+        ensure!(asked.is_none_or(|asked| asked == IEEE_FLOAT), Unsupported, "Seismic Unix holds only f32; write SEG-Y");
+        ensure!(
+            output.header.size[1] <= MOST_SU_SAMPLES,
+            Unsupported,
+            "its traces are too long for Seismic Unix; write SEG-Y"
+        );
+        return Ok(IEEE_FLOAT);
+    }
+    if asked.is_none() && own.code == WITH_GAIN {
+        output.encoder.note("sample format 4 is obsolete, so the samples were written as IEEE floats");
+        return Ok(IEEE_FLOAT);
+    }
+    Ok(asked.unwrap_or(own))
 }
 
 fn column(values: &[f64], x: usize, width: usize) -> Vec<f64> {
@@ -29,30 +51,58 @@ fn column(values: &[f64], x: usize, width: usize) -> Vec<f64> {
 }
 
 pub fn write(output: &mut Output) -> Result<()> {
+    write_as(Target::Segy, output)
+}
+
+pub fn write_su(output: &mut Output) -> Result<()> {
+    write_as(Target::Su, output)
+}
+
+fn write_as(target: Target, output: &mut Output) -> Result<()> {
     output.check_one_channel("SEG-Y")?;
     match output.header.native::<Arc<Native>>() {
-        Some(native) => write_like(native, output),
-        None => write_anew(output),
+        Some(native) => write_like(native, target, output),
+        None => write_anew(target, output),
     }
 }
 
-fn write_like(native: &Native, output: &mut Output) -> Result<()> {
+/// Keeps of a trace's header what SEG-Y and Seismic Unix share, and makes it state its own length and time step.
+fn convert(header: &mut Fields, samples: usize, microseconds: f64) {
+    header.bytes.truncate(SHARED_WITH_SU);
+    header.bytes.resize(TRACE_HEADER as usize, 0);
+    header.set(TRACE_SAMPLES, 2, samples as i64);
+    header.set(TRACE_INTERVAL, 2, microseconds.round() as i64);
+}
+
+fn write_like(native: &Native, target: Target, output: &mut Output) -> Result<()> {
     let Native { layout, gathering } = native;
     let source = &layout.source;
     let big_endian = layout.binary.big_endian;
-    let format = asked_format(output).unwrap_or(layout.format);
-    let mut storage = Storage::new(format.1, output.header);
+    let format = format_for(target, layout.format, output)?;
+    let mut storage = Storage::new(format.kind, output.header);
     // The trace headers say where the holes are.
     storage.has_mask = true;
     let new = NewTraces::new(native, output)?;
-    let mut front = new.front()?;
-    front.set(FORMAT, 2, format.0.into());
-    output.file.write_all(&front.bytes)?;
-
-    let mut starts = vec![front.bytes.len() as u64];
+    let is_converted = layout.is_su != (target == Target::Su);
+    let microseconds = layout.microseconds()?.unwrap_or(0.0) * new.stretch;
+    if is_converted {
+        let is_even = new.traces.iter().all(|trace| trace.samples == new.traces[0].samples);
+        ensure!(is_even, Unsupported, "Seismic Unix needs traces of one length, and these vary; write SEG-Y");
+        output.encoder.note(
+            "SEG-Y and Seismic Unix share only the first 180 bytes of each trace's header, so the rest was dropped",
+        );
+    }
+    let mut starts = vec![0];
+    if target == Target::Segy {
+        let mut front = new.front()?;
+        front.set(FORMAT, 2, format.code.into());
+        output.file.write_all(&front.bytes)?;
+        starts[0] = front.bytes.len() as u64;
+    }
     for (index, trace) in new.traces.iter().enumerate() {
         let old = layout.traces[trace.place.nearest];
-        starts.push(starts[index] + old.data - old.start + (trace.samples * format.1.bytes()) as u64);
+        let header_bytes = if is_converted { TRACE_HEADER } else { old.data - old.start };
+        starts.push(starts[index] + header_bytes + (trace.samples * format.bytes()) as u64);
     }
     let unfiltered = |trace: NewTrace| -> Result<Vec<f64>> {
         let old = layout.traces[trace.place.nearest];
@@ -69,7 +119,11 @@ fn write_like(native: &Native, output: &mut Output) -> Result<()> {
                 let trace = new.traces[*index];
                 let is_dead = gathering.labels[trace.place.nearest].is_dead;
                 let values = if is_dead { unfiltered(trace)? } else { column(&values, x, size[0]) };
-                let mut bytes = new.header_of(trace)?.bytes;
+                let mut header = new.header_of(trace)?;
+                if is_converted {
+                    convert(&mut header, trace.samples, microseconds);
+                }
+                let mut bytes = header.bytes;
                 samples::encode(&values[..trace.samples], format, big_endian, &mut bytes);
                 if position != starts[*index] {
                     output.file.seek(SeekFrom::Start(starts[*index]))?;
@@ -80,20 +134,12 @@ fn write_like(native: &Native, output: &mut Output) -> Result<()> {
             Ok(())
         })?;
     }
-    let end = layout.end_of(layout.traces[layout.traces.len() - 1]);
+    let end = if is_converted { source.length } else { layout.end_of(layout.traces[layout.traces.len() - 1]) };
     output.file.seek(SeekFrom::Start(starts[new.traces.len()]))?;
     Ok(output.file.write_all(&source.bytes(end, source.length - end)?)?)
 }
 
-fn with_fields(bytes: Vec<u8>, values: &[(usize, usize, i64)]) -> Vec<u8> {
-    let mut fields = Fields { bytes, big_endian: true };
-    for (byte, length, value) in values {
-        fields.set(*byte, *length, *value);
-    }
-    fields.bytes
-}
-
-fn write_anew(output: &mut Output) -> Result<()> {
+fn write_anew(target: Target, output: &mut Output) -> Result<()> {
     let [traces, length] = output.header.size;
     ensure!(
         length <= 32767,
@@ -108,33 +154,35 @@ fn write_anew(output: &mut Output) -> Result<()> {
     if interval.is_none() {
         output.encoder.note("the input has no time step that SEG-Y can hold, so 4 ms was written");
     }
-    let interval = interval.unwrap_or(PRESUMED_MICROSECONDS).round() as i64;
-    let format = asked_format(output).unwrap_or(FORMATS[0]);
+    let exact = interval.unwrap_or(PRESUMED_MICROSECONDS);
+    let interval = exact.round() as i64;
+    if (exact / interval as f64 - 1.0).abs() > ROUNDING {
+        output
+            .encoder
+            .warn(&format!("SEG-Y's headers count in whole microseconds, so they say {interval} for {exact:.3}"));
+    }
+    let format = format_for(target, IEEE_FLOAT, output)?;
+    // Seismic Unix is usually built for the byte order of today's machines.
+    let big_endian = target == Target::Segy;
     output.whole(|header, raster, encoder| {
-        let mut storage = Storage::new(format.1, header);
+        let mut storage = Storage::new(format.kind, header);
         storage.no_data = None;
         let values = encoder.all(raster, &storage);
-        let mut front: Vec<u8> = (1..=40).flat_map(|line| format!("C{line:2}{:77}", "").into_bytes()).collect();
-        front.resize(FILE_HEADER as usize, 0);
-        let fields = [
-            (INTERVAL, 2, interval),
-            (SAMPLES, 2, length as i64),
-            (FORMAT, 2, format.0.into()),
-            (REVISION, 2, 0x0100),
-            (FIXED_LENGTH, 2, 1),
-        ];
-        let mut bytes = with_fields(front, &fields);
+        let (mut bytes, places) = match target {
+            Target::Segy => (Fields::file_header(length, interval, format, big_endian).bytes, &[MIDPOINT][..]),
+            Target::Su => (Vec::new(), &[SOURCE, RECEIVER][..]),
+        };
         for x in 0..traces {
-            let midpoint = (x as f64 * spacing * HUNDREDTHS as f64).round() as i64;
-            let fields = [
-                (1, 4, x as i64 + 1),
-                (71, 2, -HUNDREDTHS),
-                (MIDPOINT, 4, midpoint),
-                (TRACE_SAMPLES, 2, length as i64),
-                (TRACE_INTERVAL, 2, interval),
-            ];
-            bytes.extend(with_fields(vec![0; TRACE_HEADER as usize], &fields));
-            samples::encode(&column(&values, x, traces), format, true, &mut bytes);
+            let mut fields = Fields { bytes: vec![0; TRACE_HEADER as usize], big_endian };
+            fields.set(1, 4, x as i64 + 1);
+            fields.set(SCALAR, 2, -HUNDREDTHS);
+            for place in places {
+                fields.set(*place, 4, (x as f64 * spacing * HUNDREDTHS as f64).round() as i64);
+            }
+            fields.set(TRACE_SAMPLES, 2, length as i64);
+            fields.set(TRACE_INTERVAL, 2, interval);
+            bytes.extend(fields.bytes);
+            samples::encode(&column(&values, x, traces), format, big_endian, &mut bytes);
         }
         Ok(bytes)
     })

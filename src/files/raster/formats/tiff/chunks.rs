@@ -5,6 +5,7 @@ use std::ops::Range;
 use super::codecs::Codec;
 use super::directory::Directory;
 use super::tags::*;
+use super::triples;
 use crate::engine::raster::{Planes, Sample, with_planes};
 use crate::engine::run::pixels::swap_unless_native;
 use crate::engine::{Result, ensure, failure, limits};
@@ -18,7 +19,9 @@ const LARGEST: u64 = 1 << 32;
 pub struct Chunks {
     pub size: [usize; 2],
     pub samples: usize,
+    /// The type that holds a sample, and the bits that a sample has in the file.
     pub kind: Kind,
+    pub bits: usize,
     pub codec: Codec,
     /// The samples of a pixel that lie in one chunk.
     pub interleaved: usize,
@@ -28,13 +31,16 @@ pub struct Chunks {
     chunk: [usize; 2],
     is_tiled: bool,
     big_endian: bool,
+    /// The byte order of 24-bit integers, on which programs disagree.
+    triples_are_big_endian: bool,
     lowest_bit_first: bool,
     predictor: u64,
     /// The lumas along x and y that share their chroma.
     subsampling: Option<[usize; 2]>,
 }
 
-fn kind_of(directory: &Directory) -> Result<Kind> {
+/// The type that holds a sample, and its bits in the file.
+fn kind_of(directory: &Directory) -> Result<(Kind, usize)> {
     let alike = |code: u16, name: &str| {
         let values = directory.numbers(code);
         ensure!(
@@ -44,11 +50,14 @@ fn kind_of(directory: &Directory) -> Result<Kind> {
         );
         Ok(values.first().copied().unwrap_or(1))
     };
-    Ok(match (alike(SAMPLE_FORMAT, "SampleFormat")?, alike(BITS, "BitsPerSample")?) {
+    let bits = alike(BITS, "BitsPerSample")?;
+    let kind = match (alike(SAMPLE_FORMAT, "SampleFormat")?, bits) {
+        (1 | 4, 17..32) => Kind::Unsigned(32),
+        (2, 24) => Kind::Signed(32),
         (1 | 4, bits @ (1..=16 | 32 | 64)) => Kind::Unsigned(bits as u8),
         (2, bits @ (8 | 16 | 32 | 64)) => Kind::Signed(bits as u8),
         (3, 16) => Kind::F16,
-        (3, 32) => Kind::F32,
+        (3, 24 | 32) => Kind::F32,
         (3, 64) => Kind::F64,
         (format, bits) => {
             return Err(failure!(
@@ -56,7 +65,8 @@ fn kind_of(directory: &Directory) -> Result<Kind> {
                 "this TIFF's SampleFormat {format} with BitsPerSample {bits} cannot be read; convert it with `gdal_translate -ot Float32 FILE out.tif`"
             ));
         }
-    })
+    };
+    Ok((kind, bits as usize))
 }
 
 impl Chunks {
@@ -88,8 +98,11 @@ impl Chunks {
             [across @ (1 | 2 | 4), down @ (1 | 2 | 4)] => Some([across as usize, down as usize]),
             _ => Some([2, 2]),
         };
-        let chunks = Self {
-            kind: kind_of(directory)?,
+        let (kind, bits) = kind_of(directory)?;
+        let mut chunks = Self {
+            kind,
+            bits,
+            triples_are_big_endian: directory.big_endian,
             interleaved: if directory.number(PLANAR) == Some(2) { 1 } else { samples },
             lowest_bit_first: directory.number(FILL_ORDER) == Some(2) && !is_jpeg,
             predictor: directory.number(PREDICTOR).filter(|_| !is_jpeg && !matches!(codec, Codec::Fax(_))).unwrap_or(1),
@@ -103,7 +116,32 @@ impl Chunks {
             is_tiled,
             subsampling,
         };
-        chunks.check(source).map(|()| chunks)
+        chunks.check(source)?;
+        if bits == 24 && kind != Kind::F32 && chunks.predictor == 1 {
+            chunks.triples_are_big_endian = chunks.order_of_triples(source)?.unwrap_or(chunks.big_endian);
+        }
+        Ok(chunks)
+    }
+
+    /// Whether 24-bit integers are big-endian, if the samples in the middle of the image show it.
+    fn order_of_triples(&self, source: &Source) -> Result<Option<bool>> {
+        /// Unpacking more than this, only to look at it, is not worth the memory.
+        const MOST_BYTES: usize = 32 << 20;
+        let [across, down] = self.counts();
+        let mut indices = (down / 2 * across..across * down).chain(0..1);
+        let Some(index) = indices.find(|index| !self.is_absent(*index)) else { return Ok(None) };
+        let rows = self.rows_in(index / across);
+        let bytes = match self.is_plain() {
+            true => self.stored(source, self.starts[index], self.length(rows).min(MOST_BYTES) as u64)?,
+            false if self.length(rows) <= MOST_BYTES => self.unpacked(source, index, rows)?,
+            false => return Ok(None),
+        };
+        Ok(triples::are_big_endian(&bytes, self.interleaved))
+    }
+
+    /// Whether its 24-bit integers are read in the other order than the file states.
+    pub fn has_swapped_triples(&self) -> bool {
+        self.triples_are_big_endian != self.big_endian
     }
 
     fn check(&self, source: &Source) -> Result<()> {
@@ -123,7 +161,7 @@ impl Chunks {
             Unsupported,
             "a JPEG-compressed TIFF can be read with BitsPerSample 8 only; convert it with `gdal_translate FILE out.tif`"
         );
-        let bytes = self.chunk[0] as f64 * self.chunk[1] as f64 * (self.interleaved * kind.bits()) as f64 / 8.0;
+        let bytes = self.chunk[0] as f64 * self.chunk[1] as f64 * (self.interleaved * self.bits) as f64 / 8.0;
         ensure!(
             bytes <= LARGEST as f64 || self.is_plain(),
             TooLarge,
@@ -167,7 +205,7 @@ impl Chunks {
     }
 
     fn row_bytes(&self) -> usize {
-        (self.chunk[0] * self.interleaved * self.kind.bits()).div_ceil(8)
+        (self.chunk[0] * self.interleaved * self.bits).div_ceil(8)
     }
 
     fn length(&self, rows: usize) -> usize {
@@ -216,14 +254,17 @@ impl Chunks {
 
     /// One row, with each sample in whole bytes and the predictor undone. It says whether they are big-endian.
     fn restored(&self, mut row: Vec<u8>) -> (Vec<u8>, bool) {
-        let bits = self.kind.bits();
+        let bits = self.bits;
         let size = self.kind.bytes();
         let count = self.chunk[0] * self.interleaved;
         if self.predictor == 3 {
             for at in self.interleaved..row.len() {
                 row[at] = row[at].wrapping_add(row[at - self.interleaved]);
             }
-            return ((0..count * size).map(|at| row[at % size * count + at / size]).collect(), true);
+            let stored = bits / 8;
+            let row: Vec<u8> = (0..count * stored).map(|at| row[at % stored * count + at / stored]).collect();
+            let widened = |triple: &[u8]| triples::widened(unsigned(triple, true), self.kind).to_be_bytes();
+            return (if bits == 24 { row.chunks(3).flat_map(widened).collect() } else { row }, true);
         }
         if bits == 8 * size && self.predictor == 1 {
             return (row, self.big_endian);
@@ -244,16 +285,18 @@ impl Chunks {
             return (row, cfg!(target_endian = "big"));
         }
         let bit = |at: usize| u64::from(row[at / 8] >> (7 - at % 8) & 1);
-        let mut values: Vec<u64> = match bits == 8 * size {
-            true => row.chunks(size).map(|bytes| unsigned(bytes, self.big_endian)).collect(),
-            false => (0..count)
+        let mut values: Vec<u64> = match bits {
+            24 => row.chunks(3).map(|bytes| unsigned(bytes, self.triples_are_big_endian)).collect(),
+            32 | 64 => row.chunks(size).map(|bytes| unsigned(bytes, self.big_endian)).collect(),
+            _ => (0..count)
                 .map(|index| (index * bits..(index + 1) * bits).fold(0, |sum, at| sum << 1 | bit(at)))
                 .collect(),
         };
         for at in (self.interleaved..count).filter(|_| self.predictor == 2) {
             values[at] = values[at].wrapping_add(values[at - self.interleaved]) & (u64::MAX >> (64 - bits));
         }
-        (values.into_iter().flat_map(|value| bytes_of(value, size, false)).collect(), false)
+        let widened = |value: u64| if bits == 24 { triples::widened(value, self.kind).into() } else { value };
+        (values.into_iter().flat_map(|value| bytes_of(widened(value), size, false)).collect(), false)
     }
 
     /// Whether [`Self::pixels`] can read it.

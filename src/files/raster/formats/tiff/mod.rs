@@ -9,6 +9,7 @@ mod metadata;
 mod page;
 mod reader;
 mod tags;
+mod triples;
 mod writer;
 
 pub use reader::{is_in, open};

@@ -199,6 +199,15 @@ impl Page {
         }
         extra_samples.truncate(chunks.samples - 1);
         describe_channels(&mut header, directory, chunks, &extra_samples, photometric, &colours);
+        if chunks.bits != chunks.kind.bits() {
+            header.note(format!("its {}-bit samples are widened to 32 bits", chunks.bits));
+        }
+        if chunks.has_swapped_triples() {
+            header.note("its 24-bit samples are read in GDAL's byte order, since they are far smoother that way");
+        }
+        if extra_samples.contains(&PREMULTIPLIED) {
+            header.extras.push("premultiplied opacity, so the colours were divided by it".into());
+        }
         let no_data = no_data_of(directory, first)?;
         header.no_data = no_data.filter(|_| !is_expanded);
         header.has_mask = is_expanded && no_data.is_some();

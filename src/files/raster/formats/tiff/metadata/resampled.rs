@@ -9,8 +9,11 @@ use crate::files::raster::formats::tiff::tags::{DESCRIPTION, TIE_POINTS, X_RESOL
 use crate::files::raster::meaning::Turn;
 use crate::files::text::{exact, number};
 
-/// A camera model that counts in the old pixels.
+/// A camera model that counts in pixels, from the middle of the first.
 const RATIONAL_POLYNOMIALS: u16 = 50844;
+/// Its number of values, and which of them are its offset and its scale along x, and along y.
+const MODEL_LENGTH: usize = 92;
+const IN_PIXELS: [[usize; 2]; 2] = [[3, 8], [2, 7]];
 
 /// `turn` leads from the stored order to the header's. It gives a note on what it had to drop.
 pub fn follow(directory: &mut Directory, header: &Header, turn: Turn) -> Option<&'static str> {
@@ -37,8 +40,18 @@ pub fn follow(directory: &mut Directory, header: &Header, turn: Turn) -> Option<
         let text = of_ome(&text, size, stretch).or_else(|| of_tifffile(&text, header)).unwrap_or(text);
         directory.set_text(DESCRIPTION, &text);
     }
+    let mut model = directory.floats(RATIONAL_POLYNOMIALS);
+    if model.len() == MODEL_LENGTH {
+        for (places, stretch) in IN_PIXELS.into_iter().zip(stretch) {
+            for place in places {
+                model[place] /= stretch;
+            }
+        }
+        directory.set_doubles(RATIONAL_POLYNOMIALS, &model);
+        return None;
+    }
     let dropped = directory.entries.remove(&RATIONAL_POLYNOMIALS);
-    dropped.map(|_| "the input's RPC model is for the old grid, and was dropped")
+    dropped.map(|_| "the input's RPC model is incomplete, and was dropped")
 }
 
 fn of_ome(text: &str, size: [usize; 2], stretch: [f64; 2]) -> Option<String> {

@@ -18,7 +18,8 @@ impl PageWriter<'_> {
         {
             directory.set_text(DESCRIPTION, &text);
         }
-        let has_new_levels = self.header.has_new_levels || encoder.asked.rescale || encoder.asked.offset != 0.0;
+        let has_new_levels =
+            self.header.effects.changes_the_levels || encoder.asked.rescale || encoder.asked.offset != 0.0;
         if has_new_levels && display_range::remove(directory) {
             encoder.note("ImageJ's display range was for the input's levels, and was dropped");
         }

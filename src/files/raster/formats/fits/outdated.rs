@@ -1,0 +1,82 @@
+//! Updates or drops the cards that filtering or resampling would leave untrue.
+
+use super::cards::{Cards, padded};
+use super::reader::Native;
+use super::wcs;
+use crate::engine::numeric::significant;
+use crate::files::raster::Header;
+use crate::files::raster::encoding::Encoder;
+
+/// These depend on the stored bytes.
+const OF_THE_BYTES: [&str; 4] = ["DATAMIN", "DATAMAX", "CHECKSUM", "DATASUM"];
+const STATISTICS: [&str; 8] =
+    ["DATAMEAN", "DATAMED", "DATARMS", "GOODMIN", "GOODMAX", "GOODMEAN", "IRAF-MIN", "IRAF-MAX"];
+/// These count in pixels, and belong to no standard that says how.
+const IN_PIXELS: [&str; 14] = [
+    "DATASEC", "BIASSEC", "TRIMSEC", "CCDSEC", "CCDSUM", "PIXSCAL", "PIXSIZE", "SECPIX", "XPIXSZ", "YPIXSZ",
+    "XBINNING", "YBINNING", "CD_SCALE", "IMSCALE",
+];
+/// The starts of the names of distortion tables and plate solutions.
+const DISTORTIONS: [&str; 12] =
+    ["CPDIS", "CPERR", "DP1", "DP2", "D2IM", "AMDX", "AMDY", "AMDRE", "CNPIX", "XPIXELSZ", "YPIXELSZ", "PPO"];
+const BEAM: [&str; 3] = ["BMAJ", "BMIN", "BPA"];
+const ARCSECONDS_A_DEGREE: f64 = 3600.0;
+
+pub fn update(cards: &mut Cards, native: &Native, header: &Header, encoder: &mut Encoder) {
+    let changes_the_values = header.effects.changes_the_values;
+    let mut dropped =
+        cards.remove(|name| OF_THE_BYTES.contains(&name) || (changes_the_values && STATISTICS.contains(&name)));
+    if header.is_resampled {
+        dropped.extend(cards.remove(|name| IN_PIXELS.iter().any(|start| name.starts_with(start))));
+        follow_resampling(cards, native, header, encoder);
+    }
+    if !dropped.is_empty() {
+        encoder.note(&format!("these cards would no longer be true, and were dropped: {}", dropped.join(", ")));
+    }
+    if changes_the_values {
+        drop_the_beam(cards, encoder);
+    }
+    if let Some(note) = cards.text("BUNIT").and_then(|unit| header.effects.note_on_units(unit)) {
+        encoder.note(&note);
+    }
+}
+
+fn follow_resampling(cards: &mut Cards, native: &Native, header: &Header, encoder: &mut Encoder) {
+    for (axis, side) in header.size.into_iter().enumerate().take(cards.count("NAXIS").unwrap_or(0)) {
+        cards.set(&format!("NAXIS{}", axis + 1), side);
+    }
+    wcs::follow_resampling(cards, header.stretch);
+    if !cards.remove(|name| DISTORTIONS.iter().any(|start| name.starts_with(start))).is_empty() {
+        encoder.warn("its distortion tables or plate solution count in the old pixels, and were dropped");
+    }
+    let area = header.stretch[0] * header.stretch[1];
+    if let Some(unit) = cards.text("BUNIT").filter(|unit| unit.to_lowercase().contains("pix") && area != 1.0) {
+        encoder.warn(&format!(
+            "its values are in {unit} of the old pixels; multiply them by {} to keep the flux",
+            significant(area, 6)
+        ));
+    }
+    if native.has_other_images {
+        encoder.warn("its other images were copied as they are, and lie on the old grid");
+    }
+}
+
+/// A filter changes a radio map's beam, in general into no Gaussian. The old beam still gives the total flux.
+fn drop_the_beam(cards: &mut Cards, encoder: &mut Encoder) {
+    let is_per_beam = cards.text("BUNIT").is_some_and(|unit| unit.to_lowercase().contains("beam"));
+    let Some(major) = cards.number("BMAJ") else {
+        if is_per_beam {
+            encoder.warn("filtering has changed the beam, and the values are still per the old beam");
+        }
+        return;
+    };
+    let minor = cards.number("BMIN").unwrap_or(major);
+    let [major, minor] = [major, minor].map(|axis| significant(axis * ARCSECONDS_A_DEGREE, 6));
+    let angle = significant(cards.number("BPA").unwrap_or(0.0), 6);
+    cards.remove(|name| BEAM.contains(&name));
+    cards.0.push(padded(&format!("HISTORY Beam before filtering: {major} by {minor} arcsec at {angle} deg")));
+    encoder.warn(&format!(
+        "filtering has changed the beam of {major} by {minor} arcsec, so BMAJ, BMIN and BPA were moved to a HISTORY card. \
+         Values per beam are still per that old beam; multiply them by the new beam's area over the old one's"
+    ));
+}

@@ -1,0 +1,83 @@
+//! Opens the first image.
+
+use super::cards::Cards;
+use super::parts::Part;
+use super::{tiles, wcs};
+use crate::engine::{Result, failure};
+use crate::files::raster::formats::array::{ArrayReader, Order};
+use crate::files::raster::meaning::Scale;
+use crate::files::raster::{Header, Kind, ReadOptions, Reader};
+use crate::files::source::Source;
+
+const TYPES: [(i64, Kind); 6] = [
+    (8, Kind::U8),
+    (16, Kind::Signed(16)),
+    (32, Kind::Signed(32)),
+    (64, Kind::Signed(64)),
+    (-32, Kind::F32),
+    (-64, Kind::F64),
+];
+
+pub struct Native {
+    pub source: Source,
+    pub image: Part,
+    /// The image's header, as it would be without compression.
+    pub cards: Cards,
+    pub has_other_images: bool,
+}
+
+pub fn is_in(head: &[u8]) -> bool {
+    head.starts_with(b"SIMPLE  =")
+}
+
+fn stored_kind(cards: &Cards) -> Result<Kind> {
+    let bits = cards.number("BITPIX").unwrap_or(0.0) as i64;
+    let found = TYPES.into_iter().find(|(known, _)| *known == bits);
+    found.map(|(_, kind)| kind).ok_or_else(|| failure!(Malformed, "BITPIX is {bits}, which FITS does not have"))
+}
+
+/// FITS has only unsigned bytes and signed words. By convention, an offset of half the range gives the other signedness.
+fn kind_by_convention(stored: Kind, scale: Scale) -> Option<Kind> {
+    let (kind, offset) = match stored {
+        Kind::Unsigned(_) => (Kind::Signed(8), -128.0),
+        Kind::Signed(bits) => (Kind::Unsigned(bits), 2f64.powi(i32::from(bits) - 1)),
+        _ => return None,
+    };
+    (scale == Scale { factor: 1.0, offset }).then_some(kind)
+}
+
+pub fn open(source: Source, reading: &ReadOptions) -> Result<Box<dyn Reader>> {
+    let parts = Part::all(&source)?;
+    let image = parts.iter().find(|part| part.is_image()).cloned();
+    let image =
+        image.ok_or_else(|| failure!(Unsupported, "this FITS file holds no image, only tables or random groups"))?;
+    let cards = if image.is_compressed() { tiles::image_cards(&image.cards)? } else { image.cards.clone() };
+    let stored = stored_kind(&cards)?;
+    let scale = Scale { factor: cards.number("BSCALE").unwrap_or(1.0), offset: cards.number("BZERO").unwrap_or(0.0) };
+    let converted = kind_by_convention(stored, scale);
+    let offset = converted.map_or(0.0, |_| scale.offset);
+
+    let axes = cards.axes()?;
+    let size = [axes.first().copied().unwrap_or(0), axes.get(1).copied().unwrap_or(1)];
+    let mut header = Header::new(size, 1, converted.unwrap_or(stored))?;
+    header.pages = axes.iter().skip(2).fold(1, |pages: usize, side| pages.saturating_mul(*side));
+    header.no_data = cards.number("BLANK").filter(|_| stored.range().is_some()).map(|blank| blank + offset);
+    if converted.is_none() {
+        header.scale_by(vec![scale])?;
+    }
+    wcs::read_spacing(&cards, &mut header);
+    header.extras.push("FITS header".into());
+    let others: Vec<&Part> = parts.iter().filter(|part| part.start != image.start && part.has_data()).collect();
+    if !others.is_empty() {
+        let count = others.len();
+        header.note(format!(
+            "only its first image is filtered; its {count} other extensions go unchanged into a FITS output"
+        ));
+    }
+    let has_other_images = others.iter().any(|part| part.is_image());
+    header.keep(Native { source: source.clone(), image: image.clone(), cards, has_other_images });
+    if image.is_compressed() {
+        return tiles::open(source, &image, header, axes, offset, reading);
+    }
+    ArrayReader::open(source, header, image.data, true, converted.map_or(Order::Rows, |_| Order::OffsetRows))
+}

@@ -1,0 +1,125 @@
+//! World coordinates, by Greisen and Calabretta (2002), with SIP's distortion (Shupe and others, 2005).
+
+use super::cards::Cards;
+use crate::engine::spec::{Sampling, Spacing, Unit};
+use crate::files::raster::Header;
+
+/// A card with one of these stems shows that its coordinate system exists.
+const OF_A_SYSTEM: [&str; 6] = ["CTYPE", "CRPIX", "CRVAL", "CDELT", "CD", "PC"];
+
+/// A keyword such as `PC1_2A` or `A_2_0`, taken apart.
+struct Indexed<'a> {
+    stem: &'a str,
+    indices: Vec<usize>,
+    /// The letter of an alternate coordinate system, or nothing.
+    system: &'a str,
+}
+
+fn indexed(keyword: &str) -> Option<Indexed<'_>> {
+    let (stem, rest) = keyword.split_at(keyword.find(|letter: char| letter.is_ascii_digit())?);
+    let digits = rest.trim_end_matches(|letter: char| letter.is_ascii_uppercase());
+    // An early draft of the standard wrote PC001002 for PC1_2.
+    let numbers = if digits.len() == 6 { vec![&digits[..3], &digits[3..]] } else { digits.split('_').collect() };
+    let indices = numbers.into_iter().map(|number| number.parse().ok()).collect::<Option<_>>()?;
+    Some(Indexed { stem, indices, system: &rest[digits.len()..] })
+}
+
+fn has_any(cards: &Cards, stems: &[&str], system: &str) -> bool {
+    cards.keywords().filter_map(indexed).any(|name| stems.contains(&name.stem) && name.system == system)
+}
+
+/// The change of a world coordinate from one pixel to the next along an axis. Both are counted from 1.
+fn slope(cards: &Cards, world: usize, axis: usize) -> Option<f64> {
+    let element = |stem: &str| {
+        cards.number(&format!("{stem}{world}_{axis}")).or_else(|| cards.number(&format!("{stem}00{world}00{axis}")))
+    };
+    let has_rotation = has_any(cards, &["PC"], "");
+    if has_any(cards, &["CD"], "") && !has_rotation {
+        return Some(element("CD").unwrap_or(0.0));
+    }
+    let scale = cards.number(&format!("CDELT{world}")).or(has_rotation.then_some(1.0))?;
+    Some(scale * element("PC").unwrap_or(f64::from(world == axis)))
+}
+
+/// An axis's unit, and the factor that converts to it. Celestial axes are in degrees unless they say otherwise.
+fn unit_of(cards: &Cards, axis: usize) -> Result<(&str, f64), Option<&str>> {
+    let is_celestial = cards.text(&format!("CTYPE{axis}")).is_some_and(|kind| kind.get(4..5) == Some("-"));
+    match cards.text(&format!("CUNIT{axis}")).filter(|unit| !unit.is_empty()) {
+        Some(unit) if unit.eq_ignore_ascii_case("rad") => Ok(("deg", 1f64.to_degrees())),
+        Some(unit) if Unit::named(unit).is_some() => Ok((unit, 1.0)),
+        None if is_celestial => Ok(("deg", 1.0)),
+        unknown => Err(unknown),
+    }
+}
+
+pub fn read_spacing(cards: &Cards, header: &mut Header) {
+    let units = match [1, 2].map(|axis| unit_of(cards, axis)) {
+        [Ok(x), Ok(y)] => [x, y],
+        [Err(Some(unit)), _] | [_, Err(Some(unit))] => {
+            return header.note(format!("its unit `{unit}` is not known, so it has no steps; --sampling gives some"));
+        }
+        _ => return,
+    };
+    let spacing = |axis: usize| {
+        let (unit, _) = units[axis - 1];
+        let own = Unit::named(unit)?;
+        let part = |world: usize| {
+            let (name, factor) = units[world - 1];
+            let size =
+                Unit::named(name).filter(|other| other.dimension == own.dimension).map_or(0.0, |other| other.size);
+            Some(slope(cards, world, axis)? * factor * size / own.size)
+        };
+        Some(Spacing::new(part(1)?.hypot(part(2)?), unit))
+    };
+    let sampling = spacing(1).zip(spacing(2)).map(|(x, y)| Sampling::new(x, y));
+    header.sampling = sampling.filter(|sampling| sampling.check().is_ok());
+}
+
+/// Makes every coordinate system true of a grid whose pixels are `stretch` times as large. The first stays in place.
+pub fn follow_resampling(cards: &mut Cards, stretch: [f64; 2]) {
+    let along = |axis: usize| stretch.get(axis.wrapping_sub(1)).copied().unwrap_or(1.0);
+    add_defaults(cards);
+    for keyword in cards.keywords().map(String::from).collect::<Vec<_>>() {
+        let Some(old) = cards.number(&keyword) else { continue };
+        let new = match indexed(&keyword).as_ref().map(|name| (name.stem, &name.indices[..])) {
+            Some(("CRPIX" | "LTV", &[axis])) => (old - 1.0) / along(axis) + 1.0,
+            Some(("CDELT", &[axis]) | ("CD", &[_, axis])) => old * along(axis),
+            Some(("PC", &[world, axis])) => old * along(axis) / along(world),
+            Some(("LTM", &[axis, _])) => old / along(axis),
+            Some((stem @ ("A_" | "AP_" | "B_" | "BP_"), &[x, y])) => {
+                let own = if stem.starts_with('A') { stretch[0] } else { stretch[1] };
+                old * stretch[0].powf(x as f64) * stretch[1].powf(y as f64) / own
+            }
+            _ if keyword == "A_DMAX" => old / stretch[0],
+            _ if keyword == "B_DMAX" => old / stretch[1],
+            _ => continue,
+        };
+        if new != old {
+            cards.set_float(&keyword, new);
+        }
+    }
+}
+
+/// Spells out the values that the standard implies for missing cards, since resampling changes them too.
+fn add_defaults(cards: &mut Cards) {
+    let mut defaults = Vec::new();
+    let systems = [String::new()].into_iter().chain(('A'..='Z').map(String::from));
+    for system in systems.filter(|system| has_any(cards, &OF_A_SYSTEM, system)) {
+        let needs_scales = has_any(cards, &["PC"], &system) || !has_any(cards, &["CD"], &system);
+        for axis in [1, 2] {
+            defaults.push((format!("CRPIX{axis}{system}"), 0.0));
+            defaults.extend(needs_scales.then(|| (format!("CDELT{axis}{system}"), 1.0)));
+        }
+    }
+    // IRAF's physical coordinates.
+    if has_any(cards, &["LTV", "LTM"], "") {
+        defaults.extend(
+            [("LTV1", 0.0), ("LTV2", 0.0), ("LTM1_1", 1.0), ("LTM2_2", 1.0)].map(|(name, value)| (name.into(), value)),
+        );
+    }
+    for (name, value) in defaults {
+        if cards.text(&name).is_none() {
+            cards.set_float(&name, value);
+        }
+    }
+}
