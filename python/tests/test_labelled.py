@@ -76,3 +76,12 @@ def test_out_and_maps_are_in_the_stored_order():
     for given in (mask, mask.transpose(*rising.dims).values):
         result = fp.Filter.preset("noncausal-highpass").apply(rising, mask=given)
         assert (result == rising).where(~mask, True).all() and (result != rising).where(mask, False).any()
+
+
+def test_attributes_that_give_the_old_step_are_dropped(caplog):
+    grid, _ = waves(50)
+    grid.attrs |= {"res": (50, 50), "transform": (50, 0, 0, 0, -50, 0)}
+    assert "res" in fp.Design.preset("lowpass").apply(grid).attrs
+    with caplog.at_level("INFO", "filterplane"):
+        coarse = fp.Design.preset("lowpass", steps=[{"op": "resample", "down": 4}]).apply(grid)
+    assert coarse.attrs == {"units": "nT"} and "res, transform" in caplog.text

@@ -36,7 +36,9 @@ def test_resampling_moves_the_coordinates_and_the_mask_and_works_on_dask():
         xr.testing.assert_allclose(LOW.with_steps(HALF).apply(data), grid[:, ::2, ::2].copy(data=wanted))
     assert LOW.with_steps(HALF).apply(da.from_array(values, 9)).shape == wanted.shape
     masked = np.ma.masked_greater(values, 2)
-    np.testing.assert_array_equal(LOW.with_steps(HALF).apply(masked).mask, masked.mask[:, ::2, ::2])
+    masked[:, 9:20] = np.ma.masked
+    rows = LOW.with_steps(HALF).apply(masked).mask.all(axis=(0, 2))
+    assert list(np.flatnonzero(rows)) == [5, 6, 7, 8, 9]
 
 
 def test_equalizing_keeps_a_pictures_hues_and_its_opacity():
@@ -62,3 +64,27 @@ def test_bands_in_metres_on_a_finer_grid_get_a_warning():
     design = fp.Design.preset("lowpass", sampling="100m", steps=[{"op": "resample", "up": 2}])
     with pytest.warns(fp.FilterWarning, match="runs the filter on steps of 50 m"):
         design.apply(np.ones((40, 40)))
+
+
+def test_a_coarse_cell_with_data_under_it_is_not_masked():
+    lines = np.ma.masked_all((96, 96))
+    lines[3::8] = 50
+    coarse = fp.Design.preset("lowpass", edges="0.06,0.125", steps=[{"op": "resample", "down": 8}]).apply(lines)
+    assert coarse.count() == 144
+    np.testing.assert_allclose(coarse, 50, atol=1e-3)
+
+
+def test_counts_are_deconvolved_by_richardson_and_lucy():
+    stars = np.full((80, 80), 20.0)
+    stars[30, 30], stars[45, 52] = 40_000, 25_000
+
+    def blur(image):
+        return ndimage.gaussian_filter(image, 1.5)
+
+    counts = blur(stars).round().astype("uint16")
+    wanted = np.ones(stars.shape)
+    for _ in range(30):
+        wanted *= blur(counts / blur(wanted))
+    step = {"op": "deconvolve", "blur": {"kind": "gaussian", "sigma": 1.5}, "iterations": 30}
+    found = fp.Design.preset("lowpass", steps=[step]).apply(counts)
+    np.testing.assert_allclose(found, wanted, atol=0.51, rtol=1e-3)

@@ -3,11 +3,13 @@
 mod axes;
 mod bad_input;
 mod conditions;
+mod counts;
 mod designing;
 mod fields;
 mod files;
 mod filtering;
 mod hardware;
+mod holes;
 mod pixels;
 mod plain;
 mod plots;

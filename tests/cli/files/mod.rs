@@ -1,7 +1,10 @@
 //! Files that other programs wrote, each with the values that its writer gave it.
 
+mod conventions;
 mod memory;
 mod metadata;
+mod regridded;
+mod replacing;
 mod samples;
 mod text;
 
@@ -33,4 +36,12 @@ fn assert_data_is(values: &Array2<f64>, wanted: f64) {
 /// Whether a file has these bytes in it.
 fn holds(shell: &Shell, name: &str, part: impl AsRef<[u8]>) -> bool {
     shell.read(name).windows(part.as_ref().len()).any(|window| window == part.as_ref())
+}
+
+/// The number in a card of a FITS file's first header.
+fn card(shell: &Shell, name: &str, key: &str) -> Option<f64> {
+    let bytes = shell.read(name);
+    let cards = bytes.chunks(80).map(String::from_utf8_lossy).take_while(|card| card.trim_end() != "END");
+    let mut values = cards.filter_map(|card| Some(card.strip_prefix(&format!("{key:<8}="))?.to_owned()));
+    values.next()?.split('/').next()?.trim().parse().ok()
 }
