@@ -5,6 +5,7 @@ around holes.
 """
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -14,7 +15,8 @@ from ._messages import warn
 
 # A tile of doubles then takes 8 MiB, and its overlap adds a quarter.
 SHORTEST_SIDE = 1024
-# Holes are filled from ever coarser means. In overlaps that are multiples of this, those lie as in the whole array.
+# Holes are filled from ever coarser means. Those lie as in the whole array if a tile starts at a multiple of this, and
+# its length differs from the array's by a multiple of this.
 ALIGNMENT = 64
 # Below this a plane is no burden for one task.
 LARGE_PLANE = 1 << 24
@@ -25,6 +27,18 @@ def _tiles(length: int, depth: int) -> tuple[int, ...]:
     side = max(SHORTEST_SIDE, 4 * depth)
     count = max(length // side, 1)
     return (side,) * (count - 1) + (length - side * (count - 1),)
+
+
+def _on_aligned_block(on_block: Callable[[Any], Any], lengths: dict[int, int], block: Any) -> Any:
+    """Leaves out the end of the overlap, as `ALIGNMENT` asks. `lengths` are the array's, along the axes with tiles."""
+    excess = [(side - lengths.get(axis, side)) % ALIGNMENT for axis, side in enumerate(block.shape)]
+    if not any(excess):
+        return on_block(block)
+    kept = tuple(slice(side - cut) for side, cut in zip(block.shape, excess, strict=True))
+    filtered = on_block(block[kept])
+    result = np.zeros_like(filtered, shape=block.shape)
+    result[kept] = filtered
+    return result
 
 
 def apply(
@@ -42,7 +56,7 @@ def apply(
     if reach is None and data.shape[axes[0]] * data.shape[axes[1]] > LARGE_PLANE:
         warn(["this filter reaches across the whole plane, so each plane is one task, and must fit in memory"])
     for axis, samples, does_wrap in zip(axes, reach or (), wraps, strict=False):
-        depth = (samples // ALIGNMENT + 1) * ALIGNMENT
+        depth = (samples // ALIGNMENT + 1 + bool(data.shape[axis] % ALIGNMENT)) * ALIGNMENT
         tiles[axis] = _tiles(data.shape[axis], depth)
         if len(tiles[axis]) > 1:
             depths[axis] = depth
@@ -50,7 +64,8 @@ def apply(
     others = {axis: "auto" for axis in range(data.ndim) if axis not in axes and max(data.chunks[axis]) > 1}
     tiled = data.rechunk(tiles | others)
     meta = np.empty_like(data._meta, dtype)
-    return tiled.map_overlap(on_block, depth=depths, boundary=boundaries, dtype=dtype, meta=meta).rechunk(data.chunks)
+    on_tile = partial(_on_aligned_block, on_block, {axis: data.shape[axis] for axis in axes if depths[axis]})
+    return tiled.map_overlap(on_tile, depth=depths, boundary=boundaries, dtype=dtype, meta=meta).rechunk(data.chunks)
 
 
 def apply_to_planes(

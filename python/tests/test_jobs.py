@@ -104,14 +104,14 @@ def test_arrays(row, tmp_path, caplog):
     np.testing.assert_array_equal(by_flags, wanted)
     assert notices == told
     if row.get("streams", True):
-        memory = MEMORY * values.size // SIDE**2
+        memory = row.get("memory", MEMORY) * values.size // SIDE**2
         streamed, notices, fields = by_command("whole.json", "--memory", memory, "--threads", 1)
         assert fields["streamed"] and {text for text in notices if "to fit in memory" not in text} == told
         assert_same(streamed, wanted, "streamed")
         np.testing.assert_array_equal(by_command("whole.json", "--memory", memory, "--threads", 5)[0], streamed)
 
     # A file says whether it is a picture, and an array has to be told.
-    levels = {"levels": "picture" if values.dtype == np.uint8 else None}
+    levels = {"levels": "picture" if values.dtype.kind == "u" else None}
     ways = {
         "saved options": lambda: whole.apply(values, **levels),
         "arguments": lambda: bare.apply(values, **options | maps, **levels),

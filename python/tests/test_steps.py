@@ -86,5 +86,5 @@ def test_counts_are_deconvolved_by_richardson_and_lucy():
     for _ in range(30):
         wanted *= blur(counts / blur(wanted))
     step = {"op": "deconvolve", "blur": {"kind": "gaussian", "sigma": 1.5}, "iterations": 30}
-    found = fp.Design.preset("lowpass", steps=[step]).apply(counts)
+    found = fp.Design.preset("lowpass", steps=[step, {"op": "filter", "off": True}]).apply(counts)
     np.testing.assert_allclose(found, wanted, atol=0.51, rtol=1e-3)

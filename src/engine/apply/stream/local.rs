@@ -111,6 +111,10 @@ pub fn stream_local(local: &dyn Local, stream: Stream, borders: Borders, tone: T
     Ok(source.into_inner().preparation.warnings)
 }
 
+fn least_common_multiple(a: usize, b: usize) -> usize {
+    (1..=a).map(|times| times * b).find(|multiple| multiple.is_multiple_of(a)).unwrap_or(a * b)
+}
+
 fn by_strips<T: Sample>(local: &dyn Local, source: &RefCell<Source>, borders: Borders) -> Result<()> {
     let Stream { size, count, channels, budget, alignment, spool, control, .. } = source.borrow().stream;
     let rate = local.rate();
@@ -119,7 +123,7 @@ fn by_strips<T: Sample>(local: &dyn Local, source: &RefCell<Source>, borders: Bo
         count: count - usize::from(channels.alpha),
         channels: Channels::default(),
         double: T::DOUBLE,
-        alignment: alignment * rate.down[1] * local.patch_rows().unwrap_or(1),
+        alignment: least_common_multiple(alignment * rate.down[1], local.patch_rows().unwrap_or(1)),
         read: &mut |rows| source.borrow_mut().unweighted::<T>(rows),
         write: &mut |_, _| Ok(()),
         size,

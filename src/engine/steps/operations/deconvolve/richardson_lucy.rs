@@ -15,6 +15,8 @@ use crate::engine::{Control, Result};
 /// A tile's width and height are at least these, and at least these many margins. A stream holds whole rows of tiles.
 const LEAST_TILE: [usize; 2] = [512, 64];
 const MARGINS_IN_A_TILE: [usize; 2] = [8, 3];
+/// Streamed strips start on multiples of 8 rows, and can then be one tile high.
+const TILE_ALIGNMENT: usize = 8;
 /// Blurred values under this share of the greatest are the rounding of a transform.
 const DARKNESS: f64 = 1e-12;
 
@@ -35,7 +37,7 @@ impl RichardsonLucy {
     }
 
     fn tile_side(&self, axis: usize) -> usize {
-        LEAST_TILE[axis].max(MARGINS_IN_A_TILE[axis] * self.margins[axis])
+        LEAST_TILE[axis].max(MARGINS_IN_A_TILE[axis] * self.margins[axis]).next_multiple_of(TILE_ALIGNMENT)
     }
 
     fn restored(
