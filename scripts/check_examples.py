@@ -3,7 +3,7 @@
 
 Usage: check_examples.py PATH/TO/filterplane
 
-It needs what example_data.py does, SciPy, Icarus Verilog, a JDK and ImageJ's ij.jar.
+It needs what example_data.py does, Icarus Verilog, a JDK and ImageJ's ij.jar.
 """
 
 import math
@@ -16,6 +16,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 import example_data
+import mrcfile
 import numpy as np
 import rasterio
 import segyio
@@ -26,8 +27,8 @@ from scipy import ndimage, signal
 
 PROGRAM = Path(sys.argv[1]).resolve() if len(sys.argv) == 2 else sys.exit(__doc__)
 ROOT = Path(__file__).resolve().parent.parent
-# A line of a listing, or a cell of a table.
-COMMAND = re.compile(r"^((?:filterplane|iverilog) .*)$|\| `(filterplane .*?)` \|", re.MULTILINE)
+# A line of a listing with any that continue its pipeline, or a cell of a table.
+COMMAND = re.compile(r"^((?:filterplane|iverilog|ffmpeg) (?:.*\|\n)*.*)$|\| `(filterplane .*?)` \|", re.MULTILINE)
 
 
 def run_page(page: Path) -> None:
@@ -98,6 +99,21 @@ def check_noise() -> None:
         check_error(name, np.asarray(Image.open(name), float), signal.wiener(noisy - 100, 5), truth)
 
 
+def check_stacks() -> None:
+    plain = ndimage.gaussian_filter(mrcfile.read("map.mrc"), 1.5)
+    check_error("smooth.mrc", mrcfile.read("smooth.mrc"), plain, np.load("map-truth.npy"))
+
+    def video(name: str) -> np.ndarray:
+        decoded = subprocess.check_output(["ffmpeg", "-v", "error", "-i", name, "-f", "rawvideo", "-"])
+        return np.frombuffer(decoded, np.uint8).reshape(truth.shape).astype(float)
+
+    truth = np.load("video-truth.npy")
+    noisy = video("noisy.mkv")
+    plain = np.mean([np.roll(noisy[5 + lag], (lag, 3 * lag), (0, 1)) for lag in range(-2, 3)], axis=0)
+    inside = np.s_[8:-8, 8:-8]
+    check_error("clean.mkv", video("clean.mkv")[5][inside], plain[inside], truth[5][inside])
+
+
 def check_conditions() -> None:
     taps = np.loadtxt("half-band.csv", delimiter=",")
     lattice = taps[np.indices(taps.shape).sum(axis=0) % 2 == 0]
@@ -125,7 +141,7 @@ def main() -> None:
         example_data.write(Path(folder))
         examples = ROOT / "docs/examples.md"
         run_page(examples)
-        for check in (check_cells, check_gravity, check_shots, check_scan, check_noise, check_conditions):
+        for check in (check_cells, check_gravity, check_shots, check_scan, check_noise, check_stacks, check_conditions):
             check()
         for page in [ROOT / "README.md", *sorted(set(ROOT.glob("docs/*.md")) - {examples})]:
             run_page(page)

@@ -3,17 +3,20 @@
 
 Usage: example_data.py FOLDER
 
-It needs NumPy, rasterio, tifffile, segyio and Pillow.
+It needs NumPy, SciPy, rasterio, tifffile, segyio, mrcfile, Pillow and ffmpeg.
 """
 
+import subprocess
 import sys
 from pathlib import Path
 
+import mrcfile
 import numpy as np
 import rasterio
 import segyio
 import tifffile
 from PIL import Image
+from scipy import ndimage
 
 RANDOM = np.random.default_rng(0)
 Y, X = np.mgrid[:300, :400]
@@ -91,9 +94,28 @@ def write_surfaces(folder: Path) -> None:
     np.save(folder / "terrain-truth.npy", cubic)
 
 
+def write_stacks(folder: Path) -> None:
+    """A map of blobs in noise, and a noisy video of a pan."""
+    noise = RANDOM.normal(size=(48, 48, 48))
+    blobs = ndimage.gaussian_filter(RANDOM.normal(size=noise.shape), 3)
+    blobs /= blobs.std()
+    mrcfile.write(folder / "map.mrc", (blobs + noise).astype(np.float32), overwrite=True, voxel_size=1.5)
+    np.save(folder / "map-truth.npy", blobs)
+
+    scene = np.asarray(Image.open(folder / "photo.png"))
+    clean = np.array([scene[time : time + 192, 3 * time : 3 * time + 256] for time in range(12)])
+    noisy = np.clip(clean + RANDOM.normal(0, 8, clean.shape), 0, 255).round().astype(np.uint8)
+    frames = b"".join(b"FRAME\n" + frame.tobytes() for frame in noisy)
+    (folder / "noisy.y4m").write_bytes(b"YUV4MPEG2 W256 H192 F25:1 Ip Cmono XCOLORRANGE=FULL\n" + frames)
+    subprocess.run(["ffmpeg", "-v", "error", "-y", "-i", "noisy.y4m", "-c:v", "ffv1", "noisy.mkv"], cwd=folder, check=True)
+    np.save(folder / "video-truth.npy", clean)
+    for name, frame in (("first", noisy[0]), ("second", noisy[1])):
+        Image.fromarray(frame).save(folder / f"{name}.png")
+
+
 def write(folder: Path) -> None:
     folder.mkdir(parents=True, exist_ok=True)
-    for part in (write_cells, write_grids, write_shots, write_pictures, write_surfaces):
+    for part in (write_cells, write_grids, write_shots, write_pictures, write_surfaces, write_stacks):
         part(folder)
 
 

@@ -34,8 +34,8 @@ mod files;
 mod plots;
 
 pub use api::{
-    Applied, Applier, Band, Border, Cost, Design, Dimension, Error, Filter, Grid, Layout, Number, Options, Plot,
-    Report, Shape, Spectrum, Stop,
+    Applied, Applier, Band, Border, Cost, Design, Dimension, Error, Filter, Grid, Layout, Motion, Number, Options,
+    Plot, Report, Shape, Spectrum, Stop,
 };
 #[doc(hidden)]
 pub use cli::{Allocator, main, main_with};

@@ -15,6 +15,7 @@ const LAYERS: &[(&str, &[&str])] = &[
             "job",
             "design run",
             "steps",
+            "motion",
             "apply",
             "analysis",
             "spec filter raster numeric",

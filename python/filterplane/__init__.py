@@ -12,6 +12,7 @@ from ._comparison import Comparison
 from ._design import Design, presets
 from ._filter import Filter
 from ._messages import FilterWarning
+from ._motion import motion
 from ._native import Error, __version__
 from ._plot import Plot
 from ._report import Cost, Report
@@ -33,6 +34,7 @@ __all__ = [
     "Spectrum",
     "Wedge",
     "__version__",
+    "motion",
     "presets",
     "spectrum",
 ]

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import DTypeLike
 
-from . import _arrays, _chunks, _native
+from . import _arrays, _chunks, _native, _stacks
 from ._messages import note, warn
 from ._options import Options
 
@@ -48,8 +48,8 @@ class Appliers:
 
     def apply(
         self, data: Any, axes: Any, options: Options, dtype: DTypeLike | None, out: Any
-    ) -> tuple[Any, list[float]]:
-        """Returns the result, and the distance between its samples divided by the input's, along x and y."""
+    ) -> tuple[Any, _arrays.Moves]:
+        """Returns the result, and how its samples lie among the input's. A mean of the frames lacks their axis."""
         axes = _arrays.plane_axes(np.shape(data), axes)
         if axes[0] > axes[1]:
             options = replace(options, maps={name: np.transpose(values) for name, values in options.maps.items()})
@@ -57,11 +57,24 @@ class Appliers:
             note(prepared.notes)
             warn(prepared.warnings)
             applier = prepared.applier
-            if not hasattr(data, "map_overlap"):
-                return _arrays.apply(applier, data, axes, dtype, out), applier.stretch()
-            if out is not None:
+            is_lazy = hasattr(data, "map_overlap")
+            if is_lazy and out is not None:
                 raise TypeError("a Dask array is filtered lazily, so it takes no out; use dask.array.store")
-            return self._lazily(applier, data, axes, options, dtype), applier.stretch()
+            if applier.spans_pages() or options.named("stack"):
+                plan = _stacks.Plan.of(applier, np.shape(data), axes, options)
+                note([plan.note] if plan.note else [])
+            if not applier.spans_pages():
+                moves = _arrays.moves_in_a_page(applier, axes)
+                if is_lazy:
+                    return self._lazily(applier, data, axes, options, dtype), moves
+                return _arrays.apply(applier, data, axes, dtype, out), moves
+            if is_lazy:
+                dtype = _arrays.result_type(data.dtype, dtype)
+                result = _chunks.apply_to_stacks(partial(self._on_stack, axes, options, dtype), data, plan, dtype)
+            else:
+                result = _stacks.apply(applier, data, plan, dtype, out)
+            is_as_given = out is not None and not np.ma.isMaskedArray(data)
+            return out if is_as_given else result.squeeze(plan.averaged), plan.moves
 
     def lasting(self, options: Options, attributes: dict[Any, Any], is_of_the_data: bool) -> dict[Any, Any]:
         """The attributes of labelled data, or of one of its coordinates, that still hold of the result."""
@@ -87,6 +100,11 @@ class Appliers:
     def _on_block(self, axes: _arrays.Axes, options: Options, dtype: DTypeLike, block: Any) -> Any:
         with self._borrowed(options) as prepared:
             return _arrays.apply(prepared.applier, block, axes, dtype, None)
+
+    def _on_stack(self, axes: _arrays.Axes, options: Options, dtype: DTypeLike, block: Any) -> Any:
+        with self._borrowed(options) as prepared:
+            plan = _stacks.Plan.of(prepared.applier, block.shape, axes, options)
+            return _stacks.apply(prepared.applier, block, plan, dtype, None)
 
 
 def _unpickled(text: str) -> Appliers:

@@ -15,6 +15,8 @@ MOST_CHANNELS = 4
 WHITES = {np.dtype(np.uint8): 255.0, np.dtype(np.uint16): 65535.0}
 
 Axes = tuple[int, int]
+# For each axis whose samples move: their new distance apart and the place of the first, both in old samples.
+Moves = dict[int, tuple[float, float]]
 
 
 def plane_axes(shape: tuple[int, ...], axes: Axes | None) -> Axes:
@@ -49,26 +51,26 @@ def with_holes(values: Any, marker: float | None) -> Any:
     return where(values == marker, np.float32("nan"), values)
 
 
-def _native_type(dtype: np.dtype[Any]) -> np.dtype[Any]:
+def native_type(dtype: np.dtype[Any]) -> np.dtype[Any]:
     """The nearest type that the library takes."""
     if dtype.kind == "f":
         return np.dtype(np.float32 if dtype.itemsize <= 4 else np.float64)
     return np.dtype(np.uint8) if dtype.kind == "b" else dtype.newbyteorder("=")
 
 
-def _is_native(plane: NDArray[Any]) -> bool:
+def is_native(plane: NDArray[Any]) -> bool:
     has_whole_strides = all(stride % plane.itemsize == 0 for stride in plane.strides)
-    return plane.dtype == _native_type(plane.dtype) and plane.flags.aligned and has_whole_strides
+    return plane.dtype == native_type(plane.dtype) and plane.flags.aligned and has_whole_strides
 
 
 def _filter_plane(applier: _native.Applier, plane: NDArray[Any], out: NDArray[Any]) -> int:
     if plane.dtype.kind == "c":
         return _filter_plane(applier, plane.real, out.real) + _filter_plane(applier, plane.imag, out.imag)
-    if not _is_native(plane) or np.may_share_memory(plane, out):
-        plane = plane.astype(_native_type(plane.dtype))
-    if _is_native(out):
+    if not is_native(plane) or np.may_share_memory(plane, out):
+        plane = plane.astype(native_type(plane.dtype))
+    if is_native(out):
         return applier.apply(plane, out)
-    between = np.empty(out.shape, _native_type(out.dtype))
+    between = np.empty(out.shape, native_type(out.dtype))
     clipped = applier.apply(plane, between)
     out[...] = between
     return clipped
@@ -84,12 +86,28 @@ def is_colour_picture(shape: tuple[int, ...], axes: Axes) -> bool:
     return len(shape) > 2 and len(shape) - 1 not in axes and shape[-1] in (3, 4)
 
 
+def first_page(image: Any, axes: Any) -> NDArray[np.float64]:
+    """The first page, as colours by rows by columns."""
+    values = np.asanyarray(image)
+    if values.dtype.kind not in "biuf":
+        raise TypeError(f"image holds {values.dtype}; give real numbers")
+    axes = plane_axes(values.shape, axes)
+    has_colours = is_colour_picture(values.shape, axes)
+    planes = np.moveaxis(values, axes, (-2, -1))
+    pages = planes.shape[: -3 if has_colours else -2]
+    if not values.size:
+        raise _native.Error("image has no pixels")
+    if np.prod(pages) > 1:
+        note([f"only the first of the {np.prod(pages)} pages is looked at"])
+    first = planes[(0,) * len(pages)]
+    return np.ma.filled((first[:3] if has_colours else first[None]).astype(float, copy=False), np.nan)
+
+
 def _filter_picture(applier: _native.Applier, channels: NDArray[Any], out: NDArray[Any]) -> int:
     colours = channels[:3].astype(float)
-    white = WHITES.get(channels.dtype) or max(1.0, np.nanmax(colours))
-    result = applier.apply_to_colours(colours, white)
+    result = applier.apply_to_colours(colours, white_of(colours, channels.dtype))
     for opacity, kept in zip(channels[3:], out[3:], strict=True):
-        kept[...] = nearest(opacity, kept.shape, (0, 1), applier.stretch())
+        kept[...] = nearest(opacity, kept.shape, moves_in_a_page(applier, (0, 1)))
     held = result
     if out.dtype.kind != "f":
         result = np.rint(np.nan_to_num(result))
@@ -98,15 +116,32 @@ def _filter_picture(applier: _native.Applier, channels: NDArray[Any], out: NDArr
     return int(np.count_nonzero(held != result)) if held is not result else 0
 
 
-def nearest(values: NDArray[Any], shape: tuple[int, ...], axes: Axes, stretch: list[float]) -> NDArray[Any]:
+def moves_in_a_page(applier: _native.Applier, axes: Axes) -> Moves:
+    moves = zip(axes[::-1], applier.stretch(), applier.shift(), strict=True)
+    return {axis: (stretch, shift) for axis, stretch, shift in moves if stretch != 1}
+
+
+def nearest(values: NDArray[Any], shape: tuple[int, ...], moves: Moves) -> NDArray[Any]:
     """`values` at the places of a resampled result."""
-    for axis, factor in zip(axes, stretch[::-1], strict=True):
-        places = np.ceil(np.arange(shape[axis]) * factor - 0.5).astype(int)
+    for axis, (stretch, shift) in moves.items():
+        places = np.ceil(np.arange(shape[axis]) * stretch + shift - 0.5).astype(int)
         values = values.take(places, axis, mode="clip")
     return values
 
 
-def _check_out(data: NDArray[Any], shape: tuple[int, ...], out: object, dtype: DTypeLike | None) -> None:
+def white_of(colours: NDArray[Any], dtype: np.dtype[Any]) -> float:
+    return WHITES.get(dtype) or max(1.0, float(np.nanmax(colours)))
+
+
+def tell(applier: _native.Applier, clipped: int, dtype: np.dtype[Any]) -> None:
+    """Passes on what the last run has to say."""
+    note(applier.take_notes())
+    warn(applier.take_warnings())
+    if clipped:
+        warn([f"{clipped} samples were clipped to the range of {dtype}; a float type would keep them"])
+
+
+def check_out(data: NDArray[Any], shape: tuple[int, ...], out: object, dtype: DTypeLike | None) -> None:
     if not isinstance(out, np.ndarray) or np.ma.isMaskedArray(out) or not out.flags.writeable:
         raise TypeError("out must be a plain NumPy array that can be written")
     if out.shape != shape:
@@ -121,7 +156,7 @@ def apply(
     if np.ma.isMaskedArray(data):
         filled = np.ma.filled(data.astype(result_type(data.dtype, None)), np.nan)
         result = apply(applier, filled, axes, dtype, out)
-        mask = nearest(np.ma.getmaskarray(data), result.shape, plane_axes(data.shape, axes), applier.stretch())
+        mask = nearest(np.ma.getmaskarray(data), result.shape, moves_in_a_page(applier, plane_axes(data.shape, axes)))
         if result.dtype.kind in "fc":
             # A resampled cell with any data under it is no hole.
             mask &= np.isnan(result)
@@ -132,7 +167,7 @@ def apply(
     if out is None:
         out = _memory.empty(shape, result_type(data.dtype, dtype))
     else:
-        _check_out(data, shape, out, dtype)
+        check_out(data, shape, out, dtype)
         # A plane that is its own output is copied as its turn comes. Any other overlap could spoil a later plane.
         if np.may_share_memory(data, out) and data.__array_interface__ != out.__array_interface__:
             data = data.copy()
@@ -145,8 +180,5 @@ def apply(
     else:
         applier.expect_colours(data.shape[-1] if is_colour_picture(data.shape, axes) else 1)
         clipped = sum(_filter_plane(applier, planes[at], results[at]) for at in np.ndindex(planes.shape[:-2]))
-    note(applier.take_notes())
-    warn(applier.take_warnings())
-    if clipped:
-        warn([f"{clipped} samples were clipped to the range of {out.dtype}; a float type would keep them"])
+    tell(applier, clipped, out.dtype)
     return out

@@ -12,6 +12,7 @@ import numpy as np
 
 from ._arrays import Axes
 from ._messages import warn
+from ._stacks import Plan
 
 # A tile of doubles then takes 8 MiB, and its overlap adds a quarter.
 SHORTEST_SIDE = 1024
@@ -20,11 +21,12 @@ SHORTEST_SIDE = 1024
 ALIGNMENT = 64
 # Below this a plane is no burden for one task.
 LARGE_PLANE = 1 << 24
+# With fewer frames, the overlap would take much of the time.
+FRAMES_IN_A_PART = 16
 
 
-def _tiles(length: int, depth: int) -> tuple[int, ...]:
+def _parts(length: int, side: int) -> tuple[int, ...]:
     """The last takes what is left over, so that none is shorter than the overlap."""
-    side = max(SHORTEST_SIDE, 4 * depth)
     count = max(length // side, 1)
     return (side,) * (count - 1) + (length - side * (count - 1),)
 
@@ -57,7 +59,7 @@ def apply(
         warn(["this filter reaches across the whole plane, so each plane is one task, and must fit in memory"])
     for axis, samples, does_wrap in zip(axes, reach or (), wraps, strict=False):
         depth = (samples // ALIGNMENT + 1 + bool(data.shape[axis] % ALIGNMENT)) * ALIGNMENT
-        tiles[axis] = _tiles(data.shape[axis], depth)
+        tiles[axis] = _parts(data.shape[axis], max(SHORTEST_SIDE, 4 * depth))
         if len(tiles[axis]) > 1:
             depths[axis] = depth
             boundaries[axis] = "periodic" if does_wrap else "none"
@@ -75,3 +77,21 @@ def apply_to_planes(
     planes = data.rechunk(dict.fromkeys(whole, -1))
     chunks = tuple((shape[axis],) if axis in whole else own for axis, own in enumerate(planes.chunks))
     return planes.map_blocks(on_block, chunks=chunks, dtype=dtype, meta=np.empty_like(data._meta, dtype))
+
+
+def apply_to_stacks(on_block: Callable[[Any], Any], data: Any, plan: Plan, dtype: np.dtype[Any]) -> Any:
+    """Each volume is one task. A sequence is cut into overlapping parts, unless any of its frames can matter."""
+    whole = [*plan.order[-2 - plan.has_channels :], *([] if plan.depth is None else [plan.depth])]
+    if not plan.has_channels and data.ndim - 1 not in whole:
+        # A short chunk of the last axis would pass for channels.
+        whole.append(data.ndim - 1)
+    if plan.time is None or plan.time in whole:
+        return apply_to_planes(on_block, data, whole, plan.shape, dtype)
+    # Parts of this length at least hold a whole window of frames, even at the ends.
+    shortest = max(FRAMES_IN_A_PART, 4 * (plan.reach or 0))
+    length = data.shape[plan.time]
+    if plan.reach is None or length < 2 * shortest or plan.shape != data.shape:
+        return apply_to_planes(on_block, data, [*whole, plan.time], plan.shape, dtype)
+    parts = data.rechunk(dict.fromkeys(whole, -1) | {plan.time: _parts(length, shortest)})
+    meta = np.empty_like(data._meta, dtype)
+    return parts.map_overlap(on_block, depth={plan.time: plan.reach}, boundary="none", dtype=dtype, meta=meta)

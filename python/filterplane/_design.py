@@ -204,8 +204,12 @@ class Design:
         """
         upright = Upright.of(data, axes) if _labelled.is_labelled(data) else None
         chosen = Options.of("apply", {"border": border, **options})
-        made = Filter(self._fitted(upright.grid if upright else None, chosen.named("sampling", "latitude")).filter())
-        chosen = chosen.without("sampling", "latitude")
+        made = Filter(
+            self._fitted(upright.grid if upright else None, chosen.named("sampling", "latitude", "volume")).filter()
+        )
+        # A volume needs its steps again when it is filtered.
+        if not chosen.named("volume") and not any(steps.count(",") == 2 for _, steps in chosen.named("sampling")):
+            chosen = chosen.without("sampling", "latitude")
         return made._apply(upright or data, chosen, axes=axes, dtype=dtype, out=out, no_data=no_data)
 
     def apply_file(self, input: str | PathLike[str], output: str | PathLike[str], **options: Any) -> dict[str, Any]:

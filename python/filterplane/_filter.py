@@ -313,7 +313,7 @@ class Filter:
             out: a NumPy array to fill, which may be `data` itself.
             part: what to keep of a complex filter's output.
             no_data: a value that marks cells with no data. They become NaN.
-            options: `tone`, `continue_patterns`, `boundary`, `solver`, `bandwidth`, `mask`, `strength`, `levels`,
+            options: `tone`, `continue_patterns`, `boundary`, `solver`, `bandwidth`, `mask`, `strength`, `volume`, `levels`,
                 `algorithm`, `double`, `allow_unstable`, `threads`, `sampling` and `latitude`, as the flags of
                 `filterplane apply` take them. `mask` and `strength` may be arrays. Each argument overrides the design's
                 own `options`.
@@ -328,7 +328,7 @@ class Filter:
         if not isinstance(data, Upright):
             return self._appliers.apply(_arrays.with_holes(data, no_data), axes, options, dtype, out)[0]
 
-        def on_values(values: Any, out: Any) -> tuple[Any, list[float]]:
+        def on_values(values: Any, out: Any) -> tuple[Any, _arrays.Moves]:
             return self._appliers.apply(values, data.axes, data.options(options), dtype, out)
 
         return data.apply(on_values, partial(self._appliers.lasting, data.options(options)), dtype, out, no_data)

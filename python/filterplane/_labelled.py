@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from . import _native
-from ._arrays import Axes, is_colour_picture, with_holes
+from ._arrays import Axes, Moves, is_colour_picture, with_holes
 from ._messages import note, warn
 from ._options import Options
 
@@ -67,6 +67,8 @@ class Upright:
     grid: _native.Grid
     # A slice for each dimension that was reversed. Taking them again restores the stored order.
     reversals: dict[Hashable, slice]
+    # What the other dimensions stand for, as the library describes it.
+    stack: str
 
     @classmethod
     def of(cls, data: Any, axes: NamedAxes | None) -> "Upright":
@@ -77,7 +79,7 @@ class Upright:
         flipped = [axis for axis, flips in zip(layout.dimensions, layout.flips, strict=True) if flips]
         reversals = {data.dims[axis]: slice(None, None, -1) for axis in flipped}
         x, y = layout.dimensions
-        return cls(data.isel(reversals), (y, x), layout.grid, reversals)
+        return cls(data.isel(reversals), (y, x), layout.grid, reversals, layout.stack)
 
     def _reversed_as(self, values: Any, dims: list[Hashable]) -> Any:
         """An array in the stored order of these dimensions, reversed as the data is."""
@@ -86,14 +88,15 @@ class Upright:
         return values[tuple(self.reversals.get(name, slice(None)) for name in dims)]
 
     def options(self, options: Options) -> Options:
-        """With the mask and the strength laid upright too."""
+        """With the mask and the strength laid upright too, and with what the other dimensions stand for."""
         dims = [self.data.dims[axis] for axis in sorted(self.axes)]
         maps = {}
         for name, values in options.maps.items():
             if is_labelled(values) and set(values.dims) == set(dims):
                 values = values.transpose(*dims)
             maps[name] = self._reversed_as(np.asarray(values), dims)
-        return replace(options, maps=maps)
+        options = replace(options, maps=maps)
+        return options.on_a_stack(self.stack) if self.data.ndim > 2 else options
 
     def values(self, keeps_packing: bool = False, no_data: float | None = None) -> Any:
         """Its values in real units, with NaN where they hold a marker for no data."""
@@ -115,7 +118,7 @@ class Upright:
 
     def apply(
         self,
-        on_values: Callable[[Any, Any], tuple[Any, list[float]]],
+        on_values: Callable[[Any, Any], tuple[Any, Moves]],
         lasting: Lasting,
         dtype: Any,
         out: Any,
@@ -128,10 +131,14 @@ class Upright:
         keeps_packing = dtype is not None and np.dtype(dtype).kind in "iu"
         if keeps_packing and data.attrs.get("add_offset"):
             warn(["the packed values were filtered, so add_offset holds only for a gain of 1 at DC; ask for floats"])
-        values, stretch = on_values(self.values(keeps_packing, no_data), self._reversed_as(out, list(data.dims)))
-        is_moved = stretch != [1, 1]
-        factors = dict(zip(self.axes, stretch[::-1], strict=True))
-        result = _resampled(data, values, factors, lasting) if is_moved else data.copy(deep=False, data=values)
+        if isinstance(out, np.ndarray) and out.ndim != data.ndim and self.reversals:
+            raise TypeError("out cannot take a mean of data that is stored in reverse; assign the result instead")
+        values, moves = on_values(self.values(keeps_packing, no_data), self._reversed_as(out, list(data.dims)))
+        if values.ndim < data.ndim:
+            (time,) = moves.keys() - set(self.axes)
+            data = data.isel({data.dims[time]: 0}, drop=True).drop_vars(_along(data, time), errors="ignore")
+            moves = {axis - (axis > time): move for axis, move in moves.items() if axis != time}
+        result = _resampled(data, values, moves, lasting) if moves else data.copy(deep=False, data=values)
         dropped = MARKERS + STALE + (() if keeps_packing else PACKING)
         result.attrs = lasting({name: value for name, value in data.attrs.items() if name not in dropped}, True)
         # Packing for the input's range could wrap the result's.
@@ -139,17 +146,33 @@ class Upright:
         return result.isel(self.reversals)
 
 
-def _resampled(data: Any, values: Any, stretch: dict[int, float], lasting: Lasting) -> Any:
+def _at_places(coordinates: Any, places: Any) -> Any:
+    """On the straight line between the two old coordinates around each place, or through the last two."""
+    first = np.clip(places.astype(int), 0, max(len(coordinates) - 2, 0))
+    steps = coordinates[np.minimum(first + 1, len(coordinates) - 1)] - coordinates[first]
+    if steps.dtype.kind == "m":
+        return coordinates[first] + np.rint(steps.astype(float) * (places - first)).astype(steps.dtype)
+    return coordinates[first] + steps * (places - first)
+
+
+def _along(data: Any, axis: int) -> list[Hashable]:
+    """The coordinates that vary along an axis."""
+    return [name for name, coord in data.coords.items() if data.dims[axis] in coord.dims]
+
+
+def _resampled(data: Any, values: Any, moves: Moves, lasting: Lasting) -> Any:
     """`values` with the labels of `data`. Of the coordinates along a resampled axis, only its own can follow."""
-    moved = {data.dims[axis]: factor for axis, factor in stretch.items() if factor != 1}
+    moved = {data.dims[axis]: move for axis, move in moves.items()}
     coords = {name: coord.variable for name, coord in data.coords.items() if not moved.keys() & set(coord.dims)}
     for name in (name for name in moved if name in data.coords and data[name].dtype.kind in "iufmM"):
         old = data[name].values
-        old = old.astype(float) if old.dtype.kind == "u" else old
-        step = (old[-1] - old[0]) / max(len(old) - 1, 1)
+        # Whole seconds could not hold the times between them.
+        old = old.astype({"u": "f8", "M": "M8[ns]", "m": "m8[ns]"}.get(old.dtype.kind, old.dtype))
+        stretch, shift = moved[name]
+        places = shift + stretch * np.arange(values.shape[data.dims.index(name)])
         coords[name] = (
             name,
-            old[0] + step * moved[name] * np.arange(values.shape[data.dims.index(name)]),
+            _at_places(old, places),
             lasting({key: value for key, value in data[name].attrs.items() if key != "actual_range"}, False),
         )
     if dropped := sorted(map(str, data.coords.keys() - coords.keys())):

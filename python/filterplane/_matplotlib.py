@@ -11,7 +11,13 @@ try:
 except ImportError as error:
     raise ImportError("drawing on axes needs matplotlib; install it, or use the plot's svg or save()") from error
 
-COLOUR_MAPS = {"sequential": "viridis", "diverging": "RdBu_r", "cyclic": "twilight", "spectrum": "inferno"}
+COLOUR_MAPS = {
+    "sequential": "viridis",
+    "diverging": "RdBu_r",
+    "cyclic": "twilight",
+    "spectrum": "inferno",
+    "grey": "gray",
+}
 SHADE_OPACITY = 0.15
 # The share of divided axes that is left between charts, for their labels.
 GUTTER = 0.12

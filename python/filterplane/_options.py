@@ -14,7 +14,7 @@ from ._arguments import Texts, texts
 from ._messages import note, warn
 
 FOR_FILTERING = ("border", "tone", "part", "continue_patterns", "boundary", "solver", "bandwidth", "mask", "strength")
-FOR_RUNNING = ("algorithm", "double", "levels", "allow_unstable", "threads", "sampling", "latitude")
+FOR_RUNNING = ("volume", "algorithm", "double", "levels", "allow_unstable", "threads", "sampling", "latitude")
 FOR_FILES = ("axes", "variable", "gather", "no_data", "memory", "dtype", "offset", "rescale", "format")
 MAPS = ("mask", "strength")
 MOST_THREADS = 1024
@@ -47,6 +47,10 @@ class Options:
 
     def without(self, *names: str) -> "Options":
         return replace(self, texts=tuple(option for option in self.texts if option[0] not in names))
+
+    def on_a_stack(self, description: str) -> "Options":
+        """With what labelled data says of its dimensions beyond y and x."""
+        return replace(self, texts=(*self.texts, ("stack", description)))
 
     def native(self, more: Texts | None = None) -> _native.Options:
         mask, strength = (_plane(name, self.maps.get(name)) for name in MAPS)

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 from . import _arrays, _labelled, _native
 from ._design import Design
 from ._labelled import NamedAxes, Upright
-from ._messages import note, warn
+from ._messages import warn
 
 
 class _Fault(dict[str, Any]):
@@ -65,23 +65,6 @@ class Spectrum:
         return self._design(self._inner.deblur(None if psf is None else np.atleast_2d(np.array(psf, float))))
 
 
-def _colours(image: Any, axes: Any) -> NDArray[np.float64]:
-    """The first page, as colours by rows by columns."""
-    values = np.asanyarray(image)
-    if values.dtype.kind not in "biuf":
-        raise TypeError(f"image holds {values.dtype}; give real numbers")
-    axes = _arrays.plane_axes(values.shape, axes)
-    has_colours = _arrays.is_colour_picture(values.shape, axes)
-    planes = np.moveaxis(values, axes, (-2, -1))
-    pages = planes.shape[: -3 if has_colours else -2]
-    if not values.size:
-        raise _native.Error("image has no pixels")
-    if np.prod(pages) > 1:
-        note([f"only the first of the {np.prod(pages)} pages is looked at"])
-    first = planes[(0,) * len(pages)]
-    return np.ma.filled((first[:3] if has_colours else first[None]).astype(float), np.nan)
-
-
 def spectrum(
     image: Any, estimator: str = "averaged", *, order: int | None = None, axes: NamedAxes | None = None
 ) -> Spectrum:
@@ -96,7 +79,9 @@ def spectrum(
     if order is not None and (not isinstance(order, int | np.integer) or order < 0):
         raise _native.Error(f"order is {order!r}; give a whole number above 0")
     upright = Upright.of(image, axes) if _labelled.is_labelled(image) else None
-    native = _native.Spectrum(_colours(upright.values(), upright.axes) if upright else _colours(image, axes))
+    native = _native.Spectrum(
+        _arrays.first_page(upright.values(), upright.axes) if upright else _arrays.first_page(image, axes)
+    )
     warn(native.warnings())
     faults = json.loads(native.faults())
     peaks, ridges = ([_Fault(fault) for fault in faults[kind]] for kind in ("peaks", "ridges"))

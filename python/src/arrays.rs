@@ -1,6 +1,6 @@
 //! Filters NumPy's planes where they lie.
 
-use numpy::{PyArray2, PyArray3, PyArrayMethods, PyReadonlyArray3, PyReadwriteArray3};
+use numpy::{PyArray2, PyArray3, PyArrayDyn, PyArrayMethods, PyReadonlyArray3, PyReadwriteArray3};
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
 
@@ -10,11 +10,11 @@ use crate::work::{raised, run_on};
 
 /// Gives `$body` with `$typed` as the array, once its type is found.
 macro_rules! with_type {
-    ($array:expr, $typed:ident => $body:expr) => {
-        with_type!($array, $typed, $body, f32, f64, u8, i8, u16, i16, u32, i32, u64, i64)
+    ($array:expr, $typed:ident: $shape:ident => $body:expr) => {
+        with_type!($array, $typed, $shape, $body, f32, f64, u8, i8, u16, i16, u32, i32, u64, i64)
     };
-    ($array:expr, $typed:ident, $body:expr, $($type:ty),*) => {
-        $(if let Ok($typed) = $array.cast::<PyArray2<$type>>() { $body } else)* {
+    ($array:expr, $typed:ident, $shape:ident, $body:expr, $($type:ty),*) => {
+        $(if let Ok($typed) = $array.cast::<$shape<$type>>() { $body } else)* {
             Err(PyTypeError::new_err("give a plane of floats or integers, in this machine's byte order"))
         }
     };
@@ -36,12 +36,39 @@ impl Applier {
     }
 
     fn apply(&mut self, py: Python, input: &Bound<PyAny>, output: &Bound<PyAny>) -> PyResult<u64> {
-        with_type!(input, input => with_type!(output, output => {
+        with_type!(input, input: PyArray2 => with_type!(output, output: PyArray2 => {
             let input = input.try_readonly()?;
             let mut output = output.try_readwrite()?;
             let (input, output) = (input.as_array(), output.as_array_mut());
             run_on(py, self.threads, |stop| self.inner.apply(input, output, stop))
         }))
+    }
+
+    fn apply_to_stack(
+        &mut self,
+        py: Python,
+        input: &Bound<PyAny>,
+        output: &Bound<PyAny>,
+        white: Option<f64>,
+    ) -> PyResult<u64> {
+        with_type!(input, input: PyArrayDyn => with_type!(output, output: PyArrayDyn => {
+            let input = input.try_readonly()?;
+            let mut output = output.try_readwrite()?;
+            let (input, output) = (input.as_array(), output.as_array_mut());
+            run_on(py, self.threads, |stop| self.inner.apply_to_stack(input, output, white, stop))
+        }))
+    }
+
+    fn spans_pages(&self) -> bool {
+        self.inner.spans_pages()
+    }
+
+    fn stack_plan(&self, shape: Vec<usize>) -> PyResult<String> {
+        self.inner.stack_plan(&shape).map_err(raised)
+    }
+
+    fn shift(&self) -> [f64; 2] {
+        self.inner.shift()
     }
 
     fn apply_to_channels(

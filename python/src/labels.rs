@@ -36,6 +36,7 @@ pub struct Layout {
     grid: Py<Grid>,
     notes: Vec<String>,
     warnings: Vec<String>,
+    stack: String,
 }
 
 #[pymethods]
@@ -44,8 +45,8 @@ impl Layout {
     fn new(py: Python, labels: Vec<Label>, axes: Option<[String; 2]>, crs: Option<&str>) -> PyResult<Self> {
         let dimensions: Vec<_> = labels.into_iter().map(dimension).collect();
         let axes = axes.as_ref().map(|axes| axes.each_ref().map(String::as_str));
-        let filterplane::Layout { dimensions, flips, grid, notes, warnings, .. } =
+        let filterplane::Layout { dimensions, flips, grid, notes, warnings, stack, .. } =
             filterplane::Layout::of(&dimensions, axes, crs).map_err(raised)?;
-        Ok(Self { dimensions, flips, grid: Py::new(py, Grid(grid))?, notes, warnings })
+        Ok(Self { dimensions, flips, grid: Py::new(py, Grid(grid))?, notes, warnings, stack })
     }
 }

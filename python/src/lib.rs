@@ -4,6 +4,7 @@ mod arrays;
 mod design;
 mod filter;
 mod labels;
+mod motion;
 mod options;
 mod spectrum;
 mod words;
@@ -39,6 +40,7 @@ fn _native(module: &Bound<PyModule>) -> PyResult<()> {
     module.add_class::<options::Options>()?;
     module.add_class::<spectrum::Spectrum>()?;
     module.add_function(wrap_pyfunction!(words::in_python, module)?)?;
+    module.add_function(wrap_pyfunction!(motion::motion, module)?)?;
     module.add_function(wrap_pyfunction!(main, module)?)?;
     module.add_function(wrap_pyfunction!(presets, module)?)
 }

@@ -3,7 +3,8 @@
 use pyo3::prelude::*;
 
 /// Phrases that have no flag, or whose argument has another name.
-const PHRASES: [(&str, &str); 5] = [
+const PHRASES: [(&str, &str); 6] = [
+    ("--volume", "volume=True"),
     ("--linear-light", "--tone linear-light"),
     ("--homomorphic", "--tone logarithm"),
     ("--as ", "--format "),

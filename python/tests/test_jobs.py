@@ -130,10 +130,14 @@ def assert_grids_agree(design, path, tmp_path, caplog):
     design.save(tmp_path / "design.json")
     _, told = command(tmp_path / "design.json", path, "-o", tmp_path / "out.nc")
     wanted = xr.load_dataarray(tmp_path / "out.nc")
+    # A file keeps the axis of time after a mean, with one point.
+    averaged = [name for name, length in wanted.sizes.items() if length == 1]
+    wanted = wanted.squeeze(averaged, drop=True)
     for data in (xr.load_dataarray(path), xr.load_dataarray(path).chunk(7)):
         with notices_of_python(caplog) as notices:
             result = design.apply(data).compute(scheduler="sync")
-        assert result.dims == wanted.dims == data.dims and notices == told
+        assert result.dims == wanted.dims == tuple(name for name in data.dims if name not in averaged)
+        assert notices == told
         xr.testing.assert_allclose(result, wanted, atol=1e-4 * float(abs(wanted).max()))
     return wanted
 

@@ -8,7 +8,7 @@ use crate::engine::apply;
 use crate::engine::job::{Geometry, Level, Notices};
 use crate::engine::raster::stored::Stored;
 use crate::engine::raster::{Sample, zeroed_vec};
-use crate::engine::run::{Chain, Effects, Meaning, Samples};
+use crate::engine::run::{Chain, Effects, Meaning, Samples, Stack};
 use crate::files::process::read_map;
 
 /// Floats of 32 and 64 bits, and integers of 8 to 64.
@@ -31,7 +31,9 @@ impl<T: Stored> Number for T {}
 /// # Ok::<(), filterplane::Error>(())
 /// ```
 pub struct Applier {
-    chain: Chain,
+    pub(super) chain: Chain,
+    /// What the caller has said of the steps within a page, and of the axes beyond it.
+    pub(super) stack: Stack,
     /// What setting it up has done, until the caller takes it.
     notes: Vec<String>,
 }
@@ -52,7 +54,9 @@ impl Applier {
         let mut chain = job.pipeline(&Geometry::default(), None, &read_map, &mut notices, &stop.0)?.chain;
         let is_new = |warning: &String| !filter.warnings.contains(warning);
         chain.filtering.warnings.extend(notices.texts(&[Level::Guess, Level::Warning]).into_iter().filter(is_new));
-        Ok(Self { chain, notes: notices.texts(&[Level::Note]) })
+        let mut stack = options.stack.clone().unwrap_or_default();
+        stack.sampling = options.changes.sampling(stack.sampling.as_ref())?;
+        Ok(Self { chain, stack, notes: notices.texts(&[Level::Note]) })
     }
 
     /// Whether the border rule wraps around, along x and along y.
@@ -67,9 +71,14 @@ impl Applier {
         Ok((rows, columns))
     }
 
-    /// The distance between the result's samples over the input's, along x and y. The first stays where it is.
+    /// The distance between the result's samples over the input's, along x and y.
     pub fn stretch(&self) -> [f64; 2] {
         self.chain.size_and_stretch([0; 2]).map_or([1.0; 2], |(_, stretch)| stretch)
+    }
+
+    /// Where the result's first sample lies along x and y, in samples of the input. It is 0 unless `resample` is centred.
+    pub fn shift(&self) -> [f64; 2] {
+        self.chain.shift()
     }
 
     /// The names among `attributes` that the steps make untrue, and the notes about that. `units` are the data's own.
@@ -104,13 +113,8 @@ impl Applier {
         let (count, height, width) = planes.dim();
         self.chain.check_memory([width, height], count)?;
         let full_scale = [u8::MAX.into(), u16::MAX.into()].contains(&white).then_some(white);
-        if full_scale.is_none() && self.chain.levels.asked.is_none() && self.chain.depends_on_white() {
-            let note = format!(
-                "the array is taken for a picture from 0 to {white}; --levels measurements takes each band alone"
-            );
-            if !self.notes.contains(&note) {
-                self.notes.push(note);
-            }
+        if full_scale.is_none() {
+            self.note_the_white(white);
         }
         self.chain.expect(Samples {
             are_integers: false,
@@ -122,6 +126,15 @@ impl Applier {
         let results = self.chain.run_colours(planes, Some(white), &stop.0)?;
         let views: Vec<_> = results.iter().map(|plane| plane.view()).collect();
         Ok(ndarray::stack(Axis(0), &views).expect("the planes have one size"))
+    }
+
+    /// Says that an array of floats is taken for a picture with this `white`, if that matters.
+    pub(super) fn note_the_white(&mut self, white: f64) {
+        if self.chain.levels.asked.is_none() && self.chain.depends_on_white() {
+            self.chain.note(format!(
+                "the array is taken for a picture from 0 to {white}; --levels measurements takes each band alone"
+            ));
+        }
     }
 
     /// Filters `input` into `output`, on rayon's current thread pool, and gives the number of samples that were

@@ -122,6 +122,9 @@ impl Design {
         let mut notices = Notices::default();
         let mut fitted =
             Fitted::new(design, &options.changes, None, Defaults::LIBRARY.tapers_new_edges, data, &mut notices)?;
+        if options.overrides.options.volume == Some(true) {
+            fitted.prepare_for_volumes(&options.changes)?;
+        }
         fitted.design.spec()?;
         fitted.may_be_tapered |= self.fitted.may_be_tapered && options.changes.edges.is_none();
         Ok(Self { fitted, notices })

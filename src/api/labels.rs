@@ -3,6 +3,7 @@
 use super::{Error, Grid};
 use crate::engine::job::Geometry;
 use crate::engine::job::axes::{self, AxisChoice, Hints};
+use crate::engine::run::Stack;
 use crate::files::raster::Crs;
 
 /// A last dimension of unknown meaning and at most this length holds a picture's channels.
@@ -64,6 +65,9 @@ pub struct Layout {
     pub notes: Vec<String>,
     /// What had to be guessed.
     pub warnings: Vec<String>,
+    /// What the other dimensions stand for, as the value of the option `stack`.
+    #[doc(hidden)]
+    pub stack: String,
 }
 
 impl Layout {
@@ -76,9 +80,10 @@ impl Layout {
             most_channels: MOST_CHANNELS,
             always_presumes_metres: true,
         };
-        let axes::Orientation { dimensions, flips, sampling, notes, warnings, .. } =
+        let axes::Orientation { dimensions, flips, sampling, page_axes, notes, warnings, .. } =
             axes::Orientation::of(&labels, &hints)?;
+        let stack = serde_json::json!(Stack { axes: page_axes, sampling: sampling.clone() }).to_string();
         let grid = Grid(Geometry { sampling, bearings: None, is_labelled: true });
-        Ok(Self { dimensions, flips, grid, notes, warnings })
+        Ok(Self { dimensions, flips, grid, notes, warnings, stack })
     }
 }

@@ -8,7 +8,9 @@ use ndarray::ArrayView2;
 use super::Error;
 use crate::engine::apply::boundary::Map;
 use crate::engine::job::{Changes, Defaults, Job, Origin, Overrides};
-use crate::engine::{self, ensure, failure, names};
+use crate::engine::run::Stack;
+use crate::engine::spec::Spacings;
+use crate::engine::{self, ensure, failure, json_errors, names};
 use crate::files::raster::{Encoding, Format, ReadOptions};
 
 /// Options for applying a filter. Each overrides the design's own, as the flag of `filterplane apply` does.
@@ -24,6 +26,7 @@ pub struct Options {
     pub(super) overrides: Overrides,
     pub(super) reading: ReadOptions,
     pub(super) encoding: Encoding,
+    pub(super) stack: Option<Stack>,
 }
 
 pub(super) fn parsed<T: FromStr<Err: Display>>(text: &str) -> engine::Result<T> {
@@ -38,7 +41,7 @@ impl Options {
     /// Sets one option to a value, which is written as on the command line.
     ///
     /// - How to filter: `border`, `tone`, `part`, `continue_patterns`, `boundary`, `solver`, `bandwidth`, `mask`,
-    ///   `strength`, `algorithm`, `double`, `levels` and `allow_unstable`.
+    ///   `strength`, `algorithm`, `double`, `levels`, `allow_unstable` and `volume`.
     /// - Changes to a design: `edges`, `tolerance`, `profile` (which may be repeated), `sampling` and `latitude`.
     /// - For files: `axes`, `variable`, `gather`, `no_data`, `memory`, `type`, `offset`, `rescale` and `format`.
     pub fn set(mut self, name: &str, value: &str) -> Result<Self, Error> {
@@ -47,7 +50,7 @@ impl Options {
     }
 
     fn set_in_place(&mut self, name: &str, value: &str) -> engine::Result<()> {
-        let Self { changes, overrides, reading, encoding } = self;
+        let Self { changes, overrides, reading, encoding, stack } = self;
         let options = &mut overrides.options;
         match name {
             "border" => options.border = Some(value.parse()?),
@@ -66,7 +69,13 @@ impl Options {
             "edges" => changes.edges = Some(value.parse()?),
             "tolerance" => changes.tolerance = Some(value.parse()?),
             "profile" => changes.profile.push(value.parse()?),
-            "sampling" => changes.sampling = Some(value.parse()?),
+            "sampling" => {
+                let Spacings { plane, z } = value.parse()?;
+                (changes.sampling, changes.z_step) = (Some(plane), z);
+            }
+            "volume" => options.volume = Some(parsed(value)?),
+            // What `Layout::stack` holds.
+            "stack" => *stack = Some(json_errors::from_value(parsed(value)?)?),
             "latitude" => changes.latitude = Some(number(value)?),
             "axes" => reading.axes = Some(value.parse()?),
             "variable" => reading.variable = Some(value.into()),

@@ -7,6 +7,7 @@ mod common;
 mod compare;
 mod design;
 mod export;
+mod motion;
 mod plot;
 mod presets;
 mod spectrum;
@@ -67,6 +68,7 @@ enum Command {
     Apply(Box<apply::Arguments>),
     Export(export::Arguments),
     Spectrum(spectrum::Arguments),
+    Motion(motion::Arguments),
     Plot(plot::Arguments),
     /// Print the JSON Schema of design files or of filter files
     Schema {
@@ -105,6 +107,7 @@ fn run(command: Command, console: &Console) -> Result<Status> {
         Command::Stabilize(arguments) => stabilize::run(&arguments, console),
         Command::Compare(arguments) => compare::run(&arguments, console),
         Command::Spectrum(arguments) => spectrum::run(&arguments, console),
+        Command::Motion(arguments) => motion::run(&arguments, console),
         Command::Plot(arguments) => plot::run(&arguments, console),
         Command::Schema { file } => {
             console.print(&if file == "design" { design_schema() } else { filter_schema() })?;

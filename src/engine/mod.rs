@@ -9,6 +9,7 @@ pub mod filter;
 pub mod job;
 pub mod json_errors;
 pub mod limits;
+pub mod motion;
 pub mod names;
 pub mod numeric;
 pub mod raster;

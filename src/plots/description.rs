@@ -31,6 +31,7 @@ fn of_scale(scale: Scale) -> Value {
         ColourMap::Diverging => "diverging",
         ColourMap::Cyclic => "cyclic",
         ColourMap::Spectrum => "spectrum",
+        ColourMap::Grey => "grey",
     };
     json!({"map": map, "range": scale.range, "label": scale.unit})
 }

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use ndarray::Array2;
+use ndarray::{Array2, Array3};
 use serde_json::Value;
 
 pub struct Shell(tempfile::TempDir);
@@ -85,11 +85,26 @@ impl Shell {
         std::fs::read(self.path(name)).unwrap()
     }
 
-    pub fn write_array(&self, name: &str, [width, height]: [usize; 2], value: impl Fn(usize, usize) -> f32) {
-        let header =
-            format!("{:<117}\n", format!("{{'descr': '<f4', 'fortran_order': False, 'shape': ({height}, {width}), }}"));
-        let samples: Vec<u8> = (0..width * height).flat_map(|i| value(i % width, i / width).to_le_bytes()).collect();
+    fn write_floats(&self, name: &str, shape: &str, values: impl Iterator<Item = f32>) {
+        let header = format!("{:<117}\n", format!("{{'descr': '<f4', 'fortran_order': False, 'shape': {shape}, }}"));
+        let samples: Vec<u8> = values.flat_map(f32::to_le_bytes).collect();
         self.write(name, [b"\x93NUMPY\x01\x00\x76\x00", header.as_bytes(), &samples].concat());
+    }
+
+    pub fn write_array(&self, name: &str, [width, height]: [usize; 2], value: impl Fn(usize, usize) -> f32) {
+        let values = (0..width * height).map(|i| value(i % width, i / width));
+        self.write_floats(name, &format!("({height}, {width})"), values);
+    }
+
+    pub fn write_stack(&self, name: &str, stack: &Array3<f64>) {
+        self.write_floats(name, &format!("{:?}", stack.dim()), stack.iter().map(|value| *value as f32));
+    }
+
+    /// The result of `apply` with these arguments, whose pages have this `[width, height]`.
+    pub fn applied_to_stack(&self, arguments: &str, [width, height]: [usize; 2]) -> Array3<f64> {
+        let values = self.applied(arguments);
+        let pages = values.len() / (width * height);
+        values.into_shape_with_order((pages, height, width)).unwrap()
     }
 
     pub fn write_plane(&self, name: &str, plane: &Array2<f64>) {

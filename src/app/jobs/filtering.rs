@@ -1,10 +1,10 @@
-//! The image on its way through the test bench and the filter, at full resolution.
+//! The image on its way through the filter, at full resolution.
 
-use super::derived::Derived;
-use super::options::{MapPaths, Maps, map_paths, options, options_with, read_maps};
-use crate::app::state::dialog::SavingImage;
+use super::frames::Frames;
+use super::options::options;
+use super::stacks::{StackRequest, StackWork};
+use crate::app::state::Same;
 use crate::app::state::picture::Picture;
-use crate::app::state::{Same, State};
 use crate::app::ui::text::{in_the_window, sentence};
 use crate::engine::apply::degrade::{Degradation, Score, nmse};
 use crate::engine::apply::{Filtering, Options, Part, Tone};
@@ -13,32 +13,23 @@ use crate::engine::filter::System;
 use crate::engine::numeric::significant;
 use crate::engine::raster::levels::{bulk_range, is_near};
 use crate::engine::raster::{Raster, Tile, picked};
-use crate::engine::run::Chain;
+use crate::engine::run::{Chain, Page};
 use crate::engine::steps::Step;
-use crate::engine::{Control, Error, Result};
+use crate::engine::{Control, Result};
 use crate::files::process::read_map;
 use crate::files::raster::{available_memory, check_fits};
 
 /// An image of fewer pixels is filtered so quickly that a draft would only delay it.
 const DRAFT_PIXELS: usize = 2_000_000;
 
-#[derive(Default)]
-pub struct ImageJobs {
-    /// The image that all the rest belongs to.
-    clean: Option<Same<Raster>>,
-    spoilt: Derived<Degradation, Same<Raster>>,
-    maps: Derived<MapPaths, Maps>,
-    /// The newest, whether or not it has had an answer.
-    request: Option<FilterRequest>,
-    pub filtered: Derived<FilterRequest, Filtered>,
-}
-
 #[derive(Clone, PartialEq)]
 pub struct FilterRequest {
-    system: Same<System>,
+    pub(super) system: Same<System>,
     pub input: Same<Raster>,
-    options: Options,
-    steps: Vec<Step>,
+    pub(super) options: Options,
+    pub(super) steps: Vec<Step>,
+    /// The stack that the input is a page of, and its number there.
+    pub(super) frames: Option<(Frames, usize)>,
 }
 
 pub struct Filtered {
@@ -59,83 +50,8 @@ pub struct Resampled {
     pub raster: Same<Raster>,
     /// The distance between its samples, over the input's.
     pub stretch: [f64; 2],
-}
-
-impl ImageJobs {
-    pub fn follow(&mut self, ctx: &egui::Context, state: &State, system: Option<&Same<System>>) {
-        self.request = None;
-        let Some(picture) = &state.picture else { return };
-        if self.clean.as_ref() != Some(&picture.raster) {
-            self.clean = Some(picture.raster.clone());
-            self.spoilt.clear();
-            self.maps.clear();
-            self.filtered.clear();
-        }
-        let image = &state.work().design.workbench.image;
-        if image.test_bench.is_none() {
-            self.spoilt.clear();
-        } else {
-            let clean = picture.raster.clone();
-            self.spoilt.follow(ctx, image.test_bench.clone(), move |bench, control, _| {
-                bench.apply(&clean, control).map(Same::new)
-            });
-        }
-        let (Some(system), Some(input)) = (system, self.input().cloned()) else { return };
-        let paths = map_paths(image, system);
-        let maps = match paths.clone() {
-            [None, None] => {
-                self.maps.clear();
-                Maps::default()
-            }
-            paths => {
-                self.maps.follow(ctx, paths, |paths, _, _| read_maps(paths));
-                let Some(maps) = self.maps.current() else { return self.filtered.clear() };
-                Maps::clone(maps)
-            }
-        };
-        let Ok(mut options) = options_with(&state.work().design, system, &paths, &maps) else {
-            return self.filtered.clear();
-        };
-        options.allow_unstable = state.viewing.runs_unstable;
-        let request =
-            FilterRequest { system: system.clone(), input, options, steps: state.work().design.steps.clone() };
-        self.request = Some(request.clone());
-        let picture = picture.clone();
-        let visible = state.viewing.visible;
-        self.filtered
-            .follow(ctx, request, move |request, control, draft| request.run(&picture, visible, control, draft));
-    }
-
-    /// The image that is filtered, as the test bench leaves it.
-    pub fn input(&self) -> Option<&Same<Raster>> {
-        self.spoilt.latest().map(|spoilt| &**spoilt).or(self.clean.as_ref())
-    }
-
-    /// What is being asked of an image that the test bench has spoilt.
-    pub fn request_on_the_bench(&self) -> Option<&FilterRequest> {
-        self.request.as_ref().filter(|request| Some(&request.input) != self.clean.as_ref())
-    }
-
-    /// The result, once all of it has been filtered.
-    pub fn output(&self) -> Option<&Same<Raster>> {
-        let (request, filtered) = self.filtered.latest_with_key()?;
-        (filtered.part.size() == request.input.size()).then_some(&filtered.raster)
-    }
-
-    /// What brings the middle of a result that swings about zero to that of an unsigned type.
-    pub fn offset_for(&self, saving: &SavingImage, picture: &Picture) -> f64 {
-        let is_signed = self.filtered.latest_with_key().is_some_and(|(request, filtered)| match saving.is_residual {
-            true => is_near(request.system.dc_gain().re, 1.0) || request.options.tone == Tone::Logarithm,
-            false => filtered.signed,
-        });
-        let range = saving.encoding.kind.unwrap_or(picture.header.kind).range();
-        let unsigned = range.filter(|[low, _]| is_signed && *low == 0.0);
-        unsigned.and(picture.mid_grey()).unwrap_or(0.0)
-    }
-
-    pub fn error(&self) -> Option<&Error> {
-        self.spoilt.error().or(self.maps.error()).or(self.filtered.error())
-    }
+    /// Where its first sample lies among those of the input.
+    pub shift: [f64; 2],
 }
 
 /// The whole picture, with no draft.
@@ -144,9 +60,10 @@ pub fn at_once(system: Same<System>, picture: &Picture, design: &Design, control
         options: options(design, &system, &read_map)?,
         system,
         input: picture.raster.clone(),
-        steps: Vec::new(),
+        steps: design.steps.clone(),
+        frames: Frames::of(picture, &Degradation::default()),
     };
-    request.run(picture, None, control, &|_| ())
+    request.run(picture, None, &mut None, control, &|_| ())
 }
 
 impl FilterRequest {
@@ -154,11 +71,18 @@ impl FilterRequest {
         Self { steps: steps.to_vec(), ..self.clone() }
     }
 
-    /// Of a large image, the `visible` part is filtered first and shown as a draft.
+    pub(super) fn on_the_stack(&self) -> Option<(StackRequest, usize)> {
+        let Self { system, options, steps, frames, .. } = self.clone();
+        frames.map(|(frames, page)| (StackRequest { frames, system, options, steps }, page))
+    }
+
+    /// Of a large image, the `visible` part is filtered first and shown as a draft. Work on a stack is `kept` for its
+    /// next page.
     pub(super) fn run(
         &self,
         picture: &Picture,
         visible: Option<Tile>,
+        kept: &mut Option<StackWork>,
         control: &Control,
         draft: &(dyn Fn(Filtered) + Sync),
     ) -> Result<Filtered> {
@@ -168,6 +92,13 @@ impl FilterRequest {
         // The test bench leaves fractions.
         samples.are_integers &= picture.raster == self.input;
         chain.expect(samples)?;
+        if let Some((request, page)) = self.on_the_stack().filter(|_| chain.spans_pages()) {
+            let like = Page { samples, ..picture.header.page() };
+            let work = kept.take().filter(|work| work.request == request);
+            let work = kept.insert(work.map_or_else(|| StackWork::new(request, like, control), Ok)?);
+            return self.across_pages(work, page, picture, control);
+        }
+        *kept = None;
         if !self.steps.is_empty() {
             return self.through_steps(&mut chain, picture, control);
         }
@@ -192,31 +123,65 @@ impl FilterRequest {
             draft(filter(part)?);
         }
         let mut filtered = filter(whole)?;
-        filtered.score = self.score(picture, &filtered.raster);
+        filtered.score = self.score(picture, &picture.raster, &filtered.raster);
         filtered.remark = filtered.score.map(in_words).or(filtered.remark);
         Ok(filtered)
     }
 
     fn through_steps(&self, chain: &mut Chain, picture: &Picture, control: &Control) -> Result<Filtered> {
         let size = self.input.size();
-        let (new_size, stretch) = chain.size_and_stretch(size)?;
+        chain.size_and_stretch(size)?;
         let needed = chain.extra_bytes(size, self.input.count(), self.input.channels, self.input.is_double());
         check_fits(needed, available_memory())?;
         let hardware_range = picture.header.kind.range().filter(|_| chain.is_bit_exact());
-        let mut raster = chain.run(Raster::clone(&self.input), control)?;
-        if let Some(range) = hardware_range {
-            return Ok(Filtered::on_hardware(raster, Tile::whole(size), range, picture));
+        let raster = chain.run(Raster::clone(&self.input), control)?;
+        match hardware_range {
+            Some(range) => Ok(Filtered::on_hardware(raster, Tile::whole(size), range, picture)),
+            None => self.described(raster, chain, Vec::new(), picture, Some(&picture.raster)),
         }
+    }
+
+    fn across_pages(
+        &self,
+        work: &mut StackWork,
+        page: usize,
+        picture: &Picture,
+        control: &Control,
+    ) -> Result<Filtered> {
+        let (shown, later) = work.shown_for(page);
+        let raster = work.page(shown, control)?;
+        let mut notes = work.notes.clone();
+        notes.extend(
+            (later > 0.0).then(|| format!("the result is the new frame, {} of a frame later", significant(later, 2))),
+        );
+        let of_a_pan = work.request.frames.panned(later)?;
+        let clean = of_a_pan.as_ref().or((later == 0.0).then_some(&*picture.raster));
+        self.described(raster, &mut work.chain, notes, picture, clean)
+    }
+
+    /// The result of a chain, with its remarks. `clean` is what it would be without the test bench, if that is known.
+    fn described(
+        &self,
+        mut raster: Raster,
+        chain: &mut Chain,
+        notes: Vec<String>,
+        picture: &Picture,
+        clean: Option<&Raster>,
+    ) -> Result<Filtered> {
+        let size = self.input.size();
+        let (new_size, stretch) = chain.size_and_stretch(size)?;
         let mut remarks: Vec<String> = chain.filtering.warnings.iter().map(|warning| in_the_window(warning)).collect();
         let mut resampled = None;
         if stretch != [1.0; 2] || new_size != size {
-            let on_the_old_grid = picked(&raster, size, stretch.map(f64::recip));
-            resampled = Some(Resampled { raster: Same::new(raster), stretch });
+            let shift = chain.shift();
+            let on_the_old_grid =
+                picked(&raster, size, stretch.map(f64::recip), [0, 1].map(|axis| -shift[axis] / stretch[axis]));
+            resampled = Some(Resampled { raster: Same::new(raster), stretch, shift });
             raster = on_the_old_grid;
             remarks.push(format!("The result is {}×{}", new_size[0], new_size[1]));
         }
-        remarks.extend(chain.take_notes().iter().map(|note| sentence(note)));
-        let score = self.score(picture, &raster);
+        remarks.extend(notes.iter().chain(&chain.take_notes()).map(|note| sentence(note)));
+        let score = clean.and_then(|clean| self.score(picture, clean, &raster));
         remarks.extend(score.map(in_words));
         let (levels, signed) = self.levels(&raster, picture.levels, chain.flat_gain());
         let remark = (!remarks.is_empty()).then(|| remarks.join("\n"));
@@ -224,9 +189,8 @@ impl FilterRequest {
     }
 
     /// How much of what the test bench did has been undone.
-    fn score(&self, picture: &Picture, restored: &Raster) -> Option<Score> {
-        let clean = &picture.raster;
-        (*clean != self.input).then(|| Score { before: nmse(clean, &self.input), after: nmse(clean, restored) })
+    fn score(&self, picture: &Picture, clean: &Raster, restored: &Raster) -> Option<Score> {
+        (picture.raster != self.input).then(|| Score { before: nmse(clean, &self.input), after: nmse(clean, restored) })
     }
 
     /// What to show as black and white in `output`, and whether it swings about zero where the input did not.

@@ -2,14 +2,18 @@
 
 pub mod derived;
 pub mod filtering;
+pub mod frames;
+pub mod image;
 pub mod listing;
 pub mod loading;
 pub mod options;
 pub mod reading;
 pub mod recipes;
 pub mod rendering;
+pub mod samples;
 pub mod scoring;
 pub mod solving;
+pub mod stacks;
 pub mod storage;
 pub mod tasks;
 pub mod thumbnails;
@@ -18,7 +22,7 @@ pub mod writing;
 
 use super::state::State;
 use crate::engine::Result;
-use filtering::ImageJobs;
+use image::ImageJobs;
 use solving::FilterJob;
 use storage::{Storage, StorageJob};
 use tasks::Tasks;

@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+use super::samples;
 use super::tasks::Answer;
 use crate::app::state::Pending;
 use crate::app::state::document::{Document, OwnFile};
@@ -10,26 +11,17 @@ use crate::app::state::picture::{Picture, Source};
 use crate::app::state::work::Work;
 use crate::engine::design::presets::Preset;
 use crate::engine::filter::System;
-use crate::engine::spec::{Sampling, Spacing};
 use crate::engine::{Error, Result, failure};
 use crate::files::atomic::{Fingerprint, folder_of};
 use crate::files::filter_file::FilterFile;
-use crate::files::raster::{self, Header, ReadOptions};
+use crate::files::raster::{self, ReadOptions};
 use crate::files::{document, json};
 
 /// A plain array no larger than this is opened as a kernel, not as an image.
 const KERNEL_SIDE: usize = 64;
 
 pub fn picture(source: Source) -> Result<Picture> {
-    let (header, raster) = match &source {
-        Source::File(path) => raster::read(path)?,
-        Source::Sample(scene) => {
-            let raster = scene.raster();
-            let steps = scene.metres_and_seconds();
-            let sampling = steps.map(|steps| Sampling::new(Spacing::new(steps.x, "m"), Spacing::new(steps.y, "s")));
-            (Header { sampling, ..Header::of(&raster)? }, raster)
-        }
-    };
+    let (header, raster) = samples::read_page(&source, 0, &ReadOptions::default())?;
     Ok(Picture::new(source, header, raster))
 }
 
@@ -42,8 +34,7 @@ pub fn picture_read_as(picture: &Picture, reading: ReadOptions) -> Result<Answer
 
 /// On the levels of the last page where those suit it, so that pages can be compared.
 pub fn page(picture: Picture, page: usize) -> Result<Answer> {
-    let Source::File(path) = &picture.source else { return Ok(Answer::Nothing) };
-    let (header, raster) = raster::read_page(path, page, &picture.reading)?;
+    let (header, raster) = samples::read_page(&picture.source, page, &picture.reading)?;
     let mut turned = Picture { page, reading: picture.reading, ..Picture::new(picture.source, header, raster) };
     let ([low, high], [own_low, own_high]) = (picture.levels, turned.levels);
     let shared = own_high.min(high) - own_low.max(low);

@@ -8,6 +8,7 @@ use crate::app::state::{Notice, Offer, Prepared};
 use crate::app::ui::text::sentence;
 use crate::engine::analysis::spectrum::faults::{peaks, ridges};
 use crate::engine::apply::blank_extremes;
+use crate::engine::apply::degrade::Degradation;
 use crate::engine::design::from_image::{Deblurring, Denoising, notchable, with_notches};
 use crate::engine::design::physical::BandEdges;
 use crate::engine::design::presets::Preset;
@@ -15,6 +16,8 @@ use crate::engine::design::{Design, Method};
 use crate::engine::numeric::{Point, point, significant};
 use crate::engine::raster::Tile;
 use crate::engine::spec::{Band, Blur, Dimension, Sampling, Shape, Spacing};
+use crate::engine::steps::Operation;
+use crate::engine::steps::operations::Temporal;
 use crate::engine::{Control, Result, ensure, failure};
 
 /// A background is what has no more than the first of these cycles across the image. From the second on, all stays.
@@ -26,6 +29,7 @@ const CLEAN_GAIN: f64 = 0.9;
 /// In metres a second. Ground roll is slower than the first, and reflections are faster than the second.
 const REJECTED_VELOCITY: f64 = 600.0;
 const KEPT_VELOCITY: f64 = 1700.0;
+const AVERAGED_FRAMES: usize = 5;
 const HARDWARE_BITS: u32 = 10;
 
 fn preset(name: &str) -> Result<Design> {
@@ -99,6 +103,24 @@ fn deblur(picture: &Picture, part: Tile) -> Result<(Design, Notice)> {
     Ok((found.design(), remark))
 }
 
+/// The band passes everything, so the frames are only averaged until the user draws another.
+fn sequence(name: &str, picture: &Picture) -> (Design, Notice) {
+    let mut design = notchable();
+    design.name = name.into();
+    design.steps = vec![Operation::Temporal(Temporal { frames: Some(AVERAGED_FRAMES), ..Temporal::default() }).into()];
+    if picture.header.pages > 1 {
+        let remark = format!(
+            "Each frame is the mean of {AVERAGED_FRAMES}, along their motion. Press Play over the image to watch."
+        );
+        return (design, Notice::news(remark));
+    }
+    let bench = &mut design.workbench.image.test_bench;
+    bench.pan = Some(Degradation::USUAL_PAN);
+    bench.noise_snr = Some(Degradation::USUAL_SNR);
+    let remark = "This image has one frame, so the test bench pans it and adds noise. Open a stack or a .y4m video to denoise that.";
+    (design, Notice::warning(remark, None))
+}
+
 fn fan(picture: &Picture) -> Result<(Design, Notice)> {
     if picture.is_seismic() {
         let mut design = preset("ground-roll")?;
@@ -143,6 +165,7 @@ pub fn design(recipe: Recipe, picture: &Picture, part: Tile) -> Result<(Design, 
                 if is_clean { " That is so little beside the detail that almost nothing is removed." } else { "" };
             told(found.design(&Control::default())?, &format!("{}.{more}", sentence(&found.describe())))
         }
+        Recipe::Sequence => Ok(sequence(name, picture)),
         Recipe::Deblur => deblur(picture, part),
         Recipe::Fan => fan(picture),
         Recipe::Survey => {

@@ -8,7 +8,7 @@ use crate::app::state::picture::Picture;
 use crate::engine::apply::degrade::{Score, nmse};
 use crate::engine::raster::Tile;
 use crate::engine::steps::Step;
-use crate::engine::{Control, Result};
+use crate::engine::{Control, Result, failure};
 use crate::plots::chart::Bitmap;
 
 #[derive(PartialEq)]
@@ -35,10 +35,10 @@ impl Contest {
     }
 
     pub fn treated(&self, steps: &[Step], picture: &Picture, control: &Control) -> Result<(Score, Bitmap)> {
-        let mut filtered = self.request.with_steps(steps).run(picture, None, control, &|_| ())?;
+        let mut filtered = self.request.with_steps(steps).run(picture, None, &mut None, control, &|_| ())?;
         // All are shown on the input's grid.
         filtered.resampled = None;
-        let score = filtered.score.expect("the test bench has spoilt the input");
+        let score = filtered.score.ok_or_else(|| failure!(Unsupported, "new frames can only be scored on a pan"))?;
         Ok((score, self.painted(Showing::After(Same::new(filtered)), picture, control)?))
     }
 }

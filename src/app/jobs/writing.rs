@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::reading::saved_image;
+use super::samples;
 use super::tasks::Answer;
 use crate::app::state::Same;
 use crate::app::state::dialog::Exporting;
@@ -125,14 +126,13 @@ pub fn save_image(
     // The design was carried over to the image when that was opened.
     let mut chain = job.pipeline(&Geometry::default(), None, &read_map, &mut notices, &control)?.chain;
     chain.expect(picture.header.page().samples)?;
-    let written = match &picture.source {
-        Source::File(input) if picture.header.pages > 1 => {
-            process(&mut chain, Input::open(input, &picture.reading)?, &path, encoding, None, &control)?.written
-        }
-        _ => {
-            let filtered = chain.run(Raster::clone(&picture.raster), &control)?;
-            raster::write(&path, &mut (&header_after(&chain, &picture.header)?, &filtered), encoding)?
-        }
+    let written = if picture.header.pages > 1 {
+        let name = PathBuf::from(picture.name());
+        let input = Input::of(&name, samples::open(&picture.source, &picture.reading)?);
+        process(&mut chain, input, &path, encoding, None, &control)?.written
+    } else {
+        let filtered = chain.run(Raster::clone(&picture.raster), &control)?;
+        raster::write(&path, &mut (&header_after(&chain, &picture.header)?, &filtered), encoding)?
     };
     chain.filtering.warnings.splice(..0, notices.texts(&[Level::Warning]));
     let mut remarks: Vec<String> =

@@ -26,6 +26,8 @@ pub enum View {
     Scores,
     Histogram,
     Profile,
+    Motion,
+    Sections,
 }
 
 impl View {
@@ -49,6 +51,8 @@ impl View {
             Self::Scores => "What each step, and each list of them, makes of the test bench's image, side by side",
             Self::Histogram => "How the image's values are spread, before and after",
             Self::Profile => "The image's values along a line, before and after",
+            Self::Motion => "How each pixel moves from one frame to the next",
+            Self::Sections => "A stack seen from the side, along x–z or y–z, before and after",
         }
     }
 

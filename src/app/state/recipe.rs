@@ -17,6 +17,8 @@ pub enum Recipe {
     Stripes,
     Denoise,
     Deblur,
+    #[strum(serialize = "Denoise a sequence")]
+    Sequence,
     #[strum(serialize = "Fan by velocity")]
     Fan,
     #[strum(serialize = "Survey grids")]
@@ -34,6 +36,7 @@ impl Recipe {
             Self::Background => "Flatten shading that is slow across the image",
             Self::Stripes => "Find patterns and streaks, and notch them",
             Self::Denoise => "Measure the noise, and fit a Wiener filter",
+            Self::Sequence => "Average frames along their motion",
             Self::Deblur => "Find a straight shake, and undo it",
             Self::Fan => "Reject slow events, such as ground roll",
             Self::Survey => "Part a regional field from its residual",
@@ -50,6 +53,7 @@ impl Recipe {
             Self::Background => Scene::Shaded,
             Self::Stripes => Scene::Striped,
             Self::Denoise => Scene::Noisy,
+            Self::Sequence => Scene::Sequence,
             Self::Deblur => Scene::Blurred,
             Self::Fan => Scene::Gather,
             Self::Survey => Scene::Magnetic,
@@ -60,6 +64,7 @@ impl Recipe {
     pub fn views(self) -> [View; 3] {
         let [beside, under] = match self {
             Self::Sharpen | Self::Background | Self::Survey => [View::Image, View::Profile],
+            Self::Sequence => [View::Image, View::Motion],
             Self::Hardware => [View::Image, View::Coefficients],
             Self::Stability => [View::RootMaps, View::Coefficients],
             _ => [View::Image, View::Cut],

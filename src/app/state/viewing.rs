@@ -48,6 +48,8 @@ pub struct Viewing {
     pub display: Display,
     /// The page that is wanted, which may still be on its way.
     pub page: usize,
+    /// The pages turn by themselves.
+    pub is_playing: bool,
     /// The ends of the profile's line in pixels, where the user has set them.
     pub line: Option<[Point; 2]>,
     /// The part of the image that estimates are made from.
@@ -72,6 +74,7 @@ pub enum Look {
     Compare(Option<Box<Design>>),
     ImageOptions(bool),
     RunUnstable(bool),
+    Play(bool),
     Display(Display),
     Line([Point; 2]),
     Region(Option<Tile>),
@@ -97,6 +100,7 @@ impl Default for Viewing {
             runs_unstable: false,
             display: Display::default(),
             page: 0,
+            is_playing: false,
             line: None,
             region: None,
             visible: None,
@@ -120,6 +124,7 @@ impl Viewing {
             Look::Compare(design) => self.compared = design,
             Look::ImageOptions(shown) => self.shows_image_options = shown,
             Look::RunUnstable(on) => self.runs_unstable = on,
+            Look::Play(on) => self.is_playing = on,
             Look::Display(display) => self.display = display,
             Look::Line(ends) => self.line = Some(ends),
             Look::Region(region) => self.region = region,

@@ -19,6 +19,7 @@ mod recovery;
 mod saving;
 mod screen;
 mod snapshots;
+mod stacks;
 mod starting;
 mod steps;
 mod tables;

@@ -30,6 +30,7 @@ impl Store {
             self.drop_what_waited_for_the_save();
         }
         if kind == Kind::Turning {
+            self.state.viewing.is_playing = false;
             self.state.viewing.page = self.state.picture.as_ref().map_or(0, |picture| picture.page);
         }
         // The user must see that a file was not written.

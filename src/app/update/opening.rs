@@ -235,8 +235,10 @@ impl Store {
         {
             let name = file_name(path);
             let pages = picture.header.pages;
+            let is_a_volume = picture.header.stack().is_plainly_a_volume();
+            let more = if is_a_volume { " To filter it in three dimensions, tick Volume." } else { "" };
             self.tell(Notice::news(format!(
-                "{name} has {pages} pages. The slider over the image turns them, and saving filters them all."
+                "{name} has {pages} pages. The slider over the image turns them, and saving filters them all.{more}"
             )));
         }
         if picture.header.remarks().next().is_some() {
@@ -256,6 +258,7 @@ impl Store {
         let viewing = &mut self.state.viewing;
         viewing.display = Display::suiting(&picture, viewing.display.comparison);
         viewing.page = 0;
+        viewing.is_playing = false;
         viewing.line = None;
         viewing.region = None;
         viewing.visible = None;

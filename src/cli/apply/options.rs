@@ -31,6 +31,8 @@ use crate::files::step_text;
   filterplane apply continuation gravity.tif -o higher.tif --profile height=500m
   filterplane apply lowpass photo.png -o half.png --step median --step resample:down=2
   filterplane apply '[1]' noisy.png -o clean.png --step spectral-subtraction
+  filterplane apply lowpass map.mrc -o smooth.mrc --volume --edges 12angstrom,8angstrom
+  filterplane apply '[1]' noisy.y4m -o clean.y4m --step temporal:frames=5
   filterplane apply notch.json frames/*.tif -o cleaned/
   filterplane apply lowpass.json huge.npy -o out.npy --memory 256")]
 pub struct Arguments {
@@ -71,6 +73,11 @@ pub struct Arguments {
     #[arg(long, value_name = "BOOL", num_args = 0..=1, require_equals = true, default_missing_value = "true")]
     #[arg(conflicts_with_all = ["boundary", "solver", "bandwidth", "mask", "strength"])]
     continue_patterns: Option<bool>,
+    /// Take a stack's pages as a third axis, and the rings as spherical shells. With =false, do not, even if the design
+    /// asks for it
+    #[arg(long, value_name = "BOOL", num_args = 0..=1, require_equals = true, default_missing_value = "true")]
+    #[arg(conflicts_with_all = ["boundary", "solver", "bandwidth", "mask", "strength"])]
+    volume: Option<bool>,
     #[arg(long = "step", value_name = "NAME[:FIELD=VALUE,...]", help = help_for_steps())]
     steps: Vec<String>,
     /// Force an algorithm
@@ -171,6 +178,8 @@ impl Arguments {
             bandwidth: self.bandwidth,
             mask: self.mask.clone(),
             strength: self.strength.clone(),
+            volume: self.volume,
+            z_step: None,
         };
         let Self { algorithm, double, levels, allow_unstable, .. } = *self;
         Overrides { options, algorithm, double, levels, allow_unstable, ..Overrides::default() }

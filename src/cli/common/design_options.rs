@@ -11,7 +11,7 @@ use crate::engine::design::physical::{BandEdges, ProfileField};
 use crate::engine::design::{Design, Method, Size};
 use crate::engine::job::{Changes, ConstraintChanges, MethodChanges};
 use crate::engine::numeric::Point;
-use crate::engine::spec::{Nyquist, Sampling, Support, Tolerances};
+use crate::engine::spec::{Nyquist, Spacings, Support, Tolerances};
 use crate::files::document::read_impulse_response;
 
 #[derive(clap::Args, Default)]
@@ -27,9 +27,10 @@ pub struct BandOptions {
     /// Set a field of the design's profile, such as sigma=40px, cutoff=2um or height=500m
     #[arg(long, value_name = "NAME=VALUE")]
     profile: Vec<ProfileField>,
-    /// The data's steps along x and y, such as 25m,4ms, or one for both [default: the file's own]
-    #[arg(long, value_name = "X[,Y]", allow_hyphen_values = true)]
-    sampling: Option<Sampling>,
+    /// The data's steps along x and y, such as 25m,4ms, or one for both. A third is along z, for a volume
+    /// [default: the file's own]
+    #[arg(long, value_name = "X[,Y[,Z]]", allow_hyphen_values = true)]
+    sampling: Option<Spacings>,
     /// Where steps in degrees are turned into lengths [default: the middle of the file]
     #[arg(long, value_name = "DEGREES", allow_negative_numbers = true)]
     latitude: Option<f64>,
@@ -100,7 +101,8 @@ pub fn changes(bands: &BandOptions, method: &MethodOptions, bits: Option<u32>) -
         edges: bands.edges.clone(),
         tolerance: bands.tolerance,
         profile: bands.profile.clone(),
-        sampling: bands.sampling.clone(),
+        sampling: bands.sampling.as_ref().map(|steps| steps.plane.clone()),
+        z_step: bands.sampling.as_ref().and_then(|steps| steps.z.clone()),
         latitude: bands.latitude,
         constraints: ConstraintChanges { delay, flatness, nyquist, support: support.clone(), clearance },
         method: MethodChanges {

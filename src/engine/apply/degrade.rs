@@ -30,6 +30,9 @@ pub struct Degradation {
     /// Salt and pepper: this many pixels in a hundred turn white or black.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub specks: Option<f64>,
+    /// Makes a sequence of the image, which moves right and down by this many pixels a frame.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub pan: Option<Point>,
 }
 
 /// The [`nmse`] of a spoilt image, and of its restoration.
@@ -79,12 +82,17 @@ impl Degradation {
     /// That of the textbook's examples.
     pub const USUAL_SNR: f64 = 7.0;
     pub const USUAL_SPECKS: f64 = 5.0;
+    pub const USUAL_PAN: Point = point(1.7, -0.6);
+    pub const FASTEST_PAN: f64 = 64.0;
+    /// The number of frames in a pan, as in Lim's §9.6.
+    pub const PANNED_FRAMES: usize = 8;
 
     pub fn is_none(&self) -> bool {
         *self == Self::default()
     }
 
-    pub fn apply(&self, clean: &Raster, control: &Control) -> Result<Raster> {
+    /// Each `frame` gets other noise and other specks.
+    pub fn apply(&self, clean: &Raster, frame: usize, control: &Control) -> Result<Raster> {
         let mut spoilt = match &self.blur {
             Some(blur) => {
                 blur.check()?;
@@ -96,19 +104,19 @@ impl Degradation {
         };
         let deviation = variance(clean, |c, x, y| clean.value(c, x, y)).sqrt();
         let colours = clean.colours();
-        with_planes!(&mut spoilt.planes, planes => self.add_noise_and_stripes(&mut planes[..colours], deviation));
+        with_planes!(&mut spoilt.planes, planes => self.add_noise_and_stripes(&mut planes[..colours], deviation, frame));
         if let Some(per_cent) = self.specks {
             // A deep picture seldom fills its scale.
             let ends = clean.channels.white.filter(|white| *white <= 255.0).map_or(clean.range(), |white| [0.0, white]);
-            with_planes!(&mut spoilt.planes, planes => add_specks(&mut planes[..colours], per_cent / 100.0, ends));
+            with_planes!(&mut spoilt.planes, planes => add_specks(&mut planes[..colours], per_cent / 100.0, ends, frame));
         }
         Ok(spoilt)
     }
 
-    fn add_noise_and_stripes<T: Sample>(&self, planes: &mut [Array2<T>], deviation: f64) {
+    fn add_noise_and_stripes<T: Sample>(&self, planes: &mut [Array2<T>], deviation: f64, frame: usize) {
         let noise = self.noise_snr.map_or(0.0, |snr| 10f64.powf(-snr / 20.0));
         let (f, amplitude) = self.stripes.unwrap_or_default();
-        let mut random = fastrand::Rng::with_seed(7);
+        let mut random = fastrand::Rng::with_seed(7 + 2 * frame as u64);
         for ((y, x), value) in planes.iter_mut().flat_map(|plane| plane.indexed_iter_mut()) {
             let added = noise * normal(&mut random) + amplitude * (PI * f.dot(point(x as f64, y as f64))).cos();
             *value = T::of(value.widened() + deviation * added);
@@ -116,10 +124,10 @@ impl Degradation {
     }
 }
 
-fn add_specks<T: Sample>(planes: &mut [Array2<T>], share: f64, ends: [f64; 2]) {
+fn add_specks<T: Sample>(planes: &mut [Array2<T>], share: f64, ends: [f64; 2], frame: usize) {
     for plane in planes {
         // Each colour gets the same ones.
-        let mut random = fastrand::Rng::with_seed(8);
+        let mut random = fastrand::Rng::with_seed(8 + 2 * frame as u64);
         for value in plane {
             let end = ends[usize::from(random.bool())];
             if random.f64() < share && value.is_finite() {

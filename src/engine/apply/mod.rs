@@ -23,14 +23,16 @@ mod sweep;
 #[cfg(test)]
 mod tests;
 mod transpose;
+pub mod volume;
 
-pub use border::{Border, Borders};
-pub use options::{Options, Part};
+pub use border::{Border, Borders, Extension};
+pub use options::{Options, Part, Volume};
 pub use plan::Algorithm;
 pub use prepare::census::blank_extremes;
 pub use prepare::holes::fill as fill_holes;
 pub use prepare::preparation::Holes;
 pub use prepare::tone::Tone;
+pub use prepare::toning::Toning;
 pub use run::Filtering;
 pub use stream::{Local, Patch, Spool, SpooledRows, Stream, extended, stream_local, stream_toned, toned};
 pub use sweep::{PlaneRows, Spares, Sweep, Workspace};

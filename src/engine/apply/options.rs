@@ -8,6 +8,8 @@ use super::border::Borders;
 use super::boundary::Boundary;
 use super::plan::Algorithm;
 use super::prepare::tone::Tone;
+use crate::engine::filter::Response;
+use crate::engine::spec::{Sampling, Spacing};
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Options {
@@ -26,6 +28,19 @@ pub struct Options {
     pub has_word_length: bool,
     /// Run an unstable recursive filter, which is otherwise refused.
     pub allow_unstable: bool,
+    /// The pages of a stack are filtered together, as a volume.
+    pub volume: Option<Volume>,
+}
+
+/// What a volume is filtered by.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Volume {
+    /// The taper of the bands, whatever the designed filter is.
+    pub response: Response,
+    /// The steps that the bands count in. They hold where the data has none.
+    pub sampling: Option<Sampling>,
+    /// The distance between pages, in place of the data's own.
+    pub z_step: Option<Spacing>,
 }
 
 /// What is kept of a complex filter's output.

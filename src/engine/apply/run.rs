@@ -39,6 +39,9 @@ pub struct Filtering {
 
 impl Filtering {
     pub fn new(system: Arc<System>, options: Options, control: &Control) -> Result<Self> {
+        // The taper stands in for the designed filter on a single page too, so that one page is like a volume of it.
+        let system =
+            options.volume.as_ref().map_or(system, |volume| Arc::new(System::Response(volume.response.clone())));
         let stability = stability::test(&system, control)?;
         let runs_unstable = stability.fault.is_some() && options.allow_unstable;
         let unstable = runs_unstable.then(|| UnstableRecursion::new(&system)).flatten();
@@ -177,6 +180,11 @@ impl Filtering {
         if !self.warnings.iter().any(|known| known == warning) {
             self.warnings.push(warning.into());
         }
+    }
+
+    /// Takes in that a volume is filtered in its place.
+    pub fn record_a_volume(&mut self, double: bool) {
+        self.last = Ran { algorithm: "fft", double: double || self.options.double, ..Ran::default() };
     }
 
     /// Takes in how the filter of this index in the bank was run.

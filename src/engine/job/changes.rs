@@ -7,7 +7,7 @@ use crate::engine::design::physical::{BandEdges, Carried, ProfileField, carried}
 use crate::engine::design::{Design, Method, MethodChoice, Size};
 use crate::engine::filter::Kernel;
 use crate::engine::numeric::Point;
-use crate::engine::spec::{Dimension, Nyquist, Sampling, Support, Tolerances};
+use crate::engine::spec::{Dimension, Nyquist, Sampling, Spacing, Support, Tolerances};
 use crate::engine::{Result, ensure, json_errors};
 
 #[derive(Clone, Debug, Default)]
@@ -17,6 +17,8 @@ pub struct Changes {
     pub profile: Vec<ProfileField>,
     /// The distance between the data's samples, in place of what the data says.
     pub sampling: Option<Sampling>,
+    /// The same from page to page.
+    pub z_step: Option<Spacing>,
     /// Where a spacing in degrees is turned into lengths.
     pub latitude: Option<f64>,
     pub constraints: ConstraintChanges,
@@ -180,6 +182,7 @@ impl Changes {
             tolerances.apply_to(&mut design.bands).map_err(|error| error.within("--tolerance"))?;
         }
         self.constraints.apply_to(design);
+        design.options.z_step = self.z_step.clone().or(design.options.z_step.take());
         notices.add(Level::Note, design.note_on_the_slope());
         Ok(())
     }

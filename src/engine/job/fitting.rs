@@ -46,6 +46,18 @@ impl Fitted {
         Ok(Self { design, may_be_tapered: has_moved && !changes.choose_the_method() })
     }
 
+    /// Makes it the taper, which is what filters a volume. No time then goes into a kernel that would not be used.
+    pub fn prepare_for_volumes(&mut self, changes: &Changes) -> Result<()> {
+        ensure!(
+            !changes.choose_the_method() || changes.method.name_the_taper(),
+            Invalid,
+            "a volume is filtered by the taper of the bands, which has no coefficients; drop the method's options, or --volume"
+        );
+        self.design.prepare_for_volumes();
+        self.may_be_tapered = false;
+        Ok(())
+    }
+
     pub fn run(&self, control: &Control) -> Result<Outcome> {
         match self.may_be_tapered {
             true => for_filtering(&self.design, control),

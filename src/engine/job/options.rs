@@ -5,11 +5,12 @@ use std::path::{Path, PathBuf};
 use super::{Defaults, Notices};
 use crate::engine::analysis::word_length;
 use crate::engine::apply::boundary::{Boundary, Map, Solver};
-use crate::engine::apply::{Algorithm, Options, Part, Tone};
+use crate::engine::apply::{Algorithm, Options, Part, Tone, Volume};
 use crate::engine::design::{Design, FilterOptions};
-use crate::engine::filter::System;
+use crate::engine::filter::{Response, System};
 use crate::engine::run::Meaning;
-use crate::engine::{Result, ensure};
+use crate::engine::spec::Spacing;
+use crate::engine::{Result, ensure, failure};
 
 /// Reads a mask or a strength map, which the engine cannot do itself.
 pub type ReadMap<'a> = &'a dyn Fn(&Path) -> Result<Map>;
@@ -34,6 +35,11 @@ impl Overrides {
         let FilterOptions { boundary, solver, bandwidth, mask, strength, .. } = &self.options;
         let has_a_map = mask.is_some() || strength.is_some() || self.mask.is_some() || self.strength.is_some();
         boundary.is_some() || solver.unwrap_or_default() != Solver::Auto || bandwidth.is_some() || has_a_map
+    }
+
+    /// Whether the job filters a volume with this design.
+    pub fn ask_for_a_volume(&self, design: &Design) -> bool {
+        self.options.volume.or(design.options.volume).unwrap_or_default()
     }
 
     /// The engine's options for filtering with `system`, which belongs to `design`.
@@ -65,6 +71,10 @@ impl Overrides {
             take_over(&mut options, usable(of_the_workbench, system, false), has_a_boundary, notices);
         }
 
+        if asked.z_step.is_some() && options.volume != Some(true) {
+            notices.warn("the step along z has no effect, since each page is filtered by itself without --volume");
+        }
+
         let map = |given: &Option<Map>, path: &Option<PathBuf>, name: &str| match given {
             Some(map) => Ok(Some(map.clone())),
             None => path.as_deref().map(read_map).transpose().map_err(|error| error.within(name)),
@@ -86,16 +96,40 @@ impl Overrides {
             boundary: has_a_boundary.then_some(boundary),
             part: part_to_keep(options.part, system, defaults, notices)?,
             has_word_length: design.and_then(|design| design.bits).is_some_and(|bits| word_length::fits(system, bits)),
+            volume: options.volume.unwrap_or_default().then(|| volume(design, system, options.z_step)).transpose()?,
         })
     }
 }
 
+fn volume(design: Option<&Design>, system: &System, z_step: Option<Spacing>) -> Result<Volume> {
+    let response = match (system, design.filter(|design| !design.bands.is_empty())) {
+        (System::Response(response), _) => response.clone(),
+        (_, Some(design)) => Response::of(&design.spec()?),
+        _ => {
+            return Err(failure!(
+                Unsupported,
+                "a volume is filtered by bands, and this filter has only coefficients; start from lowpass or gaussian, or \
+                 filter page by page without --volume"
+            ));
+        }
+    };
+    Ok(Volume { response, sampling: design.and_then(|design| design.sampling.clone()), z_step })
+}
+
 /// The saved options that apply to this filter. The others stay in the design for another filter.
 fn usable(saved: FilterOptions, system: &System, has_a_border_rule: bool) -> FilterOptions {
-    let FilterOptions { border, tone, continue_patterns, .. } = saved;
+    let FilterOptions { border, tone, continue_patterns, volume, .. } = saved;
     let part = saved.part.filter(|_| !system.is_real());
     if saved.boundary.is_none() || has_a_border_rule || !matches!(system, System::Noncausal(_)) {
-        return FilterOptions { border, tone, part, continue_patterns, ..FilterOptions::default() };
+        return FilterOptions {
+            border,
+            tone,
+            part,
+            continue_patterns,
+            volume,
+            z_step: saved.z_step,
+            ..FilterOptions::default()
+        };
     }
     let bandwidth = saved.bandwidth.filter(|_| matches!(saved.solver, Some(Solver::Banded | Solver::Cyclic)));
     FilterOptions { part, bandwidth, ..saved }

@@ -71,7 +71,10 @@ impl Job {
         };
         let steps = self.steps.as_deref();
         let mut fitted = Fitted::new(design, &self.changes, steps, self.defaults.tapers_new_edges, data, notices)?;
-        fitted.design.forget_unused_sampling();
+        match self.overrides.ask_for_a_volume(design) {
+            true => fitted.prepare_for_volumes(&self.changes)?,
+            false => fitted.design.forget_unused_sampling(),
+        }
         if let Some(earlier) = earlier.filter(|earlier| earlier.fitted.as_ref() == Some(&fitted)) {
             return Ok(earlier);
         }
@@ -100,7 +103,9 @@ impl Job {
         notices: &mut Notices,
         control: &Control,
     ) -> Result<Chain> {
-        let options = self.overrides.resolve(design, &system, self.defaults, read_map, notices)?;
+        let mut overrides = self.overrides.clone();
+        overrides.options.z_step = self.changes.z_step.clone();
+        let options = overrides.resolve(design, &system, self.defaults, read_map, notices)?;
         let filtering = Filtering::new(system, options, control).map_err(|error| self.named(error))?;
         let steps = self.steps.as_deref().or(design.map(|design| &design.steps[..])).unwrap_or_default();
         let mut chain = Chain::new(steps, filtering)?;

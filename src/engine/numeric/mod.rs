@@ -77,3 +77,11 @@ pub fn significant(value: f64, digits: usize) -> String {
     let text = format!("{value:.*}", (digits as i32 - 1 - exponent).max(0) as usize);
     if text.contains('.') { text.trim_end_matches('0').trim_end_matches('.').into() } else { text }
 }
+
+/// Runs `work` as it is compiled for the widest vector instructions at hand. It must be marked `#[inline(always)]`.
+///
+/// The bound makes it a closure that is called once. Any other kind reaches `pulp` through a shim that is not inlined.
+#[inline(always)]
+pub fn vectorised<R>(work: impl FnOnce() -> R) -> R {
+    pulp::Arch::new().dispatch(work)
+}

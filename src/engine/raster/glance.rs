@@ -1,9 +1,10 @@
 //! A first look at a plane's values, quick enough to take of every raster.
 
-use ndarray::ArrayView2;
+use ndarray::{ArrayView1, ArrayView2};
 use rayon::prelude::*;
 
 use super::sample::Sample;
+use crate::engine::numeric::vectorised;
 
 /// A value is extreme if no other comes within this many octaves of it. From there on, its rounding in f32 shows.
 pub const EXTREME_OCTAVES: usize = 12;
@@ -13,6 +14,18 @@ pub const MARKER_SIZE: f64 = (1u64 << 63) as f64;
 pub const USUAL_MARKERS: [f64; 5] = [999.25, 9999.0, 32768.0, 99999.0, 999999.0];
 /// Enough to find a typical magnitude.
 const SAMPLES: usize = 63;
+/// Handing fewer samples than this to another thread takes longer than scanning them.
+const SAMPLES_IN_A_TASK: usize = 1 << 18;
+
+fn largest_in<T: Sample>(row: ArrayView1<T>) -> u32 {
+    vectorised(
+        #[inline(always)]
+        || match row.as_slice() {
+            Some(values) => values.iter().fold(0, |most, value| most.max(value.order())),
+            None => row.fold(0, |most, value| most.max(value.order())),
+        },
+    )
+}
 
 #[derive(Clone, Copy, Default)]
 pub struct Glance {
@@ -23,8 +36,8 @@ pub struct Glance {
 
 impl Glance {
     pub fn of<T: Sample>(plane: ArrayView2<T>) -> Self {
-        let largest_in = |row: ndarray::ArrayView1<T>| row.fold(0, |most, value| most.max(value.order()));
-        let rows = || plane.outer_iter().into_par_iter().with_min_len(64);
+        let rows_in_a_task = SAMPLES_IN_A_TASK.div_ceil(plane.ncols().max(1));
+        let rows = || plane.outer_iter().into_par_iter().with_min_len(rows_in_a_task);
         let mut largest = rows().map(largest_in).max().unwrap_or(0);
         let has_holes = largest >= T::infinity().order();
         if has_holes {

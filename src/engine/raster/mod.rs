@@ -8,6 +8,7 @@ mod sample;
 pub mod scenes;
 pub mod stored;
 mod tile;
+mod video;
 
 use glance::Glance;
 pub use glance::{EXTREME_OCTAVES, MARKER_SIZE, USUAL_MARKERS, is_ordinary, suspect_magnitude};
@@ -17,6 +18,7 @@ pub(crate) use planes::with_planes;
 pub use rate::{Rate, nearest_index, picked};
 pub use sample::{Sample, aligned, convert, zeroed, zeroed_vec};
 pub use tile::Tile;
+pub use video::VideoRange;
 
 /// What a larger value looks like.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -28,6 +30,15 @@ pub enum Ink {
     Cmyk,
     /// CIE lightness from 0 to white, and a* and b* about 0, in 256ths of that range.
     Lab,
+    /// Video's luma, and its blue and red differences about 0.
+    Video(VideoRange),
+}
+
+impl Ink {
+    /// Whether the first channel is the brightness, and the others are differences of colour about zero.
+    pub fn has_chroma(self) -> bool {
+        matches!(self, Self::Lab | Self::Video(_))
+    }
 }
 
 /// What the channels mean.
@@ -61,6 +72,12 @@ fn srgb_of_lab(lightness: f64, [a, b]: [f64; 2]) -> [f64; 3] {
     RGB_FROM_XYZ.map(|row| encoded(row[0] * x + row[1] * y + row[2] * z).clamp(0.0, 1.0))
 }
 
+impl AsRef<Self> for Raster {
+    fn as_ref(&self) -> &Self {
+        self
+    }
+}
+
 impl Raster {
     pub fn new(planes: impl Into<Planes>, channels: Channels) -> Self {
         let planes = planes.into();
@@ -76,6 +93,17 @@ impl Raster {
         let planes =
             with_planes!(&self.planes, planes => planes.iter().map(|plane| plane.mapv(Sample::widened)).collect());
         Self { planes: Planes::Double(planes), ..*self }
+    }
+
+    /// In f64 or in f32.
+    pub fn with_precision(self, double: bool) -> Self {
+        match &self.planes {
+            Planes::Single(_) if double => self.widened(),
+            Planes::Double(planes) if !double => {
+                Self { planes: Planes::Single(planes.iter().map(|plane| plane.mapv(Sample::cast)).collect()), ..self }
+            }
+            _ => self,
+        }
     }
 
     /// `[width, height]`.
@@ -115,6 +143,7 @@ impl Raster {
                 srgb_of_lab(100.0 * value(0) / white, [1, 2].map(|chroma| 256.0 * value(chroma) / (white + 1.0)))
                     .map(|share| share * white)
             }
+            Ink::Video(range) => range.rgb_of([0, 1, 2].map(value), white),
             Ink::Black => [white - value(0); 3],
             Ink::Light if self.colours() >= 3 => [0, 1, 2].map(value),
             Ink::Light => [value(0); 3],

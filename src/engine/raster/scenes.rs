@@ -47,6 +47,8 @@ pub enum Scene {
     Gather,
     #[strum(serialize = "magnetic survey")]
     Magnetic,
+    #[strum(serialize = "noisy sequence")]
+    Sequence,
 }
 
 fn plane(value: impl Fn(Point) -> f64) -> Array2<f32> {
@@ -146,13 +148,37 @@ fn magnetic_survey() -> Array2<f32> {
     plane(|p| bodies.iter().map(|(place, depth, moment)| moment * dipole(p - *place, *depth, 60.0, 0.0)).sum())
 }
 
+/// A pan over the leaves, across which a striped ball flies.
+fn frame_of_the_sequence(index: usize) -> Array2<f32> {
+    const PAN: [usize; 2] = [2, 1];
+    const BALL_RADIUS: f64 = 36.0;
+    let ball = point(150.0, 270.0) + point(7.0, -1.0) * index as f64;
+    let mut random = fastrand::Rng::with_seed(100 + index as u64);
+    let mirrored = |place: usize| place.min(2 * SIDE - 1 - place);
+    Array2::from_shape_fn((SIDE, SIDE), |(y, x)| {
+        let leaves = f64::from(LEAVES[1][[mirrored(y + PAN[1] * index), mirrored(x + PAN[0] * index)]]) + 15.0;
+        let offset = point(x as f64, y as f64) - ball;
+        let cover = (BALL_RADIUS - offset.length()).clamp(0.0, 1.0);
+        let of_the_ball = 180.0 + 45.0 * (offset.length() / 2.5).cos();
+        (leaves + cover * (of_the_ball - leaves) + 14.0 * normal(&mut random)) as f32
+    })
+}
+
 impl Scene {
+    pub fn pages(self) -> usize {
+        if self == Self::Sequence { 24 } else { 1 }
+    }
+
     /// The distance along x, and the time along y, between the samples of the one scene that has them.
     pub fn metres_and_seconds(self) -> Option<Point> {
         (self == Self::Gather).then_some(GATHER_STEPS)
     }
 
     pub fn raster(self) -> Raster {
+        self.page(0)
+    }
+
+    pub fn page(self, index: usize) -> Raster {
         let wave = |f: Point| plane(|p| (PI * f.dot(p)).cos());
         let planes = match self {
             Self::DeadLeaves => LEAVES.clone(),
@@ -185,6 +211,7 @@ impl Scene {
                 let glow = plane(|p| 190.0 * (-((p - point(400.0, 200.0)).length() / 260.0).powi(2)).exp());
                 vec![grey_leaves() * 0.25 + glow]
             }
+            Self::Sequence => vec![frame_of_the_sequence(index)],
             Self::Magnetic => return Raster::new(vec![magnetic_survey()], Channels::default()),
             Self::Gather => return Raster::new(vec![gather()], Channels::default()),
         };

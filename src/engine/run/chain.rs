@@ -92,6 +92,7 @@ impl Chain {
             changes_the_grid: self.rates().iter().any(|rate| rate.up != rate.down),
             changes_the_values: !self.operations.iter().all(copies),
             changes_the_levels: !self.keeps_the_levels(),
+            deinterlaces: self.operations.iter().any(|operation| matches!(operation, Operation::Deinterlace(_))),
         }
     }
 
@@ -128,6 +129,13 @@ impl Chain {
         Ok((size, stretch))
     }
 
+    /// Where the result's first sample lies, in samples of the input from its first.
+    pub fn shift(&self) -> [f64; 2] {
+        let before =
+            |later: [f64; 2], rate: &Rate| [0, 1].map(|axis| rate.shift()[axis] + rate.stretch()[axis] * later[axis]);
+        self.rates().iter().rev().fold([0.0; 2], before)
+    }
+
     /// Whether the result depends on the data being a picture or measurements.
     pub fn depends_on_white(&self) -> bool {
         self.filtering.options().tone == Tone::LinearLight
@@ -136,10 +144,8 @@ impl Chain {
 
     /// Describes the samples of the rasters to come.
     pub fn expect(&mut self, samples: Samples) -> Result<()> {
-        if let Some(guess) = self.levels.guess_about(samples).filter(|_| self.depends_on_white())
-            && !self.notes.contains(&guess)
-        {
-            self.notes.push(guess);
+        if let Some(guess) = self.levels.guess_about(samples).filter(|_| self.depends_on_white()) {
+            self.note(guess);
         }
         self.white = self.levels.white_of(samples);
         self.samples = samples;
@@ -154,7 +160,7 @@ impl Chain {
     /// Whether the result, once it is clamped, is what integer hardware gives. A rank filter commutes with the clamp.
     pub fn is_bit_exact(&self) -> bool {
         let others: Vec<_> = self.operations.iter().filter(|step| !step.properties().selects_by_rank).collect();
-        others == [&Operation::FILTER] && self.filtering.is_bit_exact()
+        others == [&Operation::FILTER] && !self.spans_pages() && self.filtering.is_bit_exact()
     }
 
     /// Memory that a raster of this size takes, beyond a few copies of it.
@@ -169,6 +175,12 @@ impl Chain {
         self.filtering.extra_bytes(largest, channels, double) + copies * bytes
     }
 
+    pub fn note(&mut self, note: String) {
+        if !self.notes.contains(&note) {
+            self.notes.push(note);
+        }
+    }
+
     /// Keeps what step `index` has found, if that is in the first page since the notes were taken.
     pub(super) fn record(&mut self, index: usize, estimates: Vec<Estimate>, notes: Vec<String>) {
         let rasters = self.noted.iter().filter(|noted| **noted == index).count();
@@ -176,10 +188,8 @@ impl Chain {
             return;
         }
         self.noted.push(index);
-        for note in notes.iter().map(|note| format!("{}: {note}", self.operations[index].name())) {
-            if !self.notes.contains(&note) {
-                self.notes.push(note);
-            }
+        for note in notes {
+            self.note(format!("{}: {note}", self.operations[index].name()));
         }
         for estimate in estimates {
             match self.estimates.iter_mut().find(|(step, known)| *step == index && known.field == estimate.field) {
@@ -224,16 +234,24 @@ impl Chain {
     /// [`Self::run`], with only `scratch` for the estimates that the steps make.
     pub(super) fn run_within(&mut self, raster: Raster, scratch: Scratch, control: &Control) -> Result<Raster> {
         let channels = raster.channels;
-        let result = self.run_steps(Raster { channels: self.seen(channels), ..raster }, scratch, control)?;
+        self.size_and_stretch(raster.size())?;
+        let seen = Raster { channels: self.seen(channels), ..raster };
+        let result = self.run_some(seen, 0..self.operations.len(), scratch, control)?;
         Ok(Raster { channels, ..result })
     }
 
-    fn run_steps(&mut self, mut raster: Raster, scratch: Scratch, control: &Control) -> Result<Raster> {
-        if self.is_only_the_filter() {
+    /// Runs some of the steps, on a raster whose channels are as the steps are to see them.
+    pub(super) fn run_some(
+        &mut self,
+        mut raster: Raster,
+        steps: Range<usize>,
+        scratch: Scratch,
+        control: &Control,
+    ) -> Result<Raster> {
+        if self.is_only_the_filter() && !steps.is_empty() {
             return self.filtering.run_over(raster, control);
         }
-        self.size_and_stretch(raster.size())?;
-        for index in 0..self.operations.len() {
+        for index in steps {
             let [width, _] = raster.size();
             let mut result = None;
             let stream = Stream {

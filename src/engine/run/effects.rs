@@ -20,6 +20,7 @@ pub struct Effects {
     pub changes_the_values: bool,
     /// A flat area does not keep its value, as after a high-pass or a derivative.
     pub changes_the_levels: bool,
+    pub deinterlaces: bool,
 }
 
 fn has_a_word(name: &str, list: &str) -> bool {

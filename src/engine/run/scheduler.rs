@@ -11,8 +11,9 @@ use super::chain::Chain;
 use super::pixel_sweep::PixelSweep;
 use super::pixels::PixelSink;
 use super::source::{Sink, Source};
+use super::stack::{Stack, StackRun, StackSource};
 use super::stopwatch::Stopwatch;
-use crate::engine::apply::Stream;
+use crate::engine::apply::{Spool, Stream};
 use crate::engine::raster::Raster;
 use crate::engine::steps::operations::Scratch;
 use crate::engine::{Control, Error, Result, ensure};
@@ -78,6 +79,32 @@ impl<'a> Scheduler<'a> {
         self.seconds.read += swept.read;
         self.seconds.filter += swept.filter;
         Ok(Some(swept.clipped))
+    }
+
+    /// Sets up the steps that span the pages of a `stack`, of which `source` is at one.
+    pub fn begin(&mut self, stack: &Stack, source: &dyn Source) -> Result<StackRun> {
+        let free = (self.memory.free)();
+        let limit = self.memory.limit.filter(|limit| *limit <= free).unwrap_or(free / 2);
+        let memory = limit.saturating_sub(source.working_bytes() as u64) as usize;
+        StackRun::new(self.chain, stack, source.page(), memory).map_err(|error| error.within(source.name()))
+    }
+
+    /// Makes one page of such a stack. `read` gives any page of the input.
+    pub fn run_across(
+        &mut self,
+        run: &mut StackRun,
+        page: usize,
+        read: &mut dyn FnMut(usize) -> Result<Raster>,
+        spool: &dyn Fn() -> Result<Box<dyn Spool>>,
+    ) -> Result<Raster> {
+        let started = Instant::now();
+        let reading = Stopwatch::default();
+        let read = &mut |page: usize| reading.time(|| read(page));
+        let result = run.page(page, self.chain, &mut StackSource { read, spool, control: self.control })?;
+        self.has_streamed |= run.has_spooled();
+        self.seconds.read += reading.seconds();
+        self.seconds.filter += started.elapsed().as_secs_f64() - reading.seconds();
+        Ok(result)
     }
 
     /// Runs a page in floats: whole if it fits in memory, and otherwise in strips.

@@ -38,6 +38,12 @@ impl BandSet {
     }
 }
 
+impl FromIterator<usize> for BandSet {
+    fn from_iter<I: IntoIterator<Item = usize>>(indices: I) -> Self {
+        Self(indices.into_iter().map(|index| 1 << index).sum())
+    }
+}
+
 #[derive(Clone, Debug)]
 pub struct Spec {
     pub bands: Vec<Band>,
@@ -122,7 +128,7 @@ impl Spec {
     /// The bands that hold `f`, on either side of the plane's periodic edge.
     pub(super) fn holders(&self, f: Point) -> BandSet {
         let held = self.regions.iter().enumerate().filter(|(_, region)| region.holds_periodically(f));
-        BandSet(held.map(|(index, _)| 1 << index).sum())
+        held.map(|(index, _)| index).collect()
     }
 
     /// What the bands that hold `f` want there: the value of the tightest which all allow, or else the middle of what

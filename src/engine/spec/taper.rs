@@ -55,18 +55,20 @@ impl Spec {
     }
 
     fn taper_among(&self, holders: BandSet, f: Point) -> Complex {
-        let value = self.agreed_value(holders, f).unwrap_or_else(|| self.between_bands(f));
+        let distance = |index: usize| self.regions[index].distance_from_outside(f);
+        let value = self.agreed_value(holders, f).unwrap_or_else(|| self.between_bands(f, distance));
         if self.constraints.delay.is_some() { value * self.delay_at(f) } else { value }
     }
 
     /// Between two bands, the further one has a share of (1 − cos πs) / 2, where s is the distance to the nearer over
     /// the sum of both distances. Its weight beside the nearer is then tan²(πs / 2), which serves for any number.
-    fn between_bands(&self, f: Point) -> Complex {
+    /// `distance` gives that to the band with an index.
+    pub(super) fn between_bands(&self, f: Point, distance: impl Fn(usize) -> f64) -> Complex {
         // Bands with one target count as one, at the distance of the nearest.
         let mut targets: Vec<(Complex, f64)> = Vec::with_capacity(self.bands.len());
-        for (band, region) in self.each() {
+        for (index, band) in self.bands.iter().enumerate() {
             let target = band.value_at(f);
-            let distance = region.distance_from_outside(f).max(f64::MIN_POSITIVE);
+            let distance = distance(index).max(f64::MIN_POSITIVE);
             match targets.iter_mut().find(|(other, _)| *other == target) {
                 Some((_, least)) => *least = least.min(distance),
                 None => targets.push((target, distance)),

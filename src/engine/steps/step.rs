@@ -5,8 +5,9 @@ use serde::{Deserialize, Deserializer, Serialize, de};
 use serde_json::{Map, Value};
 
 use super::operations::{
-    AdaptiveContrast, AdaptiveWiener, Deconvolve, Edges, Equalize, Filter, Median, Operate, Outliers, Properties,
-    Pyramid, Resample, Residual, SpectralSubtraction,
+    AdaptiveContrast, AdaptiveWiener, Align, Average, Deconvolve, Deinterlace, Edges, Equalize, Filter,
+    InterpolateFrames, Median, Operate, Outliers, Properties, Pyramid, Resample, Residual, SpectralSubtraction,
+    Temporal,
 };
 use crate::engine::raster::Rate;
 use crate::engine::{Result, ensure, limits};
@@ -54,6 +55,11 @@ operations! {
     Deconvolve, "deconvolve", "Undoes a blur by iteration. An unknown one is estimated from the spectrum.";
     Resample, "resample", "Changes the size, with the designed filter against aliasing or to interpolate.";
     Pyramid, "pyramid", "Splits the image into octaves with the designed low-pass, and gives each a gain.";
+    Deinterlace, "deinterlace", "Keeps the rows of one field, and interpolates the others along edges.";
+    Align, "align", "Shifts each frame onto one of them, to a fraction of a pixel.";
+    Average, "average", "The mean of the frames, as one frame.";
+    Temporal, "temporal", "Filters each frame along its paths of motion, through the frames around it.";
+    InterpolateFrames, "interpolate-frames", "Puts new frames between the old ones, along the paths of motion.";
 }
 
 impl Operation {
@@ -117,7 +123,7 @@ pub fn filter_stretches(steps: &[Step]) -> Vec<[f64; 2]> {
     let mut stretches = Vec::new();
     let mut so_far = Rate::SAME;
     for Step { operation, .. } in Step::completed(steps).iter().filter(|step| !step.off) {
-        let Rate { up, down } = operation.properties().rate;
+        let Rate { up, down, .. } = operation.properties().rate;
         so_far.up = [0, 1].map(|axis| so_far.up[axis].saturating_mul(up[axis]));
         if operation.uses_the_filter() && !stretches.contains(&so_far.stretch()) {
             stretches.push(so_far.stretch());

@@ -56,12 +56,13 @@ impl FileJob {
         notices: &mut Notices,
         control: &Control,
     ) -> Result<(Value, String)> {
-        let opened = Input::open(input, &self.reading)?;
+        let mut opened = Input::open(input, &self.reading)?;
         let choice = self.reading.axes.as_ref().filter(|_| !opened.header().is_labelled);
         let reslicing = choice.map(|choice| Reslicing::new(opened.header(), choice)).transpose();
         let reslicing = reslicing.map_err(|error| error.within("--axes").within(input.display()))?.flatten();
         let data = reslicing.as_ref().map_or_else(|| opened.header().geometry(), Reslicing::geometry);
         let sampling = self.job.changes.sampling(data.sampling.as_ref())?;
+        opened.sampling = sampling.clone();
         let (encoding, memory) = (self.encoding.clone(), self.reading.memory);
 
         let chain = self.prepare(data, notices, control)?;

@@ -7,8 +7,9 @@ use std::time::Instant;
 use crate::engine::apply::Spool;
 use crate::engine::raster::Raster;
 use crate::engine::run::pixels::{PixelSink, Pixels};
-use crate::engine::run::{Chain, Memory, Page, Scheduler, Seconds, Sink, Source};
-use crate::engine::{Control, Result};
+use crate::engine::run::{Chain, Memory, Page, Retiming, Scheduler, Seconds, Sink, Source, Stack, StackRun};
+use crate::engine::spec::Sampling;
+use crate::engine::{Control, Result, ensure};
 use crate::files::raster::{self, Encoding, Format, Header, Pages, ReadOptions, Reader, Written};
 use crate::files::{about, atomic};
 
@@ -28,13 +29,25 @@ pub struct Input<'a> {
     pub(super) path: &'a Path,
     pub(super) reader: Box<dyn Reader>,
     pub(super) seconds: f64,
+    /// The steps between its samples, in place of its own.
+    pub sampling: Option<Sampling>,
 }
 
 impl<'a> Input<'a> {
     pub fn open(path: &'a Path, reading: &ReadOptions) -> Result<Self> {
         let started = Instant::now();
         let reader = raster::open(path, reading)?;
-        Ok(Self { path, reader, seconds: started.elapsed().as_secs_f64() })
+        Ok(Self { seconds: started.elapsed().as_secs_f64(), ..Self::of(path, reader) })
+    }
+
+    /// `path` is what errors call it.
+    pub fn of(path: &'a Path, reader: Box<dyn Reader>) -> Self {
+        Self { path, reader, seconds: 0.0, sampling: None }
+    }
+
+    fn stack(&self) -> Stack {
+        let stack = self.header().stack();
+        Stack { sampling: self.sampling.clone().or(stack.sampling), ..stack }
     }
 
     pub fn header(&self) -> &Header {
@@ -64,12 +77,18 @@ impl Source for Input<'_> {
     }
 }
 
-/// The output's header, after any resampling.
+/// The output's header, after any resampling, and any change in the number of frames.
 pub fn header_after(chain: &Chain, header: &Header) -> Result<Header> {
     let (size, stretch) = chain.size_and_stretch(header.size)?;
     // New columns have no place in the old section, so its parts become pages.
     let columns = header.columns.clone().filter(|_| chain.keeps_the_columns());
-    Ok(Header { effects: chain.effects(), columns, ..header.resampled(size, stretch) })
+    let retiming = chain.retiming(&header.stack())?;
+    ensure!(
+        retiming.is_none() || header.columns.is_none(),
+        Unsupported,
+        "the number of a section's gathers cannot change; write them to a .npy stack first"
+    );
+    Ok(Header { effects: chain.effects(), columns, ..header.resampled(size, stretch, chain.shift()) }.retimed(retiming))
 }
 
 /// Runs `chain` on every page of `input`, and writes the results to `output`. `memory` is a limit in bytes.
@@ -90,9 +109,15 @@ pub fn process(
     } else {
         Some("write a .npy or TIFF file, which can be streamed")
     };
-    let scheduler = Scheduler::new(chain, Memory { limit: memory, free: raster::available_memory }, control);
+    let stack = input.stack();
+    let notes = chain.note_on(&stack).into_iter().map(String::from).collect();
+    let retiming = chain.retiming(&stack)?;
+    let spans_pages = chain.spans_pages() && stack.pages() > 1;
+    let mut scheduler = Scheduler::new(chain, Memory { limit: memory, free: raster::available_memory }, control);
+    let run = spans_pages.then(|| scheduler.begin(&stack, &input)).transpose()?;
+    let across = run.map(|run| Across { run, stack, retiming, page: 0, pages });
     let mut filtered =
-        FilteredPages { scheduler, input, output, needs_whole_pages, notes: Vec::new(), warnings: Vec::new(), control };
+        FilteredPages { scheduler, input, across, output, needs_whole_pages, notes, warnings: Vec::new(), control };
     let written = raster::write(output, &mut filtered, encoding)?;
 
     let Seconds { read, filter, .. } = filtered.scheduler.seconds;
@@ -102,10 +127,20 @@ pub fn process(
     Ok(Processed { size, pages, streamed: scheduler.has_streamed, seconds, notes, warnings, written })
 }
 
+/// The steps that span pages, and the page of their result that is in hand.
+struct Across {
+    run: StackRun,
+    stack: Stack,
+    retiming: Option<Retiming>,
+    page: usize,
+    pages: usize,
+}
+
 /// The pages that the output file's writer asks for, each filtered when it does.
 struct FilteredPages<'a> {
     scheduler: Scheduler<'a>,
     input: Input<'a>,
+    across: Option<Across>,
     output: &'a Path,
     needs_whole_pages: Option<&'static str>,
     notes: Vec<String>,
@@ -114,7 +149,11 @@ struct FilteredPages<'a> {
 }
 
 impl Pages for FilteredPages<'_> {
-    fn turn_to(&mut self, page: usize) -> Result<Header> {
+    fn turn_to(&mut self, mut page: usize) -> Result<Header> {
+        if let Some(across) = &mut self.across {
+            across.page = page;
+            page = across.retiming.map_or(page, |retiming| retiming.old_page(&across.stack, page));
+        }
         about(self.input.path, || self.input.reader.turn_to(page))?;
         let Header { notes, warnings, .. } = self.input.header();
         for (known, own) in [(&mut self.notes, notes), (&mut self.warnings, warnings)] {
@@ -132,12 +171,22 @@ impl Pages for FilteredPages<'_> {
     }
 
     fn produce_pixels(&mut self, offset: f64, sink: &mut PixelSink) -> Result<Option<u64>> {
+        if self.across.is_some() {
+            return Ok(None);
+        }
         self.scheduler.run_on_pixels(&self.input, offset, sink)
     }
 
     fn produce(&mut self, write: &mut raster::Sink) -> Result<()> {
         // Spools go beside the output, since the system's temporary folder may itself be in memory.
         let spool = &|| Ok(Box::new(tempfile::tempfile_in(atomic::scratch_folder_for(self.output))?) as Box<dyn Spool>);
-        self.scheduler.run(&mut self.input, Sink { write, needs_whole_pages: self.needs_whole_pages, spool })
+        let Some(Across { run, page, pages, .. }) = &mut self.across else {
+            return self
+                .scheduler
+                .run(&mut self.input, Sink { write, needs_whole_pages: self.needs_whole_pages, spool });
+        };
+        self.control.report(format!("page {} of {pages}", *page + 1), Some(*page as f32 / *pages as f32))?;
+        let read = &mut |page: usize| self.input.reader.whole_page(page);
+        write(0, &about(self.input.path, || self.scheduler.run_across(run, *page, read, spool))?)
     }
 }

@@ -74,6 +74,11 @@ impl Reslicing {
         let header = &self.header;
         let (_, stretch) = chain.size_and_stretch(header.size)?;
         ensure!(stretch == [1.0; 2], Unsupported, "resampling works only along the file's own axes; drop --axes");
+        ensure!(
+            !chain.spans_pages(),
+            Unsupported,
+            "volumes and sequences are filtered only along the file's own axes; drop --axes"
+        );
         let needed = (BYTES_A_SAMPLE * header.samples()).saturating_mul(header.pages as u64);
         check_fits(needed, memory.unwrap_or(u64::MAX).min(available_memory()))
             .map_err(|error| error.within("--axes"))?;

@@ -6,12 +6,14 @@ use image::ImageFormat::{Bmp, Jpeg, Png, Pnm, WebP};
 
 use super::formats::grids::{esri, surfer, table};
 use super::formats::output::Output;
-use super::formats::{fits, mrc, netcdf, npy, picture, segy, tiff};
+use super::formats::{fits, mrc, netcdf, npy, picture, segy, tiff, y4m};
 use super::{Header, ReadOptions, Reader};
 use crate::engine::{Result, failure};
 use crate::files::source::Source;
 use crate::files::{atomic, gzip, suffix};
-use Holds::{Epsg, Exif, NoSignature, Place, Prj, Profile, Resolution, Scale, Stack, Steps, Strips, Wkt, WorldFile};
+use Holds::{
+    Epsg, Exif, NoSignature, Place, Prj, Profile, Resolution, Scale, Stack, Steps, Strips, Video, Wkt, WorldFile,
+};
 
 /// What a format has a place for.
 #[derive(Clone, Copy, PartialEq)]
@@ -30,6 +32,8 @@ pub enum Holds {
     Profile,
     Exif,
     Resolution,
+    /// Luma and chroma, as they are.
+    Video,
     /// Its first bytes only hint at it. A file is taken for it only if its whole layout agrees.
     NoSignature,
 }
@@ -79,6 +83,14 @@ pub const FORMATS: &[Format] = &[
         open: npy::open,
         write: npy::write,
         holds: &[Stack, Strips],
+    },
+    Format {
+        name: "y4m",
+        suffixes: &["y4m"],
+        is_in: y4m::is_in,
+        open: y4m::open,
+        write: y4m::write,
+        holds: &[Stack, Video],
     },
     Format {
         name: "fits",

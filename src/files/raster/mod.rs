@@ -3,6 +3,7 @@
 mod encoding;
 mod format;
 mod formats;
+mod in_rgb;
 mod kind;
 mod meaning;
 mod memory;

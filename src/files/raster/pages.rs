@@ -77,6 +77,11 @@ pub trait Reader: Send {
     /// The memory that reading takes besides the rows it returns.
     fn working_bytes(&self) -> usize;
 
+    fn whole_page(&mut self, page: usize) -> Result<Raster> {
+        self.turn_to(page)?;
+        self.rows(0..self.header().size[1])
+    }
+
     /// The page in hand, if it is stored as the header's own kind and channels.
     fn pixels(&self) -> Option<&dyn Pixels> {
         None
@@ -134,7 +139,7 @@ pub trait Pages {
 
 impl Pages for (&Header, &Raster) {
     fn turn_to(&mut self, _: usize) -> Result<Header> {
-        Ok(Header { pages: 1, columns: None, size: self.1.size(), ..self.0.clone() })
+        Ok(Header { pages: 1, retiming: None, columns: None, size: self.1.size(), ..self.0.clone() })
     }
 
     fn produce(&mut self, sink: &mut Sink) -> Result<()> {

@@ -7,9 +7,10 @@ use std::path::Path;
 use super::encoding::Encoder;
 use super::format::Holds;
 use super::formats::output::Output;
+use super::in_rgb::InRgb;
 use super::meaning::sidecars::{self, Projection};
 use super::{Encoding, Format, Header, Pages, Sink, Written, available_memory, check_fits};
-use crate::engine::raster::{Raster, Sample, with_planes};
+use crate::engine::raster::{Ink, Raster, Sample, with_planes};
 use crate::engine::run::pixels::PixelSink;
 use crate::engine::{Result, ensure};
 use crate::files::atomic::{Draft, is_special, is_standard_output, scratch_folder_for};
@@ -131,6 +132,11 @@ pub fn encode(
     if let Some((width, _)) = header.columns.as_ref().filter(|_| !is_own_format) {
         let whole = Header { size: [*width, header.size[1]], pages: 1, columns: None, ..header.clone() };
         return encode(file, format, suffix, &mut Joined { parts: pages, count: header.pages, whole }, encoding);
+    }
+    if matches!(header.channels.ink, Ink::Video(_)) && !format.holds(Holds::Video) {
+        let mut written = encode(file, format, suffix, &mut InRgb(pages), encoding)?;
+        written.notes.push("luma and chroma became red, green and blue, by BT.601".into());
+        return Ok(written);
     }
     ensure!(
         header.pages == 1 || format.holds(Holds::Stack) || is_own_format,

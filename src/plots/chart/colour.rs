@@ -35,6 +35,7 @@ pub enum ColourMap {
     Diverging,
     Cyclic,
     Spectrum,
+    Grey,
 }
 
 impl ColourMap {
@@ -48,7 +49,9 @@ impl ColourMap {
         static DIVERGING: Shades = LazyLock::new(|| tabulate(|t| colorous::RED_BLUE.eval_continuous(1.0 - t)));
         static CYCLIC: Shades = LazyLock::new(|| tabulate(|t| colorous::RAINBOW.eval_continuous(t)));
         static SPECTRUM: Shades = LazyLock::new(|| tabulate(|t| colorous::INFERNO.eval_continuous(t)));
+        static GREY: Shades = LazyLock::new(|| std::array::from_fn(|i| [i as u8, i as u8, i as u8, 255]));
         match self {
+            Self::Grey => &GREY,
             Self::Sequential => &SEQUENTIAL,
             Self::Diverging => &DIVERGING,
             Self::Cyclic => &CYCLIC,

@@ -4,6 +4,7 @@ use ndarray::Array2;
 
 use super::colour::{Colour, ColourMap, TRANSPARENT};
 use crate::engine::numeric::{Point, decibels, largest, smallest};
+use crate::engine::raster::levels::bulk_range_of;
 use crate::engine::spec::Band;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -28,6 +29,16 @@ impl Scale {
     pub fn signed(values: &Array2<f64>, unit: &'static str) -> Self {
         let most = largest(values.iter().map(|value| value.abs()).filter(|value| value.is_finite())).max(1e-300);
         Self { map: ColourMap::Diverging, range: [-most, most], unit }
+    }
+
+    /// From black to white over all but the outliers of `values`.
+    pub fn grey(values: &Array2<f64>) -> Self {
+        let [low, high] = bulk_range_of([values.ncols(), values.nrows()], |x, y| values[[y, x]]);
+        Self {
+            map: ColourMap::Grey,
+            range: if high > low { [low, high] } else { [low - 1.0, low + 1.0] },
+            unit: "value",
+        }
     }
 
     /// For a gain: it shows every band's limits, whatever the filter does. A `peak` of 0 is one that is not known.

@@ -18,8 +18,8 @@ const BLOCKY_FROM: f32 = 2.0;
 struct Request {
     painting: Painting,
     is_blocky: bool,
-    /// The distance between the painted samples, in pixels of the input.
-    stretch: [f64; 2],
+    /// The distance between the painted samples and the place of the first, in pixels of the input.
+    grid: [[f64; 2]; 2],
 }
 
 struct Shown {
@@ -36,13 +36,23 @@ impl Layer {
         self.0.clear();
     }
 
+    pub fn is_busy(&self) -> bool {
+        self.0.is_busy()
+    }
+
     pub fn follow(&mut self, ui: &Ui, showing: Showing, picture: &Picture, view: Viewport, context: &Context) {
-        let input = context.jobs.image.input().unwrap_or(&picture.raster);
-        let (size, stretch) = match &showing {
-            Showing::After(filtered) if let Some(own) = &filtered.resampled => (own.raster.size(), own.stretch),
-            _ => (input.size(), [1.0; 2]),
+        // While a stack plays, before and after change together.
+        let image = &context.jobs.image;
+        let filtered =
+            image.filtered.latest_with_key().filter(|_| context.state.viewing.is_playing && image.error().is_none());
+        let input = filtered.map(|(request, _)| &request.input).or(image.input()).unwrap_or(&picture.raster);
+        let (size, grid) = match &showing {
+            Showing::After(filtered) if let Some(own) = &filtered.resampled => {
+                (own.raster.size(), [own.stretch, own.shift])
+            }
+            _ => (input.size(), [[1.0; 2], [0.0; 2]]),
         };
-        let view = view.of_grid(stretch);
+        let view = view.of_grid(grid);
         let visible = view.tile_under(view.rect, size);
         let scale = view.zoom * ui.pixels_per_point();
         let most = ui.input(|input| input.max_texture_side);
@@ -57,7 +67,7 @@ impl Layer {
             texels: [0, 1].map(texels),
             shading,
         };
-        let request = Request { painting, is_blocky: scale.min_elem() >= BLOCKY_FROM, stretch };
+        let request = Request { painting, is_blocky: scale.min_elem() >= BLOCKY_FROM, grid };
         let ctx = ui.ctx().clone();
         self.0.follow(ui.ctx(), request, move |request, control, _| {
             let Painted { bitmap, tile, key } = request.painting.run(control)?;
@@ -70,7 +80,7 @@ impl Layer {
     /// Gives `name`, with what its colours stand for. `None` until there is a picture.
     pub fn paint(&self, painter: &Painter, view: Viewport, name: &str) -> Option<String> {
         let (request, shown) = self.0.latest_with_key()?;
-        let rect = view.of_grid(request.stretch).rect_of(shown.tile);
+        let rect = view.of_grid(request.grid).rect_of(shown.tile);
         painter.add(picture(shown.texture.id(), rect.round_to_pixels(painter.pixels_per_point())));
         Some(shown.key.as_ref().map_or(name.into(), |key| format!("{name}\n{key}")))
     }

@@ -4,6 +4,7 @@ mod display;
 mod layer;
 mod marks;
 mod options;
+mod pages;
 mod reading;
 mod test_bench;
 mod toolbar;
@@ -36,6 +37,7 @@ pub struct ImageView {
     before: Layer,
     after: Layer,
     read_outs: ReadOuts,
+    player: pages::Player,
 }
 
 impl ImageView {
@@ -63,6 +65,7 @@ impl ImageView {
             ui.ctx().request_repaint();
         }
         self.follow(ui, picture, views[0], context);
+        self.player.follow(ui, picture, !self.before.is_busy() && !self.after.is_busy(), context);
         self.paint(ui, &painter, views, picture, context);
 
         let painter = painter.with_clip_rect(rects[0].union(rects[1]));

@@ -9,7 +9,9 @@ use crate::app::state::dialog::{Purpose, Slot};
 use crate::app::state::message::Message;
 use crate::app::state::picture::Picture;
 use crate::app::state::viewing::Look;
-use crate::app::ui::controls::{button, check_row, labelled_choice, optional_number, row, variants};
+use crate::app::ui::controls::{
+    Field, button, check_row, labelled_choice, optional_number, optional_row, row, variants,
+};
 use crate::app::ui::focus::following_focus;
 use crate::app::ui::text::heading_ui;
 use crate::app::views::Context;
@@ -17,6 +19,7 @@ use crate::engine::apply::Borders;
 use crate::engine::apply::boundary::{Condition, Solver};
 use crate::engine::design::ImageOptions;
 use crate::engine::filter::System;
+use crate::engine::spec::{PIXELS, Spacing};
 use crate::plots::kinds::structure::DEFAULT_BANDWIDTH;
 
 const WIDTH: f32 = 290.0;
@@ -70,6 +73,9 @@ fn filtering_ui(ui: &mut Ui, options: &mut ImageOptions, context: &Context) {
         let tip = "Carry periodic patterns on beyond the edges, so that a notch leaves no frame of them";
         check_row(ui, "Continue stripes", &mut options.continue_patterns, tip);
     }
+    if options.volume {
+        volume_ui(ui, options, context);
+    }
     let tip = "The values as stored, light decoded from sRGB, or the logarithm (homomorphic)";
     labelled_choice(ui, "Filter on", &mut options.tone, &variants(), tip);
     if context.system().is_some_and(|system| !system.is_real()) {
@@ -81,6 +87,21 @@ fn filtering_ui(ui: &mut Ui, options: &mut ImageOptions, context: &Context) {
     if is_recursive && check_row(ui, "Run if unstable", &mut runs_unstable, tip) {
         context.look(Look::RunUnstable(runs_unstable));
     }
+}
+
+fn volume_ui(ui: &mut Ui, options: &mut ImageOptions, context: &Context) {
+    check_row(
+        ui,
+        "As a volume",
+        &mut options.volume,
+        "Take the pages as a third axis, and the rings as spherical shells",
+    );
+    let along_x = context.design().sampling.as_ref().map_or(Spacing::new(1.0, PIXELS), |sampling| sampling.x.clone());
+    let tip = "The distance between the pages";
+    optional_row(ui, ["Spacing along z", "as in the file"], &mut options.z_step, along_x, tip, |ui, spacing| {
+        let speed = 0.01 * spacing.step;
+        Field::new("Step along z", 1e-20..=1e20, speed).showing(&spacing.unit).show(ui, &mut spacing.step);
+    });
 }
 
 fn borders_ui(ui: &mut Ui, borders: &mut Borders) {

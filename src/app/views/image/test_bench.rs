@@ -11,7 +11,7 @@ use crate::engine::apply::degrade::Degradation;
 use crate::engine::numeric::point;
 use crate::engine::spec::Blur;
 
-pub fn ui(ui: &mut Ui, Degradation { blur, noise_snr, stripes, specks }: &mut Degradation, context: &Context) {
+pub fn ui(ui: &mut Ui, Degradation { blur, noise_snr, stripes, specks, pan }: &mut Degradation, context: &Context) {
     let tip = "White noise, at this signal-to-noise ratio against the image's own variance";
     optional_row(ui, ["Add noise", ""], noise_snr, Degradation::USUAL_SNR, tip, |ui, snr| {
         Field::new("Signal-to-noise ratio", -20.0..=80.0, 0.1).showing("dB").show(ui, snr);
@@ -46,6 +46,12 @@ pub fn ui(ui: &mut Ui, Degradation { blur, noise_snr, stripes, specks }: &mut De
     if let Some(blur) = blur {
         blur_ui(ui, blur);
     }
+    let tip = "Make a sequence of the image, which moves right and down by this many pixels a frame";
+    optional_row(ui, ["Pan", ""], pan, Degradation::USUAL_PAN, tip, |ui, pan| {
+        for (name, speed) in [("Pan along x", &mut pan.x), ("Pan along y", &mut pan.y)] {
+            Field::new(name, -Degradation::FASTEST_PAN..=Degradation::FASTEST_PAN, 0.02).show(ui, speed);
+        }
+    });
     if row(ui, "Results", "", |ui| button(ui, "Scores…", View::Scores.tip())) {
         context.arrange(Arranging::Show(View::Scores));
     }

@@ -1,9 +1,9 @@
 //! The controls over the image.
 
-use egui::{Slider, Ui};
+use egui::Ui;
 
-use super::reading;
 use super::viewport::{CLOSEST_ZOOM, Camera, Viewport};
+use super::{pages, reading};
 use crate::app::state::dialog::Purpose;
 use crate::app::state::display::Display;
 use crate::app::state::message::Message;
@@ -39,7 +39,7 @@ pub fn ui(ui: &mut Ui, camera: &mut Camera, viewport: Option<Viewport>, picture:
                 reading::gathers_ui(ui, picture, context);
             }
             if picture.header.pages > 1 {
-                pages_ui(ui, picture.header.pages, context);
+                pages::ui(ui, picture, context);
             }
         });
     }
@@ -56,14 +56,4 @@ fn zoom_ui(ui: &mut Ui, camera: &mut Camera, viewport: Viewport) {
     if toggle(ui, *camera == Camera::Fit, "Fit", "Show the whole image").clicked() {
         *camera = Camera::Fit;
     }
-}
-
-fn pages_ui(ui: &mut Ui, pages: usize, context: &Context) {
-    let mut page = context.state.viewing.page + 1;
-    ui.weak("Page");
-    ui.spacing_mut().slider_width = (ui.available_width() - 120.0).max(40.0);
-    if ui.add(Slider::new(&mut page, 1..=pages)).accessible_name("Page slider").changed() {
-        context.send(Message::TurnTo(page - 1));
-    }
-    ui.weak(format!("of {pages}"));
 }

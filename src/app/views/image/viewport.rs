@@ -75,11 +75,11 @@ impl Camera {
 }
 
 impl Viewport {
-    /// The same view, of samples that are `stretch` pixels apart and start at the middle of the first.
-    pub fn of_grid(self, stretch: [f64; 2]) -> Self {
-        let stretch = Vec2::from(stretch.map(|step| step as f32));
+    /// The same view, of samples that are `stretch` pixels apart and start `shift` from the middle of the first.
+    pub fn of_grid(self, grid: [[f64; 2]; 2]) -> Self {
+        let [stretch, shift] = grid.map(|pair| Vec2::from(pair.map(|step| step as f32)));
         let first = pos2(0.5, 0.5);
-        Self { centre: first + (self.centre - first) / stretch, zoom: self.zoom * stretch, ..self }
+        Self { centre: first + (self.centre - first - shift) / stretch, zoom: self.zoom * stretch, ..self }
     }
 
     pub fn screen_from_image(self, p: Pos2) -> Pos2 {

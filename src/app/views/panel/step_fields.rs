@@ -10,14 +10,16 @@ use crate::app::ui::controls::{
 };
 use crate::app::views::Context;
 use crate::engine::spec::Blur;
-use crate::engine::steps::operations::{Deconvolve, Detector, Iteration, Pyramid, Resample};
+use crate::engine::steps::operations::{
+    Compensation, Deconvolve, Detector, InterpolateFrames, Iteration, Pyramid, Resample, Temporal,
+};
 use crate::engine::steps::{Numbers, Operation, Pair};
 
 const ESTIMATED: &str = "Left alone, it is estimated from the image";
 
 pub fn ui(ui: &mut Ui, operation: &mut Operation, index: usize, context: &Context) {
     match operation {
-        Operation::Filter(_) | Operation::Residual(_) => {}
+        Operation::Filter(_) | Operation::Residual(_) | Operation::Average(_) => {}
         Operation::Median(fields) => {
             pair_ui(ui, "Window", &mut fields.size, Pair::WIDEST_WINDOW);
             check_row(
@@ -71,8 +73,62 @@ pub fn ui(ui: &mut Ui, operation: &mut Operation, index: usize, context: &Contex
         Operation::Resample(fields) => {
             pair_ui(ui, "Up by", &mut fields.up, Resample::MOST_UP);
             pair_ui(ui, "Down by", &mut fields.down, Resample::MOST_DOWN);
+            let tip = "Align the pixels' centres as video scalers do, so that both grids cover the same area";
+            check_row(ui, "Centred", &mut fields.centred, tip);
         }
         Operation::Pyramid(fields) => pyramid_ui(ui, fields),
+        Operation::Deinterlace(fields) => {
+            labelled_choice(ui, "Field", &mut fields.field, &variants(), "The field whose rows stay");
+        }
+        Operation::Align(fields) => {
+            let tip = "The frame that stays in its place, counted from 0";
+            labelled_number(ui, "Reference", &mut fields.reference, 0.0..=1e9, tip);
+        }
+        Operation::Temporal(fields) => temporal_ui(ui, fields),
+        Operation::InterpolateFrames(fields) => {
+            let most = InterpolateFrames::MOST_UP as f64;
+            labelled_number(ui, "Up by", &mut fields.up, 1.0..=most, "The frames become this many times as close");
+            compensation_ui(ui, &mut fields.motion);
+        }
+    }
+}
+
+fn compensation_ui(ui: &mut Ui, motion: &mut Compensation) {
+    labelled_choice(
+        ui,
+        "Motion",
+        motion,
+        &variants(),
+        "Follow no motion, one shift for each frame, or a vector for each pixel",
+    );
+}
+
+fn temporal_ui(ui: &mut Ui, fields: &mut Temporal) {
+    let before = fields.length();
+    let mut length = before;
+    labelled_number(ui, "Frames", &mut length, 1.0..=Temporal::MOST_FRAMES as f64, "How many count toward each frame");
+    length = nearest_odd(length, before);
+    let mut has_taps = fields.taps.is_some();
+    check_row(ui, "Own taps", &mut has_taps, "Weight the frames by taps, in place of their mean");
+    if length != before || has_taps != fields.taps.is_some() {
+        fields.frames = (!has_taps).then_some(length);
+        fields.taps = has_taps.then(|| Numbers(vec![1.0 / length as f64; length]));
+    }
+    if let Some(taps) = &mut fields.taps {
+        curve_ui(ui, "Taps", taps, "The first is for the latest frame, as in a convolution");
+        taps.0.truncate(length);
+    }
+    compensation_ui(ui, &mut fields.motion);
+}
+
+/// An odd number for one that has been changed from `before`, further on in the same direction.
+fn nearest_odd(number: usize, before: usize) -> usize {
+    if number % 2 == 1 {
+        number
+    } else if number < before {
+        number - 1
+    } else {
+        number + 1
     }
 }
 
@@ -92,8 +148,8 @@ fn pair_ui(ui: &mut Ui, label: &str, Pair([x, y]): &mut Pair, most: usize) {
 fn odd_window_ui(ui: &mut Ui, size: &mut Pair) {
     let before = *size;
     pair_ui(ui, "Window", size, Pair::WIDEST_WINDOW);
-    for (side, was) in size.0.iter_mut().zip(before.0).filter(|(side, _)| **side % 2 == 0) {
-        *side = if *side < was { *side - 1 } else { *side + 1 };
+    for (side, was) in size.0.iter_mut().zip(before.0) {
+        *side = nearest_odd(*side, was);
     }
     if *size == Pair([1; 2]) {
         *size = before;

@@ -33,8 +33,8 @@ impl Views {
         if context.state.viewing.compared.is_none() && !context.state.is_in_sight(View::Compare) {
             self.tabs.forget(View::Compare);
         }
-        if !context.state.is_in_sight(View::Scores) {
-            self.tabs.forget(View::Scores);
+        for view in [View::Scores, View::Sections].into_iter().filter(|view| !context.state.is_in_sight(*view)) {
+            self.tabs.forget(view);
         }
     }
 

@@ -12,6 +12,7 @@ use crate::app::ui::charts::ChartsView;
 use crate::app::ui::controls::button;
 use crate::app::ui::text::{note_ui, placard_ui, sentence};
 use crate::app::views::Context;
+use crate::engine::apply::degrade::Degradation;
 use crate::engine::design::Method;
 use crate::engine::{Control, Result};
 use crate::plots::chart::{Plot, Reading};
@@ -84,6 +85,15 @@ pub fn subject_ui(ui: &mut Ui, context: &Context) -> Option<Subject> {
         placard_ui(ui, if has_failed { "There is no filter. The status bar says why." } else { "Designing…" }, |_| ());
     }
     subject
+}
+
+/// What a view of a stack shows for a single page.
+pub fn no_stack_ui(ui: &mut Ui, context: &Context) {
+    placard_ui(ui, "This view is for a stack or a video. Open one, or let the test bench pan the image.", |ui| {
+        if button(ui, "Pan the image", "The image's Options have the speed") {
+            context.change_image_options(|options| options.test_bench.pan = Some(Degradation::USUAL_PAN));
+        }
+    });
 }
 
 /// A button that designs the bands in hand with another method, if there are any.

@@ -5,10 +5,12 @@ mod common;
 mod compare;
 mod contours;
 mod cut;
+mod motion;
 mod pinned;
 mod plain;
 mod root_maps;
 mod scores;
+mod sections;
 mod structure;
 mod surface;
 mod values;
@@ -44,6 +46,8 @@ fn tab_for(view: View) -> Option<Box<dyn Tab>> {
         View::Scores => Box::<scores::ScoresView>::default(),
         View::Histogram => Box::<values::HistogramView>::default(),
         View::Profile => Box::<values::ProfileView>::default(),
+        View::Motion => Box::<motion::MotionView>::default(),
+        View::Sections => Box::<sections::SectionsView>::default(),
     })
 }
 

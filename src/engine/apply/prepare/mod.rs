@@ -6,3 +6,4 @@ pub mod opacity;
 pub mod patterns;
 pub mod preparation;
 pub mod tone;
+pub mod toning;

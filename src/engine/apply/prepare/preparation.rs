@@ -44,9 +44,9 @@ fn full_ink(channels: Channels, tone: Tone) -> Option<f64> {
     channels.white.filter(|_| tone != Tone::Stored && matches!(channels.ink, Ink::Black | Ink::Cmyk))
 }
 
-/// Lab's a* and b* are no amounts of light.
+/// Differences of colour are no amounts of light.
 fn tone_of(colour: usize, channels: Channels, tone: Tone) -> Tone {
-    if channels.ink == Ink::Lab && colour > 0 { Tone::Stored } else { tone }
+    if channels.ink.has_chroma() && colour > 0 { Tone::Stored } else { tone }
 }
 
 /// What an output holds where its input has a hole.

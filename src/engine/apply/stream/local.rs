@@ -54,6 +54,11 @@ pub trait Local: Sync {
         false
     }
 
+    /// Whether it may give a hole a value. It then also [`Self::skips_holes`].
+    fn fills_holes(&self) -> bool {
+        false
+    }
+
     /// The height of every patch, if its result depends slightly on where patches are cut.
     fn patch_rows(&self) -> Option<usize> {
         None
@@ -150,7 +155,7 @@ fn by_strips<T: Sample>(local: &dyn Local, source: &RefCell<Source>, borders: Bo
         let strip = colours.strip::<T>(wider, Extension::Border(borders.y))?;
         let outputs = by_patches(local, strip.planes, rows.clone(), borders, control)?;
         let mut source = source.borrow_mut();
-        let strip = restored(&mut source, rows, outputs, rate)?;
+        let strip = restored(&mut source, rows, outputs, local)?;
         (source.stream.write)(rate.length(1, first), strip)?;
     }
     Ok(())
@@ -202,12 +207,13 @@ fn restored<T: Sample>(
     source: &mut Source,
     rows: Range<usize>,
     mut outputs: Vec<Array2<T>>,
-    rate: Rate,
+    local: &dyn Local,
 ) -> Result<Raster> {
+    let rate = local.rate();
     let channels = source.stream.channels;
     if source.needs_restoring {
         let mut original = source.rows(rows)?;
-        let mut holes = Holes::Restored;
+        let mut holes = if local.fills_holes() { Holes::Filled } else { Holes::Restored };
         if rate != Rate::SAME {
             original = rate.nearest(&original);
             holes = Holes::Filled;

@@ -10,9 +10,9 @@ use ndarray::{Array2, ArrayView2, s};
 use crate::engine::Result;
 
 /// Somewhere to keep the rows between two passes.
-pub trait Spool: Read + Write + Seek {}
+pub trait Spool: Read + Write + Seek + Send {}
 
-impl<T: Read + Write + Seek> Spool for T {}
+impl<T: Read + Write + Seek + Send> Spool for T {}
 
 fn put<V: Pod>(spool: &mut dyn Spool, place: usize, values: ArrayView2<V>) -> Result<()> {
     spool.seek(SeekFrom::Start(place as u64 * size_of::<V>() as u64))?;

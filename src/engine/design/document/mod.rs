@@ -10,7 +10,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 pub use workbench::{ImageOptions, ImageSource, Pinned, Workbench, is_default};
 
-use super::{MethodChoice, Transition};
+use super::{Method, MethodChoice, Transition};
 use crate::engine::analysis::word_length::{BITS, check_bits};
 use crate::engine::numeric::series::HIGHEST_ORDER;
 use crate::engine::numeric::{Point, significant};
@@ -146,6 +146,15 @@ impl Design {
     /// Whether it asks for something that only coefficients can have, so that the taper cannot stand in for them.
     pub fn needs_coefficients(&self) -> bool {
         self.bits.is_some() || self.ringing().is_limited() || !self.constraints().on_the_taps().is_empty()
+    }
+
+    /// Drops the method and all that only coefficients can have. A volume is filtered by the taper.
+    pub fn prepare_for_volumes(&mut self) {
+        self.method = Method::TAPER.into();
+        self.bits = None;
+        self.overshoot = None;
+        self.non_negative = false;
+        self.set_constraints(Constraints { delay: self.delay, clearance: self.clearance, ..Constraints::default() });
     }
 
     /// Checks all but the bands.

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::{Design, ImageOptions, is_default};
 use crate::engine::apply::boundary::{Condition, Solver};
 use crate::engine::apply::{Borders, Part, Tone};
-use crate::engine::spec::Parity;
+use crate::engine::spec::{Parity, Spacing};
 
 /// How the design is applied to data. A flag or an argument overrides any of them.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -39,6 +39,12 @@ pub struct FilterOptions {
     /// An image file, from black (leave the pixel) to white (the whole filter).
     #[serde(skip_serializing_if = "Option::is_none")]
     pub strength: Option<PathBuf>,
+    /// Take a stack's pages as a third axis, z, and the rings as spherical shells.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub volume: Option<bool>,
+    /// The distance between a volume's pages, in place of the data's own.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub z_step: Option<Spacing>,
 }
 
 impl FilterOptions {
@@ -54,6 +60,8 @@ impl FilterOptions {
             bandwidth: self.bandwidth.or(others.bandwidth),
             mask: self.mask.or(others.mask),
             strength: self.strength.or(others.strength),
+            volume: self.volume.or(others.volume),
+            z_step: self.z_step.or(others.z_step),
         }
     }
 
@@ -79,6 +87,8 @@ impl ImageOptions {
             bandwidth: self.bandwidth,
             mask: self.mask.clone(),
             strength: self.strength.clone(),
+            volume: unless_default(self.volume),
+            z_step: self.z_step.clone(),
         }
     }
 
@@ -93,6 +103,8 @@ impl ImageOptions {
         self.bandwidth = options.bandwidth;
         self.mask = options.mask;
         self.strength = options.strength;
+        self.volume = options.volume.unwrap_or_default();
+        self.z_step = options.z_step;
     }
 }
 

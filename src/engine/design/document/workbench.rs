@@ -12,6 +12,7 @@ use crate::engine::apply::degrade::Degradation;
 use crate::engine::apply::{Borders, Part, Tone};
 use crate::engine::filter::System;
 use crate::engine::raster::scenes::Scene;
+use crate::engine::spec::Spacing;
 use crate::engine::steps::Step;
 
 /// What the window keeps with a design. None of it changes the filter.
@@ -74,6 +75,10 @@ pub struct ImageOptions {
     /// An image file, like the mask.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub strength: Option<PathBuf>,
+    #[serde(skip_serializing_if = "is_default")]
+    pub volume: bool,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub z_step: Option<Spacing>,
     #[serde(skip_serializing_if = "is_default")]
     pub test_bench: Degradation,
     /// Lists of steps that the test bench scores beside the design's own.

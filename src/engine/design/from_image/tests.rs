@@ -16,7 +16,7 @@ fn improvement(degradation: &Degradation, design: impl Fn(&Array2<f64>) -> Desig
     let control = Control::default();
     let whole = Tile::whole([512, 512]);
     let clean = Raster::new(vec![Scene::Soft.raster().grey(whole)], Default::default());
-    let spoilt = degradation.apply(&clean, &control).unwrap();
+    let spoilt = degradation.apply(&clean, 0, &control).unwrap();
     let outcome = run(&design(&spoilt.grey(whole)), Session::default(), &control).unwrap();
     assert_eq!(outcome.report.met, Some(true));
     let restored = Filtering::new(

@@ -1,6 +1,7 @@
 //! What the name, the attributes and the coordinates of one dimension say about it.
 
-use crate::engine::spec::{Dimension, Unit};
+use crate::engine::run::{PageAxis, PageRole};
+use crate::engine::spec::{Dimension, Spacing, Unit};
 
 /// Coordinates that are off by more than this share of a step are uneven. Rounding to f32 moves them a little less.
 const UNEVEN: f64 = 0.05;
@@ -106,6 +107,23 @@ impl Label {
         ];
         let by_clues = clues.into_iter().find(|(holds, _)| *holds).map(|(_, role)| role);
         by_axis.or(by_standard_name).or(by_clues).unwrap_or(Role::Unknown)
+    }
+
+    /// What it means for the pages of a stack.
+    pub fn page_axis(&self) -> PageAxis {
+        let names_of_channels = ["c", "channel", "channels", "band", "bands", "rgb", "rgba", "wavelength", "member"];
+        let role = match self.role() {
+            Role::Time => PageRole::Time,
+            Role::Unknown if self.is_named(&names_of_channels) => PageRole::Channel,
+            Role::Unknown => PageRole::Unknown,
+            Role::East | Role::North | Role::Vertical => PageRole::Depth,
+        };
+        let Some(Ruler { step, unit, is_even, .. }) = self.ruler(None) else {
+            return PageAxis::new(self.length, role, None);
+        };
+        // A unit that is not known, such as hPa, must not be taken for that of x.
+        let spacing = Spacing::new(step.abs(), unit.as_deref().unwrap_or(self.units.trim()));
+        PageAxis { is_uneven: !is_even, ..PageAxis::new(self.length, role, Some(spacing)) }
     }
 
     /// For a vertical dimension: whether its coordinates grow downward.

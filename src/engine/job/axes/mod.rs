@@ -9,6 +9,7 @@ use std::str::FromStr;
 
 pub use label::{Label, Role, Ruler};
 
+use crate::engine::run::PageAxis;
 use crate::engine::spec::{PIXELS, PRESUMED_METRES, Sampling, Spacing};
 use crate::engine::{Error, Result, ensure, failure};
 
@@ -76,6 +77,8 @@ pub struct Orientation {
     /// Both axes are horizontal and have coordinates in one unit.
     pub is_a_map: bool,
     pub sampling: Option<Sampling>,
+    /// The other dimensions, in their stored order.
+    pub page_axes: Vec<PageAxis>,
     /// What was done to lay it upright.
     pub notes: Vec<String>,
     pub warnings: Vec<String>,
@@ -136,7 +139,9 @@ impl Orientation {
         };
         let warnings = uneven.map(warning).collect();
         let sampling = sampling([x, y], &rulers, is_a_map, hints.always_presumes_metres);
-        Ok(Self { dimensions, flips, rulers, is_a_map, sampling, notes, warnings })
+        let others = (0..labels.len()).filter(|index| !dimensions.contains(index));
+        let page_axes = others.map(|index| labels[index].page_axis()).collect();
+        Ok(Self { dimensions, flips, rulers, is_a_map, sampling, page_axes, notes, warnings })
     }
 }
 

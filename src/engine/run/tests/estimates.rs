@@ -63,7 +63,7 @@ fn noise_is_measured_in_a_corner_and_among_holes_or_else_said_not_to_be() {
 fn a_blur_is_found_where_the_detail_is() {
     let blurring =
         Degradation { blur: Some(Blur::Gaussian { sigma: 1.5 }), noise_snr: Some(40.0), ..Default::default() };
-    let blurred = blurring.apply(&Scene::DeadLeaves.raster(), &Control::default()).unwrap();
+    let blurred = blurring.apply(&Scene::DeadLeaves.raster(), 0, &Control::default()).unwrap();
     let blurred = blurred.grey(Tile::whole(blurred.size()));
     let step = json!({"op": "deconvolve"});
     for around in [f64::NAN, 0.0] {

@@ -181,7 +181,7 @@ fn the_restoring_steps_need_no_tuning() {
         (&blurred, json!({"op": "deconvolve"}), 1.0),
     ];
     for (degradation, step, least) in cases {
-        let spoilt = degradation.apply(&clean, &control).unwrap();
+        let spoilt = degradation.apply(&clean, 0, &control).unwrap();
         let restored = chain(&json!([step]), identity(), Border::Reflect).run(spoilt.clone(), &control).unwrap();
         let gain = 10.0 * (nmse(&clean, &spoilt) / nmse(&clean, &restored)).log10();
         assert!(gain > least, "{step}: {gain}");
@@ -288,7 +288,9 @@ fn every_step_keeps_holes_and_opacity() {
         let result = chain(&json!([Step::from(operation.clone())]), binomial(), Border::Reflect)
             .run(input.clone(), &Control::default())
             .unwrap();
-        for (x, y) in ndarray::indices((70, 900)) {
+        // Deinterlacing discards the odd rows, with their holes.
+        let is_kept = |y: usize| operation.name() != "deinterlace" || y.is_multiple_of(2);
+        for (x, y) in ndarray::indices((70, 900)).into_iter().filter(|(_, y)| is_kept(*y)) {
             assert_eq!(result.value(0, x, y).is_nan(), input.value(0, x, y).is_nan(), "{operation:?}");
             assert!(result.value(1, x, y).is_finite() && result.value(2, x, y) == input.value(2, x, y));
         }

@@ -3,5 +3,5 @@
 mod sampling;
 mod unit;
 
-pub use sampling::{Sampling, Spacing};
+pub use sampling::{Sampling, Spacing, Spacings};
 pub use unit::{Dimension, PIXELS, PRESUMED_METRES, Quantity, Unit};

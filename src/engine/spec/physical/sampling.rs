@@ -44,7 +44,7 @@ impl Spacing {
     }
 
     /// The step in the unit of that name, if the two convert.
-    fn step_in(&self, name: &str) -> Option<f64> {
+    pub fn step_in(&self, name: &str) -> Option<f64> {
         match (Unit::named(&self.unit), Unit::named(name)) {
             (Some(own), Some(other)) => (own.dimension == other.dimension).then(|| self.step * own.size / other.size),
             _ => (self.unit == name).then_some(self.step),
@@ -153,21 +153,26 @@ impl Sampling {
     }
 }
 
+impl FromStr for Spacing {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        let Quantity { value, unit } = text.parse()?;
+        ensure!(!unit.is_empty(), Invalid, "the step {value} needs a unit; write it as {value}m, or 25m,4ms");
+        ensure!(value > 0.0, Invalid, "a step must be above 0; write it as 25m, or 25m,4ms");
+        Unit::known(&unit)?;
+        Ok(Self { step: value, unit })
+    }
+}
+
 /// One step for both axes, or that along x and that along y: `25m,4ms`.
 impl FromStr for Sampling {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
-        let spacing = |text: &str| -> Result<Spacing> {
-            let Quantity { value, unit } = text.parse()?;
-            ensure!(!unit.is_empty(), Invalid, "the step {value} needs a unit; write it as {value}m, or 25m,4ms");
-            ensure!(value > 0.0, Invalid, "a step must be above 0; write it as 25m, or 25m,4ms");
-            Unit::known(&unit)?;
-            Ok(Spacing { step: value, unit })
-        };
         let sampling = match text.split(',').collect::<Vec<_>>()[..] {
-            [both] => Self::new(spacing(both)?, spacing(both)?),
-            [x, y] => Self::new(spacing(x)?, spacing(y)?),
+            [both] => Self::new(both.parse()?, both.parse()?),
+            [x, y] => Self::new(x.parse()?, y.parse()?),
             _ => return Err(failure!(Invalid, "give one step, or one along x and one along y, as in 25m,4ms")),
         };
         sampling.check()?;
@@ -175,10 +180,34 @@ impl FromStr for Sampling {
     }
 }
 
+/// The steps within a page, and perhaps that from page to page: `0.1um,0.1um,0.4um`.
+#[derive(Clone, Debug)]
+pub struct Spacings {
+    pub plane: Sampling,
+    pub z: Option<Spacing>,
+}
+
+impl FromStr for Spacings {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        let parts: Vec<&str> = text.split(',').map(str::trim).collect();
+        let [x, y, z] = parts[..] else { return Ok(Self { plane: text.parse()?, z: None }) };
+        // Three bare numbers give only the shape of a voxel.
+        let unit = if parts.iter().all(|part| part.parse::<f64>().is_ok()) { PIXELS } else { "" };
+        Ok(Self { plane: format!("{x}{unit},{y}{unit}").parse()?, z: Some(format!("{z}{unit}").parse()?) })
+    }
+}
+
+impl fmt::Display for Spacing {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(format!("{} {}", significant(self.step, 4), self.unit).trim())
+    }
+}
+
 impl fmt::Display for Sampling {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let [x, y] = [&self.x, &self.y].map(|spacing| format!("{} {}", significant(spacing.step, 4), spacing.unit));
-        write!(f, "{} by {}", x.trim(), y.trim())?;
+        write!(f, "{} by {}", self.x, self.y)?;
         match self.latitude {
             Some(latitude) => write!(f, " at latitude {}°", significant(latitude, 4)),
             None => Ok(()),

@@ -3,10 +3,14 @@
 
 mod adaptive_contrast;
 mod adaptive_wiener;
+mod align;
+mod average;
 mod deconvolve;
+mod deinterlace;
 mod edges;
 mod equalize;
 mod filter;
+mod interpolate_frames;
 mod median;
 mod outliers;
 mod parts;
@@ -14,19 +18,26 @@ mod pyramid;
 mod resample;
 mod residual;
 mod spectral_subtraction;
+mod temporal;
 
 pub use adaptive_contrast::AdaptiveContrast;
 pub use adaptive_wiener::AdaptiveWiener;
+pub use align::Align;
+pub use average::Average;
 pub use deconvolve::{Deconvolve, Iteration};
+pub use deinterlace::Deinterlace;
 pub use edges::{Detector, Edges};
 pub use equalize::Equalize;
 pub use filter::Filter;
+pub use interpolate_frames::InterpolateFrames;
 pub use median::Median;
 pub use outliers::Outliers;
 pub use parts::{
-    Combine, Estimate, Operate, Properties, RankStrip, RankStrips, Reach, Scratch, Setting, Stage, Survey,
+    AcrossFrames, Combine, Compensation, Estimate, Frame, Operate, Properties, RankStrip, RankStrips, Reach, Scratch,
+    Sequence, Setting, Stage, Survey, Timing,
 };
 pub use pyramid::Pyramid;
 pub use resample::Resample;
-pub use residual::Residual;
+pub use residual::{Residual, residual_of};
 pub use spectral_subtraction::SpectralSubtraction;
+pub use temporal::Temporal;

@@ -60,7 +60,7 @@ impl Operate for Pyramid {
         Ok(Stage::Local(Box::new(Levels {
             fields: self.clone(),
             system: setting.system.clone(),
-            enlarging: Polyphase::new(setting.system, Rate { up: [2; 2], down: [1; 2] }),
+            enlarging: Polyphase::new(setting.system, Rate { up: [2; 2], ..Rate::SAME }),
             borders: setting.borders,
         })))
     }

@@ -1,5 +1,5 @@
 //! Puts `up` − 1 zeros between the samples, filters with a gain of `up` along each axis, and keeps every `down`th
-//! sample from the first.
+//! sample.
 
 use ndarray::Array2;
 use schemars::JsonSchema;
@@ -25,6 +25,10 @@ const NOTICEABLE: f64 = 0.01;
 pub struct Resample {
     pub up: Pair,
     pub down: Pair,
+    /// Align the pixels' centres as video scalers do, so that both grids cover the same area. Otherwise the first sample
+    /// stays in its place.
+    #[serde(alias = "centered", skip_serializing_if = "std::ops::Not::not")]
+    pub centred: bool,
 }
 
 impl Resample {
@@ -34,13 +38,14 @@ impl Resample {
 
 impl Default for Resample {
     fn default() -> Self {
-        Self { up: Pair([1; 2]), down: Pair([1; 2]) }
+        Self { up: Pair([1; 2]), down: Pair([1; 2]), centred: false }
     }
 }
 
 impl Operate for Resample {
     fn properties(&self) -> Properties {
-        Properties { rate: Rate { up: self.up.0, down: self.down.0 }, uses_the_filter: true, ..Properties::default() }
+        let rate = Rate { up: self.up.0, down: self.down.0, is_centred: self.centred && self.up != self.down };
+        Properties { rate, uses_the_filter: true, ..Properties::default() }
     }
 
     fn check(&self) -> Result<()> {
@@ -55,7 +60,7 @@ impl Operate for Resample {
     fn stage(&self, setting: &mut Setting) -> Result<Stage> {
         let rate = self.properties().rate;
         let misfit = misfit(setting.system, rate);
-        if rate.up == [1; 2] {
+        if rate.up == [1; 2] && !rate.is_centred {
             setting.warnings.extend(misfit);
             return Ok(Stage::Filter { every: rate.down });
         }

@@ -1,16 +1,31 @@
 //! What the designed filter takes away, such as the residual beside a regional field.
 
-use ndarray::Zip;
+use ndarray::{Array2, Zip};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::parts::{Operate, Properties, Reach, Setting, Stage};
 use crate::engine::Result;
-use crate::engine::raster::MARKER_SIZE;
+use crate::engine::raster::{MARKER_SIZE, Raster, Sample, Tile};
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Residual {}
+
+fn differences(input: Vec<Array2<f64>>, filtered: Vec<Array2<f64>>) -> Vec<Array2<f64>> {
+    // A marker for no data that the filter has left alone stays one.
+    let rest = |own: &f64, kept: &f64| if own == kept && own.abs() >= MARKER_SIZE { *own } else { own - kept };
+    input.iter().zip(&filtered).map(|(input, filtered)| Zip::from(input).and(filtered).map_collect(rest)).collect()
+}
+
+/// The residual of a whole page, in f64.
+pub fn residual_of(input: &Raster, filtered: Raster) -> Raster {
+    let mut kept = f64::from_planes(filtered.with_precision(true).planes);
+    let opacity = kept.split_off(input.colours());
+    let mut planes = differences(input.colour_planes(Tile::whole(input.size())), kept);
+    planes.extend(opacity);
+    Raster::new(planes, input.channels)
+}
 
 impl Operate for Residual {
     fn properties(&self) -> Properties {
@@ -22,15 +37,7 @@ impl Operate for Residual {
     }
 
     fn stage(&self, _: &mut Setting) -> Result<Stage> {
-        Ok(Stage::WithFiltered(Box::new(|input, filtered| {
-            // A marker for no data that the filter has left alone stays one.
-            let rest = |own: &f64, kept: &f64| if own == kept && own.abs() >= MARKER_SIZE { *own } else { own - kept };
-            input
-                .iter()
-                .zip(&filtered)
-                .map(|(input, filtered)| Zip::from(input).and(filtered).map_collect(rest))
-                .collect()
-        })))
+        Ok(Stage::WithFiltered(Box::new(differences)))
     }
 
     fn flat_gain(&self, of_the_filter: f64) -> Option<f64> {

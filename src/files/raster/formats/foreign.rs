@@ -3,6 +3,7 @@
 use crate::engine::{Error, failure};
 
 const MAGICK: &str = "magick FILE out.tif";
+const FFMPEG: &str = "ffmpeg -i FILE out.y4m";
 const GDAL: &str = "gdal_translate FILE out.tif";
 const BIO_FORMATS: &str = "bfconvert FILE out.ome.tif";
 
@@ -17,8 +18,9 @@ const FOREIGN: &[(usize, &[u8], &str, &str)] = &[
     (4, b"ftyphei", "a HEIC file", MAGICK),
     (4, b"ftypmif1", "a HEIF file", MAGICK),
     (4, b"ftypcrx", "a Canon raw file", "dcraw_emu -T -4 FILE"),
-    (4, b"ftyp", "a video", "ffmpeg -i FILE frame%04d.png"),
-    (8, b"AVI ", "a video", "ffmpeg -i FILE frame%04d.png"),
+    (4, b"ftyp", "a video", FFMPEG),
+    (0, b"\x1a\x45\xdf\xa3", "a video", FFMPEG),
+    (8, b"AVI ", "a video", FFMPEG),
     (0, b"II*\0\x10\0\0\0CR", "a Canon raw file", "dcraw_emu -T -4 FILE"),
     (0, b"\x76\x2f\x31\x01", "an OpenEXR file", "oiiotool FILE -o out.tif"),
     (0, b"#?RADIANCE", "a Radiance file", "oiiotool FILE -o out.tif"),

@@ -11,3 +11,4 @@ pub mod output;
 pub mod picture;
 pub mod segy;
 pub mod tiff;
+pub mod y4m;

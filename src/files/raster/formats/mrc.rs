@@ -6,6 +6,7 @@ use mrc::{FileEndian, Header as Fields};
 
 use super::array::{ArrayReader, ArrayWriter, Order};
 use super::output::Output;
+use crate::engine::run::{PageAxis, PageRole, Retiming};
 use crate::engine::spec::{Sampling, Spacing};
 use crate::engine::{Result, ensure, failure};
 use crate::files::raster::encoding::{Statistics, Storage};
@@ -19,6 +20,10 @@ const MODES: [(i32, Kind); 5] =
 const IMOD: (usize, u64) = (152, 1146047817);
 /// The space groups with any symmetry.
 const CRYSTAL_GROUPS: std::ops::RangeInclusive<i32> = 2..=230;
+/// The space groups that stand for a stack of images, for a volume, and from there on for a stack of volumes.
+const IMAGE_STACK: i32 = 0;
+const VOLUME: i32 = 1;
+const VOLUME_STACK: i32 = 401;
 
 struct Native {
     fields: Fields,
@@ -34,6 +39,17 @@ pub fn is_in(head: &[u8]) -> bool {
     };
     head.len() >= HEADER
         && (head[208..].starts_with(b"MAP ") && head[..16].contains(&0) || has_axes(false) || has_axes(true))
+}
+
+fn page_axes(fields: &Fields, spacing: Option<Spacing>) -> Vec<PageAxis> {
+    let (sections, depth) = (fields.nz as usize, fields.mz.max(1) as usize);
+    match fields.ispg {
+        IMAGE_STACK => vec![PageAxis::new(sections, PageRole::Unknown, spacing)],
+        group if group >= VOLUME_STACK && sections.is_multiple_of(depth) => {
+            vec![PageAxis::unknown(sections / depth), PageAxis::new(depth, PageRole::Depth, spacing)]
+        }
+        _ => vec![PageAxis::new(sections, PageRole::Depth, spacing)],
+    }
 }
 
 pub fn open(source: Source, _: &ReadOptions) -> Result<Box<dyn Reader>> {
@@ -79,6 +95,7 @@ pub fn open(source: Source, _: &ReadOptions) -> Result<Box<dyn Reader>> {
         .zip(step(fields.mapr))
         .map(|(x, y)| Sampling::new(x, y))
         .filter(|sampling| sampling.check().is_ok());
+    header.page_axes = page_axes(&fields, step(fields.maps));
     if [fields.alpha, fields.beta, fields.gamma].iter().any(|angle| ![0.0, 90.0].contains(angle)) {
         header.note("the cell's angles are not right ones, and the filter treats them as if they were");
     }
@@ -97,13 +114,20 @@ fn fields_for(header: &Header) -> Fields {
         |axis: usize| header.sampling.as_ref().and_then(|sampling| sampling.step_in(axis, "angstrom")).unwrap_or(0.0);
     [fields.xlen, fields.ylen] = [0, 1].map(|axis| (step(axis) * header.size[axis] as f64) as f32);
     fields.zlen = step(0) as f32;
-    fields.ispg = 0;
+    fields.ispg = IMAGE_STACK;
+    if let Some(PageAxis { length, role: PageRole::Depth, spacing: Some(spacing), .. }) = header.page_axes.last()
+        && let Some(step) = spacing.step_in("angstrom").filter(|_| *length > 1 && header.pages.is_multiple_of(*length))
+    {
+        fields.mz = *length as i32;
+        fields.zlen = (step * *length as f64) as f32;
+        fields.ispg = if *length == header.pages { VOLUME } else { VOLUME_STACK };
+    }
     fields.set_nversion(20141);
     fields.set_file_endian(FileEndian::LittleEndian);
     fields
 }
 
-/// Makes the input's fields true of a resampled grid, whose first sample stays where it is.
+/// Makes the input's fields true of a resampled grid.
 fn follow_resampling(fields: &mut Fields, header: &Header) {
     let voxel = fields.voxel_size();
     let axes = [fields.mapc, fields.mapr, fields.maps].map(|axis| (axis.clamp(1, 3) - 1) as usize);
@@ -119,15 +143,34 @@ fn follow_resampling(fields: &mut Fields, header: &Header) {
     [fields.xlen, fields.ylen, fields.zlen] = lengths;
 
     // The start counts in whole samples. Where it falls between two, the origin takes over, unless that rules already.
-    let old_starts = [fields.nxstart, fields.nystart, fields.nzstart];
-    let mut starts = [0, 1, 2].map(|index| f64::from(old_starts[index]) / stretch[index]);
-    if fields.origin == [0.0; 3] && starts.iter().any(|start| start.fract() != 0.0) {
-        for (axis, start) in axes.into_iter().zip(old_starts) {
-            fields.origin[axis] = start as f32 * voxel[axis];
+    let shift = [header.shift[0], header.shift[1], 0.0];
+    let old_starts = [fields.nxstart, fields.nystart, fields.nzstart].map(f64::from);
+    let mut starts = [0, 1, 2].map(|index| (old_starts[index] + shift[index]) / stretch[index]);
+    let has_an_origin = fields.origin != [0.0; 3];
+    if has_an_origin || starts.iter().any(|start| start.fract() != 0.0) {
+        for (index, axis) in axes.into_iter().enumerate() {
+            let moved = shift[index] + if has_an_origin { 0.0 } else { old_starts[index] };
+            fields.origin[axis] += moved as f32 * voxel[axis];
         }
-        starts = [0.0; 3];
+        starts = if has_an_origin { starts } else { [0.0; 3] };
     }
     [fields.nxstart, fields.nystart, fields.nzstart] = starts.map(|start| start.round() as i32);
+}
+
+/// Makes the input's fields true of another number of sections.
+fn follow_retiming(fields: &mut Fields, header: &Header, retiming: Retiming) {
+    fields.nz = header.pages as i32;
+    let is_along_z = retiming.axis + 1 == header.page_axes.len();
+    let (intervals, length) = match fields.maps {
+        1 => (&mut fields.mx, &mut fields.xlen),
+        2 => (&mut fields.my, &mut fields.ylen),
+        _ => (&mut fields.mz, &mut fields.zlen),
+    };
+    if is_along_z && *intervals > 1 {
+        *length *= (retiming.stretch * retiming.count as f64 / f64::from(*intervals)) as f32;
+        *intervals = retiming.count as i32;
+    }
+    fields.nsymbt = 0;
 }
 
 pub fn write(output: &mut Output) -> Result<()> {
@@ -135,7 +178,13 @@ pub fn write(output: &mut Output) -> Result<()> {
     let header = output.header;
     let native = header.native::<Native>();
     let mut fields = native.map_or_else(|| fields_for(header), |native| native.fields);
-    let extension = native.map_or(&[][..], |native| &native.extension);
+    let mut extension = native.map_or(&[][..], |native| &native.extension);
+    if let Some(retiming) = header.retiming.filter(|_| native.is_some()) {
+        follow_retiming(&mut fields, header, retiming);
+        if !std::mem::take(&mut extension).is_empty() {
+            output.encoder.note("the extended header describes the old sections, and was dropped");
+        }
+    }
     if let Some(Native { fields: old, .. }) = native.filter(|_| header.is_resampled) {
         follow_resampling(&mut fields, header);
         let has_new_cell = [fields.xlen, fields.ylen, fields.zlen] != [old.xlen, old.ylen, old.zlen];

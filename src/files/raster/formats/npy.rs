@@ -8,6 +8,7 @@ use super::array::{ArrayReader, ArrayWriter, Order};
 use super::output::Output;
 use crate::engine::limits::KERNEL_SIDE;
 use crate::engine::numeric::Complex;
+use crate::engine::run::PageAxis;
 use crate::engine::{Result, ensure, failure};
 use crate::files::raster::encoding::Storage;
 use crate::files::raster::{Header, Kind, ReadOptions, Reader};
@@ -32,6 +33,11 @@ impl Native {
         let mut shape = self.shape.clone();
         for (side, new) in shape.iter_mut().rev().skip(has_channels.into()).zip(header.size) {
             *side = new;
+        }
+        match header.retiming {
+            Some(retiming) if retiming.count == 1 => drop(shape.remove(retiming.axis)),
+            Some(retiming) => shape[retiming.axis] = retiming.count,
+            None => {}
         }
         let holds_all = shape.iter().product::<usize>() as u64 == header.samples() * header.pages as u64;
         (holds_all && ends_in_channels(&shape) == has_channels).then_some(shape)
@@ -154,6 +160,7 @@ pub fn open(source: Source, reading: &ReadOptions) -> Result<Box<dyn Reader>> {
     };
     let mut header = Header::new(size, count, kind_of(&descriptor)?)?;
     header.pages = leading.iter().fold(1, |pages: usize, side| pages.saturating_mul(*side));
+    header.page_axes = leading.iter().copied().map(PageAxis::unknown).collect();
     if reading.axes.is_none() && (header.pages > 1 || count > CHANNELS[0]) {
         let [width, height] = size;
         let axes = if image.len() < shape.len() {

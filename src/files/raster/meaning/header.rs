@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::place::{Crs, Georeference};
 use crate::engine::job::Geometry;
 use crate::engine::raster::{Channels, Planes, Raster, Sample, with_planes, zeroed};
-use crate::engine::run::{Effects, Page, Samples};
+use crate::engine::run::{Effects, Page, PageAxis, Retiming, Samples, Stack};
 use crate::engine::spec::Sampling;
 use crate::engine::{Result, ensure, limits};
 use crate::files::raster::kind::Kind;
@@ -18,6 +18,10 @@ pub struct Header {
     /// Channels, opacity included.
     pub count: usize,
     pub pages: usize,
+    /// What the pages stand for, where the format says so. [`Self::stack`] gives it in any case.
+    pub page_axes: Vec<PageAxis>,
+    /// How its frames lie among those of the file that it was read from, if their number has changed.
+    pub retiming: Option<Retiming>,
     /// For pages that are parts of one section: its width, and the columns of it that this page has.
     pub columns: Option<(usize, Arc<[usize]>)>,
     pub kind: Kind,
@@ -38,6 +42,8 @@ pub struct Header {
     pub georeference: Option<Georeference>,
     /// The distance between its samples, over that in the file which it was read from.
     pub stretch: [f64; 2],
+    /// Where its first sample lies, in samples of that file.
+    pub shift: [f64; 2],
     /// Its grid is no longer that file's, so what is `native` must be made true of it.
     pub is_resampled: bool,
     /// What has been done to that file's values, which may make its metadata untrue.
@@ -91,6 +97,8 @@ impl Header {
             size,
             count,
             pages: 1,
+            page_axes: Vec::new(),
+            retiming: None,
             columns: None,
             kind,
             channels: Channels::default(),
@@ -103,6 +111,7 @@ impl Header {
             shape: None,
             georeference: None,
             stretch: [1.0; 2],
+            shift: [0.0; 2],
             is_resampled: false,
             effects: Effects::default(),
             crs: Crs::default(),
@@ -200,6 +209,11 @@ impl Header {
         Geometry { sampling: self.sampling.clone(), bearings: self.bearings(), is_labelled: self.is_labelled }
     }
 
+    pub fn stack(&self) -> Stack {
+        let stack = Stack { axes: self.page_axes.clone(), sampling: self.sampling.clone() };
+        if stack.pages() == self.pages { stack } else { Stack { axes: vec![PageAxis::unknown(self.pages)], ..stack } }
+    }
+
     /// Whether f32 would lose digits.
     pub fn is_double(&self) -> bool {
         self.kind.needs_double() || !self.scales.is_empty()
@@ -220,7 +234,7 @@ impl Header {
         let is_full_scale = [Kind::U8, Kind::U16].contains(&self.unpacked_kind());
         let samples = Samples {
             are_integers: self.holds_integers(),
-            are_unsigned: matches!(self.unpacked_kind(), Kind::Unsigned(_)),
+            are_unsigned: matches!(self.unpacked_kind(), Kind::Unsigned(_)) && !self.channels.ink.has_chroma(),
             full_scale: self.kind.range().filter(|_| is_full_scale).map(|[_, largest]| largest),
             are_bare: self.shape.is_some(),
         };

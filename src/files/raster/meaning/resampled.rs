@@ -2,12 +2,19 @@
 
 use super::{Georeference, Header};
 use crate::engine::raster::nearest_index;
+use crate::engine::run::Retiming;
 
 impl Header {
-    /// With samples `stretch` times as far apart. The middle of the first stays where it is.
-    pub fn resampled(&self, size: [usize; 2], stretch: [f64; 2]) -> Self {
+    /// With the frames that `retiming` leaves.
+    pub fn retimed(self, retiming: Option<Retiming>) -> Self {
+        let Some(stack) = retiming.map(|retiming| retiming.of(&self.stack())) else { return self };
+        Self { pages: stack.pages(), page_axes: stack.axes, retiming, ..self }
+    }
+
+    /// With samples `stretch` times as far apart, of which the first lies at `shift` among the old ones.
+    pub fn resampled(&self, size: [usize; 2], stretch: [f64; 2], shift: [f64; 2]) -> Self {
         let is_resampled = size != self.size || stretch != [1.0; 2];
-        let mut header = Self { size, stretch, is_resampled, ..self.clone() };
+        let mut header = Self { size, stretch, shift, is_resampled, ..self.clone() };
         if !is_resampled {
             return header;
         }
@@ -15,7 +22,7 @@ impl Header {
         header.resolution = self.resolution.map(|[x, y]| [x / stretch[0], y / stretch[1]]);
         header.georeference = self.georeference.map(|place| {
             let steps = [0, 1].map(|axis| place.steps[axis] * stretch[axis]);
-            Georeference { corner: place.at(0.5, 0.5), steps }.tied_at_the_middle()
+            Georeference { corner: place.at(0.5 + shift[0], 0.5 + shift[1]), steps }.tied_at_the_middle()
         });
         header
     }
@@ -27,17 +34,16 @@ pub struct Among {
     pub nearest: usize,
     /// The old samples on either side, or the last two.
     pub pair: [usize; 2],
-    /// From 0 at the first of those to 1 at the second, and more beyond it.
+    /// From 0 at the first of those to 1 at the second, and beyond that range outside them.
     pub share: f64,
 }
 
 impl Among {
-    /// For the new sample `index`, where there were `count`.
-    pub fn new(index: usize, stretch: f64, count: usize) -> Self {
-        let place = index as f64 * stretch;
+    /// For a `place` among `count` old samples.
+    pub fn new(place: f64, count: usize) -> Self {
         let first = (place as usize).min(count.saturating_sub(2));
         Self {
-            nearest: nearest_index(index, stretch, count),
+            nearest: nearest_index(place, count),
             pair: [first, (first + 1).min(count - 1)],
             share: place - first as f64,
         }
@@ -57,7 +63,9 @@ impl Among {
         if self.is_on_a_sample() {
             values[self.share as usize]
         } else {
-            values[0] + self.share * (values[1] - values[0])
+            // Twelve digits drop the rounding of a share such as 1/3, which would turn 70 s into 69.999999999 s.
+            let change = self.share * (values[1] - values[0]);
+            values[0] + format!("{change:.11e}").parse().unwrap_or(change)
         }
     }
 }

@@ -38,7 +38,7 @@ fn saved(path: &Path, (header, raster): &(Header, Raster), encoding: &Encoding) 
     (written, header, raster)
 }
 
-const FORMATS: [(&str, Kind, usize); 20] = [
+const FORMATS: [(&str, Kind, usize); 21] = [
     ("jpg", Kind::U8, 3),
     ("nc", Kind::F32, 1),
     ("png", Kind::U8, 4),
@@ -56,6 +56,7 @@ const FORMATS: [(&str, Kind, usize); 20] = [
     ("asc", Kind::F32, 1),
     ("grd", Kind::F32, 1),
     ("sgy", Kind::F32, 1),
+    ("y4m", Kind::U16, 1),
     ("mrc", Kind::Signed(16), 1),
     ("fits", Kind::U16, 1),
     ("webp", Kind::U8, 4),

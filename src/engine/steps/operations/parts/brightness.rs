@@ -10,7 +10,7 @@ const LUMA: [f64; 3] = [0.299, 0.587, 0.114];
 #[derive(Clone, Copy, PartialEq)]
 pub enum Brightness {
     Luma,
-    /// The first channel of Lab.
+    /// The first channel of Lab, or of video.
     Lightness,
     /// Each band is black at this value, and white at zero.
     Inverted(f64),
@@ -47,7 +47,7 @@ fn inks_at(colours: &[Array2<f64>], place: (usize, usize), full: f64) -> [f64; 4
 impl Brightness {
     pub fn of(channels: Channels, colours: usize) -> Self {
         match (channels.ink, channels.white) {
-            (Ink::Lab, _) => Self::Lightness,
+            (Ink::Lab | Ink::Video(_), _) => Self::Lightness,
             (Ink::Light, Some(_)) if colours == 3 => Self::Luma,
             (Ink::Black, Some(white)) => Self::Inverted(white),
             (Ink::Cmyk, white) if colours == 4 => Self::OfInks(white.unwrap_or(1.0)),

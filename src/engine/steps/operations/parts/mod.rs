@@ -1,8 +1,10 @@
 //! What the operations share.
 
+pub mod agreement;
 pub mod brightness;
 pub mod polyphase;
 mod sample;
+mod sequence;
 mod setting;
 mod stage;
 mod survey;
@@ -11,6 +13,7 @@ mod values;
 pub mod windows;
 
 pub use sample::Sample;
+pub use sequence::{AcrossFrames, Compensation, Frame, Sequence, Timing};
 pub use setting::{Estimate, Setting, check_noise};
 pub use stage::{Combine, Operate, Properties, RankStrip, RankStrips, Reach, Stage};
 pub use survey::Survey;

@@ -1,5 +1,6 @@
 //! Interpolation that never forms the zeros between the samples: each phase of the output has a kernel of its own.
 
+use std::f64::consts::PI;
 use std::sync::Arc;
 
 use ndarray::{Array2, s};
@@ -43,10 +44,45 @@ fn cut_to_a_kernel(system: &System) -> (Kernel, f64) {
     if departure <= CLOSE_ENOUGH { (kernel, departure) } else { cut(impulse::LONGEST_PERIOD) }
 }
 
+/// A kernel that reads half a sample ahead along an axis: a sinc under Blackman's window. It is accurate to 0.1 % up to
+/// 0.8 of Nyquist.
+fn half_a_sample_ahead(axis: usize) -> Kernel {
+    const REACH: isize = 14;
+    let tap = |lag: isize| {
+        let place = lag as f64 + 0.5;
+        let angle = PI * place / REACH as f64;
+        (PI * place).sin() / (PI * place) * (0.42 + 0.5 * angle.cos() + 0.08 * (2.0 * angle).cos())
+    };
+    let dc_gain: f64 = (-REACH..REACH).map(tap).sum();
+    let term = |lag: isize| {
+        let [x, y] = if axis == 0 { [lag, 0] } else { [0, lag] };
+        Term { x, y, value: (tap(lag) / dc_gain).into() }
+    };
+    Kernel::from_terms((-REACH..REACH).map(term))
+}
+
+/// Moves a kernel so that the new pixels start at the old ones' outer corner. One of even length already lies half a
+/// sample off, and that counts toward it.
+fn centred(mut kernel: Kernel, rate: Rate) -> Kernel {
+    let mut wholes = [0; 2];
+    for axis in [0, 1] {
+        let moment = |term: Term| [term.x, term.y][axis] as f64 * term.value.re;
+        let own_halves = 2.0 * kernel.terms().map(moment).sum::<f64>() / kernel.values.sum().re;
+        let own_halves = if (own_halves.abs() - 1.0).abs() < 1e-6 { own_halves.round() as isize } else { 0 };
+        let halves = rate.down[axis] as isize - rate.up[axis] as isize + own_halves;
+        wholes[axis] = halves.div_euclid(2);
+        if halves % 2 != 0 {
+            kernel = kernel.convolved(&half_a_sample_ahead(axis));
+        }
+    }
+    Kernel::from_terms(kernel.terms().map(|term| Term { x: term.x - wholes[0], y: term.y - wholes[1], ..term }))
+}
+
 impl Polyphase {
     pub fn new(system: &System, rate: Rate) -> Self {
         let (kernel, departure) = system.as_kernel().map_or_else(|| cut_to_a_kernel(system), |kernel| (kernel, 0.0));
-        let Rate { up, down } = rate;
+        let Rate { up, down, is_centred } = rate;
+        let kernel = if is_centred { centred(kernel, rate) } else { kernel };
         let scale = (up[0] * up[1]) as f64;
         let kernel_for = |phase: [usize; 2]| {
             // Output m lies at m × down on the fine grid, where the input has every up-th place.
@@ -85,7 +121,7 @@ impl Polyphase {
 
     /// `plane` has [`Self::margins`] around the input, and the output has `[width, height]`.
     pub fn run(&self, plane: &Array2<f64>, [width, height]: [usize; 2], control: &Control) -> Result<Array2<f64>> {
-        let Rate { up, down } = self.rate;
+        let Rate { up, down, .. } = self.rate;
         let [left, top] = self.margins();
         let mut output = Array2::zeros((height, width));
         for ([x, y], system) in self.phases.iter().filter(|([x, y], _)| *x < width && *y < height) {

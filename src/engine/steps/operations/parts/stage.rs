@@ -5,6 +5,7 @@ use std::ops::Range;
 use ndarray::{Array2, ArrayView2, ArrayViewMut2};
 
 use super::Setting;
+use super::sequence::AcrossFrames;
 use crate::engine::Result;
 use crate::engine::apply::{Borders, Local};
 use crate::engine::filter::Kernel;
@@ -22,6 +23,14 @@ pub enum Stage {
     /// A filter of its own.
     Kernel(Kernel),
     Local(Box<dyn Local>),
+}
+
+impl Stage {
+    /// For an operation on sequences that is given only one frame, which it multiplies by `gain`.
+    pub fn on_one_frame(setting: &mut Setting, gain: f64) -> Self {
+        setting.warnings.push("there is only one frame, so it has no others to use; give it a stack or a video".into());
+        Self::Kernel(Kernel::constant(gain))
+    }
 }
 
 /// How far from an output sample an operation reads.
@@ -110,6 +119,11 @@ pub trait Operate {
     /// levels of its own.
     fn flat_gain(&self, _of_the_filter: f64) -> Option<f64> {
         Some(1.0)
+    }
+
+    /// Its work on a sequence, if it needs several frames. [`Self::stage`] then serves for a single frame.
+    fn across_frames(&self) -> Option<&dyn AcrossFrames> {
+        None
     }
 
     /// Its fast path for integers on a page of this `[width, height]`, if it has one for these borders.

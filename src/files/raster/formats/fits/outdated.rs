@@ -30,6 +30,15 @@ pub fn update(cards: &mut Cards, native: &Native, header: &Header, encoder: &mut
         dropped.extend(cards.remove(|name| IN_PIXELS.iter().any(|start| name.starts_with(start))));
         follow_resampling(cards, native, header, encoder);
     }
+    if let Some(retiming) = header.retiming {
+        let axis = 2 + header.page_axes.len() - retiming.axis;
+        cards.set(&format!("NAXIS{axis}"), retiming.count);
+        let along_it = |others: f64, own: f64| [vec![others; axis - 1], vec![own]].concat();
+        wcs::follow_resampling(cards, &along_it(1.0, retiming.stretch), &along_it(0.0, retiming.shift));
+        if native.has_other_images {
+            encoder.warn("its other images were copied as they are, and have the old frames");
+        }
+    }
     if !dropped.is_empty() {
         encoder.note(&format!("these cards would no longer be true, and were dropped: {}", dropped.join(", ")));
     }
@@ -45,7 +54,7 @@ fn follow_resampling(cards: &mut Cards, native: &Native, header: &Header, encode
     for (axis, side) in header.size.into_iter().enumerate().take(cards.count("NAXIS").unwrap_or(0)) {
         cards.set(&format!("NAXIS{}", axis + 1), side);
     }
-    wcs::follow_resampling(cards, header.stretch);
+    wcs::follow_resampling(cards, &header.stretch, &header.shift);
     if !cards.remove(|name| DISTORTIONS.iter().any(|start| name.starts_with(start))).is_empty() {
         encoder.warn("its distortion tables or plate solution count in the old pixels, and were dropped");
     }

@@ -65,6 +65,7 @@ pub fn open(source: Source, reading: &ReadOptions) -> Result<Box<dyn Reader>> {
     if converted.is_none() {
         header.scale_by(vec![scale])?;
     }
+    header.page_axes = wcs::page_axes(&cards, &axes);
     wcs::read_spacing(&cards, &mut header);
     header.extras.push("FITS header".into());
     let others: Vec<&Part> = parts.iter().filter(|part| part.start != image.start && part.has_data()).collect();

@@ -1,7 +1,8 @@
 //! World coordinates, by Greisen and Calabretta (2002), with SIP's distortion (Shupe and others, 2005).
 
 use super::cards::Cards;
-use crate::engine::spec::{Sampling, Spacing, Unit};
+use crate::engine::run::{PageAxis, PageRole};
+use crate::engine::spec::{Dimension, Sampling, Spacing, Unit};
 use crate::files::raster::Header;
 
 /// A card with one of these stems shows that its coordinate system exists.
@@ -75,14 +76,39 @@ pub fn read_spacing(cards: &Cards, header: &mut Header) {
     header.sampling = sampling.filter(|sampling| sampling.check().is_ok());
 }
 
-/// Makes every coordinate system true of a grid whose pixels are `stretch` times as large. The first stays in place.
-pub fn follow_resampling(cards: &mut Cards, stretch: [f64; 2]) {
+/// What each axis beyond the second stands for, from the last to the third.
+pub fn page_axes(cards: &Cards, lengths: &[usize]) -> Vec<PageAxis> {
+    const TIMES: [&str; 6] = ["TIME", "UTC", "TAI", "TT", "TDB", "MJD"];
+    const CHANNELS: [&str; 12] =
+        ["FREQ", "ENER", "WAVN", "VRAD", "WAVE", "VOPT", "ZOPT", "AWAV", "VELO", "FELO", "STOKES", "LAMBDA"];
+    let page_axis = |axis: usize| {
+        let kind = cards.text(&format!("CTYPE{axis}")).unwrap_or_default().to_uppercase();
+        let is_one_of = |names: &[&str]| names.iter().any(|name| kind.starts_with(name));
+        let unit = unit_of(cards, axis).ok();
+        let spacing =
+            unit.zip(slope(cards, axis, axis)).map(|((unit, factor), step)| Spacing::new(step.abs() * factor, unit));
+        let role = match spacing.as_ref().and_then(Spacing::dimension) {
+            _ if is_one_of(&CHANNELS) => PageRole::Channel,
+            _ if is_one_of(&TIMES) => PageRole::Time,
+            Some(Dimension::Time) => PageRole::Time,
+            Some(Dimension::Length) => PageRole::Depth,
+            _ => PageRole::Unknown,
+        };
+        PageAxis::new(lengths[axis - 1], role, spacing)
+    };
+    (3..=lengths.len()).rev().map(page_axis).collect()
+}
+
+/// Makes every coordinate system true of a grid whose pixels are `stretch` times as large along each axis, and whose
+/// first pixel lies at `shift` among the old ones.
+pub fn follow_resampling(cards: &mut Cards, stretch: &[f64], shift: &[f64]) {
     let along = |axis: usize| stretch.get(axis.wrapping_sub(1)).copied().unwrap_or(1.0);
-    add_defaults(cards);
+    let first = |axis: usize| 1.0 + shift.get(axis.wrapping_sub(1)).copied().unwrap_or(0.0);
+    add_defaults(cards, stretch.len());
     for keyword in cards.keywords().map(String::from).collect::<Vec<_>>() {
         let Some(old) = cards.number(&keyword) else { continue };
         let new = match indexed(&keyword).as_ref().map(|name| (name.stem, &name.indices[..])) {
-            Some(("CRPIX" | "LTV", &[axis])) => (old - 1.0) / along(axis) + 1.0,
+            Some(("CRPIX" | "LTV", &[axis])) => (old - first(axis)) / along(axis) + 1.0,
             Some(("CDELT", &[axis]) | ("CD", &[_, axis])) => old * along(axis),
             Some(("PC", &[world, axis])) => old * along(axis) / along(world),
             Some(("LTM", &[axis, _])) => old / along(axis),
@@ -101,12 +127,12 @@ pub fn follow_resampling(cards: &mut Cards, stretch: [f64; 2]) {
 }
 
 /// Spells out the values that the standard implies for missing cards, since resampling changes them too.
-fn add_defaults(cards: &mut Cards) {
+fn add_defaults(cards: &mut Cards, axes: usize) {
     let mut defaults = Vec::new();
     let systems = [String::new()].into_iter().chain(('A'..='Z').map(String::from));
     for system in systems.filter(|system| has_any(cards, &OF_A_SYSTEM, system)) {
         let needs_scales = has_any(cards, &["PC"], &system) || !has_any(cards, &["CD"], &system);
-        for axis in [1, 2] {
+        for axis in 1..=axes {
             defaults.push((format!("CRPIX{axis}{system}"), 0.0));
             defaults.extend(needs_scales.then(|| (format!("CDELT{axis}{system}"), 1.0)));
         }

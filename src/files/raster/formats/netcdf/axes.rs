@@ -49,6 +49,7 @@ pub fn orient(file: &NcFile, variable: &NcVariable, choice: Option<AxisChoice>) 
 pub fn locate(header: &mut Header, crs: Crs, orientation: &Orientation) {
     header.crs = crs;
     header.is_labelled = true;
+    header.page_axes = orientation.page_axes.clone();
     header.notes.extend(orientation.notes.iter().cloned());
     header.warnings.extend(orientation.warnings.iter().cloned());
     if let ([Some(x), Some(y)], true) = (&orientation.rulers, orientation.is_a_map) {

@@ -7,6 +7,7 @@ use super::axes::text;
 use super::model::kind_of;
 use super::reader::Native;
 use crate::engine::Result;
+use crate::engine::run::Retiming;
 use crate::files::raster::Header;
 use crate::files::raster::meaning::Among;
 
@@ -23,6 +24,10 @@ struct NewAxis<'a> {
     places: Vec<Among>,
 }
 
+fn places_among(old_count: usize, count: usize, stretch: f64, shift: f64) -> Vec<Among> {
+    (0..count).map(|index| Among::new(index as f64 * stretch + shift, old_count)).collect()
+}
+
 impl<'a> NewGrid<'a> {
     pub fn new(native: &'a Native, header: &Header) -> Self {
         let [rows, columns] = native.plane;
@@ -33,13 +38,19 @@ impl<'a> NewGrid<'a> {
             if header.size[axis] == count && header.stretch[axis] == 1.0 {
                 continue;
             }
-            let mut places: Vec<_> =
-                (0..header.size[axis]).map(|index| Among::new(index, header.stretch[axis], count)).collect();
+            let mut places = places_among(count, header.size[axis], header.stretch[axis], header.shift[axis]);
             if native.turn.flips[axis] {
                 let backward: Vec<usize> = (0..count).rev().collect();
                 places = places.iter().rev().map(|place| place.among(&backward)).collect();
             }
             axes.push(NewAxis { name: &dimension.name, places });
+        }
+        let mut others = (0..native.variable.dimensions.len()).filter(|index| !native.plane.contains(index));
+        if let Some(Retiming { axis, old_count, count, stretch, shift }) = header.retiming
+            && let Some(index) = others.nth(axis)
+        {
+            let name = &native.variable.dimensions[index].name;
+            axes.push(NewAxis { name, places: places_among(old_count, count, stretch, shift) });
         }
         Self { native, axes }
     }

@@ -49,6 +49,11 @@ impl<'a> NewTraces<'a> {
     pub fn new(Native { layout, gathering }: &'a Native, output: &mut Output) -> Result<Self> {
         let header = output.header;
         let [across, stretch] = header.stretch;
+        ensure!(
+            header.shift == [0.0; 2],
+            Unsupported,
+            "SEG-Y's headers cannot follow a centred grid; drop `centred`, or write a TIFF or .npy file"
+        );
         let longest = layout.traces.iter().map(|trace| trace.samples).max().unwrap_or(0);
         let new_trace = |place: Among| {
             let own = layout.traces[place.nearest].samples;
@@ -70,12 +75,13 @@ impl<'a> NewTraces<'a> {
         };
         if across == 1.0 && gathering.gathers.iter().map(Vec::len).eq(widths.iter().copied()) {
             let count = layout.traces.len();
-            new.traces = (0..count).map(|index| new_trace(Among::new(index, 1.0, count))).collect();
+            new.traces = (0..count).map(|index| new_trace(Among::new(index as f64, count))).collect();
             new.gathers = gathering.gathers.clone();
         } else {
             for (gather, width) in gathering.gathers.iter().zip(widths) {
                 new.gathers.push((new.traces.len()..new.traces.len() + width).collect());
-                new.traces.extend((0..width).map(|x| new_trace(Among::new(x, across, gather.len()).among(gather))));
+                new.traces
+                    .extend((0..width).map(|x| new_trace(Among::new(x as f64 * across, gather.len()).among(gather))));
             }
         }
         if across < 1.0 {

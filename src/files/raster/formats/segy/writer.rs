@@ -107,7 +107,7 @@ fn write_like(native: &Native, target: Target, output: &mut Output) -> Result<()
     let unfiltered = |trace: NewTrace| -> Result<Vec<f64>> {
         let old = layout.traces[trace.place.nearest];
         let own = samples::decode(&source.bytes(old.data, layout.end_of(old) - old.data)?, layout.format, big_endian);
-        Ok((0..trace.samples).map(|index| own[nearest_index(index, new.stretch, old.samples)]).collect())
+        Ok((0..trace.samples).map(|index| own[nearest_index(index as f64 * new.stretch, old.samples)]).collect())
     };
     let mut position = starts[0];
     for (page, gather) in new.gathers.iter().enumerate() {

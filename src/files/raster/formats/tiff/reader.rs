@@ -6,9 +6,11 @@ use super::bands::Bands;
 use super::chunks::Chunks;
 use super::directory::{self, Directory};
 use super::metadata::descriptions::Description;
+use super::metadata::stacks;
 use super::page::Page;
 use super::tags::{DESCRIPTION, IMAGEJ_COUNTS, IMAGEJ_METADATA, IS_MASK, IS_OVERVIEW, SUBFILE};
 use crate::engine::raster::{Planes, Raster, Sample, Tile, with_planes, zeroed};
+use crate::engine::run::PageAxis;
 use crate::engine::run::pixels::Pixels;
 use crate::engine::{Result, ensure};
 use crate::files::about;
@@ -26,6 +28,7 @@ struct Contents {
     pages: Vec<(Directory, Option<(Directory, Source)>)>,
     /// More than there are directories, where the pages simply follow the first.
     count: usize,
+    page_axes: Vec<PageAxis>,
     has_overviews: bool,
 }
 
@@ -44,7 +47,8 @@ struct Shown {
 
 impl Contents {
     fn read(source: Source) -> Result<Self> {
-        let mut contents = Self { pages: Vec::new(), count: 0, has_overviews: false, source: source.clone() };
+        let mut contents =
+            Self { pages: Vec::new(), count: 0, page_axes: Vec::new(), has_overviews: false, source: source.clone() };
         for directory in directory::read_all(&source)? {
             let role = directory.number(SUBFILE).unwrap_or(0);
             match contents.pages.last_mut() {
@@ -73,6 +77,9 @@ impl Contents {
                 *mask = about(&beside, || mask_file(&beside))?;
             }
         }
+        let (first, _) = &contents.pages[0];
+        let samples = Chunks::new(first, &source)?.samples;
+        contents.page_axes = stacks::page_axes(&Description::of(first), contents.count, samples.max(1));
         Ok(contents)
     }
 
@@ -104,6 +111,7 @@ impl Contents {
             header.note("its overviews are dropped. `gdaladdo` makes new ones");
         }
         header.pages = self.count;
+        header.page_axes = self.page_axes.clone();
         header.keep(page.clone());
         let has_pixels = header.has_plain_pixels() && page.is_as_stored(header.count) && chunks.has_pixels();
         let bands = has_pixels.then(|| Bands::new(chunks.clone(), self.source.clone()));

@@ -16,7 +16,7 @@ const CALIBRATION: [&str; 5] = ["cf=", "c0=", "c1=", "min=", "max="];
 #[derive(Clone, Default)]
 pub struct Description(String);
 
-fn spacing(step: f64, unit: &str) -> Option<Spacing> {
+pub(super) fn spacing(step: f64, unit: &str) -> Option<Spacing> {
     let unit = unit.replace("\\u00B5", "µ");
     // ImageJ says so of an image that has no calibration.
     let is_pixels = Unit::named(&unit).is_some_and(|unit| unit.dimension == Dimension::Pixels);
@@ -32,11 +32,15 @@ impl Description {
         self.0.starts_with("ImageJ=")
     }
 
-    fn field(&self, name: &str) -> Option<&str> {
+    pub(super) fn text(&self) -> &str {
+        &self.0
+    }
+
+    pub(super) fn field(&self, name: &str) -> Option<&str> {
         self.0.lines().find_map(|line| line.strip_prefix(name)?.strip_prefix('='))
     }
 
-    fn ome(&self) -> Option<roxmltree::Document<'_>> {
+    pub(super) fn ome(&self) -> Option<roxmltree::Document<'_>> {
         roxmltree::Document::parse(&self.0).ok().filter(|document| document.root_element().has_tag_name("OME"))
     }
 

@@ -4,3 +4,4 @@ pub mod descriptions;
 pub mod display_range;
 pub mod geo;
 pub mod resampled;
+pub mod stacks;

@@ -19,6 +19,7 @@ const IN_PIXELS: [[usize; 2]; 2] = [[3, 8], [2, 7]];
 pub fn follow(directory: &mut Directory, header: &Header, turn: Turn) -> Option<&'static str> {
     let size = turn.pair(header.size);
     let stretch = turn.pair(header.stretch);
+    let shift = turn.pair(header.shift);
     for (code, stretch) in [X_RESOLUTION, Y_RESOLUTION].into_iter().zip(stretch) {
         if let Some(pixels) = directory.floats(code).first() {
             directory.set_fraction(code, pixels / stretch);
@@ -29,8 +30,8 @@ pub fn follow(directory: &mut Directory, header: &Header, turn: Turn) -> Option<
         _ if directory.has(TIE_POINTS) => {
             let middle = if geo::is_tied_at_the_middle(directory) { 0.0 } else { 0.5 };
             let mut ties = directory.floats(TIE_POINTS);
-            for (place, stretch) in ties.chunks_exact_mut(6).flat_map(|tie| tie.iter_mut().zip(stretch)) {
-                *place = (*place - middle) / stretch + middle;
+            for (axis, place) in ties.chunks_exact_mut(6).flat_map(|tie| tie[..2].iter_mut().enumerate()) {
+                *place = (*place - middle - shift[axis]) / stretch[axis] + middle;
             }
             directory.set_doubles(TIE_POINTS, &ties);
         }
@@ -42,10 +43,9 @@ pub fn follow(directory: &mut Directory, header: &Header, turn: Turn) -> Option<
     }
     let mut model = directory.floats(RATIONAL_POLYNOMIALS);
     if model.len() == MODEL_LENGTH {
-        for (places, stretch) in IN_PIXELS.into_iter().zip(stretch) {
-            for place in places {
-                model[place] /= stretch;
-            }
+        for (axis, [offset, scale]) in IN_PIXELS.into_iter().enumerate() {
+            model[offset] = (model[offset] - shift[axis]) / stretch[axis];
+            model[scale] /= stretch[axis];
         }
         directory.set_doubles(RATIONAL_POLYNOMIALS, &model);
         return None;

@@ -4,7 +4,7 @@ use super::page_writer::PageWriter;
 use crate::engine::raster::Ink;
 use crate::files::raster::encoding::Encoder;
 use crate::files::raster::formats::tiff::directory::{Directory, LONG, SHORT, UNDEFINED};
-use crate::files::raster::formats::tiff::metadata::{display_range, geo, resampled};
+use crate::files::raster::formats::tiff::metadata::{display_range, geo, resampled, stacks};
 use crate::files::raster::formats::tiff::page::Page;
 use crate::files::raster::formats::tiff::tags::*;
 use crate::files::text::exact;
@@ -77,6 +77,11 @@ impl PageWriter<'_> {
             && let Some(note) = resampled::follow(&mut directory, header, page.turn)
         {
             encoder.warn(note);
+        }
+        if let Some((page, retiming)) = self.native.zip(header.retiming)
+            && let Some(note) = stacks::follow(&mut directory, &page.description, header, retiming)
+        {
+            encoder.note(note);
         }
         self.image.describe(&mut directory, photometric);
         let has_own_place = (directory.has(PIXEL_SCALE) || directory.has(TRANSFORMATION)) && !header.has_world_file;

@@ -1,0 +1,19 @@
+//! The motion between two frames.
+
+use numpy::{PyArray3, PyReadonlyArray3};
+use pyo3::prelude::*;
+
+use crate::work::run;
+
+/// Returns the field, and the warnings about it.
+#[pyfunction]
+pub fn motion<'py>(
+    py: Python<'py>,
+    earlier: PyReadonlyArray3<f64>,
+    later: PyReadonlyArray3<f64>,
+    method: &str,
+) -> PyResult<(Bound<'py, PyArray3<f32>>, Vec<String>)> {
+    let (earlier, later) = (earlier.as_array(), later.as_array());
+    let motion = run(py, |stop| filterplane::Motion::between(earlier, later, method, stop))?;
+    Ok((PyArray3::from_owned_array(py, motion.field), motion.warnings))
+}

@@ -1,0 +1,165 @@
+//! A filter at work on a whole stack, for volumes and for the steps on sequences.
+
+use ndarray::{ArrayBase, ArrayView3, ArrayViewD, ArrayViewMut3, ArrayViewMutD, Axis, Dimension, Ix3, IxDyn, RawData};
+use serde_json::json;
+
+use super::{Applier, Error, Number, Stop};
+use crate::engine::apply::Spool;
+use crate::engine::raster::stored::{narrow, widen};
+use crate::engine::raster::{Channels, Raster, Sample, with_planes, zeroed};
+use crate::engine::run::{Page, PageAxis, Samples, Stack, StackRun, StackSource};
+use crate::engine::{self, ensure, failure};
+use crate::files::raster::available_memory;
+
+/// Rows, columns and channels.
+const PAGE_AXES: usize = 3;
+
+fn page_of<S: RawData>(mut stack: ArrayBase<S, IxDyn>, mut page: usize) -> ArrayBase<S, Ix3> {
+    for axis in (0..stack.ndim() - PAGE_AXES).rev() {
+        let length = stack.len_of(Axis(axis));
+        stack = stack.index_axis_move(Axis(axis), page % length);
+        page /= length;
+    }
+    stack.into_dimensionality().expect("three axes are left")
+}
+
+fn read<A: Number, T: Sample>(page: ArrayView3<A>, channels: Channels) -> Raster {
+    let (height, width, _) = page.dim();
+    let plane = |stored: ndarray::ArrayView2<A>| {
+        let mut plane = zeroed::<T>([width, height]);
+        for (to, from) in plane.outer_iter_mut().zip(stored.outer_iter()) {
+            widen(from, to.into_slice().expect("planes have contiguous rows"));
+        }
+        plane
+    };
+    Raster::new(T::into_planes(page.axis_iter(Axis(2)).map(plane).collect()), channels)
+}
+
+/// Returns the number of samples that were clamped.
+fn write<B: Number>(raster: &Raster, mut page: ArrayViewMut3<B>) -> u64 {
+    let mut clamped = 0;
+    with_planes!(&raster.planes, planes => for (plane, mut stored) in planes.iter().zip(page.axis_iter_mut(Axis(2))) {
+        for (from, to) in plane.outer_iter().zip(stored.outer_iter_mut()) {
+            clamped += narrow(from.as_slice().expect("planes have contiguous rows"), 0.0, to);
+        }
+    });
+    clamped
+}
+
+impl Applier {
+    /// Whether a page of the result depends on other pages, so that a stack needs [`Self::apply_to_stack`].
+    pub fn spans_pages(&self) -> bool {
+        self.chain.spans_pages()
+    }
+
+    /// The stack of an array of this shape, with what the caller has said of its axes.
+    fn stack_of(&self, shape: &[usize]) -> engine::Result<Stack> {
+        ensure!(shape.len() >= PAGE_AXES, Invalid, "the shape {shape:?} does not end in rows, columns and channels");
+        let described = self.stack.axes.iter().cloned().chain(std::iter::repeat(PageAxis::default()));
+        let lengths = &shape[..shape.len() - PAGE_AXES];
+        let axes = lengths.iter().zip(described).map(|(length, axis)| PageAxis { length: *length, ..axis }).collect();
+        Ok(Stack { axes, sampling: self.stack.sampling.clone() })
+    }
+
+    /// The shape of the result for a stack of this shape. Steps may resample the pages, or change their number.
+    pub fn stack_shape_for(&self, shape: &[usize]) -> Result<Vec<usize>, Error> {
+        let stack = self.stack_of(shape)?;
+        let mut shape = shape.to_vec();
+        if let Some(retiming) = self.chain.retiming(&stack)? {
+            shape[retiming.axis] = retiming.count;
+        }
+        let rows = stack.axes.len();
+        (shape[rows], shape[rows + 1]) = self.shape_for((shape[rows], shape[rows + 1]))?;
+        Ok(shape)
+    }
+
+    /// As JSON: the axes of such a stack that the steps run along, and how its frames move.
+    #[doc(hidden)]
+    pub fn stack_plan(&self, shape: &[usize]) -> Result<String, Error> {
+        let stack = self.stack_of(shape)?;
+        let (time, reach) = self.chain.reach_in_time(&stack).unzip();
+        let retiming = self.chain.retiming(&stack)?;
+        let plan = json!({
+            "shape": self.stack_shape_for(shape)?,
+            "depth": self.chain.axis_of_depth(&stack)?,
+            "time": time,
+            "reach": reach,
+            "move": retiming.map(|retiming| [retiming.stretch, retiming.shift]),
+            "note": self.chain.note_on(&stack),
+        });
+        Ok(plan.to_string())
+    }
+
+    /// Filters a stack, whose last three axes are rows, columns and channels. It gives the number of samples that were
+    /// clamped. Of the axes before those, the first is time and the last is z.
+    ///
+    /// With a `white`, three channels are a picture's colours, and a fourth is its opacity.
+    ///
+    /// ```
+    /// use filterplane::{Applier, Filter, Options, Stop};
+    /// use ndarray::ArrayD;
+    ///
+    /// let stop = Stop::default();
+    /// let mean = Filter::from_taps(ndarray::array![[1.0]].view())?.with_steps(r#"[{"op": "average"}]"#)?;
+    /// let mut applier = Applier::with_options(&mean, &Options::default(), &stop)?;
+    /// let frames = ArrayD::from_shape_fn(vec![3, 2, 2, 1], |index| 10 * index[0] as u8);
+    /// let mut output = ArrayD::<f32>::zeros(applier.stack_shape_for(frames.shape())?);
+    /// applier.apply_to_stack(frames.view(), output.view_mut(), None, &stop)?;
+    /// assert_eq!(output, ArrayD::from_elem(vec![1, 2, 2, 1], 10.0));
+    /// # Ok::<(), filterplane::Error>(())
+    /// ```
+    pub fn apply_to_stack<A: Number, B: Number>(
+        &mut self,
+        input: ArrayViewD<A>,
+        mut output: ArrayViewMutD<B>,
+        white: Option<f64>,
+        stop: &Stop,
+    ) -> Result<u64, Error> {
+        let double = A::NEEDS_DOUBLE || B::NEEDS_DOUBLE;
+        let output_shape = output.raw_dim();
+        let shapes = [input.shape(), output_shape.slice()];
+        let read = &|page: usize, channels: Channels| match double {
+            true => read::<A, f64>(page_of(input.view(), page), channels),
+            false => read::<A, f32>(page_of(input.view(), page), channels),
+        };
+        let write = &mut |page: usize, raster: &Raster| write(raster, page_of(output.view_mut(), page));
+        self.run_stack(Arrays { shapes, samples: Samples::of_type::<A>(), double, white, read, write }, stop)
+    }
+
+    fn run_stack(&mut self, arrays: Arrays, stop: &Stop) -> Result<u64, Error> {
+        let Arrays { shapes: [shape, of_the_output], samples, double, white, read, write } = arrays;
+        let stack = self.stack_of(shape)?;
+        let wanted = self.stack_shape_for(shape)?;
+        if of_the_output != wanted {
+            return Err(failure!(Invalid, "the output's shape is {of_the_output:?}; make it {wanted:?}").into());
+        }
+        if shape.contains(&0) {
+            return Ok(0);
+        }
+        let [height, width, count] = [0, 1, 2].map(|axis| shape[stack.axes.len() + axis]);
+        if let Some(white) = white.filter(|_| samples.full_scale.is_none()) {
+            self.note_the_white(white);
+        }
+        let channels = Channels { white, alpha: white.is_some() && count == 4, ..Channels::default() };
+        let like = Page { size: [width, height], count, channels, double, samples, sample_bytes: 0 };
+        let mut run = StackRun::new(&mut self.chain, &stack, like, (available_memory() / 2) as usize)?;
+        let spool = &|| Ok(Box::new(tempfile::tempfile()?) as Box<dyn Spool>);
+        let mut source = StackSource { read: &mut |page| Ok(read(page, channels)), spool, control: &stop.0 };
+        let mut clamped = 0;
+        for page in 0..wanted[..stack.axes.len()].iter().product() {
+            clamped += write(page, &run.page(page, &mut self.chain, &mut source)?);
+        }
+        Ok(clamped)
+    }
+}
+
+/// An input and an output of any types.
+struct Arrays<'a> {
+    shapes: [&'a [usize]; 2],
+    samples: Samples,
+    double: bool,
+    white: Option<f64>,
+    read: &'a dyn Fn(usize, Channels) -> Raster,
+    /// Returns the number of samples that were clamped.
+    write: &'a mut dyn FnMut(usize, &Raster) -> u64,
+}

@@ -1,0 +1,128 @@
+//! Multiplies a volume's spectrum by a gain that depends on the distance from DC alone.
+
+use rayon::prelude::*;
+
+use super::line::{Float, LineTransform, coefficient_count};
+use super::planes::{ROW_ALIGNMENT, along_columns, along_rows, each_pair_of_columns};
+use crate::engine::apply::border::Border;
+use crate::engine::numeric::largest;
+use crate::engine::spec::Shells;
+
+/// The gain is tabulated at this many radii for each frequency of the longest axis, but within these counts. Linear
+/// interpolation is then good to about a millionth.
+const RADII_FOR_A_FREQUENCY: usize = 512;
+const RADII: [usize; 2] = [1 << 15, 1 << 17];
+
+pub struct Transform<T> {
+    /// Along x, y and z.
+    axes: [LineTransform<T>; 3],
+    /// For each axis, the squares of its frequencies, in steps of the table.
+    squares: [Vec<f64>; 3],
+    shells: Shells,
+    /// The gain and its slope, at equal steps of the radius. The gain is NaN beside a band's edge, where it may jump.
+    table: Vec<[T; 2]>,
+    step: f64,
+    /// It undoes the transforms' own gains.
+    scale: f64,
+}
+
+/// The values in a row of a transformed page, and its rows.
+pub fn page_size([width, height]: [usize; 2], borders: [Border; 3]) -> [usize; 2] {
+    [coefficient_count(width, borders[0]).next_multiple_of(ROW_ALIGNMENT), coefficient_count(height, borders[1])]
+}
+
+impl<T: Float> Transform<T> {
+    /// `steps` are the distances between samples along each axis, divided by that along x.
+    pub fn new(size: [usize; 3], borders: [Border; 3], steps: [f64; 3], shells: &Shells) -> Self {
+        let axes = [0, 1, 2].map(|axis| LineTransform::new(size[axis], borders[axis]));
+        let longest = axes.iter().map(LineTransform::coefficients).max().unwrap_or(1);
+        let count = (RADII_FOR_A_FREQUENCY * longest).clamp(RADII[0], RADII[1]);
+        let mut squares = [0, 1, 2]
+            .map(|axis| -> Vec<f64> { axes[axis].frequencies().iter().map(|f| (f / steps[axis]).powi(2)).collect() });
+        squares[0].resize(page_size([size[0], size[1]], borders)[0], 0.0);
+        let furthest = squares.iter().map(|axis| largest(axis.iter().copied())).sum::<f64>().sqrt().max(1.0);
+        let step = furthest / count as f64;
+        squares.iter_mut().flatten().for_each(|square| *square /= step * step);
+
+        let scale = axes.iter().map(LineTransform::gain).product::<f64>().recip();
+        let gains: Vec<f64> = (0..count + 2).into_par_iter().map(|index| shells.gain(index as f64 * step)).collect();
+        let entry = |index: usize| {
+            let before = index.saturating_sub(1);
+            [gains[index], (gains[index + 1] - gains[before]) / (index + 1 - before) as f64].map(|v| T::of(scale * v))
+        };
+        let mut table: Vec<[T; 2]> = (0..=count).map(entry).collect();
+        for edge in shells.edges().map(|edge| (edge / step).round() as usize) {
+            table
+                .iter_mut()
+                .take(edge.saturating_add(2))
+                .skip(edge.saturating_sub(1))
+                .for_each(|entry| entry[0] = T::nan());
+        }
+        Self { axes, squares, shells: shells.clone(), table, step, scale }
+    }
+
+    /// The number of values in a row of a page.
+    pub fn stride(&self) -> usize {
+        self.squares[0].len()
+    }
+
+    /// Transforms a page whose samples fill its top left corner.
+    pub fn forward(&self, page: &mut [T]) {
+        along_rows(page, self.stride(), self.axes[1].samples(), &self.axes[0], false);
+        along_columns(page, self.stride(), &self.axes[1], false);
+    }
+
+    pub fn inverse(&self, page: &mut [T]) {
+        along_columns(page, self.stride(), &self.axes[1], true);
+        along_rows(page, self.stride(), self.axes[1].samples(), &self.axes[0], true);
+    }
+
+    /// Replaces radii, in steps of the table, by the gains there.
+    #[inline(always)]
+    fn look_up(&self, radii: &[f64], entries: &mut [[T; 2]], gains: &mut [T]) {
+        /// Added to a small number, it leaves the nearest whole one in the low bits. Unlike a cast, this is vectorised.
+        const ROUNDING: f64 = (1u64 << 52) as f64;
+        for (entry, radius) in entries.iter_mut().zip(radii) {
+            *entry = self.table[(radius + ROUNDING).to_bits() as u32 as usize];
+        }
+        let mut is_at_an_edge = false;
+        for ((gain, [value, slope]), radius) in gains.iter_mut().zip(&*entries).zip(radii) {
+            *gain = *value + *slope * T::of(radius - (radius + ROUNDING - ROUNDING));
+            is_at_an_edge |= gain.is_nan();
+        }
+        if is_at_an_edge {
+            for (gain, radius) in gains.iter_mut().zip(radii).filter(|(gain, _)| gain.is_nan()) {
+                *gain = T::of(self.scale * self.shells.gain(radius * self.step));
+            }
+        }
+    }
+
+    /// Filters along z. `rows` holds row `y` of each transformed page.
+    pub fn through_the_pages(&self, y: usize, rows: &mut [&mut [T]]) {
+        let [along_x, along_y, along_z] = &self.squares;
+        // Rows that lie a whole page apart would evict each other from the cache.
+        let mut copy = rows.concat();
+        let mut copies: Vec<&mut [T]> = copy.chunks_exact_mut(self.stride()).collect();
+        let mut radii = vec![[0.0; 2]; along_z.len()];
+        let mut entries = vec![[T::default(); 2]; 2 * along_z.len()];
+        let mut gains = vec![T::default(); 2 * along_z.len()];
+        each_pair_of_columns(
+            &mut copies,
+            &self.axes[2],
+            #[inline(always)]
+            |x, line, workspace| {
+                self.axes[2].forward(line, workspace);
+                let in_the_page = [along_x[x] + along_y[y], along_x[x + 1] + along_y[y]];
+                for (radii, square) in radii.iter_mut().zip(along_z) {
+                    *radii = [(in_the_page[0] + square).sqrt(), (in_the_page[1] + square).sqrt()];
+                }
+                self.look_up(radii.as_flattened(), &mut entries, &mut gains);
+                for (value, gain) in bytemuck::cast_slice_mut::<_, T>(line).iter_mut().zip(&gains) {
+                    *value *= *gain;
+                }
+                self.axes[2].inverse(line, workspace);
+            },
+        );
+        rows.iter_mut().zip(copies).for_each(|(row, copy)| row.copy_from_slice(copy));
+    }
+}

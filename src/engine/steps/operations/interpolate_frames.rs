@@ -1,0 +1,136 @@
+//! Puts new frames between the old ones, along the paths of motion (Lim, §8.4.3).
+
+use ndarray::{Array2, Zip};
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::parts::agreement::local_squares;
+use super::parts::{AcrossFrames, Compensation, Operate, Sequence, Setting, Stage, Timing};
+use crate::engine::motion::{Field, moved};
+use crate::engine::raster::{Raster, Sample};
+use crate::engine::{Result, within};
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+pub struct InterpolateFrames {
+    /// The frames become this many times as close.
+    pub up: usize,
+    pub motion: Compensation,
+}
+
+impl InterpolateFrames {
+    pub const MOST_UP: usize = 64;
+}
+
+impl Default for InterpolateFrames {
+    fn default() -> Self {
+        Self { up: 2, motion: Compensation::default() }
+    }
+}
+
+impl Operate for InterpolateFrames {
+    fn check(&self) -> Result<()> {
+        within("up", self.up as f64, 1.0, Self::MOST_UP as f64)
+    }
+
+    fn stage(&self, setting: &mut Setting) -> Result<Stage> {
+        Ok(Stage::on_one_frame(setting, 1.0))
+    }
+
+    fn across_frames(&self) -> Option<&dyn AcrossFrames> {
+        Some(self)
+    }
+}
+
+/// The new frame as one field predicts it.
+struct Prediction {
+    planes: Vec<Array2<f64>>,
+    /// How much the two old frames differ around each pixel, along that field. It is NaN where only one shows.
+    errors: Array2<f64>,
+}
+
+/// `velocity` lies on the grid of the new frame, which is this `share` of the way from the first frame to the second.
+fn predicted(frames: [&Raster; 2], velocity: &Field, share: f64) -> Prediction {
+    let fields = [share, share - 1.0].map(|time| velocity.scaled(time as f32));
+    let [first, second] = frames.map(|frame| f64::planes(&frame.planes));
+    let mut planes = Vec::new();
+    let mut differences = Vec::new();
+    for (first, second) in first.iter().zip(second) {
+        let mut blend = moved(first, &fields[0]);
+        let mut difference = moved(second, &fields[1]);
+        Zip::indexed(&mut blend).and(&mut difference).for_each(|(y, x), before, after| {
+            let has_data = [before.is_finite(), after.is_finite()];
+            let shows = [0, 1].map(|frame| has_data[frame] && fields[frame].is_from_inside(x, y));
+            let change = *after - *before;
+            *before = match if shows == [false; 2] { has_data } else { shows } {
+                [true, true] => *before + share * change,
+                [false, true] => *after,
+                _ => *before,
+            };
+            *after = if shows == [true; 2] { change } else { f64::NAN };
+        });
+        planes.push(blend);
+        differences.push(difference);
+    }
+    Prediction { planes, errors: local_squares(&differences) }
+}
+
+/// Each counts in inverse proportion to the square of its error.
+fn blended(mut first: Prediction, second: &Prediction) -> Vec<Array2<f64>> {
+    let shares = Zip::from(&first.errors).and(&second.errors).map_collect(|own, other| {
+        Some((1.0 + (other / own).powi(2)).recip()).filter(|share| share.is_finite()).unwrap_or(0.5)
+    });
+    for (plane, other) in first.planes.iter_mut().zip(&second.planes) {
+        Zip::from(plane).and(other).and(&shares).for_each(|value, other, share| {
+            if other.is_finite() {
+                *value = if value.is_finite() { *value + share * (other - *value) } else { *other };
+            }
+        });
+    }
+    first.planes
+}
+
+impl AcrossFrames for InterpolateFrames {
+    fn timing(&self) -> Timing {
+        Timing::Closer(self.up)
+    }
+
+    fn held(&self) -> usize {
+        2
+    }
+
+    fn frame(&self, index: usize, sequence: &mut Sequence) -> Result<Raster> {
+        let before = index / self.up;
+        let first = (sequence.frame)(before)?;
+        if index.is_multiple_of(self.up) {
+            return Ok(first.raster.clone());
+        }
+        let second = (sequence.frame)(before + 1)?;
+        let frames = [&first.raster, &second.raster];
+        let share = (index % self.up) as f64 / self.up as f64;
+        let raster = |planes: Vec<Array2<f64>>| Raster::new(planes, first.raster.channels);
+        if self.motion == Compensation::None {
+            return Ok(raster(predicted(frames, &Field::uniform(frames[0].size(), [0.0; 2]), share).planes));
+        }
+        let [forward, backward] = match first.with_the_next.get() {
+            Some(known) => known,
+            None => {
+                let forward = second.motion_from(&first, self.motion, sequence.control)?;
+                let backward = first.motion_from(&second, self.motion, sequence.control)?;
+                first.with_the_next.get_or_init(|| [forward, backward])
+            }
+        };
+        if forward.is_a_cut || backward.is_a_cut {
+            sequence.warnings.push(format!(
+                "there seems to be a cut between frames {before} and {}. At any cut, the nearer frame is repeated",
+                before + 1
+            ));
+            return Ok(frames[usize::from(share > 0.5)].clone());
+        }
+        // Beside a moving object, only one of the two fields is right.
+        let velocities =
+            [forward.field.followed(1.0 - share as f32), backward.field.followed(share as f32).scaled(-1.0)];
+        let [one, other] = velocities.each_ref().map(|velocity| predicted(frames, velocity, share));
+        Ok(raster(blended(one, &other)))
+    }
+}
