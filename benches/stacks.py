@@ -97,8 +97,7 @@ def memory() -> None:
     def peak(step: str, count: int) -> str:
         with open("in.y4m", "wb") as file:
             file.write(b"YUV4MPEG2 W128 H128 F25:1 Cmono\n")
-            for time in range(count):
-                file.write(b"FRAME\n" + np.roll(picture, time % 20, 1).tobytes())
+            file.writelines(b"FRAME\n" + np.roll(picture, time % 20, 1).tobytes() for time in range(count))
         return f"{resident(PROGRAM, 'apply', '[1]', 'in.y4m', '-o', 'out.y4m', '--step', step):.1f} MiB"
 
     picture = data.camera()[::4, ::4]

@@ -107,7 +107,9 @@ def write_stacks(folder: Path) -> None:
     noisy = np.clip(clean + RANDOM.normal(0, 8, clean.shape), 0, 255).round().astype(np.uint8)
     frames = b"".join(b"FRAME\n" + frame.tobytes() for frame in noisy)
     (folder / "noisy.y4m").write_bytes(b"YUV4MPEG2 W256 H192 F25:1 Ip Cmono XCOLORRANGE=FULL\n" + frames)
-    subprocess.run(["ffmpeg", "-v", "error", "-y", "-i", "noisy.y4m", "-c:v", "ffv1", "noisy.mkv"], cwd=folder, check=True)
+    subprocess.run(
+        ["ffmpeg", "-v", "error", "-y", "-i", "noisy.y4m", "-c:v", "ffv1", "noisy.mkv"], cwd=folder, check=True
+    )
     np.save(folder / "video-truth.npy", clean)
     for name, frame in (("first", noisy[0]), ("second", noisy[1])):
         Image.fromarray(frame).save(folder / f"{name}.png")

@@ -24,7 +24,7 @@ use crate::plots::drawing::{Area, Drawing, Frame, Header, bitmap, draw_chart};
 use crate::plots::kinds::scheme::natural_region;
 use crate::plots::kinds::{Subject, impulse, root_maps};
 
-pub const SIZE: [usize; 2] = [256, 160];
+pub const SIZE: [usize; 2] = [324, 140];
 /// The parts of a sample that are shown before and after: most of it, or a corner that is full of small leaves.
 const WHOLE: Tile = Tile { x: 52, y: 0, width: 408, height: 510 };
 const DETAIL: Tile = Tile { x: 330, y: 400, width: 64, height: 80 };

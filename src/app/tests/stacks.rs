@@ -18,6 +18,8 @@ fn power_of_the_result(window: &Window) -> f64 {
 fn ticking_volume_filters_along_z_too_and_is_saved() {
     let desk = Desk::new();
     let mut window = on_a_volume(&desk);
+    window.send(Message::TurnTo(14));
+    window.settle();
     let by_pages = power_of_the_result(&window);
     window.click("Volume");
     // Of white noise, a sphere of radius 0.45 passes 0.3 times as much as a cylinder.

@@ -16,7 +16,7 @@ use crate::app::ui::focus::focus_by_default;
 use crate::app::ui::marks::{picture, texture};
 use crate::app::views::Context;
 
-const CARD: Vec2 = vec2(170.0, 168.0);
+const CARD: Vec2 = vec2(216.0, 156.0);
 
 #[derive(Default)]
 pub struct Gallery {
