@@ -15,6 +15,7 @@ const LAYERS: &[(&str, &[&str])] = &[
             "job",
             "design run",
             "steps",
+            "coding",
             "motion",
             "apply",
             "analysis",

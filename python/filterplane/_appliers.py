@@ -11,7 +11,7 @@ from numpy.typing import DTypeLike
 
 from . import _arrays, _chunks, _native, _stacks
 from ._messages import note, warn
-from ._options import Options
+from ._options import MAPS, Options
 
 
 @dataclass(frozen=True)
@@ -36,7 +36,7 @@ class Appliers:
     @contextmanager
     def _borrowed(self, options: Options) -> Iterator[Prepared]:
         # A map that is an array or a file may have changed since the last call.
-        has_a_map = options.maps or options.named("mask", "strength")
+        has_a_map = options.maps or options.named(*MAPS)
         idle = [] if has_a_map else self._idle.setdefault(options, [])
         try:
             prepared = idle.pop()
@@ -60,6 +60,9 @@ class Appliers:
             is_lazy = hasattr(data, "map_overlap")
             if is_lazy and out is not None:
                 raise TypeError("a Dask array is filtered lazily, so it takes no out; use dask.array.store")
+            if applier.makes_colours() and not _arrays.is_colour_picture(np.shape(data), axes):
+                stack = np.ma.stack if np.ma.isMaskedArray(data) else np.stack
+                data = stack([data] * 3, -1)
             if applier.spans_pages() or options.named("stack"):
                 plan = _stacks.Plan.of(applier, np.shape(data), axes, options)
                 note([plan.note] if plan.note else [])
@@ -91,7 +94,7 @@ class Appliers:
         shape = _arrays.result_shape(applier, data.shape, axes)
         mixes_colours = applier.mixes_colours() and _arrays.is_colour_picture(data.shape, axes)
         on_block = partial(self._on_block, axes, options, dtype)
-        if shape != data.shape or mixes_colours:
+        if shape != data.shape or mixes_colours or applier.leaves_the_grid():
             whole = (*axes, data.ndim - 1) if mixes_colours else axes
             return _chunks.apply_to_planes(on_block, data, whole, shape, dtype)
         reach = applier.reach(np.result_type(data.dtype, dtype, np.float32) != np.float32)

@@ -15,7 +15,8 @@ MOST_CHANNELS = 4
 WHITES = {np.dtype(np.uint8): 255.0, np.dtype(np.uint16): 65535.0}
 
 Axes = tuple[int, int]
-# For each axis whose samples move: their new distance apart and the place of the first, both in old samples.
+# For each axis whose samples move: their new distance apart and the place of the first, both in old samples. Both are NaN
+# where the new samples have no places among the old.
 Moves = dict[int, tuple[float, float]]
 
 
@@ -107,7 +108,8 @@ def _filter_picture(applier: _native.Applier, channels: NDArray[Any], out: NDArr
     colours = channels[:3].astype(float)
     result = applier.apply_to_colours(colours, white_of(colours, channels.dtype))
     for opacity, kept in zip(channels[3:], out[3:], strict=True):
-        kept[...] = nearest(opacity, kept.shape, moves_in_a_page(applier, (0, 1)))
+        moves = moves_in_a_page(applier, (0, 1))
+        kept[...] = opacity.max() if applier.leaves_the_grid() else nearest(opacity, kept.shape, moves)
     held = result
     if out.dtype.kind != "f":
         result = np.rint(np.nan_to_num(result))
@@ -117,6 +119,8 @@ def _filter_picture(applier: _native.Applier, channels: NDArray[Any], out: NDArr
 
 
 def moves_in_a_page(applier: _native.Applier, axes: Axes) -> Moves:
+    if applier.leaves_the_grid():
+        return dict.fromkeys(axes, (np.nan, np.nan))
     moves = zip(axes[::-1], applier.stretch(), applier.shift(), strict=True)
     return {axis: (stretch, shift) for axis, stretch, shift in moves if stretch != 1}
 
@@ -156,6 +160,8 @@ def apply(
     if np.ma.isMaskedArray(data):
         filled = np.ma.filled(data.astype(result_type(data.dtype, None)), np.nan)
         result = apply(applier, filled, axes, dtype, out)
+        if applier.leaves_the_grid():
+            return np.ma.array(result, mask=False)
         mask = nearest(np.ma.getmaskarray(data), result.shape, moves_in_a_page(applier, plane_axes(data.shape, axes)))
         if result.dtype.kind in "fc":
             # A resampled cell with any data under it is no hole.

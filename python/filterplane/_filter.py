@@ -3,15 +3,17 @@
 import base64
 import html
 import json
+import tempfile
 from collections.abc import Sequence
 from functools import cached_property, partial
 from os import PathLike
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, TypeVar, overload
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
-from . import _arrays, _labelled, _native, _options
+from . import _arrays, _labelled, _native, _options, _window
 from ._appliers import Appliers
 from ._arguments import Step, errors_of, size_text, spelled_out, texts
 from ._labelled import NamedAxes, Upright
@@ -234,11 +236,13 @@ class Filter:
         size: int | tuple[int, int] | str | None = None,
         dark: bool = False,
         title: bool = True,
+        image: Any = None,
     ) -> Plot:
         """Plots it, as `filterplane plot` does.
 
         Args:
-            show: response (the default), contours, cut, surface, impulse, phase, root-maps, step, error or word-length.
+            show: response (the default), contours, cut, surface, impulse, phase, root-maps, step, error, word-length,
+                cepstrum, flow-graph or rate.
             ax: matplotlib axes to draw it on as well.
             against: a design whose bands are shown in place of its own.
             levels: the contours' levels, in decibels.
@@ -252,10 +256,13 @@ class Filter:
             size: the picture's width and height, in pixels.
             dark: draw on a dark background.
             title: write the title and the note.
+            image: the picture that the rate plot codes, as an array or the path of a file.
         """
         options = texts(show=show, levels=levels, linear=linear, angle=angle, reach=reach, tolerances=tolerances)
         options += texts(mesh=mesh, omega=omega, fy_up=fy_up, size=size_text(size), dark=dark, title=title)
-        native = self._inner.plot(options, against._fitted() if against else None)
+        with tempfile.TemporaryDirectory(prefix="filterplane-") as folder:
+            options += texts(image=None if image is None else _window.image_file(image, Path(folder)))
+            native = self._inner.plot(options, against._fitted() if against else None)
         warn(native.warnings())
         plot = Plot(native.svg(), native)
         if ax is not None:
@@ -313,10 +320,10 @@ class Filter:
             out: a NumPy array to fill, which may be `data` itself.
             part: what to keep of a complex filter's output.
             no_data: a value that marks cells with no data. They become NaN.
-            options: `tone`, `continue_patterns`, `boundary`, `solver`, `bandwidth`, `mask`, `strength`, `volume`, `levels`,
-                `algorithm`, `double`, `allow_unstable`, `threads`, `sampling` and `latitude`, as the flags of
-                `filterplane apply` take them. `mask` and `strength` may be arrays. Each argument overrides the design's
-                own `options`.
+            options: `tone`, `continue_patterns`, `boundary`, `solver`, `bandwidth`, `mask`, `strength`,
+                `boundary_values`, `volume`, `levels`, `algorithm`, `double`, `allow_unstable`, `threads`, `sampling` and
+                `latitude`, as the flags of `filterplane apply` take them. `mask`, `strength` and `boundary_values` may
+                be arrays. Each argument overrides the design's own `options`.
         """
         upright = Upright.of(data, axes) if _labelled.is_labelled(data) else None
         chosen = Options.of("apply", {"border": border, "part": part, **options})

@@ -134,6 +134,8 @@ class Upright:
         if isinstance(out, np.ndarray) and out.ndim != data.ndim and self.reversals:
             raise TypeError("out cannot take a mean of data that is stored in reverse; assign the result instead")
         values, moves = on_values(self.values(keeps_packing, no_data), self._reversed_as(out, list(data.dims)))
+        if values.ndim > data.ndim:
+            data = data.expand_dims({"colour": ["red", "green", "blue"]}, -1)
         if values.ndim < data.ndim:
             (time,) = moves.keys() - set(self.axes)
             data = data.isel({data.dims[time]: 0}, drop=True).drop_vars(_along(data, time), errors="ignore")
@@ -164,7 +166,8 @@ def _resampled(data: Any, values: Any, moves: Moves, lasting: Lasting) -> Any:
     """`values` with the labels of `data`. Of the coordinates along a resampled axis, only its own can follow."""
     moved = {data.dims[axis]: move for axis, move in moves.items()}
     coords = {name: coord.variable for name, coord in data.coords.items() if not moved.keys() & set(coord.dims)}
-    for name in (name for name in moved if name in data.coords and data[name].dtype.kind in "iufmM"):
+    placed = [name for name, (stretch, _) in moved.items() if not np.isnan(stretch)]
+    for name in (name for name in placed if name in data.coords and data[name].dtype.kind in "iufmM"):
         old = data[name].values
         # Whole seconds could not hold the times between them.
         old = old.astype({"u": "f8", "M": "M8[ns]", "m": "m8[ns]"}.get(old.dtype.kind, old.dtype))

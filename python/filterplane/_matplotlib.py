@@ -117,6 +117,11 @@ def _draw_layer(layer: Description, axes: Any) -> None:
     elif layer["kind"] == "dots" and layer["points"]:
         points = np.array(layer["points"], float)
         axes.scatter(*points.T, s=layer["radius"] ** 2, c=np.divide(layer["colours"], 255))
+    elif layer["kind"] == "label":
+        side = ("left", "center", "right")[round(2 * layer["anchor"])]
+        colour = np.divide(layer["colour"], 255)
+        axes.text(*layer["at"], layer["text"], color=colour, fontsize="small", ha=side, va="center")
+        axes.set_axis_off()
     elif layer["kind"] == "callout":
         colour = np.divide(layer["colour"], 255)
         axes.plot(*layer["at"], marker="o", fillstyle="none", color=colour)

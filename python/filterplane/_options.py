@@ -3,6 +3,7 @@
 import json
 import os
 from dataclasses import dataclass, field, replace
+from numbers import Real
 from os import PathLike
 from typing import Any
 
@@ -13,10 +14,10 @@ from . import _native
 from ._arguments import Texts, texts
 from ._messages import note, warn
 
-FOR_FILTERING = ("border", "tone", "part", "continue_patterns", "boundary", "solver", "bandwidth", "mask", "strength")
+FOR_FILTERING = ("border", "tone", "part", "continue_patterns", "boundary", "solver", "bandwidth")
 FOR_RUNNING = ("volume", "algorithm", "double", "levels", "allow_unstable", "threads", "sampling", "latitude")
 FOR_FILES = ("axes", "variable", "gather", "no_data", "memory", "dtype", "offset", "rescale", "format")
-MAPS = ("mask", "strength")
+MAPS = ("mask", "strength", "boundary_values")
 MOST_THREADS = 1024
 
 
@@ -25,19 +26,21 @@ class Options:
     """It pickles, so that it can go to Dask's workers."""
 
     texts: tuple[tuple[str, str], ...]
-    # The mask and the strength, where they are given as arrays.
+    # The mask, the strength and the boundary values, where they are given as arrays.
     maps: dict[str, Any] = field(hash=False)
     threads: int
 
     @classmethod
     def of(cls, function: str, given: dict[str, Any], known: tuple[str, ...] = ()) -> "Options":
-        known = FOR_FILTERING + FOR_RUNNING + known
+        known = FOR_FILTERING + MAPS + FOR_RUNNING + known
         if unknown := sorted(given.keys() - set(known)):
             raise TypeError(f"{function}() has no argument {unknown[0]!r}; its options are {', '.join(known)}")
         given = {name: value for name, value in given.items() if value is not None}
         threads = given.pop("threads", None)
         if threads is not None and threads not in range(1, MOST_THREADS + 1):
             raise _native.Error(f"threads is {threads!r}; give a whole number from 1 to {MOST_THREADS}")
+        if isinstance(given.get("boundary_values"), Real):
+            given["boundary_values"] = str(float(given["boundary_values"]))
         arrays = [name for name in MAPS if name in given and not isinstance(given[name], str | PathLike)]
         maps = {name: given.pop(name) for name in arrays}
         return cls(tuple(texts(**given)), maps, int(threads or 0))
@@ -53,8 +56,8 @@ class Options:
         return replace(self, texts=(*self.texts, ("stack", description)))
 
     def native(self, more: Texts | None = None) -> _native.Options:
-        mask, strength = (_plane(name, self.maps.get(name)) for name in MAPS)
-        return _native.Options([*(more or ()), *self.texts], mask, strength, self.threads)
+        mask, strength, boundary_values = (_plane(name, self.maps.get(name)) for name in MAPS)
+        return _native.Options([*(more or ()), *self.texts], mask, strength, boundary_values, self.threads)
 
 
 def _plane(name: str, values: Any) -> NDArray[np.float64] | None:

@@ -12,7 +12,7 @@ import numpy as np
 from . import _arrays, _native
 
 
-def _image_file(image: Any, folder: Path) -> str:
+def image_file(image: Any, folder: Path) -> str:
     if isinstance(image, str | os.PathLike):
         os.stat(image)
         return os.path.abspath(image)
@@ -31,7 +31,7 @@ def edit(design: _native.Design, image: Any) -> _native.Design:
         folder = Path(name)
         design.save(folder / "design.json")
         command = [sys.executable, "-m", "filterplane", str(folder / "design.json")]
-        command += [] if image is None else [_image_file(image, folder)]
+        command += [] if image is None else [image_file(image, folder)]
         command += ["--hand-back", str(folder / "edited.json")]
         ran = subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=True, text=True, check=False)
         if not (folder / "edited.json").exists():

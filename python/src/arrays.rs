@@ -102,6 +102,14 @@ impl Applier {
         self.inner.mixes_colours()
     }
 
+    fn makes_colours(&self) -> bool {
+        self.inner.makes_colours()
+    }
+
+    fn leaves_the_grid(&self) -> bool {
+        self.inner.leaves_the_grid()
+    }
+
     fn shape_for(&self, shape: (usize, usize)) -> PyResult<(usize, usize)> {
         self.inner.shape_for(shape).map_err(raised)
     }

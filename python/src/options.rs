@@ -29,11 +29,12 @@ pub struct Options {
 #[pymethods]
 impl Options {
     #[new]
-    #[pyo3(signature = (texts, mask = None, strength = None, threads = 0))]
+    #[pyo3(signature = (texts, mask = None, strength = None, boundary_values = None, threads = 0))]
     fn new(
         texts: Texts,
         mask: Option<PyReadonlyArray2<f64>>,
         strength: Option<PyReadonlyArray2<f64>>,
+        boundary_values: Option<PyReadonlyArray2<f64>>,
         threads: usize,
     ) -> PyResult<Self> {
         let mut options = filterplane::Options::default();
@@ -45,6 +46,9 @@ impl Options {
         }
         if let Some(strength) = strength {
             options = options.with_strength(strength.as_array());
+        }
+        if let Some(values) = boundary_values {
+            options = options.with_boundary_values(values.as_array());
         }
         Ok(Self { options, threads })
     }

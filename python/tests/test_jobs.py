@@ -84,7 +84,7 @@ def test_arrays(row, tmp_path, caplog):
     source = tmp_path / "in.tif"
     tifffile.imwrite(source, values, rowsperstrip=8)
     options = dict(row.get("options", {}))
-    maps = {name: tiled(options[name]) for name in options.keys() & {"mask", "strength"}}
+    maps = {name: tiled(options[name]) for name in options.keys() & {"mask", "strength", "boundary_values"}}
     for name, plane in maps.items():
         options[name] = str(tmp_path / "map.npy")
         np.save(options[name], plane)

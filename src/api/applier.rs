@@ -96,7 +96,18 @@ impl Applier {
 
     /// Whether a step works on a picture's brightness, and so needs [`Self::apply_to_colours`] to keep its hues.
     pub fn mixes_colours(&self) -> bool {
-        self.chain.mixes_colours() && self.chain.levels.asked != Some(Meaning::Measurements)
+        self.chain.makes_colours()
+            || (self.chain.mixes_colours() && self.chain.levels.asked != Some(Meaning::Measurements))
+    }
+
+    /// Whether a step makes red, green and blue, which only [`Self::apply_to_colours`] and a stack of three channels hold.
+    pub fn makes_colours(&self) -> bool {
+        self.chain.makes_colours()
+    }
+
+    /// Whether a step makes a sinogram or undoes one, so that [`Self::stretch`] and [`Self::shift`] mean nothing.
+    pub fn leaves_the_grid(&self) -> bool {
+        self.chain.leaves_the_grid()
     }
 
     /// Says that the next `count` planes are the colours of one picture, so that the notes give the estimates for each.

@@ -41,7 +41,7 @@ impl Options {
     /// Sets one option to a value, which is written as on the command line.
     ///
     /// - How to filter: `border`, `tone`, `part`, `continue_patterns`, `boundary`, `solver`, `bandwidth`, `mask`,
-    ///   `strength`, `algorithm`, `double`, `levels`, `allow_unstable` and `volume`.
+    ///   `strength`, `boundary_values`, `algorithm`, `double`, `levels`, `allow_unstable` and `volume`.
     /// - Changes to a design: `edges`, `tolerance`, `profile` (which may be repeated), `sampling` and `latitude`.
     /// - For files: `axes`, `variable`, `gather`, `no_data`, `memory`, `type`, `offset`, `rescale` and `format`.
     pub fn set(mut self, name: &str, value: &str) -> Result<Self, Error> {
@@ -62,6 +62,7 @@ impl Options {
             "bandwidth" => options.bandwidth = Some(number(value)?),
             "mask" => options.mask = Some(value.into()),
             "strength" => options.strength = Some(value.into()),
+            "boundary_values" => overrides.set_boundary_values(value.as_ref()),
             "algorithm" => overrides.algorithm = names::variant(value)?,
             "double" => overrides.double = parsed(value)?,
             "allow_unstable" => overrides.allow_unstable = parsed(value)?,
@@ -109,6 +110,12 @@ impl Options {
     /// For a noncausal filter: 0 leaves a pixel as it is, and 1 or more applies the whole filter.
     pub fn with_strength(mut self, strength: ArrayView2<f64>) -> Self {
         self.overrides.strength = Some(map(strength));
+        self
+    }
+
+    /// For a noncausal filter: the output beyond the edge, in an array of the image's size or with a margin around it.
+    pub fn with_boundary_values(mut self, values: ArrayView2<f64>) -> Self {
+        self.overrides.boundary_values = Some(map(values));
         self
     }
 

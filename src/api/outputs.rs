@@ -134,7 +134,7 @@ impl Filter {
     }
 
     /// A plot with any of the options `show`, `levels`, `linear`, `angle`, `reach`, `tolerances`, `mesh`, `omega`,
-    /// `fy_up`, `size`, `dark` and `title`. Each value is written as on the command line. The bands are those of
+    /// `fy_up`, `image`, `size`, `dark` and `title`. Each value is written as on the command line. The bands are those of
     /// `against`, or else its own.
     pub fn plot_with(&self, options: &[(&str, &str)], against: Option<&Design>, stop: &Stop) -> Result<Plot, Error> {
         let mut request =
@@ -152,6 +152,7 @@ impl Filter {
                 "mesh" => request.mesh = parsed(value)?,
                 "omega" => request.omega = parsed(value)?,
                 "fy_up" => request.fy_up = parsed(value)?,
+                "image" => request.image = Some(value.into()),
                 "size" => paper.size = Some(pixels(value).map_err(invalid)?),
                 "dark" => paper.is_dark = parsed(value)?,
                 "title" => paper.is_untitled = !parsed::<bool>(value)?,

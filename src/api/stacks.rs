@@ -46,6 +46,11 @@ fn write<B: Number>(raster: &Raster, mut page: ArrayViewMut3<B>) -> u64 {
     clamped
 }
 
+fn ensure_three_channels(are_needed: bool, count: usize) -> engine::Result<()> {
+    ensure!(!are_needed || [3, 4].contains(&count), Invalid, "false-colour makes three channels; give the stack three");
+    Ok(())
+}
+
 impl Applier {
     /// Whether a page of the result depends on other pages, so that a stack needs [`Self::apply_to_stack`].
     pub fn spans_pages(&self) -> bool {
@@ -70,6 +75,7 @@ impl Applier {
         }
         let rows = stack.axes.len();
         (shape[rows], shape[rows + 1]) = self.shape_for((shape[rows], shape[rows + 1]))?;
+        ensure_three_channels(self.makes_colours(), shape[rows + 2])?;
         Ok(shape)
     }
 

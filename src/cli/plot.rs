@@ -8,7 +8,7 @@ use super::common::arguments::{FilterSource, named, read_design};
 use super::common::console::Console;
 use super::common::status::Status;
 use crate::engine::Result;
-use crate::files::replacing::Content;
+use crate::files::replacing::{Content, check_inputs};
 use crate::plots::kinds::choice::PlotKind as Kind;
 use crate::plots::kinds::contours::Levels;
 use crate::plots::output::{self, Paper, PlotFormat};
@@ -20,6 +20,7 @@ use crate::plots::request::{ANGLES, PlotRequest, REACHES, pixels, within};
   filterplane plot lowpass -o contours.svg --levels -3,-20,-40
   filterplane plot iir.json -o roots.png --show root-maps --size 2400x1200
   filterplane plot fan -o scheme.svg --show surface --linear --tolerances
+  filterplane plot lowpass -o rate.svg --show rate --image photo.png
   filterplane plot lowpass -o figure.pdf --mesh --omega --fy-up --no-title")]
 pub struct Arguments {
     #[command(flatten)]
@@ -67,6 +68,9 @@ pub struct Arguments {
     /// Let fy grow upward as in a textbook, not downward as in an image
     #[arg(long)]
     fy_up: bool,
+    /// The picture that --show rate codes [default: a generated sample]
+    #[arg(long, value_name = "FILE")]
+    image: Option<PathBuf>,
 }
 
 pub fn run(arguments: &Arguments, console: &Console) -> Result<Status> {
@@ -74,8 +78,9 @@ pub fn run(arguments: &Arguments, console: &Console) -> Result<Status> {
     arguments.source.check_output(&arguments.output, Content::Other)?;
     let Arguments { show, linear, angle, reach, tolerances, mesh, omega, fy_up, .. } = *arguments;
     let against = arguments.against.as_deref().map(read_design).transpose()?;
-    let levels = arguments.levels.clone();
-    let request = PlotRequest { show, levels, linear, against, angle, reach, tolerances, mesh, omega, fy_up };
+    let (levels, image) = (arguments.levels.clone(), arguments.image.clone());
+    check_inputs(&arguments.output, Content::Other, image.as_deref())?;
+    let request = PlotRequest { show, levels, linear, against, angle, reach, tolerances, mesh, omega, fy_up, image };
     let kind = request.kind()?;
     let document = arguments.source.read()?;
     if kind == Kind::RootMaps {

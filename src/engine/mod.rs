@@ -2,6 +2,7 @@
 
 pub mod analysis;
 pub mod apply;
+pub mod coding;
 mod control;
 pub mod design;
 mod error;

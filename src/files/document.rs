@@ -133,15 +133,14 @@ impl Document {
         Ok(document)
     }
 
-    /// Makes the paths of the mask and the strength map absolute, so that they hold wherever the design goes.
+    /// Makes the paths in the options and the steps absolute, so that they hold wherever the design goes.
     fn find_maps_from(&mut self, folder: &Path) {
         let design = match self {
             Self::Design(design) => Some(design),
             Self::Filter(file) => file.settings_mut(),
             Self::Matrix { .. } => None,
         };
-        let Some(Design { options, workbench, .. }) = design else { return };
-        for map in options.map_paths_mut().chain(workbench.image.map_paths_mut()) {
+        for map in design.into_iter().flat_map(Design::paths_mut) {
             *map = folder.join(&map);
         }
     }

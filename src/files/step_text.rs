@@ -30,10 +30,10 @@ fn gather_blur(fields: &mut Map<String, Value>) {
     fields.insert("blur".into(), blur.into());
 }
 
-/// The file that a step names as its `psf`.
-pub fn point_spread_file(text: &str) -> Option<&Path> {
+/// The file that a step names as its `psf` or its `other`.
+pub fn named_file(text: &str) -> Option<&Path> {
     let mut pairs = fields_of(text.split_once(':')?.1).into_iter().filter_map(|field| field.split_once('='));
-    pairs.find(|(key, _)| key.trim() == "psf").map(|(_, path)| Path::new(path.trim()))
+    pairs.find(|(key, _)| ["psf", "other"].contains(&key.trim())).map(|(_, path)| Path::new(path.trim()))
 }
 
 /// A value is JSON, or else a word. `psf` names the file of a point spread.
@@ -46,6 +46,7 @@ pub fn parse(text: &str) -> Result<Step> {
         })?;
         let (key, value) = match (key.trim(), value.trim()) {
             ("psf", path) => ("blur", json!(read_point_spread(Path::new(path))?)),
+            ("other", path) => ("other", path.into()),
             (key, value) => (key, serde_json::from_str(value).unwrap_or_else(|_| value.into())),
         };
         if fields.insert(key.into(), value).is_some() {

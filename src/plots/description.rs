@@ -18,7 +18,8 @@ pub fn describe(plot: &Plot, palette: Palette) -> Value {
 }
 
 fn in_units(place: Point, axes: &[Axis]) -> [f64; 2] {
-    [place.x * axes[0].scale + axes[0].offset, place.y * axes[1].scale + axes[1].offset]
+    let along = |place: f64, axis: &Axis| if *axis == Axis::blank() { place } else { place * axis.scale + axis.offset };
+    [along(place.x, &axes[0]), along(place.y, &axes[1])]
 }
 
 fn of_axes(axes: &[Axis]) -> Vec<Value> {
@@ -90,6 +91,9 @@ fn of_layer(layer: &Layer, axes: &[Axis], palette: Palette) -> Value {
         Layer::Dots { dots, radius, .. } => {
             let (points, colours): (Vec<Point>, Vec<_>) = dots.iter().map(|(at, ink)| (*at, palette.of(*ink))).unzip();
             json!({"kind": "dots", "points": line(&points), "colours": colours, "radius": radius})
+        }
+        Layer::Label { at, anchor, text, ink } => {
+            json!({"kind": "label", "at": in_units(*at, axes), "anchor": anchor, "text": text, "colour": palette.of(*ink)})
         }
         Layer::Callout { at, text, colour } => {
             json!({"kind": "callout", "at": in_units(*at, axes), "text": text, "colour": colour})

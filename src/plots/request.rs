@@ -1,5 +1,8 @@
 //! A plot of a filter file as the command and the library ask for it.
 
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
 use super::chart::{Notation, Plot, WHOLE_PLANE};
 use super::kinds::choice::{PlotKind as Kind, PlotOptions};
 use super::kinds::contours::Levels;
@@ -9,8 +12,10 @@ use crate::engine::analysis::report::Report;
 use crate::engine::design::Design;
 use crate::engine::job::Notices;
 use crate::engine::numeric::{point, significant};
+use crate::engine::raster::Raster;
 use crate::engine::{Control, Result, ensure};
 use crate::files::filter_file::FilterFile;
+use crate::files::raster;
 
 /// Each field is the flag of `filterplane plot` with the same name.
 #[derive(Clone, Default)]
@@ -25,6 +30,7 @@ pub struct PlotRequest {
     pub mesh: bool,
     pub omega: bool,
     pub fy_up: bool,
+    pub image: Option<PathBuf>,
 }
 
 /// The least and the greatest `angle` and `reach`.
@@ -49,13 +55,22 @@ pub fn within([least, most]: [f64; 2]) -> impl Fn(&str) -> Result<f64, String> +
     }
 }
 
+/// An array of bytes counts as a picture too.
+fn picture(path: &Path) -> Result<Arc<Raster>> {
+    let (header, mut raster) = raster::read(path)?;
+    raster.channels.white = raster.channels.white.or(header.page().samples.full_scale);
+    Ok(Arc::new(raster))
+}
+
 impl PlotRequest {
     /// The plot that is asked for, if every option belongs to it.
     pub fn kind(&self) -> Result<Kind> {
         let implied = self.levels.as_ref().map(|_| Kind::Contours).or(self.mesh.then_some(Kind::Surface));
+        let implied = implied.or(self.image.as_ref().map(|_| Kind::Rate));
         let kind = self.show.or(implied).unwrap_or(Kind::Response);
         let options = [
             (self.angle.is_some(), "--angle", &[Kind::Cut][..]),
+            (self.image.is_some(), "--image", &[Kind::Rate]),
             (self.mesh, "--mesh", &[Kind::Surface, Kind::Impulse]),
             (self.tolerances, "--tolerances", &[Kind::Response, Kind::Surface, Kind::Cut, Kind::Contours, Kind::Error]),
         ];
@@ -86,14 +101,20 @@ impl PlotRequest {
         let subject = Subject::new(file.system.clone(), design, report.clone());
         let square = |reach: f64| [point(-reach, -reach), point(reach, reach)];
         let region = self.reach.map_or(scheme::natural_region(&subject.bands), square);
-        let shows_the_plane = ![Kind::Impulse, Kind::RootMaps, Kind::Step, Kind::WordLength].contains(&kind);
+        let shows_the_plane =
+            ![Kind::Impulse, Kind::RootMaps, Kind::Step, Kind::WordLength, Kind::Cepstrum, Kind::FlowGraph, Kind::Rate]
+                .contains(&kind);
         if self.reach.is_none() && region != WHOLE_PLANE && shows_the_plane {
             notices.note(format!(
                 "the bands lie close to DC, so this reaches {} of Nyquist; --reach 1 shows the whole plane",
                 significant(region[1].x, 3)
             ));
         }
+        if kind == Kind::Rate && self.image.is_none() {
+            notices.note("a generated sample is coded; --image names a picture of your own");
+        }
         let options = PlotOptions {
+            image: self.image.as_deref().map(picture).transpose()?,
             levels: self.levels.clone(),
             angle: self.angle,
             tolerances: self.tolerances,

@@ -2,6 +2,8 @@
 
 mod axes;
 mod bad_input;
+mod boundary_values;
+mod coding;
 mod conditions;
 mod counts;
 mod designing;
@@ -21,6 +23,8 @@ mod signals;
 mod stability;
 mod steps;
 mod tapers;
+mod textbook;
+mod tomography;
 mod units;
 mod video;
 mod volumes;

@@ -169,11 +169,17 @@ impl FilterRequest {
         clean: Option<&Raster>,
     ) -> Result<Filtered> {
         let size = self.input.size();
-        let (new_size, stretch) = chain.size_and_stretch(size)?;
+        let (new_size, mut stretch) = chain.size_and_stretch(size)?;
+        let mut shift = chain.shift();
+        if chain.leaves_the_grid() {
+            // It has no place on the input, so it is fitted into the middle of the input's frame.
+            stretch = [(0..2).map(|axis| size[axis] as f64 / new_size[axis] as f64).fold(1.0, f64::min); 2];
+            shift = [0, 1]
+                .map(|axis| (((size[axis] - 1) as f64 - stretch[axis] * (new_size[axis] - 1) as f64) / 2.0).ceil());
+        }
         let mut remarks: Vec<String> = chain.filtering.warnings.iter().map(|warning| in_the_window(warning)).collect();
         let mut resampled = None;
         if stretch != [1.0; 2] || new_size != size {
-            let shift = chain.shift();
             let on_the_old_grid =
                 picked(&raster, size, stretch.map(f64::recip), [0, 1].map(|axis| -shift[axis] / stretch[axis]));
             resampled = Some(Resampled { raster: Same::new(raster), stretch, shift });
@@ -181,7 +187,8 @@ impl FilterRequest {
             remarks.push(format!("The result is {}×{}", new_size[0], new_size[1]));
         }
         remarks.extend(notes.iter().chain(&chain.take_notes()).map(|note| sentence(note)));
-        let score = clean.and_then(|clean| self.score(picture, clean, &raster));
+        let is_comparable = !chain.makes_colours() && chain.reshapes().len().is_multiple_of(2);
+        let score = clean.filter(|_| is_comparable).and_then(|clean| self.score(picture, clean, &raster));
         remarks.extend(score.map(in_words));
         let (levels, signed) = self.levels(&raster, picture.levels, chain.flat_gain());
         let remark = (!remarks.is_empty()).then(|| remarks.join("\n"));

@@ -63,9 +63,9 @@ impl ImageJobs {
             );
         }
         let (Some(system), Some(input)) = (system, self.input().cloned()) else { return };
-        let paths = map_paths(image, system);
+        let paths = map_paths(&state.work().design, system);
         let maps = match paths.clone() {
-            [None, None] => {
+            none if none.is_empty() => {
                 self.maps.clear();
                 Maps::default()
             }

@@ -1,5 +1,7 @@
 //! Tasks that work out a part of the design, from a file or from the image.
 
+use std::path::{Path, PathBuf};
+
 use super::tasks::Answer;
 use crate::app::state::Notice;
 use crate::app::state::dialog::Slot;
@@ -14,8 +16,7 @@ use crate::engine::steps::Operation;
 use crate::engine::{Control, Result, ensure, failure};
 use crate::files::document;
 use crate::files::process::read_map;
-use crate::files::raster::{self};
-use std::path::Path;
+use crate::files::raster;
 
 fn profile_of(design: &mut Design, band: usize) -> Result<&mut Option<Profile>> {
     let band =
@@ -64,24 +65,36 @@ fn edit_from(slot: Slot, mut design: Design, path: &Path, remark: &mut Option<No
             *remark = blur.remove_offset(None)?.map(|level| Notice::news(sentence(&Deblurring::note_on_offset(level))));
             with_blur(design, band, blur)
         }
-        Slot::Mask | Slot::Strength => {
-            read_map(path)?;
-            let path = path.canonicalize()?;
-            ensure!(
-                path.to_str().is_some(),
-                Unsupported,
-                "{}: a design can only hold a path that is Unicode; rename it",
-                path.display()
-            );
-            let mut image = design.workbench.image;
-            if slot == Slot::Mask {
-                image.mask = Some(path)
-            } else {
-                image.strength = Some(path)
+        Slot::OtherOfStep(index) => {
+            if let Some(Operation::Synthesize(fields)) = design.steps.get_mut(index).map(|step| &mut step.operation) {
+                fields.other = Some(path_to_keep(path)?);
             }
+            Ok(Edit::Steps(design.steps))
+        }
+        Slot::Mask | Slot::Strength | Slot::BoundaryValues => {
+            let mut image = design.workbench.image;
+            let field = match slot {
+                Slot::Mask => &mut image.mask,
+                Slot::Strength => &mut image.strength,
+                _ => &mut image.boundary_values,
+            };
+            *field = Some(path_to_keep(path)?);
             Ok(Edit::Image(image))
         }
     }
+}
+
+/// The path of a raster that can be read, as a design holds it.
+fn path_to_keep(path: &Path) -> Result<PathBuf> {
+    read_map(path)?;
+    let path = path.canonicalize()?;
+    ensure!(
+        path.to_str().is_some(),
+        Unsupported,
+        "{}: a design can only hold a path that is Unicode; rename it",
+        path.display()
+    );
+    Ok(path)
 }
 
 /// The edit that sets the target of a band from an image.

@@ -5,33 +5,41 @@ use std::path::{Path, PathBuf};
 use crate::engine::Result;
 use crate::engine::apply::Options;
 use crate::engine::apply::boundary::Map;
-use crate::engine::design::{Design, ImageOptions};
+use crate::engine::design::Design;
 use crate::engine::filter::System;
-use crate::engine::job::{Defaults, Notices, Overrides, ReadMap};
+use crate::engine::job::{Defaults, Notices, Overrides, ReadMap, files_of};
+use crate::engine::steps;
 use crate::files::process::read_map;
 
-/// The mask and the strength map, which are read once and kept.
-pub type MapPaths = [Option<PathBuf>; 2];
-pub type Maps = [Option<Map>; 2];
+/// The rasters that the options and the steps name, each with what an error calls it. They are read once and kept.
+pub type MapPaths = Vec<(PathBuf, &'static str)>;
+pub type Maps = Vec<Map>;
 
-pub fn map_paths(image: &ImageOptions, system: &System) -> MapPaths {
-    [&image.mask, &image.strength].map(|path| image.condition_for(system).and(path.clone()))
+pub fn map_paths(design: &Design, system: &System) -> MapPaths {
+    let image = &design.workbench.image;
+    let named = [
+        (&image.mask, "the mask"),
+        (&image.strength, "the strength map"),
+        (&image.boundary_values, "the boundary values"),
+    ];
+    let of_the_options =
+        named.into_iter().filter_map(|(path, name)| image.condition_for(system).and(path.clone()).zip(Some(name)));
+    of_the_options.chain(steps::files(&design.steps).map(|path| (path.clone(), "the other image"))).collect()
 }
 
-pub fn read_maps([mask, strength]: &MapPaths) -> Result<Maps> {
-    let read = |path: &Option<PathBuf>, name: &str| {
-        path.as_deref().map(read_map).transpose().map_err(|error| error.within(name))
-    };
-    Ok([read(mask, "the mask")?, read(strength, "the strength map")?])
+pub fn read_maps(paths: &MapPaths) -> Result<Maps> {
+    paths.iter().map(|(path, name)| read_map(path).map_err(|error| error.within(name))).collect()
 }
 
 /// The controls show the options, so the notices about them are left out.
 pub fn options(design: &Design, system: &System, read_map: ReadMap) -> Result<Options> {
-    Overrides::default().resolve(Some(design), system, Defaults::WINDOW, read_map, &mut Notices::default())
+    let options =
+        Overrides::default().resolve(Some(design), system, Defaults::WINDOW, read_map, &mut Notices::default())?;
+    Ok(Options { files: files_of(&design.steps, read_map)?, ..options })
 }
 
 /// [`options`], with the maps that have been read from `paths` already.
 pub fn options_with(design: &Design, system: &System, paths: &MapPaths, maps: &Maps) -> Result<Options> {
-    let kept = |path: &Path| paths.iter().zip(maps).find(|(known, _)| known.as_deref() == Some(path))?.1.clone();
+    let kept = |path: &Path| paths.iter().zip(maps).find(|((known, _), _)| known == path).map(|(_, map)| map.clone());
     options(design, system, &|path| kept(path).map_or_else(|| read_map(path), Ok))
 }

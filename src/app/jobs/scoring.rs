@@ -38,7 +38,9 @@ impl Contest {
         let mut filtered = self.request.with_steps(steps).run(picture, None, &mut None, control, &|_| ())?;
         // All are shown on the input's grid.
         filtered.resampled = None;
-        let score = filtered.score.ok_or_else(|| failure!(Unsupported, "new frames can only be scored on a pan"))?;
+        let score = filtered
+            .score
+            .ok_or_else(|| failure!(Unsupported, "this result has no clean image to be scored against"))?;
         Ok((score, self.painted(Showing::After(Same::new(filtered)), picture, control)?))
     }
 }

@@ -45,6 +45,7 @@ pub fn thumbnail(recipe: Recipe, control: &Control) -> Result<Bitmap> {
         sampling: None,
         notation: Default::default(),
         in_decibels: true,
+        has_ramp: false,
         region: WHOLE_PLANE,
     };
     match recipe {

@@ -32,7 +32,7 @@ fn saved_text(work: &Work, image: Option<Source>, folder: &Path) -> Result<Strin
     let mut work = work.clone();
     work.design.workbench.source = image;
     // So that the folder can be moved with its maps.
-    for map in work.design.workbench.image.map_paths_mut() {
+    for map in work.design.paths_mut() {
         if let Ok(relative) = map.strip_prefix(folder) {
             *map = relative.into();
         }

@@ -28,6 +28,10 @@ pub enum View {
     Profile,
     Motion,
     Sections,
+    Rate,
+    Cepstrum,
+    #[strum(to_string = "Flow graph")]
+    FlowGraph,
 }
 
 impl View {
@@ -53,6 +57,9 @@ impl View {
             Self::Profile => "The image's values along a line, before and after",
             Self::Motion => "How each pixel moves from one frame to the next",
             Self::Sections => "A stack seen from the side, along x–z or y–z, before and after",
+            Self::Rate => "What each coder makes of the image at each rate, beside JPEG",
+            Self::Cepstrum => "A denominator's unwrapped phase and its complex cepstrum",
+            Self::FlowGraph => "A small filter's delays, multipliers and adders",
         }
     }
 
@@ -64,6 +71,7 @@ impl View {
     fn companion(self) -> Self {
         match self {
             Self::Plane | Self::Contours | Self::Surface | Self::RootMaps | Self::Error => Self::Image,
+            Self::Rate | Self::FlowGraph => Self::Image,
             Self::Image => Self::Contours,
             Self::Compare => Self::Plane,
             Self::Cut => Self::Step,

@@ -85,11 +85,13 @@ pub enum Slot {
     ImpulseResponse,
     Mask,
     Strength,
+    BoundaryValues,
     /// For the band of this index.
     Array(usize),
     PointSpread(usize),
     /// For the step of this index.
     SpreadOfStep(usize),
+    OtherOfStep(usize),
 }
 
 impl Slot {
@@ -98,6 +100,10 @@ impl Slot {
             Self::ImpulseResponse => "Load an impulse response to fit",
             Self::Array(_) => "Load an array of gains, with zero frequency in its middle",
             Self::PointSpread(_) | Self::SpreadOfStep(_) => "Load a point-spread function",
+            Self::OtherOfStep(_) => "Load an image of the same size, which gives the other part of the transform",
+            Self::BoundaryValues => {
+                "Load the output beyond the edge: a raster of the image's size, or with a margin around it"
+            }
             Self::Mask => "Load a mask: only its bright pixels are filtered",
             Self::Strength => "Load a strength map: black leaves a pixel, white filters it fully",
         }

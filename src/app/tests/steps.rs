@@ -44,7 +44,9 @@ fn every_step_runs_as_it_is_added_and_is_scored_on_the_test_bench() {
         window.command(&format!("add a step {}", operation.name()));
         let image = &window.app().store.jobs().image;
         assert!(image.error().is_none() && names(&window) == [operation.name()], "{operation:?}");
-        assert!(image.filtered.current().unwrap().remark.as_ref().unwrap().contains("SNR improves by"));
+        let is_scored =
+            image.filtered.current().unwrap().remark.as_ref().is_some_and(|text| text.contains("SNR improves by"));
+        assert_eq!(is_scored, operation.properties().reshape.is_none(), "{operation:?}");
         window.send(Message::Undo);
         window.settle();
     }
@@ -100,4 +102,32 @@ fn steps_are_scored_side_by_side_and_a_kept_list_is_saved_and_used_again() {
     assert_eq!(window.design().steps, kept);
     window.click("Delete kept list 1");
     assert!(window.design().workbench.image.kept_steps.is_empty());
+}
+
+#[test]
+fn the_code_step_reports_its_rate_and_leads_to_the_rate_view() {
+    let desk = Desk::new();
+    let mut window = desk.window(&["pyramid-coder"]);
+    window.enter("Rate", "0.5");
+    assert!(window.shows("bits a pixel"));
+    window.click("Compare the coders…");
+    assert!(window.shows("The thick curves use the designed filter"));
+}
+
+#[test]
+fn speckle_and_quantising_add_the_noise_that_theory_gives() {
+    let desk = Desk::new();
+    let ramp: Vec<u8> = (0..256 * 256).map(|at| at as u8).collect();
+    desk.write("ramp.pgm", [&b"P5 256 256 255\n"[..], &ramp].concat());
+    let mut window = desk.window(&["ramp.pgm"]);
+    window.click("Options");
+    let mut nmse_with = |label: &str| {
+        window.click(label);
+        let percent = window.app().store.jobs().image.filtered.current().unwrap().score.unwrap().before;
+        window.click(label);
+        percent / 100.0
+    };
+    // Eight levels leave 1/64 of a ramp's variance. Sixteen looks add 1/16 of its mean square, which is four variances.
+    assert!((64.0 * nmse_with("Quantise") - 1.0).abs() < 0.03);
+    assert!((4.0 * nmse_with("Add speckle") - 1.0).abs() < 0.05);
 }

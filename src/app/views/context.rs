@@ -106,6 +106,7 @@ impl<'a> Context<'a> {
             notation: viewing.notation,
             in_decibels: viewing.decibels,
             region: viewing.framing,
+            has_ramp: Subject::needs_the_ramp(self.design()),
         })
     }
 

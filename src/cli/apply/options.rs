@@ -33,6 +33,7 @@ use crate::files::step_text;
   filterplane apply '[1]' noisy.png -o clean.png --step spectral-subtraction
   filterplane apply lowpass map.mrc -o smooth.mrc --volume --edges 12angstrom,8angstrom
   filterplane apply '[1]' noisy.y4m -o clean.y4m --step temporal:frames=5
+  filterplane apply lowpass photo.png -o coded.png --step code:coder=pyramid,rate=0.5
   filterplane apply notch.json frames/*.tif -o cleaned/
   filterplane apply lowpass.json huge.npy -o out.npy --memory 256")]
 pub struct Arguments {
@@ -120,6 +121,11 @@ pub struct Arguments {
     /// An image from black (leave the pixel) to white (the whole filter), or an array from 0 to 1
     #[arg(long, value_name = "FILE", conflicts_with = "border", help_heading = "Noncausal filters")]
     strength: Option<PathBuf>,
+    /// The output beyond the edge, in place of Dirichlet's zeros: a number, or a raster of the image's size or with a
+    /// margin around it
+    #[arg(long, value_name = "NUMBER|FILE", allow_negative_numbers = true, help_heading = "Noncausal filters")]
+    #[arg(conflicts_with = "border")]
+    boundary_values: Option<PathBuf>,
     /// The output's sample type: u8, u16, u32, i8, i16, i32, f32 or f64 [default: the input's]
     #[arg(long = "type", value_name = "TYPE", help_heading = "Output")]
     kind: Option<Kind>,
@@ -179,10 +185,12 @@ impl Arguments {
             mask: self.mask.clone(),
             strength: self.strength.clone(),
             volume: self.volume,
-            z_step: None,
+            ..FilterOptions::default()
         };
         let Self { algorithm, double, levels, allow_unstable, .. } = *self;
-        Overrides { options, algorithm, double, levels, allow_unstable, ..Overrides::default() }
+        let mut overrides = Overrides { options, algorithm, double, levels, allow_unstable, ..Overrides::default() };
+        self.boundary_values.iter().for_each(|values| overrides.set_boundary_values(values));
+        overrides
     }
 
     /// `None` where the design's own hold.
@@ -209,11 +217,15 @@ impl Arguments {
     /// Refuses an output that is one of the job's own files. An image may be replaced by its result.
     pub fn check_output(&self, output: &Path) -> Result<()> {
         self.source.check_output(output, Content::Other)?;
-        let spreads = self.steps.iter().filter_map(|text| step_text::point_spread_file(text));
+        let spreads = self.steps.iter().filter_map(|text| step_text::named_file(text));
         check_inputs(
             output,
             Content::Other,
-            [&self.mask, &self.strength].into_iter().flatten().map(|path| &**path).chain(spreads),
+            [&self.mask, &self.strength, &self.boundary_values]
+                .into_iter()
+                .flatten()
+                .map(|path| &**path)
+                .chain(spreads),
         )
     }
 

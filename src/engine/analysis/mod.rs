@@ -1,5 +1,6 @@
 //! Measurements of finished filters. It knows nothing of how they were designed.
 
+pub mod cepstrum;
 pub mod compliance;
 pub mod constraints;
 pub mod cost;

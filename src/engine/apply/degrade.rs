@@ -30,6 +30,12 @@ pub struct Degradation {
     /// Salt and pepper: this many pixels in a hundred turn white or black.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub specks: Option<f64>,
+    /// Speckle: each pixel is multiplied by the mean of this many exponential variables of mean 1 (Lim, §9.5).
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub speckle_looks: Option<u8>,
+    /// Last of all, the image is quantised uniformly to this many bits.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub bits: Option<u8>,
     /// Makes a sequence of the image, which moves right and down by this many pixels a frame.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub pan: Option<Point>,
@@ -82,6 +88,9 @@ impl Degradation {
     /// That of the textbook's examples.
     pub const USUAL_SNR: f64 = 7.0;
     pub const USUAL_SPECKS: f64 = 5.0;
+    pub const USUAL_LOOKS: u8 = 16;
+    pub const USUAL_BITS: u8 = 3;
+    pub const MOST_BITS: u8 = 16;
     pub const USUAL_PAN: Point = point(1.7, -0.6);
     pub const FASTEST_PAN: f64 = 64.0;
     /// The number of frames in a pan, as in Lim's §9.6.
@@ -104,12 +113,15 @@ impl Degradation {
         };
         let deviation = variance(clean, |c, x, y| clean.value(c, x, y)).sqrt();
         let colours = clean.colours();
-        with_planes!(&mut spoilt.planes, planes => self.add_noise_and_stripes(&mut planes[..colours], deviation, frame));
-        if let Some(per_cent) = self.specks {
-            // A deep picture seldom fills its scale.
-            let ends = clean.channels.white.filter(|white| *white <= 255.0).map_or(clean.range(), |white| [0.0, white]);
-            with_planes!(&mut spoilt.planes, planes => add_specks(&mut planes[..colours], per_cent / 100.0, ends, frame));
-        }
+        // A deep picture seldom fills its scale.
+        let ends = clean.channels.white.filter(|white| *white <= 255.0).map_or(clean.range(), |white| [0.0, white]);
+        with_planes!(&mut spoilt.planes, planes => {
+            let planes = &mut planes[..colours];
+            self.speckle_looks.into_iter().for_each(|looks| add_speckle(planes, looks.max(1), frame));
+            self.add_noise_and_stripes(planes, deviation, frame);
+            self.specks.into_iter().for_each(|per_cent| add_specks(planes, per_cent / 100.0, ends, frame));
+            self.bits.into_iter().for_each(|bits| quantise(planes, bits.clamp(1, Self::MOST_BITS), ends));
+        });
         Ok(spoilt)
     }
 
@@ -134,5 +146,23 @@ fn add_specks<T: Sample>(planes: &mut [Array2<T>], share: f64, ends: [f64; 2], f
                 *value = T::of(end);
             }
         }
+    }
+}
+
+fn add_speckle<T: Sample>(planes: &mut [Array2<T>], looks: u8, frame: usize) {
+    let mut random = fastrand::Rng::with_seed(!(frame as u64));
+    for value in planes.iter_mut().flatten() {
+        let sum: f64 = (0..looks).map(|_| -(1.0 - random.f64()).ln()).sum();
+        *value = T::of(value.widened() * sum / f64::from(looks));
+    }
+}
+
+/// Each value moves to the middle of its cell, of 2^`bits` equal ones between the `ends`.
+fn quantise<T: Sample>(planes: &mut [Array2<T>], bits: u8, [low, high]: [f64; 2]) {
+    let cells = f64::from(1 << bits);
+    let step = ((high - low) / cells).max(f64::MIN_POSITIVE);
+    for value in planes.iter_mut().flatten().filter(|value| value.is_finite()) {
+        let cell = ((value.widened() - low) / step).floor().clamp(0.0, cells - 1.0);
+        *value = T::of(low + step * (cell + 0.5));
     }
 }

@@ -1,11 +1,13 @@
 //! How a raster is filtered.
 
+use std::path::PathBuf;
+
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use strum::{Display, IntoStaticStr, VariantArray};
 
 use super::border::Borders;
-use super::boundary::Boundary;
+use super::boundary::{Boundary, Map};
 use super::plan::Algorithm;
 use super::prepare::tone::Tone;
 use crate::engine::filter::Response;
@@ -30,6 +32,8 @@ pub struct Options {
     pub allow_unstable: bool,
     /// The pages of a stack are filtered together, as a volume.
     pub volume: Option<Volume>,
+    /// The files that the steps name.
+    pub files: Vec<(PathBuf, Map)>,
 }
 
 /// What a volume is filtered by.

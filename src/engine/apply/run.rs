@@ -219,7 +219,7 @@ impl Filtering {
             {
                 // Cells with no data are left out of the equations, so they need no filling.
                 let problem = (section.clone(), boundary.clone());
-                self.solve(problem, toned.as_ref().unwrap_or(plane).view(), part, control)?
+                self.solve(problem, toned.as_ref().unwrap_or(plane).view(), index, part, control)?
             } else {
                 if let Some(toned) = &mut toned {
                     holes::fill(toned);
@@ -247,12 +247,13 @@ impl Filtering {
         &mut self,
         (section, boundary): (Section, Boundary),
         plane: ArrayView2<T>,
+        colour: usize,
         part: Tile,
         control: &Control,
     ) -> Result<Array2<T>> {
         let double = T::DOUBLE || self.options.double;
         let prepared = Prepared::for_plane(self.prepared.take(), &section, &boundary, plane, double)?;
-        let (output, solution) = self.prepared.insert(prepared).solve(plane, control)?;
+        let (output, solution) = self.prepared.insert(prepared).solve(plane, colour, control)?;
         self.last = Ran { algorithm: solution.solver, double: solution.double, solution: Some(solution), doubt: None };
         let is_whole = part.size() == [plane.ncols(), plane.nrows()];
         Ok(if is_whole { output } else { output.slice(s![part.rows(), part.columns()]).to_owned() })

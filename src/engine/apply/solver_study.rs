@@ -37,7 +37,7 @@ impl SolverStudy {
         let solve = |solver, bandwidth| -> Result<Array2<f64>> {
             let boundary = Boundary { condition, solver, bandwidth, ..Boundary::default() };
             let (output, _) =
-                Prepared::for_plane(None, section, &boundary, input.view(), true)?.solve(input.view(), control)?;
+                Prepared::for_plane(None, section, &boundary, input.view(), true)?.solve(input.view(), 0, control)?;
             Ok(output)
         };
         let exact = solve(Solver::Exact, None)?;

@@ -71,6 +71,11 @@ impl System {
             .filter_map(|leaf| if let Self::Response(response) = leaf { Some(response) } else { None })
     }
 
+    /// Whether it is the kernel `[1]`, which changes nothing.
+    pub fn is_identity(&self) -> bool {
+        matches!(self, Self::Fir { taps, .. } if *taps == Kernel::constant(1.0))
+    }
+
     /// Whether coefficients alone make it up.
     pub fn has_coefficients(&self) -> bool {
         self.responses().next().is_none()

@@ -14,5 +14,5 @@ pub use defaults::Defaults;
 pub use fitting::Fitted;
 pub use geometry::Geometry;
 pub use notices::{Level, Notice, Notices};
-pub use options::{Overrides, ReadMap};
+pub use options::{Overrides, ReadMap, files_of};
 pub use pipeline::{Job, Origin, Pipeline};

@@ -4,15 +4,16 @@ use std::path::{Path, PathBuf};
 
 use super::{Defaults, Notices};
 use crate::engine::analysis::word_length;
-use crate::engine::apply::boundary::{Boundary, Map, Solver};
+use crate::engine::apply::boundary::{Boundary, Condition, Map, Solver};
 use crate::engine::apply::{Algorithm, Options, Part, Tone, Volume};
 use crate::engine::design::{Design, FilterOptions};
 use crate::engine::filter::{Response, System};
 use crate::engine::run::Meaning;
 use crate::engine::spec::Spacing;
+use crate::engine::steps::{self, Step};
 use crate::engine::{Result, ensure, failure};
 
-/// Reads a mask or a strength map, which the engine cannot do itself.
+/// Reads a raster that an option or a step names, which the engine cannot do itself.
 pub type ReadMap<'a> = &'a dyn Fn(&Path) -> Result<Map>;
 
 /// The options that the user has given for this job. Each overrides the design's.
@@ -22,6 +23,7 @@ pub struct Overrides {
     /// Maps that are given as arrays, in place of paths.
     pub mask: Option<Map>,
     pub strength: Option<Map>,
+    pub boundary_values: Option<Map>,
     pub algorithm: Algorithm,
     /// Work in f64 whatever the data is.
     pub double: bool,
@@ -32,9 +34,18 @@ pub struct Overrides {
 impl Overrides {
     /// Whether any of them needs a boundary condition, and so implies one.
     fn need_a_boundary(&self) -> bool {
-        let FilterOptions { boundary, solver, bandwidth, mask, strength, .. } = &self.options;
-        let has_a_map = mask.is_some() || strength.is_some() || self.mask.is_some() || self.strength.is_some();
+        let FilterOptions { boundary, solver, bandwidth, mask, strength, boundary_values, .. } = &self.options;
+        let has_a_map = [mask, strength, boundary_values].iter().any(|path| path.is_some())
+            || [&self.mask, &self.strength, &self.boundary_values].iter().any(|map| map.is_some());
         boundary.is_some() || solver.unwrap_or_default() != Solver::Auto || bandwidth.is_some() || has_a_map
+    }
+
+    /// Sets the boundary values to a number, or else to the path of a file.
+    pub fn set_boundary_values(&mut self, text: &Path) {
+        match text.to_str().and_then(|text| text.trim().parse().ok()) {
+            Some(value) => self.boundary_values = Some(Map::new(ndarray::array![[value]])),
+            None => self.options.boundary_values = Some(text.into()),
+        }
     }
 
     /// Whether the job filters a volume with this design.
@@ -85,7 +96,14 @@ impl Overrides {
             bandwidth: options.bandwidth.map(Into::into),
             mask: map(&self.mask, &options.mask, "the mask")?,
             strength: map(&self.strength, &options.strength, "the strength map")?,
+            values: map(&self.boundary_values, &options.boundary_values, "the boundary values")?,
         };
+        ensure!(
+            boundary.values.is_none()
+                || (boundary.condition == Condition::Dirichlet && options.tone.unwrap_or_default() == Tone::Stored),
+            Invalid,
+            "--boundary-values needs the Dirichlet condition and the stored tone scale; drop it, or use those"
+        );
         Ok(Options {
             border: options.border.filter(|_| !self.need_a_boundary()).unwrap_or_default(),
             algorithm: self.algorithm,
@@ -97,8 +115,14 @@ impl Overrides {
             part: part_to_keep(options.part, system, defaults, notices)?,
             has_word_length: design.and_then(|design| design.bits).is_some_and(|bits| word_length::fits(system, bits)),
             volume: options.volume.unwrap_or_default().then(|| volume(design, system, options.z_step)).transpose()?,
+            files: Vec::new(),
         })
     }
+}
+
+/// Reads the files that the steps name.
+pub fn files_of(steps: &[Step], read_map: ReadMap) -> Result<Vec<(PathBuf, Map)>> {
+    steps::files(steps).map(|path| Ok((path.clone(), read_map(path)?))).collect()
 }
 
 fn volume(design: Option<&Design>, system: &System, z_step: Option<Spacing>) -> Result<Volume> {
@@ -132,7 +156,8 @@ fn usable(saved: FilterOptions, system: &System, has_a_border_rule: bool) -> Fil
         };
     }
     let bandwidth = saved.bandwidth.filter(|_| matches!(saved.solver, Some(Solver::Banded | Solver::Cyclic)));
-    FilterOptions { part, bandwidth, ..saved }
+    let boundary_values = saved.boundary_values.filter(|_| saved.boundary == Some(Condition::Dirichlet));
+    FilterOptions { part, bandwidth, boundary_values, ..saved }
 }
 
 /// Of the options under `workbench.image`, only the continuation of patterns is taken over, since the design's notches

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Changes, Defaults, Fitted, Geometry, Level, Notices, Overrides, ReadMap};
+use super::{Changes, Defaults, Fitted, Geometry, Level, Notices, Overrides, ReadMap, files_of};
 use crate::engine::analysis::sign::{self, Inversion};
 use crate::engine::apply::Filtering;
 use crate::engine::design::Design;
@@ -105,9 +105,10 @@ impl Job {
     ) -> Result<Chain> {
         let mut overrides = self.overrides.clone();
         overrides.options.z_step = self.changes.z_step.clone();
-        let options = overrides.resolve(design, &system, self.defaults, read_map, notices)?;
-        let filtering = Filtering::new(system, options, control).map_err(|error| self.named(error))?;
+        let mut options = overrides.resolve(design, &system, self.defaults, read_map, notices)?;
         let steps = self.steps.as_deref().or(design.map(|design| &design.steps[..])).unwrap_or_default();
+        options.files = files_of(steps, read_map)?;
+        let filtering = Filtering::new(system, options, control).map_err(|error| self.named(error))?;
         let mut chain = Chain::new(steps, filtering)?;
         chain.levels = Levels { asked: self.overrides.levels, of_bare_arrays: self.defaults.bare_integers };
         Ok(chain)

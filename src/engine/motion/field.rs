@@ -100,7 +100,7 @@ impl Field {
     }
 
     /// One vector for each pixel, from one for each square cell of this side.
-    pub(super) fn of_cells(cells: &Self, side: usize, size: [usize; 2]) -> Self {
+    pub fn of_cells(cells: &Self, side: usize, size: [usize; 2]) -> Self {
         cells.resampled(size, |pixel| (pixel + 0.5) / side as f32 - 0.5)
     }
 

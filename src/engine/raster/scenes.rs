@@ -49,6 +49,8 @@ pub enum Scene {
     Magnetic,
     #[strum(serialize = "noisy sequence")]
     Sequence,
+    #[strum(serialize = "striped sinogram")]
+    Sinogram,
 }
 
 fn plane(value: impl Fn(Point) -> f64) -> Array2<f32> {
@@ -164,6 +166,27 @@ fn frame_of_the_sequence(index: usize) -> Array2<f32> {
     })
 }
 
+/// The projections of a disc with smaller ones in it, from detectors whose gains differ a little.
+fn sinogram() -> Array2<f32> {
+    const GAIN_SPREAD: f64 = 0.01;
+    let mut random = fastrand::Rng::with_seed(4);
+    // Each disc has a centre, a radius and a density. The large one is off centre, or its rim would look like a ring.
+    let mut discs = vec![(point(12.0, -8.0), 230.0, 1.0)];
+    discs.extend((0..24).map(|turn| {
+        let centre = Point::toward(137.5 * f64::from(turn)) * (38.0 * f64::from(turn + 1).sqrt());
+        (centre, 5.0 + 20.0 * random.f64(), random.f64() - 0.4)
+    }));
+    let gains: Vec<f64> = (0..SIDE).map(|_| 1.0 + GAIN_SPREAD * normal(&mut random)).collect();
+    plane(|p| {
+        let normal = Point::toward(-180.0 * p.y / SIDE as f64);
+        let chord = |(centre, radius, density): &(Point, f64, f64)| {
+            let distance = p.x - (SIDE / 2) as f64 - centre.dot(normal);
+            2.0 * density * (radius * radius - distance * distance).max(0.0).sqrt()
+        };
+        gains[p.x as usize] * discs.iter().map(chord).sum::<f64>()
+    })
+}
+
 impl Scene {
     pub fn pages(self) -> usize {
         if self == Self::Sequence { 24 } else { 1 }
@@ -213,6 +236,7 @@ impl Scene {
             }
             Self::Sequence => vec![frame_of_the_sequence(index)],
             Self::Magnetic => return Raster::new(vec![magnetic_survey()], Channels::default()),
+            Self::Sinogram => return Raster::new(vec![sinogram()], Channels::default()),
             Self::Gather => return Raster::new(vec![gather()], Channels::default()),
         };
         let planes: Vec<_> =

@@ -11,7 +11,7 @@ use super::levels::Samples;
 use crate::engine::apply::{PlaneRows, Spares, Tone, Workspace};
 use crate::engine::raster::stored::{Stored, narrow, widen};
 use crate::engine::raster::{Channels, Raster, Tile};
-use crate::engine::{Control, Result, limits};
+use crate::engine::{Control, Result, ensure, limits};
 
 impl Samples {
     /// The samples of a bare array of this type.
@@ -32,6 +32,11 @@ impl Chain {
         mut output: ArrayViewMut2<B>,
         control: &Control,
     ) -> Result<u64> {
+        ensure!(
+            !self.makes_colours(),
+            Invalid,
+            "false-colour makes three planes of one; give the image three channels"
+        );
         self.expect(Samples::of_type::<A>())?;
         if self.is_only_the_filter() && self.filtering.options().tone != Tone::LinearLight {
             return self.filtering.run_array(input, output, control);

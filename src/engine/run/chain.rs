@@ -5,10 +5,10 @@ use std::ops::Range;
 use super::effects::Effects;
 use super::levels::{Levels, Samples};
 use crate::engine::apply::{Filtering, Stream, Tone};
-use crate::engine::filter::{Kernel, System};
+use crate::engine::coding::CodingScore;
 use crate::engine::raster::levels::is_near;
 use crate::engine::raster::{Channels, Raster, Rate, Tile};
-use crate::engine::steps::operations::{Estimate, Properties, Reach, Scratch};
+use crate::engine::steps::operations::{Estimate, Properties, Reach, Reshape, Scratch};
 use crate::engine::steps::{Operation, Step, check};
 use crate::engine::{Control, Result, ensure, failure, limits};
 
@@ -33,16 +33,14 @@ pub struct Chain {
     noted: Vec<usize>,
     notes: Vec<String>,
     estimates: Vec<(usize, Estimate)>,
-}
-
-fn is_identity(system: &System) -> bool {
-    matches!(system, System::Fir { taps, .. } if *taps == Kernel::constant(1.0))
+    /// The score of all that has been coded since the notes were taken, and the index of the last step that codes.
+    coding: Option<(usize, CodingScore)>,
 }
 
 impl Chain {
     pub fn new(steps: &[Step], filtering: Filtering) -> Result<Self> {
         check(steps)?;
-        let is_identity = is_identity(filtering.system());
+        let is_identity = filtering.system().is_identity();
         let does_nothing =
             |step: &Step| step.off || (step.operation == Operation::FILTER && is_identity && !steps.is_empty());
         let operations =
@@ -57,6 +55,7 @@ impl Chain {
             noted: Vec::new(),
             notes: Vec::new(),
             estimates: Vec::new(),
+            coding: None,
         })
     }
 
@@ -87,9 +86,9 @@ impl Chain {
 
     /// What it does to data, as far as that can make the data's metadata untrue.
     pub fn effects(&self) -> Effects {
-        let copies = |operation: &Operation| *operation == Operation::FILTER && is_identity(self.filtering.system());
+        let copies = |operation: &Operation| *operation == Operation::FILTER && self.filtering.system().is_identity();
         Effects {
-            changes_the_grid: self.rates().iter().any(|rate| rate.up != rate.down),
+            changes_the_grid: self.leaves_the_grid() || self.rates().iter().any(|rate| rate.up != rate.down),
             changes_the_values: !self.operations.iter().all(copies),
             changes_the_levels: !self.keeps_the_levels(),
             deinterlaces: self.operations.iter().any(|operation| matches!(operation, Operation::Deinterlace(_))),
@@ -102,7 +101,26 @@ impl Chain {
     }
 
     pub fn keeps_the_columns(&self) -> bool {
-        self.rates().iter().all(|rate| rate.up[0] == rate.down[0])
+        !self.leaves_the_grid() && self.rates().iter().all(|rate| rate.up[0] == rate.down[0])
+    }
+
+    /// What each step that makes another kind of raster makes.
+    pub fn reshapes(&self) -> Vec<Reshape> {
+        self.properties().filter_map(|properties| properties.reshape).collect()
+    }
+
+    /// Whether it makes a sinogram or undoes one, so that the result's samples have no places among the input's.
+    pub fn leaves_the_grid(&self) -> bool {
+        self.reshapes().iter().any(|reshape| *reshape != Reshape::Colours)
+    }
+
+    pub fn makes_colours(&self) -> bool {
+        self.reshapes().contains(&Reshape::Colours)
+    }
+
+    /// The number of the result's channels and what they mean, for such an input.
+    pub fn channels_after(&self, count: usize, channels: Channels) -> (usize, Channels) {
+        self.properties().fold((count, channels), |input, properties| properties.channels(input))
     }
 
     /// The rate of each step that changes the size.
@@ -113,17 +131,20 @@ impl Chain {
     /// The result's size, and the distance between its samples divided by the input's.
     pub fn size_and_stretch(&self, mut size: [usize; 2]) -> Result<([usize; 2], [f64; 2])> {
         let mut stretch = [1.0; 2];
-        for rate in self.rates() {
-            size = rate.size(size);
-            stretch = [0, 1].map(|axis| stretch[axis] * rate.stretch()[axis]);
+        for operation in &self.operations {
+            let properties = operation.properties();
+            size = properties.size(size);
+            stretch = [0, 1].map(|axis| stretch[axis] * properties.rate.stretch()[axis]);
             let fits = size[0].max(size[1]) <= limits::RASTER_SIDE
                 && size[0] as u64 * size[1] as u64 <= limits::RASTER_SAMPLES;
             ensure!(
                 fits,
                 TooLarge,
-                "resample: {}×{} is past the limits of a raster; use a smaller `up`",
+                "{}: {}×{} is past the limits of a raster; use a smaller {}",
+                operation.name(),
                 size[0],
-                size[1]
+                size[1],
+                if properties.reshape.is_some() { "input" } else { "`up`" }
             );
         }
         Ok((size, stretch))
@@ -166,8 +187,8 @@ impl Chain {
     /// Memory that a raster of this size takes, beyond a few copies of it.
     pub fn extra_bytes(&self, mut size: [usize; 2], count: usize, channels: Channels, double: bool) -> u64 {
         let mut largest = size;
-        for rate in self.rates() {
-            size = rate.size(size);
+        for properties in self.properties() {
+            size = properties.size(size);
             largest = std::cmp::max_by_key(largest, size, |size| size[0] * size[1]);
         }
         let bytes = (largest[0] * largest[1] * count) as u64 * if double { 8 } else { 4 };
@@ -199,11 +220,27 @@ impl Chain {
         }
     }
 
+    /// Adds to the score, if step `index` is the last that codes.
+    pub(super) fn record_coding(&mut self, index: usize, score: Option<CodingScore>) {
+        self.coding = match (self.coding, score) {
+            (Some((step, sum)), Some(score)) if step == index => Some((step, sum + score)),
+            (Some((step, _)), _) if step > index => self.coding,
+            (known, score) => score.map(|score| (index, score)).or(known),
+        };
+    }
+
+    /// The score behind the notes that have not been taken yet.
+    pub fn coding(&self) -> Option<CodingScore> {
+        self.coding.map(|(_, score)| score)
+    }
+
     /// What the steps have estimated since it was last asked, from the first page that they saw.
     pub fn take_notes(&mut self) -> Vec<String> {
         self.noted.clear();
         self.colours_apart = 1;
-        self.estimates.drain(..).map(|(_, estimate)| estimate.to_string()).chain(self.notes.drain(..)).collect()
+        let of_coding = self.coding.take().into_iter().flat_map(|(_, score)| score.notes());
+        let estimates = self.estimates.drain(..).map(|(_, estimate)| estimate.to_string());
+        estimates.chain(self.notes.drain(..)).chain(of_coding).collect()
     }
 
     /// The estimates behind the notes that have not been taken yet.
@@ -233,9 +270,9 @@ impl Chain {
 
     /// [`Self::run`], with only `scratch` for the estimates that the steps make.
     pub(super) fn run_within(&mut self, raster: Raster, scratch: Scratch, control: &Control) -> Result<Raster> {
-        let channels = raster.channels;
+        let (_, channels) = self.channels_after(raster.count(), raster.channels);
         self.size_and_stretch(raster.size())?;
-        let seen = Raster { channels: self.seen(channels), ..raster };
+        let seen = Raster { channels: self.seen(raster.channels), ..raster };
         let result = self.run_some(seen, 0..self.operations.len(), scratch, control)?;
         Ok(Raster { channels, ..result })
     }
@@ -273,7 +310,8 @@ impl Chain {
             };
             self.run_step(index, stream, true)?;
             let result = result.expect("with memory to spare there is one strip");
-            raster = Raster::new(result.planes, raster.channels);
+            let (_, channels) = self.operations[index].properties().channels((raster.count(), raster.channels));
+            raster = Raster::new(result.planes, channels);
         }
         Ok(raster)
     }

@@ -44,19 +44,30 @@ impl Chain {
             estimates: Vec::new(),
             notes: Vec::new(),
             warnings: Vec::new(),
+            coding: None,
+            files: &options.files,
         };
         let stage = operation.fields().stage(&mut setting)?;
-        let Setting { estimates, notes, mut warnings, .. } = setting;
+        let Setting { estimates, notes, mut warnings, coding, .. } = setting;
+        self.record_coding(index, coding);
         self.record(index, estimates, notes);
 
         // In memory, the budget was only for the estimates.
         let stream = Stream { budget: if is_in_memory { UNLIMITED } else { stream.budget }, ..stream };
         let keeps_integers = self.properties().take(index).all(|earlier| earlier.selects_by_rank);
-        self.filtering
-            .expect_integers(self.samples.are_integers && keeps_integers && !matches!(stage, Stage::WithFiltered(_)))?;
+        self.filtering.expect_integers(
+            self.samples.are_integers
+                && keeps_integers
+                && !matches!(stage, Stage::WithFiltered(_) | Stage::FromFiltered(..)),
+        )?;
         match stage {
             Stage::Filter { every } => decimated(&mut self.filtering, stream, every, is_in_memory)?,
             Stage::WithFiltered(combine) => combined(&mut self.filtering, stream, &combine, is_in_memory)?,
+            Stage::Made(result) => (stream.write)(0, result.with_precision(stream.double))?,
+            Stage::FromFiltered(raster, finish) => {
+                let result = finish(self.filtering.run_over(raster, stream.control)?, stream.control)?;
+                (stream.write)(0, result.with_precision(stream.double))?;
+            }
             Stage::Kernel(kernel) => {
                 let Options { border, tone, double, .. } = options;
                 let options = Options { border, tone, double, ..Options::default() };

@@ -11,8 +11,9 @@ impl Chain {
     pub fn stream(&mut self, stream: Stream) -> Result<()> {
         let Stream { channels: own, read, write, .. } = stream;
         let channels = self.seen(own);
+        let (_, of_the_result) = self.channels_after(stream.count, own);
         let read = &mut |rows| Ok(Raster { channels, ..read(rows)? });
-        let write = &mut |first, strip| write(first, Raster { channels: own, ..strip });
+        let write = &mut |first, strip| write(first, Raster { channels: of_the_result, ..strip });
         let stream = Stream { channels, read, write, ..stream };
         if self.is_only_the_filter() {
             return self.filtering.stream(stream);
@@ -22,7 +23,8 @@ impl Chain {
     }
 
     fn by_spools<T: Sample>(&mut self, stream: Stream) -> Result<()> {
-        let Stream { mut size, count, channels, double, budget, alignment, read, write, spool, control } = stream;
+        let Stream { mut size, mut count, mut channels, double, budget, alignment, read, write, spool, control } =
+            stream;
         if self.operations.is_empty() {
             let step = (budget / (4 * size[0] * count * size_of::<T>())).max(1).next_multiple_of(alignment);
             return (0..size[1])
@@ -31,9 +33,11 @@ impl Chain {
         }
         let mut earlier: Option<SpooledRows<T>> = None;
         for index in 0..self.operations.len() {
-            let new_size = self.operations[index].properties().rate.size(size);
+            let properties = self.operations[index].properties();
+            let new_size = properties.size(size);
+            let (new_count, new_channels) = properties.channels((count, channels));
             let is_last = index + 1 == self.operations.len();
-            let mut later = if is_last { None } else { Some(SpooledRows::<T>::new(spool()?, new_size[0], count)) };
+            let mut later = if is_last { None } else { Some(SpooledRows::<T>::new(spool()?, new_size[0], new_count)) };
             let read = &mut |rows: Range<usize>| match &mut earlier {
                 Some(earlier) => Ok(Raster::new(T::into_planes(earlier.read(rows)?), channels)),
                 None => read(rows),
@@ -49,7 +53,7 @@ impl Chain {
                 false,
             )?;
             earlier = later;
-            size = new_size;
+            (size, count, channels) = (new_size, new_count, new_channels);
         }
         Ok(())
     }

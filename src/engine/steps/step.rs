@@ -1,70 +1,101 @@
 //! The list of operations, and a step as it is saved.
 
+use std::path::PathBuf;
+
 use schemars::JsonSchema;
 use serde::{Deserialize, Deserializer, Serialize, de};
 use serde_json::{Map, Value};
 
 use super::operations::{
-    AdaptiveContrast, AdaptiveWiener, Align, Average, Deconvolve, Deinterlace, Edges, Equalize, Filter,
-    InterpolateFrames, Median, Operate, Outliers, Properties, Pyramid, Resample, Residual, SpectralSubtraction,
-    Temporal,
+    AdaptiveContrast, AdaptiveWiener, Align, Average, BackProject, Code, Deconvolve, Deinterlace, Edges, Equalize,
+    FalseColour, Filter, InterpolateFrames, Median, Operate, Outliers, Project, Properties, Pyramid, Resample,
+    Residual, SpectralSubtraction, Synthesize, Temporal,
 };
 use crate::engine::raster::Rate;
 use crate::engine::{Result, ensure, limits};
 
 macro_rules! operations {
-    ($($variant:ident, $name:literal, $does:literal;)*) => {
+    ($($purpose:literal { $($variant:ident, $name:literal, $does:literal;)* })*) => {
         #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
         #[serde(tag = "op")]
         pub enum Operation {
-            $(#[doc = $does] #[serde(rename = $name)] $variant($variant),)*
+            $($(#[doc = $does] #[serde(rename = $name)] $variant($variant),)*)*
         }
 
         impl Operation {
-            /// Each, with its default fields.
-            pub fn all() -> Vec<Self> {
-                vec![$(Self::$variant(Default::default())),*]
+            /// All of them with their default fields, in groups that are named for their purpose.
+            pub fn by_purpose() -> Vec<(&'static str, Vec<Self>)> {
+                vec![$(($purpose, vec![$(Self::$variant(Default::default())),*])),*]
             }
 
             pub fn name(&self) -> &'static str {
-                match self { $(Self::$variant(_) => $name,)* }
+                match self { $($(Self::$variant(_) => $name,)*)* }
             }
 
             /// In one line.
             pub fn does(&self) -> &'static str {
-                match self { $(Self::$variant(_) => $does,)* }
+                match self { $($(Self::$variant(_) => $does,)*)* }
             }
 
             pub fn fields(&self) -> &dyn Operate {
-                match self { $(Self::$variant(fields) => fields,)* }
+                match self { $($(Self::$variant(fields) => fields,)*)* }
             }
         }
     };
 }
 
 operations! {
-    Filter, "filter", "The designed filter itself.";
-    Residual, "residual", "The input less the filtered input: what the designed filter takes away.";
-    Median, "median", "The median of each neighbourhood, which removes specks and keeps edges.";
-    Outliers, "outliers", "Replaces only the pixels that lie far from their neighbours.";
-    AdaptiveWiener, "adaptive-wiener", "Lee's filter: smooths noise in flat areas, and leaves busy ones.";
-    SpectralSubtraction, "spectral-subtraction", "Takes the noise's power from the spectrum of each small block.";
-    AdaptiveContrast, "adaptive-contrast", "Raises the contrast around the local mean, which the designed low-pass gives.";
-    Equalize, "equalize", "Spreads the brightness so that its histogram is flat, or peaks at mid-grey.";
-    Edges, "edges", "Marks edges by the gradient, or by the Laplacian's zero crossings.";
-    Deconvolve, "deconvolve", "Undoes a blur by iteration. An unknown one is estimated from the spectrum.";
-    Resample, "resample", "Changes the size, with the designed filter against aliasing or to interpolate.";
-    Pyramid, "pyramid", "Splits the image into octaves with the designed low-pass, and gives each a gain.";
-    Deinterlace, "deinterlace", "Keeps the rows of one field, and interpolates the others along edges.";
-    Align, "align", "Shifts each frame onto one of them, to a fraction of a pixel.";
-    Average, "average", "The mean of the frames, as one frame.";
-    Temporal, "temporal", "Filters each frame along its paths of motion, through the frames around it.";
-    InterpolateFrames, "interpolate-frames", "Puts new frames between the old ones, along the paths of motion.";
+    "Filter and resize" {
+        Filter, "filter", "The designed filter itself.";
+        Residual, "residual", "The input less the filtered input: what the designed filter takes away.";
+        Resample, "resample", "Changes the size, with the designed filter against aliasing or to interpolate.";
+    }
+    "Restore" {
+        Median, "median", "The median of each neighbourhood, which removes specks and keeps edges.";
+        Outliers, "outliers", "Replaces only the pixels that lie far from their neighbours.";
+        AdaptiveWiener, "adaptive-wiener", "Lee's filter: smooths noise in flat areas, and leaves busy ones.";
+        SpectralSubtraction, "spectral-subtraction", "Takes the noise's power from the spectrum of each small block.";
+        Deconvolve, "deconvolve", "Undoes a blur by iteration. An unknown one is estimated from the spectrum.";
+    }
+    "Enhance" {
+        AdaptiveContrast, "adaptive-contrast", "Raises the contrast around the local mean, which the designed low-pass gives.";
+        Equalize, "equalize", "Spreads the brightness so that its histogram is flat, or peaks at mid-grey.";
+        Pyramid, "pyramid", "Splits the image into octaves with the designed low-pass, and gives each a gain.";
+        Edges, "edges", "Marks edges by the gradient, or by the Laplacian's zero crossings.";
+        FalseColour, "false-colour", "Shows the designed band in green, what lies below in blue, and above in red.";
+    }
+    "Sequences" {
+        Align, "align", "Shifts each frame onto one of them, to a fraction of a pixel.";
+        Average, "average", "The mean of the frames, as one frame.";
+        Temporal, "temporal", "Filters each frame along its paths of motion, through the frames around it.";
+        InterpolateFrames, "interpolate-frames", "Puts new frames between the old ones, along the paths of motion.";
+        Deinterlace, "deinterlace", "Keeps the rows of one field, and interpolates the others along edges.";
+    }
+    "Code and transform" {
+        Code, "code", "Codes the picture at a stated rate, and decodes it again.";
+        Project, "project", "Sums the image along parallel rays at each angle, into a sinogram.";
+        BackProject, "back-project", "Makes the image from a sinogram, with the designed filter times the ramp.";
+        Synthesize, "synthesize", "Makes an image from the phase or the magnitude of its transform alone.";
+    }
 }
 
 impl Operation {
     pub const FILTER: Self = Self::Filter(Filter {});
     pub const RESIDUAL: Self = Self::Residual(Residual {});
+
+    /// Each, with its default fields.
+    pub fn all() -> Vec<Self> {
+        Self::by_purpose().into_iter().flat_map(|(_, operations)| operations).collect()
+    }
+
+    /// The file that it names, which is read before it runs.
+    pub fn file(&self) -> Option<&PathBuf> {
+        if let Self::Synthesize(fields) = self { fields.other.as_ref() } else { None }
+    }
+
+    pub fn file_mut(&mut self) -> Option<&mut PathBuf> {
+        if let Self::Synthesize(fields) = self { fields.other.as_mut() } else { None }
+    }
 
     pub fn properties(&self) -> Properties {
         self.fields().properties()
@@ -116,6 +147,11 @@ impl<'de> Deserialize<'de> for Step {
         let operation = Operation::deserialize(Value::Object(fields)).map_err(de::Error::custom)?;
         Ok(Self { operation, off })
     }
+}
+
+/// The files that the steps which are on name.
+pub fn files(steps: &[Step]) -> impl Iterator<Item = &PathBuf> {
+    steps.iter().filter(|step| !step.off).filter_map(|step| step.operation.file())
 }
 
 /// For each grid that the designed filter runs on, the distance between its samples over the input's.

@@ -9,18 +9,15 @@ use super::resliced::Reslicing;
 use crate::engine::apply::boundary::Map;
 use crate::engine::job::{Geometry, Job, Level, Notices, Pipeline};
 use crate::engine::numeric::significant;
-use crate::engine::raster::Tile;
 use crate::engine::run::Chain;
 use crate::engine::spec::Sampling;
 use crate::engine::{Control, Result, ensure};
 use crate::files::json::merged;
 use crate::files::raster::{self, Encoding, ReadOptions, Written};
 
-/// A mask or a strength map: a picture from black to white, or an array from 0 to 1. Larger values count as 1.
+/// Reads a raster that an option or a step names.
 pub fn read_map(path: &Path) -> Result<Map> {
-    let (header, map) = raster::read(path)?;
-    let white = header.channels.white.unwrap_or(1.0);
-    Ok(Map::new(map.grey(Tile::whole(header.size)) / white))
+    Ok(Map::of(raster::read(path)?.1))
 }
 
 pub struct FileJob {
@@ -71,6 +68,7 @@ impl FileJob {
             None => process(chain, opened, output, &encoding, memory, control),
         };
         let estimates = json!(chain.estimates());
+        let coding = chain.coding();
         let warnings = std::mem::take(&mut chain.filtering.warnings);
         let of_the_steps = chain.take_notes();
         let processed = processed?;
@@ -81,6 +79,9 @@ impl FileJob {
         tell_of_writing(&processed.written, output, notices);
         let (mut fields, words) = describe(&processed, chain, [input, output], sampling);
         fields["estimates"] = estimates;
+        if let Some(coding) = coding {
+            fields["coding"] = coding.json();
+        }
         Ok((fields, words))
     }
 }

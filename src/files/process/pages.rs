@@ -9,6 +9,7 @@ use crate::engine::raster::Raster;
 use crate::engine::run::pixels::{PixelSink, Pixels};
 use crate::engine::run::{Chain, Memory, Page, Retiming, Scheduler, Seconds, Sink, Source, Stack, StackRun};
 use crate::engine::spec::Sampling;
+use crate::engine::steps::operations::Reshape;
 use crate::engine::{Control, Result, ensure};
 use crate::files::raster::{self, Encoding, Format, Header, Pages, ReadOptions, Reader, Written};
 use crate::files::{about, atomic};
@@ -88,7 +89,40 @@ pub fn header_after(chain: &Chain, header: &Header) -> Result<Header> {
         Unsupported,
         "the number of a section's gathers cannot change; write them to a .npy stack first"
     );
-    Ok(Header { effects: chain.effects(), columns, ..header.resampled(size, stretch, chain.shift()) }.retimed(retiming))
+    let after = Header { effects: chain.effects(), columns, ..header.resampled(size, stretch, chain.shift()) };
+    if chain.reshapes().is_empty() { Ok(after.retimed(retiming)) } else { reshaped(chain, after.retimed(retiming)) }
+}
+
+/// The header of a sinogram, of an image from one, or of false colours. The input's own metadata has no place in it.
+fn reshaped(chain: &Chain, input: Header) -> Result<Header> {
+    let (count, channels) = chain.channels_after(input.count, input.channels);
+    let mut header = Header::new(input.size, count, input.unpacked_kind())?;
+    (header.pages, header.page_axes, header.effects) = (input.pages, input.page_axes.clone(), input.effects);
+    (header.origin, header.channels) = (input.origin, channels);
+    let turns = |wanted: bool| {
+        let is_counted =
+            |reshape: &Reshape| *reshape != Reshape::Colours && (*reshape == Reshape::FromSinogram) == wanted;
+        chain.reshapes().into_iter().filter(is_counted).count()
+    };
+    let is_a_picture = input.channels.white.is_some() && turns(true) == turns(false);
+    if !is_a_picture || input.no_data.is_some() || input.has_mask {
+        header.kind = header.kind.as_float();
+        header.channels.white = channels.white.filter(|_| channels.alpha);
+    }
+    if !chain.leaves_the_grid() {
+        (header.sampling, header.georeference, header.crs) = (input.sampling, input.georeference, input.crs);
+        (header.resolution, header.has_world_file) = (input.resolution, input.has_world_file);
+    }
+    Ok(header)
+}
+
+/// What to say of the metadata that such a result leaves behind.
+fn note_on_reshaping(chain: &Chain, input: &Header) -> Option<String> {
+    let has_a_place = chain.leaves_the_grid() && (input.sampling.is_some() || input.georeference.is_some());
+    let dropped: Vec<&str> =
+        has_a_place.then_some("spacing").into_iter().chain(input.extras.iter().map(String::as_str)).collect();
+    (!chain.reshapes().is_empty() && !dropped.is_empty())
+        .then(|| format!("the result is another kind of raster, so this was dropped: the {}", dropped.join(", the ")))
 }
 
 /// Runs `chain` on every page of `input`, and writes the results to `output`. `memory` is a limit in bytes.
@@ -110,7 +144,8 @@ pub fn process(
         Some("write a .npy or TIFF file, which can be streamed")
     };
     let stack = input.stack();
-    let notes = chain.note_on(&stack).into_iter().map(String::from).collect();
+    let notes =
+        chain.note_on(&stack).into_iter().map(String::from).chain(note_on_reshaping(chain, input.header())).collect();
     let retiming = chain.retiming(&stack)?;
     let spans_pages = chain.spans_pages() && stack.pages() > 1;
     let mut scheduler = Scheduler::new(chain, Memory { limit: memory, free: raster::available_memory }, control);

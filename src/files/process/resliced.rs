@@ -75,6 +75,11 @@ impl Reslicing {
         let (_, stretch) = chain.size_and_stretch(header.size)?;
         ensure!(stretch == [1.0; 2], Unsupported, "resampling works only along the file's own axes; drop --axes");
         ensure!(
+            chain.reshapes().is_empty(),
+            Unsupported,
+            "this step works only along the file's own axes; drop --axes"
+        );
+        ensure!(
             !chain.spans_pages(),
             Unsupported,
             "volumes and sequences are filtered only along the file's own axes; drop --axes"

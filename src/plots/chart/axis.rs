@@ -29,6 +29,11 @@ impl Axis {
         Self { name: name.into(), unit: unit.into(), scale: 1.0, offset: 0.0, is_reciprocal: false }
     }
 
+    /// For a diagram. It has no title, and with a scale of 0 it has no marks.
+    pub fn blank() -> Self {
+        Self { scale: 0.0, ..Self::new("", "") }
+    }
+
     pub fn title(&self) -> String {
         if self.unit.is_empty() { self.name.clone() } else { format!("{} ({})", self.name, self.unit) }
     }

@@ -51,6 +51,13 @@ pub enum Layer {
         dots: Vec<(Point, Ink)>,
         radius: f64,
     },
+    /// Text, of which the share `anchor` lies to the left of `at`.
+    Label {
+        at: Point,
+        anchor: f64,
+        text: String,
+        ink: Ink,
+    },
     /// A ring around a point, with any `text` beside it.
     Callout {
         at: Point,
@@ -97,7 +104,7 @@ impl Layer {
     pub fn name(&self) -> &str {
         match self {
             Self::Curve { name, .. } | Self::Lines { name, .. } | Self::Dots { name, .. } => name,
-            Self::Heat(_) | Self::Shade { .. } | Self::Callout { .. } => "",
+            Self::Heat(_) | Self::Shade { .. } | Self::Label { .. } | Self::Callout { .. } => "",
         }
     }
 }

@@ -7,7 +7,7 @@ use super::frame::{Area, Frame};
 use super::inset::{draw_inset_frame, inset_frame};
 use super::labels::Labels;
 use super::legend::{Header, draw_header};
-use super::marks::{Drawing, Mark};
+use super::marks::{Drawing, Mark, TICK_TEXT, Text};
 use crate::engine::numeric::Point;
 use crate::plots::chart::{Chart, Colour, Layer, Palette, Pen, with_opacity};
 
@@ -58,6 +58,9 @@ pub fn draw_layer(drawing: &mut Drawing, layer: &Layer, frame: Frame, palette: P
                     drawing.0.push(Mark::Dot { centre, radius: *radius, colour: palette.of(*ink) });
                 }
             }
+        }
+        Layer::Label { at, anchor, text, ink } => {
+            drawing.text(Text::new(text, frame.page_from_chart(*at), *anchor, TICK_TEXT, palette.of(*ink)));
         }
         Layer::Callout { at, colour, .. } => draw_ring(drawing, frame.page_from_chart(*at), *colour, frame, palette),
     }

@@ -1,11 +1,17 @@
 //! Any plot of a filter, by its name.
 
+use std::sync::Arc;
+
 use strum::{IntoStaticStr, VariantArray};
 
 use super::contours::{self, Levels};
 use super::cut::{Cut, CutPath};
-use super::{Subject, error, impulse, phase, response, root_maps, step, surface, word_length};
+use super::{
+    Subject, cepstrum, error, flow_graph, impulse, phase, rate, response, root_maps, step, surface, word_length,
+};
 use crate::engine::design::Design;
+use crate::engine::raster::Raster;
+use crate::engine::raster::scenes::Scene;
 use crate::engine::spec::Band;
 use crate::engine::{Control, Result, failure};
 use crate::plots::chart::Plot;
@@ -23,6 +29,9 @@ pub enum PlotKind {
     Step,
     Error,
     WordLength,
+    Cepstrum,
+    FlowGraph,
+    Rate,
 }
 
 /// Each option belongs to some kinds, and the others pass it over.
@@ -37,6 +46,8 @@ pub struct PlotOptions {
     pub root_reach: Option<f64>,
     /// The design that can make the filter again, for other word lengths.
     pub maker: Option<Design>,
+    /// The picture whose coding is plotted. Left out, it is a generated sample.
+    pub image: Option<Arc<Raster>>,
 }
 
 impl PlotOptions {
@@ -62,6 +73,15 @@ impl PlotOptions {
             PlotKind::RootMaps => root_maps::plot(subject, None, self.root_reach, control),
             PlotKind::Step => step::plot(subject, design.and_then(|design| design.overshoot)),
             PlotKind::Error => error::plot(subject).map_err(|error| error.within("name a design with --against")),
+            PlotKind::Cepstrum => cepstrum::plot(subject),
+            PlotKind::FlowGraph => flow_graph::plot(subject),
+            PlotKind::Rate => {
+                /// A larger picture would take long, and give much the same curves.
+                const LARGEST_SIDE: usize = 1024;
+                let image = self.image.clone().unwrap_or_else(|| Arc::new(Scene::DeadLeaves.raster()));
+                let trial = rate::Trial::new(&image, LARGEST_SIDE);
+                trial.plot(&subject.system, &trial.fixed_curves(control)?, control)
+            }
             PlotKind::WordLength => {
                 let design =
                     design.ok_or_else(|| failure!(Invalid, "this plot needs bands; name a design with --against"))?;

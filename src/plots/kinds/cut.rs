@@ -165,6 +165,14 @@ impl Cut {
             names.push(&pin.name);
             columns.push(gains);
         }
+        if subject.has_ramp {
+            let ramp: Vec<f64> = points.iter().map(|f| f.x.abs()).collect();
+            let product: Vec<f64> = ramp.iter().zip(&columns[1]).map(|(ramp, gain)| ramp * gain).collect();
+            chart.add_curve("ramp", curve(&ramp), Pen::dashed(Ink::Faint, 1.2));
+            chart.add_curve("ramp × filter", curve(&product), Pen::solid(Ink::Series(2), 1.6));
+            names.push("ramp_times_gain");
+            columns.push(product);
+        }
         chart.add_curve(
             if columns.len() > 2 { "this design" } else { "" },
             curve(&columns[1]),

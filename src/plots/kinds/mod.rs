@@ -1,14 +1,17 @@
 //! A file for each kind of plot.
 
+pub mod cepstrum;
 pub mod choice;
 pub mod contours;
 pub mod cut;
 pub mod error;
+pub mod flow_graph;
 pub mod image;
 pub mod impulse;
 pub mod motion;
 pub mod phase;
 mod poles;
+pub mod rate;
 pub mod response;
 pub mod root_maps;
 pub mod scheme;

@@ -8,6 +8,7 @@ use crate::engine::analysis::report::Report;
 use crate::engine::design::Design;
 use crate::engine::filter::System;
 use crate::engine::spec::{Band, Constraints, Region, Sampling, Spec};
+use crate::engine::steps::Operation;
 use crate::plots::chart::{Bounds, Notation, Units, WHOLE_PLANE};
 
 #[derive(Clone)]
@@ -23,6 +24,8 @@ pub struct Subject {
     pub in_decibels: bool,
     /// The part of the plane to show.
     pub region: Bounds,
+    /// It is the window on the ramp of a back-projection.
+    pub has_ramp: bool,
 }
 
 impl Subject {
@@ -36,9 +39,14 @@ impl Subject {
             notation: Notation::default(),
             in_decibels: true,
             region: WHOLE_PLANE,
+            has_ramp: design.is_some_and(Self::needs_the_ramp),
             constraints: design.map(Design::constraints).unwrap_or_default(),
             bands,
         }
+    }
+
+    pub fn needs_the_ramp(design: &Design) -> bool {
+        design.steps.iter().any(|step| !step.off && matches!(step.operation, Operation::BackProject(_)))
     }
 
     pub fn spec(&self) -> Result<Spec> {
@@ -72,6 +80,7 @@ impl PartialEq for Subject {
             && self.bands == other.bands
             && self.constraints == other.constraints
             && self.sampling == other.sampling
+            && self.has_ramp == other.has_ramp
             && manner(self) == manner(other)
     }
 }

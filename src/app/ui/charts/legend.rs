@@ -29,7 +29,9 @@ fn points_of(layer: &Layer) -> Box<dyn Iterator<Item = Point> + '_> {
         Layer::Curve { points, .. } => Box::new(points.iter().copied()),
         Layer::Lines { lines, .. } => Box::new(lines.iter().flatten().copied()),
         Layer::Dots { dots, .. } => Box::new(dots.iter().map(|(at, _)| *at)),
-        Layer::Heat(_) | Layer::Shade { .. } | Layer::Callout { .. } => Box::new(std::iter::empty()),
+        Layer::Heat(_) | Layer::Shade { .. } | Layer::Label { .. } | Layer::Callout { .. } => {
+            Box::new(std::iter::empty())
+        }
     }
 }
 

@@ -1,20 +1,16 @@
 //! The image's options: a form in a small window beside the image, so that their effect stays in sight.
 
-use std::path::PathBuf;
-
 use egui::{Align2, ScrollArea, Ui, Window, vec2};
 
 use super::{display, reading, test_bench};
-use crate::app::state::dialog::{Purpose, Slot};
-use crate::app::state::message::Message;
+use crate::app::state::dialog::Slot;
 use crate::app::state::picture::Picture;
 use crate::app::state::viewing::Look;
-use crate::app::ui::controls::{
-    Field, button, check_row, labelled_choice, optional_number, optional_row, row, variants,
-};
+use crate::app::ui::controls::{Field, check_row, labelled_choice, optional_number, optional_row, variants};
 use crate::app::ui::focus::following_focus;
 use crate::app::ui::text::heading_ui;
 use crate::app::views::Context;
+use crate::app::views::panel::file_ui;
 use crate::engine::apply::Borders;
 use crate::engine::apply::boundary::{Condition, Solver};
 use crate::engine::design::ImageOptions;
@@ -66,8 +62,11 @@ fn filtering_ui(ui: &mut Ui, options: &mut ImageOptions, context: &Context) {
     }
     if is_noncausal && options.boundary.is_some() {
         solver_ui(ui, options);
-        map_ui(ui, ["Mask", "mask"], &mut options.mask, Slot::Mask, context);
-        map_ui(ui, ["Strength", "strength map"], &mut options.strength, Slot::Strength, context);
+        file_ui(ui, ["Mask", "mask"], &mut options.mask, Slot::Mask, context);
+        file_ui(ui, ["Strength", "strength map"], &mut options.strength, Slot::Strength, context);
+        if options.boundary == Some(Condition::Dirichlet) {
+            file_ui(ui, ["Boundary values", "raster"], &mut options.boundary_values, Slot::BoundaryValues, context);
+        }
     } else {
         borders_ui(ui, &mut options.border);
         let tip = "Carry periodic patterns on beyond the edges, so that a notch leaves no frame of them";
@@ -120,19 +119,4 @@ fn solver_ui(ui: &mut Ui, options: &mut ImageOptions) {
         let tip = "Run the approximation with this bandwidth, and no refinement";
         optional_number(ui, ["Bandwidth β", "refined"], &mut options.bandwidth, DEFAULT_BANDWIDTH, 1.0..=64.0, tip);
     }
-}
-
-fn map_ui(ui: &mut Ui, [label, name]: [&str; 2], map: &mut Option<PathBuf>, slot: Slot, context: &Context) {
-    row(ui, label, slot.title(), |ui| match map {
-        Some(path) => {
-            if button(ui, &format!("Drop the {name}"), &path.display().to_string()) {
-                *map = None;
-            }
-        }
-        None => {
-            if button(ui, &format!("Load a {name}"), slot.title()) {
-                context.send(Message::Ask(Purpose::Load(slot)));
-            }
-        }
-    });
 }

@@ -1,4 +1,4 @@
-//! The test bench: known blur, noise, stripes and specks on a clean image, so that a restoration can be scored.
+//! The test bench: known damage to a clean image, so that a restoration can be scored.
 
 use egui::Ui;
 
@@ -11,7 +11,11 @@ use crate::engine::apply::degrade::Degradation;
 use crate::engine::numeric::point;
 use crate::engine::spec::Blur;
 
-pub fn ui(ui: &mut Ui, Degradation { blur, noise_snr, stripes, specks, pan }: &mut Degradation, context: &Context) {
+pub fn ui(
+    ui: &mut Ui,
+    Degradation { blur, noise_snr, stripes, specks, speckle_looks, bits, pan }: &mut Degradation,
+    context: &Context,
+) {
     let tip = "White noise, at this signal-to-noise ratio against the image's own variance";
     optional_row(ui, ["Add noise", ""], noise_snr, Degradation::USUAL_SNR, tip, |ui, snr| {
         Field::new("Signal-to-noise ratio", -20.0..=80.0, 0.1).showing("dB").show(ui, snr);
@@ -20,6 +24,16 @@ pub fn ui(ui: &mut Ui, Degradation { blur, noise_snr, stripes, specks, pan }: &m
     let tip = "Salt and pepper: this share of the pixels turns white or black";
     optional_row(ui, ["Add specks", ""], specks, Degradation::USUAL_SPECKS, tip, |ui, share| {
         Field::new("Share of specks", 0.0..=100.0, 0.05).showing("%").show(ui, share);
+    });
+    let tip = "Noise that multiplies, as in radar. More looks make it weaker";
+    optional_row(ui, ["Add speckle", ""], speckle_looks, Degradation::USUAL_LOOKS, tip, |ui, looks| {
+        Field::new("Looks", 1.0..=u8::MAX.into(), 0.1).show(ui, looks);
+        ui.weak("looks");
+    });
+    let tip = "Keep only this many bits of each pixel, which leaves false contours";
+    optional_row(ui, ["Quantise", ""], bits, Degradation::USUAL_BITS, tip, |ui, bits| {
+        Field::new("Bits to keep", 1.0..=Degradation::MOST_BITS.into(), 0.05).show(ui, bits);
+        ui.weak("bits");
     });
     optional_row(
         ui,

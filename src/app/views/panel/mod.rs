@@ -1,8 +1,10 @@
 //! The panel on the left, where every number of the design can be typed.
 
 mod bands;
+mod code_fields;
 mod conditions;
 mod constraints;
+mod file_field;
 mod method;
 mod method_options;
 mod profile;
@@ -12,6 +14,7 @@ mod steps;
 
 use egui::{Frame, TextEdit, Ui};
 
+pub use file_field::file_ui;
 pub use method::{FIRST_BITS, word_length_ui};
 pub use profile::blur_ui;
 pub use sampling::first_sampling;

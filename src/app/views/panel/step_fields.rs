@@ -2,7 +2,7 @@
 
 use egui::Ui;
 
-use super::blur_ui;
+use super::{blur_ui, code_fields, file_ui};
 use crate::app::state::dialog::{Purpose, Slot};
 use crate::app::state::message::Message;
 use crate::app::ui::controls::{
@@ -11,7 +11,7 @@ use crate::app::ui::controls::{
 use crate::app::views::Context;
 use crate::engine::spec::Blur;
 use crate::engine::steps::operations::{
-    Compensation, Deconvolve, Detector, InterpolateFrames, Iteration, Pyramid, Resample, Temporal,
+    Compensation, Deconvolve, Detector, InterpolateFrames, Iteration, Project, Pyramid, Resample, Synthesize, Temporal,
 };
 use crate::engine::steps::{Numbers, Operation, Pair};
 
@@ -19,7 +19,7 @@ const ESTIMATED: &str = "Left alone, it is estimated from the image";
 
 pub fn ui(ui: &mut Ui, operation: &mut Operation, index: usize, context: &Context) {
     match operation {
-        Operation::Filter(_) | Operation::Residual(_) | Operation::Average(_) => {}
+        Operation::Filter(_) | Operation::Residual(_) | Operation::Average(_) | Operation::BackProject(_) => {}
         Operation::Median(fields) => {
             pair_ui(ui, "Window", &mut fields.size, Pair::WIDEST_WINDOW);
             check_row(
@@ -43,6 +43,15 @@ pub fn ui(ui: &mut Ui, operation: &mut Operation, index: usize, context: &Contex
         Operation::AdaptiveWiener(fields) => {
             odd_window_ui(ui, &mut fields.size);
             noise_ui(ui, &mut fields.noise);
+            check_row(
+                ui,
+                "Four directions",
+                &mut fields.directional,
+                "Along four lines in turn, which also smooths along edges",
+            );
+            if fields.directional {
+                fields.size.0[1] = fields.size.0[0];
+            }
         }
         Operation::SpectralSubtraction(fields) => {
             let blocks = [(8, "8"), (16, "16"), (32, "32"), (64, "64")];
@@ -68,6 +77,9 @@ pub fn ui(ui: &mut Ui, operation: &mut Operation, index: usize, context: &Contex
             if fields.detector != Detector::Magnitude {
                 optional_number(ui, ["Threshold", "estimated"], &mut fields.threshold, 20.0, 0.0..=1e12, ESTIMATED);
             }
+            if ![Detector::Magnitude, Detector::Laplacian].contains(&fields.detector) {
+                check_row(ui, "Thin", &mut fields.thin, "Keep only the peak of the slope across each edge");
+            }
         }
         Operation::Deconvolve(fields) => deconvolve_ui(ui, fields, index, context),
         Operation::Resample(fields) => {
@@ -84,6 +96,20 @@ pub fn ui(ui: &mut Ui, operation: &mut Operation, index: usize, context: &Contex
             let tip = "The frame that stays in its place, counted from 0";
             labelled_number(ui, "Reference", &mut fields.reference, 0.0..=1e9, tip);
         }
+        Operation::Code(fields) => code_fields::ui(ui, fields, context),
+        Operation::Project(fields) => {
+            labelled_number(
+                ui,
+                "Angles",
+                &mut fields.angles,
+                1.0..=Project::MOST_ANGLES as f64,
+                "The number of projections",
+            );
+        }
+        Operation::Synthesize(fields) => synthesize_ui(ui, fields, index, context),
+        Operation::FalseColour(fields) => {
+            labelled_number(ui, "Gain", &mut fields.gain, 0.0..=1e6, "It multiplies the bands in green and red");
+        }
         Operation::Temporal(fields) => temporal_ui(ui, fields),
         Operation::InterpolateFrames(fields) => {
             let most = InterpolateFrames::MOST_UP as f64;
@@ -91,6 +117,13 @@ pub fn ui(ui: &mut Ui, operation: &mut Operation, index: usize, context: &Contex
             compensation_ui(ui, &mut fields.motion);
         }
     }
+}
+
+fn synthesize_ui(ui: &mut Ui, fields: &mut Synthesize, index: usize, context: &Context) {
+    labelled_choice(ui, "Keep the", &mut fields.keep, &variants(), "The part of the image's transform that is kept");
+    file_ui(ui, ["The rest from", "second image"], &mut fields.other, Slot::OtherOfStep(index), context);
+    let tip = "Rounds that also use the image's size to recover the other part";
+    labelled_number(ui, "Iterations", &mut fields.iterations, 0.0..=Synthesize::MOST_ITERATIONS.into(), tip);
 }
 
 fn compensation_ui(ui: &mut Ui, motion: &mut Compensation) {

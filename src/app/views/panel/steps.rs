@@ -92,11 +92,28 @@ pub fn add_ui(ui: &mut Ui, context: &Context) -> bool {
     let steps = &context.design().steps;
     let mut added = None;
     let operations = |ui: &mut Ui| {
-        for operation in Operation::all() {
-            if button(ui, operation.name(), operation.does()) {
-                added = Some(operation);
+        /// With more, the menu would not fit into the smallest window.
+        const GROUPS_IN_A_COLUMN: usize = 3;
+        const COLUMN_WIDTH: f32 = 135.0;
+        ui.horizontal_top(|ui| {
+            for groups in Operation::by_purpose().chunks(GROUPS_IN_A_COLUMN) {
+                ui.allocate_ui_with_layout(
+                    Vec2::new(COLUMN_WIDTH, 0.0),
+                    Layout::top_down_justified(Align::Min),
+                    |ui| {
+                        for (purpose, operations) in groups {
+                            ui.label(RichText::new(*purpose).weak().size(12.0));
+                            for operation in operations {
+                                if button(ui, operation.name(), operation.does()) {
+                                    added = Some(operation.clone());
+                                }
+                            }
+                            ui.add_space(4.0);
+                        }
+                    },
+                );
             }
-        }
+        });
     };
     let tip = "Do more to the image, before the filter or after it";
     ui.add_enabled_ui(has_room(steps), |ui| menu(ui, "Add step", tip, operations));

@@ -6,8 +6,9 @@ use egui::Ui;
 
 use crate::app::jobs::derived::Derived;
 use crate::app::state::Same;
-use crate::app::state::dialog::PlotMaker;
+use crate::app::state::dialog::{Dialog, PlotMaker};
 use crate::app::state::editing::Edit;
+use crate::app::state::message::Message;
 use crate::app::ui::charts::ChartsView;
 use crate::app::ui::controls::button;
 use crate::app::ui::text::{note_ui, placard_ui, sentence};
@@ -92,6 +93,16 @@ pub fn no_stack_ui(ui: &mut Ui, context: &Context) {
     placard_ui(ui, "This view is for a stack or a video. Open one, or let the test bench pan the image.", |ui| {
         if button(ui, "Pan the image", "The image's Options have the speed") {
             context.change_image_options(|options| options.test_bench.pan = Some(Degradation::USUAL_PAN));
+        }
+    });
+}
+
+/// What a view of a denominator shows for a filter with none.
+pub fn no_denominator_ui(ui: &mut Ui, text: &str, context: &Context) {
+    placard_ui(ui, text, |ui| {
+        redesign_ui(ui, "Design these bands with a denominator", "magnitude", context);
+        if button(ui, "Paste a denominator", "Test a matrix of your own") {
+            context.send(Message::Show(Dialog::Paste(String::new())));
         }
     });
 }

@@ -8,6 +8,7 @@ mod cut;
 mod motion;
 mod pinned;
 mod plain;
+mod rate;
 mod root_maps;
 mod scores;
 mod sections;
@@ -48,6 +49,9 @@ fn tab_for(view: View) -> Option<Box<dyn Tab>> {
         View::Profile => Box::<values::ProfileView>::default(),
         View::Motion => Box::<motion::MotionView>::default(),
         View::Sections => Box::<sections::SectionsView>::default(),
+        View::Rate => Box::<rate::RateView>::default(),
+        View::Cepstrum => Box::<plain::CepstrumView>::default(),
+        View::FlowGraph => Box::<plain::FlowGraphView>::default(),
     })
 }
 

@@ -2,11 +2,14 @@
 
 use egui::Ui;
 
-use super::common::{Plotted, Tab, subject_ui};
+use super::common::{Plotted, Tab, no_denominator_ui, subject_ui};
 use crate::app::state::dialog::PlotMaker;
-use crate::app::ui::text::placard_ui;
+use crate::app::state::editing::Edit;
+use crate::app::ui::controls::button;
+use crate::app::ui::text::{placard_ui, sentence};
 use crate::app::views::Context;
-use crate::plots::kinds::{Subject, error, impulse, phase, step};
+use crate::engine::design::{MethodChoice, Size};
+use crate::plots::kinds::{Subject, cepstrum, error, flow_graph, impulse, phase, step};
 
 #[derive(Default)]
 pub struct ImpulseView(Plotted<Subject>);
@@ -16,6 +19,12 @@ pub struct PhaseView(Plotted<Subject>);
 
 #[derive(Default)]
 pub struct ErrorView(Plotted<Subject>);
+
+#[derive(Default)]
+pub struct CepstrumView(Plotted<Subject>);
+
+#[derive(Default)]
+pub struct FlowGraphView(Plotted<Subject>);
 
 /// With the limit on the overshoot.
 #[derive(Default)]
@@ -66,6 +75,48 @@ impl Tab for StepView {
     fn ui(&mut self, ui: &mut Ui, context: &Context) {
         let Some(subject) = subject_ui(ui, context) else { return };
         self.0.ui(ui, (subject, context.design().overshoot), |(subject, limit), _, _| step::plot(subject, *limit));
+    }
+
+    fn plot_maker(&self) -> Option<PlotMaker> {
+        self.0.maker()
+    }
+}
+
+impl Tab for CepstrumView {
+    fn ui(&mut self, ui: &mut Ui, context: &Context) {
+        let Some(subject) = subject_ui(ui, context) else { return };
+        if subject.system.denominators().next().is_none() {
+            self.0.clear();
+            return no_denominator_ui(
+                ui,
+                "This shows the complex cepstrum of a denominator, and the filter has none.",
+                context,
+            );
+        }
+        self.0.ui(ui, subject, |subject, _, _| cepstrum::plot(subject));
+    }
+
+    fn plot_maker(&self) -> Option<PlotMaker> {
+        self.0.maker()
+    }
+}
+
+impl Tab for FlowGraphView {
+    fn ui(&mut self, ui: &mut Ui, context: &Context) {
+        /// Its labels fit into a pane of the usual size.
+        const SMALL: usize = 5;
+        let Some(subject) = subject_ui(ui, context) else { return };
+        let Err(error) = flow_graph::check(&subject.system) else {
+            self.0.ui(ui, subject, |subject, _, _| flow_graph::plot(subject));
+            return;
+        };
+        self.0.clear();
+        placard_ui(ui, &(sentence(&error.to_string()) + "."), |ui| {
+            if !context.design().bands.is_empty() && button(ui, "Design a 5×5 kernel", "It may miss the bands") {
+                context.edit(Edit::Method(MethodChoice { size: Size::Fixed([SMALL; 2]), ..MethodChoice::default() }));
+                context.edit(Edit::Redesign);
+            }
+        });
     }
 
     fn plot_maker(&self) -> Option<PlotMaker> {

@@ -2,12 +2,10 @@
 
 use egui::Ui;
 
-use super::common::{Plotted, Tab, redesign_ui, subject_ui};
-use crate::app::state::dialog::{Dialog, PlotMaker};
-use crate::app::state::message::Message;
+use super::common::{Plotted, Tab, no_denominator_ui, subject_ui};
+use crate::app::state::dialog::PlotMaker;
 use crate::app::state::viewing::Look;
-use crate::app::ui::controls::{button, choice};
-use crate::app::ui::text::placard_ui;
+use crate::app::ui::controls::choice;
 use crate::app::views::Context;
 use crate::engine::analysis::stability::loci::recursive_sections;
 use crate::plots::kinds::{Subject, root_maps};
@@ -26,7 +24,8 @@ impl Tab for RootMapsView {
             recursive_sections(&subject.system).map(|(index, _)| (index, format!("section {}", index + 1))).collect();
         if sections.is_empty() {
             self.plotted.clear();
-            return no_roots_ui(ui, context);
+            let text = "Only a recursive filter has root maps. They show whether its denominator is stable.";
+            return no_denominator_ui(ui, text, context);
         }
         self.section.take_if(|chosen| sections.iter().all(|(index, _)| index != chosen));
         if sections.len() > 1 {
@@ -46,13 +45,4 @@ impl Tab for RootMapsView {
     fn plot_maker(&self) -> Option<PlotMaker> {
         self.plotted.maker()
     }
-}
-
-fn no_roots_ui(ui: &mut Ui, context: &Context) {
-    placard_ui(ui, "Only a recursive filter has root maps. They show whether its denominator is stable.", |ui| {
-        redesign_ui(ui, "Design these bands with a denominator", "magnitude", context);
-        if button(ui, "Paste a denominator", "Test a matrix of your own") {
-            context.send(Message::Show(Dialog::Paste(String::new())));
-        }
-    });
 }

@@ -5,6 +5,7 @@ use ndarray::{Array2, Zip};
 use super::{Boundary, Condition};
 use crate::engine::filter::{Kernel, Section, Term};
 use crate::engine::numeric::Point;
+use crate::engine::raster::Sample;
 
 pub struct Problem {
     pub section: Section,
@@ -54,7 +55,7 @@ impl Problem {
     }
 
     fn visit(&self, terms: &[Term], condition: Condition, pixel: [usize; 2], mut each: impl FnMut([usize; 2], f64)) {
-        let strength = self.boundary.strength.as_ref().map_or(1.0, |map| map.0[pixel]);
+        let strength = self.boundary.strength.as_ref().map_or(1.0, |map| map.shares[pixel]);
         each(pixel, (1.0 - strength) * self.neutral);
         for term in terms {
             let mut other = [pixel[0].wrapping_add_signed(-term.y), pixel[1].wrapping_add_signed(-term.x)];
@@ -97,6 +98,30 @@ impl Problem {
     /// The left side of the equations, for the output `y`.
     pub fn left_side(&self, y: &Array2<f64>) -> Array2<f64> {
         self.summed(|pixel, sum| self.row(pixel, |other, weight| *sum += weight * y[other]))
+    }
+
+    /// Moves the terms with the given output beyond the domain to the `right` side, for one colour.
+    pub fn subtract_given<T: Sample>(&self, right: &mut Array2<T>, colour: usize) {
+        let Some(given) = self.boundary.values.as_ref().map(|map| &map.raster) else { return };
+        let [width, height] = given.size();
+        let colour = colour.min(given.colours() - 1);
+        let place = |index: usize, lag: isize, own: usize, length: usize| {
+            (index as isize - lag + (length as isize - own as isize) / 2).clamp(0, length as isize - 1) as usize
+        };
+        Zip::indexed(right).par_for_each(|(y, x), right| {
+            let is_beyond =
+                |term: &&Term| !self.holds([y.wrapping_add_signed(-term.y), x.wrapping_add_signed(-term.x)]);
+            let known = |term: &Term| {
+                let [column, row] = [place(x, term.x, self.shape.1, width), place(y, term.y, self.shape.0, height)];
+                term.value.re * given.value(colour, column, row)
+            };
+            if self.holds([y, x]) {
+                let strength = self.boundary.strength.as_ref().map_or(1.0, |map| map.shares[[y, x]]);
+                *right = T::of(
+                    right.widened() - strength * self.denominator.iter().filter(is_beyond).map(known).sum::<f64>(),
+                );
+            }
+        });
     }
 
     /// The numerator on the input, which is zero beyond the domain.

@@ -65,7 +65,7 @@ pub struct Prepared {
 
 fn domain_of<T: Sample>(boundary: &Boundary, plane: ArrayView2<T>) -> Result<Option<Array2<bool>>> {
     for (name, map) in [("mask", &boundary.mask), ("strength map", &boundary.strength)] {
-        let (height, width) = map.as_ref().map_or(plane.dim(), |map| map.0.dim());
+        let (height, width) = map.as_ref().map_or(plane.dim(), |map| map.shares.dim());
         ensure!(
             (height, width) == plane.dim(),
             Invalid,
@@ -74,10 +74,23 @@ fn domain_of<T: Sample>(boundary: &Boundary, plane: ArrayView2<T>) -> Result<Opt
             plane.nrows()
         );
     }
+    if let Some(given) = boundary.values.as_ref().map(|map| &map.raster) {
+        let [width, height] = given.size();
+        let surrounds = |length: usize, own: usize| length >= own && (length - own).is_multiple_of(2);
+        ensure!(
+            given.size() == [1; 2] || (surrounds(width, plane.ncols()) && surrounds(height, plane.nrows())),
+            Invalid,
+            "the boundary values are {width}×{height} but the image is {}×{}; give the image's size, or that with an \
+             equal margin on opposite sides",
+            plane.ncols(),
+            plane.nrows()
+        );
+        ensure!(!given.has_holes, Invalid, "the boundary values have cells with no data; give those any number");
+    }
     let partial = boundary.mask.is_some() || plane.iter().any(|value| !value.is_finite());
     Ok(partial.then(|| {
         Array2::from_shape_fn(plane.dim(), |pixel| {
-            plane[pixel].is_finite() && boundary.mask.as_ref().is_none_or(|mask| mask.0[pixel] > 0.0)
+            plane[pixel].is_finite() && boundary.mask.as_ref().is_none_or(|mask| mask.shares[pixel] > 0.0)
         })
     }))
 }
@@ -221,13 +234,19 @@ impl Prepared {
     }
 
     /// Pixels outside the domain come back as they were.
-    pub fn solve<T: Sample>(&mut self, plane: ArrayView2<T>, control: &Control) -> Result<(Array2<T>, Solution)> {
+    pub fn solve<T: Sample>(
+        &mut self,
+        plane: ArrayView2<T>,
+        colour: usize,
+        control: &Control,
+    ) -> Result<(Array2<T>, Solution)> {
         let Section { numerator, denominator } = self.problem.section.clone();
         let [least_gain, _] = magnitude_range(&denominator);
         let needs_double = !self.double && denominator.absolute_sum() > 100.0 * least_gain;
         if self.problem.is_diagonalised_by_transform() && !needs_double && self.ways == [Way::Transform] {
             // Nothing here needs a copy in f64.
-            let right = self.convolved(&numerator, plane, Border::Zero, control)?;
+            let mut right = self.convolved(&numerator, plane, Border::Zero, control)?;
+            self.problem.subtract_given(&mut right, colour);
             let inverse = self.inverse.take().map_or_else(|| self.invert(Way::Transform, control), Ok)?;
             if let Factorisation::Transform(plan) = &inverse {
                 let output = plan.run(
@@ -240,12 +259,15 @@ impl Prepared {
             }
         }
         let input = plane.mapv(|value| if value.is_finite() { value.widened() } else { 0.0 });
-        let right = if self.problem.is_uniform() {
+        let mut right = if self.problem.is_uniform() {
             self.convolved(&numerator, input.view(), Border::Zero, control)?
         } else {
             self.problem.right_side(&input)
         };
-        let allowed = if self.double { 1e-6 } else { 1e-4 } * peak(&input) * least_gain / 20.0;
+        self.problem.subtract_given(&mut right, colour);
+        let given = self.problem.boundary.values.as_ref().map_or([0.0; 2], |map| map.raster.range());
+        let scale = peak(&input).max(-given[0]).max(given[1]);
+        let allowed = if self.double { 1e-6 } else { 1e-4 } * scale * least_gain / 20.0;
         let mut cause =
             "its approximation does not converge for this filter, which is far from diagonally dominant".to_owned();
         while let Some(&way) = self.ways.last() {

@@ -1,5 +1,4 @@
 use std::f64::consts::TAU;
-use std::sync::Arc;
 
 use faer::Mat;
 use faer::prelude::Solve;
@@ -25,7 +24,7 @@ fn second_order() -> Section {
 fn solve(section: &Section, input: &Array2<f64>, boundary: &Boundary) -> Array2<f64> {
     Prepared::for_plane(None, section, boundary, input.view(), true)
         .unwrap()
-        .solve(input.view(), &Control::default())
+        .solve(input.view(), 0, &Control::default())
         .unwrap()
         .0
 }
@@ -123,7 +122,7 @@ fn every_solver_matches_a_dense_solve() {
 #[test]
 fn auto_refines_what_no_transform_solves() {
     let input = random_plane([150, 140], 5);
-    let strength = Some(Map(Arc::new(random_plane([150, 140], 6))));
+    let strength = Some(Map::new(random_plane([150, 140], 6)));
     for boundary in [Boundary::default(), Boundary { condition: Condition::Neumann, strength, ..Boundary::default() }] {
         let exact = solve(&second_order(), &input, &Boundary { solver: Solver::Exact, ..boundary.clone() });
         assert!(relative_error(&solve(&second_order(), &input, &boundary), &exact) < 1e-6);
@@ -139,9 +138,9 @@ fn a_masked_rectangle_is_solved_as_an_image_of_its_own() {
     for condition in [Condition::Dirichlet, Condition::Neumann] {
         let mut wanted = input.clone();
         wanted.slice_mut(part).assign(&dense(&paper("lowpass"), &input.slice(part).to_owned(), condition));
-        let boundary = Boundary { condition, mask: Some(Map(Arc::new(mask.clone()))), ..Boundary::default() };
+        let boundary = Boundary { condition, mask: Some(Map::new(mask.clone())), ..Boundary::default() };
         assert!(relative_error(&solve(&paper("lowpass"), &input, &boundary), &wanted) < 1e-10, "{condition:?}");
     }
-    let off = Boundary { strength: Some(Map(Arc::new(mask * 0.0))), ..Boundary::default() };
+    let off = Boundary { strength: Some(Map::new(mask * 0.0)), ..Boundary::default() };
     assert!(relative_error(&solve(&paper("fan"), &input, &off), &input) < 1e-12);
 }

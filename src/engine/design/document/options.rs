@@ -39,6 +39,9 @@ pub struct FilterOptions {
     /// An image file, from black (leave the pixel) to white (the whole filter).
     #[serde(skip_serializing_if = "Option::is_none")]
     pub strength: Option<PathBuf>,
+    /// A raster with the output beyond the edge, for the Dirichlet condition. It has the image's size, or a margin more.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub boundary_values: Option<PathBuf>,
     /// Take a stack's pages as a third axis, z, and the rings as spherical shells.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub volume: Option<bool>,
@@ -60,13 +63,10 @@ impl FilterOptions {
             bandwidth: self.bandwidth.or(others.bandwidth),
             mask: self.mask.or(others.mask),
             strength: self.strength.or(others.strength),
+            boundary_values: self.boundary_values.or(others.boundary_values),
             volume: self.volume.or(others.volume),
             z_step: self.z_step.or(others.z_step),
         }
-    }
-
-    pub fn map_paths_mut(&mut self) -> impl Iterator<Item = &mut PathBuf> {
-        self.mask.iter_mut().chain(&mut self.strength)
     }
 }
 
@@ -87,6 +87,7 @@ impl ImageOptions {
             bandwidth: self.bandwidth,
             mask: self.mask.clone(),
             strength: self.strength.clone(),
+            boundary_values: self.boundary_values.clone(),
             volume: unless_default(self.volume),
             z_step: self.z_step.clone(),
         }
@@ -103,12 +104,23 @@ impl ImageOptions {
         self.bandwidth = options.bandwidth;
         self.mask = options.mask;
         self.strength = options.strength;
+        self.boundary_values = options.boundary_values;
         self.volume = options.volume.unwrap_or_default();
         self.z_step = options.z_step;
     }
 }
 
 impl Design {
+    /// The path of every file that its options and its steps name.
+    pub fn paths_mut(&mut self) -> impl Iterator<Item = &mut PathBuf> {
+        let FilterOptions { mask, strength, boundary_values, .. } = &mut self.options;
+        let saved = [mask, strength, boundary_values];
+        let ImageOptions { mask, strength, boundary_values, kept_steps, .. } = &mut self.workbench.image;
+        let steps = self.steps.iter_mut().chain(kept_steps.iter_mut().flatten());
+        let of_the_options = saved.into_iter().chain([mask, strength, boundary_values]).flatten();
+        of_the_options.chain(steps.filter_map(|step| step.operation.file_mut()))
+    }
+
     /// Moves `options` into `workbench.image`, where the window's controls edit them.
     pub fn open_options_for_editing(&mut self) {
         let image = &mut self.workbench.image;

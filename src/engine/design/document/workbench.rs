@@ -75,6 +75,8 @@ pub struct ImageOptions {
     /// An image file, like the mask.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub strength: Option<PathBuf>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub boundary_values: Option<PathBuf>,
     #[serde(skip_serializing_if = "is_default")]
     pub volume: bool,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -90,10 +92,6 @@ impl ImageOptions {
     /// The boundary condition, if `system` can have one. For other filters it waits, with all that goes with it.
     pub fn condition_for(&self, system: &System) -> Option<Condition> {
         self.boundary.filter(|_| matches!(system, System::Noncausal(_)))
-    }
-
-    pub fn map_paths_mut(&mut self) -> impl Iterator<Item = &mut PathBuf> {
-        self.mask.iter_mut().chain(&mut self.strength)
     }
 }
 

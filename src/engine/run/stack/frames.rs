@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use super::axes::Along;
 use crate::engine::apply::Options;
+use crate::engine::coding::CodingScore;
 use crate::engine::motion::BYTES_A_PIXEL;
 use crate::engine::raster::Raster;
 use crate::engine::run::Page;
@@ -26,6 +27,8 @@ pub struct FrameStep {
     capacity: usize,
     /// Only its first warning is passed on, since a long video may have many cuts.
     has_warned: bool,
+    /// The score of the last page, if the step codes.
+    pub coding: Option<CodingScore>,
 }
 
 impl FrameStep {
@@ -42,7 +45,7 @@ impl FrameStep {
         );
         // Where several series take turns, each keeps its frames if there is room. Otherwise they are read again.
         let capacity = (held * along[0].stride).min((budget - working) / frame_bytes);
-        Ok(Self { operation, along, kept: VecDeque::new(), capacity, has_warned: false })
+        Ok(Self { operation, along, kept: VecDeque::new(), capacity, has_warned: false, coding: None })
     }
 
     /// One page of the result, and any warning. `read` gives a page of the input.
@@ -53,7 +56,7 @@ impl FrameStep {
         options: &Options,
         control: &Control,
     ) -> Result<(Raster, Vec<String>)> {
-        let Self { operation, along: [input, output], kept, capacity, has_warned } = self;
+        let Self { operation, along: [input, output], kept, capacity, has_warned, coding } = self;
         let frame = &mut |index: usize| {
             let wanted = output.page_at(page, index, input.length);
             let known = kept.iter().position(|(page, _)| *page == wanted).and_then(|place| kept.remove(place));
@@ -66,10 +69,12 @@ impl FrameStep {
             Ok(frame)
         };
         let Options { border: borders, tone, .. } = *options;
-        let mut sequence = Sequence { count: input.length, frame, borders, tone, control, warnings: Vec::new() };
+        let mut sequence =
+            Sequence { count: input.length, frame, borders, tone, control, warnings: Vec::new(), coding: None };
         let across = operation.fields().across_frames().expect("it is a step on sequences");
         let result =
             across.frame(output.index_of(page), &mut sequence).map_err(|error| error.within(operation.name()))?;
+        *coding = sequence.coding;
         let first = sequence.warnings.first().filter(|_| !std::mem::replace(has_warned, true));
         Ok((result, first.map(|warning| format!("{}: {warning}", operation.name())).into_iter().collect()))
     }

@@ -75,7 +75,7 @@ impl StackRun {
         let mut first = 0;
         let mut size = like.size;
         for index in spanning.iter().copied() {
-            size = chain.operations[first..index].iter().fold(size, |size, step| step.properties().rate.size(size));
+            size = chain.operations[first..index].iter().fold(size, |size, step| step.properties().size(size));
             let operation = chain.operations[index].clone();
             let present = timing.map_or(stack.clone(), |timing| timing.of(stack));
             let work = match (operation.fields().across_frames().zip(timing.as_mut()), depth) {
@@ -116,7 +116,8 @@ impl StackRun {
     pub fn page(&mut self, page: usize, chain: &mut Chain, source: &mut StackSource) -> Result<Raster> {
         let mut request = Request { chain, source, like: self.like, budget: self.budget };
         let result = request.through(&mut self.links, self.after.clone(), page)?;
-        Ok(Raster { channels: self.like.channels, ..result })
+        let (_, channels) = chain.channels_after(self.like.count, self.like.channels);
+        Ok(Raster { channels, ..result })
     }
 }
 
@@ -166,10 +167,11 @@ impl Request<'_, '_> {
             Some((Link { before, work }, earlier)) => {
                 let options = self.chain.filtering.options().clone();
                 let read = &mut |page: usize| self.through(earlier, before.clone(), page);
-                let (raster, warnings) = match work {
-                    Work::Frames(step) => step.page(page, read, &options, control)?,
-                    Work::Volume(step) => step.page(page, read, &options, scratch, control)?,
+                let ((raster, warnings), coding) = match work {
+                    Work::Frames(step) => (step.page(page, read, &options, control)?, step.coding.take()),
+                    Work::Volume(step) => (step.page(page, read, &options, scratch, control)?, None),
                 };
+                self.chain.record_coding(before.end, coding);
                 warnings.iter().for_each(|warning| self.chain.filtering.warn(warning));
                 raster.with_precision(self.like.double)
             }

@@ -284,7 +284,7 @@ fn awkward() -> Raster {
 #[test]
 fn every_step_keeps_holes_and_opacity() {
     let input = awkward();
-    for operation in Operation::all() {
+    for operation in Operation::all().into_iter().filter(|operation| operation.properties().reshape.is_none()) {
         let result = chain(&json!([Step::from(operation.clone())]), binomial(), Border::Reflect)
             .run(input.clone(), &Control::default())
             .unwrap();

@@ -4,7 +4,7 @@ use ndarray::{Array2, Zip};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::parts::{Operate, Properties, Setting, Stage, Values};
+use super::parts::{Operate, Properties, Setting, Stage, Values, check_low_pass};
 use crate::engine::numeric::significant;
 use crate::engine::steps::fields::Numbers;
 use crate::engine::{Result, ensure};
@@ -47,7 +47,7 @@ impl Operate for AdaptiveContrast {
     }
 
     fn stage(&self, setting: &mut Setting) -> Result<Stage> {
-        setting.check_low_pass()?;
+        check_low_pass(setting.system)?;
         let brightness = setting.brightness();
         let sample = setting.sample_of_brightness()?;
         let range_of = |plane: usize| {

@@ -7,9 +7,8 @@ use ndarray::{Array2, s};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::parts::polyphase::Polyphase;
-use super::parts::{Operate, Properties, Setting, Stage};
-use crate::engine::apply::{Borders, Filtering, Local, Options, Patch, extended};
+use super::parts::{Operate, Properties, Setting, Stage, check_low_pass};
+use crate::engine::apply::{Borders, Filtering, Local, Options, Patch, Polyphase, extended};
 use crate::engine::filter::System;
 use crate::engine::raster::Rate;
 use crate::engine::steps::fields::Numbers;
@@ -56,7 +55,7 @@ impl Operate for Pyramid {
     }
 
     fn stage(&self, setting: &mut Setting) -> Result<Stage> {
-        setting.check_low_pass()?;
+        check_low_pass(setting.system)?;
         Ok(Stage::Local(Box::new(Levels {
             fields: self.clone(),
             system: setting.system.clone(),

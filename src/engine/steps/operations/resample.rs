@@ -5,9 +5,8 @@ use ndarray::Array2;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::parts::polyphase::Polyphase;
 use super::parts::{Operate, Properties, Setting, Stage};
-use crate::engine::apply::{Local, Patch};
+use crate::engine::apply::{Local, Patch, Polyphase};
 use crate::engine::filter::System;
 use crate::engine::numeric::{largest, linspace, magnitude, significant};
 use crate::engine::raster::Rate;

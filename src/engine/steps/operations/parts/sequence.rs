@@ -2,11 +2,13 @@
 
 use std::sync::{Arc, OnceLock};
 
+use ndarray::Array2;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use strum::{IntoStaticStr, VariantArray};
 
 use crate::engine::apply::{Borders, Tone};
+use crate::engine::coding::CodingScore;
 use crate::engine::motion::{Method, Motion, Pyramid};
 use crate::engine::raster::Raster;
 use crate::engine::{Control, Result};
@@ -25,6 +27,14 @@ pub enum Compensation {
     Local,
 }
 
+/// A frame as the encoder and the decoder each have it. They differ after channel errors.
+pub struct Decoded {
+    /// `None` where the two are the same.
+    pub at_the_encoder: Option<Vec<Array2<f64>>>,
+    pub at_the_decoder: Vec<Array2<f64>>,
+    pub score: CodingScore,
+}
+
 /// A frame, with what has been worked out about it so far.
 pub struct Frame {
     /// In f64.
@@ -32,6 +42,7 @@ pub struct Frame {
     pyramid: OnceLock<Pyramid>,
     /// The motion from this frame to the next, and that from the next back to this.
     pub with_the_next: OnceLock<[Motion; 2]>,
+    pub decoded: OnceLock<Decoded>,
 }
 
 impl AsRef<Raster> for Frame {
@@ -42,7 +53,12 @@ impl AsRef<Raster> for Frame {
 
 impl Frame {
     pub fn new(raster: Raster) -> Self {
-        Self { raster: raster.with_precision(true), pyramid: OnceLock::new(), with_the_next: OnceLock::new() }
+        Self {
+            raster: raster.with_precision(true),
+            pyramid: OnceLock::new(),
+            with_the_next: OnceLock::new(),
+            decoded: OnceLock::new(),
+        }
     }
 
     fn pyramid(&self) -> &Pyramid {
@@ -66,6 +82,7 @@ pub struct Sequence<'a> {
     pub tone: Tone,
     pub control: &'a Control,
     pub warnings: Vec<String>,
+    pub coding: Option<CodingScore>,
 }
 
 /// When an operation's frames lie, among those of its input.

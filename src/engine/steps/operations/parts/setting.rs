@@ -1,6 +1,7 @@
 //! What an operation may know of its input before it runs. It is the same whether that is in memory or streamed.
 
 use std::fmt;
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use ndarray::{Array2, Zip};
@@ -9,12 +10,14 @@ use serde::Serialize;
 use super::brightness::Brightness;
 use super::{Sample, Survey, Values};
 use crate::engine::analysis::spectrum::faults::noise::Noise;
+use crate::engine::apply::boundary::Map;
 use crate::engine::apply::{Borders, Tone, fill_holes, toned};
+use crate::engine::coding::CodingScore;
 use crate::engine::filter::System;
 use crate::engine::numeric::significant;
-use crate::engine::raster::Tile;
 use crate::engine::raster::levels::{OUTLIERS, is_near};
-use crate::engine::{Result, ensure, within};
+use crate::engine::raster::{Raster, Tile};
+use crate::engine::{Result, ensure, limits, within};
 
 pub struct Setting<'a> {
     /// The name of the step.
@@ -31,6 +34,9 @@ pub struct Setting<'a> {
     pub estimates: Vec<Estimate>,
     pub notes: Vec<String>,
     pub warnings: Vec<String>,
+    pub coding: Option<CodingScore>,
+    /// The files that the steps name.
+    pub files: &'a [(PathBuf, Map)],
 }
 
 /// A result of a step other than its pixels.
@@ -140,14 +146,33 @@ impl Setting<'_> {
         values.at_ranks([outliers, count.saturating_sub(1 + outliers)])
     }
 
-    pub fn check_low_pass(&self) -> Result<()> {
-        let gain = self.system.dc_gain().re;
-        ensure!(
-            self.system.is_real() && is_near(gain, 1.0),
-            Unsupported,
-            "it needs a real low-pass filter, with a gain of about 1 at DC, and this one has {}; start from lowpass",
-            significant(if gain.abs() < 1e-9 { 0.0 } else { gain }, 3)
-        );
-        Ok(())
+    /// The whole input, for an operation that holds this many `copies` of it in f64.
+    pub fn whole(&mut self, copies: usize) -> Result<Raster> {
+        let [width, height] = self.survey.size;
+        self.check_room(copies * width * height * self.survey.count)?;
+        (self.survey.read)(0..height)
     }
+
+    /// Checks that this many samples in f64 fit into the memory limit.
+    pub fn check_room(&self, samples: usize) -> Result<()> {
+        let bytes = samples.saturating_mul(size_of::<f64>());
+        ensure!(
+            bytes <= self.survey.scratch.bytes,
+            OutOfMemory,
+            "it needs the whole raster in memory, which takes {} MiB; raise the limit",
+            bytes.div_ceil(1 << 20)
+        );
+        limits::check_memory(bytes as u64)
+    }
+}
+
+pub fn check_low_pass(system: &System) -> Result<()> {
+    let gain = system.dc_gain().re;
+    ensure!(
+        system.is_real() && is_near(gain, 1.0),
+        Unsupported,
+        "it needs a real low-pass filter, with a gain of about 1 at DC, and this one has {}; start from lowpass",
+        significant(if gain.abs() < 1e-9 { 0.0 } else { gain }, 3)
+    );
+    Ok(())
 }

@@ -6,10 +6,10 @@ use ndarray::{Array2, ArrayView2, ArrayViewMut2};
 
 use super::Setting;
 use super::sequence::AcrossFrames;
-use crate::engine::Result;
 use crate::engine::apply::{Borders, Local};
 use crate::engine::filter::Kernel;
-use crate::engine::raster::Rate;
+use crate::engine::raster::{Channels, Ink, Raster, Rate};
+use crate::engine::{Control, Result};
 
 /// Makes each colour of the result from those of the input and of the filtered input, a pixel at a time.
 pub type Combine = Box<dyn Fn(Vec<Array2<f64>>, Vec<Array2<f64>>) -> Vec<Array2<f64>>>;
@@ -23,6 +23,23 @@ pub enum Stage {
     /// A filter of its own.
     Kernel(Kernel),
     Local(Box<dyn Local>),
+    /// The whole result.
+    Made(Raster),
+    /// The designed filter runs on this raster, and the function makes the result from its output.
+    FromFiltered(Raster, Finish),
+}
+
+pub type Finish = Box<dyn FnOnce(Raster, &Control) -> Result<Raster>>;
+
+/// What an operation's result is, where it is not its input on a regular grid.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Reshape {
+    /// A row for each of this many angles, as wide as the input's shorter side.
+    Sinogram(usize),
+    /// A square as wide as the input.
+    FromSinogram,
+    /// Red, green and blue on the input's grid.
+    Colours,
 }
 
 impl Stage {
@@ -51,6 +68,7 @@ pub enum Reach {
 pub struct Properties {
     pub reach: Reach,
     pub rate: Rate,
+    pub reshape: Option<Reshape>,
     pub uses_the_filter: bool,
     /// It works on a picture's brightness, and so needs all colours together.
     pub mixes_colours: bool,
@@ -66,10 +84,32 @@ impl Default for Properties {
         Self {
             reach: Reach::default(),
             rate: Rate::SAME,
+            reshape: None,
             uses_the_filter: false,
             mixes_colours: false,
             selects_by_rank: false,
             depends_on_white: false,
+        }
+    }
+}
+
+impl Properties {
+    /// The result's `[width, height]`, for an input of this size.
+    pub fn size(self, size @ [width, height]: [usize; 2]) -> [usize; 2] {
+        match self.reshape {
+            Some(Reshape::Sinogram(angles)) => [width.min(height), angles],
+            Some(Reshape::FromSinogram) => [width; 2],
+            Some(Reshape::Colours) | None => self.rate.size(size),
+        }
+    }
+
+    /// The number of the result's channels and what they mean, for such an input.
+    pub fn channels(self, (count, channels): (usize, Channels)) -> (usize, Channels) {
+        let opacity = usize::from(channels.alpha);
+        match self.reshape {
+            Some(Reshape::Colours) => (3 + opacity, Channels { ink: Ink::Light, ..channels }),
+            Some(_) => (count - opacity, Channels { alpha: false, ..channels }),
+            None => (count, channels),
         }
     }
 }

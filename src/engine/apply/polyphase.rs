@@ -5,8 +5,9 @@ use std::sync::Arc;
 
 use ndarray::{Array2, s};
 
+use super::options::Options;
+use super::run::Filtering;
 use crate::engine::analysis::impulse;
-use crate::engine::apply::{Filtering, Options};
 use crate::engine::filter::{Kernel, System, Term};
 use crate::engine::numeric::{largest, linspace, magnitude};
 use crate::engine::raster::Rate;

@@ -1,0 +1,68 @@
+//! Threshold coding of the DCT: the coefficients that survive a dead zone are sent with run lengths (Lim, §10.4.2).
+
+use ndarray::Array2;
+
+use super::{Encoder, plane_of, samples, size_of_plane};
+use crate::engine::coding::parts::bits::Incoming;
+use crate::engine::coding::parts::uniform::DeadZone;
+use crate::engine::coding::parts::{cosine, runs};
+
+/// The indices of the coefficients: every block's lowest frequency, then every block's next, and so on.
+fn order([width, height]: [usize; 2], side: usize) -> Vec<usize> {
+    let across = width / side;
+    let blocks = runs::scan_order([across, height / side]);
+    let corners: Vec<usize> = blocks.iter().map(|block| side * (block / across * width + block % across)).collect();
+    let of_frequency = |[row, column]: [usize; 2]| corners.iter().map(move |corner| corner + row * width + column);
+    cosine::zigzag(side).into_iter().flat_map(of_frequency).collect()
+}
+
+pub fn prepare(values: &Array2<f64>, side: usize) -> Encoder<'static> {
+    let transformed = cosine::of_blocks(&cosine::padded(values, [side; 2]), side, false);
+    let all = samples(&transformed);
+    let mut means: Vec<f64> = order(size_of_plane(&transformed), side).into_iter().map(|index| all[index]).collect();
+    let details = means.split_off(all.len() / (side * side));
+    Box::new(move |step, output| {
+        let step = output.side.float(step);
+        let mut before = 0;
+        let difference = |mean: &f64| {
+            let index = (mean / step).round() as i32;
+            index - std::mem::replace(&mut before, index)
+        };
+        runs::write_protected(&means.iter().map(difference).collect::<Vec<_>>(), &mut output.side);
+        let quantiser = DeadZone::new(step);
+        runs::write(&details.iter().map(|value| quantiser.index(*value)).collect::<Vec<_>>(), output);
+        Ok(())
+    })
+}
+
+pub fn decode(size: [usize; 2], side: usize, input: &mut Incoming) -> Array2<f64> {
+    let size = cosine::padded_size(size, [side; 2]);
+    let order = order(size, side);
+    let (of_means, of_details) = order.split_at(order.len() / (side * side));
+    let step = input.side.float();
+    let mut coefficients = vec![0.0; order.len()];
+    let mut sum = 0.0;
+    for (place, difference) in of_means.iter().zip(runs::read_protected(of_means.len(), &mut input.side)) {
+        sum += f64::from(difference);
+        coefficients[*place] = step * sum;
+    }
+    let quantiser = DeadZone::new(step);
+    for (place, index) in of_details.iter().zip(runs::read(of_details.len(), input)) {
+        coefficients[*place] = quantiser.level(index);
+    }
+    cosine::of_blocks(&plane_of(size, coefficients), side, true)
+}
+
+/// Smooths the pixels along the borders between blocks by [1 1 1; 1 2 1; 1 1 1] / 10 (Reeve and Lim, 1984).
+pub fn deblocked(plane: &Array2<f64>, side: usize) -> Array2<f64> {
+    let (height, width) = plane.dim();
+    let is_at_a_border = |index: usize, length: usize| (index + 1) % side < 2 && index > 0 && index + 1 < length;
+    let around = |index: usize, length: usize| [index.saturating_sub(1), index, (index + 1).min(length - 1)];
+    Array2::from_shape_fn(plane.dim(), |(y, x)| {
+        if !is_at_a_border(x, width) && !is_at_a_border(y, height) {
+            return plane[[y, x]];
+        }
+        let window = around(y, height).map(|row| around(x, width).map(|column| plane[[row, column]]));
+        (window.as_flattened().iter().sum::<f64>() + plane[[y, x]]) / 10.0
+    })
+}

@@ -1,0 +1,10 @@
+//! What the coders share.
+
+pub mod allocation;
+pub mod bits;
+pub mod cosine;
+pub mod distribution;
+pub mod huffman;
+pub mod quantiser;
+pub mod runs;
+pub mod uniform;
