@@ -8,7 +8,6 @@ It needs what example_data.py does, Icarus Verilog, a JDK and ImageJ's ij.jar.
 
 import math
 import os
-import re
 import subprocess
 import sys
 import tempfile
@@ -22,22 +21,11 @@ import rasterio
 import segyio
 import tifffile
 from imagej import imagej
+from manual import ROOT, run_page
 from PIL import Image
 from scipy import ndimage, signal
 
 PROGRAM = Path(sys.argv[1]).resolve() if len(sys.argv) == 2 else sys.exit(__doc__)
-ROOT = Path(__file__).resolve().parent.parent
-# A line of a listing with any that continue its pipeline, or a cell of a table.
-COMMAND = re.compile(r"^((?:filterplane|iverilog|ffmpeg) (?:.*\|\n)*.*)$|\| `(filterplane .*?)` \|", re.MULTILINE)
-
-
-def run_page(page: Path) -> None:
-    path = {"PATH": f"{PROGRAM.parent}{os.pathsep}{os.environ['PATH']}"}
-    for command in ("".join(parts) for parts in COMMAND.findall(page.read_text())):
-        print(f"{page.name}: {command}", flush=True)
-        done = subprocess.run(command, shell=True, env=os.environ | path, capture_output=True, check=False, text=True)
-        if done.returncode != (3 if command.endswith("# status 3") else 0):
-            sys.exit(f"status {done.returncode}\n{done.stdout}{done.stderr}")
 
 
 def check_error(name: str, result: np.ndarray, plain: np.ndarray, truth: np.ndarray) -> None:
@@ -114,6 +102,12 @@ def check_stacks() -> None:
     check_error("clean.mkv", video("clean.mkv")[5][inside], plain[inside], truth[5][inside])
 
 
+def check_rings() -> None:
+    before, after = (np.std(np.load(f"{name}.npy") - np.load("phantom.npy")) for name in ("ringed", "unringed"))
+    print(f"unringed.npy: the error is {after / before:.3f} of that with rings")
+    assert after < 0.4 * before
+
+
 def check_conditions() -> None:
     taps = np.loadtxt("half-band.csv", delimiter=",")
     lattice = taps[np.indices(taps.shape).sum(axis=0) % 2 == 0]
@@ -140,11 +134,12 @@ def main() -> None:
         os.chdir(folder)
         example_data.write(Path(folder))
         examples = ROOT / "docs/examples.md"
-        run_page(examples)
-        for check in (check_cells, check_gravity, check_shots, check_scan, check_noise, check_stacks, check_conditions):
+        run_page(examples, PROGRAM)
+        checks = (check_cells, check_gravity, check_shots, check_scan, check_noise, check_stacks, check_rings)
+        for check in (*checks, check_conditions):
             check()
         for page in [ROOT / "README.md", *sorted(set(ROOT.glob("docs/*.md")) - {examples})]:
-            run_page(page)
+            run_page(page, PROGRAM)
 
 
 if __name__ == "__main__":

@@ -15,7 +15,7 @@ import numpy as np
 import rasterio
 import segyio
 import tifffile
-from PIL import Image
+from PIL import Image, ImageDraw, ImageFont
 from scipy import ndimage
 
 RANDOM = np.random.default_rng(0)
@@ -115,9 +115,41 @@ def write_stacks(folder: Path) -> None:
         Image.fromarray(frame).save(folder / f"{name}.png")
 
 
+def write_tomography(folder: Path) -> None:
+    """Three Gaussian blobs, and their exact projections through detectors whose gains differ by 2 %."""
+    place = np.arange(256) - 128
+    angle = np.radians(np.arange(180))[:, None]
+    phantom, sinogram = np.zeros((256, 256)), np.zeros((180, 256))
+    for x, y, sigma in ((40, -25, 6), (-50, 10, 10), (8, 20, 25)):
+        phantom += np.exp(-((place - x) ** 2 + (place[:, None] - y) ** 2) / (2 * sigma**2))
+        distance = place - x * np.cos(angle) + y * np.sin(angle)
+        sinogram += np.sqrt(2 * np.pi) * sigma * np.exp(-(distance**2) / (2 * sigma**2))
+    np.save(folder / "phantom.npy", phantom * (np.hypot(place, place[:, None]) < 128))
+    np.save(folder / "sinogram.npy", sinogram * RANDOM.normal(1, 0.02, 256))
+
+
+def write_scene(folder: Path) -> None:
+    """A drawn scene with shading, edges, lettering and fine bars, and two waves in noise."""
+    y, x = np.indices((1024, 1024)) / 1024
+    shading = 90 + 70 * x + 30 * np.cos(5 * y)
+    bars = 60 * np.cos(60 * x + 280 * x**2) * (abs(y - 0.83) < 0.09) * (abs(x - 0.5) < 0.44)
+    picture = Image.fromarray((shading + bars).astype(np.uint8))
+    pen = ImageDraw.Draw(picture)
+    pen.ellipse((90, 90, 450, 450), 225)
+    pen.ellipse((250, 190, 370, 310), 40)
+    pen.polygon([(560, 440), (940, 440), (790, 80)], 60)
+    pen.text((512, 600), "filterplane", 240, ImageFont.load_default(190), "mm")
+    scene = np.asarray(picture.resize((256, 256), Image.Resampling.LANCZOS), float)
+    for name, sigma in (("scene", 1.5), ("noisy-scene", 18)):
+        noisy = scene + RANDOM.normal(0, sigma, scene.shape)
+        Image.fromarray(noisy.clip(0, 255).round().astype(np.uint8)).save(folder / f"{name}.png")
+    np.save(folder / "two-waves.npy", waves(X, Y)[:32, :32] + RANDOM.normal(0, 0.5, (32, 32)))
+
+
 def write(folder: Path) -> None:
     folder.mkdir(parents=True, exist_ok=True)
-    for part in (write_cells, write_grids, write_shots, write_pictures, write_surfaces, write_stacks):
+    parts = (write_cells, write_grids, write_shots, write_pictures, write_surfaces, write_stacks, write_tomography)
+    for part in (*parts, write_scene):
         part(folder)
 
 

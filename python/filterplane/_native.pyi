@@ -16,7 +16,12 @@ class Error(ValueError): ...
 
 class Options:
     def __init__(
-        self, texts: _Texts, mask: _Floats | None = None, strength: _Floats | None = None, boundary_values: _Floats | None = None, threads: int = 0
+        self,
+        texts: _Texts,
+        mask: _Floats | None = None,
+        strength: _Floats | None = None,
+        boundary_values: _Floats | None = None,
+        threads: int = 0,
     ) -> None: ...
 
 class Plot:

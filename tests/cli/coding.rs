@@ -18,7 +18,8 @@ fn scene(x: f64, y: f64) -> f64 {
 
 fn with_a_picture() -> Shell {
     let shell = Shell::new();
-    let pixel = |x: u32, y: u32| [(scene(x.into(), y.into()) as f32 + 8.0 * noise(x as usize, y as usize)) as u8].into();
+    let pixel =
+        |x: u32, y: u32| [(scene(x.into(), y.into()) as f32 + 8.0 * noise(x as usize, y as usize)) as u8].into();
     image::GrayImage::from_fn(SIDE as u32, SIDE as u32, pixel).save(shell.path("in.png")).unwrap();
     shell
 }
@@ -150,7 +151,8 @@ fn the_rate_plot_has_the_figures_of_the_step() {
     for coder in ["pyramid", "dct"] {
         let [rate, psnr] = coded(&shell, "pyramid-coder", &format!("coder={coder},rate=1"));
         let column = names.iter().position(|name| *name == coder).unwrap();
-        let is_the_point = |row: ndarray::ArrayView1<f64>| (row[0] - rate).abs() < 1e-6 && (row[column] - psnr).abs() < 0.01;
+        let is_the_point =
+            |row: ndarray::ArrayView1<f64>| (row[0] - rate).abs() < 1e-6 && (row[column] - psnr).abs() < 0.01;
         assert!(rows.outer_iter().any(is_the_point), "{coder}: {table}");
     }
 }

@@ -48,7 +48,7 @@ fn false_colour_shows_low_middle_and_high_waves_in_blue_green_and_red() {
     const WIDTH: usize = 200;
     let shell = Shell::new();
     let wave = |frequency: f64, x: usize| (PI * frequency * x as f64).cos();
-    let frequencies = [0.9, 0.4, 0.05];
+    let frequencies = [0.9, 0.5, 0.05];
     shell.write_array("in.npy", [WIDTH, 8], |x, _| frequencies.iter().map(|f| wave(*f, x)).sum::<f64>() as f32);
     let colours = shell.applied("bandpass in.npy --step false-colour --border wrap");
     for (colour, frequency) in frequencies.into_iter().enumerate() {
@@ -98,7 +98,9 @@ fn the_cepstrum_of_a_first_order_denominator_is_the_series_of_its_logarithm() {
     let factorial = |n: f64| (1..=n as u32).map(f64::from).product::<f64>();
     assert!(table.lines().count() > 400);
     for line in table.lines().skip(1) {
-        let [x, y, found] = line.split(',').map(|cell| cell.parse().unwrap()).collect::<Vec<f64>>()[..] else { panic!() };
+        let [x, y, found] = line.split(',').map(|cell| cell.parse().unwrap()).collect::<Vec<f64>>()[..] else {
+            panic!()
+        };
         // log(1 − a − b) = −Σ (a + b)ⁿ / n
         let wanted = match x >= 0.0 && y >= 0.0 && x + y > 0.0 {
             true => -factorial(x + y - 1.0) / factorial(x) / factorial(y) * 0.5f64.powf(x) * 0.25f64.powf(y),

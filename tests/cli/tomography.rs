@@ -56,8 +56,10 @@ fn projections_are_the_line_integrals_and_back_projection_gives_the_image_again(
 #[test]
 fn a_low_pass_before_the_ramp_takes_the_noise_down() {
     let shell = Shell::new();
-    shell.write_array("noise.npy", [SIDE, ANGLES], |x, y| noise(x, y) - 0.5);
-    let [plain, smooth] = ["[1]", "[0.25,0.5,0.25]"].map(|filter| shell.applied(&format!("{filter} noise.npy --step back-project")));
+    let mut random = fastrand::Rng::with_seed(1);
+    shell.write_plane("noise.npy", &Array2::from_shape_simple_fn((ANGLES, SIDE), || random.f64() - 0.5));
+    let [plain, smooth] =
+        ["[1]", "[0.25,0.5,0.25]"].map(|filter| shell.applied(&format!("{filter} noise.npy --step back-project")));
     // Hann's window keeps 9 % of the power of white noise under the ramp, and 14 % after linear interpolation.
     let share = smooth.pow2().sum() / plain.pow2().sum();
     assert!((0.11..0.17).contains(&share), "{share}");

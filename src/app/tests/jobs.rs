@@ -35,7 +35,7 @@ fn document(row: &Value) -> Value {
     for field in ["options", "steps"].into_iter().filter(|field| !row[field].is_null()) {
         design[field] = row[field].clone();
     }
-    for map in ["mask", "strength"] {
+    for map in ["mask", "strength", "boundary_values"] {
         if let Some(name) = row["options"][map].as_str() {
             design["options"][map] = json!(sample(name));
         }

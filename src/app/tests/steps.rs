@@ -109,7 +109,8 @@ fn the_code_step_reports_its_rate_and_leads_to_the_rate_view() {
     let desk = Desk::new();
     let mut window = desk.window(&["pyramid-coder"]);
     window.enter("Rate", "0.5");
-    assert!(window.shows("bits a pixel"));
+    let remark = window.app().store.jobs().image.filtered.current().unwrap().remark.clone().unwrap();
+    assert!(remark.contains("the rate is 0.49") || remark.contains("the rate is 0.500"), "{remark}");
     window.click("Compare the coders…");
     assert!(window.shows("The thick curves use the designed filter"));
 }

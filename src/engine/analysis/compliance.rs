@@ -216,10 +216,12 @@ impl<'a> Measurement<'a> {
         error: impl Fn(Point, f64) -> f64,
     ) -> Peak {
         let can_jump = !self.magnitude.system.has_coefficients();
-        self.highest(survey, area, |f, value| {
+        let score = |f: Point, value: f64| {
             let error = error(f, value);
             if can_jump && error > 0.0 && spec.is_contested(f) { 0.0 } else { error }
-        })
+        };
+        let peak = self.highest(survey, area, score);
+        Peak { at: first_symmetric_copy(peak, survey.surface, area, score), ..peak }
     }
 
     pub fn against(&self, spec: &Spec) -> Compliance {
@@ -263,6 +265,20 @@ impl<'a> Measurement<'a> {
         let factor = |_, gain: f64| (gain / band.gain).max(band.gain / gain).min(UNBOUNDED) - 1.0;
         ripple_db(1.0, 1.0 + self.worst(&self.survey, spec, &Area::within(region), factor).value)
     }
+}
+
+/// A symmetric filter has up to eight equal copies of a peak. Returns the one furthest right, and then furthest down, so
+/// that rounding, which differs between processors, does not choose among them.
+fn first_symmetric_copy(peak: Peak, surface: &impl Surface, area: &Area, score: impl Fn(Point, f64) -> f64) -> Point {
+    /// Copies differ only by rounding, which is far below this fraction of the peak.
+    const EQUAL: f64 = 1e-9;
+    let Point { x, y } = peak.at;
+    let copies = [[x, y], [y, x]].map(|[x, y]| [point(x, y), point(-x, y), point(x, -y), point(-x, -y)]).concat();
+    let is_equal = |(f, value): &(&Point, f64)| {
+        (area.contains)(**f) && (score(**f, *value) - peak.value).abs() <= EQUAL * peak.value.abs()
+    };
+    let equal = copies.iter().zip(surface.at(&copies)).filter(is_equal).map(|(f, _)| *f);
+    equal.fold(peak.at, |best, f| if (f.x, f.y) > (best.x, best.y) { f } else { best })
 }
 
 fn domain_of(system: &System) -> Domain {

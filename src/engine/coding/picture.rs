@@ -3,8 +3,9 @@
 use ndarray::Array2;
 use rayon::prelude::*;
 
-use super::coders::{self, Plane, interframe};
+use super::coders::{self, interframe};
 use super::parts::bits::{Incoming, Outgoing, Reader, Writer};
+use super::parts::plane::Plane;
 use super::scheme::Scheme;
 use super::{colour, rate};
 use crate::engine::apply::fill_holes;

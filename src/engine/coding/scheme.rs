@@ -5,9 +5,9 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use strum::{Display, IntoStaticStr, VariantArray};
 
-use super::coders::turn_for;
 use super::parts::bits::{Reader, Writer};
 use super::parts::quantiser::QuantiserKind;
+use super::parts::turn::turn_for;
 use crate::engine::filter::Kernel;
 
 /// A tap is sent as a multiple of one over this. The rounding then changes a low-pass's gain by about 0.001.

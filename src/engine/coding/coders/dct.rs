@@ -2,8 +2,8 @@
 
 use ndarray::Array2;
 
-use super::{Encoder, plane_of, samples, size_of_plane};
 use crate::engine::coding::parts::bits::Incoming;
+use crate::engine::coding::parts::plane::{Encoder, plane_of, samples, size_of_plane};
 use crate::engine::coding::parts::uniform::DeadZone;
 use crate::engine::coding::parts::{cosine, runs};
 

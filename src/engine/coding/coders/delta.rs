@@ -4,8 +4,8 @@
 
 use ndarray::{Array2, ArrayView1};
 
-use super::Encoder;
 use crate::engine::coding::parts::bits::Incoming;
+use crate::engine::coding::parts::plane::Encoder;
 use crate::engine::numeric::search::golden_minimum;
 
 const MOST_OVERSAMPLING: f64 = 16.0;

@@ -16,30 +16,10 @@ mod zonal;
 
 use ndarray::Array2;
 
-use super::parts::bits::{Incoming, Outgoing};
+use super::parts::bits::Incoming;
+use super::parts::plane::{Encoder, Plane};
 use super::scheme::{Coder, Scheme};
 use crate::engine::{Control, Result};
-pub use dpcm::turn_for;
-
-pub struct Plane {
-    pub values: Array2<f64>,
-    /// What a uniform quantiser must cover.
-    pub range: [f64; 2],
-}
-
-pub type Encoder<'a> = Box<dyn Fn(f64, &mut Outgoing) -> Result<()> + Send + Sync + 'a>;
-
-fn size_of_plane(plane: &Array2<f64>) -> [usize; 2] {
-    [plane.ncols(), plane.nrows()]
-}
-
-fn samples(plane: &Array2<f64>) -> &[f64] {
-    plane.as_slice().expect("planes have the standard layout")
-}
-
-fn plane_of([width, height]: [usize; 2], samples: Vec<f64>) -> Array2<f64> {
-    Array2::from_shape_vec((height, width), samples).expect("one sample for each pixel")
-}
 
 pub fn prepare<'a>(plane: &'a Plane, scheme: &'a Scheme, control: &'a Control) -> Result<Encoder<'a>> {
     let values = &plane.values;

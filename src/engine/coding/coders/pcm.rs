@@ -2,8 +2,8 @@
 
 use ndarray::Array2;
 
-use super::{Encoder, Plane, samples};
 use crate::engine::coding::parts::bits::{Incoming, Outgoing};
+use crate::engine::coding::parts::plane::{Encoder, Plane, samples};
 use crate::engine::coding::parts::quantiser::{Quantiser, QuantiserKind, dither};
 use crate::engine::coding::scheme::Scheme;
 

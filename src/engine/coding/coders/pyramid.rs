@@ -8,9 +8,9 @@ use std::sync::Arc;
 use ndarray::{Array2, s};
 
 use super::dpcm::{self, Predicted};
-use super::{Encoder, samples, size_of_plane};
 use crate::engine::apply::{Border, Filtering, Options, Polyphase, extended};
 use crate::engine::coding::parts::bits::Incoming;
+use crate::engine::coding::parts::plane::{Encoder, samples, size_of_plane};
 use crate::engine::coding::parts::runs;
 use crate::engine::coding::parts::uniform::DeadZone;
 use crate::engine::coding::scheme::{Coder, Scheme};

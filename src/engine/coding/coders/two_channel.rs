@@ -2,9 +2,10 @@
 
 use ndarray::Array2;
 
+use super::pcm;
 use super::pyramid::Resampler;
-use super::{Encoder, Plane, pcm, samples, size_of_plane};
 use crate::engine::coding::parts::bits::Incoming;
+use crate::engine::coding::parts::plane::{Encoder, Plane, samples, size_of_plane};
 use crate::engine::coding::parts::quantiser::{Quantiser, QuantiserKind};
 use crate::engine::coding::scheme::Scheme;
 use crate::engine::{Control, Result};

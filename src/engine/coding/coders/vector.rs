@@ -5,9 +5,9 @@
 use ndarray::{Array1, Array2, Axis};
 use rayon::prelude::*;
 
-use super::{Encoder, size_of_plane};
 use crate::engine::coding::parts::bits::Incoming;
 use crate::engine::coding::parts::cosine::{padded, padded_size};
+use crate::engine::coding::parts::plane::{Encoder, size_of_plane};
 use crate::engine::{Control, Result};
 
 /// `[width, height]`, from the most efficient to that which reaches the highest rate.

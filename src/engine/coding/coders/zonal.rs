@@ -5,10 +5,10 @@
 
 use ndarray::{Array2, s};
 
-use super::Encoder;
 use crate::engine::coding::parts::allocation::allocate;
 use crate::engine::coding::parts::bits::{Incoming, Outgoing, Reader, Writer};
 use crate::engine::coding::parts::cosine;
+use crate::engine::coding::parts::plane::Encoder;
 use crate::engine::coding::parts::quantiser::{Density, MOST_TABLE_BITS, Quantiser};
 
 const CLASSES: usize = 4;

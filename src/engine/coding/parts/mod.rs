@@ -5,6 +5,8 @@ pub mod bits;
 pub mod cosine;
 pub mod distribution;
 pub mod huffman;
+pub mod plane;
 pub mod quantiser;
 pub mod runs;
+pub mod turn;
 pub mod uniform;

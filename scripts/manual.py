@@ -1,0 +1,20 @@
+"""Runs the commands that a page of the manual prints."""
+
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent.parent
+# A line of a listing with any that continue its pipeline, or a cell of a table.
+COMMAND = re.compile(r"^((?:filterplane|iverilog|ffmpeg) (?:.*\|\n)*.*)$|\| `(filterplane .*?)` \|", re.MULTILINE)
+
+
+def run_page(page: Path, program: Path) -> None:
+    path = {"PATH": f"{program.parent}{os.pathsep}{os.environ['PATH']}"}
+    for command in ("".join(parts) for parts in COMMAND.findall(page.read_text())):
+        print(f"{page.name}: {command}", flush=True)
+        done = subprocess.run(command, shell=True, env=os.environ | path, capture_output=True, check=False, text=True)
+        if done.returncode != (3 if command.endswith("# status 3") else 0):
+            sys.exit(f"status {done.returncode}\n{done.stdout}{done.stderr}")
