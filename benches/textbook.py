@@ -7,6 +7,7 @@ It needs the filterplane package, Pillow and scikit-image, whose `camera` is the
 """
 
 import io
+from typing import Any
 
 import filterplane as fp
 import numpy as np
@@ -22,7 +23,7 @@ def tomography() -> None:
     theta = np.arange(360) / 2
     phantom = transform.resize(data.shepp_logan_phantom(), (512, 512))
     sinogram = transform.radon(phantom, theta)
-    contests = {
+    contests: dict[str, tuple[Any, ...]] = {
         "`project`": ({"op": "project", "angles": 360}, phantom, lambda: transform.radon(phantom, theta).T),
         "`back-project`": ({"op": "back-project"}, sinogram.T.copy(), lambda: transform.iradon(sinogram, theta)),
     }

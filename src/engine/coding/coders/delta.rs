@@ -5,7 +5,7 @@
 use ndarray::{Array2, ArrayView1};
 
 use crate::engine::coding::parts::bits::Incoming;
-use crate::engine::coding::parts::plane::Encoder;
+use crate::engine::coding::parts::plane::{Encoder, plane_of};
 use crate::engine::numeric::search::golden_minimum;
 
 const MOST_OVERSAMPLING: f64 = 16.0;
@@ -71,5 +71,5 @@ pub fn prepare(values: &Array2<f64>) -> Encoder<'_> {
 
 pub fn decode(size: [usize; 2], Incoming { side, data }: &mut Incoming) -> Array2<f64> {
     let modulator = Modulator { start: side.float(), step: side.float(), oversampling: side.unsigned() };
-    super::plane_of(size, (0..size[1]).flat_map(|_| modulator.row(size[0], |_, _| data.flag())).collect())
+    plane_of(size, (0..size[1]).flat_map(|_| modulator.row(size[0], |_, _| data.flag())).collect())
 }
