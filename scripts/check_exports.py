@@ -15,10 +15,12 @@ import sys
 import tempfile
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 import cv2
 import jsonschema
 import numpy as np
+from scipy import io, ndimage
 
 ROOT = Path(__file__).resolve().parent.parent
 PROGRAM = str(Path(sys.argv[1]).resolve()) if len(sys.argv) == 2 else sys.exit(__doc__)
@@ -51,7 +53,8 @@ def run(*command: object, given: bytes = b"") -> bytes:
 
 
 def in_scipy() -> np.ndarray:
-    return runpy.run_path("f.py")["apply"](IMAGE)
+    """The second of three channels."""
+    return runpy.run_path("f.py")["apply"](np.dstack([0 * IMAGE, IMAGE, IMAGE + 1]))[..., 1]
 
 
 def in_opencv() -> np.ndarray:
@@ -59,15 +62,19 @@ def in_opencv() -> np.ndarray:
 
 
 def in_octave() -> np.ndarray:
-    run("octave-cli", "--no-history", "--eval", "source f.m; dlmwrite('octave.csv', apply_filter(dlmread('in.csv')))")
+    """The second of three channels, which must equal the result for a grey image."""
+    script = "source f.m; x = dlmread('in.csv'); y = apply_filter(cat(3, 0 * x, x, x + 1));"
+    script += "assert(y(:, :, 2), apply_filter(x), 1e-6); dlmwrite('octave.csv', y(:, :, 2))"
+    run("octave-cli", "--no-history", "--eval", script)
     return np.loadtxt("octave.csv", delimiter=",")
 
 
 def in_imagemagick() -> np.ndarray:
-    # The kernel is passed as text, since some installations forbid reading `@file`.
-    options = ["-virtual-pixel", "mirror", "-morphology", "Convolve", Path("f.kernel").read_text()]
-    run(shutil.which("magick") or "convert", "in.pgm", *options, "magick.pgm")
-    return np.asarray(cv2.imread("magick.pgm", cv2.IMREAD_UNCHANGED))
+    """By the command that the export prints."""
+    note = json.loads(run(PROGRAM, "export", "f.json", "-o", "f.kernel", "--json"))["notes"][0]
+    command = note.split("`")[1]
+    run("sh", "-c", command if shutil.which("convert") else command.replace("convert", "magick", 1))
+    return np.asarray(cv2.imread("out.png", cv2.IMREAD_UNCHANGED))
 
 
 def in_c() -> np.ndarray:
@@ -93,6 +100,42 @@ def check_filter(name: str, options: list[str], tools: list[tuple[str, Callable[
         error = abs(tool() - wanted).max() / abs(wanted).max()
         print(f"{name} {' '.join(options)}, .{suffix}, {tool.__name__}: off by {error:.1e}")
         assert error < 1e-6
+
+
+def check_structure() -> None:
+    """The tables that come with the taps must give the same filter, in Python and in Octave, and compile in C."""
+
+    def exported(*source: str) -> dict[str, Any]:
+        for suffix in ("json", "py", "m", "h"):
+            subprocess.run([PROGRAM, "export", *source, "-o", f"f.{suffix}"], capture_output=True, check=False)
+        run("cc", "-std=c99", "-Wall", "-Werror", "-fsyntax-only", "-x", "c", "-", given=b'#include "f.h"')
+        run("octave-cli", "--no-history", "--eval", "source f.m; save -v6 f.mat kernel*")
+        names = runpy.run_path("f.py")
+        for name, values in io.loadmat("f.mat").items():
+            if name.startswith("kernel"):
+                np.testing.assert_allclose(np.moveaxis(values, 2, 0) if values.ndim == 3 else values, names[name])
+        return names
+
+    names = exported("lowpass", "--method", "separable", "--option", "rank=2", "--size", "15")
+    np.testing.assert_allclose(names["kernel_columns"] @ names["kernel_rows"], names["kernel"], atol=1e-12)
+
+    names = exported("lowpass", "--method", "transformation")
+    prototype = names["kernel_prototype"][0]
+    cosine = gain(names["kernel_transformation"])
+    lags = np.arange(len(prototype)) - len(prototype) // 2
+    np.testing.assert_allclose(prototype @ np.cos(lags * np.arccos(cosine)), gain(names["kernel"]), atol=1e-9)
+
+    phases = exported("interpolator")["kernel_polyphase"]
+    doubled = read_back("f.json")
+    for index, phase in enumerate(phases):
+        np.testing.assert_allclose(ndimage.convolve(IMAGE, phase), doubled[index // 2 :: 2, index % 2 :: 2])
+    print("the factors, the prototype and the polyphase tables give the filter")
+
+
+def gain(kernel: np.ndarray) -> float:
+    """The response of a centred symmetric kernel at one frequency in the transition band."""
+    y, x = np.indices(kernel.shape) - len(kernel) // 2
+    return float(np.sum(kernel * np.cos(1.2 * x + 0.7 * y)))
 
 
 def check_schemas() -> None:
@@ -122,12 +165,13 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         os.chdir(folder)
         np.savetxt("in.csv", IMAGE, delimiter=",")
-        cv2.imwrite("in.pgm", IMAGE.astype(np.uint16))
+        cv2.imwrite("in.png", IMAGE.astype(np.uint16))
         check_filter("fir-even-asymmetric", [], [*kernels, ("csv", lambda: read_back("f.csv"))])
         check_filter("fir-even-asymmetric", ["--bits", "10"], kernels)
         for name in ("rotated-cascade", "recursive-zero-phase", "noncausal-fan"):
             check_filter(name, [], scripts)
         check_filter("rotated-cascade", ["--bits", "14"], scripts)
+        check_structure()
         check_pdf()
     check_schemas()
 

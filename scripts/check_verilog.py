@@ -1,33 +1,59 @@
 #!/usr/bin/env python3
-"""Exports kernels of every shape as Verilog. Each module must pass its own test bench, give the pixels of
-`apply --border nearest`, be clean under Verilator's lint, and go through Yosys.
+"""Exports kernels of every shape as Verilog. Each module must pass its own test bench, with stalls and a short
+frame, give the pixels of `apply --border nearest`, be clean under Verilator's lint, and go through Yosys.
 
 Usage: check_verilog.py PATH/TO/filterplane
 
 It needs NumPy, Icarus Verilog, Verilator and Yosys.
 """
 
+import json
 import os
 import re
 import subprocess
 import sys
 import tempfile
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
 PROGRAM = str(Path(sys.argv[1]).resolve()) if len(sys.argv) == 2 else sys.exit(__doc__)
 
-# The filter with its options, and the bits of a pixel.
-KERNELS = {
-    "symmetric": (["diamond", "--size", "11", "--bits", "10"], 8),
-    "lopsided": (["[1 -7 3 2; 9 20 -5 0; 4 1 6 -2] / 29", "--origin", "0,3", "--bits", "12"], 12),
-    "even_sized": (["[1 3 3 1]' * [1 3 3 1] / 64", "--bits", "8"], 8),
-    "one_row": (["[-1 4 10 4 -1] / 16", "--bits", "6"], 10),
-    "one_column": (["[-1; 0; 1]", "--bits", "2"], 8),
-    "opposed": (["[-3 0 3; -10 0 10; -3 0 3; 3 -3 -3] / 16", "--bits", "5"], 8),
-    "one_tap": (["[12]", "--bits", "3"], 16),
-    "box": (["ones(5) / 25", "--origin=-1,6", "--bits", "16"], 1),
+SOBEL = ["[1 0 -1; 2 0 -2; 1 0 -1]", "--bits", "3"]
+LOPSIDED = ["[1 -7 3 2; 9 20 -5 0; 4 1 6 -2] / 29", "--origin", "0,3", "--bits", "12"]
+BINOMIAL = ["[1 3 3 1]' * [1 3 3 1] / 64", "--bits", "8"]
+SHAPE = (2, 23, 37)
+
+
+@dataclass
+class Module:
+    # The filter with its options, as both `export` and `apply` take them.
+    source: list[str]
+    pixel_bits: int = 8
+    result: str = "clamped"
+    channels: int = 1
+    down: tuple[int, int] = (1, 1)
+
+
+MODULES = {
+    "symmetric": Module(["diamond", "--size", "11", "--bits", "10"]),
+    "lopsided": Module(LOPSIDED, 12),
+    "even_sized": Module(BINOMIAL),
+    "one_row": Module(["[-1 4 10 4 -1] / 16", "--bits", "6"], 10),
+    "one_column": Module(["[-1; 0; 1]", "--bits", "2"]),
+    "opposed": Module(["[-3 0 3; -10 0 10; -3 0 3; 3 -3 -3] / 16", "--bits", "5"]),
+    "one_tap": Module(["[12]", "--bits", "3"], 16),
+    "box": Module(["ones(5) / 25", "--origin=-1,6", "--bits", "16"], 1),
+    "signed_sobel": Module(SOBEL, result="signed"),
+    "signed_wide": Module(["[900 0 -1000]", "--bits", "12"], 16, "signed"),
+    "absolute_sobel": Module(SOBEL, result="absolute"),
+    "absolute_ties": Module(["[1 0 -1; 0 1 -1] / 2", "--bits", "3"], 10, "absolute"),
+    "rgb": Module(BINOMIAL, channels=3),
+    "rgb_10_bits": Module(LOPSIDED, 10, channels=3),
+    "half_size": Module(["lowpass", "--size", "7", "--bits", "10"], down=(2, 2)),
+    "everything": Module(LOPSIDED, 10, "signed", 3, (3, 4)),
+    "every_second_row": Module(BINOMIAL, down=(1, 2)),
 }
 
 
@@ -46,22 +72,34 @@ def simulate(name: str, **parameters: int) -> int:
     return int(re.findall(r"PASS: .* (\d+) clocks", run("vvp", "bench", "+dump"))[0])
 
 
-def frames(path: str) -> np.ndarray:
-    words = [line for line in Path(path).read_text().splitlines() if not line.startswith("//")]
-    return np.array([int(word, 16) for word in words], np.uint16).reshape(2, 23, 37)
+def frames(path: str, channels: int, bits: int, shape: tuple[int, ...]) -> np.ndarray:
+    """The channels of each word in a dump, along the first axis. The padding must be zero."""
+    words = [int(line, 16) for line in Path(path).read_text().splitlines() if not line.startswith("//")]
+    assert max(words) < 1 << channels * bits
+    lanes = [[word >> channel * bits & (1 << bits) - 1 for word in words] for channel in range(channels)]
+    return np.reshape(lanes, (-1, *shape[1:]))
 
 
-def check(name: str, source: list[str], pixel_bits: int) -> None:
-    run(PROGRAM, "export", *source, "-o", "filter.json")
-    run(PROGRAM, "export", "filter.json", "-o", f"{name}.v", "--pixel-bits", pixel_bits)
+def check(name: str, module: Module) -> None:
+    options = [*module.source, "--pixel-bits", module.pixel_bits, "--result", module.result]
+    options += ["--step", "resample:down={}x{}".format(*module.down)] if module.down != (1, 1) else []
+    report = json.loads(run(PROGRAM, "export", *options, "-o", f"{name}.v", "--channels", module.channels, "--json"))
+    widths = re.findall(r"\[(\d+):0\] [sm]_axis_tdata", Path(f"{name}.v").read_text())
+    assert [int(top) % 8 for top in widths] == [7, 7], "tdata is not whole bytes"
     for width, height in ((1, 1), (3, 2), (16, 4)):
         simulate(name, WIDTH=width, HEIGHT=height, FRAMES=3)
+    for short in (1, 16, 63):
+        simulate(name, WIDTH=16, HEIGHT=4, SHORT=short)
     # One pixel a clock, but for the rest of the last lines.
     assert simulate(name, WIDTH=20, HEIGHT=60, FRAMES=1, STALL_PERCENT=0) < 20 * 66 + 20
     simulate(name)
-    np.save("in.npy", frames("input.hex"))
-    run(PROGRAM, "apply", "filter.json", "in.npy", "-o", "out.npy", "--border", "nearest")
-    np.testing.assert_array_equal(frames("output.hex"), np.minimum(np.load("out.npy"), 2**pixel_bits - 1))
+
+    np.save("in.npy", frames("input.hex", module.channels, module.pixel_bits, SHAPE).astype(np.uint16))
+    run(PROGRAM, "apply", *options, "in.npy", "-o", "out.npy", "--border", "nearest")
+    wanted = np.load("out.npy")
+    bits = report["result_bits"]
+    found = frames("output.hex", module.channels, bits, wanted.shape)
+    np.testing.assert_array_equal(found - (found >> bits - 1 << bits) * (module.result == "signed"), wanted)
     run("verilator", "--lint-only", "-Wall", f"{name}.v")
     run("yosys", "-q", "-p", f"read_verilog {name}.v; synth -top {name} -run :fine; check -assert")
     print(f"{name}: equal", flush=True)
@@ -70,8 +108,8 @@ def check(name: str, source: list[str], pixel_bits: int) -> None:
 def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         os.chdir(folder)
-        for name, (source, pixel_bits) in KERNELS.items():
-            check(name, source, pixel_bits)
+        for name, module in MODULES.items():
+            check(name, module)
         report = run("yosys", "-p", "read_verilog even_sized.v; synth_xilinx -top even_sized")
         cells = report.split("Number of cells:")[-1].split("\n\n")[0]
         assert "RAMB" in cells, "the line buffers are not in block RAM"

@@ -204,9 +204,9 @@ class Design:
         """
         upright = Upright.of(data, axes) if _labelled.is_labelled(data) else None
         chosen = Options.of("apply", {"border": border, **options})
-        made = Filter(
-            self._fitted(upright.grid if upright else None, chosen.named("sampling", "latitude", "volume")).filter()
-        )
+        changes = chosen.named("sampling", "latitude", "volume", "bits")
+        made = Filter(self._fitted(upright.grid if upright else None, changes).filter())
+        chosen = chosen.without("bits")
         # A volume needs its steps again when it is filtered.
         if not chosen.named("volume") and not any(steps.count(",") == 2 for _, steps in chosen.named("sampling")):
             chosen = chosen.without("sampling", "latitude")

@@ -166,6 +166,8 @@ class Filter:
         *,
         bits: int | None = None,
         pixel_bits: int | None = None,
+        result: Literal["clamped", "signed", "absolute"] | None = None,
+        channels: int | None = None,
         method: str | None = None,
         size: int | tuple[int, int] | str | None = None,
     ) -> None:
@@ -174,10 +176,13 @@ class Filter:
         Args:
             format: by default, the one that the suffix names.
             bits: the word length of the coefficients, sign included.
-            pixel_bits: the word length of a Verilog module's pixels.
+            pixel_bits: the word length of a pixel, in Verilog and in C's integer function.
+            result: what becomes of negative results there.
+            channels: the number of channels in a Verilog module's pixels.
             method, size: for a taper, which has no coefficients: how to design the kernel that is written.
         """
-        options = texts(format=format, bits=bits, pixel_bits=pixel_bits, method=method, size=size_text(size))
+        options = texts(format=format, bits=bits, method=method, size=size_text(size))
+        options += texts(pixel_bits=pixel_bits, result=result, channels=channels)
         warn(self._inner.export(path, options))
 
     @property
@@ -321,9 +326,9 @@ class Filter:
             part: what to keep of a complex filter's output.
             no_data: a value that marks cells with no data. They become NaN.
             options: `tone`, `continue_patterns`, `boundary`, `solver`, `bandwidth`, `mask`, `strength`,
-                `boundary_values`, `volume`, `levels`, `algorithm`, `double`, `allow_unstable`, `threads`, `sampling` and
-                `latitude`, as the flags of `filterplane apply` take them. `mask`, `strength` and `boundary_values` may
-                be arrays. Each argument overrides the design's own `options`.
+                `boundary_values`, `volume`, `levels`, `algorithm`, `double`, `allow_unstable`, `threads`, `sampling`,
+                `latitude`, `bits`, `result` and `pixel_bits`, as the flags of `filterplane apply` take them. `mask`,
+                `strength` and `boundary_values` may be arrays. Each argument overrides the design's own `options`.
         """
         upright = Upright.of(data, axes) if _labelled.is_labelled(data) else None
         chosen = Options.of("apply", {"border": border, "part": part, **options})

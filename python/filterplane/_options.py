@@ -16,6 +16,7 @@ from ._messages import note, warn
 
 FOR_FILTERING = ("border", "tone", "part", "continue_patterns", "boundary", "solver", "bandwidth")
 FOR_RUNNING = ("volume", "algorithm", "double", "levels", "allow_unstable", "threads", "sampling", "latitude")
+FOR_HARDWARE = ("bits", "result", "pixel_bits")
 FOR_FILES = ("axes", "variable", "gather", "no_data", "memory", "dtype", "offset", "rescale", "format")
 MAPS = ("mask", "strength", "boundary_values")
 MOST_THREADS = 1024
@@ -32,7 +33,7 @@ class Options:
 
     @classmethod
     def of(cls, function: str, given: dict[str, Any], known: tuple[str, ...] = ()) -> "Options":
-        known = FOR_FILTERING + MAPS + FOR_RUNNING + known
+        known = FOR_FILTERING + MAPS + FOR_RUNNING + FOR_HARDWARE + known
         if unknown := sorted(given.keys() - set(known)):
             raise TypeError(f"{function}() has no argument {unknown[0]!r}; its options are {', '.join(known)}")
         given = {name: value for name, value in given.items() if value is not None}

@@ -42,6 +42,7 @@ impl Options {
     ///
     /// - How to filter: `border`, `tone`, `part`, `continue_patterns`, `boundary`, `solver`, `bandwidth`, `mask`,
     ///   `strength`, `boundary_values`, `algorithm`, `double`, `levels`, `allow_unstable` and `volume`.
+    /// - As in hardware: `bits`, `result` and `pixel_bits`.
     /// - Changes to a design: `edges`, `tolerance`, `profile` (which may be repeated), `sampling` and `latitude`.
     /// - For files: `axes`, `variable`, `gather`, `no_data`, `memory`, `type`, `offset`, `rescale` and `format`.
     pub fn set(mut self, name: &str, value: &str) -> Result<Self, Error> {
@@ -56,6 +57,9 @@ impl Options {
             "border" => options.border = Some(value.parse()?),
             "tone" => options.tone = Some(names::variant(value)?),
             "part" => options.part = Some(names::variant(value)?),
+            "result" => options.result = Some(names::variant(value)?),
+            "pixel_bits" => options.pixel_bits = Some(number(value)?),
+            "bits" => changes.bits = Some(number(value)?),
             "continue_patterns" => options.continue_patterns = Some(parsed(value)?),
             "boundary" => options.boundary = Some(names::variant(value)?),
             "solver" => options.solver = Some(names::variant(value)?),
@@ -120,7 +124,7 @@ impl Options {
     }
 
     pub(super) fn job(&self, origin: Origin) -> Result<Job, Error> {
-        if matches!(origin, Origin::Finished { .. }) && self.changes.change_the_filter() {
+        if matches!(origin, Origin::Finished { .. }) && self.changes.need_a_design() {
             return Err(Error::Failed("a finished filter's bands cannot change; apply its design instead".into()));
         }
         let (changes, overrides) = (self.changes.clone(), self.overrides.clone());

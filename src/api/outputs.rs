@@ -7,7 +7,7 @@ use super::{Design, Error, Filter, Stop};
 use crate::engine::design::{Method, MethodChoice};
 use crate::engine::job::{Level, MethodChanges, Notices};
 use crate::engine::{self, ensure, failure, names};
-use crate::files::export::{self, ExportFormat, PIXEL_BITS, Request};
+use crate::files::export::{self, ExportFormat, PixelOptions, Request};
 use crate::plots::chart;
 use crate::plots::description::describe;
 use crate::plots::output::{self, Paper, PlotFormat};
@@ -80,17 +80,20 @@ impl Filter {
         self.export_with(path, &options.into_iter().flatten().collect::<Vec<_>>(), stop)
     }
 
-    /// [`Self::export`] with any of the options `format`, `bits` and `pixel_bits`, and for the kernel of a taper `method`
-    /// and `size`. Each value is written as on the command line.
+    /// [`Self::export`] with any of the options `format`, `bits`, `pixel_bits`, `result` and `channels`, and for the kernel
+    /// of a taper `method` and `size`. Each value is written as on the command line.
     pub fn export_with(&self, path: &Path, options: &[(&str, &str)], stop: &Stop) -> Result<Vec<String>, Error> {
         let mut format = ExportFormat::of(path);
-        let [mut bits, mut pixel_bits] = [None; 2];
+        let mut bits = None;
+        let mut pixels = PixelOptions::default();
         let mut method = MethodChanges::default();
         each(options, |name, value| {
             match name {
                 "format" => format = Some(names::variant(value)?),
                 "bits" => bits = Some(parsed(value)?),
-                "pixel_bits" => pixel_bits = Some(parsed(value)?),
+                "pixel_bits" => pixels.bits = Some(parsed(value)?),
+                "result" => pixels.result = Some(names::variant(value)?),
+                "channels" => pixels.channels = Some(parsed(value)?),
                 "method" => method.method = Some(Method::named(value)?),
                 "size" => method.size = Some(parsed(value)?),
                 _ => return Err(failure!(Invalid, "there is no such option")),
@@ -99,27 +102,18 @@ impl Filter {
         })?;
         let format =
             format.ok_or_else(|| failure!(Invalid, "{}: the suffix names no format; name one", path.display()))?;
-        self.check_export(format, pixel_bits, &method)?;
+        self.check_method(&method)?;
         let method = method.are_given().then(|| method.applied_to(MethodChoice::default())).transpose()?;
         let file = if bits.is_some() { self.file.unrounded() } else { self.file.clone() };
-        let mut request = Request { method: method.as_ref(), ..Request::new(format, bits.or(file.bits()), Some(path)) };
-        request.pixel_bits = pixel_bits.unwrap_or(request.pixel_bits);
+        let request =
+            Request { method: method.as_ref(), pixels, ..Request::new(format, bits.or(file.bits()), Some(path)) };
         let exported = export::render(&file, request, &stop.0)?;
         exported.save(path)?;
         let miss = exported.report.complaint().map(|complaint| format!("As it is written, {complaint}."));
-        Ok(miss.into_iter().chain(exported.notes).collect())
+        Ok(miss.into_iter().chain(exported.warnings).chain(exported.notes).collect())
     }
 
-    fn check_export(
-        &self,
-        format: ExportFormat,
-        pixel_bits: Option<u32>,
-        method: &MethodChanges,
-    ) -> engine::Result<()> {
-        if let Some(bits) = pixel_bits {
-            ensure!(format == ExportFormat::Verilog, Invalid, "pixel_bits is for Verilog; drop it");
-            engine::within("pixel_bits", bits.into(), (*PIXEL_BITS.start()).into(), (*PIXEL_BITS.end()).into())?;
-        }
+    fn check_method(&self, method: &MethodChanges) -> engine::Result<()> {
         ensure!(
             !method.are_given() || !self.file.system.has_coefficients(),
             Invalid,

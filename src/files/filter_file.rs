@@ -131,6 +131,14 @@ impl FilterFile {
         self.design.as_mut().or(self.workbench.design.as_mut())
     }
 
+    /// Changes its design, or the settings that stand in for one.
+    pub fn change_settings(&mut self, change: impl FnOnce(&mut Design)) {
+        match &mut self.design {
+            Some(design) => change(design),
+            None => change(self.workbench.design.get_or_insert_with(|| Design::new("", Vec::new()))),
+        }
+    }
+
     pub fn steps(&self) -> &[Step] {
         self.settings().map_or(&[], |design| &design.steps)
     }
@@ -176,12 +184,17 @@ impl FilterFile {
     }
 
     pub fn to_json(&self, report: Option<&Report>) -> String {
+        self.to_json_with(report.map(|report| json!(report)))
+    }
+
+    /// [`Self::to_json`] with a report that has further fields.
+    pub fn to_json_with(&self, report: Option<Value>) -> String {
         json::pretty(&StoredFilter {
             format: Some(FILTER.into()),
             version: Some(FORMAT_VERSION),
             system: self.system.clone(),
             design: self.design.as_ref(),
-            report: report.map(|report| json!(report)),
+            report,
             workbench: self.workbench.clone(),
         })
     }

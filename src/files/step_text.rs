@@ -72,6 +72,12 @@ pub fn written(operation: &Operation) -> String {
     if fields.is_empty() { name.into() } else { format!("{name}:{}", fields.join(",")) }
 }
 
+/// The steps of several `--step` flags. Returns `None` if there are none, so that the design's own steps hold.
+pub fn parse_all(texts: &[String]) -> Result<Option<Vec<Step>>> {
+    let parsed = |text: &String| parse(text).map_err(|error| error.within(format!("--step {text}")));
+    (!texts.is_empty()).then(|| texts.iter().map(parsed).collect()).transpose()
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

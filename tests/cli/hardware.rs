@@ -2,7 +2,7 @@
 
 use ndarray::Array2;
 
-use crate::shell::{Shell, noise};
+use crate::shell::{Shell, noise, number};
 
 #[test]
 fn integer_taps_on_integer_samples_round_as_hardware_does() {
@@ -82,4 +82,106 @@ fn sparse_and_separable_kernels_run_through_their_structure() {
         assert!((by_structure - directly).iter().all(|difference| difference.abs() < 1e-5), "{method}");
     }
     shell.refuses("design lowpass --method separable --option rank=0", 1, "1 or more");
+}
+
+const SOBEL: &str = "[1,0,-1;2,0,-2;1,0,-1]";
+
+/// A bright bar, with a rising and a falling edge.
+fn with_a_bar() -> Shell {
+    let shell = Shell::new();
+    image::GrayImage::from_fn(6, 3, |x, _| [if (2..4).contains(&x) { 100 } else { 60 }].into())
+        .save(shell.path("bar.png"))
+        .unwrap();
+    shell
+}
+
+#[test]
+fn a_gradients_falling_edge_is_clamped_signed_or_absolute() {
+    let shell = with_a_bar();
+    let row = |options: &str| {
+        shell.ok(&format!("apply {SOBEL} bar.png -o out.tif {options}"));
+        shell.ok("apply [1] out.tif -o out.npy --type f64");
+        shell.read_plane("out.npy").row(1).to_vec()
+    };
+    for bits in ["", "--bits 3"] {
+        assert_eq!(row(bits), [0.0, 160.0, 160.0, 0.0, 0.0, 0.0]);
+        assert_eq!(row(&format!("{bits} --result signed")), [0.0, 160.0, 160.0, -160.0, -160.0, 0.0]);
+        assert_eq!(row(&format!("{bits} --result absolute")), [0.0, 160.0, 160.0, 160.0, 160.0, 0.0]);
+        assert_eq!(row(&format!("{bits} --result absolute --pixel-bits 7")), [0.0, 127.0, 127.0, 127.0, 127.0, 0.0]);
+    }
+    shell.refuses(&format!("apply {SOBEL} bar.png -o out.png --result signed"), 1, "TIFF or .npy");
+    shell.refuses(&format!("apply {SOBEL} bar.png -o out.png --result absolute --step residual"), 1, "residual");
+}
+
+#[test]
+fn a_streamed_absolute_result_is_the_same() {
+    let shell = Shell::new();
+    shell.write_array("in.npy", [400, 900], noise);
+    let wanted = shell.applied(&format!("{SOBEL} in.npy")).abs();
+    for memory in [4000, 2] {
+        let found = shell.applied(&format!("{SOBEL} in.npy --result absolute --memory {memory}"));
+        assert!((found - &wanted).iter().all(|difference| difference.abs() < 1e-5), "{memory} MiB");
+    }
+}
+
+#[test]
+fn apply_rounds_a_bare_matrix() {
+    let shell = with_a_bar();
+    // With 3 bits the taps become 3, 2 and 3 eighths. One step of 40 under them gives 15 and 25.
+    shell.says("apply [0.35,0.3,0.35] bar.png -o out.png --bits 3", "rounded to 3 bits");
+    assert_eq!(shell.read_picture("out.png").row(1).to_vec(), [60.0, 75.0, 85.0, 85.0, 75.0, 60.0]);
+}
+
+#[test]
+fn an_export_warns_only_if_it_clamps_away_real_results() {
+    let shell = Shell::new();
+    let warns = |arguments: &str| shell.run(&format!("export {arguments} --bits 6")).errors.contains("clamped to 0");
+    assert!(warns(&format!("{SOBEL} -o f.v")) && warns(&format!("{SOBEL} -o f.c")));
+    assert!(!warns(&format!("{SOBEL} -o f.v --result signed")) && !warns("[-1,6,-1]/4 -o f.v"));
+    shell.refuses("export [1] -o f.csv --result signed", 1, "Verilog");
+    shell.refuses("export [1] -o f.c --channels 3", 1, "Verilog");
+    shell.refuses("export noncausal-fan -o f.c", 1, "noncausal");
+    shell.refuses("export @filters/recursive-unstable.json -o f.c", 1, "not stable");
+}
+
+#[test]
+fn a_cascade_is_exported_in_its_quietest_order() {
+    let shell = Shell::new();
+    let noise = shell.ok("check @filters/rotated-cascade.json --bits 14")["noise"].clone();
+    assert!(number(&noise["best_gain"]) < 0.9 * number(&noise["gain"]));
+    shell.ok("check @filters/rotated-cascade.json --bits 14 --reordered best.json");
+    for suffix in ["c", "h", "py", "m"] {
+        shell.ok(&format!("export @filters/rotated-cascade.json -o f.{suffix}"));
+        let exported = shell.read(&format!("f.{suffix}"));
+        let report = shell.ok(&format!("export best.json -o f.{suffix}"));
+        assert!(shell.read(&format!("f.{suffix}")) == exported, "{suffix}");
+        assert!(!report["notes"].to_string().contains("order"), "{report}");
+    }
+}
+
+#[test]
+fn every_export_with_comments_gives_the_bands_and_what_was_measured() {
+    let shell = Shell::new();
+    let report = shell.ok("design lowpass -o f.json --edges 0.2,0.6 --bits 12");
+    let attenuation = format!("attenuation {:.1} dB", number(&report["bands"][1]["attenuation_db"]));
+    for suffix in ["c", "h", "py", "m", "v", "coe"] {
+        shell.ok(&format!("export f.json -o f.{suffix}"));
+        let text = String::from_utf8(shell.read(&format!("f.{suffix}"))).unwrap();
+        for words in ["inside a circle of radius 0.2", "outside a circle of radius 0.6", "ripple", &attenuation] {
+            assert!(text.contains(words), "{suffix}: {words}");
+        }
+    }
+}
+
+#[test]
+fn an_export_with_its_factors_is_read_back_as_its_kernel() {
+    let shell = Shell::new();
+    shell.write_array("in.npy", [20, 20], noise);
+    let wanted = shell.applied(&format!("{SOBEL} in.npy"));
+    for suffix in ["h", "py", "m", "json"] {
+        shell.ok(&format!("export {SOBEL} -o f.{suffix}"));
+        assert!(String::from_utf8(shell.read(&format!("f.{suffix}"))).unwrap().contains("columns"), "{suffix}");
+        assert_eq!(shell.applied(&format!("f.{suffix} in.npy")), wanted, "{suffix}");
+    }
+    assert!(shell.ok(&format!("export {SOBEL} -o f.csv"))["notes"][0].as_str().unwrap().contains("separable factors"));
 }

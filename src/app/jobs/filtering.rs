@@ -7,7 +7,7 @@ use crate::app::state::Same;
 use crate::app::state::picture::Picture;
 use crate::app::ui::text::{in_the_window, sentence};
 use crate::engine::apply::degrade::{Degradation, Score, nmse};
-use crate::engine::apply::{Filtering, Options, Part, Tone};
+use crate::engine::apply::{Filtering, Options, Part, ResultForm, Tone};
 use crate::engine::design::Design;
 use crate::engine::filter::System;
 use crate::engine::numeric::significant;
@@ -106,8 +106,8 @@ impl FilterRequest {
         let is_local = filtering.is_local();
         let mut filter = |part: Tile| -> Result<Filtered> {
             let raster = filtering.run(&self.input, part, control)?;
-            if let Some(range) = picture.header.kind.range().filter(|_| filtering.is_bit_exact()) {
-                return Ok(Filtered::on_hardware(raster, part, range, picture));
+            if filtering.is_bit_exact() {
+                return Ok(self.on_hardware(raster, part, picture));
             }
             let of_solver = filtering.last.solution.map(|solution| solution.to_string());
             let remark = filtering.warnings.first().map(|warning| in_the_window(warning)).or(of_solver);
@@ -133,12 +133,34 @@ impl FilterRequest {
         chain.size_and_stretch(size)?;
         let needed = chain.extra_bytes(size, self.input.count(), self.input.channels, self.input.is_double());
         check_fits(needed, available_memory())?;
-        let hardware_range = picture.header.kind.range().filter(|_| chain.is_bit_exact());
+        let is_bit_exact = chain.is_bit_exact();
         let raster = chain.run(Raster::clone(&self.input), control)?;
-        match hardware_range {
-            Some(range) => Ok(Filtered::on_hardware(raster, Tile::whole(size), range, picture)),
-            None => self.described(raster, chain, Vec::new(), picture, Some(&picture.raster)),
+        if !is_bit_exact {
+            return self.described(raster, chain, Vec::new(), picture, Some(&picture.raster));
         }
+        let exact = self.on_hardware(raster, Tile::whole(size), picture);
+        if exact.raster.size() == size {
+            return Ok(exact);
+        }
+        let decimated =
+            self.described(Raster::clone(&exact.raster), chain, Vec::from_iter(exact.remark), picture, None)?;
+        Ok(Filtered { levels: exact.levels, signed: exact.signed, ..decimated })
+    }
+
+    /// Exact sums, clamped to the range of the picture's type unless the result is signed.
+    fn on_hardware(&self, mut raster: Raster, part: Tile, picture: &Picture) -> Filtered {
+        let mut remark = "Bit for bit what hardware gives".to_owned();
+        let (mut levels, mut signed) = (picture.levels, false);
+        match picture.header.kind.range().filter(|_| self.options.result != ResultForm::Signed) {
+            Some(range) => {
+                let clamped_share = raster.clamp(range);
+                if clamped_share > 0.0 {
+                    remark += &format!(", which clamps {} % of the samples", significant(100.0 * clamped_share, 2));
+                }
+            }
+            None => (levels, signed) = self.levels(&raster, picture.levels, Some(self.system.dc_gain().re)),
+        }
+        Filtered { raster: Same::new(raster), part, levels, signed, remark: Some(remark), score: None, resampled: None }
     }
 
     fn across_pages(
@@ -207,7 +229,8 @@ impl FilterRequest {
         };
         let [low, high] = bulk_range(output);
         let has_mean = input_levels[0] != -input_levels[1];
-        let is_magnitude = self.options.part == Some(Part::Magnitude);
+        let is_absolute = self.options.result == ResultForm::Absolute && !is_near(dc.abs(), 1.0);
+        let is_magnitude = self.options.part == Some(Part::Magnitude) || is_absolute;
         if is_magnitude && high > 0.0 {
             ([0.0, high], false)
         } else if has_mean && is_near(dc, 0.0) && self.options.tone != Tone::Logarithm {
@@ -217,24 +240,6 @@ impl FilterRequest {
             ([low, high], false)
         } else {
             (input_levels, false)
-        }
-    }
-}
-
-impl Filtered {
-    /// Exact sums, clamped to the `range` of the picture's type.
-    fn on_hardware(mut raster: Raster, part: Tile, range: [f64; 2], picture: &Picture) -> Self {
-        let clamped_share = raster.clamp(range);
-        let clamps = format!(", which clamps {} % of the samples", significant(100.0 * clamped_share, 2));
-        let remark = format!("Bit for bit what hardware gives{}", if clamped_share > 0.0 { &clamps } else { "" });
-        Self {
-            raster: Same::new(raster),
-            part,
-            levels: picture.levels,
-            signed: false,
-            remark: Some(remark),
-            score: None,
-            resampled: None,
         }
     }
 }

@@ -11,6 +11,7 @@ use crate::app::state::dialog::SavingImage;
 use crate::app::state::picture::{Picture, Source};
 use crate::app::state::{Same, State};
 use crate::engine::Error;
+use crate::engine::apply::ResultForm;
 use crate::engine::apply::Tone;
 use crate::engine::apply::degrade::Degradation;
 use crate::engine::filter::System;
@@ -120,7 +121,7 @@ impl ImageJobs {
     pub fn offset_for(&self, saving: &SavingImage, picture: &Picture) -> f64 {
         let is_signed = self.filtered.latest_with_key().is_some_and(|(request, filtered)| match saving.is_residual {
             true => is_near(request.system.dc_gain().re, 1.0) || request.options.tone == Tone::Logarithm,
-            false => filtered.signed,
+            false => filtered.signed && request.options.result != ResultForm::Signed,
         });
         let range = saving.encoding.kind.unwrap_or(picture.header.kind).range();
         let unsigned = range.filter(|[low, _]| is_signed && *low == 0.0);

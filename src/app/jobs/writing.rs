@@ -18,9 +18,9 @@ use crate::engine::job::{Defaults, Geometry, Job, Level, Notices, Origin};
 use crate::engine::raster::Raster;
 use crate::engine::{Control, Result, failure};
 use crate::files::atomic::{self, Fingerprint};
-use crate::files::export::{self, Request};
+use crate::files::export::{self, ExportFormat, Request};
 use crate::files::filter_file::FilterFile;
-use crate::files::process::{Input, header_after, process, read_map};
+use crate::files::process::{Input, encoding_after, header_after, process, read_map};
 use crate::files::raster::{self, Encoding};
 use crate::files::replacing;
 use crate::files::{document, json};
@@ -100,7 +100,8 @@ pub fn export(file: &FilterFile, exporting: Exporting, path: Option<PathBuf>) ->
         design.store_edited_options();
     }
     let bits = file.settings().and_then(|design| design.bits);
-    let request = Request { pixel_bits: exporting.pixel_bits, ..Request::new(exporting.format, bits, path.as_deref()) };
+    let mut request = Request::new(exporting.format, bits, path.as_deref());
+    request.pixels.channels = (exporting.format == ExportFormat::Verilog).then_some(exporting.channels);
     let exported = export::render(&file, request, &Control::default())?;
     let Some(path) = path else {
         let text = String::from_utf8(exported.bytes)
@@ -108,7 +109,8 @@ pub fn export(file: &FilterFile, exporting: Exporting, path: Option<PathBuf>) ->
         return Ok(Answer::Copy(text));
     };
     exported.save(&path)?;
-    Ok(Answer::Wrote { path, remarks: exported.notes, warns: false })
+    let warnings = exported.warnings.iter().map(|warning| in_the_window(warning) + ".");
+    Ok(Answer::Wrote { path, remarks: warnings.chain(exported.notes).collect(), warns: !exported.warnings.is_empty() })
 }
 
 pub fn save_image(
@@ -131,8 +133,9 @@ pub fn save_image(
         let input = Input::of(&name, samples::open(&picture.source, &picture.reading)?);
         process(&mut chain, input, &path, encoding, None, &control)?.written
     } else {
+        let encoding = encoding_after(&chain, &picture.header, encoding);
         let filtered = chain.run(Raster::clone(&picture.raster), &control)?;
-        raster::write(&path, &mut (&header_after(&chain, &picture.header)?, &filtered), encoding)?
+        raster::write(&path, &mut (&header_after(&chain, &picture.header)?, &filtered), &encoding)?
     };
     chain.filtering.warnings.splice(..0, notices.texts(&[Level::Warning]));
     let mut remarks: Vec<String> =

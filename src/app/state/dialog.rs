@@ -6,7 +6,7 @@ use super::Same;
 use super::arrangement::View;
 use super::document::file_name;
 use crate::files::atomic::folder_of;
-use crate::files::export::{ExportFormat, USUAL_PIXEL_BITS};
+use crate::files::export::ExportFormat;
 use crate::files::raster::Encoding;
 use crate::plots::chart::Plot;
 use crate::plots::output::Paper;
@@ -52,8 +52,8 @@ pub enum Purpose {
 #[derive(Clone, Copy, PartialEq)]
 pub struct Exporting {
     pub format: ExportFormat,
-    /// In Verilog.
-    pub pixel_bits: u32,
+    /// The number of channels in a Verilog module's pixels.
+    pub channels: u32,
 }
 
 #[derive(Clone, Default, PartialEq)]
@@ -72,7 +72,7 @@ impl SavingImage {
 
 impl Exporting {
     pub fn to(format: ExportFormat) -> Self {
-        Self { format, pixel_bits: USUAL_PIXEL_BITS }
+        Self { format, channels: 1 }
     }
 }
 

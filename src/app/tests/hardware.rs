@@ -3,6 +3,7 @@
 use egui::Key;
 
 use super::window::{Desk, Window};
+use crate::app::state::dialog::Dialog;
 use crate::app::state::editing::Edit;
 use crate::app::state::message::Message;
 use crate::engine::analysis::word_length::shift_of;
@@ -71,4 +72,36 @@ fn the_word_length_plot_has_the_verdicts_own_ratio() {
     let row = table.lines().find_map(|line| line.strip_prefix("6,")).unwrap();
     let ratios: Vec<f64> = row.split(',').map(|cell| cell.parse().unwrap()).collect();
     assert!(ratios[1] < ratios[0] && (ratios[1] - window.report().worst_ratio().unwrap()).abs() < 1e-8);
+}
+
+#[test]
+fn the_export_dialog_sets_the_result_and_the_decimation_and_the_preview_follows() {
+    let desk = Desk::new();
+    desk.write("bar.pgm", [&b"P5 6 1 255\n"[..], &[60, 60, 100, 100, 60, 60]].concat());
+    let mut window = desk.window(&["bar.pgm"]);
+    window.send(Message::Paste("[2 0 -2]".into()));
+    with_bits(&mut window, 4);
+    let shown = |window: &Window| window.app().store.jobs().image.output().unwrap().grey(Tile::whole([6, 1]));
+    window.command("export verilog");
+    assert!(window.shows("clamped to 0"));
+    window.click("signed");
+    assert_eq!(shown(&window), ndarray::array![[0.0, 80.0, 80.0, -80.0, -80.0, 0.0]]);
+    window.click("absolute");
+    assert!(!window.shows("clamped to 0") && shown(&window)[[0, 3]] == 80.0);
+    window.enter("Channels of a pixel", "3");
+    window.enter("Decimation along x", "2");
+    let filtered = window.app().store.jobs().image.filtered.current().unwrap();
+    assert_eq!(filtered.resampled.as_ref().unwrap().raster.size(), [3, 1]);
+    window.enter_path(&desk.path("edges.v"));
+    let module = desk.read("edges.v");
+    assert!(["absolute value", "CHANNELS = 3", "DOWN_X = 2", "DOWN_Y = 1"].iter().all(|words| module.contains(words)));
+}
+
+#[test]
+fn the_suggested_name_is_an_identifier() {
+    let desk = Desk::new();
+    let mut window = desk.window(&["interpolator"]);
+    window.command("export verilog");
+    let Some(Dialog::File(dialog)) = &window.state().dialog else { panic!("there is no dialog") };
+    assert!(dialog.typed.ends_with("filter_2_interpolator.v"), "{}", dialog.typed);
 }

@@ -34,7 +34,7 @@ impl Store {
         let name = match &mut purpose {
             Purpose::Open | Purpose::Load(_) => String::new(),
             Purpose::Save => stem + ".design.json",
-            Purpose::Export(exporting) => format!("{stem}.{}", exporting.format.suffix()),
+            Purpose::Export(exporting) => exporting.format.file_name(&stem),
             Purpose::SavePlot(view, ..) => file_stem(&view.to_string()) + ".svg",
             Purpose::SaveImage(saving) => {
                 let Some(picture) = &self.state.picture else { return };

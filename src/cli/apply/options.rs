@@ -4,12 +4,12 @@ use std::path::{Path, PathBuf};
 
 use clap::builder::PossibleValuesParser;
 
-use crate::cli::common::arguments::{FilterSource, bits, named};
+use crate::cli::common::arguments::{FilterSource, bits, named, within};
 use crate::cli::common::console::Console;
 use crate::cli::common::design_options::{BandOptions, MethodOptions, changes};
 use crate::engine::Result;
 use crate::engine::apply::boundary::{Condition, Solver};
-use crate::engine::apply::{Algorithm, Borders, Part, Tone};
+use crate::engine::apply::{Algorithm, Borders, PIXEL_BITS, Part, ResultForm, Tone};
 use crate::engine::design::FilterOptions;
 use crate::engine::job::axes::AxisChoice;
 use crate::engine::job::{Defaults, Job, Origin, Overrides};
@@ -129,6 +129,12 @@ pub struct Arguments {
     /// The output's sample type: u8, u16, u32, i8, i16, i32, f32 or f64 [default: the input's]
     #[arg(long = "type", value_name = "TYPE", help_heading = "Output")]
     kind: Option<Kind>,
+    /// What becomes of negative results. For integers, signed chooses a type that never clips [default: clamped]
+    #[arg(long, value_parser = named::<ResultForm>(), help_heading = "Output")]
+    result: Option<ResultForm>,
+    /// Clamp integer results to an unsigned pixel of this many bits, as a Verilog module does
+    #[arg(long, value_name = "N", value_parser = within(PIXEL_BITS), help_heading = "Output")]
+    pixel_bits: Option<u32>,
     /// Add this to every sample, such as 128 to keep a high-pass within 8 bits
     #[arg(long, default_value_t = 0.0, allow_negative_numbers = true, help_heading = "Output")]
     offset: f64,
@@ -141,7 +147,8 @@ pub struct Arguments {
     /// The suffix of the files written into a folder [default: each input's own]
     #[arg(long, help_heading = "Output")]
     pub suffix: Option<String>,
-    /// Design in integers of this many bits, sign included, over a power of two
+    /// Use integers of this many bits, sign included, over a power of two. A design is made for them, and a finished
+    /// filter is rounded
     #[arg(long, value_name = "N", value_parser = bits(), help_heading = "Method")]
     pub bits: Option<u32>,
     #[command(flatten)]
@@ -165,8 +172,11 @@ impl Arguments {
         let changes = changes(&self.bands, &self.method, self.bits)?;
         let origin = match self.source.read()? {
             Document::Design(design) => Origin::Design(design),
-            _ if changes.change_the_filter() => Origin::Design(self.source.read_to_change()?),
-            finished => self.source.finish(finished, console)?.into_origin(),
+            _ if changes.need_a_design() => Origin::Design(self.source.read_to_change()?),
+            Document::Filter(file) if self.bits.is_some() && !file.system.has_coefficients() => {
+                Origin::Design(self.source.read_to_change()?)
+            }
+            finished => self.source.finish_to_round(finished, self.bits, console)?.0.into_origin(),
         };
         let name = Some(self.source.filter.display().to_string());
         Ok(Job { origin, name, changes, steps, overrides: self.overrides(), defaults: Defaults::COMMAND })
@@ -178,6 +188,8 @@ impl Arguments {
             border: self.border,
             tone: self.tone.or(by_flag),
             part: self.part,
+            result: self.result,
+            pixel_bits: self.pixel_bits,
             continue_patterns: self.continue_patterns,
             boundary: self.boundary,
             solver: self.solver,
@@ -195,8 +207,7 @@ impl Arguments {
 
     /// `None` where the design's own hold.
     fn steps(&self) -> Result<Option<Vec<Step>>> {
-        let parsed = |text: &String| step_text::parse(text).map_err(|error| error.within(format!("--step {text}")));
-        (!self.steps.is_empty()).then(|| self.steps.iter().map(parsed).collect()).transpose()
+        step_text::parse_all(&self.steps)
     }
 
     pub fn encoding(&self) -> Encoding {

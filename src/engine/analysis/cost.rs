@@ -12,7 +12,7 @@ use crate::engine::numeric::low_rank::crosses;
 use crate::engine::numeric::smallest;
 
 /// Two coefficients that differ by less than this share are equal but for the rounding of a design.
-const ALIKE: f64 = 1e-10;
+pub const ALIKE: f64 = 1e-10;
 /// A kernel is separable if what is left of it is under this share of its largest tap.
 const INSEPARABLE: f64 = 1e-12;
 /// More pairs of passes would be slow to find, and hardly save anything.
@@ -69,13 +69,45 @@ fn multiplies(coefficients: impl Iterator<Item = f64>) -> usize {
     magnitudes.len()
 }
 
-/// Any factor may move from one pass to the other. Small integers show when the least entry is 1.
-fn multiplies_of_a_pair([down, across]: &[Array1<f64>; 2]) -> usize {
+/// Any factor may move from one pass to the other. Making the least entry 1 reveals small integers, if there are any.
+fn cheapest_scaling([down, across]: [Array1<f64>; 2]) -> [Array1<f64>; 2] {
     let least = smallest(across.iter().map(|entry| entry.abs()).filter(|entry| *entry != 0.0));
-    let with = |factor: f64| {
-        multiplies(down.iter().map(|entry| entry * factor)) + multiplies(across.iter().map(|entry| entry / factor))
-    };
-    with(1.0).min(with(least))
+    let rescaled = [&down * least, &across / least];
+    let cost = |pair: &[Array1<f64>; 2]| pair.iter().map(|pass| multiplies(pass.iter().copied())).sum::<usize>();
+    std::cmp::min_by_key([down, across], rescaled, cost)
+}
+
+/// Pairs of a column and a row whose products add up to a real kernel, if its rank is low.
+pub fn separable_factors(kernel: &Kernel) -> Option<Vec<[Array1<f64>; 2]>> {
+    let [width, height] = kernel.size();
+    let most = (width.min(height) / 2).min(HIGHEST_RANK);
+    let crosses =
+        crosses(&kernel.real_part(), INSEPARABLE, most).filter(|crosses| kernel.is_real() && !crosses.is_empty());
+    Some(crosses?.into_iter().map(cheapest_scaling).collect())
+}
+
+/// A way to compute an FIR kernel.
+pub enum KernelForm<'a> {
+    Direct,
+    Separable(Vec<[Array1<f64>; 2]>),
+    Chebyshev(&'a Transformation),
+}
+
+impl<'a> KernelForm<'a> {
+    pub fn cheapest(taps: &Kernel, record: Option<&'a Transformation>) -> Self {
+        let separable = separable_factors(taps).map(Self::Separable);
+        let chebyshev = record.filter(|record| record.gives(taps)).map(Self::Chebyshev);
+        let forms = [Self::Direct].into_iter().chain(separable).chain(chebyshev);
+        forms.min_by_key(|form| form.cost(taps).rank()).unwrap_or(Self::Direct)
+    }
+
+    fn cost(&self, taps: &Kernel) -> Cost {
+        match self {
+            Self::Direct => Cost::direct(taps),
+            Self::Separable(crosses) => Cost::separable(taps, crosses),
+            Self::Chebyshev(record) => Cost::chebyshev(record),
+        }
+    }
 }
 
 fn count(coefficients: impl Iterator<Item = f64>) -> usize {
@@ -98,23 +130,18 @@ impl Cost {
             let cascades = chains.iter().map(|chain| System::Cascade(chain.iter().map(|link| link.system()).collect()));
             Self::by_parts(&System::Parallel(cascades.collect()))
         });
-        Self::cheapest(real.into_iter().chain([by_parts]))
+        real.into_iter().chain([by_parts]).min_by_key(|cost| cost.rank()).unwrap_or_default()
     }
 
-    fn cheapest(costs: impl Iterator<Item = Self>) -> Self {
-        costs.min_by_key(|cost| (cost.multiplies, cost.adds, cost.lines)).unwrap_or_default()
+    /// Costs are compared by multiplies, then by adds, and then by stored lines.
+    fn rank(self) -> [usize; 3] {
+        [self.multiplies, self.adds, self.lines]
     }
 
     fn by_parts(system: &System) -> Self {
         let sum = |parts: &[System]| parts.iter().map(Self::by_parts).fold(Self::default(), Add::add);
         match system {
-            System::Fir { taps, transformation } => {
-                let direct = Self::direct(taps);
-                let record = transformation.as_ref().filter(|record| record.gives(taps));
-                Self::cheapest(
-                    [direct].into_iter().chain(Self::separable(taps, direct)).chain(record.map(Self::chebyshev)),
-                )
-            }
+            System::Fir { taps, transformation } => KernelForm::cheapest(taps, transformation.as_ref()).cost(taps),
             System::Recursive(section) => Self::of_section(section, Structure::Recursive),
             System::Noncausal(section) => Self::of_section(section, Structure::Noncausal),
             System::Cascade(parts) => sum(parts),
@@ -140,18 +167,15 @@ impl Cost {
         Self { structure, ..Self::direct(&section.numerator) + Self::direct(&section.denominator) }
     }
 
-    /// The passes down the columns share the lines of the `direct` form.
-    fn separable(kernel: &Kernel, direct: Self) -> Option<Self> {
-        let [width, height] = kernel.size();
-        let most = (width.min(height) / 2).min(HIGHEST_RANK);
-        let crosses = crosses(&kernel.real_part(), INSEPARABLE, most).filter(|_| kernel.is_real())?;
+    /// The passes down the columns share the lines of the direct form.
+    fn separable(kernel: &Kernel, crosses: &[[Array1<f64>; 2]]) -> Self {
         let passes = || crosses.iter().flatten().map(|pass| pass.iter().copied());
-        Some(Self {
-            multiplies: crosses.iter().map(multiplies_of_a_pair).sum(),
-            adds: passes().map(count).sum::<usize>().checked_sub(crosses.len() + 1)?,
-            lines: direct.lines,
+        Self {
+            multiplies: passes().map(multiplies).sum(),
+            adds: passes().map(count).sum::<usize>().saturating_sub(crosses.len() + 1),
+            lines: lines(kernel),
             structure: Structure::Separable,
-        })
+        }
     }
 
     /// Clenshaw's b(n) = a(n) x + 2 T b(n + 1) − b(n + 2). Each stage stores the lines of T, and delays x by half that.

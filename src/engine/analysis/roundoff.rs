@@ -151,16 +151,24 @@ pub fn predict(system: &System, radius: f64) -> Option<Noise> {
     Some(noise)
 }
 
-/// A plain cascade with its sections in the order of the least noise. Any other filter comes back as it is.
+/// A cascade, or a sum of cascades, with its sections in the order of the least noise. Any other filter is returned as it
+/// is.
 pub fn reordered(system: &System, noise: &Noise) -> System {
     let leaves = system.leaves();
-    let Some([chain]) = chains(system).and_then(|chains| <[_; 1]>::try_from(chains).ok()) else {
+    let leaf_count =
+        |chains: &Vec<Vec<Link>>| chains.iter().flatten().map(|link| 1 + usize::from(link.pair)).sum::<usize>();
+    let Some(chains) = chains(system).filter(|chains| leaves.len() > 1 && leaf_count(chains) == leaves.len()) else {
         return system.clone();
     };
-    let parts = noise.best_order.iter().flat_map(|section| {
-        let leaf = leaves[section - 1];
-        let paired = chain.iter().any(|link| link.leaf + 1 == *section && link.pair);
-        [Some(leaf.clone()), paired.then(|| leaf.map_kernels(|kernel| kernel.map(|value| value.conj())))]
-    });
-    if leaves.len() > 1 { System::Cascade(parts.flatten().collect()) } else { system.clone() }
+    let mut order = noise.best_order.iter();
+    let cascade = |chain: &Vec<Link>| {
+        let parts = order.by_ref().take(chain.len()).flat_map(|section| {
+            let leaf = leaves[section - 1];
+            let paired = chain.iter().any(|link| link.leaf + 1 == *section && link.pair);
+            [Some(leaf.clone()), paired.then(|| leaf.map_kernels(|kernel| kernel.map(|value| value.conj())))]
+        });
+        System::Cascade(parts.flatten().collect())
+    };
+    let mut cascades: Vec<System> = chains.iter().map(cascade).collect();
+    if cascades.len() == 1 { cascades.remove(0) } else { System::Parallel(cascades) }
 }

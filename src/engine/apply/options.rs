@@ -8,6 +8,7 @@ use strum::{Display, IntoStaticStr, VariantArray};
 
 use super::border::Borders;
 use super::boundary::{Boundary, Map};
+use super::finish::ResultForm;
 use super::plan::Algorithm;
 use super::prepare::tone::Tone;
 use crate::engine::filter::Response;
@@ -28,6 +29,9 @@ pub struct Options {
     pub part: Option<Part>,
     /// The coefficients are integers over a power of two, as in hardware.
     pub has_word_length: bool,
+    pub result: ResultForm,
+    /// Integer results are clamped to an unsigned pixel of this many bits, unless they are to be signed.
+    pub pixel_bits: Option<u32>,
     /// Run an unstable recursive filter, which is otherwise refused.
     pub allow_unstable: bool,
     /// The pages of a stack are filtered together, as a volume.

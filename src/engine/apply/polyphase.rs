@@ -115,6 +115,11 @@ impl Polyphase {
         }
     }
 
+    /// The kernel of each phase, row after row of the phases.
+    pub fn kernels(&self) -> impl Iterator<Item = &Kernel> {
+        self.phases.iter().map(|(_, system)| system.kernels()[0])
+    }
+
     pub fn margins(&self) -> [usize; 2] {
         let extents = || self.phases.iter().map(|(_, system)| system.kernels()[0].extent());
         [0, 1].map(|axis| extents().flat_map(|extent| extent[axis]).map(isize::unsigned_abs).max().unwrap_or(0))

@@ -7,6 +7,7 @@ use ndarray::{Array2, ArrayView2, s};
 use super::bank::{Bank, combined};
 use super::boundary::{Boundary, Prepared};
 use super::fft::whole::WholeTransform;
+use super::finish::{Finish, ResultForm};
 use super::linear::{Data, Ran};
 use super::operator::Margins;
 use super::options::Options;
@@ -29,8 +30,7 @@ pub struct Filtering {
     prepared: Option<Prepared>,
     /// Takes the place of the bank for an unstable filter that is run on purpose.
     pub(super) unstable: Option<UnstableRecursion>,
-    /// Each result is its exact sum, rounded as hardware rounds it.
-    pub(super) is_bit_exact: bool,
+    pub(super) finish: Finish,
     pub holes: Holes,
     pub last: Ran,
     /// What the user must know of the rasters that have been filtered. The caller takes them.
@@ -58,13 +58,14 @@ impl Filtering {
             system.kind()
         );
         let bank = Bank::new(&system, &options)?;
+        let finish = Finish { is_absolute: options.result == ResultForm::Absolute, ..Finish::default() };
         Ok(Self {
             system,
             options,
             bank,
             prepared: None,
             unstable,
-            is_bit_exact: false,
+            finish,
             holes: Holes::Restored,
             last: Ran::default(),
             warnings: Vec::new(),
@@ -77,12 +78,14 @@ impl Filtering {
         let is_one_kernel = matches!(&*self.system, System::Fir { taps, .. } if taps.is_real());
         let is_bit_exact =
             are_integers && is_one_kernel && self.options.has_word_length && self.options.tone == Tone::Stored;
-        if is_bit_exact != self.is_bit_exact {
+        if is_bit_exact != self.is_bit_exact() {
             // Plain sums in f64 are exact up to 53 bits.
             let exact = Options { algorithm: Algorithm::Direct, double: true, ..self.options.clone() };
             self.bank = Bank::new(&self.system, if is_bit_exact { &exact } else { &self.options })?;
-            self.is_bit_exact = is_bit_exact;
+            self.finish.rounds = is_bit_exact;
         }
+        let pixel_bits = self.options.pixel_bits.filter(|_| are_integers && self.options.result != ResultForm::Signed);
+        self.finish.ceiling = pixel_bits.map(|bits| f64::from((1 << bits) - 1));
         Ok(())
     }
 
@@ -98,8 +101,9 @@ impl Filtering {
         self.unstable.is_some()
     }
 
+    /// Whether each result is its exact sum, rounded as hardware rounds it.
     pub fn is_bit_exact(&self) -> bool {
-        self.is_bit_exact
+        self.finish.rounds
     }
 
     /// Memory that filtering a raster of this size takes beyond a few copies of it.
@@ -114,7 +118,7 @@ impl Filtering {
             0
         };
         let boundary = if self.options.boundary.is_some() { 80 * pixels } else { 0 };
-        let weighting = if channels.alpha || self.is_bit_exact { 24 * pixels } else { 0 };
+        let weighting = if channels.alpha || self.is_bit_exact() { 24 * pixels } else { 0 };
         let recursion = if self.unstable.is_some() { 72 * pixels } else { 0 };
         (algorithm + boundary + weighting + recursion) as u64
     }
@@ -140,9 +144,13 @@ impl Filtering {
     pub fn run(&mut self, raster: &Raster, part: Tile, control: &Control) -> Result<Raster> {
         let preparation = Preparation::of(raster, self.options.tone, self.system.is_endless())?;
         self.last = Ran::default();
-        let planes = if (preparation.needs_double || self.is_bit_exact) && !raster.is_double() {
+        let planes = if (preparation.needs_double || self.is_bit_exact()) && !raster.is_double() {
             let outputs = self.run_planes::<f64>(&raster.widened(), &preparation, part, control)?;
-            outputs.iter().map(|plane| plane.mapv(|value| value as f32)).collect::<Vec<_>>().into()
+            // A signed sum can have more digits than f32 holds.
+            match self.is_bit_exact() && self.options.result == ResultForm::Signed {
+                true => outputs.into(),
+                false => outputs.iter().map(|plane| plane.mapv(|value| value as f32)).collect::<Vec<_>>().into(),
+            }
         } else if raster.is_double() {
             self.run_planes::<f64>(raster, &preparation, part, control)?.into()
         } else {
@@ -233,8 +241,8 @@ impl Filtering {
             if toned.is_some() {
                 preparation.restore(&mut output, raster, index, part, self.holes);
             }
-            if self.is_bit_exact {
-                round_half_up(&mut output);
+            if self.finish.apply(&mut output) {
+                self.warn(Finish::CLAMP_WARNING);
             }
             outputs.push(output);
         }
@@ -286,8 +294,4 @@ impl Filtering {
         }
         Ok(outputs)
     }
-}
-
-pub fn round_half_up<T: Sample>(plane: &mut Array2<T>) {
-    plane.par_mapv_inplace(|value| (value + T::of(0.5)).floor());
 }

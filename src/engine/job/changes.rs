@@ -115,7 +115,12 @@ impl Changes {
 
     /// Whether they would give another filter, whatever the data.
     pub fn change_the_filter(&self) -> bool {
-        self.move_the_bands() || self.method.are_given() || self.bits.is_some()
+        self.need_a_design() || self.bits.is_some()
+    }
+
+    /// Whether the filter must be designed again for them. A word length alone can also round finished coefficients.
+    pub fn need_a_design(&self) -> bool {
+        self.move_the_bands() || self.method.are_given()
     }
 
     /// Whether the user has chosen the method, or something that the taper cannot give.

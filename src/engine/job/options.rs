@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use super::{Defaults, Notices};
 use crate::engine::analysis::word_length;
 use crate::engine::apply::boundary::{Boundary, Condition, Map, Solver};
-use crate::engine::apply::{Algorithm, Options, Part, Tone, Volume};
+use crate::engine::apply::{Algorithm, Options, Part, Tone, Volume, check_pixel_bits};
 use crate::engine::design::{Design, FilterOptions};
 use crate::engine::filter::{Response, System};
 use crate::engine::run::Meaning;
@@ -104,6 +104,7 @@ impl Overrides {
             Invalid,
             "--boundary-values needs the Dirichlet condition and the stored tone scale; drop it, or use those"
         );
+        options.pixel_bits.map(check_pixel_bits).transpose()?;
         Ok(Options {
             border: options.border.filter(|_| !self.need_a_boundary()).unwrap_or_default(),
             algorithm: self.algorithm,
@@ -114,6 +115,8 @@ impl Overrides {
             boundary: has_a_boundary.then_some(boundary),
             part: part_to_keep(options.part, system, defaults, notices)?,
             has_word_length: design.and_then(|design| design.bits).is_some_and(|bits| word_length::fits(system, bits)),
+            result: options.result.unwrap_or_default(),
+            pixel_bits: options.pixel_bits,
             volume: options.volume.unwrap_or_default().then(|| volume(design, system, options.z_step)).transpose()?,
             files: Vec::new(),
         })
@@ -142,13 +145,15 @@ fn volume(design: Option<&Design>, system: &System, z_step: Option<Spacing>) -> 
 
 /// The saved options that apply to this filter. The others stay in the design for another filter.
 fn usable(saved: FilterOptions, system: &System, has_a_border_rule: bool) -> FilterOptions {
-    let FilterOptions { border, tone, continue_patterns, volume, .. } = saved;
+    let FilterOptions { border, tone, result, pixel_bits, continue_patterns, volume, .. } = saved;
     let part = saved.part.filter(|_| !system.is_real());
     if saved.boundary.is_none() || has_a_border_rule || !matches!(system, System::Noncausal(_)) {
         return FilterOptions {
             border,
             tone,
             part,
+            result,
+            pixel_bits,
             continue_patterns,
             volume,
             z_step: saved.z_step,

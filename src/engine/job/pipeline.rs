@@ -3,7 +3,9 @@
 use std::sync::Arc;
 
 use super::{Changes, Defaults, Fitted, Geometry, Level, Notices, Overrides, ReadMap, files_of};
+use crate::engine::analysis::report::Report;
 use crate::engine::analysis::sign::{self, Inversion};
+use crate::engine::analysis::word_length;
 use crate::engine::apply::Filtering;
 use crate::engine::design::Design;
 use crate::engine::design::physical::{misfits, regridding};
@@ -65,6 +67,9 @@ impl Job {
                 if let Some(earlier) = earlier {
                     return Ok(earlier);
                 }
+                if let Some(bits) = self.changes.bits {
+                    return self.rounded_pipeline(system, design.as_ref(), bits, read_map, notices, control);
+                }
                 let chain = self.chain(system.clone(), design.as_ref(), read_map, notices, control)?;
                 return Ok(Pipeline { chain, is_met: true, fitted: None });
             }
@@ -83,6 +88,30 @@ impl Job {
         let chain =
             self.chain(Arc::new(outcome.system().clone()), Some(&outcome.design), read_map, notices, control)?;
         Ok(Pipeline { chain, is_met: outcome.report.is_good(), fitted: Some(fitted) })
+    }
+
+    /// The pipeline of a finished filter whose coefficients are rounded to `bits` first.
+    fn rounded_pipeline(
+        &self,
+        system: &System,
+        design: Option<&Design>,
+        bits: u32,
+        read_map: ReadMap,
+        notices: &mut Notices,
+        control: &Control,
+    ) -> Result<Pipeline> {
+        let rounded = word_length::rounded(system, bits).map_err(|error| self.named(error))?;
+        let mut design = design.cloned().unwrap_or_else(|| Design::new("", Vec::new()));
+        design.bits = Some(bits);
+        if rounded != *system {
+            notices.note(format!("the coefficients were rounded to {bits} bits"));
+        }
+        let spec = (!design.bands.is_empty()).then(|| design.spec()).transpose()?;
+        let report = spec.map(|spec| Report::new(&rounded, Some(&spec), control)).transpose()?;
+        let complaint = report.and_then(|report| report.complaint());
+        notices.add(Level::Warning, complaint.iter().map(|complaint| format!("with {bits} bits, {complaint}")));
+        let chain = self.chain(Arc::new(rounded), Some(&design), read_map, notices, control)?;
+        Ok(Pipeline { chain, is_met: complaint.is_none(), fitted: None })
     }
 
     fn warn_of_misfits(&self, system: &System, design: &Design, data: &Geometry, notices: &mut Notices) -> Result<()> {

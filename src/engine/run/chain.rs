@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::effects::Effects;
 use super::levels::{Levels, Samples};
-use crate::engine::apply::{Filtering, Stream, Tone};
+use crate::engine::apply::{Filtering, ResultForm, Stream, Tone};
 use crate::engine::coding::CodingScore;
 use crate::engine::raster::levels::is_near;
 use crate::engine::raster::{Channels, Raster, Rate, Tile};
@@ -40,13 +40,25 @@ pub struct Chain {
 impl Chain {
     pub fn new(steps: &[Step], filtering: Filtering) -> Result<Self> {
         check(steps)?;
-        let is_identity = filtering.system().is_identity();
+        let is_absolute = filtering.options().result == ResultForm::Absolute;
+        let is_identity = filtering.system().is_identity() && !is_absolute;
         let does_nothing =
             |step: &Step| step.off || (step.operation == Operation::FILTER && is_identity && !steps.is_empty());
         let operations =
             Step::completed(steps).into_iter().filter(|step| !does_nothing(step)).map(|step| step.operation);
+        let operations: Vec<Operation> = operations.collect();
+        if is_absolute {
+            let other_use = operations.iter().find(|step| step.uses_the_filter() && step.decimation().is_none());
+            let obstacle = other_use.map(|step| format!("the {} step", step.name()));
+            if let Some(obstacle) = obstacle.or(filtering.options().volume.as_ref().map(|_| "a volume".into())) {
+                return Err(failure!(
+                    Unsupported,
+                    "an absolute result cannot be used with {obstacle}; make it clamped"
+                ));
+            }
+        }
         Ok(Self {
-            operations: operations.collect(),
+            operations,
             filtering,
             samples: Samples::default(),
             levels: Levels::default(),
@@ -81,7 +93,12 @@ impl Chain {
     }
 
     pub(super) fn flat_gain_of(&self, operation: &Operation) -> Option<f64> {
-        operation.fields().flat_gain(self.filtering.system().dc_gain().re)
+        let gain = self.filtering.system().dc_gain().re;
+        operation.fields().flat_gain(if self.filtering.options().result == ResultForm::Absolute {
+            gain.abs()
+        } else {
+            gain
+        })
     }
 
     /// What it does to data, as far as that can make the data's metadata untrue.
@@ -181,7 +198,14 @@ impl Chain {
     /// Whether the result, once it is clamped, is what integer hardware gives. A rank filter commutes with the clamp.
     pub fn is_bit_exact(&self) -> bool {
         let others: Vec<_> = self.operations.iter().filter(|step| !step.properties().selects_by_rank).collect();
-        others == [&Operation::FILTER] && !self.spans_pages() && self.filtering.is_bit_exact()
+        let is_one_pass = matches!(others[..], [only] if only.decimation().is_some());
+        is_one_pass && !self.spans_pages() && self.filtering.is_bit_exact()
+    }
+
+    /// The most by which it can multiply the largest magnitude of a sample, if it is one pass of a kernel.
+    pub fn worst_gain(&self) -> Option<f64> {
+        let is_one_pass = matches!(&self.operations[..], [only] if only.decimation().is_some());
+        self.filtering.system().as_kernel().filter(|_| is_one_pass).map(|kernel| kernel.absolute_sum())
     }
 
     /// Memory that a raster of this size takes, beyond a few copies of it.

@@ -5,4 +5,4 @@ pub mod operations;
 mod step;
 
 pub use fields::{Numbers, Pair};
-pub use step::{Operation, Step, check, files, filter_stretches};
+pub use step::{Operation, Step, check, files, filter_stretches, only_operation};

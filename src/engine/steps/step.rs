@@ -101,6 +101,13 @@ impl Operation {
         self.fields().properties()
     }
 
+    /// If it only runs the filter and keeps every nth sample, those n along x and y. They are 1 for the plain filter.
+    pub fn decimation(&self) -> Option<[usize; 2]> {
+        let rate = self.properties().rate;
+        let only_keeps_samples = rate.up == [1; 2] && !rate.is_centred;
+        (matches!(self, Self::Filter(_) | Self::Resample(_)) && only_keeps_samples).then_some(rate.down)
+    }
+
     pub fn uses_the_filter(&self) -> bool {
         self.properties().uses_the_filter
     }
@@ -167,6 +174,12 @@ pub fn filter_stretches(steps: &[Step]) -> Vec<[f64; 2]> {
         so_far.down = [0, 1].map(|axis| so_far.down[axis].saturating_mul(down[axis]));
     }
     stretches
+}
+
+/// The one operation that these steps run, if there is only one. With no steps, it is the filter.
+pub fn only_operation(steps: &[Step]) -> Option<Operation> {
+    let mut running = Step::completed(steps).into_iter().filter(|step| !step.off).map(|step| step.operation);
+    running.next().filter(|_| running.next().is_none())
 }
 
 pub fn check(steps: &[Step]) -> Result<()> {

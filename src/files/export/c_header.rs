@@ -1,13 +1,17 @@
 //! A C header with one array for each kernel. Sections stay sections.
 
-use super::subject::Subject;
+use ndarray::Array2;
+
+use super::description::comment;
+use super::structure::{self, Tables, Values};
+use super::subject::{Subject, written};
 use crate::engine::filter::{Kernel, System};
 use crate::files::text::{exact, lines};
 
 /// How the sections combine, such as `(s1 * s2) + s3`.
-fn structure(system: &System, next: &mut usize) -> String {
+fn wiring(system: &System, next: &mut usize) -> String {
     let mut joined = |parts: &[System], sign: &str| {
-        format!("({})", parts.iter().map(|part| structure(part, next)).collect::<Vec<_>>().join(sign))
+        format!("({})", parts.iter().map(|part| wiring(part, next)).collect::<Vec<_>>().join(sign))
     };
     match system {
         System::Cascade(parts) => joined(parts, " then "),
@@ -19,8 +23,26 @@ fn structure(system: &System, next: &mut usize) -> String {
     }
 }
 
+/// The rows of a two-dimensional array, without the outer braces.
+pub fn initialiser(values: &Array2<f64>, indent: &str) -> String {
+    lines(values, ", ", exact).iter().map(|row| format!("{indent}{{{row}}},\n")).collect()
+}
+
+/// The definition of a table of doubles.
+pub fn table(name: &str, values: &Values) -> String {
+    let (sizes, body) = match values {
+        Values::Matrix(matrix) => (matrix.shape().to_vec(), initialiser(matrix, "    ")),
+        Values::Stack(matrices) => {
+            let body = matrices.iter().map(|matrix| format!("    {{\n{}    }},\n", initialiser(matrix, "        ")));
+            ([&[matrices.len()], matrices[0].shape()].concat(), body.collect())
+        }
+    };
+    let sizes: String = sizes.iter().map(|size| format!("[{size}]")).collect();
+    format!("static const double {name}{sizes} = {{\n{body}}};\n")
+}
+
 fn array(subject: &Subject, name: &str, kernel: &Kernel) -> String {
-    let (kernel, shift) = subject.written(kernel);
+    let (kernel, shift) = written(kernel, subject.bits);
     let upper = name.to_uppercase();
     let [width, height] = kernel.size();
     let [row, column] = kernel.origin;
@@ -32,7 +54,7 @@ fn array(subject: &Subject, name: &str, kernel: &Kernel) -> String {
     let kind = subject.bits.map_or("double".into(), |bits| format!("int{}_t", bits.next_power_of_two().max(8)));
     let imaginary = (!kernel.is_real()).then(|| ("_imaginary", kernel.values.mapv(|value| value.im)));
     for (part, values) in [("", kernel.real_part())].into_iter().chain(imaginary) {
-        let rows: String = lines(&values, ", ", exact).iter().map(|row| format!("    {{{row}}},\n")).collect();
+        let rows = initialiser(&values, "    ");
         text += &format!("static const {kind} {name}{part}[{upper}_HEIGHT][{upper}_WIDTH] = {{\n{rows}}};\n");
     }
     text
@@ -43,13 +65,13 @@ pub fn write(subject: &Subject) -> String {
     let prefix = std::iter::once("filter").chain(words).collect::<Vec<_>>().join("_").to_lowercase();
     let guard = prefix.to_uppercase() + "_H";
     let leaves = subject.system.leaves();
-    let mut text = format!("/* {}\n *\n * Each array k is a convolution kernel:\n", subject.comment());
+    let mut text = format!("/*\n{}\n *\n * Each array k is a convolution kernel:\n", comment(subject, " *"));
     text += " *     (k applied to u)[y][x] = sum of k[r][c] * u[y - (r - ORIGIN_ROW)][x - (c - ORIGIN_COLUMN)]\n";
     if subject.system.denominators().next().is_some() {
         text += " * A section's output satisfies: denominator applied to output = numerator applied to input.\n";
     }
     if leaves.len() > 1 {
-        text += &format!(" * The filter is {}.\n", structure(subject.system, &mut 0));
+        text += &format!(" * The filter is {}.\n", wiring(subject.system, &mut 0));
     }
     if let Some(bits) = subject.bits {
         text +=
@@ -62,6 +84,10 @@ pub fn write(subject: &Subject) -> String {
         for (name, kernel) in names.iter().zip(leaf.kernels()) {
             text += &array(subject, &format!("{section}_{name}"), kernel);
         }
+    }
+    for Tables { meaning, tables, .. } in structure::of(subject, false) {
+        text += &format!("\n/* {} */\n", meaning.join("\n * "));
+        text.extend(tables.iter().map(|(name, values)| table(&format!("{prefix}_{name}"), values)));
     }
     text + "\n#endif\n"
 }

@@ -19,6 +19,20 @@ pub fn imagej(kernel: &Kernel) -> String {
     lines(&around_centre(&kernel.flipped(true, true), true), " ", |tap| tap.to_string()).join("\n") + "\n"
 }
 
+/// How to use such a kernel of this many bytes. Debian's default policy forbids `@FILE`, so the shell reads the file.
+pub fn imagemagick_advice(file: &str, bytes: usize) -> String {
+    /// Linux refuses a longer argument.
+    const LONGEST_ARGUMENT: usize = 128 << 10;
+    let kernel = if bytes < LONGEST_ARGUMENT { format!("\"$(cat '{file}')\"") } else { format!("'@{file}'") };
+    let command = format!("convert in.png -virtual-pixel mirror -morphology Convolve {kernel} out.png");
+    let caveat = if bytes < LONGEST_ARGUMENT {
+        ""
+    } else {
+        " The kernel is too long to pass as an argument, so ImageMagick's policy.xml must allow @ paths."
+    };
+    format!("Use it as `{command}`. In ImageMagick 7 the command is magick.{caveat}")
+}
+
 /// For `-morphology Convolve`, which is true convolution and does not normalise.
 pub fn imagemagick(kernel: &Kernel) -> String {
     let taps = around_centre(kernel, false);

@@ -3,9 +3,10 @@
 //! Neither has a 2-D recursive filter, so sections are run in the frequency domain. That is exact: the reflected
 //! image repeats at twice its size.
 
+use super::description::comment;
 use super::kernels::around_centre;
-use super::subject::Subject;
-use crate::engine::analysis::report::Report;
+use super::structure::{self, Tables, Values};
+use super::subject::{Subject, written};
 use crate::engine::filter::{Kernel, System};
 use crate::engine::{Result, ensure};
 use crate::files::text::{exact, lines};
@@ -13,6 +14,10 @@ use crate::files::text::{exact, lines};
 /// How a language writes things.
 struct Language {
     matrix: fn(&[String]) -> String,
+    /// Joins matrices of one size into an array of three dimensions.
+    stack: fn(&[String]) -> String,
+    comment_marker: &'static str,
+    end_of_statement: &'static str,
     /// Products and quotients are of single elements.
     times: &'static str,
     over: &'static str,
@@ -21,17 +26,27 @@ struct Language {
 
 const PYTHON: Language = Language {
     matrix: |rows| format!("np.array([\n{}])", rows.iter().map(|row| format!("    [{row}],\n")).collect::<String>()),
+    stack: |matrices| format!("np.stack([{}])", matrices.join(", ")),
+    comment_marker: "#",
+    end_of_statement: "",
     times: " * ",
     over: " / ",
     power: "**",
 };
 
-const MATLAB: Language =
-    Language { matrix: |rows| format!("[\n    {}\n]", rows.join("\n    ")), times: " .* ", over: " ./ ", power: "^" };
+const MATLAB: Language = Language {
+    matrix: |rows| format!("[\n    {}\n]", rows.join("\n    ")),
+    stack: |matrices| format!("cat(3, {})", matrices.join(", ")),
+    comment_marker: "%",
+    end_of_statement: ";",
+    times: " .* ",
+    over: " ./ ",
+    power: "^",
+};
 
 impl Language {
     fn kernel(&self, subject: &Subject, kernel: &Kernel, centred: bool) -> String {
-        let (kernel, shift) = subject.written(kernel);
+        let (kernel, shift) = written(kernel, subject.bits);
         let matrix = |values: ndarray::Array2<f64>| (self.matrix)(&lines(&values, ", ", exact));
         let real = matrix(if centred { around_centre(&kernel, false) } else { kernel.real_part() });
         let whole = if kernel.is_real() {
@@ -40,6 +55,24 @@ impl Language {
             format!("({real} + 1j * {})", matrix(kernel.values.mapv(|value| value.im)))
         };
         if subject.bits.is_some() { format!("{whole} / 2.0{}({shift})", self.power) } else { format!("{whole} * 1.0") }
+    }
+
+    /// Statements that define the tables of an FIR filter's structure, each group after a blank line.
+    fn tables(&self, subject: &Subject) -> String {
+        let matrix = |values: &ndarray::Array2<f64>| (self.matrix)(&lines(values, ", ", exact));
+        let mut text = String::new();
+        for Tables { meaning, tables, .. } in structure::of(subject, true) {
+            text += "\n";
+            text.extend(meaning.iter().map(|line| format!("{} {line}\n", self.comment_marker)));
+            for (name, values) in tables {
+                let value = match values {
+                    Values::Matrix(values) => matrix(&values),
+                    Values::Stack(matrices) => (self.stack)(&matrices.iter().map(matrix).collect::<Vec<_>>()),
+                };
+                text += &format!("kernel_{name} = {value}{}\n", self.end_of_statement);
+            }
+        }
+        text
     }
 
     /// Statements that name each kernel, and the response in terms of them.
@@ -62,27 +95,31 @@ impl Language {
     }
 }
 
-fn plain_taps<'a>(subject: &Subject<'a>, report: &Report) -> Result<Option<&'a Kernel>> {
+fn plain_taps<'a>(subject: &Subject<'a>) -> Result<Option<&'a Kernel>> {
     ensure!(
-        report.is_stable(),
+        subject.report.is_stable(),
         Unsupported,
         "a script cannot run a filter that is not stable; stabilize it, use more bits, or export it as json or c"
     );
     Ok(if let System::Fir { taps, .. } = subject.system { Some(taps).filter(|taps| taps.is_real()) } else { None })
 }
 
-pub fn python(subject: &Subject, report: &Report) -> Result<String> {
-    let head = format!("# {}\nimport numpy as np\n\n", subject.comment());
-    if let Some(taps) = plain_taps(subject, report)? {
+const EACH_CHANNEL: &str = "    if np.ndim(image) > 2:
+        return np.stack([apply(channel) for channel in np.moveaxis(image, -1, 0)], -1)";
+
+pub fn python(subject: &Subject) -> Result<String> {
+    let head = format!("{}\nimport numpy as np\n\n", comment(subject, "#"));
+    if let Some(taps) = plain_taps(subject)? {
         return Ok(format!(
             r#"{head}# A convolution kernel, with its origin in the middle.
 kernel = {}
-
+{}
 
 def apply(image: np.ndarray) -> np.ndarray:
-    """Filters a 2-D array with SciPy."""
+    """Filters an array of rows and columns, or each channel of one that has channels last, with SciPy."""
     from scipy import signal
 
+{EACH_CHANNEL}
     reach = [(side // 2, side // 2) for side in kernel.shape]
     return signal.convolve(np.pad(np.asarray(image, float), reach, "symmetric"), kernel, "valid")
 
@@ -93,7 +130,8 @@ def apply_opencv(image: np.ndarray) -> np.ndarray:
 
     return cv2.filter2D(np.asarray(image, float), -1, kernel[::-1, ::-1].copy(), borderType=cv2.BORDER_REFLECT)
 "#,
-            PYTHON.kernel(subject, taps, true)
+            PYTHON.kernel(subject, taps, true),
+            PYTHON.tables(subject)
         ));
     }
     let mut names = Vec::new();
@@ -104,7 +142,8 @@ def apply_opencv(image: np.ndarray) -> np.ndarray:
 
 
 def apply(image: np.ndarray) -> np.ndarray:
-    """Filters a 2-D array. Reflected, it repeats at twice its size, so the FFT is exact."""
+    """Filters each channel of an image. Reflected, it repeats at twice its size, so the FFT is exact."""
+{EACH_CHANNEL}
     height, width = np.shape(image)
     period = np.pad(np.asarray(image, float), [(0, height), (0, width)], "symmetric")
 
@@ -120,16 +159,20 @@ def apply(image: np.ndarray) -> np.ndarray:
     ))
 }
 
-pub fn matlab(subject: &Subject, report: &Report) -> Result<String> {
-    let head = format!("% {}\n% Run this script, then: out = apply_filter(image);\n\n", subject.comment());
+pub fn matlab(subject: &Subject) -> Result<String> {
+    let head = format!(
+        "{}\n% Run this script, then: out = apply_filter(image); Each channel is filtered.\n\n",
+        comment(subject, "%")
+    );
     let reflect = "reflect = @(i, n) min(mod(i - 1, 2 * n), 2 * n - 1 - mod(i - 1, 2 * n)) + 1;";
-    if let Some(taps) = plain_taps(subject, report)? {
+    if let Some(taps) = plain_taps(subject)? {
         return Ok(format!(
-            "{head}% A convolution kernel, with its origin in the middle.\nkernel = {};\n\n{reflect}
+            "{head}% A convolution kernel, with its origin in the middle.\nkernel = {};\n{}\n{reflect}
 reach = (size(kernel) - 1) / 2;
 extended = @(x, d) reflect(1 - reach(d):size(x, d) + reach(d), size(x, d));
-apply_filter = @(x) conv2(double(x(extended(x, 1), extended(x, 2))), kernel, 'valid');\n",
-            MATLAB.kernel(subject, taps, true)
+apply_filter = @(x) reshape(convn(double(x(extended(x, 1), extended(x, 2), :)), kernel, 'valid'), size(x));\n",
+            MATLAB.kernel(subject, taps, true),
+            MATLAB.tables(subject)
         ));
     }
     let mut names = Vec::new();
@@ -139,9 +182,9 @@ apply_filter = @(x) conv2(double(x(extended(x, 1), extended(x, 2))), kernel, 'va
 phasors = @(n, count, origin) exp(-1j * pi * (0:2 * n - 1).' * ((0:count - 1) - origin) / n);
 transform_for = @(h, w) @(k, row, column) phasors(h, size(k, 1), row) * k * phasors(w, size(k, 2), column).';
 response = @(transform) {response};
-corner = @(y, h, w) real(y(1:h, 1:w));
-filtered = @(x, h, w) corner(ifft2(fft2(x(reflect(1:2 * h, h), reflect(1:2 * w, w))) .* response(transform_for(h, w))), h, w);
-apply_filter = @(x) filtered(double(x), size(x, 1), size(x, 2));\n",
+corner = @(y, h, w) real(y(1:h, 1:w, :));
+filtered = @(x, h, w) corner(ifft2(fft2(x(reflect(1:2 * h, h), reflect(1:2 * w, w), :)) .* response(transform_for(h, w))), h, w);
+apply_filter = @(x) reshape(filtered(double(x), size(x, 1), size(x, 2)), size(x));\n",
         names.join(";\n")
     ))
 }

@@ -2,8 +2,10 @@
 
 use serde_json::{Value, json};
 
+use super::description;
+use super::subject::Subject;
 use crate::engine::filter::structure::{Link, chains};
-use crate::engine::filter::{Kernel, Roesser, Section, System, Term};
+use crate::engine::filter::{Kernel, Roesser, Section, Term};
 use crate::engine::{Result, failure};
 use crate::files::json;
 
@@ -21,8 +23,8 @@ fn section(link: &Link) -> Option<Value> {
     Some(json!({"direction": flips.map(|flipped| if flipped { -1 } else { 1 }), "advance": advance, "model": form}))
 }
 
-pub fn write(system: &System) -> Result<String> {
-    let cascades = chains(system).and_then(|chains| {
+pub fn write(subject: &Subject) -> Result<String> {
+    let cascades = chains(subject.system).and_then(|chains| {
         chains.iter().map(|chain| chain.iter().map(section).collect()).collect::<Option<Vec<Vec<Value>>>>()
     });
     let cascades = cascades.ok_or_else(|| {
@@ -31,5 +33,8 @@ pub fn write(system: &System) -> Result<String> {
             "Roesser's form holds real filters with quadrant denominators; design one with a quadrant or separable mask"
         )
     })?;
-    Ok(json::pretty(&json!({"format": "filterplane-roesser", "version": 1, "sum_of_cascades": cascades})))
+    let description = description::lines(subject);
+    Ok(json::pretty(
+        &json!({"format": "filterplane-roesser", "version": 1, "description": description, "sum_of_cascades": cascades}),
+    ))
 }

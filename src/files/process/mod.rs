@@ -5,4 +5,4 @@ mod pages;
 mod resliced;
 
 pub use file_job::{FileJob, read_map};
-pub use pages::{Input, header_after, process};
+pub use pages::{Input, encoding_after, header_after, process};

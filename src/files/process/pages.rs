@@ -4,14 +4,14 @@ use std::ops::Range;
 use std::path::Path;
 use std::time::Instant;
 
-use crate::engine::apply::Spool;
+use crate::engine::apply::{ResultForm, Spool};
 use crate::engine::raster::Raster;
 use crate::engine::run::pixels::{PixelSink, Pixels};
 use crate::engine::run::{Chain, Memory, Page, Retiming, Scheduler, Seconds, Sink, Source, Stack, StackRun};
 use crate::engine::spec::Sampling;
 use crate::engine::steps::operations::Reshape;
 use crate::engine::{Control, Result, ensure};
-use crate::files::raster::{self, Encoding, Format, Header, Pages, ReadOptions, Reader, Written};
+use crate::files::raster::{self, Encoding, Format, Header, Kind, Pages, ReadOptions, Reader, Written};
 use crate::files::{about, atomic};
 
 pub struct Processed {
@@ -125,6 +125,21 @@ fn note_on_reshaping(chain: &Chain, input: &Header) -> Option<String> {
         .then(|| format!("the result is another kind of raster, so this was dropped: the {}", dropped.join(", the ")))
 }
 
+/// The output's encoding. A signed result of integers gets a type that never clips, unless the user has chosen how to
+/// store it.
+pub fn encoding_after(chain: &Chain, header: &Header, asked: &Encoding) -> Encoding {
+    let is_left_open = asked.kind.is_none() && asked.offset == 0.0 && !asked.rescale;
+    let is_signed = chain.filtering.options().result == ResultForm::Signed;
+    let Some([low, high]) = header.unpacked_kind().range().filter(|_| is_signed && is_left_open) else {
+        return asked.clone();
+    };
+    // Where no bound is known, allow for a gain as large as that of any kernel of 16-bit integers with no shift.
+    let largest = high.max(-low) * chain.worst_gain().unwrap_or(i16::MAX.into());
+    let holds_it = |kind: &Kind| kind.range().is_some_and(|[_, high]| largest <= high);
+    let kind = [Kind::Signed(16), Kind::Signed(32)].into_iter().find(holds_it).unwrap_or(Kind::F64);
+    Encoding { kind: Some(kind), ..asked.clone() }
+}
+
 /// Runs `chain` on every page of `input`, and writes the results to `output`. `memory` is a limit in bytes.
 pub fn process(
     chain: &mut Chain,
@@ -135,6 +150,7 @@ pub fn process(
     control: &Control,
 ) -> Result<Processed> {
     let started = Instant::now();
+    let encoding = &encoding_after(chain, input.header(), encoding);
     let format = Format::for_output(output, encoding.format, input.header())?;
     let Header { mut size, pages, columns, .. } = about(input.path, || header_after(chain, input.header()))?;
     size[0] = columns.map_or(size[0], |(width, _)| width);

@@ -5,7 +5,7 @@ use std::time::Instant;
 
 use ndarray::{Array2, Array4, ArrayViewMutD, Axis, Ix2, s};
 
-use super::pages::{Input, Processed, header_after};
+use super::pages::{Input, Processed, encoding_after, header_after};
 use crate::engine::job::Geometry;
 use crate::engine::job::axes::AxisChoice;
 use crate::engine::raster::{Channels, Raster, Tile};
@@ -88,6 +88,7 @@ impl Reslicing {
         check_fits(needed, memory.unwrap_or(u64::MAX).min(available_memory()))
             .map_err(|error| error.within("--axes"))?;
 
+        let encoding = &encoding_after(chain, header, encoding);
         let started = Instant::now();
         let mut stack = about(input.path, || read_all(&mut input, header, control))?;
         let read = started.elapsed().as_secs_f64();

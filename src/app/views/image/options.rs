@@ -10,9 +10,9 @@ use crate::app::ui::controls::{Field, check_row, labelled_choice, optional_numbe
 use crate::app::ui::focus::following_focus;
 use crate::app::ui::text::heading_ui;
 use crate::app::views::Context;
-use crate::app::views::panel::file_ui;
-use crate::engine::apply::Borders;
+use crate::app::views::panel::{file_ui, pixels_ui};
 use crate::engine::apply::boundary::{Condition, Solver};
+use crate::engine::apply::{Borders, ResultForm};
 use crate::engine::design::ImageOptions;
 use crate::engine::filter::System;
 use crate::engine::spec::{PIXELS, Spacing};
@@ -79,6 +79,9 @@ fn filtering_ui(ui: &mut Ui, options: &mut ImageOptions, context: &Context) {
     labelled_choice(ui, "Filter on", &mut options.tone, &variants(), tip);
     if context.system().is_some_and(|system| !system.is_real()) {
         labelled_choice(ui, "Part", &mut options.part, &variants(), "What is kept of a complex filter's output");
+    }
+    if context.design().bits.is_some() || options.result != ResultForm::Clamped || options.pixel_bits.is_some() {
+        pixels_ui(ui, options);
     }
     let mut runs_unstable = context.state.viewing.runs_unstable;
     let is_recursive = context.system().is_some_and(|system| system.denominators().next().is_some()) && !is_noncausal;

@@ -7,6 +7,7 @@ mod constraints;
 mod file_field;
 mod method;
 mod method_options;
+mod pixels;
 mod profile;
 mod sampling;
 mod step_fields;
@@ -16,6 +17,7 @@ use egui::{Frame, TextEdit, Ui};
 
 pub use file_field::file_ui;
 pub use method::{FIRST_BITS, word_length_ui};
+pub use pixels::pixels_ui;
 pub use profile::blur_ui;
 pub use sampling::first_sampling;
 pub use steps::{first_step, has_room, with_step};

@@ -9,7 +9,7 @@ use rustfft::{Fft, FftPlanner};
 
 use crate::engine::apply::operator::Margins;
 use crate::engine::apply::recursive::recursion::runs_upward;
-use crate::engine::filter::structure::Link;
+use crate::engine::filter::structure::{Link, chains};
 use crate::engine::filter::{Kernel, System};
 use crate::engine::numeric::{Complex, fft, largest, linspace, magnitude};
 
@@ -71,6 +71,20 @@ pub fn chain_margins(chain: &[Link], tolerance: f64) -> Option<Margins> {
         }
     }
     Some(margins)
+}
+
+/// Margins that hold the error of running any stable filter section by section under `tolerance`.
+pub fn recursion_margins(system: &System, tolerance: f64) -> Option<Margins> {
+    if let Some(chains) = chains(system) {
+        let of_chain = |chain: &Vec<Link>| chain_margins(chain, tolerance / chains.len() as f64);
+        return chains.iter().try_fold(Margins::default(), |all, chain| Some(all.union(of_chain(chain)?)));
+    }
+    // The sweep covers half of the plane, and the conjugate filter supplies the other half.
+    let parts = [system].into_iter().chain(system.leaves());
+    let with_conjugate = |part: &System| [part.clone(), part.map_kernels(|kernel| kernel.map(|value| value.conj()))];
+    let factors: Vec<System> = parts.flat_map(with_conjugate).collect();
+    let each_alone: Vec<_> = (0..factors.len()).map(|factor| vec![factor]).collect();
+    margins(&factors, &each_alone, tolerance)
 }
 
 fn multiplied(responses: &[Array2<Complex>], product: &[usize]) -> Array2<Complex> {

@@ -6,5 +6,6 @@ mod planner;
 mod tests;
 mod tiles;
 
+pub use decay::recursion_margins;
 pub use planner::{Algorithm, Recipe, Request, choose};
 pub use tiles::{Plan, Worker};

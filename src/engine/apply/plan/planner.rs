@@ -310,9 +310,7 @@ impl Planner<'_> {
 
     fn margins(&self, chains: Option<&[Vec<Link>]>) -> Option<Margins> {
         let within = |tolerance: f64| match chains {
-            Some(chains) => chains.iter().try_fold(Margins::default(), |all, chain| {
-                Some(all.union(decay::chain_margins(chain, tolerance / chains.len() as f64)?))
-            }),
+            Some(_) => decay::recursion_margins(self.system, tolerance),
             None => decay::margins(std::slice::from_ref(self.system), &[vec![0]], tolerance),
         };
         let margins = within(self.accuracy / 10.0)?;

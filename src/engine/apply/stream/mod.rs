@@ -19,8 +19,9 @@ pub use spooled::{Spool, SpooledRows};
 pub use strips::Stream;
 
 use super::bank::combined;
+use super::finish::Finish;
 use super::linear::Ran;
-use super::run::{Filtering, round_half_up};
+use super::run::Filtering;
 use crate::engine::apply::prepare::preparation::Holes;
 use crate::engine::raster::{Channels, Raster, Sample, Tile, with_planes};
 use crate::engine::{Result, ensure};
@@ -40,7 +41,7 @@ impl Filtering {
             );
         }
         self.last = Ran::default();
-        let stream = Stream { double: stream.double || self.is_bit_exact, ..stream };
+        let stream = Stream { double: stream.double || self.is_bit_exact(), ..stream };
         let source = RefCell::new(Source::new(stream, self.options.tone, self.system.is_endless())?);
         if source.borrow().is_double() {
             self.stream_bank::<f64>(&source)?
@@ -58,7 +59,8 @@ impl Filtering {
         if is_weighted {
             self.bank.add_weights(&self.system, &self.options);
         }
-        let Self { is_bit_exact, holes, .. } = *self;
+        let Self { finish, holes, .. } = *self;
+        let mut has_clamped = false;
         let dc_gains = self.bank.dc_gains(is_weighted);
         let count = count - usize::from(channels.alpha && !is_weighted);
         let mut spools: Vec<SpooledRows<T>> = Vec::new();
@@ -80,9 +82,10 @@ impl Filtering {
                     outputs.push(T::from_planes(strip.planes));
                     strip = finished(&mut source, rows, outputs, &dc_gains, holes)?;
                 }
-                if is_bit_exact {
-                    with_planes!(&mut strip.planes, planes => planes.iter_mut().for_each(round_half_up));
-                }
+                let colours = strip.colours();
+                with_planes!(&mut strip.planes, planes => for plane in &mut planes[..colours] {
+                    has_clamped |= finish.apply(plane);
+                });
                 (source.stream.write)(first, strip)
             };
             let mut planes = Stream {
@@ -100,6 +103,9 @@ impl Filtering {
             };
             let ran = algorithm::run::<T>(&self.bank.filters(is_weighted)[index], &mut planes)?;
             self.record(index, ran);
+        }
+        if has_clamped {
+            self.warn(Finish::CLAMP_WARNING);
         }
         Ok(())
     }

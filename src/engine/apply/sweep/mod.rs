@@ -23,7 +23,7 @@ impl Filtering {
     pub fn sweep(&mut self, size: [usize; 2], double: bool, alignment: usize) -> Result<Option<Sweep<'_>>> {
         let options = &self.options;
         let is_plain = options.boundary.is_none() && options.tone == Tone::Stored && !options.continue_patterns;
-        let can_sweep = is_plain && !self.is_bit_exact && self.unstable.is_none();
+        let can_sweep = is_plain && self.finish.does_nothing() && self.unstable.is_none();
         let ([filter], true) = (self.bank.filters(false), can_sweep) else { return Ok(None) };
         let plan = filter.plan(Data { size, double, has_extremes: false })?;
         self.last = Ran::of(plan);

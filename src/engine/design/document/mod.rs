@@ -12,6 +12,7 @@ pub use workbench::{ImageOptions, ImageSource, Pinned, Workbench, is_default};
 
 use super::{Method, MethodChoice, Transition};
 use crate::engine::analysis::word_length::{BITS, check_bits};
+use crate::engine::apply::check_pixel_bits;
 use crate::engine::numeric::series::HIGHEST_ORDER;
 use crate::engine::numeric::{Point, significant};
 use crate::engine::spec::{Band, Constraints, Nyquist, Profile, Region, Ringing, Sampling, Shape, Spec, Support};
@@ -159,6 +160,10 @@ impl Design {
 
     /// Checks all but the bands.
     pub fn check_settings(&self) -> Result<()> {
+        [self.options.pixel_bits, self.workbench.image.pixel_bits]
+            .into_iter()
+            .flatten()
+            .try_for_each(check_pixel_bits)?;
         if let Some(sampling) = &self.sampling {
             sampling.check()?;
         }

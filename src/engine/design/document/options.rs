@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{Design, ImageOptions, is_default};
 use crate::engine::apply::boundary::{Condition, Solver};
-use crate::engine::apply::{Borders, Part, Tone};
+use crate::engine::apply::{Borders, Part, ResultForm, Tone};
 use crate::engine::spec::{Parity, Spacing};
 
 /// How the design is applied to data. A flag or an argument overrides any of them.
@@ -22,6 +22,12 @@ pub struct FilterOptions {
     /// What is kept of a complex filter's output.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub part: Option<Part>,
+    /// What becomes of a negative result, in `apply` and in hardware. Left out, it is clamped.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub result: Option<ResultForm>,
+    /// The bits of an unsigned pixel. Integer results are clamped to that range, as they are in hardware.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub pixel_bits: Option<u32>,
     /// Continue periodic patterns beyond the edges.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub continue_patterns: Option<bool>,
@@ -57,6 +63,8 @@ impl FilterOptions {
             border: self.border.or(others.border),
             tone: self.tone.or(others.tone),
             part: self.part.or(others.part),
+            result: self.result.or(others.result),
+            pixel_bits: self.pixel_bits.or(others.pixel_bits),
             continue_patterns: self.continue_patterns.or(others.continue_patterns),
             boundary: self.boundary.or(others.boundary),
             solver: self.solver.or(others.solver),
@@ -81,6 +89,8 @@ impl ImageOptions {
             border: unless_default(self.border),
             tone: unless_default(self.tone),
             part: unless_default(self.part),
+            result: unless_default(self.result),
+            pixel_bits: self.pixel_bits,
             continue_patterns: unless_default(self.continue_patterns),
             boundary: self.boundary,
             solver: unless_default(self.solver),
@@ -98,6 +108,8 @@ impl ImageOptions {
         self.border = options.border.unwrap_or_default();
         self.tone = options.tone.unwrap_or_default();
         self.part = options.part.unwrap_or_default();
+        self.result = options.result.unwrap_or_default();
+        self.pixel_bits = options.pixel_bits;
         self.continue_patterns = options.continue_patterns.unwrap_or_default();
         self.boundary = options.boundary;
         self.solver = options.solver.unwrap_or_default();

@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 use super::Design;
 use crate::engine::apply::boundary::{Condition, Solver};
 use crate::engine::apply::degrade::Degradation;
-use crate::engine::apply::{Borders, Part, Tone};
+use crate::engine::apply::{Borders, Part, ResultForm, Tone};
 use crate::engine::filter::System;
 use crate::engine::raster::scenes::Scene;
 use crate::engine::spec::Spacing;
@@ -61,6 +61,10 @@ pub struct ImageOptions {
     /// What is kept of a complex filter's output.
     #[serde(skip_serializing_if = "is_default")]
     pub part: Part,
+    #[serde(skip_serializing_if = "is_default")]
+    pub result: ResultForm,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub pixel_bits: Option<u32>,
     pub continue_patterns: bool,
     /// For a noncausal filter, in place of the border rule. The solver, the bandwidth and both maps go with it.
     #[serde(skip_serializing_if = "Option::is_none")]

@@ -1,6 +1,6 @@
 //! The stages from a window of pixels to their weighted sum. Each takes one clock.
 
-use super::taps::IntegerTaps;
+use crate::files::export::integer_taps::IntegerTaps;
 
 /// Pixels are narrow, so this many are added in one clock. Products are added in pairs.
 const PIXELS_A_CLOCK: usize = 4;
@@ -24,16 +24,16 @@ impl Arithmetic {
     fn stage(&mut self, comment: &str, kind: &str, prefix: &str, values: &[String]) -> Vec<String> {
         let names: Vec<String> = (0..values.len()).map(|index| format!("{prefix}_{index}")).collect();
         if !comment.is_empty() {
-            self.text += &format!("    // {comment}\n");
+            self.text += &format!("        // {comment}\n");
         }
         for line in names.chunks(NAMES_A_LINE) {
-            self.text += &format!("    reg {kind} {};\n", line.join(", "));
+            self.text += &format!("        reg {kind} {};\n", line.join(", "));
         }
-        self.text += "    always @(posedge aclk) if (advance) begin\n";
+        self.text += "        always @(posedge aclk) if (advance) begin\n";
         for (name, value) in names.iter().zip(values) {
-            self.text += &format!("        {name} <= {value};\n");
+            self.text += &format!("            {name} <= {value};\n");
         }
-        self.text += "    end\n\n";
+        self.text += "        end\n\n";
         self.stages += 1;
         names
     }
@@ -45,7 +45,7 @@ impl Arithmetic {
         let factors: Vec<i64> = groups.values().map(|places| taps.values[places[0]]).collect();
         let pixels = |(places, factor): (&Vec<(usize, usize)>, &i64)| {
             let sign = |place: &(usize, usize)| if taps.values[*place] == *factor { "" } else { "-" };
-            places.iter().map(|place| format!("{}pixel_at({}, {})", sign(place), place.0, place.1)).collect()
+            places.iter().map(|place| format!("{}pixel_at(channel, {}, {})", sign(place), place.0, place.1)).collect()
         };
         let mut terms: Vec<Vec<String>> = groups.values().zip(&factors).map(pixels).collect();
         let mut comment = "Pixels whose taps are equal, or opposite, are added first and share a multiplier.";

@@ -1,47 +1,62 @@
 //! Verilog with its test bench, and Xilinx's coefficient files.
 
 mod arithmetic;
-mod name;
-mod taps;
 
 use arithmetic::{Arithmetic, literal};
-pub use name::module_name;
-pub use taps::IntegerTaps;
+
+use super::description::comment;
+use super::integer_taps::IntegerTaps;
+use super::subject::{Pixels, Subject};
+use super::template::filled;
+use crate::engine::apply::ResultForm;
 
 pub struct Verilog {
     pub module: String,
     pub bench: String,
-    /// What it takes.
+    /// The width of one channel of the output.
+    pub result_bits: u32,
+    /// The resources that it needs, in words.
     pub summary: String,
 }
 
-/// Puts each value in the place of `$` and its name. Verilog's own `$` words have no value here.
-fn filled(template: &str, values: &[(&str, String)]) -> String {
-    let mut parts = template.split('$');
-    let mut text = parts.next().unwrap_or_default().to_owned();
-    for part in parts {
-        match values.iter().filter(|(name, _)| part.starts_with(name)).max_by_key(|(name, _)| name.len()) {
-            Some((name, value)) => text += &format!("{value}{}", &part[name.len()..]),
-            None => text += &format!("${part}"),
-        }
+/// What the module's comment says of each output, and the expressions that make it from `rounded` in the module and from
+/// `sum` in the test bench.
+fn result_texts(form: ResultForm) -> [&'static str; 3] {
+    match form {
+        ResultForm::Clamped => [
+            "(sum + HALF) >> SHIFT, clamped to the range of a pixel",
+            "rounded < 0 ? 0 : rounded > WHITE ? {RESULT_BITS{1'b1}} : rounded[RESULT_BITS-1:0]",
+            "sum < 0 ? 0 : sum > WHITE ? WHITE : sum",
+        ],
+        ResultForm::Signed => ["(sum + HALF) >> SHIFT, in two's complement", "rounded[RESULT_BITS-1:0]", "sum"],
+        ResultForm::Absolute => [
+            "the absolute value of (sum + HALF) >> SHIFT, clamped to the range of a pixel",
+            "rounded > WHITE || rounded < -WHITE ? {RESULT_BITS{1'b1}}\n                : rounded < 0 ? -rounded[RESULT_BITS-1:0] : rounded[RESULT_BITS-1:0]",
+            "sum > WHITE || sum < -WHITE ? WHITE : sum < 0 ? -sum : sum",
+        ],
     }
-    text
 }
 
-pub fn verilog(taps: &IntegerTaps, name: &str, comment: &str) -> Verilog {
+pub fn verilog(taps: &IntegerTaps, name: &str, subject: &Subject) -> Verilog {
+    let Pixels { channels, result, .. } = subject.pixels;
+    let [down_x, down_y] = subject.decimation();
     let IntegerTaps { origin: [origin_row, origin_column], shift, pixel_bits, accumulator_bits, .. } = *taps;
     let (rows, columns) = taps.values.dim();
     let groups = taps.groups();
     let largest_group = groups.values().map(Vec::len).max().unwrap_or(1);
     let fold_bits = 1 + pixel_bits + largest_group.next_power_of_two().ilog2();
-    // Verilog cannot pad with no bits.
-    let sum_bits = accumulator_bits.max(fold_bits + 1);
+    let result_bits = if result == ResultForm::Signed { taps.signed_result_bits } else { pixel_bits };
+    // Verilog cannot pad with no bits, and the result is cut from the sum.
+    let sum_bits = accumulator_bits.max(fold_bits + 1).max(result_bits);
+    let [result_words, result_of_module, result_of_bench] = result_texts(result).map(str::to_owned);
+    let white = literal((1 << pixel_bits) - 1, sum_bits);
+    let white_line = format!("    localparam signed [SUM_BITS-1:0] WHITE = {white};\n");
     let arithmetic = Arithmetic::new(taps, sum_bits);
     let indented =
         |rows: Vec<String>, start: &str, between: &str| format!("{start}{}", rows.join(&format!("{between}{start}")));
     let values = [
         ("name", name.to_owned()),
-        ("comment", comment.to_owned()),
+        ("comment", comment(subject, "//")),
         ("table", indented(taps.rows(" ", |tap| tap.to_string()), "//     ", "\n")),
         ("literals", indented(taps.rows(", ", |tap| literal(tap, sum_bits)), "        ", ",\n")),
         ("rows", rows.to_string()),
@@ -49,21 +64,31 @@ pub fn verilog(taps: &IntegerTaps, name: &str, comment: &str) -> Verilog {
         ("origin_row", origin_row.to_string()),
         ("origin_column", origin_column.to_string()),
         ("pixel_bits", pixel_bits.to_string()),
-        ("pixel_top", (pixel_bits - 1).to_string()),
+        ("channels", channels.to_string()),
+        ("result_bits", result_bits.to_string()),
+        ("input_top", ((channels * pixel_bits).next_multiple_of(8) - 1).to_string()),
+        ("output_top", ((channels * result_bits).next_multiple_of(8) - 1).to_string()),
+        ("down_x", down_x.to_string()),
+        ("down_y", down_y.to_string()),
+        ("result_words", result_words),
+        ("result_of_module", result_of_module),
+        ("result_of_bench", result_of_bench),
         ("shift", shift.to_string()),
         ("fold_bits", fold_bits.to_string()),
         ("sum_bits", sum_bits.to_string()),
         ("half", literal((1 << shift) / 2, sum_bits)),
-        ("white", literal((1 << pixel_bits) - 1, sum_bits)),
+        // A linter would flag the unused constant.
+        ("white_line", if result == ResultForm::Signed { String::new() } else { white_line }),
         // Clamping takes one more.
         ("stages", (arithmetic.stages + 1).to_string()),
         ("total", arithmetic.total),
         ("arithmetic", arithmetic.text),
     ];
-    let multipliers = groups.keys().filter(|tap| !tap.unsigned_abs().is_power_of_two()).count();
+    let multipliers = channels as usize * groups.keys().filter(|tap| !tap.unsigned_abs().is_power_of_two()).count();
     Verilog {
         module: filled(include_str!("module.v"), &values),
         bench: filled(include_str!("bench.v"), &values),
+        result_bits,
         summary: format!(
             "Multipliers: {multipliers}. Line buffers: {}. The accumulator has {accumulator_bits} bits, for pixels of {pixel_bits}.",
             rows - 1
@@ -72,11 +97,12 @@ pub fn verilog(taps: &IntegerTaps, name: &str, comment: &str) -> Verilog {
 }
 
 /// Row after row, under the keyword of Xilinx's filter cores.
-pub fn coe(taps: &IntegerTaps, comment: &str) -> String {
+pub fn coe(taps: &IntegerTaps, subject: &Subject) -> String {
+    let comment = comment(subject, ";");
     let (rows, columns) = taps.values.dim();
     let [row, column] = taps.origin;
     format!(
-        "; {comment}\n; {rows} rows of {columns} taps, with the origin in row {row} and column {column}, from 0.\n\
+        "{comment}\n; {rows} rows of {columns} taps, with the origin in row {row} and column {column}, from 0.\n\
          ; Each stands for itself over 2^{}.\nradix=10;\ncoefdata=\n{};\n",
         taps.shift,
         taps.rows(", ", |tap| tap.to_string()).join(",\n")

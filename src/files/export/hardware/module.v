@@ -1,12 +1,15 @@
-// $comment
+$comment
 //
 // Convolves AXI4-Stream video with these taps, whose origin is in row $origin_row and column $origin_column:
 //
 $table
 //
-// Each output is (sum + HALF) >> SHIFT, clamped to the range of a pixel. Beyond the frame, the nearest pixel counts.
-// It takes a pixel in every clock, but for ROWS_AHEAD lines and COLUMNS_AHEAD clocks after each frame, in which it
-// sends the rest of that frame. Pixels before a frame's tuser are dropped.
+// Each output is $result_words.
+// Beyond the frame, the nearest pixel is used. One column in DOWN_X and one row in DOWN_Y are sent, from the first on.
+// In tdata, channel 0 is in the low bits, the others follow with no gaps, and zeros pad it to whole bytes.
+//
+// It takes a pixel in every clock, except for ROWS_AHEAD lines and COLUMNS_AHEAD clocks after each frame, in which it
+// sends the rest of that frame. Pixels before a frame's tuser are dropped. A tuser within a frame starts a new frame.
 
 `default_nettype none
 
@@ -17,19 +20,24 @@ module $name #(
     input wire aclk,
     input wire aresetn,
 
-    input wire [$pixel_top:0] s_axis_tdata,
+    input wire [$input_top:0] s_axis_tdata,
     input wire s_axis_tvalid,
     output wire s_axis_tready,
     input wire s_axis_tuser,
     input wire s_axis_tlast,
 
-    output reg [$pixel_top:0] m_axis_tdata,
+    output wire [$output_top:0] m_axis_tdata,
     output wire m_axis_tvalid,
     input wire m_axis_tready,
     output wire m_axis_tuser,
     output wire m_axis_tlast
 );
+    localparam integer CHANNELS = $channels;
+    // The bits of one channel, at the input and at the output.
     localparam integer PIXEL_BITS = $pixel_bits;
+    localparam integer RESULT_BITS = $result_bits;
+    localparam integer DOWN_X = $down_x;
+    localparam integer DOWN_Y = $down_y;
     localparam integer ROWS = $rows;
     localparam integer COLUMNS = $columns;
     // How far below an output, and to its right, the kernel reaches.
@@ -39,10 +47,11 @@ module $name #(
     localparam integer FOLD_BITS = $fold_bits;
     localparam integer SUM_BITS = $sum_bits;
     localparam signed [SUM_BITS-1:0] HALF = $half;
-    localparam signed [SUM_BITS-1:0] WHITE = $white;
-    // Clocks from the window to the output.
+$white_line    // Clocks from the window to the output.
     localparam integer STAGES = $stages;
-    localparam integer COLUMN_BITS = ROWS * PIXEL_BITS;
+    // The bits of a pixel with all its channels, and of a column of the window.
+    localparam integer WORD_BITS = CHANNELS * PIXEL_BITS;
+    localparam integer COLUMN_BITS = ROWS * WORD_BITS;
 
     // Everything moves together, and waits together while the output is not taken.
     wire advance = !m_axis_tvalid || m_axis_tready;
@@ -53,35 +62,40 @@ module $name #(
     localparam integer LAST_STEP = (HEIGHT + ROWS_AHEAD) * LINE + COLUMNS_AHEAD - 1;
     localparam integer X_BITS = $clog2(LINE);
     localparam integer Y_BITS = $clog2(HEIGHT + ROWS_AHEAD + 1);
-    reg [X_BITS-1:0] x_count;
-    reg [Y_BITS-1:0] y_count;
+    reg [X_BITS-1:0] x_next;
+    reg [Y_BITS-1:0] y_next;
+    wire in_frame = {{(32 - X_BITS){1'b0}}, x_next} < WIDTH && {{(32 - Y_BITS){1'b0}}, y_next} < HEIGHT;
+    // A pixel with tuser is always the first of a frame, even if the frame before it was cut short.
+    wire starts_frame = in_frame && s_axis_tvalid && s_axis_tuser;
+    wire [X_BITS-1:0] x_count = starts_frame ? 0 : x_next;
+    wire [Y_BITS-1:0] y_count = starts_frame ? 0 : y_next;
     wire signed [31:0] x = {{(32 - X_BITS){1'b0}}, x_count};
     wire signed [31:0] y = {{(32 - Y_BITS){1'b0}}, y_count};
 
-    wire in_frame = x < WIDTH && y < HEIGHT;
     wire has_pixel = s_axis_tvalid && (s_axis_tuser || x != 0 || y != 0);
     wire steps = advance && (has_pixel || !in_frame);
     wire is_last_step = x == LAST_STEP % LINE && y == LAST_STEP / LINE;
     assign s_axis_tready = aresetn && advance && in_frame;
-    // Lines are counted, so their marks add nothing.
-    wire unused = s_axis_tlast;
+    // Lines are counted, so tlast is not needed. Neither is the padding of tdata.
+    wire unused = &{s_axis_tlast, s_axis_tdata};
 
     always @(posedge aclk)
         if (!aresetn || (steps && is_last_step)) begin
-            x_count <= 0;
-            y_count <= 0;
+            x_next <= 0;
+            y_next <= 0;
         end else if (steps && x == LINE - 1) begin
-            x_count <= 0;
-            y_count <= y_count + 1'b1;
+            x_next <= 0;
+            y_next <= y_count + 1'b1;
         end else if (steps) begin
-            x_count <= x_count + 1'b1;
+            x_next <= x_count + 1'b1;
+            y_next <= y_count;
         end
 
     // The newest pixel, and what its step does.
-    reg [PIXEL_BITS-1:0] pixel;
+    reg [WORD_BITS-1:0] pixel;
     reg has_stepped, starts_line;
     always @(posedge aclk) begin
-        if (steps && in_frame) pixel <= s_axis_tdata;
+        if (steps && in_frame) pixel <= s_axis_tdata[WORD_BITS-1:0];
         if (advance) starts_line <= x == COLUMNS_AHEAD;
         if (!aresetn) has_stepped <= 1'b0;
         else if (advance) has_stepped <= steps;
@@ -94,8 +108,8 @@ module $name #(
         if (ROWS == 1) begin : one_row
             assign column = pixel;
         end else begin : line_buffers
-            reg [COLUMN_BITS-PIXEL_BITS-1:0] lines [0:LINE-1];
-            reg [COLUMN_BITS-PIXEL_BITS-1:0] above;
+            reg [COLUMN_BITS-WORD_BITS-1:0] lines [0:LINE-1];
+            reg [COLUMN_BITS-WORD_BITS-1:0] above;
             reg [X_BITS-1:0] address;
             reg is_top, is_below;
             always @(posedge aclk) begin
@@ -105,10 +119,10 @@ module $name #(
                     is_top <= y == 0;
                     is_below <= y >= HEIGHT;
                 end
-                if (shifts) lines[address] <= column[COLUMN_BITS-PIXEL_BITS-1:0];
+                if (shifts) lines[address] <= column[COLUMN_BITS-WORD_BITS-1:0];
             end
             // The top row stands for all above it, and the bottom row for all below.
-            assign column = is_top ? {ROWS{pixel}} : {above, is_below ? above[PIXEL_BITS-1:0] : pixel};
+            assign column = is_top ? {ROWS{pixel}} : {above, is_below ? above[WORD_BITS-1:0] : pixel};
         end
     endgenerate
 
@@ -142,29 +156,63 @@ module $name #(
                 : window[(age-1)*COLUMN_BITS +: COLUMN_BITS];
     end
 
-    // The pixel that the tap in this row and column of the table meets.
-    function signed [FOLD_BITS-1:0] pixel_at(input integer tap_row, input integer tap_column);
-        pixel_at = {{(FOLD_BITS - PIXEL_BITS){1'b0}}, window[(tap_column*ROWS + tap_row)*PIXEL_BITS +: PIXEL_BITS]};
+    // One channel of the pixel that the tap in this row and column of the table meets.
+    function signed [FOLD_BITS-1:0] pixel_at(input integer lane, input integer tap_row, input integer tap_column);
+        pixel_at = {
+            {(FOLD_BITS - PIXEL_BITS){1'b0}},
+            window[(tap_column*ROWS + tap_row)*WORD_BITS + lane*PIXEL_BITS +: PIXEL_BITS]
+        };
     endfunction
 
     function signed [SUM_BITS-1:0] widened(input signed [FOLD_BITS-1:0] value);
         widened = {{(SUM_BITS - FOLD_BITS){value[FOLD_BITS-1]}}, value};
     endfunction
 
-$arithmetic    wire signed [SUM_BITS-1:0] rounded = $total >>> SHIFT;
-    always @(posedge aclk) if (advance)
-        m_axis_tdata <= rounded < 0 ? {PIXEL_BITS{1'b0}} : rounded > WHITE ? {PIXEL_BITS{1'b1}} : rounded[PIXEL_BITS-1:0];
+    genvar channel;
+    generate for (channel = 0; channel < CHANNELS; channel = channel + 1) begin : channels
+$arithmetic        /* verilator lint_off UNUSEDSIGNAL */
+        wire signed [SUM_BITS-1:0] rounded = $total >>> SHIFT;
+        /* verilator lint_on UNUSEDSIGNAL */
+        reg [RESULT_BITS-1:0] result;
+        always @(posedge aclk) if (advance)
+            result <= $result_of_module;
+        assign m_axis_tdata[channel*RESULT_BITS +: RESULT_BITS] = result;
+    end
+    if (CHANNELS * RESULT_BITS <= $output_top) begin : padding
+        assign m_axis_tdata[$output_top:CHANNELS*RESULT_BITS] = 0;
+    end endgenerate
 
-    // Each step's output lags the scan by the kernel's reach. Its flags keep pace with the arithmetic.
+    // Each step's output lags the scan by the kernel's reach.
     wire signed [31:0] out_x = x < COLUMNS_AHEAD ? x + LINE - COLUMNS_AHEAD : x - COLUMNS_AHEAD;
     wire signed [31:0] out_y = x < COLUMNS_AHEAD ? y - ROWS_AHEAD - 1 : y - ROWS_AHEAD;
+    wire has_output = steps && out_y >= 0 && out_x < WIDTH;
+
+    // Decimation counts the columns and the rows since the last that were kept.
+    wire is_kept;
+    generate
+        if (DOWN_X == 1 && DOWN_Y == 1) begin : every_pixel
+            assign is_kept = 1'b1;
+        end else begin : decimation
+            localparam integer PHASE_BITS = $clog2(DOWN_X > DOWN_Y ? DOWN_X : DOWN_Y) + 1;
+            reg [PHASE_BITS-1:0] x_passed, y_passed;
+            wire keeps_column = out_x == 0 || x_passed == DOWN_X[PHASE_BITS-1:0];
+            wire keeps_row = out_y == 0 || y_passed == DOWN_Y[PHASE_BITS-1:0];
+            always @(posedge aclk) if (has_output) begin
+                x_passed <= keeps_column ? 1 : x_passed + 1'b1;
+                if (out_x == WIDTH - 1) y_passed <= keeps_row ? 1 : y_passed + 1'b1;
+            end
+            assign is_kept = keeps_column && keeps_row;
+        end
+    endgenerate
+
+    // The flags keep pace with the arithmetic.
     reg [STAGES+1:0] valid, first, last;
     always @(posedge aclk) begin
         if (!aresetn) valid <= 0;
-        else if (advance) valid <= {valid[STAGES:0], steps && out_y >= 0 && out_x < WIDTH};
+        else if (advance) valid <= {valid[STAGES:0], has_output && is_kept};
         if (advance) begin
             first <= {first[STAGES:0], out_x == 0 && out_y == 0};
-            last <= {last[STAGES:0], out_x == WIDTH - 1};
+            last <= {last[STAGES:0], out_x == (WIDTH - 1) / DOWN_X * DOWN_X};
         end
     end
     assign m_axis_tvalid = valid[STAGES+1];

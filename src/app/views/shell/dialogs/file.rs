@@ -1,20 +1,18 @@
 //! The dialog that asks for a path, with the options of what is written there.
 
 use egui::{Key, Response, TextEdit, Ui};
-use strum::VariantArray;
 
 use super::browser::Browser;
-use crate::app::state::dialog::{Dialog, Exporting, FileDialog, Purpose, SavingImage};
+use super::export;
+use crate::app::state::dialog::{Dialog, FileDialog, Purpose, SavingImage};
 use crate::app::state::message::Message;
 use crate::app::ui::controls::{
     button, check_row, labelled_choice, labelled_number, number, optional_row, primary_button, row, segments,
 };
 use crate::app::ui::focus::focus_by_default;
-use crate::app::ui::text::{note_ui, sentence, text_field_ui};
+use crate::app::ui::text::{note_ui, text_field_ui};
 use crate::app::ui::theme;
 use crate::app::views::Context;
-use crate::app::views::panel::word_length_ui;
-use crate::files::export::{ExportFormat, PIXEL_BITS, accumulator_note};
 use crate::files::raster::{Format, Kind};
 use crate::files::suffix;
 use crate::plots::output::{Paper, SIDES};
@@ -34,7 +32,7 @@ pub fn ui(ui: &mut Ui, shown: &FileDialog, browser: &mut Browser, is_new: bool, 
     }
     ui.spacing_mut().item_spacing.y = 5.0;
     match &mut dialog.purpose {
-        Purpose::Export(exporting) => export_ui(ui, *exporting, field.changed(), &mut dialog, context),
+        Purpose::Export(exporting) => export::ui(ui, *exporting, field.changed(), &mut dialog, context),
         Purpose::SaveImage(saving) => image_ui(ui, saving, &mut dialog.typed, context),
         Purpose::SavePlot(_, _, paper) => paper_ui(ui, paper, &mut dialog.typed),
         _ => {}
@@ -69,7 +67,8 @@ fn path_ui(ui: &mut Ui, id: egui::Id, typed: &mut String, context: &Context) -> 
 
 fn buttons_ui(ui: &mut Ui, dialog: FileDialog, entered: bool, context: &Context) {
     let verb = if dialog.replaces.is_some() { "Replace" } else { dialog.purpose.verb() };
-    let lacks_bits = matches!(dialog.purpose, Purpose::Export(exporting) if lacks_bits(exporting.format, context));
+    let lacks_bits =
+        matches!(dialog.purpose, Purpose::Export(exporting) if export::lacks_bits(exporting.format, context));
     let is_ready = !dialog.typed.trim().is_empty() && !lacks_bits;
     let clicked = ui.add_enabled(is_ready, primary_button(ui, verb)).on_hover_text("Go ahead").clicked();
     if let Purpose::Export(exporting) = dialog.purpose
@@ -83,44 +82,6 @@ fn buttons_ui(ui: &mut Ui, dialog: FileDialog, entered: bool, context: &Context)
         context.send(Message::Cancel);
     } else if is_ready && (clicked || entered) {
         context.send(Message::Confirm(dialog));
-    }
-}
-
-fn lacks_bits(format: ExportFormat, context: &Context) -> bool {
-    format.needs_integers() && context.design().bits.is_none()
-}
-
-/// The format and the path's suffix follow each other.
-fn export_ui(ui: &mut Ui, exporting: Exporting, retyped: bool, dialog: &mut FileDialog, context: &Context) {
-    let Exporting { mut format, mut pixel_bits } = exporting;
-    if retyped && suffix(&dialog.path()) != format.suffix() {
-        format = ExportFormat::of(&dialog.path()).unwrap_or(format);
-    }
-    let formats: Vec<_> = ExportFormat::VARIANTS.iter().map(|format| (*format, format.title())).collect();
-    if labelled_choice(ui, "Format", &mut format, &formats, "The tool that will read the filter") {
-        dialog.typed = dialog.path().with_extension(format.suffix()).display().to_string();
-    }
-    word_length_ui(ui, context);
-    if format == ExportFormat::Verilog {
-        let range = f64::from(*PIXEL_BITS.start())..=f64::from(*PIXEL_BITS.end());
-        row(ui, "Pixels", "", |ui| {
-            number(ui, &mut pixel_bits, range, 0.05, "Bits of a pixel");
-            ui.weak("bits, unsigned");
-        });
-    }
-    dialog.purpose = Purpose::Export(Exporting { format, pixel_bits });
-    if lacks_bits(format, context) {
-        ui.colored_label(theme::warning(ui), format!("{} needs integer taps: tick Fixed point.", format.title()));
-    } else if let Some(verdict) = context.verdict() {
-        let bits = context.design().bits.filter(|_| format == ExportFormat::Verilog);
-        let accumulator = bits.and_then(|bits| accumulator_note(verdict.system(), bits, pixel_bits));
-        let colour = if verdict.report.is_good() { theme::good(ui) } else { theme::bad(ui) };
-        row(ui, "Verdict", "", |ui| ui.colored_label(colour, verdict.report.headline()));
-        if let Some(remark) = verdict.report.complaint().or(accumulator) {
-            note_ui(ui, sentence(&remark) + ".");
-        }
-    } else if context.jobs.filter.solved.is_busy() && !dialog.waits_for_filter {
-        note_ui(ui, "Designing…");
     }
 }
 

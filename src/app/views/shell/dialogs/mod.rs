@@ -1,6 +1,7 @@
 //! The modal dialogs.
 
 mod browser;
+mod export;
 mod file;
 mod gallery;
 mod palette;

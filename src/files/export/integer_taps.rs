@@ -4,10 +4,12 @@ use std::collections::BTreeMap;
 
 use ndarray::Array2;
 
-use crate::engine::filter::Kernel;
+use super::subject::written;
+use crate::engine::apply::ResultForm;
+use crate::engine::filter::{Kernel, System};
 use crate::engine::{Result, ensure};
 
-/// The test bench sums in so many bits.
+/// The test bench and the C function sum in 64 bits, which leaves room for this many.
 const WIDEST_ACCUMULATOR: u32 = 62;
 
 pub struct IntegerTaps {
@@ -18,16 +20,19 @@ pub struct IntegerTaps {
     pub pixel_bits: u32,
     /// Sign included, for the sum and what is added to round it.
     pub accumulator_bits: u32,
+    /// The width of a signed result that never clips, rounded up to whole bytes.
+    pub signed_result_bits: u32,
 }
 
-/// Those of the least signed word that holds `value`.
+/// The length of the shortest signed word that holds `value`.
 fn signed_bits(value: i128) -> u32 {
     129 - (if value < 0 { !value } else { value }).leading_zeros()
 }
 
 impl IntegerTaps {
-    /// `whole` has whole numbers, which stand for themselves over 2^`shift`.
-    pub fn new(whole: &Kernel, shift: i32, pixel_bits: u32) -> Result<Self> {
+    /// `kernel` has a word length of `bits` already.
+    pub fn new(kernel: &Kernel, bits: u32, pixel_bits: u32) -> Result<Self> {
+        let (whole, shift) = written(kernel, Some(bits));
         let [[left, right], [top, bottom]] = whole.extent().map(|[least, greatest]| [least.min(0), greatest.max(0)]);
         let scale = 2f64.powi((-shift).max(0));
         let shift = shift.max(0) as u32;
@@ -46,7 +51,10 @@ impl IntegerTaps {
             TooLarge,
             "the sums would need more than {WIDEST_ACCUMULATOR} bits; use fewer bits, or a gain nearer to 1"
         );
-        Ok(Self { values, origin: [-top as usize, -left as usize], shift, pixel_bits, accumulator_bits })
+        let [least, greatest] = [-1, 1].map(|sign| (sum_of(sign) * brightest + half) >> shift);
+        let signed_result_bits = signed_bits(least).max(signed_bits(greatest)).next_multiple_of(8);
+        let origin = [-top as usize, -left as usize];
+        Ok(Self { values, origin, shift, pixel_bits, accumulator_bits, signed_result_bits })
     }
 
     /// Each magnitude but 0, with the row and column of every tap that has it. Positive taps come first.
@@ -67,4 +75,30 @@ impl IntegerTaps {
             |row: ndarray::ArrayView1<i64>| row.iter().map(|tap| format!("{:>width$}", show(*tap))).collect::<Vec<_>>();
         self.values.outer_iter().map(|taps| row(taps).join(separator)).collect()
     }
+}
+
+/// The filter's kernel, if it is one real FIR kernel.
+pub fn real_kernel(system: &System) -> Option<Kernel> {
+    system.as_kernel().filter(|kernel| kernel.is_real() && system.leaves().len() == 1)
+}
+
+/// The width of the sums of a filter that has this word length, sign included, if it is one real FIR kernel.
+pub fn accumulator_bits(system: &System, bits: u32, pixel_bits: u32) -> Option<u32> {
+    Some(IntegerTaps::new(&real_kernel(system)?, bits, pixel_bits).ok()?.accumulator_bits)
+}
+
+/// [`accumulator_bits`] in words.
+pub fn accumulator_note(system: &System, bits: u32, pixel_bits: u32) -> Option<String> {
+    let width = accumulator_bits(system, bits, pixel_bits)?;
+    Some(format!("the accumulator needs {width} bits for pixels of {pixel_bits}"))
+}
+
+/// A warning if clamping would remove a real part of the result, as it would a gradient's falling edges.
+pub fn clamp_warning(system: &System, result: ResultForm) -> Option<&'static str> {
+    /// With a higher gain at DC the result follows the picture's brightness, and only an undershoot can be negative.
+    const LOW_GAIN: f64 = 0.5;
+    let has_a_negative_tap = real_kernel(system)?.terms().any(|term| term.value.re < 0.0);
+    (result == ResultForm::Clamped && has_a_negative_tap && system.dc_gain().re < LOW_GAIN).then_some(
+        "this kernel gives negative results, which are clamped to 0. Keep them with --result signed or --result absolute",
+    )
 }
