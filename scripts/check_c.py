@@ -89,11 +89,12 @@ def compare(source: list[str], function: str, tolerance: float, more: tuple[str,
             error = abs(np.frombuffer(output, returned).astype(float) - wanted.ravel()).max()
             worst = max(worst, error / max(abs(image).max(), abs(wanted).max(), 1e-30))
             assert error <= tolerance * max(abs(image).max(), abs(wanted).max()), f"{source}, {shape}: off by {error}"
-    print(f"{' '.join(map(str, source))[:70]}, {function}: off by {worst:.1e}", flush=True)
+    print(f"    {function}: off by {worst:.1e}", flush=True)
 
 
 def export(source: list[str], structure: str | None = None) -> None:
     """Writes f.c and filter.json. With a `structure`, the code must have about as few multiplies as that does."""
+    print(" ".join(source)[-100:])
     run(PROGRAM, "export", *source, "-o", "filter.json")
     cost = json.loads(run(PROGRAM, "export", "filter.json", "-o", "f.c", "--json"))["cost"]
     if structure:
@@ -109,11 +110,11 @@ def check_kernels() -> None:
         (["lowpass"], "direct"),
         (["lowpass", "--method", "sparse"], "direct"),
         (["lowpass", "--method", "separable", "--option", "rank=1", "--size", "29"], "separable"),
-        (["tilted-ellipse", "--method", "separable", "--option", "rank=3", "--size", "21"], "separable"),
+        ([str(FILTERS.parent / "cases/tilted-ellipse.json"), "--method", "separable", "--option", "rank=3", "--size", "21"], "separable"),
         (["lowpass", "--method", "transformation"], "chebyshev"),
         (["lowpass", "--method", "window", "--size", "51"], None),
         (["derivative"], None),
-        (["gabor"], None),
+        (["gabor", "--method", "least-squares", "--size", "15"], None),
         (["[0]"], None),
         (["[1 0 -1; 2 0 -2; 1 0 -1]", "--result", "absolute"], None),
         ([str(FILTERS / "fir-even-asymmetric.json")], None),

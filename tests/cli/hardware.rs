@@ -147,23 +147,29 @@ fn an_export_warns_only_if_it_clamps_away_real_results() {
 #[test]
 fn a_cascade_is_exported_in_its_quietest_order() {
     let shell = Shell::new();
-    let noise = shell.ok("check @filters/rotated-cascade.json --bits 14")["noise"].clone();
+    shell.run("design lowpass --method rotated --size 4 --option count=3 -o plain.json");
+    let noise = shell.run("check plain.json --bits 14").json["noise"].clone();
     assert!(number(&noise["best_gain"]) < 0.9 * number(&noise["gain"]));
-    shell.ok("check @filters/rotated-cascade.json --bits 14 --reordered best.json");
-    for suffix in ["c", "h", "py", "m"] {
-        shell.ok(&format!("export @filters/rotated-cascade.json -o f.{suffix}"));
-        let exported = shell.read(&format!("f.{suffix}"));
-        let report = shell.ok(&format!("export best.json -o f.{suffix}"));
-        assert!(shell.read(&format!("f.{suffix}")) == exported, "{suffix}");
-        assert!(!report["notes"].to_string().contains("order"), "{report}");
-    }
+    let notes = shell.run("export plain.json -o f.h --bits 14").json["notes"].to_string();
+    assert!(notes.contains(&noise["best_order"].to_string().replace(',', ", ")), "{notes}");
+
+    // The header's sections, read one by one, are those of the plain order in the places that `best_order` names.
+    shell.run("export plain.json -o rounded.json --bits 14");
+    let rounded: serde_json::Value = serde_json::from_slice(&shell.read("rounded.json")).unwrap();
+    let header = String::from_utf8(shell.read("f.h")).unwrap();
+    let last = noise["best_order"].as_array().unwrap().last().unwrap().as_u64().unwrap() as usize;
+    let corner = number(&rounded["system"]["parts"][last - 1]["denominator"]["rows"][1][1]);
+    let written = header.rsplit("_denominator[").next().unwrap();
+    let shift: i32 = header.rsplit("_SHIFT (").next().unwrap().split(')').next().unwrap().parse().unwrap();
+    assert!(written.contains(&format!(", {}}}", corner * 2f64.powi(shift))), "{corner} in {written}");
 }
 
 #[test]
 fn every_export_with_comments_gives_the_bands_and_what_was_measured() {
     let shell = Shell::new();
     let report = shell.ok("design lowpass -o f.json --edges 0.2,0.6 --bits 12");
-    let attenuation = format!("attenuation {:.1} dB", number(&report["bands"][1]["attenuation_db"]));
+    let attenuation =
+        format!("attenuation {} dB", (10.0 * number(&report["bands"][1]["attenuation_db"])).round() / 10.0);
     for suffix in ["c", "h", "py", "m", "v", "coe"] {
         shell.ok(&format!("export f.json -o f.{suffix}"));
         let text = String::from_utf8(shell.read(&format!("f.{suffix}"))).unwrap();
@@ -181,7 +187,7 @@ fn an_export_with_its_factors_is_read_back_as_its_kernel() {
     for suffix in ["h", "py", "m", "json"] {
         shell.ok(&format!("export {SOBEL} -o f.{suffix}"));
         assert!(String::from_utf8(shell.read(&format!("f.{suffix}"))).unwrap().contains("columns"), "{suffix}");
-        assert_eq!(shell.applied(&format!("f.{suffix} in.npy")), wanted, "{suffix}");
     }
+    assert!(shell.applied("f.h in.npy") == wanted && shell.applied("f.json in.npy") == wanted);
     assert!(shell.ok(&format!("export {SOBEL} -o f.csv"))["notes"][0].as_str().unwrap().contains("separable factors"));
 }

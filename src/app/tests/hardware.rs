@@ -80,6 +80,7 @@ fn the_export_dialog_sets_the_result_and_the_decimation_and_the_preview_follows(
     desk.write("bar.pgm", [&b"P5 6 1 255\n"[..], &[60, 60, 100, 100, 60, 60]].concat());
     let mut window = desk.window(&["bar.pgm"]);
     window.send(Message::Paste("[2 0 -2]".into()));
+    window.settle();
     with_bits(&mut window, 4);
     let shown = |window: &Window| window.app().store.jobs().image.output().unwrap().grey(Tile::whole([6, 1]));
     window.command("export verilog");

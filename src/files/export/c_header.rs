@@ -6,6 +6,7 @@ use super::description::comment;
 use super::structure::{self, Tables, Values};
 use super::subject::{Subject, written};
 use crate::engine::filter::{Kernel, System};
+use crate::files::matrix::TABLES_HEADING;
 use crate::files::text::{exact, lines};
 
 /// How the sections combine, such as `(s1 * s2) + s3`.
@@ -65,7 +66,7 @@ pub fn write(subject: &Subject) -> String {
     let prefix = std::iter::once("filter").chain(words).collect::<Vec<_>>().join("_").to_lowercase();
     let guard = prefix.to_uppercase() + "_H";
     let leaves = subject.system.leaves();
-    let mut text = format!("/*\n{}\n *\n * Each array k is a convolution kernel:\n", comment(subject, " *"));
+    let mut text = format!("/{}\n *\n * Each array k is a convolution kernel:\n", comment(subject, " *").trim_start());
     text += " *     (k applied to u)[y][x] = sum of k[r][c] * u[y - (r - ORIGIN_ROW)][x - (c - ORIGIN_COLUMN)]\n";
     if subject.system.denominators().next().is_some() {
         text += " * A section's output satisfies: denominator applied to output = numerator applied to input.\n";
@@ -85,7 +86,11 @@ pub fn write(subject: &Subject) -> String {
             text += &array(subject, &format!("{section}_{name}"), kernel);
         }
     }
-    for Tables { meaning, tables, .. } in structure::of(subject, false) {
+    let groups = structure::of(subject, false);
+    if !groups.is_empty() {
+        text += &format!("\n{TABLES_HEADING}\n");
+    }
+    for Tables { meaning, tables, .. } in groups {
         text += &format!("\n/* {} */\n", meaning.join("\n * "));
         text.extend(tables.iter().map(|(name, values)| table(&format!("{prefix}_{name}"), values)));
     }

@@ -15,6 +15,9 @@ use super::sizes::check_table;
 use super::text::unfenced;
 use crate::engine::Result;
 
+/// In an exported C header, the tables of the kernel's structure follow this comment. They are skipped when it is read.
+pub const TABLES_HEADING: &str = "/* The tables below describe the structure of the same kernel. */";
+
 /// Whether a command's argument is a matrix itself, and not the name of one.
 pub fn is_typed(argument: &str) -> bool {
     let has_suffix = argument
@@ -43,6 +46,7 @@ pub fn grid(text: &str) -> Result<Parsed> {
 
 /// Coefficients, which may also stand under the header of libvips or ImageMagick.
 pub fn kernel(text: &str) -> Result<Parsed> {
+    let text = text.split_once(TABLES_HEADING).map_or(text, |(taps, _)| taps);
     parse(text, |text| {
         check_table(text)?;
         headed::parse(text).unwrap_or_else(|| table::parse(text).map(without_margins))

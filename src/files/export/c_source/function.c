@@ -18,14 +18,14 @@ static $name_number *$name_row(const $name_state *state, int buffer, int y)
 static void $name_load(const $name_state *state, int y, const $input_type *in, int width, int height)
 {
     if (y < 0 || y >= state->rows) return;
-    $name_number *to = $name_row(state, 0, y) + $margin_x;
-    const int row = y - $margin_y;
+    $name_number *to = $name_row(state, 0, y)$plus_margin;
+    const int row = $image_row;
     for (int x = 0; x < width; x++) to[x] = row >= 0 && row < height ? in[(size_t)row * width + x] : 0;
 }
 
 $stagesstatic void $name_store(const $name_state *state, int y, $output_type *out, int width, int height)
 {
-    const int row = y - $margin_y;
+    const int row = $image_row;
     if (row < 0 || row >= height$skip) return;
     const int length = $output_width;
     $output_type *to = out + (size_t)($output_row) * length;
@@ -38,7 +38,7 @@ void $name(const $input_type *in, $output_type *out, int width, int height)
 {
     if (width < 1 || height < 1) return;
     const int padding = $padding;
-    const int columns = width + 2 * $margin_x, rows = height + 2 * $margin_y;
+    const int columns = $all_columns, rows = $all_rows;
     $name_state state = {columns, rows, (size_t)columns + 2 * padding, NULL, {NULL}, {$kept}};
 
     size_t lines = 1;

@@ -222,7 +222,7 @@ pub fn write(subject: &Subject, stem: &str) -> Result<Source> {
 
     let names: Vec<&str> = entries.iter().map(|entry| entry.name.as_str()).collect();
     notes.push(format!("It defines {}. Compile it as C99, and link with -lm.", names.join(" and ")));
-    let mut text = format!("/*\n{}\n *\n", comment(subject, " *"));
+    let mut text = format!("/{}\n *\n", comment(subject, " *").trim_start());
     text += " * Images are stored row after row, and are taken to be 0 beyond their edges. There is no global state.\n */\n";
     if entries[0].text.contains("double complex") {
         text += "#include <complex.h>\n";
