@@ -153,15 +153,15 @@ fn a_cascade_is_exported_in_its_quietest_order() {
     let notes = shell.run("export plain.json -o f.h --bits 14").json["notes"].to_string();
     assert!(notes.contains(&noise["best_order"].to_string().replace(',', ", ")), "{notes}");
 
-    // The header's sections, read one by one, are those of the plain order in the places that `best_order` names.
+    // The header ends with the section that `best_order` names last.
     shell.run("export plain.json -o rounded.json --bits 14");
     let rounded: serde_json::Value = serde_json::from_slice(&shell.read("rounded.json")).unwrap();
     let header = String::from_utf8(shell.read("f.h")).unwrap();
     let last = noise["best_order"].as_array().unwrap().last().unwrap().as_u64().unwrap() as usize;
-    let corner = number(&rounded["system"]["parts"][last - 1]["denominator"]["rows"][1][1]);
+    let corner = number(&rounded["system"]["parts"][last - 1]["denominator"]["rows"][0][0]);
     let written = header.rsplit("_denominator[").next().unwrap();
     let shift: i32 = header.rsplit("_SHIFT (").next().unwrap().split(')').next().unwrap().parse().unwrap();
-    assert!(written.contains(&format!(", {}}}", corner * 2f64.powi(shift))), "{corner} in {written}");
+    assert!(written.contains(&format!("{{{}", corner * 2f64.powi(shift))), "{corner} in {written}");
 }
 
 #[test]

@@ -1,64 +1,68 @@
 #!/usr/bin/env python3
-"""Measures design and boundary-value problems beside SciPy in one run, and prints Markdown tables.
+"""Measures the design of filters beside CVXOPT in one run, and prints Markdown tables.
 
-Usage: peers.py PATH/TO/filterplane [design] [interrupt] [noncausal]
+Usage: design.py PATH/TO/filterplane [peer] [others] [interrupt]
 
-It needs NumPy and SciPy.
+It needs NumPy, SciPy and CVXOPT.
 """
 
 import signal
 import subprocess
 import time
 
+import cvxopt
 import numpy as np
-from scipy import optimize, sparse
 from scipy.linalg import cho_factor
-from scipy.sparse import linalg
-from timing import (
-    PROGRAM,
-    RANDOM,
-    TESTS,
-    Contestant,
-    filtering,
-    image,
-    medians,
-    ms,
-    resident,
-    row,
-    run,
-    run_parts,
-    table,
-    timed,
-)
+from timing import PROGRAM, RANDOM, TESTS, Contestant, medians, ms, resident, row, run, run_parts, table, timed
+
+# The grid's steps from DC to Nyquist, and the points on each band edge within one octant.
+STEPS = 168
+EDGE_POINTS = 86
 
 
-def lowpass_by_highs(side: int, optimum: float) -> None:
-    """The eightfold basis, on the band edges and a grid of eight steps to a tap. DC and the transition are free."""
-    steps = 8 * side
-    down, across = np.triu_indices(steps + 1)
-    turn = np.linspace(0, np.pi / 4, 86)
-    x = np.r_[across / steps, 0.4 * np.cos(turn), 0.5 * np.cos(turn)]
-    y = np.r_[down / steps, 0.4 * np.sin(turn), 0.5 * np.sin(turn)]
+def lowpass_by_cvxopt() -> Contestant:
+    """The 27×27 `lowpass` in the eightfold basis, with DC and the transition free. Only the solver is timed."""
+    down, across = np.triu_indices(STEPS + 1)
+    turn = np.linspace(0, np.pi / 4, EDGE_POINTS)
+    x = np.r_[across / STEPS, 0.4 * np.cos(turn), 0.5 * np.cos(turn)]
+    y = np.r_[down / STEPS, 0.4 * np.sin(turn), 0.5 * np.sin(turn)]
     held = abs(np.hypot(x, y) - 0.45) >= 0.05 - 1e-9
     x, y = x[held], y[held]
     gain = 1.0 * (np.hypot(x, y) < 0.45)
     tolerance = np.where(gain, 0.05, 0.025)[:, None]
-    i, j = np.tril_indices(side // 2 + 1)
+    i, j = np.tril_indices(27 // 2 + 1)
     wave = [[np.cos(np.pi * np.outer(f, k)) for k in (i, j)] for f in (x, y)]
     basis = wave[0][0] * wave[1][1] + wave[0][1] * wave[1][0]
     rows = np.block([[basis, -tolerance], [-basis, -tolerance]])
-    found = optimize.linprog(np.r_[np.zeros(len(i)), 1], rows, np.r_[gain, -gain], bounds=(None, None))
-    assert abs(found.fun / optimum - 1) < 0.01
+    problem = [cvxopt.matrix(part) for part in (np.r_[np.zeros(len(i)), 1], rows, np.r_[gain, -gain])]
+
+    def solve() -> None:
+        found = cvxopt.solvers.lp(*problem, kktsolver="chol", options={"show_progress": False})
+        assert abs(found["primal objective"] / 0.94 - 1) < 0.01
+
+    return timed(solve)
 
 
-def design() -> None:
+def peer() -> None:
+    commands = [
+        "design lowpass --size 27",
+        "design lowpass --edges 0.2,0.25 --tolerance 0.0116,0.001",
+        "design lowpass --bits 10",
+        "compare lowpass",
+    ]
+    *own, theirs = medians(*(timed(run, *command.split()) for command in commands), lowpass_by_cvxopt(), turns=7)
+    table("whole process", "time", "in CVXOPT's solves of the 27×27 `lowpass`")
+    row("CVXOPT", ms(theirs), 1)
+    for command, seconds in zip(commands, own, strict=True):
+        share = seconds / theirs
+        row(f"`{command}`", ms(seconds), f"{share:.1f}" if share > 0.1 else f"1/{1 / share:.0f}")
+
+
+def others() -> None:
     def ours(case: str, *options: object) -> Contestant:
         return timed(run, "design", TESTS / f"cases/{case}.json", *options)
 
     table("design", "filterplane", "peer")
-    for side, optimum in ((21, 1.745), (27, 0.94)):
-        own, theirs = medians(ours("lowpass", "--size", side), timed(lowpass_by_highs, side, optimum), turns=3)
-        row(f"`lowpass`, {side}×{side}", ms(own), f"HiGHS: {theirs:.1f} s, {theirs / own:.0f} times as long")
     square = RANDOM.random((1986, 1986))
     cholesky = timed(cho_factor, square @ square.T + 1986 * np.eye(1986), lower=True, check_finite=False)
     own, theirs = medians(ours("tilted-ellipse", "--size", 63), cholesky, turns=3)
@@ -101,22 +105,5 @@ def interrupt() -> None:
         row(f"`{case} {options}`", ms(max(latency(case, options, delay) for delay in np.linspace(0.03, 0.5, 15))))
 
 
-def noncausal() -> None:
-    right = image(1024).astype(float).ravel()
-    line = sparse.diags([1.0, 1.0, 1.0], [-1, 0, 1], shape=(1024, 1024))
-    matrix = (10 * sparse.identity(1024**2) - sparse.kron(line, line)).tocsr()
-    ours = filtering("noncausal-lowpass", "in.npy", "--boundary", "dirichlet")
-    gradients = timed(linalg.cg, matrix, right, rtol=1e-5)
-    factors = timed(lambda: linalg.splu(matrix.tocsc()).solve(right))
-    times = medians(ours, gradients, factors, turns=3)
-    table("`noncausal-lowpass`, Dirichlet", "time", "against filterplane")
-    for name, seconds in zip(("filterplane, 1024²", "SciPy's conjugate gradients", "SciPy's splu"), times, strict=True):
-        row(name, ms(seconds), f"{seconds / times[0]:.0f}")
-    for side in (512, 4096):
-        image(side)
-        (seconds,) = medians(filtering("noncausal-lowpass", "in.npy", "--solver", "banded", "--bandwidth", 4), turns=3)
-        row(f"banded, β = 4, {side}²", f"{1e9 * seconds / side**2:.0f} ns a pixel", "")
-
-
 if __name__ == "__main__":
-    run_parts(design=design, interrupt=interrupt, noncausal=noncausal)
+    run_parts(peer=peer, others=others, interrupt=interrupt)
