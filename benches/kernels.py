@@ -41,7 +41,11 @@ double multiply_adds(long rounds) {
 
 def peak() -> float:
     """The multiply-adds a second that all threads can do in f32."""
-    subprocess.run("cc -O2 -march=native -shared -fPIC -x c - -o peak.so".split(), input=PEAK.encode(), check=True)
+    subprocess.run(
+        ["cc", "-O2", "-march=native", "-shared", "-fPIC", "-x", "c", "-", "-o", "peak.so"],
+        input=PEAK.encode(),
+        check=True,
+    )
     work = ctypes.CDLL("./peak.so").multiply_adds
     work.restype = ctypes.c_double
     rounds = ctypes.c_long(10_000_000)
@@ -99,14 +103,18 @@ def neighbours() -> None:
         return timed(made.apply, image, out=out)
 
     whole = RANDOM.integers(-100, 101, (7, 7)).astype(float)
-    compare("7×7 whole numbers, against the same over 1024", *(on_floats(fp.Filter.from_taps(whole / d)) for d in (1, 1024)))
+    compare(
+        "7×7 whole numbers, against the same over 1024", *(on_floats(fp.Filter.from_taps(whole / d)) for d in (1, 1024))
+    )
     kernel = fp.Design.preset("lowpass", size=27).filter()
     compare("`recursive-zero-phase`, against a 27×27 kernel", on_floats(fp.Filter.load(ZERO_PHASE)), on_floats(kernel))
 
     picture = RANDOM.integers(0, 256, (3000, 4000), np.uint8)
     small = fp.Filter.from_taps(np.outer([1, 2, 1], [1, 2, 1]) / 16)
     chains = (small.with_steps("median"), fp.Filter.from_taps([[1]]).with_steps("median"), small)
-    compare("a 3×3 median and a 3×3 kernel, against each alone", *(timed(c.apply, picture, dtype=np.uint8) for c in chains))
+    compare(
+        "a 3×3 median and a 3×3 kernel, against each alone", *(timed(c.apply, picture, dtype=np.uint8) for c in chains)
+    )
 
     pages = RANDOM.poisson(100, (200, 128, 128)).astype(np.uint16)
     for name, blur in (("a known blur", {"blur": {"kind": "gaussian", "sigma": 1.5}}), ("no blur given", {})):

@@ -45,7 +45,9 @@ int main(int count, char **words) {
 
 def run(*command: object, given: bytes = b"") -> bytes:
     quiet = {"ASAN_OPTIONS": "detect_leaks=0", "UBSAN_OPTIONS": "halt_on_error=1"}
-    done = subprocess.run(list(map(str, command)), input=given, capture_output=True, check=False, env=os.environ | quiet)
+    done = subprocess.run(
+        list(map(str, command)), input=given, capture_output=True, check=False, env=os.environ | quiet
+    )
     # The filters need not meet their bands.
     if done.returncode != 0 and (command[0], done.returncode) != (PROGRAM, 3):
         sys.exit(f"{command}\n{done.stderr.decode()}")
@@ -84,7 +86,7 @@ def compare(source: list[str], function: str, tolerance: float, more: tuple[str,
         np.save("in.npy", image)
         run(PROGRAM, "apply", *source, "in.npy", "-o", "out.npy", "--border", "zero", "--double", *more)
         wanted = np.load("out.npy")
-        for in_place in [[]] + [["in place"]] * (function == "f"):
+        for in_place in [(), ("in place",)] if function == "f" else [()]:
             output = run("./program", *shape[::-1], wanted.size, *in_place, given=image.tobytes())
             error = abs(np.frombuffer(output, returned).astype(float) - wanted.ravel()).max()
             worst = max(worst, error / max(abs(image).max(), abs(wanted).max(), 1e-30))
@@ -110,7 +112,18 @@ def check_kernels() -> None:
         (["lowpass"], "direct"),
         (["lowpass", "--method", "sparse"], "direct"),
         (["lowpass", "--method", "separable", "--option", "rank=1", "--size", "29"], "separable"),
-        ([str(FILTERS.parent / "cases/tilted-ellipse.json"), "--method", "separable", "--option", "rank=3", "--size", "21"], "separable"),
+        (
+            [
+                str(FILTERS.parent / "cases/tilted-ellipse.json"),
+                "--method",
+                "separable",
+                "--option",
+                "rank=3",
+                "--size",
+                "21",
+            ],
+            "separable",
+        ),
         (["lowpass", "--method", "transformation"], "chebyshev"),
         (["lowpass", "--method", "window", "--size", "51"], None),
         (["derivative"], None),
@@ -143,7 +156,10 @@ def check_recursions() -> None:
         saved("by_columns", by_columns),
         saved("complex", spinning),
         saved("long", recursive([[1, -0.4], [-0.4, 0]], numerator=RANDOM.normal(size=(36, 36)))),
-        saved("mixed", {"kind": "cascade", "parts": [upward, oblique, {"kind": "parallel", "parts": [by_columns, upward]}]}),
+        saved(
+            "mixed",
+            {"kind": "cascade", "parts": [upward, oblique, {"kind": "parallel", "parts": [by_columns, upward]}]},
+        ),
     ]
     for source in sources:
         export(source)
