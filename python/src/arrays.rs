@@ -1,5 +1,6 @@
 //! Filters NumPy's planes where they lie.
 
+use filterplane::{Error, Stop};
 use numpy::{PyArray2, PyArray3, PyArrayDyn, PyArrayMethods, PyReadonlyArray3, PyReadwriteArray3};
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
@@ -18,6 +19,11 @@ macro_rules! with_type {
             Err(PyTypeError::new_err("give a plane of floats or integers, in this machine's byte order"))
         }
     };
+}
+
+/// [`run_on`] for work that returns a count. It is compiled once, and not for each pair of array types.
+fn count_on(py: Python, threads: usize, work: &mut (dyn FnMut(&Stop) -> Result<u64, Error> + Send)) -> PyResult<u64> {
+    run_on(py, threads, work)
 }
 
 #[pyclass]
@@ -39,8 +45,8 @@ impl Applier {
         with_type!(input, input: PyArray2 => with_type!(output, output: PyArray2 => {
             let input = input.try_readonly()?;
             let mut output = output.try_readwrite()?;
-            let (input, output) = (input.as_array(), output.as_array_mut());
-            run_on(py, self.threads, |stop| self.inner.apply(input, output, stop))
+            let (input, mut output) = (input.as_array(), output.as_array_mut());
+            count_on(py, self.threads, &mut |stop| self.inner.apply(input, output.view_mut(), stop))
         }))
     }
 
@@ -54,8 +60,8 @@ impl Applier {
         with_type!(input, input: PyArrayDyn => with_type!(output, output: PyArrayDyn => {
             let input = input.try_readonly()?;
             let mut output = output.try_readwrite()?;
-            let (input, output) = (input.as_array(), output.as_array_mut());
-            run_on(py, self.threads, |stop| self.inner.apply_to_stack(input, output, white, stop))
+            let (input, mut output) = (input.as_array(), output.as_array_mut());
+            count_on(py, self.threads, &mut |stop| self.inner.apply_to_stack(input.view(), output.view_mut(), white, stop))
         }))
     }
 

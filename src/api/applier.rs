@@ -6,6 +6,7 @@ use super::{Border, Error, Filter, Options, Stop};
 use crate::engine;
 use crate::engine::apply;
 use crate::engine::job::{Geometry, Level, Notices};
+use crate::engine::raster::lines::{Lines, LinesMut, PlaneRows};
 use crate::engine::raster::stored::Stored;
 use crate::engine::raster::{Sample, zeroed_vec};
 use crate::engine::run::{Chain, Effects, Meaning, Samples, Stack};
@@ -153,17 +154,22 @@ impl Applier {
     pub fn apply<A: Number, B: Number>(
         &mut self,
         input: ArrayView2<A>,
-        output: ArrayViewMut2<B>,
+        mut output: ArrayViewMut2<B>,
         stop: &Stop,
     ) -> Result<u64, Error> {
-        let (rows, columns) = self.shape_for(input.dim())?;
-        if output.dim() != (rows, columns) {
-            let shape = output.shape();
+        self.apply_to_lines(&PlaneRows::whole(input), &mut output, stop)
+    }
+
+    fn apply_to_lines(&mut self, input: &dyn Lines, output: &mut dyn LinesMut, stop: &Stop) -> Result<u64, Error> {
+        let [width, height] = input.size();
+        let (rows, columns) = self.shape_for((height, width))?;
+        if output.size() != [columns, rows] {
+            let shape = [output.size()[1], output.size()[0]];
             return Err(
                 engine::failure!(Invalid, "the output's shape is {shape:?}; make it [{rows}, {columns}]").into()
             );
         }
-        if input.is_empty() {
+        if width == 0 || height == 0 {
             return Ok(0);
         }
         Ok(self.chain.run_array(input, output, &stop.0)?)
@@ -220,7 +226,7 @@ impl Filter {
         self.apply_to(samples, width, border)
     }
 
-    fn apply_to<T: Sample + Number>(&self, samples: &[T], width: usize, border: Border) -> Result<Vec<T>, Error> {
+    fn apply_to<T: Sample>(&self, samples: &[T], width: usize, border: Border) -> Result<Vec<T>, Error> {
         let count = samples.len();
         if count == 0 || !count.is_multiple_of(width) {
             return Err(Error::Failed(format!("{count} samples do not make whole rows of {width}")));

@@ -1,12 +1,12 @@
 //! A filter at work on a whole stack, for volumes and for the steps on sequences.
 
-use ndarray::{ArrayBase, ArrayView3, ArrayViewD, ArrayViewMut3, ArrayViewMutD, Axis, Dimension, Ix3, IxDyn, RawData};
+use ndarray::{ArrayBase, ArrayViewD, ArrayViewMutD, Axis, Dimension, Ix3, IxDyn, RawData};
 use serde_json::json;
 
 use super::{Applier, Error, Number, Stop};
 use crate::engine::apply::Spool;
-use crate::engine::raster::stored::{narrow, widen};
-use crate::engine::raster::{Channels, Raster, Sample, with_planes, zeroed};
+use crate::engine::raster::lines::{Lines, LinesMut, PlaneRows};
+use crate::engine::raster::{Channels, Raster, with_planes};
 use crate::engine::run::{Page, PageAxis, Samples, Stack, StackRun, StackSource};
 use crate::engine::{self, ensure, failure};
 use crate::files::raster::available_memory;
@@ -23,26 +23,25 @@ fn page_of<S: RawData>(mut stack: ArrayBase<S, IxDyn>, mut page: usize) -> Array
     stack.into_dimensionality().expect("three axes are left")
 }
 
-fn read<A: Number, T: Sample>(page: ArrayView3<A>, channels: Channels) -> Raster {
-    let (height, width, _) = page.dim();
-    let plane = |stored: ndarray::ArrayView2<A>| {
-        let mut plane = zeroed::<T>([width, height]);
-        for (to, from) in plane.outer_iter_mut().zip(stored.outer_iter()) {
-            widen(from, to.into_slice().expect("planes have contiguous rows"));
-        }
-        plane
-    };
-    Raster::new(T::into_planes(page.axis_iter(Axis(2)).map(plane).collect()), channels)
+fn read<A: Number>(stack: &ArrayViewD<A>, page: usize, channels: Channels, double: bool) -> Raster {
+    let page = page_of(stack.view(), page);
+    let planes: Vec<_> = page.axis_iter(Axis(2)).map(PlaneRows::whole).collect();
+    let planes = planes.iter().map(|plane| plane as &dyn Lines);
+    match double {
+        true => Raster::new(planes.map(|plane| plane.to_plane::<f64>()).collect::<Vec<_>>(), channels),
+        false => Raster::new(planes.map(|plane| plane.to_plane::<f32>()).collect::<Vec<_>>(), channels),
+    }
 }
 
 /// Returns the number of samples that were clamped.
-fn write<B: Number>(raster: &Raster, mut page: ArrayViewMut3<B>) -> u64 {
+fn write<B: Number>(raster: &Raster, stack: &mut ArrayViewMutD<B>, page: usize) -> u64 {
+    let mut page = page_of(stack.view_mut(), page);
     let mut clamped = 0;
-    with_planes!(&raster.planes, planes => for (plane, mut stored) in planes.iter().zip(page.axis_iter_mut(Axis(2))) {
-        for (from, to) in plane.outer_iter().zip(stored.outer_iter_mut()) {
-            clamped += narrow(from.as_slice().expect("planes have contiguous rows"), 0.0, to);
-        }
-    });
+    for (index, mut stored) in page.axis_iter_mut(Axis(2)).enumerate() {
+        let stored: &mut dyn LinesMut = &mut stored;
+        clamped +=
+            with_planes!(&raster.planes, planes => planes.get(index).map_or(0, |plane| stored.write_plane(plane)));
+    }
     clamped
 }
 
@@ -121,15 +120,12 @@ impl Applier {
         white: Option<f64>,
         stop: &Stop,
     ) -> Result<u64, Error> {
-        let double = A::NEEDS_DOUBLE || B::NEEDS_DOUBLE;
+        let double = A::TYPE.needs_double || B::TYPE.needs_double;
         let output_shape = output.raw_dim();
         let shapes = [input.shape(), output_shape.slice()];
-        let read = &|page: usize, channels: Channels| match double {
-            true => read::<A, f64>(page_of(input.view(), page), channels),
-            false => read::<A, f32>(page_of(input.view(), page), channels),
-        };
-        let write = &mut |page: usize, raster: &Raster| write(raster, page_of(output.view_mut(), page));
-        self.run_stack(Arrays { shapes, samples: Samples::of_type::<A>(), double, white, read, write }, stop)
+        let read = &|page: usize, channels: Channels| read(&input, page, channels, double);
+        let write = &mut |page: usize, raster: &Raster| write(raster, &mut output, page);
+        self.run_stack(Arrays { shapes, samples: Samples::of_type(A::TYPE), double, white, read, write }, stop)
     }
 
     fn run_stack(&mut self, arrays: Arrays, stop: &Stop) -> Result<u64, Error> {

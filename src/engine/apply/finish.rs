@@ -1,13 +1,19 @@
 //! What is done to each sum of the filter before it becomes a sample: rounding, the absolute value and the clamp.
 
 use std::ops::RangeInclusive;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use ndarray::Array2;
+use rayon::prelude::*;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use strum::{Display, IntoStaticStr, VariantArray};
 
-use crate::engine::raster::Sample;
+use super::operator::Rows;
+use super::simd::{BLOCK, whole_blocks};
+use crate::engine::numeric::vectorised;
+use crate::engine::raster::lines::LinesMut;
+use crate::engine::raster::{Sample, aligned};
 use crate::engine::{Result, within};
 
 /// The word lengths that an unsigned pixel can have in hardware.
@@ -51,15 +57,71 @@ impl Finish {
 
     /// Returns whether any value was clamped. NaN stays NaN.
     pub fn apply<T: Sample>(self, plane: &mut Array2<T>) -> bool {
-        if self.rounds {
-            plane.par_mapv_inplace(|value| (value + T::of(0.5)).floor());
+        if self.does_nothing() {
+            return false;
         }
-        if self.is_absolute {
-            plane.par_mapv_inplace(T::abs);
+        let rows = plane.outer_iter_mut().into_par_iter();
+        let rows = rows.map(|row| self.apply_to_row(row.into_slice().expect("planes have contiguous rows")));
+        rows.reduce(|| false, |a, b| a || b)
+    }
+
+    fn apply_to_row<T: Sample>(self, row: &mut [T]) -> bool {
+        let [floor, ceiling] = self.ceiling.map_or([f64::NEG_INFINITY, f64::INFINITY], |top| [0.0, top]).map(T::of);
+        vectorised(
+            #[inline(always)]
+            || {
+                let mut clamps = 0u32;
+                for value in row {
+                    let rounded = if self.rounds { (*value + T::of(0.5)).floor() } else { *value };
+                    let result = if self.is_absolute { rounded.abs() } else { rounded };
+                    clamps |= u32::from((result < floor) | (result > ceiling));
+                    *value = num_traits::clamp(result, floor, ceiling);
+                }
+                clamps != 0
+            },
+        )
+    }
+}
+
+/// How sums become the samples of an output of any type.
+#[derive(Clone, Copy)]
+pub struct Store<'a> {
+    pub finish: Finish,
+    /// Added after the finish.
+    pub offset: f64,
+    /// Set when the finish clamps a value.
+    pub has_clamped: &'a AtomicBool,
+}
+
+impl Store<'_> {
+    pub fn finish_rows<W: Sample>(self, rows: &mut Rows<W>) {
+        for row in rows.iter_mut().filter(|_| !self.finish.does_nothing()) {
+            if self.finish.apply_to_row(row) {
+                self.has_clamped.store(true, Relaxed);
+            }
         }
-        let Some(ceiling) = self.ceiling.map(T::of) else { return false };
-        let clamps = plane.iter().any(|value| *value < T::zero() || *value > ceiling);
-        plane.par_mapv_inplace(|value| num_traits::clamp(value, T::zero(), ceiling));
-        clamps
+    }
+
+    /// Fills `output` with the sums that `compute` writes, by way of `buffer` if it cannot hold them itself. Returns the
+    /// number of samples that were clamped to the output's range.
+    pub fn fill<W: Sample>(
+        self,
+        output: &mut dyn LinesMut,
+        buffer: &mut Vec<W>,
+        compute: &mut dyn FnMut(&mut Rows<W>),
+    ) -> u64 {
+        if let Some(mut rows) = output.rows_of::<W>().filter(|_| self.offset == 0.0) {
+            compute(&mut rows);
+            self.finish_rows(&mut rows);
+            return 0;
+        }
+        let [width, height] = output.size();
+        // The odd quarter of a block keeps the rows out of one another's cache sets.
+        let stride = whole_blocks(width) + BLOCK / 4;
+        let rows = aligned(buffer, height * stride).chunks_exact_mut(stride).map(|row| &mut row[..width]);
+        let mut rows: Vec<&mut [W]> = rows.collect();
+        compute(&mut rows);
+        self.finish_rows(&mut rows);
+        rows.iter().enumerate().map(|(y, row)| output.write(y, row, self.offset)).sum()
     }
 }

@@ -1,9 +1,6 @@
 //! What every algorithm has in common: it reads rows of the extended input, and fills the rows of one tile.
 
-use ndarray::ArrayView2;
-
-use super::border::Extensions;
-use crate::engine::raster::{Sample, Tile, convert};
+use crate::engine::raster::Tile;
 
 /// How far beyond a tile its input reaches: before and after it along x, and along y.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -42,60 +39,10 @@ pub trait Input<W>: Sync {
     fn in_place(&self, x: isize, y: isize, size: [usize; 2]) -> Option<(&[W], usize)>;
 }
 
-/// The rows of a tile of the output. They start as zeros.
+/// The rows of a tile of the output. They may hold anything at first.
 pub type Rows<'a, W> = [&'a mut [W]];
 
 pub trait Operator<W>: Send + Sync {
     /// `scratch` is kept from one tile to the next.
     fn run(&self, input: &dyn Input<W>, tile: Tile, scratch: &mut Vec<W>, output: &mut Rows<W>);
-}
-
-/// A plane with contiguous rows, extended without end.
-pub struct Extended<'a, T> {
-    pub plane: ArrayView2<'a, T>,
-    pub extensions: Extensions,
-}
-
-impl<T: Sample> Extended<'_, T> {
-    fn read_line<W: Sample>(&self, x: isize, y: usize, row: &mut [W]) {
-        let line = self.plane.row(y);
-        let line = line.as_slice().expect("planes have contiguous rows");
-        let inside = |column: isize| (column - x).clamp(0, row.len() as isize) as usize;
-        let start = inside(0);
-        let end = inside(line.len() as isize);
-        if start < end {
-            convert(&line[(x + start as isize) as usize..][..end - start], &mut row[start..end]);
-        }
-        for i in (0..start).chain(end..row.len()) {
-            let terms = self.extensions[0].terms(x + i as isize, line.len());
-            row[i] = W::of(terms.iter().map(|(column, weight)| weight * line[*column].widened()).sum());
-        }
-    }
-}
-
-impl<T: Sample, W: Sample> Input<W> for Extended<'_, T> {
-    fn in_place(&self, x: isize, y: isize, [width, height]: [usize; 2]) -> Option<(&[W], usize)> {
-        let x = usize::try_from(x).ok()?;
-        let y = usize::try_from(y).ok()?;
-        let stride = self.plane.ncols();
-        let fits = T::DOUBLE == W::DOUBLE && x + width <= stride && y + height <= self.plane.nrows();
-        let samples = self.plane.as_slice().filter(|_| fits)?;
-        Some((bytemuck::cast_slice(&samples[y * stride + x..]), stride))
-    }
-
-    fn read(&self, x: isize, y: isize, row: &mut [W]) {
-        match self.extensions[1].terms(y, self.plane.nrows()) {
-            [(y, 1.0), (_, 0.0), (_, 0.0)] => self.read_line(x, y, row),
-            terms => {
-                row.fill(W::zero());
-                for (y, weight) in terms.into_iter().filter(|(_, weight)| *weight != 0.0) {
-                    let mut line = vec![0.0f64; row.len()];
-                    self.read_line(x, y, &mut line);
-                    for (sum, value) in row.iter_mut().zip(line) {
-                        *sum += W::of(weight * value);
-                    }
-                }
-            }
-        }
-    }
 }

@@ -1,6 +1,7 @@
 //! Filters whole rasters: every colour, with opacity, no-data cells and the tone scale seen to.
 
 use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 
 use ndarray::{Array2, ArrayView2, s};
 
@@ -11,7 +12,7 @@ use super::finish::{Finish, ResultForm};
 use super::linear::{Data, Ran};
 use super::operator::Margins;
 use super::options::Options;
-use super::plan::{Algorithm, choose};
+use super::plan::choose;
 use super::prepare::preparation::{Holes, Preparation};
 use super::prepare::tone::Tone;
 use super::prepare::{holes, opacity, patterns};
@@ -31,6 +32,10 @@ pub struct Filtering {
     /// Takes the place of the bank for an unstable filter that is run on purpose.
     pub(super) unstable: Option<UnstableRecursion>,
     pub(super) finish: Finish,
+    /// A sweep's finish has clamped a value, and the warning has not been given yet.
+    pub(super) has_clamped: AtomicBool,
+    /// The rasters to come hold integers.
+    pub(super) expects_integers: bool,
     pub holes: Holes,
     pub last: Ran,
     /// What the user must know of the rasters that have been filtered. The caller takes them.
@@ -66,6 +71,8 @@ impl Filtering {
             prepared: None,
             unstable,
             finish,
+            has_clamped: false.into(),
+            expects_integers: false,
             holes: Holes::Restored,
             last: Ran::default(),
             warnings: Vec::new(),
@@ -75,13 +82,13 @@ impl Filtering {
     /// Says whether the rasters to come hold integers. On those, a real kernel with a word length gives
     /// (Σ k·x + 2^(shift−1)) >> shift.
     pub fn expect_integers(&mut self, are_integers: bool) -> Result<()> {
+        self.expects_integers = are_integers;
         let is_one_kernel = matches!(&*self.system, System::Fir { taps, .. } if taps.is_real());
         let is_bit_exact =
             are_integers && is_one_kernel && self.options.has_word_length && self.options.tone == Tone::Stored;
         if is_bit_exact != self.is_bit_exact() {
-            // Plain sums in f64 are exact up to 53 bits.
-            let exact = Options { algorithm: Algorithm::Direct, double: true, ..self.options.clone() };
-            self.bank = Bank::new(&self.system, if is_bit_exact { &exact } else { &self.options })?;
+            self.bank = Bank::new(&self.system, &self.options)?;
+            self.bank.filters(false)[0].must_be_exact = is_bit_exact;
             self.finish.rounds = is_bit_exact;
         }
         let pixel_bits = self.options.pixel_bits.filter(|_| are_integers && self.options.result != ResultForm::Signed);
@@ -131,7 +138,7 @@ impl Filtering {
     /// How far, along x and along y, a sample can matter to an output. `None` where all of them can.
     pub fn reach(&mut self, double: bool) -> Option<[usize; 2]> {
         // So large that no algorithm takes it whole by choice.
-        let data = Data { size: [1 << 14; 2], double, has_extremes: false };
+        let data = Data::new([1 << 14; 2], double);
         let is_local = self.is_local() && !self.options.continue_patterns && self.options.tone != Tone::Logarithm;
         let mut margins = is_local.then(Margins::default)?;
         for filter in self.bank.filters(false) {

@@ -4,7 +4,8 @@ use ndarray::{Array2, array, s};
 use strum::VariantArray;
 
 use super::border::Extension;
-use super::operator::Extended;
+use super::direct::blocked::Blocked;
+use super::extended::Extended;
 use super::plan::{Plan, Request};
 use super::recursive::direct_form;
 use super::*;
@@ -113,6 +114,36 @@ fn kernels_of_every_shape_match_plain_convolution() {
         }
     }
     check(&System::fir(Kernel::constant(0.0)), &algorithms, &AWKWARD, &[Border::Zero]);
+}
+
+#[test]
+fn every_height_of_segment_matches_plain_convolution_on_every_instruction_set() {
+    fn in_blocks<T: Sample>(blocked: &Blocked, plane: &Array2<f64>, arch: pulp::Arch) -> Array2<f64> {
+        let plane = plane.mapv(T::of);
+        let input = Extended { plane: plane.view(), extensions: [Extension::Border(Border::Reflect); 2] };
+        let mut output = Array2::from_elem(plane.dim(), T::nan());
+        let mut rows: Vec<_> = output.outer_iter_mut().map(|row| row.into_slice().unwrap()).collect();
+        blocked.operator(arch).run(&input, Tile::whole([plane.ncols(), plane.nrows()]), &mut Vec::new(), &mut rows);
+        output.mapv(T::widened)
+    }
+    let plane = random_plane([331, 53], 7);
+    for height in [3, 4, 5, 6, 7, 8, 11, 16] {
+        let mut taps = random_plane([5, height], 1) / (5 * height) as f64;
+        taps.column_mut(1).fill(0.0);
+        for kernel in [Kernel::real(&taps, [0, 2]), Kernel::centred(&(&taps + &taps.slice(s![.., ..;-1])))] {
+            let blocked = Blocked::new(&kernel).unwrap();
+            let wanted = reference(&System::fir(kernel), &plane, Border::Reflect);
+            for arch in instruction_sets() {
+                let results = [
+                    (in_blocks::<f32>(&blocked, &plane, arch), 1e-5),
+                    (in_blocks::<f64>(&blocked, &plane, arch), 1e-10),
+                ];
+                for (got, tolerance) in results {
+                    assert!((got - &wanted).iter().all(|error| error.abs() < tolerance), "{height} rows on {arch:?}");
+                }
+            }
+        }
+    }
 }
 
 #[test]

@@ -27,6 +27,16 @@ fn largest_in<T: Sample>(row: ArrayView1<T>) -> u32 {
     )
 }
 
+fn largest_order<T: Sample>(plane: ArrayView2<T>, of_row: impl Fn(ArrayView1<T>) -> u32 + Send + Sync) -> u32 {
+    let rows_in_a_task = SAMPLES_IN_A_TASK.div_ceil(plane.ncols().max(1));
+    plane.outer_iter().into_par_iter().with_min_len(rows_in_a_task).map(of_row).max().unwrap_or(0)
+}
+
+/// The largest magnitude in a plane, to six digits. It is NaN if any sample is.
+pub fn largest_magnitude<T: Sample>(plane: ArrayView2<T>) -> f64 {
+    T::from_order(largest_order(plane, largest_in))
+}
+
 #[derive(Clone, Copy, Default)]
 pub struct Glance {
     pub has_holes: bool,
@@ -36,22 +46,25 @@ pub struct Glance {
 
 impl Glance {
     pub fn of<T: Sample>(plane: ArrayView2<T>) -> Self {
-        let rows_in_a_task = SAMPLES_IN_A_TASK.div_ceil(plane.ncols().max(1));
-        let rows = || plane.outer_iter().into_par_iter().with_min_len(rows_in_a_task);
-        let mut largest = rows().map(largest_in).max().unwrap_or(0);
+        let mut largest = largest_order(plane, largest_in);
         let has_holes = largest >= T::infinity().order();
         if has_holes {
             let finite = |value: &T| if value.is_finite() { value.order() } else { 0 };
-            largest = rows().map(|row| row.fold(0, |most, value| most.max(finite(value)))).max().unwrap_or(0);
+            largest = largest_order(plane, |row| row.fold(0, |most, value| most.max(finite(value))));
         }
 
         let suspect = suspect_magnitude(plane.dim(), |place| plane[place].widened());
-        let is_a_marker = USUAL_MARKERS.iter().any(|marker| largest == T::of(*marker).order());
+        let is_a_marker = is_usual_marker(T::from_order(largest));
         Self { has_holes, may_have_extremes: is_a_marker || largest > T::of(suspect).order() }
     }
 }
 
-/// That beyond which a sample may be extreme, in a plane of so many rows and columns.
+/// Whether a plane whose largest magnitude is this may mark its holes with it.
+pub fn is_usual_marker(magnitude: f64) -> bool {
+    USUAL_MARKERS.contains(&magnitude)
+}
+
+/// The magnitude beyond which a sample may be extreme, in a plane with this number of rows and columns.
 pub fn suspect_magnitude((rows, columns): (usize, usize), value_at: impl Fn([usize; 2]) -> f64) -> f64 {
     let mut random = fastrand::Rng::with_seed(0);
     let sampled = (0..SAMPLES).map(|_| value_at([random.usize(..rows), random.usize(..columns)]));

@@ -2,6 +2,7 @@
 
 mod glance;
 pub mod levels;
+pub mod lines;
 mod planes;
 mod rate;
 mod sample;
@@ -11,7 +12,9 @@ mod tile;
 mod video;
 
 use glance::Glance;
-pub use glance::{EXTREME_OCTAVES, MARKER_SIZE, USUAL_MARKERS, is_ordinary, suspect_magnitude};
+pub use glance::{
+    EXTREME_OCTAVES, MARKER_SIZE, USUAL_MARKERS, is_ordinary, is_usual_marker, largest_magnitude, suspect_magnitude,
+};
 use ndarray::{Array2, s};
 pub use planes::Planes;
 pub(crate) use planes::with_planes;

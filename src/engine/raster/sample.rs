@@ -6,8 +6,9 @@ use num_traits::{Float, NumAssign};
 use pulp::Simd;
 
 use super::planes::Planes;
+use super::stored::Stored;
 
-pub trait Sample: Float + NumAssign + Pod + Default + Send + Sync + std::fmt::Debug {
+pub trait Sample: Stored + Float + NumAssign + Default + std::fmt::Debug {
     const DOUBLE: bool;
     /// As many samples as fill one register.
     type Lanes<S: Simd>: Pod;
@@ -20,6 +21,8 @@ pub trait Sample: Float + NumAssign + Pod + Default + Send + Sync + std::fmt::De
     fn widened(self) -> f64;
     /// The top bits of the magnitude, which sort as it does, with NaN last. Their maximum needs no branch.
     fn order(self) -> u32;
+    /// The least magnitude that has this [`Self::order`].
+    fn from_order(order: u32) -> f64;
     fn splat<S: Simd>(self, simd: S) -> Self::Lanes<S>;
     fn sum<S: Simd>(simd: S, a: Self::Lanes<S>, b: Self::Lanes<S>) -> Self::Lanes<S>;
     fn difference<S: Simd>(simd: S, a: Self::Lanes<S>, b: Self::Lanes<S>) -> Self::Lanes<S>;
@@ -74,6 +77,10 @@ macro_rules! sample {
             #[inline(always)]
             fn order(self) -> u32 {
                 (self.abs().to_bits() >> (8 * size_of::<Self>() - 32)) as u32
+            }
+
+            fn from_order(order: u32) -> f64 {
+                if $double { f64::from_bits(u64::from(order) << 32) } else { f32::from_bits(order).into() }
             }
 
             #[inline(always)]

@@ -1,15 +1,34 @@
-//! The types in which arrays hold their samples, to and from those in which they are filtered.
+//! Conversions between the types that arrays store and the floats in which samples are filtered.
 
 use bytemuck::Pod;
 use ndarray::{ArrayView1, ArrayViewMut1};
-use pulp::Arch;
 
 use super::sample::Sample;
+use crate::engine::numeric::vectorised;
+
+/// What code that is not generic needs to know about a [`Stored`] type.
+#[derive(Clone, Copy, PartialEq)]
+pub struct StoredType {
+    /// Converting to f32 would lose digits.
+    pub needs_double: bool,
+    pub is_float: bool,
+    /// The least and the greatest value.
+    pub range: [f64; 2],
+}
+
+impl StoredType {
+    pub fn largest_magnitude(self) -> f64 {
+        self.range[1].max(-self.range[0])
+    }
+
+    /// Whether an array of this type already holds samples of `W`.
+    pub fn is<W: Sample>(self) -> bool {
+        self.is_float && self.needs_double == W::DOUBLE
+    }
+}
 
 pub trait Stored: Pod + Send + Sync {
-    /// f32 would lose some of its digits.
-    const NEEDS_DOUBLE: bool;
-    const IS_FLOAT: bool;
+    const TYPE: StoredType;
 
     fn to_sample<W: Sample>(self) -> W;
     /// An integer rounds to even and clamps, and NaN becomes 0. The flag says that it was clamped.
@@ -19,8 +38,8 @@ pub trait Stored: Pod + Send + Sync {
 macro_rules! stored {
     ($needs_double:literal, $is_float:literal, $($type:ty),* => |$value:ident| $narrowed:expr) => {$(
         impl Stored for $type {
-            const NEEDS_DOUBLE: bool = $needs_double;
-            const IS_FLOAT: bool = $is_float;
+            const TYPE: StoredType =
+                StoredType { needs_double: $needs_double, is_float: $is_float, range: [Self::MIN as f64, Self::MAX as f64] };
 
             #[inline(always)]
             fn to_sample<W: Sample>(self) -> W {
@@ -35,8 +54,12 @@ macro_rules! stored {
     )*};
 }
 
-/// Added to a small whole number, it leaves that in the low bits. Unlike a cast, this runs on whole registers.
-const UNITS_IN_THE_LAST_PLACE: f32 = (3 << 22) as f32;
+/// Adding this to a small number rounds it to even, and leaves the integer in the sum's low bits. Unlike a cast, the
+/// addition can be vectorised.
+const ROUNDING_BIAS: f32 = (3 << 22) as f32;
+
+/// Samples that are first converted on the guess that none needs clamping. A wrong guess wastes only this many.
+const OPTIMISTIC_RUN: usize = 256;
 
 stored!(false, true, f32 => |value| (value.widened() as f32, false));
 stored!(true, true, f64 => |value| (value.widened(), false));
@@ -44,54 +67,86 @@ stored!(false, false, u8, i8, u16, i16 => |value| {
     let rounded = if W::DOUBLE { value.widened().round_ties_even() as f32 } else { (value.widened() as f32).round_ties_even() };
     let rounded = if rounded.is_nan() { 0.0 } else { rounded };
     let clamped = rounded.clamp(Self::MIN.into(), Self::MAX.into());
-    ((clamped + UNITS_IN_THE_LAST_PLACE).to_bits() as Self, clamped != rounded)
+    ((clamped + ROUNDING_BIAS).to_bits() as Self, clamped != rounded)
 });
 stored!(true, false, u32, i32, u64, i64 => |value| {
     let rounded = value.widened().round_ties_even();
     (rounded as Self, rounded < Self::MIN as f64 || rounded > Self::MAX as f64)
 });
 
-/// Whether an array of `A` already holds samples of `W`.
-pub const fn is_sample<A: Stored, W: Sample>() -> bool {
-    A::IS_FLOAT && A::NEEDS_DOUBLE == W::DOUBLE
-}
-
-pub fn widen<A: Stored, W: Sample>(from: ArrayView1<A>, to: &mut [W]) {
-    match from.as_slice() {
-        Some(from) => Arch::new().dispatch(
-            #[inline(always)]
-            || {
-                for (to, from) in to.iter_mut().zip(from) {
-                    *to = from.to_sample();
-                }
-            },
-        ),
-        None => ArrayViewMut1::from(to).zip_mut_with(&from, |to, from| *to = from.to_sample()),
-    }
-}
-
-/// Adds `offset` on the way, and gives the number of samples that were clamped.
-pub fn narrow<W: Sample, B: Stored>(from: &[W], offset: f64, mut to: ArrayViewMut1<B>) -> u64 {
-    let offset = W::of(offset);
-    let in_a_row = |to: &mut [B]| {
-        Arch::new().dispatch(
-            #[inline(always)]
-            || {
-                let mut clipped = 0u32;
-                for (to, from) in to.iter_mut().zip(from) {
-                    let (value, is_clipped) = B::from_sample(*from + offset);
-                    *to = value;
-                    clipped += u32::from(is_clipped);
-                }
-                clipped.into()
-            },
-        )
+/// Converts a row to floats. Returns its largest magnitude to six digits, or NaN if any sample is NaN. For 8-bit
+/// integers it returns the largest magnitude of the type.
+pub fn widen<A: Stored, W: Sample>(from: ArrayView1<A>, to: &mut [W]) -> f64 {
+    let is_a_byte = size_of::<A>() == 1;
+    let largest = match from.as_slice() {
+        Some(from) => widen_contiguous(from, to),
+        None => widen_contiguous(&from.to_vec(), to),
     };
+    if is_a_byte { A::TYPE.largest_magnitude() } else { W::from_order(largest) }
+}
+
+/// Returns the largest [`Sample::order`], or 0 for 8-bit integers.
+fn widen_contiguous<A: Stored, W: Sample>(from: &[A], to: &mut [W]) -> u32 {
+    vectorised(
+        #[inline(always)]
+        || {
+            let mut largest = 0;
+            for (to, from) in to.iter_mut().zip(from) {
+                *to = from.to_sample();
+                largest = if size_of::<A>() == 1 { 0 } else { largest.max(to.order()) };
+            }
+            largest
+        },
+    )
+}
+
+/// Converts a row from floats, after adding `offset`. Returns the number of samples that were clamped.
+pub fn narrow<W: Sample, B: Stored>(from: &[W], offset: f64, mut to: ArrayViewMut1<B>) -> u64 {
     if let Some(to) = to.as_slice_mut() {
-        return in_a_row(to);
+        return narrow_contiguous(from, W::of(offset), to);
     }
     let mut row = vec![B::zeroed(); from.len()];
-    let clipped = in_a_row(&mut row);
+    let clamped = narrow_contiguous(from, W::of(offset), &mut row);
     to.assign(&ArrayView1::from(&row));
-    clipped
+    clamped
+}
+
+fn narrow_contiguous<W: Sample, B: Stored>(from: &[W], offset: W, to: &mut [B]) -> u64 {
+    vectorised(
+        #[inline(always)]
+        || {
+            let mut clamped = 0u32;
+            let mut expects_clamping = false;
+            for (to, from) in to.chunks_mut(OPTIMISTIC_RUN).zip(from.chunks(OPTIMISTIC_RUN)) {
+                if const { !W::DOUBLE && size_of::<B>() <= 2 }
+                    && !expects_clamping
+                    && round_within_range(bytemuck::cast_slice(from), offset.cast(), to)
+                {
+                    continue;
+                }
+                let before = clamped;
+                for (to, from) in to.iter_mut().zip(from) {
+                    let (value, is_clamped) = B::from_sample(*from + offset);
+                    *to = value;
+                    clamped += u32::from(is_clamped);
+                }
+                expects_clamping = clamped > before;
+            }
+            clamped.into()
+        },
+    )
+}
+
+/// Rounds to 8- or 16-bit integers without clamping. Returns false, and leaves wrong values in `to`, if any sample is out
+/// of range or NaN.
+#[inline(always)]
+fn round_within_range<B: Stored>(from: &[f32], offset: f32, to: &mut [B]) -> bool {
+    let least = (B::TYPE.range[0] as f32 + ROUNDING_BIAS).to_bits();
+    let mut any_bits = 0;
+    for (to, from) in to.iter_mut().zip(from) {
+        let bits = (from + offset + ROUNDING_BIAS).to_bits();
+        any_bits |= bits.wrapping_sub(least);
+        *to = if size_of::<B>() == 1 { bytemuck::cast(bits as u8) } else { bytemuck::cast(bits as u16) };
+    }
+    u64::from(any_bits) >> (8 * size_of::<B>().min(4)) == 0
 }

@@ -3,15 +3,15 @@
 //! It serves any number of rank filters around at most one pass of the designed filter. A rank filter commutes with
 //! rounding, so the filter's output may be rounded before the later ones, with no change to the result.
 
-use std::any::TypeId;
 use std::ops::Range;
 
-use ndarray::{Array2, ArrayView2, ArrayViewMut2, Axis, CowArray, Ix2};
+use ndarray::{Array2, ArrayViewMut2, CowArray, Ix2};
 
 use super::chain::Chain;
 use crate::engine::Result;
-use crate::engine::apply::{Border, PlaneRows, Sweep, Workspace};
-use crate::engine::raster::stored::{Stored, narrow, widen};
+use crate::engine::apply::{Border, Data, Sweep, Workspace};
+use crate::engine::raster::lines::{Lines, LinesMut, PlaneRows, runs};
+use crate::engine::raster::stored::Stored;
 use crate::engine::steps::Operation;
 use crate::engine::steps::operations::{RankStrip, RankStrips};
 
@@ -56,19 +56,13 @@ pub struct IntegerStrips<'a> {
     after: RankSteps,
     height: usize,
     pub strip_rows: usize,
-    /// Added to the filter's output.
-    offset: f64,
 }
 
 impl Chain {
-    /// Returns `None` if the fast path cannot run these steps. Strips start on multiples of `alignment`.
-    pub fn integer_strips(
-        &mut self,
-        size: [usize; 2],
-        double: bool,
-        offset: f64,
-        alignment: usize,
-    ) -> Result<Option<IntegerStrips<'_>>> {
+    /// Returns `None` if the fast path cannot run these steps. Strips start on multiples of `alignment`, and `offset`
+    /// is added to the filter's output. Call `end_sweep` on the filtering afterwards.
+    pub fn integer_strips(&mut self, data: Data, offset: f64, alignment: usize) -> Result<Option<IntegerStrips<'_>>> {
+        let size = data.size;
         let borders = self.filtering.options().border;
         let place = self.operations.iter().position(|operation| *operation == Operation::FILTER);
         let (before, after) = match place {
@@ -85,7 +79,7 @@ impl Chain {
             return Ok(None);
         }
         let filter = match place {
-            Some(_) => match self.filtering.sweep(size, double, alignment)? {
+            Some(_) => match self.filtering.sweep(data, offset, alignment)? {
                 Some(sweep) => Some(sweep),
                 None => return Ok(None),
             },
@@ -97,7 +91,7 @@ impl Chain {
             Some(rows) => of_the_ranks.max(SWEEPS_A_STRIP * rows).next_multiple_of(alignment),
             None => of_the_ranks.next_multiple_of(alignment),
         };
-        Ok(Some(IntegerStrips { before, filter, after, height: size[1], strip_rows, offset }))
+        Ok(Some(IntegerStrips { before, filter, after, height: size[1], strip_rows }))
     }
 }
 
@@ -135,26 +129,33 @@ fn ranked<'a, T: Ranked>(
     Rows { values: output.into(), first: rows.start }
 }
 
-/// Returns the view if its type is `T` and its memory is contiguous.
-fn as_contiguous<B: Stored, T: Stored>(view: ArrayViewMut2<'_, B>) -> Option<ArrayViewMut2<'_, T>> {
-    let shape = view.dim();
-    let samples = view.into_slice().filter(|_| TypeId::of::<B>() == TypeId::of::<T>())?;
-    ArrayViewMut2::from_shape(shape, bytemuck::cast_slice_mut(samples)).ok()
+/// Copies `from` into `to`. Returns the number of samples that were clamped.
+fn convert(from: &dyn Lines, to: &mut dyn LinesMut) -> u64 {
+    let [width, height] = from.size();
+    let mut row = vec![0f64; width];
+    let convert_row = |y| {
+        from.read([0, y], &mut row);
+        to.write(y, &row, 0.0)
+    };
+    (0..height).map(convert_row).sum()
 }
 
-/// Returns the number of samples that were clamped.
-fn convert<A: Stored, B: Stored>(from: ArrayView2<A>, mut to: ArrayViewMut2<B>) -> u64 {
-    let mut row = vec![0f64; from.ncols()];
-    let convert_row = |(from, to)| {
-        widen(from, &mut row);
-        narrow(&row, 0.0, to)
-    };
-    from.outer_iter().zip(to.outer_iter_mut()).map(convert_row).sum()
+/// Fills `output` with the filter's output from row `first` on. Returns the number of samples that were clamped.
+fn filter_into(
+    sweep: Sweep,
+    workspace: &mut Workspace,
+    input: &dyn Lines,
+    first: usize,
+    output: &mut dyn LinesMut,
+) -> u64 {
+    workspace.forget();
+    let parts = output.bands(sweep.strip_rows()).into_iter();
+    parts.map(|(tile, mut part)| sweep.strip(workspace, input, first + tile.y, &mut *part)).sum()
 }
 
 impl IntegerStrips<'_> {
     pub fn strips(&self) -> Vec<Range<usize>> {
-        (0..self.height).step_by(self.strip_rows).map(|first| first..self.height.min(first + self.strip_rows)).collect()
+        runs(self.height, self.strip_rows)
     }
 
     /// The input rows that a strip of the output needs.
@@ -185,51 +186,37 @@ impl IntegerStrips<'_> {
     }
 
     /// Fills `output` with one strip of one plane. Returns the number of samples that were clamped.
-    pub fn run<T: Ranked, B: Stored>(
+    pub fn run<T: Ranked>(
         &self,
         workspace: &mut Workspace,
         input: PlaneRows<T>,
         strip: &Range<usize>,
-        mut output: ArrayViewMut2<B>,
+        output: &mut dyn LinesMut,
     ) -> u64 {
         let mut input = Rows { values: input.rows.into(), first: input.first };
         if let Some(sweep) = self.filter {
             let rows = rows_for(&self.after, strip);
             input = ranked(&self.before, input, &sweep.rows_for(&rows), false);
+            let lines = PlaneRows { rows: input.values.view(), first: input.first };
             if self.after.is_empty() {
-                return self.filter_into(sweep, workspace, &input, rows.start, output);
+                return filter_into(sweep, workspace, &lines, rows.start, output);
             }
-            let shape = (rows.len(), output.ncols());
+            let shape = (rows.len(), output.size()[0]);
             let mut rounded = Array2::<T>::default(shape);
-            let is_rounded = TypeId::of::<B>() == TypeId::of::<T>();
+            let is_rounded = output.stored_type() == T::TYPE;
             // A clamped sample may or may not be chosen later, so only the unrounded values give the right count.
-            if !is_rounded || self.filter_into(sweep, workspace, &input, rows.start, rounded.view_mut()) > 0 {
+            if !is_rounded || filter_into(sweep, workspace, &lines, rows.start, &mut rounded.view_mut()) > 0 {
                 let mut exact = Array2::<f64>::zeros(shape);
-                self.filter_into(sweep, workspace, &input, rows.start, exact.view_mut());
+                filter_into(sweep, workspace, &lines, rows.start, &mut exact.view_mut());
                 let result = ranked(&self.after, Rows { values: exact.into(), first: rows.start }, strip, false);
-                return convert(result.values.view(), output);
+                return convert(&PlaneRows::whole(result.values.view()), output);
             }
             input = Rows { values: rounded.into(), first: rows.start };
         }
-        if let Some(output) = as_contiguous(output.view_mut()) {
+        if let Some(output) = output.contiguous() {
             rank_into(&self.after, input, strip, output, false);
             return 0;
         }
-        convert(ranked(&self.after, input, strip, false).values.view(), output)
-    }
-
-    /// Fills `output` with the filter's output from row `first` on.
-    fn filter_into<T: Stored, B: Stored>(
-        &self,
-        sweep: Sweep,
-        workspace: &mut Workspace,
-        input: &Rows<T>,
-        first: usize,
-        mut output: ArrayViewMut2<B>,
-    ) -> u64 {
-        workspace.forget();
-        let lines = PlaneRows { rows: input.values.view(), first: input.first };
-        let parts = (first..).step_by(sweep.strip_rows()).zip(output.axis_chunks_iter_mut(Axis(0), sweep.strip_rows()));
-        parts.map(|(first, part)| sweep.strip(workspace, &lines, first, self.offset, part)).sum()
+        convert(&PlaneRows::whole(ranked(&self.after, input, strip, false).values.view()), output)
     }
 }

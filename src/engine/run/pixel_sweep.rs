@@ -10,7 +10,8 @@ use super::integers::{IntegerStrips, Ranked};
 use super::pixels::{PixelSink, Pixels, STRIPS_A_THREAD};
 use super::source::Page;
 use super::stopwatch::Stopwatch;
-use crate::engine::apply::{PlaneRows, Spares, Workspace};
+use crate::engine::apply::{Spares, Workspace};
+use crate::engine::raster::lines::PlaneRows;
 use crate::engine::{Control, Result};
 
 pub struct PixelSweep<'a> {
@@ -81,13 +82,13 @@ impl PixelSweep<'_> {
             let samples = bytemuck::cast_slice::<u8, B>(input);
             let rows = ArrayView2::from_shape((held.len(), count * width), samples).expect("it holds whole rows");
             let result = ArrayViewMut2::from_shape((strip.len(), count * width), bytemuck::cast_slice_mut(output));
-            let result: ArrayViewMut2<B> = result.expect("it holds whole rows");
+            let mut result: ArrayViewMut2<B> = result.expect("it holds whole rows");
             let rows = PlaneRows { rows, first: held.start };
             if is_interleaved {
                 self.strips.run_interleaved_rgb(rows, strip, result);
                 return 0;
             }
-            return self.strips.run(workspace, rows, strip, result);
+            return self.strips.run(workspace, rows, strip, &mut result);
         }
         planes.resize(planes.len().max((input.len() + output.len()).div_ceil(2)), 0);
         let bytes = &mut bytemuck::cast_slice_mut::<u16, u8>(planes)[..input.len() + output.len()];
@@ -99,7 +100,7 @@ impl PixelSweep<'_> {
         let mut clipped = 0;
         for (channel, (rows, mut result)) in inputs.outer_iter().zip(outputs.outer_iter_mut()).enumerate() {
             if channel < self.page.colours() {
-                clipped += self.strips.run(workspace, PlaneRows { rows, first: held.start }, strip, result);
+                clipped += self.strips.run(workspace, PlaneRows { rows, first: held.start }, strip, &mut result);
             } else {
                 result.assign(&rows.slice_axis(Axis(0), (strip.start - held.start..strip.end - held.start).into()));
             }

@@ -13,8 +13,9 @@ use super::pixels::PixelSink;
 use super::source::{Sink, Source};
 use super::stack::{Stack, StackRun, StackSource};
 use super::stopwatch::Stopwatch;
-use crate::engine::apply::{Spool, Stream};
+use crate::engine::apply::{Data, Spool, Stream};
 use crate::engine::raster::Raster;
+use crate::engine::raster::stored::Stored;
 use crate::engine::steps::operations::Scratch;
 use crate::engine::{Control, Error, Result, ensure};
 
@@ -66,8 +67,9 @@ impl<'a> Scheduler<'a> {
         let Some(pixels) = pixels else { return Ok(None) };
         self.chain.expect(page.samples)?;
         let started = Instant::now();
-        let strips =
-            self.chain.integer_strips(page.size, false, offset, STRIP_ROWS).map_err(|error| error.within(&name))?;
+        let stored = if page.sample_bytes == 1 { u8::TYPE } else { u16::TYPE };
+        let data = Data::between(page.size, stored, stored);
+        let strips = self.chain.integer_strips(data, offset, STRIP_ROWS).map_err(|error| error.within(&name))?;
         self.seconds.filter += started.elapsed().as_secs_f64();
         let Some(strips) = strips else { return Ok(None) };
 
@@ -75,6 +77,7 @@ impl<'a> Scheduler<'a> {
         let sweep = PixelSweep { page, pixels, strips };
         let Some(threads) = sweep.threads_within(limit) else { return Ok(None) };
         let swept = sweep.run(sink, threads, &name, self.control)?;
+        self.chain.filtering.end_sweep();
         self.has_streamed |= COPIES * page.bytes_in_floats() > limit;
         self.seconds.read += swept.read;
         self.seconds.filter += swept.filter;

@@ -13,7 +13,7 @@ use super::refine::{peak, refine};
 use super::{Boundary, Condition, Solver};
 use crate::engine::analysis::stability::magnitude_range;
 use crate::engine::apply::border::{Border, Extension};
-use crate::engine::apply::operator::Extended;
+use crate::engine::apply::extended::Extended;
 use crate::engine::apply::plan::{Plan, Request};
 use crate::engine::filter::{Kernel, Section, System};
 use crate::engine::raster::{Sample, Tile};

@@ -27,6 +27,8 @@ const ACCURACY_OF_OTHERS: [f64; 2] = [1e-4, 1e-6];
 /// Costs count in registers of this many lanes, and speed grows as this power of their width.
 const USUAL_LANES: f64 = 8.0;
 const SPEED_FROM_WIDTH: f64 = 0.7;
+/// Rounding errors are estimated, not bounded. This factor covers the worst that the tests' filters show.
+const ROUNDING_SAFETY: f64 = 3.0;
 /// Rounding grows as the root of a sum's length, from about so many terms on.
 const LONG_SUM: f64 = 50.0;
 const LONG_SUM_BY_COLUMNS: f64 = 200.0;
@@ -55,6 +57,10 @@ pub struct Request {
     pub double: bool,
     /// The error allowed, as a share of what the documented accuracy allows.
     pub tolerance: f64,
+    /// The largest output is known to be at least this many times the largest input. It is 1 if nothing is known.
+    pub output_gain: f64,
+    /// Every product and partial sum of a direct convolution is exact in f32.
+    pub sums_are_exact: bool,
     /// The most bytes that one thread's work on a tile may take. With a limit, the raster comes in strips.
     pub scratch_bytes: usize,
     pub arch: Arch,
@@ -68,13 +74,15 @@ impl Request {
             algorithm: Algorithm::Auto,
             double,
             tolerance: 1.0,
+            output_gain: 1.0,
+            sums_are_exact: false,
             scratch_bytes: usize::MAX,
             arch: Arch::new(),
         }
     }
 
     /// The odd border grows with the distance from the raster.
-    fn grows(&self) -> bool {
+    pub fn grows(&self) -> bool {
         self.extensions.contains(&Extension::Border(Border::Odd))
     }
 }
@@ -175,7 +183,8 @@ impl Planner<'_> {
 
     /// Whether f32 will not do, where rounding is magnified by `error_gain`.
     fn needs_double(&self, error_gain: f64) -> bool {
-        self.request.double || 3.0 * error_gain * f64::from(f32::EPSILON) > self.accuracy || error_gain.is_nan()
+        let error = ROUNDING_SAFETY * error_gain * f64::from(f32::EPSILON);
+        self.request.double || error > self.accuracy * self.request.output_gain || error_gain.is_nan()
     }
 
     fn fir(&self, kernel: &Kernel) -> Vec<Candidate> {
@@ -195,7 +204,7 @@ impl Planner<'_> {
             algorithm: Algorithm::Direct,
             margins: Some(margins),
             tile: Blocked::TILE,
-            double: self.needs_double(gain * (blocked.cycles() / LONG_SUM).sqrt().max(1.0)),
+            double: self.needs_double(gain * (blocked.terms() as f64 / LONG_SUM).sqrt().max(1.0)),
             cycles: blocked.cycles() / self.lanes,
             recipe: Recipe::Blocked(blocked),
         }));
@@ -207,6 +216,9 @@ impl Planner<'_> {
             cycles: mirrored.cycles() / self.lanes,
             recipe: Recipe::Mirrored(mirrored),
         }));
+        for direct in candidates.iter_mut().filter(|_| self.request.sums_are_exact) {
+            direct.double = self.request.double;
+        }
         candidates.extend(self.by_blocks(margins, gain));
         // The decomposition is skipped where even one pass would cost too much.
         let one_pass = (kernel.size()[1] + 2 * kernel.size()[0]) as f64 / self.lanes;

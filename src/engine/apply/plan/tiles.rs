@@ -1,14 +1,20 @@
 //! A chosen algorithm, ready to run over its tiles on all threads.
 
-use ndarray::{Array2, ArrayViewMut2, Axis};
+use ndarray::Array2;
 use rayon::prelude::*;
 
 use super::planner::{Algorithm, Candidate, Recipe, Request, choose};
+use crate::engine::apply::extended::Extended;
 use crate::engine::apply::fft::whole::WholeTransform;
-use crate::engine::apply::operator::{Extended, Margins, Operator};
+use crate::engine::apply::finish::{Finish, Store};
+use crate::engine::apply::operator::{Input, Margins, Operator};
 use crate::engine::filter::System;
-use crate::engine::raster::{Sample, Tile, convert, zeroed, zeroed_vec};
+use crate::engine::raster::lines::{LinesMut, runs};
+use crate::engine::raster::{Sample, Tile, zeroed};
 use crate::engine::{Control, Result};
+
+/// Each thread takes about this many runs of tiles, so that the others can relieve a slow one.
+const RUNS_A_THREAD: usize = 4;
 
 pub enum Worker {
     Single(Box<dyn Operator<f32>>),
@@ -20,7 +26,7 @@ pub struct Plan {
     pub algorithm: Algorithm,
     pub tile: [usize; 2],
     pub worker: Worker,
-    /// Those of an algorithm that can fill any strip of rows at once, whatever that held before.
+    /// The margins, if the algorithm is efficient on a strip of a few rows.
     pub strip_margins: Option<Margins>,
 }
 
@@ -50,7 +56,7 @@ impl Plan {
         self.run_with_doubt(input, part, control).map(|(output, _)| output)
     }
 
-    /// The output within `part`, and how far off it may be where that is more than is allowed.
+    /// The output within `part`, and its possible error if that is more than is allowed.
     pub fn run_with_doubt<T: Sample>(
         &self,
         input: &Extended<T>,
@@ -58,59 +64,59 @@ impl Plan {
         control: &Control,
     ) -> Result<(Array2<T>, Option<f64>)> {
         match &self.worker {
-            Worker::Single(operator) => Ok((self.run_by_tiles(operator.as_ref(), input, part, control)?, None)),
-            Worker::Double(operator) => Ok((self.run_by_tiles(operator.as_ref(), input, part, control)?, None)),
             Worker::Whole(transform) if transform.double => transform.run::<T, f64>(input.plane, part, control),
             Worker::Whole(transform) => transform.run::<T, f32>(input.plane, part, control),
+            Worker::Single(_) | Worker::Double(_) => {
+                let mut output = zeroed::<T>(part.size());
+                let store = Store { finish: Finish::default(), offset: 0.0, has_clamped: &false.into() };
+                self.run_tiles(input, [part.x, part.y], &mut output.view_mut(), store, control)?;
+                Ok((output, None))
+            }
         }
     }
 
-    fn run_by_tiles<T: Sample, W: Sample>(
+    /// Whether it works by tiles, and not on the whole raster at once.
+    pub fn has_tiles(&self) -> bool {
+        !matches!(self.worker, Worker::Whole(_))
+    }
+
+    /// Fills `output` with the result from `corner` on. Returns the number of samples that were clamped.
+    pub fn run_tiles(
         &self,
-        operator: &dyn Operator<W>,
-        input: &Extended<T>,
-        part: Tile,
+        input: &(impl Input<f32> + Input<f64>),
+        corner: [usize; 2],
+        output: &mut dyn LinesMut,
+        store: Store,
         control: &Control,
-    ) -> Result<Array2<T>> {
-        let mut output = zeroed(part.size());
-        let mut tiles = Vec::new();
-        for (row, mut band) in output.axis_chunks_iter_mut(Axis(0), self.tile[1]).enumerate() {
-            let mut x = part.x;
-            while band.ncols() > 0 {
-                let width = self.tile[0].min(band.ncols());
-                let (view, rest) = band.split_at(Axis(1), width);
-                tiles.push((Tile { x, y: part.y + row * self.tile[1], width, height: view.nrows() }, view));
-                x += width;
-                band = rest;
-            }
+    ) -> Result<u64> {
+        let mut tiles = output.split(&runs(output.size()[1], self.tile[1]), self.tile[0]);
+        for (tile, _) in &mut tiles {
+            tile.x += corner[0];
+            tile.y += corner[1];
         }
-        run_tiles(operator, input, tiles, control)?;
-        Ok(output)
+        match &self.worker {
+            Worker::Single(operator) => run_tiles(operator.as_ref(), input, tiles, store, control),
+            Worker::Double(operator) => run_tiles(operator.as_ref(), input, tiles, store, control),
+            Worker::Whole(_) => unreachable!("a transform of the whole raster has no tiles"),
+        }
     }
 }
 
-/// Each thread takes a run of neighbouring tiles, so that they do not wait on each other's page faults, and keeps
-/// its scratch from one to the next.
-fn run_tiles<T: Sample, W: Sample>(
+/// Each thread takes a run of neighbouring tiles, so that threads do not wait on each other's page faults. It keeps its
+/// buffers from one tile to the next.
+fn run_tiles<W: Sample>(
     operator: &dyn Operator<W>,
-    input: &Extended<T>,
-    tiles: Vec<(Tile, ArrayViewMut2<T>)>,
+    input: &dyn Input<W>,
+    tiles: Vec<(Tile, Box<dyn LinesMut + '_>)>,
+    store: Store,
     control: &Control,
-) -> Result<()> {
-    let shortest_run =
-        tiles.len().div_ceil(4 * rayon::current_num_threads()).max(tiles.len().min(4) / rayon::current_num_threads());
-    tiles.into_par_iter().with_min_len(shortest_run.max(1)).try_for_each_init(Vec::new, |scratch, (tile, mut view)| {
+) -> Result<u64> {
+    let threads = rayon::current_num_threads();
+    let shortest_run = tiles.len().div_ceil(RUNS_A_THREAD * threads).max(tiles.len().min(RUNS_A_THREAD) / threads);
+    let tiles = tiles.into_par_iter().with_min_len(shortest_run.max(1));
+    let counts = tiles.map_init(<(Vec<W>, Vec<W>)>::default, |(scratch, sums), (tile, mut output)| {
         control.check()?;
-        let rows = view.outer_iter_mut().map(|row| row.into_slice().expect("planes have contiguous rows"));
-        if T::DOUBLE == W::DOUBLE {
-            operator.run(input, tile, scratch, &mut rows.map(bytemuck::cast_slice_mut).collect::<Vec<_>>());
-        } else {
-            let mut wide = zeroed_vec(tile.width * tile.height);
-            operator.run(input, tile, scratch, &mut wide.chunks_mut(tile.width).collect::<Vec<_>>());
-            for (row, line) in rows.zip(wide.chunks(tile.width)) {
-                convert(line, row);
-            }
-        }
-        Ok(())
-    })
+        Ok(store.fill(&mut *output, sums, &mut |rows| operator.run(input, tile, scratch, rows)))
+    });
+    counts.sum()
 }

@@ -9,7 +9,7 @@ use crate::engine::numeric::largest;
 use crate::engine::raster::Sample;
 
 /// Earlier outputs that stay in registers, so that no step waits for memory.
-const HELD: usize = 4;
+pub const HELD: usize = 4;
 
 pub struct Feedback<W> {
     leftward: bool,
@@ -40,35 +40,74 @@ impl<W: Sample> Feedback<W> {
         Self { leftward, coefficients: padded.collect(), order, carry }
     }
 
-    /// Turns v into y, in place.
+    pub fn is_leftward(&self) -> bool {
+        self.leftward
+    }
+
+    /// Whether [`Self::continue_from`] can do the first part of the work.
+    pub fn is_short(&self) -> bool {
+        self.order <= HELD
+    }
+
+    /// Turns some registers of v into y, for a short recursion. `held` has the outputs before them, the nearest first.
     #[inline(always)]
-    pub fn run<S: Simd>(&self, simd: S, row: &mut [W]) {
-        let lanes = lanes::<W, S>();
-        let order = self.order;
-        // From the order of the recursion to that of memory.
-        let turned = |index: usize, count: usize| if self.leftward { count - 1 - index } else { index };
+    pub fn continue_from<S: Simd, const N: usize>(
+        &self,
+        simd: S,
+        held: &mut [W::Lanes<S>; HELD],
+        registers: &mut [W::Lanes<S>; N],
+    ) {
+        let a = &self.coefficients[..HELD];
+        macro_rules! recurse {
+            ($registers:expr) => {
+                for y in $registers {
+                    for k in (0..HELD).rev() {
+                        *y = W::multiply_subtract(simd, a[k].splat(simd), held[k], *y);
+                    }
+                    *held = [*y, held[0], held[1], held[2]];
+                }
+            };
+        }
+        if self.leftward {
+            recurse!(registers.iter_mut().rev());
+        } else {
+            recurse!(registers.iter_mut());
+        }
+    }
+
+    /// Converts an index from the order of the recursion to the order in memory.
+    fn turned(&self, index: usize, count: usize) -> usize {
+        if self.leftward { count - 1 - index } else { index }
+    }
+
+    /// Solves each segment from rest, in place. This serves a recursion of any order.
+    #[inline(always)]
+    pub fn solve_from_rest<S: Simd>(&self, simd: S, row: &mut [W]) {
         let registers: &mut [W::Lanes<S>] = bytemuck::cast_slice_mut(row);
         let segment = registers.len();
-        match (order <= HELD, self.leftward) {
-            (true, false) => self.short_from_rest(simd, registers.iter_mut()),
-            (true, true) => self.short_from_rest(simd, registers.iter_mut().rev()),
-            (false, _) => {
-                for i in 1..segment {
-                    let mut y = registers[turned(i, segment)];
-                    for (a, earlier) in self.coefficients[..order.min(i)].iter().rev().zip(i - order.min(i)..) {
-                        y = W::multiply_subtract(simd, a.splat(simd), registers[turned(earlier, segment)], y);
-                    }
-                    registers[turned(i, segment)] = y;
-                }
+        for i in 1..segment {
+            let mut y = registers[self.turned(i, segment)];
+            let count = self.order.min(i);
+            for (a, earlier) in self.coefficients[..count].iter().rev().zip(i - count..) {
+                y = W::multiply_subtract(simd, a.splat(simd), registers[self.turned(earlier, segment)], y);
             }
+            registers[self.turned(i, segment)] = y;
         }
+    }
 
+    /// Adds to each segment, which has been solved from rest, the response to the end of the segment before it.
+    #[inline(always)]
+    pub fn join_segments<S: Simd>(&self, simd: S, row: &mut [W]) {
+        let lanes = lanes::<W, S>();
+        let order = self.order;
+        let segment = row.len() / lanes;
+        let turned = |index: usize, count: usize| self.turned(index, count);
         let mut before = vec![W::zero(); order * lanes];
         for lane in 1..lanes {
             let from = turned(lane - 1, lanes);
             let to = turned(lane, lanes);
             for (k, i) in (0..segment).rev().take(order).enumerate() {
-                let weights = self.carry.iter().skip(i * order).take(order).enumerate();
+                let weights = self.carry.get(i * order..(i + 1) * order).unwrap_or_default().iter().enumerate();
                 let solved = row[turned(i, segment) * lanes + from];
                 before[k * lanes + to] = weights.fold(solved, |y, (j, weight)| y + *weight * before[j * lanes + from]);
             }
@@ -79,20 +118,6 @@ impl<W: Sample> Feedback<W> {
             for (weight, earlier) in weights.iter().zip(bytemuck::cast_slice(&before)) {
                 *y = W::multiply_add(simd, weight.splat(simd), *earlier, *y);
             }
-        }
-    }
-
-    #[inline(always)]
-    fn short_from_rest<'a, S: Simd>(&self, simd: S, registers: impl Iterator<Item = &'a mut W::Lanes<S>>) {
-        let a = &self.coefficients[..HELD];
-        let mut held = [W::zero().splat(simd); HELD];
-        for register in registers {
-            let mut y = *register;
-            for k in (0..HELD).rev() {
-                y = W::multiply_subtract(simd, a[k].splat(simd), held[k], y);
-            }
-            *register = y;
-            held = [y, held[0], held[1], held[2]];
         }
     }
 }

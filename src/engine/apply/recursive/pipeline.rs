@@ -12,6 +12,14 @@ use crate::engine::apply::simd::{lane_count, lanes};
 use crate::engine::apply::transpose::transpose;
 use crate::engine::raster::{Sample, aligned};
 
+/// The order of a row's samples.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Layout {
+    Plain,
+    /// The order in which stages work, with a sample of each segment in each register. The row is longer than a plain one.
+    Interleaved,
+}
+
 #[derive(Clone, Default)]
 pub struct Stage {
     pub taps: Vec<Tap>,
@@ -34,14 +42,30 @@ impl Stages {
         self.stages.iter().map(stage).sum::<f64>() + if self.stages.is_empty() { 0.0 } else { 14.0 }
     }
 
+    /// How many columns to either side the taps reach.
+    fn padding(&self) -> usize {
+        self.stages.iter().flat_map(|stage| &stage.taps).map(|tap| tap.left.unsigned_abs()).fold(1, usize::max)
+    }
+
+    /// The length of the interleaved form of a row of `width` samples. It holds whole segments that are long enough.
+    pub fn row_length<W: Sample>(&self, width: usize, arch: Arch) -> usize {
+        let lanes = lane_count::<W>(arch);
+        let shortest = self.stages.iter().map(|stage| stage.feedback.len()).fold(self.padding(), usize::max);
+        lanes * width.div_ceil(lanes).max(shortest).next_multiple_of(lanes.max(WIDE))
+    }
+
     /// Starts a pass, at rest, over rows of `width` samples.
     pub fn start<W: Sample>(&self, width: usize, arch: Arch) -> Pass<W> {
+        self.start_with_length(width, self.row_length::<W>(width, arch), arch)
+    }
+
+    /// [`Self::start`], with a `row_length` that another pass needs. It must be no less than this one's own.
+    pub fn start_with_length<W: Sample>(&self, width: usize, row_length: usize, arch: Arch) -> Pass<W> {
         let stages = &self.stages;
         let lanes = lane_count::<W>(arch);
         let taps = || stages.iter().flat_map(|stage| &stage.taps);
-        let padding = taps().map(|tap| tap.left.unsigned_abs()).max().unwrap_or(0).max(1);
-        let shortest = stages.iter().map(|stage| stage.feedback.len()).fold(padding, usize::max);
-        let segment = width.div_ceil(lanes).max(shortest).next_multiple_of(lanes.max(WIDE));
+        let padding = self.padding();
+        let segment = row_length / lanes;
         let stride = (segment + 2 * padding) * lanes;
         let mut end = 2 * segment * lanes;
         let ring = |signal: usize| {
@@ -55,7 +79,7 @@ impl Stages {
             (!stage.feedback.is_empty()).then(|| Feedback::new(&stage.feedback, stage.leftward, segment))
         };
         let stages = stages.iter().map(|stage| (TapRuns::new(&stage.taps), feedback(stage))).collect();
-        Pass { stages, store: Vec::new(), length: end, rings, width, segment, padding, arch }
+        Pass { stages, store: Vec::new(), length: end, rings, width, row_length, padding, arch }
     }
 }
 
@@ -67,8 +91,8 @@ pub struct Pass<W> {
     /// For each signal, where its rows start, the newest first.
     rings: Vec<Vec<usize>>,
     width: usize,
-    /// Registers in a row, and on each side of it.
-    segment: usize,
+    row_length: usize,
+    /// Registers on each side of a row.
     padding: usize,
     arch: Arch,
 }
@@ -80,48 +104,86 @@ impl<W: Sample> Pass<W> {
 
     /// Lets `fill` write the next input row, and returns the next output row.
     pub fn push(&mut self, fill: impl FnOnce(&mut [W])) -> &[W] {
-        fill(&mut aligned(&mut self.store, self.length)[..self.width]);
-        let output = if self.stages.is_empty() { 0 } else { self.arch.dispatch(RunStages(self)) };
-        &aligned(&mut self.store, self.length)[output..][..self.width]
+        if self.stages.is_empty() {
+            let row = &mut aligned(&mut self.store, self.length)[..self.width];
+            fill(row);
+            return row;
+        }
+        self.push_as([Layout::Plain; 2], fill)
+    }
+
+    /// [`Self::push`], with the input row and the output row in these layouts.
+    pub fn push_as(&mut self, [input, output]: [Layout; 2], fill: impl FnOnce(&mut [W])) -> &[W] {
+        for ring in &mut self.rings {
+            ring.rotate_right(1);
+        }
+        let span = |layout, plain: usize, interleaved: usize| match layout {
+            Layout::Plain => plain..plain + self.width,
+            Layout::Interleaved => interleaved..interleaved + self.row_length,
+        };
+        let input_span = span(input, 0, self.rings[0][0]);
+        let output_span = span(output, self.row_length, self.rings[self.stages.len()][0]);
+        fill(&mut aligned(&mut self.store, self.length)[input_span]);
+        self.arch.dispatch(RunStages { pass: self, input, output });
+        &aligned(&mut self.store, self.length)[output_span]
     }
 }
 
-/// Runs every stage on one row, and says where the output is.
-struct RunStages<'a, W>(&'a mut Pass<W>);
+/// Runs every stage on one row.
+struct RunStages<'a, W> {
+    pass: &'a mut Pass<W>,
+    input: Layout,
+    output: Layout,
+}
 
 impl<W: Sample> WithSimd for RunStages<'_, W> {
-    type Output = usize;
+    type Output = ();
 
     #[inline(always)]
-    fn with_simd<S: Simd>(self, simd: S) -> usize {
-        let &mut Pass { ref stages, ref mut store, length, ref mut rings, segment, padding, arch, .. } = self.0;
+    fn with_simd<S: Simd>(self, simd: S) {
+        let &mut Pass { ref stages, ref mut store, length, ref rings, row_length, padding, arch, .. } = self.pass;
         let buffer = aligned(store, length);
         let lanes = lanes::<W, S>();
-        let row_length = segment * lanes;
-        for ring in rings.iter_mut() {
-            ring.rotate_right(1);
-        }
-        let (plain, row) = buffer.split_at_mut(rings[0][0]);
-        for i in (0..segment).step_by(lanes) {
-            transpose::<W, S>(arch, (&plain[i..], segment), (&mut row[i * lanes..], lanes));
+        if self.input == Layout::Plain {
+            let (plain, row) = buffer.split_at_mut(rings[0][0]);
+            interleave::<W, S>(arch, &plain[..row_length], &mut row[..row_length]);
         }
         let pad =
             |buffer: &mut [W], at: usize| pad(&mut buffer[at - padding * lanes..], padding * lanes, row_length, lanes);
         pad(buffer, rings[0][0]);
         for ((taps, feedback), ring) in stages.iter().zip(&rings[1..]) {
             let span = ring[0]..ring[0] + row_length;
-            taps.sum(simd, buffer, rings, span.clone());
+            taps.sum(simd, buffer, rings, span.clone(), feedback.as_ref().filter(|feedback| feedback.is_short()));
             if let Some(feedback) = feedback {
-                feedback.run(simd, &mut buffer[span]);
+                if !feedback.is_short() {
+                    feedback.solve_from_rest(simd, &mut buffer[span.clone()]);
+                }
+                feedback.join_segments(simd, &mut buffer[span]);
             }
             pad(buffer, ring[0]);
         }
-        let last = rings[stages.len()][0];
-        let (plain, row) = buffer.split_at_mut(last);
-        for i in (0..segment).step_by(lanes) {
-            transpose::<W, S>(arch, (&row[i * lanes..], lanes), (&mut plain[row_length + i..], segment));
+        if self.output == Layout::Plain {
+            let (plain, row) = buffer.split_at_mut(rings[stages.len()][0]);
+            deinterleave::<W, S>(arch, &row[..row_length], &mut plain[row_length..][..row_length]);
         }
-        row_length
+    }
+}
+
+#[inline(always)]
+fn interleave<W: Sample, S: Simd>(arch: Arch, plain: &[W], interleaved: &mut [W]) {
+    let lanes = lanes::<W, S>();
+    let segment = plain.len() / lanes;
+    for (index, square) in interleaved.chunks_exact_mut(lanes * lanes).enumerate() {
+        transpose::<W, S>(arch, (&plain[index * lanes..], segment), (square, lanes));
+    }
+}
+
+#[inline(always)]
+fn deinterleave<W: Sample, S: Simd>(arch: Arch, interleaved: &[W], plain: &mut [W]) {
+    let lanes = lanes::<W, S>();
+    let segment = plain.len() / lanes;
+    for (index, square) in interleaved.chunks_exact(lanes * lanes).enumerate() {
+        transpose::<W, S>(arch, (square, lanes), (&mut plain[index * lanes..], segment));
     }
 }
 

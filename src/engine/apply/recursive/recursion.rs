@@ -2,9 +2,11 @@
 //! all that run upward share another (Costa and Venetsanopoulos, 1979). A pass starts from rest a margin away,
 //! where the filter has forgotten its start by the time it reaches the tile.
 
+use std::ops::Range;
+
 use pulp::Arch;
 
-use super::pipeline::{Stage, Stages};
+use super::pipeline::{Layout, Pass, Stage, Stages};
 use super::tap_runs::Tap;
 use crate::engine::apply::operator::{Input, Margins, Operator, Rows};
 use crate::engine::filter::structure::Link;
@@ -90,56 +92,54 @@ impl<W: Sample> Operator<W> for Recursion {
         let [[left, right], [top, bottom]] = self.margins.0;
         let [x, y] = self.margins.corner(tile);
         let width = left + tile.width + right;
-        // Runs a downward pass, and hands on its rows from `first` to `end`, counted from the top of the margin.
-        let descend = |down: &Stages, first: usize, end: usize, take: &mut dyn FnMut(usize, &[W])| {
-            let mut pass = down.start(width, self.arch);
-            for pushed in 0..end + down.delay {
-                let output = pass.push(|row| input.read(x, y + pushed as isize, row));
-                if let Some(row) = pushed.checked_sub(down.delay + first) {
-                    take(row, output);
+        // Runs a downward pass, and hands on these rows of its output, which count from the top of the margin.
+        let descend =
+            |mut pass: Pass<W>, delay: usize, layout, rows: Range<usize>, take: &mut dyn FnMut(usize, &[W])| {
+                for pushed in 0..rows.end + delay {
+                    let line = pass.push_as([Layout::Plain, layout], |row| input.read(x, y + pushed as isize, row));
+                    if let Some(row) = pushed.checked_sub(delay + rows.start) {
+                        take(row, line);
+                    }
                 }
-            }
-        };
+            };
         if let [Passes { down, up }] = &self.chains[..]
             && up.stages.is_empty()
         {
-            return descend(down, top, top + tile.height, &mut |row, line| {
-                output[row].copy_from_slice(&line[left..][..tile.width])
-            });
+            let take = &mut |row: usize, line: &[W]| output[row].copy_from_slice(&line[left..][..tile.width]);
+            return descend(down.start(width, self.arch), down.delay, Layout::Plain, top..top + tile.height, take);
         }
-        // Between its passes, a lone cascade keeps the tile's own pixels in the output.
-        let rows = top + tile.height + bottom;
-        let lent = if self.chains.len() == 1 { tile.height } else { 0 };
-        let mut spare = aligned(scratch, rows * width - lent * tile.width);
-        let mut between: Vec<&mut [W]> = (0..rows)
-            .map(|row| spare.split_off_mut(..if row < lent { left + right } else { width }).expect("room for each row"))
-            .collect();
-        for Passes { down, up } in &self.chains {
-            descend(down, top - up.delay, rows, &mut |row, line| match row < lent {
-                true => {
-                    between[row][..left].copy_from_slice(&line[..left]);
-                    output[row].copy_from_slice(&line[left..][..tile.width]);
-                    between[row][left..].copy_from_slice(&line[left + tile.width..]);
+        // Rows stay interleaved between the two passes, so all passes need rows of one length.
+        let passes = self.chains.iter().flat_map(|Passes { down, up }| [down, up]);
+        let length = passes.map(|stages| stages.row_length::<W>(width, self.arch)).fold(width, usize::max);
+        // A lone cascade borrows each row of the output to hold the start of the row between its passes.
+        let height = top + tile.height + bottom;
+        let borrowed_rows = if self.chains.len() == 1 { tile.height } else { 0 };
+        let borrowed = |row: usize| if row < borrowed_rows { tile.width } else { 0 };
+        let mut spare = aligned(scratch, height * length - borrowed_rows * tile.width);
+        let rest_of = |row| spare.split_off_mut(..length - borrowed(row)).expect("there is room for each row");
+        let mut between: Vec<&mut [W]> = (0..height).map(rest_of).collect();
+        for (index, Passes { down, up }) in self.chains.iter().enumerate() {
+            let pass = down.start_with_length(width, length, self.arch);
+            descend(pass, down.delay, Layout::Interleaved, top - up.delay..height, &mut |row, line| {
+                let (start, rest) = line.split_at(borrowed(row));
+                between[row].copy_from_slice(rest);
+                if !start.is_empty() {
+                    output[row].copy_from_slice(start);
                 }
-                false => between[row].copy_from_slice(line),
             });
-            let mut pass = up.start(width, self.arch);
+            let mut pass = up.start_with_length(width, length, self.arch);
             for row in (0..up.delay + tile.height + bottom).rev() {
-                let line = pass.push(|line| match row < lent {
-                    true => {
-                        line[..left].copy_from_slice(&between[row][..left]);
-                        line[left..][..tile.width].copy_from_slice(output[row]);
-                        line[left + tile.width..].copy_from_slice(&between[row][left..]);
+                let line = pass.push_as([Layout::Interleaved, Layout::Plain], |line| {
+                    let (start, rest) = line.split_at_mut(borrowed(row));
+                    rest.copy_from_slice(between[row]);
+                    if !start.is_empty() {
+                        start.copy_from_slice(output[row]);
                     }
-                    false => line.copy_from_slice(between[row]),
                 });
+                let line = &line[left..][..tile.width];
                 match output.get_mut(row) {
-                    Some(output) if row < lent => output.copy_from_slice(&line[left..][..tile.width]),
-                    Some(sums) => {
-                        for (sum, value) in sums.iter_mut().zip(&line[left..]) {
-                            *sum += *value;
-                        }
-                    }
+                    Some(output) if index == 0 => output.copy_from_slice(line),
+                    Some(sums) => sums.iter_mut().zip(line).for_each(|(sum, value)| *sum += *value),
                     None => {}
                 }
             }

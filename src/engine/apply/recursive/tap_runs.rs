@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use pulp::Simd;
 
+use super::feedback::{Feedback, HELD};
 use crate::engine::apply::simd::{lanes, store};
 use crate::engine::raster::Sample;
 
@@ -35,12 +36,25 @@ impl<W: Sample> TapRuns<W> {
     }
 
     /// Fills `span` of the buffer. `rows[signal][back]` is where that row starts, with a register to each column.
+    ///
+    /// A short recursion along the row is solved from rest in the same loop, where the other taps hide its latency.
     #[inline(always)]
-    pub fn sum<S: Simd>(&self, simd: S, buffer: &mut [W], rows: &[Vec<usize>], span: Range<usize>) {
+    pub fn sum<S: Simd>(
+        &self,
+        simd: S,
+        buffer: &mut [W],
+        rows: &[Vec<usize>],
+        span: Range<usize>,
+        feedback: Option<&Feedback<W>>,
+    ) {
         let lanes = lanes::<W, S>();
         let start = |tap: &Tap| (rows[tap.signal][tap.back] / lanes).wrapping_add_signed(-tap.left);
         let runs: Vec<(usize, &[W])> = self.0.iter().map(|(tap, weights)| (start(tap), &weights[..])).collect();
-        for column in (0..span.len() / lanes).step_by(WIDE) {
+        let mut held = [W::zero().splat(simd); HELD];
+        let groups = span.len() / lanes / WIDE;
+        let is_leftward = feedback.is_some_and(Feedback::is_leftward);
+        for group in 0..groups {
+            let column = WIDE * if is_leftward { groups - 1 - group } else { group };
             let registers = &bytemuck::cast_slice(buffer)[column..];
             let mut sums = [W::zero().splat(simd); WIDE];
             for &(start, weights) in &runs {
@@ -50,6 +64,9 @@ impl<W: Sample> TapRuns<W> {
                     [a, b] => add_run(simd, &mut sums, &registers[start..], [a, b]),
                     _ => add_run(simd, &mut sums, &registers[start..], [weights[0]]),
                 }
+            }
+            if let Some(feedback) = feedback {
+                feedback.continue_from(simd, &mut held, &mut sums);
             }
             store::<W, S>(buffer, span.start + column * lanes, &sums);
         }

@@ -13,7 +13,7 @@ pub fn run<T: Sample>(filter: &Linear, stream: &mut Stream) -> Result<Ran> {
     let system = &*filter.system;
     let request_for = |size: [usize; 2], has_extremes: bool| Request {
         scratch_bytes: stream.budget / 8 / STREAMING_THREADS,
-        ..filter.request(Data { size, double: T::DOUBLE, has_extremes })
+        ..filter.request(Data { has_extremes, ..Data::new(size, T::DOUBLE) })
     };
     let strip_size = [stream.size[0], stream.size[1].min((stream.budget / stream.row_bytes(5)).max(1))];
     let for_whole = request_for(stream.size, false);

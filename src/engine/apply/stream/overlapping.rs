@@ -3,7 +3,7 @@
 use super::strips::Stream;
 use crate::engine::Result;
 use crate::engine::apply::border::Extensions;
-use crate::engine::apply::operator::Extended;
+use crate::engine::apply::extended::Extended;
 use crate::engine::apply::plan::Plan;
 use crate::engine::raster::{Sample, Tile};
 

@@ -1,86 +1,140 @@
-//! The short way, for samples that need no preparing: strips that stay in cache from the input to the output, in
-//! whatever type and layout those have.
+//! The fast path, for samples that need no preparation. They go straight from the input to the output, whatever type and
+//! layout those have, and a kernel takes them in strips that stay in cache.
 
+mod output_gain;
 mod planes;
 mod strips;
 #[cfg(test)]
 mod tests;
+mod watch;
 mod window;
 
-use ndarray::{ArrayView2, ArrayViewMut2};
-use rayon::prelude::*;
-pub use strips::{PlaneRows, Spares, Sweep, Workspace};
+use output_gain::SampledGain;
+pub use strips::{Spares, Sweep, Workspace};
+use watch::Watch;
 
+use super::extended::ExtendedLines;
+use super::finish::{Finish, Store};
 use super::linear::{Data, Ran};
+use super::plan::Plan;
 use super::prepare::tone::Tone;
 use super::run::Filtering;
-use crate::engine::raster::stored::{Stored, narrow, widen};
-use crate::engine::raster::{Channels, Raster, Sample, Tile, with_planes, zeroed};
+use crate::engine::raster::lines::{Lines, LinesMut, PlaneRows};
+use crate::engine::raster::stored::{Stored, StoredType};
+use crate::engine::raster::{Channels, Planes, Raster, Tile, largest_magnitude, with_planes};
 use crate::engine::{Control, Result, limits};
 
+/// The general path holds the input in floats, a prepared copy and the output.
+const COPIES_ON_THE_GENERAL_PATH: u64 = 3;
+
 impl Filtering {
-    /// `None` unless this filter with these options can go by strips, whose height is a multiple of `alignment`.
-    pub fn sweep(&mut self, size: [usize; 2], double: bool, alignment: usize) -> Result<Option<Sweep<'_>>> {
+    /// Returns `None` if the filter or its options need the general path.
+    fn fast_plan(&mut self, data: Data) -> Result<Option<(&Plan, Store<'_>)>> {
         let options = &self.options;
         let is_plain = options.boundary.is_none() && options.tone == Tone::Stored && !options.continue_patterns;
-        let can_sweep = is_plain && self.finish.does_nothing() && self.unstable.is_none();
-        let ([filter], true) = (self.bank.filters(false), can_sweep) else { return Ok(None) };
-        let plan = filter.plan(Data { size, double, has_extremes: false })?;
+        let ([filter], true) = (self.bank.filters(false), is_plain && self.unstable.is_none()) else { return Ok(None) };
+        let plan = filter.plan(data)?;
         self.last = Ran::of(plan);
-        Ok(Sweep::new(plan, size, options.border.into(), alignment))
+        Ok(Some((plan, Store { finish: self.finish, offset: 0.0, has_clamped: &self.has_clamped })))
     }
 
-    /// The whole of a raster that is no longer needed.
+    /// Returns `None` unless the filter can go by strips whose height is a multiple of `alignment`. `offset` is added to
+    /// each result. Call [`Self::end_sweep`] afterwards.
+    pub fn sweep(&mut self, data: Data, offset: f64, alignment: usize) -> Result<Option<Sweep<'_>>> {
+        let extensions = self.options.border.into();
+        let plan = self.fast_plan(data)?;
+        Ok(plan.and_then(|(plan, store)| Sweep::new(plan, Store { offset, ..store }, data.size, extensions, alignment)))
+    }
+
+    /// Gives the warnings of the last sweep.
+    pub fn end_sweep(&mut self) {
+        if std::mem::take(self.has_clamped.get_mut()) {
+            self.warn(Finish::CLAMP_WARNING);
+        }
+    }
+
+    /// Samples the output, if the kernel's taps are so large that it needs f64 when nothing is known of the output.
+    fn sampled_gain(&mut self, data: Data, input: &dyn Lines, output: StoredType) -> Result<Option<SampledGain>> {
+        let could_be_single = !data.double && !self.options.double && !self.is_bit_exact();
+        let is_double = could_be_single && self.fast_plan(data)?.is_some_and(|(plan, _)| plan.is_double());
+        let kernel = is_double.then(|| self.bank.filters(false)[0].system.as_kernel()).flatten();
+        // The finish and the output's type may clamp the sums.
+        let range = self.finish.ceiling.map_or(output.range, |ceiling| [0.0, ceiling.min(output.range[1])]);
+        Ok(kernel.and_then(|kernel| SampledGain::of(&kernel, input, range)))
+    }
+
+    /// Filters the whole of a raster, and may reuse its memory.
     pub fn run_over(&mut self, mut raster: Raster, control: &Control) -> Result<Raster> {
         let size = raster.size();
-        let double = raster.is_double();
+        let mut data = Data::new(size, raster.is_double());
         let is_plain = !raster.has_holes && !raster.may_have_extremes && !raster.channels.alpha;
-        let sweep = if is_plain { self.sweep(size, double, 1)? } else { None };
-        let Some(sweep) = sweep.filter(|sweep| sweep.works_in(double)) else {
+        // Integers may be clamped when they are saved, so their largest output is not known here.
+        if let Planes::Single(planes) = &raster.planes
+            && let ([plane], true) = (&planes[..], is_plain && !self.expects_integers)
+            && let Some(sampled) = self.sampled_gain(data, &PlaneRows::whole(plane.view()), f32::TYPE)?
+        {
+            data.output_gain = sampled.gain_over(largest_magnitude(plane.view()));
+        }
+        let sweep = if is_plain { self.sweep(data, 0.0, 1)? } else { None };
+        let Some(sweep) = sweep.filter(|sweep| sweep.works_in(data.double)) else {
             return self.run(&raster, Tile::whole(size), control);
         };
         with_planes!(&mut raster.planes, planes => for plane in planes {
             sweep.in_place(plane, control)?;
         });
+        self.end_sweep();
         Ok(raster)
     }
 
-    /// One plane of plain values, into another of its shape. Gives the number of samples that were clamped.
-    pub fn run_array<A: Stored, B: Stored>(
-        &mut self,
-        input: ArrayView2<A>,
-        mut output: ArrayViewMut2<B>,
-        control: &Control,
-    ) -> Result<u64> {
-        self.expect_integers(!A::IS_FLOAT)?;
-        let double = A::NEEDS_DOUBLE || B::NEEDS_DOUBLE;
-        if let Some(sweep) = self.sweep([input.ncols(), input.nrows()], double, 1)?
-            && let Some(clipped) = sweep.into_array(input, 0.0, output.view_mut(), control)?
-        {
-            return Ok(clipped);
+    /// Filters one plane into another of its size. Returns the number of samples that were clamped.
+    pub fn run_array(&mut self, input: &dyn Lines, output: &mut dyn LinesMut, control: &Control) -> Result<u64> {
+        self.expect_integers(!input.stored_type().is_float)?;
+        let data = Data::between(input.size(), input.stored_type(), output.stored_type());
+        let mut watch = Watch::new(input);
+        if let Some(sampled) = self.sampled_gain(data, input, output.stored_type())? {
+            watch.limit = sampled.assumed_input;
+            let data = Data { output_gain: sampled.gain_over(watch.limit), ..data };
+            if let Some(clamped) = self.run_watched(data, &watch, output, control)? {
+                return Ok(clamped);
+            }
+            watch.limit = f64::INFINITY;
         }
-        // The input, a prepared copy and the output.
-        let copies = 3 * input.len() as u64 * if double { 8 } else { 4 };
-        limits::check_memory(copies + self.extra_bytes([input.ncols(), input.nrows()], Channels::default(), double))?;
-        let raster = if double { raster_of::<A, f64>(input) } else { raster_of::<A, f32>(input) };
-        self.run_into(&raster, output, control)
+        match self.run_watched(data, &watch, output, control)? {
+            Some(clamped) => Ok(clamped),
+            None => self.run_copy(data, input, output, control),
+        }
     }
 
-    fn run_into<B: Stored>(&mut self, raster: &Raster, mut output: ArrayViewMut2<B>, control: &Control) -> Result<u64> {
-        if raster.has_holes && !B::IS_FLOAT {
+    /// The fast path. Returns `None`, with wrong values in `output`, if it does not suit the filter or the input.
+    fn run_watched(
+        &mut self,
+        data: Data,
+        input: &Watch,
+        output: &mut dyn LinesMut,
+        control: &Control,
+    ) -> Result<Option<u64>> {
+        let extensions = self.options.border.into();
+        let Some((plan, store)) = self.fast_plan(data)?.filter(|(plan, _)| plan.has_tiles()) else { return Ok(None) };
+        let clamped = match Sweep::new(plan, store, data.size, extensions, 1) {
+            Some(sweep) => sweep.into_array(input, output, control)?,
+            None => plan.run_tiles(&ExtendedLines { lines: input, extensions }, [0, 0], output, store, control)?,
+        };
+        self.end_sweep();
+        Ok(input.has_passed().then_some(clamped))
+    }
+
+    /// The general path, which sees to holes and extreme values.
+    fn run_copy(&mut self, data: Data, input: &dyn Lines, output: &mut dyn LinesMut, control: &Control) -> Result<u64> {
+        let Data { size, double, .. } = data;
+        let bytes = (size[0] * size[1]) as u64 * if double { 8 } else { 4 };
+        limits::check_memory(COPIES_ON_THE_GENERAL_PATH * bytes + self.extra_bytes(size, Channels::default(), double))?;
+        let planes: Planes =
+            if double { vec![input.to_plane::<f64>()].into() } else { vec![input.to_plane::<f32>()].into() };
+        let raster = Raster::new(planes, Channels::default());
+        if raster.has_holes && !output.stored_type().is_float {
             self.warn("cells with no data were written as 0, since integers cannot mark them");
         }
-        let filtered = self.run(raster, Tile::whole(raster.size()), control)?;
-        Ok(with_planes!(&filtered.planes, planes => {
-            let rows = planes[0].outer_iter().into_par_iter().zip(output.outer_iter_mut());
-            rows.map(|(from, to)| narrow(from.as_slice().expect("planes have contiguous rows"), 0.0, to)).sum()
-        }))
+        let filtered = self.run(&raster, Tile::whole(size), control)?;
+        Ok(with_planes!(&filtered.planes, planes => output.write_plane(&planes[0])))
     }
-}
-
-fn raster_of<A: Stored, T: Sample>(input: ArrayView2<A>) -> Raster {
-    let mut plane = zeroed::<T>([input.ncols(), input.nrows()]);
-    let rows = plane.outer_iter_mut().into_par_iter().zip(input.outer_iter());
-    rows.for_each(|(to, from)| widen(from, to.into_slice().expect("planes have contiguous rows")));
-    Raster::new(T::into_planes(vec![plane]), Channels::default())
 }

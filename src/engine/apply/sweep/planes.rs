@@ -1,107 +1,46 @@
 //! Sweeps a whole plane on all threads: into another array, or over itself.
 
 use std::ops::Range;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-use ndarray::{Array2, ArrayView2, ArrayViewMut2, Axis};
-use pulp::Arch;
+use ndarray::{Array2, ArrayView2};
 use rayon::prelude::*;
 
-use super::strips::{Buffers, Lines, PlaneRows, Spares, Sweep, Workspace};
+use super::strips::{Buffers, Spares, Sweep, Workspace};
+use super::watch::Watch;
 use crate::engine::apply::operator::Operator;
 use crate::engine::apply::plan::Worker;
-use crate::engine::raster::stored::Stored;
-use crate::engine::raster::{Sample, suspect_magnitude};
+use crate::engine::raster::Sample;
+use crate::engine::raster::lines::{LinesMut, PlaneRows};
 use crate::engine::{Control, Result};
 
-/// Each thread takes so many runs of strips, so that a slow one can be relieved.
+/// Each thread takes this many runs of strips, so that the others can relieve a slow one.
 const BANDS_A_THREAD: usize = 2;
 
-/// Looks for holes and extreme values in the rows as they pass, which saves a pass of its own.
-struct Watched<'a> {
-    lines: &'a dyn Lines,
-    suspect: f64,
-    has_found: AtomicBool,
-}
-
-impl Watched<'_> {
-    fn watch<W: Sample>(&self, row: &[W]) {
-        let largest = Arch::new().dispatch(
-            #[inline(always)]
-            || row.iter().fold(0, |most, value| most.max(value.order())),
-        );
-        if largest > W::of(self.suspect).order() {
-            self.has_found.store(true, Relaxed);
-        }
-    }
-}
-
-impl Lines for Watched<'_> {
-    fn singles(&self, y: usize, row: &mut [f32]) {
-        self.lines.singles(y, row);
-        self.watch(row);
-    }
-
-    fn doubles(&self, y: usize, row: &mut [f64]) {
-        self.lines.doubles(y, row);
-        self.watch(row);
-    }
-}
-
 impl Sweep<'_> {
-    /// Runs of neighbouring strips, each with its part of `plane`.
-    fn bands<'p, B>(&self, mut plane: ArrayViewMut2<'p, B>) -> Vec<(Range<usize>, ArrayViewMut2<'p, B>)> {
+    /// The rows of each run of neighbouring strips.
+    fn bands(&self) -> Vec<Range<usize>> {
         let strips = self.strips();
         let count = strips.len().min(BANDS_A_THREAD * rayon::current_num_threads());
-        let mut bands = Vec::new();
-        for band in 0..count {
-            let rows = strips[band * strips.len() / count].start..strips[(band + 1) * strips.len() / count - 1].end;
-            let (own, rest) = plane.split_at(Axis(0), rows.len());
-            bands.push((rows, own));
-            plane = rest;
-        }
-        bands
+        let first_strip = |band: usize| band * strips.len() / count;
+        (0..count).map(|band| strips[first_strip(band)].start..strips[first_strip(band + 1) - 1].end).collect()
     }
 
-    /// The number of samples that were clamped. `None`, with `output` spoilt, if the input needs more care.
-    pub fn into_array<A: Stored, B: Stored>(
-        self,
-        input: ArrayView2<A>,
-        offset: f64,
-        output: ArrayViewMut2<B>,
-        control: &Control,
-    ) -> Result<Option<u64>> {
-        let suspect = match A::IS_FLOAT || A::NEEDS_DOUBLE {
-            true => suspect_magnitude(input.dim(), |place| input[place].to_sample()),
-            false => f64::INFINITY,
-        };
-        let lines = Watched { lines: &PlaneRows { rows: input, first: 0 }, suspect, has_found: false.into() };
-        self.into_array_from(&lines, offset, output, control)
-    }
-
-    fn into_array_from<B: Stored>(
-        self,
-        lines: &Watched,
-        offset: f64,
-        output: ArrayViewMut2<B>,
-        control: &Control,
-    ) -> Result<Option<u64>> {
+    /// Returns the number of samples that were clamped. It stops early if the watch fails.
+    pub(super) fn into_array(self, input: &Watch, output: &mut dyn LinesMut, control: &Control) -> Result<u64> {
         let workspaces = Spares::<Workspace>::default();
-        let counts = self.bands(output).into_par_iter().map(|(rows, mut band)| {
+        let counts = output.split(&self.bands(), self.shape.width).into_par_iter().map(|(tile, mut band)| {
             workspaces.with(|workspace| {
-                let mut clipped = 0;
-                let strips = band.axis_chunks_iter_mut(Axis(0), self.shape.strip_rows);
-                for (first, strip) in rows.step_by(self.shape.strip_rows).zip(strips) {
+                let mut clamped = 0;
+                for (part, mut strip) in band.bands(self.shape.strip_rows) {
                     control.check()?;
-                    if !lines.has_found.load(Relaxed) {
-                        clipped += self.strip(workspace, lines, first, offset, strip);
+                    if input.is_passing() {
+                        clamped += self.strip(workspace, input, tile.y + part.y, &mut *strip);
                     }
                 }
-                Ok(clipped)
+                Ok(clamped)
             })
         });
-        let clipped = counts.sum::<Result<u64>>()?;
-        Ok((!lines.has_found.load(Relaxed)).then_some(clipped))
+        counts.sum()
     }
 
     /// Whether [`Self::in_place`] can take planes of this precision.
@@ -109,7 +48,7 @@ impl Sweep<'_> {
         self.plan.is_double() == double
     }
 
-    /// Fresh pages for an output would cost more than a small kernel does.
+    /// Overwrites the plane, since faulting in fresh pages for an output costs more than a small kernel does.
     pub fn in_place<T: Sample>(&self, plane: &mut Array2<T>, control: &Control) -> Result<()> {
         let shape = plane.dim();
         let samples = plane.as_slice_mut().expect("planes are contiguous");
@@ -120,18 +59,18 @@ impl Sweep<'_> {
         }
     }
 
-    fn over<W: Sample + Stored>(
+    fn over<W: Sample>(
         &self,
         operator: &dyn Operator<W>,
         samples: &mut [W],
         shape: (usize, usize),
         control: &Control,
     ) -> Result<()> {
-        let mut plane = ArrayViewMut2::from_shape(shape, samples).expect("the plan is for this precision");
+        let plane = ArrayView2::from_shape(shape, &*samples).expect("the plan is for this precision");
         let [above, below] = self.shape.margins.0[1];
-        let bands: Vec<Range<usize>> = self.bands(plane.view_mut()).into_iter().map(|(rows, _)| rows).collect();
+        let bands = self.bands();
         // What each band needs of the others is set aside before any of it is overwritten.
-        let lines = PlaneRows { rows: plane.view(), first: 0 };
+        let lines = PlaneRows::whole(plane);
         let surroundings = bands.par_iter().map(|rows| {
             let [start, end] = [rows.start as isize, rows.end as isize];
             let mut around = vec![W::zero(); (above + below) * shape.1];
@@ -143,8 +82,11 @@ impl Sweep<'_> {
         });
         let surroundings: Vec<Vec<W>> = surroundings.collect();
         let spares = Spares::default();
-        self.bands(plane).into_par_iter().zip(surroundings).try_for_each(|((rows, band), around)| {
-            let band = band.into_slice().expect("planes are contiguous");
+        let mut rest = samples;
+        let parts =
+            bands.iter().map(|rows| rest.split_off_mut(..rows.len() * shape.1).expect("the bands fill the plane"));
+        let parts: Vec<&mut [W]> = parts.collect();
+        bands.into_par_iter().zip(parts).zip(surroundings).try_for_each(|((rows, band), around)| {
             spares.with(|buffers| self.over_band(operator, buffers, rows, band, &around, control))
         })
     }
@@ -174,7 +116,9 @@ impl Sweep<'_> {
                 row.copy_from_slice(&source[index * width..][..width]);
             });
             let output = band[(first - rows.start) * width..].chunks_exact_mut(width).take(strip.len());
-            self.convolve(operator, &input, first, &mut buffers.scratch, &mut output.collect::<Vec<_>>());
+            let mut output: Vec<&mut [W]> = output.collect();
+            self.convolve(operator, &input, first, &mut buffers.scratch, &mut output);
+            self.store.finish_rows(&mut output);
         }
         Ok(())
     }

@@ -3,47 +3,24 @@
 use std::ops::Range;
 use std::sync::{Mutex, PoisonError};
 
-use ndarray::{ArrayView2, ArrayViewMut2};
-
 use super::window::{Shape, Window};
 use crate::engine::apply::border::Extensions;
+use crate::engine::apply::finish::Store;
 use crate::engine::apply::operator::{Input, Operator, Rows};
 use crate::engine::apply::plan::{Algorithm, Plan, Worker};
-use crate::engine::raster::stored::{Stored, is_sample, narrow, widen};
-use crate::engine::raster::{Sample, Tile, aligned};
+use crate::engine::raster::lines::{Lines, LinesMut, runs};
+use crate::engine::raster::{Sample, Tile};
 
 /// A window of so many samples leaves room for the output in a second-level cache of 512 KiB.
 const SAMPLES_IN_CACHE: usize = 72_000;
 /// Fewer rows would be mostly margins, and more gain nothing.
 const DIRECT_ROWS: [usize; 2] = [16, 128];
 
-/// The rows of one plane, from wherever they lie and in either precision.
-pub trait Lines: Sync {
-    fn singles(&self, y: usize, row: &mut [f32]);
-    fn doubles(&self, y: usize, row: &mut [f64]);
-}
-
-/// A plane's rows from `first` on.
-pub struct PlaneRows<'a, A> {
-    pub rows: ArrayView2<'a, A>,
-    pub first: usize,
-}
-
-impl<A: Stored> Lines for PlaneRows<'_, A> {
-    fn singles(&self, y: usize, row: &mut [f32]) {
-        widen(self.rows.row(y - self.first), row);
-    }
-
-    fn doubles(&self, y: usize, row: &mut [f64]) {
-        widen(self.rows.row(y - self.first), row);
-    }
-}
-
 #[derive(Default)]
 pub struct Buffers<W> {
     pub window: Window<W>,
     pub scratch: Vec<W>,
-    output: Vec<W>,
+    sums: Vec<W>,
 }
 
 /// Things that threads take and give back, so that no more are made than there are threads.
@@ -75,6 +52,7 @@ impl Workspace {
 #[derive(Clone, Copy)]
 pub struct Sweep<'a> {
     pub(super) plan: &'a Plan,
+    pub(super) store: Store<'a>,
     pub(super) shape: Shape,
     pub(super) height: usize,
     extensions: Extensions,
@@ -82,7 +60,13 @@ pub struct Sweep<'a> {
 
 impl<'a> Sweep<'a> {
     /// Its strips are a multiple of `alignment` high.
-    pub(super) fn new(plan: &'a Plan, size: [usize; 2], extensions: Extensions, alignment: usize) -> Option<Self> {
+    pub(super) fn new(
+        plan: &'a Plan,
+        store: Store<'a>,
+        size: [usize; 2],
+        extensions: Extensions,
+        alignment: usize,
+    ) -> Option<Self> {
         let margins = plan.strip_margins?;
         let [width, height] = size;
         let rows = match plan.algorithm {
@@ -92,7 +76,7 @@ impl<'a> Sweep<'a> {
         let strip_rows = (rows / alignment * alignment).min(height.next_multiple_of(alignment));
         let block_rows = if plan.algorithm == Algorithm::Fft { rows } else { 0 };
         let shape = Shape { width, strip_rows, block_rows, margins, along_x: extensions[0] };
-        (strip_rows > 0).then_some(Self { plan, shape, height, extensions })
+        (strip_rows > 0).then_some(Self { plan, store, shape, height, extensions })
     }
 
     pub fn strip_rows(&self) -> usize {
@@ -100,8 +84,7 @@ impl<'a> Sweep<'a> {
     }
 
     pub fn strips(&self) -> Vec<Range<usize>> {
-        let rows = self.shape.strip_rows;
-        (0..self.height).step_by(rows).map(|first| first..self.height.min(first + rows)).collect()
+        runs(self.height, self.shape.strip_rows)
     }
 
     /// About what a [`Workspace`] grows to.
@@ -122,18 +105,15 @@ impl<'a> Sweep<'a> {
 
     /// Any row of the extended input.
     pub(super) fn read<W: Sample>(&self, lines: &dyn Lines, y: isize, row: &mut [W]) {
-        let stored = |y: usize, row: &mut [W]| match W::DOUBLE {
-            true => lines.doubles(y, bytemuck::cast_slice_mut(row)),
-            false => lines.singles(y, bytemuck::cast_slice_mut(row)),
-        };
         let terms = self.extensions[1].terms(y, self.height);
         if let [(y, 1.0), (_, 0.0), (_, 0.0)] = terms {
-            return stored(y, row);
+            lines.read([0, y], row);
+            return;
         }
         row.fill(W::zero());
         let mut line = row.to_vec();
         for (y, weight) in terms.into_iter().filter(|(_, weight)| *weight != 0.0) {
-            stored(y, &mut line);
+            lines.read([0, y], &mut line);
             for (sum, value) in row.iter_mut().zip(&line) {
                 *sum += W::of(weight) * *value;
             }
@@ -156,42 +136,26 @@ impl<'a> Sweep<'a> {
         }
     }
 
-    /// Fills `output`, which is the strip from row `first` on, and gives the number of samples that were clamped.
-    pub fn strip<B: Stored>(
-        &self,
-        Workspace(singles, doubles): &mut Workspace,
-        lines: &dyn Lines,
-        first: usize,
-        offset: f64,
-        output: ArrayViewMut2<B>,
-    ) -> u64 {
+    /// Fills `output`, which is the strip from row `first` on. Returns the number of samples that were clamped.
+    pub fn strip(&self, workspace: &mut Workspace, lines: &dyn Lines, first: usize, output: &mut dyn LinesMut) -> u64 {
+        let Workspace(singles, doubles) = workspace;
         match &self.plan.worker {
-            Worker::Single(operator) => self.strip_in(operator.as_ref(), singles, lines, first, offset, output),
-            Worker::Double(operator) => self.strip_in(operator.as_ref(), doubles, lines, first, offset, output),
+            Worker::Single(operator) => self.strip_in(operator.as_ref(), singles, lines, first, output),
+            Worker::Double(operator) => self.strip_in(operator.as_ref(), doubles, lines, first, output),
             Worker::Whole(_) => unreachable!("a transform of the whole raster has no strips"),
         }
     }
 
-    fn strip_in<W: Sample, B: Stored>(
+    fn strip_in<W: Sample>(
         &self,
         operator: &dyn Operator<W>,
-        buffers: &mut Buffers<W>,
+        Buffers { window, scratch, sums }: &mut Buffers<W>,
         lines: &dyn Lines,
         first: usize,
-        offset: f64,
-        mut output: ArrayViewMut2<B>,
+        output: &mut dyn LinesMut,
     ) -> u64 {
-        let (height, width) = output.dim();
-        let input = buffers.window.fill(self.shape, &(first..first + height), |y, row| self.read(lines, y, row));
-        if is_sample::<B, W>() && offset == 0.0 {
-            let rows = output.outer_iter_mut().map(|row| row.into_slice().map(bytemuck::cast_slice_mut));
-            if let Some(mut rows) = rows.collect::<Option<Vec<&mut [W]>>>() {
-                self.convolve(operator, &input, first, &mut buffers.scratch, &mut rows);
-                return 0;
-            }
-        }
-        let mut rows: Vec<&mut [W]> = aligned(&mut buffers.output, height * width).chunks_exact_mut(width).collect();
-        self.convolve(operator, &input, first, &mut buffers.scratch, &mut rows);
-        rows.iter().zip(output.outer_iter_mut()).map(|(from, to)| narrow(from, offset, to)).sum()
+        let rows = first..first + output.size()[1];
+        let input = window.fill(self.shape, &rows, |y, row| self.read(lines, y, row));
+        self.store.fill(output, sums, &mut |rows| self.convolve(operator, &input, first, scratch, rows))
     }
 }

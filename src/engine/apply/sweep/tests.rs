@@ -8,9 +8,10 @@ use strum::VariantArray;
 use crate::engine::Control;
 use crate::engine::apply::{Algorithm, Border, Filtering, Options};
 use crate::engine::filter::{Kernel, System};
+use crate::engine::raster::lines::PlaneRows;
 use crate::engine::raster::stored::{Stored, narrow};
 use crate::engine::raster::{Channels, Raster, Sample, Tile};
-use crate::engine::testing::random_plane;
+use crate::engine::testing::{filter, random_plane};
 
 fn filtering(kernel: &Kernel, border: Border, algorithm: Algorithm) -> Filtering {
     let options = Options { border: border.into(), algorithm, ..Options::default() };
@@ -45,7 +46,7 @@ fn every_kernel_and_border_gives_the_same_in_place_and_into_another_array() {
                     let raster = Raster::new(vec![plane.mapv(|value| value as f32)], Channels::default());
                     let in_place = f32::from_planes(filtering.run_over(raster, &control).unwrap().planes).remove(0);
                     let mut other = Array2::<f64>::from_elem(plane.dim(), f64::NAN);
-                    filtering.run_array(plane.view(), other.view_mut(), &control).unwrap();
+                    filtering.run_array(&PlaneRows::whole(plane.view()), &mut other.view_mut(), &control).unwrap();
                     let errors = [worst(&in_place, &wanted), worst(&other, &wanted)];
                     assert!(
                         errors[0] < 2e-5 && errors[1] < 2e-10,
@@ -64,8 +65,11 @@ fn interleaved_integers_are_rounded_clamped_and_counted() {
     let plane = random_plane([131, 300], 3).mapv(|value| (255.0 * value).round());
     let pixels = Array3::from_shape_fn((300, 131, 3), |(y, x, _)| plane[[y, x]] as u8);
     let mut output = Array3::<u8>::zeros(pixels.dim());
-    let clipped =
-        filtering.run_array(pixels.index_axis(Axis(2), 1), output.index_axis_mut(Axis(2), 2), &Control::default());
+    let clipped = filtering.run_array(
+        &PlaneRows::whole(pixels.index_axis(Axis(2), 1)),
+        &mut output.index_axis_mut(Axis(2), 2),
+        &Control::default(),
+    );
     let wanted = by_tiles(&mut filtering, &plane).mapv(f64::round_ties_even);
     assert_eq!(output.index_axis(Axis(2), 2), wanted.mapv(|value| value as u8));
     assert_eq!(clipped.unwrap(), wanted.iter().filter(|value| !(0.0..=255.0).contains(*value)).count() as u64);
@@ -78,7 +82,7 @@ fn a_hole_that_is_met_on_the_way_does_not_spread() {
     let mut plane = Array2::from_elem((400, 90), 2.0f32);
     plane[[399, 89]] = f32::NAN;
     let mut output = Array2::<f32>::zeros(plane.dim());
-    filtering.run_array(plane.view(), output.view_mut(), &Control::default()).unwrap();
+    filtering.run_array(&PlaneRows::whole(plane.view()), &mut output.view_mut(), &Control::default()).unwrap();
     assert!(output[[399, 89]].is_nan());
     assert_eq!(output.iter().filter(|value| (**value - 2.0).abs() < 1e-4).count(), plane.len() - 1);
 }
@@ -89,7 +93,10 @@ fn narrowing_on_whole_registers_equals_a_plain_cast() {
         let halves = (-140_000..140_000).map(|half| half as f32 / 2.0);
         let values: Vec<f32> = halves.chain([f32::NAN, f32::INFINITY, -1e30, 0.499_999_97]).collect();
         let mut narrowed = ndarray::Array1::from_elem(values.len(), B::zeroed());
-        narrow(&values, 0.0, narrowed.view_mut());
+        let clamped = narrow(&values, 0.0, narrowed.view_mut());
+        let [least, greatest] = B::TYPE.range;
+        let rounded = values.iter().map(|value| f64::from(value.round_ties_even()));
+        assert_eq!(clamped, rounded.filter(|value| *value < least || *value > greatest).count() as u64);
         assert!(narrowed.iter().zip(&values).all(|(got, value)| *got == cast(value.round_ties_even())));
     }
     check(|value| value as u8);
@@ -97,4 +104,75 @@ fn narrowing_on_whole_registers_equals_a_plain_cast() {
     check(|value| value as u16);
     check(|value| value as i16);
     check(|value| value as i32);
+}
+
+/// Filters one array into another, and says whether that took f64.
+fn into<A: Stored, B: Stored>(filtering: &mut Filtering, input: &Array2<A>) -> (Array2<B>, bool) {
+    let mut output = Array2::from_elem(input.dim(), B::zeroed());
+    filtering.run_array(&PlaneRows::whole(input.view()), &mut output.view_mut(), &Control::default()).unwrap();
+    (output, filtering.last.double)
+}
+
+fn whole_numbers() -> Kernel {
+    Kernel::centred(&random_plane([7, 7], 2).mapv(|value| (200.0 * value - 100.0).round()))
+}
+
+#[test]
+fn large_taps_stay_in_single_precision_only_while_the_output_is_large_too() {
+    let mut zero_sum = whole_numbers().real_part();
+    zero_sum[[3, 3]] -= zero_sum.sum();
+    let noise = random_plane([600, 500], 4) - 0.5;
+    let mut with_a_star = noise.clone();
+    with_a_star[[250, 300]] = 100.0;
+    let cases = [
+        ("noise", whole_numbers(), noise.clone(), false),
+        ("an input beyond the sampled ones", whole_numbers(), with_a_star, true),
+        ("sums that cancel", Kernel::centred(&zero_sum), noise + 1000.0, true),
+    ];
+    for (name, kernel, plane, needs_double) in cases {
+        let mut filtering = filtering(&kernel, Border::Reflect, Algorithm::Auto);
+        let plane = plane.mapv(|value| value as f32);
+        let wanted = by_tiles(&mut filtering, &plane.mapv(f64::from));
+        let scale = wanted.iter().fold(0.0f64, |most, value| most.max(value.abs()));
+        let (output, took_double) = into::<f32, f32>(&mut filtering, &plane);
+        assert!(took_double == needs_double && worst(&output, &wanted) < 1e-5 * scale, "{name}");
+        let over = filtering.run_over(Raster::new(vec![plane], Channels::default()), &Control::default()).unwrap();
+        assert_eq!(filtering.last.double, needs_double, "{name}");
+        assert!(worst(&f32::planes(&over.planes)[0], &wanted) < 1e-5 * scale, "{name}");
+    }
+}
+
+#[test]
+fn whole_numbers_on_bytes_are_exact_in_single_precision() {
+    let bytes = random_plane([90, 70], 4).mapv(|value| if value < 0.5 { 0 } else { 255u8 });
+    for border in Border::VARIANTS {
+        let mut filtering = filtering(&whole_numbers(), *border, Algorithm::Direct);
+        let (output, took_double) = into::<u8, f32>(&mut filtering, &bytes);
+        assert!(!took_double && output.mapv(f64::from) == by_tiles(&mut filtering, &bytes.mapv(f64::from)), "{border}");
+        assert!(into::<u16, f32>(&mut filtering, &bytes.mapv(u16::from)).1, "sums of 16-bit samples need more digits");
+    }
+}
+
+#[test]
+fn a_recursion_runs_between_arrays_of_any_type() {
+    let options = Options { algorithm: Algorithm::Recursive, ..Options::default() };
+    let mut filtering = Filtering::new(Arc::new(filter("recursive-zero-phase")), options, &Control::default()).unwrap();
+    let mut plane = random_plane([150, 700], 4).mapv(|value| (1000.0 * value).round());
+    let wanted = by_tiles(&mut filtering, &plane);
+    let (rounded, _) = into::<i16, i16>(&mut filtering, &plane.mapv(|value| value as i16));
+    assert!(worst(&rounded.mapv(f64::from), &wanted) < 0.5 + 1e-4 * 1000.0);
+    assert!(worst(&into::<f64, f64>(&mut filtering, &plane).0, &wanted) < 1e-6 * 1000.0);
+    plane[[600, 100]] = f64::NAN;
+    assert_eq!(into::<f64, f64>(&mut filtering, &plane).0.iter().filter(|value| value.is_nan()).count(), 1);
+}
+
+#[test]
+fn a_usual_marker_in_an_array_gets_the_warning_that_it_gets_in_a_file() {
+    let mut filtering = filtering(&Kernel::centred(&Array2::from_elem((3, 3), 0.1)), Border::Reflect, Algorithm::Auto);
+    let mut heights = Array2::from_elem((50, 50), 300i16);
+    into::<i16, f32>(&mut filtering, &heights);
+    assert!(filtering.warnings.is_empty());
+    heights[[20, 20]] = -9999;
+    into::<i16, f32>(&mut filtering, &heights);
+    assert!(filtering.warnings.iter().any(|warning| warning.contains("-9999")), "{:?}", filtering.warnings);
 }

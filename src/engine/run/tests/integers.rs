@@ -6,7 +6,10 @@ use serde_json::json;
 use super::{binomial, chain};
 use crate::engine::Control;
 use crate::engine::apply::Border;
+use crate::engine::apply::Data;
 use crate::engine::filter::{Kernel, System};
+use crate::engine::raster::lines::PlaneRows;
+use crate::engine::raster::stored::Stored;
 
 #[test]
 fn chains_of_medians_around_a_filter_stay_in_integers_and_give_the_rounded_result() {
@@ -19,10 +22,13 @@ fn chains_of_medians_around_a_filter_stay_in_integers_and_give_the_rounded_resul
     for steps in [json!([small, filter]), json!([filter, wide]), json!([wide, small, filter, small])] {
         for (system, border) in [(binomial(), Border::Reflect), (sharpening.clone(), Border::Zero)] {
             let mut chain = chain(&steps, system, border);
-            assert!(chain.integer_strips([90, 700], false, 0.0, 1).unwrap().is_some(), "{steps}");
+            assert!(
+                chain.integer_strips(Data::between([90, 700], u8::TYPE, u8::TYPE), 0.0, 1).unwrap().is_some(),
+                "{steps}"
+            );
             let exact = chain.run_colours(vec![bytes.mapv(f64::from)], None, &control).unwrap().remove(0);
             let mut rounded = Array2::<u8>::zeros(bytes.dim());
-            let clamped = chain.run_array(bytes.view(), rounded.view_mut(), &control).unwrap();
+            let clamped = chain.run_array(&PlaneRows::whole(bytes.view()), &mut rounded.view_mut(), &control).unwrap();
             let is_rounded =
                 |(byte, exact): (&u8, &f64)| (f64::from(*byte) - exact.clamp(0.0, 255.0)).abs() < 0.5 + 1e-9;
             assert!(rounded.iter().zip(&exact).all(is_rounded), "{steps} {border:?}");

@@ -16,6 +16,7 @@ use crate::engine::Control;
 use crate::engine::apply::degrade::{Degradation, nmse};
 use crate::engine::apply::{Border, Filtering, Options, Spool, Stream, Tone, extended};
 use crate::engine::filter::{Kernel, System};
+use crate::engine::raster::lines::PlaneRows;
 use crate::engine::raster::scenes::Scene;
 use crate::engine::raster::{Channels, Ink, Raster, Tile};
 use crate::engine::spec::Blur;
@@ -78,7 +79,7 @@ fn every_way_to_a_median_gives_that_of_sorting() {
                 let bytes = floats.mapv(|value| (256.0 * value) as u8);
                 let mut output = bytes.clone();
                 let mut chain = chain(&json!([step]), identity(), *border);
-                chain.run_array(bytes.view(), output.view_mut(), &Control::default()).unwrap();
+                chain.run_array(&PlaneRows::whole(bytes.view()), &mut output.view_mut(), &Control::default()).unwrap();
                 assert_eq!(output.mapv(f64::from), by_windows(&bytes.mapv(f64::from), size, *border, median));
             }
         }
@@ -109,7 +110,7 @@ fn the_separable_median_is_that_of_the_rows_and_then_of_the_columns() {
         let wanted = by_windows(&by_windows(&plane, [width, 1], border, median), [1, height], border, median);
         let mut output = bytes.clone();
         let mut chain = chain(&json!([step]), identity(), border);
-        chain.run_array(bytes.view(), output.view_mut(), &Control::default()).unwrap();
+        chain.run_array(&PlaneRows::whole(bytes.view()), &mut output.view_mut(), &Control::default()).unwrap();
         assert_eq!(output.mapv(f64::from), wanted);
         assert_eq!(run(step, identity(), border, &plane), wanted);
     }

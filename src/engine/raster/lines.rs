@@ -1,0 +1,214 @@
+//! Planes of any sample type and layout, read and written a row at a time.
+//!
+//! The type is hidden behind a trait object, so that the code that filters is compiled once and not for each pair of
+//! input and output types.
+
+use std::any::TypeId;
+use std::ops::Range;
+
+use ndarray::{Array2, ArrayView2, ArrayViewMut2, Axis, s};
+use rayon::prelude::*;
+
+use super::sample::{Sample, zeroed};
+use super::stored::{Stored, StoredType, narrow, widen};
+use super::tile::Tile;
+
+/// The rows that a thread converts at a time are those that hold about this many samples.
+const SAMPLES_IN_A_TASK: usize = 1 << 17;
+
+pub trait Lines: Sync {
+    /// `[width, height]`.
+    fn size(&self) -> [usize; 2];
+    fn stored_type(&self) -> StoredType;
+    fn read_singles(&self, place: [usize; 2], row: &mut [f32]) -> f64;
+    fn read_doubles(&self, place: [usize; 2], row: &mut [f64]) -> f64;
+
+    fn as_u8(&self) -> Option<ArrayView2<'_, u8>> {
+        None
+    }
+
+    fn as_u16(&self) -> Option<ArrayView2<'_, u16>> {
+        None
+    }
+}
+
+impl dyn Lines + '_ {
+    /// Fills `row` with the samples from `[x, y]` rightward. Returns their largest magnitude, as [`widen`] does.
+    pub fn read<W: Sample>(&self, place: [usize; 2], row: &mut [W]) -> f64 {
+        match W::DOUBLE {
+            true => self.read_doubles(place, bytemuck::cast_slice_mut(row)),
+            false => self.read_singles(place, bytemuck::cast_slice_mut(row)),
+        }
+    }
+
+    pub fn value(&self, place: [usize; 2]) -> f64 {
+        let mut value = [0.0];
+        self.read_doubles(place, &mut value);
+        value[0]
+    }
+
+    pub fn to_plane<T: Sample>(&self) -> Array2<T> {
+        let [width, _] = self.size();
+        let mut plane = zeroed::<T>(self.size());
+        let rows = plane.as_slice_mut().expect("a new plane is contiguous").par_chunks_mut(width.max(1));
+        rows.enumerate().with_min_len(SAMPLES_IN_A_TASK.div_ceil(width.max(1))).for_each(|(y, row)| {
+            self.read([0, y], row);
+        });
+        plane
+    }
+}
+
+/// The rows of a plane from row `first` on.
+pub struct PlaneRows<'a, A> {
+    pub rows: ArrayView2<'a, A>,
+    pub first: usize,
+}
+
+impl<'a, A: Stored> PlaneRows<'a, A> {
+    pub fn whole(rows: ArrayView2<'a, A>) -> Self {
+        Self { rows, first: 0 }
+    }
+
+    fn read_row<W: Sample>(&self, [x, y]: [usize; 2], row: &mut [W]) -> f64 {
+        let mut line = self.rows.row(y - self.first);
+        line.slice_axis_inplace(Axis(0), (x..x + row.len()).into());
+        widen(line, row)
+    }
+
+    fn as_type<T: Stored>(&self) -> Option<ArrayView2<'_, T>> {
+        let is_same = TypeId::of::<A>() == TypeId::of::<T>();
+        // SAFETY: the types are the same, and the lifetime is kept.
+        is_same.then(|| unsafe { self.rows.raw_view().cast::<T>().deref_into_view() })
+    }
+}
+
+impl<A: Stored> Lines for PlaneRows<'_, A> {
+    fn size(&self) -> [usize; 2] {
+        [self.rows.ncols(), self.first + self.rows.nrows()]
+    }
+
+    fn stored_type(&self) -> StoredType {
+        A::TYPE
+    }
+
+    fn read_singles(&self, place: [usize; 2], row: &mut [f32]) -> f64 {
+        self.read_row(place, row)
+    }
+
+    fn read_doubles(&self, place: [usize; 2], row: &mut [f64]) -> f64 {
+        self.read_row(place, row)
+    }
+
+    fn as_u8(&self) -> Option<ArrayView2<'_, u8>> {
+        self.as_type()
+    }
+
+    fn as_u16(&self) -> Option<ArrayView2<'_, u16>> {
+        self.as_type()
+    }
+}
+
+pub trait LinesMut: Send {
+    /// `[width, height]`.
+    fn size(&self) -> [usize; 2];
+    fn stored_type(&self) -> StoredType;
+    fn write_singles(&mut self, y: usize, row: &[f32], offset: f64) -> u64;
+    fn write_doubles(&mut self, y: usize, row: &[f64], offset: f64) -> u64;
+    /// The bytes of each row. Returns `None` if the rows are not contiguous.
+    fn row_bytes(&mut self) -> Option<Vec<&mut [u8]>>;
+    /// All of its bytes. Returns `None` unless the rows are contiguous and follow one another.
+    fn bytes(&mut self) -> Option<&mut [u8]>;
+    /// Cuts it into `bands`, which must follow one another from row 0, and each band into tiles of `width` columns.
+    fn split(&mut self, bands: &[Range<usize>], width: usize) -> Vec<(Tile, Box<dyn LinesMut + '_>)>;
+}
+
+impl dyn LinesMut + '_ {
+    /// Stores row `y` after adding `offset`. Returns the number of samples that were clamped.
+    pub fn write<W: Sample>(&mut self, y: usize, row: &[W], offset: f64) -> u64 {
+        match W::DOUBLE {
+            true => self.write_doubles(y, bytemuck::cast_slice(row), offset),
+            false => self.write_singles(y, bytemuck::cast_slice(row), offset),
+        }
+    }
+
+    /// Its rows, if they are contiguous and already hold samples of `W`.
+    pub fn rows_of<W: Sample>(&mut self) -> Option<Vec<&mut [W]>> {
+        let rows = self.stored_type().is::<W>().then(|| self.row_bytes())??;
+        Some(rows.into_iter().map(bytemuck::cast_slice_mut).collect())
+    }
+
+    /// The whole of it, if it is contiguous and holds samples of `T`.
+    pub fn contiguous<T: Stored>(&mut self) -> Option<ArrayViewMut2<'_, T>> {
+        let [width, height] = self.size();
+        let bytes = (self.stored_type() == T::TYPE).then(|| self.bytes())??;
+        ArrayViewMut2::from_shape((height, width), bytemuck::cast_slice_mut(bytes)).ok()
+    }
+
+    /// Cuts it into bands of `height` rows and of its full width.
+    pub fn bands(&mut self, height: usize) -> Vec<(Tile, Box<dyn LinesMut + '_>)> {
+        let [width, rows] = self.size();
+        self.split(&runs(rows, height), width)
+    }
+
+    /// Stores a plane of the same size. Returns the number of samples that were clamped.
+    pub fn write_plane<T: Sample>(&mut self, plane: &Array2<T>) -> u64 {
+        let bands = self.bands(SAMPLES_IN_A_TASK.div_ceil(plane.ncols().max(1)));
+        let counts = bands.into_par_iter().map(|(tile, mut band)| {
+            let rows = plane.slice(s![tile.rows(), ..]);
+            let write = |y| band.write(y, rows.row(y).as_slice().expect("planes have contiguous rows"), 0.0);
+            (0..tile.height).map(write).sum::<u64>()
+        });
+        counts.sum()
+    }
+}
+
+/// Cuts `0..count` into runs of `length`, of which the last may be shorter.
+pub fn runs(count: usize, length: usize) -> Vec<Range<usize>> {
+    (0..count).step_by(length).map(|first| first..count.min(first + length)).collect()
+}
+
+impl<B: Stored> LinesMut for ArrayViewMut2<'_, B> {
+    fn size(&self) -> [usize; 2] {
+        [self.ncols(), self.nrows()]
+    }
+
+    fn stored_type(&self) -> StoredType {
+        B::TYPE
+    }
+
+    fn write_singles(&mut self, y: usize, row: &[f32], offset: f64) -> u64 {
+        narrow(row, offset, self.row_mut(y))
+    }
+
+    fn write_doubles(&mut self, y: usize, row: &[f64], offset: f64) -> u64 {
+        narrow(row, offset, self.row_mut(y))
+    }
+
+    fn row_bytes(&mut self) -> Option<Vec<&mut [u8]>> {
+        let mut rows = Vec::with_capacity(self.nrows());
+        for row in self.outer_iter_mut() {
+            rows.push(bytemuck::cast_slice_mut(row.into_slice()?));
+        }
+        Some(rows)
+    }
+
+    fn bytes(&mut self) -> Option<&mut [u8]> {
+        self.as_slice_mut().map(bytemuck::cast_slice_mut)
+    }
+
+    fn split(&mut self, bands: &[Range<usize>], width: usize) -> Vec<(Tile, Box<dyn LinesMut + '_>)> {
+        let mut tiles: Vec<(Tile, Box<dyn LinesMut>)> = Vec::new();
+        let mut below = self.view_mut();
+        for rows in bands {
+            let mut band;
+            (band, below) = below.split_at(Axis(0), rows.len());
+            for columns in runs(band.ncols(), width.max(1)) {
+                let view;
+                (view, band) = band.split_at(Axis(1), columns.len());
+                let tile = Tile { x: columns.start, y: rows.start, width: columns.len(), height: rows.len() };
+                tiles.push((tile, Box::new(view)));
+            }
+        }
+        tiles
+    }
+}
