@@ -1,8 +1,10 @@
 //! A plane that a border rule extends without end.
 
+use std::ops::Range;
+
 use ndarray::ArrayView2;
 
-use super::border::Extensions;
+use super::border::{Border, Extension, Extensions};
 use super::operator::Input;
 use crate::engine::raster::lines::Lines;
 use crate::engine::raster::{Sample, convert};
@@ -34,7 +36,42 @@ trait Plane {
         if !inside.is_empty() {
             self.read_inside([(x + inside.start as isize) as usize, y], &mut row[inside.clone()]);
         }
-        for index in (0..inside.start).chain(inside.end..row.len()) {
+        for side in [0..inside.start, inside.end..row.len()] {
+            if !self.copy_beyond(x + side.start as isize, y, &mut row[side.clone()]) {
+                self.sum_beyond(x, y, side, &inside, row);
+            }
+        }
+    }
+
+    /// Fills `part`, which starts at `x` and lies beyond the plane. Returns false, with nothing done, unless the part is
+    /// all zeros or a copy of one stretch of the row.
+    fn copy_beyond<W: Sample>(&self, x: isize, y: usize, part: &mut [W]) -> bool {
+        let extension = self.extensions()[0];
+        if part.is_empty() || extension == Extension::Border(Border::Zero) {
+            part.fill(W::zero());
+            return true;
+        }
+        let ends = [x, x + part.len() as isize - 1].map(|column| extension.terms(column, self.size()[0]));
+        let [[(first, 1.0), (_, 0.0), (_, 0.0)], [(last, 1.0), (_, 0.0), (_, 0.0)]] = ends else { return false };
+        // A line that wraps could also reach its last column by way of the far edge, but it never runs backward.
+        let is_straight = match extension {
+            Extension::Border(Border::Wrap) => first + part.len() - 1 == last,
+            Extension::Border(Border::Reflect | Border::Mirror) => first.abs_diff(last) == part.len() - 1,
+            _ => false,
+        };
+        if is_straight {
+            self.read_inside([first.min(last), y], part);
+            if last < first {
+                part.reverse();
+            }
+        }
+        is_straight
+    }
+
+    /// Fills `side` of a row that starts at `x`, one sample at a time. The row's samples `inside` the plane are known.
+    fn sum_beyond<W: Sample>(&self, x: isize, y: usize, side: Range<usize>, inside: &Range<usize>, row: &mut [W]) {
+        let [width, _] = self.size();
+        for index in side {
             let mut sum = 0.0;
             for (column, weight) in self.extensions()[0].terms(x + index as isize, width) {
                 if weight == 0.0 {
@@ -118,5 +155,9 @@ impl<W: Sample> Input<W> for ExtendedLines<'_> {
 
     fn in_place(&self, _: isize, _: isize, _: [usize; 2]) -> Option<(&[W], usize)> {
         None
+    }
+
+    fn source(&self, x: isize, y: isize) -> &[W] {
+        self.lines.stored_row(x, y)
     }
 }

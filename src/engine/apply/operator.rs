@@ -37,6 +37,12 @@ pub trait Input<W>: Sync {
 
     /// The samples from (`x`, `y`) on and the distance between their rows, if a `[width, height]` part needs no copy.
     fn in_place(&self, x: isize, y: isize, size: [usize; 2]) -> Option<(&[W], usize)>;
+
+    /// The memory from which the samples from (`x`, `y`) rightward will be fetched, so that it can be prefetched. It is
+    /// empty where that is unknown.
+    fn source(&self, _x: isize, _y: isize) -> &[W] {
+        &[]
+    }
 }
 
 /// The rows of a tile of the output. They may hold anything at first.

@@ -287,7 +287,8 @@ impl Filtering {
             self.warn(unstable::WARNING);
             return Ok(vec![output.slice(s![part.rows(), part.columns()]).to_owned()]);
         }
-        let margin = if self.options.continue_patterns { patterns::margin_for(&self.system) } else { 0 };
+        let side = plane.nrows().max(plane.ncols());
+        let margin = if self.options.continue_patterns { patterns::margin_for(&self.system, side) } else { 0 };
         let padded = (margin > 0).then(|| patterns::continued(plane, margin, self.options.border.into())).flatten();
         let (plane, part) = match &padded {
             Some(padded) => (padded.view(), Tile { x: part.x + margin, y: part.y + margin, ..part }),

@@ -84,8 +84,7 @@ impl Cholesky {
     /// `None` where rounding leaves it indefinite.
     pub fn new(mut matrix: Mat<f64>, control: &Control) -> Result<Option<Self>> {
         let n = matrix.nrows();
-        // Wide products run nearer to the processor's peak, but leave more to the one thread that factors a corner.
-        let panel = if n > 1000 { 192 } else { 96 };
+        let panel = panel_width(n);
         let mut scratch = MemBuffer::new(cholesky_in_place_scratch::<f64>(panel, Par::Seq, Default::default()));
         for start in (0..n).step_by(panel) {
             control.check()?;
@@ -99,9 +98,7 @@ impl Cholesky {
             for_tiles(rows, column_strips(below.rb_mut().transpose_mut(), panel), |(_, strip)| {
                 solve_lower_triangular_in_place(corner.rb(), strip, Par::Seq);
             });
-            for_tiles(rows, column_strips(rest, panel), |(first, strip)| {
-                subtract_outer_product(strip.get_mut(first.., ..), below.rb().get(first.., ..));
-            });
+            add_outer_product(rest, -1.0, below.rb());
         }
         Ok(Some(Self(matrix)))
     }
@@ -159,15 +156,23 @@ impl Cholesky {
     }
 }
 
-/// Takes the first columns of `panel` × `panel`ᵀ from `strip`, on and under its diagonal.
-fn subtract_outer_product(strip: MatMut<'_, f64>, panel: MatRef<'_, f64>) {
-    let width = strip.ncols();
-    let (square, under) = strip.split_at_row_mut(width);
-    let (top, bottom) = panel.split_at_row(width);
-    let full = BlockStructure::Rectangular;
-    let lower = BlockStructure::TriangularLower;
-    triangular::matmul(square, lower, Accum::Add, top, full, top.transpose(), full, -1.0, Par::Seq);
-    faer::linalg::matmul::matmul(under, Accum::Add, bottom, top.transpose(), -1.0, Par::Seq);
+/// Adds `factor` × `panel` × `panel`ᵀ to the lower triangle of `matrix`.
+pub fn add_outer_product(matrix: MatMut<'_, f64>, factor: f64, panel: MatRef<'_, f64>) {
+    let n = matrix.nrows();
+    for_tiles(n, column_strips(matrix, panel_width(n)), |(first, strip)| {
+        let width = strip.ncols();
+        let (square, under) = strip.get_mut(first.., ..).split_at_row_mut(width);
+        let (top, bottom) = panel.get(first.., ..).split_at_row(width);
+        let full = BlockStructure::Rectangular;
+        let lower = BlockStructure::TriangularLower;
+        triangular::matmul(square, lower, Accum::Add, top, full, top.transpose(), full, factor, Par::Seq);
+        faer::linalg::matmul::matmul(under, Accum::Add, bottom, top.transpose(), factor, Par::Seq);
+    });
+}
+
+/// Wide products run nearer to the processor's peak, but leave more to the one thread that factors a corner.
+fn panel_width(order: usize) -> usize {
+    if order > 1000 { 192 } else { 96 }
 }
 
 /// The x with the least ‖Ax − b‖. A ridge near rounding settles the directions that A leaves open.

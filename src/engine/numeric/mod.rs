@@ -9,6 +9,7 @@ pub mod extrema;
 pub mod fft;
 pub mod isolines;
 pub mod lattice_reduction;
+mod logarithm;
 pub mod low_rank;
 pub mod nodes;
 mod point;
@@ -18,6 +19,7 @@ pub mod search;
 pub mod series;
 mod symmetry;
 
+pub use logarithm::quick_ln;
 pub use num_complex::Complex64 as Complex;
 pub use point::{Point, point};
 pub use symmetry::{Form, Symmetry};

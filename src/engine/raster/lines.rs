@@ -22,6 +22,8 @@ pub trait Lines: Sync {
     fn stored_type(&self) -> StoredType;
     fn read_singles(&self, place: [usize; 2], row: &mut [f32]) -> f64;
     fn read_doubles(&self, place: [usize; 2], row: &mut [f64]) -> f64;
+    /// The bytes of row `y`. They are empty if the row does not exist or is not contiguous.
+    fn row_bytes(&self, y: usize) -> &[u8];
 
     fn as_u8(&self) -> Option<ArrayView2<'_, u8>> {
         None
@@ -39,6 +41,13 @@ impl dyn Lines + '_ {
             true => self.read_doubles(place, bytemuck::cast_slice_mut(row)),
             false => self.read_singles(place, bytemuck::cast_slice_mut(row)),
         }
+    }
+
+    /// The samples of row `y` from `x` on, for prefetching. They are empty unless the plane stores them as `W`.
+    pub fn stored_row<W: Sample>(&self, x: isize, y: isize) -> &[W] {
+        let row = usize::try_from(y).ok().filter(|_| self.stored_type().is::<W>()).map(|y| self.row_bytes(y));
+        let row: &[W] = row.and_then(|row| bytemuck::try_cast_slice(row).ok()).unwrap_or_default();
+        row.get(x.max(0) as usize..).unwrap_or_default()
     }
 
     pub fn value(&self, place: [usize; 2]) -> f64 {
@@ -97,6 +106,11 @@ impl<A: Stored> Lines for PlaneRows<'_, A> {
 
     fn read_doubles(&self, place: [usize; 2], row: &mut [f64]) -> f64 {
         self.read_row(place, row)
+    }
+
+    fn row_bytes(&self, y: usize) -> &[u8] {
+        let index = y.checked_sub(self.first).filter(|index| *index < self.rows.nrows());
+        bytemuck::cast_slice(index.and_then(|index| self.rows.row(index).to_slice()).unwrap_or_default())
     }
 
     fn as_u8(&self) -> Option<ArrayView2<'_, u8>> {

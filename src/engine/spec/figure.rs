@@ -44,6 +44,12 @@ impl Ellipse {
         (p - nearest).length().copysign(self.unit_from_plane(p).length() - 1.0)
     }
 
+    /// Whether `p` lies more than `distance` outside the circle around the ellipse.
+    fn is_further_than(&self, distance: f64, p: Point) -> bool {
+        let offset = p - self.center;
+        offset.dot(offset) > (self.radii.reach() + distance).powi(2)
+    }
+
     pub fn major_axis(&self) -> Curve {
         let end = if self.radii.x >= self.radii.y { point(self.radii.x, 0.0) } else { point(0.0, self.radii.y) };
         Curve::Segment(self.center - end.turned(self.axis), self.center + end.turned(self.axis))
@@ -90,6 +96,14 @@ impl Figure {
                 if winding == 0 { -nearest.sqrt() } else { nearest.sqrt() }
             }
         }
+    }
+
+    /// Whether [`Self::depth`] exceeds `margin`, which is about zero. It is quick for a point far from an ellipse.
+    pub fn holds(&self, p: Point, margin: f64) -> bool {
+        /// More than any margin.
+        const CLEAR: f64 = 1e-6;
+        let is_far = matches!(self, Self::Ellipse(ellipse) if ellipse.is_further_than(CLEAR, p));
+        !is_far && self.depth(p) > margin
     }
 
     pub fn curves(&self) -> Vec<Curve> {
@@ -149,6 +163,15 @@ impl Curve {
                 let nearest = (e.nearest(p).degrees() / 360.0).rem_euclid(1.0).clamp(from, to);
                 smallest([from, nearest, to].map(from_place))
             }
+        }
+    }
+
+    /// A quick test. If it is true, no point of the curve lies within `distance` of `p`.
+    pub fn is_further_than(&self, distance: f64, p: Point) -> bool {
+        match self {
+            Self::Segment(..) => false,
+            Self::Ellipse(ellipse) => ellipse.is_further_than(distance, p),
+            Self::Parallel(ellipse, offset) => ellipse.is_further_than(distance + offset.abs(), p),
         }
     }
 

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use super::figure::{Curve, Figure};
 use super::shape::Shape;
-use crate::engine::numeric::{Point, Symmetry, largest, linspace, point, smallest};
+use crate::engine::numeric::{Point, Symmetry, largest, linspace, point};
 
 /// A point this close to an outline belongs to both of its sides.
 const ON_EDGE: f64 = 1e-9;
@@ -99,20 +99,32 @@ impl Edge {
 
 /// The distance from `p` to the nearest of these edges, their mirror images and their periodic copies.
 fn distance_to_edges(edges: &[Edge], p: Point) -> f64 {
-    let to_edge = |edge: &Edge, p: Point| edge.curve.distance(p, [edge.from, edge.to]);
-    let to_either_image = |edge: &Edge, p: Point| match edge.curve {
-        Curve::Ellipse(ellipse) if ellipse.center == Point::ZERO && edge.to - edge.from >= 1.0 => to_edge(edge, p),
-        _ => to_edge(edge, p).min(to_edge(edge, -p)),
+    // The least distance so far rules out most of the other edges cheaply.
+    let nearer = |least: f64, edge: &Edge, p: Point| match edge.curve.is_further_than(least, p) {
+        true => least,
+        false => least.min(edge.curve.distance(p, [edge.from, edge.to])),
     };
-    let from = |p: Point| smallest(edges.iter().map(|edge| to_either_image(edge, p)));
+    let from = |least: f64, p: Point| {
+        edges.iter().fold(least, |least, edge| match edge.curve {
+            Curve::Ellipse(ellipse) if ellipse.center == Point::ZERO && edge.to - edge.from >= 1.0 => {
+                nearer(least, edge, p)
+            }
+            _ => nearer(nearer(least, edge, p), edge, -p),
+        })
+    };
     let shift = point(-2f64.copysign(p.x), -2f64.copysign(p.y));
-    let mut least = from(p);
+    let mut least = from(f64::INFINITY, p);
     for image in [point(p.x + shift.x, p.y), point(p.x, p.y + shift.y), p + shift] {
         if image.reach() - 1.0 < least {
-            least = least.min(from(image));
+            least = from(least, image);
         }
     }
     least
+}
+
+/// Whether `p` or its mirror image lies deeper than `margin` in any of the figures.
+fn any_holds(figures: &[Figure], p: Point, margin: f64) -> bool {
+    figures.iter().any(|figure| figure.holds(p, margin) || figure.holds(-p, margin))
 }
 
 #[derive(Clone, Debug)]
@@ -153,7 +165,10 @@ impl Region {
             whole.extend(figure.curves().into_iter().map(|curve| Edge::whole(curve, Outline::Shape(index))));
         }
         region.outlines = whole.iter().flat_map(|edge| [edge.curve, edge.curve.mirrored()]).collect();
-        region.edges = whole.into_iter().flat_map(|edge| region.pieces_within(edge)).collect();
+        // Where shapes overlap, most pieces of their outlines lie deep in another shape and bound nothing.
+        let can_bound =
+            |piece: &Edge| piece.outline == Outline::PlaneSide || !region.buries(piece.curve.at(piece.middle()));
+        region.edges = whole.into_iter().flat_map(|edge| region.pieces_within(edge)).filter(can_bound).collect();
         region
     }
 
@@ -208,12 +223,17 @@ impl Region {
     }
 
     pub fn contains(&self, p: Point) -> bool {
-        let holds =
-            |figures: &[Figure], margin: f64| figures.iter().any(|f| f.depth(p) > margin || f.depth(-p) > margin);
         p.reach() <= 1.0 + ON_EDGE
-            && (self.inside.is_empty() || holds(&self.inside, -ON_EDGE))
-            && !holds(&self.outside, ON_EDGE)
+            && (self.inside.is_empty() || any_holds(&self.inside, p, -ON_EDGE))
+            && !any_holds(&self.outside, p, ON_EDGE)
             && (self.obstacles.is_empty() || distance_to_edges(&self.obstacles, p) >= self.margin - ON_EDGE)
+    }
+
+    /// Whether a point of the region lies well within one of its inside shapes, and well clear of the outside ones.
+    fn buries(&self, p: Point) -> bool {
+        /// Well beyond the rounding of an outline.
+        const DEPTH: f64 = 1e-7;
+        any_holds(&self.inside, p, DEPTH) && !any_holds(&self.outside, p, -DEPTH)
     }
 
     /// Whether it holds `p` and all around it.

@@ -8,7 +8,7 @@ use pulp::{Arch, Simd, WithSimd};
 
 use super::columns::{alike, correlation};
 use crate::engine::apply::operator::{Input, Operator, Rows};
-use crate::engine::apply::simd::{BLOCK, lanes, load};
+use crate::engine::apply::simd::{BLOCK, lanes, load, prefetch};
 use crate::engine::filter::Kernel;
 use crate::engine::raster::{Sample, Tile, aligned};
 
@@ -24,6 +24,9 @@ const TALLEST_SEGMENT: usize = 7;
 const LOWEST_SEGMENT: usize = 3;
 /// The input rows that a block of the tallest segments reads.
 const MOST_INPUT_ROWS: usize = TALLEST_SEGMENT + ROWS - 1;
+
+/// A smaller kernel waits for memory anyway, and prefetching only slows it.
+const FEWEST_TERMS_TO_PREFETCH: usize = 15;
 
 /// Cycles for one tap and one register of outputs, measured on AVX2 with 3×3 to 11×11 kernels.
 const CYCLES_PER_TAP: f64 = 0.55;
@@ -136,7 +139,10 @@ impl<W: Sample> Operator<W> for BlockConvolver<W> {
                     let mut rows = rows.iter_mut().map(|row| &mut row[span.clone()]);
                     let output = std::array::from_fn(|_| rows.next().unwrap_or_default());
                     let samples = &samples[block * ROWS * stride..];
-                    self.run_block(Block { convolver: self, samples, stride, output });
+                    let ahead = y + (BAND + block * ROWS + height - 1) as isize;
+                    let prefetches = self.shape.terms() >= FEWEST_TERMS_TO_PREFETCH;
+                    let upcoming = prefetches.then(|| std::array::from_fn(|row| input.source(x, ahead + row as isize)));
+                    self.run_block(Block { convolver: self, samples, stride, output, upcoming });
                 }
             }
         }
@@ -164,6 +170,8 @@ struct Block<'a, W> {
     stride: usize,
     /// Rows past the end of the tile are empty.
     output: [&'a mut [W]; ROWS],
+    /// Input rows that the next band will read.
+    upcoming: Option<[&'a [W]; ROWS]>,
 }
 
 struct Unrolled<'a, W, const HEIGHT: usize, const FOLDED: bool>(Block<'a, W>);
@@ -181,7 +189,7 @@ impl<W: Sample, const HEIGHT: usize, const FOLDED: bool> Unrolled<'_, W, HEIGHT,
     /// Each step makes `WIDE` registers of each output row.
     #[inline(always)]
     fn run<S: Simd, const WIDE: usize>(self, simd: S) {
-        let Block { convolver: BlockConvolver { shape, segments, .. }, samples, stride, mut output } = self.0;
+        let Block { convolver: BlockConvolver { shape, segments, .. }, samples, stride, mut output, upcoming } = self.0;
         let [width, height] = shape.size;
         let step = WIDE * lanes::<W, S>();
         // All rows get the same length, so that one check of the bounds serves for a whole segment.
@@ -191,6 +199,9 @@ impl<W: Sample, const HEIGHT: usize, const FOLDED: bool> Unrolled<'_, W, HEIGHT,
             *row = &samples[y * stride..][..length];
         }
         for x in (0..output[0].len()).step_by(step) {
+            for row in upcoming.iter().flatten() {
+                prefetch(row.get(x..x + step).unwrap_or_default());
+            }
             let mut sums = [[W::zero().splat(simd); WIDE]; ROWS];
             for Segment { row, column, weights } in segments {
                 let left = row * stride + x + column;

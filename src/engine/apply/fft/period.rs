@@ -46,6 +46,6 @@ impl Period {
 }
 
 /// The next length that is a power of two times a small odd number.
-fn quick_length(least: usize) -> usize {
+pub fn quick_length(least: usize) -> usize {
     [1, 3, 5, 9].into_iter().map(|odd| odd * least.div_ceil(odd).next_power_of_two()).min().unwrap_or(least)
 }

@@ -9,11 +9,11 @@ use rayon::prelude::*;
 use realfft::RealFftPlanner;
 use rustfft::FftPlanner;
 
-use super::period::Period;
+use super::period::{Period, quick_length};
 use crate::engine::apply::border::Extensions;
 use crate::engine::filter::System;
 use crate::engine::numeric::{Complex, fft, largest};
-use crate::engine::raster::{Sample, Tile, zeroed};
+use crate::engine::raster::{Sample, Tile, largest_magnitude, zeroed};
 use crate::engine::{Control, Result};
 
 /// The transforms of rows, for the frequencies from 0 to Nyquist.
@@ -23,10 +23,19 @@ pub type Spectra<W> = Array2<ComplexOf<W>>;
 pub const COLUMNS_TOGETHER: usize = 8;
 /// Rows that a thread takes at a time.
 const ROWS_TOGETHER: usize = 16;
-/// The first gap between one period and the next, where the extension does not repeat by itself.
-const FIRST_GAP: usize = 256;
-/// The gap is doubled up to this many samples for f32 data, and twice that for f64, unless the raster is longer.
+/// Where the extension does not repeat by itself, the first gap between one period and the next is half the side, within
+/// these limits. The upper one gives way to half of the shorter side.
+const FIRST_GAP: [usize; 2] = [256, 2048];
+/// Across a raster that is long and thin, the gap is most of the work. There it starts at this width instead.
+const FIRST_GAP_OF_A_THIN_SIDE: usize = 32;
+/// A side counts as thin if the other is this many times as long.
+const THIN_RATIO: usize = 32;
+/// The gaps are doubled until both have this many samples for f32 data, or twice that for f64, or the shorter side's.
 const WIDEST_GAP: usize = 4096;
+/// The doubling also ends before a period has more samples than this, which take seconds, and more than this many times
+/// the raster's.
+const MOST_SAMPLES: usize = 1 << 27;
+const MOST_GROWTH: usize = 16;
 
 #[derive(Clone)]
 pub struct WholeTransform {
@@ -66,20 +75,36 @@ impl WholeTransform {
         [0, self.size[1] / 2, self.size[1] - 1]
     }
 
-    fn widest_gap(size: [usize; 2], double: bool) -> usize {
-        (if double { 2 * WIDEST_GAP } else { WIDEST_GAP }).max(size[0]).max(size[1])
+    /// The gaps along x and y of each trial. There are at least two trials.
+    fn gaps(size: [usize; 2], extensions: Extensions, double: bool) -> Vec<[usize; 2]> {
+        let shorter = size[0].min(size[1]);
+        let longer = size[0].max(size[1]);
+        let first = size.map(|side| {
+            let least = if side * THIN_RATIO <= longer { FIRST_GAP_OF_A_THIN_SIDE } else { FIRST_GAP[0] };
+            (side / 2).clamp(least, FIRST_GAP[1].max(shorter / 2))
+        });
+        let widest = (if double { 2 * WIDEST_GAP } else { WIDEST_GAP }).max(shorter);
+        let most_samples = MOST_SAMPLES.max(MOST_GROWTH * size[0] * size[1]);
+        let doubled = |gaps: [usize; 2]| gaps.map(|gap| 2 * gap);
+        let next = |gaps: &[usize; 2]| {
+            let can_widen = (0..2).any(|axis| extensions[axis].period(size[axis]).is_none() && gaps[axis] < widest);
+            let length = |axis: usize| extensions[axis].period(size[axis]).unwrap_or(size[axis] + 2 * gaps[axis]);
+            (can_widen && length(0) * length(1) <= most_samples).then(|| doubled(*gaps))
+        };
+        [first].into_iter().chain(std::iter::successors(Some(doubled(first)), next)).collect()
     }
 
     /// The most bytes that the spectra of one plane take.
     pub fn bytes(size: [usize; 2], extensions: Extensions, double: bool) -> usize {
-        let period = extensions[0].period(size[0]).unwrap_or(size[0] + 2 * Self::widest_gap(size, double));
+        let widest = Self::gaps(size, extensions, double).last().map_or(0, |gaps| gaps[0]);
+        let period = extensions[0].period(size[0]).unwrap_or(quick_length(size[0] + widest));
         period * size[1] * if double { 8 } else { 4 }
     }
 
-    fn pass(&self, gap: usize) -> Pass<'_> {
+    fn pass(&self, gaps: [usize; 2]) -> Pass<'_> {
         Pass {
             system: &self.system,
-            periods: [0, 1].map(|axis| Period::new(self.extensions[axis], self.size[axis], gap)),
+            periods: [0, 1].map(|axis| Period::new(self.extensions[axis], self.size[axis], gaps[axis])),
         }
     }
 
@@ -87,10 +112,10 @@ impl WholeTransform {
     /// output no longer depends on it.
     pub fn settle<Kept>(&self, mut attempt: impl FnMut(&Pass) -> Result<Trial<Kept>>) -> Result<Settled<'_, Kept>> {
         let repeats = (0..2).all(|axis| self.extensions[axis].period(self.size[axis]).is_some());
-        let mut gap = FIRST_GAP.max(self.size[0].max(self.size[1]) / 2);
+        let mut trials = Self::gaps(self.size, self.extensions, self.double).into_iter();
         let mut earlier: Option<Vec<f64>> = None;
         loop {
-            let pass = self.pass(gap);
+            let pass = self.pass(trials.next().expect("the last trial ends the loop"));
             let Trial { kept, probes, scale } = attempt(&pass)?;
             let scale = largest(probes.iter().map(|value| value.abs())).max(scale).max(f64::MIN_POSITIVE);
             let change =
@@ -98,11 +123,10 @@ impl WholeTransform {
             if repeats || change.is_some_and(|change| change <= self.accuracy) {
                 return Ok(Settled { pass, kept, doubt: None });
             }
-            if change.is_some() && gap >= Self::widest_gap(self.size, self.double) {
+            if trials.len() == 0 {
                 return Ok(Settled { pass, kept, doubt: change });
             }
             earlier = Some(probes);
-            gap *= 2;
         }
     }
 
@@ -124,10 +148,6 @@ impl WholeTransform {
         let rows = pass.backward::<W, T>(spectra.slice(s![part.rows(), ..]), control)?;
         Ok((if part.width == self.size[0] { rows } else { rows.slice(s![.., part.columns()]).to_owned() }, doubt))
     }
-}
-
-pub fn largest_magnitude<T: Sample>(plane: ArrayView2<T>) -> f64 {
-    plane.fold(T::zero(), |most, value| most.max(value.abs())).widened()
 }
 
 fn converted<A: Sample, B: Sample>(value: ComplexOf<A>) -> ComplexOf<B> {

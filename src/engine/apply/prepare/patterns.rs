@@ -40,8 +40,10 @@ impl Pattern {
     }
 }
 
-pub fn margin_for(system: &System) -> usize {
-    if system.has_coefficients() { system.span().clamp(MARGINS[0], MARGINS[1]) } else { MARGINS[1] }
+/// How far to continue the patterns of a plane whose longer side is `side`. Further than that they would be a guess.
+pub fn margin_for(system: &System, side: usize) -> usize {
+    let reach = if system.has_coefficients() { system.span() } else { side };
+    reach.clamp(MARGINS[0], MARGINS[1])
 }
 
 fn hann(index: usize, length: usize) -> f64 {

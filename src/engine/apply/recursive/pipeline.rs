@@ -109,23 +109,32 @@ impl<W: Sample> Pass<W> {
             fill(row);
             return row;
         }
-        self.push_as([Layout::Plain; 2], fill)
+        self.push_as([Layout::Plain; 2], [&[]; 2], fill);
+        self.output(Layout::Plain)
     }
 
-    /// [`Self::push`], with the input row and the output row in these layouts.
-    pub fn push_as(&mut self, [input, output]: [Layout; 2], fill: impl FnOnce(&mut [W])) -> &[W] {
+    /// Lets `fill` write the next input row, and makes the next output row, with these two layouts. Meanwhile it
+    /// prefetches the `upcoming` rows, which the caller will touch next.
+    pub fn push_as(&mut self, [input, output]: [Layout; 2], upcoming: [&[W]; 2], fill: impl FnOnce(&mut [W])) {
         for ring in &mut self.rings {
             ring.rotate_right(1);
         }
-        let span = |layout, plain: usize, interleaved: usize| match layout {
-            Layout::Plain => plain..plain + self.width,
-            Layout::Interleaved => interleaved..interleaved + self.row_length,
-        };
-        let input_span = span(input, 0, self.rings[0][0]);
-        let output_span = span(output, self.row_length, self.rings[self.stages.len()][0]);
-        fill(&mut aligned(&mut self.store, self.length)[input_span]);
-        self.arch.dispatch(RunStages { pass: self, input, output });
-        &aligned(&mut self.store, self.length)[output_span]
+        fill(self.row(input, 0, self.rings[0][0]));
+        self.arch.dispatch(RunStages { pass: self, input, output, upcoming });
+    }
+
+    /// The last output row, in the layout that it was made with.
+    pub fn output(&mut self, layout: Layout) -> &[W] {
+        self.row(layout, self.row_length, self.rings[self.stages.len()][0])
+    }
+
+    /// The row that starts at `plain` or at `interleaved`, according to the layout.
+    fn row(&mut self, layout: Layout, plain: usize, interleaved: usize) -> &mut [W] {
+        let store = aligned(&mut self.store, self.length);
+        match layout {
+            Layout::Plain => &mut store[plain..][..self.width],
+            Layout::Interleaved => &mut store[interleaved..][..self.row_length],
+        }
     }
 }
 
@@ -134,13 +143,14 @@ struct RunStages<'a, W> {
     pass: &'a mut Pass<W>,
     input: Layout,
     output: Layout,
+    upcoming: [&'a [W]; 2],
 }
 
 impl<W: Sample> WithSimd for RunStages<'_, W> {
     type Output = ();
 
     #[inline(always)]
-    fn with_simd<S: Simd>(self, simd: S) {
+    fn with_simd<S: Simd>(mut self, simd: S) {
         let &mut Pass { ref stages, ref mut store, length, ref rings, row_length, padding, arch, .. } = self.pass;
         let buffer = aligned(store, length);
         let lanes = lanes::<W, S>();
@@ -153,7 +163,8 @@ impl<W: Sample> WithSimd for RunStages<'_, W> {
         pad(buffer, rings[0][0]);
         for ((taps, feedback), ring) in stages.iter().zip(&rings[1..]) {
             let span = ring[0]..ring[0] + row_length;
-            taps.sum(simd, buffer, rings, span.clone(), feedback.as_ref().filter(|feedback| feedback.is_short()));
+            let short_feedback = feedback.as_ref().filter(|feedback| feedback.is_short());
+            taps.sum(simd, buffer, rings, span.clone(), short_feedback, std::mem::take(&mut self.upcoming));
             if let Some(feedback) = feedback {
                 if !feedback.is_short() {
                     feedback.solve_from_rest(simd, &mut buffer[span.clone()]);

@@ -2,8 +2,6 @@
 //! all that run upward share another (Costa and Venetsanopoulos, 1979). A pass starts from rest a margin away,
 //! where the filter has forgotten its start by the time it reaches the tile.
 
-use std::ops::Range;
-
 use pulp::Arch;
 
 use super::pipeline::{Layout, Pass, Stage, Stages};
@@ -92,21 +90,21 @@ impl<W: Sample> Operator<W> for Recursion {
         let [[left, right], [top, bottom]] = self.margins.0;
         let [x, y] = self.margins.corner(tile);
         let width = left + tile.width + right;
-        // Runs a downward pass, and hands on these rows of its output, which count from the top of the margin.
-        let descend =
-            |mut pass: Pass<W>, delay: usize, layout, rows: Range<usize>, take: &mut dyn FnMut(usize, &[W])| {
-                for pushed in 0..rows.end + delay {
-                    let line = pass.push_as([Layout::Plain, layout], |row| input.read(x, y + pushed as isize, row));
-                    if let Some(row) = pushed.checked_sub(delay + rows.start) {
-                        take(row, line);
-                    }
-                }
-            };
+        // Pushes a row of the input, counted from the top of the margin, and prefetches the next.
+        let push_input = |pass: &mut Pass<W>, pushed: usize, layout, target: &[W]| {
+            let y = y + pushed as isize;
+            pass.push_as([Layout::Plain, layout], [input.source(x, y + 1), target], |row| input.read(x, y, row));
+        };
         if let [Passes { down, up }] = &self.chains[..]
             && up.stages.is_empty()
         {
-            let take = &mut |row: usize, line: &[W]| output[row].copy_from_slice(&line[left..][..tile.width]);
-            return descend(down.start(width, self.arch), down.delay, Layout::Plain, top..top + tile.height, take);
+            let mut pass = down.start(width, self.arch);
+            for pushed in 0..down.delay + top + tile.height {
+                let target = pushed.checked_sub(down.delay + top).map_or(&mut [][..], |row| output[row]);
+                push_input(&mut pass, pushed, Layout::Plain, target);
+                target.copy_from_slice(&pass.output(Layout::Plain)[left..][..target.len()]);
+            }
+            return;
         }
         // Rows stay interleaved between the two passes, so all passes need rows of one length.
         let passes = self.chains.iter().flat_map(|Passes { down, up }| [down, up]);
@@ -119,24 +117,28 @@ impl<W: Sample> Operator<W> for Recursion {
         let rest_of = |row| spare.split_off_mut(..length - borrowed(row)).expect("there is room for each row");
         let mut between: Vec<&mut [W]> = (0..height).map(rest_of).collect();
         for (index, Passes { down, up }) in self.chains.iter().enumerate() {
-            let pass = down.start_with_length(width, length, self.arch);
-            descend(pass, down.delay, Layout::Interleaved, top - up.delay..height, &mut |row, line| {
-                let (start, rest) = line.split_at(borrowed(row));
-                between[row].copy_from_slice(rest);
-                if !start.is_empty() {
-                    output[row].copy_from_slice(start);
-                }
-            });
+            let mut pass = down.start_with_length(width, length, self.arch);
+            for pushed in 0..down.delay + height {
+                let Some(row) = pushed.checked_sub(down.delay + top - up.delay) else {
+                    push_input(&mut pass, pushed, Layout::Interleaved, &[]);
+                    continue;
+                };
+                let start = if row < borrowed_rows { &mut *output[row] } else { &mut [] };
+                push_input(&mut pass, pushed, Layout::Interleaved, start);
+                let line = pass.output(Layout::Interleaved);
+                start.copy_from_slice(&line[..start.len()]);
+                between[row].copy_from_slice(&line[start.len()..]);
+            }
             let mut pass = up.start_with_length(width, length, self.arch);
             for row in (0..up.delay + tile.height + bottom).rev() {
-                let line = pass.push_as([Layout::Interleaved, Layout::Plain], |line| {
+                let start_of = |row: usize| if row < borrowed_rows { &*output[row] } else { &[] };
+                let next = row.saturating_sub(1);
+                pass.push_as([Layout::Interleaved, Layout::Plain], [start_of(next), between[next]], |line| {
                     let (start, rest) = line.split_at_mut(borrowed(row));
+                    start.copy_from_slice(start_of(row));
                     rest.copy_from_slice(between[row]);
-                    if !start.is_empty() {
-                        start.copy_from_slice(output[row]);
-                    }
                 });
-                let line = &line[left..][..tile.width];
+                let line = &pass.output(Layout::Plain)[left..][..tile.width];
                 match output.get_mut(row) {
                     Some(output) if index == 0 => output.copy_from_slice(line),
                     Some(sums) => sums.iter_mut().zip(line).for_each(|(sum, value)| *sum += *value),

@@ -5,7 +5,7 @@ use std::ops::Range;
 use pulp::Simd;
 
 use super::feedback::{Feedback, HELD};
-use crate::engine::apply::simd::{lanes, store};
+use crate::engine::apply::simd::{lanes, prefetch, store};
 use crate::engine::raster::Sample;
 
 /// Registers of outputs that are summed at once.
@@ -37,7 +37,8 @@ impl<W: Sample> TapRuns<W> {
 
     /// Fills `span` of the buffer. `rows[signal][back]` is where that row starts, with a register to each column.
     ///
-    /// A short recursion along the row is solved from rest in the same loop, where the other taps hide its latency.
+    /// A short recursion along the row is solved from rest in the same loop, where the other taps hide its latency. The
+    /// `upcoming` rows are prefetched there too.
     #[inline(always)]
     pub fn sum<S: Simd>(
         &self,
@@ -46,6 +47,7 @@ impl<W: Sample> TapRuns<W> {
         rows: &[Vec<usize>],
         span: Range<usize>,
         feedback: Option<&Feedback<W>>,
+        upcoming: [&[W]; 2],
     ) {
         let lanes = lanes::<W, S>();
         let start = |tap: &Tap| (rows[tap.signal][tap.back] / lanes).wrapping_add_signed(-tap.left);
@@ -54,6 +56,9 @@ impl<W: Sample> TapRuns<W> {
         let groups = span.len() / lanes / WIDE;
         let is_leftward = feedback.is_some_and(Feedback::is_leftward);
         for group in 0..groups {
+            for row in upcoming {
+                prefetch(row.get(group * WIDE * lanes..(group + 1) * WIDE * lanes).unwrap_or_default());
+            }
             let column = WIDE * if is_leftward { groups - 1 - group } else { group };
             let registers = &bytemuck::cast_slice(buffer)[column..];
             let mut sums = [W::zero().splat(simd); WIDE];

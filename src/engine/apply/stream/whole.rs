@@ -6,8 +6,8 @@ use num_complex::Complex;
 
 use super::spooled::SpooledBands;
 use super::strips::Stream;
-use crate::engine::apply::fft::whole::{COLUMNS_TOGETHER, Pass, Settled, Trial, WholeTransform, largest_magnitude};
-use crate::engine::raster::Sample;
+use crate::engine::apply::fft::whole::{COLUMNS_TOGETHER, Pass, Settled, Trial, WholeTransform};
+use crate::engine::raster::{Sample, largest_magnitude};
 use crate::engine::{Result, ensure};
 
 /// Gives [`Settled::doubt`]. The spectra are stored in the precision `W`.

@@ -155,7 +155,8 @@ impl<'a> Sweep<'a> {
         output: &mut dyn LinesMut,
     ) -> u64 {
         let rows = first..first + output.size()[1];
-        let input = window.fill(self.shape, &rows, |y, row| self.read(lines, y, row));
+        let mut input = window.fill(self.shape, &rows, |y, row| self.read(lines, y, row));
+        input.lines = Some(lines);
         self.store.fill(output, sums, &mut |rows| self.convolve(operator, &input, first, scratch, rows))
     }
 }

@@ -68,4 +68,8 @@ impl Lines for Watch<'_> {
     fn read_doubles(&self, place: [usize; 2], row: &mut [f64]) -> f64 {
         self.record(self.lines.read_doubles(place, row))
     }
+
+    fn row_bytes(&self, y: usize) -> &[u8] {
+        self.lines.row_bytes(y)
+    }
 }

@@ -5,6 +5,7 @@ use std::ops::Range;
 use crate::engine::apply::border::Extension;
 use crate::engine::apply::operator::{Input, Margins};
 use crate::engine::apply::simd::{BLOCK, whole_blocks};
+use crate::engine::raster::lines::Lines;
 use crate::engine::raster::{Sample, aligned};
 
 #[derive(Default)]
@@ -20,6 +21,8 @@ pub struct Filled<'a, W> {
     stride: usize,
     /// The place of the first sample.
     corner: [isize; 2],
+    /// Where its rows come from, if that is known.
+    pub lines: Option<&'a dyn Lines>,
 }
 
 /// What all of a raster's windows share.
@@ -76,7 +79,7 @@ impl<W: Sample> Window<W> {
         }
         self.held = wanted.clone();
         samples[wanted.len() * stride..].fill(W::zero());
-        Filled { samples, stride, corner: [-(left as isize), wanted.start] }
+        Filled { samples, stride, corner: [-(left as isize), wanted.start], lines: None }
     }
 }
 
@@ -94,5 +97,9 @@ impl<W: Sample> Input<W> for Filled<'_, W> {
         let y = usize::try_from(y - self.corner[1]).ok()?;
         let fits = x + width <= self.stride && (y + height) * self.stride <= self.samples.len();
         fits.then(|| (&self.samples[y * self.stride + x..], self.stride))
+    }
+
+    fn source(&self, x: isize, y: isize) -> &[W] {
+        self.lines.map_or(&[], |lines| lines.stored_row(x, y))
     }
 }

@@ -12,6 +12,7 @@
 use faer::Mat;
 
 use crate::engine::numeric::basis::{Basis, Component};
+use crate::engine::numeric::dense::add_outer_product;
 use crate::engine::numeric::equalities::Equalities;
 use crate::engine::numeric::nodes::Nodes;
 use crate::engine::numeric::{Complex, Point, add_scaled, norm};
@@ -323,7 +324,18 @@ impl Programme {
             matrix[(last, j)] = sum;
         }
         matrix[(last, last)] = self.total(weights, |row| row.give * row.give);
-        for (inequality, weight) in self.inequalities.iter().zip(weights) {
+        self.add_inequalities(weights, matrix);
+    }
+
+    /// Adds the inequalities' share of [`Self::normal_matrix`].
+    fn add_inequalities(&self, weights: &[f64], matrix: &mut Mat<f64>) {
+        /// A matrix product does a multiply-add about 25 times as fast as the loop below, so it pays for a row that has
+        /// one in 5 of all terms.
+        const DENSE_FROM_ONE_IN: usize = 5;
+        let n = matrix.nrows();
+        let weighted = self.inequalities.iter().zip(weights);
+        let (dense, sparse): (Vec<_>, Vec<_>) = weighted.partition(|(one, _)| DENSE_FROM_ONE_IN * one.terms.len() >= n);
+        for (inequality, weight) in sparse {
             for (first, (j, across)) in inequality.terms.iter().enumerate() {
                 let column = matrix.col_as_slice_mut(*j);
                 for (i, down) in &inequality.terms[first..] {
@@ -331,6 +343,16 @@ impl Programme {
                 }
             }
         }
+        if dense.is_empty() {
+            return;
+        }
+        let mut panel = Mat::zeros(n, dense.len());
+        for (column, (inequality, weight)) in dense.into_iter().enumerate() {
+            for (j, factor) in &inequality.terms {
+                panel[(*j, column)] = weight.sqrt() * factor;
+            }
+        }
+        add_outer_product(matrix.as_mut(), 1.0, panel.as_ref());
     }
 
     /// The `chosen` rows of diag(√weights) G, written out.

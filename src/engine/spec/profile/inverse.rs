@@ -35,7 +35,11 @@ impl Inverse {
         if blur.is_symmetric() {
             return without_a_seam(f, |f| self.gain(blur.at(f).re, f)).into();
         }
-        let response = blur.at(f);
+        self.of_response(blur.at(f), f)
+    }
+
+    /// The response that undoes a blur whose own is `response` at `f`. It may jump at the plane's periodic edges.
+    pub fn of_response(&self, response: Complex, f: Point) -> Complex {
         let size = magnitude(response);
         if size > 0.0 { response.conj() * (self.gain(size, f) / size) } else { Complex::ZERO }
     }

@@ -3,11 +3,12 @@
 use std::f64::consts::PI;
 
 use ndarray::Array2;
+use rayon::prelude::*;
 
 use super::edge_ringing::EdgeRinging;
 use super::natural::{NaturalModel, Reading};
 use super::power::{Power, Window, middle};
-use crate::engine::numeric::{Point, linspace};
+use crate::engine::numeric::{Complex, Point, linspace};
 use crate::engine::spec::{Blur, Inverse};
 
 const SIDE: usize = 512;
@@ -77,15 +78,16 @@ impl BlurFit {
 }
 
 fn best_inverse(tried: Vec<Inverse>, blur: &Blur, model: &NaturalModel, places: &[Point], size: [usize; 2]) -> Inverse {
-    let ringing = EdgeRinging::new(blur, model);
+    let ringing = EdgeRinging::new(blur, model, size);
+    let readings: Vec<_> = places.iter().map(|f| (*f, blur.at(*f), model.signal_to_noise(f.length()))).collect();
     let error = |inverse: &Inverse| -> f64 {
-        let at = |f: &Point| {
-            let gain = inverse.of(blur, *f);
-            model.signal_to_noise(f.length()) * (1.0 - gain * blur.at(*f)).norm_sqr() + gain.norm_sqr()
+        let at = |&(f, response, signal_to_noise): &(Point, Complex, f64)| {
+            let gain = inverse.of_response(response, f);
+            signal_to_noise * (1.0 - gain * response).norm_sqr() + gain.norm_sqr()
         };
-        places.iter().map(at).sum::<f64>() / places.len().max(1) as f64 + ringing.error(inverse, size)
+        readings.iter().map(at).sum::<f64>() / readings.len().max(1) as f64 + ringing.error(inverse)
     };
-    // One at a time, since each takes several megabytes.
-    let scored = tried.into_iter().map(|inverse| (error(&inverse), inverse));
-    scored.min_by(|a, b| a.0.total_cmp(&b.0)).expect("there are inverses to try").1
+    // Only two at a time, since each takes several megabytes.
+    let errors: Vec<f64> = tried.chunks(2).flat_map(|pair| pair.par_iter().map(error).collect::<Vec<_>>()).collect();
+    errors.into_iter().zip(tried).min_by(|a, b| a.0.total_cmp(&b.0)).expect("there are inverses to try").1
 }

@@ -1,7 +1,7 @@
-//! How much an inverse rings from an image's edges. The blur has brought in what lay beyond them, and a reflection of the
-//! blurred image is no likeness of that.
+//! How much an inverse filter rings from an image's edges. The blur has brought in what lay beyond them, and a reflection
+//! of the blurred image does not match that.
 //!
-//! A random scene with the image's own spectrum is blurred and cropped, and the reflected crop is held against the whole.
+//! A random scene with the image's own spectrum is blurred and cropped, and the reflected crop is compared with the whole.
 
 use ndarray::{Array2, Zip, s};
 
@@ -10,42 +10,48 @@ use crate::engine::numeric::{Complex, Point, fft, point};
 use crate::engine::raster::scenes::normal;
 use crate::engine::spec::{Blur, Inverse};
 
-/// The crop's side. The scene is twice as long, and periodic.
-const SIDE: usize = 256;
+/// The crop's side is about half of the image's, within these limits. The scene is twice as long, and periodic.
+const CROP_SIDES: [usize; 2] = [64, 256];
 
-pub struct EdgeRinging<'a> {
-    blur: &'a Blur,
-    /// The spectrum of the reflected crop less the whole.
+pub struct EdgeRinging {
+    /// `[width, height]` of the image.
+    size: [usize; 2],
+    crop_side: usize,
+    /// Each frequency of the scene's spectrum, with the blur's response there.
+    blur: Array2<(Point, Complex)>,
+    /// The spectrum of the reflected crop minus the whole scene.
     defect: Array2<Complex>,
 }
 
-fn frequency((row, column): (usize, usize)) -> Point {
-    point(column as f64 / SIDE as f64, row as f64 / SIDE as f64).wrapped()
-}
-
-impl<'a> EdgeRinging<'a> {
-    pub fn new(blur: &'a Blur, model: &NaturalModel) -> Self {
+impl EdgeRinging {
+    pub fn new(blur: &Blur, model: &NaturalModel, size: [usize; 2]) -> Self {
+        let crop_side = (size[0].max(size[1]) / 2).next_power_of_two().clamp(CROP_SIDES[0], CROP_SIDES[1]);
+        let axis = fft::frequencies(2 * crop_side);
         let mut random = fastrand::Rng::with_seed(0);
-        let mut spectrum = fft::forward(Array2::from_shape_simple_fn([2 * SIDE; 2], || normal(&mut random).into()));
-        for (index, value) in spectrum.indexed_iter_mut() {
-            let f = frequency(index);
+        let mut spectrum = fft::forward(Array2::from_shape_simple_fn([axis.len(); 2], || normal(&mut random).into()));
+        let blur = Zip::indexed(&mut spectrum).par_map_collect(|(row, column), value| {
+            let f = point(axis[column], axis[row]);
+            let response = blur.at(f);
             *value *=
-                if f == Point::ZERO { Complex::ZERO } else { blur.at(f) * model.signal_to_noise(f.length()).sqrt() };
-        }
+                if f == Point::ZERO { Complex::ZERO } else { response * model.signal_to_noise(f.length()).sqrt() };
+            (f, response)
+        });
         let blurred = fft::inverse(spectrum);
-        let reflected = |index: usize| index.min(2 * SIDE - 1 - index);
+        let reflected = |index: usize| index.min(2 * crop_side - 1 - index);
         let defect =
             Array2::from_shape_fn(blurred.dim(), |(y, x)| blurred[[reflected(y), reflected(x)]] - blurred[[y, x]]);
         drop(blurred);
-        Self { blur, defect: fft::forward(defect) }
+        Self { size, crop_side, blur, defect: fft::forward(defect) }
     }
 
-    /// The mean square over an image of this size, in units of the noise's variance.
-    pub fn error(&self, inverse: &Inverse, [width, height]: [usize; 2]) -> f64 {
+    /// The mean square of the ringing over the image, in units of the noise's variance.
+    pub fn error(&self, inverse: &Inverse) -> f64 {
+        let pairs = Zip::from(&self.defect).and(&self.blur);
         let restored =
-            Zip::indexed(&self.defect).par_map_collect(|index, value| value * inverse.of(self.blur, frequency(index)));
-        let energy: f64 = fft::inverse(restored).slice(s![..SIDE, ..SIDE]).iter().map(Complex::norm_sqr).sum();
+            fft::inverse(pairs.map_collect(|value, (f, response)| value * inverse.of_response(*response, *f)));
+        let energy: f64 = restored.slice(s![..self.crop_side, ..self.crop_side]).iter().map(Complex::norm_sqr).sum();
         // The energy grows with the length of the edges.
-        energy * (width + height) as f64 / (2 * SIDE) as f64 / (width * height) as f64
+        let [width, height] = self.size;
+        energy * (width + height) as f64 / (2 * self.crop_side) as f64 / (width * height) as f64
     }
 }

@@ -2,12 +2,15 @@
 
 use rayon::prelude::*;
 
-use crate::engine::numeric::linspace;
+use crate::engine::numeric::{linspace, quick_ln, vectorised};
 
 /// Photographs fall with powers from about 2 to 3.
 const FALLS: [f64; 2] = [1.5, 4.0];
 /// From an image that is all noise to one that has next to none.
 const CROSSOVERS: [f64; 2] = [0.01, 300.0];
+
+/// Readings that are summed side by side.
+const LANES: usize = 16;
 
 pub struct Reading {
     pub radius: f64,
@@ -31,16 +34,26 @@ impl NaturalModel {
         (self.crossover / radius).powf(self.fall)
     }
 
-    /// By least squares on the logarithms.
+    /// Fits it by least squares on the logarithms.
     pub fn fit(readings: &[Reading]) -> Self {
+        let total: f64 = readings.iter().map(|reading| reading.weight).sum();
+        // The noise level is fitted freely, so removing the mean changes nothing, and it saves digits in f32.
+        let mean = readings.iter().map(|reading| reading.weight * reading.log_power).sum::<f64>() / total;
+        let log_powers = in_lanes(readings.iter().map(|reading| reading.log_power - mean));
+        let weights = in_lanes(readings.iter().map(|reading| reading.weight / total));
         let best_crossover = |fall: f64| {
+            let shapes = in_lanes(readings.iter().map(|reading| reading.radius.powf(-fall) * reading.passed));
+            let with = |crossover: f64| Self {
+                crossover,
+                fall,
+                misfit: misfit(crossover.powf(fall) as f32, &shapes, &log_powers, &weights),
+            };
             let mut span = CROSSOVERS.map(f64::ln);
-            let mut best = Self::with(1.0, fall, readings);
+            let mut best = with(1.0);
             // A coarse search, and then a fine one around its best.
             for steps in [21, 11] {
-                let tried =
-                    linspace(span[0], span[1], steps).into_iter().map(|log| Self::with(log.exp(), fall, readings));
-                best = tried.fold(best, Self::better);
+                best =
+                    linspace(span[0], span[1], steps).into_iter().map(|log| with(log.exp())).fold(best, Self::better);
                 let step = (span[1] - span[0]) / (steps - 1) as f64;
                 span = [best.crossover.ln() - step, best.crossover.ln() + step];
             }
@@ -53,19 +66,33 @@ impl NaturalModel {
     fn better(self, other: Self) -> Self {
         if other.misfit < self.misfit { other } else { self }
     }
+}
 
-    fn with(crossover: f64, fall: f64, readings: &[Reading]) -> Self {
-        let shape = Self { crossover, fall, misfit: 0.0 };
-        let mut total = 0.0;
-        let mut sum = 0.0;
-        let mut sum_of_squares = 0.0;
-        for Reading { radius, passed, log_power, weight } in readings {
-            let residual = log_power - (shape.signal_to_noise(*radius) * passed).ln_1p();
-            total += weight;
-            sum += weight * residual;
-            sum_of_squares += weight * residual * residual;
-        }
-        let mean = sum / total;
-        Self { misfit: sum_of_squares / total - mean * mean, ..shape }
-    }
+/// The values in groups that fill a register, with zeros after the last. Those too small to matter become zero too, since
+/// subnormal numbers are slow.
+fn in_lanes(values: impl Iterator<Item = f64>) -> Vec<[f32; LANES]> {
+    const NEGLIGIBLE: f64 = 1e-25;
+    let mut values: Vec<f32> = values.map(|value| if value.abs() < NEGLIGIBLE { 0.0 } else { value as f32 }).collect();
+    values.resize(values.len().next_multiple_of(LANES), 0.0);
+    values.as_chunks().0.to_vec()
+}
+
+/// The weighted variance of log power − ln(1 + `level` × shape). The weights add up to 1.
+fn misfit(level: f32, shapes: &[[f32; LANES]], log_powers: &[[f32; LANES]], weights: &[[f32; LANES]]) -> f64 {
+    let [mean, mean_square] = vectorised(
+        #[inline(always)]
+        || {
+            let mut sums = [[0.0f32; LANES]; 2];
+            for ((shapes, log_powers), weights) in shapes.iter().zip(log_powers).zip(weights) {
+                for lane in 0..LANES {
+                    let residual = log_powers[lane] - quick_ln(1.0 + level * shapes[lane]);
+                    sums[0][lane] += weights[lane] * residual;
+                    sums[1][lane] += weights[lane] * residual * residual;
+                }
+            }
+            sums
+        },
+    )
+    .map(|lanes| lanes.into_iter().map(f64::from).sum::<f64>());
+    mean_square - mean * mean
 }

@@ -18,13 +18,15 @@ use crate::engine::analysis::impulse;
 use crate::engine::analysis::spectrum::faults::{BlurFit, round_blur};
 use crate::engine::apply::Tone;
 use crate::engine::filter::Kernel;
-use crate::engine::numeric::{Point, magnitude};
+use crate::engine::numeric::{Complex, Point, magnitude};
 use crate::engine::spec::{Blur, Inverse};
 use crate::engine::{Result, ensure, within};
 use richardson_lucy::RichardsonLucy;
 
-/// The side of the part of the image that is studied, and of the longest kernel.
+/// The side of the part of the image that is studied.
 const SIDE: usize = 512;
+/// The grids on which a kernel is sought, until one holds it. They are odd and have small factors.
+const PERIODS: [usize; 3] = [135, 275, 525];
 /// The kernel is cut where all but this share of its energy lies within.
 const LOST_ENERGY: f64 = 1e-6;
 /// The numbers of iterations that are chosen among. Any more would magnify the errors of the blur itself.
@@ -84,21 +86,39 @@ impl Operate for Deconvolve {
             Some(steps) => Inverse::Iterative { steps },
             None => fitted(&image, &blur, self.blur.is_some(), setting),
         };
-        // Where an estimated blur seems to leave nothing, the scene may only be as fine as noise, and is left alone.
-        let response =
-            |f| if self.blur.is_some() { inverse.of(&blur, f) } else { inverse.of(&blur, f).re.max(1.0).into() };
-        let kernel = impulse::of_response(SIDE - 1, response);
-        let linear = impulse::trimmed(&kernel.map(|tap| tap.re.into()), LOST_ENERGY);
-        match (self.iteration(&image, setting)?, inverse) {
-            (Iteration::RichardsonLucy, Inverse::Iterative { steps }) => {
-                let Some(blur) = (if self.blur.is_some() { Some(blur) } else { like_gaussian(&blur) }) else {
+        let is_given = self.blur.is_some();
+        let size = setting.survey.size;
+        match (self.iteration(&image, setting)?, &inverse) {
+            (Iteration::RichardsonLucy, &Inverse::Iterative { steps }) => {
+                let Some(blur) = (if is_given { Some(blur) } else { like_gaussian(&blur) }) else {
                     return Ok(Stage::Kernel(Kernel::constant(1.0)));
                 };
-                Ok(Stage::Local(Box::new(RichardsonLucy::new(taps::of(&blur), steps, &linear))))
+                let taps = taps::of(&blur);
+                let iteration = RichardsonLucy::untiled(&taps, steps, size, setting.borders)
+                    .unwrap_or_else(|| RichardsonLucy::tiled(&taps, steps, &kernel_of(size, |f| inverse.of(&blur, f))));
+                Ok(Stage::Local(Box::new(iteration)))
             }
-            _ => Ok(Stage::Kernel(linear)),
+            _ if is_given => Ok(Stage::Kernel(kernel_of(size, |f| inverse.of(&blur, f)))),
+            // Where an estimated blur seems to leave nothing, the scene may only be as fine as noise, and is left alone.
+            _ => Ok(Stage::Kernel(kernel_of(size, |f| inverse.of(&blur, f).re.max(1.0).into()))),
         }
     }
+}
+
+/// The real kernel that has a response, for an image of this size.
+fn kernel_of(size: [usize; 2], response: impl Fn(Point) -> Complex + Sync) -> Kernel {
+    let on_grid = |period: usize| {
+        impulse::trimmed(&impulse::of_response(period, &response).map(|tap| tap.re.into()), LOST_ENERGY)
+    };
+    let mut kernel = Kernel::constant(1.0);
+    for period in PERIODS {
+        kernel = on_grid(period);
+        // A kernel that fills its period has wrapped around, but nothing beyond the image's own length matters much.
+        if 2 * kernel.size()[0] <= period || period + 1 >= size[0].max(size[1]) {
+            break;
+        }
+    }
+    kernel
 }
 
 impl Deconvolve {

@@ -2,7 +2,7 @@
 
 use crate::engine::analysis::impulse;
 use crate::engine::filter::{Kernel, Term};
-use crate::engine::numeric::{Point, linspace, point};
+use crate::engine::numeric::{Point, point};
 use crate::engine::spec::Blur;
 
 /// A line or a disc is sampled this many times along each pixel.
@@ -16,8 +16,8 @@ const LOST_ENERGY: f64 = 1e-5;
 /// The middles of the equal parts of a `length` that is centred on zero, with `density` of them to a pixel.
 fn midpoints(length: f64, density: f64) -> Vec<f64> {
     let count = (length * density).ceil().max(1.0);
-    let reach = 0.5 * length * (1.0 - count.recip());
-    if count == 1.0 { vec![0.0] } else { linspace(-reach, reach, count as usize) }
+    // This form gives opposite parts exactly opposite places, so that a symmetric blur has symmetric taps.
+    (0..count as usize).map(|part| (part as f64 - (count - 1.0) / 2.0) * (length / count)).collect()
 }
 
 fn square(axis: &[f64]) -> impl Iterator<Item = Point> {

@@ -1,6 +1,8 @@
 //! PNG, JPEG, WebP, BMP and PNM.
 
 mod jpeg;
+mod jpeg_bands;
+mod jpeg_rows;
 mod jpeg_strips;
 mod packing;
 mod plain;

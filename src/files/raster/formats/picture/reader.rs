@@ -1,13 +1,16 @@
-//! Reads a picture whole.
+//! Reads a picture. An ordinary JPEG is decoded as its rows are needed, and any other picture at once.
 
 use std::borrow::Cow;
 use std::io::Cursor;
 use std::ops::Range;
+use std::sync::OnceLock;
 
 use image::codecs::pnm::PnmDecoder;
 use image::metadata::Orientation;
 use image::{ColorType, DynamicImage, ImageDecoder, ImageError, ImageFormat, ImageReader, RgbImage};
 
+use super::jpeg_bands::BandDecoder;
+use super::jpeg_rows::JpegRows;
 use super::{jpeg, png};
 use crate::engine::raster::{Channels, Ink, Raster, Sample, with_planes, zeroed_vec};
 use crate::engine::run::pixels::Pixels;
@@ -92,8 +95,9 @@ pub fn open(source: &Source, reading: &ReadOptions, format: ImageFormat) -> Resu
     let mut header = Header::new([width as usize, height as usize], colour.channel_count().into(), kind)?;
     let (bits, ratio) = densest(bytes, format);
     header.check_claim(bits, source.length, ratio)?;
-    // A progressive JPEG holds two bytes for each sample besides, and a turn holds a copy.
-    check_fits(2 * source.length + 3 * header.samples() * kind.bytes() as u64, memory)?;
+    // A progressive JPEG holds two more bytes for each sample, and a rotation holds a copy.
+    let whole_bytes = 2 * source.length + 3 * header.samples() * kind.bytes() as u64;
+    let fits_whole = check_fits(whole_bytes, memory);
     let mut jpeg_end = None;
     match format {
         ImageFormat::Png => png::study(&file, &mut header)?,
@@ -106,14 +110,25 @@ pub fn open(source: &Source, reading: &ReadOptions, format: ImageFormat) -> Resu
     header.exif = decoder.exif_metadata().map_err(damaged)?.or(header.exif.take());
     // Taken out as it is applied, so that no viewer applies it again.
     let orientation = header.exif.as_mut().and_then(|exif| Orientation::remove_from_exif_chunk(exif));
+    let orientation = orientation.unwrap_or(Orientation::NoTransforms);
+    let full = if kind == Kind::U8 { 255.0 } else { 65535.0 };
+    header.channels = Channels { alpha: colour.has_alpha(), white: Some(full), ink: Ink::Light };
+    if let Some(end) = jpeg_end.filter(|_| orientation == Orientation::NoTransforms)
+        && let Some(bands) = BandDecoder::new(file.clone())
+        && (bands.size, bands.channels()) == (header.size, header.count)
+    {
+        let rows = Box::new(JpegRows::new(bands));
+        let store = Store::Jpeg { rows, end, fits_whole, salvaged: OnceLock::new() };
+        return Ok(Box::new(Picture { header, store, stretch: 1.0 }));
+    }
+    fits_whole?;
     let mut image = decoded(decoder).map_err(damaged)?;
     if let Some(end) = jpeg_end {
         jpeg::check_whole(bytes, end, &image)?;
     }
-    image.apply_orientation(orientation.unwrap_or(Orientation::NoTransforms));
+    image.apply_orientation(orientation);
     header.size = [image.width() as usize, image.height() as usize];
 
-    let full = if kind == Kind::U8 { 255.0 } else { 65535.0 };
     let mut white = full;
     if format == ImageFormat::Pnm && !matches!(bytes[1], b'1' | b'4') {
         white = PnmDecoder::new(Cursor::new(bytes)).map_err(damaged)?.header().maximal_sample().into();
@@ -121,23 +136,29 @@ pub fn open(source: &Source, reading: &ReadOptions, format: ImageFormat) -> Resu
     if format == ImageFormat::Pnm && bytes[1] > b'4' && source.length >= 2 * image.as_bytes().len() as u64 + 1024 {
         header.note("more follows its first picture, and is left out");
     }
-    header.channels = Channels { alpha: colour.has_alpha(), white: Some(white), ink: Ink::Light };
-    Ok(Box::new(Picture { header, image, stretch: full / white }))
+    header.channels.white = Some(white);
+    Ok(Box::new(Picture { header, store: Store::Whole(image), stretch: full / white }))
 }
 
-/// It stays as it was decoded.
+/// Decodes a damaged JPEG whole, with a decoder that can get past more kinds of damage. `end` is where its end marker is.
+fn salvage(file: &[u8], end: usize) -> Result<DynamicImage> {
+    let mut reader = ImageReader::with_format(Cursor::new(file), ImageFormat::Jpeg);
+    reader.no_limits();
+    let image = reader.decode().map_err(damaged)?;
+    jpeg::check_whole(file, end, &image)?;
+    Ok(image)
+}
+
+enum Store {
+    Whole(DynamicImage),
+    Jpeg { rows: Box<JpegRows>, end: usize, fits_whole: Result<()>, salvaged: OnceLock<Result<DynamicImage>> },
+}
+
 struct Picture {
     header: Header,
-    image: DynamicImage,
-    /// By which the decoder has brought a PNM's samples to its own range.
+    store: Store,
+    /// The factor by which the decoder has scaled a PNM's samples to its own range.
     stretch: f64,
-}
-
-impl Picture {
-    fn bytes(&self, rows: Range<usize>) -> &[u8] {
-        let row_bytes = self.header.row_bytes();
-        &self.image.as_bytes()[rows.start * row_bytes..rows.end * row_bytes]
-    }
 }
 
 impl Reader for Picture {
@@ -156,7 +177,7 @@ impl Reader for Picture {
     fn rows(&mut self, rows: Range<usize>) -> Result<Raster> {
         let Header { kind, count, .. } = self.header;
         let mut planes = self.header.blank(rows.len());
-        for (y, row) in self.bytes(rows).chunks(self.header.row_bytes()).enumerate() {
+        for (y, row) in Pixels::rows(self, rows)?.chunks(self.header.row_bytes()).enumerate() {
             kind.decode_pixels(row, cfg!(target_endian = "big"), &mut planes, 0..count, [0, y]);
         }
         if self.stretch != 1.0 {
@@ -168,7 +189,7 @@ impl Reader for Picture {
     }
 
     fn working_bytes(&self) -> usize {
-        self.image.as_bytes().len()
+        Pixels::working_bytes(self, 1)
     }
 
     fn pixels(&self) -> Option<&dyn Pixels> {
@@ -178,16 +199,38 @@ impl Reader for Picture {
 
 impl Pixels for Picture {
     fn rows(&self, rows: Range<usize>) -> Result<Cow<'_, [u8]>> {
-        Ok(self.bytes(rows).into())
+        let image = match &self.store {
+            Store::Whole(image) => image,
+            Store::Jpeg { rows: jpeg, end, fits_whole, salvaged } => match jpeg.rows(rows.clone()) {
+                Some(pixels) => return Ok(pixels.into()),
+                None => {
+                    let whole =
+                        salvaged.get_or_init(|| fits_whole.clone().and_then(|()| salvage(jpeg.decoder.file(), *end)));
+                    whole.as_ref().map_err(Error::clone)?
+                }
+            },
+        };
+        let row_bytes = self.header.row_bytes();
+        Ok(image.as_bytes()[rows.start * row_bytes..rows.end * row_bytes].into())
     }
 
     fn is_evenly_opaque(&self) -> bool {
+        let Store::Whole(image) = &self.store else { return true };
         let sample = self.header.kind.bytes();
-        let mut pixels = self.image.as_bytes().chunks_exact(self.header.count * sample);
+        let mut pixels = image.as_bytes().chunks_exact(self.header.count * sample);
         pixels.all(|pixel| pixel.iter().rev().take(sample).all(|byte| *byte == u8::MAX))
     }
 
-    fn working_bytes(&self, _threads: usize) -> usize {
-        self.image.as_bytes().len()
+    fn working_bytes(&self, threads: usize) -> usize {
+        match &self.store {
+            Store::Whole(image) => image.as_bytes().len(),
+            Store::Jpeg { rows, .. } => rows.working_bytes(threads),
+        }
+    }
+
+    fn expect_threads(&self, threads: usize) {
+        if let Store::Jpeg { rows, .. } = &self.store {
+            rows.expect_threads(threads);
+        }
     }
 }
