@@ -20,7 +20,7 @@ const LAYERS: &[(&str, &[&str])] = &[
             "apply",
             "analysis",
             "spec filter raster numeric",
-            "worker control error json_errors limits names",
+            "worker control forecast error json_errors limits names",
         ],
     ),
 ];

@@ -23,6 +23,11 @@ def note(messages: Iterable[str]) -> None:
         logging.getLogger("filterplane").info(_native.in_python(message))
 
 
+def announce(message: str) -> None:
+    """Logs that work will take long. The level is high enough to be shown by default, and it is not an exception."""
+    logging.getLogger("filterplane").warning(message)
+
+
 def _level_of_the_caller() -> int:
     level = 0
     frame = inspect.currentframe()

@@ -40,6 +40,14 @@ fn pool(threads: usize) -> PyResult<&'static ThreadPool> {
     Ok(pool)
 }
 
+/// Handles any signal, and logs the announcement of long work if there is one.
+fn look_up(py: Python, announcement: Option<String>) -> PyResult<()> {
+    if let Some(text) = announcement {
+        py.import("filterplane._messages")?.call_method1("announce", (text,))?;
+    }
+    py.check_signals()
+}
+
 pub fn run<T: Send>(py: Python, work: impl FnOnce(&Stop) -> Result<T, filterplane::Error> + Send) -> PyResult<T> {
     run_on(py, 0, work)
 }
@@ -50,9 +58,10 @@ pub fn run_on<T: Send>(
     work: impl FnOnce(&Stop) -> Result<T, filterplane::Error> + Send,
 ) -> PyResult<T> {
     let pool = pool(threads)?;
-    let stop = &Stop::default();
+    let (announce, announcements) = channel();
+    let stop = &Stop::announcing_to(move |forecast| drop(announce.send(forecast)));
     // A panic in the work is raised as the scope ends.
-    py.detach(|| {
+    py.detach(move || {
         pool.in_place_scope(|scope| {
             let (sender, receiver) = channel();
             scope.spawn(move |_| drop(sender.send(work(stop))));
@@ -61,7 +70,7 @@ pub fn run_on<T: Send>(
                     Ok(result) => return result.map_err(raised),
                     Err(RecvTimeoutError::Disconnected) => return Err(raised(filterplane::Error::Cancelled)),
                     Err(RecvTimeoutError::Timeout) => {
-                        Python::attach(|py| py.check_signals()).inspect_err(|_| stop.now())?
+                        Python::attach(|py| look_up(py, announcements.try_recv().ok())).inspect_err(|_| stop.now())?
                     }
                 }
             }

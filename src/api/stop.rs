@@ -15,7 +15,18 @@ use crate::engine::Control;
 pub struct Stop(pub(super) Control);
 
 impl Stop {
-    /// From any thread.
+    /// A stop whose work calls `listener` once, with a sentence, if it finds that it will take long.
+    #[doc(hidden)]
+    pub fn announcing_to(listener: impl Fn(String) + Send + Sync + 'static) -> Self {
+        let once = std::sync::Once::new();
+        Self(Control::default().reporting_to(move |progress| {
+            if let Some(forecast) = progress.forecast {
+                once.call_once(|| listener(forecast));
+            }
+        }))
+    }
+
+    /// Stops the work. It can be called from any thread.
     pub fn now(&self) {
         self.0.cancel();
     }

@@ -13,6 +13,18 @@ pub fn fail_on_refusal() {
     IS_A_COMMAND.store(true, Ordering::Relaxed);
 }
 
+/// Makes glibc keep the memory that is freed. A design frees and allocates its matrices at every step, and returning them
+/// to the system each time costs about 6 % in page faults.
+pub fn keep_freed_memory() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    for setting in [libc::M_MMAP_THRESHOLD, libc::M_TRIM_THRESHOLD, libc::M_TOP_PAD] {
+        /// The highest threshold for mapped blocks that glibc accepts.
+        const BYTES: libc::c_int = 32 << 20;
+        // SAFETY: the call only sets a parameter of the allocator, under the allocator's own lock.
+        unsafe { libc::mallopt(setting, BYTES) };
+    }
+}
+
 /// The system's allocator.
 pub struct Allocator;
 

@@ -136,6 +136,9 @@ pub fn main_with(arguments: Vec<OsString>) -> u8 {
         Some(command) => {
             console.cancel_on_interrupt();
             allocator::fail_on_refusal();
+            if matches!(command, Command::Design(_) | Command::Compare(_)) {
+                allocator::keep_freed_memory();
+            }
             run(command, &console)
         }
         None => workbench::run(files, hand_back, &Cli::command()),

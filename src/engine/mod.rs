@@ -7,6 +7,7 @@ mod control;
 pub mod design;
 mod error;
 pub mod filter;
+mod forecast;
 pub mod job;
 pub mod json_errors;
 pub mod limits;

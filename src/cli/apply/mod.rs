@@ -49,8 +49,9 @@ fn batch(runner: &mut Runner, arguments: &Arguments, console: &Console) -> Resul
     let mut lines = Vec::new();
     let mut failed = 0;
     for (index, (input, output)) in arguments.inputs.iter().zip(folder::outputs(arguments)?).enumerate() {
-        console.bar.set_position(Console::STEPS * index as u64 / arguments.inputs.len() as u64);
-        console.bar.set_message(format!("{} of {}: {}", index + 1, arguments.inputs.len(), input.display()));
+        let count = arguments.inputs.len();
+        let stage = format!("{} of {count}: {}", index + 1, input.display());
+        console.control.report(stage, Some(index as f32 / count as f32))?;
         match runner.one_file([input, &output], &control) {
             Ok((fields, words)) => {
                 files.push(fields);

@@ -1,7 +1,7 @@
 //! Results go to standard output; progress, warnings and errors go to standard error.
 
 use std::io::{ErrorKind, Write};
-use std::sync::Mutex;
+use std::sync::{Mutex, Once};
 use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressStyle};
@@ -21,19 +21,28 @@ pub struct Console {
     /// A file goes to the standard output, so the result goes to the standard error.
     pub writes_a_file_out: bool,
     /// Drawn only on a terminal.
-    pub bar: ProgressBar,
+    bar: ProgressBar,
     pub control: Control,
 }
 
+fn remark(bar: &ProgressBar, kind: &str, message: &str) {
+    // There is nowhere left to report a failure to write to standard error.
+    let _ = bar.suspend(|| writeln!(std::io::stderr(), "{kind}: {message}"));
+}
+
 impl Console {
-    pub const STEPS: u64 = 1000;
+    const STEPS: u64 = 1000;
 
     pub fn new(json: bool) -> Self {
         let style = ProgressStyle::with_template("{bar:24} {prefix}{wide_msg}").expect("the template is valid");
         let bar = ProgressBar::new(Self::STEPS).with_style(style);
         let shown = bar.clone();
         let next_line = Mutex::new(Instant::now() + BETWEEN_LINES);
+        let forecast_is_given = Once::new();
         let control = Control::default().reporting_to(move |progress| {
+            if let Some(forecast) = &progress.forecast {
+                forecast_is_given.call_once(|| remark(&shown, "note", &format!("{forecast}; Ctrl+C stops it")));
+            }
             if shown.is_hidden()
                 && let Ok(mut next) = next_line.lock()
                 && Instant::now() >= *next
@@ -76,17 +85,12 @@ impl Console {
         self.print(&if self.json { json::pretty(fields) } else { format!("{}\n", words.trim_end()) })
     }
 
-    fn remark(&self, kind: &str, message: &str) {
-        // There is nowhere left to report a failure to write to standard error.
-        let _ = self.bar.suspend(|| writeln!(std::io::stderr(), "{kind}: {message}"));
-    }
-
     pub fn note(&self, message: &str) {
-        self.remark("note", message);
+        remark(&self.bar, "note", message);
     }
 
     pub fn warn(&self, message: &str) {
-        self.remark("warning", message);
+        remark(&self.bar, "warning", message);
     }
 
     /// Runs `work`, and prints the notices that it leaves, also if it fails.
@@ -104,7 +108,7 @@ impl Console {
     }
 
     pub fn error(&self, message: &str) {
-        self.remark("error", message);
+        remark(&self.bar, "error", message);
     }
 
     /// The error that ends a command.

@@ -43,29 +43,42 @@ trait Plane {
         }
     }
 
-    /// Fills `part`, which starts at `x` and lies beyond the plane. Returns false, with nothing done, unless the part is
-    /// all zeros or a copy of one stretch of the row.
-    fn copy_beyond<W: Sample>(&self, x: isize, y: usize, part: &mut [W]) -> bool {
-        let extension = self.extensions()[0];
-        if part.is_empty() || extension == Extension::Border(Border::Zero) {
-            part.fill(W::zero());
-            return true;
-        }
-        let ends = [x, x + part.len() as isize - 1].map(|column| extension.terms(column, self.size()[0]));
-        let [[(first, 1.0), (_, 0.0), (_, 0.0)], [(last, 1.0), (_, 0.0), (_, 0.0)]] = ends else { return false };
-        // A line that wraps could also reach its last column by way of the far edge, but it never runs backward.
-        let is_straight = match extension {
-            Extension::Border(Border::Wrap) => first + part.len() - 1 == last,
-            Extension::Border(Border::Reflect | Border::Mirror) => first.abs_diff(last) == part.len() - 1,
-            _ => false,
-        };
-        if is_straight {
-            self.read_inside([first.min(last), y], part);
-            if last < first {
-                part.reverse();
+    /// Fills `part`, which starts at `x` and lies beyond the plane, with runs of the row's own samples. Returns false, with
+    /// nothing done, if the border rule does more than copy.
+    fn copy_beyond<W: Sample>(&self, mut x: isize, y: usize, mut part: &mut [W]) -> bool {
+        let Extension::Border(border) = self.extensions()[0] else { return false };
+        let [width, _] = self.size();
+        let column_at = |x: isize| Extension::Border(border).terms(x, width)[0].0;
+        match border {
+            Border::Odd => return false,
+            Border::Zero => part.fill(W::zero()),
+            Border::Nearest => {
+                let mut edge = [W::zero()];
+                self.read_inside([column_at(x), y], &mut edge);
+                part.fill(edge[0]);
+            }
+            Border::Wrap | Border::Reflect | Border::Mirror => {
+                while !part.is_empty() {
+                    let first = column_at(x);
+                    let second = column_at(x + 1);
+                    let runs_backward = border != Border::Wrap && second < first;
+                    let longest = match runs_backward {
+                        true => first + 1,
+                        // The reflect rule repeats the edge sample.
+                        false if second == first => 1,
+                        false => width - first,
+                    };
+                    let length = longest.min(part.len());
+                    let run = part.split_off_mut(..length).expect("the run fits");
+                    self.read_inside([if runs_backward { first + 1 - length } else { first }, y], run);
+                    if runs_backward {
+                        run.reverse();
+                    }
+                    x += length as isize;
+                }
             }
         }
-        is_straight
+        true
     }
 
     /// Fills `side` of a row that starts at `x`, one sample at a time. The row's samples `inside` the plane are known.

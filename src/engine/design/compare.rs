@@ -1,13 +1,18 @@
 //! Designs one set of bands with every method, each at its smallest size or all at one size.
 
-use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::{Arc, OnceLock};
 use std::time::Instant;
 
 use ndarray::Array2;
 
 use super::{Design, Method, Outcome, Session, Size, run};
 use crate::engine::apply::{Filtering, Options};
+use crate::engine::worker::guarded;
 use crate::engine::{Control, Result};
+
+/// A quicker filter is timed twice, since one interruption could change its place in the table.
+const QUICK_SECONDS: f64 = 0.01;
 
 #[derive(Clone)]
 pub struct Entry {
@@ -25,31 +30,53 @@ fn time_a_megapixel(outcome: &Outcome, control: &Control) -> Result<f64> {
         let started = Instant::now();
         filtering.run_grey(image.view(), control).map(|_| started.elapsed().as_secs_f64())
     };
-    Ok(once()?.min(once()?))
+    let first = once()?;
+    Ok(if first < QUICK_SECONDS { first.min(once()?) } else { first })
+}
+
+fn entry_for(method: &Method, design: &Design, size: Size, control: &Control) -> Entry {
+    let mut design = design.clone();
+    design.method = method.clone().into();
+    if !method.is_taper() {
+        design.method.size = size;
+    }
+    if method.family().has_denominator() {
+        design.method.denominator_size = size;
+    }
+    let outcome = guarded(|| run(&design, Session::default(), &control.silent())).map(Arc::new);
+    Entry { method: method.clone(), outcome, seconds_per_megapixel: None }
 }
 
 /// `size` is that of every kernel, numerator and denominator. `so_far` is shown the table each time it grows.
+///
+/// The methods are designed side by side. Their filters are timed afterwards, one at a time.
 pub fn compare(design: &Design, size: Size, control: &Control, so_far: &dyn Fn(&[Entry])) -> Result<Vec<Entry>> {
     design.spec()?;
     let methods = Method::all();
-    let mut entries = Vec::new();
-    for (index, method) in methods.iter().enumerate() {
-        control.report(method.name(), Some(index as f32 / methods.len() as f32))?;
-        let mut design = design.clone();
-        design.method = method.clone().into();
-        if !method.is_taper() {
-            design.method.size = size;
+    let finished: Vec<OnceLock<Entry>> = methods.iter().map(|_| OnceLock::new()).collect();
+    let table = || finished.iter().filter_map(OnceLock::get).cloned().collect::<Vec<Entry>>();
+    let next = AtomicUsize::new(0);
+    let design_the_next = || {
+        let index = next.fetch_add(1, Relaxed);
+        let method = methods.get(index)?;
+        control.report(method.name(), Some(index as f32 / methods.len() as f32)).ok()?;
+        finished[index].set(entry_for(method, design, size, control)).ok()
+    };
+    rayon::in_place_scope(|scope| {
+        // With this thread at work too, one thread of the pool stays free for other jobs.
+        for _ in 1..rayon::current_num_threads() {
+            scope.spawn(|_| while design_the_next().is_some() {});
         }
-        if method.family().has_denominator() {
-            design.method.denominator_size = size;
+        while design_the_next().is_some() {
+            so_far(&table());
         }
-        let outcome =
-            crate::engine::worker::guarded(|| run(&design, Session::default(), &control.silent())).map(Arc::new);
-        let seconds_per_megapixel =
-            outcome.as_ref().ok().and_then(|outcome| time_a_megapixel(outcome, &control.silent()).ok());
+    });
+    control.check()?;
+    let mut entries = table();
+    for entry in &mut entries {
+        let seconds = entry.outcome.as_ref().ok().map(|outcome| time_a_megapixel(outcome, &control.silent()));
+        entry.seconds_per_megapixel = seconds.and_then(Result::ok);
         control.check()?;
-        entries.push(Entry { method: method.clone(), outcome, seconds_per_megapixel });
-        so_far(&entries);
     }
     Ok(entries)
 }

@@ -10,6 +10,9 @@ use crate::engine::filter::System;
 use crate::engine::spec::Spec;
 use crate::engine::{Control, Result};
 
+/// A larger recursive filter is no less sensitive to rounding, so none is tried if rounding leaves a ratio above this.
+const HOPELESS_ROUNDING: f64 = 10.0;
+
 pub(super) fn search_for<'a>(method: &Method, brief: &'a Brief) -> IntegerSearch<'a> {
     let freedom = match method {
         Method::Minimax(_) => Freedom::Anywhere,
@@ -46,8 +49,10 @@ pub(super) fn propose(method: &MethodChoice, brief: &Brief) -> Result<Proposal> 
         return Ok(exact);
     }
     let search = search_for(&method.options, brief);
+    let can_grow = is_good && method.size.fixed().is_none() && method.options.follows_the_bands();
+    let effort = if can_grow { Effort::BestOfOneSize } else { Effort::Best };
     let attempt = |mut proposal: Proposal| {
-        let Some(integers) = search.run(&proposal, bits, Effort::Best)? else {
+        let Some(integers) = search.run(&proposal, bits, effort)? else {
             let miss = miss_when_rounded(&proposal.system, bits, brief.spec, brief.control)?;
             return Ok(Attempt { proposal, miss });
         };
@@ -58,7 +63,8 @@ pub(super) fn propose(method: &MethodChoice, brief: &Brief) -> Result<Proposal> 
     };
 
     let mut best = attempt(exact)?;
-    if is_good && method.size.fixed().is_none() && method.options.follows_the_bands() {
+    let is_hopeless = best.proposal.system.is_endless() && best.miss > HOPELESS_ROUNDING;
+    if can_grow && !is_hopeless {
         let is_rotated = matches!(method.options, Method::Rotated(_));
         let denominator_size = best.proposal.denominator_size.map_or(Size::Auto, Size::Fixed);
         best = grown(best, if is_rotated { 1 } else { 2 }, |size| {

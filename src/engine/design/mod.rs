@@ -7,6 +7,7 @@ pub mod compare;
 mod dc;
 mod designer;
 mod document;
+mod duration;
 pub mod fir;
 mod fixed_point;
 pub mod from_image;

@@ -5,6 +5,7 @@ use std::time::Instant;
 
 use super::brief::{Conditions, contradictions};
 use super::caveats::caveats;
+use super::duration::expected_seconds;
 use super::{Brief, Design, Pinned, Proposal, Session, Size, Workbench, fixed_point};
 use crate::engine::analysis::compliance::{measure, rough_ratio};
 use crate::engine::analysis::report::Report;
@@ -42,7 +43,9 @@ pub fn run(design: &Design, session: Session, control: &Control) -> Result<Outco
     let design = &with_size_of_its_mask(design);
     let own_share = design.method.options.share_of(&spec);
     let asked = Conditions::of(design, &own_share)?;
-    let proposal = fixed_point::propose(&design.method, &Brief::new(&own_share, asked, session, control))?;
+    let brief = Brief::new(&own_share, asked, session, control);
+    control.report_start(design.method.options.name(), expected_seconds(&design.method, &brief))?;
+    let proposal = fixed_point::propose(&design.method, &brief)?;
     let mut outcome = Outcome::measured(design, &spec, asked, proposal, control)?;
 
     let is_at_its_limit = design.method.size.fixed().is_some() || outcome.search_fell_just_short();

@@ -1,14 +1,12 @@
 //! An array of coefficients with an origin.
 
-use std::f64::consts::PI;
-
 use faer::{Accum, Mat, MatMut, Par};
 use ndarray::{Array2, s};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::engine::numeric::dense::product;
-use crate::engine::numeric::{Complex, Point, magnitude};
+use crate::engine::numeric::{Complex, Point, cosines_and_sines, magnitude};
 use crate::engine::{Error, Result, ensure, limits};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -130,13 +128,18 @@ impl Kernel {
 
     /// exp(−jπ f k): a row for each f, and a column for each offset k along `axis`.
     fn phasors(&self, frequencies: impl ExactSizeIterator<Item = f64>, axis: usize) -> Mat<Complex> {
+        let frequencies: Vec<f64> = frequencies.collect();
+        let phasors = |offset: f64| -> Vec<Complex> {
+            let [cosines, sines] = cosines_and_sines(&frequencies, -offset);
+            cosines.into_iter().zip(sines).map(|(re, im)| Complex::new(re, im)).collect()
+        };
+        let turns = phasors(1.0);
+        let mut column = phasors(-self.origin[1 - axis] as f64);
         let mut table = Mat::zeros(frequencies.len(), self.size()[axis]);
-        for (i, f) in frequencies.enumerate() {
-            let turn = Complex::cis(-PI * f);
-            let mut phasor = Complex::cis(PI * f * self.origin[1 - axis] as f64);
-            for k in 0..table.ncols() {
-                table[(i, k)] = phasor;
-                phasor *= turn;
+        for k in 0..table.ncols() {
+            table.col_as_slice_mut(k).copy_from_slice(&column);
+            for (phasor, turn) in column.iter_mut().zip(&turns) {
+                *phasor *= turn;
             }
         }
         table

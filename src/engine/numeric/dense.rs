@@ -51,7 +51,10 @@ fn triangular_factor(matrix: Mat<f64>) -> Mat<f64> {
 }
 
 /// With fewer rows than this, waking another thread costs more than it saves.
-const SHARED_FROM: usize = 600;
+const SHARED_FROM: usize = 300;
+
+/// The columns that a thread takes at a time. Wider strips would leave one thread waiting for the last of them.
+const STRIP_WIDTH: usize = 96;
 
 /// Runs `work` on each tile, on all cores if the tiles come from enough `rows`.
 pub fn for_tiles<T: Send>(rows: usize, tiles: Vec<T>, work: impl Fn(T) + Sync + Send) {
@@ -95,7 +98,7 @@ impl Cholesky {
                 return Ok(None);
             }
             let rows = below.nrows();
-            for_tiles(rows, column_strips(below.rb_mut().transpose_mut(), panel), |(_, strip)| {
+            for_tiles(rows, column_strips(below.rb_mut().transpose_mut(), STRIP_WIDTH), |(_, strip)| {
                 solve_lower_triangular_in_place(corner.rb(), strip, Par::Seq);
             });
             add_outer_product(rest, -1.0, below.rb());
@@ -159,7 +162,7 @@ impl Cholesky {
 /// Adds `factor` × `panel` × `panel`ᵀ to the lower triangle of `matrix`.
 pub fn add_outer_product(matrix: MatMut<'_, f64>, factor: f64, panel: MatRef<'_, f64>) {
     let n = matrix.nrows();
-    for_tiles(n, column_strips(matrix, panel_width(n)), |(first, strip)| {
+    for_tiles(n, column_strips(matrix, STRIP_WIDTH), |(first, strip)| {
         let width = strip.ncols();
         let (square, under) = strip.get_mut(first.., ..).split_at_row_mut(width);
         let (top, bottom) = panel.get(first.., ..).split_at_row(width);

@@ -14,7 +14,7 @@ use super::stored::{Stored, StoredType, narrow, widen};
 use super::tile::Tile;
 
 /// The rows that a thread converts at a time are those that hold about this many samples.
-const SAMPLES_IN_A_TASK: usize = 1 << 17;
+const SAMPLES_IN_A_TASK: usize = 1 << 16;
 
 pub trait Lines: Sync {
     /// `[width, height]`.
@@ -57,10 +57,8 @@ impl dyn Lines + '_ {
     }
 
     pub fn to_plane<T: Sample>(&self) -> Array2<T> {
-        let [width, _] = self.size();
         let mut plane = zeroed::<T>(self.size());
-        let rows = plane.as_slice_mut().expect("a new plane is contiguous").par_chunks_mut(width.max(1));
-        rows.enumerate().with_min_len(SAMPLES_IN_A_TASK.div_ceil(width.max(1))).for_each(|(y, row)| {
+        for_each_row(&mut plane, |y, row| {
             self.read([0, y], row);
         });
         plane
@@ -174,6 +172,21 @@ impl dyn LinesMut + '_ {
         });
         counts.sum()
     }
+}
+
+/// Calls `work` with each row of a plane and its number. A large plane is shared among the threads.
+pub fn for_each_row<T: Sample>(plane: &mut Array2<T>, work: impl Fn(usize, &mut [T]) + Sync) {
+    if !plane.is_standard_layout() {
+        *plane = plane.as_standard_layout().into_owned();
+    }
+    let width = plane.ncols().max(1);
+    for_each_run(plane.as_slice_mut().expect("it has the standard layout"), width, &work);
+}
+
+/// It is not generic over the work, so rayon's machinery is compiled once.
+fn for_each_run<T: Sample>(samples: &mut [T], width: usize, work: &(dyn Fn(usize, &mut [T]) + Sync)) {
+    let rows = samples.par_chunks_mut(width).enumerate().with_min_len(SAMPLES_IN_A_TASK.div_ceil(width));
+    rows.for_each(|(y, row)| work(y, row));
 }
 
 /// Cuts `0..count` into runs of `length`, of which the last may be shorter.

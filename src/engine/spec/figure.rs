@@ -98,12 +98,20 @@ impl Figure {
         }
     }
 
-    /// Whether [`Self::depth`] exceeds `margin`, which is about zero. It is quick for a point far from an ellipse.
+    /// Whether [`Self::depth`] exceeds `margin`, which is about zero. It is quick for a point well inside or outside an
+    /// ellipse.
     pub fn holds(&self, p: Point, margin: f64) -> bool {
         /// More than any margin.
         const CLEAR: f64 = 1e-6;
-        let is_far = matches!(self, Self::Ellipse(ellipse) if ellipse.is_further_than(CLEAR, p));
-        !is_far && self.depth(p) > margin
+        match self {
+            Self::Ellipse(ellipse) if ellipse.is_further_than(CLEAR, p) => false,
+            Self::Ellipse(Ellipse { center, radii, .. })
+                if (p - *center).dot(p - *center) < (radii.x.min(radii.y) - CLEAR).max(0.0).powi(2) =>
+            {
+                true
+            }
+            _ => self.depth(p) > margin,
+        }
     }
 
     pub fn curves(&self) -> Vec<Curve> {
@@ -151,6 +159,9 @@ impl Curve {
         let from_place = |t: f64| (self.at(t) - p).length();
         match *self {
             Self::Segment(a, b) => from_place(((p - a).dot(b - a) / (b - a).dot(b - a)).clamp(from, to)),
+            Self::Ellipse(e) if e.radii.x == e.radii.y && to - from >= 1.0 => {
+                ((p - e.center).length() - e.radii.x).abs()
+            }
             Self::Ellipse(e) => {
                 let unit = e.nearest(p);
                 if to - from >= 1.0 || (from..=to).contains(&(unit.degrees() / 360.0).rem_euclid(1.0)) {
@@ -293,6 +304,10 @@ impl Curve {
                 let second = Complex::new((u.dot(u) - v.dot(v)) / 4.0, -u.dot(v) / 2.0);
                 let first = Complex::new(c.dot(u), -c.dot(v));
                 let constant = Complex::from(c.dot(c) + (u.dot(u) + v.dot(v)) / 2.0 - 1.0);
+                // An ellipse meets itself and its own mirror image everywhere, and the roots would be those of rounding.
+                if [second, first, constant].iter().all(|coefficient| coefficient.l1_norm() < 1e-13) {
+                    return;
+                }
                 let roots = polynomial::roots(&[second, first, constant, first.conj(), second.conj()]);
                 found.extend(roots.iter().filter(|z| (z.norm() - 1.0).abs() < 0.01).map(|z| turn(point(z.re, z.im))));
             }

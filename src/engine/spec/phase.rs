@@ -4,7 +4,7 @@ use std::f64::consts::PI;
 
 use super::specification::coarse_grid;
 use super::{Band, Nyquist, Parity, Spec, Support};
-use crate::engine::numeric::{Complex, Form, Point, Symmetry, magnitude};
+use crate::engine::numeric::{Complex, Form, Point, Symmetry, magnitude, point};
 
 const AXES: Symmetry = Symmetry { axes: true, diagonals: false };
 const DIAGONALS: Symmetry = Symmetry { axes: false, diagonals: true };
@@ -84,7 +84,9 @@ impl Spec {
 
     /// Whether one mirror maps the bands, the support and the Nyquist lattice onto themselves.
     fn keeps(&self, mirror: Symmetry, form: Form, probes: &[Point]) -> bool {
-        let image = |f: Point| form.images(mirror, f)[if form.is_general() { 1 } else { 2 }];
+        let index_of_the_image = if form.is_general() { 1 } else { 2 };
+        let [of_x, of_y] = [point(1.0, 0.0), point(0.0, 1.0)].map(|axis| form.images(mirror, axis)[index_of_the_image]);
+        let image = |f: Point| of_x * f.x + of_y * f.y;
         let is_covered = |from: Point, to: Point| {
             self.bands_at(from).all(|band| {
                 let mirrored = self.target(band, from) * form.mirror_sign();

@@ -87,7 +87,7 @@ fn verdict_ui(ui: &mut Ui, context: &Context) {
         {
             context.edit(Edit::KeepDraft(draft.system.0.clone()));
         }
-        ui.weak(progress.stage);
+        ui.weak(progress.stage + &progress.forecast.map_or(String::new(), |forecast| format!("; {forecast}")));
     }
 }
 

@@ -1,5 +1,6 @@
 //! Filtering by transform.
 
+mod gain_cache;
 mod lane_fft;
 pub mod overlap_save;
 mod period;

@@ -3,12 +3,15 @@
 //! The rows are transformed, then the columns are filtered, and then the rows are transformed back. Only the rows that
 //! exist are stored: their extension along y is a sum of them, so each column is extended when its turn comes.
 
+use std::sync::Arc;
+
 use ndarray::{Array2, ArrayView2, ArrayViewMut2, Axis, s};
 use num_complex::Complex as ComplexOf;
 use rayon::prelude::*;
 use realfft::RealFftPlanner;
 use rustfft::FftPlanner;
 
+use super::gain_cache::GainCache;
 use super::period::{Period, quick_length};
 use crate::engine::apply::border::Extensions;
 use crate::engine::filter::System;
@@ -45,12 +48,14 @@ pub struct WholeTransform {
     /// The largest error allowed, relative to the largest sample.
     pub accuracy: f64,
     pub double: bool,
+    pub gains: Arc<GainCache>,
 }
 
 /// The transform, with periods of one length.
 pub struct Pass<'a> {
     system: &'a System,
     periods: [Period; 2],
+    cache: &'a GainCache,
 }
 
 /// What is left of a pass once its columns are filtered.
@@ -104,6 +109,7 @@ impl WholeTransform {
     fn pass(&self, gaps: [usize; 2]) -> Pass<'_> {
         Pass {
             system: &self.system,
+            cache: &self.gains,
             periods: [0, 1].map(|axis| Period::new(self.extensions[axis], self.size[axis], gaps[axis])),
         }
     }
@@ -145,6 +151,7 @@ impl WholeTransform {
             let probes = pass.backward::<W, f64>(probed.view(), control)?.into_raw_vec_and_offset().0;
             Ok(Trial { kept: spectra, probes, scale })
         })?;
+        self.gains.start_keeping();
         let rows = pass.backward::<W, T>(spectra.slice(s![part.rows(), ..]), control)?;
         Ok((if part.width == self.size[0] { rows } else { rows.slice(s![.., part.columns()]).to_owned() }, doubt))
     }
@@ -213,7 +220,9 @@ impl Pass<'_> {
                 period.extend(line);
             }
             forward.process(lines);
-            let gains = self.gains(first + index * COLUMNS_TOGETHER, group.ncols());
+            let first = first + index * COLUMNS_TOGETHER;
+            let key = [self.periods[0].length, period.length, first, group.ncols()];
+            let gains = self.cache.get_or_make(key, || self.gains(first, group.ncols()));
             for (line, gains) in lines.chunks_mut(period.length).zip(gains.columns()) {
                 for (value, gain) in line.iter_mut().zip(gains) {
                     *value *= gain;

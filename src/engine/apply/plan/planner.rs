@@ -27,6 +27,8 @@ const ACCURACY_OF_OTHERS: [f64; 2] = [1e-4, 1e-6];
 /// Costs count in registers of this many lanes, and speed grows as this power of their width.
 const USUAL_LANES: f64 = 8.0;
 const SPEED_FROM_WIDTH: f64 = 0.7;
+/// A singular value decomposition takes about this many cycles times the cube of the kernel's side.
+const CYCLES_TO_DECOMPOSE: f64 = 4.0;
 /// Rounding errors are estimated, not bounded. This factor covers the worst that the tests' filters show.
 const ROUNDING_SAFETY: f64 = 3.0;
 /// Rounding grows as the root of a sum's length, from about so many terms on.
@@ -220,9 +222,13 @@ impl Planner<'_> {
             direct.double = self.request.double;
         }
         candidates.extend(self.by_blocks(margins, gain));
-        // The decomposition is skipped where even one pass would cost too much.
+        // The decomposition is skipped where it and a single pass would cost more than another algorithm.
         let one_pass = (kernel.size()[1] + 2 * kernel.size()[0]) as f64 / self.lanes;
-        if candidates.iter().all(|other| one_pass < other.cycles) || self.request.algorithm == Algorithm::Separable {
+        let pixels = (self.request.size[0] * self.request.size[1]) as f64;
+        let decomposing = CYCLES_TO_DECOMPOSE * (kernel.values.len() as f64).powf(1.5) / pixels;
+        if candidates.iter().all(|other| one_pass + decomposing < other.cycles)
+            || self.request.algorithm == Algorithm::Separable
+        {
             candidates.extend(
                 Columns::separable(kernel, 0.3 * self.accuracy)
                     .map(|columns| by_columns(Algorithm::Separable, columns)),
@@ -270,8 +276,14 @@ impl Planner<'_> {
 
     fn by_whole_transform(&self, double: bool, cycles: f64) -> Candidate {
         let Request { size, extensions, .. } = *self.request;
-        let transform =
-            WholeTransform { system: self.system.clone(), size, extensions, accuracy: self.accuracy, double };
+        let transform = WholeTransform {
+            system: self.system.clone(),
+            size,
+            extensions,
+            accuracy: self.accuracy,
+            double,
+            gains: Default::default(),
+        };
         Candidate {
             algorithm: Algorithm::Fft,
             recipe: Recipe::Whole(transform),

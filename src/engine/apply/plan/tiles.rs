@@ -19,7 +19,7 @@ const RUNS_A_THREAD: usize = 4;
 pub enum Worker {
     Single(Box<dyn Operator<f32>>),
     Double(Box<dyn Operator<f64>>),
-    Whole(WholeTransform),
+    Whole(Box<WholeTransform>),
 }
 
 pub struct Plan {
@@ -38,7 +38,7 @@ impl Plan {
 
     pub fn of(choice: &Candidate, system: &System, request: &Request) -> Self {
         let worker = match (&choice.recipe, choice.double) {
-            (Recipe::Whole(transform), _) => Worker::Whole(transform.clone()),
+            (Recipe::Whole(transform), _) => Worker::Whole(transform.clone().into()),
             (_, false) => Worker::Single(choice.operator(system, request.arch)),
             (_, true) => Worker::Double(choice.operator(system, request.arch)),
         };
@@ -48,7 +48,11 @@ impl Plan {
     }
 
     pub fn is_double(&self) -> bool {
-        matches!(self.worker, Worker::Double(_) | Worker::Whole(WholeTransform { double: true, .. }))
+        match &self.worker {
+            Worker::Single(_) => false,
+            Worker::Double(_) => true,
+            Worker::Whole(transform) => transform.double,
+        }
     }
 
     /// The output within `part`, for a filter that has coefficients.

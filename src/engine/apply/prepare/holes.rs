@@ -6,6 +6,7 @@
 use ndarray::{Array2, ArrayView2};
 
 use crate::engine::raster::Sample;
+use crate::engine::raster::lines::for_each_row;
 
 /// Replaces every value that is not finite. A plane with no data at all becomes zero.
 pub fn fill<T: Sample>(plane: &mut Array2<T>) {
@@ -60,28 +61,36 @@ fn coarse_cells(fine: usize, length: usize, count: usize) -> [(usize, f64); 2] {
 /// The weighted mean of the known cells under each coarse cell. `height` is that of the whole plane.
 fn halved<T: Sample>(rows: &Array2<T>, height: usize) -> Array2<T> {
     let width = rows.ncols();
-    Array2::from_shape_fn((rows.nrows().div_ceil(2), width.div_ceil(2)), |(y, x)| {
-        let mut sum = 0.0;
-        let mut total = 0.0;
-        for (row, down) in fine_cells(y, height) {
-            for (column, across) in fine_cells(x, width) {
-                if let Some(value) = rows.get([row, column]).filter(|value| value.is_finite()) {
-                    sum += down * across * value.widened();
-                    total += down * across;
-                }
+    let mut coarse = Array2::zeros((rows.nrows().div_ceil(2), width.div_ceil(2)));
+    for_each_row(&mut coarse, |y, line| {
+        // The weighted sum of the known cells in each column, and the sum of their weights.
+        let mut columns = vec![[0.0; 2]; width];
+        for (row, down) in fine_cells(y, height).into_iter().filter(|(row, down)| *row < rows.nrows() && *down > 0.0) {
+            for ([sum, total], value) in columns.iter_mut().zip(rows.row(row)) {
+                *sum += if value.is_finite() { down * value.widened() } else { 0.0 };
+                *total += if value.is_finite() { down } else { 0.0 };
             }
         }
-        T::of(sum / total)
-    })
+        for (x, value) in line.iter_mut().enumerate() {
+            let weighted = |(column, across): (usize, f64)| {
+                columns.get(column).map_or([0.0; 2], |sums| sums.map(|sum| across * sum))
+            };
+            let [before, on, after] = fine_cells(x, width).map(weighted);
+            *value = T::of((before[0] + on[0] + after[0]) / (before[1] + on[1] + after[1]));
+        }
+    });
+    coarse
 }
 
 fn fill_from<T: Sample>(rows: &mut Array2<T>, height: usize, coarse: ArrayView2<T>) {
     let width = rows.ncols();
-    for ((y, x), value) in rows.indexed_iter_mut().filter(|(_, value)| !value.is_finite()) {
+    for_each_row(rows, |y, row| {
         let down = coarse_cells(y, height, coarse.nrows());
-        let across = coarse_cells(x, width, coarse.ncols());
-        *value = T::of(down.iter().flat_map(|(r, a)| across.map(|(c, b)| a * b * coarse[[*r, c]].widened())).sum());
-    }
+        for (x, value) in row.iter_mut().enumerate().filter(|(_, value)| !value.is_finite()) {
+            let across = coarse_cells(x, width, coarse.ncols());
+            *value = T::of(down.iter().flat_map(|(r, a)| across.map(|(c, b)| a * b * coarse[[*r, c]].widened())).sum());
+        }
+    });
 }
 
 #[cfg(test)]

@@ -1,12 +1,13 @@
 //! A raster's colours on their way into a filter, and back out.
 
-use ndarray::{Array2, ArrayView2, Zip};
+use ndarray::{Array2, ArrayView2, Zip, s};
 
 use super::census::{Census, Extremes};
 use super::tone::{Tone, ToneCurve};
 use crate::engine::Result;
 use crate::engine::numeric::significant;
-use crate::engine::raster::{Channels, Ink, Raster, Sample, Tile, with_planes};
+use crate::engine::raster::lines::for_each_row;
+use crate::engine::raster::{Channels, Ink, Raster, Sample, Tile, with_planes, zeroed};
 
 /// Under this share of full opacity, a pixel's weight would be lost in the rounding of f32.
 const FAINTEST_IN_SINGLE: f64 = 1.0 / 300.0;
@@ -155,7 +156,13 @@ impl Preparation {
     /// One colour on the scale on which it is filtered, with NaN in its cells that hold no data or cannot be seen.
     pub fn toned<T: Sample>(&self, raster: &Raster, colour: usize) -> Array2<T> {
         let scale = self.colours[colour];
-        let mut plane = T::planes(&raster.planes)[colour].mapv(|value| T::of(scale.forward(value.widened())));
+        let stored = &T::planes(&raster.planes)[colour];
+        let mut plane = zeroed(raster.size());
+        for_each_row(&mut plane, |y, row| {
+            for (to, from) in row.iter_mut().zip(stored.row(y)) {
+                *to = T::of(scale.forward(from.widened()));
+            }
+        });
         if let Some(opacity) = self.opacity::<T>(raster) {
             Zip::from(&mut plane).and(opacity).for_each(|value, opacity| {
                 if !is_visible(*opacity) {
@@ -172,12 +179,15 @@ impl Preparation {
         let scale = self.colours[colour];
         let plane = &T::planes(&raster.planes)[colour];
         let opacity = self.opacity::<T>(raster);
-        for ((y, x), value) in output.indexed_iter_mut() {
-            let index = [part.y + y, part.x + x];
-            let has_data = scale.is_data(plane[index].widened()) || (holes == Holes::Filled && plane[index].is_nan());
-            let was_filtered = has_data && opacity.is_none_or(|opacity| is_visible(opacity[index]));
-            *value = if was_filtered { T::of(scale.backward(value.widened())) } else { plane[index] };
-        }
+        for_each_row(output, |y, row| {
+            let inputs = plane.slice(s![part.y + y, part.columns()]);
+            let opacities = opacity.as_ref().map(|opacity| opacity.slice(s![part.y + y, part.columns()]));
+            for (x, (value, input)) in row.iter_mut().zip(inputs).enumerate() {
+                let has_data = scale.is_data(input.widened()) || (holes == Holes::Filled && input.is_nan());
+                let was_filtered = has_data && opacities.is_none_or(|opacities| is_visible(opacities[x]));
+                *value = if was_filtered { T::of(scale.backward(value.widened())) } else { *input };
+            }
+        });
     }
 }
 

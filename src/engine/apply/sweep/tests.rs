@@ -7,11 +7,11 @@ use strum::VariantArray;
 
 use crate::engine::Control;
 use crate::engine::apply::{Algorithm, Border, Filtering, Options};
-use crate::engine::filter::{Kernel, System};
+use crate::engine::filter::{Kernel, Response, System};
 use crate::engine::raster::lines::PlaneRows;
 use crate::engine::raster::stored::{Stored, narrow};
 use crate::engine::raster::{Channels, Raster, Sample, Tile};
-use crate::engine::testing::{filter, random_plane};
+use crate::engine::testing::{case, filter, random_plane};
 
 fn filtering(kernel: &Kernel, border: Border, algorithm: Algorithm) -> Filtering {
     let options = Options { border: border.into(), algorithm, ..Options::default() };
@@ -175,4 +175,21 @@ fn a_usual_marker_in_an_array_gets_the_warning_that_it_gets_in_a_file() {
     heights[[20, 20]] = -9999;
     into::<i16, f32>(&mut filtering, &heights);
     assert!(filtering.warnings.iter().any(|warning| warning.contains("-9999")), "{:?}", filtering.warnings);
+}
+
+#[test]
+fn a_taper_gives_the_same_from_its_kept_gains_and_on_a_thin_raster() {
+    let taper = System::Response(Response::of(&case("lowpass").spec().unwrap()));
+    let with_border = |border: Border| {
+        let options = Options { border: border.into(), ..Options::default() };
+        Filtering::new(Arc::new(taper.clone()), options, &Control::default()).unwrap()
+    };
+    let thin = random_plane([3, 2000], 1).mapv(|value| value as f32);
+    let mut filtering = with_border(Border::Zero);
+    let [first, _, third] = [0; 3].map(|_| into::<f32, f32>(&mut filtering, &thin).0);
+    assert_eq!(first, third);
+    let mut among_zeros = Array2::zeros((3000, 1024));
+    among_zeros.slice_mut(s![..2000, ..3]).assign(&thin.mapv(f64::from));
+    let wanted = by_tiles(&mut with_border(Border::Wrap), &among_zeros).slice_move(s![..2000, ..3]);
+    assert!(worst(&first, &wanted) < 1e-4 && filtering.warnings.is_empty());
 }

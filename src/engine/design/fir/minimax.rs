@@ -1,9 +1,11 @@
 //! The FIR filter with the least worst ratio.
 
+use std::cell::RefCell;
+
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::exchange::{Aim, Exchange, Optimum, Problem};
+use super::exchange::{Aim, Exchange, Optimum, Paused, Problem};
 use super::sizing::check_unknowns;
 use crate::engine::design::designer::{Designer, Sizes};
 use crate::engine::design::search::{Reach, SizeSearch};
@@ -35,7 +37,20 @@ impl Designer for Minimax {
         if let Some(size) = sketch_size.filter(|size| brief.check_size(*size).is_ok()) {
             sketch(brief, size)?;
         }
-        let try_size = |size| design(brief, size, gap, Aim::Verdict);
+        // The search ends on its smallest success, which is then continued instead of started again.
+        let latest_success: RefCell<Option<([usize; 2], Paused)>> = RefCell::default();
+        let try_size = |size| {
+            if aim != Aim::Smoothest || brief.wants_only_a_success {
+                return design(brief, size, gap, Aim::Verdict);
+            }
+            proposal(brief, size, gap, |problem| {
+                let (optimum, paused) = Exchange::new(&problem, gap).trial(aim)?;
+                if let Some(paused) = paused {
+                    latest_success.replace(Some((size, paused)));
+                }
+                Ok(optimum)
+            })
+        };
 
         let trial = match sizes.numerator.fixed() {
             Some(size) if brief.wants_only_a_success => try_size(size)?,
@@ -46,7 +61,12 @@ impl Designer for Minimax {
         if trial.lower_bound > Some(1.0) && (brief.wants_only_a_success || is_slow) {
             return Ok(trial);
         }
-        let mut finished = design(brief, trial.size, gap, aim)?;
+        let mut finished = match latest_success.take().filter(|(size, _)| *size == trial.size) {
+            Some((size, paused)) => {
+                proposal(brief, size, gap, |problem| Exchange::new(&problem, gap).resume(paused, aim))?
+            }
+            None => design(brief, trial.size, gap, aim)?,
+        };
         finished.notes.splice(..0, trial.notes);
         Ok(Proposal { advice: trial.advice, ..finished })
     }
@@ -67,9 +87,18 @@ fn sketch(brief: &Brief, size: [usize; 2]) -> Result<()> {
 }
 
 fn design(brief: &Brief, size: [usize; 2], gap: f64, aim: Aim) -> Result<Proposal> {
+    proposal(brief, size, gap, |problem| optimum(problem, gap, aim))
+}
+
+fn proposal(
+    brief: &Brief,
+    size: [usize; 2],
+    gap: f64,
+    solve: impl FnOnce(Problem) -> Result<Optimum>,
+) -> Result<Proposal> {
     let basis = brief.basis(size);
     check_unknowns(&basis)?;
-    let optimum = optimum(Problem::new(brief, &basis)?, gap, aim)?;
+    let optimum = solve(Problem::new(brief, &basis)?)?;
     let mut proposal = Proposal::fir(&basis, &optimum.filter.unknowns);
     proposal.lower_bound = Some(optimum.bound);
     proposal.gap = Some(gap);

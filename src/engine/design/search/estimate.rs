@@ -1,5 +1,8 @@
 //! The size that the bands should need, from the widths of their transitions.
 
+use super::ladder::{STEEPENING, odd};
+use super::trials::{Reach, unknowns_of};
+use crate::engine::design::{Brief, Size};
 use crate::engine::numeric::{Point, point};
 use crate::engine::spec::{Crossing, Spec};
 
@@ -52,4 +55,15 @@ pub fn is_quick(spec: &Spec) -> bool {
     /// The time grows with the sixth power of the side.
     const QUICK_SIDE: f64 = 65.0;
     Estimate::of(spec).side <= QUICK_SIDE
+}
+
+/// The unknowns of the largest kernel that a dense solver is likely to be given. Returns `None` if it will be refused, or
+/// if a search will soon find that the bands are out of its reach.
+pub fn expected_unknowns(brief: &Brief, size: Size) -> Option<usize> {
+    if let Some(size) = size.fixed() {
+        return Reach::DenseSolve.takes(brief, size).then(|| unknowns_of(brief, size));
+    }
+    let side = Estimate::of(brief.spec).side;
+    let is_worth_trying = Reach::DenseSolve.searches(brief, [odd(side / STEEPENING); 2]);
+    is_worth_trying.then(|| unknowns_of(brief, [odd(side); 2]).min(Reach::SEARCHED_UNKNOWNS))
 }

@@ -11,7 +11,7 @@ use crate::engine::numeric::largest;
 /// Until a measurement says that more is needed, a trial is held to the taps of this square, and takes a moment.
 const CAUTIOUS_SIDE: usize = 33;
 /// The fall can steepen by this factor beyond the sizes at which it was measured.
-const STEEPENING: f64 = 1.5;
+pub const STEEPENING: f64 = 1.5;
 /// With a limit on ringing or a Nyquist lattice the ratio falls in stairs, if at all. The search then ends at a cautious
 /// size or more, if that gains under [`NO_GAIN`] on a side so many times shorter.
 const MUCH_LONGER: f64 = 1.6;

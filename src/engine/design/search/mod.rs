@@ -8,7 +8,7 @@ mod ladder;
 mod pair;
 mod trials;
 
-pub use estimate::is_quick;
+pub use estimate::{expected_unknowns, is_quick};
 pub use growth::{Attempt, grown};
 pub use kernel::SizeSearch;
 pub use pair::Ladders;

@@ -16,17 +16,22 @@ pub enum Reach {
     DenseSolve,
 }
 
+/// About the number of unknowns that the bands' symmetry leaves in a kernel of this size.
+pub fn unknowns_of(brief: &Brief, size: Sides) -> usize {
+    let symmetry = brief.symmetry.in_frame(size);
+    // Each axis of symmetry holds unknowns that have fewer images.
+    let folded = if symmetry.axes { size.map(|side| side + 1) } else { size };
+    let tied_taps = if brief.form.is_general() { symmetry.order() / 2 } else { symmetry.order() };
+    folded[0] * folded[1] / tied_taps
+}
+
 impl Reach {
     /// A trial with this many takes about a second.
-    const SEARCHED_UNKNOWNS: usize = 2120;
+    pub(super) const SEARCHED_UNKNOWNS: usize = 2120;
 
     fn allows(self, brief: &Brief, size: Sides, most_unknowns: usize) -> bool {
-        let symmetry = brief.symmetry.in_frame(size);
-        // Each axis of symmetry holds unknowns that have fewer images.
-        let folded = if symmetry.axes { size.map(|side| side + 1) } else { size };
-        let tied_taps = if brief.form.is_general() { symmetry.order() / 2 } else { symmetry.order() };
-        let unknowns = folded[0] * folded[1] / tied_taps;
-        size[0].max(size[1]) <= limits::DESIGN_SIDE && (self == Self::AnySize || unknowns <= most_unknowns)
+        size[0].max(size[1]) <= limits::DESIGN_SIDE
+            && (self == Self::AnySize || unknowns_of(brief, size) <= most_unknowns)
     }
 
     pub fn searches(self, brief: &Brief, size: Sides) -> bool {

@@ -95,3 +95,28 @@ fn the_transition_that_is_advised_can_be_met() {
     design.bands[1].outside = disc(0.3 + width);
     assert!(width < 0.05 && finished(&design).report.is_good(), "{advice}");
 }
+
+#[test]
+fn a_size_that_is_searched_for_gives_the_filter_that_it_gives_when_stated() {
+    for name in ["lowpass", "diamond", "derivative"] {
+        let searched = finished(&preset(name));
+        assert_eq!(searched.system(), finished(&searched.design).system(), "{name}");
+    }
+}
+
+#[test]
+fn a_long_design_is_announced_before_it_starts() {
+    let first_forecast = |side: usize| {
+        let design = at_size(preset("lowpass"), side);
+        let stopper = Control::default();
+        let (sender, receiver) = std::sync::mpsc::channel();
+        let control = stopper.clone().reporting_to(move |progress| {
+            sender.send(progress.forecast).unwrap();
+            stopper.cancel();
+        });
+        assert!(run(&design, Session::default(), &control).is_err());
+        receiver.recv().unwrap()
+    };
+    assert_eq!(first_forecast(127), None);
+    assert!(first_forecast(253).is_some_and(|forecast| forecast.starts_with("this may take about")));
+}

@@ -61,9 +61,9 @@ impl BlurFit {
             };
             NaturalModel::fit(&places.iter().map(reading).collect::<Vec<_>>())
         };
-        let model = fit(&|f| blur.at(f).norm_sqr());
+        let (model, unblurred) = rayon::join(|| fit(&|f| blur.at(f).norm_sqr()), || fit(&|_| 1.0));
         let excess = |model: &NaturalModel| (model.misfit - SCATTER).max(0.0);
-        let misfit_without = excess(&fit(&|_| 1.0));
+        let misfit_without = excess(&unblurred);
         drop(power);
         Self {
             misfit: excess(&model),

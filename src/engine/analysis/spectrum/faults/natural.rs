@@ -1,11 +1,13 @@
 //! A natural scene in white noise: the power at radius r is noise × (1 + (crossover / r)^fall × |blur|²).
 
+use std::ops::RangeInclusive;
+
 use rayon::prelude::*;
 
 use crate::engine::numeric::{linspace, quick_ln, vectorised};
 
-/// Photographs fall with powers from about 2 to 3.
-const FALLS: [f64; 2] = [1.5, 4.0];
+/// The exponents that are tried, from 1.5 to 4. Those of photographs lie between about 2 and 3.
+const FALLS_IN_QUARTERS: RangeInclusive<i32> = 6..=16;
 /// From an image that is all noise to one that has next to none.
 const CROSSOVERS: [f64; 2] = [0.01, 300.0];
 
@@ -41,8 +43,11 @@ impl NaturalModel {
         let mean = readings.iter().map(|reading| reading.weight * reading.log_power).sum::<f64>() / total;
         let log_powers = in_lanes(readings.iter().map(|reading| reading.log_power - mean));
         let weights = in_lanes(readings.iter().map(|reading| reading.weight / total));
-        let best_crossover = |fall: f64| {
-            let shapes = in_lanes(readings.iter().map(|reading| reading.radius.powf(-fall) * reading.passed));
+        let fourth_roots: Vec<f64> = readings.iter().map(|reading| reading.radius.sqrt().sqrt().recip()).collect();
+        let best_crossover = |quarters: i32| {
+            let fall = f64::from(quarters) / 4.0;
+            let shapes =
+                in_lanes(readings.iter().zip(&fourth_roots).map(|(own, root)| root.powi(quarters) * own.passed));
             let with = |crossover: f64| Self {
                 crossover,
                 fall,
@@ -59,7 +64,7 @@ impl NaturalModel {
             }
             best
         };
-        let models: Vec<Self> = linspace(FALLS[0], FALLS[1], 11).into_par_iter().map(best_crossover).collect();
+        let models: Vec<Self> = FALLS_IN_QUARTERS.into_par_iter().map(best_crossover).collect();
         models.into_iter().reduce(Self::better).expect("there are falls to try")
     }
 

@@ -7,6 +7,9 @@ use crate::engine::numeric::programme::interior_point::InteriorPoint;
 /// Out of digits and with a ratio under this, more steps would be slow and serve nobody.
 const AMPLY_MET: f64 = 0.5;
 
+/// A ratio under this is a success even if every peak turns out as much higher as climbing can make it.
+const PLAINLY_MET: f64 = 0.9;
+
 /// The solver's way down from one start.
 struct Descent {
     solver: InteriorPoint,
@@ -25,42 +28,67 @@ impl Descent {
     }
 }
 
-impl Exchange<'_> {
-    /// Gives a point for smoothing to start from.
-    pub(super) fn minimise(&mut self, aim: Aim) -> Result<InteriorPoint> {
-        let mut descent = Descent::new(self.solver_from(&self.taper));
-        for _ in 0..self.tuning.most_steps {
-            if !self.lower_the_level(&mut descent, aim)? {
-                break;
-            }
-            let level = descent.solver.level();
-            let upper_bound = self.best.ratio.min(self.tuning.restart_ratio * level);
-            let latest =
-                Candidate { unknowns: self.problem.finished(descent.solver.coefficients()), ratio: upper_bound };
-            let is_known = level < (1.0 + self.tuning.trial_gap) * self.bound;
-            let is_plain_miss = self.bound > 1.0 && (is_known || self.problem.brief.wants_only_a_success);
-            if aim == Aim::Verdict && is_plain_miss {
-                self.best = latest;
-                break;
-            }
+/// How far the first stage has got. It can be left between any two steps and continued later.
+pub(super) struct Minimising {
+    descent: Descent,
+    steps_left: usize,
+}
 
-            self.look_for_peaks(&mut descent, aim);
-            let is_enough = descent.solver.is_out_of_digits() && self.best.ratio < AMPLY_MET;
-            if self.best.ratio <= self.target(aim) || is_enough {
-                break;
+impl Minimising {
+    /// The point for smoothing to start from.
+    pub(super) fn into_centred(self) -> InteriorPoint {
+        self.descent.centred
+    }
+}
+
+impl Exchange<'_> {
+    pub(super) fn start_minimising(&self) -> Minimising {
+        Minimising { descent: Descent::new(self.solver_from(&self.taper)), steps_left: self.tuning.most_steps }
+    }
+
+    /// Runs the first stage toward `aim`. A trial stops early, as soon as it is plain whether the bands can be met.
+    pub(super) fn minimise(&mut self, stage: &mut Minimising, aim: Aim, is_trial: bool) -> Result<()> {
+        let Minimising { descent, steps_left } = stage;
+        while *steps_left > 0 {
+            if is_trial && self.best.ratio < PLAINLY_MET {
+                return Ok(());
             }
-            // Either gap's narrowing is progress: that to the peaks, or that to the level.
-            let to_level = (level - self.bound).max(self.gap * level);
-            descent.stall.note((upper_bound.min(self.best.ratio) - self.bound) * to_level);
-            let draft = if self.best.ratio.is_finite() { &self.best } else { &latest };
-            self.report(draft, "minimising", self.progress(upper_bound, aim))?;
+            *steps_left = if self.next_step(descent, aim, is_trial)? { *steps_left - 1 } else { 0 };
         }
         if self.best.ratio.is_infinite() {
             let last = self.drawn_inside(self.problem.finished(descent.solver.coefficients()), 1.0);
             let last = self.examine(last, &mut descent.solver, f64::INFINITY, false);
             self.keep_if_better(last.filter);
         }
-        Ok(descent.centred)
+        Ok(())
+    }
+
+    /// Returns false if the stage is over.
+    fn next_step(&mut self, descent: &mut Descent, aim: Aim, is_trial: bool) -> Result<bool> {
+        if !self.lower_the_level(descent, aim)? {
+            return Ok(false);
+        }
+        let level = descent.solver.level();
+        let upper_bound = self.best.ratio.min(self.tuning.restart_ratio * level);
+        let latest = Candidate { unknowns: self.problem.finished(descent.solver.coefficients()), ratio: upper_bound };
+        let is_known = level < (1.0 + self.tuning.trial_gap) * self.bound;
+        let is_plain_miss = self.bound > 1.0 && (is_known || self.problem.brief.wants_only_a_success);
+        if (is_trial || aim == Aim::Verdict) && is_plain_miss {
+            self.best = latest;
+            return Ok(false);
+        }
+
+        self.look_for_peaks(descent, aim);
+        let is_enough = descent.solver.is_out_of_digits() && self.best.ratio < AMPLY_MET;
+        if self.best.ratio <= self.target(aim) || is_enough {
+            return Ok(false);
+        }
+        // Either gap's narrowing is progress: the gap to the peaks, or the gap to the level.
+        let to_level = (level - self.bound).max(self.gap * level);
+        descent.stall.note((upper_bound.min(self.best.ratio) - self.bound) * to_level);
+        let draft = if self.best.ratio.is_finite() { &self.best } else { &latest };
+        self.report(draft, "minimising", self.progress(upper_bound, aim))?;
+        Ok(true)
     }
 
     /// One step of the solver, which also raises the bound. `false` if there is no more progress to be had.

@@ -17,10 +17,12 @@ mod peaks;
 mod problem;
 mod pulled;
 mod smooth;
+mod stages;
 mod tuning;
 
 pub use peaks::PeakSearch;
 pub use problem::{Pin, Problem};
+pub use stages::Paused;
 use tuning::Tuning;
 
 use crate::engine::Result;
@@ -113,12 +115,6 @@ impl<'a> Exchange<'a> {
             best: Candidate { unknowns: problem.impulse(), ratio: f64::INFINITY },
             bound: 0.0,
         }
-    }
-
-    pub fn run(mut self, aim: Aim) -> Result<Optimum> {
-        let centred = self.minimise(aim)?;
-        let is_unsmoothed = aim == Aim::Smoothest && !self.smooth(centred)?;
-        Ok(Optimum { filter: self.best, bound: self.bound, is_unsmoothed })
     }
 
     /// The start keeps the limits on ringing. From outside them the level would start far too low, and only crawl up.

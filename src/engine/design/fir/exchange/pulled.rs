@@ -16,7 +16,7 @@ const SEARCH_FROM: f64 = 0.1;
 impl Exchange<'_> {
     /// The filter with the least ratio. Its peaks stay among the rows.
     pub fn least(&mut self) -> Result<Candidate> {
-        self.minimise(Aim::Optimum)?;
+        self.minimise(&mut self.start_minimising(), Aim::Optimum, false)?;
         Ok(self.best.clone())
     }
 

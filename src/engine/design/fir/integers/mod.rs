@@ -7,7 +7,7 @@
 
 mod judge;
 mod lattice;
-mod ledger;
+mod move_table;
 mod walk;
 
 use judge::Judge;
@@ -35,10 +35,12 @@ const WORK_A_WALK: usize = 800_000_000;
 /// Or it takes this many steps for each move, which is ample for a small kernel.
 const STEPS_A_MOVE: usize = 160;
 /// The most rows × moves that are held in memory. A larger kernel is only rounded in turn.
-const LARGEST_LEDGER: usize = 40_000_000;
+const LARGEST_TABLE: usize = 40_000_000;
 /// Reducing a lattice of more unknowns would take minutes. Such a kernel is only rounded.
 const MOST_REDUCED_UNKNOWNS: usize = 2200;
 const MOST_ROUNDS: u64 = 12;
+/// Rounds in a row without a gain after which a size is given up. With more, `lowpass --bits 10` gains nothing.
+const PATIENCE: u64 = 3;
 /// More than two rounds are spent only on a ratio in this range. Outside it the verdict is settled.
 const WORTH_MORE: std::ops::Range<f64> = 0.8..1.12;
 /// A ratio within these shares of the real-valued design's has nothing to gain from a walk, or from more of them.
@@ -50,6 +52,8 @@ const LITTLE_TO_GAIN: f64 = 0.06;
 pub enum Effort {
     /// One round at most, and only until the bands are met.
     Glance,
+    /// As `Best`, but it gives up on the bands after a few rounds that gain nothing, since a larger kernel can be tried.
+    BestOfOneSize,
     Best,
 }
 
@@ -93,7 +97,7 @@ impl IntegerSearch<'_> {
 
         let first = best_of(starts.iter().map(|start| start.merit));
         let work = judge.rows.pairs.len() * basis.unknowns();
-        if is_enough(starts[first].merit, 0) || work > LARGEST_LEDGER {
+        if is_enough(starts[first].merit, 0) || work > LARGEST_TABLE {
             return Ok(Some(finished(&lattices[first], &starts[first])));
         }
         let steps = (WORK_A_WALK / work).min(STEPS_A_MOVE * basis.unknowns());
@@ -102,6 +106,7 @@ impl IntegerSearch<'_> {
         if let [only] = &walks[..] {
             walks.push(only.fork(1));
         }
+        let mut last_gain = (0, walks[0].best.merit);
         for round in 1.. {
             let gait = if round == 1 || round % 4 == 0 { Gait::SETTLING } else { Gait::ROAMING };
             let [one, other] = &mut walks[..] else { unreachable!("there are two walks") };
@@ -111,10 +116,15 @@ impl IntegerSearch<'_> {
 
             let leader = &walks[best_of(walks.iter().map(|walk| walk.best.merit))];
             let best = finished(leader.lattice, &leader.best);
-            if is_enough(best.merit, round) {
+            if best.merit < last_gain.1 {
+                last_gain = (round, best.merit);
+            }
+            let has_stalled =
+                effort == Effort::BestOfOneSize && !best.merit.is_met() && round >= last_gain.0 + PATIENCE;
+            if is_enough(best.merit, round) || has_stalled {
                 return Ok(Some(best));
             }
-            if effort == Effort::Best {
+            if effort != Effort::Glance {
                 self.report(exact, &best, round)?;
             }
             walks = (0..2).map(|side| leader.fork(2 * round + side)).collect();

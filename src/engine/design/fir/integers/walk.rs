@@ -6,7 +6,7 @@
 
 use super::judge::Judge;
 use super::lattice::{Lattice, Move};
-use super::ledger::Ledger;
+use super::move_table::MoveTable;
 use crate::engine::design::fir::merit::Merit;
 use crate::engine::{Control, Result};
 
@@ -51,7 +51,7 @@ pub struct Walk<'a> {
     pub lattice: &'a Lattice,
     judge: &'a Judge<'a>,
     moves: Vec<Move>,
-    ledger: Ledger,
+    table: MoveTable,
     /// How many times each move has been taken since the start, less the times that it was taken backward.
     taken: Vec<i64>,
     point: Vec<i64>,
@@ -71,7 +71,7 @@ impl<'a> Walk<'a> {
         Self {
             lattice,
             judge,
-            ledger: Ledger::new(changes, &judge.rows, &lattice.unknowns(&start.point)),
+            table: MoveTable::new(changes, &judge.rows, &lattice.unknowns(&start.point)),
             taken: vec![0; moves.len()],
             point: start.point.clone(),
             random: fastrand::Rng::with_seed(0),
@@ -87,7 +87,7 @@ impl<'a> Walk<'a> {
     pub fn fork(&self, seed: u64) -> Self {
         Self {
             moves: self.moves.clone(),
-            ledger: self.ledger.clone(),
+            table: self.table.clone(),
             taken: self.taken.clone(),
             point: self.point.clone(),
             random: fastrand::Rng::with_seed(seed),
@@ -105,12 +105,12 @@ impl<'a> Walk<'a> {
         let cycle = CYCLE.min(steps);
         for step in 1..=steps {
             control.check()?;
-            let worst = self.ledger.worst_ratio().max(f32::MIN_POSITIVE);
+            let worst = self.table.worst_ratio().max(f32::MIN_POSITIVE);
             self.note_the_point(worst);
             if step % STEPS_A_MEASUREMENT == 0 || step == steps {
                 self.measure_the_promising();
             }
-            self.ledger.reweigh(gait.high * self.best.merit.ratio as f32, gait.breakout, FORGETTING);
+            self.table.reweigh(gait.high * self.best.merit.ratio as f32, gait.breakout, FORGETTING);
             let left = (cycle - 1 - (step - 1) % cycle) as f32 / CYCLE as f32;
             let heat = gait.heat[1] * (gait.heat[0] / gait.heat[1]).powf(left);
             if let Some((index, backward)) = self.best_move(step, worst, heat, gait.pull) {
@@ -126,7 +126,7 @@ impl<'a> Walk<'a> {
             self.point[change.index] += times * change.step;
         }
         self.taken[index] += times;
-        self.ledger.take(index, times);
+        self.table.take(index, times);
     }
 
     fn return_to_the_start(&mut self) {
@@ -137,7 +137,7 @@ impl<'a> Walk<'a> {
     }
 
     fn note_the_point(&mut self, worst: f32) {
-        let merit = Merit { violation: self.ledger.violation(), ratio: worst.into() };
+        let merit = Merit { violation: self.table.violation(), ratio: worst.into() };
         let change = if merit.violation > 0.0 { PRICE_CHANGE } else { PRICE_CHANGE.recip() };
         self.price_of_ringing = (self.price_of_ringing * change).clamp(PRICES[0], PRICES[1]);
         let to_beat = self.promising.as_ref().unwrap_or(&self.best);
@@ -150,7 +150,7 @@ impl<'a> Walk<'a> {
         let Some(Found { point, merit }) = self.promising.take() else { return };
         let (merit, unseen) = self.judge.examine(&self.lattice.unknowns(&point), merit.ratio);
         if !unseen.pairs.is_empty() {
-            self.ledger.admit(&unseen, &self.lattice.unknowns(&self.point));
+            self.table.add(&unseen, &self.lattice.unknowns(&self.point));
         }
         if merit < self.best.merit {
             self.best = Found { point, merit };
@@ -159,8 +159,8 @@ impl<'a> Walk<'a> {
 
     /// Its index, and whether it is taken backward.
     fn best_move(&mut self, step: usize, worst: f32, heat: f32, pull: f32) -> Option<(usize, bool)> {
-        let scores = self.ledger.scores(worst);
-        let violations = self.ledger.violations();
+        let scores = self.table.scores(worst);
+        let violations = self.table.violations();
         let price = self.price_of_ringing * self.lattice.scale() as f32;
         let excess = self.lattice.excess(&self.point);
         let mut best = None;

@@ -49,6 +49,10 @@ impl<'a> PeakSearch<'a> {
         Self { search, crowding }
     }
 
+    pub fn own_crowding(&self) -> f64 {
+        self.crowding
+    }
+
     /// Whether its grid is nearly fine enough for that crowding.
     pub fn serves(&self, crowding: f64) -> bool {
         crowding <= 1.2 * self.crowding

@@ -1,14 +1,16 @@
 //! A set of frequencies, with the products of a [`Basis`] on it. The matrix of the basis is never formed:
 //! cos(π k·f) splits into factors along x and y, so every product is two small matrix products.
 
-use std::f64::consts::PI;
+#[cfg(test)]
+mod tests;
 
-use faer::{Mat, MatMut, MatRef};
+use faer::linalg::matmul::matmul;
+use faer::{Accum, Mat, MatMut, MatRef, Par};
 use ndarray::Array2;
 
 use super::basis::{Basis, Component};
 use super::dense::{column_strips, for_tiles, product};
-use super::{Complex, Form, Point, point};
+use super::{Complex, Form, Point, cosines_and_sines, point, vectorised};
 
 /// Tables grow by this many rows at a time, and by a few more, so that their columns do not share cache sets.
 const ROOM: usize = 512;
@@ -19,18 +21,22 @@ struct Waves([Mat<f64>; 2]);
 
 impl Waves {
     fn new(frequencies: &[f64], first: f64, count: usize) -> Self {
-        let phases = |k: f64| -> (Vec<f64>, Vec<f64>) { frequencies.iter().map(|f| (PI * f * k).sin_cos()).unzip() };
-        let points = frequencies.len();
-        let (turn_sin, turn_cos) = phases(1.0);
-        let (mut sin, mut cos) = if first == 0.0 { (vec![0.0; points], vec![1.0; points]) } else { phases(first) };
-        let mut tables = [0, 1].map(|_| Mat::zeros(points, count));
-        for k in 0..count {
-            tables[0].col_as_slice_mut(k).copy_from_slice(&cos);
-            tables[1].col_as_slice_mut(k).copy_from_slice(&sin);
-            for ((sin, cos), (turn_sin, turn_cos)) in sin.iter_mut().zip(&mut cos).zip(turn_sin.iter().zip(&turn_cos)) {
-                (*sin, *cos) = (*sin * turn_cos + *cos * turn_sin, *cos * turn_cos - *sin * turn_sin);
-            }
-        }
+        let [turn_cos, turn_sin] = cosines_and_sines(frequencies, 1.0);
+        let [mut cos, mut sin] = cosines_and_sines(frequencies, first);
+        let mut tables = [0, 1].map(|_| Mat::zeros(frequencies.len(), count));
+        vectorised(
+            #[inline(always)]
+            || {
+                for k in 0..count {
+                    tables[0].col_as_slice_mut(k).copy_from_slice(&cos);
+                    tables[1].col_as_slice_mut(k).copy_from_slice(&sin);
+                    let turns = turn_sin.iter().zip(&turn_cos);
+                    for ((sin, cos), (turn_sin, turn_cos)) in sin.iter_mut().zip(&mut cos).zip(turns) {
+                        (*sin, *cos) = (*sin * turn_cos + *cos * turn_sin, *cos * turn_cos - *sin * turn_sin);
+                    }
+                }
+            },
+        );
         Self(tables)
     }
 
@@ -68,6 +74,26 @@ fn folded(index: usize, side: usize, wave: usize) -> (usize, f64) {
     (twice / 2, if wave == 1 && 2 * index + 1 < side { -1.0 } else { 1.0 })
 }
 
+/// Calls `visit` with each unknown's index, each entry of a table of `term` that its taps reach, and its factor there.
+#[inline(always)]
+fn for_each_entry(basis: &Basis, (wave_x, wave_y, sign): Summand, mut visit: impl FnMut(usize, (usize, usize), f64)) {
+    // In a linear-phase kernel a tap, its opposite and their images in an axis all add the same, so one stands for all.
+    let stride = match (basis.form.is_general(), basis.symmetry.axes) {
+        (true, _) => 1,
+        (false, false) => 2,
+        (false, true) => 4,
+    };
+    for n in (0..basis.orbit_length()).step_by(stride) {
+        let share = sign * stride as f64 * basis.share(n);
+        for (j, orbit) in basis.orbits.iter().enumerate() {
+            let [row, column] = orbit[n];
+            let (x, sign_x) = folded(column, basis.size[0], wave_x);
+            let (y, sign_y) = folded(row, basis.size[1], wave_y);
+            visit(j, (x, y), share * sign_x * sign_y);
+        }
+    }
+}
+
 /// The waves for the offsets of a kernel of one size: on a grid, and at scattered points.
 struct Tables {
     grid: [Waves; 2],
@@ -96,14 +122,18 @@ impl Tables {
         let grid_y = &self.grid[1].0[wave_y];
         let (on_grid, elsewhere) = weights.split_at(grid_x.nrows() * grid_y.nrows());
         let on_grid = MatRef::from_column_major_slice(on_grid, grid_x.nrows(), grid_y.nrows());
-        let mut weighted = self.scattered[0].0[wave_x].clone();
-        for k in 0..weighted.ncols() {
-            for (wave, weight) in weighted.col_as_slice_mut(k).iter_mut().zip(elsewhere) {
-                *wave *= weight;
-            }
+        let mut moments = product(product(grid_x.transpose(), on_grid).as_ref(), grid_y.as_ref());
+        if elsewhere.is_empty() {
+            return moments;
         }
-        product(product(grid_x.transpose(), on_grid).as_ref(), grid_y.as_ref())
-            + product(weighted.transpose(), self.scattered[1].0[wave_y].as_ref())
+        let waves = &self.scattered[0].0[wave_x];
+        let mut weighted = Vec::with_capacity(waves.nrows() * waves.ncols());
+        for k in 0..waves.ncols() {
+            weighted.extend(waves.col_as_slice(k).iter().zip(elsewhere).map(|(wave, weight)| wave * weight));
+        }
+        let weighted = MatRef::from_row_major_slice(&weighted, waves.ncols(), waves.nrows());
+        matmul(moments.as_mut(), Accum::Add, weighted, self.scattered[1].0[wave_y].as_ref(), 1.0, Par::Seq);
+        moments
     }
 
     /// Σ weight × cos(π k·f), or × −sin(π k·f), for each offset k of a kernel of `size`.
@@ -111,10 +141,14 @@ impl Tables {
         let mut sums = Array2::zeros((size[1], size[0]));
         for &term in terms {
             let moments = self.moments(weights, term);
-            for ((row, column), sum) in sums.indexed_iter_mut() {
-                let (i, sign_x) = folded(column, size[0], term.0);
+            let columns: Vec<(usize, f64)> = (0..size[0]).map(|column| folded(column, size[0], term.0)).collect();
+            for (row, line) in sums.outer_iter_mut().enumerate() {
                 let (j, sign_y) = folded(row, size[1], term.1);
-                *sum += term.2 * sign_x * sign_y * moments[(i, j)];
+                let moments = moments.col_as_slice(j);
+                for (sum, (i, sign_x)) in line.into_slice().expect("a new array is contiguous").iter_mut().zip(&columns)
+                {
+                    *sum += term.2 * sign_x * sign_y * moments[*i];
+                }
             }
         }
         sums
@@ -181,32 +215,30 @@ impl Nodes {
 
     /// One of the basis's own components at every node.
     pub fn evaluate_component(&self, basis: &Basis, component: Component, unknowns: &[f64]) -> Vec<f64> {
-        // In a linear-phase kernel a tap and its opposite add the same, so only one of each pair is visited.
-        let stride = if basis.form.is_general() { 1 } else { 2 };
-        let shares: Vec<f64> =
-            (0..basis.orbit_length()).step_by(stride).map(|n| stride as f64 * basis.share(n)).collect();
         let mut values = vec![0.0; self.count()];
         let (on_grid, elsewhere) = values.split_at_mut(self.on_grid());
-        for (wave_x, wave_y, sign) in terms(basis.symmetry.axes, basis.form, component) {
-            let mut table = Mat::<f64>::zeros(self.size[0].div_ceil(2), self.size[1].div_ceil(2));
-            for (orbit, value) in basis.orbits.iter().zip(unknowns) {
-                for (&[row, column], share) in orbit.iter().step_by(stride).zip(&shares) {
-                    let x = folded(column, self.size[0], wave_x);
-                    let y = folded(row, self.size[1], wave_y);
-                    table[(x.0, y.0)] += share * sign * x.1 * y.1 * value;
-                }
+        for term @ (wave_x, wave_y, _) in terms(basis.symmetry.axes, basis.form, component) {
+            let [width, height] = self.size.map(|side| side.div_ceil(2));
+            let mut table = vec![0.0; width * height];
+            for_each_entry(basis, term, |j, (x, y), factor| table[y * width + x] += factor * unknowns[j]);
+            let table = MatRef::from_column_major_slice(&table, width, height);
+            if !on_grid.is_empty() {
+                let along_x = product(self.taps.grid[0].0[wave_x].as_ref(), table);
+                let sums = MatMut::from_column_major_slice_mut(on_grid, self.xs.len(), self.ys.len());
+                matmul(sums, Accum::Add, along_x, self.taps.grid[1].0[wave_y].transpose(), 1.0, Par::Seq);
             }
-            let along_x = product(self.taps.grid[0].0[wave_x].as_ref(), table.as_ref());
-            let sums = MatMut::from_column_major_slice_mut(on_grid, self.xs.len(), self.ys.len());
-            let along_y = self.taps.grid[1].0[wave_y].transpose();
-            faer::linalg::matmul::matmul(sums, faer::Accum::Add, along_x, along_y, 1.0, faer::Par::Seq);
-            let along_x = product(self.taps.scattered[0].0[wave_x].as_ref(), table.as_ref());
-            for k in 0..along_x.ncols() {
-                let factors = along_x.col_as_slice(k).iter().zip(self.taps.scattered[1].0[wave_y].col_as_slice(k));
-                for (sum, (x, y)) in elsewhere.iter_mut().zip(factors) {
-                    *sum += x * y;
-                }
-            }
+            let along_x = product(self.taps.scattered[0].0[wave_x].as_ref(), table);
+            vectorised(
+                #[inline(always)]
+                || {
+                    for k in 0..height {
+                        let along_y = self.taps.scattered[1].0[wave_y].col_as_slice(k);
+                        for (sum, (x, y)) in elsewhere.iter_mut().zip(along_x.col_as_slice(k).iter().zip(along_y)) {
+                            *sum += x * y;
+                        }
+                    }
+                },
+            );
         }
         values
     }
@@ -233,8 +265,12 @@ impl Nodes {
 
     /// The transpose of [`Self::evaluate_component`].
     pub fn correlate_component(&self, basis: &Basis, component: Component, weights: &[f64]) -> Vec<f64> {
-        let sums = self.taps.project(weights, &terms(basis.symmetry.axes, basis.form, component), self.size);
-        basis.gather(|tap| sums[tap])
+        let mut sums = vec![0.0; basis.unknowns()];
+        for term in terms(basis.symmetry.axes, basis.form, component) {
+            let moments = self.taps.moments(weights, term);
+            for_each_entry(basis, term, |j, entry, factor| sums[j] += factor * moments[entry]);
+        }
+        sums
     }
 
     /// For each function of the basis, the real part of Σ conj(function) × value over the nodes.
@@ -311,7 +347,8 @@ impl Nodes {
         if rows.symmetry.diagonals {
             mu = (&mu + &mu.t() * form.mirror_sign()) * 0.5;
         }
-        let mu: Vec<f64> = mu.iter().copied().collect();
+        let mu = mu.as_standard_layout();
+        let mu = mu.as_slice().expect("it has the standard layout");
         let flat = |[row, column]: [usize; 2]| row * size[0] + column;
         let firsts: Vec<usize> = rows.orbits.iter().map(|orbit| flat(orbit[0])).collect();
         fill_columns(gram, lower, |j, first_row, column| {
@@ -337,98 +374,4 @@ fn fill_columns(matrix: MatMut<'_, f64>, lower: bool, add_to: impl Fn(usize, usi
             add_to(j, first_row, &mut column[first_row..]);
         }
     });
-}
-
-#[cfg(test)]
-mod tests {
-    use super::super::basis::offset_from_centre;
-    use super::super::{Symmetry, dot};
-    use super::*;
-
-    /// Every form with every mirror that it can have, at odd and even sizes.
-    fn bases() -> Vec<Basis> {
-        let [none, axes, diagonals, both] = [(false, false), (true, false), (false, true), (true, true)]
-            .map(|(axes, diagonals)| Symmetry { axes, diagonals });
-        let mut kinds = vec![(both, Form::Symmetric)];
-        for symmetry in [none, axes, diagonals] {
-            kinds.push((symmetry, Form::Symmetric));
-            for mirror_sign in [1.0, -1.0] {
-                kinds.push((symmetry, Form::Antisymmetric { mirror_sign }));
-                kinds.extend([false, true].map(|is_turned| (symmetry, Form::General { mirror_sign, is_turned })));
-            }
-        }
-        let at_size = |size| kinds.iter().map(move |(symmetry, form)| Basis::new(size, *symmetry, *form));
-        [[5, 5], [4, 4], [3, 6], [7, 1]].into_iter().flat_map(at_size).collect()
-    }
-
-    fn draw(random: &mut fastrand::Rng, count: usize) -> Vec<f64> {
-        (0..count).map(|_| 2.0 * random.f64() - 1.0).collect()
-    }
-
-    fn random_nodes(random: &mut fastrand::Rng, size: [usize; 2]) -> Nodes {
-        let scattered: Vec<_> = draw(random, 10).chunks(2).map(|p| point(p[0], p[1])).collect();
-        Nodes::new(size, &draw(random, 3), &draw(random, 2), &scattered)
-    }
-
-    /// The response of function `j` at each node, summed tap by tap.
-    fn function(nodes: &Nodes, basis: &Basis, j: usize) -> Vec<Complex> {
-        let taps = basis.taps(&super::super::unit_vector(basis.unknowns(), j));
-        let wave =
-            |f: Point, tap: (usize, usize)| Complex::cis(-PI * offset_from_centre(basis.size, tap.into()).dot(f));
-        (0..nodes.count()).map(|i| taps.indexed_iter().map(|(tap, h)| h * wave(nodes.point(i), tap)).sum()).collect()
-    }
-
-    #[test]
-    fn products_match_the_matrix_written_out() {
-        let random = &mut fastrand::Rng::with_seed(2);
-        for basis in bases() {
-            let nodes = random_nodes(random, basis.size);
-            let n = basis.unknowns();
-            let functions: Vec<_> = (0..n).map(|j| function(&nodes, &basis, j)).collect();
-            let unknowns = draw(random, n);
-            let weights = draw(random, nodes.count());
-            assert!(basis.nearest(&basis.taps(&unknowns)).iter().zip(&unknowns).all(|(a, b)| (a - b).abs() < 1e-14));
-            for &component in basis.components() {
-                let correlated = nodes.correlate_component(&basis, component, &weights);
-                let values = nodes.evaluate_component(&basis, component, &unknowns);
-                assert!((dot(&values, &weights) - dot(&correlated, &unknowns)).abs() < 1e-12, "{basis:?}");
-                for (function, correlated) in functions.iter().zip(correlated) {
-                    let plain: f64 = function.iter().zip(&weights).map(|(h, weight)| component.of(*h) * weight).sum();
-                    assert!((correlated - plain).abs() < 1e-12, "{basis:?}");
-                }
-            }
-
-            let [a, b, c] = [0; 3].map(|_| draw(random, nodes.count()));
-            let mut gram = Mat::zeros(n, n);
-            match basis.form {
-                Form::Symmetric => nodes.gram([&basis; 2], &a, false, gram.as_mut()),
-                Form::Antisymmetric { .. } => nodes.gram([&basis; 2], &b, false, gram.as_mut()),
-                Form::General { .. } => nodes.complex_gram(&basis, [&a, &b, &c], false, gram.as_mut()),
-            }
-            for (i, j) in ndarray::indices((n, n)) {
-                let product = |node: usize| {
-                    let (g, h) = (functions[i][node], functions[j][node]);
-                    a[node] * g.re * h.re + b[node] * g.im * h.im + c[node] * (g.re * h.im + g.im * h.re)
-                };
-                assert!((gram[(i, j)] - (0..nodes.count()).map(product).sum::<f64>()).abs() < 1e-12, "{basis:?}");
-            }
-        }
-    }
-
-    #[test]
-    fn products_of_cosines_and_sines_match_the_matrix_written_out() {
-        let random = &mut fastrand::Rng::with_seed(3);
-        for odd in bases().into_iter().filter(|basis| basis.form.is_antisymmetric()) {
-            let even = Basis::new(odd.size, odd.symmetry, Form::Symmetric);
-            let nodes = random_nodes(random, odd.size);
-            let weights = draw(random, nodes.count());
-            let mut gram = Mat::zeros(even.unknowns(), odd.unknowns());
-            nodes.gram([&even, &odd], &weights, false, gram.as_mut());
-            for (i, j) in ndarray::indices(gram.shape()) {
-                let pairs = function(&nodes, &even, i).into_iter().zip(function(&nodes, &odd, j));
-                let plain: f64 = pairs.zip(&weights).map(|((g, h), weight)| g.re * h.im * weight).sum();
-                assert!((gram[(i, j)] - plain).abs() < 1e-12, "{odd:?}");
-            }
-        }
-    }
 }

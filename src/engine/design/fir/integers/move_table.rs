@@ -1,0 +1,246 @@
+//! The constraints that a point of the lattice is judged by, with the effect of every move on each of them.
+
+use std::sync::Arc;
+
+use pulp::{Arch, Simd, WithSimd};
+
+use crate::engine::numeric::programme::chebyshev::{Inequality, Programme};
+use crate::engine::numeric::vectorised;
+
+/// A constraint that no move lifts above this fraction of the worst ratio adds too little to a score, and is skipped.
+const NEGLIGIBLE: f32 = 0.35;
+/// Moves are scored in blocks that fill the widest register.
+const LANES: usize = 16;
+/// Registers of moves whose scores, forward and backward, are summed without leaving the registers.
+const REGISTERS_TOGETHER: usize = 4;
+
+/// The change of one quantity by each move, padded to whole blocks.
+#[derive(Clone)]
+struct Effects {
+    by_move: Arc<[f32]>,
+    largest: f32,
+}
+
+/// The upper or the lower limit of the amplitude at every frequency. Its ratio is factor × amplitude − limit.
+#[derive(Clone, Default)]
+struct Limits {
+    factors: Vec<f32>,
+    limits: Vec<f32>,
+    weights: Vec<f32>,
+    ratios: Vec<f32>,
+}
+
+#[derive(Clone)]
+pub struct MoveTable {
+    /// The unknowns of each move.
+    moves: Arc<[Vec<f64>]>,
+    /// For each frequency, the change of the amplitude since the frequency was added.
+    amplitudes: Vec<f64>,
+    effects: Vec<Effects>,
+    /// The same effects, as a list for each move.
+    effects_of_move: Vec<Vec<f32>>,
+    /// The upper limits and the lower ones.
+    ends: [Limits; 2],
+    /// For each limit on the taps, the amount by which it is exceeded.
+    inequalities: Vec<(f64, Effects)>,
+}
+
+/// For each move, and for each move taken backward.
+pub type Scores = [Vec<f32>; 2];
+
+impl Effects {
+    fn new(mut by_move: Vec<f32>) -> Self {
+        by_move.resize(by_move.len().next_multiple_of(LANES), 0.0);
+        let largest = by_move.iter().fold(0.0, |most, effect| effect.abs().max(most));
+        Self { largest, by_move: by_move.into() }
+    }
+}
+
+/// A constraint that counts in the scores. Its ratio and its factor are relative to the worst ratio.
+#[derive(Clone, Copy, Default)]
+struct Term {
+    ratio: f32,
+    factor: f32,
+    weight: f32,
+    /// An index into the effects.
+    frequency: u32,
+}
+
+struct Scoring<'a> {
+    terms: &'a [Term],
+    effects: &'a [Effects],
+    scores: &'a mut Scores,
+}
+
+#[inline(always)]
+fn weighted_power<S: Simd>(simd: S, weight: S::f32s, ratio: S::f32s) -> S::f32s {
+    // Smaller ones would end as subnormal numbers, which are slow.
+    const LEAST: f32 = 1e-3;
+    let ratio = simd.max_f32s(ratio, simd.splat_f32s(LEAST));
+    let square = simd.mul_f32s(ratio, ratio);
+    let fourth = simd.mul_f32s(square, square);
+    simd.mul_f32s(weight, simd.mul_f32s(fourth, fourth))
+}
+
+impl WithSimd for Scoring<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(mut self, simd: S) {
+        let registers = self.scores[0].len() / S::F32_LANES;
+        let mut first = 0;
+        while first + REGISTERS_TOGETHER <= registers {
+            self.score::<S, REGISTERS_TOGETHER>(simd, first);
+            first += REGISTERS_TOGETHER;
+        }
+        match registers - first {
+            0 => {}
+            1 => self.score::<S, 1>(simd, first),
+            2 => self.score::<S, 2>(simd, first),
+            _ => self.score::<S, 3>(simd, first),
+        }
+    }
+}
+
+impl Scoring<'_> {
+    /// Scores `COUNT` registers of moves. No product is fused with its sum, so that every processor takes the same walk.
+    #[inline(always)]
+    fn score<S: Simd, const COUNT: usize>(&mut self, simd: S, first: usize) {
+        let mut forward = [simd.splat_f32s(0.0); COUNT];
+        let mut backward = forward;
+        for term in self.terms {
+            let ratio = simd.splat_f32s(term.ratio);
+            let factor = simd.splat_f32s(term.factor);
+            let weight = simd.splat_f32s(term.weight);
+            let effects = &S::as_simd_f32s(&self.effects[term.frequency as usize].by_move).0[first..first + COUNT];
+            for index in 0..COUNT {
+                let change = simd.mul_f32s(factor, effects[index]);
+                forward[index] =
+                    simd.add_f32s(forward[index], weighted_power(simd, weight, simd.add_f32s(ratio, change)));
+                backward[index] =
+                    simd.add_f32s(backward[index], weighted_power(simd, weight, simd.sub_f32s(ratio, change)));
+            }
+        }
+        for (scores, sums) in self.scores.iter_mut().zip([forward, backward]) {
+            S::as_mut_simd_f32s(scores).0[first..first + COUNT].copy_from_slice(&sums);
+        }
+    }
+}
+
+impl MoveTable {
+    pub fn new(moves: Vec<Vec<f64>>, rows: &Programme, unknowns: &[f64]) -> Self {
+        let of_inequality = |one: &Inequality| {
+            (one.side(unknowns) - one.limit, Effects::new(moves.iter().map(|change| one.side(change) as f32).collect()))
+        };
+        let mut table = Self {
+            inequalities: rows.inequalities.iter().map(of_inequality).collect(),
+            effects_of_move: vec![Vec::new(); moves.len()],
+            moves: moves.into(),
+            amplitudes: Vec::new(),
+            effects: Vec::new(),
+            ends: Default::default(),
+        };
+        table.add(rows, unknowns);
+        table
+    }
+
+    /// Adds the frequencies of a programme. `unknowns` are those of the present point.
+    pub fn add(&mut self, rows: &Programme, unknowns: &[f64]) {
+        for (change, effects) in self.moves.iter().zip(&mut self.effects_of_move) {
+            effects.extend(rows.limited_values(change).into_iter().map(|value| value as f32));
+        }
+        for (pair, value) in rows.pairs.iter().zip(rows.limited_values(unknowns)) {
+            let index = self.amplitudes.len();
+            self.amplitudes.push(0.0);
+            self.effects.push(Effects::new(self.effects_of_move.iter().map(|effects| effects[index]).collect()));
+            for ((end, row), factor) in self.ends.iter_mut().zip(pair.rows).zip(pair.factors_on_its_value()) {
+                // The limit counts from the present amplitude, so that f32 can hold an error far under the gain.
+                let limit = (row.limit - factor * value) as f32;
+                end.factors.push(factor as f32);
+                end.limits.push(limit);
+                end.weights.push(1.0);
+                end.ratios.push(-limit);
+            }
+        }
+    }
+
+    /// Takes the move with this index a number of times.
+    pub fn take(&mut self, index: usize, times: i64) {
+        for (excess, effects) in &mut self.inequalities {
+            *excess += times as f64 * f64::from(effects.by_move[index]);
+        }
+        vectorised(
+            #[inline(always)]
+            || {
+                for (amplitude, effect) in self.amplitudes.iter_mut().zip(&self.effects_of_move[index]) {
+                    *amplitude += times as f64 * f64::from(*effect);
+                }
+                for Limits { factors, limits, ratios, .. } in &mut self.ends {
+                    let terms = factors.iter().zip(&*limits).zip(&self.amplitudes);
+                    for (ratio, ((factor, limit), amplitude)) in ratios.iter_mut().zip(terms) {
+                        *ratio = factor * *amplitude as f32 - limit;
+                    }
+                }
+            },
+        );
+    }
+
+    pub fn worst_ratio(&self) -> f32 {
+        // As integers, positive floats keep their order and negative ones lie below zero. That maximum can be vectorised.
+        let worst = |end: &Limits| {
+            vectorised(
+                #[inline(always)]
+                || end.ratios.iter().fold(0, |worst, ratio| worst.max(ratio.to_bits() as i32)),
+            )
+        };
+        f32::from_bits(worst(&self.ends[0]).max(worst(&self.ends[1])) as u32)
+    }
+
+    /// Adds `gain` to the weight of each constraint above `level`, and moves every weight a fraction of the way to 1.
+    pub fn reweigh(&mut self, level: f32, gain: f32, fraction: f32) {
+        for Limits { weights, ratios, .. } in &mut self.ends {
+            for (weight, ratio) in weights.iter_mut().zip(&*ratios) {
+                let raised = *weight + if *ratio > level { gain } else { 0.0 };
+                *weight = raised + fraction * (1.0 - raised);
+            }
+        }
+    }
+
+    /// Σ weight × (ratio / `worst`)⁸ after each move. Unlike the worst ratio, it also falls when the next worst do.
+    pub fn scores(&self, worst: f32) -> Scores {
+        let scale = worst.recip();
+        // Whether a term counts cannot be predicted, so every term is written, and only the count depends on it.
+        let mut terms = vec![Term::default(); 2 * self.effects.len() + 1];
+        let mut count = 0;
+        for (index, effects) in self.effects.iter().enumerate() {
+            for end in &self.ends {
+                let ratio = end.ratios[index] * scale;
+                let factor = end.factors[index] * scale;
+                terms[count] = Term { ratio, factor, weight: end.weights[index], frequency: index as u32 };
+                count += usize::from(ratio + factor.abs() * effects.largest >= NEGLIGIBLE);
+            }
+        }
+        let mut scores = [0, 1].map(|_| vec![0.0; self.moves.len().next_multiple_of(LANES)]);
+        Arch::new().dispatch(Scoring { terms: &terms[..count], effects: &self.effects, scores: &mut scores });
+        scores
+    }
+
+    /// The total amount by which the limits on the taps are exceeded.
+    pub fn violation(&self) -> f64 {
+        self.inequalities.iter().map(|(excess, _)| excess.max(0.0)).sum()
+    }
+
+    /// [`Self::violation`] after each move.
+    pub fn violations(&self) -> Scores {
+        [1.0, -1.0].map(|sign: f32| {
+            let mut sums = vec![0.0; self.moves.len()];
+            let can_be_exceeded = |(excess, effects): &&(f64, Effects)| *excess as f32 + effects.largest > 0.0;
+            for (excess, effects) in self.inequalities.iter().filter(can_be_exceeded) {
+                for (sum, effect) in sums.iter_mut().zip(effects.by_move.iter()) {
+                    *sum += (*excess as f32 + sign * effect).max(0.0);
+                }
+            }
+            sums
+        })
+    }
+}
