@@ -10,6 +10,7 @@ multiple above five is in bold. The tiny raster's time is given as it is.
 import os
 import warnings
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import filterplane as fp
@@ -46,7 +47,7 @@ def seconds_of(work: Callable[[], object]) -> float | None:
 def survey(title: str, cases: dict[str, Callable[[np.ndarray], object]]) -> None:
     table(title, *(name + " with holes" * holes for name, holes in RASTERS))
     for name, work in cases.items():
-        times = {key: seconds_of(lambda work=work, raster=raster: work(raster)) for key, raster in RASTERS.items()}
+        times = {key: seconds_of(partial(work, raster)) for key, raster in RASTERS.items()}
         usual = times["square", False]
 
         def cell(key: tuple[str, bool], seconds: float | None, usual: float | None = usual) -> str:

@@ -65,6 +65,8 @@ pub fn run_on<T: Send>(
         pool.in_place_scope(|scope| {
             let (sender, receiver) = channel();
             scope.spawn(move |_| drop(sender.send(work(stop))));
+            // Wakes a second thread now, instead of after the first has woken and asked for help.
+            scope.spawn(|_| ());
             loop {
                 match receiver.recv_timeout(BETWEEN_LOOKS) {
                     Ok(result) => return result.map_err(raised),

@@ -27,6 +27,8 @@ mod sweep;
 mod tests;
 mod transpose;
 pub mod volume;
+mod window;
+mod workspace;
 
 pub use border::{Border, Borders, Extension};
 pub use finish::{PIXEL_BITS, ResultForm, check_pixel_bits};
@@ -42,4 +44,5 @@ pub use prepare::tone::Tone;
 pub use prepare::toning::Toning;
 pub use run::Filtering;
 pub use stream::{Local, Patch, Spool, SpooledRows, Stream, extended, stream_local, stream_toned, toned};
-pub use sweep::{Spares, Sweep, Workspace};
+pub use sweep::Sweep;
+pub use workspace::{Spares, Workspace};

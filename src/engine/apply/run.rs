@@ -17,6 +17,7 @@ use super::prepare::preparation::{Holes, Preparation};
 use super::prepare::tone::Tone;
 use super::prepare::{holes, opacity, patterns};
 use super::recursive::unstable::{self, UnstableRecursion};
+use super::workspace::{Spares, Workspace};
 use crate::engine::analysis::stability;
 use crate::engine::filter::{Section, System};
 use crate::engine::numeric::significant;
@@ -34,6 +35,8 @@ pub struct Filtering {
     pub(super) finish: Finish,
     /// A sweep's finish has clamped a value, and the warning has not been given yet.
     pub(super) has_clamped: AtomicBool,
+    /// The buffers of the last sweep, for the next one on the same kind of data.
+    pub(super) workspaces: Option<(Data, Spares<Workspace>)>,
     /// The rasters to come hold integers.
     pub(super) expects_integers: bool,
     pub holes: Holes,
@@ -72,6 +75,7 @@ impl Filtering {
             unstable,
             finish,
             has_clamped: false.into(),
+            workspaces: None,
             expects_integers: false,
             holes: Holes::Restored,
             last: Ran::default(),

@@ -137,16 +137,18 @@ fn narrow_contiguous<W: Sample, B: Stored>(from: &[W], offset: W, to: &mut [B]) 
     )
 }
 
-/// Rounds to 8- or 16-bit integers without clamping. Returns false, and leaves wrong values in `to`, if any sample is out
+/// Rounds to 8- or 16-bit integers without counting clamped samples. Returns false, and leaves wrong values in `to`, if any sample is out
 /// of range or NaN.
 #[inline(always)]
 fn round_within_range<B: Stored>(from: &[f32], offset: f32, to: &mut [B]) -> bool {
-    let least = (B::TYPE.range[0] as f32 + ROUNDING_BIAS).to_bits();
+    let [least, greatest] = B::TYPE.range.map(|end| end as i32);
     let mut any_bits = 0;
     for (to, from) in to.iter_mut().zip(from) {
-        let bits = (from + offset + ROUNDING_BIAS).to_bits();
-        any_bits |= bits.wrapping_sub(least);
-        *to = if size_of::<B>() == 1 { bytemuck::cast(bits as u8) } else { bytemuck::cast(bits as u16) };
+        let rounded = (from + offset + ROUNDING_BIAS).to_bits().wrapping_sub(ROUNDING_BIAS.to_bits()) as i32;
+        any_bits |= rounded.wrapping_sub(least) as u32;
+        // The clamp changes no result that is kept. It lets the compiler use the instructions that pack with saturation.
+        let packed = rounded.max(least).min(greatest);
+        *to = if size_of::<B>() == 1 { bytemuck::cast(packed as u8) } else { bytemuck::cast(packed as u16) };
     }
     u64::from(any_bits) >> (8 * size_of::<B>().min(4)) == 0
 }

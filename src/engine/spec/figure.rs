@@ -4,7 +4,7 @@ use std::f64::consts::{FRAC_1_SQRT_2, TAU};
 
 use crate::engine::numeric::{Complex, Point, largest, point, polynomial, smallest};
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Ellipse {
     pub center: Point,
     pub radii: Point,
@@ -137,7 +137,7 @@ impl Figure {
 }
 
 /// A piece of an outline, followed as t goes from 0 to 1.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Curve {
     Segment(Point, Point),
     Ellipse(Ellipse),
@@ -304,10 +304,6 @@ impl Curve {
                 let second = Complex::new((u.dot(u) - v.dot(v)) / 4.0, -u.dot(v) / 2.0);
                 let first = Complex::new(c.dot(u), -c.dot(v));
                 let constant = Complex::from(c.dot(c) + (u.dot(u) + v.dot(v)) / 2.0 - 1.0);
-                // An ellipse meets itself and its own mirror image everywhere, and the roots would be those of rounding.
-                if [second, first, constant].iter().all(|coefficient| coefficient.l1_norm() < 1e-13) {
-                    return;
-                }
                 let roots = polynomial::roots(&[second, first, constant, first.conj(), second.conj()]);
                 found.extend(roots.iter().filter(|z| (z.norm() - 1.0).abs() < 0.01).map(|z| turn(point(z.re, z.im))));
             }

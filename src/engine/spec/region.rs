@@ -97,6 +97,11 @@ impl Edge {
     }
 }
 
+fn joined(edges: &[Edge]) -> Vec<Edge> {
+    let runs = edges.chunk_by(|earlier, later| earlier.curve == later.curve && earlier.to == later.from);
+    runs.map(|run| Edge { to: run[run.len() - 1].to, ..run[0] }).collect()
+}
+
 /// The distance from `p` to the nearest of these edges, their mirror images and their periodic copies.
 fn distance_to_edges(edges: &[Edge], p: Point) -> f64 {
     // The least distance so far rules out most of the other edges cheaply.
@@ -138,6 +143,8 @@ pub struct Region {
     outlines: Vec<Curve>,
     /// With their mirror images, these hold the region's whole boundary.
     pub edges: Vec<Edge>,
+    /// The same, with neighbouring pieces of one curve joined. Distances to these are quicker to find.
+    joined_edges: Vec<Edge>,
 }
 
 impl Region {
@@ -155,6 +162,7 @@ impl Region {
             margin: 0.0,
             outlines: Vec::new(),
             edges: Vec::new(),
+            joined_edges: Vec::new(),
         }
     }
 
@@ -169,6 +177,7 @@ impl Region {
         let can_bound =
             |piece: &Edge| piece.outline == Outline::PlaneSide || !region.buries(piece.curve.at(piece.middle()));
         region.edges = whole.into_iter().flat_map(|edge| region.pieces_within(edge)).filter(can_bound).collect();
+        region.joined_edges = joined(&region.edges);
         region
     }
 
@@ -186,6 +195,7 @@ impl Region {
         }
         let candidates = self.edges.iter().chain(&around);
         region.edges = candidates.flat_map(|edge| region.pieces_within(*edge)).collect();
+        region.joined_edges = joined(&region.edges);
         region
     }
 
@@ -210,7 +220,7 @@ impl Region {
 
     /// The true distance to the region from a point that it does not hold, across the plane's periodic edges too.
     pub fn distance_from_outside(&self, p: Point) -> f64 {
-        distance_to_edges(&self.edges, p)
+        distance_to_edges(&self.joined_edges, p)
     }
 
     /// Its edges, and its parts of the circles around DC that have these radii.

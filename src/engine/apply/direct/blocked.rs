@@ -1,7 +1,7 @@
-//! Direct convolution in blocks of four output rows, whose sums stay in registers.
+//! Direct convolution in blocks of three output rows, whose sums stay in registers.
 //!
 //! The kernel is cut into segments: parts of its columns that all have the same height. The compiler knows that height,
-//! so a segment's weights stay in registers too, and each input sample is loaded once for all the rows that it reaches.
+//! so it unrolls the loop over a segment's rows, and each input sample is loaded once for all the rows that it reaches.
 
 use ndarray::Array2;
 use pulp::{Arch, Simd, WithSimd};
@@ -12,13 +12,15 @@ use crate::engine::apply::simd::{BLOCK, lanes, load, prefetch};
 use crate::engine::filter::Kernel;
 use crate::engine::raster::{Sample, Tile, aligned};
 
-/// Output rows that share each load.
-const ROWS: usize = 4;
+/// A block is this many output rows high, and this many registers wide. Its twelve sums hide the latency of a fused
+/// multiply-add, and with three weights and a sample they fill sixteen registers.
+pub const ROWS: usize = 3;
+const WIDE: usize = 4;
 
 /// Rows that are copied together where the input cannot be read in place.
 const BAND: usize = 4 * ROWS;
 
-/// The weights of a taller segment would not fit in sixteen registers beside the sums.
+/// Each height is compiled separately, and taller segments save too few loads to be worth that.
 const TALLEST_SEGMENT: usize = 7;
 /// A lower segment would need more loads than multiplies.
 const LOWEST_SEGMENT: usize = 3;
@@ -29,9 +31,9 @@ const MOST_INPUT_ROWS: usize = TALLEST_SEGMENT + ROWS - 1;
 const FEWEST_TERMS_TO_PREFETCH: usize = 15;
 
 /// Cycles for one tap and one register of outputs, measured on AVX2 with 3×3 to 11×11 kernels.
-const CYCLES_PER_TAP: f64 = 0.55;
+const CYCLES_PER_TAP: f64 = 0.5;
 /// Cycles to start a segment, and the extra cycles for each tap of a folded one. They were measured in the same way.
-const CYCLES_PER_SEGMENT: f64 = 0.5;
+const CYCLES_PER_SEGMENT: f64 = 0.4;
 const CYCLES_PER_FOLDED_TAP: f64 = 0.25;
 
 #[derive(Clone)]
@@ -72,7 +74,7 @@ fn segments_of(taps: &Array2<f64>, segment_height: usize) -> Vec<Segment<f64>> {
 }
 
 impl Blocked {
-    pub const TILE: [usize; 2] = [4096, 128];
+    pub const TILE: [usize; 2] = [4096, 10 * BAND];
 
     /// Returns `None` if the kernel is lower than a segment, or so large that another algorithm must be cheaper.
     pub fn new(kernel: &Kernel) -> Option<Self> {
@@ -119,15 +121,18 @@ struct BlockConvolver<W> {
 impl<W: Sample> Operator<W> for BlockConvolver<W> {
     fn run(&self, input: &dyn Input<W>, tile: Tile, scratch: &mut Vec<W>, output: &mut Rows<W>) {
         let Blocked { size: [width, height], start, .. } = self.shape;
-        // The two ends of a row are done separately, so that the middle can be read in place.
-        let left_end = BLOCK.min(tile.width);
+        let size_for = |span: usize, rows: usize| [span + BLOCK + width - 1, rows.next_multiple_of(ROWS) + height - 1];
+        // Unless the input is padded, the two ends of a row are done separately, so that the middle can be read in place.
+        let corner = [tile.x as isize + start[0], tile.y as isize + start[1]];
+        let is_padded = input.in_place(corner[0], corner[1], size_for(tile.width, tile.height)).is_some();
+        let left_end = if is_padded { tile.width } else { BLOCK.min(tile.width) };
         let right_end = tile.width.saturating_sub(2 * BLOCK).max(left_end);
         let spans = [0..left_end, left_end..right_end, right_end..tile.width];
         for (index, band) in output.chunks_mut(BAND).enumerate() {
             for span in spans.iter().filter(|span| !span.is_empty()) {
-                let x = (tile.x + span.start) as isize + start[0];
-                let y = (tile.y + index * BAND) as isize + start[1];
-                let size = [span.len() + BLOCK + width - 1, band.len().next_multiple_of(ROWS) + height - 1];
+                let x = corner[0] + span.start as isize;
+                let y = corner[1] + (index * BAND) as isize;
+                let size = size_for(span.len(), band.len());
                 let (samples, stride) = input.in_place(x, y, size).unwrap_or_else(|| {
                     let copy = aligned(scratch, size[0] * size[1]);
                     for (y, row) in (y..).zip(copy.chunks_mut(size[0])) {
@@ -181,14 +186,6 @@ impl<W: Sample, const HEIGHT: usize, const FOLDED: bool> WithSimd for Unrolled<'
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
-        if const { S::REGISTER_COUNT >= 32 } { self.run::<S, 4>(simd) } else { self.run::<S, 2>(simd) }
-    }
-}
-
-impl<W: Sample, const HEIGHT: usize, const FOLDED: bool> Unrolled<'_, W, HEIGHT, FOLDED> {
-    /// Each step makes `WIDE` registers of each output row.
-    #[inline(always)]
-    fn run<S: Simd, const WIDE: usize>(self, simd: S) {
         let Block { convolver: BlockConvolver { shape, segments, .. }, samples, stride, mut output, upcoming } = self.0;
         let [width, height] = shape.size;
         let step = WIDE * lanes::<W, S>();
@@ -205,15 +202,15 @@ impl<W: Sample, const HEIGHT: usize, const FOLDED: bool> Unrolled<'_, W, HEIGHT,
             let mut sums = [[W::zero().splat(simd); WIDE]; ROWS];
             for Segment { row, column, weights } in segments {
                 let left = row * stride + x + column;
-                let right = row * stride + x + width - 1 - column;
+                let right = if FOLDED { row * stride + x + width - 1 - column } else { left };
                 // Adds an input row to the output rows that it reaches. The compiler would not unroll a loop this long.
                 macro_rules! add_rows {
                     ($($y:literal)*) => {$(if const { $y < HEIGHT + ROWS - 1 } {
-                        let values = pair_sums::<W, S, WIDE, FOLDED>(simd, rows[$y], left, right);
-                        add_row::<W, S, WIDE, HEIGHT>(simd, &mut sums, $y, values, weights);
+                        let lines = [&rows[$y][left..left + step], &rows[$y][right..right + step]];
+                        add_row::<W, S, HEIGHT, FOLDED>(simd, &mut sums, $y, lines, weights);
                     })*};
                 }
-                add_rows!(0 1 2 3 4 5 6 7 8 9);
+                add_rows!(0 1 2 3 4 5 6 7 8);
             }
             for (row, sums) in output.iter_mut().zip(sums) {
                 match row.get_mut(x..x + step) {
@@ -225,36 +222,23 @@ impl<W: Sample, const HEIGHT: usize, const FOLDED: bool> Unrolled<'_, W, HEIGHT,
     }
 }
 
-/// The samples at `left`, plus those at `right` if the kernel is folded.
+/// Adds row `y` of a block's input. Its samples are those at `left`, plus those at `right` if the kernel is folded.
 #[inline(always)]
-fn pair_sums<W: Sample, S: Simd, const WIDE: usize, const FOLDED: bool>(
-    simd: S,
-    row: &[W],
-    left: usize,
-    right: usize,
-) -> [W::Lanes<S>; WIDE] {
-    let mut values = load::<W, S, WIDE>(row, left);
-    if FOLDED {
-        let others = load::<W, S, WIDE>(row, right);
-        for v in 0..WIDE {
-            values[v] = W::sum(simd, values[v], others[v]);
-        }
-    }
-    values
-}
-
-#[inline(always)]
-fn add_row<W: Sample, S: Simd, const WIDE: usize, const HEIGHT: usize>(
+#[expect(clippy::needless_range_loop, reason = "the compiler keeps the sums in registers only with plain indices")]
+fn add_row<W: Sample, S: Simd, const HEIGHT: usize, const FOLDED: bool>(
     simd: S,
     sums: &mut [[W::Lanes<S>; WIDE]; ROWS],
     y: usize,
-    values: [W::Lanes<S>; WIDE],
+    [left, right]: [&[W]; 2],
     weights: &[W; TALLEST_SEGMENT],
 ) {
-    for row in (y + 1).saturating_sub(HEIGHT)..ROWS.min(y + 1) {
-        let weight = weights[y - row].splat(simd);
-        for v in 0..WIDE {
-            sums[row][v] = W::multiply_add(simd, weight, values[v], sums[row][v]);
+    for register in 0..WIDE {
+        let [mut value] = load::<W, S, 1>(left, register * lanes::<W, S>());
+        if FOLDED {
+            value = W::sum(simd, value, load::<W, S, 1>(right, register * lanes::<W, S>())[0]);
+        }
+        for row in (y + 1).saturating_sub(HEIGHT)..ROWS.min(y + 1) {
+            sums[row][register] = W::multiply_add(simd, weights[y - row].splat(simd), value, sums[row][register]);
         }
     }
 }

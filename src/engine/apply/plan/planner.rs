@@ -28,7 +28,7 @@ const ACCURACY_OF_OTHERS: [f64; 2] = [1e-4, 1e-6];
 const USUAL_LANES: f64 = 8.0;
 const SPEED_FROM_WIDTH: f64 = 0.7;
 /// A singular value decomposition takes about this many cycles times the cube of the kernel's side.
-const CYCLES_TO_DECOMPOSE: f64 = 4.0;
+const CYCLES_TO_DECOMPOSE: f64 = 10.0;
 /// Rounding errors are estimated, not bounded. This factor covers the worst that the tests' filters show.
 const ROUNDING_SAFETY: f64 = 3.0;
 /// Rounding grows as the root of a sum's length, from about so many terms on.

@@ -7,10 +7,9 @@ mod strips;
 #[cfg(test)]
 mod tests;
 mod watch;
-mod window;
 
 use output_gain::SampledGain;
-pub use strips::{Spares, Sweep, Workspace};
+pub use strips::Sweep;
 use watch::Watch;
 
 use super::extended::ExtendedLines;
@@ -114,12 +113,15 @@ impl Filtering {
         control: &Control,
     ) -> Result<Option<u64>> {
         let extensions = self.options.border.into();
+        let kept = self.workspaces.take().filter(|(known, _)| *known == data);
+        let workspaces = kept.map(|(_, workspaces)| workspaces).unwrap_or_default();
         let Some((plan, store)) = self.fast_plan(data)?.filter(|(plan, _)| plan.has_tiles()) else { return Ok(None) };
         let clamped = match Sweep::new(plan, store, data.size, extensions, 1) {
-            Some(sweep) => sweep.into_array(input, output, control)?,
+            Some(sweep) => sweep.into_array(input, output, &workspaces, control)?,
             None => plan.run_tiles(&ExtendedLines { lines: input, extensions }, [0, 0], output, store, control)?,
         };
         self.end_sweep();
+        self.workspaces = Some((data, workspaces));
         Ok(input.has_passed().then_some(clamped))
     }
 

@@ -5,41 +5,55 @@ use std::ops::Range;
 use ndarray::{Array2, ArrayView2};
 use rayon::prelude::*;
 
-use super::strips::{Buffers, Spares, Sweep, Workspace};
+use super::strips::Sweep;
 use super::watch::Watch;
 use crate::engine::apply::operator::Operator;
 use crate::engine::apply::plan::Worker;
+use crate::engine::apply::workspace::{Buffers, Spares, Workspace};
 use crate::engine::raster::Sample;
 use crate::engine::raster::lines::{LinesMut, PlaneRows};
 use crate::engine::{Control, Result};
 
-/// Each thread takes this many runs of strips, so that the others can relieve a slow one.
-const BANDS_A_THREAD: usize = 2;
+/// Each thread takes several runs of strips, so that the others can relieve a slow one.
+const FEWEST_BANDS_A_THREAD: usize = 2;
+const MOST_BANDS_A_THREAD: usize = 16;
+/// Beyond the fewest, a band is at least this many times as high as its margins.
+const MARGINS_IN_A_BAND: usize = 32;
 
 impl Sweep<'_> {
     /// The rows of each run of neighbouring strips.
     fn bands(&self) -> Vec<Range<usize>> {
         let strips = self.strips();
-        let count = strips.len().min(BANDS_A_THREAD * rayon::current_num_threads());
+        // A band reads its margins again, and keeps a copy of them if it works in place.
+        let threads = rayon::current_num_threads();
+        let tall_enough = self.height / (MARGINS_IN_A_BAND * self.shape.margins.total()[1]).max(1);
+        let count = tall_enough.clamp(FEWEST_BANDS_A_THREAD * threads, MOST_BANDS_A_THREAD * threads).min(strips.len());
         let first_strip = |band: usize| band * strips.len() / count;
         (0..count).map(|band| strips[first_strip(band)].start..strips[first_strip(band + 1) - 1].end).collect()
     }
 
     /// Returns the number of samples that were clamped. It stops early if the watch fails.
-    pub(super) fn into_array(self, input: &Watch, output: &mut dyn LinesMut, control: &Control) -> Result<u64> {
-        let workspaces = Spares::<Workspace>::default();
-        let counts = output.split(&self.bands(), self.shape.width).into_par_iter().map(|(tile, mut band)| {
-            workspaces.with(|workspace| {
-                let mut clamped = 0;
-                for (part, mut strip) in band.bands(self.shape.strip_rows) {
-                    control.check()?;
-                    if input.is_passing() {
-                        clamped += self.strip(workspace, input, tile.y + part.y, &mut *strip);
+    pub(super) fn into_array(
+        self,
+        input: &Watch,
+        output: &mut dyn LinesMut,
+        workspaces: &Spares<Workspace>,
+        control: &Control,
+    ) -> Result<u64> {
+        let counts =
+            output.split(&self.bands(), self.shape.width).into_par_iter().with_max_len(1).map(|(tile, mut band)| {
+                workspaces.with(|workspace| {
+                    workspace.forget();
+                    let mut clamped = 0;
+                    for (part, mut strip) in band.bands(self.shape.strip_rows) {
+                        control.check()?;
+                        if input.is_passing() {
+                            clamped += self.strip(workspace, input, tile.y + part.y, &mut *strip);
+                        }
                     }
-                }
-                Ok(clamped)
-            })
-        });
+                    Ok(clamped)
+                })
+            });
         counts.sum()
     }
 

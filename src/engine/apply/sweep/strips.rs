@@ -1,53 +1,23 @@
 //! Filters a raster strip by strip, through a window that stays in cache.
 
 use std::ops::Range;
-use std::sync::{Mutex, PoisonError};
 
-use super::window::{Shape, Window};
 use crate::engine::apply::border::Extensions;
+use crate::engine::apply::direct::blocked;
 use crate::engine::apply::finish::Store;
 use crate::engine::apply::operator::{Input, Operator, Rows};
 use crate::engine::apply::plan::{Algorithm, Plan, Worker};
+use crate::engine::apply::window::Shape;
+use crate::engine::apply::workspace::{Buffers, Workspace};
 use crate::engine::raster::lines::{Lines, LinesMut, runs};
 use crate::engine::raster::{Sample, Tile};
 
 /// A window of so many samples leaves room for the output in a second-level cache of 512 KiB.
 const SAMPLES_IN_CACHE: usize = 72_000;
 /// Fewer rows would be mostly margins, and more gain nothing.
-const DIRECT_ROWS: [usize; 2] = [16, 128];
-
-#[derive(Default)]
-pub struct Buffers<W> {
-    pub window: Window<W>,
-    pub scratch: Vec<W>,
-    sums: Vec<W>,
-}
-
-/// Things that threads take and give back, so that no more are made than there are threads.
-#[derive(Default)]
-pub struct Spares<T>(Mutex<Vec<T>>);
-
-impl<T: Default> Spares<T> {
-    pub fn with<R>(&self, work: impl FnOnce(&mut T) -> R) -> R {
-        let idle = || self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        let mut own = idle().pop().unwrap_or_default();
-        let result = work(&mut own);
-        idle().push(own);
-        result
-    }
-}
-
-/// What one thread keeps from strip to strip.
-#[derive(Default)]
-pub struct Workspace(Buffers<f32>, Buffers<f64>);
-
-impl Workspace {
-    /// Before it serves another plane.
-    pub fn forget(&mut self) {
-        self.0.window.forget();
-        self.1.window.forget();
-    }
-}
+const DIRECT_ROWS: [usize; 2] = [12, 120];
+/// Sums that must be converted are made this many rows at a time, so that they do not push the window out of the cache.
+const BUFFERED_ROWS: usize = 2 * blocked::ROWS;
 
 #[derive(Clone, Copy)]
 pub struct Sweep<'a> {
@@ -69,12 +39,15 @@ impl<'a> Sweep<'a> {
     ) -> Option<Self> {
         let margins = plan.strip_margins?;
         let [width, height] = size;
-        let rows = match plan.algorithm {
-            Algorithm::Fft => plan.tile[1],
-            _ => (SAMPLES_IN_CACHE / width).clamp(DIRECT_ROWS[0], DIRECT_ROWS[1]) / 8 * 8,
+        let (strip_rows, block_rows) = match plan.algorithm {
+            Algorithm::Fft => (plan.tile[1] / alignment * alignment, plan.tile[1]),
+            _ => {
+                let in_cache = (SAMPLES_IN_CACHE / width).clamp(DIRECT_ROWS[0], DIRECT_ROWS[1]);
+                let rows = (in_cache / BUFFERED_ROWS * BUFFERED_ROWS).next_multiple_of(alignment);
+                (rows, rows.min(height).next_multiple_of(blocked::ROWS))
+            }
         };
-        let strip_rows = (rows / alignment * alignment).min(height.next_multiple_of(alignment));
-        let block_rows = if plan.algorithm == Algorithm::Fft { rows } else { 0 };
+        let strip_rows = strip_rows.min(height.next_multiple_of(alignment));
         let shape = Shape { width, strip_rows, block_rows, margins, along_x: extensions[0] };
         (strip_rows > 0).then_some(Self { plan, store, shape, height, extensions })
     }
@@ -157,6 +130,12 @@ impl<'a> Sweep<'a> {
         let rows = first..first + output.size()[1];
         let mut input = window.fill(self.shape, &rows, |y, row| self.read(lines, y, row));
         input.lines = Some(lines);
-        self.store.fill(output, sums, &mut |rows| self.convolve(operator, &input, first, scratch, rows))
+        let needs_a_buffer = !output.stored_type().is::<W>() && self.plan.algorithm != Algorithm::Fft;
+        let parts = output.bands(if needs_a_buffer { BUFFERED_ROWS } else { rows.len() }).into_iter();
+        let counts = parts.map(|(tile, mut part)| {
+            self.store
+                .fill(&mut *part, sums, &mut |rows| self.convolve(operator, &input, first + tile.y, scratch, rows))
+        });
+        counts.sum()
     }
 }

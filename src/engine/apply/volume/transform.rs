@@ -1,5 +1,6 @@
 //! Multiplies a volume's spectrum by a gain that depends on the distance from DC alone.
 
+use num_complex::Complex;
 use rayon::prelude::*;
 
 use super::line::{Float, LineTransform, coefficient_count};
@@ -77,24 +78,24 @@ impl<T: Float> Transform<T> {
         along_rows(page, self.stride(), self.axes[1].samples(), &self.axes[0], true);
     }
 
-    /// Replaces radii, in steps of the table, by the gains there.
+    /// Finds the gains at radii that are given in steps of the table. Returns whether any is NaN, beside a band's edge.
     #[inline(always)]
-    fn look_up(&self, radii: &[f64], entries: &mut [[T; 2]], gains: &mut [T]) {
-        /// Added to a small number, it leaves the nearest whole one in the low bits. Unlike a cast, this is vectorised.
-        const ROUNDING: f64 = (1u64 << 52) as f64;
+    fn look_up(&self, radii: &[T], entries: &mut [[T; 2]], gains: &mut [T]) -> bool {
+        // Adding this rounds a number, and leaves the integer in the sum's low bits. Unlike a cast, it can be vectorised.
+        let bias = T::epsilon().recip();
+        let low_bits = |value: T| match T::DOUBLE {
+            true => value.widened().to_bits() as u32,
+            false => (value.widened() as f32).to_bits() & ((1 << (f32::MANTISSA_DIGITS - 1)) - 1),
+        };
         for (entry, radius) in entries.iter_mut().zip(radii) {
-            *entry = self.table[(radius + ROUNDING).to_bits() as u32 as usize];
+            *entry = self.table[low_bits(*radius + bias) as usize];
         }
         let mut is_at_an_edge = false;
         for ((gain, [value, slope]), radius) in gains.iter_mut().zip(&*entries).zip(radii) {
-            *gain = *value + *slope * T::of(radius - (radius + ROUNDING - ROUNDING));
+            *gain = *value + *slope * (*radius - (*radius + bias - bias));
             is_at_an_edge |= gain.is_nan();
         }
-        if is_at_an_edge {
-            for (gain, radius) in gains.iter_mut().zip(radii).filter(|(gain, _)| gain.is_nan()) {
-                *gain = T::of(self.scale * self.shells.gain(radius * self.step));
-            }
-        }
+        is_at_an_edge
     }
 
     /// Filters along z. `rows` holds row `y` of each transformed page.
@@ -103,9 +104,13 @@ impl<T: Float> Transform<T> {
         // Rows that lie a whole page apart would evict each other from the cache.
         let mut copy = rows.concat();
         let mut copies: Vec<&mut [T]> = copy.chunks_exact_mut(self.stride()).collect();
-        let mut radii = vec![[0.0; 2]; along_z.len()];
-        let mut entries = vec![[T::default(); 2]; 2 * along_z.len()];
-        let mut gains = vec![T::default(); 2 * along_z.len()];
+        // With the wrap border, the second half of the frequencies repeats the first half backward.
+        let is_mirrored = along_z[1..].iter().eq(along_z[1..].iter().rev());
+        let along_z = &along_z[..if is_mirrored { along_z.len() / 2 + 1 } else { along_z.len() }];
+        let rounded_squares: Vec<T> = along_z.iter().map(|square| T::of(*square)).collect();
+        let mut radii = vec![[T::zero(); 2]; along_z.len()];
+        let mut entries = vec![[T::zero(); 2]; 2 * along_z.len()];
+        let mut gains = vec![[T::zero(); 2]; along_z.len()];
         each_pair_of_columns(
             &mut copies,
             &self.axes[2],
@@ -113,12 +118,23 @@ impl<T: Float> Transform<T> {
             |x, line, workspace| {
                 self.axes[2].forward(line, workspace);
                 let in_the_page = [along_x[x] + along_y[y], along_x[x + 1] + along_y[y]];
-                for (radii, square) in radii.iter_mut().zip(along_z) {
-                    *radii = [(in_the_page[0] + square).sqrt(), (in_the_page[1] + square).sqrt()];
+                for (radii, square) in radii.iter_mut().zip(&rounded_squares) {
+                    *radii = [(T::of(in_the_page[0]) + *square).sqrt(), (T::of(in_the_page[1]) + *square).sqrt()];
                 }
-                self.look_up(radii.as_flattened(), &mut entries, &mut gains);
-                for (value, gain) in bytemuck::cast_slice_mut::<_, T>(line).iter_mut().zip(&gains) {
-                    *value *= *gain;
+                if self.look_up(radii.as_flattened(), &mut entries, gains.as_flattened_mut()) {
+                    for (index, gain) in
+                        gains.as_flattened_mut().iter_mut().enumerate().filter(|(_, gain)| gain.is_nan())
+                    {
+                        let radius = (in_the_page[index % 2] + along_z[index / 2]).sqrt();
+                        *gain = T::of(self.scale * self.shells.gain(radius * self.step));
+                    }
+                }
+                let (first_half, second_half) = line.split_at_mut(gains.len());
+                for (value, gain) in first_half.iter_mut().zip(&gains) {
+                    *value = Complex::new(value.re * gain[0], value.im * gain[1]);
+                }
+                for (value, gain) in second_half.iter_mut().rev().zip(&gains[1..]) {
+                    *value = Complex::new(value.re * gain[0], value.im * gain[1]);
                 }
                 self.axes[2].inverse(line, workspace);
             },

@@ -36,7 +36,9 @@ pub struct MoveTable {
     moves: Arc<[Vec<f64>]>,
     /// For each frequency, the change of the amplitude since the frequency was added.
     amplitudes: Vec<f64>,
-    effects: Vec<Effects>,
+    /// For each frequency, its [`Effects`] in two lists.
+    effects: Vec<Arc<[f32]>>,
+    largest_effects: Vec<f32>,
     /// The same effects, as a list for each move.
     effects_of_move: Vec<Vec<f32>>,
     /// The upper limits and the lower ones.
@@ -56,19 +58,33 @@ impl Effects {
     }
 }
 
+impl Limits {
+    /// For each frequency, whether some move can lift its ratio times `scale` to where it counts in a score.
+    fn can_count(&self, largest_effects: &[f32], scale: f32) -> Vec<bool> {
+        let mut flags = vec![false; self.ratios.len()];
+        vectorised(
+            #[inline(always)]
+            || {
+                let terms = self.ratios.iter().zip(&self.factors).zip(largest_effects);
+                for (flag, ((ratio, factor), effect)) in flags.iter_mut().zip(terms) {
+                    *flag = ratio * scale + (factor * scale).abs() * effect >= NEGLIGIBLE;
+                }
+            },
+        );
+        flags
+    }
+}
+
 /// A constraint that counts in the scores. Its ratio and its factor are relative to the worst ratio.
-#[derive(Clone, Copy, Default)]
-struct Term {
+struct Term<'a> {
     ratio: f32,
     factor: f32,
     weight: f32,
-    /// An index into the effects.
-    frequency: u32,
+    effects: &'a [f32],
 }
 
 struct Scoring<'a> {
-    terms: &'a [Term],
-    effects: &'a [Effects],
+    terms: &'a [Term<'a>],
     scores: &'a mut Scores,
 }
 
@@ -112,7 +128,7 @@ impl Scoring<'_> {
             let ratio = simd.splat_f32s(term.ratio);
             let factor = simd.splat_f32s(term.factor);
             let weight = simd.splat_f32s(term.weight);
-            let effects = &S::as_simd_f32s(&self.effects[term.frequency as usize].by_move).0[first..first + COUNT];
+            let effects = &S::as_simd_f32s(term.effects).0[first..first + COUNT];
             for index in 0..COUNT {
                 let change = simd.mul_f32s(factor, effects[index]);
                 forward[index] =
@@ -138,6 +154,7 @@ impl MoveTable {
             moves: moves.into(),
             amplitudes: Vec::new(),
             effects: Vec::new(),
+            largest_effects: Vec::new(),
             ends: Default::default(),
         };
         table.add(rows, unknowns);
@@ -152,7 +169,9 @@ impl MoveTable {
         for (pair, value) in rows.pairs.iter().zip(rows.limited_values(unknowns)) {
             let index = self.amplitudes.len();
             self.amplitudes.push(0.0);
-            self.effects.push(Effects::new(self.effects_of_move.iter().map(|effects| effects[index]).collect()));
+            let effects = Effects::new(self.effects_of_move.iter().map(|effects| effects[index]).collect());
+            self.effects.push(effects.by_move);
+            self.largest_effects.push(effects.largest);
             for ((end, row), factor) in self.ends.iter_mut().zip(pair.rows).zip(pair.factors_on_its_value()) {
                 // The limit counts from the present amplitude, so that f32 can hold an error far under the gain.
                 let limit = (row.limit - factor * value) as f32;
@@ -209,19 +228,25 @@ impl MoveTable {
     /// Σ weight × (ratio / `worst`)⁸ after each move. Unlike the worst ratio, it also falls when the next worst do.
     pub fn scores(&self, worst: f32) -> Scores {
         let scale = worst.recip();
-        // Whether a term counts cannot be predicted, so every term is written, and only the count depends on it.
-        let mut terms = vec![Term::default(); 2 * self.effects.len() + 1];
+        let [upper, lower] = self.ends.each_ref().map(|end| end.can_count(&self.largest_effects, scale));
+        // Whether a limit counts cannot be predicted, so each index is written, and only the count depends on it.
+        let mut counting = vec![0; 2 * upper.len() + 1];
         let mut count = 0;
-        for (index, effects) in self.effects.iter().enumerate() {
-            for end in &self.ends {
-                let ratio = end.ratios[index] * scale;
-                let factor = end.factors[index] * scale;
-                terms[count] = Term { ratio, factor, weight: end.weights[index], frequency: index as u32 };
-                count += usize::from(ratio + factor.abs() * effects.largest >= NEGLIGIBLE);
+        for (index, flags) in (0u32..).zip(upper.into_iter().zip(lower)) {
+            for (end, can_count) in [(0, flags.0), (1, flags.1)] {
+                counting[count] = 2 * index + end;
+                count += usize::from(can_count);
             }
         }
+        let term = |place: &u32| {
+            let index = *place as usize / 2;
+            let Limits { ratios, factors, weights, .. } = &self.ends[*place as usize % 2];
+            let effects = &*self.effects[index];
+            Term { ratio: ratios[index] * scale, factor: factors[index] * scale, weight: weights[index], effects }
+        };
+        let terms: Vec<Term> = counting[..count].iter().map(term).collect();
         let mut scores = [0, 1].map(|_| vec![0.0; self.moves.len().next_multiple_of(LANES)]);
-        Arch::new().dispatch(Scoring { terms: &terms[..count], effects: &self.effects, scores: &mut scores });
+        Arch::new().dispatch(Scoring { terms: &terms, scores: &mut scores });
         scores
     }
 

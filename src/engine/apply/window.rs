@@ -30,7 +30,7 @@ pub struct Filled<'a, W> {
 pub struct Shape {
     pub width: usize,
     pub strip_rows: usize,
-    /// The transform reads a whole block, however few rows are wanted of it.
+    /// An algorithm reads the input of this many rows, however few of them are wanted.
     pub block_rows: usize,
     pub margins: Margins,
     pub along_x: Extension,
