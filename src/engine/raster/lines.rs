@@ -9,7 +9,8 @@ use std::ops::Range;
 use ndarray::{Array2, ArrayView2, ArrayViewMut2, Axis, s};
 use rayon::prelude::*;
 
-use super::sample::{Sample, zeroed};
+use super::buffers::zeroed;
+use super::sample::Sample;
 use super::stored::{Stored, StoredType, narrow, widen};
 use super::tile::Tile;
 

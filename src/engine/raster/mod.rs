@@ -1,5 +1,6 @@
 //! Samples in memory: one plane for each channel, on the scale that the file gave them.
 
+mod buffers;
 mod glance;
 pub mod levels;
 pub mod lines;
@@ -11,6 +12,7 @@ pub mod stored;
 mod tile;
 mod video;
 
+pub use buffers::{aligned, zeroed, zeroed_vec};
 use glance::Glance;
 pub use glance::{
     EXTREME_OCTAVES, MARKER_SIZE, USUAL_MARKERS, is_ordinary, is_usual_marker, largest_magnitude, suspect_magnitude,
@@ -19,7 +21,7 @@ use ndarray::{Array2, s};
 pub use planes::Planes;
 pub(crate) use planes::with_planes;
 pub use rate::{Rate, nearest_index, picked};
-pub use sample::{Sample, aligned, convert, zeroed, zeroed_vec};
+pub use sample::{Sample, convert};
 pub use tile::Tile;
 pub use video::VideoRange;
 

@@ -1,4 +1,4 @@
-//! The two precisions in which samples are filtered.
+//! The types in which samples are stored, and the two precisions in which they are filtered.
 
 use bytemuck::Pod;
 use ndarray::Array2;
@@ -6,7 +6,35 @@ use num_traits::{Float, NumAssign};
 use pulp::Simd;
 
 use super::planes::Planes;
-use super::stored::Stored;
+
+/// What code that is not generic needs to know about a [`Stored`] type.
+#[derive(Clone, Copy, PartialEq)]
+pub struct StoredType {
+    /// Converting to f32 would lose digits.
+    pub needs_double: bool,
+    pub is_float: bool,
+    /// The least and the greatest value.
+    pub range: [f64; 2],
+}
+
+impl StoredType {
+    pub fn largest_magnitude(self) -> f64 {
+        self.range[1].max(-self.range[0])
+    }
+
+    /// Whether an array of this type already holds samples of `W`.
+    pub fn is<W: Sample>(self) -> bool {
+        self.is_float && self.needs_double == W::DOUBLE
+    }
+}
+
+pub trait Stored: Pod + Send + Sync {
+    const TYPE: StoredType;
+
+    fn to_sample<W: Sample>(self) -> W;
+    /// An integer rounds to even and clamps, and NaN becomes 0. The flag says that it was clamped.
+    fn from_sample<W: Sample>(value: W) -> (Self, bool);
+}
 
 pub trait Sample: Stored + Float + NumAssign + Default + std::fmt::Debug {
     const DOUBLE: bool;
@@ -110,37 +138,4 @@ pub fn convert<A: Sample, B: Sample>(from: &[A], to: &mut [B]) {
             *to = from.cast();
         }
     }
-}
-
-/// Zeros, on huge pages where the system offers them. Faulting in small pages costs more than a small kernel does.
-pub fn zeroed_vec<T: Pod>(length: usize) -> Vec<T> {
-    #[cfg_attr(not(target_os = "linux"), expect(unused_mut))]
-    let mut samples: Vec<T> = bytemuck::zeroed_vec(length);
-    #[cfg(target_os = "linux")]
-    {
-        const HUGE_PAGE: usize = 2 << 20;
-        let bytes: &mut [u8] = bytemuck::cast_slice_mut(&mut samples);
-        let start = bytes.as_ptr().align_offset(HUGE_PAGE);
-        if let Some(pages) = bytes.get_mut(start..).filter(|rest| rest.len() >= HUGE_PAGE) {
-            let whole = pages.len() / HUGE_PAGE * HUGE_PAGE;
-            // SAFETY: the range lies within `samples`, and this advice changes no contents.
-            // It is only advice, so a refusal does not matter.
-            let _ = unsafe { rustix::mm::madvise(pages.as_mut_ptr().cast(), whole, rustix::mm::Advice::LinuxHugepage) };
-        }
-    }
-    samples
-}
-
-/// A plane of zeros of this `[width, height]`.
-pub fn zeroed<T: Sample>([width, height]: [usize; 2]) -> Array2<T> {
-    Array2::from_shape_vec((height, width), zeroed_vec(width * height)).expect("one sample for each pixel")
-}
-
-/// `length` samples of `store` that start on a cache line. They hold whatever was left there.
-pub fn aligned<T: Sample>(store: &mut Vec<T>, length: usize) -> &mut [T] {
-    if store.len() < length + 16 {
-        *store = zeroed_vec(length + 16);
-    }
-    let start = store.as_ptr().align_offset(64).min(16);
-    &mut store[start..start + length]
 }

@@ -1,39 +1,10 @@
 //! Conversions between the types that arrays store and the floats in which samples are filtered.
 
-use bytemuck::Pod;
 use ndarray::{ArrayView1, ArrayViewMut1};
 
 use super::sample::Sample;
+pub use super::sample::{Stored, StoredType};
 use crate::engine::numeric::vectorised;
-
-/// What code that is not generic needs to know about a [`Stored`] type.
-#[derive(Clone, Copy, PartialEq)]
-pub struct StoredType {
-    /// Converting to f32 would lose digits.
-    pub needs_double: bool,
-    pub is_float: bool,
-    /// The least and the greatest value.
-    pub range: [f64; 2],
-}
-
-impl StoredType {
-    pub fn largest_magnitude(self) -> f64 {
-        self.range[1].max(-self.range[0])
-    }
-
-    /// Whether an array of this type already holds samples of `W`.
-    pub fn is<W: Sample>(self) -> bool {
-        self.is_float && self.needs_double == W::DOUBLE
-    }
-}
-
-pub trait Stored: Pod + Send + Sync {
-    const TYPE: StoredType;
-
-    fn to_sample<W: Sample>(self) -> W;
-    /// An integer rounds to even and clamps, and NaN becomes 0. The flag says that it was clamped.
-    fn from_sample<W: Sample>(value: W) -> (Self, bool);
-}
 
 macro_rules! stored {
     ($needs_double:literal, $is_float:literal, $($type:ty),* => |$value:ident| $narrowed:expr) => {$(

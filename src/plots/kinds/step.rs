@@ -10,6 +10,8 @@ use crate::plots::chart::{Axis, Chart, Ink, Layer, Pen, Plot, Table, VIOLATION, 
 const SETTLED: f64 = 5e-4;
 /// Samples that are shown beyond that on each side.
 const MARGIN: usize = 3;
+/// Differences in the output below this are round-off.
+const ROUND_OFF: f64 = 1e-9;
 
 /// `limit` is the overshoot that is allowed.
 pub fn plot(subject: &Subject, limit: Option<f64>) -> Result<Plot> {
@@ -36,9 +38,12 @@ pub fn plot(subject: &Subject, limit: Option<f64>) -> Result<Plot> {
     }
 
     let beyond = |p: &Point| (p.y - high).max(low - p.y);
-    let furthest = curves.iter().flat_map(|(_, points)| points).max_by(|a, b| beyond(a).total_cmp(&beyond(b)));
+    // A symmetric filter undershoots as far as it overshoots. Mark the later point, whichever round-off favours.
+    let all_points = || curves.iter().flat_map(|(_, points)| points);
+    let overshoot = largest(all_points().map(beyond));
+    let furthest = all_points().rfind(|p| beyond(p) >= overshoot - ROUND_OFF);
     let mut note = "No overshoot".to_owned();
-    if let Some(at) = furthest.filter(|p| beyond(p) > 1e-9) {
+    if let Some(at) = furthest.filter(|p| beyond(p) > ROUND_OFF) {
         chart.layers.push(Layer::Callout { at: *at, text: String::new(), colour: series(2) });
         note = format!("Overshoot {} %", significant(100.0 * beyond(at), 3));
     }

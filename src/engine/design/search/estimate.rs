@@ -1,10 +1,16 @@
 //! The size that the bands should need, from the widths of their transitions.
 
-use super::ladder::{STEEPENING, odd};
 use super::trials::{Reach, unknowns_of};
 use crate::engine::design::{Brief, Size};
 use crate::engine::numeric::{Point, point};
 use crate::engine::spec::{Crossing, Spec};
+
+/// The fall can steepen by this factor beyond the sizes at which it was measured.
+pub const STEEPENING: f64 = 1.5;
+
+pub fn odd(side: f64) -> usize {
+    (side.clamp(1.0, 1e6) as usize) | 1
+}
 
 pub struct Estimate {
     /// Of a square kernel.

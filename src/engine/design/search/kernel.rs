@@ -1,8 +1,8 @@
 //! Finds the size of an FIR kernel, or says why there is none and what would do.
 
-use super::estimate::Estimate;
+use super::estimate::{Estimate, odd};
 use super::fewest::fewest_taps;
-use super::ladder::{Ending, Ladder, odd};
+use super::ladder::{Ending, Ladder};
 use super::trials::{Reach, Sides, Trials};
 use crate::engine::Result;
 use crate::engine::design::{Brief, Proposal, Size};

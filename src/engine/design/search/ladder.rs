@@ -3,15 +3,13 @@
 //! The logarithm of the worst ratio falls nearly in a straight line with the side, so a secant on it lands within a
 //! rung or two.
 
-use super::estimate::Estimate;
+use super::estimate::{Estimate, STEEPENING, odd};
 use super::trials::{Sides, Trials};
 use crate::engine::Result;
 use crate::engine::numeric::largest;
 
 /// Until a measurement says that more is needed, a trial is held to the taps of this square, and takes a moment.
 const CAUTIOUS_SIDE: usize = 33;
-/// The fall can steepen by this factor beyond the sizes at which it was measured.
-pub const STEEPENING: f64 = 1.5;
 /// With a limit on ringing or a Nyquist lattice the ratio falls in stairs, if at all. The search then ends at a cautious
 /// size or more, if that gains under [`NO_GAIN`] on a side so many times shorter.
 const MUCH_LONGER: f64 = 1.6;
@@ -60,10 +58,6 @@ impl Rung {
     fn crossing(self, fall: f64) -> f64 {
         self.side as f64 + self.excess / fall
     }
-}
-
-pub fn odd(side: f64) -> usize {
-    (side.clamp(1.0, 1e6) as usize) | 1
 }
 
 /// Two sides between which the ratio has fallen too little to go on, or too slowly to meet the bands within the `limit`.

@@ -106,6 +106,8 @@ impl IntegerSearch<'_> {
         if let [only] = &walks[..] {
             walks.push(only.fork(1));
         }
+        // The rounds of a small kernel are quick, so all of them are run.
+        let may_give_up = effort == Effort::BestOfOneSize && steps < STEPS_A_MOVE * basis.unknowns();
         let mut last_gain = (0, walks[0].best.merit);
         for round in 1.. {
             let gait = if round == 1 || round % 4 == 0 { Gait::SETTLING } else { Gait::ROAMING };
@@ -119,8 +121,7 @@ impl IntegerSearch<'_> {
             if best.merit < last_gain.1 {
                 last_gain = (round, best.merit);
             }
-            let has_stalled =
-                effort == Effort::BestOfOneSize && !best.merit.is_met() && round >= last_gain.0 + PATIENCE;
+            let has_stalled = may_give_up && !best.merit.is_met() && round >= last_gain.0 + PATIENCE;
             if is_enough(best.merit, round) || has_stalled {
                 return Ok(Some(best));
             }
