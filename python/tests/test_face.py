@@ -179,9 +179,13 @@ def test_an_error_names_the_argument(argument, call):
     assert not any(jargon in str(raised.value) for jargon in ("column ", "enum", "struct ", "--", "usize", "u32"))
 
 
+def test_a_taper_filters_a_very_long_column():
+    result = fp.Design.preset("lowpass", method="taper").apply(np.ones((1_000_003, 1), np.float32), "zero")
+    # A lone column of ones is multiplied by the mean gain along fx, which is 0.45 for a transition from 0.4 to 0.5.
+    assert result[500_000, 0] == pytest.approx(0.45, abs=1e-3)
+
+
 def test_work_that_cannot_fit_in_memory_is_an_error():
-    with pytest.raises(fp.Error, match="memory"):
-        fp.Design.preset("lowpass", method="taper").apply(np.ones((1_000_003, 1), np.float32), "zero")
     with pytest.raises(fp.Error, match="memory"):
         MEAN.with_steps({"op": "resample", "down": 64}).apply(np.broadcast_to(1.0, (500_000, 500_000)))
 
