@@ -1,6 +1,6 @@
-//! A plot as JSON, for another library to draw. The Python package draws it with matplotlib.
+//! Describes a plot as JSON, for another library to draw. The Python package draws it with matplotlib.
 //!
-//! Places are in the units of the axes, and colours are red, green, blue and opacity from 0 to 255.
+//! Coordinates are in the units of the axes. Colours are red, green, blue and opacity, from 0 to 255.
 
 use ndarray::Array2;
 use serde_json::{Value, json};
@@ -37,7 +37,7 @@ fn of_scale(scale: Scale) -> Value {
     json!({"map": map, "range": scale.range, "label": scale.unit})
 }
 
-/// JSON has no infinity, so values beyond the scale that are not finite become its ends.
+/// Returns `values` row by row. JSON has no infinity, so infinite values are replaced by the ends of the scale.
 fn rows(values: &Array2<f64>, scale: Scale) -> Vec<Vec<f64>> {
     let finite = |value: &f64| if value.is_infinite() { scale.range[usize::from(*value > 0.0)] } else { *value };
     values.outer_iter().map(|row| row.iter().map(finite).collect()).collect()
@@ -50,7 +50,7 @@ fn of_pen(pen: Pen, palette: Palette) -> Value {
 fn of_chart(chart: &Chart, palette: Palette) -> Value {
     let legend = chart.legend.iter().map(|(name, pen)| json!({"name": name, "pen": of_pen(*pen, palette)}));
     let inset = chart.inset.as_ref().map(|inset| {
-        // matplotlib wants the left, the bottom, the width and the height, as shares of the frame.
+        // matplotlib expects left, bottom, width and height, as fractions of the frame.
         let share = inset_share(inset, chart.bounds);
         let place = [share.min.x, 1.0 - share.max.y, share.size().x, share.size().y];
         json!({"place": place, "chart": of_chart(inset, palette)})
@@ -84,8 +84,8 @@ fn of_layer(layer: &Layer, axes: &[Axis], palette: Palette) -> Value {
             json!({"kind": "lines", "lines": lines, "pen": of_pen(*pen, palette), "label": label})
         }
         Layer::Shade { rungs, ink } => {
-            let there = rungs.iter().map(|rung| rung[0]);
-            let outline: Vec<Point> = there.chain(rungs.iter().rev().map(|rung| rung[1])).collect();
+            let one_side = rungs.iter().map(|rung| rung[0]);
+            let outline: Vec<Point> = one_side.chain(rungs.iter().rev().map(|rung| rung[1])).collect();
             json!({"kind": "shade", "outline": line(&outline), "colour": palette.of(*ink)})
         }
         Layer::Dots { dots, radius, .. } => {

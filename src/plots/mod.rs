@@ -1,4 +1,5 @@
-//! Each plot as a plain value, and how it is laid out. The window draws it with egui_plot, and `drawing` writes it to files.
+//! Each plot as a plain value, and its layout. The window shows plots with egui_plot, and `drawing` renders them for
+//! files.
 
 pub mod chart;
 pub mod description;

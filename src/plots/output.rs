@@ -11,7 +11,7 @@ use crate::engine::{Result, ensure, failure};
 use crate::files::replacing;
 use crate::files::suffix;
 
-/// The least and the most pixels along a side.
+/// The minimum and maximum number of pixels along a side.
 pub const SIDES: [u16; 2] = [64, 8192];
 
 #[derive(Clone, Copy, PartialEq)]
@@ -22,12 +22,13 @@ pub enum PlotFormat {
     Csv,
 }
 
+/// How a saved plot looks.
 #[derive(Clone, Copy, Default, PartialEq)]
 pub struct Paper {
-    /// In pixels, or for PDF in points. Text and lines grow with it.
+    /// The size in pixels, or for PDF in points. Text and lines scale with it.
     pub size: Option<[u16; 2]>,
     pub is_dark: bool,
-    /// With no title and no note.
+    /// Whether to leave out the title and the note.
     pub is_untitled: bool,
 }
 
@@ -47,7 +48,7 @@ impl PlotFormat {
     }
 }
 
-/// The page, in points, on which a plot's text is in proportion to it.
+/// Returns the page size, in points, at which the plot's text is well proportioned.
 fn natural_size(plot: &Plot) -> [u16; 2] {
     match &plot.content {
         Content::Relief(_) => [640, 480],
@@ -73,24 +74,26 @@ pub fn write(plot: &Plot, path: &Path, paper: Paper) -> Result<()> {
     replacing::write(path, &bytes(plot, format, paper)?)
 }
 
-/// Whether an image is there that is no earlier plot. A plot has a plain margin in the colour of its ground.
+/// Returns whether `path` holds an image that is not an earlier plot. A plot is recognised by its plain margin in a
+/// theme's background colour.
 fn holds_a_picture(path: &Path) -> bool {
     let Some(Ok(picture)) = path.is_file().then(|| image::open(path)) else { return false };
     let (width, height) = picture.dimensions();
-    let ground = picture.get_pixel(0, 0);
+    let background = picture.get_pixel(0, 0);
     let margin = (0..width).map(|x| (x, 0)).chain((0..height).map(|y| (0, y))).chain([(width - 1, height - 1)]);
-    // Text may touch the edge of a very small plot.
-    let plain = margin.filter(|(x, y)| picture.get_pixel(*x, *y) == ground).count();
-    let is_a_ground = [false, true].into_iter().any(|is_dark| Palette { is_dark }.ground() == ground.0);
-    !is_a_ground || 10 * plain < 9 * (width + height) as usize
+    // Only 90 % of the margin must be plain, because text may touch the edge of a very small plot.
+    let plain = margin.filter(|(x, y)| picture.get_pixel(*x, *y) == background).count();
+    let is_theme_background = [false, true].into_iter().any(|is_dark| Palette { is_dark }.background() == background.0);
+    !is_theme_background || 10 * plain < 9 * (width + height) as usize
 }
 
 pub fn bytes(plot: &Plot, format: PlotFormat, paper: Paper) -> Result<Vec<u8>> {
     let pixels = paper.pixels(plot, format);
     let [wanted, natural] = [pixels, natural_size(plot)].map(|[width, height]| point(width.into(), height.into()));
-    // The page keeps its area, unless that would leave one side too short for the labels.
+    // Keep the natural page's area at the new aspect ratio, unless that would leave one side too short for the labels.
     let by_area = (wanted.x * wanted.y / (natural.x * natural.y)).sqrt();
-    let scale = by_area.min(wanted.x.min(wanted.y) / 320.0);
+    const SHORTEST_SIDE: f64 = 320.0;
+    let scale = by_area.min(wanted.x.min(wanted.y) / SHORTEST_SIDE);
     let size = wanted * scale.recip();
     let drawing = || page(plot, size, !paper.is_untitled, Palette { is_dark: paper.is_dark });
     Ok(match format {

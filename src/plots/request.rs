@@ -1,4 +1,4 @@
-//! A plot of a filter file as the command and the library ask for it.
+//! A request for a plot of a filter file, as the command line and the library make it.
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -17,7 +17,7 @@ use crate::engine::{Control, Result, ensure};
 use crate::files::filter_file::FilterFile;
 use crate::files::raster;
 
-/// Each field is the flag of `filterplane plot` with the same name.
+/// The options of a plot. Each field is the flag of `filterplane plot` with the same name.
 #[derive(Clone, Default)]
 pub struct PlotRequest {
     pub show: Option<Kind>,
@@ -33,7 +33,7 @@ pub struct PlotRequest {
     pub image: Option<PathBuf>,
 }
 
-/// The least and the greatest `angle` and `reach`.
+/// The allowed ranges of `angle` and `reach`.
 pub const ANGLES: [f64; 2] = [-360.0, 360.0];
 pub const REACHES: [f64; 2] = [1e-6, 1e3];
 
@@ -55,7 +55,7 @@ pub fn within([least, most]: [f64; 2]) -> impl Fn(&str) -> Result<f64, String> +
     }
 }
 
-/// An array of bytes counts as a picture too.
+/// Reads the image to code. An array of bytes is treated as a picture too, with white at its full scale.
 fn picture(path: &Path) -> Result<Arc<Raster>> {
     let (header, mut raster) = raster::read(path)?;
     raster.channels.white = raster.channels.white.or(header.page().samples.full_scale);
@@ -63,7 +63,7 @@ fn picture(path: &Path) -> Result<Arc<Raster>> {
 }
 
 impl PlotRequest {
-    /// The plot that is asked for, if every option belongs to it.
+    /// Returns the kind of plot that is requested, or an error if an option does not apply to that kind.
     pub fn kind(&self) -> Result<Kind> {
         let implied = self.levels.as_ref().map(|_| Kind::Contours).or(self.mesh.then_some(Kind::Surface));
         let implied = implied.or(self.image.as_ref().map(|_| Kind::Rate));

@@ -1,4 +1,5 @@
-//! Compares pictures with those in tests/snapshots. Set `UPDATE_SNAPSHOTS` to store them anew, and look at each.
+//! Compares pictures with those in tests/snapshots. Set `UPDATE_SNAPSHOTS` to store new ones, and then check each by
+//! eye.
 
 use std::path::Path;
 
@@ -11,18 +12,20 @@ use crate::engine::job::Notices;
 use crate::engine::{Control, testing};
 use crate::files::filter_file::FilterFile;
 
-/// A pixel differs if a colour does by more than this, which the smoothing of an edge on another machine does not.
-const LEAST_STEP: u8 = 48;
-/// Two pictures differ if more pixels do. A curve across a small plot has several times as many.
+/// A pixel differs if any channel differs by more than this. It is a regression limit, meant to ignore differences in
+/// anti-aliasing between machines.
+const CHANNEL_TOLERANCE: u8 = 48;
+/// Two pictures differ if more than this many pixels do. A curve across a small plot has several times as many, so a
+/// lost curve is caught.
 const MOST_PIXELS: usize = 60;
 
-/// Says how two pictures differ, if they do.
+/// Describes how two pictures differ, or returns `None` if they match.
 pub fn difference(first: &RgbImage, second: &RgbImage) -> Option<String> {
     if first.dimensions() != second.dimensions() {
         return Some(format!("the sizes are {:?} and {:?}", first.dimensions(), second.dimensions()));
     }
     let pairs = first.pixels().zip(second.pixels());
-    let count = pairs.filter(|(a, b)| (0..3).any(|colour| a[colour].abs_diff(b[colour]) > LEAST_STEP)).count();
+    let count = pairs.filter(|(a, b)| (0..3).any(|colour| a[colour].abs_diff(b[colour]) > CHANNEL_TOLERANCE)).count();
     (count > MOST_PIXELS).then(|| format!("{count} pixels differ"))
 }
 

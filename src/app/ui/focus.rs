@@ -1,25 +1,29 @@
-//! Keeps the keyboard's place among the controls.
+//! Manages the keyboard focus, so that the window can be used without a mouse.
 
 use egui::{Context, FocusDirection, Id, Key, Response, Ui};
 
 use crate::engine::numeric::{Point, point};
 
-/// Remembers where the keyboard's focus has been.
+/// Remembers which controls have had the keyboard focus.
 ///
-/// egui drops the focus when Enter ends a field or a menu closes, and Tab would then start again from the File menu.
+/// egui drops the focus when Enter ends an edit or a menu closes. Without this history, Tab would then start again from
+/// the File menu.
 #[derive(Default)]
-pub struct FocusTrail {
-    /// The controls that were last focused or clicked, the newest last.
+pub struct FocusHistory {
+    /// The most recently focused or clicked controls, the newest last.
     controls: Vec<Id>,
-    /// A Tab that waits a frame. A number field takes the focus back if it has not had it for a whole frame.
+    /// A Tab press that is deferred by one frame, because a number field takes the focus back unless it has had it for
+    /// a whole frame.
     pending: Option<FocusDirection>,
 }
 
-impl FocusTrail {
-    /// Enough to reach back past the controls of any dialog.
+impl FocusHistory {
+    /// How many controls are remembered. This is more than any dialog has, so the control that was focused before a
+    /// dialog opened is still known when it closes.
     const LENGTH: usize = 64;
 
-    /// Call it before the controls are drawn. It makes Tab go on from the newest one that is still there.
+    /// If Tab is pressed while nothing has the focus, continues from the newest remembered control that still exists.
+    /// Call this before the controls are drawn.
     pub fn resume(&mut self, ctx: &Context) {
         if let Some(direction) = self.pending.take() {
             return ctx.memory_mut(|memory| memory.move_focus(direction));
@@ -41,7 +45,7 @@ impl FocusTrail {
         }
     }
 
-    /// Call it after the controls are drawn.
+    /// Adds the focused or clicked control to the history. Call this after the controls are drawn.
     pub fn record(&mut self, ctx: &Context) {
         let clicked = ctx.interaction_snapshot(|interaction| interaction.clicked);
         let Some(id) = ctx.memory(|memory| memory.focused()).or(clicked) else { return };
@@ -51,7 +55,7 @@ impl FocusTrail {
     }
 }
 
-/// Gives a dialog's control the focus while no other has it, so that Enter always does something.
+/// Focuses a dialog's default control whenever nothing else has the focus, so that Enter always does something.
 pub fn focus_by_default(response: &Response) {
     let ctx = &response.ctx;
     if ctx.memory(|memory| memory.focused().is_none()) && !ctx.input(|input| input.pointer.any_down()) {
@@ -73,7 +77,7 @@ pub fn following_focus(ui: &mut Ui, contents: impl FnOnce(&mut Ui)) {
     }
 }
 
-/// How far the arrow keys have been pressed in this frame, to the right and down the screen.
+/// Returns the net number of arrow-key presses in this frame. Right and down are positive.
 pub fn arrow_presses(ui: &Ui) -> Point {
     let presses = |key| ui.input(|input| input.num_presses(key)) as f64;
     point(presses(Key::ArrowRight) - presses(Key::ArrowLeft), presses(Key::ArrowDown) - presses(Key::ArrowUp))

@@ -1,4 +1,4 @@
-//! Paints a plot's marks in the window.
+//! Converts a plot's marks and coordinates to egui's shapes and coordinates.
 
 use std::sync::Arc;
 
@@ -30,7 +30,7 @@ pub fn area(rect: Rect) -> Area {
     Area { min: place(rect.min), max: place(rect.max) }
 }
 
-/// Between a chart and the screen.
+/// Converts between chart coordinates and screen coordinates.
 #[derive(Clone, Copy)]
 pub struct Screen(pub Frame);
 
@@ -43,7 +43,8 @@ impl Screen {
         self.0.chart_from_page(place(at))
     }
 
-    /// Where a drag is. It goes a little way past the chart, so that a shape can cover the edge, and no further.
+    /// Returns the chart position of a drag. It is clamped to a little outside the chart, so that a shape can cover the
+    /// edge but cannot be dragged far out of view.
     pub fn chart_from_drag(self, at: Pos2) -> Point {
         const OVERRUN: f32 = 40.0;
         self.chart_from_screen(nearest_in(self.rect().expand(OVERRUN), at))
@@ -62,10 +63,10 @@ pub fn picture(texture: TextureId, rect: Rect) -> Shape {
     Shape::image(texture, rect, Rect::from_min_max(Pos2::ZERO, pos2(1.0, 1.0)), Color32::WHITE)
 }
 
-/// Keeps a texture for each picture that is in use.
+/// Caches a texture for each bitmap that is in use.
 #[derive(Default)]
 pub struct Textures {
-    /// Each says whether it has been asked for since the last [`Self::drop_unused`].
+    /// Each bitmap, its texture, and whether it has been requested since the last [`Self::drop_unused`].
     kept: Vec<(Arc<Bitmap>, TextureHandle, bool)>,
 }
 
@@ -87,7 +88,7 @@ impl Textures {
     }
 }
 
-/// The shapes of a drawing's lines, fills, dots and text. Pictures and clipping are left to egui_plot.
+/// Converts a drawing's lines, fills, dots and text to egui shapes. Pictures and clipping are left to egui_plot.
 pub fn shapes(painter: &Painter, drawing: &Drawing) -> Vec<Shape> {
     let mut shapes = Vec::new();
     for run in drawing.0.chunk_by(|a, b| matches!((a, b), (Mark::Fill { .. }, Mark::Fill { .. }))) {
@@ -99,7 +100,7 @@ pub fn shapes(painter: &Painter, drawing: &Drawing) -> Vec<Shape> {
                 let [dash, gap] = Mark::DASHES.map(|length| length as f32);
                 match points[..] {
                     _ if *is_dashed => shapes.extend(Shape::dashed_line(&points, stroke, dash, gap)),
-                    // egui aligns a single segment with the pixels.
+                    // A single segment has its own shape, which egui aligns with the pixel grid.
                     [from, to] => shapes.push(Shape::line_segment([from, to], stroke)),
                     _ => shapes.push(Shape::line(points, stroke)),
                 }
@@ -114,6 +115,7 @@ pub fn shapes(painter: &Painter, drawing: &Drawing) -> Vec<Shape> {
     shapes
 }
 
+/// Merges consecutive fills into one triangle mesh.
 fn mesh(fills: &[Mark]) -> Mesh {
     let mut mesh = Mesh::default();
     for mark in fills {

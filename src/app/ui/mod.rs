@@ -1,4 +1,4 @@
-//! Widgets and their looks. It knows nothing of the state.
+//! Widgets and their styling. This module does not depend on the application's state.
 
 pub mod charts;
 pub mod controls;

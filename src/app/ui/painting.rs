@@ -1,4 +1,4 @@
-//! What is painted over a plot or a picture.
+//! Captions, handles and other overlays that are painted on a plot or a picture.
 
 use egui::{
     Align, Align2, Color32, CursorIcon, FontId, Layout, Painter, Pos2, Rect, Response, RichText, Sense, Ui, Vec2, vec2,
@@ -9,27 +9,29 @@ use super::theme;
 /// Scrolling this many points zooms by a factor of e.
 const SCROLL_PER_ZOOM: f32 = 200.0;
 
-/// How much the wheel has enlarged what is under the pointer in this frame.
+/// Returns the zoom factor that the mouse wheel asks for in this frame.
 pub fn scroll_zoom(ui: &Ui) -> f32 {
     ui.input(|input| (input.smooth_scroll_delta.y / SCROLL_PER_ZOOM).exp())
 }
 
-/// Fades what has been painted in `rect`, and says over it that it is out of date.
+/// Fades what has been painted in `rect`, and labels it as out of date.
 pub fn out_of_date_ui(ui: &mut Ui, rect: Rect) {
-    const VEIL: f32 = 0.75;
-    ui.painter().rect_filled(rect, 0.0, ui.visuals().panel_fill.gamma_multiply(VEIL));
+    const VEIL_OPACITY: f32 = 0.75;
+    ui.painter().rect_filled(rect, 0.0, ui.visuals().panel_fill.gamma_multiply(VEIL_OPACITY));
     let mut top =
         ui.new_child(egui::UiBuilder::new().max_rect(rect.shrink(8.0)).layout(Layout::top_down(Align::Center)));
     let text = RichText::new(" Out of date: this is the last filter that could be designed ");
     top.label(text.color(theme::warning(ui)).background_color(ui.visuals().extreme_bg_color));
 }
 
-/// Unlike `Rect::clamp`, it also takes a rectangle that a small pane has turned inside out.
+/// Returns the point of `rect` that is nearest to `at`. Unlike `Rect::clamp`, this also accepts a rectangle of negative
+/// size, as a very small pane can produce.
 pub fn nearest_in(rect: Rect, at: Pos2) -> Pos2 {
     at.max(rect.min).min(rect.max)
 }
 
-/// Text on a plate, readable over any picture.
+/// Paints white text on a dark background, so that it is readable over any picture. It is kept inside the painter's
+/// area.
 pub fn caption(painter: &Painter, at: Pos2, anchor: Align2, text: impl ToString) {
     let galley = painter.layout(
         text.to_string(),
@@ -44,7 +46,7 @@ pub fn caption(painter: &Painter, at: Pos2, anchor: Align2, text: impl ToString)
     painter.galley(rect.min + vec2(4.0, 2.0), galley, Color32::WHITE);
 }
 
-/// A dot with its read-out, if it is in view.
+/// Paints a pin's dot and its read-out, if the pin is in view.
 pub fn pinned_caption(painter: &Painter, at: Pos2, text: &str) {
     if painter.clip_rect().expand(1.0).contains(at) {
         let has_room_above = at.y - painter.clip_rect().top() > 30.0;
@@ -54,7 +56,7 @@ pub fn pinned_caption(painter: &Painter, at: Pos2, text: &str) {
     }
 }
 
-/// A round grip that lights up under the pointer.
+/// A round drag handle that is highlighted under the pointer.
 pub fn handle(ui: &Ui, painter: &Painter, at: Pos2, colour: Color32, name: &str) -> Response {
     let rect = Rect::from_center_size(at, Vec2::splat(16.0)).intersect(painter.clip_rect());
     let response = ui.interact(rect, egui::Id::unique(name), Sense::click_and_drag());
@@ -65,7 +67,7 @@ pub fn handle(ui: &Ui, painter: &Painter, at: Pos2, colour: Color32, name: &str)
     response.on_hover_and_drag_cursor(CursorIcon::Grab)
 }
 
-/// The caption in a corner of the painter's area.
+/// Paints a [`caption`] in a corner of the painter's area.
 pub fn corner_caption(painter: &Painter, corner: Align2, text: impl ToString) {
     caption(painter, corner.pos_in_rect(&painter.clip_rect().shrink(4.0)), corner, text);
 }

@@ -1,31 +1,32 @@
-//! Sections that fold, and that share a panel's height so that every header stays in sight.
+//! Collapsible sections that share a panel's height, so that every header stays visible.
 
 use egui::{Align, Align2, FontId, Layout, Margin, Rect, ScrollArea, Sense, Ui, UiBuilder, Vec2, vec2};
 
 use super::controls::triangle;
 use super::focus::following_focus;
 
+/// The height of a section's header, in points.
 const HEADER: f32 = 26.0;
-/// The part of a header that folds the section. The rest holds controls.
+/// The width of the part of a header that collapses the section when clicked. The rest holds controls.
 const TITLE_WIDTH: f32 = 150.0;
-/// Around a section's contents. The right side leaves room for the scroll bar.
+/// The margin around a section's contents. The right side leaves room for the scroll bar.
 pub const MARGIN: Margin = Margin { left: 8, right: 10, top: 6, bottom: 6 };
 
 pub struct Section {
     title: &'static str,
     pub is_open: bool,
-    /// The height of its contents in the last frame.
+    /// The height that the contents needed in the last frame.
     wanted: f32,
 }
 
-/// Shares `room` among the bodies of the sections. Each gets the height that it wants, up to a limit that is the same
-/// for all.
+/// Divides the height `room`, minus the headers, among the bodies of the sections. Each gets the height that it needs,
+/// up to a limit that is the same for all.
 pub fn heights<const N: usize>(sections: [&Section; N], room: f32) -> [f32; N] {
     let wanted = sections.map(|section| if section.is_open { section.wanted } else { 0.0 });
-    let mut rising = wanted;
-    rising.sort_by(f32::total_cmp);
+    let mut ascending = wanted;
+    ascending.sort_by(f32::total_cmp);
     let mut rest = (room - N as f32 * HEADER).max(0.0);
-    for (index, height) in rising.into_iter().enumerate() {
+    for (index, height) in ascending.into_iter().enumerate() {
         let limit = rest / (N - index) as f32;
         if height > limit {
             return wanted.map(|height| height.min(limit.floor()));
@@ -40,7 +41,7 @@ impl Section {
         Self { title, is_open: true, wanted: 0.0 }
     }
 
-    /// `controls` are laid out from the right.
+    /// Shows the header. `controls` are laid out from right to left.
     pub fn header_ui(&mut self, ui: &mut Ui, controls: impl FnOnce(&mut Ui)) {
         let (_, rect) = ui.allocate_space(vec2(ui.available_width(), HEADER));
         let title = Rect::from_min_size(rect.min, vec2(TITLE_WIDTH, HEADER));
@@ -67,7 +68,7 @@ impl Section {
         controls(&mut ui.new_child(builder.layout(Layout::right_to_left(Align::Center))));
     }
 
-    /// Contents that are taller than `height` scroll.
+    /// Shows the contents if the section is open. They scroll if they are taller than `height`.
     pub fn body_ui(&mut self, ui: &mut Ui, height: f32, contents: impl FnOnce(&mut Ui)) {
         if !self.is_open {
             return;

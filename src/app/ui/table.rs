@@ -2,7 +2,7 @@
 
 use egui::{Align, Layout, Rect, ScrollArea, Ui, UiBuilder, vec2};
 
-const ROW: f32 = 24.0;
+const ROW_HEIGHT: f32 = 24.0;
 
 /// The cells of one row, from left to right.
 pub struct Row<'a> {
@@ -19,7 +19,7 @@ impl Row<'_> {
         self.show_in(rect, contents)
     }
 
-    /// One cell that takes the rest of the row.
+    /// Shows one cell that fills the rest of the row.
     pub fn rest<R>(&mut self, contents: impl FnOnce(&mut Ui) -> R) -> R {
         self.widths.next();
         self.show_in(self.rest, contents)
@@ -34,13 +34,14 @@ impl Row<'_> {
 }
 
 fn row_ui(ui: &mut Ui, widths: &[f32], is_shaded: bool, cells: impl FnOnce(&mut Row)) {
-    let (_, rect) = ui.allocate_space(vec2(widths.iter().sum(), ROW));
+    let (_, rect) = ui.allocate_space(vec2(widths.iter().sum(), ROW_HEIGHT));
     if is_shaded {
         ui.painter().rect_filled(rect, 2.0, ui.visuals().faint_bg_color);
     }
     cells(&mut Row { ui, rest: rect, widths: widths.iter() });
 }
 
+/// Shows a table with one `header` row and `count` scrolling rows. `widths` has the width of each column.
 pub fn table_ui(
     ui: &mut Ui,
     widths: &[f32],
@@ -51,7 +52,7 @@ pub fn table_ui(
     ScrollArea::horizontal().auto_shrink(false).show(ui, |ui| {
         ui.spacing_mut().item_spacing.y = 0.0;
         row_ui(ui, widths, false, header);
-        ScrollArea::vertical().min_scrolled_height(ROW).auto_shrink([true, false]).show(ui, |ui| {
+        ScrollArea::vertical().min_scrolled_height(ROW_HEIGHT).auto_shrink([true, false]).show(ui, |ui| {
             for index in 0..count {
                 ui.push_id(index, |ui| row_ui(ui, widths, index % 2 == 0, |cells| row(index, cells)));
             }

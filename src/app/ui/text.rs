@@ -1,4 +1,4 @@
-//! Plain words.
+//! Text widgets, and the rewording of the engine's messages for the window.
 
 use egui::{Response, RichText, TextEdit, Ui};
 
@@ -22,8 +22,8 @@ pub fn note_ui(ui: &mut Ui, text: impl Into<String>) {
     ui.add(egui::Label::new(RichText::new(text).size(12.0).weak()).wrap());
 }
 
-/// What stands in the middle of a view that has nothing else to show, with any buttons under it.
-pub fn placard_ui(ui: &mut Ui, text: &str, buttons: impl FnOnce(&mut Ui)) {
+/// Shows a message in the middle of an otherwise empty view, with any `buttons` under it.
+pub fn placeholder_ui(ui: &mut Ui, text: &str, buttons: impl FnOnce(&mut Ui)) {
     const WIDTH: f32 = 400.0;
     let room = ui.available_rect_before_wrap();
     let column = room.shrink2(egui::vec2((room.width() - WIDTH).max(0.0) / 2.0, 0.0));
@@ -35,18 +35,19 @@ pub fn placard_ui(ui: &mut Ui, text: &str, buttons: impl FnOnce(&mut Ui)) {
     });
 }
 
-/// With a capital.
+/// Returns `text` with its first letter capitalised.
 pub fn sentence(text: &str) -> String {
     text.chars().take(1).flat_map(char::to_uppercase).chain(text.chars().skip(1)).collect()
 }
 
-/// A warning, without its advice on the command line.
+/// Rewords a warning for the window: returns its first sentence that mentions no command-line flag, capitalised.
 pub fn in_the_window(warning: &str) -> String {
     let mut sentences = warning.split(". ").filter(|sentence| !sentence.contains("--"));
     sentence(sentences.next().unwrap_or(warning))
 }
 
-/// Why there is no filter. Bands and shapes are numbered as the panel numbers them, not as a file indexes them.
+/// Describes why a design failed. Bands and shapes are numbered from 1, as in the panel, instead of by their index in
+/// the file.
 pub fn design_problem(error: &Error) -> String {
     let Error::Within { place, cause } = error else {
         let text = error.to_string();

@@ -42,7 +42,7 @@ pub fn install(ctx: &Context) {
         visuals.widgets.inactive.fg_stroke.color = text;
         visuals.widgets.inactive.weak_bg_fill = button;
         visuals.widgets.inactive.bg_fill = button;
-        // egui draws a control that has the keyboard's focus as active.
+        // egui draws the control that has the keyboard focus in its `active` style.
         visuals.widgets.active.bg_stroke = Stroke::new(1.5, focus);
         visuals.selection.bg_fill = selected;
         visuals.selection.stroke.color = text;

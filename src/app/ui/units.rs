@@ -1,4 +1,4 @@
-//! Frequencies and lengths as the user types them.
+//! Fields for frequencies and lengths, in the user's units.
 
 use std::ops::RangeInclusive;
 
@@ -9,10 +9,11 @@ use crate::engine::spec::PIXELS;
 use crate::plots::chart::Units;
 
 pub trait UnitFields {
-    /// Edits a frequency along one axis. A wavelength of 0 stands for no frequency at all.
+    /// Edits the frequency `f` along one axis. When wavelengths are shown, 0 means zero frequency (an infinite
+    /// wavelength).
     fn field(self, ui: &mut Ui, axis: usize, f: &mut f64, name: &str);
 
-    /// A row that edits a length, which is kept in samples along x.
+    /// Shows a row that edits a length in the user's unit. The length is stored in samples along x.
     fn length_ui(self, ui: &mut Ui, label: &str, samples: &mut f64, range: RangeInclusive<f64>, tip: &str);
 }
 
@@ -29,12 +30,12 @@ impl UnitFields for Units<'_> {
     }
 
     fn length_ui(self, ui: &mut Ui, label: &str, samples: &mut f64, range: RangeInclusive<f64>, tip: &str) {
-        let (step, unit) = self.sampling.map_or((1.0, PIXELS), |sampling| (sampling.x.step, &sampling.x.unit));
-        let mut length = *samples * step;
-        let speed = 0.01 * length.abs().max(0.1 * step);
+        let (spacing, unit) = self.sampling.map_or((1.0, PIXELS), |sampling| (sampling.x.step, &sampling.x.unit));
+        let mut length = *samples * spacing;
+        let speed = 0.01 * length.abs().max(0.1 * spacing);
         row(ui, label, tip, |ui| {
-            if number(ui, &mut length, range.start() * step..=range.end() * step, speed, label).changed() {
-                *samples = length / step;
+            if number(ui, &mut length, range.start() * spacing..=range.end() * spacing, speed, label).changed() {
+                *samples = length / spacing;
             }
             ui.label(unit);
         });

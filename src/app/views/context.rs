@@ -1,4 +1,4 @@
-//! What every view is given: the state and the jobs to read, and a way to send messages. It draws nothing.
+//! What every view is given: read access to the state and the jobs, and a way to send messages. It draws nothing.
 
 use std::sync::mpsc::Sender;
 
@@ -45,14 +45,14 @@ impl<'a> Context<'a> {
         self.send(Message::Arrange(arranging));
     }
 
-    /// Sends `bands` if they differ from those in hand.
+    /// Sends `bands` as an edit, if they differ from the current ones.
     pub fn propose_bands(&self, bands: Vec<Band>) {
         if bands != self.design().bands {
             self.edit(Edit::Bands(bands));
         }
     }
 
-    /// Sends the image's options as `change` leaves them, if it does change them.
+    /// Applies `change` to a copy of the image options, and sends the result as an edit if it differs.
     pub fn change_image_options(&self, change: impl FnOnce(&mut ImageOptions)) {
         let mut options = self.design().workbench.image.clone();
         change(&mut options);
@@ -75,7 +75,7 @@ impl<'a> Context<'a> {
         self.jobs.filter.system()
     }
 
-    /// The verdict on the design on screen, and never on an earlier one.
+    /// The verdict on the current design. A verdict on an earlier design is never returned.
     pub fn verdict(&self) -> Option<&'a Verdict> {
         self.jobs.filter.verdict()
     }
@@ -84,7 +84,7 @@ impl<'a> Context<'a> {
         Units { sampling: self.design().sampling.as_ref(), notation: self.state.viewing.notation }
     }
 
-    /// As the user has set it, or else across the selected shape.
+    /// The path of the cut: the angle that the user has set, or else a path across the selected shape.
     pub fn cut_path(&self) -> CutPath {
         match (self.state.viewing.cut_angle, self.selected()) {
             (Some(angle), _) => CutPath::Ray(angle),
@@ -93,7 +93,7 @@ impl<'a> Context<'a> {
         }
     }
 
-    /// The filter on screen, with the bands that it was made for.
+    /// Returns the input for plots: the filter on screen, with the bands that it was designed for.
     pub fn subject(&self) -> Option<Subject> {
         let (work, solved) = self.jobs.filter.solved.latest_with_key()?;
         let viewing = &self.state.viewing;
@@ -110,13 +110,13 @@ impl<'a> Context<'a> {
         })
     }
 
-    /// The filter on screen belongs to an earlier design, since the present one has an error.
+    /// Returns whether the filter on screen belongs to an earlier design, because the current design has an error.
     pub fn is_out_of_date(&self) -> bool {
         let solved = &self.jobs.filter.solved;
         solved.error().is_some() && solved.latest().is_some()
     }
 
-    /// Turns a step to the right and down the screen into one on the plane.
+    /// Converts a displacement on the screen (right and down) to one on the frequency plane.
     pub fn step_on_the_plane(&self, step: Point) -> Point {
         if self.state.viewing.notation.fy_up { point(step.x, -step.y) } else { step }
     }

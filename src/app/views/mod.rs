@@ -1,5 +1,5 @@
-//! The views read the state, draw, and queue messages. What one holds itself is only how it is being looked at: a
-//! camera, a drag under way, a picture that it has asked for.
+//! The views. Each reads the state, draws, and queues messages. A view itself stores only display state, such as a
+//! camera, a drag in progress or a picture that it has requested.
 
 mod context;
 mod image;

@@ -1,4 +1,4 @@
-//! Values on a grid of cells, and their picture.
+//! Values on a grid of cells, and their rendering as a heat map.
 
 use std::sync::Arc;
 
@@ -8,11 +8,12 @@ use super::colour::Colour;
 use super::scale::Scale;
 use crate::engine::numeric::{Point, linspace, point};
 
-/// The least and the greatest place along each axis.
+/// A rectangle in chart coordinates, as its minimum and maximum corners.
 pub type Bounds = [Point; 2];
 
 pub const WHOLE_PLANE: Bounds = [point(-1.0, -1.0), point(1.0, 1.0)];
 
+/// Values on a regular grid of cells, with their colour scale.
 pub struct Field {
     pub values: Array2<f64>,
     /// The outer corners of the first and of the last cell.
@@ -20,26 +21,27 @@ pub struct Field {
     pub scale: Scale,
 }
 
-/// Each pixel is opaque, or all zeros.
+/// An image in rows of pixels. Each pixel is either opaque or all zeros, so it is also valid as premultiplied colour.
 pub struct Bitmap {
     pub size: [usize; 2],
     pub pixels: Vec<Colour>,
 }
 
+/// A heat map: a field and its bitmap.
 #[derive(Clone)]
 pub struct Heat {
     pub field: Arc<Field>,
     pub bitmap: Arc<Bitmap>,
 }
 
-/// The centres of `count` cells along each axis.
+/// Returns the x and y coordinates of the cell centres, for `count` cells along each axis.
 pub fn cell_centres([first, last]: Bounds, count: usize) -> [Vec<f64>; 2] {
     let half = (last - first) * (0.5 / count as f64);
     [linspace(first.x + half.x, last.x - half.x, count), linspace(first.y + half.y, last.y - half.y, count)]
 }
 
 impl Bitmap {
-    /// With fewer cells across, each is drawn as a square.
+    /// A bitmap at least this wide is interpolated. In a narrower one, each cell is drawn as a square.
     const SMOOTH_FROM: usize = 200;
 
     pub fn is_smooth(&self) -> bool {
@@ -64,7 +66,8 @@ impl Heat {
 }
 
 impl Field {
-    /// Of values that swing about zero, with the first cell's centre at `first`.
+    /// Makes a field of signed values with a diverging scale. Its cells have unit size, and the first is centred on
+    /// `first`.
     pub fn signed(values: Array2<f64>, first: Point, unit: &'static str) -> Self {
         let corner = first - point(0.5, 0.5);
         let bounds = [corner, corner + point(values.ncols() as f64, values.nrows() as f64)];

@@ -1,4 +1,4 @@
-//! A chart: two axes, and what is drawn between them.
+//! A 2-D chart: two axes, and the layers that are drawn between them.
 
 use super::axis::Axis;
 use super::colour::{Colour, Ink};
@@ -7,9 +7,10 @@ use super::probe::{Probe, Reading, on_curves};
 use super::scale::Scale;
 use crate::engine::numeric::{Point, largest, point, smallest};
 
+/// The shape of a chart and the direction of its y axis.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Geometry {
-    /// It fills its room, with y upward.
+    /// Fills the available space, with y upward.
     Graph,
     /// Square and to scale, with y downward as in an image.
     Picture,
@@ -24,24 +25,24 @@ pub struct Pen {
     pub is_dashed: bool,
 }
 
-/// A layer's `name` is its entry in the legend, or is empty.
+/// Something drawn in a chart. A layer's `name` is its entry in the legend, and is empty if it has none.
 #[derive(Clone)]
 pub enum Layer {
     Heat(Heat),
-    /// A function of x, which can be read.
+    /// A function of x, whose values the pointer can read out.
     Curve {
         name: String,
         points: Vec<Point>,
         pen: Pen,
     },
-    /// Any `label` is written along them.
+    /// Polylines, such as contours. `label` is written along them, unless it is empty.
     Lines {
         name: String,
         lines: Vec<Vec<Point>>,
         pen: Pen,
         label: String,
     },
-    /// The area between pairs of points, lightly filled.
+    /// A lightly filled strip. Each rung is a pair of points on its opposite edges.
     Shade {
         rungs: Vec<[Point; 2]>,
         ink: Ink,
@@ -51,14 +52,14 @@ pub enum Layer {
         dots: Vec<(Point, Ink)>,
         radius: f64,
     },
-    /// Text, of which the share `anchor` lies to the left of `at`.
+    /// Text. `anchor` is the fraction of its width that lies to the left of `at`.
     Label {
         at: Point,
         anchor: f64,
         text: String,
         ink: Ink,
     },
-    /// A ring around a point, with any `text` beside it.
+    /// A ring around a point, with `text` beside it unless that is empty.
     Callout {
         at: Point,
         text: String,
@@ -68,17 +69,17 @@ pub enum Layer {
 
 #[derive(Clone)]
 pub struct Chart {
-    /// Written above it where a plot has several.
+    /// The name is written above the chart if the plot has several charts.
     pub name: String,
     pub axes: [Axis; 2],
     pub bounds: Bounds,
     pub geometry: Geometry,
-    /// From the bottom up.
+    /// The layers in drawing order, the bottom one first.
     pub layers: Vec<Layer>,
     pub legend: Vec<(String, Pen)>,
     pub colour_key: Option<Scale>,
     pub probe: Probe,
-    /// A magnified detail, drawn inside the frame under the range of x that it covers.
+    /// A magnified detail, drawn inside the frame and centred on the x range that it covers.
     pub inset: Option<Box<Self>>,
 }
 
@@ -128,7 +129,7 @@ impl Chart {
         }
     }
 
-    /// On the least square that holds `bounds`.
+    /// Makes a chart of a heat map, on the smallest square that contains `bounds`.
     pub fn of_heat(name: &str, axes: [Axis; 2], bounds: Bounds, heat: &Heat) -> Self {
         let middle = bounds[0].lerp(bounds[1], 0.5);
         let half_side = point(0.5, 0.5) * (bounds[1] - bounds[0]).reach();
@@ -140,7 +141,7 @@ impl Chart {
         }
     }
 
-    /// With room around the curves, each in a colour of its own.
+    /// Makes a graph of named curves, each in its own colour, with a margin above and below them.
     pub fn of_curves(name: &str, axes: [Axis; 2], curves: Vec<(String, Vec<Point>)>) -> Self {
         const MARGIN: f64 = 0.07;
         let ends = |along: fn(&Point) -> f64| {
@@ -161,7 +162,7 @@ impl Chart {
         chart
     }
 
-    /// One with a name goes into the legend.
+    /// Adds a curve, and also a legend entry unless `name` is empty.
     pub fn add_curve(&mut self, name: &str, points: Vec<Point>, pen: Pen) {
         if !name.is_empty() {
             self.legend.push((name.into(), pen));
@@ -176,7 +177,7 @@ impl Chart {
         })
     }
 
-    /// A dot on each point of each curve.
+    /// Adds a dot at each point of each curve.
     pub fn mark_samples(&mut self) {
         let dots = self.curves().map(|(name, points, pen)| {
             let dots = points.iter().map(|p| (*p, pen.ink)).collect();
@@ -196,11 +197,11 @@ impl Chart {
         }
     }
 
-    /// What lies at `at`, or within `reach` of it.
-    pub fn read(&self, at: Point, reach: f64) -> Option<Reading> {
+    /// Returns the reading at `at`. A chart of discrete spots returns the nearest spot within `radius`.
+    pub fn read(&self, at: Point, radius: f64) -> Option<Reading> {
         match &self.probe {
             Probe::Curves => on_curves(self.curves().map(|(name, points, _)| (name, points)), &self.axes, at),
-            probe => probe.read(&self.axes, at, reach),
+            probe => probe.read(&self.axes, at, radius),
         }
     }
 }

@@ -1,4 +1,4 @@
-//! What a plot is made of. None of it knows how large it will be drawn, or on what.
+//! The parts of a plot, as plain values. They are independent of the size and format in which the plot is drawn.
 
 mod axis;
 mod colour;

@@ -1,4 +1,4 @@
-//! A whole plot.
+//! A complete plot: its title, its charts or 3-D surface, and the table of its numbers.
 
 use super::flat::Chart;
 use super::relief::Relief;
@@ -7,7 +7,7 @@ use super::table::Table;
 #[derive(Clone)]
 pub struct Plot {
     pub title: String,
-    /// What the reader should take from it. It may be empty.
+    /// A remark on what the plot shows. It may be empty.
     pub note: String,
     pub content: Content,
     pub table: Table,
@@ -28,7 +28,7 @@ impl Plot {
         Self { note: note.into(), ..self }
     }
 
-    /// With the name of what it is a plot of, unless that has none.
+    /// Prefixes the title with `name`, the name of the thing plotted, unless `name` is blank.
     pub fn of(self, name: &str) -> Self {
         let title = if name.trim().is_empty() { self.title } else { format!("{}: {}", name.trim(), self.title) };
         Self { title, ..self }

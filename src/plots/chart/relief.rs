@@ -1,4 +1,4 @@
-//! Heights over a floor.
+//! A 3-D surface plot, as a plain value.
 
 use ndarray::Array2;
 
@@ -8,24 +8,25 @@ use super::field::Bounds;
 use super::scale::Scale;
 use crate::engine::numeric::{Point, point};
 
+/// A 3-D surface plot: heights on a regular grid of nodes.
 #[derive(Clone)]
 pub struct Relief {
     pub heights: Array2<f64>,
-    /// The places of the first and of the last node.
+    /// The chart coordinates of the first and last nodes.
     pub bounds: Bounds,
-    /// The heights at the bottom and at the top of its box.
+    /// The heights at the bottom and top of the plot's bounding box.
     pub range: [f64; 2],
     pub axes: [Axis; 3],
     pub scale: Scale,
     pub fences: Vec<Fence>,
-    /// Drawn as a wire mesh with its hidden lines removed, not as a coloured surface.
+    /// Whether to draw a wire mesh with hidden lines removed, instead of a coloured surface.
     pub is_mesh: bool,
-    /// Degrees about the vertical, and above the floor, from which it is seen.
-    pub turn: f64,
-    pub tilt: f64,
+    /// The viewpoint, in degrees: the azimuth about the vertical axis, and the elevation above the floor.
+    pub azimuth: f64,
+    pub elevation: f64,
 }
 
-/// A wall along a band's edge, from the least height that is allowed there to the greatest.
+/// A vertical wall along a band's edge, which spans the heights that the tolerance allows there.
 #[derive(Clone)]
 pub struct Fence {
     pub posts: Vec<(Point, [f64; 2])>,

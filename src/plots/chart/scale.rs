@@ -1,4 +1,4 @@
-//! How values become colours.
+//! Colour scales, which map values to colours.
 
 use ndarray::Array2;
 
@@ -14,9 +14,10 @@ pub struct Scale {
     pub unit: &'static str,
 }
 
-/// While the filter's peak is within this factor of the bands' limits, the scale holds still at those.
+/// While the filter's peak gain is within this factor of the bands' upper limit, the scale ends at that limit. The
+/// colours then stay steady as the design changes.
 const STEADY_WITHIN: f64 = 1.5;
-/// Decibels shown below the tightest tolerance.
+/// How far a decibel scale extends below the tightest tolerance, in dB.
 const BELOW_TOLERANCE: f64 = 20.0;
 
 impl Scale {
@@ -25,13 +26,13 @@ impl Scale {
     pub const POWER: &str = "power (dB)";
     pub const RATIO: &str = "error ÷ tolerance";
 
-    /// Diverging, with zero in the middle.
+    /// Makes a diverging scale that is centred on zero and covers `values`.
     pub fn signed(values: &Array2<f64>, unit: &'static str) -> Self {
         let most = largest(values.iter().map(|value| value.abs()).filter(|value| value.is_finite())).max(1e-300);
         Self { map: ColourMap::Diverging, range: [-most, most], unit }
     }
 
-    /// From black to white over all but the outliers of `values`.
+    /// Makes a black-to-white scale that covers `values` except for outliers.
     pub fn grey(values: &Array2<f64>) -> Self {
         let [low, high] = bulk_range_of([values.ncols(), values.nrows()], |x, y| values[[y, x]]);
         Self {
@@ -41,22 +42,25 @@ impl Scale {
         }
     }
 
-    /// For a gain: it shows every band's limits, whatever the filter does. A `peak` of 0 is one that is not known.
+    /// Makes a scale for a filter's gain. It follows the bands' limits, unless the filter's `peak` is far from them. A
+    /// `peak` of 0 means that the peak is unknown.
     pub fn of_gain(bands: &[Band], peak: f64, in_decibels: bool) -> Self {
+        // A band's gain may vary with frequency, so sample it at 16 radii along each of four rays.
         let rays = || (0..64).map(|n| Point::toward(f64::from(n % 4) * 45.0) * (f64::from(n / 4) / 15.0));
-        let sound = bands.iter().filter(|band| band.check().is_ok());
-        let limit = largest(sound.map(|band| largest(rays().map(|f| band.gain_at(f))) + band.tolerance));
+        let valid = bands.iter().filter(|band| band.check().is_ok());
+        let limit = largest(valid.map(|band| largest(rays().map(|f| band.gain_at(f))) + band.tolerance));
         let steady = limit > peak / STEADY_WITHIN && (peak == 0.0 || limit < STEADY_WITHIN * peak);
         let top = if steady { limit } else { peak.clamp(1e-12, 1e12) };
         if !in_decibels {
             return Self { map: ColourMap::Sequential, range: [0.0, top], unit: Self::GAIN };
         }
+        // Even with loose tolerances, take the tightest to be about 30 dB below the top.
         let tightest = smallest(bands.iter().map(|band| band.tolerance)).min(top / 30.0);
         let bottom = ((decibels(tightest) - BELOW_TOLERANCE) / 10.0).floor() * 10.0;
         Self { map: ColourMap::Sequential, range: [bottom, decibels(top)], unit: Self::DECIBELS }
     }
 
-    /// What its values are called in a table.
+    /// Returns the column name for this scale's values in a table.
     pub fn column(&self) -> &'static str {
         match self.unit {
             Self::DECIBELS => "gain_db",
@@ -66,7 +70,7 @@ impl Scale {
         }
     }
 
-    /// From 0 to 1 over the range.
+    /// Returns the position of `value` in the range, from 0 to 1.
     pub fn share(&self, value: f64) -> f64 {
         (value - self.range[0]) / (self.range[1] - self.range[0])
     }

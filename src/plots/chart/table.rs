@@ -1,4 +1,4 @@
-//! The numbers behind a plot.
+//! The numbers behind a plot, for export as CSV.
 
 use std::sync::Arc;
 
@@ -7,17 +7,18 @@ use crate::engine::numeric::significant;
 
 #[derive(Clone)]
 pub enum Table {
-    /// The names of the columns, and the numbers row by row.
+    /// The column names, and the numbers row by row.
     Rows(Vec<String>, Arc<[f64]>),
-    /// The names of two axes and of each field. The fields have the same cells, and each cell is a row.
+    /// The names of the two axes and of each field, and the fields. They share one grid, and each cell becomes a row.
     Fields(Vec<String>, Vec<Arc<Field>>),
 }
 
-fn owned(names: &[&str]) -> Vec<String> {
+fn sanitised(names: &[&str]) -> Vec<String> {
     names.iter().map(|name| name.replace([',', '"', '\n', '\r'], " ")).collect()
 }
 
-/// A column may be named after a pinned design. A spreadsheet would evaluate a name that starts as a formula does.
+/// Quotes a column name for CSV. A name can come from a pinned design, so one that starts like a formula gets an
+/// apostrophe, which stops a spreadsheet from evaluating it.
 fn heading(name: &str) -> String {
     let guard = if name.trim_start().starts_with(['=', '+', '-', '@']) { "'" } else { "" };
     if name.contains([',', ';', '"', '\n', '\r', '\t']) {
@@ -29,14 +30,14 @@ fn heading(name: &str) -> String {
 
 impl Table {
     pub fn of_rows(names: &[&str], rows: impl Iterator<Item = impl IntoIterator<Item = f64>>) -> Self {
-        Self::Rows(owned(names), rows.flatten().collect())
+        Self::Rows(sanitised(names), rows.flatten().collect())
     }
 
     pub fn of_fields(names: &[&str], fields: Vec<Arc<Field>>) -> Self {
-        Self::Fields(owned(names), fields)
+        Self::Fields(sanitised(names), fields)
     }
 
-    /// A value that is not known is left empty.
+    /// Formats the table as CSV. A NaN becomes an empty cell.
     pub fn csv(&self) -> String {
         let (Self::Rows(names, _) | Self::Fields(names, _)) = self;
         let mut text = names.iter().map(|name| heading(name)).collect::<Vec<_>>().join(",") + "\n";

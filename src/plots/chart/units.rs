@@ -1,4 +1,4 @@
-//! Frequencies as the user reads them.
+//! Presents frequencies in the user's units and notation.
 
 use super::axis::Axis;
 use super::field::{Bounds, Heat};
@@ -9,14 +9,15 @@ use crate::engine::spec::{Dimension, Sampling, Spacing};
 /// The conventions by which the frequency plane is labelled and drawn.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Notation {
-    /// Wavelengths in place of cycles per unit.
+    /// Show wavelengths instead of cycles per unit.
     pub wavelengths: bool,
-    /// The axes are ω/π, whatever the sampling.
+    /// Label the axes as ω/π, whatever the sampling.
     pub omega: bool,
     /// fy grows upward as in a textbook, not downward as in an image.
     pub fy_up: bool,
 }
 
+/// The sampling and the notation, which together decide how frequencies are shown.
 #[derive(Clone, Copy)]
 pub struct Units<'a> {
     pub sampling: Option<&'a Sampling>,
@@ -24,7 +25,7 @@ pub struct Units<'a> {
 }
 
 impl Units<'_> {
-    /// 0 is fx, and 1 is fy.
+    /// Returns a frequency axis: fx for `index` 0, and fy for 1.
     pub fn axis(self, index: usize) -> Axis {
         let letter = ["x", "y"][index];
         if self.notation.omega {
@@ -49,12 +50,12 @@ impl Units<'_> {
         if self.notation.fy_up { Geometry::Plane } else { Geometry::Picture }
     }
 
-    /// An empty chart of the frequency plane.
+    /// Makes an empty chart of the frequency plane.
     pub fn chart(self, name: &str, bounds: Bounds) -> Chart {
         Chart::new(name, self.axes(), bounds, self.geometry())
     }
 
-    /// A chart of a picture on the frequency plane.
+    /// Makes a chart of a heat map on the frequency plane.
     pub fn chart_of_heat(self, name: &str, bounds: Bounds, heat: &Heat) -> Chart {
         Chart { geometry: self.geometry(), ..Chart::of_heat(name, self.axes(), bounds, heat) }
     }
@@ -67,7 +68,8 @@ impl Units<'_> {
         }
     }
 
-    /// The apparent velocity of events that lie along `angle` on the plane, where y is time.
+    /// Returns the apparent velocity, and its unit, of events that lie along `angle` on the frequency plane. Returns
+    /// `None` unless y is time.
     pub fn velocity(self, angle: f64) -> Option<(f64, String)> {
         let Sampling { x, y, .. } = self.sampling.filter(|sampling| sampling.y.dimension() == Some(Dimension::Time))?;
         Some((angle.to_radians().tan() * x.step / y.step, format!("{}/{}", x.unit, y.unit)))

@@ -1,4 +1,4 @@
-//! The window's own font, to measure text and to draw it where there is no window.
+//! The window's font, for measuring text and for drawing it in exported plots.
 
 use std::sync::LazyLock;
 
@@ -7,17 +7,18 @@ use skrifa::metrics::Metrics;
 use skrifa::outline::OutlinePen;
 use skrifa::{FontRef, GlyphId, MetadataProvider};
 
-/// From the middle of a line of digits down to their feet, in font sizes.
+/// The distance from the middle of a line of digits down to its baseline, as a fraction of the font size.
 pub const BASELINE: f64 = 0.35;
 
-/// The font is a light one. An outline of this share of its size makes it fit for print.
+/// The width of an outline added to each glyph, as a fraction of the font size. Without it the font is too light for
+/// print.
 pub const EMBOLDENING: f64 = 0.02;
 
 pub const FILE: &[u8] = epaint_default_fonts::UBUNTU_LIGHT;
 
-static FONT: LazyLock<FontRef> = LazyLock::new(|| FontRef::new(FILE).expect("the bundled font is sound"));
+static FONT: LazyLock<FontRef> = LazyLock::new(|| FontRef::new(FILE).expect("the bundled font is valid"));
 
-/// Each glyph, and how far it moves the pen.
+/// Returns each glyph of `text` with its advance width.
 pub fn glyphs(text: &str, size: f64) -> impl Iterator<Item = (GlyphId, f64)> {
     let characters = FONT.charmap();
     let metrics = FONT.glyph_metrics(Size::new(size as f32), LocationRef::default());
@@ -27,7 +28,7 @@ pub fn glyphs(text: &str, size: f64) -> impl Iterator<Item = (GlyphId, f64)> {
     })
 }
 
-/// The font's extents at a size.
+/// Returns the font's metrics at this size.
 pub fn metrics(size: f32) -> Metrics {
     FONT.metrics(Size::new(size), LocationRef::default())
 }
@@ -36,7 +37,7 @@ pub fn width(text: &str, size: f64) -> f64 {
     glyphs(text, size).map(|(_, advance)| advance).sum()
 }
 
-/// The outline of each glyph, with y upward, and where along the line it starts.
+/// Returns the outline of each glyph, with y upward, and its offset along the line.
 pub fn outlines<Pen: OutlinePen + Default>(text: &str, size: f64) -> Vec<(Pen, f64)> {
     let mut start = 0.0;
     let mut drawn = Vec::new();
@@ -51,7 +52,7 @@ pub fn outlines<Pen: OutlinePen + Default>(text: &str, size: f64) -> Vec<(Pen, f
     drawn
 }
 
-/// `text` in lines that are no wider than `room`, unless one word is.
+/// Wraps `text` into lines no wider than `room`. A word that is wider gets a line to itself.
 pub fn wrapped(text: &str, size: f64, room: f64) -> Vec<String> {
     let mut lines: Vec<String> = Vec::new();
     for word in text.split_whitespace() {

@@ -1,44 +1,49 @@
-//! Finds places for labels along lines and beside points, clear of each other, of other lines and of the frame.
+//! Places labels along lines and beside points, clear of each other, of other lines and of the frame.
+//!
+//! Lengths are in points. The constants are empirical choices, which trade clutter against missing labels.
 
 use super::frame::Area;
-use super::marks::{Drawing, Mark, PLATE, TICK_TEXT, Text};
-use super::occupancy::{Occupancy, paced};
+use super::marks::{Drawing, LABEL_PADDING, Mark, TICK_TEXT, Text};
+use super::occupancy::{Occupancy, evenly_spaced};
 use crate::engine::numeric::{Point, point};
 use crate::plots::chart::Colour;
 
-/// The least gap between two labels.
+/// The minimum gap between two labels.
 const CLEARANCE: f64 = 4.0;
-/// The distances from its line at which a label is tried, where none fits on it. A leader then joins the two.
-const LEADERS: [f64; 8] = [4.0, 9.0, 15.0, 22.0, 30.0, 40.0, 55.0, 75.0];
-/// One level's labels keep this share of the frame's side apart, and there are no more than so many.
-const SPREAD: f64 = 0.55;
-const MOST: usize = 3;
-/// Under a label, the chord is at least this share of the line.
-const STRAIGHT: f64 = 0.9;
-/// Only the longest lines are tried.
-const MOST_LINES: usize = 12;
-/// Where a label may stand from its point, the best first. y grows downward.
+/// The distances from a line at which to try a label that does not fit on the line. A leader line then joins the two.
+const LEADER_LENGTHS: [f64; 8] = [4.0, 9.0, 15.0, 22.0, 30.0, 40.0, 55.0, 75.0];
+/// Labels of one contour level are at least this fraction of the frame's width apart, and number at most
+/// `MAX_PER_LEVEL`.
+const MIN_SEPARATION: f64 = 0.55;
+const MAX_PER_LEVEL: usize = 3;
+/// A stretch of line is straight enough for a label if its chord is at least this fraction of its length.
+const MIN_STRAIGHTNESS: f64 = 0.9;
+/// Only this many of a level's longest lines are tried.
+const MAX_LINES: usize = 12;
+/// The directions from a point in which its label may lie, the preferred one first. y grows downward.
 const SIDES: [[f64; 2]; 8] =
     [[0.0, -1.0], [0.0, 1.0], [1.0, 0.0], [-1.0, 0.0], [1.0, -1.0], [-1.0, -1.0], [1.0, 1.0], [-1.0, 1.0]];
-/// How far off it may stand, in radii of the point's ring. The second clears a curve that bends round the ring.
+/// The gaps to try between a point and its label, in radii of the point's ring. The larger one clears a curve that
+/// bends round the ring.
 const GAPS: [f64; 2] = [1.0, 2.5];
-/// The room that such a label keeps from the frame and from dots.
-const ROOM: f64 = 4.0;
+/// The margin that a point's label keeps from the frame and from dots.
+const MARGIN: f64 = 4.0;
 
+/// The labels that have been placed in a chart so far.
 pub struct Labels {
     area: Area,
     colour: Colour,
     texts: Vec<Text>,
-    /// Each runs from a point of a line to its label.
+    /// The leader lines. Each runs from a point on a line to its label.
     leaders: Vec<[Point; 2]>,
     dots: Vec<Point>,
 }
 
-/// A label, and its lines with their numbers, from the longest down.
+/// One contour level: its label, and its lines with their numbers, the longest first.
 struct Level<'a> {
     label: &'a str,
     lines: Vec<(usize, &'a [Point])>,
-    /// The share of each line at which the search for a place starts.
+    /// The fraction of the way along each line at which the search for a position starts.
     start: f64,
 }
 
@@ -47,10 +52,11 @@ fn length(line: &[Point]) -> f64 {
 }
 
 impl Level<'_> {
-    /// Short stretches of its lines, as five points that span `width`, each with the number of its line.
+    /// Returns candidate positions for a label: stretches of line of length `width`, each as its line's number and five
+    /// points.
     fn stretches(&self, width: f64) -> impl Iterator<Item = (usize, [Point; 5])> {
-        self.lines.iter().take(MOST_LINES).flat_map(move |(number, line)| {
-            let mut stretches: Vec<[Point; 5]> = paced(line, width / 4.0).array_windows().copied().collect();
+        self.lines.iter().take(MAX_LINES).flat_map(move |(number, line)| {
+            let mut stretches: Vec<[Point; 5]> = evenly_spaced(line, width / 4.0).array_windows().copied().collect();
             let first = (stretches.len() as f64 * self.start) as usize;
             stretches.rotate_left(first);
             stretches.into_iter().map(|stretch| (*number, stretch))
@@ -63,7 +69,8 @@ impl Labels {
         Self { area, colour, texts: Vec::new(), leaders: Vec::new(), dots: Vec::new() }
     }
 
-    pub fn keep_in_sight(&mut self, dots: impl Iterator<Item = Point>) {
+    /// Adds dots that labels placed by [`Self::place_beside`] should not hide.
+    pub fn avoid_dots(&mut self, dots: impl Iterator<Item = Point>) {
         self.dots.extend(dots);
     }
 
@@ -71,7 +78,7 @@ impl Labels {
         Text::new(label, middle, 0.5, TICK_TEXT, self.colour)
     }
 
-    /// Labels each set of lines. A set whose label is empty is only kept clear.
+    /// Labels each set of lines. A set with an empty label gets none, but other labels still avoid its lines.
     pub fn place_along(&mut self, sets: &[(String, Vec<Vec<Point>>)]) {
         let mut occupancy = Occupancy::new(self.area);
         let mut numbers = 0..;
@@ -82,7 +89,7 @@ impl Labels {
                 occupancy.add_line(line, *number);
             }
             lines.sort_by_cached_key(|(_, line)| std::cmp::Reverse(length(line) as usize));
-            // Each level starts a golden section further along, so that the labels of nested rings spread round them.
+            // Offset each level's start by the golden ratio, so that the labels of nested rings are spread round them.
             let start = (0.618 * levels.len() as f64 + 0.3).fract();
             levels.extend((!label.is_empty()).then_some(Level { label, lines, start }));
         }
@@ -92,21 +99,21 @@ impl Labels {
         }
     }
 
-    /// Returns whether any label found a place.
+    /// Places labels on the level's own lines. Returns whether any was placed.
     fn place_on_its_lines(&mut self, level: &Level, occupancy: &mut Occupancy) -> bool {
         let width = self.text(level.label, Point::ZERO).width();
         let mut placed: Vec<Point> = Vec::new();
         for (number, [first, _, middle, _, last]) in level.stretches(width) {
             let chord = last - first;
-            let is_apart = placed.iter().all(|other| (*other - middle).length() > SPREAD * self.area.size().x);
-            if placed.len() == MOST || !is_apart || chord.length() < STRAIGHT * width {
+            let is_apart = placed.iter().all(|other| (*other - middle).length() > MIN_SEPARATION * self.area.size().x);
+            if placed.len() == MAX_PER_LEVEL || !is_apart || chord.length() < MIN_STRAIGHTNESS * width {
                 continue;
             }
-            // The angle never turns the text upside down.
+            // Keep the angle within ±90°, so that the text is never upside down.
             let text =
                 Text { degrees: (chord.degrees() + 90.0).rem_euclid(180.0) - 90.0, ..self.text(level.label, middle) };
-            if occupancy.is_free(text.outline_of_width(width, PLATE), Some(number)) {
-                occupancy.add_text(&text, PLATE + CLEARANCE);
+            if occupancy.is_free(text.outline_of_width(width, LABEL_PADDING), Some(number)) {
+                occupancy.add_text(&text, LABEL_PADDING + CLEARANCE);
                 self.texts.push(text);
                 placed.push(middle);
             }
@@ -114,20 +121,21 @@ impl Labels {
         !placed.is_empty()
     }
 
-    /// Puts one label in the nearest free place beside a line of the level.
+    /// Places one label in the nearest free position beside a line of the level, and joins it to the line with a
+    /// leader.
     fn place_with_a_leader(&mut self, level: &Level, occupancy: &mut Occupancy) {
         let width = self.text(level.label, Point::ZERO).width();
-        let half_size = point(width / 2.0, 0.4 * TICK_TEXT) + point(PLATE, PLATE);
+        let half_size = point(width / 2.0, 0.4 * TICK_TEXT) + point(LABEL_PADDING, LABEL_PADDING);
         let stretches: Vec<_> = level.stretches(width).collect();
-        for distance in LEADERS {
+        for distance in LEADER_LENGTHS {
             for (_, [_, before, on_line, after, _]) in &stretches {
                 for side in [90.0, -90.0] {
                     let outward = Point::toward((*after - *before).degrees() + side);
                     let end = *on_line + outward * distance;
                     let to_middle = (half_size.x / outward.x.abs()).min(half_size.y / outward.y.abs());
                     let text = self.text(level.label, end + outward * to_middle);
-                    if occupancy.is_free(text.outline_of_width(width, PLATE), None) {
-                        occupancy.add_text(&text, PLATE + CLEARANCE);
+                    if occupancy.is_free(text.outline_of_width(width, LABEL_PADDING), None) {
+                        occupancy.add_text(&text, LABEL_PADDING + CLEARANCE);
                         occupancy.add_line(&[*on_line, end], usize::MAX);
                         self.leaders.push([*on_line, end]);
                         return self.texts.push(text);
@@ -137,32 +145,32 @@ impl Labels {
         }
     }
 
-    /// Beside a ring of this radius around `at`, on the side where it hides the fewest dots.
+    /// Places a label beside a ring of this `radius` around `at`, on the side where it hides the fewest dots.
     pub fn place_beside(&mut self, at: Point, radius: f64, label: &str) {
-        let [[top_left, _], [_, bottom_right]] = self.text(label, Point::ZERO).outline(ROOM);
+        let [[top_left, _], [_, bottom_right]] = self.text(label, Point::ZERO).outline(MARGIN);
         let half_size = (bottom_right - top_left) * 0.5;
         let inside = Area { min: self.area.min + half_size, max: self.area.max - half_size };
         let places = GAPS.into_iter().flat_map(|gap| {
-            let reach = half_size + point(radius, radius) * gap;
-            SIDES.map(|[x, y]| inside.clamp(at + point(x * reach.x, y * reach.y)))
+            let offset = half_size + point(radius, radius) * gap;
+            SIDES.map(|[x, y]| inside.clamp(at + point(x * offset.x, y * offset.y)))
         });
         let hidden = |middle: &Point| {
-            let plate = Area { min: *middle - half_size, max: *middle + half_size };
-            let hides_ring = plate.expanded(radius - ROOM).contains(at);
-            (hides_ring, self.dots.iter().filter(|dot| plate.contains(**dot)).count())
+            let label_area = Area { min: *middle - half_size, max: *middle + half_size };
+            let hides_ring = label_area.expanded(radius - MARGIN).contains(at);
+            (hides_ring, self.dots.iter().filter(|dot| label_area.contains(**dot)).count())
         };
         let best = places.min_by_key(hidden).unwrap_or(at);
         self.texts.push(self.text(label, best));
     }
 
-    /// Each label is drawn on a plate of the colour `ground`.
-    pub fn draw(self, drawing: &mut Drawing, ground: Colour) {
+    /// Draws the leaders and the labels, each label on a rectangle of the `background` colour.
+    pub fn draw(self, drawing: &mut Drawing, background: Colour) {
         for leader in self.leaders {
             drawing.line(leader, 0.7, self.colour);
             drawing.0.push(Mark::Dot { centre: leader[0], radius: 1.3, colour: self.colour });
         }
         for text in self.texts {
-            drawing.plated_text(text, ground);
+            drawing.text_on_background(text, background);
         }
     }
 }
@@ -175,7 +183,7 @@ mod tests {
     fn check_clear(at: Point, dots: &[Point]) {
         let area = Area::at(Point::ZERO, point(300.0, 300.0));
         let mut labels = Labels::within(area, Colour::default());
-        labels.keep_in_sight(dots.iter().copied());
+        labels.avoid_dots(dots.iter().copied());
         labels.place_beside(at, 7.0, "worst: 0.9876");
         let [[min, _], [_, max]] = labels.texts[0].outline(0.0);
         assert!(area.contains(min) && area.contains(max), "{at:?}");
@@ -213,7 +221,7 @@ mod tests {
     }
 
     #[test]
-    fn a_label_stands_off_from_a_loop_beside_the_frame() {
+    fn a_label_stays_clear_of_a_loop_beside_the_frame() {
         let on_loop = |degrees: i32| point(250.0, 150.0) + Point::toward(degrees.into()) * 35.0;
         let dots: Vec<Point> = (0..360).map(on_loop).collect();
         check_clear(on_loop(35), &dots);

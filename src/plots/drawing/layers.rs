@@ -12,11 +12,11 @@ use crate::engine::numeric::Point;
 use crate::plots::chart::{Chart, Colour, Layer, Palette, Pen, with_opacity};
 
 const SHADE_OPACITY: f64 = 0.18;
-/// The radius of a callout's ring.
-const RING: f64 = 7.0;
+/// The radius of a callout's ring, in points.
+const RING_RADIUS: f64 = 7.0;
 
 pub fn draw_chart(drawing: &mut Drawing, chart: &Chart, frame: Frame, header: Header, palette: Palette) {
-    drawing.fill(frame.area, palette.ground());
+    drawing.fill(frame.area, palette.background());
     draw_grid(drawing, frame, &chart.axes, palette);
     drawing.0.push(Mark::Clip(Some(frame.area)));
     for layer in &chart.layers {
@@ -33,7 +33,7 @@ pub fn draw_chart(drawing: &mut Drawing, chart: &Chart, frame: Frame, header: He
 
 /// Draws a layer without its labels.
 pub fn draw_layer(drawing: &mut Drawing, layer: &Layer, frame: Frame, palette: Palette) {
-    let near = frame.area.expanded(RING);
+    let near = frame.area.expanded(RING_RADIUS);
     match layer {
         Layer::Heat(heat) => {
             let [first, last] = heat.field.bounds.map(|corner| frame.page_from_chart(corner));
@@ -66,7 +66,7 @@ pub fn draw_layer(drawing: &mut Drawing, layer: &Layer, frame: Frame, palette: P
     }
 }
 
-/// The parts of a layer's lines that lie in the frame, on the page.
+/// Returns a layer's lines in page coordinates, clipped to the frame.
 fn runs_of(layer: &Layer, frame: Frame) -> Vec<Vec<Point>> {
     let (lines, pen) = match layer {
         Layer::Curve { points, pen, .. } => (std::slice::from_ref(points), pen),
@@ -83,8 +83,8 @@ fn is_in_sight(at: Point, frame: Frame) -> bool {
 
 fn draw_ring(drawing: &mut Drawing, at: Point, colour: Colour, frame: Frame, palette: Palette) {
     if is_in_sight(at, frame) {
-        let ring: Vec<Point> = (0..=24).map(|n| at + Point::toward(15.0 * f64::from(n)) * RING).collect();
-        drawing.line(ring.clone(), 4.0, with_opacity(palette.ground(), 0.8));
+        let ring: Vec<Point> = (0..=24).map(|n| at + Point::toward(15.0 * f64::from(n)) * RING_RADIUS).collect();
+        drawing.line(ring.clone(), 4.0, with_opacity(palette.background(), 0.8));
         drawing.line(ring, 2.0, colour);
     }
 }
@@ -102,14 +102,14 @@ pub fn draw_annotations(drawing: &mut Drawing, chart: &Chart, frame: Frame, pale
     }
     for layer in &chart.layers {
         match layer {
-            Layer::Dots { dots, .. } => labels.keep_in_sight(dots.iter().map(|(at, _)| frame.page_from_chart(*at))),
+            Layer::Dots { dots, .. } => labels.avoid_dots(dots.iter().map(|(at, _)| frame.page_from_chart(*at))),
             Layer::Callout { at, text, .. } if !text.is_empty() && is_in_sight(frame.page_from_chart(*at), frame) => {
-                labels.place_beside(frame.page_from_chart(*at), RING, text);
+                labels.place_beside(frame.page_from_chart(*at), RING_RADIUS, text);
             }
             _ => {}
         }
     }
-    labels.draw(drawing, palette.ground());
+    labels.draw(drawing, palette.background());
 
     if let Some((inset, frame)) = chart.inset.as_deref().zip(inset_frame(chart, frame)) {
         draw_inset_frame(drawing, inset, frame, palette);

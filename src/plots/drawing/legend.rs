@@ -1,4 +1,4 @@
-//! The rows over a chart, which hold its name and its legend.
+//! The header above a chart, which holds its name and its legend.
 
 use super::font;
 use super::frame::Area;
@@ -7,21 +7,22 @@ use crate::engine::numeric::point;
 use crate::plots::chart::{Chart, Palette, Pen};
 
 pub const LEGEND_ROW: f64 = 16.0;
-/// The legend of a chart that stands alone may reach this far into its left margin.
+/// How far the legend of a single chart may extend into its left margin, in points.
 const OVERHANG: f64 = 48.0;
-/// The length of the sample line in an entry, and the gap after it.
+/// The length of the sample line in a legend entry, and the gap after it, in points.
 const SWATCH: f64 = 15.0;
 const GAP: f64 = 4.0;
 
-/// What is written over a chart.
+/// What is written above a chart.
 #[derive(Clone, Copy, Default)]
 pub struct Header {
     pub has_name: bool,
-    /// In the window, egui_plot draws a legend of several entries inside the frame.
+    /// Whether legends of several entries are written here. In the window they are not, because egui_plot draws them
+    /// inside the frame.
     pub has_long_legends: bool,
 }
 
-/// With a little to spare, since a viewer of SVG may have a wider font.
+/// Returns the width of an entry. A legend's text gets 4 % extra, because an SVG viewer may substitute a wider font.
 fn entry_width(text: &str, pen: Option<Pen>) -> f64 {
     match pen {
         Some(_) => SWATCH + GAP + 1.04 * font::width(text, TICK_TEXT),
@@ -29,7 +30,8 @@ fn entry_width(text: &str, pen: Option<Pen>) -> f64 {
     }
 }
 
-/// The rows over a chart: each entry, and where along its row it starts. A chart's own name has no pen.
+/// Wraps the header's entries into rows. Each entry is its offset along the row, its text and its pen. The chart's name
+/// is the entry with no pen.
 pub fn legend_rows(chart: &Chart, header: Header, room: f64) -> Vec<Vec<(f64, &str, Option<Pen>)>> {
     let name = header.has_name.then_some((chart.name.as_str(), None));
     let legend = chart.legend.iter().filter(|_| header.has_long_legends || !chart.has_long_legend());

@@ -1,4 +1,4 @@
-//! The few things that every surface must be able to draw.
+//! The drawing primitives that every back end (SVG, PDF, PNG and the window) must support.
 
 use std::sync::Arc;
 
@@ -7,18 +7,19 @@ use super::frame::Area;
 use crate::engine::numeric::{Point, point};
 use crate::plots::chart::{Bitmap, Colour};
 
+/// The font sizes of tick labels and of titles, in points.
 pub const TICK_TEXT: f64 = 11.5;
 pub const TITLE_TEXT: f64 = 12.5;
-/// How far the plate under a label reaches beyond its text.
-pub const PLATE: f64 = 1.5;
+/// How far the background of a label extends beyond its text, in points.
+pub const LABEL_PADDING: f64 = 1.5;
 
 pub struct Text {
     pub text: String,
-    /// Half way up its digits, and `anchor` of the way along it.
+    /// The reference point: half way up the digits, and the fraction `anchor` of the way along the text.
     pub at: Point,
     pub anchor: f64,
     pub size: f64,
-    /// Clockwise.
+    /// The clockwise rotation.
     pub degrees: f64,
     pub colour: Colour,
 }
@@ -30,7 +31,7 @@ pub enum Mark {
         colour: Colour,
         is_dashed: bool,
     },
-    /// The area between each pair of points and the next.
+    /// A filled strip of quadrilaterals, one between each pair of points (a rung) and the next.
     Fill {
         rungs: Vec<[Point; 2]>,
         colour: Colour,
@@ -45,7 +46,7 @@ pub enum Mark {
         bitmap: Arc<Bitmap>,
         area: Area,
     },
-    /// What follows shows only within this area, or everywhere again.
+    /// Clips the marks that follow to this area. `None` ends the clipping.
     Clip(Option<Area>),
 }
 
@@ -61,12 +62,12 @@ impl Text {
         font::width(&self.text, self.size)
     }
 
-    /// Its corners with some room around it: those at its start, and those at its end.
+    /// Returns the corners of the text's box, padded by `room`: the two at its start, then the two at its end.
     pub fn outline(&self, room: f64) -> [[Point; 2]; 2] {
         self.outline_of_width(self.width(), room)
     }
 
-    /// [`Self::outline`] for a text that has been measured already.
+    /// Like [`Self::outline`], for a text whose width is already known.
     pub fn outline_of_width(&self, width: f64, room: f64) -> [[Point; 2]; 2] {
         let half_height = 0.4 * self.size + room;
         let corner = |x: f64, y: f64| self.at + point(x, y).turned(Point::toward(self.degrees));
@@ -80,7 +81,7 @@ impl Mark {
     pub const DASHES: [f64; 2] = [5.0, 4.0];
 }
 
-/// The outline of a [`Mark::Fill`].
+/// Returns the outline of a [`Mark::Fill`] as a polygon.
 pub fn around(rungs: &[[Point; 2]]) -> impl Iterator<Item = Point> {
     rungs.iter().map(|rung| rung[0]).chain(rungs.iter().rev().map(|rung| rung[1]))
 }
@@ -99,9 +100,9 @@ impl Drawing {
         self.0.push(Mark::Text(text));
     }
 
-    /// On a plate that hides what lies under it.
-    pub fn plated_text(&mut self, text: Text, plate: Colour) {
-        self.0.push(Mark::Fill { rungs: text.outline(PLATE).to_vec(), colour: plate });
+    /// Draws `text` on a rectangle of the `background` colour, which hides what is under it.
+    pub fn text_on_background(&mut self, text: Text, background: Colour) {
+        self.0.push(Mark::Fill { rungs: text.outline(LABEL_PADDING).to_vec(), colour: background });
         self.text(text);
     }
 }

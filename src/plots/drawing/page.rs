@@ -1,24 +1,24 @@
-//! A plot alone on a page, under its title.
+//! Lays out one plot on a page, under its title.
 
 use super::font;
 use super::frame::Area;
 use super::layers::draw_chart;
+use super::layout::frames;
 use super::legend::Header;
 use super::marks::{Drawing, TITLE_TEXT, Text};
-use super::perspective::{Eye, draw_relief};
-use super::sheet::frames;
+use super::perspective::{Projection, draw_relief};
 use crate::engine::numeric::{Point, point};
 use crate::plots::chart::{Content, Palette, Plot};
 
 const MARGIN: f64 = 10.0;
 const HEADING_TEXT: f64 = 15.0;
-/// From one line of text to the next, in font sizes.
+/// The line spacing, as a multiple of the font size.
 const LEADING: f64 = 1.35;
 
 pub fn page(plot: &Plot, size: Point, is_titled: bool, palette: Palette) -> Drawing {
     let mut drawing = Drawing::default();
     let whole = Area::at(Point::ZERO, size);
-    drawing.fill(whole, palette.ground());
+    drawing.fill(whole, palette.background());
     let mut room = whole.expanded(-MARGIN);
     let headings = [(&plot.title, HEADING_TEXT), (&plot.note, TITLE_TEXT)];
     for (text, text_size) in headings.into_iter().filter(|_| is_titled) {
@@ -29,9 +29,12 @@ pub fn page(plot: &Plot, size: Point, is_titled: bool, palette: Palette) -> Draw
         }
     }
     match &plot.content {
-        Content::Relief(relief) => {
-            draw_relief(&mut drawing, relief, Eye::new(relief, room, [relief.turn, relief.tilt]), palette)
-        }
+        Content::Relief(relief) => draw_relief(
+            &mut drawing,
+            relief,
+            Projection::new(relief, room, [relief.azimuth, relief.elevation]),
+            palette,
+        ),
         Content::Charts(charts) => {
             let bounds: Vec<_> = charts.iter().map(|chart| chart.bounds).collect();
             let header = Header { has_name: charts.len() > 1, has_long_legends: true };

@@ -1,4 +1,4 @@
-//! A drawing as a PDF of one page, with vector lines and real text in an embedded font.
+//! Writes a drawing as a one-page PDF, with vector lines and real text in an embedded font.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::io::Write;
@@ -18,17 +18,17 @@ use crate::engine::numeric::{Point, point};
 use crate::plots::chart::{Bitmap, Colour};
 
 const FONT: Name = Name(b"Ubuntu-Light");
-/// The text is written as the numbers of its glyphs.
+/// The identity character collection, in which text is written as glyph numbers.
 const GLYPH_NUMBERS: SystemInfo = SystemInfo { registry: Str(b"Adobe"), ordering: Str(b"Identity"), supplement: 0 };
-/// PDF gives a font's measures at this size.
+/// The PDF specification gives font metrics in thousandths of an em.
 const EM: f32 = 1000.0;
 
-/// `size` is that of the drawing, and the page is `scale` times as large.
+/// Returns the bytes of the PDF. `size` is the size of the drawing, and the page is `scale` times as large.
 pub fn pdf(drawing: &Drawing, title: &str, size: Point, scale: f64) -> Result<Vec<u8>> {
     let [width, height, scale] = [size.x * scale, size.y * scale, scale].map(|value| value as f32);
     let mut page =
         Page { content: Content::new(), opacities: BTreeSet::new(), pictures: Vec::new(), glyphs: BTreeMap::new() };
-    // On a PDF page y grows upward.
+    // Flip the page, because y grows upward in PDF.
     page.content.transform([scale, 0.0, 0.0, -scale, 0.0, height]).set_line_join(LineJoinStyle::RoundJoin);
     for mark in &drawing.0 {
         page.draw(mark);
@@ -98,7 +98,7 @@ impl<'a> Page<'a> {
 
     fn trace(&mut self, points: impl Iterator<Item = Point>) {
         for (index, p) in points.enumerate() {
-            // A hundredth of a point is finer than any printer, and keeps the file short.
+            // Round to a hundredth of a point. That is finer than any printer, and keeps the file small.
             let [x, y] = [p.x, p.y].map(|value| (100.0 * value).round() as f32 / 100.0);
             if index == 0 {
                 self.content.move_to(x, y)
@@ -147,7 +147,7 @@ impl<'a> Page<'a> {
                 };
             }
             Mark::Dot { centre, radius, colour } => {
-                // A line of no length with round caps is a disc.
+                // Draw the disc as a zero-length line with round caps.
                 self.set_pen(*colour, 2.0 * radius);
                 self.content.set_line_cap(LineCapStyle::RoundCap);
                 self.trace([*centre; 2].into_iter());
@@ -155,8 +155,8 @@ impl<'a> Page<'a> {
             }
             Mark::Text(text) => self.write(text),
             Mark::Picture { bitmap, area: Area { min, max } } => {
-                let placing = [max.x - min.x, 0.0, 0.0, min.y - max.y, min.x, max.y].map(|value| value as f32);
-                self.content.transform(placing).x_object(Name(picture_name(self.pictures.len()).as_bytes()));
+                let placement = [max.x - min.x, 0.0, 0.0, min.y - max.y, min.x, max.y].map(|value| value as f32);
+                self.content.transform(placement).x_object(Name(picture_name(self.pictures.len()).as_bytes()));
                 self.pictures.push(bitmap);
             }
             Mark::Clip(_) => {}

@@ -1,4 +1,4 @@
-//! A drawing as a PNG, with no display.
+//! Renders a drawing as a PNG, without needing a display.
 
 use std::sync::Arc;
 
@@ -17,7 +17,8 @@ use crate::engine::numeric::Point;
 use crate::engine::{Result, failure};
 use crate::plots::chart::{Bitmap, Colour};
 
-/// An opaque fill gets an outline this wide, or the ground would show between it and the next.
+/// The width of the outline that an opaque fill gets, in points. Without it, the background would show between
+/// neighbouring fills.
 pub const SEAM: f64 = 0.5;
 
 pub fn png(Bitmap { size: [width, height], pixels }: &Bitmap) -> Result<Vec<u8>> {
@@ -28,7 +29,7 @@ pub fn png(Bitmap { size: [width, height], pixels }: &Bitmap) -> Result<Vec<u8>>
     Ok(bytes)
 }
 
-/// `scale` is the pixels to a point.
+/// Rasterises a drawing at `scale` pixels per point.
 pub fn bitmap(drawing: &Drawing, scale: f64, [width, height]: [u16; 2]) -> Bitmap {
     let mut canvas = Canvas { context: RenderContext::new(width, height), pixels_from_page: Affine::scale(scale) };
     for mark in &drawing.0 {
@@ -58,7 +59,7 @@ fn rectangle(Area { min, max }: Area) -> Rect {
 }
 
 impl Canvas {
-    fn dip(&mut self, [red, green, blue, opacity]: Colour, width: f64, dashes: &[f64]) {
+    fn set_pen(&mut self, [red, green, blue, opacity]: Colour, width: f64, dashes: &[f64]) {
         self.context.set_paint(AlphaColor::from_rgba8(red, green, blue, opacity));
         self.context
             .set_stroke(Stroke::new(width).with_join(Join::Round).with_caps(Cap::Butt).with_dashes(0.0, dashes));
@@ -68,21 +69,21 @@ impl Canvas {
         self.context.set_transform(self.pixels_from_page);
         match mark {
             Mark::Line { points, width, colour, is_dashed } => {
-                self.dip(*colour, *width, if *is_dashed { &Mark::DASHES } else { &[] });
+                self.set_pen(*colour, *width, if *is_dashed { &Mark::DASHES } else { &[] });
                 self.context.stroke_path(&path(points.iter().copied()));
             }
             Mark::Fill { rungs, .. } if rungs.is_empty() => {}
             Mark::Fill { rungs, colour } => {
                 let mut outline = path(around(rungs));
                 outline.close_path();
-                self.dip(*colour, SEAM, &[]);
+                self.set_pen(*colour, SEAM, &[]);
                 self.context.fill_path(&outline);
                 if colour[3] == 255 {
                     self.context.stroke_path(&outline);
                 }
             }
             Mark::Dot { centre, radius, colour } => {
-                self.dip(*colour, SEAM, &[]);
+                self.set_pen(*colour, SEAM, &[]);
                 self.context.fill_path(&Circle::new((centre.x, centre.y), *radius).to_path(0.01));
             }
             Mark::Text(text) => self.write(text),
@@ -93,7 +94,7 @@ impl Canvas {
     }
 
     fn write(&mut self, text: &Text) {
-        self.dip(text.colour, EMBOLDENING * text.size, &[]);
+        self.set_pen(text.colour, EMBOLDENING * text.size, &[]);
         let page_from_line = Affine::translate((text.at.x, text.at.y)) * Affine::rotate(text.degrees.to_radians());
         let lead = text.anchor * text.width();
         for (Glyph(outline), start) in font::outlines(&text.text, text.size) {

@@ -1,4 +1,4 @@
-//! A drawing as SVG, in which text stays text.
+//! Writes a drawing as SVG, with its text as real text.
 
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
@@ -11,7 +11,8 @@ use crate::engine::Result;
 use crate::engine::numeric::Point;
 use crate::plots::chart::Colour;
 
-/// `size` is that of the page, and `pixels` what it is shown at.
+/// Returns the SVG document. `size` is the size of the drawing, and `width` and `height` are its display size in
+/// pixels.
 pub fn svg(drawing: &Drawing, title: &str, size: Point, [width, height]: [u16; 2]) -> Result<String> {
     let mut lines = vec![
         format!(
@@ -74,13 +75,13 @@ fn element(mark: &Mark, index: usize) -> Result<String> {
 
 fn text_element(Text { text, at, anchor, size, degrees, colour }: &Text) -> String {
     let anchor = ["start", "middle", "end"][(2.0 * anchor).round() as usize];
-    let turn = if *degrees == 0.0 {
+    let rotation = if *degrees == 0.0 {
         String::new()
     } else {
         format!(r#" transform="rotate({degrees:.1} {:.2} {:.2})""#, at.x, at.y)
     };
     format!(
-        r#"<text x="{:.2}" y="{:.2}" font-size="{size:.1}" text-anchor="{anchor}" {}{turn}>{}</text>"#,
+        r#"<text x="{:.2}" y="{:.2}" font-size="{size:.1}" text-anchor="{anchor}" {}{rotation}>{}</text>"#,
         at.x,
         at.y + BASELINE * size,
         paint("fill", *colour),
@@ -103,7 +104,7 @@ fn placed(area: Area) -> String {
     format!(r#"x="{:.2}" y="{:.2}" width="{:.2}" height="{:.2}""#, area.min.x, area.min.y, size.x, size.y)
 }
 
-/// XML has no way to write a control character.
+/// Escapes text for XML. Control characters become spaces, because XML cannot represent them.
 fn escaped(text: &str) -> String {
     let is_unwritable = |character: char| character.is_control() || matches!(character, '\u{fffe}' | '\u{ffff}');
     text.replace(is_unwritable, " ").replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;")

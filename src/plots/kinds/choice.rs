@@ -1,4 +1,4 @@
-//! Any plot of a filter, by its name.
+//! The kinds of plot that can be requested by name, and the dispatch to each.
 
 use std::sync::Arc;
 
@@ -34,19 +34,19 @@ pub enum PlotKind {
     Rate,
 }
 
-/// Each option belongs to some kinds, and the others pass it over.
+/// Options for the plots. Each applies to some kinds, and the other kinds ignore it.
 #[derive(Default)]
 pub struct PlotOptions {
     pub levels: Option<Levels>,
-    /// Of a cut, in degrees.
+    /// The direction of a cut, in degrees.
     pub angle: Option<f64>,
     pub tolerances: bool,
     pub mesh: bool,
-    /// How far from the origin the root maps reach.
+    /// How far from the origin the root maps extend.
     pub root_reach: Option<f64>,
-    /// The design that can make the filter again, for other word lengths.
+    /// The design from which the filter can be made again, at other word lengths.
     pub maker: Option<Design>,
-    /// The picture whose coding is plotted. Left out, it is a generated sample.
+    /// The picture that the rate plot codes. With `None`, a generated sample is used.
     pub image: Option<Arc<Raster>>,
 }
 
@@ -76,7 +76,8 @@ impl PlotOptions {
             PlotKind::Cepstrum => cepstrum::plot(subject),
             PlotKind::FlowGraph => flow_graph::plot(subject),
             PlotKind::Rate => {
-                /// A larger picture would take long, and give much the same curves.
+                /// The image is cropped to this side. A larger one would take long to code, and give much the same
+                /// curves.
                 const LARGEST_SIDE: usize = 1024;
                 let image = self.image.clone().unwrap_or_else(|| Arc::new(Scene::DeadLeaves.raster()));
                 let trial = rate::Trial::new(&image, LARGEST_SIDE);

@@ -1,4 +1,4 @@
-//! Lines of equal gain, with the bands' edges and the levels that their tolerances allow.
+//! Contours of equal gain, with the bands' edges and the levels that their tolerances allow.
 
 use std::ops::Range;
 use std::str::FromStr;
@@ -17,32 +17,34 @@ use crate::engine::spec::Band;
 use crate::engine::{Control, Result};
 use crate::plots::chart::{Axis, Chart, Ink, Layer, Pen, Plot, Probe, Table, number};
 
-/// The levels that people ask for, in decibels.
-const USUAL: [f64; 12] = [20.0, 10.0, 6.0, 3.0, -1.0, -3.0, -6.0, -10.0, -20.0, -30.0, -40.0, -60.0];
-/// Nodes to each tap of the filter's width, which is twelve to its shortest ripple, and their least and most.
-const NODES_A_TAP: usize = 6;
+/// The customary contour levels, in dB.
+const USUAL_LEVELS: [f64; 12] = [20.0, 10.0, 6.0, 3.0, -1.0, -3.0, -6.0, -10.0, -20.0, -30.0, -40.0, -60.0];
+/// Grid nodes per tap of the filter's width, which gives twelve per period of its shortest ripple. `NODES` holds the
+/// minimum and maximum number along a side.
+const NODES_PER_TAP: usize = 6;
 const NODES: [usize; 2] = [301, 1001];
-/// A level fewer decibels above a stop band would lie on that band's own line.
-const CLEARANCE: f64 = 3.0;
-/// The level that rings the side lobes is at least this many decibels under the highest of them.
-const UNDER_THE_LOBES: f64 = 2.0;
-/// The ripples and attenuations, in decibels, that get levels of their own. Beyond one end the usual levels show them,
-/// and beyond the other they are lost in rounding.
+/// The minimum gap between a default level and a stop band's limit, in dB. A closer contour would lie on the limit's
+/// own line.
+const STOP_BAND_GAP: f64 = 3.0;
+/// The minimum distance, in dB, from the highest side lobe down to the contour that outlines the lobes.
+const BELOW_SIDE_LOBES: f64 = 2.0;
+/// The ranges of ripple and attenuation, in dB, that get contour levels of their own. The customary levels already show
+/// larger errors, and smaller ones are lost in round-off.
 const RIPPLES: Range<f64> = 1e-4..2.0;
 const ATTENUATIONS: Range<f64> = 10.0..200.0;
 /// The legend's entry for the outlines of the bands.
 const EDGES: &str = "edges";
-/// The limits of more bands would crowd the legend.
+/// The number of bands whose limits are drawn. More would crowd the legend.
 const MOST_BANDS: usize = 4;
 
-/// In decibels. With none, they are chosen to suit the filter.
+/// Contour levels in dB. If there are none, levels are chosen to suit the filter.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Levels(Vec<f64>);
 
 impl Levels {
     const MOST: usize = 40;
-    /// Lower gains are lost in rounding.
-    const FURTHEST: f64 = 240.0;
+    /// The largest magnitude of a level, in dB. Lower gains are lost in round-off.
+    const MOST_DECIBELS: f64 = 240.0;
 }
 
 impl FromStr for Levels {
@@ -52,10 +54,10 @@ impl FromStr for Levels {
         let text = text.replace('−', "-").to_lowercase().replace("db", " ");
         let mut levels = Vec::new();
         for word in text.split(|c: char| c == ',' || c == ';' || c.is_whitespace()).filter(|word| !word.is_empty()) {
-            let Some(level) = word.parse().ok().filter(|level: &f64| level.abs() <= Self::FURTHEST) else {
+            let Some(level) = word.parse().ok().filter(|level: &f64| level.abs() <= Self::MOST_DECIBELS) else {
                 return Err(format!(
                     "{word} is not a level; give decibels within ±{}, such as -3,-20,-40",
-                    Self::FURTHEST
+                    Self::MOST_DECIBELS
                 ));
             };
             if !levels.contains(&level) {
@@ -69,7 +71,7 @@ impl FromStr for Levels {
     }
 }
 
-/// The response of a filter with zero phase.
+/// The real part of the response, which for a zero-phase filter is the whole response.
 struct RealPart<'a>(&'a System);
 
 impl Surface for RealPart<'_> {
@@ -82,24 +84,30 @@ impl Surface for RealPart<'_> {
     }
 }
 
-/// The usual levels that the filter reaches, down to its stop band. Failing those, round ones over its range.
+/// Returns the customary levels that the filter's gain crosses, down to its stop band. If there are too few, or the
+/// gain rises far above them, returns round levels over its range instead.
 fn suitable_levels(gains: &Array2<f64>, Subject { system, bands, .. }: &Subject) -> Vec<f64> {
     let top = decibels(visible_peak(system, largest(gains.iter().map(|gain| gain.abs()))).clamp(1e-10, 1e10));
     let stopped = bands.iter().filter(|band| band.gain == 0.0).map(|band| band.tolerance);
-    let stopped = decibels(largest(stopped).max(0.0)) + CLEARANCE;
-    let bottom = decibels(smallest(gains.iter().map(|gain| gain.abs()))).max(stopped.min(top - 10.0)).max(top - 65.0);
-    let usual: Vec<f64> = USUAL.into_iter().filter(|level| (bottom..top).contains(level)).collect();
-    if usual.len() >= 4 && top < USUAL[0] + 6.0 {
+    let stopped = decibels(largest(stopped).max(0.0)) + STOP_BAND_GAP;
+    // The levels span at most `MAX_SPAN`, and a stop band cannot cut them to less than `MIN_SPAN`. Both are
+    // empirical choices, in dB, that trade detail against clutter.
+    const MIN_SPAN: f64 = 10.0;
+    const MAX_SPAN: f64 = 65.0;
+    let lowest_gain = decibels(smallest(gains.iter().map(|gain| gain.abs())));
+    let bottom = lowest_gain.max(stopped.min(top - MIN_SPAN)).max(top - MAX_SPAN);
+    let usual: Vec<f64> = USUAL_LEVELS.into_iter().filter(|level| (bottom..top).contains(level)).collect();
+    if usual.len() >= 4 && top < USUAL_LEVELS[0] + 6.0 {
         return usual;
     }
     let round = Axis::new("", "").ticks([bottom, top.max(bottom + 0.01)], 8.0);
     round.into_iter().rev().map(|(level, _)| (level * 1e6).round() / 1e6).collect()
 }
 
-/// Levels inside each flat band that trace its ripple: half way up and down the ripple of a pass band, and a little
-/// under the highest side lobe of a stop band.
+/// Returns levels that trace the ripple in each flat band: at plus and minus half the ripple of a pass band, and a
+/// little below the highest side lobe of a stop band.
 fn ripple_levels(Subject { system, bands, report, .. }: &Subject) -> Vec<f64> {
-    // A taper is exact within its bands.
+    // A taper is exact within its bands, so it has no ripple to trace.
     let compliance =
         report.as_ref().and_then(|report| report.compliance.as_ref()).filter(|_| system.has_coefficients());
     let mut levels = Vec::new();
@@ -112,7 +120,7 @@ fn ripple_levels(Subject { system, bands, report, .. }: &Subject) -> Vec<f64> {
             levels.extend([0.5, -0.5].map(|side| round(decibels(band.gain) + side * ripple)));
         }
         let attenuation = measured.attenuation_db.filter(|attenuation| ATTENUATIONS.contains(attenuation));
-        levels.extend(attenuation.map(|attenuation| -(attenuation + UNDER_THE_LOBES).ceil()));
+        levels.extend(attenuation.map(|attenuation| -(attenuation + BELOW_SIDE_LOBES).ceil()));
     }
     levels
 }
@@ -130,7 +138,7 @@ fn limits_name(band: &Band) -> String {
     format!("{} limit {} dB", band.role(), levels.join(", "))
 }
 
-/// The least and the greatest gain that a flat band allows, in decibels.
+/// Returns the lowest and highest gains that a flat band allows, in dB. A limit of zero or less is left out.
 fn limits(band: &Band) -> Vec<f64> {
     let gains = [band.gain - band.tolerance, band.gain + band.tolerance];
     gains.into_iter().filter(|gain| *gain > 0.0 && band.profile.is_none()).map(decibels).collect()
@@ -138,20 +146,22 @@ fn limits(band: &Band) -> Vec<f64> {
 
 struct Contour {
     level: f64,
-    /// The band whose limit it is.
+    /// The index of the band, if this level is a band's limit.
     band: Option<usize>,
-    /// At the level's gain, and at its negative.
+    /// The lines where the signed response equals the level's gain, and where it equals minus that gain.
     traces: [Isolines; 2],
 }
 
-/// `draft` is shown the plot before its points have been moved onto their levels.
+/// Makes the contour plot. `draft` first receives a rough plot, whose points have not yet been refined onto their
+/// levels.
 pub fn plot(subject: &Subject, levels: &Levels, control: &Control, draft: &dyn Fn(Plot)) -> Result<Plot> {
     let [first, last] = subject.region;
-    let count = (NODES_A_TAP * subject.system.span()).clamp(NODES[0], NODES[1]) | 1;
-    let xs = scheme::steps_along(point(1.0, 0.0), [first.x, last.x], count, &subject.bands);
-    let ys = scheme::steps_along(point(0.0, 1.0), [first.y, last.y], count, &subject.bands);
+    let count = (NODES_PER_TAP * subject.system.span()).clamp(NODES[0], NODES[1]) | 1;
+    let xs = scheme::sample_positions(point(1.0, 0.0), [first.x, last.x], count, &subject.bands);
+    let ys = scheme::sample_positions(point(0.0, 1.0), [first.y, last.y], count, &subject.bands);
 
-    // With its sign, the response shows the narrow valley at each zero, which samples of its magnitude would miss.
+    // Trace the signed response where possible. It reveals the narrow valley at each zero, which samples of the
+    // magnitude would miss.
     let magnitude = Magnitude::of(&subject.system);
     let amplitude = magnitude.amplitude();
     let real_part = RealPart(&subject.system);
@@ -166,7 +176,7 @@ pub fn plot(subject: &Subject, levels: &Levels, control: &Control, draft: &dyn F
 
     let levels = if levels.0.is_empty() { default_levels(&samples.values, subject) } else { levels.0.clone() };
     let mut wanted: Vec<(f64, Option<usize>)> = levels.into_iter().map(|level| (level, None)).collect();
-    for (index, band) in scheme::sound(&subject.bands).take(MOST_BANDS) {
+    for (index, band) in scheme::valid_bands(&subject.bands).take(MOST_BANDS) {
         wanted.extend(limits(band).into_iter().map(|level| (level, Some(index))));
     }
     let mut contours = Vec::new();
@@ -181,7 +191,7 @@ pub fn plot(subject: &Subject, levels: &Levels, control: &Control, draft: &dyn F
     drawn(blank, &contours, &subject.bands, |trace| trace.exact(surface, control))
 }
 
-/// With the bands' edges and the legend.
+/// Makes the chart with the bands' edges and the legend, but no contours.
 fn blank_chart(subject: &Subject) -> Chart {
     let mut chart = subject.units().chart("Contour plot", subject.region);
     chart.probe = Probe::Gain(subject.system.clone());
@@ -189,7 +199,8 @@ fn blank_chart(subject: &Subject) -> Chart {
     if subject.bands.iter().any(|band| band.shapes().next().is_some()) {
         chart.legend.push((EDGES.into(), Pen::dashed(Ink::Text, 1.5)));
     }
-    for (index, band) in scheme::sound(&subject.bands).take(MOST_BANDS).filter(|(_, band)| band.profile.is_none()) {
+    for (index, band) in scheme::valid_bands(&subject.bands).take(MOST_BANDS).filter(|(_, band)| band.profile.is_none())
+    {
         chart.legend.push((limits_name(band), Pen::solid(Ink::Series(index), 1.0)));
     }
     chart

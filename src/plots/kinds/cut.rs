@@ -10,16 +10,16 @@ use crate::plots::chart::{Axis, Chart, Geometry, Ink, Layer, Pen, Plot, Scale, T
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum CutPath {
-    /// From DC to the edge of the plane, at this angle.
+    /// A ray from DC to the edge of the plane, at this angle in degrees.
     Ray(f64),
-    /// Half a turn around DC. No ray crosses the edge of a wedge.
+    /// A semicircle around DC. It is used for wedges, whose edges no ray crosses.
     Arc,
 }
 
 impl CutPath {
     pub const ARC_RADIUS: f64 = 0.7;
 
-    /// The path that best shows the edge of `shape`.
+    /// Returns the path that best shows the edge of `shape`.
     pub fn across(shape: &Shape, bands: &[Band]) -> Self {
         let (center, angle) = match *shape {
             Shape::Wedge { .. } => return Self::Arc,
@@ -33,12 +33,12 @@ impl CutPath {
             let mut shapes = bands.iter().flat_map(Band::shapes).filter(|shape| shape.check().is_ok());
             shapes.all(|shape| shape.figure().depth(ray.at(0.98 * ray.length())) < 0.0)
         };
-        // Of equals, the last wins.
+        // `max_by_key` returns the last of equal items, so the preferred direction comes last.
         let rays = [45.0, 90.0, 0.0].map(|turn| Self::Ray(angle + turn));
         rays.into_iter().max_by_key(leaves_the_shapes).unwrap_or(Self::Ray(0.0))
     }
 
-    /// In fractions of Nyquist, or in degrees.
+    /// Returns the path's length: a fraction of Nyquist for a ray, or degrees for the arc.
     pub fn length(self) -> f64 {
         match self {
             Self::Ray(angle) => 1.0 / Point::toward(angle).reach(),
@@ -53,7 +53,7 @@ impl CutPath {
         }
     }
 
-    /// Points to draw it through.
+    /// Returns points through which to draw the path on the plane.
     pub fn outline(self) -> Vec<Point> {
         linspace(0.0, self.length(), if self == Self::Arc { 49 } else { 2 }).iter().map(|d| self.at(*d)).collect()
     }
@@ -69,17 +69,17 @@ pub struct Cut {
 pub struct Stretch {
     pub band: usize,
     pub tolerance: f64,
-    /// A distance, and the band's gain there.
+    /// Pairs of a distance along the path and the band's target gain there.
     pub targets: Vec<[f64; 2]>,
 }
 
-/// Between gains and heights on the plot.
+/// Converts between gains and y coordinates on the plot, which may be in dB.
 #[derive(Clone, Copy)]
 pub struct Heights(Scale);
 
 impl Heights {
     pub fn of(self, gain: f64) -> f64 {
-        // A zero goes well below the plot, but not without end.
+        // A zero gain is placed well below the plot, but at a finite height.
         if self.0.unit == Scale::DECIBELS { decibels(gain).max(self.0.range[0] - 60.0) } else { gain.max(0.0) }
     }
 
@@ -88,16 +88,17 @@ impl Heights {
     }
 }
 
+/// The number of evenly spaced samples along the path.
 const POINTS: usize = 901;
 
-/// The inset's range of gains is this many times the ripple or its limit, whichever is larger.
+/// The inset's vertical range is this multiple of the ripple or of its limit, whichever is larger.
 const INSET_RANGE: f64 = 1.3;
 
 fn stretches(distances: &[f64], points: &[Point], subject: &Subject) -> Vec<Stretch> {
     let mut stretches = Vec::new();
     for (index, band, region) in subject.regions() {
-        let held: Vec<usize> = (0..points.len()).filter(|i| region.contains(points[*i])).collect();
-        for run in held.chunk_by(|a, b| b - a == 1).filter(|run| run.len() > 1) {
+        let in_region: Vec<usize> = (0..points.len()).filter(|i| region.contains(points[*i])).collect();
+        for run in in_region.chunk_by(|a, b| b - a == 1).filter(|run| run.len() > 1) {
             let targets = run.iter().map(|&i| [distances[i], band.gain_at(points[i])]).collect();
             stretches.push(Stretch { band: index, tolerance: band.tolerance, targets });
         }
@@ -119,23 +120,24 @@ fn distance_axis(path: CutPath, units: Units) -> Axis {
     Axis { name: format!("{} toward {angle}°", nearest.name), scale: nearest.scale / path.length(), ..nearest }
 }
 
-/// The distances that lie in the subject's part of the plane, or else all of them.
+/// Returns the range of distances along the path that lies in the subject's region. If the path misses the region, or
+/// is the arc, returns its whole length.
 fn ends(path: CutPath, subject: &Subject) -> [f64; 2] {
     let [first, last] = subject.region;
     let middle = first.lerp(last, 0.5);
-    let reach = (last.x - first.x) / 2.0;
-    if path == CutPath::Arc || subject.region == WHOLE_PLANE || middle.cross(path.at(1.0)).abs() > reach {
+    let half_width = (last.x - first.x) / 2.0;
+    if path == CutPath::Arc || subject.region == WHOLE_PLANE || middle.cross(path.at(1.0)).abs() > half_width {
         return [0.0, path.length()];
     }
     let along = middle.dot(path.at(1.0)).abs().min(path.length());
-    [(along - reach).max(0.0), (along + reach).min(path.length())]
+    [(along - half_width).max(0.0), (along + half_width).min(path.length())]
 }
 
 impl Cut {
     pub fn new(subject: &Subject, path: CutPath, pinned: &[Pinned]) -> (Self, Plot) {
         let [from, to] = ends(path, subject);
         let distances = match path {
-            CutPath::Ray(_) => scheme::steps_along(path.at(1.0), [from, to], POINTS, &subject.bands),
+            CutPath::Ray(_) => scheme::sample_positions(path.at(1.0), [from, to], POINTS, &subject.bands),
             CutPath::Arc => linspace(from, to, POINTS),
         };
         let points: Vec<Point> = distances.iter().map(|distance| path.at(*distance)).collect();
@@ -192,16 +194,17 @@ impl Cut {
 }
 
 impl Stretch {
-    /// The curves of `whole` over this part of a flat pass band, magnified to show their ripple between its limits.
+    /// Makes the inset: the curves of `whole` over this part of a flat pass band, magnified to show the ripple between
+    /// its limits.
     fn inset(&self, whole: &Chart, heights: Heights) -> Chart {
         let [from, gain] = self.targets[0];
         let [to, _] = self.targets[self.targets.len() - 1];
         let own_curve = whole.curves().last().map_or(&[][..], |(_, points, _)| points);
         let in_band = own_curve.iter().filter(|p| (from..=to).contains(&p.x)).map(|p| p.y);
         let middle = heights.of(gain);
-        let reach =
+        let half_height =
             INSET_RANGE * largest(in_band.chain([heights.of(gain - self.tolerance)]).map(|y| (y - middle).abs()));
-        let bounds = [point(from, middle - reach), point(to, middle + reach)];
+        let bounds = [point(from, middle - half_height), point(to, middle + half_height)];
         let mut inset = Chart::new("pass band", whole.axes.clone(), bounds, Geometry::Graph);
         let [_, limits] = self.layers(heights);
         inset.layers.push(limits);
@@ -209,7 +212,7 @@ impl Stretch {
         inset
     }
 
-    /// The gains that its band allows.
+    /// Returns the shading and the limit lines for the gains that the band allows.
     fn layers(&self, heights: Heights) -> [Layer; 2] {
         let ink = Ink::Series(self.band);
         let rung =

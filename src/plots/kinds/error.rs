@@ -1,4 +1,4 @@
-//! The error over the tolerance in each band, which shows where a design is tight.
+//! The error divided by the tolerance in each band, which shows where a design is close to its limits.
 
 use ndarray::Zip;
 

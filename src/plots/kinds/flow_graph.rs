@@ -1,6 +1,6 @@
 //! The signal flow graph of a small filter in direct form (Lim, §5.6).
 //!
-//! Each row of a kernel is a chain of pixel delays 1/z1, and the rows hang on a chain of line delays 1/z2. A
+//! Each row of a kernel is a chain of pixel delays 1/z1, and the rows are fed from a chain of line delays 1/z2. A
 //! denominator is a second such array, fed from the output.
 
 use super::Subject;
@@ -9,10 +9,11 @@ use crate::engine::numeric::{Complex, Point, point};
 use crate::engine::{Result, ensure};
 use crate::plots::chart::{Axis, Chart, Geometry, Ink, Layer, Pen, Plot, Table, number};
 
-/// The labels of a larger kernel, or of more sections, could not be read.
+/// The largest kernel side and number of sections that are drawn. Beyond them, the labels would be unreadable.
 const LARGEST_SIDE: usize = 7;
 const MOST_SECTIONS: usize = 3;
-/// Taps are 1 apart. These are the distances from a row's delays up to its sum, and from an array to its outer chains.
+/// Distances in the diagram, where taps are 1 apart. `BRANCH` is from a row's delays up to its sum, and `GAP` is from
+/// an array to its outer chains.
 const BRANCH: f64 = 0.6;
 const GAP: f64 = 0.8;
 const ARROWHEAD: f64 = 0.06;
@@ -41,11 +42,11 @@ impl Graph {
         self.lines.extend([vec![from, to], vec![barb(0.6), tip, barb(-0.6)]]);
     }
 
-    /// Draws a kernel whose first tap is at `corner`, and whose signal enters just before that. `way` is 1 if it runs to
-    /// the right, and −1 if to the left. Returns the point where the sum leaves.
-    fn array(&mut self, taps: &Kernel, corner: Point, way: f64) -> Point {
+    /// Draws a kernel whose first tap is at `corner`, with its input just before that tap. `direction` is 1 if it runs
+    /// to the right, and −1 if to the left. Returns the point where the sum leaves.
+    fn array(&mut self, taps: &Kernel, corner: Point, direction: f64) -> Point {
         let (height, width) = taps.values.dim();
-        let at = |column: f64, row: f64| corner + point(way * column, -row);
+        let at = |column: f64, row: f64| corner + point(direction * column, -row);
         let outlet = (width - 1) as f64 + GAP;
         let is_used = |row: usize, column: usize| taps.values[[row, column]] != Complex::ZERO;
         let Some(last_row) = (0..height).rfind(|row| (0..width).any(|column| is_used(*row, column))) else {
@@ -59,7 +60,7 @@ impl Graph {
             self.nodes.push((at(chain, delays), Ink::Text));
             if row > 0 {
                 self.arrow(at(chain, delays - 1.0), at(chain, delays));
-                self.label(at(chain - 0.08, delays - 0.5), (1.0 + way) / 2.0, "1/z2".into(), Ink::Faint);
+                self.label(at(chain - 0.08, delays - 0.5), (1.0 + direction) / 2.0, "1/z2".into(), Ink::Faint);
                 self.arrow(at(outlet, sum), at(outlet, sum - 1.0));
             }
             let used: Vec<usize> = (0..width).filter(|column| is_used(row, *column)).collect();
@@ -84,11 +85,12 @@ impl Graph {
     }
 }
 
-/// The feedback taps: the denominator without its origin, negated, and mirrored so that it runs down and to the right.
+/// Returns the feedback taps: the denominator without its origin, normalised, negated, and mirrored so that it runs
+/// down and to the right.
 fn feedback(denominator: &Kernel) -> Kernel {
     let [[left, right], [top, bottom]] = denominator.extent();
-    let upright = denominator.flipped(-left > right, -top > bottom);
-    let mut taps = upright.map(|value| -value / denominator.at(0, 0));
+    let mirrored = denominator.flipped(-left > right, -top > bottom);
+    let mut taps = mirrored.map(|value| -value / denominator.at(0, 0));
     taps.values[[taps.origin[0] as usize, taps.origin[1] as usize]] = Complex::ZERO;
     taps
 }
@@ -129,7 +131,7 @@ fn chart(name: &str, leaf: &System) -> Chart {
     chart
 }
 
-/// Refuses a filter that cannot be drawn.
+/// Returns an error if the filter's flow graph cannot be drawn.
 pub fn check(system: &System) -> Result<()> {
     let leaves = system.leaves();
     ensure!(

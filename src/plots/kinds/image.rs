@@ -1,4 +1,4 @@
-//! An image's values before and after filtering: how they are spread, and how they run along a line.
+//! An image's values before and after filtering: their histogram, and their profile along a line.
 
 use crate::engine::numeric::{Point, largest, linspace, point, significant, smallest};
 use crate::engine::raster::Raster;
@@ -7,9 +7,10 @@ use crate::plots::chart::{Axis, Chart, Plot, Table};
 
 const NAMES: [&str; 2] = ["before", "after"];
 const BINS: usize = 128;
-/// A larger image is sampled. This many place each bin's share to about 2 %.
+/// An image with more pixels is subsampled. This gives about 3000 values in an average bin, and so a sampling error of
+/// about 2 %.
 const MOST_PIXELS: usize = 400_000;
-/// One value in this many, at each end, is left off the axis.
+/// At each end, one value in this many is treated as an outlier and left off the axis.
 const OUTLIERS: usize = 2000;
 const MOST_POINTS: usize = 8192;
 
@@ -27,7 +28,8 @@ fn plot(title: &str, name: &str, axes: [Axis; 2], columns: &[&str], curves: [Vec
     )
 }
 
-/// The first bin's lower edge, and the bins' width. Whole numbers get bins that each hold as many of them.
+/// Returns the first bin's lower edge and the bin width. For integer data, every bin covers the same number of
+/// integers.
 fn bins(values: &[Vec<f64>; 2]) -> (f64, f64) {
     let end = |values: &Vec<f64>, from_the_top: bool| {
         let outliers = values.len() / OUTLIERS;
@@ -44,7 +46,7 @@ fn bins(values: &[Vec<f64>; 2]) -> (f64, f64) {
     }
 }
 
-/// Of all colours together.
+/// Plots the histograms before and after filtering, with all colours pooled.
 pub fn histogram(rasters: [&Raster; 2]) -> Plot {
     let values =
         rasters.map(|raster| sampled_values(raster.size(), MOST_PIXELS, |x, y| raster.colour(x, y)[(x + y) % 3]));
@@ -71,7 +73,7 @@ pub fn histogram(rasters: [&Raster; 2]) -> Plot {
         .noting(format!("Mean and deviation: {before} before, {after} after{basis}."))
 }
 
-/// From one pixel's centre to another's. `axes` are the image's own, along x and y.
+/// Plots the values along a line between two pixel centres. `axes` are the image's x and y axes.
 pub fn profile(rasters: [&Raster; 2], [from, to]: [Point; 2], axes: &[Axis; 2]) -> Plot {
     let along = to - from;
     let main = usize::from(along.y.abs() > along.x.abs());

@@ -1,4 +1,4 @@
-//! The impulse response, as a picture and along the row and the column of its origin.
+//! The impulse response, as a heat map and as curves along the row and column through its origin.
 
 use super::Subject;
 use crate::engine::analysis::impulse;
@@ -7,10 +7,10 @@ use crate::plots::chart::{Axis, Chart, Field, Heat, Plot, Table};
 
 const UNSTABLE: &str =
     "The filter is not stable: its recursion grows without bound. This is the inverse transform of its response.";
-/// On a longer line, the dots would run together.
+/// Samples are marked with dots only up to this many per side. More dots would merge.
 const MOST_DOTS: usize = 80;
 
-/// The offset and the value at each whole step along the axis that `unit` points along.
+/// Returns the offset and the value of each sample on the axis that `unit` points along.
 fn along(field: &Field, unit: Point) -> Vec<Point> {
     let [first, last] = field.bounds.map(|corner| corner.dot(unit));
     let offsets = (first.ceil() as i32..=last.floor() as i32).map(f64::from);

@@ -1,4 +1,4 @@
-//! A file for each kind of plot.
+//! The kinds of plot, each made in its own file.
 
 pub mod cepstrum;
 pub mod choice;

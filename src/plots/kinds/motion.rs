@@ -10,28 +10,29 @@ use crate::engine::spec::PIXELS;
 use crate::plots::chart::{Axis, Chart, ColourMap, Field, Heat, Ink, Layer, Pen, Plot, Scale, Table, series};
 
 const ARROWS_ACROSS: usize = 20;
-/// A larger frame is shown by every few pixels.
+/// A larger frame is subsampled for display.
 const MOST_PIXELS_ACROSS: usize = 1024;
-/// A vector that is shorter than this many pixels is not lengthened to fill its cell, since it is mostly error.
+/// Arrows are scaled so that the longest fills its cell, but as if it were at least this many pixels long. Shorter
+/// vectors are mostly estimation error.
 const SHORTEST_SHOWN: f64 = 0.25;
-/// The head's length as a share of the arrow's, and its angle to the shaft in degrees.
+/// The arrowhead's length as a fraction of the arrow's, and its angle to the shaft in degrees.
 const HEAD: f64 = 0.35;
 const HEAD_ANGLE: f64 = 25.0;
 
 fn chart(name: &str, values: &Array2<f64>, scale: Scale) -> Chart {
-    let step = values.ncols().max(values.nrows()).div_ceil(MOST_PIXELS_ACROSS);
+    let stride = values.ncols().max(values.nrows()).div_ceil(MOST_PIXELS_ACROSS);
     let bounds = [point(-0.5, -0.5), point(values.ncols() as f64 - 0.5, values.nrows() as f64 - 0.5)];
-    let heat = Heat::new(Field { values: values.slice(s![..;step, ..;step]).to_owned(), bounds, scale });
+    let heat = Heat::new(Field { values: values.slice(s![..;stride, ..;stride]).to_owned(), bounds, scale });
     Chart::of_heat(name, [Axis::new("x", PIXELS), Axis::new("y", PIXELS)], bounds, &heat)
 }
 
-/// It ends at `tip`.
+/// Returns the shaft and the head of an arrow that ends at `tip`.
 fn arrow(tip: Point, vector: Point) -> [Vec<Point>; 2] {
     let barb = |angle: f64| tip - vector.turned(Point::toward(angle)) * HEAD;
     [vec![tip - vector, tip], vec![barb(HEAD_ANGLE), tip, barb(-HEAD_ANGLE)]]
 }
 
-/// The root mean square of the finite values.
+/// Formats the root mean square of the finite values.
 fn rms(values: &Array2<f64>) -> String {
     let (sum, count) =
         values.iter().filter(|value| value.is_finite()).fold((0.0, 0.0), |(sum, count), v| (sum + v * v, count + 1.0));
@@ -48,12 +49,12 @@ pub fn plot([earlier, later]: [&Raster; 2], field: &motion::Field) -> Plot {
     let magnification = 0.9 * cell as f64 / longest;
 
     let [before, brightness] = [earlier, later].map(|frame| frame.grey(Tile::whole([width, height])));
-    let mut of_the_field = chart("Field", &brightness, Scale::grey(&brightness));
+    let mut field_chart = chart("Field", &brightness, Scale::grey(&brightness));
     let arrows: Vec<_> = vectors.iter().flat_map(|(place, vector)| arrow(*place, *vector * magnification)).collect();
-    of_the_field.layers.push(Layer::lines(arrows, Pen::solid(Ink::Fixed(series(0)), 1.3)));
-    of_the_field.colour_key = None;
+    field_chart.layers.push(Layer::lines(arrows, Pen::solid(Ink::Fixed(series(0)), 1.3)));
+    field_chart.colour_key = None;
 
-    // On the scale of the plain difference, it shows how much of that the motion explains.
+    // Use the scale of the plain frame difference, to show how much of that difference the motion explains.
     let plain = brightness - before;
     let [_, most] = bulk_range_of([width, height], |x, y| plain[[y, x]].abs());
     let most = if most > 0.0 { most } else { 1.0 };
@@ -69,5 +70,5 @@ pub fn plot([earlier, later]: [&Raster; 2], field: &motion::Field) -> Plot {
         rms(&plain)
     );
     let table = Table::of_rows(&["x", "y", "dx", "dy"], vectors.iter().map(|(at, d)| [at.x, at.y, d.x, d.y]));
-    Plot::new("motion", vec![of_the_field, chart("Displaced frame difference", &displaced, scale)], table).noting(note)
+    Plot::new("motion", vec![field_chart, chart("Displaced frame difference", &displaced, scale)], table).noting(note)
 }

@@ -12,7 +12,7 @@ pub fn plot(subject: &Subject) -> Plot {
     let phase = phase::on_grid(&subject.system, &xs, &ys);
     let is_zero = phase.degrees.iter().all(|degrees| degrees.is_nan() || degrees.to_radians().sin().abs() < 1e-9);
     let lead = if is_zero { "The response is real, so nothing is delayed. " } else { "" };
-    // Beside a zero the delay has no bound, and would take the whole scale.
+    // Limit the scale. Near a zero of the response the group delay is unbounded, and would dominate it.
     let longest = 4.0 * subject.system.span().max(4) as f64;
     let [along_x, along_y] = phase.delays.map(|values| {
         let most = Scale::signed(&values, "").range[1].clamp(1.0, longest);

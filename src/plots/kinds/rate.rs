@@ -1,4 +1,4 @@
-//! PSNR against the rate for each coder, beside JPEG.
+//! PSNR against bit rate for each coder, and for JPEG as a reference.
 
 use libjpeg_turbo_rs::{PixelFormat, Subsampling, compress_optimized, decompress};
 use ndarray::Array2;
@@ -12,13 +12,14 @@ use crate::engine::steps::operations::Code;
 use crate::engine::{Control, Result, failure};
 use crate::plots::chart::{Axis, Chart, Geometry, Ink, Pen, Plot, Table};
 
-/// In bits a pixel.
+/// The rates at which each coder is run, in bits per pixel.
 const RATES: [f64; 5] = [0.25, 0.5, 1.0, 2.0, 3.0];
-/// A coder with whole bits can land this far beyond the highest rate, and is still shown.
+/// Points are shown up to this multiple of the highest rate, because a coder that uses whole bits can overshoot its
+/// target.
 const SHOWN_BEYOND: f64 = 1.1;
 const JPEG_QUALITIES: [u8; 10] = [5, 10, 20, 35, 50, 70, 82, 90, 95, 98];
 const JPEG: &str = "JPEG";
-/// The curves in the legend's order, with their columns in the table.
+/// The coders, in the order of the legend and of the table's columns.
 const CODERS: [Coder; 8] = [
     Coder::Pyramid,
     Coder::TwoChannel,
@@ -30,7 +31,7 @@ const CODERS: [Coder; 8] = [
     Coder::Pcm,
 ];
 
-/// A name, and points of rate and PSNR.
+/// A coder's name, and its points of rate and PSNR.
 pub type Curve = (&'static str, Vec<Point>);
 
 /// The part of an image that is coded.
@@ -39,8 +40,8 @@ pub struct Trial {
     is_cropped: bool,
 }
 
-/// Whether this filter changes what a coder does.
-fn follows(coder: Coder, system: &System) -> bool {
+/// Returns whether the coder's result depends on this filter.
+fn uses_filter(coder: Coder, system: &System) -> bool {
     [Coder::Pyramid, Coder::TwoChannel].contains(&coder)
         || (coder == Coder::Dpcm && system.denominators().next().is_some())
 }
@@ -55,14 +56,14 @@ fn curve_of(name: &'static str, scores: Vec<CodingScore>) -> Curve {
 }
 
 impl Trial {
-    /// The middle of `image`, with this side at most.
+    /// Takes the middle of `image`, at most `side` pixels along each side.
     pub fn new(image: &Raster, side: usize) -> Self {
         let middle = Tile::whole(image.size()).middle(side);
         let cropped = image.cropped(middle);
         Self { raster: Raster::new(cropped.planes, cropped.channels), is_cropped: middle.size() != image.size() }
     }
 
-    /// It has no points if the filter does not suit the coder.
+    /// Returns one coder's curve. It has no points if the filter does not suit the coder.
     fn curve(&self, coder: Coder, system: &System, control: &Control) -> Result<Curve> {
         let code = Code { coder, ..Code::default() };
         let Ok(scheme) = code.scheme(system, &mut Vec::new()) else { return Ok((coder.into(), Vec::new())) };
@@ -70,7 +71,8 @@ impl Trial {
         Ok(curve_of(coder.into(), RATES.into_par_iter().map(score).collect::<Result<_>>()?))
     }
 
-    /// JPEG with optimised tables and halved chroma. It has no points unless the image is grey or RGB, with no holes.
+    /// Returns the curve of JPEG with optimised tables and 4:2:0 chroma. It has no points unless the image is grey or
+    /// RGB, with no holes.
     fn jpeg(&self) -> Result<Curve> {
         let raster = &self.raster;
         let [width, height] = raster.size();
@@ -101,21 +103,21 @@ impl Trial {
         Ok(curve_of(JPEG, scores.map_err(|error| failure!(Unsupported, "JPEG cannot code this image ({error})"))?))
     }
 
-    /// The curves that no filter changes, and DPCM's with a fitted predictor.
+    /// Returns the curves that do not depend on the filter, including DPCM's with a fitted predictor.
     pub fn fixed_curves(&self, control: &Control) -> Result<Vec<Curve>> {
         let none = System::fir(Kernel::constant(1.0));
-        let coders = CODERS.into_iter().filter(|coder| !follows(*coder, &none));
+        let coders = CODERS.into_iter().filter(|coder| !uses_filter(*coder, &none));
         coders.map(|coder| self.curve(coder, &none, control)).chain([self.jpeg()]).collect()
     }
 
     pub fn plot(&self, system: &System, fixed: &[Curve], control: &Control) -> Result<Plot> {
-        let following = CODERS.into_par_iter().filter(|coder| follows(*coder, system));
-        let own: Vec<Curve> = following.map(|coder| self.curve(coder, system, control)).collect::<Result<_>>()?;
+        let using_filter = CODERS.into_par_iter().filter(|coder| uses_filter(*coder, system));
+        let own: Vec<Curve> = using_filter.map(|coder| self.curve(coder, system, control)).collect::<Result<_>>()?;
         let names = CODERS.map(<&str>::from).into_iter().chain([JPEG]);
         let curves: Vec<&Curve> =
             names.filter_map(|name| own.iter().chain(fixed).find(|curve| curve.0 == name)).collect();
 
-        let axes = [Axis::new("rate", "bits a pixel"), Axis::new("PSNR", "dB")];
+        let axes = [Axis::new("rate", "bits per pixel"), Axis::new("PSNR", "dB")];
         let all = curves.iter().flat_map(|(_, points)| points).copied().collect();
         let [first, last] = Chart::of_curves("", axes.clone(), vec![(String::new(), all)]).bounds;
         let bounds = [point(0.0, first.y), point(SHOWN_BEYOND * RATES[RATES.len() - 1], last.y)];

@@ -1,4 +1,4 @@
-//! The magnitude over the plane, as colour.
+//! The magnitude response over the frequency plane, as a heat map.
 
 use rayon::prelude::*;
 
@@ -14,10 +14,11 @@ use crate::plots::chart::{
     Bounds, Colour, Content, Field, Heat, Pen, Plot, Probe, Scale, TRANSPARENT, Table, VIOLATION, blended, cell_centres,
 };
 
-/// The other colour of a violation's hatching.
+/// The darker of the two colours in a violation's hatching.
 const VIOLATION_SHADE: Colour = [0x78, 0x0a, 0x0a, 255];
-/// A narrower picture is painted sooner than the other cores would leave the image that they are filtering.
-const SHARED_FROM: usize = 500;
+/// Heat maps at least this many pixels wide are painted in parallel. A narrower one is finished on one thread before
+/// the others, which may be filtering the image, could join in.
+const PARALLEL_FROM: usize = 500;
 
 /// The part of the plane to paint, and how.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -25,11 +26,12 @@ pub struct Canvas {
     pub bounds: Bounds,
     pub pixels: usize,
     pub decibels: bool,
-    /// Marks where a band's tolerance is broken.
+    /// Whether to hatch the places where a band's tolerance is exceeded.
     pub hatching: bool,
 }
 
-/// `bands` set the scale. A finished filter has a `report`, and `spec` then gives what that was measured against.
+/// Paints the magnitude response, on a scale set by `bands`. A finished filter has a `report`, and `spec` then returns
+/// the specification that it was measured against.
 pub fn paint(
     canvas: Canvas,
     system: &System,
@@ -52,11 +54,11 @@ pub fn paint(
     let pixel = |row: usize, column: usize| {
         let f = point(xs[column], ys[row]).wrapped();
         let response = responses.as_ref().map_or(gains[[row, column]].into(), |responses| responses[[row, column]]);
-        let breaks = |spec: &Spec| {
+        let is_violated = |spec: &Spec| {
             spec.each().any(|(band, region)| spec.error(band, f, response) > band.tolerance && region.contains(f))
         };
         let colour = scale.colour(field.values[[row, column]]);
-        if !missed.as_ref().is_some_and(breaks) {
+        if !missed.as_ref().is_some_and(is_violated) {
             return colour;
         }
         if (row + column) % 6 < 3 { VIOLATION } else { blended(colour, VIOLATION_SHADE, 0.35) }
@@ -67,7 +69,7 @@ pub fn paint(
             *colour = pixel(row, column);
         }
     };
-    if canvas.pixels < SHARED_FROM {
+    if canvas.pixels < PARALLEL_FROM {
         for row in pixels.chunks_mut(canvas.pixels).enumerate() {
             paint_row(row);
         }
@@ -77,7 +79,7 @@ pub fn paint(
     Heat::painted(field, pixels)
 }
 
-/// A picture of the plane, under the bands' edges.
+/// Makes a plot of a heat map on the plane, with the bands' edges drawn over it.
 pub fn under_the_bands(title: &str, heat: &Heat, subject: &Subject) -> Plot {
     let mut chart = subject.units().chart_of_heat("Frequency plane", heat.field.bounds, heat);
     chart.layers.extend(scheme::outlines("", &subject.regions(), Pen::solid));

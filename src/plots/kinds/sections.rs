@@ -6,7 +6,8 @@ use crate::engine::numeric::point;
 use crate::engine::raster::Raster;
 use crate::plots::chart::{Axis, Chart, Field, Geometry, Heat, Plot, Scale, Table};
 
-/// The brightness along one row or column of each page. `axis` is the one that it runs along.
+/// Returns the brightness along one row (`axis` 0) or column (`axis` 1) of each page. `share` is its position across
+/// the page, from 0 to 1.
 fn section(pages: &[Raster], axis: usize, share: f64) -> Array2<f64> {
     let size = pages[0].size();
     let across = ((share * size[1 - axis] as f64) as usize).min(size[1 - axis] - 1);
@@ -16,8 +17,10 @@ fn section(pages: &[Raster], axis: usize, share: f64) -> Array2<f64> {
     })
 }
 
-/// `stacks` are before and after, and cover the same extent. The section runs along `axis`, this `share` of the way along
-/// the other. `axes` are those of the section, for places in samples of the stack before.
+/// Plots a section through the stacks before and after filtering, which cover the same extent.
+///
+/// The section runs along `axis`, at the fraction `share` of the way along the other axis. `axes` are the plot's axes,
+/// whose coordinates are samples of the stack before filtering.
 pub fn plot(stacks: [&[Raster]; 2], axis: usize, share: f64, axes: &[Axis; 2], keeps_the_levels: bool) -> Plot {
     let sections = stacks.map(|pages| section(pages, axis, share));
     let (pages, length) = sections[0].dim();

@@ -1,4 +1,4 @@
-//! An image's power over the plane.
+//! An image's power spectrum over the frequency plane.
 
 use ndarray::Array2;
 
@@ -10,7 +10,7 @@ use crate::plots::chart::{ColourMap, Field, Heat, Scale, WHOLE_PLANE};
 
 const SIDE: usize = 512;
 
-/// In decibels, shown over 10 to 90 of them.
+/// Paints the power spectrum in dB. The scale spans the bulk of the values, but at least 10 dB and at most 90 dB.
 pub fn paint(channels: &[Array2<f64>], estimator: Estimator, control: &Control) -> Result<Heat> {
     let power = estimator.mean_estimate(channels, [SIDE; 2], None, control)?;
     let values = power.mapv(|power| 10.0 * power.max(1e-30).log10());

@@ -6,14 +6,15 @@ use crate::engine::numeric::{Point, largest, point, significant};
 use crate::engine::{Result, ensure};
 use crate::plots::chart::{Axis, Chart, Ink, Layer, Pen, Plot, Table, VIOLATION, series};
 
-/// A curve is shown for as long as it is further than this share of its height from where it settles.
+/// A curve has settled once it stays within this fraction of its height from its final value. Curves that differ by
+/// less than this are drawn as one.
 const SETTLED: f64 = 5e-4;
-/// Samples that are shown beyond that on each side.
+/// The number of samples shown on each side after the curves have settled.
 const MARGIN: usize = 3;
 /// Differences in the output below this are round-off.
 const ROUND_OFF: f64 = 1e-9;
 
-/// `limit` is the overshoot that is allowed.
+/// Plots the step responses. `limit` is the allowed overshoot.
 pub fn plot(subject: &Subject, limit: Option<f64>) -> Result<Plot> {
     ensure!(
         !subject.is_unstable(),
@@ -22,13 +23,13 @@ pub fn plot(subject: &Subject, limit: Option<f64>) -> Result<Plot> {
     );
     let settled = subject.system.dc_gain().re;
     let steps = StepResponse::all(&subject.system);
-    let reach = (steps.iter().map(|step| unsettled_reach(step, settled)).max().unwrap_or(0) + MARGIN) as isize;
-    let points = |step: &StepResponse| (-reach..reach).map(|offset| point(offset as f64, step.at(offset))).collect();
+    let extent = (steps.iter().map(|step| settling_distance(step, settled)).max().unwrap_or(0) + MARGIN) as isize;
+    let points = |step: &StepResponse| (-extent..extent).map(|offset| point(offset as f64, step.at(offset))).collect();
     let curves: Vec<(&str, Vec<Point>)> = steps.iter().map(|step| (step.direction, points(step))).collect();
 
     let axes = [Axis::new("offset from the edge", "samples"), Axis::new("output", "")];
     let mut chart = Chart::of_curves("Step response", axes, distinct(&curves));
-    let level = |height: f64| vec![point(-reach as f64, height), point(reach as f64, height)];
+    let level = |height: f64| vec![point(-extent as f64, height), point(extent as f64, height)];
     let [low, high] = [settled.min(0.0), settled.max(0.0)];
     chart.layers.insert(0, Layer::lines(vec![level(low), level(high)], Pen::solid(Ink::Faint, 1.0)));
     if let Some(limit) = limit {
@@ -38,7 +39,8 @@ pub fn plot(subject: &Subject, limit: Option<f64>) -> Result<Plot> {
     }
 
     let beyond = |p: &Point| (p.y - high).max(low - p.y);
-    // A symmetric filter undershoots as far as it overshoots. Mark the later point, whichever round-off favours.
+    // A symmetric filter undershoots as far as it overshoots. Always mark the later point, so that round-off does not
+    // decide which is marked.
     let all_points = || curves.iter().flat_map(|(_, points)| points);
     let overshoot = largest(all_points().map(beyond));
     let furthest = all_points().rfind(|p| beyond(p) >= overshoot - ROUND_OFF);
@@ -47,13 +49,13 @@ pub fn plot(subject: &Subject, limit: Option<f64>) -> Result<Plot> {
         chart.layers.push(Layer::Callout { at: *at, text: String::new(), colour: series(2) });
         note = format!("Overshoot {} %", significant(100.0 * beyond(at), 3));
     }
-    let rows =
-        (-reach..reach).map(|offset| [offset as f64].into_iter().chain(steps.iter().map(move |step| step.at(offset))));
+    let rows = (-extent..extent)
+        .map(|offset| [offset as f64].into_iter().chain(steps.iter().map(move |step| step.at(offset))));
     let table = Table::of_rows(&["offset", "x", "y", "diagonal", "antidiagonal"], rows);
     Ok(Plot::new("step response", vec![chart], table).noting(note))
 }
 
-/// The curves that differ, each named for all the directions that it stands for.
+/// Merges curves that look the same, and names each for all the directions that it represents.
 fn distinct(curves: &[(&str, Vec<Point>)]) -> Vec<(String, Vec<Point>)> {
     let mut distinct: Vec<(String, Vec<Point>)> = Vec::new();
     for (direction, points) in curves {
@@ -69,10 +71,11 @@ fn distinct(curves: &[(&str, Vec<Point>)]) -> Vec<(String, Vec<Point>)> {
     distinct
 }
 
-fn unsettled_reach(step: &StepResponse, settled: f64) -> usize {
+/// Returns the greatest distance from the edge, in samples, at which the response has not yet settled.
+fn settling_distance(step: &StepResponse, settled: f64) -> usize {
     let height = largest(step.values.iter().map(|value| value.abs()));
     let is_off = |value: f64, wanted: f64| (value - wanted).abs() > SETTLED * height;
     let is_unsettled =
-        |reach: &usize| is_off(step.at(*reach as isize), settled) || is_off(step.at(-(*reach as isize)), 0.0);
+        |extent: &usize| is_off(step.at(*extent as isize), settled) || is_off(step.at(-(*extent as isize)), 0.0);
     (0..step.values.len() / 2).rev().find(is_unsettled).unwrap_or(0)
 }

@@ -1,5 +1,5 @@
-//! What a filter is made of: a transformation's contours and prototype, or a noncausal filter's denominator and
-//! how well its solvers do.
+//! Plots of a filter's structure: a transformation's contours and prototype, or a noncausal filter's denominator and
+//! the errors of its solvers.
 
 use super::Subject;
 use crate::engine::analysis::compliance::Magnitude;
@@ -15,7 +15,8 @@ use crate::plots::chart::{
     Axis, Chart, ColourMap, Field, Heat, Ink, Layer, Pen, Plot, Probe, Scale, Table, WHOLE_PLANE, cell_centres, number,
 };
 
-/// The solvers are tried on the middle of the image, at a size that keeps up with the pointer.
+/// The solvers are tried on this many pixels per side in the middle of the image, which is few enough to keep up with a
+/// drag.
 const TRIAL_SIDE: usize = 96;
 const CELLS: usize = 200;
 pub const DEFAULT_BANDWIDTH: u16 = 4;
@@ -46,11 +47,11 @@ pub fn of_transformation(subject: &Subject, record: &Transformation) -> Plot {
     Plot::new("transformation and prototype", vec![contours, prototype], table)
 }
 
-/// The image on which a noncausal filter's solvers are tried, and what is shown of it.
+/// The image on which a noncausal filter's solvers are tried, and which result to show.
 pub struct Trial<'a> {
     pub raster: &'a Raster,
     pub options: &'a ImageOptions,
-    /// What the boundary adds, in place of the solver's error.
+    /// Whether to show the boundary transient instead of the solver's error.
     pub shows_transient: bool,
 }
 

@@ -1,4 +1,4 @@
-//! A filter to plot, and how its plots are to be read.
+//! The input to most plots: a filter, its bands, and the display settings.
 
 use std::sync::Arc;
 
@@ -15,21 +15,21 @@ use crate::plots::chart::{Bounds, Notation, Units, WHOLE_PLANE};
 pub struct Subject {
     pub system: Arc<System>,
     pub bands: Vec<Band>,
-    /// Only the delay and the clearance bear on a plot.
+    /// Only the delay and the clearance affect a plot.
     pub constraints: Constraints,
-    /// On this filter and these bands. A draft has none.
+    /// The report on this filter and these bands. A draft has none.
     pub report: Option<Report>,
     pub sampling: Option<Sampling>,
     pub notation: Notation,
     pub in_decibels: bool,
     /// The part of the plane to show.
     pub region: Bounds,
-    /// It is the window on the ramp of a back-projection.
+    /// Whether the filter is the window on a back-projection's ramp filter. The cut then also shows the ramp.
     pub has_ramp: bool,
 }
 
 impl Subject {
-    /// In decibels, over the whole plane.
+    /// Makes a subject with the default display settings: in dB, over the whole plane.
     pub fn new(system: System, design: Option<&Design>, report: Report) -> Self {
         let bands = design.map_or(Vec::new(), Design::bands_per_sample);
         Self {
@@ -53,14 +53,14 @@ impl Subject {
         Spec::new(&self.bands, self.constraints.on_the_response())
     }
 
-    /// Each band that has no error, with its index and its region after any clearance.
+    /// Returns each valid band with its index and its region after any clearance.
     pub fn regions(&self) -> Vec<(usize, &Band, Region)> {
         let cleared = self.constraints.clearance.and_then(|_| self.spec().ok());
         let region = |index: usize, band: &Band| match &cleared {
             Some(spec) => spec.regions[index].clone(),
             None => Region::new(&band.inside, &band.outside),
         };
-        scheme::sound(&self.bands).map(|(index, band)| (index, band, region(index, band))).collect()
+        scheme::valid_bands(&self.bands).map(|(index, band)| (index, band, region(index, band))).collect()
     }
 
     pub fn units(&self) -> Units<'_> {
@@ -72,15 +72,16 @@ impl Subject {
     }
 }
 
-/// Filters compare by identity, which is quick.
+/// Filters are compared by pointer, which is much faster than comparing their coefficients.
 impl PartialEq for Subject {
     fn eq(&self, other: &Self) -> bool {
-        let manner = |subject: &Self| (subject.report.is_some(), subject.notation, subject.in_decibels, subject.region);
+        let settings =
+            |subject: &Self| (subject.report.is_some(), subject.notation, subject.in_decibels, subject.region);
         Arc::ptr_eq(&self.system, &other.system)
             && self.bands == other.bands
             && self.constraints == other.constraints
             && self.sampling == other.sampling
             && self.has_ramp == other.has_ramp
-            && manner(self) == manner(other)
+            && settings(self) == settings(other)
     }
 }

@@ -1,4 +1,4 @@
-//! The response or the impulse response as heights over a floor.
+//! The frequency response or the impulse response as a 3-D surface.
 
 use ndarray::Array2;
 
@@ -10,10 +10,10 @@ use crate::engine::numeric::extrema::Surface;
 use crate::engine::numeric::{Point, decibels, largest, linspace, point, smallest};
 use crate::plots::chart::{Axis, Bounds, Content, Fence, Ink, Plot, Relief, Scale, Table};
 
-/// Few enough to sort by depth in every frame.
+/// The number of nodes along each side. It is small enough to sort the cells by depth in every frame.
 const NODES: usize = 81;
 const FURTHEST_TAP: isize = 40;
-/// Degrees about the vertical, and above the floor, from which it is first seen.
+/// The initial azimuth and elevation of the view, in degrees.
 pub const VIEWPOINT: [f64; 2] = [30.0, 28.0];
 
 fn plot(title: &str, relief: Relief) -> Plot {
@@ -23,7 +23,8 @@ fn plot(title: &str, relief: Relief) -> Plot {
     Plot { title: title.into(), note: String::new(), content: Content::Relief(Box::new(relief)), table }
 }
 
-/// `tolerances` stands a wall on each band's edges, from the least gain that it allows to the greatest.
+/// Plots the magnitude response. With `tolerances`, a wall along each band's edges spans the gains that the band
+/// allows.
 pub fn of_response(subject: &Subject, tolerances: bool, is_mesh: bool) -> Plot {
     let [first, last] = subject.region;
     let gains =
@@ -42,8 +43,8 @@ pub fn of_response(subject: &Subject, tolerances: bool, is_mesh: bool) -> Plot {
     let [x, y] = subject.units().axes();
     let axes = [x, y, Axis::new("gain", if subject.in_decibels { "dB" } else { "" })];
     let fences = if tolerances { fences(subject, height_of) } else { Vec::new() };
-    let [turn, tilt] = VIEWPOINT;
-    plot("magnitude response", Relief { heights, bounds, range, axes, scale, fences, is_mesh, turn, tilt })
+    let [azimuth, elevation] = VIEWPOINT;
+    plot("magnitude response", Relief { heights, bounds, range, axes, scale, fences, is_mesh, azimuth, elevation })
 }
 
 fn fences(subject: &Subject, height_of: impl Fn(f64) -> f64) -> Vec<Fence> {
@@ -70,7 +71,7 @@ fn fences(subject: &Subject, height_of: impl Fn(f64) -> f64) -> Vec<Fence> {
 
 pub fn of_impulse(subject: &Subject, is_mesh: bool) -> Plot {
     let response = impulse::response(&subject.system);
-    // With a rim of zeros, and two nodes at least.
+    // Add a border of zeros, and make sure that each axis has several nodes.
     let [[left, right], [top, bottom]] = response.extent().map(|[low, high]| {
         let first = (low - 1).max(-FURTHEST_TAP);
         [first, (high + 1).min(FURTHEST_TAP).max(first + 2)]
@@ -86,8 +87,8 @@ pub fn of_impulse(subject: &Subject, is_mesh: bool) -> Plot {
         axes: [Axis::new("x", "samples"), Axis::new("y", "samples"), Axis::new("h", "")],
         fences: Vec::new(),
         is_mesh,
-        turn: VIEWPOINT[0],
-        tilt: VIEWPOINT[1],
+        azimuth: VIEWPOINT[0],
+        elevation: VIEWPOINT[1],
     };
     plot("impulse response", relief)
 }

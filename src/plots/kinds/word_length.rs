@@ -1,4 +1,4 @@
-//! The worst ratio against the word length, with rounded taps beside searched ones.
+//! The worst ratio against the word length, for rounded taps and for taps found by the integer search.
 
 use crate::engine::design::Design;
 use crate::engine::design::word_lengths::{AtWordLength, WordLengths};
@@ -8,7 +8,8 @@ use crate::engine::spec::Spec;
 use crate::engine::{Control, Result, ensure};
 use crate::plots::chart::{Axis, Chart, Ink, Layer, Pen, Plot, Table, VIOLATION};
 
-/// `maker` is the design that can make the filter again, with its size. `draft` is shown the plot as it grows.
+/// Makes the plot. `maker` is the design, with its size, from which the filter can be made again. `draft` receives the
+/// plot as it grows.
 pub fn plot(
     system: &System,
     spec: &Spec,
@@ -29,10 +30,10 @@ pub fn plot(
     Ok(drawn(&all).noting(note[..1].to_uppercase() + &note[1..]))
 }
 
-type Way = fn(&AtWordLength) -> Option<f64>;
+type RatioOf = fn(&AtWordLength) -> Option<f64>;
 
-fn fewest_bits(all: &WordLengths, way: Way) -> String {
-    let met = all.rows.iter().filter(|row| way(row).is_some_and(|ratio| ratio <= 1.0));
+fn fewest_bits(all: &WordLengths, ratio_of: RatioOf) -> String {
+    let met = all.rows.iter().filter(|row| ratio_of(row).is_some_and(|ratio| ratio <= 1.0));
     let fewest = met.map(|row| row.bits).min();
     fewest.map_or("does not meet the bands".into(), |bits| format!("first meets the bands with {bits} bits"))
 }
@@ -42,13 +43,15 @@ fn drawn(all: &WordLengths) -> Plot {
     let is_in_sight = |row: &AtWordLength| row.searched.unwrap_or(row.rounded) <= top;
     let shortest = all.rows.iter().filter(|row| is_in_sight(row)).map(|row| row.bits - 1).min().unwrap_or(0);
     let rows: Vec<&AtWordLength> = all.rows.iter().rev().filter(|row| row.bits >= shortest).collect();
-    let curve = |way: Way| -> Vec<Point> {
-        let points = rows.iter().filter_map(|row| Some(point(row.bits.into(), way(row)?)));
+    let curve = |ratio_of: RatioOf| -> Vec<Point> {
+        let points = rows.iter().filter_map(|row| Some(point(row.bits.into(), ratio_of(row)?)));
         points.filter(|p| p.y.is_finite()).collect()
     };
-    let ways: [(&str, Way); 2] = [("rounded", |row| Some(row.rounded)), ("searched", |row| row.searched)];
-    let curves =
-        ways.map(|(name, way)| (name.to_owned(), curve(way))).into_iter().filter(|(_, points)| !points.is_empty());
+    let series: [(&str, RatioOf); 2] = [("rounded", |row| Some(row.rounded)), ("searched", |row| row.searched)];
+    let curves = series
+        .map(|(name, ratio_of)| (name.to_owned(), curve(ratio_of)))
+        .into_iter()
+        .filter(|(_, points)| !points.is_empty());
 
     let axes = [Axis::new("word length", "bits"), Axis::new("worst ratio", "")];
     let mut chart = Chart::of_curves("Word length", axes, curves.collect());

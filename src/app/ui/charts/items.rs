@@ -11,6 +11,7 @@ use crate::engine::numeric::Point;
 use crate::plots::chart::{Heat, Layer, Palette, Pen};
 use crate::plots::drawing::{Drawing, Frame, draw_layer};
 
+/// Converts egui_plot's transform to the `Frame` that our drawing code uses.
 pub fn frame_of(transform: &PlotTransform) -> Frame {
     let bounds = [transform.bounds().min(), transform.bounds().max()].map(Point::from);
     Frame::new(area(*transform.frame()), bounds, transform.dpos_dvalue_y() > 0.0)
@@ -18,8 +19,9 @@ pub fn frame_of(transform: &PlotTransform) -> Frame {
 
 type Paint<'a> = Box<dyn Fn(&Ui, Frame) -> Vec<Shape> + 'a>;
 
-/// An item that our own drawing code paints, for what egui_plot lacks: rotated text, dots of many colours, and dashes
-/// that are clipped to the frame. Unclipped dashes would number millions in a deep zoom.
+/// An egui_plot item that our own drawing code paints. It provides what egui_plot lacks: rotated text, dots of many
+/// colours, and dashed lines that are clipped to the frame. Unclipped, a line would have millions of dashes at high
+/// zoom.
 pub struct Painted<'a> {
     base: PlotItemBase,
     colour: Color32,
@@ -60,6 +62,7 @@ impl PlotItem for Painted<'_> {
     }
 }
 
+/// Adds a chart's layers to an egui_plot plot.
 pub struct Items<'a, 'b> {
     pub plot: &'b mut PlotUi<'a>,
     pub textures: &'b mut Textures,
@@ -91,7 +94,7 @@ impl<'a> Items<'a, '_> {
         self.plot.image(image.uv(Rect::from_min_max(pos2(0.0, top), pos2(1.0, bottom))));
     }
 
-    /// A point that is not finite breaks the line.
+    /// Adds a solid line, with a gap at each point that is not finite.
     fn add_line(&mut self, name: &str, points: &[Point], pen: Pen) {
         for run in points.split(|p| !(p.x + p.y).is_finite()) {
             let run: Vec<[f64; 2]> = run.iter().map(|p| [p.x, p.y]).collect();

@@ -1,4 +1,4 @@
-//! Puts egui_plot's legend in the corner where it covers least.
+//! Puts egui_plot's legend in the corner where it hides the fewest data points.
 
 use egui::{Align2, Rect, TextStyle, Ui, vec2};
 use egui_plot::{Corner, Legend};
@@ -14,13 +14,14 @@ const CORNERS: [(Corner, Align2); 4] = [
     (Corner::RightBottom, Align2::RIGHT_BOTTOM),
     (Corner::LeftBottom, Align2::LEFT_BOTTOM),
 ];
-/// What egui_plot adds around the legend's text, and the height of an entry.
+/// The padding that egui_plot adds around the legend's text, and the height of one entry, in points.
 const PADDING: egui::Vec2 = vec2(36.0, 12.0);
 const ENTRY_HEIGHT: f32 = 18.0;
-/// The legend moves only to a corner with this many times fewer points, so that it does not jump about in a drag.
-const GAIN_TO_MOVE: usize = 2;
+/// The legend moves only to a corner that hides fewer points by this factor, so that it does not jump about during a
+/// drag.
+const HYSTERESIS: usize = 2;
 
-/// An index into [`CORNERS`].
+/// The legend's current corner, as an index into [`CORNERS`].
 #[derive(Default)]
 pub struct LegendPlace(usize);
 
@@ -36,7 +37,8 @@ fn points_of(layer: &Layer) -> Box<dyn Iterator<Item = Point> + '_> {
 }
 
 impl LegendPlace {
-    /// Returns `None` if the chart's legend is short enough to be written over its frame.
+    /// Returns the legend, in the best corner. Returns `None` if the legend is short enough to be written above the
+    /// frame.
     pub fn widget(&mut self, ui: &Ui, chart: &Chart, frame: Frame) -> Option<Legend> {
         if !chart.has_long_legend() {
             return None;
@@ -54,10 +56,10 @@ impl LegendPlace {
                 *count += usize::from(place.contains(at));
             }
         }
-        // The inset and the read-out are in the lower half.
+        // A chart with an inset uses only the top corners, because the inset and the read-out are in the lower half.
         let choices = if chart.inset.is_some() { 0..2 } else { 0..4 };
         let emptiest = choices.clone().min_by_key(|index| covered[*index]).unwrap_or_default();
-        if covered[emptiest] * GAIN_TO_MOVE < covered[self.0] || !choices.contains(&self.0) {
+        if covered[emptiest] * HYSTERESIS < covered[self.0] || !choices.contains(&self.0) {
             self.0 = emptiest;
         }
         let legend = Legend::default().text_style(TextStyle::Small).background_alpha(0.85);

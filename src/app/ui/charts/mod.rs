@@ -1,4 +1,4 @@
-//! Shows a plot's charts with egui_plot, which does the axes, the legend, and the zooming and panning.
+//! Shows a plot's charts with egui_plot, which provides the axes, the legend, zooming and panning.
 
 mod axes;
 mod chart;
@@ -15,23 +15,24 @@ use crate::engine::numeric::Point;
 use crate::plots::chart::{Bounds, Content, Layer, Plot, Reading, series};
 use crate::plots::drawing::{Header, frames};
 pub use chart::ShownChart;
-use chart::{ChartView, Placing};
+use chart::{ChartView, Placement};
 
+/// Shows all the charts of a plot, and keeps the state of each between frames.
 #[derive(Default)]
 pub struct ChartsView {
     charts: Vec<ChartView>,
-    /// Keeps the bounds as they are, as they must be under a handle that is being dragged.
-    pub is_held: bool,
+    /// Stops the bounds from following the data. They must stay fixed while a handle on the chart is being dragged.
+    pub locks_bounds: bool,
 }
 
 impl ChartsView {
-    /// Returns what lies under the pointer.
+    /// Shows the charts and their read-outs. Returns the reading under the pointer.
     pub fn ui(&mut self, ui: &mut Ui, plot: &Arc<Plot>) -> Option<Reading> {
         let shown = self.show(ui, plot);
         self.read_outs_ui(plot, &shown)
     }
 
-    /// Shows the charts without their read-outs, so that the caller can paint between the two.
+    /// Shows the charts without their read-outs, so that the caller can paint over the charts and under the read-outs.
     pub fn show(&mut self, ui: &mut Ui, plot: &Arc<Plot>) -> Vec<ShownChart> {
         let charts = plot.charts();
         self.charts.resize_with(charts.len(), ChartView::default);
@@ -43,12 +44,12 @@ impl ChartsView {
         let views = self.charts.iter_mut().zip(frames).enumerate();
         let shown = views.map(|(index, (view, frame))| {
             let group = charts.iter().position(|other| other.bounds == charts[index].bounds).unwrap_or(index);
-            view.show(ui, plot, Placing { index, group, frame, header, is_held: self.is_held })
+            view.show(ui, plot, Placement { index, group, frame, header, locks_bounds: self.locks_bounds })
         });
         shown.collect()
     }
 
-    /// Returns what lies under the pointer.
+    /// Shows the read-outs of charts that [`Self::show`] has drawn. Returns the reading under the pointer.
     pub fn read_outs_ui(&mut self, plot: &Plot, shown: &[ShownChart]) -> Option<Reading> {
         let mut pointed = None;
         for ((view, chart), shown) in self.charts.iter_mut().zip(plot.charts()).zip(shown) {
@@ -58,7 +59,7 @@ impl ChartsView {
         pointed
     }
 
-    /// Returns a function that gives another plot of the same charts this view's zoom, pins and hidden curves.
+    /// Returns a function that applies this view's zoom, pins and hidden curves to another plot with the same charts.
     pub fn as_seen(&self) -> impl Fn(Plot) -> Plot + Send + Sync + use<> {
         let views: Vec<(Option<Bounds>, Vec<String>, Vec<Point>)> =
             self.charts.iter().map(|view| (view.shown, view.hidden.clone(), view.pins.clone())).collect();

@@ -8,11 +8,12 @@ use crate::app::ui::theme;
 use crate::engine::numeric::Point;
 use crate::plots::chart::{Chart, Probe, Reading};
 
-/// How near, on the screen, the pointer must come to a dot or to a pin.
-const REACH: f32 = 12.0;
+/// How close the pointer must be to a dot or a pin to pick it, in points.
+const PICK_RADIUS: f32 = 12.0;
 
-/// `pins` are the places that were clicked. They are read again as the chart changes. Returns what lies under the
-/// pointer.
+/// Shows the read-outs, and adds or removes a pin on a click. Returns the reading under the pointer.
+///
+/// `pins` holds only positions. Their values are read again in each frame, so they follow the chart as it changes.
 pub fn ui(
     pins: &mut Vec<Point>,
     chart: &Chart,
@@ -20,11 +21,12 @@ pub fn ui(
 ) -> Option<Reading> {
     let read_pin = |at: &Point| chart.read(*at, f64::INFINITY);
     let pointer = response.ctx.pointer_hover_pos().filter(|_| response.contains_pointer());
-    let reach = f64::from(REACH) * screen.0.resolution();
-    let reading = pointer.and_then(|at| chart.read(screen.chart_from_screen(at), reach));
+    let pick_radius = f64::from(PICK_RADIUS) * screen.0.resolution();
+    let reading = pointer.and_then(|at| chart.read(screen.chart_from_screen(at), pick_radius));
     if let Some(clicked) = reading.as_ref().filter(|_| response.clicked()) {
-        let is_near =
-            |pin: Reading| screen.screen_from_chart(pin.at).distance(screen.screen_from_chart(clicked.at)) < REACH;
+        let is_near = |pin: Reading| {
+            screen.screen_from_chart(pin.at).distance(screen.screen_from_chart(clicked.at)) < PICK_RADIUS
+        };
         match pins.iter().position(|pin| read_pin(pin).is_some_and(is_near)) {
             Some(known) => drop(pins.remove(known)),
             None => pins.push(clicked.at),

@@ -5,8 +5,8 @@ use egui::{Button, Color32, PopupCloseBehavior, Pos2, Response, RichText, Shape,
 
 use crate::app::ui::theme;
 
-/// Whether a control has been clicked, or pressed from the keyboard. Either closes the menu that holds it, which egui
-/// does only for a click.
+/// Returns whether a control was clicked or activated from the keyboard. In both cases this closes the enclosing menu,
+/// which egui itself does only for a click.
 pub fn is_activated(ui: &Ui, response: &Response) -> bool {
     if response.clicked() && is_in_menu(ui) && MenuConfig::find(ui).close_behavior == PopupCloseBehavior::CloseOnClick {
         ui.close();
@@ -19,12 +19,12 @@ pub fn button(ui: &mut Ui, text: &str, tip: &str) -> bool {
     is_activated(ui, &response)
 }
 
-/// The button that most people want next.
+/// A button in the accent colour, for the action that most people want next.
 pub fn primary_button(ui: &Ui, text: &str) -> Button<'static> {
     Button::new(RichText::new(text).color(Color32::WHITE)).fill(theme::accent(ui))
 }
 
-/// A small triangle that points in `direction`. The fonts have none.
+/// A small triangle that points in `direction`. It is drawn as a shape because the fonts have no such glyph.
 pub fn triangle(middle: Pos2, direction: Vec2, colour: Color32) -> Shape {
     let across = 4.5 * direction.rot90();
     let corners = vec![middle + 3.0 * direction, middle - 3.0 * direction - across, middle - 3.0 * direction + across];
@@ -46,7 +46,7 @@ pub fn menu(ui: &mut Ui, text: &str, tip: &str, contents: impl FnOnce(&mut Ui)) 
 }
 
 /// A menu of settings, which stays open while they are changed.
-pub fn lasting_menu(ui: &mut Ui, text: &str, tip: &str, contents: impl FnOnce(&mut Ui)) {
+pub fn settings_menu(ui: &mut Ui, text: &str, tip: &str, contents: impl FnOnce(&mut Ui)) {
     let config = MenuConfig::new()
         .close_behavior(PopupCloseBehavior::CloseOnClickOutside)
         .style(egui::style::StyleModifier::default());
@@ -58,7 +58,7 @@ fn icon_button(ui: &mut Ui, is_enabled: bool, name: &str) -> Response {
     ui.add_enabled(is_enabled, blank).accessible_name(name).on_hover_text(name)
 }
 
-/// A small cross that is named for what it removes.
+/// A small cross button, whose accessible name is "Delete" followed by `what`.
 pub fn remove_button(ui: &mut Ui, what: &str) -> bool {
     let response = icon_button(ui, true, &format!("Delete {what}"));
     let middle = response.rect.center();

@@ -41,6 +41,7 @@ pub fn choice<T: PartialEq + Clone>(ui: &mut Ui, name: &str, value: &mut T, opti
     choice_of_width(ui, name, value, options, tip, 0.0)
 }
 
+/// Returns every variant of an enum with its display name, as options for [`choice`].
 pub fn variants<T: VariantArray + Copy + Into<&'static str>>() -> Vec<(T, &'static str)> {
     T::VARIANTS.iter().map(|variant| (*variant, (*variant).into())).collect()
 }
@@ -57,12 +58,13 @@ fn outlined(ui: &mut Ui, is_on: bool, text: &str, corners: CornerRadius) -> Resp
     response
 }
 
-/// A button that stays lit while `is_on`.
+/// An outlined button that is highlighted while `is_on`.
 pub fn toggle(ui: &mut Ui, is_on: bool, text: &str, tip: &str) -> Response {
     outlined(ui, is_on, text, ui.visuals().widgets.inactive.corner_radius).on_hover_text(tip)
 }
 
-/// Joined toggles, of which one is on. Each option has a value, a text and a tooltip.
+/// A segmented control: a row of joined toggles, of which one is on. Each option is a value, a label and a tooltip.
+/// Returns whether `value` changed.
 pub fn segments<T: PartialEq + Copy>(ui: &mut Ui, value: &mut T, options: &[(T, &str, &str)]) -> bool {
     let before = *value;
     let gap = ui.spacing().item_spacing.x;

@@ -1,4 +1,4 @@
-//! Numbers to drag or type.
+//! Number fields, whose values can be dragged or typed.
 
 use std::ops::RangeInclusive;
 
@@ -9,25 +9,28 @@ use crate::app::ui::theme;
 use crate::engine::numeric::significant;
 use crate::engine::spec::Quantity;
 
-/// The widths that fit four digits with a sign and a point, and a whole number.
+/// Default field widths, in points. The first fits four digits with a sign and a decimal point, and the second an
+/// integer.
 const FRACTION_WIDTH: f32 = 60.0;
 const INTEGER_WIDTH: f32 = 40.0;
 
-/// A number field. It has a fixed size and an identity of its own, so it neither moves nor hands its typing to another
-/// field when the controls around it change. A decimal comma is accepted.
+/// A number field. It accepts a decimal comma.
+///
+/// Its size is fixed and its egui id comes from its name. When the controls around it change, it therefore neither
+/// moves nor passes half-typed text to another field.
 #[derive(Clone)]
 pub struct Field<'a> {
-    /// No other field in the same part of the window may have this name.
+    /// The accessible name and id. It must be unique within its part of the window.
     pub name: &'a str,
     pub range: RangeInclusive<f64>,
-    /// The change for each point that the pointer drags.
+    /// How much the value changes per point dragged.
     pub speed: f64,
-    /// The value may be typed in any unit that converts to this one.
+    /// The value's unit. The user may type any unit that converts to this one.
     pub unit: &'a str,
     pub shows_unit: bool,
     pub digits: usize,
     pub width: Option<f32>,
-    /// Values that are shown and typed as words.
+    /// Special values that are shown and typed as words.
     pub words: &'a [(f64, &'a str)],
     /// The tooltip's second line.
     pub tip: &'a str,
@@ -81,7 +84,7 @@ impl<'a> Field<'a> {
             .clip_text(true)
             .suffix(if has_suffix { format!("{gap}{}", self.unit) } else { String::new() })
             .custom_formatter(|value, _| self.text_of::<T>(value))
-            // Only looking into a field must not round its value to the digits that are shown.
+            // Ignore unchanged text. Otherwise entering and leaving a field would round its value to the digits shown.
             .custom_parser(|text| self.parse(text).filter(|_| text != shown));
         let field = if T::INTEGRAL { field } else { field.max_decimals(15) };
         let tip = format!("{}: click to type, or drag\n{}", self.name, self.tip);

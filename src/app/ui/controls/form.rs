@@ -9,10 +9,11 @@ use super::choices::choice_of_width;
 use super::number;
 
 const LABEL_WIDTH: f32 = 98.0;
-/// A list fills its row up to this width.
+/// A drop-down list fills its row, up to this width in points.
 const WIDEST_LIST: f32 = 230.0;
 
-/// The label is only painted, since the control carries the name for a screen reader.
+/// A form row: `label`, then `contents`. The label is painted and is not a widget, because the control itself carries
+/// the name for screen readers.
 pub fn row<R>(ui: &mut Ui, label: &str, tip: &str, contents: impl FnOnce(&mut Ui) -> R) -> R {
     let row = ui.horizontal(|ui| {
         let (rect, response) = ui.allocate_exact_size(vec2(LABEL_WIDTH, ui.spacing().interact_size.y), Sense::hover());
@@ -56,7 +57,8 @@ pub fn check_row(ui: &mut Ui, label: &str, value: &mut bool, tip: &str) -> bool 
     row(ui, label, tip, |ui| bare_check(ui, label, value, tip))
 }
 
-/// A row with a box to tick, which gives `value` its `start` or takes it away. `absent` says what holds without it.
+/// A row for an optional value. Ticking its checkbox sets `value` to `start`, and clearing it sets `None`. `absent` is
+/// the text shown for `None`.
 pub fn optional_row<T>(
     ui: &mut Ui,
     [label, absent]: [&str; 2],
@@ -78,7 +80,7 @@ pub fn optional_row<T>(
     });
 }
 
-/// [`optional_row`] for one number.
+/// An [`optional_row`] that holds one number field.
 pub fn optional_number<T: Numeric>(
     ui: &mut Ui,
     texts: [&str; 2],

@@ -1,4 +1,4 @@
-//! One picture of the image, before or after, as a texture that a worker keeps up to date.
+//! The "before" or "after" image, as a texture that a worker thread keeps up to date.
 
 use egui::emath::GuiRounding;
 use egui::{Painter, TextureFilter, TextureHandle, TextureOptions, Ui};
@@ -11,14 +11,14 @@ use crate::app::ui::marks::{picture, texture};
 use crate::app::views::Context;
 use crate::engine::raster::Tile;
 
-/// From this many screen pixels to a pixel, each is drawn as a square.
+/// From this many screen pixels per image pixel, each image pixel is drawn as a square instead of being interpolated.
 const BLOCKY_FROM: f32 = 2.0;
 
 #[derive(PartialEq)]
 struct Request {
     painting: Painting,
     is_blocky: bool,
-    /// The distance between the painted samples and the place of the first, in pixels of the input.
+    /// The spacing of the painted samples and the position of the first one, both in input pixels.
     grid: [[f64; 2]; 2],
 }
 
@@ -40,8 +40,9 @@ impl Layer {
         self.0.is_busy()
     }
 
+    /// Asks the worker to paint the visible part of the image again, if anything that it depends on has changed.
     pub fn follow(&mut self, ui: &Ui, showing: Showing, picture: &Picture, view: Viewport, context: &Context) {
-        // While a stack plays, before and after change together.
+        // While a stack is playing, show the input of the latest result, so that "before" and "after" change together.
         let image = &context.jobs.image;
         let filtered =
             image.filtered.latest_with_key().filter(|_| context.state.viewing.is_playing && image.error().is_none());
@@ -55,9 +56,9 @@ impl Layer {
         let view = view.of_grid(grid);
         let visible = view.tile_under(view.rect, size);
         let scale = view.zoom * ui.pixels_per_point();
-        let most = ui.input(|input| input.max_texture_side);
+        let max_side = ui.input(|input| input.max_texture_side);
         let texels =
-            |axis: usize| ((visible.size()[axis] as f32 * scale[axis].min(1.0)).round() as usize).clamp(1, most);
+            |axis: usize| ((visible.size()[axis] as f32 * scale[axis].min(1.0)).round() as usize).clamp(1, max_side);
         let shading = context.state.viewing.display.shading;
         let painting = Painting {
             input: input.clone(),
@@ -77,7 +78,8 @@ impl Layer {
         });
     }
 
-    /// Gives `name`, with what its colours stand for. `None` until there is a picture.
+    /// Paints the texture. Returns its caption: `name`, followed by the colour key if there is one. Returns `None`
+    /// until the first texture is ready.
     pub fn paint(&self, painter: &Painter, view: Viewport, name: &str) -> Option<String> {
         let (request, shown) = self.0.latest_with_key()?;
         let rect = view.of_grid(request.grid).rect_of(shown.tile);

@@ -1,4 +1,4 @@
-//! What lies over and around the image: its axes, the profile's line, and the read-outs.
+//! What is drawn over and around the image: its axes, the profile's line, and the read-outs.
 
 use egui::{Align2, Color32, Painter, Pos2, Rect, Response, Ui, Vec2};
 
@@ -13,17 +13,17 @@ use crate::engine::numeric::{Point, significant};
 use crate::engine::raster::{Raster, Tile};
 use crate::plots::drawing::{BOTTOM_MARGIN, Drawing, Frame, draw_axes, left_margin};
 
-/// How near, on the screen, a click must come to a pin to remove it.
-const REACH: f32 = 12.0;
+/// How close a click must be to a pin to remove it, in points.
+const PICK_RADIUS: f32 = 12.0;
 
-/// What is left of `room` for the image.
+/// Returns the part of `room` that is left for the image after the margins of the axes.
 pub fn inside_the_axes(room: Rect, picture: &Picture) -> Rect {
     let left = left_margin(&picture.axes()[1], [0.0, size_of(picture).y.into()], room.height().into());
     let corner = room.min + Vec2::new(left as f32, 6.0);
     Rect::from_min_max(corner, (room.max - Vec2::new(10.0, BOTTOM_MARGIN as f32)).max(corner + Vec2::splat(1.0)))
 }
 
-/// Around the part of the image that is in view.
+/// Paints axes around the visible part of the image.
 pub fn paint_axes(ui: &Ui, view: Viewport, picture: &Picture, shares_y_axis: bool) {
     let rect = view.rect_of(Tile::whole(picture.raster.size())).intersect(view.rect);
     let bounds = [rect.min, rect.max].map(|corner| place(view.image_from_screen(corner)));
@@ -37,7 +37,7 @@ pub fn paint_axes(ui: &Ui, view: Viewport, picture: &Picture, shares_y_axis: boo
     ui.painter().extend(shapes(ui.painter(), &drawing));
 }
 
-/// With a handle at each end, and one that moves it whole.
+/// Shows the profile's line, with a handle at each end and a third handle that moves the whole line.
 pub fn line_ui(ui: &Ui, painter: &Painter, view: Viewport, picture: &Picture, context: &Context) {
     let line = context.state.viewing.line_on(&picture.raster);
     let ends = line.map(|end| view.screen_from_image(pos(end)));
@@ -61,18 +61,19 @@ pub fn line_ui(ui: &Ui, painter: &Painter, view: Viewport, picture: &Picture, co
     }
 }
 
-/// The pixels that have been clicked.
+/// The centres of the pixels whose read-outs have been pinned by a click.
 #[derive(Default)]
 pub struct ReadOuts(pub Vec<Pos2>);
 
 impl ReadOuts {
-    /// `view` is the one under the pointer. It says whether it has shown what lies there.
+    /// Shows the read-outs, and adds or removes a pin on a click. `view` is the viewport under the pointer. Returns
+    /// whether a read-out was shown for the pixel under the pointer.
     pub fn ui(&mut self, response: &Response, painter: &Painter, view: Viewport, context: &Context) -> bool {
         let pointed = response.hover_pos().map(|at| view.image_from_screen(at).floor() + Vec2::splat(0.5));
         let text = pointed.and_then(|pixel| read_out(pixel, context));
         if let Some(pixel) = pointed.filter(|_| response.clicked() && text.is_some()) {
             let count = self.0.len();
-            self.0.retain(|pin| view.screen_from_image(*pin).distance(view.screen_from_image(pixel)) > REACH);
+            self.0.retain(|pin| view.screen_from_image(*pin).distance(view.screen_from_image(pixel)) > PICK_RADIUS);
             if self.0.len() == count {
                 self.0.push(pixel);
             }
@@ -86,7 +87,7 @@ impl ReadOuts {
     }
 }
 
-/// The samples of one pixel, before and after.
+/// Describes one pixel: its position, and its values before and after filtering.
 fn read_out(pixel: Pos2, context: &Context) -> Option<String> {
     let (request, filtered) = context.jobs.image.filtered.latest_with_key()?;
     let picture = context.state.picture.as_ref()?;

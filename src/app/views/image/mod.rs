@@ -27,12 +27,13 @@ use viewport::{Camera, Viewport, size_of};
 
 #[derive(Default)]
 pub struct ImageView {
-    /// How far the wipe is from the middle, as a share of the width.
+    /// The offset of the wipe from the middle, as a fraction of the width.
     wipe: f32,
     camera: Camera,
-    /// What the camera showed in the last frame.
+    /// The viewport of the last frame.
     viewport: Option<Viewport>,
-    /// All pages of one size are looked at alike.
+    /// The source and size of the image on screen. The view is reset when either changes, so pages of the same size
+    /// share a view.
     shown: Option<(Source, [usize; 2])>,
     before: Layer,
     after: Layer,
@@ -46,7 +47,7 @@ impl ImageView {
         let shown = Some((picture.source.clone(), picture.raster.size()));
         if self.shown != shown {
             self.shown = shown;
-            self.camera = Camera::suiting(picture);
+            self.camera = Camera::initial_for(picture);
             self.wipe = 0.0;
             self.read_outs.0.clear();
             self.before.clear();
@@ -61,7 +62,7 @@ impl ImageView {
         let under_pointer = usize::from(ui.rect_contains_pointer(rects[1]));
         let views = self.navigate(ui, &response, rects, under_pointer, picture, context);
         if self.viewport.replace(views[0]).is_none_or(|last| last.zoom != views[0].zoom) {
-            // The toolbar shows the zoom.
+            // The toolbar shows the zoom, and has already been drawn in this frame.
             ui.ctx().request_repaint();
         }
         self.follow(ui, picture, views[0], context);
@@ -80,7 +81,8 @@ impl ImageView {
         }
     }
 
-    /// A drag with Shift selects a region, and any other gesture moves the camera.
+    /// Handles the pointer: a Shift-drag selects a region, and other gestures move the camera. Returns the "before" and
+    /// "after" viewports.
     fn navigate(
         &mut self,
         ui: &Ui,
@@ -105,6 +107,7 @@ impl ImageView {
         rects.map(|rect| self.camera.viewport(rect, size_of(picture), stretch))
     }
 
+    /// Reports which part of the image is visible, and updates both layers for it.
     fn follow(&mut self, ui: &Ui, picture: &Picture, view: Viewport, context: &Context) {
         let visible = view.tile_under(view.rect, picture.raster.size());
         if context.state.viewing.visible != Some(visible) {
@@ -131,7 +134,7 @@ impl ImageView {
     ) {
         let viewing = &context.state.viewing;
         let comparison = viewing.display.comparison;
-        // With axes, all is kept to the image itself, which they frame.
+        // With axes, clip everything to the image itself, because the axes frame it.
         let shown = |view: Viewport| match viewing.display.has_axes {
             true => view.rect.intersect(view.rect_of(Tile::whole(picture.raster.size()))),
             false => view.rect,
@@ -149,8 +152,9 @@ impl ImageView {
                 marks::paint_axes(ui, view, picture, index > 0);
             }
         }
-        let spoilt = if context.design().workbench.image.test_bench.is_none() { "" } else { ", on the test bench" };
-        let name = format!("before: {}{spoilt}", picture.name());
+        let bench_suffix =
+            if context.design().workbench.image.test_bench.is_none() { "" } else { ", on the test bench" };
+        let name = format!("before: {}{bench_suffix}", picture.name());
         let first = self.before.paint(
             &painter.with_clip_rect(before.rect.with_max_x(split.min(before.rect.right()))),
             before,
@@ -169,7 +173,7 @@ impl ImageView {
         if context.state.is_in_sight(View::Profile) {
             marks::line_ui(ui, &over_before, before, picture, context);
         }
-        // Each caption keeps to its own side.
+        // In a wipe, clip each caption to its own half.
         let middle = if comparison == Comparison::Wipe { Some(shown(after).center().x) } else { None };
         if let Some(text) = first.filter(|_| comparison != Comparison::Difference) {
             corner_caption(
@@ -186,14 +190,14 @@ impl ImageView {
     fn wipe_ui(&mut self, ui: &Ui, painter: &Painter, split: f32) {
         let rect = painter.clip_rect();
         painter.vline(split, rect.y_range(), (1.5, Color32::WHITE));
-        // Under the middle, where the profile's line starts out.
+        // The handle is below the middle, because the profile's line starts out across the middle.
         let grip = handle(ui, painter, pos2(split, rect.top() + 0.62 * rect.height()), Color32::WHITE, "Wipe handle");
         let moved = grip.on_hover_text("Drag to compare before and after").drag_delta().x;
         self.wipe = (self.wipe + moved / rect.width().max(1.0)).clamp(-0.49, 0.49);
     }
 }
 
-/// Offers to run an unstable recursive filter, in the place of the image after.
+/// Shows a button, in place of the filtered image, that runs an unstable recursive filter anyway.
 fn unstable_ui(ui: &mut Ui, after: Rect, context: &Context) {
     if !matches!(context.jobs.image.error(), Some(Error::Unstable { can_be_stabilized: true, .. }))
         || context.state.viewing.runs_unstable
@@ -207,7 +211,7 @@ fn unstable_ui(ui: &mut Ui, after: Rect, context: &Context) {
     }
 }
 
-/// Where the image before goes, and where the image after.
+/// Returns the rectangles for the "before" and "after" images. They coincide unless the two are side by side.
 fn halves(room: Rect, picture: &Picture, context: &Context) -> [Rect; 2] {
     let display = context.state.viewing.display;
     let room = if display.has_axes { marks::inside_the_axes(room, picture) } else { room };

@@ -1,4 +1,4 @@
-//! The image's options: a form in a small window beside the image, so that their effect stays in sight.
+//! The image's options. They are in a small window beside the image, so that their effect stays visible.
 
 use egui::{Align2, ScrollArea, Ui, Window, vec2};
 
@@ -19,7 +19,7 @@ use crate::engine::spec::{PIXELS, Spacing};
 use crate::plots::kinds::structure::DEFAULT_BANDWIDTH;
 
 const WIDTH: f32 = 290.0;
-/// The room that the window leaves for the menus, its own title and the status bar.
+/// The height that the options window leaves for the menus, its own title and the status bar, in points.
 const SPARE_HEIGHT: f32 = 150.0;
 
 pub fn window_ui(ui: &Ui, picture: &Picture, context: &Context) {
@@ -69,7 +69,7 @@ fn filtering_ui(ui: &mut Ui, options: &mut ImageOptions, context: &Context) {
         }
     } else {
         borders_ui(ui, &mut options.border);
-        let tip = "Carry periodic patterns on beyond the edges, so that a notch leaves no frame of them";
+        let tip = "Continue periodic patterns beyond the edges, so that a notch also removes them near the border";
         check_row(ui, "Continue stripes", &mut options.continue_patterns, tip);
     }
     if options.volume {
@@ -96,7 +96,7 @@ fn volume_ui(ui: &mut Ui, options: &mut ImageOptions, context: &Context) {
         ui,
         "As a volume",
         &mut options.volume,
-        "Take the pages as a third axis, and the rings as spherical shells",
+        "Treat the pages as a third axis, and ring-shaped bands as spherical shells",
     );
     let along_x = context.design().sampling.as_ref().map_or(Spacing::new(1.0, PIXELS), |sampling| sampling.x.clone());
     let tip = "The distance between the pages";
@@ -108,10 +108,10 @@ fn volume_ui(ui: &mut Ui, options: &mut ImageOptions, context: &Context) {
 
 fn borders_ui(ui: &mut Ui, borders: &mut Borders) {
     let mut along_y = Some(borders.y).filter(|y| *y != borders.x);
-    labelled_choice(ui, "Border", &mut borders.x, &variants(), "How the image goes on beyond its edges");
+    labelled_choice(ui, "Border", &mut borders.x, &variants(), "How the image is extended beyond its edges");
     let own_rules = variants().into_iter().map(|(rule, name)| (Some(rule), name));
     let rules: Vec<_> = [(None, "the same")].into_iter().chain(own_rules).collect();
-    let tip = "Another rule for the top and the bottom. A map of the globe wraps along x alone";
+    let tip = "A separate rule for the top and bottom. For example, a world map wraps only along x";
     labelled_choice(ui, "Border along y", &mut along_y, &rules, tip);
     borders.y = along_y.unwrap_or(borders.x);
 }

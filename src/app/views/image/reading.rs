@@ -1,4 +1,4 @@
-//! What the user may have to say of the image's file: how its traces belong together, and what marks its holes.
+//! Options for reading the image's file: how its traces are grouped into gathers, and its no-data value.
 
 use egui::Ui;
 
@@ -8,6 +8,7 @@ use crate::app::ui::controls::{choice, number, optional_row};
 use crate::app::views::Context;
 use crate::files::raster::{Gather, ReadOptions};
 
+/// The no-data value that is offered first. It is the customary one in GIS rasters.
 const USUAL_MARKER: f64 = -9999.0;
 const GATHERS: [(Gather, &str); 6] = [
     (Gather::Auto, "gathers as found"),
@@ -41,9 +42,9 @@ pub fn no_data_ui(ui: &mut Ui, picture: &Picture, context: &Context) {
         return;
     }
     change(picture, context, |reading| {
-        let tip = "A value that marks holes, beside any that the file names";
+        let tip = "A value that marks holes, in addition to any that the file declares";
         optional_row(ui, ["No-data value", "as in the file"], &mut reading.no_data, USUAL_MARKER, tip, |ui, marker| {
-            // It can only be typed, since each change reads the file.
+            // The drag speed is 0, so the value can only be typed. Each change reads the file again.
             number(ui, marker, f64::MIN..=f64::MAX, 0.0, "Value that marks no data");
         });
     });

@@ -1,4 +1,4 @@
-//! The test bench: known damage to a clean image, so that a restoration can be scored.
+//! The test bench's controls. The bench degrades a clean image in a known way, so that a restoration can be scored.
 
 use egui::Ui;
 
@@ -21,11 +21,11 @@ pub fn ui(
         Field::new("Signal-to-noise ratio", -20.0..=80.0, 0.1).showing("dB").show(ui, snr);
         ui.weak("SNR");
     });
-    let tip = "Salt and pepper: this share of the pixels turns white or black";
+    let tip = "Salt and pepper: this percentage of the pixels turns white or black";
     optional_row(ui, ["Add specks", ""], specks, Degradation::USUAL_SPECKS, tip, |ui, share| {
         Field::new("Share of specks", 0.0..=100.0, 0.05).showing("%").show(ui, share);
     });
-    let tip = "Noise that multiplies, as in radar. More looks make it weaker";
+    let tip = "Multiplicative noise, as in radar. More looks make it weaker";
     optional_row(ui, ["Add speckle", ""], speckle_looks, Degradation::USUAL_LOOKS, tip, |ui, looks| {
         Field::new("Looks", 1.0..=u8::MAX.into(), 0.1).show(ui, looks);
         ui.weak("looks");
@@ -60,7 +60,7 @@ pub fn ui(
     if let Some(blur) = blur {
         blur_ui(ui, blur);
     }
-    let tip = "Make a sequence of the image, which moves right and down by this many pixels a frame";
+    let tip = "Make a sequence in which the image moves right and down by this many pixels per frame";
     optional_row(ui, ["Pan", ""], pan, Degradation::USUAL_PAN, tip, |ui, pan| {
         for (name, speed) in [("Pan along x", &mut pan.x), ("Pan along y", &mut pan.y)] {
             Field::new(name, -Degradation::FASTEST_PAN..=Degradation::FASTEST_PAN, 0.02).show(ui, speed);

@@ -1,4 +1,4 @@
-//! The controls over the image.
+//! The toolbar above the image.
 
 use egui::Ui;
 
@@ -12,7 +12,7 @@ use crate::app::state::viewing::Look;
 use crate::app::ui::controls::{Field, button, choice, toggle, variants};
 use crate::app::views::Context;
 
-/// The least zoom that can be typed, in percent.
+/// The smallest zoom that can be typed, in percent.
 const LEAST_PERCENT: f64 = 0.1;
 
 pub fn ui(ui: &mut Ui, camera: &mut Camera, viewport: Option<Viewport>, picture: &Picture, context: &Context) {
@@ -45,7 +45,7 @@ pub fn ui(ui: &mut Ui, camera: &mut Camera, viewport: Option<Viewport>, picture:
     }
 }
 
-/// At 100 %, a pixel of the image is a pixel of the screen.
+/// Shows the zoom field and the Fit button. At 100 %, one image pixel covers one screen pixel.
 fn zoom_ui(ui: &mut Ui, camera: &mut Camera, viewport: Viewport) {
     let percent_per_point = 100.0 * f64::from(ui.pixels_per_point());
     let mut percent = f64::from(viewport.zoom.x) * percent_per_point;

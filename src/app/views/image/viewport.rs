@@ -1,4 +1,4 @@
-//! Between the pixels of the image and the screen, and how the user moves about on it.
+//! Converts between image pixels and the screen, and handles panning and zooming.
 
 use egui::{Pos2, Rect, Response, Ui, Vec2, pos2, vec2};
 
@@ -7,25 +7,26 @@ use crate::app::ui::painting::scroll_zoom;
 use crate::engine::raster::Tile;
 use crate::engine::raster::scenes::Scene;
 
-/// Screen points to a pixel.
+/// The maximum zoom, in screen points per image pixel.
 pub const CLOSEST_ZOOM: f32 = 64.0;
 
-/// The part of the screen that shows the image, and how.
+/// The rectangle of the screen that shows the image, with the image position at its centre and the zoom.
 #[derive(Clone, Copy)]
 pub struct Viewport {
     pub rect: Rect,
     pub centre: Pos2,
-    /// Screen points to a pixel, along each axis.
+    /// Screen points per image pixel, along each axis.
     pub zoom: Vec2,
 }
 
+/// How the image is panned and zoomed.
 #[derive(Clone, Copy, Default, PartialEq)]
 pub enum Camera {
     #[default]
     Fit,
-    /// No smaller than it is, so that what a filter does to its detail can be seen.
+    /// Like `Fit`, but never below one point per pixel, so that a filter's effect on fine detail is visible.
     CloseUp,
-    /// The image point in the middle of the view, and screen points to a pixel along x.
+    /// The image position in the middle of the view, and the zoom along x in screen points per pixel.
     At { centre: Pos2, zoom: f32 },
 }
 
@@ -34,7 +35,8 @@ pub fn size_of(picture: &Picture) -> Vec2 {
 }
 
 impl Camera {
-    pub fn suiting(picture: &Picture) -> Self {
+    /// Returns the initial camera: a close-up for sample images whose detail matters, and otherwise the whole image.
+    pub fn initial_for(picture: &Picture) -> Self {
         let is_seen_whole =
             |scene: &Scene| [Scene::ZonePlate, Scene::Gather, Scene::Shaded, Scene::Magnetic].contains(scene);
         if matches!(&picture.source, Source::Sample(scene) if !is_seen_whole(scene)) {
@@ -44,7 +46,8 @@ impl Camera {
         }
     }
 
-    /// `stretch` is a pixel's height over its width. With none, the image fills `rect`.
+    /// Returns the viewport for an image of this `size` in `rect`. `stretch` is a pixel's height divided by its width.
+    /// With `None`, the image is stretched to fill `rect`.
     pub fn viewport(self, rect: Rect, size: Vec2, stretch: Option<f64>) -> Viewport {
         let filling = (rect.size() / size).max(Vec2::splat(1e-9));
         let pixel = vec2(1.0, stretch.map_or(filling.y / filling.x, |stretch| stretch as f32));
@@ -57,25 +60,28 @@ impl Camera {
         Viewport { rect, centre, zoom: pixel * zoom }
     }
 
-    /// The wheel zooms, a drag pans, and a double click fits. `view` is the one under the pointer.
+    /// Handles the pointer: the wheel zooms, a drag pans, and a double click fits. `view` is the viewport under the
+    /// pointer.
     pub fn follow_pointer(&mut self, ui: &Ui, response: &Response, mut view: Viewport, size: Vec2) {
-        let growth =
+        let zoom_factor =
             if response.contains_pointer() { scroll_zoom(ui) * ui.input(|input| input.zoom_delta()) } else { 1.0 };
         if response.double_clicked() {
             *self = Self::Fit;
-        } else if let Some(pointer) = ui.ctx().pointer_latest_pos().filter(|_| response.dragged() || growth != 1.0) {
-            let held = view.image_from_screen(pointer - response.drag_delta());
+        } else if let Some(pointer) = ui.ctx().pointer_latest_pos().filter(|_| response.dragged() || zoom_factor != 1.0)
+        {
+            let anchor = view.image_from_screen(pointer - response.drag_delta());
             let fit = view.zoom.x * (view.rect.size() / (size * view.zoom)).min_elem();
-            let zoom = (view.zoom.x * growth).clamp(0.5 * fit.min(1.0), CLOSEST_ZOOM.max(fit));
+            let zoom = (view.zoom.x * zoom_factor).clamp(0.5 * fit.min(1.0), CLOSEST_ZOOM.max(fit));
             view.zoom *= zoom / view.zoom.x;
-            let centre = (view.centre + (held - view.image_from_screen(pointer))).clamp(Pos2::ZERO, size.to_pos2());
+            let centre = (view.centre + (anchor - view.image_from_screen(pointer))).clamp(Pos2::ZERO, size.to_pos2());
             *self = Self::At { centre, zoom };
         }
     }
 }
 
 impl Viewport {
-    /// The same view, of samples that are `stretch` pixels apart and start `shift` from the middle of the first.
+    /// Returns this view in the coordinates of a resampled grid. `grid` holds the spacing of its samples and the offset
+    /// of its first sample from the centre of the first pixel, both in input pixels.
     pub fn of_grid(self, grid: [[f64; 2]; 2]) -> Self {
         let [stretch, shift] = grid.map(|pair| Vec2::from(pair.map(|step| step as f32)));
         let first = pos2(0.5, 0.5);
@@ -97,7 +103,7 @@ impl Viewport {
         )
     }
 
-    /// The pixels under a rectangle of the screen: one at least.
+    /// Returns the pixels under a rectangle of the screen. The tile always has at least one pixel.
     pub fn tile_under(self, rect: Rect, [width, height]: [usize; 2]) -> Tile {
         let first = self.image_from_screen(rect.min);
         let last = self.image_from_screen(rect.max);

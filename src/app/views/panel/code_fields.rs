@@ -1,4 +1,4 @@
-//! The fields of the `code` step. Each coder shows only its own.
+//! The fields of the `code` step. Only those that the chosen coder uses are shown.
 
 use egui::Ui;
 
@@ -18,7 +18,7 @@ pub fn ui(ui: &mut Ui, fields: &mut Code, context: &Context) {
     ) {
         *fields = fields.without_unused_fields();
     }
-    row(ui, "Rate", "For all colours together, with all tables", |ui| {
+    row(ui, "Rate", "Bits per pixel for all colours together, including the coder's tables", |ui| {
         Field::new("Rate", Code::RATES[0]..=Code::RATES[1], 0.01).showing("bpp").show(ui, &mut fields.rate);
     });
     row(ui, "Bit errors", "The chance that a bit flips on its way to the decoder", |ui| {
@@ -52,7 +52,7 @@ pub fn ui(ui: &mut Ui, fields: &mut Code, context: &Context) {
         );
     }
     if fields.has("down") {
-        let tip = "The lows keep one sample in this many along each axis";
+        let tip = "The low-pass channel keeps one sample in this many along each axis";
         optional_number(ui, ["Down by", "automatic"], &mut fields.down, 8, 2.0..=Code::MOST_DOWN as f64, tip);
     }
     if fields.has("form") {

@@ -1,4 +1,4 @@
-//! What a filter must do to data, besides meeting its bands.
+//! Controls for requirements other than the bands: the gain at DC, the shape of the transition, and ringing.
 
 use egui::Ui;
 
@@ -9,7 +9,7 @@ use crate::engine::design::{MethodChoice, Transition};
 use crate::engine::numeric::Point;
 use crate::engine::spec::{Band, Region, Ringing};
 
-/// Too little to see as a halo.
+/// The initial overshoot limit. An overshoot of 1 % is too small to see as a halo.
 const FIRST_OVERSHOOT: f64 = 0.01;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -20,16 +20,16 @@ enum RingingLimit {
 }
 
 pub fn dc_ui(ui: &mut Ui, method: &mut MethodChoice, bands: &[Band]) {
-    let holds_dc =
+    let contains_dc =
         |band: &Band| band.check().is_ok() && Region::would_contain(&band.inside, &band.outside, Point::ZERO);
-    if method.exact_dc != Some(true) && !bands.iter().any(holds_dc) {
-        row(ui, "Gain at DC", "Cover (0, 0) with a band to set what becomes of flat areas", |ui| ui.weak("in no band"));
+    if method.exact_dc != Some(true) && !bands.iter().any(contains_dc) {
+        row(ui, "Gain at DC", "Cover (0, 0) with a band to set the gain for flat areas", |ui| ui.weak("in no band"));
         return;
     }
-    let ways = [(None, "exact if it can be"), (Some(true), "always exact"), (Some(false), "within its band")];
+    let choices = [(None, "exact if it can be"), (Some(true), "always exact"), (Some(false), "within its band")];
     let tip = "With an exact gain at DC, flat areas come out at exactly their band's gain, and a derivative \
-               measures a ramp exactly. Unless you insist, it gives way where it alone would miss the bands";
-    labelled_choice(ui, "Gain at DC", &mut method.exact_dc, &ways, tip);
+               measures a ramp exactly. By default this is dropped if the bands can be met only without it";
+    labelled_choice(ui, "Gain at DC", &mut method.exact_dc, &choices, tip);
 }
 
 pub fn ui(ui: &mut Ui, context: &Context) {
@@ -40,22 +40,22 @@ pub fn ui(ui: &mut Ui, context: &Context) {
 }
 
 fn transition_ui(ui: &mut Ui, context: &Context) {
-    let ways = [
+    let choices = [
         (None, "smooth if it can be"),
         (Some(Transition::Smooth), "always smooth"),
         (Some(Transition::Bounded), "bounded"),
         (Some(Transition::Free), "free"),
     ];
-    let tip = "Between the bands, a smooth response glides from one gain to the next. A bounded one may dip and \
-               invert what lies there, and a free one may also rise";
+    let tip = "Between the bands, a smooth response runs steadily from one gain to the next. A bounded one may dip \
+               and invert the frequencies there, and a free one may also rise";
     let mut transition = context.design().transition;
-    if labelled_choice(ui, "Transition", &mut transition, &ways, tip) {
+    if labelled_choice(ui, "Transition", &mut transition, &choices, tip) {
         context.edit(Edit::Transition(transition));
     }
 }
 
 fn ringing_ui(ui: &mut Ui, context: &Context) {
-    let ways = [
+    let choices = [
         (RingingLimit::Unlimited, "any"),
         (RingingLimit::Overshoot, "limited overshoot"),
         (RingingLimit::NonNegative, "no negative tap"),
@@ -67,7 +67,7 @@ fn ringing_ui(ui: &mut Ui, context: &Context) {
         Ringing { overshoot: Some(_), .. } => RingingLimit::Overshoot,
         _ => RingingLimit::Unlimited,
     };
-    if labelled_choice(ui, "Ringing", &mut limit, &ways, tip) {
+    if labelled_choice(ui, "Ringing", &mut limit, &choices, tip) {
         ringing.non_negative = limit == RingingLimit::NonNegative;
         ringing.overshoot = (limit == RingingLimit::Overshoot).then(|| ringing.overshoot.unwrap_or(FIRST_OVERSHOOT));
     }

@@ -1,4 +1,4 @@
-//! The delay, the clearance, and the conditions on the taps.
+//! Controls for the delay, the clearance, and the constraints on the taps.
 
 use egui::Ui;
 
@@ -11,15 +11,15 @@ use crate::engine::numeric::point;
 use crate::engine::numeric::series::HIGHEST_ORDER;
 use crate::engine::spec::{Constraints, Nyquist, Support};
 
-/// The values that each starts with when it is switched on.
+/// The initial value of each constraint when it is switched on.
 const FIRST_DELAY: [f64; 2] = [0.5, 0.0];
 const FIRST_FLATNESS: usize = 3;
 const FIRST_PERIODS: [usize; 2] = [2, 2];
 const FIRST_CLEARANCE: f64 = 0.1;
-/// The size of a new mask where there is no kernel on screen.
+/// The size of a new mask if there is no kernel on screen.
 const FIRST_MASK_SIZE: [usize; 2] = [9, 9];
 
-/// `size` is that of the kernel on screen.
+/// Shows the controls for all the constraints. `size` is the size of the kernel on screen.
 pub fn ui(ui: &mut Ui, size: Option<[usize; 2]>, context: &Context) {
     let before = context.design().constraints();
     let mut constraints = before.clone();

@@ -1,4 +1,4 @@
-//! The choice of method, its sizes, and the word length.
+//! The Method section: the design method, the filter's sizes and the word length.
 
 use egui::{CollapsingHeader, Ui};
 
@@ -13,6 +13,7 @@ use crate::engine::analysis::word_length::BITS;
 use crate::engine::design::{Method, MethodChoice, Size};
 use crate::engine::limits;
 
+/// The initial word length when fixed point is switched on.
 pub const FIRST_BITS: u32 = 12;
 
 pub fn ui(ui: &mut Ui, context: &Context) {
@@ -41,7 +42,8 @@ pub fn ui(ui: &mut Ui, context: &Context) {
     }
 }
 
-/// It unfolds when a design that uses it arrives, and may then be folded again.
+/// Shows the collapsible "More conditions" group. It opens by itself when the design starts to use one of them, and the
+/// user can then close it again.
 fn more_conditions_ui(ui: &mut Ui, choice: &mut MethodChoice, context: &Context) {
     let design = context.design();
     let is_used = design.constraints() != Default::default() || design.ringing().is_limited();
@@ -67,6 +69,7 @@ fn compare_ui(ui: &mut Ui, context: &Context) {
     }
 }
 
+/// If the coefficients were typed or loaded instead of designed, says so and offers to design from the bands.
 fn given_ui(ui: &mut Ui, context: &Context) {
     let work = context.state.work();
     if work.given.is_none() {
@@ -110,7 +113,7 @@ fn sizes_ui(ui: &mut Ui, choice: &mut MethodChoice, context: &Context) {
     }
 }
 
-/// From the filter on screen, so that the numbers hold still while a design runs.
+/// Returns the numerator and denominator sizes of the filter on screen. They stay steady while a new design is running.
 fn sizes_on_screen(context: &Context) -> [Option<[usize; 2]>; 2] {
     let Some(solved) = context.jobs.filter.solved.latest() else { return [None; 2] };
     match solved.verdict.as_ref().and_then(|verdict| verdict.outcome.as_ref()) {
@@ -132,9 +135,9 @@ fn size_ui(ui: &mut Ui, label: &str, size: &mut Size, found: Option<[usize; 2]>)
         if number(ui, &mut sides[1], range, 0.15, &format!("{label} height")).changed() {
             *size = Size::Fixed(sides);
         }
-        let ways = [(Size::Auto, "auto"), (Size::Fewest, "fewest"), (Size::Fixed(sides), "fixed")];
+        let choices = [(Size::Auto, "auto"), (Size::Fewest, "fewest"), (Size::Fixed(sides), "fixed")];
         let tip = "auto: the smallest square that meets the bands. fewest: the fewest taps, of any width and height";
-        choice(ui, &format!("{label} search"), size, &ways, tip);
+        choice(ui, &format!("{label} search"), size, &choices, tip);
     });
 }
 
@@ -142,10 +145,10 @@ pub fn word_length_ui(ui: &mut Ui, context: &Context) {
     word_length_row(ui, context, |_| ());
 }
 
-/// `more` follows the word length, where there is one.
+/// Shows the word-length row. `more` adds controls after the number, while fixed point is on.
 fn word_length_row(ui: &mut Ui, context: &Context, more: impl FnOnce(&mut Ui)) {
     let mut bits = context.design().bits;
-    let tip = "Make the coefficients integers over a power of two. A kernel's are searched, and any others rounded";
+    let tip = "Make the coefficients integers over a power of two. FIR taps are optimised, and others are rounded";
     optional_row(ui, ["Fixed point", ""], &mut bits, FIRST_BITS, tip, |ui, bits| {
         number(ui, bits, f64::from(*BITS.start())..=f64::from(*BITS.end()), 0.05, "Word length");
         ui.weak("bits");

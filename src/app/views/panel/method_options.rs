@@ -1,4 +1,4 @@
-//! Each method's own options.
+//! The controls for the options of each design method.
 
 use std::ops::RangeInclusive;
 
@@ -27,11 +27,11 @@ pub fn ui(ui: &mut Ui, method: &mut Method, context: &Context) {
     match method {
         Method::Minimax(_) | Method::Sparse(_) | Method::Taper(_) => {}
         Method::Separable(options) => {
-            let tip = "How many separable kernels are added. Left alone, it is the fewest that meet the bands";
+            let tip = "How many separable kernels are summed. By default, the fewest that meet the bands";
             optional_number(ui, ["Rank", "the lowest"], &mut options.rank, 2, 1.0..=limits::DESIGN_SIDE as f64, tip);
         }
         Method::LeastSquares(options) => {
-            let tip = "Smaller holds the transition closer to a straight ramp";
+            let tip = "A smaller value keeps the transition closer to a straight ramp";
             labelled_number(ui, "Ramp tolerance", &mut options.transition_tolerance, 1e-3..=1e4, tip);
         }
         Method::Window(options) => window_ui(ui, options),
@@ -60,9 +60,9 @@ fn window_ui(ui: &mut Ui, options: &mut Window) {
     ];
     labelled_choice(ui, "Window", &mut options.window, &tapers, "The taper on the ideal impulse response");
     let supports = [(Support::Circular, "circular"), (Support::Separable, "separable")];
-    labelled_choice(ui, "Window shape", &mut options.support, &supports, "A turned window, or the product of two");
+    labelled_choice(ui, "Window shape", &mut options.support, &supports, "A rotated 1-D window, or the product of two");
     if options.window == WindowShape::Kaiser {
-        let tip = "Kaiser's parameter. Left alone, the best one is chosen";
+        let tip = "Kaiser's parameter. By default, the best one is chosen";
         optional_number(ui, ["Kaiser's β", "the best"], &mut options.beta, 2.0, 0.0..=30.0, tip);
     }
 }
@@ -73,7 +73,7 @@ fn frequency_sampling_ui(ui: &mut Ui, options: &mut FrequencySampling, context: 
         (Samples::Optimised, "optimised"),
         (Samples::BandEdges, "band edges"),
     ];
-    let tip = "How the response is pinned between the bands";
+    let tip = "How the samples between the bands are chosen";
     labelled_choice(ui, "Samples", &mut options.samples, &samples, tip);
     let mut removed = None;
     for (index, f) in options.points.iter_mut().enumerate() {
@@ -111,7 +111,7 @@ fn contours_ui(ui: &mut Ui, contours: &mut Contours) {
     }
 }
 
-/// Editing an entry sets its opposite too, which keeps the phase zero.
+/// Edits a kernel. Changing an entry also changes the opposite one, so that the kernel stays zero-phase.
 fn symmetric_kernel_ui(ui: &mut Ui, rows: &mut [Vec<f64>]) {
     for row in 0..rows.len() {
         for column in 0..rows[row].len() {
@@ -132,7 +132,11 @@ fn spatial_fit_ui(ui: &mut Ui, options: &mut SpatialFit, context: &Context) {
         Some(target) => note_ui(ui, format!("It fits your {} impulse response.", Size::Fixed(target.size()))),
         None => note_ui(ui, "It fits the bands' impulse response."),
     }
-    if button(ui, "Load a target…", "Fit an impulse response from a file. A bare matrix starts at its top left") {
+    if button(
+        ui,
+        "Load a target…",
+        "Fit an impulse response from a file. A plain matrix has its origin at the top left",
+    ) {
         context.send(Message::Ask(Purpose::Load(Slot::ImpulseResponse)));
     }
     if options.target.is_some() && button(ui, "Use the bands", "Drop the loaded target") {
@@ -153,14 +157,14 @@ fn rotated_ui(ui: &mut Ui, options: &mut Rotated) {
         (Prototype::Chebyshev, "Chebyshev"),
         (Prototype::Gaussian, "Gaussian"),
     ];
-    let tip = "The 1-D filter that is turned. Its order is the size less one";
+    let tip = "The 1-D filter that is rotated. Its order is the size minus one";
     labelled_choice(ui, "Prototype", &mut options.prototype, &prototypes, tip);
     if options.prototype == Prototype::Chebyshev {
-        let tip = "The pass-band ripple of each turned filter";
+        let tip = "The pass-band ripple of each rotated filter";
         labelled_number(ui, "Ripple in dB", &mut options.ripple, 1e-3..=2.0, tip);
     }
     check_row(ui, "Zero phase", &mut options.zero_phase, "Follow each section by its reverse");
-    let tip = "How many turned filters to spread over half a turn";
+    let tip = "How many rotated filters to spread over 180°";
     if labelled_number(ui, "Angles", &mut options.count, 1.0..=16.0, tip) {
         options.angles.clear();
         options.cutoffs.clear();
@@ -171,7 +175,7 @@ fn rotated_ui(ui: &mut Ui, options: &mut Rotated) {
     own_values_ui(ui, "Set each cutoff", &mut options.cutoffs, || vec![0.2; count], 0.005..=0.95, 0.002);
 }
 
-/// A value for each turned filter, or none to leave them to the method.
+/// Edits an optional list with one value per rotated filter. An empty list leaves the values to the method.
 fn own_values_ui(
     ui: &mut Ui,
     label: &str,
@@ -181,7 +185,7 @@ fn own_values_ui(
     speed: f64,
 ) {
     let mut own = !values.is_empty();
-    if check_row(ui, label, &mut own, "Give your own values, one for each turned filter") {
+    if check_row(ui, label, &mut own, "Give your own values, one for each rotated filter") {
         *values = if own { start() } else { Vec::new() };
     }
     if values.is_empty() {

@@ -33,7 +33,7 @@ use bands::BandsView;
 
 pub struct PanelView {
     bands: BandsView,
-    /// Bands, Method and Steps.
+    /// The Bands, Method and Steps sections.
     sections: [Section; 3],
 }
 

@@ -1,4 +1,4 @@
-//! The physical distance between samples.
+//! Controls for the physical spacing of the samples.
 
 use egui::{TextEdit, Ui};
 
@@ -10,7 +10,7 @@ use crate::app::ui::text::text_field_ui;
 use crate::app::views::Context;
 use crate::engine::spec::{Dimension, Sampling, Spacing};
 
-/// The image's own steps, or else its pixels.
+/// Returns the initial sampling for Physical units: the image's own spacing, or else pixels.
 pub fn first_sampling(context: &Context) -> Sampling {
     context.state.picture.as_ref().map_or_else(Sampling::pixels, Picture::sampling)
 }
@@ -52,7 +52,7 @@ fn latitude_ui(ui: &mut Ui, sampling: &mut Sampling) {
         "A degree of longitude shrinks toward the poles",
     );
     if let Some(ground) = sampling.on_the_ground()
-        && button(ui, &format!("Count in {ground}"), "Use these steps on the ground")
+        && button(ui, &format!("Count in {ground}"), "Convert the spacing from degrees to distances on the ground")
     {
         *sampling = ground;
     }

@@ -1,4 +1,4 @@
-//! Each step's own fields.
+//! The controls for the fields of each step.
 
 use egui::Ui;
 
@@ -15,7 +15,7 @@ use crate::engine::steps::operations::{
 };
 use crate::engine::steps::{Numbers, Operation, Pair};
 
-const ESTIMATED: &str = "Left alone, it is estimated from the image";
+const ESTIMATED: &str = "By default, it is estimated from the image";
 
 pub fn ui(ui: &mut Ui, operation: &mut Operation, index: usize, context: &Context) {
     match operation {
@@ -32,7 +32,13 @@ pub fn ui(ui: &mut Ui, operation: &mut Operation, index: usize, context: &Contex
         Operation::Outliers(fields) => {
             odd_window_ui(ui, &mut fields.size);
             optional_number(ui, ["Threshold", "estimated"], &mut fields.threshold, 30.0, 0.0..=1e12, ESTIMATED);
-            labelled_choice(ui, "Replace by the", &mut fields.with, &variants(), "Of the pixel's neighbours");
+            labelled_choice(
+                ui,
+                "Replace by the",
+                &mut fields.with,
+                &variants(),
+                "What to take from the pixel's neighbours",
+            );
             check_row(
                 ui,
                 "Spare stars",
@@ -61,7 +67,7 @@ pub fn ui(ui: &mut Ui, operation: &mut Operation, index: usize, context: &Contex
                 "Strength α",
                 &mut fields.alpha,
                 0.0..=100.0,
-                "More removes more noise, and more detail",
+                "Higher removes more noise, and more detail",
             );
             noise_ui(ui, &mut fields.noise);
         }
@@ -90,7 +96,7 @@ pub fn ui(ui: &mut Ui, operation: &mut Operation, index: usize, context: &Contex
         }
         Operation::Pyramid(fields) => pyramid_ui(ui, fields),
         Operation::Deinterlace(fields) => {
-            labelled_choice(ui, "Field", &mut fields.field, &variants(), "The field whose rows stay");
+            labelled_choice(ui, "Field", &mut fields.field, &variants(), "The field whose rows are kept");
         }
         Operation::Align(fields) => {
             let tip = "The frame that stays in its place, counted from 0";
@@ -108,12 +114,18 @@ pub fn ui(ui: &mut Ui, operation: &mut Operation, index: usize, context: &Contex
         }
         Operation::Synthesize(fields) => synthesize_ui(ui, fields, index, context),
         Operation::FalseColour(fields) => {
-            labelled_number(ui, "Gain", &mut fields.gain, 0.0..=1e6, "It multiplies the bands in green and red");
+            labelled_number(
+                ui,
+                "Gain",
+                &mut fields.gain,
+                0.0..=1e6,
+                "Multiplies the frequency bands shown in green and red",
+            );
         }
         Operation::Temporal(fields) => temporal_ui(ui, fields),
         Operation::InterpolateFrames(fields) => {
             let most = InterpolateFrames::MOST_UP as f64;
-            labelled_number(ui, "Up by", &mut fields.up, 1.0..=most, "The frames become this many times as close");
+            labelled_number(ui, "Up by", &mut fields.up, 1.0..=most, "Multiplies the frame rate by this factor");
             compensation_ui(ui, &mut fields.motion);
         }
     }
@@ -122,7 +134,7 @@ pub fn ui(ui: &mut Ui, operation: &mut Operation, index: usize, context: &Contex
 fn synthesize_ui(ui: &mut Ui, fields: &mut Synthesize, index: usize, context: &Context) {
     labelled_choice(ui, "Keep the", &mut fields.keep, &variants(), "The part of the image's transform that is kept");
     file_ui(ui, ["The rest from", "second image"], &mut fields.other, Slot::OtherOfStep(index), context);
-    let tip = "Rounds that also use the image's size to recover the other part";
+    let tip = "Iterations that use the image's finite size to recover the other part";
     labelled_number(ui, "Iterations", &mut fields.iterations, 0.0..=Synthesize::MOST_ITERATIONS.into(), tip);
 }
 
@@ -139,10 +151,16 @@ fn compensation_ui(ui: &mut Ui, motion: &mut Compensation) {
 fn temporal_ui(ui: &mut Ui, fields: &mut Temporal) {
     let before = fields.length();
     let mut length = before;
-    labelled_number(ui, "Frames", &mut length, 1.0..=Temporal::MOST_FRAMES as f64, "How many count toward each frame");
+    labelled_number(
+        ui,
+        "Frames",
+        &mut length,
+        1.0..=Temporal::MOST_FRAMES as f64,
+        "How many input frames contribute to each output frame",
+    );
     length = nearest_odd(length, before);
     let mut has_taps = fields.taps.is_some();
-    check_row(ui, "Own taps", &mut has_taps, "Weight the frames by taps, in place of their mean");
+    check_row(ui, "Own taps", &mut has_taps, "Weight the frames by your own taps, instead of averaging them");
     if length != before || has_taps != fields.taps.is_some() {
         fields.frames = (!has_taps).then_some(length);
         fields.taps = has_taps.then(|| Numbers(vec![1.0 / length as f64; length]));
@@ -154,7 +172,7 @@ fn temporal_ui(ui: &mut Ui, fields: &mut Temporal) {
     compensation_ui(ui, &mut fields.motion);
 }
 
-/// An odd number for one that has been changed from `before`, further on in the same direction.
+/// Rounds an edited `number` to an odd one, continuing in the direction in which it moved from `before`.
 fn nearest_odd(number: usize, before: usize) -> usize {
     if number % 2 == 1 {
         number
@@ -165,7 +183,7 @@ fn nearest_odd(number: usize, before: usize) -> usize {
     }
 }
 
-/// While the two are equal, the second follows the first.
+/// Edits a pair of values for x and y. While they are equal, editing x changes y too.
 fn pair_ui(ui: &mut Ui, label: &str, Pair([x, y]): &mut Pair, most: usize) {
     let range = 1.0..=most.max(*x).max(*y) as f64;
     row(ui, label, "Along x and along y", |ui| {
@@ -193,7 +211,7 @@ fn noise_ui(ui: &mut Ui, variance: &mut Option<f64>) {
     optional_number(ui, ["Noise variance", "estimated"], variance, 100.0, 0.0..=1e24, ESTIMATED);
 }
 
-/// It shows two ends at least.
+/// Edits a list of numbers, two per row. A single value is shown twice, so that both ends of the curve can be edited.
 fn curve_ui(ui: &mut Ui, label: &str, curve: &mut Numbers, tip: &str) {
     let mut values = curve.0.clone();
     values.extend(values.first().copied().filter(|_| values.len() == 1));
@@ -221,33 +239,33 @@ fn deconvolve_ui(ui: &mut Ui, fields: &mut Deconvolve, index: usize, context: &C
     );
     if let Some(blur) = &mut fields.blur {
         blur_ui(ui, blur);
-        if button(ui, "Load its point spread…", "A small image or matrix of what the blur makes of one point") {
+        if button(ui, "Load its point spread…", "A point spread function, as a small image or matrix") {
             context.send(Message::Ask(Purpose::Load(Slot::SpreadOfStep(index))));
         }
     }
-    let tip = "Left alone, they are as many as the noise allows";
+    let tip = "By default, as many as the noise allows";
     optional_number(ui, ["Iterations", "automatic"], &mut fields.iterations, 20, 1.0..=1e5, tip);
     let methods = [
         (None, "automatic"),
         (Some(Iteration::RichardsonLucy), "Richardson–Lucy"),
         (Some(Iteration::Landweber), "Landweber"),
     ];
-    let tip = "Richardson–Lucy keeps the light and gives nothing negative. It is the default for unsigned data";
+    let tip = "Richardson–Lucy conserves flux and is never negative. It is the default for unsigned data";
     labelled_choice(ui, "Iteration", &mut fields.method, &methods, tip);
     if matches!(fields.blur, Some(Blur::PointSpread { .. })) {
-        let tip = "The level that the point spread stands on, such as a camera's offset";
+        let tip = "The background level of the point spread function, such as a camera's offset";
         optional_number(ui, ["Offset", "estimated"], &mut fields.offset, 0.0, -1e12..=1e12, tip);
     }
 }
 
 fn pyramid_ui(ui: &mut Ui, fields: &mut Pyramid) {
-    if labelled_number(ui, "Levels", &mut fields.levels, 1.0..=Pyramid::MOST_LEVELS as f64, "Each is an octave") {
+    if labelled_number(ui, "Levels", &mut fields.levels, 1.0..=Pyramid::MOST_LEVELS as f64, "Each level is an octave") {
         fields.gains.0.truncate(fields.levels);
     }
     let mut gains = fields.gains.clone();
     gains.0.resize(fields.levels + 1, 1.0);
     let shown = gains.clone();
-    curve_ui(ui, "Gains", &mut gains, "For each level from the finest, and last for what is left");
+    curve_ui(ui, "Gains", &mut gains, "One for each level, finest first, and a last one for the low-pass remainder");
     if gains != shown {
         fields.gains = gains;
     }

@@ -1,4 +1,4 @@
-//! The list of what is done to the image.
+//! The Steps section: the list of operations that are applied to the image.
 
 use egui::{Align, Layout, RichText, Ui, Vec2};
 
@@ -13,12 +13,13 @@ use crate::engine::limits;
 use crate::engine::steps::{Operation, Pair, Step};
 
 enum Change {
-    /// With the one before.
+    /// Swaps the step at this index with the one before it.
     Swap(usize),
     Remove(usize),
 }
 
-/// As it starts out in the list, where it should do something at once.
+/// Makes a new step for the list. `resample` starts by halving the size, because its defaults would have no visible
+/// effect.
 pub fn first_step(mut operation: Operation) -> Step {
     if let Operation::Resample(fields) = &mut operation {
         fields.down = Pair([2; 2]);
@@ -26,12 +27,13 @@ pub fn first_step(mut operation: Operation) -> Step {
     operation.into()
 }
 
-/// With room for the filter, which the list may imply.
+/// Returns whether another step can be added. One place is reserved for the filter, which the list may imply.
 pub fn has_room(steps: &[Step]) -> bool {
     steps.len() + 1 < limits::STEPS
 }
 
-/// With `new` before a filter that ends the list, or in its place if it uses the filter itself.
+/// Returns `steps` with `new` appended. If the list ends with the filter, `new` goes before it, or replaces it if `new`
+/// uses the filter itself.
 pub fn with_step(steps: &[Step], new: Step) -> Vec<Step> {
     let mut steps = steps.to_vec();
     if steps.last().is_some_and(|last| last.operation == Operation::FILTER) {
@@ -73,7 +75,8 @@ fn list_ui(ui: &mut Ui, context: &Context) {
     let is_filter_implied = shown.len() > context.design().steps.len() && steps.last() == shown.last();
     let has_changed = steps != shown || change.is_some();
     if is_filter_implied && change.is_none() {
-        // Or a step that uses the filter would, once it is switched on again, be followed by it.
+        // Do not store the implied filter. Otherwise, when a step that uses the filter is switched on again, the filter
+        // would also run after it.
         steps.pop();
     }
     match change {
@@ -92,11 +95,11 @@ pub fn add_ui(ui: &mut Ui, context: &Context) -> bool {
     let steps = &context.design().steps;
     let mut added = None;
     let operations = |ui: &mut Ui| {
-        /// With more, the menu would not fit into the smallest window.
-        const GROUPS_IN_A_COLUMN: usize = 3;
+        /// With more groups per column, the menu would not fit the smallest window.
+        const GROUPS_PER_COLUMN: usize = 3;
         const COLUMN_WIDTH: f32 = 135.0;
         ui.horizontal_top(|ui| {
-            for groups in Operation::by_purpose().chunks(GROUPS_IN_A_COLUMN) {
+            for groups in Operation::by_purpose().chunks(GROUPS_PER_COLUMN) {
                 ui.allocate_ui_with_layout(
                     Vec2::new(COLUMN_WIDTH, 0.0),
                     Layout::top_down_justified(Align::Min),
@@ -115,7 +118,7 @@ pub fn add_ui(ui: &mut Ui, context: &Context) -> bool {
             }
         });
     };
-    let tip = "Do more to the image, before the filter or after it";
+    let tip = "Add an operation on the image, before or after the filter";
     ui.add_enabled_ui(has_room(steps), |ui| menu(ui, "Add step", tip, operations));
     let Some(operation) = added else { return false };
     context.edit(Edit::Steps(with_step(steps, first_step(operation))));

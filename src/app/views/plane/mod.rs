@@ -1,4 +1,4 @@
-//! The frequency plane: the magnitude or a spectrum as colour, under the bands.
+//! The frequency plane: a heat map of the magnitude response or of the image's spectrum, with the bands drawn over it.
 
 mod outlines;
 mod overlay;
@@ -34,11 +34,11 @@ const NAME: &str = "Frequency plane";
 #[derive(Default)]
 pub struct PlaneView {
     charts: ChartsView,
-    /// The response on screen, and when its filter was asked for.
+    /// The response on screen, and the time at which its filter was requested.
     response: Option<(Heat, Instant)>,
-    /// A filter comes with its picture. This paints it again once the canvas has changed.
+    /// A new filter arrives with its heat map. This job paints the heat map again if the canvas has changed since.
     repainted: Derived<(Same<Solved>, Canvas), Heat>,
-    /// A place over the response and under the bands, in this frame, for a newer response.
+    /// A slot in this frame's paint list, above the response and below the bands, for a response that arrives late.
     newer_response: Option<(Painter, ShapeIdx, Screen)>,
     newer_texture: Textures,
     spectrum: SpectrumLayer,
@@ -96,7 +96,7 @@ impl PlaneView {
         }
     }
 
-    /// After the frame has been laid out, puts in the response that has come since.
+    /// Paints a response that has arrived since the plane was drawn. Call this after the frame has been laid out.
     pub fn show_newest_response(&mut self, context: &Context) {
         let Some((painter, place, screen)) = self.newer_response.take() else { return };
         if let Some(solved) = context.jobs.filter.solved.latest()
@@ -110,7 +110,7 @@ impl PlaneView {
         }
     }
 
-    /// A frame in which the plane is out of sight has no place for a newer response.
+    /// Forgets the last frame's slot for a newer response, which is invalid if the plane is hidden in this frame.
     pub fn begin_frame(&mut self) {
         self.newer_response = None;
         self.newer_texture.drop_unused();
@@ -154,7 +154,7 @@ impl PlaneView {
         let mut hatching = viewing.hatching;
         if is_missed
             && viewing.backdrop == Backdrop::Response
-            && check(ui, &mut hatching, "Hatch", "Mark where a tolerance is broken")
+            && check(ui, &mut hatching, "Hatch", "Mark where a tolerance is exceeded")
         {
             context.look(Look::Hatching(hatching));
         }
@@ -190,7 +190,7 @@ fn chart(heat: Option<&Heat>, context: &Context) -> Chart {
             }
             chart
         }
-        // With a key, so that the plane does not shift when its picture comes.
+        // Show a colour key even with no heat map, so that the plane does not shift when the heat map arrives.
         None => Chart {
             colour_key: Some(Scale::of_gain(&context.design().bands_per_sample(), 0.0, viewing.decibels)),
             ..units.chart(NAME, viewing.framing)
@@ -198,9 +198,10 @@ fn chart(heat: Option<&Heat>, context: &Context) -> Chart {
     }
 }
 
-/// Says what the response is to be painted on.
+/// Sends the bounds, resolution and options with which the response should be painted, if they have changed.
 fn report_canvas(ui: &Ui, screen: Screen, context: &Context) {
-    /// The key's labels move the plane's size a little. Steps this coarse keep that from starting another picture.
+    /// The resolution is rounded up to a multiple of this. The colour key's labels change the plane's size slightly,
+    /// which would otherwise trigger another repaint.
     const PIXEL_STEP: usize = 16;
     let viewing = &context.state.viewing;
     let canvas = (viewing.backdrop == Backdrop::Response).then(|| Canvas {

@@ -13,25 +13,25 @@ use crate::engine::numeric::{Point, linspace};
 use crate::engine::spec::{Outline, Shape, Spec};
 use crate::plots::chart::VIOLATION;
 
-/// A polygon is drawn through about so many.
+/// The approximate total number of points through which a polygon's outline is drawn.
 const OUTLINE_POINTS: usize = 400;
 
-/// `lit` is the shape under the pointer.
-pub fn paint(painter: &Painter, screen: Screen, lit: Option<Place>, context: &Context) {
+/// Paints the outlines and marks. `hovered` is the shape under the pointer, which is drawn thicker.
+pub fn paint(painter: &Painter, screen: Screen, hovered: Option<Place>, context: &Context) {
     if context.state.is_in_sight(View::Cut) {
-        // Far off the screen, the dashes would be too many.
+        // Clamp the path to near the screen. At high zoom it would otherwise have too many dashes.
         let near = |f: &Point| nearest_in(painter.clip_rect().expand(2000.0), screen.screen_from_chart(*f));
         let line: Vec<Pos2> = context.cut_path().outline().iter().map(near).collect();
         painter.extend(egui::Shape::dashed_line(&line, Stroke::new(1.0, Color32::from_white_alpha(110)), 4.0, 5.0));
     }
     for (place, shape) in places(context.design()).filter(|(_, shape)| shape.check().is_ok()) {
-        let width = if lit == Some(place) { 3.0 } else { 1.8 };
+        let width = if hovered == Some(place) { 3.0 } else { 1.8 };
         paint_shape(painter, screen, shape, Stroke::new(width, theme::series(place.0)));
     }
     if let Some(spec) = context.jobs.filter.solved.latest().and_then(|solved| solved.cleared.as_ref()) {
         paint_clearance(painter, screen, spec);
     }
-    // Over the spectrum, rings mark the peaks that can be notched.
+    // These rings are left out over a spectrum, where rings mark the peaks that can be notched.
     let is_over_the_response = context.state.viewing.backdrop == Backdrop::Response;
     if let Some(report) = context.verdict().map(|verdict| &verdict.report).filter(|_| is_over_the_response) {
         let errors = report.compliance.iter().flat_map(|compliance| &compliance.bands);
@@ -47,9 +47,9 @@ pub fn paint(painter: &Painter, screen: Screen, lit: Option<Place>, context: &Co
     }
 }
 
-/// The lines to which a clearance has drawn the bands back.
+/// Paints the edges to which the clearance has shrunk the bands.
 fn paint_clearance(painter: &Painter, screen: Screen, spec: &Spec) {
-    /// The distance between the points of a line, on the plane.
+    /// The distance between the points of an edge, as a fraction of Nyquist.
     const SPACING: f64 = 0.01;
     for (index, region) in spec.regions.iter().enumerate() {
         for edge in region.edges.iter().filter(|edge| edge.outline == Outline::Clearance) {
@@ -63,7 +63,8 @@ fn paint_clearance(painter: &Painter, screen: Screen, spec: &Spec) {
     }
 }
 
-/// What lies within the shape's mirror image bounds nothing, and is faint.
+/// Paints a shape and its mirror image. Parts of the outline that lie inside the mirror image are not band edges, so
+/// they are drawn faintly.
 fn paint_shape(painter: &Painter, screen: Screen, shape: &Shape, stroke: Stroke) {
     let figure = shape.figure();
     let curves = figure.curves();

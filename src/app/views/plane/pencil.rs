@@ -1,4 +1,4 @@
-//! Drawing a shape on the plane.
+//! Lets the user draw a shape on the plane.
 
 use egui::{Color32, CursorIcon, Key, Painter, Pos2, Response, Sense, Ui};
 use strum::VariantArray;
@@ -7,26 +7,27 @@ use super::outlines;
 use crate::app::state::editing::drawing::{Effect, Pencil, Tool, USUAL_TRANSITION};
 use crate::app::state::message::Message;
 use crate::app::state::viewing::Look;
-use crate::app::ui::controls::{button, lasting_menu, optional_number, toggle};
+use crate::app::ui::controls::{button, optional_number, settings_menu, toggle};
 use crate::app::ui::marks::Screen;
 use crate::app::ui::text::{heading_ui, sentence};
 use crate::app::views::Context;
 use crate::engine::design::Design;
 use crate::engine::numeric::Point;
 
-/// Places this near on the screen are the same one to a hand.
-const GRAIN: f64 = 3.0;
-/// A click this near to the first corner or to the last closes a polygon.
-const CLOSING_REACH: f32 = 9.0;
+/// The precision of a hand-drawn stroke, in points. Positions closer than this count as the same.
+const STROKE_TOLERANCE: f64 = 3.0;
+/// A click within this many points of the first or last corner closes a polygon.
+const CLOSING_RADIUS: f32 = 9.0;
 
 #[derive(Default)]
 pub struct PencilView {
     stroke: Option<Stroke>,
 }
 
+/// A shape that is being drawn: the pointer's path so far, and the design that the shape is added to.
 struct Stroke {
     tool: Tool,
-    began_on: Design,
+    base_design: Design,
     path: Vec<Point>,
 }
 
@@ -37,7 +38,7 @@ pub fn menu_ui(ui: &mut Ui, context: &Context) {
             pencil.tool = None;
         }
     } else {
-        lasting_menu(ui, "Draw", "Draw a pass band or a stop band on the plane", |ui| options_ui(ui, &mut pencil));
+        settings_menu(ui, "Draw", "Draw a pass band or a stop band on the plane", |ui| options_ui(ui, &mut pencil));
     }
     if pencil != context.state.viewing.pencil {
         context.look(Look::Pencil(pencil));
@@ -86,10 +87,11 @@ impl PencilView {
     }
 
     fn stroke(&mut self, tool: Tool, context: &Context) -> &mut Stroke {
-        self.stroke.get_or_insert_with(|| Stroke { tool, began_on: context.design().clone(), path: Vec::new() })
+        self.stroke.get_or_insert_with(|| Stroke { tool, base_design: context.design().clone(), path: Vec::new() })
     }
 
-    /// Says whether a shape has been finished. All but a lasso are drawn as they grow.
+    /// Follows a drag, and returns whether it has finished a shape. Every tool but the lasso updates the design as the
+    /// shape grows.
     fn drag(&mut self, ui: &Ui, response: &Response, tool: Tool, screen: Screen, context: &Context) -> bool {
         let on_plane = |at: Pos2| screen.chart_from_drag(at);
         if let Some(origin) = ui.input(|input| input.pointer.press_origin()).filter(|_| response.drag_started()) {
@@ -106,7 +108,7 @@ impl PencilView {
         !response.dragged() && self.stroke.take().is_some_and(|stroke| stroke.draw(ui, screen, context))
     }
 
-    /// Says whether the polygon has been closed.
+    /// Adds a polygon's corner on each click. Returns whether the polygon has been closed.
     fn click_corners(&mut self, ui: &Ui, response: &Response, screen: Screen, context: &Context) -> bool {
         let stroke = self.stroke(Tool::Polygon, context);
         let mut closes = ui.input(|input| input.key_pressed(Key::Enter));
@@ -115,22 +117,24 @@ impl PencilView {
         }
         if let Some(at) = response.interact_pointer_pos().filter(|_| response.clicked() || response.drag_stopped()) {
             let mut ends = stroke.path.first().into_iter().chain(stroke.path.last());
-            closes = ends.any(|end| screen.screen_from_chart(*end).distance(at) < CLOSING_REACH);
+            closes = ends.any(|end| screen.screen_from_chart(*end).distance(at) < CLOSING_RADIUS);
             if !closes {
                 stroke.path.push(screen.chart_from_screen(at));
             }
         }
-        stroke.began_on = context.design().clone();
+        stroke.base_design = context.design().clone();
         closes && stroke.draw(ui, screen, context)
     }
 }
 
 impl Stroke {
-    /// Says whether it makes a shape.
+    /// Sends the stroke's shape to be added to the design. Returns false if the stroke makes no shape.
     fn draw(&self, ui: &Ui, screen: Screen, context: &Context) -> bool {
         let is_even = ui.input(|input| input.modifiers.shift);
-        let Some(shape) = self.tool.shape(&self.path, GRAIN * screen.0.resolution(), is_even) else { return false };
-        context.send(Message::Draw(Box::new(self.began_on.clone()), shape));
+        let Some(shape) = self.tool.shape(&self.path, STROKE_TOLERANCE * screen.0.resolution(), is_even) else {
+            return false;
+        };
+        context.send(Message::Draw(Box::new(self.base_design.clone()), shape));
         true
     }
 

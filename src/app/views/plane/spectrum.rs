@@ -1,4 +1,4 @@
-//! The image's spectrum under the bands, and its peaks.
+//! Shows the image's spectrum under the bands, and marks its peaks and ridges.
 
 use egui::{Color32, CursorIcon, Painter, Pos2, Rect, Response, Sense, Ui, Vec2};
 
@@ -19,7 +19,7 @@ use crate::plots::chart::Heat;
 use crate::plots::kinds::spectrum;
 
 const PEAK_COLOUR: Color32 = Color32::from_rgb(120, 255, 230);
-/// How far from DC a ridge is circled.
+/// The distance from DC at which a ridge's circle is drawn, as a fraction of Nyquist.
 const RIDGE_MARK: f64 = 0.8;
 
 #[derive(Default)]
@@ -78,20 +78,20 @@ impl SpectrumLayer {
             });
             clicks.contains(&true)
         };
-        let in_hand = || if context.design().bands.is_empty() { notchable() } else { context.design().clone() };
+        let base_design = || if context.design().bands.is_empty() { notchable() } else { context.design().clone() };
         for (index, peak) in self.peaks().iter().enumerate() {
             let amplitude = significant(peak.amplitude, 3);
             let place = context.units().describe(peak.frequency);
             let tip = format!("A pattern of amplitude {amplitude} at {place}. Click to notch it.");
             if is_clicked(peak.frequency, format!("Notch peak {}", index + 1), tip) {
-                notch(in_hand(), &[*peak], &[], context);
+                notch(base_design(), &[*peak], &[], context);
             }
         }
         for (index, ridge) in self.ridges().iter().enumerate() {
             let tip =
                 format!("A ridge from {}, of rms {}. Click to notch it.", ridge.describe(), significant(ridge.rms, 3));
             if is_clicked(Point::toward(ridge.angle) * RIDGE_MARK, format!("Notch ridge {}", index + 1), tip) {
-                notch(in_hand(), &[], &[*ridge], context);
+                notch(base_design(), &[], &[*ridge], context);
             }
         }
     }
@@ -105,7 +105,8 @@ fn circle_ui(ui: &Ui, painter: &Painter, at: Pos2, name: &str) -> Response {
     response
 }
 
-/// Takes the bands and the method of `design` with notches in it, and leaves the rest of the work alone.
+/// Adds notches to `design`, and sends its name, method, bands and transition as edits. The rest of the document is
+/// kept, except that notching a peak switches on the continuation of patterns.
 fn notch(design: Design, peaks: &[Sinusoid], ridges: &[Ridge], context: &Context) {
     let Design { name, bands, transition, method, .. } = with_notches(design, peaks, ridges);
     for edit in [Edit::Name(name), Edit::Method(method), Edit::Bands(bands), Edit::Transition(transition)] {

@@ -1,4 +1,4 @@
-//! Everything that can be done by name.
+//! The list of actions that the command palette searches.
 
 use strum::VariantArray;
 
@@ -29,7 +29,7 @@ use crate::plots::chart::WHOLE_PLANE;
 pub struct Action {
     pub name: String,
     pub tip: String,
-    /// Its shortcut, if it has one.
+    /// The keyboard shortcut, or an empty string.
     pub keys: String,
     pub messages: Vec<Message>,
 }
@@ -47,18 +47,19 @@ fn name_of<T: Copy + Into<&'static str>>(variant: &T) -> &'static str {
     (*variant).into()
 }
 
-fn on_or_off(is_on: bool) -> &'static str {
+/// Returns the word for the state that a toggle would switch to.
+fn opposite_state(is_on: bool) -> &'static str {
     if is_on { "off" } else { "on" }
 }
 
 pub fn all_actions(views: &Views, context: &Context) -> Vec<Action> {
     let mut actions = Actions { all: Vec::new(), context };
-    actions.of_files();
-    actions.of_starting();
-    actions.of_views(views);
-    actions.of_the_plane();
-    actions.of_the_design();
-    actions.of_the_image();
+    actions.add_file_actions();
+    actions.add_start_actions();
+    actions.add_view_actions(views);
+    actions.add_plane_actions();
+    actions.add_design_actions();
+    actions.add_image_actions();
     actions.all
 }
 
@@ -67,7 +68,7 @@ impl Actions<'_> {
         self.all.push(Action { name: name.into(), tip: tip.into(), keys: String::new(), messages: messages.into() });
     }
 
-    fn of_files(&mut self) {
+    fn add_file_actions(&mut self) {
         for item in MenuItem::VARIANTS.iter().filter(|item| !matches!(item, MenuItem::Commands)) {
             let (name, tip) = item.text_and_tip();
             let keys = item.shortcut().format(&egui::ModifierNames::NAMES, cfg!(target_os = "macos"));
@@ -90,7 +91,7 @@ impl Actions<'_> {
         }
     }
 
-    fn of_starting(&mut self) {
+    fn add_start_actions(&mut self) {
         for recipe in Recipe::VARIANTS {
             self.add(format!("Job: {}", name_of(recipe)), recipe.summary(), [Message::Start(*recipe)]);
         }
@@ -106,13 +107,13 @@ impl Actions<'_> {
         }
     }
 
-    fn of_views(&mut self, views: &Views) {
+    fn add_view_actions(&mut self, views: &Views) {
         let arrange = |arranging| [Message::Arrange(arranging)];
         for view in View::VARIANTS.iter().copied() {
             self.add(format!("Show {view}"), view.tip(), [show(view)]);
             self.add(
                 format!("Maximise {view}"),
-                "Give its pane the whole room",
+                "Let its pane fill the window",
                 arrange(Arranging::Maximise(Some(view))),
             );
             if let Some(message) = views.saving(view, self.context) {
@@ -147,7 +148,7 @@ impl Actions<'_> {
         }
     }
 
-    fn of_the_plane(&mut self) {
+    fn add_plane_actions(&mut self) {
         let viewing = &self.context.state.viewing;
         let look = |look| [show(View::Plane), Message::Look(look)];
         for tool in Tool::VARIANTS {
@@ -166,15 +167,15 @@ impl Actions<'_> {
         }
         self.add("Gain in dB", "Decibels", [Message::Look(Look::Decibels(true))]);
         self.add("Gain as a linear number", "In place of decibels", [Message::Look(Look::Decibels(false))]);
-        let name = format!("Hatching: turn {}", on_or_off(viewing.hatching));
+        let name = format!("Hatching: turn {}", opposite_state(viewing.hatching));
         self.add(name, "It marks the violations of a tolerance", look(Look::Hatching(!viewing.hatching)));
         for (name, tip, is_on, toggled) in notations(viewing.notation) {
-            self.add(format!("{name}: turn {}", on_or_off(is_on)), tip, [Message::Look(Look::Notation(toggled))]);
+            self.add(format!("{name}: turn {}", opposite_state(is_on)), tip, [Message::Look(Look::Notation(toggled))]);
         }
         self.add("Whole plane", "Leave the close-up", look(Look::Framing(WHOLE_PLANE)));
     }
 
-    fn of_the_design(&mut self) {
+    fn add_design_actions(&mut self) {
         let design = self.context.design();
         let edit = |edit| [Message::Edit(edit)];
         for method in Method::all() {
@@ -202,12 +203,12 @@ impl Actions<'_> {
             let steps = with_step(&design.steps, first_step(operation.clone()));
             self.add(format!("Add a step: {}", operation.name()), operation.does(), edit(Edit::Steps(steps)));
         }
-        let name = format!("Fixed point: turn {}", on_or_off(design.bits.is_some()));
+        let name = format!("Fixed point: turn {}", opposite_state(design.bits.is_some()));
         self.add(name, "Integers of a word length in bits", edit(Edit::Bits(design.bits.xor(Some(FIRST_BITS)))));
-        let name = format!("Physical units: turn {}", on_or_off(design.sampling.is_some()));
+        let name = format!("Physical units: turn {}", opposite_state(design.sampling.is_some()));
         self.add(
             name,
-            "The sampling steps",
+            "The sampling: the spacing of the samples",
             edit(Edit::Sampling(design.sampling.clone().xor(Some(first_sampling(self.context))))),
         );
         let comparing = Message::Look(Look::Compare(Some(Box::new(design.clone()))));
@@ -223,7 +224,7 @@ impl Actions<'_> {
         );
     }
 
-    fn of_the_image(&mut self) {
+    fn add_image_actions(&mut self) {
         let display = self.context.state.viewing.display;
         let shown = |display| [show(View::Image), Message::Look(Look::Display(display))];
         for comparison in Comparison::VARIANTS.iter().copied() {
@@ -241,16 +242,16 @@ impl Actions<'_> {
                 shown(Display { shading, ..display }),
             );
         }
-        let name = format!("Image axes: turn {}", on_or_off(display.has_axes));
+        let name = format!("Image axes: turn {}", opposite_state(display.has_axes));
         self.add(name, "In the data's own units", shown(Display { has_axes: !display.has_axes, ..display }));
-        let name = format!("Stretch the image to fill its pane: turn {}", on_or_off(display.stretch.is_none()));
+        let name = format!("Stretch the image to fill its pane: turn {}", opposite_state(display.stretch.is_none()));
         self.add(
             name,
             "As suits a seismic section",
             shown(Display { stretch: display.stretch.xor(Some(1.0)), ..display }),
         );
         let runs = self.context.state.viewing.runs_unstable;
-        let name = format!("Run an unstable filter: turn {}", on_or_off(runs));
+        let name = format!("Run an unstable filter: turn {}", opposite_state(runs));
         self.add(name, "To see its output grow", [show(View::Image), Message::Look(Look::RunUnstable(!runs))]);
         let tip = "Borders, the tone scale, the solver, and the test bench's noise, stripes and blur";
         self.add("Image options and test bench", tip, [show(View::Image), Message::Look(Look::ImageOptions(true))]);
@@ -260,7 +261,7 @@ impl Actions<'_> {
             let changed = ImageOptions { border: Borders { x: *rule, y: *rule }, ..options.clone() };
             self.add(
                 format!("Border: {}", name_of(rule)),
-                "How the image goes on beyond its edges",
+                "How the image is extended beyond its edges",
                 [Message::Edit(Edit::Image(changed))],
             );
         }

@@ -1,4 +1,4 @@
-//! What the menus and their shortcuts do.
+//! The menu items, with their texts, shortcuts and messages.
 
 use egui::{Key, KeyboardShortcut, Modifiers};
 
@@ -6,7 +6,8 @@ use crate::app::state::dialog::{Dialog, Exporting, Purpose, SavingImage};
 use crate::app::state::message::Message;
 use crate::files::export::ExportFormat;
 
-/// Those with Shift come first, since the same keys without it would match too.
+/// A menu item that has a shortcut. Items whose shortcut includes Shift must come first, because the same shortcut
+/// without Shift would also match.
 #[derive(Clone, Copy, strum::VariantArray)]
 pub enum MenuItem {
     SaveAs,

@@ -1,4 +1,4 @@
-//! The keys that work anywhere in the window.
+//! The keyboard shortcuts that work anywhere in the window.
 
 use egui::{Event, Key, Ui};
 use strum::VariantArray;
@@ -14,17 +14,18 @@ use crate::app::ui::focus::arrow_presses;
 use crate::app::views::Context;
 use crate::engine::numeric::{Point, point};
 
-/// How far one press of an arrow moves the selected shape.
+/// How far one press of an arrow key moves the selected shape, as a fraction of Nyquist.
 const NUDGE: f64 = 0.005;
 
 #[derive(Default)]
 pub struct Keyboard {
-    /// A shortcut that was pressed in a field. It waits a frame, in which the field hands in what was typed.
+    /// A shortcut that was pressed while typing in a field. It is deferred by one frame, so that the field can first
+    /// commit its text.
     deferred: Option<MenuItem>,
 }
 
 impl Keyboard {
-    /// Acts on the keys, but for a menu's shortcut, which it gives back.
+    /// Handles this frame's key presses. A menu item's shortcut is not acted on, but returned to the caller.
     pub fn read(&mut self, ui: &Ui, context: &Context) -> Option<MenuItem> {
         if context.state.dialog.is_some() {
             return None;
@@ -57,7 +58,7 @@ impl Keyboard {
     }
 }
 
-/// Leaves drawing, or else closes the image's options, or else leaves a maximised pane.
+/// Handles Escape: stops drawing, or else closes the image's options, or else restores a maximised pane.
 fn back_out(context: &Context) {
     let viewing = &context.state.viewing;
     if viewing.pencil.tool.is_some() {

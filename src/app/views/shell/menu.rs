@@ -30,7 +30,7 @@ pub fn ui(ui: &mut Ui, views: &Views, context: &Context) {
             item_ui(ui, MenuItem::Help, context);
         });
         ui.add_space(6.0);
-        // The menu bar's own style would leave the button looking like a label.
+        // In the menu bar's own style, the button would look like a label.
         ui.set_style(ui.ctx().global_style());
         let (text, tip) = MenuItem::Gallery.text_and_tip();
         if button(ui, text, tip) {
@@ -124,7 +124,7 @@ fn view_ui(ui: &mut Ui, context: &Context) {
     egui::gui_zoom::zoom_menu_buttons(ui);
 }
 
-/// Not every desktop shows a window's title.
+/// Shows the document's title, because not every desktop shows a window's title bar.
 fn document_ui(ui: &mut Ui, context: &Context) {
     if let Some(problem) = &context.state.recovery_problem {
         ui.colored_label(theme::bad(ui), "No recovery")

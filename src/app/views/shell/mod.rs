@@ -1,4 +1,4 @@
-//! What holds the views: the panes, the menus, the status bar and the dialogs.
+//! The frame around the views: the panes, the menus, the status bar and the dialogs.
 
 mod actions;
 mod commands;
@@ -16,12 +16,12 @@ use egui::{CentralPanel, Frame, Panel, Ui};
 
 use super::Context;
 use super::panel::PanelView;
-use crate::app::ui::focus::FocusTrail;
+use crate::app::ui::focus::FocusHistory;
 use dialogs::Dialogs;
 use keyboard::Keyboard;
 use panes::{Panes, Views};
 
-/// The least width fits the table of bands.
+/// The side panel's default and minimum width, in points. It fits the table of bands.
 const PANEL_WIDTH: f32 = 296.0;
 const WIDEST_PANEL: f32 = 420.0;
 
@@ -32,7 +32,7 @@ pub struct Shell {
     panes: Panes,
     dialogs: Dialogs,
     keyboard: Keyboard,
-    focus: FocusTrail,
+    focus: FocusHistory,
 }
 
 impl Shell {
@@ -47,7 +47,7 @@ impl Shell {
             Panel::left("controls").frame(frame).default_size(PANEL_WIDTH).size_range(PANEL_WIDTH..=WIDEST_PANEL);
         panel.show(ui, |ui| self.panel.ui(ui, context));
         CentralPanel::default().frame(frame).show(ui, |ui| self.panes.ui(ui, &mut self.views, context));
-        // Last, so that it sees what the views have changed.
+        // Send the shortcut's message after the views' messages, so that it acts on their changes.
         if let Some(command) = command {
             egui::Popup::close_all(ui.ctx());
             context.send(command.message());
@@ -60,7 +60,7 @@ impl Shell {
         self.views.plane.show_newest_response(context);
     }
 
-    /// When the filter whose response is on the plane was asked for.
+    /// Returns the time at which the filter shown on the plane was requested.
     pub fn response_asked_at(&self) -> Option<Instant> {
         self.views.plane.response_asked_at()
     }

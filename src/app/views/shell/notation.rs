@@ -7,7 +7,7 @@ use crate::app::ui::controls::is_activated;
 use crate::app::views::Context;
 use crate::plots::chart::Notation;
 
-/// Each switch of the notation: its name, its tooltip, whether it is on, and the notation once it is switched.
+/// Returns each notation switch: its name, its tooltip, whether it is on, and the notation that toggling it gives.
 pub fn notations(now: Notation) -> [(&'static str, &'static str, bool, Notation); 3] {
     let Notation { omega, fy_up, wavelengths } = now;
     [

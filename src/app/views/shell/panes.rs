@@ -17,7 +17,7 @@ use crate::app::views::plane::PlaneView;
 use crate::app::views::tabs::Tabs;
 use crate::plots::output::Paper;
 
-/// Any smaller, and a pane would show nothing but its margins.
+/// The minimum size of a pane, in points. A smaller one would show nothing but its margins.
 const SMALLEST_PANE: f32 = 150.0;
 
 #[derive(Default)]
@@ -28,6 +28,7 @@ pub struct Views {
 }
 
 impl Views {
+    /// Prepares for a new frame, and stops the slow jobs of hidden views that are not needed.
     pub fn begin_frame(&mut self, context: &Context) {
         self.plane.begin_frame();
         if context.state.viewing.compared.is_none() && !context.state.is_in_sight(View::Compare) {
@@ -38,7 +39,7 @@ impl Views {
         }
     }
 
-    /// What asks where to save a view's plot, if it has one on screen.
+    /// Returns the message that opens the "Save plot" dialog for `view`, or `None` if it has no plot on screen.
     pub fn saving(&self, view: View, context: &Context) -> Option<Message> {
         let maker = if view == View::Plane { self.plane.plot_maker(context) } else { self.tabs.plot_maker(view) };
         let maker = maker.filter(|_| context.state.is_in_sight(view))?;
@@ -48,7 +49,7 @@ impl Views {
 
 #[derive(Default)]
 pub struct Panes {
-    /// With the arrangement that it stands for.
+    /// The `egui_tiles` tree, with the arrangement that it represents.
     tree: Option<(Arrangement, Tree<View>)>,
 }
 
@@ -71,6 +72,7 @@ impl Panes {
     }
 }
 
+/// Draws the panes' contents, tabs and menus for `egui_tiles`.
 struct Host<'a> {
     views: &'a mut Views,
     context: &'a Context<'a>,
@@ -95,9 +97,9 @@ impl Host<'_> {
             notation_ui(ui, context);
             ui.separator();
         }
-        let has_company = context.state.settings.layout.pane_of(view).is_some_and(|(views, _)| views.len() > 1);
+        let has_other_tabs = context.state.settings.layout.pane_of(view).is_some_and(|(views, _)| views.len() > 1);
         let splits = [("Split to the right", Direction::Across), ("Split downward", Direction::Down)];
-        for (text, direction) in splits.into_iter().filter(|_| has_company) {
+        for (text, direction) in splits.into_iter().filter(|_| has_other_tabs) {
             if button(ui, text, "Give this view a pane of its own. Or drag its tab to any edge") {
                 context.arrange(Arranging::Split(view, direction));
             }
@@ -119,7 +121,7 @@ impl Host<'_> {
 
 impl Behavior<View> for Host<'_> {
     fn pane_ui(&mut self, ui: &mut Ui, _: TileId, view: &mut View) -> UiResponse {
-        // Its own id, so that a view keeps its state wherever it is moved.
+        // The id depends only on the view, so that the view keeps its state when it is moved.
         let builder =
             UiBuilder::new().scope_id(egui::Id::unique(*view)).max_rect(ui.max_rect().shrink2(vec2(6.0, 4.0)));
         let mut inner = ui.new_child(builder);
@@ -129,7 +131,8 @@ impl Behavior<View> for Host<'_> {
             View::Image => self.views.image.ui(&mut inner, self.context),
             _ => self.views.tabs.ui(&mut inner, *view, self.context),
         }
-        // The plane fades its own response, under the bands that are to be mended. Typed coefficients are never stale.
+        // The plane fades only its response, so that the bands stay clear for the user to fix. Typed coefficients are
+        // never out of date.
         let is_typed = *view == View::Coefficients && self.context.state.work().given.is_some();
         if self.context.is_out_of_date() && !is_typed && !matches!(view, View::Plane | View::Compare | View::Pinned) {
             out_of_date_ui(&mut inner, ui.max_rect());
@@ -164,8 +167,8 @@ impl Behavior<View> for Host<'_> {
         let ink = Stroke::new(1.0, ui.visuals().weak_text_color());
 
         let (name, tip) = match self.is_maximised {
-            true => (format!("Restore {view}"), "Give the other panes their room back"),
-            false => (format!("Maximise {view}"), "Give this pane the whole room. Or double-click its tab"),
+            true => (format!("Restore {view}"), "Show the other panes again"),
+            false => (format!("Maximise {view}"), "Let this pane fill the window. Or double-click its tab"),
         };
         let toggle = ui.add(icon()).accessible_name(name).on_hover_text(tip);
         let square = Rect::from_center_size(toggle.rect.center(), vec2(11.0, 10.0));

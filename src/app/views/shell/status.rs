@@ -1,4 +1,4 @@
-//! The verdict, and what the program has to say.
+//! The status bar: the verdict, notices, and buttons that fix a failing design.
 
 use std::time::Duration;
 
@@ -23,8 +23,8 @@ use crate::engine::numeric::significant;
 
 const RATIO_TIP: &str = "The worst ratio is the largest error in any band, divided by that band's tolerance. The bands \
     are met when it is at most 1.\n\nThe best possible ratio is a proven bound for this size, under the same conditions \
-    and with no band inverted. Where the targets have no phase, it holds for zero-phase filters.";
-/// A design that has run this long offers to stop. Sooner, the button would flicker during a drag.
+    and with no band inverted. Where the targets have no phase, it applies to zero-phase filters.";
+/// How long a design must run before the Stop button appears. If it appeared sooner, it would flicker during a drag.
 const LONG_DESIGN: Duration = Duration::from_secs(1);
 
 pub fn ui(ui: &mut Ui, context: &Context) {
@@ -45,7 +45,7 @@ pub fn ui(ui: &mut Ui, context: &Context) {
             }
         });
     });
-    // This line is always there, so that the plane does not jump under the pointer.
+    // This line takes its space even when it is empty, so that the plane does not jump under the pointer.
     ui.horizontal(|ui| {
         ui.set_min_height(20.0);
         let problem = context.jobs.filter.solved.error();
@@ -91,6 +91,7 @@ fn verdict_ui(ui: &mut Ui, context: &Context) {
     }
 }
 
+/// Returns the figures shown beside the verdict: size, word length, cost, overshoot, stability and worst ratio.
 fn figures(Verdict { work, report, outcome, rounding, .. }: &Verdict) -> String {
     let mut parts = Vec::new();
     if let Some(outcome) = outcome {
@@ -105,17 +106,17 @@ fn figures(Verdict { work, report, outcome, rounding, .. }: &Verdict) -> String 
     }
     parts.push(report.stability.summary());
     if let Some(ratio) = report.worst_ratio() {
-        // Enough to tell on which side of 1 it lies.
+        // Use enough digits to show whether the ratio is above or below 1.
         let digits = if (ratio - 1.0).abs() < 0.005 { 5 } else { 3 };
         parts.push(format!("worst ratio {} (largest error ÷ its tolerance)", or_unbounded(ratio, digits)));
     }
     parts.join("  ·  ")
 }
 
-/// What is wrong, what would mend it, and what the method has to say.
+/// Returns the status bar's second line: what is wrong, how to fix it, and the method's notes.
 fn remark(verdict: &Verdict) -> String {
     let mut parts = verdict.outcome.as_ref().map_or(Vec::new(), Outcome::notes);
-    // A search that says why it failed has more to tell than where the worst error lies.
+    // If the method explains why it failed, show that instead of the position of the worst error.
     let has_own_advice = verdict.outcome.as_ref().is_some_and(|outcome| outcome.proposal.advice.is_some());
     if has_own_advice {
         parts.truncate(1);
@@ -163,7 +164,7 @@ fn taper_ui(ui: &mut Ui, context: &Context) {
 
 fn clearance_ui(ui: &mut Ui, context: &Context) {
     let is_refused = matches!(context.jobs.filter.solved.error(), Some(Error::BandsTouch { .. }));
-    let tip = "Draw the bands back from where they touch or jump, so that a kernel can be designed for them";
+    let tip = "Shrink the bands away from where they touch or jump, so that a kernel can be designed for them";
     if (is_refused || context.verdict().is_some_and(|verdict| verdict.needs_clearance))
         && button(ui, "Use clearance", tip)
     {
@@ -171,7 +172,7 @@ fn clearance_ui(ui: &mut Ui, context: &Context) {
     }
 }
 
-/// A way out of a design that has an error.
+/// Offers to undo the last change while the design has an error.
 fn undo_ui(ui: &mut Ui, context: &Context) {
     let is_offered = context.jobs.filter.solved.error().is_some() && context.state.history.can_undo();
     if is_offered && button(ui, "Undo the last change", "Go back to the design as it was") {
@@ -179,7 +180,7 @@ fn undo_ui(ui: &mut Ui, context: &Context) {
     }
 }
 
-/// A typed size may miss the bands, or be out of the method's reach.
+/// Offers to search for a size, if a typed size misses the bands or the method refuses it.
 fn size_ui(ui: &mut Ui, context: &Context) {
     let method = &context.design().method;
     let is_typed = method.size.fixed().or(method.denominator_size.fixed()).is_some();
@@ -211,7 +212,7 @@ fn notice_ui(ui: &mut Ui, notice: &Notice, context: &Context) {
         }
         Some(Offer::AsDenominator) => {
             let message = Message::EditCoefficients(CoefficientEdit::AsDenominator);
-            ("Make it a denominator", "Use one over it, computed by recursion from its top left", message)
+            ("Make it a denominator", "Use 1 divided by this matrix, computed by recursion from its top left", message)
         }
         Some(Offer::Paste) => {
             ("Paste a denominator…", "Test one of your own", Message::Show(Dialog::Paste(String::new())))

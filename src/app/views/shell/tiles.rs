@@ -1,4 +1,4 @@
-//! Between an arrangement and the tree that `egui_tiles` drags about.
+//! Converts between our `Arrangement` of panes and the tree that `egui_tiles` edits.
 
 use egui_tiles::{Container, Linear, LinearDir, Tabs, Tile, TileId, Tiles, Tree};
 
@@ -48,7 +48,8 @@ fn read(tiles: &Tiles<View>, id: TileId) -> Option<Arrangement> {
     Some(Arrangement::Split { direction, parts: children.map(|(child, part)| (linear.shares[child], part)).collect() })
 }
 
-/// A drop can split one tab of a pane. Then the other tabs go with the first half.
+/// Merges the children of a tab container into one arrangement. Dropping a tab can split just one tab of a pane. The
+/// pane's other tabs then go into the first half of the split.
 fn as_one_pane(children: Vec<(TileId, Arrangement)>, active: Option<TileId>) -> Option<Arrangement> {
     let (_, shown) = children.iter().find(|(child, _)| Some(*child) == active).or(children.first())?;
     let all: Vec<View> =

@@ -1,4 +1,4 @@
-//! What these views have in common.
+//! The `Tab` trait, and the parts that several tabs share.
 
 use std::sync::Arc;
 
@@ -11,7 +11,7 @@ use crate::app::state::editing::Edit;
 use crate::app::state::message::Message;
 use crate::app::ui::charts::ChartsView;
 use crate::app::ui::controls::button;
-use crate::app::ui::text::{note_ui, placard_ui, sentence};
+use crate::app::ui::text::{note_ui, placeholder_ui, sentence};
 use crate::app::views::Context;
 use crate::engine::apply::degrade::Degradation;
 use crate::engine::design::Method;
@@ -19,16 +19,17 @@ use crate::engine::{Control, Result};
 use crate::plots::chart::{Plot, Reading};
 use crate::plots::kinds::Subject;
 
+/// A view other than the plane and the image.
 pub trait Tab {
     fn ui(&mut self, ui: &mut Ui, context: &Context);
 
-    /// Its plot as it is on screen.
+    /// Returns a function that makes the tab's plot as it appears on screen, for saving.
     fn plot_maker(&self) -> Option<PlotMaker> {
         None
     }
 }
 
-/// A plot that a worker keeps up to date with `K`.
+/// A plot that a worker thread computes again whenever its key `K` changes.
 pub struct Plotted<K> {
     plot: Derived<K, Plot>,
     charts: ChartsView,
@@ -41,7 +42,8 @@ impl<K> Default for Plotted<K> {
 }
 
 impl<K: PartialEq + Send + Sync + 'static> Plotted<K> {
-    /// The plot's note and its charts. It gives what lies under the pointer.
+    /// Shows the plot's note and its charts, and starts `job` if `key` has changed. Returns the reading under the
+    /// pointer.
     pub fn ui(
         &mut self,
         ui: &mut Ui,
@@ -50,11 +52,11 @@ impl<K: PartialEq + Send + Sync + 'static> Plotted<K> {
     ) -> Option<Reading> {
         self.plot.follow(ui.ctx(), key, job);
         if let Some(error) = self.plot.error() {
-            placard_ui(ui, &format!("{}.", sentence(&error.to_string())), |_| ());
+            placeholder_ui(ui, &format!("{}.", sentence(&error.to_string())), |_| ());
             return None;
         }
         let Some(plot) = self.plot.latest() else {
-            placard_ui(ui, "Drawing…", |_| ());
+            placeholder_ui(ui, "Drawing…", |_| ());
             return None;
         };
         if !plot.note.is_empty() {
@@ -67,39 +69,44 @@ impl<K: PartialEq + Send + Sync + 'static> Plotted<K> {
         Some(maker(self.plot.current()?.0.clone(), &self.charts))
     }
 
-    /// What is on screen no longer stands.
+    /// Discards the plot, for when it no longer applies.
     pub fn clear(&mut self) {
         self.plot.clear();
     }
 }
 
+/// Returns a function that makes `plot` with the zoom, pins and hidden curves of `charts`.
 pub fn maker(plot: Arc<Plot>, charts: &ChartsView) -> PlotMaker {
     let as_seen = charts.as_seen();
     Same::new(Box::new(move || as_seen(Plot::clone(&plot))))
 }
 
-/// The filter on screen. With none, it says why.
+/// Returns the filter on screen, as the input for a plot. If there is none, shows the reason and returns `None`.
 pub fn subject_ui(ui: &mut Ui, context: &Context) -> Option<Subject> {
     let subject = context.subject();
     if subject.is_none() {
         let has_failed = context.jobs.filter.solved.error().is_some();
-        placard_ui(ui, if has_failed { "There is no filter. The status bar says why." } else { "Designing…" }, |_| ());
+        placeholder_ui(
+            ui,
+            if has_failed { "There is no filter. The status bar says why." } else { "Designing…" },
+            |_| (),
+        );
     }
     subject
 }
 
-/// What a view of a stack shows for a single page.
+/// Shows the placeholder of a view that needs a stack, when the image has only one page.
 pub fn no_stack_ui(ui: &mut Ui, context: &Context) {
-    placard_ui(ui, "This view is for a stack or a video. Open one, or let the test bench pan the image.", |ui| {
-        if button(ui, "Pan the image", "The image's Options have the speed") {
+    placeholder_ui(ui, "This view is for a stack or a video. Open one, or let the test bench pan the image.", |ui| {
+        if button(ui, "Pan the image", "Set the speed in the image's Options") {
             context.change_image_options(|options| options.test_bench.pan = Some(Degradation::USUAL_PAN));
         }
     });
 }
 
-/// What a view of a denominator shows for a filter with none.
+/// Shows the placeholder of a view that needs a denominator, when the filter has none.
 pub fn no_denominator_ui(ui: &mut Ui, text: &str, context: &Context) {
-    placard_ui(ui, text, |ui| {
+    placeholder_ui(ui, text, |ui| {
         redesign_ui(ui, "Design these bands with a denominator", "magnitude", context);
         if button(ui, "Paste a denominator", "Test a matrix of your own") {
             context.send(Message::Show(Dialog::Paste(String::new())));
@@ -107,7 +114,7 @@ pub fn no_denominator_ui(ui: &mut Ui, text: &str, context: &Context) {
     });
 }
 
-/// A button that designs the bands in hand with another method, if there are any.
+/// Shows a button that designs the current bands with `method`. There is no button if there are no bands.
 pub fn redesign_ui(ui: &mut Ui, text: &str, method: &str, context: &Context) {
     let Ok(method) = Method::named(method) else { return };
     let is_under_way = context.design().method.options.name() == method.name() && context.jobs.filter.solved.is_busy();

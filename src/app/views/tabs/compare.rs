@@ -1,4 +1,4 @@
-//! Every method on the present bands, as a table that fills while they are designed.
+//! Compares every method on the current bands, in a table that fills in as each design finishes.
 
 use std::cmp::Ordering;
 
@@ -10,27 +10,28 @@ use crate::app::state::editing::Edit;
 use crate::app::state::viewing::Look;
 use crate::app::ui::controls::{button, number, segments, toggle, triangle};
 use crate::app::ui::table::{Row, table_ui};
-use crate::app::ui::text::{design_problem, note_ui, placard_ui, sentence};
+use crate::app::ui::text::{design_problem, note_ui, placeholder_ui, sentence};
 use crate::app::ui::theme;
 use crate::app::views::Context;
 use crate::engine::design::compare::{COLUMNS, Entry, cheapest, compare, fastest};
 use crate::engine::design::{Design, Size};
 use crate::engine::limits;
 
-/// The order in which [`COLUMNS`] are shown after the method, with their widths. The first five fit the usual pane.
+/// The columns that follow the method's name, in display order: each is an index into [`COLUMNS`] and a width. The
+/// first five fit a pane of the default size.
 const SHOWN: [(usize, f32); COLUMNS.len()] =
     [(0, 92.0), (4, 88.0), (2, 68.0), (3, 78.0), (5, 70.0), (1, 80.0), (6, 76.0), (7, 80.0), (8, 104.0)];
 const METHOD_WIDTH: f32 = 128.0;
 const PIN_WIDTH: f32 = 44.0;
-/// The size that "One size" starts with where no kernel is on screen.
+/// The initial size for "One size" if there is no kernel on screen.
 const FIRST_SIDE: usize = 11;
-/// Among the titles, which start with the method's.
+/// Column numbers for sorting. Column 0 is the method, and the rest follow the order of [`COLUMNS`].
 const VERDICT: usize = 1;
 const MULTIPLIES: usize = 6;
 
 pub struct CompareView {
     table: Derived<(Design, Size), Vec<Entry>>,
-    /// The size that every method is held at, if it is fixed.
+    /// The size that all methods must use, or `Auto` to let each find its smallest.
     size: Size,
     sorted_by: usize,
     is_descending: bool,
@@ -47,11 +48,15 @@ impl Tab for CompareView {
         ui.horizontal(|ui| self.size_ui(ui, context));
         let Some(asked) = &context.state.viewing.compared else {
             self.table.clear();
-            return placard_ui(ui, "Design these bands with every method, and set the results side by side.", |ui| {
-                if button(ui, "Compare all methods", "It takes from seconds to minutes, and can be stopped") {
-                    context.look(Look::Compare(Some(Box::new(context.design().clone()))));
-                }
-            });
+            return placeholder_ui(
+                ui,
+                "Design these bands with every method, and set the results side by side.",
+                |ui| {
+                    if button(ui, "Compare all methods", "It takes from seconds to minutes, and can be stopped") {
+                        context.look(Look::Compare(Some(Box::new(context.design().clone()))));
+                    }
+                },
+            );
         };
         let key = (Design::clone(asked), self.size);
         if self.table.latest_with_key().is_some_and(|(known, _)| *known != key) {
@@ -64,7 +69,7 @@ impl Tab for CompareView {
         let Some(entries) = self.table.latest().cloned() else { return };
         let mut order: Vec<usize> = (0..entries.len()).collect();
         order.sort_by(|a, b| self.compare(&entries[*a], &entries[*b]));
-        let honours = [(cheapest(&entries), "cheapest"), (fastest(&entries), "fastest")];
+        let badges = [(cheapest(&entries), "cheapest"), (fastest(&entries), "fastest")];
         let widths = [&[METHOD_WIDTH][..], &SHOWN.map(|(_, width)| width), &[PIN_WIDTH]].concat();
         table_ui(
             ui,
@@ -73,7 +78,7 @@ impl Tab for CompareView {
             |row| self.header_ui(row),
             |place, row| {
                 let own: Vec<&str> =
-                    honours.iter().filter(|(index, _)| *index == Some(order[place])).map(|(_, word)| *word).collect();
+                    badges.iter().filter(|(index, _)| *index == Some(order[place])).map(|(_, word)| *word).collect();
                 row_ui(row, &entries[order[place]], &own, context);
             },
         );
@@ -116,7 +121,8 @@ impl CompareView {
         }
     }
 
-    /// Rows with no figure come last either way, and equal ones go from the cheapest.
+    /// Orders two rows by the sort column. Rows with no value come last in either direction, and ties go to the row
+    /// with fewer multiplies.
     fn compare(&self, a: &Entry, b: &Entry) -> Ordering {
         let by_column = |column: usize, is_descending: bool| {
             let order = match column.checked_sub(1).map(|index| [a.figures()[index], b.figures()[index]]) {
@@ -150,8 +156,8 @@ impl CompareView {
     }
 }
 
-/// `honours` are what it is best at.
-fn row_ui(row: &mut Row, entry: &Entry, honours: &[&str], context: &Context) {
+/// Shows one method's row. `badges` says what it is best at, such as "cheapest".
+fn row_ui(row: &mut Row, entry: &Entry, badges: &[&str], context: &Context) {
     let name = entry.method.name();
     let (outcome, mut cells) = match entry.outcome.clone().and_then(|outcome| Ok((outcome, entry.cells()?))) {
         Ok(found) => found,
@@ -166,7 +172,7 @@ fn row_ui(row: &mut Row, entry: &Entry, honours: &[&str], context: &Context) {
         let adopt = toggle(ui, context.design().method == outcome.design.method, name, entry.method.when());
         adopt.accessible_name(format!("Adopt {name}")).clicked()
     });
-    cells[0] = [&[cells[0].as_str()], honours].concat().join(", ");
+    cells[0] = [&[cells[0].as_str()], badges].concat().join(", ");
     for (index, text) in SHOWN.map(|(index, _)| (index, &cells[index])) {
         adopted |= row.cell(|ui| {
             let colour = if entry.is_good() { theme::good(ui) } else { theme::bad(ui) };

@@ -13,7 +13,7 @@ use crate::plots::kinds::contours::{self, Levels};
 #[derive(Default)]
 pub struct ContoursView {
     typed: String,
-    /// The last that could be read.
+    /// The most recent levels that parsed without an error.
     levels: Levels,
     plotted: Plotted<(Subject, Levels)>,
 }

@@ -1,4 +1,4 @@
-//! The response along a path across the plane, inside the tolerance scheme.
+//! The cut: the response along a path across the plane, drawn with the tolerance scheme.
 
 use std::sync::Arc;
 
@@ -23,7 +23,7 @@ use crate::plots::chart::{Content, Plot};
 use crate::plots::kinds::Subject;
 use crate::plots::kinds::cut::{Cut, CutPath, Heights, Stretch};
 
-/// A radial curve's points keep this far apart while one is dragged.
+/// The minimum distance between a radial curve's points during a drag, as a fraction of Nyquist.
 const POINT_GAP: f64 = 0.02;
 
 type Request = (Subject, CutPath, Vec<Pinned>, bool);
@@ -38,7 +38,7 @@ pub struct CutView {
 impl Tab for CutView {
     fn ui(&mut self, ui: &mut Ui, context: &Context) {
         let Some(mut subject) = subject_ui(ui, context) else { return };
-        // The tolerances follow their handles at once.
+        // Use the current bands, so that the tolerances follow their handles without waiting for a new design.
         subject.bands = context.design().bands_per_sample();
         let key = (subject, context.cut_path(), context.design().workbench.pinned.clone(), self.hides_inset);
         self.cut.follow(ui.ctx(), key, |(subject, path, pinned, hides_inset), _, _| {
@@ -52,9 +52,9 @@ impl Tab for CutView {
         let Some((cut, plot)) = self.cut.latest().map(|latest| &**latest) else { return };
         let shown = self.charts.show(ui, plot);
         let ShownChart { screen, painter, .. } = &shown[0];
-        let mut handles = Handles { ui, painter, screen: *screen, heights: cut.heights, is_held: false };
+        let mut handles = Handles { ui, painter, screen: *screen, heights: cut.heights, is_dragged: false };
         handles.ui(cut, context);
-        if std::mem::replace(&mut self.charts.is_held, handles.is_held) != handles.is_held {
+        if std::mem::replace(&mut self.charts.locks_bounds, handles.is_dragged) != handles.is_dragged {
             ui.ctx().request_repaint();
         }
         self.charts.read_outs_ui(plot, &shown);
@@ -65,20 +65,21 @@ impl Tab for CutView {
     }
 }
 
+/// Draws the drag handles for the tolerances and for the points of a radial curve.
 struct Handles<'a> {
     ui: &'a Ui,
     painter: &'a Painter,
     screen: Screen,
     heights: Heights,
-    /// One of them is being dragged.
-    is_held: bool,
+    /// Whether any handle is being dragged.
+    is_dragged: bool,
 }
 
 impl Handles<'_> {
     fn ui(&mut self, cut: &Cut, context: &Context) {
         let mut bands = context.design().bands.clone();
         for (index, band) in bands.iter_mut().enumerate() {
-            // The points lie on the curve only where it is drawn as it is stored.
+            // The points lie on the drawn curve only if the profile is neither complemented nor scaled.
             let plain = band.profile.as_mut().filter(|profile| !profile.complement && profile.is_unscaled());
             if let (Some(Profile { formula: Formula::Radial { points, .. }, .. }), CutPath::Ray(_)) = (plain, cut.path)
             {
@@ -97,7 +98,7 @@ impl Handles<'_> {
 
     fn handle(&mut self, at: Pos2, colour: Color32, name: &str) -> Response {
         let response = handle(self.ui, self.painter, at, colour, name);
-        self.is_held |= response.dragged();
+        self.is_dragged |= response.dragged();
         response
     }
 
@@ -117,7 +118,7 @@ impl Handles<'_> {
         }
     }
 
-    /// The plot shows the tolerance multiplied by `scale`.
+    /// Shows the handle that drags a band's tolerance. The plot shows the tolerance multiplied by `scale`.
     fn tolerance_ui(&mut self, stretch: &Stretch, tolerance: &mut f64, scale: f64) {
         let [distance, gain] = stretch.targets[stretch.targets.len() / 2];
         let at = self.on_screen(distance, gain + scale * *tolerance);
@@ -126,7 +127,10 @@ impl Handles<'_> {
         if let Some(pointer) = response.interact_pointer_pos().filter(|_| response.drag_delta().y != 0.0) {
             let level = self.screen.chart_from_screen(nearest_in(self.painter.clip_rect(), pointer)).y;
             let [dragged, gain] = [self.heights.gain_at(level) - gain, gain].map(|value| value / scale);
-            let dragged = dragged.clamp(1e-6f64.max(1e-3 * gain), 0.45 * gain.max(1.0));
+            // A drag keeps the tolerance positive, and below half of the gain (or of 1, if the gain is less).
+            let smallest = 1e-6f64.max(1e-3 * gain);
+            let largest = 0.45 * gain.max(1.0);
+            let dragged = dragged.clamp(smallest, largest);
             *tolerance = significant(dragged, 2).parse().unwrap_or(dragged);
         }
         response.on_hover_text(format!("Drag to change the tolerance, now {}", significant(*tolerance, 3)));
@@ -146,7 +150,7 @@ fn controls_ui(ui: &mut Ui, hides_inset: &mut bool, context: &Context) {
     let mut has_inset = !*hides_inset;
     check(ui, &mut has_inset, "Ripple inset", "Magnify the pass band inside the plot");
     *hides_inset = !has_inset;
-    if button(ui, "Pin", "Keep this curve, to lay later designs over it") {
+    if button(ui, "Pin", "Keep this curve, to compare later designs with it") {
         context.send(Message::Pin);
     }
     let count = context.design().workbench.pinned.len();

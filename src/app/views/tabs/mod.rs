@@ -1,4 +1,4 @@
-//! The views other than the plane and the image, with a file for each.
+//! The views other than the plane and the image.
 
 mod coefficients;
 mod common;
@@ -24,7 +24,7 @@ use crate::app::state::arrangement::View;
 use crate::app::state::dialog::PlotMaker;
 use common::Tab;
 
-/// Each is made when it is first shown.
+/// The state of each tab. It is created when the tab is first shown.
 #[derive(Default)]
 pub struct Tabs(Vec<(View, Box<dyn Tab>)>);
 
@@ -65,7 +65,7 @@ impl Tabs {
         }
     }
 
-    /// Stops a view's job, if it is not in sight to do so itself.
+    /// Drops a view's state, which stops its job. A hidden view is not drawn, so it cannot do that itself.
     pub fn forget(&mut self, view: View) {
         self.0.retain(|(known, _)| *known != view);
     }

@@ -1,4 +1,4 @@
-//! The motion that leads to the page in hand.
+//! Shows the estimated motion from the previous frame to the current one.
 
 use egui::Ui;
 
@@ -14,7 +14,7 @@ use crate::plots::kinds::motion;
 #[derive(Default)]
 pub struct MotionView {
     method: Method,
-    /// With the two pages.
+    /// The key includes the indices of the two pages.
     plotted: Plotted<(Frames, [usize; 2], Method)>,
 }
 

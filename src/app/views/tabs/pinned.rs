@@ -1,4 +1,4 @@
-//! The pinned designs as a table, each measured against the bands in hand.
+//! The pinned designs as a table, each measured against the current bands.
 
 use egui::{RichText, TextEdit, Ui};
 
@@ -9,7 +9,7 @@ use crate::app::state::editing::Edit;
 use crate::app::state::message::Message;
 use crate::app::ui::controls::{button, remove_button};
 use crate::app::ui::table::{Row, table_ui};
-use crate::app::ui::text::{note_ui, placard_ui, text_field_ui};
+use crate::app::ui::text::{note_ui, placeholder_ui, text_field_ui};
 use crate::app::ui::theme;
 use crate::app::views::Context;
 use crate::engine::analysis::report::Report;
@@ -29,7 +29,7 @@ const COLUMNS: [(&str, f32); 7] = [
     ("cost", 150.0),
 ];
 
-/// The filters, and what they are measured against.
+/// The pinned filters, and the specification that they are measured against.
 type Request = (Vec<Same<System>>, Vec<Band>, Ringing, Constraints);
 
 #[derive(Default)]
@@ -38,7 +38,7 @@ pub struct PinnedView {
 }
 
 fn pin_ui(ui: &mut Ui, context: &Context) {
-    if button(ui, "Pin this design", "Keep its curve in the cut, and keep it to go back to") {
+    if button(ui, "Pin this design", "Keep its curve in the cut, and keep the design so that you can go back to it") {
         context.send(Message::Pin);
     }
 }
@@ -48,9 +48,11 @@ impl Tab for PinnedView {
         let design = context.design().clone();
         let mut pinned = design.workbench.pinned.clone();
         if pinned.is_empty() {
-            return placard_ui(ui, "Pin a design to lay later ones over it in the cut, and to go back to it.", |ui| {
-                pin_ui(ui, context)
-            });
+            return placeholder_ui(
+                ui,
+                "Pin a design to lay later ones over it in the cut, and to go back to it.",
+                |ui| pin_ui(ui, context),
+            );
         }
         let key = (
             pinned.iter().map(|pin| Same(pin.system.clone())).collect(),
@@ -68,7 +70,7 @@ impl Tab for PinnedView {
             if button(ui, "Unpin all", "Drop the pinned designs") {
                 kept.fill(false);
             }
-            note_ui(ui, "Each is measured against the bands in hand.");
+            note_ui(ui, "Each is measured against the current bands.");
         });
         let header = |row: &mut Row| {
             for (title, _) in COLUMNS {
@@ -86,7 +88,7 @@ impl Tab for PinnedView {
     }
 }
 
-/// Says whether it is kept.
+/// Shows one pinned design's row. Returns false if the user has deleted it.
 fn row_ui(row: &mut Row, index: usize, pin: &mut Pinned, report: Option<&Report>, context: &Context) -> bool {
     let title = format!("pinned design {}", index + 1);
     row.cell(|ui| {
@@ -112,8 +114,7 @@ fn row_ui(row: &mut Row, index: usize, pin: &mut Pinned, report: Option<&Report>
         None => ui.weak("…"),
     });
     row.cell(|ui| ui.label(report.and_then(Report::worst_ratio).map_or("-".into(), |ratio| significant(ratio, 3))));
-    let tip =
-        if pin.design.is_some() { "Take up its bands and its method again" } else { "Take up its coefficients again" };
+    let tip = if pin.design.is_some() { "Restore its bands and its method" } else { "Restore its coefficients" };
     if row.cell(|ui| {
         ui.small_button("Go back").accessible_name(format!("Go back to {title}")).on_hover_text(tip).clicked()
     }) {

@@ -6,7 +6,7 @@ use super::common::{Plotted, Tab, no_denominator_ui, subject_ui};
 use crate::app::state::dialog::PlotMaker;
 use crate::app::state::editing::Edit;
 use crate::app::ui::controls::button;
-use crate::app::ui::text::{placard_ui, sentence};
+use crate::app::ui::text::{placeholder_ui, sentence};
 use crate::app::views::Context;
 use crate::engine::design::{MethodChoice, Size};
 use crate::plots::kinds::{Subject, cepstrum, error, flow_graph, impulse, phase, step};
@@ -26,7 +26,7 @@ pub struct CepstrumView(Plotted<Subject>);
 #[derive(Default)]
 pub struct FlowGraphView(Plotted<Subject>);
 
-/// With the limit on the overshoot.
+/// The step response. The plot's key includes the limit on the overshoot.
 #[derive(Default)]
 pub struct StepView(Plotted<(Subject, Option<f64>)>);
 
@@ -57,7 +57,7 @@ impl Tab for ErrorView {
         let Some(subject) = subject_ui(ui, context) else { return };
         if subject.bands.is_empty() {
             self.0.clear();
-            return placard_ui(
+            return placeholder_ui(
                 ui,
                 "This filter has no bands. Draw one on the plane, or add one on the left, to measure it.",
                 |_| (),
@@ -103,7 +103,7 @@ impl Tab for CepstrumView {
 
 impl Tab for FlowGraphView {
     fn ui(&mut self, ui: &mut Ui, context: &Context) {
-        /// Its labels fit into a pane of the usual size.
+        /// A kernel size whose flow graph has room for its labels in a pane of the default size.
         const SMALL: usize = 5;
         let Some(subject) = subject_ui(ui, context) else { return };
         let Err(error) = flow_graph::check(&subject.system) else {
@@ -111,7 +111,7 @@ impl Tab for FlowGraphView {
             return;
         };
         self.0.clear();
-        placard_ui(ui, &(sentence(&error.to_string()) + "."), |ui| {
+        placeholder_ui(ui, &(sentence(&error.to_string()) + "."), |ui| {
             if !context.design().bands.is_empty() && button(ui, "Design a 5×5 kernel", "It may miss the bands") {
                 context.edit(Edit::Method(MethodChoice { size: Size::Fixed([SMALL; 2]), ..MethodChoice::default() }));
                 context.edit(Edit::Redesign);

@@ -1,4 +1,4 @@
-//! The coders' PSNR against their rate, on the image in hand.
+//! Plots each coder's PSNR against its bit rate, for the current image.
 
 use std::sync::Arc;
 
@@ -8,15 +8,17 @@ use super::common::{Plotted, Tab, subject_ui};
 use crate::app::jobs::derived::Derived;
 use crate::app::state::Same;
 use crate::app::state::dialog::PlotMaker;
-use crate::app::ui::text::{placard_ui, sentence};
+use crate::app::ui::text::{placeholder_ui, sentence};
 use crate::app::views::Context;
 use crate::engine::filter::System;
 use crate::engine::raster::Raster;
 use crate::plots::kinds::rate::{Curve, Trial};
 
-/// The coders that use the filter follow a drag on a part of the image with this side.
+/// The side, in pixels, of the part of the image that is coded. It is small so that the coders that use the filter can
+/// keep up with a drag.
 const SIDE: usize = 256;
 
+/// The part of the image, and the curves of the coders that do not depend on the filter.
 type Fixed = (Trial, Vec<Curve>);
 
 #[derive(Default)]
@@ -34,7 +36,7 @@ impl Tab for RateView {
         });
         let Some(fixed) = self.fixed.latest().cloned() else {
             let text = self.fixed.error().map_or("Coding…".into(), |error| sentence(&error.to_string()) + ".");
-            return placard_ui(ui, &text, |_| ());
+            return placeholder_ui(ui, &text, |_| ());
         };
         self.plotted.ui(ui, (fixed, Same(Arc::clone(&subject.system))), |(fixed, system), control, _| {
             let (trial, curves) = &**fixed;

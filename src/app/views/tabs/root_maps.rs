@@ -1,4 +1,4 @@
-//! The root maps. A root under the pointer is marked on the plane.
+//! The root maps. The frequency of the root under the pointer is marked on the plane.
 
 use egui::Ui;
 
@@ -12,7 +12,7 @@ use crate::plots::kinds::{Subject, root_maps};
 
 #[derive(Default)]
 pub struct RootMapsView {
-    /// `None` shows all sections together.
+    /// The section whose roots are shown, or `None` for all sections together.
     section: Option<usize>,
     plotted: Plotted<(Subject, Option<usize>)>,
 }

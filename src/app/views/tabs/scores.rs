@@ -1,4 +1,5 @@
-//! The test bench's results side by side: the list of steps, each of them alone, and the lists that were kept.
+//! The test bench's results side by side: for the current list of steps, for each step alone, and for the lists that
+//! the user has kept.
 
 use egui::{Label, RichText, ScrollArea, Sense, TextureHandle, TextureOptions, Ui, Vec2, vec2};
 
@@ -10,7 +11,7 @@ use crate::app::state::picture::Picture;
 use crate::app::state::viewing::Look;
 use crate::app::ui::controls::{button, remove_button};
 use crate::app::ui::marks::{self, texture};
-use crate::app::ui::text::{design_problem, note_ui, placard_ui, sentence};
+use crate::app::ui::text::{design_problem, note_ui, placeholder_ui, sentence};
 use crate::app::ui::theme;
 use crate::app::views::Context;
 use crate::engine::apply::degrade::{Degradation, Score};
@@ -21,25 +22,26 @@ use crate::engine::{Control, Result};
 use crate::files::step_text;
 use crate::plots::chart::Bitmap;
 
-/// A picture's size. A row of the small ones fits the lower pane of the smallest window.
+/// The two sizes of a result's picture, in points. A row of small ones fits the lower pane of the smallest window.
 const SMALL: Vec2 = vec2(138.0, 92.0);
 const LARGE: Vec2 = vec2(322.0, 240.0);
-/// Under a picture, for its name and its score.
+/// The height under a picture for its name and score, in points.
 const CAPTION: f32 = 40.0;
 
-/// A score with its picture, or why a list cannot run.
-type Standing = Result<(Score, TextureHandle), String>;
+/// A score with its picture, or the reason why a list of steps cannot run.
+type Outcome = Result<(Score, TextureHandle), String>;
 
 #[derive(Default)]
 pub struct ScoresView {
-    /// That of the spoilt image, and then of each list. They come one by one.
-    standings: Derived<Contest, Vec<Standing>>,
+    /// The result for the degraded image, followed by one for each list. They arrive one at a time.
+    outcomes: Derived<Contest, Vec<Outcome>>,
 }
 
+/// A list of steps to be scored.
 struct Entry {
     name: String,
     steps: Vec<Step>,
-    /// Its place among the kept lists.
+    /// The list's index among the kept lists, if it is one of them.
     kept: Option<usize>,
 }
 
@@ -51,7 +53,8 @@ impl Entry {
     }
 }
 
-/// With no list twice, unless the user has kept it.
+/// Returns the lists to score: the current list, each of its steps alone, and the kept lists. Duplicates are left out,
+/// except among the kept lists.
 fn entries(context: &Context) -> Vec<Entry> {
     let design = context.design();
     let alone = Step::completed(&design.steps).into_iter().map(|step| Step::alone(step.operation));
@@ -67,28 +70,30 @@ fn entries(context: &Context) -> Vec<Entry> {
     entries
 }
 
-fn standings(
+/// Scores the degraded image and then each list, and passes the results so far to `draft` after each list.
+fn outcomes(
     ctx: &egui::Context,
     contest: &Contest,
     picture: &Picture,
     control: &Control,
-    draft: &dyn Fn(Vec<Standing>),
-) -> Result<Vec<Standing>> {
-    let standing = |result: Result<(Score, Bitmap)>| {
+    draft: &dyn Fn(Vec<Outcome>),
+) -> Result<Vec<Outcome>> {
+    let outcome = |result: Result<(Score, Bitmap)>| {
         let (score, bitmap) = result.map_err(|error| sentence(&error.to_string()))?;
         Ok((score, texture(ctx, &bitmap, TextureOptions::NEAREST)))
     };
-    let mut standings = vec![standing(contest.untreated(picture, control))];
+    let mut outcomes = vec![outcome(contest.untreated(picture, control))];
     for steps in &contest.lists {
         let result = contest.treated(steps, picture, control);
         control.check()?;
-        standings.push(standing(result));
-        draft(standings.clone());
+        outcomes.push(outcome(result));
+        draft(outcomes.clone());
     }
-    Ok(standings)
+    Ok(outcomes)
 }
 
-/// The region that the user has chosen, or else as much of the middle as fits with a pixel to a point.
+/// Returns the part of the image to show: the selected region, or else as much of the middle as fits at one pixel per
+/// point.
 fn shown_part(picture: &Picture, room: Vec2, context: &Context) -> Tile {
     let whole = Tile::whole(picture.raster.size());
     let across = whole.middle(room.x as usize);
@@ -97,6 +102,7 @@ fn shown_part(picture: &Picture, room: Vec2, context: &Context) -> Tile {
     context.state.viewing.region.and_then(|region| region.within(whole)).unwrap_or(middle)
 }
 
+/// Scales a size to fit `room`, keeping its aspect ratio.
 fn fitted([width, height]: [usize; 2], room: Vec2) -> Vec2 {
     let size = vec2(width as f32, height as f32);
     size * (room / size).min_elem()
@@ -105,14 +111,14 @@ fn fitted([width, height]: [usize; 2], room: Vec2) -> Vec2 {
 impl Tab for ScoresView {
     fn ui(&mut self, ui: &mut Ui, context: &Context) {
         if context.design().workbench.image.test_bench.is_none() {
-            self.standings.clear();
+            self.outcomes.clear();
             return empty_bench_ui(ui, context);
         }
         let (Some(picture), Some(request)) = (&context.state.picture, context.jobs.image.request_on_the_bench()) else {
-            self.standings.clear();
+            self.outcomes.clear();
             let of_the_design = context.jobs.filter.solved.error().map(design_problem);
             let problem = context.jobs.image.error().map(ToString::to_string).or(of_the_design);
-            return placard_ui(ui, &problem.map_or("Scoring…".into(), |problem| sentence(&problem)), |_| ());
+            return placeholder_ui(ui, &problem.map_or("Scoring…".into(), |problem| sentence(&problem)), |_| ());
         };
         let entries = entries(context);
         toolbar_ui(ui, &entries, context);
@@ -129,23 +135,23 @@ impl Tab for ScoresView {
         };
         let ctx = ui.ctx().clone();
         let picture = picture.clone();
-        self.standings.follow(ui.ctx(), contest, move |contest, control, draft| {
-            standings(&ctx, contest, &picture, control, draft)
+        self.outcomes.follow(ui.ctx(), contest, move |contest, control, draft| {
+            outcomes(&ctx, contest, &picture, control, draft)
         });
         ScrollArea::vertical().auto_shrink(false).show(ui, |ui| self.cards_ui(ui, &entries, room, context));
     }
 }
 
 impl ScoresView {
-    /// With `None`, that of the spoilt image.
-    fn standing_of(&self, entry: Option<&Entry>) -> Option<&Standing> {
-        let (contest, standings) = self.standings.latest_with_key()?;
-        let Some(entry) = entry else { return standings.first() };
-        standings.get(1 + contest.lists.iter().position(|steps| *steps == entry.steps)?)
+    /// Returns the result for `entry`, or for the degraded image if `entry` is `None`.
+    fn outcome_of(&self, entry: Option<&Entry>) -> Option<&Outcome> {
+        let (contest, outcomes) = self.outcomes.latest_with_key()?;
+        let Some(entry) = entry else { return outcomes.first() };
+        outcomes.get(1 + contest.lists.iter().position(|steps| *steps == entry.steps)?)
     }
 
     fn cards_ui(&self, ui: &mut Ui, entries: &[Entry], room: Vec2, context: &Context) {
-        let gain_of = |entry| Some(self.standing_of(entry)?.as_ref().ok()?.0.gain());
+        let gain_of = |entry| Some(self.outcome_of(entry)?.as_ref().ok()?.0.gain());
         let cards: Vec<Option<&Entry>> = [None].into_iter().chain(entries.iter().map(Some)).collect();
         let best = cards.iter().filter_map(|entry| gain_of(*entry)).reduce(f64::max);
         let gap = ui.spacing().item_spacing.x;
@@ -156,12 +162,12 @@ impl ScoresView {
                     ui.vertical(|ui| {
                         ui.set_width(room.x);
                         ui.spacing_mut().item_spacing.y = 1.0;
-                        picture_ui(ui, self.standing_of(*entry), room);
+                        picture_ui(ui, self.outcome_of(*entry), room);
                         name_ui(ui, *entry, context);
-                        // A picture stays up while it is made again, but a score is only of the present contest.
-                        let standing = self.standing_of(*entry).filter(|_| self.standings.is_up_to_date());
-                        let is_best = !self.standings.is_busy() && gain_of(*entry) == best;
-                        score_ui(ui, standing, entry.is_some(), is_best);
+                        // An old picture stays up while it is recomputed, but an old score is never shown.
+                        let outcome = self.outcome_of(*entry).filter(|_| self.outcomes.is_up_to_date());
+                        let is_best = !self.outcomes.is_busy() && gain_of(*entry) == best;
+                        score_ui(ui, outcome, entry.is_some(), is_best);
                     });
                 }
             });
@@ -170,12 +176,12 @@ impl ScoresView {
 }
 
 fn empty_bench_ui(ui: &mut Ui, context: &Context) {
-    let text = "The test bench spoils a clean image in a known way, so that each step can be scored on it.";
-    placard_ui(ui, text, |ui| {
+    let text = "The test bench degrades a clean image in a known way, so that each step can be scored on it.";
+    placeholder_ui(ui, text, |ui| {
         let noise = Degradation { noise_snr: Some(Degradation::USUAL_SNR), ..Degradation::default() };
         let specks = Degradation { specks: Some(Degradation::USUAL_SPECKS), ..Degradation::default() };
         for (text, bench) in [("Try white noise", noise), ("Try salt and pepper", specks)] {
-            if button(ui, text, "The image's Options have the rest of the test bench") {
+            if button(ui, text, "The test bench's other settings are in the image's Options") {
                 context.change_image_options(|options| options.test_bench = bench);
                 context.look(Look::ImageOptions(true));
             }
@@ -188,7 +194,7 @@ fn toolbar_ui(ui: &mut Ui, entries: &[Entry], context: &Context) {
     let name = Entry::new(steps.clone(), None).name;
     let is_kept = entries.iter().any(|entry| entry.kept.is_some() && entry.name == name);
     ui.horizontal_wrapped(|ui| {
-        let tip = "Go on scoring this list of steps, with the filter in hand, while you try others";
+        let tip = "Keep scoring this list of steps, with the current filter, while you try others";
         if ui.add_enabled_ui(!is_kept, |ui| button(ui, "Keep this list", tip)).inner {
             context.change_image_options(|options| options.kept_steps.push(steps.clone()));
         }
@@ -199,17 +205,17 @@ fn toolbar_ui(ui: &mut Ui, entries: &[Entry], context: &Context) {
     });
 }
 
-fn picture_ui(ui: &mut Ui, standing: Option<&Standing>, room: Vec2) {
+fn picture_ui(ui: &mut Ui, outcome: Option<&Outcome>, room: Vec2) {
     let (rect, _) = ui.allocate_exact_size(room, Sense::hover());
     ui.painter().rect_filled(rect, 0.0, ui.visuals().extreme_bg_color);
-    if let Some(Ok((_, texture))) = standing {
+    if let Some(Ok((_, texture))) = outcome {
         let place = egui::Rect::from_center_size(rect.center(), fitted(texture.size(), room));
         ui.painter().add(marks::picture(texture.id(), place));
     }
 }
 
 fn name_ui(ui: &mut Ui, entry: Option<&Entry>, context: &Context) {
-    let name = RichText::new(entry.map_or("as spoilt", |entry| &entry.name)).size(12.0);
+    let name = RichText::new(entry.map_or("degraded", |entry| &entry.name)).size(12.0);
     let Some(Entry { steps, kept: Some(index), .. }) = entry else {
         ui.add(Label::new(name).truncate());
         return;
@@ -231,9 +237,9 @@ fn name_ui(ui: &mut Ui, entry: Option<&Entry>, context: &Context) {
     });
 }
 
-fn score_ui(ui: &mut Ui, standing: Option<&Standing>, is_treated: bool, is_best: bool) {
+fn score_ui(ui: &mut Ui, outcome: Option<&Outcome>, is_treated: bool, is_best: bool) {
     let error = |score: &Score| format!("NMSE {} %", significant(score.after, 3));
-    let words = match standing {
+    let words = match outcome {
         None => RichText::new("scoring…").weak(),
         Some(Err(cause)) => RichText::new(cause).color(theme::bad(ui)),
         Some(Ok((score, _))) if !is_treated => RichText::new(error(score)).weak(),

@@ -1,4 +1,4 @@
-//! A stack seen from the side.
+//! Shows a section through the pages of a stack (x–z or y–z), before and after filtering.
 
 use egui::{Slider, Ui};
 
@@ -10,7 +10,7 @@ use crate::app::state::Same;
 use crate::app::state::dialog::PlotMaker;
 use crate::app::state::picture::Picture;
 use crate::app::ui::controls::segments;
-use crate::app::ui::text::{in_the_window, placard_ui};
+use crate::app::ui::text::{in_the_window, placeholder_ui};
 use crate::app::views::Context;
 use crate::engine::run::{PageAxis, PageRole};
 use crate::plots::chart::Axis;
@@ -20,13 +20,14 @@ use crate::plots::kinds::sections;
 pub struct SectionsView {
     /// 0 for a section along x, and 1 for one along y.
     along: usize,
-    /// The row or the column, where the user has chosen one.
+    /// For each direction, the row or column that the user has chosen, if any.
     places: [Option<usize>; 2],
-    /// With the first page of the series.
+    /// The filtered series of pages. Its key includes the series' first page.
     series: Derived<(StackRequest, usize), Series>,
     plotted: Plotted<(Same<Series>, usize, usize)>,
 }
 
+/// Returns the plot axis that runs through the pages: time or depth.
 fn through_the_pages(PageAxis { role, spacing, .. }: &PageAxis) -> Axis {
     let name = if *role == PageRole::Time { "time" } else { "z" };
     spacing
@@ -35,7 +36,7 @@ fn through_the_pages(PageAxis { role, spacing, .. }: &PageAxis) -> Axis {
 }
 
 impl SectionsView {
-    /// Gives the row or the column, and how many there are.
+    /// Shows the toolbar. Returns the chosen row or column, and the number of rows or columns.
     fn toolbar_ui(&mut self, ui: &mut Ui, picture: &Picture) -> [usize; 2] {
         let row = ui.horizontal(|ui| {
             segments(
@@ -70,7 +71,7 @@ impl Tab for SectionsView {
             return no_stack_ui(ui, context);
         };
         let Some((request, page)) = context.jobs.image.request_on_the_stack() else {
-            return placard_ui(ui, "The image is not filtered.", |_| ());
+            return placeholder_ui(ui, "The image is not filtered.", |_| ());
         };
         let stack = &request.frames.stack;
         let axis = stack.axis_of_depth(true).ok().flatten().unwrap_or_default();
@@ -85,12 +86,12 @@ impl Tab for SectionsView {
             },
         );
         if let Some(error) = self.series.error() {
-            return placard_ui(ui, &(in_the_window(&error.to_string()) + "."), |_| ());
+            return placeholder_ui(ui, &(in_the_window(&error.to_string()) + "."), |_| ());
         }
         let along = self.along;
         let [place, count] = self.toolbar_ui(ui, picture);
         let Some(series) = self.series.latest().cloned().filter(|_| along == self.along) else {
-            return placard_ui(ui, "Filtering every page…", |_| ());
+            return placeholder_ui(ui, "Filtering every page…", |_| ());
         };
         self.plotted.ui(ui, (series, along, place), move |(series, along, place), _, _| {
             let share = (*place as f64 + 0.5) / count as f64;

@@ -6,7 +6,7 @@ use super::common::{Plotted, Tab, redesign_ui, subject_ui};
 use crate::app::state::Same;
 use crate::app::state::dialog::PlotMaker;
 use crate::app::ui::controls::segments;
-use crate::app::ui::text::{note_ui, placard_ui};
+use crate::app::ui::text::{note_ui, placeholder_ui};
 use crate::app::views::Context;
 use crate::engine::design::ImageOptions;
 use crate::engine::filter::System;
@@ -20,7 +20,7 @@ const NOTHING_TO_SHOW: &str = "This shows the contours and prototype of a filter
 #[derive(Default)]
 pub struct StructureView {
     shows_transient: bool,
-    /// A noncausal filter's solvers are tried on this image, with these options.
+    /// The key includes the image and its options, because a noncausal filter's solvers are tried on that image.
     plotted: Plotted<(Subject, Same<Raster>, ImageOptions, bool)>,
 }
 
@@ -46,7 +46,7 @@ impl Tab for StructureView {
             }
             _ => {
                 self.plotted.clear();
-                placard_ui(ui, NOTHING_TO_SHOW, |ui| {
+                placeholder_ui(ui, NOTHING_TO_SHOW, |ui| {
                     redesign_ui(ui, "Design these bands by transformation", "transformation", context);
                     redesign_ui(ui, "Design them with a noncausal denominator", "noncausal-minimax", context);
                 });
@@ -62,8 +62,8 @@ impl Tab for StructureView {
 impl StructureView {
     fn controls_ui(&mut self, ui: &mut Ui) {
         let images = [
-            (false, "Approximation error", "The banded or cyclic solution less the exact one"),
-            (true, "Boundary transient", "What the boundary condition adds to the endless filter's output"),
+            (false, "Approximation error", "The banded or cyclic solution minus the exact one"),
+            (true, "Boundary transient", "What the boundary condition adds to the output for an infinite image"),
         ];
         segments(ui, &mut self.shows_transient, &images);
         note_ui(ui, "The solver is set in the image's Options.");

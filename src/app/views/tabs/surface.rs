@@ -1,4 +1,4 @@
-//! The response or the impulse response in perspective.
+//! The frequency response or the impulse response as a 3-D surface.
 
 use egui::Ui;
 
@@ -46,7 +46,7 @@ impl Tab for SurfaceView {
     fn plot_maker(&self) -> Option<PlotMaker> {
         let mut plot = Plot::clone(self.plot.latest()?);
         if let (Content::Relief(relief), Some(viewpoint)) = (&mut plot.content, self.relief.viewpoint) {
-            [relief.turn, relief.tilt] = viewpoint;
+            [relief.azimuth, relief.elevation] = viewpoint;
         }
         Some(Same::new(Box::new(move || plot.clone())))
     }
@@ -56,14 +56,14 @@ impl SurfaceView {
     fn controls_ui(&mut self, ui: &mut Ui, context: &Context) {
         let kinds = [(false, "Gain", "Show the magnitude"), (true, "Taps", "Show the impulse response")];
         segments(ui, &mut self.choice.of_impulse, &kinds);
-        check(ui, &mut self.choice.is_mesh, "Mesh", "Draw a wire mesh, as suits print");
+        check(ui, &mut self.choice.is_mesh, "Mesh", "Draw a wire mesh, which prints well");
         if !self.choice.of_impulse {
             decibels_ui(ui, context);
             check(
                 ui,
                 &mut self.choice.tolerances,
                 "Tolerances",
-                "Stand walls on the bands' edges, as high as their tolerances allow",
+                "Draw a wall along each band's edge, spanning the gains that its tolerance allows",
             );
         }
     }

@@ -7,7 +7,7 @@ use crate::app::state::Same;
 use crate::app::state::dialog::PlotMaker;
 use crate::app::state::viewing::Look;
 use crate::app::ui::controls::button;
-use crate::app::ui::text::{note_ui, placard_ui};
+use crate::app::ui::text::{note_ui, placeholder_ui};
 use crate::app::views::Context;
 use crate::engine::numeric::{Point, point};
 use crate::engine::raster::Raster;
@@ -21,12 +21,12 @@ pub struct HistogramView(Plotted<Pair>);
 #[derive(Default)]
 pub struct ProfileView(Plotted<(Pair, [Point; 2])>);
 
-/// The image before and after. With no result, it says why.
+/// Returns the image before and after filtering. If there is no result, shows the reason and returns `None`.
 fn pair_ui(ui: &mut Ui, context: &Context) -> Option<Pair> {
     let image = &context.jobs.image;
     let pair = image.input().cloned().zip(image.output().cloned()).filter(|_| image.error().is_none());
     if pair.is_none() {
-        placard_ui(ui, if image.error().is_some() { "The image is not filtered." } else { "Filtering…" }, |_| ());
+        placeholder_ui(ui, if image.error().is_some() { "The image is not filtered." } else { "Filtering…" }, |_| ());
     }
     pair.map(Into::into)
 }

@@ -1,4 +1,4 @@
-//! The worst ratio against the word length.
+//! Plots the worst ratio against the word length of the coefficients.
 
 use std::sync::Arc;
 
@@ -8,22 +8,23 @@ use super::common::{Plotted, Tab, redesign_ui};
 use crate::app::jobs::solving::Verdict;
 use crate::app::state::dialog::PlotMaker;
 use crate::app::state::work::Work;
-use crate::app::ui::text::placard_ui;
+use crate::app::ui::text::placeholder_ui;
 use crate::app::views::Context;
 use crate::engine::design::Design;
 use crate::engine::filter::System;
 use crate::plots::kinds::word_length;
 
-/// It takes seconds, so it stays while only the word length changes.
+/// The word-length view. Its plot takes seconds to compute, so it is kept when only the word length changes.
 #[derive(Default)]
 pub struct WordLengthView {
-    studied: Option<Arc<Studied>>,
-    plotted: Plotted<Arc<Studied>>,
+    study: Option<Arc<Study>>,
+    plotted: Plotted<Arc<Study>>,
 }
 
+/// The inputs of the word-length plot.
 #[derive(PartialEq)]
-struct Studied {
-    /// With no word length.
+struct Study {
+    /// The work with its word length removed.
     work: Work,
     system: Arc<System>,
     maker: Option<Design>,
@@ -35,7 +36,7 @@ fn without_bits(work: &Work) -> Work {
     work
 }
 
-impl Studied {
+impl Study {
     fn of(verdict: &Verdict) -> Self {
         let work = without_bits(&verdict.work);
         let maker = verdict.filter_file(&work).maker().cloned();
@@ -46,30 +47,30 @@ impl Studied {
 impl Tab for WordLengthView {
     fn ui(&mut self, ui: &mut Ui, context: &Context) {
         let work = without_bits(context.state.work());
-        if self.studied.as_ref().is_none_or(|studied| studied.work != work) {
-            self.studied = context.verdict().map(Studied::of).filter(|studied| studied.work == work).map(Arc::new);
+        if self.study.as_ref().is_none_or(|study| study.work != work) {
+            self.study = context.verdict().map(Study::of).filter(|study| study.work == work).map(Arc::new);
         }
-        let lack = match &self.studied {
+        let message = match &self.study {
             _ if work.design.bands.is_empty() => {
                 "This filter has no bands to measure it against. Draw one on the plane."
             }
             None if context.jobs.filter.solved.error().is_some() => "There is no filter. The status bar says why.",
             None => "Designing…",
-            Some(studied) if !studied.system.has_coefficients() => {
+            Some(study) if !study.system.has_coefficients() => {
                 self.plotted.clear();
                 let text = "A taper has no coefficients to round.";
-                return placard_ui(ui, text, |ui| redesign_ui(ui, "Design a kernel", "minimax", context));
+                return placeholder_ui(ui, text, |ui| redesign_ui(ui, "Design a kernel", "minimax", context));
             }
-            Some(studied) => {
-                self.plotted.ui(ui, studied.clone(), |studied, control, draft| {
-                    let spec = studied.work.design.spec()?;
-                    word_length::plot(&studied.system, &spec, studied.maker.as_ref(), control, draft)
+            Some(study) => {
+                self.plotted.ui(ui, study.clone(), |study, control, draft| {
+                    let spec = study.work.design.spec()?;
+                    word_length::plot(&study.system, &spec, study.maker.as_ref(), control, draft)
                 });
                 return;
             }
         };
         self.plotted.clear();
-        placard_ui(ui, lack, |_| ());
+        placeholder_ui(ui, message, |_| ());
     }
 
     fn plot_maker(&self) -> Option<PlotMaker> {

@@ -35,7 +35,8 @@ pub fn ui(ui: &mut Ui, context: &Context) {
     context.propose_bands(bands);
 }
 
-/// Changes `band` itself in place, and sends any change that reaches other bands.
+/// Shows one band's card. Edits to this band alone change `band` in place. Edits that affect other bands are sent as
+/// messages.
 fn band_ui(ui: &mut Ui, index: usize, band: &mut Band, context: &Context) {
     ui.set_width(ui.available_width());
     ui.horizontal(|ui| header_ui(ui, index, band, context));
@@ -97,11 +98,12 @@ fn shape_ui(ui: &mut Ui, place: Place, is_inside: bool, shape: &Shape, context: 
     }
 }
 
-/// How far the opposite band keeps from a shape. The row stays where there is no one width.
+/// Edits the width of the transition between a shape and the opposite band. If the width is not uniform, the row says
+/// so instead of disappearing.
 fn transition_ui(ui: &mut Ui, place: Place, shape: &Shape, context: &Context) {
     row(ui, "Transition", "The width of the gap to the opposite band, as a fraction of Nyquist", |ui| {
         let Some(mut follower) = follower(context.design(), place) else {
-            ui.weak("no even width");
+            ui.weak("not uniform");
             return;
         };
         let mut width = follower.distance.abs();

@@ -10,7 +10,8 @@ use crate::engine::analysis::report::UNBOUNDED;
 use crate::engine::numeric::{decibels, significant};
 use crate::engine::spec::{Band, attenuation_db, ripple_db, tolerance_for_attenuation, tolerance_for_ripple};
 
-/// The most decibels that can be typed. Any more would be lost in rounding.
+/// The largest magnitude that can be typed, in dB. It is a ratio of 1e-12, and smaller ratios would be lost in
+/// round-off.
 const MOST_DECIBELS: f64 = 240.0;
 /// The width of the tolerance's field, which fits "0.446 dB".
 pub const TOLERANCE_WIDTH: f32 = 66.0;
@@ -19,11 +20,11 @@ pub const GAIN_WIDTH: f32 = 56.0;
 /// How a band's tolerance is stated.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Measure {
-    /// The most by which a flat pass band strays above or below its gain, in decibels.
+    /// The largest deviation of a flat pass band above or below its gain, in dB.
     Ripple,
-    /// How far a stop band stays under a gain of 1, in decibels.
+    /// How far a stop band stays below a gain of 1, in dB.
     Attenuation,
-    /// The error from a profile, in decibels of a gain of 1.
+    /// The deviation from a profile, in dB relative to a gain of 1.
     ErrorLevel,
     Linear,
 }
@@ -51,11 +52,12 @@ impl Measure {
         match self {
             Self::Ripple => "The most that the gain may rise or fall. Type half of a peak-to-peak ripple",
             Self::Attenuation => "How far the gain must stay under 0 dB within the band",
-            Self::ErrorLevel => "The largest error from the target, in decibels of a gain of 1",
+            Self::ErrorLevel => "The largest error from the target, in decibels relative to a gain of 1",
             Self::Linear => "The most that the gain may differ from its target within the band",
         }
     }
 
+    /// Converts a linear tolerance to the number that is shown.
     fn shown(self, gain: f64, tolerance: f64) -> f64 {
         match self {
             Self::Ripple => ripple_db(gain, (gain - tolerance).max(0.0)),
@@ -65,7 +67,8 @@ impl Measure {
         }
     }
 
-    /// Decibels may be typed with either sign, since each measure has only one that makes sense.
+    /// Converts a typed number to a linear tolerance. Decibels may have either sign, since only one makes sense for
+    /// each measure.
     fn tolerance(self, gain: f64, typed: f64) -> f64 {
         match self {
             Self::Ripple => tolerance_for_ripple(gain, typed.abs()),
@@ -80,8 +83,8 @@ pub fn dot_ui(ui: &mut Ui, index: usize) {
     ui.painter().circle_filled(dot.center(), 5.0, theme::series(index));
 }
 
-/// In decibels, a new gain keeps the band's ripple. A band that changes its role takes the tolerance of another band
-/// in that role.
+/// Edits a band's gain. When gains are in dB, changing one scales the tolerance, so that the ripple stays the same. A
+/// band that changes between pass and stop takes the tolerance of another band with its new role.
 pub fn gain_ui(ui: &mut Ui, index: usize, band: &mut Band, context: &Context) {
     let name = format!("Gain of band {}", index + 1);
     let field = |range, speed| Field { width: Some(GAIN_WIDTH), digits: 3, ..Field::new(&name, range, speed) };
@@ -107,7 +110,8 @@ pub fn tolerance_ui(ui: &mut Ui, index: usize, band: &mut Band, context: &Contex
     let name = format!("Tolerance of band {}", index + 1);
     let measure = Measure::of(band, context);
     let mut shown = measure.shown(band.gain, band.tolerance);
-    // A typed number stands, and gets its message. A drag stops short of zero.
+    // A typed value is accepted even if it is invalid, so that the user sees the error message. A drag stops short of
+    // zero.
     let is_dragged = ui.ctx().dragged_id().is_some();
     let range = match measure {
         Measure::Linear if is_dragged => 1e-12..=1e6,
@@ -123,7 +127,7 @@ pub fn tolerance_ui(ui: &mut Ui, index: usize, band: &mut Band, context: &Contex
     }
 }
 
-/// Such as "ripple 0.086 dB (limit 0.1)".
+/// Describes a band's measured result, such as "ripple 0.086 dB (limit 0.1)".
 fn result_text(band: &Band, measured: &BandError, measure: Measure) -> String {
     let limit = significant(measure.shown(band.gain, measured.tolerance), 3);
     let result = match (measure, measured.in_decibels()) {
@@ -143,7 +147,7 @@ pub fn is_missed(index: usize, context: &Context) -> bool {
     measured(index, context).is_some_and(|band| band.ratio > 1.0)
 }
 
-/// The line is always there, so that the controls under it stay in place.
+/// Shows a band's measured result. It takes one line even with no result, so that the controls under it do not move.
 pub fn result_ui(ui: &mut Ui, index: usize, context: &Context) {
     let Some((band, measured)) = context.design().bands.get(index).zip(measured(index, context)) else {
         let text = if context.jobs.filter.solved.is_busy() { "designing…" } else { "not measured" };

@@ -1,4 +1,4 @@
-//! The bands: as a table where they are rings or a fan, and otherwise as a card for each with its shapes.
+//! The Bands section. Rings and fans are shown as a table, and other bands as one card each, with its shapes.
 
 mod cards;
 mod levels;
@@ -16,8 +16,8 @@ use crate::engine::limits;
 
 #[derive(Default)]
 pub struct BandsView {
-    /// The document for which cards are shown. They stay once its bands have left the table, so that the view never
-    /// changes under someone who is typing.
+    /// The document for which cards are shown. Once shown, the cards stay even if the bands fit a table again, so that
+    /// the view never changes while someone is typing.
     shows_cards_for: Option<DocumentId>,
 }
 

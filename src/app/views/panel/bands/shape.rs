@@ -1,4 +1,4 @@
-//! The numbers of one shape.
+//! The number fields of one shape.
 
 use std::ops::RangeInclusive;
 
@@ -10,9 +10,9 @@ use crate::engine::numeric::Point;
 use crate::engine::spec::Shape;
 use crate::plots::chart::Units;
 
-/// A longer list of corners is folded away.
+/// A polygon with more corners than this has its list collapsed at first.
 const FEW_CORNERS: usize = 8;
-/// No more corners than this are listed.
+/// The maximum number of corners that are listed.
 const MOST_CORNERS: usize = 64;
 
 pub fn ui(ui: &mut Ui, shape: &mut Shape, units: Units) {
@@ -76,7 +76,7 @@ fn corners_ui(ui: &mut Ui, points: &mut Vec<Point>, units: Units) {
     }
 }
 
-/// A wedge's two edges as apparent velocities, where y is time.
+/// Edits a wedge's two edges as apparent velocities. It shows nothing unless y is time.
 fn velocities_ui(ui: &mut Ui, angle: &mut f64, half_angle: &mut f64, units: Units) {
     let Some((at_45_degrees, unit)) = units.velocity(45.0) else { return };
     let mut edges = [*angle - *half_angle, *angle + *half_angle];

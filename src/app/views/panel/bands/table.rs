@@ -1,4 +1,4 @@
-//! Rings or a fan as a table of edges, gains and tolerances.
+//! Shows ring or fan bands as a table of edges, gains and tolerances.
 
 use egui::{Align2, FontId, Sense, Ui, vec2};
 
@@ -9,17 +9,17 @@ use crate::app::ui::controls::{Field, remove_button, row};
 use crate::app::views::Context;
 
 const GAP: f32 = 4.0;
-/// The room for a band's dot, before the first column.
+/// The width for a band's coloured dot, before the first column.
 const INDENT: f32 = 10.0 + GAP;
 const EDGE_WIDTH: f32 = 52.0;
 
-/// What an edge is read and typed as.
+/// The quantity in which band edges are shown and typed.
 enum EdgeScale {
     /// A fraction of Nyquist, or degrees from a fan's axis.
     Plain,
-    /// A wavelength in this unit, which is the number over the radius.
+    /// A wavelength. Holds the wavelength at Nyquist, which is divided by the edge's radius, and its unit.
     Wavelength(f64, String),
-    /// An apparent velocity in this unit. The numbers are the fan's axis and the velocity at 45°.
+    /// An apparent velocity. Holds the angle of the fan's axis and the velocity at 45°, and the velocity's unit.
     Velocity([f64; 2], String),
 }
 
@@ -90,7 +90,7 @@ pub fn ui(ui: &mut Ui, table: &BandTable, context: &Context) {
         ui.horizontal(|ui| {
             ui.spacing_mut().item_spacing.x = GAP;
             ui.add_space(INDENT);
-            // A missed band's result is longer, and leaves no room for its role.
+            // The result of a band that is not met is longer, so leave out the band's role to make room.
             let role = if is_missed(index, context) { "" } else { band.role() };
             ui.label(egui::RichText::new(format!("{role} band {}:", index + 1).trim_start()).size(12.0).weak());
             result_ui(ui, index, context);
@@ -106,12 +106,12 @@ pub fn ui(ui: &mut Ui, table: &BandTable, context: &Context) {
 }
 
 fn header_ui(ui: &mut Ui, edges: &str, context: &Context) {
-    const LINE: f32 = 13.0;
-    let (rect, _) = ui.allocate_exact_size(vec2(ui.available_width(), 2.0 * LINE), Sense::hover());
+    const LINE_HEIGHT: f32 = 13.0;
+    let (rect, _) = ui.allocate_exact_size(vec2(ui.available_width(), 2.0 * LINE_HEIGHT), Sense::hover());
     let tolerance =
         if context.state.settings.linear_bands { ["", "tolerance"] } else { ["± ripple or", "attenuation"] };
     let write = |text: &str, middle: f32, line: f32| {
-        let at = rect.min + vec2(middle, LINE * line);
+        let at = rect.min + vec2(middle, LINE_HEIGHT * line);
         ui.painter().text(at, Align2::CENTER_TOP, text, FontId::proportional(11.5), ui.visuals().weak_text_color());
     };
     write(edges, INDENT + EDGE_WIDTH + GAP / 2.0, 0.0);

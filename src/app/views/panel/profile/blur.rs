@@ -1,4 +1,4 @@
-//! The editors for a blur, and for how it is undone.
+//! Controls for a blur, and for the inverse filter that undoes it.
 
 use egui::Ui;
 
@@ -10,7 +10,8 @@ use crate::app::views::Context;
 use crate::engine::design::Method;
 use crate::engine::spec::{Blur, Inverse};
 
-/// Picks among values of an enum by their variant alone, so that the one in hand keeps its numbers.
+/// A drop-down list of an enum's variants. It compares variants and ignores their fields, so the current one keeps its
+/// values.
 fn variant_ui<T: Clone + PartialEq>(ui: &mut Ui, label: &str, value: &mut T, mut options: Vec<(T, &str)>, tip: &str) {
     for (option, _) in
         options.iter_mut().filter(|(option, _)| std::mem::discriminant(option) == std::mem::discriminant(value))
@@ -36,7 +37,7 @@ pub fn blur_ui(ui: &mut Ui, blur: &mut Blur) {
             labelled_number(ui, "Angle", angle, -180.0..=180.0, "The direction of the motion, in degrees");
         }
         Blur::Defocus { radius } => {
-            labelled_number(ui, "Radius", radius, 0.1..=50.0, "Of the disc that a point becomes, in pixels");
+            labelled_number(ui, "Radius", radius, 0.1..=50.0, "The radius of the disc that a point becomes, in pixels");
         }
         Blur::Gaussian { sigma } => {
             labelled_number(ui, "Sigma", sigma, 0.1..=100.0, "The Gaussian's standard deviation, in pixels");
@@ -50,7 +51,7 @@ pub fn deblur_ui(ui: &mut Ui, index: usize, blur: &mut Blur, inverse: &mut Inver
     if button(ui, "Find the motion", "Measure the length and the angle of motion blur in the image on screen") {
         context.send(Message::Estimate(index, Estimate::Motion));
     }
-    if button(ui, "Load a point spread…", "A small image or matrix of what the blur makes of one point") {
+    if button(ui, "Load a point spread…", "A point spread function, as a small image or matrix") {
         context.send(Message::Ask(Purpose::Load(Slot::PointSpread(index))));
     }
     if matches!(context.design().method.options, Method::Minimax(_)) {
@@ -61,7 +62,7 @@ pub fn deblur_ui(ui: &mut Ui, index: usize, blur: &mut Blur, inverse: &mut Inver
         (Inverse::Capped { cap: 3.0 }, "capped"),
         (Inverse::Iterative { steps: 20 }, "iterative"),
     ];
-    variant_ui(ui, "Inverse", inverse, kinds, "How the gain is held down where the blur has left only noise");
+    variant_ui(ui, "Inverse", inverse, kinds, "How the gain is limited where the blur has left only noise");
     match inverse {
         Inverse::Capped { cap } => {
             labelled_number(ui, "Largest gain", cap, 1.0..=100.0, "Higher is sharper and noisier")
@@ -70,7 +71,7 @@ pub fn deblur_ui(ui: &mut Ui, index: usize, blur: &mut Blur, inverse: &mut Inver
             labelled_number(ui, "Steps", steps, 1.0..=1000.0, "More is sharper and noisier")
         }
         Inverse::Wiener { noise } => {
-            let tip = "About the noise over the signal at Nyquist. Lower is sharper and noisier";
+            let tip = "Roughly the noise-to-signal ratio at Nyquist. Lower is sharper and noisier";
             labelled_number(ui, "Noise", noise, 1e-5..=100.0, tip)
         }
     };

@@ -1,4 +1,4 @@
-//! The choice among the kinds of profile.
+//! The drop-down list of the kinds of profile.
 
 use std::mem::discriminant;
 
@@ -11,7 +11,7 @@ use crate::app::views::Context;
 use crate::engine::numeric::point;
 use crate::engine::spec::{Blur, Formula, GaborPhase, Inverse, Join, Per, Profile, Sampling};
 
-/// Each as it starts.
+/// Returns each kind of profile, as its name and its initial formula.
 fn kinds() -> Vec<(&'static str, Option<Formula>)> {
     let points = [(0.0, 1.0), (0.3, 1.0), (0.6, 0.4), (0.9, 0.1)].map(|(radius, gain)| point(radius, gain)).to_vec();
     let shake = Blur::Motion { length: 9.0, angle: 0.0 };
@@ -32,8 +32,9 @@ fn kinds() -> Vec<(&'static str, Option<Formula>)> {
     ]
 }
 
-/// A field spreads alike along both axes of the ground, whatever the shape of the cells.
-fn on_the_ground(formula: Formula, sampling: Option<&Sampling>) -> Profile {
+/// Makes a profile from `formula`. For a potential field, it is scaled to be isotropic on the ground even if the cells
+/// are not square.
+fn profile_for(formula: Formula, sampling: Option<&Sampling>) -> Profile {
     let aspect = sampling.and_then(Sampling::aspect).filter(|_| formula.is_of_a_potential_field());
     Profile { scale: point(1.0, aspect.map_or(1.0, f64::recip)), ..formula.into() }
 }
@@ -53,7 +54,7 @@ pub fn choice_ui(ui: &mut Ui, index: usize, profile: &mut Option<Profile>, conte
     if row(ui, "Profile", tip, |ui| choice(ui, &format!("Target of band {}", index + 1), &mut chosen, &names, tip)) {
         match kinds.get(chosen) {
             Some((_, kind)) => {
-                *profile = kind.clone().map(|formula| on_the_ground(formula, context.design().sampling.as_ref()))
+                *profile = kind.clone().map(|formula| profile_for(formula, context.design().sampling.as_ref()))
             }
             None if chosen == wiener => context.send(Message::Estimate(index, Estimate::Wiener)),
             None => context.send(Message::Ask(Purpose::Load(Slot::Array(index)))),

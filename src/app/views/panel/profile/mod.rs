@@ -1,4 +1,4 @@
-//! The editor for a gain that varies over its band.
+//! The editor for a profile: a gain that varies over its band.
 
 mod blur;
 mod kinds;

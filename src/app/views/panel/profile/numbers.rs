@@ -1,4 +1,4 @@
-//! The numbers of each kind of profile.
+//! The number fields of each kind of profile.
 
 use egui::Ui;
 
@@ -15,9 +15,10 @@ use crate::engine::numeric::{Point, point};
 use crate::engine::spec::{Formula, GaborPhase, Join, Profile};
 use crate::plots::chart::Units;
 
-/// In samples: wider than any image that the window can hold.
+/// The largest length that can be entered, in samples. It is wider than any image that the window can hold.
 const LONGEST: f64 = 1e5;
-/// Enough to sharpen a field, and too little to drown it in noise.
+/// The initial limit on the gain. It is an empirical choice: high enough to sharpen a field without drowning it in
+/// noise.
 const FIRST_CAP: f64 = 10.0;
 
 pub fn numbers_ui(ui: &mut Ui, index: usize, profile: &mut Profile, context: &Context) {
@@ -31,7 +32,7 @@ pub fn numbers_ui(ui: &mut Ui, index: usize, profile: &mut Profile, context: &Co
             ui,
             "Complement",
             &mut profile.complement,
-            "One less this gain: it keeps just what the profile would drop",
+            "Use 1 minus this gain, to keep exactly what the profile would remove",
         );
     }
 }
@@ -60,7 +61,7 @@ fn formula_ui(ui: &mut Ui, index: usize, formula: &mut Formula, context: &Contex
         }
         Formula::Derivative { angle, per } => {
             direction_ui(ui, angle);
-            let tip = "Per unit, the slope is divided by the distance between samples, which Physical units gives";
+            let tip = "A slope per unit is divided by the sample spacing, which is set under Physical units";
             labelled_choice(ui, "Slope per", per, &variants(), tip);
             note_ui(ui, "Keep the band off the plane's edges, where a derivative jumps.");
         }
@@ -84,7 +85,7 @@ fn formula_ui(ui: &mut Ui, index: usize, formula: &mut Formula, context: &Contex
                 "Height",
                 height,
                 -LONGEST..=LONGEST,
-                "Upward smooths the field, and under 0 sharpens it",
+                "A positive height (upward) smooths the field, and a negative one sharpens it",
             );
             *cap = cap.or((*height < 0.0).then_some(FIRST_CAP));
             cap_ui(ui, cap);
@@ -93,7 +94,13 @@ fn formula_ui(ui: &mut Ui, index: usize, formula: &mut Formula, context: &Contex
             labelled_number(ui, "Order", order, 0.0..=8.0, "1 is the gradient downward, and 2 the second derivative");
         }
         Formula::ReductionToPole { inclination, declination, cap } => {
-            labelled_number(ui, "Inclination", inclination, -90.0..=90.0, "Of the Earth's field, in degrees down");
+            labelled_number(
+                ui,
+                "Inclination",
+                inclination,
+                -90.0..=90.0,
+                "The dip of the Earth's field, in degrees down",
+            );
             labelled_number(ui, "Declination", declination, -180.0..=180.0, "In degrees east of the top of the image");
             cap_ui(ui, cap);
         }

@@ -13,8 +13,9 @@ use crate::app::views::Context;
 use crate::engine::numeric::significant;
 
 const PLACES_WIDTH: f32 = 160.0;
-const ROW: f32 = 20.0;
-/// The least and the greatest height of the list. It gets what the rest of the dialog leaves of the window.
+const ROW_HEIGHT: f32 = 20.0;
+/// The minimum and maximum height of the list, in points. Within these, it gets the window's height minus
+/// `REST_OF_THE_DIALOG`.
 const HEIGHTS: [f32; 2] = [80.0, 260.0];
 const REST_OF_THE_DIALOG: f32 = 380.0;
 
@@ -23,10 +24,10 @@ pub struct Browser {
     listing: Derived<PathBuf, Vec<Entry>>,
 }
 
-/// A row of a list. Tab passes over it, since the arrow keys choose among the rows.
+/// Shows one row of a list. Tab skips it, because the arrow keys move between the rows.
 fn row_ui(ui: &mut Ui, is_selected: bool, text: impl Into<RichText>, detail: &str) -> Response {
     let row = Button::selectable(is_selected, text.into()).right_text(RichText::new(detail).weak()).truncate();
-    ui.add(row.sense(Sense::CLICK).min_size(vec2(ui.available_width(), ROW)))
+    ui.add(row.sense(Sense::CLICK).min_size(vec2(ui.available_width(), ROW_HEIGHT)))
 }
 
 fn size_text(bytes: u64) -> String {
@@ -40,7 +41,7 @@ impl Browser {
         self.listing.clear();
     }
 
-    /// Returns whether a file was double-clicked.
+    /// Shows the browser. Returns whether a file was double-clicked.
     pub fn ui(&mut self, ui: &mut Ui, dialog: &mut FileDialog, takes_arrows: bool, context: &Context) -> bool {
         let height = (ui.ctx().content_rect().height() - REST_OF_THE_DIALOG).clamp(HEIGHTS[0], HEIGHTS[1]);
         let column = Layout::top_down(Align::Min);
@@ -71,10 +72,10 @@ impl Browser {
         let selected = entries.iter().position(|entry| entry.name == name);
         if let Some(index) = takes_arrows.then(|| moved_by_arrows(ui, selected, entries.len())).flatten() {
             dialog.go_to(&folder, &entries[index].name);
-            list = list.vertical_scroll_offset((ROW * index as f32 - ui.available_height() / 2.0).max(0.0));
+            list = list.vertical_scroll_offset((ROW_HEIGHT * index as f32 - ui.available_height() / 2.0).max(0.0));
         }
         let mut is_chosen = false;
-        list.show_rows(ui, ROW, entries.len(), |ui, rows| {
+        list.show_rows(ui, ROW_HEIGHT, entries.len(), |ui, rows| {
             for index in rows {
                 is_chosen |= entry_ui(ui, &entries[index], selected == Some(index), dialog);
             }
@@ -90,13 +91,13 @@ fn moved_by_arrows(ui: &Ui, selected: Option<usize>, count: usize) -> Option<usi
     Some(selected.map_or(0, |index| (index + down).saturating_sub(up)).min(last))
 }
 
-/// A file that is being saved keeps its name in another folder.
+/// Moves the dialog to `folder`. When saving, the file name is kept.
 fn enter(dialog: &mut FileDialog, folder: &Path) {
     let (_, name) = dialog.folder_and_name();
     dialog.go_to(folder, if dialog.purpose.writes() && name != ".." { &name } else { "" });
 }
 
-/// Returns whether it is a file that was double-clicked.
+/// Shows one file or folder. Returns whether a file was double-clicked.
 fn entry_ui(ui: &mut Ui, entry: &Entry, is_selected: bool, dialog: &mut FileDialog) -> bool {
     let (folder, _) = dialog.folder_and_name();
     if !entry.is_folder {
@@ -106,14 +107,14 @@ fn entry_ui(ui: &mut Ui, entry: &Entry, is_selected: bool, dialog: &mut FileDial
         }
         return row.double_clicked() && is_selected;
     }
-    let is_the_way_up = entry.name == "..";
+    let is_parent = entry.name == "..";
     let text = format!("{}{}", entry.name, std::path::MAIN_SEPARATOR);
-    let detail = if is_the_way_up { "up" } else { "folder" };
+    let detail = if is_parent { "up" } else { "folder" };
     let row =
         row_ui(ui, is_selected, RichText::new(&text).color(ui.visuals().hyperlink_color), detail).accessible_name(text);
-    // The second click of a double click lands on a row of the folder that the first one opened.
+    // Ignore the second click of a double click. It lands on a row of the folder that the first click opened.
     if row.clicked() && !row.double_clicked() {
-        enter(dialog, &folder.parent().filter(|_| is_the_way_up).map_or_else(|| folder.join(&entry.name), Into::into));
+        enter(dialog, &folder.parent().filter(|_| is_parent).map_or_else(|| folder.join(&entry.name), Into::into));
     }
     false
 }

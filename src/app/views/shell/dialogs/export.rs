@@ -19,7 +19,7 @@ pub fn lacks_bits(format: ExportFormat, context: &Context) -> bool {
     format.needs_integers() && context.design().bits.is_none()
 }
 
-/// The format and the path's suffix follow each other.
+/// Shows the export options. Choosing a format changes the path's suffix, and typing a suffix changes the format.
 pub fn ui(ui: &mut Ui, mut exporting: Exporting, retyped: bool, dialog: &mut FileDialog, context: &Context) {
     let path = dialog.path();
     if retyped && suffix(&path) != exporting.format.suffix() {
@@ -55,7 +55,7 @@ pub fn ui(ui: &mut Ui, mut exporting: Exporting, retyped: bool, dialog: &mut Fil
     }
 }
 
-/// Edits the design's `resample` step, if it has no other steps.
+/// Edits the factors of the design's `resample` step. It shows nothing if the design has other steps.
 fn decimation_ui(ui: &mut Ui, context: &Context) {
     let Some(before) = steps::only_operation(&context.design().steps).and_then(|only| only.decimation()) else {
         return;

@@ -1,4 +1,4 @@
-//! The dialog that asks for a path, with the options of what is written there.
+//! The dialog that asks for a path, with the options for the file that is written.
 
 use egui::{Key, Response, TextEdit, Ui};
 
@@ -23,7 +23,7 @@ pub fn ui(ui: &mut Ui, shown: &FileDialog, browser: &mut Browser, is_new: bool, 
     let id = egui::Id::unique("path");
     let is_chosen = browser.ui(ui, &mut dialog, ui.memory(|memory| memory.has_focus(id)), context);
     if is_new || dialog.typed != shown.typed {
-        // This puts the caret at the end.
+        // Resetting the field's state puts the caret at the end.
         TextEdit::store_state(ui.ctx(), id, Default::default());
     }
     let field = row(ui, "Path", "", |ui| path_ui(ui, id, &mut dialog.typed, context));
@@ -85,7 +85,7 @@ fn buttons_ui(ui: &mut Ui, dialog: FileDialog, entered: bool, context: &Context)
     }
 }
 
-/// The path's suffix is the format.
+/// Shows the options for saving a plot. The format is stored only as the path's suffix.
 fn paper_ui(ui: &mut Ui, paper: &mut Paper, typed: &mut String) {
     let path = std::path::PathBuf::from(typed.trim());
     let ending = suffix(&path);
@@ -113,7 +113,8 @@ fn paper_ui(ui: &mut Ui, paper: &mut Paper, typed: &mut String) {
     note_ui(ui, "The plot is saved as it is shown. The View menu has axes in ω/π, and fy upward.");
 }
 
-/// The offset and the name follow what is saved, unless the user has set them.
+/// Shows the options for saving the filtered image. The offset and the file name follow the other choices, unless the
+/// user has changed them.
 fn image_ui(ui: &mut Ui, saving: &mut SavingImage, typed: &mut String, context: &Context) {
     let Some(picture) = &context.state.picture else { return };
     let before = saving.clone();
@@ -136,17 +137,17 @@ fn image_ui(ui: &mut Ui, saving: &mut SavingImage, typed: &mut String, context: 
     ];
     let tip = "Floats keep negative values, and need a TIFF or .npy file";
     labelled_choice(ui, "Samples", &mut saving.encoding.kind, &kinds, tip);
-    let suiting = context.jobs.image.offset_for(saving, picture);
+    let default_offset = context.jobs.image.offset_for(saving, picture);
     let encoding = &mut saving.encoding;
     if encoding.offset == context.jobs.image.offset_for(&before, picture) {
-        encoding.offset = suiting;
+        encoding.offset = default_offset;
     }
     let tip = "Added to every sample, so that a signed result fits an unsigned type";
     labelled_number(ui, "Offset", &mut encoding.offset, -1e12..=1e12, tip);
-    if suiting != 0.0 && encoding.offset == suiting {
-        note_ui(ui, "It swings about zero, which this offset brings to mid-grey. As f32 it needs none.");
+    if default_offset != 0.0 && encoding.offset == default_offset {
+        note_ui(ui, "The result is signed, and this offset makes zero mid-grey. As f32 it needs none.");
     }
-    let tip = "Stretch the result from the least value of the type to the greatest";
+    let tip = "Stretch the result to the full range of the sample type";
     check_row(ui, "Rescale", &mut encoding.rescale, tip);
     note_ui(ui, format!("The suffix sets the format: {}.", Format::suffixes().join(", ")));
 }

@@ -20,7 +20,7 @@ const CARD: Vec2 = vec2(216.0, 156.0);
 
 #[derive(Default)]
 pub struct Gallery {
-    /// They come one by one.
+    /// The thumbnails, which arrive one at a time.
     pictures: Derived<(), Vec<TextureHandle>>,
 }
 
@@ -65,7 +65,8 @@ impl Gallery {
     }
 }
 
-/// An empty card that can be clicked, with its thumbnail in `place`, which counts from the card's corner.
+/// Shows a clickable card with no text. Its thumbnail is drawn in `place`, which is relative to the card's top left
+/// corner.
 pub fn card_ui(ui: &mut Ui, name: &str, size: Vec2, place: Rect, thumbnail: Option<&TextureHandle>) -> Response {
     let (rect, response) = ui.allocate_exact_size(size, Sense::click());
     response.widget_info(|| egui::WidgetInfo::labeled(egui::Role::Button, true, name));

@@ -41,7 +41,7 @@ const HELP: &[(&str, &str)] = &[
     ("Ctrl+V", "Paste a kernel, a filter or a design"),
 ];
 
-/// The widths of the dialogs, and the room that they leave on a smaller screen.
+/// The widths of the dialogs, and the margin that they leave on a narrower screen, in points.
 const NARROW: f32 = 520.0;
 const MEDIUM: f32 = 660.0;
 const WIDE: f32 = 900.0;
@@ -49,7 +49,7 @@ const SCREEN_MARGIN: f32 = 40.0;
 
 #[derive(Default)]
 pub struct Dialogs {
-    /// The last frame showed a dialog that asks for a path.
+    /// Whether the last frame showed the file dialog.
     asked_for_path: bool,
     browser: browser::Browser,
     gallery: gallery::Gallery,
@@ -65,15 +65,16 @@ impl Dialogs {
             self.palette = palette::Palette::default();
         }
         if is_new {
-            // The folder may have changed since it was last listed.
+            // The folder's contents may have changed since it was last listed.
             self.browser.forget();
         }
         let Some(dialog) = &context.state.dialog else { return };
         let id = egui::Id::unique(std::mem::discriminant(dialog));
-        // Lists open in the foreground. With a dialog in that layer too, a tap could leave a list behind its dialog.
+        // Drop-down lists open in the foreground layer. If the dialog were there too, a tap could raise it above its
+        // own list.
         let mut area = Modal::default_area(id).order(egui::Order::Middle);
         if *dialog == Dialog::Commands {
-            // From the top, so that its field stays put as the list shortens.
+            // Anchor the palette at the top, so that its field does not move as the list gets shorter.
             area = area.anchor(egui::Align2::CENTER_TOP, [0.0, 70.0]);
         }
         let modal = Modal::new(id).area(area).show(ctx, |ui| {
@@ -101,7 +102,8 @@ impl Dialogs {
     }
 }
 
-/// A row of buttons, each with its text, its tip and its message, and last Cancel. Enter presses the first.
+/// Shows a row of buttons, followed by Cancel. Each answer is a label, a tooltip and a message. Enter presses the
+/// first.
 fn answers_ui<const N: usize>(ui: &mut Ui, answers: [(&str, &str, Message); N], context: &Context) {
     ui.horizontal(|ui| {
         let mut first = None;
@@ -159,7 +161,11 @@ fn paste_ui(ui: &mut Ui, text: &str, context: &Context) {
     ui.horizontal(|ui| {
         let uses = [
             ("Use it as the filter", "Make it the filter", Message::Paste(text.clone())),
-            ("Use it as a denominator", "Make the filter one over it", Message::PasteDenominator(text.clone())),
+            (
+                "Use it as a denominator",
+                "Make the filter 1 divided by this matrix",
+                Message::PasteDenominator(text.clone()),
+            ),
         ];
         for (name, tip, message) in uses {
             if ui.add_enabled(!text.trim().is_empty(), Button::new(name)).on_hover_text(tip).clicked() {

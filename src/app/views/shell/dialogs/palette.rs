@@ -8,8 +8,9 @@ use crate::app::views::Context;
 use crate::app::views::shell::actions::{Action, all_actions};
 use crate::app::views::shell::panes::Views;
 
-/// A word this like another, by Jaro and Winkler's measure, is a slip or another spelling of it.
-const LIKENESS: f64 = 0.9;
+/// Words whose Jaro–Winkler similarity is above this count as the same word, mistyped or spelt differently. It is an
+/// empirical choice: a lower value forgives more typing errors, but matches more unrelated words.
+const MIN_SIMILARITY: f64 = 0.9;
 
 #[derive(Default)]
 pub struct Palette {
@@ -17,8 +18,8 @@ pub struct Palette {
     chosen: usize,
 }
 
-/// Lower is better. `None` where some word fits nothing.
-fn misfit(action: &Action, words: &[&str]) -> Option<usize> {
+/// Scores how well `action` matches the typed words. Lower is better. Returns `None` if any word does not match.
+fn match_cost(action: &Action, words: &[&str]) -> Option<usize> {
     let name = action.name.to_lowercase();
     let tip = action.tip.to_lowercase();
     let own_words = || name.split(|c: char| !c.is_alphanumeric());
@@ -27,7 +28,7 @@ fn misfit(action: &Action, words: &[&str]) -> Option<usize> {
             own_words().any(|own| own == *word),
             own_words().any(|own| own.starts_with(word)),
             name.contains(word),
-            own_words().any(|own| strsim::jaro_winkler(own, word) > LIKENESS),
+            own_words().any(|own| strsim::jaro_winkler(own, word) > MIN_SIMILARITY),
             tip.contains(word),
         ];
         fits.iter().position(|fits| *fits)
@@ -48,9 +49,9 @@ impl Palette {
         let words: Vec<&str> = typed.split_whitespace().collect();
         let mut found: Vec<_> = all_actions(views, context)
             .into_iter()
-            .filter_map(|action| Some((misfit(&action, &words)?, action)))
+            .filter_map(|action| Some((match_cost(&action, &words)?, action)))
             .collect();
-        found.sort_by_key(|(misfit, _)| *misfit);
+        found.sort_by_key(|(match_cost, _)| *match_cost);
         if found.is_empty() {
             ui.weak("No command has those words.");
             return;

@@ -6,7 +6,7 @@ use crate::app::state::message::Message;
 use crate::app::ui::focus::following_focus;
 use crate::app::views::Context;
 
-/// The body of a dialog, which scrolls where the window is too low for it, its heading and its buttons.
+/// Shows the body of a dialog. It scrolls if the window is too short for it together with the heading and the buttons.
 pub fn body_ui(ui: &mut Ui, contents: impl FnOnce(&mut Ui)) {
     const HEADING_AND_BUTTONS: f32 = 110.0;
     let tallest = ui.ctx().content_rect().height() - HEADING_AND_BUTTONS;

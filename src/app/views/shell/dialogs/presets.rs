@@ -19,7 +19,7 @@ const PADDING: f32 = 4.0;
 
 #[derive(Default)]
 pub struct Presets {
-    /// The presets' titles and thumbnails, which arrive one by one.
+    /// The presets' titles and thumbnails, which arrive one at a time.
     cards: Derived<(), Vec<(String, TextureHandle)>>,
 }
 

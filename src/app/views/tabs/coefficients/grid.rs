@@ -1,4 +1,4 @@
-//! One kernel's entries, under their indices. It opens on the origin.
+//! A scrolling grid of one kernel's entries, with their indices. It starts centred on the origin.
 
 use egui::{Align, Align2, FontId, Layout, Rect, ScrollArea, Sense, StrokeKind, Ui, UiBuilder, Vec2, pos2, vec2};
 
@@ -8,34 +8,36 @@ use crate::engine::filter::Kernel;
 use crate::engine::numeric::{largest, significant};
 use crate::engine::spec::Constraints;
 
-const ROW: f32 = 23.0;
+const ROW_HEIGHT: f32 = 23.0;
 const FRACTION_WIDTH: f32 = 74.0;
-/// The room for the indices, on the left and at the top.
+/// The space for the indices on the left and at the top, in points.
 const MARGIN: Vec2 = vec2(44.0, 18.0);
 const GAP: Vec2 = vec2(3.0, 3.0);
 
+/// The kernel to show, and how to show it.
 #[derive(Clone, Copy)]
 pub struct Entries<'a> {
     pub kernel: &'a Kernel,
     pub imaginary: bool,
-    /// They are shown as integers over two to this power.
+    /// For fixed point, the number of fractional bits. Entries are then shown as integers, multiplied by `2^shift`.
     pub shift: Option<i32>,
     pub is_editable: bool,
-    /// The support and the Nyquist lattice, where they are about this kernel.
+    /// The support and the Nyquist lattice, if they apply to this kernel.
     pub constraints: Option<&'a Constraints>,
 }
 
-/// What the user has done to the entry at a `[row, column]`.
+/// What the user has done to an entry, which is given as `[row, column]`.
 #[derive(Clone, Copy)]
 pub enum Action {
     Set([usize; 2], f64),
-    /// Take the tap out of the support, or put it back.
+    /// Remove the tap from the support, or put it back.
     ToggleSupport([usize; 2]),
 }
 
 #[derive(Default)]
 pub struct Grid {
-    /// The kernel's size, a cell's and the room's, when the origin was last brought to the middle.
+    /// The sizes of the kernel, of a cell and of the view when the origin was last centred. It is centred again when
+    /// any of them changes.
     centred_for: Option<([usize; 2], Vec2, Vec2)>,
 }
 
@@ -45,11 +47,15 @@ impl Entries<'_> {
         (if self.imaginary { entry.im } else { entry.re }) * 2f64.powi(self.shift.unwrap_or(0))
     }
 
+    /// Returns the size of a cell. For integers, it is wide enough for the largest.
     fn cell(self) -> Vec2 {
-        let Some(shift) = self.shift else { return vec2(FRACTION_WIDTH, ROW) };
+        let Some(shift) = self.shift else { return vec2(FRACTION_WIDTH, ROW_HEIGHT) };
         let most =
             largest(self.kernel.values.iter().map(|entry| entry.re.abs().max(entry.im.abs()))) * 2f64.powi(shift);
-        vec2(30.0 + 7.5 * most.max(10.0).log10().ceil() as f32, ROW)
+        const PADDING: f32 = 30.0;
+        const DIGIT_WIDTH: f32 = 7.5;
+        let digits = most.max(10.0).log10().ceil() as f32;
+        vec2(PADDING + DIGIT_WIDTH * digits, ROW_HEIGHT)
     }
 }
 
@@ -76,7 +82,7 @@ impl Grid {
             let rect_of = |row: usize, column: usize| {
                 Rect::from_min_size(table.min + vec2(column as f32, row as f32) * cell, cell - GAP)
             };
-            // Only the cells in view are made, so a large kernel costs no more than a small one.
+            // Only the visible cells are created, so a large kernel costs no more than a small one.
             let in_view = |axis: usize| {
                 (view.min[axis] / cell[axis]) as usize..((view.max[axis] / cell[axis]) as usize + 1).min(size[axis])
             };

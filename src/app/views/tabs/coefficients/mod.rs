@@ -1,4 +1,4 @@
-//! The coefficients as a table, where they can be changed or pasted, and the noise of rounding them.
+//! The coefficients as a table in which they can be edited or pasted, and their round-off noise.
 
 mod grid;
 
@@ -9,7 +9,7 @@ use crate::app::state::editing::Edit;
 use crate::app::state::editing::coefficients::{CoefficientEdit, other_kind, section_of};
 use crate::app::state::message::Message;
 use crate::app::ui::controls::{button, choice, number, segments, toggle};
-use crate::app::ui::text::{note_ui, placard_ui, text_field_ui};
+use crate::app::ui::text::{note_ui, placeholder_ui, text_field_ui};
 use crate::app::views::Context;
 use crate::engine::analysis::roundoff;
 use crate::engine::analysis::word_length::shift_of;
@@ -20,10 +20,10 @@ use grid::{Action, Entries, Grid};
 
 #[derive(Default)]
 pub struct CoefficientsView {
-    /// Which of the filter's kernels is shown, or is to be once it exists.
+    /// The index of the kernel to show. After a paste, that kernel may not exist yet.
     wanted: usize,
     imaginary: bool,
-    /// Where there is a word length, the coefficients before rounding.
+    /// Whether to show the coefficients before rounding. It matters only if there is a word length.
     shows_exact: bool,
     grid: Grid,
     is_pasting: bool,
@@ -56,7 +56,7 @@ impl Tab for CoefficientsView {
         };
         if system.kernels().is_empty() {
             let text = "A taper has no coefficients. Exporting it as a kernel makes one, and says what that costs.";
-            return placard_ui(ui, text, |ui| redesign_ui(ui, "Design a kernel", "minimax", context));
+            return placeholder_ui(ui, text, |ui| redesign_ui(ui, "Design a kernel", "minimax", context));
         }
         let index = self.wanted.min(system.kernels().len() - 1);
         let kernel = system.kernels()[index];
@@ -108,7 +108,8 @@ impl Tab for CoefficientsView {
     }
 }
 
-/// The opposite tap changes too, unless the kernel has no symmetry through its centre.
+/// Adds a tap to the support, or removes it. The opposite tap changes too, unless the design needs a kernel with no
+/// central symmetry.
 fn toggle_support(size: [usize; 2], [row, column]: [usize; 2], context: &Context) {
     let mut constraints = context.design().constraints();
     let mut mask = constraints.support.mask(size);
@@ -121,7 +122,7 @@ fn toggle_support(size: [usize; 2], [row, column]: [usize; 2], context: &Context
     context.edit(Edit::Constraints(constraints));
 }
 
-/// Says what the marks of the support and the lattice mean.
+/// Explains the marks for the support and the Nyquist lattice.
 fn legend_ui(ui: &mut Ui, constraints: &Constraints) {
     if constraints.support != Support::Rectangle {
         note_ui(ui, "Taps outside the support are struck through.");
@@ -181,7 +182,7 @@ impl CoefficientsView {
     }
 }
 
-/// The kernel's origin, and the filter's kind.
+/// Shows the controls for the kernel's origin and for the kind of filter.
 fn structure_ui(ui: &mut Ui, system: &System, index: usize, context: &Context) {
     let kernel = system.kernels()[index];
     let [width, height] = kernel.size().map(|side| side as f64);

@@ -1,4 +1,4 @@
-//! Shares a room among a plot's charts. The square ones are all of one size.
+//! Arranges a plot's charts in a grid within an area. All square charts get the same size.
 
 use super::axes::{BOTTOM_MARGIN, key_height, key_margin, left_margin};
 use super::frame::{Area, Frame};
@@ -8,9 +8,9 @@ use crate::plots::chart::{Bounds, Chart, Geometry};
 
 const PLAIN_MARGIN: f64 = 10.0;
 const TOP_MARGIN: f64 = 7.0;
-/// A graph beside a square chart is at least this many times as wide as that.
+/// The minimum width of a graph beside a square chart, as a multiple of the square's side.
 const GRAPH_WIDTH: f64 = 1.2;
-const SMALLEST: f64 = 20.0;
+const SMALLEST_SIDE: f64 = 20.0;
 
 struct Cell<'a> {
     chart: &'a Chart,
@@ -31,6 +31,7 @@ fn shares_y_axis(row: &[Cell], index: usize) -> bool {
     index > 0 && row[index].has_the_y_axis_of(&row[index - 1])
 }
 
+/// One candidate arrangement of the charts in rows.
 struct Grid<'a> {
     rows: Vec<&'a [Cell<'a>]>,
     room: Area,
@@ -39,7 +40,7 @@ struct Grid<'a> {
 }
 
 impl Grid<'_> {
-    /// The margins to the left and to the right of one cell of a row.
+    /// Returns the left and right margins of one cell of a row.
     fn margins(&self, row: &[Cell], index: usize, height: f64) -> [f64; 2] {
         let Cell { chart, bounds } = row[index];
         let labels = left_margin(&chart.axes[1], bounds.map(|corner| corner.y), height);
@@ -53,7 +54,7 @@ impl Grid<'_> {
         BOTTOM_MARGIN + keys.filter(|_| self.has_key_below).map(|scale| key_height(&scale, side)).fold(0.0, f64::max)
     }
 
-    /// What is left of a row's width for the frames.
+    /// Returns a row's width minus its margins, which is the width left for the frames.
     fn free_width(&self, row: &[Cell], height: f64) -> f64 {
         self.room.size().x - (0..row.len()).flat_map(|index| self.margins(row, index, height)).sum::<f64>()
     }
@@ -61,7 +62,7 @@ impl Grid<'_> {
     fn graph_width(&self, row: &[Cell], side: f64, height: f64) -> f64 {
         let squares = row.iter().filter(|cell| cell.is_square()).count();
         let width = (self.free_width(row, height) - squares as f64 * side) / (row.len() - squares).max(1) as f64;
-        width.max(SMALLEST)
+        width.max(SMALLEST_SIDE)
     }
 
     fn header(&self, side: f64) -> f64 {
@@ -73,10 +74,11 @@ impl Grid<'_> {
     }
 
     fn height(&self, side: f64) -> f64 {
-        (self.room.size().y / self.rows.len() as f64 - self.header(side) - self.footer(side)).max(SMALLEST)
+        (self.room.size().y / self.rows.len() as f64 - self.header(side) - self.footer(side)).max(SMALLEST_SIDE)
     }
 
-    /// Of a square chart. It sets the labels and the rows of the legend, which set it in turn.
+    /// Returns the side of a square chart. The tick labels and legend rows depend on the side, and it depends on them,
+    /// so this iterates a few times.
     fn side(&self) -> f64 {
         let mut side = self.room.size().y;
         for _ in 0..3 {
@@ -84,7 +86,7 @@ impl Grid<'_> {
                 let shares: f64 = row.iter().map(|cell| if cell.is_square() { 1.0 } else { GRAPH_WIDTH }).sum();
                 self.free_width(row, side) / shares
             });
-            side = smallest(by_width).min(self.height(side)).min(side).max(SMALLEST);
+            side = smallest(by_width).min(self.height(side)).min(side).max(SMALLEST_SIDE);
         }
         side.floor()
     }
@@ -120,8 +122,8 @@ impl Grid<'_> {
     }
 }
 
-/// Each chart shows the bounds of the same index. The number of rows, and the side on which the colour keys go,
-/// are chosen to make the charts largest.
+/// Returns a frame for each chart, showing the `bounds` of the same index. The number of rows and the position of the
+/// colour keys are chosen to make the charts as large as possible.
 pub fn frames(charts: &[Chart], bounds: &[Bounds], room: Area, header: Header) -> Vec<Frame> {
     let cells: Vec<Cell> = charts.iter().zip(bounds).map(|(chart, bounds)| Cell { chart, bounds: *bounds }).collect();
     let grid =
