@@ -1,7 +1,8 @@
 //! Designs two-dimensional digital filters, and runs them.
 //!
-//! This is the library behind the `filterplane` workbench. A [`Design`] says which frequencies to pass and to stop,
-//! as [`Band`]s or in the JSON of the design files. It gives a [`Filter`], whose [`Report`] is measured from its coefficients.
+//! This is the library behind the `filterplane` workbench. A [`Design`] specifies which frequencies to pass and which
+//! to stop. Build one from [`Band`]s, or read it from the JSON of a design file. [`Design::filter`] then designs a
+//! [`Filter`], and the filter's [`Report`], measured from its coefficients, says whether it meets the bands.
 //!
 //! ```
 //! use filterplane::{Border, Design};
@@ -22,7 +23,7 @@
 //! # Ok::<(), filterplane::Error>(())
 //! ```
 #![warn(missing_docs)]
-// The engine also serves the window, so a build without the window leaves some of it unused.
+// The engine also serves the window, so some of it is unused in a build without the window.
 #![cfg_attr(not(feature = "gui"), allow(dead_code, unused_imports))]
 
 mod api;

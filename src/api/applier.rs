@@ -1,4 +1,4 @@
-//! A filter at work on arrays.
+//! Applies a filter and its steps to arrays in memory.
 
 use ndarray::{Array3, ArrayView2, ArrayView3, ArrayViewMut2, ArrayViewMut3, Axis};
 
@@ -12,12 +12,13 @@ use crate::engine::raster::{Sample, zeroed_vec};
 use crate::engine::run::{Chain, Effects, Meaning, Samples, Stack};
 use crate::files::process::read_map;
 
-/// Floats of 32 and 64 bits, and integers of 8 to 64.
+/// A sample type that can be filtered: `f32`, `f64`, or an integer of 8 to 64 bits.
 pub trait Number: Stored {}
 
 impl<T: Stored> Number for T {}
 
-/// A stable filter with its border rule and its steps. It keeps its plan for the next array of the same size.
+/// Applies a stable filter, with its border rule and its steps, to arrays. It reuses its plan for the next array of the
+/// same size.
 ///
 /// ```
 /// use filterplane::{Applier, Filter, Options, Stop};
@@ -33,14 +34,15 @@ impl<T: Stored> Number for T {}
 /// ```
 pub struct Applier {
     pub(super) chain: Chain,
-    /// What the caller has said of the steps within a page, and of the axes beyond it.
+    /// The sample spacing within a page and the meaning of the other axes, as the caller described them.
     pub(super) stack: Stack,
-    /// What setting it up has done, until the caller takes it.
+    /// The notes from setting up, kept until `take_notes` is called.
     notes: Vec<String>,
 }
 
 impl Applier {
-    /// `border` and `part` are as `--border` and `--part` take them. Where one is `None`, the design's `options` hold.
+    /// Prepares `filter` for use on arrays. `border` and `part` take the same values as `--border` and `--part`. Where
+    /// one is `None`, the value in the design's `options` applies.
     pub fn new(filter: &Filter, border: Option<&str>, part: Option<&str>, stop: &Stop) -> Result<Self, Error> {
         let mut options = Options::default();
         options.overrides.options.border = border.map(str::parse).transpose()?;
@@ -48,7 +50,7 @@ impl Applier {
         Self::with_options(filter, &options, stop)
     }
 
-    /// `options` override those of the filter's design.
+    /// Prepares `filter` for use on arrays, with `options` that override those of the filter's design.
     pub fn with_options(filter: &Filter, options: &Options, stop: &Stop) -> Result<Self, Error> {
         let mut notices = Notices::default();
         let job = options.job(filter.file.clone().into_origin())?;
@@ -66,58 +68,61 @@ impl Applier {
         [borders.x, borders.y].map(|rule| rule == apply::Border::Wrap)
     }
 
-    /// The rows and the columns of the result for an array of this shape, which a step may resample.
+    /// Returns the result's (rows, columns) for an input of this shape. The two differ if a step resamples.
     pub fn shape_for(&self, (rows, columns): (usize, usize)) -> Result<(usize, usize), Error> {
         let ([columns, rows], _) = self.chain.size_and_stretch([columns, rows])?;
         Ok((rows, columns))
     }
 
-    /// The distance between the result's samples over the input's, along x and y.
+    /// Returns the result's sample spacing divided by the input's, along x and y.
     pub fn stretch(&self) -> [f64; 2] {
         self.chain.size_and_stretch([0; 2]).map_or([1.0; 2], |(_, stretch)| stretch)
     }
 
-    /// Where the result's first sample lies along x and y, in samples of the input. It is 0 unless `resample` is centred.
+    /// Returns the position of the result's first sample along x and y, in input samples. It is 0 unless a `resample`
+    /// step is centred.
     pub fn shift(&self) -> [f64; 2] {
         self.chain.shift()
     }
 
-    /// The names among `attributes` that the steps make untrue, and the notes about that. `units` are the data's own.
-    /// Without them, the attributes are those of a coordinate.
+    /// Returns the names in `attributes` that the steps invalidate, and notes that explain this to the user. `units`
+    /// are the data's units. Pass `None` if the attributes belong to a coordinate.
     #[doc(hidden)]
     pub fn outdated(&self, attributes: &[String], units: Option<&str>) -> (Vec<String>, Vec<String>) {
         let effects = self.chain.effects();
         let is_outdated =
             |name: &&String| if units.is_some() { effects.outdates(name) } else { effects.outdates_of_the_grid(name) };
         let dropped: Vec<String> = attributes.iter().filter(is_outdated).cloned().collect();
-        let of_units = units.filter(|units| !units.is_empty()).and_then(|units| effects.note_on_units(units));
-        let notes = Effects::note(&dropped).into_iter().chain(of_units).collect();
+        let units_note = units.filter(|units| !units.is_empty()).and_then(|units| effects.note_on_units(units));
+        let notes = Effects::note(&dropped).into_iter().chain(units_note).collect();
         (dropped, notes)
     }
 
-    /// Whether a step works on a picture's brightness, and so needs [`Self::apply_to_colours`] to keep its hues.
+    /// Whether a step works on a picture's brightness. If so, use [`Self::apply_to_colours`] to preserve the hues.
     pub fn mixes_colours(&self) -> bool {
         self.chain.makes_colours()
             || (self.chain.mixes_colours() && self.chain.levels.asked != Some(Meaning::Measurements))
     }
 
-    /// Whether a step makes red, green and blue, which only [`Self::apply_to_colours`] and a stack of three channels hold.
+    /// Whether a step outputs red, green and blue. Such a result needs [`Self::apply_to_colours`], or a stack with
+    /// three channels.
     pub fn makes_colours(&self) -> bool {
         self.chain.makes_colours()
     }
 
-    /// Whether a step makes a sinogram or undoes one, so that [`Self::stretch`] and [`Self::shift`] mean nothing.
+    /// Whether a step makes or back-projects a sinogram. If so, [`Self::stretch`] and [`Self::shift`] have no meaning.
     pub fn leaves_the_grid(&self) -> bool {
         self.chain.leaves_the_grid()
     }
 
-    /// Says that the next `count` planes are the colours of one picture, so that the notes give the estimates for each.
+    /// Declares that the next `count` planes are the colours of one picture, so that the notes list the estimates for
+    /// each colour.
     #[doc(hidden)]
     pub fn expect_colours(&mut self, count: usize) {
         self.chain.colours_apart = count;
     }
 
-    /// Filters a picture of red, green and blue planes, whose values go from 0 to `white`.
+    /// Filters a picture given as red, green and blue planes (colours × rows × columns), with values from 0 to `white`.
     pub fn apply_to_colours(&mut self, planes: ArrayView3<f64>, white: f64, stop: &Stop) -> Result<Array3<f64>, Error> {
         if planes.is_empty() {
             return Err(engine::failure!(Invalid, "the picture has no pixels").into());
@@ -126,7 +131,7 @@ impl Applier {
         self.chain.check_memory([width, height], count)?;
         let full_scale = [u8::MAX.into(), u16::MAX.into()].contains(&white).then_some(white);
         if full_scale.is_none() {
-            self.note_the_white(white);
+            self.note_white_level(white);
         }
         self.chain.expect(Samples {
             are_integers: false,
@@ -140,17 +145,20 @@ impl Applier {
         Ok(ndarray::stack(Axis(0), &views).expect("the planes have one size"))
     }
 
-    /// Says that an array of floats is taken for a picture with this `white`, if that matters.
-    pub(super) fn note_the_white(&mut self, white: f64) {
+    /// Adds a note that an array of floats is being treated as a picture with this white level, if the result depends
+    /// on that.
+    pub(super) fn note_white_level(&mut self, white: f64) {
         if self.chain.levels.asked.is_none() && self.chain.depends_on_white() {
             self.chain.note(format!(
-                "the array is taken for a picture from 0 to {white}; --levels measurements takes each band alone"
+                "the array is taken for a picture from 0 to {white}; --levels measurements takes each band separately"
             ));
         }
     }
 
-    /// Filters `input` into `output`, on rayon's current thread pool, and gives the number of samples that were
-    /// clamped to the output's range. Both may have any strides. NaN marks a cell with no data, and does not spread.
+    /// Filters `input` into `output` on rayon's current thread pool, and returns the number of samples that were
+    /// clamped to the range of the output type.
+    ///
+    /// Both arrays may have any strides. NaN marks a cell with no data, and does not spread to its neighbours.
     pub fn apply<A: Number, B: Number>(
         &mut self,
         input: ArrayView2<A>,
@@ -175,7 +183,8 @@ impl Applier {
         Ok(self.chain.run_array(input, output, &stop.0)?)
     }
 
-    /// [`Self::apply`] on each channel of rows × columns × channels. A small median of 8-bit RGB is quicker so.
+    /// Runs [`Self::apply`] on each channel of an array of rows × columns × channels. For a small median of 8-bit RGB,
+    /// this is faster than filtering the channels one by one.
     pub fn apply_to_channels(
         &mut self,
         input: ArrayView3<u8>,
@@ -196,32 +205,35 @@ impl Applier {
         pairs.map(|(input, output)| self.apply(input, output, stop)).sum()
     }
 
-    /// What must be known of the arrays that have been filtered since it was last asked.
+    /// Returns and clears the warnings collected since the last call.
     pub fn take_warnings(&mut self) -> Vec<String> {
         std::mem::take(&mut self.chain.filtering.warnings)
     }
 
-    /// What has been done and estimated since it was last asked.
+    /// Returns and clears the notes collected since the last call. They record what was done and what was estimated.
     pub fn take_notes(&mut self) -> Vec<String> {
         [std::mem::take(&mut self.notes), self.chain.take_notes()].concat()
     }
 
-    /// The overlap along x and along y with which parts of an array can be filtered apart, to the accuracy of single or
-    /// of `double` precision. `None` where every sample matters to every output.
+    /// Returns the margin, in samples along x and y, that tiles of an array need if they are filtered separately.
+    ///
+    /// The margin is enough for single precision, or for double precision if `double` is set. Returns `None` if every
+    /// output depends on the whole input.
     pub fn reach(&mut self, double: bool) -> Option<[usize; 2]> {
         self.chain.reach(double)
     }
 }
 
 impl Filter {
-    /// Filters an image stored row by row, `width` samples to a row, on rayon's current thread pool.
-    /// NaN marks a cell with no data, and does not spread. An unstable filter is refused. Its steps run too,
-    /// and if one resamples, [`Applier::shape_for`] gives the shape of the result.
+    /// Filters an image stored row by row, with `width` samples per row, on rayon's current thread pool.
+    ///
+    /// NaN marks a cell with no data, and does not spread to its neighbours. An unstable filter is an error. The
+    /// filter's steps run too. If one of them resamples, [`Applier::shape_for`] gives the shape of the result.
     pub fn apply(&self, samples: &[f32], width: usize, border: Border) -> Result<Vec<f32>, Error> {
         self.apply_to(samples, width, border)
     }
 
-    /// [`Self::apply`] in double precision.
+    /// Like [`Self::apply`], but in double precision.
     pub fn apply_f64(&self, samples: &[f64], width: usize, border: Border) -> Result<Vec<f64>, Error> {
         self.apply_to(samples, width, border)
     }

@@ -1,9 +1,9 @@
-//! Bands and shapes, to build a design from.
+//! The bands and shapes from which a design is built.
 
 use crate::engine::numeric::Point;
 use crate::engine::spec;
 
-/// A region of the frequency plane, in fractions of Nyquist. It always stands with its mirror image through DC.
+/// A region of the frequency plane, in fractions of Nyquist. It always includes its mirror image through DC.
 ///
 /// ```
 /// use filterplane::Shape;
@@ -14,33 +14,34 @@ use crate::engine::spec;
 pub struct Shape(spec::Shape);
 
 impl Shape {
-    /// A disc around DC.
+    /// Creates a disc centred on DC.
     pub fn circle(radius: f64) -> Self {
         Self::ellipse([radius; 2], [0.0; 2], 0.0)
     }
 
-    /// An ellipse with these radii, turned about its centre by `angle` degrees from +x toward +y.
+    /// Creates an ellipse with these radii, rotated about its centre by `angle` degrees from +x toward +y.
     pub fn ellipse(radii: [f64; 2], center: [f64; 2], angle: f64) -> Self {
         Self(spec::Shape::Ellipse { radii: radii.into(), center: center.into(), angle })
     }
 
-    /// A rectangle with this half width and half height, turned about its centre by `angle` degrees.
+    /// Creates a rectangle with this half width and half height, rotated about its centre by `angle` degrees.
     pub fn rectangle(half_size: [f64; 2], center: [f64; 2], angle: f64) -> Self {
         Self(spec::Shape::Rectangle { half_size: half_size.into(), center: center.into(), angle })
     }
 
-    /// A polygon with these corners, each `[fx, fy]`.
+    /// Creates a polygon with these corners, each given as `[fx, fy]`.
     pub fn polygon(corners: impl IntoIterator<Item = [f64; 2]>) -> Self {
         Self(spec::Shape::Polygon { points: corners.into_iter().map(Point::from).collect() })
     }
 
-    /// The directions within `half_angle` of `angle`, in degrees from +x toward +y.
+    /// Creates a wedge with its apex at DC, covering the directions within `half_angle` of `angle`. Both are in
+    /// degrees, and `angle` runs from +x toward +y.
     pub fn wedge(angle: f64, half_angle: f64) -> Self {
         Self(spec::Shape::Wedge { angle, half_angle })
     }
 }
 
-/// A region of the plane, with the gain that is wanted there and the error that is allowed.
+/// A region of the frequency plane, with its target gain and its tolerance (the largest error allowed).
 ///
 /// ```
 /// use filterplane::{Band, Design, Shape};
@@ -56,12 +57,13 @@ impl Shape {
 pub struct Band(pub(super) spec::Band);
 
 impl Band {
-    /// A band over the whole plane.
+    /// Creates a band that covers the whole plane. Use [`Self::inside`] and [`Self::outside`] to restrict it.
     pub fn new(gain: f64, tolerance: f64) -> Self {
         Self(spec::Band::new(gain, tolerance, Vec::new(), Vec::new()))
     }
 
-    /// Adds a shape to the band. With any such shapes, the band is their union.
+    /// Restricts the band to the inside of a shape. If this is called more than once, the band is the union of the
+    /// shapes.
     pub fn inside(mut self, shape: Shape) -> Self {
         self.0.inside.push(shape.0);
         self

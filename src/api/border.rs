@@ -1,8 +1,8 @@
-//! The border rules.
+//! The border rules, which extend an image beyond its edges.
 
 use crate::engine::apply;
 
-/// How the input is extended beyond its edges. The result is that endless extension, filtered.
+/// How the input is extended beyond its edges. The filter is applied to this infinite extension.
 ///
 /// ```
 /// let sum = filterplane::Filter::from_json("[1 1 1]")?;
@@ -12,18 +12,18 @@ use crate::engine::apply;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Border {
-    /// `0 0 | a b c`
+    /// Pads with zeros: `0 0 | a b c`.
     Zero,
-    /// `a a | a b c`
+    /// Repeats the edge sample: `a a | a b c`.
     Nearest,
-    /// `b a | a b c`
+    /// Reflects about the edge, so that the edge sample appears twice: `b a | a b c`.
     #[default]
     Reflect,
-    /// `c b | a b c`
+    /// Reflects about the edge sample, which appears once: `c b | a b c`.
     Mirror,
-    /// `y z | a b c`
+    /// Repeats the image periodically: `y z | a b c`.
     Wrap,
-    /// `2a−c 2a−b | a b c`: reflection through the edge value, which carries a slope on.
+    /// Reflects through the edge value, which continues a slope: `2a−c 2a−b | a b c`.
     Odd,
 }
 

@@ -1,4 +1,4 @@
-//! What a filter should do.
+//! Designs, which specify filters.
 
 use std::path::Path;
 
@@ -13,7 +13,7 @@ use crate::files::filter_file::FilterFile;
 use crate::files::replacing;
 use crate::files::{json, results};
 
-/// Bands on the frequency plane, and the method to meet them with.
+/// A filter's specification: bands on the frequency plane, and the design method that is to meet them.
 ///
 /// ```
 /// let design = filterplane::Design::preset("lowpass")?.with_edges("0.2,0.5", None)?.with_method("window")?;
@@ -31,13 +31,14 @@ impl Design {
         Self { fitted: Fitted { design, may_be_tapered: false }, notices: Notices::default() }
     }
 
-    /// Adds a warning that its filter will carry.
+    /// Adds a warning, which the designed filter inherits.
     pub(super) fn with_warning(mut self, warning: Option<String>) -> Self {
         self.notices.add(Level::Warning, warning);
         self
     }
 
-    /// What making or fitting it has guessed. Its filter repeats these.
+    /// Returns the warnings from creating the design or fitting it to a grid, such as what had to be guessed.
+    /// [`Filter::warnings`] repeats them for the designed filter.
     pub fn warnings(&self) -> Vec<String> {
         self.notices.texts(&[Level::Guess, Level::Warning])
     }
@@ -47,12 +48,12 @@ impl Design {
         Ok(Self::of(design))
     }
 
-    /// A design for the smallest optimal FIR kernel that meets these bands.
+    /// Creates a design for the smallest minimax FIR kernel that meets these bands.
     pub fn new(bands: impl IntoIterator<Item = Band>) -> Result<Self, Error> {
         Self::checked(design::Design::new("", bands.into_iter().map(|band| band.0).collect()))
     }
 
-    /// Reads the text of a design file, and checks its bands.
+    /// Parses the text of a design file, and checks its bands.
     pub fn from_json(text: &str) -> Result<Self, Error> {
         Ok(Self::of(Document::parse(text)?.into_design()?))
     }
@@ -62,35 +63,37 @@ impl Design {
         Ok(Self::of(Document::read(path)?.into_design().map_err(|error| error.within(path.display()))?))
     }
 
-    /// One of the designs that `filterplane presets` lists.
+    /// Returns a built-in design by its name, as listed by `filterplane presets`.
     pub fn preset(name: &str) -> Result<Self, Error> {
         let preset = Preset::named(name).ok_or_else(|| engine::Error::UnknownPreset(name.into()))?;
         Self::from_json(preset.json())
     }
 
-    /// The name of each preset, and what it does. A few are ready filters, for [`Filter::preset`].
+    /// Returns the name and a summary of each preset. A few presets are finished filters rather than designs; get those
+    /// with [`Filter::preset`].
     pub fn presets() -> impl Iterator<Item = (&'static str, &'static str)> {
         PRESETS.iter().map(|preset| (preset.name, preset.summary))
     }
 
-    /// The text of a design file.
+    /// Returns the design as the text of a design file.
     pub fn to_json(&self) -> String {
         json::pretty(&self.fitted.design)
     }
 
-    /// Writes a design file, whole or not at all.
+    /// Writes a design file. The file is replaced atomically, so a failure never leaves part of one.
     pub fn save(&self, path: &Path) -> Result<(), Error> {
         Ok(replacing::write(path, self.to_json().as_bytes())?)
     }
 
-    /// With another method, by its name in a design file. That drops the size and the options of the old one.
+    /// Returns a copy that uses another method, named as in a design file. Changing the method resets the size and the
+    /// method's options.
     pub fn with_method(&self, name: &str) -> Result<Self, Error> {
         let mut design = self.fitted.design.clone();
         design.method.switch_to(Method::named(name)?);
         Self::checked(design)
     }
 
-    /// With a fixed size for the kernel, or for the numerator.
+    /// Returns a copy with a fixed kernel size. For a filter with a denominator, this is the numerator's size.
     pub fn with_size(&self, width: usize, height: usize) -> Result<Self, Error> {
         let mut design = self.fitted.design.clone();
         design.method.size =
@@ -98,23 +101,24 @@ impl Design {
         Self::checked(design)
     }
 
-    /// With its band edges moved as by `--edges`, which count in the steps of `grid`, or else in its own.
+    /// Returns a copy with its band edges moved, as `--edges` does. Edges in physical units are converted with the
+    /// sample spacing of `grid`, or with the design's own if there is no grid.
     pub fn with_edges(&self, edges: &str, grid: Option<&Grid>) -> Result<Self, Error> {
         self.fitted_to(grid, &Options::default().set("edges", edges)?)
     }
 
-    /// With its tolerances set as by `--tolerance`, such as `0.01` or `0.1dB,60dB`.
+    /// Returns a copy with new tolerances, written as for `--tolerance`, such as `0.01` or `0.1dB,60dB`.
     pub fn with_tolerance(&self, tolerance: &str) -> Result<Self, Error> {
         self.fitted_to(None, &Options::default().set("tolerance", tolerance)?)
     }
 
-    /// For data on `grid`, where its bands keep their physical meaning.
+    /// Returns a copy for data on `grid`, with the bands rescaled so that they keep their physical meaning.
     pub fn on_grid(&self, grid: &Grid) -> Result<Self, Error> {
         self.fitted_to(Some(grid), &Options::default())
     }
 
-    /// The design as `filterplane apply` would run it with these options, on data with this `grid`. With no grid, the
-    /// data has the design's own sampling.
+    /// Returns the design as `filterplane apply` would run it with these options, on data with this `grid`. With no
+    /// grid, the data is assumed to have the design's own sampling.
     pub fn fitted_to(&self, grid: Option<&Grid>, options: &Options) -> Result<Self, Error> {
         let design = &self.fitted.design;
         let own = Geometry { sampling: design.sampling.clone(), ..Geometry::default() };
@@ -130,24 +134,24 @@ impl Design {
         Ok(Self { fitted, notices })
     }
 
-    /// What fitting it to a grid has done, for the record.
+    /// Returns notes that record what fitting the design to a grid changed.
     pub fn notes(&self) -> Vec<String> {
         self.notices.texts(&[Level::Note])
     }
 
-    /// Designs the bands with every method, at a `size` such as `"auto"`, `"15"` or `"31x15"`. Returns all that
+    /// Designs a filter with every method, at a `size` such as `"auto"`, `"15"` or `"31x15"`. Returns the JSON that
     /// `filterplane compare --json` prints.
     pub fn compare_json(&self, size: &str, stop: &Stop) -> Result<String, Error> {
         let size = super::options::parsed(size).map_err(|error| error.within("size"))?;
         Ok(json::pretty(&results::of_comparison(&compare(&self.fitted.design, size, &stop.0, &|_| ())?)))
     }
 
-    /// Runs the method. A filter that misses the bands is no error: ask for its [`Filter::report`].
+    /// Designs the filter. Missing the bands is not an error, so check the result with [`Filter::report`].
     pub fn filter(&self) -> Result<Filter, Error> {
         self.filter_until(&Stop::default())
     }
 
-    /// [`Self::filter`], which can be stopped.
+    /// Like [`Self::filter`], but can be cancelled through `stop`.
     pub fn filter_until(&self, stop: &Stop) -> Result<Filter, Error> {
         let outcome = self.fitted.run(&stop.0)?;
         let warnings = [self.warnings(), outcome.warnings()].concat();
@@ -156,7 +160,7 @@ impl Design {
 }
 
 impl Filter {
-    /// The filter of any preset, which is designed if it is not a ready one.
+    /// Returns the filter of any preset. A preset that is a design is designed first.
     pub fn preset(name: &str) -> Result<Self, Error> {
         match Preset::named(name).filter(|preset| preset.design().is_none()) {
             Some(ready) => Self::from_json(ready.json()),
@@ -164,7 +168,8 @@ impl Filter {
         }
     }
 
-    /// All that `filterplane check --json` prints, against another design or else its own.
+    /// Returns the JSON that `filterplane check --json` prints. The filter is measured against the design `against`, or
+    /// against its own design if that is `None`.
     pub fn report_json(&self, against: Option<&Design>, stop: &Stop) -> Result<String, Error> {
         let design = against.map(|design| &design.fitted.design).or(self.file.design.as_ref());
         Ok(json::pretty(&self.measured(design, stop)?))

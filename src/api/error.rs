@@ -1,8 +1,8 @@
-//! What the library's functions fail with.
+//! The library's error type.
 
 use crate::engine;
 
-/// Why something could not be done.
+/// The error returned by the library's functions.
 ///
 /// ```
 /// let error = filterplane::Design::preset("lopass").unwrap_err();
@@ -11,15 +11,15 @@ use crate::engine;
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
-    /// The work was stopped before it finished.
+    /// The work was cancelled through a [`Stop`](super::Stop) before it finished.
     #[error("cancelled")]
     Cancelled,
-    /// The message names the cause and, where there is one, the mend.
+    /// The work failed. The message names the cause and, if there is one, the fix.
     #[error("{0}")]
     Failed(String),
 }
 
-// Programs match on `Failed` for these, so the engine's finer variants must all arrive as it.
+// Callers match on `Failed`, so every engine error except cancellation must map to that variant.
 #[doc(hidden)]
 impl From<engine::Error> for Error {
     fn from(error: engine::Error) -> Self {

@@ -7,7 +7,7 @@ use crate::engine::job::{Defaults, Job, Level, Notices, Origin};
 use crate::files::json;
 use crate::files::process::FileJob;
 
-/// What was done to a file.
+/// The report from filtering a file.
 ///
 /// ```
 /// use filterplane::{Design, Options, Stop};
@@ -22,16 +22,17 @@ use crate::files::process::FileJob;
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Applied {
-    /// What was done or estimated, for the record.
+    /// Notes that record what was done or estimated.
     pub notes: Vec<String>,
-    /// What was guessed, dropped or missed.
+    /// Warnings about anything that was guessed, dropped or not met.
     pub warnings: Vec<String>,
-    /// All that `filterplane apply --json` prints.
+    /// The JSON that `filterplane apply --json` prints.
     pub json: String,
 }
 
 fn run(origin: Origin, paths: [&Path; 2], options: &Options, stop: &Stop) -> Result<Applied, Error> {
-    // A file gives what the command gives. Whether new edges call for the taper was settled with the design.
+    // Use the command's defaults, so that the output matches the command's. The exception is `tapers_new_edges`:
+    // whether new edges select the taper was already decided when the design was made.
     let job = Job { defaults: Defaults { tapers_new_edges: false, ..Defaults::COMMAND }, ..options.job(origin)? };
     let mut notices = Notices::default();
     let (fields, _) =
@@ -44,14 +45,14 @@ fn run(origin: Origin, paths: [&Path; 2], options: &Options, stop: &Stop) -> Res
 }
 
 impl Design {
-    /// Designs a filter for the input's sampling, and filters every page of the input into the output.
+    /// Designs a filter for the input file's sampling, filters every page of that file, and writes the output file.
     pub fn apply_file(&self, input: &Path, output: &Path, options: &Options, stop: &Stop) -> Result<Applied, Error> {
         run(Origin::Design(self.fitted.design.clone()), [input, output], options, stop)
     }
 }
 
 impl Filter {
-    /// Filters every page of the input into the output.
+    /// Filters every page of the input file, and writes the output file.
     pub fn apply_file(&self, input: &Path, output: &Path, options: &Options, stop: &Stop) -> Result<Applied, Error> {
         run(self.file.clone().into_origin(), [input, output], options, stop)
     }

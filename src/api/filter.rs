@@ -1,4 +1,4 @@
-//! A finished filter.
+//! Finished filters: how to create, load and measure them.
 
 use std::path::Path;
 
@@ -15,7 +15,7 @@ use crate::files::document::Document;
 use crate::files::filter_file::FilterFile;
 use crate::files::json;
 
-/// An FIR, recursive or noncausal filter, a taper, or a cascade or sum of them.
+/// A finished filter: FIR, recursive, noncausal or a taper, or a cascade or sum of these.
 ///
 /// ```
 /// use filterplane::{Filter, Stop};
@@ -43,24 +43,25 @@ impl Filter {
         Ok(Self::new(FilterFile::new(system, None), Vec::new()))
     }
 
-    /// An FIR filter of rows × columns, with its origin at row height / 2 and column width / 2.
+    /// Creates an FIR filter from taps given as rows × columns. The origin is at row `height / 2` and column `width /
+    /// 2`, rounded down.
     pub fn from_taps(taps: ArrayView2<f64>) -> Result<Self, Error> {
         Self::checked(System::fir(Kernel::centred(&taps.as_standard_layout().into_owned())))
     }
 
-    /// A recursive filter. Both origins are at the top left.
+    /// Creates a recursive filter. The origins of the numerator and the denominator are both at the top left.
     pub fn from_coefficients(numerator: ArrayView2<f64>, denominator: ArrayView2<f64>) -> Result<Self, Error> {
         let kernel = |values: ArrayView2<f64>| Kernel::real(&values.as_standard_layout().into_owned(), [0, 0]);
         Self::checked(System::recursive(kernel(numerator), kernel(denominator)))
     }
 
-    /// The kernel of a real FIR filter, or of a cascade or sum of them, as rows × columns. Returns `None` for any other
-    /// filter.
+    /// Returns the kernel of a real FIR filter, or of a cascade or sum of such filters, as rows × columns. Returns
+    /// `None` for any other filter.
     pub fn taps(&self) -> Option<Array2<f64>> {
         self.kernel().map(|kernel| kernel.real_part())
     }
 
-    /// The row and the column of [`Self::taps`] that lie on the output.
+    /// Returns the kernel's origin: the row and column of the tap in [`Self::taps`] that has zero delay.
     pub fn origin(&self) -> Option<[isize; 2]> {
         self.kernel().map(|kernel| kernel.origin)
     }
@@ -69,12 +70,13 @@ impl Filter {
         self.file.system.as_kernel().filter(Kernel::is_real)
     }
 
-    /// If `minimax` has just designed it: a worst ratio that no filter of its size can beat under the same conditions.
+    /// Returns a lower bound on the worst ratio of any filter of this size under the same conditions. It is `None`
+    /// unless `minimax` designed this filter, and is not restored when a filter is loaded.
     pub fn lower_bound(&self) -> Option<f64> {
         self.lower_bound
     }
 
-    /// A stable filter with nearly the same magnitude. `method` is `cepstrum` or `plsi`.
+    /// Returns a stable filter with nearly the same magnitude response. `method` is `cepstrum` or `plsi`.
     pub fn stabilize(&self, method: &str, stop: &Stop) -> Result<Self, Error> {
         let method = names::variant(method).map_err(|error| error.within("method"))?;
         let system = stabilize(&self.file.system, method, &stop.0)?;
@@ -95,27 +97,28 @@ impl Filter {
         }
     }
 
-    /// Reads the text of a filter file, or a bare matrix of taps.
+    /// Parses the text of a filter file, or a bare matrix of taps.
     pub fn from_json(text: &str) -> Result<Self, Error> {
         Self::of(Document::parse(text)?)
     }
 
-    /// Reads a filter file, or a bare matrix of taps in text or .npy.
+    /// Reads a filter file, or a bare matrix of taps from a text or .npy file.
     pub fn load(path: &Path) -> Result<Self, Error> {
         Self::of(Document::read(path)?)
     }
 
-    /// What designing or reading it has guessed, changed or missed.
+    /// Returns the warnings from designing or reading the filter: anything that was guessed, changed or not met.
     pub fn warnings(&self) -> &[String] {
         &self.warnings
     }
 
-    /// How its meaning would change on data with this grid.
+    /// Returns warnings if the filter's physical meaning would change on data with this grid, for example because the
+    /// sample spacing differs.
     pub fn warnings_on(&self, grid: &Grid) -> Vec<String> {
         self.file.settings().map_or(Vec::new(), |design| misfits(design, grid.0.sampling.as_ref(), grid.0.bearings))
     }
 
-    /// The same filter among other steps, which are the JSON of a design file's `steps`.
+    /// Returns a copy with its list of steps replaced. `steps` is JSON, in the form of a design file's `steps` field.
     pub fn with_steps(&self, steps: &str) -> Result<Self, Error> {
         let mut settings = self.file.settings().cloned().unwrap_or_else(|| design::Design::new("", Vec::new()));
         settings.steps = json::parse(steps)?;
@@ -125,12 +128,12 @@ impl Filter {
         Ok(Self { file, warnings: Vec::new(), lower_bound: self.lower_bound })
     }
 
-    /// The text of a filter file.
+    /// Returns the filter as the text of a filter file.
     pub fn to_json(&self) -> String {
         self.file.to_json(None)
     }
 
-    /// Tests its stability, and measures it against the design that made it.
+    /// Tests the filter's stability, and measures it against the design that it was made from, if it has one.
     pub fn report(&self) -> Result<Report, Error> {
         let report = self.measured(self.file.design.as_ref(), &Stop::default())?;
         Ok(Report {
@@ -157,13 +160,14 @@ impl Filter {
         Ok(report::Report::new(&self.file.system, spec.as_ref(), &stop.0)?)
     }
 
-    /// The real and imaginary part of the response at each `[fx, fy]`, in fractions of Nyquist.
+    /// Returns the frequency response, as `[real, imaginary]`, at each `[fx, fy]`. Frequencies are fractions of
+    /// Nyquist.
     pub fn response(&self, frequencies: &[[f64; 2]]) -> Vec<[f64; 2]> {
         let points: Vec<_> = frequencies.iter().map(|[fx, fy]| point(*fx, *fy)).collect();
         self.file.system.response_at(&points).into_iter().map(|gain| [gain.re, gain.im]).collect()
     }
 
-    /// The magnitude of the response at a frequency given in fractions of Nyquist.
+    /// Returns the magnitude of the response at a frequency given in fractions of Nyquist.
     pub fn gain(&self, fx: f64, fy: f64) -> f64 {
         self.file.system.response_at(&[point(fx, fy)])[0].norm()
     }

@@ -1,10 +1,10 @@
-//! Where the samples of some data lie.
+//! The sampling grid of the data.
 
 use super::Error;
 use crate::engine::job::Geometry;
 use crate::engine::spec::{Sampling, Spacing};
 
-/// The physical steps between samples, and which way the axes point.
+/// A sampling grid: the physical spacing of the samples, and the directions of the axes.
 ///
 /// ```
 /// use filterplane::{Design, Grid};
@@ -22,7 +22,8 @@ impl Grid {
         Self(Geometry { sampling: Some(sampling), ..Geometry::default() })
     }
 
-    /// From the step and its unit along x, and along y. Steps in degrees become lengths at a `latitude`.
+    /// Creates a grid from the spacing and its unit along x and along y. Spacings in degrees are converted to lengths
+    /// at `latitude`.
     pub fn new(steps: [(f64, &str); 2], latitude: Option<f64>) -> Result<Self, Error> {
         let [x, y] = steps.map(|(step, unit)| Spacing::new(step, unit));
         let steps = Sampling { x, y, latitude };
@@ -30,12 +31,12 @@ impl Grid {
         Ok(Self::of(steps))
     }
 
-    /// Reads steps as `--sampling` takes them, such as `25m,4ms`.
+    /// Parses spacings written as for `--sampling`, such as `25m,4ms`.
     pub fn parse(steps: &str) -> Result<Self, Error> {
         Ok(Self::of(steps.parse()?))
     }
 
-    /// With x and y pointing so many degrees east of north. North at the top is `[90, 180]`.
+    /// Sets the bearings of the x and y axes, in degrees east of north. A map with north at the top has `[90, 180]`.
     pub fn turned(self, bearings: [f64; 2]) -> Self {
         Self(Geometry { bearings: Some(bearings).filter(|bearings| *bearings != [90.0, 180.0]), ..self.0 })
     }

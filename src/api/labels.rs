@@ -1,4 +1,4 @@
-//! Finds x and y in labelled data, by the rule that netCDF files follow.
+//! Finds the x and y axes of labelled data, by the same rule as for netCDF files.
 
 use super::{Error, Grid};
 use crate::engine::job::Geometry;
@@ -6,7 +6,7 @@ use crate::engine::job::axes::{self, AxisChoice, Hints};
 use crate::engine::run::Stack;
 use crate::files::raster::Crs;
 
-/// A last dimension of unknown meaning and at most this length holds a picture's channels.
+/// A last dimension of unknown meaning is treated as a picture's channels if it is no longer than this (RGBA).
 const MOST_CHANNELS: usize = 4;
 
 /// One dimension of labelled data, for [`Layout::of`].
@@ -18,17 +18,17 @@ const MOST_CHANNELS: usize = 4;
 pub struct Dimension(axes::Label);
 
 impl Dimension {
-    /// A dimension with no coordinates.
+    /// Creates a dimension with no coordinates.
     pub fn new(name: &str, length: usize) -> Self {
         Self(axes::Label { name: name.into(), length, ..axes::Label::default() })
     }
 
-    /// With one coordinate for each sample.
+    /// Sets the coordinates, one per sample. Their number becomes the dimension's length.
     pub fn with_coordinates(self, coordinates: &[f64]) -> Self {
         Self(axes::Label { length: coordinates.len(), coordinates: coordinates.to_vec(), ..self.0 })
     }
 
-    /// With an attribute of the CF conventions. `units`, `axis`, `standard_name` and `positive` have an effect.
+    /// Sets an attribute of the CF conventions. Only `units`, `axis`, `standard_name` and `positive` have an effect.
     pub fn with_attribute(mut self, name: &str, value: &str) -> Self {
         match name {
             "units" => self.0.units = value.into(),
@@ -41,14 +41,14 @@ impl Dimension {
     }
 }
 
-/// How to lay labelled data upright before it is filtered.
+/// How to orient labelled data before filtering: which dimensions are x and y, and which of them to reverse.
 ///
 /// ```
 /// use filterplane::{Dimension, Layout};
 ///
 /// let rising = |name| Dimension::new(name, 2).with_coordinates(&[0.0, 30.0]).with_attribute("units", "m");
 /// let layout = Layout::of(&[rising("easting"), rising("northing")], None, None)?;
-/// // North has to come to the top.
+/// // y is reversed, to put north at the top.
 /// assert_eq!((layout.dimensions, layout.flips), ([0, 1], [false, true]));
 /// # Ok::<(), filterplane::Error>(())
 /// ```
@@ -59,19 +59,22 @@ pub struct Layout {
     pub dimensions: [usize; 2],
     /// Whether x and y must be reversed.
     pub flips: [bool; 2],
-    /// The grid of the upright data.
+    /// The grid of the data once it is oriented.
     pub grid: Grid,
-    /// What laying it upright changes.
+    /// Notes on what orienting the data changes.
     pub notes: Vec<String>,
-    /// What had to be guessed.
+    /// Warnings about anything that had to be guessed.
     pub warnings: Vec<String>,
-    /// What the other dimensions stand for, as the value of the option `stack`.
+    /// The meaning of the other dimensions, as a value for the option `stack`.
     #[doc(hidden)]
     pub stack: String,
 }
 
 impl Layout {
-    /// `axes` names x and y in place of the rule, each by name or index. `crs` is the coordinate system as WKT.
+    /// Works out the layout of data with these dimensions.
+    ///
+    /// `axes` overrides the automatic choice of x and y, giving each by name or index. `crs` is the coordinate
+    /// reference system, as WKT.
     pub fn of(dimensions: &[Dimension], axes: Option<[&str; 2]>, crs: Option<&str>) -> Result<Self, Error> {
         let labels: Vec<axes::Label> = dimensions.iter().map(|dimension| dimension.0.clone()).collect();
         let hints = Hints {

@@ -1,4 +1,5 @@
-//! The library's public face. What is here is promised, so it is thin and shows none of the engine's types.
+//! The library's public API. It must stay compatible between releases, so it is a thin layer that exposes none of the
+//! engine's types.
 
 mod applier;
 mod bands;

@@ -1,4 +1,4 @@
-//! The options of a job, by the names of the command's flags.
+//! The options of a job, named after the command's flags.
 
 use std::fmt::Display;
 use std::str::FromStr;
@@ -13,7 +13,7 @@ use crate::engine::spec::Spacings;
 use crate::engine::{self, ensure, failure, json_errors, names};
 use crate::files::raster::{Encoding, Format, ReadOptions};
 
-/// Options for applying a filter. Each overrides the design's own, as the flag of `filterplane apply` does.
+/// Options for applying a filter. Each overrides the design's own setting, like the flags of `filterplane apply`.
 ///
 /// ```
 /// let options = filterplane::Options::default().set("border", "wrap")?.set("tone", "linear-light")?;
@@ -34,17 +34,17 @@ pub(super) fn parsed<T: FromStr<Err: Display>>(text: &str) -> engine::Result<T> 
 }
 
 fn number<T: FromStr>(text: &str) -> engine::Result<T> {
-    text.trim().parse().map_err(|_| failure!(Invalid, "`{text}` is not a number in the range that it takes"))
+    text.trim().parse().map_err(|_| failure!(Invalid, "`{text}` is not a number in the allowed range"))
 }
 
 impl Options {
-    /// Sets one option to a value, which is written as on the command line.
+    /// Sets the option `name` to `value`, which is written as on the command line. The options are:
     ///
-    /// - How to filter: `border`, `tone`, `part`, `continue_patterns`, `boundary`, `solver`, `bandwidth`, `mask`,
+    /// - Filtering: `border`, `tone`, `part`, `continue_patterns`, `boundary`, `solver`, `bandwidth`, `mask`,
     ///   `strength`, `boundary_values`, `algorithm`, `double`, `levels`, `allow_unstable` and `volume`.
-    /// - As in hardware: `bits`, `result` and `pixel_bits`.
+    /// - Fixed-point arithmetic, as in hardware: `bits`, `result` and `pixel_bits`.
     /// - Changes to a design: `edges`, `tolerance`, `profile` (which may be repeated), `sampling` and `latitude`.
-    /// - For files: `axes`, `variable`, `gather`, `no_data`, `memory`, `type`, `offset`, `rescale` and `format`.
+    /// - Files: `axes`, `variable`, `gather`, `no_data`, `memory`, `type`, `offset`, `rescale` and `format`.
     pub fn set(mut self, name: &str, value: &str) -> Result<Self, Error> {
         self.set_in_place(name, value).map_err(|error| error.within(name))?;
         Ok(self)
@@ -79,7 +79,7 @@ impl Options {
                 (changes.sampling, changes.z_step) = (Some(plane), z);
             }
             "volume" => options.volume = Some(parsed(value)?),
-            // What `Layout::stack` holds.
+            // The value is the JSON in `Layout::stack`.
             "stack" => *stack = Some(json_errors::from_value(parsed(value)?)?),
             "latitude" => changes.latitude = Some(number(value)?),
             "axes" => reading.axes = Some(value.parse()?),
@@ -105,19 +105,21 @@ impl Options {
         Ok(())
     }
 
-    /// For a noncausal filter: only the pixels where `mask` is above zero are filtered.
+    /// Sets the mask for a noncausal filter. Only the pixels where `mask` is above zero are filtered.
     pub fn with_mask(mut self, mask: ArrayView2<f64>) -> Self {
         self.overrides.mask = Some(map(mask));
         self
     }
 
-    /// For a noncausal filter: 0 leaves a pixel as it is, and 1 or more applies the whole filter.
+    /// Sets the strength of a noncausal filter at each pixel: 0 leaves the pixel unchanged, and 1 or more applies the
+    /// filter in full.
     pub fn with_strength(mut self, strength: ArrayView2<f64>) -> Self {
         self.overrides.strength = Some(map(strength));
         self
     }
 
-    /// For a noncausal filter: the output beyond the edge, in an array of the image's size or with a margin around it.
+    /// Sets the boundary values for a noncausal filter, which are the outputs beyond the edge. The array either has the
+    /// image's size or includes a margin around it.
     pub fn with_boundary_values(mut self, values: ArrayView2<f64>) -> Self {
         self.overrides.boundary_values = Some(map(values));
         self

@@ -13,7 +13,7 @@ use crate::plots::description::describe;
 use crate::plots::output::{self, Paper, PlotFormat};
 use crate::plots::request::{ANGLES, PlotRequest, REACHES, pixels, within};
 
-/// A plot of a filter, which can be written in any of four formats.
+/// A plot of a filter, which can be written as SVG, PDF, PNG or CSV.
 ///
 /// ```
 /// use filterplane::{Filter, Stop};
@@ -34,12 +34,12 @@ impl Plot {
         Ok(String::from_utf8_lossy(&output::bytes(&self.plot, format, self.paper)?).into_owned())
     }
 
-    /// The picture, with real text.
+    /// Returns the plot as SVG, with its labels as text rather than outlines.
     pub fn svg(&self) -> Result<String, Error> {
         self.text(PlotFormat::Svg)
     }
 
-    /// The numbers behind the picture.
+    /// Returns the plotted numbers as CSV.
     pub fn csv(&self) -> Result<String, Error> {
         self.text(PlotFormat::Csv)
     }
@@ -49,13 +49,13 @@ impl Plot {
         Ok(output::write(&self.plot, path, self.paper)?)
     }
 
-    /// Its charts as JSON, for the Python package to draw. The fields are not promised.
+    /// Returns the plot's charts as JSON, for the Python package to draw. The fields may change between releases.
     #[doc(hidden)]
     pub fn description(&self) -> String {
         describe(&self.plot, chart::Palette { is_dark: self.paper.is_dark }).to_string()
     }
 
-    /// The options that were not used.
+    /// Returns warnings about options that had no effect.
     pub fn warnings(&self) -> &[String] {
         &self.warnings
     }
@@ -67,7 +67,8 @@ fn each(options: &[(&str, &str)], mut set: impl FnMut(&str, &str) -> engine::Res
 }
 
 impl Filter {
-    /// Writes it as `filterplane export` does, and gives the notes on its use. With no `format`, the suffix names one.
+    /// Writes the filter as `filterplane export` does, and returns any warnings and notes on using the result. If
+    /// `format` is `None`, the suffix of `path` selects it.
     pub fn export(
         &self,
         path: &Path,
@@ -80,8 +81,10 @@ impl Filter {
         self.export_with(path, &options.into_iter().flatten().collect::<Vec<_>>(), stop)
     }
 
-    /// [`Self::export`] with any of the options `format`, `bits`, `pixel_bits`, `result` and `channels`, and for the kernel
-    /// of a taper `method` and `size`. Each value is written as on the command line.
+    /// Like [`Self::export`], but with named options, whose values are written as on the command line.
+    ///
+    /// The options are `format`, `bits`, `pixel_bits`, `result` and `channels`. A taper has no coefficients, so for a
+    /// taper `method` and `size` choose how the exported kernel is designed.
     pub fn export_with(&self, path: &Path, options: &[(&str, &str)], stop: &Stop) -> Result<Vec<String>, Error> {
         let mut format = ExportFormat::of(path);
         let mut bits = None;
@@ -117,19 +120,20 @@ impl Filter {
         ensure!(
             !method.are_given() || !self.file.system.has_coefficients(),
             Invalid,
-            "method and size are for the kernel of a taper, and this filter has its coefficients; drop them"
+            "method and size apply only to a taper, and this filter already has coefficients; drop them"
         );
         Ok(())
     }
 
-    /// One of the plots that `filterplane plot --show` names, as SVG.
+    /// Draws a plot and returns it as SVG. `show` takes the same values as `filterplane plot --show`.
     pub fn plot(&self, show: &str, stop: &Stop) -> Result<String, Error> {
         self.plot_with(&[("show", show)], None, stop)?.svg()
     }
 
-    /// A plot with any of the options `show`, `levels`, `linear`, `angle`, `reach`, `tolerances`, `mesh`, `omega`,
-    /// `fy_up`, `image`, `size`, `dark` and `title`. Each value is written as on the command line. The bands are those of
-    /// `against`, or else its own.
+    /// Makes a plot with named options, whose values are written as on the command line.
+    ///
+    /// The options are `show`, `levels`, `linear`, `angle`, `reach`, `tolerances`, `mesh`, `omega`, `fy_up`, `image`,
+    /// `size`, `dark` and `title`. The plot shows the bands of `against`, or the filter's own if that is `None`.
     pub fn plot_with(&self, options: &[(&str, &str)], against: Option<&Design>, stop: &Stop) -> Result<Plot, Error> {
         let mut request =
             PlotRequest { against: against.map(|design| design.fitted.design.clone()), ..Default::default() };

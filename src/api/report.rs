@@ -1,6 +1,6 @@
-//! The verdict on a filter.
+//! The measurements of a filter, and its verdict.
 
-/// What was measured from a filter's coefficients.
+/// A filter's stability, accuracy and cost, measured from its coefficients.
 ///
 /// ```
 /// let report = filterplane::Filter::preset("lowpass")?.report()?;
@@ -10,29 +10,31 @@
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Report {
-    /// Whether a bounded input gives a bounded output. A marginal filter is not stable.
+    /// Whether every bounded input gives a bounded output. A marginally stable filter counts as unstable.
     pub stable: bool,
-    /// Whether it is stable and within every tolerance, limit on ringing and condition on its taps, if it has a design.
+    /// Whether the filter is stable and meets every tolerance, ringing limit and condition on its taps. `None` if it
+    /// has no design.
     pub met: Option<bool>,
-    /// The largest error over its band's tolerance, if it has a design.
+    /// The largest ratio of any band's error to its tolerance. `None` if the filter has no design.
     pub worst_ratio: Option<f64>,
     /// The largest ripple of any flat pass band, in decibels.
     pub ripple_db: Option<f64>,
-    /// The least attenuation of any stop band, in decibels.
+    /// The smallest attenuation of any stop band, in decibels.
     pub attenuation_db: Option<f64>,
-    /// Whether a pass band has the wrong sign, if it has a design.
+    /// Whether the amplitude has the wrong sign in a pass band. `None` if the filter has no design.
     pub inverted: Option<bool>,
-    /// Real multiplications a sample in direct form.
+    /// The number of real multiplications per sample in direct form.
     pub multiplies: usize,
-    /// What a sample takes in the cheapest structure.
+    /// The cost per sample in the cheapest structure.
     pub cost: Cost,
-    /// What a flat image is multiplied by.
+    /// The gain at DC, which is the factor by which a flat image is multiplied.
     pub dc_gain: f64,
-    /// How far the response to a unit step leaves the range from 0 to the gain at DC, if it is stable.
+    /// How far the unit step response goes outside the range from 0 to the gain at DC. `None` unless the filter is
+    /// stable.
     pub overshoot: Option<f64>,
 }
 
-/// What a sample takes. Equal taps share a multiply, and a power of two needs none.
+/// The cost of computing one output sample. Equal taps share a multiplication, and a power of two needs none.
 ///
 /// ```
 /// let binomial = filterplane::Filter::from_json("[1 2 1] / 4")?;
@@ -42,11 +44,11 @@ pub struct Report {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Cost {
-    /// Real multiplications.
+    /// The number of real multiplications.
     pub multiplies: usize,
-    /// Real additions and subtractions.
+    /// The number of real additions and subtractions.
     pub adds: usize,
-    /// The rows of the image that are stored.
+    /// The number of image rows that must be stored (line buffers).
     pub lines: usize,
     /// The name of the structure that these counts are for, such as `direct` or `separable`.
     pub structure: &'static str,

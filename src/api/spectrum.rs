@@ -1,4 +1,4 @@
-//! What has spoilt an image, and designs that undo it.
+//! Spectral analysis of a degraded image, and designs that restore it.
 
 use ndarray::{Array2, ArrayView2, ArrayView3};
 use serde_json::json;
@@ -28,7 +28,7 @@ pub struct Spectrum {
 }
 
 impl Spectrum {
-    /// Studies colours × rows × columns. NaN marks a cell with no data.
+    /// Analyses an image given as colours × rows × columns. NaN marks a cell with no data.
     pub fn of(colours: ArrayView3<f64>) -> Result<Self, Error> {
         if colours.is_empty() {
             return Err(failure!(Invalid, "the image has no pixels").into());
@@ -40,35 +40,36 @@ impl Spectrum {
         Ok(Self { study, warnings: Vec::from_iter(warning) })
     }
 
-    /// What was left out of the study.
+    /// Returns warnings about extreme values that were left out of the analysis.
     pub fn warnings(&self) -> &[String] {
         &self.warnings
     }
 
-    /// The mean power spectrum of the colours, with zero frequency in the middle. `estimator` and `order` are as
-    /// `--estimator` and `--order` take them.
+    /// Returns the power spectrum averaged over the colours, with zero frequency in the middle. `estimator` and `order`
+    /// take the same values as `--estimator` and `--order`.
     pub fn power(&self, estimator: &str, order: Option<usize>, stop: &Stop) -> Result<Array2<f64>, Error> {
         let estimator: Estimator = names::variant(estimator).map_err(|error| error.within("estimator"))?;
         Ok(self.study.power(estimator, order, &stop.0)?)
     }
 
-    /// The `peaks` and `ridges` that `filterplane spectrum --json` prints.
+    /// Returns the `peaks` and `ridges` as JSON, as `filterplane spectrum --json` prints them.
     pub fn faults_json(&self) -> String {
         json::pretty(&json!({"peaks": self.study.peaks, "ridges": self.study.ridges}))
     }
 
-    /// A design that notches every peak and ridge.
+    /// Returns a design with a notch on every peak and ridge.
     pub fn notch(&self) -> Design {
         let (design, warning) = self.study.notches();
         Design::of(design).with_warning(warning.map(String::from))
     }
 
-    /// A Wiener filter for the white noise in the image.
+    /// Estimates the image's noise, and returns the design of a Wiener filter that reduces it.
     pub fn wiener(&self, stop: &Stop) -> Result<Design, Error> {
         Ok(Design::of(self.study.denoising(&stop.0)?.design(&stop.0)?))
     }
 
-    /// A design that undoes this point spread, or else the straight motion that is found in the image.
+    /// Returns a design that inverts this point spread function. With `None`, it inverts a linear motion blur that is
+    /// estimated from the image.
     pub fn deblur(&self, point_spread: Option<ArrayView2<f64>>) -> Result<Design, Error> {
         let rows = point_spread.map(|values| PointSpread::new(&values.to_owned())).transpose();
         let known = rows.map_err(|error| error.within("psf"))?.map(|rows| Blur::PointSpread { rows });

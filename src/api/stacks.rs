@@ -1,4 +1,4 @@
-//! A filter at work on a whole stack, for volumes and for the steps on sequences.
+//! Applies a filter to a whole stack of pages, for volumes and for the steps on sequences.
 
 use ndarray::{ArrayBase, ArrayViewD, ArrayViewMutD, Axis, Dimension, Ix3, IxDyn, RawData};
 use serde_json::json;
@@ -11,9 +11,10 @@ use crate::engine::run::{Page, PageAxis, Samples, Stack, StackRun, StackSource};
 use crate::engine::{self, ensure, failure};
 use crate::files::raster::available_memory;
 
-/// Rows, columns and channels.
+/// The number of axes within one page: rows, columns and channels.
 const PAGE_AXES: usize = 3;
 
+/// Returns one page of a stack. Pages are numbered in row-major order over the leading axes.
 fn page_of<S: RawData>(mut stack: ArrayBase<S, IxDyn>, mut page: usize) -> ArrayBase<S, Ix3> {
     for axis in (0..stack.ndim() - PAGE_AXES).rev() {
         let length = stack.len_of(Axis(axis));
@@ -33,7 +34,7 @@ fn read<A: Number>(stack: &ArrayViewD<A>, page: usize, channels: Channels, doubl
     }
 }
 
-/// Returns the number of samples that were clamped.
+/// Stores `raster` as one page of `stack`, and returns the number of samples that were clamped.
 fn write<B: Number>(raster: &Raster, stack: &mut ArrayViewMutD<B>, page: usize) -> u64 {
     let mut page = page_of(stack.view_mut(), page);
     let mut clamped = 0;
@@ -51,12 +52,12 @@ fn ensure_three_channels(are_needed: bool, count: usize) -> engine::Result<()> {
 }
 
 impl Applier {
-    /// Whether a page of the result depends on other pages, so that a stack needs [`Self::apply_to_stack`].
+    /// Whether a page of the result depends on other pages. If so, filter stacks with [`Self::apply_to_stack`].
     pub fn spans_pages(&self) -> bool {
         self.chain.spans_pages()
     }
 
-    /// The stack of an array of this shape, with what the caller has said of its axes.
+    /// Describes the stack in an array of this shape, using the caller's description of its axes.
     fn stack_of(&self, shape: &[usize]) -> engine::Result<Stack> {
         ensure!(shape.len() >= PAGE_AXES, Invalid, "the shape {shape:?} does not end in rows, columns and channels");
         let described = self.stack.axes.iter().cloned().chain(std::iter::repeat(PageAxis::default()));
@@ -65,7 +66,7 @@ impl Applier {
         Ok(Stack { axes, sampling: self.stack.sampling.clone() })
     }
 
-    /// The shape of the result for a stack of this shape. Steps may resample the pages, or change their number.
+    /// Returns the result's shape for a stack of this shape. Steps may resample the pages or change their number.
     pub fn stack_shape_for(&self, shape: &[usize]) -> Result<Vec<usize>, Error> {
         let stack = self.stack_of(shape)?;
         let mut shape = shape.to_vec();
@@ -78,7 +79,7 @@ impl Applier {
         Ok(shape)
     }
 
-    /// As JSON: the axes of such a stack that the steps run along, and how its frames move.
+    /// Returns, as JSON, the axes along which the steps run in a stack of this shape, and how its frames are retimed.
     #[doc(hidden)]
     pub fn stack_plan(&self, shape: &[usize]) -> Result<String, Error> {
         let stack = self.stack_of(shape)?;
@@ -95,10 +96,12 @@ impl Applier {
         Ok(plan.to_string())
     }
 
-    /// Filters a stack, whose last three axes are rows, columns and channels. It gives the number of samples that were
-    /// clamped. Of the axes before those, the first is time and the last is z.
+    /// Filters a stack of pages, and returns the number of samples that were clamped to the range of the output type.
     ///
-    /// With a `white`, three channels are a picture's colours, and a fourth is its opacity.
+    /// The last three axes are rows, columns and channels. Among the axes before those, the first is time and the last
+    /// is z.
+    ///
+    /// If a `white` level is given, three channels are treated as a picture's colours, and a fourth as its opacity.
     ///
     /// ```
     /// use filterplane::{Applier, Filter, Options, Stop};
@@ -129,22 +132,24 @@ impl Applier {
     }
 
     fn run_stack(&mut self, arrays: Arrays, stop: &Stop) -> Result<u64, Error> {
-        let Arrays { shapes: [shape, of_the_output], samples, double, white, read, write } = arrays;
+        let Arrays { shapes: [shape, output_shape], samples, double, white, read, write } = arrays;
         let stack = self.stack_of(shape)?;
         let wanted = self.stack_shape_for(shape)?;
-        if of_the_output != wanted {
-            return Err(failure!(Invalid, "the output's shape is {of_the_output:?}; make it {wanted:?}").into());
+        if output_shape != wanted {
+            return Err(failure!(Invalid, "the output's shape is {output_shape:?}; make it {wanted:?}").into());
         }
         if shape.contains(&0) {
             return Ok(0);
         }
         let [height, width, count] = [0, 1, 2].map(|axis| shape[stack.axes.len() + axis]);
         if let Some(white) = white.filter(|_| samples.full_scale.is_none()) {
-            self.note_the_white(white);
+            self.note_white_level(white);
         }
         let channels = Channels { white, alpha: white.is_some() && count == 4, ..Channels::default() };
-        let like = Page { size: [width, height], count, channels, double, samples, sample_bytes: 0 };
-        let mut run = StackRun::new(&mut self.chain, &stack, like, (available_memory() / 2) as usize)?;
+        let page_format = Page { size: [width, height], count, channels, double, samples, sample_bytes: 0 };
+        // Leave half of the free memory for the caller and for the steps' own buffers.
+        let memory_limit = (available_memory() / 2) as usize;
+        let mut run = StackRun::new(&mut self.chain, &stack, page_format, memory_limit)?;
         let spool = &|| Ok(Box::new(tempfile::tempfile()?) as Box<dyn Spool>);
         let mut source = StackSource { read: &mut |page| Ok(read(page, channels)), spool, control: &stop.0 };
         let mut clamped = 0;
@@ -155,13 +160,13 @@ impl Applier {
     }
 }
 
-/// An input and an output of any types.
+/// An input and an output stack with their sample types erased, so that `run_stack` need not be generic.
 struct Arrays<'a> {
     shapes: [&'a [usize]; 2],
     samples: Samples,
     double: bool,
     white: Option<f64>,
     read: &'a dyn Fn(usize, Channels) -> Raster,
-    /// Returns the number of samples that were clamped.
+    /// Writes one page, and returns the number of samples that were clamped.
     write: &'a mut dyn FnMut(usize, &Raster) -> u64,
 }

@@ -1,8 +1,9 @@
-//! Ending long work early.
+//! Cancellation of long-running work.
 
 use crate::engine::Control;
 
-/// Shared with work in progress, which then ends with [`Error::Cancelled`](super::Error::Cancelled) when it is told to.
+/// A cancellation token. Pass it to a long-running function, and call [`Stop::now`] to make that function return
+/// [`Error::Cancelled`](super::Error::Cancelled).
 ///
 /// ```
 /// let stop = filterplane::Stop::default();
@@ -15,7 +16,7 @@ use crate::engine::Control;
 pub struct Stop(pub(super) Control);
 
 impl Stop {
-    /// A stop whose work calls `listener` once, with a sentence, if it finds that it will take long.
+    /// Creates a token that calls `listener` once, with a sentence for the user, if the work is forecast to be slow.
     #[doc(hidden)]
     pub fn announcing_to(listener: impl Fn(String) + Send + Sync + 'static) -> Self {
         let once = std::sync::Once::new();
@@ -26,7 +27,7 @@ impl Stop {
         }))
     }
 
-    /// Stops the work. It can be called from any thread.
+    /// Cancels the work. This can be called from any thread.
     pub fn now(&self) {
         self.0.cancel();
     }

@@ -1,4 +1,4 @@
-//! The window. Views read the state and queue messages, `update` applies them, and jobs do what is slow.
+//! The window. Views read the state and queue messages, `update` applies the messages, and jobs do the slow work.
 
 mod jobs;
 mod state;

@@ -1,4 +1,4 @@
-//! One frame of the window: take in what the jobs have finished, draw, and apply what the views have asked for.
+//! Runs the window. Each frame collects the finished jobs, draws the views, and applies the views' messages.
 
 use std::path::PathBuf;
 use std::sync::mpsc::{Receiver, Sender, channel};
@@ -15,17 +15,19 @@ use super::update::Store;
 use super::views::{Context, Shell};
 use crate::engine::{Result, failure};
 
-/// The window's first size and its least one, in points.
+/// The window's default and minimum sizes, in points.
 const USUAL_SIZE: Vec2 = vec2(1280.0, 720.0);
 const LEAST_SIZE: Vec2 = vec2(720.0, 420.0);
-/// A window that is too large for its screen shrinks to this share of it, which leaves room for its title and a task bar.
+/// A window that is too large for its screen shrinks to this fraction of the screen, which leaves room for a title bar
+/// and a task bar.
 const SHARE_OF_THE_SCREEN: f32 = 0.9;
 
 fn wanted_size(settings: &Settings) -> Vec2 {
     settings.window_size.map(Vec2::from).filter(|size| size.is_finite()).map_or(USUAL_SIZE, |size| size.max(LEAST_SIZE))
 }
 
-/// With `hand_back`, closing writes the design to that file and asks nothing.
+/// Opens the window on `files`, and returns when it closes. If `hand_back` is given, closing writes the design to that
+/// file instead of asking whether to save.
 pub fn run(files: Vec<PathBuf>, hand_back: Option<PathBuf>) -> Result<()> {
     let storage = Storage::default_folder().and_then(|folder| Storage::open(&folder));
     let settings = storage.as_ref().map(Storage::settings).unwrap_or_default();
@@ -50,14 +52,14 @@ pub struct App {
     shell: Shell,
     sender: Sender<Message>,
     messages: Receiver<Message>,
-    /// Nothing was being computed, or asked for, in the last frame.
+    /// Whether the last frame had no running jobs and no messages.
     pub idle: bool,
     pub title: String,
     timings: Timings,
     /// The window's size in the last frame.
     size: Option<Vec2>,
     has_fitted_the_screen: bool,
-    /// The control that had the keyboard's focus in the last frame.
+    /// The control that had the keyboard focus in the last frame.
     focused: Option<egui::Id>,
 }
 
@@ -80,7 +82,7 @@ impl App {
         }
     }
 
-    /// What the desktop has asked of the window.
+    /// Turns the desktop's events (dropped files, focus, closing and resizing) into messages.
     fn desktop_messages(&mut self, ctx: &egui::Context) -> Vec<Message> {
         let mut messages = Vec::new();
         let dropped: Vec<PathBuf> =
@@ -106,7 +108,7 @@ impl App {
         messages
     }
 
-    /// The screen's size is only known once the window is open.
+    /// Shrinks the window once if it does not fit the screen, whose size is known only after the window has opened.
     fn fit_the_screen(&mut self, ctx: &egui::Context) {
         let screen = ctx.input(|input| input.viewport().monitor_size).filter(|size| size.min_elem() > 1.0);
         let Some(screen) = screen.filter(|_| !self.has_fitted_the_screen) else { return };
@@ -117,10 +119,11 @@ impl App {
         }
     }
 
-    /// Whether the next edit starts a new step of the history. A drag is one step, and so are a held arrow key and the
-    /// typing in one field.
+    /// Whether the next edit starts a new undo step. A drag is one step, as is holding an arrow key or typing in one
+    /// field.
     fn has_ended_a_gesture(&mut self, ctx: &egui::Context) -> bool {
-        // Other keys can stay down for ever in egui's eyes: Shift turns ";" into ":" between its press and its release.
+        // Only the arrow keys count, because egui can see other keys as held for ever: Shift can turn ";" into ":"
+        // between its press and its release.
         const ARROWS: [Key; 4] = [Key::ArrowLeft, Key::ArrowRight, Key::ArrowUp, Key::ArrowDown];
         let focused = ctx.memory(|memory| memory.focused());
         let has_moved_the_focus = std::mem::replace(&mut self.focused, focused) != focused;
@@ -153,7 +156,7 @@ impl eframe::App for App {
     fn ui(&mut self, ui: &mut egui::Ui, _: &mut eframe::Frame) {
         let clock = FrameClock::start();
         let ctx = ui.ctx().clone();
-        let landed = self.store.take_in_jobs();
+        let has_finished_a_task = self.store.collect_jobs();
 
         let context = Context::new(self.store.state(), self.store.jobs(), &self.sender);
         self.shell.ui(ui, &context);
@@ -161,7 +164,7 @@ impl eframe::App for App {
         let mut messages: Vec<Message> = self.messages.try_iter().collect();
         messages.extend(self.desktop_messages(&ctx));
         messages.extend(derived::take_panic(&ctx).map(Message::Failed));
-        let acted = landed || !messages.is_empty();
+        let acted = has_finished_a_task || !messages.is_empty();
         let revision = self.store.state().history.revision();
         if self.has_ended_a_gesture(&ctx) {
             messages.push(Message::EndGesture);
@@ -175,7 +178,7 @@ impl eframe::App for App {
         }
 
         clock.stop();
-        // During a drag, a quick filter is shown in the very frame that moved its band.
+        // During a drag, wait briefly so that a quick filter is shown in the same frame that moved its band.
         if self.store.state().history.revision() != revision && ctx.dragged_id().is_some() {
             self.store.wait_for_first_picture();
             self.shell.show_newest_response(&Context::new(self.store.state(), self.store.jobs(), &self.sender));

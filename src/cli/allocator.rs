@@ -1,4 +1,4 @@
-//! Ends a command with an error, and not with an abort, when the system refuses it memory.
+//! A global allocator that ends a command with an error message, instead of an abort, when the system refuses memory.
 
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::io::Write;
@@ -6,15 +6,16 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::common::status::Status;
 
-/// The window is left alone, since it outlives a job that fails.
+/// Whether a refusal ends the process. It is not set for the window, which can carry on after a job fails.
 static IS_A_COMMAND: AtomicBool = AtomicBool::new(false);
 
+/// Makes any later refusal of memory end the process with an error message.
 pub fn fail_on_refusal() {
     IS_A_COMMAND.store(true, Ordering::Relaxed);
 }
 
-/// Makes glibc keep the memory that is freed. A design frees and allocates its matrices at every step, and returning them
-/// to the system each time costs about 6 % in page faults.
+/// Makes glibc keep freed memory. A design frees and allocates its matrices at every iteration, and returning them to
+/// the system each time costs about 6 % in page faults.
 pub fn keep_freed_memory() {
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
     for setting in [libc::M_MMAP_THRESHOLD, libc::M_TRIM_THRESHOLD, libc::M_TOP_PAD] {
@@ -25,12 +26,12 @@ pub fn keep_freed_memory() {
     }
 }
 
-/// The system's allocator.
+/// The system allocator, with a check on each allocation for refusal.
 pub struct Allocator;
 
-fn granted(memory: *mut u8, bytes: usize) -> *mut u8 {
+fn exit_if_refused(memory: *mut u8, bytes: usize) -> *mut u8 {
     if memory.is_null() && IS_A_COMMAND.load(Ordering::Relaxed) {
-        // The lock is never given up, so that other threads add nothing. None of this allocates.
+        // The lock is never released, so that other threads print nothing after the message. None of this allocates.
         let mut errors = std::io::stderr().lock();
         let _ = writeln!(
             errors,
@@ -42,18 +43,19 @@ fn granted(memory: *mut u8, bytes: usize) -> *mut u8 {
     memory
 }
 
-// SAFETY: each call goes to the system's allocator unchanged, and its answer comes back unchanged or not at all.
+// SAFETY: each call is forwarded unchanged to the system allocator, and either returns that allocator's result
+// unchanged or exits the process.
 unsafe impl GlobalAlloc for Allocator {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
-        granted(unsafe { System.alloc(layout) }, layout.size())
+        exit_if_refused(unsafe { System.alloc(layout) }, layout.size())
     }
 
     unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
-        granted(unsafe { System.alloc_zeroed(layout) }, layout.size())
+        exit_if_refused(unsafe { System.alloc_zeroed(layout) }, layout.size())
     }
 
     unsafe fn realloc(&self, memory: *mut u8, layout: Layout, size: usize) -> *mut u8 {
-        granted(unsafe { System.realloc(memory, layout, size) }, size)
+        exit_if_refused(unsafe { System.realloc(memory, layout, size) }, size)
     }
 
     unsafe fn dealloc(&self, memory: *mut u8, layout: Layout) {

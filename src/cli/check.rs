@@ -1,4 +1,4 @@
-//! `filterplane check`
+//! `filterplane check`: tests a filter's stability and measures it.
 
 use std::path::PathBuf;
 
@@ -26,18 +26,18 @@ use crate::files::replacing::{self, Content};
 pub struct Arguments {
     #[command(flatten)]
     source: FilterSource,
-    /// The bands to measure against [default: those of the design that made the filter]
+    /// The design whose bands to measure against [default: the design that made the filter]
     #[arg(long, value_name = "DESIGN")]
     against: Option<PathBuf>,
     /// Round the coefficients to this many bits first, and predict the round-off noise
     #[arg(long, value_name = "N", value_parser = bits())]
     bits: Option<u32>,
-    /// Write the filter with its sections in the order of the least noise
+    /// Write the filter to this file, with its sections in the order that gives the least round-off noise
     #[arg(long, value_name = "FILTER.json", requires = "bits")]
     reordered: Option<PathBuf>,
 }
 
-/// A report in words.
+/// Formats a report as text.
 pub fn words(report: &Report, design: Option<&Design>, lower_bound: Option<f64>) -> String {
     let mut words = report.headline().to_owned();
     if let Some(ratio) = report.worst_ratio() {
@@ -76,11 +76,11 @@ pub fn warn_of_the_sign(report: &Report, console: &Console) {
     }
 }
 
-/// With 1 at its top left, and no symmetry about its middle.
+/// Whether a bare matrix looks like a denominator: it has 1 at its top left, and no symmetry about its middle.
 fn starts_like_a_denominator(document: &Document) -> bool {
     let Document::Matrix { taps, .. } = document else { return false };
-    let is_balanced = taps.values.iter().zip(taps.flipped(true, true).values).all(|(a, b)| *a == b || *a == -b);
-    taps.values[[0, 0]] == 1.0.into() && !is_balanced
+    let is_symmetric = taps.values.iter().zip(taps.flipped(true, true).values).all(|(a, b)| *a == b || *a == -b);
+    taps.values[[0, 0]] == 1.0.into() && !is_symmetric
 }
 
 pub fn run(arguments: &Arguments, console: &Console) -> Result<Status> {

@@ -1,4 +1,4 @@
-//! `filterplane compare`
+//! `filterplane compare`: designs the same bands with every method.
 
 use std::path::PathBuf;
 
@@ -11,7 +11,7 @@ use crate::engine::design::Size;
 use crate::engine::design::compare::{COLUMNS, cheapest, compare, fastest};
 use crate::files::results;
 
-/// Design the bands with every method, each at its smallest size or all at one, and compare them
+/// Design the bands with every method and compare the results, each at its smallest size or all at one size
 #[derive(clap::Args)]
 #[command(after_help = "Examples:\n  filterplane compare fan\n  filterplane compare lowpass --size 15")]
 pub struct Arguments {
@@ -43,7 +43,7 @@ pub fn run(arguments: &Arguments, console: &Console) -> Result<Status> {
     }
     let summary = match best.map(|index| &entries[index].method) {
         None => "no method meets the bands",
-        Some(method) if method.is_taper() => "* alone meets the bands",
+        Some(method) if method.is_taper() => "* is the only method that meets the bands",
         Some(_) => "* meets the bands with the fewest multiplies",
     };
     lines.push(summary.into());

@@ -1,4 +1,4 @@
-//! `filterplane design`
+//! `filterplane design`: designs a filter and writes it.
 
 use std::path::PathBuf;
 
@@ -25,14 +25,14 @@ use crate::files::{atomic, results};
   filterplane design lowpass -o round.json --tolerance 0.1dB,60dB --support ellipse
   filterplane design diamond -o hann.json --method window --size 41 --option window=hann
 
-An interrupt ends the design early, with its best filter so far.")]
+An interrupt (Ctrl+C) ends the design early, and keeps the best filter so far.")]
 pub struct Arguments {
     /// A design file, or a preset's name
     design: PathBuf,
-    /// Where to write the filter. Without it, the filter is only reported
+    /// Where to write the filter. Without this, only the report is printed
     #[arg(short, long, value_name = "FILTER.json")]
     pub output: Option<PathBuf>,
-    /// Design in integers of this many bits, sign included, over a power of two
+    /// Design fixed-point coefficients: signed integers of this many bits over a power of two
     #[arg(long, value_name = "N", value_parser = bits())]
     bits: Option<u32>,
     #[command(flatten)]
@@ -44,7 +44,7 @@ pub struct Arguments {
 pub fn run(arguments: &Arguments, console: &Console) -> Result<Status> {
     let design =
         adjusted(&read_design(&arguments.design)?, &arguments.bands, &arguments.method, arguments.bits, console)?;
-    // Fails now, not after the design, if the file cannot be written.
+    // Check that the output can be written first, so that a long design is not wasted.
     if let Some(output) = &arguments.output {
         replacing::check_inputs(output, Content::Document, arguments.method.target.as_deref())?;
         replacing::check_for_a_document(output)?;
@@ -69,7 +69,7 @@ pub fn run(arguments: &Arguments, console: &Console) -> Result<Status> {
         words += &format!("note: {note}\n");
     }
     if let Some(advice) = outcome.advice() {
-        words += &format!("to mend it: {advice}\n");
+        words += &format!("to fix it: {advice}\n");
     }
     if let Some(output) = &arguments.output {
         let file = FilterFile::from(&outcome);

@@ -1,4 +1,4 @@
-//! `filterplane export`
+//! `filterplane export`: writes a filter for another tool.
 
 use std::path::PathBuf;
 
@@ -18,7 +18,7 @@ use crate::files::json::merged;
 use crate::files::replacing::Content;
 use crate::files::step_text;
 
-/// Write a filter in the form that another tool reads
+/// Write a filter in a format that another tool reads
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   filterplane export lowpass.json -o lowpass.py
@@ -35,23 +35,25 @@ pub struct Arguments {
     /// The file to write
     #[arg(short, long, value_name = "FILE")]
     pub output: PathBuf,
-    /// The format [default: by the suffix: json, csv, npy, h (c), c (c-source), py, m, txt (ImageJ), kernel (ImageMagick), v or coe]
+    /// The output's format [default: chosen by its suffix: json, csv, npy, h (c), c (c-source), py, m, txt (ImageJ),
+    /// kernel (ImageMagick), v or coe]
     #[arg(long = "as", value_name = "FORMAT", value_parser = named::<ExportFormat>(), ignore_case = true)]
     format: Option<ExportFormat>,
-    /// Integers of this many bits, sign included, with a shift. A design is made for them, and a filter is rounded
-    /// [default: the design's `bits`]
+    /// Write fixed-point coefficients: signed integers of this many bits, with a shift. A design is made for this word
+    /// length, and a finished filter is rounded to it [default: the design's `bits`]
     #[arg(long, value_name = "N", value_parser = bits())]
     bits: Option<u32>,
-    /// The bits of an unsigned pixel, in Verilog and in C's integer function [default: 8]
+    /// The number of bits in an unsigned pixel, for Verilog and for the integer function in C [default: 8]
     #[arg(long, value_name = "N", value_parser = within(PIXEL_BITS))]
     pixel_bits: Option<u32>,
-    /// What becomes of negative results, in Verilog and in C [default: clamped]
+    /// How Verilog and C treat negative results [default: clamped]
     #[arg(long, value_parser = named::<ResultForm>())]
     result: Option<ResultForm>,
-    /// The channels of a pixel in Verilog, such as 3 for RGB. Channel 0 is in the low bits [default: 1]
+    /// The number of channels per pixel in Verilog, such as 3 for RGB. Channel 0 is in the low bits [default: 1]
     #[arg(long, value_name = "N", value_parser = within(CHANNELS))]
     channels: Option<u32>,
-    /// A step in place of the design's own. With resample alone, Verilog decimates, and C resamples
+    /// A processing step, which replaces the design's own steps. If resample is the only step, the Verilog decimates
+    /// and the C resamples
     #[arg(long = "step", value_name = "NAME[:FIELD=VALUE,...]")]
     steps: Vec<String>,
     #[command(flatten)]
@@ -61,7 +63,8 @@ pub struct Arguments {
 }
 
 impl Arguments {
-    /// What is to be exported, and the method that is named for the kernel of a taper.
+    /// Returns the document to export. If it is a taper, this also returns any method that the options choose for its
+    /// kernel.
     fn document(&self, console: &Console) -> Result<(Document, Option<MethodChoice>)> {
         let document = self.source.read()?;
         let mut changes = changes(&self.bands, &self.method, None)?;

@@ -1,4 +1,4 @@
-//! The command line: one file for each command.
+//! The command line, with one file for each command.
 
 mod allocator;
 mod apply;
@@ -50,7 +50,7 @@ struct Cli {
     /// Designs, filters, presets or images to open in the workbench
     #[arg(value_name = "FILE")]
     files: Vec<PathBuf>,
-    /// Write the design to this file when the workbench closes, in place of asking to save it
+    /// Write the design to this file when the workbench closes, instead of asking to save it
     #[arg(long, value_name = "FILE", hide = true)]
     hand_back: Option<PathBuf>,
     /// Print the result as one JSON object
@@ -85,7 +85,7 @@ enum Command {
 }
 
 impl Command {
-    /// The path after `-o`, for the commands that can write to the standard output.
+    /// Returns the path after `-o`, for the commands that can write their file to standard output.
     fn output(&self) -> Option<&Path> {
         match self {
             Self::Design(arguments) => arguments.output.as_deref(),
@@ -127,7 +127,7 @@ pub fn main() -> ExitCode {
     main_with(std::env::args_os().collect()).into()
 }
 
-/// Runs the program on these arguments, of which the first is its name, and gives its exit status.
+/// Runs the program on these arguments, the first of which is its name, and returns its exit status.
 pub fn main_with(arguments: Vec<OsString>) -> u8 {
     let Cli { command, files, hand_back, json } = Cli::parse_from(arguments);
     let mut console = Console::new(json);

@@ -1,4 +1,4 @@
-//! `filterplane motion`
+//! `filterplane motion`: estimates the motion between two frames.
 
 use std::path::{Path, PathBuf};
 use std::time::Instant;
@@ -31,10 +31,11 @@ pub struct Arguments {
     /// The later frame, where B(x, y) = A(x - dx, y - dy)
     #[arg(value_name = "B")]
     later: PathBuf,
-    /// The field: an array of rows × columns × (dx, dy) as .npy, .tif or .fits, or a picture as .png, .svg or .pdf
+    /// Write the motion field: as an array of rows × columns × (dx, dy) to .npy, .tif or .fits, or as a picture to
+    /// .png, .svg or .pdf
     #[arg(short, long, value_name = "FIELD")]
     output: Option<PathBuf>,
-    /// The spatio-temporal constraint, or region matching
+    /// How to estimate the motion: by the spatio-temporal constraint equation, or by region matching
     #[arg(long, value_parser = named::<Method>(), default_value = "constraint")]
     method: Method,
 }

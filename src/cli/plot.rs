@@ -1,4 +1,4 @@
-//! `filterplane plot`
+//! `filterplane plot`: draws a filter to a file.
 
 use std::path::PathBuf;
 
@@ -14,7 +14,7 @@ use crate::plots::kinds::contours::Levels;
 use crate::plots::output::{self, Paper, PlotFormat};
 use crate::plots::request::{ANGLES, PlotRequest, REACHES, pixels, within};
 
-/// Draw a filter as SVG, PDF or PNG, or write a plot's numbers as CSV. It needs no display
+/// Draw a filter as SVG, PDF or PNG, or write a plot's numbers as CSV. No display is needed
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   filterplane plot lowpass -o contours.svg --levels -3,-20,-40
@@ -25,38 +25,38 @@ use crate::plots::request::{ANGLES, PlotRequest, REACHES, pixels, within};
 pub struct Arguments {
     #[command(flatten)]
     source: FilterSource,
-    /// A .svg, .pdf, .png or .csv file
+    /// The file to write: .svg, .pdf, .png or .csv
     #[arg(short, long, value_name = "FILE")]
     output: PathBuf,
-    /// Which plot [default: response, or contours with --levels, or surface with --mesh]
+    /// Which plot to draw [default: response, or contours with --levels, or surface with --mesh]
     #[arg(long, value_name = "PLOT", value_parser = named::<Kind>())]
     show: Option<Kind>,
-    /// The contours' levels in decibels [default: the usual ones, and some that show the ripple]
+    /// The contour levels in decibels [default: a standard set, and some that show the ripple]
     #[arg(long, value_name = "DB,...", allow_hyphen_values = true)]
     levels: Option<Levels>,
-    /// The picture's size in pixels. Text and lines grow with it
+    /// The picture's size in pixels. Text and lines scale with it
     #[arg(long, value_name = "WxH", value_parser = pixels)]
     size: Option<[u16; 2]>,
-    /// Show the gain itself in the response, the cut and the surface, in place of decibels
+    /// Show linear gain instead of decibels in the response, cut and surface plots
     #[arg(long)]
     linear: bool,
     /// Leave out the title and the note, for a figure that has a caption of its own
     #[arg(long)]
     no_title: bool,
-    /// Light on dark
+    /// Draw in light colours on a dark background
     #[arg(long)]
     dark: bool,
-    /// The bands to show [default: those of the design that made the filter]
+    /// The design whose bands to show [default: the design that made the filter]
     #[arg(long, value_name = "DESIGN")]
     against: Option<PathBuf>,
-    /// The cut's direction, from +x toward +y [default: across the first shape]
+    /// The direction of the cut, in degrees from +x toward +y [default: across the first shape]
     #[arg(long, value_name = "DEGREES", allow_hyphen_values = true, value_parser = within(ANGLES))]
     angle: Option<f64>,
-    /// Show the plane only this far from DC, as a fraction of Nyquist [default: 1, or less for bands close to DC].
-    /// For root maps it is a radius, which can give two figures one scale
+    /// Show the plane only this far from DC, as a fraction of Nyquist [default: 1, or less for bands close to DC]. For
+    /// root maps, this is the radius to show, so that two figures can share a scale
     #[arg(long, value_name = "F", value_parser = within(REACHES))]
     reach: Option<f64>,
-    /// Mark the tolerances: walls around the surface, or hatching where the response breaks them
+    /// Mark the tolerances, as walls around the surface or as hatching where the response exceeds them
     #[arg(long)]
     tolerances: bool,
     /// Draw the surface or the impulse response as a wire mesh
@@ -65,10 +65,10 @@ pub struct Arguments {
     /// Label the frequency axes in ω/π
     #[arg(long)]
     omega: bool,
-    /// Let fy grow upward as in a textbook, not downward as in an image
+    /// Draw fy increasing upward, as in a textbook, instead of downward, as in an image
     #[arg(long)]
     fy_up: bool,
-    /// The picture that --show rate codes [default: a generated sample]
+    /// The picture to encode for --show rate [default: a generated sample]
     #[arg(long, value_name = "FILE")]
     image: Option<PathBuf>,
 }

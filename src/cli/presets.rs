@@ -1,4 +1,4 @@
-//! `filterplane presets`
+//! `filterplane presets`: lists or prints the built-in designs.
 
 use serde_json::json;
 

@@ -1,4 +1,4 @@
-//! `filterplane spectrum`
+//! `filterplane spectrum`: analyses an image's spectrum, and writes designs that restore the image.
 
 use std::path::{Path, PathBuf};
 
@@ -29,18 +29,19 @@ use crate::files::replacing::{self, Content};
   filterplane spectrum noisy.png --wiener wiener.json
   filterplane spectrum shaken.png --deblur deblur.json --psf spread.csv")]
 pub struct Arguments {
-    /// The image. Each colour is looked at alone, and the spectrum is the mean of theirs
+    /// The image. Each colour is analysed separately, and their spectra are averaged
     input: PathBuf,
-    /// A picture in decibels (.png, .jpg, .bmp, .pgm) or an array of powers, with zero frequency in the middle
+    /// Write the spectrum, with zero frequency in the middle: as a picture in decibels (.png, .jpg, .bmp, .pgm), or in
+    /// any other format as an array of powers
     #[arg(short, long)]
     output: Option<PathBuf>,
-    /// How to estimate it
+    /// How to estimate the spectrum
     #[arg(long, value_name = "NAME", value_parser = named::<Estimator>(), default_value = "averaged")]
     estimator: Estimator,
-    /// The longest lag that the estimator uses: higher is sharper and noisier
+    /// The longest lag that the estimator uses. A higher order gives a sharper but noisier spectrum
     #[arg(long, value_name = "N")]
     order: Option<usize>,
-    /// Use only these pixels
+    /// Analyse only this region of the image, given in pixels
     #[arg(long, value_name = "X,Y,WIDTH,HEIGHT", value_parser = numbers::<u32, 4>)]
     region: Option<[u32; 4]>,
     /// Write a design that notches every peak and ridge
@@ -49,15 +50,16 @@ pub struct Arguments {
     /// Write a Wiener denoising design for this image
     #[arg(long, value_name = "DESIGN.json")]
     wiener: Option<PathBuf>,
-    /// Write a design that undoes the point spread, or else the straight motion found in the image
+    /// Write a design that inverts the blur given by --psf, or else a linear motion blur estimated from the image
     #[arg(long, value_name = "DESIGN.json")]
     deblur: Option<PathBuf>,
-    /// What the blur makes of one point: a small image or matrix, with the point in its middle
+    /// The blur's point spread function: a small image or matrix, with the point in its middle
     #[arg(long, value_name = "FILE", requires = "deblur")]
     psf: Option<PathBuf>,
 }
 
 impl Arguments {
+    /// Returns the region to analyse, after checking that it lies in the image and fits in memory.
     fn part(&self, header: &Header) -> Result<Tile> {
         let whole = Tile::whole(header.size);
         let [width, height] = header.size;
@@ -66,7 +68,7 @@ impl Arguments {
         ensure!(
             part.within(whole) == Some(part),
             Invalid,
-            "the region must have pixels, and lie within the image's {width}×{height}"
+            "the region must not be empty, and must lie within the image's {width}×{height}"
         );
         let bytes = Study::bytes(part.size(), header.count);
         raster::check_fits(bytes, raster::available_memory()).map_err(|error| error.within("choose a --region"))?;
@@ -97,6 +99,7 @@ impl Arguments {
         let mut values = study.power(self.estimator, self.order, &console.control)?;
         let mut encoding = Encoding::default();
         if Format::of(path, None)?.is_picture() {
+            // Show a range of 100 dB. The second floor avoids the logarithm of zero for a blank image.
             let floor = 1e-10 * largest(values.iter().copied());
             values.mapv_inplace(|power| 10.0 * power.max(floor).max(1e-300).log10());
             encoding = Encoding { kind: Some(Kind::U8), rescale: true, ..encoding };
@@ -107,18 +110,18 @@ impl Arguments {
 }
 
 fn describe(peaks: &[Sinusoid], ridges: &[Ridge]) -> Vec<String> {
-    let of_peak = |peak: &Sinusoid| {
+    let peak_line = |peak: &Sinusoid| {
         let amplitude = significant(peak.amplitude, 3);
         format!(
             "peak at {}: amplitude {amplitude}, {:.0} dB above its surroundings",
             peak.frequency, peak.prominence_db
         )
     };
-    let of_ridge = |ridge: &Ridge| {
+    let ridge_line = |ridge: &Ridge| {
         let rms = significant(ridge.rms, 3);
         format!("ridge from {}: rms {rms}, {:.0} dB above its surroundings", ridge.describe(), ridge.prominence_db)
     };
-    let lines: Vec<String> = peaks.iter().map(of_peak).chain(ridges.iter().map(of_ridge)).collect();
+    let lines: Vec<String> = peaks.iter().map(peak_line).chain(ridges.iter().map(ridge_line)).collect();
     if lines.is_empty() { vec!["no periodic interference stands out, and no streaks".into()] } else { lines }
 }
 
@@ -130,7 +133,7 @@ fn blur_fields(Deblurring { blur, fit, .. }: &Deblurring) -> Value {
     fields
 }
 
-/// Studies a part of the first page, and says what it leaves out.
+/// Analyses `part` of the first page, and prints notes on anything that is left out.
 fn study(header: &Header, input: &Raster, part: Tile, console: &Console) -> Study {
     for note in &header.notes {
         console.note(note);
@@ -184,7 +187,7 @@ pub fn run(arguments: &Arguments, console: &Console) -> Result<Status> {
             (None, Blur::Motion { length, angle }) => {
                 lines.push(format!("a straight motion of {length} px at {angle}°"))
             }
-            (None, _) => lines.push("the point spread fits the image".into()),
+            (None, _) => lines.push("the point spread function fits the image".into()),
         }
         fields["blur"] = blur_fields(&deblurring);
         designs.push((path, deblurring.design()));

@@ -1,4 +1,4 @@
-//! `filterplane stabilize`
+//! `filterplane stabilize`: makes a recursive filter stable.
 
 use std::path::PathBuf;
 
@@ -15,7 +15,7 @@ use crate::engine::design::recursive::stabilize::{MagnitudeChange, Stabilizer, s
 use crate::files::json::merged;
 use crate::files::replacing::{self, Content};
 
-/// Make a recursive filter stable, with nearly the same magnitude
+/// Make a recursive filter stable, with nearly the same magnitude response
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   filterplane stabilize unstable.json -o stable.json
@@ -26,7 +26,8 @@ pub struct Arguments {
     /// Where to write the stable filter
     #[arg(short, long, value_name = "FILTER.json")]
     pub output: PathBuf,
-    /// cepstrum keeps the magnitude best but may enlarge the mask; plsi keeps the mask
+    /// How to stabilise: cepstrum preserves the magnitude best but may enlarge the denominator; plsi (planar
+    /// least-squares inverse) keeps its size
     #[arg(long, value_parser = named::<Stabilizer>(), default_value = "cepstrum")]
     method: Stabilizer,
 }

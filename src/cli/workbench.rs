@@ -1,4 +1,4 @@
-//! The bare command, which opens the window.
+//! `filterplane` with no command, which opens the window.
 
 use std::path::PathBuf;
 
@@ -12,13 +12,13 @@ const WITHOUT_WINDOW: &str =
     "the commands `presets`, `design`, `check` and `apply` work without one; see `filterplane --help`";
 
 pub fn run(files: Vec<PathBuf>, hand_back: Option<PathBuf>, command: &clap::Command) -> Result<Status> {
-    // A bare word that names nothing is a misspelt command, not a file.
+    // A bare word that is neither a file nor a preset is probably a misspelt command, so report it as one.
     let is_word = |file: &&PathBuf| !file.exists() && file.components().count() == 1 && file.extension().is_none();
     if let Some(word) =
         files.first().filter(is_word).and_then(|file| file.to_str()).filter(|word| Preset::named(word).is_none())
     {
         let names: Vec<&str> = command.get_subcommands().map(clap::Command::get_name).collect();
-        let message = format!("`{word}` is no file, preset or command; the commands are {}", names.join(", "));
+        let message = format!("`{word}` is not a file, preset or command; the commands are {}", names.join(", "));
         command.clone().error(ErrorKind::InvalidSubcommand, message).exit();
     }
     open(files, hand_back)?;

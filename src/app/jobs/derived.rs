@@ -6,20 +6,25 @@ use crate::app::state::Same;
 use crate::engine::worker::{Event, Worker};
 use crate::engine::{Control, Error, Progress, Result};
 
-/// Progress wakes no one, so it is looked at this often.
+/// How often to repaint while a job runs. Progress reports do not wake the window, so it polls for them. The value is
+/// an empirical choice between a smooth progress display and idle repaints.
 const PROGRESS_INTERVAL: Duration = Duration::from_millis(130);
 
-/// Counts the times that a value was cleared, so that what a job from before still sends can be told apart.
+/// The number of times that a value has been cleared. It identifies late results from a job that started before the
+/// last clearing.
 type Generation = u64;
 
+/// A value of type `T` that is recomputed in the background whenever its inputs, the key `K`, change.
 pub struct Derived<K, T> {
-    /// Started at the first request and then kept. A thread for each request would let jobs pile up without limit.
+    /// The worker, which is started at the first request and then kept. With one thread per request, jobs could pile up
+    /// without limit.
     worker: Option<Worker<(Generation, Same<K>), T>>,
     generation: Generation,
     wanted: Option<Same<K>>,
-    /// The last good value or draft, and what it was made from. It stays up while a newer one is made.
+    /// The last good value or draft, with the key that it was computed from. It stays on screen while a newer one is
+    /// computed.
     value: Option<(Same<K>, Same<T>)>,
-    /// How the job for `wanted` ended, once it has.
+    /// The outcome of the job for `wanted`, or `None` while that job is running.
     ended: Option<Result<()>>,
     pub progress: Option<Progress>,
 }
@@ -31,7 +36,7 @@ impl<K, T> Default for Derived<K, T> {
 }
 
 impl<K: PartialEq + Send + Sync + 'static, T: Send + Sync + 'static> Derived<K, T> {
-    /// Starts `job` if `key` is new, and takes in whatever has arrived.
+    /// Starts `job` if `key` has changed, and receives any events from the worker.
     pub fn follow(
         &mut self,
         ctx: &egui::Context,
@@ -51,7 +56,7 @@ impl<K: PartialEq + Send + Sync + 'static, T: Send + Sync + 'static> Derived<K, 
         }
         let events: Vec<_> = worker.poll().collect();
         for event in events {
-            self.take_in(ctx, event);
+            self.receive(ctx, event);
         }
         if self.is_busy() {
             ctx.request_repaint_after(PROGRESS_INTERVAL);
@@ -59,17 +64,17 @@ impl<K: PartialEq + Send + Sync + 'static, T: Send + Sync + 'static> Derived<K, 
         }
     }
 
-    /// Waits until there is a draft or a value for the present inputs, but not past `deadline`.
+    /// Waits until there is a draft or a value for the current inputs, but not past `deadline`.
     pub fn wait(&mut self, ctx: &egui::Context, deadline: Instant) {
         while self.is_busy()
             && !self.is_up_to_date()
             && let Some(event) = self.worker.as_ref().and_then(|worker| worker.next_before(deadline))
         {
-            self.take_in(ctx, event);
+            self.receive(ctx, event);
         }
     }
 
-    fn take_in(&mut self, ctx: &egui::Context, ((generation, key), event): ((Generation, Same<K>), Event<T>)) {
+    fn receive(&mut self, ctx: &egui::Context, ((generation, key), event): ((Generation, Same<K>), Event<T>)) {
         if let Event::Done(Err(error)) = &event
             && let Error::Panicked(_) = error.cause()
         {
@@ -105,12 +110,12 @@ impl<K: PartialEq + Send + Sync + 'static, T: Send + Sync + 'static> Derived<K, 
         self.wanted.is_some() && self.ended.is_none()
     }
 
-    /// Whether the newest value or draft is for the present inputs.
+    /// Whether the newest value or draft is for the current inputs.
     pub fn is_up_to_date(&self) -> bool {
         self.value.as_ref().map(|(key, _)| key) == self.wanted.as_ref()
     }
 
-    /// The newest value, which may be a draft or belong to older inputs.
+    /// Returns the newest value, which may be a draft or belong to older inputs.
     pub fn latest(&self) -> Option<&Same<T>> {
         self.value.as_ref().map(|(_, value)| value)
     }
@@ -119,26 +124,28 @@ impl<K: PartialEq + Send + Sync + 'static, T: Send + Sync + 'static> Derived<K, 
         self.value.as_ref().map(|(key, value)| (&**key, &**value))
     }
 
-    /// The finished value for the present inputs.
+    /// Returns the finished value for the current inputs.
     pub fn current(&self) -> Option<&Same<T>> {
         self.latest().filter(|_| self.ended == Some(Ok(())))
     }
 
-    /// Why there is no value for the present inputs.
+    /// Returns the error if the job for the current inputs has failed.
     pub fn error(&self) -> Option<&Error> {
         self.ended.as_ref()?.as_ref().err()
     }
 }
 
+// The keys under which `take_busy` and `take_panic` find their data in egui's temporary storage.
 const BUSY: &str = "some derived value is being made";
 const PANIC: &str = "some derived value's job has panicked";
 
-/// Whether any value that was followed since the last call is still being made.
+/// Whether any value that was followed since the last call is still being computed.
 pub fn take_busy(ctx: &egui::Context) -> bool {
     ctx.data_mut(|data| data.remove_temp::<bool>(egui::Id::unique(BUSY))).unwrap_or(false)
 }
 
-/// The error of a job that has panicked since the last call. Most views show no errors of their own.
+/// Returns the error of any job that has panicked since the last call. Panics are reported centrally because most views
+/// show no errors of their own.
 pub fn take_panic(ctx: &egui::Context) -> Option<Error> {
     ctx.data_mut(|data| data.remove_temp::<Option<Error>>(egui::Id::unique(PANIC))).flatten()
 }

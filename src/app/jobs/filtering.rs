@@ -1,4 +1,4 @@
-//! The image on its way through the filter, at full resolution.
+//! Filters the open image at full resolution, and prepares the result for display.
 
 use super::frames::Frames;
 use super::options::options;
@@ -19,43 +19,50 @@ use crate::engine::{Control, Result};
 use crate::files::process::read_map;
 use crate::files::raster::{available_memory, check_fits};
 
-/// An image of fewer pixels is filtered so quickly that a draft would only delay it.
+/// An image with fewer pixels than this is filtered so quickly that a draft would only delay the result. The value is
+/// an empirical choice.
 const DRAFT_PIXELS: usize = 2_000_000;
+/// A draft is made only if the image is more than this many times the area of its visible part. A larger draft would
+/// delay the whole result too much. The value is an empirical choice.
+const DRAFT_AREA_RATIO: usize = 3;
 
+/// Everything that the filtered image depends on.
 #[derive(Clone, PartialEq)]
 pub struct FilterRequest {
     pub(super) system: Same<System>,
     pub input: Same<Raster>,
     pub(super) options: Options,
     pub(super) steps: Vec<Step>,
-    /// The stack that the input is a page of, and its number there.
+    /// The stack that the input belongs to, and the input's page number in it.
     pub(super) frames: Option<(Frames, usize)>,
 }
 
+/// The filtered image, or a draft of part of it, with what is needed to display it.
 pub struct Filtered {
     pub raster: Same<Raster>,
-    /// Where it lies in the image.
+    /// The part of the image that `raster` covers.
     pub part: Tile,
     pub levels: [f64; 2],
-    /// The filter drops the image's mean, so the result swings about zero.
+    /// Whether the filter removes the image's mean, so that the result is centred on zero.
     pub signed: bool,
     pub remark: Option<String>,
-    /// Where the test bench has spoilt the input.
+    /// The restoration score, if the test bench has degraded the input.
     pub score: Option<Score>,
-    /// A result on a grid of its own. `raster` then holds its nearest samples, on the input's grid.
+    /// The result, if it lies on a different grid from the input. `raster` then holds its nearest samples on the
+    /// input's grid.
     pub resampled: Option<Resampled>,
 }
 
 pub struct Resampled {
     pub raster: Same<Raster>,
-    /// The distance between its samples, over the input's.
+    /// The result's sample spacing divided by the input's.
     pub stretch: [f64; 2],
-    /// Where its first sample lies among those of the input.
+    /// The position of the result's first sample, in input samples.
     pub shift: [f64; 2],
 }
 
-/// The whole picture, with no draft.
-pub fn at_once(system: Same<System>, picture: &Picture, design: &Design, control: &Control) -> Result<Filtered> {
+/// Filters the whole picture on the calling thread, with no draft.
+pub fn filter_whole(system: Same<System>, picture: &Picture, design: &Design, control: &Control) -> Result<Filtered> {
     let request = FilterRequest {
         options: options(design, &system, &read_map)?,
         system,
@@ -76,8 +83,8 @@ impl FilterRequest {
         frames.map(|(frames, page)| (StackRequest { frames, system, options, steps }, page))
     }
 
-    /// Of a large image, the `visible` part is filtered first and shown as a draft. Work on a stack is `kept` for its
-    /// next page.
+    /// Filters the input. For a large image, the `visible` part is filtered first and sent to `draft`. For a stack,
+    /// `kept` caches the work that the next page can reuse.
     pub(super) fn run(
         &self,
         picture: &Picture,
@@ -89,13 +96,13 @@ impl FilterRequest {
         let filtering = Filtering::new(self.system.0.clone(), self.options.clone(), control)?;
         let mut chain = Chain::new(&self.steps, filtering)?;
         let mut samples = picture.header.page().samples;
-        // The test bench leaves fractions.
+        // The test bench's output is not integer-valued, even if the file's samples are.
         samples.are_integers &= picture.raster == self.input;
         chain.expect(samples)?;
         if let Some((request, page)) = self.on_the_stack().filter(|_| chain.spans_pages()) {
-            let like = Page { samples, ..picture.header.page() };
+            let page_format = Page { samples, ..picture.header.page() };
             let work = kept.take().filter(|work| work.request == request);
-            let work = kept.insert(work.map_or_else(|| StackWork::new(request, like, control), Ok)?);
+            let work = kept.insert(work.map_or_else(|| StackWork::new(request, page_format, control), Ok)?);
             return self.across_pages(work, page, picture, control);
         }
         *kept = None;
@@ -107,24 +114,25 @@ impl FilterRequest {
         let mut filter = |part: Tile| -> Result<Filtered> {
             let raster = filtering.run(&self.input, part, control)?;
             if filtering.is_bit_exact() {
-                return Ok(self.on_hardware(raster, part, picture));
+                return Ok(self.bit_exact_result(raster, part, picture));
             }
-            let of_solver = filtering.last.solution.map(|solution| solution.to_string());
-            let remark = filtering.warnings.first().map(|warning| in_the_window(warning)).or(of_solver);
-            // On the input's levels, an output that grows without bound shows where it leaves them.
+            let solver_remark = filtering.last.solution.map(|solution| solution.to_string());
+            let remark = filtering.warnings.first().map(|warning| in_the_window(warning)).or(solver_remark);
+            // Show an unstable filter's output on the input's levels, which makes it plain where the output outgrows
+            // them.
             let flat_gain = if filtering.is_unstable() { 1.0 } else { self.system.dc_gain().re };
             let (levels, signed) = self.levels(&raster, picture.levels, Some(flat_gain));
             Ok(Filtered { raster: Same::new(raster), part, levels, signed, remark, score: None, resampled: None })
         };
         let whole = Tile::whole(self.input.size());
         let area = |tile: Tile| tile.width * tile.height;
-        let is_worth_a_draft = |part: &Tile| is_local && area(whole) > DRAFT_PIXELS.max(3 * area(*part));
+        let is_worth_a_draft = |part: &Tile| is_local && area(whole) > DRAFT_PIXELS.max(DRAFT_AREA_RATIO * area(*part));
         if let Some(part) = visible.and_then(|visible| visible.within(whole)).filter(is_worth_a_draft) {
             draft(filter(part)?);
         }
         let mut filtered = filter(whole)?;
         filtered.score = self.score(picture, &picture.raster, &filtered.raster);
-        filtered.remark = filtered.score.map(in_words).or(filtered.remark);
+        filtered.remark = filtered.score.map(score_text).or(filtered.remark);
         Ok(filtered)
     }
 
@@ -136,19 +144,20 @@ impl FilterRequest {
         let is_bit_exact = chain.is_bit_exact();
         let raster = chain.run(Raster::clone(&self.input), control)?;
         if !is_bit_exact {
-            return self.described(raster, chain, Vec::new(), picture, Some(&picture.raster));
+            return self.displayed_result(raster, chain, Vec::new(), picture, Some(&picture.raster));
         }
-        let exact = self.on_hardware(raster, Tile::whole(size), picture);
+        let exact = self.bit_exact_result(raster, Tile::whole(size), picture);
         if exact.raster.size() == size {
             return Ok(exact);
         }
         let decimated =
-            self.described(Raster::clone(&exact.raster), chain, Vec::from_iter(exact.remark), picture, None)?;
+            self.displayed_result(Raster::clone(&exact.raster), chain, Vec::from_iter(exact.remark), picture, None)?;
         Ok(Filtered { levels: exact.levels, signed: exact.signed, ..decimated })
     }
 
-    /// Exact sums, clamped to the range of the picture's type unless the result is signed.
-    fn on_hardware(&self, mut raster: Raster, part: Tile, picture: &Picture) -> Filtered {
+    /// Builds the result of bit-exact fixed-point filtering. The sums are clamped to the range of the picture's sample
+    /// type, unless the result form is `Signed`.
+    fn bit_exact_result(&self, mut raster: Raster, part: Tile, picture: &Picture) -> Filtered {
         let mut remark = "Bit for bit what hardware gives".to_owned();
         let (mut levels, mut signed) = (picture.levels, false);
         match picture.header.kind.range().filter(|_| self.options.result != ResultForm::Signed) {
@@ -163,6 +172,7 @@ impl FilterRequest {
         Filtered { raster: Same::new(raster), part, levels, signed, remark: Some(remark), score: None, resampled: None }
     }
 
+    /// Computes the result for one page when the steps span several pages.
     fn across_pages(
         &self,
         work: &mut StackWork,
@@ -176,13 +186,14 @@ impl FilterRequest {
         notes.extend(
             (later > 0.0).then(|| format!("the result is the new frame, {} of a frame later", significant(later, 2))),
         );
-        let of_a_pan = work.request.frames.panned(later)?;
-        let clean = of_a_pan.as_ref().or((later == 0.0).then_some(&*picture.raster));
-        self.described(raster, &mut work.chain, notes, picture, clean)
+        let panned_frame = work.request.frames.panned(later)?;
+        let clean = panned_frame.as_ref().or((later == 0.0).then_some(&*picture.raster));
+        self.displayed_result(raster, &mut work.chain, notes, picture, clean)
     }
 
-    /// The result of a chain, with its remarks. `clean` is what it would be without the test bench, if that is known.
-    fn described(
+    /// Builds the displayed result from a chain's output, adding its remarks, levels and score. `clean` is the
+    /// reference for the score: the input without the test bench's degradation, if that is known.
+    fn displayed_result(
         &self,
         mut raster: Raster,
         chain: &mut Chain,
@@ -194,10 +205,11 @@ impl FilterRequest {
         let (new_size, mut stretch) = chain.size_and_stretch(size)?;
         let mut shift = chain.shift();
         if chain.leaves_the_grid() {
-            // It has no place on the input, so it is fitted into the middle of the input's frame.
-            stretch = [(0..2).map(|axis| size[axis] as f64 / new_size[axis] as f64).fold(1.0, f64::min); 2];
-            shift = [0, 1]
-                .map(|axis| (((size[axis] - 1) as f64 - stretch[axis] * (new_size[axis] - 1) as f64) / 2.0).ceil());
+            // The result has no position on the input's grid, so scale it to fit the input's frame and centre it.
+            let scale = (0..2).map(|axis| size[axis] as f64 / new_size[axis] as f64).fold(1.0, f64::min);
+            let spare = |axis: usize| (size[axis] - 1) as f64 - scale * (new_size[axis] - 1) as f64;
+            stretch = [scale; 2];
+            shift = [0, 1].map(|axis| (spare(axis) / 2.0).ceil());
         }
         let mut remarks: Vec<String> = chain.filtering.warnings.iter().map(|warning| in_the_window(warning)).collect();
         let mut resampled = None;
@@ -211,18 +223,19 @@ impl FilterRequest {
         remarks.extend(notes.iter().chain(&chain.take_notes()).map(|note| sentence(note)));
         let is_comparable = !chain.makes_colours() && chain.reshapes().len().is_multiple_of(2);
         let score = clean.filter(|_| is_comparable).and_then(|clean| self.score(picture, clean, &raster));
-        remarks.extend(score.map(in_words));
+        remarks.extend(score.map(score_text));
         let (levels, signed) = self.levels(&raster, picture.levels, chain.flat_gain());
         let remark = (!remarks.is_empty()).then(|| remarks.join("\n"));
         Ok(Filtered { raster: Same::new(raster), part: Tile::whole(size), levels, signed, remark, score, resampled })
     }
 
-    /// How much of what the test bench did has been undone.
+    /// Scores how well the test bench's degradation has been undone. Returns `None` if the input is not degraded.
     fn score(&self, picture: &Picture, clean: &Raster, restored: &Raster) -> Option<Score> {
         (picture.raster != self.input).then(|| Score { before: nmse(clean, &self.input), after: nmse(clean, restored) })
     }
 
-    /// What to show as black and white in `output`, and whether it swings about zero where the input did not.
+    /// Returns the values of `output` to show as black and white, and whether the filter has removed the mean, so that
+    /// the output is centred on zero although the input was not.
     fn levels(&self, output: &Raster, input_levels: [f64; 2], flat_gain: Option<f64>) -> ([f64; 2], bool) {
         let Some(dc) = flat_gain else {
             return (Some(output.range()).filter(|[low, high]| high > low).unwrap_or(input_levels), false);
@@ -234,8 +247,9 @@ impl FilterRequest {
         if is_magnitude && high > 0.0 {
             ([0.0, high], false)
         } else if has_mean && is_near(dc, 0.0) && self.options.tone != Tone::Logarithm {
-            let most = high.max(-low).max(1e-30);
-            ([-most, most], true)
+            // The floor keeps the range from being empty when the output is all zero.
+            let peak = high.max(-low).max(1e-30);
+            ([-peak, peak], true)
         } else if has_mean && !is_near(dc, 1.0) && high > low {
             ([low, high], false)
         } else {
@@ -244,7 +258,7 @@ impl FilterRequest {
     }
 }
 
-fn in_words(score: Score) -> String {
+fn score_text(score: Score) -> String {
     let [before, after] = [score.before, score.after].map(|error| significant(error, 3));
     format!("NMSE {before} % before, {after} % after: SNR improves by {:.2} dB", score.gain())
 }

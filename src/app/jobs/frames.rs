@@ -1,4 +1,5 @@
-//! All pages of the image as the test bench leaves them: those of its file, or those of a pan over the page in hand.
+//! The frames of a sequence, after the test bench has degraded them. They are either the pages of the image's file or a
+//! synthetic pan across the current page.
 
 use super::samples;
 use crate::app::state::Same;
@@ -15,7 +16,7 @@ use crate::files::raster::{ReadOptions, Reader};
 #[derive(Clone, PartialEq)]
 enum Origin {
     Stored(Source, ReadOptions),
-    /// The first frame, and how far it moves to each next one.
+    /// A pan, given by its first frame and its displacement per frame.
     Panned(Same<Raster>, Point),
 }
 
@@ -28,12 +29,12 @@ pub struct Frames {
 
 pub struct FrameReader {
     frames: Frames,
-    /// It is opened when it is first needed.
+    /// The file, which is opened when it is first needed.
     file: Option<Box<dyn Reader>>,
 }
 
 impl Frames {
-    /// With the number of the page in hand. `None` if there is only that one.
+    /// Returns the picture's frames and the index of the current page among them, or `None` if there is only one page.
     pub fn of(picture: &Picture, bench: &Degradation) -> Option<(Self, usize)> {
         let mut stack = picture.header.stack();
         let (origin, page) = match bench.pan {
@@ -46,7 +47,8 @@ impl Frames {
         (stack.pages() > 1).then(|| (Self { origin, bench: bench.clone(), stack }, page))
     }
 
-    /// The clean frame of a pan at any `time`, counted in frames. `None` for the pages of a file.
+    /// Returns the undegraded frame of a pan at `time`, which is counted in frames and may be fractional. Returns
+    /// `None` if the frames are the pages of a file.
     pub fn panned(&self, time: f64) -> Result<Option<Raster>> {
         let Origin::Panned(first, pan) = &self.origin else { return Ok(None) };
         within("pan", pan.reach(), 0.0, Degradation::FASTEST_PAN)?;

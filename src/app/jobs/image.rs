@@ -1,4 +1,4 @@
-//! Keeps the image's jobs up to date: the test bench, the maps and the filter.
+//! The background jobs for the open image: degrading it on the test bench, reading its maps, and filtering it.
 
 use std::sync::{Arc, Mutex, PoisonError};
 
@@ -20,31 +20,33 @@ use crate::engine::raster::levels::is_near;
 
 #[derive(Default)]
 pub struct ImageJobs {
-    /// The image that all the rest belongs to.
+    /// The open image, before any degradation. The other fields all refer to it.
     clean: Option<Same<Raster>>,
     source: Option<Source>,
-    spoilt: Derived<(Degradation, Same<Raster>), Same<Raster>>,
-    /// The work on a stack, which lasts from page to page.
+    degraded: Derived<(Degradation, Same<Raster>), Same<Raster>>,
+    /// The cached work on a stack, which is kept from one page to the next.
     on_the_stack: Arc<Mutex<Option<StackWork>>>,
     maps: Derived<MapPaths, Maps>,
-    /// Why the options do not suit the filter.
-    of_the_options: Option<Error>,
-    /// The newest, whether or not it has had an answer.
+    /// The error, if the options do not suit the filter.
+    options_error: Option<Error>,
+    /// The newest request, whether or not its result has arrived.
     request: Option<FilterRequest>,
     pub filtered: Derived<FilterRequest, Filtered>,
 }
 
 impl ImageJobs {
+    /// Brings the jobs up to date with `state` and with `system`, which is the filter on screen.
     pub fn follow(&mut self, ctx: &egui::Context, state: &State, system: Option<&Same<System>>) {
         self.request = None;
-        self.of_the_options = None;
+        self.options_error = None;
         let Some(picture) = &state.picture else { return };
         let is_another_page = self.source.as_ref() == Some(&picture.source)
             && self.clean.as_ref().is_some_and(|clean| clean.size() == picture.raster.size())
             && picture.header.pages > 1;
-        // The last page's result stays up while the next is filtered, so that a stack plays without flicker.
+        // Keep showing the previous page's result while the next page is filtered, so that a stack plays without
+        // flicker.
         if self.clean.as_ref() != Some(&picture.raster) && !is_another_page {
-            self.spoilt.clear();
+            self.degraded.clear();
             self.maps.clear();
             self.filtered.clear();
             self.on_the_stack = Arc::default();
@@ -54,10 +56,10 @@ impl ImageJobs {
         let image = &state.work().design.workbench.image;
         let frames = Frames::of(picture, &image.test_bench);
         if image.test_bench.is_none() {
-            self.spoilt.clear();
+            self.degraded.clear();
         } else {
             let page = frames.as_ref().map_or(0, |(_, page)| *page);
-            self.spoilt.follow(
+            self.degraded.follow(
                 ctx,
                 (image.test_bench.clone(), picture.raster.clone()),
                 move |(bench, clean), control, _| bench.apply(clean, page, control).map(Same::new),
@@ -77,7 +79,7 @@ impl ImageJobs {
             }
         };
         let resolved = options_with(&state.work().design, system, &paths, &maps);
-        self.of_the_options = resolved.as_ref().err().cloned();
+        self.options_error = resolved.as_ref().err().cloned();
         let Ok(mut options) = resolved else { return self.filtered.clear() };
         options.allow_unstable = state.viewing.runs_unstable;
         let request =
@@ -92,32 +94,33 @@ impl ImageJobs {
         });
     }
 
-    /// The image that is filtered, as the test bench leaves it.
+    /// Returns the filter's input, which is the image after any degradation by the test bench.
     pub fn input(&self) -> Option<&Same<Raster>> {
-        self.spoilt.latest().map(|spoilt| &**spoilt).or(self.clean.as_ref())
+        self.degraded.latest().map(|degraded| &**degraded).or(self.clean.as_ref())
     }
 
-    /// What is being asked of the stack, and the number of the page in hand.
+    /// Returns the current request for the whole stack and the current page number, if the image is a stack.
     pub fn request_on_the_stack(&self) -> Option<(StackRequest, usize)> {
         self.request.as_ref()?.on_the_stack()
     }
 
     pub fn is_busy(&self) -> bool {
-        self.spoilt.is_busy() || self.filtered.is_busy()
+        self.degraded.is_busy() || self.filtered.is_busy()
     }
 
-    /// What is being asked of an image that the test bench has spoilt.
+    /// Returns the current request, but only if the test bench has degraded the image.
     pub fn request_on_the_bench(&self) -> Option<&FilterRequest> {
         self.request.as_ref().filter(|request| Some(&request.input) != self.clean.as_ref())
     }
 
-    /// The result, once all of it has been filtered.
+    /// Returns the result, once the whole image has been filtered.
     pub fn output(&self) -> Option<&Same<Raster>> {
         let (request, filtered) = self.filtered.latest_with_key()?;
         (filtered.part.size() == request.input.size()).then_some(&filtered.raster)
     }
 
-    /// What brings the middle of a result that swings about zero to that of an unsigned type.
+    /// Returns the offset that moves a zero-centred result to mid-grey when it is saved as an unsigned type. It is 0 in
+    /// every other case.
     pub fn offset_for(&self, saving: &SavingImage, picture: &Picture) -> f64 {
         let is_signed = self.filtered.latest_with_key().is_some_and(|(request, filtered)| match saving.is_residual {
             true => is_near(request.system.dc_gain().re, 1.0) || request.options.tone == Tone::Logarithm,
@@ -129,6 +132,6 @@ impl ImageJobs {
     }
 
     pub fn error(&self) -> Option<&Error> {
-        self.spoilt.error().or(self.maps.error()).or(self.of_the_options.as_ref()).or(self.filtered.error())
+        self.degraded.error().or(self.maps.error()).or(self.options_error.as_ref()).or(self.filtered.error())
     }
 }

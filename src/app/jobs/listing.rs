@@ -10,13 +10,13 @@ pub struct Entry {
     pub bytes: u64,
 }
 
-/// The way up, then the folders, then the files, each in the order of their names. Hidden entries and names that are
-/// not Unicode are left out.
+/// Lists `folder`: first `..`, then the folders, then the files, each sorted by name. Hidden entries and names that are
+/// not valid Unicode are left out.
 pub fn entries(folder: &Path) -> Result<Vec<Entry>> {
     let mut entries = Vec::new();
     for entry in folder.read_dir()?.flatten() {
         let Some(name) = entry.file_name().into_string().ok().filter(|name| !name.starts_with('.')) else { continue };
-        // This follows links, and passes over those that lead nowhere.
+        // `metadata` follows symbolic links, so broken links are skipped.
         let Ok(metadata) = entry.path().metadata() else { continue };
         entries.push(Entry { name, is_folder: metadata.is_dir(), bytes: metadata.len() });
     }

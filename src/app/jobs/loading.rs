@@ -1,4 +1,4 @@
-//! Tasks that work out a part of the design, from a file or from the image.
+//! Tasks that fill in part of the design, either from a file or by estimating it from the image.
 
 use std::path::{Path, PathBuf};
 
@@ -39,7 +39,7 @@ fn with_blur(mut design: Design, band: usize, new: Blur) -> Result<Edit> {
     Ok(Edit::Bands(design.bands))
 }
 
-/// The edit that puts a file's contents into a part of the design.
+/// Reads a file, and answers with the edit that puts its contents into `slot`.
 pub fn load(slot: Slot, design: Design, path: &Path) -> Result<Answer> {
     let mut remark = None;
     let edit = edit_from(slot, design, path, &mut remark)?;
@@ -84,7 +84,7 @@ fn edit_from(slot: Slot, mut design: Design, path: &Path, remark: &mut Option<No
     }
 }
 
-/// The path of a raster that can be read, as a design holds it.
+/// Checks that `path` is a readable raster, and returns it in the canonical form that a design stores.
 fn path_to_keep(path: &Path) -> Result<PathBuf> {
     read_map(path)?;
     let path = path.canonicalize()?;
@@ -97,7 +97,7 @@ fn path_to_keep(path: &Path) -> Result<PathBuf> {
     Ok(path)
 }
 
-/// The edit that sets the target of a band from an image.
+/// Estimates a band's target profile from `part` of an image, and answers with the edit that sets it.
 pub fn estimate(estimate: Estimate, mut design: Design, band: usize, image: &Raster, part: Tile) -> Result<Answer> {
     let (edit, remark) = match estimate {
         Estimate::Motion => {

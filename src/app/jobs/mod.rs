@@ -1,4 +1,5 @@
-//! What is slow, and so runs off the window's thread. A derived value follows its inputs, and a task runs once.
+//! Slow work, which runs off the window's thread. A derived value is recomputed whenever its inputs change, and a task
+//! runs once.
 
 pub mod derived;
 pub mod filtering;
@@ -45,7 +46,7 @@ impl Jobs {
         }
     }
 
-    /// Sets the workers going on whatever has changed, and takes in what they have made.
+    /// Starts the jobs whose inputs have changed, and collects any results that have arrived.
     pub fn follow(&mut self, ctx: &egui::Context, state: &State) {
         self.filter.follow(ctx, state);
         self.image.follow(ctx, state, self.filter.system());

@@ -11,7 +11,8 @@ use crate::engine::job::{Defaults, Notices, Overrides, ReadMap, files_of};
 use crate::engine::steps;
 use crate::files::process::read_map;
 
-/// The rasters that the options and the steps name, each with what an error calls it. They are read once and kept.
+/// The paths of the rasters that the options and the steps refer to, each with its name for error messages. The rasters
+/// are read once and cached.
 pub type MapPaths = Vec<(PathBuf, &'static str)>;
 pub type Maps = Vec<Map>;
 
@@ -22,23 +23,24 @@ pub fn map_paths(design: &Design, system: &System) -> MapPaths {
         (&image.strength, "the strength map"),
         (&image.boundary_values, "the boundary values"),
     ];
-    let of_the_options =
+    let option_paths =
         named.into_iter().filter_map(|(path, name)| image.condition_for(system).and(path.clone()).zip(Some(name)));
-    of_the_options.chain(steps::files(&design.steps).map(|path| (path.clone(), "the other image"))).collect()
+    option_paths.chain(steps::files(&design.steps).map(|path| (path.clone(), "the other image"))).collect()
 }
 
 pub fn read_maps(paths: &MapPaths) -> Result<Maps> {
     paths.iter().map(|(path, name)| read_map(path).map_err(|error| error.within(name))).collect()
 }
 
-/// The controls show the options, so the notices about them are left out.
+/// Resolves the design's options for filtering with `system`. Notices are discarded, because the window's controls
+/// already show the options.
 pub fn options(design: &Design, system: &System, read_map: ReadMap) -> Result<Options> {
     let options =
         Overrides::default().resolve(Some(design), system, Defaults::WINDOW, read_map, &mut Notices::default())?;
     Ok(Options { files: files_of(&design.steps, read_map)?, ..options })
 }
 
-/// [`options`], with the maps that have been read from `paths` already.
+/// Like [`options`], but reuses the `maps` that have already been read from `paths`.
 pub fn options_with(design: &Design, system: &System, paths: &MapPaths, maps: &Maps) -> Result<Options> {
     let kept = |path: &Path| paths.iter().zip(maps).find(|((known, _), _)| known == path).map(|(_, map)| map.clone());
     options(design, system, &|path| kept(path).map_or_else(|| read_map(path), Ok))

@@ -17,14 +17,19 @@ use crate::files::filter_file::FilterFile;
 use crate::files::raster::{self, ReadOptions};
 use crate::files::{document, json};
 
-/// A plain array no larger than this is opened as a kernel, not as an image.
+/// A plain array is opened as a kernel, not as an image, if both of its sides are shorter than this.
 const KERNEL_SIDE: usize = 64;
+/// A new page keeps the previous page's display levels if the two ranges overlap by more than these fractions of the
+/// new range and of the old one. The first limits clipping, and the second loss of contrast. Both are empirical.
+const NEW_RANGE_OVERLAP: f64 = 0.8;
+const OLD_RANGE_OVERLAP: f64 = 0.4;
 
 pub fn picture(source: Source) -> Result<Picture> {
     let (header, raster) = samples::read_page(&source, 0, &ReadOptions::default())?;
     Ok(Picture::new(source, header, raster))
 }
 
+/// Reads the picture's file again with other options. A change of gathers goes back to the first page.
 pub fn picture_read_as(picture: &Picture, reading: ReadOptions) -> Result<Answer> {
     let Source::File(path) = &picture.source else { return Ok(Answer::Nothing) };
     let page = if reading.gather == picture.reading.gather { picture.page } else { 0 };
@@ -32,19 +37,20 @@ pub fn picture_read_as(picture: &Picture, reading: ReadOptions) -> Result<Answer
     Ok(Answer::ReadAgain(Box::new(Picture { page, reading, ..Picture::new(picture.source.clone(), header, raster) })))
 }
 
-/// On the levels of the last page where those suit it, so that pages can be compared.
+/// Reads another page of the picture. It keeps the previous page's display levels if they suit it, so that pages can be
+/// compared.
 pub fn page(picture: Picture, page: usize) -> Result<Answer> {
     let (header, raster) = samples::read_page(&picture.source, page, &picture.reading)?;
-    let mut turned = Picture { page, reading: picture.reading, ..Picture::new(picture.source, header, raster) };
-    let ([low, high], [own_low, own_high]) = (picture.levels, turned.levels);
-    let shared = own_high.min(high) - own_low.max(low);
-    if shared > 0.8 * (own_high - own_low) && shared > 0.4 * (high - low) {
-        turned.levels = picture.levels;
+    let mut next = Picture { page, reading: picture.reading, ..Picture::new(picture.source, header, raster) };
+    let ([low, high], [own_low, own_high]) = (picture.levels, next.levels);
+    let overlap = own_high.min(high) - own_low.max(low);
+    if overlap > NEW_RANGE_OVERLAP * (own_high - own_low) && overlap > OLD_RANGE_OVERLAP * (high - low) {
+        next.levels = picture.levels;
     }
-    Ok(Answer::Turned(Box::new(turned)))
+    Ok(Answer::NewPage(Box::new(next)))
 }
 
-/// Opens each path. A design brings the image that it was saved with, unless an image is among the paths.
+/// Opens each path. A design also opens the image that it was saved with, unless one of the paths is an image.
 pub fn open_all(paths: Vec<PathBuf>) -> Vec<Result<(Pending, Option<PathBuf>)>> {
     let mut opened: Vec<_> = paths.into_iter().map(open).collect();
     if opened.iter().flatten().any(|(pending, _)| matches!(pending, Pending::Picture(_))) {
@@ -60,7 +66,7 @@ pub fn open_all(paths: Vec<PathBuf>) -> Vec<Result<(Pending, Option<PathBuf>)>> 
     opened
 }
 
-/// What a path or a preset's name stands for, and the file if it is one.
+/// Opens a file, or a preset by its name. The path is returned too if it was a file.
 fn open(path: PathBuf) -> Result<(Pending, Option<PathBuf>)> {
     if let Some(preset) = path.to_str().and_then(Preset::named).filter(|_| !path.exists()) {
         return Ok((Pending::Preset(preset), None));
@@ -73,7 +79,7 @@ fn work_of(document: document::Document, path: &Path) -> Work {
     Work::of(document, &path.file_stem().unwrap_or_default().to_string_lossy())
 }
 
-/// The image that a document was saved with, as its file names it.
+/// Returns the image that a document was saved with, as the document's file names it.
 pub fn saved_image(document: &document::Document) -> Option<Source> {
     let design = match document {
         document::Document::Design(design) => design,
@@ -84,7 +90,8 @@ pub fn saved_image(document: &document::Document) -> Option<Source> {
 }
 
 fn open_json(path: &Path) -> Result<Pending> {
-    // Before the contents, so that a change between the two counts as a change on disk.
+    // Take the fingerprint before reading the contents, so that a change between the two is detected as a change on
+    // disk.
     let fingerprint = Fingerprint::of_file(path)?;
     let read = document::Document::read(path)?;
     let mut image = saved_image(&read);
@@ -100,14 +107,15 @@ fn open_json(path: &Path) -> Result<Pending> {
 fn open_kernel(path: &Path) -> Result<Pending> {
     let kernel = document::Document::read(path)?;
     let notes = kernel.notes().to_vec();
-    // Save writes JSON, so this is not its file.
+    // Save writes JSON, so the kernel's file must not become the document's own file.
     Ok(Pending::document(Document::saved(work_of(kernel, path), None), notes, None))
 }
 
+/// Opens a file that is not JSON: as a kernel if it is a small plain array, and otherwise as an image.
 fn open_array(path: &Path) -> Result<Pending> {
     let picture = match picture(Source::File(std::path::absolute(path)?)) {
         Ok(picture) => picture,
-        // Only a kernel may be complex.
+        // Complex arrays are not supported as images, but a kernel may be complex.
         Err(error) if matches!(error.cause(), Error::Unsupported(_)) => return open_kernel(path).or(Err(error)),
         Err(error) => return Err(error),
     };
@@ -131,13 +139,14 @@ pub fn paste_denominator(text: &str) -> Result<Answer> {
     let document::Document::Matrix { taps, .. } = pasted else {
         return Err(failure!(
             WrongKind,
-            "the pasted text is a whole design or filter, and no denominator; paste it as it is"
+            "the pasted text is a whole design or filter, not a denominator; paste it as it is"
         ));
     };
     let file = FilterFile::new(one_over(&System::fir(taps))?, None);
     Ok(Answer::Pasted(Box::new(Work::of(document::Document::Filter(file), "Pasted denominator")), notes))
 }
 
+/// Checks whether the document's file has been changed or removed since this window last read or wrote it.
 pub fn check_file(file: OwnFile) -> Answer {
     match Fingerprint::of_file(&file.path) {
         Ok(found) if found == Some(file.fingerprint) => Answer::Nothing,

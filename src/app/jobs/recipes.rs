@@ -1,4 +1,4 @@
-//! Works out a job from the gallery for an image.
+//! Builds the design for each of the gallery's jobs, to suit a given image.
 
 use super::reading;
 use crate::app::state::picture::{Picture, Source};
@@ -20,13 +20,16 @@ use crate::engine::steps::Operation;
 use crate::engine::steps::operations::Temporal;
 use crate::engine::{Control, Result, ensure, failure};
 
-/// A background is what has no more than the first of these cycles across the image. From the second on, all stays.
+/// The band edges for removing a background, in cycles across the image. Anything slower than the first is removed, and
+/// anything faster than the second is kept. They are only starting points for the user to adjust.
 const BACKGROUND_CYCLES: [f64; 2] = [1.5, 6.0];
-/// The same for a regional field, which is kept.
+/// The band edges for a regional field, in cycles across the image. Here the slow part is kept.
 const REGIONAL_CYCLES: [f64; 2] = [4.0, 10.0];
-/// A denoising filter that keeps this much of the finest detail does nothing that can be seen.
+/// If a denoising filter's gain near the corner of the plane is above this, its effect is too small to see, and the
+/// user is told so. The value is an empirical choice.
 const CLEAN_GAIN: f64 = 0.9;
-/// In metres a second. Ground roll is slower than the first, and reflections are faster than the second.
+/// The fan's edges, in metres per second. Ground roll is taken to be slower than the first, and reflections faster than
+/// the second.
 const REJECTED_VELOCITY: f64 = 600.0;
 const KEPT_VELOCITY: f64 = 1700.0;
 const AVERAGED_FRAMES: usize = 5;
@@ -36,7 +39,8 @@ fn preset(name: &str) -> Result<Design> {
     Preset::named(name).and_then(Preset::design).ok_or_else(|| failure!(Invalid, "there is no preset {name}"))
 }
 
-/// One gain within the first radius, and the other beyond the second.
+/// Returns a circular low-pass or high-pass design. It has `inner_gain` inside the inner radius, and one minus that
+/// outside the outer radius.
 fn two_discs(name: &str, inner_gain: f64, [inner, outer]: [f64; 2], tolerance: f64, method: Method) -> Design {
     let disc = |radius: f64| vec![Shape::circle(Point::ZERO, radius)];
     let bands = vec![
@@ -48,11 +52,12 @@ fn two_discs(name: &str, inner_gain: f64, [inner, outer]: [f64; 2], tolerance: f
     design
 }
 
-/// With edges at round wavelengths, which are given too, that have about so many cycles across the picture.
+/// Returns a circular design whose edges have about these numbers of `cycles` across the picture, and the edges'
+/// wavelengths as text. The wavelengths are rounded to two significant digits.
 fn by_wavelength(name: &str, inner_gain: f64, cycles: [f64; 2], picture: &Picture) -> (Design, [String; 2]) {
     let Spacing { step, unit } = picture.sampling().x;
     let [width, height] = picture.raster.size();
-    // A tiny image must still leave both edges on the plane.
+    // Put a lower limit on the side, so that both edges stay below Nyquist even for a tiny image.
     let side = (width.max(height) as f64).max(3.0 * cycles[1]) * step;
     let wavelengths = cycles.map(|cycles| {
         let digit = 10f64.powf((side / cycles).log10().floor() - 1.0);
@@ -84,6 +89,7 @@ fn stripes(picture: &Picture, part: Tile) -> (Design, Notice) {
     (design, remark)
 }
 
+/// Returns the colour planes of `part` of the picture, with extreme values blanked.
 fn channels(picture: &Picture, part: Tile) -> Vec<ndarray::Array2<f64>> {
     let mut channels = picture.raster.colour_planes(part);
     for channel in &mut channels {
@@ -103,58 +109,61 @@ fn deblur(picture: &Picture, part: Tile) -> Result<(Design, Notice)> {
     Ok((found.design(), remark))
 }
 
-/// The band passes everything, so the frames are only averaged until the user draws another.
+/// Returns a design that averages frames along their motion. Its only band passes everything, so there is no spatial
+/// filtering until the user draws another band.
 fn sequence(name: &str, picture: &Picture) -> (Design, Notice) {
     let mut design = notchable();
     design.name = name.into();
     design.steps = vec![Operation::Temporal(Temporal { frames: Some(AVERAGED_FRAMES), ..Temporal::default() }).into()];
     if picture.header.pages > 1 {
         let remark = format!(
-            "Each frame is the mean of {AVERAGED_FRAMES}, along their motion. Press Play over the image to watch."
+            "Each frame is the mean of {AVERAGED_FRAMES}, following their motion. Press Play over the image to watch."
         );
         return (design, Notice::news(remark));
     }
     let bench = &mut design.workbench.image.test_bench;
     bench.pan = Some(Degradation::USUAL_PAN);
     bench.noise_snr = Some(Degradation::USUAL_SNR);
-    let remark = "This image has one frame, so the test bench pans it and adds noise. Open a stack or a .y4m video to denoise that.";
+    let remark = "This image has one frame, so the test bench pans it and adds noise. Open a stack or a .y4m video to \
+                  denoise that.";
     (design, Notice::warning(remark, None))
 }
 
 fn fan(picture: &Picture) -> Result<(Design, Notice)> {
     if picture.is_seismic() {
         let mut design = preset("ground-roll")?;
-        // A kernel cannot follow the wedges in to DC, where ground roll is strongest.
+        // Use the taper: a finite kernel cannot follow the wedges all the way to DC, where ground roll is strongest.
         design.method = Method::TAPER.into();
         if picture.sampling().x.dimension() == Some(Dimension::Length) {
             design.sampling = Some(picture.sampling());
         }
         format!("{KEPT_VELOCITY}m/s,{REJECTED_VELOCITY}m/s").parse::<BandEdges>()?.apply_to(&mut design)?;
         let remark = format!(
-            "Events slower than {REJECTED_VELOCITY} m/s are rejected, and those faster than {KEPT_VELOCITY} m/s kept. If \
-             they bounce off the sides, choose the zero border under Options."
+            "Events slower than {REJECTED_VELOCITY} m/s are rejected, and those faster than {KEPT_VELOCITY} m/s kept. \
+             If they reflect off the sides, choose the zero border under Options."
         );
         return Ok((design, Notice::news(remark)));
     }
-    let remark = "This image has no time axis, so the fan goes by direction. For velocities, give a y step in s under Physical units.";
+    let remark = "This image has no time axis, so the fan selects by direction. For velocities, give a y spacing in s \
+                  under Physical units.";
     Ok((preset("fan")?, Notice::warning(remark, None)))
 }
 
-/// Estimates are made from `part` of the picture.
+/// Returns the design for `recipe`, and a notice that explains it. Any estimates are made from `part` of the picture.
 pub fn design(recipe: Recipe, picture: &Picture, part: Tile) -> Result<(Design, Notice)> {
     let name: &str = recipe.into();
-    let told = |design: Design, remark: &str| Ok((design, Notice::news(remark)));
+    let with_notice = |design: Design, remark: &str| Ok((design, Notice::news(remark)));
     match recipe {
-        Recipe::Smooth => told(
+        Recipe::Smooth => with_notice(
             two_discs(name, 1.0, [0.1, 0.4], 0.02, Method::named("minimax")?),
             "Drag the inner circle in to smooth more, or out to keep more.",
         ),
-        Recipe::Sharpen => told(preset("sharpen")?, "Set the mask's sigma and amount in the band."),
+        Recipe::Sharpen => with_notice(preset("sharpen")?, "Set the unsharp mask's sigma and amount in the band."),
         Recipe::Background => {
             let (design, [long, short]) = by_wavelength(name, 0.0, BACKGROUND_CYCLES, picture);
-            told(
+            with_notice(
                 design,
-                &format!("Shading longer than {long} is removed, and all that is shorter than {short} is kept."),
+                &format!("Shading longer than {long} is removed, and detail shorter than {short} is kept."),
             )
         }
         Recipe::Stripes => Ok(stripes(picture, part)),
@@ -162,26 +171,27 @@ pub fn design(recipe: Recipe, picture: &Picture, part: Tile) -> Result<(Design, 
             let found = Denoising::of(&channels(picture, part), &Control::default())?;
             let is_clean = found.profile.at(point(0.9, 0.9)).re > CLEAN_GAIN;
             let more =
-                if is_clean { " That is so little beside the detail that almost nothing is removed." } else { "" };
-            told(found.design(&Control::default())?, &format!("{}.{more}", sentence(&found.describe())))
+                if is_clean { " The noise is so weak next to the detail that almost nothing is removed." } else { "" };
+            with_notice(found.design(&Control::default())?, &format!("{}.{more}", sentence(&found.describe())))
         }
         Recipe::Sequence => Ok(sequence(name, picture)),
         Recipe::Deblur => deblur(picture, part),
         Recipe::Fan => fan(picture),
         Recipe::Survey => {
             let (design, [long, _]) = by_wavelength("Regional field", 1.0, REGIONAL_CYCLES, picture);
-            let more = "Preset has transforms of the field.";
-            told(
+            let more = "See Presets for transforms of the field.";
+            with_notice(
                 design,
                 &format!(
-                    "The regional field is all that is longer than {long}, and Difference shows the residual. Ctrl+I saves either. {more}"
+                    "The regional field is the wavelengths over {long}, and Difference shows the residual. Ctrl+I \
+                     saves either. {more}"
                 ),
             )
         }
         Recipe::Hardware => {
             let mut design = two_discs(name, 1.0, [0.3, 0.7], 0.05, Method::named("minimax")?);
             design.bits = Some(HARDWARE_BITS);
-            told(design, "The verdict is on the integers. Export writes them as Verilog or a C header.")
+            with_notice(design, "The verdict is for the integer taps. Export writes them as Verilog or a C header.")
         }
         Recipe::Stability => {
             let design = two_discs("Recursive low-pass", 1.0, [0.3, 0.6], 0.1, Method::named("magnitude")?);
@@ -190,7 +200,8 @@ pub fn design(recipe: Recipe, picture: &Picture, part: Tile) -> Result<(Design, 
     }
 }
 
-/// `own` is the user's image, with the part of it to make estimates from.
+/// Sets up `recipe` for the user's `own` image, given with the part to make estimates from. With no such image, it uses
+/// the recipe's sample.
 pub fn prepare(recipe: Recipe, own: Option<(Picture, Tile)>) -> Result<Prepared> {
     let (picture, part) = match own.clone() {
         Some(own) => own,

@@ -12,7 +12,8 @@ use crate::engine::raster::{Raster, Tile};
 use crate::engine::{Control, Result};
 use crate::plots::chart::{Bitmap, Colour, ColourMap, TRANSPARENT};
 
-/// Averaging alone lets fine patterns alias. So it stops at this many times the texels, and a Lanczos filter goes on.
+/// Box averaging alone lets fine patterns alias. The image is therefore averaged down only to this multiple of the
+/// final size, and a Lanczos filter does the rest. A larger factor aliases less but is slower; the value is empirical.
 const OVERSAMPLING: usize = 3;
 
 #[derive(Clone, PartialEq)]
@@ -22,31 +23,33 @@ pub enum Showing {
     Difference(Same<Filtered>),
 }
 
+/// A request to paint part of the input, of the result or of their difference.
 #[derive(PartialEq)]
 pub struct Painting {
     pub input: Same<Raster>,
-    /// The input's own black and white.
+    /// The input's values for black and white.
     pub levels: [f64; 2],
     pub showing: Showing,
-    /// Of the input, or of a resampled result.
+    /// The visible part of the input, or of the result if that is resampled.
     pub visible: Tile,
-    /// How many to paint the visible part on. They are no more than its pixels.
+    /// The size to paint the visible part at, in texels. It is no larger than that part's size in pixels.
     pub texels: [usize; 2],
     pub shading: Shading,
 }
 
 pub struct Painted {
-    /// Its colours are multiplied by their opacity.
+    /// The painted pixels, with premultiplied alpha.
     pub bitmap: Bitmap,
     pub tile: Tile,
-    /// What its colours stand for, where that is not plain.
+    /// The legend, which gives the values at the two ends of the colour scale. `None` if the image is shown as it is.
     pub key: Option<String>,
 }
 
-/// For each of `count` texels along one axis, the pixels under it and how much of each.
-fn shares(pixels: std::ops::Range<usize>, count: usize) -> Vec<Vec<(usize, f64)>> {
+/// Returns the box-filter weights along one axis: for each of `count` texels, the pixels that it covers and how much of
+/// each.
+fn box_weights(pixels: std::ops::Range<usize>, count: usize) -> Vec<Vec<(usize, f64)>> {
     let under = |texel: usize| {
-        // In units of 1 / count of a pixel.
+        // Positions are in units of 1 / `count` of a pixel, so that they are integers.
         let from = texel * pixels.len();
         let to = (texel + 1) * pixels.len();
         let share = |pixel: usize| (to.min((pixel + 1) * count) - from.max(pixel * count)) as f64;
@@ -80,7 +83,7 @@ impl Painting {
             Showing::Before => self.paint(whole, |x, y| self.input.colour(x, y), Some(self.levels), control),
             Showing::After(filtered) => {
                 let levels = match filtered.levels == self.levels {
-                    // On the input's own scale, so that the two can be compared.
+                    // Show the result on the input's scale, so that the two can be compared.
                     true => self.shown_levels(whole, |x, y| self.input.colour(x, y), Some(self.levels)),
                     false => self.shown_levels(filtered.part, |x, y| after(filtered, x, y), Some(filtered.levels)),
                 };
@@ -107,7 +110,8 @@ impl Painting {
         ((row as f64 + 0.5) / self.input.size()[1] as f64).powf(self.shading.time_power)
     }
 
-    /// The values at the two ends of the colours. With no `natural` ones, they lie evenly about zero.
+    /// Returns the values at the two ends of the colour scale, after clipping and gain. If there are no `natural`
+    /// levels, the ends are symmetric about zero.
     fn shown_levels(
         &self,
         part: Tile,
@@ -124,14 +128,14 @@ impl Painting {
             Some([low, high]) if is_signed => [-high.max(-low), high.max(-low)],
             Some(levels) => levels,
             None if is_signed => {
-                let [_, most] = range_without(clipped, part.size(), |x, y| value(x, y).abs());
-                [-most, most]
+                let [_, peak] = range_without(clipped, part.size(), |x, y| value(x, y).abs());
+                [-peak, peak]
             }
             None => range_without(clipped / 2.0, part.size(), value),
         };
         let middle = (low + high) / 2.0;
         let half = ((high - low) / 2.0 / gain).max(1e-12 * middle.abs());
-        // A page of zeros has no range of its own.
+        // A page of zeros has an empty range, so use ±1.
         let half = if half > 0.0 { half } else { 1.0 };
         if gain == 1.0 && high > low { [low, high] } else { [middle - half, middle + half] }
     }
@@ -155,7 +159,7 @@ impl Painting {
             Colours::Diverging => ["blue", "red"],
             Colours::Viridis => ["purple", "yellow"],
         };
-        // A narrow caption breaks only at the comma.
+        // The spaces are non-breaking, so that a narrow caption wraps only at the comma.
         Some(format!("{}\u{a0}{low}, {}\u{a0}{high}", names[0], names[1]))
     }
 
@@ -167,7 +171,8 @@ impl Painting {
         if opacity >= 0.0 { opacity.min(1.0) } else { 0.0 }
     }
 
-    /// Cells with no data, and transparent pixels, let the background through.
+    /// Paints the visible portion of `part` with the given `levels`. Cells with no data and transparent pixels let the
+    /// background show through.
     fn paint_on(
         &self,
         part: Tile,
@@ -178,10 +183,10 @@ impl Painting {
         let tile = part.within(self.visible).unwrap_or(Tile { width: 1, height: 1, ..part });
         let wanted = [0, 1].map(|axis| (self.texels[axis] * tile.size()[axis] / self.visible.size()[axis]).max(1));
         let size = [0, 1].map(|axis| (OVERSAMPLING * wanted[axis]).min(tile.size()[axis]));
-        let columns = shares(tile.columns(), size[0]);
+        let columns = box_weights(tile.columns(), size[0]);
         let colours = self.colours();
         let mut pixels = vec![TRANSPARENT; size[0] * size[1]];
-        pixels.par_chunks_mut(size[0]).zip(shares(tile.rows(), size[1])).try_for_each(|(texels, rows)| {
+        pixels.par_chunks_mut(size[0]).zip(box_weights(tile.rows(), size[1])).try_for_each(|(texels, rows)| {
             let gain = self.time_gain(rows[0].0);
             for (texel, columns) in texels.iter_mut().zip(&columns) {
                 if let Some(average) = average(&colour, columns, &rows) {
@@ -196,7 +201,7 @@ impl Painting {
     }
 }
 
-/// `None` where no pixel has data.
+/// Returns the weighted mean colour of the pixels that have data, or `None` if none has.
 fn average(
     colour: impl Fn(usize, usize) -> [f64; 3],
     columns: &[(usize, f64)],
@@ -243,15 +248,17 @@ mod tests {
                 shading: Display::default().shading,
             };
             let Bitmap { pixels, .. } = painting.run(&Control::default()).unwrap().bitmap;
-            // The plate swings by 100, and its frequency is the distance from the centre.
+            // The plate's amplitude is 100, and its frequency is proportional to the distance from the centre. The
+            // regression limits keep 85 % of that amplitude well below the new Nyquist frequency, and under 13 % well
+            // above it.
             let nyquist = side as f64 / 512.0;
-            let swing = |frequencies: std::ops::Range<f64>| {
+            let amplitude = |frequencies: std::ops::Range<f64>| {
                 let middle_row = pixels[side / 2 * side..][..side].iter().enumerate();
                 let within = middle_row.filter(|(x, _)| frequencies.contains(&(2.0 * *x as f64 / side as f64 - 1.0)));
                 within.map(|(_, pixel)| (f64::from(pixel[0]) - 127.5).abs()).reduce(f64::max).unwrap()
             };
-            assert!(swing(0.4 * nyquist..0.7 * nyquist) > 85.0, "{side}");
-            assert!(swing(1.45 * nyquist..0.97) < 13.0, "{side}: {}", swing(1.45 * nyquist..0.97));
+            assert!(amplitude(0.4 * nyquist..0.7 * nyquist) > 85.0, "{side}");
+            assert!(amplitude(1.45 * nyquist..0.97) < 13.0, "{side}: {}", amplitude(1.45 * nyquist..0.97));
         }
     }
 }

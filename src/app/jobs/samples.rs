@@ -1,4 +1,4 @@
-//! The generated images, read as a file is.
+//! Reads the built-in sample images through the same `Reader` interface as files.
 
 use std::ops::Range;
 
@@ -13,7 +13,7 @@ use crate::files::raster::{self, Header, ReadOptions, Reader};
 struct SampleReader {
     scene: Scene,
     header: Header,
-    /// The page in hand, and its number.
+    /// The current page and its number.
     page: (Raster, usize),
 }
 

@@ -1,4 +1,5 @@
-//! Lists of steps, each run on the test bench's image and scored, with a picture of the same part of each result.
+//! Runs several lists of steps on the test bench's image and scores each result. It also paints the same part of each
+//! result, for comparison.
 
 use super::filtering::FilterRequest;
 use super::rendering::{Painting, Showing};
@@ -11,9 +12,10 @@ use crate::engine::steps::Step;
 use crate::engine::{Control, Result, failure};
 use crate::plots::chart::Bitmap;
 
+/// The lists of steps to compare, and how to paint their results.
 #[derive(PartialEq)]
 pub struct Contest {
-    /// The image, the filter and the options that all share.
+    /// The image, filter and options that all the lists share.
     pub request: FilterRequest,
     pub lists: Vec<Vec<Step>>,
     pub shown: Tile,
@@ -28,15 +30,16 @@ impl Contest {
         Ok(Painting { input, levels: picture.levels, showing, visible: shown, texels, shading }.run(control)?.bitmap)
     }
 
-    /// The spoilt image itself.
+    /// Scores and paints the degraded image itself, as the baseline.
     pub fn untreated(&self, picture: &Picture, control: &Control) -> Result<(Score, Bitmap)> {
         let error = nmse(&picture.raster, &self.request.input);
         Ok((Score { before: error, after: error }, self.painted(Showing::Before, picture, control)?))
     }
 
+    /// Runs one list of steps, and scores and paints its result.
     pub fn treated(&self, steps: &[Step], picture: &Picture, control: &Control) -> Result<(Score, Bitmap)> {
         let mut filtered = self.request.with_steps(steps).run(picture, None, &mut None, control, &|_| ())?;
-        // All are shown on the input's grid.
+        // Show every result on the input's grid, so that they can be compared.
         filtered.resampled = None;
         let score = filtered
             .score

@@ -1,4 +1,4 @@
-//! The filter that follows from the work, and the verdict on it.
+//! Designs the filter for the current work in the background, and measures it to get the verdict.
 
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
@@ -18,42 +18,47 @@ use crate::files::filter_file::FilterFile;
 use crate::plots::chart::Heat;
 use crate::plots::kinds::response::{self, Canvas};
 
-/// Drawing a draft takes time from the design.
+/// The shortest interval between drafts. Painting a draft takes time away from the design; the value is an empirical
+/// choice.
 const BETWEEN_DRAFTS: Duration = Duration::from_millis(200);
 
-/// A frame waits for the picture of its own edit for this share of the last frame's time, since missing it costs a whole
-/// frame. The seconds are kept between what a screen of 60 Hz has to spare, and what a hand would feel.
+/// After an edit, a frame waits for the new filter's picture for this fraction of the last frame's duration, because a
+/// picture that just misses its frame is delayed by a whole one.
+///
+/// The wait is clamped to `WAIT_SECONDS`: at least what a 60 Hz screen has to spare, and at most what would be felt as
+/// lag in a drag. All three values are empirical.
 const WAIT_SHARE: f32 = 0.6;
 const WAIT_SECONDS: [f32; 2] = [0.012, 0.04];
 
-/// The filter on screen. A draft has no verdict.
+/// The filter on screen, which is either finished or a draft. A draft has no verdict.
 pub struct Solved {
     pub asked: Instant,
-    /// Its response on the plane.
+    /// The filter's response, painted for the frequency plane.
     pub picture: Option<(Canvas, Heat)>,
     pub system: Same<System>,
     pub verdict: Option<Verdict>,
-    /// The bands of the design, where a clearance has changed them.
+    /// The design's bands after its clearance is applied, if it has one.
     pub cleared: Option<Arc<Spec>>,
 }
 
+/// A finished filter and its measurements.
 pub struct Verdict {
-    /// What it is the verdict on.
+    /// The work that this verdict is for.
     pub work: Work,
-    /// The filter before any rounding. Integers that were searched need none.
+    /// The filter before any rounding. If its integer taps came from a search, they are already exact.
     pub exact: Arc<System>,
     pub rounding: Option<Rounding>,
     pub report: Report,
-    /// `None` for given coefficients.
+    /// The design's outcome. `None` if the coefficients were given rather than designed.
     pub outcome: Option<Outcome>,
-    /// Bands touch, or a target jumps, so a kernel would need a clearance.
+    /// Whether bands touch or a target is discontinuous, so that designing a kernel would need a clearance.
     pub needs_clearance: bool,
 }
 
 #[derive(Default)]
 pub struct FilterJob {
     pub solved: Derived<Work, Solved>,
-    /// The last finished result. The next design is sketched at its size.
+    /// The last finished result. The next design's first draft uses its kernel size.
     previous: Option<Same<Solved>>,
 }
 
@@ -64,7 +69,7 @@ impl FilterJob {
         let canvas = state.viewing.canvas.filter(|_| state.is_in_sight(View::Plane));
         self.solved.follow(ctx, state.work().essentials(), move |work, control, draft| {
             let cleared = work.design.clearance.and_then(|_| work.design.spec().ok()).map(Arc::new);
-            // Painting the plane here, and not in a job of its own, shows it a frame sooner.
+            // Painting the plane here, rather than in a separate job, shows it one frame sooner.
             let painted = |system: System, verdict: Option<Verdict>| {
                 let mut solved =
                     Solved { asked, picture: None, system: Same::new(system), verdict, cleared: cleared.clone() };
@@ -80,29 +85,30 @@ impl FilterJob {
         }
     }
 
-    /// Gives a design that has only just been asked for the chance to be seen in this frame.
+    /// Waits briefly for a design that has just started, so that its first picture can be drawn in this frame.
     pub fn wait_for_first_picture(&mut self, ctx: &egui::Context) {
         let seconds = (WAIT_SHARE * ctx.input(|input| input.unstable_dt)).clamp(WAIT_SECONDS[0], WAIT_SECONDS[1]);
         self.solved.wait(ctx, Instant::now() + Duration::from_secs_f32(seconds));
     }
 
-    /// The filter on screen, which may be a draft or belong to earlier work.
+    /// Returns the filter on screen, which may be a draft or belong to earlier work.
     pub fn system(&self) -> Option<&Same<System>> {
         self.solved.latest().map(|solved| &solved.system)
     }
 
-    /// The best filter so far for `work`, while it is being designed.
+    /// Returns the best filter so far for `work`, while its design is still running.
     pub fn draft(&self, work: &Work) -> Option<&Solved> {
         let (drafted, solved) = self.solved.latest_with_key().filter(|_| self.solved.is_busy())?;
         (work.given.is_none() && *drafted == work.essentials()).then_some(solved)
     }
 
-    /// The verdict on the work that was last followed, and never on earlier work.
+    /// Returns the verdict for the work that `follow` last saw. It never returns one for earlier work.
     pub fn verdict(&self) -> Option<&Verdict> {
         self.solved.current()?.verdict.as_ref()
     }
 
-    /// The only coefficients that an edit may start from: those of `work` itself, finished and not rounded.
+    /// Returns the finished, unrounded filter for `work`. An edit of the coefficients must start from this filter and
+    /// no other.
     pub fn exact_filter<'a>(&'a self, work: &'a Work) -> Option<&'a Arc<System>> {
         match &work.given {
             Some(given) => Some(&given.system),
@@ -111,6 +117,7 @@ impl FilterJob {
     }
 }
 
+/// Designs the filter for `work`, or takes its given coefficients, and measures the result.
 fn solve(
     work: &Work,
     previous: Option<&Solved>,
@@ -152,7 +159,8 @@ fn solve(
     })
 }
 
-/// Whether one could be the other after a drag, and so needs about the same size.
+/// Whether two designs have the same method and kinds of shape, as they do before and after a drag. If so, they
+/// probably need about the same kernel size.
 fn resemble(a: &Design, b: &Design) -> bool {
     let outline = |design: &Design| -> Vec<_> {
         let bands = design.bands.iter();
@@ -162,7 +170,7 @@ fn resemble(a: &Design, b: &Design) -> bool {
 }
 
 impl Solved {
-    /// Its response on the canvas, on a scale that suits `design`.
+    /// Paints the filter's response on `canvas`, on a colour scale that suits `design`.
     pub fn painted(&self, canvas: Canvas, design: &Design) -> Heat {
         let verdict = self.verdict.as_ref();
         let report = verdict.map(|verdict| &verdict.report);
@@ -171,12 +179,12 @@ impl Solved {
 }
 
 impl Verdict {
-    /// The finished filter.
+    /// Returns the finished filter, after any rounding.
     pub fn system(&self) -> &System {
         self.rounding.as_ref().map_or(&self.exact, |rounding| &rounding.rounded.system)
     }
 
-    /// What would mend a miss.
+    /// Returns advice on how to meet the bands, if the filter misses them.
     pub fn advice(&self) -> Option<String> {
         match &self.outcome {
             Some(outcome) => outcome.advice(),
@@ -188,7 +196,7 @@ impl Verdict {
         }
     }
 
-    /// The filter before any rounding, with the design that made it.
+    /// Returns a filter file that holds the unrounded filter and the design that made it.
     pub fn filter_file(&self, work: &Work) -> FilterFile {
         let mut design = work.design.clone();
         if let Some(outcome) = &self.outcome {

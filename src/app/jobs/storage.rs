@@ -1,4 +1,4 @@
-//! Keeps the settings, and unsaved work in case of a crash, on disk.
+//! Stores the settings on disk, and a recovery file of unsaved work in case of a crash.
 
 use std::fs::{self, File};
 use std::io::ErrorKind;
@@ -10,16 +10,17 @@ use crate::app::state::{Recovery, Settings, State};
 use crate::engine::{Error, Result, failure};
 use crate::files::{atomic, json};
 
-/// The most windows that can be open at once, each with its recovery.
+/// The number of windows that can have a recovery file at the same time.
 const SLOTS: usize = 32;
 
-/// A folder of the user's own. Each open window locks one numbered slot in it, so a recovery file in a slot that
-/// can be locked was left by a window that did not close.
+/// The user's data folder. Each open window locks one numbered slot in it. If a slot has a recovery file but is not
+/// locked, its window did not close normally.
 pub struct Storage {
     folder: PathBuf,
     slot: usize,
     lock: File,
-    /// As this window last read or wrote them. Only a change of its own is written, to leave another window's alone.
+    /// The settings as this window last read or wrote them. They are written only when this window changes them, so
+    /// that another window's changes are not overwritten needlessly.
     settings: Mutex<Settings>,
 }
 
@@ -27,7 +28,7 @@ fn recovery_path(folder: &Path, slot: usize) -> PathBuf {
     folder.join(format!("recovery-{slot}.json"))
 }
 
-/// `None` if another window holds the slot.
+/// Locks a slot. Returns `None` if another window holds it.
 fn lock(folder: &Path, slot: usize) -> Result<Option<File>> {
     let file = File::create(folder.join(format!("window-{slot}.lock")))?;
     match file.try_lock() {
@@ -48,6 +49,7 @@ impl Storage {
         Self::in_free_slot(folder).map_err(|error| error.within(folder.display()))
     }
 
+    /// Locks a free slot, preferring one that has a recovery file.
     fn in_free_slot(folder: &Path) -> Result<Self> {
         fs::create_dir_all(folder)?;
         let mut slots: Vec<usize> = (0..SLOTS).collect();
@@ -66,7 +68,7 @@ impl Storage {
         self.settings.lock().unwrap_or_else(PoisonError::into_inner).clone()
     }
 
-    /// One that cannot be read is set aside, so that it is not overwritten.
+    /// Reads this slot's recovery file. An unreadable file is renamed, so that it is not overwritten.
     pub fn recovery(&self) -> Result<Option<Recovery>> {
         let path = recovery_path(&self.folder, self.slot);
         let cause = match fs::read_to_string(&path).map_err(Error::from).and_then(|text| json::parse(&text)) {
@@ -80,7 +82,7 @@ impl Storage {
         Err(cause.within(format!("Unsaved work from last time cannot be read, and is kept as {}", aside.display())))
     }
 
-    /// Whether another window, too, was left with unsaved work.
+    /// Whether any other unlocked slot also has a recovery file.
     pub fn holds_more_recoveries(&self) -> bool {
         let mut others = (0..SLOTS).filter(|slot| *slot != self.slot && recovery_path(&self.folder, *slot).exists());
         others.any(|slot| lock(&self.folder, slot).is_ok_and(|lock| lock.is_some_and(|lock| lock.unlock().is_ok())))
@@ -92,7 +94,7 @@ impl Storage {
             return if path.is_file() { Ok(fs::remove_file(path)?) } else { Ok(()) };
         };
         let text = json::pretty(recovery);
-        // The last one that can be read is worth more than this one, if this cannot.
+        // Check that the text parses, so that a readable recovery file is never replaced by an unreadable one.
         json::parse::<Recovery>(&text)?;
         atomic::write_bytes(&path, text.as_bytes())
     }
@@ -107,10 +109,11 @@ impl Storage {
     }
 }
 
+/// Writes the settings and the recovery file in the background whenever they change.
 pub struct StorageJob {
     storage: Result<Arc<Storage>>,
     written: Derived<(Settings, Option<Recovery>), ()>,
-    /// From the last write that ended.
+    /// The error from opening the storage, or from the last write that finished.
     problem: Option<Error>,
 }
 
@@ -140,10 +143,10 @@ impl StorageJob {
 }
 
 impl Drop for StorageJob {
-    /// Frees the slot now, since a worker may hold on to the storage for a moment after its window has gone.
+    /// Unlocks the slot at once, because a worker may keep the storage alive for a moment after its window has gone.
     fn drop(&mut self) {
         if let Ok(storage) = &self.storage {
-            // Failing that, closing the file frees it.
+            // If unlocking fails, closing the file releases the lock anyway.
             let _ = storage.lock.unlock();
         }
     }

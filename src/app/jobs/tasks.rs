@@ -1,4 +1,4 @@
-//! Work that runs once, on a thread of its own. Its answer comes back with the revision that it started from.
+//! Tasks: work that runs once, on a thread of its own. Each answer carries the revision that its task started from.
 
 use std::path::PathBuf;
 use std::sync::mpsc::{Receiver, Sender, channel};
@@ -13,27 +13,29 @@ use crate::engine::worker::guarded;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Kind {
-    /// It only reads, so closing need not wait for it.
+    /// A task that only reads, so closing the window need not wait for it.
     Reading,
-    /// It reads a page. Only one runs at a time, so that a slider cannot pile them up.
-    Turning,
+    /// A task that reads one page. Only one runs at a time, so that dragging the page slider cannot pile them up.
+    ReadingPage,
     Writing,
-    /// It writes the document. Only one runs at a time, so that the last to be asked for is the last to land.
+    /// A task that writes the document. Only one runs at a time, so that the last save requested is the last one
+    /// written.
     Saving,
 }
 
+/// The result of a task.
 pub enum Answer {
-    /// In the order in which they were asked for, each with the file that it was read from.
+    /// The things that were opened, in the order requested, each with the file that it was read from.
     Opened(Vec<Result<(Pending, Option<PathBuf>)>>),
-    /// With what reading it has guessed or left out.
+    /// Pasted work, with notes on what parsing it guessed or left out.
     Pasted(Box<Work>, Vec<String>),
-    /// A preset's sample, which never displaces the user's own image.
-    Offered(Box<Picture>),
-    /// The image, read in another way.
+    /// A preset's sample image, which never replaces the user's own image.
+    PresetSample(Box<Picture>),
+    /// The current image, read again with other options.
     ReadAgain(Box<Picture>),
-    /// Another page of an image.
-    Turned(Box<Picture>),
-    /// It holds only for the revision that the task started from.
+    /// Another page of the current image.
+    NewPage(Box<Picture>),
+    /// An edit, which is valid only for the revision that the task started from.
     Edited {
         edit: Box<Edit>,
         remark: Option<Notice>,
@@ -43,9 +45,9 @@ pub enum Answer {
         work: Box<Work>,
         file: OwnFile,
     },
-    /// Nothing was saved, since someone else has written the document's file.
+    /// Nothing was saved, because another window or program has changed the document's file.
     WouldOverwrite(OwnFile),
-    /// The disk no longer holds this file as it was.
+    /// The document's file has been changed or removed on disk.
     Lost {
         file: OwnFile,
         exists: bool,
@@ -53,11 +55,11 @@ pub enum Answer {
     Wrote {
         path: PathBuf,
         remarks: Vec<String>,
-        /// Something was lost on the way.
+        /// Whether any remark is a warning, such as that samples were clipped.
         warns: bool,
     },
     Copy(String),
-    /// The system's file chooser has answered.
+    /// The path chosen in the system's file chooser, if any.
     Browsed(Option<PathBuf>),
     Nothing,
 }
@@ -92,7 +94,7 @@ impl Tasks {
         });
     }
 
-    /// It never waits.
+    /// Returns a finished task, if there is one, without waiting.
     pub fn take_finished(&mut self) -> Option<Finished> {
         let finished = self.finished.try_recv().ok()?;
         let place = self.running.iter().position(|kind| *kind == finished.kind)?;

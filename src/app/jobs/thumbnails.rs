@@ -1,4 +1,4 @@
-//! The galleries' pictures: each job done to its sample, and the gain that each preset asks for.
+//! The galleries' thumbnails: each job applied to its sample image, and each preset's target gain.
 
 use std::sync::Arc;
 
@@ -25,7 +25,7 @@ use crate::plots::kinds::scheme::natural_region;
 use crate::plots::kinds::{Subject, impulse, root_maps};
 
 pub const SIZE: [usize; 2] = [324, 140];
-/// The parts of a sample that are shown before and after: most of it, or a corner that is full of small leaves.
+/// The parts of a sample image that are shown before and after: most of the image, or a corner full of fine detail.
 const WHOLE: Tile = Tile { x: 52, y: 0, width: 408, height: 510 };
 const DETAIL: Tile = Tile { x: 330, y: 400, width: 64, height: 80 };
 
@@ -34,7 +34,7 @@ pub fn thumbnail(recipe: Recipe, control: &Control) -> Result<Bitmap> {
     let (design, _) = recipes::design(recipe, &picture, Tile::whole(picture.raster.size()))?;
     let system = Arc::new(match recipe {
         Recipe::Hardware | Recipe::Stability => design::run(&design, Session::default(), control)?.system().clone(),
-        // A taper gives the same picture much sooner.
+        // The taper gives the same picture as a designed kernel, and is much faster to make.
         _ => System::Response(Response::of(&design.spec()?)),
     });
     let subject = Subject {
@@ -55,7 +55,7 @@ pub fn thumbnail(recipe: Recipe, control: &Control) -> Result<Bitmap> {
     }
 }
 
-/// Shows the gain, or the phase of a filter that changes only that.
+/// Returns a preset's thumbnail, which shows its gain. For a filter that mainly changes the phase, it shows the phase.
 pub fn of_preset(preset: &Preset) -> Result<Bitmap> {
     const SIDE: usize = 112;
     let (system, bounds) = match Document::parse(preset.json())? {
@@ -76,7 +76,7 @@ pub fn of_preset(preset: &Preset) -> Result<Bitmap> {
     Ok(Bitmap { size: [SIDE; 2], pixels })
 }
 
-/// With its axes beyond the picture's edges.
+/// Draws a chart slightly larger than the thumbnail, so that its axes fall outside the picture.
 fn bare(chart: &Chart) -> Bitmap {
     let size = point(SIZE[0] as f64, SIZE[1] as f64);
     let widened = chart.bounds.map(|corner| point(corner.x * size.x / size.y, corner.y));
@@ -95,10 +95,10 @@ fn before_and_after(
 ) -> Result<Bitmap> {
     let mut design = design.clone();
     if recipe == Recipe::Fan {
-        // A fan's response is endless, and only this rule needs no wide margin for it.
+        // A fan's impulse response is infinite, and wrapping avoids the wide margin that it would otherwise need.
         design.workbench.image.border = Borders { x: Border::Wrap, y: Border::Wrap };
     }
-    let filtered = filtering::at_once(Same(system), picture, &design, control)?;
+    let filtered = filtering::filter_whole(Same(system), picture, &design, control)?;
     let mut viewing = Viewing { display: Display::suiting(picture, Comparison::Wipe), ..Viewing::default() };
     recipe.set_up(&mut viewing, false);
     let is_seen_whole = matches!(recipe, Recipe::Background | Recipe::Fan | Recipe::Survey);

@@ -1,5 +1,5 @@
-//! With `FILTERPLANE_TIMINGS` set, prints the work for each frame, and how long after an edit the plane's picture is
-//! ready and then shown.
+//! Timing output, enabled by `FILTERPLANE_TIMINGS`. It prints the time that each frame takes, and how long after an
+//! edit the plane's picture is ready and then shown.
 
 use std::io::Write;
 use std::sync::LazyLock;
@@ -9,7 +9,7 @@ static WANTED: LazyLock<bool> = LazyLock::new(|| std::env::var_os("FILTERPLANE_T
 
 fn print(name: &str, time: Duration) {
     if *WANTED {
-        // Nothing depends on these lines.
+        // A failed write is ignored, because these lines are only diagnostics.
         let _ = std::io::stderr().write_all(format!("{name} {:.2} ms\n", 1e3 * time.as_secs_f64()).as_bytes());
     }
 }
@@ -18,7 +18,7 @@ pub fn report(name: &str, since: Instant) {
     print(name, since.elapsed());
 }
 
-/// How long this thread has had a core. The clock on the wall also counts its waits for one.
+/// Returns this thread's CPU time, on Linux only. Unlike wall-clock time, it excludes time spent waiting for a core.
 fn processor_time() -> Option<Duration> {
     #[cfg(target_os = "linux")]
     return rustix::time::clock_gettime(rustix::time::ClockId::ThreadCPUTime).try_into().ok();
@@ -26,6 +26,7 @@ fn processor_time() -> Option<Duration> {
     None
 }
 
+/// The wall-clock time and the CPU time at the start of a frame.
 pub struct FrameClock(Instant, Option<Duration>);
 
 impl FrameClock {
@@ -44,7 +45,7 @@ impl FrameClock {
 
 #[derive(Default)]
 pub struct Timings {
-    /// When the filter on the plane was asked for.
+    /// The time at which the filter that is on the plane was requested.
     shown: Option<Instant>,
 }
 

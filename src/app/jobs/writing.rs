@@ -1,4 +1,4 @@
-//! Tasks that write: the document, its exports, the filtered image and the plots.
+//! Tasks that write files: the document, its exports, the filtered image and the plots.
 
 use std::path::{Path, PathBuf};
 
@@ -27,11 +27,11 @@ use crate::files::{document, json};
 use crate::plots::chart::Plot;
 use crate::plots::output::{self, Paper};
 
-/// The text of a design file in `folder`, or of a filter file where the coefficients are given.
+/// Returns the text to save in `folder`: a filter file if the work has given coefficients, and otherwise a design file.
 fn saved_text(work: &Work, image: Option<Source>, folder: &Path) -> Result<String> {
     let mut work = work.clone();
     work.design.workbench.source = image;
-    // So that the folder can be moved with its maps.
+    // Make the maps' paths relative, so that the folder can be moved with its maps.
     for map in work.design.paths_mut() {
         if let Ok(relative) = map.strip_prefix(folder) {
             *map = relative.into();
@@ -46,8 +46,8 @@ fn saved_text(work: &Work, image: Option<Source>, folder: &Path) -> Result<Strin
     Ok(text)
 }
 
-/// The image as a design in `folder` names it. The sample that the window starts with is left out, and so is a path
-/// that JSON cannot hold.
+/// Returns the reference to the image that a design saved in `folder` stores. Returns `None` for the start-up sample,
+/// and for a path that JSON cannot hold.
 fn as_saved(image: Source, folder: &Path) -> Option<Source> {
     match image {
         Source::Sample(scene) => (scene != PRESETS[0].scene).then_some(image),
@@ -59,12 +59,13 @@ fn as_saved(image: Source, folder: &Path) -> Option<Source> {
     }
 }
 
-/// Writes the work for the program that opened the window. The paths of its maps stay absolute.
+/// Writes the work for the program that opened the window. The maps' paths stay absolute.
 pub fn hand_back(work: &Work, path: &Path) -> Result<()> {
     replacing::write(path, saved_text(work, None, Path::new(""))?.as_bytes())
 }
 
-/// Unless it may `overwrite`, it leaves the document's own file alone if someone else has written there.
+/// Saves the document to `path`. If that is its own file and something else has changed it, nothing is written unless
+/// `overwrite` is set.
 pub fn save(document: Document, image: Option<Source>, path: &Path, overwrite: bool) -> Result<Answer> {
     let canonical = |path: &Path| path.canonicalize().unwrap_or_else(|_| path.into());
     let folder = canonical(atomic::folder_of(&canonical(path)));
@@ -77,7 +78,8 @@ pub fn save(document: Document, image: Option<Source>, path: &Path, overwrite: b
         let found = Fingerprint::of_file(path)?;
         let has_the_image = || document::Document::read(path).is_ok_and(|read| saved_image(&read) == image);
         if found == Some(file.fingerprint) && !document.is_unsaved() && has_the_image() {
-            // Writing would only drop what another program put there, such as the report.
+            // The file is up to date. Writing it again would only drop any extra fields that it has, such as the
+            // report.
             return Ok(Answer::Saved { id: document.id, file: file.clone(), work: Box::new(document.work) });
         }
         if !overwrite && found.is_some_and(|found| found != file.fingerprint && found != fingerprint) {
@@ -86,14 +88,14 @@ pub fn save(document: Document, image: Option<Source>, path: &Path, overwrite: b
     }
     replacing::write(path, text.as_bytes())?;
     if !path.is_file() {
-        // A pipe or a device keeps nothing.
+        // A pipe or a device stores nothing, so the document does not count as saved.
         return Ok(Answer::Wrote { path: path.into(), remarks: Vec::new(), warns: false });
     }
     let file = OwnFile { path: canonical(path), fingerprint, holds_coefficients: document.work.given.is_some() };
     Ok(Answer::Saved { id: document.id, work: Box::new(document.work), file })
 }
 
-/// To a file, or with no path to the clipboard.
+/// Exports the filter to a file, or to the clipboard if there is no `path`.
 pub fn export(file: &FilterFile, exporting: Exporting, path: Option<PathBuf>) -> Result<Answer> {
     let mut file = file.clone();
     if let Some(design) = file.settings_mut() {
@@ -113,6 +115,7 @@ pub fn export(file: &FilterFile, exporting: Exporting, path: Option<PathBuf>) ->
     Ok(Answer::Wrote { path, remarks: warnings.chain(exported.notes).collect(), warns: !exported.warnings.is_empty() })
 }
 
+/// Filters every page of the picture, without the test bench's degradation, and writes the result to `path`.
 pub fn save_image(
     system: Same<System>,
     picture: &Picture,
@@ -125,7 +128,7 @@ pub fn save_image(
     let mut notices = Notices::default();
     let mut job = Job::new(Origin::Finished { system: system.0, design: Some(design.clone()) }, Defaults::WINDOW);
     job.overrides.allow_unstable = allow_unstable;
-    // The design was carried over to the image when that was opened.
+    // No geometry is needed, because the design was converted to the image's sampling when the image was opened.
     let mut chain = job.pipeline(&Geometry::default(), None, &read_map, &mut notices, &control)?.chain;
     chain.expect(picture.header.page().samples)?;
     let written = if picture.header.pages > 1 {

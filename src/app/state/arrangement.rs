@@ -1,4 +1,4 @@
-//! The views, and how they share the window.
+//! The views, and their layout in the window's panes.
 
 use serde::{Deserialize, Serialize};
 use strum::{Display, VariantArray};
@@ -44,20 +44,20 @@ impl View {
             Self::RootMaps => "Why a recursive filter is stable, or is not",
             Self::Error => "The error over the tolerance, which shows where the design is tight",
             Self::Cut => "The response along a line through the plane, within its tolerances",
-            Self::Impulse => "What the filter makes of a single bright pixel",
-            Self::Step => "What it makes of a sharp edge, and how far that rings",
+            Self::Impulse => "The filter's response to a single bright pixel",
+            Self::Step => "The response to a sharp edge, and how much it rings",
             Self::Phase => "The phase and the group delay",
             Self::Coefficients => "Read, change or paste the coefficients",
-            Self::WordLength => "How few bits will do: the worst ratio with rounded and with searched integers",
+            Self::WordLength => "How many bits are needed: the worst ratio with rounded and with searched integers",
             Self::Structure => "A transformation's contours, or a noncausal filter's denominator and solvers",
             Self::Compare => "Every method on these bands, side by side",
             Self::Pinned => "The designs that you have pinned, to rename, hide or go back to",
-            Self::Scores => "What each step, and each list of them, makes of the test bench's image, side by side",
+            Self::Scores => "The result of each step, and of each list of steps, on the test bench's image",
             Self::Histogram => "How the image's values are spread, before and after",
             Self::Profile => "The image's values along a line, before and after",
             Self::Motion => "How each pixel moves from one frame to the next",
             Self::Sections => "A stack seen from the side, along x–z or y–z, before and after",
-            Self::Rate => "What each coder makes of the image at each rate, beside JPEG",
+            Self::Rate => "Each coder's image quality at each bit rate, compared with JPEG",
             Self::Cepstrum => "A denominator's unwrapped phase and its complex cepstrum",
             Self::FlowGraph => "A small filter's delays, multipliers and adders",
         }
@@ -67,7 +67,7 @@ impl View {
         !matches!(self, Self::Image | Self::Coefficients | Self::Compare | Self::Pinned | Self::Scores)
     }
 
-    /// A view that is opened goes behind this one, whose room suits it.
+    /// Returns the view whose pane this view joins when it is opened, chosen because that pane's size suits it.
     fn companion(self) -> Self {
         match self {
             Self::Plane | Self::Contours | Self::Surface | Self::RootMaps | Self::Error => Self::Image,
@@ -87,22 +87,24 @@ pub enum Direction {
     Down,
 }
 
+/// The layout of the window, as a tree of splits whose leaves are panes.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum Arrangement {
-    /// The views of one pane, of which one is in front.
+    /// One pane, with its views as tabs and the one that is in front.
     Tabs { views: Vec<View>, front: View },
-    /// Each part with its share of the room. A view that is dropped among them gets 1.
+    /// Several parts, each with its relative share of the space. A view that is dropped among them gets a share of 1.
     Split { direction: Direction, parts: Vec<(f32, Self)> },
 }
 
+/// A change to the layout.
 pub enum Arranging {
     /// Bring a view to the front, and open it if it is closed.
     Show(View),
     Close(View),
-    /// Give a view a pane of its own, beside or under the one that it is in.
+    /// Move a view to a pane of its own, beside or below its current pane.
     Split(View, Direction),
-    /// Give the whole room to the pane of this view, or give it back.
+    /// Maximise the pane of this view, or with `None` restore the layout.
     Maximise(Option<View>),
     Set(Arrangement),
 }
@@ -123,7 +125,7 @@ impl Arrangement {
         Self::Tabs { views: views.to_vec(), front: views[0] }
     }
 
-    /// Each pane's views, and the one in front.
+    /// Returns each pane's views, and the one that is in front.
     pub fn panes(&self) -> Vec<(&[View], View)> {
         match self {
             Self::Tabs { views, front } => vec![(views, *front)],
@@ -151,20 +153,20 @@ impl Arrangement {
                 views.push(view);
             }
         }
-        // The plane is dragged while the others are watched, so it gets a pane of its own.
+        // The user drags on the plane while watching the other views, so the plane gets a pane of its own.
         if view == View::Plane && host != Some(view) {
             self.split(view, Direction::Across);
         }
     }
 
-    /// The last view stays.
+    /// Closes a view, unless it is the only one left.
     pub fn close(&mut self, view: View) {
         if let Some(rest) = self.without(&mut vec![view]) {
             *self = rest;
         }
     }
 
-    /// The plane goes first, as it stands at the start.
+    /// Moves a view to a new pane after its current one. The plane goes before it instead, as in the default layout.
     pub fn split(&mut self, view: View, direction: Direction) {
         if let Some(pane) = self.pane_mut(view)
             && let Some(rest) = pane.without(&mut vec![view])
@@ -177,12 +179,13 @@ impl Arrangement {
         }
     }
 
-    /// With no view twice, no empty pane, and shares that can be used.
+    /// Returns a valid copy of the layout, with no duplicate views, empty panes or unusable shares.
     pub fn mended(&self) -> Self {
         self.without(&mut Vec::new()).unwrap_or_default()
     }
 
-    /// It adds each view that it keeps to `taken`.
+    /// Returns the layout without the views in `taken`, or `None` if nothing is left. Each view that it keeps is added
+    /// to `taken`, which also removes duplicates.
     fn without(&self, taken: &mut Vec<View>) -> Option<Self> {
         match self {
             Self::Tabs { views, front } => {

@@ -15,11 +15,11 @@ use crate::plots::output::Paper;
 pub enum Dialog {
     File(FileDialog),
     Paste(String),
-    /// Whether to save before the next pending thing, which this names: "closing", say.
+    /// Asks whether to save before the next pending action. `before` names that action, such as "closing".
     Unsaved {
         before: String,
     },
-    /// Whether to write over the document's file, which someone else has written since.
+    /// Asks whether to overwrite the document's file, which something else has changed.
     ChangedOnDisk,
     Help,
     Gallery,
@@ -27,15 +27,15 @@ pub enum Dialog {
     Commands,
 }
 
-/// Asks for a path. It has a browser of its own, since the system's file chooser may not exist.
+/// A dialog that asks for a path. It has its own file browser, because the system may have no file chooser.
 #[derive(Clone, PartialEq)]
 pub struct FileDialog {
     pub purpose: Purpose,
     pub typed: String,
-    /// A file that the user has been told would be replaced.
+    /// The file that the user has already been warned will be replaced.
     pub replaces: Option<PathBuf>,
     pub chooser_failed: bool,
-    /// It has been confirmed, and goes ahead once the design has finished.
+    /// Whether the user has confirmed the dialog, which then proceeds once the design has finished.
     pub waits_for_filter: bool,
 }
 
@@ -59,12 +59,12 @@ pub struct Exporting {
 #[derive(Clone, Default, PartialEq)]
 pub struct SavingImage {
     pub encoding: Encoding,
-    /// What the filter took away, in place of what it left.
+    /// Whether to save the residual (the input minus the result) instead of the result.
     pub is_residual: bool,
 }
 
 impl SavingImage {
-    /// What its file's name ends in.
+    /// Returns the ending for the suggested file name.
     pub fn ending(&self) -> &'static str {
         if self.is_residual { "-residual" } else { "-filtered" }
     }
@@ -76,20 +76,20 @@ impl Exporting {
     }
 }
 
-/// It may be slow, so it is called off the window's thread.
+/// A function that makes a plot. It may be slow, so it is called off the window's thread.
 pub type PlotMaker = Same<Box<dyn Fn() -> Plot + Send + Sync>>;
 
-/// A part of the work that comes from a file.
+/// A part of the work that can be loaded from a file.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Slot {
     ImpulseResponse,
     Mask,
     Strength,
     BoundaryValues,
-    /// For the band of this index.
+    /// An array of gains for the band with this index. `PointSpread` also takes a band's index.
     Array(usize),
     PointSpread(usize),
-    /// For the step of this index.
+    /// The point spread function of the step with this index. `OtherOfStep` also takes a step's index.
     SpreadOfStep(usize),
     OtherOfStep(usize),
 }
@@ -99,7 +99,7 @@ impl Slot {
         match self {
             Self::ImpulseResponse => "Load an impulse response to fit",
             Self::Array(_) => "Load an array of gains, with zero frequency in its middle",
-            Self::PointSpread(_) | Self::SpreadOfStep(_) => "Load a point-spread function",
+            Self::PointSpread(_) | Self::SpreadOfStep(_) => "Load a point spread function",
             Self::OtherOfStep(_) => "Load an image of the same size, which gives the other part of the transform",
             Self::BoundaryValues => {
                 "Load the output beyond the edge: a raster of the image's size, or with a margin around it"
@@ -151,7 +151,7 @@ impl FileDialog {
         }
     }
 
-    /// The folder to list, and the name within it, which may be empty.
+    /// Returns the folder to list, and the name typed within it, which may be empty.
     pub fn folder_and_name(&self) -> (PathBuf, String) {
         let path = self.path();
         if self.typed.trim_end().ends_with(std::path::is_separator) {
@@ -164,19 +164,19 @@ impl FileDialog {
         }
     }
 
-    /// An empty `name` leaves the path ending in a separator.
+    /// Sets the typed path. An empty `name` leaves it ending in a separator.
     pub fn go_to(&mut self, folder: &Path, name: &str) {
         self.typed = folder.join(name).display().to_string();
     }
 
-    /// What was typed, as people paste it: perhaps quoted, or starting from their home.
+    /// Returns the typed path, with any quotes removed and a leading `~/` expanded to the home folder.
     pub fn path(&self) -> PathBuf {
         let text = self.typed.trim().trim_matches(['"', '\'']);
         text.strip_prefix("~/").zip(dirs::home_dir()).map_or(text.into(), |(rest, home)| home.join(rest))
     }
 }
 
-/// The first words of `name`, as a file's name.
+/// Turns the first words of `name` into the stem of a file name.
 pub fn file_stem(name: &str) -> String {
     let words = name.split(|c: char| !c.is_alphanumeric() && c != '.').filter(|word| !word.is_empty());
     let stem = words.take(8).collect::<Vec<_>>().join("-").to_lowercase();

@@ -1,4 +1,4 @@
-//! How the image is shown. None of it changes what is filtered or saved.
+//! The image's display settings. They do not affect what is filtered or saved.
 
 use strum::{IntoStaticStr, VariantArray};
 
@@ -23,15 +23,15 @@ pub enum Colours {
     Viridis,
 }
 
-/// From values to colours.
+/// The mapping from sample values to colours.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Shading {
     pub colours: Colours,
-    /// The percentile of the values at which the colours end. `None` leaves that to the image.
+    /// The percentile of the values at which the colour scale ends. `None` uses the image's own levels.
     pub clip: Option<f64>,
-    /// Multiplies the contrast.
+    /// The factor by which the contrast is multiplied.
     pub gain: f64,
-    /// Values are multiplied by their row to this power, as a seismic trace's are by its time.
+    /// Each value is multiplied by its relative row position to this power, like the time gain of a seismic trace.
     pub time_power: f64,
 }
 
@@ -39,7 +39,7 @@ pub struct Shading {
 pub struct Display {
     pub comparison: Comparison,
     pub shading: Shading,
-    /// A pixel's height over its width. `None` fills the pane.
+    /// A pixel's height divided by its width. `None` stretches the image to fill the pane.
     pub stretch: Option<f64>,
     pub has_axes: bool,
 }
@@ -62,9 +62,11 @@ impl Default for Display {
 }
 
 impl Display {
-    /// Strong early arrivals would leave the rest of a section blank.
+    /// The clipping percentile for a seismic section. Without clipping, strong early arrivals would leave the rest of
+    /// the section blank.
     pub const SEISMIC_CLIP: f64 = 99.0;
 
+    /// Returns the default display settings for `picture`.
     pub fn suiting(picture: &Picture, comparison: Comparison) -> Self {
         let mut display = Self { comparison, has_axes: picture.header.sampling.is_some(), ..Self::default() };
         if picture.is_seismic() {

@@ -1,4 +1,4 @@
-//! The work, with the file that it belongs to.
+//! A document: the work, together with the file that it belongs to.
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -10,7 +10,7 @@ use super::work::Work;
 use crate::engine::design::{Design, ImageOptions, is_default};
 use crate::files::atomic::Fingerprint;
 
-/// Tells apart the things that were opened. All versions of one share it.
+/// Identifies one opened document. All of its versions in the history share the same identifier.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct DocumentId(u64);
 
@@ -18,18 +18,18 @@ pub struct DocumentId(u64);
 pub struct Document {
     pub id: DocumentId,
     pub work: Work,
-    /// Where Save writes.
+    /// The file that Save writes to.
     pub file: Option<OwnFile>,
-    /// The version that can be had again, from its file or as a preset.
+    /// The version that can be opened again, from its file or as a preset.
     pub saved: Option<Arc<Work>>,
-    /// The design as its preset has it, before it was fitted to any image's steps.
+    /// The original design of the preset that this came from, before it was fitted to any image's sample spacing.
     pub preset: Option<Arc<Design>>,
 }
 
-/// A file as this window last read or wrote it.
+/// A document's file, as this window last read or wrote it.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct OwnFile {
-    /// Canonical, so that equal paths are one file.
+    /// The canonical path, so that two paths to the same file compare equal.
     pub path: PathBuf,
     pub fingerprint: Fingerprint,
     pub holds_coefficients: bool,
@@ -40,7 +40,7 @@ pub fn file_name(path: &Path) -> String {
 }
 
 impl Document {
-    /// Work that is kept nowhere else.
+    /// Creates a document for work that is not stored anywhere else.
     pub fn unsaved(work: Work, file: Option<OwnFile>) -> Self {
         static NEXT_ID: AtomicU64 = AtomicU64::new(0);
         Self { id: DocumentId(NEXT_ID.fetch_add(1, Ordering::Relaxed)), work, file, saved: None, preset: None }
@@ -66,18 +66,18 @@ impl Document {
         &self.work.design.workbench.image
     }
 
-    /// Whether more is unsaved than the image's options.
+    /// Whether anything other than the image options is unsaved.
     pub fn is_unsaved_beyond_image_options(&self) -> bool {
         self.saved.as_ref().is_none_or(|saved| saved.with_image_options(self.image_options().clone()) != self.work)
     }
 
-    /// Whether it keeps the image's options of the document before it, as a preset does. Pinned designs belong to their
-    /// bands, and are never passed on.
+    /// Whether this document takes over the previous document's image options, as a preset does. Pinned designs belong
+    /// to their own bands, and are never inherited.
     pub fn inherits_image_options(&self) -> bool {
         self.file.is_none() && is_default(self.image_options())
     }
 
-    /// With the image's options of `earlier`. If they were unsaved there, they are here too.
+    /// Returns the document with the image options of `earlier`. If they were unsaved there, they are unsaved here too.
     pub fn inheriting(self, earlier: &Self) -> Self {
         let saved_before = earlier.saved.as_ref().map(|saved| saved.design.workbench.image.clone()).unwrap_or_default();
         Self {
@@ -87,13 +87,13 @@ impl Document {
         }
     }
 
-    /// Its file's name, or else the design's.
+    /// Returns the file's name, or the design's name if there is no file.
     pub fn name(&self) -> String {
         let name = self.path().map_or_else(|| self.work.design.name.clone(), file_name);
         if name.trim().is_empty() { "Untitled".into() } else { name.replace(char::is_control, " ") }
     }
 
-    /// Its name, with a star while it is unsaved.
+    /// Returns the name, followed by an asterisk while the document is unsaved.
     pub fn title(&self) -> String {
         self.name() + if self.is_unsaved() { " *" } else { "" }
     }

@@ -1,12 +1,12 @@
-//! The document, with its past and its future. Every entry holds its own file and saved mark, so that undoing an
-//! opening goes back to the earlier file too.
+//! The undo history. Every entry holds its own file and saved version, so that undoing an Open also goes back to the
+//! earlier file.
 
 use std::sync::Arc;
 
 use super::document::{Document, DocumentId, OwnFile};
 use super::work::Work;
 
-/// Counts the changes of what is on screen, undo included. It never repeats.
+/// A counter of changes to the document on screen, including undo and redo. A value is never reused.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Revision(u64);
 
@@ -15,11 +15,12 @@ pub struct History {
     present: Document,
     future: Vec<Document>,
     revision: Revision,
-    /// A drag or a run of typing is under way, and its first change has been recorded.
+    /// Whether a drag or a run of typing is in progress and its first change has been recorded.
     in_gesture: bool,
 }
 
 impl History {
+    /// The largest number of undo steps that are kept.
     const DEPTH: usize = 1000;
 
     pub fn new(present: Document) -> Self {
@@ -46,7 +47,7 @@ impl History {
         !self.future.is_empty()
     }
 
-    /// Changes the work. All changes up to [`Self::end_gesture`] are one step.
+    /// Changes the work. All changes up to [`Self::end_gesture`] form one undo step.
     pub fn change(&mut self, work: Work) {
         let earlier = self.show(Document { work, ..self.present.clone() });
         if !self.in_gesture {
@@ -60,7 +61,7 @@ impl History {
         self.in_gesture = false;
     }
 
-    /// Puts another document on screen, as a step of its own.
+    /// Replaces the document on screen, as a separate undo step. The untouched start-up document is not kept.
     pub fn replace(&mut self, document: Document) {
         let is_untouched_start = self.revision == Revision::default() && !self.present.is_unsaved();
         let earlier = self.show(document);
@@ -87,7 +88,8 @@ impl History {
         }
     }
 
-    /// `file` now holds this version of the document `id`, and so no longer what any other document had there.
+    /// Records that `file` holds this version of the document `id`. Any other document that was saved to the same path
+    /// becomes unsaved.
     pub fn mark_saved(&mut self, id: DocumentId, work: Work, file: &OwnFile) {
         let saved = Arc::new(work);
         for entry in self.entries_mut() {
@@ -100,7 +102,7 @@ impl History {
         }
     }
 
-    /// The disk no longer holds `file` as it was.
+    /// Records that `file` has been changed or removed on disk, so its documents become unsaved.
     pub fn mark_lost(&mut self, file: &OwnFile) {
         for entry in self.entries_mut().filter(|entry| entry.file.as_ref() == Some(file)) {
             entry.saved = None;
@@ -111,7 +113,7 @@ impl History {
         self.past.iter_mut().chain([&mut self.present]).chain(&mut self.future)
     }
 
-    /// Gives back the one that was on screen.
+    /// Makes `document` the current one, and returns the previous one.
     fn show(&mut self, document: Document) -> Document {
         self.revision.0 += 1;
         std::mem::replace(&mut self.present, document)

@@ -1,4 +1,4 @@
-//! Everything that a view can ask for. Only `update` acts on it.
+//! The messages through which views ask for changes. Only `update` acts on them.
 
 use std::path::PathBuf;
 
@@ -20,27 +20,27 @@ use crate::files::raster::ReadOptions;
 pub enum Message {
     Edit(Edit),
     EditCoefficients(CoefficientEdit),
-    /// Put a shape into this design, which is the one that the drawing began on.
+    /// Add a shape to this design, which is the design from when the drawing began.
     Draw(Box<Design>, Shape),
-    /// Take these bands, whose edges were changed in the table.
+    /// Use these bands, whose edges were changed in the table.
     MoveEdges(Vec<Band>),
     DeleteShape(Place),
-    /// Make a shape's band lie on the other side of it.
+    /// Move a shape's band to the other side of that shape.
     FlipShape(Place),
-    /// Add a band of this gain, with one small ellipse.
+    /// Add a band with this gain and one small ellipse.
     AddBand(f64),
     /// Change the method, and keep any size that was typed.
     SwitchMethod(Method),
-    /// Draw bands that touch apart, so that a kernel can be designed for them.
+    /// Separate bands that touch, so that a kernel can be designed for them.
     UseClearance,
-    /// Keep the finished filter among the pinned ones.
+    /// Add the finished filter to the pinned designs.
     Pin,
     Stabilize(Stabilizer),
-    /// Design anew for the steps of the image, with the same physical meaning.
+    /// Convert the design to the image's sample spacing, keeping its physical meaning, and design it again.
     CarryOver,
-    /// Set the target of the band of this index from the image.
+    /// Estimate the target of the band with this index from the image.
     Estimate(usize, Estimate),
-    /// The pointer and the keys are at rest, so the next edit is a new step.
+    /// The pointer and the keys are idle, so the next edit starts a new undo step.
     EndGesture,
     Undo,
     Redo,
@@ -49,19 +49,19 @@ pub enum Message {
     Arrange(Arranging),
     /// Show another page of the image.
     TurnTo(usize),
-    /// Dark or light. `None` follows the system.
+    /// Choose the dark (`true`) or the light theme. `None` follows the system.
     Theme(Option<bool>),
     HintSeen,
-    /// Show gains and tolerances as plain numbers, or in decibels.
+    /// Show gains and tolerances as plain numbers (`true`) or in decibels.
     LinearBands(bool),
-    /// The window now has this size.
+    /// The window has been resized to this size.
     Resized([f32; 2]),
     DismissNotice,
     Failed(Error),
 
     New,
     Open(Vec<PathBuf>),
-    /// Read the image's file again, in this way.
+    /// Read the image's file again with these options.
     ReadAs(ReadOptions),
     OpenPreset(&'static Preset),
     OpenSample(Scene),
@@ -70,25 +70,25 @@ pub enum Message {
     Paste(String),
     /// Read text as a matrix A, and make the filter 1 / A.
     PasteDenominator(String),
-    /// Save the document to its file, or ask for one.
+    /// Save the document to its file, or ask for a path if it has none.
     Save,
-    /// Save it to its file, whatever has been written there since.
+    /// Save the document to its file, even if that has changed on disk.
     Overwrite,
-    /// See whether its file has changed on disk.
+    /// Check whether the document's file has changed on disk.
     CheckFile,
-    /// Open its file again.
+    /// Open the document's file again.
     Reload,
     CopyExport(Exporting),
     Quit,
 
     /// Ask for a path.
     Ask(Purpose),
-    /// Show a dialog, or show it as the user has changed it.
+    /// Show a dialog, or update it with the user's changes.
     Show(Dialog),
     Browse,
-    /// Go ahead with the dialog, as the user saw it.
+    /// Confirm the file dialog, with the contents that the user saw.
     Confirm(FileDialog),
-    /// Go ahead without saving.
+    /// Continue without saving.
     Discard,
     Cancel,
 }

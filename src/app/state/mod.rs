@@ -1,4 +1,4 @@
-//! Everything that the window remembers, as plain values. It knows no view, and only `update` changes it.
+//! The window's state, as plain values. It depends on no view, and only `update` changes it.
 
 pub mod arrangement;
 pub mod dialog;
@@ -40,18 +40,18 @@ pub struct State {
     pub settings: Settings,
     pub dialog: Option<Dialog>,
     pub notice: Option<Notice>,
-    /// What waits for a dialog or a save to end, the next one first.
+    /// The actions that are waiting for a dialog or a save to finish, in order.
     pub pending: VecDeque<Pending>,
-    /// Why unsaved work would not come back after a crash.
+    /// The reason why unsaved work could not be recovered after a crash, if there is one.
     pub recovery_problem: Option<String>,
-    /// The window closes once its files are written.
+    /// Whether the window will close once its files are written.
     pub closing: bool,
 }
 
-/// Something that takes the place of what is on screen.
+/// An action that replaces what is on screen, and so may have to wait for a question about unsaved work.
 pub enum Pending {
     Document(Box<Incoming>),
-    /// A design that passes everything.
+    /// A new design that passes everything.
     New,
     Preset(&'static Preset),
     Picture(Box<Picture>),
@@ -59,14 +59,14 @@ pub enum Pending {
     Quit,
 }
 
-/// A document that has been read, and waits to be shown.
+/// A document that has been read and is waiting to be shown.
 pub struct Incoming {
     pub document: Document,
-    /// What reading it has guessed or left out.
+    /// Notes on what reading the document guessed or left out.
     pub notes: Vec<String>,
-    /// The image that it was saved with.
+    /// The image that the document was saved with.
     pub source: Option<Source>,
-    /// That image, once it has been read.
+    /// The image named by `source`, once it has been read.
     pub picture: Option<Picture>,
 }
 
@@ -76,11 +76,11 @@ impl Pending {
     }
 }
 
-/// A job from the gallery, worked out for an image.
+/// A job from the gallery, set up for an image.
 pub struct Prepared {
     pub recipe: Recipe,
     pub work: Work,
-    /// Its sample, where the user has opened no image.
+    /// The job's sample image, if the user has not opened one.
     pub picture: Option<Picture>,
     pub remark: Notice,
 }
@@ -108,7 +108,7 @@ impl State {
         &self.document().work
     }
 
-    /// The image, unless it is one of the samples.
+    /// Returns the image, unless it is a built-in sample.
     pub fn own_picture(&self) -> Option<&Picture> {
         self.picture.as_ref().filter(|picture| matches!(picture.source, Source::File(_)))
     }
@@ -140,7 +140,7 @@ impl State {
         }
     }
 
-    /// What the next start must bring back, should this one end now.
+    /// Returns the unsaved work that the next start must restore if the program crashes.
     pub fn recovery(&self) -> Option<Recovery> {
         let source = self.picture.as_ref().map(|picture| &picture.source);
         (self.document().is_unsaved() && !self.closing).then(|| Recovery::new(self.document(), source))

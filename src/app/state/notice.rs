@@ -1,4 +1,4 @@
-//! A line for the user.
+//! Notices: short messages to the user in the status bar.
 
 use crate::engine::Error;
 
@@ -9,12 +9,13 @@ pub struct Notice {
     pub offer: Option<Offer>,
 }
 
+/// The severity of a notice.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Mood {
-    /// It goes at the next change, like a warning.
+    /// Information. Like a warning, it disappears at the next change.
     News,
     Warning,
-    /// It stays until it is dismissed or replaced, like a fault.
+    /// An error. Like a fault, it stays until it is dismissed or replaced.
     Failure,
     /// A job has panicked.
     Fault,
@@ -26,9 +27,9 @@ pub enum Offer {
     Undo,
     DesignAfresh,
     Reload,
-    /// Drop the coefficients, and design for the steps of the image.
+    /// Drop the coefficients, and design for the image's sample spacing.
     CarryOver,
-    /// Of the kernel that has just been pasted.
+    /// Make the kernel that was just pasted into a denominator.
     AsDenominator,
     Paste,
 }
@@ -46,7 +47,8 @@ impl Notice {
         Self { offer: Some(offer), ..self }
     }
 
-    pub fn is_passing(&self) -> bool {
+    /// Whether the notice disappears at the next change.
+    pub fn is_transient(&self) -> bool {
         matches!(self.mood, Mood::News | Mood::Warning)
     }
 }

@@ -9,7 +9,8 @@ use crate::engine::spec::{Dimension, PIXELS, Sampling, Spacing};
 use crate::files::raster::{Header, ReadOptions};
 use crate::plots::chart::Axis;
 
-/// Values swing about zero if those on the weaker side reach this share of the others.
+/// Data is displayed as signed if its range on one side of zero is more than this fraction of its range on the other.
+/// The value is empirical.
 const SIGNED_SHARE: f64 = 0.3;
 
 pub type Source = ImageSource;
@@ -37,12 +38,12 @@ impl Picture {
         Self { source, reading: ReadOptions::default(), header, page: 0, raster: Same::new(raster), levels }
     }
 
-    /// The middle of its range, where its samples are unsigned integers.
+    /// Returns the middle of the sample type's range, if the samples are unsigned integers.
     pub fn mid_grey(&self) -> Option<f64> {
         self.header.kind.range().filter(|[low, _]| *low == 0.0).map(|[_, high]| (high + 1.0) / 2.0)
     }
 
-    /// Its own steps, with degrees as metres, or else its pixels.
+    /// Returns the image's sample spacing, with degrees converted to metres. Without one, the spacing is one pixel.
     pub fn sampling(&self) -> Sampling {
         self.header.sampling.as_ref().map_or_else(Sampling::pixels, Sampling::grounded)
     }
@@ -52,12 +53,12 @@ impl Picture {
         (0..height).any(|y| (0..width).any(|x| self.raster.value(0, x, y).is_finite()))
     }
 
-    /// Whether y is time.
+    /// Whether the y axis is time, as in a seismic section.
     pub fn is_seismic(&self) -> bool {
         self.header.sampling.as_ref().is_some_and(|sampling| sampling.y.dimension() == Some(Dimension::Time))
     }
 
-    /// Along x and y, for places in pixels from the top left corner.
+    /// Returns the x and y axes, which convert positions in pixels from the top left corner to the data's units.
     pub fn axes(&self) -> [Axis; 2] {
         let Header { sampling, georeference, .. } = &self.header;
         let Some(Sampling { x, y, .. }) = sampling else {

@@ -1,4 +1,4 @@
-//! The jobs that people come with, and how each is best looked at.
+//! The common jobs that the gallery offers, and the best way to view each.
 
 use strum::{IntoStaticStr, VariantArray};
 
@@ -33,19 +33,19 @@ impl Recipe {
         match self {
             Self::Smooth => "Keep the coarse detail, and drop the fine",
             Self::Sharpen => "Raise the fine detail with an unsharp mask",
-            Self::Background => "Flatten shading that is slow across the image",
+            Self::Background => "Flatten gradual shading across the image",
             Self::Stripes => "Find patterns and streaks, and notch them",
             Self::Denoise => "Measure the noise, and fit a Wiener filter",
             Self::Sequence => "Average frames along their motion",
-            Self::Deblur => "Find a straight shake, and undo it",
+            Self::Deblur => "Find a motion blur, and undo it",
             Self::Fan => "Reject slow events, such as ground roll",
-            Self::Survey => "Part a regional field from its residual",
+            Self::Survey => "Split a field into regional and residual",
             Self::Hardware => "A small kernel of integers that meets its bands",
             Self::Stability => "A recursive filter, with its root maps",
         }
     }
 
-    /// The sample that it is shown on, until the user opens an image.
+    /// Returns the sample image that the job is shown on until the user opens an image.
     pub fn scene(self) -> Scene {
         match self {
             Self::Smooth | Self::Hardware | Self::Stability => Scene::DeadLeaves,
@@ -60,7 +60,7 @@ impl Recipe {
         }
     }
 
-    /// The views to bring to the front.
+    /// Returns the views to bring to the front.
     pub fn views(self) -> [View; 3] {
         let [beside, under] = match self {
             Self::Sharpen | Self::Background | Self::Survey => [View::Image, View::Profile],

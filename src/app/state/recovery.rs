@@ -1,4 +1,4 @@
-//! Unsaved work, as it is kept in case of a crash.
+//! Unsaved work, in the form in which it is stored for recovery after a crash.
 
 use std::sync::Arc;
 
@@ -21,7 +21,7 @@ pub struct Recovery {
 
 impl Recovery {
     pub fn new(document: &Document, picture: Option<&Source>) -> Self {
-        // JSON cannot hold a path that is not Unicode, and the work matters more than where it came from.
+        // JSON cannot hold a path that is not valid Unicode. Drop such paths, so that the work itself is still stored.
         let picture = picture.filter(|source| !matches!(source, Source::File(path) if path.to_str().is_none()));
         let file = document.file.clone().filter(|file| file.path.to_str().is_some());
         Self { work: document.work.clone(), picture: picture.cloned(), file }
@@ -32,7 +32,7 @@ impl Recovery {
     }
 }
 
-/// Nothing is checked, since work in error must come back too.
+/// Serialises `Work` with no validation, because invalid work must be recovered too.
 mod stored_work {
     use serde::{Deserializer, Serializer};
 
@@ -40,7 +40,7 @@ mod stored_work {
 
     #[derive(Serialize, Deserialize)]
     struct Stored {
-        /// Without its word length.
+        /// The design without its word length, which is stored in `bits`.
         design: Design,
         given: Option<Unchecked>,
         #[serde(default)]

@@ -1,4 +1,4 @@
-//! Comparing by identity.
+//! A shared pointer that compares by identity.
 
 use std::ops::Deref;
 use std::sync::Arc;

@@ -1,4 +1,4 @@
-//! How the work is looked at. None of this is saved, or undone.
+//! The view settings for the current work. They are not saved, and undo does not affect them.
 
 use strum::{IntoStaticStr, VariantArray};
 
@@ -12,10 +12,10 @@ use crate::engine::raster::{Raster, Tile};
 use crate::plots::chart::{Bounds, Notation, WHOLE_PLANE};
 use crate::plots::kinds::response::Canvas;
 
-/// The most pixels across that an estimate is made from.
+/// The largest side, in pixels, of the region that estimates are made from. It keeps estimates quick on large images.
 const ESTIMATE_SIDE: usize = 1024;
 
-/// What lies under the bands on the plane.
+/// The picture that is drawn under the bands on the plane.
 #[derive(Clone, Copy, Debug, PartialEq, IntoStaticStr, VariantArray)]
 #[strum(serialize_all = "lowercase")]
 pub enum Backdrop {
@@ -26,41 +26,41 @@ pub enum Backdrop {
 }
 
 pub struct Viewing {
-    /// A view whose pane has the whole room.
+    /// The view whose pane is maximised, if any.
     pub maximised: Option<View>,
     pub selected: Option<Place>,
     pub backdrop: Backdrop,
-    /// The part of the plane that is shown before any zoom by hand.
+    /// The part of the plane that is shown before the user zooms.
     pub framing: Bounds,
     pub decibels: bool,
     pub notation: Notation,
     pub hatching: bool,
     pub pencil: Pencil,
-    /// The direction of the cut, where the user has set it.
+    /// The direction of the cut, if the user has set it.
     pub cut_angle: Option<f64>,
-    /// A frequency that a root map is pointing at.
+    /// The frequency of the root that the pointer is over in a root map.
     pub marker: Option<Point>,
     /// The design for which every method is being compared.
     pub compared: Option<Box<Design>>,
     pub shows_image_options: bool,
-    /// The user wants to see an unstable filter run.
+    /// Whether the user has chosen to run an unstable filter anyway.
     pub runs_unstable: bool,
     pub display: Display,
-    /// The page that is wanted, which may still be on its way.
+    /// The requested page, which may still be loading.
     pub page: usize,
-    /// The pages turn by themselves.
+    /// Whether the pages advance automatically.
     pub is_playing: bool,
-    /// The ends of the profile's line in pixels, where the user has set them.
+    /// The ends of the profile's line in pixels, if the user has set them.
     pub line: Option<[Point; 2]>,
     /// The part of the image that estimates are made from.
     pub region: Option<Tile>,
     /// The part of the image in view, which is filtered first.
     pub visible: Option<Tile>,
-    /// `None` while the plane shows a spectrum.
+    /// The area on which the response is painted. `None` while the plane shows a spectrum.
     pub canvas: Option<Canvas>,
 }
 
-/// Sets one field of [`Viewing`].
+/// A change to one field of [`Viewing`].
 pub enum Look {
     Select(Place),
     Backdrop(Backdrop),
@@ -133,13 +133,14 @@ impl Viewing {
         }
     }
 
-    /// The ends of the profile's line: as they were set, or else along the middle row.
+    /// Returns the ends of the profile's line. By default it runs along the middle row.
     pub fn line_on(&self, raster: &Raster) -> [Point; 2] {
         let [width, height] = raster.size();
         self.line.unwrap_or([0, width - 1].map(|x| point(x as f64 + 0.5, (height / 2) as f64 + 0.5)))
     }
 
-    /// The pixels that estimates are made from: the selected region, or else the middle of the image.
+    /// Returns the pixels that estimates are made from: the middle of the selected region, or of the image if there is
+    /// none.
     pub fn estimated_part(&self, raster: &Raster) -> Tile {
         let whole = Tile::whole(raster.size());
         self.region.and_then(|region| region.within(whole)).unwrap_or(whole).middle(ESTIMATE_SIDE)

@@ -1,4 +1,4 @@
-//! What the user is making: everything that undo, saving and recovery cover.
+//! The user's work: everything that undo, saving and recovery cover.
 
 use std::sync::Arc;
 
@@ -13,33 +13,35 @@ use crate::files::filter_file::FilterFile;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Work {
-    /// It has no bands if a filter came without any.
+    /// The design. It has no bands if a filter was opened without any.
     pub design: Design,
-    /// Coefficients that stand in place of designed ones.
+    /// Coefficients that are used in place of designed ones.
     pub given: Option<Given>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Given {
-    /// Before they are rounded to the design's word length. While they are being typed, they may not be sound.
+    /// The filter before it is rounded to the design's word length. It may be invalid while the user is typing.
     pub system: Arc<System>,
     pub origin: Origin,
 }
 
+/// Where given coefficients came from.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum Origin {
-    /// Typed, pasted, stabilised or opened with no bands: no design can make them again.
+    /// Typed, pasted, stabilised or opened with no bands, so no design can reproduce them.
     #[default]
     Typed,
     /// Opened with the design that made them, or kept from a design that was stopped.
     Designed,
-    /// The same, but the file held them only as they were rounded.
+    /// Like `Designed`, but the file held only the rounded coefficients.
     Rounded,
 }
 
 impl Work {
-    /// `name` is for a filter that has none. The choice of image is not part of the work, and is left out.
+    /// Makes the work for a document. `name` is used for a filter that has no name. The document's image is not part of
+    /// the work, and is left out.
     pub fn of(document: Document, name: &str) -> Self {
         let file = match document {
             Document::Design(mut design) => {
@@ -65,7 +67,8 @@ impl Work {
         Self { design, given: Some(Given { system: Arc::new(system), origin }) }
     }
 
-    /// The file that holds the given coefficients, if there are any. Otherwise the design is all there is to save.
+    /// Returns a filter file for the given coefficients. If there are none, it returns `None`, and only the design
+    /// needs saving.
     pub fn filter_file(&self) -> Result<Option<FilterFile>> {
         let Some(Given { system: exact, .. }) = &self.given else { return Ok(None) };
         exact.check()?;
@@ -89,7 +92,8 @@ impl Work {
         work
     }
 
-    /// Without what cannot change the filter.
+    /// Returns the work without the fields that cannot affect the filter, so that changing those does not start a new
+    /// design.
     pub fn essentials(&self) -> Self {
         let mut work = self.clone();
         work.design.workbench = Workbench::default();

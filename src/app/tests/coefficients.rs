@@ -1,4 +1,4 @@
-//! Typing, pasting and stabilising coefficients.
+//! Tests of typing, pasting and stabilising coefficients.
 
 use std::sync::Arc;
 
@@ -83,7 +83,7 @@ fn a_pasted_denominator_keeps_the_other_sections() {
 }
 
 #[test]
-fn an_edit_starts_from_the_exact_coefficients_and_a_look_changes_none() {
+fn an_edit_starts_from_the_exact_coefficients_and_visiting_a_cell_changes_nothing() {
     let desk = Desk::new();
     let mut window = on_coefficients(&desk);
     window.click("Fixed point");
@@ -141,7 +141,7 @@ fn typed_coefficients_outlast_a_change_of_band_and_are_saved_to_the_same_file() 
     assert_eq!(on_disk.worst_ratio, window.report().worst_ratio(), "the file's filter is the rounded one");
 
     window.choose("Method", "window");
-    assert!(window.work().given.is_none() && window.shows("have given way"));
+    assert!(window.work().given.is_none() && window.shows("have been replaced"));
     window.click("Undo this");
     assert_eq!(given(&window), typed);
 }
@@ -155,12 +155,12 @@ fn exported_coefficients_are_not_rounded_twice() {
     window.enter("Word length", "20");
     let mut again = desk.window(&["filter.json"]);
     again.enter("Word length", "20");
-    assert!(again.shows("have given way") && again.work().given.is_none());
+    assert!(again.shows("have been replaced") && again.work().given.is_none());
     assert!(again.verdict().system().kernels()[0].values.iter().any(|tap| (tap.re * 65536.0).fract() != 0.0));
 }
 
 #[test]
-fn a_slow_task_does_not_land_on_work_that_has_changed() {
+fn a_slow_task_is_discarded_if_the_work_has_changed() {
     let desk = Desk::new();
     let mut window = on_coefficients(&desk);
     paste_as(&mut window, "As denominator", UNSTABLE);
@@ -172,15 +172,18 @@ fn a_slow_task_does_not_land_on_work_that_has_changed() {
 
     let array = desk.write("gains.csv", "1,1\n1,0.5\n");
     window.click("Shapes");
-    for meddle in [true, false] {
+    for edits_meanwhile in [true, false] {
         window.choose("Target of band 1", "loaded array");
         window.type_over("Path", array.to_str().unwrap());
         window.0.get_by_label("Load").click();
         window.step();
-        if meddle {
+        if edits_meanwhile {
             window.send(Message::Edit(Edit::Name("Changed meanwhile".into())));
         }
         window.settle();
-        assert_eq!((window.design().bands[0].profile.is_none(), &*window.design().name), (meddle, "Changed meanwhile"));
+        assert_eq!(
+            (window.design().bands[0].profile.is_none(), &*window.design().name),
+            (edits_meanwhile, "Changed meanwhile")
+        );
     }
 }

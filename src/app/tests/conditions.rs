@@ -1,4 +1,4 @@
-//! Signs, the clearance and the conditions on the taps, in the window.
+//! Tests of signs, the clearance and the conditions on the taps, in the window.
 
 use egui::Key;
 use egui_kittest::kittest::Queryable;
@@ -18,6 +18,7 @@ fn the_slope_of_a_survey_is_saved_per_sample_or_per_metre() {
         window.control(Key::I);
         window.enter_path(&path);
         let (_, saved) = crate::files::raster::read(&path).unwrap();
+        // The relative limit of 1e-4 is a regression limit, which allows for f32 round-off in a difference of samples.
         assert!((saved.value(0, 32, 32) - slope).abs() < 1e-4 * slope && window.report().is_good(), "{per}");
     }
 }

@@ -1,4 +1,4 @@
-//! Dragging, the presets, the tabs and the image.
+//! Tests of dragging, the presets, the tabs and the image.
 
 use egui::Key;
 use egui_kittest::kittest::Queryable;
@@ -22,6 +22,7 @@ fn a_drag_changes_the_design_the_filter_and_the_image_and_is_one_undo_step() {
     let work = window.work();
     let image = window.app().store.jobs().image.output().unwrap().clone();
     window.drag_handle(WIDTH, -45.0, 0.0);
+    // A loose range, because the distance on the plane that 45 points cover depends on the layout.
     assert!((0.15..0.25).contains(&window.frame_of(0).size.x) && window.frame_of(0).size.y == 0.4);
     assert!(**window.app().store.jobs().image.output().unwrap() != *image);
     window.0.get_by_label("Met");
@@ -35,6 +36,7 @@ fn an_edge_pushes_the_next_along_and_never_ends_in_an_error() {
     let mut window = desk.window(&[]);
     window.enter("Kernel size width", "9");
     window.drag_handle(WIDTH, 72.0, 0.0);
+    // Regression limits: the edge has passed its neighbour's old place at 0.5, and the push has left a gap.
     assert!(window.frame_of(0).size.x > 0.6 && window.frame_of(1).size.x > window.frame_of(0).size.x + 0.05);
     let drags = [
         (WIDTH, 200.0, 0.0),
@@ -57,6 +59,7 @@ fn a_click_on_a_peak_notches_it() {
     window.send(Message::Edit(Edit::Method(design.method)));
     window.choose("Plane shows", "spectrum");
     window.click("Notch peak 1");
+    // The sample's stripes have this frequency. The regression limit is a fraction of a bin of its spectrum.
     assert!((window.frame_of(1).center - point(0.36, 0.2)).length() < 1e-3 && window.report().is_good());
     assert!(window.design().workbench.image.continue_patterns);
 }
@@ -142,6 +145,7 @@ fn ringing_is_limited_from_the_panel_and_shown_in_the_step_response() {
     window.click("Step");
     assert!(window.shows("Overshoot 1 %") || window.shows("Overshoot 0.99"));
     window.enter("Overshoot in percent", "2");
+    // The limit is active, so the overshoot must equal it. The 1 % of slack is a regression limit.
     assert!(window.design().overshoot == Some(0.02) && (window.report().overshoot.unwrap() - 0.02).abs() < 2e-4);
     window.choose("Ringing", "no negative tap");
     assert!(window.shows("Not met") && window.shows("No overshoot"));
@@ -174,7 +178,7 @@ fn a_long_design_can_be_stopped_and_its_draft_kept() {
 }
 
 #[test]
-fn a_typed_size_outlasts_a_change_of_method_and_one_out_of_reach_has_a_way_out() {
+fn a_typed_size_survives_a_change_of_method_and_one_too_large_offers_a_search() {
     let desk = Desk::new();
     let mut window = desk.window(&[]);
     window.enter("Kernel size width", "19");

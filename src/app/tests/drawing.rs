@@ -1,4 +1,6 @@
-//! Drawing shapes, and the band that follows them.
+//! Tests of drawing shapes, and of the opposite band that follows them.
+//!
+//! The gain limits of 0.95 and 0.025 are the tolerances of the start-up design's pass band and stop band.
 
 use egui::{Key, Pos2};
 
@@ -28,7 +30,7 @@ fn gain(window: &Window, fx: f64, fy: f64) -> f64 {
     window.verdict().system().response_at(&[point(fx, fy)])[0].norm()
 }
 
-/// The least distance between the first two bands.
+/// Returns the smallest distance between the first two bands.
 fn transition(window: &Window) -> f64 {
     let spec = window.design().spec().unwrap();
     let distances = spec.regions[0].edge_points(0.005).into_iter().map(|p| spec.regions[1].distance_from_outside(p));
@@ -49,7 +51,8 @@ fn a_drag_draws_a_pass_band_with_its_stop_band_as_one_undo_step() {
         draw(&mut window, tool, &path);
         assert!(window.report().is_good() && window.state().viewing.pencil.tool.is_none(), "{tool}");
         assert!(gain(&window, passed.0, passed.1) > 0.95 && gain(&window, stopped.0, stopped.1) < 0.025, "{tool}");
-        // An ellipse's radii grow by the width, which leaves a little less between its axes.
+        // The transition is 0.1 wide, to within a regression limit of 0.003 for rounding and for sampling the edge. An
+        // ellipse's radii grow by that width, which leaves a slightly narrower gap between its axes.
         let least = if tool == "Ellipse" { 0.09 } else { 0.097 };
         assert!((least..0.103).contains(&transition(&window)), "{tool}: {}", transition(&window));
         window.control(Key::Z);
@@ -78,6 +81,7 @@ fn a_stop_polygon_follows_a_corner_of_a_preset_or_of_a_clicked_polygon() {
     let width = transition(&window);
     window.drag_handle("corner 1 handle of shape 1 of band 1", -87.0, 0.0);
     let Shape::Polygon { points } = &window.design().bands[1].outside[0] else { panic!() };
+    // The limits on the transition's width are regression limits, which allow for rounded corners and sampled edges.
     assert!(points[0].x < 0.75 && (transition(&window) - width).abs() < 0.003, "{points:?}");
 
     window.command("draw polygon");
@@ -119,7 +123,7 @@ fn escape_leaves_a_drawing_with_nothing_changed() {
 }
 
 #[test]
-fn a_drawn_wedge_turns_with_its_stop_band() {
+fn a_drawn_wedge_rotates_with_its_stop_band() {
     let desk = Desk::new();
     let mut window = desk.window(&[]);
     draw(&mut window, "Wedge", &[(0.7, -0.25), (0.7, 0.0), (0.7, 0.25)]);

@@ -1,4 +1,4 @@
-//! Ways in which the window once lost work or misled.
+//! Regression tests for ways in which the window could lose work or mislead the user.
 
 use egui::{Event, Key, Modifiers, ViewportCommand, ViewportId, vec2};
 use egui_kittest::kittest::{NodeT, Queryable};
@@ -50,7 +50,7 @@ fn sixty_in_a_stop_band_is_sixty_decibels_of_attenuation_with_either_sign() {
 }
 
 #[test]
-fn a_band_outlives_its_last_inside_shape_or_goes_with_a_notice() {
+fn a_band_survives_its_last_inside_shape_or_is_deleted_with_a_notice() {
     let desk = Desk::new();
     let mut window = desk.window(&["bandpass"]);
     let before = window.work();
@@ -122,6 +122,7 @@ fn at_a_scale_of_two_the_window_fits_a_1080p_screen_and_all_its_sections_stay_in
     assert!(sizes_asked_for(&mut desk.window(&[]), vec2(1920.0, 1080.0)).is_empty());
     let mut window = desk.window(&[]);
     let sizes = sizes_asked_for(&mut window, vec2(960.0, 540.0));
+    // The window must fit a screen of 960×540 points, with room left for its title bar.
     assert!(sizes.len() == 1 && sizes[0].x <= 960.0 && sizes[0].y <= 500.0, "{sizes:?}");
     window.0.set_size(sizes[0]);
     window.settle();

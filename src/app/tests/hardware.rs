@@ -1,4 +1,4 @@
-//! From bands to integers and Verilog.
+//! Tests of designing integer taps and exporting Verilog from the window.
 
 use egui::Key;
 
@@ -71,6 +71,7 @@ fn the_word_length_plot_has_the_verdicts_own_ratio() {
     let table = desk.read("bits.csv");
     let row = table.lines().find_map(|line| line.strip_prefix("6,")).unwrap();
     let ratios: Vec<f64> = row.split(',').map(|cell| cell.parse().unwrap()).collect();
+    // The CSV file has ten significant digits, so the two ratios agree to well within 1e-8.
     assert!(ratios[1] < ratios[0] && (ratios[1] - window.report().worst_ratio().unwrap()).abs() < 1e-8);
 }
 

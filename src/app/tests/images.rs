@@ -1,4 +1,4 @@
-//! Pages, and the plots of an image's values.
+//! Tests of pages, and of the plots of an image's values.
 
 use egui::Key;
 use egui_kittest::kittest::Queryable;
@@ -6,7 +6,7 @@ use egui_kittest::kittest::Queryable;
 use super::window::{Desk, Window};
 use crate::app::state::message::Message;
 
-/// The rows of a plot's CSV.
+/// Saves a view's plot as CSV, and returns its rows.
 fn saved_numbers(window: &mut Window, desk: &Desk, view: &str) -> Vec<Vec<f64>> {
     window.command(&format!("show {view}"));
     window.command(&format!("save plot {view}"));
@@ -44,6 +44,7 @@ fn a_slider_turns_the_pages_of_a_stack() {
     window.0.get_by_role_and_label(egui::accesskit::Role::Slider, "Page slider").focus();
     window.settle();
     window.press(Key::ArrowRight);
+    // The gain at DC is exactly 1, so a flat page keeps its level. The limit allows for f32 arithmetic.
     assert!((filtered(&window) - 10.0).abs() < 1e-3);
     for page in [4, 2, 3] {
         window.send(Message::TurnTo(page));
@@ -53,9 +54,10 @@ fn a_slider_turns_the_pages_of_a_stack() {
 }
 
 #[test]
-fn a_survey_is_parted_at_typed_wavelengths_and_either_part_is_saved() {
+fn a_survey_is_separated_at_typed_wavelengths_and_either_part_is_saved() {
     let desk = Desk::new();
-    // A wave of 1 km on a level of 50, with one hole that the file does not name.
+    // A wave of 1 km on a level of 50, with one hole whose no-data value the file does not declare. The limit of 1e-3
+    // below is a regression limit: 0.1 % of the wave's amplitude.
     let field = |x: usize| 50.0 + (std::f64::consts::TAU * (x as f64 + 0.5) / 10.0).cos();
     let cells: Vec<String> = (0..6400).map(|at| if at == 0 { -1.0 } else { field(at % 80) }.to_string()).collect();
     desk.write(
@@ -96,7 +98,7 @@ fn a_wavelength_beyond_any_kernel_goes_to_the_taper_in_one_step() {
     desk.write("grid.asc", "ncols 4\nnrows 2\nxllcorner 0\nyllcorner 0\ncellsize 50\n0 0 0 0\n10 20 20 40\n");
     let mut window = desk.window(&["grid.asc"]);
     let before = window.work();
-    // From 250 m and 200 m, so the longer edge goes along.
+    // The edges start at 250 m and 200 m, so moving the second to 20 km pushes the first in proportion, to 25 km.
     window.enter("Edge 2", "20km");
     assert!(window.design().method.options.is_taper() && window.report().is_good());
     assert!((window.frame_of(0).size.x - 100.0 / 25e3).abs() < 1e-9);

@@ -1,5 +1,5 @@
-//! The window's side of the table in tests/jobs.json. python/tests/test_jobs.py holds Python to the command on the same
-//! rows.
+//! Checks that the window gives the same results as the command for each job in `tests/jobs.json`.
+//! `python/tests/test_jobs.py` does the same for Python.
 
 use std::path::{Path, PathBuf};
 
@@ -25,7 +25,7 @@ fn rows() -> Vec<Value> {
     serde_json::from_str(include_str!("../../../tests/jobs.json")).unwrap()
 }
 
-/// The row's preset, with its options and its steps.
+/// Returns the row's preset as JSON, with the row's options and steps added.
 fn document(row: &Value) -> Value {
     let mut file: Value = serde_json::from_str(Preset::named(row["start"].as_str().unwrap()).unwrap().json()).unwrap();
     let design = if file.get("system").is_some() { &mut file["workbench"]["design"] } else { &mut file };
@@ -65,7 +65,7 @@ fn the_table_has_every_step() {
 }
 
 #[test]
-fn the_window_saves_what_the_command_makes_of_its_saved_design() {
+fn the_window_and_the_command_give_the_same_image_for_a_saved_design() {
     for row in rows() {
         let desk = Desk::new();
         let name = row["input"].as_str().unwrap();
@@ -73,22 +73,25 @@ fn the_window_saves_what_the_command_makes_of_its_saved_design() {
         desk.write("given.json", document(&row).to_string());
         let mut window = desk.window(&["given.json", name]);
         window.save_as(&desk.path("saved.json"));
-        let of = |maker: &str| desk.path(&format!("{maker}.{}", if name.ends_with(".nc") { "nc" } else { "npy" }));
+        let output_of =
+            |maker: &str| desk.path(&format!("{maker}.{}", if name.ends_with(".nc") { "nc" } else { "npy" }));
         window.control(Key::I);
-        window.enter_path(&of("window"));
-        let told = window.state().notice.as_ref().map_or(String::new(), |notice| notice.text.clone());
+        window.enter_path(&output_of("window"));
+        let notice_text = window.state().notice.as_ref().map_or(String::new(), |notice| notice.text.clone());
 
         for document in ["given.json", "saved.json"] {
-            for warning in as_the_command(&desk.path(document), &input, &of("command")) {
-                // The window tells of the design when it opens it, and of the data when it saves the result.
+            for warning in as_the_command(&desk.path(document), &input, &output_of("command")) {
+                // Only warnings about the data appear when the result is saved. The window shows those about the design
+                // when it opens the design.
                 let Some(words) = warning.strip_prefix(&format!("{}: ", input.display())) else { continue };
-                assert!(told.contains(&in_the_window(words)), "{row}: {warning} is not in {told}");
+                assert!(notice_text.contains(&in_the_window(words)), "{row}: {warning} is not in {notice_text}");
             }
-            let [ours, theirs] = ["window", "command"].map(|maker| raster::read(&of(maker)).unwrap().1);
+            let [ours, theirs] = ["window", "command"].map(|maker| raster::read(&output_of(maker)).unwrap().1);
             assert_eq!(ours.size(), theirs.size(), "{row}");
             let [ours, theirs] = [ours, theirs].map(|raster| raster.colour_planes(Tile::whole(raster.size())));
             for (ours, theirs) in ours.iter().zip(&theirs) {
                 let scale = theirs.fold(0f64, |most, value| most.max(value.abs()));
+                // The limit is the documented accuracy of FIR filters in f32.
                 let agree = |(a, b): (&f64, &f64)| (a - b).abs() <= 1e-5 * scale || (a.is_nan() && b.is_nan());
                 assert!(ours.iter().zip(theirs).all(agree), "{row} from {document}");
             }

@@ -1,4 +1,4 @@
-//! Working without a pointer.
+//! Tests of working with the keyboard alone.
 
 use egui::Key;
 use egui_kittest::kittest::Queryable;
@@ -58,7 +58,7 @@ fn a_menu_closes_when_a_key_chooses_from_it_or_a_shortcut_is_pressed() {
 }
 
 #[test]
-fn tab_goes_on_from_a_field_that_enter_has_ended_and_each_field_is_a_step_of_its_own() {
+fn tab_continues_from_a_field_ended_by_enter_and_each_field_is_one_undo_step() {
     let desk = Desk::new();
     let mut window = desk.window(&[]);
     window.enter("Edge 1", "0.3");

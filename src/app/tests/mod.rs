@@ -1,4 +1,4 @@
-//! The workbench, driven through its widgets with no display.
+//! Tests that drive the window through its real widgets, with no display.
 
 mod coefficients;
 mod conditions;

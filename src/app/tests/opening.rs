@@ -1,4 +1,4 @@
-//! New designs, the file browser, and what comes back with a design or with the window.
+//! Tests of new designs, the file browser, and what is restored with a design or with the window.
 
 use egui::{Key, ViewportId};
 
@@ -21,6 +21,7 @@ fn a_notch_in_a_new_design_leaves_the_rest_of_the_picture_sharp() {
     window.control(Key::N);
     window.click("Notch peak 1");
     let gains = window.verdict().system().response_at(&[point(0.36, 0.2), point(0.9, 0.9), point(0.0, 0.7)]);
+    // The first frequency is that of the sample's stripes, and 0.02 is a regression limit on the notch's depth.
     assert!(gains[0].norm() < 0.02 && gains[1..].iter().all(|gain| (gain.norm() - 1.0).abs() < 1e-9));
 }
 
@@ -81,7 +82,7 @@ fn the_browser_opens_a_file_by_clicks_or_by_keys_and_lists_it_as_recent() {
     assert_eq!(image_name(&window), "b.pgm");
 
     window.control(Key::O);
-    // Up to data, and then past ".." and "deep".
+    // Go up to the folder "data", and then move down past ".." and "deep" to the file.
     for key in [Key::ArrowDown, Key::Enter, Key::ArrowDown, Key::ArrowDown, Key::ArrowDown, Key::Enter] {
         window.press(key);
     }

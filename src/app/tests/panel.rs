@@ -1,4 +1,4 @@
-//! The table of bands, the sides of a shape, and the panel's sections.
+//! Tests of the table of bands, the sides of a shape, and the panel's sections.
 
 use egui::{Event, Modifiers};
 
@@ -16,7 +16,7 @@ fn gain(window: &Window, degrees: f64, radius: f64) -> f64 {
 }
 
 #[test]
-fn three_levels_take_seven_actions() {
+fn a_design_with_three_gains_takes_seven_actions() {
     let desk = Desk::new();
     let mut window = desk.window(&[]);
     window.click("Add band");
@@ -29,6 +29,7 @@ fn three_levels_take_seven_actions() {
     assert!(window.report().is_good() && window.verdict().system().has_coefficients());
     assert_eq!(edges(&window), [0.2, 0.35, 0.55, 0.7]);
     let [inner, middle, outer] = [0.15, 0.45, 0.8].map(|radius| gain(&window, 30.0, radius));
+    // The limits are the bands' tolerances: 5 % of the gains of 1 and of −12 dB (0.251), and 40 dB.
     assert!((inner - 1.0).abs() < 0.05 && (middle - 0.251).abs() < 0.013 && outer < 0.01, "{inner} {middle} {outer}");
 }
 
@@ -49,6 +50,7 @@ fn a_fan_takes_a_third_level_and_a_drag_keeps_its_transition() {
     assert_eq!(edges(&window), [32.0, 58.0]);
     window.drag_handle("outline handle of shape 1 of band 1", 25.0, 10.0);
     let dragged = edges(&window);
+    // The drag moves the first edge by a few degrees, and the transition keeps its width of 58° − 32°.
     assert!(dragged[0] < 29.0 && (dragged[1] - dragged[0] - 26.0).abs() < 1e-9, "{dragged:?}");
 
     window.choose("Method", "taper");
@@ -67,6 +69,7 @@ fn a_dragged_edge_keeps_the_transition_unless_control_is_held() {
     let mut window = desk.window(&[]);
     window.drag_handle(WIDTH, -30.0, 0.0);
     let kept = edges(&window);
+    // The limits of 0.3 here and 0.05 below only check that each drag has moved the edge.
     assert!(kept[0] < 0.3 && (kept[1] - kept[0] - 0.1).abs() < 1e-9, "{kept:?}");
 
     let from = window.rect_of(WIDTH).center();
@@ -87,6 +90,7 @@ fn one_click_turns_a_low_pass_into_a_high_pass_and_back() {
     let before = window.work();
     window.click("Shapes");
     window.click("Switch the side of shape 1 of band 1");
+    // The limits on the gains are the tolerances of the two bands.
     assert!(window.report().is_good() && gain(&window, 0.0, 0.29) < 0.025 && gain(&window, 0.0, 0.41) > 0.95);
     window.click("Switch the side of shape 1 of band 1");
     assert_eq!(window.work(), before);
@@ -118,6 +122,7 @@ fn a_typed_zoom_shows_that_many_pixels() {
     let mut window = desk.window(&[]);
     window.enter("Zoom", "400 %");
     let pixels = window.rect_of("Image before and after").width() / 4.0;
+    // A partly visible pixel at each side may count as a whole one.
     assert!((window.state().viewing.visible.unwrap().width as f32 - pixels).abs() <= 2.0);
     window.click("Fit");
     assert_eq!(window.state().viewing.visible.unwrap().width, 512);

@@ -1,4 +1,4 @@
-//! The panes, and saving their plots.
+//! Tests of the panes, and of saving their plots.
 
 use egui::{Key, vec2};
 use strum::VariantArray;
@@ -15,6 +15,7 @@ fn a_pane_is_maximised_split_and_moved_and_the_layout_is_remembered_and_reset() 
     let docked = window.rect_of("Contour plot");
     window.click("Maximise Contours");
     let maximised = window.rect_of("Contour plot");
+    // The factor is a regression limit, which checks that the plot grows to use the room.
     assert!(
         maximised.width() == maximised.height()
             && maximised.width() > 1.7 * docked.width()
@@ -46,7 +47,7 @@ fn a_pane_is_maximised_split_and_moved_and_the_layout_is_remembered_and_reset() 
 }
 
 #[test]
-fn a_stored_layout_opens_and_a_damaged_one_costs_no_other_setting() {
+fn a_stored_layout_opens_and_a_damaged_one_loses_no_other_setting() {
     let desk = Desk::new();
     desk.write("home/settings.json", include_str!("../../../tests/formats/v1/layout.json"));
     let window = desk.window(&[]);
@@ -86,14 +87,14 @@ fn however_views_are_arranged_each_is_there_once_and_can_be_shown() {
 }
 
 #[test]
-fn every_view_bears_a_pane_with_no_room() {
+fn every_view_tolerates_a_tiny_pane() {
     let desk = Desk::new();
     let mut window = desk.window(&[]);
     window.command("show scores");
     window.click("Try white noise");
     let pane = |view: View| Arrangement::Tabs { views: vec![view], front: view };
     for view in View::VARIANTS.iter().copied() {
-        // The profile draws its line on the image.
+        // The profile draws its line on the image, so pair those two views.
         let other = if view == View::Profile { View::Image } else { View::Profile };
         for (direction, share) in [(Direction::Across, 0.002), (Direction::Down, 0.002), (Direction::Down, 0.12)] {
             let parts = vec![(share, pane(view)), (1.0, pane(other))];
@@ -130,6 +131,7 @@ fn the_hatching_of_violations_can_be_turned_off() {
         window.enter_path(&desk.path(name));
         image::open(desk.path(name)).unwrap().to_rgb8().pixels().filter(|pixel| pixel[0] > 200 && pixel[1] < 90).count()
     };
+    // A regression limit: a kernel this small misses the bands over a large area, all of which must be hatched.
     assert!(red_pixels(&mut window, "on.png") > 10_000);
     window.click("Hatch");
     assert_eq!(red_pixels(&mut window, "off.png"), 0);

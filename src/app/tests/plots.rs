@@ -1,4 +1,4 @@
-//! Zooming the plots, and their notation.
+//! Tests of zooming the plots, and of their notation.
 
 use egui::{Event, Modifiers, PointerButton, Pos2, vec2};
 
@@ -26,6 +26,7 @@ fn a_right_drag_zooms_to_a_box_and_a_drag_on_an_axis_zooms_that_axis_alone() {
     button(&mut window, to, PointerButton::Secondary, false);
     window.settle();
     let [first, last] = in_view(&window);
+    // Regression limits. The first is looser because the button goes down 8 points before that corner.
     assert!((first - point(0.6, 0.6)).length() < 0.06 && (last - point(0.9, 0.8)).length() < 0.01, "{first} {last}");
 
     let mut window = desk.window(&[]);
@@ -54,6 +55,7 @@ fn the_wheel_zooms_within_limits_and_the_window_then_comes_to_rest() {
         window.settle();
     }
     let [first, last] = in_view(&window);
+    // Regression limits: the zoom goes far in but stops at its limit, and stays at the place under the pointer.
     assert!((2e-5..1e-3).contains(&(last.x - first.x)) && (first - point(0.7, 0.7)).length() < 0.01, "{first} {last}");
     for view in ["cut", "contours", "impulse", "phase", "error"] {
         window.command(&format!("show {view}"));
@@ -71,7 +73,8 @@ fn with_fy_upward_the_plane_is_shown_and_saved_that_way_up() {
     window.command("fy upward");
     window.command("axes omega");
     assert!(is_above_dc(&window));
-    // The notch is dark where its outline is, and the pass band is bright at the mirrored place.
+    // The notch must be dark where its outline is drawn, and the pass band bright at the vertically mirrored position.
+    // The limits on green only need to tell the two apart.
     let picture = window.picture(window.0.ctx.content_rect());
     let green = |at: Pos2| picture[(at.x as u32, at.y as u32)][1];
     assert!(green(window.on_plane(-0.45, 0.26)) < 150 && green(window.on_plane(-0.45, -0.26)) > 200);

@@ -1,4 +1,5 @@
-//! Random edits, openings, saves, exports, undos and restarts, against a plain model of the files and the history.
+//! Performs random edits, opens, saves, exports, undos and restarts, and checks them against a simple model of the
+//! files and the history.
 
 use std::collections::BTreeMap;
 
@@ -16,11 +17,12 @@ type Name = &'static str;
 
 const NAMES: [Name; 3] = ["a.json", "b.json", "c.json"];
 
-/// Something that was opened, and the file that it belongs to with the text that it last saw there.
+/// The model of one opened document, which all of its versions share.
 #[derive(Clone, Default)]
 struct Lineage {
+    /// The document's file, with the text that the document last saw there.
     file: Option<(Name, String)>,
-    /// The preset that it began as.
+    /// The preset that the document began as.
     preset: Option<Work>,
 }
 
@@ -31,14 +33,14 @@ struct Session {
     /// What each file must hold.
     texts: BTreeMap<Name, String>,
     lineages: Vec<Lineage>,
-    /// Each step's lineage and work, and the one that is on screen.
+    /// The undo history, as each entry's lineage and work. `present` is the index of the entry on screen.
     steps: Vec<(usize, Work)>,
     present: usize,
-    /// How often each thing has happened, to show that it has.
+    /// How often each kind of event has happened, to check that the test covers them all.
     tally: BTreeMap<&'static str, usize>,
 }
 
-/// Where coefficients came from is no part of what they are.
+/// Whether two versions of the work are equal, ignoring where their coefficients came from.
 fn same(a: &Work, b: &Work) -> bool {
     let system = |work: &Work| work.given.as_ref().map(|given| given.system.clone());
     a.design == b.design && system(a) == system(b)
@@ -87,13 +89,16 @@ impl Session {
         self.steps[self.present].1.clone()
     }
 
-    /// Whether the work on screen could be had again, but for what `carried` says goes on to the next document.
-    fn is_safe(&mut self, carried: bool) -> bool {
+    /// Whether the work on screen also exists in a file or as a preset. If `options_are_inherited`, the image options
+    /// are ignored, because the next document keeps them.
+    fn is_safe(&mut self, options_are_inherited: bool) -> bool {
         let work = self.work();
         let mut copies = NAMES.map(|name| self.desk.work_in(name)).to_vec();
         copies.extend(self.lineage().preset.clone());
         let bare = |work: &Work| work.with_image_options(Default::default());
-        copies.iter().any(|copy| if carried { same(&bare(copy), &bare(&work)) } else { same(copy, &work) })
+        copies
+            .iter()
+            .any(|copy| if options_are_inherited { same(&bare(copy), &bare(&work)) } else { same(copy, &work) })
     }
 
     fn push_step(&mut self, lineage: usize) {
@@ -135,8 +140,8 @@ impl Session {
         }
     }
 
-    /// Answers whatever a save asks, and says whether it was carried out.
-    fn see_save_through(&mut self) -> bool {
+    /// Answers any questions that a save asks, and returns whether the file was saved.
+    fn complete_save(&mut self) -> bool {
         let mut named = None;
         if matches!(self.window().state().dialog, Some(Dialog::File(_))) {
             let name = self.any_name();
@@ -164,8 +169,9 @@ impl Session {
         true
     }
 
-    /// Answers the question about unsaved work, which must come if there is any, and says whether it went on.
-    fn see_leaving_through(&mut self, was_safe: bool) -> bool {
+    /// Answers the question about unsaved work, which must appear unless the work `was_safe`. Returns whether the
+    /// action went ahead.
+    fn answer_unsaved_question(&mut self, was_safe: bool) -> bool {
         if !matches!(self.window().state().dialog, Some(Dialog::Unsaved { .. })) {
             assert!(was_safe, "unsaved work was left with no question");
             return true;
@@ -173,16 +179,16 @@ impl Session {
         self.count("questions");
         let answer = self.random.choice(["Save", "Don't save", "Cancel"]).unwrap();
         self.window().click(answer);
-        if answer == "Save" { self.see_save_through() } else { answer == "Don't save" }
+        if answer == "Save" { self.complete_save() } else { answer == "Don't save" }
     }
 
-    /// `name` has been asked for.
-    fn see_opening_through(&mut self, name: Name, was_safe: bool) {
+    /// Completes the opening of `name`, which has already been requested.
+    fn complete_opening(&mut self, name: Name, was_safe: bool) {
         let document = self.window().state().document().id;
         let was_asked = self.window().state().dialog.is_some();
-        if self.see_leaving_through(was_safe) {
+        if self.answer_unsaved_question(was_safe) {
             assert!(same(&self.window().work(), &self.desk.work_in(name)), "{name} is not what is on screen");
-            // Unless it was saved to that very file, and so stays.
+            // If the work was just saved to the file being opened, the document stays and no entry is added.
             if !was_asked || self.window().state().document().id != document {
                 self.push_lineage(Lineage { file: Some((name, self.desk.read(name))), preset: None });
             }
@@ -194,14 +200,14 @@ impl Session {
         let name = self.any_name();
         let path = self.desk.path(name);
         self.window().open(&path);
-        self.see_opening_through(name, was_safe);
+        self.complete_opening(name, was_safe);
     }
 
     fn open_preset(&mut self) {
         let was_safe = self.is_safe(true);
         let name = self.random.choice(["derivative", "noncausal-fan"]).unwrap();
         self.window().preset(name);
-        if self.see_leaving_through(was_safe) {
+        if self.answer_unsaved_question(was_safe) {
             let preset = self.window().work();
             assert!(preset.design.workbench.pinned.is_empty());
             self.push_lineage(Lineage { file: None, preset: Some(preset) });
@@ -223,7 +229,7 @@ impl Session {
         self.window().come_to_the_front();
     }
 
-    /// `must_return` is the work that a crash interrupted, where it is kept nowhere else.
+    /// Starts a new window. `must_return` is unsaved work that a crash interrupted, which the window must recover.
     fn start(&mut self, must_return: Option<Work>) {
         self.window = None;
         let argument = self.random.bool().then(|| self.any_name());
@@ -241,14 +247,14 @@ impl Session {
         self.steps.clear();
         self.push_lineage(lineage);
         if let Some(name) = argument.filter(|_| is_recovered) {
-            self.see_opening_through(name, false);
+            self.complete_opening(name, false);
         }
     }
 
     fn quit(&mut self) {
         let was_safe = self.is_safe(false);
         self.window().control(Key::Q);
-        let left = self.see_leaving_through(was_safe);
+        let left = self.answer_unsaved_question(was_safe);
         assert_eq!(self.window().app().store.may_close(), left);
         if left {
             self.start(None);
@@ -268,7 +274,7 @@ impl Session {
                 } else {
                     self.window().control(Key::S)
                 }
-                self.see_save_through();
+                self.complete_save();
             }
             12 => self.export(),
             13..=15 if self.window().state().history.can_undo() => {

@@ -1,4 +1,4 @@
-//! Crashes, and the next start.
+//! Tests of recovering unsaved work after a crash.
 
 use egui::Key;
 
@@ -35,7 +35,7 @@ fn starting_on_a_file_after_a_crash_asks_about_the_recovered_work() {
     window.change_a_band();
     let work = window.work();
     drop(window);
-    // It crashes again with the question open.
+    // The window crashes again while the question is open.
     drop(desk.window(&["a.json"]));
 
     let mut window = desk.window(&["a.json"]);
@@ -46,7 +46,7 @@ fn starting_on_a_file_after_a_crash_asks_about_the_recovered_work() {
 }
 
 #[test]
-fn work_in_error_comes_back_too() {
+fn invalid_work_is_recovered_too() {
     let desk = Desk::new();
     desk.write("a.json", include_str!("../../../tests/filters/recursive-stable.json"));
     let mut window = desk.window(&["a.json"]);

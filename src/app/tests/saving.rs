@@ -1,4 +1,4 @@
-//! Opening, saving and exporting.
+//! Tests of opening, saving and exporting.
 
 use egui::Key;
 use egui_kittest::kittest::Queryable;
@@ -70,14 +70,14 @@ fn whatever_replaces_unsaved_work_asks_first() {
     let mut window = desk.window(&["a.json"]);
     window.change_a_band();
     let work = window.work();
-    let threats: [&dyn Fn(&mut super::window::Window); 4] = [
+    let replacements: [&dyn Fn(&mut super::window::Window); 4] = [
         &|window| window.open(&b),
         &|window| window.preset("fan"),
         &|window| window.0.event(egui::Event::Paste("[1 2 1]".into())),
         &|window| window.control(Key::Q),
     ];
-    for threat in threats {
-        threat(&mut window);
+    for replace in replacements {
+        replace(&mut window);
         window.settle();
         assert!(window.shows(QUESTION));
         window.click("Cancel");
@@ -154,7 +154,7 @@ fn an_export_opens_as_it_was_left_and_a_bad_file_changes_nothing() {
     again.open(&desk.write("broken.json", "{\"bands\": ["));
     assert!(again.shows("broken.json: broken JSON") && again.work() == work);
 
-    // Its coefficients are not replaced by a design file, unless the user names it again.
+    // Save must not replace the file's coefficients with a design file, unless the user chooses that path again.
     let exported = desk.read("filter.json");
     again.change_a_band();
     again.control(Key::S);
@@ -187,7 +187,7 @@ fn the_word_length_the_image_options_and_the_pins_are_saved() {
 }
 
 #[test]
-fn a_mask_outlasts_other_filters_and_is_undone_saved_and_missed_aloud() {
+fn a_mask_survives_other_filters_is_undone_and_saved_and_is_reported_when_missing() {
     let desk = Desk::new();
     let pixels = |value: fn(usize) -> u8| [&b"P5 8 8 255 "[..], &(0..64).map(value).collect::<Vec<_>>()].concat();
     desk.write("image.pgm", pixels(|i| (i * 37 % 256) as u8));
@@ -246,7 +246,7 @@ fn a_second_window_asks_before_it_writes_over_the_first() {
 }
 
 #[test]
-fn a_file_that_appears_under_an_open_dialog_is_not_replaced_unseen() {
+fn a_file_that_appears_under_an_open_dialog_is_not_replaced_without_a_warning() {
     let desk = Desk::new();
     let mut window = desk.window(&[]);
     window.control(Key::S);
@@ -268,11 +268,11 @@ fn saving_needs_no_finished_design_and_an_export_waits_for_it() {
     let Some(Dialog::File(export)) = window.state().dialog.clone() else { panic!("no dialog") };
     window.click("Cancel");
 
-    // Far longer to design than the test takes.
+    // This size takes far longer to design than the test runs.
     let quick = window.design().method.clone();
-    let mut endless = quick.clone();
-    endless.size = "251".parse().unwrap();
-    window.send(Message::Edit(Edit::Method(endless)));
+    let mut slow = quick.clone();
+    slow.size = "251".parse().unwrap();
+    window.send(Message::Edit(Edit::Method(slow)));
     window.0.key_press_modifiers(egui::Modifiers::COMMAND, Key::S);
     window.step_until(|window| window.title() == "a.json" && window.app().store.jobs().tasks.is_idle());
     assert!(window.shows("Designing…") && desk.work_in("a.json") == window.work());

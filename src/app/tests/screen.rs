@@ -1,4 +1,4 @@
-//! Paints the window's triangles with no graphics card, so that tests can see what it shows.
+//! A software rasteriser for egui's triangles, so that tests can see what the window shows without a graphics card.
 
 use std::cell::RefCell;
 use std::collections::HashMap;
@@ -8,6 +8,7 @@ use egui::epaint::{Primitive, Vertex};
 use egui::{ColorImage, FullOutput, ImageData, Pos2, Rect, TextureId, TexturesDelta, pos2};
 use image::{Rgb, RgbImage};
 
+/// The textures that egui has uploaded.
 #[derive(Clone, Default)]
 pub struct Screen(Rc<RefCell<HashMap<TextureId, ColorImage>>>);
 
@@ -33,17 +34,18 @@ impl egui_kittest::TestRenderer for Screen {
     }
 }
 
-/// Twice the signed area of a triangle.
+/// Returns twice the signed area of a triangle.
 fn area(a: Pos2, b: Pos2, c: Pos2) -> f32 {
     (b.x - a.x) * (c.y - a.y) - (b.y - a.y) * (c.x - a.x)
 }
 
+/// Draws one textured triangle over `picture`, with premultiplied alpha.
 fn fill(picture: &mut RgbImage, corners: [Vertex; 3], clip: Rect, texture: &ColorImage) {
     let [a, b, c] = corners.map(|corner| corner.pos);
-    let reach = Rect::from_points(&[a, b, c]).intersect(clip);
-    for y in reach.top().round() as u32..(reach.bottom().round() as u32).min(picture.height()) {
-        for x in reach.left().round() as u32..(reach.right().round() as u32).min(picture.width()) {
-            // Just off the pixel's centre, so that no pixel lies on the edge that two triangles share.
+    let bounds = Rect::from_points(&[a, b, c]).intersect(clip);
+    for y in bounds.top().round() as u32..(bounds.bottom().round() as u32).min(picture.height()) {
+        for x in bounds.left().round() as u32..(bounds.right().round() as u32).min(picture.width()) {
+            // Sample just off the pixel's centre, so that no sample lies exactly on the edge that two triangles share.
             let at = pos2(x as f32 + 0.501, y as f32 + 0.503);
             let weights = [area(at, b, c), area(a, at, c), area(a, b, at)].map(|part| part / area(a, b, c));
             if !weights.iter().all(|weight| *weight >= 0.0) {
@@ -64,7 +66,7 @@ fn fill(picture: &mut RgbImage, corners: [Vertex; 3], clip: Rect, texture: &Colo
 }
 
 impl Screen {
-    /// The part of a frame's output that lies in `rect`.
+    /// Renders the part of a frame's output that lies in `rect`.
     pub fn picture(&self, ctx: &egui::Context, output: &FullOutput, rect: Rect) -> RgbImage {
         let mut whole = RgbImage::new(rect.right() as u32, rect.bottom() as u32);
         let textures = self.0.borrow();

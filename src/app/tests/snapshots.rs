@@ -1,4 +1,4 @@
-//! The main views, against stored pictures.
+//! Compares the main views with stored snapshots.
 
 use egui::vec2;
 
@@ -6,7 +6,7 @@ use super::window::{Desk, Window};
 use crate::app::state::message::Message;
 use crate::plots::snapshot::{check_snapshot, difference};
 
-/// With room for the axes of the view's chart.
+/// Returns a picture of a chart, with a margin that includes its axes.
 fn picture_of(window: &Window, chart: &str) -> image::RgbImage {
     window.picture(window.rect_of(chart).expand2(vec2(50.0, 36.0)).intersect(window.0.ctx.content_rect()))
 }

@@ -1,4 +1,4 @@
-//! Volumes and sequences in the window.
+//! Tests of volumes and sequences in the window.
 
 use super::window::{Desk, Window};
 use crate::app::state::message::Message;
@@ -22,7 +22,8 @@ fn ticking_volume_filters_along_z_too_and_is_saved() {
     window.settle();
     let by_pages = power_of_the_result(&window);
     window.click("Volume");
-    // Of white noise, a sphere of radius 0.45 passes 0.3 times as much as a cylinder.
+    // A sphere of radius 0.45 passes 0.3 times as much white noise as a cylinder does. The range around that is a
+    // regression limit, and is wide because only one 28×28 page is measured.
     assert!((0.15..0.5).contains(&(power_of_the_result(&window) / by_pages)));
     window.command("show sections");
     assert!(window.shows("x–z") && !window.shows("Filtering every page"));
@@ -50,6 +51,7 @@ fn a_panned_picture_scores_the_temporal_step() {
     }
     window.command("add a step temporal");
     let gain = window.app().store.jobs().image.filtered.current().unwrap().score.unwrap().gain();
-    // The mean of three frames gains 4.8 dB at best, and interpolating between pixels smooths the noise a little more.
+    // The mean of three frames gains 10 log10(3) = 4.8 dB at best, and interpolating between pixels smooths the noise a
+    // little more. The range is a regression limit around that.
     assert!((4.3..5.6).contains(&gain), "{gain}");
 }

@@ -1,4 +1,4 @@
-//! The gallery of jobs, and the command palette.
+//! Tests of the gallery of jobs and of the command palette.
 
 use strum::VariantArray;
 
@@ -33,17 +33,18 @@ fn every_job_takes_two_clicks_and_is_met_on_its_sample_and_on_the_users_image() 
 }
 
 #[test]
-fn the_restoring_jobs_bring_a_spoilt_image_nearer_to_the_clean_one() {
+fn the_restoring_jobs_bring_a_degraded_image_nearer_to_the_clean_one() {
     let desk = Desk::new();
     let folder = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/faults");
     let jobs =
         [(Recipe::Stripes, "column_gain.png", "clean_grey.png"), (Recipe::Denoise, "noisy_rgb.png", "clean_rgb.png")];
-    for (recipe, spoilt, clean) in jobs {
-        let mut window = desk.window(&[folder.join(spoilt).to_str().unwrap()]);
+    for (recipe, degraded, clean) in jobs {
+        let mut window = desk.window(&[folder.join(degraded).to_str().unwrap()]);
         start(&mut window, recipe);
         let (_, clean) = crate::files::raster::read(&folder.join(clean)).unwrap();
         let image = &window.app().store.jobs().image;
         let [before, after] = [image.input(), image.output()].map(|raster| nmse(&clean, raster.unwrap()));
+        // A regression limit, which checks that each job removes a clear part of the error.
         assert!(after < 0.7 * before, "{recipe:?}: {before} before, {after} after");
     }
 }
@@ -55,12 +56,13 @@ fn the_fan_goes_by_the_velocities_that_it_names() {
     window.send(Message::OpenSample(Scene::Gather));
     start(&mut window, Recipe::Fan);
     assert!(window.shows("slower than 600 m/s") && window.shows("faster than 1700 m/s"));
-    // 50 Hz is 0.4 of Nyquist, which is 0.1 cycles a metre along x.
+    // 50 Hz is 0.4 of Nyquist along y, and Nyquist along x is 0.1 cycles per metre. The velocities lie just inside each
+    // band, and the limits on the gain are regression limits for a stop band and a pass band.
     let gain = |velocity: f64| window.verdict().system().response_at(&[point(500.0 / velocity, 0.4)])[0].norm();
     assert!(gain(595.0) < 0.02 && gain(1710.0) > 0.95);
 
     window.enter("Edge 2", "0.9km/s");
-    // At 2.5 Hz, and dipping the other way.
+    // Check at 2.5 Hz, with events that dip the other way.
     let gain = |velocity: f64| window.verdict().system().response_at(&[point(-25.0 / velocity, 0.02)])[0].norm();
     assert!(gain(895.0) < 0.02 && gain(1200.0) > 0.1 && gain(1710.0) > 0.95);
 }

@@ -1,4 +1,4 @@
-//! The list of steps.
+//! Tests of the list of steps.
 
 use egui_kittest::kittest::Queryable;
 
@@ -75,7 +75,7 @@ fn a_step_that_uses_the_filter_is_as_it_was_after_it_has_been_off() {
 #[test]
 fn steps_are_scored_side_by_side_and_a_kept_list_is_saved_and_used_again() {
     let desk = Desk::new();
-    // A median keeps this edge, and the low-pass blurs it.
+    // The image has one edge, which a median preserves and the low-pass blurs.
     let pixels: Vec<u8> = (0..100 * 100).map(|at| if at % 100 < 50 { 100 } else { 150 }).collect();
     desk.write("halves.pgm", [&b"P5 100 100 255\n"[..], &pixels].concat());
     let mut window = desk.window(&["halves.pgm"]);
@@ -83,7 +83,8 @@ fn steps_are_scored_side_by_side_and_a_kept_list_is_saved_and_used_again() {
     window.click("Try salt and pepper");
     window.command("add a step median");
     let score = window.app().store.jobs().image.filtered.current().unwrap().score.unwrap();
-    // One pixel in twenty is off by 100, 105, 150 or 155, where the variance is 25².
+    // One pixel in twenty is wrong by 100, 105, 150 or 155, and the image's variance is 25², so the NMSE should be 135
+    // %. The limit of 10 % allows for the random number of specks.
     assert!((score.before / 135.0 - 1.0).abs() < 0.1, "{score:?}");
     assert!(window.shows("median + filter") && window.shows(&format!("{:+.1} dB", score.gain())));
     let best = window.0.get_by_label_contains("dB, best").rect();
@@ -128,7 +129,9 @@ fn speckle_and_quantising_add_the_noise_that_theory_gives() {
         window.click(label);
         percent / 100.0
     };
-    // Eight levels leave 1/64 of a ramp's variance. Sixteen looks add 1/16 of its mean square, which is four variances.
+    // Quantising to eight levels adds noise with 1/64 of the ramp's variance. Speckle of sixteen looks adds 1/16 of the
+    // ramp's mean square, which is four times its variance. The regression limits allow for the discrete ramp and for
+    // random variation.
     assert!((64.0 * nmse_with("Quantise") - 1.0).abs() < 0.03);
     assert!((4.0 * nmse_with("Add speckle") - 1.0).abs() < 0.05);
 }

@@ -1,4 +1,4 @@
-//! The coefficients, the comparison and the pinned designs.
+//! Tests of the tables of coefficients, compared methods and pinned designs.
 
 use egui::Key;
 
@@ -11,7 +11,7 @@ fn the_coefficients_open_at_the_origin_and_show_the_integers_that_are_exported()
     window.click("Coefficients");
     assert!(window.shows("Row 13, column 13") && !window.shows("Row 0, column 0"));
     window.click("Fixed point");
-    // The largest of 12 bits, 2047, holds 0.158 over 2^13 and no more.
+    // The centre tap is 0.158, and the largest 12-bit integer is 2047, so 2^13 is the largest scale at which it fits.
     let middle = window.verdict().system().kernels()[0].at(0, 0).re * 8192.0;
     assert!(
         middle.fract() == 0.0 && window.shows(&format!("Row 13, column 13: {middle}")) && window.shows("over 2^13")

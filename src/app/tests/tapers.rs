@@ -1,4 +1,4 @@
-//! Bands that no kernel can meet, and designs that meet images with other steps.
+//! Tests of bands that no kernel can meet, and of designs that are used on images with another sample spacing.
 
 use egui::Key;
 
@@ -38,6 +38,7 @@ fn bands_close_to_dc_open_close_up_where_they_can_be_dragged() {
     let desk = Desk::new();
     let mut window = desk.window(&["background"]);
     window.drag_handle(WIDTH, 17.0, 0.0);
+    // A regression range: in the close-up view, a drag of 17 points must change the radius by only a little.
     assert!((0.006..0.012).contains(&window.frame_of(0).size.x) && window.report().is_good());
     window.click("Whole plane");
     assert!(window.state().viewing.canvas.unwrap().bounds[1].x > 0.99 && window.shows("Close up"));

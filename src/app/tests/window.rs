@@ -1,4 +1,4 @@
-//! A window to drive, and a folder for its files.
+//! The test harness: a window to drive, and a temporary folder for its files.
 
 use std::path::{Path, PathBuf};
 
@@ -19,9 +19,10 @@ use crate::engine::design::Design;
 use crate::engine::design::presets::Preset;
 use crate::files::document::Document;
 
+/// The label of the handle that most tests drag.
 pub const WIDTH: &str = "width handle of shape 1 of band 1";
 
-/// Holds the user's files, and the windows' own folder.
+/// A temporary folder that holds the user's files and the windows' data folder.
 pub struct Desk(tempfile::TempDir);
 
 impl Desk {
@@ -39,7 +40,7 @@ impl Desk {
         self.path(name)
     }
 
-    /// A small low-pass design, which is quick to make.
+    /// Writes a small low-pass design, which is quick to run.
     pub fn write_design(&self, name: &str, radius: f64) -> PathBuf {
         let disc = |radius: f64| serde_json::json!([{"shape": "ellipse", "radii": [radius, radius]}]);
         let bands = serde_json::json!([
@@ -57,7 +58,8 @@ impl Desk {
         Work::of(Document::read(&self.path(name)).unwrap(), "")
     }
 
-    /// Dropping the window is a crash. `files` are names on the desk, or those of presets.
+    /// Opens a window on `files`, which are names in this folder or names of presets. Dropping the window simulates a
+    /// crash.
     pub fn window(&self, files: &[&str]) -> Window {
         let files = files.iter().map(|name| if name.contains('.') { self.path(name) } else { name.into() }).collect();
         let storage = Storage::open(&self.path("home"));
@@ -108,7 +110,7 @@ impl Window {
         self.0.query_all_by_label_contains(text).next().is_some()
     }
 
-    /// A frame for each waiting event, or one. A job that has panicked fails the test.
+    /// Runs one frame for each waiting event, or one frame if there is none. A job that has panicked fails the test.
     pub fn step(&mut self) {
         self.0.step();
         let fault = self.state().notice.as_ref().filter(|notice| notice.mood == Mood::Fault);
@@ -116,7 +118,8 @@ impl Window {
     }
 
     pub fn step_until(&mut self, done: impl Fn(&Self) -> bool) {
-        /// A plot takes a few frames to fit its labels. One that never rests would be painted without end.
+        /// A plot takes a few frames to fit its labels. A layout that changes this many times is taken to be repainting
+        /// for ever.
         const MOST_CANVASES: usize = 100;
         let mut canvases = vec![self.state().viewing.canvas];
         self.step();
@@ -136,7 +139,7 @@ impl Window {
         }
     }
 
-    /// Between two frames.
+    /// Applies a message directly, between two frames.
     pub fn send(&mut self, message: Message) {
         self.0.state_mut().store.update(message);
     }
@@ -163,7 +166,7 @@ impl Window {
         self.click(option);
     }
 
-    /// Through the gallery.
+    /// Opens a preset through the gallery.
     pub fn preset(&mut self, name: &str) {
         self.click("Presets…");
         let title = Preset::named(name).unwrap().title();
@@ -171,7 +174,7 @@ impl Window {
         self.settle();
     }
 
-    /// The name of the control that has the keyboard's focus.
+    /// Returns the name of the control that has the keyboard focus.
     pub fn focused(&self) -> String {
         let node = self.0.query_all_by(|node| node.is_focused()).next_back();
         node.and_then(|node| node.accesskit_node().label()).unwrap_or_default()
@@ -192,7 +195,7 @@ impl Window {
         self.settle();
     }
 
-    /// Types over what a field holds, and waits for nothing.
+    /// Replaces a field's text, without pressing Enter or waiting for jobs.
     pub fn type_over(&mut self, label: &str, text: &str) {
         self.0.get_by_label(label).focus();
         self.step();
@@ -246,7 +249,7 @@ impl Window {
         self.settle();
     }
 
-    /// Through the command palette.
+    /// Runs an action through the command palette.
     pub fn command(&mut self, words: &str) {
         self.control(Key::K);
         self.enter("Command", words);
@@ -258,13 +261,13 @@ impl Window {
         node.rect()
     }
 
-    /// Where a frequency lies on the screen, while the whole plane is shown.
+    /// Returns the screen position of a frequency, provided that the whole plane is shown.
     pub fn on_plane(&self, fx: f32, fy: f32) -> Pos2 {
         let plane = self.rect_of("Frequency plane");
         plane.center() + vec2(fx, fy) * plane.size() / 2.0
     }
 
-    /// Presses at the first place, and lets go at the last.
+    /// Drags along `path`, pressing at its first point and releasing at its last.
     pub fn trace(&mut self, path: &[Pos2]) {
         self.0.hover_at(path[0]);
         self.step();
@@ -276,7 +279,7 @@ impl Window {
         self.settle();
     }
 
-    /// Any small change to the bands.
+    /// Makes a small change to the bands.
     pub fn change_a_band(&mut self) {
         let before = self.work();
         self.drag_handle(WIDTH, -12.0, 0.0);

@@ -1,4 +1,4 @@
-//! What a task's answer does to the state.
+//! Applies the answers of finished tasks to the state.
 
 use std::path::PathBuf;
 
@@ -11,7 +11,8 @@ use crate::engine::{Error, Result};
 use crate::files::suffix;
 
 impl Store {
-    pub(super) fn land(&mut self, Finished { kind, revision, answer }: Finished) {
+    /// Acts on a finished task. After a save, it starts any save that was requested meanwhile.
+    pub(super) fn finish_task(&mut self, Finished { kind, revision, answer }: Finished) {
         match answer {
             Ok(answer) => self.take_answer(answer, revision),
             Err(error) => self.take_failure(kind, error),
@@ -27,13 +28,13 @@ impl Store {
 
     fn take_failure(&mut self, kind: Kind, error: Error) {
         if kind == Kind::Saving {
-            self.drop_what_waited_for_the_save();
+            self.cancel_action_awaiting_save();
         }
-        if kind == Kind::Turning {
+        if kind == Kind::ReadingPage {
             self.state.viewing.is_playing = false;
             self.state.viewing.page = self.state.picture.as_ref().map_or(0, |picture| picture.page);
         }
-        // The user must see that a file was not written.
+        // Keep the window open, so that the user sees that a file was not written.
         if matches!(kind, Kind::Writing | Kind::Saving) {
             self.state.closing = false;
         }
@@ -48,14 +49,14 @@ impl Store {
                 self.state.notice = None;
                 self.state.pending.push_back(Pending::document(Document::unsaved(*work, None), notes, None));
             }
-            Answer::Offered(_) if self.state.own_picture().is_some() => {}
-            Answer::Offered(picture) => self.show_picture(*picture),
+            Answer::PresetSample(_) if self.state.own_picture().is_some() => {}
+            Answer::PresetSample(picture) => self.show_picture(*picture),
             Answer::ReadAgain(picture) => self.show_picture_again(*picture),
-            Answer::Turned(picture) => self.take_page(*picture),
+            Answer::NewPage(picture) => self.take_page(*picture),
             Answer::Edited { .. } if self.state.closing => {}
             Answer::Edited { .. } if revision != self.state.history.revision() => {
                 let text =
-                    "The design changed while that was worked out, so its result was not used. Ask for it again.";
+                    "The design changed while that was being computed, so its result was not used. Ask for it again.";
                 self.tell(Notice::warning(text, None));
             }
             Answer::Edited { edit, remark } => {
@@ -66,7 +67,7 @@ impl Store {
             }
             Answer::Saved { id, work, file } => self.finish_save(id, *work, &file),
             Answer::WouldOverwrite(file) => self.ask_to_overwrite(&file),
-            Answer::Lost { file, exists } => self.lose_file(&file, exists),
+            Answer::Lost { file, exists } => self.file_changed_on_disk(&file, exists),
             Answer::Wrote { path, mut remarks, warns } => {
                 if suffix(&path) == "json" {
                     self.state.settings.remember(&path);
@@ -74,7 +75,7 @@ impl Store {
                 remarks.insert(0, format!("Wrote {}.", file_name(&path)));
                 let text = remarks.join(" ");
                 self.tell(if warns { Notice::warning(text, None) } else { Notice::news(text) });
-                // It may have taken the place of the document's own file.
+                // The file that was written may have replaced the document's own file.
                 self.check_file();
             }
             Answer::Copy(text) => {
@@ -87,7 +88,7 @@ impl Store {
     }
 
     fn take_opened(&mut self, opened: Vec<Result<(Pending, Option<PathBuf>)>>) {
-        // An earlier file's failure is no longer news, but one at the start may be about the recovery.
+        // Clear any notice about an earlier file. Keep it at start-up, when it may be about the recovery.
         if self.state.picture.is_some() {
             self.state.notice = None;
         }

@@ -1,4 +1,4 @@
-//! Opening the dialogs, and acting on their answers.
+//! Opens the dialogs, and acts on their answers.
 
 use std::path::{Path, PathBuf};
 
@@ -13,6 +13,7 @@ use crate::files::atomic::folder_of;
 use crate::files::raster::Format;
 use crate::files::{gzip, suffix};
 
+/// Suggests a file name for the filtered image, in the input's format if that can be written.
 fn image_name(picture: &Picture, ending: &str) -> String {
     match &picture.source {
         Source::File(path) if Format::of(path, None).is_ok() => {
@@ -28,7 +29,7 @@ fn image_name(picture: &Picture, ending: &str) -> String {
 }
 
 impl Store {
-    /// Suggests a file beside the last one that was used.
+    /// Opens a file dialog, with a suggested name in the folder that was used last.
     pub(super) fn ask(&mut self, mut purpose: Purpose) {
         let stem = file_stem(&self.state.work().design.name);
         let name = match &mut purpose {
@@ -38,8 +39,8 @@ impl Store {
             Purpose::SavePlot(view, ..) => file_stem(&view.to_string()) + ".svg",
             Purpose::SaveImage(saving) => {
                 let Some(picture) = &self.state.picture else { return };
-                let shows_it = self.state.viewing.display.comparison == Comparison::Difference;
-                saving.is_residual = shows_it && self.state.work().design.steps.is_empty();
+                let shows_residual = self.state.viewing.display.comparison == Comparison::Difference;
+                saving.is_residual = shows_residual && self.state.work().design.steps.is_empty();
                 saving.encoding.offset = self.jobs.image.offset_for(saving, picture);
                 image_name(picture, saving.ending())
             }
@@ -67,7 +68,7 @@ impl Store {
             )
         );
         if was_about_saving {
-            self.drop_what_waited_for_the_save();
+            self.cancel_action_awaiting_save();
         }
     }
 
@@ -97,7 +98,7 @@ impl Store {
     pub(super) fn confirm(&mut self, mut dialog: FileDialog) {
         let path = dialog.path();
         if path.is_dir() {
-            // The browser's ".." leads back the way that the user came, even through a link.
+            // Resolve ".." in the path's text, so that it leads back the way that the user came, even through a link.
             let folder = if path.ends_with("..") { path.parent().and_then(Path::parent) } else { None };
             dialog.go_to(folder.unwrap_or(&path), "");
             return self.show(Dialog::File(dialog));
@@ -128,7 +129,7 @@ impl Store {
         }
     }
 
-    /// Goes ahead with a dialog that has waited for the design.
+    /// Confirms a dialog that was waiting for the design, once the design has finished.
     pub(super) fn resume_dialog(&mut self) {
         if let Some(Dialog::File(dialog)) = &self.state.dialog
             && dialog.waits_for_filter

@@ -1,4 +1,4 @@
-//! Changes to the work, and undoing them.
+//! Applies edits to the work, and undoes and redoes them.
 
 use std::sync::Arc;
 
@@ -10,7 +10,7 @@ use crate::app::state::editing::drawing::NEW_TOLERANCE;
 use crate::app::state::editing::neighbours::with_new_shape;
 use crate::app::state::editing::shapes::{Place, shape_at};
 use crate::app::state::editing::sides::{with_shape_flipped, without_shape};
-use crate::app::state::editing::{Edit, Fate};
+use crate::app::state::editing::{CoefficientOutcome, Edit};
 use crate::app::state::message::Estimate;
 use crate::app::state::viewing::{Backdrop, Viewing};
 use crate::app::state::work::Work;
@@ -21,10 +21,11 @@ use crate::engine::design::{Design, Method, MethodChoice, Pinned};
 use crate::engine::spec::{Band, Jump, Parity, Shape};
 use crate::engine::{Control, Error};
 
-/// The clearance that is tried first: a transition that a kernel of about 20×20 can follow.
+/// The clearance that is tried first. A kernel of about 20×20 can achieve a transition this wide.
 const FIRST_CLEARANCE: f64 = 0.15;
 
-/// Why the design's method cannot serve its bands, where the taper can.
+/// Returns a sentence that explains why the design's method cannot handle its bands although the taper can, or `None`
+/// if the method can.
 fn need_for_the_taper(design: &Design) -> Option<String> {
     const OR_A_CLEARANCE: &str = "so the method is now taper. Use clearance gives a kernel instead.";
     let jump_in_phase = || {
@@ -44,16 +45,16 @@ fn need_for_the_taper(design: &Design) -> Option<String> {
     })
 }
 
-/// Gives bands that the method cannot serve to the taper, and says so.
-pub(super) fn turn_to_the_taper(work: &mut Work) -> Option<Notice> {
+/// Switches to the taper if the design's method cannot handle its bands, and returns a notice that says so.
+pub(super) fn switch_to_taper_if_needed(work: &mut Work) -> Option<Notice> {
     let cause = work.given.is_none().then(|| need_for_the_taper(&work.design))??;
     *work = Edit::Method(Method::TAPER.into()).applied_to(work);
     Some(Notice::warning(cause, None))
 }
 
-const TOO_NARROW: &str = "These bands come too near to each other for a kernel, so the method is now taper.";
+const TOO_NARROW: &str = "These bands are too close together for a kernel, so the method is now taper.";
 
-/// For the size to be searched for.
+/// Whether the design searches for its size, and its transitions are too narrow for that search to succeed.
 fn is_too_narrow(design: &Design) -> bool {
     design.method.size.fixed().is_none() && design.need_for_the_taper().is_none() && has_outgrown_its_method(design)
 }
@@ -61,36 +62,37 @@ fn is_too_narrow(design: &Design) -> bool {
 impl Store {
     pub(super) fn edit(&mut self, edit: Edit) {
         let before = self.state.work();
-        let fate = edit.fate_of_coefficients(before).filter(|_| !matches!(edit, Edit::Redesign));
+        let outcome_for_coefficients = edit.coefficient_outcome(before).filter(|_| !matches!(edit, Edit::Redesign));
         let changes_the_bands = matches!(edit, Edit::Bands(_));
         let mut work = edit.applied_to(before);
         if work == *before {
             return;
         }
-        // News of earlier work would hide the remark on this.
+        // Clear any notice about earlier work, which would hide the remark on this edit.
         if !self.state.history.in_gesture() {
-            self.state.notice.take_if(|notice| notice.is_passing());
+            self.state.notice.take_if(|notice| notice.is_transient());
         }
-        let on_the_taper = changes_the_bands.then(|| turn_to_the_taper(&mut work)).flatten();
+        let taper_notice = changes_the_bands.then(|| switch_to_taper_if_needed(&mut work)).flatten();
         self.state.history.change(work);
         self.state.closing = false;
-        if let Some(notice) = on_the_taper {
+        if let Some(notice) = taper_notice {
             return self.tell(notice);
         }
-        match fate {
-            Some(Fate::Kept) => {
+        match outcome_for_coefficients {
+            Some(CoefficientOutcome::Kept) => {
                 let text = "Your own coefficients stay as they are, and are measured against the new bands.";
                 self.tell(Notice::warning(text, Some(Offer::DesignAfresh)));
             }
-            Some(Fate::GaveWay) => {
-                let text = "The coefficients that were kept have given way to a new design.";
+            Some(CoefficientOutcome::Dropped) => {
+                let text = "The coefficients that were kept have been replaced by a new design.";
                 self.tell(Notice::warning(text, Some(Offer::Undo)));
             }
             None => {}
         }
     }
 
-    /// The method starts again from that of `began_on`, so that the way to a shape leaves no trace.
+    /// Draws `shape` into `began_on`, the design from when the gesture began. The method also starts again from that
+    /// design's, so that the shapes passed through during the gesture leave no trace.
     pub(super) fn draw(&mut self, began_on: &Design, shape: Shape) {
         let Viewing { pencil, backdrop, .. } = self.state.viewing;
         let notching = pencil.for_a_notch(&shape).filter(|_| backdrop != Backdrop::Response);
@@ -98,12 +100,13 @@ impl Store {
         let mut design = began_on.clone();
         design.bands = bands;
         if design.spec().is_err() && began_on.spec().is_ok() {
-            let text = "This shape makes no sound bands. Draw it with no sides that cross, and leave room for the opposite band.";
+            let text = "This shape gives invalid bands. Draw it with no sides that cross, and leave room for the \
+                        opposite band.";
             return self.tell(Notice::warning(text, None));
         }
         let is_too_narrow = is_too_narrow(&design);
         let method = if is_too_narrow { Method::TAPER.into() } else { design.method };
-        self.state.notice.take_if(|notice| notice.is_passing());
+        self.state.notice.take_if(|notice| notice.is_transient());
         for edit in [Edit::Method(method), Edit::Bits(began_on.bits), Edit::Bands(design.bands)] {
             self.edit(edit);
         }
@@ -130,7 +133,7 @@ impl Store {
         let has_lost_its_band = rest.bands.len() < design.bands.len();
         self.edit(Edit::Bands(rest.bands));
         if has_lost_its_band {
-            let text = format!("That shape was all that bounded band {}, so the band is deleted too.", place.0 + 1);
+            let text = format!("That was the last inside shape of band {}, so the band is deleted too.", place.0 + 1);
             self.tell(Notice::warning(text, Some(Offer::Undo)));
         }
     }
@@ -182,9 +185,9 @@ impl Store {
         }
     }
 
-    /// Sets a clearance that leaves something of every band, and goes from the taper to minimax.
+    /// Sets a clearance that leaves some area in every band, and switches from the taper to minimax.
     pub(super) fn use_clearance(&mut self) {
-        /// How many times the clearance may be halved.
+        /// How many clearances to try, each half of the one before.
         const TRIES: i32 = 6;
         let mut design = self.state.work().design.clone();
         for halvings in 0..TRIES {
@@ -217,7 +220,7 @@ impl Store {
         self.edit_as_one_step(Edit::Pin(pin));
     }
 
-    /// An edit that is no part of any gesture.
+    /// Applies an edit as an undo step of its own, separate from any gesture.
     pub(super) fn edit_as_one_step(&mut self, edit: Edit) {
         self.state.history.end_gesture();
         self.edit(edit);
@@ -232,13 +235,13 @@ impl Store {
             Ok(changed) => {
                 self.state.notice = None;
                 self.edit(Edit::Coefficients(changed));
-                self.tell_of_reading(&edit.notes());
+                self.show_reading_notes(&edit.notes());
             }
             Err(error) => self.tell(error),
         }
     }
 
-    /// Runs a task whose result is an edit.
+    /// Starts a task that stabilises the filter. Its answer is an edit of the coefficients.
     pub(super) fn stabilize(&mut self, method: Stabilizer) {
         let Some(system) = self.jobs.filter.exact_filter(self.state.work()).cloned() else { return };
         self.start(Kind::Reading, move || {
@@ -255,21 +258,21 @@ impl Store {
         self.start(Kind::Reading, move || loading::estimate(estimate, design, band, &raster, part));
     }
 
-    /// Undoes or redoes.
-    pub(super) fn travel(&mut self, step: impl FnOnce(&mut History)) {
-        let left = self.state.document().clone();
+    /// Moves through the history by `step`, which undoes or redoes, and tells the user if that changes the document.
+    pub(super) fn undo_or_redo(&mut self, step: impl FnOnce(&mut History)) {
+        let previous = self.state.document().clone();
         step(&mut self.state.history);
         self.state.closing = false;
-        self.state.notice.take_if(|notice| notice.is_passing());
+        self.state.notice.take_if(|notice| notice.is_transient());
         let design = &self.state.history.present().work.design;
         if self.state.viewing.selected.is_none_or(|place| shape_at(design, place).is_none()) {
             self.state.viewing.selected = Some((0, 0));
         }
-        if self.state.document().id != left.id {
+        if self.state.document().id != previous.id {
             self.tell(Notice::news(format!(
                 "This is {} again, in place of {}.",
                 self.state.document().name(),
-                left.name()
+                previous.name()
             )));
             self.reframe();
             self.check_file();

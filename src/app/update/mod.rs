@@ -1,4 +1,4 @@
-//! The only code that changes the state. Outside this folder, the state can only be borrowed to be read.
+//! The only code that changes the state. Code outside this folder gets read-only access.
 
 mod answers;
 mod dialogs;
@@ -23,20 +23,22 @@ use crate::engine::design::presets::PRESETS;
 use crate::engine::design::{Design, Size};
 use crate::plots::kinds::scheme::natural_region;
 
+/// Owns the state and the jobs, and applies messages to them.
 pub struct Store {
     state: State,
     jobs: Jobs,
     ctx: egui::Context,
-    /// A save was asked for while another was running: to this path, or else to the document's own file.
+    /// A save that was requested while another was running. The inner value is its path, or `None` for the document's
+    /// own file.
     next_save: Option<Option<PathBuf>>,
-    /// The size that was typed before the taper, which has none, was chosen.
+    /// The size that was set before the user chose the taper, which has no size. It is restored on leaving the taper.
     size_before_taper: Size,
-    /// The file that a calling program reads the design from, once the window has closed.
+    /// The file from which a calling program reads the design after the window has closed.
     pub hand_back: Option<PathBuf>,
 }
 
 impl Store {
-    /// Starts on the work that a crash left behind, or else on the first preset, and then opens `files`.
+    /// Starts with the work recovered from a crash, or else with the first preset, and then opens `files`.
     pub fn new(ctx: &egui::Context, storage: Result<Storage>, files: Vec<PathBuf>) -> Self {
         let design = PRESETS[0].design().expect("the first preset is a design");
         let settings = storage.as_ref().map_or_else(|_| Settings::default(), Storage::settings);
@@ -46,7 +48,7 @@ impl Store {
             Ok((Ok(Some(recovery)), storage)) => {
                 picture = recovery.picture.clone();
                 state = State::new(recovery.into_document(), state.settings);
-                let more = if storage.holds_more_recoveries() { " Open another window for more of it." } else { "" };
+                let more = if storage.holds_more_recoveries() { " Open another window to recover more." } else { "" };
                 state.notice = Some(Notice::news(format!("Your unsaved work from last time is back.{more}")));
             }
             Ok((Err(error), _)) => state.notice = Some(error.into()),
@@ -89,8 +91,8 @@ impl Store {
             Message::CarryOver => self.carry_over(),
             Message::Estimate(band, estimate) => self.estimate(band, estimate),
             Message::EndGesture => self.state.history.end_gesture(),
-            Message::Undo => self.travel(|history| history.undo()),
-            Message::Redo => self.travel(|history| history.redo()),
+            Message::Undo => self.undo_or_redo(|history| history.undo()),
+            Message::Redo => self.undo_or_redo(|history| history.redo()),
 
             Message::Look(look) => self.state.viewing.apply(look),
             Message::Arrange(arranging) => self.state.arrange(arranging),
@@ -124,11 +126,11 @@ impl Store {
             Message::Discard => self.discard(),
             Message::Cancel => self.cancel(),
         }
-        self.take_up_pending();
+        self.run_pending();
         self.drop_outdated_comparison();
     }
 
-    /// A table for other bands would mislead, so it goes as soon as they change.
+    /// Drops the comparison of methods as soon as the bands or conditions change, because it would then be misleading.
     fn drop_outdated_comparison(&mut self) {
         let design = &self.state.history.present().work.design;
         let conditions = |design: &Design| (design.transition, design.ringing(), design.constraints(), design.bits);
@@ -138,22 +140,22 @@ impl Store {
             .take_if(|asked| asked.bands != design.bands || conditions(asked) != conditions(design));
     }
 
-    /// Acts on what the jobs have finished, and says whether a task has.
-    pub fn take_in_jobs(&mut self) -> bool {
-        let mut landed = false;
+    /// Acts on the results of the jobs, and returns whether any task has finished.
+    pub fn collect_jobs(&mut self) -> bool {
+        let mut has_finished_a_task = false;
         while let Some(finished) = self.jobs.tasks.take_finished() {
-            self.land(finished);
-            landed = true;
+            self.finish_task(finished);
+            has_finished_a_task = true;
         }
-        self.take_up_pending();
+        self.run_pending();
         self.drop_outdated_comparison();
         self.follow();
         self.watch_recovery();
         self.resume_dialog();
-        landed
+        has_finished_a_task
     }
 
-    /// Sets the jobs going on the state as it now is.
+    /// Brings the jobs up to date with the current state.
     pub fn follow(&mut self) {
         self.jobs.follow(&self.ctx, &self.state);
     }
@@ -162,13 +164,13 @@ impl Store {
         self.jobs.filter.wait_for_first_picture(&self.ctx);
     }
 
-    /// Whether it is closing, and has nothing left to write.
+    /// Whether the window is closing and has nothing left to write.
     pub fn may_close(&self) -> bool {
         let is_writing = [Kind::Writing, Kind::Saving].into_iter().any(|kind| self.jobs.tasks.is_running(kind));
         self.state.closing && !is_writing && !self.jobs.storage.is_busy()
     }
 
-    /// Shows bands that lie close to DC close up.
+    /// Frames the plane to suit the bands, zooming in if they are close to DC.
     fn reframe(&mut self) {
         self.state.viewing.framing = natural_region(&self.state.work().design.bands);
     }
@@ -181,6 +183,7 @@ impl Store {
         self.jobs.tasks.start(kind, self.state.history.revision(), task);
     }
 
+    /// Records whether the recovery file can be written, and tells the user when that first fails.
     fn watch_recovery(&mut self) {
         let problem = self.jobs.storage.problem();
         if let Some(error) = problem.filter(|_| self.state.recovery_problem.is_none()) {

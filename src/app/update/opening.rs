@@ -1,9 +1,10 @@
-//! Replacing what is on screen, and closing. Each waits its turn, and asks first if it would leave work unsaved.
+//! Actions that replace what is on screen or close the window. They are queued, and each asks first if it would lose
+//! unsaved work.
 
 use std::path::PathBuf;
 
 use super::Store;
-use super::editing::turn_to_the_taper;
+use super::editing::switch_to_taper_if_needed;
 use crate::app::jobs::tasks::{Answer, Kind};
 use crate::app::jobs::{reading, writing};
 use crate::app::state::arrangement::{Arranging, View};
@@ -29,7 +30,7 @@ fn shown(picture: Picture) -> (Pending, Option<PathBuf>) {
 }
 
 impl Store {
-    /// One task, so that the files arrive in order and after the first picture.
+    /// Opens the first picture and then `files`. One task does both, so that they arrive in that order.
     pub(super) fn open_at_start(&mut self, first: Source, files: Vec<PathBuf>) {
         self.start(Kind::Reading, move || {
             let mut opened = vec![reading::picture(first).map(shown)];
@@ -66,7 +67,7 @@ impl Store {
     pub(super) fn reload(&mut self) {
         let Some(path) = self.state.document().path().map(PathBuf::from) else { return };
         self.state.dialog = None;
-        self.drop_what_waited_for_the_save();
+        self.cancel_action_awaiting_save();
         self.open(vec![path]);
     }
 
@@ -78,8 +79,8 @@ impl Store {
         }
     }
 
-    /// What to call `pending` in the question, if it would leave work unsaved.
-    fn threat(&self, pending: &Pending) -> Option<String> {
+    /// If `pending` would lose unsaved work, returns the phrase for it in the question about saving.
+    fn unsaved_question(&self, pending: &Pending) -> Option<String> {
         let document = self.state.document();
         let loses_work =
             |inherits: bool| if inherits { document.is_unsaved_beyond_image_options() } else { document.is_unsaved() };
@@ -98,14 +99,15 @@ impl Store {
         }
     }
 
-    pub(super) fn take_up_pending(&mut self) {
+    /// Carries out the queued actions in order, until one has to wait or to ask about unsaved work.
+    pub(super) fn run_pending(&mut self) {
         while let Some(next) = self.state.pending.front() {
             let is_first_picture = self.state.picture.is_none() && matches!(next, Pending::Picture(_));
             let must_wait = self.state.dialog.is_some() || self.jobs.tasks.is_running(Kind::Saving);
             if self.state.closing || (must_wait && !is_first_picture) {
                 return;
             }
-            match self.threat(next) {
+            match self.unsaved_question(next) {
                 Some(before) => self.state.dialog = Some(Dialog::Unsaved { before }),
                 None => self.carry_out_next(),
             }
@@ -118,9 +120,9 @@ impl Store {
         }
     }
 
-    /// The user has backed out of saving, or it has failed.
-    pub(super) fn drop_what_waited_for_the_save(&mut self) {
-        if self.state.pending.front().is_some_and(|next| self.threat(next).is_some()) {
+    /// Drops the action that was waiting for a save, because the user cancelled the save or it failed.
+    pub(super) fn cancel_action_awaiting_save(&mut self) {
+        if self.state.pending.front().is_some_and(|next| self.unsaved_question(next).is_some()) {
             self.state.pending.pop_front();
         }
     }
@@ -131,7 +133,7 @@ impl Store {
             Some(Pending::New) => self.start_new_design(),
             Some(Pending::Preset(preset)) => self.open_preset(preset),
             Some(Pending::Picture(picture)) => self.show_picture(*picture),
-            Some(Pending::Recipe(prepared)) => self.take_up_recipe(*prepared),
+            Some(Pending::Recipe(prepared)) => self.show_recipe(*prepared),
             Some(Pending::Quit) => self.close(),
             None => {}
         }
@@ -140,7 +142,7 @@ impl Store {
     fn show_document(&mut self, Incoming { document, mut notes, picture, .. }: Incoming) {
         let is_pasted = document.saved.is_none();
         let shown = self.state.picture.as_ref().map(|picture| &picture.source);
-        // A sample never displaces the user's own image.
+        // A sample image never replaces the user's own image.
         let can_displace =
             |picture: &Picture| matches!(picture.source, Source::File(_)) || self.state.own_picture().is_none();
         if let Some(picture) = picture.filter(|picture| Some(&picture.source) != shown && can_displace(picture)) {
@@ -151,7 +153,7 @@ impl Store {
             self.put_picture(picture);
         }
         self.replace_document(document);
-        self.tell_of_reading(&notes);
+        self.show_reading_notes(&notes);
         if is_pasted {
             self.offer_a_denominator();
         }
@@ -169,7 +171,8 @@ impl Store {
         ));
     }
 
-    /// If the work cannot be handed back, the window stays open, and closing it again asks whether to save.
+    /// Starts closing. If the work cannot be handed back to the calling program, the window stays open, and closing it
+    /// again asks whether to save.
     fn close(&mut self) {
         match self.hand_back.as_ref().map_or(Ok(()), |path| writing::hand_back(self.state.work(), path)) {
             Ok(()) => self.state.closing = true,
@@ -181,16 +184,17 @@ impl Store {
         }
     }
 
-    /// A kernel is always stable, which would mislead whoever meant it for a denominator.
+    /// Offers to use a pasted matrix as a denominator. As a kernel it is always stable, which would mislead a user who
+    /// meant it as a denominator.
     fn offer_a_denominator(&mut self) {
         let Work { design, given } = self.state.work();
         if design.bands.is_empty() && given.as_ref().is_some_and(|given| one_over(&given.system).is_ok()) {
-            let notice = self.state.notice.take().unwrap_or(Notice::news("The matrix is taken for a kernel's taps."));
+            let notice = self.state.notice.take().unwrap_or(Notice::news("The matrix was read as a kernel's taps."));
             self.tell(notice.offering(Offer::AsDenominator));
         }
     }
 
-    pub(super) fn tell_of_reading(&mut self, notes: &[String]) {
+    pub(super) fn show_reading_notes(&mut self, notes: &[String]) {
         if !notes.is_empty() {
             self.tell(Notice::warning(sentence(&notes.join("; ")) + ".", None));
         }
@@ -203,15 +207,16 @@ impl Store {
         self.size_before_taper = Size::Auto;
         self.state.viewing.runs_unstable = false;
         self.state.viewing.selected = Some((0, 0));
-        self.state.notice.take_if(|notice| notice.is_passing());
+        self.state.notice.take_if(|notice| notice.is_transient());
         self.fit_document_to_picture();
         self.reframe();
         let mut work = self.state.work().clone();
-        if let Some(notice) = turn_to_the_taper(&mut work) {
+        if let Some(notice) = switch_to_taper_if_needed(&mut work) {
             self.edit_as_one_step(Edit::Method(work.design.method));
             self.tell(notice);
         }
-        // It may have waited for an answer for some time.
+        // The document may have waited a long time for the user's answer, so its file may have changed since it was
+        // read.
         self.check_file();
     }
 
@@ -222,7 +227,7 @@ impl Store {
         };
         if self.state.own_picture().is_none() {
             self.start(Kind::Reading, || {
-                Ok(Answer::Offered(Box::new(reading::picture(Source::Sample(preset.scene))?)))
+                Ok(Answer::PresetSample(Box::new(reading::picture(Source::Sample(preset.scene))?)))
             });
         }
         self.replace_document(Document::of_preset(work));
@@ -238,7 +243,7 @@ impl Store {
             let is_a_volume = picture.header.stack().is_plainly_a_volume();
             let more = if is_a_volume { " To filter it in three dimensions, tick Volume." } else { "" };
             self.tell(Notice::news(format!(
-                "{name} has {pages} pages. The slider over the image turns them, and saving filters them all.{more}"
+                "{name} has {pages} pages. The slider over the image chooses one, and saving filters them all.{more}"
             )));
         }
         if picture.header.remarks().next().is_some() {
@@ -253,7 +258,7 @@ impl Store {
         }
     }
 
-    /// Shows an image without fitting the design to it. Returns the one that it replaces.
+    /// Shows an image without fitting the design to it, and returns the image that it replaces.
     fn put_picture(&mut self, picture: Picture) -> Option<Picture> {
         let viewing = &mut self.state.viewing;
         viewing.display = Display::suiting(&picture, viewing.display.comparison);
@@ -265,7 +270,8 @@ impl Store {
         self.state.picture.replace(picture)
     }
 
-    /// It is looked at as it was, unless another image has taken its place.
+    /// Shows an image that was read again, keeping its display settings. It does nothing if another image has been
+    /// opened meanwhile.
     pub(super) fn show_picture_again(&mut self, picture: Picture) {
         let Some(old) = self.state.picture.as_ref().filter(|old| old.source == picture.source) else { return };
         let has_the_same_size = old.raster.size() == picture.raster.size();
@@ -283,23 +289,24 @@ impl Store {
     pub(super) fn turn_to(&mut self, page: usize) {
         self.state.viewing.page = page;
         let other_page = self.state.picture.clone().filter(|picture| picture.page != page);
-        if let Some(picture) = other_page.filter(|_| !self.jobs.tasks.is_running(Kind::Turning)) {
-            self.start(Kind::Turning, move || reading::page(picture, page));
+        if let Some(picture) = other_page.filter(|_| !self.jobs.tasks.is_running(Kind::ReadingPage)) {
+            self.start(Kind::ReadingPage, move || reading::page(picture, page));
         }
     }
 
-    pub(super) fn take_page(&mut self, turned: Picture) {
+    /// Shows a page that has been read, and starts on the next if the user has moved on meanwhile.
+    pub(super) fn take_page(&mut self, new_page: Picture) {
         if let Some(picture) = self
             .state
             .picture
             .as_mut()
-            .filter(|picture| picture.source == turned.source && picture.reading == turned.reading)
+            .filter(|picture| picture.source == new_page.source && picture.reading == new_page.reading)
         {
-            if picture.raster.size() != turned.raster.size() {
+            if picture.raster.size() != new_page.raster.size() {
                 self.state.viewing.line = None;
                 self.state.viewing.region = None;
             }
-            *picture = turned;
+            *picture = new_page;
         }
         self.turn_to(self.state.viewing.page);
     }

@@ -1,4 +1,4 @@
-//! Starting a job from the gallery.
+//! Starts a job from the gallery.
 
 use super::Store;
 use crate::app::jobs::recipes;
@@ -27,16 +27,16 @@ impl Store {
         });
     }
 
-    pub(super) fn take_up_recipe(&mut self, Prepared { recipe, work, picture, mut remark }: Prepared) {
+    pub(super) fn show_recipe(&mut self, Prepared { recipe, work, picture, mut remark }: Prepared) {
         if let Some(sample) = picture.filter(|_| self.state.own_picture().is_none()) {
             self.show_picture(sample);
         }
         self.state.notice = None;
         self.replace_document(Document::of_preset(work));
         self.set_up_views(recipe);
-        // Fitting the design to the image's steps may have had something to say too.
+        // Fitting the design to the image's sample spacing may have left a notice too, so combine the two.
         match self.state.notice.take() {
-            Some(failure) if !failure.is_passing() => remark = failure,
+            Some(failure) if !failure.is_transient() => remark = failure,
             Some(other) => {
                 remark.text = format!("{} {}", remark.text, other.text);
                 remark.mood = if other.mood == Mood::Warning { other.mood } else { remark.mood };

@@ -1,4 +1,4 @@
-//! Keeps the bands' physical meaning when the design meets an image with other steps.
+//! Preserves the bands' physical meaning when the design is used on an image with another sample spacing.
 
 use std::sync::Arc;
 
@@ -14,12 +14,14 @@ use crate::engine::design::physical::{Carried, carried, has_outgrown_its_method,
 use crate::engine::design::{Design, Method};
 use crate::engine::spec::Sampling;
 
-/// Degrees become metres, so that a circle on the ground can be read and typed.
+/// Returns the picture's sample spacing, with degrees converted to metres, so that a circle on the ground can be read
+/// and typed.
 fn sampling_of(picture: &Picture) -> Option<Sampling> {
     picture.header.sampling.as_ref().map(Sampling::grounded)
 }
 
-fn carried_to(design: &Design, sampling: &Sampling) -> Result<Carried> {
+/// Converts `design` to `sampling`, and switches to the taper if the bands become too narrow for its method.
+fn converted_to(design: &Design, sampling: &Sampling) -> Result<Carried> {
     let mut carried = carried(design, sampling)?;
     carried.notes.extend(carried.design.note_on_the_slope());
     if carried.has_moved && has_outgrown_its_method(&carried.design) {
@@ -34,13 +36,14 @@ impl Store {
         self.state.picture.as_ref().and_then(sampling_of)
     }
 
-    /// It holds none of the user's work, with these steps or with others.
+    /// Whether the document holds none of the user's work: it has no file and no unsaved changes.
     fn is_untouched(&self) -> bool {
         let document = self.state.document();
         document.file.is_none() && !document.is_unsaved()
     }
 
-    /// A design that has just been opened is only changed if it must be.
+    /// Fits a newly opened document to the image's sample spacing. Unless it is a preset, it is changed only if its
+    /// bands have to move.
     pub(super) fn fit_document_to_picture(&mut self) {
         let Some(sampling) = self.sampling() else { return };
         let must_move = carried(&self.state.work().design, &sampling).map_or(true, |carried| carried.has_moved);
@@ -49,7 +52,8 @@ impl Store {
         }
     }
 
-    /// A file's own steps replace the design's, and go when that file does.
+    /// Updates the design's sampling for a new image. The image's own spacing replaces the design's. If the new image
+    /// has none, a spacing that came from the `last` image is dropped.
     pub(super) fn follow_sampling_of_picture(&mut self, last: Option<&Picture>) {
         if let Some(preset) = self.state.document().preset.clone().filter(|_| self.is_untouched()) {
             self.change_quietly(|work| {
@@ -65,25 +69,27 @@ impl Store {
         let own = self.state.work().design.sampling.clone();
         if let Some(own) = own.filter(|own| !is_preset && last.and_then(sampling_of).as_ref() == Some(own)) {
             self.change(Edit::Sampling(None));
-            let text = format!("This image gives no steps, so the bands no longer count in {own}, but in its pixels.");
+            let text = format!("This image has no sample spacing, so the bands are now in its pixels, not in {own}.");
             self.tell(Notice::warning(text, None));
         }
     }
 
+    /// Adopts `sampling`. A design is converted to it. Given coefficients cannot be, so they get a warning if their
+    /// meaning changes.
     fn take_sampling(&mut self, sampling: &Sampling) {
         let Work { design, given } = self.state.work();
         match (&design.sampling, given) {
             (Some(own), Some(_)) if own.stretch_to(sampling).is_some() => {
                 let text = format!(
-                    "These coefficients were made for steps of {own}, and this image has {sampling}, so their bands mean \
-                     other wavelengths here."
+                    "These coefficients were made for a spacing of {own}, and this image has {sampling}, so their \
+                     bands mean other wavelengths here."
                 );
                 let offer = (!design.bands.is_empty()).then_some(Offer::CarryOver);
                 self.tell(Notice::warning(text, offer));
             }
             (None, Some(_)) if design.is_per_unit() && !design.bands.is_empty() => {
                 let text =
-                    format!("These coefficients give the slope per sample, and this image has steps of {sampling}.");
+                    format!("These coefficients give the slope per sample, and this image's spacing is {sampling}.");
                 self.tell(Notice::warning(text, Some(Offer::CarryOver)));
             }
             (_, Some(_)) => self.change(Edit::Sampling(Some(sampling.clone()))),
@@ -93,9 +99,9 @@ impl Store {
 
     pub(super) fn carry_over(&mut self) {
         let Some(sampling) = self.sampling() else { return };
-        match carried_to(&self.state.work().design, &sampling) {
+        match converted_to(&self.state.work().design, &sampling) {
             Ok(Carried { design, notes, .. }) => {
-                self.change(Edit::CarriedOver(Box::new(design)));
+                self.change(Edit::Converted(Box::new(design)));
                 if !notes.is_empty() {
                     self.tell(Notice::warning(sentence(&notes.join("; ")), None));
                 }
@@ -104,6 +110,7 @@ impl Store {
         }
     }
 
+    /// Applies an edit. An untouched document stays marked as saved.
     fn change(&mut self, edit: Edit) {
         if self.is_untouched() {
             self.change_quietly(|work| *work = edit.applied_to(work));
@@ -112,7 +119,7 @@ impl Store {
         }
     }
 
-    /// Leaves the document with nothing unsaved.
+    /// Changes the work, and marks the result as saved.
     fn change_quietly(&mut self, change: impl FnOnce(&mut Work)) {
         let document = self.state.document();
         let mut work = document.work.clone();

@@ -1,4 +1,4 @@
-//! Writing the document, and what is made from it. Only a save that has succeeded marks the work as saved.
+//! Saves the document, and writes exports and filtered images. Only a successful save marks the work as saved.
 
 use std::path::PathBuf;
 
@@ -21,7 +21,7 @@ impl Store {
             return;
         }
         let document = self.state.document();
-        // A design file in the place of a filter file would take the coefficients with it.
+        // Overwriting a filter file with a design file would lose its coefficients, so ask for a path in that case.
         match document.file.as_ref().filter(|file| !file.holds_coefficients || document.work.given.is_some()) {
             Some(file) => self.start_save(file.path.clone(), false),
             None => self.ask(Purpose::Save),
@@ -62,7 +62,8 @@ impl Store {
     pub(super) fn finish_save(&mut self, id: DocumentId, work: Work, file: &OwnFile) {
         self.state.history.mark_saved(id, work, file);
         self.state.settings.remember(&file.path);
-        // What was read from this file before is out of date, and what it now holds is on screen.
+        // Drop any pending document that was read from this file. It is out of date, and the file's new contents are
+        // already on screen.
         self.state
             .pending
             .retain(|pending| !matches!(pending, Pending::Document(read) if read.document.path() == Some(&file.path)));
@@ -75,8 +76,8 @@ impl Store {
         }
     }
 
-    pub(super) fn lose_file(&mut self, file: &OwnFile, exists: bool) {
-        // The change may be this window's own.
+    pub(super) fn file_changed_on_disk(&mut self, file: &OwnFile, exists: bool) {
+        // While a save is running, the change may be this window's own.
         if self.jobs.tasks.is_running(Kind::Saving) {
             return;
         }
@@ -103,7 +104,7 @@ impl Store {
         }
     }
 
-    /// To a file, or with no path to the clipboard.
+    /// Exports the filter to a file, or to the clipboard if there is no `path`.
     pub(super) fn export(&mut self, exporting: Exporting, path: Option<PathBuf>) {
         self.follow();
         let Some(verdict) = self.jobs.filter.verdict() else { return self.tell(self.no_filter()) };

@@ -1,4 +1,4 @@
-//! The names of the results of several inputs.
+//! Chooses the output paths when several inputs are filtered into a folder.
 
 use std::collections::HashMap;
 use std::path::PathBuf;
@@ -9,7 +9,8 @@ use crate::files::atomic::is_standard_output;
 use crate::files::gzip;
 use crate::files::raster::Format;
 
-/// Where each input goes in the output folder. No result may land on another, or on an input.
+/// Creates the output folder, and returns each input's path in it. It is an error for an output to overwrite another
+/// output or an input.
 pub fn outputs(arguments: &Arguments) -> Result<Vec<PathBuf>> {
     let folder = &arguments.output;
     ensure!(
@@ -43,7 +44,7 @@ pub fn outputs(arguments: &Arguments) -> Result<Vec<PathBuf>> {
         match taken.insert(output.clone(), input.clone()) {
             Some(other) => Err(failure!(
                 Unwritable,
-                "{} and {} would both become {}; run them apart",
+                "{} and {} would both become {}; run them separately",
                 other.display(),
                 input.display(),
                 output.display()

@@ -1,4 +1,4 @@
-//! `filterplane apply`
+//! `filterplane apply`: filters one raster file, or several into a folder.
 
 mod folder;
 mod options;
@@ -17,32 +17,34 @@ use crate::files::json::merged;
 use crate::files::process::FileJob;
 use crate::files::raster::Format;
 
-/// A job at work on one file after another.
+/// Runs one job on each file in turn.
 struct Runner<'a> {
     job: FileJob,
     console: &'a Console,
-    /// A notice about the filter is printed only once, however many files it holds for.
-    told: Vec<Notice>,
+    /// The notices printed so far. A notice about the filter is printed only once, however many files it applies to.
+    printed: Vec<Notice>,
 }
 
 impl Runner<'_> {
-    fn telling<T>(&mut self, work: impl FnOnce(&mut FileJob, &mut Notices) -> T) -> T {
+    /// Runs `work`, and prints those of its notices that have not been printed yet.
+    fn with_new_notices<T>(&mut self, work: impl FnOnce(&mut FileJob, &mut Notices) -> T) -> T {
         let mut notices = Notices::default();
         let result = work(&mut self.job, &mut notices);
         for notice in notices.0 {
-            if !self.told.contains(&notice) {
+            if !self.printed.contains(&notice) {
                 self.console.tell(&notice);
-                self.told.push(notice);
+                self.printed.push(notice);
             }
         }
         result
     }
 
     fn one_file(&mut self, paths: [&Path; 2], control: &Control) -> Result<(Value, String)> {
-        self.telling(|job, notices| job.run(paths, notices, control))
+        self.with_new_notices(|job, notices| job.run(paths, notices, control))
     }
 }
 
+/// Filters every input into the output folder, and carries on past a file that fails.
 fn batch(runner: &mut Runner, arguments: &Arguments, console: &Console) -> Result<Status> {
     let control = if arguments.inputs.len() > 1 { console.control.silent() } else { console.control.clone() };
     let mut files = Vec::new();
@@ -80,7 +82,7 @@ fn batch(runner: &mut Runner, arguments: &Arguments, console: &Console) -> Resul
 }
 
 pub fn run(arguments: &Arguments, console: &Console) -> Result<Status> {
-    // With this thread at work too, the others are not all woken onto the cores that it leaves free.
+    // Use this thread as a worker too. Otherwise the workers would all be woken on the cores that it leaves free.
     let threads =
         rayon::ThreadPoolBuilder::new().num_threads(arguments.threads.unwrap_or(0).into()).use_current_thread();
     threads
@@ -92,7 +94,7 @@ pub fn run(arguments: &Arguments, console: &Console) -> Result<Status> {
     let job = arguments.job(console)?;
     let is_finished = matches!(job.origin, Origin::Finished { .. });
     let mut runner =
-        Runner { job: FileJob::new(job, arguments.reading(), arguments.encoding())?, console, told: Vec::new() };
+        Runner { job: FileJob::new(job, arguments.reading(), arguments.encoding())?, console, printed: Vec::new() };
     if !arguments.is_batch() {
         arguments.check_output(&arguments.output)?;
         let (fields, words) = runner.one_file([&arguments.inputs[0], &arguments.output], &console.control)?;
@@ -100,8 +102,9 @@ pub fn run(arguments: &Arguments, console: &Console) -> Result<Status> {
         return Ok(Status::of(runner.job.are_met));
     }
     if is_finished {
-        // A filter that cannot run fails once, and not for every file.
-        runner.telling(|job, notices| job.prepare(Geometry::default(), notices, &console.control).map(drop))?;
+        // Prepare the filter first, so that one that cannot run fails once rather than for every file.
+        runner
+            .with_new_notices(|job, notices| job.prepare(Geometry::default(), notices, &console.control).map(drop))?;
     }
     match batch(&mut runner, arguments, console)? {
         Status::Failed => Ok(Status::Failed),

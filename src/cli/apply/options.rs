@@ -42,113 +42,115 @@ pub struct Arguments {
     /// The rasters to filter
     #[arg(required = true, value_name = "INPUT")]
     pub inputs: Vec<PathBuf>,
-    /// The file to write, whose suffix names its format; for several inputs, a folder; - for the standard output
+    /// The file to write, whose suffix selects its format. Give a folder for several inputs, or - for standard output
     #[arg(short, long)]
     pub output: PathBuf,
-    /// How the input goes on beyond its edges: zero, nearest, reflect, mirror, wrap or odd. Two, as in wrap,reflect,
-    /// are for x and for y [default: reflect]
+    /// How to extend the input beyond its edges: zero, nearest, reflect, mirror, wrap or odd. Two rules, as in
+    /// wrap,reflect, apply to x and to y [default: reflect]
     #[arg(long, value_name = "RULE[,RULE]")]
     border: Option<Borders>,
-    /// A value that marks cells with no data, beside any that the file names
+    /// A no-data value, in addition to any that the file declares
     #[arg(long, value_name = "VALUE", allow_hyphen_values = true)]
     no_data: Option<f64>,
-    /// Which traces of a SEG-Y file are filtered together: auto, none, inline, crossline, shot, cdp, or those with the
-    /// same number at this byte of their headers
+    /// Which traces of a SEG-Y file are filtered together: auto, none, inline, crossline, shot, cdp, or a byte
+    /// position, which groups traces by the trace header's field there
     #[arg(long, value_name = "KEY|BYTE", default_value = "auto")]
     gather: Gather,
     /// Which grid of a netCDF file to filter [default: the first]
     #[arg(long, value_name = "NAME")]
     variable: Option<String>,
-    /// The two axes to filter, by name or by index from 0 [default: those that the file's labels suggest, or the last]
+    /// The two axes to filter, by name or by index from 0 [default: found from the file's labels, or else the last two]
     #[arg(long, value_name = "X,Y", allow_hyphen_values = true)]
     axes: Option<AxisChoice>,
-    /// Whether the values run from black to white, or have a range of their own. Some steps depend on it [default:
-    /// picture for a picture file, and measurements for .npy]
+    /// Whether the values are a picture's, from black to white, or measurements with a range of their own. Some steps
+    /// depend on this [default: picture for a picture file, and measurements for .npy]
     #[arg(long, value_parser = named::<Meaning>())]
     levels: Option<Meaning>,
-    /// What to keep of a complex filter's output [default: magnitude]
+    /// Which part of a complex filter's output to keep [default: magnitude]
     #[arg(long, value_parser = named::<Part>())]
     part: Option<Part>,
-    /// Carry stripes and other periodic patterns on beyond the edges, so that a notch leaves no frame of them.
-    /// With =false, do not, even if the design asks for it
+    /// Continue stripes and other periodic patterns beyond the edges, so that a notch removes them there too. Use
+    /// =false to turn this off when the design asks for it
     #[arg(long, value_name = "BOOL", num_args = 0..=1, require_equals = true, default_missing_value = "true")]
     #[arg(conflicts_with_all = ["boundary", "solver", "bandwidth", "mask", "strength"])]
     continue_patterns: Option<bool>,
-    /// Take a stack's pages as a third axis, and the rings as spherical shells. With =false, do not, even if the design
-    /// asks for it
+    /// Filter a stack in three dimensions, with its pages as the z axis and rings as spherical shells. Use =false to
+    /// turn this off when the design asks for it
     #[arg(long, value_name = "BOOL", num_args = 0..=1, require_equals = true, default_missing_value = "true")]
     #[arg(conflicts_with_all = ["boundary", "solver", "bandwidth", "mask", "strength"])]
     volume: Option<bool>,
     #[arg(long = "step", value_name = "NAME[:FIELD=VALUE,...]", help = help_for_steps())]
     steps: Vec<String>,
-    /// Force an algorithm
+    /// Use this filtering algorithm instead of the automatic choice
     #[arg(long, value_name = "NAME", value_parser = named::<Algorithm>(), default_value = "auto")]
     algorithm: Algorithm,
-    /// Threads to use [default: all cores]
+    /// The number of threads to use [default: all cores]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
     pub threads: Option<u16>,
-    /// Stay under this much memory, by streaming TIFF, .npy, MRC and FITS files in strips
+    /// Limit memory use to this many MiB, by streaming TIFF, .npy, MRC and FITS files in strips
     #[arg(long, value_name = "MIB", value_parser = clap::value_parser!(u32).range(1..))]
     memory: Option<u32>,
-    /// Work in f64 whatever the input is
+    /// Compute in f64, whatever the input's type
     #[arg(long)]
     double: bool,
-    /// Run an unstable recursive filter from rest, to see its output grow
+    /// Run an unstable recursive filter anyway, from zero initial conditions, to see its output grow
     #[arg(long)]
     allow_unstable: bool,
-    /// The scale on which the samples are filtered [default: stored]
+    /// The tone scale on which to filter: the stored values, linear light or their logarithm [default: stored]
     #[arg(long, value_parser = named::<Tone>(), conflicts_with_all = ["linear_light", "homomorphic"])]
     tone: Option<Tone>,
-    /// Decode sRGB values to light before filtering, and encode them after
+    /// Decode sRGB values to linear light before filtering, and encode them again afterwards. Short for --tone
+    /// linear-light
     #[arg(long, conflicts_with = "homomorphic")]
     linear_light: bool,
-    /// Filter the logarithm of the samples
+    /// Filter the logarithm of the samples. Short for --tone logarithm
     #[arg(long)]
     homomorphic: bool,
-    /// Solve a noncausal filter's boundary-value problem, in place of extending the input
+    /// Solve a noncausal filter's boundary-value problem with this boundary condition, instead of extending the input
     #[arg(long, value_parser = named::<Condition>(), help_heading = "Noncausal filters")]
     #[arg(conflicts_with_all = ["border", "algorithm"])]
     boundary: Option<Condition>,
-    /// How to solve it. This and the options below imply --boundary dirichlet
+    /// The solver for the boundary-value problem. This and the options below imply --boundary dirichlet
     #[arg(long, value_parser = named::<Solver>(), help_heading = "Noncausal filters")]
     solver: Option<Solver>,
-    /// Run the banded or cyclic approximation as published, with no refinement
+    /// Run the banded or cyclic approximation with this bandwidth, as published, with no iterative refinement
     #[arg(long, value_name = "BETA", conflicts_with = "border", help_heading = "Noncausal filters")]
     bandwidth: Option<u16>,
-    /// An image: only its pixels above zero are filtered
+    /// Filter only the pixels where this image is above zero
     #[arg(long, value_name = "FILE", conflicts_with = "border", help_heading = "Noncausal filters")]
     mask: Option<PathBuf>,
-    /// An image from black (leave the pixel) to white (the whole filter), or an array from 0 to 1
+    /// How strongly to filter each pixel: an image from black (unchanged) to white (fully filtered), or an array from 0
+    /// to 1
     #[arg(long, value_name = "FILE", conflicts_with = "border", help_heading = "Noncausal filters")]
     strength: Option<PathBuf>,
-    /// The output beyond the edge, in place of Dirichlet's zeros: a number, or a raster of the image's size or with a
-    /// margin around it
+    /// The output values beyond the edge, instead of the Dirichlet condition's zeros. Give a number, or a raster that
+    /// has the image's size or adds a margin around it
     #[arg(long, value_name = "NUMBER|FILE", allow_negative_numbers = true, help_heading = "Noncausal filters")]
     #[arg(conflicts_with = "border")]
     boundary_values: Option<PathBuf>,
     /// The output's sample type: u8, u16, u32, i8, i16, i32, f32 or f64 [default: the input's]
     #[arg(long = "type", value_name = "TYPE", help_heading = "Output")]
     kind: Option<Kind>,
-    /// What becomes of negative results. For integers, signed chooses a type that never clips [default: clamped]
+    /// How to treat negative results. For integer samples, signed chooses a type that never clips [default: clamped]
     #[arg(long, value_parser = named::<ResultForm>(), help_heading = "Output")]
     result: Option<ResultForm>,
-    /// Clamp integer results to an unsigned pixel of this many bits, as a Verilog module does
+    /// Clamp integer results to the range of an unsigned pixel of this many bits, as an exported Verilog module does
     #[arg(long, value_name = "N", value_parser = within(PIXEL_BITS), help_heading = "Output")]
     pixel_bits: Option<u32>,
-    /// Add this to every sample, such as 128 to keep a high-pass within 8 bits
+    /// Add this to every output sample, such as 128 to keep a high-pass result within 8 bits
     #[arg(long, default_value_t = 0.0, allow_negative_numbers = true, help_heading = "Output")]
     offset: f64,
-    /// Stretch the result over the output's range
+    /// Stretch the result to fill the range of the output type
     #[arg(long, conflicts_with = "offset", help_heading = "Output")]
     rescale: bool,
-    /// The output's format [default: that of its suffix, and for .grd the input's own]
+    /// The output's format [default: chosen by its suffix, and for .grd the input's format]
     #[arg(long = "as", value_name = "FORMAT", value_parser = PossibleValuesParser::new(Format::names()), help_heading = "Output")]
     format: Option<String>,
     /// The suffix of the files written into a folder [default: each input's own]
     #[arg(long, help_heading = "Output")]
     pub suffix: Option<String>,
-    /// Use integers of this many bits, sign included, over a power of two. A design is made for them, and a finished
-    /// filter is rounded
+    /// Use fixed-point coefficients: signed integers of this many bits over a power of two. A design is made for this
+    /// word length, and a finished filter is rounded to it
     #[arg(long, value_name = "N", value_parser = bits(), help_heading = "Method")]
     pub bits: Option<u32>,
     #[command(flatten)]
@@ -160,8 +162,8 @@ pub struct Arguments {
 fn help_for_steps() -> String {
     let names: Vec<&str> = Operation::all().iter().map(Operation::name).collect();
     format!(
-        "A step in place of the design's own, which may be repeated: {}. Unless one uses the filter, that runs last. \
-         With [1] as the filter, the steps run alone",
+        "A processing step. Repeat this for several, which replace the design's own steps. The steps are {}. The \
+         filter runs last, unless a step uses it. To run the steps alone, give [1] as the filter",
         names.join(", ")
     )
 }
@@ -205,7 +207,7 @@ impl Arguments {
         overrides
     }
 
-    /// `None` where the design's own hold.
+    /// Parses the `--step` arguments. Returns `None` if there are none, so that the design's own steps apply.
     fn steps(&self) -> Result<Option<Vec<Step>>> {
         step_text::parse_all(&self.steps)
     }
@@ -225,10 +227,11 @@ impl Arguments {
         }
     }
 
-    /// Refuses an output that is one of the job's own files. An image may be replaced by its result.
+    /// Refuses an output that would overwrite one of the job's own files, such as its filter or mask. An input image
+    /// may be replaced by its result.
     pub fn check_output(&self, output: &Path) -> Result<()> {
         self.source.check_output(output, Content::Other)?;
-        let spreads = self.steps.iter().filter_map(|text| step_text::named_file(text));
+        let step_files = self.steps.iter().filter_map(|text| step_text::named_file(text));
         check_inputs(
             output,
             Content::Other,
@@ -236,10 +239,11 @@ impl Arguments {
                 .into_iter()
                 .flatten()
                 .map(|path| &**path)
-                .chain(spreads),
+                .chain(step_files),
         )
     }
 
+    /// Whether the output is a folder rather than one file.
     pub fn is_batch(&self) -> bool {
         self.inputs.len() > 1
             || (self.output.is_dir() && !is_standard_output(&self.output))

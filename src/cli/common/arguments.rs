@@ -16,7 +16,7 @@ use crate::files::filter_file::FilterFile;
 use crate::files::matrix;
 use crate::files::replacing::{Content, check_inputs};
 
-/// Parses a variant's name, and lists the names in the help.
+/// Returns a parser for an enum's variant names, which also lists the names in the help.
 pub fn named<T>() -> impl TypedValueParser<Value = T>
 where
     T: VariantArray + Copy + Into<&'static str> + Send + Sync,
@@ -33,7 +33,7 @@ pub fn bits() -> impl TypedValueParser<Value = u32> {
     within(BITS)
 }
 
-/// Parses `N` whole numbers with commas between them.
+/// Parses `N` comma-separated whole numbers.
 pub fn numbers<T: std::str::FromStr, const N: usize>(text: &str) -> Result<[T; N], String> {
     let numbers: Option<Vec<T>> = text.split(',').map(|number| number.trim().parse().ok()).collect();
     numbers
@@ -47,30 +47,30 @@ pub fn read_design(name: &Path) -> Result<Design> {
 
 #[derive(clap::Args)]
 pub struct FilterSource {
-    /// A filter file, a bare matrix (file or text), or a design or preset to design first
+    /// A filter file, a bare matrix (a file or typed text), or a design file or preset, which is designed first
     #[arg(value_name = "FILTER")]
     pub filter: PathBuf,
-    /// A bare matrix's origin, counted from 0 [default: height/2,width/2]
+    /// The position of a bare matrix's origin, counted from 0 [default: height/2,width/2]
     #[arg(long, value_name = "ROW,COLUMN", value_parser = numbers::<isize, 2>, allow_hyphen_values = true)]
     origin: Option<[isize; 2]>,
-    /// A bare matrix (file or text) that makes the filter recursive. FILTER is then its numerator, and both start at
-    /// their top left
+    /// Make a recursive filter with this bare matrix (a file or typed text) as its denominator and FILTER as its
+    /// numerator. Both origins default to the top left
     #[arg(long, value_name = "MATRIX", allow_hyphen_values = true)]
     denominator: Option<PathBuf>,
-    /// The denominator's origin, as a half-plane mask needs [default: 0,0]
+    /// The position of the denominator's origin, which a half-plane filter needs [default: 0,0]
     #[arg(long, value_name = "ROW,COLUMN", value_parser = numbers::<isize, 2>, requires = "denominator")]
     denominator_origin: Option<[isize; 2]>,
 }
 
-/// Typed text, a file or a preset.
+/// Reads the document that an argument names: a typed matrix, a file or a preset.
 fn document_named(name: &Path) -> Result<Document> {
     let typed = name.to_str().filter(|text| matrix::is_typed(text) && !name.exists());
     typed.map_or_else(|| Document::find(name), Document::parse)
 }
 
 impl FilterSource {
-    /// The filter for a caller that rounds it to `bits`, and that word length, or else the filter's own. A design
-    /// is made for it.
+    /// Returns the filter for a caller that will round it, and the word length to use: `bits`, or else the filter's
+    /// own. A design is made for that word length.
     pub fn finish_to_round(
         &self,
         mut document: Document,
@@ -78,11 +78,11 @@ impl FilterSource {
         console: &Console,
     ) -> Result<(FilterFile, Option<u32>)> {
         match &mut document {
-            // A taper gets its word length with its kernel.
+            // A taper has no coefficients, so its word length is applied later, when its kernel is designed.
             Document::Design(design) if bits.is_some() => {
                 design.bits = bits.filter(|_| !design.method.options.is_taper())
             }
-            // Coefficients are rounded once only.
+            // Start from the unrounded coefficients, so that they are rounded only once.
             Document::Filter(file) if bits.is_some() => *file = file.unrounded(),
             _ => {}
         }
@@ -91,7 +91,8 @@ impl FilterSource {
         Ok((file, bits))
     }
 
-    /// A taper is its own design, so options can change it. They cannot change coefficients.
+    /// Reads the design for options to change. A saved taper still counts as a design, but a filter with coefficients
+    /// is an error.
     pub fn read_to_change(&self) -> Result<Design> {
         match self.read()? {
             Document::Design(design) => Ok(design),
@@ -104,7 +105,7 @@ impl FilterSource {
         }
     }
 
-    /// Refuses an output that would destroy the filter's own files.
+    /// Refuses an output that would overwrite the filter's own files.
     pub fn check_output(&self, output: &Path, content: Content) -> Result<()> {
         check_inputs(output, content, self.denominator.as_deref().into_iter().chain([self.filter.as_path()]))
     }
@@ -114,7 +115,7 @@ impl FilterSource {
         ensure!(
             self.origin.is_none() || matches!(document, Document::Matrix { .. }),
             Invalid,
-            "--origin is for a bare matrix; this filter has its own"
+            "--origin is for a bare matrix; this filter has its own origin"
         );
         ensure!(
             self.denominator.is_none() || matches!(document, Document::Matrix { .. }),
@@ -124,7 +125,8 @@ impl FilterSource {
         Ok(document)
     }
 
-    /// For a command that is about stability, which a kernel always has.
+    /// Warns that a bare matrix is read as a kernel, which is always stable. Commands about stability call this,
+    /// because the user probably meant a denominator.
     pub fn warn_of_no_denominator(&self, document: &Document, console: &Console) {
         if self.denominator.is_none() && matches!(document, Document::Matrix { .. }) {
             console.warn(
@@ -133,6 +135,7 @@ impl FilterSource {
         }
     }
 
+    /// Builds the filter for a bare matrix, with the given origins and any denominator.
     fn system_of(&self, taps: Kernel, console: &Console) -> Result<System> {
         let Some(name) = &self.denominator else {
             return Ok(System::fir(Kernel { origin: self.origin.unwrap_or(taps.origin), ..taps }));
@@ -150,7 +153,7 @@ impl FilterSource {
         ))
     }
 
-    /// Designs the document, if it is a design.
+    /// Turns a document into a finished filter, designing it first if it is a design.
     pub fn finish(&self, document: Document, console: &Console) -> Result<FilterFile> {
         match document {
             Document::Filter(file) => Ok(file),
@@ -172,7 +175,7 @@ impl FilterSource {
     }
 }
 
-/// What is wrong with a design that was run on the way to something else.
+/// Prints the warnings of a design that was run as part of another command.
 pub fn warn_of(outcome: &Outcome, console: &Console) {
     for warning in outcome.warnings() {
         console.warn(&warning);

@@ -1,4 +1,4 @@
-//! Results go to standard output; progress, warnings and errors go to standard error.
+//! A command's output. Results go to standard output; progress, warnings and errors go to standard error.
 
 use std::io::{ErrorKind, Write};
 use std::sync::{Mutex, Once};
@@ -11,31 +11,33 @@ use crate::engine::job::{Level, Notice, Notices};
 use crate::engine::{Control, Result};
 use crate::files::json;
 
-/// Where no bar can be drawn, long work writes a line this often.
+/// The interval between progress lines, which replace the bar when standard error is not a terminal.
 const BETWEEN_LINES: Duration = Duration::from_secs(2);
-/// After an interrupt there is this long to measure and write the best filter so far.
+/// The time allowed after an interrupt to measure and write the best filter so far. It is an empirical choice between
+/// losing that filter and seeming to ignore Ctrl+C.
 const GRACE: Duration = Duration::from_secs(4);
 
 pub struct Console {
     json: bool,
-    /// A file goes to the standard output, so the result goes to the standard error.
+    /// Whether the output file goes to standard output, in which case the result is printed to standard error.
     pub writes_a_file_out: bool,
-    /// Drawn only on a terminal.
+    /// The progress bar, which is drawn only on a terminal.
     bar: ProgressBar,
     pub control: Control,
 }
 
 fn remark(bar: &ProgressBar, kind: &str, message: &str) {
-    // There is nowhere left to report a failure to write to standard error.
+    // If standard error cannot be written, there is nowhere to report that.
     let _ = bar.suspend(|| writeln!(std::io::stderr(), "{kind}: {message}"));
 }
 
 impl Console {
-    const STEPS: u64 = 1000;
+    /// The length of the progress bar, in its own units.
+    const BAR_LENGTH: u64 = 1000;
 
     pub fn new(json: bool) -> Self {
         let style = ProgressStyle::with_template("{bar:24} {prefix}{wide_msg}").expect("the template is valid");
-        let bar = ProgressBar::new(Self::STEPS).with_style(style);
+        let bar = ProgressBar::new(Self::BAR_LENGTH).with_style(style);
         let shown = bar.clone();
         let next_line = Mutex::new(Instant::now() + BETWEEN_LINES);
         let forecast_is_given = Once::new();
@@ -49,20 +51,21 @@ impl Console {
             {
                 *next = Instant::now() + BETWEEN_LINES;
                 let share = progress.fraction.map_or(String::new(), |fraction| format!("{:.0} %, ", 100.0 * fraction));
-                // Nothing depends on these lines.
+                // A failed write is ignored, because these lines only show progress.
                 let _ = writeln!(std::io::stderr(), "progress: {share}{}", progress.stage);
             }
-            shown.set_position((progress.fraction.unwrap_or(0.0) * Self::STEPS as f32) as u64);
+            shown.set_position((progress.fraction.unwrap_or(0.0) * Self::BAR_LENGTH as f32) as u64);
             shown.set_message(progress.stage);
         });
         Self { json, writes_a_file_out: false, bar, control }
     }
 
-    /// An interrupt stops the work at its next check, so that drafts are removed. Work that is blocked, as on a
-    /// pipe, gets a moment and is then ended.
+    /// Makes an interrupt cancel the work at its next check, so that temporary files are removed. If the work is
+    /// blocked, such as on a pipe, the process exits after `GRACE`.
     pub fn cancel_on_interrupt(&self) {
         let control = self.control.clone();
-        // Without a handler the default still ends the process, and files are only ever replaced whole.
+        // If the handler cannot be set, an interrupt still ends the process. That is safe, because files are replaced
+        // atomically.
         let _ = ctrlc::set_handler(move || {
             control.cancel();
             std::thread::sleep(GRACE);
@@ -80,7 +83,7 @@ impl Console {
         }
     }
 
-    /// Prints a command's result, in the form that was asked for.
+    /// Prints a command's result: `fields` with `--json`, and otherwise `words`.
     pub fn result(&self, fields: &Value, words: &str) -> Result<()> {
         self.print(&if self.json { json::pretty(fields) } else { format!("{}\n", words.trim_end()) })
     }
@@ -93,7 +96,7 @@ impl Console {
         remark(&self.bar, "warning", message);
     }
 
-    /// Runs `work`, and prints the notices that it leaves, also if it fails.
+    /// Runs `work`, and prints its notices whether or not it succeeds.
     pub fn with_notices<T>(&self, work: impl FnOnce(&mut Notices) -> T) -> T {
         let mut notices = Notices::default();
         let result = work(&mut notices);
@@ -111,7 +114,7 @@ impl Console {
         remark(&self.bar, "error", message);
     }
 
-    /// The error that ends a command.
+    /// Reports the error that ends a command, also as JSON with `--json`.
     pub fn fail(&self, message: &str) {
         self.bar.finish_and_clear();
         self.error(message);

@@ -1,4 +1,4 @@
-//! The options that change a design before it runs, for every command that runs one.
+//! The options that change a design before it runs. Every command that runs a design shares them.
 
 use std::path::PathBuf;
 
@@ -17,21 +17,22 @@ use crate::files::document::read_impulse_response;
 #[derive(clap::Args, Default)]
 #[command(next_help_heading = "Bands")]
 pub struct BandOptions {
-    /// Move the edges of lowpass, highpass, bandpass, bandstop or fan, in any order: fractions of Nyquist, wavelengths
-    /// (40px, 2km, 0.5um), or for fan half angles in degrees or velocities (1500m/s)
+    /// Set the band edges of lowpass, highpass, bandpass, bandstop or fan, in any order. Give fractions of Nyquist or
+    /// wavelengths (40px, 2km, 0.5um). For fan, give half angles in degrees or velocities (1500m/s)
     #[arg(long, value_name = "A,B[,C,D]", allow_hyphen_values = true)]
     edges: Option<BandEdges>,
-    /// The tolerance of every band, or of the pass bands and of the stop bands. 0.1dB,60dB is a ripple and an attenuation
+    /// One tolerance for every band, or one for the pass bands and one for the stop bands. In decibels, such as
+    /// 0.1dB,60dB, they are the ripple and the attenuation
     #[arg(long, value_name = "T|PASS,STOP", allow_hyphen_values = true)]
     tolerance: Option<Tolerances>,
     /// Set a field of the design's profile, such as sigma=40px, cutoff=2um or height=500m
     #[arg(long, value_name = "NAME=VALUE")]
     profile: Vec<ProfileField>,
-    /// The data's steps along x and y, such as 25m,4ms, or one for both. A third is along z, for a volume
-    /// [default: the file's own]
+    /// The data's sample spacing along x and y, such as 25m,4ms, or one spacing for both. A third is the spacing along
+    /// z, for a volume [default: the file's own]
     #[arg(long, value_name = "X[,Y[,Z]]", allow_hyphen_values = true)]
     sampling: Option<Spacings>,
-    /// Where steps in degrees are turned into lengths [default: the middle of the file]
+    /// The latitude at which spacings in degrees are converted to lengths [default: the middle of the file]
     #[arg(long, value_name = "DEGREES", allow_negative_numbers = true)]
     latitude: Option<f64>,
     #[command(flatten)]
@@ -44,16 +45,16 @@ struct ConstraintOptions {
     /// Move the picture right and down by this many samples, such as 0.5,0
     #[arg(long, value_name = "DX,DY", value_parser = delay, allow_hyphen_values = true)]
     delay: Option<Point>,
-    /// Match the target's derivatives at DC through this order, so that a low-pass keeps polynomials of that degree
+    /// Match the target's derivatives at DC up to this order, so that a low-pass preserves polynomials of that degree
     #[arg(long, value_name = "N")]
     flatness: Option<usize>,
     /// Make the taps on this lattice zero except at the origin, as in a half-band filter or an interpolator
     #[arg(long, value_name = "MX,MY|quincunx")]
     nyquist: Option<Nyquist>,
-    /// The taps that may differ from zero: rectangle, ellipse, diamond, or rows such as [[0,1,0],[1,1,1],[0,1,0]]
+    /// Which taps may be non-zero: rectangle, ellipse, diamond, or rows such as [[0,1,0],[1,1,1],[0,1,0]]
     #[arg(long, value_name = "SHAPE")]
     support: Option<Support>,
-    /// Keep bands that conflict this far apart on the plane, so that any method can design bands that touch
+    /// Keep conflicting bands this far apart, as a fraction of Nyquist, so that any method can design bands that touch
     #[arg(long, value_name = "DISTANCE", allow_negative_numbers = true)]
     clearance: Option<f64>,
 }
@@ -61,7 +62,7 @@ struct ConstraintOptions {
 #[derive(clap::Args, Default)]
 #[command(next_help_heading = "Method")]
 pub struct MethodOptions {
-    /// Another method than the design's, with its default options and size
+    /// Use this design method instead of the design's own. A different method starts from its default options and size
     #[arg(long, value_name = "NAME", value_parser = methods())]
     method: Option<Method>,
     /// The size of the kernel, or of the numerator
@@ -70,7 +71,8 @@ pub struct MethodOptions {
     /// The size of the denominator
     #[arg(long, value_name = "N|WxH|auto|fewest")]
     denominator_size: Option<Size>,
-    /// An impulse response for a method that fits in space: a filter, or a matrix that starts at its top left
+    /// The impulse response for a method that fits in the spatial domain: a filter, or a matrix with its origin at the
+    /// top left
     #[arg(long, value_name = "FILE")]
     pub target: Option<PathBuf>,
     /// Set one of the method's options, as in a design file
@@ -94,15 +96,15 @@ fn delay(text: &str) -> Result<Point, &'static str> {
     parts.map(Point::from).ok_or("give a number of samples along x and one along y, as in 0.5,0")
 }
 
-/// The changes that the options make to a design.
+/// Returns the changes that these options make to a design.
 pub fn changes(bands: &BandOptions, method: &MethodOptions, bits: Option<u32>) -> Result<Changes> {
     let ConstraintOptions { delay, flatness, nyquist, ref support, clearance } = bands.constraints;
     Ok(Changes {
         edges: bands.edges.clone(),
         tolerance: bands.tolerance,
         profile: bands.profile.clone(),
-        sampling: bands.sampling.as_ref().map(|steps| steps.plane.clone()),
-        z_step: bands.sampling.as_ref().and_then(|steps| steps.z.clone()),
+        sampling: bands.sampling.as_ref().map(|spacings| spacings.plane.clone()),
+        z_step: bands.sampling.as_ref().and_then(|spacings| spacings.z.clone()),
         latitude: bands.latitude,
         constraints: ConstraintChanges { delay, flatness, nyquist, support: support.clone(), clearance },
         method: MethodChanges {
@@ -116,7 +118,7 @@ pub fn changes(bands: &BandOptions, method: &MethodOptions, bits: Option<u32>) -
     })
 }
 
-/// `design` as the options leave it, where there is no data.
+/// Returns `design` with the options applied, for a command that has no input data.
 pub fn adjusted(
     design: &Design,
     bands: &BandOptions,

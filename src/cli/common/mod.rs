@@ -1,4 +1,4 @@
-//! What the commands share.
+//! Code that the commands share.
 
 pub mod arguments;
 pub mod console;

@@ -1,6 +1,6 @@
-//! The exit status.
+//! The exit status of a command.
 
-/// How a command that ran to its end came out.
+/// A command's exit status. Status 2, for wrong usage, comes from clap.
 #[derive(Clone, Copy)]
 pub enum Status {
     Done = 0,

@@ -1,4 +1,4 @@
-//! Changes to a filter's coefficients. Each leaves all that it does not name as it was.
+//! Edits of a filter's coefficients. Each changes only the part of the filter that it names.
 
 use std::convert::Infallible;
 
@@ -8,7 +8,7 @@ use crate::engine::filter::{Kernel, Section, System};
 use crate::engine::{Result, ensure, failure};
 use crate::files::matrix::{self, Parsed};
 
-/// `kernel` counts as [`System::kernels`] does.
+/// An edit of the coefficients. `kernel` is an index into [`System::kernels`].
 pub enum CoefficientEdit {
     Entry {
         kernel: usize,
@@ -20,15 +20,15 @@ pub enum CoefficientEdit {
         kernel: usize,
         origin: [isize; 2],
     },
-    /// A matrix for the section that holds the kernel.
+    /// Paste a matrix into the section that contains the kernel.
     Paste {
         kernel: usize,
         text: String,
         as_denominator: bool,
     },
-    /// To [`other_kind`].
+    /// Change the kind of filter, as [`other_kind`] does.
     ChangeKind,
-    /// From a kernel to one over it.
+    /// Replace the kernel A by the recursive filter 1 / A.
     AsDenominator,
 }
 
@@ -37,7 +37,7 @@ fn pasted(text: &str) -> Result<Parsed> {
 }
 
 impl CoefficientEdit {
-    /// What reading a pasted matrix has guessed or left out.
+    /// Returns notes on what parsing a pasted matrix guessed or left out.
     pub fn notes(&self) -> Vec<String> {
         match self {
             Self::Paste { text, .. } => pasted(text).map(|parsed| parsed.notes).unwrap_or_default(),
@@ -85,7 +85,7 @@ impl CoefficientEdit {
     }
 }
 
-/// The recursion whose denominator is this kernel, from its top left.
+/// Returns the recursive filter 1 / A for the FIR kernel A, with the denominator's origin at its top left.
 pub fn one_over(system: &System) -> Result<System> {
     let System::Fir { taps, .. } = system else {
         return Err(failure!(WrongKind, "only a bare matrix can be a denominator, such as [1 -0.5; -0.4 0]"));
@@ -94,7 +94,7 @@ pub fn one_over(system: &System) -> Result<System> {
     recursive.check().map(|()| recursive)
 }
 
-/// A place among a filter's leaves, and that of its first kernel among the kernels.
+/// The position of a section: its index among the filter's leaves, and the index of its first kernel.
 #[derive(Clone, Copy)]
 pub struct SectionPlace {
     leaf: usize,
@@ -112,7 +112,7 @@ pub fn section_of(system: &System, kernel: usize) -> Option<SectionPlace> {
     None
 }
 
-/// A kernel's conjugate twin changes with it, so that a real filter stays real.
+/// Replaces the kernel at `index`. If it has a conjugate partner, that changes too, so that a real filter stays real.
 fn with_kernel(system: &System, index: usize, kernel: &Kernel) -> System {
     let conjugate = |kernel: &Kernel| kernel.map(|value| value.conj());
     let kernels = system.kernels();
@@ -127,7 +127,8 @@ fn with_kernel(system: &System, index: usize, kernel: &Kernel) -> System {
     })
 }
 
-/// A matrix for a recursion starts at its top left. Any other has its origin in its middle.
+/// Replaces a section's numerator or denominator by a pasted matrix. The matrix's origin is at the top left in a
+/// recursive section, and otherwise in the middle.
 fn with_pasted(system: &System, section: SectionPlace, values: &Array2<f64>, as_denominator: bool) -> System {
     let index = section.first_kernel + usize::from(as_denominator);
     match system.leaves()[section.leaf] {
@@ -144,7 +145,8 @@ fn with_pasted(system: &System, section: SectionPlace, values: &Array2<f64>, as_
     }
 }
 
-/// The same coefficients, run in the next way: an FIR filter as a recursive one, that as noncausal, and that back.
+/// Returns the same coefficients as the next kind of filter: FIR becomes recursive, recursive becomes noncausal, and
+/// noncausal becomes recursive again.
 pub fn other_kind(system: &System) -> Option<System> {
     match system.clone() {
         System::Fir { taps, .. } => Some(System::recursive(taps, Kernel::constant(1.0))),

@@ -1,21 +1,25 @@
-//! From a gesture on the plane to a shape, and from that to bands.
+//! Turns a gesture on the frequency plane into a shape, and the shape into bands.
 
 use strum::{IntoStaticStr, VariantArray};
 
-use super::shapes::{Place, tidied};
+use super::shapes::{Place, rounded_shape};
 use crate::engine::design::Design;
 use crate::engine::numeric::{Point, point};
 use crate::engine::spec::{Band, Region, Shape, simplified};
 
-/// What a kernel of about 27×27 can follow.
+/// The default transition width, which a kernel of about 27×27 can achieve.
 pub const USUAL_TRANSITION: f64 = 0.1;
 pub const NEW_TOLERANCE: f64 = 0.05;
-/// Of a shape's reach. One that is drawn around a peak holds all of it, so more would only take from the scene.
+/// The widest transition around a notch, as a fraction of the shape's radius. A shape drawn around a peak already
+/// contains all of it, so a wider one would only remove more of the scene. The value is empirical.
 const NOTCH_SKIRT: f64 = 0.3;
-/// The half angle of a wedge that is drawn out from DC.
+/// The half angle, in degrees, of a wedge that is drawn outward from DC.
 const RAY_HALF_ANGLE: f64 = 20.0;
-/// More would bury a lasso's outline under its handles.
+/// The most corners that a lasso keeps. With many more, their handles would hide its outline.
 const MOST_CORNERS: usize = 32;
+/// A shape that misses DC by less than this fraction of its radius is taken to include it. This is an empirical
+/// allowance for drawing by hand.
+const DC_SLACK: f64 = 0.05;
 
 #[derive(Clone, Copy, Debug, PartialEq, IntoStaticStr, VariantArray)]
 #[strum(serialize_all = "lowercase")]
@@ -27,9 +31,10 @@ pub enum Tool {
     Lasso,
 }
 
+/// What a newly drawn shape does to the bands.
 #[derive(Clone, Copy, Debug, Default, PartialEq, IntoStaticStr, VariantArray)]
 pub enum Effect {
-    /// A shape around DC is passed. Any other is stopped, along with those that were stopped before.
+    /// A shape around DC becomes the pass band. Any other shape is added to the stop band.
     #[default]
     #[strum(serialize = "automatic: a pass band around DC, a notch elsewhere")]
     ByPlace,
@@ -43,12 +48,13 @@ pub enum Effect {
     AddStop,
 }
 
+/// The settings for drawing on the plane.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Pencil {
-    /// While there is one, a drag on the plane draws.
+    /// The selected tool. While there is one, a drag on the plane draws.
     pub tool: Option<Tool>,
     pub effect: Effect,
-    /// The width of the transition around a new shape. `None` suits it to the shape.
+    /// The width of the transition around a new shape. `None` chooses one to suit the shape.
     pub transition: Option<f64>,
 }
 
@@ -63,14 +69,16 @@ impl Tool {
         }
     }
 
-    /// The shape of a path that the pointer took. Places within `grain` of each other look the same.
+    /// Returns the shape for the path that the pointer took. Points within `grain` of each other look the same on
+    /// screen. `is_even` forces a circle or a square.
     pub fn shape(self, path: &[Point], grain: f64, is_even: bool) -> Option<Shape> {
         let (from, to) = (*path.first()?, *path.last()?);
+        // A drag that starts or is centred within three grains of DC snaps to it. The distance is empirical.
         let is_from_dc = from.length() < 3.0 * grain;
         let middle = Some(from.lerp(to, 0.5)).filter(|middle| !is_from_dc && middle.length() > 3.0 * grain);
         let center = middle.unwrap_or(Point::ZERO);
         let diagonal = if is_from_dc { to } else { (to - from) * 0.5 };
-        // A stroke along one axis means a round shape, and not a sliver.
+        // A stroke along one axis gives a circle or a square, rather than a sliver.
         let is_even = is_even || diagonal.x.abs().min(diagonal.y.abs()) < grain;
         let size = if is_even { point(1.0, 1.0) * diagonal.reach() } else { point(diagonal.x.abs(), diagonal.y.abs()) };
         let shape = match self {
@@ -86,31 +94,34 @@ impl Tool {
             }
             Self::Polygon => Shape::Polygon { points: path.to_vec() },
             Self::Lasso => {
-                let mut ever_coarser = (0..20).map(|doublings| simplified(path, 0.5 * grain * 1.5f64.powi(doublings)));
+                // Simplify the path with a growing tolerance, until it has few enough corners.
+                let mut ever_coarser = (0..20).map(|attempt| simplified(path, 0.5 * grain * 1.5f64.powi(attempt)));
                 let mut points = ever_coarser.find(|corners| corners.len() <= MOST_CORNERS)?;
                 points.pop_if(|last| (*last - from).length() < 2.0 * grain);
                 Shape::Polygon { points }
             }
         };
-        let shape = tidied(shape);
+        let shape = rounded_shape(shape);
         let is_visible =
             || shape.figure().bounding_circle().1 > grain && Region::new(std::slice::from_ref(&shape), &[]).has_area();
         (shape.check().is_ok() && is_visible()).then_some(shape)
     }
 }
 
-/// A shape that misses DC by a twentieth of its own reach was meant to hold it.
+/// Whether the shape contains DC, or misses it so narrowly that it was meant to contain it.
 fn is_around_dc(shape: &Shape) -> bool {
     let figure = shape.figure();
-    figure.depth(Point::ZERO) > -0.05 * figure.bounding_circle().1
+    figure.depth(Point::ZERO) > -DC_SLACK * figure.bounding_circle().1
 }
 
+/// Rounds a transition width to a whole number of thousandths, and to at least two.
 fn in_thousandths(width: f64) -> f64 {
     (width * 1e3).round().max(2.0) / 1e3
 }
 
 impl Pencil {
-    /// A small shape gets a narrow one, and it keeps well away from DC.
+    /// Returns the transition width for `shape`. The automatic width is narrower for a small shape, and covers at most
+    /// half of the distance to DC.
     fn transition_around(self, shape: &Shape) -> f64 {
         let figure = shape.figure();
         let to_dc = Some(-figure.depth(Point::ZERO)).filter(|_| !is_around_dc(shape)).unwrap_or(f64::INFINITY);
@@ -118,7 +129,8 @@ impl Pencil {
         self.transition.unwrap_or(in_thousandths(suiting))
     }
 
-    /// The pencil for a shape that is drawn over the spectrum, if that is a notch.
+    /// Returns these settings with a notch's narrow transition, for a shape drawn over the spectrum. Returns `None` if
+    /// the shape is not a notch.
     pub fn for_a_notch(self, shape: &Shape) -> Option<Self> {
         let stops = matches!(self.effect, Effect::ByPlace | Effect::Stop | Effect::AddStop);
         let skirt =
@@ -126,9 +138,9 @@ impl Pencil {
         (stops && !is_around_dc(shape)).then(|| Self { transition: self.transition.or_else(|| Some(skirt())), ..self })
     }
 
-    /// The bands with `shape` drawn into them, and its place there.
+    /// Returns the bands with `shape` added, and the shape's place among them.
     pub fn draw(self, design: &Design, shape: Shape) -> Option<(Vec<Band>, Place)> {
-        let around = tidied(shape.offset(self.transition_around(&shape))?);
+        let around = rounded_shape(shape.offset(self.transition_around(&shape))?);
         let passes_the_rest =
             design.bands.iter().any(|band| band.gain == 1.0 && band.inside.is_empty() && band.profile.is_none());
         let effect = match self.effect {

@@ -1,4 +1,4 @@
-//! The ways in which the work can change. None of this knows the screen.
+//! The edits that can be made to the work. Nothing here depends on the screen.
 
 pub mod coefficients;
 pub mod drawing;
@@ -15,7 +15,7 @@ use crate::engine::filter::System;
 use crate::engine::spec::{Band, Constraints, Ringing, Sampling};
 use crate::engine::steps::Step;
 
-/// Each sets one part, so that two in the same frame do not undo each other.
+/// A change to the work. Each edit sets only one part, so that two edits in the same frame do not undo each other.
 #[derive(Clone, Debug)]
 pub enum Edit {
     Name(String),
@@ -25,17 +25,17 @@ pub enum Edit {
     Ringing(Ringing),
     Constraints(Constraints),
     Sampling(Option<Sampling>),
-    /// The bands, the method and the sampling of a design that was carried over to other data.
-    CarriedOver(Box<Design>),
+    /// Take the bands, method and sampling of a design that was converted for other data.
+    Converted(Box<Design>),
     Bits(Option<u32>),
     Steps(Vec<Step>),
     Image(ImageOptions),
-    /// Adds one, with a number before its name.
+    /// Add a pinned design, with a number before its name.
     Pin(Pinned),
     Pinned(Vec<Pinned>),
-    /// Go back to a pinned design, or to its coefficients where it has none.
+    /// Go back to a pinned design, or to its coefficients if it has no design.
     GoBack(Pinned),
-    /// Use these in place of designed ones.
+    /// Use these coefficients in place of designed ones.
     Coefficients(System),
     /// Stop designing, and use this draft until the design changes.
     KeepDraft(Arc<System>),
@@ -43,50 +43,52 @@ pub enum Edit {
     Redesign,
 }
 
-/// What an edit did to the given coefficients, which the user must be told.
+/// What an edit does to given coefficients, in the cases that the user must be told about.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Fate {
-    /// They no longer follow from the bands.
+pub enum CoefficientOutcome {
+    /// The coefficients are kept, although they do not follow from the edited bands.
     Kept,
-    GaveWay,
+    Dropped,
 }
 
 impl Edit {
-    /// `None` where there is nothing to tell.
-    pub fn fate_of_coefficients(&self, work: &Work) -> Option<Fate> {
+    /// Returns what this edit does to the given coefficients, or `None` if there is nothing to report.
+    pub fn coefficient_outcome(&self, work: &Work) -> Option<CoefficientOutcome> {
         let origin = work.given.as_ref()?.origin;
         match self {
             Self::Bands(bands) if bands.is_empty() => None,
-            Self::Bands(_) | Self::Ringing(_) | Self::Constraints(_) if origin == Origin::Typed => Some(Fate::Kept),
+            Self::Bands(_) | Self::Ringing(_) | Self::Constraints(_) if origin == Origin::Typed => {
+                Some(CoefficientOutcome::Kept)
+            }
             Self::Bits(_) if origin != Origin::Rounded => None,
             Self::Bands(_)
             | Self::Bits(_)
             | Self::Method(_)
-            | Self::CarriedOver(_)
+            | Self::Converted(_)
             | Self::Transition(_)
             | Self::Ringing(_)
             | Self::Constraints(_)
-            | Self::Redesign => (!work.design.bands.is_empty()).then_some(Fate::GaveWay),
+            | Self::Redesign => (!work.design.bands.is_empty()).then_some(CoefficientOutcome::Dropped),
             _ => None,
         }
     }
 
     pub fn applied_to(self, work: &Work) -> Work {
-        let gives_way = self.fate_of_coefficients(work) == Some(Fate::GaveWay);
+        let drops_coefficients = self.coefficient_outcome(work) == Some(CoefficientOutcome::Dropped);
         let is_redesign = matches!(self, Self::Redesign);
         let Work { mut design, mut given } = work.clone();
         match self {
             Self::Name(name) => design.name = name,
             Self::Bands(bands) => design.bands = bands,
             Self::Method(method) => {
-                // A taper has nothing to round.
+                // A taper has no coefficients to round.
                 design.bits = design.bits.filter(|_| !method.options.is_taper());
                 design.method = method;
             }
-            Self::CarriedOver(carried) => {
-                design.bands = carried.bands;
-                design.method = carried.method;
-                design.sampling = carried.sampling;
+            Self::Converted(converted) => {
+                design.bands = converted.bands;
+                design.method = converted.method;
+                design.sampling = converted.sampling;
             }
             Self::Transition(transition) => design.transition = transition,
             Self::Ringing(ringing) => {
@@ -120,7 +122,7 @@ impl Edit {
             Self::KeepDraft(system) => given = Some(Given { system, origin: Origin::Designed }),
             Self::Redesign => {}
         }
-        if gives_way && (is_redesign || design != work.design) {
+        if drops_coefficients && (is_redesign || design != work.design) {
             given = None;
         }
         if let Some(given) = given.as_mut().filter(|_| design.bands.is_empty()) {

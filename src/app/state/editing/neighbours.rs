@@ -1,26 +1,33 @@
 //! Keeps the bands apart while a shape changes.
+//!
+//! Distances are fractions of Nyquist. The constants set the feel of dragging, and are empirical unless they say
+//! otherwise.
 
-use super::shapes::{Frame, Place, places, shape_at, tidied, with_shape};
+use super::shapes::{Frame, Place, places, rounded_shape, shape_at, with_shape};
 use super::table::fan_with_its_transitions;
 use crate::engine::design::Design;
 use crate::engine::numeric::{Point, point, significant};
 use crate::engine::spec::Shape;
 
-/// A shape that grows toward its neighbour pushes it along once they are this near.
+/// A growing shape starts to push its neighbour when the gap between them falls to this.
 const PUSH_GAP: f64 = 0.06;
-/// One that is pushed inward shrinks to no less than the pushing shape over this, so that it stays in sight.
-const DEEPEST_PUSH: f64 = 8.0;
-/// A drag stops short of leaving a narrower transition than this.
+/// A shape that is pushed inward shrinks to no less than the pushing shape's size divided by this, so that it stays
+/// visible.
+const MOST_SHRINKAGE: f64 = 8.0;
+/// The narrowest transition that a drag can leave.
 const LEAST_GAP: f64 = 0.015;
-/// Centres this near are the same one, since a drag rounds them to a thousandth.
+/// Centres closer than this count as the same, because a drag rounds them to a thousandth.
 const SAME_CENTRE: f64 = 2e-3;
-/// Halvings of a drag in the search for where it must stop: finer than a pixel.
+/// The number of bisections in the search for where a drag must stop. They find that place to 1/256 of the drag.
 const HALVINGS: i32 = 8;
 
+/// The radius of a new shape.
 const NEW_SIZE: f64 = 0.08;
-/// The transition that is cleared around a new shape.
+/// The width of the transition that is cleared around a new shape.
 const NEW_GAP: f64 = 0.15;
-/// Where a new shape is tried, in this order.
+/// A new shape is not placed within this distance of another shape's centre.
+const NEW_CENTRE_GAP: f64 = 0.05;
+/// The centres at which a new shape is tried, in order.
 const NEW_SPOTS: [Point; 7] = [
     point(0.7, 0.7),
     point(-0.7, 0.7),
@@ -31,21 +38,22 @@ const NEW_SPOTS: [Point; 7] = [
     Point::ZERO,
 ];
 
-/// The outline of another band that runs around a shape, or within it, at one distance.
+/// An outline in another band that runs parallel to a shape, outside or inside it, at a constant distance.
 #[derive(Clone, Copy)]
 pub struct Follower {
     pub place: Place,
-    /// Under 0 where it lies within.
+    /// The distance from the shape, which is negative if the outline lies inside it.
     pub distance: f64,
 }
 
-/// Undoes the drift that rounded corners would bring from one drag to the next.
+/// Snaps a distance to two significant digits if it is within 2 % of that. Otherwise the rounding of corners would make
+/// it drift from one drag to the next.
 fn rounded(distance: f64) -> f64 {
     let round: f64 = significant(distance, 2).parse().unwrap_or(distance);
     if (round / distance - 1.0).abs() < 0.02 { round } else { distance }
 }
 
-/// The nearest, if there are several.
+/// Returns the follower of the shape at `place`, or the nearest one if there are several.
 pub fn follower(design: &Design, place: Place) -> Option<Follower> {
     let shape = shape_at(design, place).filter(|shape| shape.check().is_ok())?;
     let others = places(design).filter(|(other, shape)| other.0 != place.0 && shape.check().is_ok());
@@ -55,24 +63,26 @@ pub fn follower(design: &Design, place: Place) -> Option<Follower> {
 }
 
 impl Follower {
-    /// `design` with this outline laid along `shape`, unless nothing would be left of it.
+    /// Returns `design` with this outline rebuilt at its distance from `shape`. If nothing would be left of the
+    /// outline, the design is unchanged.
     pub fn laid_along(self, shape: &Shape, design: Design) -> Design {
         match shape.check().ok().and_then(|()| shape.offset(self.distance)) {
-            Some(outline) => with_shape(&design, self.place, tidied(outline)),
+            Some(outline) => with_shape(&design, self.place, rounded_shape(outline)),
             None => design,
         }
     }
 }
 
-/// Polygons of other bands with as many corners move theirs as `before` has moved to `after`.
+/// Moves the corners of nearby polygons in other bands as the corners `before` have moved to `after`. Only polygons
+/// with the same number of corners follow.
 fn with_corners_moved(design: Design, place: Place, [before, after]: [&[Point]; 2]) -> Design {
     let mut moved = design.clone();
-    let (centre, reach) = Shape::Polygon { points: before.to_vec() }.figure().bounding_circle();
+    let (centre, radius) = Shape::Polygon { points: before.to_vec() }.figure().bounding_circle();
     for (other, shape) in places(&design).filter(|(other, _)| other.0 != place.0) {
         let Shape::Polygon { points } = shape else { continue };
         if points.len() != before.len()
             || before.len() != after.len()
-            || (Frame::of(shape).center - centre).length() > reach / 2.0
+            || (Frame::of(shape).center - centre).length() > radius / 2.0
         {
             continue;
         }
@@ -81,13 +91,15 @@ fn with_corners_moved(design: Design, place: Place, [before, after]: [&[Point]; 
             let nearest = pairs.min_by(|a, b| (*a.0 - *corner).length().total_cmp(&(*b.0 - *corner).length()));
             nearest.map_or(*corner, |(from, to)| *corner + (*to - *from))
         };
-        moved = with_shape(&moved, other, tidied(Shape::Polygon { points: points.iter().map(follow).collect() }));
+        moved =
+            with_shape(&moved, other, rounded_shape(Shape::Polygon { points: points.iter().map(follow).collect() }));
     }
     moved
 }
 
-/// `design` with one shape changed. The opposite band's outline follows it, though a change of size alone only
-/// pushes that along, unless it `keeps_transition`.
+/// Returns `design` with one shape changed, and the opposite band's outline following it.
+///
+/// If only the size changes and `keeps_transition` is false, that outline moves only when it is pushed.
 pub fn with_neighbours(design: &Design, place: Place, shape: Shape, keeps_transition: bool) -> Design {
     let Some(original) = shape_at(design, place).filter(|original| **original != shape) else { return design.clone() };
     if keeps_transition && let Some(bands) = fan_with_its_transitions(design, &with_shape(design, place, shape.clone()))
@@ -123,8 +135,8 @@ pub fn with_neighbours(design: &Design, place: Place, shape: Shape, keeps_transi
     }
 }
 
-/// Shapes of its kind around the same centre move and turn with a shape, and are pushed along when it grows toward
-/// them.
+/// Changes a shape, and moves and rotates the concentric shapes of the same kind with it. They are also pushed along
+/// when it grows toward them.
 fn with_pushed_neighbours(design: &Design, place: Place, shape: Shape, new: Frame) -> Design {
     let Some(original) = shape_at(design, place) else { return design.clone() };
     let old = Frame::of(original);
@@ -153,16 +165,18 @@ fn with_pushed_neighbours(design: &Design, place: Place, shape: Shape, new: Fram
     changed
 }
 
-/// A neighbour's `size`, once a shape has gone from `old` to `new`. It leaves room for those of `others` between them.
+/// Returns a neighbour's `size` after a shape's size has changed from `old` to `new`. It leaves room for any of the
+/// sizes in `others` that lie between the two shapes.
 fn pushed(size: f64, [old, new]: [f64; 2], others: impl Iterator<Item = f64>) -> f64 {
     let side = (size - old).signum();
     let between = others.filter(|other| (other - old) * (size - other) > 0.0).count();
     let gap = (size - old).abs().min(PUSH_GAP * (between + 1) as f64);
-    let least = new / (DEEPEST_PUSH * (between + 1) as f64);
+    let least = new / (MOST_SHRINKAGE * (between + 1) as f64);
     if gap == 0.0 || side * (size - new) < gap { (new + side * gap).max(least.min(size)) } else { size }
 }
 
-/// The narrowest transition, or `None` if the design is in error. To the taper, any is wide.
+/// Returns the width of the narrowest transition, or `None` if the design is invalid. The taper can meet any
+/// transition, so for it the result is 1.
 fn narrowest_gap(design: &Design) -> Option<f64> {
     let spec = design.spec().ok()?;
     if design.method.options.is_taper() {
@@ -171,16 +185,17 @@ fn narrowest_gap(design: &Design) -> Option<f64> {
     spec.check_for_coefficients().ok().map(|()| spec.narrowest_transition().unwrap_or(1.0))
 }
 
-/// The design at the greatest share of a change, from 0 to 1, that leaves the bands apart.
+/// Applies the largest fraction of a change that keeps the bands apart. `at_share` returns the design for a fraction
+/// from 0 to 1.
 pub fn stopping_short(at_share: impl Fn(f64) -> Design) -> Design {
     let whole = at_share(1.0);
     let whole_gap = narrowest_gap(&whole);
     if whole_gap >= Some(LEAST_GAP) {
         return whole;
     }
-    // A design that is already in error may be dragged anywhere, so that it can be mended.
+    // A design that is already invalid may be dragged anywhere, so that the user can fix it.
     let Some(gap_before) = narrowest_gap(&at_share(0.0)) else { return whole };
-    // One that is already narrower may still move, for all the roughness of the measure.
+    // A design whose transition is already too narrow may still move. The 2 % allows for error in measuring the gap.
     let least = Some(LEAST_GAP.min(0.98 * gap_before));
     if whole_gap >= least {
         return whole;
@@ -195,8 +210,10 @@ pub fn stopping_short(at_share: impl Fn(f64) -> Design) -> Design {
     at_share(reached)
 }
 
-/// A typed number stands as typed, and neighbours give way only if they must. A dragged one keeps the transition, and
-/// stops short of an error.
+/// Returns `design` with a shape whose numbers were edited in the panel.
+///
+/// A typed number is used exactly, and neighbours move only if they must. A `dragged` number keeps the transition's
+/// width, and is refused if the bands would come too close.
 pub fn with_typed_shape(design: &Design, place: Place, shape: Shape, dragged: bool) -> Design {
     let is_polygon = matches!(shape, Shape::Polygon { .. });
     let pushed = with_neighbours(design, place, shape.clone(), dragged);
@@ -207,8 +224,8 @@ pub fn with_typed_shape(design: &Design, place: Place, shape: Shape, dragged: bo
     if (is_polygon || alone.spec().is_err()) && pushed.spec().is_ok() { pushed } else { alone }
 }
 
-/// `design` with a shape added to a band, somewhere that leaves the design sound if there is such a place.
-/// `make` is given a centre and a size.
+/// Adds a shape to a band, in a place that keeps the design valid if there is one. Returns the new design and the
+/// shape's place. `make` builds the shape from a centre and a size.
 pub fn with_new_shape(
     design: &Design,
     band: usize,
@@ -227,7 +244,8 @@ pub fn with_new_shape(
         };
         (design, (band, index))
     };
-    let is_free = |center: &Point| places(design).all(|(_, shape)| (Frame::of(shape).center - *center).length() > 0.05);
+    let is_free =
+        |center: &Point| places(design).all(|(_, shape)| (Frame::of(shape).center - *center).length() > NEW_CENTRE_GAP);
     let mut attempts = NEW_SPOTS.into_iter().filter(is_free).map(attempt);
     attempts.find(|(design, _)| narrowest_gap(design) >= Some(LEAST_GAP)).unwrap_or_else(|| attempt(NEW_SPOTS[0]))
 }

@@ -1,15 +1,16 @@
-//! What a drag or a click does to one shape.
+//! The effect of a drag or a click on one shape.
 
 use crate::engine::design::Design;
 use crate::engine::numeric::{Point, point};
 use crate::engine::spec::Shape;
 
-/// A shape whose centre is dragged this near to DC snaps to it.
+/// A centre that is dragged within this distance of DC snaps to DC. The value is empirical.
 const SNAP: f64 = 0.015;
-/// Still large enough to take hold of again. A smaller shape, seen close up, can be halved in one drag.
+/// A drag does not shrink a shape below this size, which is still large enough to grab. A shape that is already about
+/// this small, and so is being viewed close up, can be halved in one drag.
 const LEAST_SIZE: f64 = 0.003;
 
-/// A band's index, and a shape's index within it, counting those inside first.
+/// A band's index, and a shape's index within that band. The inside shapes are counted first.
 pub type Place = (usize, usize);
 
 pub fn shape_at(design: &Design, (band, shape): Place) -> Option<&Shape> {
@@ -32,7 +33,8 @@ pub fn with_shape(design: &Design, (band, index): Place, shape: Shape) -> Design
     design
 }
 
-/// Where a shape stands, the same for every kind. A wedge's size is its half angle over 90°.
+/// A shape's position, angle and size, in a form common to every kind of shape. A wedge's size is its half angle
+/// divided by 90°.
 #[derive(Clone, Copy, PartialEq)]
 pub struct Frame {
     pub center: Point,
@@ -56,58 +58,60 @@ impl Frame {
         }
     }
 
-    /// `shape`, moved, turned and sized to stand in this frame.
+    /// Returns `shape` moved, rotated and scaled to this frame.
     pub fn applied_to(self, shape: &Shape) -> Shape {
         let old = Self::of(shape);
         let center = self.center;
-        let tidy_center = if center == old.center { center } else { tidy(center) };
+        let rounded_center = if center == old.center { center } else { round_point(center) };
         let angle = (self.angle + 180.0).rem_euclid(360.0) - 180.0;
         let side = |new: f64, old: f64| new.max(LEAST_SIZE.min(old.abs() / 2.0));
         let size = point(side(self.size.x, old.size.x), side(self.size.y, old.size.y));
         match shape {
             _ if self == old => shape.clone(),
-            Shape::Ellipse { .. } => Shape::Ellipse { radii: tidy_size(size), center: tidy_center, angle },
-            Shape::Rectangle { .. } => Shape::Rectangle { half_size: tidy_size(size), center: tidy_center, angle },
+            Shape::Ellipse { .. } => Shape::Ellipse { radii: round_size(size), center: rounded_center, angle },
+            Shape::Rectangle { .. } => Shape::Rectangle { half_size: round_size(size), center: rounded_center, angle },
             Shape::Wedge { .. } => {
                 Shape::Wedge { angle, half_angle: (900.0 * size.x).round().clamp(1.0, 899.0) / 10.0 }
             }
             Shape::Polygon { points } => {
-                let moved =
-                    |p: &Point| tidy(center + (*p - old.center).turned(Point::toward(angle)) * (size.x / old.size.x));
+                let moved = |p: &Point| {
+                    round_point(center + (*p - old.center).turned(Point::toward(angle)) * (size.x / old.size.x))
+                };
                 Shape::Polygon { points: points.iter().map(moved).collect() }
             }
         }
     }
 }
 
-/// Rounded to what a hand can mean.
-fn tidy(p: Point) -> Point {
+/// Rounds a point to thousandths, which is about the precision of a drag. Adding 0.0 turns −0 into 0.
+fn round_point(p: Point) -> Point {
     point((p.x * 1e3).round() / 1e3 + 0.0, (p.y * 1e3).round() / 1e3 + 0.0)
 }
 
-/// The same, but a small size keeps two digits.
-fn tidy_size(size: Point) -> Point {
+/// Rounds a size to thousandths, or more finely if a small size needs that to keep two significant digits.
+fn round_size(size: Point) -> Point {
     let finer = |side: f64| 10f64.powf((-2.0 - side.log10().floor()).clamp(0.0, 9.0));
     let scale = point(finer(size.x), finer(size.y));
-    tidy(size.scaled(scale)).divided(scale)
+    round_point(size.scaled(scale)).divided(scale)
 }
 
-/// With its numbers rounded to what a hand can mean.
-pub fn tidied(shape: Shape) -> Shape {
+/// Returns the shape with its numbers rounded to the precision of a drag. Small shapes keep more decimals.
+pub fn rounded_shape(shape: Shape) -> Shape {
     let finer = 10f64.powf((-1.0 - shape.figure().bounding_circle().1.log10().floor()).clamp(0.0, 9.0));
-    let place = |p: Point| tidy(p * finer).divided(point(finer, finer));
+    let place = |p: Point| round_point(p * finer).divided(point(finer, finer));
     match shape {
         Shape::Ellipse { radii, center, angle } => {
-            Shape::Ellipse { radii: tidy_size(radii), center: place(center), angle }
+            Shape::Ellipse { radii: round_size(radii), center: place(center), angle }
         }
         Shape::Rectangle { half_size, center, angle } => {
-            Shape::Rectangle { half_size: tidy_size(half_size), center: place(center), angle }
+            Shape::Rectangle { half_size: round_size(half_size), center: place(center), angle }
         }
         Shape::Polygon { points } => Shape::Polygon { points: points.into_iter().map(place).collect() },
         Shape::Wedge { .. } => shape,
     }
 }
 
+/// The part of a shape that is being dragged.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Grip {
     Center,
@@ -119,7 +123,8 @@ pub enum Grip {
     Corner(usize),
 }
 
-/// Of a polygon that is its own mirror image. The two must change together, or the image would cover the change.
+/// Returns the corner opposite `index`, if the polygon is its own mirror image through DC. The two corners must move
+/// together, or the mirror image would hide the change.
 fn opposite_corner(points: &[Point], index: usize) -> Option<usize> {
     let (first, second) = points.split_at(points.len() / 2);
     let symmetric = first.len() == second.len() && first.iter().zip(second).all(|(a, b)| (*a + *b).reach() < 1e-9);
@@ -127,7 +132,7 @@ fn opposite_corner(points: &[Point], index: usize) -> Option<usize> {
 }
 
 impl Grip {
-    /// The handles of a shape, and where they sit.
+    /// Returns a shape's handles and their positions.
     pub fn all(shape: &Shape) -> Vec<(Self, Point)> {
         let Frame { center, angle, size } = Frame::of(shape);
         let at = |x: f64, y: f64| center + point(x, y).turned(Point::toward(angle));
@@ -156,7 +161,7 @@ impl Grip {
         }
     }
 
-    /// The shape after this grip is dragged `from` one point `to` another.
+    /// Returns the shape after this handle is dragged from the point `from` to the point `to`.
     pub fn dragged(self, shape: &Shape, [from, to]: [Point; 2], keep_proportions: bool) -> Shape {
         let mut frame = Frame::of(shape);
         let before = from - frame.center;
@@ -165,7 +170,7 @@ impl Grip {
         match (self, shape) {
             (Self::Corner(index), Shape::Polygon { points }) => {
                 let mut moved = points.clone();
-                let corner = tidy(points[index] + to - from);
+                let corner = round_point(points[index] + to - from);
                 moved[index] = corner;
                 if let Some(opposite) = opposite_corner(points, index) {
                     moved[opposite] = Point::ZERO - corner;
@@ -194,7 +199,8 @@ impl Grip {
     }
 }
 
-/// A polygon with a corner added on the side nearest to `f`, or with the corner that is gripped removed.
+/// Returns the polygon with the gripped corner removed or, if its outline is gripped, with a corner added on the side
+/// nearest to `f`.
 pub fn with_corner_toggled(shape: &Shape, grip: Grip, f: Point) -> Option<Shape> {
     let Shape::Polygon { points } = shape else { return None };
     let mut points = points.clone();

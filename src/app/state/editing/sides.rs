@@ -12,8 +12,8 @@ fn take_shape(band: &mut Band, index: usize) -> Shape {
     }
 }
 
-/// A band with no inside shape spreads over the whole plane. So where it loses its last one and would then overlap
-/// another band, the band is removed too.
+/// Returns the design without one shape. A band with no inside shape covers the whole plane, so if losing its last one
+/// makes the design invalid, the whole band is removed instead.
 pub fn without_shape(design: &Design, (band, index): Place) -> Design {
     let mut rest = design.clone();
     take_shape(&mut rest.bands[band], index);
@@ -25,7 +25,7 @@ pub fn without_shape(design: &Design, (band, index): Place) -> Design {
     rest
 }
 
-/// Returns the shape's new place.
+/// Moves a shape between its band's inside and outside lists, and returns its new place.
 fn flip(design: &mut Design, (band, index): Place) -> Place {
     let own = &mut design.bands[band];
     let was_inside = index < own.inside.len();
@@ -39,8 +39,9 @@ fn flip(design: &mut Design, (band, index): Place) -> Place {
     }
 }
 
-/// The design with a shape's band on the other side of it, and the shape's new place. Where that would overlap the
-/// opposite band, that band changes sides too and keeps its transition: a low-pass becomes a high-pass.
+/// Returns the design with the band moved to the other side of a shape, and the shape's new place. If the band would
+/// then overlap the opposite band, that one changes sides too and keeps its transition, so a low-pass becomes a
+/// high-pass.
 pub fn with_shape_flipped(design: &Design, place: Place) -> (Design, Place) {
     let mut alone = design.clone();
     let new_place = flip(&mut alone, place);

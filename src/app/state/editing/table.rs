@@ -5,22 +5,24 @@ use crate::engine::design::Design;
 use crate::engine::numeric::{Point, largest, point, significant};
 use crate::engine::spec::{Band, Shape};
 
-/// These are in fractions of Nyquist, and for a fan in right angles.
+/// The width of the first band when a band that covers the whole plane is divided.
 ///
-/// The width of the first band when a whole plane is divided.
+/// This and the next two constants are fractions of Nyquist, or of a right angle for a fan. All four are starting
+/// points for the user to adjust.
 const FIRST_WIDTH: f64 = 0.4;
-/// Adding a band squeezes the edges to end here, so that the outermost band keeps some room.
+/// Adding a band scales the edges down to end here at most, so that the outermost band keeps some room.
 const OUTERMOST: f64 = 0.9;
-/// The gap by which an edge is pushed along, where it had none before.
+/// The smallest gap by which a pushed edge is moved on.
 const LEAST_GAP: f64 = 0.01;
-/// The width of a new band, over that of the transition before it.
+/// The width of a new band, as a multiple of the transition before it.
 const NEW_WIDTH: f64 = 1.5;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Layout {
-    /// An edge is the radius along fx. `aspect` is the radius along fy over that, for the first ring.
+    /// Rings around DC. An edge is a radius along fx, and `aspect` is the first ring's radius along fy divided by its
+    /// radius along fx.
     Rings { aspect: f64 },
-    /// An edge is in degrees from `axis`, on both sides of it.
+    /// A fan. An edge is an angle in degrees from `axis`, on both sides of it.
     Fan { axis: f64 },
 }
 
@@ -44,13 +46,13 @@ fn ring_radii(shape: &Shape) -> Option<Point> {
     }
 }
 
-/// Removes the noise of arithmetic, so that a saved edge reads as it is shown.
-fn tidy(value: f64) -> f64 {
+/// Rounds away floating-point noise, so that an edge is saved as it is shown.
+fn without_noise(value: f64) -> f64 {
     significant(value, 12).parse().unwrap_or(value)
 }
 
 impl Layout {
-    /// The outer edge of a band that has none.
+    /// Returns the outer edge of a band that extends to the end of the plane.
     pub fn end(self) -> f64 {
         if self.is_a_fan() { 90.0 } else { f64::INFINITY }
     }
@@ -59,16 +61,18 @@ impl Layout {
         matches!(self, Self::Fan { .. })
     }
 
-    /// Nyquist, or a right angle.
+    /// Returns the full scale of an edge: Nyquist for rings, and a right angle for a fan.
     fn full_scale(self) -> f64 {
         if self.is_a_fan() { 90.0 } else { 1.0 }
     }
 
-    /// The least and the greatest edge that leave a band some area.
+    /// Returns the smallest and largest edges that leave a band some area. For rings, the largest is just inside the
+    /// plane's corner at √2.
     fn limits(self) -> [f64; 2] {
         if self.is_a_fan() { [0.1, 89.9] } else { [1e-7, 1.4] }
     }
 
+    /// Returns a band's inner and outer edge, or `None` if its shapes do not fit this layout.
     fn edges_of(self, band: &Band) -> Option<[f64; 2]> {
         let Self::Fan { axis } = self else {
             let radius = |shapes: &[Shape], open: f64| match shapes {
@@ -79,12 +83,12 @@ impl Layout {
             return Some([radius(&band.outside, 0.0)?, radius(&band.inside, f64::INFINITY)?]);
         };
         let half_angle = |shape: &Shape, turn: f64| match *shape {
-            Shape::Wedge { angle, half_angle } if tidy((angle - axis).rem_euclid(180.0)) % 180.0 == turn => {
+            Shape::Wedge { angle, half_angle } if without_noise((angle - axis).rem_euclid(180.0)) % 180.0 == turn => {
                 Some(half_angle)
             }
             _ => None,
         };
-        // Holes around DC are no part of the table.
+        // Ignore discs cut out around DC, which the table does not show.
         let cut_out: Vec<&Shape> = band.outside.iter().filter(|shape| ring_radii(shape).is_none()).collect();
         match (&band.inside[..], &cut_out[..]) {
             ([wedge], []) => {
@@ -100,7 +104,7 @@ impl Layout {
             Self::Rings { aspect } => {
                 for (shapes, radius) in [(&mut band.outside, from), (&mut band.inside, to)] {
                     let old = shapes.first().and_then(ring_radii);
-                    let radii = point(radius, tidy(radius * old.map_or(aspect, |radii| radii.y / radii.x)));
+                    let radii = point(radius, without_noise(radius * old.map_or(aspect, |radii| radii.y / radii.x)));
                     if old.is_none_or(|old| old.x != radius) {
                         let ring = Shape::Ellipse { radii, center: Point::ZERO, angle: 0.0 };
                         *shapes = (radius > 0.0 && radius.is_finite()).then_some(ring).into_iter().collect();
@@ -110,8 +114,10 @@ impl Layout {
             Self::Fan { axis } => {
                 band.outside.retain(|shape| ring_radii(shape).is_some());
                 if to == self.end() {
-                    band.inside =
-                        vec![Shape::Wedge { angle: (axis + 90.0).rem_euclid(180.0), half_angle: tidy(90.0 - from) }];
+                    band.inside = vec![Shape::Wedge {
+                        angle: (axis + 90.0).rem_euclid(180.0),
+                        half_angle: without_noise(90.0 - from),
+                    }];
                 } else {
                     band.inside = vec![Shape::Wedge { angle: axis, half_angle: to }];
                     band.outside.splice(..0, (from > 0.0).then_some(Shape::Wedge { angle: axis, half_angle: from }));
@@ -122,7 +128,8 @@ impl Layout {
 }
 
 impl BandTable {
-    /// Returns `None` unless the bands are flat, and are all rings or all wedges about one axis.
+    /// Makes the table for `bands`. Returns `None` unless the bands are flat, and are all rings or all wedges about one
+    /// axis.
     pub fn of(bands: &[Band]) -> Option<Self> {
         let layout = match bands.first()?.shapes().next() {
             Some(Shape::Wedge { angle, .. }) => Layout::Fan { axis: *angle },
@@ -132,19 +139,19 @@ impl BandTable {
         Some(Self { layout, rows: rows.collect::<Option<_>>()?, bands: bands.to_vec() })
     }
 
-    /// Whether an edge is that of a shape, and not DC, the fan's axis or the end of the plane.
+    /// Whether an edge belongs to a shape, rather than being DC, the fan's axis or the end of the plane.
     pub fn is_bounded(&self, (band, side): Edge) -> bool {
         self.rows[band][side] != [0.0, self.layout.end()][side]
     }
 
-    /// The bands' indices, from the inside out.
+    /// Returns the bands' indices, from the innermost to the outermost.
     fn order(&self) -> Vec<usize> {
         let mut order: Vec<usize> = (0..self.rows.len()).collect();
         order.sort_by(|a, b| self.rows[*a][0].total_cmp(&self.rows[*b][0]));
         order
     }
 
-    /// The bounded edges, from the inside out.
+    /// Returns the bounded edges, from the innermost to the outermost.
     pub fn edges(&self) -> Vec<Edge> {
         let all = self.order().into_iter().flat_map(|band| [(band, 0), (band, 1)]);
         all.filter(|edge| self.is_bounded(*edge)).collect()
@@ -163,8 +170,8 @@ impl BandTable {
         self.bands
     }
 
-    /// The bands with one edge moved. It pushes along the edges that it passes. It also pushes one that it lands on,
-    /// unless two bands `may_touch`.
+    /// Returns the bands with one edge moved to `value`. The edge pushes along any edges that it passes. It also pushes
+    /// an edge that it lands on exactly, unless two bands `may_touch`.
     pub fn with_edge(&self, edge: Edge, value: f64, may_touch: bool) -> Vec<Band> {
         let [least, most] = self.layout.limits();
         let edges = self.edges();
@@ -179,19 +186,21 @@ impl BandTable {
             if collide(&moved, [inner, outer]) {
                 let gap = (self.at(outer) - self.at(inner)).max(LEAST_GAP * self.layout.full_scale());
                 let room = (most - moved.at(inner)) / (edges.len() - index - count) as f64;
-                moved.rows[outer.0][outer.1] = tidy(moved.at(inner) + gap.min(room));
+                moved.rows[outer.0][outer.1] = without_noise(moved.at(inner) + gap.min(room));
             }
         }
         for &[inner, outer] in edges[..=index].array_windows().rev() {
             if collide(&moved, [inner, outer]) {
                 let ratio = (self.at(inner) / self.at(outer)).min(1.0 - LEAST_GAP);
-                moved.rows[inner.0][inner.1] = tidy(moved.at(outer) * ratio);
+                moved.rows[inner.0][inner.1] = without_noise(moved.at(outer) * ratio);
             }
         }
         moved.into_bands()
     }
 
-    /// The bands with one more: a level half way between the two outermost, or else an opposite band around the last.
+    /// Returns the bands with one added. If the outermost band extends to the end of the plane, the new one goes just
+    /// inside it, with a gain halfway between its neighbours'. Otherwise it goes outside, as a band of the opposite
+    /// kind.
     pub fn with_new_band(mut self) -> Vec<Band> {
         let scale = self.layout.full_scale();
         let order = self.order();
@@ -203,10 +212,10 @@ impl BandTable {
                 let gap =
                     Some(from - self.rows[before][1]).filter(|gap| *gap > 0.0).unwrap_or(USUAL_TRANSITION * scale);
                 let other = &self.bands[before];
-                let louder = if other.gain > new.gain { other } else { &self.bands[last] };
-                new.gain = if louder.gain > 0.0 { (other.gain + new.gain) / 2.0 } else { 1.0 };
+                let higher = if other.gain > new.gain { other } else { &self.bands[last] };
+                new.gain = if higher.gain > 0.0 { (other.gain + new.gain) / 2.0 } else { 1.0 };
                 new.tolerance =
-                    if louder.gain > 0.0 { louder.tolerance * new.gain / louder.gain } else { NEW_TOLERANCE };
+                    if higher.gain > 0.0 { higher.tolerance * new.gain / higher.gain } else { NEW_TOLERANCE };
                 self.rows[last][0] = from + (NEW_WIDTH + 1.0) * gap;
                 self.rows.insert(last, [from, from + NEW_WIDTH * gap]);
                 self.bands.insert(last, new);
@@ -223,7 +232,8 @@ impl BandTable {
         self.into_bands()
     }
 
-    /// Scales the edges down, if the outermost is too far out. The `new` one counts even if it has landed on a fan's end.
+    /// Scales the edges down if the outermost is too far out. The `new` edge is included even if it has landed on a
+    /// fan's end.
     fn squeeze(&mut self, new: Edge) {
         let mut edges = self.edges();
         edges.extend((!self.is_bounded(new)).then_some(new));
@@ -231,11 +241,16 @@ impl BandTable {
         let factor = OUTERMOST * self.layout.full_scale() / outermost;
         for (band, side) in edges {
             let edge = &mut self.rows[band][side];
-            *edge = if factor < 1.0 { significant(*edge * factor, 3).parse().unwrap_or(*edge) } else { tidy(*edge) };
+            *edge = if factor < 1.0 {
+                significant(*edge * factor, 3).parse().unwrap_or(*edge)
+            } else {
+                without_noise(*edge)
+            };
         }
     }
 
-    /// The bands without one. If that reached DC or the end of the plane, its neighbour now does.
+    /// Returns the bands with one removed. If that band extended to DC or to the end of the plane, its neighbour is
+    /// extended there instead.
     pub fn without_band(mut self, band: usize) -> Vec<Band> {
         let removed = self.rows.remove(band);
         self.bands.remove(band);
@@ -251,7 +266,7 @@ impl BandTable {
         self.into_bands()
     }
 
-    /// The bands of a fan, turned to another axis.
+    /// Returns the bands of a fan, rotated to another axis.
     pub fn turned_to(mut self, axis: f64) -> Vec<Band> {
         for (band, row) in self.bands.iter_mut().zip(&self.rows) {
             Layout::Fan { axis }.set_edges(band, *row);
@@ -260,7 +275,8 @@ impl BandTable {
     }
 }
 
-/// If one edge of a fan has been dragged, returns the bands with the facing edge moved as far.
+/// If one edge of a fan has been dragged, returns the bands with the edge across the transition moved by the same
+/// amount.
 pub fn fan_with_its_transitions(before: &Design, after: &Design) -> Option<Vec<Band>> {
     let before = BandTable::of(&before.bands).filter(|table| table.layout.is_a_fan())?;
     let mut after = BandTable::of(&after.bands).filter(|table| table.layout == before.layout)?;
@@ -270,6 +286,6 @@ pub fn fan_with_its_transitions(before: &Design, after: &Design) -> Option<Vec<B
     let facing = *edges.get(if side == 1 { index + 1 } else { index.checked_sub(1)? })?;
     let [least, most] = before.layout.limits();
     let moved = before.at(facing) + after.at(edges[index]) - before.at(edges[index]);
-    after.rows[facing.0][facing.1] = tidy(moved.clamp(least, most));
+    after.rows[facing.0][facing.1] = without_noise(moved.clamp(least, most));
     Some(after.into_bands())
 }
