@@ -1,4 +1,4 @@
-//! What would make a design that is not met succeed.
+//! Warnings and advice for a design that is not met.
 
 use super::{Family, Outcome};
 use crate::engine::Error;
@@ -6,7 +6,7 @@ use crate::engine::analysis::word_length::Rounding;
 use crate::engine::numeric::{Point, point};
 
 impl Outcome {
-    /// The names of the constraints that the filter misses because its method does not design for them.
+    /// Returns the names of the constraints that the filter misses because its method does not design for them.
     pub fn ignored_constraints(&self) -> Vec<&'static str> {
         let method = &self.design.method.options;
         if method.keeps_constraints() {
@@ -18,15 +18,16 @@ impl Outcome {
         misses_the_delay.then_some("delay").into_iter().chain(broken).collect()
     }
 
-    /// What is wrong with it, for someone who is about to use it.
+    /// Returns the warnings to show before the filter is applied or exported.
     pub fn warnings(&self) -> Vec<String> {
         let or_the_taper = || self.calls_for_the_taper().then(|| "--method taper meets any bands".into());
-        let mend = self.advice_on_the_method().or_else(or_the_taper).map_or(String::new(), |mend| format!("; {mend}"));
-        let miss = self.report.complaint().map(|complaint| format!("the design is not met: {complaint}{mend}"));
+        let remedy =
+            self.advice_on_the_method().or_else(or_the_taper).map_or(String::new(), |remedy| format!("; {remedy}"));
+        let miss = self.report.complaint().map(|complaint| format!("the design is not met: {complaint}{remedy}"));
         miss.into_iter().chain(self.report.sign_warning()).chain(self.caveats.iter().cloned()).collect()
     }
 
-    /// Names the methods that design for the constraints that this one ignored.
+    /// If the method ignored some constraints, returns advice that names the methods which design for them.
     fn advice_on_the_method(&self) -> Option<String> {
         let ignored = self.ignored_constraints();
         let method = self.design.method.options.name();
@@ -35,12 +36,12 @@ impl Outcome {
         })
     }
 
-    /// A cause of a miss that no larger size would mend.
+    /// Returns advice on a cause of failure that a larger size would not remove, if there is one.
     fn obstacle(&self) -> Option<String> {
         let spec = self.design.spec().ok()?;
         let at_dc = spec.dc_gain().map_or(f64::INFINITY, |gain| gain + spec.tightest_tolerance());
         if spec.ringing.non_negative && spec.top().gain - spec.top().tolerance > at_dc {
-            return Some("allow negative taps: without them, no gain can exceed that at DC".into());
+            return Some("allow negative taps: without them, no gain can exceed the gain at DC".into());
         }
         let are_even @ [is_even_x, is_even_y] = self.even_sides();
         if let Some(jump) = spec.jumps(are_even).first().filter(|_| self.system().has_coefficients()) {
@@ -51,7 +52,7 @@ impl Outcome {
                 jump.place()
             ));
         }
-        // The taps of a symmetric kernel cancel in pairs where an even side meets Nyquist.
+        // The taps of a symmetric kernel with an even side cancel in pairs at Nyquist, so its gain there is zero.
         let zeros =
             [(is_even_x, point(1.0, 0.0)), (is_even_y, point(0.0, 1.0)), (is_even_x != is_even_y, point(1.0, 1.0))];
         let needs_gain = |f| spec.bands_at(f).any(|band| band.gain_at(f) > band.tolerance);
@@ -60,31 +61,33 @@ impl Outcome {
             .then(|| "use an odd size: an even one has no gain at Nyquist".into())
     }
 
-    /// Whether only a clearance would let a kernel meet its bands: two of them touch, or a target jumps.
+    /// Whether a kernel can meet the bands only with a `clearance`, because two bands touch or a target is
+    /// discontinuous.
     pub fn needs_clearance(&self) -> bool {
-        let is_worth_asking =
+        let is_relevant =
             self.design.clearance.is_none() && (self.design.method.options.is_taper() || !self.report.is_good());
-        is_worth_asking
+        is_relevant
             && self.design.spec().is_ok_and(|spec| match spec.check_for_coefficients() {
                 Err(error) => matches!(error, Error::BandsTouch { .. }),
                 Ok(()) => !spec.jumps(self.even_sides()).is_empty(),
             })
     }
 
-    /// Which sides of an FIR kernel are even.
+    /// Whether the width and the height of an FIR kernel are even. Both are false for other filters.
     fn even_sides(&self) -> [bool; 2] {
         let is_fir = self.design.method.options.family() == Family::Fir;
         self.proposal.size.map(|side| is_fir && side % 2 == 0)
     }
 
-    /// Whether it misses where the taper would not. A taper has no word length and no limits on its taps.
+    /// Whether the filter misses its bands and the taper method could replace it. The taper has no taps, so it cannot
+    /// satisfy a word length or a condition on the taps.
     pub fn calls_for_the_taper(&self) -> bool {
         let method = &self.design.method;
         let aims_at_the_bands = method.options.follows_the_bands() && !method.options.is_taper();
         !self.design.needs_coefficients() && aims_at_the_bands && self.report.worst_ratio() > Some(1.0)
     }
 
-    /// What would mend a miss.
+    /// Returns advice on how to meet the design, or `None` if it is met.
     pub fn advice(&self) -> Option<String> {
         let advice = self.advice_on_coefficients()?;
         let or_the_taper =
@@ -92,13 +95,14 @@ impl Outcome {
         Some(advice + or_the_taper)
     }
 
+    /// Returns the most specific advice that applies, without suggesting the taper.
     fn advice_on_coefficients(&self) -> Option<String> {
         if self.report.is_good() {
             return None;
         }
         let on_rounding = || self.rounding.as_ref().and_then(Rounding::advice);
-        let particular = self.advice_on_the_method().or_else(on_rounding).or_else(|| self.obstacle());
-        if let Some(advice) = particular.or_else(|| self.proposal.advice.clone()) {
+        let specific = self.advice_on_the_method().or_else(on_rounding).or_else(|| self.obstacle());
+        if let Some(advice) = specific.or_else(|| self.proposal.advice.clone()) {
             return Some(advice);
         }
         let is_general = self.design.spec().is_ok_and(|spec| spec.needs_a_general_kernel());

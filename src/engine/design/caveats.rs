@@ -1,4 +1,4 @@
-//! What a designed filter does to data that its design did not ask for.
+//! Warnings about side effects of a designed filter that its design did not ask for.
 
 use super::{Design, Proposal};
 use crate::engine::analysis::constraints::ramp_response;
@@ -7,15 +7,17 @@ use crate::engine::filter::System;
 use crate::engine::numeric::{Point, significant};
 use crate::engine::spec::Spec;
 
-/// A value at DC is exact if it is off by less than this share of the top gain.
+/// A gain or slope at DC counts as exact if its error is under this fraction of the top gain.
 const EXACT: f64 = 1e-9;
 
-/// `report` is on the finished filter, after any rounding.
+/// Returns the warnings for a proposal. `report` describes the finished filter, after any rounding.
 pub(super) fn caveats(design: &Design, spec: &Spec, proposal: &Proposal, report: &Report) -> Vec<String> {
     let mut caveats = Vec::from_iter(lost_gain_at_dc(&proposal.system, report, spec));
     caveats.extend(lost_slope_at_dc(&proposal.system, report, spec));
     for condition in &report.rounded_conditions {
-        caveats.push(format!("these words cannot hold the {condition} exactly, so it is kept to within their step"));
+        caveats.push(format!(
+            "this word length cannot hold the {condition} exactly, so it is kept to within one quantiser step"
+        ));
     }
     caveats.extend(design.bands.iter().filter_map(|band| band.profile.as_ref()?.formula.caveat()));
     if design.is_per_unit() && design.sampling.is_none() {
@@ -36,7 +38,7 @@ pub(super) fn caveats(design: &Design, spec: &Spec, proposal: &Proposal, report:
     caveats
 }
 
-/// What to say of a gain at DC that was exact until it was rounded.
+/// Returns a warning if the gain at DC was exact before rounding and is not exact after it.
 fn lost_gain_at_dc(exact: &System, rounded: &Report, spec: &Spec) -> Option<String> {
     let target = spec.dc_gain()?;
     lost_by_rounding("gain", [exact.dc_gain().re, rounded.dc_gain].map(|gain| (gain - target).abs()), spec)
@@ -51,8 +53,6 @@ fn lost_by_rounding(what: &str, [error_before, error]: [f64; 2], spec: &Spec) ->
     let is_exact = |error: f64| error <= EXACT * spec.top().gain;
     (is_exact(error_before) && !is_exact(error)).then(|| {
         let error = significant(error, 2);
-        format!(
-            "these words cannot hold the {what} at DC exactly, and it is off by {error}: more bits would come nearer"
-        )
+        format!("this word length cannot hold the {what} at DC exactly, and it is off by {error}: use more bits")
     })
 }

@@ -1,4 +1,4 @@
-//! Designs one set of bands with every method, each at its smallest size or all at one size.
+//! Designs one set of bands with every method, either each at its smallest size or all at one size.
 
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, OnceLock};
@@ -11,15 +11,16 @@ use crate::engine::apply::{Filtering, Options};
 use crate::engine::worker::guarded;
 use crate::engine::{Control, Result};
 
-/// A quicker filter is timed twice, since one interruption could change its place in the table.
+/// A filter that runs faster than this is timed twice, because one interruption could change its rank in the table.
 const QUICK_SECONDS: f64 = 0.01;
 
+/// One method's row in the comparison table.
 #[derive(Clone)]
 pub struct Entry {
     pub method: Method,
-    /// Or why the method cannot serve these bands.
+    /// The designed filter, or the reason why the method cannot design these bands.
     pub outcome: Result<Arc<Outcome>>,
-    /// To filter 1024² f32 samples on this machine, planning included.
+    /// The time to filter 1024² f32 samples on this machine, including planning.
     pub seconds_per_megapixel: Option<f64>,
 }
 
@@ -47,10 +48,11 @@ fn entry_for(method: &Method, design: &Design, size: Size, control: &Control) ->
     Entry { method: method.clone(), outcome, seconds_per_megapixel: None }
 }
 
-/// `size` is that of every kernel, numerator and denominator. `so_far` is shown the table each time it grows.
+/// Designs the bands with every method. `size` applies to every kernel, numerator and denominator. `on_progress` is
+/// called with the partial table each time it grows.
 ///
-/// The methods are designed side by side. Their filters are timed afterwards, one at a time.
-pub fn compare(design: &Design, size: Size, control: &Control, so_far: &dyn Fn(&[Entry])) -> Result<Vec<Entry>> {
+/// The methods run in parallel. Their filters are timed afterwards, one at a time.
+pub fn compare(design: &Design, size: Size, control: &Control, on_progress: &dyn Fn(&[Entry])) -> Result<Vec<Entry>> {
     design.spec()?;
     let methods = Method::all();
     let finished: Vec<OnceLock<Entry>> = methods.iter().map(|_| OnceLock::new()).collect();
@@ -63,12 +65,12 @@ pub fn compare(design: &Design, size: Size, control: &Control, so_far: &dyn Fn(&
         finished[index].set(entry_for(method, design, size, control)).ok()
     };
     rayon::in_place_scope(|scope| {
-        // With this thread at work too, one thread of the pool stays free for other jobs.
+        // The calling thread also designs, so one thread of the pool stays free for other jobs.
         for _ in 1..rayon::current_num_threads() {
             scope.spawn(|_| while design_the_next().is_some() {});
         }
         while design_the_next().is_some() {
-            so_far(&table());
+            on_progress(&table());
         }
     });
     control.check()?;
@@ -81,7 +83,8 @@ pub fn compare(design: &Design, size: Size, control: &Control, so_far: &dyn Fn(&
     Ok(entries)
 }
 
-/// The entry that meets the bands with the fewest multiplies. A transform of the whole image is the last resort.
+/// Returns the index of the entry that meets the bands with the fewest multiplies. A filter that is applied by
+/// transforming the whole image ranks last.
 pub fn cheapest(entries: &[Entry]) -> Option<usize> {
     let cost = |entry: &Entry| {
         let report = &entry.outcome.as_ref().ok()?.report;
@@ -90,7 +93,7 @@ pub fn cheapest(entries: &[Entry]) -> Option<usize> {
     entries.iter().enumerate().filter_map(|(index, entry)| Some((cost(entry)?, index))).min().map(|(_, index)| index)
 }
 
-/// The entry that meets the bands, and filtered a megapixel soonest.
+/// Returns the index of the entry that meets the bands and filters a megapixel fastest.
 pub fn fastest(entries: &[Entry]) -> Option<usize> {
     let seconds = |entry: &Entry| entry.seconds_per_megapixel.filter(|_| entry.is_good());
     let timed = entries.iter().enumerate().filter_map(|(index, entry)| Some((seconds(entry)?, index)));
@@ -105,7 +108,8 @@ impl Entry {
         self.outcome.as_ref().is_ok_and(|outcome| outcome.report.is_good())
     }
 
-    /// One number to sort by for each of [`COLUMNS`], where it has one. Less is better, except for the margin.
+    /// Returns a sort key for each of [`COLUMNS`], where there is one. Lower is better, except for the stability
+    /// margin.
     pub fn figures(&self) -> [Option<f64>; COLUMNS.len()] {
         let Ok(outcome) = &self.outcome else { return [None; COLUMNS.len()] };
         let Outcome { proposal, report, seconds, .. } = &**outcome;
@@ -126,7 +130,7 @@ impl Entry {
         ]
     }
 
-    /// One text for each of [`COLUMNS`].
+    /// Returns the text for each of [`COLUMNS`].
     pub fn cells(&self) -> Result<[String; COLUMNS.len()]> {
         let Outcome { proposal, report, seconds, .. } = &*self.outcome.clone()?;
         let number = |value: Option<f64>, unit: &str| {

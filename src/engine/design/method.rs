@@ -1,4 +1,4 @@
-//! The list of design methods, and a design's choice among them.
+//! The table of design methods, and the choice of method and sizes that a design stores.
 
 use std::borrow::Cow;
 
@@ -14,11 +14,12 @@ use super::recursive::magnitude::MagnitudeFit;
 use super::recursive::rotated::Rotated;
 use super::recursive::spatial::{Procedure, SpatialFit};
 use super::taper::Taper;
-use super::{Brief, Proposal, Size};
+use super::{DesignProblem, Proposal, Size};
 use crate::engine::filter::Kernel;
 use crate::engine::spec::Spec;
 use crate::engine::{Result, failure};
 
+/// The kind of filter that a method produces.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Family {
     Fir,
@@ -51,7 +52,7 @@ macro_rules! methods {
         }
 
         impl Method {
-            /// Every method, with its default options.
+            /// Returns every method, with its default options.
             pub fn all() -> Vec<Self> {
                 vec![$(Self::$variant(Default::default())),*]
             }
@@ -64,13 +65,13 @@ macro_rules! methods {
                 match self { $(Self::$variant(_) => Family::$family,)* }
             }
 
-            /// When to choose it, in one line.
+            /// Returns one line of advice on when to choose this method.
             pub fn when(&self) -> &'static str {
                 match self { $(Self::$variant(_) => $when,)* }
             }
 
-            fn propose(&self, brief: &Brief, sizes: Sizes) -> Result<Proposal> {
-                match self { $(Self::$variant(options) => options.propose($(Procedure::$procedure,)? brief, sizes),)* }
+            fn propose(&self, problem: &DesignProblem, sizes: Sizes) -> Result<Proposal> {
+                match self { $(Self::$variant(options) => options.propose($(Procedure::$procedure,)? problem, sizes),)* }
             }
         }
     };
@@ -100,7 +101,7 @@ methods! {
     ModifiedProny(SpatialFit, ModifiedProny), "modified-prony", Recursive,
         "Prony's denominator, with the best numerator for it.";
     Prefiltering(SpatialFit, Prefiltering), "prefiltering", Recursive,
-        "Repeats Prony's fit until it nears the least true error.";
+        "Repeats Prony's fit with prefiltering, to approach the smallest true error.";
     Descent(SpatialFit, Descent), "descent", Recursive,
         "The closest fit to an impulse response, and the slowest.";
     Magnitude(MagnitudeFit), "magnitude", Recursive,
@@ -108,7 +109,7 @@ methods! {
     Rotated(Rotated), "rotated", Recursive,
         "Smooth circular or elliptical filters from tiny sections, at any cutoff.";
     NoncausalMinimax(NoncausalMinimax), "noncausal-minimax", Noncausal,
-        "The fewest coefficients, when the whole image is at hand.";
+        "The fewest coefficients, when the whole image is available at once.";
 }
 
 impl Method {
@@ -118,7 +119,7 @@ impl Method {
         matches!(self, Self::Taper(_))
     }
 
-    /// Gives a method that fits in space its impulse response.
+    /// Sets the impulse response that a spatial-domain method fits. Fails for other methods.
     pub fn set_target(&mut self, target: Kernel) -> Result<()> {
         let (Self::Pade(fit)
         | Self::Prony(fit)
@@ -128,7 +129,7 @@ impl Method {
         else {
             return Err(failure!(
                 Unsupported,
-                "{} fits no impulse response; use pade, prony, modified-prony, prefiltering or descent",
+                "{} does not fit an impulse response; use pade, prony, modified-prony, prefiltering or descent",
                 self.name()
             ));
         };
@@ -136,7 +137,7 @@ impl Method {
         Ok(())
     }
 
-    /// Whether the bands are its goal. Its options can set another: an impulse response, or cutoffs.
+    /// Whether the method aims at the bands. Its options can set another goal instead: an impulse response, or cutoffs.
     pub fn follows_the_bands(&self) -> bool {
         match self {
             Self::Pade(fit)
@@ -149,18 +150,18 @@ impl Method {
         }
     }
 
-    /// Whether it designs for a delay, for any phase and for the constraints on the taps. Other methods are only
-    /// judged on those, except that the taper has the delay and the phase.
+    /// Whether the method designs for a delay, for targets with any phase, and for the constraints on the taps. Other
+    /// methods are only measured against those, except that the taper has the delay and the phase.
     pub fn keeps_constraints(&self) -> bool {
         matches!(self, Self::Minimax(_) | Self::LeastSquares(_) | Self::Sparse(_))
     }
 
-    /// The part of a specification that it designs for.
-    pub(super) fn share_of<'a>(&self, spec: &'a Spec) -> Cow<'a, Spec> {
+    /// Returns the part of the specification that this method designs for.
+    pub(super) fn supported_spec<'a>(&self, spec: &'a Spec) -> Cow<'a, Spec> {
         if self.keeps_constraints() { Cow::Borrowed(spec) } else { Cow::Owned(spec.unconstrained(self.is_taper())) }
     }
 
-    /// Refuses bands that it cannot design at any size.
+    /// Fails if the method cannot design these bands at any size.
     pub fn check_bands(&self, spec: &Spec) -> Result<()> {
         match self {
             Self::Taper(_) => Ok(()),
@@ -169,7 +170,7 @@ impl Method {
         }
     }
 
-    /// Whether the design's `transition` bears on it.
+    /// Whether the design's `transition` affects this method.
     pub fn shapes_the_transition(&self) -> bool {
         match self {
             Self::Minimax(_) | Self::Sparse(_) | Self::Separable(_) => true,
@@ -187,7 +188,7 @@ impl Method {
     }
 }
 
-/// A design method with its sizes and options.
+/// A design method, with its sizes and options.
 #[derive(Clone, Debug, PartialEq, Serialize, JsonSchema)]
 pub struct MethodChoice {
     #[serde(flatten)]
@@ -196,22 +197,22 @@ pub struct MethodChoice {
     pub size: Size,
     #[serde(default, skip_serializing_if = "Size::is_auto")]
     pub denominator_size: Size,
-    /// Makes the gain at DC exactly that of the band which holds DC, and likewise the slope of a derivative. Left out,
-    /// it is on wherever a band holds DC, unless that alone would miss the bands.
+    /// Makes the gain at DC exactly equal to the gain of the band that contains DC, and likewise the slope of a
+    /// derivative. By default it is on wherever a band contains DC, unless that alone would miss the bands.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub exact_dc: Option<bool>,
 }
 
 impl MethodChoice {
-    pub(super) fn propose(&self, brief: &Brief) -> Result<Proposal> {
+    pub(super) fn propose(&self, problem: &DesignProblem) -> Result<Proposal> {
         if let Some(size) = self.size.fixed() {
-            brief.check_size(size)?;
+            problem.check_size(size)?;
         }
         let sizes = Sizes { numerator: self.size, denominator: self.denominator_size };
-        self.options.propose(brief, sizes)
+        self.options.propose(problem, sizes)
     }
 
-    /// Changes the method. Another method's options and sizes would mean nothing to it, so they are dropped.
+    /// Changes the method. The previous method's options and sizes do not apply to the new one, so they are dropped.
     pub fn switch_to(&mut self, method: Method) {
         if method.name() != self.options.name() {
             *self = method.into();
@@ -231,7 +232,7 @@ impl Default for MethodChoice {
     }
 }
 
-// By hand, so that the name may be left out.
+// This is implemented by hand so that `name` may be omitted.
 impl<'de> Deserialize<'de> for MethodChoice {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         let mut fields = Map::deserialize(deserializer)?;

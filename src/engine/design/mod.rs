@@ -1,7 +1,7 @@
-//! From a specification to a filter. A method only proposes coefficients: the verdict is measured afterwards.
+//! Filter design: turns a specification into a filter. A method only proposes coefficients, and the verdict is measured
+//! from them afterwards.
 
 mod advice;
-mod brief;
 mod caveats;
 pub mod compare;
 mod dc;
@@ -17,6 +17,7 @@ mod outcome;
 pub mod physical;
 mod points;
 pub mod presets;
+mod problem;
 pub mod realise;
 pub mod recursive;
 mod search;
@@ -26,7 +27,7 @@ mod taper;
 mod tests;
 pub mod word_lengths;
 
-pub use brief::{Brief, Proposal, Session, Transition};
+pub use problem::{DesignProblem, Proposal, Session, Transition};
 
 pub use document::{Design, FORMAT_VERSION, FilterOptions, ImageOptions, ImageSource, Pinned, Workbench, is_default};
 pub use method::{Family, Method, MethodChoice};

@@ -1,12 +1,12 @@
-//! Runs a design's method, and measures what it proposes.
+//! Runs a design's method, and measures the filter that it proposes.
 
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Instant;
 
-use super::brief::{Conditions, contradictions};
 use super::caveats::caveats;
 use super::duration::expected_seconds;
-use super::{Brief, Design, Pinned, Proposal, Session, Size, Workbench, fixed_point};
+use super::problem::{Conditions, contradictions};
+use super::{Design, DesignProblem, Pinned, Proposal, Session, Size, Workbench, fixed_point};
 use crate::engine::analysis::compliance::{measure, rough_ratio};
 use crate::engine::analysis::report::Report;
 use crate::engine::analysis::word_length::Rounding;
@@ -15,49 +15,52 @@ use crate::engine::numeric::significant;
 use crate::engine::spec::Spec;
 use crate::engine::{Control, Error, Result};
 
-/// A design that misses by more than this has more against it than a default, and is not run again without.
+/// A design whose worst ratio exceeds this is not retried with its defaults relaxed, because they are unlikely to be
+/// the only cause. The threshold is empirical.
 const NEAR_MISS: f64 = 2.0;
 
-/// A finished design.
+/// A finished design: the filter, and the report on it.
 #[derive(Clone, Debug)]
 pub struct Outcome {
-    /// What the method made, before any rounding.
+    /// The method's result, before any rounding.
     pub proposal: Proposal,
     pub rounding: Option<Rounding>,
-    /// The design that was asked for, with the sizes that were found.
+    /// The requested design, with the sizes that were found filled in.
     pub design: Design,
-    /// Those that it was made under, after any has given way.
+    /// The conditions under which the filter was designed, after any default was relaxed.
     pub(super) conditions: Conditions,
-    /// On [`Self::system`].
+    /// The report on [`Self::system`].
     pub report: Report,
-    /// What the filter does to data that the design did not ask for.
+    /// Warnings about side effects of the filter that the design did not ask for.
     pub caveats: Vec<String>,
     pub seconds: f64,
 }
 
+/// Designs the filter and measures it. If it misses the bands only because of a default condition, that default is
+/// relaxed, with a note.
 pub fn run(design: &Design, session: Session, control: &Control) -> Result<Outcome> {
     let started = Instant::now();
     let spec = design.spec()?;
     design.method.options.check_bands(&spec)?;
     contradictions::check(&spec)?;
     let design = &with_size_of_its_mask(design);
-    let own_share = design.method.options.share_of(&spec);
-    let asked = Conditions::of(design, &own_share)?;
-    let brief = Brief::new(&own_share, asked, session, control);
-    control.report_start(design.method.options.name(), expected_seconds(&design.method, &brief))?;
-    let proposal = fixed_point::propose(&design.method, &brief)?;
+    let supported = design.method.options.supported_spec(&spec);
+    let asked = Conditions::of(design, &supported)?;
+    let problem = DesignProblem::new(&supported, asked, session, control);
+    control.report_start(design.method.options.name(), expected_seconds(&design.method, &problem))?;
+    let proposal = fixed_point::propose(&design.method, &problem)?;
     let mut outcome = Outcome::measured(design, &spec, asked, proposal, control)?;
 
     let is_at_its_limit = design.method.size.fixed().is_some() || outcome.search_fell_just_short();
-    let may_give_way = is_at_its_limit && !design.method.options.is_taper() && outcome.ignored_constraints().is_empty();
-    if !outcome.report.is_good() && may_give_way {
-        outcome = by_giving_way(design, &spec, asked, control)?.unwrap_or(outcome);
+    let may_relax = is_at_its_limit && !design.method.options.is_taper() && outcome.ignored_constraints().is_empty();
+    if !outcome.report.is_good() && may_relax {
+        outcome = with_relaxed_defaults(design, &spec, asked, control)?.unwrap_or(outcome);
     }
     outcome.seconds = started.elapsed().as_secs_f64();
     Ok(outcome)
 }
 
-/// A support that is given as rows sets the size, where that is open.
+/// Returns the design with its size set from its support, if the support is given as rows and the size is not fixed.
 fn with_size_of_its_mask(design: &Design) -> Design {
     let mut design = design.clone();
     let is_open = design.method.size.fixed().is_none() && design.method.options.keeps_constraints();
@@ -67,13 +70,14 @@ fn with_size_of_its_mask(design: &Design) -> Design {
     design
 }
 
-/// [`run`], but if it is cancelled, it gives the best filter so far.
+/// Like [`run`], but returns the best filter so far if it is cancelled.
 pub fn run_until_stopped(design: &Design, control: &Control) -> Result<Outcome> {
     let started = Instant::now();
     let best: Mutex<Option<(Proposal, f64)>> = Mutex::new(None);
     let keep = |draft: &Proposal, ratio: f64| {
         let mut best = best.lock().unwrap_or_else(PoisonError::into_inner);
-        // Of two that meet the bands, the later is the smaller or the closer. Searched integers beat any rounding.
+        // If two drafts both meet the bands, the later one is smaller or closer to the optimum. Searched integers are
+        // preferred to any draft that would only be rounded.
         let is_better = |(kept, least): &(Proposal, f64)| match [kept, draft].map(|one| one.searched.is_some()) {
             [false, true] => true,
             [true, false] => false,
@@ -87,35 +91,40 @@ pub fn run_until_stopped(design: &Design, control: &Control) -> Result<Outcome> 
     let best = best.into_inner().unwrap_or_else(PoisonError::into_inner);
     let (Err(Error::Cancelled), Some((draft, _))) = (&result, best) else { return result };
 
-    let proposal = draft.noting("the design was stopped before it had finished, and this is its best filter so far");
+    let proposal = draft.with_note("the design was stopped before it had finished, and this is its best filter so far");
     let spec = design.spec()?;
     let outcome = Outcome::measured(design, &spec, Conditions::of(design, &spec)?, proposal, &Control::default())?;
     Ok(Outcome { seconds: started.elapsed().as_secs_f64(), ..outcome })
 }
 
-/// The design with the fewest of its defaults dropped that meets the bands, if one does.
-fn by_giving_way(design: &Design, spec: &Spec, asked: Conditions, control: &Control) -> Result<Option<Outcome>> {
-    let own_share = design.method.options.share_of(spec);
+/// Returns the outcome that meets the bands with the fewest defaults relaxed, if there is one.
+fn with_relaxed_defaults(
+    design: &Design,
+    spec: &Spec,
+    asked: Conditions,
+    control: &Control,
+) -> Result<Option<Outcome>> {
+    let supported = design.method.options.supported_spec(spec);
     let attempt = |conditions: Conditions| -> Result<Option<Outcome>> {
-        let mut brief = Brief::new(&own_share, conditions, Session::default(), control);
-        brief.wants_only_a_success = true;
-        let proposal = fixed_point::propose(&design.method, &brief)?;
+        let mut problem = DesignProblem::new(&supported, conditions, Session::default(), control);
+        problem.wants_only_a_success = true;
+        let proposal = fixed_point::propose(&design.method, &problem)?;
         if proposal.lower_bound > Some(1.0) || rough_ratio(&proposal.system, spec) > NEAR_MISS {
             return Ok(None);
         }
         let mut outcome = Outcome::measured(design, spec, conditions, proposal, control)?;
-        outcome.caveats.extend(conditions.notes_on_giving_way(asked));
+        outcome.caveats.extend(conditions.notes_on_relaxing(asked));
         Ok(outcome.report.is_good().then_some(outcome))
     };
-    let mut concessions = asked.concessions(design);
-    // Most misses are nothing to do with the defaults, which one attempt without any of them shows.
-    let Some(without_any) = concessions.pop().map(attempt).transpose()?.flatten() else { return Ok(None) };
-    for conditions in concessions {
+    let mut relaxations = asked.relaxations(design);
+    // Most misses are not caused by the defaults. One attempt with all of them relaxed shows that.
+    let Some(fully_relaxed) = relaxations.pop().map(attempt).transpose()?.flatten() else { return Ok(None) };
+    for conditions in relaxations {
         if let Some(outcome) = attempt(conditions)? {
             return Ok(Some(outcome));
         }
     }
-    Ok(Some(without_any))
+    Ok(Some(fully_relaxed))
 }
 
 fn rounding(proposal: &Proposal, bits: u32, spec: &Spec, control: &Control) -> Result<Rounding> {
@@ -124,7 +133,7 @@ fn rounding(proposal: &Proposal, bits: u32, spec: &Spec, control: &Control) -> R
     Ok(Rounding { enough_bits: proposal.enough_bits, ..rounding })
 }
 
-/// What to say of a filter that is measured to be further from its lower bound than was asked.
+/// Returns a note if the measured ratio is further from its lower bound than the requested gap.
 fn shortfall(proposal: &Proposal, ratio: f64, spec: &Spec) -> Option<String> {
     let bound = proposal.lower_bound?;
     let gap = proposal.gap?;
@@ -140,7 +149,7 @@ fn shortfall(proposal: &Proposal, ratio: f64, spec: &Spec) -> Option<String> {
 }
 
 impl Outcome {
-    /// Its filter, to keep. `asked` is the design to go back to.
+    /// Returns the filter as a pinned filter. `asked` is the design that the user can return to.
     pub fn pinned(&self, mut asked: Design) -> Pinned {
         asked.workbench = Workbench::default();
         let name = format!("{} {}", self.design.method.options.name(), self.proposal.sizes());
@@ -173,18 +182,19 @@ impl Outcome {
         Ok(Self { proposal, rounding, design, conditions, report, caveats, seconds: 0.0 })
     }
 
-    /// A search that found a size which only rounding spoils has more to gain from a longer word.
+    /// Whether a size search missed narrowly, and not just because of rounding. A miss that rounding caused is better
+    /// fixed by a longer word length.
     fn search_fell_just_short(&self) -> bool {
         self.report.worst_ratio() < Some(NEAR_MISS)
             && !self.rounding.as_ref().is_some_and(|rounding| rounding.spoilt_it)
     }
 
-    /// All that there is to say of it, the gravest first.
+    /// Returns all warnings and notes, the most serious first.
     pub fn notes(&self) -> Vec<String> {
         [&self.caveats[..], &self.proposal.notes].concat()
     }
 
-    /// The finished filter.
+    /// Returns the finished filter, after any rounding.
     pub fn system(&self) -> &System {
         self.rounding.as_ref().map_or(&self.proposal.system, |rounding| &rounding.rounded.system)
     }

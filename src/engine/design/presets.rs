@@ -1,4 +1,4 @@
-//! The designs that are built in.
+//! The built-in designs and filters.
 
 use super::Design;
 use crate::engine::raster::scenes::Scene;
@@ -21,7 +21,7 @@ pub struct Preset {
     pub name: &'static str,
     pub summary: &'static str,
     pub group: Group,
-    /// The sample image that shows it best.
+    /// The sample image that best shows the preset's effect.
     pub scene: Scene,
     json: &'static str,
 }
@@ -56,7 +56,7 @@ presets! {
     "hilbert" in Phase on ZonePlate: "Turns a cosine along x into a sine, for envelopes and local phase",
     "half-band" in Phase on ZonePlate: "A diamond low-pass in which every second tap is zero",
     "interpolator" in Phase on DeadLeaves: "Doubles the width and the height, and keeps the original samples",
-    "pyramid-coder" in Phase on DeadLeaves: "Codes a picture at 1 bit a pixel, with a low-pass that suits a pyramid",
+    "pyramid-coder" in Phase on DeadLeaves: "Codes a picture at 1 bit per pixel, with a low-pass that suits a pyramid",
     "half-pixel-shift" in Phase on DeadLeaves: "Moves the picture half a pixel right and down",
     "cubic-smoother" in Cleaning on Noisy: "Smooths noise, and leaves cubic surfaces exactly as they are",
     "gaussian" in Cleaning on DeadLeaves: "A Gaussian blur of any width",
@@ -64,9 +64,9 @@ presets! {
         "Removes shading that is slower than 400 pixels, and keeps all that is faster than 100",
     "butterworth-highpass" in Cleaning on DeadLeaves: "Flattens a micrograph, with little ringing",
     "rings" in Cleaning on Sinogram: "Notches a sinogram's stripes and back-projects it, which leaves no rings",
-    "gabor" in Phase on ZonePlate: "The strength of one wave at each place",
+    "gabor" in Phase on ZonePlate: "The local strength of one frequency and direction",
     "continuation" in Geophysics on Magnetic: "A gravity or magnetic field as it would be higher up",
-    "vertical-derivative" in Geophysics on Magnetic: "The downward gradient of a potential field, for each metre",
+    "vertical-derivative" in Geophysics on Magnetic: "The downward gradient of a potential field, per metre",
     "reduction-to-pole" in Geophysics on Magnetic: "Centres magnetic anomalies over their sources",
     "ground-roll" in Geophysics on Gather: "Rejects slow surface waves from a seismic gather",
     "noncausal-lowpass" in Noncausal on DeadLeaves: "Daniel and Willsky's low-pass filter",
@@ -84,13 +84,13 @@ impl Preset {
         self.json
     }
 
-    /// The name that the window shows.
+    /// Returns the name that the window shows.
     pub fn title(&self) -> String {
         let of_a_ready_filter = || self.name.replace("noncausal-", "Noncausal ").replace("pass", "-pass");
         self.design().map_or_else(of_a_ready_filter, |design| design.name)
     }
 
-    /// `None` for one that is a ready filter.
+    /// Returns the preset's design, or `None` if the preset is a finished filter.
     pub fn design(&self) -> Option<Design> {
         serde_json::from_str(self.json).ok()
     }

@@ -1,4 +1,4 @@
-//! A kernel that stands in for a taper, where only coefficients will do.
+//! Approximates a taper by an FIR kernel, for exports that need coefficients.
 
 use super::{Design, MethodChoice, Session, Size, run, search};
 use crate::engine::analysis::compliance::rough_ratio;
@@ -6,36 +6,42 @@ use crate::engine::analysis::impulse;
 use crate::engine::filter::{Kernel, Response, System};
 use crate::engine::{Control, Result};
 
-/// Each is about √2 times the one before, up to the longest kernel that can be read back.
+/// The kernel sides to try. Each is about √2 times the previous one, up to the largest kernel that can be read back.
 const SIDES: [usize; 14] = [11, 15, 21, 31, 45, 63, 89, 127, 179, 255, 361, 511, 723, 1023];
-/// The impulse response is worked out over this period, so that little of it wraps into the longest kernel.
+/// The period over which the impulse response is computed. It is twice the longest side, so that little aliases into
+/// the kernel.
 const PERIOD: usize = 2048;
-/// Where no cut meets the bands, it keeps all but this share of the energy that lies off the origin: 1 % rms.
+/// If no truncation meets the bands, the kernel loses at most this fraction of the energy outside the origin, which is
+/// 1 % rms.
 const LOST_ENERGY: f64 = 1e-4;
-/// A rough worst ratio under this leaves room for what the verdict's finer search finds.
+/// A truncation is accepted if its rough worst ratio is under this. The margin allows for the report's finer search.
 const SAFE_RATIO: f64 = 0.95;
-/// A longer cut that keeps more than this share of the worst ratio shows that the bands jump, as no kernel can.
+/// If a longer truncation keeps more than this fraction of the worst ratio, the target is taken to be discontinuous,
+/// which no kernel can follow. The value is empirical.
 const STALLED: f64 = 0.9;
-/// Bands that touch, or have a phase, may jump. Their kernel would grow without end, and gain little beyond this.
+/// The longest side for bands that touch or have a phase. Their target may be discontinuous, so the kernel would grow
+/// without limit, and gain little beyond this size.
 const LONGEST_FOR_JUMPS: usize = 255;
 
-/// `system` with a kernel for each taper in it, and how those were made. `method` designs them where it can.
+/// Returns `system` with each taper replaced by a kernel, and a description of how the kernels were made. `method`
+/// designs them if it can, and otherwise the impulse response is truncated.
 pub fn with_kernels(system: &System, method: &MethodChoice, control: &Control) -> Result<(System, &'static str)> {
-    let mut way = method.options.name();
+    let mut description = method.options.name();
     let realised = system.try_map_leaves(&mut |leaf| {
         let System::Response(response) = leaf else { return Ok(leaf.clone()) };
         designed(response, method, control)?.map_or_else(
             || {
-                way = "cutting off its impulse response";
-                cut_off(response, method.size, control)
+                description = "cutting off its impulse response";
+                truncated(response, method.size, control)
             },
             Ok,
         )
     })?;
-    Ok((realised, way))
+    Ok((realised, description))
 }
 
-/// `None` where the method cannot serve, or where it was only the default and would be slow or miss.
+/// Designs a kernel with `method`. Returns `None` if the method cannot handle the bands, or if it is only the default
+/// and would be slow or miss them.
 fn designed(response: &Response, method: &MethodChoice, control: &Control) -> Result<Option<System>> {
     let is_default = *method == MethodChoice::default();
     let is_quick = || search::is_quick(&response.spec) && !response.spec.needs_a_general_kernel();
@@ -49,8 +55,9 @@ fn designed(response: &Response, method: &MethodChoice, control: &Control) -> Re
     Ok((outcome.report.is_good() || !is_default).then_some(outcome.proposal.system))
 }
 
-/// By Parseval's theorem, no kernel of the same size and the same gain at DC is nearer in the mean square.
-fn cut_off(response: &Response, size: Size, control: &Control) -> Result<System> {
+/// Truncates the taper's impulse response, and restores its gain at DC. By Parseval's theorem, no kernel with the same
+/// size and gain at DC is closer in the mean square.
+fn truncated(response: &Response, size: Size, control: &Control) -> Result<System> {
     let taper = System::Response(response.clone());
     let mut whole = impulse::wrapped(&taper, PERIOD);
     if taper.is_real() {
@@ -58,8 +65,8 @@ fn cut_off(response: &Response, size: Size, control: &Control) -> Result<System>
     }
     let cut = |size: [usize; 2]| {
         let kernel = whole.cropped(size);
-        let lack = (taper.dc_gain() - kernel.values.sum()) / kernel.values.len() as f64;
-        System::fir(kernel.map(|value| value + lack))
+        let offset = (taper.dc_gain() - kernel.values.sum()) / kernel.values.len() as f64;
+        System::fir(kernel.map(|value| value + offset))
     };
     if let Some(size) = size.fixed() {
         return Ok(cut(size));
@@ -83,6 +90,7 @@ fn cut_off(response: &Response, size: Size, control: &Control) -> Result<System>
     Ok(cut([faithful; 2]))
 }
 
+/// Returns the shortest side that loses at most [`LOST_ENERGY`].
 fn faithful_side(whole: &Kernel) -> usize {
     let energy_beyond = |side: usize| -> f64 {
         let beyond = whole.terms().filter(|term| 2 * term.x.unsigned_abs().max(term.y.unsigned_abs()) > side);

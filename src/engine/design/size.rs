@@ -1,4 +1,4 @@
-//! A kernel's size, as it is asked for.
+//! The requested size of a kernel: fixed, or to be found by a search.
 
 use std::borrow::Cow;
 use std::fmt;
@@ -15,9 +15,9 @@ pub enum Size {
     /// The smallest square with which the method meets the specification.
     #[default]
     Auto,
-    /// The same for any width and height: the fewest taps.
+    /// The width and height with the fewest taps with which the method meets the specification.
     Fewest,
-    /// `[width, height]`.
+    /// A fixed `[width, height]`.
     Fixed([usize; 2]),
 }
 

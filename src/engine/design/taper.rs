@@ -1,10 +1,11 @@
-//! The method that makes no coefficients: its filter is the bands themselves.
+//! The taper method, which produces no coefficients. Its response is exact in each band, with a raised cosine between
+//! the bands.
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::designer::{Designer, Sizes};
-use super::{Brief, Proposal};
+use super::{DesignProblem, Proposal};
 use crate::engine::filter::{Response, System};
 use crate::engine::{Result, ensure};
 
@@ -13,12 +14,12 @@ use crate::engine::{Result, ensure};
 pub struct Taper {}
 
 impl Designer for Taper {
-    fn propose(&self, brief: &Brief, sizes: Sizes) -> Result<Proposal> {
+    fn propose(&self, problem: &DesignProblem, sizes: Sizes) -> Result<Proposal> {
         ensure!(
             sizes.numerator.fixed().or(sizes.denominator.fixed()).is_none(),
             Invalid,
             "taper makes no coefficients, so it has no size; drop the size, or use another method"
         );
-        Ok(Proposal::new(System::Response(Response::of(brief.spec)), [0, 0]))
+        Ok(Proposal::new(System::Response(Response::of(problem.spec)), [0, 0]))
     }
 }

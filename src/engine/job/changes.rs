@@ -15,11 +15,11 @@ pub struct Changes {
     pub edges: Option<BandEdges>,
     pub tolerance: Option<Tolerances>,
     pub profile: Vec<ProfileField>,
-    /// The distance between the data's samples, in place of what the data says.
+    /// The spacing of the data's samples, which overrides the spacing stored in the data.
     pub sampling: Option<Sampling>,
-    /// The same from page to page.
+    /// The spacing of a stack's pages, which overrides the spacing stored in the data.
     pub z_step: Option<Spacing>,
-    /// Where a spacing in degrees is turned into lengths.
+    /// The latitude at which a spacing in degrees is converted to lengths.
     pub latitude: Option<f64>,
     pub constraints: ConstraintChanges,
     pub method: MethodChanges,
@@ -40,14 +40,14 @@ pub struct MethodChanges {
     pub method: Option<Method>,
     pub size: Option<Size>,
     pub denominator_size: Option<Size>,
-    /// An impulse response for a method that fits in space.
+    /// The impulse response for a method that fits one.
     pub target: Option<Kernel>,
-    /// Fields of a design file's `method`.
+    /// Names and values of fields in a design file's `method`.
     pub options: Vec<(String, Value)>,
 }
 
 impl ConstraintChanges {
-    /// Whether they set a condition that only taps can have.
+    /// Whether the changes set a condition on the taps, which the taper cannot satisfy.
     fn need_coefficients(&self) -> bool {
         let has_a_support = self.support.as_ref().is_some_and(|support| *support != Support::Rectangle);
         self.flatness.is_some() || self.nyquist.is_some() || has_a_support
@@ -113,29 +113,30 @@ impl Changes {
             || self.constraints != ConstraintChanges::default()
     }
 
-    /// Whether they would give another filter, whatever the data.
+    /// Whether the changes would give a different filter, whatever the data.
     pub fn change_the_filter(&self) -> bool {
         self.need_a_design() || self.bits.is_some()
     }
 
-    /// Whether the filter must be designed again for them. A word length alone can also round finished coefficients.
+    /// Whether the changes require the filter to be designed again. A word length alone does not, because finished
+    /// coefficients can be rounded.
     pub fn need_a_design(&self) -> bool {
         self.move_the_bands() || self.method.are_given()
     }
 
-    /// Whether the user has chosen the method, or something that the taper cannot give.
+    /// Whether the user has chosen the method, or asked for something that the taper cannot provide.
     pub(super) fn choose_the_method(&self) -> bool {
         self.method.are_given() || self.bits.is_some() || self.constraints.need_coefficients()
     }
 
-    /// The distance between the data's samples: as the user gave it, or else as it is `known`.
+    /// Returns the data's sampling: the one that the user gave, or else the `known` one.
     pub fn sampling(&self, known: Option<&Sampling>) -> Result<Option<Sampling>> {
         let mut sampling = self.sampling.clone().or(known.cloned());
         let in_degrees = sampling.as_mut().filter(|sampling| sampling.x.dimension() == Some(Dimension::Angle));
         ensure!(
             in_degrees.is_some() || self.latitude.is_none(),
             Invalid,
-            "--latitude is for steps in degrees; give them as in --sampling 0.01deg"
+            "--latitude is for a spacing in degrees; give one as in --sampling 0.01deg"
         );
         if let Some(sampling) = in_degrees {
             sampling.latitude = self.latitude.or(known.and_then(|known| known.latitude));
@@ -144,17 +145,22 @@ impl Changes {
         Ok(sampling)
     }
 
-    /// The changed design, where there is no data.
+    /// Returns the design with the changes applied, for a job that has no data.
     pub fn applied_to(&self, design: &Design, notices: &mut Notices) -> Result<Design> {
         let sampling = self.sampling(design.sampling.as_ref())?;
-        let mut design = self.carry(design, sampling.as_ref(), notices)?.design;
+        let mut design = self.rescale(design, sampling.as_ref(), notices)?.design;
         self.apply_to(&mut design, notices)?;
         Ok(design)
     }
 
-    /// Carries `design` over to data with this `sampling`, if that is known.
-    pub(super) fn carry(&self, design: &Design, sampling: Option<&Sampling>, notices: &mut Notices) -> Result<Carried> {
-        // New edges replace the old ones, which need no carrying.
+    /// Rescales `design` for data with this `sampling`, if it is known.
+    pub(super) fn rescale(
+        &self,
+        design: &Design,
+        sampling: Option<&Sampling>,
+        notices: &mut Notices,
+    ) -> Result<Carried> {
+        // New edges replace the old ones, so the bands need no rescaling.
         let Some(sampling) = sampling.filter(|_| self.edges.is_none()) else {
             let mut design = design.clone();
             design.sampling = sampling.cloned().or(design.sampling);
@@ -165,7 +171,7 @@ impl Changes {
         Ok(carried)
     }
 
-    /// Makes the changes to a design that has been carried over to the data.
+    /// Applies the changes to a design that has already been rescaled for the data.
     pub(super) fn apply_to(&self, design: &mut Design, notices: &mut Notices) -> Result<()> {
         self.set_the_method(design, notices)?;
         let before = design.bands.clone();
@@ -177,7 +183,7 @@ impl Changes {
         }
         if let Some(sampling) = design.sampling.as_ref().filter(|_| design.bands != before) {
             if let Some(ground) = sampling.on_the_ground() {
-                notices.note(format!("steps of {sampling} are {ground} on the ground"));
+                notices.note(format!("a spacing of {sampling} is {ground} on the ground"));
             }
             if let Some(presumption) = sampling.presumption() {
                 notices.guess(format!("{presumption}; --sampling gives others"));

@@ -1,4 +1,4 @@
-//! Sets a job up. Each front end fills in a [`Job`], and every default and guess about it is made here.
+//! Sets up a filtering job. Each front end fills in a [`Job`], and every default and guess is applied here.
 
 pub mod axes;
 mod changes;

@@ -1,8 +1,8 @@
-//! What a job tells its user besides its result.
+//! The notices that a job shows its user in addition to its result.
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Level {
-    /// What was done, for the record.
+    /// A record of what was done.
     Note,
     /// Something was assumed or changed on the user's behalf.
     Guess,
@@ -13,10 +13,11 @@ pub enum Level {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Notice {
     pub level: Level,
-    /// It names the command's flags. The other front ends translate those.
+    /// The message. It names the command line's flags, which the other front ends translate.
     pub text: String,
 }
 
+/// A job's notices in order, without duplicates.
 #[derive(Clone, Debug, Default)]
 pub struct Notices(pub Vec<Notice>);
 
@@ -42,7 +43,7 @@ impl Notices {
         self.add(Level::Warning, [text]);
     }
 
-    /// The texts of the notices with any of these levels.
+    /// Returns the texts of the notices that have any of these levels.
     pub fn texts(&self, levels: &[Level]) -> Vec<String> {
         self.0.iter().filter(|notice| levels.contains(&notice.level)).map(|notice| notice.text.clone()).collect()
     }

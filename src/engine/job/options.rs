@@ -13,26 +13,26 @@ use crate::engine::spec::Spacing;
 use crate::engine::steps::{self, Step};
 use crate::engine::{Result, ensure, failure};
 
-/// Reads a raster that an option or a step names, which the engine cannot do itself.
+/// A callback that reads a raster named by an option or a step. The engine has no access to the file system.
 pub type ReadMap<'a> = &'a dyn Fn(&Path) -> Result<Map>;
 
 /// The options that the user has given for this job. Each overrides the design's.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Overrides {
     pub options: FilterOptions,
-    /// Maps that are given as arrays, in place of paths.
+    /// The mask, if it is given as an array and not as a path. The next two fields are used likewise.
     pub mask: Option<Map>,
     pub strength: Option<Map>,
     pub boundary_values: Option<Map>,
     pub algorithm: Algorithm,
-    /// Work in f64 whatever the data is.
+    /// Whether to compute in f64 whatever the data's type.
     pub double: bool,
     pub levels: Option<Meaning>,
     pub allow_unstable: bool,
 }
 
 impl Overrides {
-    /// Whether any of them needs a boundary condition, and so implies one.
+    /// Whether any override needs a boundary condition, and so implies one.
     fn need_a_boundary(&self) -> bool {
         let FilterOptions { boundary, solver, bandwidth, mask, strength, boundary_values, .. } = &self.options;
         let has_a_map = [mask, strength, boundary_values].iter().any(|path| path.is_some())
@@ -40,7 +40,7 @@ impl Overrides {
         boundary.is_some() || solver.unwrap_or_default() != Solver::Auto || bandwidth.is_some() || has_a_map
     }
 
-    /// Sets the boundary values to a number, or else to the path of a file.
+    /// Sets the boundary values from `text`, which is either a number or the path of a file.
     pub fn set_boundary_values(&mut self, text: &Path) {
         match text.to_str().and_then(|text| text.trim().parse().ok()) {
             Some(value) => self.boundary_values = Some(Map::new(ndarray::array![[value]])),
@@ -53,7 +53,7 @@ impl Overrides {
         self.options.volume.or(design.options.volume).unwrap_or_default()
     }
 
-    /// The engine's options for filtering with `system`, which belongs to `design`.
+    /// Returns the engine's options for filtering with `system`, which is the filter of `design`.
     pub fn resolve(
         &self,
         design: Option<&Design>,
@@ -79,11 +79,11 @@ impl Overrides {
         let mut options = asked.clone().or(usable(saved, system, asked.border.is_some()));
         let has_a_boundary = self.need_a_boundary() || options.boundary.is_some();
         if !defaults.obeys_the_workbench {
-            take_over(&mut options, usable(of_the_workbench, system, false), has_a_boundary, notices);
+            adopt_workbench_options(&mut options, usable(of_the_workbench, system, false), has_a_boundary, notices);
         }
 
         if asked.z_step.is_some() && options.volume != Some(true) {
-            notices.warn("the step along z has no effect, since each page is filtered by itself without --volume");
+            notices.warn("the spacing along z has no effect, since each page is filtered by itself without --volume");
         }
 
         let map = |given: &Option<Map>, path: &Option<PathBuf>, name: &str| match given {
@@ -123,7 +123,7 @@ impl Overrides {
     }
 }
 
-/// Reads the files that the steps name.
+/// Reads the files that the steps refer to.
 pub fn files_of(steps: &[Step], read_map: ReadMap) -> Result<Vec<(PathBuf, Map)>> {
     steps::files(steps).map(|path| Ok((path.clone(), read_map(path)?))).collect()
 }
@@ -143,7 +143,7 @@ fn volume(design: Option<&Design>, system: &System, z_step: Option<Spacing>) -> 
     Ok(Volume { response, sampling: design.and_then(|design| design.sampling.clone()), z_step })
 }
 
-/// The saved options that apply to this filter. The others stay in the design for another filter.
+/// Returns the saved options that apply to this filter. The others stay in the design, for use with another filter.
 fn usable(saved: FilterOptions, system: &System, has_a_border_rule: bool) -> FilterOptions {
     let FilterOptions { border, tone, result, pixel_bits, continue_patterns, volume, .. } = saved;
     let part = saved.part.filter(|_| !system.is_real());
@@ -165,9 +165,14 @@ fn usable(saved: FilterOptions, system: &System, has_a_border_rule: bool) -> Fil
     FilterOptions { part, bandwidth, boundary_values, ..saved }
 }
 
-/// Of the options under `workbench.image`, only the continuation of patterns is taken over, since the design's notches
-/// were made for it. A warning names the flags that would match the others.
-fn take_over(options: &mut FilterOptions, saved: FilterOptions, has_a_boundary: bool, notices: &mut Notices) {
+/// Handles the options under `workbench.image` for a front end that does not obey them. Only `continue_patterns` is
+/// adopted, because the design's notches rely on it. A warning names the flags that would match the others.
+fn adopt_workbench_options(
+    options: &mut FilterOptions,
+    saved: FilterOptions,
+    has_a_boundary: bool,
+    notices: &mut Notices,
+) {
     let has_an_edge_rule = has_a_boundary || options.border.is_some();
     let edge_rule = match saved.boundary {
         Some(condition) => Some(format!("--boundary {condition}")),
@@ -187,7 +192,8 @@ fn take_over(options: &mut FilterOptions, saved: FilterOptions, has_a_boundary: 
     if !missing.is_empty() {
         let flags = missing.join(" ");
         notices.warn(format!(
-            "the image options that the window saved are not used; save the design again, or for its result, add {flags}"
+            "the image options that the window saved are not used; save the design again, or to match the window, \
+             add {flags}"
         ));
     }
     if saved.continue_patterns == Some(true) && options.continue_patterns.is_none() && !has_an_edge_rule {
@@ -197,6 +203,7 @@ fn take_over(options: &mut FilterOptions, saved: FilterOptions, has_a_boundary: 
     }
 }
 
+/// Returns the part of a complex filter's output to keep, or `None` for a real filter.
 fn part_to_keep(
     asked: Option<Part>,
     system: &System,

@@ -1,4 +1,4 @@
-//! Turns a job and a description of its data into a chain that is ready to run.
+//! Turns a job and a description of its data into a chain of steps that is ready to run.
 
 use std::sync::Arc;
 
@@ -14,12 +14,13 @@ use crate::engine::run::{Chain, Levels};
 use crate::engine::steps::Step;
 use crate::engine::{Control, Error, Result};
 
-/// Where a job's filter comes from.
+/// The source of a job's filter.
 #[derive(Clone, Debug)]
 pub enum Origin {
-    /// It is designed for the data.
+    /// A design, from which a filter is designed for the data.
     Design(Design),
-    /// It is applied as it is. The design holds its steps and options, and need not have bands.
+    /// A finished filter, which is applied as it is. The design supplies its steps and options, and need not have
+    /// bands.
     Finished { system: Arc<System>, design: Option<Design> },
 }
 
@@ -27,29 +28,31 @@ pub enum Origin {
 #[derive(Clone, Debug)]
 pub struct Job {
     pub origin: Origin,
-    /// What errors call the filter.
+    /// The filter's name in error messages.
     pub name: Option<String>,
     pub changes: Changes,
-    /// These replace the design's own steps.
+    /// Steps that replace the design's own.
     pub steps: Option<Vec<Step>>,
     pub overrides: Overrides,
     pub defaults: Defaults,
 }
 
+/// A job's chain of steps, prepared for data of one geometry.
 pub struct Pipeline {
     pub chain: Chain,
-    /// False if a design was run for it and missed its bands.
+    /// False if the filter was designed or rounded for this job, and misses its bands.
     pub is_met: bool,
     fitted: Option<Fitted>,
 }
 
 impl Job {
-    /// A job that changes and overrides nothing.
+    /// Returns a job with no changes and no overrides.
     pub fn new(origin: Origin, defaults: Defaults) -> Self {
         Self { origin, name: None, changes: Changes::default(), steps: None, overrides: Overrides::default(), defaults }
     }
 
-    /// Returns `earlier`, a pipeline of this same job, if it suits this data too. That keeps its design and its plans.
+    /// Builds the pipeline for `data`. If `earlier`, a pipeline of the same job, also suits this data, it is returned
+    /// instead, which reuses its filter and its plans.
     pub fn pipeline(
         &self,
         data: &Geometry,
@@ -114,6 +117,7 @@ impl Job {
         Ok(Pipeline { chain, is_met: complaint.is_none(), fitted: None })
     }
 
+    /// Warns if a finished filter has a reversed sign, or was designed for a different grid from the data's.
     fn warn_of_misfits(&self, system: &System, design: &Design, data: &Geometry, notices: &mut Notices) -> Result<()> {
         let reversal = design.spec().ok().and_then(|spec| sign::reversal(system, &spec));
         notices.add(Level::Warning, reversal.map(Inversion::warning));

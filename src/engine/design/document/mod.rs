@@ -1,4 +1,4 @@
-//! A design as it is saved: the bands, and the method to meet them with.
+//! The design as it is saved: the bands, and the method that is to meet them.
 
 mod defaults;
 mod options;
@@ -19,7 +19,7 @@ use crate::engine::spec::{Band, Constraints, Nyquist, Profile, Region, Ringing, 
 use crate::engine::steps::{self, Step};
 use crate::engine::{Error, Result, ensure};
 
-/// The version of both file formats that this build writes.
+/// The version of the design and filter file formats that this build writes.
 pub const FORMAT_VERSION: u32 = 1;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -33,7 +33,7 @@ fn current_version() -> u32 {
     FORMAT_VERSION
 }
 
-/// What a two-dimensional filter should do, and how to design it.
+/// The specification of a two-dimensional filter, and the method that designs it.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Design {
@@ -44,30 +44,33 @@ pub struct Design {
     #[serde(default)]
     pub name: String,
     pub bands: Vec<Band>,
-    /// Left out, it is smooth, unless that alone would miss the bands.
+    /// How the response is constrained between the bands. The default is smooth, which is relaxed to bounded if that
+    /// alone would miss the bands.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub transition: Option<Transition>,
-    /// How far the response to a unit step may leave the range from 0 to the gain at DC.
+    /// How far the response to a unit step may go outside the range from 0 to the gain at DC.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     #[schemars(range(min = 0))]
     pub overshoot: Option<f64>,
-    /// Allows no tap under zero.
+    /// If true, no tap may be negative.
     #[serde(default, skip_serializing_if = "is_default")]
     pub non_negative: bool,
-    /// Moves the picture right and down by this many samples: every target is multiplied by exp(−jπ f·delay).
+    /// A delay that moves the picture right and down by this many samples. Every target is multiplied by exp(−jπ
+    /// f·delay).
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub delay: Option<Point>,
-    /// At DC, the response has the target's derivatives through this total order.
+    /// The total order up to which the response's derivatives at DC must equal the target's.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     #[schemars(range(max = HIGHEST_ORDER))]
     pub flatness: Option<usize>,
-    /// The taps on this lattice are 0, except at the origin, which is the gain at DC over the lattice's density.
+    /// A lattice on which the taps must be 0, except for the tap at the origin. That tap is the gain at DC divided by
+    /// the lattice's density.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub nyquist: Option<Nyquist>,
-    /// The taps outside it are 0.
+    /// The kernel's region of support. Taps outside it are 0.
     #[serde(default, skip_serializing_if = "is_default")]
     pub support: Support,
-    /// The least gap between two bands that conflict. Each is drawn back from the other by half of it.
+    /// The minimum gap between two bands that conflict. Each is moved back from the other by half of it.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     #[schemars(range(min = 0))]
     pub clearance: Option<f64>,
@@ -75,11 +78,11 @@ pub struct Design {
     pub method: MethodChoice,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub sampling: Option<Sampling>,
-    /// Makes the coefficients signed integers of this many bits, over a power of two.
+    /// The word length. The coefficients become signed integers of this many bits, divided by a power of two.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     #[schemars(range(min = *BITS.start(), max = *BITS.end()))]
     pub bits: Option<u32>,
-    /// What is done to an image, in order. If no step uses the designed filter, it runs last.
+    /// The operations applied to an image, in order. If no step uses the designed filter, the filter runs last.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub steps: Vec<Step>,
     #[serde(default, skip_serializing_if = "is_default")]
@@ -112,12 +115,12 @@ impl Design {
         }
     }
 
-    /// One band over the whole plane.
+    /// Returns a design with a single band that covers the whole plane.
     pub fn of_profile(name: &str, tolerance: f64, profile: Option<Profile>) -> Self {
         Self::new(name, vec![Band { profile, ..Band::new(1.0, tolerance, Vec::new(), Vec::new()) }])
     }
 
-    /// Cuts `shape` out of every band that opposes band `index`, to leave a transition.
+    /// Cuts `shape` out of every band that conflicts with band `index`, to leave a transition region.
     pub fn clear_around(&mut self, index: usize, shape: &Shape) {
         let band = self.bands[index].clone();
         let cleared = Region::new(std::slice::from_ref(shape), &[]);
@@ -129,27 +132,34 @@ impl Design {
         }
     }
 
-    /// Removes a band, and the holes that were cut around its small shapes.
+    /// Removes a band, and the cut-outs that were made in other bands around its shapes. A cut-out is recognised by its
+    /// centre. Shapes centred on DC are skipped, because concentric rings share that centre.
     pub fn remove_band(&mut self, index: usize) {
+        /// A shape whose centre is within this distance of DC counts as centred on it.
+        const NEAR_DC: f64 = 0.01;
+        /// Centres within this distance of each other count as the same.
+        const SAME_CENTRE: f64 = 2e-3;
         let centre = |shape: &Shape| shape.figure().bounding_circle().0;
         let centres: Vec<Point> =
-            self.bands.remove(index).inside.iter().map(centre).filter(|centre| centre.length() > 0.01).collect();
+            self.bands.remove(index).inside.iter().map(centre).filter(|centre| centre.length() > NEAR_DC).collect();
         for band in &mut self.bands {
-            band.outside.retain(|shape| centres.iter().all(|removed| (centre(shape) - *removed).length() > 2e-3));
+            band.outside
+                .retain(|shape| centres.iter().all(|removed| (centre(shape) - *removed).length() > SAME_CENTRE));
         }
     }
 
-    /// Why its method cannot serve its bands, where the taper can.
+    /// Returns the reason why the design's method cannot handle its bands although the taper can, if there is one.
     pub fn need_for_the_taper(&self) -> Option<Error> {
         self.method.options.check_bands(&self.spec().ok()?).err()
     }
 
-    /// Whether it asks for something that only coefficients can have, so that the taper cannot stand in for them.
+    /// Whether the design has a word length, a limit on ringing or a condition on the taps. The taper has no
+    /// coefficients, so it cannot satisfy these.
     pub fn needs_coefficients(&self) -> bool {
         self.bits.is_some() || self.ringing().is_limited() || !self.constraints().on_the_taps().is_empty()
     }
 
-    /// Drops the method and all that only coefficients can have. A volume is filtered by the taper.
+    /// Switches to the taper, which is how volumes are filtered, and drops every condition that needs coefficients.
     pub fn prepare_for_volumes(&mut self) {
         self.method = Method::TAPER.into();
         self.bits = None;
@@ -158,7 +168,7 @@ impl Design {
         self.set_constraints(Constraints { delay: self.delay, clearance: self.clearance, ..Constraints::default() });
     }
 
-    /// Checks all but the bands.
+    /// Validates every field except the bands.
     pub fn check_settings(&self) -> Result<()> {
         [self.options.pixel_bits, self.workbench.image.pixel_bits]
             .into_iter()
@@ -182,6 +192,7 @@ impl Design {
         steps::check(&self.steps).map_err(|error| error.within("steps"))
     }
 
+    /// Validates the design, and returns the specification that filters are designed for and measured against.
     pub fn spec(&self) -> Result<Spec> {
         self.check_settings()?;
         let mut spec = Spec::new(&self.bands_per_sample(), self.constraints())?;

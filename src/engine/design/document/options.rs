@@ -1,4 +1,4 @@
-//! How a design is applied to data. Every front end obeys these options, unless its user overrides one.
+//! The options that say how a design is applied to data. Every front end obeys them, unless its user overrides one.
 
 use std::path::PathBuf;
 
@@ -10,54 +10,57 @@ use crate::engine::apply::boundary::{Condition, Solver};
 use crate::engine::apply::{Borders, Part, ResultForm, Tone};
 use crate::engine::spec::{Parity, Spacing};
 
-/// How the design is applied to data. A flag or an argument overrides any of them.
+/// Options for applying the design to data. A flag or an argument overrides any of them.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 pub struct FilterOptions {
-    /// How the input continues beyond its edges. Left out, it is reflect.
+    /// How the input is extended beyond its edges. The default is reflect.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub border: Option<Borders>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub tone: Option<Tone>,
-    /// What is kept of a complex filter's output.
+    /// Which part of a complex filter's output is kept.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub part: Option<Part>,
-    /// What becomes of a negative result, in `apply` and in hardware. Left out, it is clamped.
+    /// How a negative result is handled, in `apply` and in hardware. The default is to clamp it.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub result: Option<ResultForm>,
-    /// The bits of an unsigned pixel. Integer results are clamped to that range, as they are in hardware.
+    /// The number of bits in an unsigned pixel. Integer results are clamped to that range, as they are in hardware.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub pixel_bits: Option<u32>,
-    /// Continue periodic patterns beyond the edges.
+    /// Whether to continue periodic patterns beyond the edges.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub continue_patterns: Option<bool>,
-    /// For a noncausal filter, in place of the border rule. The solver, the bandwidth and both maps apply only with it.
+    /// The boundary condition for a noncausal filter, which replaces the border rule. `solver`, `bandwidth`, `mask` and
+    /// `strength` apply only when it is set.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub boundary: Option<Condition>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub solver: Option<Solver>,
-    /// For the banded and cyclic solvers: run the approximation as published, with this β.
+    /// The bandwidth β with which the banded or cyclic solver runs the published approximation.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub bandwidth: Option<u16>,
-    /// An image file. Only pixels where it is above zero are filtered. A relative path starts from the design's folder.
+    /// An image file that selects the pixels to filter: those where it is above zero. A relative path starts from the
+    /// design's folder.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub mask: Option<PathBuf>,
-    /// An image file, from black (leave the pixel) to white (the whole filter).
+    /// An image file that sets the filter's strength at each pixel, from black (unchanged) to white (fully filtered).
     #[serde(skip_serializing_if = "Option::is_none")]
     pub strength: Option<PathBuf>,
-    /// A raster with the output beyond the edge, for the Dirichlet condition. It has the image's size, or a margin more.
+    /// A raster that gives the output beyond the edge, for the Dirichlet condition. It has the image's size, with or
+    /// without a margin.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub boundary_values: Option<PathBuf>,
-    /// Take a stack's pages as a third axis, z, and the rings as spherical shells.
+    /// Whether to treat a stack's pages as a third axis, z. Ring-shaped bands then become spherical shells.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub volume: Option<bool>,
-    /// The distance between a volume's pages, in place of the data's own.
+    /// The spacing of a volume's pages, which overrides the spacing stored in the data.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub z_step: Option<Spacing>,
 }
 
 impl FilterOptions {
-    /// These options, with `others` where one is left out.
+    /// Returns these options, with each unset one taken from `others`.
     pub fn or(self, others: Self) -> Self {
         Self {
             border: self.border.or(others.border),
@@ -83,7 +86,7 @@ fn unless_default<T: Default + PartialEq>(value: T) -> Option<T> {
 }
 
 impl ImageOptions {
-    /// The options that differ from their defaults.
+    /// Returns the options that differ from their defaults.
     pub fn chosen(&self) -> FilterOptions {
         FilterOptions {
             border: unless_default(self.border),
@@ -103,7 +106,7 @@ impl ImageOptions {
         }
     }
 
-    /// Replaces all but the test bench.
+    /// Replaces every option. The test bench's settings are kept.
     fn set(&mut self, options: FilterOptions) {
         self.border = options.border.unwrap_or_default();
         self.tone = options.tone.unwrap_or_default();
@@ -123,7 +126,7 @@ impl ImageOptions {
 }
 
 impl Design {
-    /// The path of every file that its options and its steps name.
+    /// Returns the path of every file that the design's options and steps refer to.
     pub fn paths_mut(&mut self) -> impl Iterator<Item = &mut PathBuf> {
         let FilterOptions { mask, strength, boundary_values, .. } = &mut self.options;
         let saved = [mask, strength, boundary_values];
@@ -139,9 +142,9 @@ impl Design {
         image.set(std::mem::take(&mut self.options).or(image.chosen()));
     }
 
-    /// Moves the window's choices into `options`, where every front end obeys them.
+    /// Moves the window's choices back into `options`, where every front end obeys them.
     pub fn store_edited_options(&mut self) {
-        // Python has no default for the part, so the one that the window shows is written out.
+        // Python has no default for `part`, so a complex filter saves it even if it is the window's default.
         let is_complex = self.spec().is_ok_and(|spec| spec.parity() == Parity::Complex);
         let image = &mut self.workbench.image;
         self.options =

@@ -1,14 +1,14 @@
-//! Derivatives whose slope is per unit of length.
+//! Derivative filters whose slope is per unit of length, not per sample.
 //!
-//! Such a filter is the derivative per sample, divided by the distance between samples. The tolerances are divided
-//! too, so the same design gives a kernel of the same size and accuracy on any grid.
+//! Such a filter is the derivative per sample divided by the sample spacing. The tolerances are divided too, so one
+//! design gives a kernel of the same size and accuracy on any grid.
 
 use super::Design;
 use crate::engine::numeric::point;
 use crate::engine::spec::{Band, Formula, Per, Profile, Sampling};
 
 impl Design {
-    /// Whether it has such a derivative. Only then does the filter depend on the design's sampling.
+    /// Whether any band is a derivative per unit of length. Only then does the filter depend on the design's sampling.
     pub fn is_per_unit(&self) -> bool {
         self.bands.iter().filter_map(|band| band.profile.as_ref()).any(Profile::is_per_unit)
     }
@@ -20,21 +20,22 @@ impl Design {
         }
     }
 
-    /// The sampling that the slope is measured in: in metres where the steps are degrees at a known latitude.
+    /// Returns the sampling in which the slope is measured. Spacings in degrees at a known latitude are converted to
+    /// metres.
     fn slope_sampling(&self) -> Option<Sampling> {
         self.sampling.as_ref().filter(|_| self.is_per_unit()).map(Sampling::grounded)
     }
 
-    /// The factor that takes the gains and tolerances as they are written to those that the filter must meet.
+    /// Returns the factor that converts the design's gains and tolerances to those that the filter must meet.
     pub fn gain_scale(&self) -> f64 {
         self.slope_sampling().map_or(1.0, |sampling| sampling.x.step.recip())
     }
 
-    /// The bands that the filter must meet, with every slope per sample.
+    /// Returns the bands that the filter must meet, with every slope converted to a slope per sample.
     pub fn bands_per_sample(&self) -> Vec<Band> {
         let mut bands = self.bands.clone();
         let Some(sampling) = self.slope_sampling() else { return bands };
-        let step_along_y = sampling.step_in(1, &sampling.x.unit).unwrap_or(sampling.y.step);
+        let y_spacing = sampling.step_in(1, &sampling.x.unit).unwrap_or(sampling.y.step);
         for band in &mut bands {
             band.gain *= self.gain_scale();
             band.tolerance *= self.gain_scale();
@@ -42,13 +43,13 @@ impl Design {
                 &mut band.profile
             {
                 *per = Per::Sample;
-                *scale = scale.scaled(point(1.0, sampling.x.step / step_along_y));
+                *scale = scale.scaled(point(1.0, sampling.x.step / y_spacing));
             }
         }
         bands
     }
 
-    /// What the slope is measured in, if it is per unit.
+    /// Returns a note that names the slope's unit, if the slope is per unit of length.
     pub fn note_on_the_slope(&self) -> Option<String> {
         let Sampling { x, y, .. } = self.slope_sampling()?;
         let is_one_unit = x.unit == y.unit || (x.dimension().is_some() && x.dimension() == y.dimension());

@@ -1,4 +1,4 @@
-//! What the window keeps with a design. None of it changes the filter.
+//! The window's settings that are saved with a design. They do not affect the filter.
 
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -15,7 +15,7 @@ use crate::engine::raster::scenes::Scene;
 use crate::engine::spec::Spacing;
 use crate::engine::steps::Step;
 
-/// What the window keeps with a design. None of it changes the filter.
+/// The window's settings that are saved with a design. They do not affect the filter.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 pub struct Workbench {
@@ -28,37 +28,38 @@ pub struct Workbench {
     pub source: Option<ImageSource>,
 }
 
-/// Where an image comes from.
+/// The source of the window's image.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 pub enum ImageSource {
-    /// One of the generated images.
+    /// One of the generated sample images.
     Sample(Scene),
-    /// A relative path starts from the design's folder.
+    /// An image file. A relative path starts from the design's folder.
     File(PathBuf),
 }
 
-/// A filter whose curve stays in the cut.
+/// A filter that is pinned for comparison, so that its curve stays in the cut plot.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Pinned {
     pub name: String,
     pub system: Arc<System>,
-    /// Its curve is left out of the cut.
+    /// Whether its curve is hidden in the cut plot.
     #[serde(default, skip_serializing_if = "is_default")]
     pub hidden: bool,
-    /// The design that made it, to go back to.
+    /// The design that produced the filter, so that the user can return to it.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub design: Option<Arc<Design>>,
 }
 
-/// The test bench, and the options that only the window obeys. The window saves those in the design's `options`.
+/// The test bench's settings, and filtering options that only the window obeys. When the window saves a design, it
+/// moves those options to the design's `options`.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 pub struct ImageOptions {
     pub border: Borders,
     pub tone: Tone,
-    /// What is kept of a complex filter's output.
+    /// Which part of a complex filter's output is kept.
     #[serde(skip_serializing_if = "is_default")]
     pub part: Part,
     #[serde(skip_serializing_if = "is_default")]
@@ -66,17 +67,18 @@ pub struct ImageOptions {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub pixel_bits: Option<u32>,
     pub continue_patterns: bool,
-    /// For a noncausal filter, in place of the border rule. The solver, the bandwidth and both maps go with it.
+    /// The boundary condition for a noncausal filter, which replaces the border rule. `solver`, `bandwidth`, `mask` and
+    /// `strength` apply only when it is set.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub boundary: Option<Condition>,
     #[serde(skip_serializing_if = "is_default")]
     pub solver: Solver,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub bandwidth: Option<u16>,
-    /// An image file. A relative path starts from the design's folder.
+    /// An image file that selects the pixels to filter. A relative path starts from the design's folder.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub mask: Option<PathBuf>,
-    /// An image file, like the mask.
+    /// An image file that sets the filter's strength at each pixel. A relative path starts from the design's folder.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub strength: Option<PathBuf>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -87,13 +89,14 @@ pub struct ImageOptions {
     pub z_step: Option<Spacing>,
     #[serde(skip_serializing_if = "is_default")]
     pub test_bench: Degradation,
-    /// Lists of steps that the test bench scores beside the design's own.
+    /// Other lists of steps that the test bench scores, for comparison with the design's own.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub kept_steps: Vec<Vec<Step>>,
 }
 
 impl ImageOptions {
-    /// The boundary condition, if `system` can have one. For other filters it waits, with all that goes with it.
+    /// Returns the boundary condition if `system` is noncausal. Other filters ignore it and the options that depend on
+    /// it, but the settings are kept.
     pub fn condition_for(&self, system: &System) -> Option<Condition> {
         self.boundary.filter(|_| matches!(system, System::Noncausal(_)))
     }

@@ -1,13 +1,14 @@
-//! How good a filter is, where it may break its limits on ringing as well as miss its bands.
+//! A figure of merit for filters that may exceed their limits on ringing as well as miss their bands.
 
 use crate::engine::numeric::programme::chebyshev::Inequality;
 
-/// Less is better. One that keeps its limits comes before any that does not.
+/// A filter's figure of merit. Lower is better, and a filter within its limits on ringing ranks ahead of any that is
+/// not.
 #[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
 pub struct Merit {
-    /// By how much it exceeds them in all.
+    /// The total amount by which the limits on ringing are exceeded.
     pub violation: f64,
-    /// In the bands and between them.
+    /// The worst ratio over both the bands and the transition region.
     pub ratio: f64,
 }
 
@@ -22,7 +23,7 @@ impl Merit {
         self.miss() <= 1.0
     }
 
-    /// As one number, which is at most 1 where all is met.
+    /// Returns the merit as one number, which is at most 1 only if the bands and the limits on ringing are met.
     pub fn miss(self) -> f64 {
         if self.violation > 0.0 { self.ratio.max(1.0).next_up() + self.violation } else { self.ratio }
     }

@@ -1,4 +1,4 @@
-//! Methods that design a kernel with no denominator.
+//! The FIR design methods.
 
 mod exchange;
 pub mod frequency_sampling;

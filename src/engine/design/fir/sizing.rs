@@ -1,11 +1,12 @@
-//! The sizes that the FIR methods can reach.
+//! Size handling that the FIR methods share: the limit on unknowns, and the choice between a fixed size and a search.
 
 use crate::engine::design::designer::Sizes;
 use crate::engine::design::search::SizeSearch;
-use crate::engine::design::{Brief, Proposal};
+use crate::engine::design::{DesignProblem, Proposal};
 use crate::engine::numeric::basis::Basis;
 use crate::engine::{Result, ensure, limits};
 
+/// Fails if the basis has too many unknowns for a dense solve.
 pub fn check_unknowns(basis: &Basis) -> Result<()> {
     let [width, height] = basis.size;
     let unknowns = basis.unknowns();
@@ -19,15 +20,15 @@ pub fn check_unknowns(basis: &Basis) -> Result<()> {
     Ok(())
 }
 
-/// Runs a method at the size asked for, or in a search.
+/// Calls `design` at the requested size, or searches for a size if none is fixed.
 pub fn at_size(
-    brief: &Brief,
+    problem: &DesignProblem,
     sizes: Sizes,
     search: SizeSearch,
     design: impl Fn([usize; 2]) -> Result<Proposal>,
 ) -> Result<Proposal> {
     match sizes.numerator.fixed() {
         Some(size) => design(size),
-        None => search.run(brief, sizes.numerator, design),
+        None => search.run(problem, sizes.numerator, design),
     }
 }

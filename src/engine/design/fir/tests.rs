@@ -1,4 +1,4 @@
-//! The FIR methods against published figures, and against a plain measurement.
+//! Tests the FIR methods against published figures and against brute-force measurement.
 
 use super::frequency_sampling::Samples;
 use super::transformation::Contours;
@@ -20,7 +20,7 @@ fn design(name: &str, method: Method, size: Size) -> Outcome {
     designed(name, method, [size, Size::Auto])
 }
 
-/// Under the textbook's conditions: a bounded transition, and DC left free.
+/// Designs under the textbook's conditions: a bounded transition, and a free gain at DC.
 fn classic(name: &str, method: Method, size: Size) -> Outcome {
     let mut design = case(name);
     design.transition = Some(Transition::Bounded);
@@ -44,8 +44,9 @@ fn gain_at(system: &System, f: Point) -> f64 {
     system.response_at(&[f])[0].norm()
 }
 
-/// The worst ratio, and the least and greatest amplitude between the bands, from dense samples and no search.
-fn plainly_measured(outcome: &Outcome) -> (f64, [f64; 2]) {
+/// Returns the worst ratio, and the minimum and maximum amplitude in the transition region, by dense sampling with no
+/// peak search.
+fn measured_by_sampling(outcome: &Outcome) -> (f64, [f64; 2]) {
     let spec = outcome.design.spec().unwrap();
     let system = &outcome.proposal.system;
     let xs = linspace(-1.0, 1.0, 601);
@@ -61,13 +62,15 @@ fn plainly_measured(outcome: &Outcome) -> (f64, [f64; 2]) {
     (largest(ratios), [smallest(between.clone()), largest(between)])
 }
 
+/// Each interval brackets the true optimum, as computed independently with NumPy and SciPy. The worst ratio must also
+/// be within 1 % of the solver's own lower bound.
 #[test]
 fn minimax_reaches_the_known_optima() {
     let optima = [
         ("lowpass-wide", 11, 0.9484, 0.9495),
         ("lowpass", 27, 0.9406, 0.9413),
-        // The lower end is the dual value of a plain dense LP on 13 620 points, dense along the ripple by the stop
-        // edge.
+        // The lower end is the dual value of a plain dense linear programme on 13 620 points, placed densely along the
+        // ripple next to the stop band's edge.
         ("lowpass-sharp", 63, 0.9319, 0.9335),
         ("bandpass", 29, 0.9626, 0.9633),
         ("bandpass", 27, 0.9964, 0.9984),
@@ -85,6 +88,8 @@ fn minimax_reaches_the_known_optima() {
     }
 }
 
+/// The reference ratios were computed independently with NumPy and SciPy. The limits allow for their last digit and for
+/// the solver's gap.
 #[test]
 fn smaller_sizes_miss_by_the_known_ratios() {
     let known = [
@@ -99,7 +104,7 @@ fn smaller_sizes_miss_by_the_known_ratios() {
         let got = ratio(&classic(name, minimax(2e-4), square(side)));
         assert!((got / wanted - 1.0).abs() < 2e-3, "{name} at {side}: {got}");
     }
-    // Lim's figure 4.24.
+    // The ripples for Lim's figure 4.24, recomputed. The book's 0.1269 and 0.1141 are slightly under the true optimum.
     for (side, ripple) in [(5, 0.2670), (7, 0.1272), (9, 0.1142), (11, 0.0569)] {
         let got = 0.06 * ratio(&classic("lowpass-wide", minimax(1e-4), square(side)));
         assert!((got - ripple).abs() < 1.5e-4, "{side}: {got}");
@@ -116,6 +121,7 @@ fn auto_finds_the_smallest_size() {
     }
 }
 
+/// Lim's examples need 31×31, 41×41 and 25×25 for `lowpass`, `bandpass` and `square`.
 #[test]
 fn transformation_needs_the_textbook_sizes() {
     let with = |kernel| Method::Transformation(TransformationMethod { kernel });
@@ -131,6 +137,7 @@ fn transformation_needs_the_textbook_sizes() {
     assert!(refusal.to_string().contains("minimax"));
 }
 
+/// The bound 0.9484 is the lower end of the known optimum of `lowpass-wide` at 11×11.
 #[test]
 fn every_method_meets_a_specification_and_none_beats_the_bound() {
     let mut methods = vec![Method::LeastSquares(LeastSquares::default())];
@@ -168,6 +175,8 @@ fn frequency_sampling_is_exact_at_its_samples() {
     }
 }
 
+/// The limits on the ratio are regression limits. They guard against a solver that breaks down on a very wide or very
+/// narrow transition, or on a tiny band.
 #[test]
 fn minimax_gives_a_filter_for_extreme_specifications() {
     let lowpass = |pass: f64, stop: f64| {
@@ -197,7 +206,7 @@ fn minimax_closes_its_gap_where_the_transition_is_nearly_the_whole_plane() {
     assert!((1.0..=1.01).contains(&(ratio(&outcome) / outcome.proposal.lower_bound.unwrap())));
 }
 
-/// A random shape, and the same one grown by `gap`.
+/// Returns a random shape, and the same shape enlarged by `gap`.
 fn nested_shapes(random: &mut fastrand::Rng, gap: f64) -> [Shape; 2] {
     let kind = random.u8(0..4);
     let centred = random.bool();
@@ -219,7 +228,8 @@ fn nested_shapes(random: &mut fastrand::Rng, gap: f64) -> [Shape; 2] {
     })
 }
 
-/// Two bands with a random shape between them. Shapes whose bands meet, or have no area, are drawn again.
+/// Returns a design with two bands, whose transition follows a random shape. It tries again if the bands touch, overlap
+/// or have no area.
 fn random_design(random: &mut fastrand::Rng) -> Design {
     loop {
         let gap = 0.05 + 0.6 * random.f64().powi(2);
@@ -241,6 +251,8 @@ fn random_design(random: &mut fastrand::Rng) -> Design {
     }
 }
 
+/// The 1 % is the requested gap. Dense sampling can miss the top of a peak, so the reported ratio may be up to 0.5 %
+/// above the sampled one, but hardly below it. The 0.1 % on the transition allows for the peak search's error.
 #[test]
 fn minimax_is_within_one_percent_of_its_bound_on_random_shapes() {
     for seed in 0..std::env::var("FILTERPLANE_SEEDS").map_or(100, |seeds| seeds.parse().unwrap()) {
@@ -251,9 +263,12 @@ fn minimax_is_within_one_percent_of_its_bound_on_random_shapes() {
         let size = Size::Fixed([0, 1].map(|_| 2 * random.usize(1..11) + 1));
         let outcome = try_design(design, minimax(0.01), size).unwrap_or_else(|error| panic!("seed {seed}: {error}"));
         let bound = outcome.proposal.lower_bound.unwrap();
-        let (plain, [least, greatest]) = plainly_measured(&outcome);
+        let (sampled, [least, greatest]) = measured_by_sampling(&outcome);
         let reported = ratio(&outcome);
-        assert!(plain <= 1.0005 * reported && reported <= 1.005 * plain, "seed {seed}: {plain} reported as {reported}");
+        assert!(
+            sampled <= 1.0005 * reported && reported <= 1.005 * sampled,
+            "seed {seed}: {sampled} reported as {reported}"
+        );
         assert!(
             bound <= reported && (reported <= 1.01 * bound || reported < 1e-7),
             "seed {seed}: {bound} to {reported}"

@@ -1,4 +1,4 @@
-//! Undoes a blur that is known, or a straight motion that is found in the image.
+//! Designs a filter that undoes a known blur, or a linear motion blur that is estimated from the image.
 
 use ndarray::Array2;
 
@@ -11,11 +11,12 @@ use crate::engine::spec::{Blur, Formula};
 pub struct Deblurring {
     pub blur: Blur,
     pub fit: BlurFit,
-    /// The level that was taken from under a point spread.
+    /// The constant offset that was subtracted from the point spread function.
     pub offset: Option<f64>,
 }
 
 impl Deblurring {
+    /// Fits an inverse filter to the image. If no blur is `known`, a linear motion blur is estimated.
     pub fn of(image: &Array2<f64>, known: Option<Blur>) -> Result<Self> {
         let mut blur = known.map_or_else(|| motion::find(image), Ok)?;
         let offset = blur.remove_offset(None)?;
@@ -23,10 +24,11 @@ impl Deblurring {
     }
 
     pub fn note_on_offset(level: f64) -> String {
-        format!("the point spread stands on an offset of {}, which was removed", significant(level, 3))
+        format!("the point spread function has an offset of {}, which was removed", significant(level, 3))
     }
 
-    /// An inverse swings beside each zero of the blur, which only the taper follows exactly.
+    /// Returns the design for the inverse filter. It uses the taper, because an inverse changes rapidly next to each
+    /// zero of the blur, and only the taper follows that exactly.
     pub fn design(&self) -> Design {
         let formula = Formula::Deblur { blur: self.blur.clone(), inverse: self.fit.inverse.clone() };
         let name = if matches!(self.blur, Blur::Motion { .. }) { "Motion deblurring" } else { "Deblurring" };
@@ -35,15 +37,15 @@ impl Deblurring {
         design
     }
 
-    /// What to say if the image does not look blurred in this way.
+    /// Returns a warning if the blur is a poor fit to the image.
     pub fn doubt(&self) -> Option<String> {
         self.fit.is_poor().then(|| match self.blur {
             Blur::Motion { length, angle } => format!(
                 "a straight motion of {length} px at {angle}° is a poor fit to this image, and undoing it may do harm; \
-                 the blur may have another shape, so give its point spread"
+                 the blur may have another shape, so give its point spread function"
             ),
-            _ => "this point spread is a poor fit to the image, and undoing it may do harm; check its size and which way \
-                  up it is"
+            _ => "this point spread function is a poor fit to the image, and undoing it may do harm; check its size \
+                  and which way up it is"
                 .into(),
         })
     }

@@ -1,4 +1,4 @@
-//! Designs that start from what is in an image.
+//! Designs that are derived from an image: notches, Wiener denoising and deblurring.
 
 mod deblur;
 mod notch;

@@ -1,4 +1,4 @@
-//! Notches at an image's peaks, and along its ridges.
+//! Designs notches for the peaks and ridges in an image's spectrum.
 
 use crate::engine::analysis::spectrum::faults::peaks::Sinusoid;
 use crate::engine::analysis::spectrum::faults::ridges::Ridge;
@@ -6,28 +6,28 @@ use crate::engine::design::{Design, Method};
 use crate::engine::numeric::{Point, point, significant};
 use crate::engine::spec::{Band, Shape};
 
-/// −40 dB.
+/// The tolerance of a notch's stop band, which is −40 dB.
 const DEPTH: f64 = 0.01;
-/// The stop band around a pure sinusoid: more than the error of its frequency.
+/// The smallest radius of a notch, as used for a pure sinusoid. It exceeds the error of the estimated frequency.
 const LEAST_RADIUS: f64 = 0.0005;
-/// A kernel of about 45×45 makes a transition this wide.
+/// The width of a notch's transition (its skirt) for methods with coefficients. A kernel of about 45×45 achieves it.
 const KERNEL_SKIRT: f64 = 0.12;
-/// Wider than this, a notch would be a band stop.
+/// The widest skirt for the taper. A wider one would act as a band-stop filter.
 const WIDEST_SKIRT: f64 = 0.1;
-/// A notch reaches no more than this share of the way to DC.
+/// A notch extends at most this fraction of the way to DC, so that the image's lowest frequencies are kept.
 const TOWARD_DC: f64 = 0.7;
-/// Past the plane's corners.
+/// The radius at which a ridge's notch ends. It is beyond the plane's corners, at √2.
 const RIDGE_END: f64 = 1.5;
 
-/// What notches are cut into, where there is no other design.
+/// Returns the all-pass design into which notches are cut when there is no other design.
 pub fn notchable() -> Design {
     let mut design = Design::of_profile("Notches", 0.02, None);
     design.method = Method::TAPER.into();
     design
 }
 
-/// `design` with a stop band over each peak and ridge, and a transition cleared around it. With coefficients, that is as
-/// wide as they need.
+/// Returns `design` with a stop band over each peak and ridge, and a transition region around each. For a method with
+/// coefficients, a peak's transition is made wide enough for a kernel.
 pub fn with_notches(mut design: Design, peaks: &[Sinusoid], ridges: &[Ridge]) -> Design {
     for peak in peaks {
         let f = peak.frequency;
@@ -35,38 +35,40 @@ pub fn with_notches(mut design: Design, peaks: &[Sinusoid], ridges: &[Ridge]) ->
         let wanted = if design.method.options.is_taper() { peak.skirt.min(WIDEST_SKIRT) } else { KERNEL_SKIRT };
         let skirt = wanted.min(TOWARD_DC * f.length() - radii.reach()).max(LEAST_RADIUS);
         let around = |center: Point, margin: f64| Shape::Ellipse {
-            radii: tidy(radii + point(margin, margin)),
+            radii: rounded(radii + point(margin, margin)),
             center,
             angle: peak.spread.angle.round() + 0.0,
         };
-        // The notch goes on across the plane's periodic edge.
-        let images = [(0.0, 0.0), (1.0, 0.0), (0.0, 1.0), (1.0, 1.0)]
+        // A notch near the plane's edge wraps around to the opposite side.
+        let aliases = [(0.0, 0.0), (1.0, 0.0), (0.0, 1.0), (1.0, 1.0)]
             .map(|(x, y)| f - point(2.0 * x * f.x.signum(), 2.0 * y * f.y.signum()));
         let reaching = |margin: f64| -> Vec<Shape> {
-            let on_plane = images.iter().filter(|image| image.reach() < 1.0 + radii.reach() + margin);
-            on_plane.map(|image| around(*image, margin)).collect()
+            let on_plane = aliases.iter().filter(|alias| alias.reach() < 1.0 + radii.reach() + margin);
+            on_plane.map(|alias| around(*alias, margin)).collect()
         };
         cut_out(&mut design, f, &reaching(0.0), &reaching(skirt));
     }
     for ridge in ridges {
         let strip = |start: f64, half_width: f64| Shape::Rectangle {
-            half_size: point((RIDGE_END - start) / 2.0, tidy(point(half_width, 0.0)).x),
+            half_size: point((RIDGE_END - start) / 2.0, rounded(point(half_width, 0.0)).x),
             center: Point::toward(ridge.angle) * ((RIDGE_END + start) / 2.0),
             angle: ridge.angle,
         };
-        let start = tidy(point(ridge.start, 0.0)).x;
+        let start = rounded(point(ridge.start, 0.0)).x;
         let clearing = strip(start - ridge.skirt.min(TOWARD_DC * start), ridge.half_width + ridge.skirt);
         cut_out(&mut design, Point::toward(ridge.angle) * 0.9, &[strip(start, ridge.half_width)], &[clearing]);
     }
     design
 }
 
-fn tidy(size: Point) -> Point {
+/// Rounds to three significant digits, to keep the saved design readable.
+fn rounded(size: Point) -> Point {
     let [x, y] = [size.x, size.y].map(|value| significant(value, 3).parse().unwrap_or(value));
     point(x, y)
 }
 
-/// Adds a notch to the band of notches, unless that covers `middle` already.
+/// Adds `notch` to the design's band of notches, and cuts `clearing` out of the conflicting bands. Does nothing if that
+/// band already covers `middle`.
 fn cut_out(design: &mut Design, middle: Point, notch: &[Shape], clearing: &[Shape]) {
     let is_off_dc = |shape: &Shape| shape.figure().depth(Point::ZERO) < 0.0;
     let is_of_notches = |band: &Band| {

@@ -1,4 +1,4 @@
-//! An image's colours with the faults in their spectrum, from which designs are started.
+//! Analyses an image's spectrum for peaks and ridges, as the starting point for a design.
 
 use ndarray::Array2;
 
@@ -12,6 +12,7 @@ use crate::engine::numeric::significant;
 use crate::engine::spec::Blur;
 use crate::engine::{Control, Result};
 
+/// An image's colour channels, with the peaks and ridges found in their spectra.
 pub struct Study {
     colours: Vec<Array2<f64>>,
     pub peaks: Vec<Sinusoid>,
@@ -19,14 +20,14 @@ pub struct Study {
 }
 
 impl Study {
-    /// The memory that studying an image of this size takes.
+    /// Returns the memory needed to analyse an image of this size.
     pub fn bytes([width, height]: [usize; 2], colours: usize) -> u64 {
-        /// The transforms' share of each pixel.
+        /// The bytes per pixel that the transforms need as workspace.
         const WORKSPACE: u64 = 96;
         (WORKSPACE + 8 * colours as u64) * (width * height) as u64
     }
 
-    /// Also returns a warning if it has left values out.
+    /// Analyses the channels. Also returns a warning if extreme values were excluded.
     pub fn new(mut colours: Vec<Array2<f64>>) -> (Self, Option<String>) {
         let extremes: Vec<f64> = colours.iter_mut().filter_map(blank_extremes).collect();
         let warning = extremes.first().map(|value| {
@@ -35,13 +36,13 @@ impl Study {
         (Self { peaks: peaks::find(&colours), ridges: ridges::find(&colours), colours }, warning)
     }
 
-    /// The mean power spectrum of the colours, with zero frequency in the middle.
+    /// Returns the mean power spectrum of the channels, with DC in the middle.
     pub fn power(&self, estimator: Estimator, order: Option<usize>, control: &Control) -> Result<Array2<f64>> {
         let (height, width) = self.colours[0].dim();
         estimator.mean_estimate(&self.colours, [width, height], order, control)
     }
 
-    /// A design that notches every peak and ridge, and a warning if there are none.
+    /// Returns a design that notches every peak and ridge, and a warning if there are none.
     pub fn notches(&self) -> (Design, Option<&'static str>) {
         let mut design = with_notches(notchable(), &self.peaks, &self.ridges);
         design.workbench.image.continue_patterns = !self.peaks.is_empty();

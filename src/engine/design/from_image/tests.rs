@@ -1,3 +1,5 @@
+//! Tests that designs derived from a degraded image restore it.
+
 use std::sync::Arc;
 
 use super::*;
@@ -11,13 +13,13 @@ use crate::engine::raster::scenes::Scene;
 use crate::engine::raster::{Raster, Tile};
 use ndarray::Array2;
 
-/// The improvement in decibels from a design that sees only the spoilt image.
+/// Returns the improvement in signal-to-noise ratio, in decibels, from a design that sees only the degraded image.
 fn improvement(degradation: &Degradation, design: impl Fn(&Array2<f64>) -> Design) -> f64 {
     let control = Control::default();
     let whole = Tile::whole([512, 512]);
     let clean = Raster::new(vec![Scene::Soft.raster().grey(whole)], Default::default());
-    let spoilt = degradation.apply(&clean, 0, &control).unwrap();
-    let outcome = run(&design(&spoilt.grey(whole)), Session::default(), &control).unwrap();
+    let degraded = degradation.apply(&clean, 0, &control).unwrap();
+    let outcome = run(&design(&degraded.grey(whole)), Session::default(), &control).unwrap();
     assert_eq!(outcome.report.met, Some(true));
     let restored = Filtering::new(
         Arc::new(outcome.proposal.system),
@@ -25,11 +27,13 @@ fn improvement(degradation: &Degradation, design: impl Fn(&Array2<f64>) -> Desig
         &control,
     )
     .unwrap()
-    .run(&spoilt, whole, &control)
+    .run(&degraded, whole, &control)
     .unwrap();
-    10.0 * (nmse(&clean, &spoilt) / nmse(&clean, &restored)).log10()
+    10.0 * (nmse(&clean, &degraded) / nmse(&clean, &restored)).log10()
 }
 
+/// The limits are regression limits. They guard the accuracy of the estimated blur, and that deblurring clearly
+/// improves the image.
 #[test]
 fn motion_blur_is_found_and_undone() {
     use crate::engine::spec::Blur;
@@ -43,6 +47,8 @@ fn motion_blur_is_found_and_undone() {
     assert!(motion::find(&Scene::DeadLeaves.raster().grey(Tile::whole([512, 512]))).is_err());
 }
 
+/// The limits are regression limits. They guard that the notch removes nearly all of the stripes, and that the Wiener
+/// filter removes most of the noise.
 #[test]
 fn the_automatic_notch_and_the_wiener_design_restore_an_image() {
     let notches = |image: &Array2<f64>| with_notches(notchable(), &peaks::find(std::slice::from_ref(image)), &[]);
@@ -54,6 +60,7 @@ fn the_automatic_notch_and_the_wiener_design_restore_an_image() {
     assert!(stripes > 30.0 && noise > 7.0, "{stripes} dB and {noise} dB");
 }
 
+/// The gain at DC is 1 / (1 + noise / signal), and the signal there is set at least 50 dB above the noise.
 #[test]
 fn denoising_keeps_the_brightness_of_an_image_with_no_slow_detail() {
     let mut random = fastrand::Rng::with_seed(4);

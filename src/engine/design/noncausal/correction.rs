@@ -1,7 +1,10 @@
-//! Differential correction (Cheney and Loeb, 1961; Barrodale, Powell and Roberts, 1972).
+//! Rational minimax approximation by differential correction (Cheney and Loeb, 1961; Barrodale, Powell and Roberts,
+//! 1972).
 //!
-//! With the present ratio t and denominator Aₖ, each round solves the linear programme
-//! |B − gain × A| − t × tolerance × A ≤ δ × tolerance × Aₖ for the least δ, with A between a floor and 1.
+//! Given the current worst ratio t (`level` in the code) and denominator Aₖ, each round solves a linear programme. It
+//! minimises δ subject to |B − gain × A| − t × tolerance × A ≤ δ × tolerance × Aₖ, with A between a floor and 1.
+//!
+//! The thresholds are empirical. They trade the number of rounds against how close the result is to the optimum.
 
 use std::sync::Arc;
 
@@ -10,10 +13,10 @@ use ndarray::Array2;
 
 use crate::engine::Result;
 use crate::engine::analysis::survey::{Area, Domain, Survey};
-use crate::engine::design::Brief;
-use crate::engine::design::brief::TapEquality;
-use crate::engine::design::brief::ideal::cell_centres;
+use crate::engine::design::DesignProblem;
 use crate::engine::design::points::{distinct, edge_nodes, error_peaks, grid_nodes};
+use crate::engine::design::problem::TapEquality;
+use crate::engine::design::problem::ideal::cell_centres;
 use crate::engine::filter::{Kernel, Section};
 use crate::engine::numeric::amplitude::Amplitude;
 use crate::engine::numeric::basis::Basis;
@@ -25,26 +28,29 @@ use crate::engine::numeric::programme::interior_point::{Gap, InteriorPoint};
 use crate::engine::numeric::programme::normal_equations::{Hessian, Pull};
 use crate::engine::numeric::{Form, Point, largest};
 
-/// Ten to twenty are the rule.
+/// The limit on rounds. A typical design takes ten to twenty.
 const MOST_ROUNDS: usize = 60;
-/// The search for the optimum ends within this share of the level on its nodes.
+/// The search stops when the true worst ratio is within this fraction of the ratio on the sampled frequencies.
 const GAP: f64 = 0.004;
-/// A round's programme is solved only so far, since the next will move it: of its step, and of the level.
+/// The accuracy to which a round's programme is solved, relative to δ and relative to t. It is low, because the next
+/// round changes the programme.
 const ROUND_GAP: [f64; 2] = [0.05, 2e-4];
-/// A round that lowers the level by these shares is quick, is slow, and has settled.
-const QUICK_GAIN: f64 = 0.02;
-const SLOW_GAIN: f64 = 5e-3;
-const SETTLED_GAIN: f64 = 1e-3;
-/// The level on the nodes tells of the true ratio once that is within this factor of it.
-const TELLING: f64 = 1.2;
-/// A ratio that is no more than the solver's rounding.
+/// While a round lowers t by more than this fraction, the peak search is skipped.
+const FAST_IMPROVEMENT: f64 = 0.02;
+/// Once a round lowers t by less than this fraction, a ratio that is still too high is given up.
+const SLOW_IMPROVEMENT: f64 = 5e-3;
+/// Once a round lowers t by less than this fraction, the iteration has converged.
+const CONVERGED_IMPROVEMENT: f64 = 1e-3;
+/// The ratio on the sampled frequencies is trusted once the true ratio is within this factor of it.
+const TRUSTED_FACTOR: f64 = 1.2;
+/// A worst ratio under this is only the solver's round-off.
 const EXACT: f64 = 1e-7;
-/// Smoothing may raise the ratio by this share, which keeps it within 1 % of the optimum.
-const SMOOTHING_SHARE: f64 = 0.006;
-/// Each is a Gauss-Newton step, and adds the peaks that it leaves.
+/// Smoothing may raise the ratio by this fraction. With [`GAP`], that keeps it within 1 % of the optimum.
+const SMOOTHING_GAP: f64 = 0.006;
+/// The limit on smoothing rounds. Each takes one Gauss-Newton step, and adds the resulting peaks as constraints.
 const SMOOTHING_ROUNDS: usize = 8;
 
-/// B and A, by their unknowns.
+/// The response B / A, given by the unknowns of B and of A.
 struct Ratio<'a>(Amplitude<'a>, Amplitude<'a>);
 
 impl Surface for Ratio<'_> {
@@ -57,9 +63,10 @@ impl Surface for Ratio<'_> {
     }
 }
 
-/// The slope of B / A at DC is a first moment of B over the sum of A, so it is exact where moment − slope × sum = 0.
-/// Adds those equalities to the programme, and changes the numerator of `start` to satisfy them.
-fn hold_the_slope(moments: Vec<TapEquality>, programme: &mut Programme, start: &mut [f64]) {
+/// Constrains the slope of B / A at DC. That slope is a first moment of B divided by the sum of A, so it is exact when
+/// moment − slope × sum = 0. Adds those equalities to the programme, and adjusts the numerator of `start` to satisfy
+/// them.
+fn constrain_slope(moments: Vec<TapEquality>, programme: &mut Programme, start: &mut [f64]) {
     let [numerator, denominator] = [&programme.bases[0], &programme.bases[1]];
     let sum: f64 = start[numerator.unknowns()..].iter().sum();
     let on_numerator = moments.iter().map(|moment| (moment.factors(numerator), moment.value() * sum));
@@ -74,43 +81,44 @@ fn hold_the_slope(moments: Vec<TapEquality>, programme: &mut Programme, start: &
     }
 }
 
+/// The state of a differential correction at one pair of sizes.
 pub struct Correction<'a> {
-    brief: &'a Brief<'a>,
+    problem: &'a DesignProblem<'a>,
     sizes: [[usize; 2]; 2],
     floor: f64,
-    /// Of the first grid.
+    /// The initial grid's intervals per unit of frequency.
     density: usize,
     programme: Programme,
-    /// What B / A must keep to, node by node.
+    /// The limits on B / A, each with the index of its node.
     limits: Vec<(usize, Limit)>,
-    /// B's unknowns and then A's, and their worst ratio.
+    /// The best unknowns so far (B's, and then A's), and their worst ratio.
     best: (Vec<f64>, f64),
 }
 
 impl<'a> Correction<'a> {
-    pub fn new(brief: &'a Brief, sizes: [[usize; 2]; 2], floor: f64) -> Self {
+    pub fn new(problem: &'a DesignProblem, sizes: [[usize; 2]; 2], floor: f64) -> Self {
         let frame = [0, 1].map(|axis| sizes[0][axis].max(sizes[1][axis]));
-        let symmetry = brief.symmetry.in_frame(sizes[0]).in_frame(sizes[1]);
-        let numerator = Basis::new(frame, symmetry, brief.form).within(sizes[0]);
+        let symmetry = problem.symmetry.in_frame(sizes[0]).in_frame(sizes[1]);
+        let numerator = Basis::new(frame, symmetry, problem.form).within(sizes[0]);
         let denominator = Basis::new(frame, numerator.symmetry, Form::Symmetric).within(sizes[1]);
         let symmetry = numerator.symmetry;
         let density = (2 * frame[0].max(frame[1])).max(16);
-        let edges = distinct(edge_nodes(brief.spec, 0.7 / density as f64), symmetry);
+        let edges = distinct(edge_nodes(problem.spec, 0.7 / density as f64), symmetry);
         let (nodes, wanted) = grid_nodes(frame, symmetry, [density; 2], &edges);
 
-        // A constant, with the gain that DC is held to.
+        // Start from a constant response with the required gain at DC.
         let split = numerator.unknowns();
         let mut start = vec![0.0; split + denominator.unknowns()];
-        start[0] = 0.5 * brief.dc_gain.unwrap_or(0.0);
+        start[0] = 0.5 * problem.dc_gain.unwrap_or(0.0);
         start[split] = 0.5;
         let mut programme = Programme::new(vec![numerator, denominator], nodes, Vec::new());
-        if brief.dc_slope.is_some() {
-            hold_the_slope(brief.tap_equalities(sizes[0]), &mut programme, &mut start);
+        if problem.dc_slope.is_some() {
+            constrain_slope(problem.tap_equalities(sizes[0]), &mut programme, &mut start);
         }
         let best = (start, f64::INFINITY);
-        let mut correction = Self { brief, sizes, floor, density, programme, limits: Vec::new(), best };
-        correction.hold(wanted);
-        if let Some(pin) = brief.dc_pin() {
+        let mut correction = Self { problem, sizes, floor, density, programme, limits: Vec::new(), best };
+        correction.add_limits(wanted);
+        if let Some(pin) = problem.dc_pin() {
             correction.limits.push((correction.programme.nodes.count(), pin));
             correction.programme.nodes.extend([Point::ZERO]);
         }
@@ -133,44 +141,47 @@ impl<'a> Correction<'a> {
         Ratio(Amplitude(&bases[0], b), Amplitude(&bases[1], a))
     }
 
-    /// B and A at each node.
+    /// Returns B and A at each node.
     fn values(&self, nodes: &Nodes, unknowns: &[f64]) -> [Vec<f64>; 2] {
         let Ratio(b, a) = self.response(unknowns);
         [nodes.evaluate(b.0, b.1), nodes.evaluate(a.0, a.1).iter().map(|a| a.max(self.floor)).collect()]
     }
 
-    fn hold(&mut self, nodes: impl IntoIterator<Item = usize>) {
+    /// Adds the limits that apply at these nodes.
+    fn add_limits(&mut self, nodes: impl IntoIterator<Item = usize>) {
         for node in nodes {
-            let limits = self.brief.limits_at(self.programme.nodes.point(node));
+            let limits = self.problem.limits_at(self.programme.nodes.point(node));
             self.limits.extend(limits.into_iter().map(|limit| (node, limit)));
         }
     }
 
-    /// Past a ratio of `enough` the last digits are not worked for.
-    pub fn minimise(&mut self, enough: f64) -> Result<()> {
-        let mut present = self.best.0.clone();
+    /// Minimises the worst ratio. If progress slows while the ratio is above `give_up_above`, it stops without
+    /// converging fully.
+    pub fn minimise(&mut self, give_up_above: f64) -> Result<()> {
+        let mut current = self.best.0.clone();
         for round in 1..=MOST_ROUNDS {
-            let level = self.level_on_nodes(&present);
-            let mut solver = self.solver(&present, level);
+            let level = self.level_on_nodes(&current);
+            let mut solver = self.solver(&current, level);
             solver.solve(
                 &self.programme,
                 Gap { relative: ROUND_GAP[0], absolute: ROUND_GAP[1] * level },
-                self.brief.control,
+                self.problem.control,
             )?;
-            let gain = -solver.level() / level;
-            if gain > 0.0 {
-                present = solver.coefficients().to_vec();
+            let improvement = -solver.level() / level;
+            if improvement > 0.0 {
+                current = solver.coefficients().to_vec();
             }
-            // While the ratio falls quickly, its peaks are not worth finding.
-            if gain > QUICK_GAIN && level > EXACT / 10.0 && round < MOST_ROUNDS {
+            // While the ratio is falling quickly, the peaks move too much to be worth finding.
+            if improvement > FAST_IMPROVEMENT && level > EXACT / 10.0 && round < MOST_ROUNDS {
                 continue;
             }
-            let ratio = self.examine(&present, level);
+            let ratio = self.examine(&current, level);
             if ratio < self.best.1 {
-                self.best = (present.clone(), ratio);
+                self.best = (current.clone(), ratio);
             }
-            let is_optimal = gain < SETTLED_GAIN && self.best.1 <= (1.0 + GAP) * level;
-            let is_hopeless = gain < SLOW_GAIN && level > enough && self.best.1 <= TELLING * level;
+            let is_optimal = improvement < CONVERGED_IMPROVEMENT && self.best.1 <= (1.0 + GAP) * level;
+            let is_hopeless =
+                improvement < SLOW_IMPROVEMENT && level > give_up_above && self.best.1 <= TRUSTED_FACTOR * level;
             if is_optimal || is_hopeless || self.best.1 < EXACT {
                 break;
             }
@@ -178,39 +189,40 @@ impl<'a> Correction<'a> {
         Ok(())
     }
 
-    /// Moves toward the taper, as far as a slightly higher ratio allows. The distance is not convex in A, so the
-    /// nearest filter that this finds is a local one.
+    /// Moves the response toward the taper, as far as a slightly higher ratio allows. The distance is not convex in A,
+    /// so this finds a local minimum.
     pub fn smooth(&mut self) -> Result<()> {
         let least = self.best.1;
-        let most = least * (1.0 + SMOOTHING_SHARE);
+        let most = least * (1.0 + SMOOTHING_GAP);
         let most = if least <= 1.0 { most.min((1.0 + least) / 2.0) } else { most };
         let [xs, ys] = cell_centres(2 * self.density);
         let grid = Nodes::new(self.programme.bases[0].size, &xs, &ys, &[]);
-        let taper: Vec<f64> = (0..grid.count()).map(|node| self.brief.spec.taper_amplitude(grid.point(node))).collect();
+        let taper: Vec<f64> =
+            (0..grid.count()).map(|node| self.problem.spec.taper_amplitude(grid.point(node))).collect();
         let mut fit = Programme::new(self.programme.bases.clone(), grid, Vec::new());
         let distance = |this: &Self, nodes: &Nodes, unknowns: &[f64]| {
             let [b, a] = this.values(nodes, unknowns);
             (0..taper.len()).map(|node| (b[node] / a[node] - taper[node]).powi(2)).sum::<f64>()
         };
 
-        let mut present = self.best.0.clone();
-        let mut nearest = distance(self, &fit.nodes, &present);
+        let mut current = self.best.0.clone();
+        let mut nearest = distance(self, &fit.nodes, &current);
         for _ in 0..SMOOTHING_ROUNDS {
             if !(least.is_finite() && nearest > 0.0) {
                 break;
             }
-            let mut solver = self.solver(&present, (least + most) / 2.0);
+            let mut solver = self.solver(&current, (least + most) / 2.0);
             let first_gap = solver.duality_gap();
-            solver.pull(self.pull_toward(&taper, &mut fit, &present, first_gap / nearest));
+            solver.pull(self.taper_penalty(&taper, &mut fit, &current, first_gap / nearest));
             solver.hold_level(0.0);
-            solver.solve_held(&self.programme, 1e-3 * first_gap, self.brief.control)?;
-            present = solver.coefficients().to_vec();
+            solver.solve_held(&self.programme, 1e-3 * first_gap, self.problem.control)?;
+            current = solver.coefficients().to_vec();
 
-            let ratio = self.examine(&present, least);
-            let reached = distance(self, &fit.nodes, &present);
+            let ratio = self.examine(&current, least);
+            let reached = distance(self, &fit.nodes, &current);
             if ratio <= most && reached < nearest {
                 let has_settled = reached > 0.99 * nearest;
-                self.best = (present.clone(), ratio);
+                self.best = (current.clone(), ratio);
                 nearest = reached;
                 if has_settled {
                     break;
@@ -220,15 +232,16 @@ impl<'a> Correction<'a> {
         Ok(())
     }
 
-    /// `weight` × Σ (B / A − taper)², to first order around the present filter Hₖ: B / A ≈ Hₖ + (B − Hₖ A) / Aₖ.
-    fn pull_toward(&self, taper: &[f64], fit: &mut Programme, present: &[f64], weight: f64) -> Pull {
-        let [b, a] = self.values(&fit.nodes, present);
+    /// Returns the penalty `weight` × Σ (B / A − taper)², linearised around the current filter Hₖ: B / A ≈ Hₖ + (B − Hₖ
+    /// A) / Aₖ.
+    fn taper_penalty(&self, taper: &[f64], fit: &mut Programme, current: &[f64], weight: f64) -> Pull {
+        let [b, a] = self.values(&fit.nodes, current);
         let pair = |node: usize| {
             let row = Row { factors: [1.0 / a[node], -b[node] / a[node].powi(2)], give: 0.0, limit: 0.0 };
             RowPair { node, rows: [row; 2] }
         };
         fit.pairs = (0..taper.len()).map(pair).collect();
-        let count = present.len();
+        let count = current.len();
         let mut lower = Mat::zeros(count + 1, count + 1);
         fit.normal_matrix(&vec![weight; fit.count()], &mut lower);
         let hessian = Mat::from_fn(count, count, |i, j| lower[(i.max(j), i.min(j))]);
@@ -243,9 +256,9 @@ impl<'a> Correction<'a> {
         largest(self.limits.iter().map(|(node, limit)| limit.ratio(b[*node] / a[*node]))).max(1e-9)
     }
 
-    /// Writes the programme for `level` around the `present` filter, and starts a solver there.
-    fn solver(&mut self, present: &[f64], level: f64) -> InteriorPoint {
-        let [_, a] = self.values(&self.programme.nodes, present);
+    /// Builds the programme for the ratio `level` around the `current` filter, and starts a solver at that filter.
+    fn solver(&mut self, current: &[f64], level: f64) -> InteriorPoint {
+        let [_, a] = self.values(&self.programme.nodes, current);
         let fits = self.limits.iter().map(|&(node, limit)| {
             let row = |(sign, end, tolerance): (f64, f64, f64)| {
                 let factors = [sign, -sign * end - level * tolerance].map(|factor| factor / (tolerance * a[node]));
@@ -259,17 +272,19 @@ impl<'a> Correction<'a> {
             RowPair { node, rows: [(1.0, 1.0), (-1.0 / a[node], -self.floor / a[node])].map(row) }
         });
         self.programme.pairs = fits.chain(bounds).collect();
-        // By Parseval's theorem, since A is at most 1 and B at most the top gain.
-        let reach = 8f64.sqrt() * self.brief.spec.top().gain.max(1.0);
-        InteriorPoint::new(&self.programme, present, -level, reach)
+        // A bound on the norm of the unknowns, by Parseval's theorem: A is at most 1, B is at most the top gain, and at
+        // most 8 taps share an unknown.
+        let norm_bound = 8f64.sqrt() * self.problem.spec.top().gain.max(1.0);
+        InteriorPoint::new(&self.programme, current, -level, norm_bound)
     }
 
-    /// The worst ratio on the continuous bands, or ∞ if A dips under its floor. The peaks and dips join the nodes.
+    /// Returns the worst ratio on the continuous bands, or ∞ if A dips below its floor. Adds the error's peaks and A's
+    /// dips as nodes.
     fn examine(&mut self, unknowns: &[f64], level: f64) -> f64 {
         let symmetry = self.programme.bases[0].symmetry;
         let response = self.response(unknowns);
         let survey = Survey::new(&response, Domain::of(symmetry), 8 * self.density);
-        let (mut places, worst) = error_peaks(self.brief, &survey, 0.97 * level);
+        let (mut places, worst) = error_peaks(self.problem, &survey, 0.97 * level);
 
         let denominator = Survey::new(&response.1, Domain::of(symmetry), 4 * self.density);
         let anywhere = Area::open(|_| true);
@@ -278,11 +293,12 @@ impl<'a> Correction<'a> {
         dips.truncate(100);
         denominator.climb(&mut dips, &anywhere, &depth, 4);
         places.extend(dips.iter().filter(|dip| -dip.value < 0.99 * self.floor).map(|dip| dip.at.wrapped()));
-        let keeps_its_floor = dips.iter().all(|dip| -dip.value > 0.9 * self.floor);
+        // The floor is enforced only at the nodes, so A may dip 10 % below it between them.
+        let is_above_floor = dips.iter().all(|dip| -dip.value > 0.9 * self.floor);
 
         let first_new = self.programme.nodes.count();
         self.programme.nodes.extend(distinct(places, symmetry));
-        self.hold(first_new..self.programme.nodes.count());
-        if keeps_its_floor { worst } else { f64::INFINITY }
+        self.add_limits(first_new..self.programme.nodes.count());
+        if is_above_floor { worst } else { f64::INFINITY }
     }
 }

@@ -1,4 +1,4 @@
-//! Methods that design a filter whose outputs are all solved for at once.
+//! The design methods for noncausal filters, whose outputs are all solved for at once.
 
 mod correction;
 mod minimax;

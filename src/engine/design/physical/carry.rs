@@ -1,4 +1,4 @@
-//! Carries a design over to data with other steps, so that its bands keep their physical meaning.
+//! Rescales a design for data with a different sample spacing, so that its bands keep their physical meaning.
 
 use crate::engine::design::{Design, Method, Outcome, Session, Size, run, search};
 use crate::engine::numeric::{Point, point, significant};
@@ -6,14 +6,15 @@ use crate::engine::spec::{Band, Dimension, Formula, Region, Sampling};
 use crate::engine::steps::{Step, filter_stretches};
 use crate::engine::{Control, Result, ensure};
 
+/// A design that has been rescaled for some data, with notes on what changed.
 pub struct Carried {
     pub design: Design,
-    /// Its bands are no longer where they were on the plane.
+    /// Whether the bands have moved on the frequency plane.
     pub has_moved: bool,
     pub notes: Vec<String>,
 }
 
-/// `design` as it is for data with the steps of `data`, which become its own.
+/// Rescales `design` for data with the sampling `data`, which becomes the design's sampling.
 pub fn carried(design: &Design, data: &Sampling) -> Result<Carried> {
     let mut result = Carried { design: design.clone(), has_moved: false, notes: Vec::new() };
     result.design.sampling = Some(data.clone());
@@ -27,63 +28,65 @@ pub fn carried(design: &Design, data: &Sampling) -> Result<Carried> {
     if let Some(stretch) = own.stretch_to(data) {
         result.notes.extend(data.presumption().map(String::from));
         result.notes.push(format!(
-            "the bands were carried over from steps of {own} to {data}, and keep their physical meaning"
+            "the bands were rescaled from a spacing of {own} to {data}, and keep their physical meaning"
         ));
         result.stretch(stretch)?;
     }
-    let is_foreign =
+    let is_inconvertible =
         |axis: &usize| own.along(*axis).dimension() != Some(Dimension::Pixels) && !own.converts_to(data, *axis);
-    let foreign: Vec<&str> = (0..2).filter(is_foreign).map(|axis| ["x", "y"][axis]).collect();
-    if !foreign.is_empty() {
+    let inconvertible: Vec<&str> = (0..2).filter(is_inconvertible).map(|axis| ["x", "y"][axis]).collect();
+    if !inconvertible.is_empty() {
         result.notes.push(format!(
-            "along {}, the design's steps ({own}) do not convert to the data's ({data}), so its bands stay at the same \
-             fractions of Nyquist",
-            foreign.join(" and ")
+            "along {}, the design's spacing ({own}) does not convert to the data's ({data}), so its bands stay at the \
+             same fractions of Nyquist",
+            inconvertible.join(" and ")
         ));
     }
     Ok(result)
 }
 
-/// Turns each declination from north to the top of a grid whose axes have these bearings. Says whether there was any.
-pub fn turn_to_grid(design: &mut Design, bearings: [f64; 2]) -> bool {
-    let mut has_turned = false;
+/// Converts each declination from an angle to north into an angle to the top of a grid whose axes have these bearings.
+/// Returns whether the design has any declination.
+pub fn rotate_to_grid(design: &mut Design, bearings: [f64; 2]) -> bool {
+    let mut has_rotated = false;
     for profile in design.bands.iter_mut().filter_map(|band| band.profile.as_mut()) {
         if let Formula::ReductionToPole { declination, .. } = &mut profile.formula {
             let [along_x, along_y] = bearings.map(|bearing| (*declination - bearing).to_radians().cos());
             *declination = along_x.atan2(-along_y).to_degrees();
-            has_turned = true;
+            has_rotated = true;
         }
     }
-    has_turned
+    has_rotated
 }
 
-/// What to say of a finished filter of this design, on data with these steps and bearings.
-pub fn misfits(design: &Design, steps: Option<&Sampling>, bearings: Option<[f64; 2]>) -> Vec<String> {
+/// Returns warnings for applying a finished filter of this design to data with this sampling and these bearings.
+pub fn misfits(design: &Design, data: Option<&Sampling>, bearings: Option<[f64; 2]>) -> Vec<String> {
     let mut misfits = Vec::new();
-    let would_move = |steps: &&Sampling| carried(design, steps).map_or(true, |carried| carried.has_moved);
-    if let Some(steps) = steps.filter(would_move) {
-        let unknown = if design.is_per_unit() { "steps of one unit" } else { "square cells" };
-        let own = design.sampling.as_ref().map_or(unknown.into(), |own| format!("steps of {own}"));
+    let would_move = |data: &&Sampling| carried(design, data).map_or(true, |carried| carried.has_moved);
+    if let Some(data) = data.filter(would_move) {
+        let unknown = if design.is_per_unit() { "a spacing of one unit" } else { "square cells" };
+        let own = design.sampling.as_ref().map_or(unknown.into(), |own| format!("a spacing of {own}"));
         let effect =
-            if design.is_per_unit() { "its slope has the wrong scale" } else { "its bands mean other wavelengths" };
+            if design.is_per_unit() { "its slope has the wrong scale" } else { "its bands lie at other wavelengths" };
         misfits.push(format!(
-            "the filter was made for {own}, and the data's steps are {steps}. It is applied as it is, so {effect} \
+            "the filter was made for {own}, and the data's spacing is {data}. It is applied as it is, so {effect} \
              here; to avoid that, apply its design instead"
         ));
     }
-    if bearings.is_some_and(|bearings| turn_to_grid(&mut design.clone(), bearings)) {
+    if bearings.is_some_and(|bearings| rotate_to_grid(&mut design.clone(), bearings)) {
         misfits.push("the filter has north at the top, and this grid does not; apply its design instead".into());
     }
     misfits
 }
 
-/// What to say where bands count in the input's `sampling`, and a step runs their filter on another grid.
+/// Returns a warning if the bands refer to the input's `sampling`, but a resampling step makes the filter run on a
+/// different grid.
 pub fn regridding(sampling: Option<&Sampling>, steps: &[Step]) -> Option<String> {
     let sampling = sampling.filter(|sampling| sampling.is_physical())?;
     let stretch = filter_stretches(steps).into_iter().find(|stretch| *stretch != [1.0; 2])?;
     Some(format!(
-        "the bands count in steps of {sampling}, and resampling runs the filter on steps of {}, where they mean other \
-         wavelengths; move them to allow for that, or filter and resample in two runs",
+        "the bands refer to a spacing of {sampling}, but resampling runs the filter at a spacing of {}, where they lie \
+         at other wavelengths; move them to allow for that, or filter and resample in two runs",
         sampling.stretched(stretch)
     ))
 }
@@ -93,7 +96,7 @@ fn is_on_the_plane(band: &Band) -> bool {
 }
 
 impl Carried {
-    /// The data's steps, with the design's `own` along an axis where the data only counts samples.
+    /// Returns the data's sampling, using the design's `own` spacing along any axis where the data has no physical one.
     fn completed(&mut self, data: &Sampling, own: &Sampling) -> Sampling {
         let mut completed = data.clone();
         for (axis, spacing, own) in [("x", &mut completed.x, &own.x), ("y", &mut completed.y, &own.y)] {
@@ -101,7 +104,7 @@ impl Carried {
                 *spacing = own.clone();
                 let step = significant(own.step, 4);
                 self.notes.push(format!(
-                    "the data gives no step along {axis}, so it is taken for the design's {step} {}",
+                    "the data gives no spacing along {axis}, so the design's {step} {} is assumed",
                     own.unit
                 ));
             }
@@ -109,7 +112,8 @@ impl Carried {
         completed
     }
 
-    /// A design with no steps of its own counts in samples, and a field spreads alike along both axes of the ground.
+    /// Corrects the profiles of potential fields for non-square cells. A design without a sampling counts in samples,
+    /// but such a field spreads equally along both axes of the ground.
     fn allow_for_oblong_cells(&mut self, data: &Sampling) {
         let Some(aspect) = data.aspect() else { return };
         let profiles = self.design.bands.iter_mut().filter_map(|band| band.profile.as_mut());
@@ -119,25 +123,27 @@ impl Carried {
         }
         if self.has_moved {
             let aspect = significant(aspect, 4);
-            self.notes.push(format!("the cells are {aspect} times as tall as wide, so lengths count in steps along x"));
+            self.notes.push(format!(
+                "the cells are {aspect} times as tall as wide, so lengths are counted in samples along x"
+            ));
         }
     }
 
+    /// Scales the bands by a factor along each axis, and drops those that leave the plane.
     fn stretch(&mut self, by: Point) -> Result<()> {
         self.has_moved = true;
         let method = &mut self.design.method;
         if method.size.fixed().is_some() || method.denominator_size.fixed().is_some() {
             method.size = Size::Auto;
             method.denominator_size = Size::Auto;
-            self.notes.push("the size was for the old steps, and is found anew".into());
+            self.notes.push("the size was for the old spacing, so it is searched for again".into());
         }
         if let Method::FrequencySampling(options) = &mut method.options {
             options.points = options.points.iter().map(|f| f.scaled(by)).filter(|f| f.reach() <= 1.0).collect();
         }
         if !method.options.follows_the_bands() {
-            self.notes.push(
-                "the method's own cutoffs or impulse response count in samples, and were not carried over".into(),
-            );
+            self.notes
+                .push("the method's own cutoffs or impulse response are in samples, and were not rescaled".into());
         }
         let had_bands = !self.design.bands.is_empty();
         for (index, band) in std::mem::take(&mut self.design.bands).into_iter().enumerate() {
@@ -145,36 +151,36 @@ impl Carried {
             if is_on_the_plane(&band) {
                 self.design.bands.push(band);
             } else {
-                self.notes.push(format!("band {} is finer than such steps can hold, and was dropped", index + 1));
+                self.notes.push(format!("band {} lies beyond Nyquist at this spacing, and was dropped", index + 1));
             }
         }
         ensure!(
             !self.design.bands.is_empty() || !had_bands,
             Invalid,
-            "every band is finer than the data's steps can hold; check the steps, or move the bands"
+            "every band lies beyond Nyquist at the data's spacing; check the spacing, or move the bands"
         );
         Ok(())
     }
 }
 
-/// Whether the taper could stand in for the design's method.
+/// Whether the taper could replace the design's method.
 fn may_be_tapered(design: &Design) -> bool {
     let method = &design.method.options;
     !design.needs_coefficients() && !method.is_taper() && method.follows_the_bands()
 }
 
-/// Whether bands that were carried over have become too narrow for their method to be worth a try.
+/// Whether rescaled bands have become so narrow that their method would be too slow.
 pub fn has_outgrown_its_method(design: &Design) -> bool {
     may_be_tapered(design) && design.spec().is_ok_and(|spec| !search::is_quick(&spec))
 }
 
-/// What to say of a design that is then given to the taper.
+/// Returns the note for a design that is switched to the taper for that reason.
 pub fn note_on_outgrowing(design: &Design) -> String {
-    format!("at these steps the bands are too narrow for {}, so taper is used", design.method.options.name())
+    format!("at this spacing the bands are too narrow for {}, so taper is used", design.method.options.name())
 }
 
-/// Designs bands that were carried over. Nobody chose the method for them, so the taper takes over where it would be
-/// slow, or would miss.
+/// Designs a filter for rescaled bands. The user did not choose the method for these bands, so the taper replaces it if
+/// it would be slow or would miss them.
 pub fn for_filtering(design: &Design, control: &Control) -> Result<Outcome> {
     if !has_outgrown_its_method(design) {
         let outcome = run(design, Session::default(), control)?;

@@ -1,4 +1,4 @@
-//! Moves the edges of ring-shaped bands, or of a fan, to where they are typed.
+//! Moves the edges of ring-shaped bands, or of a fan, to values that the user has typed.
 
 use std::str::FromStr;
 
@@ -8,7 +8,8 @@ use crate::engine::numeric::{Point, point, significant};
 use crate::engine::spec::{Band, Dimension, Quantity, Sampling, Shape, Unit};
 use crate::engine::{Error, Result, ensure, failure, limits};
 
-/// In any order. Each is a fraction of Nyquist or a wavelength, or for a fan a half angle or a velocity.
+/// Band edges as the user typed them, in any order. Each is a fraction of Nyquist or a wavelength, or for a fan a half
+/// angle or a velocity.
 #[derive(Clone, Debug)]
 pub struct BandEdges(Vec<Quantity>);
 
@@ -24,7 +25,7 @@ fn is_ring(shape: &Shape) -> bool {
     matches!(shape, Shape::Ellipse { center, angle, .. } if *center == Point::ZERO && *angle == 0.0)
 }
 
-/// The axis of a band that is one wedge, less any holes around DC.
+/// Returns the angle of a band that is a single wedge, apart from any cut-outs around DC.
 fn wedge_axis(band: &Band) -> Option<f64> {
     match band.inside[..] {
         [Shape::Wedge { angle, .. }] if band.outside.iter().all(is_ring) => Some(angle),
@@ -37,7 +38,7 @@ impl BandEdges {
         self.0.iter().any(|edge| edge.unit.contains('/'))
     }
 
-    /// They count in the design's own steps.
+    /// Moves the design's band edges to these values. Physical units are converted with the design's own sampling.
     pub fn apply_to(&self, design: &mut Design) -> Result<()> {
         let shapes = || design.bands.iter().flat_map(Band::shapes);
         let axes: Vec<Option<f64>> = design.bands.iter().map(wedge_axis).collect();
@@ -69,7 +70,7 @@ impl BandEdges {
         self.check_count(rings.len(), examples)?;
         let mut radii = self.0.iter().map(|edge| ring_radii(edge, sampling)).collect::<Result<Vec<Point>>>()?;
         radii.sort_by(|a, b| a.x.total_cmp(&b.x));
-        // The first two edges bound a transition, the second and third a band, and so on.
+        // The first two edges bound a transition, the second and third bound a band, and so on.
         ensure!(
             radii[1..].chunks_exact(2).all(|band| band[0].x < band[1].x),
             Invalid,
@@ -87,13 +88,14 @@ impl BandEdges {
         let sampling = design.sampling.as_ref();
         let [first, second] = [half_angle(&self.0[0], sampling)?, half_angle(&self.0[1], sampling)?];
         let passing = usize::from(design.bands[1].gain > design.bands[0].gain);
-        // Fast events lie around the axis of time.
+        // Fast events lie close to the axis of temporal frequency.
         let toward_time = sampling.and_then(time_axis).filter(|_| self.are_velocities()).map(|axis| 90.0 * axis as f64);
         let axis = toward_time.or(wedge_axis(&design.bands[passing])).unwrap_or(90.0);
         design.bands[passing].inside = vec![Shape::Wedge { angle: axis, half_angle: first.min(second) }];
         design.bands[1 - passing].inside =
             vec![Shape::Wedge { angle: (axis + 90.0).rem_euclid(180.0), half_angle: 90.0 - first.max(second) }];
-        // Only coefficients need the holes around DC, and in them the fan would not be sharp.
+        // Only methods with coefficients need the cut-outs around DC. With them, the taper's fan would not be sharp
+        // there.
         if design.method.options.is_taper() {
             for band in &mut design.bands {
                 band.outside.clear();
@@ -103,6 +105,7 @@ impl BandEdges {
     }
 }
 
+/// Converts an edge to the radii of its ring, as fractions of Nyquist along x and y.
 fn ring_radii(edge: &Quantity, sampling: Option<&Sampling>) -> Result<Point> {
     let Quantity { value, unit } = edge;
     ensure!(*value > 0.0, Invalid, "the edge {edge} must be above 0, as in 0.1 or 40px");
@@ -122,12 +125,12 @@ fn ring_radii(edge: &Quantity, sampling: Option<&Sampling>) -> Result<Point> {
     ensure!(
         samples.reach() >= 2.0 - 1e-9,
         Invalid,
-        "the data holds no wavelength as short as {edge}; the shortest is two steps, or {shortest}"
+        "the data holds no wavelength as short as {edge}; the shortest is two samples, or {shortest}"
     );
     ensure!(
         samples.reach() <= limits::RASTER_SIDE as f64,
         Invalid,
-        "{edge} is {} steps long, which no raster is; check its unit, and the steps",
+        "{edge} is {} samples long, which is longer than any raster; check its unit, and the spacing",
         significant(samples.reach(), 3)
     );
     Ok(point(2.0 / samples.x, 2.0 / samples.y))
@@ -137,12 +140,12 @@ fn time_axis(sampling: &Sampling) -> Option<usize> {
     [1, 0].into_iter().find(|axis| sampling.along(*axis).dimension() == Some(Dimension::Time))
 }
 
-/// In degrees from the axis of the pass band.
+/// Converts an edge to the fan's half angle, in degrees from the axis of the pass band.
 fn half_angle(edge: &Quantity, sampling: Option<&Sampling>) -> Result<f64> {
     let Quantity { value, unit } = edge;
     if let Some((length, time)) = unit.split_once('/') {
         ensure!(*value > 0.0, Invalid, "the velocity {edge} must be above 0, as in 1500m/s");
-        return Ok((step_velocity([length, time], sampling)? / value).atan().to_degrees());
+        return Ok((velocity_per_sample([length, time], sampling)? / value).atan().to_degrees());
     }
     let unit = Unit::known(if unit.is_empty() { "deg" } else { unit })?;
     ensure!(
@@ -160,20 +163,20 @@ fn half_angle(edge: &Quantity, sampling: Option<&Sampling>) -> Result<f64> {
     Ok(degrees)
 }
 
-/// The velocity of an event that moves by one trace in one step of time.
-fn step_velocity([length, time]: [&str; 2], sampling: Option<&Sampling>) -> Result<f64> {
+/// Returns the velocity of an event that moves by one trace per time sample.
+fn velocity_per_sample([length, time]: [&str; 2], sampling: Option<&Sampling>) -> Result<f64> {
     let dimensions = [Unit::known(length)?.dimension, Unit::known(time)?.dimension];
     ensure!(
         dimensions == [Dimension::Length, Dimension::Time],
         Invalid,
-        "`{length}/{time}` is no velocity; write a length over a time, as in 1500m/s"
+        "`{length}/{time}` is not a velocity; write a length over a time, as in 1500m/s"
     );
     let velocity = sampling.and_then(|sampling| {
         let axis = time_axis(sampling)?;
         Some(sampling.step_in(1 - axis, length)? / sampling.step_in(axis, time)?)
     });
     velocity.ok_or_else(|| {
-        let known = sampling.map_or(String::new(), |sampling| format!(", and the steps are {sampling}"));
+        let known = sampling.map_or(String::new(), |sampling| format!(", and the spacing is {sampling}"));
         failure!(
             Invalid,
             "a velocity needs the trace spacing and the time step{known}; give them as in --sampling 25m,4ms"

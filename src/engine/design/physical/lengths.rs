@@ -1,4 +1,4 @@
-//! Lengths that are typed with a unit, as counts of samples.
+//! Converts lengths with a unit to numbers of samples, and sets a profile's fields from typed text.
 
 use std::str::FromStr;
 
@@ -11,13 +11,13 @@ use crate::engine::{Error, Result, ensure, failure};
 
 /// The fields of a profile that are lengths.
 const LENGTHS: [&str; 4] = ["sigma", "height", "length", "radius"];
-/// The parts of a deblurring profile, each with the fields that its kinds have.
+/// The parts of a deblurring profile, each with the fields that its kinds can have.
 const PARTS: [(&str, &[&str]); 2] =
     [("blur", &["length", "angle", "radius", "sigma", "rows"]), ("inverse", &["cap", "steps", "noise"])];
-/// The field that is a frequency, which a wavelength can give.
+/// The field that is a frequency, and can also be given as a wavelength.
 const FREQUENCY: &str = "cutoff";
 
-/// How many samples `length` spans along each axis.
+/// Returns the number of samples that `length` spans along each axis.
 pub fn in_samples(length: &Quantity, sampling: Option<&Sampling>) -> Result<Point> {
     let Quantity { value, unit } = length;
     let dimension = Unit::known(unit)?.dimension;
@@ -34,21 +34,22 @@ pub fn in_samples(length: &Quantity, sampling: Option<&Sampling>) -> Result<Poin
         [Some(x), Some(y)] => Ok(point(value / x, value / y)),
         _ if dimension == Dimension::Length && sampling.x.dimension() == Some(Dimension::Angle) => Err(failure!(
             Invalid,
-            "{length} needs the latitude, since the steps are {sampling}; give it as in --latitude 45"
+            "{length} needs the latitude, since the spacing is {sampling}; give it as in --latitude 45"
         )),
         _ if sampling.x.unit == sampling.y.unit && sampling.x.dimension().is_none() => Err(failure!(
             Invalid,
-            "{length} needs the unit of the steps, which are {sampling}; give it as in --sampling {0}m or {0}deg",
+            "{length} needs the unit of the spacing, which is {sampling}; give it as in --sampling {0}m or {0}deg",
             significant(sampling.x.step, 6)
         )),
         _ => Err(failure!(
             Invalid,
-            "{length} does not convert to steps of {sampling}; give both steps as in --sampling 1{unit}, or count in px"
+            "{length} does not convert to a spacing of {sampling}; give the spacing as in --sampling 1{unit}, or count \
+             in px"
         )),
     }
 }
 
-/// One field of a profile, as it is typed: `height=500m`.
+/// One field of a profile as the user typed it, such as `height=500m`.
 #[derive(Clone, Debug)]
 pub struct ProfileField {
     name: String,
@@ -66,7 +67,7 @@ impl FromStr for ProfileField {
 }
 
 impl ProfileField {
-    /// Sets all of `fields` in the design's profile. They are checked together, since one may need another.
+    /// Sets all of `fields` in the design's profile. They are validated together, because one may depend on another.
     pub fn set_all(fields: &[Self], design: &mut Design) -> Result<()> {
         let mut profiles = design.bands.iter_mut().filter_map(|band| band.profile.as_mut());
         let profile = profiles.next().ok_or_else(|| {
@@ -75,7 +76,7 @@ impl ProfileField {
         ensure!(profiles.next().is_none(), Invalid, "this design has several profiles; change them in its file");
         let mut stored = json!(profile);
         let mut fields: Vec<Self> = fields.iter().flat_map(Self::split).collect();
-        // A new kind drops the old kind's fields, so it comes before the new fields.
+        // Setting a new kind drops the old kind's fields, so kinds are set first.
         fields.sort_by_key(|field| field.kind_of_part().is_none());
         for field in fields {
             field.set(&mut stored, design.sampling.as_ref())?;
@@ -84,7 +85,7 @@ impl ProfileField {
         profile.check()
     }
 
-    /// `blur=gaussian,sigma=2` is two fields.
+    /// Splits a value that contains further fields: `blur=gaussian,sigma=2` is two fields.
     fn split(&self) -> Vec<Self> {
         let mut words = self.text.split(',');
         let first = Self { name: self.name.clone(), text: words.next().unwrap_or_default().trim().into() };
@@ -92,7 +93,7 @@ impl ProfileField {
         more.map_or_else(|_| vec![self.clone()], |more| [vec![first], more].concat())
     }
 
-    /// The part of a deblurring profile whose kind this field names, if it names one.
+    /// If this field sets the kind of a part of a deblurring profile, returns the name of that part.
     fn kind_of_part(&self) -> Option<&'static str> {
         let name = self.name.strip_suffix(".kind").unwrap_or(&self.name);
         PARTS.iter().map(|(part, _)| *part).find(|part| *part == name && !self.text.starts_with('{'))
@@ -121,7 +122,8 @@ impl ProfileField {
         Ok(())
     }
 
-    /// A field's value. For a length with a unit, also its samples along y over its samples along x.
+    /// Parses a field's value. For a length with a unit, also returns the ratio of its samples along y to its samples
+    /// along x.
     fn value(name: &str, text: &str, sampling: Option<&Sampling>) -> Result<(Value, Option<f64>)> {
         let takes_a_unit = LENGTHS.contains(&name) || name == FREQUENCY;
         let length = text.parse::<Quantity>().ok().filter(|length| takes_a_unit && !length.unit.is_empty());

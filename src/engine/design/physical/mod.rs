@@ -1,4 +1,5 @@
-//! A design in the user's own units: its edges and lengths as they are typed, and its meaning on data with other steps.
+//! Physical units in a design: band edges and lengths as the user types them, and rescaling for data with a different
+//! sample spacing.
 
 mod carry;
 mod edges;
@@ -7,7 +8,7 @@ mod lengths;
 mod tests;
 
 pub use carry::{
-    Carried, carried, for_filtering, has_outgrown_its_method, misfits, note_on_outgrowing, regridding, turn_to_grid,
+    Carried, carried, for_filtering, has_outgrown_its_method, misfits, note_on_outgrowing, regridding, rotate_to_grid,
 };
 pub use edges::BandEdges;
 pub use lengths::ProfileField;

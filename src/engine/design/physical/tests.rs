@@ -1,3 +1,5 @@
+//! Tests of band edges in physical units, and of rescaling a design for another sample spacing.
+
 use super::*;
 use crate::engine::design::Design;
 use crate::engine::design::presets::{PRESETS, Preset};
@@ -8,21 +10,21 @@ fn preset(name: &str) -> Design {
     Preset::named(name).unwrap().design().unwrap()
 }
 
-fn steps(text: &str) -> Sampling {
+fn sampling(text: &str) -> Sampling {
     text.parse().unwrap()
 }
 
-fn with_steps(mut design: Design, text: &str) -> Design {
-    design.sampling = Some(steps(text));
+fn with_sampling(mut design: Design, text: &str) -> Design {
+    design.sampling = Some(sampling(text));
     design
 }
 
 #[test]
-fn each_wave_stays_in_its_band_with_its_gain_when_the_steps_change() {
+fn each_wave_keeps_its_band_and_gain_when_the_spacing_changes() {
     let mut random = fastrand::Rng::with_seed(1);
     for name in PRESETS.iter().filter(|preset| preset.design().is_some()).map(|preset| preset.name) {
-        let before = with_steps(preset(name), "10m,4ms");
-        let after = carried(&before, &steps("0.008km,1ms")).unwrap().design;
+        let before = with_sampling(preset(name), "10m,4ms");
+        let after = carried(&before, &sampling("0.008km,1ms")).unwrap().design;
         assert_eq!(before.bands.len(), after.bands.len(), "{name}");
         let [before, after] = [before, after].map(|design| design.spec().unwrap());
         for _ in 0..200 {
@@ -37,35 +39,36 @@ fn each_wave_stays_in_its_band_with_its_gain_when_the_steps_change() {
 }
 
 #[test]
-fn steps_that_are_the_same_or_do_not_convert_move_nothing() {
-    let design = with_steps(preset("lowpass"), "25m");
-    let same = carried(&design, &steps("0.025km")).unwrap();
+fn an_equal_or_inconvertible_spacing_moves_no_band() {
+    let design = with_sampling(preset("lowpass"), "25m");
+    let same = carried(&design, &sampling("0.025km")).unwrap();
     assert!(same.design.bands == design.bands && same.notes.is_empty());
-    let foreign = carried(&design, &steps("25m,4ms")).unwrap();
-    assert!(foreign.design.bands == design.bands && foreign.notes[0].starts_with("along y"));
+    let inconvertible = carried(&design, &sampling("25m,4ms")).unwrap();
+    assert!(inconvertible.design.bands == design.bands && inconvertible.notes[0].starts_with("along y"));
 }
 
 #[test]
-fn a_section_with_no_trace_spacing_keeps_the_designs() {
+fn a_section_with_no_trace_spacing_uses_the_spacing_of_the_design() {
     let section = Sampling::new(Spacing::new(1.0, "trace"), Spacing::new(0.001, "s"));
     let carried = carried(&preset("ground-roll"), &section).unwrap();
-    assert_eq!(carried.design.sampling, Some(steps("5m,0.001s")));
-    assert!(carried.has_moved && carried.notes[0].contains("no step along x"));
+    assert_eq!(carried.design.sampling, Some(sampling("5m,0.001s")));
+    assert!(carried.has_moved && carried.notes[0].contains("no spacing along x"));
 }
 
 #[test]
-fn a_band_that_coarser_steps_cannot_hold_is_dropped_with_a_note() {
-    let coarser = carried(&with_steps(preset("lowpass"), "1m"), &steps("4m")).unwrap();
+fn a_band_beyond_nyquist_at_a_coarser_spacing_is_dropped_with_a_note() {
+    let coarser = carried(&with_sampling(preset("lowpass"), "1m"), &sampling("4m")).unwrap();
     assert!(coarser.design.bands.len() == 1 && coarser.notes.iter().any(|note| note.contains("band 2")));
 }
 
 #[test]
 fn a_degree_has_its_published_length() {
-    // The lengths of a degree of longitude and of latitude on WGS 84, to the metre.
+    // The published lengths of a degree of longitude and of latitude on WGS 84. They are given to the metre, which sets
+    // the limit.
     for (latitude, east, north) in
         [(0.0, 111_320.0, 110_574.0), (45.0, 78_847.0, 111_132.0), (-60.0, 55_800.0, 111_412.0)]
     {
-        let ground = Sampling { latitude: Some(latitude), ..steps("1deg") }.grounded();
+        let ground = Sampling { latitude: Some(latitude), ..sampling("1deg") }.grounded();
         assert!((ground.x.step - east).abs() < 1.0 && (ground.y.step - north).abs() < 1.0, "{ground}");
     }
 }
@@ -73,7 +76,7 @@ fn a_degree_has_its_published_length() {
 #[test]
 fn edges_come_in_any_order_and_any_unit() {
     let with_edges = |text: &str| {
-        let mut design = with_steps(preset("bandpass"), "0.5um");
+        let mut design = with_sampling(preset("bandpass"), "0.5um");
         text.parse::<BandEdges>().unwrap().apply_to(&mut design).unwrap();
         design.spec().unwrap()
     };

@@ -1,5 +1,5 @@
-//! Spectral factorisation through the complex cepstrum (Ekstrom and Woods, 1976). The part of log |A|'s transform
-//! that lies in a half plane is the cepstrum of a stable denominator with the same magnitude.
+//! Spectral factorisation through the complex cepstrum (Ekstrom and Woods, 1976). The part of the inverse transform of
+//! log |A| that lies in a half plane is the cepstrum of a stable denominator with the same magnitude.
 
 use ndarray::Array2;
 
@@ -8,7 +8,8 @@ use crate::engine::numeric::{Complex, fft, magnitude};
 
 pub type Offset = (isize, isize);
 
-/// The offsets of a half-plane mask that runs downward and to the right, the origin first.
+/// Returns the offsets of a non-symmetric half-plane mask that recurses downward and to the right, starting with the
+/// origin.
 pub fn half_plane([width, height]: [usize; 2]) -> Vec<Offset> {
     let left = if height > 1 { (width as isize - 1) / 2 } else { 0 };
     (0..height as isize)
@@ -16,10 +17,12 @@ pub fn half_plane([width, height]: [usize; 2]) -> Vec<Offset> {
         .collect()
 }
 
+/// Returns the offsets of a first-quadrant mask, starting with the origin.
 pub fn quadrant([width, height]: [usize; 2]) -> Vec<Offset> {
     (0..height as isize).flat_map(|y| (0..width as isize).map(move |x| (x, y))).collect()
 }
 
+/// Returns 1 for an offset in the non-symmetric half plane, and 0 for any other, including the origin.
 pub fn in_half_plane((x, y): Offset) -> f64 {
     f64::from(y > 0 || (y == 0 && x > 0))
 }
@@ -27,9 +30,11 @@ pub fn in_half_plane((x, y): Offset) -> f64 {
 pub struct Cepstrum(Array2<Complex>);
 
 impl Cepstrum {
+    /// The side of the FFT. A longer one aliases the cepstrum less, and takes more time.
     const PERIOD: usize = 256;
 
-    /// Of √(|A|² + `floor`²). A floor lifts zeros of A, whose cepstrum would never die away.
+    /// Returns the cepstrum of √(|A|² + `floor`²). The floor lifts any zeros of A, whose cepstrum would decay too
+    /// slowly.
     pub fn of(kernel: &Kernel, floor: f64) -> Self {
         let axis = fft::frequencies(Self::PERIOD);
         Self(fft::inverse(
@@ -37,21 +42,23 @@ impl Cepstrum {
         ))
     }
 
-    /// The geometric mean of the magnitude.
+    /// Returns the geometric mean of the magnitude.
     pub fn mean_gain(&self) -> f64 {
         self.0[[0, 0]].re.exp()
     }
 
-    /// The kernel, 1 at its origin, whose cepstrum is this one times `share`. It is endless, and wraps around.
-    pub fn factor(&self, share: impl Fn(Offset) -> f64) -> Factor {
+    /// Returns the spectral factor whose cepstrum is this one multiplied by `weight`. The factor is 1 at its origin. It
+    /// has infinite support, so it wraps around the period.
+    pub fn factor(&self, weight: impl Fn(Offset) -> f64) -> Factor {
         let offset = |(row, column): (usize, usize)| {
             (fft::signed_index(column, Self::PERIOD), fft::signed_index(row, Self::PERIOD))
         };
-        let part = Array2::from_shape_fn(self.0.dim(), |index| self.0[index] * share(offset(index)));
+        let part = Array2::from_shape_fn(self.0.dim(), |index| self.0[index] * weight(offset(index)));
         Factor(fft::inverse(fft::forward(part).mapv_into(Complex::exp)))
     }
 }
 
+/// One period of a spectral factor's coefficients.
 pub struct Factor(Array2<Complex>);
 
 impl Factor {
@@ -63,7 +70,7 @@ impl Factor {
     }
 }
 
-/// Each coefficient times `radius` to the power of its distance from the origin, which draws the roots inward.
+/// Multiplies each coefficient by `radius` to the power |x| + |y|, which moves the roots toward the origin.
 pub fn damped(kernel: &Kernel, radius: f64) -> Kernel {
     Kernel::from_terms(
         kernel

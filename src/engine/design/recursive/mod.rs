@@ -1,4 +1,4 @@
-//! Methods that design a filter which runs by recursion, and the mending of unstable ones.
+//! The design methods for recursive filters, and the stabilisation of unstable ones.
 
 mod cepstrum;
 mod least_p;

@@ -1,4 +1,4 @@
-//! The poles of 1-D analogue low-pass filters, with the half-power point at 1 rad/s.
+//! The poles of 1-D analogue low-pass prototypes, normalised to a half-power frequency of 1 rad/s.
 
 use std::f64::consts::PI;
 
@@ -18,7 +18,7 @@ pub enum Prototype {
 }
 
 impl Prototype {
-    /// Each real pole, and one of each conjugate pair. `ripple` is Chebyshev's, in decibels.
+    /// Returns each real pole, and one pole of each conjugate pair. `ripple` is the Chebyshev ripple, in decibels.
     pub fn poles(self, order: usize, ripple: f64) -> Vec<Complex> {
         let on_ellipse = |across: f64, up: f64| {
             (0..order)
@@ -31,7 +31,7 @@ impl Prototype {
                 let spread = (10f64.powf(ripple / 10.0) - 1.0).sqrt().recip().asinh() / order as f64;
                 on_ellipse(spread.sinh(), spread.cosh()).collect()
             }
-            // 1 / |H|² is the series of exp(ω²), cut short, and s² = −ω².
+            // 1 / |H|² is the truncated Taylor series of exp(ω²), and s² = −ω².
             Self::Gaussian => {
                 let series: Vec<Complex> =
                     (0..=order).rev().map(|k| (1..=k).fold(1.0, |term, n| term / n as f64).into()).collect();
@@ -40,6 +40,7 @@ impl Prototype {
         };
         let power =
             |w: f64| poles.iter().map(|p| p.norm_sqr() / (Complex::new(0.0, w) - p).norm_sqr()).product::<f64>();
+        // Search for the half-power frequency. For Chebyshev's it lies beyond the ripples, which end at 1.
         let edge = if self == Self::Chebyshev { 1.0 } else { 0.1 };
         let (half_power, _) =
             golden_minimum(edge, 1.0 + 8.0 / (order * order) as f64 + 0.2, 50, |w| (power(w).ln() + 2f64.ln()).abs());

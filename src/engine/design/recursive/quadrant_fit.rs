@@ -7,7 +7,7 @@ use crate::engine::numeric::dense::{Cholesky, least_squares, product};
 use crate::engine::numeric::{add_scaled, dot};
 use crate::engine::{Control, Result};
 
-/// `[row, column]`.
+/// An index as `[row, column]`.
 type Index = [usize; 2];
 
 #[derive(Clone)]
@@ -18,7 +18,7 @@ pub struct Rational {
 
 pub struct QuadrantFit<'a> {
     pub target: &'a Array2<f64>,
-    /// `(rows, columns)` of the numerator and of the denominator.
+    /// The shapes of the numerator and the denominator, as `(rows, columns)`.
     pub numerator: (usize, usize),
     pub denominator: (usize, usize),
 }
@@ -27,11 +27,12 @@ fn indices(shape: (usize, usize)) -> Vec<Index> {
     ndarray::indices(shape).into_iter().map(Into::into).collect()
 }
 
+/// Returns `signal[n − k]`, or 0 outside the signal.
 fn delayed(signal: &Array2<f64>, n: Index, k: Index) -> f64 {
     signal.get([n[0].wrapping_sub(k[0]), n[1].wrapping_sub(k[1])]).copied().unwrap_or(0.0)
 }
 
-/// `signal` through 1 / A, over a window of `shape`.
+/// Filters `signal` by 1 / A, over a window of size `shape`.
 pub fn divided(signal: &Array2<f64>, a: &Array2<f64>, shape: (usize, usize)) -> Array2<f64> {
     let mut output = Array2::zeros(shape);
     let past = indices(a.dim());
@@ -52,20 +53,21 @@ impl QuadrantFit<'_> {
         }
     }
 
-    fn through(&self, signal: &Array2<f64>, a: &Array2<f64>) -> Array2<f64> {
+    fn filtered_by_inverse(&self, signal: &Array2<f64>, a: &Array2<f64>) -> Array2<f64> {
         divided(signal, a, self.target.dim())
     }
 
     fn residual(&self, fit: &Rational) -> Array2<f64> {
-        self.through(&fit.numerator, &fit.denominator) - self.target
+        self.filtered_by_inverse(&fit.numerator, &fit.denominator) - self.target
     }
 
-    /// The sum of squares of the error in the impulse response.
+    /// Returns the sum of squared errors in the impulse response.
     pub fn error(&self, fit: &Rational) -> f64 {
         self.residual(fit).iter().map(|e| e * e).sum::<f64>().min(f64::MAX)
     }
 
-    /// The A with the least Σ (a ∗ h)² at `places`, and the B that matches a ∗ h on its own support.
+    /// Finds the A that minimises the equation error Σ (a ∗ h)² at `places`, and the B that equals a ∗ h on its own
+    /// support.
     fn by_equations(&self, places: &[Index]) -> Rational {
         let past = &indices(self.denominator)[1..];
         let matrix = Mat::from_fn(places.len(), past.len(), |i, k| -delayed(self.target, places[i], past[k]));
@@ -80,7 +82,8 @@ impl QuadrantFit<'_> {
         self.rational(&[indices(self.numerator).into_iter().map(b).collect(), a.clone()].concat())
     }
 
-    /// One equation for each unknown of A, just beyond the numerator, so the fit is exact near the origin.
+    /// Padé's method. It uses one equation per unknown of A, just beyond the numerator's support, so the fit is exact
+    /// near the origin.
     pub fn pade(&self) -> Rational {
         let beyond = |k: usize, side: usize| if k == 0 { 0 } else { side - 1 + k };
         self.by_equations(
@@ -91,6 +94,7 @@ impl QuadrantFit<'_> {
         )
     }
 
+    /// Prony's method: least squares on all equations outside the numerator's support.
     pub fn prony(&self) -> Rational {
         self.by_equations(
             &indices(self.target.dim())
@@ -100,7 +104,8 @@ impl QuadrantFit<'_> {
         )
     }
 
-    /// A column for each unknown: `inverse` delayed for B's, and minus `signal` delayed for A's.
+    /// Returns a matrix with one column per unknown: a delayed `inverse` for each of B's, and a delayed, negated
+    /// `signal` for each of A's.
     fn columns(&self, inverse: &Array2<f64>, signal: Option<&Array2<f64>>) -> Mat<f64> {
         let places = indices(self.target.dim());
         let b = indices(self.numerator);
@@ -113,11 +118,12 @@ impl QuadrantFit<'_> {
         })
     }
 
+    /// Returns the impulse response of 1 / A.
     fn inverse(&self, a: &Array2<f64>) -> Array2<f64> {
-        self.through(&Array2::ones((1, 1)), a)
+        self.filtered_by_inverse(&Array2::ones((1, 1)), a)
     }
 
-    /// The B with the least true error for this A. After Prony's A, that is the modified Prony method.
+    /// Returns the fit whose B minimises the true error for this A. With Prony's A, this is the modified Prony method.
     pub fn with_best_numerator(&self, denominator: Array2<f64>) -> Rational {
         let b = least_squares(
             self.columns(&self.inverse(&denominator), None).as_ref(),
@@ -129,13 +135,14 @@ impl QuadrantFit<'_> {
         }
     }
 
-    /// The iteration of Steiglitz and McBride: Prony's equations, filtered by the last 1 / A, approach the true error.
+    /// The Steiglitz-McBride iteration. Prony's equation error, filtered by the previous 1 / A, approaches the true
+    /// error. The iteration need not converge, so the best iterate is returned.
     pub fn prefiltering(&self, control: &Control) -> Result<Rational> {
         let mut fit = self.with_best_numerator(self.prony().denominator);
         let mut best = fit.clone();
         for _ in 0..12 {
             control.check()?;
-            let filtered = self.through(self.target, &fit.denominator);
+            let filtered = self.filtered_by_inverse(self.target, &fit.denominator);
             let matrix = self.columns(&self.inverse(&fit.denominator), Some(&filtered));
             fit = self.rational(&least_squares(matrix.as_ref(), &filtered.iter().copied().collect::<Vec<_>>()));
             if self.error(&fit) < self.error(&best) {
@@ -145,14 +152,14 @@ impl QuadrantFit<'_> {
         Ok(best)
     }
 
-    /// Quasi-Newton descent on the true error. The BFGS updates start from the Gauss-Newton matrix.
+    /// Minimises the true error by a quasi-Newton method. The BFGS updates start from the Gauss-Newton matrix.
     pub fn descent(&self, control: &Control) -> Result<Rational> {
         let start = self.with_best_numerator(self.prony().denominator);
         let mut unknowns: Vec<f64> = start.numerator.iter().chain(start.denominator.iter().skip(1)).copied().collect();
         let linearised = |fit: &Rational| {
-            let response = self.through(&fit.numerator, &fit.denominator);
-            let jacobian =
-                self.columns(&self.inverse(&fit.denominator), Some(&self.through(&response, &fit.denominator)));
+            let response = self.filtered_by_inverse(&fit.numerator, &fit.denominator);
+            let jacobian = self
+                .columns(&self.inverse(&fit.denominator), Some(&self.filtered_by_inverse(&response, &fit.denominator)));
             let residual: Vec<f64> = (response - self.target).into_iter().collect();
             ((0..jacobian.ncols()).map(|j| dot(jacobian.col_as_slice(j), &residual)).collect::<Vec<f64>>(), jacobian)
         };
@@ -166,6 +173,7 @@ impl QuadrantFit<'_> {
                 (0..20).map(|halvings| direction.iter().map(|d| -d * 0.5f64.powi(halvings)).collect::<Vec<f64>>());
             let moved =
                 |step: &[f64]| self.rational(&unknowns.iter().zip(step).map(|(x, dx)| x + dx).collect::<Vec<_>>());
+            // Backtrack to the first step length that satisfies Armijo's condition.
             let Some(step) = trials.find(|step| self.error(&moved(step)) < error + 2e-4 * dot(step, &gradient)) else {
                 break;
             };
@@ -175,12 +183,12 @@ impl QuadrantFit<'_> {
             error = self.error(&fit);
             add_scaled(&mut change, -1.0, &gradient);
             add_scaled(&mut unknowns, 1.0, &step);
-            let pushed: Vec<f64> = (0..step.len()).map(|j| dot(hessian.col_as_slice(j), &step)).collect();
+            let hessian_step: Vec<f64> = (0..step.len()).map(|j| dot(hessian.col_as_slice(j), &step)).collect();
             let curvature = -dot(&change, &step);
-            let expected = dot(&pushed, &step);
+            let expected = dot(&hessian_step, &step);
             if curvature > 0.0 && expected > 0.0 {
                 hessian += Mat::from_fn(step.len(), step.len(), |i, j| {
-                    change[i] * change[j] / curvature - pushed[i] * pushed[j] / expected
+                    change[i] * change[j] / curvature - hessian_step[i] * hessian_step[j] / expected
                 });
             }
         }

@@ -1,7 +1,9 @@
-//! Cascades of 1-D low-pass filters turned to several angles (Costa and Venetsanopoulos, 1974 and 1979).
+//! The rotated method: a cascade of 1-D low-pass filters rotated to several angles (Costa and Venetsanopoulos, 1974 and
+//! 1979).
 //!
-//! A prototype turned by θ has s = −s₁ sin θ + s₂ cos θ, and acts along θ + 90°. Each sᵢ becomes
-//! ((1 + ρ) / 2)(1 − z) / (1 + ρz). With ρ = 1 that is the bilinear transform, which leaves every section marginal.
+//! A prototype rotated by θ has s = −s₁ sin θ + s₂ cos θ, and filters along the direction θ + 90°. Each sᵢ is replaced
+//! by ((1 + ρ) / 2)(1 − z) / (1 + ρz). With ρ = 1 that is the bilinear transform, which leaves every section only
+//! marginally stable.
 
 use std::f64::consts::{FRAC_1_SQRT_2, FRAC_PI_2};
 
@@ -11,7 +13,7 @@ use serde::{Deserialize, Serialize};
 
 pub use super::prototype::Prototype;
 use crate::engine::design::designer::{Designer, Sizes};
-use crate::engine::design::{Brief, Proposal, dc};
+use crate::engine::design::{DesignProblem, Proposal, dc};
 use crate::engine::filter::{Kernel, System};
 use crate::engine::numeric::search::golden_minimum;
 use crate::engine::numeric::{Complex, Point, largest, linspace, point};
@@ -24,16 +26,18 @@ pub struct Rotated {
     pub prototype: Prototype,
     /// The Chebyshev prototype's ripple, in decibels.
     pub ripple: f64,
-    /// How many angles to spread over half a turn, unless `angles` lists them.
+    /// The number of angles, spread evenly over 180°. It is ignored if `angles` is given.
     pub count: usize,
-    /// The angles θ in degrees. From 270 to 360 the recursion runs down and to the right.
+    /// The rotation angles θ, in degrees. From 270 to 360, the recursion runs down and to the right.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub angles: Vec<f64>,
-    /// The half-power frequency of a low-pass: one for all directions, or one for each. Left out, the bands set it.
+    /// The half-power frequency of a low-pass: either one for all directions, or one for each. By default the cutoffs
+    /// come from the bands.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub cutoffs: Vec<f64>,
-    /// Follow each section by its reverse.
+    /// Whether to follow each section by its reverse, which gives zero phase.
     pub zero_phase: bool,
+    /// The parameter ρ of the modified bilinear transform. It must be under 1, which keeps the sections stable.
     pub rho: f64,
 }
 
@@ -51,55 +55,57 @@ impl Default for Rotated {
     }
 }
 
-/// One turned prototype: the direction in which it acts, and the ray on which its cutoff is controlled.
+/// The orientation of one rotated prototype: the direction along which it filters, and the ray on which its cutoff is
+/// controlled.
 struct Direction {
-    acts: Point,
+    along: Point,
     ray: Point,
 }
 
-/// A change of gain along every ray.
-struct GainStep {
+/// One transition between rings of different gain. The gain drops by `fall` going outward.
+struct RingTransition {
     fall: f64,
-    /// Where the transition starts and ends on each ray.
+    /// The radii at which the transition starts and ends on each ray.
     spans: Vec<[f64; 2]>,
 }
 
 impl Rotated {
-    /// The sections of one turned prototype, with its own half-power point at `cutoff`.
-    pub fn sections(&self, poles: &[Complex], acts: Point, cutoff: f64) -> Vec<System> {
+    /// Returns the sections of one rotated prototype, with its own half-power point at `cutoff`.
+    pub fn sections(&self, poles: &[Complex], along: Point, cutoff: f64) -> Vec<System> {
         let sum = [1.0, self.rho];
         let difference = [0.5 + 0.5 * self.rho, -0.5 - 0.5 * self.rho];
-        // Along an axis the other variable drops out.
-        let used = [acts.x, acts.y].map(|part| part.abs() > 1e-9);
+        // For a filter along an axis, the other axis's variable drops out.
+        let used = [along.x, along.y].map(|part| part.abs() > 1e-9);
         let kernel = |entry: &dyn Fn(usize, usize) -> Complex| {
             let values =
                 Array2::from_shape_fn((1 + usize::from(used[1]), 1 + usize::from(used[0])), |(row, column)| {
                     entry(row, column)
                 });
-            Kernel { values, origin: [0, 0] }.flipped(acts.x < 0.0, acts.y < 0.0)
+            Kernel { values, origin: [0, 0] }.flipped(along.x < 0.0, along.y < 0.0)
         };
         let section = |pole: Complex| {
-            let above = |row: usize, column: usize| -pole * sum[row] * sum[column];
-            let below = |r: usize, c: usize| {
-                above(r, c) + acts.x.abs() * difference[c] * sum[r] + acts.y.abs() * difference[r] * sum[c]
+            let numerator_term = |row: usize, column: usize| -pole * sum[row] * sum[column];
+            let denominator_term = |r: usize, c: usize| {
+                numerator_term(r, c) + along.x.abs() * difference[c] * sum[r] + along.y.abs() * difference[r] * sum[c]
             };
             System::recursive(
-                kernel(&|r, c| above(r, c) / below(0, 0)),
-                kernel(&|r, c| if r + c == 0 { Complex::ONE } else { below(r, c) / below(0, 0) }),
+                kernel(&|r, c| numerator_term(r, c) / denominator_term(0, 0)),
+                kernel(&|r, c| if r + c == 0 { Complex::ONE } else { denominator_term(r, c) / denominator_term(0, 0) }),
             )
         };
         let scaled = poles.iter().map(|pole| pole * (FRAC_PI_2 * cutoff).tan());
         scaled.flat_map(|pole| [Some(pole), (pole.im != 0.0).then(|| pole.conj())]).flatten().map(section).collect()
     }
 
-    /// Spread evenly in the frame in which the bands' first ellipse is a circle.
+    /// Returns the prototypes' directions. Unless `angles` lists them, they are evenly spaced in the coordinates in
+    /// which the bands' first ellipse is a circle.
     fn directions(&self, bands: &[Band]) -> Vec<Direction> {
         if !self.angles.is_empty() {
             return self
                 .angles
                 .iter()
                 .map(|angle| Point::toward(angle + 90.0))
-                .map(|acts| Direction { acts, ray: acts })
+                .map(|along| Direction { along, ray: along })
                 .collect();
         }
         let ellipse = bands.iter().flat_map(Band::shapes).find_map(|shape| match shape {
@@ -109,21 +115,22 @@ impl Rotated {
         let (radii, axis) = ellipse.unwrap_or((point(1.0, 1.0), point(1.0, 0.0)));
         let unit = |p: Point| p.turned(axis) * (1.0 / p.length());
         let spread = (0..self.count).map(|n| Point::toward(180.0 * (n as f64 + 0.5) / self.count as f64));
-        spread.map(|p| Direction { acts: unit(p.divided(radii)), ray: unit(p.scaled(radii)) }).collect()
+        spread.map(|p| Direction { along: unit(p.divided(radii)), ray: unit(p.scaled(radii)) }).collect()
     }
 
-    /// Moves each prototype's cutoff by what the cascade's misses on its ray, and says why that stopped.
+    /// Designs a low-pass cascade by cutoff control: each prototype's cutoff is repeatedly corrected by the error of
+    /// the cascade's cutoff on its ray. Also returns a note on why the iteration stopped.
     fn lowpass(&self, poles: &[Complex], directions: &[Direction], wanted: &[f64]) -> (System, String) {
         let forward = |cutoffs: &[f64]| {
             directions
                 .iter()
                 .zip(cutoffs)
-                .flat_map(|(d, cutoff)| self.sections(poles, d.acts, *cutoff))
+                .flat_map(|(d, cutoff)| self.sections(poles, d.along, *cutoff))
                 .collect::<Vec<_>>()
         };
         let level = if self.zero_phase { FRAC_1_SQRT_2.sqrt() } else { FRAC_1_SQRT_2 };
         let mut cutoffs: Vec<f64> =
-            directions.iter().zip(wanted).map(|(d, wanted)| wanted * d.acts.dot(d.ray)).collect();
+            directions.iter().zip(wanted).map(|(d, wanted)| wanted * d.along.dot(d.ray)).collect();
         let mut best = (cutoffs.clone(), f64::INFINITY);
         let mut reason = "it reached its limit of 40 updates".to_owned();
         for update in 0..=40 {
@@ -146,7 +153,7 @@ impl Rotated {
             }
             for (index, cutoff) in cutoffs.iter_mut().enumerate() {
                 *cutoff = (*cutoff
-                    + (wanted[index] - found[index]) * directions[index].acts.dot(directions[index].ray))
+                    + (wanted[index] - found[index]) * directions[index].along.dot(directions[index].ray))
                 .clamp(1e-3, 0.98);
             }
         }
@@ -159,24 +166,32 @@ impl Rotated {
         (System::Cascade(sections), format!("cutoff control stopped because {reason}"))
     }
 
-    /// The gain far out, plus a low-pass for each step. Each cutoff lies `share` of the way across its transition.
+    /// Returns the sum of the outermost band's gain and one low-pass for each transition. Each cutoff lies `fraction`
+    /// of the way across its transition.
     fn combined(
         &self,
         poles: &[Complex],
         directions: &[Direction],
-        (steps, outermost): &(Vec<GainStep>, f64),
-        share: f64,
+        (transitions, outermost): &(Vec<RingTransition>, f64),
+        fraction: f64,
     ) -> (System, Vec<String>) {
         let gain = |gain: f64| System::fir(Kernel::constant(gain));
-        let (mut parts, notes): (Vec<System>, Vec<String>) = steps
+        let (mut parts, notes): (Vec<System>, Vec<String>) = transitions
             .iter()
-            .map(|step| {
+            .map(|transition| {
                 let (lowpass, note) = self.lowpass(
                     poles,
                     directions,
-                    &step.spans.iter().map(|[from, to]| from + share * (to - from)).collect::<Vec<_>>(),
+                    &transition.spans.iter().map(|[from, to]| from + fraction * (to - from)).collect::<Vec<_>>(),
                 );
-                (if step.fall == 1.0 { lowpass } else { System::Cascade(vec![gain(step.fall), lowpass]) }, note)
+                (
+                    if transition.fall == 1.0 {
+                        lowpass
+                    } else {
+                        System::Cascade(vec![gain(transition.fall), lowpass])
+                    },
+                    note,
+                )
             })
             .unzip();
         if *outermost != 0.0 {
@@ -185,7 +200,9 @@ impl Rotated {
         (if parts.len() == 1 { parts.remove(0) } else { System::Parallel(parts) }, notes)
     }
 
-    fn steps(&self, brief: &Brief, directions: &[Direction]) -> Result<(Vec<GainStep>, f64)> {
+    /// Returns the transitions from DC outward, and the gain of the outermost band. Fails unless the bands are flat
+    /// rings around DC.
+    fn transitions(&self, problem: &DesignProblem, directions: &[Direction]) -> Result<(Vec<RingTransition>, f64)> {
         if !self.cutoffs.is_empty() {
             ensure!(
                 [1, directions.len()].contains(&self.cutoffs.len()),
@@ -194,36 +211,39 @@ impl Rotated {
                 directions.len()
             );
             return Ok((
-                vec![GainStep {
+                vec![RingTransition {
                     fall: 1.0,
                     spans: self.cutoffs.iter().cycle().take(directions.len()).map(|f| [*f; 2]).collect(),
                 }],
                 0.0,
             ));
         }
-        let along = |ray: Point| {
-            let held: Vec<(f64, f64)> = linspace(0.0, 1.0 / ray.reach(), 1500)
+        let runs_along = |ray: Point| {
+            let in_bands: Vec<(f64, f64)> = linspace(0.0, 1.0 / ray.reach(), 1500)
                 .into_iter()
-                .filter_map(|r| Some((r, brief.spec.bands_at(ray * r).next()?.gain_at(ray * r))))
+                .filter_map(|r| Some((r, problem.spec.bands_at(ray * r).next()?.gain_at(ray * r))))
                 .collect();
-            held.chunk_by(|a, b| a.1 == b.1).map(|run| (run[0].1, [run[0].0, run[run.len() - 1].0])).collect::<Vec<_>>()
+            in_bands
+                .chunk_by(|a, b| a.1 == b.1)
+                .map(|run| (run[0].1, [run[0].0, run[run.len() - 1].0]))
+                .collect::<Vec<_>>()
         };
-        let rays: Vec<_> = directions.iter().map(|direction| along(direction.ray)).collect();
+        let rays: Vec<_> = directions.iter().map(|direction| runs_along(direction.ray)).collect();
         let alike = rays.iter().all(|ray| ray.iter().map(|run| run.0).eq(rays[0].iter().map(|run| run.0)));
         ensure!(
             alike && (2..=4).contains(&rays[0].len()),
             Unsupported,
             "rotated filters need flat bands that are rings around DC; use the magnitude or minimax method"
         );
-        let step = |n: usize| GainStep {
+        let transition = |n: usize| RingTransition {
             fall: rays[0][n - 1].0 - rays[0][n].0,
             spans: rays.iter().map(|ray| [ray[n - 1].1[1], ray[n].1[0]]).collect(),
         };
-        Ok(((1..rays[0].len()).map(step).collect(), rays[0][rays[0].len() - 1].0))
+        Ok(((1..rays[0].len()).map(transition).collect(), rays[0][rays[0].len() - 1].0))
     }
 }
 
-/// Where along `ray` the gain first falls to `level`.
+/// Returns the radius along `ray` at which the gain first falls to `level`.
 pub fn first_crossing(system: &System, ray: Point, level: f64) -> Option<f64> {
     let mut span = [0.0, 1.0 / ray.reach()];
     for _ in 0..4 {
@@ -236,8 +256,9 @@ pub fn first_crossing(system: &System, ray: Point, level: f64) -> Option<f64> {
 }
 
 impl Designer for Rotated {
-    /// The size is the prototype's order plus one: the side of one turned filter, multiplied out.
-    fn propose(&self, brief: &Brief, sizes: Sizes) -> Result<Proposal> {
+    /// The size is the prototype's order plus one, which is the side of one rotated filter with its sections multiplied
+    /// out.
+    fn propose(&self, problem: &DesignProblem, sizes: Sizes) -> Result<Proposal> {
         ensure!(
             (1..=16).contains(&self.count) && self.angles.len() <= 16,
             Invalid,
@@ -253,9 +274,14 @@ impl Designer for Rotated {
             Invalid,
             "method.cutoffs must be between 0 and 1"
         );
-        let directions = self.directions(&brief.spec.bands);
-        let steps = self.steps(brief, &directions)?;
-        let most = (240 / (directions.len() * steps.0.len() * if self.zero_phase { 2 } else { 1 })).min(12);
+        let directions = self.directions(&problem.spec.bands);
+        let transitions = self.transitions(problem, &directions)?;
+        /// The order is limited so that the whole filter has at most this many sections.
+        const MAX_SECTIONS: usize = 240;
+        const MAX_ORDER: usize = 12;
+        let passes = if self.zero_phase { 2 } else { 1 };
+        let sections_per_order = directions.len() * transitions.0.len() * passes;
+        let max_order = (MAX_SECTIONS / sections_per_order).min(MAX_ORDER);
         let asked = sizes
             .numerator
             .fixed()
@@ -263,45 +289,47 @@ impl Designer for Rotated {
             .map(|size| size[0] - 1)
             .or((!self.cutoffs.is_empty()).then_some(2));
         ensure!(
-            asked.is_none_or(|order| (1..=most).contains(&order)),
+            asked.is_none_or(|order| (1..=max_order).contains(&order)),
             Invalid,
             "the size is the prototype's order plus one, here from 2 to {}",
-            most + 1
+            max_order + 1
         );
-        let edges = crate::engine::design::points::edge_nodes(brief.spec, 0.03);
+        let edges = crate::engine::design::points::edge_nodes(problem.spec, 0.03);
         let edge_ratio = |system: &System| {
             largest(edges.iter().zip(system.response_at(&edges)).flat_map(|(f, h)| {
-                brief.spec.bands_at(*f).map(move |band| (h.norm() - band.gain_at(*f)).abs() / band.tolerance)
+                problem.spec.bands_at(*f).map(move |band| (h.norm() - band.gain_at(*f)).abs() / band.tolerance)
             }))
         };
         let mut best: Option<(Proposal, f64)> = None;
-        for order in asked.map_or(1..=most, |order| order..=order) {
-            brief.control.report(format!("trying order {order}"), None)?;
+        for order in asked.map_or(1..=max_order, |order| order..=order) {
+            problem.control.report(format!("trying order {order}"), None)?;
             let poles = self.prototype.poles(order, self.ripple);
-            let ratio = |share| {
-                if brief.control.check().is_ok() {
-                    edge_ratio(&self.combined(&poles, &directions, &steps, share).0)
+            let ratio = |fraction| {
+                if problem.control.check().is_ok() {
+                    edge_ratio(&self.combined(&poles, &directions, &transitions, fraction).0)
                 } else {
                     0.0
                 }
             };
-            let (share, mut ratio) = golden_minimum(0.0, 1.0, if self.cutoffs.is_empty() { 6 } else { 0 }, ratio);
-            let (system, notes) = self.combined(&poles, &directions, &steps, share);
-            let system = dc::made_exact(system, brief.dc_gain);
+            let (fraction, mut ratio) = golden_minimum(0.0, 1.0, if self.cutoffs.is_empty() { 6 } else { 0 }, ratio);
+            let (system, notes) = self.combined(&poles, &directions, &transitions, fraction);
+            let system = dc::made_exact(system, problem.dc_gain);
             if ratio <= 1.0 {
-                ratio = crate::engine::analysis::compliance::measure(&system, brief.spec).worst_ratio;
+                ratio = crate::engine::analysis::compliance::measure(&system, problem.spec).worst_ratio;
             }
             let proposal =
                 Proposal { denominator_size: Some([order + 1; 2]), notes, ..Proposal::new(system, [order + 1; 2]) };
-            // Even at the present rate of gain, the highest order would miss.
+            // Give up if the highest order would miss clearly even at the current rate of improvement.
             let hopeless = order >= 4
-                && best.as_ref().is_some_and(|(_, least)| ratio * (ratio / least).powi((most - order) as i32) > 1.5);
+                && best
+                    .as_ref()
+                    .is_some_and(|(_, least)| ratio * (ratio / least).powi((max_order - order) as i32) > 1.5);
             best = best.filter(|(_, least)| *least <= ratio).or(Some((proposal, ratio)));
             if ratio <= 1.0 || hopeless {
                 break;
             }
         }
-        brief.control.check()?;
+        problem.control.check()?;
         Ok(best.expect("one order is always tried").0)
     }
 }

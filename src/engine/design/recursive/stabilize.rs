@@ -1,4 +1,7 @@
-//! Replaces each unstable denominator by a stable one of nearly the same magnitude. The phase changes.
+//! Replaces each unstable denominator by a stable one with nearly the same magnitude response. The phase changes.
+//!
+//! The thresholds for choosing among candidates are empirical. They trade the size of the denominator against the
+//! change in magnitude.
 
 use faer::Mat;
 use faer::prelude::Solve;
@@ -14,20 +17,24 @@ use crate::engine::{Control, Result, ensure, failure};
 
 /// The side of the grid on which magnitudes are compared.
 const GRID: usize = 96;
-/// A root nearer to the circle than this would take thousands of samples to die away.
+/// The largest root radius allowed. With a root closer to the unit circle, the impulse response would take thousands of
+/// samples to decay.
 const LARGEST_ROOT: f64 = 0.999;
-/// In decibels rms. No larger mask is tried for a change as small as this.
+/// A change in magnitude under this, in decibels rms, is small enough that no larger mask is tried.
 const NEAR_ENOUGH: f64 = 0.02;
-/// A larger mask must bring the change down to this share.
+/// A larger mask is used only if it reduces the change to this fraction.
 const CLEARLY_NEARER: f64 = 0.7;
-/// Coefficients under one of these shares of the origin's are dropped, if the change grows by no more than `SPARED`.
+/// The thresholds for dropping small coefficients, as fractions of the coefficient at the origin. The largest that is
+/// harmless is used.
 const NEGLIGIBLE: [f64; 4] = [1e-2, 1e-3, 1e-4, 1e-5];
-const SPARED: f64 = 0.02;
-/// The cepstrum's masks, as multiples of the denominator's own, and the floors that are put under |A|, as shares of
-/// its coefficients' sum. A higher floor gives a shorter cepstrum, and moves the magnitude more.
+/// Dropping coefficients is harmless if it increases the change in magnitude by at most this fraction.
+const TRIM_TOLERANCE: f64 = 0.02;
+/// The mask sizes that the cepstrum method tries, as multiples of the denominator's own.
 const MASK_GROWTHS: [usize; 3] = [1, 2, 4];
+/// The floors that it puts under |A|, as fractions of the sum of the coefficients' magnitudes. A higher floor gives a
+/// shorter cepstrum, but changes the magnitude more.
 const FLOORS: [f64; 5] = [1e-9, 0.003, 0.02, 0.08, 0.3];
-/// A larger change in the gain at DC moves a white of 8 bits by a level.
+/// A change in the gain at DC is reported if it exceeds this, which is enough to change an 8-bit white by one level.
 const NOTICED_AT_DC: f64 = 0.5 / 255.0;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, IntoStaticStr, VariantArray)]
@@ -39,7 +46,7 @@ pub enum Stabilizer {
     Plsi,
 }
 
-/// How far the magnitude moved over the plane, in decibels.
+/// Statistics of the change in magnitude over the plane, in decibels.
 #[derive(Clone, Copy, Debug, Serialize)]
 pub struct MagnitudeChange {
     pub median_db: f64,
@@ -48,7 +55,7 @@ pub struct MagnitudeChange {
 }
 
 impl MagnitudeChange {
-    /// The grid keeps off the axes, where marginal filters have their poles.
+    /// Compares two filters on a grid. The grid avoids the axes, where marginal filters have their poles.
     pub fn between(before: &System, after: &System) -> Self {
         let axis = linspace(-0.993, 0.989, GRID);
         let [before, after] = [before, after].map(|system| system.response_on_grid(&axis, &axis));
@@ -60,28 +67,28 @@ impl MagnitudeChange {
     }
 }
 
-/// What the user must know of a stabilised filter.
+/// Describes for the user how stabilising changed the filter.
 pub fn what_changed(before: &System, after: &System) -> String {
     let MagnitudeChange { median_db, rms_db, largest_db } = MagnitudeChange::between(before, after);
-    let mut words = format!(
+    let mut text = format!(
         "the magnitude moved by {median_db:.2} dB in the median, {rms_db:.2} dB rms and up to {largest_db:.2} dB on a \
          grid of {GRID}×{GRID}"
     );
     let mut sizes = before.denominators().zip(after.denominators()).map(|(old, new)| [old.size(), new.size()]);
     if let Some([_, [width, height]]) = sizes.find(|[old, new]| old != new) {
-        words += &format!("; the denominator is now {width}×{height}");
+        text += &format!("; the denominator is now {width}×{height}");
     }
     let [old_gain, new_gain] = [before, after].map(|system| system.dc_gain().re);
     if old_gain.is_finite() && (new_gain - old_gain).abs() > NOTICED_AT_DC {
-        words += &format!("; the gain at DC went from {} to {}", significant(old_gain, 4), significant(new_gain, 4));
+        text += &format!("; the gain at DC went from {} to {}", significant(old_gain, 4), significant(new_gain, 4));
     }
     if old_gain * new_gain < 0.0 {
-        words += "; flat areas change their sign";
+        text += "; flat areas change their sign";
     }
-    words
+    text
 }
 
-/// Stable sections are left as they are.
+/// Returns the filter with every unstable section stabilised. Stable sections are unchanged.
 pub fn stabilize(system: &System, method: Stabilizer, control: &Control) -> Result<System> {
     system.try_map_leaves(&mut |leaf| match leaf {
         _ if stability::test(leaf, control)?.verdict == StabilityClass::Stable => Ok(leaf.clone()),
@@ -91,13 +98,14 @@ pub fn stabilize(system: &System, method: Stabilizer, control: &Control) -> Resu
         }
         _ => Err(failure!(
             Unsupported,
-            "a noncausal denominator with a zero has no stable twin; raise its centre coefficient until the zero is \
-             gone"
+            "a noncausal denominator with a zero has no stable equivalent; raise its centre coefficient until the \
+             zero is gone"
         )),
     })
 }
 
-/// Of the method's candidates that test stable, the nearest in magnitude. A larger one must be clearly nearer.
+/// Returns the method's stable candidate that is closest in magnitude. A larger candidate is chosen only if it is
+/// clearly closer.
 fn stable_denominator(denominator: &Kernel, method: Stabilizer, control: &Control) -> Result<Kernel> {
     let candidates = match method {
         Stabilizer::Cepstrum => by_cepstrum(denominator),
@@ -120,16 +128,17 @@ fn stable_denominator(denominator: &Kernel, method: Stabilizer, control: &Contro
     let other = if method == Stabilizer::Plsi { "cepstrum" } else { "plsi" };
     let (best, change) =
         best.ok_or_else(|| failure!(NoSolution, "this method found no stable denominator; try {other}"))?;
-    for share in NEGLIGIBLE.into_iter().filter(|_| method == Stabilizer::Cepstrum) {
-        let least = share * magnitude(best.at(0, 0));
+    for fraction in NEGLIGIBLE.into_iter().filter(|_| method == Stabilizer::Cepstrum) {
+        let least = fraction * magnitude(best.at(0, 0));
         let trimmed = Kernel::from_terms(best.terms().filter(|term| magnitude(term.value) > least));
-        if change_to(&trimmed) <= (1.0 + SPARED) * change && is_stable(&trimmed)? {
+        if change_to(&trimmed) <= (1.0 + TRIM_TOLERANCE) * change && is_stable(&trimmed)? {
             return Ok(trimmed);
         }
     }
     Ok(best)
 }
 
+/// Returns candidate denominators by spectral factorisation, smallest mask first.
 fn by_cepstrum(denominator: &Kernel) -> Vec<Kernel> {
     let [width, height] = denominator.size();
     let scale = denominator.absolute_sum();
@@ -140,7 +149,7 @@ fn by_cepstrum(denominator: &Kernel) -> Vec<Kernel> {
         let cepstrum = Cepstrum::of(denominator, floor * scale);
         (cepstrum.factor(|offset| 2.0 * in_half_plane(offset)), cepstrum.mean_gain())
     });
-    // What is only rounding is dropped, so that a quadrant filter that can stay one does.
+    // Drop coefficients that are only round-off, so that a quadrant filter keeps its quadrant support where possible.
     let cleaned = |kernel: Kernel, gain: f64| {
         Kernel::from_terms(kernel.terms().filter(|term| magnitude(term.value) > 1e-9)).map(|value| value * gain)
     };
@@ -154,7 +163,7 @@ fn by_cepstrum(denominator: &Kernel) -> Vec<Kernel> {
         .collect()
 }
 
-/// The c on `mask` that brings c ∗ kernel nearest to a unit impulse.
+/// Returns the planar least-squares inverse: the c on `mask` that brings c ∗ kernel closest to a unit impulse.
 fn least_squares_inverse(kernel: &Kernel, mask: &[Offset]) -> Kernel {
     let correlation = kernel.convolved(&kernel.flipped(true, true).map(|value| value.conj()));
     let normal =
@@ -168,6 +177,7 @@ fn least_squares_inverse(kernel: &Kernel, mask: &[Offset]) -> Kernel {
     }))
 }
 
+/// Returns candidate denominators by taking the least-squares inverse twice, with ever larger masks for the first.
 fn by_double_inverse(denominator: &Kernel) -> Result<Vec<Kernel>> {
     let wedge = Wedge::of(denominator)?;
     let mask = |times: isize| -> Vec<Offset> {

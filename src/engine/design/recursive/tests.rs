@@ -1,3 +1,5 @@
+//! Tests of the recursive and noncausal methods, and of stabilisation.
+
 use ndarray::{Array2, array};
 
 use super::quadrant_fit::divided;
@@ -12,7 +14,7 @@ use crate::engine::numeric::{Point, point};
 use crate::engine::testing::{case, designed, filter};
 
 #[test]
-fn each_fit_in_space_recovers_a_rational_filter() {
+fn each_spatial_fit_recovers_a_rational_filter() {
     let b = array![[1.0, 0.4], [-0.3, 0.2]];
     let a = array![[1.0, -0.5, 0.1], [-0.4, 0.15, 0.05], [0.08, -0.02, 0.03]];
     let options = SpatialFit { target: Some(Kernel::real(&divided(&b, &a, (24, 24)), [0, 0])) };
@@ -35,6 +37,8 @@ fn four_quadrants_give_a_stable_zero_phase_filter() {
     assert!(outcome.report.met == Some(true) && has_zero_phase(&outcome.proposal.system));
 }
 
+/// The limits are regression limits on the cost. For `lowpass`, a reference design takes 111 multiplies. For `fan`, the
+/// limit is the taps of the smallest minimax kernel, 17×17.
 #[test]
 fn the_magnitude_fit_meets_the_bands_with_few_multiplies() {
     for (name, most) in [("lowpass", 120), ("fan", 289), ("tilted-ellipse", 300)] {
@@ -44,6 +48,7 @@ fn the_magnitude_fit_meets_the_bands_with_few_multiplies() {
     }
 }
 
+/// The radii were computed independently with NumPy and SciPy, to three decimals.
 #[test]
 fn rotated_sections_have_the_known_radii() {
     let method = Rotated::default();
@@ -58,6 +63,7 @@ fn rotated_sections_have_the_known_radii() {
     }
 }
 
+/// The limit is 1 %. An independent implementation with Butterworth sections gives 0.1989 to 0.2010.
 #[test]
 fn six_rotated_sections_hold_their_cutoff_in_every_direction() {
     for prototype in [Prototype::Butterworth, Prototype::Gaussian, Prototype::Chebyshev] {
@@ -82,9 +88,11 @@ fn six_rotated_sections_hold_their_cutoff_in_every_direction() {
     }
 }
 
+/// The limits on the median change, in decibels, are regression limits. Only the separable filter has an exact stable
+/// equivalent.
 #[test]
 fn stabilising_keeps_the_magnitude_where_it_can() {
-    // (1 − 2/z₁)(1 − 0.5/z₂) has the magnitude of the stable 2 (1 − 0.5/z₁)(1 − 0.5/z₂).
+    // (1 − 2/z₁)(1 − 0.5/z₂) has the same magnitude as the stable 2 (1 − 0.5/z₁)(1 − 0.5/z₂).
     let separable = System::recursive(Kernel::constant(1.0), Kernel::real(&array![[1.0, -2.0], [-0.5, 1.0]], [0, 0]));
     for method in [Stabilizer::Cepstrum, Stabilizer::Plsi] {
         for (system, most) in
@@ -98,11 +106,13 @@ fn stabilising_keeps_the_magnitude_where_it_can() {
     }
 }
 
+/// An independent differential correction gives a ratio of 0.89 for `lowpass`, and a ripple of 0.0069 for
+/// `lowpass-wide`. The factor of 3 over an FIR kernel is a regression limit on the cost.
 #[test]
 fn noncausal_minimax_reaches_the_known_ratios() {
     let sizes = [Size::Fixed([7, 7]), Size::Fixed([5, 5])];
     let ratio = |name| {
-        // The known figures leave DC free, and the transition only bounded.
+        // The reference figures are for a free gain at DC and a bounded transition.
         let mut design = case(name);
         design.transition = Some(Transition::Bounded);
         let options = Method::NoncausalMinimax(Default::default());
@@ -126,7 +136,7 @@ fn noncausal_minimax_reaches_the_known_ratios() {
 }
 
 #[test]
-fn noncausal_minimax_finds_a_constant_where_one_will_do() {
+fn noncausal_minimax_finds_a_constant_if_that_meets_the_bands() {
     let mut design = crate::engine::design::Design::of_profile("", 0.01, None);
     design.method = Method::NoncausalMinimax(Default::default()).into();
     let outcome = crate::engine::design::run(&design, Default::default(), &Control::default()).unwrap();

@@ -1,26 +1,28 @@
-//! Finds a size for a filter that must do more than meet the bands: have few bits, say, or a low rank.
+//! Finds a size for a filter that has a further restriction, such as a short word length or a low rank.
 //!
-//! Its worst ratio falls raggedly with the size, and then levels off. So each size is tried, from the smallest that
-//! could do.
+//! The worst ratio of such a filter falls irregularly with the size, and then levels off. Every size is therefore tried
+//! in turn, from the smallest that could meet the bands. The limits on the search are empirical: they trade time
+//! against the chance of missing a size that would succeed.
 
 use super::trials::Sides;
 use crate::engine::design::{Proposal, Size};
 use crate::engine::{Error, Result, limits};
 
-/// The search ends after this many sizes in a row that each gain less than a share on the best.
+/// The search stops after this many consecutive sizes that do not improve on the best.
 const PATIENCE: usize = 3;
-const GAIN: f64 = 0.03;
-/// Or after so many in all.
+/// A size counts as an improvement if it lowers the ratio by this fraction, or meets the bands.
+const MIN_IMPROVEMENT: f64 = 0.03;
+/// The most sizes that are tried.
 const MOST_SIZES: usize = 10;
 
 pub struct Attempt {
     pub proposal: Proposal,
-    /// At most 1 where it is good.
+    /// The worst ratio, adjusted so that it is at most 1 only if the design is met.
     pub miss: f64,
 }
 
-/// `first` if it is good, or else the first that is when each side grows by `step`, or else the nearest.
-/// A side of 1 stays so.
+/// Returns `first` if it is met. Otherwise grows each side by `step` until an attempt is met, and returns that attempt
+/// or else the closest. A side of 1 does not grow.
 pub fn grown(first: Attempt, step: usize, attempt: impl Fn(Sides) -> Result<Attempt>) -> Result<Attempt> {
     let mut size = first.proposal.size;
     let mut best = first;
@@ -33,19 +35,19 @@ pub fn grown(first: Attempt, step: usize, attempt: impl Fn(Sides) -> Result<Atte
         }
         let next = match attempt(larger) {
             Err(Error::Cancelled) => return Err(Error::Cancelled),
-            // It is past the method's own limit.
+            // The size exceeds the method's own limit.
             Err(_) => break,
             Ok(next) => next,
         };
         size = larger;
         idle += 1;
-        if next.miss <= ((1.0 - GAIN) * best.miss).max(1.0) {
+        if next.miss <= ((1.0 - MIN_IMPROVEMENT) * best.miss).max(1.0) {
             best = next;
             idle = 0;
         }
     }
     if best.miss > 1.0 {
-        best.proposal.notes.push(format!("no size up to {} comes much nearer to the bands", Size::Fixed(size)));
+        best.proposal.notes.push(format!("no size up to {} comes much closer to meeting the bands", Size::Fixed(size)));
     }
     Ok(best)
 }

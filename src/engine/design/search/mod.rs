@@ -1,4 +1,4 @@
-//! Finds the sizes that a design leaves open. The answer depends on the design alone.
+//! Searches for the sizes that a design does not fix. The result depends only on the design, and not on timing.
 
 mod estimate;
 mod fewest;
@@ -12,4 +12,4 @@ pub use estimate::{expected_unknowns, is_quick};
 pub use growth::{Attempt, grown};
 pub use kernel::SizeSearch;
 pub use pair::Ladders;
-pub use trials::Reach;
+pub use trials::SizeLimit;

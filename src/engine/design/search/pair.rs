@@ -1,26 +1,27 @@
-//! Finds the cheapest sizes of a numerator and a denominator that are measured to meet the specification.
+//! Finds the cheapest pair of numerator and denominator sizes that meets the specification.
 
 use std::collections::BTreeMap;
 
 use super::trials::Sides;
 use crate::engine::Result;
 use crate::engine::design::designer::Sizes;
-use crate::engine::design::{Brief, Proposal, Size};
+use crate::engine::design::{DesignProblem, Proposal, Size};
 
-/// Sizes to choose from, each list from the smallest up, and what a pair of them costs.
+/// The candidate sizes, each list in ascending order, and the cost of a pair.
 pub struct Ladders<'a> {
     pub numerators: Vec<Sides>,
     pub denominators: Vec<Sides>,
-    /// By how much a side of the denominator can change.
+    /// The smallest amount by which a side of the denominator can change.
     pub denominator_step: usize,
     pub cost: &'a dyn Fn(Sides, Sides) -> usize,
 }
 
 impl Ladders<'_> {
-    /// `design` gives a proposal and its measured worst ratio. A size that was asked for is the only one tried.
+    /// Searches with `design`, which returns a proposal and its measured worst ratio. A size that is fixed is the only
+    /// one tried.
     pub fn search(
         &self,
-        brief: &Brief,
+        problem: &DesignProblem,
         sizes: Sizes,
         design: impl Fn(Sides, Sides) -> Result<(Proposal, f64)>,
     ) -> Result<Proposal> {
@@ -28,9 +29,9 @@ impl Ladders<'_> {
         let denominators = sizes.denominator.fixed().map_or(self.denominators.clone(), |size| vec![size]);
         let attempt = |[numerator, denominator]: [Sides; 2]| {
             let stage = format!("trying {} over {}", Size::Fixed(numerator), Size::Fixed(denominator));
-            brief.control.report(stage, None)?;
+            problem.control.report(stage, None)?;
             let (proposal, ratio) = design(numerator, denominator)?;
-            (brief.session.draft)(&proposal, ratio);
+            (problem.session.draft)(&proposal, ratio);
             Ok((proposal, ratio))
         };
         let mut tried: BTreeMap<(usize, usize), (Proposal, f64)> = BTreeMap::new();
@@ -41,7 +42,8 @@ impl Ladders<'_> {
             Ok(tried[&(n, d)].1)
         };
         let cost = |(n, d): (usize, usize)| (self.cost)(numerators[n], denominators[d]);
-        // Up both ladders together until the bands are met, or two rungs have brought little.
+        // Grow both sizes together until the bands are met. Give up if the ratio is still over 2, and the last two
+        // sizes lowered it by less than a fifth.
         let mut best = None;
         let mut ratios = Vec::new();
         for rung in 1..numerators.len().max(denominators.len()).max(2) {
@@ -52,7 +54,8 @@ impl Ladders<'_> {
                 break;
             }
         }
-        // Then, for each denominator, the largest numerator that would be cheaper. If that misses, so do the smaller.
+        // Then, for each denominator, try the largest numerator that would be cheaper. If that misses, so do all
+        // smaller ones.
         let mut missed: Vec<(usize, usize)> = Vec::new();
         for d in (0..denominators.len()).rev() {
             while let Some(n) = best.and_then(|best| (0..numerators.len()).rev().find(|n| cost((*n, d)) < cost(best))) {
@@ -70,12 +73,12 @@ impl Ladders<'_> {
             Some((n, d)) if [sizes.numerator, sizes.denominator].contains(&Size::Fewest) => {
                 self.trimmed(proposal, [numerators[n], denominators[d]], sizes, &attempt)
             }
-            None if searched => Ok(proposal.noting("no sizes that were tried meet the bands; this is the nearest")),
+            None if searched => Ok(proposal.with_note("no sizes that were tried meet the bands; this is the nearest")),
             _ => Ok(proposal),
         }
     }
 
-    /// Cuts the open sides of `pair`, one at a time, for as long as the bands stay met.
+    /// Shortens the sides of `pair` that are not fixed, one at a time, for as long as the bands stay met.
     fn trimmed(
         &self,
         mut best: Proposal,
@@ -93,7 +96,8 @@ impl Ladders<'_> {
             Ok(ratio <= 1.0)
         };
         for axis in [1, 0] {
-            // Bands that do not vary along an axis need no reach along it, and half a cut would not show that.
+            // Try a side of 1 first. Bands that do not vary along an axis need no taps along it, but a partly shortened
+            // side may still miss.
             let mut flat = pair;
             for (part, ..) in &open {
                 flat[*part][axis] = 1;

@@ -1,4 +1,4 @@
-//! Nothing is claimed that was not proved or measured.
+//! Tests that every bound, gap and ratio that a design reports is true.
 
 use ndarray::array;
 
@@ -20,7 +20,8 @@ fn the_bound_of_a_free_transition_holds_only_with_no_band_inverted() {
     ];
     let mut design = Design::new("", bands);
     design.method.exact_dc = Some(false);
-    // The optima of HiGHS on 10 000 points, with both pass bands positive.
+    // The optima that HiGHS finds on 10 000 points, with both pass bands positive. The lower bound may be under them by
+    // the default gap of 0.7 %. It may be slightly over, because a finite set of points underestimates the optimum.
     for (side, optimum) in [(5, 4.2179), (7, 3.5129), (9, 0.6203)] {
         let outcome = with_transition(at_size(design.clone(), side), Transition::Free);
         let bound = outcome.proposal.lower_bound.unwrap();
@@ -30,7 +31,7 @@ fn the_bound_of_a_free_transition_holds_only_with_no_band_inverted() {
         );
         assert!(outcome.advice().is_none_or(|advice| advice.contains("no band inverted")));
     }
-    // Its optimum at 5×5 with the outer band negative.
+    // The optimum that HiGHS finds at 5×5 with the outer band negative. It beats the bound above.
     let inverting = array![
         [-0.00894, -0.00586, 0.02555, -0.00586, -0.00894],
         [-0.00586, 0.15118, 0.26372, 0.15118, -0.00586],
@@ -52,10 +53,10 @@ fn a_design_reaches_its_gap_or_says_that_it_did_not() {
         assert_ne!(is_within, says(&outcome, "stopped short of its gap"), "{gap}: {:?}", outcome.notes());
         is_within
     };
-    // Over 600 unknowns.
+    // This design has over 600 unknowns.
     assert!(with_gap(at_size(case("tilted-ellipse"), 37), 0.002));
     assert!(with_gap(case("lowpass-wide"), 1e-4));
-    // Its optimum is so near to rounding that no gap of a millionth can be proved.
+    // This optimum is so close to round-off that a gap of a millionth cannot be proved.
     assert!(!with_gap(at_size(lowpass(0.2, 0.9, 1e-9), 31), 1e-6));
 }
 
@@ -77,7 +78,8 @@ fn a_narrow_feature_of_a_profile_is_measured_at_its_full_height() {
         design.method.exact_dc = Some(false);
         let measured = measure(&identity, &design.spec().unwrap()).worst_ratio;
         assert!((measured - 5.0).abs() < 1e-6, "{measured}");
-        // No smooth response can do better than halve it, and the designer must know that too.
+        // No smooth response can do better than halve the spike's ratio of 5. The limit allows for the 1 % gap, and the
+        // solver must find the spike too.
         let outcome = finished(&design);
         assert!((2.49..2.53).contains(&ratio(&outcome)) && !says(&outcome, "stopped short"), "{}", ratio(&outcome));
     }

@@ -1,9 +1,9 @@
-//! A clearance between bands that touch.
+//! Tests of the clearance between bands that touch.
 
 use super::*;
 use crate::engine::numeric::{linspace, point, smallest};
 
-/// A pass band inside the shape, and a stop band outside it.
+/// Returns a design with a pass band inside the shape, and a stop band outside it.
 fn touching(shape: Value) -> Design {
     let bands = json!([
         {"gain": 1, "tolerance": 0.1, "inside": [shape]},
@@ -13,16 +13,16 @@ fn touching(shape: Value) -> Design {
 }
 
 #[test]
-fn a_band_loses_what_a_plain_search_finds_near_the_other() {
+fn the_cleared_region_matches_a_brute_force_search() {
     const CLEARANCE: f64 = 0.3;
-    /// The step of the plain search, and so about its error.
-    const STEP: f64 = 0.01;
+    /// The grid spacing of the brute-force search, which is also about its error.
+    const SPACING: f64 = 0.01;
     let shapes = [
         json!({"shape": "wedge", "angle": 30, "half_angle": 25}),
         json!({"shape": "ellipse", "radii": [0.9, 0.3], "angle": 20}),
         json!({"shape": "polygon", "points": [[0.2, 0.1], [1.3, 0.3], [0.7, 0.5], [0.6, 1.2]]}),
     ];
-    let lines = linspace(STEP / 2.0 - 1.0, 1.0 - STEP / 2.0, (2.0 / STEP) as usize);
+    let lines = linspace(SPACING / 2.0 - 1.0, 1.0 - SPACING / 2.0, (2.0 / SPACING) as usize);
     let plane: Vec<Point> = lines.iter().flat_map(|y| lines.iter().map(|x| point(*x, *y))).collect();
     for shape in shapes {
         let whole = touching(shape.clone()).spec().unwrap();
@@ -32,12 +32,13 @@ fn a_band_loses_what_a_plain_search_finds_near_the_other() {
             for f in plane.iter().step_by(97).filter(|f| whole.regions[own].contains(**f)) {
                 let margin = smallest(others.iter().map(|g| (*f - *g).wrapped().length())) - CLEARANCE / 2.0;
                 let agrees = cleared.regions[own].contains(*f) == (margin > 0.0);
-                assert!(agrees || margin.abs() < 2.0 * STEP, "{shape} at {f}");
+                assert!(agrees || margin.abs() < 2.0 * SPACING, "{shape} at {f}");
             }
         }
     }
 }
 
+/// The limit is the default gap of 1 %, plus a little for the measurement.
 #[test]
 fn a_fan_at_an_angle_gets_an_optimal_kernel() {
     let fan = touching(json!({"shape": "wedge", "angle": 30, "half_angle": 25}));

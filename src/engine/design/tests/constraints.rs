@@ -1,4 +1,4 @@
-//! The delay, and the conditions on the taps.
+//! Tests of the delay, and of the conditions on the taps.
 
 use std::f64::consts::PI;
 
@@ -9,7 +9,7 @@ use crate::engine::Error;
 use crate::engine::numeric::{Complex, largest, linspace};
 use crate::engine::testing::case;
 
-/// Each tap with its offset from the centre.
+/// Returns each tap as `(x, y, value)`, with x and y measured from the centre.
 fn terms(taps: &Array2<f64>) -> impl Iterator<Item = (f64, f64, f64)> {
     let centre = |side: usize| (side - 1) as f64 / 2.0;
     let offset = move |((row, column), tap): ((usize, usize), &f64)| {
@@ -22,7 +22,8 @@ fn moment(taps: &Array2<f64>, a: i32, b: i32) -> f64 {
     terms(taps).map(|(x, y, tap)| tap * x.powi(a) * y.powi(b)).sum()
 }
 
-/// The intervals come from a dense linear programme, solved by CVXOPT with a free transition and exact DC.
+/// The intervals come from a dense linear programme, solved by CVXOPT with a free transition and exact DC. The worst
+/// ratio must also be within the default gap of 0.7 % of the lower bound.
 #[test]
 fn minimax_reaches_the_known_optima() {
     let rows = [
@@ -75,8 +76,9 @@ fn each_condition_holds_in_each_optimal_method_with_an_automatic_size_and_with_i
     }
 }
 
+/// Direct summation on a finite set of points can miss the top of the peak, so the reported error may be 0.2 % higher.
 #[test]
-fn the_error_of_a_delayed_filter_is_that_of_a_plain_sum() {
+fn the_error_of_a_delayed_filter_matches_direct_summation() {
     let outcome = finished(&with(at_size(lowpass(0.3, 0.7, 0.05), 7), json!({"delay": [0.7, -0.4]})));
     let taps = taps(&outcome);
     let error = |fx: f64, fy: f64| {
@@ -85,13 +87,14 @@ fn the_error_of_a_delayed_filter_is_that_of_a_plain_sum() {
     };
     let on_a_ring =
         |radius: f64| largest(linspace(0.0, PI, 400).iter().map(|t| error(radius * t.cos(), radius * t.sin())));
-    let plain = largest(linspace(0.0, 0.3, 60).into_iter().map(on_a_ring));
+    let sampled = largest(linspace(0.0, 0.3, 60).into_iter().map(on_a_ring));
     let reported = outcome.report.compliance.as_ref().unwrap().bands[0].error;
-    assert!((plain..=1.002 * plain).contains(&(reported + 1e-12)), "{reported} against {plain}");
+    assert!((sampled..=1.002 * sampled).contains(&(reported + 1e-12)), "{reported} against {sampled}");
 }
 
+/// A 15×15 kernel that is even in y and odd in x has 8 × 7 = 56 distinct magnitudes.
 #[test]
-fn a_derivative_keeps_its_mirrors_and_its_slope_exactly_also_in_integers() {
+fn a_derivative_has_exact_symmetry_and_slope_with_real_and_integer_taps() {
     for bits in [None, Some(12)] {
         let outcome = finished(&with(at_size(preset("derivative"), 15), json!({"bits": bits})));
         let taps = taps(&outcome);
@@ -111,7 +114,7 @@ fn other_methods_are_judged_on_a_condition_and_name_those_that_keep_it() {
 }
 
 #[test]
-fn a_contradiction_names_both_of_its_sides() {
+fn a_contradiction_names_both_conditions() {
     let rows = [
         (json!({"nyquist": [4, 4]}), ["bands", "nyquist"]),
         (json!({"flatness": 7, "method": {"size": 5}}), ["flatness", "size"]),

@@ -1,4 +1,4 @@
-//! A flat image comes out at exactly its band's gain.
+//! Tests that the gain at DC is exact, so that a flat image comes out at exactly its band's gain.
 
 use super::*;
 use crate::engine::Error;
@@ -12,7 +12,7 @@ fn gain_at_dc(outcome: &Outcome) -> f64 {
     outcome.system().response_at(&[Point::ZERO])[0].re
 }
 
-/// Two bands with a wide transition, which small filters of every kind can follow.
+/// Returns two bands with a wide transition, which a small filter of every kind can meet.
 fn easy(inner_gain: f64, outer_gain: f64) -> Design {
     let mut design = lowpass(0.25, 0.7, 0.1);
     design.bands[0].gain = inner_gain;
@@ -41,8 +41,10 @@ fn every_method_is_exact_at_dc_before_and_after_rounding() {
     }
 }
 
+/// 0.7 is not an integer over a power of two, so the gain must be off by more than round-off. The upper limit is
+/// about one part in 2¹⁰, for the 10 bits.
 #[test]
-fn a_gain_that_no_word_can_hold_is_said_to_be_off() {
+fn a_gain_that_the_word_length_cannot_represent_is_reported() {
     let mut design = easy(0.7, 0.0);
     design.bits = Some(10);
     let outcome = finished(&design);
@@ -50,15 +52,16 @@ fn a_gain_that_no_word_can_hold_is_said_to_be_off() {
 }
 
 #[test]
-fn the_default_gives_way_only_where_it_alone_would_miss() {
-    // With DC free the optimum is 0.941, and with it exact 0.959. These tolerances lie between.
+fn exact_dc_is_dropped_only_if_it_alone_would_miss() {
+    // The optimum is 0.941 with DC free, and 0.959 with it exact. Scaling the tolerances by 0.95 puts the limit between
+    // the two.
     let mut design = case("lowpass");
     for band in &mut design.bands {
         band.tolerance *= 0.95;
     }
-    let gave_way = finished(&design);
-    assert!(gave_way.report.is_good() && says(&gave_way, "gain at DC gave way") && gain_at_dc(&gave_way) < 0.97);
-    assert!(!says(&gave_way, "transition gave way"));
+    let relaxed = finished(&design);
+    assert!(relaxed.report.is_good() && says(&relaxed, "gain at DC was dropped") && gain_at_dc(&relaxed) < 0.97);
+    assert!(!says(&relaxed, "transition was relaxed"));
 
     let hopeless = finished(&at_size(design.clone(), 21));
     assert!(!hopeless.report.is_good() && hopeless.caveats.is_empty() && (gain_at_dc(&hopeless) - 1.0).abs() < 1e-12);
@@ -87,7 +90,7 @@ fn overlapping_bands_get_a_gain_at_dc_that_all_of_them_allow() {
 }
 
 #[test]
-fn with_no_band_at_dc_only_a_spelled_out_choice_is_an_error() {
+fn with_no_band_at_dc_only_an_explicit_exact_dc_is_an_error() {
     let mut design = case("fan");
     assert!(finished(&design).report.is_good());
     design.method.exact_dc = Some(true);

@@ -1,4 +1,4 @@
-//! With a word length, the integers are searched, and every condition and verdict is about them.
+//! Tests that with a word length the integer taps are searched, and that every condition and verdict applies to them.
 
 use std::sync::Mutex;
 
@@ -24,13 +24,13 @@ fn unconstrained(mut design: Design) -> Design {
     design
 }
 
-/// The integers, which are checked to fit the word, and 2 to the power of their shift.
+/// Returns the integer taps and 2 to the power of their shift, and checks that they fit the word length.
 fn integers(outcome: &Outcome) -> (Array2<f64>, f64) {
     let bits = outcome.design.bits.unwrap();
     let scale = 2f64.powi(shift_of(outcome.system().kernels()[0], bits).unwrap());
-    let whole = taps(outcome) * scale;
-    assert!(whole.iter().all(|tap| tap.fract() == 0.0 && tap.abs() < 2f64.powi(bits as i32 - 1)));
-    (whole, scale)
+    let integer_taps = taps(outcome) * scale;
+    assert!(integer_taps.iter().all(|tap| tap.fract() == 0.0 && tap.abs() < 2f64.powi(bits as i32 - 1)));
+    (integer_taps, scale)
 }
 
 fn ratio_when_rounded(outcome: &Outcome) -> f64 {
@@ -38,12 +38,18 @@ fn ratio_when_rounded(outcome: &Outcome) -> f64 {
     measure(&system, &outcome.design.spec().unwrap()).worst_ratio
 }
 
+/// The limit of 0.02 outside the range from 0 to 1 is a regression limit. It guards that the integer search keeps the
+/// smooth transition's floor and ceiling.
 #[test]
 fn the_diamond_is_met_with_ten_bits_and_keeps_its_symmetry_its_gain_at_dc_and_its_transition() {
     let outcome = finished(&with_bits(case("diamond"), 10));
-    let (whole, scale) = integers(&outcome);
-    assert!(outcome.report.is_good() && outcome.caveats.is_empty() && whole.dim() == (23, 23));
-    assert!(whole == whole.t() && whole == whole.slice(s![..;-1, ..]) && whole.sum() == scale);
+    let (integer_taps, scale) = integers(&outcome);
+    assert!(outcome.report.is_good() && outcome.caveats.is_empty() && integer_taps.dim() == (23, 23));
+    assert!(
+        integer_taps == integer_taps.t()
+            && integer_taps == integer_taps.slice(s![..;-1, ..])
+            && integer_taps.sum() == scale
+    );
     let axis = linspace(0.0, 1.0, 200);
     let amplitudes = outcome.system().response_on_grid(&axis, &axis).mapv(|h| h.re);
     assert!(smallest(amplitudes.iter().copied()) >= -0.02 && largest(amplitudes) <= 1.02);
@@ -51,7 +57,8 @@ fn the_diamond_is_met_with_ten_bits_and_keeps_its_symmetry_its_gain_at_dc_and_it
 
 #[test]
 fn with_dc_free_the_search_beats_rounding_and_a_plain_tabu_search() {
-    // The tabu search changes one tap at a time for 15 s. On the diamond it needs a tap of 512, which ten bits lack.
+    // The limits are close to the results of a simple tabu search that changes one tap at a time for 15 s: 0.867,
+    // 0.805, 1.005 and 1.10. Its first result needs a tap of 512, which does not fit ten bits, so that limit is looser.
     for (name, bits, most) in [("diamond", 10, 0.9), ("diamond", 12, 0.805), ("lowpass", 10, 1.0), ("square", 8, 1.105)]
     {
         let outcome = finished(&with_bits(unconstrained(case(name)), bits));
@@ -61,7 +68,7 @@ fn with_dc_free_the_search_beats_rounding_and_a_plain_tabu_search() {
 }
 
 #[test]
-fn on_a_small_kernel_it_finds_what_trying_every_kernel_finds() {
+fn on_a_small_kernel_the_search_matches_exhaustive_search() {
     let design = with_bits(unconstrained(at_size(lowpass(0.2, 0.8, 0.1), 3)), 4);
     let spec = design.spec().unwrap();
     let outcome = finished(&design);
@@ -85,27 +92,35 @@ fn the_search_keeps_a_limit_on_ringing_that_rounding_breaks() {
 }
 
 #[test]
-fn even_lopsided_and_antisymmetric_kernels_keep_their_own_symmetry() {
+fn even_sized_tilted_and_antisymmetric_kernels_keep_their_symmetry() {
     let even = finished(&with_bits(at_size(lowpass(0.25, 0.7, 0.05), 8), 7));
-    let (whole, scale) = integers(&even);
-    assert!(whole == whole.t() && whole == whole.slice(s![..;-1, ..]) && whole.sum() == scale);
+    let (integer_taps, scale) = integers(&even);
+    assert!(
+        integer_taps == integer_taps.t()
+            && integer_taps == integer_taps.slice(s![..;-1, ..])
+            && integer_taps.sum() == scale
+    );
 
-    // Plain rounding does not keep the slope at DC, so the search is not asked to either.
+    // Rounding does not preserve the slope at DC, so for a fair comparison the search need not either.
     let mut derivative = preset("derivative");
     derivative.method.exact_dc = Some(false);
     for (design, sign) in [(preset("elliptical"), 1.0), (derivative, -1.0)] {
         let outcome = finished(&with_bits(at_size(design, 7), 6));
-        let (whole, _) = integers(&outcome);
-        assert!(whole == sign * &whole.slice(s![..;-1, ..;-1]) && ratio(&outcome) < ratio_when_rounded(&outcome));
+        let (integer_taps, _) = integers(&outcome);
+        assert!(
+            integer_taps == sign * &integer_taps.slice(s![..;-1, ..;-1])
+                && ratio(&outcome) < ratio_when_rounded(&outcome)
+        );
     }
 }
 
 #[test]
-fn a_tap_that_fills_its_word_is_not_cut_at_the_cost_of_the_gain_at_dc() {
+fn a_full_scale_tap_is_not_clipped_at_the_cost_of_the_gain_at_dc() {
     let outcome = finished(&with_bits(at_size(lowpass(0.25, 0.7, 0.05), 1), 10));
     assert_eq!(taps(&outcome).sum(), 1.0);
 }
 
+/// The 1 % allows for the search stopping once it is close to the real-valued design.
 #[test]
 fn a_long_word_is_no_worse_than_a_short_one() {
     let mut design = at_size(case("one-axis"), 4);
@@ -117,7 +132,7 @@ fn a_long_word_is_no_worse_than_a_short_one() {
 }
 
 #[test]
-fn auto_grows_until_the_integers_meet_the_bands_and_its_record_makes_them_again() {
+fn auto_grows_until_the_integers_meet_the_bands_and_the_saved_design_reproduces_them() {
     let real = finished(&lowpass(0.3, 0.7, 0.04));
     let outcome = finished(&with_bits(lowpass(0.3, 0.7, 0.04), 7));
     let side = outcome.proposal.size[0];
@@ -131,7 +146,7 @@ fn auto_grows_until_the_integers_meet_the_bands_and_its_record_makes_them_again(
 }
 
 #[test]
-fn too_few_bits_are_named_with_a_word_that_is_enough() {
+fn the_advice_for_too_few_bits_names_a_sufficient_word_length() {
     let design = at_size(lowpass(0.3, 0.7, 0.02), 13);
     let outcome = finished(&with_bits(design.clone(), 3));
     let enough = outcome.rounding.as_ref().unwrap().enough_bits.unwrap();
@@ -144,13 +159,15 @@ fn another_methods_taps_are_each_rounded_up_or_down() {
     let mut design = with_bits(lowpass(0.3, 0.7, 0.03), 7);
     design.method = Method::Window(Default::default()).into();
     let outcome = finished(&at_size(design, 13));
-    let (whole, scale) = integers(&outcome);
-    let mut errors = whole - outcome.proposal.system.kernels()[0].real_part() * scale;
-    // The centre completes the gain at DC.
+    let (integer_taps, scale) = integers(&outcome);
+    let mut errors = integer_taps - outcome.proposal.system.kernels()[0].real_part() * scale;
+    // The centre tap makes the gain at DC exact, so it may move up to four times as far.
     errors[[6, 6]] /= 4.0;
     assert!(errors.iter().all(|error| error.abs() < 1.0) && ratio(&outcome) < ratio_when_rounded(&outcome));
 }
 
+/// The limits are regression limits. They guard that the result is from the search, which reaches about 0.9, and not
+/// from rounding, which gives about 1.6.
 #[test]
 fn a_stopped_search_gives_its_best_integers_so_far() {
     let design = with_bits(case("diamond"), 10);
@@ -165,6 +182,7 @@ fn a_stopped_search_gives_its_best_integers_so_far() {
     assert!(says(&outcome, "stopped") && ratio(&outcome) < 1.05 && ratio_when_rounded(&outcome) > 1.4);
 }
 
+/// The longest word length in the table changes the ratio by under 1 %, which sets the limit of 0.01.
 #[test]
 fn the_ratios_by_word_length_are_those_of_the_designs() {
     let design = unconstrained(at_size(lowpass(0.3, 0.7, 0.03), 11));

@@ -1,4 +1,5 @@
-//! What every design promises, whatever its method: on data, in its claims and in its size.
+//! Tests of what every design guarantees, whatever its method: its behaviour on data, its reported figures and its
+//! size.
 
 mod claims;
 mod clearance;
@@ -23,7 +24,7 @@ fn preset(name: &str) -> Design {
     Preset::named(name).unwrap().design().unwrap()
 }
 
-/// `design` with some more fields of a design file.
+/// Returns `design` with these fields of a design file set.
 fn with(design: Design, fields: Value) -> Design {
     let mut file = serde_json::to_value(design).unwrap();
     for (name, value) in fields.as_object().unwrap() {
@@ -62,6 +63,7 @@ fn lowpass(pass: f64, stop: f64, tolerance: f64) -> Design {
     Design::new("", vec![Band::new(1.0, tolerance, disc(pass), vec![]), Band::new(0.0, tolerance, vec![], disc(stop))])
 }
 
+/// Whether any of the outcome's notes contains `words`.
 fn says(outcome: &Outcome, words: &str) -> bool {
     outcome.notes().iter().any(|note| note.contains(words))
 }

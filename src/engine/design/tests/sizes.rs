@@ -1,4 +1,4 @@
-//! The sizes that a search finds, and what it says when it finds none.
+//! Tests of the sizes that a search finds, and of its advice when it finds none.
 
 use std::sync::Mutex;
 
@@ -75,7 +75,7 @@ fn notch(inner: f64, outer: f64) -> Design {
 }
 
 #[test]
-fn bands_that_are_out_of_reach_are_said_to_be_after_one_small_trial() {
+fn bands_that_need_too_large_a_kernel_are_reported_after_one_small_trial() {
     for design in [notch(0.004, 0.03), lowpass(0.4, 0.402, 0.01)] {
         let sizes = Mutex::new(Vec::new());
         let draft = |proposal: &crate::engine::design::Proposal, _| sizes.lock().unwrap().push(proposal.size);
@@ -86,6 +86,7 @@ fn bands_that_are_out_of_reach_are_said_to_be_after_one_small_trial() {
     }
 }
 
+/// The limit of 0.05 is a regression limit. It guards against advice that is safe only because it is far too wide.
 #[test]
 fn the_transition_that_is_advised_can_be_met() {
     let mut design = lowpass(0.3, 0.303, 0.01);
@@ -97,7 +98,7 @@ fn the_transition_that_is_advised_can_be_met() {
 }
 
 #[test]
-fn a_size_that_is_searched_for_gives_the_filter_that_it_gives_when_stated() {
+fn a_searched_size_gives_the_same_filter_as_that_size_stated() {
     for name in ["lowpass", "diamond", "derivative"] {
         let searched = finished(&preset(name));
         assert_eq!(searched.system(), finished(&searched.design).system(), "{name}");

@@ -1,19 +1,20 @@
-//! What the name, the attributes and the coordinates of one dimension say about it.
+//! Interprets the name, the attributes and the coordinates of one dimension of labelled data.
 
 use crate::engine::run::{PageAxis, PageRole};
 use crate::engine::spec::{Dimension, Spacing, Unit};
 
-/// Coordinates that are off by more than this share of a step are uneven. Rounding to f32 moves them a little less.
+/// Coordinates count as uneven if any is off by more than this fraction of the spacing. Rounding them to f32 moves them
+/// a little less than that.
 const UNEVEN: f64 = 0.05;
-/// The units of CF's time coordinates that are too long to be a unit of sampling, in seconds.
+/// The units of CF time coordinates that are too long to be a unit of sampling, as a prefix and a length in seconds.
 const LONG_TIMES: [(&str, f64); 3] = [("min", 60.0), ("h", 3600.0), ("d", 86400.0)];
 
-/// One dimension of labelled data. The attributes are those of the CF conventions, and are empty if absent.
+/// One dimension of labelled data. The attributes follow the CF conventions, and are empty if absent.
 #[derive(Clone, Debug, Default)]
 pub struct Label {
     pub name: String,
     pub length: usize,
-    /// Empty if the dimension has no coordinates.
+    /// The coordinate of each sample, or empty if the dimension has none.
     pub coordinates: Vec<f64>,
     pub units: String,
     pub axis: String,
@@ -21,7 +22,7 @@ pub struct Label {
     pub positive: String,
 }
 
-/// Of two dimensions, the one with the earlier role is x.
+/// What a dimension measures. Of two dimensions, the one whose role is listed first becomes x.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Role {
     East,
@@ -31,13 +32,13 @@ pub enum Role {
     Time,
 }
 
-/// Evenly spaced coordinates.
+/// A dimension's coordinates, summarised as an evenly spaced sequence.
 #[derive(Clone, Debug)]
 pub struct Ruler {
     pub least: f64,
-    /// From one stored sample to the next, so it may be negative.
+    /// The spacing from one stored sample to the next. It is negative if the coordinates decrease.
     pub step: f64,
-    /// `None` if no known unit is named.
+    /// The unit, or `None` if no known unit is named.
     pub unit: Option<String>,
     pub is_even: bool,
 }
@@ -51,7 +52,7 @@ impl Label {
         self.units.trim().to_lowercase()
     }
 
-    /// The unit of the coordinates, and the factor that converts them to it.
+    /// Returns the unit of the coordinates, and the factor that converts them to it.
     fn unit(&self) -> Option<(String, f64)> {
         let units = self.lowercase_units();
         let is_named_as_an_angle = ["lon", "lat"].iter().any(|start| self.name.to_lowercase().starts_with(start));
@@ -75,7 +76,8 @@ impl Label {
         unit.is_some_and(|unit| unit.dimension == Dimension::Time) || self.lowercase_units().contains(" since")
     }
 
-    /// From `axis`, `standard_name`, `units` and `positive`, in that order, and then from the usual names.
+    /// Infers the dimension's role from `axis`, `standard_name`, `units` and `positive`, in that order, and then from
+    /// its name.
     pub fn role(&self) -> Role {
         let units = self.lowercase_units();
         let by_axis = match self.axis.trim().to_uppercase().as_str() {
@@ -105,11 +107,11 @@ impl Label {
             (self.is_named(&["z", "depth", "height", "altitude", "elevation"]), Role::Vertical),
             (self.is_named(&["t", "time", "twt"]), Role::Time),
         ];
-        let by_clues = clues.into_iter().find(|(holds, _)| *holds).map(|(_, role)| role);
+        let by_clues = clues.into_iter().find(|(applies, _)| *applies).map(|(_, role)| role);
         by_axis.or(by_standard_name).or(by_clues).unwrap_or(Role::Unknown)
     }
 
-    /// What it means for the pages of a stack.
+    /// Describes this dimension as an axis across the pages of a stack.
     pub fn page_axis(&self) -> PageAxis {
         let names_of_channels = ["c", "channel", "channels", "band", "bands", "rgb", "rgba", "wavelength", "member"];
         let role = match self.role() {
@@ -121,12 +123,12 @@ impl Label {
         let Some(Ruler { step, unit, is_even, .. }) = self.ruler(None) else {
             return PageAxis::new(self.length, role, None);
         };
-        // A unit that is not known, such as hPa, must not be taken for that of x.
+        // Keep an unknown unit such as hPa, so that it is not mistaken for the unit of x.
         let spacing = Spacing::new(step.abs(), unit.as_deref().unwrap_or(self.units.trim()));
         PageAxis { is_uneven: !is_even, ..PageAxis::new(self.length, role, Some(spacing)) }
     }
 
-    /// For a vertical dimension: whether its coordinates grow downward.
+    /// Whether the coordinates of a vertical dimension increase downward.
     pub fn points_down(&self) -> bool {
         match self.positive.trim().to_lowercase().as_str() {
             "" => self.is_named(&["depth"]) || ["depth", "air_pressure"].contains(&self.standard_name.trim()),
@@ -134,7 +136,8 @@ impl Label {
         }
     }
 
-    /// `unit_of_the_crs` is a unit and a factor for coordinates that name none.
+    /// Summarises the coordinates, or returns `None` if they give no spacing. `unit_of_the_crs` is the unit and the
+    /// factor to use for horizontal coordinates that name no unit.
     pub fn ruler(&self, unit_of_the_crs: Option<&(String, f64)>) -> Option<Ruler> {
         let is_horizontal = self.role() <= Role::North;
         let unit = self.unit().or(unit_of_the_crs.filter(|_| is_horizontal).cloned());

@@ -1,7 +1,7 @@
-//! The one rule that finds x and y among the dimensions of labelled data, for netCDF and xarray alike.
+//! Finds x and y among the dimensions of labelled data, by one rule for both netCDF and xarray.
 //!
-//! The data is filtered upright: x grows to the right, north and heights grow upward, and depth and time grow downward.
-//! The order and the direction in which it is stored therefore change nothing.
+//! The data is filtered upright: x increases to the right, north and height increase upward, and depth and time
+//! increase downward. The order and the direction in which it is stored therefore do not affect the result.
 
 mod label;
 
@@ -29,7 +29,7 @@ impl FromStr for AxisChoice {
 }
 
 impl AxisChoice {
-    /// The indices of x and y among the dimensions with these names. A negative index counts from the end.
+    /// Returns the indices of x and y among the dimensions with these names. A negative index counts from the end.
     pub fn among(&self, names: &[&str]) -> Result<[usize; 2]> {
         let count = names.len();
         let index = |axis: &String| {
@@ -54,37 +54,37 @@ impl AxisChoice {
     }
 }
 
-/// What the caller knows besides the labels.
+/// What the caller knows in addition to the labels.
 #[derive(Clone, Debug, Default)]
 pub struct Hints {
     pub choice: Option<AxisChoice>,
-    /// The unit of the coordinate system, and the factor that converts coordinates to it.
+    /// The unit of the coordinate reference system, and the factor that converts coordinates to it.
     pub unit_of_the_crs: Option<(String, f64)>,
-    /// A last dimension of unknown meaning and at most this length holds a picture's channels.
+    /// A last dimension with an unknown role and at most this length is taken to be a picture's channels.
     pub most_channels: usize,
-    /// Coordinates with no unit are taken for metres even where they could be degrees.
+    /// Whether coordinates with no unit are assumed to be metres even if they could be degrees.
     pub always_presumes_metres: bool,
 }
 
-/// How labelled data is laid upright.
+/// How labelled data must be transposed and reversed to be upright.
 #[derive(Clone, Debug)]
 pub struct Orientation {
-    /// The indices of the dimensions of x and y.
+    /// The indices of the x and y dimensions.
     pub dimensions: [usize; 2],
     /// Whether x and y are stored in the reverse of the upright order.
     pub flips: [bool; 2],
     pub rulers: [Option<Ruler>; 2],
-    /// Both axes are horizontal and have coordinates in one unit.
+    /// Whether both axes are horizontal and have coordinates in the same unit.
     pub is_a_map: bool,
     pub sampling: Option<Sampling>,
     /// The other dimensions, in their stored order.
     pub page_axes: Vec<PageAxis>,
-    /// What was done to lay it upright.
+    /// Notes for the user on how the data was reoriented.
     pub notes: Vec<String>,
     pub warnings: Vec<String>,
 }
 
-/// The indices of x and y.
+/// Returns the indices of x and y, chosen by their roles, or else from the last two dimensions.
 fn find_axes(labels: &[Label], most_channels: usize) -> [usize; 2] {
     let find = |role: Role| labels.iter().rposition(|label| label.role() == role && label.length > 1);
     let [east, north] = [find(Role::East), find(Role::North)];
@@ -110,8 +110,8 @@ impl Orientation {
         let rulers = [x, y].map(|label| label.ruler(hints.unit_of_the_crs.as_ref()));
         let units = rulers.each_ref().map(|ruler| ruler.as_ref().and_then(|ruler| ruler.unit.as_deref()));
         let have_one_unit = units[0] == units[1] || units.contains(&None);
-        let is_level = |label: &Label| label.role() <= Role::North && !label.is_time();
-        let is_a_map = is_level(x) && is_level(y) && have_one_unit && rulers.iter().all(Option::is_some);
+        let is_horizontal = |label: &Label| label.role() <= Role::North && !label.is_time();
+        let is_a_map = is_horizontal(x) && is_horizontal(y) && have_one_unit && rulers.iter().all(Option::is_some);
         let grows_upward = match y.role() {
             Role::Vertical => !y.points_down(),
             role => role == Role::North || is_a_map,
@@ -130,12 +130,12 @@ impl Orientation {
             ));
         }
         if flips[1] {
-            let way = if is_a_map { "north up".into() } else { growing(y, grows_upward) };
-            notes.push(format!("it is filtered with {way}, which reverses the stored order of `{}`", y.name));
+            let direction = if is_a_map { "north up".into() } else { growing(y, grows_upward) };
+            notes.push(format!("it is filtered with {direction}, which reverses the stored order of `{}`", y.name));
         }
         let uneven = [x, y].into_iter().zip(&rulers).filter(|(_, ruler)| ruler.as_ref().is_some_and(|r| !r.is_even));
         let warning = |(label, _): (&Label, _)| {
-            format!("the coordinates along {} are unevenly spaced, and the filter takes them for even", label.name)
+            format!("the coordinates along {} are unevenly spaced, and the filter treats them as even", label.name)
         };
         let warnings = uneven.map(warning).collect();
         let sampling = sampling([x, y], &rulers, is_a_map, hints.always_presumes_metres);
@@ -149,13 +149,14 @@ fn growing(label: &Label, is_upward: bool) -> String {
     format!("`{}` growing {}", label.name, if is_upward { "upward" } else { "downward" })
 }
 
+/// Returns the sampling that the coordinates give, assuming a unit where none is named.
 fn sampling(
     labels: [&Label; 2],
     rulers: &[Option<Ruler>; 2],
     is_a_map: bool,
     presumes_metres: bool,
 ) -> Option<Sampling> {
-    /// The greatest longitude and latitude.
+    /// The largest possible longitude and latitude.
     const DEGREES: [f64; 2] = [360.0, 90.0];
     let greatest = |axis: usize| {
         rulers[axis].as_ref().map(|ruler| ruler.least + ruler.step.abs() * (labels[axis].length - 1) as f64)

@@ -1,139 +1,156 @@
-//! The first stage: bring the worst ratio and its lower bound together.
+//! The first stage of the minimax solver: iterates until the worst ratio is within the gap of its lower bound.
 
-use super::{Aim, CLOSE_CALL, Candidate, Exchange, Stall};
+use super::{Aim, BORDERLINE_RATIO, Candidate, Exchange, StallCounter};
 use crate::engine::Result;
 use crate::engine::numeric::programme::interior_point::InteriorPoint;
 
-/// Out of digits and with a ratio under this, more steps would be slow and serve nobody.
-const AMPLY_MET: f64 = 0.5;
+/// If the solver runs out of precision with a ratio under this, it stops. The bands are met by a factor of two, and
+/// further iterations would be slow.
+const COMFORTABLY_MET: f64 = 0.5;
 
-/// A ratio under this is a success even if every peak turns out as much higher as climbing can make it.
-const PLAINLY_MET: f64 = 0.9;
+/// A trial succeeds at once with a ratio under this. The bands are then met even if refining the peaks raises each by
+/// the most that it can (`CLIMB`).
+const CERTAINLY_MET: f64 = 0.9;
 
-/// The solver's way down from one start.
-struct Descent {
+/// The state of the interior-point solver since it last started or restarted.
+struct SolverRun {
     solver: InteriorPoint,
-    /// An earlier point that is still well inside the rows.
+    /// An earlier iterate that is still well inside the feasible region. Smoothing starts from it.
     centred: InteriorPoint,
-    /// The level at the last search for peaks.
+    /// The bound t at the last peak search.
     searched_level: f64,
-    /// Steps in a row that have hardly mended the last rows.
-    blocked_steps: usize,
-    stall: Stall,
+    /// The number of consecutive iterations that have ended with the primal residual above `max_primal_residual`.
+    blocked_iterations: usize,
+    stall: StallCounter,
 }
 
-impl Descent {
+impl SolverRun {
     fn new(solver: InteriorPoint) -> Self {
-        Self { centred: solver.clone(), searched_level: solver.level(), blocked_steps: 0, stall: Stall::NONE, solver }
+        Self {
+            centred: solver.clone(),
+            searched_level: solver.level(),
+            blocked_iterations: 0,
+            stall: StallCounter::NONE,
+            solver,
+        }
     }
 }
 
-/// How far the first stage has got. It can be left between any two steps and continued later.
-pub(super) struct Minimising {
-    descent: Descent,
-    steps_left: usize,
+/// The progress of the first stage, which can be paused between any two iterations and resumed later.
+pub(super) struct MinimiseStage {
+    run: SolverRun,
+    iterations_left: usize,
 }
 
-impl Minimising {
-    /// The point for smoothing to start from.
+impl MinimiseStage {
+    /// Returns the well-centred iterate from which smoothing starts.
     pub(super) fn into_centred(self) -> InteriorPoint {
-        self.descent.centred
+        self.run.centred
     }
 }
 
 impl Exchange<'_> {
-    pub(super) fn start_minimising(&self) -> Minimising {
-        Minimising { descent: Descent::new(self.solver_from(&self.taper)), steps_left: self.tuning.most_steps }
+    pub(super) fn start_minimising(&self) -> MinimiseStage {
+        MinimiseStage {
+            run: SolverRun::new(self.solver_from(&self.taper)),
+            iterations_left: self.tuning.max_iterations,
+        }
     }
 
-    /// Runs the first stage toward `aim`. A trial stops early, as soon as it is plain whether the bands can be met.
-    pub(super) fn minimise(&mut self, stage: &mut Minimising, aim: Aim, is_trial: bool) -> Result<()> {
-        let Minimising { descent, steps_left } = stage;
-        while *steps_left > 0 {
-            if is_trial && self.best.ratio < PLAINLY_MET {
+    /// Runs the first stage until `aim` is reached. A trial stops early, as soon as it is clear whether the bands can
+    /// be met.
+    pub(super) fn minimise(&mut self, stage: &mut MinimiseStage, aim: Aim, is_trial: bool) -> Result<()> {
+        let MinimiseStage { run, iterations_left } = stage;
+        while *iterations_left > 0 {
+            if is_trial && self.best.ratio < CERTAINLY_MET {
                 return Ok(());
             }
-            *steps_left = if self.next_step(descent, aim, is_trial)? { *steps_left - 1 } else { 0 };
+            *iterations_left = if self.iterate(run, aim, is_trial)? { *iterations_left - 1 } else { 0 };
         }
         if self.best.ratio.is_infinite() {
-            let last = self.drawn_inside(self.problem.finished(descent.solver.coefficients()), 1.0);
-            let last = self.examine(last, &mut descent.solver, f64::INFINITY, false);
+            let last = self.within_ringing_limits(self.problem.projected(run.solver.coefficients()), 1.0);
+            let last = self.examine(last, &mut run.solver, f64::INFINITY, false);
             self.keep_if_better(last.filter);
         }
         Ok(())
     }
 
-    /// Returns false if the stage is over.
-    fn next_step(&mut self, descent: &mut Descent, aim: Aim, is_trial: bool) -> Result<bool> {
-        if !self.lower_the_level(descent, aim)? {
+    /// Runs one iteration and, if it is due, a peak search. Returns false if the stage is finished.
+    fn iterate(&mut self, run: &mut SolverRun, aim: Aim, is_trial: bool) -> Result<bool> {
+        if !self.advance_solver(run, aim)? {
             return Ok(false);
         }
-        let level = descent.solver.level();
+        let level = run.solver.level();
         let upper_bound = self.best.ratio.min(self.tuning.restart_ratio * level);
-        let latest = Candidate { unknowns: self.problem.finished(descent.solver.coefficients()), ratio: upper_bound };
+        let latest = Candidate { unknowns: self.problem.projected(run.solver.coefficients()), ratio: upper_bound };
         let is_known = level < (1.0 + self.tuning.trial_gap) * self.bound;
-        let is_plain_miss = self.bound > 1.0 && (is_known || self.problem.brief.wants_only_a_success);
-        if (is_trial || aim == Aim::Verdict) && is_plain_miss {
+        let is_certain_miss = self.bound > 1.0 && (is_known || self.problem.design.wants_only_a_success);
+        if (is_trial || aim == Aim::Verdict) && is_certain_miss {
             self.best = latest;
             return Ok(false);
         }
 
-        self.look_for_peaks(descent, aim);
-        let is_enough = descent.solver.is_out_of_digits() && self.best.ratio < AMPLY_MET;
+        self.look_for_peaks(run, aim);
+        let is_enough = run.solver.is_out_of_digits() && self.best.ratio < COMFORTABLY_MET;
         if self.best.ratio <= self.target(aim) || is_enough {
             return Ok(false);
         }
-        // Either gap's narrowing is progress: the gap to the peaks, or the gap to the level.
+        // The lower bound's distance from the highest peak and its distance from t are multiplied, so that a fall in
+        // either counts as progress.
         let to_level = (level - self.bound).max(self.gap * level);
-        descent.stall.note((upper_bound.min(self.best.ratio) - self.bound) * to_level);
+        run.stall.record((upper_bound.min(self.best.ratio) - self.bound) * to_level);
         let draft = if self.best.ratio.is_finite() { &self.best } else { &latest };
         self.report(draft, "minimising", self.progress(upper_bound, aim))?;
         Ok(true)
     }
 
-    /// One step of the solver, which also raises the bound. `false` if there is no more progress to be had.
-    fn lower_the_level(&mut self, descent: &mut Descent, aim: Aim) -> Result<bool> {
-        let least_gap = descent.stall.lowered(self.least_duality_gap(aim));
-        let has_stalled = descent.stall.steps > self.tuning.patience;
-        if has_stalled || !descent.solver.step(&self.programme, least_gap, self.problem.brief.control)? {
+    /// Runs one interior-point iteration and updates the lower bound. Returns false if no more progress is possible.
+    fn advance_solver(&mut self, run: &mut SolverRun, aim: Aim) -> Result<bool> {
+        let least_gap = run.stall.lowered(self.least_duality_gap(aim));
+        let has_stalled = run.stall.iterations > self.tuning.patience;
+        if has_stalled || !run.solver.step(&self.programme, least_gap, self.problem.design.control)? {
             return Ok(false);
         }
-        self.bound = self.bound.max(descent.solver.bound());
-        if descent.centred.duality_gap() > self.tuning.smoothing_from * descent.centred.level() {
-            descent.centred = descent.solver.clone();
+        self.bound = self.bound.max(run.solver.bound());
+        if run.centred.duality_gap() > self.tuning.smoothing_from * run.centred.level() {
+            run.centred = run.solver.clone();
         }
         Ok(true)
     }
 
-    fn look_for_peaks(&mut self, descent: &mut Descent, aim: Aim) {
+    /// Searches for peaks and adds them as constraints if a search is due. Restarts the solver if it is blocked or has
+    /// missed a high peak.
+    fn look_for_peaks(&mut self, run: &mut SolverRun, aim: Aim) {
         let target = self.target(aim);
-        let is_final = aim != Aim::Smoothest || (CLOSE_CALL..=1.0).contains(&target);
+        let is_final = aim != Aim::Smoothest || (BORDERLINE_RATIO..=1.0).contains(&target);
         if self.best.ratio <= target {
-            // The bound has risen to meet a filter that was only glanced at.
-            self.best = self.examine(self.best.unknowns.clone(), &mut descent.solver, target, is_final).filter;
+            // The lower bound has risen until the best filter is within the gap. That filter's peaks were only
+            // estimated, so measure them accurately.
+            self.best = self.examine(self.best.unknowns.clone(), &mut run.solver, target, is_final).filter;
             return;
         }
-        let is_blocked = descent.solver.unmended()[0] > self.tuning.unmended_share;
-        descent.blocked_steps = if is_blocked { descent.blocked_steps + 1 } else { 0 };
-        if descent.blocked_steps == self.tuning.most_blocked_steps {
-            return self.restart(descent);
+        let is_blocked = run.solver.unmended()[0] > self.tuning.max_primal_residual;
+        run.blocked_iterations = if is_blocked { run.blocked_iterations + 1 } else { 0 };
+        if run.blocked_iterations == self.tuning.max_blocked_iterations {
+            return self.restart(run);
         }
-        if is_blocked || !self.is_time_to_search(&descent.solver, descent.searched_level, target) {
+        if is_blocked || !self.is_time_to_search(&run.solver, run.searched_level, target) {
             return;
         }
-        let examined = self.exchange(&mut descent.solver, target, is_final);
+        let examined = self.exchange(&mut run.solver, target, is_final);
         self.keep_if_better(examined.filter);
-        descent.searched_level = descent.solver.level();
-        if examined.in_bands > self.tuning.restart_ratio * descent.searched_level && self.best.ratio > target {
-            self.restart(descent);
+        run.searched_level = run.solver.level();
+        if examined.in_bands > self.tuning.restart_ratio * run.searched_level && self.best.ratio > target {
+            self.restart(run);
         }
     }
 
-    /// Rows that missed a high peak have led the solver astray, and it would crawl back. While its taps break their
-    /// limits, though, the peaks are no fault of the rows.
-    fn restart(&self, descent: &mut Descent) {
-        if self.keeps_its_ringing(descent.solver.coefficients()) {
-            *descent = Descent::new(self.solver_from(descent.solver.coefficients()));
+    /// Restarts the solver from its current taps. If the constraints have missed a high peak, the iterate is far from
+    /// the optimum and would return only slowly. There is no restart while the taps exceed their limits on ringing,
+    /// because the high peaks are then not caused by missing constraints.
+    fn restart(&self, run: &mut SolverRun) {
+        if self.meets_ringing_limits(run.solver.coefficients()) {
+            *run = SolverRun::new(self.solver_from(run.solver.coefficients()));
         }
     }
 
@@ -143,35 +160,42 @@ impl Exchange<'_> {
         }
     }
 
-    /// The ratio at which this stage is done.
+    /// Returns the worst ratio at which this stage is finished.
     fn target(&self, aim: Aim) -> f64 {
         match aim {
             Aim::Verdict => self.deciding_ratio(),
             Aim::Optimum => self.highest_ratio(),
-            Aim::Smoothest => self.bound + self.tuning.share_before_smoothing * (self.highest_ratio() - self.bound),
+            Aim::Smoothest => self.bound + self.tuning.gap_for_minimising * (self.highest_ratio() - self.bound),
         }
     }
 
-    /// Slacks much smaller than the gap that is asked for would only let new peaks through.
+    /// Returns the smallest duality gap to aim for. Slacks much smaller than the requested gap would only leave no room
+    /// for the constraints at new peaks.
     fn least_duality_gap(&self, aim: Aim) -> f64 {
-        self.tuning.gap_for_target * (self.target(aim).min(self.highest_ratio()) - self.bound)
+        self.tuning.min_duality_gap * (self.target(aim).min(self.highest_ratio()) - self.bound)
     }
 
+    /// Whether a peak search is worthwhile at this iterate. `searched_level` is the bound t at the last search.
     fn is_time_to_search(&self, solver: &InteriorPoint, searched_level: f64, target: f64) -> bool {
+        /// With less than this fraction of the dual residual left, waiting does not help the bound. It is empirical.
+        const SETTLED_DUAL_RESIDUAL: f64 = 0.02;
         let level = solver.level();
         let [_, dual_residual] = solver.unmended();
         let is_far = (level - self.bound).min(solver.duality_gap()) > self.tuning.search_from * level && level > target;
-        let has_plunged = level < self.tuning.plunge * searched_level;
-        // New rows upset the duals, which then prove nothing. A few steps without any let the bound catch up.
+        let has_dropped_sharply = level < self.tuning.sharp_drop * searched_level;
+        // New constraints make the duals infeasible, so that they prove only a weak lower bound. A few iterations
+        // without new constraints let the bound catch up.
         let needed_gap = solver.duality_gap().max(target - self.bound);
-        let bound_lags = level - self.bound > self.tuning.bound_lag * needed_gap && dual_residual > 0.02;
-        (!is_far || has_plunged) && !bound_lags
+        let bound_lags =
+            level - self.bound > self.tuning.bound_lag * needed_gap && dual_residual > SETTLED_DUAL_RESIDUAL;
+        (!is_far || has_dropped_sharply) && !bound_lags
     }
 
-    /// The gap narrows by about the same factor in each step.
+    /// Estimates the fraction of the work that is done. The scale is logarithmic, because each iteration narrows the
+    /// gap by about the same factor. Smoothing, if it follows, takes the last 40 %.
     fn progress(&self, upper_bound: f64, aim: Aim) -> f64 {
         let gap_left = (1.0 - self.bound / upper_bound).max(self.gap);
-        let share = (gap_left.ln() / self.gap.min(0.5).ln()).clamp(0.02, 1.0);
-        if aim == Aim::Smoothest { 0.6 * share } else { share }
+        let fraction = (gap_left.ln() / self.gap.min(0.5).ln()).clamp(0.02, 1.0);
+        if aim == Aim::Smoothest { 0.6 * fraction } else { fraction }
     }
 }

@@ -1,46 +1,48 @@
-//! The second stage: of the filters within the gap, find the one nearest to the taper.
+//! The second stage of the minimax solver: finds the filter that is closest to the taper, among those within the gap.
 //!
-//! By Parseval's theorem the mean square between two responses is that between their taps. So this is the projection of
-//! the taper's impulse response onto the rows: a quadratic programme with a diagonal Hessian, and one answer.
+//! By Parseval's theorem, the mean square difference between two responses equals the sum of squared differences
+//! between their taps. This stage therefore projects the taper's impulse response onto the feasible region. That is a
+//! quadratic programme with a diagonal Hessian, and its solution is unique.
 
-use super::{Candidate, Exchange, Stall};
+use super::{Candidate, Exchange, StallCounter};
 use crate::engine::Result;
 use crate::engine::numeric::programme::interior_point::InteriorPoint;
 use crate::engine::numeric::programme::normal_equations::Pull;
 
-/// A sketch is good enough at this level, however far the optimum lies below.
+/// A sketch stops once the bound t is under this, because so small an error is not visible in a plot.
 const INVISIBLE_RATIO: f64 = 0.05;
 
 impl Exchange<'_> {
-    /// `false` if it found too little room.
+    /// Replaces the best filter with the smoothest one. Returns false if the constraints left too little room to smooth
+    /// it.
     pub(super) fn smooth(&mut self, mut solver: InteriorPoint) -> Result<bool> {
         let (level, target) = self.smoothing_level();
-        // Nearer than this, a filter is the taper for all that its tolerances can show.
-        let negligible = (1e-3 * level * self.problem.brief.spec.tightest_tolerance()).powi(2);
+        // A filter within this distance of the taper differs from it by a negligible fraction of the tolerances.
+        let negligible = (1e-3 * level * self.problem.design.spec.tightest_tolerance()).powi(2);
         if !level.is_finite() || self.distance(&self.best.unknowns) <= negligible {
             return Ok(true);
         }
         solver.catch_up(&self.programme);
-        // The pull starts about as strong as the barrier, which keeps the point well centred.
+        // Start the penalty at about the size of the barrier term, which keeps the iterate well centred.
         let weight =
-            self.tuning.first_pull * solver.duality_gap() / (self.distance(solver.coefficients()) + negligible);
-        solver.pull(self.pull(weight));
+            self.tuning.initial_penalty * solver.duality_gap() / (self.distance(solver.coefficients()) + negligible);
+        solver.pull(self.distance_penalty(weight));
         solver.hold_level(level);
 
         let mut nearest: Option<Candidate> = None;
-        let mut stall = Stall::NONE;
-        for _ in 0..self.tuning.most_steps {
+        let mut stall = StallCounter::NONE;
+        for _ in 0..self.tuning.max_iterations {
             let objective = weight * (self.distance(solver.coefficients()) + negligible);
             let enough = self.tuning.smoothing_gap * objective;
             let least_gap = stall.lowered(enough / 2.0);
-            if stall.steps > self.tuning.patience
-                || !solver.step(&self.programme, least_gap, self.problem.brief.control)?
+            if stall.iterations > self.tuning.patience
+                || !solver.step(&self.programme, least_gap, self.problem.design.control)?
             {
                 break;
             }
             let remaining = (solver.duality_gap() / enough).max(1.0);
             let mut excess = f64::INFINITY;
-            if solver.unmended()[0] <= self.tuning.unmended_share {
+            if solver.unmended()[0] <= self.tuning.max_primal_residual {
                 let filter = self.exchange(&mut solver, if remaining > 1.0 { 0.0 } else { target }, true).filter;
                 if remaining == 1.0 && filter.ratio <= target {
                     self.best = filter;
@@ -51,56 +53,60 @@ impl Exchange<'_> {
                     nearest = Some(filter);
                 }
             }
-            stall.note(remaining * excess);
-            self.report(&self.best, "smoothing", 0.6 + 0.35 / remaining.powf(0.3))?;
+            stall.record(remaining * excess);
+            // Smoothing moves the progress bar from 60 % to 95 % as its duality gap closes.
+            let progress = 0.6 + 0.35 / remaining.powf(0.3);
+            self.report(&self.best, "smoothing", progress)?;
         }
+        // The solve did not converge. It counts as smoothed if a blend gets more than halfway to its best iterate.
         Ok(nearest.is_some_and(|nearest| self.blend_toward(&nearest, target) > 0.5))
     }
 
-    /// The level to hold the rows at, and the ratio that the peaks between them may reach.
+    /// Returns the value at which to fix the bound t, and the ratio that peaks between the constraints may reach.
     fn smoothing_level(&self) -> (f64, f64) {
         let least = self.best.ratio;
-        // Where the first stage fell short of its gap, its own ratio is all that is known to be in reach.
+        // If the first stage did not close its gap, its own ratio is the lowest that is known to be achievable.
         let beyond = if least <= 1.0 { (least * (1.0 + self.gap)).min(1.0) } else { least * (1.0 + self.gap) };
         let target = if least <= self.highest_ratio() { self.highest_ratio() } else { beyond };
-        let room_for_peaks = self.tuning.share_for_peaks * (target - self.bound).min(self.gap * target);
+        let room_for_peaks = self.tuning.gap_for_peaks * (target - self.bound).min(self.gap * target);
         ((target - room_for_peaks).max((least + target) / 2.0), target)
     }
 
-    /// Moves the best filter toward `smoother` as far as `target` allows, and gives the share of the way. The ratio is
-    /// convex in the taps, so that of a blend is no more than the blend of the ratios.
+    /// Moves the best filter toward `smoother` as far as `target` allows, and returns the fraction of the way that it
+    /// moved. The worst ratio is convex in the taps, so a blend's ratio is at most the blend of the two ratios.
     fn blend_toward(&mut self, smoother: &Candidate, target: f64) -> f64 {
         let room = (target - self.best.ratio) / 2.0;
-        let share = (room / (smoother.ratio - self.best.ratio).max(room).max(f64::MIN_POSITIVE)).max(0.0);
+        let fraction = (room / (smoother.ratio - self.best.ratio).max(room).max(f64::MIN_POSITIVE)).max(0.0);
         for (value, other) in self.best.unknowns.iter_mut().zip(&smoother.unknowns) {
-            *value += share * (other - *value);
+            *value += fraction * (other - *value);
         }
-        self.best.ratio += share * (smoother.ratio - self.best.ratio);
-        share
+        self.best.ratio += fraction * (smoother.ratio - self.best.ratio);
+        fraction
     }
 
-    /// A likeness of the smoothest filter, soon enough to follow a drag. It minimises the level and the distance
-    /// together, for a few steps and with no search for peaks.
+    /// Returns a rough approximation to the smoothest filter, fast enough to follow a drag in the window. It minimises
+    /// the sum of the bound t and the distance from the taper, for a few iterations and with no peak search.
     pub fn sketch(self) -> Result<Vec<f64>> {
-        let spec = self.problem.brief.spec;
+        let spec = self.problem.design.spec;
         let gain = spec.top().gain.max(spec.tightest_tolerance());
         let mut solver = self.solver_from(&self.taper);
-        for _ in 0..self.tuning.sketch_steps {
-            solver.pull(self.pull(self.tuning.sketch_pull * solver.level() / gain.powi(2)));
-            if solver.level() < INVISIBLE_RATIO || !solver.step(&self.programme, 0.0, self.problem.brief.control)? {
+        for _ in 0..self.tuning.sketch_iterations {
+            solver.pull(self.distance_penalty(self.tuning.sketch_penalty * solver.level() / gain.powi(2)));
+            if solver.level() < INVISIBLE_RATIO || !solver.step(&self.programme, 0.0, self.problem.design.control)? {
                 break;
             }
         }
-        Ok(self.problem.finished(solver.coefficients()))
+        Ok(self.problem.projected(solver.coefficients()))
     }
 
-    /// The mean square over the plane from the taper, less the part that no kernel of this size can remove.
+    /// Returns the mean square difference from the taper over the plane, minus the part that no kernel of this size can
+    /// remove.
     fn distance(&self, unknowns: &[f64]) -> f64 {
         self.problem.basis.mean_square_between(unknowns, &self.taper)
     }
 
-    /// `weight` × [`Self::distance`].
-    fn pull(&self, weight: f64) -> Pull {
+    /// Returns the quadratic penalty `weight` × [`Self::distance`].
+    fn distance_penalty(&self, weight: f64) -> Pull {
         let curvatures = (0..self.taper.len()).map(|j| 2.0 * weight / self.problem.basis.distinct_taps(j));
         Pull::to_point(&self.taper, curvatures.collect())
     }

@@ -1,55 +1,59 @@
-//! The kernels whose taps are integers over one power of two, and which have a basis's symmetry.
+//! The lattice of integer kernels: those with a basis's symmetry whose taps are integers divided by one power of two.
 
 use faer::Mat;
 
-use crate::engine::design::brief::TapEquality;
+use crate::engine::design::problem::TapEquality;
 use crate::engine::numeric::basis::Basis;
 use crate::engine::numeric::dense::{Cholesky, times};
 use crate::engine::numeric::lattice_reduction::Solutions;
 use crate::engine::numeric::{add_scaled, dot};
 use crate::engine::{Control, Result};
 
-/// How far the integers may go from the taps that were designed.
+/// How far the integers may move from the real-valued taps.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Freedom {
+    /// Any value that fits the word length.
     Anywhere,
-    /// Anywhere, but a tap of zero stays so.
+    /// Any value, except that a zero tap stays zero.
     KeepZeros,
-    /// Each is rounded up or down, so the filter is still its method's.
+    /// Each tap is only rounded up or down, so the filter keeps the character of its method.
     UpOrDown,
 }
 
-/// A point of it has one integer for each unknown: the value of that unknown's taps.
+/// The set of integer kernels to search. A point has one integer per unknown, which is the value of that unknown's
+/// taps.
 pub struct Lattice {
-    /// The designed taps, in the integers' unit.
+    /// The real-valued taps, multiplied by `scale`.
     exact: Vec<f64>,
     /// 2 to the power of the shift.
     scale: f64,
-    /// What 1 in each integer is worth as an unknown.
-    worths: Vec<f64>,
-    /// How many taps have each integer.
+    /// The change in each unknown when its integer rises by 1.
+    units: Vec<f64>,
+    /// The number of taps that share each integer.
     counts: Vec<i64>,
-    /// The least and the greatest value of each.
+    /// The minimum and maximum of each integer.
     ranges: Vec<[i64; 2]>,
-    /// Of all taps, where the gain at DC is to be exact.
+    /// The required sum of all taps, if the gain at DC must be exact.
     sum: Option<i64>,
-    /// Where the taps are bound by equalities: a point that satisfies those, and the moves that keep them.
-    bound: Option<(Vec<i64>, Vec<Move>)>,
+    /// If the taps must satisfy equalities: one point that satisfies them, and the moves that preserve them.
+    solutions: Option<(Vec<i64>, Vec<Move>)>,
 }
 
-/// A change of one integer.
+/// A change of one integer by `step`.
 #[derive(Clone, Copy)]
 pub struct Change {
     pub index: usize,
     pub step: i64,
 }
 
-/// Changes that are made together.
+/// A set of changes that are made together.
 pub type Move = Vec<Change>;
 
-/// It keeps the metric definite where the rows are too few to see every change.
+/// The regularisation that keeps the metric positive definite when there are too few constraints to detect every
+/// change.
 const RIDGE: f64 = 1e-12;
 
+/// A fixed-point format: signed integers of `bits` bits, divided by 2 to the power of `shift`.
 #[derive(Clone, Copy)]
 pub struct Word {
     pub bits: u32,
@@ -60,25 +64,26 @@ impl Lattice {
     pub fn new(basis: &Basis, unknowns: &[f64], word: Word, dc_gain: Option<f64>) -> Self {
         let scale = 2f64.powi(word.shift);
         let counts: Vec<i64> = (0..basis.unknowns()).map(|j| basis.distinct_taps(j) as i64).collect();
-        let worths: Vec<f64> = counts.iter().map(|count| *count as f64 / scale).collect();
+        let units: Vec<f64> = counts.iter().map(|count| *count as f64 / scale).collect();
         let largest = (1i64 << (word.bits - 1)) - 1;
-        // Counts are powers of two, so the sum is a multiple of the least.
-        let grain = counts.iter().copied().min().unwrap_or(1);
+        // The counts are powers of two, so the sum of the taps is a multiple of the smallest count.
+        let granularity = counts.iter().copied().min().unwrap_or(1);
         Self {
-            exact: unknowns.iter().zip(&worths).map(|(unknown, worth)| unknown / worth).collect(),
+            exact: unknowns.iter().zip(&units).map(|(unknown, unit)| unknown / unit).collect(),
             ranges: vec![[-largest, largest]; counts.len()],
-            sum: dc_gain.map(|gain| (gain * scale / grain as f64).round() as i64 * grain),
-            bound: None,
+            sum: dc_gain.map(|gain| (gain * scale / granularity as f64).round() as i64 * granularity),
+            solutions: None,
             scale,
-            worths,
+            units,
             counts,
         }
     }
 
+    /// Narrows the range of each integer to what `freedom` and `non_negative` allow.
     pub fn restrict(&mut self, freedom: Freedom, non_negative: bool) {
         for j in 0..self.exact.len() {
             let exact = self.exact[j];
-            // The centre must be free to complete the sum.
+            // The centre tap needs extra range, so that it can make the sum exact.
             let slack = self.stride(j) - 1;
             let [least, greatest] = match freedom {
                 Freedom::UpOrDown => [exact.floor() as i64 - slack, exact.ceil() as i64 + slack],
@@ -91,9 +96,10 @@ impl Lattice {
         }
     }
 
-    /// Keeps only the points that satisfy the `equalities`, as nearly as integers can. `gram` is the metric in which
-    /// moves are to be short. Returns `None` if the point that is nearest to the designed taps does not fit the word.
-    pub fn bound_by(
+    /// Restricts the lattice to the points that satisfy `equalities`, as closely as integers can. Lattice reduction
+    /// finds moves that are short in the metric `gram`. Returns `None` if the reduction fails, or if the point closest
+    /// to the real-valued taps does not fit the word length.
+    pub fn constrained_by(
         mut self,
         equalities: &[TapEquality],
         basis: &Basis,
@@ -114,7 +120,7 @@ impl Lattice {
             changed.map(|(index, step)| Change { index, step: *step as i64 }).collect()
         };
         let moves = solutions.generators.iter().filter(|generator| fits(generator)).map(as_move).collect();
-        self.bound = Some((solutions.point.iter().map(|integer| *integer as i64).collect(), moves));
+        self.solutions = Some((solutions.point.iter().map(|integer| *integer as i64).collect(), moves));
         Ok((is_reduced && fits(&solutions.point)).then_some(self))
     }
 
@@ -127,7 +133,7 @@ impl Lattice {
     }
 
     pub fn unknowns(&self, point: &[i64]) -> Vec<f64> {
-        point.iter().zip(&self.worths).map(|(whole, worth)| *whole as f64 * worth).collect()
+        point.iter().zip(&self.units).map(|(integer, unit)| *integer as f64 * unit).collect()
     }
 
     pub fn unknowns_of(&self, changes: &Move) -> Vec<f64> {
@@ -138,7 +144,7 @@ impl Lattice {
         self.unknowns(&point)
     }
 
-    /// The least step of an integer that the others can make up for in the sum.
+    /// Returns the smallest change of integer `j` for which the other integers can compensate in the sum.
     fn stride(&self, j: usize) -> i64 {
         if self.sum.is_none() || self.counts[j] > 1 {
             return 1;
@@ -146,9 +152,10 @@ impl Lattice {
         self.counts.iter().copied().filter(|count| *count > 1).min().unwrap_or(1)
     }
 
-    /// The moves that keep the equalities, or else one step upward for each integer that can change.
+    /// Returns the moves that preserve the equalities or, if there are none, one increment for each integer that can
+    /// change.
     pub fn moves(&self) -> Vec<Move> {
-        match &self.bound {
+        match &self.solutions {
             Some((_, moves)) => moves.clone(),
             None => self.single_steps().map(|change| vec![change]).collect(),
         }
@@ -159,16 +166,16 @@ impl Lattice {
         (0..self.dimension()).filter(can_change).map(|index| Change { index, step: self.stride(index) })
     }
 
-    /// Whether `changes`, taken with this `sign`, keep their integers in range and shrink any `excess`.
+    /// Whether `changes`, multiplied by `sign`, keep their integers in range and reduce any `excess` in the sum.
     pub fn allows(&self, point: &[i64], excess: i64, changes: &[Change], sign: i64) -> bool {
         changes.iter().all(|&Change { index, step }| {
             let [least, greatest] = self.ranges[index];
-            let mends_the_sum = excess == 0 || (excess + sign * step * self.counts[index]).abs() < excess.abs();
-            mends_the_sum && (least..=greatest).contains(&(point[index] + sign * step))
+            let reduces_excess = excess == 0 || (excess + sign * step * self.counts[index]).abs() < excess.abs();
+            reduces_excess && (least..=greatest).contains(&(point[index] + sign * step))
         })
     }
 
-    /// What a move with this `sign` adds to the sum over all taps of the squared distance from the designed ones.
+    /// Returns how much a move, multiplied by `sign`, adds to the squared distance from the real-valued taps.
     pub fn drift(&self, point: &[i64], changes: &[Change], sign: i64) -> f64 {
         let of_change = |&Change { index, step }: &Change| {
             let error = point[index] as f64 - self.exact[index];
@@ -177,40 +184,43 @@ impl Lattice {
         changes.iter().map(of_change).sum()
     }
 
-    /// By how much the taps' sum exceeds the one that is asked for.
+    /// Returns the amount by which the sum of the taps exceeds the required sum.
     pub fn excess(&self, point: &[i64]) -> i64 {
-        self.sum.map_or(0, |sum| point.iter().zip(&self.counts).map(|(whole, count)| whole * count).sum::<i64>() - sum)
+        self.sum
+            .map_or(0, |sum| point.iter().zip(&self.counts).map(|(integer, count)| integer * count).sum::<i64>() - sum)
     }
 
-    /// A metric on the unknowns, as one on the integers. A wrong sum is made far dearer than anything else.
+    /// Converts a metric on the unknowns to a metric on the integers, and adds a heavy penalty on an error in the sum.
     fn metric(&self, mut gram: Mat<f64>) -> Mat<f64> {
-        /// In the dearest single step's costs.
+        /// The penalty on an error of 1 in the sum, as a multiple of the cost of the most expensive unit change. It
+        /// only needs to dominate the other costs.
         const COST_OF_EXCESS: f64 = 100.0;
         let n = self.dimension();
-        gram = Mat::from_fn(n, n, |i, j| gram[(i, j)] * self.worths[i] * self.worths[j]);
-        let dearest = (0..n).map(|j| gram[(j, j)]).fold(0.0, f64::max);
-        let weight = if self.sum.is_some() { COST_OF_EXCESS * dearest } else { 0.0 };
+        gram = Mat::from_fn(n, n, |i, j| gram[(i, j)] * self.units[i] * self.units[j]);
+        let largest_cost = (0..n).map(|j| gram[(j, j)]).fold(0.0, f64::max);
+        let weight = if self.sum.is_some() { COST_OF_EXCESS * largest_cost } else { 0.0 };
         Mat::from_fn(n, n, |i, j| gram[(i, j)] + weight * (self.counts[i] * self.counts[j]) as f64)
     }
 
-    /// The points from which a walk may start, where `gram` is the metric on the unknowns.
+    /// Returns the starting points for the search. `gram` is the metric on the unknowns.
     pub fn starts(&self, gram: &Mat<f64>, control: &Control) -> Result<Vec<Vec<i64>>> {
-        if let Some((point, _)) = &self.bound {
+        if let Some((point, _)) = &self.solutions {
             return Ok(vec![point.clone()]);
         }
         let metric = self.metric(gram.clone());
-        Ok(vec![self.rounded(&metric), self.rounded_in_turn(&metric, control)?])
+        Ok(vec![self.rounded(&metric), self.nearest_plane(&metric, control)?])
     }
 
-    /// A matrix whose lower triangle is the Cholesky factor of the `metric`.
+    /// Returns a matrix whose lower triangle is the Cholesky factor of `metric`.
     fn factored(&self, metric: &Mat<f64>, control: &Control) -> Result<Mat<f64>> {
         let factor = Cholesky::with_ridge(metric, RIDGE, control)?;
         Ok(factor.map_or_else(|| Mat::identity(self.dimension(), self.dimension()), Cholesky::into_matrix))
     }
 
-    /// Rounds the outermost integer, lets the others make up for that in the `metric`, and so on to the centre
-    /// (Babai, 1986). The error ends up where the metric minds it least.
-    fn rounded_in_turn(&self, metric: &Mat<f64>, control: &Control) -> Result<Vec<i64>> {
+    /// Rounds by Babai's nearest-plane algorithm (1986). It rounds the outermost integer, adjusts the others to
+    /// compensate in `metric`, and continues to the centre. The rounding error ends up where the metric weights it
+    /// least.
+    fn nearest_plane(&self, metric: &Mat<f64>, control: &Control) -> Result<Vec<i64>> {
         let n = self.dimension();
         let lower = self.factored(metric, control)?;
         let mut point = vec![0; n];
@@ -220,20 +230,20 @@ impl Lattice {
             point[j] = self.clamped(j, self.exact[j] - carried);
             errors[j] = point[j] as f64 - self.exact[j];
         }
-        Ok(self.balanced(point, metric))
+        Ok(self.with_exact_sum(point, metric))
     }
 
-    /// Each integer rounded by itself.
+    /// Rounds each integer independently, and then corrects the sum.
     fn rounded(&self, metric: &Mat<f64>) -> Vec<i64> {
-        self.balanced((0..self.dimension()).map(|j| self.clamped(j, self.exact[j])).collect(), metric)
+        self.with_exact_sum((0..self.dimension()).map(|j| self.clamped(j, self.exact[j])).collect(), metric)
     }
 
     fn clamped(&self, j: usize, value: f64) -> i64 {
         (value.round() as i64).clamp(self.ranges[j][0], self.ranges[j][1])
     }
 
-    /// Takes the excess away, by the steps that cost least in the `metric`.
-    fn balanced(&self, mut point: Vec<i64>, metric: &Mat<f64>) -> Vec<i64> {
+    /// Corrects the sum of the taps, greedily, by the changes that cost least in `metric`.
+    fn with_exact_sum(&self, mut point: Vec<i64>, metric: &Mat<f64>) -> Vec<i64> {
         if let Some(centre) = (0..self.dimension()).find(|j| self.stride(*j) > 1) {
             let stride = self.stride(centre);
             let below = point[centre] - self.excess(&point).rem_euclid(stride);
@@ -241,7 +251,7 @@ impl Lattice {
             let fitting = [below, below + stride].into_iter().filter(|value| (least..=greatest).contains(value));
             point[centre] = fitting.min_by_key(|value| value.abs_diff(point[centre])).unwrap_or(point[centre]);
         }
-        let errors: Vec<f64> = point.iter().zip(&self.exact).map(|(whole, exact)| *whole as f64 - exact).collect();
+        let errors: Vec<f64> = point.iter().zip(&self.exact).map(|(integer, exact)| *integer as f64 - exact).collect();
         let mut slopes = times(metric, &errors);
         let moves: Vec<Change> =
             self.single_steps().flat_map(|change| [change, Change { step: -change.step, ..change }]).collect();
@@ -250,8 +260,10 @@ impl Lattice {
             let cost = |Change { index, step }: &&Change| {
                 *step as f64 * (2.0 * slopes[*index] + *step as f64 * metric[(*index, *index)])
             };
-            let mends = moves.iter().filter(|change| excess != 0 && self.allows(&point, excess, &[**change], 1));
-            let Some(&Change { index, step }) = mends.min_by(|a, b| cost(a).total_cmp(&cost(b))) else { return point };
+            let corrections = moves.iter().filter(|change| excess != 0 && self.allows(&point, excess, &[**change], 1));
+            let Some(&Change { index, step }) = corrections.min_by(|a, b| cost(a).total_cmp(&cost(b))) else {
+                return point;
+            };
             point[index] += step;
             add_scaled(&mut slopes, step as f64, metric.col_as_slice(index));
         }

@@ -1,4 +1,4 @@
-//! The constraints that a point of the lattice is judged by, with the effect of every move on each of them.
+//! The table that scores moves in the integer search: the constraints, and the effect of every move on each of them.
 
 use std::sync::Arc;
 
@@ -7,21 +7,22 @@ use pulp::{Arch, Simd, WithSimd};
 use crate::engine::numeric::programme::chebyshev::{Inequality, Programme};
 use crate::engine::numeric::vectorised;
 
-/// A constraint that no move lifts above this fraction of the worst ratio adds too little to a score, and is skipped.
+/// A constraint is skipped if no move can raise it above this fraction of the worst ratio. Scores use the eighth power,
+/// so such a constraint adds about 0.0002 of the worst one's term at most.
 const NEGLIGIBLE: f32 = 0.35;
-/// Moves are scored in blocks that fill the widest register.
+/// Moves are scored in blocks of this size, which fills the widest SIMD register.
 const LANES: usize = 16;
-/// Registers of moves whose scores, forward and backward, are summed without leaving the registers.
+/// The number of SIMD vectors of moves that are scored together. Their forward and backward sums all stay in registers.
 const REGISTERS_TOGETHER: usize = 4;
 
-/// The change of one quantity by each move, padded to whole blocks.
+/// The change that each move makes to one quantity, padded to whole blocks.
 #[derive(Clone)]
 struct Effects {
     by_move: Arc<[f32]>,
     largest: f32,
 }
 
-/// The upper or the lower limit of the amplitude at every frequency. Its ratio is factor × amplitude − limit.
+/// The upper or the lower limits on the amplitude at every frequency. Each ratio is factor × amplitude − limit.
 #[derive(Clone, Default)]
 struct Limits {
     factors: Vec<f32>,
@@ -30,24 +31,25 @@ struct Limits {
     ratios: Vec<f32>,
 }
 
+/// The constraints' values at a walk's current point, updated incrementally as moves are taken.
 #[derive(Clone)]
 pub struct MoveTable {
-    /// The unknowns of each move.
+    /// The change that each move makes to the unknowns.
     moves: Arc<[Vec<f64>]>,
-    /// For each frequency, the change of the amplitude since the frequency was added.
+    /// For each frequency, the change in amplitude since the frequency was added.
     amplitudes: Vec<f64>,
-    /// For each frequency, its [`Effects`] in two lists.
+    /// For each frequency, the two fields of its [`Effects`], stored as separate lists.
     effects: Vec<Arc<[f32]>>,
     largest_effects: Vec<f32>,
-    /// The same effects, as a list for each move.
+    /// The transpose of `effects`: a list for each move.
     effects_of_move: Vec<Vec<f32>>,
-    /// The upper limits and the lower ones.
+    /// The upper and the lower limits.
     ends: [Limits; 2],
-    /// For each limit on the taps, the amount by which it is exceeded.
+    /// For each limit on the taps, the amount by which it is exceeded, and each move's effect on that.
     inequalities: Vec<(f64, Effects)>,
 }
 
-/// For each move, and for each move taken backward.
+/// A score for each move taken forward, and for each move taken backward.
 pub type Scores = [Vec<f32>; 2];
 
 impl Effects {
@@ -59,7 +61,7 @@ impl Effects {
 }
 
 impl Limits {
-    /// For each frequency, whether some move can lift its ratio times `scale` to where it counts in a score.
+    /// Returns, for each frequency, whether some move can raise its ratio times `scale` to at least [`NEGLIGIBLE`].
     fn can_count(&self, largest_effects: &[f32], scale: f32) -> Vec<bool> {
         let mut flags = vec![false; self.ratios.len()];
         vectorised(
@@ -75,7 +77,7 @@ impl Limits {
     }
 }
 
-/// A constraint that counts in the scores. Its ratio and its factor are relative to the worst ratio.
+/// A constraint that contributes to the scores. Its ratio and factor are divided by the worst ratio.
 struct Term<'a> {
     ratio: f32,
     factor: f32,
@@ -83,14 +85,16 @@ struct Term<'a> {
     effects: &'a [f32],
 }
 
+/// The SIMD kernel that sums the terms into the scores.
 struct Scoring<'a> {
     terms: &'a [Term<'a>],
     scores: &'a mut Scores,
 }
 
+/// Returns weight × ratio⁸.
 #[inline(always)]
 fn weighted_power<S: Simd>(simd: S, weight: S::f32s, ratio: S::f32s) -> S::f32s {
-    // Smaller ones would end as subnormal numbers, which are slow.
+    // The eighth power of a much smaller ratio would be a subnormal number, and those are slow.
     const LEAST: f32 = 1e-3;
     let ratio = simd.max_f32s(ratio, simd.splat_f32s(LEAST));
     let square = simd.mul_f32s(ratio, ratio);
@@ -119,7 +123,8 @@ impl WithSimd for Scoring<'_> {
 }
 
 impl Scoring<'_> {
-    /// Scores `COUNT` registers of moves. No product is fused with its sum, so that every processor takes the same walk.
+    /// Scores `COUNT` SIMD vectors of moves. It uses no fused multiply-add, so that the search gives the same result on
+    /// every processor.
     #[inline(always)]
     fn score<S: Simd, const COUNT: usize>(&mut self, simd: S, first: usize) {
         let mut forward = [simd.splat_f32s(0.0); COUNT];
@@ -161,7 +166,7 @@ impl MoveTable {
         table
     }
 
-    /// Adds the frequencies of a programme. `unknowns` are those of the present point.
+    /// Adds the frequencies of a programme. `unknowns` is the walk's current point.
     pub fn add(&mut self, rows: &Programme, unknowns: &[f64]) {
         for (change, effects) in self.moves.iter().zip(&mut self.effects_of_move) {
             effects.extend(rows.limited_values(change).into_iter().map(|value| value as f32));
@@ -173,7 +178,8 @@ impl MoveTable {
             self.effects.push(effects.by_move);
             self.largest_effects.push(effects.largest);
             for ((end, row), factor) in self.ends.iter_mut().zip(pair.rows).zip(pair.factors_on_its_value()) {
-                // The limit counts from the present amplitude, so that f32 can hold an error far under the gain.
+                // Store the limit relative to the current amplitude, so that f32 can resolve an error far smaller than
+                // the gain.
                 let limit = (row.limit - factor * value) as f32;
                 end.factors.push(factor as f32);
                 end.limits.push(limit);
@@ -183,7 +189,7 @@ impl MoveTable {
         }
     }
 
-    /// Takes the move with this index a number of times.
+    /// Applies the move with this index `times` times. A negative count takes it backward.
     pub fn take(&mut self, index: usize, times: i64) {
         for (excess, effects) in &mut self.inequalities {
             *excess += times as f64 * f64::from(effects.by_move[index]);
@@ -205,7 +211,8 @@ impl MoveTable {
     }
 
     pub fn worst_ratio(&self) -> f32 {
-        // As integers, positive floats keep their order and negative ones lie below zero. That maximum can be vectorised.
+        // Compared as integers, positive floats keep their order and negative ones are below zero. An integer maximum
+        // can be vectorised.
         let worst = |end: &Limits| {
             vectorised(
                 #[inline(always)]
@@ -215,7 +222,8 @@ impl MoveTable {
         f32::from_bits(worst(&self.ends[0]).max(worst(&self.ends[1])) as u32)
     }
 
-    /// Adds `gain` to the weight of each constraint above `level`, and moves every weight a fraction of the way to 1.
+    /// Adds `gain` to the weight of each constraint whose ratio is above `level`, and then moves every weight
+    /// `fraction` of the way to 1.
     pub fn reweigh(&mut self, level: f32, gain: f32, fraction: f32) {
         for Limits { weights, ratios, .. } in &mut self.ends {
             for (weight, ratio) in weights.iter_mut().zip(&*ratios) {
@@ -225,11 +233,13 @@ impl MoveTable {
         }
     }
 
-    /// Σ weight × (ratio / `worst`)⁸ after each move. Unlike the worst ratio, it also falls when the next worst do.
+    /// Returns Σ weight × (ratio / `worst`)⁸ after each move. Unlike the worst ratio, this score also rewards lowering
+    /// the other high peaks.
     pub fn scores(&self, worst: f32) -> Scores {
         let scale = worst.recip();
         let [upper, lower] = self.ends.each_ref().map(|end| end.can_count(&self.largest_effects, scale));
-        // Whether a limit counts cannot be predicted, so each index is written, and only the count depends on it.
+        // A branch on whether a limit counts would be unpredictable. Instead every index is written, and the count
+        // advances only for those that count.
         let mut counting = vec![0; 2 * upper.len() + 1];
         let mut count = 0;
         for (index, flags) in (0u32..).zip(upper.into_iter().zip(lower)) {
@@ -250,12 +260,12 @@ impl MoveTable {
         scores
     }
 
-    /// The total amount by which the limits on the taps are exceeded.
+    /// Returns the total amount by which the limits on the taps are exceeded.
     pub fn violation(&self) -> f64 {
         self.inequalities.iter().map(|(excess, _)| excess.max(0.0)).sum()
     }
 
-    /// [`Self::violation`] after each move.
+    /// Returns the value of [`Self::violation`] after each move.
     pub fn violations(&self) -> Scores {
         [1.0, -1.0].map(|sign: f32| {
             let mut sums = vec![0.0; self.moves.len()];

@@ -1,46 +1,54 @@
-//! A seeded walk over the lattice, one move at a time.
+//! A seeded local search over the lattice of integer kernels.
 //!
-//! Each step takes the move with the best score, even if that is uphill. Three things keep it from going round in a
-//! circle: a move may not be undone at once (Glover's tabu search), rows that stay high gain weight (Morris's
-//! breakout), and the scores are shaken, less and less through each cycle (annealing).
+//! Each iteration takes the move with the best score, even if it makes the filter worse. Three things prevent cycling:
+//! a move may not be undone at once (Glover's tabu search), constraints that stay high gain weight (Morris's breakout
+//! method), and the scores get random noise that decreases through each cooling cycle (simulated annealing).
+//!
+//! The constants are empirical. They trade a close search of good regions against escaping from local minima.
 
-use super::judge::Judge;
+use super::evaluator::Evaluator;
 use super::lattice::{Lattice, Move};
 use super::move_table::MoveTable;
 use crate::engine::design::fir::merit::Merit;
 use crate::engine::{Control, Result};
 
-/// A move may not be undone for up to this many steps.
+/// The tabu tenure: a move may not be undone for a random number of iterations, up to this.
 const TENURE: usize = 2;
-/// Steps in which the heat falls.
+/// The number of iterations in one cooling cycle.
 const CYCLE: usize = 800;
-/// The share of its extra weight that a row loses in each step.
-const FORGETTING: f32 = 0.03;
-/// The best point of this many steps is measured on the continuous bands, which costs about as much as they do.
-const STEPS_A_MEASUREMENT: usize = 16;
-/// The price of ringing rises or falls by this factor in each step, so the walk keeps crossing its limit.
-const PRICE_CHANGE: f32 = 1.1;
-/// Its range, in scores for a violation of one step of a tap.
-const PRICES: [f32; 2] = [1e-3, 1e3];
+/// The fraction of its extra weight that a constraint loses in each iteration.
+const WEIGHT_DECAY: f32 = 0.03;
+/// The best point of this many iterations is measured on the continuous bands. One measurement costs about as much as
+/// those iterations.
+const ITERATIONS_PER_MEASUREMENT: usize = 16;
+/// The penalty on ringing rises by this factor in each iteration that exceeds the limit, and falls by it otherwise. The
+/// walk therefore keeps crossing the limit.
+const PENALTY_FACTOR: f32 = 1.1;
+/// The range of that penalty, in score per quantiser step of violation.
+const PENALTY_RANGE: [f32; 2] = [1e-3, 1e3];
 
+/// The parameters of one round of a walk.
 #[derive(Clone, Copy)]
-pub struct Gait {
-    /// By what share the scores are shaken, at the start of a cycle and at its end.
-    heat: [f32; 2],
-    /// A drift of one squared step of a tap from the designed ones costs this share of the heat.
-    pull: f32,
-    /// A row that is above this many times the best ratio gains `breakout` in weight.
-    high: f32,
+pub struct Strategy {
+    /// The relative size of the noise on the scores, at the start and at the end of a cooling cycle.
+    temperature: [f32; 2],
+    /// The penalty per squared quantiser step of distance from the real-valued taps, as a fraction of the temperature.
+    drift_penalty: f32,
+    /// A constraint whose ratio is above this multiple of the best ratio gains `breakout` in weight.
+    breakout_threshold: f32,
     breakout: f32,
 }
 
-impl Gait {
-    /// Looks closely around the designed taps, which is best where the steps are fine.
-    pub const SETTLING: Self = Self { heat: [0.05, 0.0005], pull: 0.2, high: 0.99, breakout: 1.0 };
-    /// Goes far. Where the steps are coarse, the best points lie alone.
-    pub const ROAMING: Self = Self { heat: [0.03, 0.03], pull: 0.0, high: 1.1, breakout: 3.0 };
+impl Strategy {
+    /// Searches close to the real-valued taps. This works best when the quantiser step is small.
+    pub const INTENSIFY: Self =
+        Self { temperature: [0.05, 0.0005], drift_penalty: 0.2, breakout_threshold: 0.99, breakout: 1.0 };
+    /// Searches widely. When the quantiser step is large, the best points are isolated.
+    pub const DIVERSIFY: Self =
+        Self { temperature: [0.03, 0.03], drift_penalty: 0.0, breakout_threshold: 1.1, breakout: 3.0 };
 }
 
+/// A point of the lattice, and its merit.
 #[derive(Clone)]
 pub struct Found {
     pub point: Vec<i64>,
@@ -49,41 +57,41 @@ pub struct Found {
 
 pub struct Walk<'a> {
     pub lattice: &'a Lattice,
-    judge: &'a Judge<'a>,
+    evaluator: &'a Evaluator<'a>,
     moves: Vec<Move>,
     table: MoveTable,
-    /// How many times each move has been taken since the start, less the times that it was taken backward.
+    /// The net number of times that each move has been taken since the start: forward minus backward.
     taken: Vec<i64>,
     point: Vec<i64>,
     random: fastrand::Rng,
-    /// The step after which each move may be taken again, forward and backward.
-    barred_until: Vec<[usize; 2]>,
-    price_of_ringing: f32,
-    /// The best that the rows have shown since the last measurement.
+    /// The last iteration in which each move is tabu, forward and backward.
+    tabu_until: Vec<[usize; 2]>,
+    ringing_penalty: f32,
+    /// The best point on the sampled constraints since the last measurement on the continuous bands.
     promising: Option<Found>,
     pub best: Found,
 }
 
 impl<'a> Walk<'a> {
-    pub fn new(lattice: &'a Lattice, judge: &'a Judge<'a>, start: Found) -> Self {
+    pub fn new(lattice: &'a Lattice, evaluator: &'a Evaluator<'a>, start: Found) -> Self {
         let moves = lattice.moves();
         let changes = moves.iter().map(|change| lattice.unknowns_of(change)).collect();
         Self {
             lattice,
-            judge,
-            table: MoveTable::new(changes, &judge.rows, &lattice.unknowns(&start.point)),
+            evaluator,
+            table: MoveTable::new(changes, &evaluator.rows, &lattice.unknowns(&start.point)),
             taken: vec![0; moves.len()],
             point: start.point.clone(),
             random: fastrand::Rng::with_seed(0),
-            barred_until: vec![[0; 2]; moves.len()],
-            price_of_ringing: PRICES[0],
+            tabu_until: vec![[0; 2]; moves.len()],
+            ringing_penalty: PENALTY_RANGE[0],
             promising: None,
             best: start,
             moves,
         }
     }
 
-    /// Another from the same place.
+    /// Returns a copy of the walk with a new random seed.
     pub fn fork(&self, seed: u64) -> Self {
         Self {
             moves: self.moves.clone(),
@@ -91,31 +99,35 @@ impl<'a> Walk<'a> {
             taken: self.taken.clone(),
             point: self.point.clone(),
             random: fastrand::Rng::with_seed(seed),
-            barred_until: self.barred_until.clone(),
+            tabu_until: self.tabu_until.clone(),
             promising: None,
             best: self.best.clone(),
             ..*self
         }
     }
 
-    /// From the start. It keeps the best point, and the rows that it has learnt of.
-    pub fn run(&mut self, gait: Gait, steps: usize, control: &Control) -> Result<()> {
+    /// Runs one round from the starting point. The best point and the constraints added in earlier rounds are kept.
+    pub fn run(&mut self, strategy: Strategy, iterations: usize, control: &Control) -> Result<()> {
         self.return_to_the_start();
-        // A walk too short for a cycle is all its cold end.
-        let cycle = CYCLE.min(steps);
-        for step in 1..=steps {
+        // A walk that is shorter than a cooling cycle runs only the cold end of the cycle.
+        let cycle = CYCLE.min(iterations);
+        for iteration in 1..=iterations {
             control.check()?;
             let worst = self.table.worst_ratio().max(f32::MIN_POSITIVE);
-            self.note_the_point(worst);
-            if step % STEPS_A_MEASUREMENT == 0 || step == steps {
-                self.measure_the_promising();
+            self.record_point(worst);
+            if iteration % ITERATIONS_PER_MEASUREMENT == 0 || iteration == iterations {
+                self.measure_promising_point();
             }
-            self.table.reweigh(gait.high * self.best.merit.ratio as f32, gait.breakout, FORGETTING);
-            let left = (cycle - 1 - (step - 1) % cycle) as f32 / CYCLE as f32;
-            let heat = gait.heat[1] * (gait.heat[0] / gait.heat[1]).powf(left);
-            if let Some((index, backward)) = self.best_move(step, worst, heat, gait.pull) {
+            self.table.reweigh(
+                strategy.breakout_threshold * self.best.merit.ratio as f32,
+                strategy.breakout,
+                WEIGHT_DECAY,
+            );
+            let left = (cycle - 1 - (iteration - 1) % cycle) as f32 / CYCLE as f32;
+            let temperature = strategy.temperature[1] * (strategy.temperature[0] / strategy.temperature[1]).powf(left);
+            if let Some((index, backward)) = self.best_move(iteration, worst, temperature, strategy.drift_penalty) {
                 self.take(index, if backward { -1 } else { 1 });
-                self.barred_until[index][usize::from(!backward)] = step + self.random.usize(1..=TENURE);
+                self.tabu_until[index][usize::from(!backward)] = iteration + self.random.usize(1..=TENURE);
             }
         }
         Ok(())
@@ -133,46 +145,58 @@ impl<'a> Walk<'a> {
         for index in 0..self.moves.len() {
             self.take(index, -self.taken[index]);
         }
-        self.barred_until.fill([0; 2]);
+        self.tabu_until.fill([0; 2]);
     }
 
-    fn note_the_point(&mut self, worst: f32) {
+    /// Adapts the penalty on ringing, and remembers the current point if it is the most promising so far.
+    fn record_point(&mut self, worst: f32) {
         let merit = Merit { violation: self.table.violation(), ratio: worst.into() };
-        let change = if merit.violation > 0.0 { PRICE_CHANGE } else { PRICE_CHANGE.recip() };
-        self.price_of_ringing = (self.price_of_ringing * change).clamp(PRICES[0], PRICES[1]);
+        let change = if merit.violation > 0.0 { PENALTY_FACTOR } else { PENALTY_FACTOR.recip() };
+        self.ringing_penalty = (self.ringing_penalty * change).clamp(PENALTY_RANGE[0], PENALTY_RANGE[1]);
         let to_beat = self.promising.as_ref().unwrap_or(&self.best);
         if merit < to_beat.merit && self.point != self.best.point && self.lattice.excess(&self.point) == 0 {
             self.promising = Some(Found { point: self.point.clone(), merit });
         }
     }
 
-    fn measure_the_promising(&mut self) {
+    /// Measures the most promising point on the continuous bands, and adds its new peaks as constraints.
+    fn measure_promising_point(&mut self) {
         let Some(Found { point, merit }) = self.promising.take() else { return };
-        let (merit, unseen) = self.judge.examine(&self.lattice.unknowns(&point), merit.ratio);
-        if !unseen.pairs.is_empty() {
-            self.table.add(&unseen, &self.lattice.unknowns(&self.point));
+        let (merit, new_peaks) = self.evaluator.examine(&self.lattice.unknowns(&point), merit.ratio);
+        if !new_peaks.pairs.is_empty() {
+            self.table.add(&new_peaks, &self.lattice.unknowns(&self.point));
         }
         if merit < self.best.merit {
             self.best = Found { point, merit };
         }
     }
 
-    /// Its index, and whether it is taken backward.
-    fn best_move(&mut self, step: usize, worst: f32, heat: f32, pull: f32) -> Option<(usize, bool)> {
+    /// Returns the index of the allowed move with the lowest score, and whether to take it backward.
+    fn best_move(
+        &mut self,
+        iteration: usize,
+        worst: f32,
+        temperature: f32,
+        drift_penalty: f32,
+    ) -> Option<(usize, bool)> {
         let scores = self.table.scores(worst);
         let violations = self.table.violations();
-        let price = self.price_of_ringing * self.lattice.scale() as f32;
+        let penalty = self.ringing_penalty * self.lattice.scale() as f32;
         let excess = self.lattice.excess(&self.point);
         let mut best = None;
         let mut least = f32::INFINITY;
-        for (way, sign) in [1, -1].into_iter().enumerate() {
+        for (direction, sign) in [1, -1].into_iter().enumerate() {
             for (index, change) in self.moves.iter().enumerate() {
-                if self.barred_until[index][way] >= step || !self.lattice.allows(&self.point, excess, change, sign) {
+                if self.tabu_until[index][direction] >= iteration
+                    || !self.lattice.allows(&self.point, excess, change, sign)
+                {
                     continue;
                 }
                 let drift = self.lattice.drift(&self.point, change, sign) as f32;
-                let shake = self.random.f32().max(f32::EPSILON).ln();
-                let score = scores[way][index].ln() + price * violations[way][index] + heat * (pull * drift + shake);
+                let noise = self.random.f32().max(f32::EPSILON).ln();
+                let score = scores[direction][index].ln()
+                    + penalty * violations[direction][index]
+                    + temperature * (drift_penalty * drift + noise);
                 if score < least {
                     least = score;
                     best = Some((index, sign < 0));

@@ -1,11 +1,11 @@
-//! Translates the bands to one dimension through a transformation, and fits a transformation to the bands.
+//! Maps the 2-D bands to 1-D bands through a frequency transformation, and fits a transformation to the bands.
 
 use faer::{Mat, Side};
 use ndarray::{Array2, array};
 
 use super::prototype::LineBand;
 use crate::engine::analysis::survey::{Area, Domain, Survey};
-use crate::engine::design::Brief;
+use crate::engine::design::DesignProblem;
 use crate::engine::numeric::amplitude::Amplitude;
 use crate::engine::numeric::basis::Basis;
 use crate::engine::numeric::nodes::Nodes;
@@ -14,24 +14,26 @@ use crate::engine::numeric::{Form, Point, Symmetry, dot, largest, point, smalles
 use crate::engine::spec::{Outline, Spec};
 use crate::engine::{Result, ensure};
 
+/// Returns McClellan's transformation kernel, whose contours are nearly circular.
 pub fn mcclellan() -> Array2<f64> {
     array![[1.0, 2.0, 1.0], [2.0, -4.0, 2.0], [1.0, 2.0, 1.0]] / 8.0
 }
 
+/// A transformation, and the 1-D bands to which it maps the 2-D bands.
 pub struct Translation {
-    /// The transformation, with its response within [-1, 1].
+    /// The transformation kernel, scaled so that its response lies in `[-1, 1]`.
     pub kernel: Array2<f64>,
     pub bands: Vec<LineBand>,
-    /// The narrowest transition in one dimension.
+    /// The width of the narrowest transition between the 1-D bands.
     pub narrowest_gap: f64,
 }
 
-/// The 1-D frequency, as a fraction of Nyquist, whose cosine is `t`.
+/// Returns the 1-D frequency whose cosine is `t`, as a fraction of Nyquist.
 fn line_frequency(t: f64) -> f64 {
     t.clamp(-1.0, 1.0).acos() / std::f64::consts::PI
 }
 
-/// How far apart the nearest two intervals are whose bands disagree, and which they are.
+/// Returns the smallest distance between two intervals of conflicting bands, and the indices of those bands.
 fn narrowest_gap(spec: &Spec, intervals: &[(usize, [f64; 2])]) -> (f64, [usize; 2]) {
     let pairs = intervals.iter().enumerate().flat_map(|(i, a)| intervals[..i].iter().map(move |b| (a, b)));
     let gaps = pairs.filter(|(a, b)| spec.bands[a.0].opposes(&spec.bands[b.0]));
@@ -40,11 +42,12 @@ fn narrowest_gap(spec: &Spec, intervals: &[(usize, [f64; 2])]) -> (f64, [usize; 
 }
 
 impl Translation {
-    /// The 1-D frequency that DC takes its gain from.
+    /// Returns the 1-D frequency to which DC is mapped.
     pub fn dc(&self) -> f64 {
         line_frequency(self.kernel.sum())
     }
 
+    /// Rescales `kernel` and maps the bands through it. Fails if two conflicting bands map to overlapping intervals.
     pub fn new(mut kernel: Array2<f64>, spec: &Spec) -> Result<Self> {
         let basis = Basis::new([kernel.ncols(), kernel.nrows()], Symmetry::default(), Form::Symmetric);
         let unknowns = basis.nearest(&kernel);
@@ -61,7 +64,7 @@ impl Translation {
         let low = smallest(extremes(&everywhere, -1.0));
         let high = largest(extremes(&everywhere, 1.0));
         ensure!(high - low > 1e-9, Invalid, "the transformation is constant; give a kernel with more than its centre");
-        // Lim's rescaling, which keeps the contours: T′ = (2T − high − low) / (high − low).
+        // Lim's rescaling, which preserves the contours: T′ = (2T − high − low) / (high − low).
         let fills_range = (high - 1.0).abs() < 1e-6 && (low + 1.0).abs() < 1e-6;
         let (scale, shift) = if fills_range { (1.0, 0.0) } else { (2.0 / (high - low), (high + low) / (low - high)) };
         kernel *= scale;
@@ -69,6 +72,9 @@ impl Translation {
         kernel[centre] += shift;
         let to_line = |t: f64| line_frequency(scale * t + shift);
 
+        /// Mapped samples that are further apart than this belong to separate intervals. The value is empirical: it
+        /// must exceed the spacing of the samples within one piece of a band.
+        const INTERVAL_BREAK: f64 = 0.04;
         let mut bands = Vec::new();
         let mut intervals = Vec::new();
         for (index, (band, region)) in spec.each().enumerate() {
@@ -81,8 +87,8 @@ impl Translation {
             let mut covered: Vec<f64> =
                 [extremes(&area, 1.0), extremes(&area, -1.0), values].concat().into_iter().map(to_line).collect();
             covered.sort_by(f64::total_cmp);
-            // A band in several pieces may cover several intervals.
-            for run in covered.chunk_by(|a, b| b - a < 0.04) {
+            // A band in several pieces may map to several intervals.
+            for run in covered.chunk_by(|a, b| b - a < INTERVAL_BREAK) {
                 let span = [run[0], run[run.len() - 1]];
                 intervals.push((index, span));
                 bands.push(LineBand::new(span, &samples, band.tolerance));
@@ -101,7 +107,7 @@ impl Translation {
     }
 }
 
-/// Points over one band and along its edges, `density` to a unit.
+/// Returns points that cover one band and its edges, with `density` points per unit of frequency.
 fn sample_points(spec: &Spec, band: usize, density: usize) -> Vec<Point> {
     let region = &spec.regions[band];
     let [xs, ys] = Domain::Half.axes([density; 2]);
@@ -109,18 +115,19 @@ fn sample_points(spec: &Spec, band: usize, density: usize) -> Vec<Point> {
     grid.filter(|f| region.contains(*f)).chain(region.edge_points(0.5 / density as f64)).collect()
 }
 
-/// Each function of the basis at each point: a row for each point.
+/// Evaluates every basis function at every point, and returns one row per point.
 fn features(basis: &Basis, points: &[Point]) -> Vec<Vec<f64>> {
     let matrix = Nodes::new(basis.size, &[], &[], points).matrix(basis);
     matrix.row_iter().map(|row| row.iter().copied().collect()).collect()
 }
 
-/// Lim's second design method: the 3×3 kernel that is most nearly constant along each band edge. From there, and
-/// from McClellan's, a search widens the narrowest transition in one dimension, which is what sets the size.
-pub fn fit(brief: &Brief) -> Array2<f64> {
-    let spec = brief.spec;
-    let mut basis = Basis::new([3, 3], brief.symmetry, Form::Symmetric);
-    // The constant moves no contour.
+/// Fits a 3×3 transformation kernel to the bands. Lim's second design method gives the kernel that is most nearly
+/// constant along each band edge. Starting from that kernel and from McClellan's, a random search then widens the
+/// narrowest 1-D transition, which determines the filter's size.
+pub fn fit(problem: &DesignProblem) -> Array2<f64> {
+    let spec = problem.spec;
+    let mut basis = Basis::new([3, 3], problem.symmetry, Form::Symmetric);
+    // The constant term does not affect the contours.
     basis.orbits.remove(0);
     let [xs, ys] = Domain::Half.axes([12; 2]);
     let plane = features(&basis, &ys.iter().flat_map(|&y| xs.iter().map(move |&x| point(x, y))).collect::<Vec<_>>());
@@ -143,7 +150,7 @@ pub fn fit(brief: &Brief) -> Array2<f64> {
     basis.taps(&unknowns)
 }
 
-/// The unit combination with the least variance along each shape's outline.
+/// Returns the unit vector of unknowns whose response has the least variance along each shape's outline.
 fn flattest_on_edges(spec: &Spec, basis: &Basis) -> Option<Vec<f64>> {
     let n = basis.unknowns();
     let mut scatter = Mat::<f64>::zeros(n, n);
@@ -167,6 +174,8 @@ mod tests {
     use super::*;
     use crate::engine::testing::case;
 
+    /// McClellan's transformation maps the edges 0.4 and 0.5 of Lim's low-pass to 0.4 and 0.4864, given to four
+    /// decimals.
     #[test]
     fn mcclellan_translates_the_lowpass_to_the_textbook_edges() {
         let spec = case("lowpass").spec().unwrap();

@@ -1,5 +1,5 @@
-//! A 1-D filter, made 2-D by putting a small kernel's response T in the place of cos ω (McClellan, 1973;
-//! Mersereau, Mecklenbräuker and Quatieri, 1976). The response is constant along each contour of T.
+//! The transformation method: makes a 1-D filter 2-D by substituting a small kernel's response T for cos ω (McClellan,
+//! 1973; Mersereau, Mecklenbräuker and Quatieri, 1976). The 2-D response is constant along each contour of T.
 
 mod contours;
 mod prototype;
@@ -9,20 +9,21 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::engine::design::designer::{Designer, Sizes};
-use crate::engine::design::search::{Reach, SizeSearch};
-use crate::engine::design::{Brief, Proposal, Size};
+use crate::engine::design::search::{SizeLimit, SizeSearch};
+use crate::engine::design::{DesignProblem, Proposal, Size};
 use crate::engine::filter::{Kernel, System, Transformation};
 use crate::engine::{Result, ensure};
 use contours::Translation;
 pub use contours::mcclellan;
 
+/// The transformation kernel, which determines the shape of the response's contours.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "lowercase")]
 pub enum Contours {
-    /// McClellan's, unless a fitted kernel keeps the bands three times as far apart.
+    /// McClellan's kernel, unless a fitted kernel makes the narrowest 1-D transition more than three times as wide.
     #[default]
     Auto,
-    /// Nearly circular contours.
+    /// McClellan's kernel, whose contours are nearly circular.
     Mcclellan,
     /// A 3×3 kernel whose contours follow the band edges.
     Fitted,
@@ -37,6 +38,7 @@ pub struct TransformationMethod {
     pub kernel: Contours,
 }
 
+/// Validates a transformation kernel that the user has supplied.
 fn given(rows: &[Vec<f64>]) -> Result<Array2<f64>> {
     let height = rows.len();
     let width = rows.first().map_or(0, Vec::len);
@@ -54,15 +56,18 @@ fn given(rows: &[Vec<f64>]) -> Result<Array2<f64>> {
 }
 
 impl TransformationMethod {
-    fn translation(&self, brief: &Brief) -> Result<(Translation, &'static str)> {
-        let of = |kernel: Array2<f64>| Translation::new(kernel, brief.spec);
-        let standard = || of(mcclellan()).map(|translation| (translation, "McClellan's transformation"));
-        let fitted =
-            || of(contours::fit(brief)).map(|translation| (translation, "a transformation fitted to the band edges"));
+    /// Chooses the transformation, and returns it with a description for the user.
+    fn translation(&self, problem: &DesignProblem) -> Result<(Translation, &'static str)> {
+        let translate = |kernel: Array2<f64>| Translation::new(kernel, problem.spec);
+        let standard = || translate(mcclellan()).map(|translation| (translation, "McClellan's transformation"));
+        let fitted = || {
+            translate(contours::fit(problem))
+                .map(|translation| (translation, "a transformation fitted to the band edges"))
+        };
         match &self.kernel {
             Contours::Mcclellan => standard(),
             Contours::Fitted => fitted(),
-            Contours::Given(rows) => Ok((of(given(rows)?)?, "the given transformation")),
+            Contours::Given(rows) => Ok((translate(given(rows)?)?, "the given transformation")),
             Contours::Auto => match (standard(), fitted()) {
                 (Ok(standard), Ok(fitted)) if fitted.0.narrowest_gap > 3.0 * standard.0.narrowest_gap => Ok(fitted),
                 (standard, fitted) => standard.or(fitted),
@@ -72,17 +77,17 @@ impl TransformationMethod {
 }
 
 impl Designer for TransformationMethod {
-    fn propose(&self, brief: &Brief, sizes: Sizes) -> Result<Proposal> {
+    fn propose(&self, problem: &DesignProblem, sizes: Sizes) -> Result<Proposal> {
         ensure!(
-            !brief.spec.is_antisymmetric(),
+            !problem.spec.is_antisymmetric(),
             Unsupported,
             "a transformation has zero phase, so it cannot make an antisymmetric kernel; use the minimax method"
         );
-        let (translation, name) = self.translation(brief)?;
-        let reach = [translation.kernel.ncols() / 2, translation.kernel.nrows() / 2];
+        let (translation, name) = self.translation(problem)?;
+        let radius = [translation.kernel.ncols() / 2, translation.kernel.nrows() / 2];
         let design = |size: [usize; 2]| {
-            let order = (0..2).filter_map(|axis| ((size[axis] - 1) / 2).checked_div(reach[axis])).min().unwrap_or(0);
-            let prototype = prototype::design(brief, &translation.bands, translation.dc(), order)?;
+            let order = (0..2).filter_map(|axis| ((size[axis] - 1) / 2).checked_div(radius[axis])).min().unwrap_or(0);
+            let prototype = prototype::design(problem, &translation.bands, translation.dc(), order)?;
             let record = Transformation { kernel: Kernel::centred(&translation.kernel), prototype };
             let taps = record.expanded();
             let size = taps.size();
@@ -90,13 +95,13 @@ impl Designer for TransformationMethod {
         };
         let mut proposal = match sizes.numerator.fixed() {
             Some(size) => design(size)?,
-            // The kernel sets the proportions, so the lowest order has the fewest taps.
-            None => SizeSearch { reach: Reach::AnySize, misses: 1 }.run(brief, Size::Auto, design)?,
+            // The transformation fixes the aspect ratio, so the lowest order also has the fewest taps.
+            None => SizeSearch { size_limit: SizeLimit::AnySize, misses: 1 }.run(problem, Size::Auto, design)?,
         };
         if sizes.numerator.fixed().is_some_and(|size| size != proposal.size) {
             proposal =
-                proposal.noting("the size is the largest that this transformation gives within the one asked for");
+                proposal.with_note("the size is the largest that this transformation gives within the one asked for");
         }
-        Ok(proposal.noting(format!("uses {name}")))
+        Ok(proposal.with_note(format!("uses {name}")))
     }
 }

@@ -1,36 +1,37 @@
-//! The optimal 1-D filter that a transformation starts from.
+//! Designs the optimal 1-D prototype filter for the transformation method.
 
 use std::f64::consts::PI;
 
 use pm_remez::{PMParameters, pm_remez};
 
 use crate::engine::Result;
-use crate::engine::design::{Brief, Transition};
+use crate::engine::design::{DesignProblem, Transition};
 use crate::engine::numeric::basis::Basis;
 use crate::engine::numeric::programme::chebyshev::{Limit, Programme};
 use crate::engine::numeric::programme::interior_point::{Gap, InteriorPoint};
 use crate::engine::numeric::{Form, Symmetry, largest, linspace, point, smallest};
 
-/// A band in one dimension, in fractions of Nyquist.
+/// A 1-D band, with frequencies as fractions of Nyquist.
 pub struct LineBand {
     pub span: [f64; 2],
-    /// The target at even steps across the span.
+    /// The target at equally spaced points across the span.
     targets: Vec<f64>,
     tolerance: f64,
 }
 
 impl LineBand {
-    /// `samples` are frequencies with their targets, in order. Where targets differ along a contour, the
-    /// middle of their range is the best that a 1-D filter can do.
+    /// Builds a band from `samples`, which are pairs of frequency and target, sorted by frequency. Where the targets
+    /// vary along a contour, the best that a 1-D filter can do is the middle of their range.
     pub fn new(span: [f64; 2], samples: &[(f64, f64)], tolerance: f64) -> Self {
-        const STEPS: usize = 128;
-        let reach = (span[1] - span[0]) / (2 * STEPS) as f64;
+        /// The number of intervals into which the span is divided.
+        const INTERVALS: usize = 128;
+        let half_interval = (span[1] - span[0]) / (2 * INTERVALS) as f64;
         let target = |f: f64| {
-            let first = samples.partition_point(|s| s.0 < f - reach).min(samples.len() - 1);
-            let near = &samples[first..samples.partition_point(|s| s.0 <= f + reach).max(first + 1)];
+            let first = samples.partition_point(|s| s.0 < f - half_interval).min(samples.len() - 1);
+            let near = &samples[first..samples.partition_point(|s| s.0 <= f + half_interval).max(first + 1)];
             (smallest(near.iter().map(|s| s.1)) + largest(near.iter().map(|s| s.1))) / 2.0
         };
-        Self { span, targets: linspace(span[0], span[1], STEPS + 1).into_iter().map(target).collect(), tolerance }
+        Self { span, targets: linspace(span[0], span[1], INTERVALS + 1).into_iter().map(target).collect(), tolerance }
     }
 
     fn distance(&self, f: f64) -> f64 {
@@ -45,16 +46,17 @@ impl LineBand {
     }
 }
 
-/// The 2 × `order` + 1 taps of the minimax filter. The plane's DC takes its gain from the frequency `dc`.
-pub fn design(brief: &Brief, bands: &[LineBand], dc: f64, order: usize) -> Result<Vec<f64>> {
-    // A transformation gains nothing from a transition that is free.
-    let transition = if brief.transition == Transition::Smooth { Transition::Smooth } else { Transition::Bounded };
-    let range = transition.limit(brief.spec);
-    let Some(target) = brief.dc_gain else {
+/// Returns the 2 × `order` + 1 taps of the 1-D minimax filter. `dc` is the 1-D frequency to which the plane's DC is
+/// mapped.
+pub fn design(problem: &DesignProblem, bands: &[LineBand], dc: f64, order: usize) -> Result<Vec<f64>> {
+    // A free transition would not help this method, so it is treated as bounded.
+    let transition = if problem.transition == Transition::Smooth { Transition::Smooth } else { Transition::Bounded };
+    let range = transition.limit(problem.spec);
+    let Some(target) = problem.dc_gain else {
         return parks_mcclellan(bands, order, range)
-            .map_or_else(|| linear_programme(brief, bands, dc, order, range), Ok);
+            .map_or_else(|| linear_programme(problem, bands, dc, order, range), Ok);
     };
-    let mut taps = linear_programme(brief, bands, dc, order, range)?;
+    let mut taps = linear_programme(problem, bands, dc, order, range)?;
     taps[order] += target - amplitude(&taps, dc);
     Ok(taps)
 }
@@ -63,13 +65,14 @@ fn amplitude(taps: &[f64], f: f64) -> f64 {
     taps.iter().enumerate().map(|(n, tap)| tap * (PI * f * (n as f64 - (taps.len() / 2) as f64)).cos()).sum()
 }
 
-/// `None` where the exchange does not apply, does not converge, or leaves `range` between the bands.
+/// Designs the prototype by the Parks-McClellan algorithm. Returns `None` if that does not apply or does not converge,
+/// or if the response leaves `range` in a transition.
 fn parks_mcclellan(bands: &[LineBand], order: usize, range: Limit) -> Option<Vec<f64>> {
     let flat = bands.iter().all(|band| band.targets.iter().all(|target| *target == band.targets[0]));
     if order < 2 || bands.len() < 2 || !flat {
         return None;
     }
-    // The crate counts in cycles a sample.
+    // `pm_remez` takes frequencies in cycles per sample.
     let spans = bands
         .iter()
         .map(|band| pm_remez::Band::new(band.span[0] / 2.0, band.span[1] / 2.0).ok())
@@ -81,12 +84,20 @@ fn parks_mcclellan(bands: &[LineBand], order: usize, range: Limit) -> Option<Vec
     let design = pm_remez(&parameters).ok()?;
     let taps = design.impulse_response;
     let is_in_range = |f: f64| range.ratio(amplitude(&taps, f)) <= 1.01 * design.weighted_error;
-    let sound = design.flatness < 0.01 && linspace(0.0, 1.0, 8 * order).into_iter().all(is_in_range);
-    sound.then_some(taps)
+    // The result must be equiripple to 1 %, and within the same 1 % of its limits in the transitions.
+    let is_valid = design.flatness < 0.01 && linspace(0.0, 1.0, 8 * order).into_iter().all(is_in_range);
+    is_valid.then_some(taps)
 }
 
-/// The same problem on a dense grid, with the transitions held in `range` and DC pinned. Bands may overlap.
-fn linear_programme(brief: &Brief, bands: &[LineBand], dc: f64, order: usize, range: Limit) -> Result<Vec<f64>> {
+/// Designs the prototype by a linear programme on a dense grid, with the transitions kept within `range` and any exact
+/// gain at DC pinned. Bands may overlap.
+fn linear_programme(
+    problem: &DesignProblem,
+    bands: &[LineBand],
+    dc: f64,
+    order: usize,
+    range: Limit,
+) -> Result<Vec<f64>> {
     let basis = Basis::new([2 * order + 1, 1], Symmetry { axes: true, diagonals: false }, Form::Symmetric);
     let frequencies = linspace(0.0, 1.0, 32 * order + 64).into_iter().chain(bands.iter().flat_map(|band| band.span));
     let mut limits = Vec::new();
@@ -98,12 +109,12 @@ fn linear_programme(brief: &Brief, bands: &[LineBand], dc: f64, order: usize, ra
             limits.push((point(f, 0.0), range));
         }
     }
-    limits.extend(brief.dc_pin().map(|pin| (point(dc, 0.0), pin)));
+    limits.extend(problem.dc_pin().map(|pin| (point(dc, 0.0), pin)));
     let programme = Programme::at_points(&basis, &limits);
 
     let mut start = vec![0.0; order + 1];
-    start[0] = brief.dc_gain.unwrap_or(0.0);
+    start[0] = problem.dc_gain.unwrap_or(0.0);
     let mut solver = InteriorPoint::new(&programme, &start, 0.0, 4.0 * range.high);
-    solver.solve(&programme, Gap { relative: 1e-3, absolute: 1e-7 }, brief.control)?;
+    solver.solve(&programme, Gap { relative: 1e-3, absolute: 1e-7 }, problem.control)?;
     Ok(basis.taps(solver.coefficients()).into_iter().collect())
 }

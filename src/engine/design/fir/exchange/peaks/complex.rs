@@ -1,7 +1,7 @@
-//! The peaks of the complex error of a kernel that has no linear phase.
+//! Finds the peaks of the complex error of a kernel without linear phase.
 //!
-//! The limit |H − target| ≤ t × tolerance is a disc, which no finite set of rows describes. Each peak therefore joins
-//! the programme as the tangent to that disc in the direction of its own error (Tang, 1988; Burnside and Parks, 1995).
+//! The limit |H − target| ≤ t × tolerance is a disc, which no finite set of linear constraints describes. Each peak
+//! therefore adds the tangent to that disc in the direction of its own error (Tang, 1988; Burnside and Parks, 1995).
 
 use std::borrow::Cow;
 
@@ -9,7 +9,7 @@ use ndarray::Array2;
 
 use super::found::{CLIMB, FAR_FROM_LIMIT, LOW_PEAK, Peaks};
 use crate::engine::analysis::survey::{Area, Domain, Survey};
-use crate::engine::design::fir::exchange::Problem;
+use crate::engine::design::fir::exchange::MinimaxProblem;
 use crate::engine::design::points::distinct;
 use crate::engine::numeric::extrema::{Peak, Surface};
 use crate::engine::numeric::nodes::Nodes;
@@ -19,24 +19,24 @@ use crate::engine::numeric::{Complex, Point, largest, magnitude, point};
 /// One of the limits on the response.
 #[derive(Clone, Copy, PartialEq)]
 enum Zone {
-    /// The band with this index.
+    /// The tolerance of the band with this index.
     Band(usize),
-    /// The magnitude between the bands.
+    /// The upper limit on the magnitude in the transition region.
     Ceiling,
-    /// The amplitude between the bands, once the delay is taken out.
+    /// The lower limit on the amplitude in the transition region, after the delay is removed.
     Floor,
 }
 
-/// The level that a kernel needs in one zone.
+/// A kernel's ratio of error to tolerance in one zone, as a function of frequency.
 struct Ratio<'a> {
-    problem: &'a Problem<'a>,
+    problem: &'a MinimaxProblem<'a>,
     unknowns: &'a [f64],
     zone: Zone,
 }
 
 impl Ratio<'_> {
     fn on(&self, nodes: &Nodes) -> Vec<f64> {
-        let spec = self.problem.brief.spec;
+        let spec = self.problem.design.spec;
         let limit = self.problem.between_bands;
         let ratio = |(node, response): (usize, Complex)| match self.zone {
             Zone::Band(index) => {
@@ -61,15 +61,16 @@ impl Surface for Ratio<'_> {
     }
 }
 
+/// The peak search for a complex error.
 pub struct ComplexPeaks<'a> {
-    pub problem: &'a Problem<'a>,
-    /// The number of grid steps to a unit of frequency.
+    pub problem: &'a MinimaxProblem<'a>,
+    /// The number of grid intervals per unit of frequency.
     pub density: usize,
 }
 
 impl ComplexPeaks<'_> {
     pub fn run(&self, unknowns: &[f64], level: f64, target: f64) -> Peaks {
-        let spec = self.problem.brief.spec;
+        let spec = self.problem.design.spec;
         let limit = self.problem.between_bands;
         let has_floor = limit.low > -limit.high;
         let zones =
@@ -87,8 +88,9 @@ impl ComplexPeaks<'_> {
         Peaks { rows: rows_at(self.problem, unknowns, &places), in_bands, between_bands }
     }
 
+    /// Returns the peaks in one zone. If none is above `target`, the highest are refined.
     fn peaks(&self, ratio: &Ratio, level: f64, target: f64) -> Vec<Peak> {
-        let spec = self.problem.brief.spec;
+        let spec = self.problem.design.spec;
         let limit = self.problem.between_bands;
         let (area, least) = match ratio.zone {
             Zone::Band(index) => (Area::of(&spec.bands[index], &spec.regions[index]), LOW_PEAK * level),
@@ -104,7 +106,7 @@ impl ComplexPeaks<'_> {
             peaks.retain(|peak| (area.contains)(peak.at));
         }
         if peaks.first().is_some_and(|highest| highest.value <= target) {
-            // Between the bands a ripple is far taller than its tolerance, so each one there is climbed.
+            // Every peak in the transition region is refined, because a ripple there is far taller than its tolerance.
             let lowest = if is_in_a_band { (1.0 - CLIMB) * peaks[0].value } else { f64::NEG_INFINITY };
             let count = peaks.partition_point(|peak| peak.value >= lowest);
             survey.climb(&mut peaks[..count], &area, &score, 2);
@@ -112,12 +114,12 @@ impl ComplexPeaks<'_> {
         peaks
     }
 
-    /// The frequencies in no band, and their edges. A band that is looser than `tolerance` can allow more than the
-    /// transition beside it does, which then peaks on that band's edge.
+    /// Returns the transition region, including its edges. A band whose tolerance is looser than `tolerance` can allow
+    /// more than the adjacent transition does, so the transition's error can peak on that band's edge.
     fn transition(&self, tolerance: f64) -> Area<'_> {
-        /// Far enough from an edge to lie on one side of it.
+        /// An offset that is just large enough to put a point clearly on one side of an edge.
         const BESIDE: f64 = 1e-7;
-        let spec = self.problem.brief.spec;
+        let spec = self.problem.design.spec;
         let is_between = move |f: Point| spec.bands_at(f.wrapped()).next().is_none();
         let offsets = [point(BESIDE, 0.0), point(0.0, BESIDE)];
         let mut area = Area::open(move |f| {
@@ -129,21 +131,27 @@ impl ComplexPeaks<'_> {
     }
 }
 
-/// Rows at these points, each of which comes with the index of its band.
-pub fn rows_in_bands(problem: &Problem, unknowns: &[f64], points: impl Iterator<Item = (usize, Point)>) -> Programme {
+/// Returns the constraints at these points, each of which is paired with the index of its band.
+pub fn rows_in_bands(
+    problem: &MinimaxProblem,
+    unknowns: &[f64],
+    points: impl Iterator<Item = (usize, Point)>,
+) -> Programme {
     rows_at(problem, unknowns, &points.map(|(index, f)| (Zone::Band(index), f)).collect::<Vec<_>>())
 }
 
-fn rows_at(problem: &Problem, unknowns: &[f64], places: &[(Zone, Point)]) -> Programme {
-    let spec = problem.brief.spec;
+/// Returns the tangent constraints at these points, in the direction of the filter's current error.
+fn rows_at(problem: &MinimaxProblem, unknowns: &[f64], places: &[(Zone, Point)]) -> Programme {
+    let spec = problem.design.spec;
     let points: Vec<Point> = places.iter().map(|(_, f)| *f).collect();
     let nodes = Nodes::new(problem.basis.size, &[], &[], &points);
     let responses = nodes.evaluate_complex(problem.basis, unknowns);
     let mut pairs = Vec::new();
     for (node, (&(zone, f), response)) in places.iter().zip(responses).enumerate() {
-        // The next kernel's error will point a little to one side, so the tangents there are offered too.
+        // The next iterate's error will point in a slightly different direction, so `tangent_angles` can add tangents
+        // on either side. By default it adds none.
         let around =
-            |error: Complex| problem.tuning.tangent_turns.iter().map(move |turn| Complex::cis(error.arg() + turn));
+            |error: Complex| problem.tuning.tangent_angles.iter().map(move |angle| Complex::cis(error.arg() + angle));
         match zone {
             Zone::Band(index) => {
                 let band = &spec.bands[index];

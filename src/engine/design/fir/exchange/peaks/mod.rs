@@ -1,4 +1,4 @@
-//! Finds where the error peaks on the continuous bands.
+//! Finds the peaks of the error on the continuous bands.
 
 mod amplitude;
 mod complex;
@@ -8,57 +8,63 @@ use amplitude::AmplitudePeaks;
 use complex::ComplexPeaks;
 use found::Peaks;
 
-use super::problem::Problem;
+use super::problem::MinimaxProblem;
 use crate::engine::analysis::compliance::Compliance;
 use crate::engine::numeric::programme::chebyshev::Programme;
 
-/// A kernel with a shorter side gets the grid of this one, since its bands may have finer detail than its ripples.
+/// A kernel with a shorter side gets the grid for this side, because its bands may have finer detail than its ripples.
 const SHORT_SIDE: usize = 18;
-/// Steps to a unit, and the crowding, beyond which a search would cost more than a step.
+/// The most grid intervals per unit of frequency, and the largest refinement factor. Beyond these, a peak search would
+/// cost more than a solver iteration.
 const FINEST_GRID: f64 = 1400.0;
-const MOST_CROWDING: f64 = 4.0;
+const MAX_REFINEMENT: f64 = 4.0;
 
 enum Search<'a> {
     Amplitude(Box<AmplitudePeaks<'a>>),
     Complex(ComplexPeaks<'a>),
 }
 
+/// A reusable peak search for one problem, on a grid of fixed density.
 pub struct PeakSearch<'a> {
     search: Search<'a>,
-    crowding: f64,
+    refinement: f64,
 }
 
 impl<'a> PeakSearch<'a> {
-    /// How many times finer than usual the grid must be at `level`. Ripples crowd together beside an edge, as many
-    /// times as their height lies nepers under the gains. A narrow `gap` needs their heights more exactly.
-    pub fn crowding(problem: &Problem, level: f64, gap: f64) -> f64 {
-        let spec = problem.brief.spec;
+    /// Returns the factor by which the search grid must be refined when the worst ratio is `level`.
+    ///
+    /// Ripples crowd together next to a band edge, in proportion to the number of nepers by which the error lies below
+    /// the top gain. A narrow `gap` also needs the peaks' heights more accurately.
+    pub fn refinement(problem: &MinimaxProblem, level: f64, gap: f64) -> f64 {
+        let spec = problem.design.spec;
         let nepers = (spec.top().gain / (level * spec.tightest_tolerance())).ln();
-        let precision = (problem.tuning.usual_gap / gap).cbrt().max(1.0);
-        (precision * (nepers / problem.tuning.uncrowded_nepers).max(1.0)).min(MOST_CROWDING)
+        let precision = (problem.tuning.refine_below_gap / gap).cbrt().max(1.0);
+        (precision * (nepers / problem.tuning.refine_beyond_nepers).max(1.0)).min(MAX_REFINEMENT)
     }
 
-    pub fn new(problem: &'a Problem<'a>, crowding: f64) -> Self {
+    pub fn new(problem: &'a MinimaxProblem<'a>, refinement: f64) -> Self {
         let usual = |side: usize| problem.tuning.search_grid * side.max(SHORT_SIDE) as f64;
-        let density = problem.basis.size.map(|side| (crowding * usual(side)).min(FINEST_GRID) as usize);
+        let density = problem.basis.size.map(|side| (refinement * usual(side)).min(FINEST_GRID) as usize);
         let search = if problem.basis.form.is_general() {
             Search::Complex(ComplexPeaks { problem, density: density[0].max(density[1]) })
         } else {
             Search::Amplitude(Box::new(AmplitudePeaks::new(problem, density)))
         };
-        Self { search, crowding }
+        Self { search, refinement }
     }
 
-    pub fn own_crowding(&self) -> f64 {
-        self.crowding
+    pub fn grid_refinement(&self) -> f64 {
+        self.refinement
     }
 
-    /// Whether its grid is nearly fine enough for that crowding.
-    pub fn serves(&self, crowding: f64) -> bool {
-        crowding <= 1.2 * self.crowding
+    /// Whether the grid is fine enough for this refinement factor. A shortfall of 20 % is accepted, so that the grid is
+    /// not rebuilt in every iteration.
+    pub fn is_fine_enough(&self, refinement: f64) -> bool {
+        refinement <= 1.2 * self.refinement
     }
 
-    /// The peaks that come near `level`. If none is above `target`, the highest are followed to their very tops.
+    /// Returns the peaks that come close to `level`. If none is above `target`, the highest are refined by local
+    /// ascent.
     pub fn run(&self, unknowns: &[f64], level: f64, target: f64) -> Peaks {
         match &self.search {
             Search::Amplitude(search) => search.run(unknowns, level, target),
@@ -67,12 +73,12 @@ impl<'a> PeakSearch<'a> {
     }
 }
 
-/// Rows where the verdict's own search found each band's greatest error.
-pub fn rows_at_worst_points(problem: &Problem, unknowns: &[f64], measured: &Compliance) -> Programme {
+/// Returns constraints at the points where the report's own measurement found each band's largest error.
+pub fn rows_at_worst_points(problem: &MinimaxProblem, unknowns: &[f64], measured: &Compliance) -> Programme {
     if problem.basis.form.is_general() {
         return complex::rows_in_bands(problem, unknowns, measured.bands.iter().map(|error| error.at).enumerate());
     }
-    let worst = problem.brief.spec.bands.iter().zip(&measured.bands);
+    let worst = problem.design.spec.bands.iter().zip(&measured.bands);
     let limits: Vec<_> = worst.map(|(band, error)| (error.at, problem.limit_in(band, error.at))).collect();
     Programme::at_points(problem.basis, &limits)
 }

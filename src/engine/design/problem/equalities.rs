@@ -1,6 +1,6 @@
-//! The conditions that fix a sum of the taps: the gain and the slope at DC, the flatness and the Nyquist centre tap.
+//! Linear equalities on the taps: the gain and slope at DC, the flatness, and the centre tap of a Nyquist filter.
 
-use super::Brief;
+use super::DesignProblem;
 use crate::engine::design::Size;
 use crate::engine::numeric::basis::{Basis, offset_from_centre};
 use crate::engine::numeric::equalities::Equalities;
@@ -9,21 +9,24 @@ use crate::engine::numeric::{Form, Point};
 use crate::engine::spec::Moment;
 use crate::engine::{Result, failure};
 
+/// A linear equality that the taps must satisfy.
 #[derive(Clone, Copy, Debug)]
 pub enum TapEquality {
     /// The value of the centre tap.
     Centre(f64),
+    /// The value of a moment Σ h·xᵃyᵇ.
     Moment(Moment),
 }
 
 impl TapEquality {
+    /// Returns the equality's right-hand side.
     pub fn value(self) -> f64 {
         match self {
             Self::Centre(value) | Self::Moment(Moment { value, .. }) => value,
         }
     }
 
-    /// The factor of each unknown.
+    /// Returns the coefficient of each unknown in the equality.
     pub fn factors(self, basis: &Basis) -> Vec<f64> {
         basis.gather(|tap| {
             let offset = offset_from_centre(basis.size, tap);
@@ -34,8 +37,8 @@ impl TapEquality {
         })
     }
 
-    /// This equality on integer taps that are `scale` times the real ones, with one integer for each unknown.
-    /// Offsets are doubled, since along an even side they are halves.
+    /// Converts the equality to integer taps that are `scale` times the real ones, with one integer per unknown. Tap
+    /// offsets are doubled, because along an even side they are half-integers.
     pub fn on_integers(self, basis: &Basis, scale: f64) -> IntegerEquality {
         let weight = |tap: [usize; 2]| {
             let [x, y] = <[f64; 2]>::from(offset_from_centre(basis.size, tap) * 2.0).map(|twice| twice as i128);
@@ -56,18 +59,20 @@ impl TapEquality {
     }
 }
 
+/// Expresses the equalities in the unknowns of `basis`. Returns `None` if they are inconsistent.
 fn on_unknowns(equalities: &[TapEquality], basis: &Basis) -> Option<Equalities> {
     Equalities::new(equalities.iter().map(|equality| (equality.factors(basis), equality.value())).collect())
 }
 
-impl Brief<'_> {
-    /// Whether the only equality can be the gain at DC of a symmetric kernel, which is simply the sum of the unknowns.
+impl DesignProblem<'_> {
+    /// Whether the only possible equality is the gain at DC of a symmetric kernel, which is the sum of the unknowns.
     pub fn fixes_only_the_sum(&self) -> bool {
         let constraints = &self.spec.constraints;
         self.form == Form::Symmetric && constraints.flatness.is_none() && constraints.nyquist.is_none()
     }
 
-    /// From the lowest order up. A kernel of this size that is too thin to have the slope at DC is not asked for it.
+    /// Returns the equalities on a kernel of this size, lowest order first. The slope at DC is omitted if the kernel is
+    /// too narrow to have it.
     pub fn tap_equalities(&self, size: [usize; 2]) -> Vec<TapEquality> {
         let moment = |powers, value| TapEquality::Moment(Moment { powers, value });
         let mut all = Vec::from_iter(self.spec.nyquist_origin().map(TapEquality::Centre));
@@ -78,7 +83,8 @@ impl Brief<'_> {
         if on_unknowns(&with_slope, &self.basis(size)).is_some() { with_slope } else { all }
     }
 
-    /// [`Self::tap_equalities`] on the unknowns of a basis. Fails if it has too few taps to satisfy them.
+    /// Returns [`Self::tap_equalities`] in terms of the unknowns of `basis`. Fails if it has too few taps to satisfy
+    /// them.
     pub fn equalities(&self, basis: &Basis) -> Result<Equalities> {
         on_unknowns(&self.tap_equalities(basis.size), basis).ok_or_else(|| {
             let constraints = &self.spec.constraints;
@@ -86,7 +92,7 @@ impl Brief<'_> {
             names.extend(self.dc_gain.filter(|_| constraints.flatness.is_none()).map(|_| "the gain at DC"));
             failure!(
                 Contradiction,
-                "a size of {} has too few taps for {}; use a larger size, or ask for less",
+                "a size of {} has too few taps for {}; use a larger size, or relax a condition",
                 Size::Fixed(basis.size),
                 names.join(" with ")
             )

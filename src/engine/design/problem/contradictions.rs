@@ -1,6 +1,6 @@
-//! Finds constraints that exclude each other, the bands or the size, before any work is spent on them.
+//! Detects constraints that contradict each other, the bands or the size, before a method runs.
 
-use super::Brief;
+use super::DesignProblem;
 use crate::engine::design::Size;
 use crate::engine::numeric::basis::Basis;
 use crate::engine::numeric::nodes::Nodes;
@@ -8,18 +8,18 @@ use crate::engine::numeric::{Complex, Point, linspace, magnitude, point, signifi
 use crate::engine::spec::{Nyquist, Spec};
 use crate::engine::{Result, ensure, failure};
 
-/// The contradictions that no size and no method would resolve.
+/// Fails on a contradiction that no size or method could resolve.
 pub fn check(spec: &Spec) -> Result<()> {
     spec.constraints.nyquist.map_or(Ok(()), |lattice| check_aliases(spec, lattice))?;
     check_variance(spec)
 }
 
-/// The gains of a Nyquist filter at a frequency and at its aliases add up to the gain at DC. Where all of those lie in
-/// bands, their targets must allow that.
+/// Checks the bands against the Nyquist lattice. The gains of a Nyquist filter at a frequency and at its aliases add up
+/// to the gain at DC. Where all of those frequencies lie in bands, the targets and tolerances must allow that sum.
 fn check_aliases(spec: &Spec, lattice: Nyquist) -> Result<()> {
     let shifts = lattice.alias_shifts();
     let wanted = spec.nyquist_origin().unwrap_or_default() * lattice.density() as f64;
-    let misfit = |spec: &Spec| {
+    let worst_violation = |spec: &Spec| {
         let sum_and_tolerance = |f: Point| {
             shifts.iter().try_fold((Complex::ZERO, 0.0), |(sum, tolerance), shift| {
                 let alias = (f + *shift).wrapped();
@@ -34,9 +34,9 @@ fn check_aliases(spec: &Spec, lattice: Nyquist) -> Result<()> {
         });
         excesses.filter(|(excess, ..)| *excess > 0.0).max_by(|a, b| a.0.total_cmp(&b.0))
     };
-    let Some((_, at, sum)) = misfit(spec) else { return Ok(()) };
+    let Some((_, at, sum)) = worst_violation(spec) else { return Ok(()) };
     ensure!(
-        misfit(&spec.unconstrained(false)).is_some(),
+        worst_violation(&spec.unconstrained(false)).is_some(),
         Contradiction,
         "nyquist and delay contradict each other: a Nyquist filter keeps the samples on its lattice in place, and a \
          delay moves them; remove one of the two"
@@ -54,7 +54,8 @@ fn check_aliases(spec: &Spec, lattice: Nyquist) -> Result<()> {
     ))
 }
 
-/// Taps that are not negative have a positive variance, unless there is only one of them.
+/// Checks `flatness` against `non_negative`. Two or more non-negative taps always have a positive variance, so the
+/// moments that flatness fixes must give one.
 fn check_variance(spec: &Spec) -> Result<()> {
     let moment = |powers| spec.flat_moments.iter().find(|moment| moment.powers == powers).map(|moment| moment.value);
     let moments = [[0, 0], [1, 0], [0, 1], [2, 0], [0, 2]].map(moment);
@@ -68,8 +69,8 @@ fn check_variance(spec: &Spec) -> Result<()> {
     Ok(())
 }
 
-impl Brief<'_> {
-    /// Fails if a kernel of this size cannot have what the constraints ask.
+impl DesignProblem<'_> {
+    /// Fails if no kernel of this size can satisfy the constraints.
     pub fn check_size(&self, size: [usize; 2]) -> Result<()> {
         let constraints = &self.spec.constraints;
         if constraints.delay.is_none() && constraints.on_the_taps().is_empty() {
@@ -100,20 +101,21 @@ impl Brief<'_> {
         ensure!(
             basis.unknowns() > 0 || constraints.support.size().is_none(),
             Contradiction,
-            "the support leaves no tap that the bands' symmetry allows; let it hold pairs of opposite taps"
+            "the support leaves no tap that the bands' symmetry allows; include pairs of opposite taps in it"
         );
         self.check_flatness(&basis)
     }
 
+    /// Fails if the delay is larger than the kernel's radius.
     fn check_delay(&self, size: [usize; 2]) -> Result<()> {
         let delay: [f64; 2] = self.spec.constraints.delay.unwrap_or_default().into();
         for (axis, name) in ["x", "y"].into_iter().enumerate() {
-            let reach = (size[axis] - 1) as f64 / 2.0;
+            let radius = (size[axis] - 1) as f64 / 2.0;
             ensure!(
-                delay[axis].abs() <= reach,
+                delay[axis].abs() <= radius,
                 Contradiction,
-                "a delay of {} along {name} lies beyond a size of {}, which reaches {reach} from its centre; use a side \
-                 of at least {}, or a smaller delay",
+                "a delay of {} along {name} lies beyond a size of {}, which reaches {radius} from its centre; use a \
+                 side of at least {}, or a smaller delay",
                 significant(delay[axis], 6),
                 Size::Fixed(size),
                 2.0 * delay[axis].abs().ceil() + 1.0
@@ -122,17 +124,18 @@ impl Brief<'_> {
         Ok(())
     }
 
-    /// A flatness of n fixes n + 1 sums of the columns, and of the rows. If that is all of them, it fixes the response
-    /// along the whole axis, which must then suit the bands.
+    /// Fails if the flatness fixes the whole response along an axis, and that response misses a band. A flatness of n
+    /// fixes n + 1 moments of the column sums and of the row sums, which determines them all if the side is at most n +
+    /// 1.
     fn check_flatness(&self, basis: &Basis) -> Result<()> {
-        /// Steps from DC to Nyquist: far finer than the ripples of a kernel that is this short.
-        const STEPS: usize = 64;
+        /// The number of intervals sampled from DC to Nyquist. This is far finer than the ripples of so short a kernel.
+        const INTERVALS: usize = 64;
         let mut unknowns = vec![0.0; basis.unknowns()];
         self.equalities(basis)?.project(&mut unknowns);
         let Some(order) = self.spec.constraints.flatness else { return Ok(()) };
         for (axis, name) in ["x", "y"].into_iter().enumerate().filter(|(axis, _)| order + 1 >= basis.size[*axis]) {
             let on_axis = |f: f64| if axis == 0 { point(f, 0.0) } else { point(0.0, f) };
-            let points: Vec<Point> = linspace(0.0, 1.0, STEPS + 1).into_iter().map(on_axis).collect();
+            let points: Vec<Point> = linspace(0.0, 1.0, INTERVALS + 1).into_iter().map(on_axis).collect();
             let responses = Nodes::new(basis.size, &[], &[], &points).evaluate_complex(basis, &unknowns);
             for (index, (band, region)) in self.spec.each().enumerate() {
                 let misses =
