@@ -1,4 +1,4 @@
-//! The real filters that one filtering needs, and how their outputs make up its result.
+//! The bank of real filters that one filtering job runs, and how their outputs are combined into the result.
 
 use std::sync::Arc;
 
@@ -12,8 +12,10 @@ use crate::engine::filter::System;
 use crate::engine::raster::Sample;
 use crate::engine::{Result, ensure, failure};
 
+/// The real filters that are run on each plane.
 pub struct Bank {
-    /// The filter itself or one part of it, or both parts for a magnitude. Then the weights for opacity, once needed.
+    /// The first `parts` entries are the filter itself, its real or imaginary part, or both parts for a magnitude. The
+    /// filter for opacity weighting is appended when it is first needed.
     filters: Vec<Linear>,
     parts: usize,
 }
@@ -30,7 +32,10 @@ impl Bank {
         } else {
             let [real, imaginary] = system.real_and_imaginary().map(Arc::new);
             match options.part.ok_or_else(|| {
-                failure!(Unsupported, "the filter is complex, so its output would be too; take one of its parts")
+                failure!(
+                    Unsupported,
+                    "the filter is complex, so its output would be complex too; choose one of its parts"
+                )
             })? {
                 Part::Real => vec![real],
                 Part::Imaginary => vec![imaginary],
@@ -41,7 +46,7 @@ impl Bank {
         Ok(Self { parts: systems.len(), filters: systems.into_iter().map(linear).collect() })
     }
 
-    /// Adds the filter that weighting by opacity needs, unless it is there.
+    /// Adds the filter that opacity weighting needs, unless it has already been added.
     pub fn add_weights(&mut self, system: &System, options: &Options) {
         if self.filters.len() == self.parts {
             let weights = Arc::new(System::fir(opacity::weights(system)));
@@ -49,27 +54,27 @@ impl Bank {
         }
     }
 
-    /// Those through which each plane goes.
+    /// Returns the filters to run on each plane, including the opacity weights if `is_weighted`.
     pub fn filters(&mut self, is_weighted: bool) -> &mut [Linear] {
         &mut self.filters[..self.parts + usize::from(is_weighted)]
     }
 
-    /// What [`combined`] must know of each of [`Self::filters`].
+    /// Returns the DC gain of each of [`Self::filters`], which [`combined`] needs.
     pub fn dc_gains(&mut self, is_weighted: bool) -> Vec<f64> {
         self.filters(is_weighted).iter().map(|filter| filter.system.dc_gain().re).collect()
     }
 }
 
-/// One colour's result, from each filter's output for it. Where it is weighted, `shortfalls` has each filter's output
-/// for the opacity, and otherwise nothing.
-pub fn combined<T: Sample>(mut outputs: Vec<Array2<T>>, shortfalls: &[Array2<T>], dc_gains: &[f64]) -> Array2<T> {
-    if let Some(weights) = shortfalls.len().checked_sub(1) {
-        let of = |index: usize| Filtered {
+/// Combines the filters' `outputs` for one colour into its result. With opacity weighting, `alpha_deficits` holds each
+/// filter's output for α − 1, where α is the opacity. Otherwise it is empty.
+pub fn combined<T: Sample>(mut outputs: Vec<Array2<T>>, alpha_deficits: &[Array2<T>], dc_gains: &[f64]) -> Array2<T> {
+    if let Some(weights) = alpha_deficits.len().checked_sub(1) {
+        let filtered = |index: usize| Filtered {
             colour: &outputs[index],
-            shortfall: &shortfalls[index],
+            alpha_deficit: &alpha_deficits[index],
             dc_gain: dc_gains[index],
         };
-        outputs = (0..weights).map(|part| opacity::normalised(of(part), of(weights))).collect();
+        outputs = (0..weights).map(|part| opacity::normalised(filtered(part), filtered(weights))).collect();
     }
     let mut result = outputs.swap_remove(0);
     if let Some(imaginary) = outputs.first() {

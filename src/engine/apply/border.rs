@@ -1,4 +1,4 @@
-//! How the input goes on beyond its edges.
+//! Border rules, which extend the input beyond its edges.
 
 use std::fmt;
 use std::str::FromStr;
@@ -9,7 +9,7 @@ use strum::{Display, IntoStaticStr, VariantArray};
 
 use crate::engine::{Error, Result, failure};
 
-/// How the input is extended beyond its edges. The result is that endless extension, filtered.
+/// How the input is extended beyond its edges. The result is that infinite extension, filtered.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Display, IntoStaticStr, VariantArray)]
 #[strum(serialize_all = "kebab-case")]
 pub enum Border {
@@ -24,19 +24,20 @@ pub enum Border {
     Mirror,
     /// `y z | a b c`
     Wrap,
-    /// `2a−c 2a−b | a b c`: reflection through the edge value, which carries a slope on.
+    /// `2a−c 2a−b | a b c`: reflection through the edge value, which continues a slope.
     Odd,
 }
 
 impl Border {
-    /// The sample that `index` repeats in a line of `length`, or `None` for a zero. It is not for the odd rule.
+    /// Returns the index of the sample that position `index` copies in a line of `length` samples, or `None` if the
+    /// position is zero. Not valid for the odd rule, which combines several samples.
     pub fn source(self, index: isize, length: usize) -> Option<usize> {
         let [(source, weight), ..] = Extension::Border(self).terms(index, length);
         (weight != 0.0).then_some(source)
     }
 }
 
-/// One rule for both axes, such as "wrap", or that along x and that along y, such as "wrap,reflect".
+/// The border rules: one for both axes, such as "wrap", or one for x and one for y, such as "wrap,reflect".
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(try_from = "String", into = "String")]
 pub struct Borders {
@@ -60,7 +61,7 @@ impl FromStr for Borders {
             found.copied().ok_or_else(|| {
                 failure!(
                     Invalid,
-                    "`{name}` is no border rule; use one of {}, or two as in wrap,reflect",
+                    "`{name}` is not a border rule; use one of {}, or one for each axis, as in wrap,reflect",
                     names.join(", ")
                 )
             })
@@ -90,7 +91,7 @@ impl From<Borders> for String {
     }
 }
 
-/// Along x, and along y.
+/// The extensions along x and along y.
 pub type Extensions = [Extension; 2];
 
 impl From<Borders> for Extensions {
@@ -99,6 +100,7 @@ impl From<Borders> for Extensions {
     }
 }
 
+/// A border rule, or an extension that only the boundary-value solver uses.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Extension {
     Border(Border),
@@ -107,7 +109,8 @@ pub enum Extension {
 }
 
 impl Extension {
-    /// The sample at `index` of a line of `length`, as indices with weights. Unused entries weigh nothing.
+    /// Returns the sample at `index` of the extended line, as `(index, weight)` terms over the line's own `length`
+    /// samples. Unused terms have weight 0.
     #[inline(always)]
     pub fn terms(self, index: isize, length: usize) -> [(usize, f64); 3] {
         let n = length as isize;
@@ -117,9 +120,9 @@ impl Extension {
             return one(index, 1.0);
         }
         let period = self.period(length).unwrap_or(1) as isize;
-        let near = if index < 0 { index + period } else { index };
-        // Nearly always this saves the division.
-        let phase = if (0..period).contains(&near) { near } else { index.rem_euclid(period) };
+        let shifted = if index < 0 { index + period } else { index };
+        // Most indices lie within one period of the line, which avoids the division.
+        let phase = if (0..period).contains(&shifted) { shifted } else { index.rem_euclid(period) };
         match self {
             Self::Border(Border::Zero) => [none; 3],
             Self::Border(Border::Nearest) => one(index.clamp(0, n - 1), 1.0),
@@ -128,11 +131,12 @@ impl Extension {
             Self::Border(Border::Mirror) => one(phase.min(2 * n - 2 - phase), 1.0),
             Self::Border(Border::Odd) if n == 1 => one(0, 1.0),
             Self::Border(Border::Odd) => {
-                // Each double reflection repeats the line, raised by twice its rise.
-                let turns = 2.0 * index.div_euclid(2 * n - 2) as f64;
+                // Every two reflections repeat the line, offset by twice the difference between its last and first
+                // samples.
+                let rises = 2.0 * index.div_euclid(2 * n - 2) as f64;
                 let phase = index.rem_euclid(2 * n - 2);
                 let (index, weight, pivot) = if phase < n { (phase, 1.0, 0.0) } else { (2 * n - 2 - phase, -1.0, 2.0) };
-                [(index as usize, weight), (0, -turns), (length - 1, turns + pivot)]
+                [(index as usize, weight), (0, -rises), (length - 1, rises + pivot)]
             }
             Self::Sine if phase < n => one(phase, 1.0),
             Self::Sine if phase == n || phase == 2 * n + 1 => [none; 3],
@@ -140,7 +144,7 @@ impl Extension {
         }
     }
 
-    /// After how many samples the extension repeats, if it does.
+    /// Returns the period of the extended line in samples, or `None` if it is not periodic.
     pub fn period(self, length: usize) -> Option<usize> {
         match self {
             Self::Border(Border::Wrap) => Some(length),

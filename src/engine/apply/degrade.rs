@@ -1,4 +1,4 @@
-//! Spoils a clean image in known ways, and scores its restoration.
+//! Degrades a clean image in known ways, and scores its restoration.
 
 use std::f64::consts::PI;
 use std::sync::Arc;
@@ -21,27 +21,27 @@ use crate::engine::{Control, Result};
 pub struct Degradation {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub blur: Option<Blur>,
-    /// White noise, at this ratio in decibels of the image's variance to its own.
+    /// Adds white noise at this signal-to-noise ratio in decibels: the image's variance over the noise's.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub noise_snr: Option<f64>,
-    /// A frequency, and an amplitude in standard deviations of the image.
+    /// Adds sinusoidal stripes with this frequency and amplitude. The amplitude is in standard deviations of the image.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub stripes: Option<(Point, f64)>,
-    /// Salt and pepper: this many pixels in a hundred turn white or black.
+    /// Adds salt-and-pepper noise: this percentage of the pixels turn white or black.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub specks: Option<f64>,
-    /// Speckle: each pixel is multiplied by the mean of this many exponential variables of mean 1 (Lim, §9.5).
+    /// Adds speckle: each pixel is multiplied by the mean of this many exponential variables of mean 1 (Lim, §9.5).
     #[serde(skip_serializing_if = "Option::is_none")]
     pub speckle_looks: Option<u8>,
-    /// Last of all, the image is quantised uniformly to this many bits.
+    /// Quantises the image uniformly to this many bits, after all other degradations.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub bits: Option<u8>,
-    /// Makes a sequence of the image, which moves right and down by this many pixels a frame.
+    /// Turns the image into a sequence that moves right and down by this many pixels per frame.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub pan: Option<Point>,
 }
 
-/// The [`nmse`] of a spoilt image, and of its restoration.
+/// The [`nmse`] of a degraded image before and after restoration.
 #[derive(Clone, Copy, Debug)]
 pub struct Score {
     pub before: f64,
@@ -49,13 +49,13 @@ pub struct Score {
 }
 
 impl Score {
-    /// How much the SNR improves, in decibels.
+    /// Returns the improvement in SNR, in decibels.
     pub fn gain(self) -> f64 {
         if self.before == self.after { 0.0 } else { 10.0 * (self.before / self.after).log10() }
     }
 }
 
-/// The mean over the colours of the variance of `value`, on the pixels where it is finite.
+/// Returns the variance of `value` over the pixels where it is finite, averaged over the colours.
 fn variance(raster: &Raster, value: impl Fn(usize, usize, usize) -> f64) -> f64 {
     let [width, height] = raster.size();
     let of_colour = |channel: usize| {
@@ -71,26 +71,28 @@ fn variance(raster: &Raster, value: impl Fn(usize, usize, usize) -> f64) -> f64 
     (0..raster.colours()).map(of_colour).sum::<f64>() / raster.colours() as f64
 }
 
-/// The normalised mean square error, in per cent: the variance of the error over that of the clean image.
+/// Returns the normalised mean square error, in per cent: the variance of the error over that of the clean image.
 pub fn nmse(clean: &Raster, other: &Raster) -> f64 {
     100.0 * variance(clean, |c, x, y| other.value(c, x, y) - clean.value(c, x, y))
         / variance(clean, |c, x, y| clean.value(c, x, y))
 }
 
-/// The blur as a kernel, from its response.
+/// Returns the blur's point spread function, computed from its frequency response.
 fn point_spread(blur: &Blur) -> Kernel {
-    /// Holds the longest blur that is taken.
+    /// The side of the largest point spread function that is accepted (docs/limits.md).
     const SIDE: usize = 255;
     impulse::of_response(SIDE, |f| blur.at(f)).map(|tap| tap.re.into())
 }
 
 impl Degradation {
-    /// That of the textbook's examples.
+    /// The default SNR in decibels, as in the restoration examples of Lim's §9.2.
     pub const USUAL_SNR: f64 = 7.0;
+    /// The default percentage of specks. Like the next two defaults, it is just a starting value for the test bench.
     pub const USUAL_SPECKS: f64 = 5.0;
     pub const USUAL_LOOKS: u8 = 16;
     pub const USUAL_BITS: u8 = 3;
     pub const MOST_BITS: u8 = 16;
+    /// The default pan in pixels per frame. It is the one used for the figures in docs/performance.md.
     pub const USUAL_PAN: Point = point(1.7, -0.6);
     pub const FASTEST_PAN: f64 = 64.0;
     /// The number of frames in a pan, as in Lim's §9.6.
@@ -100,9 +102,9 @@ impl Degradation {
         *self == Self::default()
     }
 
-    /// Each `frame` gets other noise and other specks.
+    /// Returns a degraded copy of `clean`. The noise and the specks depend on `frame`, so each frame has its own.
     pub fn apply(&self, clean: &Raster, frame: usize, control: &Control) -> Result<Raster> {
-        let mut spoilt = match &self.blur {
+        let mut degraded = match &self.blur {
             Some(blur) => {
                 blur.check()?;
                 let mut blurring =
@@ -113,16 +115,16 @@ impl Degradation {
         };
         let deviation = variance(clean, |c, x, y| clean.value(c, x, y)).sqrt();
         let colours = clean.colours();
-        // A deep picture seldom fills its scale.
-        let ends = clean.channels.white.filter(|white| *white <= 255.0).map_or(clean.range(), |white| [0.0, white]);
-        with_planes!(&mut spoilt.planes, planes => {
+        // A picture with more than 8 bits seldom fills its scale, so its actual range is used for black and white.
+        let extremes = clean.channels.white.filter(|white| *white <= 255.0).map_or(clean.range(), |white| [0.0, white]);
+        with_planes!(&mut degraded.planes, planes => {
             let planes = &mut planes[..colours];
             self.speckle_looks.into_iter().for_each(|looks| add_speckle(planes, looks.max(1), frame));
             self.add_noise_and_stripes(planes, deviation, frame);
-            self.specks.into_iter().for_each(|per_cent| add_specks(planes, per_cent / 100.0, ends, frame));
-            self.bits.into_iter().for_each(|bits| quantise(planes, bits.clamp(1, Self::MOST_BITS), ends));
+            self.specks.into_iter().for_each(|per_cent| add_specks(planes, per_cent / 100.0, extremes, frame));
+            self.bits.into_iter().for_each(|bits| quantise(planes, bits.clamp(1, Self::MOST_BITS), extremes));
         });
-        Ok(spoilt)
+        Ok(degraded)
     }
 
     fn add_noise_and_stripes<T: Sample>(&self, planes: &mut [Array2<T>], deviation: f64, frame: usize) {
@@ -136,14 +138,14 @@ impl Degradation {
     }
 }
 
-fn add_specks<T: Sample>(planes: &mut [Array2<T>], share: f64, ends: [f64; 2], frame: usize) {
+fn add_specks<T: Sample>(planes: &mut [Array2<T>], fraction: f64, extremes: [f64; 2], frame: usize) {
     for plane in planes {
-        // Each colour gets the same ones.
+        // Reseeding gives every colour the same specks.
         let mut random = fastrand::Rng::with_seed(8 + 2 * frame as u64);
         for value in plane {
-            let end = ends[usize::from(random.bool())];
-            if random.f64() < share && value.is_finite() {
-                *value = T::of(end);
+            let extreme = extremes[usize::from(random.bool())];
+            if random.f64() < fraction && value.is_finite() {
+                *value = T::of(extreme);
             }
         }
     }
@@ -157,7 +159,7 @@ fn add_speckle<T: Sample>(planes: &mut [Array2<T>], looks: u8, frame: usize) {
     }
 }
 
-/// Each value moves to the middle of its cell, of 2^`bits` equal ones between the `ends`.
+/// Divides the range from `low` to `high` into 2^`bits` equal cells, and moves each value to the middle of its cell.
 fn quantise<T: Sample>(planes: &mut [Array2<T>], bits: u8, [low, high]: [f64; 2]) {
     let cells = f64::from(1 << bits);
     let step = ((high - low) / cells).max(f64::MIN_POSITIVE);

@@ -1,4 +1,4 @@
-//! A plane that a border rule extends without end.
+//! Reads a plane as if a border rule had extended it infinitely.
 
 use std::ops::Range;
 
@@ -9,26 +9,26 @@ use super::operator::Input;
 use crate::engine::raster::lines::Lines;
 use crate::engine::raster::{Sample, convert};
 
-/// A plane of floats with contiguous rows.
+/// An extended plane of floats with contiguous rows.
 pub struct Extended<'a, T> {
     pub plane: ArrayView2<'a, T>,
     pub extensions: Extensions,
 }
 
-/// A plane of any type and layout.
+/// An extended plane of any sample type and memory layout.
 pub struct ExtendedLines<'a> {
     pub lines: &'a dyn Lines,
     pub extensions: Extensions,
 }
 
-/// What the border rule needs of a plane.
+/// Applies the border rule to any plane that can read its own samples.
 trait Plane {
     fn size(&self) -> [usize; 2];
     fn extensions(&self) -> Extensions;
     /// Fills `row` with the samples from `[x, y]` rightward, which all lie in the plane.
     fn read_inside<W: Sample>(&self, place: [usize; 2], row: &mut [W]);
 
-    /// Fills `row` with the samples of row `y` from `x` rightward.
+    /// Fills `row` with the samples of row `y` from `x` rightward, extending the row if necessary.
     fn read_line<W: Sample>(&self, x: isize, y: usize, row: &mut [W]) {
         let [width, _] = self.size();
         let index_of = |column: isize| (column - x).clamp(0, row.len() as isize) as usize;
@@ -43,8 +43,8 @@ trait Plane {
         }
     }
 
-    /// Fills `part`, which starts at `x` and lies beyond the plane, with runs of the row's own samples. Returns false, with
-    /// nothing done, if the border rule does more than copy.
+    /// Fills `part`, which starts at `x` and lies outside the plane, by copying runs of row `y`. Does nothing and
+    /// returns false if the border rule needs arithmetic.
     fn copy_beyond<W: Sample>(&self, mut x: isize, y: usize, mut part: &mut [W]) -> bool {
         let Extension::Border(border) = self.extensions()[0] else { return false };
         let [width, _] = self.size();
@@ -81,7 +81,8 @@ trait Plane {
         true
     }
 
-    /// Fills `side` of a row that starts at `x`, one sample at a time. The row's samples `inside` the plane are known.
+    /// Fills the range `side` of `row` one sample at a time, by summing the extension's terms. The row starts at `x`,
+    /// and its range `inside` has already been read from the plane.
     fn sum_beyond<W: Sample>(&self, x: isize, y: usize, side: Range<usize>, inside: &Range<usize>, row: &mut [W]) {
         let [width, _] = self.size();
         for index in side {
@@ -101,6 +102,7 @@ trait Plane {
         }
     }
 
+    /// Fills `row` with the samples from (`x`, `y`) rightward, extending the plane along both axes.
     fn read_anywhere<W: Sample>(&self, x: isize, y: isize, row: &mut [W]) {
         let terms = self.extensions()[1].terms(y, self.size()[1]);
         if let [(y, 1.0), (_, 0.0), (_, 0.0)] = terms {

@@ -1,4 +1,4 @@
-//! What is done to each sum of the filter before it becomes a sample: rounding, the absolute value and the clamp.
+//! The final operations on each of the filter's sums before it is stored: rounding, the absolute value and clamping.
 
 use std::ops::RangeInclusive;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
@@ -23,7 +23,7 @@ pub fn check_pixel_bits(bits: u32) -> Result<()> {
     within("pixel_bits", bits.into(), (*PIXEL_BITS.start()).into(), (*PIXEL_BITS.end()).into())
 }
 
-/// What becomes of a negative result.
+/// How negative results are handled.
 #[derive(
     Clone, Copy, Debug, Default, PartialEq, Eq, Display, IntoStaticStr, VariantArray, Serialize, Deserialize, JsonSchema,
 )]
@@ -39,9 +39,10 @@ pub enum ResultForm {
     Absolute,
 }
 
+/// The operations to apply to each sum, in the order of the fields.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Finish {
-    /// Round to the nearest whole number, with ties going up, as hardware does.
+    /// Round to the nearest integer, with ties rounded up, as hardware does.
     pub rounds: bool,
     pub is_absolute: bool,
     /// Clamp to the range from 0 to this value.
@@ -55,7 +56,7 @@ impl Finish {
         self == Self::default()
     }
 
-    /// Returns whether any value was clamped. NaN stays NaN.
+    /// Finishes every value of `plane`, and returns whether any was clamped. NaN stays NaN.
     pub fn apply<T: Sample>(self, plane: &mut Array2<T>) -> bool {
         if self.does_nothing() {
             return false;
@@ -83,13 +84,13 @@ impl Finish {
     }
 }
 
-/// How sums become the samples of an output of any type.
+/// Converts the filter's sums to the samples of an output of any type.
 #[derive(Clone, Copy)]
 pub struct Store<'a> {
     pub finish: Finish,
-    /// Added after the finish.
+    /// An offset that is added after `finish`.
     pub offset: f64,
-    /// Set when the finish clamps a value.
+    /// Set when `finish` clamps a value.
     pub has_clamped: &'a AtomicBool,
 }
 
@@ -102,8 +103,8 @@ impl Store<'_> {
         }
     }
 
-    /// Fills `output` with the sums that `compute` writes, by way of `buffer` if it cannot hold them itself. Returns the
-    /// number of samples that were clamped to the output's range.
+    /// Fills `output` with the sums that `compute` writes. They pass through `buffer` unless they can be written
+    /// directly. Returns the number of samples that were clamped to the output's range.
     pub fn fill<W: Sample>(
         self,
         output: &mut dyn LinesMut,
@@ -116,7 +117,7 @@ impl Store<'_> {
             return 0;
         }
         let [width, height] = output.size();
-        // The odd quarter of a block keeps the rows out of one another's cache sets.
+        // The extra quarter of a block keeps the rows from mapping to the same cache sets.
         let stride = whole_blocks(width) + BLOCK / 4;
         let rows = aligned(buffer, height * stride).chunks_exact_mut(stride).map(|row| &mut row[..width]);
         let mut rows: Vec<&mut [W]> = rows.collect();

@@ -1,7 +1,7 @@
-//! Filtering: a filter and samples go in, samples come out.
+//! Applies a filter to samples.
 //!
-//! Every algorithm computes one tile of the output from the input extended by the border rule. The planner fixes
-//! the tiles from the filter and the raster's size alone, so the result does not depend on the number of threads.
+//! Every algorithm computes one tile of the output from the input extended by the border rule. The planner chooses the
+//! tiles from the filter and the raster's size alone, so the result does not depend on the number of threads.
 
 mod bank;
 mod border;

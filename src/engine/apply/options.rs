@@ -1,4 +1,4 @@
-//! How a raster is filtered.
+//! The options that control how a raster is filtered.
 
 use std::path::PathBuf;
 
@@ -18,40 +18,40 @@ use crate::engine::spec::{Sampling, Spacing};
 pub struct Options {
     pub border: Borders,
     pub algorithm: Algorithm,
-    /// Work in f64 whatever the data is.
+    /// Compute in f64, whatever the type of the data.
     pub double: bool,
     pub tone: Tone,
-    /// Periodic patterns go on beyond the edges, and the border rule takes the rest.
+    /// Continue periodic patterns beyond the edges. The border rule extends the rest of the image.
     pub continue_patterns: bool,
-    /// Solve a noncausal filter's boundary-value problem, in place of extending the input.
+    /// Solve a noncausal filter's boundary-value problem, instead of extending the input.
     pub boundary: Option<Boundary>,
-    /// A complex filter is refused without one.
+    /// The part of a complex filter's output to keep. A complex filter is refused if this is `None`.
     pub part: Option<Part>,
-    /// The coefficients are integers over a power of two, as in hardware.
+    /// Whether the coefficients are integers over a power of two, as in hardware.
     pub has_word_length: bool,
     pub result: ResultForm,
-    /// Integer results are clamped to an unsigned pixel of this many bits, unless they are to be signed.
+    /// Clamp integer results to an unsigned pixel of this many bits, unless `result` asks for signed ones.
     pub pixel_bits: Option<u32>,
     /// Run an unstable recursive filter, which is otherwise refused.
     pub allow_unstable: bool,
-    /// The pages of a stack are filtered together, as a volume.
+    /// Filter the pages of a stack together, as a volume.
     pub volume: Option<Volume>,
-    /// The files that the steps name.
+    /// The rasters that the steps refer to, with their paths.
     pub files: Vec<(PathBuf, Map)>,
 }
 
-/// What a volume is filtered by.
+/// The filter for a volume.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Volume {
-    /// The taper of the bands, whatever the designed filter is.
+    /// The taper of the bands, which is used whatever the design's method is.
     pub response: Response,
-    /// The steps that the bands count in. They hold where the data has none.
+    /// The sample spacing that the bands were specified for. It applies where the data has no spacing of its own.
     pub sampling: Option<Sampling>,
-    /// The distance between pages, in place of the data's own.
+    /// The spacing between pages, which overrides the data's own.
     pub z_step: Option<Spacing>,
 }
 
-/// What is kept of a complex filter's output.
+/// The part of a complex filter's output to keep.
 #[derive(
     Clone, Copy, Debug, Default, PartialEq, Eq, Display, IntoStaticStr, VariantArray, Serialize, Deserialize, JsonSchema,
 )]

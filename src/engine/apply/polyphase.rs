@@ -1,4 +1,4 @@
-//! Interpolation that never forms the zeros between the samples: each phase of the output has a kernel of its own.
+//! Polyphase interpolation. Each phase of the output has its own kernel, so no zeros are inserted between the samples.
 
 use std::f64::consts::PI;
 use std::sync::Arc;
@@ -13,26 +13,30 @@ use crate::engine::numeric::{largest, linspace, magnitude};
 use crate::engine::raster::Rate;
 use crate::engine::{Control, Result};
 
-/// An endless response is cut where all but this share of its energy lies within.
+/// The fraction of an infinite impulse response's energy that truncation may drop. It is an empirical balance between
+/// accuracy and the kernel's size.
 const LOST_ENERGY: f64 = 1e-8;
-/// A cut that changes the gain by no more than this is not worth a kernel four times as large.
-const CLOSE_ENOUGH: f64 = 1e-3;
-/// A phase whose gain at DC is within this share of the filter's own is off by no more than its stop band's ripple.
-const RIPPLE: f64 = 0.3;
+/// The largest error in gain, relative to the peak, at which the shorter truncation is accepted. It is an empirical
+/// choice: a smaller error does not justify a kernel with four times the taps.
+const MAX_TRUNCATION_ERROR: f64 = 1e-3;
+/// A phase whose DC gain is within this fraction of the filter's own is taken to differ only by stop-band ripple, and
+/// is corrected. The limit is empirical. A larger difference means that the filter passes the spectral images.
+const MAX_PHASE_RIPPLE: f64 = 0.3;
 
+/// A filter split into phases for a change of sample rate.
 pub struct Polyphase {
     rate: Rate,
-    /// Each with the column and the row of its first output.
+    /// The column and row of each phase's first output, and its kernel.
     phases: Vec<([usize; 2], Arc<System>)>,
     /// Whether a flat image stays flat.
     pub is_flat: bool,
-    /// The most by which cutting an endless response has changed its gain, as a share of the peak.
+    /// The largest change in gain that truncating an infinite impulse response has caused, as a fraction of the peak.
     pub departure: f64,
 }
 
-/// With its [`Polyphase::departure`].
-fn cut_to_a_kernel(system: &System) -> (Kernel, f64) {
-    // Long responses come of edges close to DC, so the frequencies crowd toward it.
+/// Truncates an infinite impulse response to a kernel. Also returns its [`Polyphase::departure`].
+fn truncate_to_kernel(system: &System) -> (Kernel, f64) {
+    // Long responses come from band edges close to DC, so the test frequencies are densest there.
     let axis: Vec<f64> = linspace(-1.0, 1.0, 201).into_iter().map(|place| place.powi(3)).collect();
     let wanted = system.response_on_grid(&axis, &axis);
     let peak = largest(wanted.mapv(magnitude)).max(f64::MIN_POSITIVE);
@@ -42,51 +46,56 @@ fn cut_to_a_kernel(system: &System) -> (Kernel, f64) {
         (kernel, largest(errors.mapv(magnitude)) / peak)
     };
     let (kernel, departure) = cut(impulse::LONGEST_PERIOD / 2);
-    if departure <= CLOSE_ENOUGH { (kernel, departure) } else { cut(impulse::LONGEST_PERIOD) }
+    if departure <= MAX_TRUNCATION_ERROR { (kernel, departure) } else { cut(impulse::LONGEST_PERIOD) }
 }
 
-/// A kernel that reads half a sample ahead along an axis: a sinc under Blackman's window. It is accurate to 0.1 % up to
-/// 0.8 of Nyquist.
-fn half_a_sample_ahead(axis: usize) -> Kernel {
-    const REACH: isize = 14;
+/// Returns a kernel that advances the signal by half a sample along `axis`. It is a Blackman-windowed sinc, accurate to
+/// 0.1 % up to 0.8 of Nyquist.
+fn half_sample_advance(axis: usize) -> Kernel {
+    const RADIUS: isize = 14;
     let tap = |lag: isize| {
         let place = lag as f64 + 0.5;
-        let angle = PI * place / REACH as f64;
+        let angle = PI * place / RADIUS as f64;
         (PI * place).sin() / (PI * place) * (0.42 + 0.5 * angle.cos() + 0.08 * (2.0 * angle).cos())
     };
-    let dc_gain: f64 = (-REACH..REACH).map(tap).sum();
+    let dc_gain: f64 = (-RADIUS..RADIUS).map(tap).sum();
     let term = |lag: isize| {
         let [x, y] = if axis == 0 { [lag, 0] } else { [0, lag] };
         Term { x, y, value: (tap(lag) / dc_gain).into() }
     };
-    Kernel::from_terms((-REACH..REACH).map(term))
+    Kernel::from_terms((-RADIUS..RADIUS).map(term))
 }
 
-/// Moves a kernel so that the new pixels start at the old ones' outer corner. One of even length already lies half a
-/// sample off, and that counts toward it.
+/// Shifts a kernel so that the new grid and the old one share their outer corner. A kernel of even length already has a
+/// delay of half a sample, which counts towards the shift.
 fn centred(mut kernel: Kernel, rate: Rate) -> Kernel {
-    let mut wholes = [0; 2];
+    let mut whole_shift = [0; 2];
     for axis in [0, 1] {
         let moment = |term: Term| [term.x, term.y][axis] as f64 * term.value.re;
-        let own_halves = 2.0 * kernel.terms().map(moment).sum::<f64>() / kernel.values.sum().re;
-        let own_halves = if (own_halves.abs() - 1.0).abs() < 1e-6 { own_halves.round() as isize } else { 0 };
-        let halves = rate.down[axis] as isize - rate.up[axis] as isize + own_halves;
-        wholes[axis] = halves.div_euclid(2);
-        if halves % 2 != 0 {
-            kernel = kernel.convolved(&half_a_sample_ahead(axis));
+        let own_half_samples = 2.0 * kernel.terms().map(moment).sum::<f64>() / kernel.values.sum().re;
+        let own_half_samples =
+            if (own_half_samples.abs() - 1.0).abs() < 1e-6 { own_half_samples.round() as isize } else { 0 };
+        let half_samples = rate.down[axis] as isize - rate.up[axis] as isize + own_half_samples;
+        whole_shift[axis] = half_samples.div_euclid(2);
+        if half_samples % 2 != 0 {
+            kernel = kernel.convolved(&half_sample_advance(axis));
         }
     }
-    Kernel::from_terms(kernel.terms().map(|term| Term { x: term.x - wholes[0], y: term.y - wholes[1], ..term }))
+    Kernel::from_terms(kernel.terms().map(|term| Term {
+        x: term.x - whole_shift[0],
+        y: term.y - whole_shift[1],
+        ..term
+    }))
 }
 
 impl Polyphase {
     pub fn new(system: &System, rate: Rate) -> Self {
-        let (kernel, departure) = system.as_kernel().map_or_else(|| cut_to_a_kernel(system), |kernel| (kernel, 0.0));
+        let (kernel, departure) = system.as_kernel().map_or_else(|| truncate_to_kernel(system), |kernel| (kernel, 0.0));
         let Rate { up, down, is_centred } = rate;
         let kernel = if is_centred { centred(kernel, rate) } else { kernel };
         let scale = (up[0] * up[1]) as f64;
         let kernel_for = |phase: [usize; 2]| {
-            // Output m lies at m × down on the fine grid, where the input has every up-th place.
+            // On the upsampled grid, output m lies at m × down, and the inputs lie at the multiples of up.
             let lag = |axis: usize, offset: isize| {
                 let place = offset - (phase[axis] * down[axis]) as isize;
                 (place % up[axis] as isize == 0).then(|| place / up[axis] as isize)
@@ -99,23 +108,23 @@ impl Polyphase {
         let places = ndarray::indices((up[1], up[0])).into_iter().map(|(y, x)| [x, y]);
         let kernels: Vec<_> = places.map(|phase| (phase, kernel_for(phase))).collect();
 
-        // The stop band's ripple would print the grid of the samples on every flat area.
+        // Give every phase the same DC gain. Otherwise stop-band ripple would print the input's grid on flat areas.
         let gain = system.dc_gain().re;
-        let lack = |kernel: &Kernel| gain - kernel.values.sum().re;
-        let is_flat = kernels.iter().all(|(_, kernel)| lack(kernel).abs() <= RIPPLE * gain.abs());
-        let levelled = |kernel: Kernel| {
-            let share = if is_flat && gain != 0.0 { lack(&kernel) / kernel.absolute_sum() } else { 0.0 };
-            Arc::new(System::fir(kernel.map(|tap| tap + share * tap.re.abs())))
+        let gain_deficit = |kernel: &Kernel| gain - kernel.values.sum().re;
+        let is_flat = kernels.iter().all(|(_, kernel)| gain_deficit(kernel).abs() <= MAX_PHASE_RIPPLE * gain.abs());
+        let with_corrected_gain = |kernel: Kernel| {
+            let correction = if is_flat && gain != 0.0 { gain_deficit(&kernel) / kernel.absolute_sum() } else { 0.0 };
+            Arc::new(System::fir(kernel.map(|tap| tap + correction * tap.re.abs())))
         };
         Self {
             rate,
-            phases: kernels.into_iter().map(|(phase, kernel)| (phase, levelled(kernel))).collect(),
+            phases: kernels.into_iter().map(|(phase, kernel)| (phase, with_corrected_gain(kernel))).collect(),
             is_flat,
             departure,
         }
     }
 
-    /// The kernel of each phase, row after row of the phases.
+    /// Returns the kernel of each phase, in row-major order.
     pub fn kernels(&self) -> impl Iterator<Item = &Kernel> {
         self.phases.iter().map(|(_, system)| system.kernels()[0])
     }
@@ -125,7 +134,7 @@ impl Polyphase {
         [0, 1].map(|axis| extents().flat_map(|extent| extent[axis]).map(isize::unsigned_abs).max().unwrap_or(0))
     }
 
-    /// `plane` has [`Self::margins`] around the input, and the output has `[width, height]`.
+    /// Resamples `plane`, which includes [`Self::margins`] on every side, to an output of `[width, height]`.
     pub fn run(&self, plane: &Array2<f64>, [width, height]: [usize; 2], control: &Control) -> Result<Array2<f64>> {
         let Rate { up, down, .. } = self.rate;
         let [left, top] = self.margins();

@@ -1,4 +1,4 @@
-//! Filters whole rasters: every colour, with opacity, no-data cells and the tone scale seen to.
+//! Filters whole rasters: every colour, allowing for opacity, holes and the tone scale.
 
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
@@ -9,7 +9,7 @@ use super::bank::{Bank, combined};
 use super::boundary::{Boundary, Prepared};
 use super::fft::whole::WholeTransform;
 use super::finish::{Finish, ResultForm};
-use super::linear::{Data, Ran};
+use super::linear::{Data, RunReport};
 use super::operator::Margins;
 use super::options::Options;
 use super::plan::choose;
@@ -30,24 +30,27 @@ pub struct Filtering {
     pub(super) options: Options,
     pub(super) bank: Bank,
     prepared: Option<Prepared>,
-    /// Takes the place of the bank for an unstable filter that is run on purpose.
+    /// The recursion that replaces the bank when an unstable filter is run on purpose.
     pub(super) unstable: Option<UnstableRecursion>,
     pub(super) finish: Finish,
-    /// A sweep's finish has clamped a value, and the warning has not been given yet.
+    /// Whether a sweep has clamped a value, and the warning has not been given yet.
     pub(super) has_clamped: AtomicBool,
-    /// The buffers of the last sweep, for the next one on the same kind of data.
+    /// The buffers of the last sweep, which are reused for the next one on the same kind of data.
     pub(super) workspaces: Option<(Data, Spares<Workspace>)>,
-    /// The rasters to come hold integers.
+    /// Whether the coming rasters hold integers.
     pub(super) expects_integers: bool,
     pub holes: Holes,
-    pub last: Ran,
-    /// What the user must know of the rasters that have been filtered. The caller takes them.
+    /// The report on the most recent raster.
+    pub last: RunReport,
+    /// Warnings about the rasters filtered so far, for the caller to take.
     pub warnings: Vec<String>,
 }
 
 impl Filtering {
+    /// Sets up the filtering. Fails if the filter is unstable and that is not allowed, or if it does not suit the
+    /// options.
     pub fn new(system: Arc<System>, options: Options, control: &Control) -> Result<Self> {
-        // The taper stands in for the designed filter on a single page too, so that one page is like a volume of it.
+        // Use the volume's taper even on a single page, so that the page is filtered as it would be in a volume.
         let system =
             options.volume.as_ref().map_or(system, |volume| Arc::new(System::Response(volume.response.clone())));
         let stability = stability::test(&system, control)?;
@@ -62,7 +65,7 @@ impl Filtering {
         ensure!(
             options.boundary.is_none() || solvable,
             Unsupported,
-            "a boundary condition is for one real noncausal filter, and this is {}; use a border rule",
+            "a boundary condition needs a single real noncausal filter, but this one is {}; use a border rule",
             system.kind()
         );
         let bank = Bank::new(&system, &options)?;
@@ -78,13 +81,13 @@ impl Filtering {
             workspaces: None,
             expects_integers: false,
             holes: Holes::Restored,
-            last: Ran::default(),
+            last: RunReport::default(),
             warnings: Vec::new(),
         })
     }
 
-    /// Says whether the rasters to come hold integers. On those, a real kernel with a word length gives
-    /// (Σ k·x + 2^(shift−1)) >> shift.
+    /// Declares whether the coming rasters hold integers. On integers, a real kernel with a word length gives `(Σ k·x +
+    /// 2^(shift−1)) >> shift`, as hardware does.
     pub fn expect_integers(&mut self, are_integers: bool) -> Result<()> {
         self.expects_integers = are_integers;
         let is_one_kernel = matches!(&*self.system, System::Fir { taps, .. } if taps.is_real());
@@ -112,15 +115,17 @@ impl Filtering {
         self.unstable.is_some()
     }
 
-    /// Whether each result is its exact sum, rounded as hardware rounds it.
+    /// Returns whether each result is its exact sum, rounded as hardware rounds it.
     pub fn is_bit_exact(&self) -> bool {
         self.finish.rounds
     }
 
-    /// Memory that filtering a raster of this size takes beyond a few copies of it.
+    /// Estimates the memory that filtering a raster of this size takes, beyond a few copies of the raster itself.
     pub fn extra_bytes(&self, size: [usize; 2], channels: Channels, double: bool) -> u64 {
         let pixels = size[0] * size[1];
         let double = double || self.options.double;
+        // The factors are empirical allowances, in bytes per pixel, for each feature's working arrays. The tiles of
+        // a recursion have sides of at most 4096.
         let algorithm = if !self.system.has_coefficients() {
             WholeTransform::bytes(size, self.options.border.into(), double)
         } else if self.system.is_endless() {
@@ -134,14 +139,15 @@ impl Filtering {
         (algorithm + boundary + weighting + recursion) as u64
     }
 
-    /// Whether a part of a raster takes less time than the whole.
+    /// Returns whether a part of a raster can be filtered in less time than the whole.
     pub fn is_local(&self) -> bool {
         self.options.boundary.is_none() && self.system.has_coefficients() && self.unstable.is_none()
     }
 
-    /// How far, along x and along y, a sample can matter to an output. `None` where all of them can.
+    /// Returns the greatest distance along x and along y at which a sample affects an output, or `None` if any sample
+    /// can.
     pub fn reach(&mut self, double: bool) -> Option<[usize; 2]> {
-        // So large that no algorithm takes it whole by choice.
+        // Plan for a raster so large that the planner avoids transforming it whole.
         let data = Data::new([1 << 14; 2], double);
         let is_local = self.is_local() && !self.options.continue_patterns && self.options.tone != Tone::Logarithm;
         let mut margins = is_local.then(Margins::default)?;
@@ -151,13 +157,13 @@ impl Filtering {
         Some(margins.0.map(|[before, after]| before.max(after)))
     }
 
-    /// The filtered raster within `part`.
+    /// Filters `raster`, and returns the result within `part`.
     pub fn run(&mut self, raster: &Raster, part: Tile, control: &Control) -> Result<Raster> {
         let preparation = Preparation::of(raster, self.options.tone, self.system.is_endless())?;
-        self.last = Ran::default();
+        self.last = RunReport::default();
         let planes = if (preparation.needs_double || self.is_bit_exact()) && !raster.is_double() {
             let outputs = self.run_planes::<f64>(&raster.widened(), &preparation, part, control)?;
-            // A signed sum can have more digits than f32 holds.
+            // A signed sum can have more digits than f32 holds, so it stays in f64.
             match self.is_bit_exact() && self.options.result == ResultForm::Signed {
                 true => outputs.into(),
                 false => outputs.iter().map(|plane| plane.mapv(|value| value as f32)).collect::<Vec<_>>().into(),
@@ -171,26 +177,26 @@ impl Filtering {
         Ok(Raster { planes, ..*raster })
     }
 
-    /// The whole of one plane of plain values.
+    /// Filters the whole of a single plane that has no opacity.
     pub fn run_grey<T: Sample>(&mut self, plane: ArrayView2<T>, control: &Control) -> Result<Array2<T>> {
         let whole = Tile::whole([plane.ncols(), plane.nrows()]);
         if self.options.boundary.is_none() && self.options.tone == Default::default() && is_ordinary(plane) {
-            return Ok(combined(self.through_bank(plane, whole, &Preparation::default(), control)?, &[], &[]));
+            return Ok(combined(self.run_bank(plane, whole, &Preparation::default(), control)?, &[], &[]));
         }
         let raster = Raster::new(T::into_planes(vec![plane.to_owned()]), Channels::default());
         Ok(T::from_planes(self.run(&raster, whole, control)?.planes).swap_remove(0))
     }
 
     pub(super) fn gather_warnings(&mut self, preparation: &Preparation) {
-        let of_border = self.last.doubt.map(|doubt| {
+        let border_warning = self.last.uncertainty.map(|uncertainty| {
             format!(
-                "this response dies away so slowly that the {} border leaves the result uncertain by about {} % of the \
+                "this response decays so slowly that the {} border leaves the result uncertain by about {} % of the \
                  largest sample; reflect, mirror and wrap are exact",
                 self.options.border,
-                significant(100.0 * doubt, 1)
+                significant(100.0 * uncertainty, 1)
             )
         });
-        for warning in preparation.warnings.iter().cloned().chain(of_border) {
+        for warning in preparation.warnings.iter().cloned().chain(border_warning) {
             self.warn(&warning);
         }
     }
@@ -201,15 +207,16 @@ impl Filtering {
         }
     }
 
-    /// Takes in that a volume is filtered in its place.
-    pub fn record_a_volume(&mut self, double: bool) {
-        self.last = Ran { algorithm: "fft", double: double || self.options.double, ..Ran::default() };
+    /// Records that the data is being filtered as a volume, which bypasses this type's own algorithms.
+    pub fn record_volume(&mut self, double: bool) {
+        self.last = RunReport { algorithm: "fft", double: double || self.options.double, ..RunReport::default() };
     }
 
-    /// Takes in how the filter of this index in the bank was run.
-    pub(super) fn record(&mut self, index: usize, ran: Ran) {
-        let doubt = self.last.doubt.into_iter().chain(ran.doubt).reduce(f64::max);
-        self.last = Ran { doubt, ..if index == 0 { ran } else { self.last } };
+    /// Records how the bank's filter at `index` was run. The report describes the first filter, with the greatest
+    /// uncertainty of any.
+    pub(super) fn record(&mut self, index: usize, run_report: RunReport) {
+        let uncertainty = self.last.uncertainty.into_iter().chain(run_report.uncertainty).reduce(f64::max);
+        self.last = RunReport { uncertainty, ..if index == 0 { run_report } else { self.last } };
     }
 
     fn run_planes<T: Sample>(
@@ -222,33 +229,33 @@ impl Filtering {
         let planes = T::planes(&raster.planes);
         let can_weight = self.options.boundary.is_none() && self.unstable.is_none();
         let weighting = preparation.opacity::<T>(raster).zip(preparation.opaque).filter(|_| can_weight);
-        let mut shortfalls = Vec::new();
+        let mut alpha_deficits = Vec::new();
         if let Some((opacity, opaque)) = weighting {
             self.bank.add_weights(&self.system, &self.options);
-            shortfalls = self.through_bank(opacity::shortfall(opacity, opaque).view(), part, preparation, control)?;
+            alpha_deficits =
+                self.run_bank(opacity::alpha_deficit(opacity, opaque).view(), part, preparation, control)?;
         }
         let dc_gains = self.bank.dc_gains(weighting.is_some());
 
         let mut outputs = Vec::new();
         for (index, plane) in planes[..raster.colours()].iter().enumerate() {
             control.report("filtering", (index > 0).then(|| index as f32 / raster.colours() as f32))?;
-            let mut toned = (!preparation.leaves_alone(raster)).then(|| preparation.toned::<T>(raster, index));
-            let mut output = if let Some((section, boundary)) =
-                self.system.section().zip(self.options.boundary.as_ref())
-            {
-                // Cells with no data are left out of the equations, so they need no filling.
-                let problem = (section.clone(), boundary.clone());
-                self.solve(problem, toned.as_ref().unwrap_or(plane).view(), index, part, control)?
-            } else {
-                if let Some(toned) = &mut toned {
-                    holes::fill(toned);
-                    if let Some((opacity, opaque)) = weighting {
-                        opacity::premultiply(toned, opacity, opaque);
+            let mut toned = (!preparation.is_identity_for(raster)).then(|| preparation.toned::<T>(raster, index));
+            let mut output =
+                if let Some((section, boundary)) = self.system.section().zip(self.options.boundary.as_ref()) {
+                    // Holes are left out of the equations, so they need no filling.
+                    let problem = (section.clone(), boundary.clone());
+                    self.solve(problem, toned.as_ref().unwrap_or(plane).view(), index, part, control)?
+                } else {
+                    if let Some(toned) = &mut toned {
+                        holes::fill(toned);
+                        if let Some((opacity, opaque)) = weighting {
+                            opacity::premultiply(toned, opacity, opaque);
+                        }
                     }
-                }
-                let filtered = self.through_bank(toned.as_ref().unwrap_or(plane).view(), part, preparation, control)?;
-                combined(filtered, &shortfalls, &dc_gains)
-            };
+                    let filtered = self.run_bank(toned.as_ref().unwrap_or(plane).view(), part, preparation, control)?;
+                    combined(filtered, &alpha_deficits, &dc_gains)
+                };
             if toned.is_some() {
                 preparation.restore(&mut output, raster, index, part, self.holes);
             }
@@ -262,6 +269,7 @@ impl Filtering {
         Ok(outputs)
     }
 
+    /// Solves the boundary-value problem for one colour, and returns the output within `part`.
     fn solve<T: Sample>(
         &mut self,
         (section, boundary): (Section, Boundary),
@@ -273,13 +281,18 @@ impl Filtering {
         let double = T::DOUBLE || self.options.double;
         let prepared = Prepared::for_plane(self.prepared.take(), &section, &boundary, plane, double)?;
         let (output, solution) = self.prepared.insert(prepared).solve(plane, colour, control)?;
-        self.last = Ran { algorithm: solution.solver, double: solution.double, solution: Some(solution), doubt: None };
+        self.last = RunReport {
+            algorithm: solution.solver,
+            double: solution.double,
+            solution: Some(solution),
+            uncertainty: None,
+        };
         let is_whole = part.size() == [plane.ncols(), plane.nrows()];
         Ok(if is_whole { output } else { output.slice(s![part.rows(), part.columns()]).to_owned() })
     }
 
-    /// The output of each filter of the bank.
-    fn through_bank<T: Sample>(
+    /// Runs each filter of the bank on `plane`, and returns their outputs within `part`.
+    fn run_bank<T: Sample>(
         &mut self,
         plane: ArrayView2<T>,
         part: Tile,
@@ -300,9 +313,9 @@ impl Filtering {
         };
         let filters = self.bank.filters(preparation.opaque.is_some()).iter_mut();
         let runs = filters.map(|filter| filter.run(plane, part, preparation.has_extremes, control));
-        let (outputs, runs): (Vec<_>, Vec<Ran>) = runs.collect::<Result<_>>()?;
-        for (index, ran) in runs.into_iter().enumerate() {
-            self.record(index, ran);
+        let (outputs, runs): (Vec<_>, Vec<RunReport>) = runs.collect::<Result<_>>()?;
+        for (index, run_report) in runs.into_iter().enumerate() {
+            self.record(index, run_report);
         }
         Ok(outputs)
     }

@@ -1,10 +1,10 @@
-//! What the inner loops share. Each is compiled for every instruction set, and chosen at run time.
+//! Vector helpers for the inner loops. Each loop is compiled for every instruction set, and one is chosen at run time.
 
 use pulp::{Arch, Simd, WithSimd};
 
 use crate::engine::raster::Sample;
 
-/// Samples in four of the widest registers.
+/// The number of samples in a block, which is four AVX-512 registers of f32.
 pub const BLOCK: usize = 64;
 
 pub fn whole_blocks(length: usize) -> usize {
@@ -25,7 +25,7 @@ pub fn store<W: Sample, S: Simd>(buffer: &mut [W], at: usize, values: &[W::Lanes
     buffer[at..at + values.len() * lanes::<W, S>()].copy_from_slice(bytemuck::cast_slice(values));
 }
 
-/// Starts to fetch samples that will soon be needed.
+/// Starts to fetch `samples` into the cache, one 64-byte line at a time. It does nothing except on x86-64.
 #[inline(always)]
 pub fn prefetch<W>(samples: &[W]) {
     #[cfg(target_arch = "x86_64")]

@@ -1,4 +1,5 @@
-//! How near a noncausal filter's approximate solvers come to the exact one, and what its boundary condition adds.
+//! Measures how closely a noncausal filter's approximate solvers match the exact one, and the transient that its
+//! boundary condition causes.
 
 use std::sync::Arc;
 
@@ -12,16 +13,16 @@ use crate::engine::{Control, Result};
 const BANDWIDTHS: [usize; 7] = [1, 2, 3, 4, 6, 8, 12];
 
 pub struct SolverStudy {
-    /// Each β that converges, with ‖y_β − y‖₂ / ‖y‖₂.
+    /// Each bandwidth β that converges, with its relative error ‖y_β − y‖₂ / ‖y‖₂.
     pub errors: Vec<(usize, f64)>,
-    /// y_β − y at the bandwidth that was asked for. It is NaN where that diverges.
+    /// The error y_β − y at the requested bandwidth. It is all NaN if that solver diverges.
     pub error: Array2<f64>,
-    /// y less the output of the filter that has no boundary.
+    /// The exact output y, minus the output of the same filter on an unbounded plane.
     pub transient: Array2<f64>,
 }
 
 impl SolverStudy {
-    /// `solver` is the cyclic one, or else stands for the banded. It fails for an unstable filter.
+    /// Studies the cyclic solver if `solver` names it, and otherwise the banded one. Fails for an unstable filter.
     pub fn new(
         section: &Section,
         image: &Array2<f64>,
@@ -31,7 +32,7 @@ impl SolverStudy {
         control: &Control,
     ) -> Result<Self> {
         let system = Arc::new(System::Noncausal(section.clone()));
-        let mut endless =
+        let mut unbounded =
             Filtering::new(system, Options { border: Border::Zero.into(), ..Options::default() }, control)?;
         let input = image.mapv(|value| if value.is_finite() { value } else { 0.0 });
         let solve = |solver, bandwidth| -> Result<Array2<f64>> {
@@ -49,7 +50,7 @@ impl SolverStudy {
         let errors =
             BANDWIDTHS.into_iter().filter_map(|beta| Some((beta, norm(&error_at(beta)?) / norm(&exact)))).collect();
         let error = error_at(bandwidth).unwrap_or_else(unknown);
-        let transient = endless.run_grey(input.view(), control).map_or_else(|_| unknown(), |output| &exact - output);
+        let transient = unbounded.run_grey(input.view(), control).map_or_else(|_| unknown(), |output| &exact - output);
         control.check()?;
         Ok(Self { errors, error, transient })
     }
@@ -60,6 +61,8 @@ mod tests {
     use super::*;
     use crate::engine::testing::filter;
 
+    /// The expected errors were recomputed with NumPy and SciPy, and match the two-digit figures of Daniel and Willsky.
+    /// The limit of 3 % is about the precision of those figures.
     #[test]
     fn the_errors_on_a_pulse_are_the_published_ones() {
         let pulse = Array2::from_shape_fn((64, 64), |(j, i)| f64::from((16..48).contains(&i) && (16..48).contains(&j)));

@@ -1,4 +1,5 @@
-//! Every algorithm against a plain reference in f64.
+//! Tests every algorithm against a plain reference in f64. Unless a test says otherwise, the limits are the accuracy
+//! that docs/filtering.md states: 1e-5 and 1e-10 for FIR filters in f32 and f64, and 1e-4 and 1e-6 for others.
 
 use ndarray::{Array2, array, s};
 use strum::VariantArray;
@@ -15,7 +16,7 @@ use crate::engine::numeric::fft;
 use crate::engine::raster::{Sample, Tile};
 use crate::engine::testing::{filter, instruction_sets, random_plane};
 
-/// One line, extended by `margin` a sample at a time, from the rule's own definition.
+/// Extends a line by `margin` on each side, one sample at a time, from the border rule's definition.
 fn extend(line: Vec<f64>, margin: usize, border: Border) -> Vec<f64> {
     let n = line.len();
     let mut line = std::collections::VecDeque::from(line);
@@ -44,6 +45,8 @@ fn padded(plane: &Array2<f64>, margin: usize, border: Border) -> Array2<f64> {
     })
 }
 
+/// Filters `plane` by plain convolution, or by one transform. The margins cover every kernel in these tests, and let
+/// every infinite response decay.
 fn reference(system: &System, plane: &Array2<f64>, border: Border) -> Array2<f64> {
     let margin = if system.as_kernel().is_some() { 40 } else { 500 };
     let padded = padded(plane, margin, border);
@@ -62,7 +65,7 @@ fn run<T: Sample>(system: &System, plane: &Array2<f64>, request: Request) -> Arr
     let plane = plane.mapv(T::of);
     let request = Request { double: T::DOUBLE, ..request };
     let plan = Plan::new(system, &request).unwrap();
-    // What `Auto` becomes is tested in `plan`.
+    // The algorithm that `Auto` chooses is tested in `plan`.
     if request.algorithm != Algorithm::Auto {
         assert_eq!(plan.algorithm, request.algorithm);
     }
@@ -91,12 +94,13 @@ fn check(system: &System, algorithms: &[Algorithm], sizes: &[[usize; 2]], border
                 assert!(worst <= tolerance, "{request:?}: off by {worst:e}");
             }
         }
-        // Shifts which algorithm meets which instruction set.
+        // Skip one, so that each algorithm meets different instruction sets.
         sets.next();
     }
 }
 
-const AWKWARD: [[usize; 2]; 7] = [[600, 4], [1, 1], [67, 1], [1, 13], [2, 3], [131, 37], [5, 139]];
+/// Raster sizes that are tiny, thin, or not a multiple of any register's width.
+const AWKWARD_SIZES: [[usize; 2]; 7] = [[600, 4], [1, 1], [67, 1], [1, 13], [2, 3], [131, 37], [5, 139]];
 
 #[test]
 fn kernels_of_every_shape_match_plain_convolution() {
@@ -110,10 +114,10 @@ fn kernels_of_every_shape_match_plain_convolution() {
         let mirrored = &taps + &taps.slice(s![..;-1, ..]);
         let symmetric = &mirrored + &mirrored.slice(s![.., ..;-1]);
         for kernel in [Kernel::real(&taps, [0, 2]), Kernel::centred(&mirrored), Kernel::centred(&(symmetric / 50.0))] {
-            check(&System::fir(kernel), &algorithms, &AWKWARD, Border::VARIANTS);
+            check(&System::fir(kernel), &algorithms, &AWKWARD_SIZES, Border::VARIANTS);
         }
     }
-    check(&System::fir(Kernel::constant(0.0)), &algorithms, &AWKWARD, &[Border::Zero]);
+    check(&System::fir(Kernel::constant(0.0)), &algorithms, &AWKWARD_SIZES, &[Border::Zero]);
 }
 
 #[test]
@@ -161,7 +165,7 @@ fn tiles_join_without_a_seam() {
 fn a_sparse_kernel_runs_by_its_taps_alone_wherever_its_origin_lies() {
     let taps = random_plane([7, 6], 5).mapv(|tap| if tap < 0.7 { 0.0 } else { tap / 10.0 });
     for (taps, origin) in [(&taps, [3, 3]), (&taps, [-2, 9]), (&taps, [8, -1]), (&(0.0 * &taps), [0, 0])] {
-        check(&System::fir(Kernel::real(taps, origin)), &[Algorithm::Sparse], &AWKWARD, Border::VARIANTS);
+        check(&System::fir(Kernel::real(taps, origin)), &[Algorithm::Sparse], &AWKWARD_SIZES, Border::VARIANTS);
     }
 }
 
@@ -173,7 +177,7 @@ fn the_chebyshev_recursion_matches_the_expanded_taps() {
         check(
             &System::Fir { taps: record.expanded(), transformation: Some(record) },
             &[Algorithm::Chebyshev],
-            &AWKWARD,
+            &AWKWARD_SIZES,
             Border::VARIANTS,
         );
     }
@@ -214,7 +218,7 @@ fn a_filter_that_barely_decays_runs_on_one_period() {
 }
 
 #[test]
-fn a_wedge_that_no_row_order_serves_is_still_recursed() {
+fn a_wedge_that_cannot_run_row_by_row_runs_in_direct_form() {
     let denominator = Kernel::real(
         &array![[0.0, 0.0, 0.0, -0.3], [0.0, 1.0, 0.0, 0.0], [0.0, 0.0, 0.1, 0.0], [0.3, 0.0, 0.0, 0.0]],
         [1, 1],
@@ -260,6 +264,8 @@ fn the_result_does_not_depend_on_the_number_of_threads() {
     }
 }
 
+/// The limit of 10 % is a regression limit. It allows for rounding errors not being exactly white and uniform, as the
+/// prediction assumes.
 #[test]
 fn predicted_round_off_noise_matches_a_fixed_point_simulation() {
     use crate::engine::analysis::{roundoff, word_length};

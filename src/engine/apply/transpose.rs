@@ -1,11 +1,11 @@
-//! Transposes a square of registers, with AVX shuffles where the processor has them.
+//! Transposes a square block of samples, with AVX shuffles if the processor has them.
 
 use pulp::{Arch, Simd};
 
 use super::simd::lanes;
 use crate::engine::raster::Sample;
 
-/// Each side of the square is as long as a register. The slices come with the distance between their rows.
+/// Transposes a square whose side is the number of lanes in a register. Each slice comes with its row stride.
 #[inline(always)]
 pub fn transpose<W: Sample, S: Simd>(arch: Arch, from: (&[W], usize), to: (&mut [W], usize)) {
     let n = lanes::<W, S>();
@@ -34,7 +34,8 @@ mod avx {
 
     use super::Sample;
 
-    /// Loading half registers moves samples between the halves, which leaves only shuffles within them.
+    /// Transposes with AVX. Loading half registers moves samples between the 128-bit halves, so the only shuffles
+    /// needed are within a half.
     #[inline(always)]
     pub fn transpose<W: Sample>(
         simd: V3,
@@ -61,13 +62,13 @@ mod avx {
                     b = avx._mm256_unpacklo_ps(lines[2], lines[3]);
                     d = avx._mm256_unpackhi_ps(lines[2], lines[3]);
                 }
-                let turned: [__m256; 4] = cast([
+                let transposed: [__m256; 4] = cast([
                     avx._mm256_unpacklo_pd(cast(a), cast(b)),
                     avx._mm256_unpackhi_pd(cast(a), cast(b)),
                     avx._mm256_unpacklo_pd(cast(c), cast(d)),
                     avx._mm256_unpackhi_pd(cast(c), cast(d)),
                 ]);
-                for (i, line) in turned[..half].iter().enumerate() {
+                for (i, line) in transposed[..half].iter().enumerate() {
                     to[(column + i) * to_stride + row..][..2 * half].copy_from_slice(cast_slice(&[*line]));
                 }
             }

@@ -1,4 +1,4 @@
-//! The rows that one strip of the output needs, with their borders written out.
+//! A sliding window of the input rows that one strip of the output needs, with their borders written out.
 
 use std::ops::Range;
 
@@ -11,33 +11,34 @@ use crate::engine::raster::{Sample, aligned};
 #[derive(Default)]
 pub struct Window<W> {
     store: Vec<W>,
-    /// The rows that it holds, which may lie beyond the raster.
+    /// The rows that the window contains. They may lie beyond the raster.
     held: Range<isize>,
 }
 
-/// A window that has been filled.
+/// A filled window, which serves as an algorithm's input.
 pub struct Filled<'a, W> {
     samples: &'a [W],
     stride: usize,
-    /// The place of the first sample.
+    /// The `[x, y]` in the raster of the first sample.
     corner: [isize; 2],
-    /// Where its rows come from, if that is known.
+    /// The source of the rows, for prefetching, if it is known.
     pub lines: Option<&'a dyn Lines>,
 }
 
-/// What all of a raster's windows share.
+/// The geometry that all the windows of one raster share.
 #[derive(Clone, Copy)]
 pub struct Shape {
     pub width: usize,
     pub strip_rows: usize,
-    /// An algorithm reads the input of this many rows, however few of them are wanted.
+    /// An algorithm reads the input for this many output rows, however few of them are needed.
     pub block_rows: usize,
     pub margins: Margins,
     pub along_x: Extension,
 }
 
 impl Shape {
-    /// Algorithms read up to five blocks past a row's end. The odd quarter keeps rows out of one another's cache sets.
+    /// Returns the distance between rows. Algorithms read up to five blocks past the end of a row. The extra quarter of
+    /// a block keeps the rows from mapping to the same cache sets.
     pub fn stride(self) -> usize {
         whole_blocks(self.width + self.margins.total()[0]) + 5 * BLOCK + BLOCK / 4
     }
@@ -56,12 +57,13 @@ impl Shape {
 }
 
 impl<W: Sample> Window<W> {
-    /// Before it serves another plane.
-    pub fn forget(&mut self) {
+    /// Discards the rows that the window contains. Call this before using it for another plane.
+    pub fn reset(&mut self) {
         self.held = 0..0;
     }
 
-    /// For these rows of the output. `read` gives each row that it does not hold already.
+    /// Moves the window to the input of the output's `rows`. It calls `read` for each row that it does not already
+    /// contain.
     pub fn fill(&mut self, shape: Shape, rows: &Range<usize>, mut read: impl FnMut(isize, &mut [W])) -> Filled<'_, W> {
         let [[left, _], [above, below]] = shape.margins.0;
         let wanted = rows.start as isize - above as isize..(rows.end + below) as isize;
@@ -87,7 +89,7 @@ impl<W: Sample> Input<W> for Filled<'_, W> {
     fn read(&self, x: isize, y: isize, row: &mut [W]) {
         match self.in_place(x, y, [row.len(), 1]) {
             Some((samples, _)) => row.copy_from_slice(&samples[..row.len()]),
-            // Only to fill a block, whose outputs there are thrown away.
+            // A read outside the window only pads a block, and the outputs that depend on it are discarded.
             None => row.fill(W::zero()),
         }
     }

@@ -1,4 +1,4 @@
-//! The buffers that a thread keeps from one strip of a sweep to the next.
+//! The buffers that a thread reuses from one strip of a sweep to the next.
 
 use std::sync::{Mutex, PoisonError};
 
@@ -11,7 +11,7 @@ pub struct Buffers<W> {
     pub sums: Vec<W>,
 }
 
-/// Things that threads take and give back, so that no more are made than there are threads.
+/// A pool of values that threads borrow and return, so that no more are created than there are threads.
 #[derive(Default)]
 pub struct Spares<T>(Mutex<Vec<T>>);
 
@@ -25,14 +25,14 @@ impl<T: Default> Spares<T> {
     }
 }
 
-/// What one thread keeps from strip to strip.
+/// One thread's buffers, in both precisions.
 #[derive(Default)]
 pub struct Workspace(pub(super) Buffers<f32>, pub(super) Buffers<f64>);
 
 impl Workspace {
-    /// Call this before it serves another plane.
-    pub fn forget(&mut self) {
-        self.0.window.forget();
-        self.1.window.forget();
+    /// Discards the cached rows. Call this before using the workspace for another plane.
+    pub fn reset(&mut self) {
+        self.0.window.reset();
+        self.1.window.reset();
     }
 }

@@ -5,7 +5,8 @@ use ndarray::Array2;
 
 use super::sample::Sample;
 
-/// Zeros, on huge pages where the system offers them. Faulting in small pages costs more than a small kernel does.
+/// Allocates zeros, on huge pages if the system offers them. Faulting in small pages costs more than a small kernel
+/// does.
 pub fn zeroed_vec<T: Pod>(length: usize) -> Vec<T> {
     #[cfg_attr(not(target_os = "linux"), expect(unused_mut))]
     let mut samples: Vec<T> = bytemuck::zeroed_vec(length);
@@ -24,12 +25,13 @@ pub fn zeroed_vec<T: Pod>(length: usize) -> Vec<T> {
     samples
 }
 
-/// A plane of zeros of this `[width, height]`.
+/// Allocates a plane of zeros of this `[width, height]`.
 pub fn zeroed<T: Sample>([width, height]: [usize; 2]) -> Array2<T> {
     Array2::from_shape_vec((height, width), zeroed_vec(width * height)).expect("one sample for each pixel")
 }
 
-/// `length` samples of `store` that start on a cache line. They hold whatever was left there.
+/// Returns `length` samples of `store` that start on a cache line, growing it if necessary. Their contents are
+/// arbitrary. The 16 spare samples cover one 64-byte line of f32.
 pub fn aligned<T: Sample>(store: &mut Vec<T>, length: usize) -> &mut [T] {
     if store.len() < length + 16 {
         *store = zeroed_vec(length + 16);

@@ -1,7 +1,7 @@
-//! Planes of any sample type and layout, read and written a row at a time.
+//! Reads and writes planes of any sample type and layout, one row at a time.
 //!
-//! The type is hidden behind a trait object, so that the code that filters is compiled once and not for each pair of
-//! input and output types.
+//! The type is hidden behind a trait object, so that the filtering code is compiled once and not for each pair of input
+//! and output types.
 
 use std::any::TypeId;
 use std::ops::Range;
@@ -14,16 +14,18 @@ use super::sample::Sample;
 use super::stored::{Stored, StoredType, narrow, widen};
 use super::tile::Tile;
 
-/// The rows that a thread converts at a time are those that hold about this many samples.
-const SAMPLES_IN_A_TASK: usize = 1 << 16;
+/// The approximate number of samples that a thread converts at a time. It is empirical: smaller tasks cost more in
+/// scheduling, and larger ones balance the load less well.
+const SAMPLES_PER_TASK: usize = 1 << 16;
 
+/// A plane whose rows can be read as floats.
 pub trait Lines: Sync {
-    /// `[width, height]`.
+    /// Returns `[width, height]`.
     fn size(&self) -> [usize; 2];
     fn stored_type(&self) -> StoredType;
     fn read_singles(&self, place: [usize; 2], row: &mut [f32]) -> f64;
     fn read_doubles(&self, place: [usize; 2], row: &mut [f64]) -> f64;
-    /// The bytes of row `y`. They are empty if the row does not exist or is not contiguous.
+    /// Returns the bytes of row `y`, or an empty slice if the row does not exist or is not contiguous.
     fn row_bytes(&self, y: usize) -> &[u8];
 
     fn as_u8(&self) -> Option<ArrayView2<'_, u8>> {
@@ -44,7 +46,8 @@ impl dyn Lines + '_ {
         }
     }
 
-    /// The samples of row `y` from `x` on, for prefetching. They are empty unless the plane stores them as `W`.
+    /// Returns the samples of row `y` from `x` on, for prefetching. The slice is empty unless the plane stores them as
+    /// `W`.
     pub fn stored_row<W: Sample>(&self, x: isize, y: isize) -> &[W] {
         let row = usize::try_from(y).ok().filter(|_| self.stored_type().is::<W>()).map(|y| self.row_bytes(y));
         let row: &[W] = row.and_then(|row| bytemuck::try_cast_slice(row).ok()).unwrap_or_default();
@@ -85,7 +88,7 @@ impl<'a, A: Stored> PlaneRows<'a, A> {
 
     fn as_type<T: Stored>(&self) -> Option<ArrayView2<'_, T>> {
         let is_same = TypeId::of::<A>() == TypeId::of::<T>();
-        // SAFETY: the types are the same, and the lifetime is kept.
+        // SAFETY: the types are the same, and the lifetime is unchanged.
         is_same.then(|| unsafe { self.rows.raw_view().cast::<T>().deref_into_view() })
     }
 }
@@ -121,17 +124,19 @@ impl<A: Stored> Lines for PlaneRows<'_, A> {
     }
 }
 
+/// A plane whose rows can be written from floats.
 pub trait LinesMut: Send {
-    /// `[width, height]`.
+    /// Returns `[width, height]`.
     fn size(&self) -> [usize; 2];
     fn stored_type(&self) -> StoredType;
     fn write_singles(&mut self, y: usize, row: &[f32], offset: f64) -> u64;
     fn write_doubles(&mut self, y: usize, row: &[f64], offset: f64) -> u64;
-    /// The bytes of each row. Returns `None` if the rows are not contiguous.
+    /// Returns the bytes of each row, or `None` if the rows are not contiguous.
     fn row_bytes(&mut self) -> Option<Vec<&mut [u8]>>;
-    /// All of its bytes. Returns `None` unless the rows are contiguous and follow one another.
+    /// Returns the bytes of the whole plane, or `None` if it is not contiguous.
     fn bytes(&mut self) -> Option<&mut [u8]>;
-    /// Cuts it into `bands`, which must follow one another from row 0, and each band into tiles of `width` columns.
+    /// Splits the plane into `bands`, which must be consecutive from row 0, and each band into tiles of `width`
+    /// columns.
     fn split(&mut self, bands: &[Range<usize>], width: usize) -> Vec<(Tile, Box<dyn LinesMut + '_>)>;
 }
 
@@ -144,20 +149,20 @@ impl dyn LinesMut + '_ {
         }
     }
 
-    /// Its rows, if they are contiguous and already hold samples of `W`.
+    /// Returns the rows, if they are contiguous and their samples have the type `W`.
     pub fn rows_of<W: Sample>(&mut self) -> Option<Vec<&mut [W]>> {
         let rows = self.stored_type().is::<W>().then(|| self.row_bytes())??;
         Some(rows.into_iter().map(bytemuck::cast_slice_mut).collect())
     }
 
-    /// The whole of it, if it is contiguous and holds samples of `T`.
+    /// Returns the whole plane, if it is contiguous and its samples have the type `T`.
     pub fn contiguous<T: Stored>(&mut self) -> Option<ArrayViewMut2<'_, T>> {
         let [width, height] = self.size();
         let bytes = (self.stored_type() == T::TYPE).then(|| self.bytes())??;
         ArrayViewMut2::from_shape((height, width), bytemuck::cast_slice_mut(bytes)).ok()
     }
 
-    /// Cuts it into bands of `height` rows and of its full width.
+    /// Splits the plane into full-width bands of `height` rows.
     pub fn bands(&mut self, height: usize) -> Vec<(Tile, Box<dyn LinesMut + '_>)> {
         let [width, rows] = self.size();
         self.split(&runs(rows, height), width)
@@ -165,7 +170,7 @@ impl dyn LinesMut + '_ {
 
     /// Stores a plane of the same size. Returns the number of samples that were clamped.
     pub fn write_plane<T: Sample>(&mut self, plane: &Array2<T>) -> u64 {
-        let bands = self.bands(SAMPLES_IN_A_TASK.div_ceil(plane.ncols().max(1)));
+        let bands = self.bands(SAMPLES_PER_TASK.div_ceil(plane.ncols().max(1)));
         let counts = bands.into_par_iter().map(|(tile, mut band)| {
             let rows = plane.slice(s![tile.rows(), ..]);
             let write = |y| band.write(y, rows.row(y).as_slice().expect("planes have contiguous rows"), 0.0);
@@ -175,7 +180,7 @@ impl dyn LinesMut + '_ {
     }
 }
 
-/// Calls `work` with each row of a plane and its number. A large plane is shared among the threads.
+/// Calls `work` with the index and the samples of each row of a plane. A large plane is shared among the threads.
 pub fn for_each_row<T: Sample>(plane: &mut Array2<T>, work: impl Fn(usize, &mut [T]) + Sync) {
     if !plane.is_standard_layout() {
         *plane = plane.as_standard_layout().into_owned();
@@ -184,9 +189,9 @@ pub fn for_each_row<T: Sample>(plane: &mut Array2<T>, work: impl Fn(usize, &mut 
     for_each_run(plane.as_slice_mut().expect("it has the standard layout"), width, &work);
 }
 
-/// It is not generic over the work, so rayon's machinery is compiled once.
+/// Does the work of [`for_each_row`]. It is not generic over `work`, so rayon's machinery is compiled only once.
 fn for_each_run<T: Sample>(samples: &mut [T], width: usize, work: &(dyn Fn(usize, &mut [T]) + Sync)) {
-    let rows = samples.par_chunks_mut(width).enumerate().with_min_len(SAMPLES_IN_A_TASK.div_ceil(width));
+    let rows = samples.par_chunks_mut(width).enumerate().with_min_len(SAMPLES_PER_TASK.div_ceil(width));
     rows.for_each(|(y, row)| work(y, row));
 }
 

@@ -1,4 +1,4 @@
-//! A change of the distance between samples.
+//! Changes of sample rate, and the geometry that relates the new grid to the old.
 
 use std::ops::Range;
 
@@ -6,19 +6,19 @@ use ndarray::Array2;
 
 use super::{Raster, with_planes};
 
-/// Along x and along y.
+/// A change of sample rate by the factor `up` / `down`, along x and along y.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Rate {
     pub up: [usize; 2],
     pub down: [usize; 2],
-    /// The first pixel keeps its outer corner. Otherwise it keeps its middle.
+    /// Whether the two grids share the outer corner of their first pixel. Otherwise they share its centre.
     pub is_centred: bool,
 }
 
 impl Rate {
     pub const SAME: Self = Self { up: [1; 2], down: [1; 2], is_centred: false };
 
-    /// How many samples so many become along an axis.
+    /// Returns the new number of samples along `axis`, where there were `length`.
     pub fn length(self, axis: usize, length: usize) -> usize {
         length.saturating_mul(self.up[axis]).div_ceil(self.down[axis])
     }
@@ -27,17 +27,18 @@ impl Rate {
         [0, 1].map(|axis| self.length(axis, size[axis]))
     }
 
-    /// The new distance between samples, over the old.
+    /// Returns the ratio of the new spacing to the old.
     pub fn stretch(self) -> [f64; 2] {
         [0, 1].map(|axis| self.down[axis] as f64 / self.up[axis] as f64)
     }
 
-    /// Where the first new sample lies, in old samples from the first.
+    /// Returns the position of the first new sample, measured in old samples from the first old one.
     pub fn shift(self) -> [f64; 2] {
         self.stretch().map(|stretch| if self.is_centred { (stretch - 1.0) / 2.0 } else { 0.0 })
     }
 
-    /// The old samples that lie under a new one along an axis, where there were `length`. It is never empty.
+    /// Returns the old samples that the new sample at `index` covers along `axis`, out of `length`. The range is never
+    /// empty.
     pub fn under(self, axis: usize, index: usize, length: usize) -> Range<usize> {
         let stretch = self.stretch()[axis];
         let shift = self.shift()[axis];
@@ -47,18 +48,19 @@ impl Rate {
         start_of(index).min(nearest)..end.max(nearest + 1)
     }
 
-    /// Each new sample is the old one that is nearest to it.
+    /// Resamples `raster` by nearest neighbour.
     pub fn nearest(self, raster: &Raster) -> Raster {
         picked(raster, self.size(raster.size()), self.stretch(), self.shift())
     }
 }
 
-/// Of `count` old samples, the nearest to a `place` among them. Halfway between two, it is the earlier.
+/// Returns the index of the sample nearest to `place`, out of `count`. A tie goes to the earlier sample.
 pub fn nearest_index(place: f64, count: usize) -> usize {
     ((place - 0.5).ceil() as usize).min(count - 1)
 }
 
-/// A raster of `size`, whose samples lie `stretch` times as far apart from `shift` on. Each is the nearest of `raster`'s.
+/// Resamples `raster` to `size` by nearest neighbour. The new samples start at `shift` and lie `stretch` apart, both
+/// measured in old samples.
 pub fn picked(raster: &Raster, size: [usize; 2], stretch: [f64; 2], shift: [f64; 2]) -> Raster {
     let [columns, rows] = [0, 1].map(|axis| -> Vec<usize> {
         let nearest = |index: usize| nearest_index(index as f64 * stretch[axis] + shift[axis], raster.size()[axis]);

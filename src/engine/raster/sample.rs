@@ -7,10 +7,10 @@ use pulp::Simd;
 
 use super::planes::Planes;
 
-/// What code that is not generic needs to know about a [`Stored`] type.
+/// The properties of a [`Stored`] type, for code that is not generic.
 #[derive(Clone, Copy, PartialEq)]
 pub struct StoredType {
-    /// Converting to f32 would lose digits.
+    /// Whether converting to f32 would lose digits.
     pub needs_double: bool,
     pub is_float: bool,
     /// The least and the greatest value.
@@ -22,42 +22,46 @@ impl StoredType {
         self.range[1].max(-self.range[0])
     }
 
-    /// Whether an array of this type already holds samples of `W`.
+    /// Returns whether this is the float type `W`.
     pub fn is<W: Sample>(self) -> bool {
         self.is_float && self.needs_double == W::DOUBLE
     }
 }
 
+/// A type in which arrays and files store samples.
 pub trait Stored: Pod + Send + Sync {
     const TYPE: StoredType;
 
     fn to_sample<W: Sample>(self) -> W;
-    /// An integer rounds to even and clamps, and NaN becomes 0. The flag says that it was clamped.
+    /// Converts from a float, and also returns whether the value was clamped. For an integer type, ties round to even
+    /// and NaN becomes 0.
     fn from_sample<W: Sample>(value: W) -> (Self, bool);
 }
 
+/// A precision in which samples are filtered, f32 or f64, with its vector operations.
 pub trait Sample: Stored + Float + NumAssign + Default + std::fmt::Debug {
     const DOUBLE: bool;
-    /// As many samples as fill one register.
+    /// One vector register of samples.
     type Lanes<S: Simd>: Pod;
 
-    /// The planes, which must have this precision.
+    /// Returns the planes, which must have this precision.
     fn planes(planes: &Planes) -> &[Array2<Self>];
     fn from_planes(planes: Planes) -> Vec<Array2<Self>>;
     fn into_planes(planes: Vec<Array2<Self>>) -> Planes;
     fn of(value: f64) -> Self;
     fn widened(self) -> f64;
-    /// The top bits of the magnitude, which sort as it does, with NaN last. Their maximum needs no branch.
+    /// Returns the top 32 bits of the magnitude. They sort as magnitudes do, with NaN last, so their maximum needs no
+    /// branch.
     fn order(self) -> u32;
-    /// The least magnitude that has this [`Self::order`].
+    /// Returns the least magnitude that has this [`Self::order`].
     fn from_order(order: u32) -> f64;
     fn splat<S: Simd>(self, simd: S) -> Self::Lanes<S>;
     fn sum<S: Simd>(simd: S, a: Self::Lanes<S>, b: Self::Lanes<S>) -> Self::Lanes<S>;
     fn difference<S: Simd>(simd: S, a: Self::Lanes<S>, b: Self::Lanes<S>) -> Self::Lanes<S>;
     fn product<S: Simd>(simd: S, a: Self::Lanes<S>, b: Self::Lanes<S>) -> Self::Lanes<S>;
-    /// c − a × b.
+    /// Returns c − a × b.
     fn multiply_subtract<S: Simd>(simd: S, a: Self::Lanes<S>, b: Self::Lanes<S>, c: Self::Lanes<S>) -> Self::Lanes<S>;
-    /// a × b + c.
+    /// Returns a × b + c.
     fn multiply_add<S: Simd>(simd: S, a: Self::Lanes<S>, b: Self::Lanes<S>, c: Self::Lanes<S>) -> Self::Lanes<S>;
 
     #[inline(always)]

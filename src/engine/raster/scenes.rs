@@ -1,4 +1,4 @@
-//! Sample images, generated from fixed seeds.
+//! Sample images, generated from fixed seeds. Unless a comment says otherwise, their numbers only set how they look.
 
 use std::f64::consts::{PI, TAU};
 use std::sync::LazyLock;
@@ -10,7 +10,8 @@ use super::{Channels, Raster};
 use crate::engine::numeric::{Point, point};
 
 const SIDE: usize = 512;
-const GATHER_STEPS: Point = point(5.0, 0.004);
+/// The seismic gather's sample spacing: metres between traces, and seconds between samples.
+const GATHER_SPACING: Point = point(5.0, 0.004);
 
 #[derive(
     Clone,
@@ -57,12 +58,12 @@ fn plane(value: impl Fn(Point) -> f64) -> Array2<f32> {
     Array2::from_shape_fn((SIDE, SIDE), |(y, x)| value(point(x as f64, y as f64)) as f32)
 }
 
-/// A normal deviate, by the method of Box and Muller.
+/// Returns a standard normal deviate, by the method of Box and Muller.
 pub fn normal(random: &mut fastrand::Rng) -> f64 {
     (-2.0 * (1.0 - random.f64()).ln()).sqrt() * (TAU * random.f64()).cos()
 }
 
-/// Matheron's dead leaves: discs fall on one another, with radii that follow a power law as natural scenes do.
+/// Draws Matheron's dead-leaves model: overlapping discs whose radii follow a power law, as sizes in natural scenes do.
 fn dead_leaves() -> Vec<Array2<f32>> {
     let palette = [
         [196.0, 92.0, 48.0],
@@ -92,15 +93,15 @@ fn dead_leaves() -> Vec<Array2<f32>> {
     planes
 }
 
-/// Most scenes are made of them.
+/// The dead-leaves picture, which most of the other scenes start from.
 static LEAVES: LazyLock<Vec<Array2<f32>>> = LazyLock::new(dead_leaves);
 
 fn grey_leaves() -> Array2<f32> {
     &LEAVES[1] + 15.0
 }
 
-/// The mean of the picture over `offsets`.
-fn smeared(picture: &Array2<f32>, offsets: &[(isize, isize, f32)]) -> Array2<f32> {
+/// Blurs the picture by a weighted mean over `offsets`, each of which is `(dx, dy, weight)`.
+fn blurred(picture: &Array2<f32>, offsets: &[(isize, isize, f32)]) -> Array2<f32> {
     let total: f32 = offsets.iter().map(|(_, _, weight)| weight).sum();
     let near = |i: usize, offset: isize| i.saturating_add_signed(offset).min(SIDE - 1);
     Array2::from_shape_fn(picture.dim(), |(y, x)| {
@@ -108,12 +109,12 @@ fn smeared(picture: &Array2<f32>, offsets: &[(isize, isize, f32)]) -> Array2<f32
     })
 }
 
-/// Hyperbolic reflections under slow, strong ground roll.
+/// Draws a shot gather: hyperbolic reflections under slow, strong ground roll.
 fn gather() -> Array2<f32> {
     let ricker = |t: f64, hertz: f64| (1.0 - 2.0 * (PI * hertz * t).powi(2)) * (-(PI * hertz * t).powi(2)).exp();
     plane(|p| {
-        let offset = (p.x - SIDE as f64 / 2.0) * GATHER_STEPS.x;
-        let time = p.y * GATHER_STEPS.y;
+        let offset = (p.x - SIDE as f64 / 2.0) * GATHER_SPACING.x;
+        let time = p.y * GATHER_SPACING.y;
         let reflectors = [
             (0.3, 2300.0, 1.0),
             (0.55, 2500.0, -0.8),
@@ -130,15 +131,16 @@ fn gather() -> Array2<f32> {
     })
 }
 
-/// The total-field anomaly of an induced dipole of unit moment, `offset` from the point above it. North is at the top.
+/// Returns the total-field anomaly of an induced dipole of unit moment, at `offset` from the point above it. North is
+/// at the top.
 pub fn dipole(offset: Point, depth: f64, inclination: f64, declination: f64) -> f64 {
-    let (down, level) = inclination.to_radians().sin_cos();
+    let (vertical, horizontal) = inclination.to_radians().sin_cos();
     let distance = offset.length().hypot(depth);
-    let along_field = (level * offset.dot(Point::toward(declination - 90.0)) - down * depth) / distance;
+    let along_field = (horizontal * offset.dot(Point::toward(declination - 90.0)) - vertical * depth) / distance;
     (3.0 * along_field * along_field - 1.0) / distance.powi(3)
 }
 
-/// In nanoteslas, over bodies at many depths, where the Earth's field dips by 60°.
+/// Draws a magnetic anomaly in nanoteslas, over bodies at many depths, where the Earth's field dips by 60°.
 fn magnetic_survey() -> Array2<f32> {
     let mut random = fastrand::Rng::with_seed(3);
     let mut body = |_| {
@@ -150,7 +152,7 @@ fn magnetic_survey() -> Array2<f32> {
     plane(|p| bodies.iter().map(|(place, depth, moment)| moment * dipole(p - *place, *depth, 60.0, 0.0)).sum())
 }
 
-/// A pan over the leaves, across which a striped ball flies.
+/// Draws one noisy frame of a pan over the leaves, with a striped ball flying across it.
 fn frame_of_the_sequence(index: usize) -> Array2<f32> {
     const PAN: [usize; 2] = [2, 1];
     const BALL_RADIUS: f64 = 36.0;
@@ -161,12 +163,12 @@ fn frame_of_the_sequence(index: usize) -> Array2<f32> {
         let leaves = f64::from(LEAVES[1][[mirrored(y + PAN[1] * index), mirrored(x + PAN[0] * index)]]) + 15.0;
         let offset = point(x as f64, y as f64) - ball;
         let cover = (BALL_RADIUS - offset.length()).clamp(0.0, 1.0);
-        let of_the_ball = 180.0 + 45.0 * (offset.length() / 2.5).cos();
-        (leaves + cover * (of_the_ball - leaves) + 14.0 * normal(&mut random)) as f32
+        let ball_value = 180.0 + 45.0 * (offset.length() / 2.5).cos();
+        (leaves + cover * (ball_value - leaves) + 14.0 * normal(&mut random)) as f32
     })
 }
 
-/// The projections of a disc with smaller ones in it, from detectors whose gains differ a little.
+/// Draws the projections of a disc that contains smaller ones, as seen by detectors whose gains differ slightly.
 fn sinogram() -> Array2<f32> {
     const GAIN_SPREAD: f64 = 0.01;
     let mut random = fastrand::Rng::with_seed(4);
@@ -192,9 +194,9 @@ impl Scene {
         if self == Self::Sequence { 24 } else { 1 }
     }
 
-    /// The distance along x, and the time along y, between the samples of the one scene that has them.
+    /// Returns the sample spacing, in metres along x and seconds along y. Only the seismic gather has one.
     pub fn metres_and_seconds(self) -> Option<Point> {
-        (self == Self::Gather).then_some(GATHER_STEPS)
+        (self == Self::Gather).then_some(GATHER_SPACING)
     }
 
     pub fn raster(self) -> Raster {
@@ -205,7 +207,8 @@ impl Scene {
         let wave = |f: Point| plane(|p| (PI * f.dot(p)).cos());
         let planes = match self {
             Self::DeadLeaves => LEAVES.clone(),
-            // The local frequency is the distance from the centre, so the picture is a map of the plane.
+            // The local frequency grows with the distance from the centre, so the picture is a map of the frequency
+            // plane.
             Self::ZonePlate => {
                 vec![plane(|p| 127.5 + 100.0 * (PI * (p - point(256.0, 256.0)).length().powi(2) / SIDE as f64).cos())]
             }
@@ -222,13 +225,13 @@ impl Scene {
                 let mut random = fastrand::Rng::with_seed(5);
                 vec![grey_leaves().mapv(|grey| grey + 20.0 * normal(&mut random) as f32)]
             }
-            Self::Blurred => vec![smeared(&grey_leaves(), &(-4..=4).map(|dx| (dx, 0, 1.0)).collect::<Vec<_>>())],
+            Self::Blurred => vec![blurred(&grey_leaves(), &(-4..=4).map(|dx| (dx, 0, 1.0)).collect::<Vec<_>>())],
             Self::Soft => {
-                let bell: Vec<_> = (0..25)
+                let gaussian: Vec<_> = (0..25)
                     .map(|i| (i % 5 - 2, i / 5 - 2))
                     .map(|(x, y)| (x, y, (-(x * x + y * y) as f32 / 2.4).exp()))
                     .collect();
-                LEAVES.iter().map(|plane| smeared(plane, &bell)).collect()
+                LEAVES.iter().map(|plane| blurred(plane, &gaussian)).collect()
             }
             Self::Shaded => {
                 let glow = plane(|p| 190.0 * (-((p - point(400.0, 200.0)).length() / 260.0).powi(2)).exp());

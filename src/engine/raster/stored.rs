@@ -25,11 +25,12 @@ macro_rules! stored {
     )*};
 }
 
-/// Adding this to a small number rounds it to even, and leaves the integer in the sum's low bits. Unlike a cast, the
-/// addition can be vectorised.
+/// Adding this, 1.5 × 2²³, rounds a small number with ties to even, and leaves the integer in the sum's low bits.
+/// Unlike a cast, the addition can be vectorised.
 const ROUNDING_BIAS: f32 = (3 << 22) as f32;
 
-/// Samples that are first converted on the guess that none needs clamping. A wrong guess wastes only this many.
+/// Samples are converted in runs of this length, first on the assumption that none needs clamping. The length is
+/// empirical: a wrong assumption wastes one run, and shorter runs have more overhead.
 const OPTIMISTIC_RUN: usize = 256;
 
 stored!(false, true, f32 => |value| (value.widened() as f32, false));
@@ -108,8 +109,8 @@ fn narrow_contiguous<W: Sample, B: Stored>(from: &[W], offset: W, to: &mut [B]) 
     )
 }
 
-/// Rounds to 8- or 16-bit integers without counting clamped samples. Returns false, and leaves wrong values in `to`, if any sample is out
-/// of range or NaN.
+/// Rounds to 8- or 16-bit integers without counting clamped samples. Returns false, and leaves wrong values in `to`, if
+/// any sample is out of range or NaN.
 #[inline(always)]
 fn round_within_range<B: Stored>(from: &[f32], offset: f32, to: &mut [B]) -> bool {
     let [least, greatest] = B::TYPE.range.map(|end| end as i32);
@@ -117,7 +118,7 @@ fn round_within_range<B: Stored>(from: &[f32], offset: f32, to: &mut [B]) -> boo
     for (to, from) in to.iter_mut().zip(from) {
         let rounded = (from + offset + ROUNDING_BIAS).to_bits().wrapping_sub(ROUNDING_BIAS.to_bits()) as i32;
         any_bits |= rounded.wrapping_sub(least) as u32;
-        // The clamp changes no result that is kept. It lets the compiler use the instructions that pack with saturation.
+        // This clamp changes no result that is kept. It lets the compiler use saturating pack instructions.
         let packed = rounded.max(least).min(greatest);
         *to = if size_of::<B>() == 1 { bytemuck::cast(packed as u8) } else { bytemuck::cast(packed as u16) };
     }

@@ -15,7 +15,7 @@ impl Tile {
         Self { x: 0, y: 0, width, height }
     }
 
-    /// The part that `other` covers too.
+    /// Returns the intersection with `other`, or `None` if it is empty.
     pub fn within(self, other: Self) -> Option<Self> {
         let x = self.x.max(other.x);
         let y = self.y.max(other.y);
@@ -24,7 +24,7 @@ impl Tile {
         (x < right && y < bottom).then(|| Self { x, y, width: right - x, height: bottom - y })
     }
 
-    /// Its middle, `most` pixels across at most.
+    /// Returns the central part of the tile, at most `most` pixels on a side.
     pub fn middle(self, most: usize) -> Self {
         let width = self.width.min(most);
         let height = self.height.min(most);

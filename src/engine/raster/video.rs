@@ -1,4 +1,4 @@
-//! Between red, green and blue and the Y′CbCr of ITU-R BT.601.
+//! Converts between RGB and the Y′CbCr of ITU-R BT.601, which gives the luma weights and the ranges.
 
 const RED_IN_LUMA: f64 = 0.299;
 const BLUE_IN_LUMA: f64 = 0.114;
@@ -6,14 +6,14 @@ const GREEN_IN_LUMA: f64 = 1.0 - RED_IN_LUMA - BLUE_IN_LUMA;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum VideoRange {
-    /// In 8 bits, luma runs from 16 to 235, and each difference over ±112.
+    /// In 8 bits, luma runs from 16 to 235, and each colour difference from −112 to 112.
     Limited,
     Full,
 }
 
 impl VideoRange {
-    /// For samples whose largest value is `white`: the luma of black, and the spans of luma and of each difference, as
-    /// shares of `white`.
+    /// Returns the luma of black, and the spans of luma and of each colour difference as fractions of `white`, which is
+    /// the largest sample value.
     fn levels(self, white: f64) -> [f64; 3] {
         let unit = (white + 1.0) / 256.0;
         match self {
@@ -33,7 +33,7 @@ impl VideoRange {
     pub fn of_rgb(self, [red, green, blue]: [f64; 3], white: f64) -> [f64; 3] {
         let [black, luma_span, chroma_span] = self.levels(white);
         let luma = RED_IN_LUMA * red + GREEN_IN_LUMA * green + BLUE_IN_LUMA * blue;
-        let difference = |colour: f64, share: f64| chroma_span * (colour - luma) / (2.0 * (1.0 - share));
+        let difference = |colour: f64, weight: f64| chroma_span * (colour - luma) / (2.0 * (1.0 - weight));
         [black + luma_span * luma, difference(blue, BLUE_IN_LUMA), difference(red, RED_IN_LUMA)]
     }
 }

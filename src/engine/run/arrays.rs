@@ -1,4 +1,4 @@
-//! Runs the steps on arrays in memory, in whatever type and layout those have.
+//! Runs a chain of steps on arrays in memory, of any sample type and layout.
 
 use ndarray::{Array2, ArrayView2, ArrayView3, ArrayViewMut3, Axis};
 use rayon::prelude::*;
@@ -13,7 +13,7 @@ use crate::engine::raster::{Channels, Raster, Tile};
 use crate::engine::{Control, Result, ensure, limits};
 
 impl Samples {
-    /// The samples of a bare array of this type.
+    /// Describes the samples of a bare array of this type.
     pub fn of_type(stored: StoredType) -> Self {
         let [least, greatest] = stored.range;
         let full_scale = [u8::TYPE, u16::TYPE].contains(&stored).then_some(greatest);
@@ -22,12 +22,13 @@ impl Samples {
 }
 
 impl Chain {
-    /// Returns the number of samples that were clamped. `output` has the size that the steps give.
+    /// Runs the steps on one plane, and returns the number of samples that were clamped. `output` must have the size of
+    /// the steps' result.
     pub fn run_array(&mut self, input: &dyn Lines, output: &mut dyn LinesMut, control: &Control) -> Result<u64> {
         ensure!(
             !self.makes_colours(),
             Invalid,
-            "false-colour makes three planes of one; give the image three channels"
+            "false-colour turns one plane into three; give the image three channels"
         );
         self.expect(Samples::of_type(input.stored_type()))?;
         if self.is_only_the_filter() && self.filtering.options().tone != Tone::LinearLight {
@@ -46,7 +47,8 @@ impl Chain {
         Ok(output.write_plane(&result[0]))
     }
 
-    /// Returns the number of samples that were clamped, or `None` if the fast path for integers cannot run the steps.
+    /// Tries the fast path for integers. Returns the number of samples that were clamped, or `None` if that path cannot
+    /// run the steps.
     fn by_strips<T: Ranked>(
         &mut self,
         input: ArrayView2<T>,
@@ -65,15 +67,15 @@ impl Chain {
         Ok(Some(clamped))
     }
 
-    /// Checks that this many planes of this `[width, height]` can run in f64.
+    /// Checks that there is enough memory to run `count` planes of this `[width, height]` in f64.
     pub fn check_memory(&self, size: [usize; 2], count: usize) -> Result<()> {
         self.size_and_stretch(size)?;
         let input = (size[0] * size[1] * count * size_of::<f64>()) as u64;
         limits::check_memory(input + self.extra_bytes(size, count, Channels::default(), true))
     }
 
-    /// Runs on rows × columns × 3 without separating the colours. Returns false, with nothing done, if the steps or the
-    /// arrays' layout do not allow that.
+    /// Runs the steps on an array of rows × columns × 3, without separating the colours. Does nothing and returns false
+    /// if this fast path does not apply to the steps or to the arrays' layout.
     pub fn run_interleaved_rgb(
         &mut self,
         input: ArrayView3<u8>,
@@ -98,7 +100,8 @@ impl Chain {
         Ok(true)
     }
 
-    /// Runs on the colours of one picture, which has `white`, or on the bands of measurements.
+    /// Runs the steps on the colours of one picture, which has a `white`, or on the bands of measurements, which have
+    /// none.
     pub fn run_colours(
         &mut self,
         planes: Vec<Array2<f64>>,

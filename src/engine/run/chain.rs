@@ -1,4 +1,4 @@
-//! The steps that are switched on, with the designed filter that some of them use.
+//! A chain: the steps that are switched on, and the designed filter that some of them use.
 
 use std::ops::Range;
 
@@ -12,28 +12,30 @@ use crate::engine::steps::operations::{Estimate, Properties, Reach, Reshape, Scr
 use crate::engine::steps::{Operation, Step, check};
 use crate::engine::{Control, Result, ensure, failure, limits};
 
-/// Steps hold this many more copies of the page in floats than the filter alone does.
-const MORE_COPIES: u64 = 5;
+/// The number of extra copies of the page, in floats, that are allowed for steps other than the filter. It is an
+/// empirical allowance.
+const EXTRA_COPIES: u64 = 5;
 
-/// A budget that no raster exceeds, and that leaves room to compute with.
+/// A memory budget that no raster exceeds. It is small enough that arithmetic on it does not overflow.
 pub(super) const UNLIMITED: usize = usize::MAX / 8;
 
 pub struct Chain {
     pub(super) operations: Vec<Operation>,
-    /// It also gathers the warnings of all steps.
+    /// The designed filter. It also collects the warnings of all steps.
     pub filtering: Filtering,
     pub(super) samples: Samples,
     /// Whether an array of 8- or 16-bit integers is a picture or measurements.
     pub levels: Levels,
-    /// The white that the coming rasters are taken to have, where that replaces their own.
+    /// The white that overrides that of the coming rasters, if any. `Some(None)` makes them measurements.
     pub(super) white: Option<Option<f64>>,
-    /// The number of rasters that are the colours of one page, where those come one at a time.
+    /// The number of rasters that make up one page. It exceeds 1 when a page's colours are passed one at a time.
     pub colours_apart: usize,
-    /// The index of each step that has run since the notes were taken, once for each raster of the first page.
+    /// The index of each step that has recorded findings since the notes were last taken, once per raster of the first
+    /// page.
     noted: Vec<usize>,
     notes: Vec<String>,
     estimates: Vec<(usize, Estimate)>,
-    /// The score of all that has been coded since the notes were taken, and the index of the last step that codes.
+    /// The index of the last coding step, and its total score since the notes were last taken.
     coding: Option<(usize, CodingScore)>,
 }
 
@@ -53,7 +55,7 @@ impl Chain {
             if let Some(obstacle) = obstacle.or(filtering.options().volume.as_ref().map(|_| "a volume".into())) {
                 return Err(failure!(
                     Unsupported,
-                    "an absolute result cannot be used with {obstacle}; make it clamped"
+                    "an absolute result cannot be used with {obstacle}; use a clamped result"
                 ));
             }
         }
@@ -87,7 +89,8 @@ impl Chain {
         self.properties().any(|properties| properties.mixes_colours)
     }
 
-    /// What it multiplies a flat area by. `None` where the result has levels of its own.
+    /// Returns the factor by which the chain multiplies a flat area, or `None` if the result's levels are unrelated to
+    /// the input's.
     pub fn flat_gain(&self) -> Option<f64> {
         self.operations.iter().map(|operation| self.flat_gain_of(operation)).product()
     }
@@ -101,7 +104,7 @@ impl Chain {
         })
     }
 
-    /// What it does to data, as far as that can make the data's metadata untrue.
+    /// Returns the chain's effects on the data that can invalidate its metadata.
     pub fn effects(&self) -> Effects {
         let copies = |operation: &Operation| *operation == Operation::FILTER && self.filtering.system().is_identity();
         Effects {
@@ -112,7 +115,7 @@ impl Chain {
         }
     }
 
-    /// Whether the result can be shown on the input's levels.
+    /// Returns whether the result can be displayed with the input's levels.
     pub fn keeps_the_levels(&self) -> bool {
         self.flat_gain().is_some_and(|gain| is_near(gain, 1.0))
     }
@@ -121,12 +124,12 @@ impl Chain {
         !self.leaves_the_grid() && self.rates().iter().all(|rate| rate.up[0] == rate.down[0])
     }
 
-    /// What each step that makes another kind of raster makes.
+    /// Lists the conversions to another kind of raster that the steps make.
     pub fn reshapes(&self) -> Vec<Reshape> {
         self.properties().filter_map(|properties| properties.reshape).collect()
     }
 
-    /// Whether it makes a sinogram or undoes one, so that the result's samples have no places among the input's.
+    /// Returns whether the chain makes or inverts a sinogram, so that the result does not lie on the input's grid.
     pub fn leaves_the_grid(&self) -> bool {
         self.reshapes().iter().any(|reshape| *reshape != Reshape::Colours)
     }
@@ -135,17 +138,17 @@ impl Chain {
         self.reshapes().contains(&Reshape::Colours)
     }
 
-    /// The number of the result's channels and what they mean, for such an input.
+    /// Returns the number and the meaning of the result's channels, for an input with `count` such `channels`.
     pub fn channels_after(&self, count: usize, channels: Channels) -> (usize, Channels) {
         self.properties().fold((count, channels), |input, properties| properties.channels(input))
     }
 
-    /// The rate of each step that changes the size.
+    /// Returns the rate of each step that resamples.
     fn rates(&self) -> Vec<Rate> {
         self.properties().map(|properties| properties.rate).filter(|rate| *rate != Rate::SAME).collect()
     }
 
-    /// The result's size, and the distance between its samples divided by the input's.
+    /// Returns the result's size, and its sample spacing relative to the input's.
     pub fn size_and_stretch(&self, mut size: [usize; 2]) -> Result<([usize; 2], [f64; 2])> {
         let mut stretch = [1.0; 2];
         for operation in &self.operations {
@@ -157,7 +160,7 @@ impl Chain {
             ensure!(
                 fits,
                 TooLarge,
-                "{}: {}×{} is past the limits of a raster; use a smaller {}",
+                "{}: {}×{} exceeds the size limits of a raster; use a smaller {}",
                 operation.name(),
                 size[0],
                 size[1],
@@ -167,20 +170,20 @@ impl Chain {
         Ok((size, stretch))
     }
 
-    /// Where the result's first sample lies, in samples of the input from its first.
+    /// Returns the position of the result's first sample, measured in input samples from the input's first.
     pub fn shift(&self) -> [f64; 2] {
         let before =
             |later: [f64; 2], rate: &Rate| [0, 1].map(|axis| rate.shift()[axis] + rate.stretch()[axis] * later[axis]);
         self.rates().iter().rev().fold([0.0; 2], before)
     }
 
-    /// Whether the result depends on the data being a picture or measurements.
+    /// Returns whether the result depends on whether the data is a picture or measurements.
     pub fn depends_on_white(&self) -> bool {
         self.filtering.options().tone == Tone::LinearLight
             || self.properties().any(|properties| properties.depends_on_white)
     }
 
-    /// Describes the samples of the rasters to come.
+    /// Declares the sample type of the coming rasters.
     pub fn expect(&mut self, samples: Samples) -> Result<()> {
         if let Some(guess) = self.levels.guess_about(samples).filter(|_| self.depends_on_white()) {
             self.note(guess);
@@ -190,25 +193,26 @@ impl Chain {
         self.filtering.expect_integers(samples.are_integers)
     }
 
-    /// The channels as the steps are to see them.
-    pub(super) fn seen(&self, channels: Channels) -> Channels {
+    /// Returns `channels` as the steps should see them, with any override of white applied.
+    pub(super) fn effective_channels(&self, channels: Channels) -> Channels {
         Channels { white: self.white.unwrap_or(channels.white), ..channels }
     }
 
-    /// Whether the result, once it is clamped, is what integer hardware gives. A rank filter commutes with the clamp.
+    /// Returns whether the result, once clamped, is what integer hardware gives. Rank filters are allowed, because they
+    /// commute with the clamp.
     pub fn is_bit_exact(&self) -> bool {
         let others: Vec<_> = self.operations.iter().filter(|step| !step.properties().selects_by_rank).collect();
         let is_one_pass = matches!(others[..], [only] if only.decimation().is_some());
         is_one_pass && !self.spans_pages() && self.filtering.is_bit_exact()
     }
 
-    /// The most by which it can multiply the largest magnitude of a sample, if it is one pass of a kernel.
+    /// Returns the greatest factor by which the chain can amplify a sample's magnitude, if it is one pass of a kernel.
     pub fn worst_gain(&self) -> Option<f64> {
         let is_one_pass = matches!(&self.operations[..], [only] if only.decimation().is_some());
         self.filtering.system().as_kernel().filter(|_| is_one_pass).map(|kernel| kernel.absolute_sum())
     }
 
-    /// Memory that a raster of this size takes, beyond a few copies of it.
+    /// Estimates the memory that a raster of this size needs, beyond a few copies of the raster itself.
     pub fn extra_bytes(&self, mut size: [usize; 2], count: usize, channels: Channels, double: bool) -> u64 {
         let mut largest = size;
         for properties in self.properties() {
@@ -216,7 +220,7 @@ impl Chain {
             largest = std::cmp::max_by_key(largest, size, |size| size[0] * size[1]);
         }
         let bytes = (largest[0] * largest[1] * count) as u64 * if double { 8 } else { 4 };
-        let copies = if self.is_only_the_filter() { 0 } else { MORE_COPIES };
+        let copies = if self.is_only_the_filter() { 0 } else { EXTRA_COPIES };
         self.filtering.extra_bytes(largest, channels, double) + copies * bytes
     }
 
@@ -226,7 +230,7 @@ impl Chain {
         }
     }
 
-    /// Keeps what step `index` has found, if that is in the first page since the notes were taken.
+    /// Records the estimates and notes of step `index`, but only for the first page since the notes were last taken.
     pub(super) fn record(&mut self, index: usize, estimates: Vec<Estimate>, notes: Vec<String>) {
         let rasters = self.noted.iter().filter(|noted| **noted == index).count();
         if rasters >= self.colours_apart || (estimates.is_empty() && notes.is_empty()) {
@@ -244,7 +248,7 @@ impl Chain {
         }
     }
 
-    /// Adds to the score, if step `index` is the last that codes.
+    /// Adds `score` to the total, unless a later step than `index` also codes.
     pub(super) fn record_coding(&mut self, index: usize, score: Option<CodingScore>) {
         self.coding = match (self.coding, score) {
             (Some((step, sum)), Some(score)) if step == index => Some((step, sum + score)),
@@ -253,26 +257,27 @@ impl Chain {
         };
     }
 
-    /// The score behind the notes that have not been taken yet.
+    /// Returns the coding score since the notes were last taken.
     pub fn coding(&self) -> Option<CodingScore> {
         self.coding.map(|(_, score)| score)
     }
 
-    /// What the steps have estimated since it was last asked, from the first page that they saw.
+    /// Takes the notes gathered since the last call. The steps' estimates in them come from the first page.
     pub fn take_notes(&mut self) -> Vec<String> {
         self.noted.clear();
         self.colours_apart = 1;
-        let of_coding = self.coding.take().into_iter().flat_map(|(_, score)| score.notes());
+        let coding_notes = self.coding.take().into_iter().flat_map(|(_, score)| score.notes());
         let estimates = self.estimates.drain(..).map(|(_, estimate)| estimate.to_string());
-        estimates.chain(self.notes.drain(..)).chain(of_coding).collect()
+        estimates.chain(self.notes.drain(..)).chain(coding_notes).collect()
     }
 
-    /// The estimates behind the notes that have not been taken yet.
+    /// Returns the estimates made since the notes were last taken.
     pub fn estimates(&self) -> Vec<&Estimate> {
         self.estimates.iter().map(|(_, estimate)| estimate).collect()
     }
 
-    /// Whether a part of a result comes from the samples near it alone, and if so from how near along x and y.
+    /// Returns the greatest distance along x and y at which an input affects an output, or `None` if an output can
+    /// depend on the whole page.
     pub fn reach(&mut self, double: bool) -> Option<[usize; 2]> {
         let mut reach = [0; 2];
         for operation in &self.operations {
@@ -286,23 +291,23 @@ impl Chain {
         Some(reach)
     }
 
-    /// Runs every step on a whole raster, whose memory it may reuse.
+    /// Runs every step on a whole raster, and may reuse its memory.
     pub fn run(&mut self, raster: Raster, control: &Control) -> Result<Raster> {
         let spool = &|| Err(failure!(Unavailable, "a raster in memory has no place on disk"));
         self.run_within(raster, Scratch { bytes: UNLIMITED, spool }, control)
     }
 
-    /// [`Self::run`], with only `scratch` for the estimates that the steps make.
+    /// Runs like [`Self::run`], but limits the steps' estimates to `scratch`.
     pub(super) fn run_within(&mut self, raster: Raster, scratch: Scratch, control: &Control) -> Result<Raster> {
         let (_, channels) = self.channels_after(raster.count(), raster.channels);
         self.size_and_stretch(raster.size())?;
-        let seen = Raster { channels: self.seen(raster.channels), ..raster };
-        let result = self.run_some(seen, 0..self.operations.len(), scratch, control)?;
+        let input = Raster { channels: self.effective_channels(raster.channels), ..raster };
+        let result = self.run_steps(input, 0..self.operations.len(), scratch, control)?;
         Ok(Raster { channels, ..result })
     }
 
-    /// Runs some of the steps, on a raster whose channels are as the steps are to see them.
-    pub(super) fn run_some(
+    /// Runs a range of the steps, on a raster whose channels have been through [`Self::effective_channels`].
+    pub(super) fn run_steps(
         &mut self,
         mut raster: Raster,
         steps: Range<usize>,

@@ -1,8 +1,8 @@
-//! Parts pixels into a plane for each channel, and joins those again.
+//! Splits interleaved pixels into one plane per channel, and interleaves the planes again.
 
 use pulp::Arch;
 
-/// With the count known, the compiler does it by shuffling whole registers.
+/// Splits pixels of `COUNT` channels. Because the count is a constant, the compiler can shuffle whole registers.
 #[inline(always)]
 fn split_by<B: Copy, const COUNT: usize>(pixels: &[B], planes: &mut [B]) {
     let pixels = pixels.as_chunks::<COUNT>().0;
@@ -67,7 +67,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn any_number_of_channels_parts_and_joins() {
+    fn splitting_and_joining_round_trip_for_any_number_of_channels() {
         for count in 1..=6 {
             let pixels: Vec<u16> = (0..101 * count as u16).collect();
             let mut planes = vec![0; pixels.len()];

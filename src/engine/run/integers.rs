@@ -1,7 +1,7 @@
-//! The fast path for 8- and 16-bit integers: the whole chain runs on one strip at a time, which stays in cache.
+//! The fast path for 8- and 16-bit integers. The whole chain runs on one strip at a time, which stays in cache.
 //!
-//! It serves any number of rank filters around at most one pass of the designed filter. A rank filter commutes with
-//! rounding, so the filter's output may be rounded before the later ones, with no change to the result.
+//! It handles any number of rank filters around at most one pass of the designed filter. A rank filter commutes with
+//! rounding, so the filter's output can be rounded before the later rank filters without changing the result.
 
 use std::ops::Range;
 
@@ -15,8 +15,9 @@ use crate::engine::raster::stored::Stored;
 use crate::engine::steps::Operation;
 use crate::engine::steps::operations::{RankStrip, RankStrips};
 
-/// With rank filters after it, the filter also computes their margins. Strips of this many of its own keep that cheap.
-const SWEEPS_A_STRIP: usize = 4;
+/// If rank filters follow the filter, it must also compute their margins. A strip then spans at least this many of the
+/// filter's own strips, so that the margins cost little. The number is empirical.
+const SWEEPS_PER_STRIP: usize = 4;
 
 /// A type that rank filters run on.
 pub trait Ranked: Stored + Default {
@@ -44,12 +45,13 @@ impl Ranked for f64 {
 /// Some rows of one plane.
 struct Rows<'a, T> {
     values: CowArray<'a, T, Ix2>,
-    /// The number of the first in the page.
+    /// The index in the page of the first row.
     first: usize,
 }
 
 type RankSteps = Vec<Box<dyn RankStrips>>;
 
+/// A chain set up for the fast path: the rank filters before the designed filter, that filter, and those after it.
 pub struct IntegerStrips<'a> {
     before: RankSteps,
     filter: Option<Sweep<'a>>,
@@ -59,48 +61,49 @@ pub struct IntegerStrips<'a> {
 }
 
 impl Chain {
-    /// Returns `None` if the fast path cannot run these steps. Strips start on multiples of `alignment`, and `offset`
-    /// is added to the filter's output. Call `end_sweep` on the filtering afterwards.
+    /// Sets up the fast path, or returns `None` if it cannot run these steps. Strips start at multiples of `alignment`,
+    /// and `offset` is added to the filter's output. Call `end_sweep` on the filtering afterwards.
     pub fn integer_strips(&mut self, data: Data, offset: f64, alignment: usize) -> Result<Option<IntegerStrips<'_>>> {
         let size = data.size;
         let borders = self.filtering.options().border;
-        let place = self.operations.iter().position(|operation| *operation == Operation::FILTER);
-        let (before, after) = match place {
-            Some(place) => (&self.operations[..place], &self.operations[place + 1..]),
+        let filter_index = self.operations.iter().position(|operation| *operation == Operation::FILTER);
+        let (before, after) = match filter_index {
+            Some(filter_index) => (&self.operations[..filter_index], &self.operations[filter_index + 1..]),
             None => (&[][..], &self.operations[..]),
         };
         let fast_paths = |operations: &[Operation]| -> Option<RankSteps> {
             operations.iter().map(|operation| operation.fields().rank_strips(size, borders)).collect()
         };
         let Some((before, after)) = fast_paths(before).zip(fast_paths(after)) else { return Ok(None) };
-        // A wrapped edge needs rows from the far side, and each earlier step would compute all that lie between.
+        // A wrapped edge needs rows from the far side, so each earlier step would have to compute all the rows in
+        // between.
         let wraps_between_steps = borders.y == Border::Wrap && self.operations.len() > 1;
         if self.operations.is_empty() || wraps_between_steps || (offset != 0.0 && !after.is_empty()) {
             return Ok(None);
         }
-        let filter = match place {
+        let filter = match filter_index {
             Some(_) => match self.filtering.sweep(data, offset, alignment)? {
                 Some(sweep) => Some(sweep),
                 None => return Ok(None),
             },
             None => None,
         };
-        let of_the_ranks = before.iter().chain(&after).map(|step| step.strip_rows()).max().unwrap_or(1);
+        let rank_rows = before.iter().chain(&after).map(|step| step.strip_rows()).max().unwrap_or(1);
         let strip_rows = match filter.map(|sweep| sweep.strip_rows()) {
-            Some(rows) if after.is_empty() => of_the_ranks.next_multiple_of(rows),
-            Some(rows) => of_the_ranks.max(SWEEPS_A_STRIP * rows).next_multiple_of(alignment),
-            None => of_the_ranks.next_multiple_of(alignment),
+            Some(rows) if after.is_empty() => rank_rows.next_multiple_of(rows),
+            Some(rows) => rank_rows.max(SWEEPS_PER_STRIP * rows).next_multiple_of(alignment),
+            None => rank_rows.next_multiple_of(alignment),
         };
         Ok(Some(IntegerStrips { before, filter, after, height: size[1], strip_rows }))
     }
 }
 
-/// The input rows that a list of steps needs for some rows of its output.
+/// Returns the input rows that `steps` need to produce `rows` of their output.
 fn rows_for(steps: &[Box<dyn RankStrips>], rows: &Range<usize>) -> Range<usize> {
     steps.iter().rev().fold(rows.clone(), |rows, step| step.rows_for(&rows))
 }
 
-/// Runs `steps`, of which there is at least one, so that the last fills `output` with `rows`.
+/// Runs `steps` and writes `rows` of their result to `output`. There must be at least one step.
 fn rank_into<T: Ranked>(
     steps: &[Box<dyn RankStrips>],
     input: Rows<T>,
@@ -114,7 +117,7 @@ fn rank_into<T: Ranked>(
     T::run(&**last, RankStrip { input, first_input_row: first, rows: rows.clone(), output, is_interleaved_rgb });
 }
 
-/// The output of `steps`, which holds at least `rows`.
+/// Returns the output of `steps`, which contains at least `rows`.
 fn ranked<'a, T: Ranked>(
     steps: &[Box<dyn RankStrips>],
     input: Rows<'a, T>,
@@ -148,7 +151,7 @@ fn filter_into(
     first: usize,
     output: &mut dyn LinesMut,
 ) -> u64 {
-    workspace.forget();
+    workspace.reset();
     let parts = output.bands(sweep.strip_rows()).into_iter();
     parts.map(|(tile, mut part)| sweep.strip(workspace, input, first + tile.y, &mut *part)).sum()
 }
@@ -158,29 +161,31 @@ impl IntegerStrips<'_> {
         runs(self.height, self.strip_rows)
     }
 
-    /// The input rows that a strip of the output needs.
+    /// Returns the input rows that a strip of the output needs.
     pub fn rows_for(&self, strip: &Range<usize>) -> Range<usize> {
         let filtered = rows_for(&self.after, strip);
         rows_for(&self.before, &self.filter.map_or(filtered.clone(), |sweep| sweep.rows_for(&filtered)))
     }
 
-    /// The memory that one strip of this `width` needs besides its input and output.
+    /// Returns the memory that one strip of this `width` needs besides its input and output.
     pub fn workspace_bytes(&self, width: usize) -> usize {
         let steps = self.before.len() + usize::from(self.filter.is_some()) + self.after.len();
         let has_floats_between = self.filter.is_some() && !self.after.is_empty();
-        // Two results between steps are alive at a time.
-        let bytes_a_sample = (steps - 1).min(2) * 2 + if has_floats_between { 24 } else { 0 };
-        let of_the_ranks = self.before.iter().chain(&self.after).map(|step| step.workspace_bytes()).max();
-        let of_the_filter = self.filter.map_or(0, |sweep| sweep.workspace_bytes());
-        of_the_filter + of_the_ranks.unwrap_or(0) + bytes_a_sample * width * self.strip_rows
+        // At most two intermediate results exist at a time, each with up to 2 bytes per sample. If the filter's output
+        // must stay unrounded, allow for three planes of f64 as well.
+        let bytes_per_sample = (steps - 1).min(2) * 2 + if has_floats_between { 24 } else { 0 };
+        let rank_bytes = self.before.iter().chain(&self.after).map(|step| step.workspace_bytes()).max();
+        let filter_bytes = self.filter.map_or(0, |sweep| sweep.workspace_bytes());
+        filter_bytes + rank_bytes.unwrap_or(0) + bytes_per_sample * width * self.strip_rows
     }
 
-    /// Whether [`Self::run_interleaved_rgb`] can serve. For a small window that is quicker than separating the colours.
+    /// Returns whether [`Self::run_interleaved_rgb`] applies. For a small window it is faster than separating the
+    /// colours.
     pub fn takes_interleaved_rgb(&self) -> bool {
         self.filter.is_none() && self.after.iter().all(|step| step.takes_interleaved_rgb())
     }
 
-    /// [`Self::run`] on contiguous rows that hold red, green and blue side by side.
+    /// Runs like [`Self::run`], on contiguous rows of interleaved red, green and blue.
     pub fn run_interleaved_rgb<T: Ranked>(&self, input: PlaneRows<T>, strip: &Range<usize>, output: ArrayViewMut2<T>) {
         rank_into(&self.after, Rows { values: input.rows.into(), first: input.first }, strip, output, true);
     }
@@ -204,7 +209,8 @@ impl IntegerStrips<'_> {
             let shape = (rows.len(), output.size()[0]);
             let mut rounded = Array2::<T>::default(shape);
             let is_rounded = output.stored_type() == T::TYPE;
-            // A clamped sample may or may not be chosen later, so only the unrounded values give the right count.
+            // A later rank filter may or may not select a clamped sample, so only unrounded values give the right count
+            // of clamped ones.
             if !is_rounded || filter_into(sweep, workspace, &lines, rows.start, &mut rounded.view_mut()) > 0 {
                 let mut exact = Array2::<f64>::zeros(shape);
                 filter_into(sweep, workspace, &lines, rows.start, &mut exact.view_mut());

@@ -1,5 +1,5 @@
 //! Runs a chain of steps from a source to a sink: in memory, on strips of integers, or streamed with each step's result
-//! waiting on disk.
+//! stored on disk.
 
 mod arrays;
 mod chain;

@@ -1,4 +1,4 @@
-//! Marks the holes of a resampled raster. A new cell is a hole only if no old cell under it holds data.
+//! Marks the holes of a resampled raster. A new cell is a hole only if none of the old cells that it covers has data.
 
 use std::cell::{Cell, RefCell};
 use std::ops::Range;
@@ -9,10 +9,11 @@ use crate::engine::Result;
 use crate::engine::apply::Stream;
 use crate::engine::raster::{Raster, Rate, Sample, with_planes};
 
-/// The old rows that are read at a time.
+/// The number of old rows that are read at a time, which bounds the memory that they take.
 const ROWS_TOGETHER: usize = 32;
 
-/// `resample` must write the stream at the new `rate`, with its holes filled.
+/// Runs `resample` on the stream, and marks the holes in its output. `resample` must write at the new `rate`, with the
+/// holes filled.
 pub fn with_holes_marked(stream: Stream, rate: Rate, resample: impl FnOnce(Stream) -> Result<()>) -> Result<()> {
     let Stream { read, write, size, .. } = stream;
     let reader = RefCell::new(read);
@@ -33,7 +34,7 @@ pub fn with_holes_marked(stream: Stream, rate: Rate, resample: impl FnOnce(Strea
     resample(Stream { read, write, ..stream })
 }
 
-/// For each colour, whether each cell of a new `strip`, which starts at row `first`, has data under it.
+/// Returns, for each colour, whether each cell of the new `strip` covers any data. The strip starts at row `first`.
 fn coverage(
     strip: &Raster,
     first: usize,

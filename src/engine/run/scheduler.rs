@@ -19,30 +19,33 @@ use crate::engine::raster::stored::Stored;
 use crate::engine::steps::operations::Scratch;
 use crate::engine::{Control, Error, Result, ensure};
 
-/// Strips that are written start on a multiple of this many rows.
+/// The strips that are written start at multiples of this many rows.
 pub const STRIP_ROWS: usize = 8;
 /// The copies of a page in floats that the filter needs: the input, a prepared copy, the output and its own workspace.
 const COPIES: u64 = 4;
-/// With no limit given, a stream takes at most this much, since more would not make it faster.
+/// The most memory that a stream takes when no limit is given. It is an empirical choice: more would not make it
+/// faster.
 const LARGEST_USEFUL_BUDGET: u64 = 1 << 30;
 
+/// The time that each stage of a job took.
 #[derive(Clone, Copy, Debug, Default, Serialize)]
 pub struct Seconds {
     pub read: f64,
-    /// Planning included.
+    /// The time for filtering, including planning.
     pub filter: f64,
     pub write: f64,
 }
 
-/// In bytes.
+/// The memory that a job may use, in bytes.
 #[derive(Clone, Copy, Debug)]
 pub struct Memory {
     /// The user's limit.
     pub limit: Option<u64>,
-    /// Tells how much the system has free at the moment.
+    /// Returns how much memory the system currently has free.
     pub free: fn() -> u64,
 }
 
+/// Runs a chain on page after page, within a memory limit.
 pub struct Scheduler<'a> {
     pub chain: &'a mut Chain,
     memory: Memory,
@@ -59,7 +62,7 @@ impl<'a> Scheduler<'a> {
     }
 
     /// Runs a page from pixels to pixels of the same type, with `offset` added, and returns the number of samples that
-    /// were clamped. Returns `None`, with nothing written, if the page or the steps need floats.
+    /// were clamped. Writes nothing and returns `None` if the page or the steps need floats.
     pub fn run_on_pixels(&mut self, source: &dyn Source, offset: f64, sink: &mut PixelSink) -> Result<Option<u64>> {
         let page = source.page();
         let name = source.name();
@@ -76,15 +79,15 @@ impl<'a> Scheduler<'a> {
         let limit = self.memory.limit.unwrap_or(u64::MAX).min((self.memory.free)());
         let sweep = PixelSweep { page, pixels, strips };
         let Some(threads) = sweep.threads_within(limit) else { return Ok(None) };
-        let swept = sweep.run(sink, threads, &name, self.control)?;
+        let report = sweep.run(sink, threads, &name, self.control)?;
         self.chain.filtering.end_sweep();
         self.has_streamed |= COPIES * page.bytes_in_floats() > limit;
-        self.seconds.read += swept.read;
-        self.seconds.filter += swept.filter;
-        Ok(Some(swept.clipped))
+        self.seconds.read += report.read;
+        self.seconds.filter += report.filter;
+        Ok(Some(report.clipped))
     }
 
-    /// Sets up the steps that span the pages of a `stack`, of which `source` is at one.
+    /// Sets up the steps that span the pages of `stack`. `source` is any one of its pages.
     pub fn begin(&mut self, stack: &Stack, source: &dyn Source) -> Result<StackRun> {
         let free = (self.memory.free)();
         let limit = self.memory.limit.filter(|limit| *limit <= free).unwrap_or(free / 2);
@@ -92,7 +95,7 @@ impl<'a> Scheduler<'a> {
         StackRun::new(self.chain, stack, source.page(), memory).map_err(|error| error.within(source.name()))
     }
 
-    /// Makes one page of such a stack. `read` gives any page of the input.
+    /// Computes one page of a stack that [`Self::begin`] has set up. `read` returns any page of the input.
     pub fn run_across(
         &mut self,
         run: &mut StackRun,
@@ -116,8 +119,8 @@ impl<'a> Scheduler<'a> {
         let name = source.name();
         self.chain.expect(page.samples)?;
         let working = source.working_bytes() as u64;
-        let of_the_steps = self.chain.extra_bytes(page.size, page.count, page.channels, page.double);
-        let needed = COPIES * page.bytes_in_floats() + working + of_the_steps;
+        let step_bytes = self.chain.extra_bytes(page.size, page.count, page.channels, page.double);
+        let needed = COPIES * page.bytes_in_floats() + working + step_bytes;
         let free = (self.memory.free)();
         let asked = self.memory.limit.filter(|limit| *limit <= free);
         let limit = asked.unwrap_or(free);

@@ -1,4 +1,4 @@
-//! Where the scheduler reads a page from, and where it writes the result.
+//! The source from which the scheduler reads a page, and the sink to which it writes the result.
 
 use std::ops::Range;
 
@@ -11,7 +11,7 @@ use crate::engine::raster::{Channels, Raster};
 /// The shape and the sample type of one page.
 #[derive(Clone, Copy, Debug)]
 pub struct Page {
-    /// `[width, height]`.
+    /// The page's `[width, height]`.
     pub size: [usize; 2],
     /// The number of channels, opacity included.
     pub count: usize,
@@ -19,7 +19,7 @@ pub struct Page {
     /// Whether f32 would lose digits.
     pub double: bool,
     pub samples: Samples,
-    /// The size of one stored sample.
+    /// The size of one stored sample, in bytes.
     pub sample_bytes: usize,
 }
 
@@ -39,22 +39,22 @@ impl Page {
 
 /// One page of input.
 pub trait Source {
-    /// What errors call it.
+    /// Returns the name that errors use for the input.
     fn name(&self) -> String;
     fn page(&self) -> Page;
     fn rows(&mut self, rows: Range<usize>) -> Result<Raster>;
-    /// The memory that reading needs besides the rows that it returns.
+    /// Returns the memory that reading needs besides the rows that it returns.
     fn working_bytes(&self) -> usize;
-    /// The page as 8- or 16-bit pixels, if it is stored so.
+    /// Returns the page as 8- or 16-bit pixels, if it is stored that way.
     fn pixels(&self) -> Option<&dyn Pixels>;
 }
 
-/// Takes the result in floats.
+/// The destination for a result in floats.
 pub struct Sink<'a> {
-    /// Takes the number of a strip's first row, and the strip.
+    /// Receives the index of a strip's first row, and the strip.
     pub write: &'a mut dyn FnMut(usize, &Raster) -> Result<()>,
-    /// If it can only take a whole page: what the user could change about that.
+    /// Set if the sink accepts only whole pages. The text tells the user how to avoid that restriction.
     pub needs_whole_pages: Option<&'static str>,
-    /// Makes a place on disk for the rows between two passes.
+    /// Creates temporary storage on disk for the rows between two passes.
     pub spool: &'a dyn Fn() -> Result<Box<dyn Spool>>,
 }

@@ -1,4 +1,4 @@
-//! Runs one step, from whatever gives its rows to whatever takes them.
+//! Runs one step of a chain on a stream of rows.
 
 use std::cell::RefCell;
 use std::ops::Range;
@@ -15,13 +15,14 @@ use crate::engine::steps::Operation;
 use crate::engine::steps::operations::{Combine, Scratch, Setting, Stage, Survey};
 
 impl Chain {
-    /// `is_in_memory` says that the raster can be read whole, and is to be written so.
+    /// Runs step `index` on `stream`. If `is_in_memory`, the raster can be read whole and must be written whole.
     pub(super) fn run_step(&mut self, index: usize, stream: Stream, is_in_memory: bool) -> Result<()> {
         let name = self.operations[index].name();
-        self.staged(index, stream, is_in_memory).map_err(|error| error.within(name))
+        self.run_stage(index, stream, is_in_memory).map_err(|error| error.within(name))
     }
 
-    fn staged(&mut self, index: usize, stream: Stream, is_in_memory: bool) -> Result<()> {
+    /// Lets the step make its estimates, and then runs the stage that it returns.
+    fn run_stage(&mut self, index: usize, stream: Stream, is_in_memory: bool) -> Result<()> {
         let options = self.filtering.options().clone();
         let operation = &self.operations[index];
         let name = operation.name();
@@ -52,7 +53,7 @@ impl Chain {
         self.record_coding(index, coding);
         self.record(index, estimates, notes);
 
-        // In memory, the budget was only for the estimates.
+        // For a raster in memory, the budget applied only to the estimates.
         let stream = Stream { budget: if is_in_memory { UNLIMITED } else { stream.budget }, ..stream };
         let keeps_integers = self.properties().take(index).all(|earlier| earlier.selects_by_rank);
         self.filtering.expect_integers(
@@ -97,6 +98,7 @@ fn filtered(filtering: &mut Filtering, stream: Stream, is_in_memory: bool) -> Re
     (stream.write)(0, filtering.run_over(whole, stream.control)?)
 }
 
+/// Filters the stream, and keeps one sample in `every` along x and y.
 fn decimated(filtering: &mut Filtering, stream: Stream, every: [usize; 2], is_in_memory: bool) -> Result<()> {
     let rate = Rate { down: every, ..Rate::SAME };
     if rate == Rate::SAME {
@@ -112,11 +114,12 @@ fn decimated(filtering: &mut Filtering, stream: Stream, every: [usize; 2], is_in
     result
 }
 
+/// Filters the stream, and writes what `combine` makes of the input and the filtered result.
 fn combined(filtering: &mut Filtering, stream: Stream, combine: &Combine, is_in_memory: bool) -> Result<()> {
-    /// The rows that are combined at a time, in f64.
+    /// The number of rows that are combined at a time, in f64.
     const ROWS_TOGETHER: usize = 32;
-    /// The rest of the budget is for those rows.
-    const SHARE_FOR_FILTERING: usize = 3;
+    /// Filtering gets the budget divided by this, which leaves the rest for those rows. The split is empirical.
+    const FILTER_BUDGET_DIVISOR: usize = 3;
     let Stream { read, write, .. } = stream;
     let reader = RefCell::new(read);
     let read = &mut |rows: Range<usize>| reader.borrow_mut()(rows);
@@ -130,7 +133,7 @@ fn combined(filtering: &mut Filtering, stream: Stream, combine: &Combine, is_in_
         }
         write(first, strip)
     };
-    filtered(filtering, Stream { budget: stream.budget / SHARE_FOR_FILTERING, read, write, ..stream }, is_in_memory)
+    filtered(filtering, Stream { budget: stream.budget / FILTER_BUDGET_DIVISOR, read, write, ..stream }, is_in_memory)
 }
 
 fn replace(planes: &mut Planes, part: Tile, colours: &[ndarray::Array2<f64>]) {

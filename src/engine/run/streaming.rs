@@ -1,4 +1,4 @@
-//! Streams the steps one after another. Each result but the last waits on disk.
+//! Streams the steps one after another. Every result except the last is stored on disk.
 
 use std::ops::Range;
 
@@ -10,10 +10,10 @@ use crate::engine::raster::{Raster, Sample, with_planes};
 impl Chain {
     pub fn stream(&mut self, stream: Stream) -> Result<()> {
         let Stream { channels: own, read, write, .. } = stream;
-        let channels = self.seen(own);
-        let (_, of_the_result) = self.channels_after(stream.count, own);
+        let channels = self.effective_channels(own);
+        let (_, result_channels) = self.channels_after(stream.count, own);
         let read = &mut |rows| Ok(Raster { channels, ..read(rows)? });
-        let write = &mut |first, strip| write(first, Raster { channels: of_the_result, ..strip });
+        let write = &mut |first, strip| write(first, Raster { channels: result_channels, ..strip });
         let stream = Stream { channels, read, write, ..stream };
         if self.is_only_the_filter() {
             return self.filtering.stream(stream);
@@ -26,10 +26,11 @@ impl Chain {
         let Stream { mut size, mut count, mut channels, double, budget, alignment, read, write, spool, control } =
             stream;
         if self.operations.is_empty() {
-            let step = (budget / (4 * size[0] * count * size_of::<T>())).max(1).next_multiple_of(alignment);
+            // With no steps, just copy the raster, in strips of about a quarter of the budget.
+            let strip_rows = (budget / (4 * size[0] * count * size_of::<T>())).max(1).next_multiple_of(alignment);
             return (0..size[1])
-                .step_by(step)
-                .try_for_each(|first| write(first, read(first..size[1].min(first + step))?));
+                .step_by(strip_rows)
+                .try_for_each(|first| write(first, read(first..size[1].min(first + strip_rows))?));
         }
         let mut earlier: Option<SpooledRows<T>> = None;
         for index in 0..self.operations.len() {

@@ -1,5 +1,5 @@
-//! Noncausal filters as boundary-value problems (Daniel and Willsky, 1995 and 1997): the difference equation holds
-//! on every pixel, and a condition fixes the output beyond the edge.
+//! Noncausal filters as boundary-value problems (Daniel and Willsky, 1995 and 1997). The difference equation applies at
+//! every pixel, and a boundary condition fixes the output beyond the edge.
 
 mod block_lu;
 mod blocks;

@@ -1,4 +1,4 @@
-//! Which boundary-value problem to solve, and how.
+//! The options that define a boundary-value problem and choose its solver.
 
 use std::sync::Arc;
 
@@ -18,7 +18,7 @@ pub enum Condition {
     /// The output beyond the edge is zero.
     #[default]
     Dirichlet,
-    /// It equals the nearest pixel's.
+    /// The output beyond the edge equals the output at the nearest pixel.
     Neumann,
 }
 
@@ -35,11 +35,11 @@ pub enum Solver {
     Cyclic,
 }
 
-/// A raster that an option or a step names. It compares by identity.
+/// A raster that an option or a step refers to, such as a mask. Two maps are equal only if they share one allocation.
 #[derive(Clone, Debug)]
 pub struct Map {
     pub raster: Arc<Raster>,
-    /// Its brightness as a share of white. Values over 1 count as 1. Those under 0, and holes, count as 0.
+    /// The raster's brightness as a fraction of white, clamped to the range 0 to 1. Holes count as 0.
     pub shares: Arc<Array2<f64>>,
 }
 
@@ -61,16 +61,18 @@ impl PartialEq for Map {
     }
 }
 
+/// The settings of a boundary-value problem.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Boundary {
     pub condition: Condition,
     pub solver: Solver,
-    /// Run the approximation as published, with this β and no refinement.
+    /// If set, the approximation runs as published, with this bandwidth β and no refinement.
     pub bandwidth: Option<usize>,
-    /// Only pixels where it is above zero are filtered. The condition holds along its edge.
+    /// Only pixels where the mask is above zero are filtered. The boundary condition applies along the mask's edge.
     pub mask: Option<Map>,
-    /// 0 leaves a pixel as it is, and 1 is the whole filter.
+    /// The filter's strength at each pixel: 0 leaves the pixel unchanged, and 1 applies the filter in full.
     pub strength: Option<Map>,
-    /// The output beyond the domain, in place of Dirichlet's zeros. It is centred on the image, and its edge goes on.
+    /// The output beyond the domain, in place of Dirichlet's zeros. This raster is centred on the image, and its edge
+    /// values are repeated outward.
     pub values: Option<Map>,
 }

@@ -1,3 +1,5 @@
+//! Tests of the boundary-value solvers, against published errors and a dense solve.
+
 use std::f64::consts::TAU;
 
 use faer::Mat;
@@ -9,15 +11,17 @@ use crate::engine::Control;
 use crate::engine::filter::{Kernel, Section};
 use crate::engine::testing::{filter, random_plane};
 
-fn paper(name: &str) -> Section {
+/// Loads one of the example filters of Daniel and Willsky.
+fn paper_filter(name: &str) -> Section {
     filter(&format!("noncausal-{name}")).section().unwrap().clone()
 }
 
+/// Returns a section of order (2, 2), which no transform diagonalises.
 fn second_order() -> Section {
-    let lowpass = paper("lowpass").denominator.map(|value| value / 9.0).plus(&Kernel::constant(0.3));
+    let lowpass = paper_filter("lowpass").denominator.map(|value| value / 9.0).plus(&Kernel::constant(0.3));
     Section {
         numerator: Kernel::centred(&array![[0.1, 0.5, 0.2]]),
-        denominator: lowpass.convolved(&paper("fan").denominator),
+        denominator: lowpass.convolved(&paper_filter("fan").denominator),
     }
 }
 
@@ -29,7 +33,7 @@ fn solve(section: &Section, input: &Array2<f64>, boundary: &Boundary) -> Array2<
         .0
 }
 
-fn with(solver: Solver, bandwidth: Option<usize>) -> Boundary {
+fn boundary_with(solver: Solver, bandwidth: Option<usize>) -> Boundary {
     Boundary { solver, bandwidth, ..Boundary::default() }
 }
 
@@ -39,11 +43,13 @@ fn relative_error(got: &Array2<f64>, wanted: &Array2<f64>) -> f64 {
 
 fn approximation_error(section: &Section, input: &Array2<f64>, solver: Solver, beta: usize) -> f64 {
     relative_error(
-        &solve(section, input, &with(solver, Some(beta))),
-        &solve(section, input, &with(Solver::Exact, None)),
+        &solve(section, input, &boundary_with(solver, Some(beta))),
+        &solve(section, input, &boundary_with(Solver::Exact, None)),
     )
 }
 
+/// The expected errors were recomputed with NumPy and SciPy, and match the two-digit figures of Daniel and Willsky. The
+/// limit of 3 % is about the precision of those figures.
 #[test]
 fn the_banded_solver_has_the_published_errors() {
     let wave = |k1: f64, k2: f64| {
@@ -61,15 +67,18 @@ fn the_banded_solver_has_the_published_errors() {
         ("edges", pulse, [3.63e-2, 6.33e-3]),
     ];
     for (name, input, errors) in published {
-        let found = [2, 4].map(|beta| approximation_error(&paper(name), &input, Solver::Banded, beta));
+        let found = [2, 4].map(|beta| approximation_error(&paper_filter(name), &input, Solver::Banded, beta));
         assert!((0..2).all(|i| (found[i] / errors[i] - 1.0).abs() < 0.03), "{name}: {found:?} against {errors:?}");
     }
 }
 
+/// The numbers are regression limits: the error may grow by 10 % on the larger image, and must at least halve whenever
+/// the bandwidth doubles.
 #[test]
 fn the_error_does_not_grow_with_the_image_and_falls_with_the_bandwidth() {
-    let [small, large] = [64, 1024]
-        .map(|side| approximation_error(&paper("lowpass"), &(random_plane([side; 2], 1) - 0.5), Solver::Banded, 4));
+    let [small, large] = [64, 1024].map(|side| {
+        approximation_error(&paper_filter("lowpass"), &(random_plane([side; 2], 1) - 0.5), Solver::Banded, 4)
+    });
     assert!(large < 1.1 * small, "{small} grows to {large}");
     for solver in [Solver::Banded, Solver::Cyclic] {
         let errors =
@@ -78,6 +87,7 @@ fn the_error_does_not_grow_with_the_image_and_falls_with_the_bandwidth() {
     }
 }
 
+/// Solves the problem by dense LU, as a reference.
 fn dense(section: &Section, input: &Array2<f64>, condition: Condition) -> Array2<f64> {
     let height = input.nrows() as isize;
     let width = input.ncols() as isize;
@@ -98,29 +108,31 @@ fn dense(section: &Section, input: &Array2<f64>, condition: Condition) -> Array2
     Array2::from_shape_vec(input.dim(), solution.iter().copied().collect()).unwrap()
 }
 
+/// The exact solver may differ by round-off only. The others get the documented accuracy in f64, 1e-6.
 #[test]
 fn every_solver_matches_a_dense_solve() {
-    for section in [paper("lowpass"), paper("fan"), paper("edges"), second_order()] {
+    for section in [paper_filter("lowpass"), paper_filter("fan"), paper_filter("edges"), second_order()] {
         for (size, condition) in [[1, 1], [1, 6], [7, 1], [13, 8], [6, 17]]
             .into_iter()
             .flat_map(|size| [(size, Condition::Dirichlet), (size, Condition::Neumann)])
         {
             let input = random_plane(size, 3);
-            for (solver, most) in
+            for (solver, limit) in
                 [(Solver::Exact, 1e-11), (Solver::Auto, 1e-6), (Solver::Banded, 1e-6), (Solver::Cyclic, 1e-6)]
             {
                 let error = relative_error(
-                    &solve(&section, &input, &Boundary { condition, ..with(solver, None) }),
+                    &solve(&section, &input, &Boundary { condition, ..boundary_with(solver, None) }),
                     &dense(&section, &input, condition),
                 );
-                assert!(error < most, "{size:?}, {condition:?}, {solver:?}: {error:e}");
+                assert!(error < limit, "{size:?}, {condition:?}, {solver:?}: {error:e}");
             }
         }
     }
 }
 
+/// The limit is the documented accuracy in f64.
 #[test]
-fn auto_refines_what_no_transform_solves() {
+fn auto_matches_the_exact_solver_when_no_transform_applies() {
     let input = random_plane([150, 140], 5);
     let strength = Some(Map::new(random_plane([150, 140], 6)));
     for boundary in [Boundary::default(), Boundary { condition: Condition::Neumann, strength, ..Boundary::default() }] {
@@ -137,10 +149,10 @@ fn a_masked_rectangle_is_solved_as_an_image_of_its_own() {
     mask.slice_mut(part).fill(1.0);
     for condition in [Condition::Dirichlet, Condition::Neumann] {
         let mut wanted = input.clone();
-        wanted.slice_mut(part).assign(&dense(&paper("lowpass"), &input.slice(part).to_owned(), condition));
+        wanted.slice_mut(part).assign(&dense(&paper_filter("lowpass"), &input.slice(part).to_owned(), condition));
         let boundary = Boundary { condition, mask: Some(Map::new(mask.clone())), ..Boundary::default() };
-        assert!(relative_error(&solve(&paper("lowpass"), &input, &boundary), &wanted) < 1e-10, "{condition:?}");
+        assert!(relative_error(&solve(&paper_filter("lowpass"), &input, &boundary), &wanted) < 1e-10, "{condition:?}");
     }
     let off = Boundary { strength: Some(Map::new(mask * 0.0)), ..Boundary::default() };
-    assert!(relative_error(&solve(&paper("fan"), &input, &off), &input) < 1e-12);
+    assert!(relative_error(&solve(&paper_filter("fan"), &input, &off), &input) < 1e-12);
 }

@@ -1,55 +1,60 @@
 //! Direct convolution in blocks of three output rows, whose sums stay in registers.
 //!
-//! The kernel is cut into segments: parts of its columns that all have the same height. The compiler knows that height,
-//! so it unrolls the loop over a segment's rows, and each input sample is loaded once for all the rows that it reaches.
+//! The kernel is cut into segments, which are parts of its columns that all have the same height. That height is a
+//! compile-time constant, so the loop over a segment's rows is unrolled, and each input sample is loaded once for all
+//! the output rows that it contributes to.
 
 use ndarray::Array2;
 use pulp::{Arch, Simd, WithSimd};
 
-use super::columns::{alike, correlation};
+use super::columns::{correlation, nearly_equal};
 use crate::engine::apply::operator::{Input, Operator, Rows};
 use crate::engine::apply::simd::{BLOCK, lanes, load, prefetch};
 use crate::engine::filter::Kernel;
 use crate::engine::raster::{Sample, Tile, aligned};
 
-/// A block is this many output rows high, and this many registers wide. Its twelve sums hide the latency of a fused
+/// A block is `ROWS` output rows high and `WIDE` registers wide. Its twelve sums hide the latency of a fused
 /// multiply-add, and with three weights and a sample they fill sixteen registers.
 pub const ROWS: usize = 3;
 const WIDE: usize = 4;
 
-/// Rows that are copied together where the input cannot be read in place.
+/// The number of output rows whose input is copied together when it cannot be read in place.
 const BAND: usize = 4 * ROWS;
 
-/// Each height is compiled separately, and taller segments save too few loads to be worth that.
+/// The greatest height of a segment. Each height is compiled separately, and taller segments save too few loads to
+/// justify that.
 const TALLEST_SEGMENT: usize = 7;
-/// A lower segment would need more loads than multiplies.
-const LOWEST_SEGMENT: usize = 3;
-/// The input rows that a block of the tallest segments reads.
+/// The least height of a segment. A shorter segment would need more loads than multiplies.
+const SHORTEST_SEGMENT: usize = 3;
+/// The number of input rows that a block reads with the tallest segments.
 const MOST_INPUT_ROWS: usize = TALLEST_SEGMENT + ROWS - 1;
 
-/// A smaller kernel waits for memory anyway, and prefetching only slows it.
+/// Only kernels with at least this many terms prefetch their input. A smaller kernel is limited by memory bandwidth,
+/// and prefetching only slows it down.
 const FEWEST_TERMS_TO_PREFETCH: usize = 15;
 
-/// Cycles for one tap and one register of outputs, measured on AVX2 with 3×3 to 11×11 kernels.
+/// The cycles per tap for one register of outputs, measured on AVX2 with 3×3 to 11×11 kernels.
 const CYCLES_PER_TAP: f64 = 0.5;
-/// Cycles to start a segment, and the extra cycles for each tap of a folded one. They were measured in the same way.
+/// The cycles to start a segment, and the extra cycles per tap of a folded one. Both were measured in the same way.
 const CYCLES_PER_SEGMENT: f64 = 0.4;
 const CYCLES_PER_FOLDED_TAP: f64 = 0.25;
 
+/// Consecutive taps from one column of the kernel.
 #[derive(Clone)]
 struct Segment<W> {
-    /// The first row and the column of the kernel that it covers.
+    /// The kernel row at which the segment starts.
     row: usize,
     column: usize,
     weights: [W; TALLEST_SEGMENT],
 }
 
+/// A kernel prepared for blocked convolution.
 #[derive(Clone)]
 pub struct Blocked {
-    /// A folded kernel has segments for its left half only.
+    /// The segments that have a non-zero tap. A folded kernel has segments for its left half only.
     segments: Vec<Segment<f64>>,
     segment_height: usize,
-    /// The kernel is mirrored left to right, so samples that share a weight are added first.
+    /// Whether the kernel is symmetric left to right, so that samples that share a weight are added first.
     folded: bool,
     size: [usize; 2],
     /// The offset from an output to the first input that it needs.
@@ -74,27 +79,30 @@ fn segments_of(taps: &Array2<f64>, segment_height: usize) -> Vec<Segment<f64>> {
 }
 
 impl Blocked {
+    /// The `[width, height]` of a tile. The size is empirical: wide tiles give long sequential reads, and a limited
+    /// height leaves tiles for every thread.
     pub const TILE: [usize; 2] = [4096, 10 * BAND];
 
-    /// Returns `None` if the kernel is lower than a segment, or so large that another algorithm must be cheaper.
+    /// Returns `None` if the kernel has fewer rows than the shortest segment, or is so large that another algorithm
+    /// must be cheaper.
     pub fn new(kernel: &Kernel) -> Option<Self> {
         let taps = correlation(kernel);
         let size @ [width, height] = kernel.size();
         if width.max(height) > BLOCK {
             return None;
         }
-        let folded = width > 1 && (0..width / 2).all(|x| alike(taps.column(x), taps.column(width - 1 - x)));
-        // The middle column of a folded kernel is paired with itself.
+        let folded = width > 1 && (0..width / 2).all(|x| nearly_equal(taps.column(x), taps.column(width - 1 - x)));
+        // The middle column of a folded kernel is added to itself, so its taps are halved.
         let tap = |(y, x)| taps[[y, x]] * if folded && 2 * x + 1 == width { 0.5 } else { 1.0 };
         let taps = Array2::from_shape_fn((height, if folded { width.div_ceil(2) } else { width }), tap);
         let start = kernel.extent().map(|[_, greatest]| -greatest);
         let with_segments_of =
             |segment_height| Self { segments: segments_of(&taps, segment_height), segment_height, folded, size, start };
-        let choices = (LOWEST_SEGMENT..=TALLEST_SEGMENT.min(height)).map(with_segments_of);
+        let choices = (SHORTEST_SEGMENT..=TALLEST_SEGMENT.min(height)).map(with_segments_of);
         choices.min_by(|a, b| a.cycles().total_cmp(&b.cycles()))
     }
 
-    /// Cycles for a register of outputs.
+    /// Returns the estimated cycles per register of outputs.
     pub fn cycles(&self) -> f64 {
         let per_tap = CYCLES_PER_TAP + if self.folded { CYCLES_PER_FOLDED_TAP } else { 0.0 };
         self.segments.len() as f64 * (CYCLES_PER_SEGMENT + per_tap * self.segment_height as f64)
@@ -122,7 +130,8 @@ impl<W: Sample> Operator<W> for BlockConvolver<W> {
     fn run(&self, input: &dyn Input<W>, tile: Tile, scratch: &mut Vec<W>, output: &mut Rows<W>) {
         let Blocked { size: [width, height], start, .. } = self.shape;
         let size_for = |span: usize, rows: usize| [span + BLOCK + width - 1, rows.next_multiple_of(ROWS) + height - 1];
-        // Unless the input is padded, the two ends of a row are done separately, so that the middle can be read in place.
+        // Unless the input is padded, the two ends of a row are computed separately, so that the middle can be read in
+        // place.
         let corner = [tile.x as isize + start[0], tile.y as isize + start[1]];
         let is_padded = input.in_place(corner[0], corner[1], size_for(tile.width, tile.height)).is_some();
         let left_end = if is_padded { tile.width } else { BLOCK.min(tile.width) };
@@ -169,16 +178,18 @@ impl<W: Sample> BlockConvolver<W> {
     }
 }
 
+/// The input and output of one row of blocks.
 struct Block<'a, W> {
     convolver: &'a BlockConvolver<W>,
     samples: &'a [W],
     stride: usize,
-    /// Rows past the end of the tile are empty.
+    /// The output rows. Any that lie past the end of the tile are empty.
     output: [&'a mut [W]; ROWS],
-    /// Input rows that the next band will read.
+    /// Input rows to prefetch, because the next band will read them.
     upcoming: Option<[&'a [W]; ROWS]>,
 }
 
+/// The inner loop, compiled for one segment height, with or without folding.
 struct Unrolled<'a, W, const HEIGHT: usize, const FOLDED: bool>(Block<'a, W>);
 
 impl<W: Sample, const HEIGHT: usize, const FOLDED: bool> WithSimd for Unrolled<'_, W, HEIGHT, FOLDED> {
@@ -189,7 +200,7 @@ impl<W: Sample, const HEIGHT: usize, const FOLDED: bool> WithSimd for Unrolled<'
         let Block { convolver: BlockConvolver { shape, segments, .. }, samples, stride, mut output, upcoming } = self.0;
         let [width, height] = shape.size;
         let step = WIDE * lanes::<W, S>();
-        // All rows get the same length, so that one check of the bounds serves for a whole segment.
+        // All rows get the same length, so that one bounds check covers a whole segment.
         let length = (height - HEIGHT) * stride + output[0].len().next_multiple_of(step) + width - 1;
         let mut rows = [&samples[..length]; MOST_INPUT_ROWS];
         for (y, row) in rows.iter_mut().enumerate().take(HEIGHT + ROWS - 1) {
@@ -203,7 +214,8 @@ impl<W: Sample, const HEIGHT: usize, const FOLDED: bool> WithSimd for Unrolled<'
             for Segment { row, column, weights } in segments {
                 let left = row * stride + x + column;
                 let right = if FOLDED { row * stride + x + width - 1 - column } else { left };
-                // Adds an input row to the output rows that it reaches. The compiler would not unroll a loop this long.
+                // Add each input row to the output rows that it contributes to. This is a macro because the compiler
+                // would not unroll so long a loop.
                 macro_rules! add_rows {
                     ($($y:literal)*) => {$(if const { $y < HEIGHT + ROWS - 1 } {
                         let lines = [&rows[$y][left..left + step], &rows[$y][right..right + step]];
@@ -222,7 +234,7 @@ impl<W: Sample, const HEIGHT: usize, const FOLDED: bool> WithSimd for Unrolled<'
     }
 }
 
-/// Adds row `y` of a block's input. Its samples are those at `left`, plus those at `right` if the kernel is folded.
+/// Adds row `y` of a block's input to the sums. Its samples are `left`, plus `right` if the kernel is folded.
 #[inline(always)]
 #[expect(clippy::needless_range_loop, reason = "the compiler keeps the sums in registers only with plain indices")]
 fn add_row<W: Sample, S: Simd, const HEIGHT: usize, const FOLDED: bool>(
@@ -243,6 +255,7 @@ fn add_row<W: Sample, S: Simd, const HEIGHT: usize, const FOLDED: bool>(
     }
 }
 
+/// Stores as many of `values` as fit in `row` from column `x`.
 #[cold]
 fn store_tail<W: Copy>(row: &mut [W], x: usize, values: &[W]) {
     for (to, value) in row.iter_mut().skip(x).zip(values) {

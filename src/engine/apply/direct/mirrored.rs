@@ -1,42 +1,48 @@
-//! Direct convolution with a small kernel that is its own mirror image along both axes, as most designed ones are.
+//! Direct convolution with a small kernel that is symmetric about both axes, as most designed kernels are.
 //!
-//! Rows that share their weights are added first, and columns that do are added last, so a quarter of the taps are
-//! multiplied. The sides are known to the compiler, which unrolls all but the loop along the row.
+//! Rows that share their weights are added first, and columns that do so are added last, so only a quarter of the taps
+//! are multiplied. The kernel's size is a compile-time constant, so every loop is unrolled except the one along the
+//! row.
 
 use ndarray::Array2;
 use pulp::{Arch, Simd, WithSimd};
 
-use super::columns::alike;
+use super::columns::nearly_equal;
 use crate::engine::apply::operator::{Input, Operator, Rows};
 use crate::engine::apply::simd::{BLOCK, lanes, load, prefetch, store};
 use crate::engine::filter::Kernel;
 use crate::engine::raster::{Sample, Tile, aligned};
 
-/// Outputs along a row whose input rows and column sums stay in the first-level cache together.
+/// The number of outputs computed at a time along a row. Their input rows and column sums fit in the first-level cache
+/// together.
 const RUN: usize = 4 * BLOCK;
-/// The inputs of a run, in whole blocks.
+/// The number of inputs that a run needs, rounded up to whole blocks.
 const SPAN: usize = RUN + BLOCK;
-/// The most rows or columns in a quarter of the kernel. Beyond it the transform is quicker.
+/// The most rows or columns in a quarter of the kernel. The FFT is faster for larger kernels.
 const LARGEST_QUARTER: usize = 8;
 
+/// A square kernel that is symmetric about both axes.
 #[derive(Clone)]
 pub struct Mirrored {
-    /// The top left one of a square, with the middle row and column.
+    /// The top left quarter of the kernel, including the middle row and column.
     quarter: Array2<f64>,
-    /// From an output to the first input that it needs.
+    /// The offset from an output to the first input that it needs.
     start: [isize; 2],
 }
 
 impl Mirrored {
+    /// The `[width, height]` of a tile. The size is empirical: wide for long sequential reads, and short so that the
+    /// input of a run stays in cache.
     pub const TILE: [usize; 2] = [4096, 32];
 
-    /// `None` unless the kernel is square, of an odd side from 3 to 15, and mirrored.
+    /// Returns `None` unless the kernel is square, has an odd side from 3 to 15, and is symmetric about both axes.
     pub fn new(kernel: &Kernel) -> Option<Self> {
         let taps = kernel.real_part();
         let side = taps.nrows();
         let quarter = side.div_ceil(2);
         let is_mirrored = |line: usize| {
-            alike(taps.row(line), taps.row(side - 1 - line)) && alike(taps.column(line), taps.column(side - 1 - line))
+            nearly_equal(taps.row(line), taps.row(side - 1 - line))
+                && nearly_equal(taps.column(line), taps.column(side - 1 - line))
         };
         let fits = taps.is_square() && side % 2 == 1 && (2..=LARGEST_QUARTER).contains(&quarter);
         (fits && (0..quarter).all(is_mirrored)).then(|| Self {
@@ -45,9 +51,12 @@ impl Mirrored {
         })
     }
 
-    /// Cycles for a register of outputs.
+    /// Returns the estimated cycles per register of outputs.
     pub fn cycles(&self) -> f64 {
-        0.7 * self.quarter.len() as f64 + 1.5 * self.quarter.nrows() as f64
+        /// Empirical costs: of each tap in the quarter, and of the additions that fold each of its rows and columns.
+        const CYCLES_PER_TAP: f64 = 0.7;
+        const CYCLES_PER_LINE: f64 = 1.5;
+        CYCLES_PER_TAP * self.quarter.len() as f64 + CYCLES_PER_LINE * self.quarter.nrows() as f64
     }
 
     pub fn operator<W: Sample>(&self, arch: Arch) -> Box<dyn Operator<W>> {
@@ -85,11 +94,12 @@ impl<W: Sample> Operator<W> for MirrorConvolver<W> {
     }
 }
 
+/// The work on one run: up to [`RUN`] columns of a tile, down all of its rows.
 struct Run<'a, 'b, W> {
     convolver: &'a MirrorConvolver<W>,
     samples: &'a [W],
     stride: usize,
-    /// A span for each column of the quarter, and one for a row of outputs.
+    /// Scratch space: one span for each column of the quarter, and one for a row of outputs.
     sums: &'a mut [W],
     output: &'a mut Rows<'b, W>,
     columns: std::ops::Range<usize>,
@@ -98,7 +108,7 @@ struct Run<'a, 'b, W> {
 impl<W: Sample> WithSimd for Run<'_, '_, W> {
     type Output = ();
 
-    /// As many sums at once as sixteen registers hold.
+    /// Picks the inner loop for the kernel's size. Each keeps as many sums as sixteen registers can hold.
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
         match self.convolver.quarter {
@@ -122,7 +132,8 @@ impl<W: Sample> Run<'_, '_, W> {
         for (y, output) in output.iter_mut().enumerate() {
             let row =
                 |down: usize| -> &[W; SPAN] { samples[(y + down) * stride..].first_chunk().expect("it holds a span") };
-            // The processor cannot foresee the next run, since the rows take turns.
+            // Prefetch the output of the next run. The hardware cannot predict it, because the loop moves to another
+            // row first.
             prefetch(output.get(columns.end..columns.end + RUN).unwrap_or_default());
             let pairs: [[&[W; SPAN]; 2]; QUARTER] = std::array::from_fn(|down| [row(down), row(last - down)]);
             for first in (0..QUARTER).step_by(GROUP) {
@@ -153,7 +164,7 @@ impl<W: Sample> Run<'_, '_, W> {
     }
 }
 
-/// For the quarter's columns from `first` on, `count` weighted sums down the rows.
+/// Computes `count` weighted sums down the rows, for each of `GROUP` columns of the quarter from `first` on.
 #[inline(always)]
 fn column_sums<W: Sample, S: Simd, const QUARTER: usize, const GROUP: usize, const WIDE: usize>(
     simd: S,
@@ -186,7 +197,8 @@ fn column_sums<W: Sample, S: Simd, const QUARTER: usize, const GROUP: usize, con
     }
 }
 
-/// Each output is the middle column's sum, and every other column's on both sides of it.
+/// Computes `count` outputs. Each is the middle column's sum, plus every other column's sum at its two mirrored
+/// positions.
 #[inline(always)]
 fn row_sums<W: Sample, S: Simd, const QUARTER: usize>(
     simd: S,

@@ -1,4 +1,4 @@
-//! Convolution as it is written: a weighted sum for each output.
+//! Direct convolution, which computes each output as a weighted sum of inputs.
 
 pub mod blocked;
 pub mod columns;

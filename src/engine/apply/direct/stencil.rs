@@ -1,6 +1,6 @@
-//! One row of a convolution in two steps: weighted sums down the columns, then a weighted sum along the row.
+//! Computes one row of a convolution in two passes: weighted sums down the columns, then a weighted sum along the row.
 //!
-//! Loads that straddle cache lines are slow, and this way there is one for each column, not for each tap.
+//! Loads that straddle cache lines are slow. This order needs one such load per column instead of one per tap.
 
 use std::ops::Range;
 
@@ -12,43 +12,51 @@ use crate::engine::raster::Sample;
 /// The most columns whose sums stay in registers together.
 pub const GROUP: usize = 5;
 
+/// The weights of both passes, laid out for the inner loops.
 pub struct Stencil<W> {
-    /// For each group of columns: how many there are, and each row's weight in each.
+    /// For each group of columns, the number of columns and their weights for every row.
     groups: Vec<(usize, Vec<[W; GROUP]>)>,
-    /// Where each term of the output lies among the column sums, and its weight.
-    spread: Vec<(usize, W)>,
+    /// The terms of the output: an offset into the buffer of column sums, and a weight.
+    row_terms: Vec<(usize, W)>,
     folded: bool,
-    /// Outputs made at a time: few enough for their column sums to stay in the first-level cache.
+    /// The number of outputs computed at a time, small enough for their column sums to stay in the first-level cache.
     run: usize,
-    /// How far the rows are read beyond the last block of the output.
+    /// The number of samples that are read from each row beyond the last block of the output.
     overhang: usize,
 }
 
+/// The approximate number of samples in a run's column sums and output. It is an empirical choice, which in f32 takes
+/// 10 kB of the first-level cache and leaves the rest for the input rows.
+const SAMPLES_PER_RUN: usize = 2500;
+
 impl<W: Sample> Stencil<W> {
-    /// `columns` hold a weight for each row. `spread` has a column, how far to the right it is read, and its weight
-    /// in the output. With `folded`, rows come in pairs that are added before they are weighted.
-    pub fn new(columns: &[Vec<f64>], spread: &[(usize, usize, f64)], folded: bool) -> Self {
-        let even_group = columns.len().div_ceil(columns.len().div_ceil(GROUP).max(1)).max(1);
-        let groups = columns.chunks(even_group).map(|group| {
+    /// Builds a stencil. Each of `columns` has one weight per row. Each of `row_terms` gives a column, how far to the
+    /// right it is read, and its weight in the output. If `folded`, the rows come in pairs that are added before they
+    /// are weighted.
+    pub fn new(columns: &[Vec<f64>], row_terms: &[(usize, usize, f64)], folded: bool) -> Self {
+        let group_count = columns.len().div_ceil(GROUP).max(1);
+        let group_size = columns.len().div_ceil(group_count).max(1);
+        let groups = columns.chunks(group_size).map(|group| {
             let weights = |row| std::array::from_fn(|j| W::of(group.get(j).map_or(0.0, |column| column[row])));
             (group.len(), (0..group[0].len()).map(weights).collect())
         });
-        let overhang = whole_blocks(spread.iter().map(|(_, shift, _)| *shift).max().unwrap_or(0));
-        let run = whole_blocks(2500 / (columns.len() + 2)).max(2 * overhang);
+        let overhang = whole_blocks(row_terms.iter().map(|(_, shift, _)| *shift).max().unwrap_or(0));
+        let run = whole_blocks(SAMPLES_PER_RUN / (columns.len() + 2)).max(2 * overhang);
         let place = |&(column, shift, weight): &(usize, usize, f64)| (column * (run + overhang) + shift, W::of(weight));
-        Self { groups: groups.collect(), spread: spread.iter().map(place).collect(), folded, run, overhang }
+        Self { groups: groups.collect(), row_terms: row_terms.iter().map(place).collect(), folded, run, overhang }
     }
 
-    /// The room for the column sums and a run of the output.
+    /// Returns the length of scratch space needed for the column sums and one run of the output.
     pub fn scratch_length(&self) -> usize {
         self.groups.iter().map(|(count, _)| count * (self.run + self.overhang)).sum::<usize>() + self.run
     }
 }
 
+/// The work of applying a stencil to produce one output row.
 pub struct RunStencil<'a, W> {
     pub stencil: &'a Stencil<W>,
     pub samples: &'a [W],
-    /// Where each row, or pair of rows, starts in the samples.
+    /// The offset in `samples` of each row, or of each pair of rows if the stencil is folded.
     pub rows: &'a [[usize; 2]],
     pub output: &'a mut [W],
     pub scratch: &'a mut [W],
@@ -60,7 +68,7 @@ impl<W: Sample> WithSimd for RunStencil<'_, W> {
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
         let Self {
-            stencil: &Stencil { ref groups, ref spread, folded, run, overhang },
+            stencil: &Stencil { ref groups, ref row_terms, folded, run, overhang },
             samples,
             rows,
             output,
@@ -69,33 +77,33 @@ impl<W: Sample> WithSimd for RunStencil<'_, W> {
         let stride = run + overhang;
         for (index, output) in output.chunks_mut(run).enumerate() {
             let count = whole_blocks(output.len());
-            let known = if index == 0 { 0 } else { overhang };
+            let reused = if index == 0 { 0 } else { overhang };
             let mut rest = &mut *scratch;
             for (columns, weights) in groups {
                 let sums = rest.split_off_mut(..columns * stride).expect("the scratch holds every column");
                 for sum in sums.chunks_exact_mut(stride) {
-                    for i in (0..known).step_by(BLOCK) {
+                    for i in (0..reused).step_by(BLOCK) {
                         sum.copy_within(run + i..run + i + BLOCK, i);
                     }
                 }
                 let samples = &samples[index * run..];
-                let span = known..count + overhang;
+                let span = reused..count + overhang;
                 simd.vectorize(ColumnSums { samples, rows, weights, folded, sums, stride, span });
             }
             let at = self.stencil.scratch_length() - run;
-            simd.vectorize(WeightedSum { buffer: scratch, span: at..at + count, taps: spread });
+            simd.vectorize(WeightedSum { buffer: scratch, span: at..at + count, taps: row_terms });
             output.copy_from_slice(&scratch[at..][..output.len()]);
         }
     }
 }
 
-/// Several weighted sums of the same rows at once, so that each load feeds several multiplications.
+/// Computes several weighted sums of the same rows at once, so that each load feeds several multiplications.
 struct ColumnSums<'a, W> {
     samples: &'a [W],
     rows: &'a [[usize; 2]],
     weights: &'a [[W; GROUP]],
     folded: bool,
-    /// One sum after another, each `stride` long, of which `span` is filled.
+    /// The column sums, one after another. Each is `stride` long, and only its `span` is written.
     sums: &'a mut [W],
     stride: usize,
     span: Range<usize>,
@@ -147,7 +155,7 @@ impl<W: Sample> ColumnSums<'_, W> {
     }
 }
 
-/// `buffer[span.start + i] = Σ weight × buffer[offset + i]` over the `taps`.
+/// Computes `buffer[span.start + i] = Σ weight × buffer[offset + i]` over the `taps`.
 struct WeightedSum<'a, W> {
     buffer: &'a mut [W],
     span: Range<usize>,

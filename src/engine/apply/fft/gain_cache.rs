@@ -1,4 +1,4 @@
-//! Keeps the sampled response of a transform for the next plane of the same size. Sampling a taper takes several times as
+//! Caches the sampled frequency response for the next plane of the same size. Sampling a taper takes several times as
 //! long as the transforms do.
 
 use std::collections::HashMap;
@@ -8,8 +8,8 @@ use ndarray::Array2;
 
 use crate::engine::numeric::Complex;
 
-/// The cache is full at this size, which holds the gains for a megapixel with a reflected border twice over.
-const MOST_BYTES: usize = 64 << 20;
+/// The cache's capacity. It is twice the size of the gains for a megapixel with a reflected border.
+const MAX_BYTES: usize = 64 << 20;
 
 /// The periods along x and y, the first column, and the number of columns.
 type Key = [usize; 4];
@@ -18,7 +18,7 @@ type Key = [usize; 4];
 struct Contents {
     gains: HashMap<Key, Arc<Array2<Complex>>>,
     bytes: usize,
-    is_keeping: bool,
+    is_enabled: bool,
 }
 
 #[derive(Default)]
@@ -29,9 +29,9 @@ impl GainCache {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// Nothing is kept before this is called, so that a single plane takes no extra memory.
-    pub fn start_keeping(&self) {
-        self.contents().is_keeping = true;
+    /// Enables the cache. Nothing is stored before this call, so filtering a single plane takes no extra memory.
+    pub fn enable(&self) {
+        self.contents().is_enabled = true;
     }
 
     pub fn get_or_make(&self, key: Key, make: impl FnOnce() -> Array2<Complex>) -> Arc<Array2<Complex>> {
@@ -41,7 +41,7 @@ impl GainCache {
         let gains = Arc::new(make());
         let mut contents = self.contents();
         let bytes = contents.bytes + gains.len() * size_of::<Complex>();
-        if contents.is_keeping && bytes <= MOST_BYTES {
+        if contents.is_enabled && bytes <= MAX_BYTES {
             contents.bytes = bytes;
             contents.gains.insert(key, gains.clone());
         }

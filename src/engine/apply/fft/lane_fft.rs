@@ -1,5 +1,5 @@
-//! Many transforms side by side, one in each lane of a register, which `rustfft` cannot do. It needs no shuffles,
-//! and since a convolution does not mind the order of the frequencies, no reordering either.
+//! An FFT that runs a separate transform in each lane of a register, which `rustfft` cannot do. It needs no shuffles.
+//! It also skips the digit-reversal permutation, because convolution does not depend on the order of the frequencies.
 
 use std::f64::consts::TAU;
 
@@ -8,19 +8,19 @@ use pulp::Simd;
 use crate::engine::numeric::fft::signed_index;
 use crate::engine::raster::Sample;
 
-/// A register of real parts and one of imaginary parts.
+/// Complex numbers, as one register of real parts and one of imaginary parts.
 pub type Packed<W, S> = [<W as Sample>::Lanes<S>; 2];
 
-/// Radix 4, with one step of radix 2 where the length needs it.
+/// A radix-4 FFT, with one radix-2 pass if the length needs it.
 pub struct LaneFft<W> {
     length: usize,
-    /// For each pass from the widest, and each butterfly of a span: w, w² and w³ as real and imaginary parts.
+    /// The twiddle factors w, w² and w³ as `[re, im]`, for each butterfly of each pass. The widest pass comes first.
     twiddles: Vec<Vec<[[W; 2]; 3]>>,
 }
 
-/// a × b, or a × conj b.
+/// Returns a × b, or a × conj(b) if `conjugate`.
 #[inline(always)]
-pub fn times<W: Sample, S: Simd>(simd: S, a: Packed<W, S>, b: Packed<W, S>, conjugate: bool) -> Packed<W, S> {
+pub fn complex_product<W: Sample, S: Simd>(simd: S, a: Packed<W, S>, b: Packed<W, S>, conjugate: bool) -> Packed<W, S> {
     let re = W::product(simd, a[0], b[0]);
     let im = W::product(simd, a[1], b[0]);
     match conjugate {
@@ -29,29 +29,30 @@ pub fn times<W: Sample, S: Simd>(simd: S, a: Packed<W, S>, b: Packed<W, S>, conj
     }
 }
 
-/// a + b and a − b.
+/// The radix-2 butterfly: returns a + b and a − b.
 #[inline(always)]
-fn two_points<W: Sample, S: Simd>(simd: S, a: Packed<W, S>, b: Packed<W, S>) -> [Packed<W, S>; 2] {
+fn butterfly2<W: Sample, S: Simd>(simd: S, a: Packed<W, S>, b: Packed<W, S>) -> [Packed<W, S>; 2] {
     [
         [W::sum(simd, a[0], b[0]), W::sum(simd, a[1], b[1])],
         [W::difference(simd, a[0], b[0]), W::difference(simd, a[1], b[1])],
     ]
 }
 
+/// The radix-4 butterfly: a 4-point DFT, or its unscaled inverse.
 #[inline(always)]
-fn four_points<W: Sample, S: Simd>(simd: S, x: [Packed<W, S>; 4], inverse: bool) -> [Packed<W, S>; 4] {
-    let [even, p] = two_points::<W, S>(simd, x[0], x[2]);
-    let [odd, q] = two_points::<W, S>(simd, x[1], x[3]);
-    let [first, third] = two_points::<W, S>(simd, even, odd);
-    let [sum, difference] = two_points::<W, S>(simd, p, [q[1], q[0]]);
-    // p − jq and p + jq.
-    let behind = [sum[0], difference[1]];
-    let ahead = [difference[0], sum[1]];
-    if inverse { [first, ahead, third, behind] } else { [first, behind, third, ahead] }
+fn butterfly4<W: Sample, S: Simd>(simd: S, x: [Packed<W, S>; 4], inverse: bool) -> [Packed<W, S>; 4] {
+    let [even, p] = butterfly2::<W, S>(simd, x[0], x[2]);
+    let [odd, q] = butterfly2::<W, S>(simd, x[1], x[3]);
+    let [first, third] = butterfly2::<W, S>(simd, even, odd);
+    let [sum, difference] = butterfly2::<W, S>(simd, p, [q[1], q[0]]);
+    // These are p − jq and p + jq.
+    let minus_j = [sum[0], difference[1]];
+    let plus_j = [difference[0], sum[1]];
+    if inverse { [first, plus_j, third, minus_j] } else { [first, minus_j, third, plus_j] }
 }
 
 impl<W: Sample> LaneFft<W> {
-    /// `length` is a power of two.
+    /// Plans a transform. `length` must be a power of two.
     pub fn new(length: usize) -> Self {
         let spans = std::iter::successors(Some(length), |span| Some(span / 4)).take_while(|span| *span > 4);
         let twiddle = |turns: f64| [W::of((TAU * turns).cos()), W::of(-(TAU * turns).sin())];
@@ -59,16 +60,16 @@ impl<W: Sample> LaneFft<W> {
         Self { length, twiddles: spans.map(|span| pass(span).collect()).collect() }
     }
 
-    /// The frequency at each place of the spectrum, in fractions of Nyquist.
+    /// Returns the frequency at each index of the digit-reversed spectrum, in fractions of Nyquist.
     pub fn frequencies(&self) -> Vec<f64> {
-        fn bin(place: usize, span: usize) -> usize {
-            if span <= 4 { place } else { place / (span / 4) + 4 * bin(place % (span / 4), span / 4) }
+        fn bin(index: usize, span: usize) -> usize {
+            if span <= 4 { index } else { index / (span / 4) + 4 * bin(index % (span / 4), span / 4) }
         }
         let n = self.length;
-        (0..n).map(|place| 2.0 * signed_index(bin(place, n), n) as f64 / n as f64).collect()
+        (0..n).map(|index| 2.0 * signed_index(bin(index, n), n) as f64 / n as f64).collect()
     }
 
-    /// Decimation in frequency.
+    /// Transforms `line` in place by decimation in frequency, and leaves it in digit-reversed order.
     #[inline(always)]
     pub fn forward<S: Simd>(&self, simd: S, line: &mut [Packed<W, S>]) {
         for twiddles in &self.twiddles {
@@ -77,7 +78,7 @@ impl<W: Sample> LaneFft<W> {
         self.narrowest_pass::<S, false>(simd, line);
     }
 
-    /// Undoes [`Self::forward`], but for a factor of the length.
+    /// Inverts [`Self::forward`], without dividing by the length.
     #[inline(always)]
     pub fn inverse<S: Simd>(&self, simd: S, line: &mut [Packed<W, S>]) {
         self.narrowest_pass::<S, true>(simd, line);
@@ -96,12 +97,12 @@ impl<W: Sample> LaneFft<W> {
             for ((((a, b), c), d), twiddles) in a.iter_mut().zip(b).zip(c).zip(d).zip(twiddles) {
                 let mut x = [*a, *b, *c, *d];
                 if !INVERSE {
-                    x = four_points::<W, S>(simd, x, false);
+                    x = butterfly4::<W, S>(simd, x, false);
                 }
                 for (x, [re, im]) in x[1..].iter_mut().zip(twiddles) {
-                    *x = times::<W, S>(simd, *x, [re.splat(simd), im.splat(simd)], INVERSE);
+                    *x = complex_product::<W, S>(simd, *x, [re.splat(simd), im.splat(simd)], INVERSE);
                 }
-                [*a, *b, *c, *d] = if INVERSE { four_points::<W, S>(simd, x, true) } else { x };
+                [*a, *b, *c, *d] = if INVERSE { butterfly4::<W, S>(simd, x, true) } else { x };
             }
         }
     }
@@ -110,11 +111,11 @@ impl<W: Sample> LaneFft<W> {
     fn narrowest_pass<S: Simd, const INVERSE: bool>(&self, simd: S, line: &mut [Packed<W, S>]) {
         if self.length.trailing_zeros().is_multiple_of(2) {
             for span in line.as_chunks_mut().0 {
-                *span = four_points::<W, S>(simd, *span, INVERSE);
+                *span = butterfly4::<W, S>(simd, *span, INVERSE);
             }
         } else {
             for span in line.as_chunks_mut::<2>().0 {
-                *span = two_points::<W, S>(simd, span[0], span[1]);
+                *span = butterfly2::<W, S>(simd, span[0], span[1]);
             }
         }
     }

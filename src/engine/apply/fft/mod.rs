@@ -1,4 +1,4 @@
-//! Filtering by transform.
+//! Filtering by FFT.
 
 mod gain_cache;
 mod lane_fft;

@@ -1,7 +1,8 @@
-//! One transform of the whole extended raster, for a response that dies away too slowly for blocks.
+//! Filters by one transform of the whole extended raster, for an impulse response that decays too slowly for blocks.
 //!
-//! The rows are transformed, then the columns are filtered, and then the rows are transformed back. Only the rows that
-//! exist are stored: their extension along y is a sum of them, so each column is extended when its turn comes.
+//! The rows are transformed, then the columns are filtered, and then the rows are transformed back. Only the raster's
+//! own rows are stored. The extension along y is a linear combination of them, so each column is extended just before
+//! it is filtered.
 
 use std::sync::Arc;
 
@@ -12,34 +13,38 @@ use realfft::RealFftPlanner;
 use rustfft::FftPlanner;
 
 use super::gain_cache::GainCache;
-use super::period::{Period, quick_length};
+use super::period::{Period, fast_fft_length};
 use crate::engine::apply::border::Extensions;
 use crate::engine::filter::System;
 use crate::engine::numeric::{Complex, fft, largest};
 use crate::engine::raster::{Sample, Tile, largest_magnitude, zeroed};
 use crate::engine::{Control, Result};
 
-/// The transforms of rows, for the frequencies from 0 to Nyquist.
+/// The spectra of the rows, at the frequencies from 0 to Nyquist.
 pub type Spectra<W> = Array2<ComplexOf<W>>;
 
-/// Columns that are filtered together: they fill two cache lines of each row.
+/// The number of columns that are filtered together. In f64 they fill two cache lines of each row.
 pub const COLUMNS_TOGETHER: usize = 8;
-/// Rows that a thread takes at a time.
+/// The number of rows that a thread takes at a time.
 const ROWS_TOGETHER: usize = 16;
-/// Where the extension does not repeat by itself, the first gap between one period and the next is half the side, within
-/// these limits. The upper one gives way to half of the shorter side.
+/// The least and greatest gap of the first trial. The gap is the padding between one period and the next, along an axis
+/// whose extension is not periodic. It starts at half the side, within these limits, except that the upper limit rises
+/// to half of the shorter side. These limits and the next two constants are empirical: a narrow first gap needs more
+/// trials, and a wide one makes each trial slower.
 const FIRST_GAP: [usize; 2] = [256, 2048];
-/// Across a raster that is long and thin, the gap is most of the work. There it starts at this width instead.
+/// The least first gap across a long, thin raster, where the gap would otherwise be most of the work.
 const FIRST_GAP_OF_A_THIN_SIDE: usize = 32;
 /// A side counts as thin if the other is this many times as long.
 const THIN_RATIO: usize = 32;
-/// The gaps are doubled until both have this many samples for f32 data, or twice that for f64, or the shorter side's.
+/// The gaps are doubled until they reach this many samples in f32, or twice as many in f64, or the length of the
+/// shorter side if that is more. docs/filtering.md states these limits.
 const WIDEST_GAP: usize = 4096;
-/// The doubling also ends before a period has more samples than this, which take seconds, and more than this many times
-/// the raster's.
-const MOST_SAMPLES: usize = 1 << 27;
-const MOST_GROWTH: usize = 16;
+/// The doubling also stops before a period exceeds both `MAX_PERIOD_SAMPLES`, which take seconds to transform, and
+/// `MAX_GROWTH` times the raster's area.
+const MAX_PERIOD_SAMPLES: usize = 1 << 27;
+const MAX_GROWTH: usize = 16;
 
+/// A filter, set up to run on whole planes of one size.
 #[derive(Clone)]
 pub struct WholeTransform {
     pub system: System,
@@ -51,36 +56,38 @@ pub struct WholeTransform {
     pub gains: Arc<GainCache>,
 }
 
-/// The transform, with periods of one length.
+/// The transform for one choice of periods.
 pub struct Pass<'a> {
     system: &'a System,
     periods: [Period; 2],
     cache: &'a GainCache,
 }
 
-/// What is left of a pass once its columns are filtered.
+/// The result of filtering the columns with one choice of gaps.
 pub struct Trial<Kept> {
+    /// The filtered spectra, or whatever the caller stores them in.
     pub kept: Kept,
-    /// The output in [`WholeTransform::probed_rows`].
+    /// The output in [`WholeTransform::probed_rows`], which is compared between trials.
     pub probes: Vec<f64>,
     /// The largest magnitude in the input.
     pub scale: f64,
 }
 
-pub struct Settled<'a, Kept> {
+/// The last trial, which gives the output.
+pub struct Converged<'a, Kept> {
     pub pass: Pass<'a>,
     pub kept: Kept,
-    /// By how much of the largest sample the last two trials differed, if that is more than is allowed.
-    pub doubt: Option<f64>,
+    /// The difference between the last two trials, relative to the largest sample, if it exceeds the accuracy.
+    pub uncertainty: Option<f64>,
 }
 
 impl WholeTransform {
-    /// The rows that lie nearest to the gap, and one that lies furthest.
+    /// Returns the rows that are compared between trials: the two next to the gap, and the one furthest from it.
     pub fn probed_rows(&self) -> [usize; 3] {
         [0, self.size[1] / 2, self.size[1] - 1]
     }
 
-    /// The gaps along x and y of each trial. There are at least two trials.
+    /// Returns the gaps along x and y for each trial. There are at least two trials.
     fn gaps(size: [usize; 2], extensions: Extensions, double: bool) -> Vec<[usize; 2]> {
         let shorter = size[0].min(size[1]);
         let longer = size[0].max(size[1]);
@@ -89,7 +96,7 @@ impl WholeTransform {
             (side / 2).clamp(least, FIRST_GAP[1].max(shorter / 2))
         });
         let widest = (if double { 2 * WIDEST_GAP } else { WIDEST_GAP }).max(shorter);
-        let most_samples = MOST_SAMPLES.max(MOST_GROWTH * size[0] * size[1]);
+        let most_samples = MAX_PERIOD_SAMPLES.max(MAX_GROWTH * size[0] * size[1]);
         let doubled = |gaps: [usize; 2]| gaps.map(|gap| 2 * gap);
         let next = |gaps: &[usize; 2]| {
             let can_widen = (0..2).any(|axis| extensions[axis].period(size[axis]).is_none() && gaps[axis] < widest);
@@ -99,10 +106,10 @@ impl WholeTransform {
         [first].into_iter().chain(std::iter::successors(Some(doubled(first)), next)).collect()
     }
 
-    /// The most bytes that the spectra of one plane take.
+    /// Returns the most bytes that the spectra of one plane can take.
     pub fn bytes(size: [usize; 2], extensions: Extensions, double: bool) -> usize {
         let widest = Self::gaps(size, extensions, double).last().map_or(0, |gaps| gaps[0]);
-        let period = extensions[0].period(size[0]).unwrap_or(quick_length(size[0] + widest));
+        let period = extensions[0].period(size[0]).unwrap_or(fast_fft_length(size[0] + widest));
         period * size[1] * if double { 8 } else { 4 }
     }
 
@@ -114,10 +121,10 @@ impl WholeTransform {
         }
     }
 
-    /// An extension that repeats is filtered exactly. Any other is cut off across a gap, which is doubled until the
-    /// output no longer depends on it.
-    pub fn settle<Kept>(&self, mut attempt: impl FnMut(&Pass) -> Result<Trial<Kept>>) -> Result<Settled<'_, Kept>> {
-        let repeats = (0..2).all(|axis| self.extensions[axis].period(self.size[axis]).is_some());
+    /// Runs `attempt` until the output converges. A periodic extension is filtered exactly by the first trial. Any
+    /// other is truncated in a gap, which is doubled until the output stops changing.
+    pub fn converge<Kept>(&self, mut attempt: impl FnMut(&Pass) -> Result<Trial<Kept>>) -> Result<Converged<'_, Kept>> {
+        let is_periodic = (0..2).all(|axis| self.extensions[axis].period(self.size[axis]).is_some());
         let mut trials = Self::gaps(self.size, self.extensions, self.double).into_iter();
         let mut earlier: Option<Vec<f64>> = None;
         loop {
@@ -126,17 +133,17 @@ impl WholeTransform {
             let scale = largest(probes.iter().map(|value| value.abs())).max(scale).max(f64::MIN_POSITIVE);
             let change =
                 earlier.map(|earlier| largest(earlier.iter().zip(&probes).map(|(a, b)| (a - b).abs())) / scale);
-            if repeats || change.is_some_and(|change| change <= self.accuracy) {
-                return Ok(Settled { pass, kept, doubt: None });
+            if is_periodic || change.is_some_and(|change| change <= self.accuracy) {
+                return Ok(Converged { pass, kept, uncertainty: None });
             }
             if trials.len() == 0 {
-                return Ok(Settled { pass, kept, doubt: change });
+                return Ok(Converged { pass, kept, uncertainty: change });
             }
             earlier = Some(probes);
         }
     }
 
-    /// The output within `part`, and [`Settled::doubt`]. The spectra are stored in the precision `W`.
+    /// Returns the output within `part`, and [`Converged::uncertainty`]. The spectra are stored in the precision `W`.
     pub fn run<T: Sample, W: Sample>(
         &self,
         plane: ArrayView2<T>,
@@ -144,16 +151,16 @@ impl WholeTransform {
         control: &Control,
     ) -> Result<(Array2<T>, Option<f64>)> {
         let scale = largest_magnitude(plane);
-        let Settled { pass, kept: spectra, doubt } = self.settle(|pass| {
+        let Converged { pass, kept: spectra, uncertainty } = self.converge(|pass| {
             let mut spectra = pass.forward::<T, W>(plane, control)?;
             pass.filter_columns(spectra.view_mut(), 0, control)?;
             let probed = spectra.select(Axis(0), &self.probed_rows());
             let probes = pass.backward::<W, f64>(probed.view(), control)?.into_raw_vec_and_offset().0;
             Ok(Trial { kept: spectra, probes, scale })
         })?;
-        self.gains.start_keeping();
+        self.gains.enable();
         let rows = pass.backward::<W, T>(spectra.slice(s![part.rows(), ..]), control)?;
-        Ok((if part.width == self.size[0] { rows } else { rows.slice(s![.., part.columns()]).to_owned() }, doubt))
+        Ok((if part.width == self.size[0] { rows } else { rows.slice(s![.., part.columns()]).to_owned() }, uncertainty))
     }
 }
 
@@ -162,16 +169,17 @@ fn converted<A: Sample, B: Sample>(value: ComplexOf<A>) -> ComplexOf<B> {
 }
 
 impl Pass<'_> {
-    /// Of the spectra.
+    /// Returns the number of columns in the spectra.
     pub fn columns(&self) -> usize {
         self.periods[0].length / 2 + 1
     }
 
-    /// The bytes that one thread works in while it filters columns.
+    /// Returns the scratch bytes that one thread needs to filter columns.
     pub fn scratch_bytes(&self) -> usize {
         (2 * COLUMNS_TOGETHER + 4) * self.periods[1].length * size_of::<Complex>()
     }
 
+    /// Extends and transforms each of `rows`.
     pub fn forward<T: Sample, W: Sample>(&self, rows: ArrayView2<T>, control: &Control) -> Result<Spectra<W>> {
         let period = &self.periods[0];
         let transform = RealFftPlanner::<f64>::new().plan_fft_forward(period.length);
@@ -199,7 +207,7 @@ impl Pass<'_> {
         Ok(spectra)
     }
 
-    /// Filters whole columns of the spectra, of which the first has the number `first`.
+    /// Filters a range of whole columns of the spectra in place. `first` is the index of the first of them.
     pub fn filter_columns<W: Sample>(
         &self,
         mut spectra: ArrayViewMut2<ComplexOf<W>>,
@@ -236,19 +244,21 @@ impl Pass<'_> {
         })
     }
 
-    /// The response at `count` frequencies along x, and at every one along y.
+    /// Samples the response at `count` frequencies along x from bin `first`, and at every frequency along y.
     fn gains(&self, first: usize, count: usize) -> Array2<Complex> {
         let [width, height] = self.periods.each_ref().map(|period| period.length);
         let xs: Vec<f64> = (first..first + count).map(|bin| 2.0 * bin as f64 / width as f64).collect();
         let mut gains = self.system.response_on_grid(&xs, &fft::frequencies(height));
         if height % 2 == 0 {
-            // One bin stands for both edges of the plane, where a response may differ.
+            // The Nyquist bin represents both edges of the frequency plane. The response may differ there, so average
+            // it.
             let other_edge = self.system.response_on_grid(&xs, &[1.0]);
             gains.row_mut(height / 2).zip_mut_with(&other_edge.row(0), |gain, other| *gain = (*gain + other) / 2.0);
         }
         gains
     }
 
+    /// Transforms `spectra` back to rows, and drops their extension.
     pub fn backward<W: Sample, T: Sample>(
         &self,
         spectra: ArrayView2<ComplexOf<W>>,
@@ -266,7 +276,7 @@ impl Pass<'_> {
                 for (to, from) in spectrum.iter_mut().zip(stored) {
                     *to = converted(*from);
                 }
-                // A real row has real bins at 0 and at Nyquist.
+                // The spectrum of a real row is real at DC and at Nyquist.
                 spectrum[0].im = 0.0;
                 if period.length.is_multiple_of(2) {
                     spectrum[period.length / 2].im = 0.0;

@@ -1,4 +1,5 @@
-//! The planner's choices, on each instruction set. Only those are tested that no fair tuning would change.
+//! Tests of the planner's choices on each instruction set. They cover only choices that no reasonable tuning of the
+//! costs would change.
 
 use ndarray::{Array2, array};
 
@@ -12,7 +13,7 @@ fn request(border: Border) -> Request {
     Request::new([2048, 2048], [Extension::Border(border); 2], false)
 }
 
-/// With taps whose magnitudes add up to about 1.
+/// Returns a random square kernel whose taps have an absolute sum of about 1.
 fn dense(side: usize) -> System {
     System::fir(Kernel::centred(&((random_plane([side; 2], 1) - 0.5) * 4.0 / (side * side) as f64)))
 }
@@ -42,7 +43,7 @@ fn each_kind_of_filter_gets_its_own_algorithm() {
 }
 
 #[test]
-fn double_precision_is_taken_where_single_would_miss_the_accuracy() {
+fn f64_is_chosen_when_f32_would_miss_the_accuracy() {
     let is_double = |system: &System, request: &Request| choose(system, request).unwrap().double;
     let cancelling = System::fir(Kernel::centred(&array![[1e4, -2e4, 1e4]]));
     assert!(is_double(&cancelling, &request(Border::Reflect)));
@@ -52,22 +53,23 @@ fn double_precision_is_taken_where_single_would_miss_the_accuracy() {
 }
 
 #[test]
-fn a_response_that_never_dies_away_needs_a_periodic_border() {
+fn a_very_slow_decay_needs_a_periodic_border() {
     let barely_stable = one_pole(0.99999);
     assert!(matches!(choose(&barely_stable, &request(Border::Wrap)).unwrap().recipe, Recipe::Whole(_)));
     assert!(matches!(choose(&barely_stable, &request(Border::Zero)), Err(Error::Unsupported(_))));
 }
 
 #[test]
-fn the_margin_holds_the_tail_of_a_recursion_and_little_more() {
-    // The tail beyond n samples adds up to 0.9^(n + 1), and a tenth of the accuracy of 1e-4 is allowed for it.
+fn the_margin_covers_the_tail_of_a_recursion_and_little_more() {
+    // The tail beyond n samples sums to 0.9^(n + 1), and may be a tenth of the documented accuracy of 1e-4. The slack
+    // of 10 samples is a regression limit, which guards against wasteful margins.
     let needed = (1e-5f64.ln() / 0.9f64.ln()) as usize;
     let [[left, right], vertical] = choose(&one_pole(0.9), &request(Border::Zero)).unwrap().margins.unwrap().0;
     assert!((needed..needed + 10).contains(&left) && right == 0 && vertical == [0, 0], "{left} against {needed}");
 }
 
 #[test]
-fn a_transform_gives_way_where_memory_is_short() {
+fn direct_convolution_replaces_the_fft_when_memory_is_short() {
     let chosen = choose(&dense(63), &Request { scratch_bytes: 1 << 16, ..request(Border::Reflect) }).unwrap();
     assert_eq!(chosen.algorithm, Algorithm::Direct);
 }

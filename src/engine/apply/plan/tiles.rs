@@ -1,4 +1,4 @@
-//! A chosen algorithm, ready to run over its tiles on all threads.
+//! Runs the chosen algorithm over its tiles, on all threads.
 
 use ndarray::Array2;
 use rayon::prelude::*;
@@ -13,15 +13,18 @@ use crate::engine::raster::lines::{LinesMut, runs};
 use crate::engine::raster::{Sample, Tile, zeroed};
 use crate::engine::{Control, Result};
 
-/// Each thread takes about this many runs of tiles, so that the others can relieve a slow one.
-const RUNS_A_THREAD: usize = 4;
+/// The tiles are divided into about this many runs per thread, so that idle threads can take work from a slow one. The
+/// number is empirical: more runs balance the load better, but each allocates its own buffers.
+const RUNS_PER_THREAD: usize = 4;
 
+/// The code that does the work: a tile operator in f32 or f64, or a transform of the whole raster.
 pub enum Worker {
     Single(Box<dyn Operator<f32>>),
     Double(Box<dyn Operator<f64>>),
     Whole(Box<WholeTransform>),
 }
 
+/// An algorithm that is ready to run for one filter and one size of raster.
 pub struct Plan {
     pub algorithm: Algorithm,
     pub tile: [usize; 2],
@@ -31,7 +34,7 @@ pub struct Plan {
 }
 
 impl Plan {
-    /// The filter must be stable.
+    /// Chooses an algorithm and sets it up. The filter must be stable.
     pub fn new(system: &System, request: &Request) -> Result<Self> {
         choose(system, request).map(|choice| Self::of(&choice, system, request))
     }
@@ -55,13 +58,14 @@ impl Plan {
         }
     }
 
-    /// The output within `part`, for a filter that has coefficients.
+    /// Returns the output within `part`. Use it only for a filter that has coefficients, because it discards the
+    /// uncertainty that a taper can have.
     pub fn run<T: Sample>(&self, input: &Extended<T>, part: Tile, control: &Control) -> Result<Array2<T>> {
-        self.run_with_doubt(input, part, control).map(|(output, _)| output)
+        self.run_with_uncertainty(input, part, control).map(|(output, _)| output)
     }
 
-    /// The output within `part`, and its possible error if that is more than is allowed.
-    pub fn run_with_doubt<T: Sample>(
+    /// Returns the output within `part`, and its possible error if that exceeds the accuracy.
+    pub fn run_with_uncertainty<T: Sample>(
         &self,
         input: &Extended<T>,
         part: Tile,
@@ -79,12 +83,13 @@ impl Plan {
         }
     }
 
-    /// Whether it works by tiles, and not on the whole raster at once.
+    /// Returns whether the plan works by tiles, and not on the whole raster at once.
     pub fn has_tiles(&self) -> bool {
         !matches!(self.worker, Worker::Whole(_))
     }
 
-    /// Fills `output` with the result from `corner` on. Returns the number of samples that were clamped.
+    /// Fills `output` with the part of the result that starts at `corner`. Returns the number of samples that were
+    /// clamped.
     pub fn run_tiles(
         &self,
         input: &(impl Input<f32> + Input<f64>),
@@ -106,8 +111,8 @@ impl Plan {
     }
 }
 
-/// Each thread takes a run of neighbouring tiles, so that threads do not wait on each other's page faults. It keeps its
-/// buffers from one tile to the next.
+/// Runs `operator` on `tiles` in parallel. Each thread takes a run of neighbouring tiles, so that threads do not wait
+/// on each other's page faults, and reuses its buffers within the run.
 fn run_tiles<W: Sample>(
     operator: &dyn Operator<W>,
     input: &dyn Input<W>,
@@ -116,7 +121,9 @@ fn run_tiles<W: Sample>(
     control: &Control,
 ) -> Result<u64> {
     let threads = rayon::current_num_threads();
-    let shortest_run = tiles.len().div_ceil(RUNS_A_THREAD * threads).max(tiles.len().min(RUNS_A_THREAD) / threads);
+    let even_run = tiles.len().div_ceil(RUNS_PER_THREAD * threads);
+    let run_for_few_tiles = tiles.len().min(RUNS_PER_THREAD) / threads;
+    let shortest_run = even_run.max(run_for_few_tiles);
     let tiles = tiles.into_par_iter().with_min_len(shortest_run.max(1));
     let counts = tiles.map_init(<(Vec<W>, Vec<W>)>::default, |(scratch, sums), (tile, mut output)| {
         control.check()?;

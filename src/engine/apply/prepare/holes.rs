@@ -1,5 +1,5 @@
-//! Fills cells that hold no data with a smooth continuation of their surroundings, by the pull-push
-//! method (Gortler and others, 1996), so that a filter sees no step at their edge.
+//! Fills holes with a smooth continuation of their surroundings, by the pull-push method (Gortler and others, 1996), so
+//! that a filter sees no discontinuity at their edges.
 //!
 //! Each coarser grid is centred on the finer one, so the result does not depend on the order of the rows or columns.
 
@@ -22,14 +22,15 @@ pub fn fill<T: Sample>(plane: &mut Array2<T>) {
     fill_from(plane, height, coarse.view());
 }
 
-/// Halves some rows of a plane of this `height` several times. They start at a multiple of 2^`halvings`. Unless that is
-/// the plane's top, the first row of the result is wrong.
+/// Halves the resolution of a strip `halvings` times. The strip belongs to a plane of this `height`, and must start at
+/// a multiple of 2^`halvings`. The first row of the result is wrong unless the strip starts at the top of the plane.
 pub fn shrunk<T: Sample>(rows: Array2<T>, height: usize, halvings: u32) -> Array2<T> {
     (0..halvings).fold(rows, |rows, level| halved(&rows, height.div_ceil(1 << level)))
 }
 
-/// [`fill`] for some rows of a plane of this `height`, given the same rows of the whole plane [`shrunk`] and then filled.
-/// Beside a cut edge, 2^`halvings` rows come out differently.
+/// Does what [`fill`] does, for one strip of a plane of this `height`. `coarsest` holds the matching rows of the whole
+/// plane after [`shrunk`] and [`fill`]. The 2^`halvings` rows next to a cut edge differ from the result for the whole
+/// plane.
 pub fn fill_rows<T: Sample>(rows: &mut Array2<T>, height: usize, halvings: u32, coarsest: ArrayView2<T>) {
     if halvings <= 1 {
         return fill_from(rows, height, coarsest);
@@ -39,14 +40,15 @@ pub fn fill_rows<T: Sample>(rows: &mut Array2<T>, height: usize, halvings: u32, 
     fill_from(rows, height, coarse.view());
 }
 
-/// The fine cells under a coarse cell, with their weights. Along an even `length` each coarse cell lies between two fine
-/// ones. Along an odd `length` it lies on every second one.
+/// Returns the fine cells that a coarse cell covers, with their weights. If `length` is even, each coarse cell lies
+/// between two fine ones. If it is odd, each lies on every second fine one.
 fn fine_cells(coarse: usize, length: usize) -> [(usize, f64); 3] {
     let [before, on, after] = if length.is_multiple_of(2) { [0.0, 1.0, 1.0] } else { [0.5, 1.0, 0.5] };
     [((2 * coarse).wrapping_sub(1), before), (2 * coarse, on), (2 * coarse + 1, after)]
 }
 
-/// The two coarse cells around a fine cell, of `count` in all, with the weights of linear interpolation.
+/// Returns the two coarse cells around a fine cell, with their weights for linear interpolation. There are `count`
+/// coarse cells in the line.
 fn coarse_cells(fine: usize, length: usize, count: usize) -> [(usize, f64); 2] {
     let own = fine / 2;
     let other = if fine.is_multiple_of(2) { own.saturating_sub(1) } else { (own + 1).min(count - 1) };
@@ -58,12 +60,13 @@ fn coarse_cells(fine: usize, length: usize, count: usize) -> [(usize, f64); 2] {
     [(own, 1.0 - weight), (other, weight)]
 }
 
-/// The weighted mean of the known cells under each coarse cell. `height` is that of the whole plane.
+/// The pull phase: halves the resolution, giving each coarse cell the weighted mean of the valid cells that it covers.
+/// `height` is that of the whole plane.
 fn halved<T: Sample>(rows: &Array2<T>, height: usize) -> Array2<T> {
     let width = rows.ncols();
     let mut coarse = Array2::zeros((rows.nrows().div_ceil(2), width.div_ceil(2)));
     for_each_row(&mut coarse, |y, line| {
-        // The weighted sum of the known cells in each column, and the sum of their weights.
+        // For each column, the weighted sum of its valid cells and the sum of their weights.
         let mut columns = vec![[0.0; 2]; width];
         for (row, down) in fine_cells(y, height).into_iter().filter(|(row, down)| *row < rows.nrows() && *down > 0.0) {
             for ([sum, total], value) in columns.iter_mut().zip(rows.row(row)) {
@@ -82,6 +85,7 @@ fn halved<T: Sample>(rows: &Array2<T>, height: usize) -> Array2<T> {
     coarse
 }
 
+/// The push phase: fills each hole by bilinear interpolation in the `coarse` grid.
 fn fill_from<T: Sample>(rows: &mut Array2<T>, height: usize, coarse: ArrayView2<T>) {
     let width = rows.ncols();
     for_each_row(rows, |y, row| {
@@ -111,15 +115,15 @@ mod tests {
         #![proptest_config(seeded(200))]
 
         #[test]
-        fn filling_has_no_direction(width in 1..40usize, height in 1..40usize, share in 0.1..0.98f64, seed: u64) {
+        fn filling_is_symmetric(width in 1..40usize, height in 1..40usize, share in 0.1..0.98f64, seed: u64) {
             let plane = random_plane([width, height], seed).mapv(|value| if value < share { f64::NAN } else { value });
             let plain = filled(plane.view());
-            let turned = [
+            let reoriented = [
                 filled(plane.slice(s![..;-1, ..])).slice_move(s![..;-1, ..]),
                 filled(plane.slice(s![.., ..;-1])).slice_move(s![.., ..;-1]),
                 filled(plane.t()).reversed_axes(),
             ];
-            for other in turned {
+            for other in reoriented {
                 prop_assert!((other - &plain).iter().all(|difference| difference.abs() < 1e-12));
             }
         }

@@ -1,4 +1,4 @@
-//! What is done to samples before they are filtered, and undone after.
+//! Prepares samples for filtering, and undoes the preparation afterwards: holes, opacity, tone scales and patterns.
 
 pub mod census;
 pub mod holes;

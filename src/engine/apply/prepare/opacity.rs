@@ -1,8 +1,9 @@
-//! Weights colour by opacity, so that a pixel lends as much of its colour as can be seen of it.
+//! Weights colour by opacity, so that each pixel contributes in proportion to how visible it is.
 //!
-//! With α the opacity, h the impulse response and g its magnitude scaled to a sum of 1, the weighted mean around a pixel
-//! is m = g∗(αc) / g∗α. The output is H(0) m + h∗(α (c − m)) / g∗α. For a blur that is the normalised convolution
-//! h∗(αc) / h∗α (Knutsson and Westin, 1993). Unlike that, it stays bounded for a filter that sharpens or differentiates.
+//! Let α be the opacity, c the colour, h the impulse response, and g the magnitude of h scaled to a sum of 1. The
+//! weighted mean around a pixel is m = g∗(αc) / g∗α, and the output is H(0) m + h∗(α (c − m)) / g∗α. For a blur this
+//! equals the normalised convolution h∗(αc) / h∗α (Knutsson and Westin, 1993). Unlike normalised convolution, it stays
+//! bounded for a filter that sharpens or differentiates.
 
 use ndarray::{Array2, ArrayView2, Zip};
 
@@ -12,54 +13,58 @@ use crate::engine::filter::{Kernel, System};
 use crate::engine::numeric::magnitude;
 use crate::engine::raster::Sample;
 
-/// The pixel itself gets this much more weight in its mean, which then exists even if the kernel skips it.
+/// The extra weight that a pixel gets in its own mean, so that the mean exists even if the kernel's centre tap is zero.
+/// The value is empirical: small enough to leave other means nearly unchanged, and well above rounding errors in f32.
 const OWN_WEIGHT: f64 = 1e-3;
-/// An endless response is cut where it holds all but this share of its magnitude, or at [`LONGEST_REACH`].
-const NEGLIGIBLE: f64 = 2e-3;
-const LONGEST_REACH: usize = 192;
+/// An infinite impulse response is truncated where it has lost only this fraction of its absolute sum, or else at a
+/// radius of [`MAX_RADIUS`]. Both are empirical, and trade the accuracy of the weights against the kernel's size.
+const MAX_LOST_WEIGHT: f64 = 2e-3;
+const MAX_RADIUS: usize = 192;
 
-/// g, or as much of it as lies near the origin.
+/// Returns the kernel g, truncated if the impulse response is infinite.
 pub fn weights(system: &System) -> Kernel {
     let whole = system.as_kernel().unwrap_or_else(|| impulse::wrapped(system, impulse::LONGEST_PERIOD));
     let total = whole.absolute_sum().max(f64::MIN_POSITIVE);
     let mut weights = whole.map(|value| ((1.0 - OWN_WEIGHT) * magnitude(value) / total).into());
     if system.is_endless() {
-        let within = |reach: usize| weights.cropped([2 * reach + 1; 2]);
-        let mut crops = (8..LONGEST_REACH).step_by(8).map(within);
+        let within = |radius: usize| weights.cropped([2 * radius + 1; 2]);
+        let mut crops = (8..MAX_RADIUS).step_by(8).map(within);
         weights =
-            crops.find(|crop| crop.absolute_sum() >= 1.0 - OWN_WEIGHT - NEGLIGIBLE).unwrap_or(within(LONGEST_REACH));
+            crops.find(|crop| crop.absolute_sum() >= 1.0 - OWN_WEIGHT - MAX_LOST_WEIGHT).unwrap_or(within(MAX_RADIUS));
     }
     weights.plus(&Kernel::constant(OWN_WEIGHT))
 }
 
-fn share<T: Sample>(opacity: T, opaque: f64) -> T {
+/// Returns α, the opacity as a fraction of `opaque`.
+fn alpha<T: Sample>(opacity: T, opaque: f64) -> T {
     if is_visible(opacity) { T::of(opacity.widened() / opaque) } else { T::zero() }
 }
 
-/// α − 1, which is filtered in place of α, so that a border of zeros is opaque as it is for any other picture.
-pub fn shortfall<T: Sample>(opacity: ArrayView2<T>, opaque: f64) -> Array2<T> {
-    opacity.mapv(|opacity| share(opacity, opaque) - T::one())
+/// Returns α − 1. It is filtered instead of α so that the zero border counts as opaque, as it does for a picture
+/// without opacity.
+pub fn alpha_deficit<T: Sample>(opacity: ArrayView2<T>, opaque: f64) -> Array2<T> {
+    opacity.mapv(|opacity| alpha(opacity, opaque) - T::one())
 }
 
 pub fn premultiply<T: Sample>(colour: &mut Array2<T>, opacity: ArrayView2<T>, opaque: f64) {
-    Zip::from(colour).and(opacity).for_each(|value, opacity| *value *= share(*opacity, opaque));
+    Zip::from(colour).and(opacity).for_each(|value, opacity| *value *= alpha(*opacity, opaque));
 }
 
-/// What one filter has made of a premultiplied colour, and of the [`shortfall`].
+/// One filter's outputs for a premultiplied colour and for the [`alpha_deficit`].
 pub struct Filtered<'a, T> {
     pub colour: &'a Array2<T>,
-    pub shortfall: &'a Array2<T>,
+    pub alpha_deficit: &'a Array2<T>,
     pub dc_gain: f64,
 }
 
-/// The output, from the filter's own results and those of its [`weights`].
+/// Returns the output of the formula above, from the results of the filter itself and of its [`weights`].
 pub fn normalised<T: Sample>(own: Filtered<T>, weights: Filtered<T>) -> Array2<T> {
-    let planes = Zip::from(own.colour).and(own.shortfall).and(weights.colour).and(weights.shortfall);
-    planes.par_map_collect(|colour, shortfall, weighted_colour, weighted_shortfall| {
-        let near_opacity = (weighted_shortfall.widened() + weights.dc_gain).max(f64::MIN_POSITIVE);
-        let mean = weighted_colour.widened() / near_opacity;
-        let detail = colour.widened() - mean * (shortfall.widened() + own.dc_gain);
-        // What was cut from an endless response counts as opaque, which keeps the quotient bounded.
-        T::of(own.dc_gain * mean + detail / (near_opacity + (1.0 - weights.dc_gain).max(0.0)))
+    let planes = Zip::from(own.colour).and(own.alpha_deficit).and(weights.colour).and(weights.alpha_deficit);
+    planes.par_map_collect(|colour, alpha_deficit, weighted_colour, weighted_deficit| {
+        let local_opacity = (weighted_deficit.widened() + weights.dc_gain).max(f64::MIN_POSITIVE);
+        let mean = weighted_colour.widened() / local_opacity;
+        let detail = colour.widened() - mean * (alpha_deficit.widened() + own.dc_gain);
+        // The truncated tail of an infinite response counts as opaque, which keeps the quotient bounded.
+        T::of(own.dc_gain * mean + detail / (local_opacity + (1.0 - weights.dc_gain).max(0.0)))
     })
 }

@@ -1,4 +1,4 @@
-//! A raster's colours on their way into a filter, and back out.
+//! Converts a raster's colours to the form in which they are filtered, and converts the results back.
 
 use ndarray::{Array2, ArrayView2, Zip, s};
 
@@ -9,62 +9,66 @@ use crate::engine::numeric::significant;
 use crate::engine::raster::lines::for_each_row;
 use crate::engine::raster::{Channels, Ink, Raster, Sample, Tile, with_planes, zeroed};
 
-/// Under this share of full opacity, a pixel's weight would be lost in the rounding of f32.
-const FAINTEST_IN_SINGLE: f64 = 1.0 / 300.0;
+/// An opacity below this fraction of the greatest needs f64, because its weight would be lost in the rounding of f32.
+/// The value lies just under 1/255, so that 8-bit opacity always stays in f32.
+const MIN_F32_OPACITY: f64 = 1.0 / 300.0;
 
+/// How one colour channel is converted.
 #[derive(Clone, Copy)]
 struct Colour {
     curve: ToneCurve,
-    /// The curve is for light, and this much of the colour's ink leaves none.
+    /// The value of full ink, if the channel stores ink and must be inverted because the curve applies to light.
     full_ink: Option<f64>,
-    /// Values of this magnitude or more are taken for cells with no data.
-    markers_from: f64,
+    /// Values of this magnitude or more are treated as holes.
+    marker_threshold: f64,
 }
 
 impl Colour {
-    /// From ink to light, or back.
-    fn turned(self, value: f64) -> f64 {
+    /// Converts ink to light, or light to ink. A channel that does not store ink is unchanged.
+    fn inverted(self, value: f64) -> f64 {
         self.full_ink.map_or(value, |full| full - value)
     }
 
     fn is_data(self, value: f64) -> bool {
-        value.abs() < self.markers_from
+        value.abs() < self.marker_threshold
     }
 
     fn forward(self, value: f64) -> f64 {
-        if self.is_data(value) { self.curve.forward(self.turned(value)) } else { f64::NAN }
+        if self.is_data(value) { self.curve.forward(self.inverted(value)) } else { f64::NAN }
     }
 
     fn backward(self, value: f64) -> f64 {
-        self.turned(self.curve.backward(value))
+        self.inverted(self.curve.backward(value))
     }
 }
 
-/// Where a tone scale meets values that count ink, and not light.
+/// Returns the value of full ink, if a tone scale is applied to channels that store ink and not light.
 fn full_ink(channels: Channels, tone: Tone) -> Option<f64> {
     channels.white.filter(|_| tone != Tone::Stored && matches!(channels.ink, Ink::Black | Ink::Cmyk))
 }
 
-/// Differences of colour are no amounts of light.
+/// Returns the tone scale for one colour. Chroma channels are not amounts of light, so they stay as stored.
 fn tone_of(colour: usize, channels: Channels, tone: Tone) -> Tone {
     if channels.ink.has_chroma() && colour > 0 { Tone::Stored } else { tone }
 }
 
-/// What an output holds where its input has a hole.
+/// What the output contains where the input has a hole.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Holes {
+    /// The input's own value, so that the hole remains.
     Restored,
-    /// The result for the filled input. The caller marks the holes itself, as it must on another grid.
+    /// The result for the filled input. The caller marks the holes itself, as it must after resampling.
     Filled,
 }
 
+/// The conversions for one raster, chosen from its channels and its values.
 #[derive(Default)]
 pub struct Preparation {
     colours: Vec<Colour>,
-    /// The greatest opacity, where pixels differ in it and are weighted by it.
+    /// The greatest opacity, if the opacity varies and is therefore used as a weight.
     pub opaque: Option<f64>,
     pub needs_double: bool,
-    /// Extreme values go into the filter.
+    /// Whether extreme values remain in the filter's input.
     pub has_extremes: bool,
     pub warnings: Vec<String>,
 }
@@ -92,7 +96,7 @@ impl Censuses {
 }
 
 impl Preparation {
-    /// Whether the preparation of any raster with these channels depends on its values.
+    /// Returns whether a raster with these channels always needs a census before it is prepared.
     pub fn needs_census(channels: Channels, tone: Tone) -> bool {
         channels.alpha || tone == Tone::Logarithm
     }
@@ -106,7 +110,7 @@ impl Preparation {
         Self::new(raster.colours(), raster.channels, censuses.as_ref(), tone, is_endless)
     }
 
-    /// `is_endless` says that the filter's reach has no end.
+    /// Chooses the conversions. `is_endless` says whether the filter's impulse response is infinite.
     pub fn new(
         colours: usize,
         channels: Channels,
@@ -124,36 +128,36 @@ impl Preparation {
             negatives += census.filter(|_| tone == Tone::Logarithm).map_or(0, |census| census.negatives);
             let extremes = census.and_then(Census::extremes).filter(|_| tone != Tone::Logarithm);
             let markers = extremes.filter(|extremes| extremes.are_markers && is_endless);
-            let markers_from = markers.map_or(f64::INFINITY, |markers| markers.threshold);
+            let marker_threshold = markers.map_or(f64::INFINITY, |markers| markers.threshold);
             let curve = tone.curve(channels, census)?;
-            preparation.colours.push(Colour { curve, full_ink: full_ink(channels, tone), markers_from });
+            preparation.colours.push(Colour { curve, full_ink: full_ink(channels, tone), marker_threshold });
             preparation.has_extremes |= extremes.is_some() && markers.is_none();
-            preparation.needs_double |= extremes.is_none() && census.is_some_and(Census::is_too_wide_for_single);
+            preparation.needs_double |= extremes.is_none() && census.is_some_and(Census::is_too_wide_for_f32);
             found.extend(extremes);
         }
         preparation.warnings.extend(warning_of(&found, is_endless));
         if negatives > 0 {
-            preparation.warnings.push(format!("{negatives} samples under 0 have no logarithm, and were taken as 0"));
+            preparation.warnings.push(format!("{negatives} negative samples have no logarithm, and were taken as 0"));
         }
         if let Some(opacity) = census_of(colours).filter(|census| census.greatest > census.least.max(0.0)) {
             preparation.opaque = Some(opacity.greatest);
-            preparation.needs_double |= opacity.least_positive < FAINTEST_IN_SINGLE * opacity.greatest;
+            preparation.needs_double |= opacity.least_positive < MIN_F32_OPACITY * opacity.greatest;
         }
         Ok(preparation)
     }
 
-    /// Whether the colours of `raster` can be filtered as they are, and need no restoring.
-    pub fn leaves_alone(&self, raster: &Raster) -> bool {
-        let is_plain = |colour: &Colour| colour.curve == ToneCurve::Straight && colour.markers_from.is_infinite();
+    /// Returns whether the colours of `raster` can be filtered as they are, with nothing to restore.
+    pub fn is_identity_for(&self, raster: &Raster) -> bool {
+        let is_plain = |colour: &Colour| colour.curve == ToneCurve::Identity && colour.marker_threshold.is_infinite();
         !raster.has_holes && self.opaque.is_none() && self.colours.iter().all(is_plain)
     }
 
-    /// The opacity of each pixel, where that is its weight.
+    /// Returns the opacity plane, if it is used as a weight.
     pub fn opacity<'a, T: Sample>(&self, raster: &'a Raster) -> Option<ArrayView2<'a, T>> {
         self.opaque.and(T::planes(&raster.planes).get(raster.colours())).map(|plane| plane.view())
     }
 
-    /// One colour on the scale on which it is filtered, with NaN in its cells that hold no data or cannot be seen.
+    /// Returns one colour on the tone scale for filtering, with NaN in holes and in fully transparent pixels.
     pub fn toned<T: Sample>(&self, raster: &Raster, colour: usize) -> Array2<T> {
         let scale = self.colours[colour];
         let stored = &T::planes(&raster.planes)[colour];
@@ -173,8 +177,8 @@ impl Preparation {
         plane
     }
 
-    /// Brings one colour's output for `part` back to the stored scale. The cells that were left out get back what they
-    /// held, except for NaN cells if `holes` says that they stay filled.
+    /// Converts one colour's output for `part` back to the stored scale. Cells that were left out of the filtering get
+    /// their input values back, except that NaN cells stay filled if `holes` says so.
     pub fn restore<T: Sample>(&self, output: &mut Array2<T>, raster: &Raster, colour: usize, part: Tile, holes: Holes) {
         let scale = self.colours[colour];
         let plane = &T::planes(&raster.planes)[colour];
@@ -195,6 +199,7 @@ pub fn is_visible<T: Sample>(opacity: T) -> bool {
     opacity > T::zero() && opacity.is_finite()
 }
 
+/// Returns the warning about the extreme values that were `found`, if there are any.
 fn warning_of(found: &[Extremes], is_endless: bool) -> Option<String> {
     let worst = found.iter().max_by(|a, b| a.furthest.abs().total_cmp(&b.furthest.abs()))?;
     let value = significant(worst.furthest, 8);
@@ -202,10 +207,13 @@ fn warning_of(found: &[Extremes], is_endless: bool) -> Option<String> {
         1u64 => format!("one sample, {value}, lies"),
         count => format!("{count} samples, such as {value}, lie"),
     };
-    let fate = match (is_endless, worst.are_markers) {
-        (true, true) => "such cells were taken to hold no data, and left as they are",
-        (true, false) => "the filter spreads such a value far",
-        (false, _) => "such a value swamps the cells within the kernel's reach",
+    let consequence = match (is_endless, worst.are_markers) {
+        (true, true) => "such cells were treated as having no data, and left unchanged",
+        (true, false) => "the filter spreads such a value over a wide area",
+        (false, _) => "such a value swamps the cells within the kernel's radius",
     };
-    Some(format!("{which} far beyond all the others, and {fate}. If it marks no data, say so with --no-data={value}"))
+    Some(format!(
+        "{which} far beyond all the others, and {consequence}. If it marks cells with no data, say so with \
+         --no-data={value}"
+    ))
 }

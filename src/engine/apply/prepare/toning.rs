@@ -9,16 +9,17 @@ use super::tone::Tone;
 use crate::engine::Result;
 use crate::engine::raster::{Raster, Sample, Tile};
 
+/// The tone scale that the pages of a stack share.
 pub struct Toning {
     tone: Tone,
-    /// The logarithm depends on the values of all pages. The other scales are the same for any page.
+    /// The preparation for the logarithm, which depends on the values of all pages. The other scales need none.
     shared: Option<Preparation>,
-    /// Those about the first page that has any.
+    /// The warnings of the first page that has any.
     pub warnings: Vec<String>,
 }
 
 impl Toning {
-    /// It reads the `pages` only if the scale depends on their values.
+    /// Sets up the scale. `pages` is read only if the scale depends on their values.
     pub fn new(tone: Tone, pages: impl Iterator<Item = Result<Arc<impl AsRef<Raster>>>>) -> Result<Self> {
         let mut counted = None;
         for page in (tone == Tone::Logarithm).then_some(pages).into_iter().flatten() {
@@ -42,17 +43,17 @@ impl Toning {
         Ok(work(preparation))
     }
 
-    /// Whether the page can be filtered as it is, and needs no restoring.
-    pub fn leaves_alone(&mut self, page: &Raster) -> Result<bool> {
-        self.with_preparation(page, |preparation| preparation.leaves_alone(page) && !page.channels.alpha)
+    /// Returns whether the page can be filtered as it is, with nothing to restore.
+    pub fn is_identity_for(&mut self, page: &Raster) -> Result<bool> {
+        self.with_preparation(page, |preparation| preparation.is_identity_for(page) && !page.channels.alpha)
     }
 
-    /// Each colour on the scale, with NaN where it holds no data. `page` has the precision `T`.
+    /// Returns each colour on the tone scale, with NaN in its holes. `page` must have the precision `T`.
     pub fn toned<T: Sample>(&mut self, page: &Raster) -> Result<Vec<Array2<T>>> {
         self.with_preparation(page, |own| (0..page.colours()).map(|colour| own.toned(page, colour)).collect())
     }
 
-    /// Takes colours back to the stored scale, and gives them the holes and the opacity of `page`.
+    /// Converts `planes` back to the stored scale, and gives them the holes and the opacity of `page`.
     pub fn restored<T: Sample>(&mut self, mut planes: Vec<Array2<T>>, page: &Raster, holes: Holes) -> Result<Raster> {
         self.with_preparation(page, |preparation| {
             for (colour, plane) in planes.iter_mut().enumerate() {

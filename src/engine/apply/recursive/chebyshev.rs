@@ -1,12 +1,12 @@
-//! The Chebyshev recursion for a filter made by transformation (McClellan and Chan, 1977): its work grows with
-//! the side of the kernel, not with its area.
+//! The Chebyshev recursion for a filter made by transformation (McClellan and Chan, 1977). Its cost grows with the side
+//! of the kernel, not with its area.
 
 use super::pipeline::{Stage, Stages};
 use super::tap_runs::Tap;
 use crate::engine::filter::{Kernel, Transformation};
 
-/// Clenshaw's form, b(n) = a(n) x + 2 T b(n + 1) − b(n + 2), with a stage for each n from the highest down.
-/// `None` unless the record gives the taps.
+/// Builds Clenshaw's recurrence, b(n) = a(n) x + 2 T b(n + 1) − b(n + 2), with one stage for each n from the highest
+/// down. Returns `None` unless `record` expands to `taps`.
 pub fn stages(record: &Transformation, taps: &Kernel) -> Option<Stages> {
     if !record.gives(taps) {
         return None;

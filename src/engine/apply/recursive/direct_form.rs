@@ -1,5 +1,5 @@
-//! The difference equations as written, one sample at a time, in any wedge. It is slow, and it is what hardware
-//! does, so it also serves to simulate fixed-point arithmetic.
+//! Evaluates the difference equations directly, one sample at a time, for any wedge of support. This is slow, but it is
+//! what hardware does, so it also simulates fixed-point arithmetic.
 
 use ndarray::{Array2, s};
 
@@ -10,8 +10,8 @@ use crate::engine::filter::{Kernel, Section, Term, Wedge};
 use crate::engine::numeric::Complex;
 use crate::engine::raster::{Sample, Tile, convert};
 
-/// Σ coefficient × signal over `terms` at one place. The signal is zero beyond its array.
-fn weighted<T: Copy + Into<Complex>>(terms: &[Term], signal: &Array2<T>, [row, column]: [usize; 2]) -> Complex {
+/// Returns Σ coefficient × signal over `terms` at one pixel. The signal is zero beyond its array.
+fn weighted_sum<T: Copy + Into<Complex>>(terms: &[Term], signal: &Array2<T>, [row, column]: [usize; 2]) -> Complex {
     let sample = |term: &Term| signal.get([row.wrapping_add_signed(-term.y), column.wrapping_add_signed(-term.x)]);
     terms.iter().filter_map(|term| sample(term).map(|value| term.value * (*value).into())).sum()
 }
@@ -30,7 +30,7 @@ fn recurse(
     let past: Vec<Term> = denominator.terms().filter(|term| (term.x, term.y) != (0, 0)).collect();
     let mut output = Array2::zeros(shape);
     for place in order {
-        let exact = drive(place) - weighted(&past, &output, place);
+        let exact = drive(place) - weighted_sum(&past, &output, place);
         output[place] = Complex::new(round(exact.re), round(exact.im));
     }
     output
@@ -42,18 +42,19 @@ pub fn run_chain(chain: &[Realised], input: &Array2<f64>, round: &impl Fn(f64) -
         let (Realised::Direct(section) | Realised::Pair(section)) = realised;
         let Section { numerator, denominator } = section;
         let forward: Vec<Term> = numerator.terms().collect();
-        let mut output = recurse(denominator, signal.dim(), round, |place| weighted(&forward, &signal, place));
+        let mut output = recurse(denominator, signal.dim(), round, |place| weighted_sum(&forward, &signal, place));
         if let Realised::Pair(_) = realised {
-            // Complex cascade programming: with D e = N d, the pair's output has Re D ∗ out = Re N ∗ Re e + Im N ∗ Im
-            // e.
+            // Complex cascade programming. First solve D ∗ e = N ∗ d for the complex e, where d is the input.
+            // The pair's output then satisfies Re D ∗ out = Re N ∗ Re e + Im N ∗ Im e.
             let conjugate: Vec<Term> = numerator.map(|value| value.conj()).terms().collect();
-            let drive = |place| weighted(&conjugate, &output, place).re.into();
+            let drive = |place| weighted_sum(&conjugate, &output, place).re.into();
             output = recurse(&denominator.map(|value| value.re.into()), signal.dim(), round, drive);
         }
         output.mapv(|value| value.re)
     })
 }
 
+/// The operator that runs a sum of cascades in direct form.
 pub struct DirectForm {
     chains: Vec<Vec<Realised>>,
     margins: Margins,

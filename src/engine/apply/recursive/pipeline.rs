@@ -1,8 +1,9 @@
-//! Stages fused into one pass over the rows. Each keeps only the few rows that later work needs, so the data
-//! passes through memory once however many stages there are, and those rows are all the state there is.
+//! Runs several stages in one pass over the rows. Each stage keeps only the few rows that are still needed, so the data
+//! passes through memory once however many stages there are. Those rows are the whole state of the pass.
 //!
-//! A row is cut into as many segments as a register has lanes, and register i holds sample i of each. A step along
-//! the row is then a whole register, so no load straddles a cache line, and the segments are recursed side by side.
+//! A row is cut into as many segments as a register has lanes, and register i holds sample i of each segment. Moving
+//! one sample along the row then moves a whole register, so no load straddles a cache line, and the recursion runs on
+//! all segments at once.
 
 use pulp::{Arch, Simd, WithSimd};
 
@@ -16,38 +17,50 @@ use crate::engine::raster::{Sample, aligned};
 #[derive(Clone, Copy, PartialEq)]
 pub enum Layout {
     Plain,
-    /// The order in which stages work, with a sample of each segment in each register. The row is longer than a plain one.
+    /// The order that the stages work in, with one sample of each segment in each register. Such a row is padded, so it
+    /// can be longer than a plain one.
     Interleaved,
 }
 
+/// One difference equation: a weighted sum of `taps`, and then a recursion along the row.
 #[derive(Clone, Default)]
 pub struct Stage {
     pub taps: Vec<Tap>,
-    /// The denominator's entries along its own row, the nearest first.
+    /// The denominator's coefficients in the row being computed, nearest first.
     pub feedback: Vec<f64>,
     pub leftward: bool,
 }
 
+/// The stages of one pass, in order.
 #[derive(Clone, Default)]
 pub struct Stages {
     pub stages: Vec<Stage>,
-    /// How many rows the output lags the input.
+    /// The number of rows by which the output lags the input.
     pub delay: usize,
 }
 
 impl Stages {
-    /// Cycles for a register of outputs.
+    /// Returns the estimated cycles per register of outputs.
     pub fn cycles(&self) -> f64 {
-        let stage = |stage: &Stage| 0.7 * stage.taps.len() as f64 + if stage.feedback.is_empty() { 2.0 } else { 10.0 };
-        self.stages.iter().map(stage).sum::<f64>() + if self.stages.is_empty() { 0.0 } else { 14.0 }
+        // These costs are empirical. The cost of a pass covers interleaving its rows and restoring their order.
+        const PER_TAP: f64 = 0.7;
+        const PER_PLAIN_STAGE: f64 = 2.0;
+        const PER_RECURSIVE_STAGE: f64 = 10.0;
+        const PER_PASS: f64 = 14.0;
+        let stage = |stage: &Stage| {
+            let overhead = if stage.feedback.is_empty() { PER_PLAIN_STAGE } else { PER_RECURSIVE_STAGE };
+            PER_TAP * stage.taps.len() as f64 + overhead
+        };
+        self.stages.iter().map(stage).sum::<f64>() + if self.stages.is_empty() { 0.0 } else { PER_PASS }
     }
 
-    /// How many columns to either side the taps reach.
+    /// Returns the greatest horizontal offset of any tap, which is the padding that a row needs on each side.
     fn padding(&self) -> usize {
         self.stages.iter().flat_map(|stage| &stage.taps).map(|tap| tap.left.unsigned_abs()).fold(1, usize::max)
     }
 
-    /// The length of the interleaved form of a row of `width` samples. It holds whole segments that are long enough.
+    /// Returns the length of a row of `width` samples once it is interleaved. Each segment is at least as long as the
+    /// padding and the feedback, and is rounded up for the inner loops.
     pub fn row_length<W: Sample>(&self, width: usize, arch: Arch) -> usize {
         let lanes = lane_count::<W>(arch);
         let shortest = self.stages.iter().map(|stage| stage.feedback.len()).fold(self.padding(), usize::max);
@@ -59,7 +72,8 @@ impl Stages {
         self.start_with_length(width, self.row_length::<W>(width, arch), arch)
     }
 
-    /// [`Self::start`], with a `row_length` that another pass needs. It must be no less than this one's own.
+    /// Starts a pass like [`Self::start`], but with a `row_length` to match another pass. That must be at least this
+    /// pass's own row length.
     pub fn start_with_length<W: Sample>(&self, width: usize, row_length: usize, arch: Arch) -> Pass<W> {
         let stages = &self.stages;
         let lanes = lane_count::<W>(arch);
@@ -83,16 +97,17 @@ impl Stages {
     }
 }
 
+/// A running pass, which takes one input row at a time and returns one output row.
 pub struct Pass<W> {
     stages: Vec<(TapRuns<W>, Option<Feedback<W>>)>,
-    /// The input row and the output row in plain order, and then the signals.
+    /// The input row and the output row in plain order, followed by the rows of each signal.
     store: Vec<W>,
     length: usize,
-    /// For each signal, where its rows start, the newest first.
+    /// For each signal, the offsets of its rows in `store`, newest first.
     rings: Vec<Vec<usize>>,
     width: usize,
     row_length: usize,
-    /// Registers on each side of a row.
+    /// The number of registers of padding on each side of a row.
     padding: usize,
     arch: Arch,
 }
@@ -113,8 +128,8 @@ impl<W: Sample> Pass<W> {
         self.output(Layout::Plain)
     }
 
-    /// Lets `fill` write the next input row, and makes the next output row, with these two layouts. Meanwhile it
-    /// prefetches the `upcoming` rows, which the caller will touch next.
+    /// Lets `fill` write the next input row, and computes the next output row, in the given layouts. Also prefetches
+    /// the `upcoming` rows, which the caller will use next.
     pub fn push_as(&mut self, [input, output]: [Layout; 2], upcoming: [&[W]; 2], fill: impl FnOnce(&mut [W])) {
         for ring in &mut self.rings {
             ring.rotate_right(1);
@@ -123,12 +138,12 @@ impl<W: Sample> Pass<W> {
         self.arch.dispatch(RunStages { pass: self, input, output, upcoming });
     }
 
-    /// The last output row, in the layout that it was made with.
+    /// Returns the latest output row. `layout` must be the one that it was computed in.
     pub fn output(&mut self, layout: Layout) -> &[W] {
         self.row(layout, self.row_length, self.rings[self.stages.len()][0])
     }
 
-    /// The row that starts at `plain` or at `interleaved`, according to the layout.
+    /// Returns the row at the offset `plain` or `interleaved`, according to `layout`.
     fn row(&mut self, layout: Layout, plain: usize, interleaved: usize) -> &mut [W] {
         let store = aligned(&mut self.store, self.length);
         match layout {
@@ -198,7 +213,8 @@ fn deinterleave<W: Sample, S: Simd>(arch: Arch, interleaved: &[W], plain: &mut [
     }
 }
 
-/// Continues each segment into its neighbours, and the two ends of the row with zeros.
+/// Fills the padding of an interleaved row. Each segment is padded with samples of its neighbours, and the two ends of
+/// the row with zeros.
 fn pad<W: Sample>(padded: &mut [W], side: usize, row: usize, lanes: usize) {
     padded.copy_within(row..row + side - 1, 1);
     padded.copy_within(side + 1..2 * side, side + row);

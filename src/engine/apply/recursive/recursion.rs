@@ -1,6 +1,6 @@
-//! Recursive filters, row by row. The sections of a cascade commute, so all that run downward share one pass and
-//! all that run upward share another (Costa and Venetsanopoulos, 1979). A pass starts from rest a margin away,
-//! where the filter has forgotten its start by the time it reaches the tile.
+//! Runs recursive filters row by row. The sections of a cascade commute, so all those that run downward share one pass,
+//! and all those that run upward share another (Costa and Venetsanopoulos, 1979). A pass starts from rest at the outer
+//! edge of the margin, so its transient has decayed when it reaches the tile.
 
 use pulp::Arch;
 
@@ -12,7 +12,7 @@ use crate::engine::filter::{Kernel, Section};
 use crate::engine::numeric::{fft, largest, linspace, magnitude};
 use crate::engine::raster::{Sample, Tile, aligned};
 
-/// One cascade: its pass down the rows, and its pass back up.
+/// One cascade, as a pass down the rows and a pass back up.
 #[derive(Clone, Default)]
 pub struct Passes {
     pub down: Stages,
@@ -20,7 +20,8 @@ pub struct Passes {
 }
 
 impl Passes {
-    /// `None` where a section's wedge cannot be swept row by row.
+    /// Sorts a cascade's sections into the two passes. Returns `None` if a section's wedge cannot be computed row by
+    /// row.
     pub fn new(chain: &[Link]) -> Option<Self> {
         let mut passes = Self::default();
         for link in chain {
@@ -39,6 +40,7 @@ pub fn runs_upward(denominator: &Kernel) -> bool {
     denominator.terms().any(|term| term.y < 0)
 }
 
+/// Appends a section to a downward pass as one stage. Returns `None` if it needs outputs that are not yet computed.
 fn append(pass: &mut Stages, numerator: &Kernel, denominator: &Kernel) -> Option<()> {
     let in_row: Vec<isize> = denominator.terms().filter(|term| term.y == 0).map(|term| term.x).collect();
     let leftward = in_row.iter().any(|x| *x < 0);
@@ -62,23 +64,24 @@ fn append(pass: &mut Stages, numerator: &Kernel, denominator: &Kernel) -> Option
     Some(())
 }
 
-/// Roughly the error of a cascade at its worst frequency, in units of the precision's epsilon: what rounding the
-/// coefficients and the sums of each section comes to at the output.
+/// Estimates a cascade's rounding error at its worst frequency, in units of the machine epsilon. It sums the errors
+/// from each section's coefficients and arithmetic, as they appear at the output.
 pub fn error_gain(chain: &[Link]) -> f64 {
     let xs = fft::frequencies(64);
     let ys = linspace(0.0, 1.0, 33);
     let gains = |kernel: &Kernel| kernel.response_on_grid(&xs, &ys).mapv(magnitude);
-    let size = |kernel: &Kernel| kernel.values.iter().map(|value| value.norm_sqr()).sum::<f64>().sqrt();
+    let l2_norm = |kernel: &Kernel| kernel.values.iter().map(|value| value.norm_sqr()).sum::<f64>().sqrt();
     let sections: Vec<Section> = chain.iter().map(Link::multiplied_out).collect();
     let parts: Vec<_> = sections.iter().map(|s| (gains(&s.numerator), gains(&s.denominator))).collect();
     let errors = sections.iter().zip(&parts).enumerate().map(|(index, (section, (b, a)))| {
         let others = parts.iter().enumerate().filter(|(other, _)| *other != index);
         let rest = others.fold(a.mapv(f64::recip), |rest, (_, (b, a))| rest * b / a);
-        largest(rest * (b / a * size(&section.denominator) + size(&section.numerator)))
+        largest(rest * (b / a * l2_norm(&section.denominator) + l2_norm(&section.numerator)))
     });
     errors.sum()
 }
 
+/// The operator that runs a sum of cascades by passes.
 pub struct Recursion {
     pub chains: Vec<Passes>,
     pub margins: Margins,
@@ -90,7 +93,7 @@ impl<W: Sample> Operator<W> for Recursion {
         let [[left, right], [top, bottom]] = self.margins.0;
         let [x, y] = self.margins.corner(tile);
         let width = left + tile.width + right;
-        // Pushes a row of the input, counted from the top of the margin, and prefetches the next.
+        // Pushes one row of the input, counted from the top of the margin, and prefetches the next.
         let push_input = |pass: &mut Pass<W>, pushed: usize, layout, target: &[W]| {
             let y = y + pushed as isize;
             pass.push_as([Layout::Plain, layout], [input.source(x, y + 1), target], |row| input.read(x, y, row));
@@ -106,10 +109,10 @@ impl<W: Sample> Operator<W> for Recursion {
             }
             return;
         }
-        // Rows stay interleaved between the two passes, so all passes need rows of one length.
+        // Rows stay interleaved between the two passes, so all passes need the same row length.
         let passes = self.chains.iter().flat_map(|Passes { down, up }| [down, up]);
         let length = passes.map(|stages| stages.row_length::<W>(width, self.arch)).fold(width, usize::max);
-        // A lone cascade borrows each row of the output to hold the start of the row between its passes.
+        // With a single cascade, the start of each intermediate row is kept in the output row, to save scratch memory.
         let height = top + tile.height + bottom;
         let borrowed_rows = if self.chains.len() == 1 { tile.height } else { 0 };
         let borrowed = |row: usize| if row < borrowed_rows { tile.width } else { 0 };

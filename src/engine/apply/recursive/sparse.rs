@@ -1,4 +1,4 @@
-//! A kernel as one stage that visits only the taps which are not zero.
+//! Runs a sparse kernel as a single stage that uses only its non-zero taps.
 
 use super::pipeline::{Stage, Stages};
 use super::tap_runs::Tap;

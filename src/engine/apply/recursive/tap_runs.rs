@@ -1,16 +1,17 @@
-//! The weighted sum of one stage of a pipeline. Neighbouring taps are taken together, so that they share loads.
+//! The weighted sum of one stage of a pipeline. Neighbouring taps are grouped into runs, which share their loads.
 
 use std::ops::Range;
 
 use pulp::Simd;
 
-use super::feedback::{Feedback, HELD};
+use super::feedback::{Feedback, HISTORY};
 use crate::engine::apply::simd::{lanes, prefetch, store};
 use crate::engine::raster::Sample;
 
-/// Registers of outputs that are summed at once.
+/// The number of registers of outputs that are summed at once.
 pub const WIDE: usize = 8;
 
+/// The most taps in a run. [`TapRuns::sum`] has an unrolled loop for each length up to this.
 const LONGEST_RUN: usize = 4;
 
 /// A weighted sample of a signal, `back` rows earlier and `left` columns to the left.
@@ -23,7 +24,7 @@ pub struct Tap {
     pub weight: f64,
 }
 
-/// Each run has its leftmost tap, and the weights from there on.
+/// The runs of one stage. Each is its leftmost tap, and the weights from that tap rightward.
 pub struct TapRuns<W>(Vec<(Tap, Vec<W>)>);
 
 impl<W: Sample> TapRuns<W> {
@@ -35,10 +36,11 @@ impl<W: Sample> TapRuns<W> {
         Self(runs.map(|run| (run[0], run.iter().map(|tap| W::of(tap.weight)).collect())).collect())
     }
 
-    /// Fills `span` of the buffer. `rows[signal][back]` is where that row starts, with a register to each column.
+    /// Fills `span` of the buffer with the weighted sum. `rows[signal][back]` is the offset of that row, in which each
+    /// column is one register.
     ///
-    /// A short recursion along the row is solved from rest in the same loop, where the other taps hide its latency. The
-    /// `upcoming` rows are prefetched there too.
+    /// This loop also solves a short recursion along the row from rest, because the other taps hide its latency. It
+    /// prefetches the `upcoming` rows too.
     #[inline(always)]
     pub fn sum<S: Simd>(
         &self,
@@ -52,7 +54,7 @@ impl<W: Sample> TapRuns<W> {
         let lanes = lanes::<W, S>();
         let start = |tap: &Tap| (rows[tap.signal][tap.back] / lanes).wrapping_add_signed(-tap.left);
         let runs: Vec<(usize, &[W])> = self.0.iter().map(|(tap, weights)| (start(tap), &weights[..])).collect();
-        let mut held = [W::zero().splat(simd); HELD];
+        let mut history = [W::zero().splat(simd); HISTORY];
         let groups = span.len() / lanes / WIDE;
         let is_leftward = feedback.is_some_and(Feedback::is_leftward);
         for group in 0..groups {
@@ -71,7 +73,7 @@ impl<W: Sample> TapRuns<W> {
                 }
             }
             if let Some(feedback) = feedback {
-                feedback.continue_from(simd, &mut held, &mut sums);
+                feedback.continue_from(simd, &mut history, &mut sums);
             }
             store::<W, S>(buffer, span.start + column * lanes, &sums);
         }

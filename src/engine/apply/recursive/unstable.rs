@@ -9,13 +9,14 @@ use crate::engine::filter::structure::chains;
 use crate::engine::raster::Sample;
 use crate::engine::{Control, Result};
 
-/// Every stored value saturates here, so that the output fits an f32 and never becomes NaN, which marks a hole.
+/// Every stored value saturates at this magnitude, so that the output fits in f32 and never becomes NaN, which would
+/// mark a hole.
 const SATURATION: f64 = 1e30;
 
 pub const WARNING: &str = "the filter is not stable, and was run on purpose: its recursion starts from rest at the \
                            image's edge, with no border rule, and saturates at 1e30";
 
-/// A filter's difference equations: a sum of cascades.
+/// A filter's difference equations, as a sum of cascades.
 pub struct UnstableRecursion(Vec<Vec<Realised>>);
 
 impl UnstableRecursion {

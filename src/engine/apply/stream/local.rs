@@ -1,5 +1,5 @@
-//! Runs any operation on neighbourhoods as a filter is run: with holes filled, borders extended and the tone scale seen
-//! to, over strips that overlap.
+//! Streams any neighbourhood operation over overlapping strips, with the same preparation as a filter gets: holes
+//! filled, borders extended and the tone scale applied.
 
 use std::cell::RefCell;
 use std::ops::Range;
@@ -15,62 +15,66 @@ use crate::engine::apply::prepare::tone::Tone;
 use crate::engine::raster::{Channels, Raster, Rate, Sample, Tile, with_planes};
 use crate::engine::{Control, Result, ensure};
 
-/// A strip is in memory as it was read, prepared, extended, filtered and restored.
+/// The copies of a strip that are in memory: as read, prepared, extended, filtered and restored.
 const COPIES: usize = 5;
-/// An operation holds at most this many copies of its patch in f64. All of a strip's patches may be in work at once.
+/// The most copies of its patch, in f64, that an operation holds. All of a strip's patches may be in progress at once.
 const PATCH_COPIES: usize = 7;
-/// With room for fewer copies of the shortest strip than this, the work is refused.
-const LEAST_COPIES: usize = 8;
-/// A patch has at least this many rows, and four times its margins.
+/// The work is refused if the budget does not hold this many copies of the shortest strip. It is an empirical
+/// allowance.
+const MIN_COPIES: usize = 8;
+/// A patch has at least this many rows, and at least four times its margin. Both numbers are empirical: shorter patches
+/// waste work on margins, and taller ones leave fewer to share among threads.
 const PATCH_ROWS: usize = 64;
 
-/// Some rows of each colour, with the margins that an operation has asked for on every side.
+/// Some rows of each colour, with the margins that the operation needs on every side.
 pub struct Patch {
     pub planes: Vec<Array2<f64>>,
-    /// `[width, height]`, without the margins.
+    /// The `[width, height]` without the margins.
     pub size: [usize; 2],
-    /// The number in the raster of the first row within the margins.
+    /// The index in the raster of the patch's first row, not counting the margin.
     pub first_row: usize,
 }
 
+/// An operation in which each output depends on a neighbourhood of the input.
 pub trait Local: Sync {
-    /// Along x, and along y.
+    /// Returns the margins that a patch needs, along x and along y.
     fn margins(&self) -> [usize; 2];
 
-    /// Each colour within the margins, at the new rate.
+    /// Processes one patch. Returns each colour without the margins, at the new sample rate.
     fn run(&self, patch: Patch, control: &Control) -> Result<Vec<Array2<f64>>>;
 
     fn rate(&self) -> Rate {
         Rate::SAME
     }
 
-    /// Its patch is the whole raster.
+    /// Returns whether the operation needs the whole raster as one patch.
     fn is_global(&self) -> bool {
         false
     }
 
-    /// Whether it leaves holes out itself. Its patches then have NaN there, where they are otherwise filled.
+    /// Returns whether the operation handles holes itself. If so, its patches have NaN in the holes instead of filled
+    /// values.
     fn skips_holes(&self) -> bool {
         false
     }
 
-    /// Whether it may give a hole a value. It then also [`Self::skips_holes`].
+    /// Returns whether the operation may give a hole a value. If so, [`Self::skips_holes`] must be true too.
     fn fills_holes(&self) -> bool {
         false
     }
 
-    /// The height of every patch, if its result depends slightly on where patches are cut.
+    /// Returns a fixed height for the patches, if the result depends slightly on where they are cut.
     fn patch_rows(&self) -> Option<usize> {
         None
     }
 
-    /// Whether it works on the tone scale that is asked for, or else on the stored values.
+    /// Returns whether the operation works on the requested tone scale, and not always on the stored values.
     fn follows_the_tone(&self) -> bool {
         true
     }
 }
 
-/// `plane` with `margins` added along x and along y.
+/// Returns `plane` in f64, extended by `margins` on both sides along x and along y.
 pub fn extended<T: Sample>(plane: ArrayView2<T>, margins: [usize; 2], borders: Borders) -> Array2<f64> {
     let [along_x, along_y] = Extensions::from(borders);
     let (height, width) = plane.dim();
@@ -91,19 +95,19 @@ fn terms(extension: Extension, index: usize, margin: usize, length: usize) -> im
     extension.terms(index as isize - margin as isize, length).into_iter().filter(|(_, weight)| *weight != 0.0)
 }
 
-/// Each colour on the scale of `tone`, with NaN where it holds no data or cannot be seen.
+/// Returns each colour on the scale of `tone`, with NaN in holes and in fully transparent pixels.
 pub fn toned(raster: &Raster, tone: Tone) -> Result<Vec<Array2<f64>>> {
     let preparation = Preparation::of(raster, tone, false)?;
     let raster = raster.widened();
     Ok((0..raster.colours()).map(|colour| preparation.toned::<f64>(&raster, colour)).collect())
 }
 
-/// [`toned`] for a stream.
+/// Streams the result of [`toned`].
 pub fn stream_toned(stream: Stream, tone: Tone) -> Result<()> {
     Source::new(stream, tone, false)?.write_toned()
 }
 
-/// Returns the warnings about the raster.
+/// Runs `local` over a stream, and returns the warnings about the raster.
 pub fn stream_local(local: &dyn Local, stream: Stream, borders: Borders, tone: Tone) -> Result<Vec<String>> {
     let tone = if local.follows_the_tone() { tone } else { Tone::Stored };
     let source = RefCell::new(Source::new(stream, tone, false)?);
@@ -138,19 +142,23 @@ fn by_strips<T: Sample>(local: &dyn Local, source: &RefCell<Source>, borders: Bo
     };
     let growth = (rate.up[0] * rate.up[1]).div_ceil(rate.down[0] * rate.down[1]);
     let row_bytes = colours.row_bytes(COPIES) + PATCH_COPIES * size[0] * colours.count * size_of::<f64>();
-    let step = match colours.rows_within_budget(growth * row_bytes, 2 * margin * row_bytes) {
-        Ok(step) if step >= size[1] || !local.is_global() => step,
-        // The shortest strip is one patch, and few operations hold all the copies.
+    let strip_rows = match colours.rows_within_budget(growth * row_bytes, 2 * margin * row_bytes) {
+        Ok(strip_rows) if strip_rows >= size[1] || !local.is_global() => strip_rows,
+        // Fall back to strips of a single patch, with a smaller allowance: few operations hold all the copies.
         _ => {
-            let row_bytes = colours.row_bytes(LEAST_COPIES);
-            let step = colours.rows_within_budget(growth * row_bytes, 2 * margin * row_bytes)?;
-            if local.is_global() { step } else { colours.alignment }
+            let row_bytes = colours.row_bytes(MIN_COPIES);
+            let strip_rows = colours.rows_within_budget(growth * row_bytes, 2 * margin * row_bytes)?;
+            if local.is_global() { strip_rows } else { colours.alignment }
         }
     };
-    ensure!(!local.is_global() || step >= size[1], OutOfMemory, "it needs the whole raster in memory; raise the limit");
-    for first in (0..size[1]).step_by(step) {
+    ensure!(
+        !local.is_global() || strip_rows >= size[1],
+        OutOfMemory,
+        "it needs the whole raster in memory; raise the limit"
+    );
+    for first in (0..size[1]).step_by(strip_rows) {
         control.report("filtering", Some(first as f32 / size[1] as f32))?;
-        let rows = first..size[1].min(first.saturating_add(step));
+        let rows = first..size[1].min(first.saturating_add(strip_rows));
         let wider = rows.start as isize - margin as isize..(rows.end + margin) as isize;
         let strip = colours.strip::<T>(wider, Extension::Border(borders.y))?;
         let outputs = by_patches(local, strip.planes, rows.clone(), borders, control)?;
@@ -161,7 +169,8 @@ fn by_strips<T: Sample>(local: &dyn Local, source: &RefCell<Source>, borders: Bo
     Ok(())
 }
 
-/// `planes` hold `rows`, with their margins above and below.
+/// Cuts a strip into patches and runs `local` on them in parallel. `planes` hold `rows`, with their margins above and
+/// below.
 fn by_patches<T: Sample>(
     local: &dyn Local,
     planes: Vec<Array2<T>>,
@@ -169,10 +178,10 @@ fn by_patches<T: Sample>(
     borders: Borders,
     control: &Control,
 ) -> Result<Vec<Array2<T>>> {
-    let [across, down] = local.margins();
+    let [margin_x, margin_y] = local.margins();
     let rate = local.rate();
     let width = planes[0].ncols();
-    let usual_rows = PATCH_ROWS.max(4 * down).next_multiple_of(rate.down[1]);
+    let usual_rows = PATCH_ROWS.max(4 * margin_y).next_multiple_of(rate.down[1]);
     let patch_rows = if local.is_global() { rows.len() } else { local.patch_rows().unwrap_or(usual_rows) };
     let [new_width, new_height] = rate.size([width, rows.len()]);
     let mut outputs = vec![Array2::zeros((new_height, new_width)); planes.len()];
@@ -187,8 +196,9 @@ fn by_patches<T: Sample>(
         control.check()?;
         let first = index * patch_rows;
         let height = patch_rows.min(rows.len() - first);
-        let patch_of =
-            |plane: &Array2<T>| extended(plane.slice(s![first..first + height + 2 * down, ..]), [across, 0], borders);
+        let patch_of = |plane: &Array2<T>| {
+            extended(plane.slice(s![first..first + height + 2 * margin_y, ..]), [margin_x, 0], borders)
+        };
         let patch = Patch {
             planes: planes.iter().map(patch_of).collect(),
             size: [width, height],
@@ -202,7 +212,8 @@ fn by_patches<T: Sample>(
     Ok(outputs)
 }
 
-/// With the opacity of the input's nearest samples. On another grid, the caller marks the holes.
+/// Converts a strip's outputs back to the stored scale, and adds the opacity of the nearest input samples. After
+/// resampling, the caller marks the holes.
 fn restored<T: Sample>(
     source: &mut Source,
     rows: Range<usize>,

@@ -1,4 +1,4 @@
-//! Filters a raster that is never whole in memory.
+//! Filters a raster in strips, so that it is never whole in memory.
 
 mod algorithm;
 mod local;
@@ -20,7 +20,7 @@ pub use strips::Stream;
 
 use super::bank::combined;
 use super::finish::Finish;
-use super::linear::Ran;
+use super::linear::RunReport;
 use super::run::Filtering;
 use crate::engine::apply::prepare::preparation::Holes;
 use crate::engine::raster::{Channels, Raster, Sample, Tile, with_planes};
@@ -37,10 +37,11 @@ impl Filtering {
         ensure!(self.unstable.is_none(), OutOfMemory, "an unstable filter cannot be streamed; raise the limit");
         if self.options.continue_patterns {
             self.warn(
-                "periodic patterns are not continued beyond the edges of a streamed raster; allow more memory for that",
+                "periodic patterns are not continued beyond the edges of a streamed raster; allow more memory to \
+                 continue them",
             );
         }
-        self.last = Ran::default();
+        self.last = RunReport::default();
         let stream = Stream { double: stream.double || self.is_bit_exact(), ..stream };
         let source = RefCell::new(Source::new(stream, self.options.tone, self.system.is_endless())?);
         if source.borrow().is_double() {
@@ -52,7 +53,8 @@ impl Filtering {
         Ok(())
     }
 
-    /// Each filter of the bank streams the prepared planes. All but the last leave their output in a spool.
+    /// Streams the prepared planes through each filter of the bank in turn. All but the last filter write their output
+    /// to a spool.
     fn stream_bank<T: Sample>(&mut self, source: &RefCell<Source>) -> Result<()> {
         let Stream { size, count, channels, budget, alignment, spool, control, .. } = source.borrow().stream;
         let is_weighted = source.borrow().preparation.opaque.is_some();
@@ -92,7 +94,7 @@ impl Filtering {
                 count,
                 channels: Channels::default(),
                 double: T::DOUBLE,
-                // The outputs of the other filters are in memory beside the last one's.
+                // Shrink the budget, because the other filters' outputs are in memory together with the last one's.
                 budget: budget * 4 / (3 + dc_gains.len()),
                 read: &mut |rows| source.borrow_mut().prepared::<T>(rows),
                 write: &mut write,
@@ -101,8 +103,8 @@ impl Filtering {
                 spool,
                 control,
             };
-            let ran = algorithm::run::<T>(&self.bank.filters(is_weighted)[index], &mut planes)?;
-            self.record(index, ran);
+            let run_report = algorithm::run::<T>(&self.bank.filters(is_weighted)[index], &mut planes)?;
+            self.record(index, run_report);
         }
         if has_clamped {
             self.warn(Finish::CLAMP_WARNING);
@@ -111,7 +113,8 @@ impl Filtering {
     }
 }
 
-/// The result for some rows, from each filter's output for each prepared plane.
+/// Combines the filters' `outputs` for `rows`, indexed by filter and then by plane, and restores the result to the
+/// stored scale.
 fn finished<T: Sample>(
     source: &mut Source,
     rows: Range<usize>,
@@ -121,10 +124,10 @@ fn finished<T: Sample>(
 ) -> Result<Raster> {
     let original = source.rows(rows)?;
     let mut take_last_plane = || outputs.iter_mut().filter_map(Vec::pop).collect::<Vec<_>>();
-    let shortfalls = if source.preparation.opaque.is_some() { take_last_plane() } else { Vec::new() };
+    let alpha_deficits = if source.preparation.opaque.is_some() { take_last_plane() } else { Vec::new() };
     let mut planes = Vec::new();
     for colour in (0..original.colours()).rev() {
-        let mut plane = combined(take_last_plane(), &shortfalls, dc_gains);
+        let mut plane = combined(take_last_plane(), &alpha_deficits, dc_gains);
         source.preparation.restore(&mut plane, &original, colour, Tile::whole(original.size()), holes);
         planes.insert(0, plane);
     }

@@ -1,4 +1,4 @@
-//! Arrays that wait on disk between two passes.
+//! Arrays that are stored on disk between two passes.
 
 use std::io::{Read, Seek, SeekFrom, Write};
 use std::marker::PhantomData;
@@ -9,25 +9,25 @@ use ndarray::{Array2, ArrayView2, s};
 
 use crate::engine::Result;
 
-/// Somewhere to keep the rows between two passes.
+/// Temporary storage for the rows between two passes.
 pub trait Spool: Read + Write + Seek + Send {}
 
 impl<T: Read + Write + Seek + Send> Spool for T {}
 
-fn put<V: Pod>(spool: &mut dyn Spool, place: usize, values: ArrayView2<V>) -> Result<()> {
-    spool.seek(SeekFrom::Start(place as u64 * size_of::<V>() as u64))?;
+fn put<V: Pod>(spool: &mut dyn Spool, offset: usize, values: ArrayView2<V>) -> Result<()> {
+    spool.seek(SeekFrom::Start(offset as u64 * size_of::<V>() as u64))?;
     let values = values.as_standard_layout();
     Ok(spool.write_all(bytemuck::cast_slice(values.as_slice().expect("that layout is contiguous")))?)
 }
 
-fn get<V: Pod>(spool: &mut dyn Spool, place: usize, shape: (usize, usize)) -> Result<Array2<V>> {
+fn get<V: Pod>(spool: &mut dyn Spool, offset: usize, shape: (usize, usize)) -> Result<Array2<V>> {
     let mut values: Vec<V> = bytemuck::zeroed_vec(shape.0 * shape.1);
-    spool.seek(SeekFrom::Start(place as u64 * size_of::<V>() as u64))?;
+    spool.seek(SeekFrom::Start(offset as u64 * size_of::<V>() as u64))?;
     spool.read_exact(bytemuck::cast_slice_mut(&mut values))?;
     Ok(Array2::from_shape_vec(shape, values).expect("one value for each cell"))
 }
 
-/// Planes of one width, written and read by rows in any order.
+/// Planes of equal width on disk, which can be written and read by rows in any order.
 pub struct SpooledRows<V> {
     spool: Box<dyn Spool>,
     width: usize,
@@ -53,7 +53,7 @@ impl<V: Pod> SpooledRows<V> {
     }
 }
 
-/// One array, stored in bands of columns, so that both a strip of rows and a band are quick to reach.
+/// One array on disk, stored in bands of columns so that both a strip of rows and a whole band are quick to access.
 pub struct SpooledBands<V> {
     spool: Box<dyn Spool>,
     size: [usize; 2],
@@ -66,7 +66,7 @@ impl<V: Pod> SpooledBands<V> {
         Self { spool, size, band_width, values: PhantomData }
     }
 
-    /// The columns of each band.
+    /// Returns the range of columns of each band.
     pub fn bands(&self) -> Vec<Range<usize>> {
         (0..self.size[0])
             .step_by(self.band_width)
@@ -74,18 +74,18 @@ impl<V: Pod> SpooledBands<V> {
             .collect()
     }
 
-    fn place(&self, band: &Range<usize>, row: usize) -> usize {
+    fn offset(&self, band: &Range<usize>, row: usize) -> usize {
         band.start * self.size[1] + row * band.len()
     }
 
     pub fn write_band(&mut self, band: &Range<usize>, first_row: usize, values: ArrayView2<V>) -> Result<()> {
-        let place = self.place(band, first_row);
-        put(&mut self.spool, place, values)
+        let offset = self.offset(band, first_row);
+        put(&mut self.spool, offset, values)
     }
 
     pub fn read_band(&mut self, band: &Range<usize>, rows: &Range<usize>) -> Result<Array2<V>> {
-        let place = self.place(band, rows.start);
-        get(&mut self.spool, place, (rows.len(), band.len()))
+        let offset = self.offset(band, rows.start);
+        get(&mut self.spool, offset, (rows.len(), band.len()))
     }
 
     pub fn write_rows(&mut self, first: usize, rows: ArrayView2<V>) -> Result<()> {

@@ -1,4 +1,4 @@
-//! Reads and writes a raster a strip at a time, within a budget of memory.
+//! Reads and writes a raster one strip at a time, within a memory budget.
 
 use std::ops::Range;
 
@@ -9,22 +9,26 @@ use crate::engine::apply::border::Extension;
 use crate::engine::raster::{Channels, Raster, Sample, zeroed};
 use crate::engine::{Control, Result, ensure};
 
+/// A strip is read in this many parts, which limits the size of the copies that filling holes makes.
 const PARTS_OF_A_STRIP: usize = 4;
-/// Filling holes also reads some rows around each part, which would outweigh a shorter part.
+/// The fewest rows in a part. Filling holes also reads some rows around each part, and these would outweigh a shorter
+/// part. The number is empirical.
 const FEWEST_PART_ROWS: usize = 16;
 
+/// A raster that is read and written through callbacks.
 pub struct Stream<'a> {
-    /// `[width, height]`.
+    /// The raster's `[width, height]`.
     pub size: [usize; 2],
+    /// The number of planes, including any opacity.
     pub count: usize,
     pub channels: Channels,
     pub double: bool,
-    /// Bytes for all of the work.
+    /// The memory budget for all of the work, in bytes.
     pub budget: usize,
-    /// Strips start on multiples of this.
+    /// Strips start at multiples of this number of rows.
     pub alignment: usize,
     pub read: &'a mut dyn FnMut(Range<usize>) -> Result<Raster>,
-    /// Takes a strip, and the number of its first row.
+    /// Receives the index of a strip's first row, and the strip.
     pub write: &'a mut dyn FnMut(usize, Raster) -> Result<()>,
     pub spool: &'a dyn Fn() -> Result<Box<dyn Spool>>,
     pub control: &'a Control,
@@ -37,12 +41,13 @@ pub struct Strip<T> {
 }
 
 impl Stream<'_> {
-    /// The bytes of one row, held `copies` times over.
+    /// Returns the bytes in `copies` copies of one row.
     pub(super) fn row_bytes(&self, copies: usize) -> usize {
         copies * self.size[0] * self.count * if self.double { 8 } else { 4 }
     }
 
-    /// How many rows a strip may have, if each takes `per_row` bytes and `fixed` more are needed anyway.
+    /// Returns how many rows a strip may have, if each takes `per_row` bytes and `fixed` more bytes are needed anyway.
+    /// Strips get three quarters of the budget, which leaves the rest for scratch memory.
     pub(super) fn rows_within_budget(&self, per_row: usize, fixed: usize) -> Result<usize> {
         let needed = ((fixed + self.alignment * per_row) * 4).div_ceil(3);
         ensure!(
@@ -54,6 +59,7 @@ impl Stream<'_> {
         Ok(((self.budget / 4 * 3).saturating_sub(fixed) / per_row / self.alignment).max(1) * self.alignment)
     }
 
+    /// Reads `rows`, which may lie beyond the raster, extending it along y as necessary.
     pub(super) fn strip<T: Sample>(&mut self, rows: Range<isize>, extension: Extension) -> Result<Strip<T>> {
         let terms = |y: isize| extension.terms(y, self.size[1]).into_iter().filter(|(_, weight)| *weight != 0.0);
         let mut uses: Vec<(usize, usize, f64)> = rows
@@ -78,7 +84,7 @@ impl Stream<'_> {
         Ok(strip)
     }
 
-    /// Writes the filtered planes of the rows from `first` on.
+    /// Writes the filtered planes of the strip that starts at row `first`.
     pub(super) fn emit<T: Sample>(&mut self, first: usize, outputs: Vec<Array2<T>>) -> Result<()> {
         let planes = T::into_planes(outputs);
         (self.write)(first, Raster { planes, channels: self.channels, has_holes: false, may_have_extremes: false })

@@ -1,4 +1,4 @@
-//! Streams a transform of the whole raster. The rows' spectra wait on disk, and are filtered in bands of columns.
+//! Streams a transform of the whole raster. The rows' spectra are stored on disk, and filtered in bands of columns.
 
 use std::ops::Range;
 
@@ -6,14 +6,14 @@ use num_complex::Complex;
 
 use super::spooled::SpooledBands;
 use super::strips::Stream;
-use crate::engine::apply::fft::whole::{COLUMNS_TOGETHER, Pass, Settled, Trial, WholeTransform};
+use crate::engine::apply::fft::whole::{COLUMNS_TOGETHER, Converged, Pass, Trial, WholeTransform};
 use crate::engine::raster::{Sample, largest_magnitude};
 use crate::engine::{Result, ensure};
 
-/// Gives [`Settled::doubt`]. The spectra are stored in the precision `W`.
+/// Streams the transform, and returns [`Converged::uncertainty`]. The spectra are stored in the precision `W`.
 pub fn run<T: Sample, W: Sample>(stream: &mut Stream, planned: &WholeTransform) -> Result<Option<f64>> {
     let transform = WholeTransform { size: stream.size, ..planned.clone() };
-    let Settled { pass, kept: mut spools, doubt } = transform.settle(|pass| {
+    let Converged { pass, kept: mut spools, uncertainty } = transform.converge(|pass| {
         let (mut spools, scale) = transform_rows::<T, W>(stream, pass)?;
         let mut probes = Vec::new();
         for spool in &mut spools {
@@ -32,16 +32,17 @@ pub fn run<T: Sample, W: Sample>(stream: &mut Stream, planned: &WholeTransform) 
         }
         stream.emit(rows.start, outputs)?;
     }
-    Ok(doubt)
+    Ok(uncertainty)
 }
 
 fn strips<W: Sample>(stream: &Stream, pass: &Pass) -> Result<Vec<Range<usize>>> {
     let height = stream.size[1];
-    let step = stream.rows_within_budget(stream.row_bytes(4) + 2 * pass.columns() * size_of::<Complex<W>>(), 0)?;
-    Ok((0..height).step_by(step).map(|first| first..height.min(first + step)).collect())
+    let strip_rows =
+        stream.rows_within_budget(stream.row_bytes(4) + 2 * pass.columns() * size_of::<Complex<W>>(), 0)?;
+    Ok((0..height).step_by(strip_rows).map(|first| first..height.min(first + strip_rows)).collect())
 }
 
-/// The spectra of each plane's rows, and the largest magnitude in any.
+/// Transforms the rows of each plane into a spool. Also returns the largest magnitude in the input.
 fn transform_rows<T: Sample, W: Sample>(
     stream: &mut Stream,
     pass: &Pass,
@@ -49,7 +50,8 @@ fn transform_rows<T: Sample, W: Sample>(
     let height = stream.size[1];
     let room = stream.budget / 4 * 3;
     let column_bytes = height * size_of::<Complex<W>>();
-    // Either all threads have a group of columns, or each group has a thread. The width changes no result.
+    // Take the widest band that fits, with scratch memory either for every thread or for every group of columns,
+    // whichever is less. The width does not affect the result.
     let with_all_threads = room.saturating_sub(pass.scratch_bytes() * rayon::current_num_threads()) / column_bytes;
     let groups = room / (pass.scratch_bytes() + COLUMNS_TOGETHER * column_bytes);
     let with_one_group = room.saturating_sub(pass.scratch_bytes()) / column_bytes;

@@ -1,20 +1,20 @@
-//! The fast path, for samples that need no preparation. They go straight from the input to the output, whatever type and
-//! layout those have, and a kernel takes them in strips that stay in cache.
+//! The fast path, for samples that need no preparation. They go straight from the input to the output, in any type and
+//! layout. A sweep runs a kernel over them in strips that stay in cache.
 
+mod monitor;
 mod output_gain;
 mod planes;
 mod strips;
 #[cfg(test)]
 mod tests;
-mod watch;
 
+use monitor::InputMonitor;
 use output_gain::SampledGain;
 pub use strips::Sweep;
-use watch::Watch;
 
 use super::extended::ExtendedLines;
 use super::finish::{Finish, Store};
-use super::linear::{Data, Ran};
+use super::linear::{Data, RunReport};
 use super::plan::Plan;
 use super::prepare::tone::Tone;
 use super::run::Filtering;
@@ -23,36 +23,38 @@ use crate::engine::raster::stored::{Stored, StoredType};
 use crate::engine::raster::{Channels, Planes, Raster, Tile, largest_magnitude, with_planes};
 use crate::engine::{Control, Result, limits};
 
-/// The general path holds the input in floats, a prepared copy and the output.
+/// The general path holds three planes: the input in floats, a prepared copy and the output.
 const COPIES_ON_THE_GENERAL_PATH: u64 = 3;
 
 impl Filtering {
-    /// Returns `None` if the filter or its options need the general path.
+    /// Returns the plan and the output conversion for the fast path, or `None` if the filter or its options need the
+    /// general path.
     fn fast_plan(&mut self, data: Data) -> Result<Option<(&Plan, Store<'_>)>> {
         let options = &self.options;
         let is_plain = options.boundary.is_none() && options.tone == Tone::Stored && !options.continue_patterns;
         let ([filter], true) = (self.bank.filters(false), is_plain && self.unstable.is_none()) else { return Ok(None) };
         let plan = filter.plan(data)?;
-        self.last = Ran::of(plan);
+        self.last = RunReport::of(plan);
         Ok(Some((plan, Store { finish: self.finish, offset: 0.0, has_clamped: &self.has_clamped })))
     }
 
-    /// Returns `None` unless the filter can go by strips whose height is a multiple of `alignment`. `offset` is added to
-    /// each result. Call [`Self::end_sweep`] afterwards.
+    /// Starts a sweep whose strips are a multiple of `alignment` rows high, or returns `None` if the filter cannot run
+    /// that way. `offset` is added to each result. Call [`Self::end_sweep`] afterwards.
     pub fn sweep(&mut self, data: Data, offset: f64, alignment: usize) -> Result<Option<Sweep<'_>>> {
         let extensions = self.options.border.into();
         let plan = self.fast_plan(data)?;
         Ok(plan.and_then(|(plan, store)| Sweep::new(plan, Store { offset, ..store }, data.size, extensions, alignment)))
     }
 
-    /// Gives the warnings of the last sweep.
+    /// Adds the warnings from the last sweep.
     pub fn end_sweep(&mut self) {
         if std::mem::take(self.has_clamped.get_mut()) {
             self.warn(Finish::CLAMP_WARNING);
         }
     }
 
-    /// Samples the output, if the kernel's taps are so large that it needs f64 when nothing is known of the output.
+    /// Samples the output, if the kernel's taps are so large that it would need f64 unless the output is known to be
+    /// large too.
     fn sampled_gain(&mut self, data: Data, input: &dyn Lines, output: StoredType) -> Result<Option<SampledGain>> {
         let could_be_single = !data.double && !self.options.double && !self.is_bit_exact();
         let is_double = could_be_single && self.fast_plan(data)?.is_some_and(|(plan, _)| plan.is_double());
@@ -62,7 +64,7 @@ impl Filtering {
         Ok(kernel.and_then(|kernel| SampledGain::of(&kernel, input, range)))
     }
 
-    /// Filters the whole of a raster, and may reuse its memory.
+    /// Filters the whole of `raster`, in place if possible.
     pub fn run_over(&mut self, mut raster: Raster, control: &Control) -> Result<Raster> {
         let size = raster.size();
         let mut data = Data::new(size, raster.is_double());
@@ -85,30 +87,31 @@ impl Filtering {
         Ok(raster)
     }
 
-    /// Filters one plane into another of its size. Returns the number of samples that were clamped.
+    /// Filters one plane into another of the same size. Returns the number of samples that were clamped.
     pub fn run_array(&mut self, input: &dyn Lines, output: &mut dyn LinesMut, control: &Control) -> Result<u64> {
         self.expect_integers(!input.stored_type().is_float)?;
         let data = Data::between(input.size(), input.stored_type(), output.stored_type());
-        let mut watch = Watch::new(input);
+        let mut monitor = InputMonitor::new(input);
         if let Some(sampled) = self.sampled_gain(data, input, output.stored_type())? {
-            watch.limit = sampled.assumed_input;
-            let data = Data { output_gain: sampled.gain_over(watch.limit), ..data };
-            if let Some(clamped) = self.run_watched(data, &watch, output, control)? {
+            monitor.limit = sampled.assumed_input;
+            let data = Data { output_gain: sampled.gain_over(monitor.limit), ..data };
+            if let Some(clamped) = self.run_monitored(data, &monitor, output, control)? {
                 return Ok(clamped);
             }
-            watch.limit = f64::INFINITY;
+            monitor.limit = f64::INFINITY;
         }
-        match self.run_watched(data, &watch, output, control)? {
+        match self.run_monitored(data, &monitor, output, control)? {
             Some(clamped) => Ok(clamped),
             None => self.run_copy(data, input, output, control),
         }
     }
 
-    /// The fast path. Returns `None`, with wrong values in `output`, if it does not suit the filter or the input.
-    fn run_watched(
+    /// Tries the fast path. Returns `None`, leaving wrong values in `output`, if it does not suit the filter or the
+    /// input.
+    fn run_monitored(
         &mut self,
         data: Data,
-        input: &Watch,
+        input: &InputMonitor,
         output: &mut dyn LinesMut,
         control: &Control,
     ) -> Result<Option<u64>> {
@@ -125,7 +128,7 @@ impl Filtering {
         Ok(input.has_passed().then_some(clamped))
     }
 
-    /// The general path, which sees to holes and extreme values.
+    /// Runs the general path on a copy of the input. It handles holes and extreme values.
     fn run_copy(&mut self, data: Data, input: &dyn Lines, output: &mut dyn LinesMut, control: &Control) -> Result<u64> {
         let Data { size, double, .. } = data;
         let bytes = (size[0] * size[1]) as u64 * if double { 8 } else { 4 };

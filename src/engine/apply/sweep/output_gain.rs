@@ -1,20 +1,22 @@
-//! A lower bound on a kernel's largest output, from a sample of its outputs.
+//! Finds a lower bound on a kernel's largest output, by computing a random sample of its outputs.
 //!
-//! Accuracy is promised relative to the largest sample of the input or the output. Rounding errors grow with the sum of
-//! the taps' magnitudes, so large taps need f64 unless the output turns out to be large too.
+//! The documented accuracy is relative to the largest sample of the input or the output. Rounding errors grow with the
+//! absolute sum of the taps, so large taps need f64 unless the output is large too.
 
 use crate::engine::apply::direct::columns::correlation;
 use crate::engine::filter::Kernel;
 use crate::engine::raster::lines::Lines;
 
-/// The largest of this many outputs of noise lies near three standard deviations.
+/// The number of outputs to sample. For Gaussian noise, the largest of this many is near three standard deviations.
 const SAMPLED_OUTPUTS: usize = 256;
-/// A plane with fewer samples than this is filtered in f64 in less time than sampling and a second plan would take.
+/// The fewest samples in a plane for which sampling pays. A smaller plane is filtered in f64 in less time than sampling
+/// and a second plan would take.
 const SMALLEST_PLANE: usize = 1 << 18;
-/// The input is assumed to stay within this multiple of its largest sampled value. The caller checks that it does.
+/// The input is assumed to stay within this multiple of its largest sampled value, and the caller checks that it does.
+/// The factor is empirical: a smaller one fails that check more often, and a larger one weakens the bound.
 const INPUT_MARGIN: f64 = 1.5;
-/// Gains are rounded down to this many values an octave, so that similar pages share a plan.
-const GAINS_AN_OCTAVE: f64 = 4.0;
+/// Gains are rounded down to this many values per octave, so that similar pages share a plan.
+const GAINS_PER_OCTAVE: f64 = 4.0;
 
 pub struct SampledGain {
     largest_output: f64,
@@ -23,7 +25,7 @@ pub struct SampledGain {
 }
 
 impl SampledGain {
-    /// The outputs are clamped to `range`. Returns `None` if the plane is too small for sampling to pay.
+    /// Samples the outputs, clamping them to `range`. Returns `None` if the plane is too small for sampling to pay.
     pub fn of(kernel: &Kernel, input: &dyn Lines, range: [f64; 2]) -> Option<Self> {
         let [width, height] = input.size();
         let taps = correlation(kernel);
@@ -51,9 +53,13 @@ impl SampledGain {
         Some(Self { largest_output, assumed_input: INPUT_MARGIN * largest_input })
     }
 
-    /// A lower bound on the largest sample of the input or the output, divided by `largest_input`.
+    /// Returns a lower bound on the largest sample of the input or the output, divided by `largest_input`.
     pub fn gain_over(&self, largest_input: f64) -> f64 {
         let octaves = (self.largest_output / largest_input).log2();
-        if octaves.is_finite() { ((octaves * GAINS_AN_OCTAVE).floor() / GAINS_AN_OCTAVE).exp2().max(1.0) } else { 1.0 }
+        if octaves.is_finite() {
+            ((octaves * GAINS_PER_OCTAVE).floor() / GAINS_PER_OCTAVE).exp2().max(1.0)
+        } else {
+            1.0
+        }
     }
 }

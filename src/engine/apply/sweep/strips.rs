@@ -1,4 +1,4 @@
-//! Filters a raster strip by strip, through a window that stays in cache.
+//! Filters a raster strip by strip, through a sliding window of rows that stays in cache.
 
 use std::ops::Range;
 
@@ -12,13 +12,16 @@ use crate::engine::apply::workspace::{Buffers, Workspace};
 use crate::engine::raster::lines::{Lines, LinesMut, runs};
 use crate::engine::raster::{Sample, Tile};
 
-/// A window of so many samples leaves room for the output in a second-level cache of 512 KiB.
+/// The target size of the window. At 288 kB in f32, it leaves room for the output in a second-level cache of 512 KiB.
 const SAMPLES_IN_CACHE: usize = 72_000;
-/// Fewer rows would be mostly margins, and more gain nothing.
+/// The least and greatest height of a strip for direct convolution. Both are empirical: fewer rows would be mostly
+/// margins, and more gain nothing.
 const DIRECT_ROWS: [usize; 2] = [12, 120];
-/// Sums that must be converted are made this many rows at a time, so that they do not push the window out of the cache.
+/// Sums that need converting are computed this many rows at a time, so that they do not push the window out of the
+/// cache.
 const BUFFERED_ROWS: usize = 2 * blocked::ROWS;
 
+/// A plan, set up to run over one size of raster in strips.
 #[derive(Clone, Copy)]
 pub struct Sweep<'a> {
     pub(super) plan: &'a Plan,
@@ -29,7 +32,8 @@ pub struct Sweep<'a> {
 }
 
 impl<'a> Sweep<'a> {
-    /// Its strips are a multiple of `alignment` high.
+    /// Sets up strips that are a multiple of `alignment` rows high. Returns `None` if the plan cannot run in such
+    /// strips.
     pub(super) fn new(
         plan: &'a Plan,
         store: Store<'a>,
@@ -60,14 +64,14 @@ impl<'a> Sweep<'a> {
         runs(self.height, self.shape.strip_rows)
     }
 
-    /// About what a [`Workspace`] grows to.
+    /// Estimates the size to which a [`Workspace`] grows.
     pub fn workspace_bytes(&self) -> usize {
         let block =
             2 * (self.plan.tile[0] + self.shape.margins.total()[0]) * self.shape.samples() / self.shape.stride();
         (2 * self.shape.samples() + block) * if self.plan.is_double() { 8 } else { 4 }
     }
 
-    /// From the first row of the input that a strip needs, to the last.
+    /// Returns the smallest range of input rows that contains all those that `strip` needs.
     pub fn rows_for(&self, strip: &Range<usize>) -> Range<usize> {
         let [above, below] = self.shape.margins.0[1];
         let extended = strip.start as isize - above as isize..(strip.end + below) as isize;
@@ -76,7 +80,7 @@ impl<'a> Sweep<'a> {
         used.fold(strip.clone(), |rows, row| rows.start.min(row)..rows.end.max(row + 1))
     }
 
-    /// Any row of the extended input.
+    /// Reads row `y` of the input, which may lie beyond its top or bottom.
     pub(super) fn read<W: Sample>(&self, lines: &dyn Lines, y: isize, row: &mut [W]) {
         let terms = self.extensions[1].terms(y, self.height);
         if let [(y, 1.0), (_, 0.0), (_, 0.0)] = terms {
@@ -93,7 +97,7 @@ impl<'a> Sweep<'a> {
         }
     }
 
-    /// Fills one strip from a window that holds its input.
+    /// Computes the output rows from `first` on, from a window that holds their input.
     pub(super) fn convolve<W: Sample>(
         &self,
         operator: &dyn Operator<W>,
@@ -109,7 +113,7 @@ impl<'a> Sweep<'a> {
         }
     }
 
-    /// Fills `output`, which is the strip from row `first` on. Returns the number of samples that were clamped.
+    /// Fills `output`, which is the strip that starts at row `first`. Returns the number of samples that were clamped.
     pub fn strip(&self, workspace: &mut Workspace, lines: &dyn Lines, first: usize, output: &mut dyn LinesMut) -> u64 {
         let Workspace(singles, doubles) = workspace;
         match &self.plan.worker {

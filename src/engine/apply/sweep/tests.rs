@@ -1,4 +1,4 @@
-//! Sweeps against the tiles, which are held to a plain reference in their own tests.
+//! Tests sweeps against the tiled algorithms, which their own tests compare with a plain reference.
 
 use std::sync::Arc;
 
@@ -23,10 +23,11 @@ fn by_tiles(filtering: &mut Filtering, plane: &Array2<f64>) -> Array2<f64> {
     f64::from_planes(filtering.run(&raster, Tile::whole(raster.size()), &Control::default()).unwrap().planes).remove(0)
 }
 
-fn worst<T: Sample>(got: &Array2<T>, wanted: &Array2<f64>) -> f64 {
+fn largest_error<T: Sample>(got: &Array2<T>, wanted: &Array2<f64>) -> f64 {
     got.iter().zip(wanted).map(|(a, b)| (a.widened() - b).abs()).max_by(f64::total_cmp).unwrap()
 }
 
+/// The limits are the documented accuracy for FIR filters, times the largest sample, which is 2.
 #[test]
 fn every_kernel_and_border_gives_the_same_in_place_and_into_another_array() {
     let control = Control::default();
@@ -47,7 +48,7 @@ fn every_kernel_and_border_gives_the_same_in_place_and_into_another_array() {
                     let in_place = f32::from_planes(filtering.run_over(raster, &control).unwrap().planes).remove(0);
                     let mut other = Array2::<f64>::from_elem(plane.dim(), f64::NAN);
                     filtering.run_array(&PlaneRows::whole(plane.view()), &mut other.view_mut(), &control).unwrap();
-                    let errors = [worst(&in_place, &wanted), worst(&other, &wanted)];
+                    let errors = [largest_error(&in_place, &wanted), largest_error(&other, &wanted)];
                     assert!(
                         errors[0] < 2e-5 && errors[1] < 2e-10,
                         "{kernel_size:?} {size:?} {border} {algorithm}: {errors:?}"
@@ -75,8 +76,9 @@ fn interleaved_integers_are_rounded_clamped_and_counted() {
     assert_eq!(clipped.unwrap(), wanted.iter().filter(|value| !(0.0..=255.0).contains(*value)).count() as u64);
 }
 
+/// The limit is a regression limit. It only has to tell the right value from a spread of NaN or a badly filled hole.
 #[test]
-fn a_hole_that_is_met_on_the_way_does_not_spread() {
+fn a_hole_found_during_the_sweep_does_not_spread() {
     let mut filtering =
         filtering(&Kernel::centred(&Array2::from_elem((15, 15), 1.0 / 225.0)), Border::Reflect, Algorithm::Fft);
     let mut plane = Array2::from_elem((400, 90), 2.0f32);
@@ -106,27 +108,28 @@ fn narrowing_on_whole_registers_equals_a_plain_cast() {
     check(|value| value as i32);
 }
 
-/// Filters one array into another, and says whether that took f64.
-fn into<A: Stored, B: Stored>(filtering: &mut Filtering, input: &Array2<A>) -> (Array2<B>, bool) {
+/// Filters one array into another. Also returns whether the work was done in f64.
+fn filter_array<A: Stored, B: Stored>(filtering: &mut Filtering, input: &Array2<A>) -> (Array2<B>, bool) {
     let mut output = Array2::from_elem(input.dim(), B::zeroed());
     filtering.run_array(&PlaneRows::whole(input.view()), &mut output.view_mut(), &Control::default()).unwrap();
     (output, filtering.last.double)
 }
 
-fn whole_numbers() -> Kernel {
+fn integer_kernel() -> Kernel {
     Kernel::centred(&random_plane([7, 7], 2).mapv(|value| (200.0 * value - 100.0).round()))
 }
 
+/// The limit is the documented accuracy for FIR filters in f32.
 #[test]
 fn large_taps_stay_in_single_precision_only_while_the_output_is_large_too() {
-    let mut zero_sum = whole_numbers().real_part();
+    let mut zero_sum = integer_kernel().real_part();
     zero_sum[[3, 3]] -= zero_sum.sum();
     let noise = random_plane([600, 500], 4) - 0.5;
-    let mut with_a_star = noise.clone();
-    with_a_star[[250, 300]] = 100.0;
+    let mut with_a_spike = noise.clone();
+    with_a_spike[[250, 300]] = 100.0;
     let cases = [
-        ("noise", whole_numbers(), noise.clone(), false),
-        ("an input beyond the sampled ones", whole_numbers(), with_a_star, true),
+        ("noise", integer_kernel(), noise.clone(), false),
+        ("an input beyond the sampled ones", integer_kernel(), with_a_spike, true),
         ("sums that cancel", Kernel::centred(&zero_sum), noise + 1000.0, true),
     ];
     for (name, kernel, plane, needs_double) in cases {
@@ -134,11 +137,11 @@ fn large_taps_stay_in_single_precision_only_while_the_output_is_large_too() {
         let plane = plane.mapv(|value| value as f32);
         let wanted = by_tiles(&mut filtering, &plane.mapv(f64::from));
         let scale = wanted.iter().fold(0.0f64, |most, value| most.max(value.abs()));
-        let (output, took_double) = into::<f32, f32>(&mut filtering, &plane);
-        assert!(took_double == needs_double && worst(&output, &wanted) < 1e-5 * scale, "{name}");
+        let (output, took_double) = filter_array::<f32, f32>(&mut filtering, &plane);
+        assert!(took_double == needs_double && largest_error(&output, &wanted) < 1e-5 * scale, "{name}");
         let over = filtering.run_over(Raster::new(vec![plane], Channels::default()), &Control::default()).unwrap();
         assert_eq!(filtering.last.double, needs_double, "{name}");
-        assert!(worst(&f32::planes(&over.planes)[0], &wanted) < 1e-5 * scale, "{name}");
+        assert!(largest_error(&f32::planes(&over.planes)[0], &wanted) < 1e-5 * scale, "{name}");
     }
 }
 
@@ -146,39 +149,44 @@ fn large_taps_stay_in_single_precision_only_while_the_output_is_large_too() {
 fn whole_numbers_on_bytes_are_exact_in_single_precision() {
     let bytes = random_plane([90, 70], 4).mapv(|value| if value < 0.5 { 0 } else { 255u8 });
     for border in Border::VARIANTS {
-        let mut filtering = filtering(&whole_numbers(), *border, Algorithm::Direct);
-        let (output, took_double) = into::<u8, f32>(&mut filtering, &bytes);
+        let mut filtering = filtering(&integer_kernel(), *border, Algorithm::Direct);
+        let (output, took_double) = filter_array::<u8, f32>(&mut filtering, &bytes);
         assert!(!took_double && output.mapv(f64::from) == by_tiles(&mut filtering, &bytes.mapv(f64::from)), "{border}");
-        assert!(into::<u16, f32>(&mut filtering, &bytes.mapv(u16::from)).1, "sums of 16-bit samples need more digits");
+        assert!(
+            filter_array::<u16, f32>(&mut filtering, &bytes.mapv(u16::from)).1,
+            "sums of 16-bit samples need more digits"
+        );
     }
 }
 
+/// The limits are the documented accuracy for samples up to 1000, plus 0.5 for rounding to integers.
 #[test]
 fn a_recursion_runs_between_arrays_of_any_type() {
     let options = Options { algorithm: Algorithm::Recursive, ..Options::default() };
     let mut filtering = Filtering::new(Arc::new(filter("recursive-zero-phase")), options, &Control::default()).unwrap();
     let mut plane = random_plane([150, 700], 4).mapv(|value| (1000.0 * value).round());
     let wanted = by_tiles(&mut filtering, &plane);
-    let (rounded, _) = into::<i16, i16>(&mut filtering, &plane.mapv(|value| value as i16));
-    assert!(worst(&rounded.mapv(f64::from), &wanted) < 0.5 + 1e-4 * 1000.0);
-    assert!(worst(&into::<f64, f64>(&mut filtering, &plane).0, &wanted) < 1e-6 * 1000.0);
+    let (rounded, _) = filter_array::<i16, i16>(&mut filtering, &plane.mapv(|value| value as i16));
+    assert!(largest_error(&rounded.mapv(f64::from), &wanted) < 0.5 + 1e-4 * 1000.0);
+    assert!(largest_error(&filter_array::<f64, f64>(&mut filtering, &plane).0, &wanted) < 1e-6 * 1000.0);
     plane[[600, 100]] = f64::NAN;
-    assert_eq!(into::<f64, f64>(&mut filtering, &plane).0.iter().filter(|value| value.is_nan()).count(), 1);
+    assert_eq!(filter_array::<f64, f64>(&mut filtering, &plane).0.iter().filter(|value| value.is_nan()).count(), 1);
 }
 
 #[test]
 fn a_usual_marker_in_an_array_gets_the_warning_that_it_gets_in_a_file() {
     let mut filtering = filtering(&Kernel::centred(&Array2::from_elem((3, 3), 0.1)), Border::Reflect, Algorithm::Auto);
     let mut heights = Array2::from_elem((50, 50), 300i16);
-    into::<i16, f32>(&mut filtering, &heights);
+    filter_array::<i16, f32>(&mut filtering, &heights);
     assert!(filtering.warnings.is_empty());
     heights[[20, 20]] = -9999;
-    into::<i16, f32>(&mut filtering, &heights);
+    filter_array::<i16, f32>(&mut filtering, &heights);
     assert!(filtering.warnings.iter().any(|warning| warning.contains("-9999")), "{:?}", filtering.warnings);
 }
 
+/// The limit is the documented accuracy in f32 for filters other than FIR.
 #[test]
-fn a_taper_gives_the_same_from_its_kept_gains_and_on_a_thin_raster() {
+fn a_taper_is_accurate_on_a_thin_raster_and_unchanged_by_cached_gains() {
     let taper = System::Response(Response::of(&case("lowpass").spec().unwrap()));
     let with_border = |border: Border| {
         let options = Options { border: border.into(), ..Options::default() };
@@ -186,10 +194,10 @@ fn a_taper_gives_the_same_from_its_kept_gains_and_on_a_thin_raster() {
     };
     let thin = random_plane([3, 2000], 1).mapv(|value| value as f32);
     let mut filtering = with_border(Border::Zero);
-    let [first, _, third] = [0; 3].map(|_| into::<f32, f32>(&mut filtering, &thin).0);
+    let [first, _, third] = [0; 3].map(|_| filter_array::<f32, f32>(&mut filtering, &thin).0);
     assert_eq!(first, third);
     let mut among_zeros = Array2::zeros((3000, 1024));
     among_zeros.slice_mut(s![..2000, ..3]).assign(&thin.mapv(f64::from));
     let wanted = by_tiles(&mut with_border(Border::Wrap), &among_zeros).slice_move(s![..2000, ..3]);
-    assert!(worst(&first, &wanted) < 1e-4 && filtering.warnings.is_empty());
+    assert!(largest_error(&first, &wanted) < 1e-4 && filtering.warnings.is_empty());
 }

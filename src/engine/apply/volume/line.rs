@@ -1,6 +1,7 @@
-//! Real transforms along one axis, in which a symmetric filter with a given border rule is a product.
+//! Real transforms along one axis. Each turns a symmetric filter with a given border rule into a multiplication.
 //!
-//! Each is linear with real coefficients, so two lines are transformed at once, as the parts of one complex line.
+//! The transforms are linear with real coefficients, so two lines are transformed at once, as the real and imaginary
+//! parts of one complex line.
 
 use std::f64::consts::{FRAC_PI_4, PI};
 use std::sync::Arc;
@@ -12,9 +13,10 @@ use crate::engine::apply::border::{Border, Extension};
 use crate::engine::numeric::fft;
 use crate::engine::raster::Sample;
 
-/// A rule that does not repeat is followed beyond each end for this share of the line, and at least this many samples.
-const PADDED_SHARE: usize = 4;
-const LEAST_PADDING: usize = 32;
+/// With a border rule that is not periodic, each end is padded by the line's length divided by this, and by at least
+/// `MIN_PADDING` samples (docs/stacks.md). Both are empirical, and trade accuracy at the edges against memory.
+const PADDING_DIVISOR: usize = 4;
+const MIN_PADDING: usize = 32;
 
 pub trait Float: Sample + FftNum {}
 
@@ -22,10 +24,11 @@ impl<T: Sample + FftNum> Float for T {}
 
 #[derive(Clone, Copy, PartialEq)]
 enum Kind {
+    /// The discrete Hartley transform, for the wrap border.
     Hartley,
-    /// DCT-I.
+    /// The DCT-I, for the mirror border.
     WholeSampleCosine,
-    /// DCT-II, by Makhoul's method (1980).
+    /// The DCT-II by Makhoul's method (1980), for the reflect border and for padded lines.
     HalfSampleCosine,
 }
 
@@ -38,15 +41,15 @@ pub struct LineTransform<T> {
     twiddles: Vec<Complex<T>>,
 }
 
-/// The number of coefficients that a line of this many samples has.
+/// Returns the number of transform coefficients for a line of `samples`, including any padding.
 pub fn coefficient_count(samples: usize, border: Border) -> usize {
     match Extension::Border(border).period(samples) {
         Some(_) => samples,
-        None => (samples + 2 * (samples / PADDED_SHARE).max(LEAST_PADDING)).next_multiple_of(LEAST_PADDING),
+        None => (samples + 2 * (samples / PADDING_DIVISOR).max(MIN_PADDING)).next_multiple_of(MIN_PADDING),
     }
 }
 
-/// What one thread needs to transform lines.
+/// One thread's buffers for transforming lines.
 pub struct Workspace<T> {
     buffer: Vec<Complex<T>>,
     scratch: Vec<Complex<T>>,
@@ -77,12 +80,12 @@ impl<T: Float> LineTransform<T> {
         self.twiddles.len()
     }
 
-    /// The factor by which the transform and its inverse together multiply a line.
+    /// Returns the factor by which the transform and its inverse together multiply a line.
     pub fn gain(&self) -> f64 {
         self.fft.len() as f64 * if self.kind == Kind::HalfSampleCosine { 2.0 } else { 1.0 }
     }
 
-    /// The frequency of each coefficient, as a fraction of Nyquist.
+    /// Returns the frequency of each coefficient, as a fraction of Nyquist.
     pub fn frequencies(&self) -> Vec<f64> {
         let count = self.coefficients();
         match self.kind {
@@ -100,7 +103,7 @@ impl<T: Float> LineTransform<T> {
         }
     }
 
-    /// `line` has room for the coefficients, and starts with the samples.
+    /// Transforms `line` in place. It must start with the samples, and have room for all the coefficients.
     #[inline(always)]
     pub fn forward(&self, line: &mut [Complex<T>], workspace: &mut Workspace<T>) {
         if self.coefficients() > self.samples {
@@ -130,11 +133,11 @@ impl<T: Float> LineTransform<T> {
         }
     }
 
-    /// Leaves the samples, times [`Self::gain`], at the start of `line`.
+    /// Inverts the transform in place. The samples, multiplied by [`Self::gain`], are left at the start of `line`.
     #[inline(always)]
     pub fn inverse(&self, line: &mut [Complex<T>], workspace: &mut Workspace<T>) {
         if self.kind != Kind::HalfSampleCosine {
-            // These two are their own inverses.
+            // The Hartley transform and the DCT-I are their own inverses.
             return self.forward(line, workspace);
         }
         // The spectrum is built in reverse order, so that the forward FFT inverts it.

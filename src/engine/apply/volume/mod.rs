@@ -1,8 +1,8 @@
-//! Filters a volume by spherical shells, through a transform along each axis.
+//! Filters a volume with a spherically symmetric response, through a transform along each axis.
 //!
-//! Each page is transformed along x and y. Each line through the pages is then transformed, multiplied and transformed
-//! back. A page is transformed back when it is asked for. Meanwhile the volume waits in memory, or on disk if it does not
-//! fit.
+//! Each page is transformed along x and y. Each line along z is then transformed, multiplied by the gain and
+//! transformed back. A page is transformed back along x and y only when it is requested. Until then the volume is kept
+//! in memory, or on disk if it does not fit.
 
 mod line;
 mod planes;

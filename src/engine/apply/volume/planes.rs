@@ -1,11 +1,11 @@
-//! Runs a transform along the rows or the columns of a plane, on two of them at a time.
+//! Runs a transform along the rows or the columns of a plane, two lines at a time.
 
 use num_complex::Complex;
 
 use super::line::{Float, LineTransform, Workspace};
 use crate::engine::numeric::vectorised;
 
-/// The pairs of columns that are moved together. In f32 they fill a cache line.
+/// The number of pairs of columns that are copied together. In f32 they fill a cache line.
 const PAIRS: usize = 8;
 /// A plane's rows must hold a multiple of this many values.
 pub const ROW_ALIGNMENT: usize = 2 * PAIRS;
@@ -43,8 +43,9 @@ pub fn along_rows<T: Float>(
     );
 }
 
-/// Gives `work` each pair of columns as one complex line, with the index of the first, and stores what it leaves there.
-/// `rows` all have one length. A line has room for the transform's coefficients, even if there are fewer rows.
+/// Passes each pair of columns to `work` as one complex line, with the index of the first column, and stores the
+/// result. All `rows` must have the same length. A line has room for all the transform's coefficients, even if there
+/// are fewer rows.
 #[inline(always)]
 pub fn each_pair_of_columns<T: Float>(
     rows: &mut [&mut [T]],
@@ -52,7 +53,7 @@ pub fn each_pair_of_columns<T: Float>(
     mut work: impl FnMut(usize, &mut [Complex<T>], &mut Workspace<T>),
 ) {
     let length = transform.coefficients();
-    // The extra room keeps the lines from sharing the same sets of the cache.
+    // The extra room keeps the lines from mapping to the same cache sets.
     let mut store = vec![Complex::default(); PAIRS * (length + PAIRS)];
     let workspace = &mut transform.workspace();
     vectorised(

@@ -1,4 +1,4 @@
-//! Pages of one size, in memory or on disk.
+//! Storage for pages of equal size, in memory or on disk.
 
 use std::io::SeekFrom;
 use std::ops::Range;
@@ -9,16 +9,16 @@ use crate::engine::Result;
 use crate::engine::apply::stream::Spool;
 use crate::engine::raster::{Sample, zeroed_vec};
 
-enum Place<T> {
+enum Storage<T> {
     Memory(Vec<T>),
     Disk(Box<dyn Spool>),
 }
 
 pub struct Store<T> {
-    place: Place<T>,
-    /// The values in a row, and the rows in a page.
+    storage: Storage<T>,
+    /// The size of a page: the number of values per row, and the number of rows.
     size: [usize; 2],
-    /// How many values may be brought into memory from the disk.
+    /// The most values that may be read from the disk at a time.
     budget: usize,
 }
 
@@ -29,7 +29,7 @@ fn transfer<T: Sample>(spool: &mut dyn Spool, first: usize, values: &mut [T], is
 }
 
 impl<T: Sample> Store<T> {
-    /// It takes about `budget` bytes of memory at most.
+    /// Creates a store for `pages` pages. It is on disk if they would take more than `budget` bytes.
     pub fn new(
         size: [usize; 2],
         pages: usize,
@@ -38,27 +38,27 @@ impl<T: Sample> Store<T> {
     ) -> Result<Self> {
         let budget = budget / size_of::<T>();
         let values = (size[0] * size[1]).saturating_mul(pages);
-        let place = if values <= budget { Place::Memory(zeroed_vec(values)) } else { Place::Disk(spool()?) };
-        Ok(Self { place, size, budget })
+        let storage = if values <= budget { Storage::Memory(zeroed_vec(values)) } else { Storage::Disk(spool()?) };
+        Ok(Self { storage, size, budget })
     }
 
     pub fn is_on_disk(&self) -> bool {
-        matches!(self.place, Place::Disk(_))
+        matches!(self.storage, Storage::Disk(_))
     }
 
     fn page_length(&self) -> usize {
         self.size[0] * self.size[1]
     }
 
-    /// Has `work` fill adjacent pages, in parallel.
+    /// Calls `work` in parallel to fill each of `pages`. It receives the page's index within that range.
     pub fn fill(&mut self, pages: Range<usize>, work: impl Fn(usize, &mut [T]) + Sync) -> Result<()> {
         let length = self.page_length();
         let each_page = |values: &mut [T]| {
             values.par_chunks_exact_mut(length).enumerate().for_each(|(index, page)| work(index, page));
         };
-        match &mut self.place {
-            Place::Memory(values) => each_page(&mut values[pages.start * length..pages.end * length]),
-            Place::Disk(spool) => {
+        match &mut self.storage {
+            Storage::Memory(values) => each_page(&mut values[pages.start * length..pages.end * length]),
+            Storage::Disk(spool) => {
                 let mut values = vec![T::zero(); pages.len() * length];
                 each_page(&mut values);
                 transfer(spool, pages.start * length, &mut values, true)?;
@@ -67,21 +67,22 @@ impl<T: Sample> Store<T> {
         Ok(())
     }
 
-    /// Gives what `take` makes of each of these adjacent pages, in parallel.
+    /// Calls `take` on each of `pages` in parallel, and returns the results.
     pub fn read<R: Send>(&mut self, pages: Range<usize>, take: impl Fn(&[T]) -> R + Sync) -> Result<Vec<R>> {
         let length = self.page_length();
         let each_page = |values: &[T]| values.par_chunks_exact(length).map(&take).collect();
-        match &mut self.place {
-            Place::Memory(values) => Ok(each_page(&values[pages.start * length..pages.end * length])),
-            Place::Disk(spool) => {
+        match &mut self.storage {
+            Storage::Memory(values) => Ok(each_page(&values[pages.start * length..pages.end * length])),
+            Storage::Disk(spool) => {
                 let mut values = vec![T::zero(); pages.len() * length];
                 transfer(spool, pages.start * length, &mut values, false).map(|()| each_page(&values))
             }
         }
     }
 
-    /// Runs `work` for each row's number, in parallel, on that row of each of the `pages`, which are in rising order.
-    pub fn change_through(
+    /// Calls `work` in parallel for each row index, with that row of each of `pages`, and stores the changes. `pages`
+    /// must be in ascending order.
+    pub fn update_along_z(
         &mut self,
         pages: &[usize],
         work: impl Fn(usize, &mut [&mut [T]]) -> Result<()> + Sync,
@@ -94,18 +95,18 @@ impl<T: Sample> Store<T> {
             }
             slices.into_par_iter().enumerate().try_for_each(|(y, mut rows)| work(first + y, &mut rows))
         };
-        let spool = match &mut self.place {
-            Place::Disk(spool) => spool,
-            Place::Memory(values) => {
+        let spool = match &mut self.storage {
+            Storage::Disk(spool) => spool,
+            Storage::Memory(values) => {
                 let all = values.chunks_exact_mut(width * height).enumerate();
                 let wanted = all.filter(|(page, _)| pages.binary_search(page).is_ok());
                 return each_row(0, height, wanted.map(|(_, page)| page).collect());
             }
         };
-        let step = (self.budget / (width * pages.len())).clamp(1, height);
-        let mut values = vec![T::zero(); step * width * pages.len()];
-        for first in (0..height).step_by(step) {
-            let count = step.min(height - first);
+        let rows_per_batch = (self.budget / (width * pages.len())).clamp(1, height);
+        let mut values = vec![T::zero(); rows_per_batch * width * pages.len()];
+        for first in (0..height).step_by(rows_per_batch) {
+            let count = rows_per_batch.min(height - first);
             let mut transfer_all = |values: &mut [T], is_writing: bool| {
                 let mut parts = values.chunks_exact_mut(count * width).zip(pages);
                 parts.try_for_each(|(part, page)| transfer(spool, (page * height + first) * width, part, is_writing))

@@ -1,4 +1,4 @@
-//! Multiplies a volume's spectrum by a gain that depends on the distance from DC alone.
+//! Multiplies a volume's spectrum by a gain that depends only on the distance from DC.
 
 use num_complex::Complex;
 use rayon::prelude::*;
@@ -9,60 +9,65 @@ use crate::engine::apply::border::Border;
 use crate::engine::numeric::largest;
 use crate::engine::spec::Shells;
 
-/// The gain is tabulated at this many radii for each frequency of the longest axis, but within these counts. Linear
-/// interpolation is then good to about a millionth.
-const RADII_FOR_A_FREQUENCY: usize = 512;
-const RADII: [usize; 2] = [1 << 15, 1 << 17];
+/// The gain is tabulated at this many radii per frequency of the longest axis, within the limits of `TABLE_LENGTHS`.
+/// Linear interpolation is then accurate to about 1e-6.
+const RADII_PER_FREQUENCY: usize = 512;
+const TABLE_LENGTHS: [usize; 2] = [1 << 15, 1 << 17];
 
+/// The transforms and the table of gains for one size of volume.
 pub struct Transform<T> {
-    /// Along x, y and z.
+    /// The transforms along x, y and z.
     axes: [LineTransform<T>; 3],
-    /// For each axis, the squares of its frequencies, in steps of the table.
+    /// The squares of each axis's frequencies, in units of the table's spacing.
     squares: [Vec<f64>; 3],
     shells: Shells,
-    /// The gain and its slope, at equal steps of the radius. The gain is NaN beside a band's edge, where it may jump.
+    /// The gain and its slope at equally spaced radii. The gain is NaN next to a band's edge, where it may jump and
+    /// must be computed exactly.
     table: Vec<[T; 2]>,
-    step: f64,
-    /// It undoes the transforms' own gains.
+    /// The spacing of the table's radii.
+    table_spacing: f64,
+    /// The factor that cancels the transforms' own gains.
     scale: f64,
 }
 
-/// The values in a row of a transformed page, and its rows.
+/// Returns the size of a transformed page: the number of values per row, and the number of rows.
 pub fn page_size([width, height]: [usize; 2], borders: [Border; 3]) -> [usize; 2] {
     [coefficient_count(width, borders[0]).next_multiple_of(ROW_ALIGNMENT), coefficient_count(height, borders[1])]
 }
 
 impl<T: Float> Transform<T> {
-    /// `steps` are the distances between samples along each axis, divided by that along x.
-    pub fn new(size: [usize; 3], borders: [Border; 3], steps: [f64; 3], shells: &Shells) -> Self {
+    /// Plans the transforms. `spacings` gives the sample spacing along each axis, relative to that along x.
+    pub fn new(size: [usize; 3], borders: [Border; 3], spacings: [f64; 3], shells: &Shells) -> Self {
         let axes = [0, 1, 2].map(|axis| LineTransform::new(size[axis], borders[axis]));
         let longest = axes.iter().map(LineTransform::coefficients).max().unwrap_or(1);
-        let count = (RADII_FOR_A_FREQUENCY * longest).clamp(RADII[0], RADII[1]);
-        let mut squares = [0, 1, 2]
-            .map(|axis| -> Vec<f64> { axes[axis].frequencies().iter().map(|f| (f / steps[axis]).powi(2)).collect() });
+        let count = (RADII_PER_FREQUENCY * longest).clamp(TABLE_LENGTHS[0], TABLE_LENGTHS[1]);
+        let mut squares = [0, 1, 2].map(|axis| -> Vec<f64> {
+            axes[axis].frequencies().iter().map(|f| (f / spacings[axis]).powi(2)).collect()
+        });
         squares[0].resize(page_size([size[0], size[1]], borders)[0], 0.0);
         let furthest = squares.iter().map(|axis| largest(axis.iter().copied())).sum::<f64>().sqrt().max(1.0);
-        let step = furthest / count as f64;
-        squares.iter_mut().flatten().for_each(|square| *square /= step * step);
+        let table_spacing = furthest / count as f64;
+        squares.iter_mut().flatten().for_each(|square| *square /= table_spacing * table_spacing);
 
         let scale = axes.iter().map(LineTransform::gain).product::<f64>().recip();
-        let gains: Vec<f64> = (0..count + 2).into_par_iter().map(|index| shells.gain(index as f64 * step)).collect();
+        let gains: Vec<f64> =
+            (0..count + 2).into_par_iter().map(|index| shells.gain(index as f64 * table_spacing)).collect();
         let entry = |index: usize| {
             let before = index.saturating_sub(1);
             [gains[index], (gains[index + 1] - gains[before]) / (index + 1 - before) as f64].map(|v| T::of(scale * v))
         };
         let mut table: Vec<[T; 2]> = (0..=count).map(entry).collect();
-        for edge in shells.edges().map(|edge| (edge / step).round() as usize) {
+        for edge in shells.edges().map(|edge| (edge / table_spacing).round() as usize) {
             table
                 .iter_mut()
                 .take(edge.saturating_add(2))
                 .skip(edge.saturating_sub(1))
                 .for_each(|entry| entry[0] = T::nan());
         }
-        Self { axes, squares, shells: shells.clone(), table, step, scale }
+        Self { axes, squares, shells: shells.clone(), table, table_spacing, scale }
     }
 
-    /// The number of values in a row of a page.
+    /// Returns the number of values in a row of a page.
     pub fn stride(&self) -> usize {
         self.squares[0].len()
     }
@@ -78,10 +83,12 @@ impl<T: Float> Transform<T> {
         along_rows(page, self.stride(), self.axes[1].samples(), &self.axes[0], true);
     }
 
-    /// Finds the gains at radii that are given in steps of the table. Returns whether any is NaN, beside a band's edge.
+    /// Interpolates the gains at `radii`, which are in units of the table's spacing. Returns whether any gain is NaN
+    /// because it lies next to a band's edge.
     #[inline(always)]
     fn look_up(&self, radii: &[T], entries: &mut [[T; 2]], gains: &mut [T]) -> bool {
-        // Adding this rounds a number, and leaves the integer in the sum's low bits. Unlike a cast, it can be vectorised.
+        // Adding this rounds a number, and leaves the integer in the sum's low bits. Unlike a cast, the addition can be
+        // vectorised.
         let bias = T::epsilon().recip();
         let low_bits = |value: T| match T::DOUBLE {
             true => value.widened().to_bits() as u32,
@@ -99,12 +106,12 @@ impl<T: Float> Transform<T> {
     }
 
     /// Filters along z. `rows` holds row `y` of each transformed page.
-    pub fn through_the_pages(&self, y: usize, rows: &mut [&mut [T]]) {
+    pub fn filter_along_z(&self, y: usize, rows: &mut [&mut [T]]) {
         let [along_x, along_y, along_z] = &self.squares;
-        // Rows that lie a whole page apart would evict each other from the cache.
+        // Work on a contiguous copy, because rows that lie a whole page apart would evict each other from the cache.
         let mut copy = rows.concat();
         let mut copies: Vec<&mut [T]> = copy.chunks_exact_mut(self.stride()).collect();
-        // With the wrap border, the second half of the frequencies repeats the first half backward.
+        // With the wrap border, the second half of the frequencies repeats the first half in reverse.
         let is_mirrored = along_z[1..].iter().eq(along_z[1..].iter().rev());
         let along_z = &along_z[..if is_mirrored { along_z.len() / 2 + 1 } else { along_z.len() }];
         let rounded_squares: Vec<T> = along_z.iter().map(|square| T::of(*square)).collect();
@@ -117,16 +124,17 @@ impl<T: Float> Transform<T> {
             #[inline(always)]
             |x, line, workspace| {
                 self.axes[2].forward(line, workspace);
-                let in_the_page = [along_x[x] + along_y[y], along_x[x + 1] + along_y[y]];
+                let in_plane_squares = [along_x[x] + along_y[y], along_x[x + 1] + along_y[y]];
                 for (radii, square) in radii.iter_mut().zip(&rounded_squares) {
-                    *radii = [(T::of(in_the_page[0]) + *square).sqrt(), (T::of(in_the_page[1]) + *square).sqrt()];
+                    *radii =
+                        [(T::of(in_plane_squares[0]) + *square).sqrt(), (T::of(in_plane_squares[1]) + *square).sqrt()];
                 }
                 if self.look_up(radii.as_flattened(), &mut entries, gains.as_flattened_mut()) {
                     for (index, gain) in
                         gains.as_flattened_mut().iter_mut().enumerate().filter(|(_, gain)| gain.is_nan())
                     {
-                        let radius = (in_the_page[index % 2] + along_z[index / 2]).sqrt();
-                        *gain = T::of(self.scale * self.shells.gain(radius * self.step));
+                        let radius = (in_plane_squares[index % 2] + along_z[index / 2]).sqrt();
+                        *gain = T::of(self.scale * self.shells.gain(radius * self.table_spacing));
                     }
                 }
                 let (first_half, second_half) = line.split_at_mut(gains.len());

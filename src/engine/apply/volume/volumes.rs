@@ -1,4 +1,4 @@
-//! The filtered volumes of a stack.
+//! Filters the volumes of a stack, and returns their pages on request.
 
 use std::collections::VecDeque;
 use std::ops::Range;
@@ -14,40 +14,44 @@ use crate::engine::apply::stream::Spool;
 use crate::engine::spec::Shells;
 use crate::engine::{Control, Result, ensure};
 
-/// The planes that are transformed together, if memory allows. Fewer would leave threads waiting.
+/// The number of planes that are transformed together, if memory allows. It is empirical: fewer would leave threads
+/// waiting, and more take more memory.
 const PLANES_TOGETHER: usize = 16;
-/// A page is in memory this many times while it is read, prepared and written.
+/// The copies of a page that are in memory while it is read, prepared and written.
 const PAGE_COPIES: usize = 4;
-/// A slice through the pages is in memory this many times: once for each of two threads, and once as it is stored.
+/// The copies of a slice along x and z that are in memory: one for each of two threads, and one as it is stored.
 const SLICE_COPIES: usize = 3;
 
-/// A block is one or more volumes whose pages take turns, as the channels of a hyperstack do.
+/// How volumes are arranged in a stack. A block is one or more volumes whose pages are interleaved, as the channels of
+/// a hyperstack are.
 #[derive(Clone, Copy)]
 pub struct Layout {
-    /// Of one volume, along x, y and z.
+    /// The size of one volume along x, y and z.
     pub size: [usize; 3],
-    /// The distances between its samples, over that along x.
-    pub steps: [f64; 3],
-    /// The volumes in a block, and the colours in each of their pages.
+    /// The sample spacing along each axis, relative to that along x.
+    pub spacings: [f64; 3],
+    /// The number of volumes in a block.
     pub interleaved: usize,
+    /// The number of colours in each page.
     pub colours: usize,
-    /// The number of blocks that are kept.
+    /// The number of blocks that are stored at once.
     pub blocks: usize,
 }
 
+/// Filtered volumes, whose pages are stored in the transform domain along x and y.
 pub struct Volumes<T> {
     layout: Layout,
     transform: Transform<T>,
     /// The planes of each page of each block.
     store: Store<T>,
     pages_together: usize,
-    /// The planes that have been transformed back ahead of their use, and the index of the first.
+    /// Planes that have been transformed back ahead of their use. The first has the index `first_ready`.
     ready: VecDeque<Array2<T>>,
     first_ready: usize,
 }
 
 impl<T: Float> Volumes<T> {
-    /// z has the border rule of y. It takes about `budget` bytes at most.
+    /// Sets up the filtering within about `budget` bytes. The z axis uses the border rule for y.
     pub fn new(
         layout: Layout,
         shells: &Shells,
@@ -55,7 +59,7 @@ impl<T: Float> Volumes<T> {
         budget: usize,
         spool: &dyn Fn() -> Result<Box<dyn Spool>>,
     ) -> Result<Self> {
-        let Layout { size: size @ [width, height, depth], steps, interleaved, colours, blocks } = layout;
+        let Layout { size: size @ [width, height, depth], spacings, interleaved, colours, blocks } = layout;
         let borders = [borders.x, borders.y, borders.y];
         let stored = page_size([width, height], borders);
         let page_bytes = stored[0] * stored[1] * colours * size_of::<T>();
@@ -66,11 +70,11 @@ impl<T: Float> Volumes<T> {
             "a volume is filtered by whole pages and slices, which need {} MiB here; raise the limit",
             least.div_ceil(1 << 20)
         );
-        // Half of what is left goes to the pages in work, which are held three times.
+        // Half of the remaining budget goes to the pages in progress, each of which has three copies.
         let pages_together = ((budget - least) / (6 * page_bytes)).clamp(1, PLANES_TOGETHER.div_ceil(colours));
         let for_the_store = budget - least - 3 * (pages_together - 1) * page_bytes;
         let store = Store::new(stored, blocks * depth * interleaved * colours, for_the_store, spool)?;
-        let transform = Transform::new(size, borders, steps, shells);
+        let transform = Transform::new(size, borders, spacings, shells);
         Ok(Self { layout, transform, store, pages_together, ready: VecDeque::new(), first_ready: 0 })
     }
 
@@ -82,12 +86,12 @@ impl<T: Float> Volumes<T> {
         self.layout.size[2] * self.layout.interleaved
     }
 
-    /// The index in the store of a page's first colour.
+    /// Returns the index in the store of a page's first colour.
     fn first_plane(&self, block: usize, page: usize) -> usize {
         (block * self.pages() + page) * self.layout.colours
     }
 
-    /// Filters a block. `read` gives the colours of each of its pages, and whether they may have NaN for holes.
+    /// Filters one block. `read` returns the colours of one of its pages, and whether they may have holes.
     pub fn filter(
         &mut self,
         block: usize,
@@ -133,8 +137,8 @@ impl<T: Float> Volumes<T> {
             report(1, count * volume / volumes)?;
             let planes: Vec<usize> = (first + volume..end).step_by(volumes).collect();
             self.fill_empty_pages(&planes, |plane| has_data[plane - first])?;
-            self.store.change_through(&planes, |y, rows| {
-                self.transform.through_the_pages(y, rows);
+            self.store.update_along_z(&planes, |y, rows| {
+                self.transform.filter_along_z(y, rows);
                 control.check()
             })?;
         }
@@ -148,13 +152,13 @@ impl<T: Float> Volumes<T> {
             let shape = (values.len() / stride, stride);
             let mut stored = ArrayViewMut2::from_shape(shape, &mut *values).expect("a page has whole rows");
             stored.slice_mut(s![..height, ..width]).assign(&planes[index]);
-            // Columns are transformed in pairs, so what a former block left beside the samples must not stay.
+            // Columns are transformed in pairs, so clear what an earlier block left to the right of the samples.
             stored.slice_mut(s![..height, width..]).fill(T::zero());
             self.transform.forward(values);
         })
     }
 
-    /// A page with no data at all becomes a copy of the nearest that has some, so that it adds no step along z.
+    /// Replaces each page that has no data by the nearest one that has some, so that it adds no discontinuity along z.
     fn fill_empty_pages(&mut self, planes: &[usize], has_data: impl Fn(usize) -> bool) -> Result<()> {
         let (full, empty): (Vec<usize>, Vec<usize>) = planes.iter().partition(|plane| has_data(**plane));
         for plane in empty {
@@ -166,12 +170,12 @@ impl<T: Float> Volumes<T> {
         Ok(())
     }
 
-    /// The colours of one page of a block that has been filtered.
+    /// Returns the colours of one page of a filtered block.
     pub fn page(&mut self, block: usize, page: usize) -> Result<Vec<Array2<T>>> {
         let first = self.first_plane(block, page);
-        let is_in_turn = first == self.first_ready;
-        if !is_in_turn || self.ready.is_empty() {
-            let end = self.pages().min(page + if is_in_turn { self.pages_together } else { 1 });
+        let is_sequential = first == self.first_ready;
+        if !is_sequential || self.ready.is_empty() {
+            let end = self.pages().min(page + if is_sequential { self.pages_together } else { 1 });
             self.ready = self.transformed_back(first..self.first_plane(block, end))?.into();
         }
         self.first_ready = first + self.layout.colours;

@@ -1,4 +1,4 @@
-//! What the pages of a stack stand for.
+//! The axes along which the pages of a stack are arranged, and what each axis means.
 
 use serde::{Deserialize, Serialize};
 
@@ -19,17 +19,17 @@ pub enum PageRole {
 pub struct PageAxis {
     pub length: usize,
     pub role: PageRole,
-    /// With no unit, it is in that of x.
+    /// The distance between pages. If it has no unit, it is in the unit of x.
     pub spacing: Option<Spacing>,
-    /// The spacing is only the mean of unequal ones.
+    /// Whether the pages are unevenly spaced, so that `spacing` is only their mean.
     pub is_uneven: bool,
 }
 
-/// The last axis changes fastest from page to page.
+/// The arrangement of a stack's pages. The last axis varies fastest from page to page.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Stack {
     pub axes: Vec<PageAxis>,
-    /// Within a page.
+    /// The sample spacing within a page.
     pub sampling: Option<Sampling>,
 }
 
@@ -37,7 +37,7 @@ pub struct Stack {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Along {
     pub length: usize,
-    /// The distance between them, which is also the number of series that take turns.
+    /// The difference in page index between neighbours along the axis. It is also the number of interleaved series.
     pub stride: usize,
 }
 
@@ -53,12 +53,13 @@ impl PageAxis {
 }
 
 impl Along {
-    /// A page's index along the axis.
+    /// Returns a page's index along the axis.
     pub fn index_of(self, page: usize) -> usize {
         page / self.stride % self.length
     }
 
-    /// The page at `index` in the same series as `page`, in a stack where this axis has another `length`.
+    /// Returns the page at `index` in the same series as `page`, numbered as in a stack where this axis has the given
+    /// `length`.
     pub fn page_at(self, page: usize, index: usize, length: usize) -> usize {
         (page / (self.stride * self.length) * length + index) * self.stride + page % self.stride
     }
@@ -74,18 +75,19 @@ impl Stack {
         Along { length: self.axes[axis].length, stride }
     }
 
-    /// The axes with more than one page that have a role, from the outermost.
+    /// Lists the axes that have this `role` and more than one page, outermost first.
     fn with_role(&self, role: PageRole) -> impl DoubleEndedIterator<Item = usize> {
         (0..self.axes.len()).filter(move |axis| self.axes[*axis].role == role && self.axes[*axis].length > 1)
     }
 
-    /// The axis that the steps on sequences run along. `None` for a single page.
+    /// Returns the axis that the steps on sequences run along, or `None` for a single page.
     pub fn axis_of_frames(&self) -> Option<usize> {
         let roles = [PageRole::Time, PageRole::Unknown, PageRole::Depth, PageRole::Channel];
         roles.into_iter().find_map(|role| self.with_role(role).next())
     }
 
-    /// The axis that is z. A step along z that `is_given` allows time or channels for it. `None` for a single page.
+    /// Returns the axis to use as z, or `None` for a single page. Time or channels may serve only if the spacing along
+    /// z `is_given`.
     pub fn axis_of_depth(&self, is_given: bool) -> Result<Option<usize>> {
         let innermost = |roles: [PageRole; 2]| roles.into_iter().find_map(|role| self.with_role(role).next_back());
         if let Some(axis) = innermost([PageRole::Depth, PageRole::Unknown]) {
@@ -95,13 +97,14 @@ impl Stack {
         ensure!(
             other.is_none() || is_given,
             Invalid,
-            "its pages are {}, and form no volume; drop --volume, or give a step along z with --sampling X,Y,Z",
+            "its pages are {}, which do not form a volume; drop --volume, or give the spacing along z with \
+             --sampling X,Y,Z",
             if self.with_role(PageRole::Time).next().is_some() { "points in time" } else { "channels" }
         );
         Ok(other)
     }
 
-    /// Whether it says that its pages lie one above another, and how far apart.
+    /// Returns whether the stack declares a depth axis with a known, even spacing.
     pub fn is_plainly_a_volume(&self) -> bool {
         self.with_role(PageRole::Depth).any(|axis| self.axes[axis].spacing.is_some() && !self.axes[axis].is_uneven)
     }

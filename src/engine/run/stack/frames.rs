@@ -1,4 +1,4 @@
-//! A step on sequences, with the frames that it holds.
+//! Runs a step on sequences, and caches the frames that it reads.
 
 use std::collections::VecDeque;
 use std::sync::Arc;
@@ -13,21 +13,22 @@ use crate::engine::steps::Operation;
 use crate::engine::steps::operations::{AcrossFrames, Frame, Sequence};
 use crate::engine::{Control, Result, ensure};
 
-/// A step on sequences has this many planes of f64 in work for each channel.
+/// The working memory that is allowed for a step on sequences, in planes of f64 per channel. It is an empirical
+/// allowance.
 const WORKING_PLANES: usize = 8;
-/// A frame's pyramid takes this much for each pixel.
-const PYRAMID_BYTES: usize = 6;
+/// The bytes per pixel that are allowed for a frame's pyramid. In f32, a pyramid of halvings takes 4 × 4/3.
+const PYRAMID_BYTES_PER_PIXEL: usize = 6;
 
 pub struct FrameStep {
     operation: Operation,
-    /// The frames of its input, and of its result.
+    /// The axis of frames in the step's input, and in its result.
     along: [Along; 2],
-    /// The pages that were used last, the latest at the back.
-    kept: VecDeque<(usize, Arc<Frame>)>,
+    /// The most recently used pages, with the latest at the back.
+    cache: VecDeque<(usize, Arc<Frame>)>,
     capacity: usize,
-    /// Only its first warning is passed on, since a long video may have many cuts.
+    /// Whether the step has warned. Only its first warning is passed on, because a long video may have many cuts.
     has_warned: bool,
-    /// The score of the last page, if the step codes.
+    /// The score of the last page, if this is a coding step.
     pub coding: Option<CodingScore>,
 }
 
@@ -35,7 +36,7 @@ impl FrameStep {
     pub fn new(operation: Operation, along: [Along; 2], like: Page, budget: usize) -> Result<Self> {
         let held = operation.fields().across_frames().map_or(1, AcrossFrames::held).min(along[0].length);
         let pixels = like.size[0] * like.size[1];
-        let frame_bytes = pixels * (like.count * size_of::<f64>() + PYRAMID_BYTES);
+        let frame_bytes = pixels * (like.count * size_of::<f64>() + PYRAMID_BYTES_PER_PIXEL);
         let working = pixels * (WORKING_PLANES * like.count * size_of::<f64>() + BYTES_A_PIXEL);
         ensure!(
             held * frame_bytes + working <= budget,
@@ -43,12 +44,13 @@ impl FrameStep {
             "it holds {held} whole frames, and needs {} MiB more than the memory limit allows; raise it",
             (held * frame_bytes + working - budget).div_ceil(1 << 20)
         );
-        // Where several series take turns, each keeps its frames if there is room. Otherwise they are read again.
+        // If several series are interleaved, cache the frames of each as far as memory allows. The others are read
+        // again.
         let capacity = (held * along[0].stride).min((budget - working) / frame_bytes);
-        Ok(Self { operation, along, kept: VecDeque::new(), capacity, has_warned: false, coding: None })
+        Ok(Self { operation, along, cache: VecDeque::new(), capacity, has_warned: false, coding: None })
     }
 
-    /// One page of the result, and any warning. `read` gives a page of the input.
+    /// Returns one page of the result, and any warning. `read` returns a page of the input.
     pub fn page(
         &mut self,
         page: usize,
@@ -56,16 +58,16 @@ impl FrameStep {
         options: &Options,
         control: &Control,
     ) -> Result<(Raster, Vec<String>)> {
-        let Self { operation, along: [input, output], kept, capacity, has_warned, coding } = self;
+        let Self { operation, along: [input, output], cache, capacity, has_warned, coding } = self;
         let frame = &mut |index: usize| {
             let wanted = output.page_at(page, index, input.length);
-            let known = kept.iter().position(|(page, _)| *page == wanted).and_then(|place| kept.remove(place));
-            if kept.len() >= *capacity {
-                kept.pop_front();
+            let known = cache.iter().position(|(page, _)| *page == wanted).and_then(|place| cache.remove(place));
+            if cache.len() >= *capacity {
+                cache.pop_front();
             }
             let frame = known
                 .map_or_else(|| read(wanted).map(|raster| Arc::new(Frame::new(raster))), |(_, frame)| Ok(frame))?;
-            kept.push_back((wanted, frame.clone()));
+            cache.push_back((wanted, frame.clone()));
             Ok(frame)
         };
         let Options { border: borders, tone, .. } = *options;

@@ -1,14 +1,14 @@
-//! How steps change the number of frames.
+//! How steps change the number and the timing of frames.
 
 use super::axes::Stack;
 use crate::engine::run::Chain;
 use crate::engine::steps::operations::Timing;
 use crate::engine::{Result, ensure, limits};
 
-/// New frame k lies at `shift` + k × `stretch`, counted in old frames.
+/// A change of frame rate. New frame k lies at `shift` + k × `stretch`, measured in old frames.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Retiming {
-    /// The index of the frames' axis in the stack.
+    /// The index in the stack of the axis of frames.
     pub axis: usize,
     pub old_count: usize,
     pub count: usize,
@@ -33,7 +33,7 @@ impl Retiming {
         }
     }
 
-    /// The stack of the new frames.
+    /// Returns the stack that the new frames form.
     pub fn of(self, old: &Stack) -> Stack {
         let mut stack = old.clone();
         let axis = &mut stack.axes[self.axis];
@@ -44,9 +44,10 @@ impl Retiming {
         stack
     }
 
-    /// The old page whose metadata a new page takes. Only a series' first new page takes that of its first old one.
+    /// Returns the old page whose metadata a new page takes. The metadata of a series' first old page goes only to its
+    /// first new page.
     pub fn old_page(self, old: &Stack, page: usize) -> usize {
-        /// A place that is whole but for rounding.
+        /// Keeps round-off from pushing a whole-numbered position up to the next frame.
         const SLACK: f64 = 1e-6;
         let along = self.of(old).along(self.axis);
         let index = (along.index_of(page) as f64 * self.stretch - SLACK).ceil() as usize;
@@ -55,7 +56,7 @@ impl Retiming {
 }
 
 impl Chain {
-    /// Returns `None` if the number of frames stays.
+    /// Returns how the chain retimes `stack`, or `None` if the number of frames is unchanged.
     pub fn retiming(&self, stack: &Stack) -> Result<Option<Retiming>> {
         let Some(axis) = stack.axis_of_frames() else { return Ok(None) };
         let timings = self.across_frames().map(|operation| operation.timing());

@@ -1,7 +1,7 @@
-//! Makes any page of the result on request.
+//! Computes any page of a stack's result on request.
 //!
 //! The chain is cut at each step that spans pages. Such a step asks the part before it for the pages that it needs, and
-//! keeps the last few. A sequence that is written in order is therefore read once, and never held whole.
+//! caches the last few. A sequence that is written in order is therefore read once, and is never whole in memory.
 
 use std::ops::Range;
 
@@ -16,10 +16,10 @@ use crate::engine::steps::Operation;
 use crate::engine::steps::operations::Scratch;
 use crate::engine::{Control, Result, ensure};
 
-/// A page that is filtered by itself is in memory this many times.
+/// The copies of a page that are in memory while it is processed by itself.
 const PAGE_COPIES: u64 = 2;
 
-/// Where the pages come from, and what the work may use.
+/// The source of the pages, and the resources that the work may use.
 pub struct StackSource<'a> {
     pub read: &'a mut dyn FnMut(usize) -> Result<Raster>,
     pub spool: &'a dyn Fn() -> Result<Box<dyn Spool>>,
@@ -31,23 +31,24 @@ enum Work {
     Volume(Box<VolumeStep>),
 }
 
-/// A step that spans pages, with the steps between it and the one before.
+/// A step that spans pages, together with the single-page steps that come just before it.
 struct Link {
     before: Range<usize>,
     work: Work,
 }
 
+/// A chain, set up to run on one stack.
 pub struct StackRun {
     links: Vec<Link>,
     /// The steps after the last link.
     after: Range<usize>,
-    /// The first page of the input, which all must be like.
+    /// The input's first page, which all the others must match.
     like: Page,
-    /// The memory for each link, and for the steps between them.
+    /// The memory budget for each link, and for the steps between links.
     budget: usize,
 }
 
-/// What all parts of one request share.
+/// The state that all parts of one request for a page share.
 struct Request<'a, 'b> {
     chain: &'a mut Chain,
     source: &'a mut StackSource<'b>,
@@ -56,7 +57,7 @@ struct Request<'a, 'b> {
 }
 
 impl StackRun {
-    /// For a stack of pages that are `like` this one, in about `memory` bytes.
+    /// Sets up `chain` for a stack whose pages are `like` this one, within about `memory` bytes.
     pub fn new(chain: &mut Chain, stack: &Stack, like: Page, memory: usize) -> Result<Self> {
         chain.expect(like.samples)?;
         chain.retiming(stack)?;
@@ -77,45 +78,44 @@ impl StackRun {
         for index in spanning.iter().copied() {
             size = chain.operations[first..index].iter().fold(size, |size, step| step.properties().size(size));
             let operation = chain.operations[index].clone();
-            let present = timing.map_or(stack.clone(), |timing| timing.of(stack));
+            let current_stack = timing.map_or(stack.clone(), |timing| timing.of(stack));
             let work = match (operation.fields().across_frames().zip(timing.as_mut()), depth) {
                 (Some((across, timing)), _) => {
                     *timing = timing.then(across.timing());
-                    let along = [&present, &timing.of(stack)].map(|stack| stack.along(timing.axis));
+                    let along = [&current_stack, &timing.of(stack)].map(|stack| stack.along(timing.axis));
                     FrameStep::new(operation.clone(), along, Page { size, ..like }, budget).map(Work::Frames)
                 }
                 (None, depth) => {
                     let is_last = Some(&index) == spanning.last();
-                    volume_step(chain, &operation, &present, depth.expect("it spans a volume"), is_last)
+                    volume_step(chain, &operation, &current_stack, depth.expect("it spans a volume"), is_last)
                 }
             };
             links.push(Link { before: first..index, work: work.map_err(|error| error.within(operation.name()))? });
             first = index + 1;
         }
         if depth.is_some() {
-            chain.filtering.record_a_volume(like.double);
+            chain.filtering.record_volume(like.double);
         }
         Ok(Self { links, after: first..chain.operations.len(), like, budget })
     }
 
-    /// The memory for the steps that work on one page.
+    /// Returns the memory needed by the steps that work on one page at a time.
     fn bytes_for_pages(chain: &Chain, like: Page, spanning: usize) -> Result<usize> {
         chain.size_and_stretch(like.size)?;
         let has_any = chain.operations.len() > spanning;
-        let of_the_steps =
-            if has_any { chain.extra_bytes(like.size, like.count, like.channels, like.double) } else { 0 };
-        Ok((PAGE_COPIES * like.bytes_in_floats() + of_the_steps) as usize)
+        let step_bytes = if has_any { chain.extra_bytes(like.size, like.count, like.channels, like.double) } else { 0 };
+        Ok((PAGE_COPIES * like.bytes_in_floats() + step_bytes) as usize)
     }
 
-    /// Whether a volume has had to wait on disk.
+    /// Returns whether a volume had to be stored on disk.
     pub fn has_spooled(&self) -> bool {
         self.links.iter().any(|link| matches!(&link.work, Work::Volume(step) if step.is_on_disk()))
     }
 
-    /// One page of the result. `chain` is the one that it was made for.
+    /// Computes one page of the result. `chain` must be the one that this run was set up for.
     pub fn page(&mut self, page: usize, chain: &mut Chain, source: &mut StackSource) -> Result<Raster> {
         let mut request = Request { chain, source, like: self.like, budget: self.budget };
-        let result = request.through(&mut self.links, self.after.clone(), page)?;
+        let result = request.compute_page(&mut self.links, self.after.clone(), page)?;
         let (_, channels) = chain.channels_after(self.like.count, self.like.channels);
         Ok(Raster { channels, ..result })
     }
@@ -134,8 +134,9 @@ fn volume_step(chain: &mut Chain, operation: &Operation, stack: &Stack, axis: us
     let kept_blocks = if is_last { 1 } else { stack.pages() / (along.length * along.stride) };
     let step = VolumeStep::new(volume, along, &voxel, *operation == Operation::RESIDUAL, kept_blocks)?;
     chain.note(voxel.note);
-    let of_patterns = options.continue_patterns.then(|| "periodic patterns are not continued beyond a volume".into());
-    for warning in voxel.warning.into_iter().chain(of_patterns) {
+    let pattern_warning =
+        options.continue_patterns.then(|| "periodic patterns are not continued beyond a volume".into());
+    for warning in voxel.warning.into_iter().chain(pattern_warning) {
         chain.filtering.warn(&warning);
     }
     Ok(Work::Volume(Box::new(step)))
@@ -153,12 +154,12 @@ impl Request<'_, '_> {
             describe(raster.size(), raster.count()),
             describe(self.like.size, self.like.count)
         );
-        let channels = self.chain.seen(self.like.channels);
+        let channels = self.chain.effective_channels(self.like.channels);
         Ok(Raster { channels, ..raster.with_precision(self.like.double) })
     }
 
-    /// A page after the `links`, and then after the `steps` that follow them.
-    fn through(&mut self, links: &mut [Link], steps: Range<usize>, page: usize) -> Result<Raster> {
+    /// Computes a page by running `links`, and then the `steps` that follow them.
+    fn compute_page(&mut self, links: &mut [Link], steps: Range<usize>, page: usize) -> Result<Raster> {
         let control = self.source.control;
         control.check()?;
         let scratch = Scratch { bytes: self.budget, spool: self.source.spool };
@@ -166,7 +167,7 @@ impl Request<'_, '_> {
             None => self.input(page)?,
             Some((Link { before, work }, earlier)) => {
                 let options = self.chain.filtering.options().clone();
-                let read = &mut |page: usize| self.through(earlier, before.clone(), page);
+                let read = &mut |page: usize| self.compute_page(earlier, before.clone(), page);
                 let ((raster, warnings), coding) = match work {
                     Work::Frames(step) => (step.page(page, read, &options, control)?, step.coding.take()),
                     Work::Volume(step) => (step.page(page, read, &options, scratch, control)?, None),
@@ -178,6 +179,6 @@ impl Request<'_, '_> {
         };
         let scratch =
             Scratch { bytes: self.budget.max(PAGE_COPIES as usize * self.like.bytes_in_floats() as usize), ..scratch };
-        self.chain.run_some(raster, steps, scratch, &control.silent())
+        self.chain.run_steps(raster, steps, scratch, &control.silent())
     }
 }

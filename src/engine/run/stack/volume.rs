@@ -1,4 +1,4 @@
-//! The designed filter, or its residual, on the volumes of a stack.
+//! Runs the designed filter, or its residual, on the volumes of a stack.
 
 use std::sync::Arc;
 
@@ -12,20 +12,21 @@ use crate::engine::spec::{PIXELS, Sampling, Shells, Spacing};
 use crate::engine::steps::operations::{Scratch, residual_of};
 use crate::engine::{Control, Result, failure};
 
-/// The steps along y and z may be this many times longer or shorter than that along x.
-const MOST_OBLONG: f64 = 1e6;
+/// The spacing along y and z may be at most this many times larger or smaller than that along x. The limit is generous,
+/// and only rejects absurd values.
+const MAX_ASPECT_RATIO: f64 = 1e6;
 
-/// The shape of a volume's cells, and what to say about it.
+/// The shape of a volume's voxels, with the messages that tell the user about it.
 pub struct Voxel {
-    /// The steps along x, y and z, over that along x.
-    pub steps: [f64; 3],
+    /// The spacing along x, y and z, relative to that along x.
+    pub spacings: [f64; 3],
     pub note: String,
     pub warning: Option<String>,
 }
 
 impl Voxel {
     pub fn new(volume: &Volume, sampling: Option<&Sampling>, axis: &PageAxis) -> Result<Self> {
-        const FIX: &str = "give the steps with --sampling X,Y,Z";
+        const FIX: &str = "give the spacings with --sampling X,Y,Z";
         let note =
             |cells: String| format!("the volume is filtered by the taper of the bands, as spherical shells, {cells}");
         let in_pixels = volume.z_step.as_ref().filter(|z| z.unit == PIXELS).map(|_| Sampling::pixels());
@@ -36,7 +37,7 @@ impl Voxel {
         else {
             let warning =
                 z.map(|z| format!("the pages are {z} apart, but the size of their pixels is not known; {FIX}"));
-            return Ok(Self { steps: [1.0; 3], note: note("with cubic voxels".into()), warning });
+            return Ok(Self { spacings: [1.0; 3], note: note("with cubic voxels".into()), warning });
         };
         let warning = match z {
             None => {
@@ -48,12 +49,15 @@ impl Voxel {
         let z = z.map_or(x.clone(), |z| Spacing::new(z.step, if z.unit.is_empty() { &x.unit } else { &z.unit }));
         let relative = |spacing: &Spacing| {
             let ratio = spacing.step_in(&x.unit).map(|step| step / x.step);
-            ratio.filter(|ratio| (MOST_OBLONG.recip()..MOST_OBLONG).contains(ratio)).ok_or_else(|| {
-                failure!(Invalid, "steps of {x} by {y} by {z} cannot be compared, as a sphere needs; {FIX}")
+            ratio.filter(|ratio| (MAX_ASPECT_RATIO.recip()..MAX_ASPECT_RATIO).contains(ratio)).ok_or_else(|| {
+                failure!(
+                    Invalid,
+                    "spacings of {x} by {y} by {z} cannot be compared, as spherical shells require; {FIX}"
+                )
             })
         };
         Ok(Self {
-            steps: [1.0, relative(&y)?, relative(&z)?],
+            spacings: [1.0, relative(&y)?, relative(&z)?],
             note: note(format!("with voxels of {x} by {y} by {z}")),
             warning,
         })
@@ -65,33 +69,34 @@ enum Filtered {
     Double(Volumes<f64>),
 }
 
-/// A block of the stack, once it has been filtered.
+/// A block of the stack that has been filtered.
 struct Block {
     index: usize,
     toning: Toning,
-    /// None of its pages needs restoring.
+    /// Whether all of its pages were filtered as they are, with nothing to restore.
     is_plain: bool,
 }
 
+/// The step that filters volumes. It filters a whole block when one of its pages is first requested.
 pub struct VolumeStep {
     along: Along,
     shells: Shells,
-    steps: [f64; 3],
+    spacings: [f64; 3],
     is_residual: bool,
-    /// A later step may come back to any block, so all are kept. Otherwise one is.
+    /// The filtered blocks. All are kept if a later step may return to any of them, and otherwise only one is.
     blocks: Vec<Option<Block>>,
-    /// With one page of the input.
+    /// The storage for the filtered volumes, and one page of the input as a template.
     filtered: Option<(Filtered, Raster)>,
 }
 
-/// Gives a page of the step's input.
+/// A callback that returns a page of the step's input.
 pub type ReadPage<'a> = &'a mut dyn FnMut(usize) -> Result<Raster>;
 
 impl VolumeStep {
     pub fn new(volume: &Volume, along: Along, voxel: &Voxel, is_residual: bool, kept_blocks: usize) -> Result<Self> {
-        let shells = Shells::new(volume.response.spec.clone(), voxel.steps[1])?;
+        let shells = Shells::new(volume.response.spec.clone(), voxel.spacings[1])?;
         let blocks = (0..kept_blocks).map(|_| None).collect();
-        Ok(Self { along, shells, steps: voxel.steps, is_residual, blocks, filtered: None })
+        Ok(Self { along, shells, spacings: voxel.spacings, is_residual, blocks, filtered: None })
     }
 
     pub fn is_on_disk(&self) -> bool {
@@ -102,12 +107,12 @@ impl VolumeStep {
         }
     }
 
-    /// Makes room for volumes of pages like `first`.
+    /// Allocates the storage for volumes whose pages are like `first`.
     fn begin(&mut self, first: Raster, options: &Options, scratch: Scratch) -> Result<()> {
         let [width, height] = first.size();
         let layout = Layout {
             size: [width, height, self.along.length],
-            steps: self.steps,
+            spacings: self.spacings,
             interleaved: self.along.stride,
             colours: first.colours(),
             blocks: self.blocks.len(),
@@ -121,7 +126,7 @@ impl VolumeStep {
         Ok(())
     }
 
-    /// One page of the result, and the warnings about the input.
+    /// Returns one page of the result, and any warnings about the input.
     pub fn page(
         &mut self,
         page: usize,
@@ -134,10 +139,10 @@ impl VolumeStep {
             self.begin(read(page)?, options, scratch)?;
         }
         let length = self.along.length * self.along.stride;
-        let place = Place { block: page / length, slot: page / length % self.blocks.len(), length, page };
+        let position = PagePosition { block: page / length, slot: page / length % self.blocks.len(), length, page };
         let (filtered, like) = self.filtered.as_mut().expect("room has been made");
-        let block = &mut self.blocks[place.slot];
-        let mut job = PageJob { place, block, like, read, options, control };
+        let block = &mut self.blocks[position.slot];
+        let mut job = PageJob { position, block, like, read, options, control };
         let mut result = match filtered {
             Filtered::Single(volumes) => job.run(volumes)?,
             Filtered::Double(volumes) => job.run(volumes)?,
@@ -150,21 +155,22 @@ impl VolumeStep {
     }
 }
 
-/// Where a page lies.
+/// The position of a page in the stack.
 #[derive(Clone, Copy)]
-struct Place {
+struct PagePosition {
     page: usize,
     block: usize,
-    /// The block's place among those that are kept, and its number of pages.
+    /// The block's index among those that are kept.
     slot: usize,
+    /// The number of pages in a block.
     length: usize,
 }
 
 struct PageJob<'a> {
-    place: Place,
-    /// What the slot holds at present.
+    position: PagePosition,
+    /// The block that currently occupies the slot.
     block: &'a mut Option<Block>,
-    /// Any page of the input.
+    /// Any page of the input, as a template for the result's channels.
     like: &'a Raster,
     read: ReadPage<'a>,
     options: &'a Options,
@@ -172,14 +178,14 @@ struct PageJob<'a> {
 }
 
 impl PageJob<'_> {
-    fn filter_the_block<T: Float>(&mut self, volumes: &mut Volumes<T>) -> Result<Block> {
-        let Place { block, slot, length, .. } = self.place;
+    fn filter_block<T: Float>(&mut self, volumes: &mut Volumes<T>) -> Result<Block> {
+        let PagePosition { block, slot, length, .. } = self.position;
         let pages = block * length..(block + 1) * length;
         let mut toning = Toning::new(self.options.tone, pages.clone().map(|page| (self.read)(page).map(Arc::new)))?;
         let mut is_plain = true;
         let mut colours_of = |index: usize| -> Result<(Vec<Array2<T>>, bool)> {
             let page = (self.read)(pages.start + index)?.with_precision(T::DOUBLE);
-            if toning.leaves_alone(&page)? {
+            if toning.is_identity_for(&page)? {
                 return Ok((T::from_planes(page.planes), false));
             }
             is_plain = false;
@@ -190,10 +196,10 @@ impl PageJob<'_> {
     }
 
     fn run<T: Float>(&mut self, volumes: &mut Volumes<T>) -> Result<Raster> {
-        let Place { page, block, slot, length } = self.place;
+        let PagePosition { page, block, slot, length } = self.position;
         let block = match self.block.take().filter(|held| held.index == block) {
             Some(held) => held,
-            None => self.filter_the_block(volumes)?,
+            None => self.filter_block(volumes)?,
         };
         let block = self.block.insert(block);
         let planes = volumes.page(slot, page % length)?;

@@ -1,4 +1,4 @@
-//! What the steps estimate is right however large the raster is, and wherever its data lie.
+//! Tests that the steps' estimates are right however large the raster is, and wherever its data lies.
 
 use ndarray::{Array2, s};
 use serde_json::{Value, json};
@@ -11,7 +11,7 @@ use crate::engine::raster::Tile;
 use crate::engine::raster::scenes::{Scene, normal};
 use crate::engine::spec::Blur;
 
-/// Too large to be looked at whole.
+/// A shape so large that the steps estimate from a sample of it.
 const LARGE: (usize, usize) = (1300, 1500);
 
 fn noise(shape: (usize, usize), deviation: f64) -> Array2<f64> {
@@ -19,16 +19,16 @@ fn noise(shape: (usize, usize), deviation: f64) -> Array2<f64> {
     Array2::from_shape_simple_fn(shape, || deviation * normal(&mut random))
 }
 
-/// Its notes, and then its warnings.
-fn remarks(step: Value, plane: &Array2<f64>) -> String {
+/// Runs `step`, and returns its notes followed by its warnings.
+fn messages(step: Value, plane: &Array2<f64>) -> String {
     let mut chain = chain(&json!([step]), identity(), Border::Reflect);
     chain.run_colours(vec![plane.clone()], None, &Control::default()).unwrap();
     [chain.take_notes(), chain.filtering.warnings].concat().join("\n")
 }
 
 fn estimate(step: Value, plane: &Array2<f64>) -> f64 {
-    let remarks = remarks(step, plane);
-    remarks.rsplit(' ').next().unwrap().parse().expect(&remarks)
+    let messages = messages(step, plane);
+    messages.rsplit(' ').next().unwrap().parse().expect(&messages)
 }
 
 fn in_a_corner(data: &Array2<f64>, around: f64) -> Array2<f64> {
@@ -37,8 +37,10 @@ fn in_a_corner(data: &Array2<f64>, around: f64) -> Array2<f64> {
     plane
 }
 
+/// The ramp's gradient is 5, and the default threshold is twice the RMS gradient. The regression limit of 3 % guards
+/// against the seams between sampled tiles counting as edges.
 #[test]
-fn the_seams_of_a_sample_are_no_edges() {
+fn seams_between_sampled_tiles_do_not_count_as_edges() {
     for shape in [LARGE, (30, 50_000), (50_000, 30)] {
         let ramp = Array2::from_shape_fn(shape, |(y, x)| (3 * x + 4 * y) as f64);
         let threshold = estimate(json!({"op": "edges"}), &ramp);
@@ -46,17 +48,19 @@ fn the_seams_of_a_sample_are_no_edges() {
     }
 }
 
+/// The true variance is 9. The limit of 10 % is a regression limit, which allows for the scatter of an estimate from
+/// few samples.
 #[test]
-fn noise_is_measured_in_a_corner_and_among_holes_or_else_said_not_to_be() {
+fn noise_is_measured_in_a_corner_and_among_holes_or_the_failure_is_reported() {
     let step = json!({"op": "adaptive-wiener"});
     let mut random = fastrand::Rng::with_seed(2);
     let mut holed =
-        |share: f64| noise((300, 300), 3.0).mapv(|value| if random.f64() < share { f64::NAN } else { value });
+        |fraction: f64| noise((300, 300), 3.0).mapv(|value| if random.f64() < fraction { f64::NAN } else { value });
     for plane in [in_a_corner(&noise((200, 200), 3.0), f64::NAN), holed(0.03), holed(0.3)] {
         let variance = estimate(step.clone(), &plane);
         assert!((variance / 9.0 - 1.0).abs() < 0.1, "{variance}");
     }
-    assert!(remarks(step, &holed(0.9)).contains("no noise could be measured"));
+    assert!(messages(step, &holed(0.9)).contains("no noise could be measured"));
 }
 
 #[test]
@@ -67,13 +71,15 @@ fn a_blur_is_found_where_the_detail_is() {
     let blurred = blurred.grey(Tile::whole(blurred.size()));
     let step = json!({"op": "deconvolve"});
     for around in [f64::NAN, 0.0] {
-        assert_eq!(remarks(step.clone(), &in_a_corner(&blurred, around)), remarks(step.clone(), &blurred));
+        assert_eq!(messages(step.clone(), &in_a_corner(&blurred, around)), messages(step.clone(), &blurred));
     }
-    assert!(remarks(step, &Array2::ones((100, 100))).contains("no detail"));
+    assert!(messages(step, &Array2::ones((100, 100))).contains("no detail"));
 }
 
+/// These are regression limits. Fewer than 10 good pixels may change, and nothing may remain above 120, which is more
+/// than six standard deviations above the field.
 #[test]
-fn hot_pixels_go_from_a_flat_field_and_its_noise_stays() {
+fn hot_pixels_are_removed_from_a_flat_field_and_its_noise_is_kept() {
     let field = 100.0 + noise((100, 100), 3.0);
     let mut hot = field.clone();
     hot.slice_mut(s![..;3, ..;3]).fill(4000.0);
@@ -83,6 +89,8 @@ fn hot_pixels_go_from_a_flat_field_and_its_noise_stays() {
     assert!(cleaned.slice(s![1..99, 1..99]).iter().all(|value| *value < 120.0));
 }
 
+/// Integers are ranked exactly. The limit for floats, 0.3 % of the range, is a regression limit on their approximate
+/// ranks.
 #[test]
 fn a_large_raster_is_equalized_by_the_ranks_of_all_its_values() {
     let mut floats = noise(LARGE, 30.0) + Array2::from_shape_fn(LARGE, |(y, x)| (x * y % 700) as f64 / 3.0);

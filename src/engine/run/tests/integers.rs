@@ -1,4 +1,4 @@
-//! The fast path for integers against the same steps in floats.
+//! Tests the fast path for integers against the same steps in floats.
 
 use ndarray::Array2;
 use serde_json::json;
@@ -11,6 +11,8 @@ use crate::engine::filter::{Kernel, System};
 use crate::engine::raster::lines::PlaneRows;
 use crate::engine::raster::stored::Stored;
 
+/// Rounding to integers gives an error of up to 0.5. The count of clamped samples is bracketed, because a value within
+/// 0.01 of a tie may round either way.
 #[test]
 fn chains_of_medians_around_a_filter_stay_in_integers_and_give_the_rounded_result() {
     let control = Control::default();

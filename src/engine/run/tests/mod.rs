@@ -1,4 +1,4 @@
-//! Each step against its formula, written out plainly.
+//! Tests each step against a plain implementation of its formula.
 
 mod estimates;
 mod integers;
@@ -42,6 +42,7 @@ fn run(step: Value, system: System, border: Border, plane: &Array2<f64>) -> Arra
     chain(&json!([step]), system, border).run_colours(vec![plane.clone()], None, &Control::default()).unwrap().remove(0)
 }
 
+/// Runs one step with the identity as the designed filter.
 fn alone(step: Value, plane: &Array2<f64>) -> Array2<f64> {
     run(step, identity(), Border::Reflect, plane)
 }
@@ -50,7 +51,7 @@ fn is_near(a: &Array2<f64>, b: &Array2<f64>, tolerance: f64) -> bool {
     a.dim() == b.dim() && a.iter().zip(b).all(|(a, b)| (a - b).abs() <= tolerance || (a.is_nan() && b.is_nan()))
 }
 
-/// `of` is given each window's values, row by row.
+/// Computes each output by calling `of` with the values of its window, in row-major order.
 fn by_windows(plane: &Array2<f64>, size: [usize; 2], border: Border, of: impl Fn(Vec<f64>) -> f64) -> Array2<f64> {
     let wider = extended(plane.view(), size.map(|side| side / 2), border.into());
     Array2::from_shape_fn(plane.dim(), |(y, x)| {
@@ -64,7 +65,7 @@ fn median(mut values: Vec<f64>) -> f64 {
 }
 
 #[test]
-fn every_way_to_a_median_gives_that_of_sorting() {
+fn every_median_algorithm_matches_sorting() {
     let sizes = [[1, 1], [3, 3], [5, 5], [2, 2], [4, 7], [15, 15], [31, 3], [1, 9], [3, 1], [1, 3], [5, 1], [1, 5]];
     for (index, size) in sizes.into_iter().enumerate() {
         let step = json!({"op": "median", "size": size});
@@ -88,7 +89,7 @@ fn every_way_to_a_median_gives_that_of_sorting() {
 
 #[test]
 fn the_five_by_five_network_is_right_for_every_count_of_ones_in_each_column() {
-    // A network of comparisons that sorts all zeros and ones sorts anything.
+    // By the zero-one principle, a comparison network that sorts every input of zeros and ones sorts any input.
     let plane =
         Array2::from_shape_fn((5, 5 * 7776), |(y, x)| f64::from((y + x) % 5 < x / 5 / 6usize.pow(x as u32 % 5) % 6));
     assert_eq!(alone(json!({"op": "median", "size": 5}), &plane), by_windows(&plane, [5, 5], Border::Reflect, median));
@@ -131,6 +132,8 @@ fn a_spike_is_replaced_and_nothing_else_changes() {
     assert!(is_near(&alone(json!({"op": "outliers", "with": "mean", "threshold": 0.3}), &plane), &by_the_book, 1e-12));
 }
 
+/// An offset of 1e7 rounds each sample by about 1e-9, so the limit of 1e-7 allows for round-off. It guards against
+/// cancellation in the variance.
 #[test]
 fn lees_filter_is_its_formula_however_large_the_mean() {
     let plane = random_plane([40, 90], 3);
@@ -159,7 +162,7 @@ fn subtracting_nothing_and_a_pyramid_with_no_gains_give_the_input_back() {
 }
 
 #[test]
-fn a_pyramids_gains_each_reach_their_own_octave() {
+fn each_pyramid_gain_affects_its_own_octave() {
     let checks = Array2::from_shape_fn((64, 64), |(y, x)| ((x + y) % 2) as f64 - 0.5);
     let with = |gains: Value| {
         run(json!({"op": "pyramid", "levels": 2, "gains": gains}), binomial(), Border::Wrap, &(&checks + 10.0))
@@ -168,6 +171,7 @@ fn a_pyramids_gains_each_reach_their_own_octave() {
     assert!(is_near(&with(json!([1, 5, 0.5])), &(&checks + 5.0), 1e-12));
 }
 
+/// The least gains in dB are regression limits, which guard against a poor estimate of the noise or the blur.
 #[test]
 fn the_restoring_steps_need_no_tuning() {
     let control = Control::default();
@@ -182,13 +186,14 @@ fn the_restoring_steps_need_no_tuning() {
         (&blurred, json!({"op": "deconvolve"}), 1.0),
     ];
     for (degradation, step, least) in cases {
-        let spoilt = degradation.apply(&clean, 0, &control).unwrap();
-        let restored = chain(&json!([step]), identity(), Border::Reflect).run(spoilt.clone(), &control).unwrap();
-        let gain = 10.0 * (nmse(&clean, &spoilt) / nmse(&clean, &restored)).log10();
+        let degraded = degradation.apply(&clean, 0, &control).unwrap();
+        let restored = chain(&json!([step]), identity(), Border::Reflect).run(degraded.clone(), &control).unwrap();
+        let gain = 10.0 * (nmse(&clean, &degraded) / nmse(&clean, &restored)).log10();
         assert!(gain > least, "{step}: {gain}");
     }
 }
 
+/// The step truncates its kernel, so it matches the iteration only approximately. The limit is a regression limit.
 #[test]
 fn deconvolving_is_landwebers_iteration() {
     let spread = array![[0.1, 0.0, 0.0], [0.2, 0.5, 0.0], [0.0, 0.1, 0.1]];
@@ -207,14 +212,14 @@ fn deconvolving_is_landwebers_iteration() {
 }
 
 #[test]
-fn resampling_is_filtering_between_the_zeros_and_the_samples_that_are_kept() {
+fn resampling_equals_inserting_zeros_then_filtering_then_decimating() {
     let plane = random_plane([23, 150], 6);
     let filtered = |system, border, plane: &Array2<f64>| run(json!({"op": "filter"}), system, border, plane);
     for system in [binomial(), filter("recursive-zero-phase")] {
         let halved = run(json!({"op": "resample", "down": 2}), system.clone(), Border::Reflect, &plane);
         assert_eq!(halved, filtered(system, Border::Reflect, &plane).slice(s![..;2, ..;2]));
     }
-    // Each phase of this lopsided kernel has the same gain at DC, for 3 along x and 2 along y.
+    // All phases of this asymmetric kernel have the same DC gain, when upsampling by 3 along x and 2 along y.
     let taps = array![[1.0], [2.0], [1.0]].dot(&array![[1.0, 2.0, 3.0, 2.5, 1.5, 0.5]]) / 42.0;
     let system = System::fir(Kernel::centred(&taps));
     let mut fine = Array2::zeros((300, 69));
@@ -223,6 +228,7 @@ fn resampling_is_filtering_between_the_zeros_and_the_samples_that_are_kept() {
     assert!(is_near(&found, &filtered(system, Border::Wrap, &fine).slice(s![..;5, ..;2]).to_owned(), 1e-12));
 }
 
+/// The level may be off by 5 %, which is the pass-band tolerance of the filter's specification, `lowpass`.
 #[test]
 fn an_enlarged_flat_image_is_flat_whatever_the_ripple() {
     let flat = Array2::from_elem((9, 9), 200.0);
@@ -233,6 +239,7 @@ fn an_enlarged_flat_image_is_flat_whatever_the_ripple() {
     );
 }
 
+/// The difference of at least 5 levels only shows that the step has changed the picture.
 #[test]
 fn equalizing_gives_each_value_its_rank_and_keeps_a_pictures_hues() {
     assert!(is_near(
@@ -260,6 +267,7 @@ fn contrast_is_the_gain_of_the_detail_around_the_filters_mean() {
     assert!(is_near(&found, &(&mean + 3.0 * (&plane - &mean)), 1e-12));
 }
 
+/// With noise, the Laplacian's marks may stray by two pixels, which is a regression limit.
 #[test]
 fn each_detector_marks_an_edge_once_and_no_noise() {
     let noise = 0.5 * random_plane([40, 20], 8);
@@ -273,8 +281,8 @@ fn each_detector_marks_an_edge_once_and_no_noise() {
     assert_eq!(alone(json!({"op": "edges", "detector": "magnitude"}), &step)[[5, 20]], 50.0);
 }
 
-/// Two colours with a hole, and an opacity with a clear patch.
-fn awkward() -> Raster {
+/// Returns two colours and an opacity. One colour has a hole, and the opacity has a transparent patch.
+fn with_holes_and_opacity() -> Raster {
     let mut planes: Vec<_> = (0..3).map(|seed| 100.0 * random_plane([70, 900], seed)).collect();
     planes[0].slice_mut(s![100..130, 10..20]).fill(f64::NAN);
     planes[2].fill(1.0);
@@ -284,7 +292,7 @@ fn awkward() -> Raster {
 
 #[test]
 fn every_step_keeps_holes_and_opacity() {
-    let input = awkward();
+    let input = with_holes_and_opacity();
     for operation in Operation::all().into_iter().filter(|operation| operation.properties().reshape.is_none()) {
         let result = chain(&json!([Step::from(operation.clone())]), binomial(), Border::Reflect)
             .run(input.clone(), &Control::default())
@@ -298,9 +306,10 @@ fn every_step_keeps_holes_and_opacity() {
     }
 }
 
+/// Both runs are in f64, so the limit allows only for round-off on values up to 100.
 #[test]
 fn streamed_steps_give_what_they_give_in_memory() {
-    let input = awkward();
+    let input = with_holes_and_opacity();
     let control = Control::default();
     let lists = [
         json!([{"op": "median", "size": 4}, {"op": "spectral-subtraction", "size": 8}, {"op": "adaptive-wiener"}]),
@@ -337,7 +346,7 @@ fn streamed_steps_give_what_they_give_in_memory() {
 }
 
 #[test]
-fn a_picture_in_ink_comes_out_as_it_does_in_light() {
+fn a_picture_stored_as_ink_gives_the_same_result_as_one_stored_as_light() {
     let light = 40.0 + 150.0 * random_plane([90, 80], 10);
     let blank = Array2::zeros(light.dim());
     let picture =
@@ -356,14 +365,14 @@ fn a_picture_in_ink_comes_out_as_it_does_in_light() {
     for (step, tone) in cases {
         let control = Control::default();
         let steps = Step::alone(serde_json::from_value(step.clone()).unwrap());
-        let seen = |raster: &Raster| {
+        let displayed = |raster: &Raster| {
             let options = Options { tone, ..Options::default() };
             let filtering = Filtering::new(Arc::new(binomial()), options, &control).unwrap();
             let result = Chain::new(&steps, filtering).unwrap().run(raster.clone(), &control).unwrap();
             Array2::from_shape_fn(light.dim(), |(y, x)| result.colour(x, y)[1])
         };
-        let wanted = seen(&picture(vec![light.clone()], Ink::Light));
-        assert!(inked.iter().all(|raster| is_near(&seen(raster), &wanted, 1e-6)), "{step} {tone:?}");
+        let wanted = displayed(&picture(vec![light.clone()], Ink::Light));
+        assert!(inked.iter().all(|raster| is_near(&displayed(raster), &wanted, 1e-6)), "{step} {tone:?}");
     }
 }
 

@@ -1,4 +1,4 @@
-//! A first look at a plane's values, quick enough to take of every raster.
+//! A scan of a plane for holes and extreme values, which is fast enough to run on every raster.
 
 use ndarray::{ArrayView1, ArrayView2};
 use rayon::prelude::*;
@@ -6,17 +6,20 @@ use rayon::prelude::*;
 use super::sample::Sample;
 use crate::engine::numeric::vectorised;
 
-/// A value is extreme if no other comes within this many octaves of it. From there on, its rounding in f32 shows.
+/// A value is extreme if it is at least this many octaves (a factor of 4096) above the others. From there on, its
+/// rounding error in f32 exceeds the documented accuracy relative to them.
 pub const EXTREME_OCTAVES: usize = 12;
-/// 2⁶³. The usual marks for no data, from 1e20 up to the largest float, lie beyond it.
+/// The least magnitude of a huge no-data marker, 2⁶³. The usual ones, from 1e20 up to the largest float, lie above it.
 pub const MARKER_SIZE: f64 = (1u64 << 63) as f64;
 /// Survey grids often mark their holes with the negative of one of these.
 pub const USUAL_MARKERS: [f64; 5] = [999.25, 9999.0, 32768.0, 99999.0, 999999.0];
-/// Enough to find a typical magnitude.
+/// The number of random samples whose median estimates a typical magnitude. Only a rough value is needed.
 const SAMPLES: usize = 63;
-/// Handing fewer samples than this to another thread takes longer than scanning them.
-const SAMPLES_IN_A_TASK: usize = 1 << 18;
+/// The fewest samples in one thread's task. It is empirical: handing fewer to another thread takes longer than scanning
+/// them.
+const SAMPLES_PER_TASK: usize = 1 << 18;
 
+/// Returns the largest [`Sample::order`] in a row.
 fn largest_in<T: Sample>(row: ArrayView1<T>) -> u32 {
     vectorised(
         #[inline(always)]
@@ -28,23 +31,25 @@ fn largest_in<T: Sample>(row: ArrayView1<T>) -> u32 {
 }
 
 fn largest_order<T: Sample>(plane: ArrayView2<T>, of_row: impl Fn(ArrayView1<T>) -> u32 + Send + Sync) -> u32 {
-    let rows_in_a_task = SAMPLES_IN_A_TASK.div_ceil(plane.ncols().max(1));
-    plane.outer_iter().into_par_iter().with_min_len(rows_in_a_task).map(of_row).max().unwrap_or(0)
+    let rows_per_task = SAMPLES_PER_TASK.div_ceil(plane.ncols().max(1));
+    plane.outer_iter().into_par_iter().with_min_len(rows_per_task).map(of_row).max().unwrap_or(0)
 }
 
-/// The largest magnitude in a plane, to six digits. It is NaN if any sample is.
+/// Returns the largest magnitude in a plane, to six digits, or NaN if any sample is NaN.
 pub fn largest_magnitude<T: Sample>(plane: ArrayView2<T>) -> f64 {
     T::from_order(largest_order(plane, largest_in))
 }
 
+/// The findings of a quick scan of one plane.
 #[derive(Clone, Copy, Default)]
-pub struct Glance {
+pub struct QuickScan {
     pub has_holes: bool,
-    /// The largest magnitude is far from a typical one. Only a census can tell whether it stands alone.
+    /// Whether the largest magnitude is far above a typical one, or is a usual marker. Only a census can tell whether
+    /// it really is extreme.
     pub may_have_extremes: bool,
 }
 
-impl Glance {
+impl QuickScan {
     pub fn of<T: Sample>(plane: ArrayView2<T>) -> Self {
         let mut largest = largest_order(plane, largest_in);
         let has_holes = largest >= T::infinity().order();
@@ -59,12 +64,12 @@ impl Glance {
     }
 }
 
-/// Whether a plane whose largest magnitude is this may mark its holes with it.
+/// Returns whether this magnitude is that of a usual no-data marker.
 pub fn is_usual_marker(magnitude: f64) -> bool {
     USUAL_MARKERS.contains(&magnitude)
 }
 
-/// The magnitude beyond which a sample may be extreme, in a plane with this number of rows and columns.
+/// Estimates the magnitude above which a sample may be extreme, from a random sample of a plane of `rows` × `columns`.
 pub fn suspect_magnitude((rows, columns): (usize, usize), value_at: impl Fn([usize; 2]) -> f64) -> f64 {
     let mut random = fastrand::Rng::with_seed(0);
     let sampled = (0..SAMPLES).map(|_| value_at([random.usize(..rows), random.usize(..columns)]));
@@ -74,8 +79,8 @@ pub fn suspect_magnitude((rows, columns): (usize, usize), value_at: impl Fn([usi
     (typical * (1 << (EXTREME_OCTAVES - 1)) as f64).min(MARKER_SIZE)
 }
 
-/// Whether a plane can be filtered with no more thought.
+/// Returns whether a plane has no holes and no sign of extreme values, so that it needs no preparation.
 pub fn is_ordinary<T: Sample>(plane: ArrayView2<T>) -> bool {
-    let glance = Glance::of(plane);
-    !glance.has_holes && !glance.may_have_extremes
+    let scan = QuickScan::of(plane);
+    !scan.has_holes && !scan.may_have_extremes
 }

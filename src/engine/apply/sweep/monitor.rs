@@ -6,17 +6,18 @@ use crate::engine::raster::lines::Lines;
 use crate::engine::raster::stored::StoredType;
 use crate::engine::raster::{is_usual_marker, suspect_magnitude};
 
-pub struct Watch<'a> {
+/// An input that records the largest magnitude read from it.
+pub struct InputMonitor<'a> {
     lines: &'a dyn Lines,
-    /// A larger magnitude may be an extreme value.
+    /// The magnitude above which a sample may be an extreme value.
     suspect: f64,
     /// A further limit on the magnitudes, which the caller may set.
     pub limit: f64,
-    /// The bits of the largest magnitude so far. They sort as the magnitudes do, with NaN last.
+    /// The bits of the largest magnitude so far. As integers they sort as the magnitudes do, with NaN last.
     largest: AtomicU64,
 }
 
-impl<'a> Watch<'a> {
+impl<'a> InputMonitor<'a> {
     pub fn new(lines: &'a dyn Lines) -> Self {
         let [width, height] = lines.size();
         let StoredType { is_float, needs_double, .. } = lines.stored_type();
@@ -32,19 +33,19 @@ impl<'a> Watch<'a> {
         f64::from_bits(self.largest.load(Relaxed))
     }
 
-    /// Whether the rows that have been read are all fit for the fast path.
+    /// Returns whether all the rows read so far are fit for the fast path.
     pub fn is_passing(&self) -> bool {
         self.largest() <= self.suspect.min(self.limit)
     }
 
-    /// Whether the whole plane, once it has been read, is fit for the fast path.
+    /// Returns whether the whole plane is fit for the fast path. Call it after all rows have been read.
     pub fn has_passed(&self) -> bool {
         let can_be_negative = self.stored_type().range[0] < 0.0;
         self.is_passing() && !(can_be_negative && is_usual_marker(self.largest()))
     }
 
     fn record(&self, magnitude: f64) -> f64 {
-        // Reading first spares the threads from fighting over the cache line.
+        // Reading before writing avoids contention between threads for the cache line.
         if magnitude.to_bits() > self.largest.load(Relaxed) {
             self.largest.fetch_max(magnitude.to_bits(), Relaxed);
         }
@@ -52,7 +53,7 @@ impl<'a> Watch<'a> {
     }
 }
 
-impl Lines for Watch<'_> {
+impl Lines for InputMonitor<'_> {
     fn size(&self) -> [usize; 2] {
         self.lines.size()
     }
