@@ -1,5 +1,5 @@
-//! Why something could not be done. Each variant is something that a caller can act on, and each message names the
-//! cause and, where there is one, the mend.
+//! The engine's error type. Each variant is something that a caller can act on. Each message names the cause and, where
+//! there is one, the fix.
 
 use std::fmt::Display;
 use std::io::ErrorKind;
@@ -9,10 +9,10 @@ pub enum Error {
     /// The work was stopped before it finished.
     #[error("cancelled")]
     Cancelled,
-    /// A fault of this program's own.
-    #[error("internal error: {0}; your work is unharmed, and this is worth reporting")]
+    /// A bug in this program caused a panic.
+    #[error("internal error: {0}; your work is unharmed; please report this as a bug")]
     Panicked(String),
-    /// Another error, with the file or the field that it is about.
+    /// Another error, prefixed with the file or the field that it is about.
     #[error("{place}: {cause}")]
     Within { place: String, cause: Box<Error> },
 
@@ -23,8 +23,8 @@ pub enum Error {
     #[error("{first} and {second} overlap at {place}, where no filter can satisfy both; cut one out of the other")]
     BandsOverlap { first: String, second: String, place: String },
     #[error(
-        "{first} and {second} touch{} at {place}, where no coefficients can satisfy both; leave a gap between them, set a \
-         clearance such as 0.1, or use the taper method",
+        "{first} and {second} touch{} at {place}, where no coefficients can satisfy both; leave a gap between them, \
+         set a clearance such as 0.1, or use the taper method",
         if *.across_edge { " across the plane's periodic edge" } else { "" }
     )]
     BandsTouch { first: String, second: String, place: String, across_edge: bool },
@@ -44,36 +44,36 @@ pub enum Error {
     Unstable { verdict: &'static str, cause: String, can_be_stabilized: bool },
     #[error("there is no preset `{0}`; `filterplane presets` lists them")]
     UnknownPreset(String),
-    /// Two things that a design asks for exclude each other. The message names both.
+    /// Two things that a design asks for contradict each other. The message names both.
     #[error("{0}")]
     Contradiction(String),
-    /// Any other value in a design, a filter or an option that has to change.
+    /// A value in a design, a filter or an option is invalid, and no more specific variant applies.
     #[error("{0}")]
     Invalid(String),
 
-    /// The input is sound, but needs another method, algorithm or format.
+    /// The input is valid, but needs another method, algorithm or format.
     #[error("{0}")]
     Unsupported(String),
-    /// Past a fixed limit, which no more memory would lift.
+    /// The input exceeds a fixed limit, so more memory would not help.
     #[error("{0}")]
     TooLarge(String),
     #[error("{0}")]
     OutOfMemory(String),
-    /// A search or a solver ran, and found nothing.
+    /// A search or a solver ran, and found no solution.
     #[error("{0}")]
     NoSolution(String),
 
     /// A file or a text does not follow its format.
     #[error("{0}")]
     Malformed(String),
-    /// A file or a text holds something other than what was wanted.
+    /// A file or a text contains a different kind of thing from the one that was expected.
     #[error("{0}")]
     WrongKind(String),
     #[error(
         "it has format version {found}, from a newer filterplane; this one reads up to version {known}, so update it"
     )]
     NewerFormat { found: u64, known: u32 },
-    /// The output needs another path.
+    /// The output cannot be written to this path, and needs another.
     #[error("{0}")]
     Unwritable(String),
     #[error("{message}")]
@@ -86,7 +86,7 @@ pub enum Error {
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
 impl Error {
-    /// Puts the file or field in front of the cause.
+    /// Prefixes the error with the file or the field that it is about.
     pub fn within(self, place: impl Display) -> Self {
         match self {
             Self::Cancelled => Self::Cancelled,
@@ -94,7 +94,7 @@ impl Error {
         }
     }
 
-    /// Without the places in front of it.
+    /// Returns the underlying error, without any prefixes from [`Self::within`].
     pub fn cause(&self) -> &Self {
         match self {
             Self::Within { cause, .. } => cause.cause(),
@@ -116,22 +116,23 @@ impl From<std::io::Error> for Error {
     }
 }
 
-/// With an exponent where that is shorter by more than a little.
+/// Formats a limit, in scientific notation if that is more than two characters shorter.
 fn limit(value: f64) -> String {
     let [plain, scientific] = [format!("{value}"), format!("{value:e}")];
     if plain.len() > scientific.len() + 2 { scientific } else { plain }
 }
 
+/// Returns [`Error::OutOfRange`] unless `value` is from `least` to `most`.
 pub fn within(name: &'static str, value: f64, least: f64, most: f64) -> Result<()> {
     if (least..=most).contains(&value) { Ok(()) } else { Err(Error::OutOfRange { name, value, least, most }) }
 }
 
-/// A variant of [`Error`], with its message from a format string.
+/// Builds a variant of [`Error`], with its message from a format string.
 macro_rules! failure {
     ($variant:ident, $($message:tt)*) => { $crate::engine::Error::$variant(format!($($message)*)) };
 }
 
-/// Returns a [`failure!`] unless the condition holds. A NaN fails every comparison, so it is caught too.
+/// Returns early with a [`failure!`] unless the condition is true. A NaN fails every comparison, so it is caught too.
 macro_rules! ensure {
     ($condition:expr, $($failure:tt)*) => {
         let holds: bool = $condition;

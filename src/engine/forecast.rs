@@ -1,22 +1,24 @@
-//! Says early when work is going to take long.
+//! Estimates how long work will take, so that long work can be announced early.
 
 use std::collections::HashMap;
 use std::time::Instant;
 
-/// Work that is expected to take more seconds than this is announced.
+/// Work that is expected to take more seconds than this is announced. The three times here are choices about how long a
+/// user should wait without news.
 const LONG: f64 = 10.0;
 /// A stage's rate of progress is measured over at least this many seconds.
 const SHORTEST_SAMPLE: f64 = 1.0;
 /// Work whose length cannot be predicted is announced once it has taken this many seconds.
 const LONGEST_SILENCE: f64 = 5.0;
 
+/// Watches progress reports, and makes one announcement if the work will be long.
 pub struct Forecast {
     started: Instant,
-    /// For each stage, without its numbers: the time of a report, and the fraction that it gave.
+    /// The time and the fraction of each stage's first report. The key is the stage's name without its numbers.
     first_reports: HashMap<String, (f64, f32)>,
     /// The fraction in each stage's latest report.
     latest_fractions: HashMap<String, f32>,
-    /// Once there is one, it stays.
+    /// The announcement, once there is one. It does not change afterwards.
     pub announcement: Option<String>,
 }
 
@@ -32,7 +34,7 @@ impl Default for Forecast {
 }
 
 impl Forecast {
-    /// Takes an estimate of the time that the work needs in all.
+    /// Announces the work if this estimate of its total time is long.
     pub fn expect(&mut self, seconds: f64) {
         if self.announcement.is_none() && seconds > LONG {
             self.announcement = Some(format!("this may take about {}", in_words(seconds)));
@@ -50,11 +52,11 @@ impl Forecast {
         if let Some(left) = fraction.and_then(|fraction| self.seconds_left(now, stage, fraction)) {
             self.expect(now + left);
         } else if now > LONGEST_SILENCE && self.first_reports.values().all(|(since, _)| *since > SHORTEST_SAMPLE) {
-            self.announcement = Some("this is taking a while, and it is not known how long".into());
+            self.announcement = Some("this is taking a while, and the time left is not known".into());
         }
     }
 
-    /// The time that the stage still needs at its rate so far. Returns `None` until that rate is known.
+    /// Estimates the time that the stage still needs, from its rate so far. Returns `None` until that rate is known.
     fn seconds_left(&mut self, now: f64, stage: &str, fraction: f32) -> Option<f64> {
         let name: String =
             stage.chars().take_while(|letter| *letter != ':').filter(|letter| letter.is_alphabetic()).collect();
@@ -69,7 +71,7 @@ impl Forecast {
     }
 }
 
-/// A rough length of time, with no more digits than an estimate deserves.
+/// Formats a length of time, rounded as befits an estimate.
 fn in_words(seconds: f64) -> String {
     match seconds {
         ..100.0 => format!("{} seconds", 5.0 * (seconds / 5.0).ceil()),
@@ -82,14 +84,15 @@ fn in_words(seconds: f64) -> String {
 mod tests {
     use super::*;
 
-    /// The time of the announcement and its text, for pages that take this long each and have a stage of their own.
-    fn for_pages(count: usize, seconds_a_page: f64) -> Option<(f64, String)> {
+    /// Simulates `count` pages that each take this long and report a stage of their own. Returns the announcement's
+    /// time and text.
+    fn for_pages(count: usize, seconds_per_page: f64) -> Option<(f64, String)> {
         let mut forecast = Forecast::default();
         (0..count).find_map(|page| {
-            let now = page as f64 * seconds_a_page;
+            let now = page as f64 * seconds_per_page;
             forecast.observe_at(now, &format!("page {} of {count}", page + 1), Some(page as f32 / count as f32));
             for fraction in [0.0, 0.5] {
-                forecast.observe_at(now + f64::from(fraction) * seconds_a_page, "filtering", Some(fraction));
+                forecast.observe_at(now + f64::from(fraction) * seconds_per_page, "filtering", Some(fraction));
             }
             Some((now, forecast.announcement.clone()?))
         })

@@ -1,4 +1,4 @@
-//! Serde's errors in words that a user knows.
+//! Rewrites serde's error messages in words that a user knows.
 
 use serde::de::DeserializeOwned;
 use serde_json::Value;
@@ -9,7 +9,7 @@ pub fn from_value<T: DeserializeOwned>(value: Value) -> Result<T> {
     serde_json::from_value(value).map_err(|error| failure!(Malformed, "{}", in_plain_words(&error)))
 }
 
-/// Replaces the name of a Rust type that the message expects by what a user has to write.
+/// Replaces the Rust type names in a message by descriptions of what the user has to write.
 fn without_type_names(message: &str) -> String {
     const OBJECTS: [(&str, &str); 2] = [
         ("expected internally tagged enum ", "expected an object that names its kind"),
@@ -28,13 +28,16 @@ fn without_type_names(message: &str) -> String {
     message
 }
 
-/// Serde's message, with the likeliest spelling for an unknown name.
+/// Returns serde's message in plain words. For an unknown name, it suggests the most similar known one.
 pub fn in_plain_words(error: &serde_json::Error) -> String {
     let message = without_type_names(&error.to_string());
     let mut quoted = message.split('`').skip(1).step_by(2);
     let given = quoted.next().filter(|_| message.starts_with("unknown"));
-    let likeness = |name: &&str| (100.0 * strsim::jaro_winkler(given.unwrap_or_default(), name)) as u32;
-    match quoted.max_by_key(likeness).filter(|name| likeness(name) >= 80) {
+    /// A name is suggested if its Jaro-Winkler similarity is at least this percentage. The value is an empirical
+    /// choice: a lower one suggests unrelated names, and a higher one misses more typing errors.
+    const SIMILAR: u32 = 80;
+    let similarity = |name: &&str| (100.0 * strsim::jaro_winkler(given.unwrap_or_default(), name)) as u32;
+    match quoted.max_by_key(similarity).filter(|name| similarity(name) >= SIMILAR) {
         Some(name) => format!("{message}; did you mean `{name}`?"),
         None => message,
     }

@@ -1,4 +1,4 @@
-//! Everything that computes. It knows nothing of the window, the command line or the file system.
+//! The engine: all of the computation. It knows nothing of the window, the command line or the file system.
 
 pub mod analysis;
 pub mod apply;

@@ -18,7 +18,8 @@ fn parse(fixtures: &[(&str, &str)], name: &str) -> serde_json::Value {
     serde_json::from_str(fixtures.iter().find(|(known, _)| *known == name).unwrap().1).unwrap()
 }
 
-/// The same cases in every run. `PROPTEST_CASES` and `PROPTEST_RNG_SEED` ask for a longer search.
+/// Returns a proptest configuration that tries the same cases in every run. `PROPTEST_CASES` and `PROPTEST_RNG_SEED`
+/// override it, for a longer search.
 pub fn seeded(cases: u32) -> ProptestConfig {
     let asked = ProptestConfig::default();
     let is_set = |name: &str| std::env::var_os(name).is_some();
@@ -30,6 +31,7 @@ pub fn seeded(cases: u32) -> ProptestConfig {
     }
 }
 
+/// Loads a filter from `tests/filters/`.
 pub fn filter(name: &str) -> System {
     let all = fixtures!("filters": "fir-even-asymmetric" "noncausal-edges" "noncausal-fan" "noncausal-highpass"
         "noncausal-lowpass" "noncausal-singular" "recursive-marginal" "recursive-sliver-stable"
@@ -37,25 +39,27 @@ pub fn filter(name: &str) -> System {
     serde_json::from_value(parse(&all, name)["system"].take()).unwrap()
 }
 
+/// Loads a design from `tests/cases/`.
 pub fn case(name: &str) -> Design {
     let all = fixtures!("cases": "bandpass" "diamond" "fan" "gentle" "lowpass" "lowpass-sharp" "lowpass-wide"
         "notch" "one-axis" "square" "tilted-ellipse" "background" "plain-fan");
     serde_json::from_value(parse(&all, name)).unwrap()
 }
 
-/// A case, designed with the sizes of a numerator and a denominator.
+/// Designs a case with this method, and these sizes for the numerator and the denominator.
 pub fn designed(name: &str, options: Method, [size, denominator_size]: [Size; 2]) -> Outcome {
     let mut design = case(name);
     design.method = MethodChoice { size, denominator_size, ..options.into() };
     design::run(&design, Session::default(), &Control::default()).unwrap()
 }
 
-/// Uniform in [0, 1), and exact in f32.
+/// Returns random samples that are uniform in `[0, 1)` and exact in f32.
 pub fn random_plane([width, height]: [usize; 2], seed: u64) -> Array2<f64> {
     let mut random = fastrand::Rng::with_seed(seed);
     Array2::from_shape_simple_fn((height, width), || random.f32().into())
 }
 
+/// Returns the instruction sets to test on this processor.
 pub fn instruction_sets() -> Vec<Arch> {
     let mut sets = vec![Arch::new(), Arch::Scalar];
     #[cfg(target_arch = "x86_64")]

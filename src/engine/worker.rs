@@ -1,4 +1,4 @@
-//! A thread that runs one job at a time, where the newest request wins.
+//! A worker thread that runs one job at a time. A newer request replaces any waiting job, and cancels the running one.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::mpsc::{Receiver, Sender, channel};
@@ -7,11 +7,11 @@ use std::time::{Duration, Instant};
 
 use super::{Control, Error, Progress, Result};
 
-/// A job that has shown nothing yet may run this long before a newer one cancels it. Otherwise a steady drag
-/// would cancel every job before its first picture.
+/// A job that has sent no draft yet may run this long before a newer one cancels it. Otherwise a steady drag would
+/// cancel every job before its first picture. The value is an empirical choice: a longer one delays the newest job.
 const PATIENCE: Duration = Duration::from_millis(120);
 
-/// A job may hand drafts to its second argument.
+/// A job. It may send drafts of its result by calling its second argument.
 type Job<T> = Box<dyn FnOnce(&Control, &(dyn Fn(T) + Sync)) -> Result<T> + Send>;
 
 pub enum Event<T> {
@@ -26,7 +26,7 @@ struct Running {
     has_drafted: bool,
 }
 
-/// `K` says which request an event belongs to.
+/// The waiting job and the running job. The key `K` identifies the request that an event belongs to.
 struct Slots<K, T> {
     waiting: Option<(K, Job<T>)>,
     running: Option<Running>,
@@ -39,6 +39,7 @@ impl<K, T> LockedSlots<K, T> {
         self.0.lock().unwrap_or_else(std::sync::PoisonError::into_inner)
     }
 
+    /// Cancels the running job if another is waiting, once it has sent a draft or has run for [`PATIENCE`].
     fn cancel_if_overtaken(&self) {
         if let Slots { waiting: Some(_), running: Some(running) } = &*self.lock()
             && (running.has_drafted || running.started.elapsed() > PATIENCE)
@@ -48,9 +49,10 @@ impl<K, T> LockedSlots<K, T> {
     }
 }
 
+/// A handle to the worker thread. Dropping it cancels its jobs.
 pub struct Worker<K, T> {
     shared: Arc<LockedSlots<K, T>>,
-    doorbell: Sender<()>,
+    job_signal: Sender<()>,
     events: Receiver<(K, Event<T>)>,
 }
 
@@ -63,14 +65,15 @@ pub fn guarded<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
 }
 
 impl<K: Clone + Send + Sync + 'static, T: Send + 'static> Worker<K, T> {
-    /// `wake` is called after each draft and each result. Progress waits for the next poll.
+    /// Starts the thread. `wake` is called after each draft and each result, but progress events wait for the next
+    /// poll.
     pub fn new(wake: impl Fn() + Clone + Send + Sync + 'static) -> Self {
         let shared = Arc::new(LockedSlots(Mutex::new(Slots { waiting: None::<(K, Job<T>)>, running: None })));
-        let (doorbell, rings) = channel();
+        let (job_signal, signals) = channel();
         let (sender, events) = channel();
         let theirs = shared.clone();
         std::thread::spawn(move || {
-            for () in rings {
+            for () in signals {
                 let mut slots = theirs.lock();
                 let control = Control::default();
                 let Some((key, job)) = slots.waiting.take() else { continue };
@@ -100,21 +103,21 @@ impl<K: Clone + Send + Sync + 'static, T: Send + 'static> Worker<K, T> {
                 }
             }
         });
-        Self { shared, doorbell, events }
+        Self { shared, job_signal, events }
     }
 
     pub fn submit(&self, key: K, job: impl FnOnce(&Control, &(dyn Fn(T) + Sync)) -> Result<T> + Send + 'static) {
         self.shared.lock().waiting = Some((key, Box::new(job)));
         self.shared.cancel_if_overtaken();
-        self.doorbell.send(()).expect("the thread outlives its worker");
+        self.job_signal.send(()).expect("the thread outlives its worker");
     }
 
-    /// The next thing to happen, if it does before `deadline`.
+    /// Waits for the next event, until `deadline`.
     pub fn next_before(&self, deadline: Instant) -> Option<(K, Event<T>)> {
         self.events.recv_timeout(deadline.checked_duration_since(Instant::now())?).ok()
     }
 
-    /// What has happened since the last call. It never waits.
+    /// Returns the events since the last call, without waiting.
     pub fn poll(&self) -> impl Iterator<Item = (K, Event<T>)> + '_ {
         self.shared.cancel_if_overtaken();
         self.events.try_iter()
@@ -142,7 +145,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn the_newest_job_cancels_an_endless_one_and_a_panic_is_an_error() {
+    fn the_newest_job_cancels_an_infinite_loop_and_a_panic_is_an_error() {
         let worker: Worker<u8, ()> = Worker::new(|| ());
         worker.submit(1, |control, draft| {
             draft(());

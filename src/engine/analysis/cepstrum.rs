@@ -10,50 +10,53 @@ use ndarray::Array2;
 use crate::engine::filter::Kernel;
 use crate::engine::numeric::{Complex, fft, largest, magnitude};
 
+/// The unwrapped phase and the complex cepstrum of a denominator A.
 pub struct ComplexCepstrum {
-    /// In radians, at the FFT's frequencies, with the sign of A at DC and the linear phase taken out.
+    /// The unwrapped phase in radians, at the FFT's frequencies. The sign of A at DC and the linear phase are removed.
     pub phase: Array2<f64>,
-    /// The delay along x and y, in samples, that the linear phase stands for.
+    /// The delay along x and y, in samples, that corresponds to the removed linear phase.
     pub delay: [isize; 2],
     /// False if A has a zero on the unit bicircle. The phase then jumps, and the cepstrum does not exist.
     pub is_continuous: bool,
-    /// The real part, periodic, with the origin first.
+    /// The real part of the cepstrum. The array is periodic, with the origin at index `[0, 0]`.
     pub values: Array2<f64>,
 }
 
 impl ComplexCepstrum {
-    /// It resolves zeros that lie about 0.01 from the unit circle.
+    /// The side of the FFT grid. Its spacing of 2π / 512 resolves zeros that lie about 0.01 from the unit circle.
     pub const PERIOD: usize = 512;
 
-    /// For the product of these kernels, which are each unwrapped alone.
+    /// Computes the cepstrum of the product of `factors`. The phase of each factor is unwrapped separately.
     pub fn of<'a>(factors: impl Iterator<Item = &'a Kernel>) -> Self {
         const SIDE: usize = ComplexCepstrum::PERIOD;
-        /// A gain under this share of the peak is a zero, but for rounding.
+        /// A gain under this fraction of the peak is zero to within round-off.
         const ZERO: f64 = 1e-12;
+        /// A zero on the unit bicircle makes the phase jump by π, so a change of nearly π counts as a jump.
+        const PHASE_JUMP: f64 = 0.99 * PI;
         let axis = fft::frequencies(SIDE);
         let mut logarithm = Array2::<Complex>::zeros((SIDE, SIDE));
         let mut delay = [0; 2];
         let mut is_continuous = true;
         for factor in factors {
             let response = factor.response_on_grid(&axis, &axis);
-            let turn = |from: [usize; 2], to: [usize; 2]| (response[to] * response[from].conj()).arg();
+            let phase_change = |from: [usize; 2], to: [usize; 2]| (response[to] * response[from].conj()).arg();
             let mut phase = Array2::<f64>::zeros((SIDE, SIDE));
             for (y, x) in ndarray::indices((SIDE, SIDE)).into_iter().skip(1) {
                 let before = if y == 0 { [0, x - 1] } else { [y - 1, x] };
-                phase[[y, x]] = phase[before] + turn(before, [y, x]);
+                phase[[y, x]] = phase[before] + phase_change(before, [y, x]);
             }
-            let turns = |last: [usize; 2]| ((phase[last] + turn(last, [0, 0])) / TAU).round();
-            let turns = [turns([0, SIDE - 1]), turns([SIDE - 1, 0])];
+            let windings = |last: [usize; 2]| ((phase[last] + phase_change(last, [0, 0])) / TAU).round();
+            let windings = [windings([0, SIDE - 1]), windings([SIDE - 1, 0])];
             for ((y, x), value) in phase.indexed_iter_mut() {
-                *value -= TAU * (turns[0] * x as f64 + turns[1] * y as f64) / SIDE as f64;
+                *value -= TAU * (windings[0] * x as f64 + windings[1] * y as f64) / SIDE as f64;
             }
             let floor = ZERO * largest(response.iter().map(|value| magnitude(*value)));
             let is_smooth = |((y, x), own): ((usize, usize), &f64)| {
-                [[(y + 1) % SIDE, x], [y, (x + 1) % SIDE]].iter().all(|next| (phase[*next] - own).abs() < 0.99 * PI)
+                [[(y + 1) % SIDE, x], [y, (x + 1) % SIDE]].iter().all(|next| (phase[*next] - own).abs() < PHASE_JUMP)
             };
             is_continuous &=
                 phase.indexed_iter().all(is_smooth) && response.iter().all(|value| magnitude(*value) > floor);
-            delay = [0, 1].map(|axis| delay[axis] - turns[axis] as isize);
+            delay = [0, 1].map(|axis| delay[axis] - windings[axis] as isize);
             ndarray::Zip::from(&mut logarithm).and(&response).and(&phase).for_each(|sum, value, phase| {
                 *sum += Complex::new(magnitude(*value).max(floor).ln(), *phase);
             });
@@ -62,6 +65,7 @@ impl ComplexCepstrum {
         Self { phase, delay, is_continuous, values: fft::inverse(logarithm).mapv(|value| value.re) }
     }
 
+    /// Returns the cepstrum at the offset (x, y) from the origin.
     pub fn at(&self, x: isize, y: isize) -> f64 {
         self.values[fft::wrapped_index(&self.values, x, y)]
     }
@@ -89,7 +93,7 @@ mod tests {
     }
 
     #[test]
-    fn an_unstable_one_has_a_linear_phase_or_a_jump() {
+    fn an_unstable_denominator_has_a_linear_phase_or_a_jump() {
         let delayed = of(array![[1.0, -2.0]]);
         assert!(delayed.is_continuous && delayed.delay == [1, 0] && (delayed.at(-1, 0) + 0.5).abs() < 1e-9);
         assert!(!of(array![[1.0, -0.7], [-0.7, 0.0]]).is_continuous);

@@ -1,4 +1,4 @@
-//! How far a filter is from a specification, on the continuous bands.
+//! Measures how far a filter is from a specification, over the continuous bands and not only on a grid.
 
 use std::f64::consts::PI;
 
@@ -14,13 +14,16 @@ use crate::engine::numeric::extrema::{Peak, Surface};
 use crate::engine::numeric::{Complex, Point, magnitude, point, significant};
 use crate::engine::spec::{Band, Region, Spec, attenuation_db, ripple_db};
 
-/// A filter's |H|. Where a denominator vanishes it is a large finite number, so that it still sorts and prints.
+/// A filter's magnitude response |H|. Where a denominator vanishes, the value is large but finite, so that it can still
+/// be sorted and printed.
 pub struct Magnitude<'a> {
     system: &'a System,
-    /// An FIR filter with linear phase has a real amplitude, which costs a quarter as much or less.
+    /// The basis and coefficients of the real amplitude, for an FIR filter with linear phase. The amplitude costs at
+    /// most a quarter as much to evaluate as the complex response.
     amplitude: Option<(Basis, Vec<f64>)>,
 }
 
+/// The finite value that replaces an infinite gain or error. Its square still fits in an `f64`.
 const UNBOUNDED: f64 = 1e150;
 
 impl<'a> Magnitude<'a> {
@@ -34,7 +37,7 @@ impl<'a> Magnitude<'a> {
         Self { system, amplitude }
     }
 
-    /// The same with its sign, for an FIR filter with linear phase.
+    /// Returns the signed amplitude, if this is an FIR filter with linear phase.
     pub fn amplitude(&self) -> Option<Amplitude<'_>> {
         self.amplitude.as_ref().map(|(basis, unknowns)| Amplitude(basis, unknowns))
     }
@@ -56,14 +59,14 @@ impl Surface for Magnitude<'_> {
     }
 }
 
-/// The response at these points, with the half-sample delay of an even side taken out.
+/// Returns the response at `points`, after removing the half-sample delay of a kernel with an even side.
 pub fn centred_response_at(system: &System, points: &[Point]) -> Vec<Complex> {
     let half_sample = system.half_sample_delay();
     let centred = |(f, h): (&Point, Complex)| h * Complex::cis(PI * f.dot(half_sample));
     points.iter().zip(system.response_at(points)).map(centred).collect()
 }
 
-/// [`centred_response_at`] each `[row of ys, column of xs]`.
+/// Evaluates [`centred_response_at`] on a grid. The result is indexed by `[row of ys, column of xs]`.
 pub fn centred_response_on_grid(system: &System, xs: &[f64], ys: &[f64]) -> Array2<Complex> {
     let half_sample = system.half_sample_delay();
     let mut response = system.response_on_grid(xs, ys);
@@ -75,7 +78,7 @@ pub fn centred_response_on_grid(system: &System, xs: &[f64], ys: &[f64]) -> Arra
     response
 }
 
-/// |H − target| for one band whose target has a phase.
+/// The complex error |H − target|, for one band whose target has a phase.
 struct ComplexError<'a> {
     system: &'a System,
     spec: &'a Spec,
@@ -83,8 +86,9 @@ struct ComplexError<'a> {
 }
 
 impl ComplexError<'_> {
-    /// A taper repeats beyond the plane and the target does not, so both are taken at the plane's edge there.
-    fn place(&self, f: f64) -> f64 {
+    /// Clamps a frequency to the plane if the filter is a taper. A taper is periodic beyond the plane and the target is
+    /// not, so there both are evaluated at the plane's edge.
+    fn clamped(&self, f: f64) -> f64 {
         if self.system.has_coefficients() { f } else { f.clamp(-1.0, 1.0) }
     }
 
@@ -95,42 +99,44 @@ impl ComplexError<'_> {
 
 impl Surface for ComplexError<'_> {
     fn on_grid(&self, xs: &[f64], ys: &[f64]) -> Array2<f64> {
-        let [xs, ys] = [xs, ys].map(|lines| lines.iter().map(|f| self.place(*f)).collect::<Vec<_>>());
+        let [xs, ys] = [xs, ys].map(|lines| lines.iter().map(|f| self.clamped(*f)).collect::<Vec<_>>());
         let response = centred_response_on_grid(self.system, &xs, &ys);
         Zip::indexed(&response).map_collect(|(row, column), h| self.of(point(xs[column], ys[row]), *h))
     }
 
     fn at(&self, points: &[Point]) -> Vec<f64> {
-        let points: Vec<Point> = points.iter().map(|f| point(self.place(f.x), self.place(f.y))).collect();
+        let points: Vec<Point> = points.iter().map(|f| point(self.clamped(f.x), self.clamped(f.y))).collect();
         points.iter().zip(centred_response_at(self.system, &points)).map(|(f, h)| self.of(*f, h)).collect()
     }
 }
 
+/// The largest error in one band, and the frequency at which it occurs.
 #[derive(Clone, Debug, Serialize)]
 pub struct BandError {
     /// The largest | |H| − gain | in the band, or the largest |H − target| if the target has a phase.
     pub error: f64,
-    /// The error over the tolerance.
+    /// The error divided by the tolerance.
     pub ratio: f64,
     pub at: Point,
-    /// The band's own, in the units of the error.
+    /// The band's tolerance, in the units of the error.
     pub tolerance: f64,
-    /// For a flat pass band in a report: the larger of the deviations above and below its gain.
+    /// The ripple: the larger of the deviations above and below the gain. Only reports set it, for flat pass bands.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub ripple_db: Option<f64>,
-    /// For a stop band in a report.
+    /// The attenuation. Only reports set it, for stop bands.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub attenuation_db: Option<f64>,
 }
 
 impl BandError {
-    /// Its ripple or attenuation, if it has either.
+    /// Describes the band's ripple or attenuation, if it has either.
     pub fn in_decibels(&self) -> Option<String> {
         let ripple = self.ripple_db.map(|ripple| format!("ripple {} dB", significant(ripple, 3)));
         ripple.or(self.attenuation_db.map(|attenuation| format!("attenuation {} dB", significant(attenuation, 3))))
     }
 }
 
+/// A filter's error in each band of a specification.
 #[derive(Clone, Debug, Serialize)]
 pub struct Compliance {
     pub worst_ratio: f64,
@@ -138,26 +144,28 @@ pub struct Compliance {
 }
 
 impl Compliance {
+    /// Returns the index of the band that has the worst ratio.
     pub fn worst_band(&self) -> usize {
         self.bands.iter().position(|band| band.ratio == self.worst_ratio).unwrap_or(0)
     }
 }
 
-/// A filter's magnitude, surveyed once for any number of questions.
+/// A filter's magnitude, sampled once so that any number of peak searches can share the samples.
 pub struct Measurement<'a> {
     magnitude: &'a Magnitude<'a>,
     survey: Survey<'a, Magnitude<'a>>,
-    /// The survey's grid steps to a unit of frequency.
+    /// The number of grid intervals per unit of frequency.
     density: usize,
-    /// Where a denominator is least. A spike there may be narrower than the grid.
+    /// The frequencies at which a denominator is smallest. A resonance there may be narrower than the grid's spacing.
     resonances: Vec<Point>,
-    /// Along the edges of a response's own bands, which may be narrower too.
-    own_edges: Vec<Point>,
+    /// Points on the edges of a taper's own bands, which may also be narrower than the grid's spacing.
+    taper_edges: Vec<Point>,
 }
 
 impl<'a> Measurement<'a> {
     pub fn new(magnitude: &'a Magnitude<'a>, spec: Option<&Spec>) -> Self {
-        // 32 samples to the shortest ripple, but for the largest kernels.
+        // The shortest ripple has a period of 4 / span, so a density of 8 × span gives it 32 samples. The largest
+        // kernels get fewer, to limit the cost.
         let span = magnitude.system.span();
         let rational = magnitude.system.denominators().next().is_some();
         Self::with_density(magnitude, spec, (8 * span).clamp(if rational { 256 } else { 192 }, 768.max(2 * span)))
@@ -175,18 +183,29 @@ impl<'a> Measurement<'a> {
         let survey = refined(survey, system, spec.map_or(&[], |spec| &spec.regions));
         let dips = |denominator| deepest_dips(&System::fir(Clone::clone(denominator)), 6);
         let resonances = system.denominators().flat_map(dips).map(|dip| dip.at).collect();
-        let own_edges = system.responses().flat_map(|response| response.spec.landmarks()).collect();
-        Self { magnitude, survey, density, resonances, own_edges }
+        let taper_edges = system.responses().flat_map(|response| response.spec.landmarks()).collect();
+        Self { magnitude, survey, density, resonances, taper_edges }
     }
 
+    /// Finds the maximum of `score` in the area: first on the grid, and then by local ascent from the highest samples
+    /// and from the places that the grid may miss.
     fn highest<S: Surface>(&self, survey: &Survey<S>, area: &Area, score: impl Fn(Point, f64) -> f64) -> Peak {
+        // These counts are empirical choices. Larger ones are slower, and less likely to miss the maximum.
+        const MOST_CONTENDERS: usize = 400;
+        const ROUGH_ITERATIONS: usize = 2;
+        const FINAL_PEAKS: usize = 12;
+        const FINAL_SEEDS: usize = 8;
+        const FINAL_ITERATIONS: usize = 4;
+        const RESONANCE_ITERATIONS: usize = 14;
+
         let mut peaks = survey.peaks(area, &score, f64::NEG_INFINITY);
-        let count = contenders(&peaks, 400);
-        survey.climb(&mut peaks[..count], area, &score, 2);
-        peaks.truncate(12);
-        let mut seeds: Vec<Point> = [&self.resonances[..], &self.own_edges, &[Point::ZERO]].concat();
+        let count = contenders(&peaks, MOST_CONTENDERS);
+        survey.climb(&mut peaks[..count], area, &score, ROUGH_ITERATIONS);
+        peaks.truncate(FINAL_PEAKS);
+        let mut seeds: Vec<Point> = [&self.resonances[..], &self.taper_edges, &[Point::ZERO]].concat();
         if !area.edges.is_empty() && !self.magnitude.system.is_real() {
-            // The edges stand for their mirror images only where the magnitude is symmetric.
+            // A complex filter's magnitude is not symmetric about DC, so the mirror images of the edges need a search
+            // of their own.
             seeds.extend(area.edges.iter().flat_map(|edge| edge.points(survey.edge_spacing)).map(|f| -f));
         }
         seeds.retain(|f| (area.contains)(*f));
@@ -196,9 +215,9 @@ impl<'a> Measurement<'a> {
             .map(|(&at, value)| Peak { at, value: score(at, value) })
             .collect();
         seeds.sort_by(|a, b| b.value.total_cmp(&a.value));
-        let steps = if self.resonances.is_empty() { 4 } else { 14 };
-        peaks.extend(seeds.into_iter().take(8));
-        survey.climb(&mut peaks, area, &score, steps);
+        let iterations = if self.resonances.is_empty() { FINAL_ITERATIONS } else { RESONANCE_ITERATIONS };
+        peaks.extend(seeds.into_iter().take(FINAL_SEEDS));
+        survey.climb(&mut peaks, area, &score, iterations);
         peaks.first().copied().unwrap_or(Peak { at: Point::ZERO, value: 0.0 })
     }
 
@@ -206,8 +225,8 @@ impl<'a> Measurement<'a> {
         self.highest(&self.survey, &Area::open(|_| true), |_, gain| gain).value
     }
 
-    /// The peak of an `error` in a band. Where two bands touch, a place has no area and no right answer, so a filter
-    /// that can jump there is not charged for it.
+    /// Finds the maximum of `error` in a band. Where two bands touch, the boundary has no area and no correct gain. A
+    /// taper can jump there, so its error on that boundary is ignored.
     fn worst<S: Surface>(
         &self,
         survey: &Survey<S>,
@@ -224,6 +243,7 @@ impl<'a> Measurement<'a> {
         Peak { at: first_symmetric_copy(peak, survey.surface, area, score), ..peak }
     }
 
+    /// Measures the error in each band of `spec`.
     pub fn against(&self, spec: &Spec) -> Compliance {
         let system = self.magnitude.system;
         let errors = spec.each().map(|(band, region)| {
@@ -242,7 +262,7 @@ impl<'a> Measurement<'a> {
         Compliance { worst_ratio: bands.iter().fold(0.0, |worst, band| band.ratio.max(worst)), bands }
     }
 
-    /// [`Self::against`], with the ripple or the attenuation of each flat band.
+    /// Runs [`Self::against`], and adds the ripple or the attenuation of each flat band.
     pub fn against_in_decibels(&self, spec: &Spec) -> Compliance {
         let mut compliance = self.against(spec);
         for ((band, region), measured) in spec.each().zip(&mut compliance.bands) {
@@ -255,9 +275,10 @@ impl<'a> Measurement<'a> {
         compliance
     }
 
-    /// The ripple of a flat pass band, whose error is greatest at `worst`.
+    /// Returns the ripple in dB of a flat pass band whose error is greatest at the frequency `worst`.
     fn ripple(&self, spec: &Spec, band: &Band, region: &Region, worst: Point) -> f64 {
-        // In decibels an error under the gain is larger than the same error above it, so it needs no second search.
+        // In decibels, an error below the gain is larger than an equal error above it. If the worst error is below the
+        // gain, it therefore gives the ripple with no second search.
         let at_worst = self.magnitude.at(&[worst])[0];
         if at_worst < band.gain && !spec.has_phase(band) && self.magnitude.system.has_coefficients() {
             return ripple_db(band.gain, at_worst);
@@ -267,10 +288,10 @@ impl<'a> Measurement<'a> {
     }
 }
 
-/// A symmetric filter has up to eight equal copies of a peak. Returns the one furthest right, and then furthest down, so
-/// that rounding, which differs between processors, does not choose among them.
+/// Chooses among the equal copies of a peak, of which a symmetric filter has up to eight. It returns the one furthest
+/// right, and then furthest down, so that the choice does not depend on the processor's round-off.
 fn first_symmetric_copy(peak: Peak, surface: &impl Surface, area: &Area, score: impl Fn(Point, f64) -> f64) -> Point {
-    /// Copies differ only by rounding, which is far below this fraction of the peak.
+    /// Copies differ only by round-off, which is far below this fraction of the peak.
     const EQUAL: f64 = 1e-9;
     let Point { x, y } = peak.at;
     let copies = [[x, y], [y, x]].map(|[x, y]| [point(x, y), point(-x, y), point(x, -y), point(-x, -y)]).concat();
@@ -281,32 +302,35 @@ fn first_symmetric_copy(peak: Peak, surface: &impl Surface, area: &Area, score: 
     equal.fold(peak.at, |best, f| if (f.x, f.y) > (best.x, best.y) { f } else { best })
 }
 
+/// Returns the part of the plane to search. A real filter's magnitude is symmetric about DC, so half is enough.
 fn domain_of(system: &System) -> Domain {
     if system.is_real() { Domain::Half } else { Domain::Whole }
 }
 
-/// With finer samples over the small shapes and along the edges.
+/// Adds finer sampling to a survey, over small shapes and along the band edges. The factors are empirical choices. A
+/// filter with a denominator gets the larger one, since its response can change faster.
 fn refined<'a, S: Surface>(survey: Survey<'a, S>, system: &System, regions: &[Region]) -> Survey<'a, S> {
     let mut survey = survey.with_patches(regions);
     survey.edge_spacing /= if system.denominators().next().is_some() { 6.0 } else { 2.0 };
     survey
 }
 
+/// Measures a filter's error in each band of `spec`.
 pub fn measure(system: &System, spec: &Spec) -> Compliance {
     Measurement::new(&Magnitude::of(system), Some(spec)).against(spec)
 }
 
-/// The worst ratio from a coarser search: good enough to choose between filters, but no verdict.
+/// Estimates the worst ratio on a coarser grid. It is accurate enough to choose between filters, but not for a verdict.
 pub fn rough_ratio(system: &System, spec: &Spec) -> f64 {
     let density = (2 * system.span()).clamp(64, 200.max(system.span()));
     Measurement::with_density(&Magnitude::of(system), Some(spec), density).against(spec).worst_ratio
 }
 
-/// The `count` lowest local minima of a filter's magnitude, lowest first.
+/// Returns the `count` lowest local minima of a filter's magnitude, lowest first.
 pub fn deepest_dips(system: &System, count: usize) -> Vec<Peak> {
     let magnitude = Magnitude::of(system);
     let survey = Survey::new(&magnitude, domain_of(system), (6 * system.span()).clamp(24, 256));
-    // The square is smooth at a zero, where the magnitude has a cusp.
+    // Search the squared magnitude, which is smooth at a zero. The magnitude itself has a cusp there.
     let anywhere = Area::open(|_| true);
     let score = |_, gain: f64| -gain * gain;
     let mut starts = survey.peaks(&anywhere, &score, f64::NEG_INFINITY);

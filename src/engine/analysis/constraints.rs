@@ -1,4 +1,4 @@
-//! Measures whether a finished filter keeps its design's flatness, Nyquist lattice and support.
+//! Checks a finished filter against its design's conditions: flatness, Nyquist lattice and support.
 
 use std::f64::consts::PI;
 
@@ -11,112 +11,118 @@ use crate::engine::numeric::series::{Series, factorial};
 use crate::engine::numeric::{Complex, Point, magnitude, point, significant};
 use crate::engine::spec::{Moment, Nyquist, Spec, Support, moment_of};
 
-/// A moment is exact if it is off by less than this share of the peak gain, times the kernel's radius to its order.
+/// The round-off allowance for a moment, as a fraction of peak gain × radiusⁿ. Here n is the moment's order, and the
+/// radius is the kernel's.
 const MOMENT_ROUNDING: f64 = 1e-11;
-/// A tap is exact if it is off by less than this share of the peak gain. The impulse response of a filter with a
-/// denominator comes from a transform, and is known less exactly.
+/// The round-off allowance for a tap, as a fraction of the peak gain.
 const TAP_ROUNDING: f64 = 1e-15;
-const ENDLESS_TAP_ROUNDING: f64 = 1e-9;
-/// The most taps that symmetry can tie together. A sum over integer taps may move only in steps of this many.
+/// The allowance for a sample of an infinite impulse response, which comes from an FFT and is less accurate.
+const IIR_TAP_ROUNDING: f64 = 1e-9;
+/// The most taps that symmetry can force to be equal. A sum of integer taps may be able to change only by multiples of
+/// this many quantiser steps.
 const TIED_TAPS: f64 = 8.0;
 
-/// A constraint that the filter does not keep.
+/// A condition that the filter violates.
 #[derive(Clone, Debug, Serialize)]
 pub struct Broken {
-    /// The design's field.
+    /// The name of the design's field that states the condition.
     pub condition: &'static str,
     pub cause: String,
 }
 
+/// The conditions that a filter does not satisfy exactly.
 #[derive(Clone, Debug, Default)]
 pub struct Findings {
     pub broken: Vec<Broken>,
-    /// The constraints that integer taps cannot hold exactly, and that are kept as nearly as those allow.
+    /// The conditions that integer taps cannot satisfy exactly, but that are satisfied as nearly as the word length
+    /// allows.
     pub rounded: Vec<&'static str>,
 }
 
-/// How a filter keeps one constraint.
-enum Kept {
+/// How well a filter satisfies one condition.
+enum Satisfied {
     Exactly,
-    AsNearlyAsItsWordsAllow,
+    WithinQuantisation,
     Not(String),
 }
 
-struct Judge<'a> {
+struct Checker<'a> {
     system: &'a System,
     spec: &'a Spec,
     peak_gain: f64,
-    /// The step between two values of an integer tap, if the design has a word length.
-    word_step: Option<f64>,
+    /// The difference between adjacent values of an integer tap, if the design has a word length.
+    quantiser_step: Option<f64>,
 }
 
-/// The filter must be stable.
+/// Checks each of the specification's conditions on the taps. The filter must be stable.
 pub fn judge(system: &System, spec: &Spec, peak_gain: f64) -> Findings {
-    let word_step =
+    let quantiser_step =
         spec.bits.zip(system.kernels().first().copied()).map(|(bits, kernel)| 2f64.powi(-shift_for(kernel, bits)));
-    let judge = Judge { system, spec, peak_gain, word_step };
+    let checker = Checker { system, spec, peak_gain, quantiser_step };
     let constraints = &spec.constraints;
     let verdicts = [
-        ("flatness", constraints.flatness.map(|order| judge.flatness(order))),
-        ("nyquist", constraints.nyquist.map(|lattice| judge.nyquist(lattice))),
-        ("support", (constraints.support != Support::Rectangle).then(|| judge.support())),
+        ("flatness", constraints.flatness.map(|order| checker.flatness(order))),
+        ("nyquist", constraints.nyquist.map(|lattice| checker.nyquist(lattice))),
+        ("support", (constraints.support != Support::Rectangle).then(|| checker.support())),
     ];
     let mut findings = Findings::default();
     for (condition, verdict) in verdicts {
         match verdict {
-            Some(Kept::Not(cause)) => findings.broken.push(Broken { condition, cause }),
-            Some(Kept::AsNearlyAsItsWordsAllow) => findings.rounded.push(condition),
-            Some(Kept::Exactly) | None => {}
+            Some(Satisfied::Not(cause)) => findings.broken.push(Broken { condition, cause }),
+            Some(Satisfied::WithinQuantisation) => findings.rounded.push(condition),
+            Some(Satisfied::Exactly) | None => {}
         }
     }
     findings
 }
 
-impl Judge<'_> {
-    fn flatness(&self, order: usize) -> Kept {
+impl Checker<'_> {
+    fn flatness(&self, order: usize) -> Satisfied {
         let Some(series) = series_at_dc(self.system, order) else {
-            return Kept::Not(format!("the response has no derivatives of order {order} at DC"));
+            return Satisfied::Not(format!("the response has no derivatives of order {order} at DC"));
         };
         let radius = (self.system.span() as f64 / 2.0).max(1.0);
-        let word_step = self.word_step.filter(|step| !self.integers_can_be_flat(*step)).unwrap_or(0.0);
-        let mut kept = Kept::Exactly;
+        let quantiser_step = self.quantiser_step.filter(|step| !self.integers_can_be_flat(*step)).unwrap_or(0.0);
+        let mut satisfied = Satisfied::Exactly;
         for &Moment { powers: [a, b], value } in &self.spec.flat_moments {
             let found = moment_of(&series, [a, b]);
             let rounding = MOMENT_ROUNDING * self.peak_gain * radius.powi((a + b) as i32);
             // With the lower moments fixed, integer taps can change this one only by multiples of a! b!.
-            let least_change = TIED_TAPS * factorial(a) * factorial(b) * word_step;
+            let least_change = TIED_TAPS * factorial(a) * factorial(b) * quantiser_step;
             if (found - value).abs() > rounding + least_change || found.is_nan() {
                 let [found, value] =
                     [found, if value.abs() > rounding { value } else { 0.0 }].map(|moment| significant(moment, 4));
-                return Kept::Not(format!(
-                    "the response is not flat to order {order} at DC: the sum of h·x^{a}·y^{b} is {found}, and should be {value}"
+                return Satisfied::Not(format!(
+                    "the response is not flat to order {order} at DC: the sum of h·x^{a}·y^{b} is {found}, and \
+                     should be {value}"
                 ));
             }
             if (found - value).abs() > rounding {
-                kept = Kept::AsNearlyAsItsWordsAllow;
+                satisfied = Satisfied::WithinQuantisation;
             }
         }
-        kept
+        satisfied
     }
 
-    /// Whether integer taps can surely have the wanted moments: a round gain at DC, and zero for all the others.
-    fn integers_can_be_flat(&self, word_step: f64) -> bool {
+    /// Returns whether integer taps can certainly have the required moments. They can if the gain at DC is a multiple
+    /// of `TIED_TAPS` quantiser steps, and all the other moments are zero.
+    fn integers_can_be_flat(&self, quantiser_step: f64) -> bool {
         self.spec.flat_moments.iter().all(|Moment { powers, value }| match powers {
-            [0, 0] => value % (TIED_TAPS * word_step) == 0.0,
+            [0, 0] => value % (TIED_TAPS * quantiser_step) == 0.0,
             _ => value.abs() <= MOMENT_ROUNDING * self.peak_gain,
         })
     }
 
-    fn nyquist(&self, lattice: Nyquist) -> Kept {
+    fn nyquist(&self, lattice: Nyquist) -> Satisfied {
         let (kernel, rounding) = match self.system.as_kernel() {
             Some(kernel) => (kernel, TAP_ROUNDING * self.peak_gain),
-            None => (impulse::wrapped(self.system, impulse::LONGEST_PERIOD), ENDLESS_TAP_ROUNDING * self.peak_gain),
+            None => (impulse::wrapped(self.system, impulse::LONGEST_PERIOD), IIR_TAP_ROUNDING * self.peak_gain),
         };
         let on_lattice = kernel.terms().filter(|term| lattice.holds(term.x, term.y) && [term.x, term.y] != [0, 0]);
         let largest = on_lattice.max_by(|a, b| magnitude(a.value).total_cmp(&magnitude(b.value)));
         if let Some(term) = largest.filter(|term| magnitude(term.value) > rounding) {
             let value = significant(term.value.re, 3);
-            return Kept::Not(format!(
+            return Satisfied::Not(format!(
                 "the tap at ({}, {}) is {value}, and the Nyquist lattice needs 0",
                 term.x, term.y
             ));
@@ -124,35 +130,35 @@ impl Judge<'_> {
         let wanted = self.spec.nyquist_origin().unwrap_or_default();
         let found = kernel.at(0, 0);
         match magnitude(found - wanted) {
-            error if error <= rounding => Kept::Exactly,
-            error if self.word_step.is_some_and(|step| wanted % step != 0.0 && error <= step) => {
-                Kept::AsNearlyAsItsWordsAllow
+            error if error <= rounding => Satisfied::Exactly,
+            error if self.quantiser_step.is_some_and(|step| wanted % step != 0.0 && error <= step) => {
+                Satisfied::WithinQuantisation
             }
             _ => {
                 let [found, wanted] = [found.re, wanted].map(|tap| significant(tap, 6));
-                Kept::Not(format!("the tap at the origin is {found}, and the Nyquist lattice needs {wanted}"))
+                Satisfied::Not(format!("the tap at the origin is {found}, and the Nyquist lattice needs {wanted}"))
             }
         }
     }
 
-    fn support(&self) -> Kept {
+    fn support(&self) -> Satisfied {
         let Some(kernel) = self.system.as_kernel() else {
-            return Kept::Not("the impulse response has no end, so it reaches outside the support".into());
+            return Satisfied::Not("the impulse response is infinite, so it reaches outside the support".into());
         };
         let support = &self.spec.constraints.support;
         let is_outside = |(tap, value): &((usize, usize), &Complex)| {
             **value != Complex::ZERO && !support.allows(kernel.size(), (*tap).into())
         };
         match kernel.values.indexed_iter().filter(is_outside).count() {
-            0 => Kept::Exactly,
-            1 => Kept::Not("1 tap outside the support is not 0".into()),
-            count => Kept::Not(format!("{count} taps outside the support are not 0")),
+            0 => Satisfied::Exactly,
+            1 => Satisfied::Not("1 tap outside the support is not 0".into()),
+            count => Satisfied::Not(format!("{count} taps outside the support are not 0")),
         }
     }
 }
 
-/// The Taylor series of the response at DC, with the half-sample delay of an even side taken out. `None` for a taper
-/// that has no derivatives of this order there.
+/// Returns the Taylor series of the response at DC, after removing the half-sample delay of an even side. Returns
+/// `None` for a taper that has no derivatives of this order there.
 fn series_at_dc(system: &System, order: usize) -> Option<Series> {
     let [fx, fy] = Series::variables();
     let half_sample = system.half_sample_delay();
@@ -174,6 +180,7 @@ fn series_of(system: &System, order: usize) -> Option<Series> {
     }
 }
 
+/// Returns the Taylor series of a kernel's response at DC, which follows from its moments.
 fn series_of_kernel(kernel: &Kernel) -> Series {
     Series::from_fn(|[a, b]| {
         let weight = |x: isize, y: isize| (x as f64).powi(a as i32) * (y as f64).powi(b as i32);
@@ -182,7 +189,8 @@ fn series_of_kernel(kernel: &Kernel) -> Series {
     })
 }
 
-/// What the filter makes of a ramp that rises by 1 a sample along x, and of one along y, where the ramp passes zero.
+/// Returns the filter's outputs for a ramp along x and for a ramp along y. Each ramp rises by 1 per sample, and the
+/// output is taken where the ramp crosses zero.
 pub fn ramp_response(system: &System) -> Option<Point> {
     let series = series_at_dc(system, 1)?;
     Some(point(0.0 - moment_of(&series, [1, 0]), 0.0 - moment_of(&series, [0, 1])))

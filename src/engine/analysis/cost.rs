@@ -1,4 +1,4 @@
-//! What a sample costs in the cheapest structure that this program runs or exports.
+//! Counts the operations per sample in the cheapest structure that this program can run or export.
 
 use std::ops::Add;
 
@@ -11,36 +11,39 @@ use crate::engine::filter::{Kernel, Section, System, Transformation};
 use crate::engine::numeric::low_rank::crosses;
 use crate::engine::numeric::smallest;
 
-/// Two coefficients that differ by less than this share are equal but for the rounding of a design.
+/// Two coefficients count as equal if their relative difference is under this, which allows for a design's round-off.
 pub const ALIKE: f64 = 1e-10;
-/// A kernel is separable if what is left of it is under this share of its largest tap.
-const INSEPARABLE: f64 = 1e-12;
-/// More pairs of passes would be slow to find, and hardly save anything.
+/// A low-rank factorisation counts as exact if its residual is under this fraction of the kernel's largest tap.
+const SEPARABLE_RESIDUAL: f64 = 1e-12;
+/// The highest rank that is tried. Higher ranks would be slow to find, and would save very little.
 const HIGHEST_RANK: usize = 32;
 
+/// A structure that computes a filter. The order matters: a sum of costs takes the later variant.
 #[derive(Clone, Copy, Debug, Default, Display, IntoStaticStr, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "kebab-case")]
 #[strum(serialize_all = "kebab-case")]
 pub enum Structure {
-    /// Samples whose taps are equal are added first, and taps of zero are left out.
+    /// The folded direct form: samples with equal taps are added before the multiply, and zero taps are left out.
     #[default]
     Direct,
-    /// A sum of passes down the columns, each followed by one along the rows.
+    /// A sum of separable terms, each a pass down the columns followed by a pass along the rows.
     Separable,
-    /// The recursion of a filter that was made by transformation.
+    /// The Chebyshev recursion of a filter that was designed by transformation.
     Chebyshev,
     Recursive,
-    /// The counts are for the difference equation at one sample. All are solved together.
+    /// A noncausal difference equation. The counts are for evaluating it at one sample, although all samples must be
+    /// solved for together.
     Noncausal,
-    /// The counts leave out the transform, whose cost depends on the image.
+    /// Multiplication in the frequency domain. The counts leave out the transform, whose cost depends on the image.
     Transform,
 }
 
+/// The arithmetic per sample and the storage that a structure needs.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
 pub struct Cost {
     pub multiplies: usize,
     pub adds: usize,
-    /// The rows of the image that are stored.
+    /// The number of image rows that are stored.
     pub lines: usize,
     pub structure: Structure,
 }
@@ -48,7 +51,7 @@ pub struct Cost {
 impl Add for Cost {
     type Output = Self;
 
-    /// It is named for the part that asks most of a machine.
+    /// Adds the counts. The sum takes the more demanding of the two structures.
     fn add(self, other: Self) -> Self {
         Self {
             multiplies: self.multiplies + other.multiplies,
@@ -59,7 +62,8 @@ impl Add for Cost {
     }
 }
 
-/// One for each magnitude that is not zero or a power of two.
+/// Counts the multiplies that these coefficients need: one for each distinct magnitude that is neither zero nor a power
+/// of two.
 fn multiplies(coefficients: impl Iterator<Item = f64>) -> usize {
     let is_power_of_two = |value: f64| (value.log2() - value.log2().round()).abs() <= ALIKE;
     let mut magnitudes: Vec<f64> =
@@ -69,7 +73,8 @@ fn multiplies(coefficients: impl Iterator<Item = f64>) -> usize {
     magnitudes.len()
 }
 
-/// Any factor may move from one pass to the other. Making the least entry 1 reveals small integers, if there are any.
+/// Moves a factor between the two passes of a separable term, if that saves multiplies. Scaling the smallest entry of
+/// the row to 1 reveals any small integers.
 fn cheapest_scaling([down, across]: [Array1<f64>; 2]) -> [Array1<f64>; 2] {
     let least = smallest(across.iter().map(|entry| entry.abs()).filter(|entry| *entry != 0.0));
     let rescaled = [&down * least, &across / least];
@@ -77,12 +82,13 @@ fn cheapest_scaling([down, across]: [Array1<f64>; 2]) -> [Array1<f64>; 2] {
     std::cmp::min_by_key([down, across], rescaled, cost)
 }
 
-/// Pairs of a column and a row whose products add up to a real kernel, if its rank is low.
+/// Factors a real kernel of low rank into column and row pairs whose outer products add up to it. Returns `None` for
+/// any other kernel.
 pub fn separable_factors(kernel: &Kernel) -> Option<Vec<[Array1<f64>; 2]>> {
     let [width, height] = kernel.size();
     let most = (width.min(height) / 2).min(HIGHEST_RANK);
-    let crosses =
-        crosses(&kernel.real_part(), INSEPARABLE, most).filter(|crosses| kernel.is_real() && !crosses.is_empty());
+    let crosses = crosses(&kernel.real_part(), SEPARABLE_RESIDUAL, most)
+        .filter(|crosses| kernel.is_real() && !crosses.is_empty());
     Some(crosses?.into_iter().map(cheapest_scaling).collect())
 }
 
@@ -110,22 +116,25 @@ impl<'a> KernelForm<'a> {
     }
 }
 
+/// Counts the non-zero coefficients.
 fn count(coefficients: impl Iterator<Item = f64>) -> usize {
     coefficients.filter(|value| *value != 0.0).count()
 }
 
+/// Returns the number of image rows that a kernel needs to store.
 fn lines(kernel: &Kernel) -> usize {
     let rows = || kernel.terms().map(|term| term.y);
     rows().max().zip(rows().min()).map_or(0, |(last, first)| last.abs_diff(first))
 }
 
 impl Cost {
+    /// Returns the cost of the filter's cheapest structure.
     pub fn of(system: &System) -> Self {
         let by_parts = Self::by_parts(system);
         if system.kernels().iter().all(|kernel| kernel.is_real()) {
             return by_parts;
         }
-        // Conjugate sections may be multiplied out into real ones.
+        // It may be cheaper to multiply each conjugate pair of sections out into one real section.
         let real = chains(system).map(|chains| {
             let cascades = chains.iter().map(|chain| System::Cascade(chain.iter().map(|link| link.system()).collect()));
             Self::by_parts(&System::Parallel(cascades.collect()))
@@ -133,11 +142,12 @@ impl Cost {
         real.into_iter().chain([by_parts]).min_by_key(|cost| cost.rank()).unwrap_or_default()
     }
 
-    /// Costs are compared by multiplies, then by adds, and then by stored lines.
+    /// Returns the key by which costs are compared: multiplies, then adds, and then stored lines.
     fn rank(self) -> [usize; 3] {
         [self.multiplies, self.adds, self.lines]
     }
 
+    /// Adds up the costs of the filter's parts as they are written.
     fn by_parts(system: &System) -> Self {
         let sum = |parts: &[System]| parts.iter().map(Self::by_parts).fold(Self::default(), Add::add);
         match system {
@@ -150,7 +160,8 @@ impl Cost {
         }
     }
 
-    /// Each part of a complex kernel meets both parts of a signal.
+    /// Returns the cost of the direct form. A complex kernel costs double, since its real and imaginary parts each
+    /// multiply both parts of the signal.
     fn direct(kernel: &Kernel) -> Self {
         let signals = if kernel.is_real() { 1 } else { 2 };
         let parts = || kernel.values.iter().flat_map(|value| [value.re, value.im]);
@@ -162,12 +173,14 @@ impl Cost {
         }
     }
 
-    /// The denominator's entry at its origin is the output itself, so it takes the place of one add.
+    /// Returns the cost of a difference equation. The denominator's entry at its origin is the output itself, so
+    /// counting that entry accounts for the add that joins the two sums.
     fn of_section(section: &Section, structure: Structure) -> Self {
         Self { structure, ..Self::direct(&section.numerator) + Self::direct(&section.denominator) }
     }
 
-    /// The passes down the columns share the lines of the direct form.
+    /// Returns the cost of a sum of separable terms. All the column passes share one set of stored lines, the direct
+    /// form's.
     fn separable(kernel: &Kernel, crosses: &[[Array1<f64>; 2]]) -> Self {
         let passes = || crosses.iter().flatten().map(|pass| pass.iter().copied());
         Self {
@@ -178,7 +191,8 @@ impl Cost {
         }
     }
 
-    /// Clenshaw's b(n) = a(n) x + 2 T b(n + 1) − b(n + 2). Each stage stores the lines of T, and delays x by half that.
+    /// Returns the cost of Clenshaw's recurrence b(n) = a(n) x + 2 T b(n + 1) − b(n + 2). Each stage stores the lines
+    /// of the kernel T, and half as many again to delay x.
     fn chebyshev(record: &Transformation) -> Self {
         let series = record.series();
         let stages = series.len() - 1;
@@ -209,7 +223,7 @@ mod tests {
     }
 
     #[test]
-    fn kernels_cost_what_a_count_by_hand_gives() {
+    fn small_kernels_have_the_expected_operation_counts() {
         let binomial = array![[1.0, 4.0, 6.0, 4.0, 1.0]] / 16.0;
         let cases = [
             (array![[0.0, 1.0, 0.0], [1.0, -4.0, 1.0], [0.0, 1.0, 0.0]], (0, 4, 2, Structure::Direct)),

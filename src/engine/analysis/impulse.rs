@@ -1,34 +1,36 @@
-//! A filter's impulse response.
+//! Computes and trims a filter's impulse response.
 
 use ndarray::{Array2, Zip};
 
 use crate::engine::filter::{Kernel, System};
 use crate::engine::numeric::{Complex, Point, fft, largest, magnitude, point, smallest};
 
-/// The longest period over which an endless response is followed.
+/// The longest FFT period, in samples, with which an infinite impulse response is computed.
 pub const LONGEST_PERIOD: usize = 1024;
 
-/// All of an FIR filter's. Of an endless one, the square around the origin in which it is visible beside its peak.
+/// Returns the impulse response for plotting. An FIR filter's is complete. An infinite response is cropped to the
+/// square around the origin that contains its visible samples.
 pub fn response(system: &System) -> Kernel {
-    /// Fainter samples do not show in a plot.
+    /// Samples under this fraction of the peak do not show in a plot.
     const VISIBLE: f64 = 2e-3;
     system.as_kernel().unwrap_or_else(|| {
-        // A taper is chosen for the bands that need the widest responses.
+        // A taper gets the longer period, since tapers are used for the bands with the widest impulse responses.
         let period = if system.has_coefficients() { 256 } else { LONGEST_PERIOD };
         let whole = wrapped(system, period);
         let peak = largest(whole.terms().map(|term| magnitude(term.value)));
         let visible = whole.terms().filter(|term| magnitude(term.value) > VISIBLE * peak);
-        let reach = visible.map(|term| term.x.abs().max(term.y.abs()) as usize).max().unwrap_or(0).clamp(4, period / 4);
-        Kernel::from_terms(whole.cropped([2 * reach + 1; 2]).terms())
+        let radius =
+            visible.map(|term| term.x.abs().max(term.y.abs()) as usize).max().unwrap_or(0).clamp(4, period / 4);
+        Kernel::from_terms(whole.cropped([2 * radius + 1; 2]).terms())
     })
 }
 
-/// An endless response, wrapped around after `period` samples, with its origin in the middle.
+/// Returns an infinite impulse response, aliased with this `period`, with its origin in the middle.
 pub fn wrapped(system: &System, period: usize) -> Kernel {
     centred(&one_period(system, period))
 }
 
-/// The same for any response.
+/// Returns the impulse response of any frequency response, aliased and centred as by [`wrapped`].
 pub fn of_response(period: usize, response: impl Fn(Point) -> Complex + Sync) -> Kernel {
     let axis = fft::frequencies(period);
     let mut values = Array2::zeros((period, period));
@@ -36,6 +38,7 @@ pub fn of_response(period: usize, response: impl Fn(Point) -> Complex + Sync) ->
     centred(&fft::inverse(values))
 }
 
+/// Moves the origin of a periodic array from its first entry to its middle.
 fn centred(periodic: &Array2<Complex>) -> Kernel {
     let period = periodic.nrows();
     let from_middle = |index: usize| (index + period.div_ceil(2)) % period;
@@ -44,7 +47,8 @@ fn centred(periodic: &Array2<Complex>) -> Kernel {
     Kernel { values, origin: [period as isize / 2; 2] }
 }
 
-/// The least square around the origin that has all but a `share` of the energy, with the same gain at DC.
+/// Crops a kernel to the smallest square around the origin that loses at most the fraction `share` of its energy. A
+/// constant is then added to the taps to restore the gain at DC.
 pub fn trimmed(whole: &Kernel, share: f64) -> Kernel {
     let mut rings = vec![0.0; whole.size()[0].max(whole.size()[1])];
     for term in whole.terms() {
@@ -55,11 +59,12 @@ pub fn trimmed(whole: &Kernel, share: f64) -> Kernel {
         allowed -= outermost;
     }
     let kernel = whole.cropped([2 * rings.len().max(1) - 1; 2]);
-    let lack = (whole.values.sum() - kernel.values.sum()) / kernel.values.len() as f64;
-    kernel.map(|value| value + lack)
+    let dc_correction = (whole.values.sum() - kernel.values.sum()) / kernel.values.len() as f64;
+    kernel.map(|value| value + dc_correction)
 }
 
-/// The least tap, or the least sample of an endless response. Of the latter, one within `rounding` of 0 is 0.
+/// Returns the smallest sample of the impulse response. If the response is infinite, a result within `rounding` of 0 is
+/// returned as 0.
 pub fn least_sample(system: &System, rounding: f64) -> f64 {
     let least = |samples: &Array2<Complex>| smallest(samples.iter().map(|sample| sample.re));
     match system.as_kernel() {
@@ -68,7 +73,7 @@ pub fn least_sample(system: &System, rounding: f64) -> f64 {
     }
 }
 
-/// An endless response, wrapped around.
+/// Returns an infinite impulse response, aliased with this `period`, with its origin at index `[0, 0]`.
 fn one_period(system: &System, period: usize) -> Array2<Complex> {
     let axis = fft::frequencies(period);
     fft::inverse(system.response_on_grid(&axis, &axis).mapv(|h| if h.is_finite() { h } else { 0.0.into() }))

@@ -1,4 +1,4 @@
-//! Measurements of finished filters. It knows nothing of how they were designed.
+//! Measurements of finished filters and of images' spectra. This module knows nothing of how a filter was designed.
 
 pub mod cepstrum;
 pub mod compliance;

@@ -14,51 +14,55 @@ use crate::engine::numeric::{Point, largest, significant};
 use crate::engine::spec::{Ringing, Spec};
 use crate::engine::{Control, Result};
 
+/// The measurements of a filter, and whether it meets its specification if it has one.
 #[derive(Clone, Debug, Serialize)]
 pub struct Report {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub met: Option<bool>,
     #[serde(flatten)]
     pub compliance: Option<Compliance>,
-    /// Whether a pass band has the wrong sign, if there are bands.
+    /// Whether a pass band has the wrong sign. `None` without a specification.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub inverted: Option<bool>,
     #[serde(rename = "sign_warning", skip_serializing_if = "Option::is_none")]
     pub inversion: Option<Inversion>,
-    /// The design's flatness, Nyquist lattice or support, where the filter does not keep them.
+    /// The conditions (flatness, Nyquist lattice or support) that the filter violates.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub broken_conditions: Vec<Broken>,
-    /// The conditions that integer taps cannot hold exactly, and that are kept as nearly as those allow.
+    /// The conditions that integer taps cannot satisfy exactly, but that are satisfied as nearly as the word length
+    /// allows.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub rounded_conditions: Vec<&'static str>,
     #[serde(flatten)]
     pub stability: Stability,
-    /// Of its coefficients alone, in direct form and with no use of symmetry.
+    /// The real multiplications per sample in direct form, without using symmetry. Only coefficients are counted, so a
+    /// taper has none.
     pub multiplies: usize,
     pub cost: Cost,
     pub peak_gain: f64,
     pub dc_gain: f64,
-    /// For a derivative: the output for a ramp that rises by 1 a sample along x, and for one along y.
+    /// For a derivative, the outputs for ramps that rise by 1 per sample along x and along y.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub dc_slope: Option<Point>,
-    /// How far the response to a unit step leaves the range from 0 to the gain at DC. `None` unless it is stable.
+    /// How far the step response leaves the range from 0 to the gain at DC. `None` unless the filter is stable.
     pub overshoot: Option<f64>,
-    /// The least sample of the impulse response, where none may be under zero.
+    /// The smallest sample of the impulse response. It is measured only if the design forbids negative taps.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub least_tap: Option<f64>,
-    /// How it breaks its limits on ringing.
+    /// A description of how the filter breaks its limits on ringing, if it does.
     #[serde(skip)]
     pub ringing_fault: Option<String>,
 }
 
-/// Ringing under this share of the peak gain is the rounding of its own measurement.
+/// Ringing under this fraction of the peak gain is round-off in the measurement.
 const ROUNDING: f64 = 1e-12;
-/// Where a denominator vanishes, a gain beyond this tells only how near to its zero the measurement came.
+/// An unstable filter's peak gain above this is reported as unbounded. Such a value shows only how close the
+/// measurement came to a zero of the denominator.
 const AT_A_POLE: f64 = 1e12;
-/// A gain that is measured at the zero itself. No kernel's comes near it.
+/// A gain above this was measured exactly at a zero of a denominator. No kernel's gain comes near it.
 pub const UNBOUNDED: f64 = 1e100;
 
-/// An error or a ratio.
+/// Formats an error or a ratio to `digits` significant digits, or as "unbounded" if it exceeds [`UNBOUNDED`].
 pub fn or_unbounded(value: f64, digits: usize) -> String {
     if value > UNBOUNDED { "unbounded".into() } else { significant(value, digits) }
 }
@@ -102,12 +106,12 @@ impl Report {
         Ok(report)
     }
 
-    /// What keeps a stable filter from being met, besides its bands.
+    /// Returns the reasons, other than its band errors, why a stable filter is not met.
     fn other_faults(&self) -> impl Iterator<Item = String> {
         self.ringing_fault.clone().into_iter().chain(self.broken_conditions.iter().map(|broken| broken.cause.clone()))
     }
 
-    /// What to say of a pass band with the wrong sign.
+    /// Returns the warning about a pass band with the wrong sign, if there is one.
     pub fn sign_warning(&self) -> Option<String> {
         self.inversion.map(Inversion::warning)
     }
@@ -130,7 +134,7 @@ impl Report {
         self.stability.verdict == StabilityClass::Stable
     }
 
-    /// Stable, and within its specification if it has one.
+    /// Returns whether the filter is stable, and meets its specification if it has one.
     pub fn is_good(&self) -> bool {
         self.met.unwrap_or(self.is_stable())
     }
@@ -139,17 +143,17 @@ impl Report {
         self.compliance.as_ref().map(|compliance| compliance.worst_ratio)
     }
 
-    /// The largest ripple of any flat pass band.
+    /// Returns the largest ripple of any flat pass band.
     pub fn ripple_db(&self) -> Option<f64> {
         self.compliance.as_ref()?.bands.iter().filter_map(|band| band.ripple_db).reduce(f64::max)
     }
 
-    /// The least attenuation of any stop band.
+    /// Returns the lowest attenuation of any stop band.
     pub fn attenuation_db(&self) -> Option<f64> {
         self.compliance.as_ref()?.bands.iter().filter_map(|band| band.attenuation_db).reduce(f64::min)
     }
 
-    /// The verdict in a word or two.
+    /// Returns the verdict in a word or two.
     pub fn headline(&self) -> &'static str {
         match (self.stability.verdict, self.met) {
             (StabilityClass::Unstable, _) => "Unstable",
@@ -160,12 +164,12 @@ impl Report {
         }
     }
 
-    /// Wholly or in part, at a cost that the counts leave out.
+    /// Returns whether any part of the filter is applied by transform, whose cost the counts leave out.
     pub fn is_by_transform(&self) -> bool {
         self.cost.structure == Structure::Transform
     }
 
-    /// What a sample costs, in short.
+    /// Describes the cost per sample briefly.
     pub fn multiplies_in_words(&self) -> String {
         match self.cost.multiplies {
             _ if self.is_by_transform() => "applied by transform".into(),
@@ -180,7 +184,8 @@ impl Report {
             return self.multiplies_in_words();
         }
         format!(
-            "{}, {adds} add{} and {lines} stored line{} a sample in {structure} form; {} with no use of structure",
+            "{}, {adds} add{} and {lines} stored line{} per sample in {structure} form; \
+                 multiplies without using structure: {}",
             self.multiplies_in_words(),
             if adds == 1 { "" } else { "s" },
             if lines == 1 { "" } else { "s" },
@@ -193,7 +198,7 @@ impl Report {
         or_unbounded(if has_a_pole { f64::INFINITY } else { self.peak_gain }, 4)
     }
 
-    /// What it does to a flat area and to an edge.
+    /// Describes what the filter does to a flat area and to an edge: its gain at DC and its overshoot.
     pub fn on_data(&self) -> String {
         let is_zero = self.is_stable() && self.dc_gain.abs() <= 1e-9 * self.peak_gain;
         let mut words = match self.dc_gain {
@@ -203,7 +208,8 @@ impl Report {
         };
         if let Some(slope) = self.dc_slope {
             let shown = |part: f64| significant(if part.abs() > 1e-9 * slope.length() { part } else { 0.0 }, 6);
-            words += &format!(", a ramp of 1 a sample gives {} along x and {} along y", shown(slope.x), shown(slope.y));
+            let [x, y] = [slope.x, slope.y].map(shown);
+            words += &format!(", a ramp of 1 per sample gives {x} along x and {y} along y");
         }
         if let Some(overshoot) = self.overshoot {
             words += &format!(", overshoot {} % of a unit step", significant(100.0 * overshoot, 3));
@@ -211,7 +217,7 @@ impl Report {
         words
     }
 
-    /// What is wrong, by how much and where.
+    /// Describes what is wrong with the filter, by how much and where. Returns `None` if nothing is.
     pub fn complaint(&self) -> Option<String> {
         if let Some(fault) = &self.stability.fault {
             return Some(fault.cause.clone());

@@ -1,8 +1,8 @@
-//! Round-off noise in fixed-point arithmetic (Costa and Venetsanopoulos, 1979).
+//! Predicts round-off noise in fixed-point arithmetic (Costa and Venetsanopoulos, 1979).
 //!
-//! Each section sums its products exactly and rounds once for each value that it stores. A rounding to steps of q
-//! adds white noise of variance q² / 12, which reaches the output through that section's feedback and everything
-//! after it. Parseval's theorem turns each path into an integral over the plane.
+//! Each section sums its products exactly, and rounds once for each value that it stores. Rounding with the quantiser
+//! step q adds white noise of variance q² / 12. This noise reaches the output through that section's feedback and
+//! through all later sections. Parseval's theorem turns each path's gain into an integral over the plane.
 
 use ndarray::Array2;
 use serde::Serialize;
@@ -13,15 +13,15 @@ use crate::engine::filter::structure::{Link, chains};
 use crate::engine::filter::{Kernel, Section, System};
 use crate::engine::numeric::{Complex, linspace};
 
-/// How a link is computed.
+/// The structure that computes one [`Link`] of a cascade.
 pub enum Realised {
     Direct(Section),
-    /// A complex section and its conjugate, by complex cascade programming: three real values are stored.
+    /// A complex section and its conjugate, computed by complex cascade programming, which stores three real values.
     Pair(Section),
 }
 
-/// Complex cascade programming divides by the denominator's real part. Where that is unstable, the pair is
-/// multiplied out.
+/// Chooses a link's structure. Complex cascade programming divides by the denominator's real part, so a conjugate pair
+/// is multiplied out if that real part is unstable.
 pub fn realise(link: &Link) -> Realised {
     let real_part =
         || stability::recursive(&link.section.denominator.map(|value| value.re.into()), &Control::default());
@@ -32,27 +32,31 @@ pub fn realise(link: &Link) -> Realised {
     }
 }
 
+/// One section's contribution to the round-off noise.
 #[derive(Clone, Debug, Serialize)]
 pub struct SectionNoise {
-    /// Counted from 1. A conjugate pair goes by its first section.
+    /// The section's number, counted from 1. A conjugate pair has the number of its first section.
     pub section: usize,
-    /// Its share of the output's noise variance, in units of q² / 12.
+    /// The section's contribution to the output's noise variance, in units of q² / 12.
     pub gain: f64,
 }
 
+/// The predicted round-off noise of a whole filter.
 #[derive(Clone, Debug, Serialize)]
 pub struct Noise {
     /// The output's noise variance, in units of q² / 12.
     pub gain: f64,
     pub sections: Vec<SectionNoise>,
-    /// The sections in the order that gives the least noise, and the gain then.
+    /// The sections' numbers in the order that gives the least noise. `best_gain` is the noise variance in that order.
     pub best_order: Vec<usize>,
     pub best_gain: f64,
 }
 
-/// With coefficients that are all multiples of 1 / L, a sum can only miss a step by such multiples. The variance
-/// of its rounding is then 1 + 2 / L² times the usual, and none at all for whole numbers.
-fn coarseness(section: &Section) -> f64 {
+/// Returns the factor by which coarse coefficients change a section's rounding variance.
+///
+/// If all coefficients are multiples of 1 / L, so is each rounding error. Its variance is then 1 + 2 / L² times the
+/// usual q² / 12, and zero for whole numbers.
+fn variance_factor(section: &Section) -> f64 {
     let multiples = |levels: &f64| {
         section.numerator.terms().chain(section.denominator.terms()).all(|term| (term.value.re * levels).fract() == 0.0)
     };
@@ -62,7 +66,7 @@ fn coarseness(section: &Section) -> f64 {
         .map_or(1.0, |levels| if levels == 1.0 { 0.0 } else { 1.0 + 2.0 / (levels * levels) })
 }
 
-/// A link's |H|², and the power spectrum of its own noise at its output.
+/// A link's |H|², and the power spectrum of its own round-off noise at its output.
 struct Spectra {
     power: Array2<f64>,
     noise: Array2<f64>,
@@ -75,7 +79,9 @@ impl Spectra {
         let ys = linspace(half, 1.0 - half, density);
         let power = |values: Array2<Complex>| values.mapv(|value| value.norm_sqr());
         let noise = match realise(link) {
-            Realised::Direct(section) => coarseness(&section) / power(section.denominator.response_on_grid(&xs, &ys)),
+            Realised::Direct(section) => {
+                variance_factor(&section) / power(section.denominator.response_on_grid(&xs, &ys))
+            }
             Realised::Pair(Section { numerator, denominator }) => {
                 let parts = |kernel: &Kernel| {
                     [kernel.map(|v| v.re.into()), kernel.map(|v| v.im.into())]
@@ -83,7 +89,8 @@ impl Spectra {
                 };
                 let [nr, ni] = parts(&numerator);
                 let [dr, di] = parts(&denominator);
-                // Noise in Re e and Im e goes round the complex loop, 1 / (Dr² + Di²), and then through the output's.
+                // The noise in Re e and Im e passes through the complex feedback loop, 1 / (Dr² + Di²), and then
+                // through the output's loop, 1 / Dr. Here e is the pair's internal signal, and D its denominator.
                 let looped = power(&nr * &dr - &ni * &di) + power(&nr * &di + &ni * &dr);
                 (looped / power(&dr * &dr + &di * &di) + 1.0) / power(dr)
             }
@@ -92,7 +99,7 @@ impl Spectra {
     }
 }
 
-/// Each link's noise gain, with the links in `order`.
+/// Returns each link's noise gain when the links are cascaded in `order`.
 fn gains(spectra: &[Spectra], order: &[usize]) -> Vec<f64> {
     let mut after = Array2::<f64>::ones(spectra[0].power.dim());
     let mut gains = vec![0.0; order.len()];
@@ -104,17 +111,20 @@ fn gains(spectra: &[Spectra], order: &[usize]) -> Vec<f64> {
     gains
 }
 
-/// Moves one link at a time to wherever it lowers the noise, until none does.
+/// Searches for the order of links with the least noise. It moves one link at a time while that lowers the noise, for
+/// at most `MOST_PASSES` passes.
 fn quietest_order(spectra: &[Spectra]) -> Vec<usize> {
     let total = |order: &[usize]| gains(spectra, order).iter().sum::<f64>();
     let mut best: Vec<usize> = (0..spectra.len()).collect();
     let mut least = total(&best);
-    // A long cascade only swaps neighbours.
-    let reach = if spectra.len() <= 12 { spectra.len() } else { 1 };
-    for _ in 0..8 {
+    // A long cascade only swaps neighbours, to save time. Both limits are empirical choices.
+    const LONGEST_FULL_SEARCH: usize = 12;
+    const MOST_PASSES: usize = 8;
+    let longest_move = if spectra.len() <= LONGEST_FULL_SEARCH { spectra.len() } else { 1 };
+    for _ in 0..MOST_PASSES {
         let before = least;
         let moves = (0..spectra.len()).flat_map(|from| (0..spectra.len()).map(move |to| (from, to)));
-        for (from, to) in moves.filter(|(from, to)| (1..=reach).contains(&from.abs_diff(*to))) {
+        for (from, to) in moves.filter(|(from, to)| (1..=longest_move).contains(&from.abs_diff(*to))) {
             let mut order = best.clone();
             let link = order.remove(from);
             order.insert(to, link);
@@ -131,13 +141,15 @@ fn quietest_order(spectra: &[Spectra]) -> Vec<usize> {
     best
 }
 
-/// The noise of a stable filter whose largest root has `radius`. `None` for a filter that is not run by recursion.
+/// Predicts the noise of a stable filter whose largest root has this `radius`. Returns `None` for a filter that cannot
+/// run as real cascades, such as a noncausal filter or a taper.
 pub fn predict(system: &System, radius: f64) -> Option<Noise> {
     let mut noise = Noise { gain: 0.0, sections: Vec::new(), best_order: Vec::new(), best_gain: 0.0 };
     for chain in chains(system)? {
-        // The grid must outlast the impulse response.
-        let most = (4e6 / chain.len() as f64).sqrt().min(768.0);
-        let density = (2.0 / (1.0 - radius)).max(system.span() as f64).clamp(48.0, most) as usize;
+        // The grid's period must be longer than the impulse response, which decays over about 1 / (1 − radius) samples.
+        // The upper limit bounds the memory that the links' spectra take.
+        let highest_density = (4e6 / chain.len() as f64).sqrt().min(768.0);
+        let density = (2.0 / (1.0 - radius)).max(system.span() as f64).clamp(48.0, highest_density) as usize;
         let spectra: Vec<Spectra> = chain.iter().map(|link| Spectra::new(link, density)).collect();
         let written = gains(&spectra, &(0..chain.len()).collect::<Vec<_>>());
         noise.gain += written.iter().sum::<f64>();
@@ -151,8 +163,8 @@ pub fn predict(system: &System, radius: f64) -> Option<Noise> {
     Some(noise)
 }
 
-/// A cascade, or a sum of cascades, with its sections in the order of the least noise. Any other filter is returned as it
-/// is.
+/// Puts the sections of a cascade, or of a sum of cascades, in the order with the least noise. Any other filter is
+/// returned unchanged.
 pub fn reordered(system: &System, noise: &Noise) -> System {
     let leaves = system.leaves();
     let leaf_count =

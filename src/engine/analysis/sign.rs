@@ -9,16 +9,17 @@ use crate::engine::filter::System;
 use crate::engine::numeric::{Complex, Point, largest, magnitude, point};
 use crate::engine::spec::Spec;
 
-/// A response is reversed if its correlation with the target is under this: within 45° of the target's negative.
+/// A response is reversed if its normalised correlation with the target is under this. The value is about −cos 45°, so
+/// the response is then within 45° of the target's negative.
 const REVERSED: f64 = -0.7;
-/// A part of the response under this share of its peak is rounding.
+/// A real or imaginary part under this fraction of the response's peak is round-off.
 const ROUNDING: f64 = 1e-9;
 
 /// A pass band with the wrong sign.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize)]
 #[serde(into = "String")]
 pub enum Inversion {
-    /// The band with this index has a target with a phase, and the response is nearer to its negative.
+    /// The band with this index has a target with a phase, and the response is close to the negative of that target.
     Reversed(usize),
     /// Only the magnitude counts in the band with this index, but the filter has linear phase and a negative amplitude.
     Negative(usize),
@@ -46,13 +47,13 @@ impl From<Inversion> for String {
     }
 }
 
-/// The first pass band with the wrong sign.
+/// Returns the first pass band with the wrong sign.
 pub fn inversion(system: &System, spec: &Spec) -> Option<Inversion> {
     let negative = |index: &usize| !spec.has_phase(&spec.bands[*index]) && has_negative_amplitude(system, spec, *index);
     reversal(system, spec).or_else(|| pass_bands(spec).find(negative).map(Inversion::Negative))
 }
 
-/// The first band whose target has a phase and whose response has the opposite one.
+/// Returns the first band whose target has a phase and whose response has the opposite phase.
 pub fn reversal(system: &System, spec: &Spec) -> Option<Inversion> {
     let is_reversed = |index: &usize| {
         let band = &spec.bands[*index];
@@ -73,7 +74,7 @@ fn pass_bands(spec: &Spec) -> impl Iterator<Item = usize> + '_ {
     (0..spec.bands.len()).filter(|index| spec.bands[*index].gain != 0.0)
 }
 
-/// The offset of the middle of an FIR filter's taps from its origin. Any other filter is taken about its origin.
+/// Returns the offset from an FIR filter's origin to the middle of its taps. It is zero for any other filter.
 fn centre(system: &System) -> Point {
     let Some(kernel) = system.as_kernel() else { return Point::ZERO };
     let middle = |offsets: Vec<isize>| {
@@ -82,6 +83,7 @@ fn centre(system: &System) -> Point {
     point(middle(kernel.terms().map(|term| term.x).collect()), middle(kernel.terms().map(|term| term.y).collect()))
 }
 
+/// Returns whether the filter has linear phase in a band, and an amplitude of the wrong sign somewhere in it.
 fn has_negative_amplitude(system: &System, spec: &Spec, index: usize) -> bool {
     let band = &spec.bands[index];
     let points = spec.samples_in(index);
@@ -90,7 +92,7 @@ fn has_negative_amplitude(system: &System, spec: &Spec, index: usize) -> bool {
     let amplitudes: Vec<Complex> = points.iter().zip(system.response_at(&points)).map(undelayed).collect();
     let rounding = ROUNDING * largest(amplitudes.iter().map(|amplitude| magnitude(*amplitude)));
     let has_linear_phase = amplitudes.iter().all(|amplitude| amplitude.im.abs() <= rounding);
-    // Where the tolerance reaches down to zero, either sign is as good.
+    // Where the tolerance includes zero, either sign is acceptable.
     let is_opposed = |(f, amplitude): (&Point, &Complex)| {
         let target = band.target_at(*f);
         target.abs() > band.tolerance && amplitude.re * target.signum() < -rounding

@@ -1,7 +1,7 @@
-//! The response to a unit step across a straight edge, and how far it rings.
+//! The response to a unit step across a straight edge, and its overshoot.
 //!
-//! Across an edge only the frequencies on one line through DC count, so each response is a running sum of the inverse
-//! transform of that line.
+//! A straight edge contains only the frequencies on one line through DC. Each step response is therefore the running
+//! sum of the inverse transform of the frequency response on that line.
 
 use ndarray::Array2;
 
@@ -9,20 +9,24 @@ use crate::engine::filter::System;
 use crate::engine::numeric::{Point, fft, largest, magnitude, point};
 use crate::engine::spec::STEP_DIRECTIONS;
 
-/// An endless response is followed until it is under this share of its peak, or for [`LONGEST_PERIOD`] samples.
-const DIED_AWAY: f64 = 1e-11;
+/// An infinite response is computed until it has decayed to this fraction of its peak, or for [`LONGEST_PERIOD`]
+/// samples.
+const DECAY_THRESHOLD: f64 = 1e-11;
 const LONGEST_PERIOD: usize = 1 << 16;
-/// The same two for a taper, whose tail falls only as a power of the distance.
-const FOR_A_TAPER: (f64, usize) = (1e-7, 1 << 14);
+/// The decay threshold and the longest period for a taper. They are looser, since its tail falls only as a power of the
+/// distance.
+const TAPER_LIMITS: (f64, usize) = (1e-7, 1 << 14);
 
+/// The step response along one direction.
 pub struct StepResponse {
     pub direction: &'static str,
-    /// From before the edge is felt until it has settled. The edge's first sample is the middle one.
+    /// The samples, from before the edge has any effect until the response has settled. The edge starts at the middle
+    /// sample.
     pub values: Vec<f64>,
 }
 
 impl StepResponse {
-    /// Along each axis and each diagonal. The filter must be stable.
+    /// Returns the step responses along both axes and both diagonals. The filter must be stable.
     pub fn all(system: &System) -> [Self; 4] {
         STEP_DIRECTIONS.map(|(direction, [x, y])| {
             let mut sum = 0.0;
@@ -35,23 +39,24 @@ impl StepResponse {
         })
     }
 
-    /// At a number of samples from the edge, however far.
+    /// Returns the response at `offset` samples from the edge. Beyond the stored samples it is constant.
     pub fn at(&self, offset: isize) -> f64 {
         self.values[(self.values.len() / 2).saturating_add_signed(offset).min(self.values.len() - 1)]
     }
 
-    /// How far it leaves the range from 0 to where it settles.
+    /// Returns how far the response leaves the range from 0 to its final value.
     pub fn overshoot(&self) -> f64 {
         let settled = self.values[self.values.len() - 1];
         largest(self.values.iter().map(|value| (value - settled.max(0.0)).max(settled.min(0.0) - value))).max(0.0)
     }
 }
 
-/// The impulse response summed along the lines across `direction`, with offset 0 in the middle.
+/// Returns the line spread function: the impulse response summed along the lines perpendicular to `direction`. Offset 0
+/// is in the middle.
 fn line_spread(system: &System, direction: Point) -> Vec<f64> {
-    let mut period = (2 * diagonal_reach(system) + 2).next_power_of_two();
+    let mut period = (2 * diagonal_radius(system) + 2).next_power_of_two();
     let is_endless = system.is_endless();
-    let (died_away, longest) = if system.has_coefficients() { (DIED_AWAY, LONGEST_PERIOD) } else { FOR_A_TAPER };
+    let (threshold, longest) = if system.has_coefficients() { (DECAY_THRESHOLD, LONGEST_PERIOD) } else { TAPER_LIMITS };
     if is_endless {
         period = (4 * period).max(256);
     }
@@ -60,8 +65,8 @@ fn line_spread(system: &System, direction: Point) -> Vec<f64> {
         let response = Array2::from_shape_vec((1, period), system.response_at(&frequencies)).expect("one row");
         let mut spread = fft::inverse(response).into_raw_vec_and_offset().0;
         let height = |samples: &[_]| largest(samples.iter().map(|value| magnitude(*value)));
-        let has_died_away = height(&spread[3 * period / 8..5 * period / 8]) <= died_away * height(&spread);
-        if !is_endless || has_died_away || period >= longest {
+        let has_decayed = height(&spread[3 * period / 8..5 * period / 8]) <= threshold * height(&spread);
+        if !is_endless || has_decayed || period >= longest {
             spread.rotate_right(period / 2);
             return spread.iter().map(|value| value.re).collect();
         }
@@ -69,11 +74,11 @@ fn line_spread(system: &System, direction: Point) -> Vec<f64> {
     }
 }
 
-/// The greatest |x| + |y| of any tap, once a cascade is multiplied out.
-fn diagonal_reach(system: &System) -> usize {
+/// Returns a bound on |x| + |y| over all taps, with any cascade multiplied out.
+fn diagonal_radius(system: &System) -> usize {
     match system {
-        System::Cascade(parts) => parts.iter().map(diagonal_reach).sum(),
-        System::Parallel(parts) => parts.iter().map(diagonal_reach).max().unwrap_or(0),
+        System::Cascade(parts) => parts.iter().map(diagonal_radius).sum(),
+        System::Parallel(parts) => parts.iter().map(diagonal_radius).max().unwrap_or(0),
         leaf => {
             let furthest = |[first, last]: [isize; 2]| first.unsigned_abs().max(last.unsigned_abs());
             leaf.kernels().iter().flat_map(|kernel| kernel.extent()).map(furthest).sum()

@@ -1,4 +1,4 @@
-//! Finds the peaks of a function on a continuous region: within it, along its edges and in its corners.
+//! Finds the peaks of a function on a continuous region: in its interior, along its edges and in its corners.
 
 use std::borrow::Cow;
 use std::cell::OnceCell;
@@ -7,7 +7,7 @@ use crate::engine::numeric::extrema::{Ascent, Extremum, Grid, Peak, Surface, sum
 use crate::engine::numeric::{Point, Symmetry, linspace, point};
 use crate::engine::spec::{Band, Edge, Region};
 
-/// The part of the plane that the surface's symmetry leaves to search.
+/// The part of the plane that must be searched, given the surface's symmetry.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Domain {
     Quadrant,
@@ -16,12 +16,12 @@ pub enum Domain {
 }
 
 impl Domain {
-    /// For a real filter.
+    /// Returns the domain for a real filter with this symmetry.
     pub fn of(symmetry: Symmetry) -> Self {
         if symmetry.axes { Self::Quadrant } else { Self::Half }
     }
 
-    /// Grid lines along x and y, with `density` steps to a unit.
+    /// Returns the grid lines along x and y, with `density` intervals per unit of frequency.
     pub fn axes(self, density: [usize; 2]) -> [Vec<f64>; 2] {
         let both_signs = [self != Self::Quadrant, self == Self::Whole];
         [0, 1].map(|axis| match both_signs[axis] {
@@ -31,123 +31,128 @@ impl Domain {
     }
 }
 
-/// A finer grid over each shape that is small beside `step`: ripples crowd together inside one.
-pub fn patches(regions: &[Region], step: f64) -> impl Iterator<Item = Grid> + '_ {
-    let small = regions.iter().flat_map(Region::patches).filter(move |(_, radius)| *radius < 10.0 * step);
+/// Returns a finer grid over each shape whose radius is under ten times the grid's `spacing`. Ripples crowd together
+/// inside such a small shape.
+pub fn patches(regions: &[Region], spacing: f64) -> impl Iterator<Item = Grid> + '_ {
+    let small = regions.iter().flat_map(Region::patches).filter(move |(_, radius)| *radius < 10.0 * spacing);
     small.map(|(center, radius)| {
         Grid::covering([center.x, center.y].map(|middle| linspace(middle - radius, middle + radius, 25)))
     })
 }
 
-/// Where to search.
+/// A region of the plane to search, with its edges.
 pub struct Area<'a> {
     pub contains: Box<dyn Fn(Point) -> bool + 'a>,
     pub edges: Cow<'a, [Edge]>,
-    /// The band, if its gain varies. Otherwise a score can peak only where the surface itself turns.
+    /// The band, if its gain varies. With a constant gain, a score can peak only at an extremum of the surface itself.
     profiled: Option<&'a Band>,
 }
 
 impl<'a> Area<'a> {
+    /// Returns the area of a band, for a score that may depend on the band's gain.
     pub fn of(band: &'a Band, region: &'a Region) -> Self {
         let profiled = band.profile.is_some().then_some(band);
         Self { edges: region.edges_with_rings(&band.rings()), profiled, ..Self::within(region) }
     }
 
-    /// For a score that depends on the surface's value alone.
+    /// Returns the area of a region, for a score that depends only on the surface's value.
     pub fn within(region: &'a Region) -> Self {
         Self { edges: Cow::Borrowed(&region.edges), ..Self::open(|f| region.contains(f)) }
     }
 
-    /// A region whose edges need no search.
+    /// Returns an area whose edges need no search.
     pub fn open(contains: impl Fn(Point) -> bool + 'a) -> Self {
         Self { contains: Box::new(contains), edges: Cow::Borrowed(&[]), profiled: None }
     }
 }
 
-/// The surface on a grid.
-struct Sheet {
+/// The surface's values on one grid.
+struct SampledGrid {
     grid: Grid,
     values: Vec<f64>,
     extrema: OnceCell<Vec<Extremum>>,
 }
 
-impl Sheet {
+impl SampledGrid {
     fn new(surface: &impl Surface, grid: Grid) -> Self {
         let values = surface.on_grid(&grid.xs, &grid.ys).into_raw_vec_and_offset().0;
         Self { grid, values, extrema: OnceCell::new() }
     }
 
-    /// Where `score` may have a local maximum, with its value at the node.
-    fn summits(&self, score: &impl Fn(Point, f64) -> f64, area: &Area) -> Vec<Extremum> {
+    /// Returns the places where `score` may have a local maximum, each with the score at its grid node.
+    fn maxima(&self, score: &impl Fn(Point, f64) -> f64, area: &Area) -> Vec<Extremum> {
         if area.profiled.is_none() {
             let extrema = self.extrema.get_or_init(|| self.grid.extrema(&self.values));
-            let scored = |turn: &Extremum| {
-                let value = score(turn.node, turn.value);
-                let just_beside = score(turn.node, turn.value - turn.sign * 1e-9 * turn.value.abs().max(1e-100));
-                (value >= just_beside).then_some(Extremum { value, ..*turn })
+            let scored = |extremum: &Extremum| {
+                let value = score(extremum.node, extremum.value);
+                // Keep an extremum only if the score does not rise as the surface moves away from it.
+                let nudge = extremum.sign * 1e-9 * extremum.value.abs().max(1e-100);
+                let just_beside = score(extremum.node, extremum.value - nudge);
+                (value >= just_beside).then_some(Extremum { value, ..*extremum })
             };
             return extrema.iter().filter_map(scored).collect();
         }
         let scores: Vec<f64> = self.grid.points().zip(&self.values).map(|(f, value)| score(f, *value)).collect();
-        self.grid.extrema(&scores).into_iter().filter(|turn| turn.sign > 0.0).collect()
+        self.grid.extrema(&scores).into_iter().filter(|extremum| extremum.sign > 0.0).collect()
     }
 }
 
+/// A surface that has been sampled on grids, so that the peaks of any score can be searched for.
 pub struct Survey<'a, S> {
     pub surface: &'a S,
-    sheets: Vec<Sheet>,
+    grids: Vec<SampledGrid>,
     /// The distance between samples along an edge.
     pub edge_spacing: f64,
 }
 
 impl<'a, S: Surface> Survey<'a, S> {
-    /// The most peaks that one search returns. A flat surface has one at every speck of rounding.
+    /// The most peaks that one search returns. On a flat surface, round-off makes a peak at almost every node.
     const MOST_PEAKS: usize = 6000;
 
-    /// `density` is the number of grid steps to a unit of frequency.
+    /// Samples the surface, with `density` grid intervals per unit of frequency.
     pub fn new(surface: &'a S, domain: Domain, density: usize) -> Self {
-        let sheet = Sheet::new(surface, Grid::covering(domain.axes([density; 2])));
-        Self { surface, sheets: vec![sheet], edge_spacing: 1.0 / density as f64 }
+        let sampled = SampledGrid::new(surface, Grid::covering(domain.axes([density; 2])));
+        Self { surface, grids: vec![sampled], edge_spacing: 1.0 / density as f64 }
     }
 
-    /// Surveys half the plane by its first quadrant, for a surface that is its own mirror image in the y axis. It serves
-    /// only bands whose gain is flat.
+    /// Samples only the first quadrant and mirrors it, for a surface that is symmetric about the y axis. The result
+    /// covers half the plane, and is valid only for bands with a constant gain.
     pub fn mirrored(surface: &'a S, density: usize) -> Self {
         let survey = Self::new(surface, Domain::Quadrant, density);
-        let Sheet { grid, values, extrema } = &survey.sheets[0];
+        let SampledGrid { grid, values, extrema } = &survey.grids[0];
         let flip = |f: Point| point(-f.x, f.y);
-        let with_image = |turn: Extremum| [turn, Extremum { node: flip(turn.node), turn: flip(turn.turn), ..turn }];
+        let with_image = |one: Extremum| [one, Extremum { node: flip(one.node), turn: flip(one.turn), ..one }];
         extrema.get_or_init(|| grid.extrema(values).into_iter().flat_map(with_image).collect());
         survey
     }
 
-    fn step(&self) -> f64 {
-        self.sheets[0].grid.step().x
+    fn spacing(&self) -> f64 {
+        self.grids[0].grid.step().x
     }
 
     pub fn with_patches(mut self, regions: &[Region]) -> Self {
-        let patches = patches(regions, self.step());
-        self.sheets.extend(patches.map(|grid| Sheet::new(self.surface, grid)));
+        let patches = patches(regions, self.spacing());
+        self.grids.extend(patches.map(|grid| SampledGrid::new(self.surface, grid)));
         self
     }
 
-    /// The local maxima of `score` in the area, highest first. Each value is exact at its place.
-    /// Those well under `floor` are passed over.
+    /// Returns the local maxima of `score` in the area, highest first. Each value is the exact score at its place.
+    /// Maxima well under `floor` are skipped.
     pub fn peaks(&self, area: &Area, score: &impl Fn(Point, f64) -> f64, floor: f64) -> Vec<Peak> {
         let mut peaks = Vec::new();
-        for summit in self.sheets.iter().flat_map(|sheet| sheet.summits(score, area)) {
-            let at = [summit.turn, summit.node].into_iter().find(|f| summit.value > floor && (area.contains)(*f));
-            peaks.extend(at.map(|at| Peak { at, value: summit.value }));
+        for maximum in self.grids.iter().flat_map(|sampled| sampled.maxima(score, area)) {
+            let at = [maximum.turn, maximum.node].into_iter().find(|f| maximum.value > floor && (area.contains)(*f));
+            peaks.extend(at.map(|at| Peak { at, value: maximum.value }));
         }
         let mut edge_spacing = self.edge_spacing;
         if let Some(lattice) = area.profiled.and_then(|band| band.lattice()) {
             edge_spacing = edge_spacing.min(Band::edge_spacing_on(&lattice));
-            // The gain has its corners on the lattice's own nodes.
-            let summits = Sheet::new(self.surface, lattice).summits(score, area);
-            let inside = summits.iter().filter(|summit| summit.value > floor && (area.contains)(summit.node));
-            peaks.extend(inside.map(|summit| Peak { at: summit.node, value: summit.value }));
+            // A tabulated gain has its kinks at the lattice's nodes, so sample those too.
+            let maxima = SampledGrid::new(self.surface, lattice).maxima(score, area);
+            let inside = maxima.iter().filter(|maximum| maximum.value > floor && (area.contains)(maximum.node));
+            peaks.extend(inside.map(|maximum| Peak { at: maximum.node, value: maximum.value }));
         }
-        peaks.extend(self.edge_summits(&area.edges, edge_spacing, score, floor));
+        peaks.extend(self.edge_maxima(&area.edges, edge_spacing, score, floor));
 
         peaks.sort_by(highest_first);
         peaks.truncate(Self::MOST_PEAKS);
@@ -160,7 +165,7 @@ impl<'a, S: Surface> Survey<'a, S> {
         peaks
     }
 
-    fn edge_summits(&self, edges: &[Edge], spacing: f64, score: &impl Fn(Point, f64) -> f64, floor: f64) -> Vec<Peak> {
+    fn edge_maxima(&self, edges: &[Edge], spacing: f64, score: &impl Fn(Point, f64) -> f64, floor: f64) -> Vec<Peak> {
         let steps: Vec<Vec<f64>> = edges.iter().map(|edge| edge.steps(spacing)).collect();
         let places: Vec<Point> =
             edges.iter().zip(&steps).flat_map(|(edge, ts)| ts.iter().map(|t| edge.curve.at(*t))).collect();
@@ -168,17 +173,17 @@ impl<'a, S: Surface> Survey<'a, S> {
         let mut found = Vec::new();
         for (edge, ts) in edges.iter().zip(&steps) {
             let values: Vec<f64> = scores.by_ref().take(ts.len()).collect();
-            let summits = summits_along(ts, &values, floor);
-            found.extend(summits.into_iter().map(|(t, value)| Peak { at: edge.curve.at(t), value }));
+            let maxima = summits_along(ts, &values, floor);
+            found.extend(maxima.into_iter().map(|(t, value)| Peak { at: edge.curve.at(t), value }));
         }
         found
     }
 
-    /// Follows `score` upward from each peak without leaving the area, and sorts them highest first.
+    /// Refines each peak by ascending `score` without leaving the area, and then sorts the peaks highest first.
     pub fn climb(&self, peaks: &mut [Peak], area: &Area, score: &impl Fn(Point, f64) -> f64, steps: usize) {
         let score = &|_, f, value| score(f, value);
         let contains = &|_, f| (area.contains)(f);
-        Ascent { score, contains, cell: self.step() / 3.0, steps }.climb(self.surface, peaks);
+        Ascent { score, contains, cell: self.spacing() / 3.0, steps }.climb(self.surface, peaks);
         peaks.sort_by(highest_first);
     }
 }
@@ -187,7 +192,10 @@ fn highest_first(a: &Peak, b: &Peak) -> std::cmp::Ordering {
     b.value.total_cmp(&a.value)
 }
 
-/// How many of `peaks`, which come highest first, could turn out the highest once climbed.
+/// Returns how many of `peaks`, which are sorted highest first, could become the highest after refinement. The result
+/// is at most `most`.
 pub fn contenders(peaks: &[Peak], most: usize) -> usize {
-    peaks.iter().take(most).take_while(|peak| peak.value >= peaks[0].value - 0.015 * peaks[0].value.abs()).count()
+    /// The relative amount by which refinement may raise a peak. It is an empirical choice: a larger one is slower.
+    const MARGIN: f64 = 0.015;
+    peaks.iter().take(most).take_while(|peak| peak.value >= peaks[0].value - MARGIN * peaks[0].value.abs()).count()
 }

@@ -1,4 +1,4 @@
-//! The verdict, on filters whose response is known in closed form.
+//! Tests of the verdict, on filters whose response is known in closed form.
 
 use std::f64::consts::PI;
 
@@ -19,13 +19,14 @@ fn report(system: &System, spec: &Spec) -> Report {
     Report::new(system, Some(spec), &Control::default()).unwrap()
 }
 
-/// cos²(π fx / 2).
+/// Returns the filter whose response is cos²(π fx / 2).
 fn binomial() -> System {
     System::fir(Kernel::centred(&array![[0.25, 0.5, 0.25]]))
 }
 
+/// The measured error must be within one part in a million of the exact one.
 #[test]
-fn the_verdict_turns_where_the_error_at_the_edge_equals_the_tolerance() {
+fn the_verdict_changes_where_the_error_at_the_edge_equals_the_tolerance() {
     let radius = 0.3137;
     let error = (PI * radius / 2.0).sin().powi(2);
     for (share, met) in [(1.0 + 1e-6, true), (1.0 - 1e-6, false)] {
@@ -43,6 +44,8 @@ fn an_unstable_filter_within_its_bands_is_not_met() {
     assert_eq!(report.met, Some(false));
 }
 
+/// The spike adds 3 to the gain, so a search that misses it fails by far. The limit allows for round-off in a
+/// denominator of only 1e-11.
 #[test]
 fn a_resonance_far_narrower_than_the_grid_is_found() {
     let at = point(0.3123, 0.4321);
@@ -58,7 +61,8 @@ fn a_resonance_far_narrower_than_the_grid_is_found() {
 
 #[test]
 fn a_complex_filter_is_measured_on_a_shape_and_on_its_mirror_image() {
-    // Its magnitude is |cos(π fx / 2 − π / 4)|.
+    // The filter's magnitude is |cos(π fx / 2 − π / 4)|, so the worst error is on the square's mirror image. The limit
+    // is the same 1e-6 as for the verdict above.
     let values = Array2::from_shape_vec((1, 2), vec![Complex::new(0.5, 0.0), Complex::new(0.0, 0.5)]).unwrap();
     let system = System::fir(Kernel { values, origin: [0, 0] });
     let square = Shape::Rectangle { half_size: point(0.1, 0.1), center: point(0.3, 0.3), angle: 0.0 };

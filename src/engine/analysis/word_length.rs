@@ -1,4 +1,4 @@
-//! A filter with its coefficients rounded to a word length.
+//! Rounds a filter's coefficients to a word length, and measures the effect.
 
 use std::ops::RangeInclusive;
 
@@ -14,7 +14,7 @@ use crate::engine::numeric::significant;
 use crate::engine::spec::Spec;
 use crate::engine::{Control, Result, ensure};
 
-/// The word lengths that can be asked for, sign included.
+/// The word lengths that can be asked for, including the sign bit.
 pub const BITS: RangeInclusive<u32> = 2..=32;
 
 pub fn check_bits(bits: u32) -> Result<()> {
@@ -22,28 +22,30 @@ pub fn check_bits(bits: u32) -> Result<()> {
     Ok(())
 }
 
-/// Those that are tried where `bits` are too few.
+/// Returns the longer word lengths that are tried when `bits` are too few.
 pub fn longer_words(bits: u32) -> impl Iterator<Item = u32> {
     const TRIES: usize = 10;
     (bits + 1..=*BITS.end()).take(TRIES)
 }
 
-/// The power of two that turns the kernel into signed integers of `bits`, if one does.
+/// Returns the exponent of the power of two that scales the kernel exactly to signed integers of `bits`, if there is
+/// one.
 pub fn shift_of(kernel: &Kernel, bits: u32) -> Option<i32> {
     let limit = 2f64.powi(bits as i32 - 1);
     let is_word = |value: f64| value.fract() == 0.0 && value.abs() < limit;
     let parts = || kernel.values.iter().flat_map(|value| [value.re, value.im]);
-    // The logarithm may fall just short where the largest coefficient fills the word.
+    // The logarithm in `shift_for` may come out one too low if the largest coefficient fills the word.
     let fitting = shift_for(kernel, bits);
     [fitting, fitting + 1].into_iter().find(|shift| parts().all(|part| is_word(part * 2f64.powi(*shift))))
 }
 
-/// Whether every coefficient has this word length already.
+/// Returns whether every coefficient already has this word length.
 pub fn fits(system: &System, bits: u32) -> bool {
     system.has_coefficients() && system.kernels().iter().all(|kernel| shift_of(kernel, bits).is_some())
 }
 
-/// Each kernel gets its own shift. The gain at DC is kept as nearly as the word allows, and a round one exactly.
+/// Rounds a filter's coefficients to `bits`. Each kernel gets its own shift. The gain at DC is kept as nearly as the
+/// word length allows, and exactly if it is a short binary fraction.
 pub fn rounded(system: &System, bits: u32) -> Result<System> {
     check_bits(bits)?;
     ensure!(
@@ -57,6 +59,7 @@ pub fn rounded(system: &System, bits: u32) -> Result<System> {
     quantised(system, bits).map_err(|error| error.within(format!("with {bits} bits")))
 }
 
+/// A rounded filter, with its report and its round-off noise.
 #[derive(Clone, Debug, Serialize)]
 pub struct WordLength {
     pub bits: u32,
@@ -64,31 +67,28 @@ pub struct WordLength {
     pub system: System,
     #[serde(skip)]
     pub report: Report,
-    /// `None` unless the rounded filter is stable and runs by convolution or recursion.
+    /// The round-off noise. It is `None` unless the rounded filter is stable and runs by convolution or recursion.
     pub noise: Option<Noise>,
-    /// The standard deviation of the output's noise, with signals of this many bits between -1 and 1.
+    /// The standard deviation of the output's noise, if signals have this many bits and range from -1 to 1.
     pub noise_rms: Option<f64>,
 }
 
 impl WordLength {
-    /// The noise in words, section by section.
+    /// Describes the round-off noise, in total and section by section.
     pub fn noise_lines(&self) -> Vec<String> {
         let Some((noise, rms)) = self.noise.as_ref().zip(self.noise_rms) else { return Vec::new() };
         let steps = |gain: f64| significant((gain / 12.0).sqrt(), 3);
         let mut lines = vec![format!(
-            "round-off noise: {} steps rms, or {} with signals from -1 to 1",
+            "round-off noise: {} quantiser steps rms, or {} with signals from -1 to 1",
             steps(noise.gain),
             significant(rms, 3)
         )];
         if noise.sections.len() > 1 && noise.gain > 0.0 {
-            lines.extend(
-                noise
-                    .sections
-                    .iter()
-                    .map(|one| format!("section {}: {:.1} % of its power", one.section, 100.0 * one.gain / noise.gain)),
-            );
+            lines.extend(noise.sections.iter().map(|one| {
+                format!("section {}: {:.1} % of the noise power", one.section, 100.0 * one.gain / noise.gain)
+            }));
             lines.push(format!(
-                "the order {:?} gives the least: {} steps rms",
+                "the section order {:?} gives the least noise: {} quantiser steps rms",
                 noise.best_order,
                 steps(noise.best_gain)
             ));
@@ -97,6 +97,7 @@ impl WordLength {
     }
 }
 
+/// Rounds a filter to `bits`, and measures the result.
 pub fn study(system: &System, bits: u32, spec: Option<&Spec>, control: &Control) -> Result<WordLength> {
     let system = rounded(system, bits)?;
     let report = Report::new(&system, spec, control)?;
@@ -110,22 +111,25 @@ pub fn study(system: &System, bits: u32, spec: Option<&Spec>, control: &Control)
 #[derive(Clone, Debug)]
 pub struct Rounding {
     pub rounded: WordLength,
-    /// The filter was good until it was rounded.
+    /// Whether the filter was stable and met its bands until it was rounded.
     pub spoilt_it: bool,
-    /// Then, a longer word with which it stays good.
+    /// If rounding caused the miss, a longer word length with which the filter stays good.
     pub enough_bits: Option<u32>,
-    /// Where it missed its bands already and rounding also made it unstable: a longer word that keeps it stable.
+    /// If the filter already missed its bands and rounding also made it unstable, a longer word length that keeps it
+    /// stable.
     pub stable_bits: Option<u32>,
 }
 
 impl Rounding {
-    /// Where `chosen` is rounded in the place of `exact`. It looks for no longer word.
+    /// Rounds `chosen`, which replaces the unrounded filter `exact`. It does not search for a longer word length.
     pub fn to(chosen: &System, exact: &System, bits: u32, spec: Option<&Spec>, control: &Control) -> Result<Self> {
         let rounded = study(chosen, bits, spec, control)?;
         let spoilt_it = !rounded.report.is_good() && Report::new(exact, spec, control)?.is_good();
         Ok(Self { rounded, spoilt_it, enough_bits: None, stable_bits: None })
     }
 
+    /// Rounds `exact`. If that makes it miss its bands or become unstable, it searches for a word length that is
+    /// enough.
     pub fn new(exact: &System, bits: u32, spec: Option<&Spec>, control: &Control) -> Result<Self> {
         let mut rounding = Self::to(exact, exact, bits, spec, control)?;
         if rounding.spoilt_it {
@@ -138,7 +142,7 @@ impl Rounding {
         Ok(rounding)
     }
 
-    /// What would mend a miss that rounding caused.
+    /// Returns advice on how to fix a miss that rounding caused.
     pub fn advice(&self) -> Option<String> {
         let bits = self.rounded.bits;
         if let Some(stable_bits) = self.stable_bits {
@@ -147,16 +151,20 @@ impl Rounding {
                  rounding too, so also use another size or method, a wider transition or a looser tolerance"
             ));
         }
-        let mend = self.enough_bits.map_or("so use more".into(), |bits| format!("and {bits} bits would be enough"));
-        self.spoilt_it.then(|| format!("{bits} bits are too few, {mend}"))
+        let remedy = self.enough_bits.map_or("so use more".into(), |bits| format!("and {bits} bits would be enough"));
+        self.spoilt_it.then(|| format!("{bits} bits are too few, {remedy}"))
     }
 }
 
-/// The shortest word beyond `bits` with which the rounded filter `serves`.
-fn first_longer_word(exact: &System, bits: u32, serves: impl Fn(&System) -> Result<bool>) -> Result<Option<u32>> {
+/// Returns the shortest word length over `bits` for which the rounded filter passes `is_acceptable`.
+fn first_longer_word(
+    exact: &System,
+    bits: u32,
+    is_acceptable: impl Fn(&System) -> Result<bool>,
+) -> Result<Option<u32>> {
     for longer in longer_words(bits) {
         let Ok(system) = rounded(exact, longer) else { continue };
-        if serves(&system)? {
+        if is_acceptable(&system)? {
             return Ok(Some(longer));
         }
     }

@@ -13,7 +13,7 @@ use crate::engine::{Error, Result, ensure, limits};
 #[serde(try_from = "StoredKernel", into = "StoredKernel")]
 pub struct Kernel {
     pub values: Array2<Complex>,
-    /// `[row, column]` of the entry with no delay. It may lie outside the array.
+    /// The `[row, column]` of the entry with no delay. It may lie outside the array.
     pub origin: [isize; 2],
 }
 
@@ -30,7 +30,7 @@ impl Kernel {
         Self { values: Array2::from_shape_fn(values.dim(), |index| values[index].into()), origin }
     }
 
-    /// With its origin at row height / 2 and column width / 2, rounded down.
+    /// Creates a real kernel whose origin is at row height / 2 and column width / 2, rounded down.
     pub fn centred(values: &Array2<f64>) -> Self {
         Self::real(values, [values.nrows() as isize / 2, values.ncols() as isize / 2])
     }
@@ -39,7 +39,7 @@ impl Kernel {
         Self::centred(&Array2::from_elem((1, 1), value))
     }
 
-    /// The smallest kernel that holds the origin and the sum of `terms`.
+    /// Creates the smallest kernel that contains the origin and all `terms`. Terms at the same offset are added.
     pub fn from_terms(terms: impl IntoIterator<Item = Term>) -> Self {
         let terms: Vec<Term> = terms.into_iter().collect();
         let span =
@@ -53,12 +53,12 @@ impl Kernel {
         Self { values, origin: [-top, -left] }
     }
 
-    /// `[width, height]`.
+    /// Returns `[width, height]`.
     pub fn size(&self) -> [usize; 2] {
         [self.values.ncols(), self.values.nrows()]
     }
 
-    /// The least and greatest offset along x, and along y.
+    /// Returns the lowest and the highest offset from the origin, along x and then along y.
     pub fn extent(&self) -> [[isize; 2]; 2] {
         let size = self.size();
         [0, 1].map(|axis| [-self.origin[1 - axis], size[axis] as isize - 1 - self.origin[1 - axis]])
@@ -72,6 +72,7 @@ impl Kernel {
         self.values.iter().all(|value| value.im == 0.0)
     }
 
+    /// Returns the non-zero coefficients, row by row.
     pub fn terms(&self) -> impl Iterator<Item = Term> + '_ {
         self.values.indexed_iter().filter(|(_, value)| **value != Complex::ZERO).map(|((row, column), &value)| Term {
             x: column as isize - self.origin[1],
@@ -80,7 +81,7 @@ impl Kernel {
         })
     }
 
-    /// The coefficient at an offset from the origin: zero outside the array.
+    /// Returns the coefficient at an offset from the origin, or zero outside the array.
     pub fn at(&self, x: isize, y: isize) -> Complex {
         self.values.get([(y + self.origin[0]) as usize, (x + self.origin[1]) as usize]).copied().unwrap_or_default()
     }
@@ -93,7 +94,7 @@ impl Kernel {
         Self { values: self.values.mapv(change), origin: self.origin }
     }
 
-    /// Mirrored left to right where `x`, and top to bottom where `y`.
+    /// Mirrors the kernel left to right if `x` is set, and top to bottom if `y` is set.
     pub fn flipped(&self, x: bool, y: bool) -> Self {
         let step = |flip: bool| if flip { -1 } else { 1 };
         let view = self.values.slice(s![..;step(y), ..;step(x)]);
@@ -102,7 +103,7 @@ impl Kernel {
         Self { values: Array2::from_shape_fn(view.dim(), |index| view[index]), origin }
     }
 
-    /// The `[width, height]` around its origin.
+    /// Crops or zero-pads the kernel to `[width, height]`, centred on its origin.
     pub fn cropped(&self, [width, height]: [usize; 2]) -> Self {
         let origin = [height as isize / 2, width as isize / 2];
         Self {
@@ -126,33 +127,33 @@ impl Kernel {
         Self::from_terms(self.terms().chain(other.terms()))
     }
 
-    /// exp(−jπ f k): a row for each f, and a column for each offset k along `axis`.
+    /// Returns a table of exp(−jπ f k), with a row for each frequency f and a column for each offset k along `axis`.
     fn phasors(&self, frequencies: impl ExactSizeIterator<Item = f64>, axis: usize) -> Mat<Complex> {
         let frequencies: Vec<f64> = frequencies.collect();
         let phasors = |offset: f64| -> Vec<Complex> {
             let [cosines, sines] = cosines_and_sines(&frequencies, -offset);
             cosines.into_iter().zip(sines).map(|(re, im)| Complex::new(re, im)).collect()
         };
-        let turns = phasors(1.0);
+        let unit_delays = phasors(1.0);
         let mut column = phasors(-self.origin[1 - axis] as f64);
         let mut table = Mat::zeros(frequencies.len(), self.size()[axis]);
         for k in 0..table.ncols() {
             table.col_as_slice_mut(k).copy_from_slice(&column);
-            for (phasor, turn) in column.iter_mut().zip(&turns) {
-                *phasor *= turn;
+            for (phasor, unit_delay) in column.iter_mut().zip(&unit_delays) {
+                *phasor *= unit_delay;
             }
         }
         table
     }
 
-    /// The sums along each row of the kernel, for each frequency along x.
+    /// Returns the 1-D transform of each row of the kernel, at each frequency along x.
     fn row_sums(&self, xs: impl ExactSizeIterator<Item = f64>) -> Mat<Complex> {
         let transposed =
             Mat::from_fn(self.values.ncols(), self.values.nrows(), |column, row| self.values[[row, column]]);
         product(self.phasors(xs, 0).as_ref(), transposed.as_ref())
     }
 
-    /// The response at `[row of ys, column of xs]`.
+    /// Returns the frequency response on a grid, indexed by `[row of ys, column of xs]`.
     pub fn response_on_grid(&self, xs: &[f64], ys: &[f64]) -> Array2<Complex> {
         let mut response = vec![Complex::ZERO; xs.len() * ys.len()];
         let target = MatMut::from_column_major_slice_mut(&mut response, xs.len(), ys.len());
@@ -177,6 +178,7 @@ impl Kernel {
         response
     }
 
+    /// Rejects a kernel that is empty, or that exceeds the limits on size, origin or coefficients.
     pub fn check(&self) -> Result<()> {
         let [width, height] = self.size();
         let most = limits::KERNEL_SIDE;
@@ -185,15 +187,15 @@ impl Kernel {
         ensure!(
             self.origin.iter().all(|o| o.unsigned_abs() <= most),
             TooLarge,
-            "the origin must lie within {most} of the corner"
+            "the origin must lie within {most} samples of the kernel's top left corner"
         );
-        let sound = self.values.iter().all(|value| value.l1_norm() <= limits::COEFFICIENT);
-        ensure!(sound, TooLarge, "every coefficient must be a number of at most {:e}", limits::COEFFICIENT);
+        let in_range = self.values.iter().all(|value| value.l1_norm() <= limits::COEFFICIENT);
+        ensure!(in_range, TooLarge, "every coefficient must be a number of at most {:e}", limits::COEFFICIENT);
         Ok(())
     }
 }
 
-/// Coefficients row by row. The one at `origin` has no delay.
+/// A kernel's coefficients, row by row. The coefficient at `origin` has no delay.
 #[derive(Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 struct StoredKernel {

@@ -1,4 +1,4 @@
-//! What a filter is: kernels, responses, and the systems built from them. It knows nothing of images.
+//! The model of a filter: kernels, responses, and the systems built from them. This module knows nothing of images.
 
 mod kernel;
 mod phasors;

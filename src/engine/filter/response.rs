@@ -1,4 +1,4 @@
-//! A filter that has no coefficients: the taper of its bands.
+//! A filter that has no coefficients, and whose frequency response is the taper of its bands.
 
 use std::sync::Arc;
 
@@ -8,10 +8,11 @@ use crate::engine::Result;
 use crate::engine::numeric::{Complex, Point};
 use crate::engine::spec::{Band, Constraints, Spec};
 
+/// A filter that is defined by its frequency response.
 #[derive(Clone, Debug)]
 pub struct Response {
     pub spec: Arc<Spec>,
-    /// It stands for the filter whose impulse response is the conjugate of the taper's.
+    /// If set, the filter's impulse response is the complex conjugate of the taper's.
     conjugated: bool,
 }
 
@@ -28,7 +29,8 @@ impl Response {
         Ok(Self::of(&Spec::new(bands, constraints)?))
     }
 
-    /// It keeps the delay and the clearance. It has no taps, so it drops the constraints on those.
+    /// Creates the taper of a specification. It keeps the delay and the clearance, and drops the conditions on taps,
+    /// since it has none.
     pub fn of(spec: &Spec) -> Self {
         Self { spec: Arc::new(spec.unconstrained(true)), conjugated: false }
     }
@@ -41,13 +43,13 @@ impl Response {
         if self.conjugated { self.spec.taper_at(-f).conj() } else { self.spec.taper_at(f) }
     }
 
-    /// The response at `[row of ys, column of xs]`.
+    /// Returns the frequency response on a grid, indexed by `[row of ys, column of xs]`.
     pub fn on_grid(&self, xs: &[f64], ys: &[f64]) -> Array2<Complex> {
         if self.conjugated {
             let negated = |axis: &[f64]| axis.iter().map(|f| -f).collect::<Vec<_>>();
             return self.conjugate().on_grid(&negated(xs), &negated(ys)).mapv_into(|value| value.conj());
         }
-        // Each line has a cost of its own, so they run the longer way.
+        // Each grid line has a fixed overhead, so evaluate along the longer axis.
         let (axis, places, lines) = if xs.len() >= ys.len() { (0, xs, ys) } else { (1, ys, xs) };
         let mut values = Array2::zeros((ys.len(), xs.len()));
         for (mut line, across) in values.axis_iter_mut(Axis(axis)).zip(lines) {

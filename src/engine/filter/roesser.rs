@@ -1,14 +1,17 @@
 //! Roesser's state-space form of a first-quadrant section (Roesser, 1975; Lim, 1990, §5.6).
 //!
-//! The horizontal states at the next column and the vertical states at the next row are A s + B u, and y = C s + D u.
+//! With the state s and the input u, the output is y = C s + D u. The vector A s + B u gives the horizontal states at
+//! the next column and the vertical states at the next row.
 
 use serde::Serialize;
 
 use super::Section;
 
+/// The matrices of Roesser's form.
 #[derive(Debug, PartialEq, Serialize)]
 pub struct Roesser {
-    /// The first states are horizontal: the delayed inputs, then the delayed outputs. The rest are vertical.
+    /// The number of horizontal states. They come first: the delayed inputs, then the delayed outputs. The vertical
+    /// states follow.
     pub horizontal_states: usize,
     pub vertical_states: usize,
     pub a: Vec<Vec<f64>>,
@@ -18,7 +21,8 @@ pub struct Roesser {
 }
 
 impl Roesser {
-    /// `None` unless both kernels lie in the first quadrant. The denominator must be real, and 1 at its origin.
+    /// Builds the state-space form, or returns `None` unless both kernels lie in the first quadrant. The denominator
+    /// must be real, and 1 at its origin.
     pub fn new(Section { numerator, denominator }: &Section) -> Option<Self> {
         if numerator.terms().chain(denominator.terms()).any(|term| term.x < 0 || term.y < 0) {
             return None;
@@ -28,9 +32,10 @@ impl Roesser {
         let rows = numerator.terms().chain(denominator.terms()).map(|term| term.y as usize).max().unwrap_or(0);
         let horizontal = inputs + outputs;
         let count = inputs + outputs + rows;
-        // A signal as weights of the states and, last, of the input.
+        // Each signal is represented by its weights on the states, followed by its weight on the input.
         let unit = |index: usize| (0..=count).map(|i| f64::from(i == index)).collect::<Vec<_>>();
-        // What row `y` of the kernels adds, with the sum of the rows below it, but without the present output.
+        // The contribution of row `y` of the kernels, plus the stored sum of the rows below it. It leaves out the term
+        // in the current output.
         let row_sum = |y: usize| -> Vec<f64> {
             let delayed_inputs = (1..=inputs).map(|x| numerator.at(x as isize, y as isize).re);
             let delayed_outputs = (1..=outputs).map(|x| 0.0 - denominator.at(x as isize, y as isize).re);

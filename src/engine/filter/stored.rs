@@ -1,4 +1,4 @@
-//! A filter as its file holds it.
+//! The form in which a filter is stored in its JSON file.
 
 use std::borrow::Cow;
 
@@ -34,7 +34,8 @@ impl JsonSchema for System {
 
 /// A filter. `fir` has `taps`; `recursive` and `noncausal` have `numerator` and `denominator`; `cascade` and
 /// `parallel` have `parts`; `response` has `bands`, and may have a `delay` and a `clearance`.
-// One flat record, not a tagged enum: serde buffers those, and an error inside would lose its place.
+// This is one flat record and not a tagged enum. Serde buffers a tagged enum, so an error inside it would lose its
+// position in the file.
 #[derive(Serialize, Deserialize, JsonSchema)]
 struct StoredSystem<Part> {
     #[schemars(extend("enum" = ["fir", "recursive", "noncausal", "cascade", "parallel", "response"]))]
@@ -53,13 +54,15 @@ struct StoredSystem<Part> {
     delay: Option<Point>,
     #[serde(skip_serializing_if = "Option::is_none")]
     clearance: Option<f64>,
-    /// A record of structure. It never changes what the filter does, so one in another form is passed over.
+    /// A record of how the taps were made by transformation. It never changes what the filter does, and is ignored if
+    /// it has any other form.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schemars(with = "Option<Transformation>")]
     transformation: Option<serde_json::Value>,
 }
 
-/// A filter that is read without [`System::check`]: one that was left half typed may not run, but must come back.
+/// A filter that is deserialised without [`System::check`]. A filter that the user left half typed may be unable to
+/// run, but must still be restored.
 #[derive(Clone, Serialize, Deserialize)]
 #[serde(try_from = "StoredSystem<Unchecked>", into = "StoredSystem<System>")]
 pub struct Unchecked(pub System);

@@ -1,23 +1,25 @@
-//! A filter as a sum of chains of sections with real inputs and outputs: the form in which it is run.
+//! Rewrites a filter in the form in which it is run: a sum of chains (cascades) of sections with real inputs and
+//! outputs.
 
 use super::{Kernel, Section, System};
 use crate::engine::numeric::Complex;
 
-/// The most chains that parallels within cascades are multiplied out to.
+/// The most chains that may result from multiplying out the parallel parts within cascades.
 const MOST_CHAINS: usize = 64;
 
+/// One section of a chain, or one conjugate pair of sections.
 #[derive(Clone, Debug)]
 pub struct Link {
-    /// Scaled so that the denominator is 1 at its origin. An FIR part has a denominator of 1.
+    /// The section, scaled so that its denominator is 1 at the origin. An FIR part has the denominator 1.
     pub section: Section,
-    /// The section is complex, and stands for itself and its conjugate.
+    /// If set, the section is complex, and the link is its cascade with its own conjugate.
     pub pair: bool,
-    /// Its place among the filter's leaves.
+    /// The section's index among the filter's leaves.
     pub leaf: usize,
 }
 
 impl Link {
-    /// One real section with the same response.
+    /// Returns a single real section with the same response as the link.
     pub fn multiplied_out(&self) -> Section {
         let square = |kernel: &Kernel| match self.pair {
             true => kernel.convolved(&kernel.map(|value| value.conj())).map(|value| value.re.into()),
@@ -31,7 +33,8 @@ impl Link {
     }
 }
 
-/// `None` where a part is noncausal, has no coefficients, or is complex with no conjugate in its cascade.
+/// Expands a filter into chains whose outputs are added. Returns `None` if a part is noncausal, has no coefficients, or
+/// is complex with no conjugate in its cascade, or if there would be too many chains.
 pub fn chains(system: &System) -> Option<Vec<Vec<Link>>> {
     expand(system, &mut 0)?.into_iter().map(paired).collect()
 }
@@ -58,6 +61,7 @@ fn expand(system: &System, leaf: &mut usize) -> Option<Vec<Vec<Link>>> {
     Some(vec![vec![Link { section, pair: false, leaf: *leaf - 1 }]])
 }
 
+/// Merges each complex section with its conjugate into one link. Returns `None` if one has no conjugate.
 fn paired(mut chain: Vec<Link>) -> Option<Vec<Link>> {
     let conjugates =
         |a: &Kernel, b: &Kernel| a.plus(&b.map(|value| -value.conj())).absolute_sum() <= 1e-12 * a.absolute_sum();

@@ -8,6 +8,7 @@ use crate::engine::numeric::{Complex, Point, largest, magnitude, point};
 use crate::engine::spec::Parity;
 use crate::engine::{Result, ensure, limits};
 
+/// A filter: a single kernel, section or taper, or a cascade or a sum of other filters.
 #[derive(Clone, Debug, PartialEq)]
 pub enum System {
     Fir { taps: Kernel, transformation: Option<Transformation> },
@@ -18,7 +19,7 @@ pub enum System {
     Response(Response),
 }
 
-/// B / A.
+/// A rational transfer function B / A.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Section {
     pub numerator: Kernel,
@@ -45,7 +46,7 @@ impl System {
         }
     }
 
-    /// The parts that have no parts, in the order written.
+    /// Returns the parts that are neither cascades nor sums, in the order in which they are written.
     pub fn leaves(&self) -> Vec<&Self> {
         match self {
             Self::Cascade(parts) | Self::Parallel(parts) => parts.iter().flat_map(Self::leaves).collect(),
@@ -64,29 +65,29 @@ impl System {
         self.leaves().into_iter().filter_map(Self::section).map(|section| &section.denominator)
     }
 
-    /// The parts that have no coefficients.
+    /// Returns the parts that have no coefficients: the tapers.
     pub fn responses(&self) -> impl Iterator<Item = &Response> {
         self.leaves()
             .into_iter()
             .filter_map(|leaf| if let Self::Response(response) = leaf { Some(response) } else { None })
     }
 
-    /// Whether it is the kernel `[1]`, which changes nothing.
+    /// Returns whether the filter is the kernel `[1]`, which changes nothing.
     pub fn is_identity(&self) -> bool {
         matches!(self, Self::Fir { taps, .. } if *taps == Kernel::constant(1.0))
     }
 
-    /// Whether coefficients alone make it up.
+    /// Returns whether every part has coefficients, so that none is a taper.
     pub fn has_coefficients(&self) -> bool {
         self.responses().next().is_none()
     }
 
-    /// Whether its impulse response has no end.
+    /// Returns whether the impulse response is infinite.
     pub fn is_endless(&self) -> bool {
         self.leaves().iter().any(|leaf| !matches!(leaf, Self::Fir { .. }))
     }
 
-    /// Every kernel, each numerator before its denominator.
+    /// Returns every kernel, with each numerator before its denominator.
     pub fn kernels(&self) -> Vec<&Kernel> {
         match self {
             Self::Fir { taps, .. } => vec![taps],
@@ -96,7 +97,7 @@ impl System {
         }
     }
 
-    /// The same structure with each leaf replaced.
+    /// Returns a filter with the same structure, and each leaf replaced by `change`.
     pub fn try_map_leaves<E>(&self, change: &mut impl FnMut(&Self) -> Result<Self, E>) -> Result<Self, E> {
         let mut each = |parts: &[Self]| parts.iter().map(|part| part.try_map_leaves(change)).collect::<Result<_, E>>();
         match self {
@@ -106,7 +107,8 @@ impl System {
         }
     }
 
-    /// The same structure with each kernel replaced, in the order of [`Self::kernels`].
+    /// Returns a filter with the same structure, and each kernel replaced by `change` in the order of
+    /// [`Self::kernels`].
     pub fn map_kernels(&self, mut change: impl FnMut(&Kernel) -> Kernel) -> Self {
         let Ok(changed) = self.try_map_leaves::<std::convert::Infallible>(&mut |leaf| {
             let mut both =
@@ -121,13 +123,13 @@ impl System {
         changed
     }
 
-    /// With its first kernel replaced: the taps or the numerator of a leaf.
+    /// Returns the filter with its first kernel replaced. For a leaf, that kernel is its taps or its numerator.
     pub fn with_numerator(&self, numerator: Kernel) -> Self {
         let mut first = Some(numerator);
         self.map_kernels(|kernel| first.take().unwrap_or_else(|| kernel.clone()))
     }
 
-    /// With its response multiplied by `factor`.
+    /// Returns the filter with its response multiplied by `factor`.
     pub fn scaled(&self, factor: f64) -> Self {
         match self {
             Self::Cascade(parts) => Self::Cascade([&[parts[0].scaled(factor)], &parts[1..]].concat()),
@@ -137,7 +139,7 @@ impl System {
         }
     }
 
-    /// The real filters that give the real and the imaginary part of this one's output.
+    /// Returns the two real filters that give the real and the imaginary part of this filter's output.
     pub fn real_and_imaginary(&self) -> [Self; 2] {
         if let Some(kernel) = self.as_kernel() {
             return [kernel.map(|value| value.re.into()), kernel.map(|value| value.im.into())].map(Self::fir);
@@ -158,7 +160,7 @@ impl System {
         self.response(&|kernel| arr0(kernel.values.sum()), &|response| arr0(response.at(Point::ZERO))).into_scalar()
     }
 
-    /// The whole filter as one kernel, if it has no denominator.
+    /// Returns the whole filter as one kernel, if all its parts are FIR.
     pub fn as_kernel(&self) -> Option<Kernel> {
         let all = |parts: &[Self]| parts.iter().map(Self::as_kernel).collect::<Option<Vec<_>>>();
         match self {
@@ -169,7 +171,7 @@ impl System {
         }
     }
 
-    /// Puts the response together from those of the kernels, and of the parts that have none.
+    /// Combines the responses of the kernels and of the tapers into the response of the whole filter.
     fn response<D: Dimension>(
         &self,
         of_kernel: &impl Fn(&Kernel) -> Array<Complex, D>,
@@ -187,15 +189,15 @@ impl System {
         }
     }
 
-    /// Whether it is a long chain of small sections, which is evaluated fastest with shared phasors.
+    /// Returns whether the filter consists of many small kernels, which are evaluated fastest with shared phasors.
     fn has_many_small_kernels(&self) -> bool {
-        /// With fewer, sharing saves less than the table costs.
+        /// With fewer kernels than this, sharing saves less than the table costs.
         const MANY: usize = 8;
         let kernels = self.kernels();
-        kernels.len() >= MANY && kernels.into_iter().all(Phasors::serves)
+        kernels.len() >= MANY && kernels.into_iter().all(Phasors::covers)
     }
 
-    /// The response at `[row of ys, column of xs]`.
+    /// Returns the frequency response on a grid, indexed by `[row of ys, column of xs]`.
     pub fn response_on_grid(&self, xs: &[f64], ys: &[f64]) -> Array2<Complex> {
         if !self.has_many_small_kernels() {
             return self.response(&|kernel| kernel.response_on_grid(xs, ys), &|response| response.on_grid(xs, ys));
@@ -219,7 +221,8 @@ impl System {
         self.response(&|kernel| along_x.response_at(&along_y, kernel), &of_bands).to_vec()
     }
 
-    /// The half sample by which an FIR filter's centre lies beside its origin, along each axis with an even side.
+    /// Returns the half-sample offset from an FIR filter's origin toward its centre, along each axis with an even side.
+    /// It is zero along an odd side, and for any other filter.
     pub fn half_sample_delay(&self) -> Point {
         if self.is_endless() {
             return Point::ZERO;
@@ -230,7 +233,7 @@ impl System {
         point(x, y)
     }
 
-    /// The least and greatest offset of an FIR filter along x and along y, once it is multiplied out.
+    /// Returns the lowest and the highest offset of an FIR filter along x and along y, with any cascade multiplied out.
     fn extent(&self) -> [[isize; 2]; 2] {
         let joined = |parts: &[Self], join: fn([isize; 2], [isize; 2]) -> [isize; 2]| {
             let extents = parts.iter().map(Self::extent);
@@ -244,7 +247,7 @@ impl System {
         }
     }
 
-    /// Whether a real input gives a real output: H(−f) is the conjugate of H(f).
+    /// Returns whether a real input gives a real output, which means that H(−f) is the conjugate of H(f).
     pub fn is_real(&self) -> bool {
         if self.responses().any(|response| response.spec.parity() == Parity::Complex) {
             return false;
@@ -252,13 +255,15 @@ impl System {
         if self.kernels().iter().all(|kernel| kernel.is_real()) {
             return true;
         }
+        // Complex kernels may still pair up. Test at evenly scattered points. The increments are those of the R2
+        // low-discrepancy sequence: the reciprocals of the plastic number and of its square.
         let probes = (1..=16).map(|n| (point(0.754_877_666, 0.569_840_291) * f64::from(n)).wrapped());
         let response = self.response_at(&probes.flat_map(|p| [p, -p]).collect::<Vec<_>>());
         let scale = largest(response.iter().map(|h| magnitude(*h)));
         response.chunks(2).all(|pair| magnitude(pair[0] - pair[1].conj()) <= 1e-8 * scale)
     }
 
-    /// The greatest distance between two coefficients along an axis, once a cascade is multiplied out.
+    /// Returns the greatest distance between two coefficients along an axis, with any cascade multiplied out.
     pub fn span(&self) -> usize {
         match self {
             Self::Cascade(parts) => parts.iter().map(Self::span).sum(),
@@ -267,7 +272,8 @@ impl System {
         }
     }
 
-    /// Real multiplications a sample in direct form. A part of a complex kernel multiplies two parts of a signal.
+    /// Counts the real multiplications per sample in direct form, skipping coefficients of 0 and 1. Each part of a
+    /// complex coefficient counts twice, since it multiplies both parts of the signal.
     pub fn multiplies(&self) -> usize {
         let count = |kernel: &Kernel| {
             let parts = kernel.values.iter().flat_map(|value| [value.re, value.im]);
@@ -283,7 +289,7 @@ impl System {
         }
     }
 
-    /// Refuses what is past a limit, or cannot be computed.
+    /// Rejects a filter that exceeds a limit, or that cannot be computed.
     pub fn check(&self) -> Result<()> {
         ensure!(
             self.depth() <= limits::NESTING,
@@ -298,7 +304,7 @@ impl System {
             limits::SECTIONS
         );
         let widest = 2 * limits::KERNEL_SIDE;
-        ensure!(self.span() < widest, TooLarge, "the cascade multiplies out to more than {widest} samples across");
+        ensure!(self.span() < widest, TooLarge, "the cascade's kernels together span more than {widest} samples");
         for kernel in self.kernels() {
             kernel.check()?;
         }

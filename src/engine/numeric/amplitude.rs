@@ -1,4 +1,4 @@
-//! The signed response of a linear-phase kernel.
+//! The amplitude of a linear-phase kernel: its response as a real, signed function.
 
 use ndarray::{Array2, s};
 
@@ -7,7 +7,7 @@ use super::extrema::Surface;
 use super::nodes::Nodes;
 use super::{Form, Point, Symmetry};
 
-/// A basis, and a value for each of its unknowns.
+/// An amplitude, given by a basis and a value for each of its unknowns.
 pub struct Amplitude<'a>(pub &'a Basis, pub &'a [f64]);
 
 impl Surface for Amplitude<'_> {
@@ -17,7 +17,7 @@ impl Surface for Amplitude<'_> {
     }
 
     fn at(&self, points: &[Point]) -> Vec<f64> {
-        /// The tables of this many points stay in the cache.
+        /// Points are evaluated in batches of this size, so that their tables stay in the cache.
         const BATCH: usize = 512;
         points
             .chunks(BATCH)
@@ -26,14 +26,14 @@ impl Surface for Amplitude<'_> {
     }
 }
 
-/// A basis that holds `taps` exactly, and their unknowns in it, if they have linear phase.
+/// If the taps have linear phase, returns a basis that represents them exactly, and their unknowns in that basis.
 pub fn linear_phase(taps: &Array2<f64>) -> Option<(Basis, Vec<f64>)> {
-    let turned = taps.slice(s![..;-1, ..;-1]);
+    let reversed = taps.slice(s![..;-1, ..;-1]);
     let size = [taps.ncols(), taps.nrows()];
-    let basis = if *taps == turned {
+    let basis = if *taps == reversed {
         let symmetry = Symmetry { axes: *taps == taps.slice(s![.., ..;-1]), diagonals: *taps == taps.t() };
         Basis::new(size, symmetry, Form::Symmetric)
-    } else if *taps == -&turned {
+    } else if *taps == -&reversed {
         Basis::new(size, Symmetry::default(), Form::ANTISYMMETRIC)
     } else {
         return None;

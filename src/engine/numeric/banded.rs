@@ -1,13 +1,14 @@
-//! Square matrices that are zero beyond a band around the diagonal.
+//! Banded square matrices and their LDU factorisation.
 
 use crate::engine::{Result, ensure};
 
+/// A square matrix that is zero beyond a band around its diagonal.
 #[derive(Clone, Debug)]
 pub struct Banded {
     size: usize,
     /// The number of diagonals on each side of the main one.
-    reach: usize,
-    /// Row by row, each of 2 × reach + 1 entries.
+    half_bandwidth: usize,
+    /// The entries of the band, row by row, with 2 × `half_bandwidth` + 1 in each row.
     entries: Vec<f64>,
 }
 
@@ -15,35 +16,35 @@ impl std::ops::Index<[usize; 2]> for Banded {
     type Output = f64;
 
     fn index(&self, [row, column]: [usize; 2]) -> &f64 {
-        &self.entries[2 * self.reach * row + self.reach + column]
+        &self.entries[2 * self.half_bandwidth * row + self.half_bandwidth + column]
     }
 }
 
 impl std::ops::IndexMut<[usize; 2]> for Banded {
     fn index_mut(&mut self, [row, column]: [usize; 2]) -> &mut f64 {
-        &mut self.entries[2 * self.reach * row + self.reach + column]
+        &mut self.entries[2 * self.half_bandwidth * row + self.half_bandwidth + column]
     }
 }
 
 impl Banded {
-    pub fn zeros(size: usize, reach: usize) -> Self {
-        Self { size, reach, entries: vec![0.0; size * (2 * reach + 1)] }
+    pub fn zeros(size: usize, half_bandwidth: usize) -> Self {
+        Self { size, half_bandwidth, entries: vec![0.0; size * (2 * half_bandwidth + 1)] }
     }
 
     pub fn zeroed(&self) -> Self {
-        Self::zeros(self.size, self.reach)
+        Self::zeros(self.size, self.half_bandwidth)
     }
 
-    /// The columns of `row` within the band.
+    /// Returns the columns of `row` that lie within the band.
     fn span(&self, row: usize) -> std::ops::Range<usize> {
-        row.saturating_sub(self.reach)..(row + self.reach + 1).min(self.size)
+        row.saturating_sub(self.half_bandwidth)..(row + self.half_bandwidth + 1).min(self.size)
     }
 
     fn row(&self, row: usize, columns: std::ops::Range<usize>) -> &[f64] {
-        &self.entries[2 * self.reach * row + self.reach + columns.start..][..columns.len()]
+        &self.entries[2 * self.half_bandwidth * row + self.half_bandwidth + columns.start..][..columns.len()]
     }
 
-    /// Adds `sign` × the part of a b that lies within the band.
+    /// Adds `sign` times the product of `a` and `b`, dropping the entries that lie outside the band.
     pub fn add_product(mut self, sign: f64, a: &Self, b: &Self) -> Self {
         for i in 0..self.size {
             for k in a.span(i).filter(|k| a[[i, *k]] != 0.0) {
@@ -58,25 +59,25 @@ impl Banded {
         self
     }
 
-    /// The part of `self` × `other` that lies within the band.
+    /// Returns `self` × `other`, dropping the entries that lie outside the band.
     pub fn times(&self, other: &Self) -> Self {
         self.zeroed().add_product(1.0, self, other)
     }
 
-    /// `target −= self × vector`.
+    /// Computes `target −= self × vector`.
     pub fn subtract_from(&self, target: &mut [f64], vector: &[f64]) {
         for (i, value) in target.iter_mut().enumerate() {
             *value -= super::dot(self.row(i, self.span(i)), &vector[self.span(i)]);
         }
     }
 
-    /// Equal but for rounding.
+    /// Returns whether the two matrices are equal to within round-off.
     pub fn is_near(&self, other: &Self) -> bool {
         let scale = super::largest(self.entries.iter().map(|entry| entry.abs()));
         self.entries.iter().zip(&other.entries).all(|(a, b)| (a - b).abs() <= 1e-14 * scale)
     }
 
-    /// L D U with unit triangles, without pivoting.
+    /// Factors the matrix as L D U, where L and U are unit triangular. It does not pivot.
     pub fn factor(mut self) -> Result<Factors> {
         for k in 0..self.size {
             let pivot = self[[k, k]];
@@ -97,10 +98,11 @@ impl Banded {
     }
 }
 
-/// L below the diagonal, D⁻¹ on it, and U above.
+/// An LDU factorisation in one matrix: L below the diagonal, D⁻¹ on it, and U above it.
 pub struct Factors(Banded);
 
 impl Factors {
+    /// Solves the factored system in place. `x` holds the right-hand side on entry.
     pub fn solve(&self, x: &mut [f64]) {
         let Self(m) = self;
         for i in 0..m.size {
@@ -112,11 +114,11 @@ impl Factors {
         }
     }
 
-    /// The entries of the inverse Z within the band, exactly, in O(reach² × size). They follow from one another by
-    /// Z = D⁻¹L⁻¹ + (I − U) Z and Z = U⁻¹D⁻¹ + Z (I − L) (Takahashi, Fagan and Chin, 1973).
+    /// Computes the entries of the inverse Z that lie within the band, exactly, in O(half-bandwidth² × size). They
+    /// follow from one another by Z = D⁻¹L⁻¹ + (I − U) Z and Z = U⁻¹D⁻¹ + Z (I − L) (Takahashi, Fagan and Chin, 1973).
     pub fn band_of_inverse(&self) -> Banded {
         let Self(m) = self;
-        let mut z = Banded::zeros(m.size, m.reach);
+        let mut z = Banded::zeros(m.size, m.half_bandwidth);
         for i in (0..m.size).rev() {
             let later = || i + 1..m.span(i).end;
             for j in later() {

@@ -1,5 +1,5 @@
-//! Dense algebra on top of faer. Work is shared out in tiles of a fixed size, each on one thread, so results do not
-//! depend on the machine's cores.
+//! Dense linear algebra on top of faer. Work is divided into tiles of a fixed size, each on one thread, so results do
+//! not depend on the number of cores.
 
 use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::linalg::cholesky::llt::factor::{cholesky_in_place, cholesky_in_place_scratch};
@@ -18,7 +18,7 @@ pub fn product<T: ComplexField>(a: MatRef<'_, T>, b: MatRef<'_, T>) -> Mat<T> {
     result
 }
 
-/// The matrix times the start of `vector`.
+/// Multiplies the matrix by `vector`. Any entries of the vector beyond the matrix's width are ignored.
 pub fn times(matrix: &Mat<f64>, vector: &[f64]) -> Vec<f64> {
     let column = MatRef::from_column_major_slice(&vector[..matrix.ncols()], matrix.ncols(), 1);
     product(matrix.as_ref(), column).col_as_slice(0).to_vec()
@@ -29,7 +29,8 @@ pub fn as_column(values: &mut [f64]) -> MatMut<'_, f64> {
     MatMut::from_column_major_slice_mut(values, rows, 1)
 }
 
-/// Raises the diagonal by a share of itself. An entry that is lost in rounding beside the others counts as that much.
+/// Increases each diagonal entry by the fraction `share` of itself. An entry at the level of round-off, relative to the
+/// largest, is treated as if it had that level.
 pub fn add_ridge(matrix: &mut Mat<f64>, share: f64) {
     let floor = 1e-14 * super::largest((0..matrix.nrows()).map(|i| matrix[(i, i)])).max(1e-280);
     for i in 0..matrix.nrows() {
@@ -37,8 +38,10 @@ pub fn add_ridge(matrix: &mut Mat<f64>, share: f64) {
     }
 }
 
-/// R of A = QR. faer passes over a column that lies within 16 × rows roundings of those before it, which leaves R
-/// singular. Rows with a little more than that on their diagonal prevent it.
+/// Returns R of the factorisation A = QR.
+///
+/// faer skips a column that lies within 16 × rows × ε of the span of the earlier columns, which leaves R singular. In
+/// that case the matrix is factored again, with extra rows that have twice that threshold on their diagonal.
 fn triangular_factor(matrix: Mat<f64>) -> Mat<f64> {
     let n = matrix.ncols();
     let upper = matrix.qr().thin_R().to_owned();
@@ -50,15 +53,17 @@ fn triangular_factor(matrix: Mat<f64>) -> Mat<f64> {
     faer::concat![[matrix], [ridge]].qr().thin_R().to_owned()
 }
 
-/// With fewer rows than this, waking another thread costs more than it saves.
-const SHARED_FROM: usize = 300;
+/// Work is run in parallel from this many rows. With fewer, waking another thread costs more than it saves. The value
+/// is empirical.
+const PARALLEL_FROM: usize = 300;
 
-/// The columns that a thread takes at a time. Wider strips would leave one thread waiting for the last of them.
+/// The number of columns that a thread takes at a time. Wider strips would leave threads idle while the last strip
+/// finishes.
 const STRIP_WIDTH: usize = 96;
 
-/// Runs `work` on each tile, on all cores if the tiles come from enough `rows`.
+/// Runs `work` on each tile, in parallel if the matrix has enough `rows`.
 pub fn for_tiles<T: Send>(rows: usize, tiles: Vec<T>, work: impl Fn(T) + Sync + Send) {
-    if rows >= SHARED_FROM {
+    if rows >= PARALLEL_FROM {
         tiles.into_iter().par_bridge().for_each(work);
     } else {
         for tile in tiles {
@@ -67,7 +72,7 @@ pub fn for_tiles<T: Send>(rows: usize, tiles: Vec<T>, work: impl Fn(T) + Sync + 
     }
 }
 
-/// Strips of `width` columns, each with the index of its first.
+/// Splits a matrix into strips of `width` columns, each with the index of its first column.
 pub fn column_strips(mut matrix: MatMut<'_, f64>, width: usize) -> Vec<(usize, MatMut<'_, f64>)> {
     let mut strips = Vec::new();
     for start in (0..matrix.ncols()).step_by(width) {
@@ -79,12 +84,12 @@ pub fn column_strips(mut matrix: MatMut<'_, f64>, width: usize) -> Vec<(usize, M
     strips
 }
 
-/// A lower triangle L with L Lᵀ equal to some positive definite matrix.
+/// A Cholesky factor: the lower triangular L for which L Lᵀ is a given positive definite matrix.
 pub struct Cholesky(Mat<f64>);
 
 impl Cholesky {
-    /// Factors the lower triangle of `matrix`, panel by panel so that it can be cancelled.
-    /// `None` where rounding leaves it indefinite.
+    /// Factors `matrix` from its lower triangle, panel by panel so that the work can be cancelled. Returns `None` if
+    /// the matrix is not numerically positive definite.
     pub fn new(mut matrix: Mat<f64>, control: &Control) -> Result<Option<Self>> {
         let n = matrix.nrows();
         let panel = panel_width(n);
@@ -106,7 +111,8 @@ impl Cholesky {
         Ok(Some(Self(matrix)))
     }
 
-    /// Factors `matrix` with the least ridge, from `ridge` × its diagonal upward, that makes it definite.
+    /// Factors `matrix` with the smallest ridge that makes it definite. The ridge starts at `ridge` times the diagonal,
+    /// and grows 30-fold with each failure. Returns `None` if it reaches 1.
     pub fn with_ridge(matrix: &Mat<f64>, mut ridge: f64, control: &Control) -> Result<Option<Self>> {
         while ridge < 1.0 {
             let mut shifted = matrix.clone();
@@ -127,8 +133,8 @@ impl Cholesky {
         self.0
     }
 
-    /// The factor of L Lᵀ + AᵀA, by a QR factorisation, which does not square A's condition number.
-    /// The rows are taken in batches so that it can be cancelled.
+    /// Returns the factor of L Lᵀ + AᵀA, where A is `rows`. It uses a QR factorisation, which avoids squaring A's
+    /// condition number. The rows are taken in batches, so that the work can be cancelled.
     pub fn with_rows(self, rows: MatRef<'_, f64>, control: &Control) -> Result<Self> {
         let n = rows.ncols();
         let mut upper = Mat::from_fn(n, n, |i, j| if i <= j { self.0[(j, i)] } else { 0.0 });
@@ -140,19 +146,20 @@ impl Cholesky {
         Ok(Self(upper.transpose().to_owned()))
     }
 
+    /// Solves L Lᵀ x = `right`.
     pub fn solve(&self, mut right: Vec<f64>) -> Vec<f64> {
         self.divide(as_column(&mut right));
         self.divide_by_transpose(as_column(&mut right));
         right
     }
 
-    /// L⁻¹ × `columns`, with as much of L as they have rows.
+    /// Replaces `columns` by L⁻¹ × `columns`, using the leading block of L that matches their length.
     pub fn divide(&self, columns: MatMut<'_, f64>) {
         let n = columns.nrows();
         solve_lower_triangular_in_place(self.0.get(..n, ..n), columns, Par::Seq);
     }
 
-    /// L⁻ᵀ × `columns`, with as much of L as they have rows.
+    /// Replaces `columns` by L⁻ᵀ × `columns`, using the leading block of L that matches their length.
     pub fn divide_by_transpose(&self, columns: MatMut<'_, f64>) {
         let n = columns.nrows();
         solve_upper_triangular_in_place(self.0.get(..n, ..n).transpose(), columns, Par::Seq);
@@ -173,12 +180,13 @@ pub fn add_outer_product(matrix: MatMut<'_, f64>, factor: f64, panel: MatRef<'_,
     });
 }
 
-/// Wide products run nearer to the processor's peak, but leave more to the one thread that factors a corner.
+/// Returns the panel width for a Cholesky factorisation. Wider panels make the matrix products more efficient, but
+/// leave more work to the single thread that factors each diagonal block. The values are empirical.
 fn panel_width(order: usize) -> usize {
     if order > 1000 { 192 } else { 96 }
 }
 
-/// The x with the least ‖Ax − b‖. A ridge near rounding settles the directions that A leaves open.
+/// Returns the x that minimises ‖Ax − b‖. A ridge near round-off fixes the directions that A leaves undetermined.
 pub fn least_squares(a: MatRef<'_, f64>, b: &[f64]) -> Vec<f64> {
     let (m, n) = a.shape();
     let ridge = 1e-13 * a.norm_l2().max(1e-100);

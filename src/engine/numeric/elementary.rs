@@ -1,14 +1,15 @@
-//! Elementary functions that the compiler can vectorise, unlike the standard ones. They are also the same on every system.
+//! Elementary functions that the compiler can vectorise, unlike the standard ones. They also give the same results on
+//! every system.
 
 use std::f32::consts::{FRAC_1_SQRT_2, LN_2};
 use std::f64::consts::PI;
 
 use super::vectorised;
 
-/// sin πx and cos πx, to a few roundings, for |x| under 2⁵⁰.
+/// Returns sin πx and cos πx, to within a few rounding errors, for |x| under 2⁵⁰.
 #[inline(always)]
 fn sin_cos_pi(x: f64) -> (f64, f64) {
-    /// Adding this rounds a number, and leaves the integer in the sum's low bits.
+    /// Adding this constant rounds a number to an integer, and leaves that integer in the low bits of the sum.
     const ROUNDING_BIAS: f64 = (3u64 << 51) as f64;
     let biased = 2.0 * x + ROUNDING_BIAS;
     let quarter_turns = biased.to_bits();
@@ -22,7 +23,7 @@ fn sin_cos_pi(x: f64) -> (f64, f64) {
     if quarter_turns & 2 == 0 { (sin, cos) } else { (-sin, -cos) }
 }
 
-/// The cosines and the sines of π × `factor` × each of the `values`.
+/// Returns the cosines and the sines of π × `factor` × each of the `values`.
 pub fn cosines_and_sines(values: &[f64], factor: f64) -> [Vec<f64>; 2] {
     let mut cosines = vec![1.0; values.len()];
     let mut sines = vec![0.0; values.len()];
@@ -39,7 +40,7 @@ pub fn cosines_and_sines(values: &[f64], factor: f64) -> [Vec<f64>; 2] {
     [cosines, sines]
 }
 
-/// ln x for a positive normal number, with an error of a few roundings.
+/// Returns ln x for a positive normal number, to within a few rounding errors.
 #[inline(always)]
 pub fn quick_ln(x: f32) -> f32 {
     const MANTISSA_BITS: u32 = f32::MANTISSA_DIGITS - 1;
@@ -54,19 +55,21 @@ pub fn quick_ln(x: f32) -> f32 {
 
 #[cfg(test)]
 mod tests {
+    /// The limit is under three machine epsilons, for the round-off of both implementations together.
     #[test]
     fn the_cosines_and_sines_agree_with_the_standard_ones() {
         let values: Vec<f64> = (-40_000..40_000).map(|n| f64::from(n) / 20_000.0).collect();
         for factor in [0.0, 0.5, 1.0, -64.0] {
             let [cosines, sines] = super::cosines_and_sines(&values, factor);
             for ((value, cos), sin) in values.iter().zip(cosines).zip(sines) {
-                let turn = factor * value - 2.0 * (factor * value / 2.0).round();
-                let (wanted_sin, wanted_cos) = (std::f64::consts::PI * turn).sin_cos();
+                let reduced = factor * value - 2.0 * (factor * value / 2.0).round();
+                let (wanted_sin, wanted_cos) = (std::f64::consts::PI * reduced).sin_cos();
                 assert!((sin - wanted_sin).abs() < 6e-16 && (cos - wanted_cos).abs() < 6e-16, "{value} × {factor}");
             }
         }
     }
 
+    /// The limit is 2.5 machine epsilons of `f32`.
     #[test]
     fn the_logarithm_agrees_with_the_standard_one() {
         for x in (-30_000..30_000).map(|n| 1.0028f32.powi(n)) {

@@ -1,11 +1,12 @@
-//! A few linear equalities on a vector of unknowns, and least squares under them.
+//! Linear equality constraints on a vector of unknowns, and least squares subject to them.
 
 use super::dense::{Cholesky, as_column};
 use super::{add_scaled, dot, largest, norm};
 
-/// An equality depends on the earlier ones if removing them leaves less than this share of its length.
+/// An equality depends on the earlier ones if orthogonalising against them leaves less than this fraction of its norm.
 const DEPENDENT: f64 = 1e-10;
-/// A dependent equality agrees with the earlier ones if it misses its value by less than this share of the largest.
+/// A dependent equality agrees with the earlier ones if its residual is under this fraction of the largest value. Both
+/// thresholds are empirical allowances for round-off.
 const AGREEMENT: f64 = 1e-7;
 
 /// The equalities `normal · x = value`, where the normals are orthonormal.
@@ -16,7 +17,8 @@ pub struct Equalities {
 }
 
 impl Equalities {
-    /// From each equality's factors and value. Returns `None` if they contradict each other.
+    /// Creates the set from each equality's coefficients and value. Returns `None` if the equalities contradict each
+    /// other.
     pub fn new(equalities: Vec<(Vec<f64>, f64)>) -> Option<Self> {
         let scale = largest(equalities.iter().map(|(factors, value)| value.abs() / norm(factors).max(1.0)));
         let mut all = Self::default();
@@ -29,10 +31,11 @@ impl Equalities {
         Some(all)
     }
 
-    /// Adds one by the Gram-Schmidt process. If it depends on the earlier ones, returns by how much they miss it.
+    /// Adds an equality by the Gram-Schmidt process, and returns 0. If it depends on the earlier ones, returns its
+    /// residual instead.
     fn add(&mut self, mut factors: Vec<f64>, mut value: f64) -> f64 {
         let first_length = norm(&factors);
-        // The second pass removes what rounding left of the first.
+        // A second pass removes the round-off of the first.
         for _ in 0..2 {
             for (normal, known) in self.normals.iter().zip(&self.values) {
                 let share = dot(normal, &factors);
@@ -53,9 +56,9 @@ impl Equalities {
         self.normals.is_empty()
     }
 
-    /// Moves `x` to the nearest point that satisfies them. Entries beyond the unknowns are left alone.
+    /// Moves `x` to the nearest point that satisfies the equalities. Entries beyond the unknowns are left alone.
     pub fn project(&self, x: &mut [f64]) {
-        // After the second pass, an equality on a single unknown holds to the last bit.
+        // After a second pass, an equality on a single unknown is satisfied to the last bit.
         for _ in 0..2 {
             for (normal, value) in self.normals.iter().zip(&self.values) {
                 add_scaled(x, value - dot(normal, x), normal);
@@ -75,14 +78,14 @@ impl Equalities {
         product
     }
 
-    /// The equalities that a change to `x` must satisfy.
+    /// Returns the equalities that a change d must satisfy, for `x` + d to satisfy these.
     pub fn on_a_change_to(&self, x: &[f64]) -> Self {
         let values = self.normals.iter().zip(&self.values).map(|(normal, value)| value - dot(normal, x)).collect();
         Self { normals: self.normals.clone(), values }
     }
 
-    /// These equalities on Lᵀx, where L is the leading part of `factor` with `order` rows. In those coordinates the
-    /// factored matrix is the identity, so a constrained minimum is a projection.
+    /// Restates the equalities in terms of Lᵀx, where L is the leading block of `factor` with `order` rows. In those
+    /// coordinates the factored matrix is the identity, so a constrained minimum is a projection.
     pub fn whitened(&self, factor: &Cholesky, order: usize) -> Self {
         let mut whitened = Self::default();
         for (normal, value) in self.normals.iter().zip(&self.values) {
@@ -94,7 +97,8 @@ impl Equalities {
         whitened
     }
 
-    /// The x that satisfies them and minimises ½ xᵀ A x − `right`ᵀ x, where `factor` is that of A.
+    /// Returns the x that minimises ½ xᵀ A x − `right`ᵀ x subject to the equalities, where `factor` is the Cholesky
+    /// factor of A.
     pub fn minimise(&self, factor: &Cholesky, mut right: Vec<f64>) -> Vec<f64> {
         factor.divide(as_column(&mut right));
         self.whitened(factor, right.len()).project(&mut right);
@@ -121,8 +125,8 @@ mod tests {
     }
 
     #[test]
-    fn the_constrained_minimum_is_that_of_lagrange() {
-        // x² + 2y² + 4z² is least on x + y + z = 7 where x = 2y = 4z.
+    fn the_constrained_minimum_agrees_with_lagrange_multipliers() {
+        // Subject to x + y + z = 7, the minimum of x² + 2y² + 4z² is where x = 2y = 4z.
         let matrix = Mat::from_fn(3, 3, |i, j| if i == j { [2.0, 4.0, 8.0][i] } else { 0.0 });
         let factor = Cholesky::new(matrix, &Control::default()).unwrap().unwrap();
         let least = Equalities::new(vec![(vec![1.0; 3], 7.0)]).unwrap().minimise(&factor, vec![0.0; 3]);

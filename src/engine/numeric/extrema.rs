@@ -1,4 +1,4 @@
-//! The local maxima and minima of a smooth function, from its samples.
+//! Finds the local maxima and minima of a smooth function, from its samples.
 
 use ndarray::Array2;
 
@@ -6,7 +6,7 @@ use super::{Point, point};
 
 /// A real function on the plane that is cheapest to evaluate in bulk.
 pub trait Surface {
-    /// The values at `[row of ys, column of xs]`.
+    /// Returns the values on a grid, indexed by `[row of ys, column of xs]`.
     fn on_grid(&self, xs: &[f64], ys: &[f64]) -> Array2<f64>;
     fn at(&self, points: &[Point]) -> Vec<f64>;
 }
@@ -21,15 +21,16 @@ pub struct Peak {
 #[derive(Clone, Copy)]
 pub struct Extremum {
     pub node: Point,
-    /// Where a quadratic through the neighbours turns.
+    /// The refined position: the extremum of a quadratic through the neighbouring samples.
     pub turn: Point,
-    /// At the node.
+    /// The value at the node.
     pub value: f64,
     /// 1 for a maximum, and −1 for a minimum.
     pub sign: f64,
 }
 
-/// Evenly spaced lines that reach one beyond what they cover.
+/// Evenly spaced grid lines. There is one extra line beyond each side of the covered area, so that every node in that
+/// area has neighbours.
 pub struct Grid {
     pub xs: Vec<f64>,
     pub ys: Vec<f64>,
@@ -48,12 +49,12 @@ impl Grid {
         point(self.xs[1] - self.xs[0], self.ys[1] - self.ys[0])
     }
 
-    /// Row by row.
+    /// Returns the nodes, row by row.
     pub fn points(&self) -> impl Iterator<Item = Point> + '_ {
         self.ys.iter().flat_map(|&y| self.xs.iter().map(move |&x| point(x, y)))
     }
 
-    /// Of `values`, which come row by row. Their places are on the plane.
+    /// Finds the local extrema of `values`, which are stored row by row. Their positions are clamped to the plane.
     pub fn extrema(&self, values: &[f64]) -> Vec<Extremum> {
         let onto_plane = |f: Point| point(f.x.clamp(-1.0, 1.0), f.y.clamp(-1.0, 1.0));
         let width = self.xs.len();
@@ -65,9 +66,9 @@ impl Grid {
             for left in (0..slopes.len()).filter(|left| slopes[*left] <= 0.0) {
                 for sign in [1.0, -1.0] {
                     let stencil = lines.map(|line| [0, 1, 2].map(|i| sign * line[left + i]));
-                    if is_summit(&stencil, [left == 0, row == 1]) {
+                    if is_local_maximum(&stencil, [left == 0, row == 1]) {
                         let node = point(self.xs[left + 1], self.ys[row]);
-                        let turn = onto_plane(node + uphill(&stencil).scaled(self.step()));
+                        let turn = onto_plane(node + newton_step(&stencil).scaled(self.step()));
                         found.push(Extremum { node: onto_plane(node), turn, value: lines[1][left + 1], sign });
                     }
                 }
@@ -77,8 +78,8 @@ impl Grid {
     }
 }
 
-/// For each inner node of the middle line, a number that is above 0 if the values rise or fall through it along either
-/// axis. That is so for nearly all, and this loop has no branch.
+/// Marks the inner nodes of the middle line that cannot be extrema. A node gets a positive number if the values rise or
+/// fall through it along either axis. That rules out nearly all nodes, in a loop with no branch.
 fn mark_slopes([above, here, below]: [&[f64]; 3], slopes: &mut [f64]) {
     let count = slopes.len();
     let [left, middle, right] = [0, 1, 2].map(|first| &here[first..first + count]);
@@ -90,8 +91,9 @@ fn mark_slopes([above, here, below]: [&[f64]; 3], slopes: &mut [f64]) {
     }
 }
 
-/// A tie goes to the earlier node, unless that lies beyond what the grid covers.
-fn is_summit(stencil: &[[f64; 3]; 3], [is_first_column, is_first_row]: [bool; 2]) -> bool {
+/// Returns whether the centre of the stencil is a local maximum. A tie goes to the earlier node, unless that node lies
+/// outside the covered area.
+fn is_local_maximum(stencil: &[[f64; 3]; 3], [is_first_column, is_first_row]: [bool; 2]) -> bool {
     let [left, value, right] = stencil[1];
     let beats = |other: f64, wins_a_tie: bool| value > other || (wins_a_tie && value == other);
     beats(left, is_first_column)
@@ -100,16 +102,17 @@ fn is_summit(stencil: &[[f64; 3]; 3], [is_first_column, is_first_row]: [bool; 2]
         && stencil[2].iter().all(|other| beats(*other, true))
 }
 
-/// Newton's step toward the top of the quadratic through a 3×3 stencil, in cells. Along a ridge, where the
-/// curvature vanishes, it is held to a cell and a half.
-fn uphill(s: &[[f64; 3]; 3]) -> Point {
+/// Returns Newton's step, in cells, toward the maximum of the quadratic through a 3×3 stencil. The step is limited to
+/// 1.5 cells along each principal axis, since the curvature vanishes along a ridge.
+fn newton_step(s: &[[f64; 3]; 3]) -> Point {
     let slope = point(s[1][2] - s[1][0], s[2][1] - s[0][1]) * 0.5;
     let xx = s[1][0] + s[1][2] - 2.0 * s[1][1];
     let yy = s[0][1] + s[2][1] - 2.0 * s[1][1];
     let xy = (s[0][0] + s[2][2] - s[0][2] - s[2][0]) / 4.0;
     let mean = (xx + yy) / 2.0;
     let spread = point((xx - yy) / 2.0, xy).length();
-    // The eigenvector of the curvature mean + spread, from whichever row of the matrix has more digits.
+    // Take the eigenvector for the curvature `mean + spread` from whichever row of the Hessian suffers less
+    // cancellation.
     let axis = if xx >= yy { point((xx - yy) / 2.0 + spread, xy) } else { point(xy, (yy - xx) / 2.0 + spread) };
     let axis = if axis.length() > 0.0 { axis * axis.length().recip() } else { point(1.0, 0.0) };
     let along = |slope: f64, curvature: f64| slope / (-curvature).max(slope.abs() / 1.5).max(1e-300);
@@ -118,8 +121,8 @@ fn uphill(s: &[[f64; 3]; 3]) -> Point {
     if step.length().is_finite() { step } else { Point::ZERO }
 }
 
-/// Where three or more `values` at the evenly spaced `places` have a local maximum above `floor`, ends included.
-/// Each comes with the value of its nearest sample.
+/// Finds the local maxima above `floor` of three or more `values` at evenly spaced `places`, including the ends.
+/// Returns the position of each, refined by a parabola, and the value of its nearest sample.
 pub fn summits_along(places: &[f64], values: &[f64], floor: f64) -> Vec<(f64, f64)> {
     let last = places.len() - 1;
     let mut found = Vec::new();
@@ -130,30 +133,31 @@ pub fn summits_along(places: &[f64], values: &[f64], floor: f64) -> Vec<(f64, f6
         let middle = i.clamp(1, last - 1);
         let before = values[middle - 1];
         let after = values[middle + 1];
-        let bend = 2.0 * values[middle] - before - after;
-        let top = places[middle] + (places[1] - places[0]) * (after - before) / (2.0 * bend);
-        let turns = bend > 0.0 && top > places[0] && top < places[last];
-        if turns {
+        let curvature = 2.0 * values[middle] - before - after;
+        let top = places[middle] + (places[1] - places[0]) * (after - before) / (2.0 * curvature);
+        let has_inner_maximum = curvature > 0.0 && top > places[0] && top < places[last];
+        if has_inner_maximum {
             found.push((top, value));
         }
-        if !turns || i != middle {
+        if !has_inner_maximum || i != middle {
             found.push((places[i], value));
         }
     }
     found
 }
 
-/// What a climb follows. Each peak, known by its index, may have a score and a region of its own.
+/// A local ascent from several peaks at once. Each peak, identified by its index, may have its own score and region.
 pub struct Ascent<'a> {
     pub score: &'a dyn Fn(usize, Point, f64) -> f64,
     pub contains: &'a dyn Fn(usize, Point) -> bool,
     /// The spacing of the first stencil.
     pub cell: f64,
+    /// The number of iterations.
     pub steps: usize,
 }
 
 impl Ascent<'_> {
-    /// Follows the score upward from each peak by Newton's steps, without leaving its region.
+    /// Ascends the score from each peak by Newton's method, without leaving the peak's region.
     pub fn climb(&self, surface: &impl Surface, peaks: &mut [Peak]) {
         let mut stencils: Vec<(Point, f64)> = peaks.iter().map(|peak| (peak.at, self.cell)).collect();
         let around = |&(centre, cell): &(Point, f64)| {
@@ -171,11 +175,12 @@ impl Ascent<'_> {
                         *best = Peak { at, value };
                     }
                 }
-                let step = uphill(&[0, 3, 6].map(|row| [scores[row], scores[row + 1], scores[row + 2]]));
+                let step = newton_step(&[0, 3, 6].map(|row| [scores[row], scores[row + 1], scores[row + 2]]));
                 let next = *centre + step * *cell;
                 let on_course = scores[4] >= before - 1e-3 * before.abs() && (self.contains)(index, next);
                 *centre = if on_course { next } else { best.at };
-                // Along a ridge the top may be many cells away.
+                // Grow the stencil after a step of nearly full length, since along a ridge the maximum may be many
+                // cells away. Otherwise shrink it. The factors are empirical.
                 *cell *= if on_course && step.length() > 1.4 { 1.4 } else { 0.4 };
             }
         }

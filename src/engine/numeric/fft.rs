@@ -5,15 +5,15 @@ use rustfft::{FftDirection, FftPlanner};
 
 use super::Complex;
 
-/// A square array is transposed in place, which halves the memory.
+/// Transposes an array. A square array is transposed in place, which halves the memory.
 fn transposed(mut values: Array2<Complex>) -> Array2<Complex> {
-    /// The side of the blocks that are swapped, of which two fit in the cache.
+    /// The side of the blocks that are swapped. Two such blocks fit in the cache.
     const BLOCK: usize = 16;
     let (side, is_square) = (values.nrows(), values.is_square());
     let Some(cells) = values.as_slice_mut().filter(|_| is_square) else {
-        let mut turned = Array2::zeros((values.ncols(), values.nrows()));
-        turned.assign(&values.t());
-        return turned;
+        let mut result = Array2::zeros((values.ncols(), values.nrows()));
+        result.assign(&values.t());
+        return result;
     };
     for top in (0..side).step_by(BLOCK) {
         for left in (top..side).step_by(BLOCK) {
@@ -40,23 +40,23 @@ pub fn forward(values: Array2<Complex>) -> Array2<Complex> {
     transform(values, FftDirection::Forward)
 }
 
-/// The inverse of [`forward`], scale included.
+/// Computes the inverse of [`forward`], including the division by the number of samples.
 pub fn inverse(values: Array2<Complex>) -> Array2<Complex> {
     let scale = 1.0 / values.len() as f64;
     transform(values, FftDirection::Inverse).mapv_into(|v| v * scale)
 }
 
-/// The frequency of each bin, in fractions of Nyquist, in the FFT's own order.
+/// Returns the frequency of each bin, as a fraction of Nyquist, in the FFT's order.
 pub fn frequencies(count: usize) -> Vec<f64> {
     (0..count).map(|i| 2.0 * signed_index(i, count) as f64 / count as f64).collect()
 }
 
-/// The lag or bin that index `i` of a period stands for.
+/// Converts index `i` of a period to a signed lag or bin. The second half of the period is negative.
 pub fn signed_index(i: usize, period: usize) -> isize {
     if 2 * i < period { i as isize } else { i as isize - period as isize }
 }
 
-/// The index in a periodic array of the offset (`x`, `y`).
+/// Returns the index of the offset (`x`, `y`) in a periodic array.
 pub fn wrapped_index<T>(array: &Array2<T>, x: isize, y: isize) -> [usize; 2] {
     [y.rem_euclid(array.nrows() as isize) as usize, x.rem_euclid(array.ncols() as isize) as usize]
 }

@@ -1,4 +1,4 @@
-//! The lines along which a surface has one value: marching squares, and then a root search on each cell's side.
+//! Traces the contour lines of a surface, by marching squares and then a root search along each cell's side.
 
 use ndarray::Array2;
 
@@ -6,22 +6,24 @@ use super::extrema::Surface;
 use super::{Point, point};
 use crate::engine::{Control, Result};
 
-/// A point is on its line once it is within this share of the level: under 0.01 dB.
+/// A point is on its contour once its value is within this fraction of the level, which is under 0.01 dB.
 const ACCURACY: f64 = 1e-3;
-/// Every other step halves the bracket, so a point that is still off after these lies on a jump.
-const MOST_STEPS: usize = 60;
+/// The most iterations of the root search. Every second one halves the bracket, so a point that has not converged by
+/// then lies on a discontinuity.
+const MOST_ITERATIONS: usize = 60;
 
-/// Values at `[row of ys, column of xs]`. The steps need not be even.
+/// A surface's values on a grid, indexed by `[row of ys, column of xs]`. The spacing need not be even.
 pub struct Samples {
     pub xs: Vec<f64>,
     pub ys: Vec<f64>,
     pub values: Array2<f64>,
 }
 
-/// Two places, and how far above the level the surface is at each. The line passes between them.
+/// Two points on opposite sides of a contour, each with the surface's height above the level there.
 #[derive(Clone, Copy)]
 struct Bracket([(Point, f64); 2]);
 
+/// The contours of one level, with each point known only by its bracket.
 pub struct Isolines {
     level: f64,
     lines: Vec<Vec<Option<Bracket>>>,
@@ -43,7 +45,7 @@ impl Bracket {
     }
 }
 
-/// The unbroken runs of two points or more.
+/// Splits a line at its gaps, and returns the pieces that have at least two points.
 fn runs(line: &[Option<Point>]) -> impl Iterator<Item = Vec<Point>> {
     line.split(Option::is_none).filter(|run| run.len() > 1).map(|run| run.iter().flatten().copied().collect())
 }
@@ -51,9 +53,10 @@ fn runs(line: &[Option<Point>]) -> impl Iterator<Item = Vec<Point>> {
 impl Samples {
     pub fn trace(&self, level: f64) -> Isolines {
         let values: Vec<f64> = self.values.iter().copied().collect();
-        // It fails only on a grid that is not of the size given.
+        // `contour_rings` fails only if the grid does not have the stated size.
         let rings = contour::contour_rings(&values, level, self.xs.len(), self.ys.len()).unwrap_or_default();
-        // A ring's points are half way between two nodes, which lie at half units. It closes beyond the outer nodes.
+        // The crate puts nodes at half-integer coordinates, and a ring's points half way between two nodes. It closes
+        // each ring outside the grid, where there is no bracket.
         let bracket = |x: f64, y: f64| {
             let node = |round: fn(f64) -> f64| {
                 let [row, column] = [y, x].map(|place| usize::try_from(round(place - 0.5) as isize).ok());
@@ -68,23 +71,25 @@ impl Samples {
 }
 
 impl Isolines {
-    /// Interpolated between the samples.
+    /// Returns the contours, interpolated linearly between the samples.
     pub fn rough(&self) -> Vec<Vec<Point>> {
         let guesses =
             |line: &Vec<Option<Bracket>>| line.iter().map(|bracket| bracket.map(Bracket::guess)).collect::<Vec<_>>();
         self.lines.iter().flat_map(|line| runs(&guesses(line)).collect::<Vec<_>>()).collect()
     }
 
-    /// On the surface itself. Where that jumps past the level, there is no line.
+    /// Returns the contours, refined on the surface itself. A contour has a gap wherever the surface jumps past the
+    /// level.
     pub fn exact(&self, surface: &dyn Surface, control: &Control) -> Result<Vec<Vec<Point>>> {
         let brackets = self.lines.iter().flatten().enumerate();
         let mut open: Vec<(usize, Bracket)> =
             brackets.filter_map(|(index, bracket)| Some((index, (*bracket)?))).collect();
         let mut found = vec![None; self.lines.iter().map(Vec::len).sum()];
-        for step in 0..MOST_STEPS {
+        for iteration in 0..MOST_ITERATIONS {
             control.check()?;
-            // Interpolation is quick on a smooth surface, and halving is sure on any.
-            let next = if step > 2 && step % 2 == 1 { Bracket::middle } else { Bracket::guess };
+            // Alternate between interpolation, which is quick on a smooth surface, and bisection, which always
+            // converges.
+            let next = if iteration > 2 && iteration % 2 == 1 { Bracket::middle } else { Bracket::guess };
             let places: Vec<Point> = open.iter().map(|(_, bracket)| next(*bracket)).collect();
             for (((index, bracket), at), value) in open.iter_mut().zip(&places).zip(surface.at(&places)) {
                 bracket.narrow(*at, value - self.level);

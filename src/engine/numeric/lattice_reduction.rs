@@ -1,23 +1,25 @@
-//! Integer vectors that satisfy linear equalities, and lie near a real vector.
+//! Finds integer vectors that satisfy linear equalities and lie near a given real vector.
 //!
-//! The solutions are one point plus the integer combinations of a few generators. Euclid's algorithm finds those, the
-//! reduction of Lenstra, Lenstra and Lovász (1982) makes them short, and the nearest-plane rule of Babai (1986) then
-//! picks a near solution.
+//! The solutions are one point plus the integer combinations of a few generators. Euclid's algorithm finds the
+//! generators, the reduction of Lenstra, Lenstra and Lovász (1982) makes them short, and the nearest-plane rule of
+//! Babai (1986) then picks a nearby solution.
 
 use faer::Mat;
 
 use super::dense::product;
 use crate::engine::{Control, Result};
 
-/// Two neighbouring generators are swapped if that leaves less than this share of the first one's squared height.
+/// The parameter δ of Lovász's condition. Two neighbouring generators are swapped if that cuts the first one's squared
+/// Gram-Schmidt norm to under this fraction. A value nearer to 1 gives shorter generators, and takes longer.
 const LOVASZ_CONDITION: f64 = 0.9;
-/// The first generators are so long that they cost the factor most of its digits. It is therefore computed again from
-/// the reduced ones, until a pass changes nothing or there have been this many.
+/// The most passes of the reduction. The first generators are so long that their QR factor loses most of its digits.
+/// The factor is therefore computed again from the reduced generators, until a pass changes nothing.
 const MOST_PASSES: usize = 4;
-/// The entries that one pass may change, which takes about a second. Generators that are left longer are still valid.
-const WORK_A_PASS: usize = 1_000_000_000;
+/// The most entries that one pass may change, which takes about a second. Generators that are not fully reduced are
+/// still valid.
+const WORK_PER_PASS: usize = 1_000_000_000;
 
-/// `factors · x = value`.
+/// The equality `factors · x = value`.
 pub struct IntegerEquality {
     pub factors: Vec<i128>,
     pub value: f64,
@@ -29,7 +31,7 @@ pub struct Solutions {
     pub generators: Vec<Vec<i128>>,
 }
 
-/// `to −= times × from`. Returns `None` on overflow.
+/// Computes `to −= times × from`. Returns `None` on overflow.
 fn subtract(to: &mut [i128], times: i128, from: &[i128]) -> Option<()> {
     for (to, from) in to.iter_mut().zip(from).filter(|(_, from)| **from != 0) {
         *to = to.checked_sub(times.checked_mul(*from)?)?;
@@ -46,15 +48,15 @@ fn rounded_quotient(dividend: f64, divisor: f64) -> i128 {
 }
 
 impl Solutions {
-    /// Takes the equalities in order. One that no integers can satisfy, given the earlier ones, is met as nearly as it
-    /// can be. Returns `None` if the integers grow too large.
+    /// Solves the equalities in order. If no integers can satisfy one, given the earlier ones, it is satisfied as
+    /// nearly as possible. Returns `None` on overflow.
     pub fn of(equalities: &[IntegerEquality], start: Vec<i128>) -> Option<Self> {
         let unit = |j: usize| (0..start.len()).map(|i| i128::from(i == j)).collect();
         let mut solutions = Self { generators: (0..start.len()).map(unit).collect(), point: start };
         for IntegerEquality { factors, value } in equalities {
-            if let Some((pivot, step)) = solutions.take_pivot(factors)? {
+            if let Some((pivot, change)) = solutions.take_pivot(factors)? {
                 let excess = checked_dot(factors, &solutions.point)? as f64 - value;
-                subtract(&mut solutions.point, rounded_quotient(excess, step as f64), &pivot)?;
+                subtract(&mut solutions.point, rounded_quotient(excess, change as f64), &pivot)?;
             }
         }
         Some(solutions)
@@ -80,8 +82,7 @@ impl Solutions {
         }
     }
 
-    /// Shortens the generators and moves the point near `target`, where the length of x is ‖`root` x‖. Returns `false`
-    /// if the integers grow too large.
+    /// Shortens the generators and moves the point near `target`, in the norm ‖`root` x‖. Returns `false` on overflow.
     pub fn reduce_toward(&mut self, target: &[f64], root: &Mat<f64>, control: &Control) -> Result<bool> {
         for _ in 0..MOST_PASSES {
             control.check()?;
@@ -96,12 +97,13 @@ impl Solutions {
     }
 }
 
-/// One pass of the reduction. The point is treated as a last vector that is shortened and never swapped.
+/// One pass of the reduction. The point is treated as a last vector, which is size-reduced but never swapped.
 struct Pass<'a> {
     solutions: &'a mut Solutions,
-    /// The columns of R in the QR factorisation of the generators, followed by the point's error.
+    /// The columns of R in the QR factorisation of the generators, followed by a column for the point's offset from the
+    /// target.
     columns: Vec<Vec<f64>>,
-    /// How many entries have been changed.
+    /// The number of entries that have been changed.
     work: usize,
 }
 
@@ -124,7 +126,7 @@ impl<'a> Pass<'a> {
         while k < count {
             self.shorten_by(k, k - 1)?;
             let height_after_swap = self.columns[k][k - 1].powi(2) + self.columns[k][k].powi(2);
-            if height_after_swap < LOVASZ_CONDITION * self.columns[k - 1][k - 1].powi(2) && self.work < WORK_A_PASS {
+            if height_after_swap < LOVASZ_CONDITION * self.columns[k - 1][k - 1].powi(2) && self.work < WORK_PER_PASS {
                 self.swap_with_previous(k);
                 k = (k - 1).max(1);
             } else {
@@ -135,9 +137,9 @@ impl<'a> Pass<'a> {
         (0..count).rev().try_for_each(|j| self.shorten_by(count, j))
     }
 
-    /// Subtracts the nearest multiple of generator `j` from the later vector `k`.
+    /// Size-reduces the vector `k`, by subtracting the nearest multiple of the earlier generator `j`.
     fn shorten_by(&mut self, k: usize, j: usize) -> Option<()> {
-        /// Just over a half, so that rounding cannot move a vector back and forth.
+        /// The threshold is just over a half, so that round-off cannot move a vector back and forth.
         const WORTH_SHORTENING: f64 = 0.501;
         let (earlier, later) = self.columns.split_at_mut(k);
         let share = later[0][j] / earlier[j][j];
@@ -151,7 +153,7 @@ impl<'a> Pass<'a> {
         subtract(later.first_mut().unwrap_or(point), share.round() as i128, &earlier[j])
     }
 
-    /// Swaps two generators, and restores the triangle by a Givens rotation.
+    /// Swaps generator `k` with the one before it, and makes R triangular again by a Givens rotation.
     fn swap_with_previous(&mut self, k: usize) {
         self.solutions.generators.swap(k - 1, k);
         self.columns.swap(k - 1, k);
@@ -173,9 +175,11 @@ mod tests {
         IntegerEquality { factors: (-7i128..=7).map(|x| x.pow(order)).collect(), value }
     }
 
+    /// The limits on the distance and on the generators' entries are regression limits, which guard the reduction.
     #[test]
     fn the_point_keeps_its_moments_and_the_generators_are_short() {
-        // Lagrange's interpolator half way between its two middle samples, times 1024.
+        // The target is close to 1024 times Lagrange's interpolator for the point half way between its two middle
+        // samples.
         let mut target = vec![0.0; 15];
         target[5..11].copy_from_slice(&[12.3, -100.4, 599.8, 600.2, -99.7, 11.6]);
         let equalities: Vec<_> = (0..4).map(|order| moment(order, 1024.0 * 0.5f64.powi(order as i32))).collect();

@@ -1,18 +1,18 @@
-//! A matrix as a sum of a few products of a column and a row.
+//! Low-rank forms of a matrix: sums of a few outer products of a column and a row.
 
 use faer::Mat;
 use ndarray::{Array1, Array2};
 
 use super::largest;
 
-/// The singular vectors of a matrix's greatest singular values, each in a column.
+/// The left and right singular vectors for a matrix's largest singular values, with each vector in a column.
 pub struct Spans {
     pub columns: Array2<f64>,
     pub rows: Array2<f64>,
 }
 
 impl Spans {
-    /// `None` where the decomposition fails, as it does on entries that are no numbers.
+    /// Computes the first `rank` singular vectors. Returns `None` if the decomposition fails, as it does on NaN.
     pub fn of(matrix: &Array2<f64>, rank: usize) -> Option<Self> {
         let svd = Mat::from_fn(matrix.nrows(), matrix.ncols(), |row, column| matrix[[row, column]]).thin_svd().ok()?;
         let rank = rank.min(svd.U().ncols());
@@ -22,20 +22,23 @@ impl Spans {
         })
     }
 
-    /// The matrices that project onto the span of the columns, and of the rows.
+    /// Returns the matrices that project onto the column span and onto the row span.
     pub fn projectors(&self) -> [Array2<f64>; 2] {
         [&self.columns, &self.rows].map(|vectors| vectors.dot(&vectors.t()))
     }
 
-    /// The part of `matrix` that lies in both spans.
+    /// Projects `matrix` onto both spans.
     pub fn part_of(&self, matrix: &Array2<f64>) -> Array2<f64> {
         let [left, right] = self.projectors();
         left.dot(matrix).dot(&right)
     }
 }
 
-/// Columns and rows whose products add up to `matrix`, but for entries under `share` of its largest, if `most` of them
-/// do. They come from elimination with complete pivoting, so each row has a 1, and each pair one more 0 than the last.
+/// Factors `matrix` into at most `most` column and row pairs whose outer products add up to it, ignoring residual
+/// entries under `share` of its largest. Returns `None` if more pairs are needed.
+///
+/// This is cross approximation, or elimination with complete pivoting. Each row therefore contains a 1, and each pair
+/// has one more zero than the pair before.
 pub fn crosses(matrix: &Array2<f64>, share: f64, most: usize) -> Option<Vec<[Array1<f64>; 2]>> {
     let negligible = share * largest(matrix.iter().map(|entry| entry.abs()));
     let mut rest = matrix.clone();

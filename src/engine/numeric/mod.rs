@@ -24,17 +24,17 @@ pub use num_complex::Complex64 as Complex;
 pub use point::{Point, point};
 pub use symmetry::{Form, Symmetry};
 
-/// `count` values from `from` to `to`, both included.
+/// Returns `count` evenly spaced values from `from` to `to`, both included.
 pub fn linspace(from: f64, to: f64, count: usize) -> Vec<f64> {
     (0..count).map(|i| from + (to - from) * i as f64 / (count - 1).max(1) as f64).collect()
 }
 
-/// The largest value, or -∞ where there is none.
+/// Returns the largest value, or -∞ if there is none.
 pub fn largest(values: impl IntoIterator<Item = f64>) -> f64 {
     values.into_iter().fold(f64::NEG_INFINITY, f64::max)
 }
 
-/// The smallest value, or ∞ where there is none.
+/// Returns the smallest value, or ∞ if there is none.
 pub fn smallest(values: impl IntoIterator<Item = f64>) -> f64 {
     values.into_iter().fold(f64::INFINITY, f64::min)
 }
@@ -51,14 +51,14 @@ pub fn norm(a: &[f64]) -> f64 {
     dot(a, a).sqrt()
 }
 
-/// `to += factor × from`.
+/// Computes `to += factor × from`.
 pub fn add_scaled(to: &mut [f64], factor: f64, from: &[f64]) {
     for (to, from) in to.iter_mut().zip(from) {
         *to += factor * from;
     }
 }
 
-/// |z| without `hypot`'s guard against overflow, which is several times slower.
+/// Returns |z|. It omits `hypot`'s guard against overflow, which is several times slower.
 pub fn magnitude(z: Complex) -> f64 {
     z.norm_sqr().sqrt()
 }
@@ -67,7 +67,7 @@ pub fn decibels(gain: f64) -> f64 {
     20.0 * gain.max(1e-300).log10()
 }
 
-/// `value` with `digits` significant digits and no trailing zeros, for people to read.
+/// Formats `value` for people to read, with `digits` significant digits. Plain decimals have no trailing zeros.
 pub fn significant(value: f64, digits: usize) -> String {
     if value == 0.0 || !value.is_finite() {
         return format!("{}", value + 0.0);
@@ -80,9 +80,10 @@ pub fn significant(value: f64, digits: usize) -> String {
     if text.contains('.') { text.trim_end_matches('0').trim_end_matches('.').into() } else { text }
 }
 
-/// Runs `work` as it is compiled for the widest vector instructions at hand. It must be marked `#[inline(always)]`.
+/// Runs `work`, compiled for the widest vector instructions that this processor has. The closure must be marked
+/// `#[inline(always)]`.
 ///
-/// The bound makes it a closure that is called once. Any other kind reaches `pulp` through a shim that is not inlined.
+/// The `FnOnce` bound matters: any other kind of closure reaches `pulp` through a shim that is not inlined.
 #[inline(always)]
 pub fn vectorised<R>(work: impl FnOnce() -> R) -> R {
     pulp::Arch::new().dispatch(work)

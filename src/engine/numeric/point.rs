@@ -19,7 +19,7 @@ pub const fn point(x: f64, y: f64) -> Point {
 impl Point {
     pub const ZERO: Self = point(0.0, 0.0);
 
-    /// The unit vector at `degrees` from +x toward +y.
+    /// Returns the unit vector at an angle of `degrees`, measured from +x toward +y.
     pub fn toward(degrees: f64) -> Self {
         let (y, x) = degrees.to_radians().sin_cos();
         Self { x, y }
@@ -41,12 +41,12 @@ impl Point {
         self.dot(self).sqrt()
     }
 
-    /// Turned by the angle of the unit vector `axis`.
+    /// Rotates the point by the angle of the unit vector `axis`.
     pub fn turned(self, axis: Self) -> Self {
         point(self.x * axis.x - self.y * axis.y, self.x * axis.y + self.y * axis.x)
     }
 
-    /// The inverse of [`Self::turned`].
+    /// Undoes [`Self::turned`], which gives the point's coordinates along and across `axis`.
     pub fn unturned(self, axis: Self) -> Self {
         point(axis.dot(self), axis.cross(self))
     }
@@ -63,12 +63,12 @@ impl Point {
         self + (other - self) * t
     }
 
-    /// The larger of |x| and |y|: at most 1 on the plane.
+    /// Returns the maximum norm, the larger of |x| and |y|. It is at most 1 on the plane.
     pub fn reach(self) -> f64 {
         self.x.abs().max(self.y.abs())
     }
 
-    /// The same frequency, brought onto the plane by its period of 2.
+    /// Returns the equivalent frequency on the plane, which has a period of 2 along each axis.
     pub fn wrapped(self) -> Self {
         let wrap = |f: f64| if f.abs() <= 1.0 { f } else { (f + 1.0).rem_euclid(2.0) - 1.0 };
         point(wrap(self.x), wrap(self.y))

@@ -1,8 +1,8 @@
-//! Polynomials in one complex variable, with the highest power first.
+//! Finds the roots of a polynomial in one complex variable. Coefficients are listed with the highest power first.
 
 use super::{Complex, magnitude};
 
-/// All finite roots, by the iteration of Ehrlich and Aberth. Leading coefficients near zero are dropped.
+/// Returns all finite roots, found by the Ehrlich-Aberth iteration. Leading coefficients near zero are dropped.
 pub fn roots(coefficients: &[Complex]) -> Vec<Complex> {
     let scale = super::largest(coefficients.iter().map(|c| magnitude(*c)));
     let Some(first) = coefficients.iter().position(|c| magnitude(*c) > 1e-15 * scale) else { return Vec::new() };
@@ -10,6 +10,7 @@ pub fn roots(coefficients: &[Complex]) -> Vec<Complex> {
     let core = &coefficients[first..=last];
     let degree = core.len() - 1;
     let radius = magnitude(core[degree] / core[0]).powf(1.0 / degree.max(1) as f64).max(1e-3);
+    // Start on a circle of the roots' mean radius. The arbitrary angle of 0.7 breaks the symmetry about the real axis.
     let start = |k: usize| Complex::from_polar(radius, 0.7 + std::f64::consts::TAU * k as f64 / degree as f64);
     let mut found: Vec<Complex> = (0..degree).map(start).collect();
     let mut settled = vec![false; degree];
@@ -25,7 +26,8 @@ pub fn roots(coefficients: &[Complex]) -> Vec<Complex> {
     found
 }
 
-/// One step on root `k`. False once the polynomial's value there is lost in rounding.
+/// Runs one iteration on root `k`. Returns `false` once the polynomial's value there is at the level of round-off, or
+/// if the correction is not finite.
 fn improve(coefficients: &[Complex], roots: &mut [Complex], k: usize) -> bool {
     let z = roots[k];
     let radius = magnitude(roots[k]);
@@ -52,6 +54,7 @@ fn improve(coefficients: &[Complex], roots: &mut [Complex], k: usize) -> bool {
 mod tests {
     use super::*;
 
+    /// The limit allows for random roots that lie close together, which are sensitive to round-off.
     #[test]
     fn finds_the_roots_a_polynomial_was_built_from() {
         let mut random = fastrand::Rng::with_seed(1);

@@ -1,11 +1,12 @@
 //! Minimisation without derivatives, for a few unknowns.
 
-/// The place and value of a minimum of `f` between `low` and `high`, by golden section.
-pub fn golden_minimum(mut low: f64, mut high: f64, steps: usize, mut f: impl FnMut(f64) -> f64) -> (f64, f64) {
+/// Finds a minimum of `f` between `low` and `high` by golden-section search. Returns its position and its value.
+pub fn golden_minimum(mut low: f64, mut high: f64, iterations: usize, mut f: impl FnMut(f64) -> f64) -> (f64, f64) {
+    /// The smaller part of the golden section, (3 − √5) / 2.
     const SHARE: f64 = 0.381_966_011_250_105;
     let start = low + SHARE * (high - low);
     let mut best = (start, f(start));
-    for _ in 0..steps {
+    for _ in 0..iterations {
         let far = if high - best.0 > best.0 - low { high } else { low };
         let place = best.0 + SHARE * (far - best.0);
         let mut other = (place, f(place));
@@ -17,8 +18,10 @@ pub fn golden_minimum(mut low: f64, mut high: f64, steps: usize, mut f: impl FnM
     best
 }
 
-/// A local minimum near `start`, by a seeded random search whose step grows on success and shrinks on
+/// Finds a local minimum near `start`, by a seeded random search whose step length grows on success and shrinks on
 /// failure (Rechenberg's rule). Unlike a search along the axes, it does not stall on a ridge.
+///
+/// The factors 1.5 and 0.97 are empirical choices. They keep the step length steady when about one try in 14 succeeds.
 pub fn random_descent(
     start: Vec<f64>,
     mut step: f64,

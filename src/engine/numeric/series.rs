@@ -1,17 +1,17 @@
-//! Taylor series in two variables, cut off at a fixed total order.
+//! Taylor series in two variables, truncated at a fixed total order.
 
 use std::ops::{Add, Mul, Sub};
 
 use super::Complex;
 
-/// The highest total order that a series holds.
+/// The highest total order that a series keeps.
 pub const HIGHEST_ORDER: usize = 7;
 
-/// `[a][b]` is the coefficient of xᵃ yᵇ.
+/// A truncated series, in which entry `[a][b]` is the coefficient of xᵃ yᵇ.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Series([[Complex; HIGHEST_ORDER + 1]; HIGHEST_ORDER + 1]);
 
-/// The exponents `[a, b]` of every term through a total order, from the lowest order up.
+/// Returns the exponents `[a, b]` of every term up to this total order, lowest order first.
 pub fn exponents(order: usize) -> impl Iterator<Item = [usize; 2]> {
     (0..=order).flat_map(|total| (0..=total).map(move |b| [total - b, b]))
 }
@@ -35,7 +35,7 @@ impl Series {
         series
     }
 
-    /// The series of x and of y.
+    /// Returns the series of x and the series of y.
     pub fn variables() -> [Self; 2] {
         [[1, 0], [0, 1]].map(|own| Self::from_fn(|powers| f64::from(powers == own).into()))
     }
@@ -44,12 +44,12 @@ impl Series {
         self.0[a][b]
     }
 
-    /// The series of the complex conjugate, for real x and y.
+    /// Returns the series of the complex conjugate, for real x and y.
     pub fn conjugate(self) -> Self {
         Self::from_fn(|powers| self.coefficient(powers).conj())
     }
 
-    /// Σ `coefficient(k)` × uᵏ, where u is this series without its constant term.
+    /// Returns Σ `coefficient(k)` × uᵏ, where u is this series without its constant term.
     pub fn power_series(mut self, coefficient: impl Fn(usize) -> Complex) -> Self {
         self.0[0][0] = Complex::ZERO;
         (0..=HIGHEST_ORDER).rev().fold(Self::default(), |sum, k| sum * self + Self::constant(coefficient(k)))
@@ -59,7 +59,8 @@ impl Series {
         self.power_series(|k| self.0[0][0].exp() / factorial(k))
     }
 
-    /// By the binomial series. If the constant term is zero, the exponent must be a whole number.
+    /// Raises the series to a power, by the binomial series. If the constant term is zero, the exponent must be a whole
+    /// number.
     pub fn powf(self, exponent: f64) -> Self {
         let base = self.0[0][0];
         if base == Complex::ZERO {

@@ -2,26 +2,28 @@
 
 use super::{Point, point};
 
-/// Every real filter is symmetric through the origin. These are the further symmetries.
+/// The mirror symmetries of a response, beyond the symmetry through the origin that every real filter has.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Symmetry {
-    /// Mirrored in both axes.
+    /// Whether the response is symmetric about both axes.
     pub axes: bool,
-    /// Mirrored in both diagonals.
+    /// Whether the response is symmetric about both diagonals.
     pub diagonals: bool,
 }
 
 impl Symmetry {
+    /// Returns the number of images of a general point: 2, 4 or 8.
     pub fn order(self) -> usize {
         2 << (usize::from(self.axes) + usize::from(self.diagonals))
     }
 
-    /// What is left of it in a kernel of this `[width, height]`.
+    /// Returns the part of the symmetry that a kernel of this `[width, height]` can have. Only a square can be
+    /// symmetric about its diagonals.
     pub fn in_frame(self, size: [usize; 2]) -> Self {
         Self { diagonals: self.diagonals && size[0] == size[1], ..self }
     }
 
-    /// The one point that stands for all of `p`'s images.
+    /// Maps `p` to the one point that represents all its images.
     pub fn fold(self, p: Point) -> Point {
         let p = if self.diagonals && p.y.abs() > p.x.abs() { point(p.y, p.x) } else { p };
         if self.axes {
@@ -33,7 +35,7 @@ impl Symmetry {
         }
     }
 
-    /// The images of `p`, one of each pair ±q, starting with `p`.
+    /// Returns the images of `p`, starting with `p` itself. Only one of each pair ±q is included.
     pub fn images(self, p: Point) -> Vec<Point> {
         let mut images = vec![p];
         if self.axes {
@@ -46,7 +48,7 @@ impl Symmetry {
     }
 }
 
-/// How a kernel's taps are related through its centre, and what its mirror does to them.
+/// How a kernel's taps are related through its centre, and how they change under its mirror symmetry.
 ///
 /// Only a symmetric kernel can have both pairs of mirrors. For the other forms, "the mirror" is x → −x if the
 /// [`Symmetry`] has `axes`, and x ↔ y if it has `diagonals`.
@@ -56,16 +58,16 @@ pub enum Form {
     Symmetric,
     /// h(−k) = −h(k), so the response is imaginary. The mirror multiplies each tap by `mirror_sign`.
     Antisymmetric { mirror_sign: f64 },
-    /// Opposite taps are unrelated, so the response is complex. The mirror multiplies each tap by `mirror_sign`.
-    /// With `is_turned`, the other mirror of the pair is meant: y → −y, or x ↔ −y.
-    General { mirror_sign: f64, is_turned: bool },
+    /// Opposite taps are unrelated, so the response is complex. The mirror multiplies each tap by `mirror_sign`. With
+    /// `uses_other_mirror`, the mirror is the other one of its pair: y → −y, or x ↔ −y.
+    General { mirror_sign: f64, uses_other_mirror: bool },
 }
 
 impl Form {
-    /// An antisymmetric kernel, for use with no mirror.
+    /// The form of an antisymmetric kernel that has no mirror symmetry.
     pub const ANTISYMMETRIC: Self = Self::Antisymmetric { mirror_sign: 1.0 };
-    /// A general kernel, for use with no mirror.
-    pub const GENERAL: Self = Self::General { mirror_sign: 1.0, is_turned: false };
+    /// The form of a general kernel that has no mirror symmetry.
+    pub const GENERAL: Self = Self::General { mirror_sign: 1.0, uses_other_mirror: false };
 
     pub fn is_antisymmetric(self) -> bool {
         matches!(self, Self::Antisymmetric { .. })
@@ -82,20 +84,20 @@ impl Form {
         }
     }
 
-    /// The offsets of the taps that are tied to the one at `k`, starting with `k`. [`Self::sign`] gives their signs.
-    /// A tap on a mirror line is listed more than once.
+    /// Returns the offsets of the taps that are tied to the one at `k`, starting with `k`. [`Self::sign`] gives their
+    /// signs. A tap on a mirror line is listed more than once.
     pub fn images(self, symmetry: Symmetry, k: Point) -> Vec<Point> {
         let mut images = symmetry.images(k);
-        let Self::General { is_turned, .. } = self else {
+        let Self::General { uses_other_mirror, .. } = self else {
             return images.into_iter().flat_map(|image| [image, -image]).collect();
         };
-        if let Some(mirrored) = images.get_mut(1).filter(|_| is_turned) {
+        if let Some(mirrored) = images.get_mut(1).filter(|_| uses_other_mirror) {
             *mirrored = -*mirrored;
         }
         images
     }
 
-    /// The sign of the `n`th of [`Self::images`], relative to the first.
+    /// Returns the sign of the `n`th of [`Self::images`], relative to the first.
     pub fn sign(self, n: usize) -> f64 {
         match self {
             Self::Symmetric => 1.0,

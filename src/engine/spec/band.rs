@@ -7,18 +7,19 @@ use super::{Parity, Profile, Shape};
 use crate::engine::numeric::{Complex, Point, magnitude};
 use crate::engine::{Result, ensure};
 
-/// The union of the `inside` shapes (none: the whole plane) less the union of the `outside` shapes.
+/// A region of the frequency plane, with its gain and tolerance. The region is the union of the `inside` shapes, or the
+/// whole plane if there are none, minus the union of the `outside` shapes.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Band {
     pub gain: f64,
-    /// How far the magnitude may stray from the gain.
+    /// How far the magnitude may deviate from the gain.
     pub tolerance: f64,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub inside: Vec<Shape>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub outside: Vec<Shape>,
-    /// A curve or a surface that the gain multiplies.
+    /// A function of frequency that multiplies the gain.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub profile: Option<Profile>,
 }
@@ -28,12 +29,13 @@ impl Band {
         Self { gain, tolerance, inside, outside, profile: None }
     }
 
-    /// The response wanted at `f`, with its phase.
+    /// Returns the complex target at `f`, without the design's delay.
     pub fn value_at(&self, f: Point) -> Complex {
         self.profile.as_ref().map_or(self.gain.into(), |profile| self.gain * profile.at(f))
     }
 
-    /// The amplitude wanted at `f`, with its sign where the kernel is symmetric or antisymmetric.
+    /// Returns the target amplitude at `f`. It is signed if the target is symmetric or antisymmetric, and a magnitude
+    /// otherwise.
     pub fn target_at(&self, f: Point) -> f64 {
         match self.parity() {
             Parity::Even => self.value_at(f).re,
@@ -50,12 +52,13 @@ impl Band {
         self.parity() == Parity::Odd
     }
 
-    /// The magnitude wanted at `f`.
+    /// Returns the target magnitude at `f`.
     pub fn gain_at(&self, f: Point) -> f64 {
         self.target_at(f).abs()
     }
 
-    /// Whether no one magnitude would satisfy both, somewhere.
+    /// Returns whether the two bands may ask for incompatible magnitudes: their profiles differ, or their ranges of
+    /// gain do not overlap.
     pub fn opposes(&self, other: &Self) -> bool {
         self.profile != other.profile || (self.gain - other.gain).abs() > self.tolerance + other.tolerance
     }
@@ -68,14 +71,14 @@ impl Band {
         self.inside.iter_mut().chain(&mut self.outside)
     }
 
-    /// The same band on a plane where each frequency lies `by` times as far out.
+    /// Returns the band with its frequencies scaled by `by` along each axis.
     pub fn stretched(&self, by: Point) -> Self {
         let shapes = |shapes: &[Shape]| shapes.iter().map(|shape| shape.stretched(by)).collect();
         let profile = self.profile.as_ref().map(|profile| profile.stretched(by));
         Self { inside: shapes(&self.inside), outside: shapes(&self.outside), profile, ..*self }
     }
 
-    /// What people call it.
+    /// Returns "pass" or "stop", for use in messages.
     pub fn role(&self) -> &'static str {
         if self.gain == 0.0 { "stop" } else { "pass" }
     }

@@ -1,5 +1,5 @@
-//! Bands that ask for different things at one frequency. None may overlap. Those that touch need a clearance, or
-//! the `taper` method.
+//! Checks for bands that ask for incompatible responses at one frequency. Such bands must not overlap. If they touch,
+//! they need a clearance or the `taper` method.
 
 use super::specification::coarse_grid;
 use super::{Parity, Spec};
@@ -7,10 +7,12 @@ use crate::engine::numeric::Point;
 use crate::engine::{Error, Result};
 
 impl Spec {
+    /// Rejects bands that overlap where no magnitude satisfies both.
     pub(super) fn check_overlaps(&self) -> Result<()> {
         for (a, b) in self.pairs() {
             let [ours, theirs] = [&self.regions[a], &self.regions[b]];
-            // Gains that vary can part company well inside an overlap.
+            // Bands with profiles can agree on the edges of an overlap and disagree inside it, so test the interior
+            // too.
             let inner = self.bands[a].profile.is_some().then(coarse_grid).into_iter().flatten();
             let mut shared =
                 ours.beside_edges(theirs).chain(inner).filter(|f| ours.surrounds(*f) && theirs.surrounds(*f));
@@ -22,7 +24,7 @@ impl Spec {
         Ok(())
     }
 
-    /// Refuses what no method that makes coefficients can design.
+    /// Rejects a specification that no method with coefficients can design.
     pub fn check_for_coefficients(&self) -> Result<()> {
         if let Some(index) = self.bands.iter().position(|band| band.parity() == Parity::Complex) {
             return Err(Error::NeedsPhase { band: self.title(index), is_complex: true });
@@ -37,7 +39,7 @@ impl Spec {
         Ok(())
     }
 
-    /// Refuses what no method with a symmetric or antisymmetric kernel can design.
+    /// Rejects a specification that no method with a symmetric or antisymmetric kernel can design.
     pub fn check_for_linear_phase(&self) -> Result<()> {
         self.check_for_coefficients()?;
         match self.bands.iter().position(|band| band.parity() == Parity::Mixed) {
@@ -46,10 +48,10 @@ impl Spec {
         }
     }
 
-    /// Whether `f` lies where two bands touch, so that no filter could satisfy both there.
+    /// Returns whether `f` lies where two conflicting bands touch, so that no filter could satisfy both there.
     pub fn is_contested(&self, f: Point) -> bool {
-        let holders = self.holders(f);
-        holders.iter().any(|a| holders.iter().any(|b| self.conflict((a, b), f)))
+        let containing_bands = self.containing_bands(f);
+        containing_bands.iter().any(|a| containing_bands.iter().any(|b| self.conflict((a, b), f)))
     }
 
     fn titles(&self, (a, b): (usize, usize)) -> [String; 2] {

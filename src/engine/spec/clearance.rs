@@ -1,16 +1,17 @@
-//! Opens a transition between bands that conflict, by drawing each back from the other.
+//! Applies a clearance: opens a transition between conflicting bands, by shrinking each away from the other.
 
 use super::figure::{Curve, Ellipse};
 use super::{Edge, Outline, Region, Spec};
 use crate::engine::numeric::{Point, point, significant};
 use crate::engine::{Result, ensure};
 
-/// The distance between the points at which an edge is tested for a conflict.
+/// The distance between the points at which an edge is tested for a conflict. It is an empirical choice: a smaller one
+/// is slower, and a larger one may miss a short conflict.
 const PROBE_SPACING: f64 = 0.04;
 
 impl Spec {
-    /// Takes from each band the frequencies that lie nearer than half of `clearance` to a conflicting band, or to a
-    /// jump in the band's own target.
+    /// Removes from each band the frequencies within half of `clearance` of a conflicting band, or of a jump in the
+    /// band's own target.
     pub(super) fn clear(&mut self, clearance: f64) -> Result<()> {
         let jumps = self.jumps([false; 2]);
         let cleared = |index: usize| {
@@ -39,7 +40,7 @@ impl Spec {
     }
 }
 
-/// The curves that bound the points within `radius` of an edge, or of its copies beyond the plane's periodic edges.
+/// Returns the curves that bound the points within `radius` of an edge, or of its periodic copies beyond the plane.
 fn outlines_around(edge: &Edge, radius: f64) -> Vec<Edge> {
     let points = edge.points(PROBE_SPACING);
     let comes_near = |shift: &Point| points.iter().any(|f| (*f + *shift).reach() <= 1.0 + radius + PROBE_SPACING);
@@ -52,7 +53,8 @@ fn outlines_around(edge: &Edge, radius: f64) -> Vec<Edge> {
     shifts.filter(comes_near).flat_map(around).collect()
 }
 
-/// Two half circles around each end of an open edge. They end exactly where they join its parallel curves.
+/// Returns two half circles around each end of an open edge. They end exactly where they join the edge's parallel
+/// curves.
 fn end_caps(edge: Edge, radius: f64) -> impl Iterator<Item = Edge> {
     let is_closed = !matches!(edge.curve, Curve::Segment(..)) && edge.to - edge.from >= 1.0;
     [edge.from, edge.to].into_iter().filter(move |_| !is_closed).flat_map(move |t| {

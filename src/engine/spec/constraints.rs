@@ -1,16 +1,16 @@
-//! What a design asks of a filter besides its bands and its limits on ringing.
+//! The conditions that a design sets on a filter, apart from its bands and its limits on ringing.
 
 use super::{Nyquist, Support};
 use crate::engine::numeric::series::HIGHEST_ORDER;
 use crate::engine::numeric::{Point, significant};
 use crate::engine::{Result, ensure, limits};
 
-/// The narrowest clearance. No kernel that can be designed could use a narrower one.
+/// The smallest clearance. No kernel that can be designed could use a narrower transition.
 const LEAST_CLEARANCE: f64 = 1e-6;
-/// The width of the whole plane.
+/// The largest clearance, which is the width of the whole plane.
 const MOST_CLEARANCE: f64 = 2.0;
 
-/// The design file's fields of the same names, which explain them.
+/// A design's conditions. Each field is documented with the design file's field of the same name.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Constraints {
     pub delay: Option<Point>,
@@ -21,7 +21,7 @@ pub struct Constraints {
 }
 
 impl Constraints {
-    /// The names of those that only a kernel's taps can satisfy.
+    /// Returns the names of the conditions in use that apply to a kernel's taps.
     pub fn on_the_taps(&self) -> Vec<&'static str> {
         let asked = [
             ("flatness", self.flatness.is_some()),
@@ -31,12 +31,12 @@ impl Constraints {
         asked.into_iter().filter(|(_, is_asked)| *is_asked).map(|(name, _)| name).collect()
     }
 
-    /// Only those that change the wanted response: the delay and the clearance.
+    /// Keeps only the conditions that change the target response: the delay and the clearance.
     pub fn on_the_response(&self) -> Self {
         Self { delay: self.delay, clearance: self.clearance, ..Self::default() }
     }
 
-    /// Whether the tap at `[row, column]` of a centred kernel of this `[width, height]` may differ from zero.
+    /// Returns whether the tap at `[row, column]` of a centred kernel of this `[width, height]` may be non-zero.
     pub fn allow(&self, size: [usize; 2], tap: [usize; 2]) -> bool {
         let x = tap[1] as isize - (size[0] / 2) as isize;
         let y = tap[0] as isize - (size[1] / 2) as isize;
@@ -62,7 +62,8 @@ impl Constraints {
             ensure!(
                 clearance == 0.0 || (LEAST_CLEARANCE..=MOST_CLEARANCE).contains(&clearance),
                 Invalid,
-                "clearance is {}; it is a distance on the plane, from {LEAST_CLEARANCE:e} to {MOST_CLEARANCE}, such as 0.1",
+                "clearance is {}; it is a distance on the plane, from {LEAST_CLEARANCE:e} to {MOST_CLEARANCE}, \
+                 such as 0.1",
                 significant(clearance, 6)
             );
         }

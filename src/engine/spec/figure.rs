@@ -1,4 +1,4 @@
-//! The geometry of one shape: what lies in it, and where its outline crosses another.
+//! The geometry of one shape: which points lie in it, and where its outline crosses another.
 
 use std::f64::consts::{FRAC_1_SQRT_2, TAU};
 
@@ -8,17 +8,18 @@ use crate::engine::numeric::{Complex, Point, largest, point, polynomial, smalles
 pub struct Ellipse {
     pub center: Point,
     pub radii: Point,
-    /// The direction of the first radius.
+    /// The unit vector along the first radius.
     pub axis: Point,
 }
 
 impl Ellipse {
-    /// In these coordinates the ellipse is the unit circle.
+    /// Maps a point to the coordinates in which the ellipse is the unit circle.
     fn unit_from_plane(&self, p: Point) -> Point {
         (p - self.center).unturned(self.axis).divided(self.radii)
     }
 
-    /// The outline's nearest point to `p`, on the unit circle. Each round takes the outline for its circle of curvature.
+    /// Returns the outline's nearest point to `p`, as a point on the unit circle. Each iteration approximates the
+    /// outline by its circle of curvature.
     fn nearest(&self, p: Point) -> Point {
         let local = (p - self.center).unturned(self.axis);
         let goal = point(local.x.abs(), local.y.abs());
@@ -30,7 +31,7 @@ impl Ellipse {
             let next = centre + (goal - centre) * (radius / (goal - centre).length().max(1e-300));
             let next = point((next.x / self.radii.x).clamp(1e-12, 1.0), (next.y / self.radii.y).clamp(1e-12, 1.0));
             let before = std::mem::replace(&mut unit, next * next.length().recip());
-            // The distance is stationary there, so its own error is the square of this.
+            // The distance is stationary at the nearest point, so its error is of the order of this threshold squared.
             if (unit - before).reach() < 1e-3 {
                 break;
             }
@@ -38,13 +39,13 @@ impl Ellipse {
         point(unit.x.copysign(local.x), unit.y.copysign(local.y))
     }
 
-    /// The distance from the outline to `p`, positive outside.
+    /// Returns the distance from the outline to `p`, which is positive outside.
     fn signed_distance(&self, p: Point) -> f64 {
         let nearest = self.center + self.nearest(p).scaled(self.radii).turned(self.axis);
         (p - nearest).length().copysign(self.unit_from_plane(p).length() - 1.0)
     }
 
-    /// Whether `p` lies more than `distance` outside the circle around the ellipse.
+    /// Returns whether `p` lies more than `distance` outside the ellipse's bounding circle.
     fn is_further_than(&self, distance: f64, p: Point) -> bool {
         let offset = p - self.center;
         offset.dot(offset) > (self.radii.reach() + distance).powi(2)
@@ -56,6 +57,7 @@ impl Ellipse {
     }
 }
 
+/// A shape reduced to one of two kinds for geometric tests.
 #[derive(Clone, Debug)]
 pub enum Figure {
     Ellipse(Ellipse),
@@ -68,7 +70,8 @@ impl Figure {
         Self::Polygon(corners)
     }
 
-    /// The distance to the outline, positive inside. For an ellipse it is exact to first order.
+    /// Returns the distance from `p` to the outline, which is positive inside. For an ellipse it is exact only to first
+    /// order.
     pub fn depth(&self, p: Point) -> f64 {
         match self {
             Self::Ellipse(ellipse) => {
@@ -98,10 +101,10 @@ impl Figure {
         }
     }
 
-    /// Whether [`Self::depth`] exceeds `margin`, which is about zero. It is quick for a point well inside or outside an
-    /// ellipse.
+    /// Returns whether [`Self::depth`] exceeds `margin`, which must be close to zero. It is quick for a point well
+    /// inside or outside an ellipse.
     pub fn holds(&self, p: Point, margin: f64) -> bool {
-        /// More than any margin.
+        /// A distance that is larger than any `margin`.
         const CLEAR: f64 = 1e-6;
         match self {
             Self::Ellipse(ellipse) if ellipse.is_further_than(CLEAR, p) => false,
@@ -124,7 +127,7 @@ impl Figure {
         }
     }
 
-    /// The centre and radius of a circle around it.
+    /// Returns the centre and the radius of a circle that contains the figure.
     pub fn bounding_circle(&self) -> (Point, f64) {
         match self {
             Self::Ellipse(ellipse) => (ellipse.center, ellipse.radii.reach()),
@@ -136,12 +139,13 @@ impl Figure {
     }
 }
 
-/// A piece of an outline, followed as t goes from 0 to 1.
+/// A piece of an outline, parametrised by t from 0 to 1.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Curve {
     Segment(Point, Point),
     Ellipse(Ellipse),
-    /// The curve at a distance from an ellipse that is not a circle: outside it, or inside for a negative distance.
+    /// The parallel curve of an ellipse that is not a circle. It lies outside the ellipse, or inside for a negative
+    /// distance.
     Parallel(Ellipse, f64),
 }
 
@@ -154,7 +158,7 @@ impl Curve {
         }
     }
 
-    /// The distance from `p` to the piece between two values of t.
+    /// Returns the distance from `p` to the part of the curve between two values of t.
     pub fn distance(&self, p: Point, [from, to]: [f64; 2]) -> f64 {
         let from_place = |t: f64| (self.at(t) - p).length();
         match *self {
@@ -177,7 +181,7 @@ impl Curve {
         }
     }
 
-    /// A quick test. If it is true, no point of the curve lies within `distance` of `p`.
+    /// A quick, conservative test. If it returns true, no point of the curve lies within `distance` of `p`.
     pub fn is_further_than(&self, distance: f64, p: Point) -> bool {
         match self {
             Self::Segment(..) => false,
@@ -186,7 +190,7 @@ impl Curve {
         }
     }
 
-    /// A unit vector across the curve.
+    /// Returns a unit normal to the curve. For an ellipse it points outward.
     pub fn normal(&self, t: f64) -> Point {
         let across = match *self {
             Self::Segment(from, to) => point(to.y - from.y, from.x - to.x),
@@ -195,18 +199,19 @@ impl Curve {
         across * (1.0 / across.length())
     }
 
-    /// A bound on the distance covered for each unit of t.
+    /// Returns an upper bound on the arc length per unit of t.
     pub fn speed(&self) -> f64 {
         match self {
             Self::Segment(from, to) => (*to - *from).length(),
             Self::Ellipse(ellipse) => TAU * ellipse.radii.reach(),
             Self::Parallel(Ellipse { radii, .. }, distance) => {
-                // The normal turns fastest at the ends of the major axis.
+                // The normal rotates fastest at the ends of the major axis.
                 TAU * (radii.reach() + distance.abs() * radii.reach() / radii.x.min(radii.y))
             }
         }
     }
 
+    /// Returns the curve's mirror image through the origin.
     pub fn mirrored(&self) -> Self {
         match *self {
             Self::Segment(from, to) => Self::Segment(-from, -to),
@@ -226,7 +231,8 @@ impl Curve {
         }
     }
 
-    /// The curve at `distance` along its normal, with the same values of t. `None` if nothing is left of it.
+    /// Returns the curve offset by `distance` along its normal, with the same parametrisation. Returns `None` if an
+    /// inward offset leaves nothing.
     pub fn parallel(&self, distance: f64) -> Option<Self> {
         match *self {
             Self::Segment(..) => Some(self.shifted(self.normal(0.0) * distance)),
@@ -239,7 +245,8 @@ impl Curve {
         }
     }
 
-    /// The distance to `p` from the curve, with a sign for each of its sides. A segment counts as its whole line.
+    /// Returns the distance from the curve to `p`, with opposite signs on its two sides. A segment counts as its whole
+    /// line.
     fn signed_distance(&self, p: Point) -> f64 {
         match self {
             Self::Segment(from, _) => (p - *from).dot(self.normal(0.0)),
@@ -248,15 +255,17 @@ impl Curve {
         }
     }
 
-    /// [`Self::crossings`] by sampling and bisection, where there is no formula for them.
+    /// Finds [`Self::crossings`] by sampling and bisection, for curves that have no formula for them.
     fn sampled_crossings(&self, other: &Self, found: &mut Vec<f64>) {
-        /// Samples for each unit of t. Two crossings between the same samples cut off a negligible sliver.
+        /// The number of samples per unit of t. Two crossings between the same samples are missed, but cut off only a
+        /// negligible sliver.
         const SAMPLES: i32 = 400;
-        /// Curves that stay this near each other coincide, and do not cross.
+        /// Curves that stay this near each other count as coincident, and not as crossing.
         const COINCIDENT: f64 = 1e-7;
+        /// Enough bisections to narrow an interval of 1 / 400 to round-off.
         const HALVINGS: usize = 40;
         let side = |t: f64| other.signed_distance(self.at(t));
-        // A segment's crossings are also wanted on the line behind its start.
+        // A segment is also searched backward from its start, because `taper_along` needs the crossings from t = −1.
         let first = if matches!(self, Self::Segment(..)) { -SAMPLES } else { -1 };
         let samples = (first..=SAMPLES + 1).map(|n| f64::from(n) / f64::from(SAMPLES)).map(|t| (t, side(t)));
         let samples: Vec<(f64, f64)> = samples.filter(|(_, side)| side.abs() > COINCIDENT).collect();
@@ -270,16 +279,16 @@ impl Curve {
         }
     }
 
-    /// Adds every t at which this curve meets `other`. It may add near misses too, which do no harm.
+    /// Appends every t at which this curve meets `other`. It may also append near misses, which do no harm.
     pub fn crossings(&self, other: &Self, found: &mut Vec<f64>) {
-        let turn = |unit: Point| (unit.degrees() / 360.0).rem_euclid(1.0);
+        let parameter = |unit: Point| (unit.degrees() / 360.0).rem_euclid(1.0);
         match (*self, *other) {
             (Self::Parallel(..), _) | (_, Self::Parallel(..)) => self.sampled_crossings(other, found),
             (Self::Segment(a, b), Self::Segment(c, d)) => {
                 let ours = b - a;
                 let theirs = d - c;
                 let skew = ours.cross(theirs);
-                // Collinear sides are split where the neighbouring sides leave them.
+                // Skip parallel segments. Collinear sides are split where their neighbouring sides meet them.
                 if skew != 0.0 && (-1e-9..=1.0 + 1e-9).contains(&((c - a).cross(ours) / skew)) {
                     found.push((c - a).cross(theirs) / skew);
                 }
@@ -291,27 +300,29 @@ impl Curve {
                 let a = e.unit_from_plane(a);
                 let b = e.unit_from_plane(b);
                 found.extend(
-                    on_unit_circle(a, b).filter(|t| (-1e-9..=1.0 + 1e-9).contains(t)).map(|t| turn(a.lerp(b, t))),
+                    on_unit_circle(a, b).filter(|t| (-1e-9..=1.0 + 1e-9).contains(t)).map(|t| parameter(a.lerp(b, t))),
                 );
             }
             (Self::Ellipse(ours), Self::Ellipse(theirs)) => {
                 if (ours.center - theirs.center).length() > ours.radii.reach() + theirs.radii.reach() + 1e-6 {
                     return;
                 }
-                // |c + u cos θ + v sin θ|² = 1 is a quartic in exp(jθ).
+                // The condition |c + u cos θ + v sin θ|² = 1 is a quartic in exp(jθ).
                 let c = theirs.unit_from_plane(ours.center);
                 let [u, v] = [0.0, 0.25].map(|t| theirs.unit_from_plane(self.at(t)) - c);
                 let second = Complex::new((u.dot(u) - v.dot(v)) / 4.0, -u.dot(v) / 2.0);
                 let first = Complex::new(c.dot(u), -c.dot(v));
                 let constant = Complex::from(c.dot(c) + (u.dot(u) + v.dot(v)) / 2.0 - 1.0);
                 let roots = polynomial::roots(&[second, first, constant, first.conj(), second.conj()]);
-                found.extend(roots.iter().filter(|z| (z.norm() - 1.0).abs() < 0.01).map(|z| turn(point(z.re, z.im))));
+                found.extend(
+                    roots.iter().filter(|z| (z.norm() - 1.0).abs() < 0.01).map(|z| parameter(point(z.re, z.im))),
+                );
             }
         }
     }
 }
 
-/// Where the line from `a` to `b` meets or grazes the unit circle.
+/// Returns the parameters t at which the line from `a` (t = 0) to `b` (t = 1) meets or grazes the unit circle.
 fn on_unit_circle(a: Point, b: Point) -> impl Iterator<Item = f64> {
     let along = b - a;
     let nearest = -a.dot(along) / along.dot(along);

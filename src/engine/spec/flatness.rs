@@ -1,4 +1,4 @@
-//! What a flatness and an exact slope ask of the response at DC.
+//! The moments that a flatness condition or an exact slope requires of the response at DC.
 
 use std::f64::consts::PI;
 
@@ -8,13 +8,13 @@ use crate::engine::numeric::{Complex, Point, point};
 use crate::engine::{Result, failure};
 
 impl Spec {
-    /// The Taylor series of the target at DC, which is right through `order`.
+    /// Returns the Taylor series of the target at DC, which is correct through `order`.
     pub fn series_at_dc(&self, order: usize) -> Result<Series> {
         let band = self.tightest_band_at(Point::ZERO).ok_or_else(|| {
-            failure!(Invalid, "flatness needs a band that holds DC; cover (0, 0) with one, or remove the flatness")
+            failure!(Invalid, "flatness needs a band that contains DC; cover (0, 0) with one, or remove the flatness")
         })?;
         let series = match &band.profile {
-            // Bands that overlap at DC may have settled on a gain between theirs.
+            // If bands overlap at DC, the gain there may be a compromise between theirs.
             None => Series::constant(self.dc_gain().unwrap_or(band.gain)),
             Some(_) if band.gain == 0.0 => Series::default(),
             Some(profile) => profile.series_at_dc(order)? * band.gain,
@@ -24,14 +24,14 @@ impl Spec {
         Ok(series * ((fx * delay.x + fy * delay.y) * Complex::new(0.0, -PI)).exp())
     }
 
-    /// The moments that the flatness asks for, from the lowest order up.
+    /// Returns the moments that the flatness requires, lowest order first.
     pub(super) fn moments_of_flatness(&self) -> Result<Vec<Moment>> {
         let Some(order) = self.constraints.flatness else { return Ok(Vec::new()) };
         let series = self.series_at_dc(order)?;
         Ok(exponents(order).map(|powers| Moment { powers, value: moment_of(&series, powers) }).collect())
     }
 
-    /// If a derivative holds DC: what it makes of a ramp that rises by 1 a sample along x, and of one along y.
+    /// If the band at DC is a derivative, returns its outputs for ramps that rise by 1 per sample along x and along y.
     pub fn dc_slope(&self) -> Option<Point> {
         self.tightest_band_at(Point::ZERO).filter(|band| band.is_a_derivative())?;
         let series = self.series_at_dc(1).ok()?;

@@ -1,24 +1,27 @@
-//! Places where a target with a phase jumps within its own band. No kernel can follow it there.
+//! Finds the discontinuities of a target with a phase within its own band. No kernel can follow a target there.
 
 use super::figure::Curve;
 use super::{Edge, Formula, Outline, Shape, Spec};
 use crate::engine::numeric::{Complex, Point, magnitude, point};
 
-/// The two sides of a jump are probed this far from it.
+/// The scale of the distance from a jump at which its two sides are probed. It is well above the round-off of an
+/// outline.
 const BESIDE: f64 = 1e-7;
-/// The distance between the probes along a side of the plane.
+/// The distance between the probes along a side of the plane. It is an empirical choice: a larger one may miss a short
+/// jump.
 const PROBE_SPACING: f64 = 0.05;
 
+/// A discontinuity in the target of the band with the index `band`.
 pub struct Jump {
     pub band: usize,
     /// The line along which the target jumps.
     pub edge: Edge,
-    /// A point of that line.
+    /// One point on that line.
     pub at: Point,
 }
 
 impl Jump {
-    /// Where it is, in words.
+    /// Describes where the jump is, for messages.
     pub fn place(&self) -> String {
         match self.edge.outline {
             Outline::PlaneSide => format!("across the plane's periodic edge, at {}", self.at),
@@ -29,7 +32,8 @@ impl Jump {
 }
 
 impl Spec {
-    /// The jumps that are larger than the band's tolerance can bridge, for a kernel whose sides `are_even` or not.
+    /// Returns the jumps that are too large for the band's tolerance to cover. `are_even` says which of the kernel's
+    /// sides are even.
     pub fn jumps(&self, are_even: [bool; 2]) -> Vec<Jump> {
         let with_phase = (0..self.bands.len()).filter(|index| self.has_phase(&self.bands[*index]));
         with_phase
@@ -41,7 +45,8 @@ impl Spec {
         magnitude(one - other) > 2.0 * self.bands[index].tolerance
     }
 
-    /// A Hilbert transformer jumps along a line through DC, and the reduction to the pole jumps at DC.
+    /// Finds the jumps inside the plane. A Hilbert transformer jumps along a line through DC, and reduction to the pole
+    /// jumps at DC.
     fn jumps_within(&self, index: usize) -> Vec<Jump> {
         let band = &self.bands[index];
         let Some(profile) = &band.profile else { return Vec::new() };
@@ -62,8 +67,8 @@ impl Spec {
         self.regions[index].pieces_within(Edge::whole(curve, Outline::Inner)).filter_map(jump).collect()
     }
 
-    /// The response of a kernel is the same on opposite sides of the plane. Once the half-sample delay of an even side
-    /// is taken out, it changes sign there instead.
+    /// Finds the jumps across the plane's periodic edges. A kernel's response is equal on opposite edges. Along an axis
+    /// with an even side it changes sign instead, once the half-sample delay is removed.
     fn jumps_across_sides(&self, index: usize, are_even: [bool; 2]) -> Vec<Jump> {
         let band = &self.bands[index];
         let region = &self.regions[index];

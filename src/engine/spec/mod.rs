@@ -1,4 +1,5 @@
-//! What a filter should do: shapes, bands and their checks. It knows nothing of how one is designed.
+//! The specification of a filter: shapes, bands and their checks. This module knows nothing of how a filter is
+//! designed.
 
 mod band;
 mod clash;

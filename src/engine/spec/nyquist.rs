@@ -23,7 +23,7 @@ impl Nyquist {
     /// The longest period along an axis.
     pub const LONGEST_PERIOD: usize = 64;
 
-    /// Whether the tap at this offset from the origin lies on the lattice. The origin itself does.
+    /// Returns whether the tap at this offset from the origin lies on the lattice. The origin itself does.
     pub fn holds(self, x: isize, y: isize) -> bool {
         match self {
             Self::Rectangular([across, down]) => x % across as isize == 0 && y % down as isize == 0,
@@ -31,7 +31,7 @@ impl Nyquist {
         }
     }
 
-    /// The number of taps for each one on the lattice. The origin's tap is the gain at DC over this.
+    /// Returns the number of taps per lattice point. The tap at the origin must be the gain at DC divided by this.
     pub fn density(self) -> usize {
         match self {
             Self::Rectangular([across, down]) => across * down,
@@ -39,7 +39,8 @@ impl Nyquist {
         }
     }
 
-    /// The shifts, zero included, that take a frequency to its aliases. The gains at those add up to the gain at DC.
+    /// Returns the frequency shifts, including zero, that map a frequency to its aliases. The gains at those aliases
+    /// add up to the gain at DC.
     pub fn alias_shifts(self) -> Vec<Point> {
         let Self::Rectangular([across, down]) = self else { return vec![Point::ZERO, point(1.0, 1.0)] };
         let shift = |(i, j): (usize, usize)| point(i as f64 / across as f64, j as f64 / down as f64) * 2.0;
@@ -67,7 +68,7 @@ impl fmt::Display for Nyquist {
     }
 }
 
-/// `quincunx`, one period for both axes, or one for each: `2,1`.
+/// Parses `quincunx`, one period for both axes, or one period for each, as in `2,1`.
 impl FromStr for Nyquist {
     type Err = Error;
 

@@ -1,4 +1,4 @@
-//! A shape's outline, moved outward or inward by one distance all round.
+//! Offsets a shape's outline outward or inward by a constant distance.
 
 use ndarray::Array2;
 
@@ -7,12 +7,13 @@ use super::figure::Curve;
 use crate::engine::numeric::isolines::Samples;
 use crate::engine::numeric::{Point, linspace, point};
 
-/// A corner may stand this many distances out. A sharper one is rounded.
+/// The mitre limit. A mitred corner may lie this many times the distance from the shape, and a sharper one is rounded.
+/// The value is a choice between long spikes and extra corners.
 const LONGEST_MITRE: f64 = 2.5;
-/// The share of the distance by which an outline may stray.
-const SLACK: f64 = 0.05;
+/// The error that is allowed in an offset outline, as a fraction of the distance. A smaller one needs more corners.
+const ALLOWED_ERROR: f64 = 0.05;
 
-/// The corners of a line that stays within `tolerance` of this one, by the method of Douglas and Peucker.
+/// Simplifies a polyline to within `tolerance`, by the method of Douglas and Peucker.
 pub fn simplified(line: &[Point], tolerance: f64) -> Vec<Point> {
     let [first, between @ .., last] = line else { return line.to_vec() };
     let chord = Curve::Segment(*first, *last);
@@ -29,7 +30,7 @@ pub fn simplified(line: &[Point], tolerance: f64) -> Vec<Point> {
     }
 }
 
-/// Each corner with the next.
+/// Returns a polygon's sides, as pairs of consecutive corners.
 fn sides(points: &[Point]) -> impl Iterator<Item = (Point, Point)> {
     points.iter().copied().zip(points.iter().copied().cycle().skip(1))
 }
@@ -39,7 +40,9 @@ fn twice_the_area(points: &[Point]) -> f64 {
 }
 
 impl Shape {
-    /// Outward for a `distance` above 0. `None` if nothing is left. A wedge becomes a polygon, since its apex moves.
+    /// Offsets the shape, outward if `distance` is positive. Returns `None` if nothing is left.
+    ///
+    /// A wedge becomes a polygon, since its apex moves. It cannot be offset inward.
     pub fn offset(&self, distance: f64) -> Option<Self> {
         let grown = |size: Point| Some(size + point(distance, distance)).filter(|size| size.x.min(size.y) > 0.0);
         match *self {
@@ -48,7 +51,8 @@ impl Shape {
                 Some(Self::Rectangle { half_size: grown(half_size)?, center, angle })
             }
             Self::Wedge { angle, half_angle } if distance > 0.0 => {
-                // Its mirror image is the other half. The last corner laps over that, to leave no seam.
+                // The polygon's mirror image supplies the other half. The last corner overlaps that half, to leave no
+                // seam.
                 let waist = distance / half_angle.to_radians().cos();
                 let edge = Point::toward(half_angle) * 3.0 + point(0.0, waist);
                 let points = [
@@ -69,7 +73,8 @@ impl Shape {
         }
     }
 
-    /// One corner for each corner, unless that brings some part too near.
+    /// Offsets a polygon by moving each corner to its mitre point. Returns `None` if that reverses a side, brings the
+    /// outline too near, or exceeds the mitre limit.
     fn mitred(&self, points: &[Point], distance: f64) -> Option<Vec<Point>> {
         let outward = twice_the_area(points).signum();
         let normal =
@@ -81,44 +86,44 @@ impl Shape {
         };
         let moved: Vec<Point> = (0..points.len()).map(|index| points[index] + mitre(index) * distance).collect();
         let figure = self.figure();
-        let is_clear = |p: Point| (1.0 - SLACK..=LONGEST_MITRE).contains(&(-figure.depth(p) / distance));
-        let is_sound = sides(&moved).zip(sides(points)).all(|((from, to), (old_from, old_to))| {
+        let is_clear = |p: Point| (1.0 - ALLOWED_ERROR..=LONGEST_MITRE).contains(&(-figure.depth(p) / distance));
+        let is_valid = sides(&moved).zip(sides(points)).all(|((from, to), (old_from, old_to))| {
             (to - from).dot(old_to - old_from) > 0.0
                 && [0.0, 0.25, 0.5, 0.75].iter().all(|share| is_clear(from.lerp(to, *share)))
         });
-        is_sound.then_some(moved)
+        is_valid.then_some(moved)
     }
 
-    /// The largest loop of the points at that distance.
+    /// Offsets a shape by tracing the contour of its distance field, and keeps the largest loop.
     fn traced(&self, distance: f64) -> Option<Vec<Point>> {
         let figure = self.figure();
         let (centre, radius) = figure.bounding_circle();
-        let reach = 1.1 * (radius + distance.max(0.0));
-        // Three nodes to the distance, as long as that keeps up with a drag.
-        let count = ((6.0 * reach / distance.abs()) as usize).clamp(32, 128);
-        let [xs, ys] = [centre.x, centre.y].map(|middle| linspace(middle - reach, middle + reach, count));
+        let extent = 1.1 * (radius + distance.max(0.0));
+        // Use three grid nodes per offset distance, but few enough in all to keep up with a drag in the window.
+        let count = ((6.0 * extent / distance.abs()) as usize).clamp(32, 128);
+        let [xs, ys] = [centre.x, centre.y].map(|middle| linspace(middle - extent, middle + extent, count));
         let values = Array2::from_shape_fn((count, count), |(row, column)| figure.depth(point(xs[column], ys[row])));
         let loops = Samples { xs, ys, values }.trace(-distance).rough();
         let largest = loops.into_iter().max_by(|a, b| twice_the_area(a).abs().total_cmp(&twice_the_area(b).abs()))?;
-        let mut corners = simplified(&largest, SLACK * distance.abs());
+        let mut corners = simplified(&largest, ALLOWED_ERROR * distance.abs());
         corners.pop();
         (corners.len() >= 3).then_some(corners)
     }
 
-    /// The distance by which `other` is an offset of this shape, if it is one.
+    /// Returns the distance by which `other` is an offset of this shape, if it is approximately one.
     pub fn offset_to(&self, other: &Self) -> Option<f64> {
-        let is_near = |a: f64, b: f64| (a - b).abs() <= 3.0 * SLACK * b.abs();
+        let is_near = |a: f64, b: f64| (a - b).abs() <= 3.0 * ALLOWED_ERROR * b.abs();
         let distance = match (self, other) {
             (
                 Self::Ellipse { radii: size, center, angle },
-                Self::Ellipse { radii: theirs, center: at, angle: turn },
+                Self::Ellipse { radii: theirs, center: at, angle: their_angle },
             )
             | (
                 Self::Rectangle { half_size: size, center, angle },
-                Self::Rectangle { half_size: theirs, center: at, angle: turn },
+                Self::Rectangle { half_size: theirs, center: at, angle: their_angle },
             ) => {
                 let gaps = *theirs - *size;
-                Some(gaps.x).filter(|gap| center == at && angle == turn && is_near(gaps.y, *gap))?
+                Some(gaps.x).filter(|gap| center == at && angle == their_angle && is_near(gaps.y, *gap))?
             }
             (Self::Wedge { half_angle, .. }, Self::Polygon { points }) => {
                 let distance = points[0].length() * half_angle.to_radians().cos();
@@ -129,10 +134,10 @@ impl Shape {
             }
             (Self::Polygon { .. }, Self::Polygon { points }) => {
                 let figure = self.figure();
-                // A rounded outline is true at its corners, and a mitred one between them.
+                // A rounded outline is at the exact distance at its corners, and a mitred outline is between them.
                 let gap_along = |(from, to): (Point, Point)| {
                     let [at_corner, between] = [from, from.lerp(to, 0.5)].map(|p| -figure.depth(p));
-                    let is_rounded = (at_corner - between).abs() < 1.2 * SLACK * between.abs();
+                    let is_rounded = (at_corner - between).abs() < 1.2 * ALLOWED_ERROR * between.abs();
                     if is_rounded { at_corner } else { between }
                 };
                 let mut gaps: Vec<f64> = sides(points).map(gap_along).collect();
@@ -160,6 +165,8 @@ mod tests {
             .collect()
     }
 
+    /// The outline may be off by `ALLOWED_ERROR`, and by the error of the grid that traces it. The limits of 15 %, 5 %
+    /// and 8 % are regression limits that allow for both.
     #[test]
     fn any_star_keeps_its_distance_from_its_offset() {
         let mut random = fastrand::Rng::with_seed(1);
@@ -180,7 +187,7 @@ mod tests {
 
     #[test]
     fn a_diamond_stays_a_diamond_and_a_shape_can_vanish() {
-        let diamond = |reach: f64| [0.0, 90.0, 180.0, 270.0].map(|angle| Point::toward(angle) * reach);
+        let diamond = |extent: f64| [0.0, 90.0, 180.0, 270.0].map(|angle| Point::toward(angle) * extent);
         let shape = Shape::Polygon { points: diamond(0.5).to_vec() };
         let Some(Shape::Polygon { points }) = shape.offset(-0.1) else { panic!() };
         assert!(points.iter().zip(diamond(0.5 - 0.1 * 2f64.sqrt())).all(|(a, b)| (*a - b).length() < 1e-12));

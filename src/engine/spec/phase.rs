@@ -1,4 +1,4 @@
-//! The phase of the targets, and the symmetry that it leaves to a kernel.
+//! The phase of the targets, and the symmetry that the specification allows a kernel to have.
 
 use std::f64::consts::PI;
 
@@ -10,22 +10,22 @@ const AXES: Symmetry = Symmetry { axes: true, diagonals: false };
 const DIAGONALS: Symmetry = Symmetry { axes: false, diagonals: true };
 
 impl Spec {
-    /// Whether the band's error is the complex |H − target|. Otherwise only the magnitude of H counts.
+    /// Returns whether the band's error is the complex |H − target|. Otherwise only the magnitude of H counts.
     pub fn has_phase(&self, band: &Band) -> bool {
         self.constraints.delay.is_some() || matches!(band.parity(), Parity::Odd | Parity::Mixed)
     }
 
-    /// The response of the delay alone.
+    /// Returns the frequency response of the delay alone.
     pub fn delay_at(&self, f: Point) -> Complex {
         self.constraints.delay.map_or(Complex::ONE, |delay| Complex::cis(-PI * f.dot(delay)))
     }
 
-    /// The response that the band wants at `f`, with its phase and the delay.
+    /// Returns the band's complex target at `f`, including the delay.
     pub fn target(&self, band: &Band, f: Point) -> Complex {
         if band.gain == 0.0 { Complex::ZERO } else { band.value_at(f) * self.delay_at(f) }
     }
 
-    /// The band's error at `f`, where the filter has this response.
+    /// Returns the band's error at `f`, for a filter that has this `response` there.
     pub fn error(&self, band: &Band, f: Point, response: Complex) -> f64 {
         if self.has_phase(band) {
             magnitude(response - self.target(band, f))
@@ -34,56 +34,61 @@ impl Spec {
         }
     }
 
-    /// Whether the targets change sign through the origin, as a derivative's does.
+    /// Returns whether the targets change sign through the origin, as a derivative's does.
     pub fn is_antisymmetric(&self) -> bool {
         self.bands.iter().any(Band::is_antisymmetric)
     }
 
-    /// The most that any band asks of the impulse response, leaving the delay aside.
+    /// Returns the most general parity of any band, ignoring the delay.
     pub fn parity(&self) -> Parity {
         self.bands.iter().map(Band::parity).max().unwrap_or(Parity::Even)
     }
 
-    /// Whether the best kernel can be neither symmetric nor antisymmetric.
+    /// Returns whether the best kernel may be neither symmetric nor antisymmetric.
     pub fn needs_a_general_kernel(&self) -> bool {
         let is_delayed = self.constraints.delay.is_some_and(|delay| delay != Point::ZERO);
-        let can_use_a_lopsided_mask = self.has_a_lopsided_mask() && self.bands.iter().any(|band| self.has_phase(band));
-        self.parity() > Parity::Odd || is_delayed || can_use_a_lopsided_mask
+        let can_use_asymmetry = self.has_a_lopsided_mask() && self.bands.iter().any(|band| self.has_phase(band));
+        self.parity() > Parity::Odd || is_delayed || can_use_asymmetry
     }
 
-    /// Whether the support allows some tap and not its opposite.
+    /// Returns whether the support is an asymmetric mask: one that allows some tap but not its opposite.
     pub fn has_a_lopsided_mask(&self) -> bool {
         let Support::Mask(mask) = &self.constraints.support else { return false };
         !mask.iter().eq(mask.slice(ndarray::s![..;-1, ..;-1]))
     }
 
-    /// The mirrors and the form that the specification leaves to a kernel. The problem is convex, so some kernel with
-    /// these is as good as any.
+    /// Returns the mirror symmetries and the form that the specification allows a kernel to have. The problem is
+    /// convex, so some kernel with this symmetry is optimal.
     pub fn kernel_symmetry(&self) -> (Symmetry, Form) {
         let mut probes: Vec<Point> =
             self.regions.iter().flat_map(|region| region.probes(0.05)).chain(coarse_grid()).collect();
-        // A single cell of an array can break a symmetry.
+        // A single cell of an array can break a symmetry, so probe every cell.
         for lattice in self.bands.iter().filter_map(Band::lattice) {
             probes.extend(lattice.points().filter(|f| f.reach() < 1.0));
         }
         let signs = [1.0, -1.0].into_iter();
         let forms: Vec<Form> = if self.needs_a_general_kernel() {
             signs
-                .flat_map(|mirror_sign| [false, true].map(|is_turned| Form::General { mirror_sign, is_turned }))
+                .flat_map(|mirror_sign| {
+                    [false, true].map(|uses_other_mirror| Form::General { mirror_sign, uses_other_mirror })
+                })
                 .collect()
         } else if self.is_antisymmetric() {
             signs.map(|mirror_sign| Form::Antisymmetric { mirror_sign }).collect()
         } else {
-            let [axes, diagonals] = [AXES, DIAGONALS].map(|mirror| self.keeps(mirror, Form::Symmetric, &probes));
+            let [axes, diagonals] =
+                [AXES, DIAGONALS].map(|mirror| self.is_invariant_under(mirror, Form::Symmetric, &probes));
             return (Symmetry { axes, diagonals }, Form::Symmetric);
         };
         let mut candidates =
             [AXES, DIAGONALS].into_iter().flat_map(|mirror| forms.iter().map(move |form| (mirror, *form)));
-        candidates.find(|(mirror, form)| self.keeps(*mirror, *form, &probes)).unwrap_or((Symmetry::default(), forms[0]))
+        candidates
+            .find(|(mirror, form)| self.is_invariant_under(*mirror, *form, &probes))
+            .unwrap_or((Symmetry::default(), forms[0]))
     }
 
-    /// Whether one mirror maps the bands, the support and the Nyquist lattice onto themselves.
-    fn keeps(&self, mirror: Symmetry, form: Form, probes: &[Point]) -> bool {
+    /// Returns whether a mirror maps the bands, the support and the Nyquist lattice onto themselves.
+    fn is_invariant_under(&self, mirror: Symmetry, form: Form, probes: &[Point]) -> bool {
         let index_of_the_image = if form.is_general() { 1 } else { 2 };
         let [of_x, of_y] = [point(1.0, 0.0), point(0.0, 1.0)].map(|axis| form.images(mirror, axis)[index_of_the_image]);
         let image = |f: Point| of_x * f.x + of_y * f.y;

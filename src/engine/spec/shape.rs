@@ -11,11 +11,12 @@ fn at_origin(center: &Point) -> bool {
     *center == Point::ZERO
 }
 
-fn unturned(angle: &f64) -> bool {
+fn is_zero(angle: &f64) -> bool {
     *angle == 0.0
 }
 
-/// A shape stands together with its mirror image through the origin. Angles are degrees from +x toward +y.
+/// A shape on the frequency plane. It always includes its mirror image through the origin. Angles are in degrees from
+/// +x toward +y.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(tag = "shape", rename_all = "lowercase", deny_unknown_fields)]
 pub enum Shape {
@@ -23,14 +24,14 @@ pub enum Shape {
         radii: Point,
         #[serde(default, skip_serializing_if = "at_origin")]
         center: Point,
-        #[serde(default, skip_serializing_if = "unturned")]
+        #[serde(default, skip_serializing_if = "is_zero")]
         angle: f64,
     },
     Rectangle {
         half_size: Point,
         #[serde(default, skip_serializing_if = "at_origin")]
         center: Point,
-        #[serde(default, skip_serializing_if = "unturned")]
+        #[serde(default, skip_serializing_if = "is_zero")]
         angle: f64,
     },
     Polygon {
@@ -98,9 +99,9 @@ impl Shape {
         Ok(())
     }
 
-    /// The same shape on a plane where each frequency lies `by` times as far out.
+    /// Returns the shape with its frequencies scaled by `by` along each axis.
     pub fn stretched(&self, by: Point) -> Self {
-        // A shape that is cut back to the limit still covers the plane.
+        // A size that is clamped to the limit still reaches far beyond the plane.
         let limited = |size: Point| point(size.x.min(limits::COORDINATE), size.y.min(limits::COORDINATE));
         let keeps_its_angle = |angle: f64| by.x == by.y || angle % 90.0 == 0.0;
         let along = |angle: f64| Point::toward(angle).scaled(by);
@@ -139,9 +140,9 @@ impl Shape {
             }
             Self::Rectangle { half_size, center, angle } => Figure::polygon(corners(half_size, center, angle).to_vec()),
             Self::Polygon { ref points } => Figure::polygon(points.clone()),
-            // A kite whose far sides lie well beyond the plane's corners.
+            // A wedge becomes a kite, whose far sides lie well beyond the plane's corners.
             Self::Wedge { angle, half_angle } => {
-                let rim = [-half_angle, 0.0, half_angle].map(|turn| Point::toward(angle + turn) * 3.0);
+                let rim = [-half_angle, 0.0, half_angle].map(|offset| Point::toward(angle + offset) * 3.0);
                 Figure::polygon([&[Point::ZERO], &rim[..]].concat())
             }
         }
@@ -153,7 +154,7 @@ fn corners(half_size: Point, center: Point, angle: f64) -> [Point; 4] {
     [(1.0, 1.0), (-1.0, 1.0), (-1.0, -1.0), (1.0, -1.0)].map(corner)
 }
 
-/// The radii and the angle of the ellipse u cos t + v sin t.
+/// Returns the radii and the angle of the ellipse u cos t + v sin t.
 fn principal_axes(u: Point, v: Point) -> (Point, f64) {
     let furthest = Point::toward(point(u.dot(u) - v.dot(v), 2.0 * u.dot(v)).degrees() / 2.0);
     let major = u * furthest.x + v * furthest.y;

@@ -1,4 +1,4 @@
-//! Bands that are rings around DC, taken as spherical shells.
+//! Extends bands that are rings around DC to spherical shells, for filtering volumes.
 
 use std::sync::Arc;
 
@@ -6,10 +6,12 @@ use super::{Band, Blur, Formula, Profile, Shape, Spec};
 use crate::engine::numeric::{Point, largest, point};
 use crate::engine::{Result, ensure, failure};
 
-/// Ratios that differ by less than this share are the same, written with other digits.
+/// Two ratios count as equal if their relative difference is under this, which allows for values that were written with
+/// fewer digits.
 const SAME_RATIO: f64 = 1e-3;
 
-/// The taper of the bands, as a function of the distance from DC. That is a fraction of the Nyquist frequency along x.
+/// The taper of the bands, as a function of the distance from DC. The distance is a fraction of the Nyquist frequency
+/// along x.
 #[derive(Clone, Debug)]
 pub struct Shells {
     spec: Arc<Spec>,
@@ -17,7 +19,8 @@ pub struct Shells {
     spans: Vec<[f64; 2]>,
 }
 
-/// Whether a ratio of y to x on the plane is that of a circle, either there or on cells of this `aspect`.
+/// Returns whether this ratio of the y radius to the x radius makes a circle, either on the plane or physically on
+/// cells of this `aspect`.
 fn is_round(ratio: f64, aspect: f64) -> bool {
     [1.0, aspect].iter().any(|round| (ratio / round - 1.0).abs() < SAME_RATIO)
 }
@@ -41,6 +44,7 @@ fn is_radial(profile: &Profile, aspect: f64) -> bool {
     has_a_meaning && is_round(profile.scale.x / profile.scale.y, aspect)
 }
 
+/// Returns a band's inner and outer radius, or an error if the band has no meaning in three dimensions.
 fn span(band: &Band, aspect: f64) -> Result<[f64; 2]> {
     const FIX: &str = "use rings around DC or a radial profile, or filter page by page without --volume";
     ensure!(
@@ -53,7 +57,7 @@ fn span(band: &Band, aspect: f64) -> Result<[f64; 2]> {
             radius(shape, aspect).ok_or_else(|| {
                 failure!(
                     Unsupported,
-                    "its {} is no circle around DC, and so no sphere in a volume; {FIX}",
+                    "its {} is not a circle around DC, so it gives no sphere in a volume; {FIX}",
                     shape.name()
                 )
             })
@@ -65,7 +69,7 @@ fn span(band: &Band, aspect: f64) -> Result<[f64; 2]> {
 }
 
 impl Shells {
-    /// `aspect` is the step along y over that along x.
+    /// Converts the bands to shells. `aspect` is the spacing along y divided by the spacing along x.
     pub fn new(spec: Arc<Spec>, aspect: f64) -> Result<Self> {
         ensure!(
             spec.constraints.delay.is_none_or(|delay| delay == Point::ZERO),
@@ -86,15 +90,15 @@ impl Shells {
     }
 
     pub fn gain(&self, radius: f64) -> f64 {
-        /// A frequency that lies on an edge is inside it, in spite of rounding.
+        /// This allowance for round-off keeps a frequency on a band's edge inside the band.
         const ROUNDING: f64 = 1e-12;
         let f = point(radius, 0.0);
         let distance = |index: usize| (self.spans[index][0] - radius).max(radius - self.spans[index][1]);
-        let holders = (0..self.spans.len()).filter(|index| distance(*index) <= ROUNDING).collect();
-        self.spec.agreed_value(holders, f).unwrap_or_else(|| self.spec.between_bands(f, distance)).re
+        let containing_bands = (0..self.spans.len()).filter(|index| distance(*index) <= ROUNDING).collect();
+        self.spec.agreed_value(containing_bands, f).unwrap_or_else(|| self.spec.between_bands(f, distance)).re
     }
 
-    /// The radii at which a band begins or ends.
+    /// Returns the radii at which a band begins or ends.
     pub fn edges(&self) -> impl Iterator<Item = f64> {
         self.spans.iter().flatten().copied().filter(|radius| radius.is_normal())
     }

@@ -1,4 +1,4 @@
-//! Bands that have been checked, with their geometry worked out.
+//! A specification: bands that have been checked, with their geometry worked out.
 
 use std::sync::OnceLock;
 
@@ -13,17 +13,17 @@ pub struct Extreme {
     pub tolerance: f64,
 }
 
-/// The way across a transition, from a point on one band's edge.
+/// A path across a transition, from a point on one band's edge.
 #[derive(Clone, Copy, Debug)]
 pub struct Crossing {
     pub at: Point,
     pub width: f64,
     pub direction: Point,
-    /// The geometric mean of the two tolerances, over the change of gain.
+    /// The geometric mean of the two bands' tolerances, divided by the difference of their gains.
     pub ripple: f64,
 }
 
-/// Indices of bands, as bits.
+/// A set of band indices, stored as bits.
 #[derive(Clone, Copy, Default)]
 pub(super) struct BandSet(u64);
 
@@ -44,15 +44,16 @@ impl FromIterator<usize> for BandSet {
     }
 }
 
+/// The bands, their regions, and the other conditions that a filter must meet.
 #[derive(Clone, Debug)]
 pub struct Spec {
     pub bands: Vec<Band>,
     pub regions: Vec<Region>,
     pub ringing: Ringing,
     pub constraints: Constraints,
-    /// The moments that the flatness asks for, from the lowest order up.
+    /// The moments that the flatness requires, lowest order first.
     pub flat_moments: Vec<Moment>,
-    /// The word length of the coefficients, which limits how exactly they can keep the constraints.
+    /// The word length of the coefficients, which limits how exactly they can satisfy the conditions.
     pub bits: Option<u32>,
     extremes: OnceLock<[Extreme; 2]>,
 }
@@ -83,8 +84,8 @@ impl Spec {
         ensure!(
             !mixed,
             Invalid,
-            "a derivative, a Hilbert transformer or an odd Gabor filter is antisymmetric, which no other pass band can \
-             share; give the others a gain of 0"
+            "a derivative, a Hilbert transformer or an odd Gabor filter is antisymmetric, so no other pass band can \
+             share its design; give the others a gain of 0"
         );
         spec.check_overlaps()?;
         if let Some(clearance) = spec.constraints.clearance.filter(|clearance| *clearance > 0.0) {
@@ -94,20 +95,21 @@ impl Spec {
         ensure!(
             spec.constraints.nyquist.is_none() || spec.nyquist_origin().is_some(),
             Contradiction,
-            "nyquist sets the centre tap from the gain at DC, and no band holds DC; cover (0, 0) with one, or remove the \
-             lattice"
+            "nyquist sets the centre tap from the gain at DC, and no band contains DC; cover (0, 0) with one, or \
+             remove the lattice"
         );
         Ok(spec)
     }
 
-    /// Without the constraints on the taps, and without the delay unless it `keeps_delay`. The clearance stays.
+    /// Returns the specification without its conditions on the taps, and without the delay unless `keeps_delay` is set.
+    /// The clearance stays.
     pub fn unconstrained(&self, keeps_delay: bool) -> Self {
         let delay = self.constraints.delay.filter(|_| keeps_delay);
         let constraints = Constraints { delay, ..self.constraints.on_the_response() };
         Self { constraints, flat_moments: Vec::new(), ..self.clone() }
     }
 
-    /// A band's name in messages: as the window numbers it, and as the file indexes it.
+    /// Returns a band's name for messages, with both its number in the window and its index in the file.
     pub fn title(&self, index: usize) -> String {
         format!("band {} (bands[{index}], gain {})", index + 1, significant(self.bands[index].gain, 4))
     }
@@ -116,7 +118,7 @@ impl Spec {
         self.bands.iter().zip(&self.regions)
     }
 
-    /// The bands that hold `f`.
+    /// Returns the bands that contain `f`.
     pub fn bands_at(&self, f: Point) -> impl Iterator<Item = &Band> {
         self.each().filter(move |(_, region)| region.contains(f)).map(|(band, _)| band)
     }
@@ -125,60 +127,67 @@ impl Spec {
         self.bands_at(f).min_by(|a, b| a.tolerance.total_cmp(&b.tolerance))
     }
 
-    /// The bands that hold `f`, on either side of the plane's periodic edge.
-    pub(super) fn holders(&self, f: Point) -> BandSet {
-        let held = self.regions.iter().enumerate().filter(|(_, region)| region.holds_periodically(f));
+    /// Returns the bands that contain `f`, on either side of the plane's periodic edge.
+    pub(super) fn containing_bands(&self, f: Point) -> BandSet {
+        let held = self.regions.iter().enumerate().filter(|(_, region)| region.contains_periodically(f));
         held.map(|(index, _)| index).collect()
     }
 
-    /// What the bands that hold `f` want there: the value of the tightest which all allow, or else the middle of what
-    /// all allow. Where they only touch, the highest wins, so that a plain fan keeps an image's mean.
-    pub(super) fn agreed_value(&self, holders: BandSet, f: Point) -> Option<Complex> {
-        if holders.0.count_ones() <= 1 {
-            return holders.iter().next().map(|index| self.bands[index].value_at(f));
+    /// Returns the target at `f` that best suits all the bands that contain it.
+    ///
+    /// This is the target of the tightest band whose target all the bands allow, or else the middle of the range that
+    /// all allow. If there is no such range, the bands only touch. The highest target then wins, so that a plain fan
+    /// keeps an image's mean.
+    pub(super) fn agreed_value(&self, containing_bands: BandSet, f: Point) -> Option<Complex> {
+        if containing_bands.0.count_ones() <= 1 {
+            return containing_bands.iter().next().map(|index| self.bands[index].value_at(f));
         }
-        let mut wishes: Vec<(Complex, f64)> =
-            holders.iter().map(|index| (self.bands[index].value_at(f), self.bands[index].tolerance)).collect();
-        wishes.sort_by(|a, b| a.1.total_cmp(&b.1));
-        let low = largest(wishes.iter().map(|(value, tolerance)| value.norm() - tolerance));
-        let high = smallest(wishes.iter().map(|(value, tolerance)| value.norm() + tolerance));
-        let values = || wishes.iter().map(|(value, _)| *value);
+        let mut targets: Vec<(Complex, f64)> =
+            containing_bands.iter().map(|index| (self.bands[index].value_at(f), self.bands[index].tolerance)).collect();
+        targets.sort_by(|a, b| a.1.total_cmp(&b.1));
+        let low = largest(targets.iter().map(|(value, tolerance)| value.norm() - tolerance));
+        let high = smallest(targets.iter().map(|(value, tolerance)| value.norm() + tolerance));
+        let values = || targets.iter().map(|(value, _)| *value);
         let highest = values().max_by(|a, b| a.norm().total_cmp(&b.norm()))?;
         let compromise = if low <= high { highest * ((low + high) / 2.0 / highest.norm()) } else { highest };
         Some(values().find(|value| (low..=high).contains(&value.norm())).unwrap_or(compromise))
     }
 
-    /// The gain that is wanted at DC, if any band holds it.
+    /// Returns the target gain at DC, if any band contains DC.
     pub fn dc_gain(&self) -> Option<f64> {
-        self.agreed_value(self.holders(Point::ZERO), Point::ZERO).map(|value| value.re)
+        self.agreed_value(self.containing_bands(Point::ZERO), Point::ZERO).map(|value| value.re)
     }
 
-    /// The tap at the origin that the Nyquist lattice asks for. `None` if there is no lattice, or no gain at DC is known.
+    /// Returns the tap at the origin that the Nyquist lattice requires. Returns `None` if there is no lattice, or if no
+    /// gain at DC is known.
     pub fn nyquist_origin(&self) -> Option<f64> {
         let gain = if self.is_antisymmetric() { 0.0 } else { self.dc_gain()? };
         Some(gain / self.constraints.nyquist?.density() as f64)
     }
 
+    /// Returns every ordered pair of different bands.
     pub(super) fn pairs(&self) -> impl Iterator<Item = (usize, usize)> + use<> {
         let count = self.bands.len();
         (0..count).flat_map(move |a| (0..count).filter(move |b| a != *b).map(move |b| (a, b)))
     }
 
-    /// Whether no magnitude at `f` would satisfy both bands.
+    /// Returns whether no magnitude at `f` would satisfy both bands.
     pub(super) fn disagree(&self, (a, b): (usize, usize), f: Point) -> bool {
         let a = &self.bands[a];
         let b = &self.bands[b];
         (a.gain_at(f) - b.gain_at(f)).abs() > (a.tolerance + b.tolerance) * (1.0 + 1e-12)
     }
 
-    /// Whether no response at `f` would satisfy both bands. Unlike [`Self::disagree`], this sees their phases.
+    /// Returns whether no response at `f` would satisfy both bands. Unlike [`Self::disagree`], it takes their phases
+    /// into account.
     pub(super) fn conflict(&self, pair: (usize, usize), f: Point) -> bool {
         let [a, b] = [&self.bands[pair.0], &self.bands[pair.1]];
         let differ_in_phase = || magnitude(a.value_at(f) - b.value_at(f)) > (a.tolerance + b.tolerance) * (1.0 + 1e-12);
         self.disagree(pair, f) || (self.has_phase(a) && self.has_phase(b) && differ_in_phase())
     }
 
-    /// Points along each band's edges, each with that band and another that disagrees with it there.
+    /// Returns points along each band's edges. Each comes with the indices of that band and of another that disagrees
+    /// with it there.
     fn disputed_points(&self) -> impl Iterator<Item = (Point, (usize, usize))> + '_ {
         self.pairs().flat_map(move |pair| {
             let edges = self.regions[pair.0].edge_points(0.04).into_iter();
@@ -186,13 +195,13 @@ impl Spec {
         })
     }
 
-    /// Roughly the narrowest gap between two bands that disagree.
+    /// Estimates the narrowest gap between two bands that disagree.
     pub fn narrowest_transition(&self) -> Option<f64> {
         let gaps = self.disputed_points().map(|(f, (_, other))| self.regions[other].distance(f));
         gaps.filter(|gap| *gap > 0.0).reduce(f64::min)
     }
 
-    /// The transitions between bands that disagree, seen from points along their edges.
+    /// Returns paths across the transitions between bands that disagree, from points along their edges.
     pub fn crossings(&self) -> Vec<Crossing> {
         let crossing = |(at, (a, b)): (Point, (usize, usize))| {
             let [from, to] = [&self.bands[a], &self.bands[b]];
@@ -206,7 +215,7 @@ impl Spec {
         self.disputed_points().filter_map(crossing).collect()
     }
 
-    /// Points at which the taper takes each band's gain, however small the band or the detail of its profile.
+    /// Returns points at which the taper takes each band's gain, however small the band or the detail of its profile.
     pub fn landmarks(&self) -> Vec<Point> {
         let of_band = |(band, region): (&Band, &Region)| {
             let edges = region.edges_with_rings(&band.rings());
@@ -219,28 +228,30 @@ impl Spec {
         self.each().flat_map(of_band).collect()
     }
 
-    /// Points over the band with this index and along its edges, which stand for their mirror images too.
+    /// Returns sample points over the band with this index and along its edges. Mirror images through the origin are
+    /// mostly left out.
     pub fn samples_in(&self, index: usize) -> Vec<Point> {
         let region = &self.regions[index];
         coarse_grid().filter(|f| region.contains(*f)).chain(region.edge_points(0.05)).collect()
     }
 
-    /// A worst ratio that is lost in the rounding of the response.
+    /// Returns the worst ratio below which the error is only round-off in the response. The factors are empirical.
     pub fn rounding(&self) -> f64 {
         3e-12 * (self.top().gain / self.tightest_tolerance()).max(1e-3)
     }
 
-    /// The greatest magnitude that is asked for.
+    /// Returns the largest target magnitude of any band.
     pub fn top(&self) -> Extreme {
         self.extremes()[1]
     }
 
-    /// The least amplitude that is asked for, with its sign.
+    /// Returns the lowest signed target amplitude of any band.
     pub fn bottom(&self) -> Extreme {
         self.extremes()[0]
     }
 
-    /// Of bands with the same gain, the loosest counts.
+    /// Returns the lowest and the highest target. Among bands with the same gain, the one with the loosest tolerance
+    /// counts.
     fn extremes(&self) -> [Extreme; 2] {
         *self.extremes.get_or_init(|| {
             let mut depth = (f64::NEG_INFINITY, 0.0);
@@ -262,6 +273,7 @@ impl Spec {
     }
 }
 
+/// Samples a band's target amplitude: at points of the R2 low-discrepancy sequence, on its lattice and along its edges.
 fn sampled_targets(band: &Band, region: &Region) -> Vec<f64> {
     if band.profile.is_none() {
         return vec![band.gain];
@@ -273,7 +285,7 @@ fn sampled_targets(band: &Band, region: &Region) -> Vec<f64> {
     within.chain(edges.iter().flat_map(|edge| edge.points(0.02))).map(|f| band.target_at(f)).collect()
 }
 
-/// Points over half the plane, set off from round numbers, where outlines tend to lie.
+/// Returns a coarse grid over half the plane. Its arbitrary limits avoid round numbers, where outlines tend to lie.
 pub(super) fn coarse_grid() -> impl Iterator<Item = Point> {
     let xs = linspace(-0.9931, 0.9877, 31);
     linspace(0.0013, 0.9913, 16).into_iter().flat_map(move |y| xs.clone().into_iter().map(move |x| point(x, y)))

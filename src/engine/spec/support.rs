@@ -1,4 +1,4 @@
-//! The taps of a kernel that may differ from zero.
+//! A kernel's support: the taps that may be non-zero.
 
 use std::borrow::Cow;
 use std::str::FromStr;
@@ -18,11 +18,11 @@ const HOW_TO_WRITE: &str = "write rectangle, ellipse, diamond, or rows of 0 and 
 pub enum Support {
     #[default]
     Rectangle,
-    /// Its radii are half of the kernel's width and height.
+    /// An ellipse whose radii are half of the kernel's width and height.
     Ellipse,
-    /// It reaches the middle of each side of the kernel.
+    /// A diamond that reaches the middle of each side of the kernel.
     Diamond,
-    /// True where a tap is allowed. It also sets the kernel's size.
+    /// An array that is true where a tap is allowed. It also sets the kernel's size.
     Mask(Array2<bool>),
 }
 
@@ -36,16 +36,16 @@ impl Support {
         }
     }
 
-    /// The `[width, height]` of a mask. The other kinds fit any size.
+    /// Returns the `[width, height]` of a mask, or `None` for the other kinds, which fit any size.
     pub fn size(&self) -> Option<[usize; 2]> {
         let Self::Mask(mask) = self else { return None };
         Some([mask.ncols(), mask.nrows()])
     }
 
-    /// Whether it allows the tap at `[row, column]` of a kernel of this `[width, height]`. A mask of another size is
-    /// centred on the kernel.
+    /// Returns whether the support allows the tap at `[row, column]` of a kernel of this `[width, height]`. A mask of
+    /// another size is centred on the kernel.
     pub fn allows(&self, size: [usize; 2], tap: [usize; 2]) -> bool {
-        /// A tap that lies on the outline is inside, whatever the rounding.
+        /// The allowance for round-off keeps a tap on the outline inside the support.
         const OUTLINE: f64 = 1.0 + 1e-12;
         let place = offset_from_centre(size, tap).divided(point(size[0] as f64, size[1] as f64) * 0.5);
         match self {
@@ -60,17 +60,18 @@ impl Support {
         }
     }
 
-    /// This support as a mask of this `[width, height]`.
+    /// Returns the support as a mask of this `[width, height]`.
     pub fn mask(&self, size: [usize; 2]) -> Array2<bool> {
         Array2::from_shape_fn((size[1], size[0]), |tap| self.allows(size, tap.into()))
     }
 
-    /// Whether a kernel of this form loses none of its allowed taps by having the mirror too.
+    /// Returns whether a kernel of this form can also have the `mirror` symmetry, without losing any of its allowed
+    /// taps.
     pub(super) fn is_mirrored(&self, mirror: Symmetry, form: Form) -> bool {
         let Some(size) = self.size() else { return true };
-        // The signs do not matter here, and a negative one would remove the taps on the mirror line.
+        // Ignore the form's sign. It does not matter here, and a negative one would remove the taps on the mirror line.
         let form = match form {
-            Form::General { is_turned, .. } => Form::General { mirror_sign: 1.0, is_turned },
+            Form::General { uses_other_mirror, .. } => Form::General { mirror_sign: 1.0, uses_other_mirror },
             _ => Form::Symmetric,
         };
         let usable_taps = |symmetry: Symmetry| -> f64 {
@@ -90,7 +91,7 @@ impl Support {
     }
 }
 
-/// A name, or the rows as JSON.
+/// Parses a shape's name, or a mask's rows as JSON.
 impl FromStr for Support {
     type Err = Error;
 
@@ -108,7 +109,11 @@ fn mask_of(rows: &[Value]) -> Result<Array2<bool>> {
             cells.ok_or_else(|| failure!(Invalid, "row {index} is not a list as long as the first; {HOW_TO_WRITE}"))?;
         for (column, cell) in cells.iter().enumerate() {
             let number = cell.as_f64().or(cell.as_bool().map(f64::from));
-            ensure!(number == Some(0.0) || number == Some(1.0), Invalid, "row {index} holds {cell}; use only 0 and 1");
+            ensure!(
+                number == Some(0.0) || number == Some(1.0),
+                Invalid,
+                "row {index} contains {cell}; use only 0 and 1"
+            );
             mask[[index, column]] = number == Some(1.0);
         }
     }

@@ -1,4 +1,4 @@
-//! Tolerances as they are typed, and in decibels.
+//! Parses tolerances, and converts them to and from decibels.
 
 use std::str::FromStr;
 
@@ -6,20 +6,21 @@ use super::Band;
 use crate::engine::numeric::decibels;
 use crate::engine::{Error, Result, ensure, failure};
 
-/// Figures in decibels stop here, where an error is lost in the rounding of the response. JSON holds no infinity.
+/// Figures in decibels are capped here, because JSON has no infinity. An error of −300 dB (1e-15) is only round-off.
 const MOST_DECIBELS: f64 = 300.0;
 
-/// The larger side of the ripple of a pass band whose magnitude reaches `extreme`.
+/// Returns the ripple in dB of a pass band whose magnitude reaches `extreme`, as a positive number.
 pub fn ripple_db(gain: f64, extreme: f64) -> f64 {
     decibels(extreme / gain).abs().min(MOST_DECIBELS)
 }
 
-/// How far under a gain of 1 a stop band with this error stays.
+/// Returns the attenuation in dB of a stop band with this error, relative to a gain of 1.
 pub fn attenuation_db(error: f64) -> f64 {
     (-decibels(error)).min(MOST_DECIBELS) + 0.0
 }
 
-/// The tolerance that keeps a pass band within ±`ripple` dB. The side under the gain is the tighter one.
+/// Returns the tolerance that keeps a pass band within ±`ripple` dB. It is set by the side below the gain, which is the
+/// tighter one.
 pub fn tolerance_for_ripple(gain: f64, ripple: f64) -> f64 {
     gain * (1.0 - tolerance_for_attenuation(ripple))
 }

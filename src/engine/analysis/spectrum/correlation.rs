@@ -1,4 +1,4 @@
-//! Correlations up to a longest lag.
+//! Estimates an image's autocorrelation, up to a maximum lag.
 
 use std::f64::consts::PI;
 
@@ -8,7 +8,8 @@ use crate::engine::filter::{Kernel, Term};
 use crate::engine::numeric::fft;
 use crate::engine::{Control, Result};
 
-/// Under a Hann window of unit energy. Without it, the jump at the edges lays a false cross along the axes.
+/// Multiplies an image by a Hann window of unit energy. Without a window, the discontinuity at the image's edges adds a
+/// false cross along the spectrum's axes.
 pub fn tapered(image: ArrayView2<f64>) -> Array2<f64> {
     let [down, across] = [image.nrows(), image.ncols()].map(|side| {
         let window: Vec<f64> = (0..side).map(|i| (PI * (i as f64 + 0.5) / side as f64).sin().powi(2)).collect();
@@ -18,20 +19,21 @@ pub fn tapered(image: ArrayView2<f64>) -> Array2<f64> {
     Array2::from_shape_fn(image.dim(), |(y, x)| image[[y, x]] * down[y] * across[x])
 }
 
-/// A real, symmetric function of the lag.
+/// An autocorrelation, or any other real and symmetric function of the lag.
 pub struct Correlation(pub Kernel);
 
 impl Correlation {
-    /// The tapered image's power, with room for lags up to `reach`.
-    fn power(image: ArrayView2<f64>, reach: [usize; 2]) -> Array2<f64> {
+    /// Returns the windowed image's power spectrum, zero-padded so that lags up to `max_lag` do not alias.
+    fn power(image: ArrayView2<f64>, max_lag: [usize; 2]) -> Array2<f64> {
         let mut padded = Array2::zeros((
-            (image.nrows() + reach[1]).next_multiple_of(16),
-            (image.ncols() + reach[0]).next_multiple_of(16),
+            (image.nrows() + max_lag[1]).next_multiple_of(16),
+            (image.ncols() + max_lag[0]).next_multiple_of(16),
         ));
         padded.slice_mut(s![..image.nrows(), ..image.ncols()]).assign(&tapered(image).mapv(Into::into));
         fft::forward(padded).mapv(|value| value.norm_sqr())
     }
 
+    /// Transforms a power spectrum into its autocorrelation, for lags up to `[x, y]`.
     fn of_power(power: &Array2<f64>, [x, y]: [usize; 2]) -> Self {
         let periodic = fft::inverse(power.mapv(Into::into));
         let lag = |(row, column): (usize, usize)| {
@@ -40,12 +42,14 @@ impl Correlation {
         Self(Kernel::centred(&Array2::from_shape_fn((2 * y + 1, 2 * x + 1), lag)))
     }
 
+    /// Estimates the autocorrelation from the whole image, for lags up to `order`.
     pub fn of(image: &Array2<f64>, order: usize) -> Self {
-        let reach = [image.ncols(), image.nrows()].map(|side| order.min(side - 1));
-        Self::of_power(&Self::power(image.view(), reach), reach)
+        let max_lag = [image.ncols(), image.nrows()].map(|side| order.min(side - 1));
+        Self::of_power(&Self::power(image.view(), max_lag), max_lag)
     }
 
-    /// Welch's mean over blocks of `side` that overlap by half. Of a large image, a spread of them is enough.
+    /// Estimates the autocorrelation by Welch's method, as the mean over blocks of this `side` that overlap by half. A
+    /// large image is sampled by 12 evenly spaced blocks along each axis.
     pub fn averaged(image: &Array2<f64>, side: usize, control: &Control) -> Result<Self> {
         let block = [image.ncols(), image.nrows()].map(|whole| side.min(whole));
         let starts = |whole: usize, side: usize| {
@@ -55,18 +59,18 @@ impl Correlation {
         let corners: Vec<_> = starts(image.nrows(), block[1])
             .flat_map(|y| starts(image.ncols(), block[0]).map(move |x| (x, y)))
             .collect();
-        let reach = block.map(|side| side - 1);
+        let max_lag = block.map(|side| side - 1);
         let mut sum = None::<Array2<f64>>;
         for &(x, y) in &corners {
             control.check()?;
-            let power = Self::power(image.slice(s![y..y + block[1], x..x + block[0]]), reach) / corners.len() as f64;
+            let power = Self::power(image.slice(s![y..y + block[1], x..x + block[0]]), max_lag) / corners.len() as f64;
             sum = Some(sum.map_or(power.clone(), |sum| sum + power));
         }
-        Ok(Self::of_power(&sum.expect("there is always one block"), reach))
+        Ok(Self::of_power(&sum.expect("there is always one block"), max_lag))
     }
 
-    /// The longest lag along x and along y.
-    pub fn reach(&self) -> [isize; 2] {
+    /// Returns the longest lag along x and along y.
+    pub fn max_lag(&self) -> [isize; 2] {
         self.0.extent().map(|[_, last]| last)
     }
 
@@ -74,16 +78,17 @@ impl Correlation {
         self.0.at(x, y).re
     }
 
-    /// Times Bartlett's lag window, which smooths the spectrum and keeps it positive.
-    pub fn under_triangle(&self) -> Self {
-        let [x, y] = self.reach();
-        let weight = |lag: isize, reach: isize| 1.0 - lag.abs() as f64 / (reach + 1) as f64;
+    /// Multiplies the correlation by Bartlett's triangular lag window, which smooths the spectrum and keeps it
+    /// positive.
+    pub fn bartlett_windowed(&self) -> Self {
+        let [x, y] = self.max_lag();
+        let weight = |lag: isize, max_lag: isize| 1.0 - lag.abs() as f64 / (max_lag + 1) as f64;
         Self(Kernel::from_terms(
             self.0.terms().map(|term| Term { value: term.value * weight(term.x, x) * weight(term.y, y), ..term }),
         ))
     }
 
-    /// Its Fourier transform on the DFT grid of `[width, height]`.
+    /// Returns the Fourier transform on a DFT grid of `[width, height]`.
     pub fn transform(&self, [width, height]: [usize; 2]) -> Array2<f64> {
         let mut wrapped = Array2::zeros((height, width));
         for term in self.0.terms() {

@@ -16,6 +16,7 @@ use crate::engine::{Control, Result, ensure};
 use correlation::Correlation;
 use periodogram::{periodogram, without_mean};
 
+/// A method of spectral estimation. `docs/restoring.md` says what each is good for.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Display, IntoStaticStr, VariantArray)]
 #[strum(serialize_all = "kebab-case")]
 pub enum Estimator {
@@ -29,7 +30,7 @@ pub enum Estimator {
     MaximumEntropy,
 }
 
-/// From the FFT's order to zero frequency at row height / 2 and column width / 2.
+/// Moves zero frequency from index `[0, 0]` to row height / 2 and column width / 2.
 fn centred(values: &Array2<f64>) -> Array2<f64> {
     let (height, width) = values.dim();
     Array2::from_shape_fn(values.dim(), |(row, column)| {
@@ -38,7 +39,8 @@ fn centred(values: &Array2<f64>) -> Array2<f64> {
 }
 
 impl Estimator {
-    /// The mean of each channel's [`Self::estimate`]. In the channels' own mean, a pattern could cancel.
+    /// Returns the mean of the channels' spectra, each from [`Self::estimate`]. Averaging the channels first could
+    /// cancel a pattern.
     pub fn mean_estimate(
         self,
         channels: &[Array2<f64>],
@@ -53,8 +55,8 @@ impl Estimator {
         Ok(mean)
     }
 
-    /// The spectrum on a grid of `[width, height]`, with zero frequency in the middle. `order` is the longest lag
-    /// that the estimator uses, and has a default for each.
+    /// Estimates the spectrum on a grid of `[width, height]`, with zero frequency in the middle. `order` is the longest
+    /// lag that the estimator uses, and each estimator has a default for it.
     pub fn estimate(
         self,
         image: &Array2<f64>,
@@ -81,7 +83,7 @@ impl Estimator {
             Self::Periodogram if size == [image.ncols(), image.nrows()] => periodogram(&image),
             Self::Periodogram => measured().transform(size),
             Self::Averaged => Correlation::averaged(&image, order + 1, control)?.transform(size),
-            Self::Smoothed => measured().under_triangle().transform(size),
+            Self::Smoothed => measured().bartlett_windowed().transform(size),
             Self::MaximumLikelihood => models::maximum_likelihood(&measured(), false, size)?,
             Self::ImprovedMaximumLikelihood => models::maximum_likelihood(&measured(), true, size)?,
             Self::Autoregressive => models::autoregressive(&measured(), size)?,

@@ -1,3 +1,5 @@
+//! Tests of the spectral estimators, mostly on two sinusoids in white noise.
+
 use std::f64::consts::PI;
 use strum::VariantArray;
 
@@ -14,6 +16,8 @@ fn tones_in_noise() -> Array2<f64> {
     Array2::from_shape_fn((100, 128), |(y, x)| 50.0 + wave(0, x, y) + 0.8 * wave(1, x, y) + normal(&mut random))
 }
 
+/// A peak may be off by one cell, which is 0.01. The range for the noise floor is a regression limit, which guards each
+/// estimator's scale.
 #[test]
 fn each_estimator_finds_two_sinusoids_in_noise() {
     for estimator in Estimator::VARIANTS {
@@ -34,6 +38,7 @@ fn each_estimator_finds_two_sinusoids_in_noise() {
     }
 }
 
+/// The limit allows for the solver's stopping tolerance, and for the white noise of 1e-7 that it adds.
 #[test]
 fn maximum_entropy_reproduces_its_correlations() {
     let given = Correlation::of(&without_mean(&tones_in_noise()), 3);
@@ -42,6 +47,7 @@ fn maximum_entropy_reproduces_its_correlations() {
     assert!(given.0.terms().all(|lag| (implied[fft::wrapped_index(&implied, lag.x, lag.y)] - lag.value).norm() < 1e-5));
 }
 
+/// The limits are regression limits: about a sixteenth of a bin (2 / 128) in frequency, and 10 % in amplitude.
 #[test]
 fn peaks_are_the_interference_and_nothing_else() {
     let found = faults::peaks::find(&[tones_in_noise()]);
@@ -52,8 +58,9 @@ fn peaks_are_the_interference_and_nothing_else() {
     assert_eq!(faults::peaks::find(&Scene::DeadLeaves.raster().colour_planes(Tile::whole([512, 512]))), []);
 }
 
+/// The limit of −60 dB, far from DC, is a regression limit. It fails if the window is left out.
 #[test]
-fn a_slope_lays_no_cross_along_the_axes() {
+fn a_ramp_does_not_leak_along_the_axes() {
     let slope = Array2::from_shape_fn((64, 64), |(y, x)| (x + 2 * y) as f64);
     let spectrum = Estimator::Periodogram.estimate(&slope, [64, 64], None, &Control::default()).unwrap();
     assert!(spectrum[[32, 52]].max(spectrum[[52, 32]]) < 1e-6 * spectrum[[32, 33]]);

@@ -1,16 +1,17 @@
-//! Two classic tests, on samples of the root maps. They find no roots, so they check the root finder, but unlike
-//! the verdict they can miss what lies between their samples.
+//! Two classic stability tests, run on samples of the root maps. They find no roots, so they are an independent check
+//! of the root finder. Unlike the verdict, they can miss an instability that lies between their samples.
 
 use std::f64::consts::{PI, TAU};
 
 use super::root_map::RootMaps;
 use crate::engine::numeric::{Complex, linspace};
 
+/// Returns whether the polynomial passes a test at every sampled frequency of both root maps.
 fn everywhere(maps: &RootMaps, passes: fn(Vec<Complex>) -> bool) -> bool {
     [0, 1].into_iter().all(|map| linspace(-1.0, 1.0, 129).into_iter().all(|sweep| passes(maps.polynomial(map, sweep))))
 }
 
-/// The table of Marden and Jury: every reflection coefficient is under 1.
+/// Runs the Marden-Jury test: every reflection coefficient must have a magnitude under 1.
 pub fn marden_jury(maps: &RootMaps) -> bool {
     everywhere(maps, |mut a| {
         while let [first, .., last] = a[..] {
@@ -24,7 +25,7 @@ pub fn marden_jury(maps: &RootMaps) -> bool {
     })
 }
 
-/// The argument principle: the phase comes back to where it began, once round the unit circle.
+/// Tests by the argument principle: the phase must return to its starting value after one circuit of the unit circle.
 pub fn argument_principle(maps: &RootMaps) -> bool {
     everywhere(maps, |a| {
         let value = |f: f64| {

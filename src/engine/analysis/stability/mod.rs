@@ -1,8 +1,8 @@
-//! Whether a bounded input gives a bounded output.
+//! Tests whether a filter is stable: whether every bounded input gives a bounded output.
 //!
-//! A recursive denominator, with its mask mapped into the first quadrant, must meet the three conditions of
-//! DeCarlo and Strintzis: the roots of A(z₁, 1) and of A(1, z₂) lie inside the unit circle, and A has no zero on
-//! the unit surface. A noncausal one needs only the last. The numerator is not taken into account.
+//! A recursive denominator A, with its mask mapped into the first quadrant, must meet the three conditions of DeCarlo
+//! and Strintzis: the roots of A(z₁, 1) and of A(1, z₂) lie inside the unit circle, and A has no zero on the unit
+//! surface. A noncausal denominator needs only the last condition. The numerator is not taken into account.
 
 pub mod cross_check;
 pub mod loci;
@@ -19,7 +19,8 @@ use crate::engine::numeric::{Point, largest, significant, smallest};
 use crate::engine::{Control, Result};
 use root_map::{Root, RootMaps};
 
-/// A root this near the unit circle is taken to lie on it. A double root is only known to about 1e-8.
+/// A root this near the unit circle is taken to lie on it. Round-off moves a double root by about 1e-8, the square root
+/// of the machine epsilon.
 const ON_CIRCLE: f64 = 1e-7;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
@@ -40,6 +41,7 @@ impl StabilityClass {
     }
 }
 
+/// The reason why a filter is not stable, and the frequency at which that shows.
 #[derive(Clone, Debug, Serialize)]
 pub struct Fault {
     /// The condition that fails, in words.
@@ -47,14 +49,15 @@ pub struct Fault {
     pub frequency: Point,
 }
 
+/// A filter's stability verdict, and the figures behind it.
 #[derive(Clone, Debug, Serialize)]
 pub struct Stability {
     #[serde(rename = "stability")]
     pub verdict: StabilityClass,
-    /// The largest root over the root maps of all recursive sections.
+    /// The largest radius of any root, over the root maps of all recursive sections.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub root_radius: Option<f64>,
-    /// The least |A| over the greatest, for the noncausal section where that is least.
+    /// The ratio min |A| / max |A|, for the noncausal section in which it is smallest.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub denominator_margin: Option<f64>,
     #[serde(rename = "instability", skip_serializing_if = "Option::is_none")]
@@ -62,17 +65,19 @@ pub struct Stability {
 }
 
 impl Stability {
+    /// The stability of a filter that has no denominator.
     const UNCONDITIONAL: Self =
         Self { verdict: StabilityClass::Stable, root_radius: None, denominator_margin: None, fault: None };
 
-    /// The verdict, with the figure behind it.
+    /// Describes the verdict, with the root radius or the margin behind it.
     pub fn summary(&self) -> String {
         let radius = self.root_radius.map(|radius| format!(" (root radius {})", radius_text(radius)));
         let margin = self.denominator_margin.map(|margin| format!(" (denominator margin {})", significant(margin, 3)));
         format!("{}{}", self.verdict.word(), radius.or(margin).unwrap_or_default())
     }
 
-    /// How far from unstable: 1 less the root radius, or the denominator's margin.
+    /// Returns how far the filter is from instability: the smaller of 1 minus the root radius and the denominator's
+    /// margin.
     pub fn margin(&self) -> Option<f64> {
         self.root_radius.map(|radius| 1.0 - radius).into_iter().chain(self.denominator_margin).reduce(f64::min)
     }
@@ -85,6 +90,7 @@ pub fn radius_text(radius: f64) -> String {
     significant(radius, digits.max(4.0) as usize)
 }
 
+/// Tests every section of a filter. The verdict and the fault are those of the worst section.
 pub fn test(system: &System, control: &Control) -> Result<Stability> {
     let leaves = system.leaves();
     let mut all = Stability::UNCONDITIONAL;
@@ -106,7 +112,7 @@ pub fn test(system: &System, control: &Control) -> Result<Stability> {
     Ok(all)
 }
 
-/// The verdict of [`test()`] alone. It stops at the first section that is not stable.
+/// Returns whether [`test()`] would find the filter stable. It stops at the first section that is not stable.
 pub fn is_stable(system: &System, control: &Control) -> Result<bool> {
     for leaf in system.leaves() {
         if test(leaf, control)?.verdict != StabilityClass::Stable {
@@ -124,6 +130,7 @@ fn worst_root_and_zero(maps: &RootMaps, control: &Control) -> Result<(Option<Roo
     Ok((worst, zero.map(|f| maps.wedge.plane_from_straightened(f))))
 }
 
+/// Tests the denominator of one recursive section.
 pub fn recursive(denominator: &Kernel, control: &Control) -> Result<Stability> {
     let maps = RootMaps::new(denominator)?;
     let (worst, zero) = worst_root_and_zero(&maps, control)?;
@@ -153,8 +160,8 @@ pub fn recursive(denominator: &Kernel, control: &Control) -> Result<Stability> {
     Ok(Stability { verdict, root_radius, denominator_margin: None, fault })
 }
 
-/// Whether a recursive denominator is proven stable, with no root beyond `radius` on a coarse sweep.
-/// It is far quicker than a full verdict.
+/// Returns whether a recursive denominator is proven stable, and has no root beyond `radius` on a coarse sweep. This is
+/// far quicker than a full verdict.
 pub fn is_stable_within(denominator: &Kernel, radius: f64, control: &Control) -> Result<bool> {
     let maps = RootMaps::new(denominator)?;
     let sweeps = crate::engine::numeric::linspace(if denominator.is_real() { 0.0 } else { -1.0 }, 1.0, 33);
@@ -164,6 +171,7 @@ pub fn is_stable_within(denominator: &Kernel, radius: f64, control: &Control) ->
     Ok(swept && on_axes() && unit_surface::find_zero(denominator, control)?.is_none())
 }
 
+/// Tests the denominator of one noncausal section, which is stable if it has no zero on the plane.
 fn noncausal(denominator: &Kernel, control: &Control) -> Result<Stability> {
     if let Some(frequency) = unit_surface::find_zero(denominator, control)? {
         let fault = Some(Fault { cause: format!("the denominator is zero at frequency {frequency}"), frequency });
@@ -178,7 +186,7 @@ fn noncausal(denominator: &Kernel, control: &Control) -> Result<Stability> {
     Ok(Stability { denominator_margin: Some(least / greatest), ..Stability::UNCONDITIONAL })
 }
 
-/// The least and the greatest magnitude of a small kernel's response.
+/// Returns the minimum and the maximum magnitude of a small kernel's response.
 pub fn magnitude_range(kernel: &Kernel) -> [f64; 2] {
     let axis = crate::engine::numeric::linspace(-1.0, 1.0, 129);
     let least = smallest(deepest_dips(&System::fir(kernel.clone()), 4).iter().map(|dip| dip.value));

@@ -1,9 +1,13 @@
+//! Tests of the stability verdict, on filters with known roots and against the classic tests.
+
 use ndarray::array;
 
 use super::cross_check::{argument_principle, marden_jury};
 use super::*;
 use crate::engine::testing::{filter, random_plane};
 
+/// The first two filters are Lim's examples 1 and 2. Radii that are known exactly have a round-off limit, and the
+/// others have a limit that matches the digits given.
 #[test]
 fn known_filters_get_their_verdicts_and_radii() {
     let known = [
@@ -31,6 +35,7 @@ fn known_filters_get_their_verdicts_and_radii() {
     }
 }
 
+/// The classic tests only sample the root maps, so filters whose root radius is within 0.02 of 1 are skipped.
 #[test]
 fn the_verdict_agrees_with_the_classic_tests_away_from_the_margin() {
     let mut stable = 0;

@@ -1,7 +1,7 @@
 //! Searches the whole plane for a zero of a kernel's response.
 //!
-//! Samples prove nothing about what lies between them. Here the plane is split into cells until Taylor's theorem
-//! keeps the response away from zero in each, or Newton's method finds a zero.
+//! Samples prove nothing about what lies between them. This search therefore splits the plane into cells, until
+//! Taylor's theorem bounds the response away from zero in each cell, or Newton's method finds a zero.
 
 use std::f64::consts::PI;
 
@@ -9,20 +9,22 @@ use crate::engine::filter::Kernel;
 use crate::engine::numeric::{Complex, Point, magnitude, point};
 use crate::engine::{Control, Result};
 
-/// A response this small, against the sum of the coefficients' magnitudes, is zero within rounding.
+/// A response under this fraction of the sum of the coefficients' magnitudes is zero to within round-off. The value is
+/// about 100 machine epsilons.
 const ZERO: f64 = 2e-14;
 
-/// Multiplications spent before a response that stays barely clear of zero along a whole curve is called zero.
+/// The most multiplications that one search may use. A response that stays barely clear of zero along a whole curve
+/// uses them up, and is then reported as zero.
 const BUDGET: usize = 1_000_000_000;
 
-/// The order of the remainder. A sharp filter's denominator is tiny over a wide area, and a low order would need
-/// minute cells there.
+/// The order of the Taylor remainder. A sharp filter's denominator is tiny over a wide area, and a low order would need
+/// very small cells there.
 const ORDER: usize = 7;
 
-/// `[i][j]` multiplies dxⁱ dyʲ, for i + j under [`ORDER`].
+/// Taylor coefficients: entry `[i][j]` multiplies dxⁱ dyʲ, for i + j under [`ORDER`].
 type Taylor = [[Complex; ORDER]; ORDER];
 
-/// 1, x, x² / 2!, …
+/// Returns the first terms of the exponential series: 1, x, x² / 2!, …
 fn series<const N: usize>(x: f64) -> [f64; N] {
     let mut term = 1.0;
     std::array::from_fn(|n| {
@@ -31,14 +33,15 @@ fn series<const N: usize>(x: f64) -> [f64; N] {
     })
 }
 
+/// A kernel's response as a trigonometric polynomial, scaled so that the coefficients' magnitudes add up to 1.
 struct Polynomial {
-    /// For each row with any, its non-zero coefficients and their columns.
+    /// The index of each row that has non-zero coefficients, with those coefficients and their columns.
     rows: Vec<(usize, Vec<(usize, Complex)>)>,
     /// For each column and each row, the [`series`] of π times its offset from the coefficients' centre of mass.
-    /// A shift changes no zero, and from there the derivatives are least.
+    /// Shifting the origin moves no zero, and the centre of mass keeps the derivatives small.
     powers: [Vec<[f64; ORDER + 1]>; 2],
     phasors: [Vec<Complex>; 2],
-    /// `[i]` bounds the remainder's factor of dxⁱ and the rest in dy.
+    /// Entry `[i]` bounds the remainder's coefficient of dxⁱ dyʲ, where i + j is [`ORDER`].
     remainder: [f64; ORDER + 1],
 }
 
@@ -67,16 +70,17 @@ impl Polynomial {
         }
     }
 
+    /// Estimates the multiplications that one cell costs.
     fn multiplications(&self) -> usize {
         self.rows.iter().map(|(_, terms)| 2 * ORDER * terms.len() + ORDER * ORDER).sum::<usize>() + 5 * ORDER * ORDER
     }
 
-    /// Up to a common factor of magnitude 1.
+    /// Returns the Taylor coefficients of the response at `f`, up to a common factor of magnitude 1.
     fn expand(&mut self, f: Point) -> Taylor {
         for (phasors, f) in self.phasors.iter_mut().zip([f.x, f.y]) {
-            let turn = Complex::cis(-PI * f);
+            let unit_delay = Complex::cis(-PI * f);
             for k in 1..phasors.len() {
-                phasors[k] = phasors[k - 1] * turn;
+                phasors[k] = phasors[k - 1] * unit_delay;
             }
         }
         let mut taylor = Taylor::default();
@@ -96,17 +100,18 @@ impl Polynomial {
             }
         }
         // Each derivative brings a factor of −j.
-        let turns = [Complex::ONE, -Complex::I, -Complex::ONE, Complex::I];
+        let powers_of_minus_j = [Complex::ONE, -Complex::I, -Complex::ONE, Complex::I];
         for (i, line) in taylor.iter_mut().enumerate() {
             for (j, sum) in line[..ORDER - i].iter_mut().enumerate() {
-                *sum *= turns[(i + j) % 4];
+                *sum *= powers_of_minus_j[(i + j) % 4];
             }
         }
         taylor
     }
 
-    /// Whether some line through zero has the response on one side of it, all over the cell of half size `h`.
-    fn clears(&self, taylor: &Taylor, h: Point) -> bool {
+    /// Returns whether the response is proven non-zero all over the cell of half size `h`. It is if some line through
+    /// zero in the complex plane has all its values on one side.
+    fn excludes_zero(&self, taylor: &Taylor, h: Point) -> bool {
         let [xs, ys]: [[f64; ORDER + 1]; 2] = [h.x, h.y].map(|h| std::array::from_fn(|n| h.powi(n as i32)));
         let remainder: f64 = (0..=ORDER).map(|i| self.remainder[i] * xs[i] * ys[ORDER - i]).sum();
         [taylor[0][0], Complex::I * taylor[1][0], Complex::I * taylor[0][1]].into_iter().any(|direction| {
@@ -117,7 +122,8 @@ impl Polynomial {
         })
     }
 
-    /// Damped Gauss-Newton steps, which also reach a zero where the two slopes are parallel.
+    /// Looks for a zero from `f` by damped Gauss-Newton iterations. Unlike Newton's, they also converge where the two
+    /// partial derivatives are parallel in the complex plane.
     fn descend(&mut self, mut f: Point) -> Option<Point> {
         let mut previous = f64::INFINITY;
         for _ in 0..80 {
@@ -145,7 +151,7 @@ impl Polynomial {
     }
 }
 
-/// A frequency at which the response is zero within rounding, or `None` where there is proven to be none.
+/// Returns a frequency at which the response is zero to within round-off, or `None` if it is proven that there is none.
 pub fn find_zero(kernel: &Kernel, control: &Control) -> Result<Option<Point>> {
     let mut polynomial = Polynomial::new(kernel);
     let whole = if kernel.is_real() { (point(0.0, 0.5), point(1.0, 0.5)) } else { (Point::ZERO, point(1.0, 1.0)) };
@@ -158,10 +164,11 @@ pub fn find_zero(kernel: &Kernel, control: &Control) -> Result<Option<Point>> {
             control.check()?;
         }
         let taylor = polynomial.expand(centre);
-        if polynomial.clears(&taylor, half) {
+        if polynomial.excludes_zero(&taylor, half) {
             continue;
         }
         let size = magnitude(taylor[0][0]);
+        // Try Newton's method only from a clearly lower value than before, so that it seldom runs.
         if size < 0.7 * lowest.0 {
             lowest = (size, centre);
             if let Some(zero) = polynomial.descend(centre) {

@@ -1,5 +1,7 @@
-//! A set of frequencies, with the products of a [`Basis`] on it. The matrix of the basis is never formed:
-//! cos(π k·f) splits into factors along x and y, so every product is two small matrix products.
+//! Evaluates a [`Basis`] on a set of frequencies, the nodes, and computes the transposed and Gram products.
+//!
+//! The matrix of the basis on the nodes is not formed. cos(π k·f) splits into factors along x and y, so each product
+//! with that matrix takes two small matrix products.
 
 #[cfg(test)]
 mod tests;
@@ -12,16 +14,17 @@ use super::basis::{Basis, Component};
 use super::dense::{column_strips, for_tiles, product};
 use super::{Complex, Form, Point, cosines_and_sines, point, vectorised};
 
-/// Tables grow by this many rows at a time, and by a few more, so that their columns do not share cache sets.
-const ROOM: usize = 512;
+/// A table's capacity grows in multiples of this many rows.
+const GROWTH: usize = 512;
+/// The capacity has this many extra rows, so that the table's columns do not map to the same cache sets.
 const SKEW: usize = 8;
 
-/// cos(π k f) and sin(π k f): a row for each f, and a column for each k = first, first + 1, …
+/// Tables of cos(π k f) and sin(π k f), with a row for each f and a column for each k = first, first + 1, …
 struct Waves([Mat<f64>; 2]);
 
 impl Waves {
     fn new(frequencies: &[f64], first: f64, count: usize) -> Self {
-        let [turn_cos, turn_sin] = cosines_and_sines(frequencies, 1.0);
+        let [delta_cos, delta_sin] = cosines_and_sines(frequencies, 1.0);
         let [mut cos, mut sin] = cosines_and_sines(frequencies, first);
         let mut tables = [0, 1].map(|_| Mat::zeros(frequencies.len(), count));
         vectorised(
@@ -30,9 +33,9 @@ impl Waves {
                 for k in 0..count {
                     tables[0].col_as_slice_mut(k).copy_from_slice(&cos);
                     tables[1].col_as_slice_mut(k).copy_from_slice(&sin);
-                    let turns = turn_sin.iter().zip(&turn_cos);
-                    for ((sin, cos), (turn_sin, turn_cos)) in sin.iter_mut().zip(&mut cos).zip(turns) {
-                        (*sin, *cos) = (*sin * turn_cos + *cos * turn_sin, *cos * turn_cos - *sin * turn_sin);
+                    let deltas = delta_sin.iter().zip(&delta_cos);
+                    for ((sin, cos), (delta_sin, delta_cos)) in sin.iter_mut().zip(&mut cos).zip(deltas) {
+                        (*sin, *cos) = (*sin * delta_cos + *cos * delta_sin, *cos * delta_cos - *sin * delta_sin);
                     }
                 }
             },
@@ -43,16 +46,17 @@ impl Waves {
     fn append(&mut self, more: &Self) {
         for (table, more) in self.0.iter_mut().zip(&more.0) {
             let (rows, columns) = table.shape();
-            table.reserve((rows + more.nrows()).next_multiple_of(ROOM) + SKEW, columns);
+            table.reserve((rows + more.nrows()).next_multiple_of(GROWTH) + SKEW, columns);
             table.resize_with(rows + more.nrows(), columns, |i, k| more[(i - rows, k)]);
         }
     }
 }
 
-/// One product of a wave along x with a wave along y (0 is the cosine, 1 the sine), and its sign.
+/// One separable term: the wave along x, the wave along y, and the sign of their product. Wave 0 is the cosine, and
+/// wave 1 the sine.
 type Summand = (usize, usize, f64);
 
-/// cos(a + b) or −sin(a + b), multiplied out.
+/// Expands cos(a + b) or −sin(a + b) into its two separable terms.
 fn all_terms(component: Component) -> [Summand; 2] {
     match component {
         Component::Real => [(0, 0, 1.0), (1, 1, -1.0)],
@@ -60,24 +64,27 @@ fn all_terms(component: Component) -> [Summand; 2] {
     }
 }
 
-/// The terms that are left in a kernel of this form. A mirror in an axis cancels one of the two.
+/// Returns the terms that remain for a kernel of this form. Mirror symmetry about an axis cancels one of the two.
 fn terms(has_axis_mirror: bool, form: Form, component: Component) -> Vec<Summand> {
     let surviving_wave = usize::from(form.mirror_sign() < 0.0);
-    let mirrors_y = matches!(form, Form::General { is_turned: true, .. });
+    let mirrors_y = matches!(form, Form::General { uses_other_mirror: true, .. });
     let survives = |&(wave_x, wave_y, _): &Summand| surviving_wave == if mirrors_y { wave_y } else { wave_x };
     all_terms(component).into_iter().filter(|term| !has_axis_mirror || survives(term)).collect()
 }
 
-/// Where the tap at `index` of `side` taps lies in a table of waves, and the sign that `wave` gives it.
+/// Returns the table column for the tap at `index` of `side` taps, and its sign. The tables hold only non-negative
+/// offsets, so a sine at a negative offset has the sign −1.
 fn folded(index: usize, side: usize, wave: usize) -> (usize, f64) {
     let twice = (2 * index + 1).abs_diff(side);
     (twice / 2, if wave == 1 && 2 * index + 1 < side { -1.0 } else { 1.0 })
 }
 
-/// Calls `visit` with each unknown's index, each entry of a table of `term` that its taps reach, and its factor there.
+/// Calls `visit` for each entry of this term's coefficient table that an unknown contributes to. It passes the
+/// unknown's index, the entry's position and the factor.
 #[inline(always)]
 fn for_each_entry(basis: &Basis, (wave_x, wave_y, sign): Summand, mut visit: impl FnMut(usize, (usize, usize), f64)) {
-    // In a linear-phase kernel a tap, its opposite and their images in an axis all add the same, so one stands for all.
+    // In a linear-phase kernel, a tap, its opposite and their mirror images in an axis all contribute equally. Visit
+    // only one of them, with a larger weight.
     let stride = match (basis.form.is_general(), basis.symmetry.axes) {
         (true, _) => 1,
         (false, false) => 2,
@@ -94,7 +101,7 @@ fn for_each_entry(basis: &Basis, (wave_x, wave_y, sign): Summand, mut visit: imp
     }
 }
 
-/// The waves for the offsets of a kernel of one size: on a grid, and at scattered points.
+/// The waves along x and y for the offsets of a kernel of one size, on a grid and at scattered points.
 struct Tables {
     grid: [Waves; 2],
     scattered: [Waves; 2],
@@ -116,7 +123,8 @@ impl Tables {
         }
     }
 
-    /// Σ weight × (wave along x) × (wave along y) over the nodes, for each pair of offsets: x by row.
+    /// Returns Σ weight × (wave along x) × (wave along y) over the nodes. The result has a row for each offset along x,
+    /// and a column for each offset along y.
     fn moments(&self, weights: &[f64], (wave_x, wave_y, _): Summand) -> Mat<f64> {
         let grid_x = &self.grid[0].0[wave_x];
         let grid_y = &self.grid[1].0[wave_y];
@@ -136,7 +144,7 @@ impl Tables {
         moments
     }
 
-    /// Σ weight × cos(π k·f), or × −sin(π k·f), for each offset k of a kernel of `size`.
+    /// Returns Σ weight × cos(π k·f), or Σ weight × −sin(π k·f), for each offset k of a kernel of this `size`.
     fn project(&self, weights: &[f64], terms: &[Summand], size: [usize; 2]) -> Array2<f64> {
         let mut sums = Array2::zeros((size[1], size[0]));
         for &term in terms {
@@ -155,14 +163,14 @@ impl Tables {
     }
 }
 
-/// The grid's nodes come first, row by row, and then the scattered ones.
+/// A set of frequencies: first the nodes of a grid, row by row, and then any scattered points.
 pub struct Nodes {
     xs: Vec<f64>,
     ys: Vec<f64>,
     scattered: Vec<Point>,
     size: [usize; 2],
     taps: Tables,
-    /// For the differences of two offsets.
+    /// The tables for the sums and differences of two offsets, which are built on first use.
     lags: std::sync::OnceLock<Tables>,
 }
 
@@ -172,6 +180,7 @@ impl Nodes {
         Self { xs: xs.to_vec(), ys: ys.to_vec(), scattered: scattered.to_vec(), size, taps, lags: Default::default() }
     }
 
+    /// Returns the number of nodes on the grid.
     pub fn on_grid(&self) -> usize {
         self.xs.len() * self.ys.len()
     }
@@ -196,12 +205,12 @@ impl Nodes {
         }
     }
 
-    /// The amplitude of a linear-phase kernel at every node.
+    /// Returns the amplitude of a linear-phase kernel at every node.
     pub fn evaluate(&self, basis: &Basis, unknowns: &[f64]) -> Vec<f64> {
         self.evaluate_component(basis, basis.components()[0], unknowns)
     }
 
-    /// The response of any kernel at every node, with offsets measured from its centre.
+    /// Returns the complex response of any kernel at every node, with offsets measured from its centre.
     pub fn evaluate_complex(&self, basis: &Basis, unknowns: &[f64]) -> Vec<Complex> {
         let [real, imaginary] = [Component::Real, Component::Imaginary].map(|component| {
             if basis.components().contains(&component) {
@@ -213,7 +222,7 @@ impl Nodes {
         real.into_iter().zip(imaginary).map(|(re, im)| Complex::new(re, im)).collect()
     }
 
-    /// One of the basis's own components at every node.
+    /// Returns one component of the response at every node. It must be one of [`Basis::components`].
     pub fn evaluate_component(&self, basis: &Basis, component: Component, unknowns: &[f64]) -> Vec<f64> {
         let mut values = vec![0.0; self.count()];
         let (on_grid, elsewhere) = values.split_at_mut(self.on_grid());
@@ -243,7 +252,8 @@ impl Nodes {
         values
     }
 
-    /// The amplitudes of the basis written out: a row for each node. It is for small problems.
+    /// Returns the explicit matrix of the basis functions' amplitudes, with a row for each node. It suits only small
+    /// problems.
     pub fn matrix(&self, basis: &Basis) -> Mat<f64> {
         self.matrix_of_component(basis, basis.components()[0])
     }
@@ -258,12 +268,12 @@ impl Nodes {
         matrix
     }
 
-    /// The transpose of [`Self::evaluate`].
+    /// Applies the transpose of [`Self::evaluate`].
     pub fn correlate(&self, basis: &Basis, weights: &[f64]) -> Vec<f64> {
         self.correlate_component(basis, basis.components()[0], weights)
     }
 
-    /// The transpose of [`Self::evaluate_component`].
+    /// Applies the transpose of [`Self::evaluate_component`].
     pub fn correlate_component(&self, basis: &Basis, component: Component, weights: &[f64]) -> Vec<f64> {
         let mut sums = vec![0.0; basis.unknowns()];
         for term in terms(basis.symmetry.axes, basis.form, component) {
@@ -273,7 +283,7 @@ impl Nodes {
         sums
     }
 
-    /// For each function of the basis, the real part of Σ conj(function) × value over the nodes.
+    /// Returns, for each basis function, the real part of Σ conj(function) × value over the nodes.
     pub fn correlate_complex(&self, basis: &Basis, values: &[Complex]) -> Vec<f64> {
         let mut sums = vec![0.0; basis.unknowns()];
         for &component in basis.components() {
@@ -283,13 +293,13 @@ impl Nodes {
         sums
     }
 
-    /// The tables for the sums and differences of two offsets, and the size of the kernel that holds those.
+    /// Returns the tables for the sums and differences of two offsets, and the size of a kernel that contains those.
     fn lags(&self) -> (&Tables, [usize; 2]) {
         let size = self.size.map(|side| 2 * side - 1);
         (self.lags.get_or_init(|| Tables::new(&self.xs, &self.ys, &self.scattered, size)), size)
     }
 
-    /// The matrix of the quadratic form Σ weight × |response|², in full.
+    /// Returns the matrix of the quadratic form Σ weight × |response|², with both triangles filled.
     pub fn energy_matrix(&self, basis: &Basis, weights: &[f64]) -> Mat<f64> {
         let mut gram = Mat::zeros(basis.unknowns(), basis.unknowns());
         if basis.form.is_general() {
@@ -301,9 +311,10 @@ impl Nodes {
     }
 
     /// Fills `gram` with the matrix of the quadratic form Σ a Re² + b Im² + 2c Re Im of a general kernel's response,
-    /// where each node has its own weights `[a, b, c]`; with `lower`, only on and under the diagonal.
+    /// where each node has its own weights `[a, b, c]`. With `lower`, it fills only the lower triangle.
     ///
-    /// For taps at n and m, the entry is Σ (a + b)/2 cos(π (n − m)·f) + (a − b)/2 cos(π (n + m)·f) − c sin(π (n + m)·f).
+    /// For taps at n and m, the entry is
+    /// Σ (a + b)/2 cos(π (n − m)·f) + (a − b)/2 cos(π (n + m)·f) − c sin(π (n + m)·f).
     pub fn complex_gram(&self, basis: &Basis, [a, b, c]: [&[f64]; 3], lower: bool, gram: MatMut<'_, f64>) {
         let (lags, size) = self.lags();
         let cosines = |sign: f64| {
@@ -330,11 +341,14 @@ impl Nodes {
         });
     }
 
-    /// Fills `gram` with Σ weight × (amplitude i of `rows`) × (amplitude j of `columns`); with `lower`, only
-    /// for i ≥ j. With μ(k) = Σ weight cos(π k·f), a product of two cosines sums to (μ(n − m) + μ(n + m)) / 2.
+    /// Fills `gram` with Σ weight × (amplitude i of `rows`) × (amplitude j of `columns`). With `lower`, it fills only
+    /// the lower triangle.
+    ///
+    /// Let μ(k) = Σ weight × cos(π k·f). The cosines for the offsets n and m then give the entry (μ(n − m) + μ(n + m))
+    /// / 2.
     pub fn gram(&self, [rows, columns]: [&Basis; 2], weights: &[f64], lower: bool, gram: MatMut<'_, f64>) {
         let (lags, size) = self.lags();
-        // A sine times a cosine sums to the sines of the same lags, and keeps the symmetry of the sine.
+        // The product of a sine and a cosine gives sines of the same lags, so μ then has the sine's symmetry.
         let (form, component) = match [rows.form, columns.form] {
             [Form::Symmetric, odd @ Form::Antisymmetric { .. }]
             | [odd @ Form::Antisymmetric { .. }, Form::Symmetric] => (odd, Component::Imaginary),

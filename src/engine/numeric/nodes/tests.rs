@@ -1,4 +1,4 @@
-//! The products against the matrix of the basis written out.
+//! Tests of the fast products against the explicit matrix of the basis.
 
 use std::f64::consts::PI;
 
@@ -6,7 +6,7 @@ use super::super::basis::offset_from_centre;
 use super::super::{Symmetry, dot};
 use super::*;
 
-/// Every form with every mirror that it can have, at odd and even sizes.
+/// Returns a basis of every form with every mirror symmetry that it can have, at odd and even sizes.
 fn bases() -> Vec<Basis> {
     let [none, axes, diagonals, both] = [(false, false), (true, false), (false, true), (true, true)]
         .map(|(axes, diagonals)| Symmetry { axes, diagonals });
@@ -15,7 +15,9 @@ fn bases() -> Vec<Basis> {
         kinds.push((symmetry, Form::Symmetric));
         for mirror_sign in [1.0, -1.0] {
             kinds.push((symmetry, Form::Antisymmetric { mirror_sign }));
-            kinds.extend([false, true].map(|is_turned| (symmetry, Form::General { mirror_sign, is_turned })));
+            kinds.extend(
+                [false, true].map(|uses_other_mirror| (symmetry, Form::General { mirror_sign, uses_other_mirror })),
+            );
         }
     }
     let at_size = |size| kinds.iter().map(move |(symmetry, form)| Basis::new(size, *symmetry, *form));
@@ -31,7 +33,7 @@ fn random_nodes(random: &mut fastrand::Rng, size: [usize; 2]) -> Nodes {
     Nodes::new(size, &draw(random, 3), &draw(random, 2), &scattered)
 }
 
-/// The response of function `j` at each node, summed tap by tap.
+/// Returns the response of basis function `j` at each node, summed tap by tap.
 fn function(nodes: &Nodes, basis: &Basis, j: usize) -> Vec<Complex> {
     let taps = basis.taps(&super::super::unit_vector(basis.unknowns(), j));
     let wave = |f: Point, tap: (usize, usize)| Complex::cis(-PI * offset_from_centre(basis.size, tap.into()).dot(f));
@@ -39,7 +41,7 @@ fn function(nodes: &Nodes, basis: &Basis, j: usize) -> Vec<Complex> {
 }
 
 #[test]
-fn products_match_the_matrix_written_out() {
+fn products_match_the_explicit_matrix() {
     let random = &mut fastrand::Rng::with_seed(2);
     for basis in bases() {
         let nodes = random_nodes(random, basis.size);
@@ -76,7 +78,7 @@ fn products_match_the_matrix_written_out() {
 }
 
 #[test]
-fn products_of_cosines_and_sines_match_the_matrix_written_out() {
+fn products_of_cosines_and_sines_match_the_explicit_matrix() {
     let random = &mut fastrand::Rng::with_seed(3);
     for odd in bases().into_iter().filter(|basis| basis.form.is_antisymmetric()) {
         let even = Basis::new(odd.size, odd.symmetry, Form::Symmetric);

@@ -1,13 +1,16 @@
-//! The linear programme of Chebyshev approximation on the plane: find the least level t with
+//! The linear programme of Chebyshev (minimax) approximation on the plane. It minimises the bound t subject to
 //!
 //! ```text
-//! Σ factor[p] × polynomial[p](node) − give × t ≤ limit      for every row.
+//! Σ factors[p] × polynomial[p](node) − rate × t ≤ limit
 //! ```
 //!
-//! A linear-phase FIR filter has one polynomial, and a ratio B / A has two. A kernel with no symmetry also has two, the
-//! real and the imaginary part of its response, which share their coefficients. The unknowns u are the coefficients,
-//! then t. All the rows together are G u ≤ limits, with the [`Inequality`]s first. The coefficients may also be bound
-//! by [`Equalities`].
+//! for every constraint, or [`Row`]. The rate is the row's field `give`. In the code's names, t is the level.
+//!
+//! A linear-phase FIR filter has one polynomial, and a ratio B / A has two. A kernel with no symmetry also has two: the
+//! real and the imaginary part of its response, which share their coefficients.
+//!
+//! The unknowns u are the coefficients, followed by t. In matrix form the constraints are G u ≤ limits, where the
+//! [`Inequality`] rows come first. The coefficients may also be subject to [`Equalities`].
 
 use faer::Mat;
 
@@ -17,7 +20,8 @@ use crate::engine::numeric::equalities::Equalities;
 use crate::engine::numeric::nodes::Nodes;
 use crate::engine::numeric::{Complex, Point, add_scaled, norm};
 
-/// What an amplitude should stay between, and how far it may stray beyond each end at a level of 1.
+/// The range from `low` to `high` in which an amplitude should stay. It may leave that range by t × `below` at the low
+/// end, and by t × `above` at the high end.
 #[derive(Clone, Copy, Debug)]
 pub struct Limit {
     pub low: f64,
@@ -31,35 +35,37 @@ impl Limit {
         Self { low: target, high: target, below: tolerance, above: tolerance }
     }
 
-    /// The level that `amplitude` needs.
+    /// Returns the smallest t that allows `amplitude`.
     pub fn ratio(&self, amplitude: f64) -> f64 {
         self.beyond(1.0, amplitude).max(self.beyond(-1.0, amplitude))
     }
 
-    /// The level that it needs at the high end, or with a negative `sign` at the low end.
+    /// Returns the smallest t with which `amplitude` satisfies the high end, or the low end if `sign` is negative.
     pub fn beyond(&self, sign: f64, amplitude: f64) -> f64 {
         if sign > 0.0 { (amplitude - self.high) / self.above } else { (self.low - amplitude) / self.below }
     }
 
-    /// That of the end which `amplitude` is beyond.
+    /// Returns the tolerance of the high end if `amplitude` is above it, and otherwise that of the low end.
     pub fn tolerance_at(&self, amplitude: f64) -> f64 {
         if amplitude > self.high { self.above } else { self.below }
     }
 
-    /// Each end, as the sign that points outward, its value and its tolerance.
+    /// Returns the high end and the low end, each as its outward sign, its value and its tolerance.
     pub fn ends(&self) -> [(f64, f64, f64); 2] {
         [(1.0, self.high, self.above), (-1.0, self.low, self.below)]
     }
 }
 
+/// One constraint at a node: Σ `factors[p]` × (polynomial p) − `give` × t ≤ `limit`.
 #[derive(Clone, Copy, Debug)]
 pub struct Row {
     pub factors: [f64; 2],
+    /// The slack that the constraint gains per unit of t. It is 0 for a hard constraint.
     pub give: f64,
     pub limit: f64,
 }
 
-/// The rows that hold one node from above and from below.
+/// The two constraints that bound one node from above and from below.
 #[derive(Clone, Copy, Debug)]
 pub struct RowPair {
     pub node: usize,
@@ -67,12 +73,13 @@ pub struct RowPair {
 }
 
 impl RowPair {
-    /// Keeps the first polynomial within `limit`.
+    /// Returns the constraints that keep the first polynomial within `limit`.
     pub fn within(node: usize, limit: Limit) -> Self {
         Self::along(node, Complex::ONE, limit)
     }
 
-    /// Keeps the part of a complex response that lies along the unit vector `direction` within `limit`.
+    /// Returns the constraints that keep a complex response's projection onto the unit vector `direction` within
+    /// `limit`.
     pub fn along(node: usize, direction: Complex, limit: Limit) -> Self {
         let row = |(sign, end, tolerance): (f64, f64, f64)| Row {
             factors: [direction.re, direction.im].map(|part| sign * part / tolerance),
@@ -82,16 +89,17 @@ impl RowPair {
         Self { node, rows: limit.ends().map(row) }
     }
 
-    /// Whether both rows limit the same combination of the polynomials, one from above and one from below.
+    /// Returns whether both constraints bound the same combination of the polynomials, one from above and one from
+    /// below.
     fn is_two_sided(&self) -> bool {
-        /// The sine of an angle that is only rounding.
+        /// Two directions count as parallel if the tangent of the angle between them is under this, which is round-off.
         const PARALLEL: f64 = 1e-14;
         let [upper, lower] = self.rows.map(|row| Point::from(row.factors));
         let is_parallel = upper.cross(lower).abs() <= PARALLEL * upper.dot(lower).abs();
         is_parallel && upper.dot(lower) < 0.0 && self.rows[0].give > 0.0
     }
 
-    /// For a two-sided pair: each row's factor on the value that it limits.
+    /// For a two-sided pair, returns each constraint's factor on the value that the pair bounds.
     pub fn factors_on_its_value(&self) -> [f64; 2] {
         let [upper, lower] = self.rows.map(|row| Point::from(row.factors).length());
         [upper, -lower]
@@ -102,30 +110,32 @@ impl RowPair {
 struct Polynomial<'a> {
     basis: &'a Basis,
     component: Component,
-    /// Where its coefficients start among the unknowns.
+    /// The index of its first coefficient among the unknowns.
     start: usize,
 }
 
-/// Σ factor × coefficient ≤ limit, at any level.
+/// A hard constraint on the coefficients, which does not involve t: Σ factor × coefficient ≤ limit.
 #[derive(Clone, Debug)]
 pub struct Inequality {
-    /// Each coefficient's index and factor, in rising order.
+    /// The index and the factor of each coefficient, in increasing order of index.
     pub terms: Vec<(usize, f64)>,
     pub limit: f64,
 }
 
 impl Inequality {
+    /// Returns the left-hand side.
     pub fn side(&self, coefficients: &[f64]) -> f64 {
         self.terms.iter().map(|(j, factor)| factor * coefficients[*j]).sum()
     }
 
-    /// But for the rounding of its own sum.
+    /// Returns whether the inequality is satisfied, allowing for round-off in its sum.
     pub fn holds(&self, coefficients: &[f64]) -> bool {
         let size: f64 = self.terms.iter().map(|(j, factor)| (factor * coefficients[*j]).abs()).sum();
         self.side(coefficients) <= self.limit + 1e-14 * size
     }
 }
 
+/// A minimax problem on a finite set of nodes.
 pub struct Programme {
     pub bases: Vec<Basis>,
     pub nodes: Nodes,
@@ -139,26 +149,26 @@ impl Programme {
         Self { bases, nodes, equalities: Equalities::default(), inequalities: Vec::new(), pairs }
     }
 
-    /// Keeps one polynomial within a limit at each of some points.
+    /// Creates a programme that keeps one polynomial within a limit at each of the given points.
     pub fn at_points(basis: &Basis, limits: &[(Point, Limit)]) -> Self {
         let points: Vec<Point> = limits.iter().map(|(f, _)| *f).collect();
         let pairs = limits.iter().enumerate().map(|(node, (_, limit))| RowPair::within(node, *limit)).collect();
         Self::new(vec![basis.clone()], Nodes::new(basis.size, &[], &[], &points), pairs)
     }
 
-    /// Copies the `chosen` pairs of another programme.
+    /// Appends the `chosen` pairs of another programme, with their nodes.
     pub fn adopt(&mut self, other: &Self, chosen: &[usize]) {
         let pairs = || chosen.iter().map(|index| other.pairs[*index]);
         self.pairs.extend((self.nodes.count()..).zip(pairs()).map(|(node, pair)| RowPair { node, ..pair }));
         self.nodes.extend(pairs().map(|pair| other.nodes.point(pair.node)));
     }
 
-    /// Where the coefficients of the basis with this index start among the unknowns.
+    /// Returns the index, among the unknowns, of the first coefficient of this basis.
     fn start(&self, basis: usize) -> usize {
         self.bases[..basis].iter().map(Basis::unknowns).sum()
     }
 
-    /// In the order of a row's factors.
+    /// Returns the polynomials, in the order of a constraint's factors.
     fn polynomials(&self) -> impl Iterator<Item = Polynomial<'_>> {
         self.bases.iter().enumerate().flat_map(|(index, basis)| {
             let start = self.start(index);
@@ -166,8 +176,8 @@ impl Programme {
         })
     }
 
-    /// For each pair of an FIR filter's programme, the value that it limits: the amplitude, or the part of a complex
-    /// response along the pair's direction.
+    /// Returns the value that each pair bounds in an FIR filter's programme: the amplitude, or the projection of the
+    /// complex response onto the pair's direction.
     pub fn limited_values(&self, coefficients: &[f64]) -> Vec<f64> {
         let basis = &self.bases[0];
         if !basis.form.is_general() {
@@ -182,16 +192,17 @@ impl Programme {
         self.pairs.iter().map(along).collect()
     }
 
+    /// Returns the number of unknowns, including t.
     pub fn unknowns(&self) -> usize {
         self.start(self.bases.len()) + 1
     }
 
-    /// Of all rows.
+    /// Returns the number of constraints, which is the number of rows of G.
     pub fn count(&self) -> usize {
         self.inequalities.len() + 2 * self.pairs.len()
     }
 
-    /// The part of a value for each row that belongs to the pairs.
+    /// Takes one value per constraint, and yields each pair with its two values. The inequalities' values are skipped.
     fn by_pair<'a>(&'a self, values: &'a [f64]) -> impl Iterator<Item = (&'a RowPair, &'a [f64; 2])> {
         self.pairs.iter().zip(values[self.inequalities.len()..].as_chunks().0)
     }
@@ -200,12 +211,13 @@ impl Programme {
         self.pairs.iter().zip(values[self.inequalities.len()..].as_chunks_mut().0)
     }
 
-    pub fn gives(&self) -> impl Iterator<Item = f64> + '_ {
+    /// Returns the slack that each constraint gains per unit of t.
+    pub fn slack_rates(&self) -> impl Iterator<Item = f64> + '_ {
         let of_pairs = self.pairs.iter().flat_map(|pair| pair.rows.map(|row| row.give));
         self.inequalities.iter().map(|_| 0.0).chain(of_pairs)
     }
 
-    /// G u: the left side of every row.
+    /// Returns G u, the left-hand side of every constraint.
     pub fn multiply(&self, unknowns: &[f64]) -> Vec<f64> {
         let mut sides: Vec<f64> = self.inequalities.iter().map(|inequality| inequality.side(unknowns)).collect();
         sides.resize(self.count(), 0.0);
@@ -221,7 +233,7 @@ impl Programme {
         sides
     }
 
-    /// limits − G u.
+    /// Returns the slack of every constraint, limits − G u.
     pub fn slacks(&self, unknowns: &[f64]) -> Vec<f64> {
         let mut slacks = self.multiply(unknowns);
         for (side, inequality) in slacks.iter_mut().zip(&self.inequalities) {
@@ -233,7 +245,7 @@ impl Programme {
         slacks
     }
 
-    /// The level that each pair needs. One with no give needs none.
+    /// Returns the smallest t that satisfies each pair. It is −∞ for a pair of hard constraints.
     pub fn levels(&self, coefficients: &[f64]) -> Vec<f64> {
         let slacks = self.slacks(&[coefficients, &[0.0]].concat());
         let level = |row: &Row, slack: f64| if row.give > 0.0 { -slack / row.give } else { f64::NEG_INFINITY };
@@ -243,7 +255,7 @@ impl Programme {
         self.by_pair(&slacks).map(of_pair).collect()
     }
 
-    /// Σ weight × factor over the rows of each node.
+    /// Returns, for each node, Σ weight × `factor` over its constraints.
     fn per_node(&self, weights: &[f64], factor: impl Fn(&Row) -> f64) -> Vec<f64> {
         let mut sums = vec![0.0; self.nodes.count()];
         for (pair, weights) in self.by_pair(weights) {
@@ -252,7 +264,7 @@ impl Programme {
         sums
     }
 
-    /// For each coefficient, Σ weight × `scale` × its factor in the row, over the rows of the pairs.
+    /// Returns, for each coefficient, Σ weight × `scale` × its entry in G, over the constraints of the pairs.
     fn per_coefficient(&self, weights: &[f64], scale: impl Fn(&Row) -> f64) -> Vec<f64> {
         let mut sums = vec![0.0; self.unknowns() - 1];
         for (p, Polynomial { basis, component, start }) in self.polynomials().enumerate() {
@@ -262,7 +274,7 @@ impl Programme {
         sums
     }
 
-    /// Σ weight × value over the rows of the pairs.
+    /// Returns Σ weight × `value` over the constraints of the pairs.
     fn total(&self, weights: &[f64], value: impl Fn(&Row) -> f64) -> f64 {
         let of_pair = |(pair, weights): (&RowPair, &[f64; 2])| {
             weights[0] * value(&pair.rows[0]) + weights[1] * value(&pair.rows[1])
@@ -270,7 +282,7 @@ impl Programme {
         self.by_pair(weights).map(of_pair).sum()
     }
 
-    /// Gᵀ z.
+    /// Returns Gᵀ z, where z is `weights`.
     pub fn transposed(&self, weights: &[f64]) -> Vec<f64> {
         let mut sums = self.per_coefficient(weights, |_| 1.0);
         sums.push(-self.total(weights, |row| row.give));
@@ -282,12 +294,14 @@ impl Programme {
         sums
     }
 
-    /// A level that no coefficients x with ‖x‖ ≤ `reach` get under, from any weights z on the rows.
+    /// Returns a lower bound on t for all coefficients x with ‖x‖ ≤ `max_norm`. By weak duality, any `duals` z give a
+    /// valid bound.
     ///
-    /// With z ≥ 0, the rows add up to t Σ give z ≥ r·x − limits·z, where r is Gᵀz without its last entry. Where the
-    /// rows of a pair are opposite, only their net weight moves r, so it all goes to one. That mends a weight under
-    /// zero, and tightens the bound. The equalities fix the part of r·x that lies along their normals.
-    pub fn proven_level(&self, mut duals: Vec<f64>, reach: f64) -> f64 {
+    /// For z ≥ 0, the weighted sum of the constraints is t Σ rate × z ≥ r·x − limits·z, where r is Gᵀz without its last
+    /// entry. In a two-sided pair only the net dual affects r, so all of it is moved to one of the two constraints.
+    /// This removes any negative dual, and tightens the bound. The equalities fix the part of r·x that lies along their
+    /// normals.
+    pub fn proven_lower_bound(&self, mut duals: Vec<f64>, max_norm: f64) -> f64 {
         for (pair, duals) in self.by_pair_mut(&mut duals) {
             if pair.is_two_sided() {
                 let [upper, lower] = pair.factors_on_its_value();
@@ -299,14 +313,14 @@ impl Programme {
             *dual = dual.max(0.0);
         }
         let mut residual = self.transposed(&duals);
-        let gives = -residual.pop().unwrap_or_default();
+        let total_rate = -residual.pop().unwrap_or_default();
         let of_inequalities: f64 = self.inequalities.iter().zip(&duals).map(|(one, dual)| one.limit * dual).sum();
         let limits = of_inequalities + self.total(&duals, |row| row.limit);
         let fixed_part = self.equalities.remove_normal_part(&mut residual);
-        (fixed_part - limits - norm(&residual) * reach) / gives
+        (fixed_part - limits - norm(&residual) * max_norm) / total_rate
     }
 
-    /// Writes the lower triangle of Gᵀ diag(weights) G.
+    /// Writes the lower triangle of the normal matrix Gᵀ diag(weights) G.
     pub fn normal_matrix(&self, weights: &[f64], matrix: &mut Mat<f64>) {
         let last = self.unknowns() - 1;
         let products = |p: usize, q: usize| self.per_node(weights, |row| row.factors[p] * row.factors[q]);
@@ -327,10 +341,11 @@ impl Programme {
         self.add_inequalities(weights, matrix);
     }
 
-    /// Adds the inequalities' share of [`Self::normal_matrix`].
+    /// Adds the inequalities' contribution to [`Self::normal_matrix`].
     fn add_inequalities(&self, weights: &[f64], matrix: &mut Mat<f64>) {
-        /// A matrix product does a multiply-add about 25 times as fast as the loop below, so it pays for a row that has
-        /// one in 5 of all terms.
+        /// An inequality counts as dense if it involves at least one in this many of the unknowns. A matrix product
+        /// does a multiply-add about 25 times as fast as the sparse loop, whose cost is quadratic in the number of
+        /// terms.
         const DENSE_FROM_ONE_IN: usize = 5;
         let n = matrix.nrows();
         let weighted = self.inequalities.iter().zip(weights);
@@ -355,7 +370,7 @@ impl Programme {
         add_outer_product(matrix.as_mut(), 1.0, panel.as_ref());
     }
 
-    /// The `chosen` rows of diag(√weights) G, written out.
+    /// Returns the `chosen` rows of diag(√weights) G as an explicit matrix.
     pub fn weighted_rows(&self, chosen: &[usize], weights: &[f64]) -> Mat<f64> {
         let last = self.unknowns() - 1;
         let of_pair = |index: usize| {

@@ -1,5 +1,7 @@
-//! The linear equations of an interior-point step: (Gᵀ W G + H) Δu = r, with a weight for each row of G, and the
-//! Hessian H of the objective. Where the programme has equalities, a step keeps them.
+//! The normal equations of an interior-point iteration: (Gᵀ W G + H) Δu = r.
+//!
+//! W is diagonal, with a weight for each constraint, and H is the Hessian of the objective. If the programme has
+//! equalities, the solution Δu preserves them.
 
 use std::sync::Arc;
 
@@ -11,16 +13,20 @@ use crate::engine::numeric::equalities::Equalities;
 use crate::engine::numeric::{add_scaled, dot, norm};
 use crate::engine::{Control, Result};
 
-/// The most rows × unknowns² for which one step may use a QR factorisation, and all steps together.
-const QR_STEP: f64 = 3e9;
+/// The most work, in rows × unknowns², that one iteration may spend on a QR factorisation.
+const QR_PER_ITERATION: f64 = 3e9;
+/// The most QR work for all iterations together. Both limits are empirical choices, which trade time against accuracy
+/// in badly conditioned problems.
 const QR_BUDGET: f64 = 2e10;
-/// The most conjugate-gradient steps that refine one solution: a few cost as much as a small factorisation.
+/// The most conjugate-gradient iterations that refine one solution. A few of them cost as much as a small
+/// factorisation.
 const MOST_REFINEMENTS: usize = 30;
 
-/// The term ½ xᵀ H x − pullᵀ x on the coefficients x.
+/// A quadratic penalty ½ xᵀ H x − gᵀ x on the coefficients x.
 #[derive(Clone)]
 pub struct Pull {
     pub hessian: Hessian,
+    /// The linear term g.
     pub toward: Vec<f64>,
 }
 
@@ -31,43 +37,44 @@ pub enum Hessian {
 }
 
 impl Pull {
-    /// ½ Σ weight × (x − centre)².
+    /// Returns the penalty ½ Σ weight × (x − centre)².
     pub fn to_point(centre: &[f64], weights: Vec<f64>) -> Self {
         let toward = centre.iter().zip(&weights).map(|(centre, weight)| centre * weight).collect();
         Self { hessian: Hessian::Diagonal(weights), toward }
     }
 }
 
-/// The level t, unless that is held, plus the pull.
+/// The function to minimise: t, unless that is fixed, plus any penalty.
 #[derive(Clone, Default)]
 pub struct Objective {
-    pub pull: Option<Pull>,
-    pub holds_level: bool,
+    pub penalty: Option<Pull>,
+    pub is_level_fixed: bool,
 }
 
 impl Objective {
-    /// H u.
-    pub fn curved(&self, unknowns: &[f64]) -> Vec<f64> {
-        let mut curved = match self.pull.as_ref().map(|pull| &pull.hessian) {
+    /// Returns the product H u of the Hessian and the unknowns.
+    pub fn hessian_times(&self, unknowns: &[f64]) -> Vec<f64> {
+        let mut product = match self.penalty.as_ref().map(|penalty| &penalty.hessian) {
             Some(Hessian::Diagonal(weights)) => weights.iter().zip(unknowns).map(|(weight, x)| weight * x).collect(),
             Some(Hessian::Dense(matrix)) => times(matrix, unknowns),
             None => Vec::new(),
         };
-        curved.resize(unknowns.len(), 0.0);
-        curved
+        product.resize(unknowns.len(), 0.0);
+        product
     }
 
-    /// The gradient, negated.
+    /// Returns the negative gradient.
     pub fn descent(&self, unknowns: &[f64]) -> Vec<f64> {
-        let mut descent = self.pull.as_ref().map_or(vec![0.0; unknowns.len() - 1], |pull| pull.toward.clone());
+        let mut descent = self.penalty.as_ref().map_or(vec![0.0; unknowns.len() - 1], |penalty| penalty.toward.clone());
         descent.push(-1.0);
-        add_scaled(&mut descent, -1.0, &self.curved(unknowns));
+        add_scaled(&mut descent, -1.0, &self.hessian_times(unknowns));
         descent
     }
 
+    /// Adds the Hessian to the normal matrix.
     fn add_to(&self, matrix: &mut Mat<f64>) {
         let last = matrix.nrows() - 1;
-        match self.pull.as_ref().map(|pull| &pull.hessian) {
+        match self.penalty.as_ref().map(|penalty| &penalty.hessian) {
             Some(Hessian::Diagonal(weights)) => {
                 for (j, weight) in weights.iter().enumerate() {
                     matrix[(j, j)] += weight;
@@ -82,16 +89,16 @@ impl Objective {
     }
 }
 
-/// Chooses how to factor, from how the steps before have fared.
+/// Factors the normal matrix, by a method that depends on how accurate the earlier iterations were.
 #[derive(Default)]
 pub struct Factoriser {
-    /// Steps in which the normal matrix ran out of digits.
-    inaccurate_steps: usize,
-    /// Rows × unknowns² over all QR factorisations so far.
+    /// The number of iterations in which the normal matrix lost too much precision.
+    inaccurate_iterations: usize,
+    /// The total work of all QR factorisations so far, in rows × unknowns².
     qr_work: f64,
-    /// What the last matrix needed on its diagonal. The next is worse still.
+    /// The ridge that the last matrix needed. The next starts from it, since the conditioning only gets worse.
     ridge: f64,
-    /// The last factor's memory. Fresh pages would cost a tenth of a large factorisation.
+    /// The last factor's buffer, kept for reuse. Allocating fresh pages would cost a tenth of a large factorisation.
     spare: Option<Mat<f64>>,
 }
 
@@ -106,19 +113,21 @@ impl Factoriser {
         self.qr_work > QR_BUDGET
     }
 
-    /// The normal matrix squares the condition number. Once it runs out of digits, the heaviest rows go through a QR
-    /// factorisation instead, and if that is not enough, all of them do.
+    /// Returns how many rows to factor by QR. Forming the normal matrix squares the condition number. Once that loses
+    /// too much precision, the rows with the largest weights are factored by QR instead. If that is not enough, all
+    /// rows are.
     fn rows_for_qr(&self, rows: usize, unknowns: usize) -> usize {
-        let is_affordable = |rows: usize| (rows * unknowns * unknowns) as f64 <= QR_STEP && !self.is_exhausted();
+        let is_affordable =
+            |rows: usize| (rows * unknowns * unknowns) as f64 <= QR_PER_ITERATION && !self.is_exhausted();
         let heaviest = rows.min(3 * unknowns);
-        match self.inaccurate_steps {
+        match self.inaccurate_iterations {
             3.. if is_affordable(rows) => rows,
             1.. if is_affordable(heaviest) => heaviest,
             _ => 0,
         }
     }
 
-    /// `None` where not even a ridge makes the matrix definite.
+    /// Factors the normal matrix for these `weights`. Returns `None` if not even a ridge makes it positive definite.
     pub fn factor(
         &mut self,
         programme: &Programme,
@@ -144,8 +153,9 @@ impl Factoriser {
             let rows = programme.weighted_rows(&heavy, &weights);
             rest.map(|rest| rest.with_rows(rows.as_ref(), control)).transpose()?
         };
-        // The level comes last, so leaving out its row and column leaves the factor of the rest.
-        let order = n - usize::from(objective.holds_level);
+        // t is the last unknown, so dropping the factor's last row and column gives the factor for the coefficients
+        // alone.
+        let order = n - usize::from(objective.is_level_fixed);
         let equalities = &programme.equalities;
         Ok(factor.map(|factor| NormalEquations {
             whitened_equalities: equalities.whitened(&factor, order),
@@ -163,8 +173,9 @@ impl Factoriser {
         weights: &[f64],
         control: &Control,
     ) -> Result<Option<Cholesky>> {
-        /// A few roundings of the diagonal, and how quickly the ridge grows from there.
+        /// The first ridge that is tried: a few rounding errors, relative to the diagonal.
         const FIRST_RIDGE: f64 = 1e-15;
+        /// The ridge grows by this factor after each failed factorisation.
         const RIDGE_GROWTH: f64 = 8.0;
         let n = programme.unknowns();
         while self.ridge < 1.0 {
@@ -180,23 +191,26 @@ impl Factoriser {
         Ok(None)
     }
 
+    /// Takes back the factor's buffer for reuse, and records whether its solution was accurate.
     pub fn recycle(&mut self, equations: NormalEquations, was_accurate: bool) {
-        self.inaccurate_steps += usize::from(!was_accurate);
+        self.inaccurate_iterations += usize::from(!was_accurate);
         self.spare = Some(equations.factor.into_matrix());
     }
 }
 
+/// The factored normal equations of one iteration.
 pub struct NormalEquations {
     factor: Cholesky,
-    /// How many of the unknowns may move.
+    /// The number of unknowns that may change, which leaves out t if that is fixed.
     order: usize,
     equalities: Equalities,
     whitened_equalities: Equalities,
     pub weights: Vec<f64>,
 }
 
+/// The result of iterative refinement.
 pub struct Refinement {
-    /// To add to the solution, and G times that.
+    /// The correction to add to the solution, and G times that correction.
     pub change: Option<(Vec<f64>, Vec<f64>)>,
     pub is_accurate: bool,
 }
@@ -212,8 +226,9 @@ impl NormalEquations {
         right
     }
 
-    /// `count` seeded random vectors whose covariance is `variance` times the inverse of the matrix.
-    pub fn random_moves(&self, count: usize, variance: f64) -> Vec<Vec<f64>> {
+    /// Returns `count` random vectors, from a fixed seed, whose covariance is `variance` times the inverse of the
+    /// matrix.
+    pub fn random_directions(&self, count: usize, variance: f64) -> Vec<Vec<f64>> {
         let mut random = fastrand::Rng::with_seed(0);
         let mut moves =
             Mat::from_fn(self.order, count, |_, _| variance.sqrt() * if random.bool() { 1.0 } else { -1.0 });
@@ -229,18 +244,19 @@ impl NormalEquations {
         (0..count).map(padded).collect()
     }
 
-    /// Solves for a solution's `error` by conjugate gradients, with the factor as the preconditioner. Products with G
-    /// keep the digits that forming the matrix lost.
+    /// Computes the correction for a solution whose residual is `error`, by conjugate gradients with the factor as the
+    /// preconditioner. It stops once the residual's norm is within `tolerance`. Multiplying by G directly keeps the
+    /// precision that was lost in forming the normal matrix.
     pub fn refinement(
         &self,
         programme: &Programme,
         objective: &Objective,
         mut error: Vec<f64>,
-        harmless: f64,
+        tolerance: f64,
         control: &Control,
     ) -> Result<Refinement> {
         let size = |error: &[f64]| norm(&error[..error.len() - 1]);
-        // The multipliers of the equalities take up any error along their normals.
+        // The Lagrange multipliers of the equalities absorb any residual along their normals.
         self.equalities.remove_normal_part(&mut error);
         let mut least = size(&error);
         let mut best = None;
@@ -249,7 +265,7 @@ impl NormalEquations {
         let mut search = vec![0.0; error.len()];
         let mut previous_energy = f64::INFINITY;
         for _ in 0..MOST_REFINEMENTS {
-            if least <= harmless {
+            if least <= tolerance {
                 break;
             }
             control.check()?;
@@ -261,19 +277,19 @@ impl NormalEquations {
 
             let moved = programme.multiply(&search);
             let weighted: Vec<f64> = moved.iter().zip(&self.weights).map(|(side, weight)| side * weight).collect();
-            let curved = objective.curved(&search);
-            let length = energy / (dot(&moved, &weighted) + dot(&search, &curved));
+            let hessian_term = objective.hessian_times(&search);
+            let length = energy / (dot(&moved, &weighted) + dot(&search, &hessian_term));
             add_scaled(&mut change, length, &search);
             sides.resize(moved.len(), 0.0);
             add_scaled(&mut sides, length, &moved);
             add_scaled(&mut error, -length, &programme.transposed(&weighted));
-            add_scaled(&mut error, -length, &curved);
+            add_scaled(&mut error, -length, &hessian_term);
             self.equalities.remove_normal_part(&mut error);
             if size(&error) < least {
                 least = size(&error);
                 best = Some((change.clone(), sides.clone()));
             }
         }
-        Ok(Refinement { change: best, is_accurate: least <= harmless })
+        Ok(Refinement { change: best, is_accurate: least <= tolerance })
     }
 }

@@ -1,4 +1,4 @@
-//! What the plane's fractions of Nyquist mean in metres, seconds, degrees or pixels.
+//! Physical units: what the plane's fractions of Nyquist mean in metres, seconds, degrees or pixels.
 
 mod sampling;
 mod unit;

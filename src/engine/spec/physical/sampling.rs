@@ -10,12 +10,15 @@ use super::unit::{Dimension, PIXELS, PRESUMED_METRES, Quantity, Unit};
 use crate::engine::numeric::{Point, point, significant};
 use crate::engine::{Error, Result, ensure, failure};
 
-/// The WGS 84 ellipsoid: its equatorial radius in metres, and the square of its eccentricity.
+/// The equatorial radius of the WGS 84 ellipsoid, in metres.
 const EARTH_RADIUS: f64 = 6_378_137.0;
+/// The square of the WGS 84 ellipsoid's eccentricity.
 const EARTH_ECCENTRICITY_SQUARED: f64 = 6.694_379_990_14e-3;
-/// Steps that differ by less than this share are the same step, written with other digits.
-const SAME_STEP: f64 = 1e-4;
+/// Two spacings count as equal if their relative difference is under this, which allows for a value that was written
+/// with fewer digits.
+const SAME_SPACING: f64 = 1e-4;
 
+/// The distance between samples along one axis.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Spacing {
@@ -29,7 +32,7 @@ impl Spacing {
         Self { step, unit: unit.into() }
     }
 
-    /// Cycles per unit at the edge of the plane.
+    /// Returns the Nyquist frequency, in cycles per unit.
     pub fn nyquist(&self) -> f64 {
         0.5 / self.step
     }
@@ -38,12 +41,12 @@ impl Spacing {
         Unit::named(&self.unit).map(|unit| unit.dimension)
     }
 
-    /// Whether it measures something, and does not only count samples.
+    /// Returns whether the unit is a known physical one, and not pixels.
     pub fn is_physical(&self) -> bool {
         self.dimension().is_some_and(|dimension| dimension != Dimension::Pixels)
     }
 
-    /// The step in the unit of that name, if the two convert.
+    /// Returns the spacing in the named unit, if the units are convertible.
     pub fn step_in(&self, name: &str) -> Option<f64> {
         match (Unit::named(&self.unit), Unit::named(name)) {
             (Some(own), Some(other)) => (own.dimension == other.dimension).then(|| self.step * own.size / other.size),
@@ -52,12 +55,13 @@ impl Spacing {
     }
 }
 
+/// The distance between samples along x and along y.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Sampling {
     pub x: Spacing,
     pub y: Spacing,
-    /// In degrees. It turns steps of longitude and latitude into lengths.
+    /// The latitude in degrees, at which spacings in longitude and latitude are converted to lengths.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub latitude: Option<f64>,
 }
@@ -75,48 +79,51 @@ impl Sampling {
         [&self.x, &self.y][axis]
     }
 
-    /// With the steps along x and y so many times as long.
+    /// Multiplies the spacings along x and y by these factors.
     pub fn stretched(&self, [across, down]: [f64; 2]) -> Self {
         let x = Spacing::new(across * self.x.step, &self.x.unit);
         let y = Spacing::new(down * self.y.step, &self.y.unit);
         Self { x, y, latitude: self.latitude }
     }
 
-    /// Along either axis.
+    /// Returns whether either axis has a physical unit.
     pub fn is_physical(&self) -> bool {
         self.x.is_physical() || self.y.is_physical()
     }
 
-    /// What to say where the unit is a guess.
+    /// Returns a note for the user if the unit was assumed.
     pub fn presumption(&self) -> Option<&'static str> {
-        (self.x.unit == PRESUMED_METRES).then_some("the file names no unit, so its steps are taken for metres")
+        (self.x.unit == PRESUMED_METRES).then_some("the file names no unit, so its spacing is assumed to be in metres")
     }
 
-    /// Steps in degrees as metres on the ground, if the latitude is known.
+    /// Converts spacings in degrees to metres on the ground. Returns `None` unless both are angles and the latitude is
+    /// known.
     pub fn on_the_ground(&self) -> Option<Self> {
         let (sine, cosine) = self.latitude?.to_radians().sin_cos();
-        let flattening = 1.0 - EARTH_ECCENTRICITY_SQUARED * sine * sine;
-        let parallel = EARTH_RADIUS * cosine / flattening.sqrt();
-        let meridian = EARTH_RADIUS * (1.0 - EARTH_ECCENTRICITY_SQUARED) / flattening.powf(1.5);
+        // The radii of the parallel and of the meridian's curvature, on the ellipsoid at this latitude.
+        let w_squared = 1.0 - EARTH_ECCENTRICITY_SQUARED * sine * sine;
+        let parallel = EARTH_RADIUS * cosine / w_squared.sqrt();
+        let meridian = EARTH_RADIUS * (1.0 - EARTH_ECCENTRICITY_SQUARED) / w_squared.powf(1.5);
         let arc =
             |spacing: &Spacing, radius: f64| Some(Spacing::new(spacing.step_in("deg")?.to_radians() * radius, "m"));
         Some(Self::new(arc(&self.x, parallel)?, arc(&self.y, meridian)?))
     }
 
-    /// In metres where [`Self::on_the_ground`] can give them, and otherwise as it is.
+    /// Returns the sampling in metres if [`Self::on_the_ground`] can convert it, and otherwise unchanged.
     pub fn grounded(&self) -> Self {
         self.on_the_ground().unwrap_or_else(|| self.clone())
     }
 
-    /// The step along an axis in the unit of that name, if it converts.
+    /// Returns the spacing along an axis in the named unit, if it is convertible.
     pub fn step_in(&self, axis: usize, unit: &str) -> Option<f64> {
         self.along(axis).step_in(unit).or_else(|| self.on_the_ground()?.along(axis).step_in(unit))
     }
 
-    /// Along each axis, how many times further out a wave lies on the plane of `data` than on this one. It is 1 along an
-    /// axis whose units do not convert, and `None` if it is 1 along both.
+    /// Returns the factors that convert a frequency on this sampling's plane to the same physical frequency on the
+    /// plane of `data`. The factor is 1 along an axis whose units are not convertible. Returns `None` if both factors
+    /// are 1.
     pub fn stretch_to(&self, data: &Self) -> Option<Point> {
-        // Degrees at two latitudes are different lengths.
+        // A degree has different lengths at different latitudes, so compare in metres where possible.
         let own = if data.on_the_ground().is_some() || data.x.dimension() == Some(Dimension::Length) {
             self.grounded()
         } else {
@@ -125,22 +132,22 @@ impl Sampling {
         let [x, y] = [0, 1].map(|axis| {
             let Spacing { step, unit } = own.along(axis);
             let factor = data.step_in(axis, unit).map(|other| other / step);
-            factor.filter(|factor| (factor - 1.0).abs() > SAME_STEP).unwrap_or(1.0)
+            factor.filter(|factor| (factor - 1.0).abs() > SAME_SPACING).unwrap_or(1.0)
         });
         (x != 1.0 || y != 1.0).then_some(point(x, y))
     }
 
-    /// Whether the two measure the same kind of thing along an axis.
+    /// Returns whether the two samplings have convertible units along an axis.
     pub fn converts_to(&self, other: &Self, axis: usize) -> bool {
         let converts = |from: &Self, to: &Self| from.step_in(axis, &to.along(axis).unit).is_some();
         converts(self, other) || converts(other, self)
     }
 
-    /// A cell's height over its width, if both are lengths and they differ.
+    /// Returns a cell's height divided by its width, if their units are convertible and the cell is not square.
     pub fn aspect(&self) -> Option<f64> {
         let ground = self.grounded();
         let aspect = ground.y.step_in(&ground.x.unit)? / ground.x.step;
-        ((aspect - 1.0).abs() > SAME_STEP).then_some(aspect)
+        ((aspect - 1.0).abs() > SAME_SPACING).then_some(aspect)
     }
 
     pub fn check(&self) -> Result<()> {
@@ -158,14 +165,14 @@ impl FromStr for Spacing {
 
     fn from_str(text: &str) -> Result<Self> {
         let Quantity { value, unit } = text.parse()?;
-        ensure!(!unit.is_empty(), Invalid, "the step {value} needs a unit; write it as {value}m, or 25m,4ms");
-        ensure!(value > 0.0, Invalid, "a step must be above 0; write it as 25m, or 25m,4ms");
+        ensure!(!unit.is_empty(), Invalid, "the spacing {value} needs a unit; write it as {value}m, or 25m,4ms");
+        ensure!(value > 0.0, Invalid, "a spacing must be above 0; write it as 25m, or 25m,4ms");
         Unit::known(&unit)?;
         Ok(Self { step: value, unit })
     }
 }
 
-/// One step for both axes, or that along x and that along y: `25m,4ms`.
+/// Parses one spacing for both axes, or one along x and one along y, as in `25m,4ms`.
 impl FromStr for Sampling {
     type Err = Error;
 
@@ -173,14 +180,14 @@ impl FromStr for Sampling {
         let sampling = match text.split(',').collect::<Vec<_>>()[..] {
             [both] => Self::new(both.parse()?, both.parse()?),
             [x, y] => Self::new(x.parse()?, y.parse()?),
-            _ => return Err(failure!(Invalid, "give one step, or one along x and one along y, as in 25m,4ms")),
+            _ => return Err(failure!(Invalid, "give one spacing, or one along x and one along y, as in 25m,4ms")),
         };
         sampling.check()?;
         Ok(sampling)
     }
 }
 
-/// The steps within a page, and perhaps that from page to page: `0.1um,0.1um,0.4um`.
+/// The spacings within a page, and optionally the spacing between pages, as in `0.1um,0.1um,0.4um`.
 #[derive(Clone, Debug)]
 pub struct Spacings {
     pub plane: Sampling,
@@ -193,7 +200,7 @@ impl FromStr for Spacings {
     fn from_str(text: &str) -> Result<Self> {
         let parts: Vec<&str> = text.split(',').map(str::trim).collect();
         let [x, y, z] = parts[..] else { return Ok(Self { plane: text.parse()?, z: None }) };
-        // Three bare numbers give only the shape of a voxel.
+        // Three numbers with no unit give only the proportions of a voxel.
         let unit = if parts.iter().all(|part| part.parse::<f64>().is_ok()) { PIXELS } else { "" };
         Ok(Self { plane: format!("{x}{unit},{y}{unit}").parse()?, z: Some(format!("{z}{unit}").parse()?) })
     }

@@ -1,4 +1,4 @@
-//! The units that are known, and numbers that are typed with one.
+//! The known units, and the parsing of numbers that have a unit.
 
 use std::fmt;
 use std::str::FromStr;
@@ -7,7 +7,7 @@ use crate::engine::numeric::significant;
 use crate::engine::{Error, Result, ensure, failure};
 
 pub const PIXELS: &str = "px";
-/// For a file that names no unit. It converts as metres, and shows that it is a guess.
+/// The unit for a file that names none. It converts as metres, and its question mark shows that it is assumed.
 pub const PRESUMED_METRES: &str = "m?";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -21,18 +21,18 @@ pub enum Dimension {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Unit {
     pub dimension: Dimension,
-    /// In metres, seconds, degrees or pixels.
+    /// The unit's size in metres, seconds, degrees or pixels.
     pub size: f64,
 }
 
-/// Each unit's size, and its spellings in lower case. The first is the usual one.
+/// Each unit's dimension, its size, and its spellings in lower case. The first spelling is the usual one.
 const UNITS: &[(Dimension, f64, &[&str])] = &[
     (Dimension::Pixels, 1.0, &[PIXELS, "pixel", "sample"]),
     (Dimension::Length, 1e3, &["km", "kilometre", "kilometer"]),
     (Dimension::Length, 1.0, &["m", "metre", "meter", PRESUMED_METRES]),
     (Dimension::Length, 1e-2, &["cm", "centimetre", "centimeter"]),
     (Dimension::Length, 1e-3, &["mm", "millimetre", "millimeter"]),
-    // The micro sign, and the Greek letter that looks the same.
+    // Both the micro sign and the Greek letter mu are accepted, since they look the same.
     (Dimension::Length, 1e-6, &["um", "\u{b5}m", "\u{3bc}m", "micron", "micrometre", "micrometer"]),
     (Dimension::Length, 1e-9, &["nm", "nanometre", "nanometer"]),
     (Dimension::Length, 1e-10, &["angstrom", "å"]),
@@ -52,21 +52,21 @@ const UNITS: &[(Dimension, f64, &[&str])] = &[
 impl Unit {
     pub fn named(name: &str) -> Option<Self> {
         let name = name.trim().to_lowercase();
-        // Only whole words have plurals: ms is no metres.
+        // Only whole words have plurals, so that `ms` is not read as metres.
         let singular = name.strip_suffix('s').filter(|word| word.chars().count() > 2).unwrap_or(&name);
         let (dimension, size, _) =
             UNITS.iter().find(|(.., names)| names.contains(&&*name) || names.contains(&singular))?;
         Some(Self { dimension: *dimension, size: *size })
     }
 
-    /// [`Self::named`], or an error that lists the units.
+    /// Looks up a unit as [`Self::named`] does, but returns an error that lists the units if it is unknown.
     pub fn known(name: &str) -> Result<Self> {
         let usual: Vec<&str> = UNITS.iter().map(|(.., names)| names[0]).collect();
         Self::named(name).ok_or_else(|| failure!(Invalid, "`{name}` is not a unit; use one of {}", usual.join(", ")))
     }
 }
 
-/// A number as it was typed. Its unit may be empty, or unknown.
+/// A number and its unit, as they were typed. The unit may be empty or unknown.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Quantity {
     pub value: f64,
@@ -74,7 +74,8 @@ pub struct Quantity {
 }
 
 impl Quantity {
-    /// Its value in another unit, which may be one over another, as m/s is. With no unit of its own it is in that one.
+    /// Converts the value to `unit`, which may be a ratio such as m/s. A quantity with no unit is taken to be in `unit`
+    /// already.
     pub fn value_in(&self, unit: &str) -> Option<f64> {
         let ratio = |own: &str, other: &str| {
             let (own, other) = Unit::named(own).zip(Unit::named(other))?;
@@ -93,7 +94,7 @@ impl FromStr for Quantity {
 
     fn from_str(text: &str) -> Result<Self> {
         let text = text.trim().replace('−', "-");
-        // The longest start that is a number, so that the e of 1e3m is not taken for a unit.
+        // Take the longest prefix that is a number, so that the e of 1e3m is not read as part of the unit.
         let mut ends = (1..=text.len()).rev().filter(|end| text.is_char_boundary(*end));
         let (value, unit) = ends
             .find_map(|end| Some((text[..end].parse::<f64>().ok()?, text[end..].trim())))

@@ -1,4 +1,4 @@
-//! Blurs, by their frequency response. Lengths are in samples.
+//! Models of blur, and their frequency responses. Lengths are in samples.
 
 use std::f64::consts::PI;
 
@@ -10,6 +10,7 @@ use super::point_spread::PointSpread;
 use crate::engine::numeric::{Complex, Point};
 use crate::engine::{Result, within};
 
+/// A blur. Lengths are in samples, and angles in degrees.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(tag = "kind", rename_all = "kebab-case", deny_unknown_fields)]
 pub enum Blur {
@@ -23,7 +24,7 @@ pub enum Blur {
     Gaussian {
         sigma: f64,
     },
-    /// The response of a symmetric point spread.
+    /// A symmetric blur, given by its frequency response.
     Measured {
         response: PlaneArray,
     },
@@ -32,6 +33,7 @@ pub enum Blur {
     },
 }
 
+/// Returns the frequency response of a Gaussian blur of `sigma` samples.
 pub fn gaussian(sigma: f64, f: Point) -> f64 {
     (-0.5 * (PI * sigma).powi(2) * f.dot(f)).exp()
 }
@@ -48,7 +50,8 @@ impl Blur {
         })
     }
 
-    /// Takes away the level that a point spread stands on, and returns that. It is `given`, or else found.
+    /// Removes the constant offset under a point spread function, and returns it. The offset is `given`, or else
+    /// estimated.
     pub fn remove_offset(&mut self, given: Option<f64>) -> Result<Option<f64>> {
         let Self::PointSpread { rows } = self else { return Ok(None) };
         Ok(rows.without_offset(given)?.map(|(spread, level)| {
@@ -57,7 +60,7 @@ impl Blur {
         }))
     }
 
-    /// Whether its response is sure to be real.
+    /// Returns whether the blur is symmetric by its kind, so that its response is certainly real.
     pub fn is_symmetric(&self) -> bool {
         !matches!(self, Self::PointSpread { .. })
     }

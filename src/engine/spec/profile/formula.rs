@@ -1,4 +1,4 @@
-//! The kinds of profile.
+//! The formulas that a profile can use.
 
 use std::f64::consts::{E, PI};
 
@@ -14,19 +14,20 @@ use super::radial::Join;
 use crate::engine::numeric::{Complex, Point, point};
 use crate::engine::{Result, ensure, limits, within};
 
-/// No raster is longer, so no wider blur could be told from this.
+/// The largest length in a formula, in samples. It is the longest side of a raster, so no wider blur would look
+/// different.
 const LONGEST: f64 = limits::RASTER_SIDE as f64;
 
-/// What a response's phase asks of the impulse response.
+/// The symmetry of the impulse response that a target's phase implies.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Parity {
-    /// Symmetric: the response is real.
+    /// The impulse response is symmetric, so the frequency response is real.
     Even,
-    /// Antisymmetric: the response is imaginary.
+    /// The impulse response is antisymmetric, so the frequency response is imaginary.
     Odd,
-    /// Real, but neither.
+    /// The impulse response is real, but neither symmetric nor antisymmetric.
     Mixed,
-    /// Not real, so that the output is complex too.
+    /// The impulse response is complex, and so is the output.
     Complex,
 }
 
@@ -36,12 +37,12 @@ pub enum Parity {
 #[serde(rename_all = "lowercase")]
 #[strum(serialize_all = "lowercase")]
 pub enum GaborPhase {
-    /// A cosine under the Gaussian, which finds lines.
+    /// A cosine under the Gaussian, which detects lines.
     #[default]
     Even,
-    /// A sine, which finds edges.
+    /// A sine under the Gaussian, which detects edges.
     Odd,
-    /// The envelope of both: the wave's amplitude at each place.
+    /// The envelope of the even and odd outputs, which is the wave's local amplitude.
     Magnitude,
 }
 
@@ -76,16 +77,16 @@ pub enum Formula {
         cutoff: f64,
         order: f64,
     },
-    /// With a peak of 1.
+    /// The Laplacian of a Gaussian of `sigma` samples, scaled to a peak gain of 1.
     LaplacianOfGaussian {
         sigma: f64,
     },
-    /// 1 + amount × (1 − Gaussian).
+    /// Unsharp masking, with the gain 1 + amount × (1 − Gaussian).
     Unsharp {
         sigma: f64,
         amount: f64,
     },
-    /// A curve through points `[radius, gain]`, level beyond its ends.
+    /// A curve through points `[radius, gain]`. It is constant beyond the first point and the last.
     Radial {
         points: Vec<Point>,
         #[serde(default, skip_serializing_if = "Join::is_smooth")]
@@ -106,8 +107,8 @@ pub enum Formula {
         #[serde(default)]
         angle: f64,
     },
-    /// (S / (S + alpha × noise))^beta, for a signal with the spectrum S, stored in decibels, in white noise of variance
-    /// `noise`.
+    /// The Wiener filter (S / (S + alpha × noise))^beta, for a signal with the power spectrum S in white noise of
+    /// variance `noise`. `signal` gives S in decibels.
     Wiener {
         signal: PlaneArray,
         noise: f64,
@@ -118,26 +119,27 @@ pub enum Formula {
         blur: Blur,
         inverse: Inverse,
     },
-    /// A potential field `height` samples higher. Going down needs a `cap` on the gain.
+    /// Continues a potential field upward by `height` samples. Continuing it downward needs a `cap` on the gain.
     Continuation {
         height: f64,
         #[serde(default, skip_serializing_if = "Option::is_none")]
         cap: Option<f64>,
     },
-    /// Of a potential field, downward and for each sample.
+    /// The downward vertical derivative of a potential field, per sample.
     VerticalDerivative {
         #[serde(default = "first_order")]
         order: f64,
     },
-    /// A total-field anomaly of induced magnetisation, as it would be at the magnetic pole. Angles are degrees down from
-    /// level, and east of the top.
+    /// Converts a total-field anomaly of induced magnetisation to the anomaly at the magnetic pole. `inclination` is in
+    /// degrees below the horizontal, and `declination` in degrees clockwise from the top of the image.
     ReductionToPole {
         inclination: f64,
         declination: f64,
         #[serde(default, skip_serializing_if = "Option::is_none")]
         cap: Option<f64>,
     },
-    /// A wave of `frequency` under a Gaussian of `sigma` samples. That wave keeps its amplitude.
+    /// A Gabor filter: a wave of `frequency` under a Gaussian of `sigma` samples. A wave at that frequency keeps its
+    /// amplitude.
     Gabor {
         frequency: Point,
         sigma: f64,
@@ -150,9 +152,10 @@ fn first_order() -> f64 {
     1.0
 }
 
-/// −j sign(u).
+/// Returns the Hilbert transformer's response, −j sign(u).
 fn hilbert(u: f64) -> Complex {
-    /// The cosine of a right angle is not quite zero, which must not give the line u = 0 a sign.
+    /// Values within this of zero count as zero. The computed cosine of a right angle is not exactly zero, and must not
+    /// give the line u = 0 a sign.
     const ROUNDING: f64 = 1e-14;
     Complex::new(0.0, if u.abs() <= ROUNDING { 0.0 } else { -u.signum() })
 }
@@ -163,14 +166,14 @@ fn gabor(frequency: Point, sigma: f64, phase: GaborPhase, f: Point) -> Complex {
     match phase {
         GaborPhase::Even => (lobe + mirrored).into(),
         GaborPhase::Odd => Complex::new(0.0, mirrored - lobe),
-        // Even + j odd.
+        // The even response plus j times the odd one, in which the mirrored lobe cancels.
         GaborPhase::Magnitude => (2.0 * lobe).into(),
     }
 }
 
 impl Formula {
     pub fn at(&self, f: Point) -> Complex {
-        // A scale can ask for more than the plane, of which an array knows nothing.
+        // A profile's `scale` can move a frequency beyond the plane, where an array has no values.
         let on_plane = point(f.x.clamp(-1.0, 1.0), f.y.clamp(-1.0, 1.0));
         Complex::from(match self {
             Self::Gaussian { sigma } => gaussian(*sigma, f),
@@ -179,7 +182,7 @@ impl Formula {
             Self::Unsharp { sigma, amount } => 1.0 + amount * (1.0 - gaussian(*sigma, f)),
             Self::Radial { points, join } => join.through(points, f.length()),
             Self::Array { rows } => rows.at(on_plane),
-            // On a logarithmic scale the spectrum is smooth enough to interpolate.
+            // The spectrum is interpolated in decibels, where it is smooth enough.
             Self::Wiener { signal, noise, alpha, beta } => {
                 (1.0 + alpha * noise * 10f64.powf(-signal.at(on_plane) / 10.0)).powf(-beta)
             }
@@ -205,21 +208,26 @@ impl Formula {
         }
     }
 
-    /// Whether it follows from Laplace's equation, which holds only if both axes are measured alike.
+    /// Returns whether the formula follows from Laplace's equation, which needs the same unit of length along both
+    /// axes.
     pub fn is_of_a_potential_field(&self) -> bool {
         matches!(self, Self::Continuation { .. } | Self::VerticalDerivative { .. } | Self::ReductionToPole { .. })
     }
 
-    /// Where it falls short of what its name promises.
+    /// Returns a warning if the formula will not fully do what its name says.
     pub fn caveat(&self) -> Option<String> {
         let Self::ReductionToPole { inclination, cap: Some(cap), .. } = self else { return None };
         let is_reached = cap * inclination.to_radians().sin().powi(2) < 1.0;
         is_reached.then(|| {
-            format!("at this inclination the cap of {cap} holds back features that run along the field; a higher one restores them, with their noise")
+            format!(
+                "at this inclination the cap of {cap} weakens features that run along the field; a higher cap restores \
+                 them, and their noise too"
+            )
         })
     }
 
-    /// With each of its lengths `factor` times as long, if it is made of lengths alone.
+    /// Multiplies each of the formula's lengths by `factor`. Returns `None` if the formula cannot be rescaled in that
+    /// way.
     pub(super) fn lengthened(&self, factor: f64) -> Option<Self> {
         let mut changed = self.clone();
         match &mut changed {
@@ -272,7 +280,7 @@ impl Formula {
                 ensure!(
                     *height >= 0.0 || cap.is_some(),
                     Invalid,
-                    "going downward raises noise without bound; give a `cap` on the gain, such as 10"
+                    "downward continuation amplifies noise without bound; give a `cap` on the gain, such as 10"
                 );
                 within("height", *height, -LONGEST, LONGEST).and(check_cap(cap))
             }
@@ -281,7 +289,7 @@ impl Formula {
                 ensure!(
                     inclination.abs() >= LOW_INCLINATION || cap.is_some(),
                     Invalid,
-                    "so near the magnetic equator the gain has no useful bound; give a `cap` on it, such as 10"
+                    "the gain is very large this near the magnetic equator; give a `cap` on it, such as 10"
                 );
                 within("inclination", *inclination, -90.0, 90.0)?;
                 within("declination", *declination, -360.0, 360.0).and(check_cap(cap))

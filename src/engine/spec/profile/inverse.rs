@@ -1,4 +1,4 @@
-//! How a blur is undone.
+//! Regularised inverses of a blur.
 
 use std::f64::consts::PI;
 
@@ -9,28 +9,30 @@ use super::blur::Blur;
 use crate::engine::numeric::{Complex, Point, magnitude, point};
 use crate::engine::{Result, within};
 
-/// How a blur B is undone.
+/// How to invert a blur whose frequency response is B.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(tag = "kind", rename_all = "kebab-case", deny_unknown_fields)]
 pub enum Inverse {
-    /// 1 / B where that is under `cap`, and falling smoothly to zero where B does.
+    /// Close to 1 / B where that is under `cap`. The gain peaks at `cap`, and falls smoothly to zero where B does.
     Capped { cap: f64 },
-    /// So many steps of Landweber's iteration: (1 − (1 − B²)ⁿ) / B.
+    /// The result of n iterations of Landweber's method, (1 − (1 − B²)ⁿ) / B, where n is `steps`.
     Iterative { steps: u32 },
-    /// B / (B² + noise × (f² + 0.15)), scaled to 1 at DC: Wiener's, for a spectrum that falls as 1 / (f² + 0.15).
+    /// The Wiener inverse for a scene whose spectrum falls as 1 / (f² + 0.15). It is B / (B² + noise × (f² + 0.15)),
+    /// scaled to 1 at DC.
     Wiener { noise: f64 },
 }
 
 impl Inverse {
-    /// The squared frequency under which the spectrum that Wiener's inverse assumes levels off.
-    pub(super) const SPECTRUM_KNEE: f64 = 0.15;
+    /// The Wiener inverse assumes a spectrum that levels off below this squared frequency. The value is an empirical
+    /// choice, on which saved designs depend.
+    pub const SPECTRUM_KNEE: f64 = 0.15;
 
-    /// The c for which the greatest value of B³ / (B⁴ + c) is `cap`.
+    /// Returns the c for which the maximum of B³ / (B⁴ + c) is `cap`.
     pub(super) fn capping_term(cap: f64) -> f64 {
         27.0 / (256.0 * cap.powi(4))
     }
 
-    /// The response that undoes `blur` at `f`.
+    /// Returns the response of the inverse of `blur` at `f`.
     pub fn of(&self, blur: &Blur, f: Point) -> Complex {
         if blur.is_symmetric() {
             return without_a_seam(f, |f| self.gain(blur.at(f).re, f)).into();
@@ -38,13 +40,14 @@ impl Inverse {
         self.of_response(blur.at(f), f)
     }
 
-    /// The response that undoes a blur whose own is `response` at `f`. It may jump at the plane's periodic edges.
+    /// Returns the inverse's response at `f`, where the blur has this `response`. Unlike [`Self::of`], it never smooths
+    /// the jump at the plane's periodic edges.
     pub fn of_response(&self, response: Complex, f: Point) -> Complex {
         let size = magnitude(response);
         if size > 0.0 { response.conj() * (self.gain(size, f) / size) } else { Complex::ZERO }
     }
 
-    /// The gain at `f`, where the blur's is `b`.
+    /// Returns the inverse's gain at `f`, where the blur's gain is `b`.
     fn gain(&self, b: f64, f: Point) -> f64 {
         match self {
             Self::Capped { cap } => b.powi(3) / (b.powi(4) + Self::capping_term(*cap)),
@@ -65,11 +68,15 @@ impl Inverse {
     }
 }
 
-/// An oblique target jumps at the plane's periodic edges, which no kernel can. Near each edge, this fades it into
-/// its mirror image, so that the two sides agree.
+/// Makes a target continuous across the plane's periodic edges. An oblique target jumps there, which no kernel can
+/// follow. Near each edge, the target is therefore blended with its mirror image, so that the two sides agree.
 fn without_a_seam(f: Point, target: impl Fn(Point) -> f64) -> f64 {
-    let edge = |f: f64| (0.5 * PI * ((f.abs() - 0.85) / 0.15).clamp(0.0, 1.0)).sin().powi(2);
-    if f.reach() <= 0.85 {
+    /// The blend runs from this fraction of Nyquist to the edge. The value is an empirical choice: a wider blend is
+    /// easier for a kernel to follow, but changes more of the target.
+    const BLEND_START: f64 = 0.85;
+    const BLEND_WIDTH: f64 = 0.15;
+    let edge = |f: f64| (0.5 * PI * ((f.abs() - BLEND_START) / BLEND_WIDTH).clamp(0.0, 1.0)).sin().powi(2);
+    if f.reach() <= BLEND_START {
         return target(f);
     }
     let mirrored = 0.5 * (1.0 - (1.0 - edge(f.x)) * (1.0 - edge(f.y)));

@@ -1,4 +1,4 @@
-//! A gain that varies over its band. Frequencies are fractions of Nyquist, and lengths are in samples.
+//! Profiles: gains that vary over a band. Frequencies are fractions of Nyquist, and lengths are in samples.
 
 mod blur;
 mod formula;
@@ -26,15 +26,16 @@ use crate::engine::{Result, within};
 
 const UNSCALED: Point = point(1.0, 1.0);
 
-/// The band's `gain` multiplies it.
+/// A function of frequency that multiplies a band's `gain`.
 #[derive(Clone, Debug, PartialEq, Serialize, JsonSchema)]
 pub struct Profile {
     #[serde(flatten)]
     pub formula: Formula,
-    /// One less the formula.
+    /// Whether to use 1 minus the formula.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub complement: bool,
-    /// The formula is given the frequency times these, as cells that are not square need.
+    /// Factors that multiply the frequency along x and y before the formula is applied. They allow for cells that are
+    /// not square.
     #[serde(default = "unscaled", skip_serializing_if = "is_unscaled")]
     pub scale: Point,
 }
@@ -54,7 +55,7 @@ impl From<Formula> for Profile {
 }
 
 impl Profile {
-    /// The response at `f`, with its phase.
+    /// Returns the profile's complex value at `f`.
     pub fn at(&self, f: Point) -> Complex {
         let value = self.formula.at(f.scaled(self.scale));
         if self.complement { 1.0 - value } else { value }
@@ -64,7 +65,7 @@ impl Profile {
         is_unscaled(&self.scale)
     }
 
-    /// Whether it is a derivative whose slope is per unit of length.
+    /// Returns whether the profile is a derivative whose slope is per unit of length.
     pub fn is_per_unit(&self) -> bool {
         matches!(self.formula, Formula::Derivative { per: Per::Unit, .. })
     }
@@ -76,14 +77,15 @@ impl Profile {
         }
     }
 
-    /// The same profile on a plane where each frequency lies `by` times as far out.
+    /// Returns the profile with its frequencies scaled by `by` along each axis.
     pub fn stretched(&self, by: Point) -> Self {
         if self.is_per_unit() {
-            // Its slope follows from the design's sampling, which changes with the plane.
+            // The slope is computed from the design's sampling, which changes together with the plane.
             return self.clone();
         }
         let scale = self.scale.divided(by);
-        // Where the formula's own lengths can take up the change along x, they stay true counts of samples.
+        // Where possible, absorb the scale along x into the formula's lengths, so that they remain true counts of
+        // samples.
         let Some(formula) = self.formula.lengthened(scale.x) else { return Self { scale, ..self.clone() } };
         let aspect = scale.y / scale.x;
         let is_square = (aspect - 1.0).abs() < 1e-12;
@@ -97,7 +99,7 @@ impl Profile {
     }
 }
 
-// By hand, since a flattened formula could not refuse unknown fields.
+// This is written by hand, because serde cannot reject unknown fields in a flattened formula.
 impl<'de> Deserialize<'de> for Profile {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         let mut fields = Map::deserialize(deserializer)?;

@@ -1,26 +1,32 @@
-//! The constant level under a measured point spread, such as a camera's offset or the background light.
+//! Finds the pedestal under a measured point spread function: a constant level, such as a camera's offset or the
+//! background light. Summed over many cells, a small level can outweigh the function itself.
 //!
-//! Summed over many cells, a small level can outweigh the spread itself.
+//! The thresholds here are empirical choices. Looser ones mistake a wide function's own wings for a pedestal, and
+//! tighter ones miss a pedestal under noise.
 
 use ndarray::{Array2, s};
 
-/// The rim is this many cells wide. A smaller array than [`LEAST_SIDE`] is a typed kernel, and has no rim.
+/// The width, in cells, of the rim in which the pedestal is measured.
 const RIM: usize = 2;
+/// An array with a shorter side than this is taken to be a typed kernel, which has no pedestal.
 const LEAST_SIDE: usize = 7;
-/// A normal distribution's standard deviation, over the median of its magnitudes.
+/// The ratio of a normal distribution's standard deviation to its median absolute deviation.
 const DEVIATION_OVER_MEDIAN: f64 = 1.4826;
-/// A spread's own wings are higher in the middle of a side than in a corner, by more than this share.
+/// The rim counts as flat if its sides and its corners differ by at most this fraction of its level. A point spread
+/// function's own wings are higher in the middle of a side than in a corner, by more than this.
 const FLAT: f64 = 0.25;
-/// At least this share of all cells lies within three standard deviations of a pedestal.
+/// At least this fraction of all cells must lie within three standard deviations of a pedestal, or within 1 % of the
+/// peak's height if that is more.
 const LEAST_SHARE: f64 = 0.3;
-/// The peak stands at least this many standard deviations above a pedestal.
+/// The peak must be more than this many standard deviations above a pedestal.
 const LEAST_PEAK: f64 = 10.0;
-/// A cell is part of the spread if the mean of its 3×3 neighbourhood is this many of its own standard errors above zero.
+/// A mean differs significantly from zero at this many standard errors. The test applies to the rim's level, and to
+/// each cell's 3×3 neighbourhood.
 const SIGNIFICANT: f64 = 4.0;
 
 pub struct Pedestal {
     pub level: f64,
-    /// The standard deviation of the cells that hold nothing else.
+    /// The standard deviation of the cells that contain only the pedestal.
     pub noise: f64,
 }
 
@@ -31,7 +37,8 @@ fn median(values: impl Iterator<Item = f64>) -> f64 {
 }
 
 impl Pedestal {
-    /// Returns `None` unless the rim is flat, at a level that its noise does not explain.
+    /// Estimates the pedestal under `values`. Returns `None` unless the rim is flat, at a level that its noise does not
+    /// explain.
     pub fn under(values: &Array2<f64>) -> Option<Self> {
         let (height, width) = values.dim();
         if width.min(height) < LEAST_SIDE {
@@ -54,14 +61,14 @@ impl Pedestal {
         let is_flat = (median(sides.into_iter()) - median(corners.into_iter())).abs() <= FLAT * level.abs();
         let is_significant = level.abs() > SIGNIFICANT * noise / (rim.len() as f64).sqrt();
         let peak = values.fold(f64::NEG_INFINITY, |peak, value| peak.max(*value)) - level;
-        let room = (3.0 * noise).max(0.01 * peak);
-        let on_it = values.iter().filter(|value| (*value - level).abs() <= room).count();
-        let is_wide = on_it as f64 >= LEAST_SHARE * values.len() as f64;
+        let allowed = (3.0 * noise).max(0.01 * peak);
+        let on_pedestal = values.iter().filter(|value| (*value - level).abs() <= allowed).count();
+        let is_wide = on_pedestal as f64 >= LEAST_SHARE * values.len() as f64;
         (is_flat && is_significant && is_wide && peak > LEAST_PEAK * noise).then_some(Self { level, noise })
     }
 
-    /// Cells that then hold only noise become zero.
-    pub fn taken_from(&self, values: &Array2<f64>) -> Array2<f64> {
+    /// Subtracts the pedestal from `values`, and sets the cells that then contain only noise to zero.
+    pub fn subtracted_from(&self, values: &Array2<f64>) -> Array2<f64> {
         let spread = values - self.level;
         let (height, width) = spread.dim();
         Array2::from_shape_fn(spread.dim(), |(y, x)| {
@@ -81,8 +88,9 @@ mod tests {
         Array2::from_shape_fn((side, side), |(y, x)| of_squared_radius(offset(x).powi(2) + offset(y).powi(2)))
     }
 
+    /// The limit on the level allows for the Gaussian's own tail in the rim, which is at most 4e-5.
     #[test]
-    fn a_flat_floor_is_a_pedestal_and_wings_are_none() {
+    fn a_flat_floor_is_a_pedestal_and_wings_are_not() {
         let gaussian = |sigma: f64| move |squared: f64| (-0.5 * squared / (sigma * sigma)).exp();
         let on_a_floor = Pedestal::under(&(radial(21, gaussian(2.0)) + 5.0)).unwrap();
         assert!((on_a_floor.level - 5.0).abs() < 1e-4);

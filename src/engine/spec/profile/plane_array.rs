@@ -1,4 +1,4 @@
-//! Values on a grid over the plane, stored in a design.
+//! An array of values over the frequency plane, as stored in a design.
 
 use std::sync::Arc;
 
@@ -10,11 +10,12 @@ use crate::engine::numeric::Point;
 use crate::engine::numeric::extrema::Grid;
 use crate::engine::{Result, ensure};
 
-/// Rows over the whole plane, with zero frequency at row height / 2 and column width / 2.
+/// Rows of values that cover the whole frequency plane, with zero frequency at row height / 2 and column width / 2.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct PlaneArray(Arc<Vec<Vec<f64>>>);
 
 impl PlaneArray {
+    /// The longest side of an array.
     const SIDE: usize = 1024;
 
     pub fn new(values: &Array2<f64>) -> Result<Self> {
@@ -26,11 +27,11 @@ impl PlaneArray {
     pub fn check(&self) -> Result<()> {
         let height = self.0.len();
         let width = self.0.first().map_or(0, Vec::len);
-        let sound = width > 0
+        let is_valid = width > 0
             && width.max(height) <= Self::SIDE
             && self.0.iter().all(|row| row.len() == width && row.iter().all(|v| v.abs() <= 1e9));
         ensure!(
-            sound,
+            is_valid,
             Invalid,
             "the array needs rows of equal length, with a number in each cell, and at most {0}×{0} cells",
             Self::SIDE
@@ -38,7 +39,7 @@ impl PlaneArray {
         Ok(())
     }
 
-    /// A grid over half the plane through the cells' own frequencies, with `parts` steps from each to the next.
+    /// Returns a grid over half the plane that passes through the cells' frequencies, with `parts` intervals per cell.
     pub fn lattice(&self, parts: usize) -> Grid {
         let lines = |cells: usize, both_signs: bool| {
             let last = (cells * parts).div_ceil(2) as isize;
@@ -48,7 +49,8 @@ impl PlaneArray {
         Grid::covering([lines(self.0[0].len(), true), lines(self.0.len(), false)])
     }
 
-    /// Bilinear, and the mean of `f` and its mirror image, since filters are real.
+    /// Interpolates the array bilinearly. It averages the values at `f` and at −`f`, since a real filter's magnitude is
+    /// symmetric.
     pub fn at(&self, f: Point) -> f64 {
         let cells = |f: f64, count: usize| {
             let place = f * count as f64 / 2.0 + (count / 2) as f64;

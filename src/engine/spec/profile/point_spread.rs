@@ -1,4 +1,4 @@
-//! What a blur makes of one point, symmetric or not.
+//! A point spread function, which need not be symmetric, and its frequency response.
 
 use std::sync::{Arc, OnceLock};
 
@@ -11,16 +11,18 @@ use crate::engine::numeric::{Complex, Point, fft, largest, point};
 use crate::engine::{Result, ensure};
 
 const LONGEST_SIDE: usize = 255;
-/// Cells of the table to each of the point spread's own. Cubic interpolation is then good to 5e-4 for its outermost tap.
+/// The table has at least this many cells per cell of the point spread function, along each axis. Cubic interpolation
+/// is then accurate to 5e-4 for the outermost tap.
 const OVERSAMPLING: usize = 8;
 const SMALLEST_TABLE: usize = 512;
 
-/// Rows on any scale. The point itself lies at row height / 2 and column width / 2.
+/// The rows of a point spread function, on any scale. Its centre is at row height / 2 and column width / 2.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(transparent)]
 pub struct PointSpread {
     rows: Arc<Vec<Vec<f64>>>,
-    /// The response on a fine grid, since a sum over the taps at each frequency would be slow.
+    /// The frequency response on a fine grid, computed on first use. Summing over the taps at each frequency would be
+    /// slow.
     #[serde(skip)]
     table: Arc<OnceLock<Array2<Complex>>>,
 }
@@ -39,7 +41,7 @@ impl PointSpread {
         Ok(spread)
     }
 
-    /// `[width, height]`.
+    /// Returns `[width, height]`.
     pub fn size(&self) -> [usize; 2] {
         [self.rows.first().map_or(0, Vec::len), self.rows.len()]
     }
@@ -53,28 +55,30 @@ impl PointSpread {
         ensure!(
             width.max(height) <= LONGEST_SIDE,
             TooLarge,
-            "the point spread is {width}×{height}; crop it around its middle to {LONGEST_SIDE}×{LONGEST_SIDE} at most"
+            "the point spread function is {width}×{height}; crop it around its middle to \
+             {LONGEST_SIDE}×{LONGEST_SIDE} at most"
         );
         ensure!(
             self.rows.iter().all(|row| row.len() == width && row.iter().all(|value| value.is_finite())),
             Invalid,
-            "a point spread needs rows of equal length, with a number in each cell"
+            "a point spread function needs rows of equal length, with a number in each cell"
         );
         let peak = largest(self.rows.iter().flatten().map(|value| value.abs())).max(0.0);
-        ensure!(self.total() > 1e-9 * peak, Invalid, "a point spread must have a positive sum");
+        ensure!(self.total() > 1e-9 * peak, Invalid, "a point spread function must have a positive sum");
         Ok(())
     }
 
-    /// Takes away the level that it stands on, which is `given` or else found in its rim. Returns `None` if there is none.
+    /// Removes a constant offset, which is `given` or else estimated from the rim. Returns the result and the offset,
+    /// or `None` if there is no offset.
     pub fn without_offset(&self, given: Option<f64>) -> Result<Option<(Self, f64)>> {
         let [width, height] = self.size();
         let values = Array2::from_shape_fn((height, width), |(y, x)| self.rows[y][x]);
         let pedestal = given.map_or_else(|| Pedestal::under(&values), |level| Some(Pedestal { level, noise: 0.0 }));
         let Some(pedestal) = pedestal.filter(|pedestal| pedestal.level != 0.0) else { return Ok(None) };
-        Ok(Some((Self::new(&pedestal.taken_from(&values))?, pedestal.level)))
+        Ok(Some((Self::new(&pedestal.subtracted_from(&values))?, pedestal.level)))
     }
 
-    /// Each cell's offset from the point, and its share of the total.
+    /// Returns each cell's position relative to the centre, and its value as a fraction of the total.
     pub fn shares(&self) -> impl Iterator<Item = (Point, f64)> + '_ {
         let [middle_column, middle_row] = self.size().map(|side| (side / 2) as f64);
         let total = self.total();
@@ -95,7 +99,7 @@ impl PointSpread {
         fft::forward(wrapped)
     }
 
-    /// The response, scaled to 1 at DC.
+    /// Returns the frequency response at `f`, scaled to 1 at DC.
     pub fn at(&self, f: Point) -> Complex {
         let table = self.table.get_or_init(|| self.tabulated());
         let columns = cubic_weights(f.x, table.ncols());
@@ -109,7 +113,8 @@ impl PointSpread {
     }
 }
 
-/// The four bins around `f`, of a power of two in all, with Lagrange's weights.
+/// Returns the four bins around `f`, with their weights for cubic Lagrange interpolation. `count` is the number of
+/// bins, and must be a power of two.
 fn cubic_weights(f: f64, count: usize) -> [(usize, f64); 4] {
     let place = f * count as f64 / 2.0;
     let t = place - place.floor();

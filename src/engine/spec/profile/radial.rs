@@ -1,10 +1,11 @@
-//! A gain that is drawn through points `[radius, gain]`.
+//! Interpolates a radial gain through points `[radius, gain]`.
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::engine::numeric::Point;
 
+/// How the points of a radial profile are joined.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "lowercase")]
 pub enum Join {
@@ -19,7 +20,7 @@ impl Join {
         *self == Self::Smooth
     }
 
-    /// It is level beyond the first point and the last.
+    /// Interpolates the gain at `radius`. The gain is constant beyond the first point and the last.
     pub fn through(self, points: &[Point], radius: f64) -> f64 {
         let after = points.partition_point(|p| p.x <= radius);
         if after == 0 || after == points.len() {

@@ -7,7 +7,7 @@ use crate::engine::numeric::series::{HIGHEST_ORDER, Series, factorial};
 use crate::engine::numeric::{Complex, Point};
 use crate::engine::{Result, ensure};
 
-/// The series of the two frequencies that a formula is given.
+/// The frequencies along x and y that a formula takes as its arguments, each as a series.
 #[derive(Clone, Copy)]
 struct Frequency([Series; 2]);
 
@@ -29,13 +29,14 @@ impl Frequency {
     }
 }
 
-/// The highest order through which |f|^`power` has derivatives at DC.
+/// Returns the highest order through which |f|^`power` has derivatives at DC.
 fn smoothness_of_a_power(power: f64) -> usize {
     if power % 2.0 == 0.0 { HIGHEST_ORDER } else { power.ceil() as usize - 1 }
 }
 
 impl Profile {
-    /// Fails if the profile has no derivatives of this order at DC. Terms of a higher order may be wrong.
+    /// Returns the profile's Taylor series at DC, or an error if it has no derivatives of this order there. Terms of a
+    /// higher order may be wrong.
     pub fn series_at_dc(&self, order: usize) -> Result<Series> {
         let most = self.formula.smoothness();
         ensure!(
@@ -51,7 +52,7 @@ impl Profile {
 }
 
 impl Formula {
-    /// The highest order through which the formula has derivatives at DC.
+    /// Returns the highest order through which the formula has derivatives at DC.
     fn smoothness(&self) -> usize {
         match self {
             Self::Butterworth { order, .. } => smoothness_of_a_power(2.0 * order),
@@ -92,7 +93,7 @@ impl Formula {
                 }
             }
             Self::Deblur { blur, inverse } => inverse_series(inverse, blur_series(blur, f), f),
-            // The others are constant through the order of their smoothness.
+            // The other formulas are constant at DC, through the highest order that `smoothness` allows.
             _ => Series::constant(self.at(Point::ZERO)),
         }
     }
@@ -118,7 +119,7 @@ fn blur_series(blur: &Blur, f: Frequency) -> Series {
     }
 }
 
-/// [`Inverse::of`], written with the power |B|², which is smooth where |B| may not be.
+/// Returns the series of [`Inverse::of`]. It is written in terms of |B|², which is smooth where |B| may not be.
 fn inverse_series(inverse: &Inverse, blur: Series, f: Frequency) -> Series {
     let one = Series::constant(1.0);
     let power = blur * blur.conjugate();
@@ -141,6 +142,8 @@ mod tests {
     use crate::engine::numeric::point;
     use crate::engine::numeric::series::exponents;
 
+    /// The limit is a regression limit. It allows for the terms beyond order 7 at |f| = 0.05, and for the interpolation
+    /// in a point spread function's table.
     #[test]
     fn each_series_sums_to_its_profile_near_dc() {
         let deblur = |blur, inverse| json!({"kind": "deblur", "blur": blur, "inverse": inverse});

@@ -1,7 +1,8 @@
-//! How much an inverse filter rings from an image's edges. The blur has brought in what lay beyond them, and a reflection
-//! of the blurred image does not match that.
+//! Predicts how much an inverse filter rings from an image's edges. The blur has mixed in the scene beyond the edges,
+//! and a reflection of the blurred image does not match that scene.
 //!
-//! A random scene with the image's own spectrum is blurred and cropped, and the reflected crop is compared with the whole.
+//! A random scene with the image's spectrum is blurred and cropped. The crop, extended by reflection, is then compared
+//! with the whole blurred scene.
 
 use ndarray::{Array2, Zip, s};
 
@@ -10,11 +11,13 @@ use crate::engine::numeric::{Complex, Point, fft, point};
 use crate::engine::raster::scenes::normal;
 use crate::engine::spec::{Blur, Inverse};
 
-/// The crop's side is about half of the image's, within these limits. The scene is twice as long, and periodic.
+/// The limits of the crop's side, which is otherwise about half of the image's. The scene is periodic, and its side is
+/// twice the crop's.
 const CROP_SIDES: [usize; 2] = [64, 256];
 
+/// A simulation of the error that a reflected border causes, for one blur.
 pub struct EdgeRinging {
-    /// `[width, height]` of the image.
+    /// The image's `[width, height]`.
     size: [usize; 2],
     crop_side: usize,
     /// Each frequency of the scene's spectrum, with the blur's response there.
@@ -44,13 +47,13 @@ impl EdgeRinging {
         Self { size, crop_side, blur, defect: fft::forward(defect) }
     }
 
-    /// The mean square of the ringing over the image, in units of the noise's variance.
+    /// Returns the mean square of the ringing over the image, in units of the noise's variance.
     pub fn error(&self, inverse: &Inverse) -> f64 {
         let pairs = Zip::from(&self.defect).and(&self.blur);
         let restored =
             fft::inverse(pairs.map_collect(|value, (f, response)| value * inverse.of_response(*response, *f)));
         let energy: f64 = restored.slice(s![..self.crop_side, ..self.crop_side]).iter().map(Complex::norm_sqr).sum();
-        // The energy grows with the length of the edges.
+        // Scale from the crop to the image. The ringing's energy is proportional to the length of the edges.
         let [width, height] = self.size;
         energy * (width + height) as f64 / (2 * self.crop_side) as f64 / (width * height) as f64
     }

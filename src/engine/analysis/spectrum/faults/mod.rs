@@ -1,4 +1,4 @@
-//! What has spoilt an image, as its spectrum shows it: periodic patterns, streaks, noise and blur.
+//! Finds what has degraded an image, from its spectrum: periodic patterns, streaks, noise and blur.
 
 mod blocks;
 mod blur_fit;

@@ -1,4 +1,6 @@
-//! A natural scene in white noise: the power at radius r is noise × (1 + (crossover / r)^fall × |blur|²).
+//! Models the spectrum of a blurred natural scene in white noise.
+//!
+//! The power at the radius r is noise × (1 + (crossover / r)^exponent × |blur|²).
 
 use std::ops::RangeInclusive;
 
@@ -6,66 +8,68 @@ use rayon::prelude::*;
 
 use crate::engine::numeric::{linspace, quick_ln, vectorised};
 
-/// The exponents that are tried, from 1.5 to 4. Those of photographs lie between about 2 and 3.
-const FALLS_IN_QUARTERS: RangeInclusive<i32> = 6..=16;
-/// From an image that is all noise to one that has next to none.
+/// The exponents that are tried, in quarters: from 1.5 to 4. Photographs have exponents between about 2 and 3.
+const EXPONENTS_IN_QUARTERS: RangeInclusive<i32> = 6..=16;
+/// The range of crossover radii that is searched, from an image that is all noise to one that has almost none.
 const CROSSOVERS: [f64; 2] = [0.01, 300.0];
 
-/// Readings that are summed side by side.
+/// The number of readings that are summed in parallel, in SIMD lanes.
 const LANES: usize = 16;
 
+/// One sample of a periodogram.
 pub struct Reading {
     pub radius: f64,
-    /// The blur's gain there, squared.
-    pub passed: f64,
+    /// The blur's squared magnitude at this frequency.
+    pub power_gain: f64,
     pub log_power: f64,
     pub weight: f64,
 }
 
+/// A fitted power law. `crossover` is the radius at which the unblurred scene and the noise have equal power.
 #[derive(Clone, Copy, Debug)]
 pub struct NaturalModel {
     crossover: f64,
-    fall: f64,
-    /// The mean square by which the logarithms of the readings stray from it.
+    exponent: f64,
+    /// The weighted mean square of the residuals in log power.
     pub misfit: f64,
 }
 
 impl NaturalModel {
-    /// Before any blur.
+    /// Returns the signal-to-noise power ratio at this radius, before any blur.
     pub fn signal_to_noise(&self, radius: f64) -> f64 {
-        (self.crossover / radius).powf(self.fall)
+        (self.crossover / radius).powf(self.exponent)
     }
 
-    /// Fits it by least squares on the logarithms.
+    /// Fits the model by least squares on the log powers.
     pub fn fit(readings: &[Reading]) -> Self {
         let total: f64 = readings.iter().map(|reading| reading.weight).sum();
-        // The noise level is fitted freely, so removing the mean changes nothing, and it saves digits in f32.
+        // The noise level is a free parameter, so removing the mean does not change the fit. It saves precision in f32.
         let mean = readings.iter().map(|reading| reading.weight * reading.log_power).sum::<f64>() / total;
         let log_powers = in_lanes(readings.iter().map(|reading| reading.log_power - mean));
         let weights = in_lanes(readings.iter().map(|reading| reading.weight / total));
         let fourth_roots: Vec<f64> = readings.iter().map(|reading| reading.radius.sqrt().sqrt().recip()).collect();
         let best_crossover = |quarters: i32| {
-            let fall = f64::from(quarters) / 4.0;
+            let exponent = f64::from(quarters) / 4.0;
             let shapes =
-                in_lanes(readings.iter().zip(&fourth_roots).map(|(own, root)| root.powi(quarters) * own.passed));
+                in_lanes(readings.iter().zip(&fourth_roots).map(|(own, root)| root.powi(quarters) * own.power_gain));
             let with = |crossover: f64| Self {
                 crossover,
-                fall,
-                misfit: misfit(crossover.powf(fall) as f32, &shapes, &log_powers, &weights),
+                exponent,
+                misfit: misfit(crossover.powf(exponent) as f32, &shapes, &log_powers, &weights),
             };
             let mut span = CROSSOVERS.map(f64::ln);
             let mut best = with(1.0);
-            // A coarse search, and then a fine one around its best.
-            for steps in [21, 11] {
+            // Search a coarse grid of crossovers, and then a fine grid around the best.
+            for count in [21, 11] {
                 best =
-                    linspace(span[0], span[1], steps).into_iter().map(|log| with(log.exp())).fold(best, Self::better);
-                let step = (span[1] - span[0]) / (steps - 1) as f64;
-                span = [best.crossover.ln() - step, best.crossover.ln() + step];
+                    linspace(span[0], span[1], count).into_iter().map(|log| with(log.exp())).fold(best, Self::better);
+                let spacing = (span[1] - span[0]) / (count - 1) as f64;
+                span = [best.crossover.ln() - spacing, best.crossover.ln() + spacing];
             }
             best
         };
-        let models: Vec<Self> = FALLS_IN_QUARTERS.into_par_iter().map(best_crossover).collect();
-        models.into_iter().reduce(Self::better).expect("there are falls to try")
+        let models: Vec<Self> = EXPONENTS_IN_QUARTERS.into_par_iter().map(best_crossover).collect();
+        models.into_iter().reduce(Self::better).expect("there are exponents to try")
     }
 
     fn better(self, other: Self) -> Self {
@@ -73,8 +77,8 @@ impl NaturalModel {
     }
 }
 
-/// The values in groups that fill a register, with zeros after the last. Those too small to matter become zero too, since
-/// subnormal numbers are slow.
+/// Packs values into groups of [`LANES`], padded with zeros. Negligible values become zero too, since subnormal numbers
+/// are slow.
 fn in_lanes(values: impl Iterator<Item = f64>) -> Vec<[f32; LANES]> {
     const NEGLIGIBLE: f64 = 1e-25;
     let mut values: Vec<f32> = values.map(|value| if value.abs() < NEGLIGIBLE { 0.0 } else { value as f32 }).collect();
@@ -82,7 +86,7 @@ fn in_lanes(values: impl Iterator<Item = f64>) -> Vec<[f32; LANES]> {
     values.as_chunks().0.to_vec()
 }
 
-/// The weighted variance of log power − ln(1 + `level` × shape). The weights add up to 1.
+/// Returns the weighted variance of log power − ln(1 + `level` × shape). The weights must add up to 1.
 fn misfit(level: f32, shapes: &[[f32; LANES]], log_powers: &[[f32; LANES]], weights: &[[f32; LANES]]) -> f64 {
     let [mean, mean_square] = vectorised(
         #[inline(always)]

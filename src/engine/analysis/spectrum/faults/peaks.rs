@@ -1,4 +1,7 @@
-//! Finds periodic interference: peaks that stand far above all that surrounds them.
+//! Finds periodic interference: spectral peaks that are far above their surroundings.
+//!
+//! A peak must pass three tests: [`OVER_CHANCE`], [`OVER_CLUSTER`] and [`OVER_LINE`]. Their limits are empirical, and
+//! lie between the values that stripes reach and those that photographs without stripes reach.
 
 use std::f64::consts::{LN_2, PI};
 
@@ -11,43 +14,48 @@ use super::spread::Spread;
 use crate::engine::analysis::spectrum::periodogram::without_mean;
 use crate::engine::numeric::{Complex, Point, Symmetry, point};
 
-const MOST: usize = 24;
-/// Fewer cycles than this across the image cannot be told from its own shading.
+/// The most peaks that are reported.
+const MOST_PEAKS: usize = 24;
+/// A pattern with fewer cycles than this across the image cannot be told from the scene's shading.
 const LEAST_CYCLES: f64 = 3.5;
-/// A peak's surroundings lie between these distances from it, in bins.
+/// The inner and outer radius, in bins, of the ring around a peak that counts as its surroundings.
 const SURROUNDINGS: [f64; 2] = [2.0, 7.0];
-/// A peak must pass three tests, whose limits lie between what stripes reach and what photographs without any do. It
-/// exceeds by this factor what chance gives in one image of a thousand,
+/// A peak must exceed, by this factor, the level that noise reaches by chance in one image out of a thousand.
 const OVER_CHANCE: f64 = 1.3;
-/// and by this all but a twentieth of its surroundings, since a texture makes a cluster of peaks,
+/// A peak must exceed the 95th percentile of its surroundings by this factor. This rejects textures, which make
+/// clusters of peaks.
 const OVER_CLUSTER: f64 = 5.5;
-/// and by this the line through DC and itself, since a straight edge makes a ridge there.
+/// A peak must exceed, by this factor, the mean along the line through it and DC. This rejects straight edges, which
+/// make a ridge along that line.
 const OVER_LINE: f64 = 12.0;
-/// Peaks under this share of the image's variance are the rounding of its samples.
+/// Peaks with under this fraction of the image's variance come from the quantisation of its samples.
 const FAINTEST: f64 = 1e-7;
-/// A pattern whose phase wanders has a broad peak, which is narrow again in blocks this many times smaller.
+/// A second search uses blocks this many times smaller than the image. A pattern whose phase wanders has a broad peak,
+/// which is narrow again at their coarser resolution.
 const COARSER: usize = 4;
-/// Blocks with shorter sides hold too few bins for a peak to have surroundings.
+/// The shortest side of such a block, in pixels. A smaller block has too few bins for a peak to have surroundings.
 const SMALLEST_BLOCK: usize = 32;
-/// Of larger images, the bins lie close enough together without any between them.
+/// The spectrum is oversampled only for images of up to this many pixels. Larger images have bins that are close enough
+/// together.
 const MOST_PIXELS_TO_OVERSAMPLE: usize = 1 << 21;
 
+/// A periodic pattern that was found in an image.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize)]
 pub struct Sinusoid {
-    /// The one of the pair ±f with fy ≥ 0.
+    /// The pattern's frequency. It is the member of the pair ±f that has fy ≥ 0.
     pub frequency: Point,
-    /// In the image's own units, in the channel where it is strongest.
+    /// The amplitude in the image's own units, in the channel where the pattern is strongest.
     pub amplitude: f64,
-    /// Over the median of its surroundings.
+    /// The peak's height above the median of its surroundings.
     pub prominence_db: f64,
     #[serde(skip)]
     pub spread: Spread,
-    /// How far beyond its spread a notch should reach.
+    /// How far a notch should extend beyond the peak's spread.
     #[serde(skip)]
     pub skirt: f64,
 }
 
-/// The peaks of all channels, strongest first.
+/// Returns the peaks of all channels, strongest first.
 pub fn find(channels: &[Array2<f64>]) -> Vec<Sinusoid> {
     let mut peaks: Vec<Sinusoid> = channels.iter().flat_map(in_channel).collect();
     peaks.sort_by(|a, b| b.amplitude.total_cmp(&a.amplitude));
@@ -55,7 +63,9 @@ pub fn find(channels: &[Array2<f64>]) -> Vec<Sinusoid> {
     let bin = point(2.0 / first.ncols() as f64, 2.0 / first.nrows() as f64);
     let mut distinct: Vec<Sinusoid> = Vec::new();
     for peak in peaks {
-        if distinct.len() < MOST && !distinct.iter().any(|known| known.covers(peak.frequency, bin * SURROUNDINGS[0])) {
+        if distinct.len() < MOST_PEAKS
+            && !distinct.iter().any(|known| known.covers(peak.frequency, bin * SURROUNDINGS[0]))
+        {
             distinct.push(peak);
         }
     }
@@ -63,13 +73,15 @@ pub fn find(channels: &[Array2<f64>]) -> Vec<Sinusoid> {
 }
 
 impl Sinusoid {
+    /// Returns whether `f` or its mirror image lies within `margin` of this peak, or inside its spread.
     fn covers(&self, f: Point, margin: Point) -> bool {
         let is_near = |offset: Point| offset.divided(margin).reach() <= 1.0 || self.spread.holds(offset);
         is_near((f - self.frequency).wrapped()) || is_near((f + self.frequency).wrapped())
     }
 }
 
-/// A real sinusoid is two complex ones, but for these frequencies, which are their own mirror images.
+/// Returns whether `f` is its own mirror image, as DC and the Nyquist frequencies are. A real sinusoid is one complex
+/// exponential at such a frequency, and two at any other.
 pub fn is_at_nyquist(f: Point) -> bool {
     (f * 2.0).wrapped() == Point::ZERO
 }
@@ -86,26 +98,28 @@ fn in_channel(image: &Array2<f64>) -> Vec<Sinusoid> {
         return Vec::new();
     }
 
-    let level = without_mean(image);
+    let zero_mean = without_mean(image);
     let hann = Power::of(image.view(), Window::HANN, 1);
-    let mut peaks: Vec<Sinusoid> = narrow.iter().map(|candidate| fine.measured(candidate, &level, &hann)).collect();
+    let mut peaks: Vec<Sinusoid> = narrow.iter().map(|candidate| fine.measured(candidate, &zero_mean, &hann)).collect();
     if let Some(coarse) = &coarse {
         for candidate in &broad {
             if !peaks.iter().any(|known| known.covers(candidate.frequency, coarse.power.bin * SURROUNDINGS[0])) {
-                peaks.push(coarse.measured(candidate, &level, &hann));
+                peaks.push(coarse.measured(candidate, &zero_mean, &hann));
             }
         }
     }
     peaks
 }
 
+/// A peak that has passed the tests, but has not been measured yet.
 struct Candidate {
     frequency: Point,
     power: f64,
-    /// The median of its surroundings, over that of their rings around DC.
+    /// The median of the whitened power in the peak's surroundings.
     surroundings: f64,
 }
 
+/// A search for peaks in one periodogram.
 struct Search {
     power: Power,
     radial: RadialMedian,
@@ -116,11 +130,12 @@ impl Search {
         Self { radial: RadialMedian::of(&power), power }
     }
 
+    /// Returns the power at `f`, divided by the median power at the same distance from DC.
     fn whitened(&self, f: Point) -> f64 {
         self.power.at(f) / self.radial.at(f)
     }
 
-    /// Strongest first.
+    /// Returns the peaks that pass the tests and are not leakage from another, strongest first.
     fn candidates(&self) -> Vec<Candidate> {
         let values = &self.power.values;
         let faintest = FAINTEST * values.sum();
@@ -132,14 +147,15 @@ impl Search {
         found.sort_by(|a, b| b.power.total_cmp(&a.power));
         let mut kept: Vec<Candidate> = Vec::new();
         for candidate in found {
-            if kept.len() < MOST && !kept.iter().any(|stronger| self.is_leakage(&candidate, stronger)) {
+            if kept.len() < MOST_PEAKS && !kept.iter().any(|stronger| self.is_leakage(&candidate, stronger)) {
                 kept.push(candidate);
             }
         }
         kept
     }
 
-    /// A plain cut leaks 1 / πd in amplitude, d bins away along an axis. No window here leaks twice that.
+    /// Returns whether the weaker peak may be leakage from the stronger. A rectangular window leaks an amplitude of 1 /
+    /// (π d) at d bins along an axis, and no window here leaks twice as much.
     fn is_leakage(&self, weaker: &Candidate, stronger: &Candidate) -> bool {
         [stronger.frequency, -stronger.frequency].into_iter().any(|f| {
             let bins = (weaker.frequency - f).wrapped().divided(self.power.bin);
@@ -148,12 +164,13 @@ impl Search {
         })
     }
 
+    /// Returns a candidate if `f` is a local maximum that passes all three tests.
     fn tested(&self, f: Point) -> Option<Candidate> {
         let power = &self.power;
         let cycles = power.bins_between(f, Point::ZERO);
         let top = self.whitened(f);
-        let is_summit = || square(1).all(|step| power.at(f + step.scaled(power.cell())) <= power.at(f));
-        if cycles < LEAST_CYCLES || top < OVER_LINE || !is_summit() {
+        let is_local_maximum = || square(1).all(|delta| power.at(f + delta.scaled(power.cell())) <= power.at(f));
+        if cycles < LEAST_CYCLES || top < OVER_LINE || !is_local_maximum() {
             return None;
         }
         let is_around = |other: &Point| {
@@ -161,14 +178,16 @@ impl Search {
             let is_clear_of = |place: Point| power.bins_between(*other, place) >= near;
             power.bins_between(*other, f) <= far && is_clear_of(f) && is_clear_of(-f) && is_clear_of(Point::ZERO)
         };
-        let reach = (SURROUNDINGS[1] * power.bin.x / power.cell().x).round() as isize;
-        let places = square(reach).map(|step| f + step.scaled(power.cell()));
+        let radius_in_cells = (SURROUNDINGS[1] * power.bin.x / power.cell().x).round() as isize;
+        let places = square(radius_in_cells).map(|delta| f + delta.scaled(power.cell()));
         let mut around: Vec<f64> = places.filter(is_around).map(|place| self.whitened(place)).collect();
         let surroundings = quantile(&mut around, 0.5);
-        // There are about as many independent bins at least as near to DC as the square of the cycles.
+        // Find the level that noise exceeds in one image out of a thousand. Its power is exponentially distributed,
+        // with the mean median / ln 2, and about cycles² independent bins lie at least this near to DC.
         let chance = surroundings / LN_2 * (1000.0 * cycles * cycles).ln();
         let outward = f * (0.5 / cycles);
-        let line = (-2 * reach..=2 * reach).map(|step| f + outward * step as f64).filter(is_around);
+        let line =
+            (-2 * radius_in_cells..=2 * radius_in_cells).map(|delta| f + outward * delta as f64).filter(is_around);
         let on_line: Vec<f64> = line.map(|place| self.whitened(place)).collect();
         let line_level = on_line.iter().sum::<f64>() / on_line.len().max(1) as f64;
         let stands_out = top >= OVER_CHANCE * chance
@@ -181,13 +200,13 @@ impl Search {
         })
     }
 
-    /// By a parabola through the logarithms along each axis.
+    /// Refines a peak's frequency by fitting a parabola to the log power along each axis.
     fn refined(&self, f: Point) -> Point {
-        let offset = |step: Point| {
+        let offset = |delta: Point| {
             let [before, top, after] =
-                [f - step, f, f + step].map(|place| self.power.at(place).max(f64::MIN_POSITIVE).ln());
-            let bend = 2.0 * top - before - after;
-            if bend > 0.0 { step * (0.5 * (after - before) / bend) } else { Point::ZERO }
+                [f - delta, f, f + delta].map(|place| self.power.at(place).max(f64::MIN_POSITIVE).ln());
+            let curvature = 2.0 * top - before - after;
+            if curvature > 0.0 { delta * (0.5 * (after - before) / curvature) } else { Point::ZERO }
         };
         let cell = self.power.cell();
         let refined = f + offset(point(cell.x, 0.0)) + offset(point(0.0, cell.y));
@@ -197,7 +216,8 @@ impl Search {
         Symmetry::default().fold(point(tidy(frequency.x), tidy(frequency.y)).wrapped())
     }
 
-    /// `image` has no mean, and `hann` is its periodogram.
+    /// Measures a candidate's amplitude, spread and skirt. `image` must have zero mean, and `hann` is its periodogram
+    /// under a Hann window.
     fn measured(&self, candidate: &Candidate, image: &Array2<f64>, hann: &Power) -> Sinusoid {
         let frequency = candidate.frequency;
         let background = |f: Point| self.radial.at(f) * candidate.surroundings / LN_2;
@@ -205,13 +225,14 @@ impl Search {
         let sides = if is_at_nyquist(frequency) { 1.0 } else { 2.0 };
         let amplitude = sides * coherent_amplitude(image, frequency).max(energy.unwrap_or(0.0).sqrt());
         let variance = amplitude * amplitude / sides;
-        let skirt = skirt(variance * seam(frequency, hann.bin), background(frequency), (image.len() as f64).sqrt());
+        let skirt =
+            skirt(variance * edge_mismatch(frequency, hann.bin), background(frequency), (image.len() as f64).sqrt());
         let floor = (LN_2 * background(frequency)).max(1e-30 * candidate.power);
         Sinusoid { frequency, amplitude, prominence_db: 10.0 * (candidate.power / floor).log10(), spread, skirt }
     }
 }
 
-/// Of the complex sinusoid at `f`.
+/// Returns the amplitude of the complex sinusoid at `f`, by correlating the windowed image with it.
 fn coherent_amplitude(image: &Array2<f64>, f: Point) -> f64 {
     let probe = |length: usize, f: f64| -> Vec<Complex> {
         let weights = Window::SHARP.weights(length);
@@ -224,18 +245,20 @@ fn coherent_amplitude(image: &Array2<f64>, f: Point) -> f64 {
     image.outer_iter().zip(probe(image.nrows(), f.y)).map(|(row, probe)| of_row(row) * probe).sum::<Complex>().norm()
 }
 
-/// How badly a pattern fails to join up across the image's opposite edges: 0 for whole cycles, and 1 on average.
-fn seam(f: Point, bin: Point) -> f64 {
+/// Measures how badly a pattern fails to join up across the image's opposite edges. The result is 0 for whole numbers
+/// of cycles, and 1 on average.
+fn edge_mismatch(f: Point, bin: Point) -> f64 {
     let cycles = f.divided(bin);
     (PI * cycles.x).sin().powi(2) + (PI * cycles.y).sin().powi(2)
 }
 
-/// A notch of radius r takes a share of the scene that grows as r², and leaves the pattern in a frame that narrows as
-/// 1 / r. Their sum is least where r³ goes as the pattern's variance over the side and the scene's level.
+/// Returns the notch radius r that minimises the total error. The notch removes scene power in proportion to r², and
+/// leaves the pattern in a frame along the border whose width is proportional to 1 / r. The sum is least where r³ is
+/// proportional to `variance` / (`side` × `background`).
 fn skirt(variance: f64, background: f64, side: f64) -> f64 {
-    /// Fitted to stripes of many periods on photographs.
+    /// The constant of proportionality, fitted to stripes of many periods on photographs.
     const BALANCE: f64 = 1.1;
-    /// In bins. A narrower notch would miss what the frequency's own error puts beside it.
+    /// The smallest radius, in bins. A narrower notch could miss the peak, because its frequency is only an estimate.
     const NARROWEST: f64 = 2.0;
     (BALANCE * variance / (side * background.max(f64::MIN_POSITIVE))).cbrt().max(NARROWEST * 2.0 / side)
 }

@@ -1,3 +1,5 @@
+//! Tests of the detectors, on synthetic scenes with known faults.
+
 use std::f64::consts::PI;
 use std::slice::from_ref;
 
@@ -13,10 +15,12 @@ fn scene(scene: Scene) -> Array2<f64> {
     scene.raster().grey(Tile::whole([512, 512]))
 }
 
+/// Returns the dead-leaves scene plus a function of the pixel's position.
 fn leaves_with(added: impl Fn(Point) -> f64) -> Array2<f64> {
     scene(Scene::DeadLeaves) + Array2::from_shape_fn((512, 512), |(y, x)| added(point(x as f64, y as f64)))
 }
 
+/// The limits are regression limits: about an eighth of a bin (2 / 512) in frequency, and 7.5 % in amplitude.
 #[test]
 fn a_peak_has_its_true_amplitude_from_near_dc_to_nyquist() {
     for f in
@@ -36,11 +40,13 @@ fn a_pattern_that_wanders_has_a_wider_peak() {
         peaks::find(&[image])[0]
     };
     assert_eq!(peak_of(0.0).spread.radii, Point::ZERO);
-    // The phase turns by up to 1.5 / 25 radians a row, which is 0.019 of Nyquist.
+    // The phase changes by up to 1.5 / 25 radians per row, which is 0.019 of Nyquist. The spread must cover most of
+    // that.
     let wandering = peak_of(1.5);
     assert!(wandering.spread.radii.reach() > 0.015, "{wandering:?}");
 }
 
+/// The true rms is 8. The limits on it and on the angle are regression limits, and a bin is about 0.2° here.
 #[test]
 fn streaks_are_found_at_their_angle_with_their_strength() {
     let mut random = fastrand::Rng::with_seed(5);
@@ -49,13 +55,13 @@ fn streaks_are_found_at_their_angle_with_their_strength() {
         let image = leaves_with(|p| offsets[(p.dot(Point::toward(angle)) + 1024.0).round() as usize]);
         let found = ridges::find(from_ref(&image));
         assert!((found[0].angle - angle).abs() < 0.1 && (5.5..10.0).contains(&found[0].rms), "{angle}: {found:?}");
-        // Oblique streaks that are rounded to whole pixels make patterns of their own.
+        // Oblique streaks that are rounded to whole pixels make periodic patterns of their own, so only check the axes.
         assert!(angle % 90.0 != 0.0 || peaks::find(&[image]).is_empty(), "{angle}");
     }
 }
 
 #[test]
-fn a_scene_and_its_straight_edges_are_no_streaks() {
+fn a_scene_and_its_straight_edges_are_not_streaks() {
     assert_eq!(ridges::find(&[scene(Scene::DeadLeaves)]), []);
     assert_eq!(ridges::find(&[leaves_with(|p| if p.x + 0.3 * p.y > 140.0 { 120.0 } else { 0.0 })]), []);
     let hill = |(y, x): (usize, usize)| (point(x as f64 - 64.0, y as f64 - 64.0).length().hypot(6.0)).powi(-3);
@@ -63,6 +69,8 @@ fn a_scene_and_its_straight_edges_are_no_streaks() {
     assert_eq!(ridges::find(&[Array2::from_elem((200, 200), 3.0)]), []);
 }
 
+/// The true variance is 64. The limits are regression limits, looser for the JPEG since its noise must be separated
+/// from the scene in the middle ring.
 #[test]
 fn noise_is_measured_after_jpeg_has_dropped_its_highest_frequencies() {
     let mut random = fastrand::Rng::with_seed(7);
@@ -85,6 +93,8 @@ fn noise_is_measured_after_jpeg_has_dropped_its_highest_frequencies() {
     assert!((compressed.variance / 64.0 - 1.0).abs() < 0.2 && compressed.lacks_high_frequencies, "{compressed:?}");
 }
 
+/// Sums of 2×2 samples of variance 25 have the variance 100 and a cos² spectrum. The limits are regression limits,
+/// which allow for the scatter of an estimate from 32×32 blocks.
 #[test]
 fn fine_grain_has_its_true_spectrum() {
     let mut random = fastrand::Rng::with_seed(7);
