@@ -1,4 +1,4 @@
-//! Writes a file whole or not at all. An interruption or a full disk leaves what was there before.
+//! Writes files atomically: an interruption or a full disk leaves the previous file as it was.
 
 use std::fs::{self, File};
 use std::hash::{DefaultHasher, Hasher};
@@ -12,15 +12,16 @@ use tempfile::TempPath;
 
 use crate::engine::{Error, Result, ensure, limits};
 
-/// A small file is finished before its first, and a large one keeps the disk at work.
-const BETWEEN_SYNCS: Duration = Duration::from_millis(5);
+/// The interval between background syncs. It is an empirical choice: long enough that a small file is finished before
+/// the first sync, and short enough to keep the disk busy while a large one is written.
+const SYNC_INTERVAL: Duration = Duration::from_millis(5);
 
 pub fn write_bytes(path: &Path, bytes: &[u8]) -> Result<()> {
     Draft::holding(path, bytes)?.commit()
 }
 
-/// Tells whether a file still holds what it did. A later release may work it out differently, which only asks a
-/// needless question.
+/// A hash of a file's contents, used to detect that the file has changed. A later release may compute the hash
+/// differently, which at worst causes a needless confirmation prompt.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Fingerprint(u64);
 
@@ -31,7 +32,7 @@ impl Fingerprint {
         Self(hasher.finish())
     }
 
-    /// `None` where there is no plain file.
+    /// Hashes the file at `path`. Returns `None` if no regular file is there.
     pub fn of_file(path: &Path) -> Result<Option<Self>> {
         if !path.is_file() {
             return Ok(None);
@@ -42,11 +43,12 @@ impl Fingerprint {
     }
 }
 
-/// A file that takes its name only once it is complete.
+/// A file that is being written. It is given its final name only once it is complete.
 pub struct Draft {
     pub file: File,
     path: PathBuf,
-    /// `None` where the system lets a file have no name, so that not even a kill leaves it behind.
+    /// The file's temporary name. It is `None` if the system allows an unnamed file, which is not left behind even if
+    /// the process is killed.
     name: Option<TempPath>,
 }
 
@@ -54,23 +56,24 @@ pub fn folder_of(path: &Path) -> &Path {
     path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
 
+/// Returns a builder for hidden temporary file names.
 fn hidden_name() -> tempfile::Builder<'static, 'static> {
     let mut builder = tempfile::Builder::new();
     builder.prefix(".filterplane-").suffix(".part");
     builder
 }
 
-/// Whether an output's path stands for the standard output.
+/// Whether `path` is `-`, which means the standard output.
 pub fn is_standard_output(path: &Path) -> bool {
     path == Path::new("-")
 }
 
-/// Where temporary files go while `output` is being made.
+/// Returns the folder for temporary files while `output` is being written.
 pub fn scratch_folder_for(output: &Path) -> PathBuf {
     if is_special(output) { std::env::temp_dir() } else { folder_of(output).into() }
 }
 
-/// The standard output, a pipe or a device, which cannot be replaced.
+/// Whether `path` is the standard output, a pipe or a device. These cannot be replaced by a rename.
 pub fn is_special(path: &Path) -> bool {
     is_standard_output(path) || fs::metadata(path).is_ok_and(|metadata| !metadata.is_file())
 }
@@ -82,7 +85,7 @@ impl Draft {
             if is_special(path) {
                 return Ok(Self { file: tempfile::tempfile()?, path: path.into(), name: None });
             }
-            // A link is written through, not replaced.
+            // Write to the target of a symbolic link, so that the link itself is kept.
             let path = if path.is_symlink() { fs::canonicalize(path)? } else { path.into() };
             let folder = folder_of(&path);
             ensure!(folder.is_dir(), Unwritable, "the folder {} does not exist; make it first", folder.display());
@@ -104,32 +107,35 @@ impl Draft {
         })
     }
 
-    /// Runs `write`, and meanwhile sends what it has written to the disk, so that committing has little to wait for.
+    /// Runs `write` while a background thread syncs the file to disk, so that committing has little left to wait for.
     pub fn write_through<T>(&mut self, write: impl FnOnce(&mut File) -> Result<T>) -> Result<T> {
         let file = super::about(&self.path, || Ok(self.file.try_clone()?))?;
         std::thread::scope(|scope| {
             let (writing, has_ended) = channel::<()>();
-            let sender = std::thread::Builder::new().spawn_scoped(scope, move || {
-                while has_ended.recv_timeout(BETWEEN_SYNCS) == Err(RecvTimeoutError::Timeout) {
+            let sync_thread = std::thread::Builder::new().spawn_scoped(scope, move || {
+                while has_ended.recv_timeout(SYNC_INTERVAL) == Err(RecvTimeoutError::Timeout) {
                     file.sync_data()?;
                 }
                 Ok(())
             });
             let written = write(&mut self.file)?;
             drop(writing);
-            // The system reports a failed write only once, so this is its only chance. With no thread, none is lost.
-            let sent = sender.ok().and_then(|sender| sender.join().ok()).unwrap_or(Ok(()));
-            super::about(&self.path, || sent.map(|()| written))
+            // The system reports a failed write only once, so an error seen by the sync thread must be returned here.
+            // If the thread could not start, the final sync reports it instead.
+            let synced = sync_thread.ok().and_then(|sync_thread| sync_thread.join().ok()).unwrap_or(Ok(()));
+            super::about(&self.path, || synced.map(|()| written))
         })
     }
 
+    /// Creates a draft that contains `bytes`.
     pub fn holding(path: &Path, bytes: &[u8]) -> Result<Self> {
         let mut draft = Self::new(path)?;
         super::about(path, || Ok(draft.file.write_all(bytes)?))?;
         Ok(draft)
     }
 
-    /// Puts it on the disk under a hidden name, so that only a rename remains. A pipe or a device is written now.
+    /// Syncs the draft to disk under a hidden name, so that only a rename remains. The standard output, a pipe or a
+    /// device is written at once instead, and the result is then `None`.
     fn finish(self) -> Result<Option<Finished>> {
         let Self { mut file, path, name } = self;
         super::about(&path, || {
@@ -157,8 +163,8 @@ impl Draft {
         self.commit_with(Vec::new(), &[], &|| Ok(()))
     }
 
-    /// Commits it with its `companions`, and deletes the `stale` files. If any of that fails, or `check` does just before,
-    /// every file is left as it was.
+    /// Commits this draft together with its `companions`, and deletes the `stale` files. `check` runs just before any
+    /// file is replaced. If it or any other part fails, every file is left as it was.
     pub fn commit_with(self, companions: Vec<Self>, stale: &[PathBuf], check: &dyn Fn() -> Result<()>) -> Result<()> {
         let companions = companions.into_iter().map(Self::finish).collect::<Result<Vec<_>>>()?;
         let main = self.finish()?;
@@ -169,30 +175,32 @@ impl Draft {
         }
         for companion in companions.into_iter().flatten() {
             undo.set_aside(&companion.path)?;
-            companion.take_its_name()?;
+            companion.rename_into_place()?;
         }
-        main.map_or(Ok(()), Finished::take_its_name)?;
+        main.map_or(Ok(()), Finished::rename_into_place)?;
         undo.0.clear();
         Ok(())
     }
 }
 
+/// A complete file on disk under a temporary `name`, waiting to be renamed to `path`.
 struct Finished {
     name: TempPath,
     path: PathBuf,
 }
 
 impl Finished {
-    fn take_its_name(self) -> Result<()> {
+    fn rename_into_place(self) -> Result<()> {
         super::about(&self.path, || self.name.persist(&self.path).map_err(|failure| Error::from(failure.error)))
     }
 }
 
-/// Paths that are being changed, each with the file that was there. When it is dropped, it puts those back.
+/// The paths that are being changed, each with the file that was there before. Dropping this restores those files.
 #[derive(Default)]
 struct Undo(Vec<(PathBuf, Option<TempPath>)>);
 
 impl Undo {
+    /// Moves any file at `path` to a hidden name, from which it can be restored.
     fn set_aside(&mut self, path: &Path) -> Result<()> {
         let moved = || Ok(hidden_name().make_in(folder_of(path), |name| fs::rename(path, name))?.into_temp_path());
         let old = path.exists().then(|| super::about(path, moved)).transpose()?;
@@ -205,7 +213,7 @@ impl Drop for Undo {
     fn drop(&mut self) {
         for (path, old) in self.0.drain(..).rev() {
             match old.map(|old| old.persist(&path)) {
-                // An old file that cannot be put back is better kept under its hidden name than deleted.
+                // If an old file cannot be restored, keep it under its hidden name so that its data is not lost.
                 Some(Err(failure)) => drop(failure.path.keep()),
                 Some(Ok(())) => {}
                 None => drop(fs::remove_file(&path)),
@@ -222,6 +230,8 @@ mod unnamed {
 
     use super::{File, Path};
 
+    /// Creates an unnamed file in `folder`. Returns `None` without `O_TMPFILE`, or without the `/proc` that `link`
+    /// needs.
     pub fn create(folder: &Path) -> Option<File> {
         let file =
             rustix::fs::open(folder, OFlags::TMPFILE | OFlags::RDWR | OFlags::CLOEXEC, Mode::from(0o666)).ok()?;

@@ -1,4 +1,4 @@
-//! Design files, filter files and bare matrices, told apart by their content.
+//! Reads design files, filter files and bare matrices, and tells them apart by their content.
 
 use std::io::Read;
 use std::path::Path;
@@ -19,13 +19,14 @@ use crate::engine::{Error, Result, ensure, failure, limits};
 
 const DESIGN: &str = "filterplane-design";
 
+/// The contents of a file that describes a filter.
 #[expect(clippy::large_enum_variant, reason = "one is read at a time")]
 pub enum Document {
     Design(Design),
     Filter(FilterFile),
     Matrix {
         taps: Kernel,
-        /// What reading has guessed or left out.
+        /// Notes on what the reader guessed or ignored.
         notes: Vec<String>,
     },
 }
@@ -34,7 +35,7 @@ pub fn design_schema() -> String {
     json::pretty(&schemars::schema_for!(Design))
 }
 
-/// With no `origin` it has the middle.
+/// Checks a matrix and wraps it as a document. The origin defaults to the matrix's centre.
 fn kernel(values: Array2<Complex>, origin: Option<[isize; 2]>, notes: Vec<String>) -> Result<Document> {
     ensure!(
         values.iter().all(|value| value.is_finite()),
@@ -47,7 +48,7 @@ fn kernel(values: Array2<Complex>, origin: Option<[isize; 2]>, notes: Vec<String
     Ok(Document::Matrix { taps, notes })
 }
 
-/// A filter's impulse response, or a bare matrix that starts at its top left.
+/// Reads a filter and returns its impulse response, or reads a bare matrix and puts its origin at the top left.
 pub fn read_impulse_response(path: &Path) -> Result<Kernel> {
     match Document::read(path)? {
         Document::Matrix { taps, .. } => Ok(Kernel { origin: [0, 0], ..taps }),
@@ -60,7 +61,7 @@ pub fn read_impulse_response(path: &Path) -> Result<Kernel> {
     }
 }
 
-/// An image, an array, a matrix in text, or an FIR filter.
+/// Reads a point spread function from an image, an array, a matrix in text or an FIR filter.
 pub fn read_point_spread(path: &Path) -> Result<Blur> {
     let values = match Document::read(path) {
         Ok(Document::Matrix { taps, .. }) if taps.is_real() => taps.real_part(),
@@ -76,7 +77,7 @@ impl Document {
     pub fn parse(text: &str) -> Result<Self> {
         sizes::check_document(text.as_bytes())?;
         let text = &text::decode(text.as_bytes()).ok_or_else(|| failure!(WrongKind, "this is not text"))?;
-        ensure!(!text.trim().is_empty(), Malformed, "it is empty; give a design, a filter or a matrix");
+        ensure!(!text.trim().is_empty(), Malformed, "the text is empty; give a design, a filter or a matrix");
         let Some(text) = json::object(&text::unfenced(text, &mut Vec::new())?) else {
             let parsed = matrix::kernel(text)?;
             return kernel(parsed.complex(), parsed.origin, parsed.notes);
@@ -108,7 +109,7 @@ impl Document {
         let bytes = about(path, || {
             let file = std::fs::File::open(path)?;
             let mut bytes = Vec::new();
-            let small = |length: u64| -> Result<()> {
+            let check_length = |length: u64| -> Result<()> {
                 ensure!(
                     length <= limits::DOCUMENT_BYTES,
                     TooLarge,
@@ -117,8 +118,8 @@ impl Document {
                 );
                 Ok(())
             };
-            small(file.metadata()?.len())?;
-            small(file.take(limits::DOCUMENT_BYTES + 1).read_to_end(&mut bytes)? as u64)?;
+            check_length(file.metadata()?.len())?;
+            check_length(file.take(limits::DOCUMENT_BYTES + 1).read_to_end(&mut bytes)? as u64)?;
             Ok(bytes)
         })?;
         if bytes.starts_with(raster::NPY_MAGIC) {
@@ -128,24 +129,25 @@ impl Document {
         let not_text = || failure!(WrongKind, "this is not a design, a filter or a matrix; is it the image?");
         let mut document = about(path, || Self::parse(&text::decode(&bytes).ok_or_else(not_text)?))?;
         if let Ok(path) = path.canonicalize() {
-            document.find_maps_from(folder_of(&path));
+            document.resolve_paths(folder_of(&path));
         }
         Ok(document)
     }
 
-    /// Makes the paths in the options and the steps absolute, so that they hold wherever the design goes.
-    fn find_maps_from(&mut self, folder: &Path) {
+    /// Resolves the paths in the options and the steps against `folder`, so that they stay valid if the design is saved
+    /// elsewhere.
+    fn resolve_paths(&mut self, folder: &Path) {
         let design = match self {
             Self::Design(design) => Some(design),
             Self::Filter(file) => file.settings_mut(),
             Self::Matrix { .. } => None,
         };
-        for map in design.into_iter().flat_map(Design::paths_mut) {
-            *map = folder.join(&map);
+        for path in design.into_iter().flat_map(Design::paths_mut) {
+            *path = folder.join(&path);
         }
     }
 
-    /// A file, or else a preset of that name.
+    /// Reads the file called `name` or, if there is none, the preset of that name.
     pub fn find(name: &Path) -> Result<Self> {
         match name.to_str().and_then(Preset::named) {
             Some(preset) if !name.is_file() => Self::parse(preset.json()),
@@ -158,12 +160,12 @@ impl Document {
         }
     }
 
-    /// What reading has guessed or left out.
+    /// Returns notes on what the reader guessed or ignored.
     pub fn notes(&self) -> &[String] {
         if let Self::Matrix { notes, .. } = self { notes } else { &[] }
     }
 
-    /// The design itself, or the one that a filter records.
+    /// Returns the design itself, or the design recorded in a filter file.
     pub fn into_design(self) -> Result<Design> {
         match self {
             Self::Design(design) | Self::Filter(FilterFile { design: Some(design), .. }) => Ok(design),

@@ -1,4 +1,4 @@
-//! A filter file: the coefficients, and a record of where they came from.
+//! The filter file format: the coefficients, and a record of where they came from.
 
 use std::sync::Arc;
 
@@ -18,19 +18,20 @@ use crate::engine::steps::Step;
 
 pub const FILTER: &str = "filterplane-filter";
 
+/// The contents of a filter file.
 #[derive(Clone, Debug)]
 pub struct FilterFile {
     pub system: System,
-    /// The design that made it. It has bands.
+    /// The design that produced the filter. A design with no bands is kept in `workbench` instead.
     pub design: Option<Design>,
     pub workbench: Leftovers,
 }
 
-/// What else the window needs to open the filter as it was left.
+/// Extra state that the window needs to reopen the filter as it was left.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 pub struct Leftovers {
-    /// The coefficients were typed, so the design cannot make them again.
+    /// Whether the coefficients were typed in by hand, in which case the design cannot reproduce them.
     #[serde(skip_serializing_if = "is_default")]
     pub typed: bool,
     /// The coefficients before they were rounded to the design's `bits`.
@@ -49,10 +50,10 @@ struct StoredFilter<D> {
     format: Option<String>,
     version: Option<u32>,
     system: System,
-    /// The design file that made it, with the size that was found.
+    /// The design that produced the filter, with the size that was found.
     #[serde(skip_serializing_if = "Option::is_none")]
     design: Option<D>,
-    /// What `check` prints. It is never read back.
+    /// The report that `check` prints. It is ignored when the file is read.
     #[serde(skip_serializing_if = "Option::is_none")]
     report: Option<Value>,
     #[serde(default, skip_serializing_if = "is_default")]
@@ -72,7 +73,7 @@ impl From<&Outcome> for FilterFile {
 }
 
 impl FilterFile {
-    /// `design` need not have bands.
+    /// Creates a filter file. A `design` with no bands is kept only for its settings.
     pub fn new(system: System, design: Option<Design>) -> Self {
         match design {
             Some(design) if design.bands.is_empty() => {
@@ -82,7 +83,7 @@ impl FilterFile {
         }
     }
 
-    /// `fields` are those of `text`.
+    /// Parses and checks a filter file. `fields` must be the top-level fields of `text`, already parsed.
     pub(super) fn parse(text: &str, fields: &Map<String, Value>) -> Result<Self> {
         let file = if fields.get("design") == Some(&json!({})) {
             let StoredFilter::<Value> { system, workbench, .. } = json::parse(text)?;
@@ -91,7 +92,7 @@ impl FilterFile {
             let StoredFilter::<Design> { system, design, workbench, .. } = json::parse(text)?;
             Self { system, design, workbench }
         };
-        let file = file.with_own_bands();
+        let file = file.with_design_from_taper();
         if let Some(design) = &file.design {
             design.spec().map_err(|error| error.within("design"))?;
         }
@@ -101,8 +102,8 @@ impl FilterFile {
         Ok(file)
     }
 
-    /// A taper that comes with no design is its own.
-    fn with_own_bands(self) -> Self {
+    /// If the filter is a taper with no design, rebuilds the design from the taper's own bands.
+    fn with_design_from_taper(self) -> Self {
         let (None, System::Response(response)) = (&self.design, &self.system) else { return self };
         let mut design = self.settings().cloned().unwrap_or_else(|| Design::new("", Vec::new()));
         design.bands = response.spec.bands.clone();
@@ -111,18 +112,18 @@ impl FilterFile {
         Self::new(self.system, Some(design))
     }
 
-    /// What to say if its coefficients have the opposite sign to the one that its own design asks for.
+    /// Returns a warning if the coefficients have the opposite sign to the one that the recorded design asks for.
     pub fn sign_warning(&self) -> Option<String> {
         let spec = self.design.as_ref()?.spec().ok()?;
         sign::reversal(&self.system, &spec).map(Inversion::warning)
     }
 
-    /// Its design, with bands or without.
+    /// Returns the recorded design, whether or not it has bands.
     pub fn settings(&self) -> Option<&Design> {
         self.design.as_ref().or(self.workbench.design.as_ref())
     }
 
-    /// The filter as a job takes it.
+    /// Converts the file to the form in which a job takes a finished filter.
     pub fn into_origin(self) -> Origin {
         Origin::Finished { system: Arc::new(self.system), design: self.design.or(self.workbench.design) }
     }
@@ -131,7 +132,7 @@ impl FilterFile {
         self.design.as_mut().or(self.workbench.design.as_mut())
     }
 
-    /// Changes its design, or the settings that stand in for one.
+    /// Applies `change` to the recorded design. If there is none, an empty one is created to store the settings.
     pub fn change_settings(&mut self, change: impl FnOnce(&mut Design)) {
         match &mut self.design {
             Some(design) => change(design),
@@ -143,17 +144,18 @@ impl FilterFile {
         self.settings().map_or(&[], |design| &design.steps)
     }
 
-    /// The design that can make it again.
+    /// Returns the design that can reproduce the filter, or `None` if there is none or the coefficients were typed in.
     pub fn maker(&self) -> Option<&Design> {
         self.design.as_ref().filter(|_| !self.workbench.typed)
     }
 
-    /// The word length of its design, if its coefficients have it. They alone decide what the filter does.
+    /// Returns the design's word length if the coefficients really fit it, since only they decide what the filter does.
     pub fn bits(&self) -> Option<u32> {
         self.settings()?.bits.filter(|bits| word_length::fits(&self.system, *bits))
     }
 
-    /// The filter before it was rounded, where the file holds that and it still rounds to the filter.
+    /// Returns the filter as it was before rounding, if the file records it and it still rounds to the current
+    /// coefficients. Otherwise returns a copy.
     pub fn unrounded(&self) -> Self {
         let rounds_to_it = |(system, bits): &(System, u32)| {
             word_length::rounded(system, *bits).is_ok_and(|rounded| rounded == self.system)
@@ -164,9 +166,9 @@ impl FilterFile {
         }
     }
 
-    /// The same record for other coefficients, which have been rounded to `bits`.
+    /// Returns a copy with the coefficients replaced by `system`, which has been rounded to `bits`.
     pub fn with_system(&self, system: System, bits: Option<u32>) -> Self {
-        // A bare matrix needs settings to hold its word length.
+        // A bare matrix has no design, so create an empty one to store the word length.
         let mut design = self.settings().cloned().or_else(|| bits.map(|_| Design::new("", Vec::new())));
         if let Some(design) = &mut design {
             design.bits = bits;
@@ -176,7 +178,7 @@ impl FilterFile {
         file
     }
 
-    /// This record for the `system` that stabilising gave, and a warning if that has lost the word length.
+    /// Returns a copy with the stabilised `system`, and a warning if its coefficients have lost the word length.
     pub fn stabilized_to(&self, system: System) -> (Self, Option<&'static str>) {
         let bits = self.bits().filter(|_| system == self.system);
         let warning = "the stable filter's coefficients are not rounded; round them with `export --bits`";
@@ -187,7 +189,7 @@ impl FilterFile {
         self.to_json_with(report.map(|report| json!(report)))
     }
 
-    /// [`Self::to_json`] with a report that has further fields.
+    /// Like [`Self::to_json`], but takes the report as JSON so that it can have extra fields.
     pub fn to_json_with(&self, report: Option<Value>) -> String {
         json::pretty(&StoredFilter {
             format: Some(FILTER.into()),

@@ -1,4 +1,4 @@
-//! JSON with errors that name their place, and with each row of numbers on one line.
+//! Parses JSON with errors that give their location, and prints it with each row of numbers on one line.
 
 use serde::Serialize;
 use serde::de::DeserializeOwned;
@@ -8,20 +8,24 @@ pub use crate::engine::json_errors::from_value;
 use crate::engine::json_errors::in_plain_words;
 use crate::engine::{Result, failure};
 
-/// The text from its opening brace on, with any title before it blanked so that lines keep their numbers.
+/// Returns the JSON object in `text`, or `None` if there is none. Any title lines before the opening brace are blanked,
+/// so that line numbers in errors stay correct.
 pub fn object(text: &str) -> Option<String> {
-    let title = text.lines().take(20).position(|line| line.trim_start().starts_with('{'))?;
+    // An arbitrary limit, so that a brace deep inside other text is not taken for the start of JSON.
+    const LINES_SEARCHED: usize = 20;
+    let title = text.lines().take(LINES_SEARCHED).position(|line| line.trim_start().starts_with('{'))?;
     let lines = text.lines().enumerate().map(|(index, line)| if index < title { "" } else { line });
     let object = lines.collect::<Vec<_>>().join("\n");
-    // C's braces hold numbers, or more braces.
+    // A C initialiser also starts with a brace, but a number or another brace follows it.
     let is_initialiser =
         object.trim_start()[1..].trim_start().starts_with(|c: char| "{(+-.".contains(c) || c.is_ascii_digit());
     (!is_initialiser).then_some(object)
 }
 
-/// JSON has one kind of number, so `1.0` serves wherever `1` does. Spaces take the place of such decimals.
+/// Replaces a fraction of only zeros with spaces, so that `1.0` is accepted wherever `1` is. JSON has one kind of
+/// number, but serde does not read `1.0` as an integer.
 fn without_zero_decimals(text: &str) -> String {
-    // Past this many digits, integers and doubles differ.
+    // An f64 represents every integer of up to 15 digits exactly. Longer numbers are left alone.
     const DIGITS: usize = 15;
     let mut bytes = text.as_bytes().to_vec();
     let mut is_quoted = false;
@@ -45,7 +49,7 @@ fn without_zero_decimals(text: &str) -> String {
     String::from_utf8(bytes).expect("only ASCII has changed")
 }
 
-/// Whether a file that starts with these bytes is a design or a filter, and not a raster.
+/// Whether a file that starts with these bytes is JSON, and so a design or a filter, not a raster.
 pub fn is_json(head: &[u8]) -> bool {
     super::text::decode(head).is_some_and(|text| object(&text).is_some())
 }
@@ -61,22 +65,23 @@ pub fn parse<T: DeserializeOwned>(text: &str) -> Result<T> {
                 failure!(Malformed, "{path}: {}", in_plain_words(&error))
             }
             serde_json::error::Category::Data => failure!(Malformed, "{}", in_plain_words(&error)),
-            _ => broken(&error, text),
+            _ => syntax_error(&error, text),
         }
     })?;
-    deserializer.end().map(|()| value).map_err(|error| broken(&error, text))
+    deserializer.end().map(|()| value).map_err(|error| syntax_error(&error, text))
 }
 
-fn broken(error: &serde_json::Error, text: &str) -> crate::engine::Error {
+/// Converts a syntax error to a message that suggests the likely fix.
+fn syntax_error(error: &serde_json::Error, text: &str) -> crate::engine::Error {
     let line = text.lines().nth(error.line().saturating_sub(1)).unwrap_or_default().as_bytes();
     let decimal_comma = line.windows(3).any(|w| w[0].is_ascii_digit() && w[1] == b',' && w[2].is_ascii_digit());
-    let mend = match () {
+    let advice = match () {
         () if error.is_eof() => "the file may be cut short, or a bracket left open",
         () if error.to_string().starts_with("recursion") => "flatten the nesting",
         () if decimal_comma || line.contains(&b';') => "JSON needs decimal points, and commas between values",
         () => "look there for a missing or extra comma, quote or bracket",
     };
-    failure!(Malformed, "broken JSON: {error}; {mend}")
+    failure!(Malformed, "broken JSON: {error}; {advice}")
 }
 
 pub fn pretty(value: &impl Serialize) -> String {
@@ -85,6 +90,8 @@ pub fn pretty(value: &impl Serialize) -> String {
     text + "\n"
 }
 
+/// Appends `value` to `text`. A nested array or object goes on one line if it contains only scalars, or if it is an
+/// object of scalars and pairs.
 fn write(value: &Value, depth: usize, text: &mut String) {
     let (entries, [open, close]): (Vec<(String, &Value)>, _) = match value {
         Value::Array(items) => (items.iter().map(|item| (String::new(), item)).collect(), ['[', ']']),
@@ -114,7 +121,7 @@ fn write(value: &Value, depth: usize, text: &mut String) {
     text.push(close);
 }
 
-/// The fields of both objects.
+/// Returns the object `fields` with the non-null fields of `more` added.
 pub fn merged(mut fields: Value, more: Value) -> Value {
     if let (Some(fields), Value::Object(more)) = (fields.as_object_mut(), more) {
         fields.extend(more.into_iter().filter(|(_, value)| !value.is_null()));

@@ -1,4 +1,4 @@
-//! Designs, filters and rasters, to and from disk. It knows nothing of the window or the command line.
+//! Reads and writes designs, filters and rasters. This module knows nothing of the window or the command line.
 
 pub mod atomic;
 pub mod document;
@@ -25,7 +25,7 @@ fn about<T>(path: &Path, work: impl FnOnce() -> Result<T>) -> Result<T> {
     work().map_err(|error| error.within(path.display()))
 }
 
-/// The part of the name after the last dot, in lower case.
+/// Returns the part of the file name after the last dot, in lower case.
 pub fn suffix(path: &Path) -> String {
     path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
 }

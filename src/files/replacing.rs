@@ -1,4 +1,4 @@
-//! Refuses outputs that would destroy an input, or a raster, with another kind of content.
+//! Refuses to overwrite an input or a raster with a different kind of content.
 
 use std::path::Path;
 
@@ -7,7 +7,7 @@ use super::source::HEAD;
 use super::{atomic, gzip, json, matrix, text};
 use crate::engine::{Result, ensure};
 
-/// What a command reads from a file or writes to one.
+/// The kind of content that a command reads from a file or writes to one.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Content {
     /// A design or a filter. A filter records its design, so either may replace the other.
@@ -16,13 +16,14 @@ pub enum Content {
     Other,
 }
 
-/// Refuses an `output` that is one of the `inputs`, unless both are documents or both are matrices.
+/// Returns an error if `output` is one of the `inputs`, unless the old and the new content are both documents or both
+/// matrices.
 pub fn check_inputs<'a>(output: &Path, content: Content, inputs: impl IntoIterator<Item = &'a Path>) -> Result<()> {
     let Some(own) = output.canonicalize().ok().filter(|path| path.is_file()) else { return Ok(()) };
     if inputs.into_iter().any(|input| input.canonicalize().is_ok_and(|input| input == own)) {
-        let held = if json::is_json(&raster::head(output)?) { Content::Document } else { Content::Matrix };
+        let existing = if json::is_json(&raster::head(output)?) { Content::Document } else { Content::Matrix };
         ensure!(
-            held == content,
+            existing == content,
             Unwritable,
             "{} is an input, and would be replaced by another kind of content; choose another name",
             output.display()
@@ -31,7 +32,7 @@ pub fn check_inputs<'a>(output: &Path, content: Content, inputs: impl IntoIterat
     Ok(())
 }
 
-/// Refuses to put content that starts with `bytes` in the place of a raster, unless it has that raster's format.
+/// Returns an error if `path` is a raster, and content that starts with `bytes` would not have the same format.
 pub fn check_raster(path: &Path, bytes: &[u8]) -> Result<()> {
     let old = raster::head(path).unwrap_or_default();
     if old.is_empty() || json::is_json(&old) {
@@ -40,7 +41,8 @@ pub fn check_raster(path: &Path, bytes: &[u8]) -> Result<()> {
     let new = &bytes[..bytes.len().min(HEAD as usize)];
     let format_of = |head: &[u8]| Format::guessed_from(head).map(|format| format.name);
     let is_lost = match format_of(&old) {
-        // Any text passes for a table, and exports in text replace one another.
+        // All text is detected as a table, and one text export may replace another. Only refuse to put JSON over a
+        // table of numbers.
         Some("table") => json::is_json(new) && text::decode(&old).is_some_and(|text| matrix::is_mostly_numbers(&text)),
         Some(name) => format_of(new) != Some(name),
         None => gzip::is_in(&old),
@@ -53,12 +55,12 @@ pub fn refusal(path: &Path) -> String {
     format!("{} holds an image or a grid, which would be lost; choose another name, or delete it first", path.display())
 }
 
-/// [`check_raster`] for a design or a filter that has yet to be made.
+/// Calls [`check_raster`] for a design or a filter that has not been made yet.
 pub fn check_for_a_document(path: &Path) -> Result<()> {
     check_raster(path, b"{}")
 }
 
-/// Writes anything but a raster, whole or not at all.
+/// Writes a file that is not a raster, atomically, after [`check_raster`].
 pub fn write(path: &Path, bytes: &[u8]) -> Result<()> {
     check_raster(path, bytes)?;
     atomic::write_bytes(path, bytes)

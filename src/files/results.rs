@@ -1,4 +1,4 @@
-//! Results as the JSON that the command prints and the library returns.
+//! Converts results to the JSON that the command prints and the library returns.
 
 use serde_json::{Value, json};
 
@@ -8,7 +8,7 @@ use crate::engine::analysis::word_length::shift_of;
 use crate::engine::design::Outcome;
 use crate::engine::design::compare::{Entry, cheapest, fastest};
 
-/// The fields of `design --json`.
+/// Returns the object that `design --json` prints.
 pub fn of_design(outcome: &Outcome) -> Value {
     let Outcome { proposal, design, report, seconds, .. } = outcome;
     let own = json!({
@@ -27,7 +27,7 @@ pub fn of_design(outcome: &Outcome) -> Value {
     fields
 }
 
-/// The fields of `compare --json`.
+/// Returns the object that `compare --json` prints.
 pub fn of_comparison(entries: &[Entry]) -> Value {
     let name = |index: Option<usize>| index.map(|index| entries[index].method.name());
     let methods: Vec<Value> = entries.iter().map(of_entry).collect();

@@ -1,24 +1,25 @@
-//! Refuses text that holds too many numbers. Counting them takes a small part of the time and memory that parsing would.
+//! Rejects text that contains too many numbers. Counting them takes far less time and memory than parsing them.
 
 use crate::engine::limits::{DOCUMENT_NUMBERS, KERNEL_SIDE};
 use crate::engine::{Result, ensure};
 
-/// A kernel's table may have this many numbers for each cell of the largest kernel. A decimal comma makes two
-/// numbers of one, and labels and comments add some more.
-const NUMBERS_A_CELL: usize = 3;
-/// No list of plain numbers in a design or a filter is longer than a kernel's side, with room to spare.
+/// The numbers allowed in a table per cell of the largest kernel. A decimal comma makes one number count as two, and
+/// labels and comments add more.
+const NUMBERS_PER_CELL: usize = 3;
+/// The longest list of plain numbers allowed in a design or a filter. No valid list is longer than a kernel's side, and
+/// the factor of 2 is a margin.
 const LONGEST_LIST: usize = 2 * KERNEL_SIDE;
 
-/// Whether `bytes`, in any encoding of text, hold more than `most` numbers.
-fn has_more_numbers_than(bytes: &[u8], most: usize) -> bool {
+/// Whether `bytes`, in any text encoding, contain more than `limit` numbers.
+fn has_more_numbers_than(bytes: &[u8], limit: usize) -> bool {
     let mut is_in_a_number = false;
-    // UTF-16 has a zero beside each digit.
+    // Skip zero bytes, because UTF-16 has one beside each digit.
     let mut starts = bytes.iter().filter(|byte| **byte != 0).filter(|byte| {
         let was_in_a_number = is_in_a_number;
         is_in_a_number = byte.is_ascii_digit() || (was_in_a_number && b".eE+-".contains(byte));
         is_in_a_number && !was_in_a_number
     });
-    bytes.len() > most && starts.nth(most).is_some()
+    bytes.len() > limit && starts.nth(limit).is_some()
 }
 
 pub fn check_document(bytes: &[u8]) -> Result<()> {
@@ -33,7 +34,7 @@ pub fn check_document(bytes: &[u8]) -> Result<()> {
 
 pub fn check_table(text: &str) -> Result<()> {
     ensure!(
-        !has_more_numbers_than(text.as_bytes(), NUMBERS_A_CELL * KERNEL_SIDE * KERNEL_SIDE),
+        !has_more_numbers_than(text.as_bytes(), NUMBERS_PER_CELL * KERNEL_SIDE * KERNEL_SIDE),
         TooLarge,
         "it has too many numbers for a kernel, whose side is {KERNEL_SIDE} at most; is it the image?"
     );

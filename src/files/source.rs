@@ -1,4 +1,5 @@
-//! A file to read from, at any place and never past its end. A pipe is read once, into a temporary file.
+//! Random access to an input file, with every read checked against its length. A pipe is first copied to a temporary
+//! file.
 
 use std::fs::File;
 use std::io::{Read, Seek, SeekFrom, Write};
@@ -7,9 +8,10 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use crate::engine::{Result, ensure};
 
-/// Enough to tell what any file is.
+/// The number of leading bytes that is read to detect a file's format. It must cover SEG-Y's 3600-byte file header.
 pub const HEAD: u64 = 4096;
 
+/// An open input file, with its length and its first bytes. Clones share the same file.
 #[derive(Clone)]
 pub struct Source {
     pub path: PathBuf,
@@ -19,7 +21,8 @@ pub struct Source {
 }
 
 impl Source {
-    /// `-` is the standard input. `accept` sees the first bytes, so that an endless device is not read to no purpose.
+    /// Opens `path`, where `-` means the standard input. `accept` is given the first bytes, and can reject them before
+    /// the rest is read, so that an infinite device is not copied in vain.
     pub fn open(path: &Path, accept: impl FnOnce(&[u8]) -> Result<()>) -> Result<Self> {
         let is_standard_input = path == Path::new("-") && !path.exists();
         let file = File::open(if is_standard_input { Path::new("/dev/stdin") } else { path })?;
@@ -30,7 +33,7 @@ impl Source {
         Self::of(file, path, head)
     }
 
-    /// For a stream, which cannot be read twice.
+    /// Copies a stream that cannot be read twice into a temporary file, if `accept` passes its first bytes.
     pub fn copied_from(mut stream: impl Read, path: &Path, accept: impl FnOnce(&[u8]) -> Result<()>) -> Result<Self> {
         let head = accepted_head(&mut stream, accept)?;
         let mut copy = tempfile::tempfile()?;
@@ -44,12 +47,13 @@ impl Source {
         Ok(Self { path: path.into(), length, head: head.into(), file: Arc::new(Mutex::new(file)) })
     }
 
-    /// Reads it from its start.
+    /// Returns a sequential reader that starts at the beginning of the file.
     pub fn reader(&self) -> impl Read + '_ {
         Sequential { source: self, at: 0 }
     }
 
-    pub fn check_holds(&self, at: u64, length: u64) -> Result<()> {
+    /// Returns an error unless the file contains `length` bytes at the offset `at`.
+    pub fn check_contains(&self, at: u64, length: u64) -> Result<()> {
         ensure!(
             at.saturating_add(length) <= self.length,
             Malformed,
@@ -61,15 +65,16 @@ impl Source {
     }
 
     pub fn fill(&self, at: u64, bytes: &mut [u8]) -> Result<()> {
-        self.check_holds(at, bytes.len() as u64)?;
+        self.check_contains(at, bytes.len() as u64)?;
         let mut file = self.file.lock().unwrap_or_else(PoisonError::into_inner);
         file.seek(SeekFrom::Start(at))?;
         Ok(file.read_exact(bytes)?)
     }
 
-    /// Nothing is set aside for bytes that the file does not have.
+    /// Reads `length` bytes at the offset `at`. The range is checked first, so a false length cannot cause a large
+    /// allocation.
     pub fn bytes(&self, at: u64, length: u64) -> Result<Vec<u8>> {
-        self.check_holds(at, length)?;
+        self.check_contains(at, length)?;
         let mut bytes = vec![0; length as usize];
         self.fill(at, &mut bytes)?;
         Ok(bytes)
@@ -96,7 +101,7 @@ impl Read for Sequential<'_> {
     }
 }
 
-/// An unsigned integer of up to eight bytes.
+/// Decodes an unsigned integer of up to eight bytes.
 pub fn unsigned(bytes: &[u8], big_endian: bool) -> u64 {
     let add = |sum: u64, byte: &u8| sum << 8 | u64::from(*byte);
     if big_endian { bytes.iter().fold(0, add) } else { bytes.iter().rev().fold(0, add) }
@@ -107,7 +112,7 @@ pub fn signed(bytes: &[u8], big_endian: bool) -> i64 {
     (unsigned(bytes, big_endian) << unused) as i64 >> unused
 }
 
-/// The `length` lowest bytes of `value`.
+/// Encodes the lowest `length` bytes of `value`.
 pub fn bytes_of(value: u64, length: usize, big_endian: bool) -> Vec<u8> {
     let mut bytes = value.to_le_bytes()[..length].to_vec();
     if big_endian {

@@ -1,4 +1,4 @@
-//! A step as one word of a command: `NAME[:FIELD=VALUE,...]`.
+//! Parses and formats a step as a single command-line argument: `NAME[:FIELD=VALUE,...]`.
 
 use std::path::Path;
 
@@ -9,18 +9,19 @@ use super::json;
 use crate::engine::steps::{self, Operation, Step};
 use crate::engine::{Result, failure};
 
-/// The parts between the commas that lie in no brackets.
+/// Splits `text` at the commas that are outside all brackets.
 fn fields_of(text: &str) -> Vec<&str> {
     let mut depth = 0;
-    let is_between = |letter: char| {
+    let is_separator = |letter: char| {
         depth += i32::from("[{".contains(letter)) - i32::from("]}".contains(letter));
         letter == ',' && depth == 0
     };
-    text.split(is_between).map(str::trim).filter(|field| !field.is_empty()).collect()
+    text.split(is_separator).map(str::trim).filter(|field| !field.is_empty()).collect()
 }
 
-/// `blur=gaussian,sigma=2` is one field, with those that are not the step's own.
-fn gather_blur(fields: &mut Map<String, Value>) {
+/// Expands the shorthand `blur=gaussian,sigma=2`, by moving the fields that are not the step's own into a `blur`
+/// object.
+fn nest_blur_fields(fields: &mut Map<String, Value>) {
     let Some(kind) = fields.get("blur").filter(|blur| blur.is_string()).cloned() else { return };
     let is_own =
         |(key, _): &(String, Value)| ["op", "off", "blur", "iterations", "method", "offset"].contains(&key.as_str());
@@ -30,19 +31,23 @@ fn gather_blur(fields: &mut Map<String, Value>) {
     fields.insert("blur".into(), blur.into());
 }
 
-/// The file that a step names as its `psf` or its `other`.
+/// Returns the file that a step names in its `psf` or `other` field.
 pub fn named_file(text: &str) -> Option<&Path> {
     let mut pairs = fields_of(text.split_once(':')?.1).into_iter().filter_map(|field| field.split_once('='));
     pairs.find(|(key, _)| ["psf", "other"].contains(&key.trim())).map(|(_, path)| Path::new(path.trim()))
 }
 
-/// A value is JSON, or else a word. `psf` names the file of a point spread.
+/// Parses and checks a step. Each value is read as JSON, or else as a plain string. `psf` names a file that contains a
+/// point spread function.
 pub fn parse(text: &str) -> Result<Step> {
     let (name, rest) = text.split_once(':').unwrap_or((text, ""));
     let mut fields = Map::from_iter([("op".into(), name.trim().into())]);
     for field in fields_of(rest) {
         let (key, value) = field.split_once('=').ok_or_else(|| {
-            failure!(Invalid, "`{field}` is no FIELD=VALUE; write a step as median:size=5, and a list as gains=[2,1.5]")
+            failure!(
+                Invalid,
+                "`{field}` is not FIELD=VALUE; write a step as median:size=5, and a list as gains=[2,1.5]"
+            )
         })?;
         let (key, value) = match (key.trim(), value.trim()) {
             ("psf", path) => ("blur", json!(read_point_spread(Path::new(path))?)),
@@ -53,12 +58,12 @@ pub fn parse(text: &str) -> Result<Step> {
             return Err(failure!(Invalid, "`{key}` is given twice; keep one"));
         }
     }
-    gather_blur(&mut fields);
+    nest_blur_fields(&mut fields);
     let step = json::from_value(Value::Object(fields))?;
     steps::check(std::slice::from_ref(&step)).map(|()| step)
 }
 
-/// Without the fields that have their defaults.
+/// Formats an operation in the syntax that [`parse`] reads, omitting the fields that have their default values.
 pub fn written(operation: &Operation) -> String {
     let name = operation.name();
     let defaults = json!(Operation::all().into_iter().find(|usual| usual.name() == name));
@@ -72,7 +77,7 @@ pub fn written(operation: &Operation) -> String {
     if fields.is_empty() { name.into() } else { format!("{name}:{}", fields.join(",")) }
 }
 
-/// The steps of several `--step` flags. Returns `None` if there are none, so that the design's own steps hold.
+/// Parses the values of several `--step` flags. Returns `None` if there are none, so that the design's own steps apply.
 pub fn parse_all(texts: &[String]) -> Result<Option<Vec<Step>>> {
     let parsed = |text: &String| parse(text).map_err(|error| error.within(format!("--step {text}")));
     (!texts.is_empty()).then(|| texts.iter().map(parsed).collect()).transpose()

@@ -1,14 +1,16 @@
-//! Text as editors, spreadsheets and chat pages hand it over, and numbers in it.
+//! Cleans up text from editors, spreadsheets and chat pages, and parses and formats the numbers in it.
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use ndarray::Array2;
 
 use crate::engine::{Result, ensure};
 
-/// The text with plain line feeds and minus signs, or `None` if the bytes are not text.
+/// Decodes text, and normalises its line endings, minus signs and special spaces. Returns `None` if the bytes are not
+/// text.
 pub fn decode(bytes: &[u8]) -> Option<String> {
     let head = &bytes[..bytes.len().min(512)];
     let zeros = |first: usize| head.iter().skip(first).step_by(2).filter(|byte| **byte == 0).count();
+    // With no byte order mark, UTF-16 shows as a zero in every other byte. Two thirds of those are enough.
     let encoding = match Encoding::for_bom(bytes) {
         Some((encoding, _)) => encoding,
         None if 3 * zeros(1) > head.len() => UTF_16LE,
@@ -33,7 +35,8 @@ fn is_fence(line: &str) -> bool {
     line.len() - label.len() >= 3 && !label.contains('`')
 }
 
-/// What stands in Markdown's fences, if the text has any. Lines keep their numbers.
+/// Returns the contents of a Markdown code fence, or the whole text if it has none. The other lines are blanked, so
+/// that line numbers stay correct.
 pub fn unfenced(text: &str, notes: &mut Vec<String>) -> Result<String> {
     let fences = text.lines().filter(|line| is_fence(line)).count();
     if fences == 0 {
@@ -61,23 +64,24 @@ pub fn unfenced(text: &str, notes: &mut Vec<String>) -> Result<String> {
     Ok(inside)
 }
 
-/// A number with a decimal point or a decimal comma, or a fraction such as 1/9.
+/// Parses a number with a decimal point or a decimal comma, or a fraction such as 1/9. A Fortran exponent such as 1D3
+/// is accepted.
 pub fn number(field: &str) -> Option<f64> {
     let plain = |text: &str| {
         text.trim().parse().ok().or_else(|| text.trim().replacen(',', ".", 1).replacen(['D', 'd'], "e", 1).parse().ok())
     };
     match field.split_once('/') {
-        Some((above, below)) => Some(plain(above)? / plain(below)?),
+        Some((numerator, denominator)) => Some(plain(numerator)? / plain(denominator)?),
         None => plain(field),
     }
 }
 
-/// The shortest text that reads back as the same number.
+/// Formats `value` as the shortest text that reads back as the same number.
 pub fn exact(value: f64) -> String {
     if value.fract() == 0.0 && value.abs() < 1e15 { format!("{value}") } else { format!("{value:?}") }
 }
 
-/// Each row of `values`, with `separator` between its numbers.
+/// Formats each row of `values` as a line, with `separator` between the numbers.
 pub fn lines(values: &Array2<f64>, separator: &str, show: impl Fn(f64) -> String) -> Vec<String> {
     values.outer_iter().map(|row| row.iter().map(|value| show(*value)).collect::<Vec<_>>().join(separator)).collect()
 }

@@ -1,39 +1,41 @@
-//! From filtered values to the values that a file can hold. Integers round and clamp, and never wrap.
+//! Converts filtered values to the values that a file can store. Integers are rounded and clamped, and never wrap.
 
 use super::kind::Kind;
 use super::meaning::{Header, Scale};
 use crate::engine::raster::{Raster, Sample, convert, with_planes};
 
-/// What the user asked of the output.
+/// The user's options for an output file.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Encoding {
-    /// `None` keeps the input's, where the format can.
+    /// The sample type. `None` keeps the input's type, if the format supports it.
     pub kind: Option<Kind>,
-    /// Added to every colour sample.
+    /// A constant that is added to every colour sample.
     pub offset: f64,
-    /// Stretch each page's least and greatest value over an integer kind's range, or from 0 to 1.
+    /// Whether to stretch each page's values over the full range of an integer type, or from 0 to 1 for floats.
     pub rescale: bool,
-    /// A format's name. `None` leaves it to the suffix.
+    /// The name of the format. With `None`, the file's suffix decides.
     pub format: Option<&'static str>,
 }
 
 impl Encoding {
-    /// Whether the output can be pixels of the input's own kind.
+    /// Whether the output can use the input's own 8- or 16-bit samples, with no conversion to floats.
     pub fn keeps_the_pixels_of(&self, header: &Header) -> bool {
         header.has_plain_pixels() && self.kind.is_none_or(|kind| kind == header.kind) && !self.rescale
     }
 }
 
+/// A report on a raster that has been written.
 #[derive(Clone, Debug, Default)]
 pub struct Written {
-    /// Samples that lay beyond the output's range.
+    /// The number of samples that were outside the output's range.
     pub clipped: u64,
-    /// What became of the values, where that may not be what was wanted.
+    /// Warnings about changes to the values that the user may not have wanted.
     pub warnings: Vec<String>,
-    /// What else was changed or dropped.
+    /// Notes on anything else that was changed or dropped.
     pub notes: Vec<String>,
 }
 
+/// Converts rows to stored values, and collects the count of clipped samples, the warnings and the notes.
 pub struct Encoder<'a> {
     pub asked: &'a Encoding,
     pub written: Written,
@@ -43,33 +45,34 @@ pub struct Encoder<'a> {
 #[derive(Clone)]
 pub struct Storage {
     pub kind: Kind,
-    /// Of an integer kind.
+    /// The lowest and highest stored value, or `None` for floats.
     pub range: Option<[f64; 2]>,
     pub no_data: Option<f64>,
-    /// Holes are marked apart from the values.
+    /// Whether the file marks holes in a separate mask.
     pub has_mask: bool,
-    /// What a reader will scale each channel by. It may be empty.
+    /// The scale and offset that a reader will apply to each channel. Empty if there are none.
     pub scales: Vec<Scale>,
-    /// Takes white to white, where the file has another.
+    /// The factor that maps the input's white level to the file's.
     pub gain: f64,
-    /// Where the opacity goes, if not last.
+    /// The index of the alpha band in the file, if it is not last.
     pub opacity_band: Option<usize>,
-    /// The input's values were not whole numbers by their type.
+    /// Whether the input's values were floats, or scaled integers that are being unpacked.
     is_from_floats: bool,
 }
 
-/// From one raster's values to stored ones.
+/// The linear map of each channel from one raster's values to stored values.
 pub struct Mapping<'a> {
     storage: &'a Storage,
     channels: Vec<Scale>,
 }
 
 impl Storage {
-    /// With the input's marker, if this kind can hold it.
+    /// Describes unscaled samples of type `kind`. The input's no-data value is kept if that type can represent it.
     pub fn new(kind: Kind, header: &Header) -> Self {
         let range = kind.range();
         let fits = |marker: &f64| match range {
             Some([low, high]) => (low..=high).contains(marker) && marker.fract() == 0.0,
+            // 3.5e38 is just above `f32::MAX`, which files often give with too few digits.
             None => kind == Kind::F64 || !marker.is_finite() || marker.abs() < 3.5e38,
         };
         let is_from_floats = header.unpacked_kind().range().is_none();
@@ -85,7 +88,8 @@ impl Storage {
         }
     }
 
-    /// For a format that has a scale. The input's own stays, unless another type or range is asked for.
+    /// Describes the samples for a format that stores a scale and an offset. The input's scale and offset are kept,
+    /// unless the user asks for another type or for rescaling.
     pub fn packed(header: &Header, asked: &Encoding) -> Self {
         let mut storage = Self::new(asked.kind.unwrap_or(header.kind), header);
         if storage.kind == header.kind && !asked.rescale {
@@ -115,10 +119,14 @@ impl<'a> Encoder<'a> {
         add_once(&mut self.written.notes, note);
     }
 
+    /// Works out how the values of `raster` map to stored values, and reports what the conversion will lose.
     pub fn mapping<'s>(&mut self, raster: &Raster, storage: &'s Storage) -> Mapping<'s> {
         let Storage { range, gain, .. } = *storage;
         if raster.has_holes && range.is_some() && storage.no_data.is_none() && !storage.has_mask {
-            self.warn("cells with no data were written as 0, since this output cannot mark them; write a float TIFF or .npy to keep them");
+            self.warn(
+                "cells with no data were written as 0, since this output cannot mark them; \
+                 write a float TIFF or .npy to keep them",
+            );
         }
         if storage.is_from_floats && range.is_some() && gain == 1.0 && !self.asked.rescale {
             self.note("floats were rounded to whole numbers. --rescale stretches them over the type's range first");
@@ -130,16 +138,16 @@ impl<'a> Encoder<'a> {
             colour.factor = if greatest > least { (high - low) / (greatest - least) } else { 0.0 };
             colour.offset = low - least * colour.factor;
         }
-        let of_channel = |channel: usize| {
-            // Opacity is never offset or stretched.
+        let channel_scale = |channel: usize| {
+            // The alpha channel is never offset or stretched.
             let wanted = if channel < raster.colours() { colour } else { Scale { factor: gain, offset: 0.0 } };
             let packing = storage.scales.get(channel).unwrap_or(&Scale::NONE);
             Scale { factor: wanted.factor / packing.factor, offset: (wanted.offset - packing.offset) / packing.factor }
         };
-        Mapping { storage, channels: (0..raster.count()).map(of_channel).collect() }
+        Mapping { storage, channels: (0..raster.count()).map(channel_scale).collect() }
     }
 
-    /// Row `y` as it is stored, with its channels interleaved.
+    /// Fills `values` with the stored values of row `y`, with the channels interleaved.
     pub fn row(&mut self, raster: &Raster, y: usize, Mapping { storage, channels }: &Mapping, values: &mut Vec<f64>) {
         let count = raster.count();
         values.resize(raster.size()[0] * count, 0.0);
@@ -165,6 +173,7 @@ impl<'a> Encoder<'a> {
         });
     }
 
+    /// Rounds and clamps `value`. A hole becomes the no-data value `marker`, and valid data is moved off it by 1.
     #[inline]
     fn as_integer(&mut self, value: f64, [low, high]: [f64; 2], marker: Option<f64>) -> f64 {
         if value.is_nan() {
@@ -176,39 +185,47 @@ impl<'a> Encoder<'a> {
         if marker != Some(stored) {
             return stored;
         }
-        self.note_a_move();
+        self.note_moved_off_no_data();
         stored + if stored == low || (value > stored && stored < high) { 1.0 } else { -1.0 }
     }
 
+    /// Clamps `value` to the range of `kind`. A hole becomes the no-data value `marker`, and valid data is moved off
+    /// it.
     #[inline]
     fn as_float(&mut self, value: f64, kind: Kind, marker: Option<f64>) -> f64 {
         if value.is_nan() {
             return marker.unwrap_or(value);
         }
-        // The largest number, the least one above zero, and how near to a marker other programs take for equal.
-        let (most, least, nearness) = match kind {
+        // The largest finite value, the smallest distance to keep from the no-data value, and the relative distance
+        // within which other programs treat a value as equal to it. For f16 the last two are about its smallest
+        // subnormal and twice its epsilon.
+        let (largest, min_gap, tolerance) = match kind {
             Kind::F16 => (65504.0, 6e-8, 2e-3),
             Kind::F32 => (f32::MAX.into(), f32::MIN_POSITIVE.into(), 1e-6),
             _ => (f64::MAX, f32::MIN_POSITIVE.into(), 1e-6),
         };
-        let is_clipped = value.is_finite() && value.abs() > most;
+        let is_clipped = value.is_finite() && value.abs() > largest;
         self.written.clipped += u64::from(is_clipped);
-        let value = if is_clipped { most.copysign(value) } else { value };
+        let value = if is_clipped { largest.copysign(value) } else { value };
         let Some(marker) = marker.filter(|marker| marker.is_finite()) else { return value };
-        let room = (marker.abs() * if marker.abs() > 3.4e38 { 2e-5 } else { nearness }).max(least);
-        if (value - marker).abs() >= room {
+        // `Header::blank_out` matches a no-data value near `f32::MAX` to within 1e-5, so keep twice that far away.
+        let tolerance = if marker.abs() > 3.4e38 { 2e-5 } else { tolerance };
+        let gap = (marker.abs() * tolerance).max(min_gap);
+        if (value - marker).abs() >= gap {
             return value;
         }
-        self.note_a_move();
-        marker - if marker == 0.0 { -room } else { room.copysign(marker) }
+        self.note_moved_off_no_data();
+        marker - if marker == 0.0 { -gap } else { gap.copysign(marker) }
     }
 
     #[cold]
-    fn note_a_move(&mut self) {
-        self.note("some results equalled the no-data value, and were moved by the least step so that they stay data");
+    fn note_moved_off_no_data(&mut self) {
+        self.note(
+            "some results equalled the no-data value, and were moved slightly so that they are not read as holes",
+        );
     }
 
-    /// All of the raster as it is stored.
+    /// Returns the stored values of the whole raster, row by row.
     pub fn all(&mut self, raster: &Raster, storage: &Storage) -> Vec<f64> {
         let mapping = self.mapping(raster, storage);
         let mut all = Vec::new();
@@ -221,13 +238,13 @@ impl<'a> Encoder<'a> {
     }
 }
 
-/// Of the stored values that are data.
+/// Running statistics of the stored values, excluding holes.
 #[derive(Clone, Copy, Default)]
 pub struct Statistics {
     pub range: Option<[f64; 2]>,
     pub mean: f64,
     count: f64,
-    /// The sum of the squares about the mean, by Welford's method.
+    /// The sum of squared deviations from the mean, updated by Welford's method.
     squares: f64,
 }
 
@@ -236,12 +253,13 @@ impl Statistics {
         for value in values.iter().copied().filter(|value| value.is_finite() && Some(*value) != marker) {
             self.range = Some(self.range.map_or([value; 2], |[low, high]| [low.min(value), high.max(value)]));
             self.count += 1.0;
-            let step = value - self.mean;
-            self.mean += step / self.count;
-            self.squares += step * (value - self.mean);
+            let delta = value - self.mean;
+            self.mean += delta / self.count;
+            self.squares += delta * (value - self.mean);
         }
     }
 
+    /// Returns the population standard deviation.
     pub fn deviation(self) -> f64 {
         (self.squares / self.count.max(1.0)).sqrt()
     }

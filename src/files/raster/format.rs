@@ -1,4 +1,4 @@
-//! The table of formats.
+//! The table of raster formats, and what each of them supports.
 
 use std::path::Path;
 
@@ -11,61 +11,63 @@ use super::{Header, ReadOptions, Reader};
 use crate::engine::{Result, failure};
 use crate::files::source::Source;
 use crate::files::{atomic, gzip, suffix};
-use Holds::{
-    Epsg, Exif, NoSignature, Place, Prj, Profile, Resolution, Scale, Stack, Steps, Strips, Video, Wkt, WorldFile,
+use Feature::{
+    Epsg, Exif, Georeference, IccProfile, NoSignature, Prj, Resolution, Scale, Spacing, Stack, Strips, Video, Wkt,
+    WorldFile,
 };
 
-/// What a format has a place for.
+/// A capability or property of a format, such as a kind of metadata that it can store.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Holds {
+pub enum Feature {
     Stack,
-    /// It can be written a strip at a time.
+    /// The format can be written one strip at a time.
     Strips,
-    Steps,
-    Place,
+    Spacing,
+    Georeference,
     WorldFile,
-    /// A coordinate system by its number, as text in the file, or as text beside it.
+    /// A coordinate system as an EPSG code. `Wkt` is one as text in the file, and `Prj` as text in a `.prj` sidecar.
     Epsg,
     Wkt,
     Prj,
     Scale,
-    Profile,
+    IccProfile,
     Exif,
     Resolution,
-    /// Luma and chroma, as they are.
+    /// Luma and chroma are stored as they are, with no conversion to RGB.
     Video,
-    /// Its first bytes only hint at it. A file is taken for it only if its whole layout agrees.
+    /// The first bytes are only a hint, so a file is accepted as this format only if its whole layout is consistent.
     NoSignature,
 }
 
+/// A raster format: its names, the functions that detect, read and write it, and its features.
 pub struct Format {
     pub name: &'static str,
     pub suffixes: &'static [&'static str],
-    /// From a file's first bytes.
+    /// Whether a file that starts with these bytes seems to be in this format.
     pub(super) is_in: fn(&[u8]) -> bool,
     pub(super) open: fn(Source, &ReadOptions) -> Result<Box<dyn Reader>>,
     pub(super) write: fn(&mut Output) -> Result<()>,
-    holds: &'static [Holds],
+    features: &'static [Feature],
 }
 
 macro_rules! picture {
-    ($name:literal, $format:ident, $suffixes:expr, $holds:expr) => {
+    ($name:literal, $format:ident, $suffixes:expr, $features:expr) => {
         Format {
             name: $name,
             suffixes: $suffixes,
             is_in: |head| picture::is_in(head, $format),
             open: |source, reading| picture::open(&source, reading, $format),
             write: |output| picture::write(output, $format),
-            holds: $holds,
+            features: $features,
         }
     };
 }
 
-/// The first that fits a file is its format, so those with no mark of their own come last.
+/// All the formats. The first that matches a file is used, so formats with no signature come last.
 pub const FORMATS: &[Format] = &[
-    picture!("png", Png, &["png"], &[WorldFile, Prj, Profile, Exif, Resolution]),
-    picture!("jpeg", Jpeg, &["jpg", "jpeg"], &[WorldFile, Prj, Profile, Exif, Resolution]),
-    picture!("webp", WebP, &["webp"], &[WorldFile, Prj, Profile, Exif]),
+    picture!("png", Png, &["png"], &[WorldFile, Prj, IccProfile, Exif, Resolution]),
+    picture!("jpeg", Jpeg, &["jpg", "jpeg"], &[WorldFile, Prj, IccProfile, Exif, Resolution]),
+    picture!("webp", WebP, &["webp"], &[WorldFile, Prj, IccProfile, Exif]),
     picture!("bmp", Bmp, &["bmp"], &[WorldFile, Prj, Resolution]),
     picture!("pnm", Pnm, &["pgm", "ppm", "pbm", "pnm"], &[WorldFile, Prj]),
     Format {
@@ -74,7 +76,7 @@ pub const FORMATS: &[Format] = &[
         is_in: tiff::is_in,
         open: tiff::open,
         write: tiff::write,
-        holds: &[Stack, Strips, Steps, Place, WorldFile, Epsg, Wkt, Scale, Profile, Resolution],
+        features: &[Stack, Strips, Spacing, Georeference, WorldFile, Epsg, Wkt, Scale, IccProfile, Resolution],
     },
     Format {
         name: "npy",
@@ -82,7 +84,7 @@ pub const FORMATS: &[Format] = &[
         is_in: npy::is_in,
         open: npy::open,
         write: npy::write,
-        holds: &[Stack, Strips],
+        features: &[Stack, Strips],
     },
     Format {
         name: "y4m",
@@ -90,7 +92,7 @@ pub const FORMATS: &[Format] = &[
         is_in: y4m::is_in,
         open: y4m::open,
         write: y4m::write,
-        holds: &[Stack, Video],
+        features: &[Stack, Video],
     },
     Format {
         name: "fits",
@@ -98,7 +100,7 @@ pub const FORMATS: &[Format] = &[
         is_in: fits::is_in,
         open: fits::open,
         write: fits::write,
-        holds: &[Stack, Strips, Scale],
+        features: &[Stack, Strips, Scale],
     },
     Format {
         name: "surfer",
@@ -106,7 +108,7 @@ pub const FORMATS: &[Format] = &[
         is_in: surfer::is_text,
         open: surfer::open_text,
         write: surfer::write_text,
-        holds: &[Steps, Place, Prj],
+        features: &[Spacing, Georeference, Prj],
     },
     Format {
         name: "surfer6",
@@ -114,7 +116,7 @@ pub const FORMATS: &[Format] = &[
         is_in: surfer::is_six,
         open: surfer::open_six,
         write: surfer::write_six,
-        holds: &[Steps, Place, Prj],
+        features: &[Spacing, Georeference, Prj],
     },
     Format {
         name: "surfer7",
@@ -122,7 +124,7 @@ pub const FORMATS: &[Format] = &[
         is_in: surfer::is_seven,
         open: surfer::open_seven,
         write: surfer::write_seven,
-        holds: &[Steps, Place, Prj],
+        features: &[Spacing, Georeference, Prj],
     },
     Format {
         name: "netcdf",
@@ -130,7 +132,7 @@ pub const FORMATS: &[Format] = &[
         is_in: netcdf::is_in,
         open: netcdf::open,
         write: netcdf::write,
-        holds: &[Stack, Steps, Place, Wkt, Scale],
+        features: &[Stack, Spacing, Georeference, Wkt, Scale],
     },
     Format {
         name: "mrc",
@@ -138,7 +140,7 @@ pub const FORMATS: &[Format] = &[
         is_in: mrc::is_in,
         open: mrc::open,
         write: mrc::write,
-        holds: &[Stack, Strips, Steps],
+        features: &[Stack, Strips, Spacing],
     },
     Format {
         name: "esri",
@@ -146,7 +148,7 @@ pub const FORMATS: &[Format] = &[
         is_in: esri::is_in,
         open: esri::open,
         write: esri::write,
-        holds: &[Steps, Place, Prj],
+        features: &[Spacing, Georeference, Prj],
     },
     Format {
         name: "table",
@@ -154,7 +156,7 @@ pub const FORMATS: &[Format] = &[
         is_in: table::is_in,
         open: table::open,
         write: table::write,
-        holds: &[],
+        features: &[],
     },
     Format {
         name: "segy",
@@ -162,7 +164,7 @@ pub const FORMATS: &[Format] = &[
         is_in: segy::is_in,
         open: segy::open,
         write: segy::write,
-        holds: &[Steps, NoSignature],
+        features: &[Spacing, NoSignature],
     },
     Format {
         name: "su",
@@ -170,7 +172,7 @@ pub const FORMATS: &[Format] = &[
         is_in: segy::su::is_in,
         open: segy::open_su,
         write: segy::write_su,
-        holds: &[Steps, NoSignature],
+        features: &[Spacing, NoSignature],
     },
 ];
 
@@ -185,7 +187,7 @@ impl Format {
         suffixes
     }
 
-    /// The one of that `name`, or else the first that has the path's suffix.
+    /// Returns the format called `name` or, with no name, the first format that uses the suffix of `path`.
     pub fn of(path: &Path, name: Option<&str>) -> Result<&'static Self> {
         let suffix = suffix(&gzip::inner_path(path));
         let found = FORMATS
@@ -201,7 +203,8 @@ impl Format {
         })
     }
 
-    /// [`Self::of`], but the input's own format wins among several with that suffix, and on the standard output.
+    /// Like [`Self::of`], but prefers the input's format if several formats share the suffix, or if `path` is the
+    /// standard output.
     pub fn for_output(path: &Path, name: Option<&str>, input: &Header) -> Result<&'static Self> {
         let suffix = suffix(&gzip::inner_path(path));
         let suits = |format: &&Self| atomic::is_standard_output(path) || format.suffixes.contains(&suffix.as_str());
@@ -209,47 +212,51 @@ impl Format {
         Self::of(path, name.or(own.map(|format| format.name)))
     }
 
-    pub(super) fn holds(&self, what: Holds) -> bool {
-        self.holds.contains(&what)
+    pub(super) fn supports(&self, feature: Feature) -> bool {
+        self.features.contains(&feature)
     }
 
-    /// Whether it can take over the headers of the file that `header` came from.
-    pub(super) fn is_that_of(&self, header: &Header) -> bool {
+    /// Whether this format can reuse the native headers of the file that `header` was read from.
+    pub(super) fn can_reuse_headers_of(&self, header: &Header) -> bool {
         self.name == header.origin || [self.name, header.origin].iter().all(|name| ["segy", "su"].contains(name))
     }
 
-    /// The format that a file with these first bytes seems to have.
+    /// Guesses a file's format from its first bytes.
     pub fn guessed_from(head: &[u8]) -> Option<&'static Self> {
         FORMATS.iter().find(|format| (format.is_in)(head))
     }
 
+    /// Whether the format can be written one strip at a time.
     pub fn streams(&self) -> bool {
-        self.holds(Strips)
+        self.supports(Strips)
     }
 
-    /// Whether it is made to be looked at, and holds only small integers.
+    /// Whether this is a format for pictures, which stores only small integers.
     pub fn is_picture(&self) -> bool {
-        self.holds(WorldFile) && !self.holds(Place)
+        self.supports(WorldFile) && !self.supports(Georeference)
     }
 
-    /// The names of what `header` has, and this format has no place for.
+    /// Returns the names of the metadata in `header` that this format cannot store.
     pub(super) fn losses(&self, header: &Header) -> Vec<String> {
-        if self.is_that_of(header) {
+        if self.can_reuse_headers_of(header) {
             return Vec::new();
         }
-        let keeps_its_place = self.holds(Place) || (self.holds(WorldFile) && header.has_world_file);
+        let keeps_georeference = self.supports(Georeference) || (self.supports(WorldFile) && header.has_world_file);
         let crs = &header.crs;
-        let keeps_its_crs =
-            (crs.wkt.is_some() && (self.holds(Wkt) || self.holds(Prj))) || (crs.epsg.is_some() && self.holds(Epsg));
+        let keeps_crs = (crs.wkt.is_some() && (self.supports(Wkt) || self.supports(Prj)))
+            || (crs.epsg.is_some() && self.supports(Epsg));
         let system = crs.epsg.map_or("coordinate system".into(), |code| format!("coordinate system EPSG:{code}"));
-        let is_placed = header.georeference.is_some();
+        let is_georeferenced = header.georeference.is_some();
         let lost = [
-            (is_placed && !keeps_its_place, "georeference"),
-            (is_placed && keeps_its_place && (crs.wkt.is_some() || crs.epsg.is_some()) && !keeps_its_crs, &system),
-            (!is_placed && header.sampling.is_some() && !self.holds(Steps), "distance between samples"),
-            (header.icc_profile.is_some() && !self.holds(Profile), "colour profile"),
-            (header.exif.is_some() && !self.holds(Exif), "EXIF data"),
-            (header.resolution.is_some() && !self.holds(Resolution), "resolution"),
+            (is_georeferenced && !keeps_georeference, "georeference"),
+            (
+                is_georeferenced && keeps_georeference && (crs.wkt.is_some() || crs.epsg.is_some()) && !keeps_crs,
+                &system,
+            ),
+            (!is_georeferenced && header.sampling.is_some() && !self.supports(Spacing), "distance between samples"),
+            (header.icc_profile.is_some() && !self.supports(IccProfile), "colour profile"),
+            (header.exif.is_some() && !self.supports(Exif), "EXIF data"),
+            (header.resolution.is_some() && !self.supports(Resolution), "resolution"),
         ];
         lost.into_iter()
             .filter(|(is_lost, _)| *is_lost)

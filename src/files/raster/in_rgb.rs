@@ -1,4 +1,4 @@
-//! Video as red, green and blue, for the formats that hold no luma and chroma.
+//! Converts video to RGB, for formats that cannot store luma and chroma.
 
 use ndarray::Array2;
 
@@ -6,16 +6,17 @@ use super::{Header, Pages, Sink};
 use crate::engine::Result;
 use crate::engine::raster::{Channels, Ink, Raster};
 
+/// An adaptor that converts each strip of the pages that it wraps.
 pub struct InRgb<'a>(pub &'a mut dyn Pages);
 
-fn in_light(channels: Channels) -> Channels {
+fn as_rgb(channels: Channels) -> Channels {
     Channels { ink: Ink::Light, ..channels }
 }
 
 impl Pages for InRgb<'_> {
     fn turn_to(&mut self, page: usize) -> Result<Header> {
         let header = self.0.turn_to(page)?;
-        Ok(Header { channels: in_light(header.channels), ..header })
+        Ok(Header { channels: as_rgb(header.channels), ..header })
     }
 
     fn produce(&mut self, sink: &mut Sink) -> Result<()> {
@@ -28,7 +29,7 @@ impl Pages for InRgb<'_> {
                     plane[[y, x]] = value as f32;
                 }
             }
-            sink(first, &Raster::new(planes, in_light(strip.channels)))
+            sink(first, &Raster::new(planes, as_rgb(strip.channels)))
         })
     }
 }

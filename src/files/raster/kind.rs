@@ -1,4 +1,4 @@
-//! The types in which files store samples, to and from bytes.
+//! The sample types that files store, and their conversion to and from bytes.
 
 use std::str::FromStr;
 
@@ -7,7 +7,7 @@ use ndarray::{ArrayViewMut1, s};
 use crate::engine::raster::{Planes, Sample, with_planes};
 use crate::engine::{Error, Result, failure};
 
-/// Integers carry their number of bits.
+/// A sample type. The integer variants carry their number of bits.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
     Unsigned(u8),
@@ -17,7 +17,7 @@ pub enum Kind {
     F64,
 }
 
-/// Runs `$body` with `$stored` as the Rust type of a kind that is a whole number of bytes.
+/// Runs `$body` with `$stored` bound to the smallest Rust type that can represent `$kind`. Runs `$half` for f16.
 macro_rules! with_stored_type {
     ($kind:expr, $stored:ident => $body:expr, half => $half:expr) => {
         with_stored_type!(@ $kind, $stored, $body, $half, Kind::Unsigned(..=8) => u8, Kind::Unsigned(..=16) => u16,
@@ -45,12 +45,12 @@ impl Kind {
         }
     }
 
-    /// The bytes of the smallest machine type that holds it.
+    /// Returns the size in bytes of the smallest machine type that can represent this type.
     pub fn bytes(self) -> usize {
         self.bits().div_ceil(8).next_power_of_two()
     }
 
-    /// The least and greatest value of an integer kind.
+    /// Returns the lowest and the highest value of an integer type, or `None` for floats.
     pub fn range(self) -> Option<[f64; 2]> {
         match self {
             Self::Unsigned(bits) => Some([0.0, 2f64.powi(bits.into()) - 1.0]),
@@ -59,12 +59,12 @@ impl Kind {
         }
     }
 
-    /// Whether f32 would lose digits.
+    /// Whether f32 would lose precision. Its significand has 24 bits.
     pub fn needs_double(self) -> bool {
         self == Self::F64 || (self.range().is_some() && self.bits() > 24)
     }
 
-    /// The float that holds it.
+    /// Returns f32 if it can represent this type exactly, and otherwise f64.
     pub fn as_float(self) -> Self {
         if self.needs_double() { Self::F64 } else { Self::F32 }
     }
@@ -99,7 +99,7 @@ impl Kind {
         with_stored_type!(self, Stored => each!(Stored, |v| v as f64), half => each!(half::f16, half::f16::to_f64));
     }
 
-    /// Decodes one row of pixels with their `channels` interleaved, into `planes` from (`x`, `y`) on.
+    /// Decodes one row of interleaved pixels into these `channels` of `planes`, starting at column `x` of row `y`.
     pub fn decode_pixels(
         self,
         bytes: &[u8],
@@ -115,7 +115,7 @@ impl Kind {
         });
     }
 
-    /// Appends `values`, which must already be within the kind's range.
+    /// Appends `values` to `bytes`. They must already be within the type's range.
     #[allow(clippy::unnecessary_cast)]
     pub fn encode(self, values: &[f64], big_endian: bool, bytes: &mut Vec<u8>) {
         macro_rules! each {

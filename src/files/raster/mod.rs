@@ -1,4 +1,4 @@
-//! Rasters in and out. Inputs are told apart by their content, and outputs by their suffix.
+//! Reads and writes rasters. An input's format is detected from its content, and an output's from its suffix.
 
 mod encoding;
 mod format;

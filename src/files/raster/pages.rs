@@ -1,4 +1,4 @@
-//! How rasters pass to and from the formats: page by page, and in strips.
+//! The interfaces through which rasters are read and written, page by page and in strips.
 
 use std::ops::Range;
 use std::str::FromStr;
@@ -16,11 +16,12 @@ pub enum Gather {
     #[default]
     Auto,
     None,
-    /// Those with the same number at this byte of their header, counted from 1.
+    /// Groups the traces that have the same value at this byte of the trace header. Bytes are numbered from 1.
     Byte(usize),
 }
 
 impl Gather {
+    /// This and the next three constants are the positions of standard fields in a SEG-Y trace header.
     pub const SHOT: usize = 9;
     pub const CDP: usize = 21;
     pub const INLINE: usize = 189;
@@ -47,17 +48,17 @@ impl FromStr for Gather {
     }
 }
 
-/// What the user has said of an input.
+/// The user's options for reading an input.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct ReadOptions {
-    /// The most bytes that a format which is decoded whole may take. `None` is what is free.
+    /// The memory limit in bytes, for formats that are decoded whole. `None` allows all the available memory.
     pub memory: Option<u64>,
-    /// It marks cells with no data, beside any value that the file names.
+    /// A no-data value, which applies in addition to any that the file gives.
     pub no_data: Option<f64>,
     pub gather: Gather,
-    /// Of a netCDF file.
+    /// The name of the variable to read from a netCDF file.
     pub variable: Option<String>,
-    /// The two axes to filter, in place of those that the file suggests.
+    /// The two axes to filter, instead of those that the file suggests.
     pub axes: Option<AxisChoice>,
 }
 
@@ -67,14 +68,16 @@ impl ReadOptions {
     }
 }
 
+/// An open raster file, which is read one page at a time.
 pub trait Reader: Send {
-    /// Of the page in hand.
+    /// Returns the header of the current page.
     fn header(&self) -> &Header;
-    /// To add what is known from outside the file.
+    /// Returns the header, so that information from outside the file can be added.
     fn header_mut(&mut self) -> &mut Header;
+    /// Selects the current page.
     fn turn_to(&mut self, page: usize) -> Result<()>;
     fn rows(&mut self, rows: Range<usize>) -> Result<Raster>;
-    /// The memory that reading takes besides the rows it returns.
+    /// Returns the memory that reading needs, apart from the rows that it returns.
     fn working_bytes(&self) -> usize;
 
     fn whole_page(&mut self, page: usize) -> Result<Raster> {
@@ -82,13 +85,15 @@ pub trait Reader: Send {
         self.rows(0..self.header().size[1])
     }
 
-    /// The page in hand, if it is stored as the header's own kind and channels.
+    /// Returns direct access to the current page's integer pixels, if they are stored with the header's type and
+    /// channels.
     fn pixels(&self) -> Option<&dyn Pixels> {
         None
     }
 }
 
-/// A format that can only be decoded whole. Its values stay as they are stored until they are asked for.
+/// A reader for formats that must be decoded whole. It keeps the stored values, and applies the no-data value and the
+/// scales when rows are read.
 pub struct Loaded(pub Header, pub Raster);
 
 impl Reader for Loaded {
@@ -115,23 +120,23 @@ impl Reader for Loaded {
     }
 }
 
-/// Takes a strip of rows, and the number of its first row.
+/// A callback that receives the index of a strip's first row, and the strip.
 pub type Sink<'a> = dyn FnMut(usize, &Raster) -> Result<()> + 'a;
 
-/// What a file is written from.
+/// The source of the pages that a writer writes.
 pub trait Pages {
-    /// Moves to a page, and says what it holds.
+    /// Selects a page, and returns its header.
     fn turn_to(&mut self, page: usize) -> Result<Header>;
-    /// Hands over the whole of that page, in strips, in any order.
+    /// Passes the whole of the current page to `sink`, in strips that may come in any order.
     fn produce(&mut self, sink: &mut Sink) -> Result<()>;
 
-    /// Fails if the user has interrupted the work. It is asked last, before the old file is replaced.
+    /// Returns an error if the user has cancelled the work. It is called last, just before the old file is replaced.
     fn check_wanted(&self) -> Result<()> {
         Ok(())
     }
 
-    /// The same as pixels of the header's own kind, with `offset` added, and how many samples were clipped. `None`,
-    /// with nothing handed over, where the page needs floats.
+    /// Like [`Self::produce`], but passes integer pixels of the header's type, with `offset` added, and returns the
+    /// number of clipped samples. Returns `None`, and passes nothing, if the page needs floats.
     fn produce_pixels(&mut self, _offset: f64, _sink: &mut PixelSink) -> Result<Option<u64>> {
         Ok(None)
     }

@@ -1,11 +1,11 @@
-//! Opens a raster file, whose content says what it is.
+//! Opens a raster file, detecting its format from its content.
 
 use std::fs::File;
 use std::io::Read;
 use std::ops::Range;
 use std::path::Path;
 
-use super::format::{FORMATS, Holds};
+use super::format::{FORMATS, Feature};
 use super::formats::foreign;
 use super::meaning::sidecars;
 use super::{Format, Header, ReadOptions, Reader, check_fits};
@@ -15,8 +15,8 @@ use crate::engine::{Error, Result, ensure, failure};
 use crate::files::source::{HEAD, Source};
 use crate::files::{about, gzip, json, suffix};
 
-/// A format's reader, with what is known from outside the file added to each page.
-struct Informed {
+/// Wraps a format's reader, and adds the sidecars' metadata and the user's no-data value to each page.
+struct AnnotatedReader {
     reader: Box<dyn Reader>,
     format: &'static Format,
     source: Source,
@@ -24,21 +24,21 @@ struct Informed {
     page: usize,
 }
 
-impl Informed {
-    fn inform(&mut self) -> Result<()> {
+impl AnnotatedReader {
+    fn update_header(&mut self) -> Result<()> {
         let header = self.reader.header_mut();
         header.origin = self.format.name;
-        if self.format.holds(Holds::Place) || self.format.holds(Holds::WorldFile) {
-            sidecars::read(&self.source.path, header, self.format.holds(Holds::WorldFile))?;
+        if self.format.supports(Feature::Georeference) || self.format.supports(Feature::WorldFile) {
+            sidecars::read(&self.source.path, header, self.format.supports(Feature::WorldFile))?;
         }
-        // The file's own marker, if it has one, is the one that is written.
+        // The file's own no-data value takes precedence, and is the one that is written to the output.
         header.no_data = header.no_data.or(self.marker);
         header.check_spacing();
         Ok(())
     }
 }
 
-impl Reader for Informed {
+impl Reader for AnnotatedReader {
     fn header(&self) -> &Header {
         self.reader.header()
     }
@@ -54,7 +54,7 @@ impl Reader for Informed {
         ensure!(page < self.header().pages, Invalid, "it no longer has a page {}; open it again", page + 1);
         self.reader.turn_to(page)?;
         self.page = page;
-        self.inform()
+        self.update_header()
     }
 
     fn rows(&mut self, rows: Range<usize>) -> Result<Raster> {
@@ -76,7 +76,8 @@ impl Reader for Informed {
     }
 }
 
-/// The first bytes of a file, enough to tell what it is. A pipe gives none, since they could not be read again.
+/// Returns the first bytes of a file, enough to detect its format. For a pipe it returns none, because they could not
+/// be read again.
 pub fn head(path: &Path) -> Result<Vec<u8>> {
     about(path, || {
         let mut head = Vec::new();
@@ -87,7 +88,7 @@ pub fn head(path: &Path) -> Result<Vec<u8>> {
     })
 }
 
-/// The format that the first bytes name, if they name one that can be read.
+/// Returns the format whose signature the first bytes have, if any. JSON and known unsupported formats are errors.
 fn by_signature(head: &[u8]) -> Result<Option<&'static Format>> {
     ensure!(!head.is_empty(), Malformed, "the file is empty");
     ensure!(
@@ -98,12 +99,12 @@ fn by_signature(head: &[u8]) -> Result<Option<&'static Format>> {
     if let Some(refusal) = foreign::refusal(head) {
         return Err(refusal);
     }
-    Ok(Format::guessed_from(head).filter(|format| !format.holds(Holds::NoSignature)))
+    Ok(Format::guessed_from(head).filter(|format| !format.supports(Feature::NoSignature)))
 }
 
-/// The formats without a signature that the first bytes do not rule out.
+/// Returns the formats that have no signature, and that the first bytes do not rule out.
 fn candidates(head: &[u8]) -> impl Iterator<Item = &'static Format> {
-    FORMATS.iter().filter(|format| format.holds(Holds::NoSignature) && (format.is_in)(head))
+    FORMATS.iter().filter(|format| format.supports(Feature::NoSignature) && (format.is_in)(head))
 }
 
 fn unknown_format() -> Error {
@@ -125,9 +126,11 @@ pub fn open(path: &Path, reading: &ReadOptions) -> Result<Box<dyn Reader>> {
     })
 }
 
+/// Opens `source` by its signature, or else as each format that has none. If all fail, the error from the format that
+/// matches the suffix is preferred.
 fn open_as_its_format(source: &Source, reading: &ReadOptions) -> Result<(&'static Format, Box<dyn Reader>)> {
-    let signed = by_signature(&source.head);
-    if let Ok(Some(format)) = signed {
+    let detected = by_signature(&source.head);
+    if let Ok(Some(format)) = detected {
         return Ok((format, (format.open)(source.clone(), reading)?));
     }
     let mut refusals = Vec::new();
@@ -138,18 +141,18 @@ fn open_as_its_format(source: &Source, reading: &ReadOptions) -> Result<(&'stati
             Err(error) => refusals.push(error.within("it has no known signature, and as seismic traces")),
         }
     }
-    signed?;
+    detected?;
     Err(refusals.into_iter().next().unwrap_or_else(unknown_format))
 }
 
 fn open_source(source: Source, reading: &ReadOptions) -> Result<Box<dyn Reader>> {
     let (format, reader) = open_as_its_format(&source, reading)?;
-    let mut informed = Informed { reader, format, source, marker: reading.no_data, page: 0 };
-    informed.inform()?;
-    Ok(Box::new(informed))
+    let mut annotated = AnnotatedReader { reader, format, source, marker: reading.no_data, page: 0 };
+    annotated.update_header()?;
+    Ok(Box::new(annotated))
 }
 
-/// The first page, whole.
+/// Reads the whole of the first page, with the default options.
 pub fn read(path: &Path) -> Result<(Header, Raster)> {
     read_page(path, 0, &ReadOptions::default())
 }

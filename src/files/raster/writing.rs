@@ -1,11 +1,11 @@
-//! Writes a raster file, whole or not at all.
+//! Writes a raster file and its sidecars atomically.
 
 use std::fs::File;
 use std::io::{BufWriter, Seek, Write};
 use std::path::Path;
 
 use super::encoding::Encoder;
-use super::format::Holds;
+use super::format::Feature;
 use super::formats::output::Output;
 use super::in_rgb::InRgb;
 use super::meaning::sidecars::{self, Projection};
@@ -16,14 +16,16 @@ use crate::engine::{Result, ensure};
 use crate::files::atomic::{Draft, is_special, is_standard_output, scratch_folder_for};
 use crate::files::{about, gzip, suffix};
 
+/// Writes `pages` to `path`, compressed by gzip if the name ends in `.gz`. If this fails, every existing file is left
+/// as it was.
 pub fn write(path: &Path, pages: &mut dyn Pages, encoding: &Encoding) -> Result<Written> {
     let header = pages.turn_to(0)?;
     let format = Format::for_output(path, encoding.format, &header)?;
     let inner_path = gzip::inner_path(path);
     let suffix = if is_standard_output(path) { format.suffixes[0].into() } else { suffix(&inner_path) };
     let mut draft = Draft::new(path)?;
-    let sidecars::Plan { drafts, stale, in_the_way } = plan_sidecars(path, format, &header)?;
-    let mut pages = Blamed { pages, failed: false };
+    let sidecars::Plan { drafts, stale, conflicting } = plan_sidecars(path, format, &header)?;
+    let mut pages = ErrorTrackingPages { pages, failed: false };
     let mut encode_into = |file: &mut File| {
         let written = encode(file, format, &suffix, &mut pages, encoding);
         written.map_err(|error| if pages.failed { error } else { error.within(path.display()) })
@@ -40,9 +42,9 @@ pub fn write(path: &Path, pages: &mut dyn Pages, encoding: &Encoding) -> Result<
     for path in stale {
         written.notes.push(format!("{} described the file that was replaced, and was deleted", path.display()));
     }
-    for path in in_the_way {
+    for path in conflicting {
         written.warnings.push(format!(
-            "{} was there before, and other programs will read it with this file; delete it if it no longer holds",
+            "{} was there before, and other programs will read it with this file; delete it if it is out of date",
             path.display()
         ));
     }
@@ -50,28 +52,28 @@ pub fn write(path: &Path, pages: &mut dyn Pages, encoding: &Encoding) -> Result<
 }
 
 fn plan_sidecars(path: &Path, format: &Format, header: &Header) -> Result<sidecars::Plan> {
-    if is_special(path) || !(format.holds(Holds::Place) || format.holds(Holds::WorldFile)) {
+    if is_special(path) || !(format.supports(Feature::Georeference) || format.supports(Feature::WorldFile)) {
         return Ok(sidecars::Plan::default());
     }
-    let world = header.georeference.filter(|_| header.has_world_file && format.holds(Holds::WorldFile));
-    let is_placed = world.is_some() || (format.holds(Holds::Place) && header.georeference.is_some());
-    let holds_its_system = header.crs.wkt.is_some() || (header.crs.epsg.is_some() && format.holds(Holds::Epsg));
+    let world = header.georeference.filter(|_| header.has_world_file && format.supports(Feature::WorldFile));
+    let is_georeferenced = world.is_some() || (format.supports(Feature::Georeference) && header.georeference.is_some());
+    let has_known_crs = header.crs.wkt.is_some() || (header.crs.epsg.is_some() && format.supports(Feature::Epsg));
     let projection = match &header.crs.wkt {
-        Some(wkt) if is_placed && format.holds(Holds::Prj) => Projection::Write(wkt),
-        // A grid format has a place even where the input had none.
-        _ if (is_placed || !format.holds(Holds::WorldFile)) && !holds_its_system => Projection::Unknown,
+        Some(wkt) if is_georeferenced && format.supports(Feature::Prj) => Projection::Write(wkt),
+        // A grid format always has a position, even if the input had none.
+        _ if (is_georeferenced || !format.supports(Feature::WorldFile)) && !has_known_crs => Projection::Unknown,
         _ => Projection::Unneeded,
     };
     sidecars::plan(&gzip::inner_path(path), path.exists(), world, projection)
 }
 
-/// Notes whether an error came from making the pages, so that it is not laid to the output file.
-struct Blamed<'a> {
+/// Records whether an error came from producing the pages, so that it is not reported as an error in the output file.
+struct ErrorTrackingPages<'a> {
     pages: &'a mut dyn Pages,
     failed: bool,
 }
 
-impl Pages for Blamed<'_> {
+impl Pages for ErrorTrackingPages<'_> {
     fn turn_to(&mut self, page: usize) -> Result<Header> {
         self.pages.turn_to(page).inspect_err(|_| self.failed = true)
     }
@@ -90,7 +92,7 @@ impl Pages for Blamed<'_> {
     }
 }
 
-/// Pages that are parts of one section, put together again.
+/// Joins the pages of a seismic section, such as its gathers, into a single page.
 struct Joined<'a> {
     parts: &'a mut dyn Pages,
     count: usize,
@@ -120,6 +122,8 @@ impl Pages for Joined<'_> {
     }
 }
 
+/// Encodes `pages` into `file`. Gathers are joined and video is converted to RGB if the format needs that, and any lost
+/// metadata is noted.
 pub fn encode(
     file: &mut (impl Write + Seek),
     format: &Format,
@@ -128,18 +132,18 @@ pub fn encode(
     encoding: &Encoding,
 ) -> Result<Written> {
     let header = pages.turn_to(0)?;
-    let is_own_format = format.is_that_of(&header);
+    let is_own_format = format.can_reuse_headers_of(&header);
     if let Some((width, _)) = header.columns.as_ref().filter(|_| !is_own_format) {
         let whole = Header { size: [*width, header.size[1]], pages: 1, columns: None, ..header.clone() };
         return encode(file, format, suffix, &mut Joined { parts: pages, count: header.pages, whole }, encoding);
     }
-    if matches!(header.channels.ink, Ink::Video(_)) && !format.holds(Holds::Video) {
+    if matches!(header.channels.ink, Ink::Video(_)) && !format.supports(Feature::Video) {
         let mut written = encode(file, format, suffix, &mut InRgb(pages), encoding)?;
         written.notes.push("luma and chroma became red, green and blue, by BT.601".into());
         return Ok(written);
     }
     ensure!(
-        header.pages == 1 || format.holds(Holds::Stack) || is_own_format,
+        header.pages == 1 || format.supports(Feature::Stack) || is_own_format,
         Unsupported,
         "the input is a stack of {} pages; write a .tif or .npy file",
         header.pages
@@ -154,9 +158,9 @@ pub fn encode(
         encoder.note(&format!("this format has no place for the input's {}", losses.join(", ")));
     }
     let stays_packed =
-        format.holds(Holds::Scale) && encoding.kind.is_none_or(|kind| kind == header.kind) && !encoding.rescale;
+        format.supports(Feature::Scale) && encoding.kind.is_none_or(|kind| kind == header.kind) && !encoding.rescale;
     if !header.scales.is_empty() && !stays_packed {
-        encoder.note("the input's scale and offset were applied, so these are the values that it stands for");
+        encoder.note("the input's scale and offset were applied, so the output has the unpacked values");
     }
     Ok(encoder.written)
 }

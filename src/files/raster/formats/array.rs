@@ -1,4 +1,4 @@
-//! Samples that lie in a file one after another, as in .npy, MRC and FITS.
+//! Reads and writes uncompressed, contiguous arrays of samples, as in .npy, MRC and FITS.
 
 use std::borrow::Cow;
 use std::io::SeekFrom;
@@ -13,13 +13,15 @@ use crate::files::raster::encoding::{Statistics, Storage};
 use crate::files::raster::{Header, Kind, Reader};
 use crate::files::source::Source;
 
+/// How the samples are laid out in the file.
 #[derive(Clone)]
 pub enum Order {
-    /// Pages, rows, columns and channels, with the last changing fastest.
+    /// C order: pages, rows, columns and channels, with the last varying fastest.
     Rows,
-    /// The reverse, with these axes for the pages.
+    /// Fortran order, in which the pages vary fastest. The vector gives the lengths of the page axes.
     Columns(Vec<usize>),
-    /// As `Rows`, in big-endian integers that are offset by half their range. Flipping the sign bit undoes that.
+    /// Like `Rows`, for big-endian integers that are offset by half their range. Flipping the sign bit removes the
+    /// offset.
     OffsetRows,
 }
 
@@ -35,11 +37,12 @@ pub struct ArrayReader {
 impl ArrayReader {
     pub fn open(source: Source, header: Header, start: u64, big_endian: bool, order: Order) -> Result<Box<dyn Reader>> {
         ensure!(header.pages > 0, Malformed, "the array has no pages");
-        let bytes_a_page = source.length.saturating_sub(start) / header.pages as u64;
-        header.check_claim((header.count * 8 * header.kind.bytes()) as u64, bytes_a_page, 1)?;
+        let bytes_per_page = source.length.saturating_sub(start) / header.pages as u64;
+        header.check_claim((header.count * 8 * header.kind.bytes()) as u64, bytes_per_page, 1)?;
         Ok(Box::new(Self { source, header, start, big_endian, order, page: 0 }))
     }
 
+    /// Reads into `bytes`, starting at the sample with this index.
     fn fill(&self, sample: usize, bytes: &mut [u8]) -> Result<()> {
         let size = self.header.kind.bytes();
         self.source.fill(self.start + sample as u64 * size as u64, bytes)?;
@@ -50,14 +53,14 @@ impl ArrayReader {
     }
 }
 
-/// A page's place when the first axis changes fastest.
-fn reversed(mut page: usize, axes: &[usize]) -> usize {
-    let mut place = 0;
+/// Converts a page's index from C order to Fortran order, given the lengths of the page axes.
+fn fortran_index(mut page: usize, axes: &[usize]) -> usize {
+    let mut index = 0;
     for side in axes.iter().rev() {
-        place = place * side + page % side;
+        index = index * side + page % side;
         page /= side;
     }
-    place
+    index
 }
 
 impl Reader for ArrayReader {
@@ -80,7 +83,7 @@ impl Reader for ArrayReader {
         if let Order::Columns(axes) = &self.order {
             let mut bytes = vec![0; ((rows.len() - 1) * pages + 1) * kind.bytes()];
             for column in 0..width * count {
-                self.fill((column * height + rows.start) * pages + reversed(self.page, axes), &mut bytes)?;
+                self.fill((column * height + rows.start) * pages + fortran_index(self.page, axes), &mut bytes)?;
                 with_planes!(&mut planes, planes => {
                     kind.decode(&bytes, self.big_endian, pages, planes[column / width].column_mut(column % width))
                 });
@@ -123,14 +126,15 @@ impl Pixels for ArrayReader {
 pub struct ArrayWriter<'a> {
     pub start: u64,
     pub big_endian: bool,
-    /// Each channel is a plane of its own.
+    /// Whether each channel is stored as a separate plane, instead of interleaved.
     pub is_planar: bool,
     pub storage: &'a Storage,
     pub statistics: Option<&'a mut Statistics>,
 }
 
 impl ArrayWriter<'_> {
-    /// The number of samples that were clipped, or `None` if the page needs floats and nothing has been written.
+    /// Writes a page through the fast path for 8- and 16-bit samples, and returns the number that were clipped. Returns
+    /// `None`, and writes nothing, if the page needs floats.
     fn write_pixels(&self, page: usize, output: &mut Output) -> Result<Option<u64>> {
         let header = output.header;
         let is_as_stored = self.storage.kind == header.kind && self.storage.scales.is_empty() && !self.is_planar;
@@ -149,7 +153,7 @@ impl ArrayWriter<'_> {
         output.pages.produce_pixels(output.encoder.asked.offset, &mut PixelSink { pack: &pack, put: &mut put })
     }
 
-    /// Gives the place after the last sample.
+    /// Writes every page, and returns the file offset just past the last sample.
     pub fn write(mut self, output: &mut Output) -> Result<u64> {
         let Header { size: [width, height], count, pages, .. } = *output.header;
         let kind = self.storage.kind;
@@ -158,7 +162,7 @@ impl ArrayWriter<'_> {
         let mut values = Vec::new();
         let mut bytes = Vec::new();
         for page in 0..pages {
-            output.turn_to_like(page)?;
+            output.turn_to_matching(page)?;
             if let Some(clipped) = self.write_pixels(page, output)? {
                 output.encoder.written.clipped += clipped;
                 continue;

@@ -1,4 +1,4 @@
-//! Formats that are known by their first bytes, and not read.
+//! Recognises unsupported formats by their signatures, so that the error can say how to convert them.
 
 use crate::engine::{Error, failure};
 
@@ -7,7 +7,7 @@ const FFMPEG: &str = "ffmpeg -i FILE out.y4m";
 const GDAL: &str = "gdal_translate FILE out.tif";
 const BIO_FORMATS: &str = "bfconvert FILE out.ome.tif";
 
-/// Where its mark lies, the mark, its name, and what converts it.
+/// For each format: the offset of its signature, the signature, its name, and a command that converts it.
 const FOREIGN: &[(usize, &[u8], &str, &str)] = &[
     (0, b"GIF8", "a GIF", MAGICK),
     (4, b"jP  \r\n", "a JPEG 2000 file", GDAL),
@@ -51,8 +51,9 @@ const FOREIGN: &[(usize, &[u8], &str, &str)] = &[
     (0, b"\xfd7zXZ", "compressed with xz", "unxz FILE"),
 ];
 
+/// Returns an error that names the format, if these first bytes belong to a known but unsupported one.
 pub fn refusal(head: &[u8]) -> Option<Error> {
     let (_, _, name, command) =
-        FOREIGN.iter().find(|(at, mark, ..)| head.get(*at..).is_some_and(|rest| rest.starts_with(mark)))?;
+        FOREIGN.iter().find(|(at, signature, ..)| head.get(*at..).is_some_and(|rest| rest.starts_with(signature)))?;
     Some(failure!(Unsupported, "this is {name}, which cannot be read; convert it with `{command}`"))
 }

@@ -1,4 +1,4 @@
-//! A file or a folder for each format.
+//! The readers and writers, with one module for each format.
 
 mod array;
 pub mod fits;

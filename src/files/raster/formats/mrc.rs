@@ -1,4 +1,5 @@
-//! MRC and CCP4 maps, images and stacks. Each section is a page, with its rows in the order in which they are stored.
+//! Reads and writes MRC and CCP4 maps, images and stacks. Each section is a page, and its rows stay in their stored
+//! order.
 
 use std::io::SeekFrom;
 
@@ -14,23 +15,27 @@ use crate::files::raster::{Header, Kind, ReadOptions, Reader};
 use crate::files::source::{Source, unsigned};
 
 const HEADER: usize = 1024;
+/// The supported values of MODE, each with its sample type.
 const MODES: [(i32, Kind); 5] =
     [(0, Kind::Signed(8)), (1, Kind::Signed(16)), (2, Kind::F32), (6, Kind::U16), (12, Kind::F16)];
-/// IMOD's stamp and flags, among the spare bytes of the header. Without the first flag, its bytes are unsigned.
+/// The offset and the value of IMOD's stamp in the header's spare bytes. A word of flags follows it, and byte samples
+/// are unsigned unless bit 0 of that word is set.
 const IMOD: (usize, u64) = (152, 1146047817);
-/// The space groups with any symmetry.
+/// The space groups that have crystallographic symmetry.
 const CRYSTAL_GROUPS: std::ops::RangeInclusive<i32> = 2..=230;
-/// The space groups that stand for a stack of images, for a volume, and from there on for a stack of volumes.
+/// The space group (ISPG) of an image stack. A volume has 1, and a stack of volumes has 401 or more.
 const IMAGE_STACK: i32 = 0;
 const VOLUME: i32 = 1;
 const VOLUME_STACK: i32 = 401;
 
+/// The input's header and extended header, kept for an MRC output.
 struct Native {
     fields: Fields,
     extension: Vec<u8>,
 }
 
-/// Files from before 2000 have no stamp, and are known by the order of their axes.
+/// Whether these bytes are an MRC header. Files from before 2000 have no `MAP ` stamp, and are recognised by their axis
+/// order, which is a permutation of 1, 2 and 3.
 pub fn is_in(head: &[u8]) -> bool {
     let has_axes = |big_endian: bool| {
         let mut axes: Vec<u64> = head[64..76].chunks(4).map(|word| unsigned(word, big_endian)).collect();
@@ -55,9 +60,10 @@ fn page_axes(fields: &Fields, spacing: Option<Spacing>) -> Vec<PageAxis> {
 pub fn open(source: Source, _: &ReadOptions) -> Result<Box<dyn Reader>> {
     let mut bytes = [0; HEADER];
     source.fill(0, &mut bytes)?;
-    // The machine stamp is often wrong or missing. The sizes and the mode are small in the right order only.
-    let most = |big_endian| bytes[..16].chunks(4).map(|word| unsigned(word, big_endian)).max();
-    let big_endian = most(true) < most(false);
+    // The machine stamp is often wrong or missing, so choose the byte order in which the sizes and the mode are
+    // smaller.
+    let largest_word = |big_endian| bytes[..16].chunks(4).map(|word| unsigned(word, big_endian)).max();
+    let big_endian = largest_word(true) < largest_word(false);
     bytes[212..216].copy_from_slice(if big_endian { &[0x11, 0x11, 0, 0] } else { &[0x44, 0x44, 0, 0] });
     let fields = Fields::decode_from_bytes(&bytes);
 
@@ -70,24 +76,24 @@ pub fn open(source: Source, _: &ReadOptions) -> Result<Box<dyn Reader>> {
         )
     })?;
     let word = |at: usize| unsigned(&bytes[at..at + 4], big_endian);
-    let has_imods_stamp = word(IMOD.0) == IMOD.1;
-    // Without the stamp, IMOD goes by the range of values that the header states.
+    let has_imod_stamp = word(IMOD.0) == IMOD.1;
+    // If its stamp is missing, IMOD decides the signedness from the range of values in the header.
     let has_unsigned_range = fields.dmin >= 0.0 && fields.dmax >= 128.0;
     let has_unsigned_bytes =
-        fields.mode == 0 && if has_imods_stamp { word(IMOD.0 + 4) & 1 == 0 } else { has_unsigned_range };
+        fields.mode == 0 && if has_imod_stamp { word(IMOD.0 + 4) & 1 == 0 } else { has_unsigned_range };
     ensure!(
         fields.nx.min(fields.ny).min(fields.nz).min(fields.nsymbt) >= 0,
         Malformed,
-        "the MRC header has a size under 0; it is damaged"
+        "the MRC header has a negative size; it is damaged"
     );
     let mut header =
         Header::new([fields.nx as usize, fields.ny as usize], 1, if has_unsigned_bytes { Kind::U8 } else { kind })?;
     header.pages = fields.nz as usize;
-    if has_unsigned_bytes && !has_imods_stamp {
+    if has_unsigned_bytes && !has_imod_stamp {
         header.note("its bytes are taken to be unsigned, since the header's range goes past 127");
     }
 
-    // The cell is given along X, Y and Z, and the columns and the rows may run along any of those.
+    // The cell is given along X, Y and Z, and the columns and rows can each lie along any of these axes.
     let step = |axis: i32| {
         Some(Spacing::new((*fields.voxel_size().get(usize::try_from(axis).ok()?.checked_sub(1)?)?).into(), "angstrom"))
     };
@@ -97,7 +103,7 @@ pub fn open(source: Source, _: &ReadOptions) -> Result<Box<dyn Reader>> {
         .filter(|sampling| sampling.check().is_ok());
     header.page_axes = page_axes(&fields, step(fields.maps));
     if [fields.alpha, fields.beta, fields.gamma].iter().any(|angle| ![0.0, 90.0].contains(angle)) {
-        header.note("the cell's angles are not right ones, and the filter treats them as if they were");
+        header.note("the cell's angles are not right angles, but the filter treats them as if they were");
     }
     header.extras.push("MRC header".into());
     let extension = source.bytes(HEADER as u64, fields.nsymbt as u64)?;
@@ -106,6 +112,7 @@ pub fn open(source: Source, _: &ReadOptions) -> Result<Box<dyn Reader>> {
     ArrayReader::open(source, header, start, big_endian, Order::Rows)
 }
 
+/// Builds a new MRC header for a raster that came from another format.
 fn fields_for(header: &Header) -> Fields {
     let mut fields = Fields::new();
     [fields.nx, fields.ny, fields.nz] = [header.size[0], header.size[1], header.pages].map(|side| side as i32);
@@ -127,8 +134,8 @@ fn fields_for(header: &Header) -> Fields {
     fields
 }
 
-/// Makes the input's fields true of a resampled grid.
-fn follow_resampling(fields: &mut Fields, header: &Header) {
+/// Updates the input's header fields for a resampled grid.
+fn update_for_resampling(fields: &mut Fields, header: &Header) {
     let voxel = fields.voxel_size();
     let axes = [fields.mapc, fields.mapr, fields.maps].map(|axis| (axis.clamp(1, 3) - 1) as usize);
     let stretch = [header.stretch[0], header.stretch[1], 1.0];
@@ -142,7 +149,8 @@ fn follow_resampling(fields: &mut Fields, header: &Header) {
     [fields.mx, fields.my, fields.mz] = intervals;
     [fields.xlen, fields.ylen, fields.zlen] = lengths;
 
-    // The start counts in whole samples. Where it falls between two, the origin takes over, unless that rules already.
+    // The start indices are whole numbers of samples. If a new one is fractional, move the position into the origin
+    // instead. If the file already has an origin, it takes precedence and is shifted.
     let shift = [header.shift[0], header.shift[1], 0.0];
     let old_starts = [fields.nxstart, fields.nystart, fields.nzstart].map(f64::from);
     let mut starts = [0, 1, 2].map(|index| (old_starts[index] + shift[index]) / stretch[index]);
@@ -157,8 +165,8 @@ fn follow_resampling(fields: &mut Fields, header: &Header) {
     [fields.nxstart, fields.nystart, fields.nzstart] = starts.map(|start| start.round() as i32);
 }
 
-/// Makes the input's fields true of another number of sections.
-fn follow_retiming(fields: &mut Fields, header: &Header, retiming: Retiming) {
+/// Updates the input's header fields for a new number of sections.
+fn update_for_retiming(fields: &mut Fields, header: &Header, retiming: Retiming) {
     fields.nz = header.pages as i32;
     let is_along_z = retiming.axis + 1 == header.page_axes.len();
     let (intervals, length) = match fields.maps {
@@ -180,13 +188,13 @@ pub fn write(output: &mut Output) -> Result<()> {
     let mut fields = native.map_or_else(|| fields_for(header), |native| native.fields);
     let mut extension = native.map_or(&[][..], |native| &native.extension);
     if let Some(retiming) = header.retiming.filter(|_| native.is_some()) {
-        follow_retiming(&mut fields, header, retiming);
+        update_for_retiming(&mut fields, header, retiming);
         if !std::mem::take(&mut extension).is_empty() {
             output.encoder.note("the extended header describes the old sections, and was dropped");
         }
     }
     if let Some(Native { fields: old, .. }) = native.filter(|_| header.is_resampled) {
-        follow_resampling(&mut fields, header);
+        update_for_resampling(&mut fields, header);
         let has_new_cell = [fields.xlen, fields.ylen, fields.zlen] != [old.xlen, old.ylen, old.zlen];
         if has_new_cell && CRYSTAL_GROUPS.contains(&fields.ispg) {
             output.encoder.warn("the new grid does not divide the crystal's cell, so its symmetry no longer holds");
@@ -210,7 +218,7 @@ pub fn write(output: &mut Output) -> Result<()> {
         output.encoder.note("an MRC file holds f32 at most, so the values have seven digits");
     }
     if native.is_none() && header.sampling.is_some() && fields.xlen == 0.0 {
-        output.encoder.note("an MRC file counts in lengths, so the distance between samples was dropped");
+        output.encoder.note("an MRC file can store the sample spacing only as a length, so the spacing was dropped");
     }
 
     let mut storage = Storage::new(kind, header);

@@ -1,4 +1,5 @@
-//! NumPy's .npy files. A short last axis is channels, the two before it are the image, and any others are pages.
+//! Reads and writes NumPy's .npy files. A short last axis is the channels, the two axes before it are the image, and
+//! any others are pages.
 
 use std::io::Read;
 
@@ -16,10 +17,12 @@ use crate::files::source::Source;
 
 pub const MAGIC: &[u8] = b"\x93NUMPY";
 const BYTE_ORDERS: [char; 4] = ['<', '>', '|', '='];
-/// A last axis of up to the first is always channels. One of up to the second is if the image is twice as large.
-const CHANNELS: [usize; 2] = [4, 16];
+/// Heuristic limits on the length of a last axis that is read as channels. Up to the first limit (RGBA) it always is.
+/// Up to the second it is if both sides of the image are at least twice as long.
+const CHANNEL_LIMITS: [usize; 2] = [4, 16];
+/// A generous limit on the header's length in bytes, in case the file is damaged.
 const LONGEST_HEADER: u64 = 1 << 20;
-const NOT_A_NUMBER: &str = "the array's type is not a real number of up to 64 bits; convert it with astype(float)";
+const UNSUPPORTED_TYPE: &str = "the array's type is not a real number of up to 64 bits; convert it with astype(float)";
 
 struct Native {
     shape: Vec<usize>,
@@ -27,7 +30,8 @@ struct Native {
 }
 
 impl Native {
-    /// Its own shape around the header's rows and columns, if that is read back as the same pages and channels.
+    /// Returns the input's shape with the new image size and number of frames, or `None` if that shape would not be
+    /// read back as the same pages and channels.
     fn shape_for(&self, header: &Header) -> Option<Vec<usize>> {
         let has_channels = ends_in_channels(&self.shape);
         let mut shape = self.shape.clone();
@@ -39,8 +43,8 @@ impl Native {
             Some(retiming) => shape[retiming.axis] = retiming.count,
             None => {}
         }
-        let holds_all = shape.iter().product::<usize>() as u64 == header.samples() * header.pages as u64;
-        (holds_all && ends_in_channels(&shape) == has_channels).then_some(shape)
+        let has_all_samples = shape.iter().product::<usize>() as u64 == header.samples() * header.pages as u64;
+        (has_all_samples && ends_in_channels(&shape) == has_channels).then_some(shape)
     }
 }
 
@@ -64,22 +68,22 @@ fn kind_of(descriptor: &str) -> Result<Kind> {
         complex if complex.starts_with('c') => {
             return Err(failure!(
                 Unsupported,
-                "the array is complex, as only a kernel may be; save its .real and its .imag, and filter each"
+                "the array is complex, which only a kernel may be; save its .real and its .imag, and filter each"
             ));
         }
-        _ => return Err(failure!(Unsupported, "{NOT_A_NUMBER}")),
+        _ => return Err(failure!(Unsupported, "{UNSUPPORTED_TYPE}")),
     })
 }
 
-/// What stands before the samples.
-struct Description {
-    /// NumPy's code for the type, with its byte order.
+/// The contents of a .npy header.
+struct NpyHeader {
+    /// NumPy's type code, including the byte order, such as `<f4`.
     descriptor: String,
     shape: Vec<usize>,
     fortran_order: bool,
 }
 
-impl Description {
+impl NpyHeader {
     fn read(file: &mut impl Read) -> Result<Self> {
         let mut preamble = [0; 8];
         let mut length = [0; 4];
@@ -87,7 +91,7 @@ impl Description {
         ensure!(
             (1..=3).contains(&preamble[6]),
             Unsupported,
-            "this is .npy version {}, and versions 1 to 3 can be read",
+            "this is .npy version {}, but only versions 1 to 3 can be read",
             preamble[6]
         );
         file.read_exact(&mut length[..if preamble[6] == 1 { 2 } else { 4 }])?;
@@ -99,9 +103,10 @@ impl Description {
         let mut dictionary = Vec::new();
         file.take(u32::from_le_bytes(length).into()).read_to_end(&mut dictionary)?;
         let mut dictionary = String::from_utf8_lossy(&dictionary).into_owned();
-        // Only a record type has more brackets than these, and nested ones would take the parser very long.
-        ensure!(dictionary.matches(['[', '(', '{']).count() <= 2, Unsupported, "{NOT_A_NUMBER}");
-        // Python 2 wrote 3L for 3.
+        // Only a structured type has more than two opening brackets. Reject it early, because deep nesting makes the
+        // parser very slow.
+        ensure!(dictionary.matches(['[', '(', '{']).count() <= 2, Unsupported, "{UNSUPPORTED_TYPE}");
+        // Python 2 wrote integers with a suffix, as in `3L`.
         for digit in '0'..='9' {
             dictionary = dictionary.replace(&format!("{digit}L"), &digit.to_string());
         }
@@ -116,9 +121,9 @@ impl Description {
     }
 }
 
-/// The values of a file that holds a kernel, which may be complex.
+/// Reads a kernel, which may be complex, from the bytes of a .npy file.
 pub fn matrix(mut bytes: &[u8]) -> Result<Array2<Complex>> {
-    let Description { descriptor, shape, fortran_order } = Description::read(&mut bytes)?;
+    let NpyHeader { descriptor, shape, fortran_order } = NpyHeader::read(&mut bytes)?;
     let (kind, parts) = match descriptor.trim_start_matches(BYTE_ORDERS) {
         "c8" => (Kind::F32, 2),
         "c16" => (Kind::F64, 2),
@@ -138,19 +143,20 @@ pub fn matrix(mut bytes: &[u8]) -> Result<Array2<Complex>> {
     let mut numbers = Array1::<f64>::zeros(parts * height * width);
     kind.decode(bytes, descriptor.starts_with('>'), 1, numbers.view_mut());
     Ok(Array2::from_shape_fn((height, width), |(y, x)| {
-        let place = parts * if fortran_order { x * height + y } else { y * width + x };
-        Complex::new(numbers[place], if parts == 2 { numbers[place + 1] } else { 0.0 })
+        let index = parts * if fortran_order { x * height + y } else { y * width + x };
+        Complex::new(numbers[index], if parts == 2 { numbers[index + 1] } else { 0.0 })
     }))
 }
 
+/// Whether the last axis of `shape` is read as channels.
 fn ends_in_channels(shape: &[usize]) -> bool {
-    matches!(*shape, [.., height, width, last] if last <= CHANNELS[0] || (last <= CHANNELS[1] && 2 * last <= height.min(width)))
+    matches!(*shape, [.., height, width, last] if last <= CHANNEL_LIMITS[0] || (last <= CHANNEL_LIMITS[1] && 2 * last <= height.min(width)))
 }
 
 pub fn open(source: Source, reading: &ReadOptions) -> Result<Box<dyn Reader>> {
     let front = source.bytes(0, source.length.min(LONGEST_HEADER))?;
     let mut rest = &front[..];
-    let Description { descriptor, shape, fortran_order } = Description::read(&mut rest)?;
+    let NpyHeader { descriptor, shape, fortran_order } = NpyHeader::read(&mut rest)?;
     let (count, image) =
         if ends_in_channels(&shape) { (shape[shape.len() - 1], &shape[..shape.len() - 1]) } else { (1, &shape[..]) };
     let (leading, size) = match *image {
@@ -161,10 +167,10 @@ pub fn open(source: Source, reading: &ReadOptions) -> Result<Box<dyn Reader>> {
     let mut header = Header::new(size, count, kind_of(&descriptor)?)?;
     header.pages = leading.iter().fold(1, |pages: usize, side| pages.saturating_mul(*side));
     header.page_axes = leading.iter().copied().map(PageAxis::unknown).collect();
-    if reading.axes.is_none() && (header.pages > 1 || count > CHANNELS[0]) {
+    if reading.axes.is_none() && (header.pages > 1 || count > CHANNEL_LIMITS[0]) {
         let [width, height] = size;
         let axes = if image.len() < shape.len() {
-            "the last axis is taken for channels, and the two before it"
+            "the last axis is taken as channels, and the two before it"
         } else {
             "the last two axes"
         };
@@ -177,11 +183,13 @@ pub fn open(source: Source, reading: &ReadOptions) -> Result<Box<dyn Reader>> {
     ArrayReader::open(source, header, (front.len() - rest.len()) as u64, big_endian, order)
 }
 
+/// Returns the bytes of a version 1.0 header.
 fn preamble(kind: Kind, big_endian: bool, shape: &[usize]) -> Vec<u8> {
     let sides: String = shape.iter().map(|side| format!("{side}, ")).collect();
     let descriptor = format!("{}{}{}", if big_endian { '>' } else { '<' }, &kind.to_string()[..1], kind.bytes());
     let dictionary = format!("{{'descr': '{descriptor}', 'fortran_order': False, 'shape': ({sides}), }}");
-    // The samples start on a multiple of 64 bytes.
+    // The format pads the header so that the samples start at a multiple of 64 bytes. The magic, version and length
+    // take 10.
     let length = (10 + dictionary.len() + 1).next_multiple_of(64) - 10;
     [MAGIC, &[1, 0], &(length as u16).to_le_bytes(), format!("{dictionary:<0$}\n", length - 1).as_bytes()].concat()
 }
@@ -205,7 +213,7 @@ pub fn write(output: &mut Output) -> Result<()> {
     let mut shape = shape_with(None, channels);
     let own_shape = header.native::<Native>().and_then(|native| native.shape_for(header));
     let native = header.native::<Native>().filter(|_| own_shape.is_some());
-    // The shape must be read back as it was meant.
+    // Put the channels before the rows if a last axis of that length would not be read back as channels.
     let is_planar = native.is_none() && channels.is_some() && !ends_in_channels(&shape);
     if let Some(own_shape) = own_shape {
         shape = own_shape;
@@ -218,7 +226,7 @@ pub fn write(output: &mut Output) -> Result<()> {
     }
     let own = if header.origin == "npy" { header.kind } else { header.unpacked_kind().as_float() };
     let mut storage = Storage::new(output.encoder.asked.kind.unwrap_or(own), header);
-    // A float array marks its holes with NaN, unless it came with a marker that the user named.
+    // A float array marks holes with NaN, unless the input was .npy and the user gave it a no-data value.
     storage.no_data = storage.no_data.filter(|_| storage.range.is_some() || native.is_some());
     let big_endian = native.is_some_and(|native| native.big_endian);
     let preamble = preamble(storage.kind, big_endian, &shape);

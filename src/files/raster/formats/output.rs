@@ -1,4 +1,4 @@
-//! What a format's writer is given.
+//! The destination and the data that a format's writer is given.
 
 use std::io::{Seek, Write};
 
@@ -13,17 +13,17 @@ impl<T: Write + Seek> WriteAndSeek for T {}
 
 pub struct Output<'a> {
     pub file: &'a mut dyn WriteAndSeek,
-    /// Of the first page.
+    /// The header of the first page.
     pub header: &'a Header,
     pub pages: &'a mut dyn Pages,
     pub encoder: Encoder<'a>,
-    /// Of the file's name, in lower case.
+    /// The suffix of the file's name, in lower case.
     pub suffix: &'a str,
 }
 
 impl Output<'_> {
-    /// Moves to a page that must be like the first.
-    pub fn turn_to_like(&mut self, page: usize) -> Result<()> {
+    /// Selects a page, and checks that it has the same size and number of channels as the first.
+    pub fn turn_to_matching(&mut self, page: usize) -> Result<()> {
         let this = self.pages.turn_to(page)?;
         ensure!(
             (this.size, this.count) == (self.header.size, self.header.count),
@@ -33,7 +33,7 @@ impl Output<'_> {
         Ok(())
     }
 
-    /// Writes what `encode` makes of the page in hand.
+    /// Passes the whole of the current page to `encode`, and writes the bytes that it returns.
     pub fn whole(&mut self, mut encode: impl FnMut(&Header, &Raster, &mut Encoder) -> Result<Vec<u8>>) -> Result<()> {
         self.pages.produce(&mut |_, raster| {
             ensure!(

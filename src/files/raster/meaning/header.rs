@@ -1,4 +1,4 @@
-//! What a raster file says besides its samples.
+//! The metadata of a raster, in a form that is independent of its file format.
 
 use std::any::Any;
 use std::sync::Arc;
@@ -11,62 +11,64 @@ use crate::engine::spec::Sampling;
 use crate::engine::{Result, ensure, limits};
 use crate::files::raster::kind::Kind;
 
+/// Everything that is known about a raster apart from its samples.
 #[derive(Clone)]
 pub struct Header {
-    /// `[width, height]`.
+    /// The size in pixels, as `[width, height]`.
     pub size: [usize; 2],
-    /// Channels, opacity included.
+    /// The number of channels, including any alpha.
     pub count: usize,
     pub pages: usize,
-    /// What the pages stand for, where the format says so. [`Self::stack`] gives it in any case.
+    /// The axes that the pages span, if the format describes them. [`Self::stack`] supplies a default if it does not.
     pub page_axes: Vec<PageAxis>,
-    /// How its frames lie among those of the file that it was read from, if their number has changed.
+    /// How the frames relate to those of the input file, if their number has changed.
     pub retiming: Option<Retiming>,
-    /// For pages that are parts of one section: its width, and the columns of it that this page has.
+    /// If the pages are parts of one seismic section, the width of the section and the columns that this page occupies.
     pub columns: Option<(usize, Arc<[usize]>)>,
     pub kind: Kind,
     pub channels: Channels,
-    /// Where the file has the opacity, if other bands follow it. In memory it is last.
+    /// The index of the alpha band in the file, if it is not last there. In memory it is always last.
     pub opacity_band: Option<usize>,
-    /// The stored value that marks a cell with no data. In memory such cells are NaN.
+    /// The stored value that marks a hole. In memory, holes are NaN.
     pub no_data: Option<f64>,
-    /// Such cells are marked apart from the values.
+    /// Whether holes are marked separately from the values, as by a mask.
     pub has_mask: bool,
-    /// One for each channel, or none. In memory, values have been scaled.
+    /// The scale of each channel, or empty if there is none. The values in memory have already been scaled.
     pub scales: Vec<Scale>,
     pub sampling: Option<Sampling>,
-    /// Its axes were found from their labels.
+    /// Whether the axes were identified from their labels, as in netCDF.
     pub is_labelled: bool,
-    /// The lengths of a bare array's axes, from the outermost.
+    /// The shape of a bare array, outermost axis first.
     pub shape: Option<Vec<usize>>,
     pub georeference: Option<Georeference>,
-    /// The distance between its samples, over that in the file which it was read from.
+    /// The ratio of the sample spacing to that of the input file, along x and y.
     pub stretch: [f64; 2],
-    /// Where its first sample lies, in samples of that file.
+    /// The position of the first sample, measured in samples of the input file.
     pub shift: [f64; 2],
-    /// Its grid is no longer that file's, so what is `native` must be made true of it.
+    /// Whether the grid differs from the input file's, in which case a writer must update the `native` metadata.
     pub is_resampled: bool,
-    /// What has been done to that file's values, which may make its metadata untrue.
+    /// What the steps have done to the values, which may make the input's metadata wrong.
     pub effects: Effects,
     pub crs: Crs,
-    /// The georeference came from a file beside the raster, and goes into one again.
+    /// Whether the georeference came from a sidecar file. If so, the output gets a world file too.
     pub has_world_file: bool,
-    /// Pixels to an inch in print, along x and y.
+    /// The print resolution in pixels per inch, along x and y.
     pub resolution: Option<[f64; 2]>,
     pub icc_profile: Option<Vec<u8>>,
     pub exif: Option<Vec<u8>>,
-    /// The name of the format that it was read from.
+    /// The name of the input's format.
     pub origin: &'static str,
-    /// What only that format can take over, and what to call the parts of it that someone might miss.
+    /// Format-specific metadata, which only a writer of the same format can reuse.
     pub native: Option<Arc<dyn Any + Send + Sync>>,
+    /// The names of the parts of `native` that a user might miss. They are reported if the output cannot keep them.
     pub extras: Vec<String>,
-    /// What reading has guessed, changed or left out.
+    /// Notes on what the reader guessed, changed or ignored.
     pub notes: Vec<String>,
-    /// What the file says that cannot be right.
+    /// Warnings about metadata that cannot be right.
     pub warnings: Vec<String>,
 }
 
-/// A value is `factor` times the stored one, plus `offset`.
+/// A linear scale: the true value is `factor` times the stored value, plus `offset`.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Scale {
     pub factor: f64,
@@ -78,7 +80,8 @@ impl Scale {
 }
 
 impl Header {
-    /// Refuses a size past the limits, before anything is allocated for it.
+    /// Creates a header for one page with no metadata. A size beyond the limits is rejected before anything is
+    /// allocated.
     pub fn new(size: [usize; 2], count: usize, kind: Kind) -> Result<Self> {
         let [width, height] = size;
         ensure!(
@@ -91,7 +94,7 @@ impl Header {
         ensure!(
             width.max(height) <= side && width as f64 * height as f64 * count as f64 <= samples as f64,
             TooLarge,
-            "the raster claims to be {width}×{height}; the limits are {side} a side and {samples} samples"
+            "the raster claims to be {width}×{height}; the limits are {side} per side and {samples} samples"
         );
         Ok(Self {
             size,
@@ -127,10 +130,12 @@ impl Header {
         })
     }
 
+    /// Returns the format-specific metadata, if it has the type `T`.
     pub fn native<T: Any>(&self) -> Option<&T> {
         self.native.as_ref()?.downcast_ref()
     }
 
+    /// Stores format-specific metadata for the writer.
     pub fn keep(&mut self, native: impl Any + Send + Sync) {
         self.native = Some(Arc::new(native));
     }
@@ -148,25 +153,26 @@ impl Header {
         }
     }
 
-    /// The warnings, and then the notes.
+    /// Returns the warnings, followed by the notes.
     pub fn remarks(&self) -> impl Iterator<Item = &String> {
         self.warnings.iter().chain(&self.notes)
     }
 
-    /// Warns of a sample spacing that would take the raster several times around the sky or the Earth.
+    /// Warns if the sample spacing would make the raster wrap several times around the sky or the Earth.
     pub fn check_spacing(&mut self) {
-        const MOST_DEGREES: f64 = 1000.0;
-        const MOST_METRES: f64 = 1e8;
+        // Both limits are between two and three circumferences, so that no real map reaches them.
+        const MAX_DEGREES: f64 = 1000.0;
+        const MAX_METRES: f64 = 1e8;
         let Some(sampling) = &self.sampling else { return };
-        let spans = |axis: usize, unit: &str, most: f64| {
-            sampling.step_in(axis, unit).is_some_and(|step| step * self.size[axis] as f64 > most)
+        let spans = |axis: usize, unit: &str, limit: f64| {
+            sampling.step_in(axis, unit).is_some_and(|step| step * self.size[axis] as f64 > limit)
         };
-        let is_absurd =
-            |axis| spans(axis, "deg", MOST_DEGREES) || (self.georeference.is_some() && spans(axis, "m", MOST_METRES));
-        if is_absurd(0) || is_absurd(1) {
+        let is_implausible =
+            |axis| spans(axis, "deg", MAX_DEGREES) || (self.georeference.is_some() && spans(axis, "m", MAX_METRES));
+        if is_implausible(0) || is_implausible(1) {
             self.warn(format!(
-                "its steps of {sampling} would take it several times around the globe, so their unit is probably wrong; \
-                 --sampling gives others"
+                "its spacing of {sampling} would take it several times around the globe, so the unit is probably \
+                 wrong; --sampling gives another spacing"
             ));
         }
     }
@@ -175,13 +181,13 @@ impl Header {
         self.count - usize::from(self.channels.alpha)
     }
 
-    /// One scale for each channel, in the order that they have in memory.
+    /// Sets the scales, unless all are the identity. There must be one per channel, in the channels' order in memory.
     pub fn scale_by(&mut self, scales: Vec<Scale>) -> Result<()> {
         let is_usable = |scale: &Scale| scale.factor.is_normal() && scale.offset.is_finite();
         ensure!(
             scales.iter().all(is_usable),
             Malformed,
-            "the file's scale factor or offset is no usable number; mend it"
+            "the file's scale factor or offset is not a usable number; correct it"
         );
         if scales.iter().any(|scale| *scale != Scale::NONE) {
             self.scales = scales;
@@ -190,7 +196,7 @@ impl Header {
         Ok(())
     }
 
-    /// Sets the steps too, from the unit of the coordinate system.
+    /// Sets the georeference, and derives the sample spacing from it and the unit of the coordinate system.
     pub fn locate(&mut self, georeference: Georeference) {
         if let Some(sampling) = georeference.sampling(&self.crs, self.size) {
             self.sampling = Some(sampling);
@@ -200,7 +206,8 @@ impl Header {
         }
     }
 
-    /// In degrees east of north, where x and y point on a map that does not have north at the top.
+    /// Returns the directions of the x and y axes in degrees east of north, or `None` if the raster is not a map or has
+    /// north at the top.
     pub fn bearings(&self) -> Option<[f64; 2]> {
         self.georeference.map(Georeference::bearings).filter(|bearings| *bearings != [90.0, 180.0])
     }
@@ -209,17 +216,20 @@ impl Header {
         Geometry { sampling: self.sampling.clone(), bearings: self.bearings(), is_labelled: self.is_labelled }
     }
 
+    /// Returns the page axes and the spacing. If the axes do not match the number of pages, one unknown axis replaces
+    /// them.
     pub fn stack(&self) -> Stack {
         let stack = Stack { axes: self.page_axes.clone(), sampling: self.sampling.clone() };
         if stack.pages() == self.pages { stack } else { Stack { axes: vec![PageAxis::unknown(self.pages)], ..stack } }
     }
 
-    /// Whether f32 would lose digits.
+    /// Whether the values need f64, because f32 would lose precision.
     pub fn is_double(&self) -> bool {
         self.kind.needs_double() || !self.scales.is_empty()
     }
 
-    /// Whether its stored samples are 8- or 16-bit values, every one of them data.
+    /// Whether the samples are unscaled 8- or 16-bit unsigned integers, with no holes and any alpha last. The integer
+    /// fast paths need this.
     pub fn has_plain_pixels(&self) -> bool {
         let is_all_data = self.no_data.is_none() && !self.has_mask && self.scales.is_empty();
         [Kind::U8, Kind::U16].contains(&self.kind) && is_all_data && self.opacity_band.is_none()
@@ -229,7 +239,7 @@ impl Header {
         self.unpacked_kind().range().is_some()
     }
 
-    /// The page in hand, as the scheduler needs to know it.
+    /// Describes the current page for the scheduler.
     pub fn page(&self) -> Page {
         let is_full_scale = [Kind::U8, Kind::U16].contains(&self.unpacked_kind());
         let samples = Samples {
@@ -246,12 +256,12 @@ impl Header {
         self.size[0] * self.count * self.kind.bytes()
     }
 
-    /// The type that holds its values in a format with no scale.
+    /// Returns the sample type that the values need in a format that cannot store a scale.
     pub fn unpacked_kind(&self) -> Kind {
         if self.scales.is_empty() { self.kind } else { Kind::F64 }
     }
 
-    /// For a raster that no file gave.
+    /// Creates a header for a raster that did not come from a file.
     pub fn of(raster: &Raster) -> Result<Self> {
         let float = if raster.is_double() { Kind::F64 } else { Kind::F32 };
         let kind = if raster.channels.white == Some(255.0) { Kind::U8 } else { float };
@@ -266,7 +276,7 @@ impl Header {
         self.samples() * if self.is_double() { 8 } else { 4 }
     }
 
-    /// Zeros for `rows` rows, in the precision that holds this kind exactly.
+    /// Allocates zeroed planes of `rows` rows, in the precision that the values need.
     pub fn blank(&self, rows: usize) -> Planes {
         let size = [self.size[0], rows];
         match self.is_double() {
@@ -275,7 +285,7 @@ impl Header {
         }
     }
 
-    /// Stored values as a raster: scaled, and with NaN in the cells that hold no data.
+    /// Converts stored values to a raster, by replacing the no-data value with NaN and applying the scales.
     pub fn raster(&self, mut planes: Planes) -> Raster {
         if let Some(marker) = self.no_data {
             self.blank_out(marker, &mut planes);
@@ -286,19 +296,21 @@ impl Header {
         Raster::new(planes, self.channels)
     }
 
+    /// Replaces the no-data value `marker` with NaN, in the colour channels.
     pub fn blank_out(&self, marker: f64, planes: &mut Planes) {
         let marker = if self.kind == Kind::F32 { f64::from((marker as f32).clamp(f32::MIN, f32::MAX)) } else { marker };
-        // The largest float is a common marker, and is often written with too few digits.
+        // The largest f32 is a common no-data value, and is often written with too few digits. A relative tolerance of
+        // 1e-5 accepts five significant digits or more.
         let is_hole = |value: f64| value == marker || (marker.abs() > 3.4e38 && (value / marker - 1.0).abs() < 1e-5);
         with_planes!(planes, planes => for plane in &mut planes[..self.colours()] {
             plane.mapv_inplace(|value| if is_hole(value.widened()) { Sample::of(f64::NAN) } else { value });
         });
     }
 
-    /// Refuses a header that claims more than `file_bytes` could hold at the format's best compression.
-    pub fn check_claim(&self, bits_a_pixel: u64, file_bytes: u64, best_ratio: u64) -> Result<()> {
+    /// Rejects a header that claims more pixels than `file_bytes` could contain at the format's best compression ratio.
+    pub fn check_claim(&self, bits_per_pixel: u64, file_bytes: u64, best_ratio: u64) -> Result<()> {
         let [width, height] = self.size;
-        let claimed = (self.samples() / self.count as u64).saturating_mul(bits_a_pixel) / 8;
+        let claimed = (self.samples() / self.count as u64).saturating_mul(bits_per_pixel) / 8;
         ensure!(
             claimed <= file_bytes.saturating_mul(best_ratio),
             Malformed,

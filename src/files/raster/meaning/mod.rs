@@ -1,4 +1,4 @@
-//! One model of what a raster's samples mean, which every format is read into and written from.
+//! The format-independent model of a raster's metadata. Every reader fills it in, and every writer works from it.
 
 mod header;
 mod place;
@@ -8,5 +8,5 @@ mod turn;
 
 pub use header::{Header, Scale};
 pub use place::{Crs, Georeference};
-pub use resampled::Among;
+pub use resampled::SourcePosition;
 pub use turn::Turn;

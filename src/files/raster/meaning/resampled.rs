@@ -1,17 +1,18 @@
-//! What a header says of a raster whose samples have been moved apart or together.
+//! Updates a header for resampling, and locates the new samples among the old ones.
 
 use super::{Georeference, Header};
 use crate::engine::raster::nearest_index;
 use crate::engine::run::Retiming;
 
 impl Header {
-    /// With the frames that `retiming` leaves.
+    /// Returns the header with the pages and page axes that result from `retiming`.
     pub fn retimed(self, retiming: Option<Retiming>) -> Self {
         let Some(stack) = retiming.map(|retiming| retiming.of(&self.stack())) else { return self };
         Self { pages: stack.pages(), page_axes: stack.axes, retiming, ..self }
     }
 
-    /// With samples `stretch` times as far apart, of which the first lies at `shift` among the old ones.
+    /// Returns the header of a resampled raster. Its samples are `stretch` times as far apart, and the first is at
+    /// `shift`, measured in old samples.
     pub fn resampled(&self, size: [usize; 2], stretch: [f64; 2], shift: [f64; 2]) -> Self {
         let is_resampled = size != self.size || stretch != [1.0; 2];
         let mut header = Self { size, stretch, shift, is_resampled, ..self.clone() };
@@ -22,49 +23,51 @@ impl Header {
         header.resolution = self.resolution.map(|[x, y]| [x / stretch[0], y / stretch[1]]);
         header.georeference = self.georeference.map(|place| {
             let steps = [0, 1].map(|axis| place.steps[axis] * stretch[axis]);
-            Georeference { corner: place.at(0.5 + shift[0], 0.5 + shift[1]), steps }.tied_at_the_middle()
+            Georeference { corner: place.at(0.5 + shift[0], 0.5 + shift[1]), steps }.centre_to_corner()
         });
         header
     }
 }
 
-/// Where a new sample lies among the old ones along an axis.
+/// The position of a new sample among the old samples along one axis.
 #[derive(Clone, Copy)]
-pub struct Among {
+pub struct SourcePosition {
     pub nearest: usize,
-    /// The old samples on either side, or the last two.
+    /// The indices of the old samples on either side. Beyond an end, they are the two nearest that end.
     pub pair: [usize; 2],
-    /// From 0 at the first of those to 1 at the second, and beyond that range outside them.
-    pub share: f64,
+    /// The position within `pair`, from 0 at the first sample to 1 at the second. It is outside that range beyond an
+    /// end.
+    pub fraction: f64,
 }
 
-impl Among {
-    /// For a `place` among `count` old samples.
+impl SourcePosition {
+    /// Locates `place`, which is measured in old samples, among `count` of them.
     pub fn new(place: f64, count: usize) -> Self {
         let first = (place as usize).min(count.saturating_sub(2));
         Self {
             nearest: nearest_index(place, count),
             pair: [first, (first + 1).min(count - 1)],
-            share: place - first as f64,
+            fraction: place - first as f64,
         }
     }
 
-    /// With the old samples known by these numbers.
-    pub fn among(self, numbers: &[usize]) -> Self {
+    /// Replaces each index `i` of an old sample with `numbers[i]`.
+    pub fn renumbered(self, numbers: &[usize]) -> Self {
         Self { nearest: numbers[self.nearest], pair: self.pair.map(|index| numbers[index]), ..self }
     }
 
     pub fn is_on_a_sample(self) -> bool {
-        self.share == 0.0 || self.share == 1.0
+        self.fraction == 0.0 || self.fraction == 1.0
     }
 
-    /// On the straight line through the pair's values.
-    pub fn between(self, values: [f64; 2]) -> f64 {
+    /// Interpolates or extrapolates linearly from the `values` at the two samples of `pair`.
+    pub fn interpolate(self, values: [f64; 2]) -> f64 {
         if self.is_on_a_sample() {
-            values[self.share as usize]
+            values[self.fraction as usize]
         } else {
-            // Twelve digits drop the rounding of a share such as 1/3, which would turn 70 s into 69.999999999 s.
-            let change = self.share * (values[1] - values[0]);
+            // Round to twelve digits to remove the round-off of a fraction such as 1/3, which would turn 70 s into
+            // 69.999999999 s.
+            let change = self.fraction * (values[1] - values[0]);
             values[0] + format!("{change:.11e}").parse().unwrap_or(change)
         }
     }

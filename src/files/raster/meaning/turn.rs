@@ -1,19 +1,20 @@
-//! The eight ways to lay a rectangle down.
+//! The eight orientations of an image: every combination of a transpose and two flips.
 
 use ndarray::{Array2, ArrayView2, Axis};
 
 use crate::engine::raster::{Planes, Raster, with_planes};
 
-/// From the stored order to the upright picture: first the transpose, and then the flips.
+/// A change of orientation, usually from the stored order to the upright picture. The transpose is applied before the
+/// flips.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Turn {
     pub transposes: bool,
-    /// Along x and along y.
+    /// Whether to reverse the x axis and the y axis.
     pub flips: [bool; 2],
 }
 
 impl Turn {
-    /// From the Orientation of TIFF and EXIF.
+    /// Converts the value of a TIFF or EXIF Orientation tag. Returns `None` unless it is from 1 to 8.
     pub fn of_orientation(code: u64) -> Option<Self> {
         let flips =
             *[[false, false], [true, false], [true, true], [false, true]].get((code.checked_sub(1)? % 4) as usize)?;
@@ -24,11 +25,12 @@ impl Turn {
         self == Self::default()
     }
 
-    pub fn undone(self) -> Self {
+    pub fn inverse(self) -> Self {
         let [x, y] = self.flips;
         Self { flips: if self.transposes { [y, x] } else { [x, y] }, ..self }
     }
 
+    /// Swaps a pair of per-axis values if the image is transposed.
     pub fn pair<T>(self, [x, y]: [T; 2]) -> [T; 2] {
         if self.transposes { [y, x] } else { [x, y] }
     }
@@ -46,7 +48,9 @@ impl Turn {
     }
 
     pub fn raster(self, raster: &Raster) -> Raster {
-        let planes: Planes = with_planes!(&raster.planes, planes => planes.iter().map(|plane| self.plane(plane.view())).collect::<Vec<_>>().into());
+        let planes: Planes = with_planes!(&raster.planes, planes => {
+            planes.iter().map(|plane| self.plane(plane.view())).collect::<Vec<_>>().into()
+        });
         Raster { planes, ..*raster }
     }
 }

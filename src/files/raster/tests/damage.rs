@@ -1,4 +1,4 @@
-//! Sound files of every format, damaged at random. None may cause a panic or a large allocation.
+//! Damages valid files of every format at random. Reading them must never panic or make a large allocation.
 
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::cell::Cell;
@@ -16,20 +16,22 @@ use crate::files::document::Document;
 use crate::files::raster::writing::encode;
 use crate::files::raster::{Encoding, Format, ReadOptions, check_fits, open};
 
-/// The memory that readers are told they have. No sample needs a tenth of it.
+/// The memory limit that the readers are given, and the largest allocation allowed. No undamaged sample needs a tenth
+/// of it, so a larger allocation means that a reader has trusted a damaged size.
 const MEMORY: u64 = 64 << 20;
 
 thread_local! {
     static LARGEST_ALLOCATION: Cell<usize> = const { Cell::new(0) };
 }
 
-struct Watched;
+/// An allocator that records each thread's largest allocation.
+struct TrackingAllocator;
 
 #[global_allocator]
-static ALLOCATOR: Watched = Watched;
+static ALLOCATOR: TrackingAllocator = TrackingAllocator;
 
 // SAFETY: each call goes to the system's allocator unchanged.
-unsafe impl GlobalAlloc for Watched {
+unsafe impl GlobalAlloc for TrackingAllocator {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
         LARGEST_ALLOCATION.set(LARGEST_ALLOCATION.get().max(layout.size()));
         unsafe { System.alloc(layout) }
@@ -45,7 +47,7 @@ unsafe impl GlobalAlloc for Watched {
     }
 }
 
-/// Each has a name and its bytes.
+/// The name and the bytes of each sample file.
 static SAMPLES: LazyLock<Vec<(String, Vec<u8>)>> = LazyLock::new(|| {
     let mut samples = Vec::new();
     for (suffix, kind, count) in FORMATS {
@@ -90,7 +92,8 @@ fn damaged(mut file: Vec<u8>, damages: &[Damage]) -> Vec<u8> {
         let length = file.len().max(1);
         match damage {
             Damage::Overwrite { part, place, bytes } => {
-                // Headers lie at the start, at a TIFF's end, and after SEG-Y's text.
+                // Aim at the headers, which are at the start of a file, at the end of a TIFF, and after SEG-Y's 3200
+                // bytes of text.
                 let near_end = length - 1 - place.index(300.min(length));
                 let places = [place.index(64), place.index(300), place.index(1200), near_end, 3200 + place.index(640)];
                 let at = places.get(*part).copied().unwrap_or(place.index(length)) % length;
@@ -108,7 +111,7 @@ fn damaged(mut file: Vec<u8>, damages: &[Damage]) -> Vec<u8> {
     file
 }
 
-/// Reads its first pages, and writes each in the file's own format.
+/// Reads the first few pages of a file. A file with a single page is also written again in its own format.
 fn copy(path: &Path) -> Result<()> {
     let mut reader = open(path, &ReadOptions { memory: Some(MEMORY), ..ReadOptions::default() })?;
     for page in 0..reader.header().pages.min(3) {
@@ -131,7 +134,7 @@ fn copy(path: &Path) -> Result<()> {
     Ok(())
 }
 
-/// Pieces of every language and table that a matrix can be written in.
+/// Generates text from fragments of every language and table format that a matrix can be written in.
 fn text() -> impl Strategy<Value = String> {
     let pieces = "[ [ ] ] ( ) ( ) { } , , ; : = k k= k[ k( 1 2 3 0 -1 0.5 1e308 1025 9999999999 2j - + * / ' \" .T .^ ** @ \
                   % # // /* */ ... | é NA #N/A np. array( ones( eye( sum( diag( kron( conv2( .reshape( flip( rot90( \
@@ -152,7 +155,7 @@ proptest! {
         let (index, name) = name;
         let path = folder.path().join(&name);
         std::fs::write(&path, damaged(SAMPLES[index].1.clone(), &damages)).unwrap();
-        // A world file or a .prj is read with the raster beside it.
+        // A world file or a .prj is only read with its raster, so open that raster instead.
         let owner = [("world.tfw", "world.tif"), ("with_prj.prj", "with_prj.asc")].into_iter().find(|(side, _)| *side == name);
         let raster = owner.map_or(path.clone(), |(_, owner)| folder.path().join(owner));
         if let Some((_, owner)) = owner {
@@ -165,7 +168,7 @@ proptest! {
     }
 
     #[test]
-    fn any_text_is_an_error_or_a_sound_kernel(text in text()) {
+    fn any_text_is_an_error_or_a_valid_kernel(text in text()) {
         LARGEST_ALLOCATION.set(0);
         if let Ok(Document::Matrix { taps, .. }) = Document::parse(&text) {
             prop_assert!(taps.check().is_ok());

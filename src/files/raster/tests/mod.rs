@@ -1,3 +1,5 @@
+//! Tests of reading and writing rasters: round trips, rounding, georeferences and orientation.
+
 mod damage;
 
 use std::path::{Path, PathBuf};
@@ -29,9 +31,10 @@ fn values(raster: &Raster) -> Vec<f64> {
         .collect()
 }
 
+/// Writes a raster and reads it back.
 fn saved(path: &Path, (header, raster): &(Header, Raster), encoding: &Encoding) -> (Written, Header, Raster) {
     let written = write(path, &mut (header, raster), encoding).unwrap();
-    // Under another name, since content decides the format.
+    // Read it under another suffix, to check that the content alone decides the format.
     let renamed = path.with_extension("data");
     std::fs::copy(path, &renamed).unwrap();
     let (header, raster) = read(&renamed).unwrap();
@@ -92,7 +95,7 @@ fn integers_round_clamp_and_count_what_was_clipped() {
 }
 
 #[test]
-fn a_grid_keeps_its_place_its_spacing_and_its_holes() {
+fn a_grid_keeps_its_georeference_its_spacing_and_its_holes() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("a.asc");
     std::fs::write(
@@ -137,7 +140,7 @@ fn exif_orientation_is_applied_once() {
     let folder = tempfile::tempdir().unwrap();
     let raster =
         Raster::new(vec![Array2::<f32>::zeros((8, 16))], Channels { white: Some(255.0), ..Channels::default() });
-    // One entry: orientation 6, a quarter turn.
+    // This EXIF block has one entry: orientation 6, a rotation by 90°.
     let exif = b"MM\0*\0\0\0\x08\0\x01\x01\x12\0\x03\0\0\0\x01\0\x06\0\0\0\0\0\0".to_vec();
     let tagged = Header { exif: Some(exif), ..Header::of(&raster).unwrap() };
     let (_, header, upright) = saved(&folder.path().join("a.jpg"), &(tagged, raster), &Encoding::default());
@@ -146,12 +149,13 @@ fn exif_orientation_is_applied_once() {
 }
 
 #[test]
-fn steps_come_from_the_fields_that_hold_them() {
+fn spacing_is_read_from_the_metadata_of_each_format() {
     let step =
         |name: &str, unit: &str| read(&faults().join(name)).unwrap().0.sampling.unwrap().step_in(0, unit).unwrap();
     assert_eq!(step("one_shot.sgy", "m"), 25.0);
     assert_eq!(step("stack.ome.tif", "um"), 0.25);
-    // One second of longitude at 60° north, on WGS 84.
+    // One arc second of longitude at 60° north is 15.5 m on WGS 84. The limit is the last digit of that figure, and
+    // catches a wrong latitude or unit.
     assert!((step("arcsec.sgy", "m") - 15.5).abs() < 0.1);
     assert!((step("degrees.tif", "m") - 15.5).abs() < 0.1);
 }

@@ -1,13 +1,14 @@
-//! The lines of a header.
+//! The cards of a FITS header, which are its 80-character keyword records.
 
 use std::fmt::Display;
 
 use crate::engine::{Result, failure};
 use crate::files::text::number;
 
+/// The length of a card, in characters.
 pub const CARD: usize = 80;
 
-/// Each is ASCII, and [`CARD`] characters long. The END is not among them.
+/// A header's cards, without the END card. Each is ASCII, and [`CARD`] characters long.
 #[derive(Clone, Default)]
 pub struct Cards(pub Vec<String>);
 
@@ -15,10 +16,12 @@ pub fn keyword(card: &str) -> &str {
     card[..8].trim_end()
 }
 
+/// Pads or truncates `text` to the length of a card.
 pub fn padded(text: &str) -> String {
     format!("{text:CARD$.CARD$}")
 }
 
+/// Formats a card in the standard's fixed format, with the value right-justified to column 30.
 pub fn card(keyword: &str, value: impl Display) -> String {
     padded(&format!("{keyword:<8}= {:>20}", value.to_string().to_uppercase()))
 }
@@ -28,6 +31,7 @@ impl Cards {
         self.0.iter().map(|card| keyword(card))
     }
 
+    /// Returns the value of the card `name`, without its quotes or its comment.
     pub fn text(&self, name: &str) -> Option<&str> {
         let value = self.0.iter().find(|card| keyword(card) == name)?[8..].strip_prefix('=')?.trim_start();
         match value.strip_prefix('\'') {
@@ -43,15 +47,15 @@ impl Cards {
 
     pub fn count(&self, name: &str) -> Result<usize> {
         let count = self.text(name).and_then(|text| text.parse().ok());
-        count.ok_or_else(|| failure!(Malformed, "the FITS header has no count for {name}; it is damaged"))
+        count.ok_or_else(|| failure!(Malformed, "the FITS header has no valid {name} card; it is damaged"))
     }
 
-    /// The lengths of the axes, from the one that changes fastest.
+    /// Returns the lengths of the axes, starting with the one that varies fastest.
     pub fn axes(&self) -> Result<Vec<usize>> {
         (1..=self.count("NAXIS")?).map(|axis| self.count(&format!("NAXIS{axis}"))).collect()
     }
 
-    /// Changes a card that holds a number and keeps its comment, or else adds the card.
+    /// Sets the value of a numeric card and keeps its comment. Adds the card if it is missing.
     pub fn set(&mut self, name: &str, value: impl Display) {
         let new = card(name, value);
         match self.0.iter_mut().find(|card| keyword(card) == name) {
@@ -67,7 +71,7 @@ impl Cards {
         self.set(name, format!("{value:.15e}"));
     }
 
-    /// Returns the names of the cards that it has removed, each once.
+    /// Removes the cards whose keywords are unwanted, and returns those keywords without consecutive repeats.
     pub fn remove(&mut self, is_unwanted: impl Fn(&str) -> bool) -> Vec<String> {
         let removed = self.0.extract_if(.., |card| is_unwanted(keyword(card)));
         let mut names: Vec<String> = removed.map(|card| keyword(&card).into()).collect();

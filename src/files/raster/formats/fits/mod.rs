@@ -1,4 +1,4 @@
-//! FITS. The first image in the file is filtered, with its rows in the order in which they are stored.
+//! The FITS format. Only the first image in a file is filtered, and its rows stay in their stored order.
 
 mod cards;
 mod outdated;

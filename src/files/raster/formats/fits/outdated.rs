@@ -1,4 +1,4 @@
-//! Updates or drops the cards that filtering or resampling would leave untrue.
+//! Updates or drops the header cards that filtering or resampling would make wrong.
 
 use super::cards::{Cards, padded};
 use super::reader::Native;
@@ -7,36 +7,37 @@ use crate::engine::numeric::significant;
 use crate::files::raster::Header;
 use crate::files::raster::encoding::Encoder;
 
-/// These depend on the stored bytes.
-const OF_THE_BYTES: [&str; 4] = ["DATAMIN", "DATAMAX", "CHECKSUM", "DATASUM"];
+/// Keywords whose values depend on the exact stored data.
+const DATA_DEPENDENT: [&str; 4] = ["DATAMIN", "DATAMAX", "CHECKSUM", "DATASUM"];
 const STATISTICS: [&str; 8] =
     ["DATAMEAN", "DATAMED", "DATARMS", "GOODMIN", "GOODMAX", "GOODMEAN", "IRAF-MIN", "IRAF-MAX"];
-/// These count in pixels, and belong to no standard that says how.
+/// Prefixes of keywords that are measured in pixels. No standard defines them, so they cannot be rescaled.
 const IN_PIXELS: [&str; 14] = [
     "DATASEC", "BIASSEC", "TRIMSEC", "CCDSEC", "CCDSUM", "PIXSCAL", "PIXSIZE", "SECPIX", "XPIXSZ", "YPIXSZ",
     "XBINNING", "YBINNING", "CD_SCALE", "IMSCALE",
 ];
-/// The starts of the names of distortion tables and plate solutions.
+/// Prefixes of the keywords of distortion tables and plate solutions.
 const DISTORTIONS: [&str; 12] =
     ["CPDIS", "CPERR", "DP1", "DP2", "D2IM", "AMDX", "AMDY", "AMDRE", "CNPIX", "XPIXELSZ", "YPIXELSZ", "PPO"];
 const BEAM: [&str; 3] = ["BMAJ", "BMIN", "BPA"];
-const ARCSECONDS_A_DEGREE: f64 = 3600.0;
+const ARCSECONDS_PER_DEGREE: f64 = 3600.0;
 
+/// Makes `cards` describe the output, and reports what had to be dropped.
 pub fn update(cards: &mut Cards, native: &Native, header: &Header, encoder: &mut Encoder) {
     let changes_the_values = header.effects.changes_the_values;
     let mut dropped =
-        cards.remove(|name| OF_THE_BYTES.contains(&name) || (changes_the_values && STATISTICS.contains(&name)));
+        cards.remove(|name| DATA_DEPENDENT.contains(&name) || (changes_the_values && STATISTICS.contains(&name)));
     if header.is_resampled {
         dropped.extend(cards.remove(|name| IN_PIXELS.iter().any(|start| name.starts_with(start))));
-        follow_resampling(cards, native, header, encoder);
+        update_for_resampling(cards, native, header, encoder);
     }
     if let Some(retiming) = header.retiming {
         let axis = 2 + header.page_axes.len() - retiming.axis;
         cards.set(&format!("NAXIS{axis}"), retiming.count);
-        let along_it = |others: f64, own: f64| [vec![others; axis - 1], vec![own]].concat();
-        wcs::follow_resampling(cards, &along_it(1.0, retiming.stretch), &along_it(0.0, retiming.shift));
+        let per_axis = |others: f64, own: f64| [vec![others; axis - 1], vec![own]].concat();
+        wcs::update_for_resampling(cards, &per_axis(1.0, retiming.stretch), &per_axis(0.0, retiming.shift));
         if native.has_other_images {
-            encoder.warn("its other images were copied as they are, and have the old frames");
+            encoder.warn("its other images were copied unchanged, so they still have the old frames");
         }
     }
     if !dropped.is_empty() {
@@ -50,13 +51,14 @@ pub fn update(cards: &mut Cards, native: &Native, header: &Header, encoder: &mut
     }
 }
 
-fn follow_resampling(cards: &mut Cards, native: &Native, header: &Header, encoder: &mut Encoder) {
+/// Updates the axis lengths and the world coordinates, and warns about what cannot be updated.
+fn update_for_resampling(cards: &mut Cards, native: &Native, header: &Header, encoder: &mut Encoder) {
     for (axis, side) in header.size.into_iter().enumerate().take(cards.count("NAXIS").unwrap_or(0)) {
         cards.set(&format!("NAXIS{}", axis + 1), side);
     }
-    wcs::follow_resampling(cards, &header.stretch, &header.shift);
+    wcs::update_for_resampling(cards, &header.stretch, &header.shift);
     if !cards.remove(|name| DISTORTIONS.iter().any(|start| name.starts_with(start))).is_empty() {
-        encoder.warn("its distortion tables or plate solution count in the old pixels, and were dropped");
+        encoder.warn("its distortion tables or plate solution refer to the old pixels, and were dropped");
     }
     let area = header.stretch[0] * header.stretch[1];
     if let Some(unit) = cards.text("BUNIT").filter(|unit| unit.to_lowercase().contains("pix") && area != 1.0) {
@@ -66,11 +68,12 @@ fn follow_resampling(cards: &mut Cards, native: &Native, header: &Header, encode
         ));
     }
     if native.has_other_images {
-        encoder.warn("its other images were copied as they are, and lie on the old grid");
+        encoder.warn("its other images were copied unchanged, so they are still on the old grid");
     }
 }
 
-/// A filter changes a radio map's beam, in general into no Gaussian. The old beam still gives the total flux.
+/// Moves a radio map's beam to a HISTORY card. Filtering changes the beam, in general to one that is not Gaussian. The
+/// old beam is recorded because it still gives the total flux.
 fn drop_the_beam(cards: &mut Cards, encoder: &mut Encoder) {
     let is_per_beam = cards.text("BUNIT").is_some_and(|unit| unit.to_lowercase().contains("beam"));
     let Some(major) = cards.number("BMAJ") else {
@@ -80,7 +83,7 @@ fn drop_the_beam(cards: &mut Cards, encoder: &mut Encoder) {
         return;
     };
     let minor = cards.number("BMIN").unwrap_or(major);
-    let [major, minor] = [major, minor].map(|axis| significant(axis * ARCSECONDS_A_DEGREE, 6));
+    let [major, minor] = [major, minor].map(|axis| significant(axis * ARCSECONDS_PER_DEGREE, 6));
     let angle = significant(cards.number("BPA").unwrap_or(0.0), 6);
     cards.remove(|name| BEAM.contains(&name));
     cards.0.push(padded(&format!("HISTORY Beam before filtering: {major} by {minor} arcsec at {angle} deg")));

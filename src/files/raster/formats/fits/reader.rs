@@ -1,7 +1,7 @@
-//! Opens the first image.
+//! Opens the first image in a FITS file.
 
 use super::cards::Cards;
-use super::parts::Part;
+use super::parts::Hdu;
 use super::{tiles, wcs};
 use crate::engine::{Result, failure};
 use crate::files::raster::formats::array::{ArrayReader, Order};
@@ -9,6 +9,7 @@ use crate::files::raster::meaning::Scale;
 use crate::files::raster::{Header, Kind, ReadOptions, Reader};
 use crate::files::source::Source;
 
+/// The values of BITPIX, each with its sample type.
 const TYPES: [(i64, Kind); 6] = [
     (8, Kind::U8),
     (16, Kind::Signed(16)),
@@ -18,10 +19,11 @@ const TYPES: [(i64, Kind); 6] = [
     (-64, Kind::F64),
 ];
 
+/// What the writer needs from the input to copy its header and its other HDUs.
 pub struct Native {
     pub source: Source,
-    pub image: Part,
-    /// The image's header, as it would be without compression.
+    pub image: Hdu,
+    /// The image's header, as it would be without tile compression.
     pub cards: Cards,
     pub has_other_images: bool,
 }
@@ -33,10 +35,11 @@ pub fn is_in(head: &[u8]) -> bool {
 fn stored_kind(cards: &Cards) -> Result<Kind> {
     let bits = cards.number("BITPIX").unwrap_or(0.0) as i64;
     let found = TYPES.into_iter().find(|(known, _)| *known == bits);
-    found.map(|(_, kind)| kind).ok_or_else(|| failure!(Malformed, "BITPIX is {bits}, which FITS does not have"))
+    found.map(|(_, kind)| kind).ok_or_else(|| failure!(Malformed, "BITPIX is {bits}, which is not valid in FITS"))
 }
 
-/// FITS has only unsigned bytes and signed words. By convention, an offset of half the range gives the other signedness.
+/// Returns the sample type that `scale` implies, if any. FITS has only unsigned bytes and signed wider integers, and by
+/// convention a BZERO of half the range selects the opposite signedness.
 fn kind_by_convention(stored: Kind, scale: Scale) -> Option<Kind> {
     let (kind, offset) = match stored {
         Kind::Unsigned(_) => (Kind::Signed(8), -128.0),
@@ -47,8 +50,8 @@ fn kind_by_convention(stored: Kind, scale: Scale) -> Option<Kind> {
 }
 
 pub fn open(source: Source, reading: &ReadOptions) -> Result<Box<dyn Reader>> {
-    let parts = Part::all(&source)?;
-    let image = parts.iter().find(|part| part.is_image()).cloned();
+    let hdus = Hdu::all(&source)?;
+    let image = hdus.iter().find(|hdu| hdu.is_image()).cloned();
     let image =
         image.ok_or_else(|| failure!(Unsupported, "this FITS file holds no image, only tables or random groups"))?;
     let cards = if image.is_compressed() { tiles::image_cards(&image.cards)? } else { image.cards.clone() };
@@ -68,14 +71,14 @@ pub fn open(source: Source, reading: &ReadOptions) -> Result<Box<dyn Reader>> {
     header.page_axes = wcs::page_axes(&cards, &axes);
     wcs::read_spacing(&cards, &mut header);
     header.extras.push("FITS header".into());
-    let others: Vec<&Part> = parts.iter().filter(|part| part.start != image.start && part.has_data()).collect();
+    let others: Vec<&Hdu> = hdus.iter().filter(|hdu| hdu.start != image.start && hdu.has_data()).collect();
     if !others.is_empty() {
         let count = others.len();
         header.note(format!(
             "only its first image is filtered; its {count} other extensions go unchanged into a FITS output"
         ));
     }
-    let has_other_images = others.iter().any(|part| part.is_image());
+    let has_other_images = others.iter().any(|hdu| hdu.is_image());
     header.keep(Native { source: source.clone(), image: image.clone(), cards, has_other_images });
     if image.is_compressed() {
         return tiles::open(source, &image, header, axes, offset, reading);

@@ -1,18 +1,19 @@
-//! World coordinates, by Greisen and Calabretta (2002), with SIP's distortion (Shupe and others, 2005).
+//! Reads and updates FITS world coordinates (Greisen and Calabretta, 2002), including SIP distortion (Shupe and others,
+//! 2005).
 
 use super::cards::Cards;
 use crate::engine::run::{PageAxis, PageRole};
 use crate::engine::spec::{Dimension, Sampling, Spacing, Unit};
 use crate::files::raster::Header;
 
-/// A card with one of these stems shows that its coordinate system exists.
-const OF_A_SYSTEM: [&str; 6] = ["CTYPE", "CRPIX", "CRVAL", "CDELT", "CD", "PC"];
+/// A coordinate system is present if any of its cards has one of these keyword stems.
+const SYSTEM_STEMS: [&str; 6] = ["CTYPE", "CRPIX", "CRVAL", "CDELT", "CD", "PC"];
 
-/// A keyword such as `PC1_2A` or `A_2_0`, taken apart.
+/// The parts of an indexed keyword, such as `PC1_2A` or `A_2_0`.
 struct Indexed<'a> {
     stem: &'a str,
     indices: Vec<usize>,
-    /// The letter of an alternate coordinate system, or nothing.
+    /// The letter of an alternate coordinate system, or empty for the primary system.
     system: &'a str,
 }
 
@@ -29,7 +30,7 @@ fn has_any(cards: &Cards, stems: &[&str], system: &str) -> bool {
     cards.keywords().filter_map(indexed).any(|name| stems.contains(&name.stem) && name.system == system)
 }
 
-/// The change of a world coordinate from one pixel to the next along an axis. Both are counted from 1.
+/// Returns the change in coordinate `world` per pixel along `axis`. Both are numbered from 1.
 fn slope(cards: &Cards, world: usize, axis: usize) -> Option<f64> {
     let element = |stem: &str| {
         cards.number(&format!("{stem}{world}_{axis}")).or_else(|| cards.number(&format!("{stem}00{world}00{axis}")))
@@ -42,7 +43,8 @@ fn slope(cards: &Cards, world: usize, axis: usize) -> Option<f64> {
     Some(scale * element("PC").unwrap_or(f64::from(world == axis)))
 }
 
-/// An axis's unit, and the factor that converts to it. Celestial axes are in degrees unless they say otherwise.
+/// Returns the unit of an axis, and the factor that converts its values to that unit. Celestial axes default to
+/// degrees. The error contains the name of an unknown unit, or `None` if the header gives none.
 fn unit_of(cards: &Cards, axis: usize) -> Result<(&str, f64), Option<&str>> {
     let is_celestial = cards.text(&format!("CTYPE{axis}")).is_some_and(|kind| kind.get(4..5) == Some("-"));
     match cards.text(&format!("CUNIT{axis}")).filter(|unit| !unit.is_empty()) {
@@ -53,11 +55,12 @@ fn unit_of(cards: &Cards, axis: usize) -> Result<(&str, f64), Option<&str>> {
     }
 }
 
+/// Sets the header's sample spacing from the world coordinates of the first two axes.
 pub fn read_spacing(cards: &Cards, header: &mut Header) {
     let units = match [1, 2].map(|axis| unit_of(cards, axis)) {
         [Ok(x), Ok(y)] => [x, y],
         [Err(Some(unit)), _] | [_, Err(Some(unit))] => {
-            return header.note(format!("its unit `{unit}` is not known, so it has no steps; --sampling gives some"));
+            return header.note(format!("its unit `{unit}` is not known, so it has no spacing; --sampling gives one"));
         }
         _ => return,
     };
@@ -76,7 +79,7 @@ pub fn read_spacing(cards: &Cards, header: &mut Header) {
     header.sampling = sampling.filter(|sampling| sampling.check().is_ok());
 }
 
-/// What each axis beyond the second stands for, from the last to the third.
+/// Describes the axes beyond the second, in order from the last to the third.
 pub fn page_axes(cards: &Cards, lengths: &[usize]) -> Vec<PageAxis> {
     const TIMES: [&str; 6] = ["TIME", "UTC", "TAI", "TT", "TDB", "MJD"];
     const CHANNELS: [&str; 12] =
@@ -99,19 +102,19 @@ pub fn page_axes(cards: &Cards, lengths: &[usize]) -> Vec<PageAxis> {
     (3..=lengths.len()).rev().map(page_axis).collect()
 }
 
-/// Makes every coordinate system true of a grid whose pixels are `stretch` times as large along each axis, and whose
-/// first pixel lies at `shift` among the old ones.
-pub fn follow_resampling(cards: &mut Cards, stretch: &[f64], shift: &[f64]) {
-    let along = |axis: usize| stretch.get(axis.wrapping_sub(1)).copied().unwrap_or(1.0);
-    let first = |axis: usize| 1.0 + shift.get(axis.wrapping_sub(1)).copied().unwrap_or(0.0);
+/// Updates every coordinate system for a resampled grid. Along each axis, the new pixels are `stretch` times as large,
+/// and the first is at `shift`, measured in old pixels.
+pub fn update_for_resampling(cards: &mut Cards, stretch: &[f64], shift: &[f64]) {
+    let stretch_of = |axis: usize| stretch.get(axis.wrapping_sub(1)).copied().unwrap_or(1.0);
+    let first_pixel = |axis: usize| 1.0 + shift.get(axis.wrapping_sub(1)).copied().unwrap_or(0.0);
     add_defaults(cards, stretch.len());
     for keyword in cards.keywords().map(String::from).collect::<Vec<_>>() {
         let Some(old) = cards.number(&keyword) else { continue };
         let new = match indexed(&keyword).as_ref().map(|name| (name.stem, &name.indices[..])) {
-            Some(("CRPIX" | "LTV", &[axis])) => (old - first(axis)) / along(axis) + 1.0,
-            Some(("CDELT", &[axis]) | ("CD", &[_, axis])) => old * along(axis),
-            Some(("PC", &[world, axis])) => old * along(axis) / along(world),
-            Some(("LTM", &[axis, _])) => old / along(axis),
+            Some(("CRPIX" | "LTV", &[axis])) => (old - first_pixel(axis)) / stretch_of(axis) + 1.0,
+            Some(("CDELT", &[axis]) | ("CD", &[_, axis])) => old * stretch_of(axis),
+            Some(("PC", &[world, axis])) => old * stretch_of(axis) / stretch_of(world),
+            Some(("LTM", &[axis, _])) => old / stretch_of(axis),
             Some((stem @ ("A_" | "AP_" | "B_" | "BP_"), &[x, y])) => {
                 let own = if stem.starts_with('A') { stretch[0] } else { stretch[1] };
                 old * stretch[0].powf(x as f64) * stretch[1].powf(y as f64) / own
@@ -126,18 +129,18 @@ pub fn follow_resampling(cards: &mut Cards, stretch: &[f64], shift: &[f64]) {
     }
 }
 
-/// Spells out the values that the standard implies for missing cards, since resampling changes them too.
+/// Adds cards for the values that the standard implies by default, because resampling changes those too.
 fn add_defaults(cards: &mut Cards, axes: usize) {
     let mut defaults = Vec::new();
     let systems = [String::new()].into_iter().chain(('A'..='Z').map(String::from));
-    for system in systems.filter(|system| has_any(cards, &OF_A_SYSTEM, system)) {
+    for system in systems.filter(|system| has_any(cards, &SYSTEM_STEMS, system)) {
         let needs_scales = has_any(cards, &["PC"], &system) || !has_any(cards, &["CD"], &system);
         for axis in 1..=axes {
             defaults.push((format!("CRPIX{axis}{system}"), 0.0));
             defaults.extend(needs_scales.then(|| (format!("CDELT{axis}{system}"), 1.0)));
         }
     }
-    // IRAF's physical coordinates.
+    // LTV and LTM define IRAF's physical coordinates.
     if has_any(cards, &["LTV", "LTM"], "") {
         defaults.extend(
             [("LTV1", 0.0), ("LTV2", 0.0), ("LTM1_1", 1.0), ("LTM2_2", 1.0)].map(|(name, value)| (name.into(), value)),

@@ -1,4 +1,4 @@
-//! Writes the input's own file with its image replaced, or else a new file.
+//! Writes a FITS file. If the input was FITS, the output is a copy of it with the image replaced.
 
 use std::io::SeekFrom;
 
@@ -14,10 +14,11 @@ use crate::files::raster::meaning::Scale;
 use crate::files::raster::{Header, Kind};
 use crate::files::source::Source;
 
-/// These describe the samples, and are written anew.
-const OF_THE_SAMPLES: [&str; 3] = ["BSCALE", "BZERO", "BLANK"];
+/// Keywords that describe how the samples are stored. They are always rewritten.
+const STORAGE_KEYWORDS: [&str; 3] = ["BSCALE", "BZERO", "BLANK"];
 
-/// FITS has only unsigned bytes and signed words. The other integers are stored with an offset.
+/// Chooses how to store the samples. FITS has only unsigned bytes and signed wider integers, so the other integer types
+/// are stored with an offset.
 fn storage_for(output: &Output) -> Storage {
     let mut storage = Storage::packed(output.header, output.encoder.asked);
     let (kind, offset) = match storage.kind {
@@ -46,15 +47,17 @@ fn new_cards(header: &Header) -> Cards {
 }
 
 fn copy(source: &Source, span: std::ops::Range<u64>, output: &mut Output) -> Result<()> {
-    const PIECE: u64 = 1 << 20;
-    for at in span.clone().step_by(PIECE as usize) {
-        output.file.write_all(&source.bytes(at, PIECE.min(span.end - at))?)?;
+    // Copy 1 MiB at a time, so that a large extension needs little memory.
+    const BUFFER_BYTES: u64 = 1 << 20;
+    for at in span.clone().step_by(BUFFER_BYTES as usize) {
+        output.file.write_all(&source.bytes(at, BUFFER_BYTES.min(span.end - at))?)?;
     }
     Ok(())
 }
 
+/// Sets BITPIX, BSCALE, BZERO and BLANK to match `storage`.
 fn describe_samples(cards: &mut Cards, storage: &Storage) {
-    cards.remove(|name| OF_THE_SAMPLES.contains(&name));
+    cards.remove(|name| STORAGE_KEYWORDS.contains(&name));
     cards.set("BITPIX", storage.kind.bits() as i64 * if storage.range.is_some() { 1 } else { -1 });
     if storage.scales[0] != Scale::NONE {
         let shown = |value: f64| {

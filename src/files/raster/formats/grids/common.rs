@@ -1,4 +1,4 @@
-//! What the grid formats share.
+//! Reading and writing code that the grid formats share.
 
 use ndarray::Array2;
 
@@ -12,23 +12,26 @@ use crate::files::raster::{Header, Kind, ReadOptions, Reader, check_fits};
 use crate::files::source::Source;
 use crate::files::text::{self, exact};
 
-/// A short number and its separator take this many times their bytes once they are read.
-const GROWTH: u64 = 12;
+/// An estimate of the memory needed per byte of text. The worst case is a file of short numbers, each of which becomes
+/// an f64.
+const MEMORY_PER_TEXT_BYTE: u64 = 12;
 
 pub fn whole_text(source: &Source, reading: &ReadOptions) -> Result<String> {
-    check_fits(GROWTH * source.length, reading.memory())?;
+    check_fits(MEMORY_PER_TEXT_BYTE * source.length, reading.memory())?;
     text::decode(&source.bytes(0, source.length)?)
-        .ok_or_else(|| failure!(Malformed, "it starts as text, and goes on as something else"))
+        .ok_or_else(|| failure!(Malformed, "the file starts as text, but later contains binary data"))
 }
 
-/// The first lines that are not blank, in lower case.
+/// Returns the first non-blank lines, in lower case.
 pub fn first_lines(head: &[u8]) -> Vec<String> {
     let text = text::decode(head).unwrap_or_default();
-    text.lines().map(str::trim).filter(|line| !line.is_empty()).take(12).map(str::to_lowercase).collect()
+    // Enough for a short title and the first keys of a header.
+    const COUNT: usize = 12;
+    text.lines().map(str::trim).filter(|line| !line.is_empty()).take(COUNT).map(str::to_lowercase).collect()
 }
 
-/// The lines from the first that `starts` the header. Any before it are a title.
-pub fn from_the_header(text: &str, starts: impl Fn(&str) -> bool) -> Vec<&str> {
+/// Returns the non-blank lines, beginning with the first that `starts` accepts. Any earlier lines are a title.
+pub fn lines_from_header(text: &str, starts: impl Fn(&str) -> bool) -> Vec<&str> {
     text.lines()
         .filter(|line| !line.trim().is_empty())
         .skip_while(|line| !starts(&line.trim().to_lowercase()))
@@ -39,6 +42,7 @@ pub fn fields<'a>(lines: &'a [&str]) -> impl Iterator<Item = &'a str> {
     lines.iter().flat_map(|line| line.split(|c: char| c.is_whitespace() || c == ';')).filter(|field| !field.is_empty())
 }
 
+/// Parses `fields` as the values of a grid, row by row.
 pub fn cells<'a>(fields: impl Iterator<Item = &'a str>, [width, height]: [usize; 2]) -> Result<Array2<f64>> {
     let value = |(index, field): (usize, &str)| {
         let [row, column] = [index / width + 1, index % width + 1];
@@ -56,13 +60,15 @@ pub fn cells<'a>(fields: impl Iterator<Item = &'a str>, [width, height]: [usize;
     Array2::from_shape_vec((height, width), values).map_err(mismatch)
 }
 
-/// A text that ends in the middle of its last number would otherwise pass for whole.
-pub fn note_an_open_end(text: &str, header: &mut Header) {
+/// Adds a note if the text does not end with white space. A file that is truncated within its last number would
+/// otherwise seem complete.
+pub fn note_missing_final_newline(text: &str, header: &mut Header) {
     if !text.ends_with(char::is_whitespace) {
-        header.note("its last line has no end, so its last number may have been cut short");
+        header.note("its last line has no line break, so its last number may have been cut short");
     }
 }
 
+/// Returns a reader over `values`, which are already in memory.
 pub fn loaded(header: Header, values: Array2<f64>) -> Box<dyn Reader> {
     let raster = match header.is_double() {
         true => Raster::new(vec![values], header.channels),
@@ -71,7 +77,7 @@ pub fn loaded(header: Header, values: Array2<f64>) -> Box<dyn Reader> {
     Box::new(Loaded(header, raster))
 }
 
-/// A raster as a grid format stores it.
+/// A single-channel raster in the form that a grid format stores.
 pub struct Grid {
     pub values: Array2<f64>,
     pub lower_left: Point,
@@ -80,7 +86,7 @@ pub struct Grid {
 }
 
 impl Grid {
-    /// As it lies, with no place.
+    /// Encodes the raster in its own orientation, ignoring any georeference.
     pub fn plain(header: &Header, raster: &Raster, no_data: Option<f64>, encoder: &mut Encoder) -> Self {
         let kind = encoder.asked.kind.unwrap_or(if raster.is_double() { Kind::F64 } else { Kind::F32 });
         let mut storage = Storage::new(kind, header);
@@ -92,6 +98,7 @@ impl Grid {
         Self { values, lower_left: Point::ZERO, cell, is_double: kind != Kind::F32 }
     }
 
+    /// Encodes the raster with north at the top, at the position that its georeference gives.
     pub fn upright(header: &Header, raster: &Raster, no_data: Option<f64>, encoder: &mut Encoder) -> Self {
         let grid = Self::plain(header, raster, no_data, encoder);
         match header.georeference.map(|place| place.as_upright(header.size)) {
@@ -99,19 +106,23 @@ impl Grid {
                 Self { values: turn.plane(grid.values.view()), lower_left, cell, ..grid }
             }
             Some(None) => {
-                encoder.warn("this format cannot hold a rotated georeference, so the grid starts at (0, 0); write a TIFF, or run `gdalwarp` first");
+                encoder.warn(
+                    "this format cannot hold a rotated georeference, so the grid starts at (0, 0); \
+                     write a TIFF, or run `gdalwarp` first",
+                );
                 grid
             }
             None => grid,
         }
     }
 
-    /// The middles of the first and of the last cell.
+    /// Returns the centres of the lower left and the upper right cell.
     pub fn nodes(&self) -> [Point; 2] {
         let counts = point(self.values.ncols() as f64, self.values.nrows() as f64);
         [self.lower_left + self.cell * 0.5, self.lower_left + self.cell.scaled(counts - point(0.5, 0.5))]
     }
 
+    /// Formats a value with only as many digits as the grid's precision needs.
     pub fn show(&self, value: f64) -> String {
         if self.is_double || (value.fract() == 0.0 && value.abs() < 1e15) {
             exact(value)
@@ -125,7 +136,7 @@ impl Grid {
     }
 }
 
-/// Between rows from the south and rows from the north.
+/// Reverses the order of the rows, to convert between south-first and north-first.
 pub fn upside_down(values: &Array2<f64>) -> Array2<f64> {
     Turn { transposes: false, flips: [false, true] }.plane(values.view())
 }

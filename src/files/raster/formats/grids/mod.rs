@@ -1,4 +1,4 @@
-//! Grids of one channel, which are read and written whole. North is at the top.
+//! Single-channel grid formats, which are read and written whole. In memory, north is at the top.
 
 mod common;
 pub mod esri;

@@ -1,9 +1,10 @@
-//! Golden Software's grids: text, and the binary ones of Surfer 6 and 7. Their rows run from the south.
+//! Reads and writes Golden Software's Surfer grids: the text format, and the binary formats of Surfer 6 and 7. All of
+//! them store the southernmost row first.
 
 use ndarray::{Array1, Array2};
 
 use super::common::{
-    Grid, cells, fields, first_lines, from_the_header, loaded, note_an_open_end, upside_down, whole_text,
+    Grid, cells, fields, first_lines, lines_from_header, loaded, note_missing_final_newline, upside_down, whole_text,
 };
 use crate::engine::numeric::{Point, point};
 use crate::engine::{Result, ensure, failure};
@@ -15,12 +16,14 @@ use crate::files::source::{Source, unsigned};
 use crate::files::text::exact;
 use crate::files::text::number;
 
-/// Surfer leaves blank every cell that is at least this large. It is an f32.
+/// Surfer's blanking value, 1.70141e38 rounded to f32. Any cell at or above it has no data.
 const BLANK: f64 = 1.701_410_009_187_828e38;
+/// The length in bytes of a Surfer 6 header.
 const SIX_HEADER: u64 = 56;
+/// The length in bytes of a Surfer 7 GRID section.
 const SEVEN_GRID: u64 = 72;
 
-/// The sections of a Surfer 7 file that follow its values, which hold its faults.
+/// The sections that follow the values in a Surfer 7 file. They contain its fault lines.
 struct Faults(Vec<u8>);
 
 pub fn is_text(head: &[u8]) -> bool {
@@ -41,11 +44,12 @@ fn floats(bytes: &[u8], kind: Kind) -> Vec<f64> {
     values.to_vec()
 }
 
+/// Returns the cell size, given the centres of the first and the last cell.
 fn cell_of([first, last]: [Point; 2], [width, height]: [usize; 2]) -> Point {
     (last - first).divided(point(width as f64 - 1.0, height as f64 - 1.0))
 }
 
-/// `first` is the middle of the first cell.
+/// Builds a reader from rows that are stored south-first. `first` is the centre of the lower left cell.
 fn finish(
     mut header: Header,
     first: Point,
@@ -57,13 +61,15 @@ fn finish(
     loaded(header, upside_down(values).mapv_into(|value| if is_blank(value) { f64::NAN } else { value }))
 }
 
+/// Whether `value` is blank. The margin allows for a blanking value that was written with few digits.
 fn is_blank(value: f64) -> bool {
     value >= BLANK * (1.0 - 1e-6)
 }
 
 fn stored_values(source: &Source, at: u64, header: &Header, reading: &ReadOptions) -> Result<Array2<f64>> {
     let length = header.samples() * header.kind.bytes() as u64;
-    source.check_holds(at, length)?;
+    source.check_contains(at, length)?;
+    // Allow for the file's bytes and three copies in f64.
     check_fits(32 * header.samples(), reading.memory())?;
     let values = floats(&source.bytes(at, length)?, header.kind);
     Ok(Array2::from_shape_vec((header.size[1], header.size[0]), values).expect("one value for each cell"))
@@ -71,7 +77,7 @@ fn stored_values(source: &Source, at: u64, header: &Header, reading: &ReadOption
 
 pub fn open_text(source: Source, reading: &ReadOptions) -> Result<Box<dyn Reader>> {
     let text = whole_text(&source, reading)?;
-    let lines = from_the_header(&text, |line| line.starts_with("dsaa"));
+    let lines = lines_from_header(&text, |line| line.starts_with("dsaa"));
     let mut fields = fields(&lines).skip(1);
     let head: Option<Vec<f64>> = fields.by_ref().take(8).map(number).collect();
     let Some(&[width, height, west, east, south, north, _, _]) = head.as_deref() else {
@@ -81,7 +87,7 @@ pub fn open_text(source: Source, reading: &ReadOptions) -> Result<Box<dyn Reader
         ));
     };
     let mut header = Header::new([width as usize, height as usize], 1, Kind::F64)?;
-    note_an_open_end(&text, &mut header);
+    note_missing_final_newline(&text, &mut header);
     let values = cells(fields, header.size)?;
     let cell = cell_of([point(west, south), point(east, north)], header.size);
     Ok(finish(header, point(west, south), cell, &values, is_blank))
@@ -123,17 +129,18 @@ pub fn open_seven(source: Source, reading: &ReadOptions) -> Result<Box<dyn Reade
     let values = stored_values(&source, data, &header, reading)?;
     let end = data + 8 * header.samples();
     if end < source.length {
-        header.note("its fault lines do not stop the filter, which runs across them");
+        header.note("its fault lines are ignored, so the filter runs across them");
         header.extras.push("fault lines".into());
         header.keep(Faults(source.bytes(end, source.length - end)?));
     }
-    // Version 1 blanks all from that value up, and version 2 that value alone.
+    // In version 1 every value at or above `blank` is blank. In version 2 only that exact value is.
     Ok(finish(header, point(west, south), point(dx, dy), &values, |value| {
         value == blank || is_blank(value) || (version == 1 && blank > 1e30 && value > blank)
     }))
 }
 
-/// `encode` is given the grid with its rows from the south, and the range of its values.
+/// Writes any of the three formats. `encode` is given the grid with its southernmost row first, and the range of its
+/// values.
 fn write(output: &mut Output, encode: impl Fn(&Grid, [f64; 2]) -> Result<Vec<u8>>) -> Result<()> {
     output.check_one_channel("a Surfer grid")?;
     output.whole(|header, raster, encoder| {
@@ -143,6 +150,7 @@ fn write(output: &mut Output, encode: impl Fn(&Grid, [f64; 2]) -> Result<Vec<u8>
         for value in grid.values.iter_mut().filter(|value| **value != BLANK) {
             if is_blank(*value) {
                 encoder.written.clipped += 1;
+                // Clip to just below the margin of `is_blank`, so that the cell is read back as data.
                 *value = BLANK * (1.0 - 1e-5);
             }
             statistics.add(&[*value], None);
@@ -171,7 +179,7 @@ pub fn write_six(output: &mut Output) -> Result<()> {
         ensure!(
             width.max(height) <= i16::MAX as usize,
             Unsupported,
-            "a Surfer 6 grid has 32767 cells a side at most; use --as surfer7"
+            "a Surfer 6 grid has at most 32767 cells per side; use --as surfer7"
         );
         let [first, last] = grid.nodes();
         let mut bytes = b"DSBB".to_vec();

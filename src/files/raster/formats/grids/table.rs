@@ -1,8 +1,8 @@
-//! Plain tables of numbers.
+//! Reads and writes plain tables of numbers, such as CSV.
 
 use ndarray::{Array2, ArrayView1};
 
-use super::common::{Grid, loaded, note_an_open_end, whole_text};
+use super::common::{Grid, loaded, note_missing_final_newline, whole_text};
 use crate::engine::{Result, ensure};
 use crate::files::matrix::Parsed;
 use crate::files::raster::formats::output::Output;
@@ -22,31 +22,32 @@ pub fn open(source: Source, reading: &ReadOptions) -> Result<Box<dyn Reader>> {
     ensure!(
         imaginary.is_none(),
         Unsupported,
-        "the matrix is complex, as only a kernel may be; filter each of its parts"
+        "the matrix is complex, which only a kernel may be; filter its real and imaginary parts separately"
     );
     ensure!(
         !lists_points(&real),
         WrongKind,
-        "its lines are the x, y and z of a grid's points, and not its rows; convert it with `gdal_translate IN OUT.tif`"
+        "each line gives the x, y and z of one point, not a row of a grid; convert it with `gdal_translate IN OUT.tif`"
     );
     let mut header = Header { notes, ..Header::new([real.ncols(), real.nrows()], 1, Kind::F64)? };
     if text.ends_with(|c: char| c.is_ascii_digit()) {
-        note_an_open_end(&text, &mut header);
+        note_missing_final_newline(&text, &mut header);
     }
     Ok(loaded(header, real))
 }
 
-/// Whether one of the first two columns runs through the same values for each value of the other.
+/// Whether the table lists a grid's points as x, y and z. It does if one of the first two columns repeats the same
+/// sequence for each value of the other.
 fn lists_points(values: &Array2<f64>) -> bool {
-    // A smaller table may do so by chance.
-    const FEWEST: usize = 6;
+    // A table with fewer rows could match by chance. This limit is an empirical choice.
+    const MIN_ROWS: usize = 6;
     let is_lattice = |slow: ArrayView1<f64>, fast: ArrayView1<f64>| {
         let run = slow.iter().take_while(|value| **value == slow[0]).count();
-        let is_several = run > 1 && run < slow.len() && slow.len().is_multiple_of(run) && fast[0] != fast[1];
-        is_several && (0..slow.len()).all(|i| slow[i] == slow[i - i % run] && fast[i] == fast[i % run])
+        let has_several_runs = run > 1 && run < slow.len() && slow.len().is_multiple_of(run) && fast[0] != fast[1];
+        has_several_runs && (0..slow.len()).all(|i| slow[i] == slow[i - i % run] && fast[i] == fast[i % run])
     };
     values.ncols() == 3
-        && values.nrows() >= FEWEST
+        && values.nrows() >= MIN_ROWS
         && (0..2).any(|x| is_lattice(values.column(x), values.column(1 - x)))
 }
 

@@ -1,4 +1,4 @@
-//! A new grid, as GMT and GDAL would write it.
+//! Builds a new netCDF grid, laid out as GMT and GDAL would write it.
 
 use netcdf_reader::{NcAttrValue, NcDimension, NcType};
 
@@ -11,16 +11,19 @@ use crate::files::raster::formats::output::Output;
 use crate::files::raster::meaning::{Scale, Turn};
 use crate::files::raster::{Header, Kind};
 
-/// What puts the rows in order from the south, and then the lower left corner and a cell's size.
+/// Returns the transform that puts the southernmost row first, the lower left corner, and the cell size.
 fn placement(output: &mut Output) -> (Turn, Point, Point) {
     let header = output.header;
     let cell = header.sampling.as_ref().map_or(point(1.0, 1.0), |sampling| point(sampling.x.step, sampling.y.step));
     let upright = header.georeference.and_then(|place| place.as_upright(header.size));
     if header.georeference.is_some() && upright.is_none() {
-        output.encoder.warn("this format cannot hold a rotated georeference, so the grid starts at (0, 0); write a TIFF, or run `gdalwarp` first");
+        output.encoder.warn(
+            "this format cannot hold a rotated georeference, so the grid starts at (0, 0); \
+             write a TIFF, or run `gdalwarp` first",
+        );
     }
     let (mut turn, lower_left, cell) = upright.unwrap_or((Turn::default(), cell * -0.5, cell));
-    // Time runs with the rows.
+    // If the axes have different units, y is probably time, which increases down the rows, so they are not flipped.
     turn.flips[1] ^= header.sampling.as_ref().is_none_or(|sampling| sampling.x.unit == sampling.y.unit);
     (turn, lower_left, cell)
 }
@@ -29,6 +32,7 @@ fn dimension(name: &str, size: usize) -> NcDimension {
     NcDimension { name: name.into(), size: size as u64, is_unlimited: false }
 }
 
+/// Builds the coordinate variable for `axis`. Its values are the cell centres, starting half a `step` from `edge`.
 fn coordinate(header: &Header, axis: usize, edge: f64, step: f64) -> Variable {
     let is_geographic = header.crs.is_geographic();
     let name = [["x", "y"], ["lon", "lat"]][usize::from(is_geographic)][axis];
@@ -54,7 +58,8 @@ fn coordinate(header: &Header, axis: usize, edge: f64, step: f64) -> Variable {
     Variable { attributes, ..Variable::new(name, dimensions, NcType::Double, Values::of_numbers(&values, Kind::F64)) }
 }
 
-pub fn with_the_result(output: &mut Output) -> Result<Group> {
+/// Builds the root group of a new file that contains the filtered grid.
+pub fn root_with_result(output: &mut Output) -> Result<Group> {
     let header = output.header;
     let (turn, lower_left, cell) = placement(output);
     let grid = StoredGrid::new(output, None, turn)?;

@@ -1,4 +1,4 @@
-//! Reads the labels of a variable's dimensions, and lays the variable upright by them.
+//! Reads the labels of a variable's dimensions, and uses them to orient and georeference the variable.
 
 use netcdf_reader::{NcDimension, NcFile, NcVariable};
 
@@ -17,6 +17,7 @@ pub fn numbers(variable: &NcVariable, name: &str) -> Vec<f64> {
     variable.attribute(name).and_then(|attribute| attribute.value.as_f64_vec()).unwrap_or_default()
 }
 
+/// Describes a dimension by its coordinate variable, if it has one.
 fn label(file: &NcFile, dimension: &NcDimension) -> Label {
     let name = dimension.name.clone();
     let bare = Label { name, length: dimension.size as usize, ..Label::default() };
@@ -35,7 +36,7 @@ fn label(file: &NcFile, dimension: &NcDimension) -> Label {
     }
 }
 
-/// The variable's coordinate system, and which of its dimensions are x and y.
+/// Returns the variable's coordinate system, and which of its dimensions are x and y.
 pub fn orient(file: &NcFile, variable: &NcVariable, choice: Option<AxisChoice>) -> Result<(Crs, Orientation)> {
     let mapping = text(variable, "grid_mapping").and_then(|name| file.variable(&name).ok());
     let wkt = mapping.and_then(|mapping| text(mapping, "crs_wkt").or(text(mapping, "spatial_ref")));
@@ -45,7 +46,7 @@ pub fn orient(file: &NcFile, variable: &NcVariable, choice: Option<AxisChoice>) 
     Ok((crs, Orientation::of(&labels, &hints).map_err(|error| error.within("--axes"))?))
 }
 
-/// Tells `header` where the upright grid lies.
+/// Fills in the header's georeference, spacing and page axes from the variable's orientation.
 pub fn locate(header: &mut Header, crs: Crs, orientation: &Orientation) {
     header.crs = crs;
     header.is_labelled = true;
@@ -53,7 +54,7 @@ pub fn locate(header: &mut Header, crs: Crs, orientation: &Orientation) {
     header.notes.extend(orientation.notes.iter().cloned());
     header.warnings.extend(orientation.warnings.iter().cloned());
     if let ([Some(x), Some(y)], true) = (&orientation.rulers, orientation.is_a_map) {
-        let factor = to_unit_of(&mut header.crs, x);
+        let factor = factor_to_crs_unit(&mut header.crs, x);
         let cell = point(x.step.abs(), y.step.abs()) * factor;
         let lower_left = point(x.least, y.least) * factor - cell * 0.5;
         header.locate(Georeference::upright(lower_left, cell, header.size[1]));
@@ -61,12 +62,12 @@ pub fn locate(header: &mut Header, crs: Crs, orientation: &Orientation) {
     header.sampling = orientation.sampling.clone();
 }
 
-/// The factor that converts coordinates to the unit of their coordinate system, such as km to m. A system with no
-/// unit of that kind takes the coordinates' own.
-fn to_unit_of(crs: &mut Crs, ruler: &Ruler) -> f64 {
+/// Returns the factor that converts coordinates to the unit of their coordinate system, such as from km to m. If the
+/// system has no compatible unit, it takes the unit of the coordinates.
+fn factor_to_crs_unit(crs: &mut Crs, ruler: &Ruler) -> f64 {
     let Some(name) = &ruler.unit else { return 1.0 };
-    let of_the_crs = crs.unit.as_ref().and_then(|(name, size)| Some((Unit::named(name)?, size)));
-    match Unit::named(name).zip(of_the_crs) {
+    let crs_unit = crs.unit.as_ref().and_then(|(name, size)| Some((Unit::named(name)?, size)));
+    match Unit::named(name).zip(crs_unit) {
         Some((own, (other, size))) if own.dimension == other.dimension => own.size / (other.size * size),
         _ => {
             crs.unit = Some((name.clone(), 1.0));

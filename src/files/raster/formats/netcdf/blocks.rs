@@ -1,4 +1,4 @@
-//! Reads a variable in runs of pages that follow its chunks, so that each chunk is unpacked once.
+//! Reads a variable in blocks of pages that are aligned with its chunks, so that each chunk is decompressed once.
 
 use std::ops::Range;
 
@@ -7,19 +7,20 @@ use netcdf_reader::{NcFile, NcSliceInfo, NcSliceInfoElem, NcVariable};
 
 use crate::engine::{Result, failure};
 
-/// The memory that a sample takes while its block is being read.
-const BYTES_A_SAMPLE: u64 = 24;
-/// A block takes at most one part in this many of the memory.
-const PARTS_OF_MEMORY: u64 = 2;
+/// The memory allowed per sample while a block is being read, which is room for three copies in f64.
+const BYTES_PER_SAMPLE: u64 = 24;
+/// A block may use at most the memory limit divided by this, which leaves the rest for filtering.
+const MEMORY_DIVISOR: u64 = 2;
 
+/// Reads the pages of one variable, and caches the block that contains the latest.
 pub struct Blocks {
     shape: Vec<usize>,
-    /// The dimensions that count the pages, from the outermost, and then the plane's own two.
+    /// The indices of the page dimensions, outermost first, followed by those of the two image dimensions.
     order: Vec<usize>,
-    /// The dimension along which a block holds several pages, a chunk's length along it, and a block's. A block holds
-    /// all of each later dimension.
+    /// The dimension along which a block spans several pages, then the lengths of a chunk and of a block along it. A
+    /// block spans the whole of each later dimension.
     run: Option<(usize, usize, usize)>,
-    /// The block that was last read: its range along each dimension, and its values with their axes in `order`.
+    /// The most recently read block: its range along each dimension, and its values with their axes in `order`.
     latest: Option<(Vec<Range<usize>>, ArrayD<f64>)>,
 }
 
@@ -27,20 +28,21 @@ impl Blocks {
     pub fn new(variable: &NcVariable, plane: [usize; 2], chunks: Option<&[u64]>, memory: u64) -> Self {
         let shape: Vec<usize> = variable.dimensions.iter().map(|dimension| dimension.size as usize).collect();
         let order: Vec<usize> = (0..shape.len()).filter(|index| !plane.contains(index)).chain(plane).collect();
-        let most_samples = (memory / PARTS_OF_MEMORY / BYTES_A_SAMPLE) as usize;
+        let max_samples = (memory / MEMORY_DIVISOR / BYTES_PER_SAMPLE) as usize;
         let run_along = |(place, dimension): (usize, &usize)| {
-            // Without chunks, a dimension that is stored within the plane is interleaved with it.
+            // In an unchunked variable, a dimension that varies faster than the rows is interleaved with the image, so
+            // treat it as one chunk.
             let unchunked = if *dimension > plane[0] { shape[*dimension] } else { 1 };
             let chunk = chunks.and_then(|sides| sides.get(*dimension)).map_or(unchunked, |side| *side as usize);
-            let within = order[place + 1..].iter().map(|later| shape[*later]).fold(1, usize::saturating_mul);
-            let length = chunk.min(shape[*dimension]).min(most_samples / within.max(1));
+            let samples_per_index = order[place + 1..].iter().map(|later| shape[*later]).fold(1, usize::saturating_mul);
+            let length = chunk.min(shape[*dimension]).min(max_samples / samples_per_index.max(1));
             (chunk > 1 && length > 0).then_some((*dimension, chunk, length))
         };
         let run = order[..order.len() - 2].iter().enumerate().find_map(run_along);
         Self { shape, order, run, latest: None }
     }
 
-    /// A page's index along each dimension that counts pages.
+    /// Converts a page number to an index along each page dimension.
     fn indices(&self, mut page: usize) -> Vec<usize> {
         let mut indices = vec![0; self.shape.len()];
         for dimension in self.order.iter().rev().skip(2) {
@@ -50,7 +52,7 @@ impl Blocks {
         indices
     }
 
-    /// The range along each dimension of the block that holds the page with these `indices`.
+    /// Returns the range, along each dimension, of the block that contains the page at `indices`.
     fn ranges(&self, indices: &[usize]) -> Vec<Range<usize>> {
         let mut ranges: Vec<Range<usize>> = self.shape.iter().map(|length| 0..*length).collect();
         for &dimension in &self.order[..self.order.len() - 2] {
@@ -66,12 +68,13 @@ impl Blocks {
         ranges
     }
 
+    /// Returns the memory that reading one block needs.
     pub fn bytes(&self) -> usize {
         let ranges = self.ranges(&self.indices(0));
-        ranges.iter().map(Range::len).fold(BYTES_A_SAMPLE as usize, usize::saturating_mul)
+        ranges.iter().map(Range::len).fold(BYTES_PER_SAMPLE as usize, usize::saturating_mul)
     }
 
-    /// A page's stored values, in their stored order.
+    /// Returns a page's raw values, in their stored order.
     pub fn page(&mut self, file: &NcFile, name: &str, page: usize) -> Result<ArrayView2<'_, f64>> {
         let indices = self.indices(page);
         let ranges = self.ranges(&indices);

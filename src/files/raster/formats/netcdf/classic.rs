@@ -1,4 +1,4 @@
-//! Writes the classic encodings, CDF-1, CDF-2 and CDF-5.
+//! Writes the classic netCDF formats: CDF-1, CDF-2 and CDF-5.
 
 use std::collections::HashMap;
 use std::io::Write;

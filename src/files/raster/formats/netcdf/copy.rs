@@ -1,4 +1,4 @@
-//! The input's own file, with one variable changed.
+//! Builds a copy of the input netCDF file, with the filtered variable replaced.
 
 use netcdf_reader::{NcAttrValue, NcAttribute, NcGroup, NcType, NcVariable};
 
@@ -14,62 +14,66 @@ use crate::engine::{Result, ensure};
 use crate::files::raster::formats::output::Output;
 use crate::files::raster::{Kind, available_memory, check_fits};
 
-/// These attributes hold the names of other variables.
+/// Attributes whose values are the names of other variables.
 const REFERENCES: [&str; 4] = ["coordinates", "ancillary_variables", "cell_measures", "bounds"];
-/// A value's share of the memory that copying it takes.
-const BYTES_A_VALUE: u64 = 24;
+/// The memory allowed per value while a variable is being copied, which is room for three copies of 8 bytes.
+const BYTES_PER_VALUE: u64 = 24;
 
-struct Copying<'a> {
+/// Copies a file's groups and variables, and records what had to be dropped or changed.
+struct Copier<'a> {
     native: &'a Native,
     effects: Effects,
-    /// The paths of the variables that have been left out, for each reason.
-    of_other_types: Vec<String>,
-    on_the_old_grid: Vec<String>,
+    /// The paths of the variables that were dropped because they have user-defined types.
+    dropped_for_type: Vec<String>,
+    /// The paths of the variables that were dropped because they are on the grid from before resampling.
+    dropped_for_grid: Vec<String>,
     outdated_attributes: Vec<String>,
     is_recompressed: bool,
 }
 
-pub fn with_the_result(native: &Native, output: &mut Output) -> Result<Group> {
+/// Builds the root group of the copy.
+pub fn root_with_result(native: &Native, output: &mut Output) -> Result<Group> {
     let new_grid = NewGrid::new(native, output.header);
-    let mut copying = Copying {
+    let mut copier = Copier {
         native,
         effects: output.header.effects,
-        of_other_types: Vec::new(),
-        on_the_old_grid: Vec::new(),
+        dropped_for_type: Vec::new(),
+        dropped_for_grid: Vec::new(),
         outdated_attributes: Vec::new(),
         is_recompressed: false,
     };
-    let result = copying.result(&new_grid, output)?;
-    let mut root = copying.group(native.file.root_group()?, "", &new_grid, &mut Some(result))?;
+    let result = copier.result(&new_grid, output)?;
+    let mut root = copier.group(native.file.root_group()?, "", &new_grid, &mut Some(result))?;
     for variable in &mut root.variables {
-        copying.drop_references(variable);
+        copier.drop_references(variable);
     }
-    copying.tell(output);
+    copier.report(output);
     Ok(root)
 }
 
-impl Copying<'_> {
-    fn tell(&self, output: &mut Output) {
-        if !self.of_other_types.is_empty() {
-            let names = self.of_other_types.join(", ");
+impl Copier<'_> {
+    fn report(&self, output: &mut Output) {
+        if !self.dropped_for_type.is_empty() {
+            let names = self.dropped_for_type.join(", ");
             output.encoder.warn(&format!("these variables have user-defined types, and were dropped: {names}"));
         }
-        if !self.on_the_old_grid.is_empty() {
-            output
-                .encoder
-                .warn(&format!("these lie on the old grid, and were dropped: {}", self.on_the_old_grid.join(", ")));
+        if !self.dropped_for_grid.is_empty() {
+            output.encoder.warn(&format!(
+                "these variables lie on the old grid, and were dropped: {}",
+                self.dropped_for_grid.join(", ")
+            ));
         }
-        let of_units = text(&self.native.variable, "units").and_then(|units| self.effects.note_on_units(&units));
-        for note in Effects::note(&self.outdated_attributes).into_iter().chain(of_units) {
+        let units_note = text(&self.native.variable, "units").and_then(|units| self.effects.note_on_units(&units));
+        for note in Effects::note(&self.outdated_attributes).into_iter().chain(units_note) {
             output.encoder.note(&note);
         }
         if self.is_recompressed {
-            output.encoder.note("its compression cannot be written, so Deflate takes its place");
+            output.encoder.note("the input's compression method cannot be written, so Deflate is used instead");
         }
     }
 
-    /// The `attributes` that are not outdated.
-    fn lasting(&mut self, attributes: &[NcAttribute], is_outdated: impl Fn(&str) -> bool) -> Vec<NcAttribute> {
+    /// Returns the `attributes` that are still valid and can be written, and records the names of the others.
+    fn kept_attributes(&mut self, attributes: &[NcAttribute], is_outdated: impl Fn(&str) -> bool) -> Vec<NcAttribute> {
         let is_dropped =
             |own: &NcAttribute| is_outdated(&own.name) || matches!(own.value, NcAttrValue::UserDefined { .. });
         let (dropped, kept): (Vec<_>, Vec<_>) = attributes.iter().cloned().partition(is_dropped);
@@ -81,7 +85,8 @@ impl Copying<'_> {
         kept
     }
 
-    /// `prefix` is the group's path with its final slash. `result` takes the place of the filtered variable.
+    /// Copies a group and its subgroups. `prefix` is the group's path, with a trailing slash. `result` replaces the
+    /// variable that was filtered.
     fn group(
         &mut self,
         group: &NcGroup,
@@ -93,7 +98,7 @@ impl Copying<'_> {
         let mut copy = Group {
             name: group.name.rsplit('/').next().unwrap_or_default().into(),
             dimensions: new_grid.resized(&group.dimensions),
-            attributes: self.lasting(&group.attributes, |name| effects.outdates_of_the_grid(name)),
+            attributes: self.kept_attributes(&group.attributes, |name| effects.outdates_of_the_grid(name)),
             ..Group::default()
         };
         self.native.sort_attributes(&format!("/{prefix}"), &mut copy.attributes);
@@ -101,7 +106,7 @@ impl Copying<'_> {
             let path = format!("{prefix}{}", variable.name);
             let made = match result.take_if(|result| result.name == path) {
                 Some(result) => Some(result),
-                None if new_grid.changes(variable) => self.moved(variable, &path, new_grid)?,
+                None if new_grid.changes(variable) => self.resampled(variable, &path, new_grid)?,
                 None => self.unchanged(variable, &path)?,
             };
             if let Some(mut made) = made {
@@ -113,7 +118,7 @@ impl Copying<'_> {
         }
         for inner in &group.groups {
             let name = inner.name.rsplit('/').next().unwrap_or_default();
-            // A group lists the dimensions that it inherits after its own.
+            // A group's list includes the dimensions that it inherits, so leave those out.
             let own: Vec<_> = inner.dimensions.iter().filter(|own| !group.dimensions.contains(own)).cloned().collect();
             let new_grid = new_grid.within(&own);
             let inner = self.group(inner, &format!("{prefix}{name}/"), &new_grid, result)?;
@@ -122,10 +127,11 @@ impl Copying<'_> {
         Ok(copy)
     }
 
+    /// Reads all the values of a variable. Returns `None` if it has a user-defined type.
     fn values_of(&self, variable: &NcVariable, path: &str) -> Result<Option<Values>> {
         let file = &self.native.file;
         let count = variable.dimensions.iter().fold(1, |count: u64, dimension| count.saturating_mul(dimension.size));
-        check_fits(count.saturating_mul(BYTES_A_VALUE), available_memory())?;
+        check_fits(count.saturating_mul(BYTES_PER_VALUE), available_memory())?;
         let values = match &variable.dtype {
             NcType::String => Values::Strings(file.read_variable_as_strings(path)?),
             NcType::Char if variable.dimensions.is_empty() => Values::Bytes(vec![0]),
@@ -144,25 +150,26 @@ impl Copying<'_> {
 
     fn unchanged(&mut self, variable: &NcVariable, path: &str) -> Result<Option<Variable>> {
         let Some(values) = self.values_of(variable, path)? else {
-            self.of_other_types.push(path.into());
+            self.dropped_for_type.push(path.into());
             return Ok(None);
         };
-        // A variable without dimensions describes the grid's mapping.
+        // A scalar variable is taken to be a grid mapping, whose attributes resampling can make wrong.
         let effects = self.effects;
         let is_outdated = |name: &str| variable.dimensions.is_empty() && effects.outdates_of_the_grid(name);
-        let attributes = self.lasting(&variable.attributes, is_outdated);
+        let attributes = self.kept_attributes(&variable.attributes, is_outdated);
         Ok(Some(Variable {
             attributes,
             ..Variable::new(&variable.name, variable.dimensions.clone(), variable.dtype.clone(), values)
         }))
     }
 
-    /// A coordinate at its new places. One of integers becomes one of doubles where it must.
+    /// Returns a coordinate variable on the new grid, or `None` if the variable must be dropped. Its type becomes
+    /// double if its own type cannot represent the new values.
     #[allow(clippy::unnecessary_cast)]
-    fn moved(&mut self, variable: &NcVariable, path: &str, new_grid: &NewGrid) -> Result<Option<Variable>> {
+    fn resampled(&mut self, variable: &NcVariable, path: &str, new_grid: &NewGrid) -> Result<Option<Variable>> {
         let values = if path == variable.name { new_grid.coordinate(variable)? } else { None };
         let Some(values) = values else {
-            self.on_the_old_grid.push(path.into());
+            self.dropped_for_grid.push(path.into());
             return Ok(None);
         };
         let fits = with_number!(variable.dtype, Number, _values => {
@@ -170,9 +177,9 @@ impl Copying<'_> {
         }, else false);
         let dtype = if fits { variable.dtype.clone() } else { NcType::Double };
         let effects = self.effects;
-        // A marker must be of its variable's type.
+        // `_FillValue` must have its variable's type, so it is dropped if the type changes.
         let is_outdated = |name: &str| effects.outdates_of_the_grid(name) || (!fits && name == "_FillValue");
-        let mut attributes = self.lasting(&variable.attributes, is_outdated);
+        let mut attributes = self.kept_attributes(&variable.attributes, is_outdated);
         for own in attributes.iter_mut().filter(|own| own.name == "actual_range") {
             own.value = NcAttrValue::Doubles(vec![smallest(values.iter().copied()), largest(values.iter().copied())]);
         }
@@ -183,7 +190,7 @@ impl Copying<'_> {
         }))
     }
 
-    /// The filtered variable, with those of its attributes that still hold.
+    /// Returns the filtered variable, with the attributes that are still valid.
     fn result(&mut self, new_grid: &NewGrid, output: &mut Output) -> Result<Variable> {
         let Native { file, variable, plane, turn, validity, .. } = self.native;
         let known = file.dimensions()?;
@@ -193,7 +200,7 @@ impl Copying<'_> {
             "`{}` has dimensions with no names, as in plain HDF5; write a TIFF or .npy file",
             variable.name
         );
-        let grid = StoredGrid::new(output, Some(self.native), turn.undone())?;
+        let grid = StoredGrid::new(output, Some(self.native), turn.inverse())?;
         let is_stored_alike = grid.dtype == variable.dtype
             && grid.storage.kind == output.header.kind
             && grid.storage.scales == output.header.scales;
@@ -202,7 +209,7 @@ impl Copying<'_> {
         let mut fill_value = grid.fill_value();
         let mut attributes = Vec::new();
         let effects = self.effects;
-        for own in self.lasting(&variable.attributes, |name| effects.outdates(name)) {
+        for own in self.kept_attributes(&variable.attributes, |name| effects.outdates(name)) {
             match own.name.as_str() {
                 "_FillValue" => attributes.extend(fill_value.take()),
                 "actual_range" => attributes.push(grid.actual_range()),
@@ -220,16 +227,16 @@ impl Copying<'_> {
         })
     }
 
-    /// Takes the names of dropped variables out of a variable's attributes.
+    /// Removes the names of dropped variables from a variable's attributes.
     fn drop_references(&self, variable: &mut Variable) {
-        let is_gone = |name: &&str| self.on_the_old_grid.iter().chain(&self.of_other_types).any(|gone| gone == name);
+        let is_gone = |name: &&str| self.dropped_for_grid.iter().chain(&self.dropped_for_type).any(|gone| gone == name);
         variable.attributes.retain_mut(|own| {
             let names = own.value.as_string().filter(|_| REFERENCES.contains(&own.name.as_str())).unwrap_or_default();
             let (gone, left): (Vec<&str>, Vec<&str>) = names.split_whitespace().partition(is_gone);
             if !gone.is_empty() {
                 *own = attribute(&own.name, NcAttrValue::Chars(left.join(" ")));
             }
-            // A measure is a pair of words, such as "area: cell_area".
+            // An entry of `cell_measures` is a pair of words, such as "area: cell_area", so drop the whole attribute.
             gone.is_empty() || (!left.is_empty() && own.name != "cell_measures")
         });
     }

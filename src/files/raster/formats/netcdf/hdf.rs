@@ -1,6 +1,6 @@
-//! Writes netCDF-4 as netCDF-C does, by "The NetCDF-4 Format" in the netCDF User Guide.
+//! Writes netCDF-4 as netCDF-C does, following "The NetCDF-4 Format" in the netCDF User Guide.
 //!
-//! netCDF-C appends only to an HDF5 file that records the order in which its links and attributes were made.
+//! netCDF-C can append to an HDF5 file only if the file tracks the creation order of its links and attributes.
 
 use std::io::Write;
 use std::rc::Rc;
@@ -14,8 +14,9 @@ use super::model::{Group, TYPES, Values, Variable, attribute, text_attribute, wi
 use super::storage::SHUFFLE;
 use crate::engine::{Error, Result, failure};
 
+/// The name that netCDF-C gives to the dimension scale of a dimension with no coordinate variable.
 const ONLY_A_DIMENSION: &str = "This is a netCDF dimension but not a netCDF variable.";
-/// It goes before the name of a variable that is named after a dimension and is not its coordinate.
+/// The prefix for a variable that shares its name with a dimension, but is not that dimension's coordinate variable.
 const NOT_A_COORDINATE: &str = "_nc4_non_coord_";
 
 impl From<Hdf5Error> for Error {
@@ -24,14 +25,15 @@ impl From<Hdf5Error> for Error {
     }
 }
 
-/// A dimension that a group can see, and the dataset that stands for it.
+/// An HDF5 dimension scale: a dimension that is visible in a group, and the dataset that represents it.
 #[derive(Clone)]
-struct Scale {
+struct DimensionScale {
     name: String,
     id: i32,
     dataset: Rc<H5Dataset>,
 }
 
+/// An HDF5 object that can have attributes.
 #[derive(Clone, Copy)]
 enum Owner<'a> {
     Group(&'a H5Group),
@@ -93,9 +95,9 @@ impl Owner<'_> {
     }
 }
 
-/// `is_classic` marks the file as keeping to the classic data model.
+/// Writes `root` as a netCDF-4 file. `is_classic` marks the file as using the classic data model.
 pub fn write(root: &Group, is_classic: bool, mut output: impl Write) -> Result<()> {
-    // The HDF5 crate writes only to a file with a name.
+    // The HDF5 crate can write only to a named file.
     let scratch = tempfile::NamedTempFile::new()?;
     let file = H5File::options().track_order(true).no_locking().libver(LibverBound::V18).create(scratch.path())?;
     let top = file.root_group();
@@ -115,8 +117,9 @@ fn is_coordinate_of(variable: &Variable, dimension: &NcDimension) -> bool {
     variable.name == dimension.name && variable.dimensions.first().is_some_and(|first| first.name == dimension.name)
 }
 
-/// `outer` are the dimensions of the groups around it. Dimensions are numbered through the whole file.
-fn write_group(target: &H5Group, group: &Group, outer: &[Scale], next_id: &mut i32) -> Result<()> {
+/// Writes a group and its subgroups. `outer` lists the dimensions of the enclosing groups, and `next_id` numbers the
+/// dimensions across the whole file.
+fn write_group(target: &H5Group, group: &Group, outer: &[DimensionScale], next_id: &mut i32) -> Result<()> {
     let mut datasets = Vec::new();
     for variable in &group.variables {
         let clashes = group.dimensions.iter().any(|own| own.name == variable.name && !is_coordinate_of(variable, own));
@@ -130,7 +133,7 @@ fn write_group(target: &H5Group, group: &Group, outer: &[Scale], next_id: &mut i
             None => Rc::new(bare_dimension(target, dimension)?),
         };
         Owner::Dataset(&dataset).set_integer("_Netcdf4Dimid", *next_id)?;
-        scales.push(Scale { name: dimension.name.clone(), id: *next_id, dataset });
+        scales.push(DimensionScale { name: dimension.name.clone(), id: *next_id, dataset });
         *next_id += 1;
     }
     for (variable, dataset) in group.variables.iter().zip(&datasets) {
@@ -141,9 +144,9 @@ fn write_group(target: &H5Group, group: &Group, outer: &[Scale], next_id: &mut i
     group.groups.iter().try_for_each(|inner| write_group(&target.create_group(&inner.name)?, inner, &scales, next_id))
 }
 
-fn attach_dimensions(variable: &Variable, dataset: &Rc<H5Dataset>, scales: &[Scale]) -> Result<()> {
+fn attach_dimensions(variable: &Variable, dataset: &Rc<H5Dataset>, scales: &[DimensionScale]) -> Result<()> {
     let scale_of = |dimension: &NcDimension| scales.iter().rfind(|scale| scale.name == dimension.name);
-    let own: Option<Vec<&Scale>> = variable.dimensions.iter().map(scale_of).collect();
+    let own: Option<Vec<&DimensionScale>> = variable.dimensions.iter().map(scale_of).collect();
     let own = own.ok_or_else(|| {
         failure!(
             Unsupported,
@@ -154,13 +157,14 @@ fn attach_dimensions(variable: &Variable, dataset: &Rc<H5Dataset>, scales: &[Sca
     let Some(first) = own.first() else { return Ok(()) };
     Owner::Dataset(dataset)
         .set(&attribute("_Netcdf4Coordinates", NcAttrValue::Ints(own.iter().map(|scale| scale.id).collect())))?;
-    // HDF5 lets no scale have scales of its own.
+    // HDF5 does not allow scales to be attached to a dimension scale.
     if !Rc::ptr_eq(&first.dataset, dataset) {
         own.iter().enumerate().try_for_each(|(axis, scale)| dataset.attach_scale(axis, &scale.dataset))?;
     }
     Ok(())
 }
 
+/// Creates the dimension scale for a dimension that has no coordinate variable.
 fn bare_dimension(target: &H5Group, dimension: &NcDimension) -> Result<H5Dataset> {
     let builder = target.new_dataset::<f32>().shape([dimension.size]);
     let builder = if dimension.is_unlimited { builder.chunk(&[1]).max_shape(&[None]) } else { builder };
@@ -169,7 +173,8 @@ fn bare_dimension(target: &H5Group, dimension: &NcDimension) -> Result<H5Dataset
     Ok(dataset)
 }
 
-/// The chunks of a variable that is chunked or can grow. A resampled one may have become smaller than its old chunks.
+/// Returns the chunk shape of a variable that is chunked or has an unlimited dimension. The chunks are clamped, because
+/// a resampled variable may be smaller than its old chunks.
 fn chunks_of(variable: &Variable) -> Option<Vec<u64>> {
     let own = variable.storage.chunks.as_ref().filter(|sides| sides.len() == variable.dimensions.len());
     let side = |(index, dimension): (usize, &NcDimension)| {
@@ -180,7 +185,7 @@ fn chunks_of(variable: &Variable) -> Option<Vec<u64>> {
     (is_chunked && !variable.dimensions.is_empty()).then(|| variable.dimensions.iter().enumerate().map(side).collect())
 }
 
-/// The bytes of the value that cells have before they are written.
+/// Returns the variable's fill value as bytes: its `_FillValue`, or else the default for its type.
 #[allow(clippy::unnecessary_cast)]
 fn fill_bytes(variable: &Variable) -> Option<Vec<u8>> {
     let own =
@@ -202,9 +207,9 @@ fn write_values(target: &H5Group, name: &str, variable: &Variable) -> Result<H5D
         builder = builder.fill_value_bytes(&bytes);
     }
     if let Some(chunks) = chunks_of(variable) {
-        let most: Vec<Option<u64>> =
+        let max_shape: Vec<Option<u64>> =
             variable.dimensions.iter().map(|own| (!own.is_unlimited).then_some(own.size)).collect();
-        builder = builder.chunk(&chunks).max_shape(&most);
+        builder = builder.chunk(&chunks).max_shape(&max_shape);
         let filter = |(id, parameters): &(u16, Vec<u32>)| {
             let cd_values = if *id == SHUFFLE { vec![size as u32] } else { parameters.clone() };
             Filter { id: *id, flags: 0, cd_values, name: None }

@@ -1,4 +1,4 @@
-//! netCDF, by the CF conventions, with GMT's grids. One variable is filtered over two of its dimensions.
+//! The netCDF format, with the CF conventions and GMT's grids. One variable is filtered, over two of its dimensions.
 
 mod anew;
 mod attribute_order;

@@ -1,11 +1,12 @@
-//! A file's contents as plain values, which either of the two encodings can be written from.
+//! An in-memory model of a netCDF file, from which both the classic formats and netCDF-4 are written.
 
 use netcdf_reader::{NcAttrValue, NcAttribute, NcDimension, NcType};
 
 use super::storage::Storage;
 use crate::files::raster::Kind;
 
-/// Each type, with the value that a cell has if it was never written. Bytes have none.
+/// Each numeric netCDF type, with its sample type and its default fill value (netCDF-C's `NC_FILL_*`), which marks
+/// cells that were never written. The default is not applied to bytes.
 pub const TYPES: [(NcType, Kind, Option<f64>); 10] = [
     (NcType::Byte, Kind::Signed(8), None),
     (NcType::UByte, Kind::U8, None),
@@ -19,7 +20,8 @@ pub const TYPES: [(NcType, Kind, Option<f64>); 10] = [
     (NcType::Double, Kind::F64, Some(9.969_209_968_386_869e36)),
 ];
 
-/// Runs `$body` with `$number` as the Rust type of a numeric netCDF type, and `$values` as its attribute's variant.
+/// Runs `$body` with `$number` bound to the Rust type of a numeric netCDF type, and `$values` to the matching variant
+/// of `NcAttrValue`. Runs `$other` for any other type.
 macro_rules! with_number {
     ($type:expr, $number:ident, $values:ident => $body:expr, else $other:expr) => {
         with_number!(@ $type, $number, $values, $body, $other, Byte i8 Bytes, UByte u8 UBytes, Short i16 Shorts, UShort u16 UShorts,
@@ -54,12 +56,12 @@ pub struct Variable {
 }
 
 pub enum Values {
-    /// Numbers in this machine's byte order, or characters.
+    /// Numbers in native byte order, or characters.
     Bytes(Vec<u8>),
     Strings(Vec<String>),
 }
 
-/// Returns `None` for a type that is not numeric.
+/// Returns the sample type of a netCDF type, or `None` if it is not numeric.
 pub fn kind_of(dtype: &NcType) -> Option<Kind> {
     TYPES.into_iter().find(|(known, ..)| known == dtype).map(|(_, kind, _)| kind)
 }

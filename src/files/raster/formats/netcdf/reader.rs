@@ -1,4 +1,4 @@
-//! Reads one variable, a page at a time.
+//! Reads one variable of a netCDF file, one page at a time.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -19,15 +19,16 @@ use crate::files::raster::meaning::{Scale, Turn};
 use crate::files::raster::{Header, Kind, ReadOptions, Reader, check_fits};
 use crate::files::source::Source;
 
+/// The open input file and the chosen variable, which the writer needs in order to make a copy.
 pub struct Native {
     pub file: NcFile,
     pub variable: NcVariable,
     /// The indices of the two dimensions that are filtered, in their stored order.
     pub plane: [usize; 2],
-    /// Lays that plane upright.
+    /// The transpose and flips that make the stored plane upright.
     pub turn: Turn,
     pub validity: Validity,
-    /// The same file, if it is netCDF-4.
+    /// The file opened through the HDF5 reader, if it is netCDF-4.
     hdf: Option<Hdf5File>,
 }
 
@@ -36,11 +37,11 @@ impl Native {
         self.hdf.as_ref().map_or_else(Storage::default, |file| Storage::of(file, path))
     }
 
-    /// Puts the `attributes` of the variable or the group at `path` into the order in which netCDF-C lists them.
+    /// Sorts the `attributes` of the variable or group at `path` into the order in which netCDF-C lists them.
     pub fn sort_attributes(&self, path: &str, attributes: &mut [NcAttribute]) {
         let Some(file) = &self.hdf else { return };
-        let of_group = |_| file.group(path).map(|group| group.address());
-        if let Ok(address) = file.dataset(path).map(|dataset| dataset.address()).or_else(of_group) {
+        let group_address = |_| file.group(path).map(|group| group.address());
+        if let Ok(address) = file.dataset(path).map(|dataset| dataset.address()).or_else(group_address) {
             attribute_order::sort(attributes, file, address);
         }
     }
@@ -61,12 +62,12 @@ impl From<netcdf_reader::Error> for Error {
     fn from(error: netcdf_reader::Error) -> Self {
         failure!(
             Malformed,
-            "as netCDF it is cut short, damaged or not supported ({error}); try `gdal_translate FILE out.tif`"
+            "the netCDF file is cut short, damaged or not supported ({error}); try `gdal_translate FILE out.tif`"
         )
     }
 }
 
-/// The variables that are grids of data, and not another's coordinates or bounds.
+/// Returns the variables that are grids of data, excluding the coordinates and bounds of other variables.
 fn grids(variables: &[NcVariable]) -> Vec<&NcVariable> {
     let named: Vec<String> = variables
         .iter()
@@ -87,7 +88,7 @@ pub fn open(source: Source, reading: &ReadOptions) -> Result<Box<dyn Reader>> {
     let mut bytes: Arc<[u8]> = std::iter::repeat_n(0, source.length as usize).collect();
     source.fill(0, Arc::get_mut(&mut bytes).expect("it is not shared yet"))?;
     let file = match NcFile::from_shared_bytes(bytes.clone()) {
-        // The crate reads a classic header of over 64 kB only from a copy of its own.
+        // The crate can read a classic header of over 64 kB only if it makes its own copy of the bytes.
         Err(_) if bytes.starts_with(b"CDF") => NcFile::from_bytes(&bytes)?,
         opened => opened?,
     };
@@ -111,7 +112,7 @@ pub fn open(source: Source, reading: &ReadOptions) -> Result<Box<dyn Reader>> {
         .ok_or_else(|| failure!(Invalid, "it has no grid `{wanted}`; choose one of {names}"))?;
     let variable = NcVariable::clone(variable);
 
-    let (_, mut kind, unwritten) =
+    let (_, mut kind, default_fill) =
         TYPES.into_iter().find(|(known, ..)| *known == variable.dtype).expect("a grid is numeric");
     let mut wrap = 0.0;
     if let Kind::Signed(bits) = kind
@@ -126,6 +127,7 @@ pub fn open(source: Source, reading: &ReadOptions) -> Result<Box<dyn Reader>> {
     let turn = Turn { transposes: x < y, flips: orientation.flips };
     let length = |index: usize| variable.dimensions[index].size as usize;
     let mut header = Header::new([length(x), length(y)], 1, kind)?;
+    // At least one page must fit, with the three copies in f64 that `Blocks` allows for.
     check_fits(24 * header.samples(), reading.memory())?;
     header.pages = (0..variable.dimensions.len())
         .filter(|index| !plane.contains(index))
@@ -137,7 +139,7 @@ pub fn open(source: Source, reading: &ReadOptions) -> Result<Box<dyn Reader>> {
         offset: numbers(&variable, "add_offset").pop().unwrap_or(0.0),
     };
     header.scale_by(vec![scale])?;
-    let validity = Validity::of(&variable, wrap, unwritten, &mut header);
+    let validity = Validity::of(&variable, wrap, default_fill, &mut header);
     locate(&mut header, crs, &orientation);
     if grids.len() > 1 && reading.variable.is_none() {
         header.note(format!("of its grids {names}, only the first is filtered. --variable names another"));

@@ -3,25 +3,26 @@
 use hdf5_reader::Hdf5File;
 use hdf5_reader::messages::HdfMessage;
 
-/// HDF5's numbers for its filters.
+/// This and the next two constants are HDF5's filter identifiers.
 pub const DEFLATE: u16 = 1;
 pub const SHUFFLE: u16 = 2;
 pub const CHECKSUM: u16 = 3;
-/// It takes the place of any other compression. Higher levels take far longer, and gain little on floats.
-const USUAL_LEVEL: u32 = 3;
+/// The Deflate level that replaces any other compression. It is an empirical choice: higher levels take far longer, and
+/// gain little on floats.
+const DEFAULT_LEVEL: u32 = 3;
 const HIGHEST_LEVEL: u32 = 9;
 
 #[derive(Clone, Default)]
 pub struct Storage {
     pub chunks: Option<Vec<u64>>,
-    /// Each filter's number and parameters, in the order in which they run.
+    /// The identifier and the parameters of each HDF5 filter, in pipeline order.
     pub filters: Vec<(u16, Vec<u32>)>,
-    /// The variable had another compression than Deflate.
+    /// Whether the variable had a compression other than Deflate, which Deflate replaces.
     pub is_recompressed: bool,
 }
 
 impl Storage {
-    /// The storage of the variable at `path`. It is the plainest if the file does not say.
+    /// Reads the storage settings of the variable at `path`. The default is contiguous and uncompressed.
     pub fn of(file: &Hdf5File, path: &str) -> Self {
         let Ok(dataset) = file.dataset(path) else { return Self::default() };
         let chunks = dataset.chunks().map(|sides| sides.into_iter().take(dataset.ndim()).map(u64::from).collect());
@@ -34,7 +35,7 @@ impl Storage {
                 storage.filters.push(match (filter.id, filter.client_data.first()) {
                     (SHUFFLE | CHECKSUM, _) => (filter.id, Vec::new()),
                     (DEFLATE, Some(level)) => (DEFLATE, vec![*level.min(&HIGHEST_LEVEL)]),
-                    _ => (DEFLATE, vec![USUAL_LEVEL]),
+                    _ => (DEFLATE, vec![DEFAULT_LEVEL]),
                 });
             }
         }

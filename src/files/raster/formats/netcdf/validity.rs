@@ -1,4 +1,4 @@
-//! Which of a variable's stored values are data.
+//! Decides which of a variable's stored values are valid data, from its fill values and its valid range.
 
 use netcdf_reader::{NcAttrValue, NcVariable};
 
@@ -9,9 +9,9 @@ use crate::files::raster::meaning::Scale;
 pub const RANGE_ATTRIBUTES: [&str; 3] = ["valid_range", "valid_min", "valid_max"];
 
 pub struct Validity {
-    /// What is added to a negative value of a variable that is marked `_Unsigned`.
+    /// The amount that is added to a negative stored value: 2^bits for a variable marked `_Unsigned`, and otherwise 0.
     pub wrap: f64,
-    /// The least and the greatest stored value that is data.
+    /// The lowest and the highest valid stored value.
     pub range: [f64; 2],
     markers: Vec<f64>,
 }
@@ -21,14 +21,15 @@ fn unwrapped(stored: f64, wrap: f64) -> f64 {
 }
 
 impl Validity {
-    /// `unwritten` is the type's default fill value. `header` has the variable's type and scale, and gets its marker.
-    pub fn of(variable: &NcVariable, wrap: f64, unwritten: Option<f64>, header: &mut Header) -> Self {
+    /// Reads the variable's attributes, and sets the no-data value of `header`, which must already have its type and
+    /// scale. `default_fill` is the default fill value of the type.
+    pub fn of(variable: &NcVariable, wrap: f64, default_fill: Option<f64>, header: &mut Header) -> Self {
         let stored = |name: &str| numbers(variable, name).into_iter().map(|value| unwrapped(value, wrap));
         let mut markers: Vec<f64> = stored("_FillValue").chain(stored("missing_value")).collect();
         header.no_data = markers.first().copied();
-        markers.extend(unwritten.filter(|_| variable.attribute("_FillValue").is_none()));
+        markers.extend(default_fill.filter(|_| variable.attribute("_FillValue").is_none()));
 
-        // By the netCDF User Guide, a range of floats on packed integers is in the unpacked units.
+        // The netCDF User Guide says that a range given in floats for packed integers is in the unpacked units.
         let holds_floats = |name: &str| {
             matches!(
                 variable.attribute(name).map(|own| &own.value),
@@ -56,7 +57,7 @@ impl Validity {
         Self { wrap, range, markers }
     }
 
-    /// A stored value, or NaN if it is no data.
+    /// Returns the stored value, made unsigned if necessary, or NaN if it is not valid.
     pub fn value(&self, stored: f64) -> f64 {
         let stored = unwrapped(stored, self.wrap);
         if self.markers.contains(&stored) || stored < self.range[0] || stored > self.range[1] {

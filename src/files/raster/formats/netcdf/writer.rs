@@ -1,4 +1,4 @@
-//! Chooses a file's contents and its encoding.
+//! Builds the contents of a netCDF output, and chooses between the classic formats and netCDF-4.
 
 use std::sync::Arc;
 
@@ -17,8 +17,8 @@ pub fn write(output: &mut Output) -> Result<()> {
     output.check_one_channel("a netCDF grid")?;
     let native = output.header.native::<Arc<Native>>();
     let root = match native {
-        Some(native) => copy::with_the_result(native, output)?,
-        None => anew::with_the_result(output)?,
+        Some(native) => copy::root_with_result(native, output)?,
+        None => anew::root_with_result(output)?,
     };
     let has_classic_types = root.variables.iter().all(|variable| CLASSIC_TYPES.contains(&variable.dtype));
     let format = match (native.map(|native| native.file.format()), has_classic_types) {

@@ -1,4 +1,4 @@
-//! A JPEG's segments, beside its pixels, and whether it is whole.
+//! Reads and writes a JPEG's metadata segments, and checks that the file is not truncated.
 
 use image::DynamicImage;
 
@@ -8,31 +8,35 @@ use crate::files::source::unsigned;
 
 pub const START_OF_SCAN: u8 = 0xda;
 pub const END: u8 = 0xd9;
-/// Where the JFIF segment has its unit and its two densities, and where it ends.
+/// The position in a JPEG of the JFIF segment's density unit and its two densities.
 const DENSITY: std::ops::Range<usize> = 13..18;
+/// The offset just past a standard JFIF segment.
 const AFTER_JFIF: usize = 20;
-/// A smaller file is always decoded twice to see that it is whole. A larger one is if it ends in the decoder's grey.
-const CHECKED_ALWAYS: usize = 1 << 20;
+/// A file of up to this many bytes is always decoded twice to check for truncation. A larger one is checked only if it
+/// ends in the grey with which the decoder pads. The limit is an empirical choice: it trades time against certainty.
+const ALWAYS_CHECKED_BYTES: usize = 1 << 20;
 
-/// The density, and whole segments, to put into another JPEG.
+/// The input's JFIF density and its metadata segments, kept for a JPEG output.
 #[derive(Default)]
 struct Kept {
     density: Option<Vec<u8>>,
     segments: Vec<u8>,
 }
 
-/// The place of the next marker. Within a scan, 0xff is followed by 0 or by a restart.
+/// Returns the offset of the next marker. Within a scan, 0xff is followed only by a stuffed 0 or a restart marker,
+/// which are skipped.
 fn next_marker(bytes: &[u8], from: usize) -> Option<usize> {
     let is_marker = |pair: &[u8]| pair[0] == 0xff && !matches!(pair[1], 0 | 0xd0..=0xd7 | 0xff);
     Some(from + bytes.get(from..)?.windows(2).position(is_marker)?)
 }
 
-/// Gives the place of its end marker. Whatever follows that is no part of the picture.
-pub fn study(bytes: &[u8], header: &mut Header) -> Result<usize> {
+/// Reads the segments' metadata into `header`, and returns the offset of the end marker. Anything after that marker is
+/// not part of the picture.
+pub fn read_metadata(bytes: &[u8], header: &mut Header) -> Result<usize> {
     let cut_short = || failure!(Malformed, "the JPEG has no end marker; it was cut short");
     let mut kept = Kept::default();
     let mut components = 0;
-    // For each component, the coefficients that have come to their last bit.
+    // For each component, a bit mask of the DCT coefficients that the scans have sent at full precision.
     let mut finished = std::collections::BTreeMap::<u8, u64>::new();
     let mut at = next_marker(bytes, 2).ok_or_else(cut_short)?;
     while bytes[at + 1] != END {
@@ -52,7 +56,7 @@ pub fn study(bytes: &[u8], header: &mut Header) -> Result<usize> {
                     .map(|inches| [[*x0, *x1], [*y0, *y1]].map(|dots| f64::from(u16::from_be_bytes(dots)) / inches));
                 kept.density = Some(data[7..12].to_vec());
             }
-            (marker @ (0xe1..=0xef | 0xfe), _) => keep(marker, segment, &mut kept, header),
+            (marker @ (0xe1..=0xef | 0xfe), _) => keep_segment(marker, segment, &mut kept, header),
             _ => {}
         }
         at = next_marker(bytes, at + segment.len()).ok_or_else(cut_short)?;
@@ -61,7 +65,7 @@ pub fn study(bytes: &[u8], header: &mut Header) -> Result<usize> {
         header.note("some of its scans are missing, so it may have been cut short and lack its fine detail");
     }
     if components == 4 {
-        header.note("its CMYK inks were turned into red, green and blue, with no colour profile");
+        header.note("its CMYK inks were converted to red, green and blue, with no colour profile");
     }
     if bytes[at + 2..].iter().any(|byte| !matches!(byte, 0 | 0xff)) {
         header.note(format!(
@@ -73,18 +77,21 @@ pub fn study(bytes: &[u8], header: &mut Header) -> Result<usize> {
     Ok(at)
 }
 
-fn keep(marker: u8, segment: &[u8], kept: &mut Kept, header: &mut Header) {
-    let holds = |text: &[u8]| segment.windows(text.len()).any(|window| window == text);
+/// Keeps an APPn or comment segment for the output, or notes that it is dropped. Segments that the decoder handles, and
+/// MPF, are skipped silently.
+fn keep_segment(marker: u8, segment: &[u8], kept: &mut Kept, header: &mut Header) {
+    let contains = |text: &[u8]| segment.windows(text.len()).any(|window| window == text);
     let starts = |text: &[u8]| segment[4..].starts_with(text);
     let title = match marker {
         _ if starts(b"Exif\0") || starts(b"ICC_PROFILE") || starts(b"Adobe") || starts(b"MPF\0") => return,
-        // This would point at what is no longer there, or turn the picture again.
-        0xe1 if holds(b"Container:Directory")
-            || holds(b"MicroVideo")
-            || holds(b"hdrgm:")
-            || (holds(b"tiff:Orientation") && !holds(b"Orientation=\"1\"") && !holds(b"Orientation>1<")) =>
+        // XMP of this kind would refer to data that the output does not have, or would rotate the picture a second
+        // time.
+        0xe1 if contains(b"Container:Directory")
+            || contains(b"MicroVideo")
+            || contains(b"hdrgm:")
+            || (contains(b"tiff:Orientation") && !contains(b"Orientation=\"1\"") && !contains(b"Orientation>1<")) =>
         {
-            return header.note("its XMP data describes parts or a turn that the output does not have, and is dropped");
+            return header.note("its XMP data refers to parts or a rotation that the output lacks, and is dropped");
         }
         0xe1 => "XMP data",
         0xed => "IPTC data",
@@ -97,12 +104,14 @@ fn keep(marker: u8, segment: &[u8], kept: &mut Kept, header: &mut Header) {
     }
 }
 
-/// A decoder fills in a scan that stops early. More bytes before the end marker change only such a picture.
+/// Returns an error if the scan data stops early, which the decoder hides by padding the picture. The test is to insert
+/// filler before the end marker and decode again, since that changes only a truncated picture.
 pub fn check_whole(bytes: &[u8], end: usize, image: &DynamicImage) -> Result<()> {
     let ends_in_grey = image.as_bytes().iter().rev().take(image.width() as usize).all(|sample| *sample == 128);
-    if end > CHECKED_ALWAYS && !ends_in_grey {
+    if end > ALWAYS_CHECKED_BYTES && !ends_in_grey {
         return Ok(());
     }
+    // Arbitrary bytes, none of which is 0xff, so that they contain no marker.
     let filler: Vec<u8> = (0..256u32).map(|index| (index * 151 % 251) as u8).collect();
     let padded = [&bytes[..end], &filler, &[0xff, END]].concat();
     let mut reader = image::ImageReader::with_format(std::io::Cursor::new(padded), image::ImageFormat::Jpeg);
@@ -112,7 +121,7 @@ pub fn check_whole(bytes: &[u8], end: usize, image: &DynamicImage) -> Result<()>
     Ok(())
 }
 
-/// `file` starts with a JFIF segment.
+/// Adds the density and the kept segments to `file`, which must start with a JFIF segment.
 pub fn add_metadata(file: &mut Vec<u8>, header: &Header) {
     let kept = header.native::<Kept>();
     let in_inches = header.resolution.map(|resolution| {
@@ -122,7 +131,7 @@ pub fn add_metadata(file: &mut Vec<u8>, header: &Header) {
     if let Some(density) = kept.and_then(|kept| kept.density.clone()).filter(|_| !header.is_resampled).or(in_inches) {
         file.splice(DENSITY, density);
     }
-    // After any EXIF segment, which readers look for first.
+    // Insert after the existing APPn segments, because readers look for EXIF first.
     let mut at = AFTER_JFIF;
     while file[at + 1] & 0xf0 == 0xe0 {
         at += 2 + unsigned(&file[at + 2..at + 4], true) as usize;

@@ -1,7 +1,7 @@
-//! Decodes an ordinary JPEG one band at a time, so that a large photograph is never whole in memory.
+//! Decodes a baseline JPEG one band at a time, so that a large photograph need not be held decoded in memory.
 //!
-//! A band is a row of minimum coded units (MCUs), 8 or 16 pixels high. No crate offers this, so it is put together from
-//! the parts of `libjpeg-turbo-rs`, and gives the pixels that libjpeg gives.
+//! A band is a row of minimum coded units (MCUs), 8 or 16 pixels high. No crate decodes by bands, so this decoder is
+//! built from the parts of `libjpeg-turbo-rs`. It gives the same pixels as libjpeg.
 
 use img_parts::Bytes;
 use libjpeg_turbo_rs::decode::bitstream::{BitReader, BitReaderState};
@@ -11,10 +11,10 @@ use libjpeg_turbo_rs::simd::{self, SimdRoutines};
 
 use crate::engine::numeric::vectorised;
 
-/// The side of a block of the cosine transform.
+/// The side of a DCT block.
 const BLOCK: usize = 8;
-/// libjpeg upsamples the chroma of a narrower picture in another way.
-const NARROWEST: usize = 5;
+/// The smallest width that this decoder accepts. libjpeg upsamples the chroma of narrower pictures differently.
+const MIN_WIDTH: usize = 5;
 
 /// The state of the entropy decoder at the start of a band.
 #[derive(Clone)]
@@ -24,7 +24,7 @@ pub struct Checkpoint {
     predictions: McuDecoder,
 }
 
-/// One band of each component, at the component's own resolution.
+/// The decoded samples of one band, for each component at that component's own resolution.
 pub struct Band(Vec<Vec<u8>>);
 
 pub struct BandDecoder {
@@ -32,7 +32,7 @@ pub struct BandDecoder {
     metadata: JpegMetadata,
     routines: SimdRoutines,
     pub size: [usize; 2],
-    /// The luma samples for each chroma sample, along x and y.
+    /// The number of luma samples per chroma sample, along x and y.
     subsampling: [usize; 2],
 }
 
@@ -53,7 +53,7 @@ impl BandDecoder {
             _ => return None,
         };
         let size = [frame.width, frame.height].map(usize::from);
-        let is_ordinary = is_sequential && has_one_scan && frame.precision == 8 && size[0] >= NARROWEST && size[1] > 0;
+        let is_ordinary = is_sequential && has_one_scan && frame.precision == 8 && size[0] >= MIN_WIDTH && size[1] > 0;
         is_ordinary.then(|| Self { file, metadata, routines: simd::detect(), size, subsampling })
     }
 
@@ -69,17 +69,17 @@ impl BandDecoder {
         BLOCK * self.subsampling[1]
     }
 
-    fn units_across(&self) -> usize {
+    fn mcus_per_row(&self) -> usize {
         self.size[0].div_ceil(BLOCK * self.subsampling[0])
     }
 
-    /// The blocks of a component in one MCU, along x and y.
+    /// Returns the number of blocks that a component has in one MCU, along x and y.
     fn blocks_of(&self, component: usize) -> [usize; 2] {
         if component == 0 { self.subsampling } else { [1, 1] }
     }
 
     fn stride_of(&self, component: usize) -> usize {
-        self.units_across() * self.blocks_of(component)[0] * BLOCK
+        self.mcus_per_row() * self.blocks_of(component)[0] * BLOCK
     }
 
     pub fn band_bytes(&self) -> usize {
@@ -90,7 +90,8 @@ impl BandDecoder {
         Checkpoint { band: 0, bits: BitReader::new(&[]).state(), predictions: McuDecoder::new(self.channels()) }
     }
 
-    /// Returns the band that starts at a checkpoint, and the next checkpoint. Returns `None` if the data is damaged.
+    /// Decodes the band that starts at `from`, and returns it with the next checkpoint. Returns `None` if the data is
+    /// damaged.
     pub fn decode(&self, from: &Checkpoint) -> Option<(Band, Checkpoint)> {
         let JpegMetadata { frame, scan, dc_huffman_tables, ac_huffman_tables, quant_tables, .. } = &self.metadata;
         let plans = resolve_mcu_plan(frame, scan, dc_huffman_tables, ac_huffman_tables).ok()?;
@@ -104,9 +105,9 @@ impl BandDecoder {
         let mut coefficients = [0; BLOCK * BLOCK];
         let mut samples = [0; BLOCK * BLOCK];
         let restart_interval = usize::from(self.metadata.restart_interval);
-        for unit in 0..self.units_across() {
-            let units_before = from.band * self.units_across() + unit;
-            if units_before > 0 && units_before.is_multiple_of(restart_interval) {
+        for mcu in 0..self.mcus_per_row() {
+            let mcus_before = from.band * self.mcus_per_row() + mcu;
+            if mcus_before > 0 && mcus_before.is_multiple_of(restart_interval) {
                 if bits.insufficient_data() {
                     return None;
                 }
@@ -121,7 +122,7 @@ impl BandDecoder {
                         .decode_block(&mut bits, component, plan.dc_table, plan.ac_table, &mut coefficients)
                         .ok()?;
                     (self.routines.idct_islow)(&coefficients, &tables[component].values, &mut samples);
-                    let corner = BLOCK * (row * stride + unit * across + column);
+                    let corner = BLOCK * (row * stride + mcu * across + column);
                     for (y, line) in samples.as_chunks::<BLOCK>().0.iter().enumerate() {
                         plane[corner + y * stride..][..BLOCK].copy_from_slice(line);
                     }
@@ -132,7 +133,8 @@ impl BandDecoder {
         (!bits.insufficient_data()).then_some((Band(planes), next))
     }
 
-    /// The other row of pixels whose chroma goes into row `y`. It is `y` itself if the chroma has every row.
+    /// Returns the other pixel row whose chroma is interpolated into row `y`, or `y` itself if the chroma is not
+    /// subsampled vertically.
     pub fn neighbour_of(&self, y: usize) -> usize {
         let last_pair = (self.size[1] - 1) / 2;
         match (self.subsampling[1], y % 2) {
@@ -142,7 +144,7 @@ impl BandDecoder {
         }
     }
 
-    /// Fills `pixels` with row `y`. The bands are those that hold `y` and [`Self::neighbour_of`] it.
+    /// Fills `pixels` with row `y`. The two bands must be those that contain `y` and its [`Self::neighbour_of`].
     pub fn pixel_row(&self, y: usize, [own, other]: [&Band; 2], scratch: &mut Scratch, pixels: &mut [u8]) {
         let [width, _] = self.size;
         let luma = &own.0[0][y % self.band_rows() * self.stride_of(0)..][..width];
@@ -159,7 +161,7 @@ impl BandDecoder {
                 [2, 1] => self.routines.fancy_upsample_h2v1(near, chroma_width, full),
                 _ => {
                     let far = &other.0[component][start_of(self.neighbour_of(y))..][..chroma_width];
-                    upsample_both_ways(near, far, &mut scratch.column_sums, full);
+                    upsample_420(near, far, &mut scratch.column_sums, full);
                 }
             }
         }
@@ -167,15 +169,16 @@ impl BandDecoder {
     }
 }
 
+/// Buffers that [`BandDecoder::pixel_row`] reuses from row to row.
 #[derive(Default)]
 pub struct Scratch {
     chroma: [Vec<u8>; 2],
     column_sums: Vec<u16>,
 }
 
-/// Linear interpolation between the two nearest rows of 4:2:0 chroma and along them, with weights of 3/4 and 1/4. The
-/// rounding alternates, as libjpeg's does. The crate's public version of this is not vectorised.
-fn upsample_both_ways(near: &[u8], far: &[u8], sums: &mut Vec<u16>, full: &mut [u8]) {
+/// Upsamples 4:2:0 chroma by bilinear interpolation between the two nearest rows, with weights of 3/4 and 1/4. The
+/// rounding alternates, as in libjpeg. The crate's public version of this is not vectorised.
+fn upsample_420(near: &[u8], far: &[u8], sums: &mut Vec<u16>, full: &mut [u8]) {
     let width = near.len();
     sums.resize(width + 2, 0);
     vectorised(

@@ -1,7 +1,7 @@
-//! Serves any rows of a JPEG to several threads, although its bands can only be decoded in order.
+//! Lets several threads read any rows of a JPEG, although its bands must first be decoded in order.
 //!
-//! Whichever thread needs the next band decodes it, while the others filter and encode. The latest bands are cached, and
-//! an earlier one is decoded again from its checkpoint.
+//! Whichever thread needs the next band decodes it, while the others filter and encode. The most recent bands are
+//! cached, and an earlier one is decoded again from its checkpoint.
 
 use std::collections::VecDeque;
 use std::ops::Range;
@@ -10,14 +10,15 @@ use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use super::jpeg_bands::{Band, BandDecoder, Checkpoint, Scratch};
 use crate::engine::raster::zeroed_vec;
 
-/// The cache holds the bands of this many rows for each thread. A thread's strips of a small kernel take fewer. With
-/// larger strips some bands are decoded twice.
-const CACHED_ROWS_A_THREAD: usize = 512;
+/// The size of the band cache, in pixel rows per thread. It is an empirical choice that trades memory against repeated
+/// decoding: the strips for a small kernel fit in it, but with taller strips some bands are decoded twice.
+const CACHED_ROWS_PER_THREAD: usize = 512;
 
+/// The state of the decoding, which the threads share.
 struct Progress {
-    /// One for each band that has been decoded, and one for the next.
+    /// The checkpoint of each band that has been decoded, and of the next band.
     checkpoints: Vec<Checkpoint>,
-    /// The bands just before the last checkpoint.
+    /// The cache of the most recently decoded bands, oldest first.
     latest: VecDeque<Arc<Band>>,
     threads: usize,
     is_decoding: bool,
@@ -47,21 +48,21 @@ impl JpegRows {
     }
 
     fn cached_bands(&self, threads: usize) -> usize {
-        (threads * CACHED_ROWS_A_THREAD).min(self.decoder.size[1]).div_ceil(self.decoder.band_rows())
+        (threads * CACHED_ROWS_PER_THREAD).min(self.decoder.size[1]).div_ceil(self.decoder.band_rows())
     }
 
     pub fn working_bytes(&self, threads: usize) -> usize {
         self.decoder.file().len() + self.cached_bands(threads) * self.decoder.band_bytes()
     }
 
-    /// Returns `None` if the data is damaged in this band or before it.
+    /// Returns a band, decoding it if necessary. Returns `None` if this band or an earlier one is damaged.
     fn band(&self, index: usize) -> Option<Arc<Band>> {
         let mut progress = self.progress();
         loop {
             let decoded = progress.checkpoints.len() - 1;
             if index < decoded {
-                if let Some(place) = progress.latest.len().checked_sub(decoded - index) {
-                    return Some(progress.latest[place].clone());
+                if let Some(slot) = progress.latest.len().checked_sub(decoded - index) {
+                    return Some(progress.latest[slot].clone());
                 }
                 let checkpoint = progress.checkpoints[index].clone();
                 drop(progress);
@@ -77,7 +78,7 @@ impl JpegRows {
         }
     }
 
-    /// Lets go of the lock meanwhile, so that other threads can take the bands that are ready.
+    /// Decodes the next band. The lock is released meanwhile, so that other threads can take the bands that are ready.
     fn decode_next<'a>(&'a self, mut progress: MutexGuard<'a, Progress>) -> MutexGuard<'a, Progress> {
         let checkpoint = progress.checkpoints[progress.checkpoints.len() - 1].clone();
         progress.is_decoding = true;
@@ -99,20 +100,20 @@ impl JpegRows {
         progress
     }
 
-    /// Returns `None` if the data is damaged.
+    /// Returns the interleaved pixels of `rows`, or `None` if the data is damaged.
     pub fn rows(&self, rows: Range<usize>) -> Option<Vec<u8>> {
         let row_bytes = self.decoder.size[0] * self.decoder.channels();
         let mut pixels = zeroed_vec(rows.len() * row_bytes);
         let mut scratch = Scratch::default();
-        // A row needs two neighbouring bands at most, so a band's parity gives it a place of its own.
+        // A row needs at most two adjacent bands, so two slots are enough, indexed by the parity of the band.
         let mut held: [Option<(usize, Arc<Band>)>; 2] = Default::default();
         let mut band_with = |y: usize| {
             let index = y / self.decoder.band_rows();
-            let place = &mut held[index % 2];
-            if place.as_ref().is_none_or(|(known, _)| *known != index) {
-                *place = Some((index, self.band(index)?));
+            let slot = &mut held[index % 2];
+            if slot.as_ref().is_none_or(|(known, _)| *known != index) {
+                *slot = Some((index, self.band(index)?));
             }
-            place.as_ref().map(|(_, band)| band.clone())
+            slot.as_ref().map(|(_, band)| band.clone())
         };
         for (y, row) in rows.zip(pixels.chunks_exact_mut(row_bytes)) {
             let own = band_with(y)?;

@@ -1,4 +1,4 @@
-//! Writes a JPEG with a restart after each row of blocks, so that those can be coded apart.
+//! Writes a JPEG with a restart marker after each row of blocks, so that strips can be encoded independently.
 
 use libjpeg_turbo_rs::{PixelFormat, Subsampling, compress_with_metadata};
 
@@ -7,12 +7,13 @@ use super::packing::{Packer, Packing};
 use crate::engine::{Result, ensure, failure};
 use crate::files::source::unsigned;
 
+/// The quality on libjpeg's scale, as documented in `docs/rasters.md`.
 const QUALITY: u8 = 95;
-/// The side of a block. Colour keeps its full resolution.
+/// The side of a DCT block. Chroma is not subsampled, so this is also the height of an MCU.
 const BLOCK: usize = 8;
-/// That of the usual decoder.
+/// The largest width or height that libjpeg accepts.
 const LONGEST_SIDE: usize = 65_500;
-/// What one segment holds after its name.
+/// The most EXIF bytes that fit in one segment: 65,535 minus 2 for its length and 6 for its identifier.
 const LONGEST_EXIF: usize = 65_527;
 const FRAME: u8 = 0xc0;
 const FIRST_RESTART: u8 = 0xd0;
@@ -20,7 +21,7 @@ const RESTART_INTERVAL: u8 = 0xdd;
 
 pub struct JpegPacker<'a>(Packing<'a>);
 
-/// Where the segment with this marker lies, in a file that the encoder has made.
+/// Returns the byte range of the segment with this marker. `file` must come from the encoder, since nothing is checked.
 fn segment(file: &[u8], marker: u8) -> std::ops::Range<usize> {
     let mut at = 2;
     loop {
@@ -47,8 +48,8 @@ impl<'a> JpegPacker<'a> {
         Ok(Self(layout))
     }
 
-    /// A whole file of these rows.
-    fn coded(&self, pixels: &[u8], icc_profile: Option<&[u8]>, exif: Option<&[u8]>) -> Result<Vec<u8>> {
+    /// Encodes these rows as a complete JPEG file.
+    fn encode(&self, pixels: &[u8], icc_profile: Option<&[u8]>, exif: Option<&[u8]>) -> Result<Vec<u8>> {
         let format = if self.0.count == 1 { PixelFormat::Grayscale } else { PixelFormat::Rgb };
         let [width, height] = [self.0.header.size[0], pixels.len() / self.0.row_bytes()];
         compress_with_metadata(pixels, width, height, format, QUALITY, Subsampling::S444, icc_profile, exif)
@@ -57,11 +58,12 @@ impl<'a> JpegPacker<'a> {
 }
 
 impl Packer for JpegPacker<'_> {
-    /// The tables are the standard ones, so those of any one row serve for all.
+    /// Encodes one blank row to get the headers, and patches in the height and the restart interval. The encoder uses
+    /// the standard tables, so the same headers are valid for every row.
     fn start(&self) -> Result<Vec<u8>> {
         let Packing { header, icc_profile, .. } = self.0;
         let [width, height] = header.size;
-        let mut file = self.coded(&vec![0; self.0.row_bytes()], icc_profile, header.exif.as_deref())?;
+        let mut file = self.encode(&vec![0; self.0.row_bytes()], icc_profile, header.exif.as_deref())?;
         let frame = segment(&file, FRAME).start;
         file[frame + 5..][..2].copy_from_slice(&(height as u16).to_be_bytes());
         let scan = segment(&file, START_OF_SCAN);
@@ -78,7 +80,7 @@ impl Packer for JpegPacker<'_> {
             if index > 0 {
                 packed.extend([0xff, FIRST_RESTART + ((index - 1) % 8) as u8]);
             }
-            let file = self.coded(rows, None, None)?;
+            let file = self.encode(rows, None, None)?;
             packed.extend_from_slice(&file[segment(&file, START_OF_SCAN).end..file.len() - 2]);
         }
         Ok(packed)

@@ -1,4 +1,4 @@
-//! PNG, JPEG, WebP, BMP and PNM.
+//! The picture formats: PNG, JPEG, WebP, BMP and PNM.
 
 mod jpeg;
 mod jpeg_bands;

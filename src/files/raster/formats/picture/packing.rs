@@ -1,18 +1,18 @@
-//! What the writers of pictures have in common: strips that are packed apart, and put together in order.
+//! The interface of the picture writers. Strips are encoded independently, and then joined in order.
 
 use crate::engine::Result;
 use crate::files::raster::{Header, Kind};
 
-/// The pixels that a file is to hold.
+/// The layout of the pixels in an output picture.
 #[derive(Clone, Copy)]
 pub struct Packing<'a> {
-    /// Of the input, for its metadata.
+    /// The input's header, which supplies the size and the metadata.
     pub header: &'a Header,
     pub count: usize,
     pub kind: Kind,
-    /// The value of white.
+    /// The sample value that represents white.
     pub top: f64,
-    /// The input's, if it still describes the colours.
+    /// The input's ICC profile, if it still describes the colours.
     pub icc_profile: Option<&'a [u8]>,
 }
 
@@ -26,11 +26,12 @@ impl Packing<'_> {
     }
 }
 
+/// Encodes a picture in one format. `pack` may be called from several threads at once.
 pub trait Packer: Sync {
-    /// What comes before the first strip.
+    /// Returns the bytes that precede the first strip.
     fn start(&self) -> Result<Vec<u8>>;
-    /// The strip from row `first` on.
+    /// Encodes the strip that starts at row `first`.
     fn pack(&self, first: usize, pixels: Vec<u8>) -> Result<Vec<u8>>;
-    /// What comes after the last.
+    /// Returns the bytes that follow the last strip.
     fn end(&self) -> Result<Vec<u8>>;
 }

@@ -1,4 +1,4 @@
-//! Writes PNM, and BMP and WebP, whose encoders take the picture whole.
+//! Writes PNM, BMP and WebP. The encoders of the last two need the whole picture at once.
 
 use std::collections::BTreeMap;
 use std::sync::{Mutex, PoisonError};
@@ -33,10 +33,11 @@ impl Packer for PnmPacker<'_> {
     }
 }
 
+/// Collects all the strips, and encodes them together at the end.
 pub struct WholePacker<'a> {
     layout: Packing<'a>,
     format: ImageFormat,
-    /// By their first rows.
+    /// The strips received so far, keyed by their first rows.
     strips: Mutex<BTreeMap<usize, Vec<u8>>>,
 }
 
@@ -48,7 +49,8 @@ impl<'a> WholePacker<'a> {
     fn encode(&self, mut encoder: impl ImageEncoder) -> Result<()> {
         use ExtendedColorType::{L8, La8, Rgb8, Rgba8};
         let Packing { header, count, icc_profile, .. } = self.layout;
-        // A format with no place for these refuses them, and the table of formats has the loss noted.
+        // A format that cannot store this metadata returns an error. Ignore it, because `Format::losses` reports the
+        // loss.
         if let Some(profile) = icc_profile {
             let _ = encoder.set_icc_profile(profile.into());
         }
@@ -58,7 +60,7 @@ impl<'a> WholePacker<'a> {
         let strips = std::mem::take(&mut *self.strips.lock().unwrap_or_else(PoisonError::into_inner));
         let mut pixels = strips.into_values().collect::<Vec<_>>().concat();
         let mut colour_type = [L8, La8, Rgb8, Rgba8][count - 1];
-        // A BMP has opacity only beside red, green and blue.
+        // BMP supports alpha only with RGB, not with grey.
         if colour_type == La8 && self.format == ImageFormat::Bmp {
             pixels = pixels.as_chunks().0.iter().flat_map(|&[grey, alpha]| [grey, grey, grey, alpha]).collect();
             colour_type = Rgba8;

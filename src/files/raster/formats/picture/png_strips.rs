@@ -1,4 +1,5 @@
-//! Writes a PNG in strips that are compressed apart. Each ends on a whole byte, so that they join into one stream.
+//! Writes a PNG in strips that are compressed independently. Each ends on a byte boundary, so that together they form
+//! one zlib stream.
 
 use std::collections::BTreeMap;
 use std::sync::{Mutex, PoisonError};
@@ -8,22 +9,23 @@ use zlib_rs::adler32::{adler32, adler32_combine};
 use zlib_rs::{Deflate, DeflateConfig, DeflateFlush, Strategy};
 
 use super::packing::{Packer, Packing};
-use super::png::{chunk, lasting_chunks};
+use super::png::{chunk, metadata_chunks};
 use crate::engine::run::pixels::swap_unless_native;
 use crate::engine::{Result, failure};
 use crate::files::raster::Kind;
 
 const SIGNATURE: &[u8] = b"\x89PNG\r\n\x1a\n";
 const ZLIB_HEADER: [u8; 2] = [0x78, 0x01];
-/// An empty block that is marked as the last.
+/// An empty Deflate block that is marked as final.
 const LAST_BLOCK: [u8; 2] = [0x03, 0x00];
+/// This and the next two constants are PNG's filter types.
 const SUB: u8 = 1;
 const UP: u8 = 2;
 const PAETH: u8 = 4;
 
 pub struct PngPacker<'a> {
     layout: Packing<'a>,
-    /// By each strip's first row: the checksum of its filtered bytes, and their number.
+    /// The Adler-32 checksum and the length of each strip's filtered bytes, keyed by the strip's first row.
     checksums: Mutex<BTreeMap<usize, (u32, u64)>>,
 }
 
@@ -33,7 +35,7 @@ impl<'a> PngPacker<'a> {
     }
 }
 
-/// Of the bytes to the left, above, and above to the left, that which is nearest to the plane through them.
+/// The Paeth predictor: returns whichever of the three neighbours is closest to `left + above - corner`.
 #[inline(always)]
 fn paeth(left: u8, above: u8, corner: u8) -> u8 {
     let across = i16::from(above) - i16::from(corner);
@@ -43,30 +45,32 @@ fn paeth(left: u8, above: u8, corner: u8) -> u8 {
     if to_left <= to_above.min(to_corner) { left } else { other }
 }
 
-/// What `predict` leaves of a row, and the sum of its magnitudes.
+/// Writes a row's prediction residuals to `to`, and returns the sum of their magnitudes. `pixel_bytes` is the distance
+/// to the left neighbour.
 #[inline(always)]
-fn residuals(row: &[u8], above: &[u8], step: usize, to: &mut [u8], predict: impl Fn(u8, u8, u8) -> u8) -> u32 {
-    for at in 0..step {
+fn residuals(row: &[u8], above: &[u8], pixel_bytes: usize, to: &mut [u8], predict: impl Fn(u8, u8, u8) -> u8) -> u32 {
+    for at in 0..pixel_bytes {
         to[at] = row[at].wrapping_sub(predict(0, above[at], 0));
     }
-    let neighbours = row.iter().zip(&above[step..]).zip(above);
-    for ((to, own), ((left, above), corner)) in to[step..].iter_mut().zip(&row[step..]).zip(neighbours) {
+    let neighbours = row.iter().zip(&above[pixel_bytes..]).zip(above);
+    for ((to, own), ((left, above), corner)) in to[pixel_bytes..].iter_mut().zip(&row[pixel_bytes..]).zip(neighbours) {
         *to = own.wrapping_sub(predict(*left, *above, *corner));
     }
     to.iter().fold(0u32, |sum, residual| sum.wrapping_add((*residual as i8).unsigned_abs().into()))
 }
 
-/// Each row after the name of the filter that leaves the least of it. The first cannot look above.
+/// Applies to each row the PNG filter with the smallest residuals, and prefixes the row with the filter's type. The
+/// first row uses Sub, because the row above it is in another strip.
 #[inline(always)]
-fn filtered(pixels: &[u8], row_bytes: usize, step: usize) -> Vec<u8> {
+fn filtered(pixels: &[u8], row_bytes: usize, pixel_bytes: usize) -> Vec<u8> {
     let mut rows = Vec::with_capacity(pixels.len() + pixels.len() / row_bytes);
     let [mut by_left, mut by_above, mut by_plane] = [(); 3].map(|()| vec![0; row_bytes]);
     let mut above = None;
     for row in pixels.chunks_exact(row_bytes) {
-        let mut best = (residuals(row, row, step, &mut by_left, |left, _, _| left), SUB, &by_left);
+        let mut best = (residuals(row, row, pixel_bytes, &mut by_left, |left, _, _| left), SUB, &by_left);
         if let Some(above) = above.replace(row) {
-            let up = (residuals(row, above, step, &mut by_above, |_, above, _| above), UP, &by_above);
-            let plane = (residuals(row, above, step, &mut by_plane, paeth), PAETH, &by_plane);
+            let up = (residuals(row, above, pixel_bytes, &mut by_above, |_, above, _| above), UP, &by_above);
+            let plane = (residuals(row, above, pixel_bytes, &mut by_plane, paeth), PAETH, &by_plane);
             best = best.min(up).min(plane);
         }
         rows.push(best.1);
@@ -77,6 +81,7 @@ fn filtered(pixels: &[u8], row_bytes: usize, step: usize) -> Vec<u8> {
 
 fn deflated(bytes: &[u8], config: DeflateConfig, flush: DeflateFlush) -> Result<Vec<u8>> {
     let mut deflate = Deflate::new_with_config(config);
+    // The extra bytes leave room for the marker of a sync flush.
     let mut packed = vec![0; zlib_rs::compress_bound(bytes.len()) + 16];
     deflate.compress(bytes, &mut packed, flush).map_err(|error| failure!(Panicked, "{}", error.as_str()))?;
     packed.truncate(deflate.total_out() as usize);
@@ -95,7 +100,7 @@ impl Packer for PngPacker<'_> {
             file.extend(chunk(b"iCCP", &[b"ICC profile\0\0", &packed[..]].concat()));
         }
         file.extend(header.exif.iter().flat_map(|exif| chunk(b"eXIf", exif)));
-        file.extend(lasting_chunks(header));
+        file.extend(metadata_chunks(header));
         file.extend(chunk(b"IDAT", &ZLIB_HEADER));
         Ok(file)
     }
@@ -110,7 +115,8 @@ impl Packer for PngPacker<'_> {
         );
         let checksum = (adler32(1, &rows), rows.len() as u64);
         self.checksums.lock().unwrap_or_else(PoisonError::into_inner).insert(first, checksum);
-        // In a photograph only runs repeat, and a search for more finds nothing. Negative bits leave out the header.
+        // Use run-length matching only, since a wider search finds nothing more in a photograph. Negative `window_bits`
+        // omits the zlib header.
         let config = DeflateConfig { level: 1, strategy: Strategy::Rle, window_bits: -15, ..DeflateConfig::default() };
         Ok(chunk(b"IDAT", &deflated(&rows, config, DeflateFlush::SyncFlush)?))
     }

@@ -1,4 +1,4 @@
-//! Reads a picture. An ordinary JPEG is decoded as its rows are needed, and any other picture at once.
+//! Reads a picture. A baseline JPEG is decoded as its rows are needed, and any other picture is decoded whole.
 
 use std::borrow::Cow;
 use std::io::Cursor;
@@ -18,11 +18,11 @@ use crate::engine::{Error, Result, failure};
 use crate::files::raster::{Header, Kind, ReadOptions, Reader, check_fits};
 use crate::files::source::{Source, unsigned};
 
-/// Where a BMP has its pixels to a metre, along x and along y.
+/// The offset in a BMP of its resolution, in pixels per metre along x and y.
 pub const BMP_RESOLUTION: usize = 38;
 
 pub fn is_in(head: &[u8], format: ImageFormat) -> bool {
-    // The two letters that open a BMP or a PNM file may as well open a title.
+    // The two-letter signature of BMP or PNM could also start the title of a text file, so check further.
     image::guess_format(head).is_ok_and(|found| found == format)
         && match format {
             ImageFormat::Bmp => head.iter().take(18).any(|byte| *byte == 0),
@@ -39,20 +39,21 @@ fn damaged(error: ImageError) -> Error {
     }
 }
 
-/// Bits a pixel at least, and the best compression.
-fn densest(bytes: &[u8], format: ImageFormat) -> (u64, u64) {
+/// Returns the minimum bits per pixel and the highest plausible compression ratio, for detecting a header that claims
+/// too many pixels. PNG's ratio is just above Deflate's limit of about 1032. The others are generous estimates.
+fn compression_limits(bytes: &[u8], format: ImageFormat) -> (u64, u64) {
     match format {
         ImageFormat::Png => (bytes[24].into(), 1100),
         ImageFormat::Jpeg => (1, 250),
         ImageFormat::Bmp => (1, 64),
-        // A flat picture takes no bits at all, and the format has its own limit on the size.
+        // A constant picture takes no bits per pixel, and the format itself limits the size.
         ImageFormat::WebP => (0, 1),
         _ => (1, 1),
     }
 }
 
-fn study_webp(bytes: &[u8], source: &Source, header: &mut Header) -> Result<()> {
-    source.check_holds(8, unsigned(&bytes[4..8], false))?;
+fn read_webp_metadata(bytes: &[u8], source: &Source, header: &mut Header) -> Result<()> {
+    source.check_contains(8, unsigned(&bytes[4..8], false))?;
     let flags = if bytes[12..].starts_with(b"VP8X") { bytes.get(20).copied().unwrap_or(0) } else { 0 };
     for (flag, note) in [(2, "it is animated, and only its first picture is read"), (4, "its XMP data is dropped")] {
         if flags & flag != 0 {
@@ -62,15 +63,17 @@ fn study_webp(bytes: &[u8], source: &Source, header: &mut Header) -> Result<()> 
     Ok(())
 }
 
-fn study_bmp(bytes: &[u8], header: &mut Header) {
+fn read_bmp_metadata(bytes: &[u8], header: &mut Header) {
     let word = |at: usize| bytes.get(at..at + 4).map_or(0, |word| unsigned(word, false));
     let per_metre = [word(BMP_RESOLUTION), word(BMP_RESOLUTION + 4)];
+    // Only a BITMAPINFOHEADER, of 40 bytes, and its longer successors have a resolution.
     if word(14) >= 40 && !per_metre.contains(&0) {
         header.resolution = Some(per_metre.map(|dots| dots as f64 * 0.0254));
     }
 }
 
-/// Colour photographs are the large pictures, and faulting in small pages would add a sixth to their time.
+/// Decodes a whole picture. RGB pictures, which tend to be the large ones, go into a buffer from `zeroed_vec`, because
+/// the page faults of an ordinary buffer would add a sixth to the time.
 fn decoded(decoder: impl ImageDecoder) -> Result<DynamicImage, ImageError> {
     if decoder.color_type() != ColorType::Rgb8 {
         return DynamicImage::from_decoder(decoder);
@@ -93,22 +96,23 @@ pub fn open(source: &Source, reading: &ReadOptions, format: ImageFormat) -> Resu
     let colour = decoder.color_type();
     let kind = if colour.bytes_per_pixel() > colour.channel_count() { Kind::U16 } else { Kind::U8 };
     let mut header = Header::new([width as usize, height as usize], colour.channel_count().into(), kind)?;
-    let (bits, ratio) = densest(bytes, format);
+    let (bits, ratio) = compression_limits(bytes, format);
     header.check_claim(bits, source.length, ratio)?;
-    // A progressive JPEG holds two more bytes for each sample, and a rotation holds a copy.
+    // Allow three copies of the samples: a progressive JPEG needs two more bytes per sample, and a rotation needs a
+    // copy.
     let whole_bytes = 2 * source.length + 3 * header.samples() * kind.bytes() as u64;
     let fits_whole = check_fits(whole_bytes, memory);
     let mut jpeg_end = None;
     match format {
-        ImageFormat::Png => png::study(&file, &mut header)?,
-        ImageFormat::Jpeg => jpeg_end = Some(jpeg::study(bytes, &mut header)?),
-        ImageFormat::WebP => study_webp(bytes, source, &mut header)?,
-        ImageFormat::Bmp => study_bmp(bytes, &mut header),
+        ImageFormat::Png => png::read_metadata(&file, &mut header)?,
+        ImageFormat::Jpeg => jpeg_end = Some(jpeg::read_metadata(bytes, &mut header)?),
+        ImageFormat::WebP => read_webp_metadata(bytes, source, &mut header)?,
+        ImageFormat::Bmp => read_bmp_metadata(bytes, &mut header),
         _ => {}
     }
     header.icc_profile = decoder.icc_profile().map_err(damaged)?.filter(|profile| profile.get(16..20) != Some(b"CMYK"));
     header.exif = decoder.exif_metadata().map_err(damaged)?.or(header.exif.take());
-    // Taken out as it is applied, so that no viewer applies it again.
+    // Remove the orientation from the EXIF data, because it is applied here and a viewer must not apply it again.
     let orientation = header.exif.as_mut().and_then(|exif| Orientation::remove_from_exif_chunk(exif));
     let orientation = orientation.unwrap_or(Orientation::NoTransforms);
     let full = if kind == Kind::U8 { 255.0 } else { 65535.0 };
@@ -133,14 +137,16 @@ pub fn open(source: &Source, reading: &ReadOptions, format: ImageFormat) -> Resu
     if format == ImageFormat::Pnm && !matches!(bytes[1], b'1' | b'4') {
         white = PnmDecoder::new(Cursor::new(bytes)).map_err(damaged)?.header().maximal_sample().into();
     }
+    // A binary PNM file may contain several pictures. Suspect that if it has room for two, with 1 KiB for headers.
     if format == ImageFormat::Pnm && bytes[1] > b'4' && source.length >= 2 * image.as_bytes().len() as u64 + 1024 {
-        header.note("more follows its first picture, and is left out");
+        header.note("the data that follows its first picture is left out");
     }
     header.channels.white = Some(white);
     Ok(Box::new(Picture { header, store: Store::Whole(image), stretch: full / white }))
 }
 
-/// Decodes a damaged JPEG whole, with a decoder that can get past more kinds of damage. `end` is where its end marker is.
+/// Decodes a damaged JPEG whole, with a decoder that tolerates more kinds of damage. `end` is the offset of its end
+/// marker.
 fn salvage(file: &[u8], end: usize) -> Result<DynamicImage> {
     let mut reader = ImageReader::with_format(Cursor::new(file), ImageFormat::Jpeg);
     reader.no_limits();
@@ -149,6 +155,8 @@ fn salvage(file: &[u8], end: usize) -> Result<DynamicImage> {
     Ok(image)
 }
 
+/// The source of a picture's pixels. A JPEG that cannot be decoded by bands falls back on `salvage`, if it fits in
+/// memory.
 enum Store {
     Whole(DynamicImage),
     Jpeg { rows: Box<JpegRows>, end: usize, fits_whole: Result<()>, salvaged: OnceLock<Result<DynamicImage>> },
@@ -157,7 +165,7 @@ enum Store {
 struct Picture {
     header: Header,
     store: Store,
-    /// The factor by which the decoder has scaled a PNM's samples to its own range.
+    /// The factor by which the decoder has scaled a PNM's samples to fill 8 or 16 bits. Reading undoes it.
     stretch: f64,
 }
 

@@ -1,4 +1,4 @@
-//! Writes a picture: from pixels where the input has them, and otherwise from floats.
+//! Writes a picture, directly from integer pixels if the input has them, and otherwise from floats.
 
 use std::ops::Range;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
@@ -19,14 +19,16 @@ use crate::files::raster::encoding::{Encoder, Storage};
 use crate::files::raster::formats::output::{Output, WriteAndSeek};
 use crate::files::raster::{Header, Kind};
 
-/// Of a picture that is written from floats.
-const ROWS_TOGETHER: usize = 8 * STRIP_ROWS;
-/// Floats that lie within this are a picture from 0 to 1, with some ringing. Those that pass the last need 16 bits.
+/// The height of the strips in which a picture is converted from floats and encoded. It is an empirical choice: taller
+/// strips have less overhead, and shorter ones share out better between threads.
+const FLOAT_STRIP_ROWS: usize = 8 * STRIP_ROWS;
+/// Floats within this range are taken to be a picture from 0 to 1. The margins are a heuristic allowance for ringing.
 const UNIT_RANGE: [f64; 2] = [-1.0, 2.0];
-const DEEP_FROM: f64 = 400.0;
+/// Floats that exceed this are written in 16 bits, if the format allows. It is a heuristic: 255 plus room for ringing.
+const MAX_FOR_8_BITS: f64 = 400.0;
 
-/// Grey or red, green and blue, as the picture looks, with opacity if it can be kept.
-fn as_light(raster: &Raster, keep_alpha: bool) -> Raster {
+/// Converts a raster to the grey or RGB in which it is displayed. Any alpha channel is kept if `keep_alpha` is set.
+fn to_grey_or_rgb(raster: &Raster, keep_alpha: bool) -> Raster {
     let [width, height] = raster.size();
     let alpha = keep_alpha && raster.channels.alpha;
     let plane =
@@ -39,22 +41,23 @@ fn as_light(raster: &Raster, keep_alpha: bool) -> Raster {
     Raster::new(planes, Channels { alpha, ink: Ink::Light, ..raster.channels })
 }
 
-fn holds_16_bits(format: ImageFormat) -> bool {
+fn supports_16_bits(format: ImageFormat) -> bool {
     matches!(format, ImageFormat::Png | ImageFormat::Pnm)
 }
 
-fn holds_alpha(format: ImageFormat) -> bool {
+fn supports_alpha(format: ImageFormat) -> bool {
     matches!(format, ImageFormat::Png | ImageFormat::Bmp | ImageFormat::WebP)
 }
 
+/// Chooses the bit depth of the output, and the gain that maps the raster's white to the file's.
 fn storage(header: &Header, raster: &Raster, format: ImageFormat, encoder: &mut Encoder) -> Result<Storage> {
-    let deep = holds_16_bits(format);
+    let allows_16_bits = supports_16_bits(format);
     let is_float = header.unpacked_kind().range().is_none();
     let [least, greatest] = if is_float { raster.range().map(|end| end + encoder.asked.offset) } else { [0.0; 2] };
-    let needs_depth = if is_float { greatest > DEEP_FROM } else { header.kind.bits() > 8 };
-    let kind = encoder.asked.kind.unwrap_or(if deep && needs_depth { Kind::U16 } else { Kind::U8 });
+    let needs_16_bits = if is_float { greatest > MAX_FOR_8_BITS } else { header.kind.bits() > 8 };
+    let kind = encoder.asked.kind.unwrap_or(if allows_16_bits && needs_16_bits { Kind::U16 } else { Kind::U8 });
     ensure!(
-        kind == Kind::U8 || (deep && kind == Kind::U16),
+        kind == Kind::U8 || (allows_16_bits && kind == Kind::U16),
         Unsupported,
         "this format cannot hold {kind} samples; write a TIFF or .npy file"
     );
@@ -66,7 +69,7 @@ fn storage(header: &Header, raster: &Raster, format: ImageFormat, encoder: &mut 
         Some(white) if format == ImageFormat::Pnm && (white > 255.0) == (kind == Kind::U16) && white <= full => {
             storage.range = Some([0.0, white])
         }
-        // A picture stays the same picture where it has too few bits for the format, or too many.
+        // If the input has too few or too many bits for the format, scale it so that the picture looks the same.
         Some(white) if !is_float && (white < 255.0 || white > full) => storage.gain = full / white,
         _ if is_float && !encoder.asked.rescale && least >= UNIT_RANGE[0] && greatest < UNIT_RANGE[1] => {
             encoder.note(&format!("its floats were scaled, so that 0 is black and 1 is white, at {full}"));
@@ -89,8 +92,8 @@ pub fn write(output: &mut Output, format: ImageFormat) -> Result<()> {
     pages.produce(&mut |_, raster| from_floats(*file, header, raster, format, encoder))
 }
 
-/// Writes the strips that `produce` hands over, if it hands over any.
-fn packed<T>(
+/// Encodes and writes the strips that `produce` supplies. If it supplies none, nothing is written.
+fn write_strips<T>(
     file: &mut dyn WriteAndSeek,
     layout: Packing,
     format: ImageFormat,
@@ -118,19 +121,20 @@ fn packed<T>(
     Ok(produced)
 }
 
-/// The number of samples that were clipped, or `None` if nothing has been written.
+/// Writes the picture without going through floats, and returns the number of clipped samples. Returns `None`, and
+/// writes nothing, if that is not possible.
 fn from_pixels(output: &mut Output, format: ImageFormat) -> Result<Option<u64>> {
     let Header { count, kind, channels, ref icc_profile, .. } = *output.header;
     let [_, top] = kind.range().unwrap_or_default();
-    let has_its_channels =
-        if channels.alpha { holds_alpha(format) && [2, 4].contains(&count) } else { [1, 3].contains(&count) };
-    let has_its_tones =
-        channels.ink == Ink::Light && channels.white == Some(top) && (kind == Kind::U8 || holds_16_bits(format));
-    if !(has_its_channels && has_its_tones && output.encoder.asked.keeps_the_pixels_of(output.header)) {
+    let channels_fit =
+        if channels.alpha { supports_alpha(format) && [2, 4].contains(&count) } else { [1, 3].contains(&count) };
+    let tones_fit =
+        channels.ink == Ink::Light && channels.white == Some(top) && (kind == Kind::U8 || supports_16_bits(format));
+    if !(channels_fit && tones_fit && output.encoder.asked.keeps_the_pixels_of(output.header)) {
         return Ok(None);
     }
     let layout = Packing { header: output.header, count, kind, top, icc_profile: icc_profile.as_deref() };
-    packed(output.file, layout, format, |sink| output.pages.produce_pixels(output.encoder.asked.offset, sink))
+    write_strips(output.file, layout, format, |sink| output.pages.produce_pixels(output.encoder.asked.offset, sink))
 }
 
 fn from_floats(
@@ -146,25 +150,25 @@ fn from_floats(
         "this format cannot be written in strips; write a TIFF or .npy file"
     );
     let ink = raster.channels.ink;
-    let holds_alpha = holds_alpha(format);
-    let most = if ink == Ink::Cmyk { 5 } else { 4 };
+    let supports_alpha = supports_alpha(format);
+    let max_channels = if ink == Ink::Cmyk { 5 } else { 4 };
     ensure!(
-        raster.count() <= most && header.opacity_band.is_none(),
+        raster.count() <= max_channels && header.opacity_band.is_none(),
         Unsupported,
         "a picture cannot hold these {} channels; write a TIFF or .npy file",
         raster.count()
     );
-    if raster.channels.alpha && !holds_alpha {
+    if raster.channels.alpha && !supports_alpha {
         encoder.warn("this format has no transparency, so it was dropped; write a PNG or TIFF to keep it");
     }
     if matches!(ink, Ink::Cmyk | Ink::Lab) {
-        encoder.note("its colours were turned into red, green and blue, with no colour profile");
+        encoder.note("its colours were converted to red, green and blue, with no colour profile");
     }
-    let converted =
-        (ink != Ink::Light || (raster.channels.alpha && !holds_alpha)).then(|| as_light(raster, holds_alpha));
+    let converted = (ink != Ink::Light || (raster.channels.alpha && !supports_alpha))
+        .then(|| to_grey_or_rgb(raster, supports_alpha));
     let raster = converted.as_ref().unwrap_or(raster);
     ensure!(
-        raster.count() % 2 == 1 || holds_alpha,
+        raster.count() % 2 == 1 || supports_alpha,
         Unsupported,
         "this format cannot hold {} channels; write a PNG or TIFF",
         raster.count()
@@ -178,7 +182,7 @@ fn from_floats(
     let icc_profile = header.icc_profile.as_deref().filter(|_| ink == Ink::Light);
     let layout = Packing { header, count: raster.count(), kind: storage.kind, top, icc_profile };
     let height = header.size[1];
-    let strips: Vec<_> = (0..height).step_by(ROWS_TOGETHER).map(|y| y..height.min(y + ROWS_TOGETHER)).collect();
+    let strips: Vec<_> = (0..height).step_by(FLOAT_STRIP_ROWS).map(|y| y..height.min(y + FLOAT_STRIP_ROWS)).collect();
     let clipped = AtomicU64::new(0);
     let asked = encoder.asked;
     let pixels_of = |rows: &Range<usize>| {
@@ -192,7 +196,7 @@ fn from_floats(
         clipped.fetch_add(own.written.clipped, Relaxed);
         Ok(pixels)
     };
-    packed(file, layout, format, |sink| sink.fill(&strips, rayon::current_num_threads(), pixels_of))?;
+    write_strips(file, layout, format, |sink| sink.fill(&strips, rayon::current_num_threads(), pixels_of))?;
     encoder.written.clipped += clipped.into_inner();
     Ok(())
 }

@@ -1,4 +1,4 @@
-//! Which traces are filtered together.
+//! Groups the traces into gathers, which are filtered separately.
 
 use std::collections::HashMap;
 
@@ -7,20 +7,22 @@ use super::layout::{Layout, SOURCE};
 use crate::engine::Result;
 use crate::files::raster::Gather;
 
-/// A field of the binary header, and its code for a stack.
+/// The binary header's trace sorting code. `STACKED` is its value for horizontally stacked data.
 const SORTING: usize = 3229;
 const STACKED: i64 = 4;
-/// A stacked line may repeat a shot's number a few times. A gather has at least so many traces, on average.
-const LEAST_FOLD: usize = 4;
-/// The bytes that are tried, and the places of the first three among them.
+/// The fewest traces that a gather must have on average. It is a heuristic: a stacked line may repeat a shot number a
+/// few times, and must not be split there.
+const MIN_FOLD: usize = 4;
+/// The trace header bytes that are tried as the gather key. The next three constants are indices into this list.
 const LIKELY_KEYS: [usize; 5] = [Gather::INLINE, Gather::CROSSLINE, Gather::SHOT, Gather::CDP, SOURCE];
 const INLINE_KEY: usize = 0;
 const CROSSLINE_KEY: usize = 1;
 const SHOT_KEY: usize = 2;
 
+/// A file's traces, grouped into gathers.
 pub struct Gathering {
     pub labels: Vec<Label>,
-    /// The traces of each, in order.
+    /// The indices of the traces in each gather, in order.
     pub gathers: Vec<Vec<usize>>,
     pub notes: Vec<String>,
 }
@@ -33,29 +35,30 @@ fn keys_for(gather: Gather) -> Vec<usize> {
     }
 }
 
-/// Runs of traces with one value of a key.
+/// Splits the traces into runs of consecutive traces with the same value of `key`.
 fn runs(labels: &[Label], key: usize) -> Vec<Vec<usize>> {
     let all: Vec<usize> = (0..labels.len()).collect();
     all.chunk_by(|a, b| labels[*a].keys[key] == labels[*b].keys[key]).map(<[usize]>::to_vec).collect()
 }
 
-/// The same, but in a file that is sorted by something else, all the traces with each value.
+/// Groups the traces by `key`. The groups are normally its runs. If those average fewer than two traces, the file is
+/// sorted by something else, so all the traces with each value are collected instead.
 fn grouped(labels: &[Label], key: usize) -> Vec<Vec<usize>> {
     let runs = runs(labels, key);
     if 2 * runs.len() <= labels.len() {
         return runs;
     }
-    let mut places = HashMap::new();
+    let mut group_of = HashMap::new();
     let mut groups: Vec<Vec<usize>> = Vec::new();
     for (index, label) in labels.iter().enumerate() {
-        let place = *places.entry(label.keys[key]).or_insert(groups.len());
-        groups.resize(groups.len().max(place + 1), Vec::new());
-        groups[place].push(index);
+        let group = *group_of.entry(label.keys[key]).or_insert(groups.len());
+        groups.resize(groups.len().max(group + 1), Vec::new());
+        groups[group].push(index);
     }
     groups
 }
 
-/// Whether each run of the shot's number is one source, heard at many places.
+/// Whether each run of one shot number is a shot record: a single source, recorded at several receivers.
 fn has_shot_records(labels: &[Label]) -> bool {
     let shots = runs(labels, SHOT_KEY);
     let is_a_record = |shot: &Vec<usize>| {
@@ -64,10 +67,11 @@ fn has_shot_records(labels: &[Label]) -> bool {
         live.len() < 2 || (live.windows(2).all(|pair| pair[0].source == pair[1].source) && live.windows(2).any(moves))
     };
     let has_sources = labels.iter().any(|label| label.source != labels[0].source);
-    has_sources && shots.len() > 1 && shots.len() * LEAST_FOLD <= labels.len() && shots.iter().all(is_a_record)
+    has_sources && shots.len() > 1 && shots.len() * MIN_FOLD <= labels.len() && shots.iter().all(is_a_record)
 }
 
-/// Shot records, or else the key that parts the file into the most runs that could be gathers. Of equals, the first.
+/// Guesses the gather key. It is the shot if the file has shot records, and otherwise the key that splits the file into
+/// the most plausible gathers. The first key wins a tie.
 fn likeliest_key(labels: &[Label], is_stacked: bool) -> Option<usize> {
     let shares_bins = labels.windows(2).any(|pair| pair[0].keys[..SHOT_KEY] == pair[1].keys[..SHOT_KEY]);
     if !is_stacked && shares_bins && has_shot_records(labels) {
@@ -75,9 +79,9 @@ fn likeliest_key(labels: &[Label], is_stacked: bool) -> Option<usize> {
     }
     let count = |key: usize| {
         let is_line = key < SHOT_KEY;
-        let least_traces = if is_line && !shares_bins { 2 } else { LEAST_FOLD };
+        let min_traces = if is_line && !shares_bins { 2 } else { MIN_FOLD };
         let count = runs(labels, key).len();
-        Some(count).filter(|count| *count > 1 && count * least_traces <= labels.len() && (is_line || !is_stacked))
+        Some(count).filter(|count| *count > 1 && count * min_traces <= labels.len() && (is_line || !is_stacked))
     };
     let key = (0..labels[0].keys.len()).rev().filter(|key| count(*key).is_some()).max_by_key(|key| count(*key))?;
     // A cube that is stored by crosslines is still filtered by inlines.
@@ -85,7 +89,8 @@ fn likeliest_key(labels: &[Label], is_stacked: bool) -> Option<usize> {
 }
 
 impl Gathering {
-    /// Unless `reads_angles`, coordinates are lengths whatever the headers say of them.
+    /// Reads every trace header and groups the traces. If `reads_angles` is false, the coordinates are treated as
+    /// lengths even if the headers mark them as angles.
     pub fn new(layout: &Layout, gather: Gather, reads_angles: bool) -> Result<Self> {
         let keys = keys_for(gather);
         let mut latitude = None;
@@ -98,11 +103,12 @@ impl Gathering {
         };
         let gathers = key.map_or_else(|| vec![(0..labels.len()).collect()], |key| grouped(&labels, key));
         let mut gathering = Self { labels, gathers, notes: Vec::new() };
-        gathering.remark(key.map(|key| keys[key]), gather);
+        gathering.add_notes(key.map(|key| keys[key]), gather);
         Ok(gathering)
     }
 
-    fn remark(&mut self, byte: Option<usize>, asked: Gather) {
+    /// Adds notes on the grouping, on dead traces, and on timing that varies within a gather.
+    fn add_notes(&mut self, byte: Option<usize>, asked: Gather) {
         let count = self.gathers.len();
         if let Some(byte) = byte {
             let names = [
@@ -120,14 +126,17 @@ impl Gathering {
                 ));
             } else if self.labels.len() > 1 && (count == 1 || count == self.labels.len()) {
                 self.notes.push(format!(
-                    "byte {byte} of the trace headers parts its {} traces into {count} {name}",
+                    "byte {byte} of the trace headers splits its {} traces into {count} {name}",
                     self.labels.len()
                 ));
             }
         }
         let dead = self.labels.iter().filter(|label| label.is_dead).count();
         if dead > 0 {
-            self.notes.push(format!("traces that are marked dead or auxiliary, {dead} in all, are holes, and go unchanged into a SEG-Y output"));
+            self.notes.push(format!(
+                "traces that are marked dead or auxiliary, {dead} in all, are holes, \
+                 and go unchanged into a SEG-Y output"
+            ));
         }
         for (field, name) in
             ["delay (byte 109)", "sample interval (byte 117)", "weighting factor (byte 169)"].iter().enumerate()
@@ -140,7 +149,7 @@ impl Gathering {
         }
     }
 
-    /// Live traces that lie side by side in a gather.
+    /// Returns each pair of adjacent live traces within a gather.
     pub fn neighbours(&self) -> impl Iterator<Item = [&Label; 2]> {
         let pairs = self
             .gathers

@@ -1,4 +1,4 @@
-//! Where a SEG-Y file's traces lie. Bytes are counted from 1, as in the standard.
+//! Locates the traces in a SEG-Y file. Byte positions are numbered from 1, as in the standard.
 
 use super::samples::SampleFormat;
 use crate::engine::{Result, ensure, failure};
@@ -6,10 +6,10 @@ use crate::files::source::{Source, bytes_of, signed, unsigned};
 
 pub const FILE_HEADER: u64 = 3600;
 pub const TRACE_HEADER: u64 = 240;
-/// The length of an extended textual header, and of a trailer.
+/// The length in bytes of an extended textual header, and of a trailer record.
 const STANZA: u64 = 3200;
 
-/// Fields of the binary header.
+/// The constants from here to `TRAILERS` are byte positions in the binary file header.
 pub const INTERVAL: usize = 3217;
 pub const SAMPLES: usize = 3221;
 pub const FORMAT: usize = 3225;
@@ -23,7 +23,7 @@ const MORE_TRACE_HEADERS: usize = 3507;
 pub const TRACES: usize = 3513;
 const FIRST_TRACE: usize = 3521;
 const TRAILERS: usize = 3529;
-/// Fields of a trace's header.
+/// The constants from here to `TRACE_INTERVAL` are byte positions in a trace header.
 pub const OFFSET: usize = 37;
 pub const SCALAR: usize = 71;
 pub const SOURCE: usize = 73;
@@ -31,15 +31,16 @@ pub const RECEIVER: usize = 81;
 pub const MIDPOINT: usize = 181;
 pub const TRACE_SAMPLES: usize = 115;
 pub const TRACE_INTERVAL: usize = 117;
-/// The bytes of a trace's header that mean the same in Seismic Unix.
+/// The number of leading bytes of a trace header that have the same meaning in Seismic Unix.
 pub const SHARED_WITH_SU: usize = 180;
 
-/// SEG-Y has no signature. A small number in the place of its format code is only a hint, which UTF-16 text gives too.
+/// Whether these bytes could be SEG-Y, which has no signature. A small number where the format code belongs is only a
+/// hint, since UTF-16 text also passes this test.
 pub fn is_in(head: &[u8]) -> bool {
     head.len() >= FILE_HEADER as usize && matches!(head[FORMAT - 1..=FORMAT], [0, 1..=16] | [1..=16, 0])
 }
 
-/// A header's bytes.
+/// The bytes of a file header or a trace header, with access to its fields by byte position.
 #[derive(Clone)]
 pub struct Fields {
     pub bytes: Vec<u8>,
@@ -47,7 +48,7 @@ pub struct Fields {
 }
 
 impl Fields {
-    /// The least that other programs need before the traces.
+    /// Builds a minimal textual and binary file header, with only the fields that other programs need.
     pub fn file_header(samples: usize, microseconds: i64, format: SampleFormat, big_endian: bool) -> Self {
         let mut bytes: Vec<u8> = (1..=40).flat_map(|line| format!("C{line:2}{:77}", "").into_bytes()).collect();
         bytes.resize(FILE_HEADER as usize, 0);
@@ -74,24 +75,26 @@ impl Fields {
     }
 }
 
+/// The location of one trace in the file.
 #[derive(Clone, Copy)]
 pub struct Trace {
     pub start: u64,
-    /// Where its samples start, after all its headers.
+    /// The offset of the trace's samples, after its header and any extensions.
     pub data: u64,
     pub samples: usize,
 }
 
+/// A SEG-Y or Seismic Unix file, with the location of every trace.
 pub struct Layout {
     pub source: Source,
     pub binary: Fields,
     pub format: SampleFormat,
-    /// It is a Seismic Unix file, whose `binary` header is made up from its first trace.
+    /// Whether the file is Seismic Unix. If so, `binary` is synthesised from its first trace header.
     pub is_su: bool,
     pub traces: Vec<Trace>,
 }
 
-/// Whether a stanza, in ASCII or in EBCDIC, is the one that closes the extended headers.
+/// Whether `stanza`, in ASCII or in EBCDIC, contains the `((SEG: EndText))` that closes the extended textual headers.
 fn is_end_text(stanza: &[u8]) -> bool {
     let letter = |byte: &u8| match byte {
         0xc1..=0xc9 | 0x81..=0x89 => Some(b'a' + (byte & 15) - 1),
@@ -124,7 +127,7 @@ impl Layout {
         Ok(layout)
     }
 
-    /// A trace's header, with zeros where Seismic Unix has fields of its own.
+    /// Reads the trace header at the offset `trace`. The fields that are specific to Seismic Unix are zeroed.
     pub fn header_of(&self, trace: u64) -> Result<Fields> {
         let mut bytes = self.source.bytes(trace, TRACE_HEADER)?;
         if self.is_su {
@@ -137,30 +140,33 @@ impl Layout {
         trace.data + (trace.samples * self.format.bytes()) as u64
     }
 
-    /// Revision 2 is one byte. Some writers of little-endian files swap it with the next.
-    pub fn has_new_fields(&self) -> bool {
+    /// Whether the file is revision 2 or later. The major revision is a single byte, but some writers of little-endian
+    /// files swap it with the next.
+    pub fn has_revision_two_fields(&self) -> bool {
         self.binary.bytes[REVISION - 1] >= 2 || self.binary.unsigned(REVISION, 2) == 0x0200
     }
 
-    /// A field that revision 2 added, if it has a value that this file could hold so many bytes for.
-    fn new_count(&self, byte: usize, length: usize, bytes_each: u64) -> Option<u64> {
+    /// Reads a count that revision 2 added. Returns `None` in an older file, or if the count is 0, or if the file is
+    /// too short for that many items of `bytes_each` bytes.
+    fn revision_two_count(&self, byte: usize, length: usize, bytes_each: u64) -> Option<u64> {
         let count = self.binary.unsigned(byte, length);
         Some(count).filter(|count| {
-            self.has_new_fields() && *count > 0 && count.saturating_mul(bytes_each) < self.source.length
+            self.has_revision_two_fields() && *count > 0 && count.saturating_mul(bytes_each) < self.source.length
         })
     }
 
+    /// Returns the sample interval in microseconds, from the first header field that gives one.
     pub fn microseconds(&self) -> Result<Option<f64>> {
         let extended = Some(f64::from_bits(self.binary.unsigned(EXTENDED_INTERVAL, 8)))
-            .filter(|step| self.has_new_fields() && (1e-9..1e12).contains(step));
+            .filter(|step| self.has_revision_two_fields() && (1e-9..1e12).contains(step));
         let short =
             [self.binary.unsigned(INTERVAL, 2), self.header_of(self.traces[0].start)?.unsigned(TRACE_INTERVAL, 2)];
         Ok(extended.or(short.into_iter().find(|step| *step > 0).map(|step| step as f64)))
     }
 
-    /// Where the traces may start, the likelier place first.
+    /// Returns the offsets at which the first trace may start, the most likely first.
     fn starts(&self) -> Result<Vec<u64>> {
-        if let Some(stated) = self.new_count(FIRST_TRACE, 8, 1).filter(|start| *start >= FILE_HEADER) {
+        if let Some(stated) = self.revision_two_count(FIRST_TRACE, 8, 1).filter(|start| *start >= FILE_HEADER) {
             return Ok(vec![stated]);
         }
         let count = self.binary.signed(TEXT_HEADERS, 2);
@@ -173,7 +179,7 @@ impl Layout {
         } else {
             starts.push(FILE_HEADER + STANZA * count.max(0) as u64);
         }
-        // Before revision 1 the count was unassigned, and may hold anything.
+        // Before revision 1 this field was unassigned, so it may contain anything.
         if self.binary.unsigned(REVISION, 2) == 0 || count < -1 {
             starts.push(FILE_HEADER);
         }
@@ -194,19 +200,20 @@ impl Layout {
         found
     }
 
+    /// Lists the traces, assuming that the first starts at the offset `first`.
     fn traces_from(&self, first: u64) -> Result<Vec<Trace>> {
         ensure!(self.source.length > first + TRACE_HEADER, Malformed, "the SEG-Y file has no traces");
-        let is_revision_two = self.has_new_fields() && self.binary.bytes[REVISION - 1] <= 2;
+        let is_revision_two = self.has_revision_two_fields() && self.binary.bytes[REVISION - 1] <= 2;
         let stated = Some(self.binary.unsigned(TRACES, 8)).filter(|count| is_revision_two && *count > 0);
         let has_open_trailer = is_revision_two && self.binary.signed(TRAILERS, 4) == -1;
-        let end = self.source.length - STANZA * self.new_count(TRAILERS, 4, STANZA).unwrap_or(0);
-        // The standard gives this count four bytes, and segyio two.
-        let more = [4, 2]
+        let end = self.source.length - STANZA * self.revision_two_count(TRAILERS, 4, STANZA).unwrap_or(0);
+        // The standard gives this count four bytes, but segyio writes two.
+        let extensions = [4, 2]
             .into_iter()
-            .filter_map(|length| self.new_count(MORE_TRACE_HEADERS, length, TRACE_HEADER))
+            .filter_map(|length| self.revision_two_count(MORE_TRACE_HEADERS, length, TRACE_HEADER))
             .min()
             .unwrap_or(0);
-        let usual = self.new_count(EXTENDED_SAMPLES, 4, 1).unwrap_or(self.binary.unsigned(SAMPLES, 2));
+        let usual = self.revision_two_count(EXTENDED_SAMPLES, 4, 1).unwrap_or(self.binary.unsigned(SAMPLES, 2));
         let own_length = |start: u64| self.header_of(start).map(|header| header.unsigned(TRACE_SAMPLES, 2));
 
         let walk = |varies: bool| -> Result<Vec<Trace>> {
@@ -214,7 +221,7 @@ impl Layout {
             let mut start = first;
             while start < end && stated != Some(traces.len() as u64) {
                 let samples = if varies { own_length(start)? } else { usual };
-                let trace = Trace { start, data: start + TRACE_HEADER * (1 + more), samples: samples as usize };
+                let trace = Trace { start, data: start + TRACE_HEADER * (1 + extensions), samples: samples as usize };
                 start = self.end_of(trace);
                 ensure!(
                     samples > 0 && start <= end,
@@ -235,11 +242,12 @@ impl Layout {
             ensure!(
                 start == end || has_open_trailer,
                 Malformed,
-                "more follows the {count} traces that the SEG-Y file states (bytes 3513-3520); mend that count"
+                "more data follows the {count} traces that the SEG-Y file states (bytes 3513-3520); correct that count"
             );
             Ok(traces)
         };
-        // Many files with traces of one length leave the flag at 0, or have stale lengths in their traces' headers.
+        // Try both variable and fixed lengths, because many files with a fixed trace length leave this flag at 0, or
+        // have stale lengths in their trace headers.
         let may_vary = self.binary.unsigned(FIXED_LENGTH, 2) != 1 || usual == 0;
         match may_vary.then(|| walk(true)) {
             Some(Ok(traces)) if usual == 0 || traces.iter().any(|trace| trace.samples as u64 == usual) => Ok(traces),

@@ -1,4 +1,5 @@
-//! SEG-Y, up to revision 2, and Seismic Unix. A trace is a column, time runs downward, and each gather or inline is a page.
+//! The SEG-Y format, up to revision 2, and Seismic Unix. A trace is a column, time runs downward, and each gather or
+//! inline is a page.
 
 mod gathers;
 mod labels;

@@ -1,4 +1,4 @@
-//! Reads a gather at a time.
+//! Reads SEG-Y and Seismic Unix files, one gather at a time.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -12,7 +12,7 @@ use crate::engine::spec::{Sampling, Spacing};
 use crate::files::raster::{Header, ReadOptions, Reader};
 use crate::files::source::Source;
 
-/// The file, whose headers another can take over.
+/// The open input file, whose headers the writer can reuse.
 pub struct Native {
     pub layout: Layout,
     pub gathering: Gathering,

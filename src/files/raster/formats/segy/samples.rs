@@ -1,4 +1,4 @@
-//! The types of a trace's samples.
+//! Decodes and encodes SEG-Y's sample formats.
 
 use ndarray::Array1;
 
@@ -8,16 +8,16 @@ use crate::files::source::{bytes_of, signed, unsigned};
 #[derive(Clone, Copy, PartialEq)]
 pub struct SampleFormat {
     pub code: u8,
-    /// A type with the same range of values.
+    /// A sample type with the same range of values as the format.
     pub kind: Kind,
 }
 
 const IBM_FLOAT: u8 = 1;
-/// A byte of zeros, a byte of gain G, and a 16-bit integer I. The value is I × 2^−G.
+/// The code of fixed point with gain: a zero byte, a gain byte G and a 16-bit integer I. The value is I × 2^−G.
 pub const WITH_GAIN: u8 = 4;
 pub const IEEE_FLOAT: SampleFormat = SampleFormat { code: 5, kind: Kind::F32 };
 
-/// The first format with a type is the one that is written for it.
+/// The standard's format codes, each with its sample type. A type is written in the first format that has it.
 const FORMATS: [(u8, Kind); 14] = [
     (IEEE_FLOAT.code, Kind::F32),
     (IBM_FLOAT, Kind::F32),
@@ -44,7 +44,7 @@ impl SampleFormat {
         self.kind.bits() / 8
     }
 
-    /// The type that other formats get.
+    /// Returns the sample type to use in other file formats, which have no 24-bit integers.
     pub fn machine_kind(self) -> Kind {
         match self.kind {
             Kind::Signed(24) => Kind::Signed(32),
@@ -54,7 +54,7 @@ impl SampleFormat {
     }
 }
 
-/// A sign, a power of 16 biased by 64, and a 24-bit fraction.
+/// Decodes an IBM float: a sign bit, a base-16 exponent biased by 64, and a 24-bit fraction.
 fn from_ibm(word: u32) -> f64 {
     let magnitude = f64::from(word & 0xff_ffff) * 16f64.powi((word >> 24 & 0x7f) as i32 - 70);
     if word >> 31 == 1 { -magnitude } else { magnitude }
@@ -90,7 +90,7 @@ pub fn decode(bytes: &[u8], format: SampleFormat, big_endian: bool) -> Array1<f6
     values
 }
 
-/// The format must not be [`WITH_GAIN`].
+/// Appends `values` to `bytes` in `format`, which must not be [`WITH_GAIN`].
 pub fn encode(values: &[f64], format: SampleFormat, big_endian: bool, bytes: &mut Vec<u8>) {
     if format.code == IBM_FLOAT {
         let words: Vec<f64> = values.iter().map(|value| to_ibm(*value).into()).collect();

@@ -1,23 +1,24 @@
-//! Seismic Unix: SEG-Y's traces as floats in either byte order, with no header before them.
+//! The Seismic Unix format: SEG-Y traces of IEEE floats in either byte order, with no file header.
 
 use super::layout::{Fields, Layout, TRACE_HEADER, TRACE_INTERVAL, TRACE_SAMPLES, Trace};
 use super::samples::IEEE_FLOAT;
 use crate::engine::{Result, failure};
 use crate::files::source::{Source, unsigned};
 
-/// Its own fields that hold the sample spacing, as floats: along a trace, and from trace to trace.
+/// The positions of Seismic Unix's own `d1` and `d2` fields, which give the sample and trace spacings as floats.
 pub const SPACINGS: [usize; 2] = [181, 189];
-/// The first trace's number and its time step.
+/// The position and length of the trace number and the sample interval. Both are small in the correct byte order.
 const SMALL_FIELDS: [(usize, usize); 2] = [(1, 4), (TRACE_INTERVAL, 2)];
 
-/// It has no signature. A trace's header has a count of samples, and is largely zeros.
+/// Whether these bytes could be Seismic Unix, which has no signature. As a heuristic, the first trace header must have
+/// a sample count, and over a third of its bytes must be zero.
 pub fn is_in(head: &[u8]) -> bool {
     let Some(header) = head.get(..TRACE_HEADER as usize) else { return false };
     let zeros = header.iter().filter(|byte| **byte == 0).count();
     unsigned(&header[TRACE_SAMPLES - 1..][..2], true) > 0 && 3 * zeros > header.len()
 }
 
-/// Returns `None` unless the file is a whole number of traces that all state one length.
+/// Reads the layout in one byte order. Returns `None` unless the file is a whole number of traces of equal length.
 fn layout_in(source: &Source, big_endian: bool) -> Option<Layout> {
     let header_at = |start: u64| Some(Fields { bytes: source.bytes(start, TRACE_HEADER).ok()?, big_endian });
     let first = header_at(0)?;
@@ -33,7 +34,8 @@ fn layout_in(source: &Source, big_endian: bool) -> Option<Layout> {
     Some(Layout { source: source.clone(), binary, format: IEEE_FLOAT, is_su: true, traces })
 }
 
-/// If both byte orders fit the file's length, the one that gives more traces and smaller numbers is taken.
+/// Reads the layout. If both byte orders fit the file's length, it takes the one that gives more traces, and then
+/// smaller header values.
 pub fn layout(source: &Source) -> Result<Layout> {
     let implausibility = |layout: &Layout| {
         let small =

@@ -1,4 +1,5 @@
-//! Writes a gather at a time, under the input's own headers or else under the least that other programs need.
+//! Writes SEG-Y and Seismic Unix, one gather at a time. The input's headers are reused if it has any, and minimal ones
+//! are written otherwise.
 
 use std::io::SeekFrom;
 use std::sync::Arc;
@@ -14,12 +15,14 @@ use crate::engine::{Result, ensure};
 use crate::files::raster::encoding::Storage;
 use crate::files::raster::formats::output::Output;
 
+/// The sample interval that is written if the input has none. 4 ms is common in seismic data.
 const PRESUMED_MICROSECONDS: f64 = 4000.0;
-/// Midpoints are written in hundredths of a metre.
+/// The coordinate scalar of new files, whose coordinates are in hundredths of a metre.
 const HUNDREDTHS: i64 = 100;
-/// A time step that was stored as f32 may differ by this share from a whole number of microseconds.
-const ROUNDING: f64 = 1e-5;
-const MOST_SU_SAMPLES: usize = u16::MAX as usize;
+/// The relative error allowed before a sample interval counts as fractional. It covers an interval that was stored as
+/// f32.
+const INTERVAL_TOLERANCE: f64 = 1e-5;
+const MAX_SU_SAMPLES: usize = u16::MAX as usize;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Target {
@@ -27,13 +30,13 @@ enum Target {
     Su,
 }
 
-/// `own` is the input's format.
+/// Chooses the output's sample format. `own` is the input's.
 fn format_for(target: Target, own: SampleFormat, output: &mut Output) -> Result<SampleFormat> {
     let asked = output.encoder.asked.kind.and_then(|asked| SampleFormat::find(|format| format.kind == asked));
     if target == Target::Su {
         ensure!(asked.is_none_or(|asked| asked == IEEE_FLOAT), Unsupported, "Seismic Unix holds only f32; write SEG-Y");
         ensure!(
-            output.header.size[1] <= MOST_SU_SAMPLES,
+            output.header.size[1] <= MAX_SU_SAMPLES,
             Unsupported,
             "its traces are too long for Seismic Unix; write SEG-Y"
         );
@@ -61,12 +64,13 @@ pub fn write_su(output: &mut Output) -> Result<()> {
 fn write_as(target: Target, output: &mut Output) -> Result<()> {
     output.check_one_channel("SEG-Y")?;
     match output.header.native::<Arc<Native>>() {
-        Some(native) => write_like(native, target, output),
-        None => write_anew(target, output),
+        Some(native) => write_with_input_headers(native, target, output),
+        None => write_with_new_headers(target, output),
     }
 }
 
-/// Keeps of a trace's header what SEG-Y and Seismic Unix share, and makes it state its own length and time step.
+/// Converts a trace header between SEG-Y and Seismic Unix. It keeps the bytes that they share, and sets the sample
+/// count and interval.
 fn convert(header: &mut Fields, samples: usize, microseconds: f64) {
     header.bytes.truncate(SHARED_WITH_SU);
     header.bytes.resize(TRACE_HEADER as usize, 0);
@@ -74,13 +78,14 @@ fn convert(header: &mut Fields, samples: usize, microseconds: f64) {
     header.set(TRACE_INTERVAL, 2, microseconds.round() as i64);
 }
 
-fn write_like(native: &Native, target: Target, output: &mut Output) -> Result<()> {
+/// Writes a file with the input's headers. Dead traces keep their unfiltered samples.
+fn write_with_input_headers(native: &Native, target: Target, output: &mut Output) -> Result<()> {
     let Native { layout, gathering } = native;
     let source = &layout.source;
     let big_endian = layout.binary.big_endian;
     let format = format_for(target, layout.format, output)?;
     let mut storage = Storage::new(format.kind, output.header);
-    // The trace headers say where the holes are.
+    // The trace headers mark the holes, so no no-data value is needed.
     storage.has_mask = true;
     let new = NewTraces::new(native, output)?;
     let is_converted = layout.is_su != (target == Target::Su);
@@ -94,18 +99,18 @@ fn write_like(native: &Native, target: Target, output: &mut Output) -> Result<()
     }
     let mut starts = vec![0];
     if target == Target::Segy {
-        let mut front = new.front()?;
-        front.set(FORMAT, 2, format.code.into());
-        output.file.write_all(&front.bytes)?;
-        starts[0] = front.bytes.len() as u64;
+        let mut file_headers = new.file_headers()?;
+        file_headers.set(FORMAT, 2, format.code.into());
+        output.file.write_all(&file_headers.bytes)?;
+        starts[0] = file_headers.bytes.len() as u64;
     }
     for (index, trace) in new.traces.iter().enumerate() {
-        let old = layout.traces[trace.place.nearest];
+        let old = layout.traces[trace.position.nearest];
         let header_bytes = if is_converted { TRACE_HEADER } else { old.data - old.start };
         starts.push(starts[index] + header_bytes + (trace.samples * format.bytes()) as u64);
     }
     let unfiltered = |trace: NewTrace| -> Result<Vec<f64>> {
-        let old = layout.traces[trace.place.nearest];
+        let old = layout.traces[trace.position.nearest];
         let own = samples::decode(&source.bytes(old.data, layout.end_of(old) - old.data)?, layout.format, big_endian);
         Ok((0..trace.samples).map(|index| own[nearest_index(index as f64 * new.stretch, old.samples)]).collect())
     };
@@ -117,7 +122,7 @@ fn write_like(native: &Native, target: Target, output: &mut Output) -> Result<()
             let values = output.encoder.all(raster, &storage);
             for (x, index) in gather.iter().enumerate() {
                 let trace = new.traces[*index];
-                let is_dead = gathering.labels[trace.place.nearest].is_dead;
+                let is_dead = gathering.labels[trace.position.nearest].is_dead;
                 let values = if is_dead { unfiltered(trace)? } else { column(&values, x, size[0]) };
                 let mut header = new.header_of(trace)?;
                 if is_converted {
@@ -139,7 +144,8 @@ fn write_like(native: &Native, target: Target, output: &mut Output) -> Result<()
     Ok(output.file.write_all(&source.bytes(end, source.length - end)?)?)
 }
 
-fn write_anew(target: Target, output: &mut Output) -> Result<()> {
+/// Writes one gather under minimal headers, for an input in another format.
+fn write_with_new_headers(target: Target, output: &mut Output) -> Result<()> {
     let [traces, length] = output.header.size;
     ensure!(
         length <= 32767,
@@ -156,19 +162,19 @@ fn write_anew(target: Target, output: &mut Output) -> Result<()> {
     }
     let exact = interval.unwrap_or(PRESUMED_MICROSECONDS);
     let interval = exact.round() as i64;
-    if (exact / interval as f64 - 1.0).abs() > ROUNDING {
+    if (exact / interval as f64 - 1.0).abs() > INTERVAL_TOLERANCE {
         output
             .encoder
-            .warn(&format!("SEG-Y's headers count in whole microseconds, so they say {interval} for {exact:.3}"));
+            .warn(&format!("SEG-Y's headers store whole microseconds, so they say {interval} for {exact:.3}"));
     }
     let format = format_for(target, IEEE_FLOAT, output)?;
-    // Seismic Unix is usually built for the byte order of today's machines.
+    // Write Seismic Unix little-endian, because it is usually built for the native byte order of current machines.
     let big_endian = target == Target::Segy;
     output.whole(|header, raster, encoder| {
         let mut storage = Storage::new(format.kind, header);
         storage.no_data = None;
         let values = encoder.all(raster, &storage);
-        let (mut bytes, places) = match target {
+        let (mut bytes, position_fields) = match target {
             Target::Segy => (Fields::file_header(length, interval, format, big_endian).bytes, &[MIDPOINT][..]),
             Target::Su => (Vec::new(), &[SOURCE, RECEIVER][..]),
         };
@@ -176,8 +182,8 @@ fn write_anew(target: Target, output: &mut Output) -> Result<()> {
             let mut fields = Fields { bytes: vec![0; TRACE_HEADER as usize], big_endian };
             fields.set(1, 4, x as i64 + 1);
             fields.set(SCALAR, 2, -HUNDREDTHS);
-            for place in places {
-                fields.set(*place, 4, (x as f64 * spacing * HUNDREDTHS as f64).round() as i64);
+            for field in position_fields {
+                fields.set(*field, 4, (x as f64 * spacing * HUNDREDTHS as f64).round() as i64);
             }
             fields.set(TRACE_SAMPLES, 2, length as i64);
             fields.set(TRACE_INTERVAL, 2, interval);

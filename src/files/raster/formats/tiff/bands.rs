@@ -1,4 +1,5 @@
-//! A page's pixels, for strips that overlap and that come from several threads. Each band is unpacked once.
+//! Serves a page's pixels to several threads that read overlapping strips. A band (one row of TIFF strips or tiles) is
+//! cached, so that it is decompressed only once.
 
 use std::borrow::Cow;
 use std::collections::VecDeque;
@@ -11,25 +12,25 @@ use crate::engine::Result;
 use crate::engine::run::pixels::Pixels;
 use crate::files::source::Source;
 
-/// Of unpacked rows for each thread: those of a strip and its margins, for most pictures.
-const KEPT_BYTES: usize = 8 << 20;
-/// The bands above and below a strip, and its own.
-const FEWEST_KEPT: usize = 3;
+/// The cache size per thread. It is an empirical choice that fits a strip and its margins, for most pictures.
+const CACHE_BYTES_PER_THREAD: usize = 8 << 20;
+/// The fewest bands to cache: a strip's own band, and those above and below it.
+const MIN_CACHED_BANDS: usize = 3;
 
 type Band = Arc<OnceLock<Result<Vec<u8>>>>;
 
 pub struct Bands {
     chunks: Chunks,
     source: Source,
-    /// Each with its number, the latest last.
-    kept: Mutex<VecDeque<(usize, Band)>>,
-    /// How many threads read it.
+    /// The cached bands with their indices, the most recently used last.
+    cache: Mutex<VecDeque<(usize, Band)>>,
+    /// The number of threads that are reading.
     threads: AtomicUsize,
 }
 
 impl Bands {
     pub fn new(chunks: Chunks, source: Source) -> Self {
-        Self { chunks, source, kept: Mutex::default(), threads: AtomicUsize::new(1) }
+        Self { chunks, source, cache: Mutex::default(), threads: AtomicUsize::new(1) }
     }
 
     fn row_bytes(&self) -> usize {
@@ -40,18 +41,19 @@ impl Bands {
         self.chunks.band_rows().min(self.chunks.size[1]) * self.row_bytes()
     }
 
-    fn most_kept(&self, threads: usize) -> usize {
+    fn cache_capacity(&self, threads: usize) -> usize {
         let all = self.chunks.size[1].div_ceil(self.chunks.band_rows());
-        (threads * KEPT_BYTES / self.band_bytes()).max(FEWEST_KEPT + threads / 2).min(all)
+        (threads * CACHE_BYTES_PER_THREAD / self.band_bytes()).max(MIN_CACHED_BANDS + threads / 2).min(all)
     }
 
+    /// Returns a band's cache entry, which is empty until a thread fills it.
     fn band(&self, number: usize) -> Band {
-        let mut kept = self.kept.lock().unwrap_or_else(PoisonError::into_inner);
-        let known = kept.iter().position(|(known, _)| *known == number).and_then(|at| kept.remove(at));
+        let mut cache = self.cache.lock().unwrap_or_else(PoisonError::into_inner);
+        let known = cache.iter().position(|(known, _)| *known == number).and_then(|at| cache.remove(at));
         let band = known.map_or_else(Band::default, |(_, band)| band);
-        kept.push_back((number, band.clone()));
-        if kept.len() > self.most_kept(self.threads.load(Relaxed)) {
-            kept.pop_front();
+        cache.push_back((number, band.clone()));
+        if cache.len() > self.cache_capacity(self.threads.load(Relaxed)) {
+            cache.pop_front();
         }
         band
     }
@@ -59,7 +61,7 @@ impl Bands {
 
 impl Pixels for Bands {
     fn rows(&self, rows: Range<usize>) -> Result<Cow<'_, [u8]>> {
-        if self.chunks.lies_in_rows() {
+        if self.chunks.has_raw_rows() {
             return self.chunks.pixels(&self.source, rows).map(Cow::from);
         }
         let height = self.chunks.band_rows();
@@ -78,7 +80,7 @@ impl Pixels for Bands {
 
     fn working_bytes(&self, threads: usize) -> usize {
         let unpacking = threads * self.chunks.working_bytes();
-        unpacking + if self.chunks.lies_in_rows() { 0 } else { self.most_kept(threads) * self.band_bytes() }
+        unpacking + if self.chunks.has_raw_rows() { 0 } else { self.cache_capacity(threads) * self.band_bytes() }
     }
 
     fn expect_threads(&self, threads: usize) {

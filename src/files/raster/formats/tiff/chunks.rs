@@ -1,4 +1,4 @@
-//! How one directory's samples are stored, and reading them as they are.
+//! Describes how an IFD's samples are stored in chunks (strips or tiles), and reads their raw values.
 
 use std::ops::Range;
 
@@ -12,22 +12,23 @@ use crate::engine::{Result, ensure, failure, limits};
 use crate::files::raster::Kind;
 use crate::files::source::{Source, bytes_of, unsigned};
 
-/// The most bytes that one strip or tile may unpack to.
-const LARGEST: u64 = 1 << 32;
+/// The largest size of a decompressed strip or tile, 4 GiB. A file that claims more is taken to be damaged.
+const MAX_CHUNK_BYTES: u64 = 1 << 32;
 
+/// The layout and compression of one image's strips or tiles.
 #[derive(Clone)]
 pub struct Chunks {
     pub size: [usize; 2],
     pub samples: usize,
-    /// The type that holds a sample, and the bits that a sample has in the file.
+    /// The sample type in memory. `bits` is the size of a sample in the file.
     pub kind: Kind,
     pub bits: usize,
     pub codec: Codec,
-    /// The samples of a pixel that lie in one chunk.
+    /// The number of samples per pixel within one chunk: all of them, or 1 if the configuration is planar.
     pub interleaved: usize,
     pub starts: Vec<u64>,
     lengths: Vec<u64>,
-    /// Of a strip or a tile.
+    /// The width and height of a strip or tile.
     chunk: [usize; 2],
     is_tiled: bool,
     big_endian: bool,
@@ -35,13 +36,13 @@ pub struct Chunks {
     triples_are_big_endian: bool,
     lowest_bit_first: bool,
     predictor: u64,
-    /// The lumas along x and y that share their chroma.
+    /// The number of luma samples per chroma sample, along x and y.
     subsampling: Option<[usize; 2]>,
 }
 
-/// The type that holds a sample, and its bits in the file.
+/// Returns the sample type in memory, and the number of bits per sample in the file.
 fn kind_of(directory: &Directory) -> Result<(Kind, usize)> {
-    let alike = |code: u16, name: &str| {
+    let common_value = |code: u16, name: &str| {
         let values = directory.numbers(code);
         ensure!(
             values.iter().all(|value| *value == values[0]),
@@ -50,8 +51,8 @@ fn kind_of(directory: &Directory) -> Result<(Kind, usize)> {
         );
         Ok(values.first().copied().unwrap_or(1))
     };
-    let bits = alike(BITS, "BitsPerSample")?;
-    let kind = match (alike(SAMPLE_FORMAT, "SampleFormat")?, bits) {
+    let bits = common_value(BITS, "BitsPerSample")?;
+    let kind = match (common_value(SAMPLE_FORMAT, "SampleFormat")?, bits) {
         (1 | 4, 17..32) => Kind::Unsigned(32),
         (2, 24) => Kind::Signed(32),
         (1 | 4, bits @ (1..=16 | 32 | 64)) => Kind::Unsigned(bits as u8),
@@ -62,7 +63,8 @@ fn kind_of(directory: &Directory) -> Result<(Kind, usize)> {
         (format, bits) => {
             return Err(failure!(
                 Unsupported,
-                "this TIFF's SampleFormat {format} with BitsPerSample {bits} cannot be read; convert it with `gdal_translate -ot Float32 FILE out.tif`"
+                "this TIFF's SampleFormat {format} with BitsPerSample {bits} cannot be read; \
+                 convert it with `gdal_translate -ot Float32 FILE out.tif`"
             ));
         }
     };
@@ -123,33 +125,36 @@ impl Chunks {
         Ok(chunks)
     }
 
-    /// Whether 24-bit integers are big-endian, if the samples in the middle of the image show it.
+    /// Guesses from a chunk in the middle of the image whether 24-bit integers are big-endian. Returns `None` if it
+    /// cannot tell.
     fn order_of_triples(&self, source: &Source) -> Result<Option<bool>> {
-        /// Unpacking more than this, only to look at it, is not worth the memory.
-        const MOST_BYTES: usize = 32 << 20;
+        /// The most data to read for this guess. It is an arbitrary limit that keeps the memory use small.
+        const MAX_BYTES: usize = 32 << 20;
         let [across, down] = self.counts();
         let mut indices = (down / 2 * across..across * down).chain(0..1);
         let Some(index) = indices.find(|index| !self.is_absent(*index)) else { return Ok(None) };
         let rows = self.rows_in(index / across);
         let bytes = match self.is_plain() {
-            true => self.stored(source, self.starts[index], self.length(rows).min(MOST_BYTES) as u64)?,
-            false if self.length(rows) <= MOST_BYTES => self.unpacked(source, index, rows)?,
+            true => self.stored(source, self.starts[index], self.length(rows).min(MAX_BYTES) as u64)?,
+            false if self.length(rows) <= MAX_BYTES => self.unpacked(source, index, rows)?,
             false => return Ok(None),
         };
         Ok(triples::are_big_endian(&bytes, self.interleaved))
     }
 
-    /// Whether its 24-bit integers are read in the other order than the file states.
+    /// Whether 24-bit integers are being read in the opposite byte order to the one that the file declares.
     pub fn has_swapped_triples(&self) -> bool {
         self.triples_are_big_endian != self.big_endian
     }
 
+    /// Rejects unsupported layouts, and chunks that the file is too short to contain.
     fn check(&self, source: &Source) -> Result<()> {
         let Self { predictor, kind, .. } = *self;
         ensure!(
             matches!(predictor, 1 | 2) || (predictor == 3 && kind.range().is_none()),
             Unsupported,
-            "this TIFF's Predictor is {predictor}, which cannot be read for {kind} samples; convert it with `tiffcp -c zip FILE out.tif`"
+            "this TIFF's Predictor is {predictor}, which cannot be read for {kind} samples; \
+             convert it with `tiffcp -c zip FILE out.tif`"
         );
         ensure!(
             self.subsampling.is_none() || (self.interleaved == 3 && kind == Kind::U8 && predictor == 1),
@@ -159,11 +164,12 @@ impl Chunks {
         ensure!(
             !matches!(self.codec, Codec::Jpeg { .. }) || kind == Kind::U8,
             Unsupported,
-            "a JPEG-compressed TIFF can be read with BitsPerSample 8 only; convert it with `gdal_translate FILE out.tif`"
+            "a JPEG-compressed TIFF can be read with BitsPerSample 8 only; \
+             convert it with `gdal_translate FILE out.tif`"
         );
         let bytes = self.chunk[0] as f64 * self.chunk[1] as f64 * (self.interleaved * self.bits) as f64 / 8.0;
         ensure!(
-            bytes <= LARGEST as f64 || self.is_plain(),
+            bytes <= MAX_CHUNK_BYTES as f64 || self.is_plain(),
             TooLarge,
             "the TIFF claims strips or tiles of over 4 GiB; it is damaged"
         );
@@ -175,27 +181,29 @@ impl Chunks {
         for index in (0..count).filter(|index| !self.is_absent(*index)) {
             let length = self.length(self.rows_in(index / across % down)) as u64;
             let stored = if self.codec == Codec::None { length } else { self.lengths[index] };
-            source.check_holds(self.starts[index], stored)?;
+            source.check_contains(self.starts[index], stored)?;
             let [width, height] = self.size;
             ensure!(
                 length <= stored.saturating_mul(self.codec.best_ratio(self.row_bytes())),
                 Malformed,
-                "the header claims {width}×{height} pixels, more than its strips or tiles can hold; it is cut short or damaged"
+                "the header claims {width}×{height} pixels, more than its strips or tiles can hold; \
+                 it is cut short or damaged"
             );
         }
         Ok(())
     }
 
+    /// Returns the number of chunks across and down.
     fn counts(&self) -> [usize; 2] {
         [0, 1].map(|axis| self.size[axis].div_ceil(self.chunk[axis]))
     }
 
-    /// A sparse file leaves out the chunks that hold no data.
+    /// Whether a chunk is missing. A sparse file omits the chunks that have no data.
     fn is_absent(&self, index: usize) -> bool {
         self.starts[index] == 0 || (self.codec != Codec::None && self.lengths[index] == 0)
     }
 
-    /// Rows can be read from the file one by one.
+    /// Whether the data is neither compressed nor subsampled, so that single rows can be read from the file.
     pub fn is_plain(&self) -> bool {
         self.codec == Codec::None && self.subsampling.is_none()
     }
@@ -208,6 +216,7 @@ impl Chunks {
         (self.chunk[0] * self.interleaved * self.bits).div_ceil(8)
     }
 
+    /// Returns the decompressed size in bytes of `rows` rows of a chunk.
     fn length(&self, rows: usize) -> usize {
         match self.subsampling {
             Some([across, down]) => self.chunk[0].div_ceil(across) * rows.div_ceil(down) * (across * down + 2),
@@ -215,7 +224,7 @@ impl Chunks {
         }
     }
 
-    /// Of a page that is plain and in strips.
+    /// Returns the size in bytes of a whole page, which must be uncompressed and stored in strips.
     pub fn page_bytes(&self) -> u64 {
         self.length(self.size[1]) as u64 * (self.samples / self.interleaved) as u64
     }
@@ -234,6 +243,7 @@ impl Chunks {
         Ok(bytes)
     }
 
+    /// Reads and decompresses a chunk, and upsamples any subsampled chroma.
     fn unpacked(&self, source: &Source, index: usize, rows: usize) -> Result<Vec<u8>> {
         let length = self.length(rows);
         let packed = self.stored(
@@ -252,8 +262,9 @@ impl Chunks {
         Ok((0..rows).flat_map(|y| (0..self.chunk[0]).map(move |x| (x, y))).flat_map(|(x, y)| pixel(x, y)).collect())
     }
 
-    /// One row, with each sample in whole bytes and the predictor undone. It says whether they are big-endian.
-    fn restored(&self, mut row: Vec<u8>) -> (Vec<u8>, bool) {
+    /// Undoes the predictor in one row, and expands each sample to whole bytes. Also returns whether the result is
+    /// big-endian.
+    fn decode_row(&self, mut row: Vec<u8>) -> (Vec<u8>, bool) {
         let bits = self.bits;
         let size = self.kind.bytes();
         let count = self.chunk[0] * self.interleaved;
@@ -299,23 +310,23 @@ impl Chunks {
         (values.into_iter().flat_map(|value| bytes_of(widened(value), size, false)).collect(), false)
     }
 
-    /// Whether [`Self::pixels`] can read it.
+    /// Whether [`Self::pixels`] can read the image, which needs interleaved samples and no missing chunks.
     pub fn has_pixels(&self) -> bool {
         let [across, down] = self.counts();
         self.interleaved == self.samples && !(0..across * down).any(|index| self.is_absent(index))
     }
 
-    /// Whether any rows of pixels can be taken from the file just as they are.
-    pub fn lies_in_rows(&self) -> bool {
+    /// Whether whole rows of pixels can be copied from the file with no decoding.
+    pub fn has_raw_rows(&self) -> bool {
         self.is_plain() && self.chunk[0] == self.size[0] && self.predictor == 1 && !self.lowest_bit_first
     }
 
-    /// The rows that are unpacked together.
+    /// Returns the number of rows that are decompressed together.
     pub fn band_rows(&self) -> usize {
         self.chunk[1]
     }
 
-    /// Rows of whole bytes, in this machine's order.
+    /// Returns the interleaved samples of `rows`, in native byte order.
     pub fn pixels(&self, source: &Source, rows: Range<usize>) -> Result<Vec<u8>> {
         let [across, _] = self.counts();
         let stored_bytes = self.row_bytes();
@@ -328,24 +339,24 @@ impl Chunks {
             let wanted = rows.start.max(top)..rows.end.min(top + self.chunk[1]);
             let part = (wanted.start - top) * stored_bytes..(wanted.end - top) * stored_bytes;
             let lines = &mut pixels[(wanted.start - rows.start) * row_bytes..][..wanted.len() * row_bytes];
-            if self.lies_in_rows() {
+            if self.has_raw_rows() {
                 source.fill(self.starts[index] + part.start as u64, lines)?;
                 continue;
             }
             let whole = self.unpacked(source, index, self.rows_in(band))?;
             for (line, stored) in lines.chunks_exact_mut(row_bytes).zip(whole[part].chunks_exact(stored_bytes)) {
                 let seen = &mut line[column * stored_bytes..row_bytes.min((column + 1) * stored_bytes)];
-                seen.copy_from_slice(&self.restored(stored.to_vec()).0[..seen.len()]);
+                seen.copy_from_slice(&self.decode_row(stored.to_vec()).0[..seen.len()]);
             }
         }
-        // Undoing a predictor has seen to the order.
+        // If there was a predictor, undoing it has already put the samples in native byte order.
         if self.kind.bytes() == 2 && self.predictor == 1 {
             swap_unless_native(&mut pixels, self.big_endian);
         }
         Ok(pixels)
     }
 
-    /// Into the first planes. Absent chunks get the value `absent`.
+    /// Reads `rows` into the first of the `planes`. Missing chunks are filled with the value `absent`.
     pub fn read(&self, source: &Source, rows: &Range<usize>, absent: f64, planes: &mut Planes) -> Result<()> {
         let [across, down] = self.counts();
         let row_bytes = self.row_bytes();
@@ -372,7 +383,7 @@ impl Chunks {
                     Some(whole) => whole[at..at + row_bytes].to_vec(),
                     None => self.stored(source, self.starts[index] + at as u64, row_bytes as u64)?,
                 };
-                let (row, big_endian) = self.restored(row);
+                let (row, big_endian) = self.decode_row(row);
                 let seen = &row[..width * self.interleaved * self.kind.bytes()];
                 self.kind.decode_pixels(seen, big_endian, planes, channels.clone(), [left, y - rows.start]);
             }

@@ -1,4 +1,4 @@
-//! Unpacks one strip or tile.
+//! Decompresses one TIFF strip or tile.
 
 use std::io::{Cursor, Read};
 use std::num::NonZeroU32;
@@ -25,6 +25,7 @@ pub enum Codec {
     Zstd,
 }
 
+/// The values of the Compression tag that are known but cannot be read, with their names.
 const UNSUPPORTED: [(u64, &str); 8] = [
     (6, "old JPEG"),
     (32809, "ThunderScan"),
@@ -41,7 +42,7 @@ impl Codec {
         Ok(match directory.number(COMPRESSION).unwrap_or(UNCOMPRESSED) {
             UNCOMPRESSED => Self::None,
             2 => Self::Fax(Coding::Runs),
-            3 => Self::Fax(Coding::Group3 { may_refer: directory.number(T4_OPTIONS).unwrap_or(0) & 1 == 1 }),
+            3 => Self::Fax(Coding::Group3 { allows_2d: directory.number(T4_OPTIONS).unwrap_or(0) & 1 == 1 }),
             4 => Self::Fax(Coding::Group4),
             5 => Self::Lzw,
             JPEG => Self::Jpeg {
@@ -55,13 +56,16 @@ impl Codec {
                 let name = UNSUPPORTED.iter().find(|(known, _)| *known == code).map_or("unknown", |(_, name)| name);
                 return Err(failure!(
                     Unsupported,
-                    "this TIFF's Compression is {code} ({name}), which cannot be read; convert it with `gdal_translate -co COMPRESS=DEFLATE FILE out.tif`"
+                    "this TIFF's Compression is {code} ({name}), which cannot be read; \
+                     convert it with `gdal_translate -co COMPRESS=DEFLATE FILE out.tif`"
                 ));
             }
         })
     }
 
-    /// The most bytes that one byte can unpack to. A fax row takes one bit at least.
+    /// Returns the highest compression ratio of the codec, for detecting a header that claims too many pixels. A fax
+    /// row takes at least one bit, a 12-bit LZW code gives at most 4096 bytes, and two bytes of PackBits at most 128.
+    /// Four bytes of ZSTD give at most a block of 128 KiB. Deflate's limit is 1032, which is also used for JPEG.
     pub fn best_ratio(&self, row_bytes: usize) -> u64 {
         match self {
             Self::None => 1,
@@ -73,7 +77,8 @@ impl Codec {
         }
     }
 
-    /// `length` bytes, of so many pixels and rows. `None` if the data is damaged or stops early.
+    /// Decompresses a chunk of `size` pixels, which should give `length` bytes. Returns `None` if the data is damaged
+    /// or truncated.
     pub fn unpack(&self, packed: Vec<u8>, size: [usize; 2], length: usize) -> Option<Vec<u8>> {
         let filled = |reader: &mut dyn Read| {
             let mut bytes = vec![0; length];
@@ -93,7 +98,8 @@ impl Codec {
 }
 
 fn lzw(mut packed: &[u8], length: usize) -> Option<Vec<u8>> {
-    // Before TIFF 6, codes were packed from the lowest bit, which shows in the first, the clear code.
+    // Before TIFF 6, codes were packed starting from the lowest bit. The first code, which is always Clear, reveals the
+    // order.
     let is_old = matches!(packed, [0, second, ..] if second & 1 == 1);
     let configuration = if is_old {
         Configuration::new(BitOrder::Lsb, 8)
@@ -130,23 +136,25 @@ fn pack_bits(mut packed: &[u8], length: usize) -> Option<Vec<u8>> {
     Some(bytes)
 }
 
-/// Only YCbCr is converted. Any other components are bands, whatever their number.
+/// Decodes a JPEG chunk. YCbCr is converted to RGB, and any other components are returned unchanged, however many there
+/// are.
 fn jpeg(packed: &[u8], tables: &[u8], is_ycbcr: bool, [width, height]: [usize; 2], length: usize) -> Option<Vec<u8>> {
     let stream =
         if tables.len() > 4 { [&tables[..tables.len() - 2], packed.get(2..)?].concat() } else { packed.to_vec() };
-    // The last strip may be coded as tall as the others.
+    // Do not limit the height, because the last strip may be encoded as tall as the others.
     let options = DecoderOptions::default().set_max_width(width).set_max_height(u16::MAX.into());
     let mut decoder = JpegDecoder::new_with_options(Cursor::new(stream), options);
     decoder.decode_headers().ok()?;
     let info = decoder.info()?;
     let components = usize::from(info.components);
     let fits = usize::from(info.width) == width && width * height * components == length;
+    // Bound the height by the data instead: a frame with over 1024 pixels per byte is taken to be damaged.
     if !fits || width * usize::from(info.height) > 1024 * packed.len() {
         return None;
     }
     let colours = match components {
         3 if is_ycbcr => ColorSpace::RGB,
-        // From the headers alone, the decoder takes two bands for YCbCr.
+        // The decoder would guess from the headers that two components are YCbCr.
         2 => ColorSpace::MultiBand(NonZeroU32::new(2)?),
         _ => decoder.input_colorspace().filter(|colours| colours.num_components() == components)?,
     };

@@ -1,4 +1,4 @@
-//! A TIFF's directories, to and from bytes.
+//! Parses and encodes a TIFF's image file directories (IFDs).
 
 use std::collections::{BTreeMap, HashSet};
 
@@ -6,6 +6,7 @@ use super::tags::{EXIF, GPS};
 use crate::engine::{Result, ensure};
 use crate::files::source::{Source, bytes_of, signed, unsigned};
 
+/// The constants from here to `LONG8` are the codes of TIFF's field types.
 pub const BYTE: u16 = 1;
 pub const TEXT: u16 = 2;
 pub const SHORT: u16 = 3;
@@ -14,40 +15,45 @@ pub const RATIONAL: u16 = 5;
 pub const UNDEFINED: u16 = 7;
 pub const DOUBLE: u16 = 12;
 pub const LONG8: u16 = 16;
-/// The bytes of one value of each type. Those of 0 are not defined.
+/// The size in bytes of one value of each field type, indexed by its code. Undefined codes have 0.
 const SIZES: [u64; 19] = [0, 1, 1, 2, 4, 8, 1, 1, 2, 4, 8, 4, 8, 4, 0, 0, 8, 8, 8];
-/// Directories may share values, so together they may be somewhat larger than the file.
-const SHARING: u64 = 16;
+/// The most tag data to read, as a multiple of the file's length. IFDs may share values, so the total can exceed the
+/// file's length. The limit is arbitrary, and keeps a damaged file from using up memory.
+const MAX_READ_FACTOR: u64 = 16;
 
+/// A TIFF's byte order, and whether it is BigTIFF.
 #[derive(Clone, Copy, Default)]
 pub struct Flavour {
     pub big_endian: bool,
-    pub is_big: bool,
+    pub is_bigtiff: bool,
 }
 
+/// An IFD entry: its field type, and its values in the file's byte order.
 #[derive(Clone)]
 pub struct Entry {
     pub kind: u16,
     pub bytes: Vec<u8>,
 }
 
+/// An IFD, with its entries keyed by tag.
 #[derive(Clone, Default)]
 pub struct Directory {
     pub big_endian: bool,
     pub entries: BTreeMap<u16, Entry>,
-    /// Those of EXIF and GPS.
+    /// The EXIF and GPS sub-IFDs, keyed by the tags that point to them.
     pub inner: BTreeMap<u16, Directory>,
 }
 
 impl Flavour {
-    /// The bytes of a place in the file, and those of a directory's count.
+    /// Returns the sizes in bytes of a file offset and of an IFD's entry count.
     fn widths(self) -> [usize; 2] {
-        if self.is_big { [8, 8] } else { [4, 2] }
+        if self.is_bigtiff { [8, 8] } else { [4, 2] }
     }
 
+    /// Returns the file header, which points to the first IFD at the offset `first`.
     pub fn header(self, first: u64) -> Vec<u8> {
         let word = |value: u64, length: usize| bytes_of(value, length, self.big_endian);
-        let version = if self.is_big { [word(43, 2), word(8, 2), word(0, 2)].concat() } else { word(42, 2) };
+        let version = if self.is_bigtiff { [word(43, 2), word(8, 2), word(0, 2)].concat() } else { word(42, 2) };
         [if self.big_endian { b"MM" } else { b"II" }.to_vec(), version, word(first, self.widths()[0])].concat()
     }
 }
@@ -55,19 +61,19 @@ impl Flavour {
 struct Parser<'a> {
     source: &'a Source,
     flavour: Flavour,
-    /// The bytes that may still be read.
+    /// The number of bytes that may still be read.
     allowance: u64,
 }
 
 impl Parser<'_> {
     fn bytes(&mut self, at: u64, length: u64) -> Result<Vec<u8>> {
-        self.source.check_holds(at, length)?;
+        self.source.check_contains(at, length)?;
         ensure!(length <= self.allowance, Malformed, "the TIFF's tags claim more than the file holds; it is damaged");
         self.allowance -= length;
         self.source.bytes(at, length)
     }
 
-    /// With the place of the next.
+    /// Reads the IFD at the offset `at`, and returns it with the offset of the next.
     fn directory(&mut self, at: u64) -> Result<(Directory, u64)> {
         let big_endian = self.flavour.big_endian;
         let [word, count_bytes] = self.flavour.widths();
@@ -92,19 +98,19 @@ impl Parser<'_> {
     }
 }
 
-/// The file's chain of directories.
+/// Reads the file's whole chain of IFDs.
 pub fn read_all(source: &Source) -> Result<Vec<Directory>> {
-    let flavour = Flavour { big_endian: source.head[0] == b'M', is_big: source.head[2..4].contains(&b'+') };
-    let mut parser = Parser { source, flavour, allowance: SHARING * source.length };
+    let flavour = Flavour { big_endian: source.head[0] == b'M', is_bigtiff: source.head[2..4].contains(&b'+') };
+    let mut parser = Parser { source, flavour, allowance: MAX_READ_FACTOR * source.length };
     let [word, _] = flavour.widths().map(|width| width as u64);
     let mut next = unsigned(&source.bytes(word, word)?, flavour.big_endian);
     let mut seen = HashSet::new();
     let mut all = Vec::new();
     while next != 0 {
-        ensure!(seen.insert(next), Malformed, "the TIFF's pages run in a circle; it is damaged");
+        ensure!(seen.insert(next), Malformed, "the TIFF's chain of pages forms a loop; it is damaged");
         let (mut directory, following) = parser.directory(next)?;
         for code in [EXIF, GPS] {
-            // One that cannot be read stays a bare place, which is then dropped with a note.
+            // If a sub-IFD cannot be read, its entry stays as a bare offset, which is later dropped with a note.
             if let Some((inner, _)) = directory.number(code).and_then(|at| parser.directory(at).ok()) {
                 directory.entries.remove(&code);
                 directory.inner.insert(code, inner);
@@ -145,6 +151,7 @@ impl Directory {
         })
     }
 
+    /// Returns a text tag, decoded as UTF-8 or, failing that, as Latin-1.
     pub fn text(&self, code: u16) -> Option<String> {
         let bytes = &self.entries.get(&code)?.bytes;
         let text =
@@ -158,10 +165,10 @@ impl Directory {
         self.entries.insert(code, Entry { kind, bytes });
     }
 
-    /// With as many digits as fit.
+    /// Sets a RATIONAL tag to `value`, with as many decimal digits as fit.
     pub fn set_fraction(&mut self, code: u16, value: f64) {
-        let below = 10f64.powf((f64::from(u32::MAX) / value.max(1.0)).log10().floor());
-        self.set(code, RATIONAL, [(value * below).round() as u64, below as u64]);
+        let denominator = 10f64.powf((f64::from(u32::MAX) / value.max(1.0)).log10().floor());
+        self.set(code, RATIONAL, [(value * denominator).round() as u64, denominator as u64]);
     }
 
     pub fn set_doubles(&mut self, code: u16, values: &[f64]) {
@@ -172,7 +179,8 @@ impl Directory {
         self.set(code, TEXT, text.bytes().chain([0]).map(u64::from));
     }
 
-    /// As it is to lie at `at`, with its values. If it `has_next`, that must follow at once.
+    /// Encodes the IFD and its values, to be written at the offset `at`. If `has_next` is set, the next IFD must follow
+    /// immediately.
     pub fn encode(&self, at: u64, flavour: Flavour, has_next: bool) -> Vec<u8> {
         let [word, count_bytes] = flavour.widths();
         let number = |value: u64, length: usize| bytes_of(value, length, self.big_endian);
@@ -181,19 +189,21 @@ impl Directory {
         let mut values = Vec::new();
         let mut entries = self.entries.clone();
         for (code, inner) in &self.inner {
-            let place = values_at + values.len() as u64;
-            entries
-                .insert(*code, Entry { kind: if flavour.is_big { LONG8 } else { LONG }, bytes: number(place, word) });
-            values.extend(inner.encode(place, flavour, false));
+            let offset = values_at + values.len() as u64;
+            entries.insert(
+                *code,
+                Entry { kind: if flavour.is_bigtiff { LONG8 } else { LONG }, bytes: number(offset, word) },
+            );
+            values.extend(inner.encode(offset, flavour, false));
         }
         let mut table = number(count as u64, count_bytes);
         for (code, Entry { kind, mut bytes }) in entries {
             let count = bytes.len() as u64 / SIZES[usize::from(kind)];
             table.extend([number(code.into(), 2), number(kind.into(), 2), number(count, word)].concat());
             if bytes.len() > word {
-                let place = number(values_at + values.len() as u64, word);
-                values.extend(std::mem::replace(&mut bytes, place));
-                // Each value starts on a word.
+                let offset = number(values_at + values.len() as u64, word);
+                values.extend(std::mem::replace(&mut bytes, offset));
+                // TIFF requires each value to start at an even offset.
                 values.resize(values.len().next_multiple_of(2), 0);
             }
             bytes.resize(word, 0);

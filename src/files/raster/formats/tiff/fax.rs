@@ -1,4 +1,4 @@
-//! The rows of CCITT T.4 and T.6, from the `fax` crate's code words. White is 0.
+//! Decodes CCITT T.4 and T.6 fax compression, using the `fax` crate's code tables. White is 0.
 
 use std::convert::Infallible;
 
@@ -7,16 +7,17 @@ use fax::maps::{Mode, black, mode, white};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Coding {
-    /// Runs alone, with each row starting on a byte.
+    /// Modified Huffman run lengths, with each row starting on a byte boundary.
     Runs,
-    /// Each row follows an end-of-line code, and may then say that it refers to the row above.
+    /// T.4, in which each row follows an end-of-line code. If `allows_2d` is set, a bit then says whether the row is
+    /// coded relative to the one above.
     Group3 {
-        may_refer: bool,
+        allows_2d: bool,
     },
     Group4,
 }
 
-/// Zeros follow the last byte, since a code word is looked up by more bits than it has.
+/// A bit reader that pads the data with zeros, because looking up a code word reads more bits than it has.
 struct Bits<'a> {
     bytes: &'a [u8],
     at: usize,
@@ -48,6 +49,7 @@ impl Bits<'_> {
         Some(bit == 1)
     }
 
+    /// Reads one run length: any make-up codes, and then a terminating code, which is below 64.
     fn run(&mut self, is_black: bool) -> Option<usize> {
         let mut length = 0;
         loop {
@@ -59,8 +61,8 @@ impl Bits<'_> {
         }
     }
 
-    /// The places at which the colour changes.
-    fn plain_row(&mut self, width: usize) -> Option<Vec<usize>> {
+    /// Decodes a row of run lengths, and returns the positions at which the colour changes.
+    fn row_1d(&mut self, width: usize) -> Option<Vec<usize>> {
         let mut changes = Vec::new();
         let mut at = 0;
         while at < width {
@@ -70,9 +72,11 @@ impl Bits<'_> {
         Some(changes)
     }
 
-    fn referring_row(&mut self, width: usize, above: &[usize]) -> Option<Vec<usize>> {
+    /// Decodes a row that is coded relative to `above`. Both rows are lists of the positions at which the colour
+    /// changes.
+    fn row_2d(&mut self, width: usize, above: &[usize]) -> Option<Vec<usize>> {
         let mut changes: Vec<usize> = Vec::new();
-        // `None` is just before the first pixel.
+        // The position decoded so far (a0 in T.4). `None` is just before the first pixel.
         let mut reached = None;
         while reached < Some(width) {
             let further = above.partition_point(|change| Some(*change) <= reached);
@@ -97,24 +101,24 @@ impl Bits<'_> {
     }
 }
 
-/// Packed rows. `None` if the data is damaged or stops early.
+/// Decodes an image into rows of packed bits. Returns `None` if the data is damaged or truncated.
 pub fn decode(bytes: &[u8], coding: Coding, [width, height]: [usize; 2]) -> Option<Vec<u8>> {
     let mut bits = Bits { bytes, at: 0 };
     let mut packed = Vec::new();
     let mut changes = Vec::new();
     for _ in 0..height {
-        let mut refers = coding == Coding::Group4;
+        let mut is_2d = coding == Coding::Group4;
         match coding {
             Coding::Runs => bits.at = bits.at.next_multiple_of(8),
-            Coding::Group3 { may_refer } => {
+            Coding::Group3 { allows_2d } => {
                 if bits.peek(11)? == 0 {
                     while !bits.bit()? {}
                 }
-                refers = may_refer && !bits.bit()?;
+                is_2d = allows_2d && !bits.bit()?;
             }
             Coding::Group4 => {}
         }
-        changes = if refers { bits.referring_row(width, &changes)? } else { bits.plain_row(width)? };
+        changes = if is_2d { bits.row_2d(width, &changes)? } else { bits.row_1d(width)? };
         let mut row = vec![0; width.div_ceil(8)];
         for x in changes.chunks(2).flat_map(|run| run[0]..run.get(1).map_or(width, |end| width.min(*end))) {
             row[x / 8] |= 0x80 >> (x % 8);

@@ -1,4 +1,4 @@
-//! TIFF and BigTIFF, with GeoTIFF, and the stacks of ImageJ and OME.
+//! The TIFF and BigTIFF formats, including GeoTIFF and the stacks of ImageJ and OME.
 
 mod bands;
 mod chunks;

@@ -1,4 +1,4 @@
-//! What one directory's samples mean.
+//! Interprets one IFD: its colour model, channels, no-data value, orientation and other metadata.
 
 use ndarray::{Array2, Zip};
 
@@ -15,22 +15,22 @@ use crate::files::raster::meaning::Turn;
 use crate::files::raster::{Header, Kind};
 use crate::files::text::number;
 
-/// What is done to stored samples.
+/// The conversion from stored samples to colour channels.
 #[derive(Clone)]
 enum Colours {
     AsStored,
-    /// All the reds, then the greens, then the blues, from 0 to 255.
+    /// The colour map: all the reds, then the greens, then the blues, from 0 to 255.
     Palette(Vec<f64>),
-    /// The shares of red, green and blue in the luma, and each component's black and white.
+    /// The weights of red, green and blue in the luma, and each component's reference black and white.
     Ycbcr([f64; 3], [f64; 6]),
-    /// Half the range of a* and b*, and whether they are stored with a sign, in place of an offset.
+    /// Half the range of a* and b*, and whether they are stored as signed integers instead of with an offset.
     Lab(f64, bool),
 }
 
-/// What another TIFF takes over.
+/// The properties of an input page that a TIFF output reuses.
 #[derive(Clone)]
 pub struct Page {
-    /// The tags that still hold after filtering.
+    /// The tags that are still valid after filtering.
     pub kept: Directory,
     pub description: Description,
     pub photometric: u64,
@@ -59,14 +59,14 @@ fn check_tags(directory: &Directory) -> Result<()> {
 
 fn palette(directory: &Directory, chunks: &Chunks) -> Result<Vec<f64>> {
     let entries = directory.numbers(COLOUR_MAP);
-    let is_sound =
+    let is_valid =
         matches!(chunks.kind, Kind::Unsigned(bits @ ..=16) if entries.len() == 3 << bits) && chunks.samples == 1;
     ensure!(
-        is_sound,
+        is_valid,
         Unsupported,
         "this TIFF's ColorMap does not fit its samples; convert it with `gdal_translate -expand rgba FILE out.tif`"
     );
-    // Some writers give 8 bits where 16 are due.
+    // Some writers store 8-bit entries, although the specification requires 16 bits.
     let shift = if entries.iter().all(|entry| *entry < 256) { 0 } else { 8 };
     Ok(entries.iter().map(|entry| (entry >> shift) as f64).collect())
 }
@@ -75,11 +75,12 @@ fn colours(directory: &Directory, chunks: &Chunks, photometric: u64, description
     let is_unsigned = matches!(chunks.kind, Kind::Unsigned(8 | 16));
     Ok(match photometric {
         WHITE_IS_ZERO | BLACK_IS_ZERO | RGB | MASK | INKS => Colours::AsStored,
-        // ImageJ's table only displays measurements.
+        // In ImageJ the colour map is only a display table, and the samples are measurements.
         PALETTE if description.is_imagej() => Colours::AsStored,
         PALETTE => Colours::Palette(palette(directory, chunks)?),
         YCBCR if matches!(chunks.codec, Codec::Jpeg { .. }) && chunks.interleaved == 3 => Colours::AsStored,
         YCBCR if chunks.kind == Kind::U8 && chunks.samples == 3 => Colours::Ycbcr(
+            // The defaults are the luma weights of BT.601, as in TIFF 6.0, and the full 8-bit range.
             directory.floats(YCBCR_COEFFICIENTS).try_into().unwrap_or([0.299, 0.587, 0.114]),
             directory.floats(REFERENCE_LEVELS).try_into().unwrap_or([0.0, 255.0, 128.0, 255.0, 128.0, 255.0]),
         ),
@@ -89,30 +90,35 @@ fn colours(directory: &Directory, chunks: &Chunks, photometric: u64, description
         _ => {
             return Err(failure!(
                 Unsupported,
-                "this TIFF's PhotometricInterpretation {photometric} cannot be read with its samples; convert it with `magick FILE -colorspace sRGB out.tif`"
+                "this TIFF's PhotometricInterpretation {photometric} cannot be read with its samples; \
+                 convert it with `magick FILE -colorspace sRGB out.tif`"
             ));
         }
     })
 }
 
+/// Returns the tags that can be copied to the output, and notes those that cannot.
 fn kept_tags(directory: &Directory, header: &mut Header) -> Directory {
     let mut kept = directory.clone();
     let mut dropped = Vec::new();
     kept.entries.retain(|code, entry| {
-        // An unknown long number or block may hold places in the file, which would be wrong in another.
-        let may_point = matches!(entry.kind, BYTE | LONG | UNDEFINED | LONG8 | 13 | 18) && !PORTABLE.contains(code);
-        let is_stale = may_point || STATISTICS.contains(code) || (STK_PLANES - 1..=STK_PLANES + 2).contains(code);
-        if is_stale && !OF_THE_STORAGE.contains(code) {
+        // An unknown tag of one of these types may contain file offsets, which would be wrong in another file. Types 13
+        // and 18 are IFD and IFD8.
+        let may_have_offsets =
+            matches!(entry.kind, BYTE | LONG | UNDEFINED | LONG8 | 13 | 18) && !PORTABLE.contains(code);
+        let is_stale =
+            may_have_offsets || STATISTICS.contains(code) || (STK_PLANES - 1..=STK_PLANES + 2).contains(code);
+        if is_stale && !STORAGE_TAGS.contains(code) {
             dropped.push(if *code == SUB_IFDS { "330 (overviews)".into() } else { code.to_string() });
         }
-        !is_stale && !OF_THE_STORAGE.contains(code)
+        !is_stale && !STORAGE_TAGS.contains(code)
     });
     for inner in kept.inner.values_mut() {
-        // The maker's note, and the place of the interoperability directory.
+        // Drop MakerNote and the pointer to the Interoperability IFD.
         inner.entries.retain(|code, _| ![37500, 40965].contains(code));
     }
     if !dropped.is_empty() {
-        header.note(format!("these tags may not hold for the result, and are dropped: {}", dropped.join(", ")));
+        header.note(format!("these tags may be wrong for the result, and are dropped: {}", dropped.join(", ")));
     }
     header.extras.extend((!kept.inner.is_empty()).then(|| "EXIF data".into()));
     kept
@@ -143,11 +149,11 @@ fn no_data_of(directory: &Directory, first: &Directory) -> Result<Option<f64>> {
     let marker = directory.text(GDAL_NO_DATA).or(first.text(GDAL_NO_DATA)).filter(|text| !text.trim().is_empty());
     let Some(text) = marker else { return Ok(None) };
     number(&text).map(Some).ok_or_else(|| {
-        failure!(Malformed, "GDAL_NODATA is `{text:.24}`, which is not a number; mend it with `gdal_edit.py -a_nodata`")
+        failure!(Malformed, "GDAL_NODATA is `{text:.24}`, which is not a number; fix it with `gdal_edit.py -a_nodata`")
     })
 }
 
-/// Pixels to an inch.
+/// Returns the resolution in pixels per inch.
 fn resolution_of(directory: &Directory) -> Option<[f64; 2]> {
     let inches = match directory.number(RESOLUTION_UNIT) {
         None | Some(2) => 1.0,
@@ -160,8 +166,9 @@ fn resolution_of(directory: &Directory) -> Option<[f64; 2]> {
     }
 }
 
+/// Applies the Orientation tag to `header`, and returns the transform that makes the samples upright.
 fn turn_upright(header: &mut Header, directory: &Directory) -> Turn {
-    // A map is placed by its georeference, and GDAL reads it as it is stored.
+    // Ignore the orientation of a georeferenced image, as GDAL does, because the georeference already places it.
     let turn = directory
         .number(ORIENTATION)
         .filter(|_| header.georeference.is_none())
@@ -177,7 +184,8 @@ fn turn_upright(header: &mut Header, directory: &Directory) -> Turn {
 }
 
 impl Page {
-    /// `first` is the file's first directory, which speaks for all.
+    /// Interprets `directory`. `first` is the file's first IFD, whose description and no-data value apply to every
+    /// page.
     pub fn read(directory: &Directory, first: &Directory, chunks: &Chunks) -> Result<(Self, Header)> {
         check_tags(directory)?;
         let description = Description::of(first);
@@ -214,9 +222,9 @@ impl Page {
         header.icc_profile = directory.entries.get(&ICC_PROFILE).map(|entry| entry.bytes.clone());
         header.sampling = description.sampling(first);
         header.resolution = resolution_of(directory);
-        geo::read_place(directory, &mut header);
+        geo::read_georeference(directory, &mut header);
         geo::read_scales(directory, &mut header)?;
-        description.inform(&mut header)?;
+        description.update_header(&mut header)?;
 
         let mut kept = kept_tags(directory, &mut header);
         let is_converted = is_expanded || photometric == YCBCR;
@@ -244,18 +252,18 @@ impl Page {
         Ok((page, header))
     }
 
-    /// The number of bands that are multiplied by the opacity, if any are.
+    /// Returns the number of bands that are premultiplied by alpha, or `None` if the alpha is not premultiplied.
     pub fn premultiplied_bands(&self, count: usize) -> Option<usize> {
         (self.extra_samples.iter().find(|kind| **kind != 0) == Some(&PREMULTIPLIED))
             .then(|| count - self.extra_samples.len())
     }
 
-    /// Whether the stored samples are the header's channels, with nothing to interpret or to turn.
+    /// Whether the stored samples are already the header's channels, with no colour conversion or reorientation.
     pub fn is_as_stored(&self, count: usize) -> bool {
         matches!(self.colours, Colours::AsStored) && self.premultiplied_bands(count).is_none() && self.turn.is_none()
     }
 
-    /// From stored samples to the header's channels.
+    /// Converts stored samples to the header's channels, in place.
     pub fn interpret<T: Sample>(&self, planes: &mut [Array2<T>], header: &Header) {
         match (&self.colours, &mut *planes) {
             (Colours::Lab(half, is_signed), [_, chroma @ ..]) => {
@@ -266,7 +274,7 @@ impl Page {
             }
             (Colours::Palette(_) | Colours::Ycbcr(..), [red, green, blue]) => {
                 Zip::from(red).and(green).and(blue).for_each(|r, g, b| {
-                    [*r, *g, *b] = self.light([r.widened(), g.widened(), b.widened()]).map(T::of);
+                    [*r, *g, *b] = self.to_rgb([r.widened(), g.widened(), b.widened()]).map(T::of);
                 })
             }
             _ => {}
@@ -285,7 +293,8 @@ impl Page {
         }
     }
 
-    fn light(&self, stored: [f64; 3]) -> [f64; 3] {
+    /// Converts a palette index or a YCbCr triple to RGB.
+    fn to_rgb(&self, stored: [f64; 3]) -> [f64; 3] {
         match &self.colours {
             Colours::Palette(_) if Some(stored[0]) == self.no_data => [f64::NAN; 3],
             Colours::Palette(entries) => [0, 1, 2].map(|channel| {

@@ -1,4 +1,4 @@
-//! Reads a TIFF's pages, a strip or a row of tiles at a time.
+//! Reads a TIFF's pages, one strip or one row of tiles at a time.
 
 use std::ops::Range;
 
@@ -22,11 +22,12 @@ pub fn is_in(head: &[u8]) -> bool {
     [b"II*\0", b"MM\0*", b"II+\0", b"MM\0+"].iter().any(|magic| head.starts_with(*magic))
 }
 
+/// The IFDs of a file, sorted into pages and masks.
 struct Contents {
     source: Source,
-    /// Each page, and its mask with the file that holds that.
+    /// Each page's IFD, and any mask's IFD with the file that contains it.
     pages: Vec<(Directory, Option<(Directory, Source)>)>,
-    /// More than there are directories, where the pages simply follow the first.
+    /// The number of pages. It exceeds the number of IFDs if the later pages simply follow the first in the file.
     count: usize,
     page_axes: Vec<PageAxis>,
     has_overviews: bool,
@@ -34,10 +35,11 @@ struct Contents {
 
 struct TiffReader {
     contents: Contents,
-    shown: Shown,
+    current: CurrentPage,
 }
 
-struct Shown {
+/// The page that is being read.
+struct CurrentPage {
     header: Header,
     page: Page,
     chunks: Chunks,
@@ -67,14 +69,14 @@ impl Contents {
                 ensure!(
                     chunks.is_plain(),
                     Malformed,
-                    "its description counts {} images, and it holds one; it is cut short",
+                    "its description lists {} images, but it contains one; it is cut short",
                     contents.count
                 );
-                source.check_holds(chunks.starts[0], chunks.page_bytes().saturating_mul(contents.count as u64))?;
+                source.check_contains(chunks.starts[0], chunks.page_bytes().saturating_mul(contents.count as u64))?;
             }
-            let beside = appended(&source.path, ".msk");
-            if mask.is_none() && beside.is_file() {
-                *mask = about(&beside, || mask_file(&beside))?;
+            let mask_path = appended(&source.path, ".msk");
+            if mask.is_none() && mask_path.is_file() {
+                *mask = about(&mask_path, || mask_file(&mask_path))?;
             }
         }
         let (first, _) = &contents.pages[0];
@@ -83,7 +85,7 @@ impl Contents {
         Ok(contents)
     }
 
-    fn show(&self, index: usize) -> Result<Shown> {
+    fn open_page(&self, index: usize) -> Result<CurrentPage> {
         let (first, _) = &self.pages[0];
         let (directory, mask) = self.pages.get(index).unwrap_or(&self.pages[0]);
         let mut chunks = Chunks::new(directory, &self.source)?;
@@ -115,14 +117,14 @@ impl Contents {
         header.keep(page.clone());
         let has_pixels = header.has_plain_pixels() && page.is_as_stored(header.count) && chunks.has_pixels();
         let bands = has_pixels.then(|| Bands::new(chunks.clone(), self.source.clone()));
-        Ok(Shown { header, page, chunks, mask, bands })
+        Ok(CurrentPage { header, page, chunks, mask, bands })
     }
 }
 
-/// GDAL's own, beside the image.
+/// Opens GDAL's external `.msk` file, and returns its first IFD.
 fn mask_file(path: &std::path::Path) -> Result<Option<(Directory, Source)>> {
     let source = Source::open(path, |head| {
-        ensure!(is_in(head), Malformed, "a mask must be a TIFF; move it away");
+        ensure!(is_in(head), Malformed, "a mask must be a TIFF; move or delete this file");
         Ok(())
     })?;
     Ok(directory::read_all(&source)?.into_iter().next().map(|directory| (directory, source)))
@@ -130,12 +132,12 @@ fn mask_file(path: &std::path::Path) -> Result<Option<(Directory, Source)>> {
 
 pub fn open(source: Source, _: &ReadOptions) -> Result<Box<dyn Reader>> {
     let contents = Contents::read(source)?;
-    Ok(Box::new(TiffReader { shown: contents.show(0)?, contents }))
+    Ok(Box::new(TiffReader { current: contents.open_page(0)?, contents }))
 }
 
 impl TiffReader {
     fn stored_rows(&self, rows: Range<usize>) -> Result<Raster> {
-        let Shown { header, page, chunks, mask, .. } = &self.shown;
+        let CurrentPage { header, page, chunks, mask, .. } = &self.current;
         let stored = Header { size: chunks.size, ..header.clone() };
         let mut planes = stored.blank(rows.len());
         chunks.read(&self.contents.source, &rows, page.no_data.unwrap_or(0.0), &mut planes)?;
@@ -154,20 +156,20 @@ impl TiffReader {
 
 impl Reader for TiffReader {
     fn header(&self) -> &Header {
-        &self.shown.header
+        &self.current.header
     }
 
     fn header_mut(&mut self) -> &mut Header {
-        &mut self.shown.header
+        &mut self.current.header
     }
 
     fn turn_to(&mut self, page: usize) -> Result<()> {
-        self.shown = self.contents.show(page)?;
+        self.current = self.contents.open_page(page)?;
         Ok(())
     }
 
     fn rows(&mut self, rows: Range<usize>) -> Result<Raster> {
-        let Shown { header, page, chunks, .. } = &self.shown;
+        let CurrentPage { header, page, chunks, .. } = &self.current;
         if page.turn.is_none() {
             return self.stored_rows(rows);
         }
@@ -176,11 +178,11 @@ impl Reader for TiffReader {
     }
 
     fn pixels(&self) -> Option<&dyn Pixels> {
-        self.shown.bands.as_ref().map(|bands| bands as &dyn Pixels)
+        self.current.bands.as_ref().map(|bands| bands as &dyn Pixels)
     }
 
     fn working_bytes(&self) -> usize {
-        let Shown { header, page, chunks, .. } = &self.shown;
+        let CurrentPage { header, page, chunks, .. } = &self.current;
         chunks.working_bytes() + if page.turn.is_none() { 0 } else { 2 * header.bytes_in_memory() as usize }
     }
 }

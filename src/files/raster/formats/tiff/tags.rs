@@ -1,4 +1,4 @@
-//! The numbers of the tags, and of the values that they take.
+//! The numbers of TIFF's tags, and the codes of their values.
 
 pub const SUBFILE: u16 = 254;
 pub const WIDTH: u16 = 256;
@@ -49,8 +49,9 @@ pub const DNG_VERSION: u16 = 50706;
 pub const IMAGEJ_COUNTS: u16 = 50838;
 pub const IMAGEJ_METADATA: u16 = 50839;
 
-/// These say how the samples are stored, and are written anew.
-pub const OF_THE_STORAGE: [u16; 32] = [
+/// Tags that describe how the samples are stored. They are never copied from the input, since the writer sets those
+/// that it needs.
+pub const STORAGE_TAGS: [u16; 32] = [
     255,
     WIDTH,
     HEIGHT,
@@ -84,15 +85,17 @@ pub const OF_THE_STORAGE: [u16; 32] = [
     ICC_PROFILE,
     GDAL_NO_DATA,
 ];
-/// The least and the greatest sample, which filtering outdates.
+/// The tags for the minimum and maximum sample value, which filtering makes wrong.
 pub const STATISTICS: [u16; 4] = [280, 281, 340, 341];
-/// These are blocks of bytes or long numbers that hold no places in the file: XMP, IPTC and ImageJ's among them.
+/// Tags of byte or long type that are known to contain no file offsets, and so can be copied. 700 is XMP, and 33723 is
+/// IPTC.
 pub const PORTABLE: [u16; 5] = [SUBFILE, 700, 33723, IMAGEJ_COUNTS, IMAGEJ_METADATA];
 
-/// Bits of [`SUBFILE`].
+/// This and the next constant are bits of [`SUBFILE`].
 pub const IS_OVERVIEW: u64 = 1;
 pub const IS_MASK: u64 = 4;
 
+/// The constants from here to `ICC_LAB` are values of [`PHOTOMETRIC`].
 pub const WHITE_IS_ZERO: u64 = 0;
 pub const BLACK_IS_ZERO: u64 = 1;
 pub const RGB: u64 = 2;
@@ -103,10 +106,11 @@ pub const YCBCR: u64 = 6;
 pub const CIE_LAB: u64 = 8;
 pub const ICC_LAB: u64 = 9;
 
+/// This and the next two constants are values of [`COMPRESSION`].
 pub const UNCOMPRESSED: u64 = 1;
 pub const JPEG: u64 = 7;
 pub const DEFLATE: u64 = 8;
 
-/// Values of [`EXTRA_SAMPLES`].
+/// This and the next constant are the values of [`EXTRA_SAMPLES`] for associated and unassociated alpha.
 pub const PREMULTIPLIED: u64 = 1;
 pub const STRAIGHT: u64 = 2;

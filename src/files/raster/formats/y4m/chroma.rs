@@ -1,10 +1,12 @@
-//! Between subsampled chroma and chroma of the luma's size.
+//! Converts chroma between its subsampled size and the size of the luma.
 //!
-//! Shrinking takes the mean over each sample's pixels. Enlarging keeps that mean, so a copy is exact.
+//! Downsampling takes the mean of the pixels that each sample covers. Upsampling preserves that mean, so a round trip
+//! is exact.
 
 use ndarray::{Array2, ArrayView2, Zip};
 
-/// For each stored sample along an axis, the pixels that it covers. In interlaced video, each field has its own rows.
+/// Returns the pixels that each chroma sample covers along an axis. In interlaced video, a sample covers the rows of
+/// one field only.
 fn footprints(pixels: usize, factor: usize, is_interlaced: bool) -> Vec<Vec<usize>> {
     let count = pixels.div_ceil(factor);
     let fields = if is_interlaced && factor > 1 && pixels.is_multiple_of(2 * factor) { 2 } else { 1 };
@@ -15,7 +17,8 @@ fn footprints(pixels: usize, factor: usize, is_interlaced: bool) -> Vec<Vec<usiz
     (0..count).map(footprint).collect()
 }
 
-/// Each sample becomes a straight line over its pixels, with the slope between its neighbours in the same field.
+/// Upsamples vertically. Each sample becomes a linear ramp over its pixels, whose slope is the central difference of
+/// its neighbours in the same field.
 fn with_more_rows(plane: ArrayView2<f32>, pixels: usize, factor: usize, is_interlaced: bool) -> Array2<f32> {
     let footprints = footprints(pixels, factor, is_interlaced);
     let fields = footprints[0].get(1).copied().unwrap_or(1);
@@ -25,9 +28,9 @@ fn with_more_rows(plane: ArrayView2<f32>, pixels: usize, factor: usize, is_inter
         let after = Some(sample + fields).filter(|after| *after < footprints.len()).unwrap_or(sample);
         let [before, own, after] = [before, sample, after].map(|index| plane.row(index));
         for (step, pixel) in footprint.iter().enumerate() {
-            let lever = (step as f32 - (footprint.len() - 1) as f32 / 2.0) / (2 * factor) as f32;
+            let weight = (step as f32 - (footprint.len() - 1) as f32 / 2.0) / (2 * factor) as f32;
             let line = Zip::from(result.row_mut(*pixel)).and(own).and(before).and(after);
-            line.for_each(|value, own, before, after| *value = own + lever * (after - before));
+            line.for_each(|value, own, before, after| *value = own + weight * (after - before));
         }
     }
     result

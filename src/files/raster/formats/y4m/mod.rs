@@ -1,6 +1,7 @@
-//! YUV4MPEG2, the uncompressed video that ffmpeg and most encoders read and write.
+//! The YUV4MPEG2 format, the uncompressed video that ffmpeg and most encoders read and write.
 //!
-//! In memory the chroma has the luma's size, and is centred on zero. The `y4m` crate is not used, since it lacks 16 bits.
+//! In memory, the chroma has the size of the luma and is centred on zero. The `y4m` crate is not used, because it does
+//! not support 16-bit samples.
 
 mod chroma;
 mod reader;

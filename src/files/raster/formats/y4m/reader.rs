@@ -1,4 +1,4 @@
-//! Finds the frames, and decodes one at a time.
+//! Reads Y4M video. It locates all the frames first, and then decodes one at a time.
 
 use std::ops::Range;
 
@@ -14,13 +14,14 @@ use crate::files::raster::{Header, ReadOptions, Reader, check_fits};
 use crate::files::source::Source;
 
 pub const FRAME: &[u8] = b"FRAME";
+/// How far to search for the end of a frame header. It is a generous limit, since most are just `FRAME`.
 const LONGEST_FRAME_HEADER: u64 = 256;
 
 struct VideoReader {
     source: Source,
     header: Header,
     stream: StreamHeader,
-    /// Where each frame's samples start.
+    /// The file offset of each frame's samples.
     starts: Vec<u64>,
     page: usize,
 }

@@ -1,4 +1,4 @@
-//! The first line of a stream.
+//! Parses and formats the stream header, which is the first line of a Y4M file.
 
 use std::fmt;
 
@@ -8,43 +8,46 @@ use crate::files::raster::Kind;
 
 pub const MAGIC: &str = "YUV4MPEG2 ";
 pub const FULL_RANGE: &str = "XCOLORRANGE=FULL";
-/// Each way to sample colour, with the luma samples for each chroma sample along x and y.
+/// Each chroma subsampling scheme, with its number of luma samples per chroma sample along x and y.
 const SUBSAMPLINGS: [(&str, [usize; 2]); 4] = [("420", [2, 2]), ("422", [2, 1]), ("444", [1, 1]), ("411", [4, 1])];
 
 #[derive(Clone)]
 pub struct StreamHeader {
     pub size: [usize; 2],
-    /// Frames a second, as a fraction.
+    /// The frames per second, as a numerator and a denominator.
     pub rate: [u64; 2],
-    /// A pixel's width and height. Zeros mean that they are not known.
+    /// The pixel aspect ratio, as a width and a height. Zeros mean that it is unknown.
     pub aspect: [u64; 2],
-    /// `p`, `t`, `b`, `m` or `?`.
+    /// The interlacing: `p` (progressive), `t` (top field first), `b` (bottom field first), `m` (mixed) or `?`
+    /// (unknown).
     pub interlacing: String,
-    /// `mono`, or one of the [`SUBSAMPLINGS`].
+    /// The chroma sampling: `mono`, or the name of one of the [`SUBSAMPLINGS`].
     pub sampling: String,
-    /// What follows that in 8 bits, such as `mpeg2` or `alpha`.
+    /// The rest of the name of an 8-bit colour space, such as `mpeg2` or `alpha`.
     pub variant: String,
     pub bits: u8,
     pub extensions: Vec<String>,
 }
 
 fn fraction(text: &str) -> Option<[u64; 2]> {
-    let (above, below) = text.split_once(':')?;
-    Some([above.parse::<u32>().ok()?.into(), below.parse::<u32>().ok()?.into()])
+    let (numerator, denominator) = text.split_once(':')?;
+    Some([numerator.parse::<u32>().ok()?.into(), denominator.parse::<u32>().ok()?.into()])
 }
 
-/// A fraction times a `factor`, which is itself a ratio of small whole numbers.
-pub fn scaled([above, below]: [u64; 2], factor: f64) -> [u64; 2] {
+/// Multiplies a fraction by `factor`, which should be a ratio of small integers, and reduces the result to lowest
+/// terms.
+pub fn scaled([numerator, denominator]: [u64; 2], factor: f64) -> [u64; 2] {
+    // The search limit is an arbitrary bound, well above the 1001 of NTSC rates. Other factors are rounded.
     const LARGEST_DENOMINATOR: u64 = 1 << 14;
     let is_whole = |times: &u64| (factor * *times as f64 - (factor * *times as f64).round()).abs() < 1e-9;
     let times = (1..LARGEST_DENOMINATOR).find(is_whole).unwrap_or(LARGEST_DENOMINATOR);
-    let mut parts = [above.saturating_mul((factor * times as f64).round() as u64), below * times];
+    let mut parts = [numerator.saturating_mul((factor * times as f64).round() as u64), denominator * times];
     let [mut divisor, mut rest] = parts;
     while rest > 0 {
         [divisor, rest] = [rest, divisor % rest];
     }
     parts = parts.map(|part| part / divisor.max(1));
-    // Readers take each part for a signed number of 32 bits.
+    // Other programs read each part as a signed 32-bit integer, so scale both down to fit.
     let excess = parts[0].max(parts[1]).div_ceil(i32::MAX as u64).max(1);
     parts.map(|part| part.div_ceil(excess))
 }
@@ -63,7 +66,7 @@ impl StreamHeader {
         }
     }
 
-    /// `line` is without its magic word and its line feed.
+    /// Parses a header `line`, given without its magic word and its line feed.
     pub fn parse(line: &str) -> Result<Self> {
         let mut header = Self::new([0; 2], "420", 8);
         for word in line.split_ascii_whitespace() {
@@ -76,7 +79,7 @@ impl StreamHeader {
                 "A" => header.aspect = fraction(value).ok_or_else(damaged)?,
                 "I" => header.interlacing = value.into(),
                 "C" => header.read_colour_space(value)?,
-                // It repeats the colour space, which may change.
+                // Drop this extension, because it repeats the colour space, which may change in the output.
                 _ if word.starts_with("XYSCSS=") => {}
                 _ => header.extensions.push(word.into()),
             }
@@ -105,7 +108,7 @@ impl StreamHeader {
         Kind::Unsigned(self.bits)
     }
 
-    /// `None` for grey video.
+    /// Returns the number of luma samples per chroma sample along x and y, or `None` for grey video.
     pub fn subsampling(&self) -> Option<[usize; 2]> {
         SUBSAMPLINGS.into_iter().find(|(name, _)| *name == self.sampling).map(|(_, factors)| factors)
     }
@@ -122,12 +125,12 @@ impl StreamHeader {
         if self.extensions.iter().any(|word| word == FULL_RANGE) { VideoRange::Full } else { VideoRange::Limited }
     }
 
-    /// The stored value of no colour.
+    /// Returns the stored chroma value that means no colour, which is half the range.
     pub fn neutral(&self) -> f64 {
         f64::from(1 << (self.bits - 1))
     }
 
-    /// The `[width, height]` of each stored plane.
+    /// Returns the `[width, height]` of each stored plane.
     pub fn plane_sizes(&self) -> Vec<[usize; 2]> {
         let chroma = self.subsampling().map(|factors| [0, 1].map(|axis| self.size[axis].div_ceil(factors[axis])));
         [Some(self.size), chroma, chroma, self.has_alpha().then_some(self.size)].into_iter().flatten().collect()

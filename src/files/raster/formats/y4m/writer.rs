@@ -1,4 +1,4 @@
-//! Writes video as it came, or makes video of grey or of red, green and blue.
+//! Writes Y4M video. A Y4M input keeps its own format, and grey or RGB pictures are converted.
 
 use ndarray::Array2;
 
@@ -12,7 +12,8 @@ use crate::files::raster::encoding::{Encoder, Storage};
 use crate::files::raster::formats::output::Output;
 use crate::files::raster::{Header, Kind};
 
-/// The frame rates that are taken over from another format, in frames a second.
+/// The range of frames per second that is accepted from another format. It is a judgement of what can be played as
+/// video, which excludes a time-lapse series.
 const USABLE_RATES: std::ops::RangeInclusive<f64> = 1.0..=1000.0;
 
 fn bits_for(output: &Output) -> Result<u8> {
@@ -27,23 +28,23 @@ fn bits_for(output: &Output) -> Result<u8> {
     }
 }
 
-fn like_the_input(own: &StreamHeader, header: &Header, bits: u8) -> StreamHeader {
+fn updated_stream_header(own: &StreamHeader, header: &Header, bits: u8) -> StreamHeader {
     let mut stream = StreamHeader { size: header.size, bits, ..own.clone() };
     if let Some(retiming) = header.retiming {
         stream.rate = scaled(own.rate, retiming.stretch.recip());
     }
     stream.aspect = scaled(own.aspect, header.stretch[0] / header.stretch[1]);
-    // Resampling down the rows mixes the fields too.
+    // Vertical resampling also mixes the two fields, so the result is progressive.
     if header.effects.deinterlaces || header.stretch[1] != 1.0 {
         stream.interlacing = "p".into();
     } else if own.interlacing == "m" {
-        // Mixed interlacing is stated for each frame, and those statements are not kept.
+        // Mixed interlacing is specified in the frame headers, which are not copied.
         stream.interlacing = "?".into();
     }
     stream
 }
 
-fn anew(output: &mut Output, bits: u8) -> Result<StreamHeader> {
+fn new_stream_header(output: &mut Output, bits: u8) -> Result<StreamHeader> {
     let header = output.header;
     ensure!(
         [1, 3].contains(&header.colours()) && header.channels.ink == Ink::Light,
@@ -57,7 +58,7 @@ fn anew(output: &mut Output, bits: u8) -> Result<StreamHeader> {
     let rate = time.and_then(|axis| axis.spacing.as_ref()?.step_in("s")).map(f64::recip);
     match rate.filter(|rate| USABLE_RATES.contains(rate)) {
         Some(rate) => stream.rate = scaled([1, 1], rate),
-        None => output.encoder.note("the video is given 25 frames a second"),
+        None => output.encoder.note("the video is given 25 frames per second"),
     }
     if !is_grey {
         output.encoder.note("red, green and blue became luma and chroma, by BT.601 in the limited range");
@@ -68,14 +69,14 @@ fn anew(output: &mut Output, bits: u8) -> Result<StreamHeader> {
     Ok(stream)
 }
 
-/// The stored planes of a frame of video.
-fn of_video(frame: &Raster, stream: &StreamHeader, storage: &Storage, encoder: &mut Encoder) -> Vec<Vec<f64>> {
+/// Returns the stored planes of a frame that is already luma and chroma.
+fn planes_from_video(frame: &Raster, stream: &StreamHeader, storage: &Storage, encoder: &mut Encoder) -> Vec<Vec<f64>> {
     let planes = f32::from_planes(frame.clone().with_precision(false).planes);
     let stored = |(index, plane): (usize, Array2<f32>)| {
         if index == 0 {
             return encoder.all(&Raster::new(vec![plane], Channels::default()), storage);
         }
-        // An offset or a stretch is meant for the luma alone.
+        // The user's offset and rescaling apply only to the luma.
         let (values, neutral) = match stream.subsampling().filter(|_| index < 3) {
             Some(factors) => (chroma::shrunk(plane.view(), factors, stream.is_interlaced()), stream.neutral()),
             None => (plane, 0.0),
@@ -86,8 +87,13 @@ fn of_video(frame: &Raster, stream: &StreamHeader, storage: &Storage, encoder: &
     planes.into_iter().take(stream.plane_sizes().len()).enumerate().map(stored).collect()
 }
 
-/// The stored planes of a frame of grey, or of red, green and blue.
-fn of_light(frame: &Raster, stream: &StreamHeader, storage: &Storage, encoder: &mut Encoder) -> Vec<Vec<f64>> {
+/// Returns the stored planes of a grey or RGB frame.
+fn planes_from_grey_or_rgb(
+    frame: &Raster,
+    stream: &StreamHeader,
+    storage: &Storage,
+    encoder: &mut Encoder,
+) -> Vec<Vec<f64>> {
     let values = encoder.all(frame, storage);
     let pixels = values.chunks_exact(frame.count());
     if frame.colours() == 1 {
@@ -110,21 +116,22 @@ pub fn write(output: &mut Output) -> Result<()> {
         "Y4M holds opacity only in 8 bits; drop --type, or write a TIFF"
     );
     let stream = match own {
-        Some(own) => like_the_input(own, header, bits),
-        None => anew(output, bits)?,
+        Some(own) => updated_stream_header(own, header, bits),
+        None => new_stream_header(output, bits)?,
     };
     let mut storage = Storage::new(stream.kind(), header);
     storage.no_data = None;
     storage.opacity_band = None;
     storage.gain = match own.filter(|own| own.subsampling().is_some() && own.range() == VideoRange::Limited) {
-        // The limited range has the same levels in any depth, but for a shift.
+        // In the limited range, the levels at different bit depths differ by an exact power of two.
         Some(own) => stream.neutral() / own.neutral(),
         None => header.channels.white.map_or(1.0, |white| (2.0 * stream.neutral() - 1.0) / white),
     };
-    let planes_of = if matches!(header.channels.ink, Ink::Video(_)) { of_video } else { of_light };
+    let planes_of =
+        if matches!(header.channels.ink, Ink::Video(_)) { planes_from_video } else { planes_from_grey_or_rgb };
     output.file.write_all(stream.to_string().as_bytes())?;
     for page in 0..header.pages {
-        output.turn_to_like(page)?;
+        output.turn_to_matching(page)?;
         output.whole(|_, frame, encoder| {
             let mut bytes = [FRAME, b"\n"].concat();
             for plane in planes_of(frame, &stream, &storage, encoder) {

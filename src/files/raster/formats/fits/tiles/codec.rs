@@ -1,4 +1,4 @@
-//! From one tile's bytes to its values.
+//! Decompresses one tile, and restores its floats if they were quantised.
 
 use std::io::Read;
 
@@ -12,16 +12,19 @@ use crate::files::gzip;
 use crate::files::raster::Kind;
 use crate::files::raster::formats::fits::cards::Cards;
 
-/// With SUBTRACTIVE_DITHER_2, this integer stands for exactly zero.
+/// With SUBTRACTIVE_DITHER_2, this reserved integer means exactly zero.
 const ZERO: f64 = -2_147_483_646.0;
-const USUAL_BLOCK: usize = 32;
-const LARGEST_BLOCK: usize = 1 << 16;
-const USUAL_BYTES: usize = 4;
+/// The standard's default for BLOCKSIZE, the number of pixels in a block of Rice codes.
+const DEFAULT_BLOCK: usize = 32;
+/// A generous cap on BLOCKSIZE, in case the header is damaged.
+const MAX_BLOCK: usize = 1 << 16;
+/// The standard's default for BYTEPIX, the number of bytes per pixel before Rice coding.
+const DEFAULT_BYTES: usize = 4;
 
-enum Packing {
+enum Compression {
     None,
     Gzip,
-    /// The first bytes of all samples come first, then the second bytes, and so on.
+    /// Gzip after a byte shuffle: the first bytes of all samples come first, then the second bytes, and so on.
     ShuffledGzip,
     Rice {
         block: usize,
@@ -36,25 +39,28 @@ enum Quantising {
     Dithered { seed: usize, keeps_zero: bool },
 }
 
+/// The compression and quantisation settings of an image, from its header.
 pub struct Codec {
-    packing: Packing,
+    compression: Compression,
     quantising: Quantising,
     holds_floats: bool,
-    /// These cards serve every tile where the table has no column of the same name.
+    /// ZSCALE, ZZERO and ZBLANK from the header. Each applies to every tile, unless the table has a column of that
+    /// name.
     scale: Option<f64>,
     zero: Option<f64>,
     blank: Option<f64>,
 }
 
-/// Unpacks at most `most` bytes. Some writers use zlib's wrapping in place of gzip's.
-fn gunzipped(bytes: &[u8], most: usize) -> Option<Vec<u8>> {
+/// Decompresses `bytes`, or returns `None` if they are damaged or expand to more than `max_bytes`. Some writers use a
+/// zlib wrapper instead of gzip's, so both are accepted.
+fn gunzipped(bytes: &[u8], max_bytes: usize) -> Option<Vec<u8>> {
     let decoder: Box<dyn Read> =
         if gzip::is_in(bytes) { Box::new(GzDecoder::new(bytes)) } else { Box::new(ZlibDecoder::new(bytes)) };
     let mut plain = Vec::new();
-    decoder.take(most as u64 + 1).read_to_end(&mut plain).ok().filter(|length| *length <= most).map(|_| plain)
+    decoder.take(max_bytes as u64 + 1).read_to_end(&mut plain).ok().filter(|length| *length <= max_bytes).map(|_| plain)
 }
 
-/// The type of the samples follows from their size.
+/// Decodes `count` big-endian samples. Their type is inferred from the number of bytes per sample.
 fn plain_values(bytes: &[u8], count: usize, are_floats: bool) -> Option<Vec<f64>> {
     let kind = match (bytes.len() / count, are_floats) {
         (1, false) => Kind::U8,
@@ -90,13 +96,13 @@ impl Codec {
             let number = (1..10).find(|number| cards.text(&format!("ZNAME{number}")) == Some(name))?;
             cards.count(&format!("ZVAL{number}")).ok()
         };
-        let packing = match cards.text("ZCMPTYPE").unwrap_or_default() {
-            "NOCOMPRESS" => Packing::None,
-            "GZIP_1" => Packing::Gzip,
-            "GZIP_2" => Packing::ShuffledGzip,
-            "RICE_1" | "RICE_ONE" => Packing::Rice {
-                block: parameter("BLOCKSIZE").unwrap_or(USUAL_BLOCK).clamp(1, LARGEST_BLOCK),
-                bytes: parameter("BYTEPIX").unwrap_or(USUAL_BYTES),
+        let compression = match cards.text("ZCMPTYPE").unwrap_or_default() {
+            "NOCOMPRESS" => Compression::None,
+            "GZIP_1" => Compression::Gzip,
+            "GZIP_2" => Compression::ShuffledGzip,
+            "RICE_1" | "RICE_ONE" => Compression::Rice {
+                block: parameter("BLOCKSIZE").unwrap_or(DEFAULT_BLOCK).clamp(1, MAX_BLOCK),
+                bytes: parameter("BYTEPIX").unwrap_or(DEFAULT_BYTES),
             },
             other => {
                 return Err(failure!(
@@ -120,10 +126,10 @@ impl Codec {
         };
         let [scale, zero, blank] = ["ZSCALE", "ZZERO", "ZBLANK"].map(|name| cards.number(name));
         let holds_floats = cards.number("ZBITPIX").is_some_and(|bits| bits < 0.0);
-        Ok(Self { packing, quantising, holds_floats, scale, zero, blank })
+        Ok(Self { compression, quantising, holds_floats, scale, zero, blank })
     }
 
-    /// The `count` values of the tile in this `row` of the table, with NaN for those that are blank.
+    /// Returns the `count` values of the tile in this `row` of the table, with NaN for blank pixels.
     pub fn unpack(&self, table: &Table, row: usize, count: usize) -> Result<Vec<f64>> {
         let values = if let Some((packed, _)) = table.array("COMPRESSED_DATA", row)? {
             let is_quantised = self.holds_floats && self.quantising != Quantising::None;
@@ -139,7 +145,7 @@ impl Codec {
                 values
             })
         } else if let Some((packed, _)) = table.array("GZIP_COMPRESSED_DATA", row)? {
-            // A tile that could not be quantised, such as a flat one.
+            // This column is used for a tile that could not be quantised, such as a constant one.
             gunzipped(&packed, 8 * count).and_then(|bytes| plain_values(&bytes, count, self.holds_floats))
         } else {
             table.array("UNCOMPRESSED_DATA", row)?.map(|(bytes, kind)| values(&bytes, kind))
@@ -149,11 +155,13 @@ impl Codec {
     }
 
     fn decompressed(&self, packed: &[u8], count: usize, are_floats: bool) -> Option<Vec<f64>> {
-        let bytes = match self.packing {
-            Packing::Rice { block, bytes } => return rice_values(packed, count, block, bytes).filter(|_| !are_floats),
-            Packing::None => packed.to_vec(),
-            Packing::Gzip => gunzipped(packed, 8 * count)?,
-            Packing::ShuffledGzip => {
+        let bytes = match self.compression {
+            Compression::Rice { block, bytes } => {
+                return rice_values(packed, count, block, bytes).filter(|_| !are_floats);
+            }
+            Compression::None => packed.to_vec(),
+            Compression::Gzip => gunzipped(packed, 8 * count)?,
+            Compression::ShuffledGzip => {
                 let shuffled = gunzipped(packed, 8 * count)?;
                 let size = shuffled.len() / count;
                 (0..size * count).map(|at| shuffled[at % size * count + at / size]).collect()
@@ -162,6 +170,7 @@ impl Codec {
         plain_values(&bytes, count, are_floats)
     }
 
+    /// Converts quantised integers back to floats, and subtracts any dither.
     fn restore_floats(&self, values: &mut [f64], row: usize, scale: f64, zero: f64) {
         let Quantising::Dithered { seed, keeps_zero } = self.quantising else {
             return values.iter_mut().for_each(|value| *value = *value * scale + zero);

@@ -1,19 +1,20 @@
-//! The pseudo-random numbers that were added to floats before they were quantised.
+//! The pseudo-random dither that was added to floats before they were quantised.
 
 use std::sync::LazyLock;
 
+/// The length of the dither sequence, which the FITS standard fixes.
 const COUNT: usize = 10_000;
-/// A tile starts among the first this many numbers.
+/// Each run of dither values starts at an index below this, as the standard specifies.
 const STARTS: f32 = 500.0;
 
-/// From Park and Miller's generator, rounded to f32 as the standard says.
+/// The dither sequence, from Park and Miller's generator, rounded to f32 as the standard specifies.
 static NUMBERS: LazyLock<Vec<f32>> = LazyLock::new(|| {
     const MODULUS: u64 = 2_147_483_647;
     let seeds = std::iter::successors(Some(1), |seed| Some(seed * 16_807 % MODULUS));
     seeds.skip(1).take(COUNT).map(|seed| (seed as f64 / MODULUS as f64) as f32).collect()
 });
 
-/// The number for each pixel of a tile, which is counted from 0. `seed` is the image's ZDITHER0.
+/// Returns the dither for each pixel of a tile. Tiles are numbered from 0, and `seed` is the image's ZDITHER0.
 pub fn of_tile(tile: usize, seed: usize) -> impl Iterator<Item = f64> {
     let first = (tile % COUNT + seed % COUNT + COUNT - 1) % COUNT;
     let run = |index: usize| &NUMBERS[(f64::from(NUMBERS[index % COUNT]) * f64::from(STARTS)) as usize..];

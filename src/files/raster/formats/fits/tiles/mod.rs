@@ -1,4 +1,4 @@
-//! Images that are compressed in tiles, as `fpack` writes them (FITS standard 4.0, section 10).
+//! Reads tile-compressed images, as `fpack` writes them (FITS standard 4.0, section 10).
 
 mod codec;
 mod dither;
@@ -9,7 +9,7 @@ use std::collections::hash_map::Entry;
 use std::ops::Range;
 
 use super::cards::{Cards, card, keyword, padded};
-use super::parts::Part;
+use super::parts::Hdu;
 use crate::engine::raster::{Raster, Sample, with_planes};
 use crate::engine::{Result, ensure};
 use crate::files::raster::{Header, ReadOptions, Reader, check_fits};
@@ -17,32 +17,32 @@ use crate::files::source::Source;
 use codec::Codec;
 use table::Table;
 
-/// These cards, with any number after their names, describe the table or the compression.
-const NOT_OF_THE_IMAGE: &str = "XTENSION BITPIX NAXIS PCOUNT GCOUNT TFIELDS TTYPE TFORM TUNIT TDIM TSCAL TZERO TNULL THEAP \
+/// Keywords that describe the table or the compression instead of the image. Each may be followed by an index.
+const TABLE_KEYWORDS: &str = "XTENSION BITPIX NAXIS PCOUNT GCOUNT TFIELDS TTYPE TFORM TUNIT TDIM TSCAL TZERO TNULL THEAP \
     ZIMAGE ZCMPTYPE ZBITPIX ZNAXIS ZTILE ZNAME ZVAL ZMASKCMP ZSIMPLE ZTENSION ZEXTEND ZBLOCKED ZPCOUNT ZGCOUNT ZHECKSUM \
     ZDATASUM ZQUANTIZ ZDITHER ZBLANK ZSCALE ZZERO";
-/// The most axes that the names of the cards leave room for.
-const MOST_AXES: usize = 99;
-/// Neither Rice's code nor gzip packs more samples than this into a byte.
+/// The most axes possible, because the keyword ZNAXISn has room for only two digits.
+const MAX_AXES: usize = 99;
+/// An upper bound on the samples per compressed byte, with Rice coding or gzip. Deflate's limit is about 1032 to 1.
 const BEST_RATIO: u64 = 1100;
-/// A sample's share of the memory that unpacking takes: its bytes, its integer and its value.
-const BYTES_A_SAMPLE: usize = 24;
+/// The memory needed per sample during decompression: up to 8 bytes each for its raw bytes, its integer and its value.
+const BYTES_PER_SAMPLE: usize = 24;
 
-/// The header that the image would have without compression, from that of its table.
+/// Converts the table's header to the header that the image would have without compression.
 pub fn image_cards(table: &Cards) -> Result<Cards> {
     let count = table.count("ZNAXIS")?;
-    ensure!((1..=MOST_AXES).contains(&count), Malformed, "ZNAXIS is {count}; the FITS file is damaged");
+    ensure!((1..=MAX_AXES).contains(&count), Malformed, "ZNAXIS is {count}; the FITS file is damaged");
     let bits = table.number("ZBITPIX").unwrap_or(0.0);
     let mut cards = vec![padded("XTENSION= 'IMAGE   '"), card("BITPIX", bits), card("NAXIS", count)];
     for axis in 1..=count {
         cards.push(card(&format!("NAXIS{axis}"), table.count(&format!("ZNAXIS{axis}"))?));
     }
     cards.extend([card("PCOUNT", 0), card("GCOUNT", 1)]);
-    let is_of_the_image = |card: &&String| {
+    let describes_image = |card: &&String| {
         let stem = keyword(card).trim_end_matches(|letter: char| letter.is_ascii_digit());
-        !NOT_OF_THE_IMAGE.split_whitespace().any(|name| name == stem)
+        !TABLE_KEYWORDS.split_whitespace().any(|name| name == stem)
     };
-    cards.extend(table.0.iter().filter(is_of_the_image).cloned());
+    cards.extend(table.0.iter().filter(describes_image).cloned());
     let mut cards = Cards(cards);
     if let Some(blank) = table.number("ZBLANK").filter(|_| bits > 0.0) {
         cards.set("BLANK", blank);
@@ -54,19 +54,19 @@ struct TileReader {
     header: Header,
     table: Table,
     codec: Codec,
-    /// The lengths of the image and of a tile along each axis, from the one that changes fastest.
+    /// The length of the image along each axis, starting with the one that varies fastest. `tile` has those of a tile.
     axes: Vec<usize>,
     tile: Vec<usize>,
-    /// It is added to every sample, to make it unsigned.
+    /// The BZERO that is added to every sample to change its signedness, or 0.
     offset: f64,
     page: usize,
-    /// The tiles of one band across the image, by their rows in the table.
+    /// A cache of one row of decompressed tiles, keyed by their row numbers in the table.
     unpacked: HashMap<usize, Vec<f64>>,
 }
 
 pub fn open(
     source: Source,
-    image: &Part,
+    image: &Hdu,
     header: Header,
     mut axes: Vec<usize>,
     offset: f64,
@@ -75,8 +75,8 @@ pub fn open(
     axes.resize(axes.len().max(2), 1);
     ensure!(header.pages > 0, Malformed, "the image has no pages");
     let side_of = |(axis, length): (usize, &usize)| {
-        let usual = if axis == 0 { *length } else { 1 };
-        image.cards.count(&format!("ZTILE{}", axis + 1)).unwrap_or(usual).clamp(1, *length)
+        let default = if axis == 0 { *length } else { 1 };
+        image.cards.count(&format!("ZTILE{}", axis + 1)).unwrap_or(default).clamp(1, *length)
     };
     let tile: Vec<usize> = axes.iter().enumerate().map(side_of).collect();
     let codec = Codec::of(&image.cards)?;
@@ -94,29 +94,30 @@ pub fn open(
     Ok(Box::new(reader))
 }
 
-/// Where a row of the image lies in the band of tiles that holds it.
-struct Place {
-    /// The table's row for the band's first tile.
+/// The position of an image row within the row of tiles that contains it.
+struct RowPosition {
+    /// The table row of the leftmost tile.
     first_tile: usize,
-    /// The row within each tile, and how many rows each has, over all axes but the first.
+    /// The index of the row within each tile. `rows` is the number of rows per tile, counted over all axes but the
+    /// first.
     row: usize,
     rows: usize,
 }
 
 impl TileReader {
-    fn place_of(&self, y: usize) -> Place {
-        let mut place = Place { first_tile: 0, row: 0, rows: 1 };
+    fn position_of(&self, y: usize) -> RowPosition {
+        let mut position = RowPosition { first_tile: 0, row: 0, rows: 1 };
         let mut tiles_before = self.axes[0].div_ceil(self.tile[0]);
         let mut rest = self.page * self.axes[1] + y;
         for (length, side) in self.axes.iter().zip(&self.tile).skip(1) {
             let index = rest % length;
             rest /= length;
-            place.first_tile += index / side * tiles_before;
-            place.row += index % side * place.rows;
-            place.rows *= (*side).min(length - index / side * side);
+            position.first_tile += index / side * tiles_before;
+            position.row += index % side * position.rows;
+            position.rows *= (*side).min(length - index / side * side);
             tiles_before *= length.div_ceil(*side);
         }
-        place
+        position
     }
 }
 
@@ -137,18 +138,20 @@ impl Reader for TileReader {
     fn rows(&mut self, rows: Range<usize>) -> Result<Raster> {
         let mut planes = self.header.blank(rows.len());
         for (y, image_row) in rows.enumerate() {
-            let place = self.place_of(image_row);
-            if !self.unpacked.contains_key(&place.first_tile) {
+            let position = self.position_of(image_row);
+            if !self.unpacked.contains_key(&position.first_tile) {
                 self.unpacked.clear();
             }
             for (column, left) in (0..self.axes[0]).step_by(self.tile[0]).enumerate() {
-                let index = place.first_tile + column;
+                let index = position.first_tile + column;
                 let width = self.tile[0].min(self.axes[0] - left);
                 let tile = match self.unpacked.entry(index) {
                     Entry::Occupied(known) => known.into_mut(),
-                    Entry::Vacant(room) => room.insert(self.codec.unpack(&self.table, index, width * place.rows)?),
+                    Entry::Vacant(entry) => {
+                        entry.insert(self.codec.unpack(&self.table, index, width * position.rows)?)
+                    }
                 };
-                with_planes!(&mut planes, planes => for (x, value) in tile[place.row * width..][..width].iter().enumerate() {
+                with_planes!(&mut planes, planes => for (x, value) in tile[position.row * width..][..width].iter().enumerate() {
                     planes[0][[y, left + x]] = Sample::of(value + self.offset);
                 });
             }
@@ -157,6 +160,6 @@ impl Reader for TileReader {
     }
 
     fn working_bytes(&self) -> usize {
-        self.tile.iter().skip(1).copied().fold(BYTES_A_SAMPLE * self.axes[0], usize::saturating_mul)
+        self.tile.iter().skip(1).copied().fold(BYTES_PER_SAMPLE * self.axes[0], usize::saturating_mul)
     }
 }

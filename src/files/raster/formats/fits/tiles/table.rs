@@ -1,20 +1,20 @@
-//! The binary table that holds the tiles, one to a row.
+//! Reads the binary table that contains the compressed tiles, one per row.
 
 use ndarray::Array1;
 
 use crate::engine::{Result, ensure, failure};
 use crate::files::raster::Kind;
-use crate::files::raster::formats::fits::parts::Part;
+use crate::files::raster::formats::fits::parts::Hdu;
 use crate::files::source::{Source, unsigned};
 
 /// The most columns that the standard allows.
-const MOST_COLUMNS: usize = 999;
+const MAX_COLUMNS: usize = 999;
 
 struct Column {
     name: String,
-    /// From the start of a row.
+    /// The column's offset from the start of a row, in bytes.
     start: u64,
-    /// The letters of its TFORM: its type, and for an array on the heap the type of its elements.
+    /// The letters of the column's TFORM: its type and, for a variable-length array, the type of the elements.
     letters: Vec<char>,
 }
 
@@ -32,6 +32,7 @@ fn kind_of(letter: char) -> Option<Kind> {
     "BIJKED".find(letter).map(|index| kinds[index])
 }
 
+/// Returns the size in bits of one element with this TFORM type letter.
 fn bits_of(letter: char) -> Option<u64> {
     match letter {
         'X' => Some(1),
@@ -42,6 +43,7 @@ fn bits_of(letter: char) -> Option<u64> {
     }
 }
 
+/// Decodes big-endian samples of type `kind`.
 pub fn values(bytes: &[u8], kind: Kind) -> Vec<f64> {
     let mut values = Array1::zeros(bytes.len() / kind.bytes());
     kind.decode(bytes, true, 1, values.view_mut());
@@ -49,13 +51,13 @@ pub fn values(bytes: &[u8], kind: Kind) -> Vec<f64> {
 }
 
 impl Table {
-    pub fn new(source: Source, part: &Part) -> Result<Self> {
-        let cards = &part.cards;
+    pub fn new(source: Source, hdu: &Hdu) -> Result<Self> {
+        let cards = &hdu.cards;
         let row_bytes = cards.count("NAXIS1")? as u64;
         let rows = cards.count("NAXIS2")?;
         let mut columns = Vec::new();
         let mut start: u64 = 0;
-        for number in 1..=cards.count("TFIELDS")?.min(MOST_COLUMNS) {
+        for number in 1..=cards.count("TFIELDS")?.min(MAX_COLUMNS) {
             let form = cards.text(&format!("TFORM{number}")).unwrap_or_default();
             let letters = form.trim_start_matches(|letter: char| letter.is_ascii_digit());
             let repeats: u64 = form[..form.len() - letters.len()].parse().unwrap_or(1);
@@ -68,9 +70,9 @@ impl Table {
         }
         ensure!(start <= row_bytes, Malformed, "the columns of the tiles' table do not fit its rows; it is damaged");
         let table_bytes = row_bytes.saturating_mul(rows as u64);
-        source.check_holds(part.data, table_bytes)?;
-        let heap = part.data.saturating_add(cards.count("THEAP").map_or(table_bytes, |heap| heap as u64));
-        Ok(Self { source, columns, start: part.data, row_bytes, rows, heap })
+        source.check_contains(hdu.data, table_bytes)?;
+        let heap = hdu.data.saturating_add(cards.count("THEAP").map_or(table_bytes, |heap| heap as u64));
+        Ok(Self { source, columns, start: hdu.data, row_bytes, rows, heap })
     }
 
     fn column(&self, name: &str) -> Option<&Column> {
@@ -81,7 +83,7 @@ impl Table {
         self.source.bytes(self.start + row as u64 * self.row_bytes + column.start, length)
     }
 
-    /// Returns `None` if there is no such column of numbers.
+    /// Reads a number from the column `name`. Returns `None` if there is no numeric column of that name.
     pub fn number(&self, name: &str, row: usize) -> Result<Option<f64>> {
         let Some((column, kind)) = self.column(name).and_then(|column| Some((column, kind_of(column.letters[0])?)))
         else {
@@ -90,7 +92,8 @@ impl Table {
         Ok(values(&self.cell(column, row, kind.bytes() as u64)?, kind).pop())
     }
 
-    /// An array's bytes from the heap, and the type of its elements. Returns `None` if it is empty or has no column.
+    /// Reads a variable-length array from the heap, and returns its bytes and its element type. Returns `None` if the
+    /// array is empty or the column is missing.
     pub fn array(&self, name: &str, row: usize) -> Result<Option<(Vec<u8>, Kind)>> {
         let Some(column) = self.column(name) else { return Ok(None) };
         let (width, kind) = match column.letters[..] {

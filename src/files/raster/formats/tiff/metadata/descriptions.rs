@@ -1,4 +1,4 @@
-//! What ImageJ, OME and tifffile say of a whole stack, in its first page's description.
+//! Reads and updates the ImageDescription of the first page, in which ImageJ, OME and tifffile describe a whole stack.
 
 use serde_json::Value;
 
@@ -10,7 +10,7 @@ use crate::files::raster::meaning::Scale;
 use crate::files::raster::{Header, Kind};
 use crate::files::text::number;
 
-/// ImageJ's calibration of the values, and its display range, which is in stored ones.
+/// The keys of ImageJ's value calibration, and of its display range, which is given in stored values.
 const CALIBRATION: [&str; 5] = ["cf=", "c0=", "c1=", "min=", "max="];
 
 #[derive(Clone, Default)]
@@ -18,7 +18,7 @@ pub struct Description(String);
 
 pub(super) fn spacing(step: f64, unit: &str) -> Option<Spacing> {
     let unit = unit.replace("\\u00B5", "µ");
-    // ImageJ says so of an image that has no calibration.
+    // ImageJ gives pixels as the unit of an uncalibrated image.
     let is_pixels = Unit::named(&unit).is_some_and(|unit| unit.dimension == Dimension::Pixels);
     (!is_pixels).then(|| Spacing::new(step, &unit))
 }
@@ -44,7 +44,8 @@ impl Description {
         roxmltree::Document::parse(&self.0).ok().filter(|document| document.root_element().has_tag_name("OME"))
     }
 
-    /// The pages that follow each other in the file where only the first has a directory, each of so many `samples`.
+    /// Returns the number of pages in a file that has only one IFD, with the pages stored consecutively. `samples` is
+    /// the number of samples per page.
     pub fn pages(&self, directory: &Directory, samples: u64) -> usize {
         let truncated = || {
             let fields: Value =
@@ -54,45 +55,47 @@ impl Description {
                     as usize,
             )
         };
-        // MetaMorph's tag has one value for each plane.
-        let of_metamorph = || Some(directory.numbers(STK_PLANES).len());
+        // MetaMorph's STK tag has one value for each plane.
+        let from_metamorph = || Some(directory.numbers(STK_PLANES).len());
         self.field("images")
             .filter(|_| self.is_imagej())
             .and_then(|count| count.parse().ok())
             .or_else(truncated)
-            .or_else(of_metamorph)
+            .or_else(from_metamorph)
             .unwrap_or(1)
             .max(1)
     }
 
+    /// Returns the sample spacing from the OME metadata, or else from the resolution tags.
     pub fn sampling(&self, directory: &Directory) -> Option<Sampling> {
         let ome = self.ome();
         let pixels = ome.as_ref().and_then(|document| document.descendants().find(|node| node.has_tag_name("Pixels")));
-        let of_ome = |axis: &str| {
+        let from_ome = |axis: &str| {
             let unit = pixels?.attribute(&*format!("PhysicalSize{axis}Unit")).unwrap_or("µm");
             spacing(number(pixels?.attribute(&*format!("PhysicalSize{axis}"))?)?, unit)
         };
         let unit = self.field("unit").or((directory.number(RESOLUTION_UNIT) == Some(3)).then_some("cm"));
-        let of_tag = |code: u16, unit: Option<&str>| spacing(directory.floats(code).first()?.recip(), unit?);
-        let both = of_ome("X")
-            .zip(of_ome("Y"))
-            .or(of_tag(X_RESOLUTION, unit).zip(of_tag(Y_RESOLUTION, self.field("yunit").or(unit))));
+        let from_tag = |code: u16, unit: Option<&str>| spacing(directory.floats(code).first()?.recip(), unit?);
+        let both = from_ome("X")
+            .zip(from_ome("Y"))
+            .or(from_tag(X_RESOLUTION, unit).zip(from_tag(Y_RESOLUTION, self.field("yunit").or(unit))));
         both.map(|(x, y)| Sampling::new(x, y)).filter(|sampling| sampling.check().is_ok())
     }
 
-    pub fn inform(&self, header: &mut Header) -> Result<()> {
+    /// Adds any ImageJ calibration to `header`, and notes the metadata that another format would lose.
+    pub fn update_header(&self, header: &mut Header) -> Result<()> {
         let coefficient = |name: &str| self.field(name).and_then(number);
         match (self.field("cf").filter(|_| self.is_imagej()), coefficient("c0").zip(coefficient("c1"))) {
             (Some("0"), Some((offset, factor))) => header.scale_by(vec![Scale { factor, offset }; header.count])?,
             (Some(_), _) => {
-                header.note("its ImageJ calibration is no straight line, so the stored values are filtered")
+                header.note("its ImageJ calibration is not a straight line, so the stored values are filtered")
             }
             (None, _) => {}
         }
         if let Some(document) = self.ome() {
             header.extras.push("OME metadata".into());
             if files_named(&document).any(|node| node.text() != document.root_element().attribute("UUID")) {
-                header.note("it is one file of a set, and its OME text goes on naming the others as they are");
+                header.note("it is one file of a set, and its OME metadata still refers to the other files");
             }
         } else if !self.0.is_empty() && !self.0.starts_with("{\"shape\"") {
             header.extras.push(if self.is_imagej() { "ImageJ metadata" } else { "description" }.into());
@@ -100,12 +103,13 @@ impl Description {
         Ok(())
     }
 
-    /// Whether it holds the scale itself.
+    /// Whether the description has a linear ImageJ calibration, so that the scale need not be stored elsewhere.
     pub fn has_a_scale(&self) -> bool {
         self.is_imagej() && self.field("cf") == Some("0")
     }
 
-    /// Made true of a file with a directory for each page, and samples of this kind. `None` if it is so already.
+    /// Returns the description updated for an output that has an IFD for each page and samples of type `kind`, or
+    /// `None` if it needs no change.
     pub fn for_output(&self, kind: Kind, is_stored_alike: bool) -> Option<String> {
         let mut text = self.0.clone();
         if self.has_a_scale() && !is_stored_alike {
@@ -127,7 +131,7 @@ impl Description {
                         .map(|attribute| (attribute.range_value(), kind.bits().to_string())),
                 );
             }
-            // These would send a reader to the input, by its name.
+            // Remove the UUID elements, whose file names would send a reader to the input file.
             if files_named(&document).all(|node| node.text() == document.root_element().attribute("UUID")) {
                 changes.extend(files_named(&document).map(|node| (node.range(), String::new())));
             }
@@ -140,6 +144,7 @@ impl Description {
     }
 }
 
+/// Returns the UUID elements, which name the files that contain the planes.
 fn files_named<'a>(document: &'a roxmltree::Document) -> impl Iterator<Item = roxmltree::Node<'a, 'a>> {
     document.descendants().filter(|node| node.has_tag_name("UUID") && !node.children().any(|child| child.is_element()))
 }

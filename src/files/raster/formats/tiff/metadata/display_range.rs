@@ -1,33 +1,35 @@
-//! The values that ImageJ shows as black and white. Without them it takes the data's own.
+//! Removes ImageJ's display range, the values that it shows as black and white. ImageJ then uses the range of the data.
 
 use super::descriptions::Description;
 use crate::files::raster::formats::tiff::directory::{Directory, LONG};
 use crate::files::raster::formats::tiff::tags::{DESCRIPTION, IMAGEJ_COUNTS, IMAGEJ_METADATA};
 use crate::files::source::unsigned;
 
-/// Among the kinds of block in ImageJ's metadata, the ranges of the channels.
+/// The type code of the block of ImageJ metadata that contains each channel's display range.
 const RANGES: u64 = u32::from_be_bytes(*b"rang") as u64;
-/// The metadata starts with a magic number, and then gives each kind of block and how many there are.
+/// The length of the magic number that starts the metadata. A list follows it, in which each entry of `LISTING` bytes
+/// gives a block type and a count.
 const MAGIC: usize = 4;
 const LISTING: usize = 8;
 
-/// Says whether there was one.
+/// Removes any display range from `directory`, and returns whether there was one.
 pub fn remove(directory: &mut Directory) -> bool {
-    let of_the_image = remove_from_description(directory);
-    let of_the_channels = remove_from_metadata(directory).is_some();
-    of_the_image || of_the_channels
+    let had_image_range = remove_from_description(directory);
+    let had_channel_ranges = remove_from_metadata(directory).is_some();
+    had_image_range || had_channel_ranges
 }
 
 fn remove_from_description(directory: &mut Directory) -> bool {
-    let is_an_end = |line: &str| line.starts_with("min=") || line.starts_with("max=");
-    let text = directory.text(DESCRIPTION).filter(|text| text.lines().any(is_an_end));
+    let is_a_limit = |line: &str| line.starts_with("min=") || line.starts_with("max=");
+    let text = directory.text(DESCRIPTION).filter(|text| text.lines().any(is_a_limit));
     let Some(text) = text.filter(|_| Description::of(directory).is_imagej()) else { return false };
-    let kept: String = text.split_inclusive('\n').filter(|line| !is_an_end(line)).collect();
+    let kept: String = text.split_inclusive('\n').filter(|line| !is_a_limit(line)).collect();
     directory.set_text(DESCRIPTION, &kept);
     true
 }
 
-/// `None` leaves it as it was.
+/// Removes the block of channel ranges. Returns `None`, and changes nothing, if it is missing or the metadata is
+/// malformed.
 fn remove_from_metadata(directory: &mut Directory) -> Option<()> {
     let mut lengths = directory.numbers(IMAGEJ_COUNTS);
     let mut bytes = directory.entries.get(&IMAGEJ_METADATA)?.bytes.clone();
@@ -36,11 +38,11 @@ fn remove_from_metadata(directory: &mut Directory) -> Option<()> {
     let number = |bytes: &[u8]| unsigned(bytes, directory.big_endian);
     let listings: Vec<_> =
         head.chunks_exact(LISTING).map(|listing| [&listing[..4], &listing[4..]].map(number)).collect();
-    let place = listings.iter().position(|listing| *listing == [RANGES, 1])?;
-    let block = 1 + listings[..place].iter().map(|[_, count]| count).sum::<u64>() as usize;
+    let index = listings.iter().position(|listing| *listing == [RANGES, 1])?;
+    let block = 1 + listings[..index].iter().map(|[_, count]| count).sum::<u64>() as usize;
     let start = lengths.get(..block)?.iter().sum::<u64>() as usize;
     bytes.drain(start..start + *lengths.get(block)? as usize);
-    bytes.drain(MAGIC + LISTING * place..MAGIC + LISTING * (place + 1));
+    bytes.drain(MAGIC + LISTING * index..MAGIC + LISTING * (index + 1));
     lengths.remove(block);
     lengths[0] -= LISTING as u64;
     if lengths.len() == 1 {

@@ -1,4 +1,4 @@
-//! What other programs keep in a TIFF's tags, and how it stays true of the result.
+//! Reads the metadata that other programs store in TIFF tags, and keeps it correct for the output.
 
 pub mod descriptions;
 pub mod display_range;

@@ -1,4 +1,4 @@
-//! Makes the input's own tags true of a resampled image.
+//! Updates the input's tags for a resampled image.
 
 use serde_json::Value;
 
@@ -9,14 +9,17 @@ use crate::files::raster::formats::tiff::tags::{DESCRIPTION, TIE_POINTS, X_RESOL
 use crate::files::raster::meaning::Turn;
 use crate::files::text::{exact, number};
 
-/// A camera model that counts in pixels, from the middle of the first.
+/// The tag of the rational polynomial camera model (RPC). Its pixel coordinates are measured from the centre of the
+/// first pixel.
 const RATIONAL_POLYNOMIALS: u16 = 50844;
-/// Its number of values, and which of them are its offset and its scale along x, and along y.
+/// The number of values in an RPC model.
 const MODEL_LENGTH: usize = 92;
-const IN_PIXELS: [[usize; 2]; 2] = [[3, 8], [2, 7]];
+/// The indices in the model of the pixel offset and the pixel scale, along x and then along y.
+const PIXEL_TERMS: [[usize; 2]; 2] = [[3, 8], [2, 7]];
 
-/// `turn` leads from the stored order to the header's. It gives a note on what it had to drop.
-pub fn follow(directory: &mut Directory, header: &Header, turn: Turn) -> Option<&'static str> {
+/// Updates the resolution, georeference, description and RPC model. `turn` converts the stored orientation to the
+/// header's. Returns a note if something had to be dropped.
+pub fn update_for_resampling(directory: &mut Directory, header: &Header, turn: Turn) -> Option<&'static str> {
     let size = turn.pair(header.size);
     let stretch = turn.pair(header.stretch);
     let shift = turn.pair(header.shift);
@@ -28,7 +31,7 @@ pub fn follow(directory: &mut Directory, header: &Header, turn: Turn) -> Option<
     match header.georeference {
         Some(place) if !header.has_world_file => geo::move_to(directory, place),
         _ if directory.has(TIE_POINTS) => {
-            let middle = if geo::is_tied_at_the_middle(directory) { 0.0 } else { 0.5 };
+            let middle = if geo::is_pixel_is_point(directory) { 0.0 } else { 0.5 };
             let mut ties = directory.floats(TIE_POINTS);
             for (axis, place) in ties.chunks_exact_mut(6).flat_map(|tie| tie[..2].iter_mut().enumerate()) {
                 *place = (*place - middle - shift[axis]) / stretch[axis] + middle;
@@ -38,12 +41,12 @@ pub fn follow(directory: &mut Directory, header: &Header, turn: Turn) -> Option<
         _ => {}
     }
     if let Some(text) = directory.text(DESCRIPTION) {
-        let text = of_ome(&text, size, stretch).or_else(|| of_tifffile(&text, header)).unwrap_or(text);
+        let text = resampled_ome(&text, size, stretch).or_else(|| resampled_tifffile(&text, header)).unwrap_or(text);
         directory.set_text(DESCRIPTION, &text);
     }
     let mut model = directory.floats(RATIONAL_POLYNOMIALS);
     if model.len() == MODEL_LENGTH {
-        for (axis, [offset, scale]) in IN_PIXELS.into_iter().enumerate() {
+        for (axis, [offset, scale]) in PIXEL_TERMS.into_iter().enumerate() {
             model[offset] = (model[offset] - shift[axis]) / stretch[axis];
             model[scale] /= stretch[axis];
         }
@@ -54,7 +57,7 @@ pub fn follow(directory: &mut Directory, header: &Header, turn: Turn) -> Option<
     dropped.map(|_| "the input's RPC model is incomplete, and was dropped")
 }
 
-fn of_ome(text: &str, size: [usize; 2], stretch: [f64; 2]) -> Option<String> {
+fn resampled_ome(text: &str, size: [usize; 2], stretch: [f64; 2]) -> Option<String> {
     let document = roxmltree::Document::parse(text).ok()?;
     let mut changes = Vec::new();
     for attribute in
@@ -77,13 +80,13 @@ fn of_ome(text: &str, size: [usize; 2], stretch: [f64; 2]) -> Option<String> {
     Some(text)
 }
 
-/// Its shape ends in the rows and the columns, or in those and the channels.
-fn of_tifffile(text: &str, header: &Header) -> Option<String> {
+/// Updates the shape in tifffile's JSON description. It ends with the rows and the columns, and then any channels.
+fn resampled_tifffile(text: &str, header: &Header) -> Option<String> {
     let mut fields: Value = serde_json::from_str(text).ok()?;
     let shape = fields.get_mut("shape")?.as_array_mut()?;
-    let old_width = |width: u64| (width as f64 / header.stretch[0] - 1e-9).ceil() as usize == header.size[0];
+    let is_old_width = |width: u64| (width as f64 / header.stretch[0] - 1e-9).ceil() as usize == header.size[0];
     let last = shape.last()?.as_u64()?;
-    let ends_in_channels = shape.len() > 2 && last == header.count as u64 && !old_width(last);
+    let ends_in_channels = shape.len() > 2 && last == header.count as u64 && !is_old_width(last);
     let rows = shape.len().checked_sub(2 + usize::from(ends_in_channels))?;
     shape[rows] = header.size[1].into();
     shape[rows + 1] = header.size[0].into();

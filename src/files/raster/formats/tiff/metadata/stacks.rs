@@ -1,4 +1,5 @@
-//! What ImageJ, OME and tifffile say that a stack's pages stand for, and how that follows a change of their number.
+//! Reads a stack's page axes from the descriptions of ImageJ, OME and tifffile, and updates them when the number of
+//! frames changes.
 
 use std::ops::Range;
 
@@ -11,19 +12,19 @@ use crate::files::raster::formats::tiff::directory::Directory;
 use crate::files::raster::formats::tiff::tags::{DESCRIPTION, IMAGEJ_COUNTS, IMAGEJ_METADATA};
 use crate::files::text::{exact, number};
 
-/// A page's number, and the count of all.
+/// The PageNumber tag, which gives a page's index and the number of pages.
 const PAGE_NUMBER: u16 = 297;
 
-/// An axis's role, and the names of its length, its spacing and that spacing's unit.
+/// An axis's role, and the names of the fields for its length, its spacing and the unit of that spacing.
 type Names = (PageRole, [&'static str; 3]);
 
-/// From the outermost.
-const OF_IMAGEJ: [Names; 3] = [
+/// ImageJ's axes, outermost first.
+const IMAGEJ_AXES: [Names; 3] = [
     (PageRole::Time, ["frames", "finterval", "tunit"]),
     (PageRole::Depth, ["slices", "spacing", "zunit"]),
     (PageRole::Channel, ["channels", "-", "-"]),
 ];
-const OF_OME: [Names; 3] = [
+const OME_AXES: [Names; 3] = [
     (PageRole::Time, ["SizeT", "TimeIncrement", "TimeIncrementUnit"]),
     (PageRole::Depth, ["SizeZ", "PhysicalSizeZ", "PhysicalSizeZUnit"]),
     (PageRole::Channel, ["SizeC", "-", "-"]),
@@ -42,7 +43,7 @@ fn names_for(role: PageRole, table: [Names; 3]) -> Option<[&'static str; 3]> {
     table.into_iter().find(|(known, _)| *known == role).map(|(_, names)| names)
 }
 
-/// `field` gives the value for a name, and `length_unit` is that of a depth which names none.
+/// Reads one axis. `field` looks up a field by name, and `length_unit` is the default unit for depth.
 fn page_axis<'a>(
     (role, [length, step, unit]): Names,
     field: impl Fn(&str) -> Option<&'a str>,
@@ -53,20 +54,20 @@ fn page_axis<'a>(
     PageAxis::new(field(length).and_then(|text| text.parse().ok()).unwrap_or(1), role, spacing)
 }
 
-fn of_ome(description: &Description, samples: usize) -> Option<Vec<PageAxis>> {
+fn ome_axes(description: &Description, samples: usize) -> Option<Vec<PageAxis>> {
     let document = description.ome()?;
     let pixels = document.descendants().find(|node| node.has_tag_name("Pixels"))?;
     let axis = |letter: char| {
         let role = role_of(letter);
-        let axis = page_axis((role, names_for(role, OF_OME)?), |name| pixels.attribute(name), Some("µm"));
-        // SizeC counts the samples of a colour pixel too.
+        let axis = page_axis((role, names_for(role, OME_AXES)?), |name| pixels.attribute(name), Some("µm"));
+        // SizeC includes the samples of a colour pixel, which are not pages.
         Some(PageAxis { length: axis.length / if role == PageRole::Channel { samples } else { 1 }, ..axis })
     };
     Some(pixels.attribute("DimensionOrder")?.chars().rev().filter_map(axis).collect())
 }
 
-/// The leading axes of tifffile's shape that make up this many pages.
-fn of_tifffile(description: &Description, pages: usize) -> Option<Vec<PageAxis>> {
+/// Returns the leading axes of tifffile's shape, as many as are needed to make up `pages`.
+fn tifffile_axes(description: &Description, pages: usize) -> Option<Vec<PageAxis>> {
     let fields: Value = serde_json::from_str(description.text()).ok()?;
     let mut letters = fields["axes"].as_str().unwrap_or_default().chars();
     let mut stack = Stack::default();
@@ -82,17 +83,19 @@ fn of_tifffile(description: &Description, pages: usize) -> Option<Vec<PageAxis>>
     Some(stack.axes)
 }
 
-/// For a file of this many `pages`, whose pixels have this many `samples`. It is empty unless the description fits them.
+/// Returns the page axes of a file with this many `pages`, and this many `samples` per pixel. The result is empty if
+/// the description does not match the number of pages.
 pub fn page_axes(description: &Description, pages: usize, samples: usize) -> Vec<PageAxis> {
-    let of_imagej =
-        || OF_IMAGEJ.map(|names| page_axis(names, |name| description.field(name), description.field("unit"))).to_vec();
-    let axes = description.is_imagej().then(of_imagej).or_else(|| of_ome(description, samples));
-    let stack = Stack { axes: axes.or_else(|| of_tifffile(description, pages)).unwrap_or_default(), sampling: None };
+    let imagej_axes = || {
+        IMAGEJ_AXES.map(|names| page_axis(names, |name| description.field(name), description.field("unit"))).to_vec()
+    };
+    let axes = description.is_imagej().then(imagej_axes).or_else(|| ome_axes(description, samples));
+    let stack = Stack { axes: axes.or_else(|| tifffile_axes(description, pages)).unwrap_or_default(), sampling: None };
     if stack.pages() == pages { stack.axes } else { Vec::new() }
 }
 
 fn retimed_imagej(text: &str, pages: usize, role: PageRole, retiming: Retiming) -> String {
-    let [length, step, _] = names_for(role, OF_IMAGEJ).unwrap_or(["-"; 3]);
+    let [length, step, _] = names_for(role, IMAGEJ_AXES).unwrap_or(["-"; 3]);
     let line = |line: &str| {
         let (name, value) = line.split_once('=').unwrap_or_default();
         let new = match name {
@@ -108,14 +111,14 @@ fn retimed_imagej(text: &str, pages: usize, role: PageRole, retiming: Retiming) 
 }
 
 fn retimed_ome(text: &str, role: PageRole, retiming: Retiming) -> Option<String> {
-    let [length, step, _] = names_for(role, OF_OME).filter(|_| role != PageRole::Channel)?;
+    let [length, step, _] = names_for(role, OME_AXES).filter(|_| role != PageRole::Channel)?;
     let document = roxmltree::Document::parse(text).ok()?;
     let pixels = document.descendants().find(|node| node.has_tag_name("Pixels"))?;
     let mut changes: Vec<(Range<usize>, String)> =
         vec![(pixels.attribute_node(length)?.range_value(), retiming.count.to_string())];
     let step = pixels.attribute_node(step).and_then(|step| Some((step.range_value(), number(step.value())?)));
     changes.extend(step.map(|(span, step)| (span, exact(step * retiming.stretch))));
-    // One bare TiffData says that the pages are the planes, in order.
+    // A single TiffData element with no attributes means that the pages are the planes, in order.
     for (index, node) in pixels.children().filter(|node| node.has_tag_name("TiffData")).enumerate() {
         let tag = text[node.range()].split([' ', '/', '>']).next()?;
         changes.push((node.range(), if index == 0 { format!("{tag}/>") } else { String::new() }));
@@ -145,8 +148,8 @@ fn retimed_tifffile(text: &str, retiming: Retiming) -> Option<String> {
     Some(fields.to_string().replacen("{\"shape\":", "{\"shape\": ", 1))
 }
 
-/// Makes a page's tags true of the new frames. It gives a note on what it had to drop.
-pub fn follow(
+/// Updates a page's tags for a new number of frames. Returns a note if something had to be dropped.
+pub fn update_for_retiming(
     directory: &mut Directory,
     description: &Description,
     header: &Header,
@@ -166,12 +169,12 @@ pub fn follow(
     };
     let Some(new) = new else {
         directory.entries.remove(&DESCRIPTION);
-        return Some("the input's description is of the old frames, and was dropped");
+        return Some("the input's description refers to the old frames, and was dropped");
     };
     directory.set_text(DESCRIPTION, &new);
     directory.entries.remove(&IMAGEJ_COUNTS);
     directory
         .entries
         .remove(&IMAGEJ_METADATA)
-        .map(|_| "ImageJ's labels, overlays and colour tables go with the old frames, and were dropped")
+        .map(|_| "ImageJ's labels, overlays and colour tables belong to the old frames, and were dropped")
 }

@@ -1,4 +1,4 @@
-//! The tags that say what a written page's samples mean.
+//! Builds the IFD of a page that has been written.
 
 use super::page_writer::PageWriter;
 use crate::engine::raster::Ink;
@@ -10,8 +10,8 @@ use crate::files::raster::formats::tiff::tags::*;
 use crate::files::text::exact;
 
 impl PageWriter<'_> {
-    /// The tags that come from the input's own, and its photometric interpretation.
-    fn describe_like(&self, page: &Page, directory: &mut Directory, encoder: &mut Encoder) -> u64 {
+    /// Updates the tags that were copied from a TIFF input, and returns the photometric interpretation.
+    fn update_copied_tags(&self, page: &Page, directory: &mut Directory, encoder: &mut Encoder) -> u64 {
         let is_stored_alike = self.storage.kind == self.header.kind && !encoder.asked.rescale;
         if let Some(text) =
             page.description.for_output(self.storage.kind, is_stored_alike).filter(|_| directory.has(DESCRIPTION))
@@ -34,7 +34,8 @@ impl PageWriter<'_> {
         page.photometric
     }
 
-    fn describe_anew(&self, directory: &mut Directory, encoder: &mut Encoder) -> u64 {
+    /// Sets the tags for an input in another format, and returns the photometric interpretation.
+    fn set_new_tags(&self, directory: &mut Directory, encoder: &mut Encoder) -> u64 {
         let header = self.header;
         let colours = if header.colours() == 3 { 3 } else { 1 };
         if header.count > colours {
@@ -45,12 +46,12 @@ impl PageWriter<'_> {
                 (colours..header.count).map(|band| if is_opacity(band) { STRAIGHT } else { 0 }),
             );
         }
-        let steps = header.sampling.as_ref().filter(|_| header.georeference.is_none());
-        let per_centimetre =
-            steps.and_then(|steps| Some([steps.step_in(0, "cm")?.recip(), steps.step_in(1, "cm")?.recip()]));
+        let sampling = header.sampling.as_ref().filter(|_| header.georeference.is_none());
+        let per_centimetre = sampling
+            .and_then(|sampling| Some([sampling.step_in(0, "cm")?.recip(), sampling.step_in(1, "cm")?.recip()]));
         let per_centimetre =
             per_centimetre.filter(|both| both.iter().all(|pixels| (1e-6..u32::MAX.into()).contains(pixels)));
-        if steps.is_some() && per_centimetre.is_none() {
+        if sampling.is_some() && per_centimetre.is_none() {
             encoder.note("a TIFF holds the distance between samples only as a resolution, so it was dropped");
         }
         if let Some((unit, resolution)) =
@@ -64,33 +65,34 @@ impl PageWriter<'_> {
         if colours == 3 { RGB } else { BLACK_IS_ZERO }
     }
 
-    /// The image's directory, and any mask's, each with the places of its strips.
+    /// Returns the IFDs of the image and of any mask, each with the offsets and lengths of its strips.
     pub fn finish(self, encoder: &mut Encoder) -> Vec<(Directory, Vec<[u64; 2]>)> {
         let header = self.header;
         let blank = Directory { big_endian: self.big_endian, ..Directory::default() };
         let mut directory = self.native.map_or(blank.clone(), |page| page.kept.clone());
         let photometric = match self.native {
-            Some(page) => self.describe_like(page, &mut directory, encoder),
-            None => self.describe_anew(&mut directory, encoder),
+            Some(page) => self.update_copied_tags(page, &mut directory, encoder),
+            None => self.set_new_tags(&mut directory, encoder),
         };
         if let Some(page) = self.native.filter(|_| header.is_resampled)
-            && let Some(note) = resampled::follow(&mut directory, header, page.turn)
+            && let Some(note) = resampled::update_for_resampling(&mut directory, header, page.turn)
         {
             encoder.warn(note);
         }
         if let Some((page, retiming)) = self.native.zip(header.retiming)
-            && let Some(note) = stacks::follow(&mut directory, &page.description, header, retiming)
+            && let Some(note) = stacks::update_for_retiming(&mut directory, &page.description, header, retiming)
         {
             encoder.note(note);
         }
         self.image.describe(&mut directory, photometric);
-        let has_own_place = (directory.has(PIXEL_SCALE) || directory.has(TRANSFORMATION)) && !header.has_world_file;
-        if let Some(place) = header.georeference.filter(|_| !has_own_place) {
-            geo::write_place(&mut directory, place, &header.crs);
+        let has_own_georeference =
+            (directory.has(PIXEL_SCALE) || directory.has(TRANSFORMATION)) && !header.has_world_file;
+        if let Some(place) = header.georeference.filter(|_| !has_own_georeference) {
+            geo::write_georeference(&mut directory, place, &header.crs);
         }
-        let is_said_elsewhere =
+        let has_scale_elsewhere =
             header.channels.ink == Ink::Lab || self.native.is_some_and(|page| page.description.has_a_scale());
-        let mut scales = if is_said_elsewhere { Vec::new() } else { self.storage.scales.clone() };
+        let mut scales = if has_scale_elsewhere { Vec::new() } else { self.storage.scales.clone() };
         if let Some(band) = header.opacity_band.filter(|_| !scales.is_empty()) {
             scales[band..].rotate_right(1);
         }
@@ -105,12 +107,12 @@ impl PageWriter<'_> {
         if let Some(profile) = &header.icc_profile {
             directory.set(ICC_PROFILE, UNDEFINED, profile.iter().map(|byte| u64::from(*byte)));
         }
-        let mut directories = vec![(directory, self.image.places)];
+        let mut directories = vec![(directory, self.image.extents)];
         if let Some(mask) = self.mask {
             let mut directory = blank;
             directory.set(SUBFILE, LONG, [IS_MASK]);
             mask.describe(&mut directory, MASK);
-            directories.push((directory, mask.places));
+            directories.push((directory, mask.extents));
         }
         directories
     }

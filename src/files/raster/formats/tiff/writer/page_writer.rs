@@ -1,4 +1,4 @@
-//! Writes one page's samples, and any mask's.
+//! Writes the samples of one page, and of its mask if it has one.
 
 use super::strips::{Strips, deflated, pack};
 use crate::engine::raster::{Ink, Raster};
@@ -50,7 +50,8 @@ impl<'a> PageWriter<'a> {
         Ok(Self { header, native, storage, big_endian, image, mask, has_holes: false })
     }
 
-    /// Undoes what reading did to a row's pixels.
+    /// Reverses the reader's conversions on one row: it restores the signed a* and b* of CIELab, and premultiplied
+    /// alpha.
     fn restore(&self, values: &mut [f64]) {
         let count = self.header.count;
         let Some(page) = self.native else { return };
@@ -70,6 +71,7 @@ impl<'a> PageWriter<'a> {
         }
     }
 
+    /// Writes `raster` as the rows from `first` on. `end` is the offset of the end of the data written so far.
     pub fn write(
         &mut self,
         file: &mut dyn WriteAndSeek,
@@ -78,7 +80,7 @@ impl<'a> PageWriter<'a> {
         raster: &Raster,
         end: &mut u64,
     ) -> Result<()> {
-        let turn = self.native.map(|page| page.turn.undone()).filter(|turn| !turn.is_none());
+        let turn = self.native.map(|page| page.turn.inverse()).filter(|turn| !turn.is_none());
         ensure!(
             turn.is_none() || raster.size() == self.header.size,
             Unsupported,
@@ -119,7 +121,8 @@ impl<'a> PageWriter<'a> {
         Ok(())
     }
 
-    /// The number of samples that were clipped, or `None` if the page needs floats and nothing has been written.
+    /// Writes the page through the fast path for 8- and 16-bit samples, and returns the number that were clipped.
+    /// Returns `None`, and writes nothing, if the page needs floats.
     pub fn write_pixels(&mut self, output: &mut Output, end: &mut u64) -> Result<Option<u64>> {
         let header = self.header;
         let is_as_stored = self.native.is_none_or(|page| page.is_as_stored(header.count) && !page.is_planar);

@@ -1,4 +1,4 @@
-//! Packs rows into strips, and keeps where each has gone in the file.
+//! Packs rows into strips, and records where each strip is written.
 
 use std::io::{SeekFrom, Write};
 
@@ -9,16 +9,17 @@ use crate::files::raster::formats::output::WriteAndSeek;
 use crate::files::raster::formats::tiff::directory::{Directory, LONG, SHORT};
 use crate::files::raster::formats::tiff::tags::*;
 
-/// One image's strips, with each plane's after the last one's.
+/// The strips of one image. With several planes, all the strips of one plane precede those of the next.
 pub struct Strips {
     size: [usize; 2],
     kind: Kind,
     count: usize,
     pub planes: usize,
     pub is_compressed: bool,
-    /// Where they start, if they are not compressed.
+    /// The offset of the first strip, if the strips are uncompressed.
     start: u64,
-    pub places: Vec<[u64; 2]>,
+    /// The offset and length of each strip.
+    pub extents: Vec<[u64; 2]>,
 }
 
 impl Strips {
@@ -30,7 +31,7 @@ impl Strips {
             planes,
             is_compressed,
             start,
-            places: vec![[0; 2]; planes * size[1].div_ceil(STRIP_ROWS)],
+            extents: vec![[0; 2]; planes * size[1].div_ceil(STRIP_ROWS)],
         }
     }
 
@@ -38,11 +39,13 @@ impl Strips {
         (self.size[0] * self.count / self.planes * self.kind.bits()).div_ceil(8) as u64
     }
 
-    pub fn plain_end(&self) -> u64 {
+    /// Returns the offset just past the space that uncompressed strips need.
+    pub fn uncompressed_end(&self) -> u64 {
         self.start + if self.is_compressed { 0 } else { self.row_bytes() * (self.planes * self.size[1]) as u64 }
     }
 
-    /// A compressed strip goes at `end`, and moves that on.
+    /// Writes the strip that starts at `row`. An uncompressed strip has a fixed offset. A compressed one is written at
+    /// `end`, which then advances.
     pub fn put(
         &mut self,
         file: &mut dyn WriteAndSeek,
@@ -56,16 +59,17 @@ impl Strips {
             at = *end;
             *end += bytes.len() as u64;
         }
-        // Plain strips may come several at a time.
+        // `bytes` may contain several uncompressed strips.
         let length = if self.is_compressed { bytes.len() } else { STRIP_ROWS * self.row_bytes() as usize };
         let first = plane * self.size[1].div_ceil(STRIP_ROWS) + row / STRIP_ROWS;
         for (index, strip) in bytes.chunks(length).enumerate() {
-            self.places[first + index] = [at + (index * length) as u64, strip.len() as u64];
+            self.extents[first + index] = [at + (index * length) as u64, strip.len() as u64];
         }
         file.seek(SeekFrom::Start(at))?;
         Ok(file.write_all(bytes)?)
     }
 
+    /// Sets the tags that describe how the strips are stored.
     pub fn describe(&self, directory: &mut Directory, photometric: u64) {
         let format = match self.kind {
             Kind::Unsigned(_) => 1,
@@ -90,7 +94,7 @@ pub fn deflated(plain: &[u8]) -> Result<Vec<u8>> {
     Ok(deflate.finish()?)
 }
 
-/// Appends one row. Samples of an odd width are packed from the top bit down.
+/// Appends one row to `bytes`. Samples that are not a whole number of bytes are packed from the most significant bit.
 pub fn pack(values: &[f64], kind: Kind, big_endian: bool, bytes: &mut Vec<u8>) {
     let bits = kind.bits();
     let start = bytes.len();
