@@ -1,10 +1,11 @@
-//! Between red, green and blue and the planes Y, I and Q that are coded (Lim's 7.8 and §10.6.2).
+//! Converts between RGB and the Y, I and Q planes that are coded (Lim's equation 7.8, and §10.6.2).
 
 use ndarray::{Array2, s};
 
 const YIQ_FROM_RGB: [[f64; 3]; 3] = [[0.299, 0.587, 0.114], [0.596, -0.274, -0.322], [0.211, -0.523, 0.312]];
 
-/// The exact inverse. The book's has three decimals, which would show at high rates.
+/// Returns the exact inverse of [`YIQ_FROM_RGB`]. Lim's inverse is rounded to three decimals, which would show at high
+/// rates.
 fn rgb_from_yiq() -> [[f64; 3]; 3] {
     let entry = |row: usize, column: usize| YIQ_FROM_RGB[row % 3][column % 3];
     let cofactor = |row: usize, column: usize| {
@@ -28,12 +29,12 @@ pub fn to_rgb(planes: &[Array2<f64>]) -> Vec<Array2<f64>> {
     mixed(planes, rgb_from_yiq())
 }
 
-/// The RMS error in red, green and blue that an error of 1 in Y, I or Q makes.
+/// Returns the RMS error in red, green and blue that a unit error causes in Y (plane 0), I (1) or Q (2).
 pub fn error_gain(plane: usize) -> f64 {
     (rgb_from_yiq().iter().map(|row| row[plane].powi(2)).sum::<f64>() / 3.0).sqrt()
 }
 
-/// The mean of each square of 2×2.
+/// Halves a plane's size by averaging each 2×2 block.
 pub fn halved(plane: &Array2<f64>) -> Array2<f64> {
     let (height, width) = plane.dim();
     Array2::from_shape_fn((height.div_ceil(2), width.div_ceil(2)), |(y, x)| {
@@ -41,14 +42,14 @@ pub fn halved(plane: &Array2<f64>) -> Array2<f64> {
     })
 }
 
-/// Interpolates a [`halved`] plane linearly, back to this size.
+/// Enlarges a [`halved`] plane back to the given size, by bilinear interpolation.
 pub fn doubled(plane: &Array2<f64>, [width, height]: [usize; 2]) -> Array2<f64> {
     let nearest_two = |index: usize, length: usize| {
         let other = if index % 2 == 1 { (index / 2 + 1).min(length - 1) } else { (index / 2).saturating_sub(1) };
         [(index / 2, 0.75), (other, 0.25)]
     };
     Array2::from_shape_fn((height, width), |(y, x)| {
-        let along = |row: usize| nearest_two(x, plane.ncols()).map(|(column, share)| share * plane[[row, column]]);
-        nearest_two(y, plane.nrows()).iter().map(|(row, share)| share * along(*row).iter().sum::<f64>()).sum()
+        let along = |row: usize| nearest_two(x, plane.ncols()).map(|(column, weight)| weight * plane[[row, column]]);
+        nearest_two(y, plane.nrows()).iter().map(|(row, weight)| weight * along(*row).iter().sum::<f64>()).sum()
     })
 }

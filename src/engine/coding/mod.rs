@@ -1,7 +1,8 @@
-//! Image coders (Lim, chapter 10). Each writes real bytes, and the picture is decoded from those bytes alone.
+//! Image coders (Lim, chapter 10). Each writes a real bit stream, and the picture is decoded from that stream alone.
 //!
-//! The bytes have two parts. The side information holds the header, the tables, the block means and the motion vectors,
-//! and is taken to be protected. The data follows it, and only the data suffers channel errors.
+//! The stream has two parts. The side information comes first. It contains the header, the tables, the block means and
+//! the motion vectors, and is assumed to be protected against errors. The data follows, and only the data suffers
+//! channel errors.
 
 mod coders;
 mod colour;

@@ -1,4 +1,4 @@
-//! Which coder is used, and how. It is the first thing in the bytes, with any filter that the decoder needs.
+//! The choice of coder and its options. They open the bit stream, together with any filter that the decoder needs.
 
 use ndarray::{Array2, array};
 use schemars::JsonSchema;
@@ -7,10 +7,10 @@ use strum::{Display, IntoStaticStr, VariantArray};
 
 use super::parts::bits::{Reader, Writer};
 use super::parts::quantiser::QuantiserKind;
-use super::parts::turn::turn_for;
+use super::parts::turn::causal_orientation;
 use crate::engine::filter::Kernel;
 
-/// A tap is sent as a multiple of one over this. The rounding then changes a low-pass's gain by about 0.001.
+/// A tap is sent as a multiple of `1 / TAP_SCALE`. The rounding changes a low-pass filter's gain by about 0.001.
 const TAP_SCALE: f64 = (1 << 13) as f64;
 
 #[derive(
@@ -19,56 +19,59 @@ const TAP_SCALE: f64 = (1 << 13) as f64;
 #[serde(rename_all = "kebab-case")]
 #[strum(serialize_all = "kebab-case")]
 pub enum Coder {
-    /// Quantises each pixel by itself.
+    /// Pulse code modulation, which quantises each pixel by itself.
     Pcm,
-    /// Sends one bit for each step up or down along a row.
+    /// Delta modulation, which sends one bit for each move up or down along a row.
     Delta,
-    /// Quantises the error of a prediction from earlier pixels.
+    /// Differential PCM, which quantises the error of a prediction from earlier pixels.
     Dpcm,
-    /// Codes the subsampled lows and the highs apart, with the designed low-pass.
+    /// Splits the image with the designed low-pass, and codes the subsampled low frequencies and the high frequencies
+    /// separately.
     TwoChannel,
-    /// Codes a Laplacian pyramid of the designed low-pass.
+    /// Codes a Laplacian pyramid that is built with the designed low-pass.
     Pyramid,
-    /// Codes the cosine transform of each block.
+    /// Codes the discrete cosine transform of each block.
     #[default]
     Dct,
-    /// A cosine transform along the rows, and DPCM down the columns.
+    /// Applies a cosine transform along the rows, and DPCM down the columns.
     Hybrid,
-    /// Replaces each block by the nearest in a trained codebook.
+    /// Vector quantisation, which replaces each block by the nearest in a trained codebook.
     Vector,
-    /// Predicts each frame from the last along the motion, and codes the rest by the DCT.
+    /// Predicts each frame from the previous one by motion compensation, and codes the residual with the DCT.
     Interframe,
 }
 
+/// A coder and the options that both its encoder and its decoder need.
 #[derive(Clone, Debug)]
 pub struct Scheme {
     pub coder: Coder,
-    /// With one, `dpcm` and `two-channel` use words of a fixed length.
+    /// The fixed-length quantiser. If it is `None`, `dpcm` and `two-channel` use an entropy code instead.
     pub quantiser: Option<QuantiserKind>,
     pub dither: bool,
     pub is_zonal: bool,
     pub deblock: bool,
-    /// The side of a transform's blocks.
+    /// The side of a transform block, in pixels.
     pub block: usize,
-    /// The subsampling from one level to the next.
+    /// The subsampling factor from one level to the next.
     pub down: usize,
-    /// The real low-pass of a pyramid or of two channels, or DPCM's denominator, which is 1 at its origin.
+    /// The real low-pass of the pyramid and two-channel coders, or DPCM's denominator, which is 1 at its origin.
     pub kernel: Option<Kernel>,
 }
 
-/// The kernel of Lim's (10.44), with a = 0.4.
+/// Returns Burt and Adelson's 5×5 pyramid kernel: Lim's equation 10.44 with a = 0.4.
 pub fn lims_low_pass() -> Kernel {
     let taps = array![[0.05, 0.25, 0.4, 0.25, 0.05]];
     Kernel::centred(&taps.t().dot(&taps))
 }
 
-/// Whether DPCM can scan a picture in an order that suits this denominator.
+/// Returns whether DPCM has a scan order in which this denominator needs only pixels that are already decoded.
 pub fn can_predict(denominator: &Kernel) -> bool {
-    turn_for(denominator).is_some()
+    causal_orientation(denominator).is_some()
 }
 
 impl Scheme {
-    /// Whether its rate follows the quantiser's step. Otherwise its words have fixed lengths.
+    /// Returns true if the scheme uses an entropy code, whose rate depends on the quantiser step, and false if it uses
+    /// fixed-length codewords.
     pub(super) fn has_entropy_code(&self) -> bool {
         match self.coder {
             Coder::Pcm | Coder::Delta | Coder::Vector => false,
@@ -102,7 +105,8 @@ impl Scheme {
     }
 }
 
-/// Whether a kernel is symmetric from top to bottom and from left to right, and whether about its diagonal as well.
+/// A kernel's symmetry, which saves sending equal taps. A fourfold kernel is symmetric about both axes, and an
+/// eightfold one about the diagonals as well.
 #[derive(Clone, Copy)]
 struct Symmetry {
     is_fourfold: bool,
@@ -110,7 +114,7 @@ struct Symmetry {
 }
 
 impl Symmetry {
-    /// The first place, row by row, that has the same tap.
+    /// Returns the first position, in row-major order, whose tap equals this one by symmetry.
     fn first_of(self, (row, column): (usize, usize), (height, width): (usize, usize)) -> (usize, usize) {
         let folded = (row.min(height - 1 - row), column.min(width - 1 - column));
         match (self.is_eightfold, self.is_fourfold) {
@@ -122,14 +126,14 @@ impl Symmetry {
 }
 
 fn write_kernel(kernel: &Kernel, side: &mut Writer) {
-    /// A designed kernel is symmetric but for this much rounding.
+    /// The round-off by which a designed kernel's symmetric taps may differ.
     const ROUNDING: f64 = 1e-9;
     let taps = kernel.real_part();
-    let holds = |symmetry: Symmetry| {
+    let has_symmetry = |symmetry: Symmetry| {
         taps.indexed_iter().all(|(place, tap)| (tap - taps[symmetry.first_of(place, taps.dim())]).abs() < ROUNDING)
     };
-    let is_fourfold = holds(Symmetry { is_fourfold: true, is_eightfold: false });
-    let is_eightfold = taps.is_square() && holds(Symmetry { is_fourfold: true, is_eightfold: true });
+    let is_fourfold = has_symmetry(Symmetry { is_fourfold: true, is_eightfold: false });
+    let is_eightfold = taps.is_square() && has_symmetry(Symmetry { is_fourfold: true, is_eightfold: true });
     let symmetry = Symmetry { is_fourfold, is_eightfold };
     kernel.size().into_iter().for_each(|length| side.unsigned(length));
     kernel.origin.into_iter().for_each(|index| side.signed(index as i32));

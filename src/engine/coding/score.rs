@@ -1,4 +1,4 @@
-//! The rate and the distortion, measured on the bytes and on the decoded picture.
+//! A coder's rate and distortion, measured on the bit stream and on the decoded picture.
 
 use std::ops::Add;
 
@@ -8,24 +8,27 @@ use serde_json::{Value, json};
 use crate::engine::numeric::significant;
 use crate::engine::raster::{Raster, Tile};
 
-/// A rate that is off by more than this share gets a note.
+/// A note is added if the rate misses the requested one by more than this fraction. The threshold is a matter of
+/// judgement, and lies well above what the rate search leaves unused.
 const NOTICEABLE_MISS: f64 = 0.03;
 
-/// Sums, so that the scores of several pages add up.
+/// The rate and the distortion of coded pages. The fields are sums, so that the scores of several pages can be added.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct CodingScore {
     bits: f64,
     asked_bits: f64,
     pixels: f64,
-    /// Over all samples: the square of the peak value, and that of the error.
+    /// The squared peak value, summed over all samples.
     peak_squares: f64,
+    /// The squared error, summed over all samples.
     error_squares: f64,
-    /// The same about each colour's mean, for the error and for the picture.
+    /// The sum of the error's squared deviations from its mean in each colour.
     error_spread: f64,
+    /// The sum of the picture's squared deviations from its mean in each colour.
     spread: f64,
 }
 
-/// The sum of the squares of the finite values, and that of their distances from their mean.
+/// Returns the sum of the squares of the finite values, and the sum of their squared deviations from their mean.
 fn squares(values: &Array2<f64>) -> [f64; 2] {
     let finite = || values.iter().filter(|value| value.is_finite());
     let (sum, count) = finite().fold((0.0, 0.0), |(sum, count), value| (sum + value, count + 1.0));
@@ -35,7 +38,7 @@ fn squares(values: &Array2<f64>) -> [f64; 2] {
 }
 
 impl CodingScore {
-    /// The peak is a picture's white, or the range of measurements.
+    /// Scores one page. The PSNR's peak value is white for a picture, and the range of the data for measurements.
     pub fn new(input: &Raster, decoded: &[Array2<f64>], bytes: usize, asked_rate: f64) -> Self {
         let pixels = decoded[0].len() as f64;
         let peak = input.channels.white.unwrap_or_else(|| input.range()[1] - input.range()[0]);
@@ -54,12 +57,13 @@ impl CodingScore {
         self.bits / self.pixels
     }
 
-    /// In decibels. It is infinite where nothing is lost.
+    /// Returns the peak signal-to-noise ratio in decibels, which is infinite if the coding is lossless.
     pub fn psnr(self) -> f64 {
         if self.error_squares == 0.0 { f64::INFINITY } else { 10.0 * (self.peak_squares / self.error_squares).log10() }
     }
 
-    /// In per cent, as Lim defines it.
+    /// Returns the normalised mean square error as Lim defines it: the error's variance as a percentage of the
+    /// picture's.
     fn nmse(self) -> f64 {
         if self.error_spread == 0.0 { 0.0 } else { 100.0 * self.error_spread / self.spread }
     }
@@ -76,9 +80,9 @@ impl CodingScore {
         };
         let miss = ((self.bits / self.asked_bits - 1.0).abs() > NOTICEABLE_MISS).then(|| {
             let asked = significant(self.asked_bits / self.pixels, 3);
-            format!("code: this coder cannot reach a rate of {asked} here, and {rate} is the nearest that it can")
+            format!("code: this coder cannot reach a rate of {asked} here; the nearest that it can reach is {rate}")
         });
-        [format!("code: the rate is {rate} bits a pixel, {quality}")].into_iter().chain(miss).collect()
+        [format!("code: the rate is {rate} bits per pixel, {quality}")].into_iter().chain(miss).collect()
     }
 }
 

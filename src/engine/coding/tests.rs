@@ -1,3 +1,4 @@
+//! Tests of the coders and their parts.
 use ndarray::Array2;
 use proptest::prelude::*;
 use strum::VariantArray;
@@ -12,6 +13,8 @@ use crate::engine::raster::scenes::normal;
 use crate::engine::raster::{Channels, Raster};
 use crate::engine::testing::random_plane;
 
+/// The levels are those of Lim's Table 10.1, recomputed to four decimals. The limit allows for that rounding and for
+/// the histogram's finite bins.
 #[test]
 fn the_lloyd_max_levels_are_those_of_lims_table() {
     let gaussian: [&[f64]; 4] = [
@@ -40,7 +43,8 @@ fn the_lloyd_max_levels_are_those_of_lims_table() {
 fn huffmans_method_gives_lims_example() {
     let counts = [20, 3, 3, 1, 4, 1];
     assert_eq!(huffman::lengths(&counts), [1, 3, 3, 4, 3, 4]);
-    // Pairs of symbols with the chances 1/8 and 7/8 take 0.680 bits each.
+    // In Lim's Table 10.3, symbols with the probabilities 1/8 and 7/8 take 0.680 bits each when coded in pairs. That is
+    // 87 bits for 64 pairs.
     let pairs = [1, 7, 7, 49];
     assert_eq!(
         huffman::lengths(&pairs).iter().zip(pairs).map(|(bits, count)| u64::from(*bits) * count).sum::<u64>(),
@@ -49,11 +53,11 @@ fn huffmans_method_gives_lims_example() {
 }
 
 #[test]
-fn four_times_the_variance_earns_one_more_bit() {
+fn four_times_the_variance_gets_one_more_bit() {
     assert_eq!(allocate(&[64.0, 16.0, 4.0, 1e-3, 0.0], 9, 10), [4, 3, 2, 0, 0]);
 }
 
-/// Every coder in every form.
+/// Returns a scheme for every coder and each of its variants.
 fn schemes() -> Vec<Scheme> {
     let plain = |coder: &Coder| Scheme {
         coder: *coder,
@@ -75,6 +79,8 @@ fn schemes() -> Vec<Scheme> {
     schemes
 }
 
+/// At R bits per sample, no coder can bring the error below the variance times 4^−R. The upper limit of 0.6 at 4 bits
+/// is a loose regression limit, which catches a coder that conveys almost nothing.
 #[test]
 fn no_coder_beats_the_rate_distortion_bound_on_white_gaussian_noise() {
     let control = &Control::default();
@@ -93,7 +99,7 @@ proptest! {
     #![proptest_config(ProptestConfig { cases: 24, rng_seed: prop::test_runner::RngSeed::Fixed(1), failure_persistence: None, ..Default::default() })]
 
     #[test]
-    fn run_lengths_give_the_values_back(seed: u64, count in 0..20_000usize, sparseness in 0..12u32, bits in 1..30u32) {
+    fn run_length_coding_round_trips(seed: u64, count in 0..20_000usize, sparseness in 0..12u32, bits in 1..30u32) {
         let mut random = fastrand::Rng::with_seed(seed);
         let mut value = |_| if random.u32(..1 << sparseness) == 0 { random.i32(-1 << bits..1 << bits) } else { 0 };
         let values: Vec<i32> = (0..count).map(&mut value).collect();

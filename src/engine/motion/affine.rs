@@ -1,4 +1,4 @@
-//! The motion that most of the frame shares: a shift, perhaps with a turn, a zoom and a shear.
+//! The affine motion that most of the frame shares: a shift, perhaps with rotation, zoom and shear.
 
 use faer::Mat;
 use ndarray::Array2;
@@ -7,12 +7,15 @@ use super::cells::Sums;
 use super::field::{Field, Vector, median, sum};
 use crate::engine::numeric::dense::least_squares;
 
-/// Each pass weights the blocks by how well they agreed with the one before.
+/// The passes of iteratively reweighted least squares. Each weights the blocks by how well they agreed with the
+/// previous fit. The number is an empirical trade of robustness for speed.
 const PASSES: usize = 4;
-/// A block whose misfit is this many times the median has half its weight.
-const OUTLYING: f32 = 3.0;
+/// A block whose misfit is this many times the median gets a quarter of the full weight. The value is empirical: a
+/// smaller one rejects moving objects more firmly, but also discounts more good blocks.
+const OUTLIER_MISFIT: f32 = 3.0;
 
-/// For dx and for dy: the shift at the first pixel, and its change per pixel along x and along y.
+/// An affine motion. For each of dx and dy it gives the value at pixel (0, 0), and the change per pixel along x and
+/// along y.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Affine([[f32; 3]; 2]);
 
@@ -26,7 +29,7 @@ impl Affine {
         self.0.map(|[shift, along_x, along_y]| shift + along_x * x + along_y * y)
     }
 
-    /// At the middle of the square of this `side` that has these indices.
+    /// Returns the motion at the centre of one square in a grid of squares, each `side` pixels wide.
     #[inline(always)]
     pub fn at_square(&self, (row, column): (usize, usize), side: usize) -> Vector {
         let middle = |index: usize| (index as f32 + 0.5) * side as f32 - 0.5;
@@ -37,6 +40,7 @@ impl Affine {
         Self([0, 1].map(|axis| std::array::from_fn(|term| self.0[axis][term] + other.0[axis][term])))
     }
 
+    /// Rescales the motion for the next finer level of a pyramid.
     pub fn on_the_finer_level(self) -> Self {
         Self(self.0.map(|[shift, along_x, along_y]| [2.0 * shift, along_x, along_y]))
     }
@@ -49,19 +53,21 @@ impl Affine {
         }
     }
 
-    /// Fits the `blocks`, which have this `side`. Blocks that move otherwise count little. `ridge` is that of a block.
+    /// Fits the motion robustly to `blocks`, each `side` pixels wide, so that blocks that move differently count
+    /// little. `ridge` is the regularisation for one block.
     pub fn fitted(blocks: &Array2<Sums>, side: usize, ridge: f32, is_only_a_shift: bool) -> Self {
         let mut fit = Self::default();
         for pass in 0..PASSES {
             let misfit = |(index, sums): ((usize, usize), &Sums)| {
-                let [dx, dy] = sums.less(fit.at_square(index, side)).solution(ridge);
+                let [dx, dy] = sums.relative_to(fit.at_square(index, side)).solution(ridge);
                 dx * dx + dy * dy
             };
             let misfits: Vec<f32> = blocks.indexed_iter().map(misfit).collect();
             let has_detail = |sums: &Sums| sums.w()[0] + sums.w()[2] > ridge;
-            let usual = median(misfits.iter().zip(blocks).filter(|(_, sums)| has_detail(sums)).map(|(own, _)| *own));
-            let limit = (OUTLYING * usual).max(f32::MIN_POSITIVE);
-            // The first pass has no fit to judge by, so no block may outweigh the others.
+            let median_misfit =
+                median(misfits.iter().zip(blocks).filter(|(_, sums)| has_detail(sums)).map(|(own, _)| *own));
+            let limit = (OUTLIER_MISFIT * median_misfit).max(f32::MIN_POSITIVE);
+            // The first pass has no fit to compare with, so it only keeps high-contrast blocks from dominating.
             let weight = |(misfit, sums): (&f32, &Sums)| match pass {
                 0 => ridge / (ridge + sums.w()[0] + sums.w()[2]),
                 _ => (1.0 + misfit / limit).powi(-2),
@@ -71,6 +77,7 @@ impl Affine {
         fit
     }
 
+    /// Solves the constraint over all blocks for the six affine parameters, by weighted least squares.
     fn weighted_fit(
         blocks: &Array2<Sums>,
         weights: impl Iterator<Item = f32>,
@@ -78,12 +85,13 @@ impl Affine {
         ridge: f32,
         is_only_a_shift: bool,
     ) -> Self {
-        // Places are measured from the middle, in the frame's larger side, so that the terms have like sizes.
+        // Positions are measured from the centre, in units of the frame's longer side, so that the equations are well
+        // conditioned.
         let middle = [blocks.ncols(), blocks.nrows()].map(|count| (count as f64 - 1.0) / 2.0);
         let span = blocks.ncols().max(blocks.nrows()) as f64;
         let mut normal = [[0.0; 6]; 6];
         let mut right = [0.0; 6];
-        let mut heaviest = 0f32;
+        let mut largest_weight = 0f32;
         for (((row, column), sums), weight) in blocks.indexed_iter().zip(weights) {
             let slopes = [(column as f64 - middle[0]) / span, (row as f64 - middle[1]) / span];
             let terms = if is_only_a_shift { [1.0, 0.0, 0.0] } else { [1.0, slopes[0], slopes[1]] };
@@ -95,9 +103,9 @@ impl Affine {
                     normal[i][j] += w[i / 3 + j / 3] * terms[i % 3] * terms[j % 3];
                 }
             }
-            heaviest = heaviest.max(weight);
+            largest_weight = largest_weight.max(weight);
         }
-        let ridge = f64::from(ridge * heaviest).max(f64::MIN_POSITIVE.sqrt());
+        let ridge = f64::from(ridge * largest_weight).max(f64::MIN_POSITIVE.sqrt());
         let matrix = Mat::from_fn(6, 6, |i, j| normal[i][j] + if i == j { ridge } else { 0.0 });
         let solution = least_squares(matrix.as_ref(), &right);
         let side = side as f64;

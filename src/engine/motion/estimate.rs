@@ -1,4 +1,4 @@
-//! The motion between two frames, by any method.
+//! Estimates the motion between two frames with the chosen method.
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -10,9 +10,9 @@ use super::{constraint, cut, matching, start};
 use crate::engine::raster::Raster;
 use crate::engine::{Control, Result, ensure, limits};
 
-/// The memory that an estimate takes, with both pyramids.
+/// The memory that an estimate needs per pixel, including both pyramids.
 pub const BYTES_A_PIXEL: usize = 64;
-/// A slope needs a pixel on either side.
+/// The smallest frame side that can show motion. A central difference needs a pixel on either side.
 const SMALLEST_SIDE: usize = 3;
 
 #[derive(
@@ -21,21 +21,22 @@ const SMALLEST_SIDE: usize = 3;
 #[serde(rename_all = "lowercase")]
 #[strum(serialize_all = "lowercase")]
 pub enum Method {
-    /// The spatio-temporal constraint, pooled over a window.
+    /// Solves the spatio-temporal constraint by least squares, over a window around each pixel.
     #[default]
     Constraint,
-    /// Region matching, by the three-step search.
+    /// Matches regions by the three-step search.
     Matching,
 }
 
+/// The estimated motion between two frames.
 pub struct Motion {
     pub field: Field,
-    /// The frames seem to show different scenes, so the field means nothing.
+    /// Whether the frames seem to show different scenes, which makes the field meaningless.
     pub is_a_cut: bool,
 }
 
 impl Motion {
-    /// The motion from `earlier` to `later`, with the warnings about it.
+    /// Estimates the motion from `earlier` to `later`, and returns it with any warnings.
     pub fn between(earlier: &Raster, later: &Raster, method: Method, control: &Control) -> Result<(Self, Vec<String>)> {
         let [[width, height], [later_width, later_height]] = [earlier.size(), later.size()];
         ensure!(
@@ -55,7 +56,7 @@ impl Motion {
         Ok((motion, warning.into_iter().map(String::from).collect()))
     }
 
-    /// A vector for each pixel. The frames have the same size.
+    /// Estimates a vector for each pixel. The frames must have the same size.
     pub fn local(earlier: &Pyramid, later: &Pyramid, method: Method, control: &Control) -> Result<Self> {
         let start = start::shift(earlier, later);
         let field = match method {
@@ -65,7 +66,7 @@ impl Motion {
         Ok(Self { is_a_cut: cut::is_between(earlier, later, &field), field })
     }
 
-    /// One shift for the whole frame.
+    /// Estimates one shift for the whole frame.
     pub fn global(earlier: &Pyramid, later: &Pyramid, control: &Control) -> Result<Self> {
         let field = constraint::field(earlier, later, start::shift(earlier, later), true, control)?;
         Ok(Self { is_a_cut: cut::is_between(earlier, later, &field), field })

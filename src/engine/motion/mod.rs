@@ -1,6 +1,7 @@
 //! Estimates the motion between two frames, and moves frames along it (Lim, §8.4.2).
 //!
-//! A field d lies on the grid of the later frame, and says where each pixel came from: B(x) = A(x − d(x)).
+//! A field d lies on the grid of the later frame B, and says where each pixel came from in the earlier frame A: B(x) =
+//! A(x − d(x)).
 
 mod affine;
 mod cells;

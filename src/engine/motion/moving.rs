@@ -1,4 +1,4 @@
-//! Moves whole planes, which may have holes.
+//! Warps and shifts whole planes, which may have holes.
 
 use ndarray::{Array2, Zip};
 
@@ -8,7 +8,8 @@ use super::warp::Padded;
 use crate::engine::apply::{Borders, extended, fill_holes};
 use crate::engine::raster::{Raster, Tile};
 
-/// `plane` moved along `field`, whose size the result has. A pixel is a hole if the nearest to where it came from is one.
+/// Returns `plane` moved along `field`, at the field's size. An output pixel is a hole if the input pixel nearest to
+/// its source is a hole.
 pub fn moved(plane: &Array2<f64>, field: &Field) -> Array2<f64> {
     if plane.iter().all(|value| value.is_finite()) {
         return Padded::<f64>::new(plane.view()).warped(field);
@@ -17,21 +18,23 @@ pub fn moved(plane: &Array2<f64>, field: &Field) -> Array2<f64> {
     fill_holes(&mut filled);
     let mut result = Padded::<f64>::new(filled.view()).warped(field);
     Zip::indexed(&mut result).and(&field.0).for_each(|(y, x), value, [dx, dy]| {
-        let nearest = |index: usize, step: f32, length: usize| ((index as f32 - step + 0.5) as usize).min(length - 1);
+        let nearest =
+            |index: usize, offset: f32, length: usize| ((index as f32 - offset + 0.5) as usize).min(length - 1);
         let source = plane[[nearest(y, *dy, plane.nrows()), nearest(x, *dx, plane.ncols())]];
         *value = if source.is_finite() { *value } else { source };
     });
     result
 }
 
-/// `plane` moved right and down by `shift`. What comes in from beyond its edges follows the border rule.
+/// Returns `plane` moved right and down by `shift`. Pixels that enter from beyond its edges follow the border rule.
 pub fn shifted(plane: &Array2<f64>, shift: Vector, borders: Borders) -> Array2<f64> {
     let margins = shift.map(|pixels| pixels.abs().ceil() as usize + LONG / 2);
     let vector = [0, 1].map(|axis| shift[axis] - margins[axis] as f32);
     moved(&extended(plane.view(), margins, borders), &Field::uniform([plane.ncols(), plane.nrows()], vector))
 }
 
-/// The later frame's brightness less the earlier one's, moved along `field`. It is NaN where that came from outside.
+/// Returns the displaced frame difference: the later frame's brightness minus that of the earlier frame moved along
+/// `field`. It is NaN at pixels that came from outside the earlier frame.
 pub fn displaced_difference(earlier: &Raster, later: &Raster, field: &Field) -> Array2<f64> {
     let [earlier, mut later] = [earlier, later].map(|frame| frame.grey(Tile::whole(frame.size())));
     Zip::indexed(&mut later).and(&moved(&earlier, field)).for_each(|(y, x), value, moved| {

@@ -1,4 +1,4 @@
-//! A frame's brightness at ever coarser resolutions.
+//! A low-pass pyramid of a frame's brightness, for coarse-to-fine motion estimation.
 
 use ndarray::{Array2, ArrayView1, ArrayView2, s};
 
@@ -9,27 +9,27 @@ use crate::engine::apply::fill_holes;
 use crate::engine::numeric::vectorised;
 use crate::engine::raster::{Raster, Tile};
 
-/// No level is made whose shorter side would be under this. It leaves room for a few windows.
+/// No level is added whose shorter side would be below this many pixels, so that each level has room for a few windows.
 const SHORTEST_SIDE: usize = 16;
-/// The finest level is smoothed by these taps. The highest frequencies hold mostly noise and aliases.
+/// The taps that smooth the finest level, since the highest frequencies contain mostly noise and aliasing.
 const SMOOTHING: [f32; 3] = [0.25, 0.5, 0.25];
 
-/// The scale is measured on about this many rows.
+/// The frame's standard deviation is estimated from at most this many evenly spaced rows.
 const SAMPLED_ROWS: usize = 128;
 
 pub struct Pyramid {
-    /// From the finest. Each is the frame less its mean, divided by `scale`.
+    /// The levels, finest first. They are normalised by subtracting `mean` and dividing by `scale`.
     pub(super) levels: Vec<Level>,
     /// The frame's standard deviation.
     scale: f64,
     mean: f64,
 }
 
-/// Filters along both axes, repeating the edge values, and keeps every `step`th sample.
-fn filtered(plane: ArrayView2<f32>, taps: &[f32], step: usize) -> Array2<f32> {
+/// Filters along both axes, with the edge values repeated, and keeps every `down`th sample.
+fn filtered(plane: ArrayView2<f32>, taps: &[f32], down: usize) -> Array2<f32> {
     vectorised(
         #[inline(always)]
-        || filtered_by_rows(plane, taps, step),
+        || filtered_by_rows(plane, taps, down),
     )
 }
 
@@ -41,26 +41,26 @@ fn add(sums: &mut [f32], tap: f32, values: &[f32]) {
 }
 
 #[inline(always)]
-fn filtered_by_rows(plane: ArrayView2<f32>, taps: &[f32], step: usize) -> Array2<f32> {
+fn filtered_by_rows(plane: ArrayView2<f32>, taps: &[f32], down: usize) -> Array2<f32> {
     let (height, width) = plane.dim();
-    let reach = taps.len() / 2;
-    let mut result = Array2::zeros((height.div_ceil(step), width.div_ceil(step)));
-    let mut line = vec![0.0; width + 2 * reach];
+    let radius = taps.len() / 2;
+    let mut result = Array2::zeros((height.div_ceil(down), width.div_ceil(down)));
+    let mut line = vec![0.0; width + 2 * radius];
     let mut whole = vec![0.0; width];
     for (y, mut target) in result.outer_iter_mut().enumerate() {
         line.fill(0.0);
         for (lag, tap) in taps.iter().enumerate() {
-            let source = plane.row((step * y + lag).saturating_sub(reach).min(height - 1));
-            add(&mut line[reach..], *tap, source.as_slice().expect("planes have contiguous rows"));
+            let source = plane.row((down * y + lag).saturating_sub(radius).min(height - 1));
+            add(&mut line[radius..], *tap, source.as_slice().expect("planes have contiguous rows"));
         }
-        let [first, last] = [line[reach], line[reach + width - 1]];
-        line[..reach].fill(first);
-        line[reach + width..].fill(last);
+        let [first, last] = [line[radius], line[radius + width - 1]];
+        line[..radius].fill(first);
+        line[radius + width..].fill(last);
         whole.fill(0.0);
         for (lag, tap) in taps.iter().enumerate() {
             add(&mut whole, *tap, &line[lag..]);
         }
-        target.assign(&ndarray::aview1(&whole).slice(s![..;step]));
+        target.assign(&ndarray::aview1(&whole).slice(s![..;down]));
     }
     result
 }
@@ -71,7 +71,7 @@ impl Pyramid {
         self.levels[0].size()
     }
 
-    /// For the mean of a frame's colours, with any holes filled.
+    /// Builds the pyramid of the mean of a frame's colours, with any holes filled.
     pub fn of(frame: &Raster) -> Self {
         let mut brightness = frame.grey(Tile::whole(frame.size()));
         if frame.has_holes {
@@ -103,11 +103,12 @@ impl Pyramid {
     }
 
     pub(super) fn pair_with<'a>(&'a self, earlier: &'a Self, level: usize) -> Pair<'a> {
-        let levels = [earlier.scale / self.scale, (earlier.mean - self.mean) / self.scale].map(|term| term as f32);
-        Pair { earlier: &earlier.levels[level], later: &self.levels[level], levels }
+        let gain_and_offset =
+            [earlier.scale / self.scale, (earlier.mean - self.mean) / self.scale].map(|term| term as f32);
+        Pair { earlier: &earlier.levels[level], later: &self.levels[level], gain_and_offset }
     }
 
-    /// The index of the finest level that has at most this many pixels, or else of the coarsest.
+    /// Returns the index of the finest level that has at most this many pixels, or of the coarsest level if none has.
     pub(super) fn level_within(&self, pixels: usize) -> usize {
         self.levels.iter().position(|level| level.plane().len() <= pixels).unwrap_or(self.levels.len() - 1)
     }

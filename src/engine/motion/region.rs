@@ -1,4 +1,4 @@
-//! The displaced frame difference over a small square.
+//! The mean square displaced frame difference over a small square, by which trial vectors are compared.
 
 use std::ops::Range;
 
@@ -6,20 +6,22 @@ use super::field::{Vector, is_inside};
 use super::warp::Level;
 use crate::engine::numeric::vectorised;
 
-/// A trial that has fewer of its pixels inside the earlier frame than this share is not made.
+/// A trial vector is rejected if less than this fraction of its square lies inside the earlier frame, since a few
+/// pixels could match by chance. The value is an empirical choice.
 const LEAST_INSIDE: f32 = 0.25;
 
-/// The same level of two pyramids.
+/// Corresponding levels of two frames' pyramids.
 #[derive(Clone, Copy)]
 pub struct Pair<'a> {
     pub earlier: &'a Level,
     pub later: &'a Level,
-    /// The gain and the offset that put the earlier frame on the later one's scale.
-    pub levels: [f32; 2],
+    /// The gain and the offset that convert the earlier frame's values to the later frame's scale.
+    pub gain_and_offset: [f32; 2],
 }
 
 impl Pair<'_> {
-    /// The mean square difference in the square of side `SIDE` around a cell that has half that side.
+    /// Returns the mean square difference that `vector` leaves in the `SIDE`×`SIDE` square around a cell, whose own
+    /// side is `SIDE / 2`. It is infinite if too much of the square comes from outside the earlier frame.
     pub fn error<const SIDE: usize>(&self, cell: (usize, usize), vector: Vector) -> f32 {
         vectorised(
             #[inline(always)]
@@ -29,7 +31,7 @@ impl Pair<'_> {
 
     #[inline(always)]
     fn mean_square<const SIDE: usize>(&self, (row, column): (usize, usize), vector: Vector) -> f32 {
-        let [gain, offset] = self.levels;
+        let [gain, offset] = self.gain_and_offset;
         let size = self.later.size();
         let span = |cell: usize, length: usize| -> Range<usize> {
             let first = (cell * SIDE / 2).saturating_sub(SIDE / 4);

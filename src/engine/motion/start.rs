@@ -1,4 +1,5 @@
-//! Finds a shift of any size in whole pixels, by phase correlation (Kuglin and Hines, 1975).
+//! Finds the initial shift between two frames by phase correlation (Kuglin and Hines, 1975). The shift may be large,
+//! and is in whole pixels.
 
 use std::f64::consts::PI;
 
@@ -8,24 +9,25 @@ use super::field::Vector;
 use super::pyramid::Pyramid;
 use crate::engine::numeric::{Complex, fft, magnitude};
 
-/// The correlation runs on the finest level that has at most this many pixels.
+/// The correlation runs on the finest level that has at most this many pixels, which trades resolution for speed.
 const MOST_PIXELS: usize = 100 * 100;
-/// The window falls to zero over this share of each side.
-const TAPERED_SHARE: f64 = 0.15;
-/// A shift is taken only if it leaves less than this share of the mismatch that no shift leaves. Between frames of
-/// pure noise, the best shift leaves more.
+/// The fraction of the plane, at each edge, over which the Tukey window falls to zero. The value is empirical: a longer
+/// taper suppresses the frame's edges better, but discards more of the picture.
+const TAPERED_FRACTION: f64 = 0.15;
+/// A shift is accepted only if it reduces the mismatch to less than this fraction of the unshifted mismatch. Between
+/// frames of pure noise, even the best shift does not. The value is an empirical choice.
 const CLEARLY_BETTER: f32 = 0.7;
 
 fn spectrum(plane: ArrayView2<f32>) -> Array2<Complex> {
     let window = |length: usize| -> Vec<f64> {
-        let rise = |index: usize| (index.min(length - 1 - index) as f64 + 0.5) / (TAPERED_SHARE * length as f64);
+        let rise = |index: usize| (index.min(length - 1 - index) as f64 + 0.5) / (TAPERED_FRACTION * length as f64);
         (0..length).map(|index| 0.5 - 0.5 * (PI * rise(index).min(1.0)).cos()).collect()
     };
     let [across, down] = [window(plane.ncols()), window(plane.nrows())];
     fft::forward(Array2::from_shape_fn(plane.dim(), |(y, x)| (f64::from(plane[[y, x]]) * across[x] * down[y]).into()))
 }
 
-/// One less the correlation of the parts that overlap when `earlier` is moved by (dx, dy).
+/// Returns 1 minus the correlation coefficient of the parts that overlap when `earlier` is moved by (dx, dy).
 fn mismatch(earlier: ArrayView2<f32>, later: ArrayView2<f32>, [dx, dy]: [isize; 2]) -> f32 {
     let overlap = |plane: ArrayView2<f32>, dx: isize, dy: isize| {
         let span = |shift: isize, length: usize| shift.max(0)..length as isize + shift.min(0);
@@ -36,12 +38,13 @@ fn mismatch(earlier: ArrayView2<f32>, later: ArrayView2<f32>, [dx, dy]: [isize; 
     1.0 - (&a * &b).sum() / ((&a * &a).sum() * (&b * &b).sum()).sqrt()
 }
 
-/// The shift from which to refine, in pixels of the finest level.
+/// Returns the initial shift, in pixels of the finest level.
 pub fn shift(earlier: &Pyramid, later: &Pyramid) -> Vector {
     let level = earlier.level_within(MOST_PIXELS);
     let [a, b] = [earlier, later].map(|pyramid| pyramid.levels[level].plane());
     let mut cross = spectrum(b);
-    // Whitening only half way keeps the frequencies that hold mostly noise from taking over.
+    // Whiten only half way, by the square root of the magnitude, so that frequencies that contain mostly noise do not
+    // dominate.
     cross.zip_mut_with(&spectrum(a), |b, a| {
         *b *= a.conj();
         *b /= magnitude(*b).sqrt().max(f64::MIN_POSITIVE);

@@ -1,4 +1,4 @@
-//! Reads a plane between its samples.
+//! Interpolates a plane between its samples, with separable polyphase kernels.
 
 use ndarray::{Array2, ArrayView2, Axis, s};
 use rayon::prelude::*;
@@ -8,12 +8,13 @@ use super::kernels::{LONG, PHASES, SHORT, interpolator, taps_before};
 use crate::engine::numeric::vectorised;
 use crate::engine::raster::Sample;
 
-/// Fewer rows than this are not worth a task.
-const ROWS_IN_A_TASK: usize = 32;
-const PIXELS_TOGETHER: usize = 64;
+/// The fewest rows that are worth a parallel task.
+const ROWS_PER_TASK: usize = 32;
+/// The pixels whose terms are buffered before they are summed.
+const BATCH_PIXELS: usize = 64;
 const MARGIN: usize = LONG / 2;
 
-/// A plane whose edge values are repeated as far as the interpolator reaches.
+/// A plane that is padded for interpolation, by repeating its edge values as far as the interpolator's support extends.
 pub struct Padded<T, const TAPS: usize = LONG> {
     values: Array2<T>,
     interpolator: Vec<[T; TAPS]>,
@@ -22,12 +23,13 @@ pub struct Padded<T, const TAPS: usize = LONG> {
 /// One level of a pyramid.
 pub(super) type Level = Padded<f32, SHORT>;
 
-/// The whole pixels and the phase of a step.
+/// Splits a displacement into whole pixels and an interpolation phase.
 #[inline(always)]
-fn split(step: f32) -> (isize, usize) {
-    /// Added to a small number, it leaves the nearest whole one in the low bits, which is quicker than a cast.
+fn split(displacement: f32) -> (isize, usize) {
+    /// Adding 1.5 × 2⁵² to a small number leaves the nearest integer in the low bits of the sum, which is faster than a
+    /// cast.
     const ROUNDING: f64 = (3u64 << 51) as f64;
-    let phases = (f64::from(step) * PHASES as f64 + ROUNDING).to_bits() as i32;
+    let phases = (f64::from(displacement) * PHASES as f64 + ROUNDING).to_bits() as i32;
     ((phases >> PHASES.ilog2()) as isize, phases as usize % PHASES)
 }
 
@@ -53,7 +55,7 @@ impl<T: Sample, const TAPS: usize> Padded<T, TAPS> {
         }
     }
 
-    /// The plane without its margins.
+    /// Returns the plane without its margins.
     pub fn plane(&self) -> ArrayView2<'_, T> {
         let margin = MARGIN as isize;
         self.values.slice(s![margin..-margin, margin..-margin])
@@ -68,7 +70,8 @@ impl<T: Sample, const TAPS: usize> Padded<T, TAPS> {
         &row(&self.values, y + MARGIN)[MARGIN..self.values.ncols() - MARGIN]
     }
 
-    /// Gives the terms of the value at a pixel less a vector. Beyond the plane, the value is that at the nearest edge.
+    /// Returns a function of (x, y, vector) that gives the terms, one per column of taps, whose sum is the value at (x,
+    /// y) − vector. Beyond the plane, the value is that of the nearest edge.
     #[inline(always)]
     fn reader(&self) -> impl Fn(usize, usize, Vector) -> [T; TAPS] {
         let [width, height] = self.size();
@@ -96,18 +99,19 @@ impl<T: Sample, const TAPS: usize> Padded<T, TAPS> {
         }
     }
 
-    /// The value at (x, y) − `vector`.
+    /// Returns the interpolated value at (x, y) − `vector`.
     #[inline(always)]
     pub(super) fn at(&self, x: usize, y: usize, vector: Vector) -> T {
         total(&self.reader()(x, y, vector))
     }
 
-    /// [`Self::at`] for a square of pixels from (x, y) on, or `None` if some of them come from beyond the plane.
+    /// Returns [`Self::at`] for each pixel of the square whose top left is (x, y), or `None` if any of them comes from
+    /// beyond the plane.
     #[inline(always)]
     pub(super) fn square<const SIDE: usize>(&self, x: usize, y: usize, [dx, dy]: Vector) -> Option<[[T; SIDE]; SIDE]> {
         let [width, height] = self.size();
-        let first_tap = |index: usize, step: f32, length: usize| {
-            let (whole, phase) = split(-step);
+        let first_tap = |index: usize, displacement: f32, length: usize| {
+            let (whole, phase) = split(-displacement);
             let sample = index.checked_add_signed(whole).filter(|sample| sample + SIDE <= length)?;
             Some((sample + MARGIN - taps_before(TAPS), &self.interpolator[phase]))
         };
@@ -129,22 +133,23 @@ impl<T: Sample, const TAPS: usize> Padded<T, TAPS> {
         Some(square)
     }
 
-    /// The plane moved along a field. The result has the field's size.
+    /// Returns the plane moved along `field`, at the field's size.
     pub fn warped(&self, field: &Field) -> Array2<T> {
         let mut result = Array2::zeros(field.0.dim());
-        let lines = result.axis_iter_mut(Axis(0)).into_par_iter().with_min_len(ROWS_IN_A_TASK);
+        let lines = result.axis_iter_mut(Axis(0)).into_par_iter().with_min_len(ROWS_PER_TASK);
         lines.enumerate().for_each(|(y, line)| {
             let line = line.into_slice().expect("rows are contiguous");
             vectorised(
                 #[inline(always)]
                 || {
-                    // Adding each pixel's terms at once would keep the compiler from using whole registers.
+                    // The terms are buffered and summed in a second loop. Summing them at once would keep the compiler
+                    // from using full SIMD registers.
                     let read = self.reader();
-                    let mut terms = [[T::zero(); TAPS]; PIXELS_TOGETHER];
-                    let parts = line.chunks_mut(PIXELS_TOGETHER).zip(row(&field.0, y).chunks(PIXELS_TOGETHER));
+                    let mut terms = [[T::zero(); TAPS]; BATCH_PIXELS];
+                    let parts = line.chunks_mut(BATCH_PIXELS).zip(row(&field.0, y).chunks(BATCH_PIXELS));
                     for (part, (values, vectors)) in parts.enumerate() {
                         for (x, (terms, vector)) in terms.iter_mut().zip(vectors).enumerate() {
-                            *terms = read(part * PIXELS_TOGETHER + x, y, *vector);
+                            *terms = read(part * BATCH_PIXELS + x, y, *vector);
                         }
                         for (value, terms) in values.iter_mut().zip(&terms) {
                             *value = total(terms);

@@ -1,4 +1,4 @@
-//! Fields that take one number or several.
+//! The types of step fields that accept either one number or several.
 
 use std::borrow::Cow;
 
@@ -8,13 +8,13 @@ use serde_json::{Value, json};
 
 use crate::engine::{Error, Result, ensure, failure};
 
-/// A count along x and along y. One number stands for both.
+/// A count along x and along y. A single number sets both.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(try_from = "Value", into = "Value")]
 pub struct Pair(pub [usize; 2]);
 
 impl Pair {
-    /// Its count of samples fits in 16 bits.
+    /// The largest side of a window. The number of samples in a window then fits in 16 bits.
     pub const WIDEST_WINDOW: usize = 255;
 
     pub fn check_odd_window(self) -> Result<()> {
@@ -24,8 +24,8 @@ impl Pair {
     }
 
     pub fn check(self, name: &str, most: usize) -> Result<()> {
-        let is_sound = self.0.iter().all(|count| (1..=most).contains(count));
-        ensure!(is_sound, Invalid, "{name} is {}; it must be from 1 to {most}", Value::from(self));
+        let is_valid = self.0.iter().all(|count| (1..=most).contains(count));
+        ensure!(is_valid, Invalid, "{name} is {}; it must be from 1 to {most}", Value::from(self));
         Ok(())
     }
 }
@@ -40,7 +40,7 @@ impl TryFrom<Value> for Pair {
             Value::String(text) => text.split_once(['x', '×']).and_then(|(x, y)| x.parse().ok().zip(y.parse().ok())),
             one => count(one).zip(count(one)),
         };
-        let both = both.ok_or_else(|| failure!(Invalid, "{value} is no count; write a whole number, or [x, y]"))?;
+        let both = both.ok_or_else(|| failure!(Invalid, "{value} is not a count; write a whole number, or [x, y]"))?;
         Ok(Self(both.into()))
     }
 }
@@ -62,18 +62,20 @@ impl JsonSchema for Pair {
     }
 }
 
-/// A list, which one number can stand for.
+/// A list of numbers. A single number is read as a list of one.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(try_from = "Value")]
 pub struct Numbers(pub Vec<f64>);
 
 impl Numbers {
+    /// `MOST` and `LARGEST` are generous limits on the list's length and on its magnitudes, which refuse only absurd
+    /// input.
     const MOST: usize = 256;
     const LARGEST: f64 = 1e6;
 
     pub fn check(&self, name: &str) -> Result<()> {
-        let is_sound = self.0.len() <= Self::MOST && self.0.iter().all(|number| number.abs() <= Self::LARGEST);
-        ensure!(is_sound, Invalid, "{name} takes up to {} numbers, each within ±{}", Self::MOST, Self::LARGEST);
+        let is_valid = self.0.len() <= Self::MOST && self.0.iter().all(|number| number.abs() <= Self::LARGEST);
+        ensure!(is_valid, Invalid, "{name} takes up to {} numbers, each within ±{}", Self::MOST, Self::LARGEST);
         Ok(())
     }
 }
@@ -84,7 +86,9 @@ impl TryFrom<Value> for Numbers {
     fn try_from(value: Value) -> Result<Self> {
         let items = value.as_array().map_or(std::slice::from_ref(&value), Vec::as_slice);
         let numbers: Option<Vec<f64>> = items.iter().map(Value::as_f64).collect();
-        numbers.map(Self).ok_or_else(|| failure!(Invalid, "{value} is no number, and no list of them such as [2, 1.5]"))
+        numbers
+            .map(Self)
+            .ok_or_else(|| failure!(Invalid, "{value} is not a number, or a list of numbers such as [2, 1.5]"))
     }
 }
 

@@ -1,4 +1,4 @@
-//! What is done to an image, in order: the designed filter, and the steps around it.
+//! Steps: the operations that are applied to an image in order, including the designed filter.
 
 mod fields;
 pub mod operations;

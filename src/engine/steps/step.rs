@@ -1,4 +1,4 @@
-//! The list of operations, and a step as it is saved.
+//! The table of operations, and the saved form of a step.
 
 use std::path::PathBuf;
 
@@ -23,7 +23,7 @@ macro_rules! operations {
         }
 
         impl Operation {
-            /// All of them with their default fields, in groups that are named for their purpose.
+            /// Returns every operation with its default fields, in groups that are named for their purpose.
             pub fn by_purpose() -> Vec<(&'static str, Vec<Self>)> {
                 vec![$(($purpose, vec![$(Self::$variant(Default::default())),*])),*]
             }
@@ -32,7 +32,7 @@ macro_rules! operations {
                 match self { $($(Self::$variant(_) => $name,)*)* }
             }
 
-            /// In one line.
+            /// Returns a one-line description for the user.
             pub fn does(&self) -> &'static str {
                 match self { $($(Self::$variant(_) => $does,)*)* }
             }
@@ -47,25 +47,25 @@ macro_rules! operations {
 operations! {
     "Filter and resize" {
         Filter, "filter", "The designed filter itself.";
-        Residual, "residual", "The input less the filtered input: what the designed filter takes away.";
-        Resample, "resample", "Changes the size, with the designed filter against aliasing or to interpolate.";
+        Residual, "residual", "The input minus the filtered input: what the designed filter removes.";
+        Resample, "resample", "Changes the size, using the designed filter to interpolate or to stop aliasing.";
     }
     "Restore" {
         Median, "median", "The median of each neighbourhood, which removes specks and keeps edges.";
         Outliers, "outliers", "Replaces only the pixels that lie far from their neighbours.";
-        AdaptiveWiener, "adaptive-wiener", "Lee's filter: smooths noise in flat areas, and leaves busy ones.";
-        SpectralSubtraction, "spectral-subtraction", "Takes the noise's power from the spectrum of each small block.";
-        Deconvolve, "deconvolve", "Undoes a blur by iteration. An unknown one is estimated from the spectrum.";
+        AdaptiveWiener, "adaptive-wiener", "Lee's filter: smooths noise in flat areas, and keeps detail.";
+        SpectralSubtraction, "spectral-subtraction", "Subtracts the noise power from the spectrum of each small block.";
+        Deconvolve, "deconvolve", "Undoes a blur by iteration. An unknown blur is estimated from the spectrum.";
     }
     "Enhance" {
         AdaptiveContrast, "adaptive-contrast", "Raises the contrast around the local mean, which the designed low-pass gives.";
         Equalize, "equalize", "Spreads the brightness so that its histogram is flat, or peaks at mid-grey.";
         Pyramid, "pyramid", "Splits the image into octaves with the designed low-pass, and gives each a gain.";
         Edges, "edges", "Marks edges by the gradient, or by the Laplacian's zero crossings.";
-        FalseColour, "false-colour", "Shows the designed band in green, what lies below in blue, and above in red.";
+        FalseColour, "false-colour", "Shows the designed band in green, lower frequencies in blue, higher in red.";
     }
     "Sequences" {
-        Align, "align", "Shifts each frame onto one of them, to a fraction of a pixel.";
+        Align, "align", "Shifts each frame onto a reference frame, to a fraction of a pixel.";
         Average, "average", "The mean of the frames, as one frame.";
         Temporal, "temporal", "Filters each frame along its paths of motion, through the frames around it.";
         InterpolateFrames, "interpolate-frames", "Puts new frames between the old ones, along the paths of motion.";
@@ -83,12 +83,12 @@ impl Operation {
     pub const FILTER: Self = Self::Filter(Filter {});
     pub const RESIDUAL: Self = Self::Residual(Residual {});
 
-    /// Each, with its default fields.
+    /// Returns every operation with its default fields.
     pub fn all() -> Vec<Self> {
         Self::by_purpose().into_iter().flat_map(|(_, operations)| operations).collect()
     }
 
-    /// The file that it names, which is read before it runs.
+    /// Returns the file that the operation names, if any. It must be read before the operation runs.
     pub fn file(&self) -> Option<&PathBuf> {
         if let Self::Synthesize(fields) = self { fields.other.as_ref() } else { None }
     }
@@ -101,7 +101,8 @@ impl Operation {
         self.fields().properties()
     }
 
-    /// If it only runs the filter and keeps every nth sample, those n along x and y. They are 1 for the plain filter.
+    /// Returns the decimation factors along x and y, if the operation only runs the filter and keeps every nth sample.
+    /// They are 1 for the plain filter.
     pub fn decimation(&self) -> Option<[usize; 2]> {
         let rate = self.properties().rate;
         let only_keeps_samples = rate.up == [1; 2] && !rate.is_centred;
@@ -113,12 +114,12 @@ impl Operation {
     }
 }
 
-/// One thing that is done to an image.
+/// One operation in the list that is applied to an image.
 #[derive(Clone, Debug, PartialEq, Serialize, JsonSchema)]
 pub struct Step {
     #[serde(flatten)]
     pub operation: Operation,
-    /// It stays in the list, and does nothing.
+    /// Whether the step is skipped. It stays in the list.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub off: bool,
 }
@@ -130,13 +131,15 @@ impl From<Operation> for Step {
 }
 
 impl Step {
-    /// A list that does this and no more.
+    /// Returns a list of steps that runs only this operation, with the designed filter switched off unless the
+    /// operation uses it.
     pub fn alone(operation: Operation) -> Vec<Self> {
         let no_filter = (!operation.uses_the_filter()).then_some(Self { operation: Operation::FILTER, off: true });
         [operation.into()].into_iter().chain(no_filter).collect()
     }
 
-    /// With the filter at the end, unless a step that is on uses it, or it has a place of its own.
+    /// Returns the steps with the designed filter appended, unless the list already has a `filter` step or an enabled
+    /// step that uses the filter.
     pub fn completed(steps: &[Self]) -> Vec<Self> {
         let has_it =
             |step: &Self| step.operation == Operation::FILTER || (step.operation.uses_the_filter() && !step.off);
@@ -145,7 +148,7 @@ impl Step {
     }
 }
 
-// By hand, since serde passes over unknown fields beside a flattened one.
+// This is not derived, because serde ignores unknown fields in a struct that has a flattened field.
 impl<'de> Deserialize<'de> for Step {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         let mut fields = Map::deserialize(deserializer)?;
@@ -156,12 +159,12 @@ impl<'de> Deserialize<'de> for Step {
     }
 }
 
-/// The files that the steps which are on name.
+/// Returns the files that the enabled steps name.
 pub fn files(steps: &[Step]) -> impl Iterator<Item = &PathBuf> {
     steps.iter().filter(|step| !step.off).filter_map(|step| step.operation.file())
 }
 
-/// For each grid that the designed filter runs on, the distance between its samples over the input's.
+/// Returns, for each distinct grid that the designed filter runs on, its sample spacing divided by the input's.
 pub fn filter_stretches(steps: &[Step]) -> Vec<[f64; 2]> {
     let mut stretches = Vec::new();
     let mut so_far = Rate::SAME;
@@ -176,7 +179,7 @@ pub fn filter_stretches(steps: &[Step]) -> Vec<[f64; 2]> {
     stretches
 }
 
-/// The one operation that these steps run, if there is only one. With no steps, it is the filter.
+/// Returns the operation that these steps run, if there is exactly one. With no steps, that is the filter.
 pub fn only_operation(steps: &[Step]) -> Option<Operation> {
     let mut running = Step::completed(steps).into_iter().filter(|step| !step.off).map(|step| step.operation);
     running.next().filter(|_| running.next().is_none())

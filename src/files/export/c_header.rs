@@ -1,4 +1,4 @@
-//! A C header with one array for each kernel. Sections stay sections.
+//! Exports a C header with one array for each kernel. The sections of a cascade or a parallel filter are kept separate.
 
 use ndarray::Array2;
 
@@ -9,7 +9,8 @@ use crate::engine::filter::{Kernel, System};
 use crate::files::matrix::TABLES_HEADING;
 use crate::files::text::{exact, lines};
 
-/// How the sections combine, such as `(s1 * s2) + s3`.
+/// Describes how the sections combine, such as `((s1: fir then s2: recursive) plus s3: fir)`. `next` counts the
+/// sections so far.
 fn wiring(system: &System, next: &mut usize) -> String {
     let mut joined = |parts: &[System], sign: &str| {
         format!("({})", parts.iter().map(|part| wiring(part, next)).collect::<Vec<_>>().join(sign))
@@ -24,12 +25,12 @@ fn wiring(system: &System, next: &mut usize) -> String {
     }
 }
 
-/// The rows of a two-dimensional array, without the outer braces.
+/// Returns the C initialiser of a two-dimensional array, without its outer braces.
 pub fn initialiser(values: &Array2<f64>, indent: &str) -> String {
     lines(values, ", ", exact).iter().map(|row| format!("{indent}{{{row}}},\n")).collect()
 }
 
-/// The definition of a table of doubles.
+/// Returns the C definition of a table of doubles.
 pub fn table(name: &str, values: &Values) -> String {
     let (sizes, body) = match values {
         Values::Matrix(matrix) => (matrix.shape().to_vec(), initialiser(matrix, "    ")),
@@ -42,6 +43,7 @@ pub fn table(name: &str, values: &Values) -> String {
     format!("static const double {name}{sizes} = {{\n{body}}};\n")
 }
 
+/// Returns a kernel's macros and arrays. The matrix reader finds the origin and the shift by the macros' suffixes.
 fn array(subject: &Subject, name: &str, kernel: &Kernel) -> String {
     let (kernel, shift) = written(kernel, subject.bits);
     let upper = name.to_uppercase();
@@ -75,8 +77,7 @@ pub fn write(subject: &Subject) -> String {
         text += &format!(" * The filter is {}.\n", wiring(subject.system, &mut 0));
     }
     if let Some(bits) = subject.bits {
-        text +=
-            &format!(" * The entries are {bits}-bit integers: a coefficient is its entry over 2 to the power SHIFT.\n");
+        text += &format!(" * The entries are {bits}-bit integers: each coefficient is its entry divided by 2^SHIFT.\n");
     }
     text += &format!(" */\n#ifndef {guard}\n#define {guard}\n\n#include <stdint.h>\n");
     for (index, leaf) in leaves.iter().enumerate() {

@@ -1,4 +1,4 @@
-//! The comment that says what an exported filter is: its name, its bands, and what was measured of it.
+//! The comment at the top of an exported filter, which gives its name, its bands and its measured performance.
 
 use super::subject::Subject;
 use crate::engine::analysis::compliance::BandError;
@@ -6,7 +6,7 @@ use crate::engine::analysis::report::or_unbounded;
 use crate::engine::numeric::{Point, significant};
 use crate::engine::spec::{Band, Shape};
 
-/// A longer list of shapes would bury the rest of the comment.
+/// The most shapes that are listed for each side of a band. A longer list would bury the rest of the comment.
 const MOST_SHAPES: usize = 4;
 const LONGEST_NAME: usize = 200;
 
@@ -17,8 +17,8 @@ fn number(value: f64) -> String {
 fn shape(shape: &Shape) -> String {
     let placed = |size: String, center: Point, angle: f64| {
         let at = (center != Point::ZERO).then(|| format!(" at ({}, {})", number(center.x), number(center.y)));
-        let turned = (angle != 0.0).then(|| format!(" turned by {} degrees", number(angle)));
-        size + &at.unwrap_or_default() + &turned.unwrap_or_default()
+        let rotated = (angle != 0.0).then(|| format!(" rotated by {} degrees", number(angle)));
+        size + &at.unwrap_or_default() + &rotated.unwrap_or_default()
     };
     match *shape {
         Shape::Ellipse { radii, center, .. } if radii.x == radii.y => {
@@ -60,7 +60,7 @@ fn band_lines(index: usize, band: &Band, measured: &BandError) -> [String; 2] {
     ]
 }
 
-/// The lines hold no character that any language takes for the end of a comment.
+/// Returns the lines of the comment. They contain no characters that could end a comment in any export language.
 pub fn lines(subject: &Subject) -> Vec<String> {
     let safe = |c: char| if c.is_alphanumeric() || " -_.,()+×'&#!".contains(c) { c } else { ' ' };
     let name: String = subject.name.chars().take(LONGEST_NAME).map(safe).collect();
@@ -74,7 +74,7 @@ pub fn lines(subject: &Subject) -> Vec<String> {
     lines
 }
 
-/// The lines, each after a language's comment `marker`, with no line break at the end.
+/// Returns the comment with a language's `marker` before each line, and no line break at the end.
 pub fn comment(subject: &Subject, marker: &str) -> String {
     lines(subject).iter().map(|line| format!("{marker} {line}")).collect::<Vec<_>>().join("\n")
 }

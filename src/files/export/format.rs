@@ -27,6 +27,7 @@ pub enum ExportFormat {
 }
 
 impl ExportFormat {
+    /// Returns the format's file suffix and its title for the user.
     fn describe(self) -> (&'static str, &'static str) {
         match self {
             Self::Json => ("json", "JSON (opens here again)"),
@@ -56,12 +57,13 @@ impl ExportFormat {
         matches!(self, Self::Verilog | Self::Coe)
     }
 
-    /// Whether it has a place for the tables of a kernel's structure.
+    /// Returns whether the format can include the tables of a kernel's structure, such as its separable factors.
     pub fn keeps_structure(self) -> bool {
         matches!(self, Self::Json | Self::C | Self::CSource | Self::Python | Self::Matlab)
     }
 
-    /// A name for such a file. Where the stem also names a module or a function, it is made an identifier.
+    /// Returns a file name in this format. Where the stem also names a module or a function, it is turned into a valid
+    /// identifier.
     pub fn file_name(self, stem: &str) -> String {
         let stem = match self {
             Self::Verilog => nearest(stem, Language::Verilog),

@@ -1,10 +1,10 @@
-//! A Verilog module or a C function takes its file's name, which must be an identifier.
+//! Turns a file's name into an identifier, since a Verilog module or a C function is named after its file.
 
 use std::path::Path;
 
 use crate::engine::{Result, ensure};
 
-/// The keywords of Verilog and SystemVerilog that someone might give a file.
+/// The keywords of Verilog and SystemVerilog that someone might plausibly use as a file name.
 const VERILOG_WORDS: &str = "alias always and assert assign assume automatic before begin bind bins bit break buf byte case \
     cell checker class config const context continue cover cross default design disable dist do edge else end enum event \
     expect export extern final for force forever fork function generate global if import include initial inout input \
@@ -13,14 +13,15 @@ const VERILOG_WORDS: &str = "alias always and assert assign assume automatic bef
     repeat restrict return sequence signed small soft solve specify static string strong struct super table task this \
     time tran tri type union unique unsigned until use var virtual void wait weak while wire with within xnor xor";
 
-/// The same for C, with the names of its library that the exported code would clash with.
+/// The keywords of C that someone might use as a file name, and the standard library names that the exported code would
+/// clash with.
 const C_WORDS: &str = "abort abs acos asin atan auto bool break calloc carg case cbrt ceil char complex conj const continue \
     cos cosh creal default div do double else enum erf exit exp extern fabs finite float floor for free gamma goto hypot I if \
     index inline int j0 j1 jn log log10 log2 long main malloc nan pow rand random register remainder remove restrict return \
     round select short signal signed sin sinh sizeof sqrt static struct switch system tan tanh time trunc typedef union \
     unsigned void volatile while y0 y1 yn";
 
-/// The name that is used when there is no file, as on the clipboard.
+/// The name that is used when there is no file, as in an export to the clipboard.
 const UNNAMED: &str = "filter2d";
 
 #[derive(Clone, Copy)]
@@ -29,7 +30,7 @@ pub enum Language {
     C,
 }
 
-/// The nearest name to `stem` that is an identifier in the language.
+/// Returns the valid identifier that is nearest to `stem`.
 pub fn nearest(stem: &str, language: Language) -> String {
     let reserved = match language {
         Language::Verilog => VERILOG_WORDS,
@@ -45,7 +46,8 @@ pub fn stem_of(path: Option<&Path>) -> String {
     path.and_then(Path::file_stem).map_or(UNNAMED.into(), |stem| stem.to_string_lossy().into_owned())
 }
 
-/// Verilog tools expect a module in the file of its name, so any other name is refused.
+/// Returns the module's name, which is the file's stem. Verilog tools expect the two to match, so a stem that is not an
+/// identifier is an error.
 pub fn module_name(path: Option<&Path>) -> Result<String> {
     let stem = stem_of(path);
     let name = nearest(&stem, Language::Verilog);

@@ -1,4 +1,4 @@
-//! An FIR kernel as hardware holds it: integers, a shift, and an accumulator that cannot overflow.
+//! An FIR kernel in the form that hardware needs: integer taps, a shift, and an accumulator that cannot overflow.
 
 use std::collections::BTreeMap;
 
@@ -9,36 +9,38 @@ use crate::engine::apply::ResultForm;
 use crate::engine::filter::{Kernel, System};
 use crate::engine::{Result, ensure};
 
-/// The test bench and the C function sum in 64 bits, which leaves room for this many.
+/// The most bits in an accumulator. The test bench and the C function sum in 64 bits, and this leaves them some
+/// headroom.
 const WIDEST_ACCUMULATOR: u32 = 62;
 
 pub struct IntegerTaps {
-    /// With the origin among them. The first meets the newest pixel, which is at the bottom right.
+    /// The taps, padded if necessary to include the origin. The first tap multiplies the newest pixel, which is at the
+    /// bottom right of the window.
     pub values: Array2<i64>,
     pub origin: [usize; 2],
     pub shift: u32,
     pub pixel_bits: u32,
-    /// Sign included, for the sum and what is added to round it.
+    /// The width of the sum, including the sign bit and the offset that is added for rounding.
     pub accumulator_bits: u32,
     /// The width of a signed result that never clips, rounded up to whole bytes.
     pub signed_result_bits: u32,
 }
 
-/// The length of the shortest signed word that holds `value`.
+/// Returns the length of the shortest two's complement word that can represent `value`.
 fn signed_bits(value: i128) -> u32 {
     129 - (if value < 0 { !value } else { value }).leading_zeros()
 }
 
 impl IntegerTaps {
-    /// `kernel` has a word length of `bits` already.
+    /// Converts `kernel`, which must already be rounded to a word length of `bits`.
     pub fn new(kernel: &Kernel, bits: u32, pixel_bits: u32) -> Result<Self> {
-        let (whole, shift) = written(kernel, Some(bits));
-        let [[left, right], [top, bottom]] = whole.extent().map(|[least, greatest]| [least.min(0), greatest.max(0)]);
+        let (integers, shift) = written(kernel, Some(bits));
+        let [[left, right], [top, bottom]] = integers.extent().map(|[least, greatest]| [least.min(0), greatest.max(0)]);
         let scale = 2f64.powi((-shift).max(0));
         let shift = shift.max(0) as u32;
         let shape = ((bottom - top + 1) as usize, (right - left + 1) as usize);
         let values = Array2::from_shape_fn(shape, |(row, column)| {
-            (scale * whole.at(left + column as isize, top + row as isize).re) as i64
+            (scale * integers.at(left + column as isize, top + row as isize).re) as i64
         });
         ensure!(values.iter().any(|tap| *tap != 0), Invalid, "every tap is 0; use more bits");
         let brightest = (1i128 << pixel_bits) - 1;
@@ -57,7 +59,8 @@ impl IntegerTaps {
         Ok(Self { values, origin, shift, pixel_bits, accumulator_bits, signed_result_bits })
     }
 
-    /// Each magnitude but 0, with the row and column of every tap that has it. Positive taps come first.
+    /// Groups the non-zero taps by magnitude. Each group lists its taps' rows and columns, with the positive taps
+    /// first.
     pub fn groups(&self) -> BTreeMap<i64, Vec<(usize, usize)>> {
         let mut groups = BTreeMap::<_, Vec<_>>::new();
         for sign in [1, -1] {
@@ -68,7 +71,7 @@ impl IntegerTaps {
         groups
     }
 
-    /// Its rows, with the numbers in columns.
+    /// Formats the rows of taps as text, with the columns aligned.
     pub fn rows(&self, separator: &str, show: impl Fn(i64) -> String) -> Vec<String> {
         let width = self.values.iter().map(|tap| show(*tap).len()).max().unwrap_or(0);
         let row =
@@ -77,25 +80,28 @@ impl IntegerTaps {
     }
 }
 
-/// The filter's kernel, if it is one real FIR kernel.
+/// Returns the filter's kernel, if the filter is a single real FIR kernel.
 pub fn real_kernel(system: &System) -> Option<Kernel> {
     system.as_kernel().filter(|kernel| kernel.is_real() && system.leaves().len() == 1)
 }
 
-/// The width of the sums of a filter that has this word length, sign included, if it is one real FIR kernel.
+/// Returns the accumulator's width, including the sign bit, for a filter with a word length of `bits`. Returns `None`
+/// unless the filter is a single real FIR kernel that hardware can run.
 pub fn accumulator_bits(system: &System, bits: u32, pixel_bits: u32) -> Option<u32> {
     Some(IntegerTaps::new(&real_kernel(system)?, bits, pixel_bits).ok()?.accumulator_bits)
 }
 
-/// [`accumulator_bits`] in words.
+/// Returns [`accumulator_bits`] as a note for the user.
 pub fn accumulator_note(system: &System, bits: u32, pixel_bits: u32) -> Option<String> {
     let width = accumulator_bits(system, bits, pixel_bits)?;
-    Some(format!("the accumulator needs {width} bits for pixels of {pixel_bits}"))
+    Some(format!("the accumulator needs {width} bits for {pixel_bits}-bit pixels"))
 }
 
-/// A warning if clamping would remove a real part of the result, as it would a gradient's falling edges.
+/// Returns a warning if clamping at 0 would remove a substantial part of the result, such as a gradient's falling
+/// edges.
 pub fn clamp_warning(system: &System, result: ResultForm) -> Option<&'static str> {
-    /// With a higher gain at DC the result follows the picture's brightness, and only an undershoot can be negative.
+    /// The gain at DC below which the warning is given. With a higher gain, the result follows the picture's
+    /// brightness, and only undershoots are negative.
     const LOW_GAIN: f64 = 0.5;
     let has_a_negative_tap = real_kernel(system)?.terms().any(|term| term.value.re < 0.0);
     (result == ResultForm::Clamped && has_a_negative_tap && system.dc_gain().re < LOW_GAIN).then_some(

@@ -1,11 +1,12 @@
-//! Bare kernels, for formats that have no place for an origin.
+//! Exports bare kernels, for formats that cannot record an origin.
 
 use ndarray::Array2;
 
 use crate::engine::filter::Kernel;
 use crate::files::text::{exact, lines};
 
-/// The taps padded to odd sides with the origin in the middle, where every tool agrees on the centre.
+/// Returns the taps padded to odd sides, with the origin at the centre. Every tool agrees on the centre of an odd
+/// kernel.
 pub fn around_centre(kernel: &Kernel, square: bool) -> Array2<f64> {
     let [x, y] = kernel.extent().map(|[least, greatest]| least.abs().max(greatest.abs()));
     let [x, y] = if square { [x.max(y); 2] } else { [x, y] };
@@ -14,14 +15,16 @@ pub fn around_centre(kernel: &Kernel, square: bool) -> Array2<f64> {
     })
 }
 
-/// ImageJ correlates, and takes a square kernel of odd size.
+/// Formats a kernel for ImageJ, which correlates and needs a square of odd size. The kernel is flipped and padded to
+/// suit.
 pub fn imagej(kernel: &Kernel) -> String {
     lines(&around_centre(&kernel.flipped(true, true), true), " ", |tap| tap.to_string()).join("\n") + "\n"
 }
 
-/// How to use such a kernel of this many bytes. Debian's default policy forbids `@FILE`, so the shell reads the file.
+/// Returns the note on how to use an ImageMagick kernel file of this many bytes. Debian's default policy forbids
+/// `@FILE`, so the command has the shell read the file where it can.
 pub fn imagemagick_advice(file: &str, bytes: usize) -> String {
-    /// Linux refuses a longer argument.
+    /// Linux's limit on the length of one command-line argument, in bytes.
     const LONGEST_ARGUMENT: usize = 128 << 10;
     let kernel = if bytes < LONGEST_ARGUMENT { format!("\"$(cat '{file}')\"") } else { format!("'@{file}'") };
     let command = format!("convert in.png -virtual-pixel mirror -morphology Convolve {kernel} out.png");
@@ -33,7 +36,7 @@ pub fn imagemagick_advice(file: &str, bytes: usize) -> String {
     format!("Use it as `{command}`. In ImageMagick 7 the command is magick.{caveat}")
 }
 
-/// For `-morphology Convolve`, which is true convolution and does not normalise.
+/// Formats a kernel for ImageMagick's `-morphology Convolve`, which is true convolution and does not normalise.
 pub fn imagemagick(kernel: &Kernel) -> String {
     let taps = around_centre(kernel, false);
     format!("{}x{}:\n{}\n", taps.ncols(), taps.nrows(), lines(&taps, " ", exact).join("\n"))

@@ -1,4 +1,5 @@
-//! A filter in the forms that other tools read, flipped and padded so that each gives this program's result.
+//! Exports a filter in the formats that other tools read. Kernels are flipped and padded as needed, so that each tool
+//! gives the same result as this program.
 
 mod c_header;
 mod c_source;

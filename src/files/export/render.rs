@@ -1,4 +1,4 @@
-//! Rounds and measures a filter, and hands it to the writer of a format.
+//! Rounds and measures a filter, and passes it to the writer for the chosen format.
 
 use std::path::Path;
 
@@ -21,7 +21,8 @@ use crate::engine::{Control, Result, failure};
 use crate::files::filter_file::FilterFile;
 use crate::files::{atomic, raster, text};
 
-/// A taper gets a kernel by the method that is asked for, unless it can be written as it is.
+/// Exports a filter in the requested format. A taper has no coefficients, so a kernel is first designed for it by the
+/// requested method, unless it can be written as it is.
 pub fn render(file: &FilterFile, request: Request, control: &Control) -> Result<Exported> {
     let Request { format, bits, method, .. } = request;
     request.pixels.check(format)?;
@@ -40,13 +41,13 @@ pub fn render(file: &FilterFile, request: Request, control: &Control) -> Result<
     });
     let cost = exported.report.multiplies_in_words();
     let note = format!(
-        "A taper has no coefficients, so a kernel was made by {way}. It is {size}, takes {cost} a sample{ratio}."
+        "A taper has no coefficients, so a kernel was made by {way}. It is {size}, takes {cost} per sample{ratio}."
     );
     exported.notes.insert(0, note);
     Ok(exported)
 }
 
-/// The one kernel, for a format that holds no more.
+/// Returns the filter's only kernel, for a format that can store just one real FIR kernel.
 fn only_kernel(system: &System, format: ExportFormat) -> Result<&Kernel> {
     match system {
         System::Fir { taps, .. } if taps.is_real() => Ok(taps),
@@ -71,8 +72,8 @@ fn integer_taps(subject: &Subject, format: ExportFormat) -> Result<IntegerTaps> 
     IntegerTaps::new(&kernel, bits, subject.pixels.bits)
 }
 
-/// A stable recursive filter with its sections in the order of the least round-off noise, and a note of that order.
-/// Returns `None` if the order stays as it is.
+/// Reorders a stable recursive filter's sections for the least round-off noise, and returns it with a note on the
+/// order. Returns `None` if the order is unchanged.
 fn in_quietest_order(system: &System, report: &Report) -> Option<(System, String)> {
     let radius = report.stability.root_radius.filter(|_| report.is_stable() && system.leaves().len() > 1)?;
     let noise = roundoff::predict(system, radius).filter(|noise| !noise.best_order.is_sorted())?;
@@ -96,7 +97,7 @@ fn write(file: &FilterFile, request: Request, control: &Control) -> Result<Expor
     if !report.is_good() && matches!(system, System::Fir { .. }) && system != file.system && file.maker().is_some() {
         notes.push("These taps were only rounded. A design with this word length searches for better ones.".into());
     }
-    // A filter file keeps its order, so that it opens as it was left.
+    // A JSON filter file keeps its order of sections, so that it opens as it was saved.
     if let Some((reordered, note)) =
         (format != ExportFormat::Json).then(|| in_quietest_order(&system, &report)).flatten()
     {
@@ -135,7 +136,7 @@ fn write(file: &FilterFile, request: Request, control: &Control) -> Result<Expor
     Ok(exported)
 }
 
-/// Notes on what the format leaves out.
+/// Returns notes on what the format leaves out.
 fn omissions(file: &FilterFile, subject: &Subject, format: ExportFormat) -> Vec<String> {
     let mut notes = Vec::new();
     let resamples = match format {
@@ -160,7 +161,7 @@ fn omissions(file: &FilterFile, subject: &Subject, format: ExportFormat) -> Vec<
     notes
 }
 
-/// The bytes of the file. Whatever else the format gives goes into `exported`.
+/// Returns the bytes of the file. Any notes, warnings and other outputs of the format are added to `exported`.
 fn contents(file: &FilterFile, subject: &Subject, request: Request, exported: &mut Exported) -> Result<Vec<u8>> {
     let Request { format, bits, path, .. } = request;
     let system = subject.system;

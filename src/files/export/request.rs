@@ -1,4 +1,4 @@
-//! What a user asks of an export, and what they get.
+//! The request for an export, and its result.
 
 use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
@@ -14,7 +14,7 @@ use crate::files::replacing::check_raster;
 pub const USUAL_PIXEL_BITS: u32 = 8;
 pub const CHANNELS: RangeInclusive<u32> = 1..=16;
 
-/// The options for pixels. Where one is left out, the design's own holds.
+/// The pixel options of an export. Where one is `None`, the design's own option or the default applies.
 #[derive(Clone, Copy, Default)]
 pub struct PixelOptions {
     pub bits: Option<u32>,
@@ -26,9 +26,9 @@ pub struct PixelOptions {
 pub struct Request<'a> {
     pub format: ExportFormat,
     pub bits: Option<u32>,
-    /// Where it will go, if that is a file.
+    /// The destination, if it is a file.
     pub path: Option<&'a Path>,
-    /// How to design a kernel for a taper.
+    /// The method that designs a kernel if the filter is a taper.
     pub method: Option<&'a MethodChoice>,
     pub pixels: PixelOptions,
 }
@@ -40,7 +40,7 @@ impl<'a> Request<'a> {
 }
 
 impl PixelOptions {
-    /// Refuses an option that is out of range, or that the format has no use for.
+    /// Rejects an option that is out of range, or that the format does not use.
     pub fn check(self, format: ExportFormat) -> Result<()> {
         let has_pixels = matches!(format, ExportFormat::Verilog | ExportFormat::CSource | ExportFormat::Json);
         for (flag, is_given) in [("--pixel-bits", self.bits.is_some()), ("--result", self.result.is_some())] {
@@ -58,19 +58,19 @@ impl PixelOptions {
 
 pub struct Exported {
     pub bytes: Vec<u8>,
-    /// A test bench, and its place beside the export.
+    /// A test bench's path, beside the exported file, and its text.
     pub bench: Option<(PathBuf, String)>,
-    /// The width of the sums in hardware, sign included.
+    /// The width of the hardware's accumulator, including the sign bit.
     pub accumulator_bits: Option<u32>,
-    /// The width of one channel of a Verilog module's output.
+    /// The width of one channel of a Verilog module's output, in bits.
     pub result_bits: Option<u32>,
-    /// How to use it.
+    /// Notes for the user, such as how to use the export.
     pub notes: Vec<String>,
-    /// What it does that the user may not want.
+    /// Warnings about behaviour that the user may not want.
     pub warnings: Vec<String>,
-    /// The verdict on the coefficients as they were written.
+    /// The report on the coefficients as they were written, after any rounding.
     pub report: Report,
-    /// With a word length, each kernel's integers are its coefficients times 2 to this power.
+    /// Each kernel's shift, if there is a word length. Its integers are its coefficients times 2 to that power.
     pub shifts: Vec<i32>,
 }
 

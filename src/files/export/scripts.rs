@@ -1,7 +1,7 @@
-//! Python and MATLAB code that runs the filter with the reflect border.
+//! Exports Python and MATLAB code that runs the filter with the `reflect` border.
 //!
-//! Neither has a 2-D recursive filter, so sections are run in the frequency domain. That is exact: the reflected
-//! image repeats at twice its size.
+//! Neither language has a 2-D recursive filter, so recursive sections are run in the frequency domain. That is exact,
+//! because the reflected image is periodic with twice its size.
 
 use super::description::comment;
 use super::kernels::around_centre;
@@ -11,14 +11,14 @@ use crate::engine::filter::{Kernel, System};
 use crate::engine::{Result, ensure};
 use crate::files::text::{exact, lines};
 
-/// How a language writes things.
+/// The syntax of a scripting language.
 struct Language {
     matrix: fn(&[String]) -> String,
-    /// Joins matrices of one size into an array of three dimensions.
+    /// Joins matrices of equal size into a three-dimensional array.
     stack: fn(&[String]) -> String,
     comment_marker: &'static str,
     end_of_statement: &'static str,
-    /// Products and quotients are of single elements.
+    /// The element-wise multiplication operator. `over` is element-wise division.
     times: &'static str,
     over: &'static str,
     power: &'static str,
@@ -57,7 +57,7 @@ impl Language {
         if subject.bits.is_some() { format!("{whole} / 2.0{}({shift})", self.power) } else { format!("{whole} * 1.0") }
     }
 
-    /// Statements that define the tables of an FIR filter's structure, each group after a blank line.
+    /// Returns the statements that define the tables of an FIR filter's structure, with a blank line before each group.
     fn tables(&self, subject: &Subject) -> String {
         let matrix = |values: &ndarray::Array2<f64>| (self.matrix)(&lines(values, ", ", exact));
         let mut text = String::new();
@@ -75,7 +75,8 @@ impl Language {
         text
     }
 
-    /// Statements that name each kernel, and the response in terms of them.
+    /// Returns the expression for the filter's response in terms of its kernels, and adds a statement that defines each
+    /// kernel to `names`.
     fn sections(&self, subject: &Subject, system: &System, names: &mut Vec<String>) -> String {
         let mut joined = |parts: &[System], sign: &str| {
             format!("({})", parts.iter().map(|part| self.sections(subject, part, names)).collect::<Vec<_>>().join(sign))
@@ -95,6 +96,7 @@ impl Language {
     }
 }
 
+/// Returns the filter's taps if it is one real FIR kernel, and an error if it is not stable.
 fn plain_taps<'a>(subject: &Subject<'a>) -> Result<Option<&'a Kernel>> {
     ensure!(
         subject.report.is_stable(),
@@ -111,12 +113,12 @@ pub fn python(subject: &Subject) -> Result<String> {
     let head = format!("{}\nimport numpy as np\n\n", comment(subject, "#"));
     if let Some(taps) = plain_taps(subject)? {
         return Ok(format!(
-            r#"{head}# A convolution kernel, with its origin in the middle.
+            r#"{head}# A convolution kernel, with its origin at the centre.
 kernel = {}
 {}
 
 def apply(image: np.ndarray) -> np.ndarray:
-    """Filters an array of rows and columns, or each channel of one that has channels last, with SciPy."""
+    """Filters a 2-D image, or each channel of an image whose last axis is channels, with SciPy."""
     from scipy import signal
 
 {EACH_CHANNEL}
@@ -125,7 +127,7 @@ def apply(image: np.ndarray) -> np.ndarray:
 
 
 def apply_opencv(image: np.ndarray) -> np.ndarray:
-    """The same with OpenCV, which correlates, so the kernel is flipped."""
+    """Filters an image with OpenCV. The kernel is flipped, because OpenCV correlates."""
     import cv2
 
     return cv2.filter2D(np.asarray(image, float), -1, kernel[::-1, ::-1].copy(), borderType=cv2.BORDER_REFLECT)
@@ -142,7 +144,7 @@ def apply_opencv(image: np.ndarray) -> np.ndarray:
 
 
 def apply(image: np.ndarray) -> np.ndarray:
-    """Filters each channel of an image. Reflected, it repeats at twice its size, so the FFT is exact."""
+    """Filters each channel of an image. The reflected image is periodic, so the FFT is exact."""
 {EACH_CHANNEL}
     height, width = np.shape(image)
     period = np.pad(np.asarray(image, float), [(0, height), (0, width)], "symmetric")
@@ -161,13 +163,13 @@ def apply(image: np.ndarray) -> np.ndarray:
 
 pub fn matlab(subject: &Subject) -> Result<String> {
     let head = format!(
-        "{}\n% Run this script, then: out = apply_filter(image); Each channel is filtered.\n\n",
+        "{}\n% Run this script, and then call out = apply_filter(image). It filters each channel.\n\n",
         comment(subject, "%")
     );
     let reflect = "reflect = @(i, n) min(mod(i - 1, 2 * n), 2 * n - 1 - mod(i - 1, 2 * n)) + 1;";
     if let Some(taps) = plain_taps(subject)? {
         return Ok(format!(
-            "{head}% A convolution kernel, with its origin in the middle.\nkernel = {};\n{}\n{reflect}
+            "{head}% A convolution kernel, with its origin at the centre.\nkernel = {};\n{}\n{reflect}
 reach = (size(kernel) - 1) / 2;
 extended = @(x, d) reflect(1 - reach(d):size(x, d) + reach(d), size(x, d));
 apply_filter = @(x) reshape(convn(double(x(extended(x, 1), extended(x, 2), :)), kernel, 'valid'), size(x));\n",
@@ -178,7 +180,7 @@ apply_filter = @(x) reshape(convn(double(x(extended(x, 1), extended(x, 2), :)), 
     let mut names = Vec::new();
     let response = MATLAB.sections(subject, subject.system, &mut names);
     Ok(format!(
-        "{head}% Each section's numerator b and denominator a.\n{};\n\n% Reflected, the image repeats at twice its size, so the FFT is exact.\n{reflect}
+        "{head}% Each section's numerator b and denominator a.\n{};\n\n% The reflected image is periodic with twice its size, so the FFT is exact.\n{reflect}
 phasors = @(n, count, origin) exp(-1j * pi * (0:2 * n - 1).' * ((0:count - 1) - origin) / n);
 transform_for = @(h, w) @(k, row, column) phasors(h, size(k, 1), row) * k * phasors(w, size(k, 2), column).';
 response = @(transform) {response};

@@ -1,4 +1,4 @@
-//! Roesser's state-space form of each section, as JSON.
+//! Exports Roesser's state-space form of each section, as JSON.
 
 use serde_json::{Value, json};
 
@@ -9,6 +9,8 @@ use crate::engine::filter::{Kernel, Roesser, Section, Term};
 use crate::engine::{Result, failure};
 use crate::files::json;
 
+/// Returns one section's model, after flipping it to recurse right and down, and delaying its numerator to be causal.
+/// The result records both changes.
 fn section(link: &Link) -> Option<Value> {
     let Section { numerator, denominator } = link.multiplied_out();
     let flips = [denominator.terms().any(|term| term.x < 0), denominator.terms().any(|term| term.y < 0)];
@@ -30,7 +32,8 @@ pub fn write(subject: &Subject) -> Result<String> {
     let cascades = cascades.ok_or_else(|| {
         failure!(
             Unsupported,
-            "Roesser's form holds real filters with quadrant denominators; design one with a quadrant or separable mask"
+            "Roesser's form needs a real filter with quadrant denominators; design one with a quadrant or separable \
+             mask"
         )
     })?;
     let description = description::lines(subject);

@@ -1,4 +1,5 @@
-//! The tables that come with an FIR filter's taps: separable factors, a transformation's parts, and polyphase kernels.
+//! The tables that are exported with an FIR filter's taps: separable factors, a transformation's parts, and polyphase
+//! kernels.
 
 use ndarray::{Array2, Axis};
 use serde_json::{Map, Value, json};
@@ -12,20 +13,20 @@ use crate::engine::raster::Rate;
 
 pub enum Values {
     Matrix(Array2<f64>),
-    /// Matrices of one size.
+    /// Several matrices of equal size.
     Stack(Vec<Array2<f64>>),
 }
 
-/// Tables that belong together. They hold real numbers even where the taps are written as integers.
+/// A group of related tables. Their values are real numbers, even where the taps are written as integers.
 pub struct Tables {
-    /// What notes call them.
+    /// The group's name in notes to the user.
     pub title: &'static str,
-    /// How they are used, in lines for a comment.
+    /// The lines of the comment that explains how to use the tables.
     pub meaning: Vec<String>,
     pub tables: Vec<(&'static str, Values)>,
 }
 
-/// The factors have the same size and origin as `taps`.
+/// Returns the kernel's separable factors, if it has any. They have the same size and origin as `taps`.
 fn factors(taps: &Kernel) -> Option<Tables> {
     let pairs = separable_factors(taps)?;
     let stacked = |part: usize, axis: usize| {
@@ -54,7 +55,7 @@ fn transformation(record: &Transformation) -> Tables {
     }
 }
 
-/// The kernel of each phase, all padded to one odd size with the origin in the middle.
+/// Returns the kernel of each phase. All are padded to the same odd size, with the origin at the centre.
 pub fn polyphase_kernels(system: &System, rate: Rate) -> Vec<Array2<f64>> {
     let polyphase = Polyphase::new(system, rate);
     let size = polyphase.margins().map(|margin| 2 * margin + 1);
@@ -70,7 +71,7 @@ fn polyphase(system: &System, rate: Rate) -> Tables {
                 "Resampling by {up_x}/{down_x} along x and {up_y}/{down_y} along y. Counting from 0, output (x, y) is the input"
             ),
             format!(
-                "convolved with polyphase kernel number (y mod {up_y}) * {up_x} + (x mod {up_x}), whose origin is in its middle,"
+                "convolved with polyphase kernel number (y mod {up_y}) * {up_x} + (x mod {up_x}), whose origin is at its centre,"
             ),
             format!("and taken at column floor(x / {up_x}) * {down_x} and row floor(y / {up_y}) * {down_y}."),
         ],
@@ -78,7 +79,8 @@ fn polyphase(system: &System, rate: Rate) -> Tables {
     }
 }
 
-/// The tables of a filter that is one real kernel. With `is_centred`, the factors are padded as [`around_centre`] pads it.
+/// Returns the tables of a filter that is one real kernel. If `is_centred`, the factors match the kernel as
+/// [`around_centre`] pads it.
 pub fn of(subject: &Subject, is_centred: bool) -> Vec<Tables> {
     let System::Fir { taps, transformation: record } = subject.system else { return Vec::new() };
     if !taps.is_real() {
@@ -91,7 +93,7 @@ pub fn of(subject: &Subject, is_centred: bool) -> Vec<Tables> {
     factors(&as_written).into_iter().chain(record.map(transformation)).chain(phases).collect()
 }
 
-/// The same tables as one JSON object, or `None` if there are none.
+/// Returns the tables as one JSON object, or `None` if there are none.
 pub fn as_json(subject: &Subject) -> Option<Value> {
     let rows = |matrix: &Array2<f64>| json!(matrix.outer_iter().map(|row| row.to_vec()).collect::<Vec<_>>());
     let field = |(name, values): (&str, Values)| match values {

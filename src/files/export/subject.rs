@@ -1,4 +1,4 @@
-//! A filter on its way into an export.
+//! The filter that is being exported, with everything that the writers need to know about it.
 
 use crate::engine::analysis::report::Report;
 use crate::engine::analysis::word_length::shift_of;
@@ -7,7 +7,7 @@ use crate::engine::filter::{Kernel, System};
 use crate::engine::raster::Rate;
 use crate::engine::spec::Band;
 
-/// What every format is written from.
+/// The input to every format's writer.
 pub struct Subject<'a> {
     pub system: &'a System,
     pub name: &'a str,
@@ -16,28 +16,29 @@ pub struct Subject<'a> {
     pub bits: Option<u32>,
     /// The change of sampling rate, if the design's only step is `resample`.
     pub rate: Rate,
-    /// What is kept of a complex filter's output.
+    /// The part of a complex filter's output that is kept.
     pub part: Part,
     pub pixels: Pixels,
 }
 
-/// The pixels of a Verilog module, or of C's integer function.
+/// The pixel format of a Verilog module, or of the integer C function.
 #[derive(Clone, Copy)]
 pub struct Pixels {
-    /// The bits of each unsigned channel of the input.
+    /// The width of each unsigned input channel, in bits.
     pub bits: u32,
     pub channels: u32,
     pub result: ResultForm,
 }
 
-/// The kernel as it is written, and its shift. With a word length it holds whole numbers.
+/// Returns the kernel as it is exported, and its shift. With a word length, the taps are scaled to integers.
 pub fn written(kernel: &Kernel, bits: Option<u32>) -> (Kernel, i32) {
     let shift = bits.and_then(|bits| shift_of(kernel, bits)).unwrap_or(0);
     (kernel.map(|value| value * 2f64.powi(shift)), shift)
 }
 
 impl Subject<'_> {
-    /// The factors along x and y by which integer exports decimate. They are 1 unless the rate only goes down.
+    /// Returns the factors by which the integer exports decimate along x and y. They are 1 unless the resampling is
+    /// pure decimation.
     pub fn decimation(&self) -> [usize; 2] {
         if self.rate.up == [1; 2] && !self.rate.is_centred { self.rate.down } else { [1; 2] }
     }

@@ -1,6 +1,7 @@
-//! Fills in the templates of Verilog and C.
+//! Fills in the Verilog and C templates.
 
-/// Replaces each `$name` by its value. Verilog's own `$` words have no value here, and stay.
+/// Replaces each `$name` by its value, taking the longest name that matches. Verilog's own `$` words match no name, and
+/// are left unchanged.
 pub fn filled(template: &str, values: &[(&str, String)]) -> String {
     let mut parts = template.split('$');
     let mut text = parts.next().unwrap_or_default().to_owned();

@@ -1,4 +1,4 @@
-//! Kernels whose first line gives their size: the matrix files of libvips, and ImageMagick's kernels.
+//! Reads kernels whose first line gives their size: libvips's matrix files and ImageMagick's kernels.
 
 use ndarray::{Array2, s};
 
@@ -6,7 +6,7 @@ use super::parsed::Parsed;
 use crate::engine::{Result, ensure, failure};
 use crate::files::text::number;
 
-/// `None` if the text has neither header.
+/// Parses either format. Returns `None` if the text has neither header.
 pub fn parse(text: &str) -> Option<Result<Parsed>> {
     imagemagick(text.trim()).or_else(|| libvips(text))
 }
@@ -16,7 +16,7 @@ fn numbers(text: &str) -> Result<Vec<f64>> {
     words.map(|word| number(word).ok_or_else(|| failure!(Malformed, "`{word:.24}` is not a number"))).collect()
 }
 
-/// `3x3:` or `3x3+1+1:`, with the origin's column and row, and then the values.
+/// Parses ImageMagick's form: `3x3:`, or `3x3+1+1:` with the origin's column and row, and then the values.
 fn imagemagick(text: &str) -> Option<Result<Parsed>> {
     let (geometry, values) = text.split_once(':').filter(|(geometry, _)| geometry.contains('x'))?;
     let sides: Vec<u16> = geometry.split(['x', '+']).map(|side| side.parse().ok()).collect::<Option<_>>()?;
@@ -33,7 +33,8 @@ fn imagemagick(text: &str) -> Option<Result<Parsed>> {
     }))
 }
 
-/// The width and height, perhaps a divisor, and perhaps an offset; then the rows.
+/// Parses libvips's form: a line with the width, the height, an optional divisor and an optional offset, and then the
+/// rows.
 fn libvips(text: &str) -> Option<Result<Parsed>> {
     let mut lines = text.lines().filter(|line| !line.trim().is_empty());
     let header: Vec<f64> = lines.next()?.split_whitespace().map(number).collect::<Option<_>>()?;
@@ -46,6 +47,7 @@ fn libvips(text: &str) -> Option<Result<Parsed>> {
     let values = Array2::from_shape_vec((rows.len(), rows[0].len()), rows.concat()).ok()?;
     let divisor = rest.first().copied().unwrap_or(1.0);
     let offset = rest.get(1).copied().unwrap_or(0.0);
+    // A header that is as long as a row is ambiguous, and counts only if its scale or its offset is a typical one.
     let is_usual = !rest.is_empty() && (divisor == values.sum() || divisor == 1.0 || offset == 128.0);
     if header.len() == values.ncols() && !is_usual {
         let real = Array2::from_shape_vec((rows.len() + 1, header.len()), [header, rows.concat()].concat()).ok()?;
@@ -60,12 +62,14 @@ fn scaled(values: Array2<f64>, divisor: f64, offset: f64) -> Result<Parsed> {
     ensure!(
         offset == 0.0,
         Unsupported,
-        "the offset `{offset}` in its libvips header is no part of a filter; write 0 there, and give `apply` \
+        "the offset `{offset}` in its libvips header is not part of a filter; write 0 there, and give `apply` \
          --offset {offset}"
     );
     let mut notes = vec![format!("the first line was taken for libvips's header, with a scale of {divisor}")];
     if values != values.slice(s![..;-1, ..;-1]) {
-        notes.push("libvips correlates and filterplane convolves, so for its result turn the kernel by 180°".into());
+        notes.push(
+            "libvips correlates and filterplane convolves, so rotate the kernel by 180° to match its result".into(),
+        );
     }
     Ok(Parsed { real: values / divisor, notes, ..Parsed::default() })
 }

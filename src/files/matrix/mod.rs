@@ -1,4 +1,5 @@
-//! A matrix written as text. All of the text is understood, or it is refused at the word that is not.
+//! Reads a matrix that is written as text, either as a table or as code. Either all of the text is understood, or the
+//! error names the word that is not.
 
 mod code;
 mod headed;
@@ -15,10 +16,11 @@ use super::sizes::check_table;
 use super::text::unfenced;
 use crate::engine::Result;
 
-/// In an exported C header, the tables of the kernel's structure follow this comment. They are skipped when it is read.
+/// The comment that precedes the structure tables in an exported C header. The reader ignores everything after it, so
+/// changing it would make earlier exports unreadable.
 pub const TABLES_HEADING: &str = "/* The tables below describe the structure of the same kernel. */";
 
-/// Whether a command's argument is a matrix itself, and not the name of one.
+/// Returns whether a command-line argument is a matrix itself, and not the name of a file.
 pub fn is_typed(argument: &str) -> bool {
     let has_suffix = argument
         .rsplit_once('.')
@@ -26,7 +28,7 @@ pub fn is_typed(argument: &str) -> bool {
     code::is_in(argument) && !has_suffix
 }
 
-/// The most memory that reading takes, for each byte of the text.
+/// Returns the most bytes of memory that reading needs per byte of this text.
 pub fn growth(text: &str) -> u64 {
     if code::is_in(text) { code::GROWTH } else { table::GROWTH }
 }
@@ -39,12 +41,12 @@ fn parse(text: &str, of_table: fn(&str) -> Result<Parsed>) -> Result<Parsed> {
     Ok(parsed)
 }
 
-/// Data, in which an empty cell is NaN.
+/// Reads a grid of data, in which an empty cell is NaN.
 pub fn grid(text: &str) -> Result<Parsed> {
     parse(text, |text| table::parse(text).or_else(|error| headed::parse(text).unwrap_or(Err(error))))
 }
 
-/// Coefficients, which may also stand under the header of libvips or ImageMagick.
+/// Reads a kernel's coefficients, which may follow a libvips or ImageMagick header.
 pub fn kernel(text: &str) -> Result<Parsed> {
     let text = text.split_once(TABLES_HEADING).map_or(text, |(taps, _)| taps);
     parse(text, |text| {
@@ -53,7 +55,7 @@ pub fn kernel(text: &str) -> Result<Parsed> {
     })
 }
 
-/// A kernel has no holes, so empty rows and columns around it are a spreadsheet's padding.
+/// Trims empty rows and columns from around a kernel. A kernel has no holes, so they must be a spreadsheet's padding.
 fn without_margins(mut parsed: Parsed) -> Parsed {
     let has_numbers = |lane: ArrayView1<f64>| lane.iter().any(|value| !value.is_nan());
     let size = parsed.real.dim();

@@ -1,4 +1,4 @@
-//! What a text has been found to say.
+//! The result of reading a matrix from text.
 
 use ndarray::Array2;
 
@@ -8,9 +8,9 @@ use crate::engine::numeric::Complex;
 pub struct Parsed {
     pub real: Array2<f64>,
     pub imaginary: Option<Array2<f64>>,
-    /// The row and column, where the text names them.
+    /// The origin's row and column, if the text gives them.
     pub origin: Option<[isize; 2]>,
-    /// What was guessed or left out.
+    /// Notes for the user on what was guessed or left out.
     pub notes: Vec<String>,
 }
 
@@ -22,7 +22,7 @@ impl Parsed {
     }
 }
 
-/// The note for lines that stand before the numbers, with the first of them as a sample.
+/// Returns the note that `count` lines before the numbers were read as headings. It quotes the `first` of them.
 pub fn title_note(first: &str, count: usize) -> String {
     match count {
         1 => format!("the line `{first:.40}` was taken for a heading"),

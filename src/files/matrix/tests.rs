@@ -1,3 +1,4 @@
+//! Tests of reading matrices from tables and from code.
 use ndarray::{Array2, array};
 use proptest::prelude::*;
 
@@ -98,7 +99,7 @@ fn kernels_are_built_as_each_language_builds_them() {
     assert_kernels(array![[1.0, 0.0], [0.0, 2.0]], &["diag([1 2])", "np.diag([1, 2])", "eye(2) + [0 0; 0 1]"]);
     let rows = ["np.ones(2) + [0, 1]", "np.array([1, 2]).T", "[1 1] * [1 1; 0 1]", "[\n 1,\n 2\n]", "sum([1 1; 0 1])"];
     assert_kernels(array![[1.0, 2.0]], &rows);
-    // One sign multiplies matrices in MATLAB, and numbers in NumPy.
+    // The operator `*` is the matrix product in MATLAB, and the element-wise product in NumPy.
     assert_kernels(array![[7.0, 10.0], [15.0, 22.0]], &["k = [1 2; 3 4]; k * k"]);
     assert_kernels(array![[1.0, 4.0], [9.0, 16.0]], &["k = np.array([[1, 2], [3, 4]]); k * k", "[1 2; 3 4].^2"]);
 }
@@ -169,7 +170,7 @@ fn the_whole_table_decides_what_its_commas_and_points_mean() {
 }
 
 #[test]
-fn a_guess_has_its_note() {
+fn every_guess_gets_a_note() {
     for (text, words) in [
         ("1,234;5\n2;3", "decimal comma"),
         ("1.234;5\n2;3", "decimal point"),
@@ -190,7 +191,7 @@ fn a_guess_has_its_note() {
 }
 
 #[test]
-fn doubtful_text_is_refused_at_its_word() {
+fn errors_name_the_word_that_is_not_understood() {
     for (text, cause) in [
         ("0,25\n0,5\n0,25", "decimal commas"),
         ("\"1,234\",5\n6,7", "`1,234` is ambiguous"),
@@ -242,8 +243,8 @@ fn a_design_may_be_fenced_and_may_write_whole_numbers_with_decimals() {
     assert!(newer.to_string().contains("newer"));
 }
 
-/// An expression in MATLAB's words and in NumPy's, and its value by plain indexing.
-fn built() -> impl Strategy<Value = ([String; 2], Array2<f64>)> {
+/// Generates an expression in MATLAB and in NumPy, with its value computed by plain indexing.
+fn expressions() -> impl Strategy<Value = ([String; 2], Array2<f64>)> {
     let literal = (1..4usize, 1..4usize, prop::collection::vec(-9..10i32, 9)).prop_map(|(rows, columns, numbers)| {
         let values = Array2::from_shape_fn((rows, columns), |(y, x)| f64::from(numbers[3 * y + x]));
         let lines = |separator: &str| crate::files::text::lines(&values, separator, |value| value.to_string());
@@ -254,10 +255,11 @@ fn built() -> impl Strategy<Value = ([String; 2], Array2<f64>)> {
             let (rows, columns) = k.dim();
             let same_size =
                 |at: &dyn Fn(usize, usize) -> f64| Array2::from_shape_fn((rows, columns), |(y, x)| at(y, x));
-            let turned = |at: &dyn Fn(usize, usize) -> f64| Array2::from_shape_fn((columns, rows), |(y, x)| at(y, x));
+            let transposed_size =
+                |at: &dyn Fn(usize, usize) -> f64| Array2::from_shape_fn((columns, rows), |(y, x)| at(y, x));
             let (forms, values) = match operation {
-                0 => (["(K)'", "(K).T"], turned(&|y, x| k[[x, y]])),
-                1 => (["rot90(K)", "np.rot90(K)"], turned(&|y, x| k[[x, columns - 1 - y]])),
+                0 => (["(K)'", "(K).T"], transposed_size(&|y, x| k[[x, y]])),
+                1 => (["rot90(K)", "np.rot90(K)"], transposed_size(&|y, x| k[[x, columns - 1 - y]])),
                 2 => (["flip(K, 2)", "(K)[:, ::-1]"], same_size(&|y, x| k[[y, columns - 1 - x]])),
                 3 => (["-(K).^2", "-(K)**2"], same_size(&|y, x| -k[[y, x]] * k[[y, x]])),
                 4 => (["1 - (K) / 4 * 2"; 2], same_size(&|y, x| 1.0 - k[[y, x]] / 2.0)),
@@ -272,7 +274,7 @@ proptest! {
     #![proptest_config(crate::engine::testing::seeded(500))]
 
     #[test]
-    fn expressions_give_what_plain_indexing_gives((texts, wanted) in built()) {
+    fn expressions_give_what_plain_indexing_gives((texts, wanted) in expressions()) {
         for text in texts {
             prop_assert_eq!(&kernel(&text).unwrap().real, &wanted, "{}", text);
         }

@@ -7,11 +7,14 @@ use crate::engine::coding::parts::plane::{Encoder, size_of_plane};
 use crate::engine::coding::parts::uniform::DeadZone;
 use crate::engine::coding::parts::{cosine, runs};
 
-/// A weight from 0 to 1 is sent as a multiple of one over this.
+/// A prediction weight, which lies between 0 and 1, is sent as a multiple of `1 / WEIGHT_SCALE`.
 const WEIGHT_SCALE: f64 = 32.0;
 
-/// Returns the decoded coefficients. Each is predicted as its frequency's weight times the one above it. `correct` is
-/// given its place, its index in the order of sending and its prediction, and returns the quantised error.
+/// Runs the prediction loop and returns the decoded coefficients. Each is predicted as its frequency's weight times the
+/// coefficient above it.
+///
+/// `correct` receives a coefficient's `[row, column]`, its index in transmission order and its prediction, and returns
+/// the quantised prediction error.
 fn predict(
     [width, height]: [usize; 2],
     weights: &[f64],
@@ -21,7 +24,9 @@ fn predict(
     let mut above = vec![0.0; width];
     Array2::from_shape_fn((height, width), |(y, x)| {
         let prediction = weights[x % side] * above[x];
-        above[x] = prediction + correct([y, x], (x % side * (width / side) + x / side) * height + y, prediction);
+        // Columns are sent one at a time, ordered by frequency and then by block.
+        let column_order = x % side * (width / side) + x / side;
+        above[x] = prediction + correct([y, x], column_order * height + y, prediction);
         above[x]
     })
 }
@@ -41,9 +46,9 @@ pub fn prepare(values: &Array2<f64>, side: usize) -> Encoder<'static> {
         weights.iter().for_each(|weight| output.side.unsigned((weight * WEIGHT_SCALE) as usize));
         let quantiser = DeadZone::new(output.side.float(step));
         let mut indices = vec![0; transformed.len()];
-        predict(size_of_plane(&transformed), &weights, |place, turn, prediction| {
-            indices[turn] = quantiser.index(transformed[place] - prediction);
-            quantiser.level(indices[turn])
+        predict(size_of_plane(&transformed), &weights, |place, sent_at, prediction| {
+            indices[sent_at] = quantiser.index(transformed[place] - prediction);
+            quantiser.level(indices[sent_at])
         });
         runs::write(&indices, output);
         Ok(())
@@ -56,5 +61,5 @@ pub fn decode(size: [usize; 2], side: usize, input: &mut Incoming) -> Array2<f64
     let weights: Vec<f64> = (0..side).map(|_| input.side.unsigned() as f64 / WEIGHT_SCALE).collect();
     let quantiser = DeadZone::new(input.side.float());
     let indices = runs::read(size[0] * size[1], input);
-    cosine::along_rows(&predict(size, &weights, |_, turn, _| quantiser.level(indices[turn])), side, true) + mean
+    cosine::along_rows(&predict(size, &weights, |_, sent_at, _| quantiser.level(indices[sent_at])), side, true) + mean
 }

@@ -1,7 +1,7 @@
-//! A file for each coder. Each codes one plane, whose values lie between about 0 and 1.
+//! The coders, one per file. Each codes one plane, whose values lie between about 0 and 1.
 //!
-//! `prepare` does the work that is the same at every rate. It returns an encoder that takes the quantiser's step if the
-//! scheme uses an entropy code, and otherwise the bits for each sample.
+//! A coder's `prepare` does the work that is the same at every rate, and returns an encoder. The encoder takes the
+//! quantiser step if the scheme uses an entropy code, and otherwise the bits per sample.
 
 mod dct;
 mod delta;

@@ -7,7 +7,7 @@ use crate::engine::coding::parts::plane::{Encoder, Plane, samples};
 use crate::engine::coding::parts::quantiser::{Quantiser, QuantiserKind, dither};
 use crate::engine::coding::scheme::Scheme;
 
-/// Returns what the decoder will get.
+/// Quantises and writes `values`, and returns them as they will be decoded.
 pub fn write(values: &Array2<f64>, quantiser: &Quantiser, is_dithered: bool, output: &mut Outgoing) -> Array2<f64> {
     let mut noise = dither(is_dithered);
     values.mapv(|value| {

@@ -18,12 +18,13 @@ use crate::engine::filter::System;
 use crate::engine::raster::Rate;
 use crate::engine::{Control, Result};
 
-/// Levels are added until the longer side is at most this.
+/// Levels are added until the top level's longer side is at most this many samples.
 const TOP_SIDE: usize = 32;
-/// Each octave up has this share of the step. It gave the best PSNR at 0.5 and 1 bit a pixel on photographs.
-const STEP_SHARE: f64 = 0.65;
+/// The factor by which the quantiser step shrinks with each coarser octave. This value gave the best PSNR at 0.5 and 1
+/// bit per pixel on photographs.
+const STEP_RATIO: f64 = 0.65;
 
-/// The scheme's low-pass, at work between two levels.
+/// Decimates and interpolates between adjacent levels, with the scheme's low-pass filter.
 pub struct Resampler<'a> {
     low_pass: Arc<System>,
     interpolator: Polyphase,
@@ -55,7 +56,7 @@ impl<'a> Resampler<'a> {
         self.interpolator.run(&wider, size, self.control)
     }
 
-    /// The size of each level, from the finest.
+    /// Returns the size of each level, finest first.
     fn sizes(&self, size: [usize; 2], coder: Coder) -> Vec<[usize; 2]> {
         let mut sizes = vec![size, self.coarse_size(size)];
         while let Some(&top) = sizes.last().filter(|top| coder == Coder::Pyramid && top[0].max(top[1]) > TOP_SIDE) {
@@ -64,15 +65,16 @@ impl<'a> Resampler<'a> {
         sizes
     }
 
+    /// Returns the quantiser step of a level, given that of level 0.
     fn step_of(&self, level: usize, finest: f64) -> f64 {
-        finest * STEP_SHARE.powf(level as f64 * (self.rate.down[0] as f64).log2())
+        finest * STEP_RATIO.powf(level as f64 * (self.rate.down[0] as f64).log2())
     }
 }
 
 pub fn prepare<'a>(values: &Array2<f64>, scheme: &Scheme, control: &'a Control) -> Result<Encoder<'a>> {
     let resampler = Resampler::new(scheme, control);
     let sizes = resampler.sizes(size_of_plane(values), scheme.coder);
-    // Each level below the top, with its scan order.
+    // Build the Gaussian pyramid. `levels` gets each level below the top, with its scan order.
     let mut levels = Vec::new();
     let mut plane = values.clone();
     for size in &sizes[..sizes.len() - 1] {

@@ -1,4 +1,5 @@
-//! The two-channel coder with words of a fixed length (Lim, §10.3.4): finely quantised lows, and coarsely quantised highs.
+//! The two-channel coder with fixed-length codewords (Lim, §10.3.4). The subsampled low frequencies are quantised
+//! finely, and the high frequencies coarsely.
 
 use ndarray::Array2;
 
@@ -10,8 +11,8 @@ use crate::engine::coding::parts::quantiser::{Quantiser, QuantiserKind};
 use crate::engine::coding::scheme::Scheme;
 use crate::engine::{Control, Result};
 
-/// As in the book.
-const BITS_OF_THE_LOWS: u32 = 8;
+/// The bits per sample of the low-pass channel, as in Lim's example.
+const LOW_PASS_BITS: u32 = 8;
 
 pub fn prepare<'a>(
     Plane { values, range }: &'a Plane,
@@ -21,12 +22,12 @@ pub fn prepare<'a>(
     let resampler = Resampler::new(scheme, control);
     let lows = resampler.reduced(values)?;
     Ok(Box::new(move |bits, output| {
-        let fine = Quantiser::fitted(QuantiserKind::Uniform, &[], BITS_OF_THE_LOWS, Some(*range), &mut output.side);
+        let fine = Quantiser::fitted(QuantiserKind::Uniform, &[], LOW_PASS_BITS, Some(*range), &mut output.side);
         let decoded = pcm::write(&lows, &fine, false, output);
         let highs = values - &resampler.expanded(&decoded, size_of_plane(values))?;
-        let left = bits - f64::from(BITS_OF_THE_LOWS) * lows.len() as f64 / values.len() as f64;
+        let bits_left = bits - f64::from(LOW_PASS_BITS) * lows.len() as f64 / values.len() as f64;
         let kind = scheme.quantiser.unwrap_or(QuantiserKind::LloydMax);
-        let coarse = Quantiser::fitted(kind, samples(&highs), left.round() as u32, None, &mut output.side);
+        let coarse = Quantiser::fitted(kind, samples(&highs), bits_left.round() as u32, None, &mut output.side);
         pcm::write(&highs, &coarse, scheme.dither, output);
         Ok(())
     }))

@@ -1,7 +1,7 @@
 //! Adaptive zonal coding of the DCT (Chen and Smith, 1977; Lim, §10.4.2).
 //!
-//! Blocks are sorted into classes by their energy. In a class, each coefficient has a fixed number of bits, so a channel
-//! error spoils one block.
+//! Blocks are sorted into classes by their AC energy. Within a class, each coefficient has a fixed number of bits, so a
+//! bit error corrupts only one block.
 
 use ndarray::{Array2, s};
 
@@ -11,27 +11,31 @@ use crate::engine::coding::parts::cosine;
 use crate::engine::coding::parts::plane::Encoder;
 use crate::engine::coding::parts::quantiser::{Density, MOST_TABLE_BITS, Quantiser};
 
+/// The number of energy classes. It must be a power of two, since a block's class is sent in whole bits.
 const CLASSES: usize = 4;
-/// A deviation is sent as its logarithm, in this many steps to an octave.
-const STEPS_IN_AN_OCTAVE: f64 = 8.0;
-/// Each round gives back the bits by which the tables took the last one over its budget.
-const ROUNDS: usize = 4;
+/// A standard deviation is sent as its logarithm, with this many quantiser steps per octave.
+const STEPS_PER_OCTAVE: f64 = 8.0;
+/// The most times that the bits are allocated again. Each time removes the amount by which the side information took
+/// the previous allocation over the budget.
+const REALLOCATIONS: usize = 4;
 
-/// How one class codes one frequency. `None` outside its zone.
+/// The quantiser and the standard deviation with which one class codes one frequency, or `None` outside the class's
+/// zone.
 type Entry = Option<(&'static Quantiser, f64)>;
 
-fn write_zones(shares: &[u32], variances: &[f64], side: &mut Writer) {
-    let mut before = [0; 2];
-    for (share, variance) in shares.iter().zip(variances) {
-        side.signed(*share as i32 - std::mem::replace(&mut before[0], *share as i32));
-        if *share > 0 {
-            let steps = (STEPS_IN_AN_OCTAVE * variance.log2() / 2.0).round() as i32;
-            side.signed(steps - std::mem::replace(&mut before[1], steps));
+/// Writes each coefficient's bit count and, if that is not 0, its standard deviation. Both are sent as differences.
+fn write_zones(bit_counts: &[u32], variances: &[f64], side: &mut Writer) {
+    let mut previous = [0; 2];
+    for (bit_count, variance) in bit_counts.iter().zip(variances) {
+        side.signed(*bit_count as i32 - std::mem::replace(&mut previous[0], *bit_count as i32));
+        if *bit_count > 0 {
+            let steps = (STEPS_PER_OCTAVE * variance.log2() / 2.0).round() as i32;
+            side.signed(steps - std::mem::replace(&mut previous[1], steps));
         }
     }
 }
 
-/// The entries of each class in turn, for blocks of this many coefficients.
+/// Reads the entries of each class in turn, for blocks of `count` coefficients.
 fn read_zones(count: usize, side: &mut Reader) -> Vec<Entry> {
     let [mut bits, mut steps] = [0; 2];
     let entry = |index: usize| {
@@ -39,13 +43,13 @@ fn read_zones(count: usize, side: &mut Reader) -> Vec<Entry> {
         (bits > 0).then(|| {
             steps += side.signed();
             let density = if index.is_multiple_of(count) { Density::Gaussian } else { Density::Laplacian };
-            (Quantiser::standard(density, bits as u32), (f64::from(steps) / STEPS_IN_AN_OCTAVE).exp2())
+            (Quantiser::standard(density, bits as u32), (f64::from(steps) / STEPS_PER_OCTAVE).exp2())
         })
     };
     (0..CLASSES * count).map(entry).collect()
 }
 
-/// Each block's class. The classes are equally large.
+/// Returns each block's class, by the rank of its AC energy. The classes are of equal size.
 fn classes_of(blocks: &[Vec<f64>]) -> Vec<usize> {
     let energies: Vec<f64> = blocks.iter().map(|block| block[1..].iter().map(|value| value * value).sum()).collect();
     let mut ranked: Vec<usize> = (0..blocks.len()).collect();
@@ -91,7 +95,7 @@ pub fn prepare(values: &Array2<f64>, side: usize) -> Encoder<'_> {
         let budget = (bits * values.len() as f64) as usize;
         let mut total = budget / class_size;
         let mut best = coded(total);
-        for _ in 0..ROUNDS {
+        for _ in 0..REALLOCATIONS {
             let Some(excess) = best.bit_count().checked_sub(budget + 1) else { break };
             total = total.saturating_sub(excess / class_size + 1);
             best = coded(total);

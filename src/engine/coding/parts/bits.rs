@@ -1,18 +1,19 @@
 //! Streams of bits, with the most significant bit first.
 
-/// The bytes that hold the length of the side information.
+/// The size in bytes of the prefix that gives the length of the side information.
 const PREFIX: usize = 4;
 
+/// Writes a bit stream into memory.
 #[derive(Clone, Default)]
 pub struct Writer {
     bytes: Vec<u8>,
-    /// The bits that do not fill a byte yet are the lowest `pending` of these.
+    /// The lowest `pending` bits of this buffer have been written, but do not yet fill a byte.
     buffer: u64,
     pending: u32,
 }
 
 impl Writer {
-    /// Writes the lowest `count` bits of `value`, which has no others. `count` is at most 56.
+    /// Writes `value` in `count` bits. The value must fit in them, and `count` must be at most 56.
     pub fn put(&mut self, value: u64, count: u32) {
         self.buffer = (self.buffer << count) | value;
         self.pending += count;
@@ -26,18 +27,19 @@ impl Writer {
         self.put(flag.into(), 1);
     }
 
-    /// An exponential Golomb code, which is short for small numbers.
+    /// Writes an exponential Golomb code, which is short for small numbers.
     pub fn unsigned(&mut self, value: usize) {
         let length = (value + 1).ilog2();
         self.put(0, length);
         self.put(value as u64 + 1, length + 1);
     }
 
+    /// Writes a signed exponential Golomb code, which numbers the values in the order 0, 1, −1, 2, −2 and so on.
     pub fn signed(&mut self, value: i32) {
         self.unsigned(2 * value.unsigned_abs() as usize - usize::from(value > 0));
     }
 
-    /// Writes a number in single precision, and returns what the reader will get.
+    /// Writes a number in single precision, and returns it as it will be read.
     pub fn float(&mut self, value: f64) -> f64 {
         self.put((value as f32).to_bits().into(), 32);
         f64::from(value as f32)
@@ -65,11 +67,11 @@ impl Writer {
     }
 }
 
-/// It reads zeros beyond the end, so that a damaged stream cannot make it fail.
+/// Reads a bit stream. It reads zeros beyond the end, so that a damaged stream cannot make it fail.
 #[derive(Clone)]
 pub struct Reader<'a> {
     bytes: &'a [u8],
-    /// In bits.
+    /// The index of the next bit to read.
     pub position: usize,
 }
 
@@ -90,6 +92,7 @@ impl<'a> Reader<'a> {
     }
 
     pub fn unsigned(&mut self) -> usize {
+        /// The limit on a code's leading zeros, so that the search ends in a damaged stream.
         const LONGEST: u32 = 56;
         let length = (0..LONGEST).find(|_| self.flag()).unwrap_or(0);
         ((1 << length) + self.get(length) - 1) as usize
@@ -109,17 +112,17 @@ impl<'a> Reader<'a> {
     }
 }
 
-/// What an encoder writes.
+/// An encoder's output: the side information and the data.
 #[derive(Clone, Default)]
 pub struct Outgoing {
     pub side: Writer,
     pub data: Writer,
-    /// What it has found out, for the user.
+    /// A note for the user on what the encoder found, such as a fitted predictor.
     pub note: Option<String>,
 }
 
 impl Outgoing {
-    /// Includes what [`Self::into_bytes`] can add.
+    /// Returns the stream's length in bits, including the prefix and the padding that [`Self::into_bytes`] adds.
     pub fn bit_count(&self) -> usize {
         8 * PREFIX + self.side.bit_count().next_multiple_of(8) + self.data.bit_count().next_multiple_of(8)
     }
@@ -136,14 +139,14 @@ impl Outgoing {
     }
 }
 
-/// What a decoder reads.
+/// A decoder's input: the side information and the data.
 pub struct Incoming<'a> {
     pub side: Reader<'a>,
     pub data: Reader<'a>,
 }
 
 impl<'a> Incoming<'a> {
-    /// The index of the first byte of data.
+    /// Returns the index of the first byte of data, which follows the side information.
     pub fn data_start(bytes: &[u8]) -> usize {
         PREFIX + Reader::new(bytes).get(8 * PREFIX as u32) as usize
     }

@@ -1,4 +1,4 @@
-//! What the coders share.
+//! The building blocks of the coders: bit streams, transforms, quantisers and entropy codes.
 
 pub mod allocation;
 pub mod bits;

@@ -1,4 +1,4 @@
-//! A plane on its way through a coder.
+//! The plane of samples that a coder takes, and the encoder that it returns.
 
 use ndarray::Array2;
 
@@ -7,10 +7,11 @@ use crate::engine::Result;
 
 pub struct Plane {
     pub values: Array2<f64>,
-    /// What a uniform quantiser must cover.
+    /// The range of values that a uniform quantiser must cover.
     pub range: [f64; 2],
 }
 
+/// Encodes a prepared plane. Its number is the quantiser step for an entropy code, and otherwise the bits per sample.
 pub type Encoder<'a> = Box<dyn Fn(f64, &mut Outgoing) -> Result<()> + Send + Sync + 'a>;
 
 pub fn size_of_plane(plane: &Array2<f64>) -> [usize; 2] {

@@ -1,26 +1,30 @@
-//! Flips and transposes a plane, so that a predictor in any direction becomes one that runs right and down.
+//! Flips and transposes a plane, so that a predictor that recurses in any direction runs right and down.
 
 use ndarray::{Array2, Axis};
 
 use crate::engine::filter::Kernel;
 
-/// Whether to swap the axes, and then to reverse x and y.
-pub type Turn = [bool; 3];
+/// One of the eight orientations of a plane: whether to transpose it, then whether to reverse x, and whether to reverse
+/// y.
+pub type Orientation = [bool; 3];
 
-pub fn turned_offset([x, y]: [isize; 2], [swaps, flips_x, flips_y]: Turn) -> [isize; 2] {
+pub fn reoriented_offset([x, y]: [isize; 2], [swaps, flips_x, flips_y]: Orientation) -> [isize; 2] {
     let [x, y] = if swaps { [y, x] } else { [x, y] };
     [if flips_x { -x } else { x }, if flips_y { -y } else { y }]
 }
 
-/// The turn after which a denominator needs only earlier rows, and earlier pixels of the same row.
-pub fn turn_for(denominator: &Kernel) -> Option<Turn> {
+/// Finds an orientation in which `denominator` needs only earlier rows, and earlier pixels of the same row. Returns
+/// `None` if there is none.
+pub fn causal_orientation(denominator: &Kernel) -> Option<Orientation> {
     let is_past = |[x, y]: [isize; 2]| y > 0 || (y == 0 && x >= 0);
-    let mut turns = (0..8).map(|bits| [bits & 4 != 0, bits & 1 != 0, bits & 2 != 0]);
-    turns.find(|turn| denominator.terms().all(|term| is_past(turned_offset([term.x, term.y], *turn))))
+    let mut orientations = (0..8).map(|bits| [bits & 4 != 0, bits & 1 != 0, bits & 2 != 0]);
+    orientations
+        .find(|orientation| denominator.terms().all(|term| is_past(reoriented_offset([term.x, term.y], *orientation))))
 }
 
-pub fn turned(mut plane: Array2<f64>, [swaps, flips_x, flips_y]: Turn, is_undone: bool) -> Array2<f64> {
-    if swaps && !is_undone {
+/// Applies an orientation to a plane, or its inverse if `is_inverse`.
+pub fn reoriented(mut plane: Array2<f64>, [swaps, flips_x, flips_y]: Orientation, is_inverse: bool) -> Array2<f64> {
+    if swaps && !is_inverse {
         plane = plane.reversed_axes();
     }
     for (axis, flips) in [(1, flips_x), (0, flips_y)] {
@@ -28,7 +32,7 @@ pub fn turned(mut plane: Array2<f64>, [swaps, flips_x, flips_y]: Turn, is_undone
             plane.invert_axis(Axis(axis));
         }
     }
-    if swaps && is_undone {
+    if swaps && is_inverse {
         plane = plane.reversed_axes();
     }
     plane.as_standard_layout().into_owned()

@@ -1,11 +1,12 @@
-//! The uniform quantiser that goes before an entropy code. Its cell around zero is wider than the others.
+//! The uniform dead-zone quantiser that precedes an entropy code. Its cell around zero is wider than the others.
 
-/// A value is rounded away from zero only from 1 − this of a step, since zeros cost far fewer bits.
+/// The rounding offset, in quantiser steps. It is under 0.5, so values tend to round toward zero, which costs far fewer
+/// bits. It was tuned together with [`LEVEL_OFFSET`].
 const ROUNDING: f64 = 0.32;
-/// Each level lies this share of a step further out than its multiple, near the centroid of its cell. Both numbers gave
-/// the best PSNR at 0.5 and 1 bit a pixel on photographs.
+/// How far each reconstruction level is moved away from zero, in quantiser steps, to lie near the centroid of its cell.
+/// This value and [`ROUNDING`] gave the best PSNR at 0.5 and 1 bit per pixel on photographs.
 const LEVEL_OFFSET: f64 = 0.1;
-/// It leaves room for the difference of two indices.
+/// The largest magnitude of an index. The difference of two indices then still fits in an `i32`.
 const LARGEST_INDEX: f64 = (1 << 29) as f64;
 
 #[derive(Clone, Copy)]

@@ -1,4 +1,4 @@
-//! Shifts each frame onto one of them.
+//! Registers a sequence by shifting each frame onto a reference frame.
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -11,7 +11,7 @@ use crate::engine::{Result, ensure};
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 pub struct Align {
-    /// The frame that stays in its place, counted from 0.
+    /// The index of the frame that the others are aligned to, counted from 0.
     pub reference: usize,
 }
 
@@ -38,7 +38,7 @@ impl AcrossFrames for Align {
         ensure!(
             self.reference < sequence.count,
             Invalid,
-            "reference is {}, and the frames are counted from 0 to {}",
+            "reference is {}, but the frames are counted from 0 to {}",
             self.reference,
             sequence.count - 1
         );

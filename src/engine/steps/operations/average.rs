@@ -1,4 +1,5 @@
-//! The mean of the frames (Lim's 9.101). On the logarithmic tone scale it is their geometric mean (9.102).
+//! Averages the frames of a sequence (Lim's equation 9.101). On the logarithmic tone scale the result is their
+//! geometric mean (equation 9.102).
 
 use ndarray::{Array2, Zip};
 use schemars::JsonSchema;
@@ -59,13 +60,14 @@ impl AcrossFrames for Average {
             }
         }
         let mut means: Vec<_> = sums.into_iter().zip(&counts).map(|(sums, counts)| sums / counts).collect();
-        // A cell that has data in any frame has some in the mean. The others keep what the first frame has there.
-        let mut around = f64::planes(&first.raster.planes).to_vec();
-        for (plane, mean) in around.iter_mut().zip(&means) {
+        // A pixel that has data in any frame has data in the mean. The remaining holes keep their values from the first
+        // frame.
+        let mut template = f64::planes(&first.raster.planes).to_vec();
+        for (plane, mean) in template.iter_mut().zip(&means) {
             plane.zip_mut_with(mean, |value, mean| *value = if mean.is_nan() { *value } else { *mean });
         }
         means.truncate(colours);
-        let mean = toning.restored(means, &Raster::new(around, first.raster.channels), Holes::Restored);
+        let mean = toning.restored(means, &Raster::new(template, first.raster.channels), Holes::Restored);
         sequence.warnings.append(&mut toning.warnings);
         mean
     }

@@ -1,6 +1,7 @@
-//! Filtered back-projection (Lim's 1.49 to 1.51): the designed filter, then the ramp, then the sum over all angles.
+//! Filtered back-projection (Lim's equations 1.49 to 1.51): applies the designed filter, then the ramp filter, and then
+//! sums the projections over all angles.
 //!
-//! Its geometry and its scale are those of scikit-image's `iradon`, and each projection is a row.
+//! Each projection is a row. The geometry and the scale are those of scikit-image's `iradon`.
 
 use std::f64::consts::PI;
 
@@ -15,20 +16,22 @@ use crate::engine::numeric::{Complex, fft};
 use crate::engine::raster::{Channels, Raster, Tile};
 use crate::engine::{Control, Result};
 
-/// The copies of the sinogram in f64, and of the image.
+/// The memory that the step needs, as `f64` copies of the sinogram and of the image.
 const COPIES: [usize; 2] = [6, 2];
-/// A filtered projection is kept this far beyond each end, for interpolation.
+/// The samples of a filtered projection that are kept beyond each end, for interpolation.
 const MARGIN: usize = 2;
-/// The rows that take all angles together. They and one projection fit into the cache.
-const ROWS_TOGETHER: usize = 8;
-/// A place along a projection is a whole number of one part in 2 to this power of a sample.
+/// The number of image rows that are back-projected together, over all angles. These rows and one projection fit in the
+/// cache.
+const STRIP_ROWS: usize = 8;
+/// The fraction bits of the fixed-point position along a projection. The inner loop takes the fraction by a cast to
+/// `u32`, so this must be 32.
 const FRACTION_BITS: u32 = 32;
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct BackProject {}
 
-/// The band-limited ramp's tap at a lag (Ramachandran and Lakshminarayanan, 1971).
+/// Returns one tap of the band-limited ramp filter (Ramachandran and Lakshminarayanan, 1971).
 fn ramp_tap(lag: isize) -> f64 {
     match lag {
         0 => 0.25,
@@ -37,7 +40,8 @@ fn ramp_tap(lag: isize) -> f64 {
     }
 }
 
-/// Each row convolved with the ramp and scaled for the sum, as each value with its rise to the next.
+/// Convolves each row with the ramp filter, and scales it for the sum over angles. Each sample is returned as its value
+/// and its difference to the next, ready for linear interpolation.
 fn ramp_filtered(sinogram: &Array2<f64>) -> Vec<Vec<[f64; 2]>> {
     let (angles, width) = sinogram.dim();
     let period = (2 * (width + 2 * MARGIN)).next_power_of_two();
@@ -58,26 +62,26 @@ fn ramp_filtered(sinogram: &Array2<f64>) -> Vec<Vec<[f64; 2]>> {
     sinogram.axis_iter(Axis(0)).into_par_iter().map(filtered).collect()
 }
 
-/// It is 0 outside the inscribed circle.
+/// Reconstructs an image from a sinogram. The image is 0 outside its inscribed circle.
 fn reconstructed(sinogram: &Array2<f64>, control: &Control) -> Result<Array2<f64>> {
     let (angles, side) = sinogram.dim();
     let projections = ramp_filtered(sinogram);
     let radius = side / 2;
     let unit = (1u64 << FRACTION_BITS) as f64;
     let mut image = Array2::zeros((side, side));
-    let strips = image.as_slice_mut().expect("it has the standard layout").par_chunks_mut(ROWS_TOGETHER * side);
+    let strips = image.as_slice_mut().expect("it has the standard layout").par_chunks_mut(STRIP_ROWS * side);
     strips.enumerate().try_for_each(|(strip, rows)| {
         for (angle, projection) in projections.iter().enumerate() {
             let (sine, cosine) = (PI * angle as f64 / angles as f64).sin_cos();
-            let step = (cosine * unit).round() as i64;
-            for (y, row) in (strip * ROWS_TOGETHER..).zip(rows.chunks_mut(side)) {
+            let increment = (cosine * unit).round() as i64;
+            for (y, row) in (strip * STRIP_ROWS..).zip(rows.chunks_mut(side)) {
                 let half_chord = (radius.pow(2) - y.abs_diff(radius).pow(2)).isqrt();
                 let start = (radius + MARGIN) as f64 - half_chord as f64 * cosine - (y as f64 - radius as f64) * sine;
-                let mut place = (start * unit).round() as i64;
+                let mut position = (start * unit).round() as i64;
                 for value in &mut row[radius - half_chord..side.min(radius + half_chord + 1)] {
-                    let [level, rise] = projection[(place >> FRACTION_BITS) as usize];
-                    *value += level + rise * (f64::from(place as u32) / unit);
-                    place += step;
+                    let [sample, slope] = projection[(position >> FRACTION_BITS) as usize];
+                    *value += sample + slope * (f64::from(position as u32) / unit);
+                    position += increment;
                 }
             }
         }

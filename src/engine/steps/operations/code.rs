@@ -1,4 +1,4 @@
-//! Codes the picture at a stated rate, and decodes it again (Lim, chapter 10).
+//! The `code` step, which encodes the picture at a given rate and decodes it again (Lim, chapter 10).
 
 use std::sync::Arc;
 
@@ -17,25 +17,28 @@ use crate::engine::numeric::{Point, magnitude, significant};
 use crate::engine::raster::{Raster, Rate};
 use crate::engine::{Control, Result, ensure, failure, within};
 
-/// A coder holds at most this many copies of the picture in f64.
+/// The memory that a coder needs at most, as `f64` copies of the picture.
 const COPIES: usize = 10;
-/// The low-pass is sent with the picture, so it is cut to this side at most.
+/// The largest side of the low-pass kernel. Its taps are sent with the picture and count toward the rate, so a larger
+/// kernel is cropped.
 const LONGEST_KERNEL: usize = 63;
-/// Of an endless low-pass, all but this share of the energy is kept.
+/// The fraction of its energy that an infinite impulse response may lose when it is truncated to a kernel.
 const LOST_ENERGY: f64 = 1e-5;
-/// The first frame of each group is coded by itself, which also ends the spread of errors. It gets this many times the
-/// bits of the others, since they all build on it.
-const GROUP: usize = 16;
-const SHARES_OF_THE_FIRST: f64 = 4.0;
+/// The number of frames in a group. A group's first frame is coded without prediction, which stops bit errors from
+/// propagating further.
+const GROUP_FRAMES: usize = 16;
+/// How many times the bits of the other frames a group's first frame gets, since they are all predicted from it. The
+/// value is an empirical choice.
+const FIRST_FRAME_WEIGHT: f64 = 4.0;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema, IntoStaticStr, VariantArray)]
 #[serde(rename_all = "kebab-case")]
 #[strum(serialize_all = "kebab-case")]
 pub enum Form {
-    /// The large coefficients are sent, wherever they lie.
+    /// Sends the large coefficients, wherever they lie.
     #[default]
     Threshold,
-    /// A zone of low frequencies is sent, each with a fixed number of bits.
+    /// Sends a zone of low frequencies, each with a fixed number of bits.
     Zonal,
 }
 
@@ -44,7 +47,7 @@ pub enum Form {
 #[strum(serialize_all = "kebab-case")]
 pub enum Predictor {
     Fitted,
-    /// The denominator of the designed filter.
+    /// Uses the denominator of the designed filter.
     Design,
 }
 
@@ -52,25 +55,28 @@ pub enum Predictor {
 #[serde(default, deny_unknown_fields)]
 pub struct Code {
     pub coder: Coder,
-    /// In bits a pixel, for all colours together and with all tables.
+    /// The rate in bits per pixel, for all colours together and including all tables.
     pub rate: f64,
-    /// Roberts' noise, for pcm, dpcm and two-channel.
+    /// Whether to dither the quantiser with Roberts' pseudo-random noise. It applies to pcm, dpcm and two-channel.
     pub dither: bool,
-    /// The chance that a bit flips on its way to the decoder.
+    /// The probability that a bit flips on its way to the decoder.
     pub errors: f64,
-    /// For pcm, where it is uniform if left out. It gives dpcm and two-channel words of a fixed length.
+    /// The quantiser for fixed-length codewords. If it is left out, pcm uses a uniform one, and dpcm and two-channel
+    /// use an entropy code.
     #[serde(skip_serializing_if = "Option::is_none", alias = "quantizer")]
     pub quantiser: Option<QuantiserKind>,
-    /// For dct.
+    /// How the dct coder chooses the coefficients to send.
     pub form: Form,
-    /// The side of the blocks, for dct, hybrid and interframe.
+    /// The side of a block in pixels, for dct, hybrid and interframe.
     pub block: usize,
-    /// Smooth the borders between the blocks of dct and interframe.
+    /// Whether to smooth the borders between blocks, for dct and interframe.
     pub deblock: bool,
-    /// For dpcm. Left out, it is the design's denominator if that can predict, and is otherwise fitted.
+    /// The predictor for dpcm. If it is left out, the design's denominator is used if it recurses in one direction, and
+    /// otherwise a predictor is fitted to the picture.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub predictor: Option<Predictor>,
-    /// The subsampling of two-channel's lows. Left out, it suits the designed filter.
+    /// The subsampling factor of two-channel's low-pass channel. If it is left out, it follows from the designed
+    /// filter's cutoff.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub down: Option<usize>,
 }
@@ -93,10 +99,11 @@ impl Default for Code {
 }
 
 impl Code {
+    /// The lowest and the highest rate that may be requested, in bits per pixel.
     pub const RATES: [f64; 2] = [0.001, 64.0];
     pub const MOST_DOWN: usize = 16;
 
-    /// Whether its coder has this field.
+    /// Returns whether the chosen coder uses this field.
     pub fn has(&self, field: &str) -> bool {
         let coders: &[Coder] = match field {
             "dither" | "quantiser" => &[Coder::Pcm, Coder::Dpcm, Coder::TwoChannel],
@@ -110,10 +117,10 @@ impl Code {
         coders.contains(&self.coder)
     }
 
-    /// The same, with the defaults for the fields that its coder lacks.
+    /// Returns a copy in which the fields that the chosen coder does not use have their defaults.
     pub fn without_unused_fields(&self) -> Self {
-        let usual = Self::default();
-        let source = |field: &str| if self.has(field) { self } else { &usual };
+        let defaults = Self::default();
+        let source = |field: &str| if self.has(field) { self } else { &defaults };
         Self {
             dither: source("dither").dither,
             quantiser: source("quantiser").quantiser,
@@ -133,7 +140,8 @@ impl Code {
         (!unused.is_empty()).then(|| format!("the {} coder does not use {}", self.coder, unused.join(" or ")))
     }
 
-    /// How the picture is coded with this designed filter. What is chosen for the user goes into `notes`.
+    /// Returns the coding scheme for these fields and the designed filter. Each choice that is made for the user is
+    /// added to `notes`.
     pub fn scheme(&self, system: &System, notes: &mut Vec<String>) -> Result<Scheme> {
         let Self { coder, dither, quantiser, form, block, deblock, predictor, down, .. } = self.without_unused_fields();
         let kernel = match coder {
@@ -147,18 +155,18 @@ impl Code {
         let down = match (&kernel, down) {
             (Some(low_pass), None) if coder == Coder::TwoChannel => {
                 let down = subsampling_for(low_pass);
-                notes.push(format!("the lows keep one sample in {down}×{down}"));
+                notes.push(format!("the low-pass channel keeps one sample in {down}×{down}"));
                 down
             }
             _ => down.unwrap_or(2),
         };
-        // Roberts' noise needs cells of a known size.
+        // Dither needs a fixed-length quantiser, whose cells have a known size.
         let quantiser = quantiser.or(dither.then_some(QuantiserKind::Uniform));
         Ok(Scheme { coder, quantiser, dither, is_zonal: form == Form::Zonal, deblock, block, down, kernel })
     }
 
-    /// Sends one frame through the channel. Returns it, and anything that the coder has to say.
-    fn send(
+    /// Encodes one frame, adds any bit errors, and decodes it. Returns the decoded frame and any note from the coder.
+    fn transmit(
         &self,
         raster: &Raster,
         scheme: &Scheme,
@@ -166,11 +174,11 @@ impl Code {
         earlier: Option<&Decoded>,
         control: &Control,
     ) -> Result<(Decoded, Option<String>)> {
-        let known = earlier.map(|frame| &frame.at_the_encoder.as_ref().unwrap_or(&frame.at_the_decoder)[..]);
-        let (mut bytes, note) = coding::encode(&Picture::of(raster), scheme, rate, known, control)?;
+        let reference = earlier.map(|frame| &frame.at_the_encoder.as_ref().unwrap_or(&frame.at_the_decoder)[..]);
+        let (mut bytes, note) = coding::encode(&Picture::of(raster), scheme, rate, reference, control)?;
         let mut at_the_encoder = None;
         if self.errors > 0.0 {
-            at_the_encoder = self.across_frames().map(|_| coding::decode(&bytes, known, control)).transpose()?;
+            at_the_encoder = self.across_frames().map(|_| coding::decode(&bytes, reference, control)).transpose()?;
             coding::flip_bits(&mut bytes, self.errors, index as u64);
         }
         let at_the_decoder = coding::decode(&bytes, earlier.map(|frame| &frame.at_the_decoder[..]), control)?;
@@ -178,20 +186,22 @@ impl Code {
         Ok((Decoded { at_the_encoder, at_the_decoder, score }, note))
     }
 
-    /// The score of one picture.
+    /// Codes one picture, and returns its rate and distortion.
     pub fn score(&self, raster: &Raster, scheme: &Scheme, control: &Control) -> Result<CodingScore> {
-        Ok(self.send(raster, scheme, (0, self.rate), None, control)?.0.score)
+        Ok(self.transmit(raster, scheme, (0, self.rate), None, control)?.0.score)
     }
 }
 
+/// Returns the designed low-pass as a kernel that is small enough to send, or Burt and Adelson's kernel if there is no
+/// filter.
 fn low_pass(system: &System, notes: &mut Vec<String>) -> Result<Kernel> {
     if system.is_identity() {
         notes.push("there is no designed low-pass, so Burt and Adelson's 5×5 kernel is used".into());
         return Ok(coding::lims_low_pass());
     }
     check_low_pass(system)?;
-    let endless = || impulse::trimmed(&impulse::wrapped(system, 4 * LONGEST_KERNEL), LOST_ENERGY);
-    let mut kernel = system.as_kernel().unwrap_or_else(endless);
+    let truncated = || impulse::trimmed(&impulse::wrapped(system, 4 * LONGEST_KERNEL), LOST_ENERGY);
+    let mut kernel = system.as_kernel().unwrap_or_else(truncated);
     if kernel.size().iter().any(|side| *side > LONGEST_KERNEL) {
         notes.push(format!("the low-pass is sent with the picture, so it is cut to {LONGEST_KERNEL}×{LONGEST_KERNEL}"));
         kernel = kernel.cropped([LONGEST_KERNEL; 2]);
@@ -199,7 +209,7 @@ fn low_pass(system: &System, notes: &mut Vec<String>) -> Result<Kernel> {
     Ok(kernel)
 }
 
-/// The subsampling that moves Nyquist to where the low-pass's gain falls to a half.
+/// Returns the subsampling factor whose Nyquist frequency is nearest to where the low-pass's gain falls to ½.
 fn subsampling_for(low_pass: &Kernel) -> usize {
     let passes_at = |down: &usize| {
         let frequency = 1.0 / (*down as f64 + 0.5);
@@ -209,9 +219,9 @@ fn subsampling_for(low_pass: &Kernel) -> usize {
     (2..Code::MOST_DOWN).find(passes_at).unwrap_or(Code::MOST_DOWN)
 }
 
-/// The product of the design's denominators, if DPCM is to use it.
+/// Returns the product of the design's denominators if DPCM is to predict with it, or `None` for a fitted predictor.
 fn denominator(system: &System, asked: Option<Predictor>, notes: &mut Vec<String>) -> Result<Option<Kernel>> {
-    /// Larger coefficients make no useful predictor.
+    /// A loose limit on the sum of the coefficients' magnitudes. A larger denominator is useless as a predictor.
     const LARGEST_SUM: f64 = 1e4;
     let is_recursive = system.leaves().iter().all(|leaf| !matches!(leaf, System::Noncausal(_)));
     let product = system.denominators().cloned().reduce(|all, one| all.convolved(&one)).filter(|_| is_recursive);
@@ -262,9 +272,11 @@ impl Operate for Code {
         }
         let raster = setting.whole(COPIES)?;
         if raster.channels.alpha || raster.has_holes {
-            setting.notes.push("the opacity and the places of any holes are kept as they are, and cost no bits".into());
+            setting
+                .notes
+                .push("the opacity and the positions of any holes are kept as they are, and cost no bits".into());
         }
-        let (decoded, note) = self.send(&raster, &scheme, (0, self.rate), None, setting.survey.control)?;
+        let (decoded, note) = self.transmit(&raster, &scheme, (0, self.rate), None, setting.survey.control)?;
         setting.notes.extend(note);
         setting.coding = Some(decoded.score);
         Ok(Stage::Made(like_the_input(decoded.at_the_decoder, &raster)))
@@ -281,20 +293,22 @@ impl AcrossFrames for Code {
     }
 
     fn frame(&self, index: usize, sequence: &mut Sequence) -> Result<Raster> {
-        let first = index / GROUP * GROUP;
-        let length = GROUP.min(sequence.count - first) as f64;
-        let usual_rate = self.rate * length / (length - 1.0 + SHARES_OF_THE_FIRST);
+        let first = index / GROUP_FRAMES * GROUP_FRAMES;
+        let length = GROUP_FRAMES.min(sequence.count - first) as f64;
+        let usual_rate = self.rate * length / (length - 1.0 + FIRST_FRAME_WEIGHT);
         let scheme = self.scheme(&System::fir(Kernel::constant(1.0)), &mut Vec::new())?;
         sequence.warnings.extend(self.warning_of_unused_fields());
-        // In order, the frame before is still held. Otherwise the group is coded again from its start.
+        // If frames are requested in order, the previous one is still cached with its decoded picture. Otherwise the
+        // group is coded again from its start.
         let before = (index > first).then(|| (sequence.frame)(index - 1)).transpose()?;
         let mut earlier: Option<Arc<Frame>> = before.filter(|frame| frame.decoded.get().is_some());
-        for turn in if earlier.is_some() { index } else { first }..=index {
-            let frame = (sequence.frame)(turn)?;
+        for current in if earlier.is_some() { index } else { first }..=index {
+            let frame = (sequence.frame)(current)?;
             if frame.decoded.get().is_none() {
-                let rate = usual_rate * if turn == first { SHARES_OF_THE_FIRST } else { 1.0 };
-                let known = earlier.as_ref().and_then(|earlier| earlier.decoded.get());
-                let (decoded, _) = self.send(&frame.raster, &scheme, (turn, rate), known, sequence.control)?;
+                let rate = usual_rate * if current == first { FIRST_FRAME_WEIGHT } else { 1.0 };
+                let reference = earlier.as_ref().and_then(|earlier| earlier.decoded.get());
+                let (decoded, _) =
+                    self.transmit(&frame.raster, &scheme, (current, rate), reference, sequence.control)?;
                 frame.decoded.get_or_init(|| decoded);
             }
             earlier = Some(frame);

@@ -1,4 +1,5 @@
-//! Edge detection by a gradient with thinning, or by the Laplacian's zero crossings with a test of the variance (Lim, §8.3).
+//! Edge detection by a thinned gradient, or by the Laplacian's zero crossings where the local variance is high (Lim,
+//! §8.3).
 
 use ndarray::{Array2, s};
 use schemars::JsonSchema;
@@ -12,33 +13,35 @@ use crate::engine::apply::{Border, Local, Patch, extended};
 use crate::engine::numeric::{Point, point};
 use crate::engine::{Control, Result, within};
 
-/// The window of the variance reaches this far, and so does thinning.
-const REACH: usize = 2;
-/// A peak along one axis alone is an edge if the slope along it is this many times that along the other.
-const STEEPER: f64 = 2.0;
-/// The usual threshold is this many times the root mean square of the slope, or of the local deviation.
-const USUAL_THRESHOLD: f64 = 2.0;
+/// The margin that detection needs: the radius of the 5×5 variance window, and also of the gradient plus thinning.
+const MARGIN: usize = 2;
+/// A peak along only one axis is an edge if the gradient along that axis exceeds this many times that along the other.
+/// Lim suggests about 2 (§8.3.1).
+const THINNING_RATIO: f64 = 2.0;
+/// The default threshold, as a multiple of the RMS gradient magnitude, or of the RMS local standard deviation for the
+/// Laplacian. The value is empirical: a lower one also marks texture and noise, and a higher one breaks up edges.
+const THRESHOLD_FACTOR: f64 = 2.0;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema, IntoStaticStr, VariantArray)]
 #[serde(rename_all = "kebab-case")]
 #[strum(serialize_all = "kebab-case")]
 pub enum Detector {
-    /// The peaks of the slope, by Sobel's differences.
+    /// Marks the peaks of the gradient magnitude, computed with Sobel's kernels.
     #[default]
     Gradient,
-    /// The zero crossings of the Laplacian, where the image is busy.
+    /// Marks the zero crossings of the Laplacian, where the local variance is high.
     Laplacian,
-    /// The slope itself, with no threshold.
+    /// Gives the gradient magnitude itself, with no threshold.
     Magnitude,
-    /// The peaks of the slope, by Roberts' diagonal differences over 2×2.
+    /// Marks the peaks of the gradient magnitude, computed with Roberts' 2×2 diagonal differences.
     Roberts,
-    /// Only edges that run from left to right.
+    /// Marks only edges that run from left to right.
     Horizontal,
-    /// Only edges that run from top to bottom.
+    /// Marks only edges that run from top to bottom.
     Vertical,
-    /// Only edges that run from the top left to the bottom right.
+    /// Marks only edges that run from the top left to the bottom right.
     Diagonal,
-    /// Only edges that run from the top right to the bottom left.
+    /// Marks only edges that run from the top right to the bottom left.
     Antidiagonal,
 }
 
@@ -46,10 +49,11 @@ pub enum Detector {
 #[serde(default, deny_unknown_fields)]
 pub struct Edges {
     pub detector: Detector,
-    /// The least slope for a pixel, or for the Laplacian the least standard deviation over 5×5. Left out, it follows the image.
+    /// The gradient magnitude that an edge pixel must exceed, or for the Laplacian the standard deviation over 5×5
+    /// pixels. If it is left out, it is estimated from the image.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub threshold: Option<f64>,
-    /// Keep only the peak of the slope across each edge. Zero crossings are thin anyway.
+    /// Whether to keep only the peak of the gradient across each edge. Zero crossings are always thin.
     #[serde(skip_serializing_if = "Clone::clone")]
     pub thin: bool,
 }
@@ -61,7 +65,8 @@ impl Default for Edges {
 }
 
 impl Detector {
-    /// The step `[x, y]` across the edges that a directional detector finds.
+    /// Returns the direction `[x, y]` across the edges that a directional detector finds, or `None` for the other
+    /// detectors.
     fn across(self) -> Option<[isize; 2]> {
         match self {
             Self::Horizontal => Some([0, 1]),
@@ -72,8 +77,9 @@ impl Detector {
         }
     }
 
-    /// The gradient, or its part across the detector's edges, without the outermost samples.
-    fn slopes(self, plane: &Array2<f64>) -> Array2<Point> {
+    /// Returns the gradient, or for a directional detector its component across the edges. The result lacks the plane's
+    /// outermost samples.
+    fn gradients(self, plane: &Array2<f64>) -> Array2<Point> {
         let normal = self.across().map(|[x, y]| point(x as f64, y as f64)).map(|step| step * step.length().recip());
         Array2::from_shape_fn((plane.nrows() - 2, plane.ncols() - 2), |(y, x)| {
             let at = |column: usize, row: usize| plane[[y + row, x + column]];
@@ -83,64 +89,67 @@ impl Detector {
             }
             let across = |row| at(2, row) - at(0, row);
             let down = |column| at(column, 2) - at(column, 0);
-            // In this order a mirror image rounds alike, so that chance does not break the ties at a reflected border.
+            // In this order the sums round identically for a mirror image, so round-off cannot break ties at a
+            // reflected border.
             let sobel = point(across(0) + across(2) + 2.0 * across(1), down(0) + down(2) + 2.0 * down(1)) * 0.125;
             normal.map_or(sobel, |normal| normal * sobel.dot(normal))
         })
     }
 
-    /// What the threshold is held against, within [`REACH`] of the plane's edges.
+    /// Returns the values that are compared with the threshold. The result lacks a margin of [`MARGIN`] on each side.
     fn strengths(self, plane: &Array2<f64>) -> Array2<f64> {
         if self == Self::Laplacian {
             let level = plane.iter().copied().find(|value| value.is_finite()).unwrap_or(0.0);
-            let [means, variances] = moments((plane - level).view(), [2 * REACH + 1; 2]);
-            // The mean keeps a hole a hole.
+            let [means, variances] = moments((plane - level).view(), [2 * MARGIN + 1; 2]);
+            // The mean is NaN at a hole, so adding 0 times the mean keeps holes as holes.
             return variances.mapv_into(f64::sqrt) + 0.0 * means;
         }
-        inner(&self.slopes(plane).mapv(Point::length), [REACH - 1; 2]).to_owned()
+        inner(&self.gradients(plane).mapv(Point::length), [MARGIN - 1; 2]).to_owned()
     }
 
-    fn usual_threshold(self, sample: &Sample, plane: usize) -> Result<f64> {
+    fn default_threshold(self, sample: &Sample, plane: usize) -> Result<f64> {
         let mut sum_of_squares = 0.0;
         let mut count = 0;
         for rows in sample.strips() {
-            let top = rows.start.saturating_sub(REACH);
-            let wider = sample.read(plane, top..sample.size[1].min(rows.end + REACH))?;
-            let strengths = self.strengths(&extended(wider.view(), [REACH; 2], Border::Nearest.into()));
+            let top = rows.start.saturating_sub(MARGIN);
+            let wider = sample.read(plane, top..sample.size[1].min(rows.end + MARGIN))?;
+            let strengths = self.strengths(&extended(wider.view(), [MARGIN; 2], Border::Nearest.into()));
             for strength in strengths.slice(s![rows.start - top..rows.end - top, ..]).iter().filter(|s| s.is_finite()) {
                 sum_of_squares += strength * strength;
                 count += 1;
             }
         }
-        Ok(USUAL_THRESHOLD * (sum_of_squares / f64::from(count.max(1))).sqrt())
+        Ok(THRESHOLD_FACTOR * (sum_of_squares / f64::from(count.max(1))).sqrt())
     }
 }
 
-/// Of two equal neighbours, the earlier is the peak.
+/// Finds the pixels where the gradient magnitude peaks across the edge. If two neighbours are equal, the upper or the
+/// left one is the peak.
 fn peaks(plane: &Array2<f64>, detector: Detector) -> Array2<bool> {
-    let slopes = detector.slopes(plane);
-    let sizes = slopes.mapv(Point::length);
-    Array2::from_shape_fn((sizes.nrows() - 2, sizes.ncols() - 2), |(y, x)| {
+    let gradients = detector.gradients(plane);
+    let magnitudes = gradients.mapv(Point::length);
+    Array2::from_shape_fn((magnitudes.nrows() - 2, magnitudes.ncols() - 2), |(y, x)| {
         let is_peak = |before: [usize; 2], after: [usize; 2]| {
-            sizes[[y + 1, x + 1]] > sizes[before] && sizes[[y + 1, x + 1]] >= sizes[after]
+            magnitudes[[y + 1, x + 1]] > magnitudes[before] && magnitudes[[y + 1, x + 1]] >= magnitudes[after]
         };
-        // A diagonal edge is crossed by the rows too, and a diagonal step would keep two lines of it.
+        // Diagonal edges are thinned along the rows, which cross them too. Comparing diagonal neighbours would leave
+        // two lines.
         match detector.across() {
             Some([0, _]) => return is_peak([y, x + 1], [y + 2, x + 1]),
             Some(_) => return is_peak([y + 1, x], [y + 1, x + 2]),
             None => {}
         }
-        let slope = slopes[[y + 1, x + 1]];
+        let gradient = gradients[[y + 1, x + 1]];
         match (is_peak([y + 1, x], [y + 1, x + 2]), is_peak([y, x + 1], [y + 2, x + 1])) {
             (true, true) => true,
-            (true, false) => slope.x.abs() > STEEPER * slope.y.abs(),
-            (false, true) => slope.y.abs() > STEEPER * slope.x.abs(),
+            (true, false) => gradient.x.abs() > THINNING_RATIO * gradient.y.abs(),
+            (false, true) => gradient.y.abs() > THINNING_RATIO * gradient.x.abs(),
             (false, false) => false,
         }
     })
 }
 
-/// The sign changes toward the right or downward, or passes through zero here.
+/// Finds the pixels where the Laplacian changes sign toward the right or downward, or is zero between opposite signs.
 fn crossings(plane: &Array2<f64>) -> Array2<bool> {
     let laplacian = Array2::from_shape_fn((plane.nrows() - 2, plane.ncols() - 2), |(y, x)| {
         let neighbours = [[y, x + 1], [y + 2, x + 1], [y + 1, x], [y + 1, x + 2]];
@@ -177,12 +186,12 @@ impl Operate for Edges {
         let mut thresholds = vec![self.threshold.unwrap_or(0.0); setting.colours];
         if self.threshold.is_none() && self.detector != Detector::Magnitude {
             let sample = setting.sample_of_brightness()?;
-            let usual = (0..sample.count).map(|plane| self.detector.usual_threshold(&sample, plane));
-            thresholds = usual.collect::<Result<_>>()?;
+            let defaults = (0..sample.count).map(|plane| self.detector.default_threshold(&sample, plane));
+            thresholds = defaults.collect::<Result<_>>()?;
             setting.note_estimates("threshold", "threshold", &thresholds);
         }
         if self.threshold.is_some() && self.detector == Detector::Magnitude {
-            setting.warnings.push("the magnitude has no threshold, so that is not used".into());
+            setting.warnings.push("the magnitude has no threshold, so the one given is ignored".into());
         }
         let mark = setting.white().unwrap_or(1.0);
         Ok(Stage::Local(Box::new(Detection {
@@ -200,13 +209,13 @@ struct Detection {
     is_thinned: bool,
     brightness: Brightness,
     thresholds: Vec<f64>,
-    /// The value of an edge. All else is 0.
+    /// The output value of an edge pixel. All other pixels are 0.
     mark: f64,
 }
 
 impl Local for Detection {
     fn margins(&self) -> [usize; 2] {
-        [REACH; 2]
+        [MARGIN; 2]
     }
 
     fn follows_the_tone(&self) -> bool {

@@ -1,4 +1,5 @@
-//! Histogram modification: each brightness goes to the one that has the same share of the pixels under it.
+//! Histogram modification: maps each brightness to the level that has the same fraction of pixels below it in the
+//! target histogram.
 
 use ndarray::Array2;
 use schemars::JsonSchema;
@@ -17,17 +18,18 @@ use crate::engine::{Control, Result};
 pub enum Histogram {
     #[default]
     Flat,
-    /// A triangle around mid-grey, which looks more natural.
+    /// A triangular histogram centred on mid-grey, which looks more natural than a flat one.
     Peaked,
 }
 
 impl Histogram {
-    /// The brightness, from 0 to 1, under which this share lies.
-    fn level(self, share: f64) -> f64 {
+    /// Returns the target histogram's quantile: the brightness, from 0 to 1, below which this fraction of the pixels
+    /// lies.
+    fn quantile(self, fraction: f64) -> f64 {
         match self {
-            Self::Flat => share,
-            Self::Peaked if share <= 0.5 => (share / 2.0).sqrt(),
-            Self::Peaked => 1.0 - ((1.0 - share) / 2.0).sqrt(),
+            Self::Flat => fraction,
+            Self::Peaked if fraction <= 0.5 => (fraction / 2.0).sqrt(),
+            Self::Peaked => 1.0 - ((1.0 - fraction) / 2.0).sqrt(),
         }
     }
 }
@@ -52,10 +54,11 @@ impl Operate for Equalize {
     }
 
     fn stage(&self, setting: &mut Setting) -> Result<Stage> {
-        /// The tables stay in memory while the strips are filtered, so they get one part of it in this many.
-        const PARTS_OF_MEMORY: usize = 8;
+        /// The tables stay in memory while the strips are filtered, so they get only 1 / `MEMORY_DIVISOR` of the memory
+        /// limit.
+        const MEMORY_DIVISOR: usize = 8;
         let count = setting.brightness().count(setting.colours);
-        let scratch = setting.survey.scratch.share(PARTS_OF_MEMORY * count);
+        let scratch = setting.survey.scratch.share(MEMORY_DIVISOR * count);
         let mut tallies: Vec<Tally> = (0..count).map(|_| Tally::new(scratch)).collect();
         setting.each_strip(|planes| tallies.iter_mut().zip(&planes).try_for_each(|(tally, plane)| tally.add(plane)))?;
         let totals = tallies.into_iter().map(Tally::running_totals).collect::<Result<Vec<_>>>()?;
@@ -68,17 +71,18 @@ impl Operate for Equalize {
     }
 }
 
-/// Values in order, and what each becomes.
+/// A lookup table of `[input, output]` pairs in ascending order, which is interpolated linearly.
 struct Table(Vec<[f64; 2]>);
 
 impl Table {
-    /// A picture comes to fill its scale, and measurements keep their own range.
+    /// Builds the table from the cumulative histogram. A picture is mapped onto 0 to white, and measurements keep their
+    /// own range.
     fn new(totals: Vec<(f64, u64)>, histogram: Histogram, white: Option<f64>) -> Self {
         let [(darkest, at_darkest), .., (brightest, all)] = totals[..] else { return Self(Vec::new()) };
         let [low, high] = white.map_or([darkest, brightest], |white| [0.0, white]);
         let entry = |(value, total): (f64, u64)| {
-            let share = (total - at_darkest) as f64 / (all - at_darkest) as f64;
-            [value, low + (high - low) * histogram.level(share)]
+            let fraction = (total - at_darkest) as f64 / (all - at_darkest) as f64;
+            [value, low + (high - low) * histogram.quantile(fraction)]
         };
         Self(totals.into_iter().map(entry).collect())
     }
@@ -108,6 +112,6 @@ impl Local for Equalizing {
     fn run(&self, patch: Patch, _: &Control) -> Result<Vec<Array2<f64>>> {
         let planes = self.brightness.planes(&patch.planes).into_iter().zip(&self.tables);
         let changes: Vec<_> = planes.map(|(plane, table)| plane.mapv_into(|value| table.at(value) - value)).collect();
-        Ok(self.brightness.raised(patch.planes, &changes))
+        Ok(self.brightness.adjusted(patch.planes, &changes))
     }
 }

@@ -1,5 +1,5 @@
-//! Shows three bands of a grey image as colours (Lim, §8.5): the designed band in green, what lies below it in blue, and
-//! what lies above it in red. The three add up to the image.
+//! Shows three frequency bands of a grey image as colours (Lim, §8.5): the designed band in green, the lower
+//! frequencies in blue, and the higher ones in red. The three sum to the image.
 
 use std::f64::consts::SQRT_2;
 use std::sync::Arc;
@@ -16,20 +16,24 @@ use crate::engine::numeric::{Point, largest, linspace, magnitude};
 use crate::engine::raster::{Channels, Ink, Raster, Tile};
 use crate::engine::{Control, Result, within};
 
+/// The memory that the step needs, as `f64` copies of the image.
 const COPIES: usize = 10;
-/// The band is sought at this many radii, which crowd toward DC, and in this many directions.
+/// The designed band is located by sampling the response at this many radii, most densely near DC, and in `DIRECTIONS`
+/// directions.
 const RADII: usize = 300;
 const DIRECTIONS: u32 = 12;
-/// What the filter stops is split by a Butterworth response of this order, whose kernel spans this many periods of its
-/// cutoff, within these sides.
+/// The order of the Butterworth response that splits the rejected frequencies into blue and red. A higher order would
+/// separate them more sharply, but ring more.
 const ORDER: i32 = 8;
+/// The number of periods of the cutoff frequency that the Butterworth kernel spans.
 const PERIODS: f64 = 20.0;
-const SIDES: [f64; 2] = [31.0, 1023.0];
+/// The least and the greatest side of that kernel, which trade accuracy against time.
+const SIDE_LIMITS: [f64; 2] = [31.0, 1023.0];
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 pub struct FalseColour {
-    /// It multiplies green and red, whose bands are usually much weaker than the lowest.
+    /// The factor that multiplies green and red, whose bands are usually much weaker than the lowest.
     pub gain: f64,
 }
 
@@ -39,12 +43,13 @@ impl Default for FalseColour {
     }
 }
 
-/// The radius that parts what lies below the band from what lies above. It is 0 for a low-pass, and infinite for a
-/// high-pass.
+/// Returns the radial frequency that separates the frequencies below the designed band from those above it. It is 0 for
+/// a low-pass, and infinite for a high-pass.
 fn middle_of_the_band(system: &System) -> f64 {
-    let radii: Vec<f64> = linspace(0.0, 1.0, RADII).into_iter().map(|share| SQRT_2 * share * share).collect();
+    let radii: Vec<f64> = linspace(0.0, 1.0, RADII).into_iter().map(|fraction| SQRT_2 * fraction * fraction).collect();
     let gain_at = |radius: &f64| {
-        let ring = (0..DIRECTIONS).map(|turn| Point::toward(180.0 * f64::from(turn) / f64::from(DIRECTIONS)) * *radius);
+        let ring = (0..DIRECTIONS)
+            .map(|direction| Point::toward(180.0 * f64::from(direction) / f64::from(DIRECTIONS)) * *radius);
         let on_the_plane: Vec<Point> = ring.filter(|f| f.reach() <= 1.0 + 1e-9).collect();
         largest(system.response_at(&on_the_plane).into_iter().map(magnitude))
     };
@@ -58,12 +63,12 @@ fn middle_of_the_band(system: &System) -> f64 {
     }
 }
 
-/// The part of `rest` that lies below this radius.
+/// Returns the components of `rest` whose radial frequency is below `radius`.
 fn below(rest: &Array2<f64>, radius: f64, options: Options, control: &Control) -> Result<Array2<f64>> {
     if !radius.is_normal() {
         return Ok(if radius == 0.0 { Array2::zeros(rest.dim()) } else { rest.clone() });
     }
-    let side = (2.0 * PERIODS / radius).clamp(SIDES[0], SIDES[1]) as usize | 1;
+    let side = (2.0 * PERIODS / radius).clamp(SIDE_LIMITS[0], SIDE_LIMITS[1]) as usize | 1;
     let kernel = impulse::of_response(side, |f| (1.0 + (f.length() / radius).powi(2 * ORDER)).recip().into());
     let low_pass = Arc::new(System::fir(kernel.map(|tap| tap.re.into())));
     Filtering::new(low_pass, options, control)?.run_grey(rest.view(), control)

@@ -1,4 +1,4 @@
-//! The designed filter's own place among the steps.
+//! The `filter` step, which marks where the designed filter runs among the other steps.
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -19,8 +19,8 @@ impl Operate for Filter {
         Ok(())
     }
 
-    fn flat_gain(&self, of_the_filter: f64) -> Option<f64> {
-        Some(of_the_filter)
+    fn flat_gain(&self, filter_gain: f64) -> Option<f64> {
+        Some(filter_gain)
     }
 
     fn stage(&self, _: &mut Setting) -> Result<Stage> {

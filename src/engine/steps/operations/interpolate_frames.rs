@@ -1,4 +1,4 @@
-//! Puts new frames between the old ones, along the paths of motion (Lim, §8.4.3).
+//! Motion-compensated frame interpolation, which inserts new frames between the existing ones (Lim, §8.4.3).
 
 use ndarray::{Array2, Zip};
 use schemars::JsonSchema;
@@ -13,7 +13,7 @@ use crate::engine::{Result, within};
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 pub struct InterpolateFrames {
-    /// The frames become this many times as close.
+    /// The factor by which the frame rate is multiplied.
     pub up: usize,
     pub motion: Compensation,
 }
@@ -42,16 +42,18 @@ impl Operate for InterpolateFrames {
     }
 }
 
-/// The new frame as one field predicts it.
+/// The new frame, as predicted along one motion field.
 struct Prediction {
     planes: Vec<Array2<f64>>,
-    /// How much the two old frames differ around each pixel, along that field. It is NaN where only one shows.
+    /// The local squared difference between the two input frames along that field. It is NaN where a pixel is not
+    /// visible in both.
     errors: Array2<f64>,
 }
 
-/// `velocity` lies on the grid of the new frame, which is this `share` of the way from the first frame to the second.
-fn predicted(frames: [&Raster; 2], velocity: &Field, share: f64) -> Prediction {
-    let fields = [share, share - 1.0].map(|time| velocity.scaled(time as f32));
+/// Predicts the frame that lies `fraction` of the way from the first frame to the second. `velocity` lies on the new
+/// frame's grid.
+fn predicted(frames: [&Raster; 2], velocity: &Field, fraction: f64) -> Prediction {
+    let fields = [fraction, fraction - 1.0].map(|time| velocity.scaled(time as f32));
     let [first, second] = frames.map(|frame| f64::planes(&frame.planes));
     let mut planes = Vec::new();
     let mut differences = Vec::new();
@@ -60,14 +62,14 @@ fn predicted(frames: [&Raster; 2], velocity: &Field, share: f64) -> Prediction {
         let mut difference = moved(second, &fields[1]);
         Zip::indexed(&mut blend).and(&mut difference).for_each(|(y, x), before, after| {
             let has_data = [before.is_finite(), after.is_finite()];
-            let shows = [0, 1].map(|frame| has_data[frame] && fields[frame].is_from_inside(x, y));
+            let is_visible = [0, 1].map(|frame| has_data[frame] && fields[frame].is_from_inside(x, y));
             let change = *after - *before;
-            *before = match if shows == [false; 2] { has_data } else { shows } {
-                [true, true] => *before + share * change,
+            *before = match if is_visible == [false; 2] { has_data } else { is_visible } {
+                [true, true] => *before + fraction * change,
                 [false, true] => *after,
                 _ => *before,
             };
-            *after = if shows == [true; 2] { change } else { f64::NAN };
+            *after = if is_visible == [true; 2] { change } else { f64::NAN };
         });
         planes.push(blend);
         differences.push(difference);
@@ -75,15 +77,15 @@ fn predicted(frames: [&Raster; 2], velocity: &Field, share: f64) -> Prediction {
     Prediction { planes, errors: local_squares(&differences) }
 }
 
-/// Each counts in inverse proportion to the square of its error.
+/// Blends two predictions, weighting each in inverse proportion to the square of its error.
 fn blended(mut first: Prediction, second: &Prediction) -> Vec<Array2<f64>> {
-    let shares = Zip::from(&first.errors).and(&second.errors).map_collect(|own, other| {
-        Some((1.0 + (other / own).powi(2)).recip()).filter(|share| share.is_finite()).unwrap_or(0.5)
+    let fractions = Zip::from(&first.errors).and(&second.errors).map_collect(|own, other| {
+        Some((1.0 + (other / own).powi(2)).recip()).filter(|fraction| fraction.is_finite()).unwrap_or(0.5)
     });
     for (plane, other) in first.planes.iter_mut().zip(&second.planes) {
-        Zip::from(plane).and(other).and(&shares).for_each(|value, other, share| {
+        Zip::from(plane).and(other).and(&fractions).for_each(|value, other, fraction| {
             if other.is_finite() {
-                *value = if value.is_finite() { *value + share * (other - *value) } else { *other };
+                *value = if value.is_finite() { *value + fraction * (other - *value) } else { *other };
             }
         });
     }
@@ -107,17 +109,17 @@ impl AcrossFrames for InterpolateFrames {
         }
         let second = (sequence.frame)(before + 1)?;
         let frames = [&first.raster, &second.raster];
-        let share = (index % self.up) as f64 / self.up as f64;
+        let fraction = (index % self.up) as f64 / self.up as f64;
         let raster = |planes: Vec<Array2<f64>>| Raster::new(planes, first.raster.channels);
         if self.motion == Compensation::None {
-            return Ok(raster(predicted(frames, &Field::uniform(frames[0].size(), [0.0; 2]), share).planes));
+            return Ok(raster(predicted(frames, &Field::uniform(frames[0].size(), [0.0; 2]), fraction).planes));
         }
-        let [forward, backward] = match first.with_the_next.get() {
-            Some(known) => known,
+        let [forward, backward] = match first.motion_to_next.get() {
+            Some(cached) => cached,
             None => {
                 let forward = second.motion_from(&first, self.motion, sequence.control)?;
                 let backward = first.motion_from(&second, self.motion, sequence.control)?;
-                first.with_the_next.get_or_init(|| [forward, backward])
+                first.motion_to_next.get_or_init(|| [forward, backward])
             }
         };
         if forward.is_a_cut || backward.is_a_cut {
@@ -125,12 +127,12 @@ impl AcrossFrames for InterpolateFrames {
                 "there seems to be a cut between frames {before} and {}. At any cut, the nearer frame is repeated",
                 before + 1
             ));
-            return Ok(frames[usize::from(share > 0.5)].clone());
+            return Ok(frames[usize::from(fraction > 0.5)].clone());
         }
-        // Beside a moving object, only one of the two fields is right.
+        // Use both the forward and the backward field, because only one of them is right beside a moving object.
         let velocities =
-            [forward.field.followed(1.0 - share as f32), backward.field.followed(share as f32).scaled(-1.0)];
-        let [one, other] = velocities.each_ref().map(|velocity| predicted(frames, velocity, share));
+            [forward.field.followed(1.0 - fraction as f32), backward.field.followed(fraction as f32).scaled(-1.0)];
+        let [one, other] = velocities.each_ref().map(|velocity| predicted(frames, velocity, fraction));
         Ok(raster(blended(one, &other)))
     }
 }

@@ -1,5 +1,5 @@
-//! A file for each operation. The formulas are those of Lim, *Two-Dimensional Signal and Image Processing*, chapters
-//! 8 to 10.
+//! The operations that steps can run, one per file. The formulas are from Lim, *Two-Dimensional Signal and Image
+//! Processing*, chapters 8 to 10.
 
 mod adaptive_contrast;
 mod adaptive_wiener;

@@ -1,4 +1,5 @@
-//! Out-range smoothing: a pixel that lies further than a threshold from the centre of its neighbours takes that value.
+//! Out-range pixel smoothing (Lim, §8.2.3): a pixel that differs from the median or the mean of its neighbourhood by
+//! more than a threshold is replaced by that value.
 
 use ndarray::{Array2, Zip};
 use schemars::JsonSchema;
@@ -13,41 +14,45 @@ use crate::engine::raster::{Channels, Raster, Tile};
 use crate::engine::steps::fields::Pair;
 use crate::engine::{Control, Result, ensure, within};
 
-/// Of the range of the values. Any more leaves white specks in a bright sky.
-const USUAL_THRESHOLD: f64 = 0.125;
-/// It is at least so many standard deviations of the noise, or on a flat field every pixel would be an outlier.
-const DEVIATIONS: f64 = 4.0;
-/// A normal distribution's standard deviation, over the median of its magnitudes.
-const DEVIATION_OVER_MEDIAN: f64 = 1.4826;
-/// The scene is told from its outliers by a median of this side, which holds where a third of the pixels are such.
+/// The default threshold, as a fraction of the range of the values. A larger one leaves white specks in a bright sky.
+const THRESHOLD_FRACTION: f64 = 0.125;
+/// The default threshold is at least this many standard deviations of the noise. Otherwise, on a flat field whose range
+/// is only noise, every pixel would be an outlier.
+const NOISE_DEVIATIONS: f64 = 4.0;
+/// The ratio of a normal distribution's standard deviation to its median absolute deviation.
+const DEVIATION_PER_MAD: f64 = 1.4826;
+/// The side of the median that estimates the scene without its outliers. It still works where a third of the pixels are
+/// outliers.
 const SCENE_WINDOW: usize = 5;
-/// A star's surroundings are measured in a window that reaches this much further on each side.
+/// The sky around a star is measured in a window that is this many pixels wider on each side.
 const SKY_MARGIN: usize = 2;
-/// A defect stands out from its neighbours by more than this many times as much as those stand out from the sky. The peak
-/// of a star that is 1.5 pixels wide at half its height comes to 2.5. The test is van Dokkum's (2001).
+/// A pixel is a defect, not a star, if it stands out from its neighbours by more than this many times as much as they
+/// stand out from the sky (van Dokkum, 2001). The ratio is 2.5 for the peak of a star that is 1.5 pixels wide at half
+/// maximum.
 const SHARPEST_STAR: f64 = 3.0;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema, IntoStaticStr, VariantArray)]
 #[serde(rename_all = "kebab-case")]
 #[strum(serialize_all = "kebab-case")]
 pub enum Centre {
-    /// Of the window.
+    /// The median of the window.
     #[default]
     Median,
-    /// Of the window without its middle, as in the textbook. It spreads a strong spike to its neighbours.
+    /// The mean of the window without its centre pixel, as in Lim's book. It spreads a strong spike to its neighbours.
     Mean,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 pub struct Outliers {
-    /// Of the window. It is odd.
+    /// The size of the window, which must be odd.
     pub size: Pair,
-    /// Left out, it is an eighth of the range of the values, and stands clear of the noise.
+    /// The difference beyond which a pixel is replaced. If it is left out, it is an eighth of the range of the values,
+    /// or 4 standard deviations of the noise if that is more.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub threshold: Option<f64>,
     pub with: Centre,
-    /// Keeps a pixel whose neighbours stand out too, as those of a star or another blurred point do.
+    /// Whether to keep a pixel whose neighbours also stand out, as those of a star or any other blurred point do.
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub spare_stars: bool,
 }
@@ -74,8 +79,8 @@ impl Operate for Outliers {
             Some(threshold) => vec![threshold; setting.colours],
             None => {
                 let sample = setting.sample(Tone::Stored)?;
-                let usual = (0..sample.count).map(|colour| usual_threshold(&sample, colour, setting));
-                let thresholds = usual.collect::<Result<Vec<f64>>>()?;
+                let defaults = (0..sample.count).map(|colour| default_threshold(&sample, colour, setting));
+                let thresholds = defaults.collect::<Result<Vec<f64>>>()?;
                 setting.note_estimates("threshold", "threshold", &thresholds);
                 thresholds
             }
@@ -84,7 +89,7 @@ impl Operate for Outliers {
     }
 }
 
-/// The scene without its outliers.
+/// A median filter that estimates the scene without its outliers.
 struct Scene;
 
 impl Local for Scene {
@@ -101,11 +106,12 @@ impl Local for Scene {
     }
 }
 
-fn usual_threshold(sample: &Sample, colour: usize, setting: &Setting) -> Result<f64> {
-    // A quarter each for the sample, the strips and the two lists.
+/// Estimates one colour's threshold from the range of the scene and from the noise.
+fn default_threshold(sample: &Sample, colour: usize, setting: &Setting) -> Result<f64> {
+    // The sample, the strips and the two lists each get a quarter of the memory.
     let scratch = setting.survey.scratch.share(4);
     let mut scene = Values::new(scratch);
-    let mut departures = Values::new(scratch);
+    let mut deviations = Values::new(scratch);
     let stream = Stream {
         size: sample.size,
         count: 1,
@@ -117,7 +123,7 @@ fn usual_threshold(sample: &Sample, colour: usize, setting: &Setting) -> Result<
         write: &mut |first, strip| {
             let medians = strip.colour_planes(Tile::whole(strip.size())).swap_remove(0);
             let own = sample.read(colour, first..first + medians.nrows())?;
-            departures.extend(own.iter().zip(&medians).map(|(own, median)| (own - median).abs()))?;
+            deviations.extend(own.iter().zip(&medians).map(|(own, median)| (own - median).abs()))?;
             scene.extend(medians)
         },
         spool: scratch.spool,
@@ -125,9 +131,9 @@ fn usual_threshold(sample: &Sample, colour: usize, setting: &Setting) -> Result<
     };
     stream_local(&Scene, stream, Border::Reflect.into(), Tone::Stored)?;
     let [low, high] = setting.range_of(scene)?;
-    let middle = departures.len() / 2;
-    let [median_departure] = departures.at_ranks([middle])?;
-    Ok((USUAL_THRESHOLD * (high - low)).max(DEVIATIONS * DEVIATION_OVER_MEDIAN * median_departure))
+    let middle = deviations.len() / 2;
+    let [median_deviation] = deviations.at_ranks([middle])?;
+    Ok((THRESHOLD_FRACTION * (high - low)).max(NOISE_DEVIATIONS * DEVIATION_PER_MAD * median_deviation))
 }
 
 struct Replacement {

@@ -1,6 +1,6 @@
-//! The Radon transform (Lim's 1.46): sums along parallel rays, at angles from 0° up to 180°.
+//! The Radon transform (Lim's equation 1.46), which sums the image along parallel rays, at angles from 0° up to 180°.
 //!
-//! Its geometry is that of scikit-image's `radon` with `circle=True`, and each projection is a row.
+//! Each projection is a row. The geometry is that of scikit-image's `radon` with `circle=True`.
 
 use std::f64::consts::PI;
 
@@ -13,7 +13,7 @@ use super::parts::{Operate, Properties, Reshape, Setting, Stage};
 use crate::engine::raster::{Channels, Raster, Tile};
 use crate::engine::{Control, Result, within};
 
-/// The input as it is read, in f64, and padded.
+/// The copies of the input that the step needs in memory: as it is read, in `f64`, and padded.
 const COPIES: usize = 3;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -47,10 +47,10 @@ fn reaches_beyond_the_circle(plane: &Array2<f64>) -> bool {
     plane.indexed_iter().any(|((y, x), value)| *value != 0.0 && is_outside(y, x))
 }
 
-/// Turns the square by each angle, with linear interpolation, and sums its columns.
+/// Rotates the square by each angle, with bilinear interpolation, and sums its columns.
 fn sinogram(square: ArrayView2<f64>, angles: usize, control: &Control) -> Result<Array2<f64>> {
     let side = square.nrows();
-    // A rim of zeros lets the interpolation fade out at the edges.
+    // A border of zeros lets the interpolation fade out at the edges.
     let stride = side + 2;
     let mut padded = Array2::zeros((stride, stride));
     padded.slice_mut(s![1..=side, 1..=side]).assign(&square);

@@ -1,5 +1,5 @@
-//! Burt and Adelson's Laplacian pyramid. Each level is what an image has over its own half-sized copy, enlarged again.
-//! So the levels add up to the image whatever the filter is.
+//! Applies a gain to each level of Burt and Adelson's Laplacian pyramid. Each level is the difference between an image
+//! and its half-sized copy, enlarged again, so the levels sum to the image whatever the filter is.
 
 use std::sync::Arc;
 
@@ -18,12 +18,12 @@ use crate::engine::{Control, Result, ensure, within};
 #[serde(default, deny_unknown_fields)]
 pub struct Pyramid {
     pub levels: usize,
-    /// One for each level from the finest, and then one for what is left. Any that is left out is 1.
+    /// The gain of each level, finest first, and then that of the remaining low-pass image. Any that is left out is 1.
     pub gains: Numbers,
 }
 
 impl Pyramid {
-    /// They bring the largest raster down to one sample.
+    /// The most levels, which is enough to reduce the largest raster to one sample.
     pub const MOST_LEVELS: usize = 24;
 }
 
@@ -43,7 +43,7 @@ impl Operate for Pyramid {
         ensure!(
             self.gains.0.len() <= self.levels + 1,
             Invalid,
-            "{} gains are too many: there is one for each of the {} levels, and one for what is left",
+            "{} gains are too many: there is one for each of the {} levels, and one for the low-pass remainder",
             self.gains.0.len(),
             self.levels
         );
@@ -73,7 +73,8 @@ struct Levels {
 }
 
 impl Levels {
-    /// The plane of this level, with the gains of this and all coarser ones.
+    /// Decomposes `plane`, the low-pass image at this level, and rebuilds it with the gains of this level and all
+    /// coarser ones.
     fn rebuilt(
         &self,
         plane: Array2<f64>,
@@ -86,7 +87,8 @@ impl Levels {
             return Ok(gain * plane);
         }
         let halved = filtering.run_grey(plane.view(), control)?.slice(s![..;2, ..;2]).to_owned();
-        // gain × (plane − enlarged) + the rest enlarged, with one enlargement for both.
+        // The result is gain × (plane − enlarge(halved)) + enlarge(rebuilt). Enlarging is linear, so it is done once
+        // for both terms.
         let coarse = self.rebuilt(halved.clone(), level + 1, filtering, control)? - gain * halved;
         let coarse = extended(coarse.view(), self.enlarging.margins(), self.borders);
         Ok(self.enlarging.run(&coarse, [plane.ncols(), plane.nrows()], control)? + gain * plane)

@@ -1,4 +1,4 @@
-//! What the designed filter takes away, such as the residual beside a regional field.
+//! The `residual` step: the input minus the filtered input, such as the local anomaly once a regional field is removed.
 
 use ndarray::{Array2, Zip};
 use schemars::JsonSchema;
@@ -13,12 +13,12 @@ use crate::engine::raster::{MARKER_SIZE, Raster, Sample, Tile};
 pub struct Residual {}
 
 fn differences(input: Vec<Array2<f64>>, filtered: Vec<Array2<f64>>) -> Vec<Array2<f64>> {
-    // A marker for no data that the filter has left alone stays one.
+    // A huge no-data value that the filter has left unchanged is kept, instead of becoming 0.
     let rest = |own: &f64, kept: &f64| if own == kept && own.abs() >= MARKER_SIZE { *own } else { own - kept };
     input.iter().zip(&filtered).map(|(input, filtered)| Zip::from(input).and(filtered).map_collect(rest)).collect()
 }
 
-/// The residual of a whole page, in f64.
+/// Returns the residual of a whole page, in `f64`.
 pub fn residual_of(input: &Raster, filtered: Raster) -> Raster {
     let mut kept = f64::from_planes(filtered.with_precision(true).planes);
     let opacity = kept.split_off(input.colours());
@@ -40,7 +40,7 @@ impl Operate for Residual {
         Ok(Stage::WithFiltered(Box::new(differences)))
     }
 
-    fn flat_gain(&self, of_the_filter: f64) -> Option<f64> {
-        Some(1.0 - of_the_filter)
+    fn flat_gain(&self, filter_gain: f64) -> Option<f64> {
+        Some(1.0 - filter_gain)
     }
 }

@@ -1,5 +1,5 @@
-//! Short-space spectral subtraction (Lim, 1980). In each windowed block, the power at each frequency loses `alpha` times
-//! the noise's, and keeps its phase.
+//! Short-space spectral subtraction (Lim, 1980). In each windowed block, `alpha` times the noise power is subtracted
+//! from the power at each frequency, and the phase is kept.
 
 use std::f64::consts::PI;
 
@@ -18,11 +18,11 @@ use crate::engine::{Control, Result, ensure, within};
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 pub struct SpectralSubtraction {
-    /// The side of a block. It is even, and blocks overlap by half.
+    /// The side of a block, which must be even. Blocks overlap by half.
     pub size: usize,
-    /// More removes more noise, and more detail.
+    /// The multiple of the noise power that is subtracted. A larger value removes more noise, and more detail.
     pub alpha: f64,
-    /// Its variance. Left out, it is estimated.
+    /// The variance of the noise. If it is left out, it is estimated from the image.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub noise: Option<f64>,
 }
@@ -47,7 +47,8 @@ impl Operate for SpectralSubtraction {
 
     fn stage(&self, setting: &mut Setting) -> Result<Stage> {
         let side = self.size;
-        // Each block is windowed before and after, so that it ends with no seam. The squares add up to 1.
+        // Each block is windowed both before and after the transform, so that it leaves no seam. The squares of the
+        // overlapping sine windows sum to 1.
         let weight = |index: usize| (PI * (index as f64 + 0.5) / side as f64).sin();
         let window = Array2::from_shape_fn((side, side), |(y, x)| weight(y) * weight(x));
         let energy: f64 = window.iter().map(|weight| weight * weight).sum();
@@ -64,7 +65,7 @@ impl Operate for SpectralSubtraction {
 
 struct Subtraction {
     window: Array2<f64>,
-    /// The power that each colour loses at each frequency, transposed as a transformed block is.
+    /// For each colour, the power to subtract at each frequency. It is transposed, to match a transformed block.
     floors: Vec<Array2<f64>>,
 }
 
@@ -74,19 +75,20 @@ impl Subtraction {
         let hop = side / 2;
         let mut planner = FftPlanner::new();
         let transforms = [planner.plan_fft_forward(side), planner.plan_fft_inverse(side)];
-        let transform = |way: usize, block: &mut Array2<Complex>| {
-            transforms[way].process(block.as_slice_mut().expect("blocks are contiguous"));
+        let transform = |direction: usize, block: &mut Array2<Complex>| {
+            transforms[direction].process(block.as_slice_mut().expect("blocks are contiguous"));
             *block = block.t().as_standard_layout().into_owned();
-            transforms[way].process(block.as_slice_mut().expect("blocks are contiguous"));
+            transforms[direction].process(block.as_slice_mut().expect("blocks are contiguous"));
         };
         let total_weight = self.window.sum();
 
         let mut sums = Array2::zeros(plane.dim());
-        // The blocks keep to the raster's own grid, wherever the patch starts.
+        // The blocks lie on a grid that is fixed to the raster, so the result does not depend on where the patch
+        // starts.
         let tops = (hop - first_row % hop..=plane.nrows() - side).step_by(hop);
         for (top, left) in tops.flat_map(|top| (hop..=plane.ncols() - side).step_by(hop).map(move |left| (top, left))) {
             let place = s![top..top + side, left..left + side];
-            // The mean is no noise, however dark it is.
+            // Remove the block's mean first, so that it is never treated as noise, even in a dark area.
             let mean = (&plane.slice(place) * &self.window).sum() / total_weight;
             let mut block = ((&plane.slice(place) - mean) * &self.window).mapv(Complex::from);
             transform(0, &mut block);

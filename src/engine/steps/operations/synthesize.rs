@@ -1,4 +1,4 @@
-//! Makes an image from the phase or the magnitude of its Fourier transform alone (Lim, §1.4.1).
+//! Synthesises an image from only the phase, or only the magnitude, of its Fourier transform (Lim, §1.4.1).
 
 use std::path::PathBuf;
 
@@ -11,7 +11,8 @@ use super::parts::{Operate, Setting, Stage, filled_colours, like_the_input};
 use crate::engine::numeric::{Complex, fft, magnitude};
 use crate::engine::{Control, Result, ensure, failure, within};
 
-/// The copies of the image in f64. The iteration holds three complex arrays of four times its size.
+/// The memory that the step needs, as `f64` copies of the image, without and with iteration. The iteration needs three
+/// complex arrays of four times the image's size.
 const COPIES: [usize; 2] = [10, 28];
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema, IntoStaticStr, VariantArray)]
@@ -27,15 +28,16 @@ pub enum Keep {
 #[serde(default, deny_unknown_fields)]
 pub struct Synthesize {
     pub keep: Keep,
-    /// An image of the same size that gives the other part. Left out, the magnitude is 1 or the phase 0. A relative path
-    /// starts from the design's folder.
+    /// An image of the same size that supplies the other part of the transform. If it is left out, the magnitude is 1
+    /// or the phase is 0. A relative path starts from the design's folder.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub other: Option<PathBuf>,
-    /// Rounds that also use the image's size to recover the other part (Hayes, Lim and Oppenheim, 1980).
+    /// The number of iterations that use the image's finite size to recover the other part (Hayes, Lim and Oppenheim,
+    /// 1980).
     pub iterations: u32,
 }
 
-/// The transform of `plane`, padded with zeros to this many times its size.
+/// Returns the transform of `plane`, zero-padded to `times` its width and height.
 fn spectrum(plane: &Array2<f64>, times: usize) -> Array2<Complex> {
     let (height, width) = plane.dim();
     let mut padded = Array2::zeros((times * height, times * width));
@@ -56,8 +58,8 @@ impl Synthesize {
         let own = spectrum(plane, times);
         let impulse = || Array2::from_shape_fn(plane.dim(), |place| f64::from(place == (0, 0)));
         let mut estimate = other.cloned().unwrap_or_else(impulse);
-        for round in 0..self.iterations.max(1) {
-            control.report("synthesizing", Some(round as f32 / self.iterations.max(1) as f32))?;
+        for iteration in 0..self.iterations.max(1) {
+            control.report("synthesizing", Some(iteration as f32 / self.iterations.max(1) as f32))?;
             let mut combined = spectrum(&estimate, times);
             Zip::from(&mut combined).and(&own).par_for_each(|rest, own| {
                 *rest = match self.keep {
@@ -68,13 +70,14 @@ impl Synthesize {
             estimate = fft::inverse(combined).slice(s![..height, ..width]).mapv(|value| value.re);
         }
         if self.iterations > 0 && self.keep == Keep::Phase {
-            // The phase fixes an image only up to its scale.
+            // The phase determines an image only up to its scale, so restore the input's energy.
             estimate *= (plane.pow2().sum() / estimate.pow2().sum().max(f64::MIN_POSITIVE)).sqrt();
         }
         Ok(estimate)
     }
 
-    /// The other image's colours, or its brightness for each where it has another number of them.
+    /// Returns the other image's colours. If it has a different number of colours from the input, their mean is used
+    /// for each.
     fn other_colours(&self, setting: &Setting) -> Result<Option<Vec<Array2<f64>>>> {
         let Some(path) = &self.other else { return Ok(None) };
         let (_, file) = (setting.files.iter().find(|(known, _)| known == path))

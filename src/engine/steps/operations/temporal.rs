@@ -1,7 +1,7 @@
-//! Filters each frame along its paths of motion (Lim, §9.6.2).
+//! Motion-compensated temporal filtering, which filters each frame along its paths of motion (Lim, §9.6.2).
 //!
-//! Another frame counts only where, once it has been moved, it agrees with the frame in hand. What moves too fast to be
-//! followed, or comes into sight, therefore leaves no ghost.
+//! Another frame contributes only where it agrees with the current frame after motion compensation. An object that
+//! moves too fast to track, or that is newly uncovered, therefore leaves no ghost.
 
 use std::collections::BTreeMap;
 
@@ -19,10 +19,10 @@ use crate::engine::{Result, ensure};
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 pub struct Temporal {
-    /// The odd number of frames that are averaged. Left out, it is 3.
+    /// The number of frames to average, which must be odd. If it is left out, it is 3.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub frames: Option<usize>,
-    /// An odd number of taps to convolve with, in place of the mean.
+    /// An odd number of taps to convolve with along time, instead of taking the mean.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub taps: Option<Numbers>,
     pub motion: Compensation,
@@ -40,16 +40,16 @@ impl Temporal {
         self.taps.as_ref().map_or(1.0, |taps| taps.0.iter().sum())
     }
 
-    /// Whether it takes the mean of the frames that agree. Otherwise it is a convolution.
+    /// Returns true if the step takes the mean of the frames that agree, and false if it is a convolution.
     fn is_a_robust_mean(&self) -> bool {
         self.taps.is_none() && self.motion != Compensation::None
     }
 
-    /// The frames that count toward the one at `index`, with their weights.
+    /// Returns the frames that contribute to the frame at `index`, with their weights.
     fn weights(&self, index: usize, sequence: &Sequence) -> BTreeMap<usize, f64> {
         let length = self.length();
         if self.is_a_robust_mean() {
-            // Near an end the window moves inward, so that it keeps its length.
+            // Near either end of the sequence the window moves inward, so that it keeps its length.
             let first = index.saturating_sub(length / 2).min(sequence.count.saturating_sub(length));
             return (first..sequence.count.min(first + length)).map(|frame| (frame, 1.0)).collect();
         }
@@ -65,19 +65,20 @@ impl Temporal {
         weights
     }
 
-    /// How the other frame's colours differ from `own`, and how far each pixel can be trusted. `None` across a cut.
-    fn departures(
+    /// Returns how the other frame differs from the colours `own` after motion compensation, and a confidence for each
+    /// pixel. Returns `None` across a scene cut.
+    fn differences(
         &self,
         [frame, other]: [&Frame; 2],
         own: &[Array2<f64>],
         toning: &mut Toning,
         sequence: &Sequence,
-    ) -> Result<Option<Departures>> {
+    ) -> Result<Option<Differences>> {
         let mut colours = toning.toned::<f64>(&other.raster)?;
-        let mut trust = Array2::ones(own[0].dim());
+        let mut confidence = Array2::ones(own[0].dim());
         if self.motion == Compensation::None {
             colours.iter_mut().zip(own).for_each(|(colour, own)| *colour -= own);
-            return Ok(Some(Departures { colours, trust }));
+            return Ok(Some(Differences { colours, confidence }));
         }
         let motion = frame.motion_from(other, self.motion, sequence.control)?;
         if motion.is_a_cut {
@@ -89,23 +90,27 @@ impl Temporal {
                 *value = if motion.field.is_from_inside(x, y) { *value - own } else { f64::NAN };
             });
         }
-        // Taps of both signs are there to show changes.
+        // Taps of both signs are meant to show changes, so they skip the test of agreement.
         if self.taps.iter().flat_map(|taps| &taps.0).all(|tap| *tap >= 0.0) {
-            trust = agreement::of(&colours, &own[0]);
+            confidence = agreement::of(&colours, &own[0]);
         }
-        Ok(Some(Departures { colours, trust }))
+        Ok(Some(Differences { colours, confidence }))
     }
 }
 
-struct Departures {
-    /// NaN where the other frame has nothing to show.
+struct Differences {
+    /// Each colour's difference from the current frame. It is NaN where the other frame has no data.
     colours: Vec<Array2<f64>>,
-    trust: Array2<f64>,
+    confidence: Array2<f64>,
 }
 
 impl Operate for Temporal {
     fn check(&self) -> Result<()> {
-        ensure!(self.frames.is_none() || self.taps.is_none(), Invalid, "frames and taps exclude each other; drop one");
+        ensure!(
+            self.frames.is_none() || self.taps.is_none(),
+            Invalid,
+            "frames and taps exclude each other; give only one"
+        );
         let (length, most) = (self.length(), Self::MOST_FRAMES);
         ensure!(
             length % 2 == 1 && length <= most,
@@ -149,7 +154,7 @@ impl AcrossFrames for Temporal {
         for (other, weight) in weights.iter().filter(|(other, _)| **other != index) {
             let neighbour = (sequence.frame)(*other)?;
             let pair = [&*frame, &*neighbour];
-            let Some(Departures { colours, trust }) = self.departures(pair, &own, &mut toning, sequence)? else {
+            let Some(Differences { colours, confidence }) = self.differences(pair, &own, &mut toning, sequence)? else {
                 sequence.warnings.push(format!(
                     "there seems to be a cut between frames {} and {}. Frames are not mixed across any cut",
                     index.min(*other),
@@ -158,12 +163,14 @@ impl AcrossFrames for Temporal {
                 continue;
             };
             for ((changes, counts), colour) in changes.iter_mut().zip(&mut counts).zip(&colours) {
-                Zip::from(changes).and(counts).and(colour).and(&trust).for_each(|change, count, departure, trust| {
-                    if departure.is_finite() {
-                        *change += weight * trust * departure;
-                        *count += trust;
-                    }
-                });
+                Zip::from(changes).and(counts).and(colour).and(&confidence).for_each(
+                    |change, count, difference, confidence| {
+                        if difference.is_finite() {
+                            *change += weight * confidence * difference;
+                            *count += confidence;
+                        }
+                    },
+                );
             }
         }
         let gain: f64 = weights.values().sum();

@@ -1,4 +1,5 @@
-/* Signal $index. $title. Its feedback comes from above and below, so samples go in rising order of a * x + b * y. */
+/* Signal $index. $title.
+ * Its feedback comes from both above and below, so samples are computed in increasing order of a * x + b * y. */
 static void $name_stage$index(const $name_state *state)
 {
     const long a = $a, b = $b;

@@ -1,6 +1,7 @@
 typedef $number $name_number;
 
-/* Each buffer holds the latest rows of one signal, over the image and its margins. Zeros pad each row at both ends. */
+/* Each buffer stores the most recent rows of one signal, including the margins around the image.
+ * Every row is padded with zeros at both ends. */
 typedef struct {
     int columns, rows;
     size_t stride;
@@ -8,7 +9,7 @@ typedef struct {
     int kept[$count];
 } $name_state;
 
-/* A row of a buffer. Above and below the margins, every signal is 0. */
+/* Returns row y of a buffer. Above and below the margins, every signal is 0. */
 static $name_number *$name_row(const $name_state *state, int buffer, int y)
 {
     if (y < 0 || y >= state->rows) return state->zeros;

@@ -7,6 +7,7 @@ use super::schedule::{Direction, Pass, Schedule};
 use super::sums::{Arithmetic, Group, expression, groups};
 use crate::files::export::template::filled;
 
+/// A C function to generate.
 pub struct Function<'a> {
     pub name: &'a str,
     pub graph: &'a Graph,
@@ -15,15 +16,15 @@ pub struct Function<'a> {
     pub output_type: String,
     /// The columns and the rows that are computed on each side of the image, because later stages read them.
     pub margins: [usize; 2],
-    /// One column and one row in this many are kept.
+    /// The function keeps one column and one row in this many.
     pub decimation: [usize; 2],
-    /// The statements that set `result` from `sum`, and from `sum2` if the graph has two outputs.
+    /// The C statements that set `result` from `sum`, and from `sum2` if the graph has two outputs.
     pub finishing: String,
-    /// What the output is filled with if memory cannot be allocated.
+    /// The value that fills the output if memory cannot be allocated.
     pub failure_value: &'a str,
 }
 
-/// `base` plus or minus a constant.
+/// Returns the C expression for `base` plus a signed constant.
 fn shifted(base: &str, by: isize) -> String {
     match by {
         0 => base.into(),
@@ -31,7 +32,7 @@ fn shifted(base: &str, by: isize) -> String {
     }
 }
 
-/// The name of the pointer to the row that a tap reads.
+/// Returns the name of the C pointer to the row that a tap reads.
 fn row_name(signal: Signal, y: isize) -> String {
     match y {
         0 => format!("s{signal}"),
@@ -40,7 +41,7 @@ fn row_name(signal: Signal, y: isize) -> String {
 }
 
 impl Function<'_> {
-    /// The declarations of the rows that `taps` read, and the expression for their sum.
+    /// Returns the declarations of the rows that `taps` read, and the expression for their sum.
     fn sum(&self, taps: &[Tap], schedule: &Schedule, indent: &str) -> [String; 2] {
         let rows: BTreeSet<_> = taps.iter().map(|tap| (tap.signal, -tap.y)).collect();
         let declaration = |(signal, below): &(Signal, isize)| {
@@ -55,7 +56,8 @@ impl Function<'_> {
         [rows.iter().map(declaration).collect(), sum]
     }
 
-    /// The entries of the table that stands in for a long sum.
+    /// Returns the entries of the table that replaces a very long sum. Only the last entry of each group has the
+    /// weight.
     fn table(&self, taps: &[Tap], schedule: &Schedule) -> String {
         let entries = groups(taps).into_iter().flat_map(|Group { weight, taps }| {
             let last = taps.len() - 1;
@@ -98,11 +100,13 @@ impl Function<'_> {
         filled(template, &values)
     }
 
-    /// A further condition under which a stage skips its row. Only a function with one stage decimates.
+    /// Returns the extra condition under which a stage skips a row that decimation drops. Only a function with one
+    /// filter stage decimates.
     fn skipped_rows(&self) -> String {
         if self.decimation[1] > 1 { format!(" || y % {} != 0", self.decimation[1]) } else { String::new() }
     }
 
+    /// Returns the C loop that runs the stages of one pass.
     fn pass(&self, Pass { direction, stages }: &Pass, schedule: &Schedule) -> String {
         let name = self.name;
         let longest_lag = schedule.lags[stages.clone()].iter().max().map_or(0, |lag| *lag as isize);
@@ -131,7 +135,7 @@ impl Function<'_> {
         let mut kept: Vec<String> =
             schedule.buffer_rows.iter().map(|rows| rows.map_or("rows".into(), |rows| rows.to_string())).collect();
         if self.graph.stages.iter().any(|stage| stage.taps.len() > MOST_WRITTEN_TERMS) {
-            // The spare row of a long sum.
+            // A table-driven sum needs one spare row, in which it adds up each group.
             kept.push("1".into());
         }
         let [margin_x, margin_y] = self.margins;

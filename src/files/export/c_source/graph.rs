@@ -1,4 +1,4 @@
-//! A filter as a list of stages. Each stage computes one signal as a weighted sum of shifted signals.
+//! Represents a filter as a list of stages. Each stage computes one signal as a weighted sum of shifted signals.
 
 use crate::engine::analysis::cost::KernelForm;
 use crate::engine::filter::structure::chains;
@@ -9,10 +9,11 @@ use crate::engine::numeric::Complex;
 pub type Signal = usize;
 pub const INPUT: Signal = 0;
 
-/// A sum with more terms than this is written as a table and a loop, since compilers are slow on huge expressions.
+/// A sum with more terms than this is written as a table and a loop, since compilers are slow on huge expressions. The
+/// limit is an empirical trade between compile time and run time.
 pub const MOST_WRITTEN_TERMS: usize = 1200;
 
-/// `weight` × `signal` at (x − `x`, y − `y`).
+/// One term of a sum: `weight` times `signal`, delayed by `x` columns and `y` rows.
 #[derive(Clone, Copy)]
 pub struct Tap {
     pub signal: Signal,
@@ -24,11 +25,11 @@ pub struct Tap {
 /// The order in which a stage must compute its samples, so that its feedback is ready.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Order {
-    /// It has no feedback.
+    /// Any order, because the stage has no feedback.
     Any,
-    /// Row by row. `upward` is `None` if the feedback stays within the row.
+    /// Row by row, in the given directions. `upward` is `None` if the feedback stays within the row.
     Rows { upward: Option<bool>, leftward: bool },
-    /// In rising order of a·x + b·y, for these `[a, b]`. The first is not 0.
+    /// In increasing order of a·x + b·y, for these `[a, b]`, where a is not 0.
     Diagonals([isize; 2]),
 }
 
@@ -38,7 +39,7 @@ pub struct Stage {
     pub order: Order,
 }
 
-/// The first stage copies the input, and has no taps.
+/// The stages in the order in which they run. The first copies the input, and has no taps.
 pub struct Graph {
     pub stages: Vec<Stage>,
 }
@@ -64,7 +65,8 @@ fn order_for(denominator: &Kernel, feedback: &[Tap]) -> Order {
     }
 }
 
-/// The same filter with each conjugate pair multiplied out into one real section, where that is possible.
+/// Returns an equivalent filter in which each conjugate pair is multiplied out into one real section, where that is
+/// possible.
 fn with_real_sections(system: &System) -> System {
     let has_complex_kernels = system.kernels().iter().any(|kernel| !kernel.is_real());
     let Some(chains) = chains(system).filter(|_| has_complex_kernels) else { return system.clone() };
@@ -87,7 +89,7 @@ impl Graph {
         self.stages.len() - 1
     }
 
-    /// Adds the stages of a filter that is neither noncausal nor a taper, and returns its output.
+    /// Adds the stages of a filter, and returns its output signal. The filter must be neither noncausal nor a taper.
     pub fn add_filter(&mut self, system: &System) -> Signal {
         self.add_part(&with_real_sections(system), INPUT)
     }
@@ -116,7 +118,7 @@ impl Graph {
     }
 
     pub fn add_kernel(&mut self, kernel: &Kernel, input: Signal) -> Signal {
-        let title = "The kernel. Samples whose taps are equal or opposite are added before their multiply";
+        let title = "The kernel. Samples whose taps are equal or opposite are added first, and share a multiply";
         self.push(title, taps_of(kernel.terms(), input, Complex::ONE), Order::Any)
     }
 
@@ -132,10 +134,15 @@ impl Graph {
             let columns = self.push("A separable pass down the columns", taps.collect(), Order::Any);
             along_rows.extend((-column..).zip(across).map(|(x, weight)| Tap { x, ..scaled(columns, *weight) }));
         }
-        self.push("The pass along the rows, for each pass down the columns", along_rows, Order::Any)
+        self.push(
+            "The sum of the separable passes along the rows, one for each pass down the columns",
+            along_rows,
+            Order::Any,
+        )
     }
 
-    /// Clenshaw's recurrence b(n) = a(n) x + 2 T b(n + 1) − b(n + 2). The last step uses T in place of 2 T.
+    /// Adds the stages of Clenshaw's recurrence b(n) = a(n) x + 2 T b(n + 1) − b(n + 2), where x is the input and T is
+    /// the transformation kernel. The last stage uses T instead of 2 T.
     fn add_chebyshev(&mut self, record: &Transformation, input: Signal) -> Signal {
         let mut earlier: [Option<Signal>; 2] = [None; 2];
         for (n, a) in record.series().into_iter().enumerate().rev() {

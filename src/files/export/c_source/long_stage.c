@@ -1,7 +1,8 @@
 /* Signal $index. $title. */
 static void $name_stage$index(const $name_state *state, int y)
 {
-    /* The samples of a group are added up, and the last entry of the group has their weight. */
+    /* Taps of equal magnitude form a group, whose samples are summed first.
+     * The last entry of each group gives its weight, and the others have a weight of 0. */
     static const struct { short buffer, x, y, sign; $name_number weight; } taps[] = {
 $table    };
     if (y < 0 || y >= state->rows$skip) return;

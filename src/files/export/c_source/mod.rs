@@ -1,4 +1,4 @@
-//! A C99 function that runs the filter in its cheapest structure, with line buffers and no global state.
+//! Exports a C99 function that runs the filter in its cheapest structure, with line buffers and no global state.
 
 mod function;
 mod graph;

@@ -1,4 +1,4 @@
-/* The kernel of each phase of the output, row after row of the phases. Each has its origin in its middle. */
+/* One kernel for each output phase, with the phases in row-major order. Each kernel's origin is at its centre. */
 $table
 void $name(const float *in, float *out, int width, int height)
 {

@@ -1,7 +1,8 @@
-//! Groups the stages into passes over the image, and gives each signal a buffer of the rows that must be kept.
+//! Groups the stages into passes over the image, and gives each signal a buffer for the rows that must be kept.
 //!
-//! All stages of a pass run in one loop over the rows, each a fixed number of rows behind the loop. A signal that only its
-//! own pass reads needs a few line buffers. One that a later pass reads needs the whole frame.
+//! All stages of a pass run in one loop over the rows, each lagging the loop by a fixed number of rows. A signal that
+//! is read only in its own pass needs a few line buffers. A signal that a later pass reads needs a buffer for the whole
+//! frame.
 
 use std::ops::Range;
 
@@ -11,7 +12,7 @@ use super::graph::{Graph, Order, Signal};
 pub enum Direction {
     Down,
     Up,
-    /// The pass has one stage, which makes its own loops.
+    /// The pass has a single stage, which runs its own loops.
     Diagonal,
 }
 
@@ -22,11 +23,11 @@ pub struct Pass {
 
 pub struct Schedule {
     pub passes: Vec<Pass>,
-    /// The number of rows by which each stage runs behind the loop of its pass.
+    /// The number of rows by which each stage lags the loop of its pass.
     pub lags: Vec<usize>,
     /// The index of each signal's buffer.
     pub buffer_of: Vec<usize>,
-    /// The number of rows in each buffer. `None` stands for the whole frame.
+    /// The number of rows in each buffer. `None` means the whole frame.
     pub buffer_rows: Vec<Option<usize>>,
 }
 
@@ -54,7 +55,7 @@ fn passes(graph: &Graph) -> Vec<Pass> {
 }
 
 impl Schedule {
-    /// The last stage must be the one that writes the output.
+    /// Schedules a graph, whose last stage must be the one that writes the output.
     pub fn new(graph: &Graph) -> Self {
         let passes = passes(graph);
         let count = graph.stages.len();
@@ -79,7 +80,7 @@ impl Schedule {
             }
         }
 
-        // A frame is used again once the last pass that reads it is over. The output needs no buffer.
+        // A frame buffer is reused once the last pass that reads it has ended. The output needs no buffer.
         let mut buffers: Vec<(Option<usize>, usize)> = Vec::new();
         let mut buffer_of = Vec::new();
         for (index, pass) in passes.iter().enumerate() {

@@ -1,4 +1,4 @@
-//! Puts the file together: the function on floats, and where they apply, the integer and the resampling functions.
+//! Assembles the C file: the floating-point function and, where they apply, the integer and the resampling functions.
 
 use super::function::Function;
 use super::graph::{Graph, INPUT};
@@ -16,9 +16,11 @@ use crate::files::export::structure::{Values, polyphase_kernels};
 use crate::files::export::subject::{Pixels, Subject};
 use crate::files::export::template::filled;
 
-/// A recursion's tail is cut where it adds at most this much error, a hundredth of the stated accuracy.
+/// The most error that truncating a recursive filter's impulse response may add. It is a hundredth of the documented
+/// accuracy of 1e-4.
 const TAIL: f64 = 1e-6;
-/// Rounding in `float` stays under the stated 1e-5 while Σ|tap| × √(number of taps) is under this.
+/// A kernel is computed in `float` if Σ|tap| × √(number of taps) is below this. Round-off then stays under the
+/// documented accuracy of 1e-5.
 const MOST_FLOAT_GAIN: f64 = 100.0;
 
 pub struct Source {
@@ -31,31 +33,30 @@ pub struct Source {
 struct Entry {
     name: String,
     types: [String; 2],
-    /// What it does, in lines for a comment.
+    /// The lines of the comment that describes the function.
     purpose: Vec<String>,
     text: String,
 }
 
-/// Whether the file gets a function that resamples.
+/// Returns whether the file gets a resampling function.
 pub fn resamples(subject: &Subject) -> bool {
     subject.rate != Rate::SAME && subject.system.as_kernel().is_some_and(|kernel| kernel.is_real())
 }
 
-/// A signal between two stages matters only where the input has spread to and where it can still reach the output.
+/// Returns the columns and the rows to compute beyond the image. A signal between two stages matters only where the
+/// input has spread to it and where it can still affect the output, so each margin is the smaller of the filter's two
+/// extents.
 fn margins(system: &System) -> Result<[usize; 2]> {
-    let reach = if system.is_endless() {
+    let extents = if system.is_endless() {
         recursion_margins(system, TAIL).ok_or_else(|| {
-            failure!(
-                Unsupported,
-                "the filter's impulse response dies away too slowly; use one further from instability"
-            )
+            failure!(Unsupported, "the filter's impulse response decays too slowly; use one further from instability")
         })?
     } else {
         let add = |[before, after]: [usize; 2], own: [usize; 2]| [before + own[0], after + own[1]];
         let kernels = system.kernels().into_iter().map(|kernel| Margins::of_extent(kernel.extent()).0);
         Margins(kernels.fold([[0; 2]; 2], |all, own| [add(all[0], own[0]), add(all[1], own[1])]))
     };
-    Ok(reach.0.map(|[before, after]| before.min(after)))
+    Ok(extents.0.map(|[before, after]| before.min(after)))
 }
 
 fn floating(subject: &Subject, name: &str) -> Result<Entry> {
@@ -117,12 +118,12 @@ fn floating(subject: &Subject, name: &str) -> Result<Entry> {
 
 fn fixed_point(subject: &Subject, taps: &IntegerTaps, name: String) -> Entry {
     let Pixels { bits, result, .. } = subject.pixels;
-    let whole = Kernel::real(&taps.values.mapv(|tap| tap as f64), taps.origin.map(|index| index as isize));
+    let kernel = Kernel::real(&taps.values.mapv(|tap| tap as f64), taps.origin.map(|index| index as isize));
     let mut graph = Graph::new();
-    let output = graph.add_kernel(&whole, INPUT);
+    let output = graph.add_kernel(&kernel, INPUT);
     graph.add_output(&[output]);
 
-    // One more bit leaves room for a group's sum before its sign is applied, and for the absolute value.
+    // The type has at least one spare bit, for a group's sum before its sign is applied, and for the absolute value.
     let arithmetic = Arithmetic::Integer(if taps.accumulator_bits < 32 { 32 } else { 64 });
     let (shift, half, white) = (taps.shift, (1i64 << taps.shift) / 2, (1 << bits) - 1);
     let mut finishing = format!(
@@ -145,11 +146,12 @@ fn fixed_point(subject: &Subject, taps: &IntegerTaps, name: String) -> Entry {
         _ => input_type.clone(),
     };
     let decimation = subject.decimation();
-    let mut purpose = vec![format!("Filters pixels of {bits} bits in integers: (sum + {half}) >> {shift}, {words}.")];
+    let mut purpose =
+        vec![format!("Filters {bits}-bit pixels in integer arithmetic: (sum + {half}) >> {shift}, {words}.")];
     if let [x, y] = decimation
         && x * y > 1
     {
-        purpose.push(format!("It keeps one column in {x} and one row in {y}, from the first on."));
+        purpose.push(format!("It keeps one column in {x} and one row in {y}, starting with the first."));
     }
     purpose.push("If memory runs out, out is filled with 0.".into());
     let types = [input_type.clone(), output_type.clone()];
@@ -186,7 +188,7 @@ fn resampling(subject: &Subject, name: String) -> Entry {
     Entry { name, types: ["float".into(), "float".into()], purpose, text: filled(include_str!("resample.c"), &values) }
 }
 
-/// The functions are named after `stem`.
+/// Writes the C file, with its functions named after `stem`.
 pub fn write(subject: &Subject, stem: &str) -> Result<Source> {
     let system = subject.system;
     ensure!(
@@ -201,8 +203,9 @@ pub fn write(subject: &Subject, stem: &str) -> Result<Source> {
         "a C function cannot run a filter that is not stable; stabilize it, use more bits, or export it as a .h file"
     );
     let name = nearest(stem, Language::C);
-    let mut notes =
-        Vec::from_iter((name != stem).then(|| format!("`{stem}` cannot name a function in C, so it is `{name}`.")));
+    let mut notes = Vec::from_iter(
+        (name != stem).then(|| format!("`{stem}` cannot name a function in C, so the name is `{name}`.")),
+    );
     let mut entries = vec![floating(subject, &name)?];
     let mut warning = None;
     match (subject.bits, real_kernel(system)) {

@@ -1,10 +1,10 @@
-//! A stage's weighted sum as C, with one multiply for each distinct magnitude.
+//! Writes a stage's weighted sum as C, with one multiply for each distinct magnitude of weight.
 
 use super::graph::Tap;
 use crate::engine::analysis::cost::ALIKE;
 use crate::engine::numeric::Complex;
 
-/// A line of a sum ends after the term that passes this length.
+/// A sum's line is broken after the first term that takes it past this many characters.
 const LINE_LENGTH: usize = 90;
 
 /// The type that a function computes in.
@@ -40,7 +40,7 @@ impl Arithmetic {
 /// Taps whose weights are equal or opposite.
 pub struct Group {
     pub weight: Complex,
-    /// Each tap, and whether it is subtracted. The first is not.
+    /// Each tap, and whether its sample is subtracted. The first is never subtracted.
     pub taps: Vec<(Tap, bool)>,
 }
 
@@ -58,7 +58,8 @@ pub fn groups(taps: &[Tap]) -> Vec<Group> {
     groups
 }
 
-/// The sum as one expression, in which `sample` names each tap's sample. Later lines start with `indent`.
+/// Returns the sum as one C expression. `sample` gives the expression for a tap's sample, and continuation lines start
+/// with `indent`.
 pub fn expression(taps: &[Tap], arithmetic: Arithmetic, sample: impl Fn(&Tap) -> String, indent: &str) -> String {
     let mut text = String::new();
     let mut line_start = 0;

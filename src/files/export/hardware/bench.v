@@ -1,16 +1,16 @@
 // Sends random frames through $name back to back, with random stalls on both sides, and compares every pixel and
-// flag with a plain convolution. A frame that is cut short comes after the first, and must not spoil the next.
+// flag with a direct convolution. A truncated frame follows the first, and must not corrupt the frame after it.
 //
 //     iverilog -o bench $name.v $name_tb.v && vvp bench
 //
-// With +dump it also writes the tdata of the whole frames to input.hex and output.hex.
+// With +dump it also writes the tdata of the complete frames to input.hex and output.hex.
 
 module $name_tb;
     parameter integer WIDTH = 37;
     parameter integer HEIGHT = 23;
     parameter integer FRAMES = 2;
     parameter integer STALL_PERCENT = 30;
-    // The number of pixels in the short frame, which repeats the start of the second. With 0 there is none.
+    // The number of pixels in the truncated frame, which repeats the start of the second frame. 0 leaves it out.
     parameter integer SHORT = FRAMES > 1 ? WIDTH * HEIGHT * 2 / 3 : 0;
 
     localparam integer CHANNELS = $channels;
@@ -28,10 +28,10 @@ $literals
     localparam integer AREA = WIDTH * HEIGHT;
     localparam integer OUT_WIDTH = (WIDTH + DOWN_X - 1) / DOWN_X;
     localparam integer OUT_AREA = OUT_WIDTH * ((HEIGHT + DOWN_Y - 1) / DOWN_Y);
-    // The short frame's outputs are those whose windows were complete when it ended.
+    // The truncated frame gives only the outputs whose windows were complete when it ended.
     localparam integer LINE = WIDTH > $origin_column + 1 ? WIDTH : $origin_column + 2;
     localparam integer SHORT_STEPS = SHORT / WIDTH * LINE + SHORT % WIDTH - $origin_row * LINE - $origin_column;
-    // Far more clocks than the frames need.
+    // The timeout, which is far more clock cycles than the frames need.
     localparam integer PATIENCE = 100 * ((FRAMES + 1) * (WIDTH + COLUMNS) * (HEIGHT + ROWS) + 100);
 
     reg aclk = 1'b0;
@@ -44,7 +44,7 @@ $literals
     reg [$output_top:0] outputs [0:FRAMES*OUT_AREA-1];
     reg signed [63:0] taps [0:ROWS*COLUMNS-1];
     integer seed = 1, clocks = 0, sent = 0, received = 0, short_outputs = 0, index, lane, at;
-    // The place of the pixel that is being sent, among the whole frames.
+    // The index, within the complete frames, of the pixel that is being sent.
     wire [31:0] sending = sent < AREA + SHORT ? sent : sent - SHORT;
 
     $name #(.WIDTH(WIDTH), .HEIGHT(HEIGHT)) under_test (
@@ -82,7 +82,7 @@ $literals
 
     initial begin
         for (index = 0; index < ROWS * COLUMNS; index = index + 1) taps[index] = $signed(TAPS[index*TAP_BITS +: TAP_BITS]);
-        // Every second frame is black and white, which drives the sums toward their limits.
+        // Every second frame has only black and white pixels, which drives the sums toward their limits.
         for (index = 0; index < FRAMES * AREA; index = index + 1) begin
             inputs[index] = 0;
             for (lane = 0; lane < CHANNELS; lane = lane + 1)

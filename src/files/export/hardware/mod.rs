@@ -1,4 +1,4 @@
-//! Verilog with its test bench, and Xilinx's coefficient files.
+//! Exports a Verilog module with its test bench, and Xilinx coefficient files.
 
 mod arithmetic;
 
@@ -13,14 +13,14 @@ use crate::engine::apply::ResultForm;
 pub struct Verilog {
     pub module: String,
     pub bench: String,
-    /// The width of one channel of the output.
+    /// The width of one channel of the output, in bits.
     pub result_bits: u32,
-    /// The resources that it needs, in words.
+    /// A description, for the user, of the hardware resources that the module needs.
     pub summary: String,
 }
 
-/// What the module's comment says of each output, and the expressions that make it from `rounded` in the module and from
-/// `sum` in the test bench.
+/// Returns three texts for a form of result: its description in the module's comment, the module's expression for it in
+/// terms of `rounded`, and the test bench's in terms of `sum`.
 fn result_texts(form: ResultForm) -> [&'static str; 3] {
     match form {
         ResultForm::Clamped => [
@@ -46,7 +46,8 @@ pub fn verilog(taps: &IntegerTaps, name: &str, subject: &Subject) -> Verilog {
     let largest_group = groups.values().map(Vec::len).max().unwrap_or(1);
     let fold_bits = 1 + pixel_bits + largest_group.next_power_of_two().ilog2();
     let result_bits = if result == ResultForm::Signed { taps.signed_result_bits } else { pixel_bits };
-    // Verilog cannot pad with no bits, and the result is cut from the sum.
+    // The sum must be wider than a folded group, because Verilog cannot sign-extend by zero bits. It must also be as
+    // wide as the result, which is sliced from it.
     let sum_bits = accumulator_bits.max(fold_bits + 1).max(result_bits);
     let [result_words, result_of_module, result_of_bench] = result_texts(result).map(str::to_owned);
     let white = literal((1 << pixel_bits) - 1, sum_bits);
@@ -77,9 +78,9 @@ pub fn verilog(taps: &IntegerTaps, name: &str, subject: &Subject) -> Verilog {
         ("fold_bits", fold_bits.to_string()),
         ("sum_bits", sum_bits.to_string()),
         ("half", literal((1 << shift) / 2, sum_bits)),
-        // A linter would flag the unused constant.
+        // A signed result does not use `WHITE`, and a linter would flag the unused constant.
         ("white_line", if result == ResultForm::Signed { String::new() } else { white_line }),
-        // Clamping takes one more.
+        // Clamping takes one more stage.
         ("stages", (arithmetic.stages + 1).to_string()),
         ("total", arithmetic.total),
         ("arithmetic", arithmetic.text),
@@ -90,20 +91,22 @@ pub fn verilog(taps: &IntegerTaps, name: &str, subject: &Subject) -> Verilog {
         bench: filled(include_str!("bench.v"), &values),
         result_bits,
         summary: format!(
-            "Multipliers: {multipliers}. Line buffers: {}. The accumulator has {accumulator_bits} bits, for pixels of {pixel_bits}.",
+            "Multipliers: {multipliers}. Line buffers: {}. The accumulator has {accumulator_bits} bits, for \
+             {pixel_bits}-bit pixels.",
             rows - 1
         ),
     }
 }
 
-/// Row after row, under the keyword of Xilinx's filter cores.
+/// Writes a Xilinx .coe file, with the taps row after row under the `coefdata` keyword of Xilinx's filter cores.
 pub fn coe(taps: &IntegerTaps, subject: &Subject) -> String {
     let comment = comment(subject, ";");
     let (rows, columns) = taps.values.dim();
     let [row, column] = taps.origin;
     format!(
-        "{comment}\n; {rows} rows of {columns} taps, with the origin in row {row} and column {column}, from 0.\n\
-         ; Each stands for itself over 2^{}.\nradix=10;\ncoefdata=\n{};\n",
+        "{comment}\n; {rows} rows of {columns} taps, with the origin in row {row} and column {column}, \
+         counted from 0.\n\
+         ; Each tap is its integer divided by 2^{}.\nradix=10;\ncoefdata=\n{};\n",
         taps.shift,
         taps.rows(", ", |tap| tap.to_string()).join(",\n")
     )

@@ -5,11 +5,13 @@ $comment
 $table
 //
 // Each output is $result_words.
-// Beyond the frame, the nearest pixel is used. One column in DOWN_X and one row in DOWN_Y are sent, from the first on.
+// Beyond the edges of the frame, the nearest pixel is repeated.
+// The output keeps one column in DOWN_X and one row in DOWN_Y, starting with the first.
 // In tdata, channel 0 is in the low bits, the others follow with no gaps, and zeros pad it to whole bytes.
 //
-// It takes a pixel in every clock, except for ROWS_AHEAD lines and COLUMNS_AHEAD clocks after each frame, in which it
-// sends the rest of that frame. Pixels before a frame's tuser are dropped. A tuser within a frame starts a new frame.
+// The module accepts one pixel per clock. After each frame it accepts none for ROWS_AHEAD lines and COLUMNS_AHEAD
+// clocks, while it sends the rest of that frame.
+// Pixels before a frame's tuser are dropped. A tuser within a frame starts a new frame.
 
 `default_nettype none
 
@@ -33,31 +35,31 @@ module $name #(
     output wire m_axis_tlast
 );
     localparam integer CHANNELS = $channels;
-    // The bits of one channel, at the input and at the output.
+    // The width of one channel, at the input and at the output.
     localparam integer PIXEL_BITS = $pixel_bits;
     localparam integer RESULT_BITS = $result_bits;
     localparam integer DOWN_X = $down_x;
     localparam integer DOWN_Y = $down_y;
     localparam integer ROWS = $rows;
     localparam integer COLUMNS = $columns;
-    // How far below an output, and to its right, the kernel reaches.
+    // How far the kernel extends below an output pixel, and to its right.
     localparam integer ROWS_AHEAD = $origin_row;
     localparam integer COLUMNS_AHEAD = $origin_column;
     localparam integer SHIFT = $shift;
     localparam integer FOLD_BITS = $fold_bits;
     localparam integer SUM_BITS = $sum_bits;
     localparam signed [SUM_BITS-1:0] HALF = $half;
-$white_line    // Clocks from the window to the output.
+$white_line    // The latency from the window to the output, in clocks.
     localparam integer STAGES = $stages;
-    // The bits of a pixel with all its channels, and of a column of the window.
+    // The width of a pixel with all its channels, and of one column of the window.
     localparam integer WORD_BITS = CHANNELS * PIXEL_BITS;
     localparam integer COLUMN_BITS = ROWS * WORD_BITS;
 
-    // Everything moves together, and waits together while the output is not taken.
+    // The whole pipeline advances together, and stalls while a valid output is not accepted.
     wire advance = !m_axis_tvalid || m_axis_tready;
 
-    // The scan goes over the frame, and on beyond it until the last output has its window.
-    // A frame that is narrower than the kernel's reach gets longer lines.
+    // The scan covers the frame, and continues beyond it until the last output's window is complete.
+    // If the frame is too narrow for the kernel's look-ahead, the scan's lines are lengthened.
     localparam integer LINE = WIDTH > COLUMNS_AHEAD + 1 ? WIDTH : COLUMNS_AHEAD + 2;
     localparam integer LAST_STEP = (HEIGHT + ROWS_AHEAD) * LINE + COLUMNS_AHEAD - 1;
     localparam integer X_BITS = $clog2(LINE);
@@ -91,7 +93,7 @@ $white_line    // Clocks from the window to the output.
             y_next <= y_count;
         end
 
-    // The newest pixel, and what its step does.
+    // The newest pixel, and the control flags for its step of the scan.
     reg [WORD_BITS-1:0] pixel;
     reg has_stepped, starts_line;
     always @(posedge aclk) begin
@@ -102,7 +104,7 @@ $white_line    // Clocks from the window to the output.
     end
     wire shifts = advance && has_stepped;
 
-    // The column that ends in that pixel, with the lowest row in its lowest bits.
+    // The column of pixels that ends in the newest one, with the bottom row in the lowest bits.
     wire [COLUMN_BITS-1:0] column;
     generate
         if (ROWS == 1) begin : one_row
@@ -121,13 +123,13 @@ $white_line    // Clocks from the window to the output.
                 end
                 if (shifts) lines[address] <= column[COLUMN_BITS-WORD_BITS-1:0];
             end
-            // The top row stands for all above it, and the bottom row for all below.
+            // The frame's top row is repeated above it, and its bottom row below it.
             assign column = is_top ? {ROWS{pixel}} : {above, is_below ? above[WORD_BITS-1:0] : pixel};
         end
     endgenerate
 
-    // The window has its rightmost column in its lowest bits. At the end of a line it repeats that, while the next
-    // line's first columns gather. It then takes those all at once, with the very first for all to its left.
+    // The window has its rightmost column in its lowest bits. At the end of a line it repeats that column, while the
+    // next line's first columns are gathered. It then loads those all at once, and repeats the first to their left.
     reg [COLUMNS*COLUMN_BITS-1:0] window;
     wire [(COLUMNS_AHEAD+1)*COLUMN_BITS-1:0] gathered;
     wire [COLUMN_BITS-1:0] entering;
@@ -156,7 +158,7 @@ $white_line    // Clocks from the window to the output.
                 : window[(age-1)*COLUMN_BITS +: COLUMN_BITS];
     end
 
-    // One channel of the pixel that the tap in this row and column of the table meets.
+    // Returns one channel of the pixel that is multiplied by the tap in this row and column of the table.
     function signed [FOLD_BITS-1:0] pixel_at(input integer lane, input integer tap_row, input integer tap_column);
         pixel_at = {
             {(FOLD_BITS - PIXEL_BITS){1'b0}},
@@ -182,12 +184,12 @@ $arithmetic        /* verilator lint_off UNUSEDSIGNAL */
         assign m_axis_tdata[$output_top:CHANNELS*RESULT_BITS] = 0;
     end endgenerate
 
-    // Each step's output lags the scan by the kernel's reach.
+    // The output position lags the scan by ROWS_AHEAD rows and COLUMNS_AHEAD columns.
     wire signed [31:0] out_x = x < COLUMNS_AHEAD ? x + LINE - COLUMNS_AHEAD : x - COLUMNS_AHEAD;
     wire signed [31:0] out_y = x < COLUMNS_AHEAD ? y - ROWS_AHEAD - 1 : y - ROWS_AHEAD;
     wire has_output = steps && out_y >= 0 && out_x < WIDTH;
 
-    // Decimation counts the columns and the rows since the last that were kept.
+    // Decimation counts the columns and the rows since the last ones that were kept.
     wire is_kept;
     generate
         if (DOWN_X == 1 && DOWN_Y == 1) begin : every_pixel
@@ -205,7 +207,7 @@ $arithmetic        /* verilator lint_off UNUSEDSIGNAL */
         end
     endgenerate
 
-    // The flags keep pace with the arithmetic.
+    // The flags are delayed to match the latency of the arithmetic.
     reg [STAGES+1:0] valid, first, last;
     always @(posedge aclk) begin
         if (!aresetn) valid <= 0;

@@ -1,21 +1,23 @@
-//! Which language a text is in. They share one grammar, and differ in what some of it means.
+//! Detects which language a text is written in. One grammar serves all the languages, but some of it has a different
+//! meaning in each.
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Dialect {
-    /// Also JSON, and anything that is not plainly one of the others.
+    /// MATLAB, JSON, and any text that is not clearly Python or C.
     Matlab,
     Python,
-    /// Also its relatives with braces.
+    /// C, and related languages that use braces.
     C,
 }
 
-/// Enough to judge a line by, in any of the languages.
+/// Returns the part of a line before any comment marker of any of the languages. It is approximate, but enough to
+/// classify the line.
 pub fn before_comment(line: &str) -> &str {
     let end = ["%", "#", "//", "/*"].iter().filter_map(|mark| line.find(mark)).min();
     line[..end.unwrap_or(line.len())].trim()
 }
 
-/// Such as `[1] * 3`, which only Python would write.
+/// Returns whether a line repeats a list of one item, as in `[1] * 3`, which only Python would write.
 fn repeats_one_item(line: &str) -> bool {
     line.split('[')
         .skip(1)

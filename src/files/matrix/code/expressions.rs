@@ -1,4 +1,4 @@
-//! Expressions, worked out as they are read.
+//! A recursive-descent parser that evaluates expressions as it reads them.
 //!
 //! ```text
 //! sum     = product { (+ | -) product }
@@ -19,11 +19,12 @@ use crate::engine::Result;
 use crate::engine::numeric::Complex;
 
 const MODULES: [&str; 8] = ["np", "numpy", "jnp", "cp", "torch", "math", "scipy", "signal"];
-/// The arguments that may be named. Each is the last of its function, so its name changes nothing.
+/// The keyword arguments that are accepted, as (function, keyword), where an empty function matches any. Each is its
+/// function's last argument, so the keyword can be ignored.
 const KEYWORDS: [(&str, &str); 5] =
     [("", "dtype"), ("flip", "axis"), ("rot90", "k"), ("", "mode"), ("full", "fill_value")];
-/// Far more than anyone writes, and far less than the stack holds.
-const DEEPEST: usize = 48;
+/// The limit on nesting. It is far deeper than anyone writes, and far too shallow to overflow the stack.
+const MOST_DEPTH: usize = 48;
 
 fn constant(name: &str) -> Option<Complex> {
     match name {
@@ -36,7 +37,7 @@ fn constant(name: &str) -> Option<Complex> {
 }
 
 impl<'a> Reader<'a> {
-    /// Reads what stands in a pair of brackets, where spaces have their own rule.
+    /// Runs `read` on the contents of a pair of brackets, with their own rule for whether spaces separate items.
     pub fn enclosed<T>(&mut self, spaces_separate: bool, read: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
         let outer = std::mem::replace(&mut self.spaces_separate, spaces_separate);
         let was_among_rows = std::mem::take(&mut self.is_among_rows);
@@ -46,13 +47,14 @@ impl<'a> Reader<'a> {
         inside
     }
 
-    pub fn operated(&mut self, left: &Value, operator: Token, right: &Value) -> Result<Value> {
+    /// Applies a binary operator, or the operator of a compound assignment such as `+=`.
+    pub fn binary_operation(&mut self, left: &Value, operator: Token, right: &Value) -> Result<Value> {
         let symbol = operator.text.trim_end_matches('=');
         let as_lists = if self.dialect == Dialect::Python { left.as_lists(symbol, right) } else { None };
         if as_lists.is_some() {
             self.note("as in Python, * repeats a bare list and + joins two; for arithmetic, use np.array");
         }
-        let outcome = as_lists.unwrap_or_else(|| left.operated(symbol, right, self.dialect));
+        let outcome = as_lists.unwrap_or_else(|| left.binary_operation(symbol, right, self.dialect));
         self.result(operator, outcome)
     }
 
@@ -65,7 +67,7 @@ impl<'a> Reader<'a> {
             let operator = self.take();
             self.skip_line_ends();
             let right = self.product()?;
-            value = self.operated(&value, operator, &right)?;
+            value = self.binary_operation(&value, operator, &right)?;
         }
         Ok(value)
     }
@@ -80,20 +82,20 @@ impl<'a> Reader<'a> {
             let operator = self.take();
             self.skip_line_ends();
             let right = self.signed()?;
-            value = self.operated(&value, operator, &right)?;
+            value = self.binary_operation(&value, operator, &right)?;
         }
         Ok(value)
     }
 
     fn signed(&mut self) -> Result<Value> {
-        if self.depth == DEEPEST {
+        if self.depth == MOST_DEPTH {
             return Err(self.peek().refused("is nested too deeply"));
         }
         self.depth += 1;
         let value = if self.peek().is_any(&["+", "-"]) {
             let sign = self.take();
             let value = self.signed()?;
-            // From zero, so that a zero keeps its sign.
+            // Negate by subtracting from zero, so that 0 does not become −0.
             let cells = value.cells.mapv(|cell| if sign.is("-") { Complex::ZERO - cell } else { cell });
             self.result(sign, Ok(value.with(cells)))
         } else {
@@ -111,12 +113,12 @@ impl<'a> Reader<'a> {
         let operator = self.take();
         let start = self.at;
         let exponent = self.signed()?;
-        // MATLAB takes these from the left, and Python from the right.
+        // Chained powers are refused, because MATLAB groups them from the left and Python from the right.
         let is_enclosed = self.tokens[start].is("(") && self.tokens[self.at - 1].is(")");
         let chained = self.tokens[start..self.at].iter().find(|token| token.is_any(&["^", ".^", "'", ".'"]));
         match chained.filter(|_| !is_enclosed) {
             Some(token) => Err(token.refused("follows a power; add brackets to say which comes first")),
-            None => self.operated(&base, operator, &exponent),
+            None => self.binary_operation(&base, operator, &exponent),
         }
     }
 
@@ -173,7 +175,7 @@ impl<'a> Reader<'a> {
             if !has_arguments {
                 return Ok(value);
             }
-            // MATLAB's k(:), a column of all its numbers.
+            // The only index accepted here is MATLAB's `k(:)`, which gives all the elements as a column.
             for symbol in ["(", ":", ")"] {
                 self.expect(symbol)?;
             }
@@ -187,7 +189,7 @@ impl<'a> Reader<'a> {
         }
     }
 
-    /// A value, a tuple, or C's cast.
+    /// Reads what follows an opening parenthesis: an expression, a tuple, or a C cast.
     fn parenthesised(&mut self, open: Token) -> Result<Value> {
         if self.dialect == Dialect::C && is_type(self.peek().text) && self.ahead(1).is(")") {
             let name = self.take();
@@ -215,7 +217,7 @@ impl<'a> Reader<'a> {
             self.enclosed(false, |reader| reader.arguments(&mut call))?;
         }
         if call.name == "T" && call.values.first().is_some_and(|value| value.dimensions == 1) {
-            self.note("as in NumPy, .T leaves an array of one dimension a row; for a column, write [:, None]");
+            self.note("as in NumPy, .T leaves an array of one dimension unchanged; for a column, write [:, None]");
         }
         self.result(name, call.result())
     }
@@ -246,7 +248,7 @@ impl<'a> Reader<'a> {
         Ok(())
     }
 
-    /// Python's `[::-1]`, `[:, None]` and their like, which flip an array or give it an axis.
+    /// Reads a Python index such as `[::-1]` or `[:, None]`, which flips an array or adds an axis.
     fn indexed(&mut self, mut value: Value) -> Result<Value> {
         let open = self.take();
         let mut axis = 2 - value.dimensions.max(1);
@@ -262,7 +264,7 @@ impl<'a> Reader<'a> {
                 }
                 axis += 1;
             } else {
-                return Err(token.refused("is not understood as an index; these are: `:`, `::-1` and `None`"));
+                return Err(token.refused("is not understood as an index; use `:`, `::-1` or `None`"));
             }
             if !self.peek().is("]") {
                 self.expect(",")?;
@@ -271,7 +273,7 @@ impl<'a> Reader<'a> {
         self.result(open, Ok(value))
     }
 
-    /// OpenCV's `Mat_<float>(3, 3) << 0, 1, ...`.
+    /// Reads OpenCV's `Mat_<float>(3, 3) << 0, 1, ...`.
     fn opencv_matrix(&mut self, name: Token<'a>) -> Result<Value> {
         self.expect("<")?;
         self.take();

@@ -1,4 +1,4 @@
-//! The functions of MATLAB and NumPy that kernels are built with.
+//! Evaluates the MATLAB and NumPy functions that kernels are commonly built with.
 
 use ndarray::linalg::kron;
 use ndarray::{Array1, Array2, Axis, s};
@@ -7,24 +7,25 @@ use super::dialect::Dialect;
 use super::value::{Form, Outcome, Value, check_products, checked_shape, power};
 use crate::engine::numeric::Complex;
 
-/// Those that only hand their argument on.
+/// The functions that just return their argument.
 const WRAPPERS: [&str; 5] = ["array", "asarray", "tensor", "Tensor", "copy"];
 const FLOATS: [&str; 8] = ["float", "float32", "float64", "double", "single", "complex", "complex64", "complex128"];
 const FUNCTIONS: &str = "ones zeros full eye identity diag outer kron dot matmul conv conv2 convolve convolve2d \
                          transpose T flip fliplr flipud rot90 reshape sum numel size abs absolute sqrt exp conj real \
                          imag astype matrix mat";
 
+/// A call of a function or a method, with its evaluated arguments.
 pub struct Call<'a> {
     pub name: &'a str,
-    /// It is a method, or has a module's name before it.
+    /// Whether the call is a method, or has a module's name before it.
     pub is_qualified: bool,
     pub dialect: Dialect,
     pub values: Vec<Value>,
-    /// Arguments that are types, or are in quotes.
+    /// The arguments that are type names or quoted strings.
     pub words: Vec<&'a str>,
 }
 
-/// The least and greatest value of a type such as `uint8`.
+/// Returns the least and the greatest value of an integer type such as `uint8`, or `None` for any other name.
 fn integer_range(name: &str) -> Option<[f64; 2]> {
     let unsigned = name.strip_prefix('u');
     let bits = unsigned.unwrap_or(name).strip_prefix("int")?.trim_end_matches("_t");
@@ -36,7 +37,8 @@ pub fn is_type(name: &str) -> bool {
     FLOATS.contains(&name) || integer_range(name).is_some()
 }
 
-/// A type that would change the numbers is refused, since languages round and overflow in different ways.
+/// Casts a value to a type. A cast that would change any number is refused, since languages round and overflow in
+/// different ways.
 pub fn as_type(value: &Value, name: &str) -> Outcome {
     let fits = |cell: &Complex| match integer_range(name) {
         Some([least, most]) => cell.im == 0.0 && cell.re.fract() == 0.0 && (least..=most).contains(&cell.re),
@@ -67,17 +69,17 @@ fn diagonal(value: &Value) -> Outcome {
     Ok(Value::new(Array2::from_diag(&Array1::from(value.flat())), 2))
 }
 
-/// Against the clock, in both languages.
-fn turned(value: &Value, quarters: isize) -> Value {
+/// Rotates anticlockwise by quarter turns, as `rot90` does in both languages.
+fn rotated(value: &Value, quarters: isize) -> Value {
     (0..quarters.rem_euclid(4)).fold(value.clone(), |value, _| value.transposed().flipped(0))
 }
 
 fn sides(values: &[Value]) -> Outcome<Vec<isize>> {
-    Ok(values.iter().map(Value::wholes).collect::<Outcome<Vec<_>>>()?.concat())
+    Ok(values.iter().map(Value::integers).collect::<Outcome<Vec<_>>>()?.concat())
 }
 
 impl Call<'_> {
-    pub const UNKNOWN: &'static str = "is not a function that is understood, as ones, outer, fliplr and sum are; \
+    pub const UNKNOWN: &'static str = "is not one of the supported functions, such as ones, outer, fliplr and sum; \
                                        give its result instead";
 
     pub fn is_known(&self) -> bool {
@@ -112,7 +114,7 @@ impl Call<'_> {
                 self.filled(std::slice::from_ref(shape), value.cells[[0, 0]])
             }
             ("eye" | "identity", [side]) => {
-                let side = side.whole()?.max(0) as usize;
+                let side = side.integer()?.max(0) as usize;
                 checked_shape(side, side).map(|_| Value::new(Array2::eye(side), 2))
             }
             ("diag", [value]) if self.is_python() || value.is_vector() => diagonal(value),
@@ -134,8 +136,8 @@ impl Call<'_> {
             ("flip", [value]) if self.is_python() => Ok(value.flipped(0).flipped(1)),
             ("flip", [value]) => Ok(value.flipped(usize::from(value.cells.nrows() == 1))),
             ("flip", [value, axis]) => Ok(value.flipped(self.axis(value, axis)?)),
-            ("rot90", [value]) => Ok(turned(value, 1)),
-            ("rot90", [value, quarters]) => Ok(turned(value, quarters.whole()?)),
+            ("rot90", [value]) => Ok(rotated(value, 1)),
+            ("rot90", [value, quarters]) => Ok(rotated(value, quarters.integer()?)),
             ("reshape", [value, shape @ ..]) => self.reshaped(value, &sides(shape)?),
             ("sum", [value]) => Ok(self.sum(value)),
             ("numel", [value]) => Ok(Value::scalar((value.cells.len() as f64).into())),
@@ -150,9 +152,10 @@ impl Call<'_> {
         }
     }
 
-    /// NumPy counts axes from 0, or back from the last, and MATLAB from 1.
+    /// Converts an axis argument to 0 for rows or 1 for columns. NumPy counts axes from 0, or backward from the last,
+    /// and MATLAB counts from 1.
     fn axis(&self, value: &Value, axis: &Value) -> Outcome<usize> {
-        match (self.is_python(), axis.whole()?) {
+        match (self.is_python(), axis.integer()?) {
             (true, 0) if value.dimensions < 2 => Ok(1),
             (true, 0 | -2) | (false, 1) => Ok(0),
             (true, 1 | -1) | (false, 2) => Ok(1),
@@ -160,19 +163,19 @@ impl Call<'_> {
         }
     }
 
-    /// One side alone is a row in NumPy, and a square in MATLAB.
+    /// Returns a constant array. A single size gives a row in NumPy, and a square in MATLAB.
     fn filled(&self, shape: &[Value], value: Complex) -> Outcome {
         let sides: Vec<usize> = sides(shape)?.into_iter().map(|side| side.max(0) as usize).collect();
         let (rows, columns, dimensions) = match sides[..] {
             [columns] if self.is_python() => (1, columns, 1),
             [side] => (side, side, 2),
             [rows, columns] => (rows, columns, 2),
-            _ => return Err("needs one side or two".into()),
+            _ => return Err("needs one or two sizes".into()),
         };
         Ok(Value::new(Array2::from_elem(checked_shape(rows, columns)?, value), dimensions))
     }
 
-    /// NumPy fills rows first, and MATLAB columns.
+    /// Reshapes a value, in row-major order for NumPy and C, and in column-major order for MATLAB.
     fn reshaped(&self, value: &Value, sides: &[isize]) -> Outcome {
         let count = value.cells.len() as isize;
         let (rows, columns) = match *sides {
@@ -181,16 +184,16 @@ impl Call<'_> {
             [-1, columns] if columns > 0 => (count / columns, columns),
             [rows, -1] if rows > 0 => (rows, count / rows),
             [rows, columns] => (rows, columns),
-            _ => return Err("needs one side or two".into()),
+            _ => return Err("needs one or two sizes".into()),
         };
         let order =
             if self.dialect == Dialect::Matlab { ndarray::Order::ColumnMajor } else { ndarray::Order::RowMajor };
         let cells = value.cells.to_shape(((rows.max(0) as usize, columns.max(0) as usize), order));
-        let cells = cells.map_err(|_| format!("cannot make {rows}×{columns} of {count} numbers"))?;
+        let cells = cells.map_err(|_| format!("cannot arrange {count} numbers as {rows}×{columns}"))?;
         Ok(Value::new(cells.into_owned(), sides.len()))
     }
 
-    /// That of NumPy is the total. Those of MATLAB and of Python itself add the rows.
+    /// Sums a value. NumPy's `sum` gives the total, while MATLAB's and Python's built-in `sum` add the rows together.
     fn sum(&self, value: &Value) -> Value {
         let is_flat = if self.is_python() { value.dimensions < 2 } else { value.is_vector() };
         if self.is_qualified || is_flat || self.words.contains(&"all") {

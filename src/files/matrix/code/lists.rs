@@ -1,4 +1,4 @@
-//! Numbers in brackets: MATLAB's rows, the nested lists of Python and JSON, and C's initialisers.
+//! Reads numbers in brackets: MATLAB's matrices, the nested lists of Python and JSON, and C's initialisers.
 
 use super::dialect::Dialect;
 use super::reader::Reader;
@@ -6,16 +6,16 @@ use super::tokens::{Kind, Token};
 use super::value::{Form, Outcome, Value};
 use crate::engine::Result;
 
-/// The items between a pair of brackets, parted at semicolons and at the ends of lines.
+/// The items between a pair of brackets, split into rows at semicolons and at line ends.
 #[derive(Default)]
 struct Rows {
     rows: Vec<Vec<Value>>,
-    /// A comma carries on past the end of a line.
-    runs_on: bool,
+    /// Whether any line ends with a comma, which suggests that one list continues on the next line.
+    has_trailing_comma: bool,
 }
 
 impl<'a> Reader<'a> {
-    /// Python's reading of a list: numbers make a row, and rows make a matrix.
+    /// Combines items as Python reads a list: numbers make a row, and rows make a matrix.
     pub fn stacked(items: &[Value]) -> Outcome {
         let dimensions = items.first().ok_or("holds no numbers")?.dimensions;
         let joined = match dimensions {
@@ -28,17 +28,18 @@ impl<'a> Reader<'a> {
         Ok(Value { form: Form::List, ..joined? })
     }
 
-    /// What follows the bracket `open`.
+    /// Reads a list, whose opening bracket `open` has just been consumed.
     pub fn list(&mut self, open: Token<'a>) -> Result<Value> {
         self.skip_line_ends();
         let has_commas = self.level().any(|token| token.is(","));
         let has_semicolons = self.level().any(|token| token.is(";"));
         let is_a_row = self.is_among_rows;
         let holds_rows = self.peek().is_any(&["[", "{"]) && !has_semicolons;
-        let Rows { rows, runs_on } = self.enclosed(self.dialect == Dialect::Matlab || !has_commas, |reader| {
-            reader.is_among_rows = holds_rows;
-            reader.rows(if open.is("[") { "]" } else { "}" })
-        })?;
+        let Rows { rows, has_trailing_comma } =
+            self.enclosed(self.dialect == Dialect::Matlab || !has_commas, |reader| {
+                reader.is_among_rows = holds_rows;
+                reader.rows(if open.is("[") { "]" } else { "}" })
+            })?;
         let all = |test: fn(&Value) -> bool| rows.iter().flatten().all(test);
         let is_plain = all(|item| item.dimensions == 0);
         let is_one_list = match self.dialect {
@@ -46,7 +47,7 @@ impl<'a> Reader<'a> {
             Dialect::Python if is_plain && !has_commas => is_a_row || rows.len() == 1,
             Dialect::Python => true,
             _ if is_plain && (is_a_row || rows.len() == 1) => true,
-            _ if is_plain && runs_on => !self.are_lines_rows(&rows),
+            _ if is_plain && has_trailing_comma => !self.are_lines_rows(&rows),
             Dialect::C => true,
             Dialect::Matlab => holds_rows && all(|item| item.form == Form::List),
         };
@@ -59,19 +60,21 @@ impl<'a> Reader<'a> {
         self.result(open, outcome)
     }
 
-    /// One list over several lines is a matrix in MATLAB, and often stands for one in C.
+    /// Decides whether the lines of one comma-separated list are rows. Such a list is a matrix in MATLAB, and often
+    /// represents one in C.
     fn are_lines_rows(&mut self, rows: &[Vec<Value>]) -> bool {
         let is_even = rows.iter().all(|row| row.len() == rows[0].len());
         if is_even && rows[0].len() > 1 {
             self.note(Self::LINES_AS_ROWS);
             return true;
         }
-        // Uneven lines are a fault in MATLAB, and JSON is printed with one number on each.
-        let is_fault = !is_even && self.dialect == Dialect::Matlab;
-        if !is_fault {
+        // In MATLAB, uneven lines are still rows, so that they give an error. Otherwise the list is one row, as in JSON
+        // that is printed with one number per line.
+        let is_error = !is_even && self.dialect == Dialect::Matlab;
+        if !is_error {
             self.note(Self::LINES_AS_ONE_ROW);
         }
-        is_fault
+        is_error
     }
 
     pub const LINES_AS_ROWS: &'static str = "each line of the list was taken for a row";
@@ -102,7 +105,7 @@ impl<'a> Reader<'a> {
             let follows_number = matches!(self.tokens[self.at - 1].kind, Kind::Number(_));
             if self.takes(",") {
                 let after = self.peek();
-                found.runs_on |= after.kind == Kind::LineEnd;
+                found.has_trailing_comma |= after.kind == Kind::LineEnd;
                 if follows_number && !after.follows_space && matches!(after.kind, Kind::Number(_)) {
                     tight_comma = Some(next);
                 }
@@ -113,14 +116,14 @@ impl<'a> Reader<'a> {
         }
     }
 
-    /// Whether a space alone may part the item at `start` from the next.
+    /// Checks that a space alone may separate the item that begins at `start` from the next item.
     fn check_space(&self, start: usize) -> Result<()> {
         let next = self.peek();
         let are_rows = next.is_any(&["[", "{"]) && self.tokens[start].is(next.text);
         if !are_rows && (!self.spaces_separate || !next.follows_space) {
             return Err(next.unexpected());
         }
-        // NumPy pads its complex numbers so: [1. +2.j 3.5-1.j].
+        // NumPy pads complex numbers with spaces, as in `[1. +2.j 3.5-1.j]`, so such a space is ambiguous.
         let is_imaginary = |token: Token| matches!(token.kind, Kind::Number(_)) && token.text.ends_with('j');
         if next.is_any(&["+", "-"]) && is_imaginary(self.ahead(1)) && !is_imaginary(self.tokens[self.at - 1]) {
             return Err(self.ahead(1).refused("may belong to the number before it, or stand alone; add commas"));

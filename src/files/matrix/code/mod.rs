@@ -1,4 +1,4 @@
-//! Kernels as MATLAB, NumPy and C write them, through one small grammar.
+//! Reads kernels that are written as MATLAB, NumPy or C code, with one small grammar for all three.
 
 mod dialect;
 mod expressions;
@@ -16,10 +16,12 @@ use super::parsed::{Parsed, title_note};
 use super::table;
 use crate::engine::Result;
 
-/// A digit and a comma become two tokens, and an array of their own.
+/// The most bytes of memory that parsing needs per byte of text. In the worst case, a digit and a comma become two
+/// tokens and an array of their own.
 pub const GROWTH: u64 = 128;
 
-/// Whether code comes before any plain row of numbers. A title may have brackets too, as in `Depth [m]`.
+/// Returns whether the text is code, which it is if code comes before any plain row of numbers. Brackets alone do not
+/// decide it, since a title such as `Depth [m]` may have them too.
 pub fn is_in(text: &str) -> bool {
     let mut has_brackets = false;
     for line in text.lines().map(before_comment) {
@@ -42,7 +44,7 @@ fn is_import(line: &str) -> bool {
     line.starts_with("import ") || line.starts_with("from ") && line.contains(" import ")
 }
 
-/// Prose: two words in a row, or one alone.
+/// Returns whether a line is prose: it starts with two words, or is a single word.
 fn is_title(line: &str) -> bool {
     let mut words = line.split_whitespace();
     let is_word = |word: &str| word.trim_end_matches([':', ',', '.']).chars().all(|c| c.is_alphanumeric() || c == '-');

@@ -1,16 +1,16 @@
-//! A place in the tokens, and what has been defined before it.
+//! The parser's state: its position in the tokens, and the definitions so far.
 
 use super::dialect::Dialect;
 use super::tokens::{Kind, Token};
 use super::value::{Outcome, Value};
 use crate::engine::Result;
 
-/// The numbers that all the steps of a text may give. It bounds both time and memory.
+/// The limit on the total number of elements in all the intermediate results of a text. It bounds both time and memory.
 const MOST_NUMBERS: usize = 1 << 24;
 
 /// A statement's result.
 pub struct Definition<'a> {
-    /// The name that it was given, or else its first token.
+    /// The name that the result was assigned to, or else the statement's first token.
     pub name: Token<'a>,
     pub has_name: bool,
     pub value: Value,
@@ -23,11 +23,11 @@ pub struct Reader<'a> {
     pub dialect: Dialect,
     pub definitions: Vec<Definition<'a>>,
     pub notes: Vec<String>,
-    /// Of expressions within one another.
+    /// The current nesting depth of expressions.
     pub depth: usize,
-    /// In brackets where `1 -2` is two numbers.
+    /// Whether the parser is in brackets where spaces separate items, so that `1 -2` is two numbers.
     pub spaces_separate: bool,
-    /// In the brackets around a list of rows.
+    /// Whether the parser is directly inside the brackets around a list of rows.
     pub is_among_rows: bool,
     numbers: usize,
 }
@@ -61,6 +61,7 @@ impl<'a> Reader<'a> {
         token
     }
 
+    /// Consumes the next token if it is this symbol, and returns whether it was.
     pub fn takes(&mut self, symbol: &str) -> bool {
         let is_next = self.peek().is(symbol);
         self.at += usize::from(is_next);
@@ -77,7 +78,7 @@ impl<'a> Reader<'a> {
         }
     }
 
-    /// The tokens from here to the bracket that closes this level, without those in deeper brackets.
+    /// Returns the tokens from here to the bracket that closes the current level, without those in nested brackets.
     pub fn level(&self) -> impl Iterator<Item = &'a Token<'a>> + use<'a> {
         let depths = self.tokens[self.at..].iter().scan(0, |depth, token| {
             let before = *depth;
@@ -93,7 +94,8 @@ impl<'a> Reader<'a> {
         }
     }
 
-    /// The result of the operation that `token` names.
+    /// Unwraps the outcome of the operation at `token`. It turns a failure into an error at that token, and counts the
+    /// elements against [`MOST_NUMBERS`].
     pub fn result(&mut self, token: Token, outcome: Outcome) -> Result<Value> {
         let value = outcome.map_err(|why| token.refused(why))?;
         self.numbers += value.cells.len();
@@ -107,7 +109,7 @@ impl<'a> Reader<'a> {
         self.definitions.iter().any(|definition| definition.has_name && definition.name.text == name)
     }
 
-    /// The latest value of a name, which now counts as used.
+    /// Returns the latest value of a name, and marks its definition as used.
     pub fn value_of(&mut self, name: Token) -> Result<Value> {
         let is_it = |definition: &&mut Definition| definition.has_name && definition.name.text == name.text;
         let found = self.definitions.iter_mut().rev().find(is_it).map(|definition| {

@@ -1,4 +1,4 @@
-//! Assignments and declarations, and the one kernel that they come to.
+//! Reads assignments and declarations, and finds the one kernel that they produce.
 
 use ndarray::Array2;
 
@@ -11,7 +11,7 @@ use crate::engine::limits::KERNEL_SIDE;
 use crate::engine::numeric::Complex;
 use crate::files::matrix::parsed::Parsed;
 
-/// One for each row of the largest kernel, and as many again.
+/// The limit on statements, which allows two for each row of the largest kernel.
 const MOST_STATEMENTS: usize = 2 * KERNEL_SIDE;
 const ASSIGNMENTS: [&str; 5] = ["=", "+=", "-=", "*=", "/="];
 
@@ -35,7 +35,7 @@ impl<'a> Reader<'a> {
                 return Err(self.peek().unexpected());
             }
         }
-        // This program's own C headers define these.
+        // The C headers that this program exports define these macros.
         let row = self.setting("_ORIGIN_ROW");
         let column = self.setting("_ORIGIN_COLUMN");
         let divisor = 2f64.powi(self.setting("_SHIFT").unwrap_or(0) as i32);
@@ -50,16 +50,17 @@ impl<'a> Reader<'a> {
         })
     }
 
-    /// A constant whose name is that of an array, in capitals and with this ending.
+    /// Returns the integer constant whose name is the last definition's name in capitals, followed by `ending`.
     fn setting(&mut self, ending: &str) -> Option<isize> {
         let array = self.definitions.last()?.name.text.to_uppercase();
         let found = self.definitions.iter_mut().find(|known| known.name.text.strip_suffix(ending) == Some(&array))?;
-        let value = found.value.whole().ok()?;
+        let value = found.value.integer().ok()?;
         found.is_used = true;
         Some(value)
     }
 
-    /// Whatever else is left unused might have been meant to change it.
+    /// Returns the only result that no later statement uses, or joins several bare rows into a matrix. Any other unused
+    /// result is an error, since it may have been meant to change the kernel.
     fn only_result(&self) -> Result<Array2<Complex>> {
         let unused: Vec<&Definition> = self.definitions.iter().filter(|definition| !definition.is_used).collect();
         let is_bare_row =
@@ -73,7 +74,9 @@ impl<'a> Reader<'a> {
             }
             [first, second, ..] => {
                 let spare = if first.value.is_single() { first } else { second };
-                Err(spare.name.refused("starts a second result, so it is unclear which is the kernel; work one into the other, or delete it"))
+                Err(spare.name.refused(
+                    "starts a second result, so it is unclear which is the kernel; combine the two, or delete one",
+                ))
             }
         }
     }
@@ -98,14 +101,15 @@ impl<'a> Reader<'a> {
         Ok(Definition { name, has_name: true, value, is_used: false })
     }
 
-    /// To a name, or to one of its numbers, as in `k(2, 2) = 8` and `k[1, 1] += 1`.
+    /// Reads an assignment to a name, or to one element, as in `k(2, 2) = 8` and `k[1, 1] += 1`. Returns the name's new
+    /// value.
     fn assignment(&mut self) -> Result<Value> {
         let name = self.take();
         let counts_from = isize::from(self.peek().is("("));
         let mut indices = Vec::new();
         while self.peek().is_any(&["(", "[", ","]) {
             let token = self.take();
-            indices.push(self.sum()?.whole().map_err(|why| token.refused(why))? - counts_from);
+            indices.push(self.sum()?.integer().map_err(|why| token.refused(why))? - counts_from);
             let _ = self.takes(")") || self.takes("]");
         }
         let operator = self.take();
@@ -116,29 +120,36 @@ impl<'a> Reader<'a> {
         let right = self.sum()?;
         if indices.is_empty() {
             let left = if operator.is("=") { return Ok(right) } else { self.value_of(name)? };
-            return self.operated(&left, operator, &right);
+            return self.binary_operation(&left, operator, &right);
         }
-        let mut whole = self.value_of(name)?;
-        // Only Python counts back from the end.
+        let mut matrix = self.value_of(name)?;
+        // Only Python counts negative indices back from the end.
         let wrapped = |index: isize, side: usize| {
             (if index < 0 && counts_from == 0 { index + side as isize } else { index }) as usize
         };
-        let (rows, columns) = whole.cells.dim();
+        let (rows, columns) = matrix.cells.dim();
         let place = match indices[..] {
             [row, column] => Some([wrapped(row, rows), wrapped(column, columns)]),
-            [column] if rows == 1 && (whole.dimensions == 1 || counts_from == 1) => Some([0, wrapped(column, columns)]),
+            [column] if rows == 1 && (matrix.dimensions == 1 || counts_from == 1) => {
+                Some([0, wrapped(column, columns)])
+            }
             _ => None,
         };
-        let place = place.filter(|place| whole.cells.get(*place).is_some() && right.is_single());
-        let place = place
-            .ok_or_else(|| name.refused("can be given only one number at a time, at a row and a column that it has"))?;
-        let new =
-            if operator.is("=") { right } else { self.operated(&Value::scalar(whole.cells[place]), operator, &right)? };
-        whole.cells[place] = new.cells[[0, 0]];
-        Ok(whole)
+        let place = place.filter(|place| matrix.cells.get(*place).is_some() && right.is_single());
+        let place = place.ok_or_else(|| {
+            name.refused("can be assigned only one number at a time, at a row and a column that exist")
+        })?;
+        let new = if operator.is("=") {
+            right
+        } else {
+            self.binary_operation(&Value::scalar(matrix.cells[place]), operator, &right)?
+        };
+        matrix.cells[place] = new.cells[[0, 0]];
+        Ok(matrix)
     }
 
-    /// Such as `static const float k[3][3] = ...`: the words of a type, a name, and the sides that it promises.
+    /// Reads a declaration such as `static const float k[3][3] = ...`: the type's words, the name, the declared sizes
+    /// and the value.
     fn declaration(&mut self) -> Result<(Token<'a>, Value)> {
         let mut name = self.peek();
         let mut sides = Vec::new();
@@ -146,7 +157,7 @@ impl<'a> Reader<'a> {
             let token = self.take();
             if token.is("[") {
                 let side = if self.peek().is("]") { None } else { Some(self.sum()?) };
-                sides.push(side.map(|side| side.whole().map_err(|why| token.refused(why))).transpose()?);
+                sides.push(side.map(|side| side.integer().map_err(|why| token.refused(why))).transpose()?);
                 self.expect("]")?;
             } else if token.kind == Kind::Word {
                 name = token;
@@ -155,7 +166,7 @@ impl<'a> Reader<'a> {
             }
         }
         self.skip_line_ends();
-        // Java's and C#'s `new float[] {...}`.
+        // Skip the `new float[]` that Java and C# put before an initialiser.
         if self.peek().text == "new" {
             self.at += 2;
             while self.takes("[") || self.takes("]") {}
@@ -169,16 +180,17 @@ impl<'a> Reader<'a> {
         self.tokens[self.at + 1..].iter().find(|token| token.kind != Kind::LineEnd).is_some_and(|token| token.is("{"))
     }
 
+    /// Checks a value against its declared sizes, and reshapes a flat initialiser to them.
     fn as_declared(&mut self, name: Token, value: Value, sides: &[Option<isize>], is_flat: bool) -> Result<Value> {
         let count = value.cells.len() as isize;
         let (rows, columns) = value.cells.dim();
-        let promised = match *sides {
+        let declared = match *sides {
             [] | [None] | [None, None] => None,
             [Some(total)] if total == count => None,
             [rows, Some(columns @ 1..)] => Some((rows.unwrap_or(count / columns) as usize, columns as usize)),
-            _ => return Err(name.refused(format!("is declared with another size than its {count} numbers"))),
+            _ => return Err(name.refused(format!("is declared with a size that does not match its {count} numbers"))),
         };
-        let Some(shape) = promised else {
+        let Some(shape) = declared else {
             if is_flat && rows == 1 && columns >= 9 && columns.isqrt().pow(2) == columns {
                 self.note(Self::LINES_AS_ONE_ROW);
             }

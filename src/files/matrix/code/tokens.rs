@@ -1,4 +1,4 @@
-//! Cuts code into words, numbers and symbols.
+//! The tokeniser, which splits code into words, numbers and symbols.
 
 use std::fmt::Display;
 
@@ -6,9 +6,9 @@ use super::dialect::Dialect;
 use crate::engine::numeric::Complex;
 use crate::engine::{Error, Result, ensure, failure};
 
-/// Twice the numbers and commas of the largest kernel.
+/// The limit on tokens, which is twice the count of numbers and commas in the largest kernel.
 const MOST_TOKENS: usize = 1 << 23;
-/// The longer ones first.
+/// The symbols, with the longer ones first so that the longest match wins.
 const SYMBOLS: [&str; 32] = [
     ".*", "./", ".^", ".'", "**", "<<", "::", "+=", "-=", "*=", "/=", "+", "-", "*", "/", "^", "@", "'", "=", "(", ")",
     "[", "]", "{", "}", ",", ";", ":", ".", "<", ">", "×",
@@ -41,11 +41,12 @@ impl Token<'_> {
         symbols.iter().any(|symbol| self.is(symbol))
     }
 
-    /// How it changes the depth of brackets.
+    /// Returns the change in bracket depth: 1 for an opening bracket, −1 for a closing one, and otherwise 0.
     pub fn nesting(&self) -> isize {
         isize::from(self.is_any(&["(", "[", "{"])) - isize::from(self.is_any(&[")", "]", "}"]))
     }
 
+    /// Returns an error at this token. `why` continues a sentence whose subject is the token.
     pub fn refused(&self, why: impl Display) -> Error {
         match self.kind {
             Kind::End => {
@@ -57,7 +58,7 @@ impl Token<'_> {
     }
 
     pub fn unexpected(&self) -> Error {
-        self.refused("is not understood here; work it into the numbers, or delete it")
+        self.refused("is not understood here; apply it to the numbers yourself, or delete it")
     }
 }
 
@@ -70,7 +71,7 @@ struct Scanner<'a> {
     tokens: Vec<Token<'a>>,
 }
 
-/// `text` starts on the line of that number. The last token is the end.
+/// Splits `text` into tokens, numbering its lines from `line`. The last token is always [`Kind::End`].
 pub fn tokens(text: &str, line: usize, dialect: Dialect) -> Result<Vec<Token<'_>>> {
     let mut scanner = Scanner { rest: text, dialect, line, follows_space: true, open: Vec::new(), tokens: Vec::new() };
     while !scanner.rest.is_empty() {
@@ -95,12 +96,12 @@ fn length_of(text: &str, belongs: impl Fn(char) -> bool) -> usize {
     text.find(|c| !belongs(c)).unwrap_or(text.len())
 }
 
-/// With the suffixes of C's types, and of imaginary numbers.
+/// Parses a numeric literal, which may have a C type suffix or an imaginary one.
 fn number(text: &str) -> Option<Complex> {
     if let Some(digits) = text.strip_prefix("0x") {
         return Some((u64::from_str_radix(digits, 16).ok()? as f64).into());
     }
-    // It is octal in C, and elsewhere most likely follows a decimal comma.
+    // Refuse an integer with a leading zero. It is octal in C, and elsewhere it most likely follows a decimal comma.
     if text.len() > 1
         && text.starts_with('0')
         && text.bytes().all(|byte| byte.is_ascii_digit())
@@ -142,7 +143,7 @@ impl<'a> Scanner<'a> {
         self.tokens.last().is_none_or(|last| last.line < self.line)
     }
 
-    /// Passes over a space, a comment or a prompt, if one is next.
+    /// Skips any white space, comment or interpreter prompt that comes next, and returns whether it skipped anything.
     fn skip_filler(&mut self) -> Result<bool> {
         let rest = self.rest;
         let length = match rest.as_bytes()[0] {
@@ -161,7 +162,7 @@ impl<'a> Scanner<'a> {
         Ok(length > 0)
     }
 
-    /// The length of one that starts with `%` or `/`, and 0 for a division.
+    /// Returns the length of the comment that starts here with `%` or `/`, or 0 if the `/` is a division.
     fn comment(&self) -> Result<usize> {
         let closed_by = |end: &str| {
             let length = self.rest[2..].find(end).map(|at| at + 2 + end.len());
@@ -190,7 +191,8 @@ impl<'a> Scanner<'a> {
         }
     }
 
-    /// MATLAB goes on to the next line, and Python prompts for more. NumPy leaves out the middle of a large array.
+    /// Returns the length to skip at `...`, which is a line continuation in MATLAB and a prompt in Python. NumPy also
+    /// prints it for the omitted middle of a large array, which is an error.
     fn ellipsis(&self) -> Result<usize> {
         let line = self.rest_of_line();
         let after = line[3..].trim();
@@ -203,7 +205,7 @@ impl<'a> Scanner<'a> {
         Err(self.refused(3, "stands for numbers that were left out; print the whole array, or save it as .npy"))
     }
 
-    /// `#define NAME VALUE` is an assignment, and one with no value is a guard.
+    /// Reads `#define NAME VALUE` as an assignment. A `#define` with no value is an include guard, and is skipped.
     fn definition(&mut self) -> Result<bool> {
         self.take("#define".len());
         self.take(length_of(self.rest, |c| c == ' ' || c == '\t'));
@@ -221,7 +223,7 @@ impl<'a> Scanner<'a> {
         let bytes = self.rest.as_bytes();
         let belongs = |at: &usize| match bytes[*at] {
             b'+' | b'-' => b"eEdD".contains(&bytes[at - 1]) && !self.rest.starts_with("0x"),
-            // In MATLAB's 1./k, the point is the operator's.
+            // In MATLAB's `1./k`, the point belongs to the operator.
             b'.' if self.dialect == Dialect::Matlab && bytes.get(at + 1).is_some_and(|next| b"*/^'".contains(next)) => {
                 false
             }

@@ -1,4 +1,4 @@
-//! The numbers that an expression stands for, and arithmetic on them.
+//! The value of an expression, and arithmetic on values.
 
 use ndarray::{Array2, ArrayView2, Axis, Zip, concatenate, s};
 
@@ -6,30 +6,33 @@ use super::dialect::Dialect;
 use crate::engine::limits::KERNEL_SIDE;
 use crate::engine::numeric::Complex;
 
-/// The multiplications in one operation, which take a fraction of a second.
+/// The limit on multiplications in one operation. This many take a fraction of a second.
 const MOST_PRODUCTS: usize = 1 << 24;
 
-/// Why an operation has no result, as words that follow its name.
+/// An operation's result. The error is a phrase that follows the operation's name in the message.
 pub type Outcome<T = Value> = Result<T, String>;
 
+/// The kind of container, which decides what some operators mean.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Form {
-    /// Bare brackets, which Python repeats and joins where others multiply and add.
+    /// A list in bare brackets. Python repeats it with `*` and concatenates it with `+`, where other languages do
+    /// arithmetic.
     List,
     Array,
-    /// NumPy's matrix, whose `*` is MATLAB's.
+    /// NumPy's `matrix`, whose `*` is the matrix product, as in MATLAB.
     Matrix,
 }
 
+/// A scalar, a vector or a matrix, with 0, 1 or 2 `dimensions`.
 #[derive(Clone)]
 pub struct Value {
-    /// With one dimension it is a row.
+    /// The elements. A one-dimensional value is stored as a row.
     pub cells: Array2<Complex>,
     pub dimensions: usize,
     pub form: Form,
 }
 
-/// Refuses a result before memory is set aside for it.
+/// Checks that a result is neither empty nor too large, before its memory is allocated.
 pub fn checked_shape(rows: usize, columns: usize) -> Outcome<(usize, usize)> {
     match rows.checked_mul(columns) {
         Some(0) => Err("gives no numbers".into()),
@@ -45,9 +48,13 @@ pub fn check_products(numbers: usize, times: usize) -> Outcome<()> {
     Ok(())
 }
 
-/// Real numbers divide as reals, so that 1/9 is the nearest double.
-fn quotient(above: Complex, below: Complex) -> Complex {
-    if below.im == 0.0 { Complex::new(above.re / below.re, above.im / below.re) } else { above / below }
+/// Divides two numbers. A real divisor uses real division, so that 1/9 gives the nearest double.
+fn quotient(numerator: Complex, denominator: Complex) -> Complex {
+    if denominator.im == 0.0 {
+        Complex::new(numerator.re / denominator.re, numerator.im / denominator.re)
+    } else {
+        numerator / denominator
+    }
 }
 
 pub fn power(base: Complex, exponent: Complex) -> Complex {
@@ -68,6 +75,7 @@ impl Value {
         Self::new(ndarray::Array1::from(values).insert_axis(Axis(0)), 1)
     }
 
+    /// Returns a value with the same dimensions and new elements. A bare list becomes an array.
     pub fn with(&self, cells: Array2<Complex>) -> Self {
         let form = if self.form == Form::List { Form::Array } else { self.form };
         Self { cells, dimensions: self.dimensions, form }
@@ -85,19 +93,20 @@ impl Value {
         format!("{}×{}", self.cells.nrows(), self.cells.ncols())
     }
 
-    /// Row after row.
+    /// Returns the elements in row-major order.
     pub fn flat(&self) -> Vec<Complex> {
         self.cells.iter().copied().collect()
     }
 
-    pub fn wholes(&self) -> Outcome<Vec<isize>> {
-        let whole = |value: &Complex| (value.im == 0.0 && value.re.fract() == 0.0).then_some(value.re as i32 as isize);
-        self.cells.iter().map(whole).collect::<Option<_>>().ok_or_else(|| "needs whole numbers".into())
+    pub fn integers(&self) -> Outcome<Vec<isize>> {
+        let integer =
+            |value: &Complex| (value.im == 0.0 && value.re.fract() == 0.0).then_some(value.re as i32 as isize);
+        self.cells.iter().map(integer).collect::<Option<_>>().ok_or_else(|| "needs whole numbers".into())
     }
 
-    pub fn whole(&self) -> Outcome<isize> {
-        match self.wholes()?[..] {
-            [whole] => Ok(whole),
+    pub fn integer(&self) -> Outcome<isize> {
+        match self.integers()?[..] {
+            [integer] => Ok(integer),
             _ => Err("needs one number, and has several".into()),
         }
     }
@@ -114,8 +123,8 @@ impl Value {
         format!("cannot combine {} numbers with {}", self.size(), other.size())
     }
 
-    /// Number by number. A single row or column is repeated to fit, as in both NumPy and MATLAB.
-    pub fn zipped(&self, other: &Self, combine: fn(Complex, Complex) -> Complex) -> Outcome {
+    /// Combines two values element by element. A single row or column is broadcast, as in both NumPy and MATLAB.
+    pub fn elementwise(&self, other: &Self, combine: fn(Complex, Complex) -> Complex) -> Outcome {
         let rows = self.cells.nrows().max(other.cells.nrows());
         let columns = self.cells.ncols().max(other.cells.ncols());
         let shape = if self.is_single() || other.is_single() { (rows, columns) } else { checked_shape(rows, columns)? };
@@ -135,7 +144,7 @@ impl Value {
         Ok(Self { dimensions: 2, ..self.with(self.cells.dot(&other.cells)) })
     }
 
-    /// NumPy's product, in which a value of one dimension is a row on the left and a column on the right.
+    /// Returns NumPy's `dot` product, in which a one-dimensional value is a row on the left and a column on the right.
     pub fn dot(&self, other: &Self) -> Outcome {
         let product = self.product(&if other.dimensions == 1 { other.transposed() } else { other.clone() })?;
         Ok(match self.dimensions + other.dimensions {
@@ -172,9 +181,10 @@ impl Value {
         Ok(Self { cells, ..*self })
     }
 
-    /// What Python does with bare lists, or `None` where it would do nothing else than the others.
+    /// Applies Python's repetition or concatenation of bare lists. Returns `None` if the operator has its usual
+    /// arithmetic meaning.
     pub fn as_lists(&self, operator: &str, other: &Self) -> Option<Outcome> {
-        let times = |count: &Self| usize::try_from(count.whole().ok().filter(|_| count.dimensions == 0)?).ok();
+        let times = |count: &Self| usize::try_from(count.integer().ok().filter(|_| count.dimensions == 0)?).ok();
         match (self.form, operator, other.form) {
             (Form::List, "+", Form::List) if self.dimensions == other.dimensions => {
                 let joined = Self::joined(&[self.clone(), other.clone()], 2 - self.dimensions);
@@ -186,27 +196,27 @@ impl Value {
         }
     }
 
-    pub fn operated(&self, operator: &str, other: &Self, dialect: Dialect) -> Outcome {
+    pub fn binary_operation(&self, operator: &str, other: &Self, dialect: Dialect) -> Outcome {
         let are_matrices = dialect == Dialect::Matlab || self.form == Form::Matrix || other.form == Form::Matrix;
         let are_both_many = !self.is_single() && !other.is_single();
         match operator {
-            "+" => self.zipped(other, |a, b| a + b),
-            "-" => self.zipped(other, |a, b| a - b),
+            "+" => self.elementwise(other, |a, b| a + b),
+            "-" => self.elementwise(other, |a, b| a - b),
             "*" if are_both_many && self.form == Form::List && other.form == Form::List && self.dimensions == 2 => {
-                Err("could be either product; write @ for that of matrices, or .* for that of their numbers".into())
+                Err("is ambiguous here; write @ for the matrix product, or .* for the element-wise product".into())
             }
             "*" | "×" if are_both_many && are_matrices => self.product(other),
-            "*" | "×" | ".*" => self.zipped(other, |a, b| a * b),
+            "*" | "×" | ".*" => self.elementwise(other, |a, b| a * b),
             "@" => self.dot(other),
             "/" if dialect == Dialect::Matlab && !other.is_single() => {
-                Err("divides by a matrix; write ./ to divide number by number, or sum(k(:)) for a total".into())
+                Err("divides by a matrix; write ./ to divide element by element, or sum(k(:)) for a total".into())
             }
-            "/" | "./" => self.zipped(other, quotient),
-            "^" if dialect != Dialect::Matlab => Err("is no power in this language; write **".into()),
+            "/" | "./" => self.elementwise(other, quotient),
+            "^" if dialect != Dialect::Matlab => Err("is not the power operator in this language; write **".into()),
             "^" | "**" if are_matrices && !(self.is_single() && other.is_single()) => {
-                Err("is a power of matrices; write .^ for that of each number".into())
+                Err("is a power of matrices; write .^ for the power of each element".into())
             }
-            _ => self.zipped(other, power),
+            _ => self.elementwise(other, power),
         }
     }
 }

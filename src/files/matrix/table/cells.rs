@@ -1,13 +1,13 @@
-//! What one cell of a table says.
+//! Parses one cell of a table.
 
 use std::borrow::Cow;
 
 use crate::files::text::number;
 
-/// How spreadsheets, R, pandas, NumPy and databases write a missing value.
+/// The ways in which spreadsheets, R, pandas, NumPy and databases write a missing value.
 const HOLES: [&str; 9] = ["", "NA", "N/A", "#N/A", "<NA>", "NaN", "NULL", "None", "--"];
 
-/// The mark before a number's decimals. The other of the two may part its thousands.
+/// The decimal separator. The other of the two marks may separate thousands.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Decimals {
     Point,
@@ -15,7 +15,7 @@ pub enum Decimals {
 }
 
 impl Decimals {
-    /// A hole is NaN.
+    /// Parses a number, a percentage or a fraction. A hole gives NaN, and anything else `None`.
     pub fn read(self, cell: &str) -> Option<f64> {
         if is_hole(cell) {
             return Some(f64::NAN);
@@ -43,7 +43,7 @@ impl Decimals {
     }
 }
 
-/// Such as 12,345,678.
+/// Returns whether the digits are grouped in thousands, as in 12,345,678.
 fn is_grouped(whole: &str, separator: char) -> bool {
     let is_digits = |group: &str| group.bytes().all(|byte| byte.is_ascii_digit());
     let mut groups = whole.trim_start_matches(['-', '+']).split(separator);
@@ -56,12 +56,13 @@ pub fn is_hole(cell: &str) -> bool {
     HOLES.iter().any(|hole| hole.eq_ignore_ascii_case(cell))
 }
 
-/// With either kind of decimals.
+/// Parses a cell with either decimal separator.
 pub fn value(cell: &str) -> Option<f64> {
     Decimals::Point.read(cell).or_else(|| Decimals::Comma.read(cell))
 }
 
-/// Such as #DIV/0!. It stands where a number should, so it is neither a name nor a comment.
+/// Returns whether the text starts with an error such as `#DIV/0!`. That takes the place of a number, so it is neither
+/// a label nor a comment.
 pub fn starts_with_spreadsheet_error(text: &str) -> bool {
     let errors = ["#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NUM!", "#NULL!", "#SPILL!", "#CALC!", "#NAME?"];
     errors.iter().any(|error| text.starts_with(error))

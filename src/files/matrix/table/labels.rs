@@ -1,19 +1,20 @@
-//! Tells a table's headings and its index column from its data.
+//! Distinguishes a table's headings and its index column from its data.
 
 use super::cells::{Cells, is_hole, is_word, value};
 use super::lines::{Delimiter, Line};
 use crate::files::matrix::parsed::title_note;
 
-/// What people and programs call a column that only numbers the rows.
+/// The usual headings of a column that only numbers the rows.
 const INDEX_NAMES: [&str; 8] = ["", "unnamed: 0", "index", "idx", "id", "row", "#", "no"];
 
+/// The parts of a table that are not data.
 pub struct Labels {
-    /// The first line of data.
+    /// The index of the first line of data.
     pub start: usize,
     pub has_index: bool,
-    /// The heading ends in a separator as the rows do, so no column follows it.
+    /// Whether the heading ends in a separator as the rows do, in which case that separator adds no column.
     pub ends_in_separator: bool,
-    /// MATLAB prints a common factor above a matrix.
+    /// The common factor that MATLAB prints above a matrix, or 1.
     pub factor: f64,
     pub notes: Vec<String>,
 }
@@ -22,15 +23,17 @@ fn numbers<'a>(cells: impl IntoIterator<Item = &'a std::borrow::Cow<'a, str>>) -
     cells.into_iter().map(|cell| value(cell).filter(|value| value.is_finite())).collect()
 }
 
-fn is_even(values: &[f64]) -> bool {
+fn is_evenly_spaced(values: &[f64]) -> bool {
     let [first, second, ..] = *values else { return false };
-    let step = second - first;
-    // Coordinates are often printed with few digits.
-    step != 0.0 && values.windows(2).all(|pair| ((pair[1] - pair[0]) / step - 1.0).abs() < 0.02)
+    let spacing = second - first;
+    // Coordinates are often printed with few digits, so the spacing may vary by this fraction. It is an empirical
+    // choice.
+    const TOLERANCE: f64 = 0.02;
+    spacing != 0.0 && values.windows(2).all(|pair| ((pair[1] - pair[0]) / spacing - 1.0).abs() < TOLERANCE)
 }
 
-/// 0, 1, 2 and so on, or the same from 1.
-fn counts(values: &[f64]) -> bool {
+/// Returns whether the values are consecutive integers that start at 0 or 1.
+fn is_consecutive(values: &[f64]) -> bool {
     matches!(values.first(), Some(0.0 | 1.0)) && values.windows(2).all(|pair| pair[1] == pair[0] + 1.0)
 }
 
@@ -41,7 +44,7 @@ fn common_factor(line: &str) -> Option<f64> {
 struct Table<'a> {
     lines: &'a [Line<'a>],
     delimiter: Delimiter,
-    /// It shows what a row of data looks like.
+    /// The last non-empty row, which shows what a row of data looks like.
     last: Cells<'a>,
 }
 
@@ -72,7 +75,7 @@ impl<'a> Table<'a> {
         self.cells(line).iter().all(|cell| cell.is_empty())
     }
 
-    /// The last line with words, before any with numbers.
+    /// Returns the index of the last heading line before the numbers start.
     fn last_heading(&self) -> Option<usize> {
         let filled = (0..self.lines.len()).filter(|line| !self.is_empty(*line));
         let is_heading =
@@ -80,23 +83,27 @@ impl<'a> Table<'a> {
         filled.take_while(is_heading).last()
     }
 
-    /// Whether the line at `top` holds the numbers or the coordinates of the columns, and whether that is in doubt.
+    /// Returns whether the line at `top` gives the columns' numbers or coordinates. If it is read as data but might be
+    /// labels, a note is added.
     fn has_numbered_columns(&self, top: usize, notes: &mut Vec<String>) -> bool {
         let cells = self.cells(top);
         let Some(second) = self.rows_from(top + 1).next() else { return false };
         let column = self.first_column(top + 1);
         let down = numbers(&column).unwrap_or_default();
-        let has_index = counts(&down) || column.iter().all(|cell| is_word(cell));
+        let has_index = is_consecutive(&down) || column.iter().all(|cell| is_word(cell));
         let has_corner = cells.len() > 1 && (cells[0].is_empty() || is_word(&cells[0]) && !is_word(&second[0]));
         let Some(across) = numbers(&cells[has_corner.into()..]) else { return false };
         if has_corner {
-            // In data with a hole at its corner, the first column is like the others.
-            let is_ramp = numbers(&second).is_some_and(|row| is_even(&row) && row.len() > 2);
-            let are_numbered = counts(&across) && (has_index || across[0] == 0.0 && across.len() > 2 && !is_ramp);
-            // Any two numbers are evenly spaced.
-            let are_even = is_even(&across) && (has_index || is_even(&down)) && across.len().max(down.len()) > 2;
+            // Evenly spaced values may be data, such as a ramp with a hole at its corner. The first column then
+            // continues the pattern of the others.
+            let is_ramp = numbers(&second).is_some_and(|row| is_evenly_spaced(&row) && row.len() > 2);
+            let are_numbered =
+                is_consecutive(&across) && (has_index || across[0] == 0.0 && across.len() > 2 && !is_ramp);
+            // Any two numbers are evenly spaced, so at least three are needed.
+            let are_even =
+                is_evenly_spaced(&across) && (has_index || is_evenly_spaced(&down)) && across.len().max(down.len()) > 2;
             let are_labels = are_numbered || are_even && !is_ramp;
-            if !are_labels && across.len() > 2 && is_even(&across) && cells[0].is_empty() {
+            if !are_labels && across.len() > 2 && is_evenly_spaced(&across) && cells[0].is_empty() {
                 notes.push(
                     "its empty first cell was taken for a hole; if the first row and column are labels, delete them"
                         .into(),
@@ -104,7 +111,7 @@ impl<'a> Table<'a> {
             }
             return are_labels;
         }
-        if !counts(&across) || across.len() < 2 {
+        if !is_consecutive(&across) || across.len() < 2 {
             return false;
         }
         if cells.len() + 1 == second.len() {
@@ -120,6 +127,7 @@ impl<'a> Table<'a> {
         across[0] == 0.0 && differs
     }
 
+    /// Returns whether the first column labels the rows.
     fn has_index(&self, heading: Option<usize>, start: usize, notes: &mut Vec<String>) -> bool {
         let column = self.first_column(start);
         if self.last.len() < 2 || column.is_empty() {
@@ -130,9 +138,9 @@ impl<'a> Table<'a> {
         }
         let Some(heading) = heading else { return false };
         let names = self.cells(heading);
-        let is_counting = numbers(&column).is_some_and(|values| counts(&values));
+        let is_counting = numbers(&column).is_some_and(|values| is_consecutive(&values));
         if names.len() + 1 == self.last.len() {
-            // Words with only spaces between them may as well be a title.
+            // Words that are separated only by spaces could equally be a title.
             let may_be_title = self.delimiter == Delimiter::Spaces && numbers(&names).is_none() || names.len() == 1;
             return is_counting && (!may_be_title || self.lines[heading].text.starts_with('"'));
         }
@@ -141,7 +149,7 @@ impl<'a> Table<'a> {
         }
         let is_corner = is_word(&names[0]) && numbers(&names[1..]).is_some();
         let is_index = is_corner || INDEX_NAMES.contains(&names[0].to_lowercase().as_str());
-        if !is_index && column.len() > 2 && numbers(&column).is_some_and(|values| is_even(&values)) {
+        if !is_index && column.len() > 2 && numbers(&column).is_some_and(|values| is_evenly_spaced(&values)) {
             notes.push(format!("the column `{:.24}` was taken for data; if it labels the rows, delete it", names[0]));
         }
         is_index
@@ -149,7 +157,7 @@ impl<'a> Table<'a> {
 }
 
 impl Labels {
-    /// `lines` end with one that is not blank.
+    /// Finds the labels in `lines`, the last of which must not be blank.
     pub fn of(lines: &[Line], delimiter: Delimiter) -> Self {
         let filled = lines.iter().rev().map(|line| delimiter.split(line.text));
         let last = filled.into_iter().find(|cells| cells.iter().any(|cell| !cell.is_empty())).unwrap_or_default();
@@ -159,7 +167,7 @@ impl Labels {
         let mut start = heading.map_or(0, |line| line + 1);
         let names = heading.map(|line| table.cells(line)).unwrap_or_default();
         let names_columns = names.iter().filter(|name| !name.is_empty()).count() + 1 >= table.last.len().max(3);
-        // Under the columns' names an empty row is data. Under a title it is only a gap.
+        // An empty row below the columns' names is data, but one below a title is only a gap.
         while start < lines.len()
             && (lines[start].is_blank() || heading.is_some() && !names_columns && table.is_empty(start))
         {

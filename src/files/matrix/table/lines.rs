@@ -1,4 +1,4 @@
-//! A table's lines, and how they part into cells.
+//! Splits a table into lines, and its lines into cells.
 
 use std::borrow::Cow;
 
@@ -6,7 +6,7 @@ use super::cells::{Cells, is_word, starts_with_spreadsheet_error};
 
 #[derive(Clone, Copy)]
 pub struct Line<'a> {
-    /// From 1.
+    /// The line's number in the text, counted from 1.
     pub number: usize,
     pub text: &'a str,
 }
@@ -17,7 +17,7 @@ impl Line<'_> {
     }
 }
 
-/// Where a comment starts. A percent sign after a number starts none.
+/// Returns where a comment starts in a line. A percent sign after a number does not start one.
 fn comment(line: &str) -> Option<usize> {
     line.match_indices(['#', '%', '/']).map(|(at, _)| at).find(|at| {
         let (before, after) = line.split_at(*at);
@@ -32,13 +32,13 @@ fn comment(line: &str) -> Option<usize> {
     })
 }
 
-/// Such as the one under a Markdown table's heading.
+/// Returns whether a line is a horizontal rule, such as the one under a Markdown table's heading.
 fn is_rule(line: &str) -> bool {
     let is_drawn = line.contains("---") || line.contains("===") || line.contains("|-") || line.contains(":-");
     is_drawn && line.chars().all(|c| "-=+|: ".contains(c))
 }
 
-/// Without comments and rules. Blank lines stay, and so do tabs, since either may stand for an empty cell.
+/// Returns the lines without comments and rules. Blank lines and tabs are kept, since either may mark an empty cell.
 pub fn lines(text: &str) -> Vec<Line<'_>> {
     let mut lines = Vec::new();
     for (index, line) in text.lines().enumerate() {
@@ -47,7 +47,7 @@ pub fn lines(text: &str) -> Vec<Line<'_>> {
             lines.push(Line { number: index + 1, text: kept.trim_matches(' ') });
         }
     }
-    // MATLAB ends its rows with semicolons, also on one line.
+    // MATLAB ends its rows with semicolons, and may put several rows on one line.
     let filled: Vec<Line> = lines.iter().copied().filter(|line| !line.text.trim().is_empty()).collect();
     let is_row =
         |part: &str| part.split_whitespace().count() > 1 && is_word(part.trim()) || part.matches(',').count() > 1;
@@ -62,7 +62,7 @@ pub fn lines(text: &str) -> Vec<Line<'_>> {
     }
 }
 
-/// Whether most of a line is numbers, however they are parted.
+/// Returns whether most of a line's items are numbers, whatever separates them.
 pub fn is_mostly_numbers(line: &str) -> bool {
     let parts = || line.split(|c: char| c.is_whitespace() || ",;|\"".contains(c)).filter(|part| !part.is_empty());
     2 * parts().filter(|part| is_word(part)).count() < parts().count()

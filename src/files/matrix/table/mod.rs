@@ -1,4 +1,4 @@
-//! Tables: a row of numbers on each line, as spreadsheets, R, pandas and NumPy write them.
+//! Reads tables with one row of numbers per line, as spreadsheets, R, pandas and NumPy write them.
 
 mod cells;
 mod labels;
@@ -13,12 +13,13 @@ use ndarray::Array2;
 use super::parsed::Parsed;
 use crate::engine::{Error, Result, ensure, failure};
 
-/// A digit on a line of its own becomes a line, a cell and a number.
+/// The most bytes of memory that parsing needs per byte of text. In the worst case, a digit on a line of its own
+/// becomes a line, a cell and a number.
 pub const GROWTH: u64 = 40;
 pub const EMPTY_LAST_ROW: &str = "its last row has no data, and stays as holes";
 pub const EMPTY_LAST_COLUMN: &str = "every line ends with a separator, so the last column has no data";
 
-/// The lines of data, and which of their cells are data.
+/// The lines of data, and the range of their columns that is data.
 struct Body<'a> {
     lines: Vec<Line<'a>>,
     delimiter: Delimiter,
@@ -37,7 +38,7 @@ pub fn parse(text: &str) -> Result<Parsed> {
     let Labels { start, has_index, ends_in_separator, factor, mut notes } = Labels::of(&lines, delimiter);
     lines.drain(..start);
     let width = width(&lines, delimiter, ends_in_separator, &mut notes)?;
-    drop_gaps(&mut lines, width, &mut notes);
+    drop_blank_lines(&mut lines, width, &mut notes);
     let body = Body { lines, delimiter, columns: has_index.into()..width };
     body.check_commas()?;
     let real = body.values(&mut notes)?;
@@ -51,7 +52,8 @@ pub fn parse(text: &str) -> Result<Parsed> {
     Ok(Parsed { real: real * factor, notes, ..Parsed::default() })
 }
 
-/// A separator at the end of only some lines adds no column.
+/// Returns the number of columns, and checks that all rows have it. A separator at the end of only some lines adds no
+/// column.
 fn width(lines: &[Line], delimiter: Delimiter, ends_in_separator: bool, notes: &mut Vec<String>) -> Result<usize> {
     let rows = || lines.iter().filter(|line| !line.is_blank()).map(|line| (line, delimiter.split(line.text)));
     let shortest = rows().map(|(line, cells)| (cells.len(), line.number)).min();
@@ -59,7 +61,7 @@ fn width(lines: &[Line], delimiter: Delimiter, ends_in_separator: bool, notes: &
     let mut last_is_empty = width > 1;
     for (line, cells) in rows() {
         if cells[width..].iter().any(|cell| !cell.is_empty()) {
-            // A word among the numbers is the likelier cause.
+            // If there is a word among the numbers, report that instead, as the more likely cause.
             let word = rows().find_map(|(line, cells)| {
                 let column = cells.iter().skip(1).position(|cell| cells::is_word(cell))? + 1;
                 Some(not_a_number(line, column, &cells[column]))
@@ -81,8 +83,8 @@ fn width(lines: &[Line], delimiter: Delimiter, ends_in_separator: bool, notes: &
     Ok(width - usize::from(last_is_empty && ends_in_separator))
 }
 
-/// In a single column a blank line is an empty cell, unless every line has one after it.
-fn drop_gaps(lines: &mut Vec<Line>, width: usize, notes: &mut Vec<String>) {
+/// Removes blank lines. In a single column they are kept as empty cells, unless the text is double-spaced.
+fn drop_blank_lines(lines: &mut Vec<Line>, width: usize, notes: &mut Vec<String>) {
     let is_double_spaced = lines.windows(2).all(|pair| pair[0].is_blank() || pair[1].is_blank());
     if width == 1 && !is_double_spaced {
         return;
@@ -94,15 +96,16 @@ fn drop_gaps(lines: &mut Vec<Line>, width: usize, notes: &mut Vec<String>) {
 }
 
 fn not_a_number(line: &Line, column: usize, cell: &str) -> Error {
-    let mend = match cells::value(cell) {
+    let advice = match cells::value(cell) {
         Some(_) => "like the others; use either decimal points or decimal commas",
-        None => "or a hole; mend it, or leave the cell empty",
+        None => "or a hole; correct it, or leave the cell empty",
     };
-    failure!(Malformed, "line {}, column {}: `{cell:.24}` is not a number {mend}", line.number, column + 1)
+    failure!(Malformed, "line {}, column {}: `{cell:.24}` is not a number {advice}", line.number, column + 1)
 }
 
 impl Body<'_> {
-    /// 0,5 over 0,25 may be two columns of whole numbers, or one column of decimals.
+    /// Rejects a table such as `0,5` above `0,25`, which could be two columns of integers or one column with decimal
+    /// commas.
     fn check_commas(&self) -> Result<()> {
         let is_digits = |text: &str| !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit());
         let pairs = || self.lines.iter().map(|line| line.text.split_once(','));
@@ -114,12 +117,13 @@ impl Body<'_> {
                 || !pairs().all(|pair| pair.is_some_and(is_pair))
                 || !pairs().flatten().any(looks_decimal),
             Malformed,
-            "the commas could part two columns or be decimal commas; use decimal points, or semicolons between columns"
+            "the commas could separate two columns or be decimal commas; use decimal points, or semicolons between \
+             columns"
         );
         Ok(())
     }
 
-    /// On failure, also how many cells were read before it.
+    /// Reads every cell with one decimal separator. An error comes with the number of cells that were read before it.
     fn read(&self, decimals: Decimals) -> Result<Array2<f64>, (usize, Error)> {
         let mut values = Vec::with_capacity(self.lines.len() * self.columns.len());
         for line in &self.lines {
@@ -141,7 +145,7 @@ impl Body<'_> {
         })
     }
 
-    /// With the one kind of decimals that fits every cell.
+    /// Reads the table with the decimal separator that fits every cell.
     fn values(&self, notes: &mut Vec<String>) -> Result<Array2<f64>> {
         let has_semicolons = self.delimiter == Delimiter::Mark(b';');
         let with_comma = self.find_cell(',');
@@ -154,7 +158,7 @@ impl Body<'_> {
                 ensure!(
                     has_semicolons,
                     Malformed,
-                    "line {line}: `{cell}` is ambiguous, since its comma may part thousands or decimals; save the \
+                    "line {line}: `{cell}` is ambiguous, since its comma may mark thousands or decimals; save the \
                      table with no thousands separators, and with decimal points"
                 );
                 notes.push(format!("the comma in `{cell}` was taken for a decimal comma, and not for thousands"));

@@ -1,24 +1,27 @@
-//! Medians of bytes in constant time (Perreault and Hébert, 2007). Each column keeps a histogram of its rows in the
-//! window, in two tiers of 16 bins. The window's own follows by adding one column's and taking one away. Here the bins
-//! hold running totals, so that a few comparisons find a rank.
+//! Medians of bytes in constant time per pixel (Perreault and Hébert, 2007).
+//!
+//! Each column keeps a histogram of its samples within the window's rows, in a coarse and a fine tier of 16 bins each.
+//! The window's histogram is updated by adding one column's and subtracting another's. The histograms here are
+//! cumulative, so that a few comparisons find a rank.
 
 use ndarray::{ArrayView2, ArrayViewMut2, Axis, s};
 use pulp::{Arch, Simd, WithSimd};
 
 const BINS: usize = 16;
-/// Outputs across at a time, whose columns' histograms stay in the second cache.
+/// The number of output columns that are processed together, so that their histograms stay in the L2 cache.
 const STRIPE: usize = 512;
 
-/// Up to this width, adding all of a window's columns takes less time than the branches that would spare most of them.
-const SUMMED_AFRESH: usize = 24;
+/// Up to this window width, a fine histogram is summed from all its columns each time. That is faster than the branches
+/// of an incremental update.
+const WIDEST_RESUMMED: usize = 24;
 
-/// Four totals of 16 bits to a word. None ever overflows into the next.
+/// A cumulative histogram of 16 bins, packed as four 16-bit totals per word. No total ever overflows into the next.
 #[derive(Clone, Copy, Default)]
 #[repr(align(32))]
 struct Totals([u64; 4]);
 
-/// What one value in each bin adds.
-const ONE_IN: [Totals; BINS] = {
+/// For each bin, the cumulative histogram of a single value in that bin.
+const UNIT_HISTOGRAMS: [Totals; BINS] = {
     let mut all = [Totals([0; 4]); BINS];
     let mut cell = 0;
     while cell < BINS * BINS {
@@ -51,7 +54,8 @@ impl Totals {
         sum
     }
 
-    /// The bin that holds the value with `rank` others before it, and how many lie in the bins before.
+    /// Returns the bin that contains the value of this `rank`, counted from 0, and the number of values in the bins
+    /// before it.
     #[inline(always)]
     fn bin_of(&self, rank: u16) -> (usize, u16) {
         let total = |bin: usize| (self.0[bin / 4 % 4] >> (16 * (bin % 4))) as u16;
@@ -62,9 +66,10 @@ impl Totals {
     }
 }
 
+/// The histograms of every column in a stripe.
 struct Columns {
     coarse: Vec<Totals>,
-    /// For each coarse bin in turn, that of each column.
+    /// The fine histograms, indexed by coarse bin and then by column.
     fine: Vec<Totals>,
 }
 
@@ -76,11 +81,11 @@ impl Columns {
             let [high, low] = [usize::from(value >> 4), usize::from(value & 15)];
             let fine = &mut self.fine[high * count + x];
             if ADDS {
-                coarse.add(&ONE_IN[high]);
-                fine.add(&ONE_IN[low]);
+                coarse.add(&UNIT_HISTOGRAMS[high]);
+                fine.add(&UNIT_HISTOGRAMS[low]);
             } else {
-                coarse.subtract(&ONE_IN[high]);
-                fine.subtract(&ONE_IN[low]);
+                coarse.subtract(&UNIT_HISTOGRAMS[high]);
+                fine.subtract(&UNIT_HISTOGRAMS[low]);
             }
         }
     }
@@ -89,14 +94,15 @@ impl Columns {
     fn medians<T: From<u8>>(&self, width: usize, rank: u16, output: &mut [T]) {
         let count = self.coarse.len();
         let mut coarse = Totals::sum(&self.coarse[..width - 1]);
-        // Each fine tier is brought up to date only when the median lies in it. It holds the columns before its end.
+        // A fine histogram is updated only when the median lies in its coarse bin. Each is stored with the end of the
+        // range of columns that it covers.
         let mut fine = [(Totals::default(), 0); BINS];
         for (x, median) in output.iter_mut().enumerate() {
             coarse.add(&self.coarse[x + width - 1]);
             let (high, before) = coarse.bin_of(rank);
             let columns = &self.fine[high * count..][..count];
             let (totals, end) = &mut fine[high];
-            if width <= SUMMED_AFRESH || 2 * (x + width - *end) >= width {
+            if width <= WIDEST_RESUMMED || 2 * (x + width - *end) >= width {
                 *totals = Totals::sum(&columns[x..x + width]);
             } else {
                 for next in *end..x + width {
@@ -139,7 +145,7 @@ impl<T: From<u8>> WithSimd for Stripe<'_, '_, T> {
     }
 }
 
-/// The window holds under 65536 values.
+/// Writes the median of each window into `output`. The window must contain fewer than 65536 values.
 pub fn run<T: From<u8>>(plane: ArrayView2<u8>, size: [usize; 2], mut output: ArrayViewMut2<T>) {
     for (index, output) in output.axis_chunks_iter_mut(Axis(1), STRIPE).enumerate() {
         let plane = plane.slice(s![.., index * STRIPE..index * STRIPE + output.ncols() + size[0] - 1]);

@@ -1,5 +1,5 @@
-//! The median of each window, as `scipy.ndimage.median_filter` has it: of an even count, the upper of the middle two.
-//! Holes are left out of the count.
+//! The median filter, as in `scipy.ndimage.median_filter`: for an even count it takes the upper of the two middle
+//! values. Holes are left out of each window.
 
 mod histogram;
 mod networks;
@@ -21,9 +21,9 @@ use crate::engine::{Control, Result};
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 pub struct Median {
-    /// Of the window.
+    /// The size of the window.
     pub size: Pair,
-    /// Along the rows and then down the columns, which keeps corners.
+    /// Whether to take 1-D medians along the rows and then down the columns, which preserves corners.
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub separable: bool,
 }
@@ -68,7 +68,7 @@ impl Local for Median {
     fn run(&self, patch: Patch, _: &Control) -> Result<Vec<Array2<f64>>> {
         let [width, height] = self.size.0;
         let of_plane = |plane: &Array2<f64>| {
-            // An even window reaches less far forward.
+            // A window with an even side extends one sample less to the right or downward.
             let plane = plane.slice(s![..patch.size[1] + height - 1, ..patch.size[0] + width - 1]);
             let mut output = Array2::zeros((patch.size[1], patch.size[0]));
             select::find(plane, [width, height], self.separable, output.view_mut());

@@ -1,18 +1,21 @@
-//! Medians of any values. A tile's values are sorted once, and the window is then a set of their ranks, one bit each.
-//! It snakes over the tile, so that each move changes only one of its sides (Huang, Yang and Tang, 1979).
-//! NaN marks a hole, which is left out of its windows.
+//! Medians of values of any type. A tile's values are sorted once, and the window is then a bit set of their ranks. The
+//! window snakes over the tile, so that each move changes only one row or column of it (Huang, Yang and Tang, 1979).
+//! NaN marks a hole, which is left out of every window.
 
 use ndarray::{Array2, ArrayView2, ArrayViewMut2, Axis, s};
 
 use crate::engine::steps::operations::parts::windows::valid_counts;
 
-/// Outputs along a tile's side, unless the window's is longer.
+/// A tile's side in output pixels, unless the window's side is longer. The value is empirical: a larger tile sorts its
+/// margins less often, but has a longer bit set to search.
 const TILE: usize = 48;
 
+/// The set of ranks in the window, with one bit per rank.
 struct Window {
     words: Vec<u64>,
-    /// The word in which the last median lay, and how many ranks lie in those before it.
+    /// The index of the word that contained the last median.
     word: usize,
+    /// The number of set bits in the words before that one.
     before: usize,
 }
 
@@ -27,7 +30,7 @@ impl Window {
         self.before -= usize::from(rank as usize / 64 < self.word);
     }
 
-    /// The rank that has `place` others before it.
+    /// Returns the rank of the window's member that has `place` smaller members.
     fn at(&mut self, place: usize) -> usize {
         while self.before > place {
             self.word -= 1;
@@ -47,7 +50,7 @@ impl Window {
 
 fn of_tile<T: Copy + Into<f64>>(tile: ArrayView2<T>, [width, height]: [usize; 2], mut output: ArrayViewMut2<T>) {
     let mut sorted: Vec<(T, u32)> = tile.iter().copied().zip(0..).collect();
-    // Holes come last, whatever the sign of their NaN.
+    // Holes sort last, whatever the sign of their NaN.
     let key = |value: T| if value.into().is_nan() { f64::NAN } else { value.into() };
     sorted.sort_unstable_by(|a, b| key(a.0).total_cmp(&key(b.0)));
     let has_holes = sorted.last().is_some_and(|(value, _)| key(*value).is_nan());

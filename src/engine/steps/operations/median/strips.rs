@@ -1,17 +1,18 @@
-//! The fast path for a median of integers, which stay in their own type from the input to the output.
+//! The fast path for the median of integer samples, which keep their own type from the input to the output.
 
 use std::ops::Range;
 
 use ndarray::{Array1, Array2, ArrayView1, ArrayView2, ArrayViewMut2, s};
 
 use super::networks;
-use super::select::{self, Level};
+use super::select::{self, MedianSample};
 use crate::engine::apply::{Border, Borders};
 use crate::engine::steps::operations::parts::{RankStrip, RankStrips};
 
-/// A strip has at least so many rows, and the height of so many windows, so that its start costs little.
-const ROWS: usize = 32;
-const WINDOWS_A_STRIP: usize = 8;
+/// A strip has at least `LEAST_ROWS` rows, and is at least `WINDOWS_PER_STRIP` windows high, so that its margins and
+/// its set-up cost little.
+const LEAST_ROWS: usize = 32;
+const WINDOWS_PER_STRIP: usize = 8;
 
 #[derive(Clone, Copy)]
 pub struct MedianStrips {
@@ -23,7 +24,7 @@ pub struct MedianStrips {
 
 impl RankStrips for MedianStrips {
     fn strip_rows(&self) -> usize {
-        ROWS.max(WINDOWS_A_STRIP * self.window[1])
+        LEAST_ROWS.max(WINDOWS_PER_STRIP * self.window[1])
     }
 
     fn rows_for(&self, strip: &Range<usize>) -> Range<usize> {
@@ -31,11 +32,13 @@ impl RankStrips for MedianStrips {
     }
 
     fn workspace_bytes(&self) -> usize {
-        const FOR_TILES: usize = 1 << 20;
-        // A padded copy in 16 bits and one in 8, and between two passes another in 16.
-        let bytes_a_sample = if self.is_separable { 5 } else { 3 };
+        /// An allowance for the median algorithms' own tables.
+        const TABLE_BYTES: usize = 1 << 20;
+        // Each sample needs a padded 16-bit copy and an 8-bit copy. The separable form needs another 16-bit copy
+        // between its passes.
+        let bytes_per_sample = if self.is_separable { 5 } else { 3 };
         let samples = (self.size[0] + self.window[0]) * (self.strip_rows() + self.window[1]);
-        bytes_a_sample * samples + FOR_TILES
+        bytes_per_sample * samples + TABLE_BYTES
     }
 
     fn takes_interleaved_rgb(&self) -> bool {
@@ -56,13 +59,14 @@ impl RankStrips for MedianStrips {
 }
 
 impl MedianStrips {
-    /// Returns `None` for a border rule that makes new values.
+    /// Returns `None` for the `odd` border rule, which computes values that are not in the input.
     pub fn new(window: [usize; 2], is_separable: bool, size: [usize; 2], borders: Borders) -> Option<Self> {
         let strips = Self { window, is_separable, size, borders };
         (![borders.x, borders.y].contains(&Border::Odd)).then_some(strips)
     }
 
-    /// For each sample that the windows of `outputs` cover along an axis, the one that it repeats.
+    /// Returns the source index of each sample that the windows of `outputs` cover along an axis, under the border
+    /// rule. `None` means a zero.
     fn sources(&self, axis: usize, outputs: &Range<usize>) -> impl Iterator<Item = Option<usize>> {
         let border = [self.borders.x, self.borders.y][axis];
         let length = self.size[axis];
@@ -74,7 +78,7 @@ impl MedianStrips {
         !self.is_separable && networks::takes_square(self.window) && self.size[0] >= self.window[0]
     }
 
-    fn run<T: Level>(&self, work: RankStrip<T>) {
+    fn run<T: MedianSample>(&self, work: RankStrip<T>) {
         let RankStrip { input: rows, first_input_row: first, rows: ref strip, output, is_interleaved_rgb } = work;
         if is_interleaved_rgb {
             return self.by_networks::<T, 3>(rows, first, strip, output);
@@ -87,9 +91,9 @@ impl MedianStrips {
         self.by_a_copy(&lines, output);
     }
 
-    /// Runs on contiguous rows with this many colours side by side. A small window takes less time than a padded copy
-    /// would, so only the edges are copied.
-    fn by_networks<T: Level, const COLOURS: usize>(
+    /// Runs the sorting networks on contiguous rows of `COLOURS` interleaved colours. Padding the whole strip would
+    /// take longer than a small median does, so only the edges are copied.
+    fn by_networks<T: MedianSample, const COLOURS: usize>(
         &self,
         rows: ArrayView2<T>,
         first: usize,
@@ -97,12 +101,12 @@ impl MedianStrips {
         mut output: ArrayViewMut2<T>,
     ) {
         let width = self.size[0];
-        let reach = self.window[0] / 2;
+        let radius = self.window[0] / 2;
         let zeros = vec![T::default(); COLOURS * width];
         let line = |y: usize| rows.row(y - first).to_slice().expect("rows are contiguous");
         let lines: Vec<&[T]> = self.sources(1, strip).map(|y| y.map_or(&zeros[..], line)).collect();
-        networks::run::<T, COLOURS>(&lines, output.slice_mut(s![.., COLOURS * reach..COLOURS * (width - reach)]));
-        for edge in [0..reach, width - reach..width] {
+        networks::run::<T, COLOURS>(&lines, output.slice_mut(s![.., COLOURS * radius..COLOURS * (width - radius)]));
+        for edge in [0..radius, width - radius..width] {
             let samples = |x: Option<usize>| (0..COLOURS).map(move |colour| x.map(|x| COLOURS * x + colour));
             let sources: Vec<Option<usize>> = self.sources(0, &edge).flat_map(samples).collect();
             let mut padded = Vec::with_capacity(lines.len() * sources.len());
@@ -114,7 +118,8 @@ impl MedianStrips {
         }
     }
 
-    fn by_a_copy<T: Level>(&self, lines: &[ArrayView1<T>], output: ArrayViewMut2<T>) {
+    /// Pads the rows into a copy, and takes its medians with whichever algorithm suits it.
+    fn by_a_copy<T: MedianSample>(&self, lines: &[ArrayView1<T>], output: ArrayViewMut2<T>) {
         let width = self.size[0];
         let sources: Vec<Option<usize>> = self.sources(0, &(0..width)).collect();
         let left = self.window[0] / 2;

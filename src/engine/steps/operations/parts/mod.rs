@@ -1,4 +1,4 @@
-//! What the operations share.
+//! The traits that operations implement, and the building blocks that they have in common.
 
 pub mod agreement;
 pub mod brightness;

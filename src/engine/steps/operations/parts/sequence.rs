@@ -1,4 +1,4 @@
-//! What the operations on sequences share.
+//! The trait and the types for operations on sequences of frames.
 
 use std::sync::{Arc, OnceLock};
 
@@ -13,35 +13,35 @@ use crate::engine::motion::{Method, Motion, Pyramid};
 use crate::engine::raster::Raster;
 use crate::engine::{Control, Result};
 
-/// Which motion is followed from frame to frame.
+/// The kind of motion compensation between frames.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema, IntoStaticStr, VariantArray)]
 #[serde(rename_all = "kebab-case")]
 #[strum(serialize_all = "kebab-case")]
 pub enum Compensation {
-    /// Each pixel stays in its place.
+    /// Ignores motion, so each pixel stays in its place.
     None,
-    /// One shift for the whole frame.
+    /// Follows one shift for the whole frame.
     Global,
-    /// A vector for each pixel.
+    /// Follows a separate motion vector for each pixel.
     #[default]
     Local,
 }
 
-/// A frame as the encoder and the decoder each have it. They differ after channel errors.
+/// A decoded frame, as the encoder and the decoder each have it. The two differ after channel errors.
 pub struct Decoded {
-    /// `None` where the two are the same.
+    /// The encoder's copy, or `None` if it equals the decoder's.
     pub at_the_encoder: Option<Vec<Array2<f64>>>,
     pub at_the_decoder: Vec<Array2<f64>>,
     pub score: CodingScore,
 }
 
-/// A frame, with what has been worked out about it so far.
+/// An input frame, with cached results that are computed on first use.
 pub struct Frame {
-    /// In f64.
+    /// The frame's samples, in `f64`.
     pub raster: Raster,
     pyramid: OnceLock<Pyramid>,
-    /// The motion from this frame to the next, and that from the next back to this.
-    pub with_the_next: OnceLock<[Motion; 2]>,
+    /// The motion from this frame to the next, and from the next back to this one.
+    pub motion_to_next: OnceLock<[Motion; 2]>,
     pub decoded: OnceLock<Decoded>,
 }
 
@@ -56,7 +56,7 @@ impl Frame {
         Self {
             raster: raster.with_precision(true),
             pyramid: OnceLock::new(),
-            with_the_next: OnceLock::new(),
+            motion_to_next: OnceLock::new(),
             decoded: OnceLock::new(),
         }
     }
@@ -65,7 +65,7 @@ impl Frame {
         self.pyramid.get_or_init(|| Pyramid::of(&self.raster))
     }
 
-    /// The motion that takes `other` onto this frame. It is one shift, unless `compensation` is local.
+    /// Estimates the motion from `other` to this frame. It is a single shift unless `compensation` is `Local`.
     pub fn motion_from(&self, other: &Self, compensation: Compensation, control: &Control) -> Result<Motion> {
         match compensation {
             Compensation::Local => Motion::local(other.pyramid(), self.pyramid(), Method::default(), control),
@@ -74,7 +74,7 @@ impl Frame {
     }
 }
 
-/// The frames that an operation works on. There are at least two, and all have one size.
+/// The frames that an operation works on. There are at least two, and all have the same size.
 pub struct Sequence<'a> {
     pub count: usize,
     pub frame: &'a mut dyn FnMut(usize) -> Result<Arc<Frame>>,
@@ -85,17 +85,18 @@ pub struct Sequence<'a> {
     pub coding: Option<CodingScore>,
 }
 
-/// When an operation's frames lie, among those of its input.
+/// How an operation's output frames are timed, relative to its input frames.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Timing {
     Same,
-    /// There is one, in the middle.
+    /// There is a single output frame, at the middle of the sequence.
     Mean,
-    /// They are this many times as close.
+    /// The frame rate is multiplied by this factor.
     Closer(usize),
 }
 
 impl Timing {
+    /// Returns the number of output frames for this many input frames.
     pub fn count(self, frames: usize) -> usize {
         match self {
             Self::Same => frames,
@@ -105,19 +106,20 @@ impl Timing {
     }
 }
 
+/// An operation that computes each output frame from several input frames.
 pub trait AcrossFrames {
     fn timing(&self) -> Timing {
         Timing::Same
     }
 
-    /// The number of frames that it works on at a time.
+    /// Returns the number of input frames that the operation needs in memory at once.
     fn held(&self) -> usize;
 
-    /// How many frames before and after its own can matter to a result. `None` if any can.
+    /// Returns how many frames before and after an output frame can affect it, or `None` if any frame can.
     fn reach(&self) -> Option<usize> {
         None
     }
 
-    /// One frame of the result, in f64.
+    /// Computes one output frame, in `f64`.
     fn frame(&self, index: usize, sequence: &mut Sequence) -> Result<Raster>;
 }

@@ -1,4 +1,5 @@
-//! What an operation may know of its input before it runs. It is the same whether that is in memory or streamed.
+//! An operation's view of its input before it runs, from which it estimates its parameters. The view is the same
+//! whether the input is in memory or streamed.
 
 use std::fmt;
 use std::path::PathBuf;
@@ -19,35 +20,36 @@ use crate::engine::raster::levels::{OUTLIERS, is_near};
 use crate::engine::raster::{Raster, Tile};
 use crate::engine::{Result, ensure, limits, within};
 
+/// The context in which an operation prepares to run. It gives access to the input, and collects estimates and notices.
 pub struct Setting<'a> {
     /// The name of the step.
     pub step: &'static str,
     pub survey: Survey<'a>,
     pub colours: usize,
-    /// The input has an unsigned type, and no earlier step has moved its levels.
+    /// Whether the input has an unsigned type, and no earlier step has changed its levels.
     pub is_unsigned: bool,
     pub borders: Borders,
     pub tone: Tone,
     /// The designed filter.
     pub system: &'a Arc<System>,
-    /// What it has estimated for its own fields, and anything else that it has found.
+    /// The values that the operation has estimated for its own fields.
     pub estimates: Vec<Estimate>,
     pub notes: Vec<String>,
     pub warnings: Vec<String>,
     pub coding: Option<CodingScore>,
-    /// The files that the steps name.
+    /// The contents of the files that the steps name.
     pub files: &'a [(PathBuf, Map)],
 }
 
-/// A result of a step other than its pixels.
+/// A parameter that a step has estimated from the image.
 #[derive(Clone, Debug, PartialEq, Serialize)]
 pub struct Estimate {
     pub step: &'static str,
-    /// The step's field that would give this value instead.
+    /// The step's field with which the user could set this value instead.
     pub field: &'static str,
-    /// One for each colour, or one for the brightness.
+    /// One value for each colour, or a single value for the brightness.
     pub values: Vec<f64>,
-    /// What a note calls it.
+    /// The parameter's name in the note to the user.
     #[serde(skip)]
     name: &'static str,
 }
@@ -68,25 +70,26 @@ impl Setting<'_> {
         Brightness::of(self.survey.channels, self.colours)
     }
 
-    /// The value of white, if the input is a picture.
+    /// Returns the value of white, or `None` if the input is measurements and not a picture.
     pub fn white(&self) -> Option<f64> {
         self.survey.channels.white
     }
 
-    /// About a million pixels of each colour, from all over the input, with NaN where they hold no data.
+    /// Samples about a million pixels of each colour, from all over the input. Pixels with no data are NaN.
     pub fn sample(&mut self, tone: Tone) -> Result<Sample> {
         self.survey.sample(tone, self.colours, &|colours| colours)
     }
 
-    /// [`Self::sample`] of the planes of its brightness.
+    /// Samples the input's brightness, in the way that [`Self::sample`] samples its colours.
     pub fn sample_of_brightness(&mut self) -> Result<Sample> {
         let brightness = self.brightness();
         self.survey.sample(Tone::Stored, brightness.count(self.colours), &|colours| brightness.planes(&colours))
     }
 
-    /// The mean of the colours in one piece of it, of this side at most, with any holes filled.
-    pub fn fullest(&mut self, side: usize) -> Result<Array2<f64>> {
-        let mut colours = toned(&self.survey.fullest(side)?, self.tone)?;
+    /// Returns the mean of the colours in the input's most detailed part, which is at most `side` pixels square. Any
+    /// holes are filled.
+    pub fn most_detailed_part(&mut self, side: usize) -> Result<Array2<f64>> {
+        let mut colours = toned(&self.survey.most_detailed_part(side)?, self.tone)?;
         let mut mean = Array2::zeros(colours[0].dim());
         for colour in &mut colours {
             fill_holes(colour);
@@ -95,7 +98,7 @@ impl Setting<'_> {
         Ok(mean)
     }
 
-    /// Gives `take` the planes of its brightness, a strip at a time, with NaN where they hold no data.
+    /// Passes the input's brightness planes to `take`, one strip at a time. Pixels with no data are NaN.
     pub fn each_strip(&mut self, mut take: impl FnMut(Vec<Array2<f64>>) -> Result<()>) -> Result<()> {
         let brightness = self.brightness();
         self.survey.each_strip(0..self.survey.size[1], |_, strip| {
@@ -111,7 +114,7 @@ impl Setting<'_> {
         })
     }
 
-    /// Each colour's noise. It is white if its variance is `given`.
+    /// Returns each colour's noise: white noise of the `given` variance, or else an estimate from the image.
     pub fn noise(&mut self, given: Option<f64>) -> Result<Vec<Noise>> {
         if let Some(variance) = given {
             return Ok(vec![Noise::white(variance); self.colours]);
@@ -131,12 +134,14 @@ impl Setting<'_> {
         Ok(noises)
     }
 
-    /// Records the values that were estimated for one of the step's fields. `name` is what a note calls them.
+    /// Records the values that were estimated for one of the step's fields. `name` is what the note to the user calls
+    /// them.
     pub fn note_estimates(&mut self, field: &'static str, name: &'static str, values: &[f64]) {
         self.estimates.push(Estimate { step: self.step, field, values: values.to_vec(), name });
     }
 
-    /// From black to white in an 8-bit picture, and otherwise the range of all but the outliers of `values`.
+    /// Returns the range from black to white for a picture of up to 8 bits, and otherwise the range of `values` without
+    /// their outliers.
     pub fn range_of(&self, values: Values) -> Result<[f64; 2]> {
         if let Some(white) = self.white().filter(|white| (2.0..=255.0).contains(white)) {
             return Ok([0.0, white]);
@@ -146,26 +151,27 @@ impl Setting<'_> {
         values.at_ranks([outliers, count.saturating_sub(1 + outliers)])
     }
 
-    /// The whole input, for an operation that holds this many `copies` of it in f64.
+    /// Reads the whole input, after checking that this many `f64` copies of it fit in memory.
     pub fn whole(&mut self, copies: usize) -> Result<Raster> {
         let [width, height] = self.survey.size;
         self.check_room(copies * width * height * self.survey.count)?;
         (self.survey.read)(0..height)
     }
 
-    /// Checks that this many samples in f64 fit into the memory limit.
+    /// Checks that this many `f64` samples fit within the memory limit.
     pub fn check_room(&self, samples: usize) -> Result<()> {
         let bytes = samples.saturating_mul(size_of::<f64>());
         ensure!(
             bytes <= self.survey.scratch.bytes,
             OutOfMemory,
-            "it needs the whole raster in memory, which takes {} MiB; raise the limit",
+            "it needs the whole raster in memory, which takes {} MiB; raise the memory limit",
             bytes.div_ceil(1 << 20)
         );
         limits::check_memory(bytes as u64)
     }
 }
 
+/// Checks that the designed filter is real, and has a gain of about 1 at DC.
 pub fn check_low_pass(system: &System) -> Result<()> {
     let gain = system.dc_gain().re;
     ensure!(

@@ -1,4 +1,4 @@
-//! What an operation becomes once it has seen its input.
+//! The trait that every operation implements, and the stage that it becomes once it has seen its input.
 
 use std::ops::Range;
 
@@ -11,53 +11,55 @@ use crate::engine::filter::Kernel;
 use crate::engine::raster::{Channels, Ink, Raster, Rate};
 use crate::engine::{Control, Result};
 
-/// Makes each colour of the result from those of the input and of the filtered input, a pixel at a time.
+/// Computes the result's colours from the input's and the filtered input's, pixel by pixel.
 pub type Combine = Box<dyn Fn(Vec<Array2<f64>>, Vec<Array2<f64>>) -> Vec<Array2<f64>>>;
 
+/// An operation that is ready to run, with all its parameters estimated.
 pub enum Stage {
-    /// The designed filter, of whose output every so many samples are kept.
-    Filter {
-        every: [usize; 2],
-    },
+    /// Runs the designed filter, and keeps one sample in `every` along x and along y.
+    Filter { every: [usize; 2] },
+    /// Runs the designed filter, and combines its output with the input.
     WithFiltered(Combine),
-    /// A filter of its own.
+    /// Convolves with the operation's own kernel.
     Kernel(Kernel),
+    /// Runs a neighbourhood operation on patches with margins.
     Local(Box<dyn Local>),
-    /// The whole result.
+    /// The finished result, which the operation has already computed.
     Made(Raster),
-    /// The designed filter runs on this raster, and the function makes the result from its output.
+    /// Runs the designed filter on this raster, and passes the output to the function, which computes the result.
     FromFiltered(Raster, Finish),
 }
 
 pub type Finish = Box<dyn FnOnce(Raster, &Control) -> Result<Raster>>;
 
-/// What an operation's result is, where it is not its input on a regular grid.
+/// The shape of an operation's result, where resampling the input's grid does not describe it.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Reshape {
-    /// A row for each of this many angles, as wide as the input's shorter side.
+    /// A sinogram with one row for each of this many angles, as wide as the input's shorter side.
     Sinogram(usize),
-    /// A square as wide as the input.
+    /// A square image as wide as the input sinogram.
     FromSinogram,
-    /// Red, green and blue on the input's grid.
+    /// Red, green and blue planes on the input's grid.
     Colours,
 }
 
 impl Stage {
-    /// For an operation on sequences that is given only one frame, which it multiplies by `gain`.
+    /// Returns the stage for an operation on sequences that is given only one frame. It adds a warning, and multiplies
+    /// the frame by `gain`.
     pub fn on_one_frame(setting: &mut Setting, gain: f64) -> Self {
         setting.warnings.push("there is only one frame, so it has no others to use; give it a stack or a video".into());
         Self::Kernel(Kernel::constant(gain))
     }
 }
 
-/// How far from an output sample an operation reads.
+/// An operation's support: how far from an output sample it reads the input.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub enum Reach {
-    /// This many samples along x and along y.
+    /// A radius of this many samples along x and along y.
     Window([usize; 2]),
-    /// As far as the designed filter does.
+    /// The support of the designed filter.
     OfTheFilter,
-    /// Any sample may matter, as it does when a parameter is estimated from the whole page.
+    /// The whole page, as when a parameter is estimated from it.
     #[default]
     WholePage,
 }
@@ -70,12 +72,12 @@ pub struct Properties {
     pub rate: Rate,
     pub reshape: Option<Reshape>,
     pub uses_the_filter: bool,
-    /// It works on a picture's brightness, and so needs all colours together.
+    /// Whether the operation needs all colours together, as it does to work on a picture's brightness.
     pub mixes_colours: bool,
-    /// Each output is one of the input values, chosen by rank. Integers then stay integers, and the operation commutes
-    /// with rounding and clamping.
+    /// Whether each output is one of the input values, chosen by rank. Integers then stay integers, and the operation
+    /// commutes with rounding and clamping.
     pub selects_by_rank: bool,
-    /// Its result depends on whether the data is a picture, with a fixed white, or measurements.
+    /// Whether the result depends on the kind of data: a picture, which has a fixed white, or measurements.
     pub depends_on_white: bool,
 }
 
@@ -94,7 +96,7 @@ impl Default for Properties {
 }
 
 impl Properties {
-    /// The result's `[width, height]`, for an input of this size.
+    /// Returns the result's `[width, height]` for an input of this size.
     pub fn size(self, size @ [width, height]: [usize; 2]) -> [usize; 2] {
         match self.reshape {
             Some(Reshape::Sinogram(angles)) => [width.min(height), angles],
@@ -103,7 +105,7 @@ impl Properties {
         }
     }
 
-    /// The number of the result's channels and what they mean, for such an input.
+    /// Returns the number and the meaning of the result's channels, given the input's.
     pub fn channels(self, (count, channels): (usize, Channels)) -> (usize, Channels) {
         let opacity = usize::from(channels.alpha);
         match self.reshape {
@@ -116,21 +118,22 @@ impl Properties {
 
 /// A fast path for an operation that selects by rank. It runs on strips of integers, in their own type.
 pub trait RankStrips: Sync {
-    /// The strip height at which it runs well.
+    /// Returns the strip height at which the operation runs efficiently.
     fn strip_rows(&self) -> usize;
 
-    /// The input rows that a strip of the output needs.
+    /// Returns the input rows that a strip of the output needs.
     fn rows_for(&self, strip: &Range<usize>) -> Range<usize>;
 
-    /// The memory that one strip needs besides its input and output.
+    /// Returns the memory that one strip needs besides its input and output.
     fn workspace_bytes(&self) -> usize;
 
-    /// Whether it can take red, green and blue side by side in each row, with no need to separate them.
+    /// Returns whether the operation accepts rows of interleaved red, green and blue, so that they need not be
+    /// separated.
     fn takes_interleaved_rgb(&self) -> bool;
 
     fn on_u8(&self, strip: RankStrip<u8>);
     fn on_u16(&self, strip: RankStrip<u16>);
-    /// For the unrounded output of an earlier step.
+    /// Runs on the unrounded output of an earlier step.
     fn on_f64(&self, strip: RankStrip<f64>);
 }
 
@@ -145,28 +148,32 @@ pub struct RankStrip<'a, T> {
     pub is_interleaved_rgb: bool,
 }
 
-/// An operation's fields, and the operation itself.
+/// An operation on an image. It is implemented by the type that stores the operation's fields.
 pub trait Operate {
+    /// Checks that the fields are valid.
     fn check(&self) -> Result<()>;
 
+    /// Makes any estimates from the input, and returns the stage that runs the operation.
     fn stage(&self, setting: &mut Setting) -> Result<Stage>;
 
     fn properties(&self) -> Properties {
         Properties::default()
     }
 
-    /// The factor by which it multiplies a flat area, given the designed filter's gain at DC. `None` if its result has
-    /// levels of its own.
-    fn flat_gain(&self, _of_the_filter: f64) -> Option<f64> {
+    /// Returns the factor by which the operation multiplies a flat area, given the designed filter's gain at DC.
+    /// Returns `None` if the result's levels are not proportional to the input's.
+    fn flat_gain(&self, _filter_gain: f64) -> Option<f64> {
         Some(1.0)
     }
 
-    /// Its work on a sequence, if it needs several frames. [`Self::stage`] then serves for a single frame.
+    /// Returns the operation's form for sequences, if it needs several frames. [`Self::stage`] then handles only an
+    /// input of one frame.
     fn across_frames(&self) -> Option<&dyn AcrossFrames> {
         None
     }
 
-    /// Its fast path for integers on a page of this `[width, height]`, if it has one for these borders.
+    /// Returns the operation's fast path for integers on a page of this `[width, height]`, if it has one for these
+    /// borders.
     fn rank_strips(&self, _size: [usize; 2], _borders: Borders) -> Option<Box<dyn RankStrips>> {
         None
     }

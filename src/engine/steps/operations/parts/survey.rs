@@ -1,5 +1,5 @@
-//! Chooses the parts of a large raster that estimates are made from. It looks at all of it, since the data may lie in
-//! one corner. The choice does not depend on the memory limit.
+//! Chooses the parts of a large raster that estimates are made from. It scans the whole raster, since the data may lie
+//! in one corner. The choice does not depend on the memory limit.
 
 use std::ops::Range;
 
@@ -10,15 +10,17 @@ use crate::engine::apply::{Stream, Tone, stream_toned};
 use crate::engine::raster::{Channels, Raster, Tile};
 use crate::engine::{Control, Result};
 
-/// A tile's side.
+/// The side of a tile, in pixels.
 const SIDE: usize = 64;
-/// They hold about a million pixels.
+/// The number of tiles in a sample. Together they have about a million pixels.
 const SAMPLED_TILES: usize = 256;
-/// Roberts's low-discrepancy sequence. The tiles where it is least are spread evenly, and on no grid.
-const SPREADING: [f64; 2] = [0.754_877_666_246_692_7, 0.569_840_290_998_053_2];
-/// A strip is held at most this many times in f64.
+/// The increments of Roberts's 2-D low-discrepancy sequence. The tiles at which the sequence is smallest are spread
+/// evenly, but not on a regular grid.
+const LOW_DISCREPANCY: [f64; 2] = [0.754_877_666_246_692_7, 0.569_840_290_998_053_2];
+/// The memory that reading a strip needs at most, as `f64` copies of it.
 const COPIES: usize = 8;
 
+/// Reads an operation's input in strips, within the memory limit, and draws samples from it.
 pub struct Survey<'a> {
     pub size: [usize; 2],
     /// The number of channels, opacity included.
@@ -29,10 +31,10 @@ pub struct Survey<'a> {
     pub control: &'a Control,
 }
 
-/// Makes the planes of a sample from its colours.
+/// Converts a sample's colours to the planes that are stored.
 pub type Convert<'a> = &'a dyn Fn(Vec<Array2<f64>>) -> Vec<Array2<f64>>;
 
-/// Whether a pixel holds a value, and can be seen.
+/// Returns whether a pixel has a value in some colour, and is not fully transparent.
 fn has_data(raster: &Raster, x: usize, y: usize) -> bool {
     !raster.is_clear(x, y) && (0..raster.colours()).any(|colour| raster.value(colour, x, y).is_finite())
 }
@@ -42,7 +44,7 @@ fn places_with_data(raster: &Raster, tile: Tile) -> impl Iterator<Item = (usize,
     places.filter(|(x, y)| has_data(raster, *x, *y))
 }
 
-/// What one tile holds.
+/// A summary of one tile: how many of its pixels have data, and whether they differ from each other.
 #[derive(Clone, Default)]
 struct Contents {
     with_data: usize,
@@ -51,7 +53,7 @@ struct Contents {
 }
 
 impl Contents {
-    /// Takes in some more of the tile's rows.
+    /// Updates the summary with more of the tile's rows.
     fn add(&mut self, raster: &Raster, part: Tile) {
         let colour = |(x, y)| (0..raster.colours()).map(move |colour| raster.value(colour, x, y));
         let mut places = places_with_data(raster, part);
@@ -64,14 +66,14 @@ impl Contents {
     }
 }
 
-/// With opacity among them.
+/// Returns all of a raster's planes in `f64`, including its opacity.
 fn all_planes(raster: Raster) -> Vec<Array2<f64>> {
     let whole = Tile::whole(raster.size());
     Raster { channels: Channels::default(), ..raster }.colour_planes(whole)
 }
 
 impl Survey<'_> {
-    /// `take` is given each strip, with the number of its first row. No strip is taller than a tile.
+    /// Passes each strip of `rows` to `take`, with the index of its first row. No strip is taller than a tile.
     pub fn each_strip(&mut self, rows: Range<usize>, mut take: impl FnMut(usize, Raster) -> Result<()>) -> Result<()> {
         let strip_rows = (self.scratch.bytes / (COPIES * size_of::<f64>() * self.size[0] * self.count)).clamp(1, SIDE);
         for first in rows.clone().step_by(strip_rows) {
@@ -86,7 +88,7 @@ impl Survey<'_> {
         Tile { x, y, width: SIDE.min(self.size[0] - x), height: SIDE.min(self.size[1] - y) }
     }
 
-    /// A number for each tile, from its contents.
+    /// Scans the raster, and returns `measure` of each tile's contents.
     fn measure_tiles(&mut self, measure: impl Fn(&Contents) -> usize) -> Result<Array2<usize>> {
         let [columns, rows] = self.size.map(|side| side.div_ceil(SIDE));
         let mut measures = Array2::zeros((rows, columns));
@@ -104,11 +106,11 @@ impl Survey<'_> {
         Ok(measures)
     }
 
-    /// Tiles from all over the data, with empty ones only where there are too few others.
+    /// Chooses tiles from all over the data. Empty tiles are chosen only if there are too few others.
     fn sampled_tiles(&mut self) -> Result<Vec<Tile>> {
         let mut chosen: Vec<(f64, Tile)> = Vec::new();
         for ((row, column), with_data) in self.measure_tiles(|contents| contents.with_data)?.indexed_iter() {
-            let spread = (SPREADING[0] * column as f64 + SPREADING[1] * row as f64).fract();
+            let spread = (LOW_DISCREPANCY[0] * column as f64 + LOW_DISCREPANCY[1] * row as f64).fract();
             let rank = f64::from(*with_data == 0) + spread;
             let place = chosen.partition_point(|(better, _)| *better <= rank);
             if place < SAMPLED_TILES {
@@ -119,7 +121,8 @@ impl Survey<'_> {
         Ok(chosen.into_iter().map(|(_, tile)| tile).collect())
     }
 
-    /// The sampled tiles in a line, as they are stored. Holes part them, so that their seams are not taken for edges.
+    /// Copies the sampled tiles into one line, with their values as stored. Holes separate the tiles, so that their
+    /// seams are not mistaken for edges.
     fn line_of_tiles(&mut self) -> Result<Sample> {
         let tiles = self.sampled_tiles()?;
         let [width, height] = self.size.map(|side| side.min(SIDE));
@@ -132,7 +135,7 @@ impl Survey<'_> {
                 plane.slice_mut(s![.., x..x + tile.width]).assign(&own);
             }
         };
-        // A raster that is thinner than a tile keeps its long way.
+        // If the raster is lower than a tile, the tiles are placed side by side. Otherwise they are stacked.
         if height < SIDE {
             let mut line = Sample::new([length, height], count, self.scratch)?;
             self.each_strip(0..height, |first, strip| {
@@ -162,8 +165,8 @@ impl Survey<'_> {
         Ok(line)
     }
 
-    /// All of a small raster, or tiles from all over a large one. Its colours are on the scale of `tone`, with NaN where
-    /// they hold no data, and `convert` makes `count` planes of them.
+    /// Samples all of a small raster, or tiles from all over a large one. The colours are put on the scale of `tone`,
+    /// with NaN where they have no data, and `convert` then turns them into `count` planes.
     pub fn sample(&mut self, tone: Tone, count: usize, convert: Convert) -> Result<Sample> {
         let is_large = self.size[0] * self.size[1] > SAMPLED_TILES * SIDE * SIDE;
         let line = is_large.then(|| self.line_of_tiles()).transpose()?;
@@ -188,8 +191,9 @@ impl Survey<'_> {
         Ok(sample)
     }
 
-    /// The square of this side at most that has the most pixels with detail, and of those the nearest to the middle.
-    pub fn fullest(&mut self, side: usize) -> Result<Raster> {
+    /// Returns the square, at most `side` pixels wide, that has the most data in tiles that are not flat. A tie goes to
+    /// the square nearest the centre.
+    pub fn most_detailed_part(&mut self, side: usize) -> Result<Raster> {
         let [width, height] = self.size;
         let details = self.measure_tiles(|contents| if contents.is_varied { contents.with_data } else { 0 })?;
         let middle = Tile::whole(self.size).middle(side);

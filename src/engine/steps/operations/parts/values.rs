@@ -1,4 +1,5 @@
-//! A long list of numbers in bounded memory. What does not fit waits on disk, and is sorted there by merging.
+//! A long list of numbers in bounded memory. Values that do not fit are spooled to disk in runs, and are sorted by an
+//! external merge sort.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -8,12 +9,13 @@ use std::ops::Range;
 use crate::engine::Result;
 use crate::engine::apply::Spool;
 
-/// With shorter runs, merging a million values would take more memory than the runs save.
+/// The shortest run. With shorter ones, the buffers for merging a million values would take more memory than the runs
+/// save.
 const SHORTEST_RUN: usize = 1 << 12;
-/// Merging reads this many values of a run at a time.
-const READ_TOGETHER: usize = 512;
+/// The number of values that the merge reads from a run at a time.
+const MERGE_BUFFER: usize = 512;
 
-/// The memory and the disk that an estimate may use.
+/// The memory and the temporary files that an estimate may use.
 #[derive(Clone, Copy)]
 pub struct Scratch<'a> {
     pub bytes: usize,
@@ -21,7 +23,7 @@ pub struct Scratch<'a> {
 }
 
 impl Scratch<'_> {
-    /// One of `count` equal shares of the memory.
+    /// Returns one of `count` equal shares of the memory.
     pub fn share(self, count: usize) -> Self {
         Self { bytes: self.bytes / count, ..self }
     }
@@ -29,14 +31,14 @@ impl Scratch<'_> {
 
 pub struct Values<'a> {
     scratch: Scratch<'a>,
-    /// The earlier values, in whole runs.
+    /// The earlier values on disk, as `runs` complete runs.
     stored: Option<Box<dyn Spool>>,
     runs: usize,
     latest: Vec<f64>,
 }
 
-/// An integer that is ordered as the value is. The conversion is its own inverse.
-fn ordered(bits: i64) -> i64 {
+/// Maps a float's bits to an integer that sorts in the same order as the float. The mapping is its own inverse.
+fn sort_key(bits: i64) -> i64 {
     bits ^ (((bits >> 63) as u64) >> 1) as i64
 }
 
@@ -57,7 +59,8 @@ impl<'a> Values<'a> {
         Self { scratch, stored: None, runs: 0, latest: Vec::new() }
     }
 
-    /// Two runs are in memory at times, and a growing vector may take twice its length.
+    /// Returns the number of values in a run, which takes a quarter of the memory. Two runs are sometimes in memory at
+    /// once, and a growing vector may take twice its length.
     fn run_length(&self) -> usize {
         (self.scratch.bytes / (4 * size_of::<f64>())).max(SHORTEST_RUN)
     }
@@ -87,7 +90,8 @@ impl<'a> Values<'a> {
         values.into_iter().filter(|value| value.is_finite()).try_for_each(|value| self.push(value))
     }
 
-    /// Asks `keeps` once for each value, in the order in which they were added.
+    /// Keeps the values for which `keeps` returns true. It is called once per value, in the order in which they were
+    /// added.
     pub fn retain(&mut self, mut keeps: impl FnMut() -> bool) -> Result<()> {
         let mut old = std::mem::replace(self, Self::new(self.scratch));
         if let Some(mut spool) = old.stored.take() {
@@ -98,14 +102,14 @@ impl<'a> Values<'a> {
         self.extend(old.latest.into_iter().filter(|_| keeps()))
     }
 
-    /// Gives `take` every value, from the least to the greatest.
+    /// Passes every value to `take`, in ascending order.
     pub fn in_order(mut self, mut take: impl FnMut(f64)) -> Result<()> {
         self.latest.sort_unstable_by(f64::total_cmp);
         let Some(mut spool) = self.stored.take() else {
             self.latest.into_iter().for_each(take);
             return Ok(());
         };
-        // Each run's places that are still on disk, and its values that have been read.
+        // Each run has a range of positions that are still on disk, and a buffer of values that have been read.
         let mut runs = Vec::new();
         for places in (0..self.runs).map(|run| self.places_of(run)) {
             let mut values = read(&mut spool, places.clone())?;
@@ -118,24 +122,24 @@ impl<'a> Values<'a> {
         let mut next_of = |run: usize| -> Result<Option<Reverse<(i64, usize)>>> {
             let (unread, values) = &mut runs[run];
             if values.len() == 0 {
-                let end = unread.end.min(unread.start + READ_TOGETHER);
+                let end = unread.end.min(unread.start + MERGE_BUFFER);
                 *values = read(&mut spool, unread.start..end)?.into_iter();
                 unread.start = end;
             }
-            Ok(values.next().map(|value| Reverse((ordered(value.to_bits() as i64), run))))
+            Ok(values.next().map(|value| Reverse((sort_key(value.to_bits() as i64), run))))
         };
         let mut heads = BinaryHeap::new();
         for run in 0..count {
             heads.extend(next_of(run)?);
         }
         while let Some(Reverse((key, run))) = heads.pop() {
-            take(f64::from_bits(ordered(key) as u64));
+            take(f64::from_bits(sort_key(key) as u64));
             heads.extend(next_of(run)?);
         }
         Ok(())
     }
 
-    /// The values that have these ranks, counted from 0 at the least. A rank beyond the last gives 0.
+    /// Returns the values with these ranks, where the least has rank 0. A rank beyond the last gives 0.
     pub fn at_ranks<const N: usize>(self, ranks: [usize; N]) -> Result<[f64; N]> {
         let mut found = [0.0; N];
         let mut rank = 0;

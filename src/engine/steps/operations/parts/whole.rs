@@ -1,11 +1,11 @@
-//! For the operations that take a page whole.
+//! Common code for the operations that process a whole page at once.
 
 use ndarray::Array2;
 
 use crate::engine::apply::fill_holes;
 use crate::engine::raster::{Raster, Sample, Tile, with_planes};
 
-/// Each colour in f64, with any holes filled smoothly.
+/// Returns each colour in `f64`, with any holes filled smoothly.
 pub fn filled_colours(raster: &Raster) -> Vec<Array2<f64>> {
     let mut colours = raster.colour_planes(Tile::whole(raster.size()));
     if raster.has_holes {
@@ -14,7 +14,8 @@ pub fn filled_colours(raster: &Raster) -> Vec<Array2<f64>> {
     colours
 }
 
-/// New colours, with the holes and the opacity of `input`. Where there are more or fewer, each has the first's holes.
+/// Builds a raster from new colours, with the holes and the opacity of `input`. If the number of colours differs from
+/// the input's, each gets the holes of the input's first colour.
 pub fn like_the_input(mut colours: Vec<Array2<f64>>, input: &Raster) -> Raster {
     let are_as_many = colours.len() == input.colours();
     with_planes!(&input.planes, planes => {

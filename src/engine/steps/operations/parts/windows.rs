@@ -1,18 +1,18 @@
-//! Means over a sliding window.
+//! Means and variances over a sliding window.
 
 use ndarray::{Array2, ArrayView2, s};
 
-/// Without so many samples on each side.
+/// Returns the plane without `across` columns on each side, and without `down` rows at the top and the bottom.
 pub fn inner(plane: &Array2<f64>, [across, down]: [usize; 2]) -> ArrayView2<'_, f64> {
     plane.slice(s![down..plane.nrows() - down, across..plane.ncols() - across])
 }
 
-/// The number of cells that hold data in each window of `[width, height]` that lies within the plane.
+/// Returns the number of valid (not NaN) samples in each window of `[width, height]` that lies within the plane.
 pub fn valid_counts(plane: ArrayView2<f64>, size: [usize; 2]) -> Array2<f64> {
     sums(plane.mapv(|value| f64::from(!value.is_nan())).view(), size)
 }
 
-/// The mean of the cells that hold data in each window.
+/// Returns the mean of the valid samples in each window.
 pub fn means(plane: ArrayView2<f64>, size: [usize; 2]) -> Array2<f64> {
     if !plane.iter().any(|value| value.is_nan()) {
         return sums(plane, size) / (size[0] * size[1]) as f64;
@@ -20,7 +20,8 @@ pub fn means(plane: ArrayView2<f64>, size: [usize; 2]) -> Array2<f64> {
     sums(plane.mapv(|value| if value.is_nan() { 0.0 } else { value }).view(), size) / valid_counts(plane, size)
 }
 
-/// A running sum would be quicker, but would carry the rounding of one huge value along its whole row.
+/// Sums each window directly. A running sum would be faster, but would carry the round-off from one huge value along
+/// its whole row.
 fn sums(plane: ArrayView2<f64>, [width, height]: [usize; 2]) -> Array2<f64> {
     let rows = plane.nrows() + 1 - height;
     let columns = plane.ncols() + 1 - width;
@@ -35,7 +36,7 @@ fn sums(plane: ArrayView2<f64>, [width, height]: [usize; 2]) -> Array2<f64> {
     sums
 }
 
-/// The mean and the variance of each window.
+/// Returns the mean and the variance of each window.
 pub fn moments(plane: ArrayView2<f64>, size: [usize; 2]) -> [Array2<f64>; 2] {
     let mean = means(plane, size);
     let mut variance = means(plane.mapv(|value| value * value).view(), size);
