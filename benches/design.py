@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Measures the design of filters beside CVXOPT in one run, and prints Markdown tables.
+"""Times filter design against CVXOPT in the same run, and prints Markdown tables.
 
 Usage: design.py PATH/TO/filterplane [peer] [others] [interrupt]
 
@@ -15,35 +15,40 @@ import numpy as np
 from scipy.linalg import cho_factor
 from timing import PROGRAM, RANDOM, TESTS, Contestant, medians, ms, resident, row, run, run_parts, table, timed
 
-# The grid's steps from DC to Nyquist, and the points on each band edge within one octant.
-STEPS = 168
+# The number of grid intervals from DC to Nyquist, and the number of points on each band edge within one octant.
+GRID_INTERVALS = 168
 EDGE_POINTS = 86
 
 
 def lowpass_by_cvxopt() -> Contestant:
-    """The 27×27 `lowpass` in the eightfold basis, with DC and the transition free. Only the solver is timed."""
-    down, across = np.triu_indices(STEPS + 1)
-    turn = np.linspace(0, np.pi / 4, EDGE_POINTS)
-    x = np.r_[across / STEPS, 0.4 * np.cos(turn), 0.5 * np.cos(turn)]
-    y = np.r_[down / STEPS, 0.4 * np.sin(turn), 0.5 * np.sin(turn)]
-    held = abs(np.hypot(x, y) - 0.45) >= 0.05 - 1e-9
-    x, y = x[held], y[held]
+    """Sets up the 27×27 `lowpass` as a linear programme for CVXOPT. Only the solver is timed.
+
+    The basis has eightfold symmetry. Neither the gain at DC nor the transition band is constrained.
+    """
+    down, across = np.triu_indices(GRID_INTERVALS + 1)
+    angles = np.linspace(0, np.pi / 4, EDGE_POINTS)
+    x = np.r_[across / GRID_INTERVALS, 0.4 * np.cos(angles), 0.5 * np.cos(angles)]
+    y = np.r_[down / GRID_INTERVALS, 0.4 * np.sin(angles), 0.5 * np.sin(angles)]
+    in_a_band = abs(np.hypot(x, y) - 0.45) >= 0.05 - 1e-9
+    x, y = x[in_a_band], y[in_a_band]
     gain = 1.0 * (np.hypot(x, y) < 0.45)
     tolerance = np.where(gain, 0.05, 0.025)[:, None]
     i, j = np.tril_indices(27 // 2 + 1)
     wave = [[np.cos(np.pi * np.outer(f, k)) for k in (i, j)] for f in (x, y)]
     basis = wave[0][0] * wave[1][1] + wave[0][1] * wave[1][0]
-    rows = np.block([[basis, -tolerance], [-basis, -tolerance]])
-    problem = [cvxopt.matrix(part) for part in (np.r_[np.zeros(len(i)), 1], rows, np.r_[gain, -gain])]
+    constraints = np.block([[basis, -tolerance], [-basis, -tolerance]])
+    problem = [cvxopt.matrix(part) for part in (np.r_[np.zeros(len(i)), 1], constraints, np.r_[gain, -gain])]
 
     def solve() -> None:
         found = cvxopt.solvers.lp(*problem, kktsolver="chol", options={"show_progress": False})
+        # The optimal worst ratio of this design is 0.94, so this shows that CVXOPT solved the intended problem.
         assert abs(found["primal objective"] / 0.94 - 1) < 0.01
 
     return timed(solve)
 
 
 def peer() -> None:
+    """Compares whole `design` and `compare` commands with one solve by CVXOPT."""
     commands = [
         "design lowpass --size 27",
         "design lowpass --edges 0.2,0.25 --tolerance 0.0116,0.001",
@@ -51,25 +56,28 @@ def peer() -> None:
         "compare lowpass",
     ]
     *own, theirs = medians(*(timed(run, *command.split()) for command in commands), lowpass_by_cvxopt(), turns=7)
-    table("whole process", "time", "in CVXOPT's solves of the 27×27 `lowpass`")
+    table("whole process", "time", "relative to CVXOPT's time for the 27×27 `lowpass`")
     row("CVXOPT", ms(theirs), 1)
     for command, seconds in zip(commands, own, strict=True):
-        share = seconds / theirs
-        row(f"`{command}`", ms(seconds), f"{share:.1f}" if share > 0.1 else f"1/{1 / share:.0f}")
+        ratio = seconds / theirs
+        row(f"`{command}`", ms(seconds), f"{ratio:.1f}" if ratio > 0.1 else f"1/{1 / ratio:.0f}")
 
 
 def others() -> None:
+    """Times large designs, size searches and the other methods."""
+
     def ours(case: str, *options: object) -> Contestant:
         return timed(run, "design", TESTS / f"cases/{case}.json", *options)
 
     table("design", "filterplane", "peer")
+    # A 63×63 kernel with twofold symmetry has 1985 distinct taps, and the minimax bound is one more unknown.
     square = RANDOM.random((1986, 1986))
     cholesky = timed(cho_factor, square @ square.T + 1986 * np.eye(1986), lower=True, check_finite=False)
     own, theirs = medians(ours("tilted-ellipse", "--size", 63), cholesky, turns=3)
     row(
         "`tilted-ellipse`, 63×63",
         f"{own:.1f} s",
-        f"{own / theirs:.0f} of SciPy's Cholesky factorisations of its order, 1986",
+        f"the time of {own / theirs:.0f} Cholesky factorisations of the same order (1986) in SciPy",
     )
     peak = resident(PROGRAM, "design", TESTS / "cases/lowpass-sharp.json", "--size", 127)
     (own,) = medians(ours("lowpass-sharp", "--size", 127), turns=3)
@@ -86,7 +94,7 @@ def others() -> None:
 
 
 def interrupt() -> None:
-    """From a signal to the end of the process, which measures and reports its best filter so far."""
+    """Times the delay from SIGINT to the process's exit, which includes measuring and reporting its best filter."""
 
     def latency(case: str, options: str, delay: float) -> float:
         command = [PROGRAM, "design", str(TESTS / f"cases/{case}.json"), *options.split()]

@@ -1,4 +1,5 @@
-//! `cargo bench`: design, stability and filtering, through the library's public face.
+//! Benchmarks of design, stability analysis and filtering through the library's public API. Run them with `cargo
+//! bench`.
 
 use divan::Bencher;
 use filterplane::{Border, Design, Filter};
@@ -13,6 +14,7 @@ fn fixture(path: &str) -> Value {
     serde_json::from_str(&text).unwrap()
 }
 
+/// Loads a design from `tests/cases`, and replaces its method if one is given.
 fn design(case: &str, method: Option<Value>) -> Design {
     let mut design = fixture(&format!("cases/{case}"));
     design["method"] = method.unwrap_or(design["method"].take());

@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Measures filtering beside OpenCV and libvips in one run, and prints Markdown tables.
+"""Times filtering against OpenCV and libvips in the same run, and prints Markdown tables.
 
 Usage: filtering.py PATH/TO/filterplane [kernels] [median] [files] [scale]
 
@@ -45,27 +45,28 @@ def lowpass_taps(side: int) -> np.ndarray:
 def kernels() -> None:
     samples = image(4096)
 
-    def race(name: str, path: object, taps: np.ndarray) -> list[float]:
+    def compare_with_opencv(name: str, path: object, taps: np.ndarray) -> list[float]:
         in_python = timed(fp.Filter.load(str(path)).apply, samples)
         opencv = timed(cv2.filter2D, samples, -1, taps.astype(np.float32), borderType=cv2.BORDER_REFLECT)
-        # Apart, since the disk is still busy just after a command has written its file.
+        # The command and Python are timed in separate runs, because the disk is still busy just after the command has
+        # written its file.
         pairs = [medians(ours, opencv, turns=TURNS) for ours in (filtering(path, "in.npy"), in_python)]
         row(name, *(f"{ms(own)} against {ms(theirs)}: {theirs / own:.1f}" for own, theirs in pairs))
         return [theirs / own for own, theirs in pairs]
 
     table("4096² f32, against OpenCV", "`seconds.filter`", "from Python")
     for kind in ("minimax", "random"):
-        gains = []
+        speed_ups = []
         for side in (3, 5, 7, 11, 15, 27, 63):
             taps = lowpass_taps(side) if kind == "minimax" else RANDOM.normal(size=(side, side)) / side**2
             np.save("kernel.npy", taps)
-            gains.append(race(f"{kind} {side}×{side}", "kernel.npy", taps))
-        row(f"{kind}, geometric mean", *(f"{mean:.1f}" for mean in np.exp(np.log(gains).mean(axis=0))))
-    race("`recursive-zero-phase`, against minimax 27×27", ZERO_PHASE, lowpass_taps(27))
+            speed_ups.append(compare_with_opencv(f"{kind} {side}×{side}", "kernel.npy", taps))
+        row(f"{kind}, geometric mean", *(f"{mean:.1f}" for mean in np.exp(np.log(speed_ups).mean(axis=0))))
+    compare_with_opencv("`recursive-zero-phase`, against minimax 27×27", ZERO_PHASE, lowpass_taps(27))
 
 
 def photograph(width: int, height: int) -> np.ndarray:
-    """Detail at every scale and a sensor's noise, so that it compresses about as a photograph does."""
+    """Returns an RGB picture with sensor noise and detail at every scale, which compresses like a photograph."""
     picture: np.ndarray = np.zeros((4, 6, 3), np.float32)
     for halvings in range(9, -1, -1):
         picture = cv2.resize(picture, (width >> halvings, height >> halvings), interpolation=cv2.INTER_CUBIC)
@@ -94,6 +95,7 @@ def median() -> None:
 
 
 def save(picture: np.ndarray) -> None:
+    """Writes the input files for the file benchmarks: the picture in three formats, and a 3×3 kernel."""
     cv2.imwrite("in.png", picture)
     cv2.imwrite("in.jpg", picture)
     tifffile.imwrite("in.tif", picture)
@@ -109,6 +111,7 @@ def our_command(kernel: str, suffix: str) -> tuple[object, ...]:
 
 
 def files() -> None:
+    """Times whole commands, from input file to output file."""
     save(photograph(6000, 4000))
     run("design", "lowpass", "-o", "lowpass.json")
     taps = fp.Filter.load("lowpass.json").taps.astype(np.float32)
@@ -140,6 +143,8 @@ def files() -> None:
 
 
 def scale() -> None:
+    """Measures time and peak memory per pixel at 24 and 240 megapixels."""
+
     def cell(pixels: int, kernel: object, suffix: str, *options: object) -> str:
         ours = (*our_command(str(kernel), suffix), *options)
         (seconds,) = medians(timed(command, *ours), turns=3)
@@ -147,7 +152,7 @@ def scale() -> None:
 
     run("design", "lowpass", "-o", "lowpass.json")
     table(
-        "for a pixel",
+        "per pixel",
         "3×3, .tif",
         "`lowpass`, .png",
         "`lowpass`, .jpg",

@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Measures small kernels beside Halide, and the paths that lie next to the fast ones, and prints Markdown tables.
+"""Times small kernels against Halide, and cases that only just miss a fast path. Prints Markdown tables.
 
 Usage: kernels.py PATH/TO/filterplane [halide] [neighbours]
 
@@ -19,7 +19,8 @@ from timing import RANDOM, THREADS, ZERO_PHASE, medians, ms, row, run_parts, tab
 
 SIDE = 4096
 TURNS = 21
-# Twelve independent chains of fused multiply-adds, on the widest registers that the compiler finds.
+# C code that measures peak throughput: twelve independent chains of fused multiply-adds, on the widest vector registers
+# that the compiler supports.
 PEAK = """
 #ifdef __AVX512F__
 typedef float lanes __attribute__((vector_size(64)));
@@ -40,7 +41,7 @@ double multiply_adds(long rounds) {
 
 
 def peak() -> float:
-    """The multiply-adds a second that all threads can do in f32."""
+    """Returns the peak number of f32 multiply-adds per second, for all threads together."""
     subprocess.run(
         ["cc", "-O2", "-march=native", "-shared", "-fPIC", "-x", "c", "-", "-o", "peak.so"],
         input=PEAK.encode(),
@@ -54,13 +55,16 @@ def peak() -> float:
 
 
 def by_halide(taps: np.ndarray, image: np.ndarray, out: np.ndarray) -> Callable[[], Any]:
-    """The taps are compiled in. Strips of 32 rows run in parallel, tiles of 32×2 are vectorised and unrolled, and the
-    padded input is kept in a sliding window."""
+    """Compiles a Halide pipeline for these taps, and returns a function that runs it.
+
+    The taps are compile-time constants. Strips of 32 rows run in parallel, tiles of 32×2 are vectorised and unrolled,
+    and the padded input is kept in a sliding window.
+    """
     x, y, inner_x, inner_y, strip = (hl.Var(name) for name in ("x", "y", "inner_x", "inner_y", "strip"))
     padded, result = hl.Func("padded"), hl.Func("result")
     padded[x, y] = hl.f32(hl.BoundaryConditions.mirror_image(hl.Buffer(image))[x, y])
-    reach = len(taps) // 2
-    total = sum(hl.f32(float(tap)) * padded[x + reach - c, y + reach - r] for (r, c), tap in np.ndenumerate(taps))
+    radius = len(taps) // 2
+    total = sum(hl.f32(float(tap)) * padded[x + radius - c, y + radius - r] for (r, c), tap in np.ndenumerate(taps))
     result[x, y] = total if out.dtype == np.float32 else hl.u8(hl.clamp(total + 0.5, 0, 255))
     result.split(y, strip, y, 32).parallel(strip).tile(x, y, inner_x, inner_y, 32, 2).vectorize(inner_x).unroll(inner_y)
     padded.store_at(result, strip).compute_at(result, y).vectorize(x, 16)
@@ -70,10 +74,10 @@ def by_halide(taps: np.ndarray, image: np.ndarray, out: np.ndarray) -> Callable[
 
 
 def halide() -> None:
-    most = peak()
-    print(f"The peak is {most / 1e9:.0f} billion multiply-adds a second.")
+    peak_rate = peak()
+    print(f"The peak is {peak_rate / 1e9:.0f} billion multiply-adds per second.")
     table("random kernel on 4096²", "filterplane", "Halide", "speed-up", "share of the peak")
-    gains = []
+    speed_ups = []
     for dtype in (np.float32, np.uint8):
         image = (255 * RANDOM.random((SIDE, SIDE), np.float32)).astype(dtype)
         ours, theirs = np.empty_like(image), np.empty_like(image)
@@ -82,15 +86,18 @@ def halide() -> None:
             taps /= taps.sum()
             contestants = timed(fp.Filter.from_taps(taps).apply, image, out=ours), timed(by_halide(taps, image, theirs))
             own, other = medians(*contestants, turns=TURNS)
+            # Integers may round differently by one level. Floats of up to 255 differ only by f32 round-off.
             assert abs(ours.astype(float) - theirs).max() <= (1 if dtype == np.uint8 else 1e-3)
-            share = taps.size * image.size / own / most
+            share = taps.size * image.size / own / peak_rate
             cells = (f"{1e3 * seconds:.1f} ms" for seconds in (own, other))
             row(f"{side}×{side}, {np.dtype(dtype)}", *cells, f"{other / own:.2f}", f"{100 * share:.0f} %")
-            gains.append(other / own)
-    row("geometric mean", "", "", f"{np.exp(np.log(gains).mean()):.2f}", "")
+            speed_ups.append(other / own)
+    row("geometric mean", "", "", f"{np.exp(np.log(speed_ups).mean()):.2f}", "")
 
 
 def neighbours() -> None:
+    """Compares cases that might miss a fast path with similar cases that take it."""
+
     def compare(name: str, first: Any, *others: Any) -> None:
         own, *rest = medians(first, *others, turns=11)
         row(name, ms(own), ms(sum(rest)), f"{own / sum(rest):.2f}")

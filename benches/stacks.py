@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Measures volumes beside scipy.fft, and motion beside OpenCV's DIS, and prints Markdown tables.
+"""Compares volume filtering with scipy.fft, and motion estimation with OpenCV's DIS. Prints Markdown tables.
 
 Usage: stacks.py PATH/TO/filterplane [volume] [motion] [sequence] [memory]
 
@@ -16,9 +16,9 @@ from skimage import data
 from timing import PROGRAM, RANDOM, THREADS, medians, ms, resident, row, run_parts, table, timed
 
 TURNS = 11
-# The edges, where the scene comes into sight, are not scored.
+# The region that is scored. It omits the borders, where new parts of the scene enter the frame.
 INNER = np.s_[32:-32, 32:-32]
-NOTHING = fp.Filter.from_taps([[1]])
+IDENTITY = fp.Filter.from_taps([[1]])
 
 
 def volume() -> None:
@@ -41,11 +41,13 @@ def volume() -> None:
 
 
 def moved(picture: np.ndarray, field: np.ndarray) -> np.ndarray:
+    """Returns the picture warped by a field of (dx, dy) vectors, using quintic splines."""
     y, x = np.indices(picture.shape)
     return ndimage.map_coordinates(picture, [y - field[..., 1], x - field[..., 0]], order=5, mode="reflect")
 
 
 def with_noise(values: np.ndarray, snr: float) -> np.ndarray:
+    """Adds white Gaussian noise at this signal-to-noise ratio, in decibels."""
     return values + RANDOM.normal(0, values.std() * 10 ** (-snr / 20), values.shape)
 
 
@@ -62,8 +64,11 @@ def motion() -> None:
         "DIS, medium": lambda earlier, later: -dis.calc(later, earlier, None),  # type: ignore[call-overload]
     }
     y, x = np.indices(picture.shape) - 256
-    turned = (x + 1j * y) * (1 - np.exp(-1j * np.radians(2)) / 1.03)
-    fields = {"shift": np.full((*x.shape, 2), (3.4, -2.3)), "turn and zoom": np.dstack([turned.real, turned.imag])}
+    rotation_and_zoom = (x + 1j * y) * (1 - np.exp(-1j * np.radians(2)) / 1.03)
+    fields = {
+        "shift": np.full((*x.shape, 2), (3.4, -2.3)),
+        "rotation and zoom": np.dstack([rotation_and_zoom.real, rotation_and_zoom.imag]),
+    }
     table("median error in pixels", *methods)
     for name, field in fields.items():
         for snr in (np.inf, 20, 10):
@@ -74,6 +79,7 @@ def motion() -> None:
 
 
 def sequence() -> None:
+    """Measures the quality and speed of temporal filtering and frame interpolation on a pan."""
     picture = data.camera().astype(float)
     clean = np.array([moved(picture, time * np.array([1.7, -0.6])) for time in range(7)])
     noisy = with_noise(clean, 20)
@@ -81,19 +87,21 @@ def sequence() -> None:
     def error(frame: np.ndarray) -> float:
         return float(np.sqrt(np.mean((frame - clean[3])[INNER] ** 2)))
 
-    table("a pan of (1.7, −0.6) a frame", "result", "time for a frame")
+    table("a pan of (1.7, −0.6) per frame", "result", "time per frame")
     for frames in (3, 7):
-        temporal = NOTHING.with_steps({"op": "temporal", "frames": frames})
+        temporal = IDENTITY.with_steps({"op": "temporal", "frames": frames})
         gain = 20 * np.log10(error(noisy[3]) / error(temporal.apply(noisy)[3]))
         (seconds,) = medians(timed(temporal.apply, noisy), turns=3)
         row(f"`temporal`, {frames} frames at 20 dB", f"gains {gain:.1f} dB", ms(seconds / len(noisy)))
-    doubling = NOTHING.with_steps("interpolate-frames")
+    doubling = IDENTITY.with_steps("interpolate-frames")
     psnr = 20 * np.log10(255 / error(doubling.apply(clean[::2])[3]))
     (seconds,) = medians(timed(doubling.apply, clean[::2]), turns=3)
     row("`interpolate-frames`, half way", f"{psnr:.1f} dB PSNR", ms(seconds / 3))
 
 
 def memory() -> None:
+    """Measures whether the peak memory of each sequence step grows with the number of frames."""
+
     def peak(step: str, count: int) -> str:
         with open("in.y4m", "wb") as file:
             file.write(b"YUV4MPEG2 W128 H128 F25:1 Cmono\n")

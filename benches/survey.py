@@ -1,10 +1,10 @@
 #!/usr/bin/env python3
-"""Times every step, border rule and family of filter on rasters of several shapes, to find cases that are out of line.
+"""Times every step, border rule and family of filter on rasters of several shapes, to find unusually slow cases.
 
 Usage: survey.py PATH/TO/filterplane [filters] [borders] [steps] [types]
 
-It needs the filterplane package. Each row gives its time on a square raster, and the others as multiples of that. A
-multiple above five is in bold. The tiny raster's time is given as it is.
+It needs the filterplane package. Each row gives the time on a square raster, and the times on other shapes as
+multiples of it. A multiple above five is in bold. The tiny raster's time is given in milliseconds.
 """
 
 import os
@@ -18,12 +18,13 @@ import numpy as np
 from timing import RANDOM, TESTS, THREADS, medians, row, run_parts, table, timed
 
 SHAPES = {"square": (1024, 1024), "wide": (32, 32768), "tall": (32768, 32), "tiny": (16, 16)}
-OUT_OF_LINE = 5
+# A time is printed in bold if it exceeds the square raster's by more than this factor.
+OUTLIER_RATIO = 5
 FRAMES = 4
 
 
 def scene(shape: tuple[int, int], has_holes: bool) -> np.ndarray:
-    """A random walk along both axes with noise. The holes are scattered cells and one patch."""
+    """Returns a noisy random walk along both axes. The optional holes are scattered cells and one large patch."""
     walks = RANDOM.normal(size=shape).cumsum(0).cumsum(1)
     values = (100 + 30 * walks / walks.std() + RANDOM.normal(size=shape)).astype(np.float32)
     if has_holes:
@@ -36,7 +37,7 @@ RASTERS = {(name, holes): scene(shape, holes) for holes in (False, True) for nam
 
 
 def seconds_of(work: Callable[[], object]) -> float | None:
-    """Returns None if the work is refused."""
+    """Returns the time that `work` takes, or None if filterplane refuses it. Work under a second is repeated."""
     try:
         (first,) = medians(timed(work), turns=1)
         return first if first > 1 else medians(timed(work), turns=3)[0]
@@ -45,6 +46,7 @@ def seconds_of(work: Callable[[], object]) -> float | None:
 
 
 def survey(title: str, cases: dict[str, Callable[[np.ndarray], object]]) -> None:
+    """Prints a table with a row for each case and a column for each raster."""
     table(title, *(name + " with holes" * holes for name, holes in RASTERS))
     for name, work in cases.items():
         times = {key: seconds_of(partial(work, raster)) for key, raster in RASTERS.items()}
@@ -55,7 +57,7 @@ def survey(title: str, cases: dict[str, Callable[[np.ndarray], object]]) -> None
                 return "refused"
             if key == ("square", False) or key[0] == "tiny":
                 return f"{1e3 * seconds:.1f} ms"
-            return f"**{seconds / usual:.0f}**" if seconds > OUT_OF_LINE * usual else f"{seconds / usual:.1f}"
+            return f"**{seconds / usual:.0f}**" if seconds > OUTLIER_RATIO * usual else f"{seconds / usual:.1f}"
 
         row(name, *(cell(key, seconds) for key, seconds in times.items()))
 
@@ -100,7 +102,7 @@ def steps() -> None:
 
 
 def types() -> None:
-    """Types, layouts and options beside the fast path of a 5×5 kernel."""
+    """Times a 5×5 kernel with sample types, memory layouts and options that may miss its fast path."""
     taps = RANDOM.random((5, 5))
     made = fp.Filter.from_taps(taps / taps.sum())
     square = RASTERS["square", False].clip(0, 255)

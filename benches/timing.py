@@ -1,4 +1,7 @@
-"""What the benchmarks share. Every figure is a median, and contestants take turns, so that a busy spell slows all."""
+"""Helpers for the benchmarks.
+
+Every figure is a median. The programs being compared take turns, so that other load on the machine slows them all.
+"""
 
 import json
 import os
@@ -20,11 +23,12 @@ PROGRAM = str(Path(sys.argv[1]).resolve()) if len(sys.argv) > 1 else sys.exit(sy
 THREADS = 2
 RANDOM = np.random.default_rng(0)
 
-# It does some work, and gives the seconds that count.
+# A function that runs the work once, and returns the measured time in seconds.
 Contestant = Callable[[], float]
 
 
 def run(*arguments: object) -> Any:
+    """Runs filterplane and returns its JSON output. Status 3, for bands that are not met, is not a failure."""
     done = subprocess.run([PROGRAM, *map(str, arguments), "--json"], capture_output=True, check=False, text=True)
     if done.returncode not in (0, 3):
         sys.exit(done.stderr)
@@ -32,6 +36,8 @@ def run(*arguments: object) -> Any:
 
 
 def timed(work: Callable[..., object], *arguments: object, **options: object) -> Contestant:
+    """Returns a function that calls `work` with these arguments and returns the elapsed seconds."""
+
     def once() -> float:
         started = time.perf_counter()
         work(*arguments, **options)
@@ -41,17 +47,21 @@ def timed(work: Callable[..., object], *arguments: object, **options: object) ->
 
 
 def filtering(*arguments: object) -> Contestant:
-    """`seconds.filter`, which includes planning, in a new process."""
+    """Returns a function that runs `apply` in a new process and returns `seconds.filter`, which includes planning."""
     return lambda: float(run("apply", *arguments, "-o", "out.npy", "--threads", THREADS)["seconds"]["filter"])
 
 
 def medians(*contestants: Contestant, turns: int) -> list[float]:
+    """Runs the contestants in rotation, `turns` times each, and returns the median time of each."""
     times = [[contestant() for contestant in contestants] for _ in range(turns)]
     return [statistics.median(own) for own in zip(*times, strict=True)]
 
 
 def resident(*command: object) -> float:
-    """The peak in MiB. A small process starts it, since a child inherits its parent's peak."""
+    """Returns a command's peak resident memory in MiB.
+
+    The command is started by a small intermediate process, because a child inherits its parent's peak.
+    """
     launch = "import resource as r, subprocess as s, sys; s.run(sys.argv[1:], check=True, capture_output=True);"
     launch += "print(r.getrusage(r.RUSAGE_CHILDREN).ru_maxrss)"
     return int(subprocess.check_output([sys.executable, "-c", launch, *map(str, command)])) / 1024
@@ -70,13 +80,14 @@ def ms(seconds: float) -> str:
 
 
 def image(side: int) -> np.ndarray:
+    """Returns a square of random f32 samples, and also saves it as in.npy."""
     samples = RANDOM.random((side, side), dtype=np.float32)
     np.save("in.npy", samples)
     return samples
 
 
 def run_parts(**parts: Callable[[], None]) -> None:
-    """Those that the command line names, or else all, in a temporary folder."""
+    """Runs the parts that the command line names, or else all of them, in a temporary folder."""
     with tempfile.TemporaryDirectory() as folder:
         os.chdir(folder)
         for name in sys.argv[2:] or parts:

@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Drags a band in the real window, and prints the frame times, the plane's lag and the idle load as Markdown.
+"""Drags a band in the real window, and prints a Markdown table of frame times, redraw latency and idle load.
 
 Usage: xvfb-run -s '-screen 0 1280x720x24' window.py PATH/TO/filterplane
 
@@ -15,7 +15,7 @@ import time
 from pathlib import Path
 
 TILTED = Path(__file__).resolve().parent.parent / "tests/cases/tilted-ellipse.json"
-# The middle of the plane on the screen, and the pixels from there to Nyquist.
+# The screen position of the centre of the frequency plane, and the distance in pixels from there to Nyquist.
 MIDDLE, NYQUIST = (583, 340), 227
 
 
@@ -24,12 +24,16 @@ def xdotool(*arguments: object) -> str:
 
 
 def processor_seconds(pid: int) -> float:
+    """Returns the user and system time that a process has used."""
     fields = Path(f"/proc/{pid}/stat").read_text().rsplit(")", 1)[1].split()
     return (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")
 
 
 def measure(name: str, files: list[str], outline: tuple[float, float]) -> None:
-    """`outline` is a frequency on the edge of the pass band."""
+    """Opens the window on `files`, drags the pass band, and prints one row of the table.
+
+    `outline` is the frequency (fx, fy) on the pass band's edge at which the drag starts.
+    """
     with tempfile.TemporaryDirectory() as home, tempfile.TemporaryFile("w+") as log:
         settings = {"FILTERPLANE_HOME": home, "FILTERPLANE_TIMINGS": "1"}
         window = subprocess.Popen([sys.argv[1], *files], env=os.environ | settings, stderr=log)
@@ -56,7 +60,7 @@ def measure(name: str, files: list[str], outline: tuple[float, float]) -> None:
     print(f"| {name} | {' | '.join(cells)} | {100 * idle:.1f} % |")
 
 
-print("| dragging | own work for a frame | with waits | plane ready | plane shown | idle load |")
+print("| dragging | processor time per frame | frame time | plane ready | plane shown | idle load |")
 print("| --- | --- | --- | --- | --- | --- |")
 measure("the default preset", [], (0.4, 0))
 measure("`tilted-ellipse`", [str(TILTED)], (0.433, 0.25))

@@ -9,8 +9,10 @@ import java.util.Arrays;
 import java.util.Objects;
 
 /**
- * "write FOLDER" saves stacks with ImageJ. "describe FILE..." prints a line with all that ImageJ sees in each.
- * "show FILE..." prints what a composite is, and then the values of its first channel's black and white.
+ * Writes and reads stacks with ImageJ, for the check scripts.
+ *
+ * "write FOLDER" saves test stacks. "describe FILE..." prints one line per file, with all that ImageJ reads from it.
+ * "show FILE..." prints a composite's dimensions, calibration and labels, and then its first channel's display range.
  */
 public class Stacks {
     public static void main(String[] arguments) {

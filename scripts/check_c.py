@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Exports every kind of filter as a C function, compiles it strictly, and compares it with `apply --border zero`.
+"""Exports every kind of filter as C, compiles it with strict warnings, and compares it with `apply --border zero`.
 
 Usage: check_c.py PATH/TO/filterplane
 
@@ -22,10 +22,10 @@ FILTERS = Path(__file__).resolve().parent.parent / "tests/filters"
 RANDOM = np.random.default_rng(0)
 SHAPES = [(41, 53), (1, 1), (2, 70), (30, 3)]
 FLAGS = ["-std=c99", "-Wall", "-Wextra", "-pedantic", "-Werror", "-O1", "-fsanitize=address,undefined"]
-# The stated accuracy, as a fraction of the largest sample.
-FIR, OTHER = 1e-5, 1e-4
+# The documented accuracy in f32 for FIR and other filters (docs/filtering.md), as a fraction of the largest sample.
+FIR_ACCURACY, RECURSIVE_ACCURACY = 1e-5, 1e-4
 
-# It filters the standard input. With a fourth argument the input and the output are one array.
+# A C program that filters its standard input. With a fourth argument, it filters in place.
 MAIN = """
 #include <stdio.h>
 #include "f.c"
@@ -48,7 +48,7 @@ def run(*command: object, given: bytes = b"") -> bytes:
     done = subprocess.run(
         list(map(str, command)), input=given, capture_output=True, check=False, env=os.environ | quiet
     )
-    # The filters need not meet their bands.
+    # Status 3 is allowed, because these filters need not meet their bands.
     if done.returncode != 0 and (command[0], done.returncode) != (PROGRAM, 3):
         sys.exit(f"{command}\n{done.stderr.decode()}")
     return done.stdout
@@ -69,12 +69,16 @@ def recursive(denominator: Any, origin: tuple[int, int] = (0, 0), numerator: Any
 
 
 def saved(name: str, system: dict[str, Any]) -> list[str]:
+    """Writes a filter file with this system, and returns the arguments that name it."""
     Path(f"{name}.json").write_text(json.dumps({"format": "filterplane-filter", "version": 1, "system": system}))
     return [f"{name}.json"]
 
 
 def compare(source: list[str], function: str, tolerance: float, more: tuple[str, ...] = (), top: int = 0) -> None:
-    """The input is random: floats, or whole numbers up to `top`."""
+    """Compiles `function` from f.c, and compares it with `apply` on random images of each shape.
+
+    The input is floats, or integers from 0 to `top` if that is given. `more` adds arguments to `apply`.
+    """
     found = re.search(rf"void {function}\(const (\w+) \*in, (\w+) \*out", Path("f.c").read_text())
     assert found, f"there is no {function}"
     names = [f"-DFUNCTION={function}", f"-DINPUT={found[1]}", f"-DOUTPUT={found[2]}"]
@@ -95,13 +99,14 @@ def compare(source: list[str], function: str, tolerance: float, more: tuple[str,
 
 
 def export(source: list[str], structure: str | None = None) -> None:
-    """Writes f.c and filter.json. With a `structure`, the code must have about as few multiplies as that does."""
+    """Writes f.c and filter.json. With a `structure`, checks that the code has about that structure's multiplies."""
     print(" ".join(source)[-100:])
     run(PROGRAM, "export", *source, "-o", "filter.json")
     cost = json.loads(run(PROGRAM, "export", "filter.json", "-o", "f.c", "--json"))["cost"]
     if structure:
         multiplies = len(re.findall(r"\d(?:e-?\d+)?f? \* [(s]", Path("f.c").read_text()))
-        # Powers of two cost nothing in hardware, and a transformation's kernel has two in each stage.
+        # The code may have more multiplies than `cost` counts, because powers of two are free in hardware. A
+        # transformation's kernel has two of those in each stage.
         allowed = cost["multiplies"] * (3 if structure == "chebyshev" else 1) + 2
         assert cost["structure"] == structure and cost["multiplies"] <= multiplies <= allowed, (cost, multiplies)
 
@@ -136,7 +141,7 @@ def check_kernels() -> None:
     ]
     for source, structure in forms:
         export(source, structure)
-        compare(["filter.json"], "f", FIR)
+        compare(["filter.json"], "f", FIR_ACCURACY)
     run(PROGRAM, "export", "gaussian", "--method", "taper", "-o", "f.c")
     run("cc", *FLAGS, "-c", "f.c")
 
@@ -145,7 +150,7 @@ def check_recursions() -> None:
     upward = recursive([[0, -0.4], [-0.3, 1]], (1, 1))
     oblique = recursive([[0, 0, 0, -0.4], [0, 1, 0, 0], [0, 0, 0, 0], [-0.3, 0, 0, 0]], (1, 1))
     by_columns = recursive([[0, -0.2], [1, -0.3], [-0.3, 0.1]], (1, 0))
-    spinning = recursive([[1, -0.5j], [-0.3, 0]])
+    complex_section = recursive([[1, -0.5j], [-0.3, 0]])
     sources = [
         *([str(FILTERS / f"{name}.json")] for name in ("recursive-stable", "recursive-zero-phase", "rotated-cascade")),
         [str(FILTERS / "rotated-cascade.json"), "--bits", "14"],
@@ -154,7 +159,7 @@ def check_recursions() -> None:
         saved("upward", upward),
         saved("oblique", oblique),
         saved("by_columns", by_columns),
-        saved("complex", spinning),
+        saved("complex", complex_section),
         saved("long", recursive([[1, -0.4], [-0.4, 0]], numerator=RANDOM.normal(size=(36, 36)))),
         saved(
             "mixed",
@@ -163,7 +168,7 @@ def check_recursions() -> None:
     ]
     for source in sources:
         export(source)
-        compare(["filter.json"], "f", OTHER)
+        compare(["filter.json"], "f", RECURSIVE_ACCURACY)
 
 
 def check_integers() -> None:
@@ -185,8 +190,8 @@ def check_integers() -> None:
 def check_resampling() -> None:
     for step in ("up=2", "down=3", "up=3x2,down=2x3", "down=2,centred=true"):
         export(["lowpass", "--edges", "0.2,0.45", "--step", f"resample:{step}"])
-        compare(["filter.json"], "f_resample", FIR)
-    compare(["filter.json"], "f", FIR, ("--step", "filter"))
+        compare(["filter.json"], "f_resample", FIR_ACCURACY)
+    compare(["filter.json"], "f", FIR_ACCURACY, ("--step", "filter"))
 
 
 def main() -> None:

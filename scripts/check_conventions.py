@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Has each format's own library write files with its compressions and conventions, and read our results back.
+"""Checks the compressions and conventions of scientific formats, using each format's own library as the reference.
 
 Usage: check_conventions.py PATH/TO/filterplane
 
@@ -30,12 +30,12 @@ from rasterio.transform import RPCTransformer
 PROGRAM = str(Path(sys.argv[1]).resolve()) if len(sys.argv) == 2 else sys.exit(__doc__)
 RANDOM = np.random.default_rng(0)
 HILL = np.hypot(*np.mgrid[-18:19, -22:23])
-# Three columns become one, and two rows.
+# A job that keeps every third column and every second row.
 DECIMATE = ["lowpass", "--edges", "0.2,0.4", "--step", "resample:down=3x2"]
 
 
 def apply(source: str, target: str, job: list[str] | None = None) -> str:
-    """Copies, unless a `job` is given. Returns the notes and warnings."""
+    """Runs `apply` with `job`, or copies the file if there is none. Returns the notes and warnings."""
     start, *options = job or ["[1]"]
     done = subprocess.run(
         [PROGRAM, "apply", start, source, "-o", target, *options], check=False, capture_output=True, text=True
@@ -45,6 +45,7 @@ def apply(source: str, target: str, job: list[str] | None = None) -> str:
 
 
 def check_compressed_fits() -> None:
+    """Our decompression must equal astropy's, apart from f32 round-off."""
     kinds = ["uint8", "int16", "uint16", "int32", "float32", "float64"]
     codecs = ["RICE_1", "GZIP_1", "GZIP_2", "NOCOMPRESS"]
     for kind, codec, tile in itertools.product(kinds, codecs, [None, (2, 16, 20)]):
@@ -79,6 +80,7 @@ def check_unsigned_fits_and_gzip() -> None:
 
 
 def check_world_coordinates() -> None:
+    """Each decimated pixel must have the world coordinates of the input pixel that it came from."""
     sky: dict[str, Any] = {
         "CTYPE1": "RA---TAN",
         "CTYPE2": "DEC--TAN",
@@ -107,6 +109,8 @@ def check_world_coordinates() -> None:
 
 
 def check_camera_model() -> None:
+    """A decimated pixel must keep its ground position under the RPC model, to within 1e-8° (about a millimetre)."""
+
     def terms(index: int) -> list[float]:
         return list(np.eye(20)[index] + 0.05 * np.eye(20)[4])
 
@@ -131,13 +135,16 @@ def check_odd_depths() -> None:
             with rasterio.open("in.tif", "w", "GTiff", 45, 37, 1, dtype=kind, **layout) as file:
                 file.write(values, 1)
         else:
-            write_short_floats(values, order)
+            write_24_bit_floats(values, order)
         apply("in.tif", "out.tif")
         np.testing.assert_array_equal(tifffile.imread("out.tif"), values, str(layout))
 
 
-def write_short_floats(values: np.ndarray, order: str) -> None:
-    """GDAL cannot write 24-bit floats, so they are put in the place of RGB bytes. tifffile must read them too."""
+def write_24_bit_floats(values: np.ndarray, order: str) -> None:
+    """Writes in.tif with 24-bit floats, which GDAL cannot do, by writing their bytes and then changing the tags.
+
+    It also checks that tifffile reads the same values.
+    """
     mark: Any = "<" if order == "little" else ">"
     packed = np.frombuffer(imagecodecs.float24_encode(values, byteorder=mark), "uint8").reshape(len(values), -1)
     tifffile.imwrite("in.tif", packed.view("int8"), byteorder=mark, metadata=None)
@@ -189,7 +196,7 @@ def write_netcdf(name: str, encoding: Any) -> None:
 
 
 def contents(group: Any) -> list[Any]:
-    """Everything in it, in order."""
+    """Returns all of a netCDF group's dimensions, attributes, variables and subgroups, in their stored order."""
 
     def attributes(owner: Any) -> list[Any]:
         return [(name, repr(owner.getncattr(name))) for name in owner.ncattrs()]
@@ -206,8 +213,9 @@ def check_netcdf() -> None:
     for encoding in ["NETCDF4", "NETCDF4_CLASSIC", "NETCDF3_CLASSIC", "NETCDF3_64BIT_OFFSET", "NETCDF3_64BIT_DATA"]:
         write_netcdf("in.nc", encoding)
         apply("in.nc", "out.nc")
+        # The copy must stay compressed. The margin of 20 % is a regression limit that allows for a different layout.
         assert os.path.getsize("out.nc") < 1.2 * os.path.getsize("in.nc")
-        # The same additions to both files must leave them equal.
+        # Appending the same data to both files must leave them equal.
         for name in ("in.nc", "out.nc"):
             with netCDF4.Dataset(name, "a") as file:
                 file["height"][3] = HILL

@@ -1,9 +1,9 @@
 #!/usr/bin/env python3
-"""Runs the commands of the README and the manual as they are printed, and scores the worked examples.
+"""Runs the commands in the README and the manual exactly as printed, and scores the worked examples.
 
 Usage: check_examples.py PATH/TO/filterplane
 
-It needs what example_data.py does, Icarus Verilog, a JDK and ImageJ's ij.jar.
+It needs the dependencies of example_data.py, Icarus Verilog, a JDK and ImageJ's ij.jar.
 """
 
 import math
@@ -29,14 +29,18 @@ PROGRAM = Path(sys.argv[1]).resolve() if len(sys.argv) == 2 else sys.exit(__doc_
 
 
 def check_error(name: str, result: np.ndarray, plain: np.ndarray, truth: np.ndarray) -> None:
-    """It must come as near to the truth as a few `plain` lines of NumPy do. A constant between them does not count."""
+    """Checks that `result` is about as close to `truth` as `plain` is, which comes from a few lines of NumPy.
+
+    A constant offset is ignored. The margin of 5 % is a regression limit, and the reference itself must do better than
+    a flat image.
+    """
     own, theirs = (np.nanstd(values - truth) / np.std(truth) for values in (result, plain))
-    print(f"{name}: the error is {own:.3f} of the truth's deviation, and NumPy's {theirs:.3f}")
+    print(f"{name}: the error is {own:.3f} of the truth's standard deviation, and NumPy's is {theirs:.3f}")
     assert own <= 1.05 * theirs < 1
 
 
-def masked(values: np.ndarray, keep: Callable[[np.ndarray, np.ndarray], np.ndarray]) -> np.ndarray:
-    """`keep` takes the cycles a sample along the rows and down the columns."""
+def fft_masked(values: np.ndarray, keep: Callable[[np.ndarray, np.ndarray], np.ndarray]) -> np.ndarray:
+    """Filters by FFT with the gain `keep(fx, fy)`, whose frequencies are in cycles per sample."""
     down, across = (np.fft.fftfreq(side) for side in values.shape)
     return np.fft.ifft2(np.fft.fft2(values) * keep(across, down[:, None])).real
 
@@ -46,9 +50,10 @@ def check_cells() -> None:
     plain = stack - ndimage.gaussian_filter(stack, (0, 0, 20, 20))
     check_error("flat.tif", tifffile.imread("flat.tif"), plain, np.load("cells-truth.npy"))
     before, after = (line.split() for line in imagej("show", "cells.tif", "flat.tif").splitlines())
-    assert before[:-2] == after[:-2], "ImageJ sees another shape, calibration or label"
+    assert before[:-2] == after[:-2], "ImageJ reads a different shape, calibration or label"
     black, white = map(float, after[-2:])
-    assert black < 0 and 1000 < white < 4000, "ImageJ does not show the cells"
+    # The background is near 0 and a cell is 1500 high, so the input's display range of 900 to 5000 would be too high.
+    assert black < 0 and 1000 < white < 4000, "ImageJ's display range does not show the cells"
 
 
 def check_gravity() -> None:
@@ -56,6 +61,7 @@ def check_gravity() -> None:
         with rasterio.open(name) as file:
             return file.read(1, masked=True).filled(np.nan)
 
+    # The two parts must add up to the input, apart from f32 round-off.
     np.testing.assert_allclose(read("regional.tif") + read("residual.tif"), read("gravity.tif"), atol=1e-3)
     grid = read("gravity.tif").astype(float)
     places = np.stack([np.ones(grid.shape), *np.indices(grid.shape)], axis=-1)
@@ -69,15 +75,17 @@ def check_shots() -> None:
         with segyio.open(name, ignore_geometry=True) as file:
             return file.trace.raw[:]
 
+    # The two parts must add up to the input, apart from f32 round-off.
     np.testing.assert_allclose(read("clean.sgy") + read("roll.sgy"), read("shots.sgy"), atol=1e-4)
-    # 5 m in 2 ms is 2500 m/s.
-    plain = [masked(shot, lambda f, k: 2500 * abs(f) >= 1125 * abs(k)) for shot in np.split(read("shots.sgy"), 3)]
+    # The traces are 5 m apart and the samples 2 ms, so a slope of 1 is 2500 m/s. The reference cuts at 1125 m/s, which
+    # is half way between the example's edges in slowness.
+    plain = [fft_masked(shot, lambda f, k: 2500 * abs(f) >= 1125 * abs(k)) for shot in np.split(read("shots.sgy"), 3)]
     check_error("clean.sgy", read("clean.sgy"), np.vstack(plain), np.load("shots-truth.npy"))
 
 
 def check_scan() -> None:
     scan, result, truth = (np.asarray(Image.open(f"{name}.png"), float) for name in ("scan", "descreened", "photo"))
-    plain = masked(scan, lambda x, y: np.hypot(abs(x) - 0.9 / math.tau, y * np.sign(x) - 0.4 / math.tau) > 0.02)
+    plain = fft_masked(scan, lambda x, y: np.hypot(abs(x) - 0.9 / math.tau, y * np.sign(x) - 0.4 / math.tau) > 0.02)
     check_error("descreened.png", result, plain, truth)
 
 
@@ -105,6 +113,7 @@ def check_stacks() -> None:
 def check_rings() -> None:
     before, after = (np.std(np.load(f"{name}.npy") - np.load("phantom.npy")) for name in ("ringed", "unringed"))
     print(f"unringed.npy: the error is {after / before:.3f} of that with rings")
+    # A regression limit: the notch must remove at least 60 % of the error.
     assert after < 0.4 * before
 
 
@@ -121,11 +130,13 @@ def check_conditions() -> None:
         "shifted": example_data.waves(x - 0.5, y - 0.5),
         "quadrature": example_data.waves(x, y, np.sin),
     }
+    # The waves' amplitudes add up to 1.5, and the presets' tolerance is 0.01. The limit is twice their product.
     for name, truth in truths.items():
         np.testing.assert_allclose(np.load(f"{name}.npy")[inside], truth[inside], atol=0.03, err_msg=name)
     np.testing.assert_allclose(np.load("doubled.npy")[::2, ::2], np.load("waves.npy"), atol=1e-12)
 
     error = (np.load("smoothed.npy") - np.load("terrain-truth.npy"))[inside]
+    # Regression limits: the noise of 1 must fall to about a third, and the cubic surface must pass without bias.
     assert error.std() < 0.35 and abs(error.mean()) < 0.02
 
 

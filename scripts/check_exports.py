@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Runs each export in the tool that it is for, and holds the result against filterplane's own.
+"""Runs each export in the tool that it is meant for, and compares the result with filterplane's own.
 
 Usage: check_exports.py PATH/TO/filterplane
 
@@ -53,7 +53,7 @@ def run(*command: object, given: bytes = b"") -> bytes:
 
 
 def in_scipy() -> np.ndarray:
-    """The second of three channels."""
+    """Runs the Python export on three channels, and returns the second, which is the test image."""
     return runpy.run_path("f.py")["apply"](np.dstack([0 * IMAGE, IMAGE, IMAGE + 1]))[..., 1]
 
 
@@ -62,7 +62,7 @@ def in_opencv() -> np.ndarray:
 
 
 def in_octave() -> np.ndarray:
-    """The second of three channels, which must equal the result for a grey image."""
+    """Runs the MATLAB export on three channels and returns the second, which must equal the result for it alone."""
     script = "source f.m; x = dlmread('in.csv'); y = apply_filter(cat(3, 0 * x, x, x + 1));"
     script += "assert(y(:, :, 2), apply_filter(x), 1e-6); dlmwrite('octave.csv', y(:, :, 2))"
     run("octave-cli", "--no-history", "--eval", script)
@@ -70,7 +70,7 @@ def in_octave() -> np.ndarray:
 
 
 def in_imagemagick() -> np.ndarray:
-    """By the command that the export prints."""
+    """Runs the ImageMagick command that the export prints in its note."""
     note = json.loads(run(PROGRAM, "export", "f.json", "-o", "f.kernel", "--json"))["notes"][0]
     command = note.split("`")[1]
     run("sh", "-c", command if shutil.which("convert") else command.replace("convert", "magick", 1))
@@ -83,11 +83,12 @@ def in_c() -> np.ndarray:
 
 
 def as_imagej_would() -> np.ndarray:
-    """ImageJ itself is not run: this correlates about the kernel's middle, as its manual says."""
+    """Imitates ImageJ without running it, by correlating about the kernel's centre as its manual describes."""
     return cv2.filter2D(IMAGE, -1, np.loadtxt("f.txt"), borderType=cv2.BORDER_REFLECT)
 
 
 def read_back(path: str) -> np.ndarray:
+    """Returns filterplane's own result for the test image with the filter file at `path`."""
     run(PROGRAM, "apply", path, "in.csv", "-o", "out.npy")
     return np.load("out.npy")
 
@@ -99,11 +100,12 @@ def check_filter(name: str, options: list[str], tools: list[tuple[str, Callable[
     for suffix, tool in tools:
         error = abs(tool() - wanted).max() / abs(wanted).max()
         print(f"{name} {' '.join(options)}, .{suffix}, {tool.__name__}: off by {error:.1e}")
+        # This is the documented accuracy in f64 that applies to every kind of filter (docs/filtering.md).
         assert error < 1e-6
 
 
 def check_structure() -> None:
-    """The tables that come with the taps must give the same filter, in Python and in Octave, and compile in C."""
+    """Checks that the tables exported with the taps give the same filter in Python and Octave, and compile in C."""
 
     def exported(*source: str) -> dict[str, Any]:
         for suffix in ("json", "py", "m", "h"):
@@ -133,7 +135,7 @@ def check_structure() -> None:
 
 
 def gain(kernel: np.ndarray) -> float:
-    """The response of a centred symmetric kernel at one frequency in the transition band."""
+    """Returns the response of a centred symmetric kernel at one frequency in the transition band."""
     y, x = np.indices(kernel.shape) - len(kernel) // 2
     return float(np.sum(kernel * np.cos(1.2 * x + 0.7 * y)))
 
@@ -145,16 +147,17 @@ def check_schemas() -> None:
     for document in documents + json.loads((ROOT / "tests/formats/v1/designs.json").read_text()):
         jsonschema.validate(document, schemas[document["format"].removeprefix("filterplane-")])
     assert not jsonschema.Draft202012Validator(schemas["design"]).is_valid({"bands": [{"gain": 1}]})
-    print("the schemas take every preset and sample")
+    print("the schemas accept every preset and sample")
 
 
 def check_pdf() -> None:
-    """Poppler must find a PDF plot's text, and draw it as our own PNG is drawn."""
+    """Checks that Poppler finds a PDF plot's text, and renders the plot like our own PNG."""
     for suffix in ("pdf", "png"):
         run(PROGRAM, "plot", "fan", "--omega", "--size", "600x600", "-o", f"plot.{suffix}")
     assert "ωx/π" in run("pdftotext", "plot.pdf", "-").decode()
     run("pdftoppm", "-png", "-singlefile", "-scale-to", "600", "plot.pdf", "drawn")
     ours, theirs = (np.asarray(cv2.imread(name), dtype=float) for name in ("plot.png", "drawn.png"))
+    # A regression limit, in levels out of 255, that allows for the two renderers' different anti-aliasing.
     assert np.abs(ours - theirs).mean() < 4
     print("Poppler reads the PDF plot")
 

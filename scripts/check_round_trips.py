@@ -1,6 +1,6 @@
 #!/usr/bin/env python3
-"""Has other programs write small files across their options, copies each with `apply '[1]'`, and has the same
-program read both. It must see the same values and the same metadata.
+"""Checks that copying a file with `apply '[1]'` keeps its values and its metadata. Other programs write small files
+with a range of their options, and then read both the original and the copy.
 
 Usage: check_round_trips.py PATH/TO/filterplane
 
@@ -32,10 +32,10 @@ PROGRAM = str(Path(sys.argv[1]).resolve()) if len(sys.argv) == 2 else sys.exit(_
 HEIGHT = 37
 WIDTH = 45
 TYPES = ["uint8", "int16", "uint16", "int32", "float32", "float64"]
-PLACE = rasterio.Affine(25, 0, 500_000, 0, -25, 4_000_000)
+GEOTRANSFORM = rasterio.Affine(25, 0, 500_000, 0, -25, 4_000_000)
 
-# What a program sees in a file.
-Seen = dict[str, Any]
+# The values and metadata that a program reads from a file, by name.
+Contents = dict[str, Any]
 
 
 def samples(shape: tuple[int, ...], kind: str) -> np.ndarray:
@@ -53,7 +53,7 @@ def write_gdal(folder: Path) -> None:
             file.update_tags(SURVEY="north", AREA_OR_POINT="Point" if tiled else "Area")
             file.descriptions = ("gravity", "magnetics")
             file.units = ("mGal", "nT")
-    # With no marker for holes, small integers take another way through the program.
+    # Without a no-data value, 8- and 16-bit integers take a different code path in filterplane.
     for plain in itertools.product(["none", "lzw"], [False, True], ["uint8", "uint16"], ["little", "big"]):
         compression, tiled, kind, order = plain
         layout = {"compress": compression, "predictor": 1 + (compression == "lzw"), "tiled": tiled, "endianness": order}
@@ -61,21 +61,22 @@ def write_gdal(folder: Path) -> None:
     for kind in TYPES:
         with gdal_file(folder, ("mask", kind), kind, bigtiff="yes", endianness="big") as file:
             file.write_mask(np.arange(HEIGHT * WIDTH).reshape(HEIGHT, WIDTH) % 11 > 0)
-    for kind in TYPES[:-1]:  # Doubles would lose their last digit on the way through the scale.
+    for kind in TYPES[:-1]:  # Scaling and unscaling would change the last digit of a float64.
         with gdal_file(folder, ("scaled", kind), kind) as file:
-            file.transform = PLACE * rasterio.Affine.rotation(30)
+            file.transform = GEOTRANSFORM * rasterio.Affine.rotation(30)
             file.scales = (0.5, 0.25)
             file.offsets = (100, -8)
 
 
 def gdal_file(folder: Path, name: tuple, kind: str, **options: Any) -> Any:
+    """Creates a two-band GeoTIFF of test samples, and returns it still open so that metadata can be added."""
     path = folder / ("-".join(map(str, name)) + ".tif")
-    file = rasterio.open(path, "w", "GTiff", WIDTH, HEIGHT, 2, "EPSG:32633", PLACE, kind, **options)
+    file = rasterio.open(path, "w", "GTiff", WIDTH, HEIGHT, 2, "EPSG:32633", GEOTRANSFORM, kind, **options)
     file.write(samples((2, HEIGHT, WIDTH), kind))
     return file
 
 
-def read_gdal(path: Path) -> Seen:
+def read_gdal(path: Path) -> Contents:
     with rasterio.open(path) as file:
         names = ["dtypes", "crs", "transform", "nodata", "scales", "offsets", "descriptions", "units", "colorinterp"]
         values = file.read(masked=True)
@@ -109,7 +110,7 @@ def write_tifffile(folder: Path) -> None:
         )
 
 
-def read_tifffile(path: Path) -> Seen:
+def read_tifffile(path: Path) -> Contents:
     with tifffile.TiffFile(path) as file:
         page = file.pages.first
         seen = {name: getattr(page, name) for name in ["description", "photometric", "extrasamples", "resolution"]}
@@ -132,7 +133,7 @@ def write_segyio(folder: Path) -> None:
                 file.trace[trace] = values
 
 
-def read_segyio(path: Path) -> Seen:
+def read_segyio(path: Path) -> Contents:
     with segyio.open(path, endian="little" if "little" in path.name else "big") as file:
         headers = [dict(header) for header in file.header]
         text = [bytes(page) for page in file.text]
@@ -156,7 +157,7 @@ def write_xarray(folder: Path) -> None:
         )  # type: ignore[call-overload]
 
 
-def read_xarray(path: Path) -> Seen:
+def read_xarray(path: Path) -> Contents:
     dataset = xr.load_dataset(path)
     values = {str(name): variable.values for name, variable in dataset.variables.items()}
     return values | {"rest": dataset.to_dict(data=False)}
@@ -167,7 +168,7 @@ def write_mrcfile(folder: Path) -> None:
         mrcfile.write(folder / f"{kind}.mrc", samples((3, HEIGHT, WIDTH), kind), voxel_size=1.5)
 
 
-def read_mrcfile(path: Path) -> Seen:
+def read_mrcfile(path: Path) -> Contents:
     with mrcfile.open(path) as file:
         return {"values": file.data.copy(), "voxel": str(file.voxel_size), "labels": file.get_labels()}
 
@@ -178,7 +179,7 @@ def write_astropy(folder: Path) -> None:
         fits.HDUList([image, fits.ImageHDU(np.eye(3), name="WEIGHTS")]).writeto(folder / f"{kind}.fits")
 
 
-def read_astropy(path: Path) -> Seen:
+def read_astropy(path: Path) -> Contents:
     with fits.open(path, memmap=False) as parts:
         return {"values": parts[0].data, "header": dict(parts[0].header), "weights": parts[1].data}
 
@@ -192,8 +193,8 @@ def write_pandas(folder: Path) -> None:
             table.to_csv(path, sep=separator, decimal=decimal, index=labels, header=labels, na_rep=hole)
 
 
-def read_pandas(path: Path) -> Seen:
-    """A copy has no labels, and is parted by commas."""
+def read_pandas(path: Path) -> Contents:
+    """Reads a table. A copy is comma-separated and has no labels, whatever the original's form."""
     separator, decimal = [(",", "."), (";", ","), ("\t", ".")][int(path.name[0]) * (path.parent.name != "copies")]
     labels = 0 if "True" in path.name and path.parent.name != "copies" else None
     options = {"header": labels, "index_col": labels, "skip_blank_lines": False}
@@ -207,16 +208,17 @@ def write_pillow(folder: Path) -> None:
     Image.fromarray(samples((HEIGHT, WIDTH), "uint16")).save(folder / "deep.png")
 
 
-def read_pillow(path: Path) -> Seen:
+def read_pillow(path: Path) -> Contents:
     with Image.open(path) as picture:
         return {"values": np.asarray(picture), "dpi": picture.info.get("dpi")}
 
 
-def read_imagej(paths: list[Path]) -> list[Seen]:
+def read_imagej(paths: list[Path]) -> list[Contents]:
     return [{"description": line} for line in imagej("describe", *map(str, paths)).splitlines()]
 
 
-def each(read: Callable[[Path], Seen]) -> Callable[[list[Path]], list[Seen]]:
+def each(read: Callable[[Path], Contents]) -> Callable[[list[Path]], list[Contents]]:
+    """Turns a reader of one file into a reader of a list of files."""
     return lambda paths: [read(path) for path in paths]
 
 
@@ -226,7 +228,8 @@ def is_same(first: Any, second: Any) -> bool:
     return bool(first == second)
 
 
-def differences(write: Callable[[Path], object], read: Callable[[list[Path]], list[Seen]]) -> Iterator[str]:
+def differences(write: Callable[[Path], object], read: Callable[[list[Path]], list[Contents]]) -> Iterator[str]:
+    """Copies each file that `write` makes, and yields a message for each difference that `read` finds."""
     with tempfile.TemporaryDirectory() as name:
         write(Path(name))
         originals = sorted(Path(name).iterdir())
@@ -247,7 +250,7 @@ def differences(write: Callable[[Path], object], read: Callable[[list[Path]], li
 
 def main() -> None:
     warnings.simplefilter("ignore", rasterio.errors.NotGeoreferencedWarning)
-    programs: dict[str, tuple[Callable[[Path], object], Callable[[list[Path]], list[Seen]]]] = {
+    programs: dict[str, tuple[Callable[[Path], object], Callable[[list[Path]], list[Contents]]]] = {
         "GDAL": (write_gdal, each(read_gdal)),
         "tifffile": (write_tifffile, each(read_tifffile)),
         "segyio": (write_segyio, each(read_segyio)),
@@ -258,11 +261,11 @@ def main() -> None:
         "pandas": (write_pandas, each(read_pandas)),
         "Pillow": (write_pillow, each(read_pillow)),
     }
-    faults = []
+    mismatches = []
     for name, (write, read) in programs.items():
         print(f"{name}: ", end="")
-        faults += list(differences(write, read))
-    sys.exit("\n".join(faults) or None)
+        mismatches += list(differences(write, read))
+    sys.exit("\n".join(mismatches) or None)
 
 
 if __name__ == "__main__":

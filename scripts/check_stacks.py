@@ -23,13 +23,14 @@ from scipy import ndimage
 
 PROGRAM = str(Path(sys.argv[1]).resolve()) if len(sys.argv) == 2 else sys.exit(__doc__)
 RANDOM = np.random.default_rng(0)
-# Along z, y and x, in micrometres.
-STEPS = (2.0, 0.75, 0.5)
+# The spacing along z, y and x, in micrometres.
+SPACINGS = (2.0, 0.75, 0.5)
 SIGMA = 3.0
 DOUBLED = ("--step", "interpolate-frames:motion=none")
 
 
 def applied(start: str, name: str, *options: str) -> str:
+    """Runs `apply` on the file `name`, and returns the output's name. A warning counts as a failure."""
     command = [PROGRAM, "apply", start, name, "-o", f"new-{name}", *options]
     done = subprocess.run(command, capture_output=True, check=False, text=True)
     if done.returncode != 0 or "warning" in done.stderr:
@@ -43,9 +44,12 @@ def blurred(name: str) -> str:
 
 
 def assert_blurred(result: np.ndarray, values: np.ndarray, depth: int = 0) -> None:
-    """`depth` is the axis of z. Any others before y and x must stay apart."""
+    """Compares `result` with a 3-D Gaussian blur by NumPy. The limit allows for f32 round-off.
+
+    `depth` is the index of the z axis. Any other axes before y and x must not be blurred.
+    """
     sigmas = np.zeros(values.ndim)
-    sigmas[[depth, -2, -1]] = SIGMA / np.array(STEPS)
+    sigmas[[depth, -2, -1]] = SIGMA / np.array(SPACINGS)
     wanted = np.fft.ifftn(ndimage.fourier_gaussian(np.fft.fftn(values), sigmas)).real
     np.testing.assert_allclose(result, wanted, atol=1e-5)
 
@@ -58,13 +62,13 @@ def write_grid(name: str, values: np.ndarray, **coordinates: tuple[float, str]) 
 
 def write_cube(name: str, values: np.ndarray, kind: str, unit: str) -> None:
     header = fits.Header()
-    for number, (axis, step, own) in enumerate(zip(("X", "Y", kind), STEPS[::-1], ("um", "um", unit)), 1):
+    for number, (axis, step, own) in enumerate(zip(("X", "Y", kind), SPACINGS[::-1], ("um", "um", unit)), 1):
         header.update({f"CTYPE{number}": axis, f"CDELT{number}": step, f"CUNIT{number}": own, f"CRPIX{number}": 2.0})
     fits.writeto(name, values, header)
 
 
 def check_volumes() -> None:
-    z, y, x = STEPS
+    z, y, x = SPACINGS
     hyperstack = RANDOM.normal(size=(2, 9, 3, 20, 24)).astype(np.float32)
     about = {"axes": "TZCYX", "unit": "um", "spacing": z}
     tifffile.imwrite("imagej.tif", hyperstack, imagej=True, resolution=(1 / x, 1 / y), metadata=about)
@@ -76,7 +80,7 @@ def check_volumes() -> None:
         assert_blurred(tifffile.imread(blurred("stack.ome.tif")), values, axes.index("Z"))
 
     volume = hyperstack[0, :, 0].copy()
-    mrcfile.write("map.mrc", volume, voxel_size=tuple(1e4 * step for step in STEPS[::-1]))
+    mrcfile.write("map.mrc", volume, voxel_size=tuple(1e4 * step for step in SPACINGS[::-1]))
     assert_blurred(mrcfile.read(blurred("map.mrc")), volume)
     write_cube("cube.fits", volume, "Z", "um")
     assert_blurred(fits.getdata(blurred("cube.fits")), volume)
@@ -85,6 +89,7 @@ def check_volumes() -> None:
 
 
 def doubled(frames: np.ndarray) -> np.ndarray:
+    """Returns the frames with the mean of each neighbouring pair inserted between them."""
     pairs = np.repeat(frames, 2, axis=0)
     return (pairs[:-1] + pairs[1:]) / 2
 
@@ -123,6 +128,7 @@ def ffmpeg(arguments: str) -> bytes:
 
 
 def samples(name: str, dtype: str, conversion: str = "") -> np.ndarray:
+    """Returns a video's raw samples as ffmpeg decodes them, after any `conversion`."""
     return np.frombuffer(ffmpeg(f"-i {name} {conversion} -f rawvideo -"), dtype).astype(float)
 
 
@@ -142,8 +148,10 @@ def check_video() -> None:
         np.std(samples(applied("lowpass", "soft.y4m", "--step", f"resample:down=2,centred={how}"), "u1") - scaled)
         for how in ("true", "false")
     )
+    # ffmpeg aligns pixel centres, so the centred result must be much closer to it. The factor is a regression limit.
     assert centred < from_the_corner / 2
     subprocess.run([PROGRAM, "apply", "[1]", "soft.y4m", "-o", "soft.tif"], capture_output=True, check=True)
+    # A regression limit on the conversion to RGB. Rounding both results to 8 bits can alone give 0.4 levels.
     assert np.std(tifffile.imread("soft.tif").ravel() - samples("soft.y4m", "u1", "-pix_fmt rgb24")) < 0.7
 
 

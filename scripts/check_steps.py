@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Resamples files that other programs wrote. Each must find its own samples where they were.
+"""Resamples files that other programs wrote, and checks that each program finds the samples at their old positions.
 
 Usage: check_steps.py PATH/TO/filterplane
 
@@ -24,13 +24,14 @@ from PIL import Image
 
 PROGRAM = str(Path(sys.argv[1]).resolve()) if len(sys.argv) == 2 else sys.exit(__doc__)
 VALUES = np.random.default_rng(0).integers(0, 200, (31, 40)).astype(np.float32)
-# Every second column of every third row.
+# The samples that `down=2x3` keeps: every second column of every third row.
 KEPT = VALUES[::3, ::2]
-# It interpolates along straight lines when it enlarges twice.
+# The kernel that gives bilinear interpolation with `up=2`.
 BILINEAR = "[1 2 1]' * [1 2 1] / 16"
 
 
 def resampled(name: str, rate: str = "down=2x3", kernel: str = "[1]") -> str:
+    """Resamples the file `name`, and returns the output's name."""
     command = [PROGRAM, "apply", kernel, name, "-o", f"new-{name}", "--step", f"resample:{rate}"]
     done = subprocess.run(command, capture_output=True, check=False, text=True)
     if done.returncode != 0:
@@ -40,6 +41,7 @@ def resampled(name: str, rate: str = "down=2x3", kernel: str = "[1]") -> str:
 
 
 def check_map(name: str, driver: str, transform: rasterio.Affine, crs: str, tie: str = "Area") -> None:
+    """Checks that a decimated grid keeps its georeference. `tie` is GeoTIFF's pixel convention: Area or Point."""
     with rasterio.open(name, "w", driver, 40, 31, 1, crs, transform, "float32") as old:
         old.write(VALUES, 1)
         if driver == "GTiff":
@@ -105,7 +107,7 @@ def check_shots() -> None:
             np.testing.assert_array_equal(new.attributes(field.FieldRecord)[:], np.repeat([7, 8], len(offsets) // 2))
             assert set(new.attributes(field.TRACE_SAMPLE_COUNT)[:]) == {len(new.samples)}
             assert new.text[0].startswith(b"C 1 two shots")
-            # The second shot's trace at 120 m, at 24 ms.
+            # Check the second shot's sample at an offset of 120 m and a time of 24 ms.
             assert new.trace[(len(offsets) // 2) + int(6 / stretch[0])][int(6 / stretch[1])] == VALUES[6, 6]
 
 
@@ -115,7 +117,7 @@ def check_netcdf() -> None:
         grids = {"gravity": (("y", "x"), VALUES, {"units": "mGal"}), "other": (("y", "x"), VALUES), "year": 1990}
         old = xarray.Dataset(grids, places, {"title": "a survey"})
         old.to_netcdf("grid.nc", format=form)  # type: ignore[call-overload]
-        # North is at the top, where the first sample stays.
+        # Decimation starts from the northernmost row, whichever way the rows are stored.
         wanted = (
             old.drop_vars("other").sortby("y", ascending=False).isel(y=slice(None, None, 4), x=slice(None, None, 2))
         )
@@ -143,6 +145,7 @@ def check_pictures() -> None:
     for name in ("print.png", "print.jpg"):
         Image.fromarray(VALUES.astype(np.uint8)).save(name, dpi=(600, 600))
         with Image.open(resampled(name)) as picture:
+            # PNG stores whole pixels per metre, so the resolution is not exact.
             np.testing.assert_allclose(picture.info["dpi"], (300, 200), rtol=1e-3)
 
 
@@ -152,7 +155,7 @@ def main() -> None:
         os.chdir(folder)
         check_map("utm.tif", "GTiff", upright, "EPSG:32633")
         check_map("points.tif", "GTiff", upright, "+proj=laea +lat_0=52 +lon_0=11 +datum=WGS84", "Point")
-        check_map("turned.tif", "GTiff", rasterio.Affine(20, 15, 500_000, 15, -20, 4_000_000), "EPSG:32633")
+        check_map("rotated.tif", "GTiff", rasterio.Affine(20, 15, 500_000, 15, -20, 4_000_000), "EPSG:32633")
         check_map("grid.asc", "AAIGrid", upright, "EPSG:32633")
         check_stacks()
         check_sky()

@@ -1,6 +1,6 @@
 #!/usr/bin/env python3
-"""Exports kernels of every shape as Verilog. Each module must pass its own test bench, with stalls and a short
-frame, give the pixels of `apply --border nearest`, be clean under Verilator's lint, and go through Yosys.
+"""Exports kernels of every shape as Verilog, and checks each module. It must pass its own test bench with stalls and a
+short frame, match `apply --border nearest`, pass Verilator's lint, and synthesise in Yosys.
 
 Usage: check_verilog.py PATH/TO/filterplane
 
@@ -21,14 +21,15 @@ import numpy as np
 PROGRAM = str(Path(sys.argv[1]).resolve()) if len(sys.argv) == 2 else sys.exit(__doc__)
 
 SOBEL = ["[1 0 -1; 2 0 -2; 1 0 -1]", "--bits", "3"]
-LOPSIDED = ["[1 -7 3 2; 9 20 -5 0; 4 1 6 -2] / 29", "--origin", "0,3", "--bits", "12"]
+ASYMMETRIC = ["[1 -7 3 2; 9 20 -5 0; 4 1 6 -2] / 29", "--origin", "0,3", "--bits", "12"]
 BINOMIAL = ["[1 3 3 1]' * [1 3 3 1] / 64", "--bits", "8"]
+# The frames, height and width that a test bench uses by default.
 SHAPE = (2, 23, 37)
 
 
 @dataclass
 class Module:
-    # The filter with its options, as both `export` and `apply` take them.
+    # The filter and its options, as arguments that both `export` and `apply` accept.
     source: list[str]
     pixel_bits: int = 8
     result: str = "clamped"
@@ -38,7 +39,7 @@ class Module:
 
 MODULES = {
     "symmetric": Module(["diamond", "--size", "11", "--bits", "10"]),
-    "lopsided": Module(LOPSIDED, 12),
+    "asymmetric": Module(ASYMMETRIC, 12),
     "even_sized": Module(BINOMIAL),
     "one_row": Module(["[-1 4 10 4 -1] / 16", "--bits", "6"], 10),
     "one_column": Module(["[-1; 0; 1]", "--bits", "2"]),
@@ -50,30 +51,30 @@ MODULES = {
     "absolute_sobel": Module(SOBEL, result="absolute"),
     "absolute_ties": Module(["[1 0 -1; 0 1 -1] / 2", "--bits", "3"], 10, "absolute"),
     "rgb": Module(BINOMIAL, channels=3),
-    "rgb_10_bits": Module(LOPSIDED, 10, channels=3),
+    "rgb_10_bits": Module(ASYMMETRIC, 10, channels=3),
     "half_size": Module(["lowpass", "--size", "7", "--bits", "10"], down=(2, 2)),
-    "everything": Module(LOPSIDED, 10, "signed", 3, (3, 4)),
+    "everything": Module(ASYMMETRIC, 10, "signed", 3, (3, 4)),
     "every_second_row": Module(BINOMIAL, down=(1, 2)),
 }
 
 
 def run(*command: object) -> str:
     done = subprocess.run(list(map(str, command)), capture_output=True, check=False, text=True)
-    # The kernels need not meet any bands.
+    # Status 3 is allowed, because these kernels need not meet their bands.
     if done.returncode != 0 and (command[0], done.returncode) != (PROGRAM, 3):
         sys.exit(f"{command}\n{done.stdout}{done.stderr}")
     return done.stdout
 
 
 def simulate(name: str, **parameters: int) -> int:
-    """Gives the clocks that it took."""
+    """Runs a module's test bench with these parameters, and returns the number of clocks that it took."""
     settings = (f"-P{name}_tb.{key}={value}" for key, value in parameters.items())
     run("iverilog", "-o", "bench", *settings, f"{name}.v", f"{name}_tb.v")
     return int(re.findall(r"PASS: .* (\d+) clocks", run("vvp", "bench", "+dump"))[0])
 
 
 def frames(path: str, channels: int, bits: int, shape: tuple[int, ...]) -> np.ndarray:
-    """The channels of each word in a dump, along the first axis. The padding must be zero."""
+    """Reads a hex dump as frames, one channel after another along the first axis. The padding bits must be zero."""
     words = [int(line, 16) for line in Path(path).read_text().splitlines() if not line.startswith("//")]
     assert max(words) < 1 << channels * bits
     lanes = [[word >> channel * bits & (1 << bits) - 1 for word in words] for channel in range(channels)]
@@ -90,7 +91,8 @@ def check(name: str, module: Module) -> None:
         simulate(name, WIDTH=width, HEIGHT=height, FRAMES=3)
     for short in (1, 16, 63):
         simulate(name, WIDTH=16, HEIGHT=4, SHORT=short)
-    # One pixel a clock, but for the rest of the last lines.
+    # With no stalls the module must take one pixel per clock. The limit allows for the 60 lines of 20 pixels, 6 more
+    # lines to finish the frame, and 20 clocks of latency.
     assert simulate(name, WIDTH=20, HEIGHT=60, FRAMES=1, STALL_PERCENT=0) < 20 * 66 + 20
     simulate(name)
 
@@ -99,7 +101,10 @@ def check(name: str, module: Module) -> None:
     wanted = np.load("out.npy")
     bits = report["result_bits"]
     found = frames("output.hex", module.channels, bits, wanted.shape)
-    np.testing.assert_array_equal(found - (found >> bits - 1 << bits) * (module.result == "signed"), wanted)
+    if module.result == "signed":
+        sign_bits = found >> (bits - 1)
+        found = found - (sign_bits << bits)
+    np.testing.assert_array_equal(found, wanted)
     run("verilator", "--lint-only", "-Wall", f"{name}.v")
     run("yosys", "-q", "-p", f"read_verilog {name}.v; synth -top {name} -run :fine; check -assert")
     print(f"{name}: equal", flush=True)

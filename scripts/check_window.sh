@@ -13,7 +13,7 @@ trap 'kill "$workbench"; wait "$workbench" || true; rm -rf "$FILTERPLANE_HOME"' 
 
 window=$(timeout 60 xdotool search --sync --name 'low-pass - filterplane')
 xdotool windowmove "$window" 0 0 windowfocus --sync "$window" sleep 3
-# The handle on the right of the pass band, at 0.4 of Nyquist.
+# Drag the handle on the right of the pass band from 0.4 of Nyquist to about 0.25.
 xdotool mousemove 674 340 sleep 0.5 mousedown 1 sleep 0.3 mousemove 660 340 sleep 0.3 mousemove 640 340 sleep 0.5 mouseup 1 sleep 4
 xdotool key ctrl+e sleep 1 key ctrl+a type "$filter"
 xdotool sleep 1 key Return

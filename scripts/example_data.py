@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Writes the inputs of the manual's examples, and what each should become, into a folder.
+"""Writes the inputs of the manual's examples into a folder, with the ideal result for each.
 
 Usage: example_data.py FOLDER
 
@@ -24,12 +24,13 @@ NO_DATA = -99999
 
 
 def spots(count: int, sigma: float) -> np.ndarray:
+    """Returns the sum of `count` Gaussian spots of height 1, at random positions."""
     places = RANDOM.uniform(0, 1, (count, 2)) * X.shape
     return np.sum([np.exp(-((Y - y) ** 2 + (X - x) ** 2) / (2 * sigma**2)) for y, x in places], axis=0)
 
 
 def write_cells(folder: Path) -> None:
-    """Three slices of two channels, at 0.5 µm."""
+    """Writes an ImageJ stack of cells under uneven shading: three slices of two channels, with 0.5 µm pixels."""
     cells = np.array([[1500 * spots(40, 2.5) for _ in range(2)] for _ in range(3)])
     shading = 900 + 3000 * np.exp(-((X - 170) ** 2 + (Y - 130) ** 2) / (2 * 150**2))
     about = {"axes": "ZCYX", "unit": "um", "spacing": 2, "mode": "composite", "min": 900, "max": 5000}
@@ -40,7 +41,7 @@ def write_cells(folder: Path) -> None:
 
 
 def write_grids(folder: Path) -> None:
-    """Small bodies under a trend, on cells of 500 m."""
+    """Writes survey grids with 500 m cells: small anomalies on a regional trend, with one hole."""
     bodies = 4 * spots(12, 3) - 4 * spots(12, 3)
     field = bodies - 80 + 0.1 * X - 0.05 * Y + 6 * np.sin(X / 70) * np.cos(Y / 90)
     field[(X - 120) ** 2 + (Y - 200) ** 2 < 15**2] = NO_DATA
@@ -53,11 +54,12 @@ def write_grids(folder: Path) -> None:
 
 
 def write_shots(folder: Path) -> None:
-    """Three shots of 96 traces, 5 m apart, with ground roll at 500 m/s."""
+    """Writes three shot records of 96 traces, 5 m apart, with reflections and with ground roll at 500 m/s."""
     time = 0.002 * np.arange(750)
     offsets = 50 + 5 * np.arange(96)
 
     def event(arrivals: np.ndarray, hertz: float) -> np.ndarray:
+        """Returns a Ricker wavelet with this peak frequency at each trace's arrival time."""
         phase = (np.pi * hertz * (time - arrivals[:, None])) ** 2
         return (1 - 2 * phase) * np.exp(-phase)
 
@@ -76,14 +78,15 @@ def write_shots(folder: Path) -> None:
 
 
 def write_pictures(folder: Path) -> None:
+    """Writes a clean picture, a copy with a periodic pattern, and a copy with noise."""
     scene = 60 + 50 * np.tanh(spots(15, 30)) + 60 * np.tanh(8 * spots(60, 6) ** 4) + RANDOM.normal(0, 2, X.shape)
-    spoilt = {"photo": 0, "scan": 20 * np.cos(0.9 * X + 0.4 * Y), "noisy": RANDOM.normal(0, 12, X.shape)}
-    for name, fault in spoilt.items():
-        Image.fromarray(np.clip(scene + fault, 0, 255).round().astype(np.uint8)).save(folder / f"{name}.png")
+    degradations = {"photo": 0, "scan": 20 * np.cos(0.9 * X + 0.4 * Y), "noisy": RANDOM.normal(0, 12, X.shape)}
+    for name, degradation in degradations.items():
+        Image.fromarray(np.clip(scene + degradation, 0, 255).round().astype(np.uint8)).save(folder / f"{name}.png")
 
 
 def waves(x: np.ndarray, y: np.ndarray, wave: np.ufunc = np.cos) -> np.ndarray:
-    """Two plane waves, whose value is known between the samples too."""
+    """Returns the sum of two plane waves, which can also be evaluated between the samples."""
     return wave(0.7 * x + 0.3 * y) + 0.5 * wave(1.6 * x - 0.9 * y)
 
 
@@ -95,7 +98,7 @@ def write_surfaces(folder: Path) -> None:
 
 
 def write_stacks(folder: Path) -> None:
-    """A map of blobs in noise, and a noisy video of a pan."""
+    """Writes a volume of blobs in noise, and a noisy video of a pan."""
     noise = RANDOM.normal(size=(48, 48, 48))
     blobs = ndimage.gaussian_filter(RANDOM.normal(size=noise.shape), 3)
     blobs /= blobs.std()
@@ -116,7 +119,7 @@ def write_stacks(folder: Path) -> None:
 
 
 def write_tomography(folder: Path) -> None:
-    """Three Gaussian blobs, and their exact projections through detectors whose gains differ by 2 %."""
+    """Writes three Gaussian blobs, and their exact projections through detectors whose gains vary by 2 %."""
     place = np.arange(256) - 128
     angle = np.radians(np.arange(180))[:, None]
     phantom, sinogram = np.zeros((256, 256)), np.zeros((180, 256))
@@ -129,7 +132,7 @@ def write_tomography(folder: Path) -> None:
 
 
 def write_scene(folder: Path) -> None:
-    """A drawn scene with shading, edges, lettering and fine bars, and two waves in noise."""
+    """Writes a drawn scene with shading, edges, lettering and fine bars, and an array of two waves in noise."""
     y, x = np.indices((1024, 1024)) / 1024
     shading = 90 + 70 * x + 30 * np.cos(5 * y)
     bars = 60 * np.cos(60 * x + 280 * x**2) * (abs(y - 0.83) < 0.09) * (abs(x - 0.5) < 0.44)

@@ -1,4 +1,4 @@
-"""Runs Stacks.java with ImageJ's ij.jar, whose path IMAGEJ_JAR may give."""
+"""Runs Stacks.java with ImageJ's ij.jar. The environment variable IMAGEJ_JAR overrides the jar's path."""
 
 import os
 import subprocess

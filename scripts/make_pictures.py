@@ -1,9 +1,9 @@
 #!/usr/bin/env python3
-"""Makes the manual's pictures in docs/pictures again, by running the commands that stand beside them.
+"""Regenerates the pictures in docs/pictures, by running the commands in docs/teaching.md.
 
 Usage: make_pictures.py PATH/TO/filterplane
 
-It needs what example_data.py does.
+It needs the dependencies of example_data.py.
 """
 
 import os
@@ -18,7 +18,7 @@ from PIL import Image
 PROGRAM = Path(sys.argv[1]).absolute() if len(sys.argv) == 2 else sys.exit(__doc__)
 PICTURES = ROOT / "docs/pictures"
 GAP = 8
-# The files that stand side by side in each chapter's picture, and their height in pixels.
+# For each chapter: the images that are placed side by side in its picture, and their height in pixels.
 CHAPTERS = [
     (["scene", "phase-only", "projected"], 256),
     (["root-maps"], 440),
@@ -40,7 +40,7 @@ def scaled(name: str, height: int) -> Image.Image:
 
 
 def save(picture: Image.Image, name: str) -> None:
-    """A grey picture is saved with one channel, which keeps its file small."""
+    """Saves a picture in docs/pictures. A grey picture is saved with one channel, which keeps its file small."""
     grey = picture.convert("L")
     (grey if grey.convert("RGB") == picture else picture).save(PICTURES / name, optimize=True)
 

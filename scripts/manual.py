@@ -1,4 +1,4 @@
-"""Runs the commands that a page of the manual prints."""
+"""Runs the commands that are printed on a page of the manual."""
 
 import os
 import re
@@ -7,11 +7,12 @@ import sys
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
-# A line of a listing with any that continue its pipeline, or a cell of a table.
+# Matches a command in a code block, with any further lines of its pipeline, or a command in a table cell.
 COMMAND = re.compile(r"^((?:filterplane|iverilog|ffmpeg) (?:.*\|\n)*.*)$|\| `(filterplane .*?)` \|", re.MULTILINE)
 
 
 def run_page(page: Path, program: Path) -> None:
+    """Runs each command on the page, and exits if one fails. A command marked `# status 3` must give that status."""
     path = {"PATH": f"{program.parent}{os.pathsep}{os.environ['PATH']}"}
     for command in ("".join(parts) for parts in COMMAND.findall(page.read_text())):
         print(f"{page.name}: {command}", flush=True)

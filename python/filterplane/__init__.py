@@ -1,10 +1,14 @@
 """Designs two-dimensional digital filters, and runs them on NumPy, xarray and Dask arrays.
 
+A `Design` specifies the bands that a filter must meet. `Design.filter` returns a `Filter`, whose `apply` method filters
+data. `presets` lists the built-in designs, and `spectrum` and `motion` analyse images.
+
 >>> lowpass = Design.preset("lowpass").filter()
 >>> lowpass.report.met
 True
 
-x is the column and y is the row. Frequencies are fractions of Nyquist, and filtering is true convolution.
+x is the column and y is the row. Frequencies are fractions of the Nyquist frequency, so 1 is π radians per sample.
+Filtering is true convolution, not correlation.
 """
 
 from ._bands import Band, Ellipse, Polygon, Rectangle, Wedge

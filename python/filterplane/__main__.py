@@ -1,4 +1,4 @@
-"""The `filterplane` command."""
+"""The entry point of the `filterplane` command."""
 
 import signal
 import sys
@@ -7,7 +7,7 @@ from . import _native
 
 
 def main() -> None:
-    # Python's own handler would wait for the command to end.
+    # Restore the default action for Ctrl+C, because Python's handler would not run until the command had finished.
     signal.signal(signal.SIGINT, signal.SIG_DFL)
     sys.exit(_native.main(["filterplane", *sys.argv[1:]]))
 

@@ -1,4 +1,4 @@
-"""Runs a filter on NumPy or Dask values, and keeps its plans from one call to the next."""
+"""Runs a filter on NumPy or Dask arrays, and caches its plans between calls."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -16,18 +16,20 @@ from ._options import MAPS, Options
 
 @dataclass(frozen=True)
 class Prepared:
+    """A native applier, which is a filter set up with one set of options."""
+
     applier: _native.Applier
-    # What setting it up had to say. Every call repeats it.
+    # The notes and warnings from creating the applier. They are repeated on every call that uses it.
     notes: list[str]
     warnings: list[str]
 
 
 class Appliers:
-    """The appliers of one filter. It pickles as the filter alone."""
+    """A cache of the native appliers of one filter. A pickle of it contains only the filter."""
 
     def __init__(self, native: _native.Filter) -> None:
         self._filter = native
-        # The appliers that no thread is using, by their options.
+        # The cached appliers that no thread is using, keyed by their options.
         self._idle: dict[Options, list[Prepared]] = {}
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -35,7 +37,8 @@ class Appliers:
 
     @contextmanager
     def _borrowed(self, options: Options) -> Iterator[Prepared]:
-        # A map that is an array or a file may have changed since the last call.
+        """Lends an applier with these options to one thread, and creates one if none is idle."""
+        # An applier with a map is never cached, because the array or the file may have changed since the last call.
         has_a_map = options.maps or options.named(*MAPS)
         idle = [] if has_a_map else self._idle.setdefault(options, [])
         try:
@@ -49,7 +52,10 @@ class Appliers:
     def apply(
         self, data: Any, axes: Any, options: Options, dtype: DTypeLike | None, out: Any
     ) -> tuple[Any, _arrays.Moves]:
-        """Returns the result, and how its samples lie among the input's. A mean of the frames lacks their axis."""
+        """Filters a NumPy or Dask array. Returns the result, and the stretch and shift of each resampled axis.
+
+        If a step averages the frames, the result has no time axis.
+        """
         axes = _arrays.plane_axes(np.shape(data), axes)
         if axes[0] > axes[1]:
             options = replace(options, maps={name: np.transpose(values) for name, values in options.maps.items()})
@@ -59,7 +65,7 @@ class Appliers:
             applier = prepared.applier
             is_lazy = hasattr(data, "map_overlap")
             if is_lazy and out is not None:
-                raise TypeError("a Dask array is filtered lazily, so it takes no out; use dask.array.store")
+                raise TypeError("out cannot be used with a Dask array, which is filtered lazily; use dask.array.store")
             if applier.makes_colours() and not _arrays.is_colour_picture(np.shape(data), axes):
                 stack = np.ma.stack if np.ma.isMaskedArray(data) else np.stack
                 data = stack([data] * 3, -1)
@@ -76,11 +82,14 @@ class Appliers:
                 result = _chunks.apply_to_stacks(partial(self._on_stack, axes, options, dtype), data, plan, dtype)
             else:
                 result = _stacks.apply(applier, data, plan, dtype, out)
-            is_as_given = out is not None and not np.ma.isMaskedArray(data)
-            return out if is_as_given else result.squeeze(plan.averaged), plan.moves
+            returns_out = out is not None and not np.ma.isMaskedArray(data)
+            return out if returns_out else result.squeeze(plan.averaged), plan.moves
 
     def lasting(self, options: Options, attributes: dict[Any, Any], is_of_the_data: bool) -> dict[Any, Any]:
-        """The attributes of labelled data, or of one of its coordinates, that still hold of the result."""
+        """Returns the xarray attributes that are still true after filtering, and logs which were dropped.
+
+        `is_of_the_data` is true for the data's own attributes, and false for those of a coordinate.
+        """
         units = str(attributes.get("units", "")) if is_of_the_data else None
         with self._borrowed(options) as prepared:
             dropped, notes = prepared.applier.outdated([str(name) for name in attributes], units)
@@ -90,6 +99,7 @@ class Appliers:
     def _lazily(
         self, applier: _native.Applier, data: Any, axes: _arrays.Axes, options: Options, dtype: DTypeLike | None
     ) -> Any:
+        """Filters a Dask array in overlapping tiles, or in whole planes if a step resamples or mixes colours."""
         dtype = _arrays.result_type(data.dtype, dtype)
         shape = _arrays.result_shape(applier, data.shape, axes)
         mixes_colours = applier.mixes_colours() and _arrays.is_colour_picture(data.shape, axes)
@@ -101,10 +111,12 @@ class Appliers:
         return _chunks.apply(on_block, data, axes, dtype, reach and reach[::-1], applier.wraps()[::-1])
 
     def _on_block(self, axes: _arrays.Axes, options: Options, dtype: DTypeLike, block: Any) -> Any:
+        """Filters one Dask block, page by page."""
         with self._borrowed(options) as prepared:
             return _arrays.apply(prepared.applier, block, axes, dtype, None)
 
     def _on_stack(self, axes: _arrays.Axes, options: Options, dtype: DTypeLike, block: Any) -> Any:
+        """Filters one Dask block as a volume or a sequence."""
         with self._borrowed(options) as prepared:
             plan = _stacks.Plan.of(prepared.applier, block.shape, axes, options)
             return _stacks.apply(prepared.applier, block, plan, dtype, None)

@@ -1,4 +1,4 @@
-"""Turns Python's arguments into the JSON and the texts that the library reads."""
+"""Converts Python arguments to the JSON and the option strings that the Rust library reads."""
 
 import json
 import os
@@ -12,10 +12,12 @@ import numpy as np
 from . import _native
 
 Step = str | Mapping[str, Any]
+# Options as (name, value) pairs, with each value written as on the command line.
 Texts = list[tuple[str, str]]
 
 
 def _plain(value: Any) -> Any:
+    """Converts a value that `json.dumps` cannot serialise by itself."""
     if isinstance(value, np.ndarray | np.generic):
         return value.tolist()
     if isinstance(value, os.PathLike):
@@ -24,11 +26,11 @@ def _plain(value: Any) -> Any:
         return dict(value)
     if hasattr(value, "_fields_in_a_file"):
         return value._fields_in_a_file()
-    raise TypeError(f"a design cannot hold a {type(value).__name__}")
+    raise TypeError(f"a value of type {type(value).__name__} cannot be stored in a design")
 
 
 def plain(name: str, value: Any) -> Any:
-    """The argument `name` as the lists, dicts and numbers that JSON holds."""
+    """Converts `value` to the lists, dicts and numbers of JSON. Errors refer to it as the argument `name`."""
     try:
         return json.loads(json.dumps(value, default=_plain, allow_nan=False))
     except ValueError:
@@ -38,12 +40,13 @@ def plain(name: str, value: Any) -> Any:
 
 
 def spelled_out(steps: Sequence[Step] | Step) -> list[Any]:
+    """Converts one step or several to the form in a design file, where a bare name becomes `{"op": name}`."""
     steps = [steps] if isinstance(steps, str | Mapping) else steps
     return list(plain("steps", [{"op": step} if isinstance(step, str) else step for step in steps]))
 
 
 def text(value: Any) -> str:
-    """A value as it is written on the command line."""
+    """Formats a value as it would be written on the command line."""
     if isinstance(value, bool | np.bool_):
         return str(value).lower()
     if isinstance(value, os.PathLike):
@@ -54,17 +57,21 @@ def text(value: Any) -> str:
 
 
 def texts(**options: Any) -> Texts:
-    """The options that are not None, as they are written on the command line."""
+    """Formats each option that is not None as it would be written on the command line."""
     return [(name, text(value)) for name, value in options.items() if value is not None]
 
 
 def size_text(size: int | Sequence[int] | str | None) -> str | None:
+    """Formats a size for the command line, so that (31, 15) becomes "31x15"."""
     return None if size is None else text(size).replace(",", "x")
 
 
 @contextmanager
 def errors_of(name: str = "") -> Iterator[None]:
-    """For JSON that the caller did not write: errors lose their line and column, and name the argument."""
+    """Rewrites errors about JSON that this package generated, which the caller has never seen.
+
+    The line and column are removed, and the argument's `name` is added unless the message already has it.
+    """
     try:
         yield
     except _native.Error as error:

@@ -1,4 +1,4 @@
-"""Bands and shapes, to build a design from. Frequencies are fractions of Nyquist, and pairs are (x, y)."""
+"""The bands and shapes that a design is built from. Frequencies are fractions of Nyquist, and pairs are (x, y)."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -18,7 +18,7 @@ def _number(name: str, value: Any) -> float:
 
 
 def _pair(name: str, value: Any) -> Pair:
-    """One number stands for both x and y."""
+    """Converts `value` to an (x, y) pair. A single number is used for both."""
     numbers = [value, value] if np.ndim(value) == 0 else list(value)
     if len(numbers) != 2:
         raise _native.Error(f"{name} has {len(numbers)} numbers; give one for x and one for y")
@@ -26,21 +26,28 @@ def _pair(name: str, value: Any) -> Pair:
 
 
 class Shape:
-    """A region of the frequency plane. It always stands with its mirror image through DC."""
+    """A region of the frequency plane. Every shape also includes its mirror image through DC."""
 
     _name: ClassVar[str]
 
     def _set(self, **fields: Any) -> None:
-        # The dataclasses are frozen.
+        # The dataclasses are frozen, so ordinary assignment would raise an error.
         vars(self).update(fields)
 
     def _fields_in_a_file(self) -> dict[str, Any]:
+        """Returns the shape as it is written in a design file."""
         return {"shape": self._name, **vars(self)}
 
 
 @dataclass(frozen=True)
 class Ellipse(Shape):
-    """An ellipse, turned about its centre by `angle` degrees from +x toward +y. One radius gives a disc."""
+    """An ellipse on the frequency plane, together with its mirror image through DC.
+
+    Args:
+        radii: the radii along x and y before rotation, in fractions of Nyquist. One number gives a disc.
+        center: the centre (fx, fy), in fractions of Nyquist.
+        angle: the rotation about the centre, in degrees from +x toward +y.
+    """
 
     _name = "ellipse"
     radii: float | Pair
@@ -54,7 +61,13 @@ class Ellipse(Shape):
 
 @dataclass(frozen=True)
 class Rectangle(Shape):
-    """A rectangle with this half width and half height, turned about its centre. One number gives a square."""
+    """A rectangle on the frequency plane, together with its mirror image through DC.
+
+    Args:
+        half_size: half the width and half the height, in fractions of Nyquist. One number gives a square.
+        center: the centre (fx, fy), in fractions of Nyquist.
+        angle: the rotation about the centre, in degrees from +x toward +y.
+    """
 
     _name = "rectangle"
     half_size: float | Pair
@@ -68,7 +81,12 @@ class Rectangle(Shape):
 
 @dataclass(frozen=True)
 class Polygon(Shape):
-    """A polygon with three or more corners. It may be concave, and may reach past the plane."""
+    """A polygon on the frequency plane, together with its mirror image through DC.
+
+    Args:
+        points: three or more corners (fx, fy), in fractions of Nyquist. The polygon may be concave, and may extend
+            beyond the plane.
+    """
 
     _name = "polygon"
     points: Sequence[Pair]
@@ -81,7 +99,12 @@ class Polygon(Shape):
 
 @dataclass(frozen=True)
 class Wedge(Shape):
-    """The directions within `half_angle` of `angle`, in degrees from +x toward +y."""
+    """A wedge of directions with its apex at DC, together with the opposite wedge. It is the shape of a fan filter.
+
+    Args:
+        angle: the direction of the wedge's axis, in degrees from +x toward +y.
+        half_angle: the angle from the axis to either side, in degrees. It must be less than 90.
+    """
 
     _name = "wedge"
     angle: float = 0.0
@@ -104,15 +127,20 @@ def _shape(name: str, given: Any) -> Shape:
 
 
 def _shapes(name: str, given: Shapes) -> tuple[Shape, ...]:
+    """Converts a shape, a mapping as in a design file, or a list of either, to a tuple of shapes."""
     return tuple(_shape(name, shape) for shape in (given if isinstance(given, list | tuple) else [given]))
 
 
 @dataclass(frozen=True)
 class Band:
-    """A region of the plane, with the gain that is wanted there and the error that is allowed.
+    """A region of the frequency plane, with the desired gain there and the allowed error.
 
-    The region is the union of the `inside` shapes, or else the whole plane, less the `outside` shapes. A `profile`,
-    such as `{"kind": "gaussian", "sigma": 2}`, multiplies the gain.
+    Args:
+        gain: the desired gain, such as 1 for a pass band or 0 for a stop band.
+        tolerance: the largest allowed difference from that gain. It is linear, not in decibels.
+        inside: a shape or a list of shapes, whose union is the region. By default the region is the whole plane.
+        outside: a shape or a list of shapes that are removed from the region.
+        profile: a function of frequency that multiplies the gain, such as `{"kind": "gaussian", "sigma": 2}`.
 
     >>> Band(1, 0.01, inside=Ellipse(0.3)).inside
     (Ellipse(radii=(0.3, 0.3), center=(0.0, 0.0), angle=0.0),)
@@ -133,4 +161,5 @@ class Band:
         )
 
     def _fields_in_a_file(self) -> dict[str, Any]:
+        """Returns the band as it is written in a design file."""
         return {name: value for name, value in vars(self).items() if value is not None}

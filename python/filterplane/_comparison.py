@@ -8,13 +8,15 @@ from ._report import Report
 
 
 class Comparison(Mapping[str, Report]):
-    """The report of each method that could design the bands, by the method's name. It prints as a table.
+    """The result of `Design.compare`: a mapping from each method's name to its `Report`. It prints as a table.
+
+    Methods that produced no filter are in `errors` instead.
 
     Attributes:
-        cheapest: the method that meets the bands with the fewest multiplies, if any meets them.
-        fastest: the method that meets them and filters fastest on this machine.
-        errors: why each of the other methods gave no filter.
-        fields: all that `filterplane compare --json` prints.
+        cheapest: the name of the method that meets the bands with the fewest multiplies, or None if none meets them.
+        fastest: the name of the method that meets the bands and filters fastest on this machine, or None.
+        errors: the error message of each method that produced no filter, by the method's name.
+        fields: everything that `filterplane compare --json` prints.
     """
 
     def __init__(self, text: str) -> None:

@@ -1,4 +1,4 @@
-"""What a filter should do."""
+"""The `Design` class, which specifies a filter, and the list of presets."""
 
 import json
 import re
@@ -19,24 +19,25 @@ from ._report import Report
 Size = int | tuple[int, int] | str
 Edges = str | Sequence[float | str]
 Tolerance = float | str | Sequence[float | str]
+# Arguments of `replace` that belong in a design file's `method`, and not at its top level.
 METHOD_FIELDS = ("size", "denominator_size", "exact_dc")
-# Only a filter with coefficients can have these, so they keep a design from the taper.
+# Fields that only a filter with coefficients can have. A design with any of them does not default to the taper.
 COEFFICIENT_FIELDS = {"size", "bits", "flatness", "nyquist", "support"}
 
 
 def presets() -> dict[str, str]:
-    """The name of each built-in design, and what it does."""
+    """Returns a description of each built-in design, keyed by the name that `Design.preset` takes."""
     return dict(_native.presets())
 
 
 def _has_physical_units(values: str) -> bool:
-    """Whether any of these comma-separated values is a number with a unit other than px."""
+    """Returns whether any of these comma-separated values is a number with a unit other than px."""
     quantities = (re.fullmatch(r"[-+]?[.\d]+(?:[eE][-+]?\d+)?(.*)", value.strip()) for value in values.split(","))
     return any(quantity and quantity[1].strip() not in ("", "px") for quantity in quantities)
 
 
 def _with_field(file: dict[str, Any], name: str, value: Any) -> dict[str, Any]:
-    """A design file with one field changed. None removes a field of the design, and leaves one of the method."""
+    """Returns a design file with one field changed. None removes a top-level field, but leaves a method's alone."""
     if name in METHOD_FIELDS:
         return file if value is None else file | {"method": file["method"] | {name: plain(name, value)}}
     if value is None:
@@ -45,26 +46,38 @@ def _with_field(file: dict[str, Any], name: str, value: Any) -> dict[str, Any]:
 
 
 def _parsed(file: dict[str, Any], fields: dict[str, Any]) -> _native.Design:
-    """Reads `file` with `fields` changed. An error names the first field from which on it cannot be read."""
+    """Parses a design file after changing `fields` in it.
+
+    The changes are made in order. If the result is invalid, the error names the change that follows the last valid
+    stage.
+    """
     stages = []
     for name, value in fields.items():
         file = _with_field(file, name, value)
         stages.append((name, file))
-    culprit = ""
+    invalid_field = ""
     for name, stage in reversed(stages):
         try:
             _native.Design(json.dumps(stage))
             break
         except _native.Error:
-            culprit = name
-    with errors_of(culprit):
+            invalid_field = name
+    with errors_of(invalid_field):
         return _native.Design(json.dumps(file))
 
 
 class Design:
-    """Bands on the frequency plane, and the method to meet them with. It never changes, and it pickles.
+    """The specification of a filter: bands on the frequency plane, and the method that designs a filter for them.
 
-    Each band is a `Band`, or a mapping as in a design file. Further arguments are as `replace` takes them.
+    A design is immutable and can be pickled. `filter` designs the filter, and `replace` returns a changed copy.
+
+    Args:
+        bands: the bands, each a `Band` or a mapping as in a design file.
+        method: the design method, as a name such as "minimax" (the default), "window" or "taper", or as a mapping with
+            the method's `name` and options.
+        size: the kernel's size, as one number for a square or as (width, height). "auto" (the default) finds the
+            smallest square that meets the bands, and "fewest" finds the size with the fewest taps.
+        **fields: any other argument of `replace`.
 
     >>> from filterplane import Ellipse
     >>> passed = Band(1, 0.05, inside=Ellipse(0.3))
@@ -74,7 +87,8 @@ class Design:
     """
 
     _inner: _native.Design
-    # Edges and profile fields in physical units, which wait for the sampling of some data.
+    # Changes to edges and profile fields that are in physical units. They are deferred until the data's spacing is
+    # known.
     _waiting: Texts
 
     def __init__(
@@ -90,6 +104,7 @@ class Design:
 
     @classmethod
     def _of(cls, native: _native.Design, waiting: Texts | None = None) -> "Design":
+        """Wraps a native design. `waiting` lists the changes that are deferred until the data's spacing is known."""
         design = cls.__new__(cls)
         design._inner = native
         design._waiting = waiting or []
@@ -97,30 +112,35 @@ class Design:
 
     @classmethod
     def preset(cls, name: str, **changes: Any) -> "Design":
-        """One of the `presets()`, with any changes that `replace` takes."""
+        """Returns a built-in design, optionally changed.
+
+        Args:
+            name: one of the names that `presets()` lists, such as "lowpass".
+            **changes: any arguments of `replace`, such as `edges=(0.2, 0.35)`.
+        """
         return cls._of(_native.Design.preset(name)).replace(**changes)
 
     @classmethod
     def load(cls, path: str | PathLike[str]) -> "Design":
-        """Reads a design file, or the design that a filter file records."""
+        """Reads the design file at `path`. Given a filter file, it returns the design that is recorded there."""
         return cls._of(_native.Design.load(path))
 
     @classmethod
     def from_json(cls, text: str) -> "Design":
-        """Reads the text of a design file."""
+        """Returns the design in `text`, which is the JSON of a design file."""
         return cls._of(_native.Design(text))
 
     def to_json(self) -> str:
-        """The text of a design file."""
+        """Returns the design as the JSON text of a design file."""
         return self._fitted().to_json()
 
     def save(self, path: str | PathLike[str]) -> None:
-        """Writes a design file, which the window opens."""
+        """Writes the design to `path` as a design file, which the window and the command can also open."""
         self._fitted().save(path)
 
     @property
     def bands(self) -> tuple[Band, ...]:
-        """Its bands, in fractions of Nyquist. `replace(bands=...)` takes them back."""
+        """The design's bands, in fractions of Nyquist. To change them, pass new ones to `replace(bands=...)`."""
         return tuple(Band(**band) for band in json.loads(self.to_json())["bands"])
 
     def replace(
@@ -133,19 +153,26 @@ class Design:
         sampling: str | Mapping[str, Any] | None = None,
         **fields: Any,
     ) -> "Design":
-        """A design with some parts changed.
+        """Returns a copy of the design with the given parts changed.
+
+        Edges and profile fields in physical units are resolved when the data's spacing is known: from `sampling`, from
+        an xarray's coordinates in `apply`, or from the file in `apply_file`.
 
         Args:
-            method: a name, which drops another method's options and size; or a design file's whole `method`.
-            edges: as `--edges` takes them, such as (0.2, 0.3), "40px,20px" or "20km,10km". Edges in physical units
-                wait for the data's sampling, and make the method the taper unless a method, a size or bits are named.
-            tolerance: for every band, or for the pass bands and the stop bands. "0.1dB,60dB" is a ripple and an
-                attenuation.
-            profile: fields of the design's profile, such as {"sigma": 3}. A length such as "500m" waits for the
-                data's sampling.
-            sampling: the distance between samples that the bands are carried over to, such as "25m,4ms".
-            fields: `size`, `denominator_size`, `exact_dc`, or any field of a design file, such as `bands`, `bits`,
-                `steps`, `options`, `delay`, `flatness`, `nyquist`, `support` or `clearance`.
+            method: a method's name, or a mapping like the `method` of a design file. Naming a different method discards
+                the current method's options and size.
+            edges: the band edges of a low-pass, high-pass, band-pass, band-stop or fan design, as `--edges` takes them:
+                fractions of Nyquist such as (0.2, 0.3), or wavelengths such as "40px,20px" or "20km,10km". A fan takes
+                half angles in degrees, or velocities such as "1500m/s,900m/s". Edges in physical units select the
+                `taper` method, unless a method or a field that needs coefficients, such as `size` or `bits`, is given.
+            tolerance: the allowed error, as one value for every band or as (pass bands, stop bands). "0.1dB,60dB" means
+                a pass-band ripple of ±0.1 dB and a stop-band attenuation of 60 dB.
+            profile: new values for fields of the design's gain profile, such as {"sigma": 3} or {"height": "500m"}.
+            sampling: the spacing of the samples along x and y, such as "25m,4ms". The bands are rescaled so that they
+                keep their physical meaning. A mapping instead sets the design file's `sampling`, with no rescaling.
+            **fields: `size`, `denominator_size`, `exact_dc`, or any top-level field of a design file, such as `bands`,
+                `bits`, `steps`, `options`, `delay`, `flatness`, `nyquist`, `support` or `clearance`. None removes a
+                top-level field.
         """
         file = json.loads(self._inner.to_json())
         waiting = [] if "bands" in fields else self._waiting
@@ -165,7 +192,7 @@ class Design:
         return changed if must_wait else self._of(changed._fitted())
 
     def _fitted(self, grid: _native.Grid | None = None, changes: Texts | None = None) -> _native.Design:
-        """The library's design for data on this grid, with the changes that were waiting for it."""
+        """Returns the native design for data on `grid`, with the deferred changes and `changes` applied."""
         changes = self._waiting + (changes or [])
         if grid is None and not changes:
             return self._inner
@@ -174,17 +201,26 @@ class Design:
         return fitted
 
     def filter(self) -> Filter:
-        """Runs the method. A filter that misses the bands comes with a warning, and its `report` says by how much."""
+        """Runs the design method, and returns the filter.
+
+        If the filter does not meet the bands, it is still returned, with a `FilterWarning`. Its `report` gives the
+        errors.
+        """
         return Filter(self._fitted().filter())
 
     def check(self, filter: Filter) -> Report:
-        """Measures any filter against these bands."""
+        """Measures `filter` against this design's bands, and returns the report. The filter may come from anywhere."""
         report = Report._of(json.loads(self._fitted().report_on(filter._inner)))
         warn([report.fields["sign_warning"]] if report.inverted else [])
         return report
 
     def compare(self, size: int | tuple[int, int] | str = "auto") -> Comparison:
-        """Designs the bands with every method, as `filterplane compare` does: each at its smallest size, or at `size`."""
+        """Designs a filter with every method, as `filterplane compare` does, and returns their reports.
+
+        Args:
+            size: the size for all methods, as one number or as (width, height). With "auto", each method uses the
+                smallest size at which it meets the bands.
+        """
         return Comparison(self._fitted().compare(str(size_text(size))))
 
     def apply(
@@ -198,28 +234,38 @@ class Design:
         no_data: float | None = None,
         **options: Any,
     ) -> Any:
-        """Designs a filter and applies it. The arguments are those of `Filter.apply`.
+        """Designs a filter for the data's spacing, applies it to `data`, and returns the result.
 
-        The bands keep their physical meaning: they are carried over to an xarray's coordinates, or to `sampling`.
+        The spacing comes from the `sampling` option, or from an xarray's coordinates. Bands in physical units are
+        rescaled to it, so that they keep their physical meaning. The filter is designed on every call; to design it
+        once, call `filter` and apply the result.
+
+        The arguments are those of `Filter.apply`, except that `bits` designs the filter for that word length instead of
+        rounding it.
         """
         upright = Upright.of(data, axes) if _labelled.is_labelled(data) else None
         chosen = Options.of("apply", {"border": border, **options})
         changes = chosen.named("sampling", "latitude", "volume", "bits")
-        made = Filter(self._fitted(upright.grid if upright else None, changes).filter())
+        designed = Filter(self._fitted(upright.grid if upright else None, changes).filter())
         chosen = chosen.without("bits")
-        # A volume needs its steps again when it is filtered.
-        if not chosen.named("volume") and not any(steps.count(",") == 2 for _, steps in chosen.named("sampling")):
+        # Filtering a volume needs the spacing too, so `sampling` and `latitude` are dropped only for other data.
+        has_z_spacing = any(spacings.count(",") == 2 for _, spacings in chosen.named("sampling"))
+        if not chosen.named("volume") and not has_z_spacing:
             chosen = chosen.without("sampling", "latitude")
-        return made._apply(upright or data, chosen, axes=axes, dtype=dtype, out=out, no_data=no_data)
+        return designed._apply(upright or data, chosen, axes=axes, dtype=dtype, out=out, no_data=no_data)
 
     def apply_file(self, input: str | PathLike[str], output: str | PathLike[str], **options: Any) -> dict[str, Any]:
-        """Designs a filter for the file's sampling, and filters the file. The rest is as in `Filter.apply_file`."""
+        """Designs a filter for the spacing in the file `input`, filters that file, and writes the file `output`.
+
+        The options and the returned fields are those of `Filter.apply_file`.
+        """
         return _options.apply_file(self._inner, (input, output), options, self._waiting)
 
     def edit(self, image: Any = None) -> "Design":
-        """Opens the window on this design, waits until it is closed, and returns the design as it was left.
+        """Opens this design in the filterplane window, waits until the window is closed, and returns the edited design.
 
-        `image` is an array, an xarray or the path of a file, to try the design on.
+        Args:
+            image: an image on which to preview the filter, as an array, an xarray or the path of a file.
         """
         if not _labelled.is_labelled(image):
             return self._of(_window.edit(self._fitted(), image))
@@ -236,6 +282,7 @@ class Design:
 
 
 def _profile_changes(profile: Mapping[str, Any]) -> Texts:
+    """Converts a mapping of profile fields to options of the form that `--profile NAME=VALUE` takes."""
     if not isinstance(profile, Mapping):
         raise TypeError('profile must be a mapping of its fields, such as {"sigma": 3}')
     values = plain("profile", profile)
@@ -246,7 +293,11 @@ def _profile_changes(profile: Mapping[str, Any]) -> Texts:
 
 
 def _method(file: dict[str, Any], method: Any, edges: Edges | None, given: set[str]) -> Any:
-    """The `method` of a design file, after `replace` has been given this method, these edges and these fields."""
+    """Returns the `method` that a design file should have after `replace`. `given` names the fields that were set.
+
+    If no method is named, physical edges select the taper, and a field that needs coefficients replaces the taper with
+    minimax.
+    """
     current = file["method"]
     has_physical_edges = edges is not None and _has_physical_units(text(edges))
     if method is None and has_physical_edges and not COEFFICIENT_FIELDS & (given | file.keys()):
@@ -259,4 +310,5 @@ def _method(file: dict[str, Any], method: Any, edges: Edges | None, given: set[s
 
 
 def _unpickled(text: str, edges: str | None, profile: Sequence[str] = ()) -> Design:
+    """Rebuilds a pickled design. Saved pickles refer to this function, so keep its name and its arguments."""
     return Design._of(_native.Design(text), texts(edges=edges) + [("profile", field) for field in profile])

@@ -1,4 +1,4 @@
-"""Draws the library's description of a plot on matplotlib's axes. It is imported only when that is asked for."""
+"""Draws the library's description of a plot with matplotlib. This module is imported only when it is needed."""
 
 from typing import Any
 
@@ -19,13 +19,14 @@ COLOUR_MAPS = {
     "grey": "gray",
 }
 SHADE_OPACITY = 0.15
-# The share of divided axes that is left between charts, for their labels.
+# The gap between charts that share one Axes, as a fraction of its width. It leaves room for their labels.
 GUTTER = 0.12
 
 Description = dict[str, Any]
 
 
 def draw(plot: Description, ax: Any) -> Any:
+    """Draws each of the plot's charts, and returns their axes: a list, or a single Axes for one chart."""
     charts = plot["charts"]
     is_a_surface = "heights" in charts[0]
     all_axes = _axes_for(len(charts), is_a_surface, ax)
@@ -37,6 +38,7 @@ def draw(plot: Description, ax: Any) -> Any:
 
 
 def _axes_for(count: int, is_a_surface: bool, ax: Any) -> list[Any]:
+    """Returns `count` axes: new ones if `ax` is None, the given ones, or equal parts of a single given Axes."""
     if ax is None:
         projection = {"projection": "3d"} if is_a_surface else {}
         return list(pyplot.subplots(1, count, squeeze=False, layout="constrained", subplot_kw=projection)[1][0])
@@ -75,7 +77,7 @@ def _draw_surface(chart: Description, axes: Any) -> None:
     x, y = np.meshgrid(np.linspace(left, right, heights.shape[1]), np.linspace(top, bottom, heights.shape[0]))
     mesh = {"color": "white", "edgecolor": "black", "linewidth": 0.3, "shade": False}
     axes.plot_surface(x, y, heights.clip(*chart["range"]), **(mesh if chart["is_mesh"] else _colours(chart["scale"])))
-    # The first row is at the back.
+    # Invert the y axis, so that the first row is at the back.
     axes.set_ylim(bottom, top)
     axes.set_zlim(*chart["range"])
 

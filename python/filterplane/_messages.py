@@ -1,4 +1,4 @@
-"""Tells the caller what was guessed, changed or missed."""
+"""Passes the library's notices to the caller, as Python warnings and log messages."""
 
 import inspect
 import logging
@@ -9,26 +9,31 @@ from . import _native
 
 
 class FilterWarning(UserWarning):
-    """The work was done, and something about it should be known."""
+    """A warning about work that was completed, such as a guessed unit, missed bands or clipped samples."""
 
 
 def warn(messages: Iterable[str]) -> None:
+    """Issues each message as a `FilterWarning`, with the command's flags translated to Python arguments."""
     for message in messages:
         warnings.warn(_native.in_python(message), FilterWarning, stacklevel=_level_of_the_caller())
 
 
 def note(messages: Iterable[str]) -> None:
-    """Logs what was done or estimated, for the record."""
+    """Logs each message at the level INFO. Notes say what was done or estimated."""
     for message in messages:
         logging.getLogger("filterplane").info(_native.in_python(message))
 
 
 def announce(message: str) -> None:
-    """Logs that work will take long. The level is high enough to be shown by default, and it is not an exception."""
+    """Logs that work will take a long time. The Rust extension calls this function by name.
+
+    It logs at the level WARNING so that it is shown by default. Unlike a Python warning, it cannot become an exception.
+    """
     logging.getLogger("filterplane").warning(message)
 
 
 def _level_of_the_caller() -> int:
+    """Returns the `stacklevel` of the first caller outside this package."""
     level = 0
     frame = inspect.currentframe()
     while frame and frame.f_globals.get("__package__") == __package__:

@@ -1,4 +1,4 @@
-"""The motion between two frames."""
+"""Estimates the motion between two frames."""
 
 from typing import Any, Literal
 
@@ -10,13 +10,16 @@ from ._messages import warn
 
 
 def motion(earlier: Any, later: Any, method: Literal["constraint", "matching"] = "constraint") -> NDArray[np.float32]:
-    """Estimates how each pixel has moved, as `filterplane motion` does.
-
-    It returns rows by columns by (dx, dy), where later[y, x] = earlier[y - dy, x - dx].
+    """Estimates the displacement of each pixel between two frames, as `filterplane motion` does.
 
     Args:
-        earlier, later: frames of one size, as rows by columns, with any colours last. NaN and masked cells hold no data.
-        method: the spatio-temporal constraint, or region matching.
+        earlier: the first frame, as rows × columns with any colours last. NaN and masked cells have no data.
+        later: the second frame, of the same size.
+        method: "constraint" solves the spatio-temporal constraint (optical flow) equation by least squares around each
+            pixel. "matching" uses region matching.
+
+    Returns:
+        An array of rows × columns × 2 with (dx, dy) in pixels, such that later[y, x] = earlier[y - dy, x - dx].
     """
     frames = (frame.values if _labelled.is_labelled(frame) else frame for frame in (earlier, later))
     first, second = (_arrays.first_page(frame, None) for frame in frames)

@@ -1,3 +1,5 @@
+"""Type stubs for the Rust extension module, whose source is in python/src."""
+
 from collections.abc import Sequence
 from os import PathLike
 from typing import Any, TypeAlias

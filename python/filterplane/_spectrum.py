@@ -1,4 +1,4 @@
-"""An image's power spectrum, the faults that show in it, and designs that undo them."""
+"""Estimates an image's power spectrum, and designs filters that remove its patterns, noise or blur."""
 
 import json
 from dataclasses import dataclass, field
@@ -15,7 +15,7 @@ from ._messages import warn
 
 
 class _Fault(dict[str, Any]):
-    """The fields that `filterplane spectrum --json` prints for it, as items and as attributes."""
+    """A peak or a ridge. Its fields, as `filterplane spectrum --json` prints them, are both items and attributes."""
 
     def __getattr__(self, name: str) -> Any:
         if name not in self:
@@ -25,41 +25,49 @@ class _Fault(dict[str, Any]):
 
 @dataclass(frozen=True)
 class Spectrum:
-    """What `spectrum` has found in an image.
+    """An image's power spectrum, with the periodic patterns and streaks found in it. `spectrum` returns one.
 
     Attributes:
-        peaks: the periodic patterns, each with its `frequency` as [fx, fy], `amplitude` and `prominence_db`.
-        ridges: the streaks, each with the fields that `filterplane spectrum --json` prints.
+        peaks: the periodic patterns, strongest first. Each has a `frequency` as [fx, fy] in fractions of Nyquist, an
+            `amplitude` and a `prominence_db`.
+        ridges: the streaks, strongest first. Each has an `angle` in degrees, an `rms` and a `prominence_db`.
+        power: the power spectrum, averaged over the colours, with zero frequency at the centre. See `frequencies`.
     """
 
     peaks: list[Any]
     ridges: list[Any]
     power: NDArray[np.float64] = field(repr=False)
-    """The mean power spectrum of the colours, with zero frequency in the middle."""
+    """The mean power spectrum of the colours, with zero frequency at the centre."""
     _inner: _native.Spectrum = field(repr=False)
     _grid: _native.Grid | None = field(repr=False)
 
     @cached_property
     def frequencies(self) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
-        """fx of each column of `power`, and fy of each row, as fractions of Nyquist."""
+        """The axes of `power` in fractions of Nyquist: fx for each column, and fy for each row."""
         fy, fx = (2 * np.fft.fftshift(np.fft.fftfreq(side)).astype(float) for side in self.power.shape)
         return fx, fy
 
     def _design(self, native: _native.Design) -> Design:
+        """Wraps a native design, issues its warnings, and gives it the image's spacing if that is known."""
         warn(native.warnings())
         design = _native.Design(native.to_json())
         return Design._of(design.fitted_to(self._grid, _native.Options([])) if self._grid else design)
 
     def notch(self) -> Design:
-        """A design that notches every peak and ridge."""
+        """Returns a design with a notch at every peak and ridge, which removes the patterns and streaks."""
         return self._design(self._inner.notch())
 
     def wiener(self) -> Design:
-        """A Wiener filter for the noise in the image."""
+        """Returns the design of a Wiener filter that reduces the noise estimated from the image."""
         return self._design(self._inner.wiener())
 
     def deblur(self, psf: ArrayLike | None = None) -> Design:
-        """A design that undoes this point spread function, or else the straight motion that is found in the image."""
+        """Returns a design that undoes a blur.
+
+        Args:
+            psf: the blur's point spread function, as a 2-D array or one row, with the point at its centre. By default a
+                linear motion blur is estimated from the image.
+        """
         if psf is not None and np.ndim(psf) not in (1, 2):
             raise _native.Error(f"psf has the shape {np.shape(psf)}; give it two dimensions")
         return self._design(self._inner.deblur(None if psf is None else np.atleast_2d(np.array(psf, float))))
@@ -68,13 +76,15 @@ class Spectrum:
 def spectrum(
     image: Any, estimator: str = "averaged", *, order: int | None = None, axes: NamedAxes | None = None
 ) -> Spectrum:
-    """Estimates an image's power spectrum, and finds its peaks and ridges, as `filterplane spectrum` does.
+    """Estimates an image's power spectrum and finds its peaks and ridges, as `filterplane spectrum` does.
 
     Args:
-        image: an array or an xarray. NaN and masked cells hold no data.
-        estimator: a name that `--estimator` takes.
-        order: the longest lag that the estimator uses. Higher is sharper and noisier.
-        axes: the axes of y and of x, as in `Filter.apply`.
+        image: an array or an xarray. NaN and masked cells have no data. Only the first page of a stack is used.
+        estimator: periodogram, averaged (Welch's method), smoothed, maximum-likelihood, improved-maximum-likelihood,
+            autoregressive or maximum-entropy. It affects only `power`: peaks and ridges come from the periodogram.
+        order: the longest lag that the estimator uses. A higher order gives a sharper but noisier estimate. The default
+            depends on the estimator.
+        axes: the image's two axes, as (y, x). The default is as in `Filter.apply`.
     """
     if order is not None and (not isinstance(order, int | np.integer) or order < 0):
         raise _native.Error(f"order is {order!r}; give a whole number above 0")

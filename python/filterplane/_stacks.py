@@ -13,7 +13,7 @@ from ._options import Options
 
 
 def _channel_axis(shape: tuple[int, ...], axes: Axes, options: Options) -> int | None:
-    """A short last axis holds the channels of each page, unless its labels say that it is something else."""
+    """Returns the index of the channel axis, or None. It is a short last axis whose labels give no other role."""
     last = len(shape) - 1
     roles = [json.loads(stack)["axes"][-1]["role"] for _, stack in options.named("stack")]
     could_be = last not in axes and shape[last] <= _arrays.MOST_CHANNELS
@@ -22,16 +22,17 @@ def _channel_axis(shape: tuple[int, ...], axes: Axes, options: Options) -> int |
 
 @dataclass(frozen=True)
 class Plan:
-    """What the steps do with an array's axes. The library sees them as pages, rows, columns and channels."""
+    """How the steps use an array's axes. The library takes the axes in the order pages, rows, columns, channels."""
 
-    # The array's axes in the library's order. It may have none for the channels.
+    # The array's axes in the library's order. The channel axis is missing unless `has_channels` is true.
     order: tuple[int, ...]
     has_channels: bool
-    # The result's shape. A mean of the frames still has their axis, with a length of 1.
+    # The result's shape. If the frames are averaged, it still has the time axis, with a length of 1.
     shape: tuple[int, ...]
+    # The indices of the z axis and the time axis, if a step runs along them.
     depth: int | None
     time: int | None
-    # How many frames to each side can matter to a result. None if any can.
+    # The number of frames on each side that an output frame depends on, or None if it can depend on any frame.
     reach: int | None
     moves: Moves
     note: str | None
@@ -51,15 +52,17 @@ class Plan:
 
     @property
     def averaged(self) -> tuple[int, ...]:
-        """The axis of the frames, if they become one."""
+        """The time axis if its frames are averaged into one, as a tuple that is otherwise empty."""
         return (self.time,) if self.time in self.moves and self.time is not None and self.shape[self.time] == 1 else ()
 
     def arranged(self, values: NDArray[Any]) -> NDArray[Any]:
+        """Returns a view of `values` in the library's order of axes, with a channel axis added if there is none."""
         values = values.transpose(self.order)
         return values if self.has_channels else values[..., None]
 
 
 def _filter_stack(applier: _native.Applier, stack: NDArray[Any], out: NDArray[Any]) -> int:
+    """Filters an arranged stack into `out`, and returns the number of samples that were clipped."""
     if stack.dtype.kind == "c":
         return _filter_stack(applier, stack.real, out.real) + _filter_stack(applier, stack.imag, out.imag)
     is_a_picture = applier.mixes_colours() and stack.shape[-1] in (3, 4) and stack.size
@@ -68,20 +71,20 @@ def _filter_stack(applier: _native.Applier, stack: NDArray[Any], out: NDArray[An
         stack = stack.astype(_arrays.native_type(stack.dtype))
     if _arrays.is_native(out):
         return applier.apply_to_stack(stack, out, white)
-    between = np.empty(out.shape, _arrays.native_type(out.dtype))
-    clipped = applier.apply_to_stack(stack, between, white)
-    out[...] = between
+    buffer = np.empty(out.shape, _arrays.native_type(out.dtype))
+    clipped = applier.apply_to_stack(stack, buffer, white)
+    out[...] = buffer
     return clipped
 
 
 def apply(applier: _native.Applier, data: Any, plan: Plan, dtype: DTypeLike | None, out: Any) -> NDArray[Any]:
-    """The result has the plan's shape. `out` lacks the axis that is averaged."""
+    """Filters a volume or a sequence. The result has the plan's shape, but `out` must omit an averaged time axis."""
     if np.ma.isMaskedArray(data):
         filled = np.ma.filled(data.astype(_arrays.result_type(data.dtype, None)), np.nan)
         result = apply(applier, filled, plan, dtype, out)
         if result.dtype.kind in "fc":
             return np.ma.array(result, mask=np.isnan(result))
-        # Integers cannot show where the holes have gone.
+        # An integer result has no NaN, so filter again in floats to find where the holes are.
         return np.ma.array(result, mask=np.isnan(apply(applier, filled, plan, None, None)))
     data = np.asarray(data)
     if out is None:

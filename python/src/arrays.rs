@@ -1,4 +1,4 @@
-//! Filters NumPy's planes where they lie.
+//! Filters NumPy arrays through views of their memory, without copying them.
 
 use filterplane::{Error, Stop};
 use numpy::{PyArray2, PyArray3, PyArrayDyn, PyArrayMethods, PyReadonlyArray3, PyReadwriteArray3};
@@ -9,23 +9,25 @@ use crate::filter::Filter;
 use crate::options::Options;
 use crate::work::{raised, run_on};
 
-/// Gives `$body` with `$typed` as the array, once its type is found.
+/// Finds the element type of `$array`, and evaluates `$body` with `$typed` bound to the typed array.
 macro_rules! with_type {
     ($array:expr, $typed:ident: $shape:ident => $body:expr) => {
         with_type!($array, $typed, $shape, $body, f32, f64, u8, i8, u16, i16, u32, i32, u64, i64)
     };
     ($array:expr, $typed:ident, $shape:ident, $body:expr, $($type:ty),*) => {
         $(if let Ok($typed) = $array.cast::<$shape<$type>>() { $body } else)* {
-            Err(PyTypeError::new_err("give a plane of floats or integers, in this machine's byte order"))
+            Err(PyTypeError::new_err("give an array of floats or integers, in this machine's byte order"))
         }
     };
 }
 
-/// [`run_on`] for work that returns a count. It is compiled once, and not for each pair of array types.
+/// Calls [`run_on`] for work that returns a count. The closure is a trait object, so that `run_on` is compiled once and
+/// not for each pair of array types.
 fn count_on(py: Python, threads: usize, work: &mut (dyn FnMut(&Stop) -> Result<u64, Error> + Send)) -> PyResult<u64> {
     run_on(py, threads, work)
 }
 
+/// Wraps [`filterplane::Applier`], with the number of threads to run it on.
 #[pyclass]
 pub struct Applier {
     inner: filterplane::Applier,

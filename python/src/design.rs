@@ -1,4 +1,4 @@
-//! Designs.
+//! The Python binding of [`filterplane::Design`].
 
 use std::path::PathBuf;
 

@@ -1,4 +1,4 @@
-//! Finished filters.
+//! The Python bindings of [`filterplane::Filter`] and [`filterplane::Plot`].
 
 use std::path::PathBuf;
 
@@ -75,7 +75,7 @@ impl Filter {
         self.0.lower_bound()
     }
 
-    /// The taps with the row and the column of their origin.
+    /// Returns the taps with the row and column of their origin, or `None` if the filter has no FIR kernel.
     fn kernel<'py>(&self, py: Python<'py>) -> Option<(Bound<'py, PyArray2<f64>>, [isize; 2])> {
         Some((PyArray2::from_owned_array(py, self.0.taps()?), self.0.origin()?))
     }
@@ -96,7 +96,8 @@ impl Filter {
         run_on(py, options.threads, |stop| self.0.apply_file(&input, &output, &options.options, stop)).map(applied)
     }
 
-    /// From pairs of fx and fy, to pairs of real and imaginary parts.
+    /// Evaluates the frequency response. `pairs` interleaves fx and fy, and the result interleaves real and imaginary
+    /// parts.
     fn response<'py>(&self, py: Python<'py>, pairs: PyReadonlyArray1<f64>) -> PyResult<Bound<'py, PyArray1<f64>>> {
         let frequencies = pairs.as_slice()?.as_chunks().0;
         Ok(PyArray1::from_vec(py, run(py, |_| Ok(self.0.response(frequencies)))?.into_flattened()))

@@ -1,4 +1,4 @@
-//! The grids of data, and the rule for labelled axes.
+//! The Python bindings that find the x and y axes of labelled data, and its sampling grid.
 
 use std::collections::HashMap;
 
@@ -8,6 +8,7 @@ use pyo3::prelude::*;
 use crate::filter::Filter;
 use crate::work::raised;
 
+/// The spacing and orientation of the data's samples.
 #[pyclass(frozen)]
 pub struct Grid(pub filterplane::Grid);
 
@@ -29,6 +30,7 @@ fn dimension((name, length, coordinates, attributes): Label) -> filterplane::Dim
     attributes.iter().fold(dimension, |dimension, (name, value)| dimension.with_attribute(name, value))
 }
 
+/// The fields of [`filterplane::Layout`]: which dimensions are x and y, and whether each must be reversed.
 #[pyclass(frozen, get_all)]
 pub struct Layout {
     dimensions: [usize; 2],

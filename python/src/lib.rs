@@ -1,4 +1,5 @@
-//! What the Python package needs of the library. The package itself, in `filterplane/`, gives it a Python face.
+//! The extension module `filterplane._native`: thin bindings of the Rust library. The Python API is built on them in
+//! `filterplane/`.
 
 mod arrays;
 mod design;
@@ -17,11 +18,13 @@ use pyo3::prelude::*;
 #[global_allocator]
 static ALLOCATOR: filterplane::Allocator = filterplane::Allocator;
 
+/// Runs the `filterplane` command with these arguments, and returns its exit status.
 #[pyfunction]
 fn main(py: Python, arguments: Vec<OsString>) -> u8 {
     py.detach(|| filterplane::main_with(arguments))
 }
 
+/// Returns the name and description of each preset.
 #[pyfunction]
 fn presets() -> Vec<(&'static str, &'static str)> {
     filterplane::Design::presets().collect()

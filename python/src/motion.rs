@@ -1,11 +1,11 @@
-//! The motion between two frames.
+//! The Python binding of motion estimation between two frames.
 
 use numpy::{PyArray3, PyReadonlyArray3};
 use pyo3::prelude::*;
 
 use crate::work::run;
 
-/// Returns the field, and the warnings about it.
+/// Returns the motion field as rows × columns × (dx, dy), and any warnings. Each frame is colours × rows × columns.
 #[pyfunction]
 pub fn motion<'py>(
     py: Python<'py>,

@@ -1,11 +1,11 @@
-//! The options of one call, and what a call on files returns.
+//! The options of one call from Python, and the result of filtering a file.
 
 use numpy::PyReadonlyArray2;
 use pyo3::prelude::*;
 
 use crate::work::raised;
 
-/// Names with their values, written as on the command line.
+/// Options as names and values, with each value written as on the command line.
 pub type Texts = Vec<(String, String)>;
 
 /// The notes, the warnings and the JSON of [`filterplane::Applied`].
@@ -22,7 +22,7 @@ pub fn applied(filterplane::Applied { notes, warnings, json, .. }: filterplane::
 #[pyclass(frozen)]
 pub struct Options {
     pub options: filterplane::Options,
-    /// 0 means all cores.
+    /// The number of threads, where 0 means all cores.
     pub threads: usize,
 }
 

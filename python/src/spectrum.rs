@@ -1,4 +1,4 @@
-//! An image's spectrum, and the designs that follow from it.
+//! The Python binding of [`filterplane::Spectrum`]: an image's spectrum, and the designs made from it.
 
 use numpy::{PyArray2, PyReadonlyArray2, PyReadonlyArray3};
 use pyo3::prelude::*;

@@ -1,8 +1,9 @@
-//! The library's messages name the command's flags. This turns those into Python's arguments.
+//! Translates the command-line flags in the library's messages into Python keyword arguments.
 
 use pyo3::prelude::*;
 
-/// Phrases that have no flag, or whose argument has another name.
+/// Replacements made before the general rule, for phrases that have no flag or whose Python argument has a different
+/// name.
 const PHRASES: [(&str, &str); 6] = [
     ("--volume", "volume=True"),
     ("--linear-light", "--tone linear-light"),
@@ -11,7 +12,7 @@ const PHRASES: [(&str, &str); 6] = [
     ("`export --bits`", "export(bits=...)"),
     ("the file names", "the data names"),
 ];
-/// Words that follow a flag as part of the sentence, and are not its value.
+/// Words that can follow a flag as part of the sentence, and so are not its value.
 const NOT_VALUES: [&str; 14] = [
     "and",
     "chooses",
@@ -29,15 +30,17 @@ const NOT_VALUES: [&str; 14] = [
     "to",
 ];
 
-/// Splits a word from the punctuation at its end.
-fn punctuated(word: &str) -> (&str, &str) {
+/// Splits a word into its text and its trailing punctuation.
+fn split_punctuation(word: &str) -> (&str, &str) {
     word.split_at(word.trim_end_matches([',', ';', ':', '.']).len())
 }
 
+/// Formats a flag's value as a Python literal: a number as it is, and anything else in quotes.
 fn literal(value: &str) -> String {
     if value.parse::<f64>().is_ok() { value.into() } else { format!("\"{value}\"") }
 }
 
+/// Rewrites a message for Python, so that `--flag-name value` becomes `flag_name="value"`.
 #[pyfunction]
 pub fn in_python(message: &str) -> String {
     let message = PHRASES.iter().fold(message.to_owned(), |message, (phrase, new)| message.replace(phrase, new));
@@ -48,11 +51,11 @@ pub fn in_python(message: &str) -> String {
             translated.push(word.to_owned());
             continue;
         };
-        let (flag, ending) = punctuated(flag);
+        let (flag, ending) = split_punctuation(flag);
         let is_a_value = |next: &&str| ending.is_empty() && !next.starts_with("--") && !NOT_VALUES.contains(next);
         let (name, value, ending) = match flag.split_once('=') {
             Some((name, value)) => (name, literal(value), ending),
-            None => match words.next_if(is_a_value).map(punctuated) {
+            None => match words.next_if(is_a_value).map(split_punctuation) {
                 Some((value, ending)) => (flag, literal(value), ending),
                 None => (flag, String::new(), ending),
             },

@@ -1,4 +1,4 @@
-//! Runs the library's work without the GIL, until it ends or a signal arrives.
+//! Runs library calls with the GIL released, until they finish or a signal arrives.
 
 use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::sync::{Mutex, PoisonError};
@@ -15,18 +15,19 @@ pyo3::create_exception!(
     filterplane,
     Error,
     PyValueError,
-    "Something could not be done. It names the cause and the fix."
+    "Raised when filterplane cannot do what was asked. The message names the cause and the fix."
 );
 
-/// Too short for anyone to notice after Ctrl+C.
-const BETWEEN_LOOKS: Duration = Duration::from_millis(25);
+/// The time between checks for signals. It is short enough that nobody notices a delay after Ctrl+C.
+const POLL_INTERVAL: Duration = Duration::from_millis(25);
 
+/// Converts a library error to the Python exception `Error`, with its flags translated.
 pub fn raised(error: filterplane::Error) -> PyErr {
     Error::new_err(in_python(&error.to_string()))
 }
 
-/// A pool of so many threads, where 0 means all cores. A forked process has none of its parent's threads, so each
-/// process starts its own.
+/// Returns the pool with this many threads, where 0 means all cores. Pools are cached per process, because a forked
+/// process has none of its parent's threads.
 fn pool(threads: usize) -> PyResult<&'static ThreadPool> {
     static POOLS: Mutex<Vec<((u32, usize), &ThreadPool)>> = Mutex::new(Vec::new());
     let mut pools = POOLS.lock().unwrap_or_else(PoisonError::into_inner);
@@ -40,18 +41,21 @@ fn pool(threads: usize) -> PyResult<&'static ThreadPool> {
     Ok(pool)
 }
 
-/// Handles any signal, and logs the announcement of long work if there is one.
-fn look_up(py: Python, announcement: Option<String>) -> PyResult<()> {
+/// Logs the announcement of long work if there is one, and runs Python's handlers for any pending signals.
+fn poll(py: Python, announcement: Option<String>) -> PyResult<()> {
     if let Some(text) = announcement {
         py.import("filterplane._messages")?.call_method1("announce", (text,))?;
     }
     py.check_signals()
 }
 
+/// Calls [`run_on`] with all cores.
 pub fn run<T: Send>(py: Python, work: impl FnOnce(&Stop) -> Result<T, filterplane::Error> + Send) -> PyResult<T> {
     run_on(py, 0, work)
 }
 
+/// Runs `work` on a pool of `threads` threads with the GIL released. The calling thread polls for signals, and stops
+/// the work if a handler raises an exception.
 pub fn run_on<T: Send>(
     py: Python,
     threads: usize,
@@ -60,19 +64,20 @@ pub fn run_on<T: Send>(
     let pool = pool(threads)?;
     let (announce, announcements) = channel();
     let stop = &Stop::announcing_to(move |forecast| drop(announce.send(forecast)));
-    // A panic in the work is raised as the scope ends.
+    // A panic in the work is propagated when the scope ends.
     py.detach(move || {
         pool.in_place_scope(|scope| {
             let (sender, receiver) = channel();
             scope.spawn(move |_| drop(sender.send(work(stop))));
-            // Wakes a second thread now, instead of after the first has woken and asked for help.
+            // An empty job wakes a second thread at once. Otherwise it would sleep until the first had woken and split
+            // the work.
             scope.spawn(|_| ());
             loop {
-                match receiver.recv_timeout(BETWEEN_LOOKS) {
+                match receiver.recv_timeout(POLL_INTERVAL) {
                     Ok(result) => return result.map_err(raised),
                     Err(RecvTimeoutError::Disconnected) => return Err(raised(filterplane::Error::Cancelled)),
                     Err(RecvTimeoutError::Timeout) => {
-                        Python::attach(|py| look_up(py, announcements.try_recv().ok())).inspect_err(|_| stop.now())?
+                        Python::attach(|py| poll(py, announcements.try_recv().ok())).inspect_err(|_| stop.now())?
                     }
                 }
             }

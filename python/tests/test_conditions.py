@@ -1,3 +1,5 @@
+"""Tests of targets with a phase, conditions on the taps, and tolerances in decibels."""
+
 import json
 import pickle
 from pathlib import Path
@@ -27,8 +29,9 @@ def test_a_reversed_sign_is_a_warning_and_is_not_met():
 
 
 def test_a_hilbert_transformer_turns_a_cosine_into_a_sine():
-    turned = fp.Design.preset("hilbert").filter().apply(np.cos(np.pi * X / 4), border="wrap")
-    np.testing.assert_allclose(turned, np.sin(np.pi * X / 4), atol=0.01)
+    """The limit is the preset's tolerance."""
+    quadrature = fp.Design.preset("hilbert").filter().apply(np.cos(np.pi * X / 4), border="wrap")
+    np.testing.assert_allclose(quadrature, np.sin(np.pi * X / 4), atol=0.01)
 
 
 def test_the_conditions_are_fields_of_a_design_and_survive_a_pickle():
@@ -41,5 +44,6 @@ def test_the_conditions_are_fields_of_a_design_and_survive_a_pickle():
 
 
 def test_tolerances_may_be_in_decibels():
+    """The floor of 0.03 dB is a regression limit. It catches a conversion that makes the tolerance far too tight."""
     report = fp.Design.preset("lowpass", edges=(0.2, 0.6), tolerance="0.1dB,60dB").filter().report
     assert 0.03 < report.ripple_db <= 0.1 and report.attenuation_db >= 60

@@ -1,3 +1,5 @@
+"""Tests of designing, saving and loading filters, and of the examples in the documentation."""
+
 import doctest
 import json
 import pickle
@@ -24,7 +26,7 @@ def test_the_response_is_that_of_the_taps_and_meets_the_bands():
     assert fp.Design.preset("highpass").check(lowpass).met is False
 
 
-def test_a_miss_is_a_warning_and_a_fault_is_an_error():
+def test_missed_bands_are_a_warning_and_invalid_input_is_an_error():
     with pytest.warns(fp.FilterWarning, match="not met"):
         assert fp.Design.preset("lowpass", size=5).filter().report.worst_ratio > 1
     with pytest.raises(fp.Error, match="no preset"):

@@ -1,4 +1,4 @@
-"""What the command can do, from Python."""
+"""Tests that the Python API offers what the command does, and that its errors name the argument."""
 
 import json
 import os
@@ -21,6 +21,7 @@ BANDS = (fp.Band(1, 0.05, inside=fp.Ellipse(0.3)), fp.Band(0, 0.05, outside=fp.R
 
 
 def test_a_design_is_built_from_types_and_gives_them_back():
+    """0.9 is a loose check on the bound, which minimax aims to be within 1 % of. 0.1 is the bands' tolerance."""
     design = fp.Design(BANDS)
     assert design.bands == BANDS and pickle.loads(pickle.dumps(BANDS)) == BANDS
     report = design.filter().report
@@ -32,13 +33,14 @@ def test_a_design_is_built_from_types_and_gives_them_back():
     np.testing.assert_allclose(abs(design.replace(bands=fan).filter().response([0, 0.7], [0.7, 0])), [1, 0], atol=0.1)
 
 
-def test_a_profile_is_set_in_samples_or_waits_for_the_data():
+def test_a_profile_is_set_in_samples_or_in_units_that_need_the_datas_spacing():
+    """SciPy's Gaussian is the reference. 1e-3 is a regression limit that catches a wrongly scaled sigma."""
     wanted = ndimage.gaussian_filter(IMAGE, 3, truncate=8)
     np.testing.assert_allclose(fp.Design.preset("gaussian", profile={"sigma": 3}).apply(IMAGE), wanted, atol=1e-3)
-    waiting = pickle.loads(pickle.dumps(fp.Design.preset("gaussian", profile={"sigma": "75m"})))
-    np.testing.assert_allclose(waiting.apply(IMAGE, sampling="25m"), wanted, atol=1e-3)
+    in_metres = pickle.loads(pickle.dumps(fp.Design.preset("gaussian", profile={"sigma": "75m"})))
+    np.testing.assert_allclose(in_metres.apply(IMAGE, sampling="25m"), wanted, atol=1e-3)
     with pytest.raises(fp.Error, match="profile: .*sampling="):
-        waiting.filter()
+        in_metres.filter()
 
 
 def test_a_pickle_of_an_earlier_release_opens():
@@ -47,6 +49,7 @@ def test_a_pickle_of_an_earlier_release_opens():
 
 
 def test_coefficients_give_a_recursion_that_can_be_stabilized():
+    """Reflecting the root at 2 to 1/2 keeps the magnitude. The limits of 0.01 allow for the numerical cepstrum."""
     one_pole = fp.Filter.from_coefficients([[1, 0.3]], [[1, -0.5]])
     np.testing.assert_allclose(one_pole.apply(IMAGE, "zero"), signal.lfilter([1, 0.3], [1, -0.5], IMAGE), atol=1e-9)
     assert one_pole.report.stable and one_pole.report.root_radius == pytest.approx(0.5)
@@ -58,6 +61,7 @@ def test_coefficients_give_a_recursion_that_can_be_stabilized():
 
 
 def test_filters_multiply_and_add():
+    """1e-6 is the documented accuracy in f64 for filters other than FIR (docs/filtering.md)."""
     f = fp.Filter.from_taps([[1, 2, 3]])
     for g in (fp.Filter.from_coefficients(1, [[1], [-0.5]]), fp.Filter.preset("gaussian")):
         of_f, of_g = (part.apply(IMAGE, "wrap") for part in (f, g))
@@ -78,6 +82,10 @@ def test_methods_are_compared():
 
 
 def test_a_spectrum_finds_a_wave_and_its_notch_removes_it():
+    """The wave has the frequency (0.3, 0.5) and the amplitude 4.
+
+    The limits are regression limits. The limit of 0.03 also allows for the coarse grid of the averaged spectrum.
+    """
     y, x = np.mgrid[:256, :256]
     noise = RANDOM.normal(0, 1, x.shape)
     found = fp.spectrum(noise + 4 * np.cos(np.pi * (0.3 * x + 0.5 * y)))
@@ -90,6 +98,7 @@ def test_a_spectrum_finds_a_wave_and_its_notch_removes_it():
 
 @pytest.mark.filterwarnings("ignore::filterplane.FilterWarning")
 def test_a_spectrum_gives_designs_that_restore():
+    """Regression limits: the Wiener filter must halve the noise of 4, and deblurring must remove 40 % of the error."""
     scene = 50 * ndimage.gaussian_filter(RANDOM.normal(size=(256, 256)), 2)
     noisy = scene + RANDOM.normal(0, 4, scene.shape)
     assert (fp.spectrum(noisy).wiener().apply(noisy) - scene).std() < 2
@@ -123,7 +132,7 @@ def test_exports_take_the_options_of_the_command(tmp_path):
     assert "12" in (tmp_path / "smooth.v").read_text()
 
 
-def test_the_window_hands_back_the_design(monkeypatch):
+def test_the_window_returns_the_edited_design(monkeypatch):
     def window(command, **_):
         design, image, _, back = command[3:]
         np.testing.assert_array_equal(np.load(image), IMAGE)
@@ -181,7 +190,8 @@ def test_an_error_names_the_argument(argument, call):
 
 def test_a_taper_filters_a_very_long_column():
     result = fp.Design.preset("lowpass", method="taper").apply(np.ones((1_000_003, 1), np.float32), "zero")
-    # A lone column of ones is multiplied by the mean gain along fx, which is 0.45 for a transition from 0.4 to 0.5.
+    # A single column of ones is multiplied by the mean gain along fx, which is 0.45 for a transition from 0.4 to 0.5.
+    # The limit allows for the finite padding of the zero border.
     assert result[500_000, 0] == pytest.approx(0.45, abs=1e-3)
 
 

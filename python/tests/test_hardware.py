@@ -1,3 +1,5 @@
+"""Tests of integer taps and of hardware exports from Python."""
+
 import filterplane as fp
 import numpy as np
 import pytest

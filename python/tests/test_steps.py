@@ -1,3 +1,5 @@
+"""Tests of the steps around the filter from Python, mostly against SciPy."""
+
 import dask.array as da
 import filterplane as fp
 import numpy as np
@@ -6,7 +8,7 @@ import xarray as xr
 from scipy import ndimage
 
 RANDOM = np.random.default_rng(0)
-NOTHING = fp.Filter.from_taps([[1]])
+IDENTITY = fp.Filter.from_taps([[1]])
 LOW = fp.Design.preset("lowpass").filter()
 HALF = {"op": "resample", "down": 2}
 
@@ -15,7 +17,7 @@ HALF = {"op": "resample", "down": 2}
 @pytest.mark.parametrize("dtype", [np.uint8, np.uint16, np.int16, np.float32])
 def test_the_median_is_scipys(size, dtype):
     image = RANDOM.uniform(0, 255 if dtype == np.uint8 else 30000, (50, 60, 3)).astype(dtype)
-    result = NOTHING.with_steps({"op": "median", "size": size}).apply(image, dtype=dtype)
+    result = IDENTITY.with_steps({"op": "median", "size": size}).apply(image, dtype=dtype)
     np.testing.assert_array_equal(result, ndimage.median_filter(image, (size, size, 1)))
 
 
@@ -42,8 +44,9 @@ def test_resampling_moves_the_coordinates_and_the_mask_and_works_on_dask():
 
 
 def test_equalizing_keeps_a_pictures_hues_and_its_opacity():
+    """The input spans 20 levels, and the result must span nearly all 255. 1e-3 allows for f32 round-off."""
     picture = RANDOM.integers(100, 120, (30, 30, 4), np.uint8)
-    result = NOTHING.with_steps("equalize").apply(picture)
+    result = IDENTITY.with_steps("equalize").apply(picture)
     np.testing.assert_allclose(
         result[..., 0] - result[..., 2], picture[..., 0].astype(int) - picture[..., 2], atol=1e-3
     )
@@ -54,7 +57,7 @@ def test_equalizing_keeps_a_pictures_hues_and_its_opacity():
 @pytest.mark.parametrize("border", ["reflect", "wrap", "nearest"])
 def test_the_median_of_bytes_is_scipys_in_any_layout(border):
     picture = RANDOM.integers(0, 256, (90, 70, 3), np.uint8)
-    median = NOTHING.with_steps({"op": "median", "size": 5})
+    median = IDENTITY.with_steps({"op": "median", "size": 5})
     for image in (picture, picture[..., ::-1], np.asfortranarray(picture), picture[:2, :3].copy()):
         wanted = ndimage.median_filter(image, (5, 5, 1), mode=border)
         np.testing.assert_array_equal(median.apply(image, border, dtype=np.uint8), wanted)
@@ -67,6 +70,7 @@ def test_bands_in_metres_on_a_finer_grid_get_a_warning():
 
 
 def test_a_coarse_cell_with_data_under_it_is_not_masked():
+    """Each of the 12×12 coarse cells covers one line of data. 1e-3 allows for round-off on the value 50."""
     lines = np.ma.masked_all((96, 96))
     lines[3::8] = 50
     coarse = fp.Design.preset("lowpass", edges="0.06,0.125", steps=[{"op": "resample", "down": 8}]).apply(lines)
@@ -75,6 +79,7 @@ def test_a_coarse_cell_with_data_under_it_is_not_masked():
 
 
 def test_counts_are_deconvolved_by_richardson_and_lucy():
+    """The reference is the plain iteration. The regression limits allow half a count, plus 0.1 % on the stars."""
     stars = np.full((80, 80), 20.0)
     stars[30, 30], stars[45, 52] = 40_000, 25_000
 

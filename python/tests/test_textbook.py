@@ -1,3 +1,5 @@
+"""Tests of tomography, false colour, image coding, boundary values and the textbook's plots from Python."""
+
 import io
 import logging
 
@@ -10,7 +12,7 @@ from matplotlib.figure import Figure
 from PIL import Image
 from skimage import data, transform
 
-NOTHING = fp.Filter.from_taps([[1]])
+IDENTITY = fp.Filter.from_taps([[1]])
 CAMERA = data.camera()
 
 
@@ -19,23 +21,25 @@ def psnr(decoded):
 
 
 def phantom(side):
+    """Returns random values inside the inscribed circle, and zeros outside it."""
     y, x = np.indices((side, side)) - side // 2
     return np.random.default_rng(side).random((side, side)) * (np.hypot(x, y) < side // 2 - 1)
 
 
 @pytest.mark.parametrize("side, angles", [(64, 180), (65, 37)])
-def test_projections_are_scikit_images(side, angles):
+def test_projections_equal_those_of_scikit_image(side, angles):
+    """Both programs use the same formulas, so the limits allow only for round-off."""
     theta = np.arange(angles) * 180 / angles
     sinogram = transform.radon(phantom(side), theta, circle=True)
-    found = NOTHING.with_steps({"op": "project", "angles": angles}).apply(phantom(side))
+    found = IDENTITY.with_steps({"op": "project", "angles": angles}).apply(phantom(side))
     np.testing.assert_allclose(found, sinogram.T, atol=1e-9)
-    found = NOTHING.with_steps("back-project").apply(sinogram.T)
+    found = IDENTITY.with_steps("back-project").apply(sinogram.T)
     np.testing.assert_allclose(found, transform.iradon(sinogram, theta), atol=1e-6)
 
 
 def test_a_sinogram_keeps_the_other_axes_and_loses_the_coordinates_of_the_plane():
     stack = np.array([phantom(32), 2 * phantom(32)])
-    project = NOTHING.with_steps({"op": "project", "angles": 32})
+    project = IDENTITY.with_steps({"op": "project", "angles": 32})
     wanted = project.apply(stack)
     labelled = xr.DataArray(stack, {"time": [1, 2], "x": np.arange(32.0)}, ("time", "y", "x"))
     for result in (project.apply(labelled), project.apply(labelled.chunk(9))):
@@ -60,13 +64,14 @@ def test_the_dct_coder_reaches_jpegs_psnr_with_no_more_bytes(quality, tmp_path):
     Image.fromarray(CAMERA).save(jpeg, "JPEG", quality=quality, optimize=True)
     size = jpeg.tell()
     Image.fromarray(CAMERA).save(tmp_path / "in.png")
-    coder = NOTHING.with_steps({"op": "code", "coder": "dct", "rate": 8 * size / CAMERA.size})
+    coder = IDENTITY.with_steps({"op": "code", "coder": "dct", "rate": 8 * size / CAMERA.size})
     assert coder.apply_file(tmp_path / "in.png", tmp_path / "out.png")["coding"]["bytes"] <= size
     assert psnr(np.array(Image.open(tmp_path / "out.png"))) >= psnr(np.array(Image.open(jpeg)))
 
 
 @pytest.mark.parametrize("rate, least", [(0.5, 31), (1, 35.5)])
 def test_the_pyramid_coder_on_the_camera_picture(rate, least, caplog):
+    """The limits are 0.4 dB below the 31.4 and 35.9 dB of a plain NumPy pyramid coder with a 9×9 minimax low-pass."""
     design = fp.Design.preset("pyramid-coder", steps=[{"op": "code", "coder": "pyramid", "rate": rate}])
     with caplog.at_level(logging.INFO, "filterplane"):
         found = psnr(design.apply(CAMERA, dtype=np.uint8))
@@ -74,6 +79,7 @@ def test_the_pyramid_coder_on_the_camera_picture(rate, least, caplog):
 
 
 def test_boundary_values_may_be_a_number_or_an_array():
+    """The input is zero, so the output is linear in the boundary values. 0.1 shows that they have an effect."""
     smoother = fp.Filter.preset("noncausal-lowpass")
     zeros = np.zeros((20, 30))
     by_number = smoother.apply(zeros, boundary_values=3)
@@ -81,7 +87,8 @@ def test_boundary_values_may_be_a_number_or_an_array():
     np.testing.assert_allclose(smoother.apply(zeros, boundary_values=zeros + 6), 2 * by_number, atol=1e-5)
 
 
-def test_the_new_plots_draw_on_matplotlib():
+def test_the_cepstrum_and_flow_graph_draw_on_matplotlib_and_the_rate_plot_ranks_coders():
+    """The margin of 5 dB between the DCT coder and PCM is a regression limit."""
     recursive = fp.Filter.from_coefficients([[1]], [[1, -0.5], [-0.25, 0]])
     for show in ("cepstrum", "flow-graph"):
         axes = Figure().subplots()

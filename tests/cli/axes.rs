@@ -1,11 +1,11 @@
-//! Labelled axes, `--axes`, saved options and the standard output.
+//! Tests of labelled axes, `--axes`, saved options and writing to the standard output.
 
 use ndarray::{Array2, s};
 
 use crate::plain::{peak, rms};
 use crate::shell::{Shell, noise, number};
 
-/// The amplitude that is left of a wave with this many cycles a sample along x and y, away from the edges.
+/// Measures the amplitude of the wave with these cycles per sample along x and y, away from the edges.
 fn amplitude(values: &Array2<f64>, [across, down]: [f64; 2]) -> f64 {
     let (height, width) = values.dim();
     let inner = values.slice(s![height / 4..3 * height / 4, width / 4..3 * width / 4]);
@@ -16,6 +16,8 @@ fn amplitude(values: &Array2<f64>, [across, down]: [f64; 2]) -> f64 {
     2.0 * sum.norm() / inner.len() as f64
 }
 
+/// The grid rises northward by 100 per row, so with north up its slope along +y is −100. The limit is the documented
+/// accuracy in f32 (1e-4) times that slope.
 #[test]
 fn north_is_put_up_and_depth_down() {
     let shell = Shell::new();
@@ -25,28 +27,37 @@ fn north_is_put_up_and_depth_down() {
     assert_eq!([section[[0, 0]], section[[39, 0]]], [0.0, 3900.0]);
 }
 
+/// The preset's tolerances are 0.05 and 0.02. The limit of 0.1 is a looser regression limit, which catches swapped axes
+/// and wrong units.
 #[test]
 fn time_is_found_whatever_its_place_and_its_units() {
     let shell = Shell::new();
-    // Each holds a fast wave and a slow one, with an amplitude of 1.
+    // Each file contains a fast wave and a slow one, both with an amplitude of 1.
     let sections = [
         ("das_datetime", [5.0, 0.001], 40.0, [3000.0, 600.0]),
         ("das_distance_first", [4.0, 0.004], 25.0, [4000.0, 400.0]),
     ];
     for (name, [metres, seconds], hertz, [fast, slow]) in sections {
         let result = shell.applied(&format!("ground-roll @faults/{name}.nc"));
-        let left = |speed: f64| amplitude(&result, [-hertz * metres / speed, hertz * seconds]);
-        assert!((left(fast) - 1.0).abs() < 0.1 && left(slow) < 0.1, "{name}: {} {}", left(fast), left(slow));
+        let remaining = |speed: f64| amplitude(&result, [-hertz * metres / speed, hertz * seconds]);
+        assert!(
+            (remaining(fast) - 1.0).abs() < 0.1 && remaining(slow) < 0.1,
+            "{name}: {} {}",
+            remaining(fast),
+            remaining(slow)
+        );
     }
 }
 
+/// 92.6 is the value that Python gives for the same grid, and swapping x and y gives 63.5. Smoothing along time must
+/// bring the alternating pages from 0.5 away from their mean to within 0.2, which is a regression limit.
 #[test]
 fn a_map_is_found_in_any_order_of_dimensions() {
     let shell = Shell::new();
     let profile = "--profile inclination=50 --profile declination=20";
     let at_the_pole = shell.applied(&format!("reduction-to-pole @faults/tmi_east_first.nc {profile}"));
     assert!((at_the_pole[[63, 64]] - 92.6).abs() < 0.1);
-    // It alternates between 0 and 1 in time, and is flat in space.
+    // This grid alternates between 0 and 1 in time, and is flat in space.
     let pages = shell.applied("lowpass @faults/lat_lon_time.nc");
     assert!(peak(pages.slice(s![..1, ..])) < 1e-5 && peak((&pages.slice(s![1..2, ..]) - 1.0).view()) < 1e-5);
     let along_time = shell.applied("lowpass @faults/lat_lon_time.nc --axes time,lon");
@@ -55,6 +66,8 @@ fn a_map_is_found_in_any_order_of_dimensions() {
     shell.refuses("apply ground-roll @faults/rising_y.nc -o x.nc", 1, "--axes");
 }
 
+/// One grid has a spacing of 0.5° and crosses the date line. The other is in kilometres, with its left edge at −1012.5
+/// km.
 #[test]
 fn coordinates_are_converted_and_unwrapped() {
     let shell = Shell::new();
@@ -75,8 +88,9 @@ fn the_axes_of_a_bare_array_can_be_swapped() {
     assert_eq!(shell.applied("row.txt in.npy --axes -1,-2"), shell.applied("row.txt in.npy"));
 }
 
+/// As measurements, the array keeps its own range of 1003 to 2998. As a picture, it fills the range of 16 bits.
 #[test]
-fn a_bare_array_of_integers_says_what_it_is_taken_for() {
+fn a_note_says_whether_an_integer_array_is_treated_as_a_picture() {
     let shell = Shell::new();
     let ends = |flag: &str| {
         let result = shell.applied(&format!("[1] @faults/u16.npy --step equalize --type f32 {flag}"));

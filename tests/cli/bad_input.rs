@@ -1,4 +1,4 @@
-//! Input that is wrong, or only unusual.
+//! Tests of invalid input, and of input that is valid but unusual.
 
 use crate::shell::{Shell, noise};
 

@@ -1,4 +1,4 @@
-//! Dirichlet's problem with given values beyond the edge.
+//! Tests of the Dirichlet problem with given output values beyond the edge.
 
 use ndarray::Array2;
 
@@ -6,7 +6,8 @@ use crate::shell::Shell;
 
 const SIZE: [usize; 2] = [30, 20];
 
-/// 5 y − (the four neighbours of y) = x. A plane is its own output, if the plane goes on beyond the edge.
+/// Returns a shell with `f.json`, which solves 5 y − (the sum of y's four neighbours) = x. A linear ramp is its own
+/// output, if the boundary values continue the ramp.
 fn with_a_filter() -> Shell {
     let shell = Shell::new();
     let system = r#"{"kind": "noncausal",
@@ -16,10 +17,12 @@ fn with_a_filter() -> Shell {
     shell
 }
 
-fn plane(x: usize, y: usize) -> f32 {
+fn ramp(x: usize, y: usize) -> f32 {
     3.0 * x as f32 - 2.0 * y as f32
 }
 
+/// Returns whether any samples differ by more than 0.01. That is about the documented accuracy in f32 (1e-4) times the
+/// ramp's largest value.
 fn differ(a: &Array2<f64>, b: &Array2<f64>) -> bool {
     (a - b).iter().any(|difference| difference.abs() > 1e-2)
 }
@@ -27,8 +30,8 @@ fn differ(a: &Array2<f64>, b: &Array2<f64>) -> bool {
 #[test]
 fn values_in_a_margin_give_the_known_solution_with_every_solver() {
     let shell = with_a_filter();
-    shell.write_array("in.npy", SIZE, |x, y| plane(x + 1, y + 1));
-    shell.write_array("around.npy", SIZE.map(|side| side + 2), plane);
+    shell.write_array("in.npy", SIZE, |x, y| ramp(x + 1, y + 1));
+    shell.write_array("around.npy", SIZE.map(|side| side + 2), ramp);
     let input = shell.read_plane("in.npy");
     assert!(differ(&shell.applied("f.json in.npy --boundary dirichlet"), &input));
     for solver in ["auto", "exact", "banded", "cyclic"] {
@@ -38,7 +41,7 @@ fn values_in_a_margin_give_the_known_solution_with_every_solver() {
 }
 
 #[test]
-fn a_number_holds_all_around_the_image_or_the_mask() {
+fn a_single_number_applies_all_around_the_image_or_the_mask() {
     let shell = with_a_filter();
     shell.write_array("in.npy", SIZE, |_, _| -7.0);
     shell.write_array("mask.npy", SIZE, |x, y| f32::from(x + y < 25));
@@ -51,8 +54,8 @@ fn a_number_holds_all_around_the_image_or_the_mask() {
 #[test]
 fn values_that_do_not_fit_are_refused() {
     let shell = with_a_filter();
-    shell.write_array("in.npy", SIZE, plane);
-    shell.write_array("odd.npy", [31, 20], plane);
+    shell.write_array("in.npy", SIZE, ramp);
+    shell.write_array("odd.npy", [31, 20], ramp);
     shell.refuses("apply f.json in.npy -o out.npy --boundary-values odd.npy", 1, "equal margin");
     shell.refuses("apply f.json in.npy -o out.npy --boundary-values 1 --boundary neumann", 1, "Dirichlet");
     shell.refuses("apply f.json in.npy -o out.npy --boundary-values nan", 1, "no data");

@@ -1,4 +1,4 @@
-//! The `code` step. Its report is checked against the picture that it writes.
+//! Tests of the `code` step. Its report is checked against the picture that it writes.
 
 use image::codecs::jpeg::JpegEncoder;
 use ndarray::{Array2, Array3};
@@ -8,7 +8,7 @@ use crate::shell::{Shell, noise, number};
 const CODERS: [&str; 9] = ["pcm", "delta", "dpcm", "two-channel", "pyramid", "dct", "hybrid", "vector", "interframe"];
 const SIDE: usize = 192;
 
-/// Smooth shading, a disc, a patch of texture and a little noise.
+/// A test scene with smooth shading, a disc and a patch of texture.
 fn scene(x: f64, y: f64) -> f64 {
     let shading = 110.0 + 40.0 * (x / 23.0).sin() * (y / 31.0).cos();
     let disc = 25.0 * (40.0 - (x - 70.0).hypot(y - 80.0)).tanh();
@@ -16,6 +16,7 @@ fn scene(x: f64, y: f64) -> f64 {
     shading + disc + texture
 }
 
+/// Returns a shell with `in.png`, which is the scene with a little noise.
 fn with_a_picture() -> Shell {
     let shell = Shell::new();
     let pixel =
@@ -29,7 +30,7 @@ fn psnr(shell: &Shell, original: &str, decoded: &str) -> f64 {
     10.0 * (255.0f64.powi(2) / error.pow2().mean().unwrap()).log10()
 }
 
-/// The reported rate, and the PSNR of the picture that is written.
+/// Codes `in.png`, and returns the reported rate and the measured PSNR. The reported PSNR must agree to 0.01 dB.
 fn coded(shell: &Shell, filter: &str, fields: &str) -> [f64; 2] {
     let report = shell.ok(&format!("apply {filter} in.png -o out.png --step code:{fields}"));
     let measured = psnr(shell, "in.png", "out.png");
@@ -42,18 +43,21 @@ fn every_coder_keeps_to_its_rate_and_gains_from_more_bits() {
     let shell = with_a_picture();
     for coder in CODERS {
         let [few, more] = [1.0, 2.0].map(|rate| coded(&shell, "[1]", &format!("coder={coder},rate={rate}")));
-        // A coder with words of a fixed length adds its header to the rate.
+        // A coder with fixed-length words exceeds the rate by its header, so 0.03 bits are allowed. The floor of 15 dB
+        // is a regression limit that catches a broken decoder.
         assert!(few[0] < 1.03 && more[0] < 2.03, "{coder}: {few:?}, {more:?}");
         assert!(few[1] > 15.0 && more[1] > few[1], "{coder}: {few:?}, {more:?}");
     }
 }
 
+/// Without dither, a column's mean is off by up to half a quantiser step, which is over 7. With dither, the mean of 256
+/// errors has a standard deviation of 16 / √12 / 16 = 0.29, and the limit of 1.5 is five of those.
 #[test]
-fn uniform_pcm_has_the_noise_of_its_step_and_dither_keeps_the_local_mean() {
+fn uniform_pcm_has_the_theoretical_noise_and_dither_keeps_the_local_mean() {
     let shell = Shell::new();
     let ramp = image::GrayImage::from_fn(256, 256, |x, _| [x as u8].into());
     ramp.save(shell.path("in.png")).unwrap();
-    // With 4 bits the step is 16, and the error's variance is 16² / 12.
+    // With 4 bits the quantiser step is 16, and the error's variance is 16² / 12.
     let wanted = 10.0 * (255.0f64.powi(2) / (256.0 / 12.0)).log10();
     assert!((coded(&shell, "[1]", "coder=pcm,rate=4")[1] - wanted).abs() < 0.1);
     let worst_column = |shell: &Shell| {
@@ -79,17 +83,19 @@ fn the_dct_coder_matches_jpeg_with_no_more_bytes() {
     }
 }
 
+/// The margin of 0.3 dB is a regression limit. On a photograph, docs/performance.md gives 1.3 dB.
 #[test]
-fn a_designed_low_pass_beats_the_books_kernel_in_the_pyramid() {
+fn a_designed_low_pass_beats_burt_and_adelsons_kernel_in_the_pyramid() {
     let shell = with_a_picture();
-    let [designed, books] = ["pyramid-coder", "[1]"].map(|filter| coded(&shell, filter, "coder=pyramid,rate=0.5")[1]);
-    assert!(designed > books + 0.3, "{designed} and {books}");
+    let [designed, classic] = ["pyramid-coder", "[1]"].map(|filter| coded(&shell, filter, "coder=pyramid,rate=0.5")[1]);
+    assert!(designed > classic + 0.3, "{designed} and {classic}");
 }
 
 #[test]
 fn dpcm_takes_the_designs_denominator_as_its_predictor() {
     let shell = Shell::new();
-    // Each row is a random walk, so the pixel to the left predicts well and the pixel above does not.
+    // Each row is a random walk, so the pixel to the left predicts well and the pixel above does not. The margin of 12
+    // dB between them is a regression limit.
     let walk = |x: usize, y: usize| (0..=x).map(|step| noise(step, y) - 0.5).sum::<f32>();
     shell.write_array("in.npy", [128, 128], walk);
     let psnr_with = |denominator: &str| {
@@ -100,8 +106,10 @@ fn dpcm_takes_the_designs_denominator_as_its_predictor() {
     shell.refuses("apply lowpass in.npy -o out.npy --step code:coder=dpcm,predictor=design", 1, "--denominator");
 }
 
+/// About 110 bits flip, with a standard deviation of 10, so 30 % is three standard deviations. In DPCM each error
+/// spreads through the predictor, and the factor of 10 is a regression limit.
 #[test]
-fn a_flipped_bit_spoils_one_pixel_in_pcm_and_many_in_dpcm() {
+fn a_flipped_bit_changes_one_pixel_in_pcm_and_many_in_dpcm() {
     let shell = with_a_picture();
     let changed = |fields: &str| {
         coded(&shell, "[1]", fields);
@@ -114,14 +122,17 @@ fn a_flipped_bit_spoils_one_pixel_in_pcm_and_many_in_dpcm() {
     assert!(changed("coder=dpcm,rate=3,quantiser=lloyd-max") > 10.0 * flips);
 }
 
+/// PCM needs at least 1 bit per pixel, and 0.02 allows for its header.
 #[test]
-fn a_rate_out_of_reach_gives_the_nearest_with_a_note() {
+fn an_impossible_rate_gives_the_nearest_with_a_note() {
     let shell = with_a_picture();
     let report = shell.says("apply [1] in.png -o out.png --step code:coder=pcm,rate=0.2", "nearest");
     assert!((number(&report["coding"]["bits_per_pixel"]) - 1.0).abs() < 0.02);
     shell.refuses("apply [1] in.png -o out.png --step code:rate=0", 1, "rate");
 }
 
+/// The scene moves by whole pixels, so motion compensation predicts it well. Halving the squared error is a regression
+/// limit.
 #[test]
 fn the_interframe_coder_gains_from_the_motion() {
     let shell = Shell::new();

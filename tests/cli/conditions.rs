@@ -1,9 +1,11 @@
-//! Signs, decibels and the conditions on the taps, from the command line.
+//! Tests of the response's sign, tolerances in decibels, and conditions on the taps.
 
 use ndarray::s;
 
 use crate::shell::{Shell, noise, number};
 
+/// The ramp rises by 6 per sample, and its samples are 30 m apart. The slope is exact at DC, so the limit allows only
+/// for f32 round-off.
 #[test]
 fn the_slope_of_a_survey_is_per_sample_or_per_metre() {
     let shell = Shell::new();
@@ -14,7 +16,7 @@ fn the_slope_of_a_survey_is_per_sample_or_per_metre() {
 }
 
 #[test]
-fn a_saved_derivative_with_the_reversed_sign_opens_and_is_told_so() {
+fn a_saved_derivative_with_the_reversed_sign_opens_with_a_warning() {
     let shell = Shell::new();
     let checked = shell.run("check @filters/reversed-derivative.json");
     assert!(checked.status == 3 && checked.json["met"] == false && checked.errors.contains("sign is reversed"));
@@ -30,6 +32,7 @@ fn a_pass_band_of_minus_one_is_reported_as_inverted() {
     assert_eq!(shell.ok("check [1] --against all.json")["inverted"], false);
 }
 
+/// The floor of 0.03 dB is a regression limit. It catches a conversion that makes the tolerance far too tight.
 #[test]
 fn tolerances_in_decibels_are_met_and_reported_in_decibels() {
     let shell = Shell::new();
@@ -40,6 +43,7 @@ fn tolerances_in_decibels_are_met_and_reported_in_decibels() {
     shell.refuses("design lowpass --tolerance 0dB,60dB -o filter.json", 2, "dB");
 }
 
+/// The limit is the preset's tolerance of 0.01 for each of the scene's two unit waves.
 #[test]
 fn a_delay_moves_the_picture_right_and_down() {
     let shell = Shell::new();
@@ -63,7 +67,7 @@ fn the_interpolator_keeps_the_original_samples() {
 }
 
 #[test]
-fn a_word_that_makes_a_filter_unstable_is_answered_with_one_that_does_not() {
+fn advice_names_a_word_length_at_which_the_filter_is_stable() {
     let shell = Shell::new();
     let ran = shell.run("design @faults/unstable_when_rounded.json -o filter.json");
     let advice = ran.json["advice"].as_str().unwrap();

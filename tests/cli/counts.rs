@@ -1,9 +1,11 @@
-//! Deconvolution, hot pixels and noise in what a detector counted.
+//! Tests of deconvolution, hot pixels and noise in images of detector counts.
 
 use crate::shell::{Shell, number};
 
+/// The blurred image has an rms error of 262. Deconvolution gives about 193 once the bead's offset of 100 is removed,
+/// and 532 if it is not.
 #[test]
-fn the_offset_under_a_point_spread_is_found_and_removed() {
+fn the_offset_under_a_point_spread_function_is_found_and_removed() {
     let shell = Shell::new();
     let sharp = shell.applied("[1] @faults/discs_sharp.npy");
     for method in ["landweber", "richardson-lucy"] {
@@ -13,8 +15,10 @@ fn the_offset_under_a_point_spread_is_found_and_removed() {
     }
 }
 
+/// Richardson–Lucy deconvolution conserves the total light, and gives no negative values. The 0.5 % on the total and
+/// the threefold peak are regression limits.
 #[test]
-fn counts_keep_their_light_and_their_sign() {
+fn deconvolved_counts_keep_their_total_and_stay_non_negative() {
     let shell = Shell::new();
     let blurred = shell.applied("[1] @faults/spots.tif");
     let sharpened = shell.applied("[1] @faults/spots.tif --step deconvolve:psf=@faults/bead_clean.tif");
@@ -23,6 +27,7 @@ fn counts_keep_their_light_and_their_sign() {
     assert!(sharpened.iter().all(|value| *value >= 0.0));
 }
 
+/// The image has 52 hot pixels, and a star whose peak is 46304.
 #[test]
 fn outliers_can_spare_stars() {
     let shell = Shell::new();
@@ -32,8 +37,10 @@ fn outliers_can_spare_stars() {
     assert!(cleaned.iter().any(|value| *value == 46_304.0));
 }
 
+/// The image is grain with a variance of 14, which an estimator for white noise puts at 0.14. Both limits of 1 are
+/// regression limits.
 #[test]
-fn a_cameras_grain_has_its_whole_variance() {
+fn the_full_variance_of_camera_grain_is_estimated() {
     let shell = Shell::new();
     let noise = &shell.ok("spectrum @faults/grain.jpg --wiener w.json")["noise"][0];
     assert!((number(&noise["variance"]) - 14.0).abs() < 1.0 && noise["coloured"] == true, "{noise}");

@@ -1,9 +1,11 @@
-//! Designing, checking and exporting.
+//! Tests of the commands `design`, `check` and `export`.
 
 use serde_json::{Value, json};
 
 use crate::shell::{Shell, noise};
 
+/// 27×27 is the smallest square that meets `lowpass`: the optimal worst ratio is 0.94 there, and 1.24 at 25×25. The
+/// factor of 1.01 is the default `gap` of minimax.
 #[test]
 fn design_then_check_agree_and_a_miss_is_status_three() {
     let shell = Shell::new();
@@ -23,8 +25,10 @@ fn design_then_check_agree_and_a_miss_is_status_three() {
     assert_eq!(shell.ok("check @filters/recursive-zero-phase.json --against lowpass")["multiplies"], 111);
 }
 
+/// At 17×17, the optimal worst ratio of `fan` is 1.02 with the floor that a smooth transition imposes, and 0.99 without
+/// it.
 #[test]
-fn a_default_that_gives_way_is_said_to_wherever_the_design_is_used() {
+fn a_relaxed_default_is_reported_wherever_the_design_is_used() {
     let shell = Shell::new();
     let mut design: Value = serde_json::from_str(include_str!("../cases/fan.json")).unwrap();
     design["method"]["size"] = json!(17);
@@ -34,6 +38,7 @@ fn a_default_that_gives_way_is_said_to_wherever_the_design_is_used() {
     assert!(shell.run("apply d.json in.npy -o out.npy").errors.contains("gave way"));
 }
 
+/// The design limits overshoot to 0.01. Without the limit it overshoots by 0.044, so the optimum lies on the limit.
 #[test]
 fn ringing_is_in_the_verdict_and_the_report() {
     let shell = Shell::new();
@@ -47,8 +52,9 @@ fn ringing_is_in_the_verdict_and_the_report() {
     assert!(checked.status == 3 && checked.json["least_tap"].as_f64().unwrap() < 0.0);
 }
 
+/// The taps must sum to exactly 2^shift, and the largest must use all of the 9 bits beside the sign.
 #[test]
-fn rounded_taps_keep_the_gain_at_dc_and_a_name_stays_text() {
+fn rounded_taps_keep_the_gain_at_dc_and_a_name_cannot_inject_code() {
     let shell = Shell::new();
     let mut design: Value = serde_json::from_str(include_str!("../cases/diamond.json")).unwrap();
     design["name"] = json!("a */ b\n#error \"\"\" \\");
@@ -82,7 +88,7 @@ fn a_word_length_in_the_design_reaches_the_filter_its_verdict_and_its_exports() 
         shell.run(&format!("export {source} -o k.h"));
         assert!(String::from_utf8(shell.read("k.h")).unwrap().contains("const int8_t"), "{source}");
     }
-    // Another word length starts from the exact filter.
+    // A different word length starts again from the unrounded filter.
     assert_eq!(
         shell.ok("export d.json -o k.h --bits 16")["worst_ratio"],
         shell.ok("design d.json --bits 16")["worst_ratio"]

@@ -1,4 +1,4 @@
-//! The filters of potential fields and of texture, against their closed forms.
+//! Tests of the filters for potential fields and for texture, against closed-form results.
 
 use std::f64::consts::PI;
 
@@ -10,31 +10,33 @@ use tiff::tags::Tag;
 use crate::plain::{peak, plane};
 use crate::shell::{Shell, noise};
 
-/// The total-field anomaly of an induced dipole under the middle of a grid of 256×256 cells, north at the top.
-fn dipole([step_x, step_y]: [f64; 2], depth: f64, inclination: f64, declination: f64) -> Array2<f64> {
-    let (down, level) = inclination.to_radians().sin_cos();
+/// Returns the total-field anomaly of an induced dipole under the centre of a 256×256 grid, with north at the top.
+fn dipole([spacing_x, spacing_y]: [f64; 2], depth: f64, inclination: f64, declination: f64) -> Array2<f64> {
+    let (down, horizontal) = inclination.to_radians().sin_cos();
     let (east, north) = declination.to_radians().sin_cos();
     plane([256, 256], |x, y| {
-        let offset = [(x - 128.0) * step_x, (128.0 - y) * step_y, -depth];
+        let offset = [(x - 128.0) * spacing_x, (128.0 - y) * spacing_y, -depth];
         let distance = offset.iter().map(|part| part * part).sum::<f64>().sqrt();
-        let cosine = (level * (east * offset[0] + north * offset[1]) + down * offset[2]) / distance;
+        let cosine = (horizontal * (east * offset[0] + north * offset[1]) + down * offset[2]) / distance;
         1e9 * (3.0 * cosine * cosine - 1.0) / distance.powi(3)
     })
 }
 
-/// As a share of the right answer's peak, away from the edges.
-fn error(result: &Array2<f64>, right: &Array2<f64>) -> f64 {
-    peak((result - right).slice(s![48..208, 48..208])) / peak(right.view())
+/// Returns the largest error away from the edges, as a fraction of the expected peak. The grid truncates the dipole's
+/// field, so the error cannot vanish. The limits of 1 % and 2 % on it are regression limits.
+fn error(result: &Array2<f64>, expected: &Array2<f64>) -> f64 {
+    peak((result - expected).slice(s![48..208, 48..208])) / peak(expected.view())
 }
 
 #[test]
 fn continuation_gives_the_field_at_another_height() {
     let shell = Shell::new();
-    for (steps, height) in [([50.0, 50.0], 300.0), ([50.0, 80.0], 150.0), ([50.0, 50.0], -100.0)] {
-        shell.write_plane("in.npy", &dipole(steps, 400.0, 55.0, 20.0));
-        let options = format!("--profile height={height}m --profile cap=100 --sampling {}m,{}m", steps[0], steps[1]);
+    for (spacing, height) in [([50.0, 50.0], 300.0), ([50.0, 80.0], 150.0), ([50.0, 50.0], -100.0)] {
+        shell.write_plane("in.npy", &dipole(spacing, 400.0, 55.0, 20.0));
+        let options =
+            format!("--profile height={height}m --profile cap=100 --sampling {}m,{}m", spacing[0], spacing[1]);
         let result = shell.applied(&format!("continuation in.npy {options}"));
-        let error = error(&result, &dipole(steps, 400.0 + height, 55.0, 20.0));
+        let error = error(&result, &dipole(spacing, 400.0 + height, 55.0, 20.0));
         assert!(error < 0.01, "{height} m: {error}");
     }
 }
@@ -42,13 +44,14 @@ fn continuation_gives_the_field_at_another_height() {
 #[test]
 fn reduction_to_the_pole_gives_the_field_of_a_vertical_dipole() {
     let shell = Shell::new();
-    for (steps, inclination, declination) in
+    for (spacing, inclination, declination) in
         [([50.0, 50.0], 60.0, 0.0), ([50.0, 50.0], -45.0, 25.0), ([40.0, 60.0], 30.0, -70.0)]
     {
-        shell.write_plane("in.npy", &dipole(steps, 300.0, inclination, declination));
+        shell.write_plane("in.npy", &dipole(spacing, 300.0, inclination, declination));
         let field = format!("--profile inclination={inclination} --profile declination={declination}");
-        let result = shell.applied(&format!("reduction-to-pole in.npy {field} --sampling {}m,{}m", steps[0], steps[1]));
-        let error = error(&result, &dipole(steps, 300.0, 90.0, 0.0));
+        let result =
+            shell.applied(&format!("reduction-to-pole in.npy {field} --sampling {}m,{}m", spacing[0], spacing[1]));
+        let error = error(&result, &dipole(spacing, 300.0, 90.0, 0.0));
         assert!(error < 0.02, "{inclination}°, {declination}°: {error}");
     }
 }
@@ -73,13 +76,16 @@ fn reduction_to_the_pole_follows_a_grid_with_south_at_the_top() {
 }
 
 #[test]
-fn a_vertical_derivative_is_by_the_metre() {
+fn a_vertical_derivative_is_per_metre() {
     let shell = Shell::new();
-    // A point mass 300 m down gives 111.1 above itself, which falls by 2 / 300 of that a metre.
+    // A point mass at a depth of 300 m gives 111.1 directly above it. That falls by 2 / 300 of itself per metre of
+    // height, which is 0.741. The limit allows for the finite grid.
     let result = shell.applied("vertical-derivative @faults/grav.npy --sampling 50m");
     assert!((result[[64, 64]] - 0.741).abs() < 0.002, "{}", result[[64, 64]]);
 }
 
+/// The profile's two points lie on |k| for a spacing of 50 m, so the result is the vertical derivative of the test
+/// above.
 #[test]
 fn straight_joins_make_a_ramp_of_two_points() {
     let shell = Shell::new();
@@ -89,12 +95,15 @@ fn straight_joins_make_a_ramp_of_two_points() {
     assert!((result[[64, 64]] - 0.741).abs() < 0.002, "{}", result[[64, 64]]);
 }
 
+/// The grid has an anomaly of 40 on a background of 50,000. The gain at DC is exactly 0, so the limit allows only for
+/// f32 round-off: 1e-6 of the background.
 #[test]
 fn a_high_pass_leaves_no_background_under_an_anomaly() {
     let result = Shell::new().applied("highpass @faults/tmi.npy");
     assert!(peak(result.slice(s![..4, ..])) < 0.05);
 }
 
+/// SciPy's `uniform_filter` gives 47.66 with the same borders, and 25.0 if y wraps too.
 #[test]
 fn a_globe_wraps_along_x_alone() {
     let shell = Shell::new();
@@ -111,9 +120,9 @@ fn a_complex_kernel_gives_either_part_or_the_magnitude() {
     let imaginary = kernel.slice(s![.., 1..;2]).to_owned();
     let magnitude = (real.pow2() + imaginary.pow2()).sqrt();
     shell.write_array("impulse.npy", [15, 15], |x, y| f32::from((x, y) == (7, 7)));
-    for (part, right) in [("real", real), ("imaginary", imaginary), ("magnitude", magnitude)] {
+    for (part, expected) in [("real", real), ("imaginary", imaginary), ("magnitude", magnitude)] {
         let result = shell.applied(&format!("@faults/gabor.npy impulse.npy --border zero --part {part}"));
-        assert!(peak((result - right).view()) < 1e-6, "{part}");
+        assert!(peak((result - expected).view()) < 1e-6, "{part}");
     }
     shell.says("apply @faults/gabor.npy impulse.npy -o out.npy", "magnitude");
 }
@@ -126,7 +135,7 @@ fn a_gabor_filter_is_a_gaussian_around_its_frequency() {
     let envelope = (with_phase("even").pow2() + with_phase("odd").pow2()).sqrt();
     assert!(peak((with_phase("magnitude") - envelope).view()) < 1e-6);
 
-    // The preset has a sigma of 4 samples, at 0.25 along x.
+    // The preset is centred at 0.25 along x, with a sigma of 4 samples.
     for offset in [0.0, 0.0625] {
         shell.write_plane("in.npy", &plane([64, 64], |x, y| (PI * (0.25 * x + offset * y)).cos()));
         let gain = (-(4.0 * PI * offset).powi(2) / 2.0).exp();

@@ -1,4 +1,7 @@
-//! What `apply` does to data.
+//! Tests of the results of `apply`.
+//!
+//! Unless a test says otherwise, limits of 1e-5 and 1e-4 are the documented accuracy in f32 for FIR and other filters
+//! (docs/filtering.md).
 
 use ndarray::{Array2, s};
 use serde_json::{Value, json};
@@ -36,6 +39,7 @@ fn streaming_equals_the_result_in_memory() {
     }
 }
 
+/// The limit of 2e-3 is the accuracy of 1e-4 times the largest output, which is 20.
 #[test]
 fn holes_never_spread() {
     let shell = Shell::new();
@@ -60,7 +64,7 @@ fn holes_never_spread() {
 }
 
 #[test]
-fn transparent_pixels_lend_no_colour() {
+fn transparent_pixels_contribute_no_colour() {
     let shell = Shell::new();
     let picture =
         image::RgbaImage::from_fn(16, 4, |x, _| image::Rgba(if x < 8 { [0, 90, 0, 255] } else { [255, 0, 0, 0] }));
@@ -71,6 +75,7 @@ fn transparent_pixels_lend_no_colour() {
     }
 }
 
+/// The gain at DC is exact, so both limits allow only for f32 round-off: 5e-6 of 200, and 1e-6 of 50,000.
 #[test]
 fn a_flat_image_comes_out_at_its_bands_gain() {
     let shell = Shell::new();
@@ -79,16 +84,17 @@ fn a_flat_image_comes_out_at_its_bands_gain() {
         shell.ok(&format!("apply {preset} flat.npy -o out.npy"));
         assert!(shell.read_array("out.npy").iter().all(|sample| (sample - level).abs() < 0.001), "{preset}");
     }
-    // A small anomaly on a large background, as in a magnetic survey.
+    // This is a small anomaly on a large background, as in a magnetic survey.
     shell.write_array("field.npy", [64, 64], |x, y| if (x, y) == (32, 32) { 50_040.0 } else { 50_000.0 });
     shell.ok("apply highpass field.npy -o out.npy");
     assert!(shell.read_array("out.npy")[..64].iter().all(|sample| sample.abs() < 0.05));
 }
 
+/// A smooth transition must not invert a wave. The upper limit is the pass band's gain plus its tolerance of 0.05.
 #[test]
 fn a_wave_in_the_transition_keeps_its_polarity() {
     let shell = Shell::new();
-    // 20 Hz at 2000, 1333 and 1000 m/s, with traces 5 m and samples 4 ms apart.
+    // These are waves of 20 Hz at 2000, 1333 and 1000 m/s, with traces 5 m apart and samples 4 ms apart.
     for fx in [0.1, 0.15, 0.2] {
         let wave =
             |x: usize, y: usize| (std::f32::consts::PI * (fx * (x as f32 - 48.0) + 0.16 * (y as f32 - 48.0))).cos();
@@ -116,6 +122,7 @@ fn a_slow_wave_in_the_transition_is_not_inverted() {
     assert!((0.0..=1.0).contains(&crest), "{crest}");
 }
 
+/// An opaque red pixel lies between two green ones whose opacity is 1/255, so it takes only one level of green.
 #[test]
 fn colour_is_weighted_by_opacity() {
     let shell = Shell::new();
@@ -124,26 +131,27 @@ fn colour_is_weighted_by_opacity() {
 }
 
 #[test]
-fn one_huge_value_spoils_nothing_beyond_the_kernels_reach() {
+fn one_huge_value_affects_nothing_beyond_the_kernels_support() {
     let shell = Shell::new();
     let direct = shell.applied("lowpass @faults/sentinel.tif --algorithm direct");
     let tagged = shell.applied("lowpass @faults/sentinel.tif --no-data=-3.4028235e38");
     for options in ["", "--algorithm fft", "--memory 2"] {
         shell.says(&format!("apply lowpass @faults/sentinel.tif -o out.npy {options}"), "--no-data");
-        // The value lies at (5, 5), and the kernel reaches 13 cells.
+        // The huge value is at (5, 5) and the kernel's radius is 13, so rows and columns from 19 on must be unaffected.
         let result = shell.read_plane("out.npy");
         for other in [&direct, &tagged] {
             let difference = &result - other;
             assert!(peak(difference.slice(s![19.., ..])).max(peak(difference.slice(s![.., 19..]))) < 1e-5, "{options}");
         }
     }
-    // A taper reaches everywhere, so there the value can only be left out.
+    // A taper has infinite support, so the value must be treated as no data. The other samples lie between 1 and 2.
     shell.says("apply gaussian @faults/sentinel.tif -o out.npy", "no data");
     assert!(peak(shell.read_plane("out.npy").slice(s![6.., ..])) < 3.0);
 }
 
+/// The largest value is 1e12, so its round-off in an f32 FFT would swamp the noise. 1e-3 is a regression limit.
 #[test]
-fn huge_values_of_many_sizes_spoil_no_distant_cell() {
+fn huge_values_of_many_sizes_affect_no_distant_cell() {
     let shell = Shell::new();
     shell.write_array("in.npy", [128, 128], |x, y| if y == 0 && x < 5 { 1e3f32.powi(x as i32) } else { noise(x, y) });
     let difference =
@@ -151,6 +159,8 @@ fn huge_values_of_many_sizes_spoil_no_distant_cell() {
     assert!(peak(difference.slice(s![20.., ..])) < 1e-3);
 }
 
+/// The input's left side is over 4.2 times as bright as its right. 1.6 is a regression limit on what remains of that
+/// shading.
 #[test]
 fn homomorphic_filtering_does_not_depend_on_the_scale() {
     let shell = Shell::new();

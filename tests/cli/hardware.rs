@@ -1,4 +1,4 @@
-//! Filters with integer taps. `scripts/check_verilog.py` simulates the modules themselves.
+//! Tests of filters with integer taps, and of their exports. `scripts/check_verilog.py` simulates the modules.
 
 use ndarray::Array2;
 
@@ -11,7 +11,8 @@ fn integer_taps_on_integer_samples_round_as_hardware_does() {
     let pixels = Array2::from_shape_fn((height, width), |(y, x)| (65535.0 * noise(x, y)).round().into());
     shell.write_plane("floats.npy", &pixels);
     shell.ok("apply [1] floats.npy -o in.tif --type u16");
-    // Every second sum of the first is a tie, and those of the second have more digits than f32.
+    // With the first kernel, half of the sums are rounding ties. With the second, the sums need more precision than f32
+    // has.
     for (kernel, bits) in [("[0,1,0;0,0,0;1,0,0]/2", 4), ("[0.3,-0.21,0.17;0.4,0.33,-0.1;0.05,0.02,0.11]", 24)] {
         let shift = shell.ok(&format!("export {kernel} -o taps.csv --bits {bits}"))["shift"].as_u64().unwrap();
         shell.ok(&format!("export {kernel} -o filter.json --bits {bits}"));
@@ -36,7 +37,7 @@ fn integer_taps_on_integer_samples_round_as_hardware_does() {
 #[test]
 fn hardware_gets_its_integers_and_the_width_of_their_sum() {
     let shell = Shell::new();
-    // 255 × (16 + 32 + 16) + 32 needs 14 bits and a sign.
+    // The largest sum, with its rounding offset, is 255 × (16 + 32 + 16) + 32. That needs 14 bits and a sign.
     assert_eq!(shell.ok("export [1,2,1]/4 -o blur.v --bits 7")["accumulator_bits"], 15);
     assert!(shell.path("blur_tb.v").is_file());
     shell.ok("export [1,2;-3,4]/8 -o taps.coe --bits 4");
@@ -44,7 +45,7 @@ fn hardware_gets_its_integers_and_the_width_of_their_sum() {
 }
 
 #[test]
-fn what_cannot_be_hardware_is_refused_with_the_mend() {
+fn an_impossible_hardware_export_is_refused_with_the_fix() {
     let shell = Shell::new();
     shell.refuses("export @filters/recursive-stable.json -o f.v --bits 12", 1, "design it by minimax");
     shell.refuses("export [1,2,1]/4 -o f.v", 1, "--bits 12");
@@ -71,6 +72,7 @@ fn a_design_is_searched_for_the_word_length_of_an_export_and_a_finished_filter_i
     assert!(rounded.status == 3 && rounded.json["notes"][0].as_str().unwrap().contains("only rounded"));
 }
 
+/// The limit is the documented accuracy of FIR filters in f32 (docs/filtering.md).
 #[test]
 fn sparse_and_separable_kernels_run_through_their_structure() {
     let shell = Shell::new();
@@ -86,7 +88,8 @@ fn sparse_and_separable_kernels_run_through_their_structure() {
 
 const SOBEL: &str = "[1,0,-1;2,0,-2;1,0,-1]";
 
-/// A bright bar, with a rising and a falling edge.
+/// Returns a shell with `bar.png`: a bright bar with a rising and a falling edge of 40 levels, for which Sobel's kernel
+/// gives ±160.
 fn with_a_bar() -> Shell {
     let shell = Shell::new();
     image::GrayImage::from_fn(6, 3, |x, _| [if (2..4).contains(&x) { 100 } else { 60 }].into())
@@ -127,7 +130,7 @@ fn a_streamed_absolute_result_is_the_same() {
 #[test]
 fn apply_rounds_a_bare_matrix() {
     let shell = with_a_bar();
-    // With 3 bits the taps become 3, 2 and 3 eighths. One step of 40 under them gives 15 and 25.
+    // With 3 bits the taps become 3/8, 2/8 and 3/8, so an edge of 40 levels rises by 15 and then by 25.
     shell.says("apply [0.35,0.3,0.35] bar.png -o out.png --bits 3", "rounded to 3 bits");
     assert_eq!(shell.read_picture("out.png").row(1).to_vec(), [60.0, 75.0, 85.0, 85.0, 75.0, 60.0]);
 }
@@ -144,8 +147,9 @@ fn an_export_warns_only_if_it_clamps_away_real_results() {
     shell.refuses("export @filters/recursive-unstable.json -o f.c", 1, "not stable");
 }
 
+/// The factor of 0.9 makes sure that the order matters for this filter.
 #[test]
-fn a_cascade_is_exported_in_its_quietest_order() {
+fn a_cascade_is_exported_in_the_order_with_the_least_round_off_noise() {
     let shell = Shell::new();
     shell.run("design lowpass --method rotated --size 4 --option count=3 -o plain.json");
     let noise = shell.run("check plain.json --bits 14").json["noise"].clone();
@@ -153,7 +157,7 @@ fn a_cascade_is_exported_in_its_quietest_order() {
     let notes = shell.run("export plain.json -o f.h --bits 14").json["notes"].to_string();
     assert!(notes.contains(&noise["best_order"].to_string().replace(',', ", ")), "{notes}");
 
-    // The header ends with the section that `best_order` names last.
+    // The C header must end with the section that is last in `best_order`.
     shell.run("export plain.json -o rounded.json --bits 14");
     let rounded: serde_json::Value = serde_json::from_slice(&shell.read("rounded.json")).unwrap();
     let header = String::from_utf8(shell.read("f.h")).unwrap();

@@ -1,4 +1,4 @@
-//! The command line, as a script would use it.
+//! End-to-end tests that run the command as a script would.
 
 mod axes;
 mod bad_input;

@@ -1,11 +1,11 @@
-//! Pictures that go from file to file as pixels, against the same pictures by way of floats.
+//! Tests of the fast path that keeps pictures as integers from file to file, against the path through floats.
 
 use image::codecs::jpeg::JpegEncoder;
 use image::{DynamicImage, ImageBuffer};
 
 use crate::shell::{Shell, noise};
 
-/// Taller than any strip, and with sides that fill no block.
+/// The pictures' size. It is taller than any strip, and neither side is a multiple of a block size.
 const SIZE: [u32; 2] = [203, 531];
 
 fn pictures() -> Vec<(&'static str, DynamicImage)> {
@@ -28,6 +28,8 @@ fn samples(shell: &Shell, name: &str) -> Vec<u16> {
     image::open(shell.path(name)).unwrap().to_rgba16().into_raw()
 }
 
+/// The small kernel's sums are exact, so both paths must agree exactly. The large kernel may round differently by one
+/// level, which is 257 once 8 bits are scaled to 16.
 #[test]
 fn pixels_give_what_floats_give_on_any_number_of_threads() {
     let shell = Shell::new();
@@ -43,7 +45,7 @@ fn pixels_give_what_floats_give_on_any_number_of_threads() {
             let by_pixels = shell.ok(&format!("apply {filter} {name} -o pixels.png --border {border} --threads 3"));
             shell.ok(&format!("apply {filter} {name} -o alone.png --border {border} --threads 1"));
             assert!(shell.read("pixels.png") == shell.read("alone.png"));
-            // A marker that no pixel has changes nothing, but needs floats.
+            // A no-data value that no pixel has changes nothing, but forces the path through floats.
             let by_floats = shell.ok(&format!("apply {filter} {name} -o floats.png --border {border} --no-data 0.5"));
             let differences = samples(&shell, "pixels.png").into_iter().zip(samples(&shell, "floats.png"));
             assert!(differences.map(|(a, b)| a.abs_diff(b)).max() <= Some(tolerance), "{name} {filter} {border}");
@@ -52,6 +54,7 @@ fn pixels_give_what_floats_give_on_any_number_of_threads() {
     }
 }
 
+/// Our JPEGs must match the `image` crate's in error and in size. The margin of 2 % is a regression limit.
 #[test]
 fn strips_join_into_files_that_another_decoder_reads() {
     let shell = Shell::new();

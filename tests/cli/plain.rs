@@ -1,4 +1,4 @@
-//! The few lines of array arithmetic that results are held against.
+//! Simple array arithmetic, which gives the tests their reference results.
 
 use ndarray::{Array2, ArrayView2, Axis};
 use num_complex::Complex64;
@@ -12,7 +12,7 @@ pub fn rms(values: &Array2<f64>) -> f64 {
     values.pow2().mean().unwrap().sqrt()
 }
 
-/// The largest magnitude, or NaN if there is one.
+/// Returns the largest magnitude, or NaN if any value is NaN.
 pub fn peak(values: ArrayView2<f64>) -> f64 {
     values.iter().map(|value| value.abs()).max_by(f64::total_cmp).unwrap()
 }
@@ -33,12 +33,12 @@ pub fn spectrum(image: &Array2<f64>) -> Array2<Complex64> {
     transformed(image.mapv(Complex64::from), FftDirection::Forward)
 }
 
-/// Of a cell of a spectrum, in fractions of Nyquist.
+/// Returns the frequency `[fx, fy]` of a cell in an unshifted spectrum of the given shape, in fractions of Nyquist.
 pub fn frequency((row, column): (usize, usize), (height, width): (usize, usize)) -> [f64; 2] {
     [(column, width), (row, height)].map(|(index, length)| (2.0 * index as f64 / length as f64 + 1.0) % 2.0 - 1.0)
 }
 
-/// `image`, taken as periodic, with each frequency multiplied by its gain.
+/// Filters `image` as a periodic signal, by multiplying each frequency by its gain.
 pub fn multiplied(image: &Array2<f64>, gain: impl Fn([f64; 2]) -> f64) -> Array2<f64> {
     let mut values = spectrum(image);
     for (index, value) in values.indexed_iter_mut() {
@@ -47,7 +47,8 @@ pub fn multiplied(image: &Array2<f64>, gain: impl Fn([f64; 2]) -> f64) -> Array2
     transformed(values, FftDirection::Inverse).mapv(|value| value.re / image.len() as f64)
 }
 
-/// A scene whose amplitude falls as 1 / f, as a photograph's does, with a mean of 128 and a deviation of 50.
+/// Returns a random scene with a mean of 128 and a standard deviation of 50. Its amplitude falls as 1 / f, as a
+/// photograph's does.
 pub fn clouds(side: usize, seed: u64) -> Array2<f64> {
     let mut random = fastrand::Rng::with_seed(seed);
     let white = Array2::from_shape_simple_fn((side, side), || random.f64());

@@ -1,4 +1,4 @@
-//! `plot`
+//! Tests of the `plot` command.
 
 use std::f64::consts::PI;
 
@@ -15,7 +15,7 @@ fn rows(shell: &Shell, name: &str) -> Vec<Vec<f64>> {
     text(shell, name).lines().skip(1).map(|line| line.split(',').map(|cell| cell.parse().unwrap()).collect()).collect()
 }
 
-/// By the sum in the definition, for real kernels.
+/// Evaluates the frequency response of a system with real kernels, directly from its definition.
 fn response(system: &Value, fx: f64, fy: f64) -> Complex64 {
     let of_kernel = |kernel: &Value| {
         let mut sum = Complex64::ZERO;
@@ -35,6 +35,7 @@ fn response(system: &Value, fx: f64, fy: f64) -> Complex64 {
     }
 }
 
+/// The count of 500 dark pixels only shows that the PNG is not blank.
 #[test]
 fn every_kind_is_written_as_svg_with_labelled_axes_and_as_png_and_csv() {
     let shell = Shell::new();
@@ -68,6 +69,8 @@ fn every_kind_is_written_as_svg_with_labelled_axes_and_as_png_and_csv() {
     }
 }
 
+/// Points must be within the documented 0.01 dB of their level (docs/command-line.md). A gap of over 0.01 between
+/// neighbours would show that they are out of order.
 #[test]
 fn contour_points_lie_on_their_levels_and_in_order() {
     let shell = Shell::new();
@@ -88,9 +91,11 @@ fn contour_points_lie_on_their_levels_and_in_order() {
             let level = 20.0 * response(&file["system"], row[2], row[3]).norm().log10();
             assert!(levels.contains(&row[0]) && (level - row[0]).abs() < 0.01, "{filter}: {level} dB at {row:?}");
         }
-        let steps = points.windows(2).filter(|pair| pair[0][1] == pair[1][1]);
+        let neighbours = points.windows(2).filter(|pair| pair[0][1] == pair[1][1]);
         assert!(
-            steps.map(|pair| (pair[0][2] - pair[1][2]).hypot(pair[0][3] - pair[1][3])).all(|step| step < 0.01),
+            neighbours
+                .map(|pair| (pair[0][2] - pair[1][2]).hypot(pair[0][3] - pair[1][3]))
+                .all(|distance| distance < 0.01),
             "{filter}"
         );
     }
@@ -99,7 +104,8 @@ fn contour_points_lie_on_their_levels_and_in_order() {
 #[test]
 fn a_contour_is_whole_and_one_that_does_not_exist_is_named() {
     let shell = Shell::new();
-    // The gain is cos(π fx / 2), which is a half at two thirds of Nyquist.
+    // The gain is cos(π fx / 2), which is 0.5 (−6.0206 dB) at two thirds of Nyquist. An error of 0.01 dB moves that by
+    // 4e-4.
     let said = shell.ok("plot [0.5,0.5] -o c.csv --levels -6.0206,3");
     assert_eq!(said["note"], "The gain does not cross 3 dB.");
     let points = rows(&shell, "c.csv");
@@ -125,6 +131,7 @@ fn the_worst_root_is_named_and_an_unstable_filter_is_still_drawn() {
     assert!(svg.contains(">worst: 1.5</text>") && svg.contains(">swept frequency (× Nyquist)</text>"));
 }
 
+/// The plot samples the error on a grid, so its peak may fall short of the true one. 1 % is a regression limit.
 #[test]
 fn the_error_plot_peaks_at_the_worst_ratio_and_is_blank_in_the_transition() {
     let shell = Shell::new();
@@ -140,7 +147,7 @@ fn the_error_plot_peaks_at_the_worst_ratio_and_is_blank_in_the_transition() {
 }
 
 #[test]
-fn bad_requests_are_refused_with_their_mend_and_a_name_cannot_break_the_svg() {
+fn bad_requests_are_refused_with_their_fix_and_a_name_cannot_break_the_svg() {
     let shell = Shell::new();
     shell.refuses("plot lowpass -o p.eps", 1, ".svg, .pdf, .png or .csv");
     shell.refuses("plot lowpass -o p.svg --show cut --mesh", 1, "--show surface");
@@ -153,6 +160,7 @@ fn bad_requests_are_refused_with_their_mend_and_a_name_cannot_break_the_svg() {
     assert!(text(&shell, "p.svg").contains("<title>&lt;b&gt; &amp;  : magnitude response</title>"));
 }
 
+/// The default levels must not be crowded around the pole's huge gain. 60 dB is a regression limit.
 #[test]
 fn a_pole_on_the_plane_leaves_contours_to_see() {
     let shell = Shell::new();

@@ -1,4 +1,4 @@
-//! What earlier releases promised.
+//! Tests of compatibility with earlier releases: error types, saved files and schemas.
 
 use serde_json::Value;
 
@@ -10,7 +10,7 @@ fn the_library_fails_with_its_released_error() {
     assert!(matches!(filterplane::Design::preset("none"), Err(filterplane::Error::Failed(_))));
 }
 
-/// Every value of `old` is in `new`.
+/// Returns whether every value in `old` is also in `new`, at the same place.
 fn is_kept(old: &Value, new: &Value) -> bool {
     match old {
         Value::Object(fields) => fields.iter().all(|(key, value)| is_kept(value, &new[key])),
@@ -20,7 +20,7 @@ fn is_kept(old: &Value, new: &Value) -> bool {
 }
 
 #[test]
-fn files_of_format_version_one_open_whole() {
+fn files_of_format_version_one_open_with_nothing_lost() {
     let parse = |text: &str| serde_json::from_str::<Value>(text).unwrap();
     let mut designs = parse(include_str!("../formats/v1/designs.json")).as_array().unwrap().clone();
     designs.push(parse(include_str!("../formats/v1/workbench.json")));

@@ -1,4 +1,6 @@
-//! Designs that `spectrum` makes from a picture, and what they leave of its faults.
+//! Tests of the restoring filters that `spectrum` designs from a degraded picture.
+//!
+//! The limits on rms errors are regression limits, in 8-bit levels. Each test gives the error before filtering.
 
 use std::f64::consts::PI;
 
@@ -7,6 +9,7 @@ use ndarray::Array2;
 use crate::plain::{clouds, multiplied, plane, rms};
 use crate::shell::{Shell, number};
 
+/// Applies the reference filter: a Gaussian notch with σ = 0.006 at this frequency and at its mirror image.
 fn gaussian_notch(image: &Array2<f64>, [notch_x, notch_y]: [f64; 2]) -> Array2<f64> {
     multiplied(image, |[fx, fy]| {
         let dip = |sign: f64| (-((fx - sign * notch_x).hypot(fy - sign * notch_y) / 0.006).powi(2) / 2.0).exp();
@@ -33,6 +36,7 @@ fn the_automatic_notch_leaves_no_more_error_than_a_gaussian_one() {
     }
 }
 
+/// The columns alternate by ±8 under noise, for which 0.05 is allowed.
 #[test]
 fn a_peak_at_nyquist_has_its_true_amplitude() {
     let found = Shell::new().ok("spectrum @faults/columns.npy");
@@ -48,13 +52,15 @@ fn one_huge_value_hides_no_peak() {
     assert!((number(&shell.says("spectrum in.npy", "left out")["peaks"][0]["amplitude"]) - 8.0).abs() < 0.05);
 }
 
-/// The rms error of `spoilt` once it is filtered by the design that `spectrum` makes with these options.
-fn error_after(shell: &Shell, options: &str, spoilt: &str, clean: &str) -> f64 {
-    shell.ok(&format!("spectrum @faults/{spoilt}.png {options} d.json"));
-    shell.ok(&format!("apply d.json @faults/{spoilt}.png -o out.png"));
+/// Filters the picture `degraded` with the design that `spectrum` makes from it with `options`. Returns the rms error
+/// from the picture `clean`.
+fn error_after(shell: &Shell, options: &str, degraded: &str, clean: &str) -> f64 {
+    shell.ok(&format!("spectrum @faults/{degraded}.png {options} d.json"));
+    shell.ok(&format!("apply d.json @faults/{degraded}.png -o out.png"));
     rms(&(shell.read_picture("out.png") - shell.read_picture(&format!("@faults/{clean}.png"))))
 }
 
+/// The pattern has the frequency (0.31, 0.17), and gives an rms error of 10.6.
 #[test]
 fn a_pattern_that_cancels_in_grey_is_found_in_the_colours() {
     let shell = Shell::new();
@@ -65,6 +71,7 @@ fn a_pattern_that_cancels_in_grey_is_found_in_the_colours() {
     assert!(error < 2.0, "{error}");
 }
 
+/// The offsets give an rms error of 9.6.
 #[test]
 fn random_column_offsets_are_found_and_removed() {
     let shell = Shell::new();
@@ -73,6 +80,7 @@ fn random_column_offsets_are_found_and_removed() {
     assert!(error < 4.85, "{error}");
 }
 
+/// The noise has a variance of 398, which is an rms error of 19.9. Its estimate must be within 10 %.
 #[test]
 fn noise_is_measured_in_each_colour() {
     let shell = Shell::new();
@@ -84,8 +92,9 @@ fn noise_is_measured_in_each_colour() {
     assert!(error < 8.95, "{error}");
 }
 
+/// The blur gives an rms error of 20.8.
 #[test]
-fn a_whole_point_spread_is_undone_and_a_poor_fit_is_called_one() {
+fn a_given_point_spread_function_is_undone_and_a_poor_fit_is_reported() {
     let shell = Shell::new();
     let error = error_after(&shell, "--psf @faults/psf_L.csv --deblur", "shake_L", "clean_grey");
     assert!(error < 8.4, "{error}");

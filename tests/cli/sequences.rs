@@ -1,4 +1,4 @@
-//! Motion, and the steps on sequences, on scenes whose value is known at every place.
+//! Tests of motion estimation and of the steps on sequences, on scenes that can be evaluated at any position.
 
 use std::f64::consts::{PI, TAU};
 
@@ -9,10 +9,12 @@ use crate::shell::{Shell, number};
 
 const SIDE: usize = 160;
 const SIZE: [usize; 2] = [SIDE; 2];
+/// The scene's standard deviation.
 const DEVIATION: f64 = 50.0;
+/// The motion in pixels per frame, along x and y.
 const PAN: [f64; 2] = [1.7, -0.6];
 
-/// Plane waves with the same power in each octave, as in a photograph.
+/// Returns a scene made of plane waves, with the same power in each octave as in a photograph.
 fn scene(seed: u64) -> impl Fn(f64, f64) -> f64 {
     const WAVES: usize = 120;
     let mut random = fastrand::Rng::with_seed(seed);
@@ -35,13 +37,14 @@ fn panned(count: usize, [dx, dy]: [f64; 2]) -> Array3<f64> {
     frames(count, |x, y, t| scene(x - dx * t, y - dy * t))
 }
 
+/// Adds white Gaussian noise at this signal-to-noise ratio, in decibels.
 fn with_noise(clean: &Array3<f64>, snr: f64) -> Array3<f64> {
     let mut random = fastrand::Rng::with_seed(2);
     let mut normal = || (-2.0 * (1.0 - random.f64()).ln()).sqrt() * (TAU * random.f64()).cos();
     clean.mapv(|value| value + DEVIATION * 10f64.powf(-snr / 20.0) * normal())
 }
 
-/// The error of one frame, away from the edges where the scene comes into sight.
+/// Returns the rms error of one frame. It omits the borders, where new parts of the scene enter.
 fn error(result: &Array3<f64>, truth: ArrayView2<f64>, frame: usize) -> f64 {
     rms(&(&result.index_axis(Axis(0), frame) - &truth).slice(s![24..SIDE - 24, 24..SIDE - 24]).to_owned())
 }
@@ -51,7 +54,8 @@ fn applied(shell: &Shell, input: &Array3<f64>, step: &str) -> Array3<f64> {
     shell.applied_to_stack(&format!("[1] in.npy --step {step}"), SIZE)
 }
 
-/// The median length of the error of `motion`, where `truth` gives the vector at a pixel.
+/// Runs `motion` on a pair of frames, and returns the median length of its vector error. `truth` gives the true vector
+/// at each pixel.
 fn vector_error(shell: &Shell, pair: &Array3<f64>, method: &str, truth: impl Fn(f64, f64) -> [f64; 2]) -> f64 {
     for (name, frame) in ["a.npy", "b.npy"].into_iter().zip(pair.outer_iter()) {
         shell.write_plane(name, &frame.to_owned());
@@ -66,23 +70,26 @@ fn vector_error(shell: &Shell, pair: &Array3<f64>, method: &str, truth: impl Fn(
     *lengths.select_nth_unstable_by(SIDE * SIDE / 2, f64::total_cmp).1
 }
 
+/// The limits, in pixels, are close to the errors of OpenCV's DIS for this shift on a photograph: 0.08, 0.22 and 0.49
+/// (docs/performance.md).
 #[test]
 fn both_methods_find_a_shift_in_clean_and_noisy_frames() {
     let shell = Shell::new();
     let shift = [3.4, -2.3];
     let pair = panned(2, shift);
     for method in ["constraint", "matching"] {
-        for (snr, most) in [(200.0, 0.05), (20.0, 0.25), (10.0, 0.5)] {
+        for (snr, limit) in [(200.0, 0.05), (20.0, 0.25), (10.0, 0.5)] {
             let found = vector_error(&shell, &with_noise(&pair, snr), method, |_, _| shift);
-            assert!(found < most, "{method} at {snr} dB: {found}");
+            assert!(found < limit, "{method} at {snr} dB: {found}");
         }
     }
     let reported = &shell.ok("motion a.npy b.npy -o field.png")["shift"];
     assert!((0..2).all(|axis| (number(&reported[axis]) - shift[axis]).abs() < 0.05), "{reported}");
 }
 
+/// The limit is that for a plain shift of clean frames.
 #[test]
-fn the_field_follows_a_turn_and_a_zoom() {
+fn the_field_follows_a_rotation_and_a_zoom() {
     let (sine, cosine) = 2f64.to_radians().sin_cos();
     let source = |x: f64, y: f64| {
         let [x, y] = [x, y].map(|place| (place - 80.0) / 1.03);
@@ -94,6 +101,8 @@ fn the_field_follows_a_turn_and_a_zoom() {
     assert!(vector_error(&Shell::new(), &pair, "constraint", truth) < 0.05);
 }
 
+/// Averaging still frames gains 10 log₁₀ N, which is 4.8 dB for 3 frames and 8.5 dB for 7. The limits are a little
+/// lower. Ignoring the motion blurs the scene, and loses more than it gains.
 #[test]
 fn averaging_along_the_motion_gains_nearly_what_still_frames_would() {
     let shell = Shell::new();
@@ -109,13 +118,14 @@ fn averaging_along_the_motion_gains_nearly_what_still_frames_would() {
 #[test]
 fn an_object_that_jumps_leaves_no_ghost() {
     let scene = scene(1);
-    let is_on_it = |x: f64, y: f64, t: f64| (x - 20.0 - 30.0 * t).hypot(y - 80.0) < 9.0;
-    let clean = frames(5, |x, y, t| scene(x, y) + if is_on_it(x, y, t) { 100.0 } else { 0.0 });
+    let is_in_object = |x: f64, y: f64, t: f64| (x - 20.0 - 30.0 * t).hypot(y - 80.0) < 9.0;
+    let clean = frames(5, |x, y, t| scene(x, y) + if is_in_object(x, y, t) { 100.0 } else { 0.0 });
     let result = applied(&Shell::new(), &with_noise(&clean, 20.0), "temporal:frames=5");
     let errors = &result.index_axis(Axis(0), 2) - &clean.index_axis(Axis(0), 2);
     for time in 0..5 {
-        let place = plane(SIZE, |x, y| f64::from(is_on_it(x, y, f64::from(time))));
-        // A plain mean would leave 20 at each of the other places.
+        let place = plane(SIZE, |x, y| f64::from(is_in_object(x, y, f64::from(time))));
+        // A plain mean of five frames would leave a ghost of 20 at each of the object's other positions. 1.5 is a
+        // regression limit.
         assert!(((&errors * &place).sum() / place.sum()).abs() < 1.5, "where it is at {time}");
     }
 }
@@ -127,6 +137,7 @@ fn taps_without_motion_are_a_convolution_through_time() {
     assert_eq!(result.slice(s![.., 7, 9]).to_vec(), [1.0, 4.0, 8.0, 12.0, 7.0]);
 }
 
+/// The limit is a little below the 41.8 dB that docs/performance.md gives for this pan on a photograph.
 #[test]
 fn a_frame_half_way_reaches_forty_decibels_and_the_old_frames_stay() {
     let all = panned(5, PAN);
@@ -138,6 +149,7 @@ fn a_frame_half_way_reaches_forty_decibels_and_the_old_frames_stay() {
     }
 }
 
+/// The limit of 1 % of the scene's standard deviation is a regression limit on the alignment.
 #[test]
 fn aligned_frames_lie_on_the_reference_and_average_to_one() {
     let shell = Shell::new();
@@ -146,11 +158,12 @@ fn aligned_frames_lie_on_the_reference_and_average_to_one() {
     let aligned = applied(&shell, &clean, "align:reference=1");
     assert!((0..4).all(|frame| error(&aligned, reference, frame) < 0.01 * DEVIATION));
     let mean = applied(&shell, &with_noise(&clean, 20.0), "align:reference=1 --step average");
-    // Four frames halve noise of 5.
+    // Averaging four frames halves the noise, from 5 to 2.5.
     assert!(mean.len_of(Axis(0)) == 1 && error(&mean, reference, 0) < 2.6);
     shell.refuses("apply [1] in.npy -o out.npy --step align:reference=4", 1, "from 0 to 3");
 }
 
+/// Mixing the two scenes would give an error comparable to their standard deviation of 50.
 #[test]
 fn frames_are_not_mixed_across_a_cut() {
     let shell = Shell::new();
@@ -185,11 +198,12 @@ fn deinterlacing_keeps_one_field_and_follows_a_slanted_edge() {
         shell.write_plane("in.npy", &combed);
         let errors = shell.applied(&format!("[1] in.npy --step deinterlace:field={field}")) - &edge;
         assert!(peak(errors.slice(s![kept..;2, ..])) < 1e-4);
-        // The mean of the rows above and below is off by up to 32.
+        // Averaging the rows above and below would be off by up to 32. The limit of 3 is a regression limit.
         assert!(peak(errors.slice(s![10..SIDE - 10, 10..SIDE - 10])) < 3.0, "{field}");
     }
 }
 
+/// A shift of a quarter of an input pixel along x alone would give an error of 0.25, five times the limit.
 #[test]
 fn centred_resampling_keeps_a_ramp_on_the_same_area() {
     let shell = Shell::new();

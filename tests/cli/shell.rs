@@ -1,4 +1,4 @@
-//! Runs the program in a folder of its own, and reads and writes files there.
+//! Runs the program in a temporary folder, and reads and writes files there.
 
 use std::path::{Path, PathBuf};
 use std::process::Command;
@@ -6,8 +6,10 @@ use std::process::Command;
 use ndarray::{Array2, Array3};
 use serde_json::Value;
 
+/// A temporary working folder in which to run the program.
 pub struct Shell(tempfile::TempDir);
 
+/// The outcome of one run: the exit status, the standard output as JSON, and the standard error.
 pub struct Ran {
     pub status: i32,
     pub json: Value,
@@ -19,7 +21,7 @@ impl Shell {
         Self(tempfile::tempdir().unwrap())
     }
 
-    /// `@` stands for the folder of the tests.
+    /// Replaces `@` with the path of the `tests` folder.
     fn expand(word: &str) -> String {
         word.replace('@', &Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/").display().to_string())
     }
@@ -28,12 +30,13 @@ impl Shell {
         self.0.path().join(Self::expand(name))
     }
 
+    /// Runs the program with `--json` and the arguments in `line`, which are split at white space.
     pub fn run(&self, line: &str) -> Ran {
         let mut command = Command::new(env!("CARGO_BIN_EXE_filterplane"));
         self.finish(command.args(line.split_whitespace().map(Self::expand)).arg("--json"))
     }
 
-    /// Through the system's shell, for its pipes and limits.
+    /// Runs `line` in the system's shell, for tests that need pipes or resource limits.
     #[cfg(unix)]
     pub fn script(&self, line: &str) -> Ran {
         let program = format!("'{}' ", env!("CARGO_BIN_EXE_filterplane"));
@@ -53,25 +56,27 @@ impl Shell {
         ran
     }
 
+    /// Runs a command that must succeed, and returns its JSON.
     pub fn ok(&self, line: &str) -> Value {
         self.succeed(line).json
     }
 
-    /// Runs a command that must succeed, and say `words` on standard error.
+    /// Runs a command that must succeed and print `words` on standard error. Returns its JSON.
     pub fn says(&self, line: &str, words: &str) -> Value {
         let ran = self.succeed(line);
         assert!(ran.errors.contains(words), "{line}: {}", ran.errors);
         ran.json
     }
 
-    /// Runs a command that must end with this status, and one error that holds `words`.
+    /// Runs a command that must exit with `status` and print exactly one error. The standard error must contain
+    /// `words`.
     pub fn refuses(&self, line: &str, status: i32, words: &str) {
         let ran = self.run(line);
         let is_one_error = ran.errors.matches("error:").count() == 1;
         assert!(ran.status == status && is_one_error && ran.errors.contains(words), "{line}: {}", ran.errors);
     }
 
-    /// The result of `apply` with these arguments, for an input with one channel.
+    /// Runs `apply` with these arguments on an input with one channel, and returns the result.
     pub fn applied(&self, arguments: &str) -> Array2<f64> {
         self.ok(&format!("apply {arguments} -o applied.npy"));
         self.read_plane("applied.npy")
@@ -91,6 +96,7 @@ impl Shell {
         self.write(name, [b"\x93NUMPY\x01\x00\x76\x00", header.as_bytes(), &samples].concat());
     }
 
+    /// Writes a .npy file of `f32`, with the samples `value(x, y)`.
     pub fn write_array(&self, name: &str, [width, height]: [usize; 2], value: impl Fn(usize, usize) -> f32) {
         let values = (0..width * height).map(|i| value(i % width, i / width));
         self.write_floats(name, &format!("({height}, {width})"), values);
@@ -100,7 +106,7 @@ impl Shell {
         self.write_floats(name, &format!("{:?}", stack.dim()), stack.iter().map(|value| *value as f32));
     }
 
-    /// The result of `apply` with these arguments, whose pages have this `[width, height]`.
+    /// Runs `apply` with these arguments, and returns the result as a stack of pages of `[width, height]`.
     pub fn applied_to_stack(&self, arguments: &str, [width, height]: [usize; 2]) -> Array3<f64> {
         let values = self.applied(arguments);
         let pages = values.len() / (width * height);
@@ -115,7 +121,8 @@ impl Shell {
         self.read_plane(name).iter().map(|value| *value as f32).collect()
     }
 
-    /// A .npy file of floats. Channels, and the two parts of a complex number, lie side by side in a row.
+    /// Reads a .npy file of floats as rows. Channels, and the two parts of a complex number, are interleaved in each
+    /// row.
     pub fn read_plane(&self, name: &str) -> Array2<f64> {
         let bytes = self.read(name);
         let (header, data) = bytes[10..].split_at(u16::from_le_bytes([bytes[8], bytes[9]]).into());
@@ -129,7 +136,7 @@ impl Shell {
         Array2::from_shape_vec((height, values.len() / height), values).unwrap()
     }
 
-    /// An 8-bit picture, with its channels side by side in a row.
+    /// Reads an 8-bit picture, with its channels interleaved in each row.
     pub fn read_picture(&self, name: &str) -> Array2<f64> {
         let picture = image::open(self.path(name)).unwrap();
         let values: Vec<f64> = picture.as_bytes().iter().map(|byte| f64::from(*byte)).collect();
@@ -138,10 +145,11 @@ impl Shell {
     }
 }
 
+/// Returns repeatable uniform noise from 0 to 1 for a position.
 pub fn noise(x: usize, y: usize) -> f32 {
     fastrand::Rng::with_seed((x * 7919 + y) as u64).f32()
 }
 
 pub fn number(value: &Value) -> f64 {
-    value.as_f64().unwrap_or_else(|| panic!("{value} is no number"))
+    value.as_f64().unwrap_or_else(|| panic!("{value} is not a number"))
 }

@@ -1,4 +1,4 @@
-//! Every profile, by every method that accepts it, on signals whose answer is known in closed form.
+//! Tests of every profile with every method that accepts it, on signals whose result is known in closed form.
 
 use std::f64::consts::{E, PI};
 
@@ -31,7 +31,7 @@ fn plane(side: usize, value: impl Fn(f64, f64) -> f64) -> Vec<f64> {
     (0..side * side).map(|index| value((index % side) as f64, (index / side) as f64)).collect()
 }
 
-/// The complex factor by which the filter multiplies the test wave.
+/// Returns the complex factor by which the filter multiplies the test wave.
 fn factor_on_a_wave(filter: &Filter) -> Complex64 {
     let phase = |x: f64, y: f64| PI * (FREQUENCY[0] * x + FREQUENCY[1] * y);
     let output = filter.apply_f64(&plane(SIDE, |x, y| phase(x, y).cos()), SIDE, Border::Wrap).unwrap();
@@ -39,7 +39,7 @@ fn factor_on_a_wave(filter: &Filter) -> Complex64 {
     products.sum::<Complex64>() * 2.0 / output.len() as f64
 }
 
-/// Each profile, with its textbook response at the test wave.
+/// Returns each profile with its theoretical response at the test wave's frequency.
 fn profiles() -> Vec<(Value, Complex64)> {
     let [kx, ky] = FREQUENCY.map(|f| PI * f);
     let k = kx.hypot(ky);
@@ -49,7 +49,7 @@ fn profiles() -> Vec<(Value, Complex64)> {
         |noise: f64| json!({"kind": "wiener", "signal": [[10, 10], [10, 10]], "noise": noise, "alpha": 1, "beta": 1});
     let gabor = |phase: &str| json!({"kind": "gabor", "frequency": FREQUENCY, "sigma": 2, "phase": phase});
     let deblur = |blur: Value| json!({"kind": "deblur", "blur": blur, "inverse": {"kind": "capped", "cap": 1000}});
-    // The field points 60° down and to the north, which is toward −y.
+    // The magnetic field is inclined 60° downward and points north, which is toward −y.
     let theta = 60f64.to_radians().sin() - j * 60f64.to_radians().cos() * ky / k;
     vec![
         (json!({"kind": "gaussian", "sigma": 1}), gaussian(1.0, k).into()),
@@ -78,15 +78,16 @@ fn profiles() -> Vec<(Value, Complex64)> {
 
 #[test]
 fn every_profile_gives_its_textbook_wave_by_every_method_that_accepts_it() {
-    /// A wrong sign is off by 200 %, and a factor of 2 by 50 % or more. The weakest methods stay within this share.
-    const ROUGH: f64 = 0.3;
+    /// The relative error that even the weakest methods stay within. It still catches a wrong sign, which is off by 200
+    /// %, and a factor of 2, which is off by 50 % or more.
+    const COARSE_LIMIT: f64 = 0.3;
     const TOLERANCE: f64 = 0.03;
     let mut wrong = Vec::new();
     for (profile, wanted) in profiles() {
-        let jumps = matches!(profile["kind"].as_str(), Some("hilbert" | "reduction-to-pole"));
+        let is_discontinuous = matches!(profile["kind"].as_str(), Some("hilbert" | "reduction-to-pole"));
         let disc = json!([{"shape": "ellipse", "radii": [0.6, 0.6]}]);
         let bands = json!([{"gain": 1, "profile": profile, "tolerance": TOLERANCE, "inside": disc}]);
-        let more = if jumps { json!({"clearance": 0.4}) } else { json!({}) };
+        let more = if is_discontinuous { json!({"clearance": 0.4}) } else { json!({}) };
         for method in FIR_METHODS.into_iter().chain(["taper"]).chain(RATIONAL_METHODS) {
             let filter = match design(bands.clone(), method, more.clone()) {
                 Ok(filter) => filter,
@@ -97,10 +98,11 @@ fn every_profile_gives_its_textbook_wave_by_every_method_that_accepts_it() {
             };
             let reported = filter.report().unwrap().worst_ratio.unwrap() * TOLERANCE + 1e-9;
             let allowed = match method {
-                // Its contours cannot follow a Gabor filter's lobes, as its report must say.
+                // This method's contours cannot follow a Gabor filter's lobes, so it is held only to its reported
+                // error.
                 "transformation" => reported,
-                _ if RATIONAL_METHODS.contains(&method) => ROUGH * wanted.norm(),
-                _ => reported.min(ROUGH * wanted.norm()),
+                _ if RATIONAL_METHODS.contains(&method) => COARSE_LIMIT * wanted.norm(),
+                _ => reported.min(COARSE_LIMIT * wanted.norm()),
             };
             let factor = factor_on_a_wave(&filter);
             if (factor - wanted).norm() > allowed {
@@ -129,17 +131,19 @@ fn a_derivative_gives_the_slope_of_a_ramp_by_every_method_that_accepts_it() {
     }
 }
 
+/// The limits are regression limits, as fractions of the peak. A kernel's is looser, because it cannot follow the
+/// target's jump at DC.
 #[test]
 fn reduction_to_the_pole_centres_the_field_of_a_dipole() {
     const WIDE: usize = 128;
     const DEPTH: f64 = 3.0;
     let field = |inclination: f64, declination: f64| {
-        let (down, level) = inclination.to_radians().sin_cos();
+        let (down, horizontal) = inclination.to_radians().sin_cos();
         let (east, north) = declination.to_radians().sin_cos();
         plane(WIDE, move |x, y| {
             let [x, y] = [x, y].map(|place| place - (WIDE / 2) as f64);
             let squared = x * x + y * y + DEPTH * DEPTH;
-            let along = level * (east * x - north * y) - down * DEPTH;
+            let along = horizontal * (east * x - north * y) - down * DEPTH;
             (3.0 * along * along / squared - 1.0) * DEPTH.powi(3) / squared.powf(1.5) / 2.0
         })
     };

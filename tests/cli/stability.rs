@@ -1,4 +1,4 @@
-//! From a pasted denominator to a stable filter and its root maps.
+//! Tests of checking, stabilising and plotting a recursive filter that is typed as a denominator.
 
 use std::f64::consts::PI;
 
@@ -6,13 +6,14 @@ use num_complex::Complex64;
 
 use crate::shell::{Shell, number};
 
-/// Lim's example, whose roots reach 9.
+/// An unstable filter. Its largest root is (0.95 − 0.5) / (1 − 0.95) = 9, and its gain at DC is 1 / −0.4.
 const UNSTABLE: &str = "[1] --denominator [1,-0.95;-0.95,0.5]";
 
 fn text(shell: &Shell, name: &str) -> String {
     String::from_utf8(shell.read(name)).unwrap()
 }
 
+/// 15 multiplies is a regression limit, which checks that negligible coefficients are dropped.
 #[test]
 fn a_typed_denominator_is_tested_and_stabilised_with_few_coefficients() {
     let shell = Shell::new();
@@ -33,31 +34,33 @@ fn an_unbounded_peak_does_not_hide_the_gain_at_dc() {
 
 #[test]
 #[cfg(unix)]
-fn stabilising_says_what_becomes_of_a_flat_area() {
+fn stabilising_reports_a_change_in_the_gain_at_dc() {
     let shell = Shell::new();
     let words = |denominator: &str| {
         shell.script(&format!("filterplane stabilize '[1]' --denominator '{denominator}' -o stable.json >&2")).errors
     };
-    // The root at 3 goes to 1/3, and 1 / (1 − 3) becomes 1 / (3 − 1).
-    let turned = words("[1 -3]");
-    assert!(turned.contains("went from -0.5 to 0.5; flat areas change their sign"), "{turned}");
-    // 1 / (1 + 3) is 1 / (3 + 1).
+    // The root at 3 moves to 1/3, so the gain at DC changes from 1 / (1 − 3) to 1 / (3 − 1).
+    let negated = words("[1 -3]");
+    assert!(negated.contains("went from -0.5 to 0.5; flat areas change their sign"), "{negated}");
+    // Here the gain at DC does not change: 1 / (1 + 3) becomes 1 / (3 + 1).
     let kept = words("[1 3]");
     assert!(kept.contains("the magnitude moved") && !kept.contains("went from"), "{kept}");
 }
 
 #[test]
-fn a_bare_matrix_is_never_taken_for_a_denominator_in_silence() {
+fn a_bare_matrix_gets_a_notice_on_how_to_use_it_as_a_denominator() {
     let shell = Shell::new();
     for command in ["check", "stabilize -o s.json", "plot -o r.svg --show root-maps"] {
         shell.says(&format!("{command} [1,-0.95;-0.95,0.5]"), "'[1]' --denominator");
     }
 }
 
+/// The denominator must vanish at each plotted root, to a regression limit of 1e-3. Roots within 0.05 of the origin are
+/// skipped, because the negative powers there magnify any error.
 #[test]
 fn the_roots_of_a_half_plane_mask_are_roots_of_the_denominator_as_it_is_written() {
     let shell = Shell::new();
-    // The last has a step of two lines along its slanted edge.
+    // The slanted edge of the last mask advances by two lines at a time.
     let masks: [(&[&[f64]], [i32; 2]); 3] = [
         (&[&[0.0, 0.0, 1.0, -0.3], &[0.1, 0.2, -0.3, 0.1]], [0, 2]),
         (&[&[0.0, 0.1], &[0.0, 0.2], &[1.0, -0.3], &[-0.3, 0.1]], [2, 0]),
@@ -95,6 +98,7 @@ fn a_figure_for_a_paper_has_no_title_and_the_scale_that_is_asked_for() {
     assert!(svg.contains(">worst: 9, further out</text>") && !svg.contains("Marden-Jury"));
 }
 
+/// The output after n samples is 2ⁿ − 1, until it saturates at 1e30.
 #[test]
 fn an_unstable_filter_runs_only_on_purpose_and_saturates() {
     let shell = Shell::new();

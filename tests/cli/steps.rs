@@ -1,4 +1,4 @@
-//! Steps around the filter. `scripts/check_steps.py` has other programs read the files that they resample.
+//! Tests of the steps around the filter. `scripts/check_steps.py` also has other programs read resampled files.
 
 use ndarray::{Array2, s};
 
@@ -28,7 +28,7 @@ fn the_filter_runs_last_unless_a_step_uses_it() {
 }
 
 #[test]
-fn a_designs_steps_reach_its_filter_file_and_give_way_to_the_flag() {
+fn a_designs_steps_are_saved_in_its_filter_file_and_the_flag_overrides_them() {
     let shell = with_input();
     shell.write("design.json", include_str!("../formats/v1/steps.json"));
     shell.ok("design design.json -o filter.json");
@@ -56,7 +56,7 @@ fn a_pictures_median_is_the_same_by_bytes_by_floats_and_streamed() {
 }
 
 #[test]
-fn a_wrong_step_is_refused_with_the_mend() {
+fn a_wrong_step_is_refused_with_the_fix() {
     let shell = with_input();
     let cases = [
         ("lowpass --step meadian", "did you mean `median`"),
@@ -68,15 +68,15 @@ fn a_wrong_step_is_refused_with_the_mend() {
         ("highpass --step pyramid", "start from lowpass"),
         ("lowpass --step pyramid --memory 2", "whole raster in memory"),
     ];
-    for (arguments, mend) in cases {
-        shell.refuses(&format!("apply -o out.npy {}", arguments.replacen(' ', " in.npy ", 1)), 1, mend);
+    for (arguments, fix) in cases {
+        shell.refuses(&format!("apply -o out.npy {}", arguments.replacen(' ', " in.npy ", 1)), 1, fix);
     }
     shell.says("apply lowpass in.npy -o out.npy --step resample:down=8", "false patterns");
     shell.says("apply [1] in.npy -o out.npy --step resample:up=2", "start from lowpass");
 }
 
 #[test]
-fn the_median_of_colours_side_by_side_is_that_of_each_alone() {
+fn the_median_of_interleaved_colours_equals_that_of_each_channel() {
     let shell = Shell::new();
     let pixels: Vec<u8> = (0..3 * 300 * 70).map(|at| (255.0 * noise(at, 0)) as u8).collect();
     shell.write("in.ppm", [&b"P6 300 70 255\n"[..], &pixels].concat());
@@ -93,6 +93,7 @@ fn the_median_of_colours_side_by_side_is_that_of_each_alone() {
     }
 }
 
+/// Only the 3 km wave passes. The limit of 1 % of its amplitude is a regression limit.
 #[test]
 fn a_wavelength_keeps_its_meaning_on_the_grid_that_the_filter_runs_on() {
     let shell = Shell::new();

@@ -1,4 +1,7 @@
-//! The filter with no coefficients.
+//! Tests of the taper, which has no coefficients and is applied by FFT.
+//!
+//! Limits of 1e-4 are its documented accuracy in f32 (docs/filtering.md). Limits of 1e-5 hold it to that of an FIR
+//! filter.
 
 use std::f64::consts::PI;
 
@@ -8,12 +11,12 @@ use serde_json::{Value, json};
 use crate::plain::{clouds, frequency, multiplied, peak, plane, spectrum};
 use crate::shell::{Shell, noise, number};
 
-/// In degrees, from the line through DC at `angle`.
-fn turn_from(angle: f64, [fx, fy]: [f64; 2]) -> f64 {
+/// Returns the angle in degrees between a frequency and the line through DC at `angle`.
+fn angle_from(angle: f64, [fx, fy]: [f64; 2]) -> f64 {
     ((fy.atan2(fx).to_degrees() - angle + 90.0).rem_euclid(180.0) - 90.0).abs()
 }
 
-/// Whether a frequency lies in the pass band of a case, and whether it lies in its stop band.
+/// Returns whether a frequency is in the pass band of a test case, and whether it is in its stop band.
 fn bands_of(case: &str, f: [f64; 2]) -> [bool; 2] {
     let radius = f[0].hypot(f[1]);
     let from_notch = (f[0] - 0.3).hypot(f[1] - 0.11).min((f[0] + 0.3).hypot(f[1] + 0.11));
@@ -21,8 +24,8 @@ fn bands_of(case: &str, f: [f64; 2]) -> [bool; 2] {
         "background" => [radius >= 0.02, radius <= 0.005],
         "regional" => [radius <= 0.01, radius >= 0.02],
         "narrow-notch" => [from_notch >= 0.03, from_notch <= 0.004],
-        "streaks" => [turn_from(20.0, f) >= 12.0, turn_from(20.0, f) <= 2.0 && radius >= 0.05],
-        _ => [turn_from(90.0, f) <= 30.0, turn_from(0.0, f) <= 45.0],
+        "streaks" => [angle_from(20.0, f) >= 12.0, angle_from(20.0, f) <= 2.0 && radius >= 0.05],
+        _ => [angle_from(90.0, f) <= 30.0, angle_from(0.0, f) <= 45.0],
     }
 }
 
@@ -39,7 +42,8 @@ fn a_filtered_impulse_shows_that_narrow_and_touching_bands_are_met() {
         for (index, gain) in gains.indexed_iter() {
             let f = frequency(index, gains.dim());
             assert!((-1e-4..=1.0001).contains(&gain.re) && gain.im.abs() < 1e-4, "{case}: {gain} at {f:?}");
-            // Bands that touch do so at DC, or across the plane's edge.
+            // Where bands touch, at DC or across the plane's edge, the gain cannot match both, so those points are
+            // skipped.
             let may_touch = f.contains(&-1.0) || (case == "plain-fan" && f == [0.0; 2]);
             for (band, wanted) in [1.0, 0.0].into_iter().enumerate() {
                 if bands_of(case, f)[band] && !may_touch {
@@ -52,14 +56,15 @@ fn a_filtered_impulse_shows_that_narrow_and_touching_bands_are_met() {
     }
 }
 
+/// The limit allows for f32 round-off on a scene with values of a few hundred.
 #[test]
 fn between_two_rings_the_gain_is_a_raised_cosine() {
     let shell = Shell::new();
     let scene = clouds(200, 1);
     shell.write_plane("in.npy", &scene);
     let expected = multiplied(&scene, |[fx, fy]| {
-        let way_across = ((fx.hypot(fy) - 0.05) / 0.05).clamp(0.0, 1.0);
-        (1.0 - (PI * way_across).cos()) / 2.0
+        let fraction = ((fx.hypot(fy) - 0.05) / 0.05).clamp(0.0, 1.0);
+        (1.0 - (PI * fraction).cos()) / 2.0
     });
     for edges in ["0.05,0.1", "20px,40px", "1km,500m --sampling 25m"] {
         let result = shell.applied(&format!("highpass in.npy --border wrap --edges {edges}"));
@@ -67,11 +72,12 @@ fn between_two_rings_the_gain_is_a_raised_cosine() {
     }
 }
 
-/// The sampled Gaussian, whose response is the continuous one's to within rounding at this width.
+/// Returns a sampled Gaussian kernel as JSON. It extends to 7σ, so at the σ used here its response equals the
+/// continuous Gaussian's to within round-off.
 fn gaussian_kernel(sigma: f64) -> String {
-    let reach = (7.0 * sigma) as i32;
+    let radius = (7.0 * sigma) as i32;
     let tap = |x: i32, y: i32| (-f64::from(x * x + y * y) / (2.0 * sigma * sigma)).exp() / (2.0 * PI * sigma * sigma);
-    json!((-reach..=reach).map(|y| (-reach..=reach).map(|x| tap(x, y)).collect()).collect::<Vec<Vec<f64>>>())
+    json!((-radius..=radius).map(|y| (-radius..=radius).map(|x| tap(x, y)).collect()).collect::<Vec<Vec<f64>>>())
         .to_string()
 }
 
@@ -119,21 +125,23 @@ fn a_streamed_taper_equals_the_one_in_memory_holes_and_all() {
     }
 }
 
+/// The limits are regression limits on spots of amplitude 20. The Butterworth filter's is looser, because its gradual
+/// transition takes about 6 % off the spots.
 #[test]
-fn a_slow_background_goes_and_small_things_stay() {
+fn a_smooth_background_is_removed_and_small_features_stay() {
     let shell = Shell::new();
     let spots = plane([512, 512], |x, y| 20.0 * (0.4 * x).sin() * (0.3 * y).sin());
     let shading =
         plane([512, 512], |x, y| 1000.0 + 200.0 * (PI * (x + 0.5) / 512.0).cos() * (PI * (y + 0.5) / 512.0).cos());
     shell.write_plane("in.npy", &(&spots + &shading));
     for (preset, allowed) in [("background", 1.0), ("butterworth-highpass", 4.0)] {
-        let left = shell.applied(&format!("{preset} in.npy")) - &spots;
-        assert!(peak(left.slice(s![64..448, 64..448])) < allowed, "{preset}");
+        let error = shell.applied(&format!("{preset} in.npy")) - &spots;
+        assert!(peak(error.slice(s![64..448, 64..448])) < allowed, "{preset}");
     }
 }
 
 #[test]
-fn bands_that_a_kernel_cannot_meet_are_pointed_to_the_taper() {
+fn the_taper_is_suggested_for_bands_that_a_kernel_cannot_meet() {
     let shell = Shell::new();
     shell.refuses("design @cases/plain-fan.json --method minimax", 1, "taper");
     let missed = shell.run("design @cases/background.json --method minimax");
@@ -145,7 +153,7 @@ fn bands_that_a_kernel_cannot_meet_are_pointed_to_the_taper() {
 fn a_tapers_verdict_is_measured() {
     let shell = Shell::new();
     shell.ok("design lowpass --method taper --edges 0.3,0.5 -o f.json");
-    // At 0.4 the raised cosine is half way down.
+    // At 0.4, the edge of the other design's pass band, the raised cosine has fallen to 0.5.
     let checked = shell.run("check f.json --against @cases/lowpass.json");
     assert!(checked.status == 3 && (number(&checked.json["bands"][0]["error"]) - 0.5).abs() < 1e-6);
 }

@@ -1,4 +1,5 @@
-//! Synthesis from phase or magnitude, false colour, directional denoising and edges, the cepstrum and the flow graph.
+//! Tests of synthesis from phase or magnitude, false colour, directional denoising and edge detection, and of the
+//! cepstrum and flow-graph plots.
 
 use std::f64::consts::PI;
 
@@ -11,9 +12,9 @@ fn largest(values: Array2<f64>) -> f64 {
 }
 
 #[test]
-fn the_phase_holds_the_place_of_a_blob_and_the_magnitude_holds_its_shape() {
+fn the_phase_gives_the_position_of_a_blob_and_the_magnitude_gives_its_shape() {
     let shell = Shell::new();
-    // A spike on a Gaussian has a positive transform about its centre.
+    // A Gaussian plus a spike has a positive transform about its centre, so its phase encodes only its position.
     let blob = |left: usize, top: usize, height: f32| {
         move |x: usize, y: usize| {
             let squared = [(x, left), (y, top)].map(|(at, centre)| ((at + 48 - centre) % 32).abs_diff(16).pow(2));
@@ -35,6 +36,7 @@ fn the_phase_holds_the_place_of_a_blob_and_the_magnitude_holds_its_shape() {
     shell.refuses("apply [1] in.npy -o out.npy --step synthesize:other=small.npy", 1, "one size");
 }
 
+/// The iteration converges slowly, and 0.01 is a regression limit on samples within ±0.5.
 #[test]
 fn iterating_recovers_a_small_image_from_its_phase() {
     let shell = Shell::new();
@@ -43,6 +45,7 @@ fn iterating_recovers_a_small_image_from_its_phase() {
     assert!(largest(recovered - shell.read_plane("in.npy")) < 0.01);
 }
 
+/// The limit is a little above 0.108, the sum of the tolerances of the preset's three bands.
 #[test]
 fn false_colour_shows_low_middle_and_high_waves_in_blue_green_and_red() {
     const WIDTH: usize = 200;
@@ -57,6 +60,8 @@ fn false_colour_shows_low_middle_and_high_waves_in_blue_green_and_red() {
     }
 }
 
+/// The noise's variance is 1/12, so the measure is the fraction of its power that remains. Lee's filter leaves nearly
+/// all of it beside an edge. Both limits are regression limits.
 #[test]
 fn the_directional_wiener_filter_also_smooths_beside_an_edge() {
     let shell = Shell::new();
@@ -69,6 +74,8 @@ fn the_directional_wiener_filter_also_smooths_beside_an_edge() {
     assert!(noise_beside_the_edge("") > 0.9 && noise_beside_the_edge(",directional=true") < 0.5);
 }
 
+/// The edge crosses the 30×30 region that is counted, so a line one pixel wide has 30 marks. 80 is a regression limit,
+/// which shows that the line is wider without thinning.
 #[test]
 fn each_directional_detector_ignores_the_edges_across_its_own_and_thins_its_own_to_one_pixel() {
     let shell = Shell::new();
@@ -101,7 +108,7 @@ fn the_cepstrum_of_a_first_order_denominator_is_the_series_of_its_logarithm() {
         let [x, y, found] = line.split(',').map(|cell| cell.parse().unwrap()).collect::<Vec<f64>>()[..] else {
             panic!()
         };
-        // log(1 − a − b) = −Σ (a + b)ⁿ / n
+        // The cepstrum follows from log(1 − a − b) = −Σ (a + b)ⁿ / n.
         let wanted = match x >= 0.0 && y >= 0.0 && x + y > 0.0 {
             true => -factorial(x + y - 1.0) / factorial(x) / factorial(y) * 0.5f64.powf(x) * 0.25f64.powf(y),
             false => 0.0,
@@ -116,7 +123,7 @@ fn the_flow_graph_labels_each_multiplier_and_refuses_a_large_filter() {
     let shell = Shell::new();
     shell.ok("plot [0.7,0.2] --denominator [1,-0.5;-0.25,0] --show flow-graph -o g.svg");
     let svg = String::from_utf8(shell.read("g.svg")).unwrap();
-    // The feedback has the denominator's signs reversed.
+    // The feedback multipliers are the denominator's coefficients with their signs reversed.
     assert!(["0.7", "0.2", "0.5", "0.25"].iter().all(|label| svg.contains(&format!(">{label}</text>"))), "{svg}");
     shell.refuses("plot lowpass --show flow-graph -o g.svg", 1, "7×7");
 }

@@ -1,4 +1,4 @@
-//! `project` and `back-project`, on blobs whose projections are known in closed form.
+//! Tests of `project` and `back-project`, on blobs whose projections are known in closed form.
 
 use std::f64::consts::{PI, TAU};
 
@@ -8,7 +8,7 @@ use crate::shell::{Shell, noise};
 
 const SIDE: usize = 128;
 const ANGLES: usize = 180;
-/// Each Gaussian's centre from the middle of the image, and its standard deviation.
+/// Each Gaussian's x and y relative to the centre of the image, and its standard deviation.
 const BLOBS: [(f64, f64, f64); 3] = [(20.0, -12.0, 4.0), (-25.0, 5.0, 6.0), (4.0, 10.0, 13.0)];
 
 fn from_the_middle(index: usize) -> f64 {
@@ -26,7 +26,7 @@ fn image() -> Array2<f64> {
     })
 }
 
-/// The angle turns from +x toward the top of the image, as in scikit-image.
+/// Returns the blobs' exact projections. The angle runs from +x toward the top of the image, as in scikit-image.
 fn sinogram() -> Array2<f64> {
     Array2::from_shape_fn((ANGLES, SIDE), |(angle, column)| {
         let (sine, cosine) = (PI * angle as f64 / ANGLES as f64).sin_cos();
@@ -37,6 +37,7 @@ fn sinogram() -> Array2<f64> {
     })
 }
 
+/// Returns the largest error as a fraction of the expected peak.
 fn largest_error(found: &Array2<f64>, wanted: &Array2<f64>) -> f64 {
     let peak = |values: &Array2<f64>| values.iter().fold(0.0, |peak: f64, value| peak.max(value.abs()));
     peak(&(found - wanted)) / peak(wanted)
@@ -54,17 +55,19 @@ fn projections_are_the_line_integrals_and_back_projection_gives_the_image_again(
 }
 
 #[test]
-fn a_low_pass_before_the_ramp_takes_the_noise_down() {
+fn a_low_pass_before_the_ramp_reduces_the_noise() {
     let shell = Shell::new();
     let mut random = fastrand::Rng::with_seed(1);
     shell.write_plane("noise.npy", &Array2::from_shape_simple_fn((ANGLES, SIDE), || random.f64() - 0.5));
     let [plain, smooth] =
         ["[1]", "[0.25,0.5,0.25]"].map(|filter| shell.applied(&format!("{filter} noise.npy --step back-project")));
-    // Hann's window keeps 9 % of the power of white noise under the ramp, and 14 % after linear interpolation.
-    let share = smooth.pow2().sum() / plain.pow2().sum();
-    assert!((0.11..0.17).contains(&share), "{share}");
+    // This kernel is a Hann window on the ramp filter. It keeps 9 % of the power of ramp-filtered white noise, or 14 %
+    // once the linear interpolation of back-projection is included.
+    let fraction = smooth.pow2().sum() / plain.pow2().sum();
+    assert!((0.11..0.17).contains(&fraction), "{fraction}");
 }
 
+/// The detector gains vary by ±3 %. Removing 60 % of the resulting error is a regression limit.
 #[test]
 fn a_notch_on_the_stripes_removes_the_rings() {
     let shell = Shell::new();

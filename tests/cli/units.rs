@@ -1,4 +1,4 @@
-//! Edges in the user's own units, and designs that keep their meaning on data with other steps.
+//! Tests of edges in physical units, and of designs that keep their meaning on data with a different spacing.
 
 use std::f64::consts::{PI, TAU};
 
@@ -7,7 +7,8 @@ use ndarray::{Array2, s};
 use crate::plain::{peak, plane, rms};
 use crate::shell::{Shell, noise};
 
-/// A 30 Hz Ricker wavelet that crosses 160 traces, 5 m apart, at this velocity.
+/// Returns a section in which a 30 Hz Ricker wavelet crosses 160 traces, 5 m apart, at this velocity. `interval` is the
+/// time between samples.
 fn event(velocity: f64, interval: f64) -> Array2<f64> {
     plane([160, (1.6 / interval) as usize], |trace, sample| {
         let phase = (PI * 30.0 * (sample * interval - 0.8 - (trace - 80.0) * 5.0 / velocity)).powi(2);
@@ -15,12 +16,13 @@ fn event(velocity: f64, interval: f64) -> Array2<f64> {
     })
 }
 
-/// IEEE floats, with each trace's offset in its header.
+/// Encodes a section as SEG-Y with IEEE floats, and with offsets 5 m apart in the trace headers.
 fn segy(section: &Array2<f64>, interval: f64) -> Vec<u8> {
     segy_with(section, interval, |index| vec![(37, 5 * index)])
 }
 
-/// `fields` gives a trace's four-byte fields, each with its first byte.
+/// Encodes a section as SEG-Y. `fields` maps a trace's index to its four-byte header fields, each as its first byte
+/// (counted from 1) and its value.
 fn segy_with(section: &Array2<f64>, interval: f64, fields: impl Fn(i32) -> Vec<(usize, i32)>) -> Vec<u8> {
     let mut bytes = vec![0; 3600];
     for (at, value) in [(3216, (interval * 1e6).round() as u16), (3220, section.nrows() as u16), (3224, 5)] {
@@ -42,6 +44,8 @@ fn gain_on_the_middle_traces(result: &Array2<f64>, input: &Array2<f64>) -> f64 {
     middle(result) / middle(input)
 }
 
+/// The preset's tolerances are 0.05 and 0.02. The margins of 0.1 are looser regression limits, since a wavelet also has
+/// energy outside the bands.
 #[test]
 fn ground_roll_keeps_its_velocities_at_any_rate() {
     let shell = Shell::new();
@@ -56,7 +60,7 @@ fn ground_roll_keeps_its_velocities_at_any_rate() {
 }
 
 #[test]
-fn a_design_is_carried_over_with_a_note_and_a_finished_filter_is_not() {
+fn a_design_is_rescaled_with_a_note_and_a_finished_filter_is_not() {
     let shell = Shell::new();
     shell.write("shot.sgy", segy(&event(2000.0, 0.001), 0.001));
     shell.says("apply ground-roll shot.sgy -o out.npy", "keep their physical meaning");
@@ -66,6 +70,7 @@ fn a_design_is_carried_over_with_a_note_and_a_finished_filter_is_not() {
     assert_eq!(shell.read_plane("out.npy"), shell.applied("f.json bare.npy"));
 }
 
+/// The margins are regression limits, which allow for the ends of the spread.
 #[test]
 fn a_fan_passes_what_is_faster_than_its_edges() {
     let shell = Shell::new();
@@ -81,7 +86,7 @@ fn a_fan_passes_what_is_faster_than_its_edges() {
 #[test]
 fn a_wavelength_is_the_same_along_both_axes_of_oblong_cells() {
     let shell = Shell::new();
-    // Cells of 100 m by 250 m.
+    // The cells are 100 m by 250 m.
     for (wavelength, gain) in [(4000.0, 0.0), (1000.0, 1.0), (2000.0, 0.0), (800.0, 1.0)] {
         let waves = plane([80, 32], |x, y| (TAU * 100.0 * x / wavelength).cos() + (TAU * 250.0 * y / wavelength).sin());
         shell.write_plane("in.npy", &waves);
@@ -91,9 +96,10 @@ fn a_wavelength_is_the_same_along_both_axes_of_oblong_cells() {
 }
 
 #[test]
-fn steps_in_degrees_allow_for_the_latitude() {
+fn a_spacing_in_degrees_allows_for_the_latitude() {
     let shell = Shell::new();
-    // At 60° a hundredth of a degree is 558 m eastward and 1114 m northward, so these are 8.9 km and 17.8 km long.
+    // At a latitude of 60°, 0.01° is 558 m eastward and 1114 m northward. The two waves are thus 8.9 km and 17.8 km
+    // long.
     let eastward = plane([64, 64], |x, _| (TAU * x / 16.0).cos());
     let northward = eastward.t().to_owned();
     shell.write_plane("in.npy", &(&eastward + &northward));
@@ -149,12 +155,12 @@ fn bad_edges_get_one_message_that_says_what_to_type() {
 #[test]
 fn shots_stay_whole_though_their_traces_are_binned() {
     let shell = Shell::new();
-    for (traces_a_bin, has_places) in [(2, false), (2, true), (5, true)] {
+    for (traces_per_bin, has_coordinates) in [(2, false), (2, true), (5, true)] {
         let fields = |index: i32| {
             let (shot, channel) = (index / 40, index % 40);
             let mut fields =
-                vec![(9, 1 + shot), (37, 5 * channel), (189, 1), (193, (20 * shot + channel) / traces_a_bin)];
-            fields.extend([(73, 50 * shot), (81, 50 * shot + 5 * channel)].into_iter().filter(|_| has_places));
+                vec![(9, 1 + shot), (37, 5 * channel), (189, 1), (193, (20 * shot + channel) / traces_per_bin)];
+            fields.extend([(73, 50 * shot), (81, 50 * shot + 5 * channel)].into_iter().filter(|_| has_coordinates));
             fields
         };
         shell.write("shots.sgy", segy_with(&event(2000.0, 0.004), 0.004, fields));
@@ -172,7 +178,7 @@ fn the_trace_spacing_is_not_rounded_with_the_offsets_and_a_gap_is_named() {
 }
 
 #[test]
-fn a_usual_marker_that_the_file_does_not_name_gets_a_warning() {
+fn a_common_no_data_value_that_the_file_does_not_declare_gets_a_warning() {
     let shell = Shell::new();
     shell.write_array("grid.npy", [90, 80], |x, y| if x < 20 && y < 20 { -9999.0 } else { 70.0 + noise(x, y) });
     for filter in ["highpass --edges 40px,20px", "[1,2,1]/4"] {

@@ -1,8 +1,9 @@
-//! Y4M. `scripts/check_stacks.py` has ffmpeg read and write it too.
+//! Tests of Y4M video. `scripts/check_stacks.py` also has ffmpeg read and write it.
 
 use crate::shell::{Shell, noise};
 
-/// A stream with this header, and frames of this many bytes that stay within 10 bits.
+/// Returns a Y4M stream with this header and random frames of `bytes` bytes. Read as 16-bit samples, they fit in 10
+/// bits.
 fn stream(header: &str, frames: usize, bytes: usize) -> Vec<u8> {
     let byte = |frame: usize, at: usize| (noise(at, frame) * if at % 2 == 1 { 4.0 } else { 256.0 }) as u8;
     let frame = |frame: usize| b"FRAME\n".iter().copied().chain((0..bytes).map(move |at| byte(frame, at)));

@@ -1,4 +1,5 @@
-//! `--volume`, against a plain three-dimensional transform.
+//! Tests of `--volume` against a plain three-dimensional FFT. Limits of 1e-5 allow for f32 round-off on samples of up
+//! to 1.
 
 use std::f64::consts::PI;
 
@@ -8,12 +9,12 @@ use rustfft::{FftDirection, FftPlanner};
 
 use crate::shell::{Shell, noise};
 
-/// Along z, y and x. The sides are odd and even, and none is a power of two.
+/// The volume's lengths along z, y and x. They are both odd and even, and none is a power of two.
 const SHAPE: (usize, usize, usize) = (13, 22, 35);
 const PAGE: [usize; 2] = [SHAPE.2, SHAPE.1];
 const BLUR: &str = "gaussian --profile sigma=3um";
 
-fn speckled() -> Array3<f64> {
+fn random_volume() -> Array3<f64> {
     Array3::from_shape_fn(SHAPE, |(z, y, x)| noise(x, 100 * z + y).into())
 }
 
@@ -29,22 +30,23 @@ fn transformed(mut values: Array3<Complex64>, direction: FftDirection) -> Array3
     values
 }
 
-/// The distance of each frequency from DC, in cycles a unit, for these `steps` along z, y and x.
-fn radii(shape: (usize, usize, usize), steps: [f64; 3]) -> Array3<f64> {
-    let along = |index: usize, length: usize, step: f64| index.min(length - index) as f64 / (length as f64 * step);
+/// Returns each frequency's distance from DC in cycles per unit, for these `spacings` along z, y and x.
+fn radii(shape: (usize, usize, usize), spacings: [f64; 3]) -> Array3<f64> {
+    let along =
+        |index: usize, length: usize, spacing: f64| index.min(length - index) as f64 / (length as f64 * spacing);
     Array3::from_shape_fn(shape, |(z, y, x)| {
-        along(z, shape.0, steps[0]).hypot(along(y, shape.1, steps[1])).hypot(along(x, shape.2, steps[2]))
+        along(z, shape.0, spacings[0]).hypot(along(y, shape.1, spacings[1])).hypot(along(x, shape.2, spacings[2]))
     })
 }
 
-/// A periodic volume under a Gaussian blur of 3 units.
-fn blurred(volume: &Array3<f64>, steps: [f64; 3]) -> Array3<f64> {
-    let gains = radii(volume.dim(), steps).mapv(|radius| (-2.0 * (3.0 * PI * radius).powi(2)).exp());
+/// Blurs a periodic volume with a Gaussian whose σ is 3 units.
+fn blurred(volume: &Array3<f64>, spacings: [f64; 3]) -> Array3<f64> {
+    let gains = radii(volume.dim(), spacings).mapv(|radius| (-2.0 * (3.0 * PI * radius).powi(2)).exp());
     let spectrum = transformed(volume.mapv(Complex64::from), FftDirection::Forward) * gains;
     transformed(spectrum, FftDirection::Inverse).mapv(|value| value.re / volume.len() as f64)
 }
 
-/// One period of the volume, as the border rule continues it.
+/// Returns one period of the volume as the border rule extends it.
 fn period(volume: &Array3<f64>, border: &str) -> Array3<f64> {
     (0..3).map(Axis).fold(volume.clone(), |volume, axis| {
         let length = volume.len_of(axis);
@@ -64,10 +66,10 @@ fn largest_difference(a: &Array3<f64>, b: &Array3<f64>) -> f64 {
 #[test]
 fn oblong_voxels_equal_a_plain_transform_under_each_periodic_border() {
     let shell = Shell::new();
-    shell.write_stack("in.npy", &speckled());
+    shell.write_stack("in.npy", &random_volume());
     for border in ["wrap", "reflect", "mirror"] {
         let arguments = format!("{BLUR} in.npy --volume --sampling 1um,1.5um,4um --border {border}");
-        let wanted = blurred(&period(&speckled(), border), [4.0, 1.5, 1.0]);
+        let wanted = blurred(&period(&random_volume(), border), [4.0, 1.5, 1.0]);
         let wanted = wanted.slice(s![..SHAPE.0, ..SHAPE.1, ..SHAPE.2]).to_owned();
         assert!(largest_difference(&shell.applied_to_stack(&arguments, PAGE), &wanted) < 1e-5, "{border}");
     }
@@ -76,34 +78,36 @@ fn oblong_voxels_equal_a_plain_transform_under_each_periodic_border() {
 #[test]
 fn a_zero_border_equals_a_transform_of_the_padded_volume() {
     let shell = Shell::new();
-    shell.write_stack("in.npy", &speckled());
+    shell.write_stack("in.npy", &random_volume());
     let inside = s![..SHAPE.0, ..SHAPE.1, ..SHAPE.2];
     let mut padded = Array3::zeros((48, 64, 64));
-    padded.slice_mut(inside).assign(&speckled());
+    padded.slice_mut(inside).assign(&random_volume());
     let result = shell.applied_to_stack(&format!("{BLUR} in.npy --volume --sampling 1um --border zero"), PAGE);
     assert!(largest_difference(&result, &blurred(&padded, [1.0; 3]).slice(inside).to_owned()) < 1e-5);
 }
 
+/// Filtering page by page leaves 71 % of the power beyond the stop edge at 8 Å. Filtering the volume leaves only
+/// round-off.
 #[test]
 fn a_map_keeps_no_power_beyond_the_stop_edge_and_page_by_page_it_names_the_flag() {
     let shell = Shell::new();
     let arguments = "lowpass @faults/volume.mrc --edges 12angstrom,8angstrom --border wrap";
     shell.says(&format!("apply {arguments} -o out.mrc"), "--volume");
-    let share_beyond = |arguments: &str| {
+    let fraction_beyond = |arguments: &str| {
         let map = shell.applied_to_stack(arguments, [28, 28]);
         let centred = map.mapv(|value| Complex64::from(value - map.mean().unwrap()));
         let power = transformed(centred, FftDirection::Forward).mapv(|value| value.norm_sqr());
-        let beyond = radii(map.dim(), [STEP; 3]).mapv(|radius| f64::from(radius > 1.0 / 8.0));
+        let beyond = radii(map.dim(), [SPACING; 3]).mapv(|radius| f64::from(radius > 1.0 / 8.0));
         (&power * &beyond).sum() / power.sum()
     };
-    /// The map's voxels, in ångströms.
-    const STEP: f64 = 1.0;
-    assert!(share_beyond(arguments) > 0.5);
-    assert!(share_beyond(&format!("{arguments} --volume")) < 1e-10);
+    /// The map's voxel size, in ångströms.
+    const SPACING: f64 = 1.0;
+    assert!(fraction_beyond(arguments) > 0.5);
+    assert!(fraction_beyond(&format!("{arguments} --volume")) < 1e-10);
 }
 
 #[test]
-fn a_volume_that_waits_on_disk_gives_the_same_result() {
+fn a_volume_in_a_temporary_file_gives_the_same_result() {
     let shell = Shell::new();
     shell.write_stack("in.npy", &Array3::from_shape_fn((96, 90, 100), |(z, y, x)| noise(x, 100 * z + y).into()));
     let arguments = "lowpass in.npy --volume --sampling 1,1,2";
@@ -114,7 +118,7 @@ fn a_volume_that_waits_on_disk_gives_the_same_result() {
 #[test]
 fn the_residual_adds_up_and_holes_stay_holes() {
     let shell = Shell::new();
-    let mut volume = speckled() + 100.0;
+    let mut volume = random_volume() + 100.0;
     volume[[4, 5, 6]] = f64::NAN;
     volume.slice_mut(s![8, .., ..]).fill(f64::NAN);
     shell.write_stack("in.npy", &volume);
@@ -128,7 +132,7 @@ fn the_residual_adds_up_and_holes_stay_holes() {
 #[test]
 fn what_has_no_meaning_in_three_dimensions_is_refused() {
     let shell = Shell::new();
-    shell.write_stack("in.npy", &speckled());
+    shell.write_stack("in.npy", &random_volume());
     let cases = [
         ("fan", "no sphere"),
         ("derivative", "no meaning in three dimensions"),

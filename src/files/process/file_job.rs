@@ -1,4 +1,4 @@
-//! A job with the options that only files have. The command and the library both run it.
+//! Runs a job on raster files and reports the result. Both the command and the library use it.
 
 use std::path::Path;
 
@@ -15,18 +15,19 @@ use crate::engine::{Control, Result, ensure};
 use crate::files::json::merged;
 use crate::files::raster::{self, Encoding, ReadOptions, Written};
 
-/// Reads a raster that an option or a step names.
+/// Reads an auxiliary raster that an option or a step names, such as a mask.
 pub fn read_map(path: &Path) -> Result<Map> {
     Ok(Map::of(raster::read(path)?.1))
 }
 
+/// A job with the options for reading and writing files. It can filter several files in turn.
 pub struct FileJob {
     job: Job,
     reading: ReadOptions,
     encoding: Encoding,
-    /// The last input's geometry, and its pipeline.
+    /// The previous input's geometry and pipeline, which is reused for an input with the same geometry.
     latest: Option<(Geometry, Pipeline)>,
-    /// Every design so far has met its bands.
+    /// Whether every filter designed so far has met its bands.
     pub are_met: bool,
 }
 
@@ -36,7 +37,8 @@ impl FileJob {
         Ok(Self { job, reading, encoding, latest: None, are_met: true })
     }
 
-    /// Makes the pipeline for data with this geometry, unless it is ready.
+    /// Returns the chain of steps for data with this geometry. The pipeline is rebuilt only if the geometry has
+    /// changed.
     pub fn prepare(&mut self, data: Geometry, notices: &mut Notices, control: &Control) -> Result<&mut Chain> {
         let pipeline = match self.latest.take() {
             Some((known, pipeline)) if known == data => pipeline,
@@ -46,7 +48,7 @@ impl FileJob {
         Ok(&mut self.latest.insert((data, pipeline)).1.chain)
     }
 
-    /// Filters one file. Returns the result as the fields of `apply --json`, and in words.
+    /// Filters one file. Returns the fields of `apply --json`, and a one-line summary.
     pub fn run(
         &mut self,
         [input, output]: [&Path; 2],
@@ -70,23 +72,24 @@ impl FileJob {
         let estimates = json!(chain.estimates());
         let coding = chain.coding();
         let warnings = std::mem::take(&mut chain.filtering.warnings);
-        let of_the_steps = chain.take_notes();
+        let step_notes = chain.take_notes();
         let processed = processed?;
 
         let about_the_input = |text: &String| format!("{}: {text}", input.display());
-        notices.add(Level::Note, processed.notes.iter().chain(&of_the_steps).map(about_the_input));
+        notices.add(Level::Note, processed.notes.iter().chain(&step_notes).map(about_the_input));
         notices.add(Level::Warning, processed.warnings.iter().chain(&warnings).map(about_the_input));
-        tell_of_writing(&processed.written, output, notices);
-        let (mut fields, words) = describe(&processed, chain, [input, output], sampling);
+        add_writing_notices(&processed.written, output, notices);
+        let (mut fields, summary) = describe(&processed, chain, [input, output], sampling);
         fields["estimates"] = estimates;
         if let Some(coding) = coding {
             fields["coding"] = coding.json();
         }
-        Ok((fields, words))
+        Ok((fields, summary))
     }
 }
 
-fn tell_of_writing(written: &Written, output: &Path, notices: &mut Notices) {
+/// Adds the writer's notes and warnings to `notices`, with a warning if any samples were clipped.
+fn add_writing_notices(written: &Written, output: &Path, notices: &mut Notices) {
     let about_the_output = |text: &String| format!("{}: {text}", output.display());
     notices.add(Level::Note, written.notes.iter().map(about_the_output));
     notices.add(Level::Warning, written.warnings.iter().map(about_the_output));
@@ -98,6 +101,7 @@ fn tell_of_writing(written: &Written, output: &Path, notices: &mut Notices) {
     }
 }
 
+/// Returns the JSON fields and the one-line summary for a file that has been filtered.
 fn describe(
     processed: &Processed,
     chain: &Chain,
@@ -107,7 +111,7 @@ fn describe(
     let Processed { size, pages, streamed, seconds, ref written, .. } = *processed;
     let ran = &chain.filtering.last;
     let steps = chain.names();
-    // Steps can do without the filter.
+    // The algorithm's name is empty if no step ran the filter.
     let algorithm = Some(ran.algorithm).filter(|name| !name.is_empty()).unwrap_or("none");
     let precision = if ran.double { "f64" } else { "f32" };
     let fields = json!({
@@ -135,9 +139,9 @@ fn describe(
     };
     let how = format!("{work}{}", if streamed { ", streamed" } else { "" });
     let parts = if pages > 1 { format!(" in {pages} pages") } else { String::new() };
-    let apart = sampling.map_or(String::new(), |sampling| format!(" from steps of {sampling}"));
+    let spacing = sampling.map_or(String::new(), |sampling| format!(" from a spacing of {sampling}"));
     let [width, height] = size;
     let time = significant(seconds.filter, 2);
-    let words = format!("wrote {}: {width}×{height}{parts}{apart}, {how}, {time} s to filter", output.display());
-    (fields, words)
+    let summary = format!("wrote {}: {width}×{height}{parts}{spacing}, {how}, {time} s to filter", output.display());
+    (fields, summary)
 }

@@ -14,23 +14,25 @@ use crate::engine::{Control, Result, ensure};
 use crate::files::raster::{self, Encoding, Format, Header, Kind, Pages, ReadOptions, Reader, Written};
 use crate::files::{about, atomic};
 
+/// The outcome of filtering one file. `size` and `pages` are those of the output.
 pub struct Processed {
     pub size: [usize; 2],
     pub pages: usize,
     pub streamed: bool,
     pub seconds: Seconds,
-    /// What reading has guessed or left out.
+    /// Notes on the input, such as what the reader guessed or omitted.
     pub notes: Vec<String>,
     pub warnings: Vec<String>,
     pub written: Written,
 }
 
-/// A raster file that has been opened.
+/// An open raster file, which is the scheduler's source.
 pub struct Input<'a> {
     pub(super) path: &'a Path,
     pub(super) reader: Box<dyn Reader>,
+    /// The time that opening the file took.
     pub(super) seconds: f64,
-    /// The steps between its samples, in place of its own.
+    /// A spacing that overrides the one in the file.
     pub sampling: Option<Sampling>,
 }
 
@@ -41,7 +43,7 @@ impl<'a> Input<'a> {
         Ok(Self { seconds: started.elapsed().as_secs_f64(), ..Self::of(path, reader) })
     }
 
-    /// `path` is what errors call it.
+    /// Wraps a reader that is already open. `path` names the input in error messages.
     pub fn of(path: &'a Path, reader: Box<dyn Reader>) -> Self {
         Self { path, reader, seconds: 0.0, sampling: None }
     }
@@ -78,33 +80,35 @@ impl Source for Input<'_> {
     }
 }
 
-/// The output's header, after any resampling, and any change in the number of frames.
+/// Returns the output's header, after any resampling and any change in the number of frames.
 pub fn header_after(chain: &Chain, header: &Header) -> Result<Header> {
     let (size, stretch) = chain.size_and_stretch(header.size)?;
-    // New columns have no place in the old section, so its parts become pages.
+    // Resampled columns have no position in the original seismic section, so its gathers become separate pages.
     let columns = header.columns.clone().filter(|_| chain.keeps_the_columns());
     let retiming = chain.retiming(&header.stack())?;
     ensure!(
         retiming.is_none() || header.columns.is_none(),
         Unsupported,
-        "the number of a section's gathers cannot change; write them to a .npy stack first"
+        "the steps cannot change the number of gathers in a seismic section; write it to a .npy stack first"
     );
     let after = Header { effects: chain.effects(), columns, ..header.resampled(size, stretch, chain.shift()) };
     if chain.reshapes().is_empty() { Ok(after.retimed(retiming)) } else { reshaped(chain, after.retimed(retiming)) }
 }
 
-/// The header of a sinogram, of an image from one, or of false colours. The input's own metadata has no place in it.
+/// Returns the header for a step that makes a different kind of raster: a sinogram, an image reconstructed from one, or
+/// false colour. The input's format-specific metadata is dropped.
 fn reshaped(chain: &Chain, input: Header) -> Result<Header> {
     let (count, channels) = chain.channels_after(input.count, input.channels);
     let mut header = Header::new(input.size, count, input.unpacked_kind())?;
     (header.pages, header.page_axes, header.effects) = (input.pages, input.page_axes.clone(), input.effects);
     (header.origin, header.channels) = (input.origin, channels);
-    let turns = |wanted: bool| {
+    // Counts the back-projections or the projections. If their numbers differ, the values leave a picture's range.
+    let count_transforms = |is_inverse: bool| {
         let is_counted =
-            |reshape: &Reshape| *reshape != Reshape::Colours && (*reshape == Reshape::FromSinogram) == wanted;
+            |reshape: &Reshape| *reshape != Reshape::Colours && (*reshape == Reshape::FromSinogram) == is_inverse;
         chain.reshapes().into_iter().filter(is_counted).count()
     };
-    let is_a_picture = input.channels.white.is_some() && turns(true) == turns(false);
+    let is_a_picture = input.channels.white.is_some() && count_transforms(true) == count_transforms(false);
     if !is_a_picture || input.no_data.is_some() || input.has_mask {
         header.kind = header.kind.as_float();
         header.channels.white = channels.white.filter(|_| channels.alpha);
@@ -116,27 +120,31 @@ fn reshaped(chain: &Chain, input: Header) -> Result<Header> {
     Ok(header)
 }
 
-/// What to say of the metadata that such a result leaves behind.
+/// Returns a note that lists the metadata dropped by [`reshaped`], if there is any.
 fn note_on_reshaping(chain: &Chain, input: &Header) -> Option<String> {
-    let has_a_place = chain.leaves_the_grid() && (input.sampling.is_some() || input.georeference.is_some());
+    let loses_spacing = chain.leaves_the_grid() && (input.sampling.is_some() || input.georeference.is_some());
     let dropped: Vec<&str> =
-        has_a_place.then_some("spacing").into_iter().chain(input.extras.iter().map(String::as_str)).collect();
-    (!chain.reshapes().is_empty() && !dropped.is_empty())
-        .then(|| format!("the result is another kind of raster, so this was dropped: the {}", dropped.join(", the ")))
+        loses_spacing.then_some("spacing").into_iter().chain(input.extras.iter().map(String::as_str)).collect();
+    (!chain.reshapes().is_empty() && !dropped.is_empty()).then(|| {
+        format!(
+            "the result is a different kind of raster, so this metadata was dropped: the {}",
+            dropped.join(", the ")
+        )
+    })
 }
 
-/// The output's encoding. A signed result of integers gets a type that never clips, unless the user has chosen how to
-/// store it.
+/// Returns the output's encoding. With `--result signed`, integer input gets a type wide enough never to clip, unless
+/// the user has chosen a type, an offset or rescaling.
 pub fn encoding_after(chain: &Chain, header: &Header, asked: &Encoding) -> Encoding {
-    let is_left_open = asked.kind.is_none() && asked.offset == 0.0 && !asked.rescale;
+    let is_unspecified = asked.kind.is_none() && asked.offset == 0.0 && !asked.rescale;
     let is_signed = chain.filtering.options().result == ResultForm::Signed;
-    let Some([low, high]) = header.unpacked_kind().range().filter(|_| is_signed && is_left_open) else {
+    let Some([low, high]) = header.unpacked_kind().range().filter(|_| is_signed && is_unspecified) else {
         return asked.clone();
     };
-    // Where no bound is known, allow for a gain as large as that of any kernel of 16-bit integers with no shift.
+    // If the gain has no known bound, assume that of the largest 16-bit integer tap with no shift.
     let largest = high.max(-low) * chain.worst_gain().unwrap_or(i16::MAX.into());
-    let holds_it = |kind: &Kind| kind.range().is_some_and(|[_, high]| largest <= high);
-    let kind = [Kind::Signed(16), Kind::Signed(32)].into_iter().find(holds_it).unwrap_or(Kind::F64);
+    let is_wide_enough = |kind: &Kind| kind.range().is_some_and(|[_, high]| largest <= high);
+    let kind = [Kind::Signed(16), Kind::Signed(32)].into_iter().find(is_wide_enough).unwrap_or(Kind::F64);
     Encoding { kind: Some(kind), ..asked.clone() }
 }
 
@@ -154,6 +162,7 @@ pub fn process(
     let format = Format::for_output(output, encoding.format, input.header())?;
     let Header { mut size, pages, columns, .. } = about(input.path, || header_after(chain, input.header()))?;
     size[0] = columns.map_or(size[0], |(width, _)| width);
+    // If the output cannot be streamed, this is the advice to give when a page does not fit in memory.
     let needs_whole_pages = if format.streams() {
         encoding.rescale.then_some("rescaling needs the whole result, so give an offset or a float type instead")
     } else {
@@ -166,7 +175,7 @@ pub fn process(
     let spans_pages = chain.spans_pages() && stack.pages() > 1;
     let mut scheduler = Scheduler::new(chain, Memory { limit: memory, free: raster::available_memory }, control);
     let run = spans_pages.then(|| scheduler.begin(&stack, &input)).transpose()?;
-    let across = run.map(|run| Across { run, stack, retiming, page: 0, pages });
+    let across = run.map(|run| StackProgress { run, stack, retiming, page: 0, pages });
     let mut filtered =
         FilteredPages { scheduler, input, across, output, needs_whole_pages, notes, warnings: Vec::new(), control };
     let written = raster::write(output, &mut filtered, encoding)?;
@@ -178,8 +187,8 @@ pub fn process(
     Ok(Processed { size, pages, streamed: scheduler.has_streamed, seconds, notes, warnings, written })
 }
 
-/// The steps that span pages, and the page of their result that is in hand.
-struct Across {
+/// The state of a run whose steps span several pages, with the index of the current output page.
+struct StackProgress {
     run: StackRun,
     stack: Stack,
     retiming: Option<Retiming>,
@@ -187,11 +196,11 @@ struct Across {
     pages: usize,
 }
 
-/// The pages that the output file's writer asks for, each filtered when it does.
+/// The output's pages, each of which is filtered when the writer asks for it.
 struct FilteredPages<'a> {
     scheduler: Scheduler<'a>,
     input: Input<'a>,
-    across: Option<Across>,
+    across: Option<StackProgress>,
     output: &'a Path,
     needs_whole_pages: Option<&'static str>,
     notes: Vec<String>,
@@ -208,9 +217,9 @@ impl Pages for FilteredPages<'_> {
         about(self.input.path, || self.input.reader.turn_to(page))?;
         let Header { notes, warnings, .. } = self.input.header();
         for (known, own) in [(&mut self.notes, notes), (&mut self.warnings, warnings)] {
-            for remark in own {
-                if !known.contains(remark) {
-                    known.push(remark.clone());
+            for notice in own {
+                if !known.contains(notice) {
+                    known.push(notice.clone());
                 }
             }
         }
@@ -229,9 +238,9 @@ impl Pages for FilteredPages<'_> {
     }
 
     fn produce(&mut self, write: &mut raster::Sink) -> Result<()> {
-        // Spools go beside the output, since the system's temporary folder may itself be in memory.
+        // Temporary files go in the output's folder, because the system's temporary folder may itself be in memory.
         let spool = &|| Ok(Box::new(tempfile::tempfile_in(atomic::scratch_folder_for(self.output))?) as Box<dyn Spool>);
-        let Some(Across { run, page, pages, .. }) = &mut self.across else {
+        let Some(StackProgress { run, page, pages, .. }) = &mut self.across else {
             return self
                 .scheduler
                 .run(&mut self.input, Sink { write, needs_whole_pages: self.needs_whole_pages, spool });

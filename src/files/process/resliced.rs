@@ -1,4 +1,4 @@
-//! Filters along any two axes of a stack or an array. All of it is held in memory for that.
+//! Filters along any two axes of a stack or an array, for `--axes`. The whole file is loaded into memory.
 
 use std::path::Path;
 use std::time::Instant;
@@ -15,22 +15,25 @@ use crate::engine::{Control, Result, ensure};
 use crate::files::about;
 use crate::files::raster::{self, Encoding, Header, Pages, Sink, available_memory, check_fits};
 
+/// A choice of two axes to filter that differs from the file's own x and y.
 pub struct Reslicing {
     header: Header,
-    /// The lengths of the axes, from the outermost.
+    /// The lengths of the axes, outermost first.
     shape: Vec<usize>,
-    /// The indices of the chosen x and y, and of the file's own.
+    /// The indices of the axes chosen as x and y.
     axes: [usize; 2],
+    /// The indices of the file's own x and y axes.
     own_axes: [usize; 2],
 }
 
 impl Reslicing {
-    /// Returns `None` if the chosen axes are the file's own. The axes are named z, y, x and c.
+    /// Resolves `choice` against the file's axes, which are named z, y, x and c. Returns `None` if it selects the
+    /// file's own x and y.
     pub fn new(header: &Header, choice: &AxisChoice) -> Result<Option<Self>> {
         let [width, height] = header.size;
         let unless_single = |length: usize| (length > 1).then_some(length);
-        let of_a_picture = || [unless_single(header.pages), Some(height), Some(width), unless_single(header.count)];
-        let shape = header.shape.clone().unwrap_or_else(|| of_a_picture().into_iter().flatten().collect());
+        let picture_shape = || [unless_single(header.pages), Some(height), Some(width), unless_single(header.count)];
+        let shape = header.shape.clone().unwrap_or_else(|| picture_shape().into_iter().flatten().collect());
         let has_channels = shape.len() > 2 && shape[shape.len() - 3..] == [height, width, header.count];
         ensure!(shape.len() >= 2, Invalid, "the array has one dimension, and so no axes to choose");
         let own_x = shape.len() - 1 - usize::from(has_channels);
@@ -43,12 +46,13 @@ impl Reslicing {
         ensure!(
             !header.channels.alpha && header.columns.is_none(),
             Unsupported,
-            "a picture with opacity, or a section in gathers, can only be filtered along its own axes; drop the option"
+            "pictures with opacity and seismic gathers can only be filtered along their own axes; drop the option"
         );
         Ok(Some(Self { header: header.clone(), shape, axes, own_axes }))
     }
 
-    /// The file knows the spacing only along its own x and y.
+    /// Returns the geometry along the chosen axes. The file gives a spacing only for its own x and y, so any other axis
+    /// has a spacing of one pixel.
     pub fn geometry(&self) -> Geometry {
         let along_the_axes = |own: &Sampling| {
             let [x, y] = self.axes.map(|axis| match self.own_axes.iter().position(|known| *known == axis) {
@@ -60,6 +64,7 @@ impl Reslicing {
         Geometry { sampling: self.header.sampling.as_ref().map(along_the_axes), ..Geometry::default() }
     }
 
+    /// Reads the whole file, runs `chain` along the chosen axes, and writes the result. `memory` is a limit in bytes.
     pub fn process(
         self,
         chain: &mut Chain,
@@ -69,8 +74,8 @@ impl Reslicing {
         memory: Option<u64>,
         control: &Control,
     ) -> Result<Processed> {
-        /// The whole stack is held in doubles, and its reading, filtering and writing take about as much again.
-        const BYTES_A_SAMPLE: u64 = 16;
+        /// The stack takes 8 bytes per sample in `f64`, and reading, filtering and writing take about as much again.
+        const BYTES_PER_SAMPLE: u64 = 16;
         let header = &self.header;
         let (_, stretch) = chain.size_and_stretch(header.size)?;
         ensure!(stretch == [1.0; 2], Unsupported, "resampling works only along the file's own axes; drop --axes");
@@ -84,7 +89,7 @@ impl Reslicing {
             Unsupported,
             "volumes and sequences are filtered only along the file's own axes; drop --axes"
         );
-        let needed = (BYTES_A_SAMPLE * header.samples()).saturating_mul(header.pages as u64);
+        let needed = (BYTES_PER_SAMPLE * header.samples()).saturating_mul(header.pages as u64);
         check_fits(needed, memory.unwrap_or(u64::MAX).min(available_memory()))
             .map_err(|error| error.within("--axes"))?;
 
@@ -116,10 +121,10 @@ impl Reslicing {
     fn filter(&self, chain: &mut Chain, samples: ArrayViewMutD<f64>, control: &Control) -> Result<()> {
         let [x, y] = self.axes;
         let order: Vec<usize> = (0..self.shape.len()).filter(|axis| !self.axes.contains(axis)).chain([y, x]).collect();
-        let mut waiting = vec![samples.permuted_axes(order)];
-        while let Some(view) = waiting.pop() {
+        let mut pending = vec![samples.permuted_axes(order)];
+        while let Some(view) = pending.pop() {
             if view.ndim() > 2 {
-                waiting.extend(view.into_outer_iter_mut().rev());
+                pending.extend(view.into_outer_iter_mut().rev());
                 continue;
             }
             let mut plane = view.into_dimensionality::<Ix2>().expect("two axes are left");
@@ -132,9 +137,9 @@ impl Reslicing {
     }
 }
 
-/// Every page of a file.
+/// All the pages of a file, in memory.
 struct Stack {
-    /// Pages × rows × columns × channels.
+    /// The samples, as pages × rows × columns × channels.
     values: Array4<f64>,
     headers: Vec<Header>,
     page: usize,
@@ -151,7 +156,7 @@ fn read_all(input: &mut Input, first: &Header, control: &Control) -> Result<Stac
         ensure!(
             header.size == first.size && header.count == first.count && !header.channels.alpha,
             Unsupported,
-            "page {} has another shape than the first, so the pages form no array; drop --axes",
+            "page {} differs in shape from the first, so the pages do not form an array; drop --axes",
             page + 1
         );
         let colours = input.reader.rows(0..height)?.colour_planes(Tile::whole(first.size));

@@ -1,23 +1,24 @@
-//! The conventions of scientific formats. `scripts/check_conventions.py` has each format's own library read the results.
+//! Tests of the conventions of scientific formats. `scripts/check_conventions.py` also checks them with each format's
+//! own library.
 
 use ndarray::Array2;
 use serde_json::json;
 
-use super::{holds, holes, read, shell};
+use super::{contains_bytes, holes, read, shell};
 use crate::shell::number;
 
 #[test]
-fn every_encoding_of_a_ramp_holds_that_ramp() {
+fn every_encoding_of_a_ramp_reads_as_that_ramp() {
     let shell = shell();
     let ramp = Array2::from_shape_fn((20, 24), |(y, x)| (100 + 10 * x + y) as f64);
-    let lifted = &ramp + f64::from(1 << 23);
+    let offset_ramp = &ramp + f64::from(1 << 23);
     for name in ["ramp_rice.fits", "ramp_gzip.fits", "ramp.npy.gz", "ramp.su", "ramp_format4.sgy", "ramp_float24.tif"] {
         assert_eq!(read(&shell, name), ramp, "{name}");
     }
     assert_eq!(read(&shell, "ramp_format7.sgy"), -&ramp);
-    assert_eq!(read(&shell, "ramp_format15.sgy"), lifted);
-    assert_eq!(read(&shell, "ramp_24bit.tif"), lifted);
-    // It was quantised in steps of 0.01.
+    assert_eq!(read(&shell, "ramp_format15.sgy"), offset_ramp);
+    assert_eq!(read(&shell, "ramp_24bit.tif"), offset_ramp);
+    // This file has a quantiser step of 0.01, so its error is at most half of that.
     assert!((read(&shell, "ramp_quantised.fits") - &ramp).iter().all(|error| error.abs() < 0.0051));
     shell.ok("apply same.txt @faults/ramp.su -o out.fits.gz");
     assert!(shell.read("out.fits.gz").starts_with(&[0x1f, 0x8b]));
@@ -30,6 +31,8 @@ fn text_in_utf_16_is_not_taken_for_seg_y() {
     assert_eq!(values, Array2::from_shape_fn((40, 30), |(y, x)| (30 * y + x) as f64));
 }
 
+/// A float `valid_range` on packed netCDF data is in real units, and `BZERO` = 32768 in FITS means unsigned. The MRC
+/// file's bytes are unsigned by IMOD's rule, so 128 must not be read as −128.
 #[test]
 fn samples_have_the_sign_and_the_range_that_their_format_means() {
     let shell = shell();
@@ -42,6 +45,7 @@ fn samples_have_the_sign_and_the_range_that_their_format_means() {
     assert!((smoothed[[0, 10]] - (123.0 + 126.0 + 128.0) / 3.0).abs() < 1e-4);
 }
 
+/// The constant is the compressed image's sample at this position, as astropy reads it.
 #[test]
 fn the_first_image_of_a_fits_file_is_filtered_though_it_is_compressed() {
     let shell = shell();
@@ -49,13 +53,15 @@ fn the_first_image_of_a_fits_file_is_filtered_though_it_is_compressed() {
     assert!((shell.applied("same.txt out.fits")[[0, 1]] - 2.0 * 0.624_172_45).abs() < 1e-6);
 }
 
+/// The SEG-Y file marks its coordinates as degrees although they exceed 360, so the spacing of 5 m must come from its
+/// offsets.
 #[test]
-fn steps_are_those_of_the_whole_header() {
+fn the_spacing_takes_all_header_fields_into_account() {
     let shell = shell();
-    for (input, steps, unit) in [("wcs_pc.fits", [0.001, 0.002], "deg"), ("wcs_mas.fits", [5.0, 5.0], "mas")] {
+    for (input, spacings, unit) in [("wcs_pc.fits", [0.001, 0.002], "deg"), ("wcs_mas.fits", [5.0, 5.0], "mas")] {
         let sampling = &shell.ok(&format!("apply same.txt @faults/{input} -o out.fits"))["sampling"];
-        for (axis, step) in ["x", "y"].into_iter().zip(steps) {
-            assert!((number(&sampling[axis]["step"]) / step - 1.0).abs() < 1e-6 && sampling[axis]["unit"] == unit);
+        for (axis, spacing) in ["x", "y"].into_iter().zip(spacings) {
+            assert!((number(&sampling[axis]["step"]) / spacing - 1.0).abs() < 1e-6 && sampling[axis]["unit"] == unit);
         }
     }
     let ran = shell.says("apply fan @faults/coordunits3.sgy --edges 1500m/s,900m/s -o out.sgy", "warning");
@@ -80,22 +86,22 @@ fn netcdf_keeps_its_order_its_compression_and_its_long_attributes() {
 }
 
 #[test]
-fn a_picture_keeps_its_orientation_and_its_opacity_or_is_told_of() {
+fn a_picture_keeps_its_orientation_and_its_opacity_or_gets_a_notice() {
     let shell = shell();
     assert_eq!(shell.ok("apply same.txt @faults/late_exif.png -o out.png")["size"], json!([16, 24]));
     image::GrayAlphaImage::from_pixel(4, 4, image::LumaA([9, 77])).save(shell.path("in.png")).unwrap();
     shell.ok("apply same.txt in.png -o out.bmp");
-    assert!(holds(&shell, "out.bmp", [9, 9, 9, 77]));
+    assert!(contains_bytes(&shell, "out.bmp", [9, 9, 9, 77]));
     shell.says("apply same.txt @faults/premultiplied.tif -o out.npy", "premultiplied");
     assert!(holes(&read(&shell, "masked.tif")) > 0);
     shell.says("apply same.txt @faults/masked.tif -o out.npy --type u8", "cells with no data were written as 0");
 }
 
 #[test]
-fn a_heading_is_no_formula() {
+fn a_csv_heading_is_escaped_so_that_it_is_not_a_formula() {
     let shell = shell();
     shell.ok("plot @faults/formula.json --show cut -o cut.csv");
-    assert!(holds(&shell, "cut.csv", ",'=1+1"));
+    assert!(contains_bytes(&shell, "cut.csv", ",'=1+1"));
 }
 
 #[test]

@@ -1,4 +1,4 @@
-//! Large files, and files that only claim to be, with little memory.
+//! Tests under a memory limit, with large files and with headers that falsely claim a large size.
 #![cfg(target_os = "linux")]
 
 use super::shell;
@@ -9,6 +9,7 @@ fn a_header_that_claims_more_than_its_file_holds_is_refused() {
     assert!(ran.status == 1 && ran.errors.contains("claims 20000×20000"), "{}", ran.errors);
 }
 
+/// The file is 549 MiB of zeros with a 9 in one corner. The border reflects that sample into 4 of the mean's 9 cells.
 #[test]
 fn a_file_that_does_not_fit_is_streamed() {
     let shell = shell();
@@ -25,7 +26,7 @@ fn a_file_that_does_not_fit_is_streamed() {
 
 #[test]
 fn memory_that_the_system_refuses_is_one_error() {
-    // Its equations take half a gigabyte.
+    // This design's equations take half a gigabyte, which exceeds the limit.
     let command = "filterplane design @cases/tilted-ellipse.json --method least-squares --size 127 -o out.json";
     let ran = shell().script(&format!("ulimit -v 400000; RAYON_NUM_THREADS=2 {command}"));
     assert!(ran.status == 1 && ran.errors.contains("error: the system refused"), "{}", ran.errors);

@@ -1,22 +1,22 @@
-//! What a file says besides its samples is kept, kept true, or dropped with a note.
+//! Tests that a file's metadata is kept, updated, or dropped with a note.
 
-use super::{holds, shell};
+use super::{contains_bytes, shell};
 use crate::shell::Shell;
 
 #[test]
-fn a_stack_lies_in_one_piece_with_its_labels_and_its_true_type() {
+fn a_stack_is_written_contiguously_with_its_labels_and_its_true_type() {
     let shell = shell();
     shell.ok("apply same.txt @faults/by_imagej.tif -o out.tif");
-    // ImageJ reads the slices one after another, from the first on.
+    // ImageJ reads the slices as one contiguous block, starting at the first.
     let samples = (0..6u16).flat_map(|z| (0..48).flat_map(move |y| (0..64).map(move |x| 100 + 1000 * z + 10 * x + y)));
-    assert!(holds(&shell, "out.tif", samples.flat_map(u16::to_le_bytes).collect::<Vec<_>>()));
+    assert!(contains_bytes(&shell, "out.tif", samples.flat_map(u16::to_le_bytes).collect::<Vec<_>>()));
     shell.ok("apply same.txt @faults/ij_stack_be.tif -o out.tif");
-    assert!(holds(&shell, "out.tif", "labl") && holds(&shell, "out.tif", "\0a\0b\0c\0d\0e\0f"));
+    assert!(contains_bytes(&shell, "out.tif", "labl") && contains_bytes(&shell, "out.tif", "\0a\0b\0c\0d\0e\0f"));
     shell.ok("apply same.txt @faults/stack.ome.tif -o out.tif --type f32");
-    assert!(holds(&shell, "out.tif", r#"Type="float""#) && holds(&shell, "out.tif", r#"Name="GFP""#));
+    assert!(contains_bytes(&shell, "out.tif", r#"Type="float""#) && contains_bytes(&shell, "out.tif", r#"Name="GFP""#));
 }
 
-/// The lower left corner of an ESRI grid, and its first value.
+/// Converts `input` to an ESRI grid, and returns the x and y of its lower left corner and its first value.
 fn corner_and_first(shell: &Shell, input: &str) -> [f64; 3] {
     shell.ok(&format!("apply same.txt {input} -o out.asc"));
     let text = String::from_utf8(shell.read("out.asc")).unwrap();
@@ -25,7 +25,7 @@ fn corner_and_first(shell: &Shell, input: &str) -> [f64; 3] {
 }
 
 #[test]
-fn a_grid_stays_where_gdal_has_it() {
+fn a_grid_keeps_the_position_that_gdal_gives_it() {
     let shell = shell();
     for (name, wanted) in [
         ("point.tif", [500_000.0, 3_998_560.0, 100.0]),
@@ -42,19 +42,23 @@ fn a_grid_stays_where_gdal_has_it() {
     }
     shell.says("apply same.txt @faults/rotated.tif -o out.asc", "cannot hold a rotated georeference");
     shell.ok("apply same.txt @faults/world.tif -o out.tif");
-    assert!(holds(&shell, "out.tfw", "500015"));
+    assert!(contains_bytes(&shell, "out.tfw", "500015"));
     shell.ok("apply same.txt @faults/with_prj.asc -o out.asc");
     assert_eq!(shell.read("out.prj").trim_ascii(), shell.read("@faults/with_prj.prj").trim_ascii());
 }
 
 #[test]
-fn what_no_longer_holds_is_dropped_with_a_note() {
+fn outdated_metadata_is_dropped_with_a_note() {
     let shell = shell();
     shell.says("apply box.txt @faults/stats.tif -o out.tif", "statistics");
-    assert!(holds(&shell, "@faults/stats.tif", "STATISTICS_") && !holds(&shell, "out.tif", "STATISTICS_"));
+    assert!(
+        contains_bytes(&shell, "@faults/stats.tif", "STATISTICS_") && !contains_bytes(&shell, "out.tif", "STATISTICS_")
+    );
     shell.says("apply same.txt @faults/cmyk.jpg -o out.jpg", "no colour profile");
-    assert!(holds(&shell, "@faults/cmyk.jpg", "ICC_PROFILE") && !holds(&shell, "out.jpg", "ICC_PROFILE"));
+    assert!(
+        contains_bytes(&shell, "@faults/cmyk.jpg", "ICC_PROFILE") && !contains_bytes(&shell, "out.jpg", "ICC_PROFILE")
+    );
     shell.says("apply same.txt @faults/gamma1.png -o out.tif", "gamma");
     shell.ok("apply same.txt @faults/gamma1.png -o out.png");
-    assert!(holds(&shell, "out.png", [&b"gAMA"[..], &100_000u32.to_be_bytes()].concat()));
+    assert!(contains_bytes(&shell, "out.png", [&b"gAMA"[..], &100_000u32.to_be_bytes()].concat()));
 }

@@ -1,4 +1,4 @@
-//! Writing a file loses nothing.
+//! Tests that writing an output never destroys other data.
 
 use super::shell;
 
@@ -18,7 +18,7 @@ fn an_input_or_a_raster_is_not_replaced_by_another_kind_of_content() {
 }
 
 #[test]
-fn a_projection_goes_with_the_grid_that_it_belonged_to() {
+fn a_prj_file_is_deleted_when_its_grid_is_replaced() {
     let shell = shell();
     shell.write("out.npy", "a file that has no projection");
     shell.ok("apply same.txt @faults/with_prj.asc -o out.asc");
@@ -31,14 +31,15 @@ fn a_projection_goes_with_the_grid_that_it_belonged_to() {
     assert!(shell.path("out.prj").exists());
 }
 
+/// Afterwards the folder must contain only the two kernels and the old output, with no temporary file.
 #[cfg(unix)]
 #[test]
 fn an_interrupt_leaves_the_old_file() {
     let shell = shell();
     shell.write("out.npy", "old");
-    let endless = "[1] @faults/spots.tif --step deconvolve:blur=gaussian,sigma=3,iterations=100000";
+    let slow_job = "[1] @faults/spots.tif --step deconvolve:blur=gaussian,sigma=3,iterations=100000";
     let ran =
-        shell.script(&format!("set -f; filterplane apply {endless} -o out.npy & sleep 1; kill -TERM $!; wait $!"));
+        shell.script(&format!("set -f; filterplane apply {slow_job} -o out.npy & sleep 1; kill -TERM $!; wait $!"));
     assert_ne!(ran.status, 0);
     assert_eq!(shell.read("out.npy"), b"old");
     assert_eq!(std::fs::read_dir(shell.path("")).unwrap().count(), 3);

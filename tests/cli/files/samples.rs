@@ -1,9 +1,9 @@
-//! What the samples of a raster mean.
+//! Tests that each format's samples are interpreted correctly.
 
-use super::{assert_data_is, holds, holes, read, shell};
+use super::{assert_data_is, contains_bytes, holes, read, shell};
 
 #[test]
-fn cells_with_no_data_stay_holes_and_spoil_no_neighbour() {
+fn cells_with_no_data_stay_holes_and_affect_no_neighbour() {
     let shell = shell();
     for (name, wanted) in [("masked.tif", 200.0), ("no_nodata_line.asc", 100.0), ("dead.sgy", 900.0)] {
         let filtered = shell.applied(&format!("box.txt @faults/{name}"));
@@ -25,7 +25,7 @@ fn a_result_that_equals_the_no_data_value_stays_data() {
 }
 
 #[test]
-fn bilevel_files_hold_their_chequers() {
+fn bilevel_files_decode_to_their_chequerboard() {
     let shell = shell();
     for name in ["raw_lsb.tif", "g4_lsb.tif", "g3.tif", "ccitt_rle.tif"] {
         for ((y, x), value) in read(&shell, name).indexed_iter() {
@@ -45,14 +45,14 @@ fn colours_mean_what_their_tags_say() {
         assert_eq!(read(&shell, name).last(), Some(&200.0));
     }
     assert_eq!(read(&shell, "ij_lut.tif").ncols(), 50);
-    // Its a* goes from −1 to 1 and back along each row.
+    // This file's a* channel alternates between −1 and 1 along each row, so a mean of three has a magnitude of 1/3.
     assert!((shell.applied("box.txt @faults/lab.tif")[[3, 10]].abs() - 1.0 / 3.0).abs() < 1e-6);
     shell.ok("apply same.txt @faults/premultiplied.tif -o out.png");
     assert_eq!(shell.read_picture("out.png").row(0).to_vec()[..4], [255.0, 0.0, 0.0, 128.0]);
 }
 
 #[test]
-fn a_jpeg_is_whole_by_its_scans_and_not_by_its_last_bytes() {
+fn a_jpeg_is_judged_complete_by_its_scans_and_not_by_its_last_bytes() {
     let shell = shell();
     shell.says("apply same.txt @faults/motion.jpg -o out.png", "follow the picture");
     shell.refuses("apply same.txt @faults/half_with_eoi.jpg -o out.png", 1, "cut short");
@@ -69,16 +69,17 @@ fn extra_headers_and_trailers_are_not_traces() {
     }
 }
 
+/// Each inline of the cube is constant, so a mean changes nothing unless it mixes inlines.
 #[test]
 fn each_inline_is_filtered_alone() {
     let shell = shell();
     let before = read(&shell, "cube.sgy");
-    let moves = |options: &str| {
+    let changes = |options: &str| {
         shell.ok(&format!("apply box.txt @faults/cube.sgy -o out.sgy {options}"));
         (shell.applied("same.txt out.sgy") - &before).iter().any(|change| change.abs() > 0.01)
     };
-    assert!(!moves(""));
-    assert!(moves("--gather none"));
+    assert!(!changes(""));
+    assert!(changes("--gather none"));
     shell.says("apply box.txt @faults/shots.sgy -o out.npy", "3 shots");
     assert_eq!(shell.read_plane("out.npy").row(3).mapv(f64::round).to_vec()[46..50], [0.0, 0.0, 900.0, 900.0]);
 }
@@ -115,9 +116,9 @@ fn bands_and_pages_keep_their_axes_in_an_array() {
     for ((_, place), value) in shell.applied("box.txt bands.npy").indexed_iter() {
         assert!((value - 100.0 * (place % 6) as f64).abs() < 1e-3);
     }
-    // Its one sample of 9 is in row 4 and column 4 of the second channel.
+    // The array's only non-zero sample is a 9, in row 4 and column 4 of the second channel.
     shell.says("apply box.txt @faults/zcyx.npy -o out.npy", "the last two axes");
-    assert!(holds(&shell, "out.npy", "(2, 3, 8, 9"));
+    assert!(contains_bytes(&shell, "out.npy", "(2, 3, 8, 9"));
     for (index, value) in shell.read_array("out.npy").into_iter().enumerate() {
         let is_near = index / 72 == 1 && (3..6).contains(&(index % 72 / 9)) && (3..6).contains(&(index % 9));
         assert!((value - f32::from(is_near)).abs() < 1e-6);
@@ -133,7 +134,7 @@ fn the_formats_of_each_field_open_and_are_written_again() {
             assert_eq!(*value, (100 + 10 * x + y) as f64, "{name}");
         }
     }
-    // The sums are those of GDAL and Pillow.
+    // The expected sums are those that GDAL and Pillow read.
     for (name, sum) in [("gmt.grd", 3025.0), ("picture.webp", 1_170_677.0)] {
         shell.ok(&format!("apply same.txt @faults/{name} -o {name}"));
         assert_eq!(shell.applied(&format!("same.txt {name}")).sum(), sum);
@@ -146,7 +147,7 @@ fn the_formats_of_each_field_open_and_are_written_again() {
 #[test]
 fn a_picture_is_upright_and_goes_from_black_to_white() {
     let shell = shell();
-    // As stored, it grows by 4 along each row.
+    // The stored samples increase by 4 along each row, and the orientation tag turns rows into columns.
     shell.ok("apply same.txt @faults/orient6.tif -o out.png");
     assert!(shell.read_picture("out.png").indexed_iter().all(|((y, _), value)| *value == 4.0 * y as f64));
     shell.says("apply same.txt @faults/float01.tif -o out.png", "0 is black and 1 is white");

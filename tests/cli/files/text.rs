@@ -1,4 +1,4 @@
-//! Tables and kernels in text.
+//! Tests of reading tables and kernels from text.
 
 use ndarray::{Array2, array};
 
@@ -24,7 +24,7 @@ fn a_table_keeps_its_holes_and_loses_its_labels() {
 }
 
 #[test]
-fn a_kernel_is_all_that_its_text_says() {
+fn a_kernel_includes_every_operation_in_its_text() {
     let shell = shell();
     let taps = |name: &str| {
         shell.ok(&format!("export {name} -o taps.npy"));
