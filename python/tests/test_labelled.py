@@ -33,9 +33,9 @@ def test_edges_count_in_the_units_of_the_coordinates(step, unit):
 def test_a_design_is_rescaled_to_the_data_and_a_finished_filter_warns():
     grid, short = waves(50)
     design = fp.Design.preset("highpass", edges="4km,2km", sampling="200m")
-    with pytest.warns(fp.FilterWarning, match="carried over"):
+    with pytest.warns(fp.FilterWarning, match="were rescaled"):
         np.testing.assert_allclose(design.apply(grid, "wrap"), short, atol=1e-6)
-    with pytest.warns(fp.FilterWarning, match="was made for steps of 200 m"):
+    with pytest.warns(fp.FilterWarning, match="was made for a spacing of 200 m"):
         design.filter().apply(grid)
 
 

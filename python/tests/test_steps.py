@@ -65,7 +65,7 @@ def test_the_median_of_bytes_is_scipys_in_any_layout(border):
 
 def test_bands_in_metres_on_a_finer_grid_get_a_warning():
     design = fp.Design.preset("lowpass", sampling="100m", steps=[{"op": "resample", "up": 2}])
-    with pytest.warns(fp.FilterWarning, match="runs the filter on steps of 50 m"):
+    with pytest.warns(fp.FilterWarning, match="runs the filter at a spacing of 50 m"):
         design.apply(np.ones((40, 40)))
 
 

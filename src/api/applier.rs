@@ -90,8 +90,9 @@ impl Applier {
     #[doc(hidden)]
     pub fn outdated(&self, attributes: &[String], units: Option<&str>) -> (Vec<String>, Vec<String>) {
         let effects = self.chain.effects();
-        let is_outdated =
-            |name: &&String| if units.is_some() { effects.outdates(name) } else { effects.outdates_of_the_grid(name) };
+        let is_outdated = |name: &&String| {
+            if units.is_some() { effects.outdates(name) } else { effects.outdates_grid_attribute(name) }
+        };
         let dropped: Vec<String> = attributes.iter().filter(is_outdated).cloned().collect();
         let units_note = units.filter(|units| !units.is_empty()).and_then(|units| effects.note_on_units(units));
         let notes = Effects::note(&dropped).into_iter().chain(units_note).collect();
@@ -119,7 +120,7 @@ impl Applier {
     /// each colour.
     #[doc(hidden)]
     pub fn expect_colours(&mut self, count: usize) {
-        self.chain.colours_apart = count;
+        self.chain.rasters_per_page = count;
     }
 
     /// Filters a picture given as red, green and blue planes (colours × rows × columns), with values from 0 to `white`.

@@ -6,7 +6,7 @@ use ndarray::{Array2, ArrayView2};
 
 use super::{Cost, Error, Grid, Report, Stop};
 use crate::engine::analysis::report;
-use crate::engine::design::physical::misfits;
+use crate::engine::design::physical::mismatch_warnings;
 use crate::engine::design::recursive::stabilize::stabilize;
 use crate::engine::filter::{Kernel, System};
 use crate::engine::numeric::point;
@@ -115,7 +115,9 @@ impl Filter {
     /// Returns warnings if the filter's physical meaning would change on data with this grid, for example because the
     /// sample spacing differs.
     pub fn warnings_on(&self, grid: &Grid) -> Vec<String> {
-        self.file.settings().map_or(Vec::new(), |design| misfits(design, grid.0.sampling.as_ref(), grid.0.bearings))
+        self.file
+            .settings()
+            .map_or(Vec::new(), |design| mismatch_warnings(design, grid.0.sampling.as_ref(), grid.0.bearings))
     }
 
     /// Returns a copy with its list of steps replaced. `steps` is JSON, in the form of a design file's `steps` field.

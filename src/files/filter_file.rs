@@ -145,7 +145,7 @@ impl FilterFile {
     }
 
     /// Returns the design that can reproduce the filter, or `None` if there is none or the coefficients were typed in.
-    pub fn maker(&self) -> Option<&Design> {
+    pub fn reproducing_design(&self) -> Option<&Design> {
         self.design.as_ref().filter(|_| !self.workbench.typed)
     }
 

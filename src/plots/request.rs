@@ -120,7 +120,7 @@ impl PlotRequest {
             tolerances: self.tolerances,
             mesh: self.mesh,
             root_reach: self.reach,
-            maker: file.maker().filter(|_| self.against.is_none()).cloned(),
+            maker: file.reproducing_design().filter(|_| self.against.is_none()).cloned(),
         };
         let notation = Notation { omega: self.omega, fy_up: self.fy_up, wavelengths: false };
         let subject = Subject { in_decibels: !self.linear, region, notation, ..subject };

@@ -45,7 +45,7 @@ fn bad_input_is_one_message_with_the_file_the_place_and_the_cause() {
         ("apply @filters/noncausal-singular.json in.npy -o out.npy", 1, "zero at frequency"),
         ("export @filters/rotated-cascade.json -o k.csv", 1, "holds one real FIR kernel"),
         ("design lowpass --size 0", 2, "from 1 to"),
-        ("desing", 2, "no file, preset or command"),
+        ("desing", 2, "not a file, preset or command"),
         ("", 1, "`design`"),
     ];
     for (line, status, cause) in refusals {

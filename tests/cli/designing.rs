@@ -34,8 +34,8 @@ fn a_relaxed_default_is_reported_wherever_the_design_is_used() {
     design["method"]["size"] = json!(17);
     shell.write("d.json", design.to_string());
     shell.write_array("in.npy", [8, 8], noise);
-    assert!(shell.ok("design d.json")["notes"][0].as_str().unwrap().contains("gave way"));
-    assert!(shell.run("apply d.json in.npy -o out.npy").errors.contains("gave way"));
+    assert!(shell.ok("design d.json")["notes"][0].as_str().unwrap().contains("was relaxed"));
+    assert!(shell.run("apply d.json in.npy -o out.npy").errors.contains("was relaxed"));
 }
 
 /// The design limits overshoot to 0.01. Without the limit it overshoots by 0.044, so the optimum lies on the limit.

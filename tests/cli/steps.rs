@@ -103,6 +103,6 @@ fn a_wavelength_keeps_its_meaning_on_the_grid_that_the_filter_runs_on() {
     let bands = "lowpass in.npy --sampling 100m --edges 2km,1.5km --border wrap";
     let finer = shell.applied(&format!("{bands} --step resample:up=4"));
     assert!(finer.indexed_iter().all(|((_, x), value)| (value - wave(at(x) / 4.0, 3000.0)).abs() < 0.01));
-    shell.says(&format!("apply {bands} -o out.npy --step resample:down=2 --step filter"), "on steps of 200 m");
+    shell.says(&format!("apply {bands} -o out.npy --step resample:down=2 --step filter"), "at a spacing of 200 m");
     shell.says("apply lowpass in.npy -o out.npy --sampling 100m --edges 40km,30km --step resample:up=2", "too far");
 }

@@ -115,7 +115,7 @@ fn a_grid_with_no_unit_is_taken_for_metres_unless_it_could_be_in_degrees() {
         format!("ncols 2\nnrows 2\nxllcorner 9\nyllcorner {south}\ncellsize {step}\n1 2\n3 4\n")
     };
     shell.write("metres.asc", grid(6.2e6, 100.0));
-    shell.says("apply highpass metres.asc -o out.asc --edges 2km,1km", "taken for metres");
+    shell.says("apply highpass metres.asc -o out.asc --edges 2km,1km", "assumed to be in metres");
     shell.write("degrees.asc", grid(56.0, 0.25));
     shell.refuses("apply highpass degrees.asc -o out.asc --edges 200km,100km", 1, "0.25deg");
 }
@@ -132,7 +132,7 @@ fn bad_edges_get_one_message_that_says_what_to_type() {
         ("bandpass --edges 0.1,0.2", 1, "4 edges"),
         ("lowpass --edges -0.1,0.2", 1, "above 0"),
         ("lowpass --edges 3px,1px", 1, "2px"),
-        ("lowpass --edges 2km,1km --sampling 25m,4ms", 1, "give both steps"),
+        ("lowpass --edges 2km,1km --sampling 25m,4ms", 1, "does not convert to a spacing"),
         ("lowpass --edges 2km,1km --sampling 0.01deg", 1, "--latitude"),
         ("lowpass --edges 1500m/s,2000m/s", 1, "fan"),
         ("lowpass --edges a,b", 2, "write it as"),

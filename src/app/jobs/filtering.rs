@@ -5,14 +5,14 @@ use super::options::options;
 use super::stacks::{StackRequest, StackWork};
 use crate::app::state::Same;
 use crate::app::state::picture::Picture;
-use crate::app::ui::text::{in_the_window, sentence};
+use crate::app::ui::text::{sentence, without_flag_advice};
 use crate::engine::apply::degrade::{Degradation, Score, nmse};
 use crate::engine::apply::{Filtering, Options, Part, ResultForm, Tone};
 use crate::engine::design::Design;
 use crate::engine::filter::System;
 use crate::engine::numeric::significant;
 use crate::engine::raster::levels::{bulk_range, is_near};
-use crate::engine::raster::{Raster, Tile, picked};
+use crate::engine::raster::{Raster, Tile, resampled_nearest};
 use crate::engine::run::{Chain, Page};
 use crate::engine::steps::Step;
 use crate::engine::{Control, Result};
@@ -117,7 +117,7 @@ impl FilterRequest {
                 return Ok(self.bit_exact_result(raster, part, picture));
             }
             let solver_remark = filtering.last.solution.map(|solution| solution.to_string());
-            let remark = filtering.warnings.first().map(|warning| in_the_window(warning)).or(solver_remark);
+            let remark = filtering.warnings.first().map(|warning| without_flag_advice(warning)).or(solver_remark);
             // Show an unstable filter's output on the input's levels, which makes it plain where the output outgrows
             // them.
             let flat_gain = if filtering.is_unstable() { 1.0 } else { self.system.dc_gain().re };
@@ -211,11 +211,16 @@ impl FilterRequest {
             stretch = [scale; 2];
             shift = [0, 1].map(|axis| (spare(axis) / 2.0).ceil());
         }
-        let mut remarks: Vec<String> = chain.filtering.warnings.iter().map(|warning| in_the_window(warning)).collect();
+        let mut remarks: Vec<String> =
+            chain.filtering.warnings.iter().map(|warning| without_flag_advice(warning)).collect();
         let mut resampled = None;
         if stretch != [1.0; 2] || new_size != size {
-            let on_the_old_grid =
-                picked(&raster, size, stretch.map(f64::recip), [0, 1].map(|axis| -shift[axis] / stretch[axis]));
+            let on_the_old_grid = resampled_nearest(
+                &raster,
+                size,
+                stretch.map(f64::recip),
+                [0, 1].map(|axis| -shift[axis] / stretch[axis]),
+            );
             resampled = Some(Resampled { raster: Same::new(raster), stretch, shift });
             raster = on_the_old_grid;
             remarks.push(format!("The result is {}×{}", new_size[0], new_size[1]));

@@ -51,7 +51,7 @@ impl Frames {
     /// `None` if the frames are the pages of a file.
     pub fn panned(&self, time: f64) -> Result<Option<Raster>> {
         let Origin::Panned(first, pan) = &self.origin else { return Ok(None) };
-        within("pan", pan.reach(), 0.0, Degradation::FASTEST_PAN)?;
+        within("pan", pan.max_norm(), 0.0, Degradation::FASTEST_PAN)?;
         let shift = [pan.x, pan.y].map(|speed| (speed * time) as f32);
         let planes = f64::from_planes(first.widened().planes);
         let planes: Vec<_> = planes.iter().map(|plane| shifted(plane, shift, Borders::default())).collect();

@@ -14,7 +14,7 @@ use crate::plots::chart::Bitmap;
 
 /// The lists of steps to compare, and how to paint their results.
 #[derive(PartialEq)]
-pub struct Contest {
+pub struct ScoreRequest {
     /// The image, filter and options that all the lists share.
     pub request: FilterRequest,
     pub lists: Vec<Vec<Step>>,
@@ -23,7 +23,7 @@ pub struct Contest {
     pub shading: Shading,
 }
 
-impl Contest {
+impl ScoreRequest {
     fn painted(&self, showing: Showing, picture: &Picture, control: &Control) -> Result<Bitmap> {
         let Self { shown, texels, shading, .. } = *self;
         let input = self.request.input.clone();

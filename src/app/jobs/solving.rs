@@ -190,7 +190,7 @@ impl Verdict {
             Some(outcome) => outcome.advice(),
             None => {
                 let can_be_searched = !self.work.is_typed() && matches!(*self.exact, System::Fir { .. });
-                let or_a_search = if can_be_searched { "; Design afresh searches for better integers" } else { "" };
+                let or_a_search = if can_be_searched { "; Design again searches for better integers" } else { "" };
                 Some(self.rounding.as_ref()?.advice()? + or_a_search)
             }
         }

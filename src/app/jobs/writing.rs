@@ -10,7 +10,7 @@ use crate::app::state::dialog::Exporting;
 use crate::app::state::document::{Document, OwnFile};
 use crate::app::state::picture::{Picture, Source};
 use crate::app::state::work::Work;
-use crate::app::ui::text::in_the_window;
+use crate::app::ui::text::without_flag_advice;
 use crate::engine::design::Design;
 use crate::engine::design::presets::PRESETS;
 use crate::engine::filter::System;
@@ -111,7 +111,7 @@ pub fn export(file: &FilterFile, exporting: Exporting, path: Option<PathBuf>) ->
         return Ok(Answer::Copy(text));
     };
     exported.save(&path)?;
-    let warnings = exported.warnings.iter().map(|warning| in_the_window(warning) + ".");
+    let warnings = exported.warnings.iter().map(|warning| without_flag_advice(warning) + ".");
     Ok(Answer::Wrote { path, remarks: warnings.chain(exported.notes).collect(), warns: !exported.warnings.is_empty() })
 }
 
@@ -142,8 +142,8 @@ pub fn save_image(
     };
     chain.filtering.warnings.splice(..0, notices.texts(&[Level::Warning]));
     let mut remarks: Vec<String> =
-        written.warnings.iter().chain(&written.notes).map(|remark| in_the_window(remark) + ".").collect();
-    remarks.extend(chain.filtering.warnings.iter().map(|warning| in_the_window(warning)));
+        written.warnings.iter().chain(&written.notes).map(|remark| without_flag_advice(remark) + ".").collect();
+    remarks.extend(chain.filtering.warnings.iter().map(|warning| without_flag_advice(warning)));
     if written.clipped > 0 {
         remarks.insert(
             0,

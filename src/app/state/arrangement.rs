@@ -180,7 +180,7 @@ impl Arrangement {
     }
 
     /// Returns a valid copy of the layout, with no duplicate views, empty panes or unusable shares.
-    pub fn mended(&self) -> Self {
+    pub fn repaired(&self) -> Self {
         self.without(&mut Vec::new()).unwrap_or_default()
     }
 

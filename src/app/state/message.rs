@@ -37,7 +37,7 @@ pub enum Message {
     Pin,
     Stabilize(Stabilizer),
     /// Convert the design to the image's sample spacing, keeping its physical meaning, and design it again.
-    CarryOver,
+    Rescale,
     /// Estimate the target of the band with this index from the image.
     Estimate(usize, Estimate),
     /// The pointer and the keys are idle, so the next edit starts a new undo step.

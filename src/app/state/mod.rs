@@ -136,7 +136,7 @@ impl State {
                 self.viewing.maximised = Some(view);
             }
             Arranging::Maximise(None) => {}
-            Arranging::Set(arrangement) => *layout = arrangement.mended(),
+            Arranging::Set(arrangement) => *layout = arrangement.repaired(),
         }
     }
 

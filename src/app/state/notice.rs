@@ -25,10 +25,10 @@ pub enum Mood {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Offer {
     Undo,
-    DesignAfresh,
+    DesignAgain,
     Reload,
     /// Drop the coefficients, and design for the image's sample spacing.
-    CarryOver,
+    Rescale,
     /// Make the kernel that was just pasted into a denominator.
     AsDenominator,
     Paste,

@@ -27,7 +27,7 @@ pub struct Settings {
 /// Reads the layout, falling back to the default if it is invalid, so that the other settings are not lost.
 fn any_layout<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Arrangement, D::Error> {
     let stored = serde_json::Value::deserialize(deserializer)?;
-    Ok(Arrangement::deserialize(stored).unwrap_or_default().mended())
+    Ok(Arrangement::deserialize(stored).unwrap_or_default().repaired())
 }
 
 impl Settings {

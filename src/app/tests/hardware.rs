@@ -49,7 +49,7 @@ fn verilog_waits_for_a_word_length_and_holds_the_integers_on_screen() {
     assert!(window.shows("needs integer taps") && !desk.path("blur.v").exists());
     with_bits(&mut window, 7);
     window.enter("Bits of a pixel", "12");
-    assert!(window.shows("bits for pixels of 12"));
+    assert!(window.shows("bits for 12-bit pixels"));
     window.click("Path");
     window.press(Key::Enter);
     assert!(desk.read("blur.v").contains("PIXEL_BITS = 12") && desk.path("blur_tb.v").exists());

@@ -7,7 +7,7 @@ use egui::Key;
 use serde_json::{Value, json};
 
 use super::window::Desk;
-use crate::app::ui::text::in_the_window;
+use crate::app::ui::text::without_flag_advice;
 use crate::engine::Control;
 use crate::engine::design::presets::Preset;
 use crate::engine::job::{Defaults, Job, Level, Notices, Origin};
@@ -84,7 +84,7 @@ fn the_window_and_the_command_give_the_same_image_for_a_saved_design() {
                 // Only warnings about the data appear when the result is saved. The window shows those about the design
                 // when it opens the design.
                 let Some(words) = warning.strip_prefix(&format!("{}: ", input.display())) else { continue };
-                assert!(notice_text.contains(&in_the_window(words)), "{row}: {warning} is not in {notice_text}");
+                assert!(notice_text.contains(&without_flag_advice(words)), "{row}: {warning} is not in {notice_text}");
             }
             let [ours, theirs] = ["window", "command"].map(|maker| raster::read(&output_of(maker)).unwrap().1);
             assert_eq!(ours.size(), theirs.size(), "{row}");

@@ -82,7 +82,7 @@ fn however_views_are_arranged_each_is_there_once_and_can_be_shown() {
         window.step();
         window.step();
         let layout = &window.state().settings.layout;
-        assert!(window.state().is_in_sight(wanted) && *layout == layout.mended(), "{layout:?}");
+        assert!(window.state().is_in_sight(wanted) && *layout == layout.repaired(), "{layout:?}");
     }
 }
 

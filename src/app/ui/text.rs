@@ -41,7 +41,7 @@ pub fn sentence(text: &str) -> String {
 }
 
 /// Rewords a warning for the window: returns its first sentence that mentions no command-line flag, capitalised.
-pub fn in_the_window(warning: &str) -> String {
+pub fn without_flag_advice(warning: &str) -> String {
     let mut sentences = warning.split(". ").filter(|sentence| !sentence.contains("--"));
     sentence(sentences.next().unwrap_or(warning))
 }

@@ -81,7 +81,7 @@ impl Store {
         match outcome_for_coefficients {
             Some(CoefficientOutcome::Kept) => {
                 let text = "Your own coefficients stay as they are, and are measured against the new bands.";
-                self.tell(Notice::warning(text, Some(Offer::DesignAfresh)));
+                self.tell(Notice::warning(text, Some(Offer::DesignAgain)));
             }
             Some(CoefficientOutcome::Dropped) => {
                 let text = "The coefficients that were kept have been replaced by a new design.";

@@ -88,7 +88,7 @@ impl Store {
             Message::UseClearance => self.use_clearance(),
             Message::Pin => self.pin(),
             Message::Stabilize(method) => self.stabilize(method),
-            Message::CarryOver => self.carry_over(),
+            Message::Rescale => self.rescale_bands(),
             Message::Estimate(band, estimate) => self.estimate(band, estimate),
             Message::EndGesture => self.state.history.end_gesture(),
             Message::Undo => self.undo_or_redo(|history| history.undo()),

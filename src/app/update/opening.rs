@@ -17,7 +17,7 @@ use crate::app::state::picture::{Picture, Source};
 use crate::app::state::viewing::{Backdrop, Viewing};
 use crate::app::state::work::Work;
 use crate::app::state::{Incoming, Notice, Offer, Pending};
-use crate::app::ui::text::{in_the_window, sentence};
+use crate::app::ui::text::{sentence, without_flag_advice};
 use crate::engine::design::from_image::notchable;
 use crate::engine::design::presets::{PRESETS, Preset};
 use crate::engine::design::{Size, is_default};
@@ -149,7 +149,9 @@ impl Store {
             if let Some(own) = self.state.own_picture() {
                 notes.push(format!("the design was saved with {}, which has replaced {}", picture.name(), own.name()));
             }
-            notes.extend(picture.header.remarks().map(|note| format!("{}: {}", picture.name(), in_the_window(note))));
+            notes.extend(
+                picture.header.remarks().map(|note| format!("{}: {}", picture.name(), without_flag_advice(note))),
+            );
             self.put_picture(picture);
         }
         self.replace_document(document);
@@ -240,14 +242,14 @@ impl Store {
         {
             let name = file_name(path);
             let pages = picture.header.pages;
-            let is_a_volume = picture.header.stack().is_plainly_a_volume();
+            let is_a_volume = picture.header.stack().declares_a_volume();
             let more = if is_a_volume { " To filter it in three dimensions, tick Volume." } else { "" };
             self.tell(Notice::news(format!(
                 "{name} has {pages} pages. The slider over the image chooses one, and saving filters them all.{more}"
             )));
         }
         if picture.header.remarks().next().is_some() {
-            let notes: Vec<String> = picture.header.remarks().map(|note| in_the_window(note) + ".").collect();
+            let notes: Vec<String> = picture.header.remarks().map(|note| without_flag_advice(note) + ".").collect();
             self.tell(Notice::warning(format!("{}: {}", picture.name(), notes.join(" ")), None));
         }
         let last = self.put_picture(picture);

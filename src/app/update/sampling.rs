@@ -10,7 +10,7 @@ use crate::app::state::work::Work;
 use crate::app::state::{Notice, Offer};
 use crate::app::ui::text::sentence;
 use crate::engine::Result;
-use crate::engine::design::physical::{Carried, carried, has_outgrown_its_method, note_on_outgrowing};
+use crate::engine::design::physical::{Rescaled, has_outgrown_its_method, note_on_outgrowing, rescaled};
 use crate::engine::design::{Design, Method};
 use crate::engine::spec::Sampling;
 
@@ -21,14 +21,14 @@ fn sampling_of(picture: &Picture) -> Option<Sampling> {
 }
 
 /// Converts `design` to `sampling`, and switches to the taper if the bands become too narrow for its method.
-fn converted_to(design: &Design, sampling: &Sampling) -> Result<Carried> {
-    let mut carried = carried(design, sampling)?;
-    carried.notes.extend(carried.design.note_on_the_slope());
-    if carried.has_moved && has_outgrown_its_method(&carried.design) {
-        carried.notes.push(note_on_outgrowing(&carried.design));
-        carried.design.method.switch_to(Method::TAPER);
+fn converted_to(design: &Design, sampling: &Sampling) -> Result<Rescaled> {
+    let mut rescaled = rescaled(design, sampling)?;
+    rescaled.notes.extend(rescaled.design.note_on_the_slope());
+    if rescaled.has_moved && has_outgrown_its_method(&rescaled.design) {
+        rescaled.notes.push(note_on_outgrowing(&rescaled.design));
+        rescaled.design.method.switch_to(Method::TAPER);
     }
-    Ok(carried)
+    Ok(rescaled)
 }
 
 impl Store {
@@ -46,7 +46,7 @@ impl Store {
     /// bands have to move.
     pub(super) fn fit_document_to_picture(&mut self) {
         let Some(sampling) = self.sampling() else { return };
-        let must_move = carried(&self.state.work().design, &sampling).map_or(true, |carried| carried.has_moved);
+        let must_move = rescaled(&self.state.work().design, &sampling).map_or(true, |rescaled| rescaled.has_moved);
         if must_move || self.state.document().preset.is_some() {
             self.take_sampling(&sampling);
         }
@@ -84,23 +84,23 @@ impl Store {
                     "These coefficients were made for a spacing of {own}, and this image has {sampling}, so their \
                      bands mean other wavelengths here."
                 );
-                let offer = (!design.bands.is_empty()).then_some(Offer::CarryOver);
+                let offer = (!design.bands.is_empty()).then_some(Offer::Rescale);
                 self.tell(Notice::warning(text, offer));
             }
             (None, Some(_)) if design.is_per_unit() && !design.bands.is_empty() => {
                 let text =
                     format!("These coefficients give the slope per sample, and this image's spacing is {sampling}.");
-                self.tell(Notice::warning(text, Some(Offer::CarryOver)));
+                self.tell(Notice::warning(text, Some(Offer::Rescale)));
             }
             (_, Some(_)) => self.change(Edit::Sampling(Some(sampling.clone()))),
-            (_, None) => self.carry_over(),
+            (_, None) => self.rescale_bands(),
         }
     }
 
-    pub(super) fn carry_over(&mut self) {
+    pub(super) fn rescale_bands(&mut self) {
         let Some(sampling) = self.sampling() else { return };
         match converted_to(&self.state.work().design, &sampling) {
-            Ok(Carried { design, notes, .. }) => {
+            Ok(Rescaled { design, notes, .. }) => {
                 self.change(Edit::Converted(Box::new(design)));
                 if !notes.is_empty() {
                     self.tell(Notice::warning(sentence(&notes.join("; ")), None));

@@ -55,9 +55,9 @@ impl StepResponse {
 /// is in the middle.
 fn line_spread(system: &System, direction: Point) -> Vec<f64> {
     let mut period = (2 * diagonal_radius(system) + 2).next_power_of_two();
-    let is_endless = system.is_endless();
+    let has_infinite_response = system.has_infinite_response();
     let (threshold, longest) = if system.has_coefficients() { (DECAY_THRESHOLD, LONGEST_PERIOD) } else { TAPER_LIMITS };
-    if is_endless {
+    if has_infinite_response {
         period = (4 * period).max(256);
     }
     loop {
@@ -66,7 +66,7 @@ fn line_spread(system: &System, direction: Point) -> Vec<f64> {
         let mut spread = fft::inverse(response).into_raw_vec_and_offset().0;
         let height = |samples: &[_]| largest(samples.iter().map(|value| magnitude(*value)));
         let has_decayed = height(&spread[3 * period / 8..5 * period / 8]) <= threshold * height(&spread);
-        if !is_endless || has_decayed || period >= longest {
+        if !has_infinite_response || has_decayed || period >= longest {
             spread.rotate_right(period / 2);
             return spread.iter().map(|value| value.re).collect();
         }

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::cell::OnceCell;
 
-use crate::engine::numeric::extrema::{Ascent, Extremum, Grid, Peak, Surface, summits_along};
+use crate::engine::numeric::extrema::{Ascent, Extremum, Grid, Peak, Surface, maxima_along};
 use crate::engine::numeric::{Point, Symmetry, linspace, point};
 use crate::engine::spec::{Band, Edge, Region};
 
@@ -173,7 +173,7 @@ impl<'a, S: Surface> Survey<'a, S> {
         let mut found = Vec::new();
         for (edge, ts) in edges.iter().zip(&steps) {
             let values: Vec<f64> = scores.by_ref().take(ts.len()).collect();
-            let maxima = summits_along(ts, &values, floor);
+            let maxima = maxima_along(ts, &values, floor);
             found.extend(maxima.into_iter().map(|(t, value)| Peak { at: edge.curve.at(t), value }));
         }
         found

@@ -112,7 +112,7 @@ pub fn study(system: &System, bits: u32, spec: Option<&Spec>, control: &Control)
 pub struct Rounding {
     pub rounded: WordLength,
     /// Whether the filter was stable and met its bands until it was rounded.
-    pub spoilt_it: bool,
+    pub caused_miss: bool,
     /// If rounding caused the miss, a longer word length with which the filter stays good.
     pub enough_bits: Option<u32>,
     /// If the filter already missed its bands and rounding also made it unstable, a longer word length that keeps it
@@ -124,15 +124,15 @@ impl Rounding {
     /// Rounds `chosen`, which replaces the unrounded filter `exact`. It does not search for a longer word length.
     pub fn to(chosen: &System, exact: &System, bits: u32, spec: Option<&Spec>, control: &Control) -> Result<Self> {
         let rounded = study(chosen, bits, spec, control)?;
-        let spoilt_it = !rounded.report.is_good() && Report::new(exact, spec, control)?.is_good();
-        Ok(Self { rounded, spoilt_it, enough_bits: None, stable_bits: None })
+        let caused_miss = !rounded.report.is_good() && Report::new(exact, spec, control)?.is_good();
+        Ok(Self { rounded, caused_miss, enough_bits: None, stable_bits: None })
     }
 
     /// Rounds `exact`. If that makes it miss its bands or become unstable, it searches for a word length that is
     /// enough.
     pub fn new(exact: &System, bits: u32, spec: Option<&Spec>, control: &Control) -> Result<Self> {
         let mut rounding = Self::to(exact, exact, bits, spec, control)?;
-        if rounding.spoilt_it {
+        if rounding.caused_miss {
             let is_good =
                 |system: &System| Ok(is_stable(system, control)? && Report::new(system, spec, control)?.is_good());
             rounding.enough_bits = first_longer_word(exact, bits, is_good)?;
@@ -152,7 +152,7 @@ impl Rounding {
             ));
         }
         let remedy = self.enough_bits.map_or("so use more".into(), |bits| format!("and {bits} bits would be enough"));
-        self.spoilt_it.then(|| format!("{bits} bits are too few, {remedy}"))
+        self.caused_miss.then(|| format!("{bits} bits are too few, {remedy}"))
     }
 }
 

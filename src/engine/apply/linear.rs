@@ -88,7 +88,7 @@ impl Linear {
         // Sums that are not exact in f32 need f64, where direct sums are exact up to 53 bits.
         request.double |= self.must_be_exact && !request.sums_are_exact;
         // An FFT would spread the rounding error of an extreme value over its whole block.
-        let must_be_direct = self.must_be_exact || (data.has_extremes && !self.system.is_endless());
+        let must_be_direct = self.must_be_exact || (data.has_extremes && !self.system.has_infinite_response());
         request.algorithm = if must_be_direct { Algorithm::Direct } else { self.algorithm };
         request
     }

@@ -128,7 +128,7 @@ impl Filtering {
         // a recursion have sides of at most 4096.
         let algorithm = if !self.system.has_coefficients() {
             WholeTransform::bytes(size, self.options.border.into(), double)
-        } else if self.system.is_endless() {
+        } else if self.system.has_infinite_response() {
             16 * size[0].min(4096) * size[1].min(4096)
         } else {
             0
@@ -159,7 +159,7 @@ impl Filtering {
 
     /// Filters `raster`, and returns the result within `part`.
     pub fn run(&mut self, raster: &Raster, part: Tile, control: &Control) -> Result<Raster> {
-        let preparation = Preparation::of(raster, self.options.tone, self.system.is_endless())?;
+        let preparation = Preparation::of(raster, self.options.tone, self.system.has_infinite_response())?;
         self.last = RunReport::default();
         let planes = if (preparation.needs_double || self.is_bit_exact()) && !raster.is_double() {
             let outputs = self.run_planes::<f64>(&raster.widened(), &preparation, part, control)?;

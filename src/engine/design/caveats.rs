@@ -32,7 +32,7 @@ pub(super) fn caveats(design: &Design, spec: &Spec, proposal: &Proposal, report:
                 .into(),
         );
     }
-    if spec.has_a_lopsided_mask() && !spec.needs_a_general_kernel() && design.method.options.keeps_constraints() {
+    if spec.has_an_asymmetric_mask() && !spec.needs_a_general_kernel() && design.method.options.keeps_constraints() {
         caveats.push("a zero-phase kernel needs each tap's opposite too, so part of the support is left unused".into());
     }
     caveats

@@ -45,7 +45,7 @@ pub(super) fn miss_when_rounded(exact: &System, bits: u32, spec: &Spec, control:
 pub(super) fn propose(method: &MethodChoice, problem: &DesignProblem) -> Result<Proposal> {
     let exact = method.propose(problem)?;
     let Some(bits) = problem.bits.filter(|_| exact.system.has_coefficients()) else { return Ok(exact) };
-    let has_nothing_to_search = exact.system.is_endless() && method.size.fixed().is_some();
+    let has_nothing_to_search = exact.system.has_infinite_response() && method.size.fixed().is_some();
     if has_nothing_to_search {
         return Ok(exact);
     }
@@ -68,7 +68,7 @@ pub(super) fn propose(method: &MethodChoice, problem: &DesignProblem) -> Result<
     };
 
     let mut best = attempt(exact)?;
-    let is_hopeless = best.proposal.system.is_endless() && best.miss > HOPELESS_ROUNDING;
+    let is_hopeless = best.proposal.system.has_infinite_response() && best.miss > HOPELESS_ROUNDING;
     if can_grow && !is_hopeless {
         let is_rotated = matches!(method.options, Method::Rotated(_));
         let denominator_size = best.proposal.denominator_size.map_or(Size::Auto, Size::Fixed);

@@ -186,7 +186,7 @@ impl Outcome {
     /// fixed by a longer word length.
     fn search_fell_just_short(&self) -> bool {
         self.report.worst_ratio() < Some(NEAR_MISS)
-            && !self.rounding.as_ref().is_some_and(|rounding| rounding.spoilt_it)
+            && !self.rounding.as_ref().is_some_and(|rounding| rounding.caused_miss)
     }
 
     /// Returns all warnings and notes, the most serious first.

@@ -32,7 +32,7 @@ pub fn grid_nodes(
 ) -> (Nodes, Vec<usize>) {
     let [xs, ys] = Domain::of(symmetry).axes(density);
     let nodes = Nodes::new(size, &xs, &ys, scattered);
-    let is_representative = |f: Point| (symmetry.fold(f) - f).reach() < 1e-12;
+    let is_representative = |f: Point| (symmetry.fold(f) - f).max_norm() < 1e-12;
     let wanted =
         (0..nodes.count()).filter(|&node| node >= nodes.on_grid() || is_representative(nodes.point(node))).collect();
     (nodes, wanted)

@@ -83,7 +83,7 @@ impl System {
     }
 
     /// Returns whether the impulse response is infinite.
-    pub fn is_endless(&self) -> bool {
+    pub fn has_infinite_response(&self) -> bool {
         self.leaves().iter().any(|leaf| !matches!(leaf, Self::Fir { .. }))
     }
 
@@ -224,7 +224,7 @@ impl System {
     /// Returns the half-sample offset from an FIR filter's origin toward its centre, along each axis with an even side.
     /// It is zero along an odd side, and for any other filter.
     pub fn half_sample_delay(&self) -> Point {
-        if self.is_endless() {
+        if self.has_infinite_response() {
             return Point::ZERO;
         }
         let [x, y] = self

@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 
 use super::{Level, Notices};
-use crate::engine::design::physical::{BandEdges, Carried, ProfileField, carried};
+use crate::engine::design::physical::{BandEdges, ProfileField, Rescaled, rescaled};
 use crate::engine::design::{Design, Method, MethodChoice, Size};
 use crate::engine::filter::Kernel;
 use crate::engine::numeric::Point;
@@ -159,16 +159,16 @@ impl Changes {
         design: &Design,
         sampling: Option<&Sampling>,
         notices: &mut Notices,
-    ) -> Result<Carried> {
+    ) -> Result<Rescaled> {
         // New edges replace the old ones, so the bands need no rescaling.
         let Some(sampling) = sampling.filter(|_| self.edges.is_none()) else {
             let mut design = design.clone();
             design.sampling = sampling.cloned().or(design.sampling);
-            return Ok(Carried { design, has_moved: false, notes: Vec::new() });
+            return Ok(Rescaled { design, has_moved: false, notes: Vec::new() });
         };
-        let carried = carried(design, sampling)?;
-        notices.add(Level::Guess, &carried.notes);
-        Ok(carried)
+        let rescaled = rescaled(design, sampling)?;
+        notices.add(Level::Guess, &rescaled.notes);
+        Ok(rescaled)
     }
 
     /// Applies the changes to a design that has already been rescaled for the data.

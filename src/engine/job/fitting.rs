@@ -1,7 +1,7 @@
 //! Adapts a design to the data that it is about to filter.
 
 use super::{Changes, Geometry, Level, Notices};
-use crate::engine::design::physical::{Carried, for_filtering, regridding, rotate_to_grid};
+use crate::engine::design::physical::{Rescaled, for_filtering, regridding_warning, rotate_to_grid};
 use crate::engine::design::{self, Design, Method, Outcome, Session};
 use crate::engine::spec::Sampling;
 use crate::engine::steps::{Step, filter_stretches};
@@ -35,7 +35,7 @@ impl Fitted {
             (Some(own), Some(known)) if data.is_labelled && changes.edges.is_none() => check_units(own, known)?,
             _ => {}
         }
-        let Carried { mut design, has_moved, .. } = changes.rescale(design, sampling.as_ref(), notices)?;
+        let Rescaled { mut design, has_moved, .. } = changes.rescale(design, sampling.as_ref(), notices)?;
         let has_own_taps = design.bits.is_some() || !design.constraints().on_the_taps().is_empty();
         if tapers_new_edges && changes.edges.is_some() && !changes.choose_the_method() && !has_own_taps {
             design.method.switch_to(Method::TAPER);
@@ -102,6 +102,6 @@ fn sampling_of_the_filter(
         return Some(input.stretched(*stretch));
     }
     let has_physical_bands = changes.move_the_bands() || design.sampling.is_some();
-    notices.add(Level::Warning, regridding(input.filter(|_| has_physical_bands), steps));
+    notices.add(Level::Warning, regridding_warning(input.filter(|_| has_physical_bands), steps));
     known.cloned()
 }

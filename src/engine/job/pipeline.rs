@@ -8,7 +8,7 @@ use crate::engine::analysis::sign::{self, Inversion};
 use crate::engine::analysis::word_length;
 use crate::engine::apply::Filtering;
 use crate::engine::design::Design;
-use crate::engine::design::physical::{misfits, regridding};
+use crate::engine::design::physical::{mismatch_warnings, regridding_warning};
 use crate::engine::filter::System;
 use crate::engine::run::{Chain, Levels};
 use crate::engine::steps::Step;
@@ -122,9 +122,11 @@ impl Job {
         let reversal = design.spec().ok().and_then(|spec| sign::reversal(system, &spec));
         notices.add(Level::Warning, reversal.map(Inversion::warning));
         let sampling = self.changes.sampling(data.sampling.as_ref())?;
-        notices.add(Level::Warning, misfits(design, sampling.as_ref(), data.bearings));
-        notices
-            .add(Level::Warning, regridding(design.sampling.as_ref(), self.steps.as_deref().unwrap_or(&design.steps)));
+        notices.add(Level::Warning, mismatch_warnings(design, sampling.as_ref(), data.bearings));
+        notices.add(
+            Level::Warning,
+            regridding_warning(design.sampling.as_ref(), self.steps.as_deref().unwrap_or(&design.steps)),
+        );
         Ok(())
     }
 
@@ -143,7 +145,7 @@ impl Job {
         options.files = files_of(steps, read_map)?;
         let filtering = Filtering::new(system, options, control).map_err(|error| self.named(error))?;
         let mut chain = Chain::new(steps, filtering)?;
-        chain.levels = Levels { asked: self.overrides.levels, of_bare_arrays: self.defaults.bare_integers };
+        chain.levels = Levels { asked: self.overrides.levels, bare_array_default: self.defaults.bare_integers };
         Ok(chain)
     }
 

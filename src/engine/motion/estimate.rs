@@ -11,7 +11,7 @@ use crate::engine::raster::Raster;
 use crate::engine::{Control, Result, ensure, limits};
 
 /// The memory that an estimate needs per pixel, including both pyramids.
-pub const BYTES_A_PIXEL: usize = 64;
+pub const BYTES_PER_PIXEL: usize = 64;
 /// The smallest frame side that can show motion. A central difference needs a pixel on either side.
 const SMALLEST_SIDE: usize = 3;
 
@@ -45,7 +45,7 @@ impl Motion {
             "the first frame is {width}×{height}, and the second {later_width}×{later_height}; crop or resample them to \
              one size"
         );
-        limits::check_memory((width * height * BYTES_A_PIXEL) as u64)?;
+        limits::check_memory((width * height * BYTES_PER_PIXEL) as u64)?;
         let (earlier, later) = rayon::join(|| Pyramid::of(earlier), || Pyramid::of(later));
         let motion = Self::local(&earlier, &later, method, control)?;
         let warning = if earlier.is_blank() || later.is_blank() || width.min(height) < SMALLEST_SIDE {

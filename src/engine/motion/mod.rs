@@ -17,7 +17,7 @@ mod region;
 mod start;
 mod warp;
 
-pub use estimate::{BYTES_A_PIXEL, Method, Motion};
+pub use estimate::{BYTES_PER_PIXEL, Method, Motion};
 pub use field::{Field, median};
 pub use moving::{displaced_difference, moved, shifted};
 pub use pyramid::Pyramid;

@@ -116,14 +116,14 @@ fn newton_step(s: &[[f64; 3]; 3]) -> Point {
     let axis = if xx >= yy { point((xx - yy) / 2.0 + spread, xy) } else { point(xy, (yy - xx) / 2.0 + spread) };
     let axis = if axis.length() > 0.0 { axis * axis.length().recip() } else { point(1.0, 0.0) };
     let along = |slope: f64, curvature: f64| slope / (-curvature).max(slope.abs() / 1.5).max(1e-300);
-    let slope = slope.unturned(axis);
-    let step = point(along(slope.x, mean + spread), along(slope.y, mean - spread)).turned(axis);
+    let slope = slope.unrotated(axis);
+    let step = point(along(slope.x, mean + spread), along(slope.y, mean - spread)).rotated(axis);
     if step.length().is_finite() { step } else { Point::ZERO }
 }
 
 /// Finds the local maxima above `floor` of three or more `values` at evenly spaced `places`, including the ends.
 /// Returns the position of each, refined by a parabola, and the value of its nearest sample.
-pub fn summits_along(places: &[f64], values: &[f64], floor: f64) -> Vec<(f64, f64)> {
+pub fn maxima_along(places: &[f64], values: &[f64], floor: f64) -> Vec<(f64, f64)> {
     let last = places.len() - 1;
     let mut found = Vec::new();
     for (i, &value) in values.iter().enumerate() {

@@ -42,12 +42,12 @@ impl Point {
     }
 
     /// Rotates the point by the angle of the unit vector `axis`.
-    pub fn turned(self, axis: Self) -> Self {
+    pub fn rotated(self, axis: Self) -> Self {
         point(self.x * axis.x - self.y * axis.y, self.x * axis.y + self.y * axis.x)
     }
 
-    /// Undoes [`Self::turned`], which gives the point's coordinates along and across `axis`.
-    pub fn unturned(self, axis: Self) -> Self {
+    /// Undoes [`Self::rotated`], which gives the point's coordinates along and across `axis`.
+    pub fn unrotated(self, axis: Self) -> Self {
         point(axis.dot(self), axis.cross(self))
     }
 
@@ -64,7 +64,7 @@ impl Point {
     }
 
     /// Returns the maximum norm, the larger of |x| and |y|. It is at most 1 on the plane.
-    pub fn reach(self) -> f64 {
+    pub fn max_norm(self) -> f64 {
         self.x.abs().max(self.y.abs())
     }
 

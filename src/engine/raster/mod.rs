@@ -16,7 +16,7 @@ pub use buffers::{aligned, zeroed, zeroed_vec};
 use ndarray::{Array2, s};
 pub use planes::Planes;
 pub(crate) use planes::with_planes;
-pub use rate::{Rate, nearest_index, picked};
+pub use rate::{Rate, nearest_index, resampled_nearest};
 pub use sample::{Sample, convert};
 use scan::QuickScan;
 pub use scan::{

@@ -50,7 +50,7 @@ impl Rate {
 
     /// Resamples `raster` by nearest neighbour.
     pub fn nearest(self, raster: &Raster) -> Raster {
-        picked(raster, self.size(raster.size()), self.stretch(), self.shift())
+        resampled_nearest(raster, self.size(raster.size()), self.stretch(), self.shift())
     }
 }
 
@@ -61,7 +61,7 @@ pub fn nearest_index(place: f64, count: usize) -> usize {
 
 /// Resamples `raster` to `size` by nearest neighbour. The new samples start at `shift` and lie `stretch` apart, both
 /// measured in old samples.
-pub fn picked(raster: &Raster, size: [usize; 2], stretch: [f64; 2], shift: [f64; 2]) -> Raster {
+pub fn resampled_nearest(raster: &Raster, size: [usize; 2], stretch: [f64; 2], shift: [f64; 2]) -> Raster {
     let [columns, rows] = [0, 1].map(|axis| -> Vec<usize> {
         let nearest = |index: usize| nearest_index(index as f64 * stretch[axis] + shift[axis], raster.size()[axis]);
         (0..size[axis]).map(nearest).collect()

@@ -83,7 +83,7 @@ fn dead_leaves() -> Vec<Array2<f32>> {
         let light = 0.6 + 0.4 * random.f64();
         let span = |middle: f64| (middle - radius - 1.0) as usize..((middle + radius + 2.0) as usize).min(SIDE);
         for (y, x) in span(centre.y).flat_map(|y| span(centre.x).map(move |x| (y, x))) {
-            let local = (point(x as f64, y as f64) - centre).unturned(axis);
+            let local = (point(x as f64, y as f64) - centre).unrotated(axis);
             let cover = (radius - point(local.x, 1.5 * local.y).length()).clamp(0.0, 1.0) as f32;
             for (plane, tint) in planes.iter_mut().zip(colour) {
                 plane[[y, x]] += cover * ((tint * light * (1.0 + 0.12 * local.y / radius)) as f32 - plane[[y, x]]);

@@ -29,7 +29,7 @@ pub struct Chain {
     /// The white that overrides that of the coming rasters, if any. `Some(None)` makes them measurements.
     pub(super) white: Option<Option<f64>>,
     /// The number of rasters that make up one page. It exceeds 1 when a page's colours are passed one at a time.
-    pub colours_apart: usize,
+    pub rasters_per_page: usize,
     /// The index of each step that has recorded findings since the notes were last taken, once per raster of the first
     /// page.
     noted: Vec<usize>,
@@ -65,7 +65,7 @@ impl Chain {
             samples: Samples::default(),
             levels: Levels::default(),
             white: None,
-            colours_apart: 1,
+            rasters_per_page: 1,
             noted: Vec::new(),
             notes: Vec::new(),
             estimates: Vec::new(),
@@ -233,7 +233,7 @@ impl Chain {
     /// Records the estimates and notes of step `index`, but only for the first page since the notes were last taken.
     pub(super) fn record(&mut self, index: usize, estimates: Vec<Estimate>, notes: Vec<String>) {
         let rasters = self.noted.iter().filter(|noted| **noted == index).count();
-        if rasters >= self.colours_apart || (estimates.is_empty() && notes.is_empty()) {
+        if rasters >= self.rasters_per_page || (estimates.is_empty() && notes.is_empty()) {
             return;
         }
         self.noted.push(index);
@@ -265,7 +265,7 @@ impl Chain {
     /// Takes the notes gathered since the last call. The steps' estimates in them come from the first page.
     pub fn take_notes(&mut self) -> Vec<String> {
         self.noted.clear();
-        self.colours_apart = 1;
+        self.rasters_per_page = 1;
         let coding_notes = self.coding.take().into_iter().flat_map(|(_, score)| score.notes());
         let estimates = self.estimates.drain(..).map(|(_, estimate)| estimate.to_string());
         estimates.chain(self.notes.drain(..)).chain(coding_notes).collect()

@@ -31,7 +31,7 @@ fn has_a_word(name: &str, list: &str) -> bool {
 
 impl Effects {
     /// Returns whether an attribute of the data, its coordinates or its file describes a grid that has changed.
-    pub fn outdates_of_the_grid(self, name: &str) -> bool {
+    pub fn outdates_grid_attribute(self, name: &str) -> bool {
         let is_named = GRID_NAMES.split_whitespace().any(|known| known.eq_ignore_ascii_case(name));
         self.changes_the_grid && (is_named || (has_a_word(name, GRID_WORDS) && !has_a_word(name, OTHER_AXES)))
     }
@@ -39,7 +39,7 @@ impl Effects {
     /// Returns whether an attribute of the filtered variable itself has become invalid.
     pub fn outdates(self, name: &str) -> bool {
         let is_a_statistic = has_a_word(name, STATISTICS) && !has_a_word(name, NOT_STATISTICS);
-        self.outdates_of_the_grid(name)
+        self.outdates_grid_attribute(name)
             || (self.changes_the_values && is_a_statistic)
             || (self.changes_the_levels && name == "standard_name")
     }

@@ -29,14 +29,14 @@ pub struct Levels {
     /// The user's own choice, which applies to any input.
     pub asked: Option<Meaning>,
     /// The front end's default for a bare array.
-    pub of_bare_arrays: Meaning,
+    pub bare_array_default: Meaning,
 }
 
 impl Levels {
     /// Returns the white for these samples, which is `Some(None)` for measurements. Returns `None` if the file's own
     /// white applies.
     pub(super) fn white_of(self, samples: Samples) -> Option<Option<f64>> {
-        let default = Some(self.of_bare_arrays).filter(|_| samples.are_bare && samples.full_scale.is_some());
+        let default = Some(self.bare_array_default).filter(|_| samples.are_bare && samples.full_scale.is_some());
         Some(match self.asked.or(default)? {
             Meaning::Picture => Some(samples.full_scale.unwrap_or(1.0)),
             Meaning::Measurements => None,
@@ -46,7 +46,7 @@ impl Levels {
     /// Returns a note for the user if the meaning of these samples is only a default.
     pub(super) fn guess_about(self, samples: Samples) -> Option<String> {
         let white = samples.full_scale.filter(|_| samples.are_bare && self.asked.is_none())?;
-        Some(match self.of_bare_arrays {
+        Some(match self.bare_array_default {
             Meaning::Picture => {
                 format!("the array is taken for a picture from 0 to {white}; --levels measurements uses its own range")
             }

@@ -43,7 +43,7 @@ impl Spec {
 /// Returns the curves that bound the points within `radius` of an edge, or of its periodic copies beyond the plane.
 fn outlines_around(edge: &Edge, radius: f64) -> Vec<Edge> {
     let points = edge.points(PROBE_SPACING);
-    let comes_near = |shift: &Point| points.iter().any(|f| (*f + *shift).reach() <= 1.0 + radius + PROBE_SPACING);
+    let comes_near = |shift: &Point| points.iter().any(|f| (*f + *shift).max_norm() <= 1.0 + radius + PROBE_SPACING);
     let shifts = [0.0, -2.0, 2.0].into_iter().flat_map(|y| [0.0, -2.0, 2.0].map(|x| point(x, y)));
     let around = |shift: Point| {
         let edge = Edge { curve: edge.curve.shifted(shift), outline: Outline::Clearance, ..*edge };

@@ -15,13 +15,13 @@ pub struct Ellipse {
 impl Ellipse {
     /// Maps a point to the coordinates in which the ellipse is the unit circle.
     fn unit_from_plane(&self, p: Point) -> Point {
-        (p - self.center).unturned(self.axis).divided(self.radii)
+        (p - self.center).unrotated(self.axis).divided(self.radii)
     }
 
     /// Returns the outline's nearest point to `p`, as a point on the unit circle. Each iteration approximates the
     /// outline by its circle of curvature.
     fn nearest(&self, p: Point) -> Point {
-        let local = (p - self.center).unturned(self.axis);
+        let local = (p - self.center).unrotated(self.axis);
         let goal = point(local.x.abs(), local.y.abs());
         let stretch = self.radii.x.powi(2) - self.radii.y.powi(2);
         let mut unit = point(FRAC_1_SQRT_2, FRAC_1_SQRT_2);
@@ -32,7 +32,7 @@ impl Ellipse {
             let next = point((next.x / self.radii.x).clamp(1e-12, 1.0), (next.y / self.radii.y).clamp(1e-12, 1.0));
             let before = std::mem::replace(&mut unit, next * next.length().recip());
             // The distance is stationary at the nearest point, so its error is of the order of this threshold squared.
-            if (unit - before).reach() < 1e-3 {
+            if (unit - before).max_norm() < 1e-3 {
                 break;
             }
         }
@@ -41,19 +41,19 @@ impl Ellipse {
 
     /// Returns the distance from the outline to `p`, which is positive outside.
     fn signed_distance(&self, p: Point) -> f64 {
-        let nearest = self.center + self.nearest(p).scaled(self.radii).turned(self.axis);
+        let nearest = self.center + self.nearest(p).scaled(self.radii).rotated(self.axis);
         (p - nearest).length().copysign(self.unit_from_plane(p).length() - 1.0)
     }
 
     /// Returns whether `p` lies more than `distance` outside the ellipse's bounding circle.
     fn is_further_than(&self, distance: f64, p: Point) -> bool {
         let offset = p - self.center;
-        offset.dot(offset) > (self.radii.reach() + distance).powi(2)
+        offset.dot(offset) > (self.radii.max_norm() + distance).powi(2)
     }
 
     pub fn major_axis(&self) -> Curve {
         let end = if self.radii.x >= self.radii.y { point(self.radii.x, 0.0) } else { point(0.0, self.radii.y) };
-        Curve::Segment(self.center - end.turned(self.axis), self.center + end.turned(self.axis))
+        Curve::Segment(self.center - end.rotated(self.axis), self.center + end.rotated(self.axis))
     }
 }
 
@@ -130,7 +130,7 @@ impl Figure {
     /// Returns the centre and the radius of a circle that contains the figure.
     pub fn bounding_circle(&self) -> (Point, f64) {
         match self {
-            Self::Ellipse(ellipse) => (ellipse.center, ellipse.radii.reach()),
+            Self::Ellipse(ellipse) => (ellipse.center, ellipse.radii.max_norm()),
             Self::Polygon(corners) => {
                 let center = corners.iter().fold(Point::ZERO, |sum, p| sum + *p) * (1.0 / corners.len() as f64);
                 (center, largest(corners.iter().map(|p| (*p - center).length())))
@@ -153,7 +153,7 @@ impl Curve {
     pub fn at(&self, t: f64) -> Point {
         match *self {
             Self::Segment(from, to) => from.lerp(to, t),
-            Self::Ellipse(e) => e.center + Point::toward(360.0 * t).scaled(e.radii).turned(e.axis),
+            Self::Ellipse(e) => e.center + Point::toward(360.0 * t).scaled(e.radii).rotated(e.axis),
             Self::Parallel(e, distance) => Self::Ellipse(e).at(t) + self.normal(t) * distance,
         }
     }
@@ -169,7 +169,7 @@ impl Curve {
             Self::Ellipse(e) => {
                 let unit = e.nearest(p);
                 if to - from >= 1.0 || (from..=to).contains(&(unit.degrees() / 360.0).rem_euclid(1.0)) {
-                    (e.center + unit.scaled(e.radii).turned(e.axis) - p).length()
+                    (e.center + unit.scaled(e.radii).rotated(e.axis) - p).length()
                 } else {
                     from_place(from).min(from_place(to))
                 }
@@ -194,7 +194,7 @@ impl Curve {
     pub fn normal(&self, t: f64) -> Point {
         let across = match *self {
             Self::Segment(from, to) => point(to.y - from.y, from.x - to.x),
-            Self::Ellipse(e) | Self::Parallel(e, _) => Point::toward(360.0 * t).divided(e.radii).turned(e.axis),
+            Self::Ellipse(e) | Self::Parallel(e, _) => Point::toward(360.0 * t).divided(e.radii).rotated(e.axis),
         };
         across * (1.0 / across.length())
     }
@@ -203,10 +203,10 @@ impl Curve {
     pub fn speed(&self) -> f64 {
         match self {
             Self::Segment(from, to) => (*to - *from).length(),
-            Self::Ellipse(ellipse) => TAU * ellipse.radii.reach(),
+            Self::Ellipse(ellipse) => TAU * ellipse.radii.max_norm(),
             Self::Parallel(Ellipse { radii, .. }, distance) => {
                 // The normal rotates fastest at the ends of the major axis.
-                TAU * (radii.reach() + distance.abs() * radii.reach() / radii.x.min(radii.y))
+                TAU * (radii.max_norm() + distance.abs() * radii.max_norm() / radii.x.min(radii.y))
             }
         }
     }
@@ -304,7 +304,7 @@ impl Curve {
                 );
             }
             (Self::Ellipse(ours), Self::Ellipse(theirs)) => {
-                if (ours.center - theirs.center).length() > ours.radii.reach() + theirs.radii.reach() + 1e-6 {
+                if (ours.center - theirs.center).length() > ours.radii.max_norm() + theirs.radii.max_norm() + 1e-6 {
                     return;
                 }
                 // The condition |c + u cos θ + v sin θ|² = 1 is a quartic in exp(jθ).

@@ -53,7 +53,7 @@ impl Spec {
         let curve = match profile.formula {
             Formula::Hilbert { angle } => {
                 let along = Point::toward(angle + 90.0).divided(profile.scale);
-                Curve::Segment(Point::ZERO, along * along.reach().recip())
+                Curve::Segment(Point::ZERO, along * along.max_norm().recip())
             }
             Formula::ReductionToPole { .. } => Shape::circle(Point::ZERO, BESIDE / 2.0).figure().curves()[0],
             _ => return Vec::new(),

@@ -63,7 +63,7 @@ impl Shape {
                     point(0.0, -waist),
                     point(-distance, 0.0),
                 ];
-                Some(Self::Polygon { points: points.map(|p| p.turned(Point::toward(angle))).to_vec() })
+                Some(Self::Polygon { points: points.map(|p| p.rotated(Point::toward(angle))).to_vec() })
             }
             Self::Wedge { .. } => None,
             Self::Polygon { ref points } => {

@@ -47,12 +47,12 @@ impl Spec {
     /// Returns whether the best kernel may be neither symmetric nor antisymmetric.
     pub fn needs_a_general_kernel(&self) -> bool {
         let is_delayed = self.constraints.delay.is_some_and(|delay| delay != Point::ZERO);
-        let can_use_asymmetry = self.has_a_lopsided_mask() && self.bands.iter().any(|band| self.has_phase(band));
+        let can_use_asymmetry = self.has_an_asymmetric_mask() && self.bands.iter().any(|band| self.has_phase(band));
         self.parity() > Parity::Odd || is_delayed || can_use_asymmetry
     }
 
     /// Returns whether the support is an asymmetric mask: one that allows some tap but not its opposite.
-    pub fn has_a_lopsided_mask(&self) -> bool {
+    pub fn has_an_asymmetric_mask(&self) -> bool {
         let Support::Mask(mask) = &self.constraints.support else { return false };
         !mask.iter().eq(mask.slice(ndarray::s![..;-1, ..;-1]))
     }
@@ -64,7 +64,7 @@ impl Spec {
             self.regions.iter().flat_map(|region| region.probes(0.05)).chain(coarse_grid()).collect();
         // A single cell of an array can break a symmetry, so probe every cell.
         for lattice in self.bands.iter().filter_map(Band::lattice) {
-            probes.extend(lattice.points().filter(|f| f.reach() < 1.0));
+            probes.extend(lattice.points().filter(|f| f.max_norm() < 1.0));
         }
         let signs = [1.0, -1.0].into_iter();
         let forms: Vec<Form> = if self.needs_a_general_kernel() {

@@ -61,7 +61,7 @@ impl Edge {
         let is_distinct = |t: &f64| {
             let f = self.curve.at(*t);
             let folded = symmetry.fold(f);
-            (folded - f).reach().min((folded + f).reach()) <= 2.0 * spacing
+            (folded - f).max_norm().min((folded + f).max_norm()) <= 2.0 * spacing
         };
         let wanted: Vec<bool> = steps.iter().map(is_distinct).collect();
         let mut runs = Vec::new();
@@ -123,7 +123,7 @@ fn distance_to_edges(edges: &[Edge], p: Point) -> f64 {
     let shift = point(-2f64.copysign(p.x), -2f64.copysign(p.y));
     let mut least = from(f64::INFINITY, p);
     for image in [point(p.x + shift.x, p.y), point(p.x, p.y + shift.y), p + shift] {
-        if image.reach() - 1.0 < least {
+        if image.max_norm() - 1.0 < least {
             least = from(least, image);
         }
     }
@@ -241,7 +241,7 @@ impl Region {
     }
 
     pub fn contains(&self, p: Point) -> bool {
-        p.reach() <= 1.0 + ON_EDGE
+        p.max_norm() <= 1.0 + ON_EDGE
             && (self.inside.is_empty() || any_contains(&self.inside, p, -ON_EDGE))
             && !any_contains(&self.outside, p, ON_EDGE)
             && (self.obstacles.is_empty() || distance_to_edges(&self.obstacles, p) >= self.margin - ON_EDGE)
@@ -256,7 +256,7 @@ impl Region {
 
     /// Returns whether `p` is in the region's interior, and not on its boundary.
     pub fn surrounds(&self, p: Point) -> bool {
-        p.reach() < 1.0 && self.distance(p) < -ON_EDGE
+        p.max_norm() < 1.0 && self.distance(p) < -ON_EDGE
     }
 
     /// Returns whether the region contains `p`, or the same frequency on the opposite edge of the plane.

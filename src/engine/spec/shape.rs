@@ -124,7 +124,7 @@ impl Shape {
             Self::Polygon { ref points } => Self::Polygon { points: points.iter().map(|p| p.scaled(by)).collect() },
             Self::Wedge { angle, half_angle } => {
                 let [first, last] = [angle - half_angle, angle + half_angle].map(along);
-                let half_angle = last.unturned(first).degrees() / 2.0;
+                let half_angle = last.unrotated(first).degrees() / 2.0;
                 Self::Wedge {
                     angle: if keeps_its_angle(angle) { angle } else { first.degrees() + half_angle },
                     half_angle,
@@ -150,7 +150,7 @@ impl Shape {
 }
 
 fn corners(half_size: Point, center: Point, angle: f64) -> [Point; 4] {
-    let corner = |(x, y)| center + half_size.scaled(point(x, y)).turned(Point::toward(angle));
+    let corner = |(x, y)| center + half_size.scaled(point(x, y)).rotated(Point::toward(angle));
     [(1.0, 1.0), (-1.0, 1.0), (-1.0, -1.0), (1.0, -1.0)].map(corner)
 }
 

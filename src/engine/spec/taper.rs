@@ -34,7 +34,7 @@ impl Spec {
             line.crossings(outline, &mut cuts);
         }
         // On the plane's edge, the crossings on the opposite edge count too. They are the mirror images of these.
-        if line.at(0.0).reach() > 1.0 - NEAR_OUTLINE {
+        if line.at(0.0).max_norm() > 1.0 - NEAR_OUTLINE {
             cuts.extend(cuts.clone().iter().map(|cut| -cut));
         }
         cuts.retain(|cut| cut.abs() <= 1.0);

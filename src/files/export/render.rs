@@ -94,7 +94,11 @@ fn write(file: &FilterFile, request: Request, control: &Control) -> Result<Expor
     let spec = file.design.as_ref().map(Design::spec).transpose()?;
     let report = Report::new(&system, spec.as_ref(), control)?;
     let mut notes = Vec::new();
-    if !report.is_good() && matches!(system, System::Fir { .. }) && system != file.system && file.maker().is_some() {
+    if !report.is_good()
+        && matches!(system, System::Fir { .. })
+        && system != file.system
+        && file.reproducing_design().is_some()
+    {
         notes.push("These taps were only rounded. A design with this word length searches for better ones.".into());
     }
     // A JSON filter file keeps its order of sections, so that it opens as it was saved.

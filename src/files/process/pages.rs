@@ -226,7 +226,7 @@ impl Pages for FilteredPages<'_> {
         about(self.input.path, || header_after(self.scheduler.chain, self.input.header()))
     }
 
-    fn check_wanted(&self) -> Result<()> {
+    fn check_not_cancelled(&self) -> Result<()> {
         self.control.check()
     }
 

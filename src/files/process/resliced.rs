@@ -174,7 +174,7 @@ impl Pages for Stack {
         Ok(self.headers[page].clone())
     }
 
-    fn check_wanted(&self) -> Result<()> {
+    fn check_not_cancelled(&self) -> Result<()> {
         self.control.check()
     }
 

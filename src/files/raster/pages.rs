@@ -131,7 +131,7 @@ pub trait Pages {
     fn produce(&mut self, sink: &mut Sink) -> Result<()>;
 
     /// Returns an error if the user has cancelled the work. It is called last, just before the old file is replaced.
-    fn check_wanted(&self) -> Result<()> {
+    fn check_not_cancelled(&self) -> Result<()> {
         Ok(())
     }
 

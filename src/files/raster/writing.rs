@@ -38,7 +38,7 @@ pub fn write(path: &Path, pages: &mut dyn Pages, encoding: &Encoding) -> Result<
         let written = encode_into(&mut plain)?;
         about(path, || gzip::pack(plain, file)).map(|()| written)
     })?;
-    draft.commit_with(drafts, &stale, &|| pages.pages.check_wanted())?;
+    draft.commit_with(drafts, &stale, &|| pages.pages.check_not_cancelled())?;
     for path in stale {
         written.notes.push(format!("{} described the file that was replaced, and was deleted", path.display()));
     }

@@ -132,7 +132,7 @@ impl Chart {
     /// Makes a chart of a heat map, on the smallest square that contains `bounds`.
     pub fn of_heat(name: &str, axes: [Axis; 2], bounds: Bounds, heat: &Heat) -> Self {
         let middle = bounds[0].lerp(bounds[1], 0.5);
-        let half_side = point(0.5, 0.5) * (bounds[1] - bounds[0]).reach();
+        let half_side = point(0.5, 0.5) * (bounds[1] - bounds[0]).max_norm();
         Self {
             layers: vec![Layer::Heat(heat.clone())],
             colour_key: Some(heat.field.scale),

@@ -212,7 +212,7 @@ mod tests {
             assert!(labels.texts.iter().any(|text| text.text == *label), "{label}");
             for text in labels.texts.iter().filter(|text| text.text != *label) {
                 let is_under = |p: &Point| {
-                    let offset = (*p - text.at).unturned(Point::toward(text.degrees));
+                    let offset = (*p - text.at).unrotated(Point::toward(text.degrees));
                     offset.x.abs() < text.width() / 2.0 && offset.y.abs() < text.size / 2.0
                 };
                 assert!(!lines[0].iter().any(is_under), "{} covers {label}", text.text);

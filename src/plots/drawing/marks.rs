@@ -70,7 +70,7 @@ impl Text {
     /// Like [`Self::outline`], for a text whose width is already known.
     pub fn outline_of_width(&self, width: f64, room: f64) -> [[Point; 2]; 2] {
         let half_height = 0.4 * self.size + room;
-        let corner = |x: f64, y: f64| self.at + point(x, y).turned(Point::toward(self.degrees));
+        let corner = |x: f64, y: f64| self.at + point(x, y).rotated(Point::toward(self.degrees));
         [-self.anchor * width - room, (1.0 - self.anchor) * width + room]
             .map(|x| [corner(x, -half_height), corner(x, half_height)])
     }

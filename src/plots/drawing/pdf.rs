@@ -171,7 +171,7 @@ impl<'a> Page<'a> {
             numbers.extend(number.to_be_bytes());
         }
         let along = Point::toward(text.degrees);
-        let start = text.at + point(-text.anchor * text.width(), BASELINE * text.size).turned(along);
+        let start = text.at + point(-text.anchor * text.width(), BASELINE * text.size).rotated(along);
         self.set_pen(text.colour, EMBOLDENING * text.size);
         self.content
             .begin_text()

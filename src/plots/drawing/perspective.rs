@@ -47,11 +47,11 @@ impl Projection {
 
     /// Returns the depth-sorting key of a point on the floor. Larger is nearer to the viewer.
     fn nearness(self, share: Point) -> f64 {
-        (share - point(0.5, 0.5)).turned(self.azimuth).y
+        (share - point(0.5, 0.5)).rotated(self.azimuth).y
     }
 
     fn project(self, share: Point, height: f64) -> Point {
-        let floor = (share - point(0.5, 0.5)).turned(self.azimuth);
+        let floor = (share - point(0.5, 0.5)).rotated(self.azimuth);
         let up = HEIGHT * (((height - self.range[0]) / (self.range[1] - self.range[0])).clamp(0.0, 1.0) - 0.5);
         self.middle + point(floor.x, floor.y * self.elevation.y - up * self.elevation.x) * self.side
     }

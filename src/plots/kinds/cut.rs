@@ -41,7 +41,7 @@ impl CutPath {
     /// Returns the path's length: a fraction of Nyquist for a ray, or degrees for the arc.
     pub fn length(self) -> f64 {
         match self {
-            Self::Ray(angle) => 1.0 / Point::toward(angle).reach(),
+            Self::Ray(angle) => 1.0 / Point::toward(angle).max_norm(),
             Self::Arc => 180.0,
         }
     }

@@ -78,7 +78,7 @@ pub fn profile(rasters: [&Raster; 2], [from, to]: [Point; 2], axes: &[Axis; 2]) 
     let along = to - from;
     let main = usize::from(along.y.abs() > along.x.abs());
     let [width, height] = rasters[0].size();
-    let shares = linspace(0.0, 1.0, (along.reach().round() as usize + 1).clamp(2, MOST_POINTS));
+    let shares = linspace(0.0, 1.0, (along.max_norm().round() as usize + 1).clamp(2, MOST_POINTS));
     let curves = rasters.map(|raster| {
         let sample = |share: &f64| {
             let p = from.lerp(to, *share);

@@ -28,7 +28,7 @@ fn chart(name: &str, values: &Array2<f64>, scale: Scale) -> Chart {
 
 /// Returns the shaft and the head of an arrow that ends at `tip`.
 fn arrow(tip: Point, vector: Point) -> [Vec<Point>; 2] {
-    let barb = |angle: f64| tip - vector.turned(Point::toward(angle)) * HEAD;
+    let barb = |angle: f64| tip - vector.rotated(Point::toward(angle)) * HEAD;
     [vec![tip - vector, tip], vec![barb(HEAD_ANGLE), tip, barb(-HEAD_ANGLE)]]
 }
 

@@ -50,7 +50,7 @@ pub fn of_response(subject: &Subject, tolerances: bool, is_mesh: bool) -> Plot {
 fn fences(subject: &Subject, height_of: impl Fn(f64) -> f64) -> Vec<Fence> {
     let [first, last]: Bounds = subject.region;
     let spacing = (last.x - first.x) / 60.0;
-    let is_in_view = |p: &Point| (*p - first.lerp(last, 0.5)).reach() <= (last.x - first.x) / 2.0 + 1e-9;
+    let is_in_view = |p: &Point| (*p - first.lerp(last, 0.5)).max_norm() <= (last.x - first.x) / 2.0 + 1e-9;
     let corners = [first, point(last.x, first.y), last, point(first.x, last.y), first];
     let rim: Vec<Point> = corners
         .windows(2)

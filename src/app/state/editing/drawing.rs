@@ -80,13 +80,14 @@ impl Tool {
         let diagonal = if is_from_dc { to } else { (to - from) * 0.5 };
         // A stroke along one axis gives a circle or a square, rather than a sliver.
         let is_even = is_even || diagonal.x.abs().min(diagonal.y.abs()) < grain;
-        let size = if is_even { point(1.0, 1.0) * diagonal.reach() } else { point(diagonal.x.abs(), diagonal.y.abs()) };
+        let size =
+            if is_even { point(1.0, 1.0) * diagonal.max_norm() } else { point(diagonal.x.abs(), diagonal.y.abs()) };
         let shape = match self {
             Self::Ellipse => Shape::Ellipse { radii: size, center, angle: 0.0 },
             Self::Rectangle => Shape::Rectangle { half_size: size, center, angle: 0.0 },
             Self::Wedge if is_from_dc => Shape::Wedge { angle: to.degrees().round(), half_angle: RAY_HALF_ANGLE },
             Self::Wedge => {
-                let half_turn = to.unturned(from).degrees() / 2.0;
+                let half_turn = to.unrotated(from).degrees() / 2.0;
                 Shape::Wedge {
                     angle: (from.degrees() + half_turn).round(),
                     half_angle: half_turn.abs().round().clamp(1.0, 80.0),

@@ -75,7 +75,7 @@ impl Frame {
             }
             Shape::Polygon { points } => {
                 let moved = |p: &Point| {
-                    round_point(center + (*p - old.center).turned(Point::toward(angle)) * (size.x / old.size.x))
+                    round_point(center + (*p - old.center).rotated(Point::toward(angle)) * (size.x / old.size.x))
                 };
                 Shape::Polygon { points: points.iter().map(moved).collect() }
             }
@@ -127,7 +127,7 @@ pub enum Grip {
 /// together, or the mirror image would hide the change.
 fn opposite_corner(points: &[Point], index: usize) -> Option<usize> {
     let (first, second) = points.split_at(points.len() / 2);
-    let symmetric = first.len() == second.len() && first.iter().zip(second).all(|(a, b)| (*a + *b).reach() < 1e-9);
+    let symmetric = first.len() == second.len() && first.iter().zip(second).all(|(a, b)| (*a + *b).max_norm() < 1e-9);
     symmetric.then(|| (index + first.len()) % points.len())
 }
 
@@ -135,7 +135,7 @@ impl Grip {
     /// Returns a shape's handles and their positions.
     pub fn all(shape: &Shape) -> Vec<(Self, Point)> {
         let Frame { center, angle, size } = Frame::of(shape);
-        let at = |x: f64, y: f64| center + point(x, y).turned(Point::toward(angle));
+        let at = |x: f64, y: f64| center + point(x, y).rotated(Point::toward(angle));
         match shape {
             Shape::Wedge { half_angle, .. } => {
                 vec![(Self::Turn, at(0.8, 0.0)), (Self::Outline, Point::toward(angle + half_angle) * 0.8)]
@@ -166,7 +166,7 @@ impl Grip {
         let mut frame = Frame::of(shape);
         let before = from - frame.center;
         let after = to - frame.center;
-        let moved = (to - from).unturned(Point::toward(frame.angle));
+        let moved = (to - from).unrotated(Point::toward(frame.angle));
         match (self, shape) {
             (Self::Corner(index), Shape::Polygon { points }) => {
                 let mut moved = points.clone();
@@ -186,7 +186,7 @@ impl Grip {
                 frame.angle = ((frame.angle + after.degrees() - before.degrees()) / step).round() * step;
             }
             (_, Shape::Wedge { .. }) => {
-                let local = after.unturned(Point::toward(frame.angle));
+                let local = after.unrotated(Point::toward(frame.angle));
                 frame.size.x = point(local.x.abs(), local.y.abs()).degrees() / 90.0;
             }
             (Self::Width, _) if keep_proportions => frame.size = frame.size * (1.0 + moved.x / frame.size.x),

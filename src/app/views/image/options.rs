@@ -102,7 +102,7 @@ fn volume_ui(ui: &mut Ui, options: &mut ImageOptions, context: &Context) {
     let tip = "The distance between the pages";
     optional_row(ui, ["Spacing along z", "as in the file"], &mut options.z_step, along_x, tip, |ui, spacing| {
         let speed = 0.01 * spacing.step;
-        Field::new("Step along z", 1e-20..=1e20, speed).showing(&spacing.unit).show(ui, &mut spacing.step);
+        Field::new("Spacing along z", 1e-20..=1e20, speed).showing(&spacing.unit).show(ui, &mut spacing.step);
     });
 }
 

@@ -80,8 +80,7 @@ fn given_ui(ui: &mut Ui, context: &Context) {
     } else {
         note_ui(ui, "These coefficients are kept until you change the bands or the method.");
     }
-    if !work.design.bands.is_empty()
-        && button(ui, "Design afresh", "Drop these coefficients, and design from the bands")
+    if !work.design.bands.is_empty() && button(ui, "Design again", "Drop these coefficients, and design from the bands")
     {
         context.edit(Edit::Redesign);
     }

@@ -61,7 +61,7 @@ fn latitude_ui(ui: &mut Ui, sampling: &mut Sampling) {
 fn spacing_ui(ui: &mut Ui, axis: &str, spacing: &mut Spacing) {
     row(ui, &format!("Spacing along {axis}"), "The distance between samples", |ui| {
         let speed = 0.01 * spacing.step;
-        number(ui, &mut spacing.step, 1e-20..=1e20, speed, &format!("Step along {axis}"));
+        number(ui, &mut spacing.step, 1e-20..=1e20, speed, &format!("Spacing along {axis}"));
         text_field_ui(ui, TextEdit::singleline(&mut spacing.unit).desired_width(50.0))
             .accessible_name(format!("Unit along {axis}"))
             .on_hover_text("Such as m, km, µm, s, deg or px");

@@ -8,7 +8,7 @@ use crate::app::ui::controls::{arrow_button, button, check, menu, remove_button}
 use crate::app::ui::text::{note_ui, sentence};
 use crate::app::ui::theme;
 use crate::app::views::Context;
-use crate::engine::design::physical::regridding;
+use crate::engine::design::physical::regridding_warning;
 use crate::engine::limits;
 use crate::engine::steps::{Operation, Pair, Step};
 
@@ -50,7 +50,7 @@ pub fn with_step(steps: &[Step], new: Step) -> Vec<Step> {
 pub fn ui(ui: &mut Ui, context: &Context) {
     let saved = &context.design().steps;
     let sampling = context.design().sampling.as_ref();
-    if let Some(warning) = regridding(sampling, saved) {
+    if let Some(warning) = regridding_warning(sampling, saved) {
         let brief = RichText::new("On the new grid, the wavelengths differ.").size(12.0).color(theme::warning(ui));
         ui.label(brief).on_hover_text(sentence(&warning));
     }

@@ -215,7 +215,7 @@ impl Actions<'_> {
         self.add("Compare all methods", View::Compare.tip(), [show(View::Compare), comparing]);
         self.add("Pin this design", "Keep its curve in the cut", [Message::Pin]);
         self.add("Unpin all", "Drop the pinned designs", edit(Edit::Pinned(Vec::new())));
-        self.add("Design afresh", "Drop any given coefficients", edit(Edit::Redesign));
+        self.add("Design again", "Drop any given coefficients", edit(Edit::Redesign));
         self.add("Stabilise", "By the cepstrum", [Message::Stabilize(Stabilizer::Cepstrum)]);
         self.add(
             "Stabilise in its mask",

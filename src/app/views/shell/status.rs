@@ -205,11 +205,9 @@ fn notice_ui(ui: &mut Ui, notice: &Notice, context: &Context) {
     ui.add(Label::new(RichText::new(&notice.text).color(colour)).wrap());
     let (text, tip, message) = match notice.offer {
         Some(Offer::Undo) => ("Undo this", "Undo this change", Message::Undo),
-        Some(Offer::DesignAfresh) => ("Design for these bands", "Drop the coefficients", Message::Edit(Edit::Redesign)),
+        Some(Offer::DesignAgain) => ("Design for these bands", "Drop the coefficients", Message::Edit(Edit::Redesign)),
         Some(Offer::Reload) => ("Open it again", "Open what is on disk now", Message::Reload),
-        Some(Offer::CarryOver) => {
-            ("Design for these steps", "Keep the physical meaning of the bands", Message::CarryOver)
-        }
+        Some(Offer::Rescale) => ("Design for this spacing", "Keep the physical meaning of the bands", Message::Rescale),
         Some(Offer::AsDenominator) => {
             let message = Message::EditCoefficients(CoefficientEdit::AsDenominator);
             ("Make it a denominator", "Use 1 divided by this matrix, computed by recursion from its top left", message)

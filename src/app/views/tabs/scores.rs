@@ -5,7 +5,7 @@ use egui::{Label, RichText, ScrollArea, Sense, TextureHandle, TextureOptions, Ui
 
 use super::common::Tab;
 use crate::app::jobs::derived::Derived;
-use crate::app::jobs::scoring::Contest;
+use crate::app::jobs::scoring::ScoreRequest;
 use crate::app::state::editing::Edit;
 use crate::app::state::picture::Picture;
 use crate::app::state::viewing::Look;
@@ -34,7 +34,7 @@ type Outcome = Result<(Score, TextureHandle), String>;
 #[derive(Default)]
 pub struct ScoresView {
     /// The result for the degraded image, followed by one for each list. They arrive one at a time.
-    outcomes: Derived<Contest, Vec<Outcome>>,
+    outcomes: Derived<ScoreRequest, Vec<Outcome>>,
 }
 
 /// A list of steps to be scored.
@@ -73,7 +73,7 @@ fn entries(context: &Context) -> Vec<Entry> {
 /// Scores the degraded image and then each list, and passes the results so far to `draft` after each list.
 fn outcomes(
     ctx: &egui::Context,
-    contest: &Contest,
+    contest: &ScoreRequest,
     picture: &Picture,
     control: &Control,
     draft: &dyn Fn(Vec<Outcome>),
@@ -126,7 +126,7 @@ impl Tab for ScoresView {
         let room = if ui.available_height() >= 2.0 * (LARGE.y + CAPTION) { LARGE } else { SMALL };
         let shown = shown_part(picture, room, context);
         let pixels = fitted(shown.size(), room) * ui.pixels_per_point();
-        let contest = Contest {
+        let contest = ScoreRequest {
             request: request.with_steps(&[]),
             lists: entries.iter().map(|entry| entry.steps.clone()).collect(),
             shown,

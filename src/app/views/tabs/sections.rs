@@ -10,7 +10,7 @@ use crate::app::state::Same;
 use crate::app::state::dialog::PlotMaker;
 use crate::app::state::picture::Picture;
 use crate::app::ui::controls::segments;
-use crate::app::ui::text::{in_the_window, placeholder_ui};
+use crate::app::ui::text::{placeholder_ui, without_flag_advice};
 use crate::app::views::Context;
 use crate::engine::run::{PageAxis, PageRole};
 use crate::plots::chart::Axis;
@@ -86,7 +86,7 @@ impl Tab for SectionsView {
             },
         );
         if let Some(error) = self.series.error() {
-            return placeholder_ui(ui, &(in_the_window(&error.to_string()) + "."), |_| ());
+            return placeholder_ui(ui, &(without_flag_advice(&error.to_string()) + "."), |_| ());
         }
         let along = self.along;
         let [place, count] = self.toolbar_ui(ui, picture);

@@ -39,7 +39,7 @@ fn without_bits(work: &Work) -> Work {
 impl Study {
     fn of(verdict: &Verdict) -> Self {
         let work = without_bits(&verdict.work);
-        let maker = verdict.filter_file(&work).maker().cloned();
+        let maker = verdict.filter_file(&work).reproducing_design().cloned();
         Self { work, system: verdict.exact.clone(), maker }
     }
 }

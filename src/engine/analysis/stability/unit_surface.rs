@@ -176,7 +176,7 @@ pub fn find_zero(kernel: &Kernel, control: &Control) -> Result<Option<Point>> {
             }
         }
         let spread = half.scaled(steepness);
-        if spread.reach() < 1e-15 {
+        if spread.max_norm() < 1e-15 {
             return Ok(Some(centre));
         }
         let shift = if spread.x > spread.y { point(half.x / 2.0, 0.0) } else { point(0.0, half.y / 2.0) };

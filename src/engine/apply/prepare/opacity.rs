@@ -26,7 +26,7 @@ pub fn weights(system: &System) -> Kernel {
     let whole = system.as_kernel().unwrap_or_else(|| impulse::wrapped(system, impulse::LONGEST_PERIOD));
     let total = whole.absolute_sum().max(f64::MIN_POSITIVE);
     let mut weights = whole.map(|value| ((1.0 - OWN_WEIGHT) * magnitude(value) / total).into());
-    if system.is_endless() {
+    if system.has_infinite_response() {
         let within = |radius: usize| weights.cropped([2 * radius + 1; 2]);
         let mut crops = (8..MAX_RADIUS).step_by(8).map(within);
         weights =

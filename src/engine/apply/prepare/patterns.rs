@@ -34,7 +34,7 @@ struct Pattern {
 
 impl Pattern {
     fn of(peak: &Sinusoid) -> Self {
-        let radius = peak.spread.radii.reach() + peak.skirt;
+        let radius = peak.spread.radii.max_norm() + peak.skirt;
         Self { frequency: peak.frequency, window: ((WINDOW_TIMES_RADIUS / radius) as usize).max(SHORTEST_WINDOW) }
     }
 

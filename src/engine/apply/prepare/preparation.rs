@@ -101,22 +101,22 @@ impl Preparation {
         channels.alpha || tone == Tone::Logarithm
     }
 
-    pub fn of(raster: &Raster, tone: Tone, is_endless: bool) -> Result<Self> {
+    pub fn of(raster: &Raster, tone: Tone, has_infinite_response: bool) -> Result<Self> {
         let censuses = (raster.may_have_extremes || Self::needs_census(raster.channels, tone)).then(|| {
             let mut censuses = Censuses::new(raster.count(), tone);
             censuses.add(raster);
             censuses
         });
-        Self::new(raster.colours(), raster.channels, censuses.as_ref(), tone, is_endless)
+        Self::new(raster.colours(), raster.channels, censuses.as_ref(), tone, has_infinite_response)
     }
 
-    /// Chooses the conversions. `is_endless` says whether the filter's impulse response is infinite.
+    /// Chooses the conversions. `has_infinite_response` says whether the filter's impulse response is infinite.
     pub fn new(
         colours: usize,
         channels: Channels,
         censuses: Option<&Censuses>,
         tone: Tone,
-        is_endless: bool,
+        has_infinite_response: bool,
     ) -> Result<Self> {
         let census_of = |channel: usize| censuses.and_then(|censuses| censuses.each.get(channel));
         let mut preparation = Self::default();
@@ -127,7 +127,7 @@ impl Preparation {
             let tone = tone_of(colour, channels, tone);
             negatives += census.filter(|_| tone == Tone::Logarithm).map_or(0, |census| census.negatives);
             let extremes = census.and_then(Census::extremes).filter(|_| tone != Tone::Logarithm);
-            let markers = extremes.filter(|extremes| extremes.are_markers && is_endless);
+            let markers = extremes.filter(|extremes| extremes.are_markers && has_infinite_response);
             let marker_threshold = markers.map_or(f64::INFINITY, |markers| markers.threshold);
             let curve = tone.curve(channels, census)?;
             preparation.colours.push(Colour { curve, full_ink: full_ink(channels, tone), marker_threshold });
@@ -135,7 +135,7 @@ impl Preparation {
             preparation.needs_double |= extremes.is_none() && census.is_some_and(Census::is_too_wide_for_f32);
             found.extend(extremes);
         }
-        preparation.warnings.extend(warning_of(&found, is_endless));
+        preparation.warnings.extend(warning_of(&found, has_infinite_response));
         if negatives > 0 {
             preparation.warnings.push(format!("{negatives} negative samples have no logarithm, and were taken as 0"));
         }
@@ -200,14 +200,14 @@ pub fn is_visible<T: Sample>(opacity: T) -> bool {
 }
 
 /// Returns the warning about the extreme values that were `found`, if there are any.
-fn warning_of(found: &[Extremes], is_endless: bool) -> Option<String> {
+fn warning_of(found: &[Extremes], has_infinite_response: bool) -> Option<String> {
     let worst = found.iter().max_by(|a, b| a.furthest.abs().total_cmp(&b.furthest.abs()))?;
     let value = significant(worst.furthest, 8);
     let which = match found.iter().map(|extremes| extremes.count).sum() {
         1u64 => format!("one sample, {value}, lies"),
         count => format!("{count} samples, such as {value}, lie"),
     };
-    let consequence = match (is_endless, worst.are_markers) {
+    let consequence = match (has_infinite_response, worst.are_markers) {
         (true, true) => "such cells were treated as having no data, and left unchanged",
         (true, false) => "the filter spreads such a value over a wide area",
         (false, _) => "such a value swamps the cells within the kernel's radius",

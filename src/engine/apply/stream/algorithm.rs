@@ -23,7 +23,8 @@ pub fn run<T: Sample>(filter: &Linear, stream: &mut Stream) -> Result<RunReport>
     let for_strips = request_for(strip_size, false);
     let for_extremes = request_for(strip_size, true);
 
-    let prefers_recursion = system.is_endless() && chains(system).is_some() && for_whole.algorithm == Algorithm::Auto;
+    let prefers_recursion =
+        system.has_infinite_response() && chains(system).is_some() && for_whole.algorithm == Algorithm::Auto;
     let by_rows = prefers_recursion.then(|| choose(system, &Request { algorithm: Algorithm::Recursive, ..for_whole }));
     let choice = match by_rows {
         Some(Ok(choice)) => choice,

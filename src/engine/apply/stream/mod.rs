@@ -43,7 +43,7 @@ impl Filtering {
         }
         self.last = RunReport::default();
         let stream = Stream { double: stream.double || self.is_bit_exact(), ..stream };
-        let source = RefCell::new(Source::new(stream, self.options.tone, self.system.is_endless())?);
+        let source = RefCell::new(Source::new(stream, self.options.tone, self.system.has_infinite_response())?);
         if source.borrow().is_double() {
             self.stream_bank::<f64>(&source)?
         } else {

@@ -20,7 +20,7 @@ const COARSE_BUDGET_DIVISOR: usize = 8;
 pub struct Source<'a> {
     pub stream: Stream<'a>,
     tone: Tone,
-    is_endless: bool,
+    has_infinite_response: bool,
     /// The rows per strip in the separate passes. It is a multiple of 2^`halvings`.
     strip_rows: usize,
     halvings: u32,
@@ -35,18 +35,18 @@ pub struct Source<'a> {
 }
 
 impl<'a> Source<'a> {
-    pub fn new(stream: Stream<'a>, tone: Tone, is_endless: bool) -> Result<Self> {
+    pub fn new(stream: Stream<'a>, tone: Tone, has_infinite_response: bool) -> Result<Self> {
         let Stream { size: [_, height], count, channels, budget, .. } = stream;
         let bytes = stream.row_bytes(1) * height;
         let halvings = (1..).find(|halvings| bytes >> (2 * halvings) <= budget / COARSE_BUDGET_DIVISOR).unwrap_or(1);
         let colours = count - usize::from(channels.alpha);
         let mut source = Self {
             tone,
-            is_endless,
+            has_infinite_response,
             strip_rows: (budget / stream.row_bytes(COARSE_BUDGET_DIVISOR)).max(1).next_multiple_of(1 << halvings),
             halvings,
             has_census: false,
-            preparation: Preparation::new(colours, channels, None, tone, is_endless)?,
+            preparation: Preparation::new(colours, channels, None, tone, has_infinite_response)?,
             coarse: None,
             needs_restoring: channels.alpha,
             keeps_holes: false,
@@ -78,7 +78,7 @@ impl<'a> Source<'a> {
         }
         let colours = self.stream.count - usize::from(self.stream.channels.alpha);
         self.preparation =
-            Preparation::new(colours, self.stream.channels, Some(&censuses), self.tone, self.is_endless)?;
+            Preparation::new(colours, self.stream.channels, Some(&censuses), self.tone, self.has_infinite_response)?;
         self.has_census = true;
         Ok(())
     }

@@ -45,7 +45,7 @@ pub struct FrequencySampling {
 impl Designer for FrequencySampling {
     fn propose(&self, problem: &DesignProblem, sizes: Sizes) -> Result<Proposal> {
         ensure!(
-            self.points.iter().all(|f| f.reach() <= 1.0),
+            self.points.iter().all(|f| f.max_norm() <= 1.0),
             Invalid,
             "method.points must lie on the plane, from -1 to 1"
         );

@@ -27,7 +27,7 @@ use crate::engine::filter::{Kernel, System};
 use crate::engine::numeric::basis::Basis;
 use crate::engine::numeric::low_rank::Spans;
 use crate::engine::numeric::programme::chebyshev::Inequality;
-use crate::engine::numeric::programme::normal_equations::{Hessian, Pull};
+use crate::engine::numeric::programme::normal_equations::{Hessian, Penalty};
 use crate::engine::{Result, ensure, failure};
 
 /// The initial weight of the rank penalty, the factor by which it grows in each solve, and its final weight. The
@@ -199,13 +199,13 @@ impl Fit<'_> {
     /// Returns the penalty ½ `rank_weight` ‖outside‖² + ½ `damping` ‖change‖². Here "outside" is the part of the taps
     /// outside the row and column spaces of `around`, and "change" is their difference from `around`. Both are measured
     /// in units of the tightest tolerance.
-    fn penalty(&self, around: &[f64], rank_weight: f64, damping: f64) -> Result<Pull> {
+    fn penalty(&self, around: &[f64], rank_weight: f64, damping: f64) -> Result<Penalty> {
         let basis = self.basis;
         let unit = self.problem.spec.tightest_tolerance().powi(-2);
         let [left, right] =
             self.spans(&basis.taps(around))?.projectors().map(|inside| Array2::<f64>::eye(inside.nrows()) - inside);
         let mut hessian = Mat::zeros(around.len(), around.len());
-        let mut toward = Vec::new();
+        let mut linear_term = Vec::new();
         for (j, orbit) in basis.orbits.iter().enumerate() {
             let outside = |[row, column]: [usize; 2]| -> f64 {
                 let part =
@@ -215,8 +215,8 @@ impl Fit<'_> {
             hessian.col_as_slice_mut(j).copy_from_slice(&basis.gather(outside));
             let stiffness = damping * unit / basis.distinct_taps(j);
             hessian[(j, j)] += stiffness;
-            toward.push(stiffness * around[j]);
+            linear_term.push(stiffness * around[j]);
         }
-        Ok(Pull { hessian: Hessian::Dense(Arc::new(hessian)), toward })
+        Ok(Penalty { hessian: Hessian::Dense(Arc::new(hessian)), linear_term })
     }
 }

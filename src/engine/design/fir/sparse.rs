@@ -17,7 +17,7 @@ use crate::engine::analysis::compliance::measure;
 use crate::engine::design::designer::{Designer, Sizes};
 use crate::engine::design::{DesignProblem, Proposal};
 use crate::engine::numeric::basis::Basis;
-use crate::engine::numeric::programme::normal_equations::Pull;
+use crate::engine::numeric::programme::normal_equations::Penalty;
 
 /// The bound t during reweighting. It is just under 1, to leave room for the peaks between the constraints.
 const LEVEL: f64 = 0.995;
@@ -140,7 +140,7 @@ impl<'a> Thinning<'a> {
             let weights = unknowns.iter().map(|value| 1.0 / ((value * value + small * small) * unknowns.len() as f64));
             unknowns = exchange.minimise_penalty_at(
                 LEVEL,
-                Pull::to_point(&vec![0.0; unknowns.len()], weights.collect()),
+                Penalty::to_point(&vec![0.0; unknowns.len()], weights.collect()),
                 &unknowns,
             )?;
         }

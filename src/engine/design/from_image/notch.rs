@@ -33,7 +33,7 @@ pub fn with_notches(mut design: Design, peaks: &[Sinusoid], ridges: &[Ridge]) ->
         let f = peak.frequency;
         let radii = point(peak.spread.radii.x.max(LEAST_RADIUS), peak.spread.radii.y.max(LEAST_RADIUS));
         let wanted = if design.method.options.is_taper() { peak.skirt.min(WIDEST_SKIRT) } else { KERNEL_SKIRT };
-        let skirt = wanted.min(TOWARD_DC * f.length() - radii.reach()).max(LEAST_RADIUS);
+        let skirt = wanted.min(TOWARD_DC * f.length() - radii.max_norm()).max(LEAST_RADIUS);
         let around = |center: Point, margin: f64| Shape::Ellipse {
             radii: rounded(radii + point(margin, margin)),
             center,
@@ -43,7 +43,7 @@ pub fn with_notches(mut design: Design, peaks: &[Sinusoid], ridges: &[Ridge]) ->
         let aliases = [(0.0, 0.0), (1.0, 0.0), (0.0, 1.0), (1.0, 1.0)]
             .map(|(x, y)| f - point(2.0 * x * f.x.signum(), 2.0 * y * f.y.signum()));
         let reaching = |margin: f64| -> Vec<Shape> {
-            let on_plane = aliases.iter().filter(|alias| alias.reach() < 1.0 + radii.reach() + margin);
+            let on_plane = aliases.iter().filter(|alias| alias.max_norm() < 1.0 + radii.max_norm() + margin);
             on_plane.map(|alias| around(*alias, margin)).collect()
         };
         cut_out(&mut design, f, &reaching(0.0), &reaching(skirt));

@@ -25,7 +25,7 @@ use crate::engine::numeric::extrema::Surface;
 use crate::engine::numeric::nodes::Nodes;
 use crate::engine::numeric::programme::chebyshev::{Limit, Programme, Row, RowPair};
 use crate::engine::numeric::programme::interior_point::{Gap, InteriorPoint};
-use crate::engine::numeric::programme::normal_equations::{Hessian, Pull};
+use crate::engine::numeric::programme::normal_equations::{Hessian, Penalty};
 use crate::engine::numeric::{Form, Point, largest};
 
 /// The limit on rounds. A typical design takes ten to twenty.
@@ -213,7 +213,7 @@ impl<'a> Correction<'a> {
             }
             let mut solver = self.solver(&current, (least + most) / 2.0);
             let first_gap = solver.duality_gap();
-            solver.pull(self.taper_penalty(&taper, &mut fit, &current, first_gap / nearest));
+            solver.set_penalty(self.taper_penalty(&taper, &mut fit, &current, first_gap / nearest));
             solver.hold_level(0.0);
             solver.solve_held(&self.programme, 1e-3 * first_gap, self.problem.control)?;
             current = solver.coefficients().to_vec();
@@ -234,10 +234,10 @@ impl<'a> Correction<'a> {
 
     /// Returns the penalty `weight` × Σ (B / A − taper)², linearised around the current filter Hₖ: B / A ≈ Hₖ + (B − Hₖ
     /// A) / Aₖ.
-    fn taper_penalty(&self, taper: &[f64], fit: &mut Programme, current: &[f64], weight: f64) -> Pull {
+    fn taper_penalty(&self, taper: &[f64], fit: &mut Programme, current: &[f64], weight: f64) -> Penalty {
         let [b, a] = self.values(&fit.nodes, current);
         let pair = |node: usize| {
-            let row = Row { factors: [1.0 / a[node], -b[node] / a[node].powi(2)], give: 0.0, limit: 0.0 };
+            let row = Row { factors: [1.0 / a[node], -b[node] / a[node].powi(2)], slack_rate: 0.0, limit: 0.0 };
             RowPair { node, rows: [row; 2] }
         };
         fit.pairs = (0..taper.len()).map(pair).collect();
@@ -246,9 +246,9 @@ impl<'a> Correction<'a> {
         fit.normal_matrix(&vec![weight; fit.count()], &mut lower);
         let hessian = Mat::from_fn(count, count, |i, j| lower[(i.max(j), i.min(j))]);
         let misses = (0..taper.len()).flat_map(|node| [weight * (taper[node] - b[node] / a[node]); 2]);
-        let mut toward = fit.transposed(&misses.collect::<Vec<_>>());
-        toward.pop();
-        Pull { hessian: Hessian::Dense(Arc::new(hessian)), toward }
+        let mut linear_term = fit.transposed(&misses.collect::<Vec<_>>());
+        linear_term.pop();
+        Penalty { hessian: Hessian::Dense(Arc::new(hessian)), linear_term }
     }
 
     fn level_on_nodes(&self, unknowns: &[f64]) -> f64 {
@@ -262,13 +262,13 @@ impl<'a> Correction<'a> {
         let fits = self.limits.iter().map(|&(node, limit)| {
             let row = |(sign, end, tolerance): (f64, f64, f64)| {
                 let factors = [sign, -sign * end - level * tolerance].map(|factor| factor / (tolerance * a[node]));
-                Row { factors, give: 1.0, limit: 0.0 }
+                Row { factors, slack_rate: 1.0, limit: 0.0 }
             };
             RowPair { node, rows: limit.ends().map(row) }
         });
         let bounds = self.limits.chunk_by(|one, next| one.0 == next.0).map(|of_node| {
             let node = of_node[0].0;
-            let row = |(factor, limit)| Row { factors: [0.0, factor], give: 0.0, limit };
+            let row = |(factor, limit)| Row { factors: [0.0, factor], slack_rate: 0.0, limit };
             RowPair { node, rows: [(1.0, 1.0), (-1.0 / a[node], -self.floor / a[node])].map(row) }
         });
         self.programme.pairs = fits.chain(bounds).collect();

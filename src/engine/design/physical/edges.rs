@@ -121,17 +121,17 @@ fn ring_radii(edge: &Quantity, sampling: Option<&Sampling>) -> Result<Point> {
     }
     ensure!(!unit.contains('/'), Invalid, "{edge} is a velocity, which only a fan has; use the fan preset");
     let samples = in_samples(edge, sampling)?;
-    let shortest = Quantity { value: 2.0 * value / samples.reach(), unit: unit.clone() };
+    let shortest = Quantity { value: 2.0 * value / samples.max_norm(), unit: unit.clone() };
     ensure!(
-        samples.reach() >= 2.0 - 1e-9,
+        samples.max_norm() >= 2.0 - 1e-9,
         Invalid,
         "the data holds no wavelength as short as {edge}; the shortest is two samples, or {shortest}"
     );
     ensure!(
-        samples.reach() <= limits::RASTER_SIDE as f64,
+        samples.max_norm() <= limits::RASTER_SIDE as f64,
         Invalid,
         "{edge} is {} samples long, which is longer than any raster; check its unit, and the spacing",
-        significant(samples.reach(), 3)
+        significant(samples.max_norm(), 3)
     );
     Ok(point(2.0 / samples.x, 2.0 / samples.y))
 }

@@ -24,7 +24,7 @@ fn each_wave_keeps_its_band_and_gain_when_the_spacing_changes() {
     let mut random = fastrand::Rng::with_seed(1);
     for name in PRESETS.iter().filter(|preset| preset.design().is_some()).map(|preset| preset.name) {
         let before = with_sampling(preset(name), "10m,4ms");
-        let after = carried(&before, &sampling("0.008km,1ms")).unwrap().design;
+        let after = rescaled(&before, &sampling("0.008km,1ms")).unwrap().design;
         assert_eq!(before.bands.len(), after.bands.len(), "{name}");
         let [before, after] = [before, after].map(|design| design.spec().unwrap());
         for _ in 0..200 {
@@ -41,23 +41,23 @@ fn each_wave_keeps_its_band_and_gain_when_the_spacing_changes() {
 #[test]
 fn an_equal_or_inconvertible_spacing_moves_no_band() {
     let design = with_sampling(preset("lowpass"), "25m");
-    let same = carried(&design, &sampling("0.025km")).unwrap();
+    let same = rescaled(&design, &sampling("0.025km")).unwrap();
     assert!(same.design.bands == design.bands && same.notes.is_empty());
-    let inconvertible = carried(&design, &sampling("25m,4ms")).unwrap();
+    let inconvertible = rescaled(&design, &sampling("25m,4ms")).unwrap();
     assert!(inconvertible.design.bands == design.bands && inconvertible.notes[0].starts_with("along y"));
 }
 
 #[test]
 fn a_section_with_no_trace_spacing_uses_the_spacing_of_the_design() {
     let section = Sampling::new(Spacing::new(1.0, "trace"), Spacing::new(0.001, "s"));
-    let carried = carried(&preset("ground-roll"), &section).unwrap();
-    assert_eq!(carried.design.sampling, Some(sampling("5m,0.001s")));
-    assert!(carried.has_moved && carried.notes[0].contains("no spacing along x"));
+    let rescaled = rescaled(&preset("ground-roll"), &section).unwrap();
+    assert_eq!(rescaled.design.sampling, Some(sampling("5m,0.001s")));
+    assert!(rescaled.has_moved && rescaled.notes[0].contains("no spacing along x"));
 }
 
 #[test]
 fn a_band_beyond_nyquist_at_a_coarser_spacing_is_dropped_with_a_note() {
-    let coarser = carried(&with_sampling(preset("lowpass"), "1m"), &sampling("4m")).unwrap();
+    let coarser = rescaled(&with_sampling(preset("lowpass"), "1m"), &sampling("4m")).unwrap();
     assert!(coarser.design.bands.len() == 1 && coarser.notes.iter().any(|note| note.contains("band 2")));
 }
 

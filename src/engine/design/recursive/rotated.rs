@@ -113,7 +113,7 @@ impl Rotated {
             _ => None,
         });
         let (radii, axis) = ellipse.unwrap_or((point(1.0, 1.0), point(1.0, 0.0)));
-        let unit = |p: Point| p.turned(axis) * (1.0 / p.length());
+        let unit = |p: Point| p.rotated(axis) * (1.0 / p.length());
         let spread = (0..self.count).map(|n| Point::toward(180.0 * (n as f64 + 0.5) / self.count as f64));
         spread.map(|p| Direction { along: unit(p.divided(radii)), ray: unit(p.scaled(radii)) }).collect()
     }
@@ -219,7 +219,7 @@ impl Rotated {
             ));
         }
         let runs_along = |ray: Point| {
-            let in_bands: Vec<(f64, f64)> = linspace(0.0, 1.0 / ray.reach(), 1500)
+            let in_bands: Vec<(f64, f64)> = linspace(0.0, 1.0 / ray.max_norm(), 1500)
                 .into_iter()
                 .filter_map(|r| Some((r, problem.spec.bands_at(ray * r).next()?.gain_at(ray * r))))
                 .collect();
@@ -245,7 +245,7 @@ impl Rotated {
 
 /// Returns the radius along `ray` at which the gain first falls to `level`.
 pub fn first_crossing(system: &System, ray: Point, level: f64) -> Option<f64> {
-    let mut span = [0.0, 1.0 / ray.reach()];
+    let mut span = [0.0, 1.0 / ray.max_norm()];
     for _ in 0..4 {
         let distances = linspace(span[0], span[1], 17);
         let gains = system.response_at(&distances.iter().map(|r| ray * *r).collect::<Vec<_>>());

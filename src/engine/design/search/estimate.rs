@@ -44,7 +44,7 @@ impl Estimate {
         // A delay moves the large taps off the centre, and they need as many taps beyond them as before.
         let delay = spec.constraints.delay.unwrap_or_default();
         let extra = point(delay.x.abs(), delay.y.abs()) * 2.0;
-        Self { side: hardest.as_ref().map_or(Self::SMALL, length) + extra.reach(), sides: sides + extra, hardest }
+        Self { side: hardest.as_ref().map_or(Self::SMALL, length) + extra.max_norm(), sides: sides + extra, hardest }
     }
 
     /// Returns the expected decrease in the logarithm of the worst ratio per added tap of the side. By Kaiser's formula

@@ -32,7 +32,7 @@ impl SizeSearch {
         let estimate = Estimate::of(problem.spec);
         let mut trials = Trials::new(problem, self.size_limit, &design);
         let square = |side: usize| [side; 2];
-        let proportions = estimate.sides * estimate.sides.reach().recip();
+        let proportions = estimate.sides * estimate.sides.max_norm().recip();
         let oblong = |side: usize| [proportions.x, proportions.y].map(|fraction| odd(fraction * side as f64 + 0.5));
         let can_plateau = problem.spec.ringing.is_limited() || problem.spec.constraints.nyquist.is_some();
         let mut search =

@@ -4,7 +4,7 @@
 //! Σ factors[p] × polynomial[p](node) − rate × t ≤ limit
 //! ```
 //!
-//! for every constraint, or [`Row`]. The rate is the row's field `give`. In the code's names, t is the level.
+//! for every constraint, or [`Row`]. The rate is the row's field `slack_rate`. In the code's names, t is the level.
 //!
 //! A linear-phase FIR filter has one polynomial, and a ratio B / A has two. A kernel with no symmetry also has two: the
 //! real and the imaginary part of its response, which share their coefficients.
@@ -56,12 +56,12 @@ impl Limit {
     }
 }
 
-/// One constraint at a node: Σ `factors[p]` × (polynomial p) − `give` × t ≤ `limit`.
+/// One constraint at a node: Σ `factors[p]` × (polynomial p) − `slack_rate` × t ≤ `limit`.
 #[derive(Clone, Copy, Debug)]
 pub struct Row {
     pub factors: [f64; 2],
     /// The slack that the constraint gains per unit of t. It is 0 for a hard constraint.
-    pub give: f64,
+    pub slack_rate: f64,
     pub limit: f64,
 }
 
@@ -83,7 +83,7 @@ impl RowPair {
     pub fn along(node: usize, direction: Complex, limit: Limit) -> Self {
         let row = |(sign, end, tolerance): (f64, f64, f64)| Row {
             factors: [direction.re, direction.im].map(|part| sign * part / tolerance),
-            give: 1.0,
+            slack_rate: 1.0,
             limit: sign * end / tolerance,
         };
         Self { node, rows: limit.ends().map(row) }
@@ -96,7 +96,7 @@ impl RowPair {
         const PARALLEL: f64 = 1e-14;
         let [upper, lower] = self.rows.map(|row| Point::from(row.factors));
         let is_parallel = upper.cross(lower).abs() <= PARALLEL * upper.dot(lower).abs();
-        is_parallel && upper.dot(lower) < 0.0 && self.rows[0].give > 0.0
+        is_parallel && upper.dot(lower) < 0.0 && self.rows[0].slack_rate > 0.0
     }
 
     /// For a two-sided pair, returns each constraint's factor on the value that the pair bounds.
@@ -213,7 +213,7 @@ impl Programme {
 
     /// Returns the slack that each constraint gains per unit of t.
     pub fn slack_rates(&self) -> impl Iterator<Item = f64> + '_ {
-        let of_pairs = self.pairs.iter().flat_map(|pair| pair.rows.map(|row| row.give));
+        let of_pairs = self.pairs.iter().flat_map(|pair| pair.rows.map(|row| row.slack_rate));
         self.inequalities.iter().map(|_| 0.0).chain(of_pairs)
     }
 
@@ -226,7 +226,7 @@ impl Programme {
             let level = if p == 0 { unknowns[unknowns.len() - 1] } else { 0.0 };
             for (pair, sides) in self.by_pair_mut(&mut sides) {
                 for (side, row) in sides.iter_mut().zip(&pair.rows) {
-                    *side += row.factors[p] * values[pair.node] - row.give * level;
+                    *side += row.factors[p] * values[pair.node] - row.slack_rate * level;
                 }
             }
         }
@@ -248,7 +248,8 @@ impl Programme {
     /// Returns the smallest t that satisfies each pair. It is −∞ for a pair of hard constraints.
     pub fn levels(&self, coefficients: &[f64]) -> Vec<f64> {
         let slacks = self.slacks(&[coefficients, &[0.0]].concat());
-        let level = |row: &Row, slack: f64| if row.give > 0.0 { -slack / row.give } else { f64::NEG_INFINITY };
+        let level =
+            |row: &Row, slack: f64| if row.slack_rate > 0.0 { -slack / row.slack_rate } else { f64::NEG_INFINITY };
         let of_pair = |(pair, slacks): (&RowPair, &[f64; 2])| {
             level(&pair.rows[0], slacks[0]).max(level(&pair.rows[1], slacks[1]))
         };
@@ -285,7 +286,7 @@ impl Programme {
     /// Returns Gᵀ z, where z is `weights`.
     pub fn transposed(&self, weights: &[f64]) -> Vec<f64> {
         let mut sums = self.per_coefficient(weights, |_| 1.0);
-        sums.push(-self.total(weights, |row| row.give));
+        sums.push(-self.total(weights, |row| row.slack_rate));
         for (inequality, weight) in self.inequalities.iter().zip(weights) {
             for (j, factor) in &inequality.terms {
                 sums[*j] += weight * factor;
@@ -334,10 +335,10 @@ impl Programme {
                 }
             }
         }
-        for (j, sum) in self.per_coefficient(weights, |row| -row.give).into_iter().enumerate() {
+        for (j, sum) in self.per_coefficient(weights, |row| -row.slack_rate).into_iter().enumerate() {
             matrix[(last, j)] = sum;
         }
-        matrix[(last, last)] = self.total(weights, |row| row.give * row.give);
+        matrix[(last, last)] = self.total(weights, |row| row.slack_rate * row.slack_rate);
         self.add_inequalities(weights, matrix);
     }
 
@@ -396,7 +397,7 @@ impl Programme {
                     matrix[(i, start + j)] += root * row.factors[p] * functions[(i, j)];
                 }
             }
-            matrix[(i, last)] = -root * row.give;
+            matrix[(i, last)] = -root * row.slack_rate;
         }
         matrix
     }

@@ -3,12 +3,12 @@
 //!
 //! The method minimises t subject to G u + s = limits, with slacks s > 0. The duals z > 0 satisfy Gᵀz = −e, where e is
 //! the unit vector that selects t. Each Newton step makes the complementarity products s z more nearly equal, and moves
-//! them toward zero. A [`Pull`] makes the programme quadratic.
+//! them toward zero. A [`Penalty`] makes the programme quadratic.
 //!
 //! The tuning constants here are empirical choices. They affect the speed of convergence, and not the optimum.
 
 use super::chebyshev::Programme;
-use super::normal_equations::{Factoriser, NormalEquations, Objective, Pull};
+use super::normal_equations::{Factoriser, NormalEquations, Objective, Penalty};
 use crate::engine::numeric::{add_scaled, dot, largest};
 use crate::engine::{Control, Result};
 
@@ -112,12 +112,12 @@ impl InteriorPoint {
     }
 
     /// Adds a quadratic penalty to the objective.
-    pub fn pull(&mut self, penalty: Pull) {
+    pub fn set_penalty(&mut self, penalty: Penalty) {
         self.objective.penalty = Some(penalty);
     }
 
     /// Returns the primal and the dual residual, each as a fraction of its value when constraints were last added.
-    pub fn unmended(&self) -> [f64; 2] {
+    pub fn residuals(&self) -> [f64; 2] {
         self.residuals
     }
 
@@ -149,7 +149,7 @@ impl InteriorPoint {
 
     /// Returns whether the budget for QR factorisations is used up. The solver falls back on those when the normal
     /// equations lose too much precision.
-    pub fn is_out_of_digits(&self) -> bool {
+    pub fn is_qr_budget_spent(&self) -> bool {
         self.factoriser.is_exhausted()
     }
 

@@ -24,10 +24,10 @@ const MOST_REFINEMENTS: usize = 30;
 
 /// A quadratic penalty ½ xᵀ H x − gᵀ x on the coefficients x.
 #[derive(Clone)]
-pub struct Pull {
+pub struct Penalty {
     pub hessian: Hessian,
     /// The linear term g.
-    pub toward: Vec<f64>,
+    pub linear_term: Vec<f64>,
 }
 
 #[derive(Clone)]
@@ -36,18 +36,18 @@ pub enum Hessian {
     Dense(Arc<Mat<f64>>),
 }
 
-impl Pull {
+impl Penalty {
     /// Returns the penalty ½ Σ weight × (x − centre)².
     pub fn to_point(centre: &[f64], weights: Vec<f64>) -> Self {
-        let toward = centre.iter().zip(&weights).map(|(centre, weight)| centre * weight).collect();
-        Self { hessian: Hessian::Diagonal(weights), toward }
+        let linear_term = centre.iter().zip(&weights).map(|(centre, weight)| centre * weight).collect();
+        Self { hessian: Hessian::Diagonal(weights), linear_term }
     }
 }
 
 /// The function to minimise: t, unless that is fixed, plus any penalty.
 #[derive(Clone, Default)]
 pub struct Objective {
-    pub penalty: Option<Pull>,
+    pub penalty: Option<Penalty>,
     pub is_level_fixed: bool,
 }
 
@@ -65,7 +65,8 @@ impl Objective {
 
     /// Returns the negative gradient.
     pub fn descent(&self, unknowns: &[f64]) -> Vec<f64> {
-        let mut descent = self.penalty.as_ref().map_or(vec![0.0; unknowns.len() - 1], |penalty| penalty.toward.clone());
+        let mut descent =
+            self.penalty.as_ref().map_or(vec![0.0; unknowns.len() - 1], |penalty| penalty.linear_term.clone());
         descent.push(-1.0);
         add_scaled(&mut descent, -1.0, &self.hessian_times(unknowns));
         descent

@@ -105,7 +105,7 @@ impl Stack {
     }
 
     /// Returns whether the stack declares a depth axis with a known, even spacing.
-    pub fn is_plainly_a_volume(&self) -> bool {
+    pub fn declares_a_volume(&self) -> bool {
         self.with_role(PageRole::Depth).any(|axis| self.axes[axis].spacing.is_some() && !self.axes[axis].is_uneven)
     }
 }

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::axes::Along;
 use crate::engine::apply::Options;
 use crate::engine::coding::CodingScore;
-use crate::engine::motion::BYTES_A_PIXEL;
+use crate::engine::motion::BYTES_PER_PIXEL;
 use crate::engine::raster::Raster;
 use crate::engine::run::Page;
 use crate::engine::steps::Operation;
@@ -37,7 +37,7 @@ impl FrameStep {
         let held = operation.fields().across_frames().map_or(1, AcrossFrames::held).min(along[0].length);
         let pixels = like.size[0] * like.size[1];
         let frame_bytes = pixels * (like.count * size_of::<f64>() + PYRAMID_BYTES_PER_PIXEL);
-        let working = pixels * (WORKING_PLANES * like.count * size_of::<f64>() + BYTES_A_PIXEL);
+        let working = pixels * (WORKING_PLANES * like.count * size_of::<f64>() + BYTES_PER_PIXEL);
         ensure!(
             held * frame_bytes + working <= budget,
             OutOfMemory,

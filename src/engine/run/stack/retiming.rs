@@ -29,7 +29,7 @@ impl Retiming {
             Timing::Mean => {
                 Self { count, stretch: 1.0, shift: self.shift + self.stretch * (self.count - 1) as f64 / 2.0, ..self }
             }
-            Timing::Closer(times) => Self { count, stretch: self.stretch / times as f64, ..self },
+            Timing::Upsampled(times) => Self { count, stretch: self.stretch / times as f64, ..self },
         }
     }
 

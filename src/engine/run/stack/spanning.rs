@@ -41,7 +41,7 @@ impl Chain {
             return Some("there is only one page, so it is filtered in two dimensions");
         }
         let filters = self.operations.iter().any(Operation::uses_the_filter) && self.effects().changes_the_values;
-        (filters && !self.spans_pages() && stack.is_plainly_a_volume()).then_some(
+        (filters && !self.spans_pages() && stack.declares_a_volume()).then_some(
             "it is a volume, and each page is filtered by itself. To filter in three dimensions, add --volume",
         )
     }

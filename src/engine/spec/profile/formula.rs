@@ -295,7 +295,7 @@ impl Formula {
                 within("declination", *declination, -360.0, 360.0).and(check_cap(cap))
             }
             Self::Gabor { frequency, sigma, .. } => {
-                check_sigma(sigma).and(within("frequency", frequency.reach(), 0.0, limits::COORDINATE))
+                check_sigma(sigma).and(within("frequency", frequency.max_norm(), 0.0, limits::COORDINATE))
             }
         }
     }

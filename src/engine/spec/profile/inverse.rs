@@ -76,7 +76,7 @@ fn without_a_seam(f: Point, target: impl Fn(Point) -> f64) -> f64 {
     const BLEND_START: f64 = 0.85;
     const BLEND_WIDTH: f64 = 0.15;
     let edge = |f: f64| (0.5 * PI * ((f.abs() - BLEND_START) / BLEND_WIDTH).clamp(0.0, 1.0)).sin().powi(2);
-    if f.reach() <= BLEND_START {
+    if f.max_norm() <= BLEND_START {
         return target(f);
     }
     let mirrored = 0.5 * (1.0 - (1.0 - edge(f.x)) * (1.0 - edge(f.y)));

@@ -50,7 +50,7 @@ fn middle_of_the_band(system: &System) -> f64 {
     let gain_at = |radius: &f64| {
         let ring = (0..DIRECTIONS)
             .map(|direction| Point::toward(180.0 * f64::from(direction) / f64::from(DIRECTIONS)) * *radius);
-        let on_the_plane: Vec<Point> = ring.filter(|f| f.reach() <= 1.0 + 1e-9).collect();
+        let on_the_plane: Vec<Point> = ring.filter(|f| f.max_norm() <= 1.0 + 1e-9).collect();
         largest(system.response_at(&on_the_plane).into_iter().map(magnitude))
     };
     let gains: Vec<f64> = radii.iter().map(gain_at).collect();

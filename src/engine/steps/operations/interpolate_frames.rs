@@ -94,7 +94,7 @@ fn blended(mut first: Prediction, second: &Prediction) -> Vec<Array2<f64>> {
 
 impl AcrossFrames for InterpolateFrames {
     fn timing(&self) -> Timing {
-        Timing::Closer(self.up)
+        Timing::Upsampled(self.up)
     }
 
     fn held(&self) -> usize {

@@ -47,7 +47,7 @@ pub fn resamples(subject: &Subject) -> bool {
 /// input has spread to it and where it can still affect the output, so each margin is the smaller of the filter's two
 /// extents.
 fn margins(system: &System) -> Result<[usize; 2]> {
-    let extents = if system.is_endless() {
+    let extents = if system.has_infinite_response() {
         recursion_margins(system, TAIL).ok_or_else(|| {
             failure!(Unsupported, "the filter's impulse response decays too slowly; use one further from instability")
         })?
@@ -64,7 +64,7 @@ fn floating(subject: &Subject, name: &str) -> Result<Entry> {
     let mut graph = Graph::new();
     let is_real = system.is_real();
     let mut result = "sum";
-    let outputs = if is_real || system.is_endless() {
+    let outputs = if is_real || system.has_infinite_response() {
         vec![graph.add_filter(system)]
     } else {
         let [real, imaginary] = system.real_and_imaginary();

@@ -68,7 +68,7 @@ pub fn deblur_ui(ui: &mut Ui, index: usize, blur: &mut Blur, inverse: &mut Inver
             labelled_number(ui, "Largest gain", cap, 1.0..=100.0, "Higher is sharper and noisier")
         }
         Inverse::Iterative { steps } => {
-            labelled_number(ui, "Steps", steps, 1.0..=1000.0, "More is sharper and noisier")
+            labelled_number(ui, "Iterations", steps, 1.0..=1000.0, "More is sharper and noisier")
         }
         Inverse::Wiener { noise } => {
             let tip = "Roughly the noise-to-signal ratio at Nyquist. Lower is sharper and noisier";

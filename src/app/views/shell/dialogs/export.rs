@@ -6,7 +6,7 @@ use strum::VariantArray;
 use crate::app::state::dialog::{Exporting, FileDialog, Purpose};
 use crate::app::state::editing::Edit;
 use crate::app::ui::controls::{labelled_choice, number, row};
-use crate::app::ui::text::{in_the_window, note_ui, sentence};
+use crate::app::ui::text::{note_ui, sentence, without_flag_advice};
 use crate::app::ui::theme;
 use crate::app::views::Context;
 use crate::app::views::panel::{pixels_ui, word_length_ui};
@@ -84,6 +84,6 @@ fn verdict_ui(ui: &mut Ui, has_pixels: bool, context: &Context) {
         note_ui(ui, sentence(&remark) + ".");
     }
     if let Some(warning) = bits.and_then(|_| clamp_warning(verdict.system(), options.result)) {
-        ui.colored_label(theme::warning(ui), in_the_window(warning) + ". Choose signed or absolute.");
+        ui.colored_label(theme::warning(ui), without_flag_advice(warning) + ". Choose signed or absolute.");
     }
 }

@@ -75,7 +75,7 @@ pub fn find(channels: &[Array2<f64>]) -> Vec<Sinusoid> {
 impl Sinusoid {
     /// Returns whether `f` or its mirror image lies within `margin` of this peak, or inside its spread.
     fn covers(&self, f: Point, margin: Point) -> bool {
-        let is_near = |offset: Point| offset.divided(margin).reach() <= 1.0 || self.spread.holds(offset);
+        let is_near = |offset: Point| offset.divided(margin).max_norm() <= 1.0 || self.spread.holds(offset);
         is_near((f - self.frequency).wrapped()) || is_near((f + self.frequency).wrapped())
     }
 }

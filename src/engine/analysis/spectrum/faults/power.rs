@@ -140,7 +140,7 @@ pub struct RadialMedian {
 
 impl RadialMedian {
     pub fn of(power: &Power) -> Self {
-        let ring_width = power.cell().reach();
+        let ring_width = power.cell().max_norm();
         let mut rings = vec![Vec::new(); (LAST_RING / ring_width) as usize + 2];
         for (index, value) in power.values.indexed_iter().take(power.values.len() / 2 + power.values.ncols()) {
             rings[(power.frequency(index).length().min(LAST_RING) / ring_width).round() as usize].push(*value);

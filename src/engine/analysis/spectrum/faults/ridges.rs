@@ -113,7 +113,7 @@ fn median_contrast(blocks: &[Power], angle: f64) -> f64 {
 
 /// Returns the rotation, in degrees, that moves a line by one bin at the edge of the plane.
 fn resolution(power: &Power) -> f64 {
-    power.bin.reach().to_degrees()
+    power.bin.max_norm().to_degrees()
 }
 
 /// Returns the angles at which a line through DC stands above its flanks, highest contrast first.
@@ -181,7 +181,7 @@ impl<'a> Line<'a> {
         let near_dc: f64 = square(1).map(|offset| self.power.at(offset.scaled(self.power.bin))).sum();
         // Smooth data has no power of its own at these radii, but the window leaks the power around DC along the axes.
         // Add that leakage to the flanks, so that it is not taken for a ridge.
-        let leaked = |radius: f64| near_dc * leakage(radius / self.power.bin.reach()) + f64::MIN_POSITIVE;
+        let leaked = |radius: f64| near_dc * leakage(radius / self.power.bin.max_norm()) + f64::MIN_POSITIVE;
         median(Self::radii().map(|radius| self.crest(radius) / (self.flanks(radius) + leaked(radius))))
     }
 
@@ -195,7 +195,7 @@ impl<'a> Line<'a> {
         let bin = self.across.length();
         let mean_over_median = if is_broad { 1.0 } else { 1.0 / LN_2 };
         let level = mean_over_median * median(Self::radii().map(|radius| self.crest(radius)));
-        let variance = level * LINE_WIDTH * bin / 2.0 / self.along.reach();
+        let variance = level * LINE_WIDTH * bin / 2.0 / self.along.max_norm();
         // The scene's power falls with the radius, so the notch starts where it has fallen to the streaks' power.
         let scene = |radius: f64| median(linspace(0.7 * radius, 1.4 * radius, 9).into_iter().map(|r| self.flanks(r)));
         let start_at = |width_in_bins: f64| {

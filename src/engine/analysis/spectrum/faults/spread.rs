@@ -29,7 +29,7 @@ pub struct Spread {
 impl Spread {
     /// Returns whether the ellipse contains this offset from the peak.
     pub fn holds(&self, offset: Point) -> bool {
-        self.radii.x > 0.0 && offset.unturned(Point::toward(self.angle)).divided(self.radii).length() <= 1.0
+        self.radii.x > 0.0 && offset.unrotated(Point::toward(self.angle)).divided(self.radii).length() <= 1.0
     }
 
     /// Returns the spread of the peak at `f`, and the variance within it if the peak is broad.

@@ -43,7 +43,7 @@ fn a_pattern_that_wanders_has_a_wider_peak() {
     // The phase changes by up to 1.5 / 25 radians per row, which is 0.019 of Nyquist. The spread must cover most of
     // that.
     let wandering = peak_of(1.5);
-    assert!(wandering.spread.radii.reach() > 0.015, "{wandering:?}");
+    assert!(wandering.spread.radii.max_norm() > 0.015, "{wandering:?}");
 }
 
 /// The true rms is 8. The limits on it and on the angle are regression limits, and a bin is about 0.2° here.

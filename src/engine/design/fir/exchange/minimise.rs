@@ -91,7 +91,7 @@ impl Exchange<'_> {
         }
 
         self.look_for_peaks(run, aim);
-        let is_enough = run.solver.is_out_of_digits() && self.best.ratio < COMFORTABLY_MET;
+        let is_enough = run.solver.is_qr_budget_spent() && self.best.ratio < COMFORTABLY_MET;
         if self.best.ratio <= self.target(aim) || is_enough {
             return Ok(false);
         }
@@ -129,7 +129,7 @@ impl Exchange<'_> {
             self.best = self.examine(self.best.unknowns.clone(), &mut run.solver, target, is_final).filter;
             return;
         }
-        let is_blocked = run.solver.unmended()[0] > self.tuning.max_primal_residual;
+        let is_blocked = run.solver.residuals()[0] > self.tuning.max_primal_residual;
         run.blocked_iterations = if is_blocked { run.blocked_iterations + 1 } else { 0 };
         if run.blocked_iterations == self.tuning.max_blocked_iterations {
             return self.restart(run);
@@ -180,7 +180,7 @@ impl Exchange<'_> {
         /// With less than this fraction of the dual residual left, waiting does not help the bound. It is empirical.
         const SETTLED_DUAL_RESIDUAL: f64 = 0.02;
         let level = solver.level();
-        let [_, dual_residual] = solver.unmended();
+        let [_, dual_residual] = solver.residuals();
         let is_far = (level - self.bound).min(solver.duality_gap()) > self.tuning.search_from * level && level > target;
         let has_dropped_sharply = level < self.tuning.sharp_drop * searched_level;
         // New constraints make the duals infeasible, so that they prove only a weak lower bound. A few iterations

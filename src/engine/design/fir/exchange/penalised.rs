@@ -4,7 +4,7 @@ use super::{Aim, Candidate, Exchange};
 use crate::engine::Result;
 use crate::engine::numeric::largest;
 use crate::engine::numeric::programme::chebyshev::Inequality;
-use crate::engine::numeric::programme::normal_equations::Pull;
+use crate::engine::numeric::programme::normal_equations::Penalty;
 
 /// The duality gap at which these solves stop, as a fraction of the bound t. They only guide the caller's next
 /// iteration, so they need not be accurate.
@@ -24,18 +24,18 @@ impl Exchange<'_> {
 
     /// Minimises `penalty` with the bound t fixed at `level`, and returns the unknowns. The penalty should be scaled to
     /// a value of about 1.
-    pub fn minimise_penalty_at(&self, level: f64, penalty: Pull, start: &[f64]) -> Result<Vec<f64>> {
+    pub fn minimise_penalty_at(&self, level: f64, penalty: Penalty, start: &[f64]) -> Result<Vec<f64>> {
         let mut solver = self.solver_from(start);
-        solver.pull(penalty);
+        solver.set_penalty(penalty);
         solver.hold_level(level);
         solver.solve_held(&self.programme, ROUGH_GAP, self.problem.design.control)?;
         Ok(solver.coefficients().to_vec())
     }
 
     /// Minimises the sum of the bound t and `penalty`. Returns the unknowns and t.
-    pub fn minimise_with_penalty(&mut self, penalty: Pull, start: &[f64]) -> Result<(Vec<f64>, f64)> {
+    pub fn minimise_with_penalty(&mut self, penalty: Penalty, start: &[f64]) -> Result<(Vec<f64>, f64)> {
         let mut solver = self.solver_from(start);
-        solver.pull(penalty);
+        solver.set_penalty(penalty);
         // The penalty can raise t above the ratio of any earlier filter, so forget the best one.
         self.best.ratio = f64::INFINITY;
         for _ in 0..MAX_ITERATIONS {
@@ -43,7 +43,7 @@ impl Exchange<'_> {
             if !solver.step(&self.programme, 0.5 * enough, self.problem.design.control)? {
                 break;
             }
-            let has_residual_fallen = solver.unmended()[0] <= self.tuning.max_primal_residual;
+            let has_residual_fallen = solver.residuals()[0] <= self.tuning.max_primal_residual;
             if has_residual_fallen && solver.duality_gap() < SEARCH_FROM * solver.level() {
                 let is_closed = solver.duality_gap() <= enough;
                 let ratio = self.exchange(&mut solver, 0.0, false).filter.ratio;

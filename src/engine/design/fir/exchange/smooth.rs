@@ -7,7 +7,7 @@
 use super::{Candidate, Exchange, StallCounter};
 use crate::engine::Result;
 use crate::engine::numeric::programme::interior_point::InteriorPoint;
-use crate::engine::numeric::programme::normal_equations::Pull;
+use crate::engine::numeric::programme::normal_equations::Penalty;
 
 /// A sketch stops once the bound t is under this, because so small an error is not visible in a plot.
 const INVISIBLE_RATIO: f64 = 0.05;
@@ -26,7 +26,7 @@ impl Exchange<'_> {
         // Start the penalty at about the size of the barrier term, which keeps the iterate well centred.
         let weight =
             self.tuning.initial_penalty * solver.duality_gap() / (self.distance(solver.coefficients()) + negligible);
-        solver.pull(self.distance_penalty(weight));
+        solver.set_penalty(self.distance_penalty(weight));
         solver.hold_level(level);
 
         let mut nearest: Option<Candidate> = None;
@@ -42,7 +42,7 @@ impl Exchange<'_> {
             }
             let remaining = (solver.duality_gap() / enough).max(1.0);
             let mut excess = f64::INFINITY;
-            if solver.unmended()[0] <= self.tuning.max_primal_residual {
+            if solver.residuals()[0] <= self.tuning.max_primal_residual {
                 let filter = self.exchange(&mut solver, if remaining > 1.0 { 0.0 } else { target }, true).filter;
                 if remaining == 1.0 && filter.ratio <= target {
                     self.best = filter;
@@ -91,7 +91,7 @@ impl Exchange<'_> {
         let gain = spec.top().gain.max(spec.tightest_tolerance());
         let mut solver = self.solver_from(&self.taper);
         for _ in 0..self.tuning.sketch_iterations {
-            solver.pull(self.distance_penalty(self.tuning.sketch_penalty * solver.level() / gain.powi(2)));
+            solver.set_penalty(self.distance_penalty(self.tuning.sketch_penalty * solver.level() / gain.powi(2)));
             if solver.level() < INVISIBLE_RATIO || !solver.step(&self.programme, 0.0, self.problem.design.control)? {
                 break;
             }
@@ -106,8 +106,8 @@ impl Exchange<'_> {
     }
 
     /// Returns the quadratic penalty `weight` × [`Self::distance`].
-    fn distance_penalty(&self, weight: f64) -> Pull {
+    fn distance_penalty(&self, weight: f64) -> Penalty {
         let curvatures = (0..self.taper.len()).map(|j| 2.0 * weight / self.problem.basis.distinct_taps(j));
-        Pull::to_point(&self.taper, curvatures.collect())
+        Penalty::to_point(&self.taper, curvatures.collect())
     }
 }

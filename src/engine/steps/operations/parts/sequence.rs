@@ -92,7 +92,7 @@ pub enum Timing {
     /// There is a single output frame, at the middle of the sequence.
     Mean,
     /// The frame rate is multiplied by this factor.
-    Closer(usize),
+    Upsampled(usize),
 }
 
 impl Timing {
@@ -101,7 +101,7 @@ impl Timing {
         match self {
             Self::Same => frames,
             Self::Mean => 1,
-            Self::Closer(times) => (frames - 1).saturating_mul(times).saturating_add(1),
+            Self::Upsampled(times) => (frames - 1).saturating_mul(times).saturating_add(1),
         }
     }
 }

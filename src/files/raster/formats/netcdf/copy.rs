@@ -98,7 +98,7 @@ impl Copier<'_> {
         let mut copy = Group {
             name: group.name.rsplit('/').next().unwrap_or_default().into(),
             dimensions: new_grid.resized(&group.dimensions),
-            attributes: self.kept_attributes(&group.attributes, |name| effects.outdates_of_the_grid(name)),
+            attributes: self.kept_attributes(&group.attributes, |name| effects.outdates_grid_attribute(name)),
             ..Group::default()
         };
         self.native.sort_attributes(&format!("/{prefix}"), &mut copy.attributes);
@@ -155,7 +155,7 @@ impl Copier<'_> {
         };
         // A scalar variable is taken to be a grid mapping, whose attributes resampling can make wrong.
         let effects = self.effects;
-        let is_outdated = |name: &str| variable.dimensions.is_empty() && effects.outdates_of_the_grid(name);
+        let is_outdated = |name: &str| variable.dimensions.is_empty() && effects.outdates_grid_attribute(name);
         let attributes = self.kept_attributes(&variable.attributes, is_outdated);
         Ok(Some(Variable {
             attributes,
@@ -178,7 +178,7 @@ impl Copier<'_> {
         let dtype = if fits { variable.dtype.clone() } else { NcType::Double };
         let effects = self.effects;
         // `_FillValue` must have its variable's type, so it is dropped if the type changes.
-        let is_outdated = |name: &str| effects.outdates_of_the_grid(name) || (!fits && name == "_FillValue");
+        let is_outdated = |name: &str| effects.outdates_grid_attribute(name) || (!fits && name == "_FillValue");
         let mut attributes = self.kept_attributes(&variable.attributes, is_outdated);
         for own in attributes.iter_mut().filter(|own| own.name == "actual_range") {
             own.value = NcAttrValue::Doubles(vec![smallest(values.iter().copied()), largest(values.iter().copied())]);

@@ -122,7 +122,7 @@ impl Gathering {
                 let widest = self.gathers.iter().map(Vec::len).max().unwrap_or(0);
                 self.notes.push(format!(
                     "its {count} {name} of up to {widest} traces, by byte {byte} of the trace headers, are each \
-                     filtered alone. --gather parts them in other ways"
+                     filtered alone. --gather chooses another grouping"
                 ));
             } else if self.labels.len() > 1 && (count == 1 || count == self.labels.len()) {
                 self.notes.push(format!(

@@ -4,7 +4,7 @@ use super::found::{CLIMB, FAR_FROM_LIMIT, LOW_PEAK, Peaks};
 use crate::engine::analysis::survey::{Domain, patches};
 use crate::engine::design::fir::exchange::MinimaxProblem;
 use crate::engine::numeric::amplitude::Amplitude;
-use crate::engine::numeric::extrema::{Ascent, Grid, Peak, summits_along};
+use crate::engine::numeric::extrema::{Ascent, Grid, Peak, maxima_along};
 use crate::engine::numeric::nodes::Nodes;
 use crate::engine::numeric::programme::chebyshev::{Limit, Programme};
 use crate::engine::numeric::{Point, add_scaled, largest};
@@ -135,14 +135,14 @@ impl<'a> AmplitudePeaks<'a> {
             for (sign, _, tolerance) in between.ends() {
                 let ratios: Vec<f64> =
                     own.iter().zip(&segment.limits).map(|(h, limit)| limit.beyond(sign, *h)).collect();
-                for (t, _) in summits_along(&segment.parameters, &ratios, LOW_PEAK * level) {
+                for (t, _) in maxima_along(&segment.parameters, &ratios, LOW_PEAK * level) {
                     found.push(LocatedPeak { at: segment.edge.curve.at(t), zone: Some(segment.band), sign });
                 }
                 // A band with a loose tolerance can allow a larger amplitude than the adjacent transition region does.
                 // The transition's error then peaks just outside the band's edge.
                 if band.tolerance > tolerance {
                     let ratios: Vec<f64> = own.iter().map(|h| between.beyond(sign, *h)).collect();
-                    let summits = summits_along(&segment.parameters, &ratios, LOW_PEAK * level);
+                    let summits = maxima_along(&segment.parameters, &ratios, LOW_PEAK * level);
                     let beside = summits.into_iter().flat_map(|(t, _)| segment.edge.beside(t));
                     found.extend(beside.filter(|f| self.zone_contains(None, *f)).map(|at| LocatedPeak {
                         at,

@@ -123,7 +123,7 @@ impl ComplexPeaks<'_> {
         let is_between = move |f: Point| spec.bands_at(f.wrapped()).next().is_none();
         let offsets = [point(BESIDE, 0.0), point(0.0, BESIDE)];
         let mut area = Area::open(move |f| {
-            f.reach() <= 1.0 && offsets.iter().any(|by| is_between(f + *by) || is_between(f - *by))
+            f.max_norm() <= 1.0 && offsets.iter().any(|by| is_between(f + *by) || is_between(f - *by))
         });
         let looser = spec.each().filter(|(band, _)| band.tolerance > tolerance);
         area.edges = Cow::Owned(looser.flat_map(|(_, region)| region.edges.iter().copied()).collect());

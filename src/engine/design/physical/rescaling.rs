@@ -7,7 +7,7 @@ use crate::engine::steps::{Step, filter_stretches};
 use crate::engine::{Control, Result, ensure};
 
 /// A design that has been rescaled for some data, with notes on what changed.
-pub struct Carried {
+pub struct Rescaled {
     pub design: Design,
     /// Whether the bands have moved on the frequency plane.
     pub has_moved: bool,
@@ -15,8 +15,8 @@ pub struct Carried {
 }
 
 /// Rescales `design` for data with the sampling `data`, which becomes the design's sampling.
-pub fn carried(design: &Design, data: &Sampling) -> Result<Carried> {
-    let mut result = Carried { design: design.clone(), has_moved: false, notes: Vec::new() };
+pub fn rescaled(design: &Design, data: &Sampling) -> Result<Rescaled> {
+    let mut result = Rescaled { design: design.clone(), has_moved: false, notes: Vec::new() };
     result.design.sampling = Some(data.clone());
     let Some(own) = &design.sampling else {
         result.allow_for_oblong_cells(data);
@@ -60,28 +60,29 @@ pub fn rotate_to_grid(design: &mut Design, bearings: [f64; 2]) -> bool {
 }
 
 /// Returns warnings for applying a finished filter of this design to data with this sampling and these bearings.
-pub fn misfits(design: &Design, data: Option<&Sampling>, bearings: Option<[f64; 2]>) -> Vec<String> {
-    let mut misfits = Vec::new();
-    let would_move = |data: &&Sampling| carried(design, data).map_or(true, |carried| carried.has_moved);
+pub fn mismatch_warnings(design: &Design, data: Option<&Sampling>, bearings: Option<[f64; 2]>) -> Vec<String> {
+    let mut mismatch_warnings = Vec::new();
+    let would_move = |data: &&Sampling| rescaled(design, data).map_or(true, |rescaled| rescaled.has_moved);
     if let Some(data) = data.filter(would_move) {
         let unknown = if design.is_per_unit() { "a spacing of one unit" } else { "square cells" };
         let own = design.sampling.as_ref().map_or(unknown.into(), |own| format!("a spacing of {own}"));
         let effect =
             if design.is_per_unit() { "its slope has the wrong scale" } else { "its bands lie at other wavelengths" };
-        misfits.push(format!(
+        mismatch_warnings.push(format!(
             "the filter was made for {own}, and the data's spacing is {data}. It is applied as it is, so {effect} \
              here; to avoid that, apply its design instead"
         ));
     }
     if bearings.is_some_and(|bearings| rotate_to_grid(&mut design.clone(), bearings)) {
-        misfits.push("the filter has north at the top, and this grid does not; apply its design instead".into());
+        mismatch_warnings
+            .push("the filter has north at the top, and this grid does not; apply its design instead".into());
     }
-    misfits
+    mismatch_warnings
 }
 
 /// Returns a warning if the bands refer to the input's `sampling`, but a resampling step makes the filter run on a
 /// different grid.
-pub fn regridding(sampling: Option<&Sampling>, steps: &[Step]) -> Option<String> {
+pub fn regridding_warning(sampling: Option<&Sampling>, steps: &[Step]) -> Option<String> {
     let sampling = sampling.filter(|sampling| sampling.is_physical())?;
     let stretch = filter_stretches(steps).into_iter().find(|stretch| *stretch != [1.0; 2])?;
     Some(format!(
@@ -95,7 +96,7 @@ fn is_on_the_plane(band: &Band) -> bool {
     band.check().is_err() || Region::new(&band.inside, &band.outside).has_area()
 }
 
-impl Carried {
+impl Rescaled {
     /// Returns the data's sampling, using the design's `own` spacing along any axis where the data has no physical one.
     fn completed(&mut self, data: &Sampling, own: &Sampling) -> Sampling {
         let mut completed = data.clone();
@@ -139,7 +140,7 @@ impl Carried {
             self.notes.push("the size was for the old spacing, so it is searched for again".into());
         }
         if let Method::FrequencySampling(options) = &mut method.options {
-            options.points = options.points.iter().map(|f| f.scaled(by)).filter(|f| f.reach() <= 1.0).collect();
+            options.points = options.points.iter().map(|f| f.scaled(by)).filter(|f| f.max_norm() <= 1.0).collect();
         }
         if !method.options.follows_the_bands() {
             self.notes
