@@ -13,17 +13,18 @@ const PHRASES: [(&str, &str); 6] = [
     ("the file names", "the data names"),
 ];
 /// Words that can follow a flag as part of the sentence, and so are not its value.
-const NOT_VALUES: [&str; 14] = [
+const NOT_VALUES: [&str; 15] = [
     "and",
     "chooses",
     "gives",
     "is",
+    "makes",
     "means",
     "must",
     "names",
+    "needs",
     "of",
     "or",
-    "parts",
     "replace",
     "rule",
     "stretches",

@@ -110,6 +110,10 @@ fn a_globe_wraps_along_x_alone() {
     shell.write("mean.csv", "0.04,0.04,0.04,0.04,0.04\n".repeat(5));
     let result = shell.applied("mean.csv @faults/globe.npy --border wrap,reflect");
     assert!((result[[0, 18]] - 47.66).abs() < 0.01, "{}", result[[0, 18]]);
+
+    // With wrapping, two of the five columns in the first column's window are the last two, so its mean is 4.
+    shell.write_array("edge.npy", [80, 80], |x, _| if x >= 78 { 10.0 } else { 0.0 });
+    assert!((shell.applied("mean.csv edge.npy --border wrap,reflect")[[40, 0]] - 4.0).abs() < 1e-5);
 }
 
 #[test]

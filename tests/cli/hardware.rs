@@ -41,7 +41,7 @@ fn hardware_gets_its_integers_and_the_width_of_their_sum() {
     assert_eq!(shell.ok("export [1,2,1]/4 -o blur.v --bits 7")["accumulator_bits"], 15);
     assert!(shell.path("blur_tb.v").is_file());
     shell.ok("export [1,2;-3,4]/8 -o taps.coe --bits 4");
-    assert!(shell.read("taps.coe").ends_with(b"over 2^3.\nradix=10;\ncoefdata=\n 1,  2,\n-3,  4;\n"));
+    assert!(shell.read("taps.coe").ends_with(b"divided by 2^3.\nradix=10;\ncoefdata=\n 1,  2,\n-3,  4;\n"));
 }
 
 #[test]

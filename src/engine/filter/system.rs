@@ -304,7 +304,7 @@ impl System {
             limits::SECTIONS
         );
         let widest = 2 * limits::KERNEL_SIDE;
-        ensure!(self.span() < widest, TooLarge, "the cascade's kernels together span more than {widest} samples");
+        ensure!(self.span() < widest, TooLarge, "the cascade's kernels together span {widest} samples or more");
         for kernel in self.kernels() {
             kernel.check()?;
         }

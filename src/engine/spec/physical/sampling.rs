@@ -152,7 +152,11 @@ impl Sampling {
 
     pub fn check(&self) -> Result<()> {
         for (axis, Spacing { step, .. }) in [("x", &self.x), ("y", &self.y)] {
-            ensure!((1e-30..=1e30).contains(step), Invalid, "sampling.{axis}.step is {step}; it must be above 0");
+            ensure!(
+                (1e-30..=1e30).contains(step),
+                Invalid,
+                "sampling.{axis}.step is {step}; it must be above 0, from 1e-30 to 1e30"
+            );
         }
         let latitude = self.latitude.unwrap_or(0.0);
         ensure!(latitude.abs() < 90.0, Invalid, "the latitude is {latitude}; it must lie between -90 and 90");

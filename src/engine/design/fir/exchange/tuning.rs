@@ -14,9 +14,6 @@ pub struct Tuning {
     /// A complex error is initially constrained in this many directions and their opposites, which form a polygon
     /// around its disc.
     pub initial_directions: usize,
-    /// The directions in which tangent constraints are added at a peak, in radians from the complex error's own
-    /// direction.
-    pub tangent_angles: &'static [f64],
     /// The search grid's intervals per unit of frequency, per tap of the side. A quadratic through three of its points
     /// then gives a peak's height to well under 0.1 %.
     pub search_grid: f64,
@@ -87,7 +84,6 @@ impl Default for Tuning {
             initial_grid: 2.5,
             initial_edge_spacing: 0.6,
             initial_directions: 4,
-            tangent_angles: &[0.0],
             search_grid: 5.0,
             refine_beyond_nepers: 3.7,
             refine_below_gap: 0.007,

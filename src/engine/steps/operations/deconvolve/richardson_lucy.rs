@@ -62,10 +62,12 @@ impl RichardsonLucy {
         (is_exact && is_small).then(|| Self { blurs: with_rotation(blur), iterations, margins: [0; 2], tile, borders })
     }
 
+    /// Restores one tile. `report` is given the fraction of the iterations that are done.
     fn restored(
         &self,
         tile: ArrayView2<f64>,
         [blur, rotated]: &mut [Filtering; 2],
+        report: &dyn Fn(f32) -> Result<()>,
         control: &Control,
     ) -> Result<Array2<f64>> {
         let data = tile.mapv(|value| value.max(0.0));
@@ -73,8 +75,8 @@ impl RichardsonLucy {
         let floor = ROUND_OFF * brightest;
         // Start from a flat image, which has no noise at the frequencies that the blur has removed.
         let mut estimate = Array2::from_elem(data.dim(), brightest);
-        for _ in 0..self.iterations {
-            control.check()?;
+        for iteration in 0..self.iterations {
+            report(iteration as f32 / self.iterations as f32)?;
             let mut ratio = blur.run_grey(estimate.view(), control)?;
             ratio
                 .zip_mut_with(&data, |blurred, value| *blurred = if *blurred > floor { value / *blurred } else { 0.0 });
@@ -97,18 +99,24 @@ impl Local for RichardsonLucy {
         Some(self.tile[1])
     }
 
-    fn run(&self, patch: Patch, control: &Control) -> Result<Vec<Array2<f64>>> {
-        let control = &control.silent();
+    fn run(&self, patch: Patch, reporting: &Control) -> Result<Vec<Array2<f64>>> {
+        let control = &reporting.silent();
         let options = Options { border: self.borders, ..Options::default() };
         let [blur, rotated] = self.blurs.clone().map(|system| Filtering::new(system, options.clone(), control));
         let mut filterings = [blur?, rotated?];
         let [across, down] = self.margins;
         let [width, height] = patch.size;
         let mut outputs = vec![Array2::zeros((height, width)); patch.planes.len()];
-        for (plane, output) in patch.planes.iter().zip(&mut outputs) {
+        // The caller reports the progress over tiles. A page that is not tiled has only its iterations to report.
+        let is_untiled = self.margins == [0; 2];
+        let progress = if is_untiled { reporting } else { control };
+        let planes = patch.planes.len() as f32;
+        for (index, (plane, output)) in patch.planes.iter().zip(&mut outputs).enumerate() {
+            let report = |done: f32| progress.report("deconvolving", Some((index as f32 + done) / planes));
             for left in (0..width).step_by(self.tile[0]) {
                 let right = width.min(left + self.tile[0]);
-                let tile = self.restored(plane.slice(s![.., left..right + 2 * across]), &mut filterings, control)?;
+                let with_margins = plane.slice(s![.., left..right + 2 * across]);
+                let tile = self.restored(with_margins, &mut filterings, &report, control)?;
                 let within = tile.slice(s![down..down + height, across..across + right - left]);
                 output.slice_mut(s![.., left..right]).assign(&within);
             }

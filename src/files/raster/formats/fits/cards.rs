@@ -71,11 +71,12 @@ impl Cards {
         self.set(name, format!("{value:.15e}"));
     }
 
-    /// Removes the cards whose keywords are unwanted, and returns those keywords without consecutive repeats.
+    /// Removes the cards whose keywords are unwanted, and returns each of those keywords once.
     pub fn remove(&mut self, is_unwanted: impl Fn(&str) -> bool) -> Vec<String> {
         let removed = self.0.extract_if(.., |card| is_unwanted(keyword(card)));
         let mut names: Vec<String> = removed.map(|card| keyword(&card).into()).collect();
-        names.dedup();
+        let mut seen = std::collections::HashSet::new();
+        names.retain(|name| seen.insert(name.clone()));
         names
     }
 }

@@ -148,19 +148,13 @@ fn rows_at(problem: &MinimaxProblem, unknowns: &[f64], places: &[(Zone, Point)])
     let responses = nodes.evaluate_complex(problem.basis, unknowns);
     let mut pairs = Vec::new();
     for (node, (&(zone, f), response)) in places.iter().zip(responses).enumerate() {
-        // The next iterate's error will point in a slightly different direction, so `tangent_angles` can add tangents
-        // on either side. By default it adds none.
-        let around =
-            |error: Complex| problem.tuning.tangent_angles.iter().map(move |angle| Complex::cis(error.arg() + angle));
         match zone {
             Zone::Band(index) => {
                 let band = &spec.bands[index];
-                let directions = around(response - spec.target(band, f));
-                pairs.extend(directions.map(|direction| problem.tangents_in_band(node, f, band, direction)));
+                let direction = Complex::cis((response - spec.target(band, f)).arg());
+                pairs.push(problem.tangents_in_band(node, f, band, direction));
             }
-            Zone::Ceiling => {
-                pairs.extend(around(response).map(|direction| problem.tangents_to_ceiling(node, direction)))
-            }
+            Zone::Ceiling => pairs.push(problem.tangents_to_ceiling(node, Complex::cis(response.arg()))),
             Zone::Floor => pairs.push(problem.floor_and_ceiling(node, f)),
         }
     }
