@@ -1,19 +1,21 @@
 #!/usr/bin/env python3
-"""Regenerates the pictures in docs/pictures, by running the commands in docs/teaching.md.
+"""Regenerates the pictures in docs/pictures. It runs the commands in docs/teaching.md, and follows the tutorial in
+the real window.
 
-Usage: make_pictures.py PATH/TO/filterplane
+Usage: xvfb-run -s '-screen 0 1280x720x24' scripts/make_pictures.py PATH/TO/filterplane
 
-It needs the dependencies of example_data.py.
+It needs xdotool, and the dependencies of example_data.py.
 """
 
 import os
+import subprocess
 import sys
 import tempfile
 from pathlib import Path
 
 import example_data
 from manual import ROOT, run_page
-from PIL import Image
+from PIL import Image, ImageGrab
 
 PROGRAM = Path(sys.argv[1]).absolute() if len(sys.argv) == 2 else sys.exit(__doc__)
 PICTURES = ROOT / "docs/pictures"
@@ -31,6 +33,31 @@ CHAPTERS = [
     (["noisy-scene", "wiener", "directional"], 256),
     (["rate"], 520),
 ]
+# The commands that make the pictures of docs/views.md.
+PLOTS = [
+    "plot diamond --show contours -o contours.png",
+    "design fan --method magnitude --option denominator=quadrant -o fan.json",
+    "plot fan.json --show root-maps -o root-maps.png",
+]
+# The xdotool commands that lead to each screenshot of the tutorial, from the one before it.
+TUTORIAL = {
+    "window": [],
+    # Drag the pass band's handle.
+    "tutorial-drag": [
+        "mousemove 674 340 sleep 0.5 mousedown 1 sleep 0.3 mousemove 650 340",
+        "sleep 0.3 mousemove 617 340 sleep 0.5 mouseup 1",
+    ],
+    # Undo, then type the attenuation and the kernel size.
+    "tutorial-miss": [
+        "key ctrl+z sleep 1 mousemove 226 202 click 1 sleep 0.3 key ctrl+a type 60",
+        "key Return sleep 3 mousemove 131 332 click 1 sleep 0.3 key ctrl+a type 25",
+        "key Return",
+    ],
+    # Start the job from the list of commands, and choose "Don't save".
+    "tutorial-stripes": ["key ctrl+k sleep 1 type stripes", "sleep 1 key Return sleep 2 key Tab sleep 0.5 key Return"],
+}
+# An empty part of the menu bar, where the pointer shows no tooltip.
+RESTING_PLACE = "mousemove 700 12"
 
 
 def scaled(name: str, height: int) -> Image.Image:
@@ -54,6 +81,22 @@ def side_by_side(pictures: list[Image.Image]) -> Image.Image:
     return strip
 
 
+def xdotool(command: str) -> None:
+    subprocess.run(["xdotool", *command.split()], check=True, timeout=60)
+
+
+def take_screenshots() -> None:
+    with subprocess.Popen(PROGRAM, env=os.environ | {"FILTERPLANE_HOME": "settings"}) as window:
+        try:
+            xdotool("search --sync --name filterplane windowmove 0 0 windowfocus --sync")
+            for name, commands in TUTORIAL.items():
+                for command in [*commands, f"{RESTING_PLACE} sleep 6"]:
+                    xdotool(command)
+                save(ImageGrab.grab().convert("RGB"), f"{name}.png")
+        finally:
+            window.terminate()
+
+
 def main() -> None:
     PICTURES.mkdir(exist_ok=True)
     with tempfile.TemporaryDirectory() as folder:
@@ -62,6 +105,11 @@ def main() -> None:
         run_page(ROOT / "docs/teaching.md", PROGRAM)
         for number, (names, height) in enumerate(CHAPTERS, 1):
             save(side_by_side([scaled(name, height) for name in names]), f"chapter-{number}.png")
+        for command in PLOTS:
+            subprocess.run([str(PROGRAM), *command.split()], check=True)
+        for name in ("contours", "root-maps"):
+            save(scaled(name, 440), f"{name}.png")
+        take_screenshots()
 
 
 if __name__ == "__main__":

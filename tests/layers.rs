@@ -8,7 +8,7 @@ use proc_macro2::{Delimiter, TokenStream, TokenTree};
 /// The layers of each folder, from the top down. Modules in one layer may import each other, but not in a cycle.
 const LAYERS: &[(&str, &[&str])] = &[
     ("", &["cli", "app", "api", "plots", "files", "engine"]),
-    ("app", &["window", "update", "views", "jobs", "ui", "state"]),
+    ("app", &["window", "update", "views", "jobs", "ui", "state system"]),
     (
         "engine",
         &[

@@ -75,7 +75,8 @@ def test_the_examples_run(tmp_path, monkeypatch):
         failed, tried = doctest.testmod(module)
         assert tried and not failed
     monkeypatch.chdir(tmp_path)
-    manual = (Path(__file__).parents[2] / "docs/python.md").read_text()
+    docs = Path(__file__).parents[2] / "docs"
+    manual = "".join((docs / page).read_text(encoding="utf-8") for page in ("tutorial.md", "python.md"))
     names = {}
     exec("\n".join(re.findall(r"```python\n(.*?)```", manual, re.DOTALL)), names)  # noqa: S102
     assert names["residual"].shape == names["grid"].shape

@@ -2,6 +2,7 @@
 
 mod jobs;
 mod state;
+mod system;
 #[cfg(test)]
 mod tests;
 mod ui;

@@ -10,6 +10,7 @@ use super::jobs::storage::Storage;
 use super::jobs::timings::{FrameClock, Timings};
 use super::state::Settings;
 use super::state::message::Message;
+use super::system;
 use super::ui::theme;
 use super::update::Store;
 use super::views::{Context, Shell};
@@ -37,14 +38,23 @@ pub fn run(files: Vec<PathBuf>, hand_back: Option<PathBuf>) -> Result<()> {
         .with_inner_size(wanted_size(&settings))
         .with_min_inner_size(LEAST_SIZE)
         .with_icon(icon);
-    let options = eframe::NativeOptions { viewport, dithering: false, ..Default::default() };
+    let event_loop_builder = system::event_loop_hook();
+    let options = eframe::NativeOptions { viewport, dithering: false, event_loop_builder, ..Default::default() };
     let start: eframe::AppCreator = Box::new(|creation| {
         let mut app = App::new(&creation.egui_ctx, storage, files);
         app.store.hand_back = hand_back;
+        app.store.chooser = rfd::FileDialog::new().set_parent(creation);
         Ok(Box::new(app))
     });
-    eframe::run_native("filterplane", options, start)
-        .map_err(|cause| failure!(Unavailable, "the workbench cannot open a window on this display ({cause})"))
+    let has_no_console = system::close_own_console();
+    let result = eframe::run_native("filterplane", options, start)
+        .map_err(|cause| failure!(Unavailable, "the workbench cannot open a window on this display ({cause})"));
+    if let Err(error) = &result
+        && has_no_console
+    {
+        rfd::MessageDialog::new().set_title("filterplane").set_description(error.to_string()).show();
+    }
+    result
 }
 
 pub struct App {

@@ -82,6 +82,11 @@ enum Command {
     Completions {
         shell: clap_complete::Shell,
     },
+    /// Write the man pages into a folder, for packaging
+    #[command(hide = true)]
+    ManPages {
+        folder: PathBuf,
+    },
 }
 
 impl Command {
@@ -102,7 +107,7 @@ fn run(command: Command, console: &Console) -> Result<Status> {
         Command::Presets(arguments) => presets::run(&arguments, console),
         Command::Design(arguments) => design::run(&arguments, console),
         Command::Check(arguments) => check::run(&arguments, console),
-        Command::Apply(arguments) => apply::run(&arguments, console),
+        Command::Apply(arguments) => apply::run(*arguments, console),
         Command::Export(arguments) => export::run(&arguments, console),
         Command::Stabilize(arguments) => stabilize::run(&arguments, console),
         Command::Compare(arguments) => compare::run(&arguments, console),
@@ -118,6 +123,10 @@ fn run(command: Command, console: &Console) -> Result<Status> {
             clap_complete::generate(shell, &mut Cli::command(), "filterplane", &mut script);
             console.print(&String::from_utf8_lossy(&script))?;
             Ok(Status::Done)
+        }
+        Command::ManPages { folder } => {
+            let written = clap_mangen::generate_to(Cli::command(), &folder);
+            written.map(|()| Status::Done).map_err(|error| Error::from(error).within(folder.display()))
         }
     }
 }

@@ -7,6 +7,7 @@ use clap::error::ErrorKind;
 use super::common::status::Status;
 use crate::engine::design::presets::Preset;
 use crate::engine::{Result, failure};
+use crate::files::paths::expand_wildcards;
 
 const WITHOUT_WINDOW: &str =
     "the commands `presets`, `design`, `check` and `apply` work without one; see `filterplane --help`";
@@ -17,11 +18,12 @@ pub fn run(files: Vec<PathBuf>, hand_back: Option<PathBuf>, command: &clap::Comm
     if let Some(word) =
         files.first().filter(is_word).and_then(|file| file.to_str()).filter(|word| Preset::named(word).is_none())
     {
-        let names: Vec<&str> = command.get_subcommands().map(clap::Command::get_name).collect();
+        let commands = command.get_subcommands().filter(|command| !command.is_hide_set());
+        let names: Vec<&str> = commands.map(clap::Command::get_name).collect();
         let message = format!("`{word}` is not a file, preset or command; the commands are {}", names.join(", "));
         command.clone().error(ErrorKind::InvalidSubcommand, message).exit();
     }
-    open(files, hand_back)?;
+    open(expand_wildcards(&files)?, hand_back)?;
     Ok(Status::Done)
 }
 

@@ -8,7 +8,7 @@ use serde_json::{Map, Value};
 
 use super::atomic::folder_of;
 use super::filter_file::{FILTER, FilterFile};
-use super::{about, json, matrix, raster, sizes, text};
+use super::{about, json, matrix, paths, raster, sizes, text};
 use crate::engine::design::presets::Preset;
 use crate::engine::design::{Design, FORMAT_VERSION};
 use crate::engine::filter::{Kernel, System};
@@ -128,7 +128,7 @@ impl Document {
         about(path, || sizes::check_document(&bytes))?;
         let not_text = || failure!(WrongKind, "this is not a design, a filter or a matrix; is it the image?");
         let mut document = about(path, || Self::parse(&text::decode(&bytes).ok_or_else(not_text)?))?;
-        if let Ok(path) = path.canonicalize() {
+        if let Ok(path) = paths::resolved(path) {
             document.resolve_paths(folder_of(&path));
         }
         Ok(document)

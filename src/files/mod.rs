@@ -7,6 +7,7 @@ pub mod filter_file;
 pub mod gzip;
 pub mod json;
 pub mod matrix;
+pub mod paths;
 pub mod process;
 pub mod raster;
 pub mod replacing;

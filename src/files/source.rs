@@ -25,6 +25,10 @@ impl Source {
     /// the rest is read, so that an infinite device is not copied in vain.
     pub fn open(path: &Path, accept: impl FnOnce(&[u8]) -> Result<()>) -> Result<Self> {
         let is_standard_input = path == Path::new("-") && !path.exists();
+        if is_standard_input && cfg!(windows) {
+            return Self::copied_from(std::io::stdin().lock(), path, accept);
+        }
+        // If the standard input is redirected from a file, opening it by name saves the copy.
         let file = File::open(if is_standard_input { Path::new("/dev/stdin") } else { path })?;
         if !file.metadata()?.is_file() {
             return Self::copied_from(file, path, accept);

@@ -22,6 +22,7 @@ mod shell;
 mod signals;
 mod stability;
 mod steps;
+mod systems;
 mod tapers;
 mod textbook;
 mod tomography;

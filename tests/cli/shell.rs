@@ -32,8 +32,14 @@ impl Shell {
 
     /// Runs the program with `--json` and the arguments in `line`, which are split at white space.
     pub fn run(&self, line: &str) -> Ran {
+        self.finish(&mut self.command(line))
+    }
+
+    /// Returns the command that [`Self::run`] runs, for tests that need control of the process.
+    pub fn command(&self, line: &str) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_filterplane"));
-        self.finish(command.args(line.split_whitespace().map(Self::expand)).arg("--json"))
+        command.args(line.split_whitespace().map(Self::expand)).arg("--json").current_dir(&self.0);
+        command
     }
 
     /// Runs `line` in the system's shell, for tests that need pipes or resource limits.

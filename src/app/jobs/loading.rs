@@ -15,6 +15,7 @@ use crate::engine::spec::{Blur, Formula, PlaneArray, Profile};
 use crate::engine::steps::Operation;
 use crate::engine::{Control, Result, ensure, failure};
 use crate::files::document;
+use crate::files::paths;
 use crate::files::process::read_map;
 use crate::files::raster;
 
@@ -87,7 +88,7 @@ fn edit_from(slot: Slot, mut design: Design, path: &Path, remark: &mut Option<No
 /// Checks that `path` is a readable raster, and returns it in the canonical form that a design stores.
 fn path_to_keep(path: &Path) -> Result<PathBuf> {
     read_map(path)?;
-    let path = path.canonicalize()?;
+    let path = paths::resolved(path)?;
     ensure!(
         path.to_str().is_some(),
         Unsupported,

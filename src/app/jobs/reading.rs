@@ -14,6 +14,7 @@ use crate::engine::filter::System;
 use crate::engine::{Error, Result, failure};
 use crate::files::atomic::{Fingerprint, folder_of};
 use crate::files::filter_file::FilterFile;
+use crate::files::paths;
 use crate::files::raster::{self, ReadOptions};
 use crate::files::{document, json};
 
@@ -96,7 +97,7 @@ fn open_json(path: &Path) -> Result<Pending> {
     let read = document::Document::read(path)?;
     let mut image = saved_image(&read);
     let work = work_of(read, path);
-    let path = path.canonicalize()?;
+    let path = paths::resolved(path)?;
     if let Some(Source::File(image)) = &mut image {
         *image = folder_of(&path).join(&image);
     }

@@ -183,8 +183,8 @@ pub fn design(recipe: Recipe, picture: &Picture, part: Tile) -> Result<(Design, 
             with_notice(
                 design,
                 &format!(
-                    "The regional field is the wavelengths over {long}, and Difference shows the residual. Ctrl+I \
-                     saves either. {more}"
+                    "The regional field is the wavelengths over {long}, and Difference shows the residual. Save \
+                     filtered image writes either. {more}"
                 ),
             )
         }

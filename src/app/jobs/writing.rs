@@ -22,8 +22,8 @@ use crate::files::export::{self, ExportFormat, Request};
 use crate::files::filter_file::FilterFile;
 use crate::files::process::{Input, encoding_after, header_after, process, read_map};
 use crate::files::raster::{self, Encoding};
-use crate::files::replacing;
 use crate::files::{document, json};
+use crate::files::{paths, replacing};
 use crate::plots::chart::Plot;
 use crate::plots::output::{self, Paper};
 
@@ -31,11 +31,8 @@ use crate::plots::output::{self, Paper};
 fn saved_text(work: &Work, image: Option<Source>, folder: &Path) -> Result<String> {
     let mut work = work.clone();
     work.design.workbench.source = image;
-    // Make the maps' paths relative, so that the folder can be moved with its maps.
     for map in work.design.paths_mut() {
-        if let Ok(relative) = map.strip_prefix(folder) {
-            *map = relative.into();
-        }
+        *map = paths::as_saved(map, folder);
     }
     work.design.store_edited_options();
     let text = match work.filter_file()? {
@@ -52,9 +49,8 @@ fn as_saved(image: Source, folder: &Path) -> Option<Source> {
     match image {
         Source::Sample(scene) => (scene != PRESETS[0].scene).then_some(image),
         Source::File(path) => {
-            let path = path.canonicalize().unwrap_or(path);
-            let path = path.strip_prefix(folder).unwrap_or(&path);
-            path.to_str().map(|_| Source::File(path.into()))
+            let path = paths::as_saved(&paths::resolved(&path).unwrap_or(path), folder);
+            path.to_str().is_some().then_some(Source::File(path))
         }
     }
 }
@@ -67,7 +63,7 @@ pub fn hand_back(work: &Work, path: &Path) -> Result<()> {
 /// Saves the document to `path`. If that is its own file and something else has changed it, nothing is written unless
 /// `overwrite` is set.
 pub fn save(document: Document, image: Option<Source>, path: &Path, overwrite: bool) -> Result<Answer> {
-    let canonical = |path: &Path| path.canonicalize().unwrap_or_else(|_| path.into());
+    let canonical = |path: &Path| paths::resolved(path).unwrap_or_else(|_| path.into());
     let folder = canonical(atomic::folder_of(&canonical(path)));
     let image = image.and_then(|image| as_saved(image, &folder));
     let text = saved_text(&document.work, image.clone(), &folder)

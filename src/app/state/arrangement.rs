@@ -63,6 +63,11 @@ impl View {
         }
     }
 
+    /// Returns the link to this view's section of the manual.
+    pub fn manual_link(self) -> String {
+        format!("views.md#{}", self.to_string().to_lowercase().replace(' ', "-"))
+    }
+
     pub fn is_plot(self) -> bool {
         !matches!(self, Self::Image | Self::Coefficients | Self::Compare | Self::Pinned | Self::Scores)
     }

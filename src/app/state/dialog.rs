@@ -21,7 +21,6 @@ pub enum Dialog {
     },
     /// Asks whether to overwrite the document's file, which something else has changed.
     ChangedOnDisk,
-    Help,
     Gallery,
     Presets,
     Commands,

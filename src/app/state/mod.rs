@@ -124,6 +124,7 @@ impl State {
         self.viewing.marker = None;
         match arranging {
             Arranging::Show(view) => {
+                self.viewing.current_view = view;
                 layout.show(view);
                 let shares_its_pane =
                     |other: &View| layout.pane_of(view).is_some_and(|(views, _)| views.contains(other));

@@ -58,6 +58,19 @@ pub struct Viewing {
     pub visible: Option<Tile>,
     /// The area on which the response is painted. `None` while the plane shows a spectrum.
     pub canvas: Option<Canvas>,
+    /// The view that was last clicked or brought to the front. Help opens at its section.
+    pub current_view: View,
+    /// `None` while the manual is closed.
+    pub manual: Option<ManualRequest>,
+}
+
+/// A request to show a section of the manual.
+#[derive(Clone, PartialEq)]
+pub struct ManualRequest {
+    /// A link such as `views.md#cut`.
+    pub link: String,
+    /// Counts the requests, so that asking for the same section again scrolls back to it.
+    count: usize,
 }
 
 /// A change to one field of [`Viewing`].
@@ -80,6 +93,12 @@ pub enum Look {
     Region(Option<Tile>),
     Visible(Tile),
     Canvas(Option<Canvas>),
+    CurrentView(View),
+    /// Opens the manual at this link.
+    Manual(String),
+    /// Opens the manual at the current view.
+    Help,
+    CloseManual,
 }
 
 impl Default for Viewing {
@@ -105,6 +124,8 @@ impl Default for Viewing {
             region: None,
             visible: None,
             canvas: None,
+            current_view: View::Plane,
+            manual: None,
         }
     }
 }
@@ -130,6 +151,13 @@ impl Viewing {
             Look::Region(region) => self.region = region,
             Look::Visible(tile) => self.visible = Some(tile),
             Look::Canvas(canvas) => self.canvas = canvas,
+            Look::CurrentView(view) => self.current_view = view,
+            Look::Manual(link) => {
+                let count = self.manual.as_ref().map_or(0, |last| last.count + 1);
+                self.manual = Some(ManualRequest { link, count });
+            }
+            Look::Help => self.apply(Look::Manual(self.current_view.manual_link())),
+            Look::CloseManual => self.manual = None,
         }
     }
 

@@ -135,3 +135,15 @@ fn a_drawn_wedge_rotates_with_its_stop_band() {
     window.trace(&path);
     assert!(window.report().is_good() && gain(&window, 0.5, 0.5) > 0.95 && gain(&window, 0.7, 0.0) < 0.025);
 }
+
+#[test]
+fn backspace_deletes_the_selected_shape_unless_a_polygon_is_being_drawn() {
+    let desk = Desk::new();
+    let mut window = with_a_taper(&desk, &["bandpass"]);
+    window.command("draw polygon");
+    window.press(Key::Backspace);
+    assert_eq!(window.design().bands.len(), 3);
+    window.press(Key::Escape);
+    window.press(Key::Backspace);
+    assert_eq!(window.design().bands.len(), 2);
+}

@@ -6,6 +6,7 @@ mod designing;
 mod drawing;
 mod faults;
 mod hardware;
+mod help;
 mod images;
 mod jobs;
 mod keyboard;

@@ -63,3 +63,22 @@ pub fn design_problem(error: &Error) -> String {
     };
     format!("{place}: {}", design_problem(cause))
 }
+
+/// Returns `text` with the names that the modifier keys have on this system.
+pub fn with_system_keys(text: &str) -> String {
+    if cfg!(target_os = "macos") { with_mac_keys(text) } else { text.into() }
+}
+
+fn with_mac_keys(text: &str) -> String {
+    // Ctrl+C interrupts a command on macOS too.
+    text.replace("Ctrl", "Cmd").replace("Cmd+C", "Ctrl+C").replace("Alt ", "Option ")
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn macos_has_its_own_names_for_the_modifier_keys() {
+        let text = "Ctrl+Z undoes. Ctrl+C interrupts. Ctrl or Alt while dragging.";
+        assert_eq!(super::with_mac_keys(text), "Cmd+Z undoes. Ctrl+C interrupts. Cmd or Option while dragging.");
+    }
+}

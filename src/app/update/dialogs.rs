@@ -76,7 +76,9 @@ impl Store {
         let Some(Dialog::File(dialog)) = &self.state.dialog else { return };
         let path = dialog.path();
         let folder = if path.is_dir() { &path } else { folder_of(&path) };
-        let chooser = rfd::FileDialog::new()
+        let chooser = self
+            .chooser
+            .clone()
             .set_title(dialog.purpose.title())
             .set_directory(folder)
             .set_file_name(file_name(&path));

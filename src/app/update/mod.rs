@@ -35,6 +35,8 @@ pub struct Store {
     size_before_taper: Size,
     /// The file from which a calling program reads the design after the window has closed.
     pub hand_back: Option<PathBuf>,
+    /// The template for the system's file dialog. It names our window as its parent, so that it stays in front of it.
+    pub chooser: rfd::FileDialog,
 }
 
 impl Store {
@@ -61,6 +63,7 @@ impl Store {
             next_save: None,
             size_before_taper: Size::Auto,
             hand_back: None,
+            chooser: rfd::FileDialog::new(),
         };
         store.reframe();
         store.open_at_start(picture.unwrap_or(Source::Sample(PRESETS[0].scene)), files);

@@ -3,6 +3,7 @@
 
 mod context;
 mod image;
+mod manual;
 mod panel;
 mod plane;
 mod shell;

@@ -1,7 +1,9 @@
 //! Chooses the output paths when several inputs are filtered into a folder.
 
-use std::collections::HashMap;
-use std::path::PathBuf;
+use std::collections::BTreeMap;
+use std::ffi::{OsStr, OsString};
+use std::path::{Path, PathBuf};
+use std::{fs, io};
 
 use super::options::Arguments;
 use crate::engine::{Error, Result, ensure, failure};
@@ -24,9 +26,8 @@ pub fn outputs(arguments: &Arguments) -> Result<Vec<PathBuf>> {
         "{}: with several inputs, -o must name a folder",
         folder.display()
     );
-    std::fs::create_dir_all(folder).map_err(|error| Error::from(error).within(folder.display()))?;
+    fs::create_dir_all(folder).map_err(|error| Error::from(error).within(folder.display()))?;
     let originals: Vec<PathBuf> = arguments.inputs.iter().filter_map(|input| input.canonicalize().ok()).collect();
-    let mut taken = HashMap::new();
     let place = |input: &PathBuf| {
         let mut output = folder.join(input.file_name().unwrap_or_default());
         if let Some(suffix) = arguments.suffix.as_ref() {
@@ -41,16 +42,42 @@ pub fn outputs(arguments: &Arguments) -> Result<Vec<PathBuf>> {
             "{} is an input and would be overwritten; choose another folder",
             output.display()
         );
-        match taken.insert(output.clone(), input.clone()) {
-            Some(other) => Err(failure!(
-                Unwritable,
-                "{} and {} would both become {}; run them separately",
-                other.display(),
-                input.display(),
-                output.display()
-            )),
-            None => Ok(output),
-        }
+        Ok(output)
     };
-    arguments.inputs.iter().map(place).collect()
+    let outputs = arguments.inputs.iter().map(place).collect::<Result<Vec<_>>>()?;
+    let clash = first_clash(folder, &outputs).map_err(|error| Error::from(error).within(folder.display()))?;
+    match clash {
+        Some([first, second]) => Err(failure!(
+            Unwritable,
+            "{} and {} would both become {}; run them separately",
+            arguments.inputs[first].display(),
+            arguments.inputs[second].display(),
+            outputs[second].display()
+        )),
+        None => Ok(outputs),
+    }
+}
+
+/// Returns the indices of two `outputs` that would be the same file in `folder`.
+///
+/// Different names can mean one file, since a file system may ignore case, or how an accented letter is encoded. The names
+/// to which that could apply are therefore tried, as small files in a temporary subfolder.
+fn first_clash(folder: &Path, outputs: &[PathBuf]) -> io::Result<Option<[usize; 2]>> {
+    let mut similar: BTreeMap<Option<OsString>, Vec<(usize, &OsStr)>> = BTreeMap::new();
+    for (index, output) in outputs.iter().enumerate() {
+        let name = output.file_name().unwrap_or_default();
+        similar.entry(name.is_ascii().then(|| name.to_ascii_lowercase())).or_default().push((index, name));
+    }
+    for names in similar.values().filter(|names| names.len() > 1) {
+        let trial = tempfile::Builder::new().prefix(".filterplane-").tempdir_in(folder)?;
+        for (index, name) in names {
+            let path = trial.path().join(name);
+            if let Some(earlier) = fs::read_to_string(&path).ok().and_then(|text| text.parse().ok()) {
+                return Ok(Some([earlier, *index]));
+            }
+            // A name that cannot be written is reported later, when its own input is filtered.
+            let _ = fs::write(path, index.to_string());
+        }
+    }
+    Ok(None)
 }

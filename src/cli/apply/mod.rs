@@ -14,6 +14,7 @@ use crate::engine::job::{Geometry, Notice, Notices, Origin};
 use crate::engine::{Control, Error, Result, failure};
 use crate::files::atomic::is_standard_output;
 use crate::files::json::merged;
+use crate::files::paths::expand_wildcards;
 use crate::files::process::FileJob;
 use crate::files::raster::Format;
 
@@ -81,7 +82,9 @@ fn batch(runner: &mut Runner, arguments: &Arguments, console: &Console) -> Resul
     Ok(if failed > 0 { Status::Failed } else { Status::Done })
 }
 
-pub fn run(arguments: &Arguments, console: &Console) -> Result<Status> {
+pub fn run(mut arguments: Arguments, console: &Console) -> Result<Status> {
+    arguments.inputs = expand_wildcards(&arguments.inputs)?;
+    let arguments = &arguments;
     // Use this thread as a worker too. Otherwise the workers would all be woken on the cores that it leaves free.
     let threads =
         rayon::ThreadPoolBuilder::new().num_threads(arguments.threads.unwrap_or(0).into()).use_current_thread();

@@ -2,7 +2,7 @@
 
 use strum::VariantArray;
 
-use super::commands::MenuItem;
+use super::commands::{HELP_TOPICS, MenuItem};
 use super::notation::notations;
 use super::panes::Views;
 use crate::app::state::arrangement::{Arrangement, Arranging, Direction, View};
@@ -73,6 +73,9 @@ impl Actions<'_> {
             let (name, tip) = item.text_and_tip();
             let keys = item.shortcut().format(&egui::ModifierNames::NAMES, cfg!(target_os = "macos"));
             self.all.push(Action { name: name.into(), tip: tip.into(), keys, messages: vec![item.message()] });
+        }
+        for (name, tip, link) in HELP_TOPICS {
+            self.add(format!("Help: {name}"), tip, [Message::Look(Look::Manual(link.into()))]);
         }
         self.add(
             "Paste a kernel or a denominator…",

@@ -4,7 +4,16 @@ use egui::{Key, KeyboardShortcut, Modifiers};
 
 use crate::app::state::dialog::{Dialog, Exporting, Purpose, SavingImage};
 use crate::app::state::message::Message;
+use crate::app::state::viewing::Look;
 use crate::files::export::ExportFormat;
+
+/// The parts of the manual that the Help menu lists: each one's name, tip and link.
+pub const HELP_TOPICS: [(&str, &str, &str); 4] = [
+    ("Tutorial", "A first filter, in ten minutes", "tutorial.md"),
+    ("Worked examples", "Micrographs, grids, seismic records, video and FPGAs", "examples.md"),
+    ("Keys and gestures", "What the keyboard and the pointer do", "window.md#keys-and-gestures"),
+    ("Glossary", "The terms used here", "glossary.md"),
+];
 
 /// A menu item that has a shortcut. Items whose shortcut includes Shift must come first, because the same shortcut
 /// without Shift would also match.
@@ -38,7 +47,7 @@ impl MenuItem {
             Self::Quit => ("Quit", "Close the workbench"),
             Self::Undo => ("Undo", "Take back the last change"),
             Self::Redo => ("Redo", "Make the change again"),
-            Self::Help => ("Gestures and shortcuts", "What the pointer and the keys do"),
+            Self::Help => ("Help for this view", "Open the manual at the view that you last used"),
             Self::Gallery => ("Start a job…", "Smooth, sharpen, destripe, denoise and more, from a gallery"),
             Self::Commands => ("Find a command…", "Search for any action by name"),
         }
@@ -78,7 +87,7 @@ impl MenuItem {
             Self::Redo => Message::Redo,
             Self::Gallery => Message::Show(Dialog::Gallery),
             Self::Commands => Message::Show(Dialog::Commands),
-            Self::Help => Message::Show(Dialog::Help),
+            Self::Help => Message::Look(Look::Help),
         }
     }
 }

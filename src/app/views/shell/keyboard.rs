@@ -58,11 +58,13 @@ impl Keyboard {
     }
 }
 
-/// Handles Escape: stops drawing, or else closes the image's options, or else restores a maximised pane.
+/// Handles Escape: stops drawing, or else closes the manual or the image's options, or else restores a maximised pane.
 fn back_out(context: &Context) {
     let viewing = &context.state.viewing;
     if viewing.pencil.tool.is_some() {
         context.look(Look::Pencil(Pencil { tool: None, ..viewing.pencil }));
+    } else if viewing.manual.is_some() {
+        context.look(Look::CloseManual);
     } else if viewing.shows_image_options {
         context.look(Look::ImageOptions(false));
     } else if viewing.maximised.is_some() {
@@ -72,7 +74,9 @@ fn back_out(context: &Context) {
 
 fn move_selected_shape(ui: &Ui, context: &Context) {
     let Some((place, shape)) = context.selected() else { return };
-    if ui.input(|input| input.key_pressed(Key::Delete)) {
+    // Mac keyboards have only Backspace. While a polygon is being drawn, that key removes its last corner instead.
+    let is_drawing = context.state.viewing.pencil.tool.is_some();
+    if ui.input(|input| input.key_pressed(Key::Delete) || (input.key_pressed(Key::Backspace) && !is_drawing)) {
         return context.send(Message::DeleteShape(place));
     }
     let step = arrow_presses(ui) * NUDGE;

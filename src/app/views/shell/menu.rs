@@ -3,13 +3,14 @@
 use egui::{Align, Button, Key, Label, Layout, Popup, Ui};
 use strum::VariantArray;
 
-use super::commands::MenuItem;
+use super::commands::{HELP_TOPICS, MenuItem};
 use super::notation::notation_ui;
 use super::panes::Views;
 use crate::app::state::arrangement::{Arrangement, Arranging, View};
 use crate::app::state::dialog::Dialog;
 use crate::app::state::document::file_name;
 use crate::app::state::message::Message;
+use crate::app::state::viewing::Look;
 use crate::app::ui::controls::{button, is_activated};
 use crate::app::ui::text::{heading_ui, sentence};
 use crate::app::ui::theme;
@@ -25,10 +26,7 @@ pub fn ui(ui: &mut Ui, views: &Views, context: &Context) {
         }
         ui.menu_button("Edit", |ui| edit_ui(ui, context));
         ui.menu_button("View", |ui| view_ui(ui, context));
-        ui.menu_button("Help", |ui| {
-            item_ui(ui, MenuItem::Commands, context);
-            item_ui(ui, MenuItem::Help, context);
-        });
+        ui.menu_button("Help", |ui| help_ui(ui, context));
         ui.add_space(6.0);
         // In the menu bar's own style, the button would look like a label.
         ui.set_style(ui.ctx().global_style());
@@ -96,6 +94,17 @@ fn edit_ui(ui: &mut Ui, context: &Context) {
     if button(ui, "Paste a kernel or a denominator…", "Type or paste a matrix, and use it as the filter") {
         context.send(Message::Show(Dialog::Paste(String::new())));
     }
+}
+
+fn help_ui(ui: &mut Ui, context: &Context) {
+    item_ui(ui, MenuItem::Help, context);
+    for (name, tip, link) in HELP_TOPICS {
+        if button(ui, name, tip) {
+            context.look(Look::Manual(link.into()));
+        }
+    }
+    ui.separator();
+    item_ui(ui, MenuItem::Commands, context);
 }
 
 fn view_ui(ui: &mut Ui, context: &Context) {

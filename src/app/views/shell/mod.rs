@@ -7,6 +7,7 @@ mod keyboard;
 mod menu;
 mod notation;
 mod panes;
+mod pointed_topic;
 mod status;
 mod tiles;
 
@@ -15,8 +16,12 @@ use std::time::Instant;
 use egui::{CentralPanel, Frame, Panel, Ui};
 
 use super::Context;
+use super::manual::Manual;
 use super::panel::PanelView;
+use crate::app::state::message::Message;
+use crate::app::state::viewing::Look;
 use crate::app::ui::focus::FocusHistory;
+use commands::MenuItem;
 use dialogs::Dialogs;
 use keyboard::Keyboard;
 use panes::{Panes, Views};
@@ -31,6 +36,7 @@ pub struct Shell {
     views: Views,
     panes: Panes,
     dialogs: Dialogs,
+    manual: Manual,
     keyboard: Keyboard,
     focus: FocusHistory,
 }
@@ -38,6 +44,7 @@ pub struct Shell {
 impl Shell {
     pub fn ui(&mut self, ui: &mut Ui, context: &Context) {
         self.views.begin_frame(context);
+        self.views.pointed_topic.begin_frame(ui);
         self.focus.resume(ui.ctx());
         let command = self.keyboard.read(ui, context);
         Panel::top("menu").show(ui, |ui| menu::ui(ui, &self.views, context));
@@ -45,13 +52,20 @@ impl Shell {
         let frame = Frame::central_panel(ui.style()).inner_margin(0.0);
         let panel =
             Panel::left("controls").frame(frame).default_size(PANEL_WIDTH).size_range(PANEL_WIDTH..=WIDEST_PANEL);
-        panel.show(ui, |ui| self.panel.ui(ui, context));
+        panel.show(ui, |ui| {
+            self.views.pointed_topic.offer(ui, || "window.md#bands".into());
+            self.panel.ui(ui, context);
+        });
         CentralPanel::default().frame(frame).show(ui, |ui| self.panes.ui(ui, &mut self.views, context));
         // Send the shortcut's message after the views' messages, so that it acts on their changes.
         if let Some(command) = command {
             egui::Popup::close_all(ui.ctx());
-            context.send(command.message());
+            context.send(match (command, self.views.pointed_topic.link()) {
+                (MenuItem::Help, Some(link)) => Message::Look(Look::Manual(link)),
+                _ => command.message(),
+            });
         }
+        self.manual.ui(ui.ctx(), context);
         self.dialogs.ui(ui.ctx(), &self.views, context);
         self.focus.record(ui.ctx());
     }

@@ -5,10 +5,12 @@ use egui_tiles::{Behavior, SimplificationOptions, TabState, Tabs as TabBar, Tile
 use strum::VariantArray;
 
 use super::notation::notation_ui;
+use super::pointed_topic::PointedTopic;
 use super::tiles::{arrangement_of, tree_of};
 use crate::app::state::arrangement::{Arrangement, Arranging, Direction, View};
 use crate::app::state::dialog::Purpose;
 use crate::app::state::message::Message;
+use crate::app::state::viewing::Look;
 use crate::app::ui::controls::{button, is_activated};
 use crate::app::ui::painting::out_of_date_ui;
 use crate::app::views::Context;
@@ -25,6 +27,7 @@ pub struct Views {
     pub plane: PlaneView,
     image: ImageView,
     tabs: Tabs,
+    pub pointed_topic: PointedTopic,
 }
 
 impl Views {
@@ -80,6 +83,12 @@ struct Host<'a> {
 }
 
 impl Host<'_> {
+    fn make_current(&self, view: View) {
+        if self.context.state.viewing.current_view != view {
+            self.context.look(Look::CurrentView(view));
+        }
+    }
+
     fn toggle_maximised(&self, view: View) {
         self.context.arrange(Arranging::Maximise((!self.is_maximised).then_some(view)));
     }
@@ -104,6 +113,9 @@ impl Host<'_> {
                 context.arrange(Arranging::Split(view, direction));
             }
         }
+        if button(ui, &format!("Help for {view}"), "Open the manual at this view") {
+            context.look(Look::Manual(view.manual_link()));
+        }
         if button(ui, &format!("Close {view}"), "The View menu brings it back") {
             context.arrange(Arranging::Close(view));
         }
@@ -121,6 +133,10 @@ impl Host<'_> {
 
 impl Behavior<View> for Host<'_> {
     fn pane_ui(&mut self, ui: &mut Ui, _: TileId, view: &mut View) -> UiResponse {
+        self.views.pointed_topic.offer(ui, || view.manual_link());
+        if ui.input(|input| input.pointer.any_pressed()) && ui.rect_contains_pointer(ui.max_rect()) {
+            self.make_current(*view);
+        }
         // The id depends only on the view, so that the view keeps its state when it is moved.
         let builder =
             UiBuilder::new().scope_id(egui::Id::unique(*view)).max_rect(ui.max_rect().shrink2(vec2(6.0, 4.0)));
@@ -146,6 +162,9 @@ impl Behavior<View> for Host<'_> {
 
     fn on_tab_button(&mut self, tiles: &mut Tiles<View>, id: TileId, response: Response) -> Response {
         let Some(view) = tiles.get_pane(&id).copied() else { return response };
+        if response.clicked() {
+            self.make_current(view);
+        }
         if response.double_clicked() {
             self.toggle_maximised(view);
         }

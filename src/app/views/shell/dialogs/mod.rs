@@ -17,29 +17,7 @@ use crate::app::ui::controls::primary_button;
 use crate::app::ui::focus::focus_by_default;
 use crate::app::ui::text::{note_ui, text_field_ui};
 use crate::app::views::Context;
-use parts::{body_ui, cancel_ui};
-
-const HELP: &[(&str, &str)] = &[
-    ("Drag an outline or a handle", "Resize, move or turn a shape. The transition keeps its width"),
-    ("Ctrl while dragging", "Change the transition's width"),
-    ("Shift while dragging", "Keep the proportions, or turn in steps of 15°"),
-    ("Alt while dragging", "Leave the neighbours where they are"),
-    ("Double-click a polygon", "Add a corner on a side, or remove a corner"),
-    ("Arrow keys", "Move the selected shape. With Shift, resize it"),
-    ("Delete", "Delete the selected shape"),
-    ("Scroll, drag, double-click", "Zoom, pan and reset a plot or the image"),
-    ("Right-drag, drag an axis", "Zoom a plot to a box, or along one axis"),
-    ("Click a legend's entry", "Hide its curve, or show it again"),
-    ("Click a plot", "Pin a read-out there, or remove one"),
-    ("Drag or double-click a tab", "Move its view, or maximise its pane"),
-    ("Tab, Enter, Escape, F10", "Go to the next control, press it, back out, open the menus"),
-    ("Ctrl+N, Ctrl+P", "Start a new design, choose a preset"),
-    ("Ctrl+K, Ctrl+J", "Find any command, start a job"),
-    ("Ctrl+Z, Ctrl+Shift+Z", "Undo, redo"),
-    ("Ctrl+O, Ctrl+S", "Open any file, save the design"),
-    ("Ctrl+E, Ctrl+I", "Export the filter, save the filtered image"),
-    ("Ctrl+V", "Paste a kernel, a filter or a design"),
-];
+use parts::cancel_ui;
 
 /// The widths of the dialogs, and the margin that they leave on a narrower screen, in points.
 const NARROW: f32 = 520.0;
@@ -80,7 +58,7 @@ impl Dialogs {
         let modal = Modal::new(id).area(area).show(ctx, |ui| {
             let width = match dialog {
                 Dialog::Gallery | Dialog::Presets => WIDE,
-                Dialog::File(_) | Dialog::Help => MEDIUM,
+                Dialog::File(_) => MEDIUM,
                 _ => NARROW,
             };
             ui.set_width(width.min(ctx.content_rect().width() - SCREEN_MARGIN));
@@ -90,7 +68,6 @@ impl Dialogs {
                 Dialog::Paste(text) => paste_ui(ui, text, context),
                 Dialog::Unsaved { before } => unsaved_ui(ui, before, context),
                 Dialog::ChangedOnDisk => changed_on_disk_ui(ui, context),
-                Dialog::Help => help_ui(ui, context),
                 Dialog::Gallery => self.gallery.ui(ui, context),
                 Dialog::Presets => self.presets.ui(ui, context),
                 Dialog::Commands => self.palette.ui(ui, views, context),
@@ -174,18 +151,4 @@ fn paste_ui(ui: &mut Ui, text: &str, context: &Context) {
         }
         cancel_ui(ui, "Cancel", context);
     });
-}
-
-fn help_ui(ui: &mut Ui, context: &Context) {
-    ui.heading(concat!("filterplane ", env!("CARGO_PKG_VERSION")));
-    body_ui(ui, |ui| {
-        egui::Grid::new("help").striped(true).spacing([16.0, 4.0]).show(ui, |ui| {
-            for (gesture, effect) in HELP {
-                ui.strong(*gesture);
-                ui.label(*effect);
-                ui.end_row();
-            }
-        });
-    });
-    focus_by_default(&cancel_ui(ui, "Close", context));
 }

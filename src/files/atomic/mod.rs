@@ -1,8 +1,12 @@
 //! Writes files atomically: an interruption or a full disk leaves the previous file as it was.
 
+mod names;
+mod syncing;
+mod temporary;
+
 use std::fs::{self, File};
 use std::hash::{DefaultHasher, Hasher};
-use std::io::{Read, Seek, Write};
+use std::io::{ErrorKind, Read, Seek, Write};
 use std::path::{Path, PathBuf};
 use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::time::Duration;
@@ -10,7 +14,10 @@ use std::time::Duration;
 use serde::{Deserialize, Serialize};
 use tempfile::TempPath;
 
-use crate::engine::{Error, Result, ensure, limits};
+use super::paths;
+use crate::engine::{Result, ensure, limits};
+use names::hidden_name;
+use temporary::Temporary;
 
 /// The interval between background syncs. It is an empirical choice: long enough that a small file is finished before
 /// the first sync, and short enough to keep the disk busy while a large one is written.
@@ -47,20 +54,12 @@ impl Fingerprint {
 pub struct Draft {
     pub file: File,
     path: PathBuf,
-    /// The file's temporary name. It is `None` if the system allows an unnamed file, which is not left behind even if
-    /// the process is killed.
-    name: Option<TempPath>,
+    /// `None` if `path` is the standard output, a pipe or a device, to which the file is copied.
+    temporary: Option<Temporary>,
 }
 
 pub fn folder_of(path: &Path) -> &Path {
     path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
-}
-
-/// Returns a builder for hidden temporary file names.
-fn hidden_name() -> tempfile::Builder<'static, 'static> {
-    let mut builder = tempfile::Builder::new();
-    builder.prefix(".filterplane-").suffix(".part");
-    builder
 }
 
 /// Whether `path` is `-`, which means the standard output.
@@ -83,10 +82,10 @@ impl Draft {
         super::about(path, || {
             ensure!(is_standard_output(path) || !path.is_dir(), Unwritable, "this is a folder; name a file");
             if is_special(path) {
-                return Ok(Self { file: tempfile::tempfile()?, path: path.into(), name: None });
+                return Ok(Self { file: tempfile::tempfile()?, path: path.into(), temporary: None });
             }
             // Write to the target of a symbolic link, so that the link itself is kept.
-            let path = if path.is_symlink() { fs::canonicalize(path)? } else { path.into() };
+            let path = if path.is_symlink() { paths::resolved(path)? } else { path.into() };
             let folder = folder_of(&path);
             ensure!(folder.is_dir(), Unwritable, "the folder {} does not exist; make it first", folder.display());
             let permissions = fs::metadata(&path).ok().map(|metadata| metadata.permissions());
@@ -95,15 +94,9 @@ impl Draft {
                 Unwritable,
                 "the file is read-only; choose another name"
             );
-            let (file, name) = match unnamed::create(folder) {
-                Some(file) => (file, None),
-                None => {
-                    let (file, name) = hidden_name().make_in(folder, |name| File::create_new(name))?.into_parts();
-                    (file, Some(name))
-                }
-            };
+            let (file, temporary) = Temporary::create(folder)?;
             permissions.map_or(Ok(()), |permissions| file.set_permissions(permissions))?;
-            Ok(Self { file, path, name })
+            Ok(Self { file, path, temporary: Some(temporary) })
         })
     }
 
@@ -114,7 +107,7 @@ impl Draft {
             let (writing, has_ended) = channel::<()>();
             let sync_thread = std::thread::Builder::new().spawn_scoped(scope, move || {
                 while has_ended.recv_timeout(SYNC_INTERVAL) == Err(RecvTimeoutError::Timeout) {
-                    file.sync_data()?;
+                    syncing::start(&file)?;
                 }
                 Ok(())
             });
@@ -137,7 +130,7 @@ impl Draft {
     /// Syncs the draft to disk under a hidden name, so that only a rename remains. The standard output, a pipe or a
     /// device is written at once instead, and the result is then `None`.
     fn finish(self) -> Result<Option<Finished>> {
-        let Self { mut file, path, name } = self;
+        let Self { mut file, path, temporary } = self;
         super::about(&path, || {
             if is_standard_output(&path) {
                 file.rewind()?;
@@ -145,16 +138,12 @@ impl Draft {
                 std::io::stdout().flush()?;
                 return Ok(None);
             }
-            if is_special(&path) {
+            let Some(temporary) = temporary else {
                 file.rewind()?;
                 std::io::copy(&mut file, &mut File::options().write(true).open(&path)?)?;
                 return Ok(None);
-            }
-            file.sync_all()?;
-            let name = match name {
-                Some(name) => name,
-                None => hidden_name().make_in(folder_of(&path), |name| unnamed::link(&file, name))?.into_temp_path(),
             };
+            let name = temporary.keep(file, folder_of(&path))?;
             Ok(Some(Finished { name, path: path.clone() }))
         })
     }
@@ -191,7 +180,18 @@ struct Finished {
 
 impl Finished {
     fn rename_into_place(self) -> Result<()> {
-        super::about(&self.path, || self.name.persist(&self.path).map_err(|failure| Error::from(failure.error)))
+        match fs::rename(&self.name, &self.path) {
+            // Some Windows file systems cannot replace a file that is open, as the input is when it is also the output.
+            // They can rename it, and delete it when it is closed.
+            Err(error) if cfg!(windows) && error.kind() == ErrorKind::PermissionDenied && self.path.is_file() => {
+                let mut undo = Undo::default();
+                undo.set_aside(&self.path)?;
+                super::about(&self.path, || Ok(fs::rename(&self.name, &self.path)?))?;
+                undo.0.clear();
+                Ok(())
+            }
+            renamed => super::about(&self.path, || Ok(renamed?)),
+        }
     }
 }
 
@@ -219,40 +219,6 @@ impl Drop for Undo {
                 None => drop(fs::remove_file(&path)),
             }
         }
-    }
-}
-
-#[cfg(target_os = "linux")]
-mod unnamed {
-    use std::os::fd::AsRawFd;
-
-    use rustix::fs::{AtFlags, CWD, Mode, OFlags};
-
-    use super::{File, Path};
-
-    /// Creates an unnamed file in `folder`. Returns `None` without `O_TMPFILE`, or without the `/proc` that `link`
-    /// needs.
-    pub fn create(folder: &Path) -> Option<File> {
-        let file =
-            rustix::fs::open(folder, OFlags::TMPFILE | OFlags::RDWR | OFlags::CLOEXEC, Mode::from(0o666)).ok()?;
-        Path::new("/proc/self/fd").is_dir().then(|| file.into())
-    }
-
-    pub fn link(file: &File, name: &Path) -> std::io::Result<()> {
-        Ok(rustix::fs::linkat(CWD, format!("/proc/self/fd/{}", file.as_raw_fd()), CWD, name, AtFlags::SYMLINK_FOLLOW)?)
-    }
-}
-
-#[cfg(not(target_os = "linux"))]
-mod unnamed {
-    use super::{File, Path};
-
-    pub fn create(_: &Path) -> Option<File> {
-        None
-    }
-
-    pub fn link(_: &File, _: &Path) -> std::io::Result<()> {
-        Err(std::io::ErrorKind::Unsupported.into())
     }
 }
 
