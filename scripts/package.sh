@@ -56,7 +56,7 @@ build_deb() {
     dpkg-deb --root-owner-group --build "$root" "$dist"
 }
 
-# maturin builds the wheel from the source distribution, which shows that the source distribution is complete.
+# With --sdist, maturin makes the source distribution, and then builds the wheel from it.
 build_python_packages() {
     python3 -m venv "$scratch/tools"
     "$scratch/tools/bin/pip" install -q 'maturin>=1.12,<2'
