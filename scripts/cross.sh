@@ -5,7 +5,7 @@
 #   wine    runs the command-line tests of a Windows build under Wine
 #   arm     runs the tests of the SIMD code on aarch64, under qemu
 # It needs micromamba, and these Debian packages:
-#   clang llvm gcc-mingw-w64-x86-64 wine wine64 qemu-user gcc-aarch64-linux-gnu libc6-dev-arm64-cross
+#   gcc-mingw-w64-x86-64 wine wine64 qemu-user gcc-aarch64-linux-gnu libc6-dev-arm64-cross
 set -euo pipefail
 cd "$(dirname "$0")/.."
 export CARGO_TARGET_DIR=${CARGO_TARGET_DIR:-$PWD/target}/cross
@@ -31,18 +31,14 @@ use_cross_toolchain() {
     export PATH=$toolchain/bin:$PATH RUSTC_BOOTSTRAP=1
 }
 
-# One dependency has a file of assembly code, which clang can assemble for any target.
 check_clippy() {
-    CC_x86_64_pc_windows_msvc=clang AR_x86_64_pc_windows_msvc=llvm-lib \
-        cargo clippy --locked --all-targets --target x86_64-pc-windows-msvc -- -D warnings
-    CC_aarch64_apple_darwin=clang AR_aarch64_apple_darwin=llvm-ar \
-        cargo clippy --locked --all-targets -Zbuild-std --target aarch64-apple-darwin -- -D warnings
+    cargo clippy --locked --all-targets --target x86_64-pc-windows-msvc -- -D warnings
+    cargo clippy --locked --all-targets -Zbuild-std --target aarch64-apple-darwin -- -D warnings
 }
 
 # Wine 8 lacks a system call that the usual Windows targets need, so this builds for Windows 7.
 check_wine() {
     WINEPREFIX=$CARGO_TARGET_DIR/wine WINEDEBUG=-all CARGO_TARGET_X86_64_WIN7_WINDOWS_GNU_RUNNER=wine \
-        CC_x86_64_win7_windows_gnu=x86_64-w64-mingw32-gcc AR_x86_64_win7_windows_gnu=x86_64-w64-mingw32-ar \
         cargo test --locked --no-default-features -Zbuild-std --target x86_64-win7-windows-gnu --test cli
 }
 
@@ -50,7 +46,7 @@ check_arm() {
     CARGO_TARGET_AARCH64_UNKNOWN_LINUX_GNU_LINKER=aarch64-linux-gnu-gcc \
         CARGO_TARGET_AARCH64_UNKNOWN_LINUX_GNU_RUNNER='qemu-aarch64 -L /usr/aarch64-linux-gnu' \
         cargo test --locked --no-default-features -Zbuild-std --target aarch64-unknown-linux-gnu --lib -- \
-        engine::apply engine::numeric engine::raster median move_table jpeg
+        engine::apply engine::numeric engine::raster engine::motion engine::run median move_table jpeg
 }
 
 [ $# -gt 0 ] || set -- clippy wine arm

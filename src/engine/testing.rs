@@ -61,8 +61,11 @@ pub fn random_plane([width, height]: [usize; 2], seed: u64) -> Array2<f64> {
 
 /// Returns the instruction sets to test on this processor.
 pub fn instruction_sets() -> Vec<Arch> {
-    let mut sets = vec![Arch::new(), Arch::Scalar];
-    #[cfg(target_arch = "x86_64")]
-    sets.extend(pulp::x86::V3::try_new().map(Arch::V3));
-    sets
+    let sets = [
+        Some(Arch::new()),
+        Some(Arch::Scalar),
+        #[cfg(target_arch = "x86_64")]
+        pulp::x86::V3::try_new().map(Arch::V3),
+    ];
+    sets.into_iter().flatten().collect()
 }

@@ -19,7 +19,7 @@ fn numbers(text: &str) -> Result<Vec<f64>> {
 /// Parses ImageMagick's form: `3x3:`, or `3x3+1+1:` with the origin's column and row, and then the values.
 fn imagemagick(text: &str) -> Option<Result<Parsed>> {
     let (geometry, values) = text.split_once(':').filter(|(geometry, _)| geometry.contains('x'))?;
-    let sides: Vec<u16> = geometry.split(['x', '+']).map(|side| side.parse().ok()).collect::<Option<_>>()?;
+    let sides: Vec<u16> = geometry.split(['x', '+']).map(|side| side.parse::<u16>().ok()).collect::<Option<_>>()?;
     let (width, height, [column, row]) = match sides[..] {
         [width, height] => (width, height, [width, height].map(|side| side.saturating_sub(1) / 2)),
         [width, height, column, row] => (width, height, [column, row]),
