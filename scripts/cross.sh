@@ -39,7 +39,7 @@ check_clippy() {
 # Wine 8 lacks a system call that the usual Windows targets need, so this builds for Windows 7.
 check_wine() {
     WINEPREFIX=$CARGO_TARGET_DIR/wine WINEDEBUG=-all CARGO_TARGET_X86_64_WIN7_WINDOWS_GNU_RUNNER=wine \
-        cargo test --locked --no-default-features -Zbuild-std --target x86_64-win7-windows-gnu --test cli
+        cargo test --locked -Zbuild-std --target x86_64-win7-windows-gnu --test cli
 }
 
 check_arm() {
