@@ -15,17 +15,21 @@ pub fn event_loop_hook() -> Option<eframe::EventLoopBuilderHook> {
     None
 }
 
-/// Closes the console that Windows opens when the program is started by a double click. Returns whether there was one.
-/// The program must remain a console program, or shells would not wait for its commands.
+/// Closes the console that Windows opens when the program is started by a double click. Returns whether errors now have
+/// nowhere to go. The program must remain a console program, or shells would not wait for its commands.
 #[cfg(windows)]
 pub fn close_own_console() -> bool {
+    use std::io::IsTerminal;
+
     use windows_sys::Win32::System::Console::{FreeConsole, GetConsoleProcessList};
+    let errors_go_to_the_console = std::io::stderr().is_terminal();
     let mut processes = [0; 2];
     // SAFETY: the pointer and the length describe `processes`.
     let count = unsafe { GetConsoleProcessList(processes.as_mut_ptr(), processes.len() as u32) };
     // A console that belongs to a shell has the shell attached to it too.
     // SAFETY: the call takes no arguments, and the standard library ignores writes to a console that has been closed.
-    count == 1 && unsafe { FreeConsole() } != 0
+    let is_closed = count == 1 && unsafe { FreeConsole() } != 0;
+    is_closed && errors_go_to_the_console
 }
 
 #[cfg(not(windows))]

@@ -46,7 +46,6 @@ fn bad_input_is_one_message_with_the_file_the_place_and_the_cause() {
         ("export @filters/rotated-cascade.json -o k.csv", 1, "holds one real FIR kernel"),
         ("design lowpass --size 0", 2, "from 1 to"),
         ("desing", 2, "not a file, preset or command"),
-        ("", 1, "`design`"),
     ];
     for (line, status, cause) in refusals {
         let ran = shell.run(line);
@@ -82,4 +81,11 @@ fn a_batch_carries_on_past_a_bad_file() {
     let ran = shell.run("apply [2] a.npy b.npy c.npy -o out");
     assert!(ran.status == 1 && ran.json["failed"] == 1 && ran.errors.contains("b.npy"));
     assert_eq!(shell.read_array("out/c.npy"), [2.0; 16]);
+}
+
+/// Windows and macOS always have a display, so the window would open there.
+#[cfg(all(unix, not(target_os = "macos")))]
+#[test]
+fn without_a_display_the_commands_are_suggested() {
+    Shell::new().refuses("", 1, "`design`");
 }

@@ -23,7 +23,9 @@ impl Shell {
 
     /// Replaces `@` with the path of the `tests` folder.
     fn expand(word: &str) -> String {
-        word.replace('@', &Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/").display().to_string())
+        // A cross-compiled test has a path with no drive, which would otherwise be looked for on the temporary folder's.
+        let tests = std::path::absolute(Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/")).unwrap();
+        word.replace('@', &tests.display().to_string())
     }
 
     pub fn path(&self, name: &str) -> PathBuf {
