@@ -23,6 +23,8 @@ Moves = dict[int, tuple[float, float]]
 def plane_axes(shape: tuple[int, ...], axes: Axes | None) -> Axes:
     """Returns the non-negative indices of the y and x axes, from `axes` or else by the default rule."""
     count = len(shape)
+    if count == 0:
+        raise _native.Error("the data is not an array; to filter a file, use apply_file")
     if count < 2:
         raise _native.Error(f"the array's shape is {shape}; give it two dimensions (for one row, use array[None, :])")
     if axes is None:

@@ -29,8 +29,12 @@ def test_the_response_is_that_of_the_taps_and_meets_the_bands():
 def test_missed_bands_are_a_warning_and_invalid_input_is_an_error():
     with pytest.warns(fp.FilterWarning, match="not met"):
         assert fp.Design.preset("lowpass", size=5).filter().report.worst_ratio > 1
-    with pytest.raises(fp.Error, match="no preset"):
+    with pytest.raises(fp.Error, match="no preset.*did you mean `lowpass`"):
         fp.Design.preset("lopass")
+    with pytest.warns(fp.FilterWarning, match="0.1dB,60dB"):
+        fp.Design.preset("lowpass", tolerance="0.5,60")
+    with pytest.raises(fp.Error, match="apply_file"):
+        fp.Filter.from_taps([[1]]).apply("photo.png")
     with pytest.raises(fp.Error, match="did you mean `transition`"):
         fp.Design.preset("lowpass", transtion="free")
     unstable = fp.Filter.load(Path(__file__).parents[2] / "tests/filters/recursive-unstable.json")

@@ -3,7 +3,6 @@
 use std::path::Path;
 
 use super::{Band, Error, Filter, Grid, Options, Stop};
-use crate::engine;
 use crate::engine::design::compare::compare;
 use crate::engine::design::presets::{PRESETS, Preset};
 use crate::engine::design::{self, Method, Size};
@@ -65,7 +64,7 @@ impl Design {
 
     /// Returns a built-in design by its name, as listed by `filterplane presets`.
     pub fn preset(name: &str) -> Result<Self, Error> {
-        let preset = Preset::named(name).ok_or_else(|| engine::Error::UnknownPreset(name.into()))?;
+        let preset = Preset::find(name)?;
         Self::from_json(preset.json())
     }
 

@@ -44,8 +44,10 @@ pub fn words(report: &Report, design: Option<&Design>, lower_bound: Option<f64>)
         words += &format!(": worst ratio {}", or_unbounded(ratio, 4));
     }
     if let Some(bound) = lower_bound {
-        words +=
-            &format!(" (best possible {}, under the same conditions and with no band inverted)", significant(bound, 4));
+        words += &format!(
+            " (best possible {}, without breaking a condition or inverting a pass band)",
+            significant(bound, 4)
+        );
     }
     words += "\n";
     for (index, (band, measured)) in

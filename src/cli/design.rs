@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use super::check;
-use super::common::arguments::{bits, read_design};
+use super::common::arguments::{bits, read_design, warn_of_a_misleading_suffix};
 use super::common::console::Console;
 use super::common::design_options::{BandOptions, MethodOptions, adjusted};
 use super::common::status::Status;
@@ -74,6 +74,7 @@ pub fn run(arguments: &Arguments, console: &Console) -> Result<Status> {
     if let Some(output) = &arguments.output {
         let file = FilterFile::from(&outcome);
         replacing::write(output, file.to_json(Some(&outcome.report)).as_bytes())?;
+        warn_of_a_misleading_suffix(output, console);
         words += &format!("wrote {}", output.display());
     }
     check::warn_of_the_sign(&outcome.report, console);

@@ -12,6 +12,7 @@ mod plot;
 mod presets;
 mod spectrum;
 mod stabilize;
+mod usage;
 mod workbench;
 
 use std::ffi::OsString;
@@ -138,7 +139,8 @@ pub fn main() -> ExitCode {
 
 /// Runs the program on these arguments, the first of which is its name, and returns its exit status.
 pub fn main_with(arguments: Vec<OsString>) -> u8 {
-    let Cli { command, files, hand_back, json } = Cli::parse_from(arguments);
+    let Cli { command, files, hand_back, json } = Cli::try_parse_from(&arguments)
+        .unwrap_or_else(|error| usage::explained(error, &arguments, &Cli::command()).exit());
     let mut console = Console::new(json);
     console.writes_a_file_out = command.as_ref().and_then(Command::output).is_some_and(is_standard_output);
     let result = match command {

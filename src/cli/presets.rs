@@ -4,8 +4,8 @@ use serde_json::json;
 
 use super::common::console::Console;
 use super::common::status::Status;
+use crate::engine::Result;
 use crate::engine::design::presets::{PRESETS, Preset};
-use crate::engine::{Error, Result};
 
 /// List the built-in designs, or print one as a design file
 #[derive(clap::Args)]
@@ -17,7 +17,7 @@ pub struct Arguments {
 
 pub fn run(arguments: &Arguments, console: &Console) -> Result<Status> {
     if let Some(name) = &arguments.name {
-        let preset = Preset::named(name).ok_or_else(|| Error::UnknownPreset(name.clone()))?;
+        let preset = Preset::find(name)?;
         console.print(preset.json())?;
         return Ok(Status::Done);
     }

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use serde_json::json;
 
 use super::check;
-use super::common::arguments::{FilterSource, named};
+use super::common::arguments::{FilterSource, named, warn_of_a_misleading_suffix};
 use super::common::console::Console;
 use super::common::status::Status;
 use crate::engine::Result;
@@ -49,6 +49,7 @@ pub fn run(arguments: &Arguments, console: &Console) -> Result<Status> {
         console.warn(warning);
     }
     replacing::write(&arguments.output, stable.to_json(Some(&report)).as_bytes())?;
+    warn_of_a_misleading_suffix(&arguments.output, console);
 
     let verdict = check::words(&report, file.design.as_ref(), None);
     let words = format!("{verdict}  {remark}\nwrote {}", arguments.output.display());

@@ -42,8 +42,8 @@ pub enum Error {
         if *.can_be_stabilized { "stabilize it first" } else { "change its denominator" }
     )]
     Unstable { verdict: &'static str, cause: String, can_be_stabilized: bool },
-    #[error("there is no preset `{0}`; `filterplane presets` lists them")]
-    UnknownPreset(String),
+    #[error("there is no preset `{name}`; {advice}")]
+    UnknownPreset { name: String, advice: String },
     /// Two things that a design asks for contradict each other. The message names both.
     #[error("{0}")]
     Contradiction(String),

@@ -3,7 +3,7 @@
 use serde::de::DeserializeOwned;
 use serde_json::Value;
 
-use super::{Result, failure};
+use super::{Result, failure, names};
 
 pub fn from_value<T: DeserializeOwned>(value: Value) -> Result<T> {
     serde_json::from_value(value).map_err(|error| failure!(Malformed, "{}", in_plain_words(&error)))
@@ -33,12 +33,6 @@ pub fn in_plain_words(error: &serde_json::Error) -> String {
     let message = without_type_names(&error.to_string());
     let mut quoted = message.split('`').skip(1).step_by(2);
     let given = quoted.next().filter(|_| message.starts_with("unknown"));
-    /// A name is suggested if its Jaro-Winkler similarity is at least this percentage. The value is an empirical
-    /// choice: a lower one suggests unrelated names, and a higher one misses more typing errors.
-    const SIMILAR: u32 = 80;
-    let similarity = |name: &&str| (100.0 * strsim::jaro_winkler(given.unwrap_or_default(), name)) as u32;
-    match quoted.max_by_key(similarity).filter(|name| similarity(name) >= SIMILAR) {
-        Some(name) => format!("{message}; did you mean `{name}`?"),
-        None => message,
-    }
+    let suggestion = given.map(|given| names::suggestion(given, quoted)).unwrap_or_default();
+    format!("{message}{suggestion}")
 }

@@ -153,8 +153,9 @@ impl Document {
             Some(preset) if !name.is_file() => Self::parse(preset.json()),
             _ if !name.exists() && name.extension().is_none() => Err(failure!(
                 Invalid,
-                "{}: no such file or preset; `filterplane presets` lists the presets",
-                name.display()
+                "{}: no such file or preset; {}",
+                name.display(),
+                Preset::advice_for(&name.to_string_lossy())
             )),
             _ => Self::read(name),
         }

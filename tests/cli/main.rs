@@ -12,6 +12,7 @@ mod files;
 mod filtering;
 mod hardware;
 mod holes;
+mod mistakes;
 mod pixels;
 mod plain;
 mod plots;

@@ -20,11 +20,16 @@ pub fn outputs(arguments: &Arguments) -> Result<Vec<PathBuf>> {
         Invalid,
         "the standard output takes one file; with several inputs, name a folder"
     );
+    let stray_word = arguments.inputs.iter().find(|input| !input.exists());
     ensure!(
         folder.is_dir() || (!folder.exists() && Format::of(folder, None).is_err()),
         Invalid,
-        "{}: with several inputs, -o must name a folder",
-        folder.display()
+        "{}: with several inputs, -o must name a folder{}",
+        folder.display(),
+        stray_word.map_or(String::new(), |word| format!(
+            "; `{}` was read as an input, but is not a file. Join the values of one option with commas",
+            word.display()
+        ))
     );
     fs::create_dir_all(folder).map_err(|error| Error::from(error).within(folder.display()))?;
     let originals: Vec<PathBuf> = arguments.inputs.iter().filter_map(|input| input.canonicalize().ok()).collect();

@@ -214,7 +214,7 @@ impl Arguments {
 
     pub fn encoding(&self) -> Encoding {
         let format = Format::names().find(|name| Some(*name) == self.format.as_deref());
-        Encoding { kind: self.kind, offset: self.offset, rescale: self.rescale, format }
+        Encoding { kind: self.kind, offset: self.offset, rescale: self.rescale, format, ..Encoding::default() }
     }
 
     pub fn reading(&self) -> ReadOptions {

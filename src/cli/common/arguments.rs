@@ -12,6 +12,7 @@ use crate::engine::design::{self, Design, Outcome, Session};
 use crate::engine::filter::{Kernel, System};
 use crate::engine::{Result, ensure, failure, names};
 use crate::files::document::Document;
+use crate::files::export::ExportFormat;
 use crate::files::filter_file::FilterFile;
 use crate::files::matrix;
 use crate::files::replacing::{Content, check_inputs};
@@ -179,5 +180,14 @@ impl FilterSource {
 pub fn warn_of(outcome: &Outcome, console: &Console) {
     for warning in outcome.warnings() {
         console.warn(&warning);
+    }
+}
+
+/// Warns if a filter file is given the suffix of an export format.
+pub fn warn_of_a_misleading_suffix(output: &Path, console: &Console) {
+    // People give text files of any kind the suffix .txt.
+    if ExportFormat::of(output).is_some_and(|format| !["json", "txt"].contains(&format.suffix())) {
+        let name = output.display();
+        console.warn(&format!("{name} holds JSON, whatever its suffix; `filterplane export` writes the other formats"));
     }
 }

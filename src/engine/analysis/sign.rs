@@ -34,7 +34,7 @@ impl Inversion {
                 index + 1
             ),
             Self::Negative(index) => format!(
-                "band {} is inverted: the filter's amplitude is negative there, so what it passes changes sign",
+                "the filter's amplitude is negative in part or all of band {}, so those frequencies are inverted",
                 index + 1
             ),
         }

@@ -111,16 +111,16 @@ impl Outcome {
             _ if !self.report.is_stable() => "stabilise it, or use the magnitude method, which is always stable",
             None if self.report.ringing_fault.is_some() => "use the minimax method, which can limit ringing",
             Some(bound) if bound > 1.0 && is_general => {
-                "no filter of this size meets it under these conditions: use a larger size, a wider transition or a \
-                 looser tolerance, or relax a condition"
+                "use a larger size, a wider transition or a looser tolerance, or relax a condition. No filter of this \
+                 size can meet the bands and the conditions"
             }
             Some(bound) if bound > 1.0 && self.design.ringing().is_limited() => {
-                "no linear-phase filter of this size meets it with so little ringing and no band inverted: allow more \
-                 ringing, or use a wider transition, a looser tolerance or a larger size"
+                "allow more ringing, or use a wider transition, a looser tolerance or a larger size. No linear-phase \
+                 filter of this size can meet the bands with so little ringing, unless it inverts a pass band"
             }
             Some(bound) if bound > 1.0 => {
-                "no linear-phase filter of this size meets it under these conditions with no band inverted: use a \
-                 larger size, a wider transition or a looser tolerance"
+                "use a larger size, a wider transition or a looser tolerance. No linear-phase filter of this size can \
+                 meet the bands, unless it breaks a condition or inverts a pass band"
             }
             Some(_) => "use a larger size, a wider transition or a looser tolerance",
             None => "use a larger size, a wider transition, a looser tolerance or the minimax method",

@@ -2,6 +2,8 @@
 
 use super::Design;
 use crate::engine::raster::scenes::Scene;
+use crate::engine::steps::Operation;
+use crate::engine::{Error, Result, names};
 
 /// The headings of the window's gallery.
 #[derive(Clone, Copy, PartialEq, strum::IntoStaticStr, strum::VariantArray)]
@@ -78,6 +80,22 @@ presets! {
 impl Preset {
     pub fn named(name: &str) -> Option<&'static Self> {
         PRESETS.iter().find(|preset| preset.name == name)
+    }
+
+    /// Returns advice for someone who has typed `name`, which is not a preset's.
+    pub fn advice_for(name: &str) -> String {
+        if Operation::all().iter().any(|operation| operation.name() == name) {
+            return format!("`{name}` is a step, so give '[1]' as the filter, and add --step {name}");
+        }
+        format!(
+            "`filterplane presets` lists the presets{}",
+            names::suggestion(name, PRESETS.iter().map(|preset| preset.name))
+        )
+    }
+
+    /// Returns the preset called `name`, or an error with advice.
+    pub fn find(name: &str) -> Result<&'static Self> {
+        Self::named(name).ok_or_else(|| Error::UnknownPreset { name: name.into(), advice: Self::advice_for(name) })
     }
 
     pub fn json(&self) -> &'static str {

@@ -180,6 +180,8 @@ impl Changes {
         }
         if !self.profile.is_empty() {
             ProfileField::set_all(&self.profile, design).map_err(|error| error.within("--profile"))?;
+            let sampling = design.sampling.as_ref();
+            notices.add(Level::Note, self.profile.iter().filter_map(|field| field.note_on_a_bare_length(sampling?)));
         }
         if let Some(sampling) = design.sampling.as_ref().filter(|_| design.bands != before) {
             if let Some(ground) = sampling.on_the_ground() {
@@ -191,6 +193,7 @@ impl Changes {
         }
         if let Some(tolerances) = self.tolerance {
             tolerances.apply_to(&mut design.bands).map_err(|error| error.within("--tolerance"))?;
+            notices.add(Level::Warning, Tolerances::warning(&design.bands));
         }
         self.constraints.apply_to(design);
         design.options.z_step = self.z_step.clone().or(design.options.z_step.take());

@@ -3,7 +3,7 @@
 use std::str::FromStr;
 
 use super::Band;
-use crate::engine::numeric::decibels;
+use crate::engine::numeric::{decibels, largest, significant};
 use crate::engine::{Error, Result, ensure, failure};
 
 /// Figures in decibels are capped here, because JSON has no infinity. An error of −300 dB (1e-15) is only round-off.
@@ -74,6 +74,21 @@ impl FromStr for Tolerances {
 }
 
 impl Tolerances {
+    /// Returns a warning if `bands`, which have these tolerances, ask for almost nothing. The usual causes are a missing
+    /// "dB", and a ripple and an attenuation in the wrong order.
+    pub fn warning(bands: &[Band]) -> Option<String> {
+        let top_gain = largest(bands.iter().map(|band| band.gain));
+        let loosest = largest(bands.iter().map(|band| band.tolerance));
+        // With tolerances of half the gain, a constant meets both a pass band and a stop band.
+        (top_gain > 0.0 && loosest >= top_gain / 2.0).then(|| {
+            format!(
+                "a tolerance of {} is at least half of the gain, so the filter may do little or nothing; for decibels, \
+                 give the ripple and then the attenuation, as in 0.1dB,60dB",
+                significant(loosest, 3)
+            )
+        })
+    }
+
     pub fn apply_to(self, bands: &mut [Band]) -> Result<()> {
         let has_both_kinds = bands.iter().any(|band| band.gain == 0.0) && bands.iter().any(|band| band.gain != 0.0);
         ensure!(

@@ -37,7 +37,8 @@ pub fn render(file: &FilterFile, request: Request, control: &Control) -> Result<
         realised.system.kernels().iter().map(|kernel| Size::Fixed(kernel.size()).to_string()).collect();
     let size = sizes.join(" and ");
     let ratio = exported.report.worst_ratio().map_or(String::new(), |ratio| {
-        format!(", and has a worst ratio of {} where the taper is exact", significant(ratio, 3))
+        let advice = if ratio > 1.0 { ". A larger size would come closer to the bands" } else { "" };
+        format!(", and has a worst ratio of {}{advice}", significant(ratio, 3))
     });
     let cost = exported.report.multiplies_in_words();
     let note = format!(

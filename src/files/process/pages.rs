@@ -136,6 +136,8 @@ fn note_on_reshaping(chain: &Chain, input: &Header) -> Option<String> {
 /// Returns the output's encoding. With `--result signed`, integer input gets a type wide enough never to clip, unless
 /// the user has chosen a type, an offset or rescaling.
 pub fn encoding_after(chain: &Chain, header: &Header, asked: &Encoding) -> Encoding {
+    let keeps_integers = asked.kind.is_none() && !asked.rescale && header.kind.range().is_some();
+    let asked = &Encoding { needs_fractions: keeps_integers && chain.needs_fractions(), ..asked.clone() };
     let is_unspecified = asked.kind.is_none() && asked.offset == 0.0 && !asked.rescale;
     let is_signed = chain.filtering.options().result == ResultForm::Signed;
     let Some([low, high]) = header.unpacked_kind().range().filter(|_| is_signed && is_unspecified) else {

@@ -15,12 +15,15 @@ pub struct Encoding {
     pub rescale: bool,
     /// The name of the format. With `None`, the file's suffix decides.
     pub format: Option<&'static str>,
+    /// Whether the result is on a finer scale than the input, so that rounding it to the input's integers gets a warning.
+    pub needs_fractions: bool,
 }
 
 impl Encoding {
     /// Whether the output can use the input's own 8- or 16-bit samples, with no conversion to floats.
     pub fn keeps_the_pixels_of(&self, header: &Header) -> bool {
-        header.has_plain_pixels() && self.kind.is_none_or(|kind| kind == header.kind) && !self.rescale
+        let keeps_the_type = self.kind.is_none_or(|kind| kind == header.kind);
+        header.has_plain_pixels() && keeps_the_type && !self.rescale && !self.needs_fractions
     }
 }
 
@@ -130,6 +133,12 @@ impl<'a> Encoder<'a> {
         }
         if storage.is_from_floats && range.is_some() && gain == 1.0 && !self.asked.rescale {
             self.note("floats were rounded to whole numbers. --rescale stretches them over the type's range first");
+        }
+        if self.asked.needs_fractions && range.is_some() {
+            self.warn(
+                "the result was rounded to the input's integer type, which loses small values such as slopes, so save it \
+                 as floats. Use --type f32 with a TIFF or .npy file",
+            );
         }
         let mut colour = Scale { factor: gain, offset: self.asked.offset * gain };
         if self.asked.rescale {

@@ -139,7 +139,7 @@ pub fn encode(
     }
     if matches!(header.channels.ink, Ink::Video(_)) && !format.supports(Feature::Video) {
         let mut written = encode(file, format, suffix, &mut InRgb(pages), encoding)?;
-        written.notes.push("luma and chroma became red, green and blue, by BT.601".into());
+        written.notes.push("the video's YCbCr was converted to RGB, by BT.601".into());
         return Ok(written);
     }
     ensure!(

@@ -13,6 +13,12 @@ impl Design {
         self.bands.iter().filter_map(|band| band.profile.as_ref()).any(Profile::is_per_unit)
     }
 
+    /// Whether the filter's output is a derivative per unit of length, either along the image or vertically.
+    pub fn changes_the_unit(&self) -> bool {
+        let mut profiles = self.bands.iter().filter_map(|band| band.profile.as_ref());
+        self.is_per_unit() || profiles.any(|profile| matches!(profile.formula, Formula::VerticalDerivative { .. }))
+    }
+
     /// Drops the sampling unless the filter depends on it.
     pub fn forget_unused_sampling(&mut self) {
         if !self.is_per_unit() {

@@ -110,8 +110,9 @@ fn ring_radii(edge: &Quantity, sampling: Option<&Sampling>) -> Result<Point> {
     let Quantity { value, unit } = edge;
     ensure!(*value > 0.0, Invalid, "the edge {edge} must be above 0, as in 0.1 or 40px");
     if unit.is_empty() {
-        let is_a_map = sampling.is_some_and(|sampling| sampling.x.dimension() == Some(Dimension::Length));
-        let or_a_length = if is_a_map { format!(", or a length such as {edge}km or {edge}um") } else { String::new() };
+        let of_a_map = sampling.filter(|sampling| sampling.x.dimension() == Some(Dimension::Length));
+        let or_a_length =
+            of_a_map.map_or(String::new(), |map| format!(", or a length such as {edge}{}", map.unit_to_type()));
         ensure!(
             *value <= 1.0,
             Invalid,

@@ -85,6 +85,18 @@ impl ProfileField {
         profile.check()
     }
 
+    /// Returns a note if this field is a length with no unit, although the data's spacing is a length.
+    pub fn note_on_a_bare_length(&self, sampling: &Sampling) -> Option<String> {
+        let Self { name, text } = self;
+        let is_bare = LENGTHS.contains(&name.as_str()) && text.parse::<f64>().is_ok();
+        (is_bare && sampling.x.dimension() == Some(Dimension::Length)).then(|| {
+            format!(
+                "{name}={text} has no unit, so it counts samples; for a length, write {text}{}",
+                sampling.unit_to_type()
+            )
+        })
+    }
+
     /// Splits a value that contains further fields: `blur=gaussian,sigma=2` is two fields.
     fn split(&self) -> Vec<Self> {
         let mut words = self.text.split(',');

@@ -28,7 +28,7 @@ pub fn rescaled(design: &Design, data: &Sampling) -> Result<Rescaled> {
     if let Some(stretch) = own.stretch_to(data) {
         result.notes.extend(data.presumption().map(String::from));
         result.notes.push(format!(
-            "the bands were rescaled from a spacing of {own} to {data}, and keep their physical meaning"
+            "the design is for a spacing of {own}, so its bands were rescaled to keep their physical meaning at {data}"
         ));
         result.stretch(stretch)?;
     }
@@ -37,8 +37,8 @@ pub fn rescaled(design: &Design, data: &Sampling) -> Result<Rescaled> {
     let inconvertible: Vec<&str> = (0..2).filter(is_inconvertible).map(|axis| ["x", "y"][axis]).collect();
     if !inconvertible.is_empty() {
         result.notes.push(format!(
-            "along {}, the design's spacing ({own}) does not convert to the data's ({data}), so its bands stay at the \
-             same fractions of Nyquist",
+            "along {}, the design's spacing ({own}) does not convert to the data's ({data}), so along that axis the \
+             bands stay at the same fractions of Nyquist",
             inconvertible.join(" and ")
         ));
     }
@@ -124,9 +124,8 @@ impl Rescaled {
         }
         if self.has_moved {
             let aspect = significant(aspect, 4);
-            self.notes.push(format!(
-                "the cells are {aspect} times as tall as wide, so lengths are counted in samples along x"
-            ));
+            self.notes
+                .push(format!("the profile is corrected for cells that are {aspect} times as tall as they are wide"));
         }
     }
 

@@ -29,7 +29,7 @@ fn the_bound_of_a_free_transition_holds_only_with_no_band_inverted() {
             (0.993 * optimum..=1.001 * optimum).contains(&bound) && ratio(&outcome) >= 0.9999 * optimum,
             "{side}: {bound}"
         );
-        assert!(outcome.advice().is_none_or(|advice| advice.contains("no band inverted")));
+        assert!(outcome.advice().is_none_or(|advice| advice.contains("inverts a pass band")));
     }
     // The optimum that HiGHS finds at 5×5 with the outer band negative. It beats the bound above.
     let inverting = array![

@@ -114,6 +114,11 @@ impl Sampling {
         self.on_the_ground().unwrap_or_else(|| self.clone())
     }
 
+    /// Returns the unit along x as the user would type it.
+    pub fn unit_to_type(&self) -> &str {
+        if self.x.unit == PRESUMED_METRES { "m" } else { &self.x.unit }
+    }
+
     /// Returns the spacing along an axis in the named unit, if it is convertible.
     pub fn step_in(&self, axis: usize, unit: &str) -> Option<f64> {
         self.along(axis).step_in(unit).or_else(|| self.on_the_ground()?.along(axis).step_in(unit))

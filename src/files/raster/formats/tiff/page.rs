@@ -229,10 +229,7 @@ impl Page {
         let mut kept = kept_tags(directory, &mut header);
         let is_converted = is_expanded || photometric == YCBCR;
         if is_converted {
-            header.note(format!(
-                "its {} became red, green and blue",
-                if is_expanded { "palette's entries" } else { "luma and chroma" }
-            ));
+            header.note(format!("its {} colours were converted to RGB", if is_expanded { "palette" } else { "YCbCr" }));
         } else if photometric == PALETTE {
             kept.entries.extend(directory.entries.get(&COLOUR_MAP).map(|table| (COLOUR_MAP, table.clone())));
             header.extras.push("display table".into());

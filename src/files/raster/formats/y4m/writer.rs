@@ -61,7 +61,7 @@ fn new_stream_header(output: &mut Output, bits: u8) -> Result<StreamHeader> {
         None => output.encoder.note("the video is given 25 frames per second"),
     }
     if !is_grey {
-        output.encoder.note("red, green and blue became luma and chroma, by BT.601 in the limited range");
+        output.encoder.note("RGB was converted to YCbCr, by BT.601 in the limited range");
     }
     if header.channels.alpha {
         output.encoder.warn("the opacity was dropped; write a TIFF to keep it");
