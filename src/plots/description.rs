@@ -92,7 +92,7 @@ fn of_layer(layer: &Layer, axes: &[Axis], palette: Palette) -> Value {
             let (points, colours): (Vec<Point>, Vec<_>) = dots.iter().map(|(at, ink)| (*at, palette.of(*ink))).unzip();
             json!({"kind": "dots", "points": line(&points), "colours": colours, "radius": radius})
         }
-        Layer::Label { at, anchor, text, ink } => {
+        Layer::Label { at, anchor, text, ink, .. } => {
             json!({"kind": "label", "at": in_units(*at, axes), "anchor": anchor, "text": text, "colour": palette.of(*ink)})
         }
         Layer::Callout { at, text, colour } => {

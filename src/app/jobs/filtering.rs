@@ -7,7 +7,7 @@ use crate::app::state::Same;
 use crate::app::state::picture::Picture;
 use crate::app::ui::text::{sentence, without_flag_advice};
 use crate::engine::apply::degrade::{Degradation, Score, nmse};
-use crate::engine::apply::{Filtering, Options, Part, ResultForm, Tone};
+use crate::engine::apply::{Border, Filtering, Options, Part, ResultForm, Tone};
 use crate::engine::design::Design;
 use crate::engine::filter::System;
 use crate::engine::numeric::significant;
@@ -158,13 +158,19 @@ impl FilterRequest {
     /// Builds the result of bit-exact fixed-point filtering. The sums are clamped to the range of the picture's sample
     /// type, unless the result form is `Signed`.
     fn bit_exact_result(&self, mut raster: Raster, part: Tile, picture: &Picture) -> Filtered {
-        let mut remark = "Bit for bit what hardware gives".to_owned();
+        let Options { border, continue_patterns, .. } = self.options;
+        let mut remark = match (border.x, border.x == border.y && !continue_patterns) {
+            (Border::Nearest, true) => "Bit for bit what the Verilog gives",
+            (Border::Zero, true) => "Bit for bit what the integer C gives",
+            _ => "Bit for bit what hardware gives, except at the borders",
+        }
+        .to_owned();
         let (mut levels, mut signed) = (picture.levels, false);
         match picture.header.kind.range().filter(|_| self.options.result != ResultForm::Signed) {
             Some(range) => {
                 let clamped_share = raster.clamp(range);
                 if clamped_share > 0.0 {
-                    remark += &format!(", which clamps {} % of the samples", significant(100.0 * clamped_share, 2));
+                    remark += &format!(". {} % of the samples are clamped", significant(100.0 * clamped_share, 2));
                 }
             }
             None => (levels, signed) = self.levels(&raster, picture.levels, Some(self.system.dc_gain().re)),

@@ -7,8 +7,8 @@ use crate::app::state::work::Work;
 use crate::app::state::{Notice, Offer, Prepared};
 use crate::app::ui::text::sentence;
 use crate::engine::analysis::spectrum::faults::{peaks, ridges};
-use crate::engine::apply::blank_extremes;
 use crate::engine::apply::degrade::Degradation;
+use crate::engine::apply::{Border, blank_extremes};
 use crate::engine::design::from_image::{Deblurring, Denoising, notchable, with_notches};
 use crate::engine::design::physical::BandEdges;
 use crate::engine::design::presets::Preset;
@@ -191,7 +191,9 @@ pub fn design(recipe: Recipe, picture: &Picture, part: Tile) -> Result<(Design, 
         Recipe::Hardware => {
             let mut design = two_discs(name, 1.0, [0.3, 0.7], 0.05, Method::named("minimax")?);
             design.bits = Some(HARDWARE_BITS);
-            with_notice(design, "The verdict is for the integer taps. Export writes them as Verilog or a C header.")
+            // The Verilog module repeats the edge pixels.
+            design.workbench.image.border = Border::Nearest.into();
+            with_notice(design, "The verdict is for the integer taps. Export writes them as Verilog or C.")
         }
         Recipe::Stability => {
             let design = two_discs("Recursive low-pass", 1.0, [0.3, 0.6], 0.1, Method::named("magnitude")?);

@@ -160,7 +160,7 @@ impl Painting {
             Colours::Viridis => ["purple", "yellow"],
         };
         // The spaces are non-breaking, so that a narrow caption wraps only at the comma.
-        Some(format!("{}\u{a0}{low}, {}\u{a0}{high}", names[0], names[1]))
+        Some(format!("{}\u{a0}=\u{a0}{low}, {}\u{a0}=\u{a0}{high}", names[0], names[1]))
     }
 
     fn opacity(&self, x: usize, y: usize) -> f64 {

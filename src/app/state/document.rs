@@ -79,12 +79,35 @@ impl Document {
 
     /// Returns the document with the image options of `earlier`. If they were unsaved there, they are unsaved here too.
     pub fn inheriting(self, earlier: &Self) -> Self {
-        let saved_before = earlier.saved.as_ref().map(|saved| saved.design.workbench.image.clone()).unwrap_or_default();
+        let mut saved_before =
+            earlier.saved.as_ref().map(|saved| saved.design.workbench.image.clone()).unwrap_or_default();
+        let mut options = earlier.image_options().clone();
+        // If continuing stripes came with the earlier design, it was meant for that design's notches.
+        options.continue_patterns &= !std::mem::take(&mut saved_before.continue_patterns);
+        // Nor did the user choose a border rule that came with a job.
+        if earlier.preset.as_ref().is_some_and(|preset| preset.workbench.image.border == options.border) {
+            options.border = Default::default();
+            saved_before.border = Default::default();
+        }
         Self {
-            work: self.work.with_image_options(earlier.image_options().clone()),
+            work: self.work.with_image_options(options),
             saved: self.saved.map(|saved| Arc::new(saved.with_image_options(saved_before))),
             ..self
         }
+    }
+
+    /// Describes the image options that differ from their defaults and change any filter's result, if there are some.
+    pub fn unusual_image_options(&self) -> Option<String> {
+        let ImageOptions { border, tone, result, continue_patterns, volume, .. } = self.image_options();
+        let descriptions = [
+            (!is_default(border)).then(|| format!("the {border} border")),
+            (!is_default(tone)).then(|| format!("the {} tone scale", <&str>::from(*tone))),
+            (!is_default(result)).then(|| format!("{result} results")),
+            continue_patterns.then(|| "continuing stripes".into()),
+            volume.then(|| "filtering as a volume".into()),
+        ];
+        let descriptions: Vec<String> = descriptions.into_iter().flatten().collect();
+        (!descriptions.is_empty()).then(|| descriptions.join(", "))
     }
 
     /// Returns the file's name, or the design's name if there is no file.

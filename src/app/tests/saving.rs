@@ -170,7 +170,7 @@ fn the_word_length_the_image_options_and_the_pins_are_saved() {
         window.click(control);
     }
     window.choose("Border", "wrap");
-    window.choose("Filter on", "linear-light");
+    window.choose("Tone scale", "linear-light");
     window.control(Key::S);
     assert_eq!(serde_json::from_str::<serde_json::Value>(&desk.read("a.json")).unwrap()["bits"], 12);
 

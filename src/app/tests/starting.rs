@@ -94,3 +94,36 @@ fn the_palette_finds_an_action_by_any_order_or_spelling_of_its_words() {
     window.command("xyzzy");
     assert!(window.shows("No command has those words"));
 }
+
+#[test]
+fn a_job_keeps_and_names_the_users_options_but_drops_those_of_an_earlier_job() {
+    let desk = Desk::new();
+    let mut window = desk.window(&[]);
+    start(&mut window, Recipe::Stripes);
+    assert!(window.design().workbench.image.continue_patterns);
+    start(&mut window, Recipe::Smooth);
+    assert!(!window.design().workbench.image.continue_patterns && !window.shows("Kept from"));
+
+    start(&mut window, Recipe::Hardware);
+    let caption = window.app().store.jobs().image.filtered.current().unwrap().remark.clone();
+    assert!(caption.unwrap().contains("what the Verilog gives"));
+    start(&mut window, Recipe::Smooth);
+    assert_eq!(window.design().workbench.image, Default::default());
+
+    window.click("Options");
+    window.choose("Border", "odd");
+    start(&mut window, Recipe::Sharpen);
+    assert!(window.shows("Kept from the previous design, under Options: the odd border"));
+}
+
+#[test]
+fn typing_replaces_the_suggested_file_name() {
+    let desk = Desk::new();
+    desk.write_design("design.json", 0.3);
+    let mut window = desk.window(&["design.json"]);
+    window.control(egui::Key::E);
+    window.0.event(egui::Event::Text("taps.json".into()));
+    window.step();
+    window.press(egui::Key::Enter);
+    assert!(desk.read("taps.json").contains("filterplane-filter"));
+}

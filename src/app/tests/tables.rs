@@ -14,7 +14,9 @@ fn the_coefficients_open_at_the_origin_and_show_the_integers_that_are_exported()
     // The centre tap is 0.158, and the largest 12-bit integer is 2047, so 2^13 is the largest scale at which it fits.
     let middle = window.verdict().system().kernels()[0].at(0, 0).re * 8192.0;
     assert!(
-        middle.fract() == 0.0 && window.shows(&format!("Row 13, column 13: {middle}")) && window.shows("over 2^13")
+        middle.fract() == 0.0
+            && window.shows(&format!("Row 13, column 13: {middle}"))
+            && window.shows("divided by 2^13")
     );
 }
 

@@ -203,13 +203,17 @@ impl Store {
     }
 
     pub(super) fn replace_document(&mut self, document: Document) {
-        let document =
-            if document.inherits_image_options() { document.inheriting(self.state.document()) } else { document };
+        let inherits = document.inherits_image_options();
+        let document = if inherits { document.inheriting(self.state.document()) } else { document };
+        let kept_options = document.unusual_image_options().filter(|_| inherits);
         self.state.history.replace(document);
         self.size_before_taper = Size::Auto;
         self.state.viewing.runs_unstable = false;
         self.state.viewing.selected = Some((0, 0));
         self.state.notice.take_if(|notice| notice.is_transient());
+        if let Some(options) = kept_options {
+            self.tell(Notice::warning(format!("Kept from the previous design, under Options: {options}."), None));
+        }
         self.fit_document_to_picture();
         self.reframe();
         let mut work = self.state.work().clone();

@@ -18,7 +18,7 @@ const fn rgb(hex: u32) -> Colour {
 
 /// Returns the colour of a data series. These colours stand out on the colour maps and on both backgrounds.
 pub fn series(index: usize) -> Colour {
-    rgb([0xff9f43, 0x4db8ff, 0xf072c8, 0x3fcf9f, 0xb69cff, 0xd8c53a][index % 6])
+    rgb([0xff9f43, 0x4db8ff, 0xf072c8, 0x3fcf9f, 0xb69cff, 0xd8c53a, 0xf0605a, 0x9aa8a0][index % 8])
 }
 
 pub fn with_opacity([red, green, blue, _]: Colour, opacity: f64) -> Colour {

@@ -52,9 +52,11 @@ pub enum Layer {
         dots: Vec<(Point, Ink)>,
         radius: f64,
     },
-    /// Text. `anchor` is the fraction of its width that lies to the left of `at`.
+    /// Text. `anchor` is the fraction of its width that lies to the left of `at`. It is shrunk if necessary, to fit a
+    /// width and a height of `room` in the chart's units.
     Label {
         at: Point,
+        room: Point,
         anchor: f64,
         text: String,
         ink: Ink,

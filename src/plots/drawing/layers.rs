@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::axes::{draw_axes, draw_grid, draw_key};
+use super::font;
 use super::frame::{Area, Frame};
 use super::inset::{draw_inset_frame, inset_frame};
 use super::labels::Labels;
@@ -59,11 +60,20 @@ pub fn draw_layer(drawing: &mut Drawing, layer: &Layer, frame: Frame, palette: P
                 }
             }
         }
-        Layer::Label { at, anchor, text, ink } => {
-            drawing.text(Text::new(text, frame.page_from_chart(*at), *anchor, TICK_TEXT, palette.of(*ink)));
+        Layer::Label { at, room, anchor, text, ink } => {
+            let place = frame.page_from_chart(*at);
+            let size = size_to_fit(text, frame.page_from_chart(*at + *room) - place);
+            drawing.text(Text::new(text, place, *anchor, size, palette.of(*ink)));
         }
         Layer::Callout { at, colour, .. } => draw_ring(drawing, frame.page_from_chart(*at), *colour, frame, palette),
     }
+}
+
+/// Returns the font size at which `text` fits in `room`. It is at most the usual size, and otherwise a whole number of
+/// points, so that zooming does not fill the window's glyph cache with sizes.
+fn size_to_fit(text: &str, room: Point) -> f64 {
+    let size = (room.x.abs() / font::width(text, 1.0)).min(room.y.abs());
+    if size >= TICK_TEXT { TICK_TEXT } else { size.floor().max(1.0) }
 }
 
 /// Returns a layer's lines in page coordinates, clipped to the frame.

@@ -17,6 +17,8 @@ const MOST_SECTIONS: usize = 3;
 const BRANCH: f64 = 0.6;
 const GAP: f64 = 0.8;
 const ARROWHEAD: f64 = 0.06;
+/// The width and the height that a label may take without touching its neighbours.
+const LABEL_ROOM: Point = point(0.9, 0.4);
 
 #[derive(Default)]
 struct Graph {
@@ -32,7 +34,7 @@ fn coefficient(value: Complex) -> String {
 
 impl Graph {
     fn label(&mut self, at: Point, anchor: f64, text: String, ink: Ink) {
-        self.labels.push(Layer::Label { at, anchor, text, ink });
+        self.labels.push(Layer::Label { at, room: LABEL_ROOM, anchor, text, ink });
     }
 
     fn arrow(&mut self, from: Point, to: Point) {
@@ -151,7 +153,7 @@ pub fn check(system: &System) -> Result<()> {
     ensure!(
         system.denominators().all(is_a_quadrant),
         Unsupported,
-        "a flow graph shows a denominator whose mask lies in one quadrant, and this one's does not; use such a mask"
+        "a flow graph shows a denominator that lies in one quadrant, and this one does not; use a quadrant denominator"
     );
     Ok(())
 }

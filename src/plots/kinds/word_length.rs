@@ -58,7 +58,7 @@ fn drawn(all: &WordLengths) -> Plot {
     let [left, right] = [chart.bounds[0].x - 0.25, chart.bounds[1].x + 0.25];
     chart.bounds = [point(left, 0.0), point(right, top)];
     chart.mark_samples();
-    let levels = [("met", 1.0, Ink::Fixed(VIOLATION)), ("not rounded", all.exact_ratio, Ink::Faint)];
+    let levels = [("limit", 1.0, Ink::Fixed(VIOLATION)), ("not rounded", all.exact_ratio, Ink::Faint)];
     for (name, ratio, ink) in levels.into_iter().filter(|(_, ratio, _)| ratio.is_finite()) {
         let pen = Pen::dashed(ink, 1.0);
         chart.layers.insert(0, Layer::named_lines(name, vec![vec![point(left, ratio), point(right, ratio)]], pen));

@@ -75,7 +75,7 @@ pub fn optional_row<T>(
         match value {
             Some(value) => contents(ui, value),
             None if absent.is_empty() => {}
-            None => drop(ui.weak(absent)),
+            None => drop(ui.weak(format!("({absent})")).on_hover_text("Tick the box to set a value instead")),
         }
     });
 }

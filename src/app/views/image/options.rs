@@ -76,7 +76,7 @@ fn filtering_ui(ui: &mut Ui, options: &mut ImageOptions, context: &Context) {
         volume_ui(ui, options, context);
     }
     let tip = "The values as stored, light decoded from sRGB, or the logarithm (homomorphic)";
-    labelled_choice(ui, "Filter on", &mut options.tone, &variants(), tip);
+    labelled_choice(ui, "Tone scale", &mut options.tone, &variants(), tip);
     if context.system().is_some_and(|system| !system.is_real()) {
         labelled_choice(ui, "Part", &mut options.part, &variants(), "What is kept of a complex filter's output");
     }

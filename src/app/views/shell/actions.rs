@@ -271,7 +271,7 @@ impl Actions<'_> {
         for tone in Tone::VARIANTS.iter().copied() {
             let changed = ImageOptions { tone, ..options.clone() };
             self.add(
-                format!("Filter on: {}", name_of(&tone)),
+                format!("Tone scale: {}", name_of(&tone)),
                 "The tone scale, such as homomorphic",
                 [Message::Edit(Edit::Image(changed))],
             );

@@ -22,8 +22,8 @@ use crate::engine::design::{Method, MethodChoice, Outcome, Size};
 use crate::engine::numeric::significant;
 
 const RATIO_TIP: &str = "The worst ratio is the largest error in any band, divided by that band's tolerance. The bands \
-    are met when it is at most 1.\n\nThe best possible ratio is a proven bound for this size, under the same conditions \
-    and with no band inverted. Where the targets have no phase, it applies to zero-phase filters.";
+    are met when it is at most 1.\n\nThe best possible ratio is a proven bound for filters of this size that keep the \
+    conditions and do not invert a pass band. Where the targets have no phase, it applies to zero-phase filters.";
 /// How long a design must run before the Stop button appears. If it appeared sooner, it would flicker during a drag.
 const LONG_DESIGN: Duration = Duration::from_secs(1);
 
@@ -138,11 +138,11 @@ fn stabilize_ui(ui: &mut Ui, context: &Context) {
     if !context.verdict().is_some_and(can_be_stabilized) {
         return;
     }
-    let tip = "By the double least-squares inverse, which keeps the mask but moves the magnitude more";
+    let tip = "Use the planar least-squares inverse. It keeps the denominator's shape, but changes the magnitude more";
     if button(ui, "Stabilise in its mask", tip) {
         context.send(Message::Stabilize(Stabilizer::Plsi));
     }
-    if button(ui, "Stabilise", "By the cepstrum, which keeps the magnitude best but may enlarge the mask") {
+    if button(ui, "Stabilise", "Use the cepstrum. It changes the magnitude least, but may enlarge the denominator") {
         context.send(Message::Stabilize(Stabilizer::Cepstrum));
     }
 }
@@ -156,7 +156,7 @@ fn taper_ui(ui: &mut Ui, context: &Context) {
         let draft = context.jobs.filter.draft(context.state.work());
         context.design().bits.is_none() && draft.is_some_and(|draft| draft.asked.elapsed() > LONG_DESIGN)
     };
-    let tip = "Meet these bands exactly, at once. A taper filters data by transform, and has no coefficients";
+    let tip = "Meet these bands exactly, at once. A taper filters data by FFT, and has no coefficients";
     if (is_missed || is_refused || is_slow()) && button(ui, "Use taper", tip) {
         context.edit(Edit::Method(Method::TAPER.into()));
     }
@@ -212,9 +212,11 @@ fn notice_ui(ui: &mut Ui, notice: &Notice, context: &Context) {
             let message = Message::EditCoefficients(CoefficientEdit::AsDenominator);
             ("Make it a denominator", "Use 1 divided by this matrix, computed by recursion from its top left", message)
         }
-        Some(Offer::Paste) => {
-            ("Paste a denominator…", "Test one of your own", Message::Show(Dialog::Paste(String::new())))
-        }
+        Some(Offer::Paste) => (
+            "Paste a denominator…",
+            "Test the stability of your own denominator",
+            Message::Show(Dialog::Paste(String::new())),
+        ),
         None => return,
     };
     if button(ui, text, tip) {

@@ -132,6 +132,7 @@ fn result_text(band: &Band, measured: &BandError, measure: Measure) -> String {
     let limit = significant(measure.shown(band.gain, measured.tolerance), 3);
     let result = match (measure, measured.in_decibels()) {
         _ if measured.error > UNBOUNDED => return "the error is unbounded".into(),
+        _ if measured.error == 0.0 => "no error".into(),
         (Measure::Linear, _) => format!("error {}", significant(measured.error, 3)),
         (_, Some(ripple_or_attenuation)) => ripple_or_attenuation,
         (_, None) => format!("error {} dB", significant(decibels(measured.error).max(-MOST_DECIBELS), 3)),

@@ -1,5 +1,7 @@
 //! The dialog that asks for a path, with the options for the file that is written.
 
+use egui::text::{CCursor, CCursorRange};
+use egui::text_edit::TextEditState;
 use egui::{Key, Response, TextEdit, Ui};
 
 use super::browser::Browser;
@@ -17,14 +19,22 @@ use crate::files::raster::{Format, Kind};
 use crate::files::suffix;
 use crate::plots::output::{Paper, SIDES};
 
+pub fn path_id() -> egui::Id {
+    egui::Id::unique("path")
+}
+
 pub fn ui(ui: &mut Ui, shown: &FileDialog, browser: &mut Browser, is_new: bool, context: &Context) {
     let mut dialog = shown.clone();
     ui.heading(dialog.purpose.title());
-    let id = egui::Id::unique("path");
+    let id = path_id();
     let is_chosen = browser.ui(ui, &mut dialog, ui.memory(|memory| memory.has_focus(id)), context);
     if is_new || dialog.typed != shown.typed {
-        // Resetting the field's state puts the caret at the end.
-        TextEdit::store_state(ui.ctx(), id, Default::default());
+        // A new state has the caret at the end.
+        let mut state = TextEditState::default();
+        if is_new && dialog.purpose.writes() {
+            state.cursor.set_char_range(Some(range_of_the_name(&dialog)));
+        }
+        TextEdit::store_state(ui.ctx(), id, state);
     }
     let field = row(ui, "Path", "", |ui| path_ui(ui, id, &mut dialog.typed, context));
     if dialog.chooser_failed {
@@ -53,6 +63,13 @@ pub fn ui(ui: &mut Ui, shown: &FileDialog, browser: &mut Browser, is_new: bool, 
     ui.add_space(4.0);
     ui.horizontal(|ui| buttons_ui(ui, dialog, entered, context));
     focus_by_default(&field);
+}
+
+/// Returns the range of the suggested file name in the path. It starts selected, so that typing replaces it.
+fn range_of_the_name(dialog: &FileDialog) -> CCursorRange {
+    let end = dialog.typed.chars().count();
+    let name_length = dialog.typed.chars().rev().take_while(|letter| !std::path::is_separator(*letter)).count();
+    CCursorRange::two(CCursor::new(end - name_length), CCursor::new(end))
 }
 
 fn path_ui(ui: &mut Ui, id: egui::Id, typed: &mut String, context: &Context) -> Response {

@@ -38,7 +38,9 @@ pub struct Dialogs {
 impl Dialogs {
     pub fn ui(&mut self, ctx: &egui::Context, views: &Views, context: &Context) {
         let is_new = !self.asked_for_path;
-        self.asked_for_path = matches!(context.state.dialog, Some(Dialog::File(_)));
+        // The dialog counts as new until its field has the focus, because a field without it drops its selection.
+        let has_started = self.asked_for_path || ctx.memory(|memory| memory.has_focus(file::path_id()));
+        self.asked_for_path = has_started && matches!(context.state.dialog, Some(Dialog::File(_)));
         if context.state.dialog != Some(Dialog::Commands) {
             self.palette = palette::Palette::default();
         }

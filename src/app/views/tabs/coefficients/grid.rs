@@ -52,7 +52,7 @@ impl Entries<'_> {
         let Some(shift) = self.shift else { return vec2(FRACTION_WIDTH, ROW_HEIGHT) };
         let most =
             largest(self.kernel.values.iter().map(|entry| entry.re.abs().max(entry.im.abs()))) * 2f64.powi(shift);
-        const PADDING: f32 = 30.0;
+        const PADDING: f32 = 26.0;
         const DIGIT_WIDTH: f32 = 7.5;
         let digits = most.max(10.0).log10().ceil() as f32;
         vec2(PADDING + DIGIT_WIDTH * digits, ROW_HEIGHT)

@@ -9,7 +9,7 @@ use crate::app::state::editing::Edit;
 use crate::app::state::editing::coefficients::{CoefficientEdit, other_kind, section_of};
 use crate::app::state::message::Message;
 use crate::app::ui::controls::{button, choice, number, segments, toggle};
-use crate::app::ui::text::{note_ui, placeholder_ui, text_field_ui};
+use crate::app::ui::text::{note_ui, placeholder_ui, sentence, text_field_ui};
 use crate::app::views::Context;
 use crate::engine::analysis::roundoff;
 use crate::engine::analysis::word_length::shift_of;
@@ -17,6 +17,9 @@ use crate::engine::filter::System;
 use crate::engine::spec::{Constraints, Support};
 use crate::files::export::{USUAL_PIXEL_BITS, accumulator_note};
 use grid::{Action, Entries, Grid};
+
+/// In a pane of this width, in points, the notes on round-off fit beside a 7×7 kernel.
+const WIDE_PANE: f32 = 640.0;
 
 #[derive(Default)]
 pub struct CoefficientsView {
@@ -27,6 +30,8 @@ pub struct CoefficientsView {
     shows_exact: bool,
     grid: Grid,
     is_pasting: bool,
+    /// Whether the user has asked for the round-off noise, in a pane that is too narrow to show it unasked.
+    shows_noise: bool,
     pasted: String,
 }
 
@@ -65,15 +70,22 @@ impl Tab for CoefficientsView {
         let is_one_kernel = matches!(system, System::Fir { .. });
         let constraints = (is_one_kernel && !context.design().bands.is_empty()).then(|| context.design().constraints());
 
+        let has_noise = context.verdict().is_some_and(|verdict| verdict.rounding.is_some());
+        let is_wide = ui.available_width() >= WIDE_PANE;
+
         ui.horizontal_wrapped(|ui| {
             self.choice_ui(ui, system, index, context);
             ui.add_enabled_ui(editable.is_some(), |ui| structure_ui(ui, system, index, context));
             self.is_pasting ^= toggle(ui, self.is_pasting, "Paste", "Replace them by a matrix of your own").clicked();
+            if has_noise && !is_wide {
+                let tip = "Show the accumulator's width and the round-off noise";
+                self.shows_noise ^= toggle(ui, self.shows_noise, "Noise", tip).clicked();
+            }
         });
         ui.horizontal_wrapped(|ui| {
             match (shift, editable) {
                 (Some(shift), _) => {
-                    note_ui(ui, format!("Each is over 2^{shift}. Change the exact ones, and these follow."))
+                    note_ui(ui, format!("Each integer is divided by 2^{shift}. To edit, choose exact."))
                 }
                 (None, Some(_)) => note_ui(ui, "Drag or type an entry. The origin is outlined."),
                 (None, None) => note_ui(ui, "They can be changed once the design has finished."),
@@ -82,8 +94,7 @@ impl Tab for CoefficientsView {
                 legend_ui(ui, constraints);
             }
         });
-        let has_noise = context.verdict().is_some_and(|verdict| verdict.rounding.is_some());
-        if self.is_pasting || has_noise {
+        if self.is_pasting || (has_noise && (is_wide || self.shows_noise)) {
             let width = (0.35 * ui.available_width()).clamp(110.0, 290.0);
             egui::Panel::right("paste").exact_size(width).resizable(false).show(ui, |ui| {
                 ScrollArea::vertical().show(ui, |ui| {
@@ -204,7 +215,9 @@ fn noise_ui(ui: &mut Ui, context: &Context) {
     let Some(verdict) = context.verdict() else { return };
     let Some(rounding) = &verdict.rounding else { return };
     let accumulator = accumulator_note(verdict.system(), rounding.rounded.bits, USUAL_PIXEL_BITS);
-    note_ui(ui, accumulator.into_iter().chain(rounding.rounded.noise_lines()).collect::<Vec<_>>().join("\n"));
+    for line in accumulator.into_iter().chain(rounding.rounded.noise_lines()) {
+        note_ui(ui, sentence(&line) + ".");
+    }
     let better_order = rounding.rounded.noise.as_ref().filter(|noise| noise.best_gain < 0.999 * noise.gain);
     if let Some(noise) = better_order.filter(|_| matches!(*verdict.exact, System::Cascade(_)))
         && button(ui, "Order for the least noise", "Put the sections in the order with the least round-off noise")
