@@ -9,7 +9,7 @@
 set -euo pipefail
 cd "$(dirname "$0")/.."
 export CARGO_TARGET_DIR=${CARGO_TARGET_DIR:-$PWD/target}/cross
-export CARGO_INCREMENTAL=0
+export CARGO_INCREMENTAL=0 CARGO_PROFILE_DEV_CODEGEN_UNITS=16
 
 # Makes a copy of the installed toolchain, and adds the standard library's source and its build for Windows from
 # conda-forge. Cargo can then build the standard library for the other targets itself.

@@ -14,6 +14,7 @@ permissions:
 env:
   RUSTUP_TOOLCHAIN: 1.95.0
   CARGO_INCREMENTAL: 0
+  CARGO_PROFILE_DEV_CODEGEN_UNITS: 16
 
 defaults:
   run:
