@@ -19,6 +19,9 @@ fn a_wrong_word_is_named_with_the_right_one() {
     for (line, status, words) in refusals {
         shell.refuses(line, status, words);
     }
+    // Advice is given only where it would work.
+    assert!(!shell.run("check lowpass --sigma 3").errors.contains("--profile"));
+    assert!(!shell.run("lowpass --hlep").errors.contains("needs a command"));
 }
 
 #[test]
@@ -27,6 +30,7 @@ fn a_valid_command_that_is_probably_a_mistake_says_so() {
     let pairs = [
         ("design lowpass --tolerance 0.5,60", "design lowpass --tolerance 0.5dB,40dB", "0.1dB,60dB"),
         ("design lowpass --tolerance 60dB,0.1dB", "design lowpass --tolerance 0.1,0.1", "0.1dB,60dB"),
+        ("design lowpass --tolerance 60", "design deblur --tolerance 0.5", "0.1dB,60dB"),
         ("design lowpass -o taps.csv", "design lowpass -o taps.json", "holds JSON"),
         (
             "design continuation --profile height=5 --sampling 2m",
@@ -50,10 +54,16 @@ fn rounding_a_small_result_to_integers_gets_a_warning() {
     let slope = "derivative --profile per=unit --sampling 50m";
     for kind in ["i16", "u16", "u8"] {
         shell.ok(&format!("apply [1] ramp.npy -o ramp.tif --type {kind}"));
-        for filter in [slope, "vertical-derivative --sampling 50m", "[1,0,-1]/100"] {
+        for filter in [slope, "vertical-derivative --sampling 50m", "[1,0,-1]/100", "[1,0,-1]/100 --step median"] {
             shell.says(&format!("apply {filter} ramp.tif -o out.tif"), WARNING);
         }
-        for harmless in [format!("{slope} --type f32"), format!("{slope} --rescale"), "lowpass".into()] {
+        for harmless in [
+            format!("{slope} --type f32"),
+            format!("{slope} --rescale"),
+            format!("{slope} --step filter --step equalize"),
+            slope.replace("50m", "0.01m"),
+            "lowpass".into(),
+        ] {
             let ran = shell.run(&format!("apply {harmless} ramp.tif -o out.tif"));
             assert!(ran.status == 0 && !ran.errors.contains(WARNING), "{harmless}: {}", ran.errors);
         }

@@ -83,9 +83,13 @@ impl Document {
             earlier.saved.as_ref().map(|saved| saved.design.workbench.image.clone()).unwrap_or_default();
         let mut options = earlier.image_options().clone();
         // If continuing stripes came with the earlier design, it was meant for that design's notches.
-        options.continue_patterns &= !std::mem::take(&mut saved_before.continue_patterns);
-        // Nor did the user choose a border rule that came with a job.
-        if earlier.preset.as_ref().is_some_and(|preset| preset.workbench.image.border == options.border) {
+        if options.continue_patterns && saved_before.continue_patterns {
+            options.continue_patterns = false;
+            saved_before.continue_patterns = false;
+        }
+        // The user did not choose a border rule that came with a job, either.
+        let came_with_a_job = earlier.preset.as_ref().is_some_and(|job| job.workbench.image.border == options.border);
+        if came_with_a_job && options.border == saved_before.border {
             options.border = Default::default();
             saved_before.border = Default::default();
         }

@@ -16,7 +16,7 @@ use crate::app::state::editing::coefficients::one_over;
 use crate::app::state::picture::{Picture, Source};
 use crate::app::state::viewing::{Backdrop, Viewing};
 use crate::app::state::work::Work;
-use crate::app::state::{Incoming, Notice, Offer, Pending};
+use crate::app::state::{Incoming, Mood, Notice, Offer, Pending};
 use crate::app::ui::text::{sentence, without_flag_advice};
 use crate::engine::design::from_image::notchable;
 use crate::engine::design::presets::{PRESETS, Preset};
@@ -167,10 +167,12 @@ impl Store {
         self.replace_document(Document::of_preset(Work { design, given: None }));
         self.state.viewing.backdrop = Backdrop::Spectrum;
         self.state.arrange(Arranging::Show(View::Plane));
-        self.tell(Notice::news(
-            "This design passes everything. Add a band, or draw around what you want to remove. If the picture has \
-             stripes, their peaks are circled: click one to notch it.",
-        ));
+        if self.state.notice.as_ref().is_none_or(|notice| notice.mood == Mood::News) {
+            self.tell(Notice::news(
+                "This design passes everything. Add a band, or draw around what you want to remove. If the picture has \
+                 stripes, their peaks are circled: click one to notch it.",
+            ));
+        }
     }
 
     /// Starts closing. If the work cannot be handed back to the calling program, the window stays open, and closing it
@@ -211,7 +213,7 @@ impl Store {
         self.state.viewing.runs_unstable = false;
         self.state.viewing.selected = Some((0, 0));
         self.state.notice.take_if(|notice| notice.is_transient());
-        if let Some(options) = kept_options {
+        if let Some(options) = kept_options.filter(|_| self.state.notice.is_none()) {
             self.tell(Notice::warning(format!("Kept from the previous design, under Options: {options}."), None));
         }
         self.fit_document_to_picture();

@@ -146,7 +146,7 @@ impl Job {
         let filtering = Filtering::new(system, options, control).map_err(|error| self.named(error))?;
         let mut chain = Chain::new(steps, filtering)?;
         chain.levels = Levels { asked: self.overrides.levels, bare_array_default: self.defaults.bare_integers };
-        chain.changes_the_unit = design.is_some_and(Design::changes_the_unit);
+        chain.gives_small_slopes = design.is_some_and(Design::gives_small_slopes);
         Ok(chain)
     }
 

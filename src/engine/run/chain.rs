@@ -26,8 +26,8 @@ pub struct Chain {
     pub(super) samples: Samples,
     /// Whether an array of 8- or 16-bit integers is a picture or measurements.
     pub levels: Levels,
-    /// Whether the filter gives a rate of change per unit of length, so that the result is not in the input's unit.
-    pub changes_the_unit: bool,
+    /// See [`Design::gives_small_slopes`](crate::engine::design::Design::gives_small_slopes).
+    pub gives_small_slopes: bool,
     /// The white that overrides that of the coming rasters, if any. `Some(None)` makes them measurements.
     pub(super) white: Option<Option<f64>>,
     /// The number of rasters that make up one page. It exceeds 1 when a page's colours are passed one at a time.
@@ -66,7 +66,7 @@ impl Chain {
             filtering,
             samples: Samples::default(),
             levels: Levels::default(),
-            changes_the_unit: false,
+            gives_small_slopes: false,
             white: None,
             rasters_per_page: 1,
             noted: Vec::new(),
@@ -215,14 +215,16 @@ impl Chain {
         self.filtering.system().as_kernel().filter(|_| is_one_pass).map(|kernel| kernel.absolute_sum())
     }
 
-    /// Whether rounding the result to the input's integers would lose much of it. That is so if the filter changes the
-    /// unit, or shrinks every signal. With a word length, the rounding is what the user has asked for.
+    /// Whether rounding the result to the input's integers would lose much of it, because the filter makes every signal
+    /// smaller. With a word length, the rounding is what the user has asked for.
     pub fn needs_fractions(&self) -> bool {
         /// Below this gain, rounding loses at least one bit of the input's precision.
         const SMALL_GAIN: f64 = 0.5;
-        let runs_the_filter = self.operations.iter().any(Operation::uses_the_filter);
-        let shrinks = self.operations == [Operation::FILTER] && self.worst_gain().is_some_and(|gain| gain < SMALL_GAIN);
-        runs_the_filter && (self.changes_the_unit || shrinks) && !self.filtering.options().has_word_length
+        // A median keeps the scale of the filter's output, but other steps may set a scale of their own.
+        let last = self.operations.iter().rfind(|operation| !matches!(operation, Operation::Median(_)));
+        let ends_with_the_filter = last.is_some_and(|operation| operation.decimation().is_some());
+        let is_weak = || self.filtering.system().as_kernel().is_some_and(|kernel| kernel.absolute_sum() < SMALL_GAIN);
+        ends_with_the_filter && !self.filtering.options().has_word_length && (self.gives_small_slopes || is_weak())
     }
 
     /// Estimates the memory that a raster of this size needs, beyond a few copies of the raster itself.

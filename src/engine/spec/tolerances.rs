@@ -77,10 +77,12 @@ impl Tolerances {
     /// Returns a warning if `bands`, which have these tolerances, ask for almost nothing. The usual causes are a missing
     /// "dB", and a ripple and an attenuation in the wrong order.
     pub fn warning(bands: &[Band]) -> Option<String> {
+        // A profile can raise a band's gain far above its nominal value.
+        let is_flat = bands.iter().all(|band| band.profile.is_none());
         let top_gain = largest(bands.iter().map(|band| band.gain));
         let loosest = largest(bands.iter().map(|band| band.tolerance));
         // With tolerances of half the gain, a constant meets both a pass band and a stop band.
-        (top_gain > 0.0 && loosest >= top_gain / 2.0).then(|| {
+        (is_flat && top_gain > 0.0 && loosest >= top_gain / 2.0).then(|| {
             format!(
                 "a tolerance of {} is at least half of the gain, so the filter may do little or nothing; for decibels, \
                  give the ripple and then the attenuation, as in 0.1dB,60dB",

@@ -15,15 +15,14 @@ pub struct Encoding {
     pub rescale: bool,
     /// The name of the format. With `None`, the file's suffix decides.
     pub format: Option<&'static str>,
-    /// Whether the result is on a finer scale than the input, so that rounding it to the input's integers gets a warning.
+    /// Whether the result's values are much smaller than the input's, so that rounding them gets a warning.
     pub needs_fractions: bool,
 }
 
 impl Encoding {
     /// Whether the output can use the input's own 8- or 16-bit samples, with no conversion to floats.
     pub fn keeps_the_pixels_of(&self, header: &Header) -> bool {
-        let keeps_the_type = self.kind.is_none_or(|kind| kind == header.kind);
-        header.has_plain_pixels() && keeps_the_type && !self.rescale && !self.needs_fractions
+        header.has_plain_pixels() && self.kind.is_none_or(|kind| kind == header.kind) && !self.rescale
     }
 }
 
@@ -122,6 +121,21 @@ impl<'a> Encoder<'a> {
         add_once(&mut self.written.notes, note);
     }
 
+    fn warn_of_lost_fractions(&mut self) {
+        if self.asked.needs_fractions {
+            self.warn(
+                "the result was rounded to the input's integer type, which loses small values such as slopes, so save \
+                 it as floats. Use --type f32 with a TIFF or .npy file",
+            );
+        }
+    }
+
+    /// Records a page that was written by the fast path for 8- and 16-bit samples, which does its own rounding.
+    pub fn record_pixels(&mut self, clipped: u64) {
+        self.written.clipped += clipped;
+        self.warn_of_lost_fractions();
+    }
+
     /// Works out how the values of `raster` map to stored values, and reports what the conversion will lose.
     pub fn mapping<'s>(&mut self, raster: &Raster, storage: &'s Storage) -> Mapping<'s> {
         let Storage { range, gain, .. } = *storage;
@@ -134,11 +148,8 @@ impl<'a> Encoder<'a> {
         if storage.is_from_floats && range.is_some() && gain == 1.0 && !self.asked.rescale {
             self.note("floats were rounded to whole numbers. --rescale stretches them over the type's range first");
         }
-        if self.asked.needs_fractions && range.is_some() {
-            self.warn(
-                "the result was rounded to the input's integer type, which loses small values such as slopes, so save it \
-                 as floats. Use --type f32 with a TIFF or .npy file",
-            );
+        if range.is_some() {
+            self.warn_of_lost_fractions();
         }
         let mut colour = Scale { factor: gain, offset: self.asked.offset * gain };
         if self.asked.rescale {

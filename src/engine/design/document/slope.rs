@@ -13,10 +13,11 @@ impl Design {
         self.bands.iter().filter_map(|band| band.profile.as_ref()).any(Profile::is_per_unit)
     }
 
-    /// Whether the filter's output is a derivative per unit of length, either along the image or vertically.
-    pub fn changes_the_unit(&self) -> bool {
+    /// Whether the output is a vertical derivative, or a slope per unit of length that is smaller than the slope per
+    /// sample.
+    pub fn gives_small_slopes(&self) -> bool {
         let mut profiles = self.bands.iter().filter_map(|band| band.profile.as_ref());
-        self.is_per_unit() || profiles.any(|profile| matches!(profile.formula, Formula::VerticalDerivative { .. }))
+        self.gain_scale() < 1.0 || profiles.any(|profile| matches!(profile.formula, Formula::VerticalDerivative { .. }))
     }
 
     /// Drops the sampling unless the filter depends on it.

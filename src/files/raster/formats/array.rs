@@ -164,7 +164,7 @@ impl ArrayWriter<'_> {
         for page in 0..pages {
             output.turn_to_matching(page)?;
             if let Some(clipped) = self.write_pixels(page, output)? {
-                output.encoder.written.clipped += clipped;
+                output.encoder.record_pixels(clipped);
                 continue;
             }
             output.pages.produce(&mut |first, strip| {

@@ -85,7 +85,7 @@ pub fn write(output: &mut Output, format: ImageFormat) -> Result<()> {
         output.encoder.note(note);
     }
     if let Some(clipped) = from_pixels(output, format)? {
-        output.encoder.written.clipped += clipped;
+        output.encoder.record_pixels(clipped);
         return Ok(());
     }
     let Output { file, header, pages, encoder, .. } = output;

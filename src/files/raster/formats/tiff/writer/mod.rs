@@ -38,7 +38,7 @@ pub fn write(output: &mut Output) -> Result<()> {
         let mut writer = PageWriter::new(&header, &output.encoder, big_endian, end)?;
         end = writer.image.uncompressed_end();
         match writer.write_pixels(output, &mut end)? {
-            Some(clipped) => output.encoder.written.clipped += clipped,
+            Some(clipped) => output.encoder.record_pixels(clipped),
             None => output.pages.produce(&mut |first, raster| {
                 writer.write(output.file, &mut output.encoder, first, raster, &mut end)
             })?,
