@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Checks the code for other systems, from x86-64 Linux. It takes about half an hour, so .ci/run does not call it.
+# Checks the code for other systems, from x86-64 Linux. It takes about 40 minutes from cold, so .ci/run does not call it.
 # Usage: scripts/cross.sh [clippy] [wine] [arm]     With no argument, it runs all three.
 #   clippy  lints the code for Windows and macOS
 #   wine    runs the command-line tests of a Windows build under Wine
@@ -36,7 +36,8 @@ check_clippy() {
     cargo clippy --locked --all-targets -Zbuild-std --target aarch64-apple-darwin -- -D warnings
 }
 
-# Wine 8 lacks a system call that the usual Windows targets need, so this builds for Windows 7.
+# Wine 8 lacks a system call that the usual Windows targets need, so this builds for Windows 7. Wine occasionally fails to
+# start a process, and a test then fails with "Internal error" (code 1359). Run the check again if that happens.
 check_wine() {
     WINEPREFIX=$CARGO_TARGET_DIR/wine WINEDEBUG=-all CARGO_TARGET_X86_64_WIN7_WINDOWS_GNU_RUNNER=wine \
         cargo test --locked -Zbuild-std --target x86_64-win7-windows-gnu --test cli
@@ -46,7 +47,8 @@ check_arm() {
     CARGO_TARGET_AARCH64_UNKNOWN_LINUX_GNU_LINKER=aarch64-linux-gnu-gcc \
         CARGO_TARGET_AARCH64_UNKNOWN_LINUX_GNU_RUNNER='qemu-aarch64 -L /usr/aarch64-linux-gnu' \
         cargo test --locked --no-default-features -Zbuild-std --target aarch64-unknown-linux-gnu --lib -- \
-        engine::apply engine::numeric engine::raster engine::motion engine::run median move_table jpeg
+        engine::apply engine::numeric engine::raster engine::motion engine::run files::raster \
+        the_search_matches_exhaustive_search --skip damage
 }
 
 [ $# -gt 0 ] || set -- clippy wine arm
