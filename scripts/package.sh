@@ -56,11 +56,13 @@ build_deb() {
     dpkg-deb --root-owner-group --build "$root" "$dist"
 }
 
-# With --sdist, maturin makes the source distribution, and then builds the wheel from it.
+# The wheel is built from the checkout. Files in the source distribution have a fixed old date, so Cargo could mistake
+# an earlier build for theirs.
 build_python_packages() {
     python3 -m venv "$scratch/tools"
     "$scratch/tools/bin/pip" install -q 'maturin>=1.12,<2'
-    (cd python && "$scratch/tools/bin/maturin" build --release --sdist --compatibility pypi --out "$dist")
+    (cd python && "$scratch/tools/bin/maturin" build --release --locked --compatibility pypi --out "$dist")
+    (cd python && "$scratch/tools/bin/maturin" sdist --out "$dist")
 }
 
 mkdir -p "$dist"
