@@ -184,7 +184,10 @@ class Design:
         sampling_field = {"sampling": sampling} if isinstance(sampling, Mapping) else {}
         native = _parsed(file, {"method": method, **fields, **sampling_field})
         if tolerance is not None:
-            native = native.fitted_to(None, _native.Options(texts(tolerance=tolerance)))
+            with_tolerance = native.fitted_to(None, _native.Options(texts(tolerance=tolerance)))
+            # Warn now, because any later change would discard the warnings. Parsing again stops them being repeated.
+            warn(with_tolerance.warnings())
+            native = _native.Design(with_tolerance.to_json())
         if sampling is not None and not sampling_field:
             return self._of(native.fitted_to(None, _native.Options(texts(sampling=sampling) + waiting)))
         changed = self._of(native, waiting)
