@@ -189,7 +189,7 @@ class Design:
             warn(with_tolerance.warnings())
             native = _native.Design(with_tolerance.to_json())
         if sampling is not None and not sampling_field:
-            return self._of(native.fitted_to(None, _native.Options(texts(sampling=sampling) + waiting)))
+            return self._of(self._of(native, waiting)._fitted(changes=texts(sampling=sampling)))
         changed = self._of(native, waiting)
         must_wait = any(_has_physical_units(value.rpartition("=")[2]) for _, value in waiting)
         return changed if must_wait else self._of(changed._fitted())

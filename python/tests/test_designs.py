@@ -84,3 +84,9 @@ def test_the_examples_run(tmp_path, monkeypatch):
     names = {}
     exec("\n".join(re.findall(r"```python\n(.*?)```", manual, re.DOTALL)), names)  # noqa: S102
     assert names["residual"].shape == names["grid"].shape
+
+
+def test_a_length_with_no_unit_is_noted_when_the_spacing_is_a_length(caplog):
+    with caplog.at_level("INFO", "filterplane"):
+        fp.Design.preset("continuation", profile={"height": 5}, sampling="2m")
+    assert "write 5m" in caplog.text
