@@ -159,12 +159,14 @@ impl FilterRequest {
     /// type, unless the result form is `Signed`.
     fn bit_exact_result(&self, mut raster: Raster, part: Tile, picture: &Picture) -> Filtered {
         let Options { border, continue_patterns, .. } = self.options;
-        let mut remark = match (border.x, border.x == border.y && !continue_patterns) {
-            (Border::Nearest, true) => "Bit for bit what the Verilog gives",
-            (Border::Zero, true) => "Bit for bit what the integer C gives",
-            _ => "Bit for bit what hardware gives, except at the borders",
-        }
-        .to_owned();
+        let has_only = |rule: Border| border == rule.into() && !continue_patterns;
+        let mut remark = String::from(if has_only(Border::Nearest) {
+            "Bit for bit what the Verilog gives"
+        } else if has_only(Border::Zero) {
+            "Bit for bit what the integer C gives"
+        } else {
+            "Bit for bit what hardware gives, except at the borders"
+        });
         let (mut levels, mut signed) = (picture.levels, false);
         match picture.header.kind.range().filter(|_| self.options.result != ResultForm::Signed) {
             Some(range) => {

@@ -115,6 +115,8 @@ fn figures(Verdict { work, report, outcome, rounding, .. }: &Verdict) -> String 
 
 /// Returns the status bar's second line: what is wrong, how to fix it, and the method's notes.
 fn remark(verdict: &Verdict) -> String {
+    let bound = verdict.outcome.as_ref().and_then(|outcome| outcome.proposal.lower_bound);
+    let bound = bound.filter(|_| verdict.rounding.is_none()).map(|bound| significant(bound, 3));
     let mut parts = verdict.outcome.as_ref().map_or(Vec::new(), Outcome::notes);
     // If the method explains why it failed, show that instead of the position of the worst error.
     let has_own_advice = verdict.outcome.as_ref().is_some_and(|outcome| outcome.proposal.advice.is_some());
@@ -122,11 +124,14 @@ fn remark(verdict: &Verdict) -> String {
         parts.truncate(1);
         parts.extend(verdict.advice());
     } else {
-        parts.splice(..0, verdict.report.complaint().into_iter().chain(verdict.advice()));
+        // The advice starts with the fix. Its later sentences would repeat the bound, and the Use taper button.
+        let advice = verdict.advice().map(|advice| match advice.split_once(". ") {
+            Some((fix, _)) if bound.is_some() => fix.to_owned(),
+            _ => advice,
+        });
+        parts.splice(..0, verdict.report.complaint().into_iter().chain(advice));
     }
     parts.splice(..0, verdict.report.sign_warning());
-    let bound = verdict.outcome.as_ref().and_then(|outcome| outcome.proposal.lower_bound);
-    let bound = bound.filter(|_| verdict.rounding.is_none()).map(|bound| significant(bound, 3));
     parts.extend(bound.map(|bound| format!("best possible: no filter of this size has a worst ratio under {bound}")));
     parts.join("; ")
 }
